@@ -1,0 +1,28 @@
+"""Rules + usage -> bill. Plain Python: no Django, no clock, no I/O."""
+
+from rates.engine.bill import Bill, CountedBill, Fact, Line, Step, Usage, WinterBill
+from rates.engine.charges import price_volume
+from rates.engine.estimate import estimate
+from rates.engine.exact import Fraction
+from rates.engine.needs import Needs, needs
+from rates.engine.rules import Average, Charge, CustomerClass, NewAccount, Rules
+
+__all__ = [
+    "Average",
+    "Bill",
+    "Charge",
+    "CountedBill",
+    "CustomerClass",
+    "Fact",
+    "Fraction",
+    "Line",
+    "Needs",
+    "NewAccount",
+    "Rules",
+    "Step",
+    "Usage",
+    "WinterBill",
+    "estimate",
+    "needs",
+    "price_volume",
+]

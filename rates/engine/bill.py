@@ -1,0 +1,100 @@
+"""What goes into the engine and what comes out. Volumes are in the utility's unit."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+from rates.engine.exact import Fraction
+from rates.engine.rules import Charge
+from rates.engine.units import Month
+
+
+class WinterBill(NamedTuple):
+    month: Month
+    volume: Fraction
+    days: int | None = None
+
+
+class Usage(NamedTuple):
+    customer: str
+    date: date
+    new_account: bool = False
+    bills: tuple[WinterBill, ...] = ()
+    average: Fraction | None = None
+    use: Fraction | None = None
+    credit: Fraction | None = None
+    days: int | None = None
+    units: int | None = None
+
+
+Fate = Literal["kept", "highest", "lowest", "zero"]
+
+
+class CountedBill(NamedTuple):
+    """A winter bill, the volume that it counts for, and whether it was kept or why not."""
+
+    bill: WinterBill
+    volume: Fraction
+    fate: Fate
+
+
+StepKind = Literal[
+    # Toward the average
+    "sum",
+    "mean",
+    "days",
+    "daily",
+    "standard_days",
+    "factor",
+    "add",
+    "round",
+    "known_average",
+    "assumed_average",
+    "floor",
+    "average_cap",
+    "prorate",
+    # From there to the volume charged
+    "use",
+    "credit",
+    "below_average",
+    "not_below_average",
+    "most",
+    "actual_factor",
+    "new_account_cap",
+    "cap",
+    "portion",
+]
+
+
+class Step(NamedTuple):
+    kind: StepKind
+    operands: tuple[Fraction | int, ...]
+    result: Fraction
+
+
+class Line(NamedTuple):
+    """A line of the bill: `quantity` times the charge's price, or a limit on the total."""
+
+    kind: Literal["charge", "flat", "minimum", "maximum"]
+    amount: Fraction
+    quantity: Fraction
+    charge: Charge | None = None
+
+
+# What happened on the way to a bill, so that a remark about it can be shown beside that bill.
+Fact = Literal[
+    "new_account", "too_few_bills", "out_of_season", "actual", "lesser", "tie", "floor", "cap"
+]
+
+
+class Bill(NamedTuple):
+    kind: Literal["bill", "maximum"]
+    total: Fraction
+    lines: tuple[Line, ...]
+    billed_volume: Fraction | None
+    average: Fraction | None
+    # Before its floor, cap and prorating: the figure that a known average stands in for.
+    rounded_average: Fraction | None
+    winter_bills: tuple[CountedBill, ...]
+    average_steps: tuple[Step, ...]
+    volume_steps: tuple[Step, ...]
+    facts: frozenset[Fact]

@@ -1,0 +1,53 @@
+"""From a billed volume to the lines of the bill."""
+
+from rates.engine.bill import Line
+from rates.engine.exact import ONE, ZERO, Fraction, to_cents
+from rates.engine.rules import Charge, CustomerClass, Rules
+from rates.engine.trace import Trace
+
+
+def price_volume(
+    rules: Rules,
+    customer: CustomerClass,
+    volume: Fraction,
+    units: int | None = None,
+    trace: Trace | None = None,
+) -> tuple[tuple[Line, ...], Fraction]:
+    """The lines, each rounded to the cent, and their sum."""
+    trace = trace or Trace()
+    lines = []
+    total = ZERO
+    for charge in rules.charges_for(customer):
+        line = charge_line(charge, _quantity(charge, volume, units, total, trace))
+        lines.append(line)
+        total += line.amount
+    if customer.minimum is not None and total < customer.minimum:
+        lines.append(Line("minimum", customer.minimum - total, total))
+        total = customer.minimum
+    if customer.maximum is not None and total > customer.maximum:
+        lines.append(Line("maximum", customer.maximum - total, total))
+        total = customer.maximum
+    return tuple(lines), total
+
+
+def charge_line(charge: Charge, quantity: Fraction) -> Line:
+    rate = charge.price / 100 if charge.kind == "percent" else charge.price
+    return Line("charge", to_cents(quantity * rate), quantity, charge)
+
+
+def _quantity(
+    charge: Charge, volume: Fraction, units: int | None, subtotal: Fraction, trace: Trace
+) -> Fraction:
+    if charge.kind == "fixed":
+        return ONE
+    if charge.kind == "percent":
+        return subtotal
+    if charge.kind == "per_living_unit":
+        if units is None:
+            raise ValueError("This class pays by the living unit, so the usage needs their number.")
+        return Fraction(units)
+    if charge.above or charge.up_to:
+        top = min(volume, charge.up_to) if charge.up_to else volume
+        portion = max(top - charge.above, ZERO)
+        volume = trace.step("portion", portion, top, charge.above, charge.up_to or 0, charge.per)
+    return volume / charge.per

@@ -1,0 +1,115 @@
+"""The way from usage to a bill: the average, the billed volume, the charges."""
+
+from rates.engine.average import count_bills, enough_bills, limited_average, rounded_average
+from rates.engine.bill import Bill, CountedBill, Line, Usage
+from rates.engine.charges import price_volume
+from rates.engine.exact import ONE, Fraction
+from rates.engine.rules import Average, CustomerClass, Rules
+from rates.engine.trace import Trace
+
+
+def estimate(rules: Rules, usage: Usage) -> Bill:
+    """The bill for this usage, which must hold what `needs` asks for."""
+    customer = rules.customer(usage.customer)
+    if customer is None:
+        raise ValueError(f"These rules have no class {usage.customer!r}.")
+    return _Estimate(rules, customer, usage).bill()
+
+
+class _Estimate:
+    def __init__(self, rules: Rules, customer: CustomerClass, usage: Usage) -> None:
+        self.rules = rules
+        self.customer = customer
+        self.usage = usage
+        self.trace = Trace()
+        self.is_maximum = False
+        self.winter_bills: list[CountedBill] = []
+        self.rounded_average: Fraction | None = None
+        self.average: Fraction | None = None
+        self.averaging_steps = 0
+
+    def bill(self) -> Bill:
+        customer, trace = self.customer, self.trace
+        volume = self._volume()
+        lines: tuple[Line, ...]
+        if volume is None:
+            total = customer.new_account.amount or Fraction(0)
+            lines = (Line("flat", total, ONE),)
+        else:
+            volume = trace.capped("cap", volume, customer.cap)
+            lines, total = price_volume(self.rules, customer, volume, self.usage.units, trace)
+        return Bill(
+            "maximum" if self.is_maximum else "bill",
+            total,
+            lines,
+            volume,
+            self.average,
+            self.rounded_average,
+            tuple(self.winter_bills),
+            tuple(trace.steps[: self.averaging_steps]),
+            tuple(trace.steps[self.averaging_steps :]),
+            frozenset(trace.facts),
+        )
+
+    def _volume(self) -> Fraction | None:
+        """The volume before the class's cap, or None where the bill is a flat amount."""
+        usage, rule, trace = self.usage, self.customer.average, self.trace
+        if rule is None:
+            return self._actual_volume(self._net_use())
+        if not self.customer.in_season(usage.date):
+            trace.facts.add("out_of_season")
+            if usage.use is not None:
+                return self._actual_volume(self._net_use())
+            self.is_maximum = True
+        if usage.new_account:
+            return self._new_account_volume(rule)
+        if usage.average is not None:
+            return self._volume_from_average(rule, trace.step("known_average", usage.average))
+        if not enough_bills(rule, usage.bills):
+            trace.facts.add("too_few_bills")
+            return self._new_account_volume(rule)
+        self.winter_bills = count_bills(rule, usage.bills, trace)
+        return self._volume_from_average(rule, rounded_average(rule, self.winter_bills, trace))
+
+    def _new_account_volume(self, rule: Average) -> Fraction | None:
+        terms, trace = self.customer.new_account, self.trace
+        trace.facts.add("new_account")
+        if terms.basis == "flat":
+            return None
+        if terms.volume is not None:
+            return self._volume_from_average(rule, trace.step("assumed_average", terms.volume))
+        if self.usage.use is None and (cap := self.customer.new_account_cap):
+            self.is_maximum = True
+            return trace.step("most", cap)
+        return trace.capped("new_account_cap", self._actual_volume(self._net_use()), terms.cap)
+
+    def _volume_from_average(self, rule: Average, rounded: Fraction) -> Fraction:
+        trace = self.trace
+        self.rounded_average = rounded
+        self.average = average = limited_average(rule, rounded, self.usage.days, trace)
+        self.averaging_steps = len(trace.steps)
+        if self.customer.basis == "average":
+            return average
+        trace.facts.add("lesser")
+        if self.usage.use is None:
+            self.is_maximum = True
+            most = trace.step("most", average)
+            # Where over 100% of use is billed, use just under the average costs more than it.
+            return self._actual_volume(most) if self.customer.actual_factor > 1 else most
+        use = self._net_use()
+        if use < average:
+            return self._actual_volume(trace.step("below_average", use, use, average))
+        return trace.step("not_below_average", average, use, average)
+
+    def _net_use(self) -> Fraction:
+        use, credit = self.usage.use, self.usage.credit
+        if use is None:
+            raise ValueError("This bill depends on its own use, which the usage lacks.")
+        if credit and self.customer.credit_meter:
+            return self.trace.step("credit", use - credit, use, credit)
+        return self.trace.step("use", use)
+
+    def _actual_volume(self, use: Fraction) -> Fraction:
+        self.trace.facts.add("actual")
+        factor = self.customer.actual_factor
+        return use if factor == 1 else self.trace.step("actual_factor", use * factor, use, factor)

@@ -1,0 +1,59 @@
+"""Exact numbers: how they are rounded, and how they are written."""
+
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from fractions import Fraction as Fraction
+else:
+    # The standard library's Fraction, compiled: the same arithmetic, several times faster.
+    from quicktions import Fraction
+
+Rounding = Literal["half_up", "up", "down"]
+
+ZERO = Fraction(0)
+ONE = Fraction(1)
+CENT = Fraction(1, 100)
+
+
+def _nearest(numerator: int, denominator: int) -> int:
+    """Halves go away from zero, as on a bill. Python's own round() takes them to even."""
+    if numerator < 0:
+        return -((denominator - 2 * numerator) // (2 * denominator))
+    return (2 * numerator + denominator) // (2 * denominator)
+
+
+def round_to(value: Fraction, step: Fraction, rounding: Rounding = "half_up") -> Fraction:
+    steps = value / step
+    if rounding == "up":
+        return -(-steps.numerator // steps.denominator) * step
+    if rounding == "down":
+        return steps.numerator // steps.denominator * step
+    return _nearest(steps.numerator, steps.denominator) * step
+
+
+def to_cents(amount: Fraction) -> Fraction:
+    return Fraction(_nearest(amount.numerator * 100, amount.denominator), 100)
+
+
+def fits_places(value: Fraction, places: int) -> bool:
+    """Whether that many decimal places hold the value with nothing lost."""
+    return bool(10**places % value.denominator == 0)
+
+
+def decimal_text(value: Fraction, most: int, least: int = 0, *, commas: bool = False) -> str:
+    """The value rounded to `most` places, with trailing zeros kept up to `least`."""
+    scale = 10**most
+    scaled = _nearest(value.numerator * scale, value.denominator)
+    whole, part = divmod(abs(scaled), scale)
+    text = f"{whole:,}" if commas else str(whole)
+    if part or least:
+        text += "." + str(part).zfill(most).rstrip("0").ljust(least, "0")
+    return "-" + text if scaled < 0 else text
+
+
+def money_text(amount: Fraction) -> str:
+    return decimal_text(amount, 2, 2)
+
+
+def volume_text(volume: Fraction) -> str:
+    return decimal_text(volume, 4)

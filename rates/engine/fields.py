@@ -1,0 +1,159 @@
+"""The kinds of value that rules are made of, and how rules report a contradiction."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import InitErrorDetails, PydanticCustomError, core_schema
+
+from rates.engine.exact import Fraction, decimal_text, fits_places
+from rates.engine.units import LARGEST_VOLUME, Month
+
+Place = tuple[str | int, ...]
+Contradiction = tuple[Place, str]
+
+_DECIMAL = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)$"
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+_MOST_DIGITS = 40
+
+
+def refusal(message: str) -> PydanticCustomError:
+    return PydanticCustomError("rule", "{message}", {"message": message})
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A decimal that is read exactly, held as a Fraction, and written as a string."""
+
+    places: int
+    highest: int
+    lowest: int = 0
+    positive: bool = False
+    written_places: int = 0
+
+    def read(self, value: object) -> Fraction:
+        number = self._as_fraction(value)
+        if self.positive and number <= 0:
+            raise refusal("Must be more than 0.")
+        if not self.lowest <= number <= self.highest:
+            raise refusal(f"Must be between {self.lowest:,} and {self.highest:,}.")
+        if not fits_places(number, self.places):
+            raise refusal(f"Can have at most {self.places} decimal places.")
+        return number
+
+    def write(self, value: Fraction) -> str:
+        return decimal_text(value, self.places, self.written_places)
+
+    @staticmethod
+    def _as_fraction(value: object) -> Fraction:
+        if isinstance(value, str) and re.match(_DECIMAL, value.strip()):
+            value = Decimal(value)
+        # Expanding 1e999999999 would take minutes.
+        if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < _MOST_DIGITS:
+            return Fraction(value)
+        if isinstance(value, int | Fraction) and not isinstance(value, bool):
+            return Fraction(value)
+        raise refusal('Must be a plain number such as "8.75", with no $ sign, commas or unit.')
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            self.read, serialization=core_schema.plain_serializer_function_ser_schema(self.write)
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        lowest = {"exclusiveMinimum": 0} if self.positive else {"minimum": self.lowest}
+        return {"type": ["string", "number"], "pattern": _DECIMAL, "maximum": self.highest} | lowest
+
+
+def _plain_text(text: str) -> str:
+    text = text.replace("\r\n", "\n")
+    if _CONTROL.search(text):
+        raise refusal("Has a control character in it. Type the text again.")
+    return text
+
+
+def _slug(text: str) -> str:
+    if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", text):
+        raise refusal("Use lower-case letters, digits and hyphens, such as single-family.")
+    return text
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise refusal("Must be a whole number, not true or false.")
+    return value
+
+
+def _distinct(months: tuple[Month, ...]) -> tuple[Month, ...]:
+    for _, month in repeats(months):
+        raise refusal(f"Lists {month} twice.")
+    return months
+
+
+def repeats(values: Iterable[object]) -> Iterator[tuple[int, object]]:
+    """Each value that was seen before, with its position."""
+    seen = set()
+    for position, value in enumerate(values):
+        if value in seen:
+            yield position, value
+        seen.add(value)
+
+
+# None is longer than the 15 digits that SQLite keeps of a decimal.
+Volume = Annotated[Fraction, Exact(5, LARGEST_VOLUME)]
+PositiveVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, positive=True)]
+SignedVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, -LARGEST_VOLUME)]
+Price = Annotated[Fraction, Exact(5, 1_000_000, -1_000_000, written_places=2)]
+Money = Annotated[Fraction, Exact(2, 1_000_000_000, written_places=2)]
+SignedMoney = Annotated[Fraction, Exact(2, 1_000_000_000, -1_000_000_000, written_places=2)]
+Factor = Annotated[Fraction, Exact(8, 100, positive=True)]
+Days = Annotated[Fraction, Exact(5, 400, positive=True)]
+Count = Annotated[int, Field(ge=0, le=12), BeforeValidator(_not_boolean)]
+Months = Annotated[tuple[Month, ...], AfterValidator(_distinct)]
+
+Slug = Annotated[str, StringConstraints(max_length=50), AfterValidator(_slug)]
+Phrase = Annotated[str, StringConstraints(max_length=200), AfterValidator(_plain_text)]
+Name = Annotated[str, StringConstraints(min_length=1, max_length=200), AfterValidator(_plain_text)]
+Prose = Annotated[str, StringConstraints(max_length=5000), AfterValidator(_plain_text)]
+
+
+class Rule(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
+
+    def contradictions(self) -> Iterable[Contradiction]:
+        """Options that cannot stand together, each at the key that is best changed."""
+        return ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_null_as_not_given(cls, data: object) -> object:
+        if not isinstance(data, dict):
+            return data
+        fields = cls.model_fields
+        return {
+            key: value
+            for key, value in data.items()
+            if value is not None or key not in fields or fields[key].is_required()
+        }
+
+    @model_validator(mode="after")
+    def _refuse_contradictions(self) -> Self:
+        errors = [
+            InitErrorDetails(type=refusal(message), loc=place, input=None)
+            for place, message in self.contradictions()
+        ]
+        if errors:
+            raise ValidationError.from_exception_data(type(self).__name__, errors)
+        return self

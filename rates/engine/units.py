@@ -1,0 +1,36 @@
+"""The measures that ordinances are written in."""
+
+from typing import Literal, get_args
+
+from rates.engine.exact import Fraction
+
+Month = Literal["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+Unit = Literal["gal", "kgal", "cf", "ccf"]
+Billing = Literal["monthly", "bimonthly", "quarterly"]
+
+MONTHS: tuple[Month, ...] = get_args(Month)
+UNITS: tuple[Unit, ...] = get_args(Unit)
+MONTHS_PER_BILL: dict[Billing, int] = {"monthly": 1, "bimonthly": 2, "quarterly": 3}
+
+# A whole one of these is too little water to matter; a whole one of the others is not.
+SMALL_UNITS: tuple[Unit, ...] = ("gal", "cf")
+
+LARGEST_VOLUME = 1_000_000_000
+
+
+def month_number(month: Month) -> int:
+    return MONTHS.index(month) + 1
+
+
+def gallons_in(unit: Unit, gallons_per_ccf: Fraction) -> Fraction:
+    if unit == "cf":
+        return gallons_per_ccf / 100
+    if unit == "ccf":
+        return gallons_per_ccf
+    return Fraction(1000 if unit == "kgal" else 1)
+
+
+def convert(volume: Fraction, source: Unit, target: Unit, gallons_per_ccf: Fraction) -> Fraction:
+    if source == target:
+        return volume
+    return volume * gallons_in(source, gallons_per_ccf) / gallons_in(target, gallons_per_ccf)
