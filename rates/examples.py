@@ -1,0 +1,85 @@
+"""A schedule's stored examples, run against its own rules."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from rates.engine import Bill, estimate
+from rates.engine.exact import decimal_text, money_text, volume_text
+from rates.inputs.case import Case, read_case
+from rates.inputs.dates import read_date
+from rates.inputs.numbers import Unreadable
+from rates.inputs.reader import InvalidInput
+from rates.ratefile.schema import Example, Schedule, Utility
+
+# Stands for "some day" in a schedule that has neither a start nor an end.
+_ANY_DAY = date(2000, 1, 1)
+
+
+class Outcome(NamedTuple):
+    """`case` and `bill` are None where the example's inputs cannot be read."""
+
+    example: Example
+    case: Case | None
+    bill: Bill | None
+    failure: str
+
+    @property
+    def known_difference(self) -> str:
+        printed = self.example.printed
+        if printed is None:
+            return ""
+        figure = decimal_text(printed, 5, 0 if self.example.total is None else 2)
+        return f"The notice prints {figure}. {self.example.difference_note}".strip()
+
+
+def example_parameters(utility: Utility, schedule: Schedule, example: Example) -> dict[str, str]:
+    """The example's inputs, with a date on which its schedule holds."""
+    first, last = schedule.effective, utility.last_day_of(schedule)
+    try:
+        given = read_date(example.inputs["date"]) if example.inputs.get("date") else None
+    except Unreadable:
+        return example.inputs
+    if given and schedule.first_day <= given <= (last or date.max):
+        return example.inputs
+    # A date from another year, as in a copied schedule, still says which season is meant.
+    customer = schedule.customer(example.inputs.get("customer", "")) or schedule.classes[0]
+    start = first or last or utility.confirmed or _ANY_DAY
+    direction = -1 if last and not first else 1
+    days = (start + timedelta(days=direction * count) for count in range(0, 366, 14))
+    day = next(d for d in days if (d.month == given.month if given else customer.in_season(d)))
+    if last and day > last:
+        day = given or start
+    return example.inputs | {"date": day.isoformat()}
+
+
+def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outcome:
+    try:
+        case = read_case(utility, example_parameters(utility, schedule, example), _ANY_DAY, schedule)
+    except InvalidInput as error:
+        return Outcome(example, None, None, f"Its inputs cannot be read. {error.in_one_line()}")
+    bill = estimate(schedule, case.usage)
+    failures = []
+    if example.total is not None and bill.total != example.total:
+        expected, computed = money_text(example.total), money_text(bill.total)
+        failures.append(f"Expected a total of ${expected}, but the rules give ${computed}.")
+    if example.average is not None:
+        expected = volume_text(example.average)
+        computed = "none" if bill.average is None else volume_text(bill.average)
+        if expected != computed:
+            failures.append(f"Expected an average of {expected}, but the rules give {computed}.")
+    return Outcome(example, case, bill, " ".join(failures))
+
+
+def run_examples(utility: Utility, schedule: Schedule) -> list[Outcome]:
+    return [run_example(utility, schedule, example) for example in schedule.examples]
+
+
+def failing_examples(utility: Utility, status: str) -> Iterator[str]:
+    """Each failure in the schedules of that status, with its place in the rate file."""
+    for position, schedule in enumerate(utility.schedules):
+        if schedule.status == status:
+            for number, outcome in enumerate(run_examples(utility, schedule)):
+                if outcome.failure:
+                    place = f"schedules[{position}].examples[{number}]"
+                    yield f'{place} "{outcome.example.title}": {outcome.failure}'

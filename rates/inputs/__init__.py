@@ -1,0 +1,1 @@
+"""From typed parameters to usage: one road for the page, the API, examples and bulk files."""

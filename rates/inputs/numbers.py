@@ -1,0 +1,103 @@
+"""Numbers as people type them. They mean the same in every language: 4,500 is never 4.5."""
+
+import re
+import unicodedata
+
+from django.utils.translation import gettext as _
+
+from rates.engine import Fraction
+from rates.engine.exact import fits_places
+from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS, Unit
+from rates.inputs.names import LONGEST_FIELD
+
+UNIT_WORDS: dict[Unit, str] = {
+    "kgal": r"k ?gal(?:lon)?s?|thousand(?: gal(?:lon)?s?)?|mil(?:es de)? galones",
+    "ccf": r"ccfs?|hcf",
+    "gal": r"gal(?:lon)?s?|gal[oó]n(?:es)?|g",
+    "cf": r"cf|cu\.? ?ft|ft3|cubic f(?:ee|oo)t|pies c[uú]bicos",
+}
+_UNIT_SUFFIX = re.compile(
+    "(?P<number>.*?[0-9.]) ?(?:"
+    + "|".join(f"(?P<{unit}>{words})" for unit, words in UNIT_WORDS.items())
+    + r"|(?P<k>k))\.?"
+)
+_NUMBER = re.compile(
+    r"(?:[0-9]+|[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?: [0-9]{3})+))(?:\.[0-9]*)?|\.[0-9]+"
+)
+_COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+
+
+class Unreadable(ValueError):
+    """Typed text that is ambiguous or impossible. The message says how to mend it."""
+
+
+def tidy(text: str) -> str:
+    """Lower case, with plain digits and single spaces."""
+    if len(text.strip()) > LONGEST_FIELD:
+        raise Unreadable(_("Use %(limit)s characters or fewer.") % {"limit": LONGEST_FIELD})
+    # Zero-width and direction marks come along unseen when a figure is copied from a web page.
+    visible = "".join(sign for sign in text if unicodedata.category(sign) != "Cf")
+    if re.search(r"(?<!ft)[⁰¹²³⁴-⁹¼-¾]", visible):
+        return visible  # NFKC would read 10³ as 103
+    return " ".join(unicodedata.normalize("NFKC", visible).lower().split())
+
+
+def read_number(text: str, example: str) -> Fraction:
+    """Tidy text as a number that is zero or more."""
+    if _NUMBER.fullmatch(text):
+        return Fraction(text.replace(",", "").replace(" ", ""))
+    if re.fullmatch(r"[-−–] ?\$?[0-9.][0-9., ]*|\(\$?[0-9.,]+\)", text):
+        raise Unreadable(_("Enter a number that is not negative."))
+    if re.fullmatch(r"[0-9][0-9., ]*[0-9]", text):
+        raise Unreadable(
+            _(
+                "“%(typed)s” can be read in more than one way. Use a comma only between thousands "
+                "and a point only before decimals, like %(example)s."
+            )
+            % {"typed": text, "example": example}
+        )
+    raise Unreadable(_("Enter a number in digits, like %(example)s.") % {"example": example})
+
+
+def read_volume(text: str, unit: Unit) -> tuple[Fraction, Unit]:
+    """The volume and its unit, which is `unit` unless the text names its own."""
+    if len(text) < 10 and text.isdigit() and text.isascii():
+        return Fraction(int(text)), unit
+    text, thousands = tidy(text), False
+    if suffix := _UNIT_SUFFIX.fullmatch(text):
+        text, thousands = suffix["number"], bool(suffix["k"])
+        unit = next((named for named in UNIT_WORDS if suffix[named]), unit)
+    if thousands and unit == "kgal":
+        raise Unreadable(_("This is already counted in thousands, so leave out the “k”."))
+    if unit in SMALL_UNITS and not thousands and _COULD_BE_THOUSANDS.fullmatch(text):
+        raise Unreadable(
+            _("“%(typed)s” can be read in more than one way. If you mean %(whole)s, type that.")
+            % {"typed": text, "whole": text.replace(".", ",")}
+        )
+    volume = read_number(text, "4,500" if unit in SMALL_UNITS else "4.5")
+    return _at_most(volume * 1000 if thousands else volume, LARGEST_VOLUME), unit
+
+
+def read_money(text: str) -> Fraction:
+    amount = read_number(re.sub(r"^(us)?\$ ?| ?(usd|\$|dollars)$", "", tidy(text)), "36.66")
+    if not fits_places(amount, 2):
+        raise Unreadable(_("Enter dollars and cents, like 36.66."))
+    return _at_most(amount, LARGEST_VOLUME)
+
+
+def read_count(text: str, most: int) -> int:
+    """A whole number of days or of living units."""
+    if len(text) < 10 and text.isdigit() and text.isascii() and 1 <= (count := int(text)) <= most:
+        return count
+    text = re.sub(r" ?(days?|d[ií]as?|units?|unidad(es)?)$", "", tidy(text))
+    if _NUMBER.fullmatch(text) and not _COULD_BE_THOUSANDS.fullmatch(text):
+        number = read_number(text, "30")
+        if number.denominator == 1 and 1 <= number <= most:
+            return number.numerator
+    raise Unreadable(_("Enter a whole number from 1 to %(limit)s.") % {"limit": f"{most:,}"})
+
+
+def _at_most(number: Fraction, limit: int) -> Fraction:
+    if number > limit:
+        raise Unreadable(_("Enter a number no larger than %(limit)s.") % {"limit": f"{limit:,}"})
+    return number

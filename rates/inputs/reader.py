@@ -1,0 +1,89 @@
+"""Reading many parameters at once, with every message kept at its own field."""
+
+from datetime import date
+from typing import TypeVar
+
+from django.utils.translation import gettext as _
+
+from rates.engine import Fraction
+from rates.engine.units import UNITS, Unit, convert
+from rates.inputs.dates import read_date
+from rates.inputs.names import Parameters
+from rates.inputs.numbers import Unreadable, read_count, read_money, read_volume
+from rates.ratefile.schema import Utility
+
+Choice = TypeVar("Choice", bound=str)
+Errors = dict[str, list[str]]
+
+
+class InvalidInput(Exception):
+    """Messages, keyed by parameter."""
+
+    def __init__(self, errors: Errors) -> None:
+        super().__init__(", ".join(errors))
+        self.errors = errors
+
+    def in_one_line(self) -> str:
+        return " ".join(f"{name}: {' '.join(found)}" for name, found in self.errors.items())
+
+
+class Reader:
+    """Each method gives None for a field that is blank, or that it has recorded an error for."""
+
+    def __init__(self, utility: Utility, parameters: Parameters) -> None:
+        self.utility = utility
+        self.parameters = parameters
+        self.errors: Errors = {}
+        self.unit: Unit = utility.unit
+        self.unit = self.choice("unit", UNITS) or utility.unit
+
+    def text(self, name: str) -> str:
+        return self.parameters.get(name, "").strip()
+
+    def refuse(self, name: str, message: object) -> None:
+        self.errors.setdefault(name, [str(message)])
+
+    def finish(self) -> None:
+        if self.errors:
+            raise InvalidInput(self.errors)
+
+    def choice(self, name: str, options: tuple[Choice, ...]) -> Choice | None:
+        if not (text := self.text(name).lower()):
+            return None
+        for option in options:
+            if option == text:
+                return option
+        self.refuse(name, _("Choose one of: %(options)s.") % {"options": ", ".join(options)})
+        return None
+
+    def volume(self, name: str) -> Fraction | None:
+        """In the utility's unit."""
+        if not (text := self.text(name)):
+            return None
+        try:
+            volume, unit = read_volume(text, self.unit)
+        except Unreadable as error:
+            self.refuse(name, error)
+            return None
+        return convert(volume, unit, self.utility.unit, self.utility.gallons_per_ccf)
+
+    def count(self, name: str, most: int) -> int | None:
+        try:
+            return read_count(text, most) if (text := self.text(name)) else None
+        except Unreadable as error:
+            self.refuse(name, error)
+            return None
+
+    def money(self, name: str) -> Fraction | None:
+        try:
+            return read_money(text) if (text := self.text(name)) else None
+        except Unreadable as error:
+            self.refuse(name, error)
+            return None
+
+    def date(self, name: str) -> date | None:
+        try:
+            return read_date(text) if (text := self.text(name)) else None
+        except Unreadable as error:
+            self.refuse(name, error)
+            return None

@@ -1,0 +1,103 @@
+"""The winter bills, from each bill's use or from meter readings."""
+
+from datetime import date
+from itertools import pairwise
+
+from django.utils.translation import gettext as _
+
+from rates.engine import Average, Fraction, WinterBill
+from rates.engine.exact import ONE, ZERO, round_to
+from rates.engine.units import Month
+from rates.inputs.dates import month_name
+from rates.inputs.names import MOST_DAYS
+from rates.inputs.reader import Reader
+
+
+def bills_from_use(reader: Reader, rule: Average, blanks_allowed: bool) -> list[WinterBill]:
+    bills = []
+    for month in rule.months:
+        volume = reader.volume(f"use_{month}")
+        if volume is None and not blanks_allowed:
+            message = _("Enter the water use on your %(month)s bill.")
+            reader.refuse(f"use_{month}", message % {"month": month_name(month)})
+        days = None
+        if rule.standard_days is not None:
+            days = reader.count(f"days_{month}", MOST_DAYS)
+            if days is None and _counts(volume, rule, blanks_allowed):
+                message = _("Enter the number of days on your %(month)s bill.")
+                reader.refuse(f"days_{month}", message % {"month": month_name(month)})
+        if volume is not None:
+            bills.append(WinterBill(month, volume, days))
+    return bills
+
+
+def _counts(volume: Fraction | None, rule: Average, blanks_allowed: bool) -> bool:
+    return not blanks_allowed if volume is None else bool(volume) or not rule.ignore_zero
+
+
+def bills_from_readings(reader: Reader, rule: Average, blanks_allowed: bool) -> list[WinterBill]:
+    points: list[str] = ["start", *rule.months]
+    if blanks_allowed:
+        # Readings may start late or stop early. A gap between two would hide whose use it was.
+        given = [place for place, point in enumerate(points) if reader.text(f"read_{point}")]
+        if not given:
+            return []
+        first = min(given[0], len(points) - 2)
+        points = points[first : max(given[-1], first + 1) + 1]
+    months = {str(month): month for month in rule.months}
+    readings = [(point, *_reading(reader, rule, point, months.get(point))) for point in points]
+    bills = []
+    for (_point, opening, opened), (point, closing, closed) in pairwise(readings):
+        days = _days_between(reader, point, opened, closed)
+        if opening is None or closing is None:
+            continue
+        if closing < opening:
+            reader.refuse(
+                f"read_{point}",
+                _(
+                    "This reading is lower than the one before it. Check both. "
+                    "If the meter was replaced, enter each bill’s use instead."
+                ),
+            )
+        bills.append(WinterBill(months[point], closing - opening, days))
+    return bills
+
+
+def _reading(
+    reader: Reader, rule: Average, point: str, month: Month | None
+) -> tuple[Fraction | None, date | None]:
+    reading = reader.volume(f"read_{point}")
+    if reading is None:
+        closing = _("Enter the meter reading that closes your %(month)s bill.")
+        opening = _("Enter the meter reading from just before the first bill.")
+        reader.refuse(f"read_{point}", closing % {"month": month_name(month)} if month else opening)
+    if rule.standard_days is None:
+        return reading, None
+    day = reader.date(f"date_{point}")
+    if day is None:
+        reader.refuse(f"date_{point}", _("Enter the date of this reading."))
+    return reading, day
+
+
+def _days_between(
+    reader: Reader, point: str, opened: date | None, closed: date | None
+) -> int | None:
+    if opened is None or closed is None:
+        return None
+    days = (closed - opened).days
+    if days < 1:
+        message = _("This date must be later than the one before it. Check the years.")
+        reader.refuse(f"date_{point}", message)
+    elif days > MOST_DAYS:
+        message = _("This date is over %(limit)s days after the one before it. Check the years.")
+        reader.refuse(f"date_{point}", message % {"limit": MOST_DAYS})
+    return days
+
+
+def with_projected_bills(rule: Average, bills: list[WinterBill]) -> list[WinterBill]:
+    """The whole winter, supposing each missing bill to be the mean of those so far."""
+    volume = sum((bill.volume for bill in bills), ZERO) / len(bills)
+    spans = [bill.days for bill in bills if bill.days]
+    days = round_to(Fraction(sum(spans), len(spans)), ONE).numerator if spans else None
+    known = {bill.month: bill for bill in bills}
+    return [known.get(month) or WinterBill(month, volume, days) for month in rule.months]

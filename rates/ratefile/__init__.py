@@ -1,0 +1,1 @@
+"""One utility, whole, as a JSON file."""

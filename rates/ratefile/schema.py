@@ -1,0 +1,178 @@
+"""A utility and its dated schedules: the engine's rules, with what residents are told of them."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rates.engine import Fraction, Rules
+from rates.engine.fields import (
+    Contradiction,
+    Exact,
+    Name,
+    Phrase,
+    PositiveVolume,
+    Prose,
+    Rule,
+    SignedMoney,
+    SignedVolume,
+    Volume,
+)
+from rates.engine.units import Billing, Unit
+from rates.ratefile.fields import (
+    Accent,
+    Day,
+    DayOfYear,
+    Inputs,
+    Origin,
+    Paragraphs,
+    TimeZone,
+    UtilitySlug,
+    WebAddress,
+)
+
+FORMAT = 1
+MOST_FEE_TABLE_ROWS = 200
+
+
+class Example(Rule):
+    """A worked bill from the notice, which the rules must reproduce."""
+
+    title: Name
+    title_es: Phrase = ""
+    inputs: Inputs
+    total: SignedMoney | None = None
+    average: Volume | None = None
+    printed: SignedVolume | None = None
+    difference_note: Prose = ""
+    difference_note_es: Prose = ""
+
+    def contradictions(self) -> Iterator[Contradiction]:
+        if self.total is None and self.average is None:
+            yield ("total",), "Give the total, the average, or both: there is nothing to check."
+
+
+class Remark(Rule):
+    """Shown on the rates page, and beside each bill that meets `when`."""
+
+    kind: Literal["assumption", "advice", "difference"] = "assumption"
+    when: Literal["always", "never", "new_account", "actual", "lesser", "tie", "floor", "cap"] = (
+        "always"
+    )
+    text: Annotated[Prose, Field(min_length=1)]
+    text_es: Prose = ""
+
+
+class FeeTable(Rule):
+    """The rows of the fee table: whole bills, or the first volume charge alone."""
+
+    start: Volume
+    end: PositiveVolume
+    step: PositiveVolume
+    shows: Literal["bill", "volume_charge"] = "bill"
+
+    def contradictions(self) -> Iterator[Contradiction]:
+        if self.end <= self.start:
+            yield ("end",), "Must be more than the table's start."
+        elif (self.end - self.start) / self.step >= MOST_FEE_TABLE_ROWS:
+            yield ("step",), f"This makes over {MOST_FEE_TABLE_ROWS} rows. Use a larger step."
+
+
+class Schedule(Rules):
+    """The rates from one date until the next published schedule."""
+
+    effective: Day | None
+    status: Literal["published", "draft", "withdrawn"] = "published"
+    citation: Annotated[Prose, Field(min_length=1)]
+    citation_es: Prose = ""
+    source_url: WebAddress = ""
+    notes: Paragraphs = ""
+    notes_es: Paragraphs = ""
+    fee_table: FeeTable | None = None
+    examples: Annotated[tuple[Example, ...], Field(max_length=200)] = ()
+    remarks: Annotated[tuple[Remark, ...], Field(max_length=50)] = ()
+
+    @property
+    def first_day(self) -> date:
+        return self.effective or date.min
+
+
+class Profile(Rule):
+    """What holds for a utility whatever the date."""
+
+    slug: UtilitySlug
+    name: Name
+    name_es: Phrase = ""
+    state: Phrase = ""
+    time_zone: TimeZone = "America/Chicago"
+    unit: Unit
+    gallons_per_ccf: Annotated[Fraction, Exact(5, 1000, 500)] = Fraction(748)
+    billing: Billing = "monthly"
+    website: WebAddress = ""
+    phone: Phrase = ""
+    confirmed: Day | None = None
+    listed: bool = True
+    bill_date: Literal["issued", "due"] = "issued"
+    winter_opens: DayOfYear = ""
+    winter_closes: DayOfYear = ""
+    charge_starts: DayOfYear = ""
+    appeal_advice: Prose = ""
+    appeal_advice_es: Prose = ""
+    accent: Accent = ""
+    embed_origins: Annotated[tuple[Origin, ...], Field(max_length=20)] = ()
+
+    def contradictions(self) -> Iterator[Contradiction]:
+        if bool(self.winter_opens) != bool(self.winter_closes):
+            key = "winter_closes" if self.winter_opens else "winter_opens"
+            yield (key,), "Give both ends of the winter period, or neither."
+
+
+class Utility(Profile):
+    """One utility, whole."""
+
+    schedules: tuple[Schedule, ...]
+
+    @cached_property
+    def published(self) -> list[Schedule]:
+        """Oldest first."""
+        public = (schedule for schedule in self.schedules if schedule.status == "published")
+        return sorted(public, key=lambda schedule: schedule.first_day)
+
+    def schedule_on(self, day: date) -> Schedule | None:
+        """None before the first schedule: a date with no rates never borrows another's."""
+        for schedule in reversed(self.published):
+            if schedule.effective is None or schedule.effective <= day:
+                return schedule
+        return None
+
+    def last_day_of(self, schedule: Schedule) -> date | None:
+        for later in self.published:
+            if later.first_day > schedule.first_day:
+                return later.first_day - timedelta(days=1)
+        return None
+
+    def publishing(self, schedule: Schedule) -> "Utility":
+        """The utility as it would be with this schedule published, in place of any of its date."""
+        others = [other for other in self.published if other.effective != schedule.effective]
+        schedules = (*others, schedule.model_copy(update={"status": "published"}))
+        profile = {key: getattr(self, key) for key in Profile.model_fields}
+        return Utility.model_construct(**profile, schedules=schedules)
+
+    def contradictions(self) -> Iterator[Contradiction]:
+        yield from super().contradictions()
+        starts = set()
+        for position, schedule in enumerate(self.schedules):
+            if schedule.status == "published":
+                if schedule.effective in starts:
+                    message = "Two published schedules have this same start. Change one."
+                    yield ("schedules", position, "effective"), message
+                starts.add(schedule.effective)
+
+
+class RateFile(Utility):
+    """A Sewerbill rate file: one utility, whole."""
+
+    format: Literal[1]
+    schedules: Annotated[tuple[Schedule, ...], Field(min_length=1)]
