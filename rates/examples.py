@@ -55,7 +55,9 @@ def example_parameters(utility: Utility, schedule: Schedule, example: Example) -
 
 def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outcome:
     try:
-        case = read_case(utility, example_parameters(utility, schedule, example), _ANY_DAY, schedule)
+        case = read_case(
+            utility, example_parameters(utility, schedule, example), _ANY_DAY, schedule
+        )
     except InvalidInput as error:
         return Outcome(example, None, None, f"Its inputs cannot be read. {error.in_one_line()}")
     bill = estimate(schedule, case.usage)

@@ -49,5 +49,5 @@ def _quantity(
     if charge.above or charge.up_to:
         top = min(volume, charge.up_to) if charge.up_to else volume
         portion = max(top - charge.above, ZERO)
-        volume = trace.step("portion", portion, top, charge.above, charge.up_to or 0, charge.per)
+        volume = trace.step("portion", portion, top, charge.above, charge.up_to or 0)
     return volume / charge.per

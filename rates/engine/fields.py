@@ -61,7 +61,11 @@ class Exact:
         if isinstance(value, str) and re.match(_DECIMAL, value.strip()):
             value = Decimal(value)
         # Expanding 1e999999999 would take minutes.
-        if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < _MOST_DIGITS:
+        if (
+            isinstance(value, Decimal)
+            and value.is_finite()
+            and abs(value.adjusted()) < _MOST_DIGITS
+        ):
             return Fraction(value)
         if isinstance(value, int | Fraction) and not isinstance(value, bool):
             return Fraction(value)

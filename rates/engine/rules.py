@@ -49,6 +49,8 @@ class Average(Rule):
     name: Phrase = ""
     name_es: Phrase = ""
     in_thousands: bool = False
+    thousands_name: Phrase = ""
+    thousands_name_es: Phrase = ""
 
     def contradictions(self) -> Iterator[Contradiction]:
         bills = len(self.months)
@@ -112,7 +114,9 @@ class CustomerClass(Rule):
 
     def contradictions(self) -> Iterator[Contradiction]:
         if self.basis == "actual":
-            unused = "Has no effect on a class billed on actual use. Leave it out, or change the basis."
+            unused = (
+                "Has no effect on a class billed on actual use. Leave it out, or change the basis."
+            )
             if self.average:
                 yield ("average",), unused
             if self.season:

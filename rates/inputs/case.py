@@ -138,7 +138,9 @@ def _read_winter(reader: Reader, rule: Average, entry: Entry) -> _Winter:
             reader.refuse("average", _("Enter your average."))
         return _Winter(average=average)
     read_bills = bills_from_readings if entry == "readings" else bills_from_use
-    if reader.choice("projection", ("0", "1")) == "1" and (so_far := read_bills(reader, rule, True)):
+    if reader.choice("projection", ("0", "1")) == "1" and (
+        so_far := read_bills(reader, rule, True)
+    ):
         missing = tuple(month for month in rule.months if month not in [b.month for b in so_far])
         return _Winter(tuple(with_projected_bills(rule, so_far)), None, missing)
     return _Winter(tuple(read_bills(reader, rule, rule.min_bills is not None)))

@@ -126,9 +126,7 @@ TimeZone = Annotated[str, StringConstraints(max_length=60), AfterValidator(_time
 WebAddress = Annotated[str, StringConstraints(max_length=490), AfterValidator(_web_address)]
 Origin = Annotated[str, StringConstraints(max_length=200), AfterValidator(_origin)]
 Accent = Annotated[str, AfterValidator(_accent)]
-Paragraphs = Annotated[
-    Prose, BeforeValidator(_paragraphs, json_schema_input_type=str | list[str])
-]
+Paragraphs = Annotated[Prose, BeforeValidator(_paragraphs, json_schema_input_type=str | list[str])]
 Inputs = Annotated[
     dict[str, str], PlainValidator(_inputs, json_schema_input_type=dict[str, str | Decimal])
 ]

@@ -115,6 +115,7 @@ class Profile(Rule):
     confirmed: Day | None = None
     listed: bool = True
     bill_date: Literal["issued", "due"] = "issued"
+    bill_month: Literal["bill_date", "closing_reading"] = "bill_date"
     winter_opens: DayOfYear = ""
     winter_closes: DayOfYear = ""
     charge_starts: DayOfYear = ""

@@ -2,6 +2,7 @@
 
 import json
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from pydantic import ValidationError
@@ -49,7 +50,7 @@ def write_rate_file(utility: Utility) -> bytes:
         raise RateFileError(f"{utility.name} has no schedule yet, so there is nothing to export.")
     data = utility.model_dump(mode="json", exclude_defaults=True, exclude={"schedules"})
     schedules = []
-    for schedule in sorted(utility.schedules, key=lambda schedule: schedule.first_day):
+    for schedule in sorted(utility.schedules, key=attrgetter("first_day", "status")):
         keys = schedule.model_dump(mode="json", exclude_defaults=True)
         heading = {"effective": keys["effective"], "status": schedule.status}
         schedules.append(heading | dict(sorted(keys.items(), key=_lists_last)))
@@ -89,7 +90,9 @@ def _parse(text: str) -> Any:
             f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}."
         ) from None
     except (RecursionError, ValueError, ArithmeticError):
-        raise RateFileError("The JSON is nested too deeply, or has a number far too long.") from None
+        raise RateFileError(
+            "The JSON is nested too deeply, or has a number far too long."
+        ) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,0 +1,48 @@
+"""Loading a rate file's utility into the database, all or nothing."""
+
+from pathlib import Path
+from typing import Any
+
+from django.db import IntegrityError
+
+from rates import models
+from rates.audit import recording
+from rates.examples import failing_examples
+from rates.ratefile.schema import Utility
+from rates.ratefile.text import RateFileError, read_rate_file
+from rates.storage import lock, save_utility
+
+BUNDLED = Path(__file__).parent / "bundled"
+
+
+def checked_rate_file(content: bytes) -> Utility:
+    """The file's utility, provided that its published schedules give their own examples."""
+    utility = read_rate_file(content)
+    if failures := list(failing_examples(utility, "published")):
+        raise RateFileError(*failures)
+    return utility
+
+
+def import_utility(
+    utility: Utility, reason: str, *, replace: bool = False, user: Any = None
+) -> models.Utility:
+    taken = RateFileError(
+        f'slug: "{utility.slug}" is taken: that utility already exists. '
+        "Use --replace to replace it, or change the slug."
+    )
+    try:
+        with recording(reason, user):
+            row = lock(models.Utility.objects.filter(slug=utility.slug))
+            if row and not replace:
+                raise taken
+            return save_utility(row or models.Utility(), utility)
+    except IntegrityError:
+        raise taken from None  # another import made it a moment ago
+
+
+def import_bundled() -> None:
+    """Each bundled utility whose slug is free."""
+    for path in sorted(BUNDLED.glob("*.json")):
+        utility = checked_rate_file(path.read_bytes())
+        if not models.Utility.objects.filter(slug=utility.slug).exists():
+            import_utility(utility, "Loaded at first set-up")

@@ -1,0 +1,56 @@
+"""Making the database ready. Any number of processes may try at once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from filelock import FileLock
+
+from rates.importing import import_bundled
+from rates.models import Installation
+
+_ADVISORY_LOCK = int.from_bytes(b"sewer")
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """Migrates, and holds off every other set-up of this data folder or this database."""
+    with FileLock(settings.DATA_FOLDER / "set-up.lock"), _database_lock():
+        if not is_migrated() or not Installation.objects.exists():
+            call_command("migrate", interactive=False, verbosity=0)
+        yield
+
+
+@contextmanager
+def _database_lock() -> Iterator[None]:
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])
+
+
+def is_migrated() -> bool:
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+
+
+def finish_first_set_up() -> None:
+    if Installation.objects.exists():
+        return
+    with transaction.atomic():
+        if settings.LOAD_BUNDLED_UTILITIES:
+            import_bundled()
+        Installation.objects.create()
+
+
+def set_up_database() -> None:
+    with setting_up():
+        finish_first_set_up()

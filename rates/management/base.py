@@ -1,0 +1,43 @@
+"""What Sewerbill's commands share."""
+
+import sys
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+from django.db import InterfaceError, OperationalError
+
+from rates.installation import set_up_database
+from rates.ratefile.schema import Utility
+from rates.ratefile.text import RateFileError
+from rates.storage import load_utility
+
+
+class PlainCommand(BaseCommand):
+    """Ends with a message and exit status 1, not a traceback, where the cause is outside it."""
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            return super().execute(*args, **options)
+        except RateFileError as error:
+            raise CommandError(error) from None
+        except (OperationalError, InterfaceError) as error:
+            raise CommandError(
+                f"The database does not answer. Check DATABASE_URL, and that it is running.\n{error}"
+            ) from None
+        except BrokenPipeError:
+            sys.stdout = None  # the reader left, as `head` does; nothing remains to flush
+            raise SystemExit(1) from None
+        except OSError as error:
+            cause = f"{error.filename}: {error.strerror}." if error.filename else error
+            raise CommandError(cause) from None
+
+    def stored_utility(self, slug: str) -> Utility:
+        set_up_database()
+        if loaded := load_utility(slug):
+            return loaded[1]
+        raise CommandError(f'There is no utility "{slug}". Its slug is the name in its address.')
+
+    def write_in_utf8(self) -> None:
+        """Files are UTF-8 with bare line feeds, whatever the terminal's own settings."""
+        if hasattr(self.stdout, "reconfigure"):
+            self.stdout.reconfigure(encoding="utf-8", newline="")

@@ -1,0 +1,22 @@
+"""The rate file's keys as columns. A nested key such as average.cap is the column average_cap.
+
+What makes a rule valid is written in `rates.engine.rules`. The constraints here are a last guard.
+"""
+
+from rates.models.charge import Charge
+from rates.models.customer_class import CustomerClass
+from rates.models.example import Example, Remark
+from rates.models.installation import Installation
+from rates.models.schedule import Schedule, SchedulePart
+from rates.models.utility import Utility
+
+__all__ = [
+    "Charge",
+    "CustomerClass",
+    "Example",
+    "Installation",
+    "Remark",
+    "Schedule",
+    "SchedulePart",
+    "Utility",
+]

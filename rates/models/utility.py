@@ -1,0 +1,140 @@
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+
+from rates.audit import audit_trail
+from rates.models import columns
+from rates.models.columns import IN_SPANISH, optional_phrase, optional_prose
+
+UNIT_CHOICES = {
+    "gal": "gallons",
+    "kgal": "thousands of gallons",
+    "cf": "cubic feet",
+    "ccf": "CCF (hundreds of cubic feet)",
+}
+BILLING_CHOICES = {
+    "monthly": "Every month",
+    "bimonthly": "Every two months",
+    "quarterly": "Every quarter",
+}
+
+
+def _day_of_year(label: str, help_text: str) -> Any:
+    return models.CharField(label, max_length=5, blank=True, help_text=help_text)
+
+
+class Utility(models.Model):
+    name = models.CharField(max_length=200, help_text="As residents know it: City of Kirby.")
+    name_es = optional_phrase("name in Spanish", IN_SPANISH)
+    slug = models.SlugField(
+        "short name in addresses",
+        unique=True,
+        help_text="With kirby, the calculator is at /kirby/. It stays fixed, so that links last.",
+    )
+    state = optional_phrase("state", "Such as TX. Shown beside the name.")
+    time_zone = models.CharField(
+        max_length=60,
+        default="America/Chicago",
+        help_text="Decides when midnight falls, and so when new rates start.",
+    )
+    unit = models.CharField(
+        "water is billed in",
+        max_length=4,
+        choices=UNIT_CHOICES,
+        help_text="The unit on your bills. Every volume in your schedules is in this unit.",
+    )
+    gallons_per_ccf = columns.optional_decimal(
+        "gallons in one CCF", "For a resident who types another unit. Blank means 748."
+    )
+    billing = models.CharField(
+        "bills go out",
+        max_length=9,
+        choices=BILLING_CHOICES,
+        default="monthly",
+        help_text="Every price, volume and total is for one bill of this length.",
+    )
+    bill_date = models.CharField(
+        "a bill goes by",
+        max_length=6,
+        choices={"issued": "The date it was issued", "due": "The date its payment is due"},
+        default="issued",
+        help_text="The date that residents are asked for. It picks the rates and the season.",
+    )
+    bill_month = models.CharField(
+        "a winter bill belongs to",
+        max_length=15,
+        choices={
+            "bill_date": "The month of that date",
+            "closing_reading": "The month of its closing meter reading",
+        },
+        default="bill_date",
+        help_text="Used when a resident uploads a usage history that has both dates.",
+    )
+    website = models.CharField(
+        max_length=500, blank=True, help_text="Where residents find the billing office: https://…"
+    )
+    phone = optional_phrase("phone", "The number to call about a bill.")
+    confirmed = models.DateField(
+        "rates last confirmed",
+        null=True,
+        blank=True,
+        help_text="For a bill dated over a year after this, residents are told that the rates "
+        "may have changed. Publishing a schedule sets it to that day.",
+    )
+    listed = models.BooleanField(
+        "listed on the home page",
+        default=True,
+        help_text="An unlisted utility's own address and links keep working.",
+    )
+    winter_opens = _day_of_year(
+        "winter period opens",
+        "The first day whose water use counts, such as Nov 15. "
+        "Blank goes by the months of the winter bills.",
+    )
+    winter_closes = _day_of_year("winter period closes", "The last such day, such as Feb 15.")
+    charge_starts = _day_of_year(
+        "new average is billed from",
+        "Such as Apr 1. Blank means the start of the season, or the month after the last "
+        "winter bill.",
+    )
+    appeal_advice = optional_prose(
+        "advice on leaks and appeals",
+        "Shown to a resident with one unusually high winter bill: how to ask for an adjustment.",
+    )
+    appeal_advice_es = optional_prose("advice in Spanish", IN_SPANISH)
+    accent = models.CharField(
+        "accent colour",
+        max_length=7,
+        blank=True,
+        help_text="For the header, links and buttons, such as #1a4480. It must be dark enough "
+        "to read on white. Blank keeps the standard blue.",
+    )
+    embed_origins = columns.optional_list(
+        "sites that may embed the calculator",
+        "One to a line, such as https://www.example.gov. Blank allows none.",
+    )
+    staff = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="utilities", blank=True)
+
+    # Changes with anything under the utility. Each process checks it before using cached rules.
+    revision = columns.revision()
+    history = audit_trail(excluded=("revision",))
+
+    class Meta:
+        ordering = ("name", "slug")
+        verbose_name_plural = "utilities"
+        constraints = (
+            models.CheckConstraint(
+                condition=models.Q(unit__in=list(UNIT_CHOICES), billing__in=list(BILLING_CHOICES)),
+                name="utility_has_known_measures",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, **options: Any) -> None:
+        self.revision = columns.new_revision()
+        if options.get("update_fields"):
+            options["update_fields"] = [*options["update_fields"], "revision"]
+        super().save(**options)

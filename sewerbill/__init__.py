@@ -1,0 +1,3 @@
+"""The site: settings, root URLs, serving and health checks."""
+
+__version__ = "1.0.0"

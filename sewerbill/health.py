@@ -1,0 +1,28 @@
+from functools import cache
+
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+from django.http import HttpRequest, HttpResponse
+
+
+def healthz(request: HttpRequest) -> HttpResponse:
+    """The process is up."""
+    return _plain("ok")
+
+
+def readyz(request: HttpRequest) -> HttpResponse:
+    """The database answers and is migrated. Where it does not answer, DatabaseOutage replies."""
+    if _migrations() - set(MigrationRecorder(connection).applied_migrations()):
+        return _plain("The database is not migrated.", status=503)
+    return _plain("ok")
+
+
+@cache
+def _migrations() -> frozenset[tuple[str, str]]:
+    return frozenset(MigrationLoader(None).graph.nodes)
+
+
+def _plain(text: str, status: int = 200) -> HttpResponse:
+    headers = {"Cache-Control": "no-store"}
+    return HttpResponse(f"{text}\n", "text/plain; charset=utf-8", status, headers=headers)

@@ -1,0 +1,79 @@
+import os
+import socket
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError, CommandParser
+from django.db import connection
+from granian import Granian
+from granian.constants import Interfaces
+from granian.log import LogLevels
+
+from rates.installation import finish_first_set_up, setting_up
+from rates.management.base import PlainCommand
+from sewerbill.static_files import prepare_static_files
+from staff.accounts import create_first_account
+
+# Few, since more only contend for the interpreter; not one, so that a slow upload blocks nobody.
+_THREADS = 4
+_CONNECTIONS = 1024
+
+
+class Command(PlainCommand):
+    help = "Set up the database and static files if need be, and serve the site."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1")
+        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument(
+            "--workers",
+            type=int,
+            default=min(os.cpu_count() or 1, 4),
+            help="default: one for each core, up to 4",
+        )
+
+    def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
+        if workers < 1 or not 1 <= port <= 65535:
+            raise CommandError("--workers must be 1 or more, and --port from 1 to 65535.")
+        address = _free_address(host, port)
+        with setting_up():
+            finish_first_set_up()
+            prepare_static_files()
+            if account := create_first_account():
+                self._say(f"Staff account made. Username: {account[0]}  Password: {account[1]}")
+                self._say("The password is shown only this once.")
+        if connection.vendor == "postgresql" and not os.environ.get("SECRET_KEY"):
+            self._say("If other servers share this database, give them all the same SECRET_KEY.")
+        connection.close()  # workers are forked, and must not share it
+        scheme = f"http://[{host}]" if ":" in host else f"http://{host}"
+        self._say(f"Sewerbill is at {scheme}:{port}/ and its admin at {scheme}:{port}/admin/")
+        self._say(f"Its data folder is {settings.DATA_FOLDER}")
+        Granian(
+            "sewerbill.wsgi:application",
+            address=address,
+            port=port,
+            interface=Interfaces.WSGI,
+            workers=workers,
+            blocking_threads=_THREADS,
+            backpressure=_CONNECTIONS,
+            respawn_failed_workers=True,
+            workers_kill_timeout=5,
+            websockets=False,
+            log_level=LogLevels.error,
+        ).serve()
+
+    def _say(self, line: str) -> None:
+        self.stdout.write(line)
+        self.stdout.flush()
+
+
+def _free_address(host: str, port: int) -> str:
+    """Granian would share a port with another Granian, each answering some of the requests."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        with socket.create_server((host, port), family=family) as probe:
+            return str(probe.getsockname()[0])
+    except OSError as error:
+        raise CommandError(
+            f"Cannot listen on {host} port {port}: {error.strerror}. Try another --host or --port."
+        ) from None

@@ -1,0 +1,17 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from calculator.api import api
+from sewerbill import health
+
+urlpatterns = [
+    path("healthz", health.healthz),
+    path("readyz", health.readyz),
+    path("api/v1/", api.urls),
+    path("admin/", admin.site.urls),
+    path("", include("calculator.urls")),
+]
+
+handler400 = "calculator.views.errors.bad_request"
+handler404 = "calculator.views.errors.not_found"
+handler500 = "calculator.views.errors.server_error"
