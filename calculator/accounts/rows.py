@@ -1,0 +1,221 @@
+"""An account list's rows, as the estimate's parameters."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import dropwhile, islice
+from typing import IO, NamedTuple
+
+from calculator.tables import Row, Stored, Table, TableError, open_tables
+from calculator.tables.decimals import Mark, Marks, with_point
+from calculator.tables.files import WINDOWS
+from calculator.tables.measures import has_unknown_unit, measure_in
+from calculator.tables.periods import (
+    Order,
+    depends_on_order,
+    proven_orders,
+    read_period,
+    serial_date,
+    without_time,
+)
+from calculator.tables.table import plain_words
+from rates.engine.fields import repeats
+from rates.engine.units import MONTHS, UNITS
+from rates.inputs.dates import MONTH_WORDS
+from rates.inputs.names import FIGURES, PARAMETERS
+
+_MOST_TITLE_ROWS = 60
+_MOST_NOTES = 20
+# The whole cell, since an account may be called "Total Wine".
+_TOTAL = re.compile(r"((sub|grand )?total(s|es)?|total general|sum|suma):?", re.IGNORECASE)
+_ACCOUNT = re.compile(r"(account|acct) ?(id|no|num|number|#)|(numero|id|no) (de )?cuenta|cuenta id")
+_SYNONYMS = {
+    "usage": "use",
+    "uso": "use",
+    "consumo": "use",
+    "dias": "days",
+    "fecha": "date",
+    "lectura": "read",
+    "reading": "read",
+    "inicio": "start",
+    "promedio": "average",
+    "cliente": "customer",
+    "credito": "credit",
+    "unidad": "unit",
+    "unidades": "units",
+    "facturado": "billed",
+} | {word: MONTHS[number - 1] for word, number in MONTH_WORDS.items()}
+
+
+class Account(NamedTuple):
+    """`fault` is set where the row cannot be lined up with its headings."""
+
+    identifier: str
+    parameters: dict[str, str]
+    fault: str = ""
+
+
+class AccountList:
+    def __init__(self, file: IO[bytes]) -> None:
+        self.table, self.header = _find_header(open_tables(file))
+        headings = self.header[1]
+        self.names = [_parameter(heading) for heading in headings]
+        known = [name for name in self.names if name]
+        for _position, name in repeats(known):
+            raise TableError(f"Two columns are both {name}. Remove one.")
+        self.figures = [
+            name for name in known if name in (*FIGURES, "billed") and not _is_date(name)
+        ]
+        self.dates = [name for name in known if _is_date(name)]
+        self.units = {
+            name: unit
+            for name, heading in zip(self.names, headings, strict=True)
+            if name in self.figures and (unit := _unit_in(heading))
+        }
+        # How the file was read, for the summary. Later decisions add to it.
+        self.notes: list[str] = []
+        if ignored := [h for h, name in zip(headings, self.names, strict=True) if h and not name]:
+            self.notes.append(f"Columns not used: {', '.join(ignored)}.")
+        if self.table.encoding == WINDOWS:
+            self.notes.append("The file is not Unicode, so it was read as Windows-1252.")
+
+    def __iter__(self) -> Iterator[Account]:
+        names, width = self.names, len(self.names)
+        for number, cells in self._rows():
+            parameters = dict(zip(names, cells, strict=False))
+            identifier = parameters.pop("account_id", "")
+            if not identifier[:1].isdigit() and self._is_aside(number, cells, identifier):
+                continue
+            fault = "" if len(cells) == width else self._misfit(number, cells)
+            if not identifier:
+                fault = f"account_id: Row {number} has none."
+            self._plain_figures(parameters)
+            self._plain_dates(parameters)
+            yield Account(identifier, parameters, fault)
+
+    def count(self) -> int:
+        return sum(1 for _row in self._rows())
+
+    def _rows(self) -> Iterator[Row]:
+        return dropwhile(lambda row: row[0] <= self.header[0], self.table.rows())
+
+    def _is_aside(self, number: int, cells: list[str], identifier: str) -> bool:
+        is_total = _TOTAL.fullmatch(identifier or next(filter(None, cells)))
+        if is_total or cells == self.header[1]:
+            if len(self.notes) < _MOST_NOTES:
+                self.notes.append(f"Row {number} is a total or a header, not an account.")
+            return True
+        return False
+
+    def _misfit(self, number: int, cells: list[str]) -> str:
+        width = len(self.names)
+        if any(cells[width:]) or (len(cells) > width and not self._always_trails):
+            return f"Row {number} has more cells than there are headings. Look for a stray comma."
+        if len(cells) < width and self.table.delimiter == " ":
+            return f"Row {number} is short of a cell, and spaces do not show which."
+        return ""
+
+    @cached_property
+    def _always_trails(self) -> bool:
+        """Some exports end every row with a delimiter."""
+        return len({len(cells) for _number, cells in self._rows() if any(cells[1:])}) == 1
+
+    def _plain_figures(self, parameters: dict[str, str]) -> None:
+        for name in self.figures:
+            cell = parameters.get(name, "")
+            if cell and not cell.isdigit():
+                mark = "." if isinstance(cell, Stored) else self._marks.get(name)
+                parameters[name] = with_point(cell, mark) if mark else cell
+        for name, unit in self.units.items():
+            if parameters.get(name, "")[-1:].isdigit():
+                parameters[name] += f" {unit}"
+
+    def _plain_dates(self, parameters: dict[str, str]) -> None:
+        for name in self.dates:
+            cell = serial_date(parameters.get(name, ""))
+            if cell and not (len(cell) == 10 and cell[4] == "-"):
+                period = read_period(cell, self._order)
+                if period and period.start is None:
+                    cell = period.end.isoformat()
+                elif self._order == "dmy":
+                    cell = f"day first: {cell}"  # so that it is refused, not read month first
+            parameters[name] = cell
+
+    def _survey(self, names: list[str]) -> Iterator[tuple[str, str]]:
+        """A second pass over the file, made only when a cell leaves a doubt."""
+        places = [(name, self.names.index(name)) for name in names]
+        for _number, cells in self._rows():
+            for name, place in places:
+                if place < len(cells):
+                    yield name, cells[place]
+
+    @cached_property
+    def _marks(self) -> dict[str, Mark | None]:
+        """None leaves a cell to be read as a resident's typing is, and refused if in doubt."""
+        columns = {name: Marks() for name in self.figures}
+        for name, cell in self._survey(self.figures):
+            columns[name].add(cell)
+        proven = {name: column.proven(self.table.delimiter) for name, column in columns.items()}
+        if "," not in proven.values():
+            return proven
+        self.notes.append("Commas in numbers were read as decimal marks.")
+        return {
+            name: mark or ("," if "." not in proven.values() else None)
+            for name, mark in proven.items()
+        }
+
+    @cached_property
+    def _order(self) -> Order:
+        cells = {without_time(cell) for _name, cell in self._survey(self.dates)}
+        proven = set().union(*map(proven_orders, cells))
+        order: Order = "dmy" if proven == {"dmy"} else "mdy"
+        if order == "dmy" or (not proven and any(map(depends_on_order, cells))):
+            self.notes.append(
+                f"Dates were read with the {'day' if order == 'dmy' else 'month'} first."
+            )
+        return order
+
+
+def _find_header(tables: list[Table]) -> tuple[Table, Row]:
+    found = []
+    for table in tables:
+        for row in islice(table.rows(), _MOST_TITLE_ROWS):
+            names = set(map(_parameter, row[1]))
+            if "account_id" in names and (len(names - {""}) > 1 or len(row[1]) == 1):
+                found.append((table, row))
+                break
+    if len(found) > 1:
+        sheets = ", ".join(table.sheet for table, _row in found)
+        raise TableError(f"More than one sheet lists accounts: {sheets}. Send one at a time.")
+    if not found:
+        raise TableError(
+            "No header row was found. One column must be headed account_id, and the others with "
+            "the estimate's parameters, such as use_dec."
+        )
+    return found[0]
+
+
+def _parameter(heading: str) -> str:
+    """The parameter that a heading names, in any case or spacing; else nothing."""
+    words = plain_words(re.sub(r"\(.*\)", "", heading))
+    if _ACCOUNT.fullmatch(words):
+        return "account_id"
+    parts = [_SYNONYMS.get(word, word) for word in words.split() if word != "de"]
+    names = ("_".join(parts), "_".join(reversed(parts)), {"cuenta": "account"}.get(words, ""))
+    return next((name for name in names if name in PARAMETERS), "")
+
+
+def _is_date(name: str) -> bool:
+    return name.startswith("date")
+
+
+def _unit_in(heading: str) -> str:
+    bracketed = re.search(r"\((.*)\)", heading)
+    if not bracketed or not (has_unknown_unit(bracketed[1]) or measure_in(bracketed[1])):
+        return ""
+    measure = measure_in(bracketed[1])
+    sizes = {("gal", 1000): "kgal", ("cf", 100): "ccf"} | {(unit, 1): unit for unit in UNITS}
+    for (unit, size), name in sizes.items():
+        if measure == (unit, size) and not has_unknown_unit(bracketed[1]):
+            return name
+    raise TableError(f'The unit in "{heading}" cannot be used. Use gal, kgal, cf or ccf.')

@@ -1,0 +1,78 @@
+"""The OpenAPI description of what is sent. All of it is text, read as a resident's typing is."""
+
+from typing import Any
+
+from calculator.api.estimate import EXTRAS
+from rates.engine.units import UNITS
+from rates.inputs.case import ENTRIES
+from rates.inputs.names import LONGEST_FIELD, PARAMETERS
+
+_MEANINGS = {
+    "customer": "A class's slug. Default: the first.",
+    "account": "Default: established.",
+    "date": "The bill's date, which picks the schedule and the season. Default: today.",
+    "entry": "How the winter is given. Default: by the figures sent, else bills.",
+    "unit": "What the volumes are typed in. Default: the utility's.",
+    "projection": "1 projects the winter bills left blank from those given.",
+    "average": "With entry=average: a known average, in place of the rounded one.",
+    "use": "This bill's water use.",
+    "days": "This bill's days, where the rule prorates.",
+    "credit": "A credit meter's volume.",
+    "units": "Living units.",
+    "billed": "The sewer amount on the real bill. Adds `check`.",
+    "last_average": "Last year's average. Adds `jump`.",
+    "lang": "The language of labels, notes and errors.",
+    "use_": "The water use on that month's winter bill.",
+    "days_": "The days on that bill, where the rule weights by days.",
+    "read_": "With entry=readings: the reading that starts the winter, or closes that bill.",
+    "date_": "That reading's date, where the rule weights by days.",
+}
+_OPTIONS = {
+    "account": ("established", "new"),
+    "entry": ENTRIES,
+    "unit": UNITS,
+    "projection": ("0", "1"),
+    "lang": ("en", "es"),
+}
+
+
+def _parameter(name: str, meaning: str, **schema: object) -> dict[str, Any]:
+    return {
+        "in": "query",
+        "name": name,
+        "description": meaning,
+        "schema": {"type": "string"} | schema,
+    }
+
+
+def _estimate_parameter(name: str) -> dict[str, Any]:
+    meaning = _MEANINGS.get(name) or _MEANINGS[name.partition("_")[0] + "_"]
+    if name in _OPTIONS:
+        return _parameter(name, meaning, enum=list(_OPTIONS[name]))
+    return _parameter(name, meaning, maxLength=50 if name == "customer" else LONGEST_FIELD)
+
+
+ESTIMATE = {
+    "parameters": [
+        *(_estimate_parameter(name) for name in PARAMETERS if name != "embed"),
+        _parameter("include", f"More answers, separated by commas: {', '.join(EXTRAS)}."),
+    ]
+}
+
+_HISTORY_FIELDS = {
+    "file": {"type": "string", "format": "binary", "description": "CSV, TSV, XLSX, XLS or ODS."},
+    "text": {"type": "string", "description": "A pasted table, in place of a file."},
+    "customer": {"type": "string", "description": _MEANINGS["customer"]},
+    "date": {"type": "string", "description": "Use the last complete winter before this day."},
+    "unit": {"type": "string", "enum": list(UNITS), "description": "Where the table names none."},
+    "read_day": {"type": "string", "description": "1 to 31: when daily use is cut into bills."},
+    "date_order": {"type": "string", "enum": ["mdy", "dmy"], "description": "Where unclear."},
+}
+HISTORY = {
+    "requestBody": {
+        "required": True,
+        "content": {
+            "multipart/form-data": {"schema": {"type": "object", "properties": _HISTORY_FIELDS}}
+        },
+    }
+}

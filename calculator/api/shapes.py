@@ -1,0 +1,161 @@
+"""The API's answers, as its OpenAPI description gives them and as mypy holds the code to them.
+
+Numbers are decimal strings: money to two places, volumes to at most four, in the utility's unit.
+"""
+
+from typing import Literal, NotRequired
+
+# pydantic cannot describe typing.TypedDict before Python 3.12.
+from typing_extensions import TypedDict
+
+from calculator.questions.check import CauseCode, Verdict
+from calculator.questions.savings import Swallowed
+from calculator.questions.year import Kind
+from rates.engine.bill import Fate
+from rates.engine.units import Month, Unit
+
+
+class Listing(TypedDict):
+    slug: str
+    name: str
+    state: str
+    unit: str
+    billing: str
+
+
+class Utilities(TypedDict):
+    utilities: list[Listing]
+
+
+class Schedule(TypedDict):
+    effective: str | None
+    citation: str
+
+
+class WinterBill(TypedDict):
+    month: Month
+    use: str
+    days: int | None
+    counted: str
+    status: Fate
+
+
+class Step(TypedDict):
+    mark: str
+    label: str
+    working: str
+    value: str
+    shown: str
+
+
+class Charge(TypedDict):
+    label: str
+    amount: str
+
+
+class Note(TypedDict):
+    code: str
+    text: str
+
+
+class Cause(TypedDict):
+    code: CauseCode
+    text: str
+
+
+class Check(TypedDict):
+    verdict: Verdict
+    difference: str
+    causes: list[Cause]
+    implied_volume: str | None
+
+
+class Period(TypedDict):
+    date: str
+    kind: Kind
+    total: str | None
+
+
+class Year(TypedDict):
+    bills: list[Period]
+    known_total: str
+
+
+class Jump(TypedDict):
+    last_total: str
+    change: str
+    from_use: str
+    from_rates: str
+    old_rates_known: bool
+
+
+class RateChange(TypedDict):
+    effective: str
+    old_total: str
+    new_total: str
+
+
+class Saving(TypedDict):
+    percent_less: str
+    amount: str
+    swallowed_by: Swallowed | None
+
+
+class Leak(TypedDict):
+    month: Month
+    dropped: bool
+    cost: str
+
+
+class Timing(TypedDict):
+    state: Literal["upcoming", "open", "closed"]
+    opens: str
+    closes: str
+    charge_starts: str
+    approximate: bool
+
+
+class Estimate(TypedDict):
+    utility: str
+    customer: str
+    account: Literal["established", "new"]
+    date: str
+    schedule: Schedule
+    kind: Literal["bill", "maximum"]
+    projected: bool
+    unit: Unit
+    billing: str
+    average: str | None
+    billed_volume: str | None
+    bills: list[WinterBill]
+    steps: list[Step]
+    charges: list[Charge]
+    total: str
+    notes: list[Note]
+    check: NotRequired[Check]
+    jump: NotRequired[Jump | None]
+    year: NotRequired[Year | None]
+    rate_changes: NotRequired[list[RateChange]]
+    savings: NotRequired[list[Saving]]
+    leak: NotRequired[Leak | None]
+    timing: NotRequired[Timing | None]
+
+
+class HistoryRow(TypedDict):
+    month: Month
+    rows: str
+    read_as: str
+
+
+class History(TypedDict):
+    inputs: dict[str, str]
+    rows: list[HistoryRow]
+    notes: list[Note]
+
+
+class Refusal(TypedDict):
+    errors: dict[str, list[str]]
+
+
+class Detail(TypedDict):
+    detail: str

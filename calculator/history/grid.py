@@ -1,0 +1,155 @@
+"""Finding the table within a file: its titles, its header and its dated rows."""
+
+import re
+from dataclasses import dataclass
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from calculator.history.headings import is_dated, role_of, split_headings
+from calculator.tables import Row, Table, TableError
+from calculator.tables.periods import ORDERS, read_period, serial_date
+from calculator.tables.table import names_a_total, plain_words, too_many_rows
+
+MOST_ROWS = 200_000
+_MOST_COLUMNS = 100
+_MOST_TITLE_ROWS = 60
+
+
+@dataclass
+class Grid:
+    """Every row has a cell for every heading. With no header, the headings are blank."""
+
+    titles: list[str]
+    headings: list[str]
+    rows: list[Row]
+    delimiter: str
+
+    def column(self, place: int) -> list[str]:
+        return [cells[place] for _number, cells in self.rows]
+
+    def name_of(self, place: int) -> str:
+        return self.headings[place][:60] or _("column %(number)s") % {"number": place + 1}
+
+
+def is_period(cell: str) -> bool:
+    return any(read_period(cell, order) for order in ORDERS)
+
+
+def is_figure(cell: str) -> bool:
+    return bool(re.match(r"[-−(\s$]*[.,]?\d", cell)) and not is_period(cell)
+
+
+def grid_of(table: Table) -> Grid:
+    # The header and titles are not counted against the limit.
+    rows = [
+        (n, cells[:_MOST_COLUMNS])
+        for n, cells in islice(table.rows(), MOST_ROWS + _MOST_TITLE_ROWS + 1)
+    ]
+    place = _header_place(rows[:_MOST_TITLE_ROWS])
+    first = _first_dated(rows[:_MOST_TITLE_ROWS]) if place is None else place + 1
+    if len(rows) - first > MOST_ROWS:
+        raise too_many_rows(MOST_ROWS)
+    above = [cells for _number, cells in rows[:first]]
+    width = len(rows[first][1])
+    headings = above.pop() if place is not None else _unrecognised_header(above, width, table)
+    body = [row for row in rows[first:] if not _is_aside(row[1], headings)]
+    if not headings:
+        headings = [""] * max((len(cells) for _number, cells in body), default=0)
+    grid = Grid([" ".join(cells) for cells in above], headings, [], table.delimiter)
+    lengths = {len(cells) for _number, cells in body if any(map(str.isdigit, cells))}
+    grid.rows = [_fitted(row, grid, is_ragged=len(lengths) > 1) for row in body]
+    _spell_out_dates(grid)
+    return grid
+
+
+def _header_place(rows: list[Row]) -> int | None:
+    """The first row that names a measure of water and has figures beneath it."""
+    for place, (_number, cells) in enumerate(rows[:-1]):
+        is_words = sum(map(bool, cells)) > 1 and not any(map(is_period, cells))
+        if is_words and any(role_of(cell) in ("use", "reading") for cell in cells):
+            below = rows[place + 1][1]
+            if not any(re.fullmatch(r"[\d.,]+", cell) for cell in cells) and _is_data(below, cells):
+                return place
+    return None
+
+
+def _is_data(cells: list[str], headings: list[str]) -> bool:
+    dated = (cell for cell, heading in zip(cells, headings, strict=False) if is_dated(heading))
+    if any(cell.isdigit() or is_period(serial_date(cell)) for cell in dated):
+        return True
+    return len(cells) > 1 and (
+        is_period(cells[0]) or _is_dated_figure(cells) or names_a_total(cells[0])
+    )
+
+
+def _is_dated_figure(cells: list[str]) -> bool:
+    return any(map(is_period, cells)) and any(map(is_figure, cells))
+
+
+def _first_dated(rows: list[Row]) -> int:
+    for place, (_number, cells) in enumerate(rows):
+        if _is_dated_figure(cells):
+            return place
+    raise TableError(
+        _(
+            "No rows with both a date and an amount of water were found. The table needs a "
+            "column of dates or months, and one of water use or meter readings."
+        )
+    )
+
+
+def _unrecognised_header(above: list[list[str]], width: int, table: Table) -> list[str]:
+    if above and len(above[-1]) == width:
+        return above.pop()
+    if above and table.delimiter == " ":
+        line = " ".join(above[-1])
+        for headings in (split_headings(line), line.split()):
+            if len(headings) == width:
+                above.pop()
+                return headings
+    return []
+
+
+def _is_aside(cells: list[str], headings: list[str]) -> bool:
+    """A total, a repeated header, or a line of small print."""
+    if cells == headings or (sum(map(bool, cells)) == 1 and not is_period(max(cells))):
+        return True
+    label = next(filter(None, cells), "")
+    return not label[:1].isdigit() and names_a_total(label)
+
+
+def _fitted(row: Row, grid: Grid, is_ragged: bool) -> Row:
+    number, cells = row
+    width = len(grid.headings)
+    if len(cells) == width:
+        return row
+    # Cells out of step with their headings would be read as the wrong thing.
+    if any(map(is_period, cells)):
+        if any(cells[width:]) or (len(cells) > width and is_ragged):
+            message = _(
+                "Row %(row)s has more cells than there are headings. "
+                "If a number has a comma in it, put it in quotation marks or remove the comma."
+            )
+            raise TableError(message % {"row": number})
+        if grid.delimiter == " " and 1 < len(cells) < width:
+            message = _(
+                "Row %(row)s is short of a cell, and spaces do not show which. Fill it in or remove the row."
+            )
+            raise TableError(message % {"row": number})
+    return number, (cells + [""] * width)[:width]
+
+
+def _spell_out_dates(grid: Grid) -> None:
+    """Dates kept as plain numbers, or as a month beside a column of years."""
+    year = next((p for p, heading in enumerate(grid.headings) if role_of(heading) == "year"), None)
+    day = next((p for p, h in enumerate(grid.headings) if plain_words(h) in ("day", "dia")), None)
+    for place, heading in enumerate(grid.headings):
+        takes_year = year is not None and re.search(r"\b(month|mes)$", plain_words(heading))
+        if is_dated(heading):
+            for _number, cells in grid.rows:
+                if year is not None and takes_year and re.fullmatch(r"\d\d?|\D+", cells[place]):
+                    between = f"{cells[day]}/" if day is not None and cells[day].isdigit() else ""
+                    cells[place] = f"{cells[place]}/{between}{cells[year]}"
+                else:
+                    cells[place] = serial_date(cells[place])

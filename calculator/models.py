@@ -1,0 +1,14 @@
+from django.db import models
+
+
+class RecentUpload(models.Model):
+    """That someone sent a history in the last minute: a keyed hash of their address, and when."""
+
+    sender = models.CharField(max_length=64, db_index=True)
+    at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"Upload at {self.at:%H:%M:%S}"

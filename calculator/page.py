@@ -1,0 +1,81 @@
+"""What every resident page shares: its links, which carry `lang` and `embed`, and its headers."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+from django.utils.translation import get_language
+
+from calculator.language import localized
+from rates.inputs.names import PRESENTATION, Parameters
+from rates.ratefile.schema import Utility
+
+
+@dataclass
+class Page:
+    request: HttpRequest
+    # What the link to the other language keeps.
+    parameters: Parameters = field(default_factory=dict, kw_only=True)
+
+    def __post_init__(self) -> None:
+        self.language = get_language()
+        self.embed = self.request.GET.get("embed") == "1"
+        self.carried = {"lang": "es"} if self.language == "es" else {}
+        if self.embed:
+            self.carried["embed"] = "1"
+
+    def link(self, path: str, parameters: Parameters | None = None, **overrides: str) -> str:
+        given = {k: v for k, v in (parameters or {}).items() if k not in PRESENTATION}
+        query = urlencode({k: v for k, v in (given | self.carried | overrides).items() if v})
+        return f"{path}?{query}" if query else path
+
+    def home_url(self) -> str:
+        return self.link("/")
+
+    def other_language_url(self) -> str:
+        other = "en" if self.language == "es" else "es"
+        # Relative, since a path that was not found may start with // and so name another host.
+        return self.link("", self.parameters, lang=other)
+
+    def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
+        html = render_to_string(template, {"page": self} | context)
+        # The address holds readings, and the rates may change at any moment.
+        headers = {"Cache-Control": "private, no-cache", "Content-Language": self.language}
+        return HttpResponse(html, status=status, headers=headers)
+
+
+@dataclass
+class UtilityPage(Page):
+    """`root` is /<slug>/ for residents, and an address in the admin for a draft's preview."""
+
+    utility: Utility
+    root: str
+    today: date
+    # In a preview, the way back to the draft.
+    draft_url: str = ""
+
+    def name(self) -> str:
+        return localized(self.utility, "name")
+
+    def calculator_url(self, parameters: Parameters | None = None) -> str:
+        return self.link(self.root, parameters)
+
+    def rates_url(self, day: date | None = None) -> str:
+        return self.link(f"{self.root}rates/", {"date": day.isoformat()} if day else None)
+
+    def history_url(self, parameters: Parameters | None = None) -> str:
+        return self.link(f"{self.root}history/", parameters)
+
+    def accent_url(self) -> str:
+        return f"/accent-{self.utility.accent[1:]}.css" if self.utility.accent else ""
+
+    def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
+        response = super().render(template, context, status)
+        if self.embed and self.utility.embed_origins and not self.draft_url:
+            # The attributes that django-csp's and Django's own decorators set.
+            response._csp_replace = {"frame-ancestors": self.utility.embed_origins}  # type: ignore[attr-defined]
+            response.xframe_options_exempt = True  # type: ignore[attr-defined]
+        return response

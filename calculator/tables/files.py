@@ -1,0 +1,83 @@
+"""What kind of file this is, whatever its name says."""
+
+import codecs
+import re
+from typing import IO
+
+from django.utils.translation import gettext as _
+
+from calculator.tables.delimited import delimited_table
+from calculator.tables.table import Table, TableError
+from calculator.tables.workbooks import workbook_tables
+
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PICTURE = re.compile(
+    rb"\xff\xd8\xff|\x89PNG|GIF8|II\*\x00|MM\x00\*|RIFF....WEBP|....ftyp|BM....\x00\x00", re.DOTALL
+)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Statistical detection is unreliable on a table that is nearly all digits. This code page is the
+# one that Windows uses for both English and Spanish.
+WINDOWS = "cp1252"
+
+
+def open_tables(file: IO[bytes], most_rows: int | None = None) -> list[Table]:
+    """One table, or one for each sheet. Text is streamed, so the file must stay open."""
+    file.seek(0)
+    head = file.read(4096)
+    file.seek(0)
+    if head.startswith(_WORKBOOK):
+        tables = workbook_tables(file.read(), most_rows)
+    else:
+        _refuse_documents(head)
+        encoding = _encoding(head, file)
+        _refuse_other_text(head.decode(encoding, "replace"))
+        tables = [delimited_table(file, encoding)]
+    tables = [table for table in tables if next(table.rows(), None)]
+    if not tables:
+        raise TableError(_("The file is empty. Download it again, or type your figures instead."))
+    return tables
+
+
+def _refuse_documents(head: bytes) -> None:
+    if b"%PDF-" in head[:1024]:
+        raise TableError(
+            _("This is a PDF. Copy its table and paste it, or download CSV or Excel instead.")
+        )
+    if _PICTURE.match(head):
+        raise TableError(
+            _("This is a photo or other image. Type its figures, or download CSV or Excel instead.")
+        )
+
+
+def _refuse_other_text(text: str) -> None:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) // 50:
+        raise TableError(_("This file is not a table. Save it as CSV or Excel and try again."))
+    if re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[\[{])", text):
+        raise TableError(
+            _(
+                "This is a web page, XML or JSON, not a table. Open it, then copy and paste the table."
+            )
+        )
+
+
+def _encoding(head: bytes, file: IO[bytes]) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(head) // 3:
+            return encoding
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while chunk := file.read(1 << 20):
+            decoder.decode(chunk)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return WINDOWS
+    return "utf-8"

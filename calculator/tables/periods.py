@@ -1,0 +1,152 @@
+"""Cells that name a day, a moment, a month or a range. Day or month first is the column's call."""
+
+import re
+from calendar import monthrange
+from collections.abc import Collection
+from contextlib import suppress
+from datetime import date, timedelta
+from functools import lru_cache
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from rates.inputs.dates import MONTH_WORDS, full_year, read_date
+from rates.inputs.names import FIRST_YEAR, LAST_YEAR
+from rates.inputs.numbers import Unreadable
+
+Order = Literal["mdy", "dmy"]
+ORDERS: tuple[Order, ...] = ("mdy", "dmy")
+
+# The year given to a month that is named without one.
+NO_YEAR = 1904
+
+_CLOCK = re.compile(
+    r"(?:^|,? (?:at )?|(?<=\d)t)(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)?|(?= ?[ap]\.? ?m\b))"
+    r" ?(?:(?P<half>[ap])\.? ?m\b\.?)?(?: ?z\b|[-+]\d\d:?00\b| (?:utc|[ecmp][sd]?t)\b)?"
+)
+_WEEKDAY = re.compile(
+    r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+    r"|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo)\b\.?,? ?"
+)
+_BETWEEN = re.compile(r" (?:to|thru|through|until|al?|hasta) | ?[-–—~] ?")
+_NUMERIC = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d\d)")
+_MONTH_SPELLINGS = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<month>[a-z]+)\.?(?:(?: del? |,? '?|[-/']|(?=\d))(?P<year>\d{4}|\d\d))?",
+        r"(?P<year>\d{4}|\d\d)[-/ ](?P<month>[a-z]+)\.?",
+        r"(?P<year>\d{4})[-/](?P<month>\d{1,2})",
+        r"(?P<month>\d{1,2})(?:[-/]|\.(?=20\d\d))(?P<year>\d{4}|\d\d)",
+    )
+]
+
+
+class Period(NamedTuple):
+    end: date
+    start: date | None = None
+    # Minutes into the day, where the cell has a time.
+    minute: int | None = None
+    # A month was named, so the days are the calendar's and not the meter's.
+    is_month: bool = False
+
+
+def read_time(cell: str) -> int | None:
+    clock = _CLOCK.search(cell.lower()[:80])
+    if clock is None:
+        return None
+    hour = int(clock["hour"])
+    if clock["half"]:
+        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+    return hour * 60 + int(clock["minute"] or 0)
+
+
+def without_time(cell: str) -> str:
+    return _CLOCK.sub(" ", cell.lower()[:100])
+
+
+def read_period(cell: str, order: Order) -> Period | None:
+    if len(cell) > 80:
+        return None
+    minute = read_time(cell) if ":" in cell or cell[-1:] in "mM." else None
+    period = _period(cell.lower() if minute is None else without_time(cell), order)
+    return period if period is None or minute is None else period._replace(minute=minute)
+
+
+@lru_cache(maxsize=64)  # hourly rows repeat each day
+def _period(text: str, order: Order) -> Period | None:
+    text = _WEEKDAY.sub("", " ".join(text.split())).strip(" -–'")
+    text = re.sub(r"^(from|del|desde) ", "", text)
+    if single := _single(text, order):
+        return single
+    for gap in _BETWEEN.finditer(text):
+        if span := _range(text[: gap.start()], text[gap.end() :], order):
+            return span
+    return None
+
+
+def _single(text: str, order: Order) -> Period | None:
+    if (numeric := _NUMERIC.fullmatch(text)) and order == "dmy":
+        text = f"{numeric[2]}/{numeric[1]}/{numeric[3]}"
+    for spelling in _MONTH_SPELLINGS:
+        if parts := spelling.fullmatch(text):
+            month = (
+                int(parts["month"])
+                if parts["month"].isdecimal()
+                else MONTH_WORDS.get(parts["month"])
+            )
+            year = full_year(parts["year"]) if parts["year"] else NO_YEAR
+            if month and month <= 12 and FIRST_YEAR <= year <= LAST_YEAR:
+                return whole_month(year, month)
+    with suppress(Unreadable):
+        return Period(read_date(re.sub(r"^(\d{4})[- ]([a-z]+)[- ](\d\d?)$", r"\2 \3 \1", text)))
+    return None
+
+
+def whole_month(year: int, month: int) -> Period:
+    return Period(
+        date(year, month, monthrange(year, month)[1]), date(year, month, 1), is_month=True
+    )
+
+
+def _range(left: str, right: str, order: Order) -> Period | None:
+    if re.fullmatch(r"\d\d?,? \d{4}", right):  # Dec 1-31, 2023
+        right = f"{left.partition(' ')[0]} {right}"
+    last = _single(right, order)
+    if last is None or last.end.year == NO_YEAR:
+        return None
+    # The first date often leaves its year to the second: Dec 14 - Jan 13, 2023.
+    joint = next((sign for sign in "/." if sign in left and left[0].isdigit()), " ")
+    for text in (f"{left}{joint}{last.end.year}", f"{left}{joint}{last.end.year - 1}", left):
+        first = _single(text, order)
+        if first and first.is_month == last.is_month:
+            start = first.start or first.end
+            if timedelta(0) <= last.end - start <= timedelta(400):
+                return Period(last.end, start, is_month=last.is_month)
+    return None
+
+
+def serial_date(cell: str) -> str:
+    """20231214, 202312, or a spreadsheet's count of days, in a column that is headed as dates."""
+    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", cell):
+        return "-".join(filter(None, compact.groups()))
+    if serial := re.fullmatch(r"([3-5][0-9]{4})(?:\.0+)?", cell):
+        return (date(1899, 12, 30) + timedelta(int(serial[1]))).isoformat()
+    return cell
+
+
+def proven_orders(cell: str) -> set[Order]:
+    """The one order that can read this cell, as with 14/12/2022; else nothing."""
+    readable = {order for order in ORDERS if read_period(cell, order)}
+    return readable if len(readable) == 1 else set()
+
+
+def depends_on_order(cell: str) -> bool:
+    return read_period(cell, "mdy") != read_period(cell, "dmy")
+
+
+def order_by_spacing(cells: Collection[str]) -> Order | None:
+    """Where either order reads every cell: the one that puts them a billing period apart."""
+    scores = []
+    for order in ORDERS:
+        days = sorted({period.end for cell in cells if (period := read_period(cell, order))})
+        scores.append(sum(24 <= (later - earlier).days <= 100 for earlier, later in pairwise(days)))
+    return None if scores[0] == scores[1] else ORDERS[scores[1] > scores[0]]

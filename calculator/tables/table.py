@@ -1,0 +1,47 @@
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+# Its number as a spreadsheet or an editor shows it, and its cells.
+Row = tuple[int, list[str]]
+
+_TOTAL = re.compile(r"\b((sub|grand )?total(s|es)?|sum|suma|average|promedio)\b")
+
+
+class TableError(Exception):
+    """The message names the cause, and what to do instead."""
+
+
+class Stored(str):
+    """A number that a workbook held as one, so that its decimal mark is beyond doubt."""
+
+    __slots__ = ()
+
+
+class Table(NamedTuple):
+    """`rows` starts from the top each time, and leaves out blank rows."""
+
+    rows: Callable[[], Iterator[Row]]
+    # Empty for a workbook, and a space for columns lined up with spaces.
+    delimiter: str = ""
+    sheet: str = ""
+    encoding: str = ""
+
+
+def plain_words(text: str) -> str:
+    """A heading with its case, accents and punctuation set aside."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
+    letters = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().lower()
+    return " ".join(re.findall(r"[a-z0-9]+|[$#%]", re.sub(r"(?<=\d)[,.](?=\d{3})", "", letters)))
+
+
+def names_a_total(text: str) -> bool:
+    return bool(_TOTAL.search(plain_words(text)))
+
+
+def too_many_rows(limit: int) -> TableError:
+    message = _("The table has more than the limit of %(limit)s rows. Send a shorter period.")
+    return TableError(message % {"limit": f"{limit:,}"})

@@ -1,0 +1,40 @@
+"""Pages for when things go wrong. None of them touches the database."""
+
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.utils.translation import gettext as _
+
+from calculator.page import Page
+from calculator.query import parameters_of
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    advice = _("It may be too large, or sent to a name that this site does not answer to.")
+    return _error(request, 400, _("That request could not be read"), advice)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    advice = _("Check the address, or find your utility from the home page.")
+    return _error(request, 404, _("Page not found"), advice)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    advice = _(
+        "The fault is ours, not yours. Your figures are in this page’s address, so try it again later."
+    )
+    return _error(request, 500, _("Something went wrong"), advice)
+
+
+def unavailable(request: HttpRequest) -> HttpResponse:
+    advice = _("The database of rates cannot be reached. Reload this page in a minute.")
+    response = _error(request, 503, _("The calculator is unavailable for now"), advice)
+    response["Retry-After"] = "30"
+    return response
+
+
+def _error(request: HttpRequest, status: int, heading: str, advice: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": f"{heading}. {advice}"}, status=status)
+    if status == 400:
+        request.GET = QueryDict()  # the query string may be the very thing that cannot be read
+    page = Page(request, parameters=parameters_of(request.GET))
+    return page.render("calculator/error.html", {"heading": heading, "advice": advice}, status)

@@ -1,0 +1,37 @@
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
+
+from calculator.language import localized
+from calculator.page import Page
+from rates.catalog import listed_utilities
+
+_MOST_SHOWN = 40
+_FEWEST_SEARCHED = 9
+
+
+@csrf_exempt
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    search = request.GET.get("q", "").replace("\x00", "").strip()[:100]
+    page = Page(request, parameters={"q": search})
+    matches = listed_utilities().only("slug", "name", "name_es", "state")
+    for word in search.replace(",", " ").split():
+        matches = matches.filter(
+            Q(name__icontains=word) | Q(name_es__icontains=word) | Q(state__iexact=word)
+        )
+    found = list(matches[: _MOST_SHOWN + 1])
+    if len(found) == 1 and not search:
+        return redirect(page.link(f"/{found[0].slug}/"))
+    context = {
+        "utilities": [
+            (page.link(f"/{row.slug}/"), localized(row, "name"), row.state)
+            for row in found[:_MOST_SHOWN]
+        ],
+        "search": search,
+        "searchable": search or len(found) >= _FEWEST_SEARCHED,
+        "has_more": len(found) > _MOST_SHOWN,
+    }
+    return page.render("calculator/home.html", context)

@@ -1,0 +1,79 @@
+"""The rates page, written from the rules."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+
+from calculator.answer import Answer
+from calculator.fee_table import fee_table
+from calculator.language import localized
+from calculator.notes import difference_sentence, stale_rates
+from calculator.page import UtilityPage
+from calculator.wording.rules import worded_class
+from calculator.wording.summary import schedule_dates
+from rates.examples import example_parameters, run_examples
+from rates.inputs.case import read_selection
+from rates.inputs.reader import Reader
+from rates.ratefile.schema import Schedule
+
+
+def rates(page: UtilityPage) -> HttpResponse:
+    utility = page.utility
+    page.parameters = {"date": page.request.GET.get("date", "")}
+    reader = Reader(utility, page.parameters)
+    day, schedule, *_rest = read_selection(reader, page.today)
+    context = {
+        "schedule": schedule,
+        "dates": schedule_dates(utility, schedule),
+        "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
+        "stale": stale_rates(utility, schedule, day),
+        "classes": [
+            (worded_class(utility, schedule, customer), fee_table(utility, schedule, customer))
+            for customer in schedule.classes
+        ],
+        "examples": _examples(page, schedule),
+        "remarks": _remarks(schedule),
+        "others": [
+            _other(page, other) for other in reversed(utility.published) if other is not schedule
+        ],
+    }
+    return page.render("calculator/rates.html", context)
+
+
+def _examples(page: UtilityPage, schedule: Schedule) -> list[tuple[str, Answer, str]]:
+    return [
+        (
+            localized(example, "title"),
+            Answer(case, bill),
+            page.calculator_url(example_parameters(page.utility, schedule, example)),
+        )
+        for example, case, bill, _failure in run_examples(page.utility, schedule)
+        if case and bill
+    ]
+
+
+def _remarks(schedule: Schedule) -> list[tuple[str, list[str]]]:
+    headings = {
+        "assumption": _("Assumptions"),
+        "difference": _("Known differences from the notice"),
+        "advice": _("Good to know"),
+    }
+    texts: dict[str, list[str]] = {kind: [] for kind in headings}
+    texts["difference"] += filter(None, map(difference_sentence, schedule.examples))
+    for remark in schedule.remarks:
+        texts[remark.kind].append(localized(remark, "text"))
+    texts["advice"] += filter(None, localized(schedule, "notes").split("\n\n"))
+    return [(heading, texts[kind]) for kind, heading in headings.items() if texts[kind]]
+
+
+def _other(page: UtilityPage, schedule: Schedule) -> dict[str, Any]:
+    utility = page.utility
+    standing = _("Coming") if schedule.first_day > page.today else _("Past")
+    if schedule is utility.schedule_on(page.today):
+        standing = _("In effect today")
+    return {
+        "url": page.rates_url(schedule.effective or utility.last_day_of(schedule)),
+        "dates": schedule_dates(utility, schedule),
+        "standing": standing,
+    }

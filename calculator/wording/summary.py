@@ -1,0 +1,87 @@
+"""The sentences around the amount: what it covers, why it is so, and which rates gave it."""
+
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from calculator.wording import figures
+from rates.engine import Bill
+from rates.inputs.case import Case
+from rates.inputs.dates import long_date
+from rates.ratefile.schema import Schedule, Utility
+
+
+class Summary(NamedTuple):
+    heading: str
+    period: str
+    why: str
+
+
+def summary(case: Case, bill: Bill) -> Summary:
+    heading = _("Your sewer bill")
+    if bill.kind == "maximum":
+        heading = _("The most you can be billed")
+    if case.projected_months:
+        heading = _("Projection: %(heading)s") % {"heading": heading[0].lower() + heading[1:]}
+    varies = bill.kind == "bill" and (case.usage.use is not None or case.usage.days is not None)
+    period = figures.one_period if varies else figures.every_period
+    return Summary(heading, period(case.utility.billing), _why(case, bill))
+
+
+def _why(case: Case, bill: Bill) -> str:
+    if bill.billed_volume is None:
+        return _("A new account pays a flat amount until it has a winter average.")
+    unit, customer = case.utility.unit, case.customer
+    parts = {
+        "volume": figures.volume(bill.billed_volume, unit),
+        "average": figures.average_name(customer),
+        "season": figures.month_span(customer.season) if customer.season else "",
+    }
+    if bill.kind == "maximum" and customer.season:
+        sentence = _(
+            "From %(season)s you are billed for at most %(volume)s, and less if you use less. "
+            "Enter a bill’s water use for its exact amount."
+        )
+    elif bill.kind == "maximum":
+        sentence = _(
+            "You are billed for at most %(volume)s, and less if you use less. "
+            "Enter a bill’s water use for its exact amount."
+        )
+    else:
+        sentence = _reason(bill)
+    return sentence % parts
+
+
+def _reason(bill: Bill) -> str:
+    facts = bill.facts
+    # A cap on the average does not decide a bill whose use fell below it.
+    if "cap" in facts and not ("actual" in facts and bill.average != bill.rounded_average):
+        return _("You are billed for %(volume)s, because a cap holds it there.")
+    if "out_of_season" in facts:
+        return _(
+            "You are billed for %(volume)s, from your actual use. "
+            "Your %(average)s applies only from %(season)s."
+        )
+    if "actual" in facts and "lesser" in facts:
+        return _("You used less than your %(average)s, so you are billed for %(volume)s.")
+    if "actual" in facts and "new_account" in facts:
+        return _("With no %(average)s yet, you are billed for %(volume)s, from your actual use.")
+    if "actual" in facts:
+        return _("You are billed for %(volume)s, from your actual use.")
+    if "new_account" in facts:
+        return _("With no %(average)s of your own yet, you are billed for %(volume)s.")
+    if any(step.kind == "floor" and step.result > step.operands[0] for step in bill.average_steps):
+        return _("You are billed for %(volume)s, because your winter use was below the minimum.")
+    if "lesser" in facts:
+        return _("You are billed for %(volume)s, your %(average)s, and not for any use above it.")
+    return _("You are billed for %(volume)s, set by your winter use, however much you use now.")
+
+
+def schedule_dates(utility: Utility, schedule: Schedule) -> str:
+    first, last = schedule.effective, utility.last_day_of(schedule)
+    parts = {"first": first and long_date(first), "last": last and long_date(last)}
+    if first and last:
+        return _("from %(first)s to %(last)s") % parts
+    if first:
+        return _("from %(first)s") % parts
+    return _("until %(last)s") % parts if last else _("with no known start date")
