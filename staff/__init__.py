@@ -1,0 +1,1 @@
+"""What city staff do, inside the Django admin: draft, review, publish, audit."""

@@ -1,0 +1,104 @@
+"""What the forms for rates share."""
+
+from collections.abc import Callable, Sequence
+from hashlib import sha256
+from typing import Any, ClassVar
+
+from django import forms
+from django.forms.models import construct_instance
+from pydantic import BaseModel, ValidationError
+
+from rates.engine.fields import Place
+from rates.ratefile.problems import problems
+from rates.rows import column_at, keys_of
+
+
+def reason_field(help_text: str) -> forms.CharField:
+    return forms.CharField(
+        label="Reason",
+        max_length=500,
+        help_text=help_text,
+        widget=forms.TextInput({"class": "long"}),
+    )
+
+
+class RuleForm(forms.ModelForm):  # type: ignore[type-arg]
+    """A row's form, judged by the same rule that judges it in a rate file."""
+
+    rule: ClassVar[type[BaseModel]]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            if isinstance(field.widget, forms.Textarea):
+                field.widget.attrs["rows"] = 2
+
+    def retype(self, kind: Callable[..., forms.Field], *names: str) -> None:
+        """Give these columns another kind of field, keeping their labels and help."""
+        for name in names:
+            if old := self.fields.get(name):
+                self.fields[name] = kind(
+                    label=old.label, help_text=old.help_text, required=old.required
+                )
+
+    def clean(self) -> dict[str, Any] | None:
+        if not self.errors:
+            construct_instance(self, self.instance)
+            self.judge()
+        return super().clean()
+
+    def judge(self) -> None:
+        try:
+            self.rule.model_validate(keys_of(self.instance))
+        except ValidationError as error:
+            for place, message in problems(error, self.rule):
+                self.refuse(place, message)
+
+    def refuse(self, place: Place, message: str) -> None:
+        column = column_at(type(self.instance), place)
+        self.add_error(column if column in self.fields else None, message)
+
+
+class Guarded(forms.Form):
+    """Asks again when there are warnings, or when someone else saved meanwhile."""
+
+    seen_revision = forms.CharField(widget=forms.HiddenInput, required=False)
+    seen_warnings = forms.CharField(widget=forms.HiddenInput, required=False)
+    accept = forms.BooleanField(
+        label="I have checked each warning against the ordinance, and this is right",
+        widget=forms.HiddenInput,
+        required=False,
+    )
+    warnings: Sequence[str] = ()
+
+    def show(self, warnings: Sequence[str]) -> None:
+        self.warnings = warnings
+        if warnings:
+            self.fields["accept"].widget = forms.CheckboxInput()
+            self.initial["seen_warnings"] = _digest(warnings)  # type: ignore[index]
+
+    def insist_on(self, warnings: Sequence[str]) -> None:
+        """A tick counts only for the warnings that were on the page when it was made."""
+        self.show(warnings)
+        has_seen = self.cleaned_data.get("seen_warnings") == _digest(warnings)
+        if warnings and not (has_seen and self.cleaned_data.get("accept")):
+            self.resend(seen_warnings=_digest(warnings), accept="")
+            self.add_error(
+                "accept", "Nothing was published. Correct the figures, or tick this box."
+            )
+
+    def is_stale(self, revision: str) -> bool:
+        """Sending the page again then goes through, since its sender has been told."""
+        stale = bool(self.cleaned_data.get("seen_revision") != revision)
+        self.resend(seen_revision=revision)
+        return stale
+
+    def resend(self, **values: str) -> None:
+        data: Any = self.data
+        self.data = data = data.copy()
+        for name, value in values.items():
+            data[self.add_prefix(name)] = value
+
+
+def _digest(warnings: Sequence[str]) -> str:
+    return sha256("\n".join(warnings).encode()).hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""What a schedule would change, for a person to judge before it is published."""

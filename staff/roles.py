@@ -1,0 +1,62 @@
+"""Editors draft and publishers publish, each for their own utilities. A superuser does all."""
+
+from typing import Any
+
+from django.apps import apps
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission
+from django.core.exceptions import PermissionDenied
+from django.db import connection
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+
+from rates.models import Schedule, Utility
+
+EDITORS, PUBLISHERS = "Editors", "Publishers"
+_DRAFTING = ("view_utility", "view_schedule", "add_schedule", "change_schedule", "delete_schedule")
+_PERMISSIONS = {
+    EDITORS: _DRAFTING,
+    PUBLISHERS: (*_DRAFTING, "publish_schedule", "add_utility", "change_utility"),
+}
+
+
+def create_roles(**_: Any) -> None:
+    if Group._meta.db_table not in connection.introspection.table_names():
+        return  # only some apps were migrated
+    create_permissions(apps.get_app_config("rates"), verbosity=0)
+    ours = Permission.objects.filter(content_type__app_label="rates")
+    for name, codenames in _PERMISSIONS.items():
+        Group.objects.get_or_create(name=name)[0].permissions.add(
+            *ours.filter(codename__in=codenames)
+        )
+
+
+def may(request: HttpRequest, codename: str) -> bool:
+    return request.user.has_perm(f"rates.{codename}")
+
+
+def require(request: HttpRequest, codename: str) -> None:
+    if not may(request, codename):
+        raise PermissionDenied
+
+
+def own_utilities(request: HttpRequest) -> QuerySet[Utility]:
+    """Every admin page reaches its rows through this."""
+    if request.user.is_superuser:
+        return Utility.objects.all()
+    if not may(request, "view_utility"):
+        return Utility.objects.none()
+    return Utility.objects.filter(staff=request.user.pk)
+
+
+def own_schedules(request: HttpRequest) -> QuerySet[Schedule]:
+    return Schedule.objects.filter(utility__in=own_utilities(request)).select_related("utility")
+
+
+def own_utility(request: HttpRequest, pk: int) -> Utility:
+    return get_object_or_404(own_utilities(request), pk=pk)
+
+
+def own_schedule(request: HttpRequest, pk: int) -> Schedule:
+    return get_object_or_404(own_schedules(request), pk=pk)

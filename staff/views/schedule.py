@@ -1,0 +1,82 @@
+"""Copying, previewing and withdrawing a schedule, and its history."""
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.csrf import csrf_exempt
+
+from calculator.page import UtilityPage
+from calculator.urls import UTILITY_VIEWS
+from rates import models
+from rates.audit import give_reason
+from rates.catalog import today_at
+from rates.storage import load_schedule, save_schedule, utility_of
+from staff.audit_trail import schedule_history
+from staff.forms.schedule import CopyForm, WithdrawForm
+from staff.review.warnings import warnings_about
+from staff.roles import own_schedule, require
+from staff.views.pages import admin_page, on_schedule, posted
+
+
+@on_schedule
+def copy(request: HttpRequest, row: models.Schedule) -> HttpResponse:
+    require(request, "add_schedule")
+    form = CopyForm(posted(request), initial={"citation": row.citation})
+    if not form.is_valid():
+        return admin_page(request, "copy", "Start new rates from a copy", schedule=row, form=form)
+    changes = {"status": "draft", **form.cleaned_data}
+    if changes["citation"] != row.citation:
+        changes |= {"citation_es": "", "source_url": ""}  # they name the old ordinance
+    give_reason(f"Copied from the schedule {row.start_in_words}")
+    draft = save_schedule(
+        models.Schedule(utility=row.utility), load_schedule(row).model_copy(update=changes)
+    )
+    messages.success(
+        request, "This is your draft. Change the prices, then choose “Save and review”."
+    )
+    return redirect("admin:rates_schedule_change", draft.pk)
+
+
+@on_schedule
+def withdraw(request: HttpRequest, row: models.Schedule) -> HttpResponse:
+    require(request, "publish_schedule")
+    if row.status != "published":
+        return redirect("admin:rates_schedule_review", row.pk)
+    utility, schedule = utility_of(row.utility), load_schedule(row)
+    earlier = [other for other in utility.published if other.first_day < schedule.first_day]
+    warnings = ["No earlier rates take over, so residents will get no bill for these dates."]
+    if earlier:
+        warnings = warnings_about(utility, schedule, earlier[-1])
+    form = WithdrawForm(posted(request))
+    form.show(warnings)
+    if form.is_valid():
+        form.insist_on(warnings)
+    if not form.is_valid():
+        context = {"schedule": row, "form": form, "successor": earlier[-1] if earlier else None}
+        return admin_page(request, "withdraw", "Withdraw these rates", **context)
+    give_reason(form.cleaned_data["reason"])
+    row.status = "withdrawn"
+    row.save()
+    messages.success(request, f"Withdrawn: {row}. It is kept, and can be copied to a new draft.")
+    return redirect("admin:index")
+
+
+@on_schedule
+def history(request: HttpRequest, row: models.Schedule) -> HttpResponse:
+    return admin_page(request, "history", "History", schedule=row, acts=schedule_history(row))
+
+
+@csrf_exempt  # as on the resident's pages, the one POST changes nothing
+def preview(request: HttpRequest, pk: int, route: str = "") -> HttpResponse:
+    """The resident's own pages, as they would be on the schedule's first day."""
+    row = own_schedule(request, pk)
+    if route not in UTILITY_VIEWS:
+        raise Http404
+    schedule = load_schedule(row)
+    utility = utility_of(row.utility).publishing(schedule)
+    day = schedule.effective or utility.last_day_of(schedule) or today_at(utility)
+    utility = utility.model_copy(update={"confirmed": today_at(utility)})  # as publishing will
+    root = reverse("admin:rates_schedule_preview", args=[pk])
+    back = reverse("admin:rates_schedule_review", args=[pk])
+    return UTILITY_VIEWS[route](UtilityPage(request, utility, root, day, back))
