@@ -45,7 +45,7 @@ def year_bars(year: Year) -> list[Bar]:
         figure = "?"
         if period.total is not None:
             # Only where it changes: twelve amounts would not fit across a phone.
-            figure = "" if period.total == previous else f"${figures.number(period.total, 0)}"
+            figure = "" if period.total == previous else figures.dollars(period.total)
         label = figures.month_heading(period.day.month)[:3]
         columns.append((period.total or 0, period.kind, label, figure))
         previous = period.total

@@ -25,6 +25,8 @@ class Field(NamedTuple):
     hint: str
     # "decimal" and "numeric" are also the keypads that phones offer.
     kind: str
+    # Shown in place of the label, where the field beside it gives the rest.
+    short_label: str = ""
 
 
 class Option(NamedTuple):
@@ -151,7 +153,7 @@ class Form:
 
     def _date(self) -> Field:
         label = _("Payment due date") if self.utility.bill_date == "due" else _("Date of the bill")
-        hint = _("Month/day/year. It picks the rates that apply.")
+        hint = _("Like 4/15/2025. It picks the rates.")
         return self._field("date", label, "date", hint, typed_date(self.selection.date))
 
     def _entry(self) -> Radios:
@@ -181,7 +183,8 @@ class Form:
         label = _("%(month)s use, in %(unit)s") % parts
         row = [self._field(f"use_{month}", label, "decimal")]
         if rule.standard_days is not None:
-            row.append(self._field(f"days_{month}", _("%(month)s days") % parts, "numeric"))
+            days = self._field(f"days_{month}", _("%(month)s days") % parts, "numeric")
+            row.append(days._replace(short_label=_("Days")))
         return row
 
     def _reading_row(self, point: str, parts: dict[str, str], rule: Average) -> list[Field]:
@@ -190,7 +193,8 @@ class Form:
             reading, day = _("Starting reading, in %(unit)s"), _("Starting date")
         row = [self._field(f"read_{point}", reading % parts, "decimal")]
         if rule.standard_days is not None:
-            row.append(self._field(f"date_{point}", day % parts, "date"))
+            dated = self._field(f"date_{point}", day % parts, "date")
+            row.append(dated._replace(short_label=_("Date")))
         return row
 
     def _this_bill(self) -> list[Field]:

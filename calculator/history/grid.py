@@ -115,8 +115,10 @@ def _is_aside(cells: list[str], headings: list[str]) -> bool:
     """A total, a repeated header, or a line of small print."""
     if cells == headings or (sum(map(bool, cells)) == 1 and not is_period(max(cells))):
         return True
-    label = next(filter(None, cells), "")
-    return not label[:1].isdigit() and names_a_total(label)
+    words = [cell for cell in cells if cell[:1].isalpha()]
+    if not any(map(names_a_total, words)):
+        return False
+    return names_a_total(cells[0]) or not any(map(is_period, cells))
 
 
 def _fitted(row: Row, grid: Grid, is_ragged: bool) -> Row:

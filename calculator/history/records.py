@@ -82,6 +82,8 @@ def records_of(
         _difference_readings(records, water.reading, places)
     column = water.use or water.reading
     assert column is not None
+    if not any(r.use is not None or r.reading is not None or r.fault for r in records):
+        raise TableError(_("The column “%(heading)s” has no figures.") % {"heading": column.name})
     return Records(records, is_daily, column, grid.name_of(dating.label))
 
 

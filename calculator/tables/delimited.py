@@ -86,7 +86,7 @@ def _is_aligned(sample: list[str]) -> bool:
 def _delimiter(sample: list[str]) -> str:
     if sample and (declared := re.fullmatch(r'"?sep=([,;|\t])"?\s*', sample[0])):
         return declared[1]
-    bare = [re.sub(r'"[^"]*"', "0", line.strip(" \r\n")) for line in sample]
+    bare = [re.sub(r'"[^"]*"', "#0#", line.strip(" \r\n")) for line in sample]
     for delimiter in ";|":
         if _most(bare, methodcaller("count", delimiter)):
             return delimiter
@@ -120,10 +120,7 @@ def _separated(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
     held: deque[str] = deque()
     while (line := held.popleft() if held else next(lines, None)) is not None:
         number += 1
-        if '"' in line:
-            cells = _quoted(line, delimiter, held, lines)
-        else:
-            cells = line.split(delimiter)
+        cells = _quoted(line, delimiter, held, lines) if '"' in line else line.split(delimiter)
         cells = list(map(str.strip, cells))
         if any(cells) and not (delimiter == "|" and _RULED.fullmatch(line.strip())):
             yield number, cells

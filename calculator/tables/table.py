@@ -1,6 +1,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -31,6 +32,7 @@ class Table(NamedTuple):
     encoding: str = ""
 
 
+@lru_cache(maxsize=64)
 def plain_words(text: str) -> str:
     """A heading with its case, accents and punctuation set aside."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])

@@ -30,6 +30,12 @@ class WordedStep(NamedTuple):
     carried: str
 
     @property
+    def unbroken_label(self) -> str:
+        """So that a narrow screen does not break the line within "(A ÷ B)"."""
+        words, bracket, formula = self.label.partition("(")
+        return words + bracket + formula.replace(" ", "\xa0")
+
+    @property
     def sum(self) -> str:
         return f"{self.working} = {self.carried}" if self.carried else self.working
 

@@ -6,7 +6,9 @@ from operator import attrgetter
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic.json_schema import GenerateJsonSchema
 
+from rates.engine import Fraction
 from rates.engine.fields import repeats
 from rates.ratefile.problems import path, problems
 from rates.ratefile.schema import FORMAT, RateFile, Utility
@@ -61,7 +63,12 @@ def write_rate_file(utility: Utility) -> bytes:
 
 def json_schema() -> str:
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return json.dumps(dialect | RateFile.model_json_schema(), indent=2) + "\n"
+    return json.dumps(dialect | RateFile.model_json_schema(schema_generator=_Schema), indent=2) + "\n"
+
+
+class _Schema(GenerateJsonSchema):
+    def encode_default(self, default: Any) -> Any:
+        return str(default) if isinstance(default, Fraction) else super().encode_default(default)
 
 
 def _lists_last(item: tuple[str, object]) -> bool:

@@ -39,10 +39,10 @@ class ScheduleForm(Guarded, RuleForm):
             )
             return
         formsets = self.setting.formsets
-        if not all([formset.is_valid() for formset in formsets.values()]):
+        if not forms.all_valid(list(formsets.values())):
             return
         kept = {name: formset.kept_forms() for name, formset in formsets.items()}
-        rows = {name: [form.instance for form in forms] for name, forms in kept.items()}
+        rows = {name: [form.instance for form in entries] for name, entries in kept.items()}
         try:
             schedule = Schedule.model_validate(schedule_keys(self.instance, rows))
         except ValidationError as error:

@@ -1,0 +1,139 @@
+import re
+from decimal import ROUND_HALF_UP, Decimal
+
+import pytest
+from icalendar import Calendar
+
+from rates.models import Utility
+from tests.support import CEDAR_HILL, DATA, KIRBY, MODEST, bundled_file, load, text_of
+
+pytestmark = pytest.mark.usefixtures("bundled")
+
+
+def asked(response):
+    return re.findall(r'<input type="text" id="(\w+)"', response.content.decode())
+
+
+@pytest.mark.parametrize(
+    ("path", "fields"),
+    [
+        ("/kirby/", "use_dec use_jan use_feb"),
+        ("/kirby/?entry=average", "average"),
+        ("/kirby/?entry=readings", "read_start read_dec read_jan read_feb"),
+        ("/kirby/?account=new&reshape=1", "use"),
+        ("/fountain/?account=new&reshape=1", ""),
+        ("/garland/?customer=apartment", "use units"),
+        ("/cedarburg/?customer=commercial", "use credit"),
+    ],
+)
+def test_the_form_asks_only_what_the_case_needs(client, path, fields):
+    response = client.get(path)
+    assert asked(response) == ["date", *fields.split(), "billed"]
+    assert "something to correct" not in text_of(response)
+
+
+def test_an_error_keeps_what_was_typed_as_text(client):
+    page = client.get('/kirby/?use_dec="><script>&use_jan=5,000').content.decode()
+    assert 'value="&quot;&gt;&lt;script&gt;"' in page
+    assert 'value="5,000"' in page
+    assert 'href="#use_feb"' in page
+
+
+def test_a_mistake_in_a_follow_up_leaves_the_bill_standing(client):
+    page = text_of(client.get(f"/kirby/?{KIRBY}&billed=36,66"))
+    assert "$36.66 a month" in page
+    assert "more than one way" in page
+
+
+def test_htmx_gets_a_fragment_and_an_address_with_the_date(client):
+    response = client.get("/fountain/?account=new&use_dec=", headers={"HX-Request": "true"})
+    assert b"<html" not in response.content
+    assert re.fullmatch(r"/fountain/\?account=new&date=\d{4}-\d\d-\d\d", response["HX-Push-Url"])
+    assert "HX-Request" in response["Vary"]
+    restored = client.get("/fountain/", headers={"HX-Request": "true", "HX-History-Restore-Request": "true"})
+    assert b"<html" in restored.content
+
+
+def test_a_unit_slip_in_one_bill_offers_to_mend_that_bill_alone(client):
+    page = client.get(f"/kirby/?{KIRBY.replace('3000', '3')}").content.decode()
+    link = re.search(r'href="([^"]+)">Work it out in thousands', page)[1].replace("&amp;", "&")
+    assert "$36.66" in text_of(client.get(link))
+
+
+def test_cedar_hills_fee_table_has_its_notices_rows(client):
+    page = text_of(client.get("/cedar-hill/rates/"))
+    for tenths in range(10, 101):
+        thousands = Decimal(tenths) / 10
+        fee = (thousands * Decimal("8.75")).quantize(Decimal("0.01"), ROUND_HALF_UP)
+        assert f" {thousands:.1f} ${fee} " in page
+    assert "prints $9.62" in page
+    assert "prints $69.85" in page
+
+
+def test_the_rates_page_links_to_other_schedules(client):
+    assert "$10.40 a month" in text_of(client.get("/garland/rates/"))
+    assert b"/garland/rates/?date=2021-09-30" in client.get("/garland/rates/").content
+    assert "$9.40 a month" in text_of(client.get("/garland/rates/?date=2021-09-30"))
+
+
+def test_a_quarterly_bill_says_so(client):
+    load((DATA / "utilities" / "bristol.json").read_bytes())
+    pages = text_of(client.get("/bristol/?use_mar=400")) + text_of(client.get("/bristol/rates/"))
+    assert "$37.21 a quarter" in pages
+    assert "a month" not in pages
+
+
+def test_the_home_page_searches_and_leads_straight_to_an_only_utility(client):
+    assert "Garland" not in text_of(client.get("/?q=cedar"))
+    Utility.objects.exclude(slug="kirby").delete()
+    assert client.get("/?lang=es")["Location"] == "/kirby/?lang=es"
+
+
+def test_the_review_request_has_the_working_and_the_contact(client):
+    page = text_of(client.get("/fountain/review/?account=new&billed=50"))
+    for words in ("I was billed $50.00", "$36.25", "4,280", "719-382-5303"):
+        assert words in page
+    assert client.get(f"/cedar-hill/review/?{MODEST}").status_code == 302
+
+
+def test_the_reminder_is_a_calendar_of_the_utilitys_dates(client):
+    events = Calendar.from_ical(client.get("/kirby/reminder.ics").content).walk("VEVENT")
+    assert [f"{event['dtstart'].dt:%m-%d}" for event in events] == ["11-15", "02-15", "04-01"]
+
+
+def test_only_listed_sites_may_frame_the_embedded_page(client):
+    load(bundled_file("kirby") | {"embed_origins": ["https://www.example.gov"]})
+    embedded = client.get("/kirby/?embed=1")
+    assert "frame-ancestors https://www.example.gov" in embedded["Content-Security-Policy"]
+    assert "X-Frame-Options" not in embedded
+    assert b"<header" not in embedded.content
+    for path in ("/kirby/", "/garland/?embed=1"):
+        assert "frame-ancestors 'none'" in client.get(path)["Content-Security-Policy"]
+
+
+def test_every_link_carries_the_language_and_the_embedding(client):
+    page = client.get(f"/cedar-hill/?{CEDAR_HILL}&billed=1&lang=es&embed=1").content.decode()
+    links = re.findall(r'<a [^>]*href="(/[^"]*)"', page)
+    assert len(links) >= 5
+    assert all("lang=es" in link and "embed=1" in link for link in links)
+
+
+def test_staff_text_stays_text(client):
+    data = bundled_file("kirby") | {"name": "<b>x", "phone": "<b>x", "appeal_advice": "<b>x"}
+    schedule = data["schedules"][0]
+    schedule["citation"] = schedule["notes"] = schedule["charges"][0]["label"] = "<b>x"
+    schedule["classes"][0]["name"] = schedule["classes"][0]["average"]["name"] = "<b>x"
+    load(data)
+    leaky = KIRBY.replace("3000", "30000") + "&billed=1"
+    for path in ("/", f"/kirby/?{leaky}", "/kirby/", "/kirby/rates/", f"/kirby/review/?{leaky}"):
+        page = client.get(path).content
+        assert b"&lt;b&gt;x" in page
+        assert b"<b>x" not in page
+
+
+def test_the_404_and_500_pages_are_the_sites_own(client, monkeypatch):
+    assert b"Page not found" in client.get("/nowhere/").content
+    monkeypatch.setattr("calculator.views.estimate.answer_to", None)
+    client.raise_request_exception = False
+    response = client.get(f"/kirby/?{KIRBY}")
+    assert (response.status_code, b"The fault is ours" in response.content) == (500, True)

@@ -1,0 +1,80 @@
+import os
+import shutil
+from urllib.parse import urlsplit
+from uuid import uuid4
+
+import psycopg
+import pytest
+from django.contrib.auth.models import Group, User
+from hypothesis import HealthCheck, settings
+
+from rates.importing import import_bundled
+from rates.models import Utility
+from tests.sites import Site
+from tests.support import PASSWORD
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def bundled(db):
+    import_bundled()
+
+
+@pytest.fixture
+def staff(bundled):
+    """Makes a member of staff with a role, for these utilities."""
+
+    def make(role, *slugs):
+        user = User.objects.create_user(role.lower()[:-1], password=PASSWORD, is_staff=True)
+        user.groups.add(Group.objects.get(name=role))
+        user.utilities.set(Utility.objects.filter(slug__in=slugs))
+        return user
+
+    return make
+
+
+@pytest.fixture
+def estimate(client, bundled):
+    """Asks the API for a bill, and checks the status."""
+
+    def ask(slug, query, status=200):
+        response = client.get(f"/api/v1/utilities/{slug}/estimate/?{query}")
+        assert response.status_code == status, response.content
+        return response.json()
+
+    return ask
+
+
+@pytest.fixture(scope="session")
+def static_files(tmp_path_factory):
+    """Compressed once, since each new site would otherwise spend seconds on it."""
+    site = Site(tmp_path_factory.mktemp("static"), "")
+    site.run("shell", "-c", "from sewerbill.static_files import prepare_static_files as go; go()")
+    return site.folder / "static"
+
+
+@pytest.fixture
+def database_url():
+    """A new database beside the one that DATABASE_URL names. Empty means SQLite."""
+    shared = os.environ.get("DATABASE_URL", "")
+    if not shared.startswith("postgres"):
+        yield ""
+        return
+    name = f"test_{uuid4().hex}"
+    with psycopg.connect(shared, autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name}")
+        yield urlsplit(shared)._replace(path=f"/{name}").geturl()
+        server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def site(tmp_path, static_files, database_url):
+    shutil.copytree(static_files, tmp_path / "static")
+    site = Site(tmp_path, database_url)
+    yield site
+    for server in site.servers:
+        server.stop()

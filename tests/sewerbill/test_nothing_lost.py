@@ -1,0 +1,127 @@
+import gzip
+import json
+import os
+import signal
+import sqlite3
+from contextlib import closing, contextmanager
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+
+from tests.support import DATA, KIRBY, bundled_file, kirby_a_dollar_more
+
+RELEASES = sorted((DATA / "released").iterdir())
+
+# Dies, with no chance to clean up, just after the row that is named has been written.
+KILLED_AFTER = """
+import os, signal
+from django.db.models.signals import post_save
+from rates import models
+def die(**_): os.kill(os.getpid(), signal.SIGKILL)
+post_save.connect(die, sender=models.{model})
+"""
+IMPORT = """
+from django.core.management import call_command
+call_command("import_rates", {file!r}, "--replace")
+"""
+PUBLISH = """
+from django.contrib.auth.models import User
+from django.test import Client
+client = Client(SERVER_NAME="localhost")
+client.force_login(User.objects.create_superuser("boss"))
+draft = models.Schedule.objects.get(status="draft")
+form = {"publish": 1, "seen_revision": draft.revision, "examples-TOTAL_FORMS": 0, "examples-INITIAL_FORMS": 0}
+client.post(f"/admin/rates/schedule/{draft.pk}/review/", form)
+"""
+
+
+def test_a_process_killed_during_an_import_or_a_publish_leaves_the_old_rates_whole(site):
+    data = bundled_file("kirby")
+    data["schedules"] += [kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}]
+    site.run("import_rates", site.file(data))
+    before, server = site.run("export_rates", "kirby"), site.start().ready()
+    importing = IMPORT.format(file=site.file(kirby_a_dollar_more()))
+    for model, act in (("Charge", importing), ("Schedule", PUBLISH)):
+        killed = site.attempt("shell", "-c", KILLED_AFTER.format(model=model) + act)
+        assert killed.returncode == -signal.SIGKILL, killed.stderr
+        assert site.run("export_rates", "kirby") == before
+        assert server.kirby_total() == "36.66"
+
+
+def test_a_backup_is_made_and_restored_while_the_site_runs(site):
+    server, backup = site.start().ready(), str(site.folder / "backup")
+    before = site.run("export_rates", "kirby")
+    site.run("backup", backup)
+    site.run("import_rates", site.file(kirby_a_dollar_more()), "--replace")
+    assert "already exists" in site.attempt("backup", backup).stderr
+    assert "not a backup" in site.attempt("restore", site.file({}), "--yes").stderr
+    assert "--yes" in site.attempt("restore", backup).stderr
+    assert server.kirby_total() == "37.66"
+
+    site.run("restore", backup, "--yes")
+    assert server.kirby_total() == "36.66"
+    assert site.run("export_rates", "kirby") == before
+    site.run("restore", str(next(site.folder.glob("before-restore-*"))), "--yes")
+    assert server.kirby_total() == "37.66"
+
+
+def test_while_the_database_is_away_pages_say_so_and_then_recover(site, database_url):
+    server = site.start().ready()
+    assert server.kirby_total() == "36.66"
+    with database_away(site, database_url):
+        assert server.get("/healthz")[0] == 200
+        for path in ("/readyz", "/", f"/kirby/?{KIRBY}", "/api/v1/utilities/"):
+            status, body, _headers = server.get(path)
+            assert (status, b"unavailable" in body) == (503, True), path
+    assert [server.kirby_total() for _ in range(8)] == ["36.66"] * 8
+
+
+@contextmanager
+def database_away(site, url):
+    if not url:  # SQLite cannot be stopped, so its tables go missing instead
+        with closing(sqlite3.connect(site.folder / "sewerbill.sqlite3", isolation_level=None)) as file:
+            tables = ("rates_utility", "django_migrations")
+            file.executescript("".join(f"ALTER TABLE {table} RENAME TO x{table};" for table in tables))
+            yield
+            file.executescript("".join(f"ALTER TABLE x{table} RENAME TO {table};" for table in tables))
+        return
+    name = urlsplit(url).path[1:]
+    with psycopg.connect(os.environ["DATABASE_URL"], autocommit=True) as server:
+        server.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
+        server.execute("SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", [name])
+        yield
+        server.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_released_database_and_rate_file_open_whole(site, database_url, release):
+    backup = site.folder / "backup"
+    backup.write_bytes(gzip.decompress((release / f"{'postgresql' if database_url else 'sqlite'}.gz").read_bytes()))
+    site.run("restore", str(backup), "--yes")
+    released = (release / "every-key.json").read_bytes()
+    from_database = site.run("export_rates", "every-key")
+    site.run("import_rates", str(release / "every-key.json"), "--replace")
+    for exported in (from_database, site.run("export_rates", "every-key")):
+        assert_holds(json.loads(exported), json.loads(released))
+    assert "FAIL" not in site.run("check_examples")
+    people = """
+from django.contrib.auth.models import User
+from rates.models import Charge
+editor = User.objects.get(username="editor")
+print(editor.utilities.get().slug, editor.groups.get(), Charge.history.filter(history_who="editor").count())
+"""
+    assert site.run("shell", "-v0", "-c", people).split() == ["kirby", "Editors", "2"]
+    assert site.start().ready().kirby_total() == "36.66"
+
+
+def assert_holds(later, earlier):
+    """A later release may add keys, and must keep every earlier one."""
+    if isinstance(earlier, dict):
+        for key, value in earlier.items():
+            assert_holds(later[key], value)
+    elif isinstance(earlier, list):
+        for pair in zip(later, earlier, strict=True):
+            assert_holds(*pair)
+    else:
+        assert later == earlier

@@ -1,0 +1,105 @@
+import gzip
+import json
+import re
+import shutil
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+import brotli
+import pytest
+
+from tests.sites import Site
+from tests.staff.forms import form_values
+from tests.support import CEDAR_HILL, bundled_file, kirby_a_dollar_more
+
+
+def test_two_servers_start_together_share_changes_and_a_restart_undoes_nothing(site, static_files):
+    apart = site.folder / "other-machine"
+    shutil.copytree(static_files, apart / "static")
+    # On PostgreSQL they share nothing but the database.
+    elsewhere = {"SEWERBILL_DATA": str(apart)} if site.environment["DATABASE_URL"] else {}
+    servers = [site.start(), site.start(**elsewhere)]
+    assert [server.ready().kirby_total() for server in servers] == ["36.66", "36.66"]
+    assert "".join(server.log.read_text() for server in servers).count("Password:") == 1
+
+    site.run("import_rates", site.file(kirby_a_dollar_more()), "--replace")
+    assert [server.kirby_total() for server in servers] == ["37.66", "37.66"]
+    taken = site.attempt("serve", "--port", servers[0].url.rpartition(":")[2])
+    assert (taken.returncode, "Cannot listen" in taken.stderr) == (1, True)
+
+    site.run("shell", "-c", "from rates.models import Utility; Utility.objects.get(slug='garland').delete()")
+    restarted = site.start().ready()
+    assert restarted.kirby_total() == "37.66"
+    assert restarted.get("/garland/")[0] == 404
+    assert "Password:" not in restarted.log.read_text()
+
+
+def test_a_schedule_published_through_one_server_shows_on_the_others_next_request(site):
+    one, other = site.start().ready(), site.start().ready()
+    assert other.kirby_total() == "36.66"
+    data = bundled_file("kirby")
+    data["schedules"] += [kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}]
+    site.run("import_rates", site.file(data), "--replace")
+    browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+
+    def send(path, **fields):
+        page = browser.open(one.url + path).read().decode()
+        return browser.open(one.url + path, urlencode(form_values(page) | fields, doseq=True).encode()).read().decode()
+
+    password = re.search(r"Password: (\w+)", one.log.read_text())[1]
+    home = send("/admin/login/", username="admin", password=password)
+    assert other.kirby_total() == "36.66"
+    send(re.search(r'href="([^"]+)">review<', home)[1], publish="1")
+    assert other.kirby_total() == "37.66"
+
+
+def test_a_first_load_is_light_cached_for_good_and_leaves_no_readings_in_the_log(site):
+    server = site.start().ready()
+    for language in ("en", "es"):
+        path = f"/cedar-hill/?{CEDAR_HILL}&billed=50&last_average=5000&lang={language}"
+        _, page, headers = server.get(path, **{"Accept-Encoding": "gzip"})
+        weight = len(page) + len(bytes(headers))
+        assets = re.findall(r'"(/static/[^"]+)"', gzip.decompress(page).decode())
+        for asset in assets:
+            _, body, headers = server.get(asset, **{"Accept-Encoding": "gzip"})
+            weight += len(body) + len(bytes(headers))
+            assert "immutable" in headers["Cache-Control"]
+        assert (len(assets), weight <= 40_000) == (4, True), weight
+    assert b"htmx" in brotli.decompress(server.get(assets[2], **{"Accept-Encoding": "br"})[1])
+    assert server.get("/admin/login/")[0] == 200
+    for path in ("/nowhere/?use=13345", "/api/v1/utilities/kirby/estimate/?use=13345"):
+        server.get(path)
+    server.get("/kirby/?use=13345", Host="stranger.example")
+    assert "13345" not in server.log.read_text()
+
+
+def test_a_city_can_start_with_no_bundled_utilities(site):
+    site.start(SEWERBILL_BUNDLED="0").ready()
+    server = site.start().ready()
+    assert json.loads(server.get("/api/v1/utilities/")[1]) == {"utilities": []}
+    assert b"No rates have been published" in server.get("/")[1]
+
+
+def test_with_the_https_settings_the_deploy_check_is_clean(site):
+    assert "no issues" in site.run("check", "--deploy", "--fail-level", "WARNING", SEWERBILL_HTTPS="1")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("DATABASE_URL", "mysql://clerk:hunter2@db/rates"),
+        ("DATABASE_URL", "hunter2"),
+        ("SECRET_KEY", "hunter2"),
+        ("DEBUG", "maybe"),
+        ("ALLOWED_HOSTS", "https://sewer.example.gov"),
+        ("SEWERBILL_UPLOADS_PER_MINUTE", "-1"),
+        ("SEWERBILL_PROXIES", "nginx"),
+        ("SEWERBILL_DATA", "/dev/null/data"),
+    ],
+)
+def test_a_bad_setting_stops_start_up_and_is_named(tmp_path, name, value):
+    done = Site(tmp_path, "").attempt("serve", **{name: value})
+    assert done.returncode == 1
+    assert name in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "hunter2" not in done.stderr

@@ -1,0 +1,95 @@
+import json
+from collections import Counter
+from io import BytesIO
+
+from rates.models import Utility
+from staff.views.accounts import histogram
+from tests.staff.forms import published, submit
+from tests.support import KIRBY, bundled_file, codes, text_of
+
+IMPORT = "/admin/rates/utility/import/"
+
+
+def kirby():
+    return f"/admin/rates/utility/{Utility.objects.get(slug='kirby').pk}/"
+
+
+def test_the_home_page_shows_what_needs_attention(publisher, draft):
+    submit(publisher, draft("kirby") + "change/", {"charges-0-price": "20.64"})
+    submit(publisher, draft("cedar-hill") + "review/", {"publish": "1"})
+    page = text_of(publisher.get("/admin/"))
+    for words in ("In force From April 1, 2023", "Coming From April 1, 2090", "Draft From April 1, 2090", "Failing example"):
+        assert words in page
+    assert page.count("Not confirmed since") == 1
+
+
+def test_confirming_the_rates_removes_the_residents_caution(publisher, estimate):
+    today = "use_dec=3000&use_jan=5000&use_feb=5000"
+    assert "stale_rates" in codes(estimate("kirby", today)["notes"])
+    publisher.post(kirby() + "confirm/")
+    assert "stale_rates" not in codes(estimate("kirby", today)["notes"])
+
+
+def test_an_export_imports_again_with_its_warnings_confirmed_and_recorded(publisher, estimate):
+    data = json.loads(publisher.get(kirby() + "export/").content)
+    assert data == bundled_file("kirby")
+    data["schedules"][0]["charges"][1]["price"] = "51.10"
+    data["schedules"][0]["examples"][0]["total"] = "189.80"
+    held = submit(publisher, IMPORT, {"file": BytesIO(json.dumps(data).encode())})
+    warned = submit(publisher, held, {"replace": "on"})
+    assert "more than a quarter" in text_of(warned)
+    assert estimate("kirby", KIRBY)["total"] == "36.66"
+    submit(publisher, warned, {"accept": "on"})
+    assert estimate("kirby", KIRBY)["total"] == "189.80"
+    history = text_of(publisher.get(published("kirby") + "history/"))
+    assert "Imported from a rate file publisher" in history
+    assert "$5.11 $51.10" in history
+
+
+def test_a_bad_file_gets_its_message(publisher):
+    assert "line 1" in text_of(submit(publisher, IMPORT, {"file": BytesIO(b"{,")}))
+
+
+def test_a_new_utility_starts_as_a_private_copy(publisher, estimate):
+    assert "reserved" in text_of(submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "api"}))
+    assert "already exists" in text_of(submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "garland"}))
+    submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "elm"})
+    estimate("elm", KIRBY, 404)
+    draft = Utility.objects.get(slug="elm").schedules.get()
+    submit(publisher, f"/admin/rates/schedule/{draft.pk}/review/", {"publish": "1"})
+    assert estimate("elm", KIRBY)["total"] == "36.66"
+
+
+def test_only_a_superuser_deletes_a_utility(publisher, admin_client, estimate):
+    assert publisher.post(kirby() + "delete/", {"post": "yes"}).status_code == 403
+    assert submit(admin_client, kirby() + "delete/", {}).status_code == 302
+    estimate("kirby", KIRBY, 404)
+
+
+def test_accounts_are_compared_with_a_draft(publisher, admin_client, draft):
+    address = draft("kirby")
+    submit(publisher, address + "change/", {"charges-1-price": "6.11"})
+    file = BytesIO(b"account_id,average\n007,4000\n008,900\n009,x")
+    page = submit(publisher, kirby() + "accounts/", {"file": file, "compare": address.split("/")[-2]})
+    assert "Bills that rise: 1. Fall: 0. Stay the same: 1." in text_of(page)
+    download = f"{kirby()}accounts/{page.context['results']}.csv"
+    assert b"007,4000,4000,34.97,,37.97,3.00\n" in publisher.get(download).content
+    assert admin_client.get(download).status_code == 404
+
+
+def test_an_account_list_over_the_limit_is_refused(publisher):
+    page = submit(publisher, kirby() + "accounts/", {"file": BytesIO(bytes((50 << 20) + 1))})
+    assert "limit of 50 MB" in text_of(page)
+
+
+def test_no_bin_of_the_histogram_holds_both_rises_and_falls():
+    assert histogram(Counter({-30: 1, 0: 2, 19: 1, 110: 4})) == [
+        ("−$0.40", "−$0.21", 1),
+        ("−$0.20", "−$0.01", 0),
+        ("$0.00", "+$0.19", 3),
+        ("+$0.20", "+$0.39", 0),
+        ("+$0.40", "+$0.59", 0),
+        ("+$0.60", "+$0.79", 0),
+        ("+$0.80", "+$0.99", 0),
+        ("+$1.00", "+$1.19", 4),
+    ]

@@ -1,0 +1,93 @@
+import json
+import re
+from io import BytesIO
+
+import pytest
+from django.contrib import admin
+from django.contrib.auth.models import Group
+
+from rates.models import Schedule, Utility
+from rates.ratefile.text import write_rate_file
+from rates.storage import utility_of
+from tests.staff.forms import published, submit
+from tests.support import PASSWORD, bundled_file, text_of
+
+
+@pytest.fixture
+def editor(client, staff):
+    client.force_login(staff("Editors", "kirby"))
+    return client
+
+
+def addresses_of(row):
+    """Every route that the admin has for this row."""
+    prefix = f"/admin/rates/{row._meta.model_name}/"
+    routes = [str(entry.pattern) for entry in admin.site.get_model_admin(type(row)).get_urls()]
+    routes = [route.replace("<path:route>", "rates/") for route in routes if route.startswith("<")]
+    return [prefix + re.sub(r"<[^>]+>", str(row.pk), route) for route in routes]
+
+
+@pytest.mark.parametrize("role", ["Editors", "Publishers"])
+def test_kirbys_staff_can_neither_see_nor_change_garland(client, staff, role):
+    client.force_login(staff(role, "kirby"))
+    garland = Utility.objects.get(slug="garland")
+    garland.schedules.filter(effective=None).update(status="draft")
+    before = write_rate_file(utility_of(garland, published_only=False))
+    direct = [address for row in (garland, *garland.schedules.all()) for address in addresses_of(row)]
+    assert len(direct) >= 30
+    others = [
+        "/admin/",
+        "/admin/?q=Gar",
+        "/admin/rates/utility/",
+        "/admin/rates/schedule/",
+        f"/admin/rates/schedule/?utility__id__exact={garland.pk}",
+        f"/admin/rates/schedule/add/?utility={garland.pk}",
+        "/admin/autocomplete/?app_label=rates&model_name=schedule&field_name=utility",
+        "/admin/auth/user/",
+    ]
+    form = {"post": "yes", "publish": "1", "reason": "x", "effective": "1/1/2090", "citation": "x", "name": "x", "slug": "x"}
+    for address in direct + others:
+        for response in (client.get(address, follow=True), client.post(address, form, follow=True)):
+            assert b"Garland" not in response.content, address
+            assert b"Chapter 50" not in response.content, address
+    assert write_rate_file(utility_of(garland, published_only=False)) == before
+    assert Utility.objects.count() == 5
+
+
+def test_an_editor_drafts_but_cannot_publish_by_any_road(editor):
+    live, kirby = published("kirby"), Utility.objects.get(slug="kirby")
+    draft = submit(editor, live + "copy/", {"effective": "4/1/2090"})["Location"].removesuffix("change/")
+    assert submit(editor, draft + "change/", {"charges-0-label": "Base", "status": "published"}).status_code == 302
+    assert "Ask a publisher" in text_of(editor.get(draft + "review/"))
+    assert submit(editor, draft + "review/", {"publish": "1"}).status_code == 403
+    for address in (
+        live + "change/",
+        live + "withdraw/",
+        live + "delete/",
+        "/admin/rates/utility/import/",
+        f"/admin/rates/utility/{kirby.pk}/change/",
+        f"/admin/rates/utility/{kirby.pk}/confirm/",
+    ):
+        assert editor.post(address, {"reason": "x"}).status_code == 403, address
+    assert [row.status for row in kirby.schedules.all()] == ["published", "draft"]
+    assert "$19.64" in text_of(editor.get(live + "change/", follow=True))
+    assert "Kirby" in text_of(editor.get(f"/admin/rates/utility/{kirby.pk}/change/"))
+
+
+def test_a_publisher_cannot_replace_or_compare_with_anothers_rates(publisher):
+    file = BytesIO(json.dumps(bundled_file("garland") | {"name": "Taken"}).encode())
+    page = submit(publisher, "/admin/rates/utility/import/", {"file": file, "replace": "on"})
+    assert "is taken" in text_of(page)
+    kirby, theirs = Utility.objects.get(slug="kirby"), Schedule.objects.filter(utility__slug="garland").last()
+    sent = {"file": BytesIO(b"account_id,average\n1,5"), "compare": theirs.pk}
+    assert "valid choice" in text_of(submit(publisher, f"/admin/rates/utility/{kirby.pk}/accounts/", sent))
+
+
+def test_a_superuser_gives_a_new_clerk_a_role_and_a_utility(admin_client, bundled, django_user_model):
+    kirby = Utility.objects.get(slug="kirby")
+    form = {"username": "clerk", "groups": [Group.objects.get(name="Editors").pk], "utilities": [kirby.pk]}
+    weak = submit(admin_client, "/admin/auth/user/add/", form | {"password1": "password", "password2": "password"})
+    assert "too short" in text_of(weak)
+    submit(admin_client, weak, {"password1": PASSWORD, "password2": PASSWORD})
+    admin_client.force_login(django_user_model.objects.get(username="clerk"))
+    assert "City of Kirby" in text_of(admin_client.get("/admin/"))
