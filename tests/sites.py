@@ -66,6 +66,7 @@ class Site:
         self.folder = folder
         self.servers = []
         self.environment = os.environ | {"SEWERBILL_DATA": str(folder), "DATABASE_URL": database_url}
+        self.environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
 
     def attempt(self, *arguments, **settings):
         command = [sys.executable, ROOT / "manage.py", *arguments]

@@ -1,6 +1,7 @@
 """XLSX, XLS and ODS."""
 
 import json
+import re
 import subprocess
 import sys
 import zlib
@@ -27,7 +28,9 @@ def workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
         raise _too_large() from None
     if done.returncode == workbook_reader.TOO_MANY_ROWS:
         raise too_many_rows(most_rows or 0)
-    if done.returncode == workbook_reader.TOO_LARGE or b"memory allocation" in done.stderr:
+    # The library has no error of its own for either of these.
+    is_too_large = re.search(rb"memory allocation|Cell limit exceeded", done.stderr)
+    if done.returncode == workbook_reader.TOO_LARGE or is_too_large:
         raise _too_large()
     if done.returncode:
         raise _unreadable()

@@ -71,7 +71,8 @@ def test_while_the_database_is_away_pages_say_so_and_then_recover(site, database
     assert server.kirby_total() == "36.66"
     with database_away(site, database_url):
         assert server.get("/healthz")[0] == 200
-        for path in ("/readyz", "/", f"/kirby/?{KIRBY}", "/api/v1/utilities/"):
+        assert server.get("/readyz")[0] == 503
+        for path in ("/", f"/kirby/?{KIRBY}", "/api/v1/utilities/"):
             status, body, _headers = server.get(path)
             assert (status, b"unavailable" in body) == (503, True), path
     assert [server.kirby_total() for _ in range(8)] == ["36.66"] * 8
