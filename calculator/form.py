@@ -1,5 +1,6 @@
 """The form for one case: only what its rules need, holding whatever was typed."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -118,7 +119,8 @@ class Form:
         if self.selection.needs.winter == "unless_use":
             season = {"season": figures.month_span(self.selection.customer.season)}
             later = _(
-                "Optional now: enter them in place of this bill’s use to see the most you can be billed from %(season)s."
+                "Optional now: enter them in place of this bill’s use to see the most you "
+                "can be billed from %(season)s."
             )
             sentences.append(later % season)
         return " ".join(sentences)
@@ -129,7 +131,7 @@ class Form:
         return Field(name, label, self.parameters.get(name) or blank, error, hint, kind)
 
     def _radios(
-        self, name: str, legend: str, options: list[tuple[str, str]], chosen: str
+        self, name: str, legend: str, options: Sequence[tuple[str, str]], chosen: str
     ) -> Radios:
         error = self._field(name, legend, "").error
         return Radios(name, legend, [Option(*o, o[0] == chosen) for o in options], error)

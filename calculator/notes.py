@@ -19,7 +19,7 @@ from rates.inputs.names import Parameters
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Example, Schedule, Utility
 
-# In gallons a month. A dripping tap uses more than the first; few homes reach a tenth of the second.
+# In gallons a month. A dripping tap passes the first; few homes reach a tenth of the second.
 _TOO_LITTLE = 100
 _TOO_MUCH = 250_000
 # The same unit mistaken, by a factor of 1,000 or 100.
@@ -100,7 +100,8 @@ def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:
     rule = case.customer.average
     if rule and "too_few_bills" in bill.facts:
         sentence = _(
-            "An average needs %(count)s or more winter bills that count, so this is billed as a new account."
+            "An average needs %(count)s or more winter bills that count, so this is "
+            "billed as a new account."
         )
         yield Note("billed_as_new", sentence % {"count": rule.min_bills or 1})
     if rule and rule.prorate and bill.average is not None and not case.usage.days:
@@ -126,7 +127,8 @@ def _unlikely_volumes(case: Case) -> Iterator[Note]:
         yield Note(
             "unlikely_use",
             _(
-                "That is far more water than a home uses. Check that you entered use, not a meter reading."
+                "That is far more water than a home uses. "
+                "Check that you entered use, not a meter reading."
             ),
         )
 

@@ -77,5 +77,5 @@ class UtilityPage(Page):
         if self.embed and self.utility.embed_origins and not self.draft_url:
             # The attributes that django-csp's and Django's own decorators set.
             response._csp_replace = {"frame-ancestors": self.utility.embed_origins}  # type: ignore[attr-defined]
-            response.xframe_options_exempt = True  # type: ignore[attr-defined]
+            response.xframe_options_exempt = True
         return response

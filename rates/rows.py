@@ -57,7 +57,7 @@ def keys_of(row: Model) -> dict[Any, Any]:
         value = getattr(row, column.name)
         if column.name in _ALWAYS_GIVEN or value != column.get_default():
             section = keys.setdefault(place[0], {}) if len(place) > 1 else keys
-            section[place[-1]] = value
+            section[str(place[-1])] = value
     return keys
 
 
@@ -71,7 +71,7 @@ def column_values(model: type[Model], rule: BaseModel) -> dict[str, Any]:
     keys = rule.model_dump(mode="json", exclude_defaults=True, include=own_keys)
     values = {}
     for column, place in _rule_columns(model):
-        section = keys.get(place[0], {}) if len(place) > 1 else keys
+        section = keys.get(str(place[0]), {}) if len(place) > 1 else keys
         if place[-1] in section:
             values[column.name] = column.to_python(section[place[-1]])
         elif column.name in _ALWAYS_GIVEN:

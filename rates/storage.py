@@ -66,11 +66,12 @@ def save_utility(row: models.Utility, utility: Utility) -> models.Utility:
 
 def save_schedule(row: models.Schedule, schedule: Schedule) -> models.Schedule:
     _save(row, schedule)
-    for name, model in PARTS.items():
+    for name in PARTS:
+        stored_parts = getattr(row, name)
         identity = attrgetter(IDENTITY[name])
-        pairs = _paired(getattr(row, name).all(), getattr(schedule, name), identity)
+        pairs = _paired(stored_parts.all(), getattr(schedule, name), identity)
         for position, (stored, rule) in enumerate(pairs, start=1):
-            _save(stored or model(schedule=row), rule, position=position)
+            _save(stored or stored_parts.model(schedule=row), rule, position=position)
     return row
 
 

@@ -56,7 +56,7 @@ def restore(source: Path) -> None:
         with closing(_read_only(source)) as backup:
             backup.backup(connection.connection)
         return
-    # pg_restore --clean would leave the tables that a later release added, and migrating would fail.
+    # pg_restore --clean would leave the tables that a later release adds, and migrating would fail.
     tables = map(connection.ops.quote_name, connection.introspection.table_names())
     drop = "".join(f"DROP TABLE {table} CASCADE;" for table in tables) or "SELECT 1"
     with tempfile.TemporaryDirectory() as folder:

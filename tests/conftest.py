@@ -14,9 +14,20 @@ from tests.sites import Site
 from tests.support import PASSWORD
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_fraction_is_made_from_text():
+    """See rates/engine/exact.py. The harm would otherwise surface in some later test."""
+    yield
+    assert b"\0"[0:1].hex() == "00"
 
 
 @pytest.fixture

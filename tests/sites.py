@@ -28,7 +28,15 @@ class Server:
         self.log = site.folder / f"server-{port}.log"
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, ROOT / "manage.py", "serve", "--port", str(port), "--workers", "1"],
+                [
+                    sys.executable,
+                    ROOT / "manage.py",
+                    "serve",
+                    "--port",
+                    str(port),
+                    "--workers",
+                    "1",
+                ],
                 env=site.environment | settings,
                 stdout=log,
                 stderr=log,
@@ -65,12 +73,21 @@ class Site:
     def __init__(self, folder, database_url):
         self.folder = folder
         self.servers = []
-        self.environment = os.environ | {"SEWERBILL_DATA": str(folder), "DATABASE_URL": database_url}
+        self.environment = os.environ | {
+            "SEWERBILL_DATA": str(folder),
+            "DATABASE_URL": database_url,
+        }
         self.environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
 
     def attempt(self, *arguments, **settings):
         command = [sys.executable, ROOT / "manage.py", *arguments]
-        return subprocess.run(command, env=self.environment | settings, capture_output=True, encoding="utf-8", timeout=120)
+        return subprocess.run(
+            command,
+            env=self.environment | settings,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=120,
+        )
 
     def run(self, *arguments, **settings):
         done = self.attempt(*arguments, **settings)

@@ -52,7 +52,13 @@ def rate_file(customer, charges=None, **utility):
         "classes": [{"slug": "home", "name": "Home"} | customer],
         "charges": charges or [{"label": "Volume", "kind": "volume", "price": "1"}],
     }
-    return {"format": 1, "slug": "sample", "name": "Sample", "unit": "gal", "schedules": [schedule]} | utility
+    return {
+        "format": 1,
+        "slug": "sample",
+        "name": "Sample",
+        "unit": "gal",
+        "schedules": [schedule],
+    } | utility
 
 
 def load(data):

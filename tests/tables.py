@@ -51,7 +51,10 @@ def ods(rows):
     for row in rows:
         line = table.TableRow()
         for cell in row:
-            kinds = {date: {"valuetype": "date", "datevalue": cell}, float: {"valuetype": "float", "value": cell}}
+            kinds = {
+                date: {"valuetype": "date", "datevalue": cell},
+                float: {"valuetype": "float", "value": cell},
+            }
             box = table.TableCell(**kinds.get(type(_native(cell)), {"valuetype": "string"}))
             box.addElement(text.P(text=cell))
             line.addElement(box)
@@ -65,13 +68,16 @@ def _each(rows, pattern, change):
 
 
 def _dated(spelling):
-    return lambda rows: delimited(_each(rows, r"\d{4}-\d\d-\d\d", lambda c: date.fromisoformat(c).strftime(spelling)))
+    return lambda rows: delimited(
+        _each(rows, r"\d{4}-\d\d-\d\d", lambda c: date.fromisoformat(c).strftime(spelling))
+    )
 
 
 def _numbered(spelling, delimiter, swap=False):
     marks = str.maketrans(".,", ",.") if swap else {}
     return lambda rows: delimited(
-        _each(rows, r"[1-9]\d{2,}", lambda cell: format(int(cell), spelling).translate(marks)), delimiter
+        _each(rows, r"[1-9]\d{2,}", lambda cell: format(int(cell), spelling).translate(marks)),
+        delimiter,
     )
 
 
@@ -92,7 +98,14 @@ _WAYS = {
     "utf-16 unmarked": lambda rows: delimited(rows).encode("utf-16-le"),
     "code page": lambda rows: delimited([["Año de facturación"], *rows]).encode("cp1252"),
     "titles and a total": lambda rows: delimited(
-        [["Water report, all meters"], [], *rows[:2], [""] * len(rows[0]), *rows[2:], ["Total", "99999"]]
+        [
+            ["Water report, all meters"],
+            [],
+            *rows[:2],
+            [""] * len(rows[0]),
+            *rows[2:],
+            ["Total", "99999"],
+        ]
     ),
     "upper case": lambda rows: delimited([[cell.upper() for cell in rows[0]], *rows[1:]]),
     "columns reversed": lambda rows: delimited([row[::-1] for row in rows]),

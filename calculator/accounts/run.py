@@ -40,7 +40,8 @@ class Totals:
 
     def lines(self, is_compared: bool) -> list[str]:
         lines = [
-            f"Accounts: {self.accounts:,}. Billed: {self.accounts - self.failed:,}. Failed: {self.failed:,}.",
+            f"Accounts: {self.accounts:,}. Billed: {self.accounts - self.failed:,}. Failed: "
+            f"{self.failed:,}.",
             f"Total revenue: {dollars(self.revenue)}",
         ]
         if is_compared:

@@ -31,7 +31,9 @@ class Fault(Exception):
 
 class Missing(Fault):
     def __init__(self, month: int) -> None:
-        message = _("%(month)s is missing from the table, or is blank. Enter that bill’s use yourself.")
+        message = _(
+            "%(month)s is missing from the table, or is blank. Enter that bill’s use yourself."
+        )
         text = message % {"month": month_and_year(first_of(month))}
         super().__init__(text[0].upper() + text[1:])
 

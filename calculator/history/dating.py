@@ -77,7 +77,8 @@ def _order(grid: Grid, places: list[int]) -> Order:
             proof.setdefault(order, cell.strip())
     if len(proof) > 1:
         message = _(
-            "Some dates have the month first (%(one)s) and some the day (%(other)s). Make them alike."
+            "Some dates have the month first (%(one)s) and some the day (%(other)s). "
+            "Make them alike."
         )
         raise TableError(message % {"one": proof["mdy"], "other": proof["dmy"]})
     if proof:
@@ -89,7 +90,8 @@ def _order(grid: Grid, places: list[int]) -> Order:
         return spaced
     example = next(filter(depends_on_order, doubtful[0]))
     message = _(
-        "Dates like %(date)s could have the month or the day first. Choose which, and send it again."
+        "Dates like %(date)s could have the month or the day first. "
+        "Choose which, and send it again."
     )
     raise UnclearOrder(message % {"date": example[:40]})
 

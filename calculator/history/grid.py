@@ -136,7 +136,8 @@ def _fitted(row: Row, grid: Grid, is_ragged: bool) -> Row:
             raise TableError(message % {"row": number})
         if grid.delimiter == " " and 1 < len(cells) < width:
             message = _(
-                "Row %(row)s is short of a cell, and spaces do not show which. Fill it in or remove the row."
+                "Row %(row)s is short of a cell, and spaces do not show which. "
+                "Fill it in or remove the row."
             )
             raise TableError(message % {"row": number})
     return number, (cells + [""] * width)[:width]

@@ -27,7 +27,8 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 
 _EARLIER = _any_of(
-    "from start(ing)? begin(ning)? prior prev(ious)? last opening old desde inicio inicial anterior previa"
+    "from start(ing)? begin(ning)? prior prev(ious)? last opening old desde inicio "
+    "inicial anterior previa"
 )
 _DATED = _any_of(
     "date(time|s)? day period month time(stamp)? interval cycle fecha dia periodo mes from to"
@@ -40,7 +41,8 @@ _DATE_ROLES: tuple[tuple[DateRole, re.Pattern[str]], ...] = (
     (
         "end",
         _any_of(
-            "to end(ing)? thru through current present closing read(ing)? period hasta fin(al)? actual lectura periodo"
+            "to end(ing)? thru through current present closing read(ing)? period hasta "
+            "fin(al)? actual lectura periodo"
         ),
     ),
     ("billed", _any_of("bill(ed|ing)? statement invoice issued? factura(cion)? emision")),
@@ -61,7 +63,8 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     (
         "unit",
         re.compile(
-            r"^((usage|consumption|read|reading) )?(units?|uom|unidad(es)?)( (of measure(ment)?|de medida))?$"
+            r"^((usage|consumption|read|reading) )?(units?|uom|unidad(es)?)"
+            r"( (of measure(ment)?|de medida))?$"
         ),
     ),
     ("other", _BESIDE),

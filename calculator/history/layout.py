@@ -164,7 +164,8 @@ def _is_running(column: Quantity, rows: list[Row], is_unheaded: bool, bills: int
     if is_unheaded and not falls and len(volumes) > bills and min(steps) > 0:
         raise TableError(
             _(
-                "These figures keep rising, so they could be use or meter readings. Head them “Usage” or “Reading”."
+                "These figures keep rising, so they could be use or meter readings. "
+                "Head them “Usage” or “Reading”."
             )
         )
     return False

@@ -19,7 +19,9 @@ from rates.inputs.numbers import Unreadable, read_number
 from rates.ratefile.schema import Utility
 
 _BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "no data", "#n/a", "n/d")
-_FIGURE = re.compile(r"'?(?P<number>[-−]?[0-9.,]*[0-9]\.?)(?P<power>e[-+]?[0-9]{1,2})?[ *]*(?P<unit>.*)")
+_FIGURE = re.compile(
+    r"'?(?P<number>[-−]?[0-9.,]*[0-9]\.?)(?P<power>e[-+]?[0-9]{1,2})?[ *]*(?P<unit>.*)"
+)
 # Bills mark a reading as actual or estimated.
 _FLAGS = re.compile(r"\(?(a|e|est\.?|estimated?|actual)?\)?")
 
@@ -81,7 +83,9 @@ class Quantity:
         """In the utility's unit. None for a blank cell."""
         if cells[self.place].lower() in _BLANKS:
             return None
-        parts = _FIGURE.fullmatch(normalize("NFKC", with_point(cells[self.place], self.mark)).lower()[:60])
+        parts = _FIGURE.fullmatch(
+            normalize("NFKC", with_point(cells[self.place], self.mark)).lower()[:60]
+        )
         try:
             number = read_number(parts["number"] if parts else "", "")
         except Unreadable:

@@ -199,7 +199,8 @@ def is_repeated_hour(record: Record) -> bool:
 
 def conflict(one: Record, other: Record) -> str:
     message = _(
-        "Rows %(one)s and %(other)s conflict: they are duplicates with different figures. Remove one."
+        "Rows %(one)s and %(other)s conflict: they are duplicates with different figures. "
+        "Remove one."
     )
     return message % {"one": min(one.row, other.row), "other": max(one.row, other.row)}
 

@@ -61,7 +61,8 @@ def _refuse_other_text(text: str) -> None:
     if re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[\[{])", text):
         raise TableError(
             _(
-                "This is a web page, XML or JSON, not a table. Open it, then copy and paste the table."
+                "This is a web page, XML or JSON, not a table. "
+                "Open it, then copy and paste the table."
             )
         )
 

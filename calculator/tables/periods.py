@@ -20,7 +20,8 @@ ORDERS: tuple[Order, ...] = ("mdy", "dmy")
 NO_YEAR = 1904
 
 _CLOCK = re.compile(
-    r"(?:^|,? (?:at )?|(?<=\d)t)(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)?|(?= ?[ap]\.? ?m\b))"
+    r"(?:^|,? (?:at )?|(?<=\d)t)(?P<hour>\d{1,2})"
+    r"(?::(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)?|(?= ?[ap]\.? ?m\b))"
     r" ?(?:(?P<half>[ap])\.? ?m\b\.?)?(?: ?z\b|[-+]\d\d:?00\b| (?:utc|[ecmp][sd]?t)\b)?"
 )
 _WEEKDAY = re.compile(

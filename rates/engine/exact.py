@@ -6,6 +6,8 @@ if TYPE_CHECKING:
     from fractions import Fraction as Fraction
 else:
     # The standard library's Fraction, compiled: the same arithmetic, several times faster.
+    # Give it a Decimal, never text: on reading one character, version 1.24 overwrites the
+    # interpreter's shared b"\0", which breaks gzip for the rest of the process.
     from quicktions import Fraction
 
 Rounding = Literal["half_up", "up", "down"]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
@@ -45,7 +46,7 @@ def tidy(text: str) -> str:
 def read_number(text: str, example: str) -> Fraction:
     """Tidy text as a number that is zero or more."""
     if _NUMBER.fullmatch(text):
-        return Fraction(text.replace(",", "").replace(" ", ""))
+        return Fraction(Decimal(text.replace(",", "").replace(" ", "")))
     if re.fullmatch(r"[-−–] ?\$?[0-9.][0-9., ]*|\(\$?[0-9.,]+\)", text):
         raise Unreadable(_("Enter a number that is not negative."))
     if re.fullmatch(r"[0-9][0-9., ]*[0-9]", text):

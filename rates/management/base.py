@@ -22,7 +22,8 @@ class PlainCommand(BaseCommand):
             raise CommandError(error) from None
         except (OperationalError, InterfaceError) as error:
             raise CommandError(
-                f"The database does not answer. Check DATABASE_URL, and that it is running.\n{error}"
+                "The database does not answer. Check DATABASE_URL, and that it is running.\n"
+                f"{error}"
             ) from None
         except BrokenPipeError:
             sys.stdout = None  # the reader left, as `head` does; nothing remains to flush

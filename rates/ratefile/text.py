@@ -63,7 +63,9 @@ def write_rate_file(utility: Utility) -> bytes:
 
 def json_schema() -> str:
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return json.dumps(dialect | RateFile.model_json_schema(schema_generator=_Schema), indent=2) + "\n"
+    return (
+        json.dumps(dialect | RateFile.model_json_schema(schema_generator=_Schema), indent=2) + "\n"
+    )
 
 
 class _Schema(GenerateJsonSchema):

@@ -75,7 +75,7 @@ class Guarded(forms.Form):
         self.warnings = warnings
         if warnings:
             self.fields["accept"].widget = forms.CheckboxInput()
-            self.initial["seen_warnings"] = _digest(warnings)  # type: ignore[index]
+            self.initial["seen_warnings"] = _digest(warnings)
 
     def insist_on(self, warnings: Sequence[str]) -> None:
         """A tick counts only for the warnings that were on the page when it was made."""

@@ -109,7 +109,8 @@ class PercentField(NumberField):
         if 0 < share <= 3 and not text.endswith("%"):
             meant = figures.number(share * 100)
             raise Unreadable(
-                f"This is a percentage. For {meant}% type {meant}, or type {text}% if you mean that."
+                f"This is a percentage. For {meant}% type {meant}, or type {text}% if you "
+                "mean that."
             )
         return share / 100
 

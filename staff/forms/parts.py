@@ -43,7 +43,7 @@ class Setting:
 class PartFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
     def __init__(self, *args: Any, setting: Setting, **kwargs: Any) -> None:
         super().__init__(*args, form_kwargs={"setting": setting}, **kwargs)
-        setting.formsets[self.prefix] = self
+        setting.formsets[str(self.prefix)] = self
 
     def kept_forms(self) -> list[Any]:
         """In their order, less those that are blank or to be deleted."""

@@ -80,7 +80,8 @@ class CorrectionForm(ScheduleForm):
                 form.add_error("total", outcome.failure)
                 self.add_error(
                     None,
-                    f"Nothing was saved: the example “{outcome.example.title}” fails. {outcome.failure}",
+                    f"Nothing was saved: the example “{outcome.example.title}” fails. "
+                    f"{outcome.failure}",
                 )
         warnings = warnings_about(utility, stored, schedule)
         if schedule.effective != stored.effective:

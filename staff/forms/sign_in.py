@@ -27,7 +27,8 @@ class SignInForm(AdminAuthenticationForm):
             credentials = {"username": user.get_username()}
             user_login_failed.send(__name__, credentials=credentials, request=self.request)
             raise forms.ValidationError(
-                "Enter your password again, with the six digits that your authenticator app shows now."
+                "Enter your password again, with the six digits that your authenticator "
+                "app shows now."
             )
 
 

@@ -21,8 +21,14 @@ _US_ZONES = {
     "Pacific/Honolulu": "Hawaii",
 }
 _SLIPS = {
-    "unit": "The unit changes, but no price or volume is converted: every published bill changes its meaning.",
-    "billing": "The length of a bill changes, but no price is converted: every published total will be shown as covering the new period.",
+    "unit": (
+        "The unit changes, but no price or volume is converted: "
+        "every published bill changes its meaning."
+    ),
+    "billing": (
+        "The length of a bill changes, but no price is converted: "
+        "every published total will be shown as covering the new period."
+    ),
 }
 
 

@@ -60,7 +60,8 @@ def import_warnings(stored: Utility | None, imported: Utility) -> list[str]:
     if stored:
         starts = {(schedule.effective, schedule.status) for schedule in imported.schedules}
         warnings += [
-            f"{_start(schedule)}: this {schedule.status} schedule is not in the file, and will be deleted."
+            f"{_start(schedule)}: this {schedule.status} schedule is not in the file, and "
+            "will be deleted."
             for schedule in stored.schedules
             if (schedule.effective, schedule.status) not in starts
         ]
@@ -87,7 +88,10 @@ def _bill_warnings(utility: Profile, old: Schedule | None, new: Schedule) -> Ite
             )
         is_likely = 0 < typical.new <= _UNLIKELY_MONTH * MONTHS_PER_BILL[utility.billing]
         if typical.old is None and not is_likely:
-            yield f"{name}: a typical bill is {dollars(typical.new)}. Check the prices and their units."
+            yield (
+                f"{name}: a typical bill is {dollars(typical.new)}. "
+                "Check the prices and their units."
+            )
 
 
 def _slipped_prices(old: Schedule, new: Schedule) -> Iterator[str]:
@@ -98,7 +102,10 @@ def _slipped_prices(old: Schedule, new: Schedule) -> Iterator[str]:
         if earlier and earlier.price:
             ratio = charge.price / charge.per / (earlier.price / earlier.per)
             if not Fraction(1, _SLIPPED) < ratio < _SLIPPED:
-                yield f"“{charge.label}” was {_priced(earlier)} and is now {_priced(charge)}. Look for a slipped decimal point."
+                yield (
+                    f"“{charge.label}” was {_priced(earlier)} and is now {_priced(charge)}. "
+                    "Look for a slipped decimal point."
+                )
 
 
 def _priced(charge: Charge) -> str:

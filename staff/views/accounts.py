@@ -4,7 +4,7 @@ import gzip
 from collections import Counter
 from datetime import timedelta
 from io import BytesIO
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -82,7 +82,7 @@ def _run(request: HttpRequest, row: models.Utility, form: AccountsForm) -> dict[
     with gzip.open(packed, "wt", compresslevel=3, encoding="utf-8", newline="") as output:
         run.write(listed, output)
     kept = _unexpired().create(
-        utility=row, owner_id=request.user.pk, compressed_csv=packed.getvalue()
+        utility=row, owner=cast(User, request.user), compressed_csv=packed.getvalue()
     )
     bins = histogram(run.totals.changes)
     return {

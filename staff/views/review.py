@@ -78,7 +78,8 @@ def review(request: HttpRequest, row: models.Schedule) -> HttpResponse:
         if form.is_stale(row.revision):
             form.add_error(
                 None,
-                f"Nothing was saved: this draft changed while you had it open. {latest_change(row)} Read the review again.",
+                "Nothing was saved: this draft changed while you had it open. "
+                f"{latest_change(row)} Read the review again.",
             )
         elif examples.is_valid():
             give_reason("Brought the examples up to date")

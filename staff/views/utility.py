@@ -100,7 +100,7 @@ def import_file(request: HttpRequest) -> HttpResponse:
             with recording("", request.user):
                 row = _import(request, form)
         except RateFileError as error:
-            form.add_error("file", list(error.problems))  # type: ignore[arg-type]
+            form.add_error("file", list(error.problems))
         else:
             if row:
                 messages.success(request, f"Imported {row}.")

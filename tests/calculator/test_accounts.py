@@ -27,7 +27,9 @@ def run(bundled, tmp_path):
         path, output, summary = tmp_path / "accounts", StringIO(), StringIO()
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         try:
-            call_command("estimate_accounts", slug, str(path), *flags, stdout=output, stderr=summary)
+            call_command(
+                "estimate_accounts", slug, str(path), *flags, stdout=output, stderr=summary
+            )
         except CommandError as error:
             summary.write(f"EXIT 1: {error}")
         return list(csv.reader(StringIO(output.getvalue()))), summary.getvalue()
@@ -48,12 +50,14 @@ def test_every_way_of_saving(run, way):
 
 
 def test_headings_may_be_spanish_and_name_a_unit(run):
-    rows, _ = run("kirby", "Número de cuenta;Consumo dic (kgal);Consumo ene (kgal);Feb use (kgal)\n1;3;5;5,0")
+    rows, _ = run(
+        "kirby", "Número de cuenta;Consumo dic (kgal);Consumo ene (kgal);Feb use (kgal)\n1;3;5;5,0"
+    )
     assert rows[1][3] == "36.66"
 
 
 def test_a_bad_row_neither_stops_the_run_nor_goes_missing(run):
-    bad = ['1,"4,5",1,1', "2,3000", "3,3,000,5000,5000", ',1,1,1', '5,"3000,5000,5000']
+    bad = ['1,"4,5",1,1', "2,3000", "3,3,000,5000,5000", ",1,1,1", '5,"3000,5000,5000']
     rows, summary = run("kirby", HEADER + "\n".join([*bad, '6,"3,000",5000,5000']))
     assert [(row[0], row[3], bool(row[4])) for row in rows[1:]] == [
         *((name, "", True) for name in ("1", "2", "3", "", "5")),
@@ -78,7 +82,10 @@ def test_comparing_two_dates(run):
     accounts = "account_id,customer,use,units\n1,commercial,50000,\n2,apartment,100000,24"
     rows, summary = run("garland", accounts, "--date", "2021-09-30", "--compare", "2021-10-01")
     assert rows[0][5:] == ["compare_total", "change"]
-    assert [row[3:] for row in rows[1:]] == [["204.15", "", "205.15", "1.00"], ["580.32", "", "600.48", "20.16"]]
+    assert [row[3:] for row in rows[1:]] == [
+        ["204.15", "", "205.15", "1.00"],
+        ["580.32", "", "600.48", "20.16"],
+    ]
     assert "Total revenue compared: $805.63 (+$21.16)" in summary
     assert "rise: 2. Fall: 0" in summary
 
@@ -109,7 +116,9 @@ def test_a_file_or_flag_that_cannot_be_used_gets_a_message(run, content, flags, 
 
 
 KIRBY = read_rate_file((BUNDLED / "kirby.json").read_bytes())
-cells = st.text(max_size=5) | st.sampled_from(["3000", "3,000", "4,5", "3.000", "14/4/2023", "4/14/2023", '"', ""])
+cells = st.text(max_size=5) | st.sampled_from(
+    ["3000", "3,000", "4,5", "3.000", "14/4/2023", "4/14/2023", '"', ""]
+)
 
 
 @settings(max_examples=300)
@@ -118,7 +127,9 @@ def test_any_table_gives_rows_or_a_message(rows, junk):
     named = [[f"{number}", *row] for number, row in enumerate(rows)]
     output = StringIO()
     try:
-        listed = AccountList(BytesIO(delimited([ROWS[0], *named]).encode("utf-8", "replace") + junk))
+        listed = AccountList(
+            BytesIO(delimited([ROWS[0], *named]).encode("utf-8", "replace") + junk)
+        )
         Run(KIRBY, KIRBY.confirmed).write(listed, output)
     except TableError as error:
         assert str(error)

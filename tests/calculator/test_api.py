@@ -24,17 +24,27 @@ def test_the_estimate_has_the_contracts_fields(estimate):
         "unit": "gal",
         "average": "4330",
         "billed_volume": "4330",
-        "charges": [{"label": "Base rate", "amount": "19.64"}, {"label": "Volume charge", "amount": "17.02"}],
+        "charges": [
+            {"label": "Base rate", "amount": "19.64"},
+            {"label": "Volume charge", "amount": "17.02"},
+        ],
         "total": "36.66",
     }
     assert {key: bill[key] for key in expected} == expected
     first = bill["steps"][0]
-    assert (first["mark"], first["working"], first["value"]) == ("A", "3,000 + 5,000 + 5,000", "13000")
+    assert (first["mark"], first["working"], first["value"]) == (
+        "A",
+        "3,000 + 5,000 + 5,000",
+        "13000",
+    )
     assert not {"check", "jump", *EXTRAS} & set(bill)
 
 
 def test_every_part_fits_the_openapi_description(client, estimate):
-    bill = estimate("garland", f"{GARLAND}&date=2021-10-15&billed=9&last_average=5000&include={','.join(EXTRAS)}")
+    bill = estimate(
+        "garland",
+        f"{GARLAND}&date=2021-10-15&billed=9&last_average=5000&include={','.join(EXTRAS)}",
+    )
     assert TypeAdapter(Estimate).validate_python(bill, strict=True) == bill
     paths = client.get("/api/v1/openapi.json").json()["paths"]
     described = paths["/api/v1/utilities/{slug}/estimate/"]["get"]["parameters"]
@@ -67,17 +77,42 @@ def test_an_assumption_is_shown_only_beside_a_bill_that_it_touched(estimate):
 
 
 @pytest.mark.parametrize(
-    "path", ["/", "/api/v1/utilities/", "/kirby/rates/", f"/cedar-hill/?{CEDAR_HILL}&billed=5", f"/api/v1/utilities/kirby/estimate/?{KIRBY}"]
+    "path",
+    [
+        "/",
+        "/api/v1/utilities/",
+        "/kirby/rates/",
+        f"/cedar-hill/?{CEDAR_HILL}&billed=5",
+        f"/api/v1/utilities/kirby/estimate/?{KIRBY}",
+    ],
 )
-def test_a_request_makes_one_query_and_sets_no_cookie(client, bundled, django_assert_num_queries, path):
+def test_a_request_makes_one_query_and_sets_no_cookie(
+    client, bundled, django_assert_num_queries, path
+):
     client.get(path)
     with django_assert_num_queries(1):
         response = client.get(path)
     assert (response.status_code, dict(response.cookies)) == (200, {})
 
 
-typing = st.text(max_size=45) | st.text("0123456789,.-/ $kgal", max_size=12) | st.sampled_from(
-    ["new", "readings", "average", "ccf", "1", "0", "1000000000", "1/1/1900", "12/31/2200", "2/29/2024", "es"]
+typing = (
+    st.text(max_size=45)
+    | st.text("0123456789,.-/ $kgal", max_size=12)
+    | st.sampled_from(
+        [
+            "new",
+            "readings",
+            "average",
+            "ccf",
+            "1",
+            "0",
+            "1000000000",
+            "1/1/1900",
+            "12/31/2200",
+            "2/29/2024",
+            "es",
+        ]
+    )
 )
 common = [name for name in PARAMETERS if "_" not in name or name[-3:] in ("dec", "age", "art")]
 
@@ -88,4 +123,7 @@ def test_no_typed_text_causes_a_500(client, bundled, slug, typed):
     valid = {name: "30" for name in PARAMETERS if name.startswith(("use_", "days_"))}
     for path in ("", "rates/", "review/", "history/", "reminder.ics"):
         assert client.get(f"/{slug}/{path}", valid | typed).status_code in (200, 302)
-    assert client.get(f"/api/v1/utilities/{slug}/estimate/", valid | typed).status_code in (200, 422)
+    assert client.get(f"/api/v1/utilities/{slug}/estimate/", valid | typed).status_code in (
+        200,
+        422,
+    )

@@ -1,5 +1,7 @@
 """However a history is laid out or saved, it gives the same winter."""
 
+from itertools import pairwise
+
 import pytest
 
 from tests import histories
@@ -37,9 +39,12 @@ NOTICE = histories.as_the_notice_prints_them()
         delimited(histories.READING_ROWS + histories.READING_ROWS[3:5]),
         delimited([["Fecha de lectura", "Lectura"], *histories.READING_ROWS[1:]]),
         delimited([["Date", "Usage"], *histories.READING_ROWS[1:]]),
-        "Period,Usage\nOct 12 - Nov 11 2020,13345\nNov 11 - Dec 11 2020,18018\nDec 11 - Jan 11 2021,8705\nJan 11 - Feb 11 2021,4418",
-        "From,To,Bill date,Gallons\n10/13/20,11/11/20,12/2/20,13345\n11/12/20,12/11/20,1/2/21,18018\n12/12/20,1/11/21,2/2/21,8705\n1/12/21,2/11/21,3/2/21,4418",
-        "Mes;Consumo (galones);Días\nnov 2020;13345;30\ndic 2020;18018;30\nene 2021;8705;31\nfeb 2021;4418;31",
+        "Period,Usage\nOct 12 - Nov 11 2020,13345\nNov 11 - Dec 11 2020,18018\n"
+        "Dec 11 - Jan 11 2021,8705\nJan 11 - Feb 11 2021,4418",
+        "From,To,Bill date,Gallons\n10/13/20,11/11/20,12/2/20,13345\n"
+        "11/12/20,12/11/20,1/2/21,18018\n12/12/20,1/11/21,2/2/21,8705\n1/12/21,2/11/21,3/2/21,4418",
+        "Mes;Consumo (galones);Días\nnov 2020;13345;30\ndic 2020;18018;30\nene 2021;8705;31\n"
+        "feb 2021;4418;31",
     ],
 )
 def test_cedar_hills_winter(send, text):
@@ -63,25 +68,33 @@ def test_cedar_hills_winter(send, text):
         "Date,Use\n01/12/2022,3000\n01/01/2023,5000\n01/02/2023,4000",
         "Date,Use\n12/01/2022,3000\n01/01/2023,5000\n02/01/2023,4000",
         'Date,Use\n"Wednesday, December 14, 2022",3000\n14-Jan-23,5000\n2023/02/14,4000',
-        "Billing period,Use\n11/15/2022-12/14/2022,3000\n12/15/2022 to 1/14/2023,5000\n1/15/2023 – 2/14/2023,4000",
+        "Billing period,Use\n11/15/2022-12/14/2022,3000\n12/15/2022 to 1/14/2023,5000\n"
+        "1/15/2023 – 2/14/2023,4000",
         "Month,Usage,Units\nDec 2022,30,100 GAL\nJan 2023,50,HGAL\nFeb 2023,4,KGAL",
-        "Month,Usage (1,000 gal)\nDec 2022,3\nJan 2023,5\nFeb 2023,4".replace(",", "\t").replace("1\t000", "1,000"),
+        "Month,Usage (1,000 gal)\nDec 2022,3\nJan 2023,5\nFeb 2023,4".replace(",", "\t").replace(
+            "1\t000", "1,000"
+        ),
         "Use in hundreds of gallons\n\nMonth,Usage\nDec 2022,30\nJan 2023,50\nFeb 2023,40",
         "Month,Usage (CCF),Usage (Gallons)\nDec 2022,4,3000\nJan 2023,7,5000\nFeb 2023,5,4000",
-        "Month,Daily average,Usage,Last year usage\nDec 2022,97,3000,1\nJan 2023,161,5000,1\nFeb 2023,143,4000,1",
+        "Month,Daily average,Usage,Last year usage\nDec 2022,97,3000,1\nJan 2023,161,5000,1\n"
+        "Feb 2023,143,4000,1",
         "Date,Service,Usage,Unit\n12/14/22,Water,3000,GAL\n12/14/22,Electric,900,kWh\n1/14/23,Water,5000,GAL\n2/14/23,Water,4000,GAL",
         "12/14/2022,3000,61.75\n1/14/2023,5000,73.25\n2/14/2023,4000,67.55\n,12000,202.55",
-        "| Month | Usage |\n|---|---|\n| Dec 2022 | 3,000 |\n| Jan 2023 | 5,000 |\n| Feb 2023 | 4,000 |",
+        "| Month | Usage |\n|---|---|\n| Dec 2022 | 3,000 |\n| Jan 2023 | 5,000 |\n"
+        "| Feb 2023 | 4,000 |",
         "Usage,Month\n3E+03,Dec 2022\n５０００,Jan 2023\n4000,Feb 2023\n12000,Total",
         "Account,Date,Usage\n1234,12/14/2022,3000\n1234,1/14/2023,5000\n1234,2/14/2023,4000",
-        "Period:,11/1/2022 - 3/1/2023,12345\nDate,Usage\n12/14/2022,3000\n1/14/2023,5000\n2/14/2023,4000",
+        "Period:,11/1/2022 - 3/1/2023,12345\nDate,Usage\n12/14/2022,3000\n1/14/2023,5000\n"
+        "2/14/2023,4000",
     ],
 )
 def test_a_winter_of_bills(send, text):
     assert send("kirby", text)["inputs"] == WINTER_INPUTS
 
 
-@pytest.mark.parametrize(("unit", "gallons"), [("CCF", "3740"), ("HCF", "3740"), ("CF", "37.4"), ("m³", "1320.8603")])
+@pytest.mark.parametrize(
+    ("unit", "gallons"), [("CCF", "3740"), ("HCF", "3740"), ("CF", "37.4"), ("m³", "1320.8603")]
+)
 def test_units_are_converted(send, unit, gallons):
     text = f"Month,Consumption,Units\nDec 2023,5,{unit}\nJan 2024,4,{unit}\nFeb 2024,6,{unit}"
     assert send("fountain", text)["inputs"]["use_dec"] == gallons
@@ -95,10 +108,14 @@ HOURS = [(day, hour) for day in days() for hour in range(24)]
     [
         "Time,Gallons\n" + "\n".join(f"{day}T{hour:02}:00:00-07:00,5" for day, hour in HOURS),
         "Date,Hour,Gallons\n" + "\n".join(f"{day:%m/%d/%Y},{hour},5" for day, hour in HOURS),
-        "Date,Time,Use\n" + "\n".join(f"{d:%m/%d/%Y},{h % 12 or 12}:00 {'AP'[h > 11]}M,5.000" for d, h in HOURS),
-        "Timestamp,Reading\n" + "\n".join(f"{day} {hour}:00,{5 * n}" for n, (day, hour) in enumerate(HOURS)),
-        "Start,End,Use\n" + "\n".join(f"{a} {h}:00,{b} {i}:00,5" for (a, h), (b, i) in zip(HOURS, HOURS[1:], strict=False)),
-        "Date,Reading\n" + "\n".join(f"{day},{'' if n == 20 else 120 * n}" for n, day in enumerate(days())),
+        "Date,Time,Use\n"
+        + "\n".join(f"{d:%m/%d/%Y},{h % 12 or 12}:00 {'AP'[h > 11]}M,5.000" for d, h in HOURS),
+        "Timestamp,Reading\n"
+        + "\n".join(f"{day} {hour}:00,{5 * n}" for n, (day, hour) in enumerate(HOURS)),
+        "Start,End,Use\n"
+        + "\n".join(f"{a} {h}:00,{b} {i}:00,5" for (a, h), (b, i) in pairwise(HOURS)),
+        "Date,Reading\n"
+        + "\n".join(f"{day},{'' if n == 20 else 120 * n}" for n, day in enumerate(days())),
     ],
     ids=["iso", "hour column", "clock column", "readings", "intervals", "a blank reading"],
 )
@@ -126,7 +143,10 @@ def test_a_quarterly_utility_sums_a_quarter(send):
     assert send("bristol", text)["inputs"] == {"use_mar": "360"}
 
 
-TWO_WINTERS = "Month,Use\nDec 2021,1000\nJan 2022,2000\nFeb 2022,4000\nDec 2022,3000\nJan 2023,5000\nFeb 2023,4000"
+TWO_WINTERS = (
+    "Month,Use\nDec 2021,1000\nJan 2022,2000\nFeb 2022,4000\nDec 2022,3000\nJan 2023,5000\n"
+    "Feb 2023,4000"
+)
 
 
 def test_the_latest_complete_winter_is_used_and_the_one_before_gives_last_years_average(send):
@@ -137,5 +157,7 @@ def test_the_latest_complete_winter_is_used_and_the_one_before_gives_last_years_
 
 
 def test_a_date_picks_the_winter_before_it(send):
-    inputs = send("kirby", TWO_WINTERS + "\nDec 2023,1\nJan 2024,1\nFeb 2024,1", date="1/20/2024")["inputs"]
+    inputs = send("kirby", TWO_WINTERS + "\nDec 2023,1\nJan 2024,1\nFeb 2024,1", date="1/20/2024")[
+        "inputs"
+    ]
     assert (inputs["use_dec"], inputs["date"]) == ("3000", "2024-01-20")

@@ -52,14 +52,34 @@ def sparse_workbook():
         (BILLS + "2023-01-30,100,3.25", "use_jan", "both fall in January 2023"),
         (BILLS.replace("2023-01-17", "2023-01-77"), "text", "Row 4"),
         (BILLS.replace("(gal)", "(MGAL)"), "text", "is not known"),
-        ("Month,Use\nDec 2021,1\nJan 2022,2\nFeb 2022,4\nDec 2022,3\nFeb 2023,4", "use_jan", "January 2023"),
+        (
+            "Month,Use\nDec 2021,1\nJan 2022,2\nFeb 2022,4\nDec 2022,3\nFeb 2023,4",
+            "use_jan",
+            "January 2023",
+        ),
         ("Month,Use\nJun 2022,3000\nJul 2022,5000", "text", "December, January and February"),
         ("Month,Use\nDec 2022,3.000\nJan 2023,5.000\nFeb 2023,4.000", "text", "more than one way"),
-        ("Month;Use (CCF)\nDec 2022;3,125\nJan 2023;5,125\nFeb 2023;4,125", "text", "more than one way"),
-        ("Month\tUse\nDec 2022\t3,000\nJan 2023\t5,5\nFeb 2023\t4,000", "text", "more than one way"),
-        ("Month,Use (gal),Unit\nDec 2022,3,CCF\nJan 2023,5,CCF\nFeb 2023,4,CCF", "use_dec", "disagree"),
+        (
+            "Month;Use (CCF)\nDec 2022;3,125\nJan 2023;5,125\nFeb 2023;4,125",
+            "text",
+            "more than one way",
+        ),
+        (
+            "Month\tUse\nDec 2022\t3,000\nJan 2023\t5,5\nFeb 2023\t4,000",
+            "text",
+            "more than one way",
+        ),
+        (
+            "Month,Use (gal),Unit\nDec 2022,3,CCF\nJan 2023,5,CCF\nFeb 2023,4,CCF",
+            "use_dec",
+            "disagree",
+        ),
         ("Dec 2022,3000,700\nJan 2023,5000,800\nFeb 2023,4000,900", "text", "More than one column"),
-        ("Nov 2022,1000\nDec 2022,1005\nJan 2023,1011\nFeb 2023,1015", "text", "use or meter readings"),
+        (
+            "Nov 2022,1000\nDec 2022,1005\nJan 2023,1011\nFeb 2023,1015",
+            "text",
+            "use or meter readings",
+        ),
         ("Date,Use\n1/2/2023,5", "date_order", "month or the day first"),
         ("Date,Use\n12/14/2022,5\n14/1/2023,5\n2/14/2023,5", "text", "Make them alike"),
         (READINGS.replace("842413", "120").replace("846831", "4538"), "use_jan", "replaced"),
@@ -94,11 +114,15 @@ def test_uploads_are_limited_by_the_real_address(client, bundled, settings):
     assert status(REMOTE_ADDR="192.0.2.9") == 200
 
 
-cells = st.text(max_size=6) | st.sampled_from(
-    "Date|Usage|Reading|Prior reading|Days|Unit|Year|Month|Hour|From|Meter|Total|CCF|12/14/2022|1/14/2023|14/2/2023"
-    "|2/29/2024|Dec 2022|Jan|Feb|2022-12-01 13:00|1/1/1900|12/31/2200|3000|3,000|3.000|4,5|-1|0|31|1e99|$5|".split("|")
+CELLS = (
+    "Date|Usage|Reading|Prior reading|Days|Unit|Year|Month|Hour|From|Meter|Total|CCF|12/14/2022|"
+    "1/14/2023|14/2/2023|2/29/2024|Dec 2022|Jan|Feb|2022-12-01 13:00|1/1/1900|12/31/2200|3000|"
+    "3,000|3.000|4,5|-1|0|31|1e99|$5|"
 )
-tables = st.integers(2, 4).flatmap(lambda width: st.lists(st.lists(cells, min_size=width, max_size=width), max_size=7))
+cells = st.text(max_size=6) | st.sampled_from(CELLS.split("|"))
+tables = st.integers(2, 4).flatmap(
+    lambda width: st.lists(st.lists(cells, min_size=width, max_size=width), max_size=7)
+)
 
 
 @st.composite
@@ -112,7 +136,9 @@ def spoiled(draw):
 @settings(max_examples=600)
 @given(
     st.binary(max_size=200)
-    | st.builds(delimited, tables | spoiled(), st.sampled_from(",;\t ")).map(lambda text: text.encode("utf-8", "replace")),
+    | st.builds(delimited, tables | spoiled(), st.sampled_from(",;\t ")).map(
+        lambda text: text.encode("utf-8", "replace")
+    ),
     st.sampled_from(["kirby", "cedar-hill"]),
 )
 def test_any_bytes_give_a_result_or_a_message(client, bundled, settings, content, slug):

@@ -50,7 +50,9 @@ def test_htmx_gets_a_fragment_and_an_address_with_the_date(client):
     assert b"<html" not in response.content
     assert re.fullmatch(r"/fountain/\?account=new&date=\d{4}-\d\d-\d\d", response["HX-Push-Url"])
     assert "HX-Request" in response["Vary"]
-    restored = client.get("/fountain/", headers={"HX-Request": "true", "HX-History-Restore-Request": "true"})
+    restored = client.get(
+        "/fountain/", headers={"HX-Request": "true", "HX-History-Restore-Request": "true"}
+    )
     assert b"<html" in restored.content
 
 

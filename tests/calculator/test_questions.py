@@ -5,7 +5,17 @@ import pytest
 from calculator.questions.timing import timing
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
-from tests.support import CEDARBURG, DATA, GARLAND, KIRBY, MODEST, bundled_file, codes, load, text_of
+from tests.support import (
+    CEDARBURG,
+    DATA,
+    GARLAND,
+    KIRBY,
+    MODEST,
+    bundled_file,
+    codes,
+    load,
+    text_of,
+)
 
 
 @pytest.mark.parametrize(
@@ -72,10 +82,14 @@ def test_a_jump_is_split_between_use_and_rates(estimate):
     assert estimate("kirby", KIRBY + "&last_average=4000")["jump"]["old_rates_known"] is False
 
 
-@pytest.mark.parametrize(("day", "count"), [("2021-09-01", 1), ("2021-11-01", 1), ("2023-01-01", 0)])
+@pytest.mark.parametrize(
+    ("day", "count"), [("2021-09-01", 1), ("2021-11-01", 1), ("2023-01-01", 0)]
+)
 def test_old_stands_beside_new_near_a_change(estimate, day, count):
     changes = estimate("garland", f"{GARLAND}&date={day}&include=rate_changes")["rate_changes"]
-    assert changes == [{"effective": "2021-10-01", "old_total": "36.40", "new_total": "37.40"}] * count
+    assert (
+        changes == [{"effective": "2021-10-01", "old_total": "36.40", "new_total": "37.40"}] * count
+    )
 
 
 @pytest.mark.parametrize(
@@ -95,8 +109,16 @@ def test_using_a_tenth_less(estimate, slug, average, amount, swallowed_by):
 def test_a_possible_leak_has_its_cost_or_is_dropped(client, estimate):
     leaky = "use_dec=4000&use_jan=4000&use_feb=10000"
     # 2,000 more on the average: 12 x 2 x 6.86
-    assert estimate("fountain", leaky + "&include=leak")["leak"] == {"month": "feb", "dropped": False, "cost": "164.64"}
-    assert estimate("cedar-hill", MODEST + "&include=leak")["leak"] == {"month": "dec", "dropped": True, "cost": "0.00"}
+    assert estimate("fountain", leaky + "&include=leak")["leak"] == {
+        "month": "feb",
+        "dropped": False,
+        "cost": "164.64",
+    }
+    assert estimate("cedar-hill", MODEST + "&include=leak")["leak"] == {
+        "month": "dec",
+        "dropped": True,
+        "cost": "0.00",
+    }
     assert estimate("kirby", KIRBY + "&include=leak")["leak"] is None
     load(bundled_file("fountain") | {"appeal_advice": "Send the plumber's receipt."})
     assert "Send the plumber's receipt." in text_of(client.get(f"/fountain/?{leaky}"))

@@ -30,16 +30,26 @@ def test_bill(estimate, slug, total, query):
 def test_cedar_hill_has_its_notices_letters_and_explains_its_cent(estimate, query):
     bill = estimate("cedar-hill", query)
     lettered = {step["mark"]: step["shown"].split()[0] for step in bill["steps"] if step["mark"]}
-    assert lettered == dict(zip("ABCDEF", ["26,468", "92", "287.70", "8,631", "7,768", "7.77"], strict=True))
+    assert lettered == dict(
+        zip("ABCDEF", ["26,468", "92", "287.70", "8,631", "7,768", "7.77"], strict=True)
+    )
     assert [entry["status"] for entry in bill["bills"]] == ["kept", "highest", "kept", "kept"]
     assert "$69.85" in next(n["text"] for n in bill["notes"] if n["code"] == "known_difference")
 
 
 def test_kirby_and_fountain_show_their_notices_figures(estimate):
     kirby = estimate("kirby", KIRBY)
-    assert [step["shown"].split()[0] for step in kirby["steps"]] == ["13,000", "4,333", "4.33", "3.33"]
+    assert [step["shown"].split()[0] for step in kirby["steps"]] == [
+        "13,000",
+        "4,333",
+        "4.33",
+        "3.33",
+    ]
     assert [charge["amount"] for charge in kirby["charges"]] == ["19.64", "17.02"]
-    assert [charge["amount"] for charge in estimate("fountain", FOUNTAIN)["charges"]] == ["27.44", "6.89"]
+    assert [charge["amount"] for charge in estimate("fountain", FOUNTAIN)["charges"]] == [
+        "27.44",
+        "6.89",
+    ]
 
 
 def worked(slug, parameters):
@@ -60,7 +70,9 @@ def cedar_hill_cents(bills, days, use):
 
 def garland_cents(bills, days, use):
     average = Fraction(sum(bills[:4]), 4)
-    return 1040 + half_up(min(Fraction(98 * use, 100) if use < average else average, 17000) * Fraction(450, 1000))
+    return 1040 + half_up(
+        min(Fraction(98 * use, 100) if use < average else average, 17000) * Fraction(450, 1000)
+    )
 
 
 def cedarburg_cents(bills, days, use):
@@ -102,7 +114,9 @@ winters = st.lists(st.tuples(st.integers(0, 30000), st.integers(25, 35)), min_si
 
 def cedar_hill(bills):
     uses = {f"use_{month}": use for month, (use, _) in zip(WINTER, bills, strict=True)}
-    return worked("cedar-hill", uses | {f"days_{m}": d for m, (_, d) in zip(WINTER, bills, strict=True)})
+    return worked(
+        "cedar-hill", uses | {f"days_{m}": d for m, (_, d) in zip(WINTER, bills, strict=True)}
+    )
 
 
 @given(winters)

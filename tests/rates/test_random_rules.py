@@ -42,7 +42,9 @@ class Dice(random.Random):
             in_thousands=True,
         )
         rule |= self.some(rounding=self.choice(["up", "down"])) if "round_to" in rule else {}
-        return {"months": months} | rule | (self.some(prorate=True) if "standard_days" in rule else {})
+        return (
+            {"months": months} | rule | (self.some(prorate=True) if "standard_days" in rule else {})
+        )
 
     def customer(self):
         customer = {"basis": self.choice(["average", "lesser", "actual"])} | self.some(
@@ -59,19 +61,38 @@ class Dice(random.Random):
             {"basis": "assumed_average", "volume": self.figure(0, 9000)},
             {"basis": "flat", "amount": self.figure(0, 90)},
         ]
-        return customer | {"average": self.average()} | self.some(season=self.months(12), new_account=self.choice(terms))
+        return (
+            customer
+            | {"average": self.average()}
+            | self.some(season=self.months(12), new_account=self.choice(terms))
+        )
 
     def charge(self):
         kind = self.choice(["fixed", "per_living_unit", "volume", "volume", "percent"])
         tier = self.some(per="1000", above=self.figure(0, 2000), up_to=self.figure(2001, 7000))
-        return {"label": "Line", "kind": kind, "price": self.figure(-2, 20, 5)} | (tier if kind == "volume" else {})
+        return {"label": "Line", "kind": kind, "price": self.figure(-2, 20, 5)} | (
+            tier if kind == "volume" else {}
+        )
 
     def inputs(self):
         winter = {f"use_{month}": self.choice([0, 900, self.randrange(12000)]) for month in MONTHS}
         winter |= {f"days_{month}": self.randint(27, 34) for month in MONTHS}
-        given = {"use": self.randint(500, 12000), "units": 3, "date": f"2024-{self.randint(1, 12)}-15"}
-        return winter | given | self.some(
-            account="new", credit=400, days=33, billed=self.figure(0, 90), last_average=3000, lang="es"
+        given = {
+            "use": self.randint(500, 12000),
+            "units": 3,
+            "date": f"2024-{self.randint(1, 12)}-15",
+        }
+        return (
+            winter
+            | given
+            | self.some(
+                account="new",
+                credit=400,
+                days=33,
+                billed=self.figure(0, 90),
+                last_average=3000,
+                lang="es",
+            )
         )
 
 

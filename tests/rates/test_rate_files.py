@@ -77,10 +77,16 @@ CLASS, CHARGE = "schedules.0.classes.0", "schedules.0.charges.1"
         (kirby_with("embed_origins", ["https://a.gov; script-src *"]), r"embed_origins\[0\]"),
         (kirby_with("name", "Kir\x00by"), "control character"),
         (kirby_with("schedules", []), "at least one"),
-        (kirby_with(f"{CLASS}.average.flor", 1), r'classes\[0\].average.flor: Unknown key. Did you mean "floor"'),
+        (
+            kirby_with(f"{CLASS}.average.flor", 1),
+            r'classes\[0\].average.flor: Unknown key. Did you mean "floor"',
+        ),
         (kirby_with(f"{CLASS}.average.drop_highest", 3), "drops every bill"),
         (kirby_with(f"{CLASS}.average.prorate", True), "needs the number of standard days"),
-        (kirby_with(f"{CLASS}.average", {"months": ["dec"], "floor": 2, "cap": 1}), "floor is above the cap"),
+        (
+            kirby_with(f"{CLASS}.average", {"months": ["dec"], "floor": 2, "cap": 1}),
+            "floor is above the cap",
+        ),
         (kirby_with(f"{CLASS}.average", None), "average: Is required"),
         (kirby_with(f"{CLASS}.new_account", {"basis": "flat"}), "amount: Is required"),
         (kirby_with(f"{CHARGE}.classes", ["farm"]), r'charges\[1\].classes: Unknown class "farm"'),
@@ -88,7 +94,10 @@ CLASS, CHARGE = "schedules.0.classes.0", "schedules.0.charges.1"
         (kirby_with(f"{CHARGE}.price", "5.111111"), "5 decimal places"),
         (kirby_with(f"{CHARGE}.price", float("nan")), "plain number"),
         (kirby_with(f"{CHARGE}.price", "x").replace(b'"x"', b"1e999999999"), "plain number"),
-        (kirby_with(f"{CHARGE}.price", "51.10"), r"Expected a total of \$36.66, but the rules give \$189.80"),
+        (
+            kirby_with(f"{CHARGE}.price", "51.10"),
+            r"Expected a total of \$36.66, but the rules give \$189.80",
+        ),
         (kirby_with("schedules.0.examples.0.inputs.use_dce", 1), 'Unknown key "use_dce"'),
         (kirby_with("schedules", bundled_file("kirby")["schedules"] * 2), "same start"),
     ],
@@ -109,7 +118,9 @@ def test_a_taken_slug_needs_replace(bundled):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_a_file_saved_by_notepad_loads(encoding):
     text = (BUNDLED / "kirby.json").read_text("utf-8")
-    assert read_rate_file(text.replace("\n", "\r\n").encode(encoding)) == read_rate_file(text.encode())
+    assert read_rate_file(text.replace("\n", "\r\n").encode(encoding)) == read_rate_file(
+        text.encode()
+    )
 
 
 def test_json_numbers_are_read_exactly():

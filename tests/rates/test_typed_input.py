@@ -10,7 +10,19 @@ from tests.support import CEDAR_HILL_READINGS, CEDARBURG, KIRBY, codes, load, ra
 
 @pytest.mark.parametrize(
     "typed",
-    ["4500", "4,500", "4 500", "4\xa0500", "4,500.0", "4,500 gal", "4500gallons", "4.5k", " 4500 ", "４５００", "\u200b4500"],
+    [
+        "4500",
+        "4,500",
+        "4 500",
+        "4\xa0500",
+        "4,500.0",
+        "4,500 gal",
+        "4500gallons",
+        "4.5k",
+        " 4500 ",
+        "４５００",
+        "\u200b4500",
+    ],
 )
 def test_ordinary_spellings(typed):
     assert read_volume(typed, "gal") == (4500, "gal")
@@ -46,13 +58,18 @@ def test_three_places_are_plain_in_a_large_unit_and_a_figure_may_name_its_own():
 def test_money_and_counts():
     assert read_money("$36.66") == Fraction(3666, 100)
     assert read_count("30 days", 400) == 30
-    for read in (lambda: read_money("36,66"), lambda: read_money("36.666"), lambda: read_count("0", 400)):
+    for read in (
+        lambda: read_money("36,66"),
+        lambda: read_money("36.666"),
+        lambda: read_count("0", 400),
+    ):
         with pytest.raises(Unreadable):
             read()
 
 
 @pytest.mark.parametrize(
-    "typed", ["2021-02-11", "2/11/2021", "02/11/21", "Feb 11, 2021", "11 Feb 2021", "11 de febrero de 2021"]
+    "typed",
+    ["2021-02-11", "2/11/2021", "02/11/21", "Feb 11, 2021", "11 Feb 2021", "11 de febrero de 2021"],
 )
 def test_dates(typed):
     assert read_date(typed) == date(2021, 2, 11)
@@ -77,7 +94,12 @@ def test_impossible_dates(typed):
         ("garland", "customer=apartment&use=5&units=10001", "units", "10,000"),
         ("cedarburg", "customer=commercial&use=5&credit=6", "credit", "more than"),
         ("cedar-hill", CEDAR_HILL_READINGS.replace("846831", "842412"), "read_feb", "lower"),
-        ("cedar-hill", CEDAR_HILL_READINGS.replace("2021-02-11", "2020-02-11"), "date_feb", "later"),
+        (
+            "cedar-hill",
+            CEDAR_HILL_READINGS.replace("2021-02-11", "2020-02-11"),
+            "date_feb",
+            "later",
+        ),
     ],
 )
 def test_each_error_is_on_its_own_field(estimate, slug, query, field, says):
@@ -96,7 +118,9 @@ def test_out_of_season_with_no_use_gives_the_summer_maximum(estimate):
     assert (bill["kind"], bill["total"]) == ("maximum", "75.40")
 
 
-@pytest.mark.parametrize(("unit", "typed"), [("gal", "3,740"), ("kgal", "3.74"), ("cf", "500"), ("ccf", "5")])
+@pytest.mark.parametrize(
+    ("unit", "typed"), [("gal", "3,740"), ("kgal", "3.74"), ("cf", "500"), ("ccf", "5")]
+)
 def test_any_unit_is_converted_to_the_utilitys(estimate, unit, typed):
     assert estimate("fountain", f"entry=average&average={typed}&unit={unit}")["average"] == "3740"
 
@@ -110,7 +134,11 @@ def test_an_unlikely_value_gets_its_bill_and_the_likely_unit(estimate):
 
 
 def test_with_too_few_bills_the_use_is_asked_for_and_a_note_says_why(estimate):
-    load(rate_file({"basis": "average", "average": {"months": ["dec", "jan", "feb"], "min_bills": 2}}))
+    load(
+        rate_file(
+            {"basis": "average", "average": {"months": ["dec", "jan", "feb"], "min_bills": 2}}
+        )
+    )
     assert list(estimate("sample", "use_dec=500", 422)["errors"]) == ["use"]
     assert "billed_as_new" in codes(estimate("sample", "use_dec=500&use=700")["notes"])
     late = "entry=readings&read_dec=1000&read_jan=1300&read_feb=1800"

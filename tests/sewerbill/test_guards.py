@@ -56,7 +56,9 @@ def test_no_migration_is_missing(db):
 def test_the_database_refuses_two_published_schedules_for_a_day(bundled):
     kirby = Schedule.objects.get(utility__slug="kirby")
     with pytest.raises(IntegrityError):
-        Schedule.objects.create(utility=kirby.utility, effective=kirby.effective, status="published")
+        Schedule.objects.create(
+            utility=kirby.utility, effective=kirby.effective, status="published"
+        )
 
 
 def test_healthz_needs_no_database(client):
@@ -87,8 +89,12 @@ def test_headers_allow_nothing_unsafe_and_leak_no_address(client, bundled, path)
         ("10.0.0.1", "198.51.100.7, nonsense", "10.0.0.1", True),
     ],
 )
-def test_forwarding_headers_count_only_from_a_listed_proxy(rf, settings, peer, forwarded, client_address, is_secure):
+def test_forwarding_headers_count_only_from_a_listed_proxy(
+    rf, settings, peer, forwarded, client_address, is_secure
+):
     settings.TRUSTED_PROXIES = [ip_network("10.0.0.0/24")]
-    request = rf.get("/", REMOTE_ADDR=peer, HTTP_X_FORWARDED_FOR=forwarded, HTTP_X_FORWARDED_PROTO="https")
+    request = rf.get(
+        "/", REMOTE_ADDR=peer, HTTP_X_FORWARDED_FOR=forwarded, HTTP_X_FORWARDED_PROTO="https"
+    )
     real_client(lambda request: None)(request)
     assert (request.META["REMOTE_ADDR"], request.is_secure()) == (client_address, is_secure)

@@ -31,14 +31,17 @@ from django.test import Client
 client = Client(SERVER_NAME="localhost")
 client.force_login(User.objects.create_superuser("boss"))
 draft = models.Schedule.objects.get(status="draft")
-form = {"publish": 1, "seen_revision": draft.revision, "examples-TOTAL_FORMS": 0, "examples-INITIAL_FORMS": 0}
+form = {"publish": 1, "seen_revision": draft.revision}
+form |= {"examples-TOTAL_FORMS": 0, "examples-INITIAL_FORMS": 0}
 client.post(f"/admin/rates/schedule/{draft.pk}/review/", form)
 """
 
 
 def test_a_process_killed_during_an_import_or_a_publish_leaves_the_old_rates_whole(site):
     data = bundled_file("kirby")
-    data["schedules"] += [kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}]
+    data["schedules"] += [
+        kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}
+    ]
     site.run("import_rates", site.file(data))
     before, server = site.run("export_rates", "kirby"), site.start().ready()
     importing = IMPORT.format(file=site.file(kirby_a_dollar_more()))
@@ -81,16 +84,25 @@ def test_while_the_database_is_away_pages_say_so_and_then_recover(site, database
 @contextmanager
 def database_away(site, url):
     if not url:  # SQLite cannot be stopped, so its tables go missing instead
-        with closing(sqlite3.connect(site.folder / "sewerbill.sqlite3", isolation_level=None)) as file:
+        with closing(
+            sqlite3.connect(site.folder / "sewerbill.sqlite3", isolation_level=None)
+        ) as file:
             tables = ("rates_utility", "django_migrations")
-            file.executescript("".join(f"ALTER TABLE {table} RENAME TO x{table};" for table in tables))
+            file.executescript(
+                "".join(f"ALTER TABLE {table} RENAME TO x{table};" for table in tables)
+            )
             yield
-            file.executescript("".join(f"ALTER TABLE x{table} RENAME TO {table};" for table in tables))
+            file.executescript(
+                "".join(f"ALTER TABLE x{table} RENAME TO {table};" for table in tables)
+            )
         return
     name = urlsplit(url).path[1:]
     with psycopg.connect(os.environ["DATABASE_URL"], autocommit=True) as server:
         server.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
-        server.execute("SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", [name])
+        server.execute(
+            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s",
+            [name],
+        )
         yield
         server.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
 
@@ -98,7 +110,9 @@ def database_away(site, url):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_database_and_rate_file_open_whole(site, database_url, release):
     backup = site.folder / "backup"
-    backup.write_bytes(gzip.decompress((release / f"{'postgresql' if database_url else 'sqlite'}.gz").read_bytes()))
+    backup.write_bytes(
+        gzip.decompress((release / f"{'postgresql' if database_url else 'sqlite'}.gz").read_bytes())
+    )
     site.run("restore", str(backup), "--yes")
     released = (release / "every-key.json").read_bytes()
     from_database = site.run("export_rates", "every-key")
@@ -110,7 +124,8 @@ def test_a_released_database_and_rate_file_open_whole(site, database_url, releas
 from django.contrib.auth.models import User
 from rates.models import Charge
 editor = User.objects.get(username="editor")
-print(editor.utilities.get().slug, editor.groups.get(), Charge.history.filter(history_who="editor").count())
+print(editor.utilities.get().slug, editor.groups.get())
+print(Charge.history.filter(history_who="editor").count())
 """
     assert site.run("shell", "-v0", "-c", people).split() == ["kirby", "Editors", "2"]
     assert site.start().ready().kirby_total() == "36.66"

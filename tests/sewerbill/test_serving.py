@@ -27,7 +27,11 @@ def test_two_servers_start_together_share_changes_and_a_restart_undoes_nothing(s
     taken = site.attempt("serve", "--port", servers[0].url.rpartition(":")[2])
     assert (taken.returncode, "Cannot listen" in taken.stderr) == (1, True)
 
-    site.run("shell", "-c", "from rates.models import Utility; Utility.objects.get(slug='garland').delete()")
+    site.run(
+        "shell",
+        "-c",
+        "from rates.models import Utility; Utility.objects.get(slug='garland').delete()",
+    )
     restarted = site.start().ready()
     assert restarted.kirby_total() == "37.66"
     assert restarted.get("/garland/")[0] == 404
@@ -38,13 +42,19 @@ def test_a_schedule_published_through_one_server_shows_on_the_others_next_reques
     one, other = site.start().ready(), site.start().ready()
     assert other.kirby_total() == "36.66"
     data = bundled_file("kirby")
-    data["schedules"] += [kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}]
+    data["schedules"] += [
+        kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}
+    ]
     site.run("import_rates", site.file(data), "--replace")
     browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
 
     def send(path, **fields):
         page = browser.open(one.url + path).read().decode()
-        return browser.open(one.url + path, urlencode(form_values(page) | fields, doseq=True).encode()).read().decode()
+        return (
+            browser.open(one.url + path, urlencode(form_values(page) | fields, doseq=True).encode())
+            .read()
+            .decode()
+        )
 
     password = re.search(r"Password: (\w+)", one.log.read_text())[1]
     home = send("/admin/login/", username="admin", password=password)
@@ -81,7 +91,9 @@ def test_a_city_can_start_with_no_bundled_utilities(site):
 
 
 def test_with_the_https_settings_the_deploy_check_is_clean(site):
-    assert "no issues" in site.run("check", "--deploy", "--fail-level", "WARNING", SEWERBILL_HTTPS="1")
+    assert "no issues" in site.run(
+        "check", "--deploy", "--fail-level", "WARNING", SEWERBILL_HTTPS="1"
+    )
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,9 @@ def draft(publisher):
 
     def copy(slug, first_day="4/1/2090"):
         published = Schedule.objects.get(utility__slug=slug, status="published")
-        response = submit(publisher, f"/admin/rates/schedule/{published.pk}/copy/", {"effective": first_day})
+        response = submit(
+            publisher, f"/admin/rates/schedule/{published.pk}/copy/", {"effective": first_day}
+        )
         return response["Location"].removesuffix("change/")
 
     return copy

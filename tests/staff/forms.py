@@ -18,9 +18,11 @@ class _Fields(HTMLParser):
             self.open, self.values[name] = name, [""]
         elif tag == "option" and "selected" in given:
             self.values[self.open] = [given["value"]]
-        elif tag == "input" and name and kind not in ("submit", "file") and "disabled" not in given:
-            if kind != "checkbox" or "checked" in given:
-                self.values.setdefault(name, []).append(given.get("value", "on" if kind == "checkbox" else ""))
+        elif tag == "input" and name and kind not in ("submit", "file"):
+            is_sent = "disabled" not in given and (kind != "checkbox" or "checked" in given)
+            if is_sent:
+                value = given.get("value", "on" if kind == "checkbox" else "")
+                self.values.setdefault(name, []).append(value)
 
     def handle_data(self, data):
         if self.lasttag == "textarea" and self.open:
@@ -40,7 +42,9 @@ def submit(client, page, changes):
     response = client.get(page) if isinstance(page, str) else page
     assert response.status_code == 200
     values = form_values(response.content.decode()) | changes
-    return client.post(response.wsgi_request.get_full_path(), {k: v for k, v in values.items() if v is not None})
+    return client.post(
+        response.wsgi_request.get_full_path(), {k: v for k, v in values.items() if v is not None}
+    )
 
 
 def published(slug):

@@ -33,7 +33,12 @@ def test_figures_are_typed_as_a_clerk_writes_them(publisher, draft):
     assert (schedule.charges[1].price * 4, schedule.classes[0].cap) == (37, 12000)
     assert schedule.classes[0].average.factor * 8 == 7
     assert schedule.classes[0].average.months == ("oct", "nov", "dec", "jan", "feb")
-    assert schedule.examples[0].inputs == {"use_oct": "1,200", "days_oct": "31", "use_nov": "900", "days_nov": "30"}
+    assert schedule.examples[0].inputs == {
+        "use_oct": "1,200",
+        "days_oct": "31",
+        "use_nov": "900",
+        "days_nov": "30",
+    }
 
 
 @pytest.mark.parametrize(
@@ -63,7 +68,11 @@ def test_each_error_is_on_its_own_field(publisher, draft, field, typed, says):
 
 
 def test_a_class_cannot_be_removed_from_under_its_charge(publisher, draft):
-    page = submit(publisher, draft("kirby") + "change/", {"charges-1-classes": ["commercial"], "classes-1-DELETE": "on"})
+    page = submit(
+        publisher,
+        draft("kirby") + "change/",
+        {"charges-1-classes": ["commercial"], "classes-1-DELETE": "on"},
+    )
     assert list(errors_of(page)) == ["charges-1-classes"]
 
 
@@ -72,9 +81,16 @@ def test_saving_a_page_untouched_changes_nothing(admin_client, bundled):
         load(path.read_bytes())
     for utility in Utility.objects.all():
         before = write_rate_file(utility_of(utility))
-        assert submit(admin_client, f"/admin/rates/utility/{utility.pk}/change/", {}).status_code == 302
+        assert (
+            submit(admin_client, f"/admin/rates/utility/{utility.pk}/change/", {}).status_code
+            == 302
+        )
         for row in utility.schedules.all():
-            saved = submit(admin_client, f"/admin/rates/schedule/{row.pk}/change/", {"reason": "None", "accept": "on"})
+            saved = submit(
+                admin_client,
+                f"/admin/rates/schedule/{row.pk}/change/",
+                {"reason": "None", "accept": "on"},
+            )
             if saved.status_code == 200:  # a dollar a gallon is no slip here
                 saved = submit(admin_client, saved, {"accept": "on"})
             assert saved.status_code == 302
@@ -83,11 +99,18 @@ def test_saving_a_page_untouched_changes_nothing(admin_client, bundled):
 
 @pytest.mark.parametrize(
     ("field", "typed"),
-    [("accent", "#ffcc00"), ("embed_origins", "https://a.gov/page"), ("winter_closes", "Feb 30"), ("website", "data:x")],
+    [
+        ("accent", "#ffcc00"),
+        ("embed_origins", "https://a.gov/page"),
+        ("winter_closes", "Feb 30"),
+        ("website", "data:x"),
+    ],
 )
 def test_a_utilitys_errors_are_on_their_fields(publisher, field, typed):
     kirby = Utility.objects.get(slug="kirby")
-    assert list(errors_of(submit(publisher, f"/admin/rates/utility/{kirby.pk}/change/", {field: typed}))) == [field]
+    assert list(
+        errors_of(submit(publisher, f"/admin/rates/utility/{kirby.pk}/change/", {field: typed}))
+    ) == [field]
 
 
 def test_an_accent_reaches_the_residents_page_and_the_admin_gives_the_snippet(publisher):

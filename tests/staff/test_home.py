@@ -18,7 +18,12 @@ def test_the_home_page_shows_what_needs_attention(publisher, draft):
     submit(publisher, draft("kirby") + "change/", {"charges-0-price": "20.64"})
     submit(publisher, draft("cedar-hill") + "review/", {"publish": "1"})
     page = text_of(publisher.get("/admin/"))
-    for words in ("In force From April 1, 2023", "Coming From April 1, 2090", "Draft From April 1, 2090", "Failing example"):
+    for words in (
+        "In force From April 1, 2023",
+        "Coming From April 1, 2090",
+        "Draft From April 1, 2090",
+        "Failing example",
+    ):
         assert words in page
     assert page.count("Not confirmed since") == 1
 
@@ -51,8 +56,12 @@ def test_a_bad_file_gets_its_message(publisher):
 
 
 def test_a_new_utility_starts_as_a_private_copy(publisher, estimate):
-    assert "reserved" in text_of(submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "api"}))
-    assert "already exists" in text_of(submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "garland"}))
+    assert "reserved" in text_of(
+        submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "api"})
+    )
+    assert "already exists" in text_of(
+        submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "garland"})
+    )
     submit(publisher, kirby() + "copy/", {"name": "Elm", "slug": "elm"})
     estimate("elm", KIRBY, 404)
     draft = Utility.objects.get(slug="elm").schedules.get()
@@ -70,7 +79,9 @@ def test_accounts_are_compared_with_a_draft(publisher, admin_client, draft):
     address = draft("kirby")
     submit(publisher, address + "change/", {"charges-1-price": "6.11"})
     file = BytesIO(b"account_id,average\n007,4000\n008,900\n009,x")
-    page = submit(publisher, kirby() + "accounts/", {"file": file, "compare": address.split("/")[-2]})
+    page = submit(
+        publisher, kirby() + "accounts/", {"file": file, "compare": address.split("/")[-2]}
+    )
     assert "Bills that rise: 1. Fall: 0. Stay the same: 1." in text_of(page)
     download = f"{kirby()}accounts/{page.context['results']}.csv"
     assert b"007,4000,4000,34.97,,37.97,3.00\n" in publisher.get(download).content

@@ -47,8 +47,14 @@ def test_the_review_shows_old_beside_new_and_a_failing_example_blocks(publisher,
 )
 def test_a_warning_needs_its_own_confirmation(publisher, draft, change, warning):
     address = draft("cedar-hill")
-    submit(publisher, address + "change/", change | {"examples-0-DELETE": "on", "examples-1-DELETE": "on"})
-    unseen = submit(publisher, address + "review/", PUBLISH | {"accept": "on", "seen_warnings": "others"})
+    submit(
+        publisher,
+        address + "change/",
+        change | {"examples-0-DELETE": "on", "examples-1-DELETE": "on"},
+    )
+    unseen = submit(
+        publisher, address + "review/", PUBLISH | {"accept": "on", "seen_warnings": "others"}
+    )
     unticked = submit(publisher, unseen, PUBLISH)
     assert warning in text_of(unticked)
     assert Schedule.objects.filter(status="draft").exists()
@@ -81,7 +87,9 @@ def test_a_second_editor_is_told_of_the_first_and_keeps_what_was_typed(publisher
     assert "publisher saved it" in text_of(told)
     assert "$19.64 to $20.00" in text_of(told)
     assert submit(publisher, told, {}).status_code == 302
-    assert [str(c.price.normalize()) for c in Schedule.objects.get(status="draft").charges.all()] == ["19.64", "6"]
+    assert [
+        str(c.price.normalize()) for c in Schedule.objects.get(status="draft").charges.all()
+    ] == ["19.64", "6"]
 
 
 def test_a_correction_needs_a_reason_and_passing_examples_and_is_recorded(publisher, estimate):
@@ -120,4 +128,6 @@ def test_published_rates_are_withdrawn_and_never_deleted(publisher, draft, estim
 def test_a_draft_can_be_deleted_and_stays_in_the_utilitys_history(publisher, draft):
     assert submit(publisher, draft("kirby") + "delete/", {}).status_code == 302
     utility = Schedule.objects.get(utility__slug="kirby").utility
-    assert "Deleted publisher" in text_of(publisher.get(f"/admin/rates/utility/{utility.pk}/history/"))
+    assert "Deleted publisher" in text_of(
+        publisher.get(f"/admin/rates/utility/{utility.pk}/history/")
+    )

@@ -33,7 +33,9 @@ def test_kirbys_staff_can_neither_see_nor_change_garland(client, staff, role):
     garland = Utility.objects.get(slug="garland")
     garland.schedules.filter(effective=None).update(status="draft")
     before = write_rate_file(utility_of(garland, published_only=False))
-    direct = [address for row in (garland, *garland.schedules.all()) for address in addresses_of(row)]
+    direct = [
+        address for row in (garland, *garland.schedules.all()) for address in addresses_of(row)
+    ]
     assert len(direct) >= 30
     others = [
         "/admin/",
@@ -45,7 +47,15 @@ def test_kirbys_staff_can_neither_see_nor_change_garland(client, staff, role):
         "/admin/autocomplete/?app_label=rates&model_name=schedule&field_name=utility",
         "/admin/auth/user/",
     ]
-    form = {"post": "yes", "publish": "1", "reason": "x", "effective": "1/1/2090", "citation": "x", "name": "x", "slug": "x"}
+    form = {
+        "post": "yes",
+        "publish": "1",
+        "reason": "x",
+        "effective": "1/1/2090",
+        "citation": "x",
+        "name": "x",
+        "slug": "x",
+    }
     for address in direct + others:
         for response in (client.get(address, follow=True), client.post(address, form, follow=True)):
             assert b"Garland" not in response.content, address
@@ -56,8 +66,15 @@ def test_kirbys_staff_can_neither_see_nor_change_garland(client, staff, role):
 
 def test_an_editor_drafts_but_cannot_publish_by_any_road(editor):
     live, kirby = published("kirby"), Utility.objects.get(slug="kirby")
-    draft = submit(editor, live + "copy/", {"effective": "4/1/2090"})["Location"].removesuffix("change/")
-    assert submit(editor, draft + "change/", {"charges-0-label": "Base", "status": "published"}).status_code == 302
+    draft = submit(editor, live + "copy/", {"effective": "4/1/2090"})["Location"].removesuffix(
+        "change/"
+    )
+    assert (
+        submit(
+            editor, draft + "change/", {"charges-0-label": "Base", "status": "published"}
+        ).status_code
+        == 302
+    )
     assert "Ask a publisher" in text_of(editor.get(draft + "review/"))
     assert submit(editor, draft + "review/", {"publish": "1"}).status_code == 403
     for address in (
@@ -78,15 +95,30 @@ def test_a_publisher_cannot_replace_or_compare_with_anothers_rates(publisher):
     file = BytesIO(json.dumps(bundled_file("garland") | {"name": "Taken"}).encode())
     page = submit(publisher, "/admin/rates/utility/import/", {"file": file, "replace": "on"})
     assert "is taken" in text_of(page)
-    kirby, theirs = Utility.objects.get(slug="kirby"), Schedule.objects.filter(utility__slug="garland").last()
+    kirby, theirs = (
+        Utility.objects.get(slug="kirby"),
+        Schedule.objects.filter(utility__slug="garland").last(),
+    )
     sent = {"file": BytesIO(b"account_id,average\n1,5"), "compare": theirs.pk}
-    assert "valid choice" in text_of(submit(publisher, f"/admin/rates/utility/{kirby.pk}/accounts/", sent))
+    assert "valid choice" in text_of(
+        submit(publisher, f"/admin/rates/utility/{kirby.pk}/accounts/", sent)
+    )
 
 
-def test_a_superuser_gives_a_new_clerk_a_role_and_a_utility(admin_client, bundled, django_user_model):
+def test_a_superuser_gives_a_new_clerk_a_role_and_a_utility(
+    admin_client, bundled, django_user_model
+):
     kirby = Utility.objects.get(slug="kirby")
-    form = {"username": "clerk", "groups": [Group.objects.get(name="Editors").pk], "utilities": [kirby.pk]}
-    weak = submit(admin_client, "/admin/auth/user/add/", form | {"password1": "password", "password2": "password"})
+    form = {
+        "username": "clerk",
+        "groups": [Group.objects.get(name="Editors").pk],
+        "utilities": [kirby.pk],
+    }
+    weak = submit(
+        admin_client,
+        "/admin/auth/user/add/",
+        form | {"password1": "password", "password2": "password"},
+    )
     assert "too short" in text_of(weak)
     submit(admin_client, weak, {"password1": PASSWORD, "password2": PASSWORD})
     admin_client.force_login(django_user_model.objects.get(username="clerk"))

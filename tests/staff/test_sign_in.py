@@ -17,7 +17,9 @@ def editor(staff):
 
 
 def sign_in(client, password=PASSWORD, code="", **meta):
-    return client.post("/admin/login/", {"username": "editor", "password": password, "code": code}, **meta).status_code
+    return client.post(
+        "/admin/login/", {"username": "editor", "password": password, "code": code}, **meta
+    ).status_code
 
 
 def test_five_failures_lock_out_whatever_a_header_says_until_a_reset(client):
@@ -28,7 +30,9 @@ def test_five_failures_lock_out_whatever_a_header_says_until_a_reset(client):
     assert sign_in(client) == 302
 
 
-def test_behind_a_proxy_the_lock_out_follows_the_real_client(client, settings, admin_client, editor):
+def test_behind_a_proxy_the_lock_out_follows_the_real_client(
+    client, settings, admin_client, editor
+):
     settings.TRUSTED_PROXIES = [ip_network("127.0.0.1")]
     for attempt in range(5):
         sign_in(client, "wrong", HTTP_X_FORWARDED_FOR=f"192.0.2.{attempt}, 198.51.100.7")

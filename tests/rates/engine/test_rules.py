@@ -20,7 +20,9 @@ def bill(volumes=(), days=(), average=None, charges=None, day=JULY, usage=None, 
     charges = charges or [{"kind": "volume", "price": 1}]
     rules = Rules(classes=[customer], charges=[{"label": "Line"} | charge for charge in charges])
     bills = tuple(map(WinterBill, MONTHS, map(Exact, volumes), days or [None] * 4))
-    figures = {k: Exact(v) if k in ("use", "credit", "average") else v for k, v in (usage or {}).items()}
+    figures = {
+        k: Exact(v) if k in ("use", "credit", "average") else v for k, v in (usage or {}).items()
+    }
     return estimate(rules, Usage("home", day, bills=bills, **figures))
 
 
@@ -102,11 +104,15 @@ def test_with_no_use_a_lesser_class_gets_its_maximum_on_any_date():
     ],
 )
 def test_new_accounts(terms, usage, kind, total):
-    new = bill(average={"floor": 2}, new_account=terms, minimum=2, usage=usage | {"new_account": True})
+    new = bill(
+        average={"floor": 2}, new_account=terms, minimum=2, usage=usage | {"new_account": True}
+    )
     assert (new.kind, new.total) == (kind, total)
 
 
-@pytest.mark.parametrize(("rule", "volumes"), [({"min_bills": 3}, (1, 1)), ({"ignore_zero": True}, (0,) * 4)])
+@pytest.mark.parametrize(
+    ("rule", "volumes"), [({"min_bills": 3}, (1, 1)), ({"ignore_zero": True}, (0,) * 4)]
+)
 def test_too_few_bills_are_billed_as_new(rule, volumes):
     new = bill(volumes, average=rule, new_account={"basis": "flat", "amount": 7})
     assert new.total == 7
