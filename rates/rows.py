@@ -72,8 +72,8 @@ def column_values(model: type[Model], rule: BaseModel) -> dict[str, Any]:
     values = {}
     for column, place in _rule_columns(model):
         section = keys.get(str(place[0]), {}) if len(place) > 1 else keys
-        if place[-1] in section:
-            values[column.name] = column.to_python(section[place[-1]])
+        if (key := str(place[-1])) in section:
+            values[column.name] = column.to_python(section[key])
         elif column.name in _ALWAYS_GIVEN:
             values[column.name] = getattr(rule, column.name)
         else:

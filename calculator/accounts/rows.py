@@ -216,6 +216,7 @@ def _unit_in(heading: str) -> str:
     measure = measure_in(bracketed[1])
     sizes = {("gal", 1000): "kgal", ("cf", 100): "ccf"} | {(unit, 1): unit for unit in UNITS}
     for (unit, size), name in sizes.items():
-        if measure == (unit, size) and not has_unknown_unit(bracketed[1]):
+        is_it = measure and measure.unit == unit and measure.size == size
+        if is_it and not has_unknown_unit(bracketed[1]):
             return name
     raise TableError(f'The unit in "{heading}" cannot be used. Use gal, kgal, cf or ccf.')

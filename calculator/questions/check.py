@@ -82,7 +82,7 @@ class Check:
         unexplained = _("None of the usual causes gives that amount.")
         if self.implied_volume is None:
             return (
-                f"{unexplained} {_('No single volume of water gives it at these prices either.')}"
+                unexplained + " " + _("No single volume of water gives it at these prices either.")
             )
         volume = figures.volume(self.implied_volume, self.case.utility.unit)
         implied = _("At these prices it would be the bill for about %(volume)s.")

@@ -59,9 +59,13 @@ def thousands(volume: Fraction | int) -> str:
 
 
 def rounding_words(rule: Average, unit: Unit) -> str:
-    step = figures.exact_volume(rule.round_to or Fraction(1), unit)
     if rule.round_to == 1:
-        step = figures.unit_name(unit, 1)
+        return {
+            "half_up": _("rounded to the nearest %(unit)s"),
+            "up": _("rounded up to the next %(unit)s"),
+            "down": _("rounded down to the last full %(unit)s"),
+        }[rule.rounding] % {"unit": figures.unit_name(unit, 1)}
+    step = figures.exact_volume(rule.round_to or Fraction(1), unit)
     return {
         "half_up": _("rounded to the nearest %(step)s"),
         "up": _("rounded up to the next %(step)s"),
@@ -128,7 +132,7 @@ class _Wording:
 
     def _daily(self, step: Step) -> tuple[str, str]:
         total, days = step.operands
-        label = f"{_('Average daily use')} ({self.marks[-2]} ÷ {self.marks[-1]})"
+        label = _("Average daily use") + f" ({self.marks[-2]} ÷ {self.marks[-1]})"
         return label, f"{self._figure(total)} ÷ {number(days)}"
 
     def _standard_days(self, step: Step) -> tuple[str, str]:

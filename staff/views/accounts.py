@@ -6,6 +6,7 @@ from datetime import timedelta
 from io import BytesIO
 from typing import Any, cast
 
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404

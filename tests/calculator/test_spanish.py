@@ -1,0 +1,109 @@
+"""Nothing that a resident reads is left in English. None of this needs gettext's tools."""
+
+import ast
+import re
+from html.parser import HTMLParser
+
+import polib
+import pytest
+from django.utils.translation.template import templatize
+
+from rates.importing import BUNDLED
+from tests.support import CEDAR_HILL, ROOT, bundled_file, text_of
+
+CATALOG = ROOT / "locale" / "es" / "LC_MESSAGES" / "django"
+TEMPLATES = sorted((ROOT / "templates" / "calculator").glob("*.html"))
+MARKERS = ("_", "gettext", "gettext_noop", "ngettext")
+PLACEHOLDER = re.compile(r"%\((\w+)\)s")
+
+
+def marked_in(source):
+    for node in ast.walk(ast.parse(source)):
+        function = getattr(getattr(node, "func", None), "id", "")
+        if function in MARKERS and isinstance(node.args[0], ast.Constant):
+            yield node.args[0].value
+
+
+def marked_strings():
+    for package in ("calculator", "rates", "sewerbill"):
+        for path in (ROOT / package).rglob("*.py"):
+            yield from marked_in(path.read_bytes())
+    for path in TEMPLATES:
+        calls = re.findall(
+            r"""gettext\(u?(?:'(?:[^'\\]|\\.)*'|"[^"]*")""", templatize(path.read_text("utf-8"))
+        )
+        for call in calls:
+            yield from marked_in(call + ")")
+
+
+def translations(entries):
+    return {entry.msgid: [*entry.msgstr_plural.values()] or [entry.msgstr] for entry in entries}
+
+
+def test_every_marked_string_is_translated_and_compiled():
+    written = translations(polib.pofile(f"{CATALOG}.po").translated_entries())
+    assert set(marked_strings()) == set(written)
+    assert translations(polib.mofile(f"{CATALOG}.mo")) == written, "Run: make messages"
+
+
+def test_translations_keep_their_placeholders():
+    for entry in polib.pofile(f"{CATALOG}.po"):
+        for english, spanish in zip(
+            (entry.msgid, entry.msgid_plural), translations([entry])[entry.msgid], strict=False
+        ):
+            assert set(PLACEHOLDER.findall(spanish)) == set(PLACEHOLDER.findall(english))
+
+
+@pytest.mark.parametrize("path", TEMPLATES, ids=lambda path: path.name)
+def test_no_template_has_words_that_are_not_marked(path):
+    source = re.sub(
+        r"(?s){% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}|{#.*?#}",
+        " ",
+        path.read_text("utf-8"),
+    )
+    words, parser = [], HTMLParser()
+    parser.handle_data = lambda text: words.extend(re.findall(r"[^\W\d]{2,}", text))
+    parser.feed(source)
+    assert words == [] or path.name == "language.html"
+
+
+def lacking_spanish(value):
+    if isinstance(value, dict):
+        for key in (
+            "name",
+            "label",
+            "title",
+            "text",
+            "notes",
+            "citation",
+            "difference_note",
+            "thousands_name",
+            "appeal_advice",
+        ):
+            if value.get(key) and not value.get(f"{key}_es"):
+                yield value[key]
+        value = list(value.values())
+    for part in value if isinstance(value, list) else ():
+        yield from lacking_spanish(part)
+
+
+@pytest.mark.parametrize("slug", sorted(path.stem for path in BUNDLED.glob("*.json")))
+def test_the_bundled_utilities_own_words_are_in_both_languages(slug):
+    assert list(lacking_spanish(bundled_file(slug))) == []
+
+
+def test_a_spanish_bill_keeps_us_amounts_and_its_language_in_every_link(client, bundled):
+    response = client.get(f"/cedar-hill/?{CEDAR_HILL}&lang=es")
+    text = text_of(response)
+    for words in ("$69.84 al mes", "26,468", "287.70", "Cargo por consumo", "15 de abril de 2021"):
+        assert words in text
+    links = re.findall(r'<a [^>]*href="(/[^"]*)"', response.content.decode())
+    assert len(links) > 4
+    assert [link for link in links if "lang=es" not in link] == []
+    assert not response.cookies
+
+
+def test_the_api_refuses_in_spanish_and_reads_numbers_the_same(estimate):
+    query = "use_dec=3,000&use_jan=5,000&date=2023-04-15&lang=es&use_feb="
+    assert estimate("kirby", query + "5,000")["total"] == "36.66"
+    assert "más de una forma" in estimate("kirby", query + "4,5", 422)["errors"]["use_feb"][0]
