@@ -33,7 +33,9 @@ class Outcome(NamedTuple):
         return f"The notice prints {figure}. {self.example.difference_note}".strip()
 
 
-def example_parameters(utility: Utility, schedule: Schedule, example: Example) -> dict[str, str]:
+def example_parameters(
+    utility: Utility, schedule: Schedule, example: Example, today: date = _ANY_DAY
+) -> dict[str, str]:
     """The example's inputs, with a date on which its schedule holds."""
     first, last = schedule.effective, utility.last_day_of(schedule)
     try:
@@ -44,7 +46,7 @@ def example_parameters(utility: Utility, schedule: Schedule, example: Example) -
         return example.inputs
     # A date from another year, as in a copied schedule, still says which season is meant.
     customer = schedule.customer(example.inputs.get("customer", "")) or schedule.classes[0]
-    start = first or last or utility.confirmed or _ANY_DAY
+    start = first or last or utility.confirmed or today
     direction = -1 if last and not first else 1
     days = (start + timedelta(days=direction * count) for count in range(0, 366, 14))
     day = next(d for d in days if (d.month == given.month if given else customer.in_season(d)))

@@ -99,7 +99,8 @@ def _around_form(page: UtilityPage, selection: Selection) -> dict[str, Any]:
     }
     if schedule.examples:
         example = schedule.examples[0]
-        context["example_url"] = page.calculator_url(example_parameters(utility, schedule, example))
+        inputs = example_parameters(utility, schedule, example, page.today)
+        context["example_url"] = page.calculator_url(inputs)
     return context
 
 

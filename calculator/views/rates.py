@@ -46,7 +46,7 @@ def _examples(page: UtilityPage, schedule: Schedule) -> list[tuple[str, Answer, 
         (
             localized(example, "title"),
             Answer(case, bill),
-            page.calculator_url(example_parameters(page.utility, schedule, example)),
+            page.calculator_url(example_parameters(page.utility, schedule, example, page.today)),
         )
         for example, case, bill, _failure in run_examples(page.utility, schedule)
         if case and bill

@@ -37,11 +37,14 @@ def worded_class(utility: Utility, schedule: Schedule, customer: CustomerClass) 
     )
 
 
+def _actual_use(customer: CustomerClass) -> str:
+    if customer.actual_factor == 1:
+        return _("the water you use")
+    return _("%(share)s of the water you use") % {"share": percent(customer.actual_factor)}
+
+
 def basis_sentences(customer: CustomerClass) -> Iterator[str]:
-    actual = _("the water you use")
-    if customer.actual_factor != 1:
-        actual = _("%(share)s of the water you use") % {"share": percent(customer.actual_factor)}
-    parts = {"average": figures.average_name(customer), "actual": actual}
+    parts = {"average": figures.average_name(customer), "actual": _actual_use(customer)}
     if customer.basis == "actual":
         yield _("You are billed for %(actual)s.") % parts
     elif customer.basis == "average":
@@ -132,14 +135,14 @@ def _arithmetic_sentences(rule: Average, unit: Unit) -> Iterator[str]:
 
 def _new_account_sentence(customer: CustomerClass, utility: Utility) -> str:
     terms, unit = customer.new_account, utility.unit
-    parts = {"average": figures.average_name(customer), "share": percent(customer.actual_factor)}
+    parts = {"average": figures.average_name(customer), "actual": _actual_use(customer)}
     if terms.amount is not None:
         parts |= {"amount": dollars(terms.amount), "period": figures.every_period(utility.billing)}
         return _("Until you have your own %(average)s, you pay %(amount)s %(period)s.") % parts
     if terms.volume is not None:
         parts["volume"] = exact_volume(terms.volume, unit)
         return _("Until you have your own %(average)s, it is taken to be %(volume)s.") % parts
-    sentence = _("Until you have your own %(average)s, you are billed for %(share)s of your use.")
+    sentence = _("Until you have your own %(average)s, you are billed for %(actual)s.")
     if terms.cap is not None:
         parts["volume"] = exact_volume(terms.cap, unit)
         sentence += " " + _("No bill is for more than %(volume)s.")

@@ -23,9 +23,16 @@ def summary(case: Case, bill: Bill) -> Summary:
         heading = _("The most you can be billed")
     if case.projected_months:
         heading = _("Projection: %(heading)s") % {"heading": heading[0].lower() + heading[1:]}
-    varies = bill.kind == "bill" and (case.usage.use is not None or case.usage.days is not None)
-    period = figures.one_period if varies else figures.every_period
-    return Summary(heading, period(case.utility.billing), _why(case, bill))
+    return Summary(heading, _period(case, bill), _why(case, bill))
+
+
+def _period(case: Case, bill: Bill) -> str:
+    rule, usage = case.customer.average, case.usage
+    is_daily = rule and rule.prorate and rule.standard_days == 1
+    if is_daily and bill.average is not None and usage.days is None:
+        return _("with one day’s water")
+    varies = usage.days is not None or (bill.kind == "bill" and usage.use is not None)
+    return (figures.one_period if varies else figures.every_period)(case.utility.billing)
 
 
 def _why(case: Case, bill: Bill) -> str:

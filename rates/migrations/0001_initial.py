@@ -80,7 +80,7 @@ class Migration(migrations.Migration):
                     "source_url",
                     models.CharField(
                         blank=True,
-                        help_text="https://…",
+                        help_text="Its web address. The rates page links to it. Blank shows no link.",
                         max_length=500,
                         verbose_name="link to the ordinance or notice",
                     ),
@@ -362,7 +362,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         help_text="For the header, links and buttons, such as #1a4480. It must be dark enough to read on white. Blank keeps the standard blue.",
                         max_length=7,
-                        verbose_name="accent colour",
+                        verbose_name="accent color",
                     ),
                 ),
                 (
@@ -593,7 +593,10 @@ class Migration(migrations.Migration):
                 ("history_change_reason", models.TextField(null=True)),
                 (
                     "title",
-                    models.CharField(help_text="Such as The notice's example.", max_length=200),
+                    models.CharField(
+                        help_text="Residents see it, such as “The notice's example”.",
+                        max_length=200,
+                    ),
                 ),
                 (
                     "title_es",
@@ -1408,7 +1411,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         help_text="For the header, links and buttons, such as #1a4480. It must be dark enough to read on white. Blank keeps the standard blue.",
                         max_length=7,
-                        verbose_name="accent colour",
+                        verbose_name="accent color",
                     ),
                 ),
                 (
@@ -1497,7 +1500,7 @@ class Migration(migrations.Migration):
                     "source_url",
                     models.CharField(
                         blank=True,
-                        help_text="https://…",
+                        help_text="Its web address. The rates page links to it. Blank shows no link.",
                         max_length=500,
                         verbose_name="link to the ordinance or notice",
                     ),
@@ -1621,7 +1624,10 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "title",
-                    models.CharField(help_text="Such as The notice's example.", max_length=200),
+                    models.CharField(
+                        help_text="Residents see it, such as “The notice's example”.",
+                        max_length=200,
+                    ),
                 ),
                 (
                     "title_es",

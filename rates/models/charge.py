@@ -47,4 +47,5 @@ class Charge(SchedulePart):
         )
 
     def __str__(self) -> str:
-        return self.label
+        """With who pays it, since several charges may share a label."""
+        return f"{self.label} ({', '.join(self.classes)})" if self.classes else self.label

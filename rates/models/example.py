@@ -10,7 +10,9 @@ from rates.models.schedule import Schedule, SchedulePart
 
 class Example(SchedulePart):
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="examples")
-    title = models.CharField(max_length=200, help_text="Such as The notice's example.")
+    title = models.CharField(
+        max_length=200, help_text="Residents see it, such as “The notice's example”."
+    )
     title_es = optional_phrase("title in Spanish", IN_SPANISH)
     inputs = models.JSONField(default=dict, blank=True)
     total = optional_decimal(

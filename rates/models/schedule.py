@@ -47,7 +47,10 @@ class Schedule(Revising):
     )
     citation_es = optional_prose("ordinance in Spanish", IN_SPANISH)
     source_url = models.CharField(
-        "link to the ordinance or notice", max_length=500, blank=True, help_text="https://…"
+        "link to the ordinance or notice",
+        max_length=500,
+        blank=True,
+        help_text="Its web address. The rates page links to it. Blank shows no link.",
     )
     notes = optional_prose("notes for residents", "Shown on the rates page and under every bill.")
     notes_es = optional_prose("notes in Spanish", IN_SPANISH)

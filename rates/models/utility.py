@@ -104,7 +104,7 @@ class Utility(models.Model):
     )
     appeal_advice_es = optional_prose("advice in Spanish", IN_SPANISH)
     accent = models.CharField(
-        "accent colour",
+        "accent color",
         max_length=7,
         blank=True,
         help_text="For the header, links and buttons, such as #1a4480. It must be dark enough "

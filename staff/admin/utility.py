@@ -51,7 +51,7 @@ class UtilityAdmin(RatesAdmin):
                 "Dates and conversions", "confirmed", ("bill_date", "bill_month"), "gallons_per_ccf"
             ),
             folded("Spanish", "name_es", "appeal_advice_es"),
-            folded("Colour and embedding", "accent", "embed_origins"),
+            folded("Color and embedding", "accent", "embed_origins"),
         )
 
     def render_change_form(

@@ -1,0 +1,155 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests import histories, tables
+from tests.browser.actions import follow, press, step_results, type_in, work_out
+from tests.support import CEDAR_HILL, CEDAR_HILL_READINGS, CEDARBURG, FOUNTAIN, GARLAND, KIRBY
+
+A_TO_F = ["26,468", "92", "287.70", "8,631", "7,768", "7.77"]
+
+
+def test_cedar_hill_from_the_four_bills(page, context):
+    page.goto("/")
+    page.get_by_role("link", name="Cedar Hill").click()
+    page.wait_for_load_state()
+    work_out(page, CEDAR_HILL, "$69.84")
+    assert step_results(page)[:6] == A_TO_F
+    expect(page.locator("#bill .steps b")).to_have_text(list("ABCDEF"))
+    expect(page.locator("#bill s").first).to_have_text("18,018")
+    expect(page.locator("#bill")).to_contain_text("the notice prints $69.85")
+    expect(page.locator("#amount")).to_be_focused()
+    expect(page.locator("#total")).to_be_in_viewport()
+    expect(page.get_by_role("status")).to_contain_text("$69.84")
+    assert context.cookies() == []
+
+
+def test_cedar_hill_from_the_meter_readings(page):
+    page.goto("/cedar-hill/")
+    page.get_by_label("Meter readings").check()
+    work_out(page, CEDAR_HILL_READINGS, "$69.84")
+    assert step_results(page)[:6] == A_TO_F
+
+
+@pytest.mark.parametrize(
+    ("slug", "query", "total", "figures"),
+    [
+        ("kirby", KIRBY, "$36.66", ["4.33", "3.33", "$17.02"]),
+        ("fountain", FOUNTAIN, "$34.33", ["$27.44"]),
+        # 10.40 + 3.92 x 4.50
+        ("garland", f"date=11/15/2021&{GARLAND}&use=4,000", "$28.04", ["3,920", "$17.64"]),
+        # 15.00 + 8 x 7.55
+        ("cedarburg", f"date=7/15/2020&{CEDARBURG}&use=20,000", "$75.40", ["8,000", "$60.40"]),
+    ],
+)
+def test_each_other_utility(page, slug, query, total, figures):
+    page.goto(f"/{slug}/")
+    work_out(page, query, total)
+    for figure in figures:
+        expect(page.locator("#bill")).to_contain_text(figure)
+
+
+def test_the_notices_example_fills_the_form(page):
+    page.goto("/kirby/")
+    follow(page, "Try the notice's example")
+    expect(page.locator("#total")).to_have_text("$36.66")
+    expect(page.get_by_label("December use")).to_have_value("3000")
+
+
+def test_errors_are_summed_up_linked_and_lose_nothing(page):
+    page.goto("/kirby/")
+    type_in(page, "use_dec=4,5&use_jan=5,000")
+    press(page, "Work out my bill")
+    expect(page.locator("#problems")).to_be_focused()
+    expect(page.locator("#problems li")).to_have_count(2)
+    expect(page).to_have_title(re.compile("^Error:"))
+    page.locator("#problems a").first.click()
+    expect(page.locator("#use_dec")).to_be_focused()
+    expect(page.locator("#use_dec")).to_have_value("4,5")
+    expect(page.locator("#use_dec")).to_have_accessible_description(re.compile("more than one way"))
+    work_out(page, "use_dec=3k&use_feb=5 000 gal", "$36.66")
+
+
+def test_the_form_follows_the_choices_and_keeps_what_was_typed(page):
+    page.goto("/garland/")
+    type_in(page, "use_dec=6,000")
+    page.get_by_label("Apartments").check()
+    expect(page.get_by_label("Living units")).to_be_visible()
+    page.get_by_label("Commercial or industrial").check()
+    expect(page.get_by_label("December use")).to_have_count(0)
+    page.get_by_label("Single-family home").check()
+    expect(page.get_by_label("December use")).to_have_value("6,000")
+
+
+def test_the_form_follows_the_date(page):
+    page.goto("/cedarburg/?date=2020-03-15")
+    use = page.locator("label[for=use]")
+    expect(use).not_to_contain_text("optional")
+    page.get_by_label("Payment due date").fill("7/15/2020")
+    page.keyboard.press("Tab")
+    expect(use).to_contain_text("optional")
+
+
+def test_typing_goes_on_undisturbed_while_the_form_changes(page):
+    page.goto("/kirby/")
+    held = []
+    page.route("**reshape**", lambda route: held.append(route))
+    page.get_by_label("Date of the bill").fill("4/15/2023")
+    page.get_by_label("December use").click()
+    page.keyboard.type("30")
+    with page.expect_response("**reshape**"):
+        page.wait_for_selector(".htmx-request")
+        held[0].continue_()
+    expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
+    page.keyboard.type("00")
+    expect(page.get_by_label("December use")).to_have_value("3000")
+
+
+def test_the_address_is_the_share_link_and_back_works(page, context):
+    page.goto("/kirby/")
+    work_out(page, KIRBY, "$36.66")
+    first = page.url
+    work_out(page, "use_dec=5000", "$40.08")  # 19.64 + 4 x 5.11
+    page.go_back()
+    expect(page.locator("#total")).to_have_text("$36.66")
+    expect(page.get_by_label("December use")).to_have_value("3000")
+    other = context.new_page()
+    other.goto(first)
+    expect(other.locator("#total")).to_have_text("$36.66")
+
+
+@pytest.mark.browser_context_args(java_script_enabled=False)
+def test_all_of_it_works_without_javascript(page):
+    page.goto("/cedar-hill/")
+    page.get_by_label("Meter readings").check()
+    press(page, "Update the form for my choices")
+    work_out(page, CEDAR_HILL_READINGS, "$69.84")
+    expect(page.get_by_role("button", name="Copy link")).to_be_hidden()
+    type_in(page, "billed=69.84")
+    press(page, "Check my bill")
+    expect(page.locator(".verdict")).to_contain_text("matches")
+
+
+def test_pasted_readings_reach_the_bill(page):
+    page.goto("/cedar-hill/")
+    follow(page, "Or paste or upload your usage history")
+    page.get_by_label("Or paste a table").fill(histories.as_the_notice_prints_them())
+    press(page, "Find my winter bills")
+    expect(page.locator("#found tbody tr")).to_have_count(4)
+    expect(page.locator("#days_jan")).to_have_value("31")
+    work_out(page, "", "$69.84")
+
+
+def test_an_uploaded_workbook_fills_the_form_to_be_corrected(page, context):
+    page.goto("/kirby/history/")
+    workbook = {
+        "name": "use.xlsx",
+        "mimeType": "application/octet-stream",
+        "buffer": tables.xlsx(histories.BILL_ROWS),
+    }
+    page.get_by_label("Upload a file").set_input_files(workbook)
+    press(page, "Find my winter bills")
+    expect(page.get_by_label("February use")).to_have_value("4000")
+    work_out(page, "use_feb=5000", "$36.66")
+    assert context.cookies() == []
