@@ -1,0 +1,37 @@
+"""Runs the benchmarks on a scratch SQLite database. Exits 1 if a target is missed."""
+
+import argparse
+import os
+import sys
+import tempfile
+from importlib import import_module
+
+import django
+
+# Scale comes last, since it fills the database.
+_PARTS = ("requests", "publishing", "bulk", "scale")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=_PARTS, action="append")
+    chosen = parser.parse_args().only or _PARTS
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(
+            DJANGO_SETTINGS_MODULE="sewerbill.settings", SEWERBILL_DATA=folder, DATABASE_URL=""
+        )
+        django.setup()
+        import_module("rates.installation").set_up_database()
+        missed = False
+        print("| | Measured | Target |\n|---|---|---|")
+        for part in filter(chosen.__contains__, _PARTS):
+            for name, measured, target, holds in import_module(f"benchmarks.{part}").measure():
+                missed |= holds is False
+                print(
+                    f"| {name} | {measured} | {target}{' MISSED' * (holds is False)} |", flush=True
+                )
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,89 @@
+"""A scratch site on loopback, and wrk to load it."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+from urllib.request import ProxyHandler, build_opener
+
+ROOT = Path(__file__).parent.parent
+MANAGE = [sys.executable, str(ROOT / "manage.py")]
+# The example in Cedar Hill's notice.
+QUERY = (
+    "use_nov=13345&days_nov=30&use_dec=18018&days_dec=30&use_jan=8705&days_jan=31"
+    "&use_feb=4418&days_feb=31&date=2021-04-15"
+)
+ESTIMATE = f"/api/v1/utilities/cedar-hill/estimate/?{QUERY}"
+PAGE = f"/cedar-hill/?{QUERY}"
+
+_ROUNDS = 5
+
+
+class Figure(NamedTuple):
+    """`holds` is None for a figure that has no target."""
+
+    name: str
+    measured: str
+    target: str = ""
+    holds: bool | None = None
+
+
+class Server(NamedTuple):
+    url: str
+    pid: int
+
+    def get(self, path: str) -> bytes:
+        with build_opener(ProxyHandler({})).open(self.url + path, timeout=30) as response:
+            return bytes(response.read())
+
+    def worker_megabytes(self) -> float:
+        listing = ["ps", "-o", "rss=", "--ppid", str(self.pid)]
+        return max(map(int, subprocess.check_output(listing).split())) / 1024
+
+
+@contextmanager
+def serving(folder: str | None = None) -> Iterator[Server]:
+    """One worker, on this run's own data folder unless another is given."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [*MANAGE, "serve", "--workers", "1", "--port", str(port)]
+    environment = os.environ | ({"SEWERBILL_DATA": folder} if folder else {})
+    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
+        try:
+            yield _ready(Server(f"http://127.0.0.1:{port}", process.pid))
+        finally:
+            process.terminate()
+
+
+def _ready(server: Server) -> Server:
+    for _ in range(600):
+        with suppress(OSError):
+            server.get("/readyz")
+            return server
+        time.sleep(0.2)
+    raise TimeoutError("The server did not start.")
+
+
+def wrk(url: str, seconds: int, connections: int, *options: str) -> list[str]:
+    return ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "20s", *options, url]
+
+
+def requests_a_second(urls: Mapping[str, str]) -> dict[str, float]:
+    """The median of several rounds. The addresses take turns, so that noise falls on all alike."""
+    rounds: dict[str, list[float]] = {name: [] for name in urls}
+    for _ in range(_ROUNDS):
+        for name, url in urls.items():
+            report = subprocess.check_output(
+                wrk(url, 2, 16, "-H", "Accept-Encoding: gzip"), text=True
+            )
+            if "Non-2xx" in report or "Socket errors" in report:
+                raise RuntimeError(report)
+            rounds[name].append(float(re.findall(r"Requests/sec:\s+(\S+)", report)[0]))
+    return {name: median(rates) for name, rates in rounds.items()}
