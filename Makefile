@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-postgresql test-package lint bench messages extract-messages
+.PHONY: run test test-postgresql test-package lint bench messages
 
 run: $(VENV)/.running
 	$(BIN)/python manage.py serve $(ARGS)
@@ -27,13 +27,12 @@ bench: $(VENV)/.running
 	scripts/find-or-install wrk
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# The admin is in English only. These two need GNU gettext; running the site does not.
-extract-messages: $(VENV)/.running
-	$(BIN)/python manage.py makemessages --locale es --no-location --no-obsolete \
-		--ignore staff --ignore tests --ignore data
-
-messages: extract-messages
-	$(BIN)/python manage.py compilemessages --locale es --ignore $(VENV)
+# Run it once to list new strings in the catalog, and again when they are translated.
+messages: $(VENV)/.developing
+	$(BIN)/pybabel -q extract -F pyproject.toml -k gettext_noop --no-location -o $(VENV)/messages.pot .
+	$(BIN)/pybabel -q update -d locale -i $(VENV)/messages.pot --ignore-obsolete \
+		--no-fuzzy-matching --ignore-pot-creation-date
+	$(BIN)/pybabel compile -d locale
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.language import localized
 from calculator.wording import figures
 from rates.engine import Charge, CustomerClass, Fraction, price_volume
@@ -11,6 +9,7 @@ from rates.engine.charges import charge_line
 from rates.engine.exact import decimal_text, fits_places
 from rates.engine.units import MONTHS_PER_BILL, Unit
 from rates.ratefile.schema import FeeTable, Schedule, Utility
+from rates.translation import gettext as _
 
 # About a thousand gallons, as a round figure in each unit.
 _ROUND_STEP: dict[Unit, int] = {"gal": 1000, "kgal": 1, "cf": 100, "ccf": 1}

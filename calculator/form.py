@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.language import localized
 from calculator.wording import figures
 from calculator.wording.rules import bills_that_count, drop_sentences
@@ -16,6 +14,7 @@ from rates.inputs.dates import month_name, typed_date
 from rates.inputs.names import FIGURES, QUESTIONS, Parameters
 from rates.inputs.reader import Errors
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 
 class Field(NamedTuple):

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
-from django.utils import translation
+
+from rates.translation import get_language, speaking
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -11,7 +12,7 @@ View = Callable[[HttpRequest], HttpResponse]
 def language_from_address(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         is_spanish = request.GET.get("lang", "").strip().lower() == "es"
-        with translation.override("es" if is_spanish else "en"):
+        with speaking("es" if is_spanish else "en"):
             return get_response(request)
 
     return middleware
@@ -20,4 +21,4 @@ def language_from_address(get_response: View) -> View:
 def localized(holder: object, key: str) -> str:
     """Text that staff wrote, in Spanish where that is active and they gave it."""
     spanish = getattr(holder, f"{key}_es")
-    return str(spanish if spanish and translation.get_language() == "es" else getattr(holder, key))
+    return str(spanish if spanish and get_language() == "es" else getattr(holder, key))

@@ -5,9 +5,6 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
-
 from calculator.language import localized
 from calculator.wording import figures
 from calculator.wording.figures import dollars
@@ -18,6 +15,8 @@ from rates.inputs.dates import long_date
 from rates.inputs.names import Parameters
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Example, Schedule, Utility
+from rates.translation import gettext as _
+from rates.translation import ngettext
 
 # In gallons a month. A dripping tap passes the first; few homes reach a tenth of the second.
 _TOO_LITTLE = 100

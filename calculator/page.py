@@ -6,12 +6,12 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse
-from django.template.loader import render_to_string
-from django.utils.translation import get_language
 
+from calculator import templating
 from calculator.language import localized
 from rates.inputs.names import PRESENTATION, Parameters
 from rates.ratefile.schema import Utility
+from rates.translation import get_language
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Page:
         return self.link("", self.parameters, lang=other)
 
     def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
-        html = render_to_string(template, {"page": self} | context)
+        html = templating.render(template, {"page": self} | context)
         # The address holds readings, and the rates may change at any moment.
         headers = {"Cache-Control": "private, no-cache", "Content-Language": self.language}
         return HttpResponse(html, status=status, headers=headers)

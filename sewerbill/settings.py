@@ -59,6 +59,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "sewerbill.urls"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+RESIDENT_TEMPLATES = _ASSETS / "templates" / "calculator"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -74,9 +75,8 @@ TEMPLATES = [
     }
 ]
 
-LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English"), ("es", "Español")]
-LOCALE_PATHS = [_ASSETS / "locale"]
+USE_I18N = False  # the admin is in English; rates.translation serves residents
+TRANSLATIONS = _ASSETS / "locale"
 TIME_ZONE = "UTC"
 
 STATIC_URL = "/static/"

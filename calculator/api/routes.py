@@ -2,7 +2,6 @@ import json
 from collections.abc import Mapping
 
 from django.http import Http404, HttpRequest, HttpResponse
-from django.utils.translation import gettext as _
 from ninja import NinjaAPI
 
 from calculator.answer import answer_to
@@ -15,6 +14,7 @@ from rates.catalog import listed_utilities, published_utility, today_at
 from rates.inputs.case import read_selection
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 # No interactive docs page: it would load scripts from another host.
 api = NinjaAPI(title="Sewerbill", version="1", description=shapes.__doc__ or "", docs_url=None)

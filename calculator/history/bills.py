@@ -7,13 +7,12 @@ from itertools import pairwise
 from statistics import mode
 from typing import NamedTuple, Protocol
 
-from django.utils.translation import gettext as _
-
 from calculator.history.records import DAY, Record, conflict, is_repeated_hour
 from calculator.wording.figures import month_and_year
 from rates.engine import Fraction
 from rates.engine.exact import ZERO
 from rates.inputs.dates import long_date
+from rates.translation import gettext as _
 
 
 class Found(NamedTuple):

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from itertools import chain
 
-from django.utils.translation import gettext as _
-
 from calculator.history.grid import Grid, is_period
 from calculator.history.headings import DateRole, date_role_of
 from calculator.tables import TableError
@@ -18,6 +16,7 @@ from calculator.tables.periods import (
     without_time,
 )
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 _SAMPLE = 40
 

@@ -4,12 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import islice
 
-from django.utils.translation import gettext as _
-
 from calculator.history.headings import is_dated, role_of, split_headings
 from calculator.tables import Row, Table, TableError
 from calculator.tables.periods import ORDERS, read_period, serial_date
 from calculator.tables.table import names_a_total, plain_words, too_many_rows
+from rates.translation import gettext as _
 
 MOST_ROWS = 200_000
 _MOST_COLUMNS = 100

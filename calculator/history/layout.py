@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 
-from django.utils.translation import gettext as _
-
 from calculator.history.grid import Grid, is_figure
 from calculator.history.headings import Role, role_of
 from calculator.history.quantities import BadCell, Quantity, Sheet
@@ -16,6 +14,7 @@ from calculator.tables.periods import read_time
 from calculator.tables.table import plain_words
 from rates.engine import Fraction
 from rates.engine.units import MONTHS_PER_BILL, convert
+from rates.translation import gettext as _
 
 # In gallons a month: a rising column above these is a meter's running total, not a home's use.
 _RUNNING_WITH_NO_HEADING = 60_000

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from unicodedata import normalize
 
-from django.utils.translation import gettext as _
-
 from calculator.history.grid import Grid
 from calculator.history.headings import role_of
 from calculator.tables import TableError
@@ -17,6 +15,7 @@ from rates.engine.exact import ONE
 from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS, Unit
 from rates.inputs.numbers import Unreadable, read_number
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 _BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "no data", "#n/a", "n/d")
 _FIGURE = re.compile(

@@ -3,8 +3,6 @@
 from datetime import date
 from typing import IO
 
-from django.utils.translation import gettext as _
-
 from calculator.history.dating import UnclearOrder
 from calculator.history.grid import MOST_ROWS
 from calculator.history.records import Records, records_of
@@ -18,6 +16,7 @@ from rates.inputs.case import read_selection
 from rates.inputs.names import Parameters
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 OPTIONS = ("customer", "date", "unit", "read_day", "date_order")
 

@@ -8,8 +8,6 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.history.dating import Dating, dating_of
 from calculator.history.grid import Grid, grid_of, is_figure
 from calculator.history.layout import Places, Water, places_by_role, water_of
@@ -22,6 +20,7 @@ from rates.engine.units import Unit
 from rates.inputs.names import MOST_DAYS
 from rates.inputs.numbers import Unreadable, read_count
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 DAY = timedelta(days=1)
 

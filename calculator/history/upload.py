@@ -9,12 +9,12 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
-from django.utils.translation import gettext as _
 
 from calculator.history.reading import OPTIONS, read_history
 from calculator.history.winter import Winter
 from calculator.models import RecentUpload
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 LARGEST_HISTORY = 10 * 1024 * 1024
 _ROOM_FOR_OTHER_FIELDS = 64 * 1024

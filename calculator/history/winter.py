@@ -5,8 +5,6 @@ from datetime import date
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.history.bills import Bills, Days, Fault, Found, Missing, Source, first_of, month_of
 from calculator.history.records import Record, Records
 from calculator.notes import Note
@@ -21,6 +19,7 @@ from rates.engine.trace import Trace
 from rates.engine.units import MONTHS_PER_BILL, Month, month_number
 from rates.inputs.reader import Errors
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 
 class UsedRow(NamedTuple):

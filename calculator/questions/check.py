@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.language import localized
 from calculator.questions.variation import bill_of, varied, with_class
 from calculator.wording import figures
@@ -17,6 +15,7 @@ from rates.engine.exact import CENT, ONE, round_to
 from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS
 from rates.inputs.case import Case
 from rates.inputs.reader import Reader
+from rates.translation import gettext as _
 
 Verdict = Literal["matches", "higher", "lower"]
 CauseCode = Literal[

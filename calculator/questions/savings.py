@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Literal, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.questions.jump import has_own_average
 from calculator.questions.year import Year
 from calculator.wording import figures
@@ -13,6 +11,7 @@ from rates.engine import Fraction, Usage, WinterBill, estimate
 from rates.engine.exact import ZERO
 from rates.engine.units import Month
 from rates.inputs.dates import month_name
+from rates.translation import gettext as _
 
 _CUTS = (Fraction(1, 10), Fraction(1, 4))
 # A bill stands far above the rest when it is this many times the next highest.

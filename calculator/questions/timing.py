@@ -4,14 +4,13 @@ from calendar import monthrange
 from datetime import date
 from typing import Literal, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.wording import figures
 from calculator.wording.rules import bills_that_count
 from rates.engine import Average, CustomerClass
 from rates.engine.units import MONTHS, MONTHS_PER_BILL, month_number
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 DayOfYear = tuple[int, int]
 _COMMON_YEAR = 2001

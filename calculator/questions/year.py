@@ -8,8 +8,6 @@ from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.questions.timing import charge_start, last_on, next_on
 from calculator.questions.variation import varied
 from calculator.wording import figures
@@ -18,6 +16,7 @@ from rates.engine import Bill, Fraction, Usage, estimate
 from rates.engine.exact import ZERO
 from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.case import Case
+from rates.translation import gettext as _
 
 Kind = Literal["bill", "maximum", "depends_on_use", "unknown"]
 

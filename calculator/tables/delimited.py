@@ -11,10 +11,9 @@ from itertools import islice
 from operator import methodcaller
 from typing import IO, Any
 
-from django.utils.translation import gettext as _
-
 from calculator.tables.table import Row, Table, TableError
 from rates.inputs.dates import MONTH_WORDS
+from rates.translation import gettext as _
 
 _SAMPLE = 200
 _LONGEST_LINE = 100_000

@@ -4,11 +4,10 @@ import codecs
 import re
 from typing import IO
 
-from django.utils.translation import gettext as _
-
 from calculator.tables.delimited import delimited_table
 from calculator.tables.table import Table, TableError
 from calculator.tables.workbooks import workbook_tables
+from rates.translation import gettext as _
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PICTURE = re.compile(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
+from rates.translation import gettext as _
 
 # Its number as a spreadsheet or an editor shows it, and its cells.
 Row = tuple[int, list[str]]

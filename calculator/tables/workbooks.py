@@ -9,10 +9,9 @@ from io import BytesIO
 from lzma import LZMAError
 from zipfile import BadZipFile, ZipFile
 
-from django.utils.translation import gettext as _
-
 from calculator.tables import workbook_reader
 from calculator.tables.table import Row, Stored, Table, TableError, too_many_rows
+from rates.translation import gettext as _
 
 LARGEST_UNPACKED = 100 * 1024 * 1024
 _MOST_SECONDS = 60

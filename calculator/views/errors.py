@@ -1,10 +1,10 @@
 """Pages for when things go wrong. None of them touches the database."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
-from django.utils.translation import gettext as _
 
 from calculator.page import Page
 from calculator.query import parameters_of
+from rates.translation import gettext as _
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -38,4 +38,4 @@ def _error(request: HttpRequest, status: int, heading: str, advice: str) -> Http
     if status == 400:
         request.GET = QueryDict()  # the query string may be the very thing that cannot be read
     page = Page(request, parameters=parameters_of(request.GET))
-    return page.render("calculator/error.html", {"heading": heading, "advice": advice}, status)
+    return page.render("error", {"heading": heading, "advice": advice}, status)

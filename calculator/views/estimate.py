@@ -42,12 +42,12 @@ def calculator(page: UtilityPage) -> HttpResponse:
         # The answer stays on the page, and with it the fields that stand beside it.
         follow_ups = tuple(set(request.GET["reshape"].split()) & {"billed", "use", "last_average"})
     form = Form(page.utility, selection, parameters, errors, follow_ups)
-    context = {"form": form, "history_url": _history_url(page, selection)}
+    context = {"form": form, "answer": answer, "history_url": _history_url(page, selection)}
     if is_fragment and is_reshaping:
-        response = page.render("calculator/fields.html", context)
+        response = page.render("fields", context)
     else:
         context |= _around_form(page, selection) | (_result(page, answer) if answer else {})
-        template = "calculator/fragment.html" if is_fragment else "calculator/estimate.html"
+        template = "fragment" if is_fragment else "estimate"
         response = page.render(template, context)
         if is_fragment:
             push_url(response, page.calculator_url(page.parameters))
@@ -63,7 +63,7 @@ def review_request(page: UtilityPage) -> HttpResponse:
     back_url = page.calculator_url(page.parameters)
     if answer is None or answer.check is None or errors:
         return redirect(back_url)
-    return page.render("calculator/review.html", _result(page, answer) | {"back_url": back_url})
+    return page.render("review", _result(page, answer) | {"back_url": back_url})
 
 
 def _shareable(
@@ -92,7 +92,7 @@ def _around_form(page: UtilityPage, selection: Selection) -> dict[str, Any]:
     utility, schedule, customer = page.utility, selection.schedule, selection.customer
     kind = {"customer": customer.slug}
     context: dict[str, Any] = {
-        "basis": lambda: list(basis_sentences(customer)),
+        "basis": basis_sentences(customer),
         "timing": timing(utility, customer, page.today),
         "reminder_url": page.link(f"{page.root}reminder.ics", kind),
         "rates_url": page.rates_url(selection.date),
@@ -114,6 +114,6 @@ def _result(page: UtilityPage, answer: Answer) -> dict[str, Any]:
         "urgent_notes": [entry for entry in notes if entry[0].is_urgent],
         "other_notes": [note for note, _url in notes if not note.is_urgent],
         "share_url": share_url,
-        "review_url": lambda: page.link(f"{page.root}review/", page.parameters),
-        "year_bars": lambda: year_bars(answer.year) if answer.year else [],
+        "review_url": page.link(f"{page.root}review/", page.parameters),
+        "year_bars": year_bars(answer.year) if answer.year else [],
     }

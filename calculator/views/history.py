@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.http import HttpResponse
-from django.utils.translation import gettext as _
 
 from calculator.form import Form
 from calculator.history.upload import Upload, read_upload
@@ -15,6 +14,7 @@ from calculator.wording.rules import bills_that_count
 from rates.engine.units import UNITS
 from rates.inputs.case import Selection, read_selection
 from rates.inputs.reader import Reader
+from rates.translation import gettext as _
 
 
 def history(page: UtilityPage) -> HttpResponse:
@@ -29,6 +29,8 @@ def history(page: UtilityPage) -> HttpResponse:
     options = _options(selection, upload)
     context: dict[str, Any] = {
         "winter": winter,
+        "form": None,
+        "history_url": "",
         "typed": upload.fields,
         "errors": {name: messages[0] for name, messages in winter.errors.items()},
         "counted": bills_that_count(rule) if rule else "",
@@ -40,7 +42,7 @@ def history(page: UtilityPage) -> HttpResponse:
         filled = winter.inputs | {"entry": "bills"}
         selection = read_selection(Reader(page.utility, filled), page.today)
         context["form"] = Form(page.utility, selection, filled, winter.errors)
-    return upload.with_status(page.render("calculator/history.html", context))
+    return upload.with_status(page.render("history", context))
 
 
 def _options(selection: Selection, upload: Upload) -> list[dict[str, Any]]:

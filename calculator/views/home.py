@@ -34,4 +34,4 @@ def home(request: HttpRequest) -> HttpResponse:
         "searchable": search or len(found) >= _FEWEST_SEARCHED,
         "has_more": len(found) > _MOST_SHOWN,
     }
-    return page.render("calculator/home.html", context)
+    return page.render("home", context)

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.http import HttpResponse
-from django.utils.translation import gettext as _
 
 from calculator.answer import Answer
 from calculator.fee_table import fee_table
@@ -16,6 +15,7 @@ from rates.examples import example_parameters, run_examples
 from rates.inputs.case import read_selection
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Schedule
+from rates.translation import gettext as _
 
 
 def rates(page: UtilityPage) -> HttpResponse:
@@ -38,7 +38,7 @@ def rates(page: UtilityPage) -> HttpResponse:
             _other(page, other) for other in reversed(utility.published) if other is not schedule
         ],
     }
-    return page.render("calculator/rates.html", context)
+    return page.render("rates", context)
 
 
 def _examples(page: UtilityPage, schedule: Schedule) -> list[tuple[str, Answer, str]]:

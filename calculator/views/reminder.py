@@ -4,7 +4,6 @@ from datetime import date, timedelta
 
 from django.http import Http404, HttpResponse
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
 from calculator.page import UtilityPage
@@ -12,6 +11,7 @@ from calculator.questions.timing import timing
 from calculator.wording.rules import bills_that_count
 from rates.inputs.case import read_selection
 from rates.inputs.reader import Reader
+from rates.translation import gettext as _
 
 
 def reminder(page: UtilityPage) -> HttpResponse:

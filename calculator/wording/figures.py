@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
-
 from calculator.language import localized
 from rates.engine import CustomerClass, Fraction
 from rates.engine.exact import decimal_text, fits_places
 from rates.engine.units import MONTHS, SMALL_UNITS, Billing, Month, Unit, month_number
 from rates.inputs.dates import month_name
+from rates.translation import gettext as _
+from rates.translation import gettext_noop
 
 _UNITS: dict[Unit, str] = {
     "gal": gettext_noop("gallons"),

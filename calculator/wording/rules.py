@@ -3,9 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
-
 from calculator.language import localized
 from calculator.wording import figures
 from calculator.wording.figures import dollars, exact_volume, number, percent
@@ -13,6 +10,8 @@ from calculator.wording.steps import rounding_words
 from rates.engine import Average, Charge, CustomerClass
 from rates.engine.units import Unit
 from rates.ratefile.schema import Schedule, Utility
+from rates.translation import gettext as _
+from rates.translation import ngettext
 
 
 class WordedClass(NamedTuple):

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.language import localized
 from calculator.wording import figures
 from calculator.wording.figures import number, percent
@@ -14,6 +12,7 @@ from rates.engine.exact import decimal_text
 from rates.engine.units import SMALL_UNITS, Unit
 from rates.inputs.case import Case
 from rates.inputs.dates import month_name
+from rates.translation import gettext as _
 
 # Steps whose working is a sum to do, as against a comparison or a figure that was given.
 _ARITHMETIC = ("mean", "daily", "standard_days", "factor", "add", "prorate", "actual_factor")

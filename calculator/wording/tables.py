@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from calculator.language import localized
 from calculator.wording import figures
 from calculator.wording.figures import dollars, number
@@ -11,6 +9,7 @@ from calculator.wording.steps import shown_in_thousands, thousands
 from rates.engine import Bill, CountedBill, Fraction, Line
 from rates.engine.units import Unit
 from rates.inputs.case import Case
+from rates.translation import gettext as _
 
 
 class WordedBill(NamedTuple):

@@ -3,8 +3,6 @@
 from datetime import date
 from typing import Literal, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from rates.engine import Average, CustomerClass, Fraction, Needs, Usage, WinterBill, needs
 from rates.engine.average import enough_bills
 from rates.engine.units import Month, Unit
@@ -13,6 +11,7 @@ from rates.inputs.names import MOST_DAYS, MOST_LIVING_UNITS, WINTER_FIGURES, Par
 from rates.inputs.reader import Reader
 from rates.inputs.winter import bills_from_readings, bills_from_use, with_projected_bills
 from rates.ratefile.schema import Schedule, Utility
+from rates.translation import gettext as _
 
 Entry = Literal["bills", "readings", "average"]
 ENTRIES: tuple[Entry, ...] = ("bills", "readings", "average")

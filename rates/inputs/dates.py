@@ -4,12 +4,11 @@ import re
 from datetime import date
 from functools import lru_cache
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
-
 from rates.engine.units import Month, month_number
 from rates.inputs.names import FIRST_YEAR, LAST_YEAR
 from rates.inputs.numbers import Unreadable, tidy
+from rates.translation import gettext as _
+from rates.translation import gettext_noop
 
 _MONTH_NAMES = (
     gettext_noop("January"),

@@ -4,12 +4,11 @@ import re
 import unicodedata
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
 from rates.engine import Fraction
 from rates.engine.exact import fits_places
 from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS, Unit
 from rates.inputs.names import LONGEST_FIELD
+from rates.translation import gettext as _
 
 UNIT_WORDS: dict[Unit, str] = {
     "kgal": r"k ?gal(?:lon)?s?|thousand(?: gal(?:lon)?s?)?|mil(?:es de)? galones",

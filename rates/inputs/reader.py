@@ -3,14 +3,13 @@
 from datetime import date
 from typing import TypeVar
 
-from django.utils.translation import gettext as _
-
 from rates.engine import Fraction
 from rates.engine.units import UNITS, Unit, convert
 from rates.inputs.dates import read_date
 from rates.inputs.names import Parameters
 from rates.inputs.numbers import Unreadable, read_count, read_money, read_volume
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 Choice = TypeVar("Choice", bound=str)
 Errors = dict[str, list[str]]

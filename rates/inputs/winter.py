@@ -3,14 +3,13 @@
 from datetime import date
 from itertools import pairwise
 
-from django.utils.translation import gettext as _
-
 from rates.engine import Average, Fraction, WinterBill
 from rates.engine.exact import ONE, ZERO, round_to
 from rates.engine.units import Month
 from rates.inputs.dates import month_name
 from rates.inputs.names import MOST_DAYS
 from rates.inputs.reader import Reader
+from rates.translation import gettext as _
 
 
 def bills_from_use(reader: Reader, rule: Average, blanks_allowed: bool) -> list[WinterBill]:

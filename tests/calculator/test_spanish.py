@@ -1,70 +1,66 @@
-"""Nothing that a resident reads is left in English. None of this needs gettext's tools."""
+"""Nothing that a resident reads is left in English."""
 
-import ast
 import re
 from html.parser import HTMLParser
 
-import polib
 import pytest
-from django.utils.translation.template import templatize
+from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_file
+from babel.messages.mofile import read_mo
+from babel.messages.pofile import read_po
 
 from rates.importing import BUNDLED
 from tests.support import CEDAR_HILL, ROOT, bundled_file, text_of
 
-CATALOG = ROOT / "locale" / "es" / "LC_MESSAGES" / "django"
-TEMPLATES = sorted((ROOT / "templates" / "calculator").glob("*.html"))
-MARKERS = ("_", "gettext", "gettext_noop", "ngettext")
+CATALOG = ROOT / "locale" / "es" / "LC_MESSAGES" / "messages"
+TEMPLATES = sorted((ROOT / "templates" / "calculator").iterdir())
 PLACEHOLDER = re.compile(r"%\((\w+)\)s")
 
 
-def marked_in(source):
-    for node in ast.walk(ast.parse(source)):
-        function = getattr(getattr(node, "func", None), "id", "")
-        if function in MARKERS and isinstance(node.args[0], ast.Constant):
-            yield node.args[0].value
-
-
 def marked_strings():
-    for package in ("calculator", "rates", "sewerbill"):
-        for path in (ROOT / package).rglob("*.py"):
-            yield from marked_in(path.read_bytes())
-    for path in TEMPLATES:
-        calls = re.findall(
-            r"""gettext\(u?(?:'(?:[^'\\]|\\.)*'|"[^"]*")""", templatize(path.read_text("utf-8"))
-        )
-        for call in calls:
-            yield from marked_in(call + ")")
+    code = [path for package in ("calculator", "rates") for path in (ROOT / package).rglob("*.py")]
+    for method, paths in (("python", code), ("jinja2", TEMPLATES)):
+        for path in paths:
+            for _line, message, *_ in extract_from_file(
+                method, path, DEFAULT_KEYWORDS | {"gettext_noop": None}
+            ):
+                yield from message[:2] if isinstance(message, tuple) else [message]
 
 
-def translations(entries):
-    return {entry.msgid: [*entry.msgstr_plural.values()] or [entry.msgstr] for entry in entries}
+def translations(read, suffix):
+    found = {}
+    with CATALOG.with_suffix(suffix).open("rb") as file:
+        for entry in read(file):
+            pairs = (
+                zip(entry.id, entry.string, strict=True)
+                if entry.pluralizable
+                else [(entry.id, entry.string)]
+            )
+            found |= {english: spanish for english, spanish in pairs if english and spanish}
+    return found
 
 
 def test_every_marked_string_is_translated_and_compiled():
-    written = translations(polib.pofile(f"{CATALOG}.po").translated_entries())
+    written = translations(read_po, ".po")
     assert set(marked_strings()) == set(written)
-    assert translations(polib.mofile(f"{CATALOG}.mo")) == written, "Run: make messages"
+    assert translations(read_mo, ".mo") == written, "Run: make messages"
 
 
 def test_translations_keep_their_placeholders():
-    for entry in polib.pofile(f"{CATALOG}.po"):
-        for english, spanish in zip(
-            (entry.msgid, entry.msgid_plural), translations([entry])[entry.msgid], strict=False
-        ):
-            assert set(PLACEHOLDER.findall(spanish)) == set(PLACEHOLDER.findall(english))
+    for english, spanish in translations(read_po, ".po").items():
+        assert set(PLACEHOLDER.findall(spanish)) == set(PLACEHOLDER.findall(english))
 
 
 @pytest.mark.parametrize("path", TEMPLATES, ids=lambda path: path.name)
 def test_no_template_has_words_that_are_not_marked(path):
     source = re.sub(
-        r"(?s){% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}|{#.*?#}",
+        r"(?s){%.*?%}|{{.*?}}|{#.*?#}",
         " ",
         path.read_text("utf-8"),
     )
     words, parser = [], HTMLParser()
     parser.handle_data = lambda text: words.extend(re.findall(r"[^\W\d]{2,}", text))
     parser.feed(source)
-    assert words == [] or path.name == "language.html"
+    assert words == [] or path.name == "language.jinja"
 
 
 def lacking_spanish(value):

@@ -1,0 +1,32 @@
+"""The resident's pages are Jinja, which is several times faster than Django's templates."""
+
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+from django.templatetags.static import static
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from calculator.language import localized
+from calculator.wording.figures import dollars, signed_dollars
+from rates.inputs.dates import long_date
+from rates.translation import gettext
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(settings.RESIDENT_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        auto_reload=settings.DEBUG,
+    )
+    environment.globals.update(_=gettext, static=cache(static))
+    environment.filters.update(
+        localized=localized, dollars=dollars, signed_dollars=signed_dollars, long_date=long_date
+    )
+    return environment
+
+
+def render(name: str, context: dict[str, Any]) -> str:
+    return _environment().get_template(f"{name}.jinja").render(context)

@@ -1,0 +1,47 @@
+"""The resident's language, for the length of a request.
+
+Django's own `gettext` takes ten times as long, and a result page calls it some two hundred times.
+With Django left in English, the admin and its number formats never change either.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from gettext import NullTranslations, translation
+
+from django.conf import settings
+
+_ENGLISH = NullTranslations()
+_active: ContextVar[NullTranslations] = ContextVar("translations", default=_ENGLISH)
+
+
+@cache
+def _spanish() -> NullTranslations:
+    return translation("messages", settings.TRANSLATIONS, ["es"])
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    token = _active.set(_spanish() if language == "es" else _ENGLISH)
+    try:
+        yield
+    finally:
+        _active.reset(token)
+
+
+def get_language() -> str:
+    return "en" if _active.get() is _ENGLISH else "es"
+
+
+def gettext(message: str) -> str:
+    return _active.get().gettext(message)
+
+
+def ngettext(singular: str, plural: str, count: int) -> str:
+    return _active.get().ngettext(singular, plural, count)
+
+
+def gettext_noop(message: str) -> str:
+    """Marks a message that is translated later, when it is used."""
+    return message

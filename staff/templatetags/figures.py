@@ -1,0 +1,19 @@
+"""Amounts, dates and charts in the admin, as the resident's pages write them."""
+
+from django import template
+from django.utils.safestring import mark_safe
+
+from calculator.charts import Bar
+from calculator.templating import render
+from calculator.wording.figures import dollars
+from rates.inputs.dates import long_date
+
+register = template.Library()
+
+register.filter("dollars", dollars)
+register.filter("long_date", long_date)
+
+
+@register.simple_tag
+def chart(bars: list[Bar], described_by: str) -> str:
+    return mark_safe(render("chart", {"bars": bars, "described_by": described_by}))
