@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+
+from django.utils.functional import cached_property
 
 from calculator.notes import Note, notes_on
 from calculator.questions.check import Check, read_billed

@@ -1,4 +1,4 @@
-"""The geometry of the inline SVG charts. Coordinates are text, so that no locale reformats them."""
+"""The geometry of the inline SVG charts."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,16 +13,16 @@ _TALLEST = 90
 
 
 class Bar(NamedTuple):
-    x: str
-    y: str
-    width: str
-    height: str
-    middle: str
+    x: int
+    y: int
+    width: int
+    height: int
+    middle: int
     kind: str
     # Beneath the bar, and above it.
     label: str
     figure: str
-    figure_y: str
+    figure_y: int
 
 
 def bars(columns: Sequence[tuple[Fraction | int, str, str, str]]) -> list[Bar]:
@@ -32,10 +32,9 @@ def bars(columns: Sequence[tuple[Fraction | int, str, str, str]]) -> list[Bar]:
     width = min(pitch * 3 // 4, 48)
     drawn = []
     for position, (size, kind, label, figure) in enumerate(columns):
-        height = max(int(Fraction(size) * _TALLEST / top), 1 if size > 0 else 0)
+        height = max(size * _TALLEST // top, 1 if size > 0 else 0)
         middle, y = position * pitch + pitch // 2, _BASELINE - height
-        box = map(str, (middle - width // 2, y, width, height, middle))
-        drawn.append(Bar._make((*box, kind, label, figure, str(y - 5))))
+        drawn.append(Bar(middle - width // 2, y, width, height, middle, kind, label, figure, y - 5))
     return drawn
 
 

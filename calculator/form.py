@@ -1,8 +1,9 @@
 """The form for one case: only what its rules need, holding whatever was typed."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
+
+from django.utils.functional import cached_property
 
 from calculator.language import localized
 from calculator.wording import figures

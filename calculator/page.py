@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote_plus
 
 from django.http import HttpRequest, HttpResponse
 
@@ -29,7 +29,8 @@ class Page:
 
     def link(self, path: str, parameters: Parameters | None = None, **overrides: str) -> str:
         given = {k: v for k, v in (parameters or {}).items() if k not in PRESENTATION}
-        query = urlencode({k: v for k, v in (given | self.carried | overrides).items() if v})
+        pairs = (given | self.carried | overrides).items()
+        query = "&".join([f"{name}={_quoted(value)}" for name, value in pairs if value])
         return f"{path}?{query}" if query else path
 
     def home_url(self) -> str:
@@ -79,3 +80,8 @@ class UtilityPage(Page):
             response._csp_replace = {"frame-ancestors": self.utility.embed_origins}  # type: ignore[attr-defined]
             response.xframe_options_exempt = True
         return response
+
+
+def _quoted(value: str) -> str:
+    """Most values are plain digits, and a page holds each in several links."""
+    return value if value.isalnum() and value.isascii() else quote_plus(value)

@@ -4,6 +4,7 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import path, re_path
 from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods
 
 from calculator.page import UtilityPage
@@ -23,6 +24,7 @@ UTILITY_VIEWS: dict[str, Callable[[UtilityPage], HttpResponse]] = {
 def _public(route: str) -> Any:
     # The one POST, a usage history, changes nothing, and a CSRF token would need a cookie.
     @csrf_exempt
+    @gzip_page
     @require_http_methods(["GET", "HEAD", "POST"] if route == "history/" else ["GET", "HEAD"])
     def view(request: HttpRequest, slug: str) -> HttpResponse:
         utility = published_utility(slug)

@@ -43,7 +43,6 @@ MIDDLEWARE = [
     "sewerbill.proxy.real_client",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.middleware.gzip.GZipMiddleware",
     "csp.middleware.CSPMiddleware",
     "calculator.language.language_from_address",
     "sewerbill.outage.DatabaseOutage",

@@ -2,8 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Literal, NamedTuple
+
+from django.utils.functional import cached_property
 
 from calculator.language import localized
 from calculator.questions.variation import bill_of, varied, with_class

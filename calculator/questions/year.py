@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import Literal, NamedTuple
+
+from django.utils.functional import cached_property
 
 from calculator.questions.timing import charge_start, last_on, next_on
 from calculator.questions.variation import varied

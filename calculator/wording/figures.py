@@ -36,8 +36,8 @@ _ONCE: dict[Billing, str] = {
 
 
 def number(value: Fraction | int, places: int = 5) -> str:
-    if isinstance(value, int):
-        return f"{value:,}"
+    if value.denominator == 1:
+        return f"{value.numerator:,}"
     return decimal_text(value, places, commas=True)
 
 

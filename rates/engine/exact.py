@@ -42,8 +42,10 @@ def fits_places(value: Fraction, places: int) -> bool:
     return bool(10**places % value.denominator == 0)
 
 
-def decimal_text(value: Fraction, most: int, least: int = 0, *, commas: bool = False) -> str:
+def decimal_text(value: Fraction | int, most: int, least: int = 0, *, commas: bool = False) -> str:
     """The value rounded to `most` places, with trailing zeros kept up to `least`."""
+    if value.denominator == 1 and not least:
+        return f"{value.numerator:,}" if commas else str(value.numerator)
     scale = 10**most
     scaled = _nearest(value.numerator * scale, value.denominator)
     whole, part = divmod(abs(scaled), scale)
