@@ -22,7 +22,7 @@ def measure() -> Iterator[Figure]:
         rounds = [(_copying(file), *_billing(file)) for _ in range(3)]
         copying, billing, megabytes = map(median, zip(*rounds, strict=True))
         _write_accounts(file, 1_000_000)
-        longer, most = _billing(file)
+        before, (longer, most), after = _copying(file), _billing(file), _copying(file)
     times = billing / copying
     yield Figure(
         "100,000 accounts",
@@ -30,8 +30,13 @@ def measure() -> Iterator[Figure]:
         "at most 20",
         times <= 20,
     )
-    times = longer / billing
-    yield Figure("1,000,000 accounts", f"{times:.1f} times 100,000", "in proportion", times <= 11)
+    times = longer / ((before + after) / 2)
+    yield Figure(
+        "1,000,000 accounts",
+        f"{times:.1f} times the copy ({longer:.0f} s)",
+        "at most 20",
+        times <= 20,
+    )
     measured = f"{megabytes:.0f} MB, then {most:.0f} MB"
     yield Figure("Their memory", measured, "flat, under 200 MB", most < min(200, megabytes * 1.15))
 

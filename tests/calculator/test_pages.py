@@ -34,7 +34,7 @@ def test_the_form_asks_only_what_the_case_needs(client, path, fields):
 
 def test_an_error_keeps_what_was_typed_as_text(client):
     page = client.get('/kirby/?use_dec="><script>&use_jan=5,000').content.decode()
-    assert 'value="&quot;&gt;&lt;script&gt;"' in page
+    assert 'value="&#34;&gt;&lt;script&gt;"' in page
     assert 'value="5,000"' in page
     assert 'href="#use_feb"' in page
 
