@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from itertools import chain
 
-from calculator.history.grid import Grid, is_period
+from calculator.history.grid import Grid
 from calculator.history.headings import DateRole, date_role_of
 from calculator.tables import TableError
 from calculator.tables.periods import (
     Order,
     Period,
+    are_consecutive,
     depends_on_order,
+    is_period,
     order_by_spacing,
     proven_orders,
     read_period,
@@ -51,6 +53,10 @@ def dating_of(grid: Grid, utility: Utility, order: Order | None) -> Dating:
         return next((place for role in wanted for place in usable if roles[place] == role), None)
 
     end = first("end", "dated", "billed", "month", "due")
+    if end is None and (start := first("start")) is not None:
+        starts = (read_period(cell, order) for cell in grid.column(start))
+        if are_consecutive([period.end for period in starts if period]):
+            return Dating(places, start, start, None, order)
     if end is None:
         raise TableError(
             _("The table says when each bill starts, but not when it ends. Add that date.")

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from calculator.history.headings import is_dated, role_of, split_headings
+from calculator.history.upright import upright
 from calculator.tables import Row, Table, TableError
-from calculator.tables.periods import ORDERS, read_period, serial_date
+from calculator.tables.periods import is_figure, is_period, serial_date
 from calculator.tables.table import names_a_total, plain_words, too_many_rows
 from rates.translation import gettext as _
 
@@ -31,20 +32,13 @@ class Grid:
         return self.headings[place][:60] or _("column %(number)s") % {"number": place + 1}
 
 
-def is_period(cell: str) -> bool:
-    return any(read_period(cell, order) for order in ORDERS)
-
-
-def is_figure(cell: str) -> bool:
-    return bool(re.match(r"[-−(\s$]*[.,]?\d", cell)) and not is_period(cell)
-
-
 def grid_of(table: Table) -> Grid:
     # The header and titles are not counted against the limit.
     rows = [
         (n, cells[:_MOST_COLUMNS])
         for n, cells in islice(table.rows(), MOST_ROWS + _MOST_TITLE_ROWS + 1)
     ]
+    rows = upright(rows)
     place = _header_place(rows[:_MOST_TITLE_ROWS])
     first = _first_dated(rows[:_MOST_TITLE_ROWS]) if place is None else place + 1
     if len(rows) - first > MOST_ROWS:

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 
-from calculator.history.grid import Grid, is_figure
+from calculator.history.grid import Grid
 from calculator.history.headings import Role, role_of
 from calculator.history.quantities import BadCell, Quantity, Sheet
 from calculator.tables import Row, TableError
 from calculator.tables.measures import measure_in
-from calculator.tables.periods import read_time
+from calculator.tables.periods import is_figure, read_time
 from calculator.tables.table import plain_words
 from rates.engine import Fraction
 from rates.engine.units import MONTHS_PER_BILL, convert

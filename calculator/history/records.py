@@ -5,15 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
-from statistics import median_low
 from typing import NamedTuple
 
 from calculator.history.dating import Dating, dating_of
-from calculator.history.grid import Grid, grid_of, is_figure
+from calculator.history.grid import Grid, grid_of
 from calculator.history.layout import Places, Water, places_by_role, water_of
 from calculator.history.quantities import BadCell, Quantity, Sheet
 from calculator.tables import Row, Table, TableError
-from calculator.tables.periods import Order, Period, read_time
+from calculator.tables.periods import Order, Period, are_consecutive, is_figure, read_time
 from calculator.tables.table import plain_words
 from rates.engine import Fraction
 from rates.engine.units import Unit
@@ -61,7 +60,7 @@ def records_of(
     places = places_by_role(grid, dating.places)
     _keep_water_service(grid, places)
     records = _dated(grid, dating, places)
-    is_daily = _is_daily(records)
+    is_daily = are_consecutive([record.period.end for record in records])
     if is_daily:
         for record in records:  # an interval belongs to the day on which it starts
             record.period = Period(
@@ -127,13 +126,6 @@ def _refuse_undated(row: Row, grid: Grid, place: int) -> None:
     if cells[place] or row is not grid.rows[-1]:  # a last row with no date is a total
         message = _("Row %(row)s: “%(typed)s” is not a date or a month. Write it like 12/14/2022.")
         raise TableError(message % {"row": number, "typed": cells[place][:40]})
-
-
-def _is_daily(records: list[Record]) -> bool:
-    days = sorted({record.period.end for record in records})
-    if len(days) < 3:
-        return len(records) > 12
-    return median_low((later - earlier).days for earlier, later in pairwise(days)) == 1
 
 
 def _measure(record: Record, water: Water, places: Places) -> None:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
+from statistics import median_low
 from typing import Literal, NamedTuple
 
 from rates.inputs.dates import MONTH_WORDS, full_year, read_date
@@ -70,6 +71,22 @@ def read_period(cell: str, order: Order) -> Period | None:
     minute = read_time(cell) if ":" in cell or cell[-1:] in "mM." else None
     period = _period(cell.lower() if minute is None else without_time(cell), order)
     return period if period is None or minute is None else period._replace(minute=minute)
+
+
+def is_period(cell: str) -> bool:
+    return any(read_period(cell, order) for order in ORDERS)
+
+
+def is_figure(cell: str) -> bool:
+    return bool(re.match(r"[-−(\s$]*[.,]?\d", cell)) and not is_period(cell)
+
+
+def are_consecutive(days: Collection[date]) -> bool:
+    """Whether these, one from each row, are of daily or hourly use rather than of bills."""
+    distinct = sorted(set(days))
+    if len(distinct) < 3:
+        return len(days) > 12
+    return median_low((later - earlier).days for earlier, later in pairwise(distinct)) == 1
 
 
 @lru_cache(maxsize=64)  # hourly rows repeat each day

@@ -1,6 +1,7 @@
 """What Sewerbill's commands share."""
 
 import sys
+from io import TextIOWrapper
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
@@ -16,6 +17,9 @@ class PlainCommand(BaseCommand):
     """Ends with a message and exit status 1, not a traceback, where the cause is outside it."""
 
     def execute(self, *args: Any, **options: Any) -> Any:
+        # Output is UTF-8 with bare line feeds, whatever the terminal's own settings.
+        if isinstance(sys.stdout, TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
         try:
             return super().execute(*args, **options)
         except RateFileError as error:
@@ -37,8 +41,3 @@ class PlainCommand(BaseCommand):
         if loaded := load_utility(slug):
             return loaded[1]
         raise CommandError(f'There is no utility "{slug}". Its slug is the name in its address.')
-
-    def write_in_utf8(self) -> None:
-        """Files are UTF-8 with bare line feeds, whatever the terminal's own settings."""
-        if hasattr(self.stdout, "reconfigure"):
-            self.stdout.reconfigure(encoding="utf-8", newline="")

@@ -161,3 +161,35 @@ def test_a_date_picks_the_winter_before_it(send):
         "inputs"
     ]
     assert (inputs["use_dec"], inputs["date"]) == ("3000", "2024-01-20")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Month,Dec 2022,Jan 2023,Feb 2023\nUsage (gal),3000,5000,4000\nAmount,$40,$52,$46",
+        "Year,Jan,Feb,Mar,Dec\n2022,,,700,3000\n2023,5000,4000,600,",
+        "Use in KGAL\t2022\t2023\nJanuary\t\t5\nFebruary\t\t4\nDecember\t3\t\nTotal\t3\t9",
+        "My bills\nDate\nUsage\n12/15/2022\n3,000\n1/15/2023\n5,000\n2/15/2023\n4,000",
+        "Gallons\nAmount\nMonth\n3000\n$40\nDec 2022\n5000\n$52\nJan 2023\n4000\n$46\nFeb 2023",
+    ],
+    ids=["dates across", "months across", "years across", "a cell a line", "its date last"],
+)
+def test_a_table_on_its_side_is_set_upright(send, text):
+    assert send("kirby", text)["inputs"] == WINTER_INPUTS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Month,Dec 2022,Jan 2023,Feb 2023\nUsage,3,000,5000,4000",
+        "Date\nUsage\n12/15/2022\n3000\n1/15/2023\n2/15/2023\n4000\n3/15/2023\n4000",
+    ],
+    ids=["a stray comma", "a cell missing"],
+)
+def test_one_whose_cells_are_out_of_step_is_refused(send, text):
+    assert "text" in send("kirby", text, 422)["errors"]
+
+
+def test_hours_may_be_dated_by_their_start_alone(send):
+    text = "Start,Usage\n" + "\n".join(f"{day} {hour}:00,5" for day, hour in HOURS)
+    assert send("fountain", text)["inputs"] == DAILY_INPUTS

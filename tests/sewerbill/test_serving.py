@@ -115,3 +115,9 @@ def test_a_bad_setting_stops_start_up_and_is_named(tmp_path, name, value):
     assert name in done.stderr
     assert "Traceback" not in done.stderr
     assert "hunter2" not in done.stderr
+
+
+def test_commands_write_accents_in_an_ascii_terminal(site):
+    file = site.file(bundled_file("kirby") | {"name": "Cañon City"})
+    assert "Cañon City" in site.run("import_rates", file, PYTHONIOENCODING="ascii")
+    assert "Cañon City" in site.run("export_rates", "kirby", PYTHONIOENCODING="ascii")

@@ -37,7 +37,6 @@ class Command(PlainCommand):
         run = Run(utility, _schedule_on(utility, "--date", options["date"])[1])
         if options["compare"]:
             run.comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
-        self.write_in_utf8()
         try:
             with _seekable(file) as source:
                 accounts = AccountList(source)

@@ -14,5 +14,4 @@ class Command(PlainCommand):
 
     def handle(self, *args: Any, slug: str, **options: Any) -> None:
         content = write_rate_file(self.stored_utility(slug))
-        self.write_in_utf8()
         self.stdout.write(content.decode(), ending="")
