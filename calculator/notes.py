@@ -1,6 +1,7 @@
 """What a resident should know about this particular bill."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -9,9 +10,10 @@ from calculator.wording import figures
 from calculator.wording.figures import dollars
 from rates.engine import Bill, Fraction
 from rates.engine.units import MONTHS_PER_BILL, SMALL_UNITS, Unit, convert
-from rates.inputs.case import Case
+from rates.inputs.case import Case, read_case
 from rates.inputs.dates import long_date
 from rates.inputs.names import Parameters
+from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
 from rates.translation import ngettext
@@ -78,20 +80,18 @@ def difference_sentence(example: Example) -> str:
     write = figures.number if example.total is None else dollars
     ours = example.average if example.total is None else example.total
     parts = {"printed": write(example.printed), "ours": write(ours or Fraction(0))}
-    sentence = _("For its own example the notice prints %(printed)s, and we get %(ours)s.") % parts
+    sentence = _("For this example the notice prints %(printed)s, and we get %(ours)s.") % parts
     return f"{sentence} {localized(example, 'difference_note')}".strip()
 
 
 def _known_differences(case: Case, bill: Bill) -> Iterator[Note]:
-    """For a bill that comes out as an example does, where the notice prints another figure."""
     for example in case.schedule.examples:
-        if example.printed is not None:
-            is_alike = example.total in (None, bill.total) and example.average in (
-                None,
-                bill.average,
-            )
-            if is_alike:
-                yield Note("known_difference", difference_sentence(example))
+        # The totals are compared first, since reading an example costs as much as a bill.
+        if example.printed is not None and example.total in (None, bill.total):
+            with suppress(InvalidInput):
+                stored = read_case(case.utility, example.inputs, case.usage.date, case.schedule)
+                if stored.usage._replace(date=case.usage.date) == case.usage:
+                    yield Note("known_difference", difference_sentence(example))
 
 
 def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:

@@ -17,4 +17,4 @@ class Command(PlainCommand):
         if not User.objects.filter(username=username).exists():
             raise CommandError(f'There is no account "{username}".')
         TOTPDevice.objects.filter(user__username=username).delete()
-        self.stdout.write(f"{username} can now sign in with the password alone, and enrol again.")
+        self.stdout.write(f"{username} can now sign in with the password alone, and enroll again.")

@@ -1,0 +1,47 @@
+"""The docs keep up with the product."""
+
+import json
+import re
+
+import pytest
+
+from rates.ratefile.text import RateFileError
+from tests.support import ROOT, load
+
+DOCS = ROOT / "docs"
+
+
+def read(name):
+    return (DOCS / name).read_text("utf-8")
+
+
+def test_the_walk_through_does_what_it_says(estimate):
+    guide = read("adding-a-utility.md")
+    file = re.search(r"(?s)```json(.*?)```", guide)[1]
+    load(json.loads(file))
+    assert estimate("sample-town", "average=4200&date=2026-07-01")["total"] == "25.06"
+    with pytest.raises(RateFileError, match=re.escape(re.search(r"`(Expected .*?)`", guide)[1])):
+        load(json.loads(file.replace(', "round_to": "100"', "")))
+
+
+def test_every_key_of_the_rate_file_is_in_its_reference():
+    schema = json.loads(read("rate-file.schema.json"))
+    keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
+    assert {key.removesuffix("_es") for key in keys} <= set(
+        re.findall(r"\w+", read("rate-file.md"))
+    )
+
+
+def test_every_setting_is_listed():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "sewerbill").glob("*.py"))
+    assert set(re.findall(r"SEWERBILL_\w+", source)) == set(
+        re.findall(r"SEWERBILL_\w+", read("settings.md"))
+    )
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda path: path.name
+)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
