@@ -7,7 +7,7 @@ function setup(thread)
 end
 
 function response(status, headers, body)
-  local citation, total = body:match('"citation": "(.-)".*"total": "(.-)"')
+  local citation, total = body:match('"citation":"(.-)".*"total":"(.-)"')
   local key = status .. "|" .. tostring(citation) .. "|" .. tostring(total)
   answers[key] = (answers[key] or 0) + 1
 end

@@ -1,8 +1,8 @@
-import json
 from collections.abc import Mapping
 
 from django.http import Http404, HttpRequest, HttpResponse
 from ninja import NinjaAPI
+from pydantic_core import to_json
 
 from calculator.answer import answer_to
 from calculator.api import parameters, shapes
@@ -93,4 +93,4 @@ def _utility(slug: str) -> Utility:
 def _json(body: Mapping[str, object], status: int = 200) -> HttpResponse:
     """Ready-made, because Ninja would validate a plain dict all over again."""
     headers = {"Cache-Control": "private, no-cache"}
-    return HttpResponse(json.dumps(body), "application/json", status, headers=headers)
+    return HttpResponse(to_json(body), "application/json", status, headers=headers)

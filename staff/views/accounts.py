@@ -90,7 +90,9 @@ def _run(request: HttpRequest, row: models.Utility, form: AccountsForm) -> dict[
         "summary": [*run.totals.lines(run.comparison is not None), *listed.notes],
         "results": kept.pk,
         "bins": bins,
-        "bars": bars([(count, "new", low, f"{count:,}") for low, _high, count in bins])
+        "bars": bars(
+            [(count, "new", low.removesuffix(".00"), f"{count:,}") for low, _high, count in bins]
+        )
         if bins
         else [],
     }
