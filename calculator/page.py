@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from calculator import templating
 from calculator.language import localized
+from calculator.query import query_of
 from rates.inputs.names import PRESENTATION, Parameters
 from rates.ratefile.schema import Utility
 from rates.translation import get_language
@@ -22,7 +23,7 @@ class Page:
 
     def __post_init__(self) -> None:
         self.language = get_language()
-        self.embed = self.request.GET.get("embed") == "1"
+        self.embed = query_of(self.request).get("embed") == "1"
         self.carried = {"lang": "es"} if self.language == "es" else {}
         if self.embed:
             self.carried["embed"] = "1"

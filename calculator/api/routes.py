@@ -1,3 +1,4 @@
+import re
 from collections.abc import Mapping
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -9,7 +10,7 @@ from calculator.api import parameters, shapes
 from calculator.api.estimate import EXTRAS, estimate_json
 from calculator.history.upload import read_upload
 from calculator.language import localized
-from calculator.query import parameters_of
+from calculator.query import parameters_of, query_of
 from rates.catalog import listed_utilities, published_utility, today_at
 from rates.inputs.case import read_selection
 from rates.inputs.reader import Reader
@@ -51,9 +52,9 @@ def estimate(request: HttpRequest, slug: str) -> HttpResponse:
     """The worked bill. A parameter that the case does not need is ignored."""
     utility = _utility(slug)
     today = today_at(utility)
-    reader = Reader(utility, parameters_of(request.GET))
+    reader = Reader(utility, parameters_of(request))
     answer, errors = answer_to(reader, read_selection(reader, today))
-    extras = ",".join(request.GET.getlist("include")).replace(",", " ").split()
+    extras = re.findall(r"[^\s,|]+", query_of(request).get("include", ""))
     if not set(extras) <= set(EXTRAS):
         errors["include"] = [_("Choose one of: %(options)s.") % {"options": ", ".join(EXTRAS)}]
     if answer is None or errors:

@@ -1,6 +1,6 @@
 """Pages for when things go wrong. None of them touches the database."""
 
-from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from calculator.page import Page
 from calculator.query import parameters_of
@@ -35,7 +35,5 @@ def unavailable(request: HttpRequest) -> HttpResponse:
 def _error(request: HttpRequest, status: int, heading: str, advice: str) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": f"{heading}. {advice}"}, status=status)
-    if status == 400:
-        request.GET = QueryDict()  # the query string may be the very thing that cannot be read
-    page = Page(request, parameters=parameters_of(request.GET))
+    page = Page(request, parameters=parameters_of(request))
     return page.render("error", {"heading": heading, "advice": advice}, status)

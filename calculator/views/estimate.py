@@ -11,7 +11,7 @@ from calculator.answer import Answer, answer_to
 from calculator.charts import year_bars
 from calculator.form import Form
 from calculator.page import UtilityPage
-from calculator.query import parameters_of
+from calculator.query import parameters_of, query_of
 from calculator.questions.jump import has_own_average
 from calculator.questions.timing import timing
 from calculator.wording.rules import basis_sentences
@@ -25,11 +25,11 @@ _FIGURES = frozenset(FIGURES)
 
 def calculator(page: UtilityPage) -> HttpResponse:
     request = page.request
-    parameters = parameters_of(request.GET)
+    parameters = parameters_of(request)
     reader = Reader(page.utility, parameters)
     selection = read_selection(reader, page.today)
     # `reshape` asks for the form to suit a changed choice, with nothing checked but the choices.
-    is_reshaping = "reshape" in request.GET
+    is_reshaping = "reshape" in query_of(request)
     answer, errors = None, reader.errors
     if not is_reshaping and (selection.new_account or not _FIGURES.isdisjoint(parameters)):
         answer, errors = answer_to(reader, selection)
@@ -40,7 +40,9 @@ def calculator(page: UtilityPage) -> HttpResponse:
     follow_ups = _follow_ups(answer)
     if is_fragment and is_reshaping:
         # The answer stays on the page, and with it the fields that stand beside it.
-        follow_ups = tuple(set(request.GET["reshape"].split()) & {"billed", "use", "last_average"})
+        follow_ups = tuple(
+            set(query_of(request)["reshape"].split()) & {"billed", "use", "last_average"}
+        )
     form = Form(page.utility, selection, parameters, errors, follow_ups)
     context = {"form": form, "answer": answer, "history_url": _history_url(page, selection)}
     if is_fragment and is_reshaping:
@@ -57,7 +59,7 @@ def calculator(page: UtilityPage) -> HttpResponse:
 
 def review_request(page: UtilityPage) -> HttpResponse:
     """One printable sheet to take to the billing office."""
-    page.parameters = parameters_of(page.request.GET)
+    page.parameters = parameters_of(page.request)
     reader = Reader(page.utility, page.parameters)
     answer, errors = answer_to(reader, read_selection(reader, page.today))
     back_url = page.calculator_url(page.parameters)

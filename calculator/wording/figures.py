@@ -79,7 +79,7 @@ def volume(value: Fraction, unit: Unit) -> str:
     return f"{headline(value, unit)} {unit_name(unit, value)}"
 
 
-def exact_volume(value: Fraction, unit: Unit) -> str:
+def exact_volume(value: Fraction | int, unit: Unit) -> str:
     """For a figure from the ordinance, which is never rounded."""
     return f"{number(value)} {unit_name(unit, value)}"
 

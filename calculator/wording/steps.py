@@ -16,6 +16,7 @@ from rates.translation import gettext as _
 
 # Steps whose working is a sum to do, as against a comparison or a figure that was given.
 _ARITHMETIC = ("mean", "daily", "standard_days", "factor", "add", "prorate", "actual_factor")
+_THOUSAND = Fraction(1000)
 
 
 class WordedStep(NamedTuple):
@@ -54,7 +55,7 @@ def shown_in_thousands(case: Case, bill: Bill) -> bool:
 
 
 def thousands(volume: Fraction | int) -> str:
-    return decimal_text(Fraction(volume) / 1000, 7, 2, commas=True)
+    return decimal_text(volume / _THOUSAND, 7, 2, commas=True)
 
 
 def rounding_words(rule: Average, unit: Unit) -> str:
@@ -108,7 +109,7 @@ class _Wording:
         return thousands(value) if self.in_thousands else figures.precise(value, self.unit)
 
     def _volume(self, value: Fraction | int) -> str:
-        return figures.exact_volume(Fraction(value), self.unit)
+        return figures.exact_volume(value, self.unit)
 
     def _sum(self, step: Step) -> tuple[str, str]:
         kept = [entry.bill.month for entry in self.bill.winter_bills if entry.fate == "kept"]

@@ -44,10 +44,11 @@ def fits_places(value: Fraction, places: int) -> bool:
 
 def decimal_text(value: Fraction | int, most: int, least: int = 0, *, commas: bool = False) -> str:
     """The value rounded to `most` places, with trailing zeros kept up to `least`."""
-    if value.denominator == 1 and not least:
-        return f"{value.numerator:,}" if commas else str(value.numerator)
+    numerator, denominator = value.as_integer_ratio()
+    if denominator == 1 and not least:
+        return f"{numerator:,}" if commas else str(numerator)
     scale = 10**most
-    scaled = _nearest(value.numerator * scale, value.denominator)
+    scaled = _nearest(numerator * scale, denominator)
     whole, part = divmod(abs(scaled), scale)
     text = f"{whole:,}" if commas else str(whole)
     if part or least:
