@@ -23,7 +23,7 @@ QUERY = (
 ESTIMATE = f"/api/v1/utilities/cedar-hill/estimate/?{QUERY}"
 PAGE = f"/cedar-hill/?{QUERY}"
 
-_ROUNDS = 5
+_ROUNDS = 15
 
 
 class Figure(NamedTuple):
@@ -81,7 +81,7 @@ def requests_a_second(urls: Mapping[str, str]) -> dict[str, float]:
     for _ in range(_ROUNDS):
         for name, url in urls.items():
             report = subprocess.check_output(
-                wrk(url, 2, 16, "-H", "Accept-Encoding: gzip"), text=True
+                wrk(url, 1, 16, "-H", "Accept-Encoding: gzip"), text=True
             )
             if "Non-2xx" in report or "Socket errors" in report:
                 raise RuntimeError(report)

@@ -1,7 +1,6 @@
 """What a resident should know about this particular bill."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -86,12 +85,20 @@ def difference_sentence(example: Example) -> str:
 
 def _known_differences(case: Case, bill: Bill) -> Iterator[Note]:
     for example in case.schedule.examples:
-        # The totals are compared first, since reading an example costs as much as a bill.
-        if example.printed is not None and example.total in (None, bill.total):
-            with suppress(InvalidInput):
-                stored = read_case(case.utility, example.inputs, case.usage.date, case.schedule)
-                if stored.usage._replace(date=case.usage.date) == case.usage:
-                    yield Note("known_difference", difference_sentence(example))
+        is_misprinted = example.printed is not None and example.total in (None, bill.total)
+        if is_misprinted and _is_example(case, example):
+            yield Note("known_difference", difference_sentence(example))
+
+
+def _is_example(case: Case, example: Example) -> bool:
+    """Whether these are the example's figures, however they were typed."""
+    if {**case.parameters, "date": ""} == example.inputs | {"date": ""}:
+        return True  # as "Try the notice's example" sends them, so they need not be read again
+    try:
+        stored = read_case(case.utility, example.inputs, case.usage.date, case.schedule)
+    except InvalidInput:
+        return False
+    return stored.usage._replace(date=case.usage.date) == case.usage
 
 
 def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:

@@ -15,19 +15,28 @@ from calculator.wording.figures import dollars, signed_dollars
 from rates.inputs.dates import long_date
 from rates.translation import get_language, gettext
 
+_INCLUDE = re.compile(r'{% include "([\w.]+)" %}')
+_FIXED_WORDS = re.compile(r'{{ _\("([^"]*)"\) }}')
 
-class _TranslatedAhead(Extension):
-    """Fixed words are translated as a template is compiled, not each time it is drawn."""
+
+class _AheadOfTime(Extension):
+    """Inlines includes and translates fixed words once, as a template is compiled."""
 
     def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
-        return re.sub(r'{{ _\("([^"]*)"\) }}', lambda call: escape(gettext(call[1])), source)
+        if not settings.DEBUG:  # there, edits are reloaded and errors name their own file and line
+            source = _INCLUDE.sub(lambda tag: self._included(tag[1]), source)
+        return _FIXED_WORDS.sub(lambda call: escape(gettext(call[1])), source)
+
+    def _included(self, name: str) -> str:
+        source = (settings.RESIDENT_TEMPLATES / name).read_text("utf-8")
+        return self.preprocess(source.removesuffix("\n"), name)
 
 
 @cache
 def _environment(language: str) -> Environment:
     """One for each language, since each holds its own compiled templates."""
     environment = Environment(
-        extensions=[_TranslatedAhead],
+        extensions=[_AheadOfTime],
         loader=FileSystemLoader(settings.RESIDENT_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,

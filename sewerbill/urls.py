@@ -1,13 +1,12 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from calculator.api import api
 from sewerbill import health
 
 urlpatterns = [
     path("healthz", health.healthz),
     path("readyz", health.readyz),
-    path("api/v1/", api.urls),
+    path("api/v1/", include("calculator.api.routes")),
     path("admin/", admin.site.urls),
     path("", include("calculator.urls")),
 ]

@@ -2,6 +2,9 @@ import re
 from collections.abc import Mapping
 
 from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import path
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
 from ninja import NinjaAPI
 from pydantic_core import to_json
 
@@ -95,3 +98,10 @@ def _json(body: Mapping[str, object], status: int = 200) -> HttpResponse:
     """Ready-made, because Ninja would validate a plain dict all over again."""
     headers = {"Cache-Control": "private, no-cache"}
     return HttpResponse(to_json(body), "application/json", status, headers=headers)
+
+
+urlpatterns = [
+    # Ninja describes the estimate. Its dispatch would add a tenth to the time, so it is skipped.
+    path("utilities/<slug>/estimate/", csrf_exempt(require_safe(estimate))),
+    path("", api.urls),
+]
