@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib.admin.forms import AdminAuthenticationForm
 from django.contrib.auth.signals import user_login_failed
-from django_otp import match_token, user_has_device
+from django_otp import devices_for_user, verify_token
 
 
 def code_field(label: str, *, required: bool) -> forms.CharField:
@@ -18,11 +18,12 @@ class SignInForm(AdminAuthenticationForm):
 
     def confirm_login_allowed(self, user: Any) -> None:
         super().confirm_login_allowed(user)
-        if not user_has_device(user):
+        device = next(devices_for_user(user), None)  # a person has one at most
+        if device is None:
             return
         code = self.cleaned_data.get("code", "").replace(" ", "")
         # django-otp marks the session as verified when a user with this attribute signs in.
-        user.otp_device = match_token(user, code) if code else None
+        user.otp_device = verify_token(user, device.persistent_id, code) if code else None
         if user.otp_device is None:
             credentials = {"username": user.get_username()}
             user_login_failed.send(__name__, credentials=credentials, request=self.request)
