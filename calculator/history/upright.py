@@ -57,7 +57,9 @@ def _with_years_unfolded(rows: list[Row]) -> list[Row]:
             break
         if years and all(map(_YEAR.fullmatch, years)) and len(set(years)) == len(years):
             months = [row for row in rows[place + 1 :] if is_period(f"{row[1][0]} {years[0]}")]
-            if not months or any(len(cells) > len(years) + 1 for _line, cells in months):
+            # With anything else just beneath it, this row is a title, and that is the header.
+            is_header = months and months[0] is rows[place + 1]
+            if not is_header or any(len(cells) > len(years) + 1 for _line, cells in months):
                 continue
             bills = [
                 (line, [f"{month} {year}", use])

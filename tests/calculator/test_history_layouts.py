@@ -193,3 +193,8 @@ def test_one_whose_cells_are_out_of_step_is_refused(send, text):
 def test_hours_may_be_dated_by_their_start_alone(send):
     text = "Start,Usage\n" + "\n".join(f"{day} {hour}:00,5" for day, hour in HOURS)
     assert send("fountain", text)["inputs"] == DAILY_INPUTS
+
+
+def test_a_title_with_a_year_in_it_does_not_displace_the_header(send):
+    text = "Year,2023\nMonth,Usage (kgal)\nDec,3\nJan,5\nFeb,4"
+    assert send("kirby", text)["inputs"] == WINTER_INPUTS
