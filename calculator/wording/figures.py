@@ -36,8 +36,6 @@ _ONCE: dict[Billing, str] = {
 
 
 def number(value: Fraction | int, places: int = 5) -> str:
-    if value.denominator == 1:
-        return f"{value.numerator:,}"
     return decimal_text(value, places, commas=True)
 
 
