@@ -5,7 +5,7 @@ import pytest
 from icalendar import Calendar
 
 from rates.models import Utility
-from tests.support import CEDAR_HILL, DATA, KIRBY, MODEST, bundled_file, load, text_of
+from tests.support import CEDAR_HILL, DATA, KIRBY, MODEST, bundled_file, load, rate_file, text_of
 
 pytestmark = pytest.mark.usefixtures("bundled")
 
@@ -139,3 +139,11 @@ def test_the_404_and_500_pages_are_the_sites_own(client, monkeypatch):
     client.raise_request_exception = False
     response = client.get(f"/kirby/?{KIRBY}")
     assert (response.status_code, b"The fault is ours" in response.content) == (500, True)
+
+
+def test_a_daily_average_with_no_days_is_not_called_a_month(client, db):
+    average = {"months": ["feb"], "standard_days": "1", "prorate": True}
+    load(rate_file({"basis": "average", "average": average}))
+    bill = "/sample/?use_feb=9000&days_feb=30"
+    assert "$300.00 with one day’s water" in text_of(client.get(bill))
+    assert "$9,300.00 for the month" in text_of(client.get(f"{bill}&days=31"))
