@@ -60,6 +60,7 @@ def test_a_backup_is_made_and_restored_while_the_site_runs(site):
     server, backup = site.start().ready(), str(site.folder / "backup")
     before = site.run("export_rates", "kirby")
     site.run("backup", backup)
+    assert (site.folder / "backup").stat().st_mode & 0o077 == 0, "only its owner can read it"
     site.run("import_rates", site.file(kirby_a_dollar_more()), "--replace")
     assert "already exists" in site.attempt("backup", backup).stderr
     assert "not a backup" in site.attempt("restore", site.file({}), "--yes").stderr

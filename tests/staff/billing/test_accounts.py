@@ -2,7 +2,6 @@ import csv
 from io import BytesIO, StringIO
 
 import pytest
-from django.core.management import CommandError, call_command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -23,22 +22,6 @@ ROWS = [
     ["A-2", "500", "800", "900", "2023-05-02"],
 ]
 HEADER = "account_id,use_dec,use_jan,use_feb\n"
-
-
-@pytest.fixture
-def run(bundled, tmp_path):
-    def command(slug, content, *flags):
-        path, output, summary = tmp_path / "accounts", StringIO(), StringIO()
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        try:
-            call_command(
-                "estimate_accounts", slug, str(path), *flags, stdout=output, stderr=summary
-            )
-        except CommandError as error:
-            summary.write(f"EXIT 1: {error}")
-        return list(csv.reader(StringIO(output.getvalue()))), summary.getvalue()
-
-    return command
 
 
 @pytest.mark.parametrize("way", WAYS)

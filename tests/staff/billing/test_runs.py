@@ -1,5 +1,4 @@
 from datetime import timedelta
-from io import BytesIO
 
 import pytest
 from django.test import Client
@@ -10,17 +9,6 @@ from staff.models import AccountRun, RunFile
 from tests import exports
 from tests.staff.forms import submit
 from tests.support import text_of
-from tests.tables import delimited
-
-
-@pytest.fixture
-def send(publisher):
-    def upload(rows, **fields):
-        address = f"/admin/rates/utility/{Utility.objects.get(slug='kirby').pk}/accounts/"
-        file = BytesIO(delimited(rows).encode())
-        return submit(publisher, address, {"file": file, "date": "7/15/2026"} | fields)["Location"]
-
-    return upload
 
 
 def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send, draft):
@@ -41,12 +29,56 @@ def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send
     assert "bills match" in text_of(publisher.get(send(rows)))
 
 
-def test_a_run_can_be_cancelled_is_private_and_expires(publisher, send, staff):
-    run, stranger = send(exports.planted()), Client()
+def test_a_run_opens_only_for_its_utilitys_staff_and_under_its_address(
+    publisher, send, draft, staff
+):
+    run = send(exports.planted(), compare=draft("kirby").split("/")[-2])
+    submit(publisher, run, {"code_0": "residential"})
+    stranger = Client()
     stranger.force_login(staff("Editors", "garland"))
-    assert [stranger.get(run + page).status_code for page in ("", "council/", "leaks.csv")] == [
-        404
-    ] * 3
+    kirby, garland = (Utility.objects.get(slug=slug).pk for slug in ("kirby", "garland"))
+    for page in (run, f"{run}council/", f"{run}leaks.csv", f"{run}jumps.csv", f"{run[:-1]}.csv"):
+        under_garland = page.replace(f"/utility/{kirby}/", f"/utility/{garland}/")
+        assert publisher.get(page).status_code == 200
+        assert stranger.get(page).status_code == 404
+        assert stranger.get(under_garland).status_code == 404
+
+
+def test_a_mapping_is_asked_for_again_when_the_headings_change(publisher, send):
+    submit(publisher, send(exports.planted()), {"code_0": "residential"})
+    headings = [*exports.HEADINGS[:3], "Sewer Charge", "Usage (gal)"]
+    rows = [[*row[:3], row[4], row[3]] for row in exports.bills("1", "36.66")]
+    assert "Confirm the columns" in text_of(publisher.get(send([headings, *rows])))
+
+
+def test_a_plain_list_needs_no_mapping(publisher, send):
+    run = send([["account_id", "average"], ["1", "4330"]])
+    assert "Total revenue: $36.66" in text_of(publisher.get(run))
+
+
+def test_the_admin_asks_with_no_word_of_the_commands_flags(publisher, send):
+    run = send([["Account", "Read Date", "Usage A", "Usage B"], ["1", "2026-01-14", "1", "2"]])
+    assert "Usage A, Usage B. Say which below." in text_of(publisher.get(run))
+
+
+@pytest.mark.parametrize(
+    ("average", "before", "jumps"),
+    [
+        ("4330", "29.32", 1),  # $36.66 is 7.34 more, and a quarter is 7.33
+        ("4330", "29.33", 0),
+        ("1000", "14.64", 1),  # $19.64 is $5 more
+        ("1000", "14.65", 0),
+    ],
+)
+def test_a_jump_is_both_a_quarter_and_five_dollars(publisher, send, average, before, jumps):
+    rows = exports.bills("1", uses=(0, 0, 0, average, average, average), code="residential")
+    run = send([exports.HEADINGS, *rows, ["1", "residential", "2026-06-14", "9000", before]])
+    submit(publisher, run, {})
+    assert f"Charges that jump: {jumps} " in text_of(publisher.get(run))
+
+
+def test_a_run_can_be_cancelled_and_expires(publisher, send):
+    run = send(exports.planted())
     assert publisher.get(run + "upload.csv").status_code == 404
     publisher.post(run, {"cancel": "1"})
     assert ("was cancelled" in text_of(publisher.get(run)), RunFile.objects.count()) == (True, 0)
