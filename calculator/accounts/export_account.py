@@ -8,7 +8,7 @@ from calculator.accounts.export_columns import SEWER_LINE, ExportColumns
 from calculator.accounts.mapping import LEFT_OUT, ClassCodes
 from calculator.accounts.rows import Account
 from calculator.history.bills import Bills, Fault, Missing, month_of
-from calculator.history.checks import check_against_readings, check_amounts
+from calculator.history.checks import check_against_readings, check_amounts, homes_served
 from calculator.history.measuring import measured
 from calculator.history.meters import run_together
 from calculator.history.records import Record, dated_record
@@ -21,8 +21,6 @@ from rates.engine.exact import ZERO, money_text
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.numbers import Unreadable, read_money, typed_volume
-
-_MANY_HOMES = 100
 
 
 @dataclass(slots=True)
@@ -116,7 +114,7 @@ class _AccountReader:
         if "account" not in self.parameters and self.first < winter.previous().closes:
             self.parameters |= other_winters(sources, winter, rule, self.utility.billing)
         volumes = [found.volume for found in picked.found.values()]
-        homes = 1 if self.customer is self.utility.published[-1].classes[0] else _MANY_HOMES
+        homes = homes_served(self.utility, self.customer)
         self.remarks += [
             note.text for note in check_amounts(self.utility, volumes, months, False, homes)
         ]

@@ -13,6 +13,7 @@ from calculator.tables import TableError
 from calculator.tables.periods import NO_YEAR, are_consecutive
 from calculator.tables.table import Doubt
 from calculator.wording import figures
+from rates.engine import CustomerClass
 from rates.engine.exact import ONE, ZERO, Fraction
 from rates.engine.units import DAYS_A_MONTH, UNITS
 from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, monthly_gallons
@@ -25,6 +26,7 @@ _REGISTERS = [Fraction(size, 100) for size in (100, 1000, 10_000, 100_000, 748, 
 _NEAR = Fraction(1, 20)
 # In gallons a month. With no unit named, use outside these is more likely in another unit.
 _USUAL, _SELDOM_LESS, _SELDOM_MORE = 5000, 400, 100_000
+_MANY_HOMES = 100
 
 
 def spacing_of(records: list[Record], months_per_bill: int) -> Spacing:
@@ -129,6 +131,12 @@ def _agreed_ratio(
     raise Doubt(
         message % {"use": water.use.name, "readings": water.reading.name}, "use_column", choices
     )
+
+
+def homes_served(utility: Utility, customer: CustomerClass) -> int:
+    """The first kind of account is one home. Any other may be a whole block of them."""
+    is_first = any(customer.slug == rules.classes[0].slug for rules in utility.published)
+    return 1 if is_first else _MANY_HOMES
 
 
 def check_amounts(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from calculator.charts import Chart, Column, bar_chart
 from calculator.history.bills import Bills, Fault, Missing, Source, first_of, month_of
-from calculator.history.checks import check_amounts
+from calculator.history.checks import check_amounts, homes_served
 from calculator.history.days import DailyUses, spread_over_days, usual_gap
 from calculator.history.options import Options
 from calculator.history.records import Record
@@ -26,8 +26,6 @@ from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 
 _MONTHS_CHARTED = 12
-# A kind of account other than the first may be a whole block of homes.
-_MANY_HOMES = 100
 
 
 class UsedRow(NamedTuple):
@@ -104,8 +102,7 @@ class Finder:
         finding = Finding(self._inputs(picked), self._rows(picked), self.notes)
         self._report_faults(picked, finding)
         if not finding.errors:
-            classes = self.utility.published[-1].classes
-            homes = 1 if self.customer.slug == classes[0].slug else _MANY_HOMES
+            homes = homes_served(self.utility, self.customer)
             volumes = [bill.volume for bill in picked.bills]
             is_assumed = self.uses.unit_was_assumed
             self.notes += check_amounts(self.utility, volumes, self.months, is_assumed, homes)
