@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from django.utils.functional import cached_property
 
-from calculator.notes import Note, notes_on
+from calculator.notes import notes_on
 from calculator.questions.check import Check, read_billed
 from calculator.questions.jump import Jump, RateChange, rate_changes, split_jump
 from calculator.questions.savings import Leak, Saving, possible_leak, savings
 from calculator.questions.year import Year, year_of
-from calculator.wording.figures import capitalized, measure_name
 from calculator.wording.steps import WordedStep, worded_steps
 from calculator.wording.summary import Summary, schedule_dates, summary
 from calculator.wording.tables import WordedBill, WordedLine, worded_bills, worded_lines
@@ -19,6 +18,8 @@ from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
 from rates.inputs.reader import Errors, InvalidInput, Reader
 from rates.inputs.selection import Selection
+from rates.wording.figures import capitalized, measure_name
+from rates.wording.note import Note
 
 
 @dataclass

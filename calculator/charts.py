@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from calculator.questions.year import Year
-from calculator.wording import figures
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
 from rates.inputs.dates import slot_name
 from rates.translation import gettext as _
+from rates.wording import figures
 
 WIDTH = 360
 _BASELINE = 112

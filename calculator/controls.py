@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calculator.wording.figures import capitalized
 from rates.inputs.names import Parameters
 from rates.inputs.reader import Errors
+from rates.wording.figures import capitalized
 
 
 class Field(NamedTuple):

@@ -3,8 +3,6 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.language import localized
-from calculator.wording import figures
 from calculator.wording.prices import chosen_words
 from rates.engine import Charge, CustomerClass, Usage, WinterBill, price_volume
 from rates.engine.average import limited_average, own_average
@@ -14,6 +12,8 @@ from rates.engine.trace import Trace
 from rates.engine.units import MONTHS_PER_READING, Unit, usual_days
 from rates.ratefile.schema import FeeTable, Schedule, Utility
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
 
 # About a thousand gallons, as a round figure in each unit.
 _ROUND_STEP: dict[Unit, int] = {"gal": 1000, "hgal": 10, "kgal": 1, "cf": 100, "ccf": 1}

@@ -3,9 +3,7 @@
 from datetime import date
 
 from calculator.controls import Controls, Field, Radios
-from calculator.language import localized
 from calculator.winter_form import WinterForm
-from calculator.wording import figures
 from rates.calendar import next_to_start, winter_on
 from rates.engine import Needs, needs
 from rates.engine.units import UNITS
@@ -15,6 +13,8 @@ from rates.inputs.reader import Errors
 from rates.inputs.selection import Selection
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
 
 
 class Form:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse
 
 from calculator.query import query_value
-from rates.translation import get_language, speaking
+from rates.translation import speaking
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -17,9 +17,3 @@ def language_from_address(get_response: View) -> View:
             return get_response(request)
 
     return middleware
-
-
-def localized(holder: object, key: str) -> str:
-    """Text that staff wrote, in Spanish where that is active and they gave it."""
-    spanish = getattr(holder, f"{key}_es")
-    return str(spanish if spanish and get_language() == "es" else getattr(holder, key))

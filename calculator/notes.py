@@ -2,23 +2,22 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import NamedTuple
 
-from calculator.language import localized
 from calculator.unit_change import with_unit
-from calculator.wording import figures
 from calculator.wording.averaging import bills_that_count
-from calculator.wording.figures import dollars
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS, Unit, usual_days
 from rates.inputs.case import Case, read_case
 from rates.inputs.dates import long_date, month_and_year, read_date, slot_name
 from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days, monthly_gallons
-from rates.inputs.names import Parameters
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
+from rates.wording.figures import dollars
+from rates.wording.note import Note
 
 # The same unit mistaken, by a factor of 1,000 or 100.
 _OTHER_SIZE: dict[Unit, Unit] = {
@@ -28,32 +27,6 @@ _OTHER_SIZE: dict[Unit, Unit] = {
     "cf": "ccf",
     "ccf": "cf",
 }
-# These may mean that the amount is wrong, so they stand beside it and not beneath the steps.
-_URGENT = (
-    "unit_slip",
-    "unlikely_use",
-    "unlikely_days",
-    "outside_window",
-    "odd_row",
-    "due_dates",
-    "earlier_winters",
-    "projection",
-    "billed_as_new",
-    "not_prorated",
-    "known_difference",
-)
-
-
-class Note(NamedTuple):
-    code: str
-    text: str
-    # Where the note offers other inputs: the words of the offer, and those inputs.
-    offer: str = ""
-    parameters: Parameters | None = None
-
-    @property
-    def is_urgent(self) -> bool:
-        return self.code in _URGENT
 
 
 def notes_on(case: Case, bill: Bill) -> list[Note]:

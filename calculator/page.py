@@ -8,11 +8,10 @@ from urllib.parse import urlencode
 from django.http import HttpRequest, HttpResponse
 
 from calculator import templating
-from calculator.language import localized
 from calculator.query import query_value
 from rates.inputs.names import PRESENTATION, Parameters
 from rates.ratefile.schema import Utility
-from rates.translation import get_language
+from rates.translation import get_language, localized
 
 
 @dataclass

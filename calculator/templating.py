@@ -7,10 +7,9 @@ from django.conf import settings
 from django.templatetags.static import static
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from calculator.language import localized
-from calculator.wording.figures import dollars, signed_dollars
 from rates.inputs.dates import long_date
-from rates.translation import gettext
+from rates.translation import gettext, localized
+from rates.wording.figures import dollars, signed_dollars
 
 
 @cache

@@ -1,7 +1,6 @@
 """The part of the form that asks for the winter."""
 
 from calculator.controls import Controls, Field
-from calculator.wording import figures
 from calculator.wording.averaging import bills_that_count, drop_sentences
 from rates.calendar import Slot, Winter
 from rates.engine import Average
@@ -10,6 +9,7 @@ from rates.inputs.names import EARLIER
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 from rates.translation import ngettext
+from rates.wording import figures
 
 
 class WinterForm:

@@ -45,3 +45,9 @@ def ngettext(singular: str, plural: str, count: int) -> str:
 def gettext_noop(message: str) -> str:
     """Marks a message that is translated later, when it is used."""
     return message
+
+
+def localized(holder: object, key: str) -> str:
+    """Text that staff wrote, in Spanish where that is active and they gave it."""
+    spanish = getattr(holder, f"{key}_es")
+    return str(spanish if spanish and get_language() == "es" else getattr(holder, key))

@@ -6,10 +6,10 @@ from typing import Any
 
 from calculator.accounts.run import Run
 from calculator.accounts.totals import CAUSES, money
-from calculator.wording import figures
 from calculator.wording.summary import schedule_dates
 from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date
+from rates.wording import figures
 from staff.spread import spread_of
 
 _HARDEST_HIT = 8

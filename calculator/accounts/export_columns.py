@@ -22,10 +22,10 @@ from calculator.history.spelling import DateParts
 from calculator.tables import Row, Table, TableError
 from calculator.tables.periods import Order, proven_orders, without_time
 from calculator.tables.table import Doubt, plain_words
-from calculator.wording.figures import measure_name
 from rates.engine.exact import Fraction
 from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
+from rates.wording.figures import measure_name
 
 _SAMPLE = 3000
 _SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service")

@@ -14,7 +14,6 @@ from calculator.questions.check import Check, read_billed
 from calculator.questions.jump import split_jump
 from calculator.questions.savings import outlier, possible_leak
 from calculator.questions.year import year_of
-from calculator.wording import figures
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction, money_text, volume_text
 from rates.inputs.case import Case, read_figures
@@ -23,6 +22,7 @@ from rates.inputs.names import PRESENTATION, SELECTORS, is_parameter
 from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
+from rates.wording import figures
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 # Accounts share most of their figures, and urlencode would take a tenth of a run.

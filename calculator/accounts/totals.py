@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, fields
 from heapq import nlargest
 
 from calculator.questions.check import Check
-from calculator.wording.figures import dollars, signed_dollars
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
+from rates.wording.figures import dollars, signed_dollars
 
 MOST_SHOWN = 20
 CAUSES = {

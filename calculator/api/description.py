@@ -6,11 +6,11 @@ from calculator.answer import answer_to
 from calculator.api import shapes
 from calculator.controls import Field
 from calculator.form import Form
-from calculator.language import localized
 from rates.engine import CustomerClass
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Utility
+from rates.translation import localized
 
 
 def description_json(utility: Utility, selection: Selection) -> shapes.Description:

@@ -5,13 +5,13 @@ from datetime import date
 
 from calculator.answer import Answer
 from calculator.api import shapes
-from calculator.language import localized
 from calculator.questions.check import Check
 from calculator.questions.jump import Jump
 from calculator.questions.timing import Timing, timing
 from calculator.questions.year import Year
 from calculator.wording.check import cause_words
 from rates.engine.exact import Fraction, money_text, volume_text
+from rates.translation import localized
 
 EXTRAS = ("year", "rate_changes", "savings", "leak", "timing")
 

@@ -11,13 +11,13 @@ from calculator.api import parameters, shapes
 from calculator.api.description import description_json
 from calculator.api.estimate import EXTRAS, estimate_json
 from calculator.history.upload import read_upload
-from calculator.language import localized
 from calculator.query import parameters_of, query_value
 from rates.catalog import listed_utilities, published_utility, today_at
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.translation import localized
 
 # No interactive docs page: it would load scripts from another host.
 api = NinjaAPI(title="Sewerbill", version="1", description=shapes.__doc__ or "", docs_url=None)

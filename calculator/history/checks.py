@@ -8,17 +8,17 @@ from typing import Literal
 from calculator.history.layout import Water
 from calculator.history.quantities import BadCell
 from calculator.history.records import Record
-from calculator.notes import Note
 from calculator.tables import TableError
 from calculator.tables.periods import NO_YEAR, are_consecutive
 from calculator.tables.table import Doubt
-from calculator.wording import figures
 from rates.engine import CustomerClass
 from rates.engine.exact import ONE, ZERO, Fraction
 from rates.engine.units import DAYS_A_MONTH, UNITS
 from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, monthly_gallons
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.wording import figures
+from rates.wording.note import Note
 
 Spacing = Literal["days", "part bills", "bills"]
 # What a register that names no unit may count in, as a multiple of the use's unit.

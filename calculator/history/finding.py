@@ -13,10 +13,8 @@ from calculator.history.options import Options
 from calculator.history.records import Record
 from calculator.history.series import Uses
 from calculator.history.winter import Picked, bill_of_all, other_winters, pick_bills
-from calculator.notes import Note
 from calculator.tables import TableError
 from calculator.tables.periods import NO_YEAR, whole_month
-from calculator.wording import figures
 from calculator.wording.averaging import bills_that_count
 from rates.calendar import Winter, winter_on
 from rates.engine import Average, CustomerClass
@@ -24,6 +22,8 @@ from rates.inputs.dates import month_and_year
 from rates.inputs.reader import Errors
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.wording import figures
+from rates.wording.note import Note
 
 _MONTHS_CHARTED = 12
 

@@ -9,9 +9,9 @@ from calculator.history.grid import Grid
 from calculator.history.layout import Places
 from calculator.history.options import Options
 from calculator.history.records import Record
-from calculator.notes import Note
 from calculator.tables.table import PLACEHOLDERS, Doubt, plain_words
 from rates.translation import gettext as _
+from rates.wording.note import Note
 
 ALL = "all"
 _MOST_METERS = 12

@@ -7,7 +7,6 @@ from calculator.history.finding import Finder, Finding, Question
 from calculator.history.grid import MOST_ROWS, Grid, grid_of
 from calculator.history.options import Options, read_options
 from calculator.history.series import uses_in
-from calculator.notes import Note
 from calculator.tables import Table, TableError, open_tables
 from calculator.tables.table import Doubt
 from rates.calendar import winter_on
@@ -17,6 +16,7 @@ from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.wording.note import Note
 
 _ROWS_SHOWN = 4
 

@@ -11,13 +11,13 @@ from calculator.history.meters import by_meter, keep_water
 from calculator.history.options import Options
 from calculator.history.quantities import Sheet
 from calculator.history.records import Record, dated_records
-from calculator.notes import Note
 from calculator.tables import TableError
 from calculator.tables.periods import Period
-from calculator.wording import figures
 from rates.calendar import Cycle
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.wording import figures
+from rates.wording.note import Note
 
 
 class Uses(NamedTuple):

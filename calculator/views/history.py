@@ -10,10 +10,8 @@ from calculator.form import Form
 from calculator.history.finding import Finding
 from calculator.history.options import ABOUT_THE_TABLE, OPTIONS
 from calculator.history.upload import Upload, digest, packed, read_upload
-from calculator.language import localized
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.wording import figures
 from calculator.wording.averaging import bills_that_count
 from rates.engine.units import UNITS
 from rates.inputs.dates import month_and_year
@@ -21,6 +19,8 @@ from rates.inputs.names import is_parameter
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
 
 # What was typed on the calculator that a history does not replace.
 _ABOUT_THE_ACCOUNT = ("choice_", "units", "occupants", "billed")

@@ -5,10 +5,10 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from calculator.language import localized
 from calculator.page import Page
 from calculator.query import query_value
 from rates.catalog import listed_utilities
+from rates.translation import localized
 
 _MOST_SHOWN = 40
 _FEWEST_SEARCHED = 9

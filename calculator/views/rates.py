@@ -6,7 +6,6 @@ from django.http import HttpResponse
 
 from calculator.answer import Answer
 from calculator.fee_table import fee_table
-from calculator.language import localized
 from calculator.notes import difference_sentence, stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
@@ -17,6 +16,7 @@ from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
+from rates.translation import localized
 
 
 def rates(page: UtilityPage) -> HttpResponse:

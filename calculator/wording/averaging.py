@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from calculator.wording import figures
-from calculator.wording.figures import count_word, exact_volume, number, percent
 from rates.calendar import Winter
 from rates.engine import Average, Window
 from rates.engine.exact import Fraction, Rounding
@@ -12,6 +10,8 @@ from rates.inputs.dates import long_date, month_name
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
 from rates.translation import ngettext
+from rates.wording import figures
+from rates.wording.figures import count_word, exact_volume, number, percent
 
 
 def bills_that_count(rule: Average, winter: Winter | None = None) -> str:

@@ -2,11 +2,8 @@
 
 from typing import NamedTuple
 
-from calculator.language import localized
 from calculator.questions.causes import Cause
 from calculator.questions.check import Check
-from calculator.wording import figures
-from calculator.wording.figures import dollars
 from calculator.wording.summary import schedule_dates
 from calculator.wording.tables import worded_lines
 from rates.engine import CustomerClass
@@ -14,6 +11,9 @@ from rates.engine.exact import Fraction
 from rates.inputs.dates import month_and_year
 from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
+from rates.wording.figures import dollars
 
 
 class WordedCheck(NamedTuple):

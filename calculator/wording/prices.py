@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from calculator.language import localized
-from calculator.wording import figures
-from calculator.wording.figures import dollars, exact_volume, number
 from rates.engine import Charge, Choice, CustomerClass, Option
 from rates.engine.rules import Chosen, Rules
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
-from rates.translation import ngettext
+from rates.translation import localized, ngettext
+from rates.wording import figures
+from rates.wording.figures import dollars, exact_volume, number
 
 # More columns would not fit across a phone.
 _MOST_COLUMNS = 3

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from calculator.language import localized
-from calculator.wording import figures
 from calculator.wording.averaging import average_sentences, rounding_words
-from calculator.wording.figures import dollars, exact_volume, percent
 from calculator.wording.prices import PriceTable, plain_prices, price_tables
 from rates.engine import CustomerClass
 from rates.engine.units import Unit
 from rates.ratefile.schema import Profile, Schedule
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
+from rates.wording.figures import dollars, exact_volume, percent
 
 
 class WordedClass(NamedTuple):

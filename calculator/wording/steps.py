@@ -5,18 +5,17 @@ from operator import sub
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from calculator.language import localized
-from calculator.wording import figures
 from calculator.wording.averaging import kept_bills, rounding_words
 from calculator.wording.digits import MOST_PLACES, sufficient
-from calculator.wording.figures import number, percent
 from rates.engine import Bill, Step
 from rates.engine.exact import Fraction, decimal_text, round_to
 from rates.engine.units import SMALL_UNITS
 from rates.inputs.case import Case
 from rates.inputs.dates import slot_name
 from rates.translation import gettext as _
-from rates.translation import ngettext
+from rates.translation import localized, ngettext
+from rates.wording import figures
+from rates.wording.figures import number, percent
 
 # Steps whose working is a sum to do, as against a comparison or a figure that was given.
 _ARITHMETIC = (

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from calculator.wording import figures
 from rates.engine import Bill
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule, Utility
 from rates.translation import gettext as _
+from rates.wording import figures
 
 
 class Summary(NamedTuple):

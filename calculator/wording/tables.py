@@ -2,10 +2,7 @@
 
 from typing import NamedTuple
 
-from calculator.language import localized
-from calculator.wording import figures
 from calculator.wording.digits import MOST_PLACES, sufficient
-from calculator.wording.figures import dollars, number
 from calculator.wording.prices import chosen_words
 from calculator.wording.steps import shown_in_thousands, thousands
 from rates.engine import Bill, Charge, CountedBill, Line
@@ -14,6 +11,9 @@ from rates.engine.exact import Fraction
 from rates.engine.units import Unit, usual_days
 from rates.inputs.case import Case
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
+from rates.wording.figures import dollars, number
 
 
 class WordedBill(NamedTuple):

@@ -3,15 +3,15 @@
 from calculator.questions.savings import Leak, Saving
 from calculator.questions.timing import Timing
 from calculator.questions.year import DatedBill, Year
-from calculator.wording import figures
 from calculator.wording.averaging import bills_that_count
-from calculator.wording.figures import dollars
 from rates.calendar import Winter
 from rates.engine import CustomerClass
 from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date, month_and_year, slot_name
 from rates.translation import gettext as _
 from rates.translation import ngettext
+from rates.wording import figures
+from rates.wording.figures import dollars
 
 
 def year_sentences(year: Year) -> str:

@@ -6,12 +6,12 @@ from typing import Any
 
 from django import forms
 
-from calculator.wording import figures
 from rates.engine.fields import Place
 from rates.engine.units import MONTHS
 from rates.inputs.dates import MONTH_WORDS
 from rates.inputs.names import SLOTS, is_parameter
 from rates.ratefile.schema import Example
+from rates.wording import figures
 from staff.forms.fields import MoneyField, UnitInput, in_running_order
 from staff.forms.parts import PartForm
 

@@ -9,11 +9,11 @@ from django import forms
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from calculator.wording import figures
 from rates.engine.exact import Fraction, decimal_text, fits_places
 from rates.engine.units import MONTHS, Month, Unit, month_number
 from rates.inputs.dates import month_name, read_date, typed_date
 from rates.inputs.numbers import Unreadable, read_number, read_volume, tidy
+from rates.wording import figures
 
 _MOST_PLACES = 10
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from django.db.models import Model
 from django.utils.text import capfirst
 
-from calculator.wording import figures
 from rates import models
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS, Unit
@@ -17,6 +16,7 @@ from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule
 from rates.rows import PARTS, column_values
 from rates.storage import IDENTITY
+from rates.wording import figures
 
 Values = Mapping[str, Any]
 

@@ -4,11 +4,11 @@ from datetime import date
 from typing import NamedTuple
 
 from calculator.charts import Chart, Column, bar_chart
-from calculator.wording import figures
 from rates.engine import Usage, WinterBill, estimate
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING, Unit, month_number, usual_days
 from rates.ratefile.schema import Profile, Schedule
+from rates.wording import figures
 
 # A month's use: about 3,000, 6,000 and 20,000 gallons, in round figures of each unit.
 _MONTHLY_USE: dict[Unit, tuple[int, int, int]] = {

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import islice, product
 
-from calculator.wording.figures import dollars, exact_volume
 from calculator.wording.prices import chosen_words
 from rates.engine import Charge, Choice, CustomerClass
 from rates.engine.rules import Chosen, Rules
 from rates.engine.units import MONTHS_PER_BILL
 from rates.ratefile.schema import Profile, Schedule
+from rates.wording.figures import dollars, exact_volume
 from staff.review.concern import Concern
 from staff.review.effects import effects_on_bills
 

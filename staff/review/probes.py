@@ -5,8 +5,6 @@ from datetime import date
 from itertools import product, zip_longest
 from typing import NamedTuple
 
-from calculator.wording import figures
-from calculator.wording.figures import dollars
 from calculator.wording.prices import chosen_words
 from rates.engine import CustomerClass, Usage, WinterBill, estimate
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
@@ -14,6 +12,8 @@ from rates.engine.rules import Chosen, Rules
 from rates.engine.units import MONTHS_PER_READING, convert, usual_days
 from rates.inputs.dates import MONTH_WORDS, month_name
 from rates.ratefile.schema import Profile
+from rates.wording import figures
+from rates.wording.figures import dollars
 
 # In gallons a month: none, low, typical, high and far above.
 _LEVELS = (0, 500, 3000, 6000, 20_000, 60_000)

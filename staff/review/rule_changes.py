@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from calculator.wording.figures import dollars, number
 from calculator.wording.prices import chosen_words, price_words
 from calculator.wording.rules import class_sentences
 from rates import models
@@ -18,6 +17,7 @@ from rates.engine.exact import Fraction
 from rates.engine.rules import Rules
 from rates.ratefile.schema import Profile
 from rates.rows import column_values
+from rates.wording.figures import dollars, number
 from staff.review.changes import row_changes
 from staff.review.concern import Concern
 from staff.review.probes import most_changed_bill

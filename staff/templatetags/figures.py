@@ -5,8 +5,8 @@ from django.utils.safestring import mark_safe
 
 from calculator.charts import Chart
 from calculator.templating import render
-from calculator.wording.figures import dollars
 from rates.inputs.dates import long_date
+from rates.wording.figures import dollars
 
 register = template.Library()
 

@@ -10,9 +10,9 @@ from django.utils import timezone
 from calculator.accounts.run import JUMP_DOLLARS, JUMP_SHARE
 from calculator.charts import Column, bar_chart
 from calculator.questions.savings import FAR_ABOVE
-from calculator.wording.figures import number, percent
 from rates.catalog import today_at
 from rates.storage import utility_of
+from rates.wording.figures import number, percent
 from staff.forms.accounts import AccountsForm, MappingForm
 from staff.models import AccountRun, ExportMapping, RunFile
 from staff.roles import own_utility

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from calculator.language import localized
 from rates.calendar import Slot
 from rates.engine import CustomerClass
 from rates.engine.exact import Fraction, decimal_text, fits_places
 from rates.engine.units import MONTHS, SMALL_UNITS, Billing, Month, Unit, month_number
 from rates.inputs.dates import month_and_year, month_name, slot_name
 from rates.translation import gettext as _
-from rates.translation import gettext_noop
+from rates.translation import gettext_noop, localized
 
 _UNITS: dict[Unit, str] = {
     "gal": gettext_noop("gallons"),

@@ -1,0 +1,1 @@
+"""Words that the readers and the pages share."""

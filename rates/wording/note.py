@@ -1,0 +1,32 @@
+"""A sentence that stands beside a bill or a history."""
+
+from typing import NamedTuple
+
+from rates.inputs.names import Parameters
+
+# These may mean that the amount is wrong, so they stand beside it and not beneath the steps.
+_URGENT = (
+    "unit_slip",
+    "unlikely_use",
+    "unlikely_days",
+    "outside_window",
+    "odd_row",
+    "due_dates",
+    "earlier_winters",
+    "projection",
+    "billed_as_new",
+    "not_prorated",
+    "known_difference",
+)
+
+
+class Note(NamedTuple):
+    code: str
+    text: str
+    # Where the note offers other inputs: the words of the offer, and those inputs.
+    offer: str = ""
+    parameters: Parameters | None = None
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.code in _URGENT
