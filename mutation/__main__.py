@@ -18,7 +18,7 @@ WATCHED = (
     "rates/inputs",
     "rates/calendar.py",
     "calculator/questions",
-    "calculator/history/checks.py",
+    "readers/uses/checks.py",
     "staff/review",
     "staff/roles.py",
 )
@@ -26,7 +26,7 @@ WATCHED = (
 GUARDED = ("staff/admin", "staff/views")
 _PERMISSION = re.compile(r"require\(|may\(|is_superuser|has_\w+_permission")
 # The other tests start a browser or a server, which would not have the fault.
-TESTS = ("tests/rates", "tests/calculator", "tests/staff")
+TESTS = ("tests/rates", "tests/readers", "tests/calculator", "tests/staff")
 HARMLESS = Path(__file__).with_name("harmless.txt")
 
 

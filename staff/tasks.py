@@ -19,9 +19,9 @@ from calculator.accounts.mapping import ClassCodes, FileMapping, NeedsMapping
 from calculator.accounts.parallel import write_accounts
 from calculator.accounts.run import JUMP_COLUMNS, LEAK_COLUMNS, Comparison, Run
 from calculator.accounts.sources import AccountFile, find_header, source_of
-from calculator.tables import Row, Table, TableError
 from rates import models
 from rates.storage import load_schedule, utility_of
+from readers.table import Row, Table, TableError
 from staff.account_report import report_of
 from staff.models import AccountRun, ExportMapping, RunFile
 

@@ -7,20 +7,20 @@ from datetime import date
 from calculator.accounts.export_columns import SEWER_LINE, ExportColumns
 from calculator.accounts.mapping import LEFT_OUT, ClassCodes
 from calculator.accounts.rows import Account
-from calculator.history.bills import Bills, Fault, Missing, month_of
-from calculator.history.checks import check_against_readings, check_amounts, homes_served
-from calculator.history.measuring import measured
-from calculator.history.meters import run_together
-from calculator.history.records import Record, dated_record
-from calculator.history.winter import Picked, bill_of_all, other_winters, pick_bills
-from calculator.tables import Row, TableError
-from calculator.tables.decimals import with_point
 from rates.calendar import Winter, winter_on
 from rates.engine import CustomerClass
 from rates.engine.exact import ZERO, money_text
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.numbers import Unreadable, read_money, typed_volume
+from readers.cells.decimals import with_point
+from readers.columns.records import Record, dated_record
+from readers.table import Row, TableError
+from readers.uses.bills import Bills, Fault, Missing, month_of
+from readers.uses.checks import check_against_readings, check_amounts, homes_served
+from readers.uses.measuring import measured
+from readers.uses.meters import run_together
+from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
 
 
 @dataclass(slots=True)

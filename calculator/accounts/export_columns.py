@@ -10,22 +10,21 @@ from statistics import median_low
 from typing import TypeGuard
 
 from calculator.accounts.mapping import FileMapping, NeedsMapping, given_places, headed_as, only
-from calculator.history.checks import check_amounts
-from calculator.history.dating import Dating, dating_of
-from calculator.history.grid import Grid
-from calculator.history.headings import Role
-from calculator.history.layout import Places, Water, places_by_role
-from calculator.history.meters import is_other_service
-from calculator.history.options import Options
-from calculator.history.quantities import BadCell, Quantity, Sheet
-from calculator.history.spelling import DateParts
-from calculator.tables import Row, Table, TableError
-from calculator.tables.periods import Order, proven_orders, without_time
-from calculator.tables.table import Doubt, plain_words
 from rates.engine.exact import Fraction
 from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
+from readers.cells.periods import Order, proven_orders, without_time
+from readers.columns.dating import Dating, dating_of
+from readers.columns.grid import Grid
+from readers.columns.headings import Role
+from readers.columns.layout import Places, Water, places_by_role
+from readers.columns.quantities import BadCell, Quantity, Sheet
+from readers.columns.spelling import DateParts
+from readers.options import Options
+from readers.table import Doubt, Row, Table, TableError, plain_words
+from readers.uses.checks import check_amounts
+from readers.uses.meters import is_other_service
 
 _SAMPLE = 3000
 _SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service")

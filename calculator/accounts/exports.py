@@ -10,13 +10,12 @@ from calculator.accounts.export_account import Gathered, read_account
 from calculator.accounts.export_columns import ExportColumns
 from calculator.accounts.mapping import ClassCodes, FileMapping
 from calculator.accounts.rows import TOTAL, Account, spreadsheet_error
-from calculator.history.bills import month_of
-from calculator.history.records import undated
-from calculator.tables import Row, Table
-from calculator.tables.periods import read_period
-from calculator.tables.table import PLACEHOLDERS
 from rates.calendar import winter_on
 from rates.ratefile.schema import Utility
+from readers.cells.periods import read_period
+from readers.columns.records import undated
+from readers.table import PLACEHOLDERS, Row, Table
+from readers.uses.bills import month_of
 
 _CELL, _ROW = "\x1f", "\x1e"
 

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from calculator.history.headings import role_of
-from calculator.tables import TableError
-from calculator.tables.table import plain_words
 from rates.engine.rules import Rules
 from rates.engine.units import Unit
 from rates.inputs.names import is_choice
+from readers.columns.headings import role_of
+from readers.table import TableError, plain_words
 
 ROLES = {
     "account": "Account number",

@@ -14,7 +14,7 @@ from typing import IO
 
 from calculator.accounts.run import Run
 from calculator.accounts.sources import AccountFile
-from calculator.tables import TableError
+from readers.table import TableError
 
 # Under this many bytes, starting processes costs more than it saves.
 _WORTH_SHARING = 200_000

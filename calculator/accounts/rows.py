@@ -14,12 +14,14 @@ from calculator.accounts.mapping import (
     is_role,
     only,
 )
-from calculator.history.headings import role_of
-from calculator.tables import Row, Stored, Table, TableError
-from calculator.tables.decimals import Mark, Marks, with_point
-from calculator.tables.files import WINDOWS
-from calculator.tables.measures import has_unknown_unit, measure_in
-from calculator.tables.periods import (
+from rates.engine.fields import repeats
+from rates.engine.rules import Rules
+from rates.engine.units import MONTHS, UNITS
+from rates.inputs.dates import MONTH_WORDS
+from rates.inputs.names import FIGURES, PARAMETERS, is_choice
+from readers.cells.decimals import Mark, Marks, with_point
+from readers.cells.measures import has_unknown_unit, measure_in
+from readers.cells.periods import (
     Order,
     depends_on_order,
     proven_orders,
@@ -27,12 +29,9 @@ from calculator.tables.periods import (
     serial_date,
     without_time,
 )
-from calculator.tables.table import SPREADSHEET_ERROR, plain_words
-from rates.engine.fields import repeats
-from rates.engine.rules import Rules
-from rates.engine.units import MONTHS, UNITS
-from rates.inputs.dates import MONTH_WORDS
-from rates.inputs.names import FIGURES, PARAMETERS, is_choice
+from readers.columns.headings import role_of
+from readers.formats.files import WINDOWS
+from readers.table import SPREADSHEET_ERROR, Row, Stored, Table, TableError, plain_words
 
 _MOST_NOTES = 20
 # The whole cell, since an account may be called "Total Wine".

@@ -9,13 +9,13 @@ from typing import IO
 from calculator.accounts.exports import Export
 from calculator.accounts.mapping import FileMapping, NeedsMapping, given_places, headed_as
 from calculator.accounts.rows import AccountList, parameter_of
-from calculator.history.headings import is_dated, role_of
-from calculator.tables import Row, Table, TableError, open_tables
-from calculator.tables.measures import measure_in
-from calculator.tables.periods import NO_YEAR, read_period, serial_date
-from calculator.tables.table import plain_words
 from rates.inputs.names import WINTER_FIGURES
 from rates.ratefile.schema import Utility
+from readers.cells.measures import measure_in
+from readers.cells.periods import NO_YEAR, read_period, serial_date
+from readers.columns.headings import is_dated, role_of
+from readers.formats.files import open_tables
+from readers.table import Row, Table, TableError, plain_words
 
 AccountFile = AccountList | Export
 _MOST_TITLE_ROWS = 60

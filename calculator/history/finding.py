@@ -6,15 +6,6 @@ from datetime import date
 from typing import NamedTuple
 
 from calculator.charts import Chart, Column, bar_chart
-from calculator.history.bills import Bills, Fault, Missing, Source, first_of, month_of
-from calculator.history.checks import check_amounts, homes_served
-from calculator.history.days import DailyUses, spread_over_days, usual_gap
-from calculator.history.options import Options
-from calculator.history.records import Record
-from calculator.history.series import Uses
-from calculator.history.winter import Picked, bill_of_all, other_winters, pick_bills
-from calculator.tables import TableError
-from calculator.tables.periods import NO_YEAR, whole_month
 from calculator.wording.averaging import bills_that_count
 from rates.calendar import Winter, winter_on
 from rates.engine import Average, CustomerClass
@@ -24,6 +15,15 @@ from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.note import Note
+from readers.cells.periods import NO_YEAR, whole_month
+from readers.columns.records import Record
+from readers.options import Options
+from readers.table import TableError
+from readers.uses.bills import Bills, Fault, Missing, Source, first_of, month_of
+from readers.uses.checks import check_amounts, homes_served
+from readers.uses.days import DailyUses, spread_over_days, usual_gap
+from readers.uses.series import Uses
+from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
 
 _MONTHS_CHARTED = 12
 

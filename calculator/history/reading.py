@@ -4,11 +4,6 @@ from datetime import date
 from io import BytesIO
 
 from calculator.history.finding import Finder, Finding, Question
-from calculator.history.grid import MOST_ROWS, Grid, grid_of
-from calculator.history.options import Options, read_options
-from calculator.history.series import uses_in
-from calculator.tables import Table, TableError, open_tables
-from calculator.tables.table import Doubt
 from rates.calendar import winter_on
 from rates.engine import CustomerClass
 from rates.inputs.names import Parameters
@@ -17,6 +12,11 @@ from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from rates.wording.note import Note
+from readers.columns.grid import MOST_ROWS, Grid, grid_of
+from readers.formats.files import open_tables
+from readers.options import Options, read_options
+from readers.table import Doubt, Table, TableError
+from readers.uses.series import uses_in
 
 _ROWS_SHOWN = 4
 

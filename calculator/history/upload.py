@@ -15,11 +15,11 @@ from django.utils.crypto import salted_hmac
 
 from calculator.history.apart import read_apart
 from calculator.history.finding import Finding
-from calculator.history.options import ABOUT_THE_TABLE, OPTIONS
 from calculator.models import RecentUpload
 from calculator.query import query_value
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from readers.options import ABOUT_THE_TABLE, OPTIONS
 
 LARGEST_HISTORY = 10 * 1024 * 1024
 _ROOM_FOR_OTHER_FIELDS = 64 * 1024

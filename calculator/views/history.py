@@ -8,7 +8,6 @@ from django.http import HttpResponse
 from calculator.answer import Answer, answer_to
 from calculator.form import Form
 from calculator.history.finding import Finding
-from calculator.history.options import ABOUT_THE_TABLE, OPTIONS
 from calculator.history.upload import Upload, digest, packed, read_upload
 from calculator.page import UtilityPage
 from calculator.query import query_value
@@ -21,6 +20,7 @@ from rates.inputs.selection import Selection, read_selection
 from rates.translation import gettext as _
 from rates.translation import localized
 from rates.wording import figures
+from readers.options import ABOUT_THE_TABLE, OPTIONS
 
 # What was typed on the calculator that a history does not replace.
 _ABOUT_THE_ACCOUNT = ("choice_", "units", "occupants", "billed")

@@ -17,7 +17,11 @@ PLACEHOLDER = re.compile(r"%\((\w+)\)s")
 
 
 def marked_strings():
-    code = [path for package in ("calculator", "rates") for path in (ROOT / package).rglob("*.py")]
+    code = [
+        path
+        for package in ("calculator", "readers", "rates")
+        for path in (ROOT / package).rglob("*.py")
+    ]
     for method, paths in (("python", code), ("jinja2", TEMPLATES)):
         for path in paths:
             for _line, message, *_ in extract_from_file(

@@ -16,7 +16,7 @@ from rates.models import Schedule, Utility
 from sewerbill.proxy import real_client
 from tests.support import ROOT
 
-LAYERS = ["rates", "calculator", "staff", "sewerbill"]
+LAYERS = ["rates", "readers", "calculator", "staff", "sewerbill"]
 
 
 def trees(package):

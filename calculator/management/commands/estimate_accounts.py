@@ -15,13 +15,13 @@ from calculator.accounts.mapping import ROLES, FileMapping, is_role
 from calculator.accounts.parallel import write_accounts
 from calculator.accounts.run import Comparison, Run
 from calculator.accounts.sources import open_accounts
-from calculator.tables import TableError
 from rates.catalog import today_at
 from rates.engine.units import UNITS
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
+from readers.table import TableError
 
 
 class Command(PlainCommand):

@@ -9,9 +9,9 @@ from calculator.accounts.mapping import FileMapping
 from calculator.accounts.parallel import write_accounts
 from calculator.accounts.run import Run
 from calculator.accounts.sources import open_accounts
-from calculator.tables import TableError
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
+from readers.table import TableError
 from tests import exports
 from tests.support import load, rate_file
 from tests.tables import WAYS, delimited, saved

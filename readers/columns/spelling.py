@@ -1,0 +1,93 @@
+"""Dates that no cell holds whole: split over columns, kept as numbers, or with no year."""
+
+import re
+from datetime import date
+from itertools import pairwise
+from statistics import median_low
+
+from rates.inputs.dates import MONTH_WORDS, full_year
+from readers.cells.periods import serial_date
+from readers.columns.headings import is_dated
+from readers.table import Row, plain_words
+
+_SAMPLE = 40
+_NO_YEAR = re.compile(
+    r"(?P<first>\d\d?|[a-z]{3,10})\.?[-/ ](?P<second>\d\d?|[a-z]{3,10})(?P<time> \d\d?:.*)?"
+)
+
+
+class DateParts:
+    """The columns that together give a date, and the one that the whole is written into."""
+
+    def __init__(self, headings: list[str], sample: list[Row]) -> None:
+        def column(words: str, cells: str) -> int | None:
+            for place, heading in enumerate(headings):
+                given = [row[place] for _number, row in sample if row[place:] and row[place]]
+                is_named = re.search(rf"\b({words})$", plain_words(heading))
+                if is_named and 2 * sum(bool(re.fullmatch(cells, c)) for c in given) > len(given):
+                    return place
+            return None
+
+        self.year = column("year|yr|ano", r"(19|20)?\d\d")
+        self.month = (
+            column("month|mo|mes", r"0?[1-9]|1[0-2]|\D+") if self.year is not None else None
+        )
+        self.day = column("day|dia", r"\d\d?") if self.month is not None else None
+        self.serials = [p for p, h in enumerate(headings) if is_dated(h) and p != self.month]
+        self.serials = [
+            place
+            for place in self.serials
+            if any(row[place:] and serial_date(row[place]) != row[place] for _number, row in sample)
+        ]
+
+    @property
+    def used_up(self) -> list[int]:
+        return [p for p in (self.year, self.day) if p is not None and self.month is not None]
+
+    def spell(self, cells: list[str]) -> None:
+        for place in self.serials:
+            cells[place] = serial_date(cells[place])
+        if self.month is not None and self.year is not None and cells[self.year].isdigit():
+            month, day = cells[self.month], "" if self.day is None else cells[self.day]
+            number = month if month.isdigit() else MONTH_WORDS.get(month.lower().rstrip("."))
+            if number and len(cells[self.year]) <= 4 and cells[self.year].isascii():
+                year = full_year(cells[self.year])
+                cells[self.month] = f"{year}-{number}" + (f"-{day}" if day.isdigit() else "")
+
+
+def give_years(rows: list[Row], place: int, latest: date) -> tuple[int, int] | None:
+    """Where the column is of days like 12/25, adds their years, and returns the first and last."""
+    if not any(_NO_YEAR.fullmatch(cells[place].lower()) for _number, cells in rows[:3]):
+        return None
+    found = [(c, m) for _number, c in rows if (m := _NO_YEAR.fullmatch(c[place].lower()))]
+    pairs = [(_number(parts["first"]), _number(parts["second"])) for _cells, parts in found]
+    if any(first > 12 for first, _second in pairs) or found[0][1]["second"].isalpha():
+        pairs = [(second, first) for first, second in pairs]
+    is_days = all(1 <= month <= 12 and 1 <= day <= 31 for month, day in pairs)
+    if 2 * len(found) <= len(rows) or not is_days or _are_months(list(dict.fromkeys(pairs))):
+        return None
+    years = [0]
+    for (before, _day), (month, _next_day) in pairwise(pairs):
+        years.append(years[-1] + (before - month > 6) - (month - before > 6))
+    last_year, last = max(zip(years, pairs, strict=True))
+    shift = latest.year - (last > (latest.month, latest.day)) - last_year
+    for (cells, parts), (month, day), year in zip(found, pairs, years, strict=True):
+        cells[place] = f"{year + shift}-{month:02}-{day:02}{parts['time'] or ''}"
+    return min(years) + shift, max(years) + shift
+
+
+def _number(text: str) -> int:
+    return int(text) if text.isdecimal() else MONTH_WORDS.get(text, 0)
+
+
+def _are_months(pairs: list[tuple[int, int]]) -> bool:
+    """12/25 may as well be December 2025. It is, if the column then runs from month to month."""
+    months = [year * 12 + month for month, year in pairs]
+    steps = [later - earlier for earlier, later in pairwise(months)]
+    if not steps:
+        return True
+    runs_one_way = min(steps) > 0 or max(steps) < 0
+    if runs_one_way and median_low(map(abs, steps)) <= 3:
+        return True
+    gaps = (later - earlier for earlier, later in pairwise(sorted(months)))
+    return max(gaps) <= 4 and len({year for _month, year in pairs}) <= 12

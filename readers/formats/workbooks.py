@@ -1,0 +1,39 @@
+"""XLSX, XLS and ODS."""
+
+import json
+import re
+import subprocess
+import sys
+from io import BytesIO
+
+from rates.translation import gettext as _
+from readers.formats import workbook_reader
+from readers.formats.archives import too_large, unreadable
+from readers.table import Row, Stored, Table, TableError, too_many_rows
+
+_MOST_SECONDS = 60
+
+
+def workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
+    command = [sys.executable, "-P", workbook_reader.__file__, str(most_rows or 0)]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, timeout=_MOST_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise too_large() from None
+    if done.returncode == workbook_reader.TOO_MANY_ROWS:
+        raise too_many_rows(most_rows or 0)
+    if done.returncode == workbook_reader.STRAY_CELL:
+        message = _("The sheet reaches to cell %(cell)s, far beyond any table. Clear that cell.")
+        raise TableError(message % {"cell": done.stderr.decode()[-12:]})
+    # The library has no error of its own for either of these.
+    is_too_large = re.search(rb"memory allocation|Cell limit exceeded", done.stderr)
+    if done.returncode == workbook_reader.TOO_LARGE or is_too_large:
+        raise too_large()
+    if done.returncode:
+        raise unreadable()
+    sheets: dict[str, list[Row]] = {}
+    for line in BytesIO(done.stdout):
+        name, number, cells = json.loads(line)
+        row = [Stored(cell[0]) if isinstance(cell, list) else cell for cell in cells]
+        sheets.setdefault(name, []).append((number, row))
+    return [Table(rows.__iter__, sheet=name) for name, rows in sheets.items()]
