@@ -15,14 +15,14 @@ from django.db import DatabaseError, connection, transaction
 from django.utils import timezone
 from django_tasks import task
 
-from calculator.accounts.mapping import ClassCodes, FileMapping, NeedsMapping
-from calculator.accounts.parallel import write_accounts
-from calculator.accounts.run import JUMP_COLUMNS, LEAK_COLUMNS, Comparison, Run
-from calculator.accounts.sources import AccountFile, find_header, source_of
 from rates import models
 from rates.storage import load_schedule, utility_of
 from readers.table import Row, Table, TableError
-from staff.account_report import report_of
+from staff.billing.mapping import ClassCodes, FileMapping, NeedsMapping
+from staff.billing.parallel import write_accounts
+from staff.billing.report import report_of
+from staff.billing.run import JUMP_COLUMNS, LEAK_COLUMNS, Comparison, Run
+from staff.billing.sources import AccountFile, find_header, source_of
 from staff.models import AccountRun, ExportMapping, RunFile
 
 _BEAT_SECONDS = 2

@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from rates.models import Utility
-from staff import accounts
+from staff import logins
 
 
 class Duties(forms.Form):
@@ -76,9 +76,7 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
         )
 
     def locked_out(self, user: User) -> str:
-        locks = (
-            address for name, address, _until in accounts.locked_out() if name == user.username
-        )
+        locks = (address for name, address, _until in logins.locked_out() if name == user.username)
         return ", ".join(f"From {address}" for address in locks) or "No"
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
@@ -94,5 +92,5 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
 
     @admin.action(description="Remove two-step sign-in (for a lost phone)")
     def remove_second_factor(self, request: HttpRequest, users: QuerySet[User]) -> None:
-        accounts.remove_second_factor(users)
+        logins.remove_second_factor(users)
         self.message_user(request, "Removed. They can sign in with the password and enrol again.")

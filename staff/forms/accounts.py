@@ -4,9 +4,9 @@ from typing import Any
 
 from django import forms
 
-from calculator.accounts.mapping import LEFT_OUT, ROLES
 from rates import models
 from rates.models.utility import UNIT_CHOICES
+from staff.billing.mapping import LEFT_OUT, ROLES
 from staff.forms.fields import DateField
 
 LARGEST_ACCOUNT_LIST = 50 * 1024 * 1024

@@ -7,12 +7,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 
-from calculator.accounts.run import JUMP_DOLLARS, JUMP_SHARE
 from calculator.charts import Column, bar_chart
 from calculator.questions.savings import FAR_ABOVE
 from rates.catalog import today_at
 from rates.storage import utility_of
 from rates.wording.figures import number, percent
+from staff.billing.run import JUMP_DOLLARS, JUMP_SHARE
 from staff.forms.accounts import AccountsForm, MappingForm
 from staff.models import AccountRun, ExportMapping, RunFile
 from staff.roles import own_utility

@@ -10,7 +10,7 @@ from rates.installation import takes_writes
 from rates.ratefile.schema import Utility
 from rates.rows import PARTS, keys_of
 from rates.storage import load_schedule
-from staff.accounts import locked_out
+from staff.logins import locked_out
 from staff.review.examples import example_checks
 from staff.roles import own_utilities
 from staff.views.pages import admin_page

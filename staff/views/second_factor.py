@@ -11,8 +11,8 @@ from django.shortcuts import redirect
 from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from staff.accounts import new_recovery_codes, remove_second_factor
 from staff.forms.sign_in import CodeForm
+from staff.logins import new_recovery_codes, remove_second_factor
 from staff.views.pages import admin_page, posted
 
 

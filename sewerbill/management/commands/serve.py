@@ -17,7 +17,7 @@ from rates.installation import finish_first_set_up, setting_up
 from rates.management.base import PlainCommand
 from sewerbill.console import COMMAND
 from sewerbill.static_files import prepare_static_files
-from staff.accounts import create_first_account
+from staff.logins import create_first_account
 
 _CONNECTIONS = 1024
 

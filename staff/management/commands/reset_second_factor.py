@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from django.core.management import CommandError, CommandParser
 
 from rates.management.base import PlainCommand
-from staff.accounts import remove_second_factor
+from staff.logins import remove_second_factor
 
 
 class Command(PlainCommand):

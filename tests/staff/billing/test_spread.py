@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from staff.spread import spread_of
+from staff.billing.spread import spread_of
 
 
 def test_ranges_are_even_and_part_at_zero():

@@ -6,16 +6,16 @@ from operator import itemgetter
 from sys import intern
 from zlib import crc32
 
-from calculator.accounts.export_account import Gathered, read_account
-from calculator.accounts.export_columns import ExportColumns
-from calculator.accounts.mapping import ClassCodes, FileMapping
-from calculator.accounts.rows import TOTAL, Account, spreadsheet_error
 from rates.calendar import winter_on
 from rates.ratefile.schema import Utility
 from readers.cells.periods import read_period
 from readers.columns.records import undated
 from readers.table import PLACEHOLDERS, Row, Table
 from readers.uses.bills import month_of
+from staff.billing.export_account import Gathered, read_account
+from staff.billing.export_columns import ExportColumns
+from staff.billing.mapping import ClassCodes, FileMapping
+from staff.billing.rows import TOTAL, Account, spreadsheet_error
 
 _CELL, _ROW = "\x1f", "\x1e"
 

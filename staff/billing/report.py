@@ -4,13 +4,13 @@ from collections import Counter
 from itertools import accumulate
 from typing import Any
 
-from calculator.accounts.run import Run
-from calculator.accounts.totals import CAUSES, money
 from calculator.wording.summary import schedule_dates
 from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date
 from rates.wording import figures
-from staff.spread import spread_of
+from staff.billing.run import Run
+from staff.billing.spread import spread_of
+from staff.billing.totals import CAUSES, money
 
 _HARDEST_HIT = 8
 BillCounts = Counter[tuple[str, int, int]]

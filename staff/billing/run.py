@@ -7,9 +7,6 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import quote_plus
 
-from calculator.accounts.mapping import LEFT_OUT
-from calculator.accounts.rows import Account
-from calculator.accounts.totals import Totals
 from calculator.questions.check import Check, read_billed
 from calculator.questions.jump import split_jump
 from calculator.questions.savings import outlier, possible_leak
@@ -23,6 +20,9 @@ from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
 from rates.wording import figures
+from staff.billing.mapping import LEFT_OUT
+from staff.billing.rows import Account
+from staff.billing.totals import Totals
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 # Accounts share most of their figures, and urlencode would take a tenth of a run.

@@ -12,9 +12,9 @@ from itertools import chain, islice
 from multiprocessing.connection import Connection
 from typing import IO
 
-from calculator.accounts.run import Run
-from calculator.accounts.sources import AccountFile
 from readers.table import TableError
+from staff.billing.run import Run
+from staff.billing.sources import AccountFile
 
 # Under this many bytes, starting processes costs more than it saves.
 _WORTH_SHARING = 200_000

@@ -6,14 +6,6 @@ from functools import cached_property, lru_cache
 from itertools import dropwhile, islice
 from typing import NamedTuple
 
-from calculator.accounts.mapping import (
-    ClassCodes,
-    FileMapping,
-    given_places,
-    headed_as,
-    is_role,
-    only,
-)
 from rates.engine.fields import repeats
 from rates.engine.rules import Rules
 from rates.engine.units import MONTHS, UNITS
@@ -32,6 +24,14 @@ from readers.cells.periods import (
 from readers.columns.headings import role_of
 from readers.formats.files import WINDOWS
 from readers.table import SPREADSHEET_ERROR, Row, Stored, Table, TableError, plain_words
+from staff.billing.mapping import (
+    ClassCodes,
+    FileMapping,
+    given_places,
+    headed_as,
+    is_role,
+    only,
+)
 
 _MOST_NOTES = 20
 # The whole cell, since an account may be called "Total Wine".

@@ -4,9 +4,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from calculator.accounts.export_columns import SEWER_LINE, ExportColumns
-from calculator.accounts.mapping import LEFT_OUT, ClassCodes
-from calculator.accounts.rows import Account
 from rates.calendar import Winter, winter_on
 from rates.engine import CustomerClass
 from rates.engine.exact import ZERO, money_text
@@ -21,6 +18,9 @@ from readers.uses.checks import check_against_readings, check_amounts, homes_ser
 from readers.uses.measuring import measured
 from readers.uses.meters import run_together
 from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
+from staff.billing.export_columns import SEWER_LINE, ExportColumns
+from staff.billing.mapping import LEFT_OUT, ClassCodes
+from staff.billing.rows import Account
 
 
 @dataclass(slots=True)

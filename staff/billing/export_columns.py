@@ -9,7 +9,6 @@ from itertools import dropwhile, islice
 from statistics import median_low
 from typing import TypeGuard
 
-from calculator.accounts.mapping import FileMapping, NeedsMapping, given_places, headed_as, only
 from rates.engine.exact import Fraction
 from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
@@ -25,6 +24,7 @@ from readers.options import Options
 from readers.table import Doubt, Row, Table, TableError, plain_words
 from readers.uses.checks import check_amounts
 from readers.uses.meters import is_other_service
+from staff.billing.mapping import FileMapping, NeedsMapping, given_places, headed_as, only
 
 _SAMPLE = 3000
 _SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service")

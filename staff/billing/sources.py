@@ -6,9 +6,6 @@ from datetime import date
 from itertools import dropwhile, islice
 from typing import IO
 
-from calculator.accounts.exports import Export
-from calculator.accounts.mapping import FileMapping, NeedsMapping, given_places, headed_as
-from calculator.accounts.rows import AccountList, parameter_of
 from rates.inputs.names import WINTER_FIGURES
 from rates.ratefile.schema import Utility
 from readers.cells.measures import measure_in
@@ -16,6 +13,9 @@ from readers.cells.periods import NO_YEAR, read_period, serial_date
 from readers.columns.headings import is_dated, role_of
 from readers.formats.files import open_tables
 from readers.table import Row, Table, TableError, plain_words
+from staff.billing.exports import Export
+from staff.billing.mapping import FileMapping, NeedsMapping, given_places, headed_as
+from staff.billing.rows import AccountList, parameter_of
 
 AccountFile = AccountList | Export
 _MOST_TITLE_ROWS = 60

@@ -11,10 +11,6 @@ from typing import IO, Any, cast
 from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
-from calculator.accounts.mapping import ROLES, FileMapping, is_role
-from calculator.accounts.parallel import write_accounts
-from calculator.accounts.run import Comparison, Run
-from calculator.accounts.sources import open_accounts
 from rates.catalog import today_at
 from rates.engine.units import UNITS
 from rates.inputs.reader import Reader
@@ -22,6 +18,10 @@ from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
 from readers.table import TableError
+from staff.billing.mapping import ROLES, FileMapping, is_role
+from staff.billing.parallel import write_accounts
+from staff.billing.run import Comparison, Run
+from staff.billing.sources import open_accounts
 
 
 class Command(PlainCommand):
