@@ -8,15 +8,15 @@ run: $(VENV)/.running
 	$(BIN)/python manage.py serve $(ARGS)
 
 test: $(VENV)/.developing
-	scripts/find-or-install chromium
+	tools/scripts/find-or-install chromium
 	$(BIN)/pytest -n auto $(ARGS)
 
 test-postgresql: $(VENV)/.developing
-	scripts/find-or-install chromium postgresql
-	scripts/with-postgresql $(BIN)/pytest -n auto $(ARGS)
+	tools/scripts/find-or-install chromium postgresql
+	tools/scripts/with-postgresql $(BIN)/pytest -n auto $(ARGS)
 
 test-package: $(VENV)/.developing
-	PYTHON=$(PYTHON) scripts/try-package
+	PYTHON=$(PYTHON) tools/scripts/try-package
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check
@@ -24,11 +24,11 @@ lint: $(VENV)/.developing
 	$(BIN)/mypy
 
 bench: $(VENV)/.running
-	scripts/find-or-install wrk
-	$(BIN)/python -m benchmarks $(ARGS)
+	tools/scripts/find-or-install wrk
+	$(BIN)/python -m tools.benchmarks $(ARGS)
 
 mutation: $(VENV)/.developing
-	$(BIN)/python -m mutation $(ARGS)
+	$(BIN)/python -m tools.mutation $(ARGS)
 
 # Run it once to list new strings in the catalog, and again when they are translated.
 messages: $(VENV)/.developing

@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.bulk import billing_cost, copying_seconds
-from benchmarks.harness import Figure
+from tools.benchmarks.bulk import billing_cost, copying_seconds
+from tools.benchmarks.harness import Figure
 
 _LINKS = ("--links", "https://sewer.example.gov")
 

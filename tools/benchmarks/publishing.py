@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import cycle
 from pathlib import Path
 
-from benchmarks.harness import ESTIMATE, Figure, serving, wrk
 from rates.importing import BUNDLED, checked_rate_file, import_utility
 from rates.ratefile.schema import Utility
+from tools.benchmarks.harness import ESTIMATE, Figure, serving, wrk
 
 _SCRIPT = Path(__file__).with_name("count_bills.lua")
 # Both prices and the ordinance change together, so any mixture shows. 20 + 6.77 x 10 = 87.70.

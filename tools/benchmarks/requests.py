@@ -9,10 +9,10 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from benchmarks.harness import ESTIMATE, PAGE, QUERY, Figure, requests_a_second, serving
 from rates.catalog import published_utility
 from rates.engine import estimate
 from rates.inputs.case import read_case
+from tools.benchmarks.harness import ESTIMATE, PAGE, QUERY, Figure, requests_a_second, serving
 
 
 def measure() -> Iterator[Figure]:

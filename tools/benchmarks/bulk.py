@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from benchmarks.harness import MANAGE, Figure
+from tools.benchmarks.harness import MANAGE, Figure
 
 _MONTHS = ("nov", "dec", "jan", "feb")
 

@@ -13,7 +13,7 @@ from statistics import median
 from typing import NamedTuple
 from urllib.request import ProxyHandler, build_opener
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
 # The example in Cedar Hill's notice.
 QUERY = (

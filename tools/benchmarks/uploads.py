@@ -11,8 +11,8 @@ from datetime import datetime, timedelta
 from http.client import HTTPConnection
 from pathlib import Path
 
-from benchmarks.bulk import copying_seconds
-from benchmarks.harness import PAGE, Figure, Server, serving
+from tools.benchmarks.bulk import copying_seconds
+from tools.benchmarks.harness import PAGE, Figure, Server, serving
 
 _ROUTE = "/api/v1/utilities/kirby/history/"
 

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import pytest
 from django.db import connection
 
-from mutation.faults import Fault
+from tools.mutation.faults import Fault
 
 _SECONDS_UNTIL_HUNG = 120
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from mutation.faults import Fault, faults_in
-from mutation.trials import Reach, in_forks, reach_of, survives, warm_up
+from tools.mutation.faults import Fault, faults_in
+from tools.mutation.trials import Reach, in_forks, reach_of, survives, warm_up
 
 WATCHED = (
     "rates/engine",

@@ -7,10 +7,10 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Model
 
-from benchmarks.harness import ESTIMATE, Figure, requests_a_second, serving
-from benchmarks.requests import queries
 from rates import models
 from rates.rows import PARTS
+from tools.benchmarks.harness import ESTIMATE, Figure, requests_a_second, serving
+from tools.benchmarks.requests import queries
 
 _UTILITIES = 1000
 _SCHEDULES = 20

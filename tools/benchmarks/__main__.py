@@ -26,7 +26,9 @@ def main() -> int:
         missed = False
         print("| | Measured | Target |\n|---|---|---|")
         for part in filter(chosen.__contains__, _PARTS):
-            for name, measured, target, holds in import_module(f"benchmarks.{part}").measure():
+            for name, measured, target, holds in import_module(
+                f"tools.benchmarks.{part}"
+            ).measure():
                 missed |= holds is False
                 print(
                     f"| {name} | {measured} | {target}{' MISSED' * (holds is False)} |", flush=True
