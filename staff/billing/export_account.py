@@ -18,9 +18,9 @@ from readers.uses.checks import check_against_readings, check_amounts, homes_ser
 from readers.uses.measuring import measured
 from readers.uses.meters import run_together
 from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
+from staff.billing.account_list import Account
 from staff.billing.export_columns import SEWER_LINE, ExportColumns
 from staff.billing.mapping import LEFT_OUT, ClassCodes
-from staff.billing.rows import Account
 
 
 @dataclass(slots=True)

@@ -12,10 +12,10 @@ from readers.cells.periods import read_period
 from readers.columns.records import undated
 from readers.table import PLACEHOLDERS, Row, Table
 from readers.uses.bills import month_of
+from staff.billing.account_list import TOTAL, Account, spreadsheet_error
 from staff.billing.export_account import Gathered, read_account
 from staff.billing.export_columns import ExportColumns
 from staff.billing.mapping import ClassCodes, FileMapping
-from staff.billing.rows import TOTAL, Account, spreadsheet_error
 
 _CELL, _ROW = "\x1f", "\x1e"
 

@@ -20,8 +20,8 @@ from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
 from rates.wording import figures
+from staff.billing.account_list import Account
 from staff.billing.mapping import LEFT_OUT
-from staff.billing.rows import Account
 from staff.billing.totals import Totals
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")

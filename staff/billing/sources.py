@@ -13,9 +13,9 @@ from readers.cells.periods import NO_YEAR, read_period, serial_date
 from readers.columns.headings import is_dated, role_of
 from readers.formats.files import open_tables
 from readers.table import Row, Table, TableError, plain_words
+from staff.billing.account_list import AccountList, parameter_of
 from staff.billing.exports import Export
 from staff.billing.mapping import FileMapping, NeedsMapping, given_places, headed_as
-from staff.billing.rows import AccountList, parameter_of
 
 AccountFile = AccountList | Export
 _MOST_TITLE_ROWS = 60
