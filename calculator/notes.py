@@ -11,6 +11,7 @@ from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS,
 from rates.inputs.case import Case, read_case
 from rates.inputs.dates import long_date, month_and_year, read_date, slot_name
 from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days, monthly_gallons
+from rates.inputs.numbers import typed_out
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
@@ -177,7 +178,7 @@ def _outside_window(case: Case) -> Iterator[Note]:
     window, points = rule.window, ("start", *rule.slots)
     for bill in case.typed_bills:
         point = points[points.index(bill.month) - (window.by == "start")]
-        day = read_date(case.parameters[f"date_{point}"]).strftime("%m-%d")
+        day = read_date(str(case.parameters[f"date_{point}"])).strftime("%m-%d")
         is_after, is_before = window.opens <= day, day <= window.closes
         if not (is_after and is_before if window.opens <= window.closes else is_after or is_before):
             sentence = _(
@@ -194,7 +195,9 @@ def _unlikely_volumes(case: Case) -> Iterator[Note]:
     else:
         slips = [name for name, amount in gallons.items() if amount > TOO_MUCH]
     # A figure that names its own unit is no slip.
-    slips = [name for name in slips if not case.parameters.get(name, "").strip()[-1:].isalpha()]
+    slips = [
+        name for name in slips if not str(case.parameters.get(name, "")).strip()[-1:].isalpha()
+    ]
     if slips:
         yield _unit_slip(case, slips, is_throughout=len(slips) == sum(map(bool, gallons.values())))
     elif case.customer.average and any(amount > TOO_MUCH for amount in gallons.values()):
@@ -214,11 +217,12 @@ def _unit_slip(case: Case, slips: list[str], is_throughout: bool) -> Note:
         text = _("That is very little water in %(typed)s. Does your bill count in %(likely)s?")
     else:
         text = _("That is a great deal of water in %(typed)s. Does your bill count in %(likely)s?")
-    changes = with_unit(case.utility, case.parameters, typed, likely) | {"unit": likely}
+    parameters = typed_out(case.parameters)
+    changes = with_unit(case.utility, parameters, typed, likely) | {"unit": likely}
     if not is_throughout:
         changes = {n: f"{case.parameters[n]} {likely}" for n in slips if case.parameters.get(n)}
     offer = _("Work it out in %(likely)s") % parts if changes else ""
-    return Note("unit_slip", text % parts, offer, {**case.parameters, **changes})
+    return Note("unit_slip", text % parts, offer, parameters | changes)
 
 
 def _monthly_gallons(case: Case) -> dict[str, Fraction]:

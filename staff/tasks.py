@@ -2,10 +2,8 @@
 
 import csv
 import gzip
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from decimal import Decimal
 from io import BytesIO
 from itertools import islice
 from threading import Event, Thread
@@ -18,10 +16,11 @@ from django_tasks import task
 from rates import models
 from rates.storage import load_schedule, utility_of
 from readers.table import Row, Table, TableError
+from staff.billing.csv_rows import jump_rows, leak_rows
 from staff.billing.mapping import ClassCodes, FileMapping, NeedsMapping
 from staff.billing.parallel import write_accounts
 from staff.billing.report import report_of
-from staff.billing.run import JUMP_COLUMNS, LEAK_COLUMNS, Comparison, Run
+from staff.billing.run import Comparison, Run
 from staff.billing.sources import AccountFile, find_header, source_of
 from staff.models import AccountRun, ExportMapping, RunFile
 
@@ -87,17 +86,17 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
         source = source_of(table, header, run.utility, run.day, mapping)
         is_plain = not source.has_remarks and "class" not in source.columns
         if row.shows_mapping or not (is_known or is_plain):
-            raise NeedsMapping("", source.class_codes())
+            raise NeedsMapping("", codes=source.class_codes())
         with _csv_file() as (output, accounts):
             write_accounts(run, source, output, len(content), pulse.progress)
     except NeedsMapping as need:
         report = _question(table, header, source, mapping, need.codes, run)
-        message = re.sub(r",? as in --\w+ [^\s:]*[^\s:.]", " below", str(need))
+        message = need.worded(" below")
         pulse.running.update(state="asking", message=message, report=report, touched=timezone.now())
         return
     files = {"accounts": accounts.getvalue()}
-    files["jumps"] = _listed(JUMP_COLUMNS, run.totals.jumps, "rise")
-    files["leaks"] = _listed(LEAK_COLUMNS, run.totals.leaks, "cost_over_year")
+    files["jumps"] = _packed_csv(jump_rows(run.totals.jumps))
+    files["leaks"] = _packed_csv(leak_rows(run.totals.leaks))
     with transaction.atomic():
         if AccountRun.end(row.pk, "done", report=report_of(run, source.notes)):
             RunFile.objects.bulk_create(
@@ -140,14 +139,13 @@ def _question(
 
 @contextmanager
 def _csv_file() -> Iterator[tuple[IO[str], BytesIO]]:
-    """With the byte-order mark by which Excel knows UTF-8."""
+    """A gzipped file to write to, with the byte-order mark by which Excel knows UTF-8."""
     packed = BytesIO()
     with gzip.open(packed, "wt", compresslevel=3, encoding="utf-8-sig", newline="") as output:
         yield output, packed
 
 
-def _listed(columns: tuple[str, ...], rows: list[list[str]], largest_first: str) -> bytes:
-    place = columns.index(largest_first)
+def _packed_csv(rows: Iterable[list[str]]) -> bytes:
     with _csv_file() as (output, packed):
-        csv.writer(output).writerows([columns, *sorted(rows, key=lambda row: -Decimal(row[place]))])
+        csv.writer(output).writerows(rows)
     return packed.getvalue()

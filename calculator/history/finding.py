@@ -10,6 +10,7 @@ from calculator.wording.averaging import bills_that_count
 from rates.calendar import Winter, winter_on
 from rates.engine import Average, CustomerClass
 from rates.inputs.dates import month_and_year
+from rates.inputs.numbers import typed_out
 from rates.inputs.reader import Errors
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
@@ -145,7 +146,7 @@ class Finder:
 
     def _inputs(self, picked: Picked) -> dict[str, str]:
         others = other_winters(self.meters, picked.winter, self.rule, self.utility.billing)
-        return picked.parameters | others | self._date(picked.winter)
+        return typed_out(picked.parameters | others) | self._date(picked.winter)
 
     def _date(self, winter: Winter) -> dict[str, str]:
         """One on which that winter's average applies, and rates are on file."""

@@ -97,7 +97,7 @@ def _without_limits(case: Case) -> Iterator[tuple[Cause, Case | None]]:
             "new_account": customer.new_account.model_copy(update={"cap": None}),
         }
         yield Cause("no_cap"), with_class(case, customer.model_copy(update=uncapped))
-    if rule and case.parameters.get("use"):
+    if rule and case.parameters.get("use", "") != "":
         actual = {"basis": "actual", "average": None, "season": (), "new_account": NewAccount()}
         # A system that forgets the average may or may not remember the cap that goes with it.
         for cap in {customer.cap, None}:

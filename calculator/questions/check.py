@@ -5,8 +5,8 @@ from typing import Literal
 
 from django.utils.functional import cached_property
 
-from calculator.questions.causes import Cause, total_for_volume, trials
-from calculator.questions.variation import as_typed, has_own_average, varied
+from calculator.questions.causes import Cause, CauseCode, total_for_volume, trials
+from calculator.questions.variation import has_own_average, varied
 from calculator.questions.year import year_of
 from rates.engine import Bill, estimate
 from rates.engine.exact import CENT, ONE, Fraction, round_to
@@ -67,6 +67,10 @@ class Check:
         return found
 
     @property
+    def cause_codes(self) -> tuple[CauseCode, ...]:
+        return tuple(dict.fromkeys(cause.code for cause in self.causes))
+
+    @property
     def is_worth_a_review(self) -> bool:
         is_mistyped = self.causes and all(cause.code in _MISTYPED for cause in self.causes)
         return self.verdict != "matches" and not self.lacking and not is_mistyped
@@ -107,7 +111,7 @@ def _on_its_own_use(case: Case) -> Case | None:
         return None
     for bill in case.typed_bills:
         if bill.month == MONTHS[day.month - 1]:
-            return varied(case, use=as_typed(case, bill.volume))
+            return varied(case, use=bill.volume)
     return None
 
 

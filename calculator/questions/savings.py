@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from calculator.questions.variation import as_typed, has_own_average, typing_bills
+from calculator.questions.variation import has_own_average, typing_bills
 from calculator.questions.year import Year, year_of
 from rates.engine import Bill, CountedBill, WinterBill
 from rates.engine.exact import ZERO, Fraction, round_to
@@ -39,7 +39,7 @@ def savings(case: Case, year: Year) -> list[Saving]:
         less = {entry.month: entry.volume * (1 - cut) for entry in typed.typed_bills}
         changes = typing_bills(typed, less)
         if typed.usage.average is not None:
-            changes = {"average": as_typed(typed, typed.usage.average * (1 - cut))}
+            changes = {"average": typed.usage.average * (1 - cut)}
         lower = year_of(case, **changes)
         if lower and (amount := year.more_than(lower)) is not None:
             reason = None if amount else _swallowed_by(bill, lower.first.bill)

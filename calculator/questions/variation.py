@@ -5,15 +5,14 @@ from datetime import date
 
 from rates.engine import Bill, CustomerClass, estimate
 from rates.engine.exact import Fraction
-from rates.engine.units import convert
 from rates.inputs.case import Case, read_case
-from rates.inputs.numbers import typed_volume
+from rates.inputs.names import Value
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Schedule
 
 
 def varied(
-    case: Case, schedule: Schedule | None = None, day: date | None = None, **changes: str
+    case: Case, schedule: Schedule | None = None, day: date | None = None, **changes: Value
 ) -> Case | None:
     """What was typed is read again, since other rules may need other figures.
 
@@ -28,26 +27,20 @@ def varied(
         return None
 
 
-def with_class(case: Case, customer: CustomerClass, **changes: str) -> Case | None:
+def with_class(case: Case, customer: CustomerClass, **changes: Value) -> Case | None:
     return varied(case, case.schedule.model_copy(update={"classes": (customer,)}), None, **changes)
 
 
-def as_typed(case: Case, volume: Fraction) -> str:
-    """A volume of the utility's unit, as this resident would type it."""
-    utility = case.utility
-    typed = convert(volume, utility.unit, case.selection.unit, utility.gallons_per_ccf)
-    return typed_volume(typed, 12)
-
-
-def typing_bills(case: Case, volumes: Mapping[str, Fraction]) -> dict[str, str]:
+def typing_bills(case: Case, volumes: Mapping[str, Fraction]) -> dict[str, Value]:
     """The changes that give winter bills these volumes, however the winter was entered."""
-    changes = {}
+    changes: dict[str, Value] = {}
     if case.selection.entry == "readings" and case.customer.average:
-        changes = {"entry": "bills"} | {f"use_{slot}": "" for slot in case.customer.average.slots}
+        changes = {f"use_{slot}": "" for slot in case.customer.average.slots}
+        changes["entry"] = "bills"
         for bill in case.typed_bills:
-            changes[f"use_{bill.month}"] = as_typed(case, bill.volume)
-            changes[f"days_{bill.month}"] = str(bill.days or "")
-    return changes | {f"use_{slot}": as_typed(case, volume) for slot, volume in volumes.items()}
+            changes[f"use_{bill.month}"] = bill.volume
+            changes[f"days_{bill.month}"] = bill.days or ""
+    return changes | {f"use_{slot}": volume for slot, volume in volumes.items()}
 
 
 def bill_of(case: Case | None) -> Bill | None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.questions.variation import as_typed, varied
+from calculator.questions.variation import varied
 from rates.calendar import Winter, months_on, year_of_bills
 from rates.engine import Bill, estimate
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_BILL, usual_days
 from rates.inputs.case import Case
+from rates.inputs.names import Value
 from rates.ratefile.schema import Schedule
 
 Kind = Literal["bill", "maximum", "depends_on_use", "unknown"]
@@ -68,7 +69,7 @@ class Year:
         return sum(((ours.total or ZERO) - (theirs.total or ZERO) for ours, theirs in pairs), ZERO)
 
 
-def year_of(case: Case, **changes: str) -> Year | None:
+def year_of(case: Case, **changes: Value) -> Year | None:
     """With these parameters typed otherwise. None where every bill depends on its own use."""
     winter, day = case.winter, case.usage.date
     if winter is None:
@@ -92,17 +93,17 @@ def year_of(case: Case, **changes: str) -> Year | None:
 class _Run:
     """Reads the case again for each bill. Bills alike in all but their date are read once."""
 
-    def __init__(self, case: Case, changes: dict[str, str]) -> None:
+    def __init__(self, case: Case, changes: dict[str, Value]) -> None:
         self.case = case
         self.changes = changes
-        self.worked: dict[tuple[date, str, str], Worked | None] = {}
+        self.worked: dict[tuple[date, Value, Value], Worked | None] = {}
 
-    def on(self, day: date, use: str = "") -> DatedBill:
+    def on(self, day: date, use: Value = "") -> DatedBill:
         schedule = self.case.utility.schedule_on(day)
         customer = schedule.customer(self.case.customer.slug) if schedule else None
         if schedule is None or customer is None:
             return DatedBill(day, "unknown")
-        if not use and not customer.in_season(day):
+        if use == "" and not customer.in_season(day):
             return DatedBill(day, "depends_on_use")
         days = self._days(day, schedule)
         key = (schedule.first_day, days, use)
@@ -125,15 +126,15 @@ class _Run:
             if case.customer.in_season(day):
                 continue
             if slot.key in volumes and is_one_bill:
-                yield self.on(day, as_typed(case, volumes[slot.key]))
+                yield self.on(day, volumes[slot.key])
             else:
                 yield DatedBill(day, "unknown")
 
-    def _days(self, day: date, schedule: Schedule) -> str:
+    def _days(self, day: date, schedule: Schedule) -> Value:
         """The bill in hand has the days that were typed, and the others their usual length."""
         usage, customer = self.case.usage, schedule.customer(self.case.customer.slug)
         if day == usage.date and usage.days:
-            return str(usage.days)
+            return usage.days
         rule, usual = customer and customer.average, usual_days(self.case.utility.billing)
         standard = rule.standard_days if rule and rule.prorate else None
-        return str(usual) if standard and abs(standard - usual) > usual * _SAME_PERIOD else ""
+        return usual if standard and abs(standard - usual) > usual * _SAME_PERIOD else ""

@@ -14,7 +14,7 @@ from rates.inputs.names import (
     MOST_LIVING_UNITS,
     MOST_OCCUPANTS,
     WINTER_FIGURES,
-    Parameters,
+    Given,
 )
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Entry, Selection, read_selection
@@ -25,7 +25,7 @@ from rates.translation import gettext as _
 
 class Case(NamedTuple):
     utility: Utility
-    parameters: Parameters
+    parameters: Given
     selection: Selection
     usage: Usage
     # The slots of the winter bills that were not typed, but projected.
@@ -49,7 +49,7 @@ class Case(NamedTuple):
 
 
 def read_case(
-    utility: Utility, parameters: Parameters, today: date, schedule: Schedule | None = None
+    utility: Utility, parameters: Given, today: date, schedule: Schedule | None = None
 ) -> Case:
     """Raises InvalidInput. The date picks the schedule, unless one is given."""
     reader = Reader(utility, parameters)

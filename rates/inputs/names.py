@@ -4,9 +4,14 @@ import re
 from collections.abc import Mapping
 
 from rates.engine.averaging import MOST_WINTERS
+from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS
 
 Parameters = Mapping[str, str]
+# Text as it was typed, or a figure that has been read already, which for a volume is in the
+# utility's own unit.
+Value = str | Fraction | int
+Given = Mapping[str, Value]
 
 SLOTS = (*MONTHS, *map(str, range(1, 13)))
 EARLIER = tuple(f"earlier_{number}" for number in range(1, MOST_WINTERS))

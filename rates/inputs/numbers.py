@@ -4,9 +4,9 @@ import re
 import unicodedata
 from decimal import Decimal
 
-from rates.engine.exact import Fraction, decimal_text, fits_places
+from rates.engine.exact import Fraction, decimal_text, fits_places, money_text, round_to
 from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS, Unit
-from rates.inputs.names import LONGEST_FIELD
+from rates.inputs.names import LONGEST_FIELD, Given, is_volume
 from rates.translation import gettext as _
 
 UNIT_WORDS: dict[Unit, str] = {
@@ -77,7 +77,7 @@ def read_volume(text: str, unit: Unit) -> tuple[Fraction, Unit]:
             % {"typed": text, "whole": text.replace(".", ",")}
         )
     volume = read_number(text, "4,500" if unit in SMALL_UNITS else "4.5")
-    return _at_most(volume * 1000 if thousands else volume, LARGEST_VOLUME), unit
+    return at_most(volume * 1000 if thousands else volume, LARGEST_VOLUME), unit
 
 
 def typed_volume(volume: Fraction, places: int = 4) -> str:
@@ -86,11 +86,27 @@ def typed_volume(volume: Fraction, places: int = 4) -> str:
     return f"{text}0" if _COULD_BE_THOUSANDS.fullmatch(text) else text
 
 
+def to_typed_places(volume: Fraction) -> Fraction:
+    """The volume as `typed_volume` writes it, so that a link gives the very same bill."""
+    return volume if volume.denominator == 1 else round_to(volume, Fraction(1, 10_000))
+
+
+def typed_out(given: Given) -> dict[str, str]:
+    """The parameters as text, for an address or a form."""
+    typed = {}
+    for name, value in given.items():
+        if isinstance(value, Fraction):
+            typed[name] = typed_volume(value) if is_volume(name) else money_text(value)
+        else:
+            typed[name] = str(value)
+    return typed
+
+
 def read_money(text: str) -> Fraction:
     amount = read_number(re.sub(r"^(us)?\$ ?| ?(usd|\$|dollars)$", "", tidy(text)), "36.66")
     if not fits_places(amount, 2):
         raise Unreadable(_("Enter dollars and cents, like 36.66."))
-    return _at_most(amount, LARGEST_VOLUME)
+    return at_most(amount, LARGEST_VOLUME)
 
 
 def read_count(text: str, most: int) -> int:
@@ -105,7 +121,7 @@ def read_count(text: str, most: int) -> int:
     raise Unreadable(_("Enter a whole number from 1 to %(limit)s.") % {"limit": f"{most:,}"})
 
 
-def _at_most(number: Fraction, limit: int) -> Fraction:
+def at_most(number: Fraction, limit: int) -> Fraction:
     if number > limit:
         raise Unreadable(_("Enter a number no larger than %(limit)s.") % {"limit": f"{limit:,}"})
     return number

@@ -4,10 +4,10 @@ from datetime import date
 from typing import TypeVar
 
 from rates.engine.exact import Fraction
-from rates.engine.units import UNITS, Unit, convert
+from rates.engine.units import LARGEST_VOLUME, UNITS, Unit, convert
 from rates.inputs.dates import read_date
-from rates.inputs.names import Parameters
-from rates.inputs.numbers import Unreadable, read_count, read_money, read_volume
+from rates.inputs.names import Given
+from rates.inputs.numbers import Unreadable, at_most, read_count, read_money, read_volume
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 
@@ -29,7 +29,7 @@ class InvalidInput(Exception):
 class Reader:
     """Each method gives None for a field that is blank, or that it has recorded an error for."""
 
-    def __init__(self, utility: Utility, parameters: Parameters) -> None:
+    def __init__(self, utility: Utility, parameters: Given) -> None:
         self.utility = utility
         self.parameters = parameters
         self.errors: Errors = {}
@@ -37,7 +37,7 @@ class Reader:
         self.unit = self.choice("unit", UNITS) or utility.unit
 
     def text(self, name: str) -> str:
-        return self.parameters.get(name, "").strip()
+        return str(self.parameters.get(name, "")).strip()
 
     def refuse(self, name: str, message: object) -> None:
         self.errors.setdefault(name, [str(message)])
@@ -57,9 +57,12 @@ class Reader:
 
     def volume(self, name: str) -> Fraction | None:
         """In the utility's unit."""
-        if not (text := self.text(name)):
-            return None
+        value = self.parameters.get(name, "")
         try:
+            if not isinstance(value, str):
+                return at_most(Fraction(value), LARGEST_VOLUME)
+            if not (text := value.strip()):
+                return None
             volume, unit = read_volume(text, self.unit)
         except Unreadable as error:
             self.refuse(name, error)
@@ -67,6 +70,9 @@ class Reader:
         return convert(volume, unit, self.utility.unit, self.utility.gallons_per_ccf)
 
     def count(self, name: str, most: int) -> int | None:
+        value = self.parameters.get(name)
+        if isinstance(value, int) and 1 <= value <= most:
+            return value
         try:
             return read_count(text, most) if (text := self.text(name)) else None
         except Unreadable as error:
@@ -74,7 +80,10 @@ class Reader:
             return None
 
     def money(self, name: str) -> Fraction | None:
+        value = self.parameters.get(name)
         try:
+            if isinstance(value, Fraction):
+                return at_most(value, LARGEST_VOLUME)
             return read_money(text) if (text := self.text(name)) else None
         except Unreadable as error:
             self.refuse(name, error)

@@ -10,7 +10,8 @@ from rates.engine.average import count_bills, own_average, shortfall, winter_fig
 from rates.engine.exact import ZERO
 from rates.engine.trace import Trace
 from rates.engine.units import Billing
-from rates.inputs.numbers import typed_volume
+from rates.inputs.names import Value
+from rates.inputs.numbers import to_typed_places
 from readers.uses.bills import Fault, Found, Missing, Source, month_of
 
 
@@ -46,13 +47,13 @@ class Picked:
         return not self.lacking_days and (not self.faults or (only_lacks and self.has_enough))
 
     @property
-    def parameters(self) -> dict[str, str]:
-        typed = {}
+    def parameters(self) -> dict[str, Value]:
+        given: dict[str, Value] = {}
         for slot, found in self.found.items():
-            typed[f"use_{slot.key}"] = typed_volume(found.volume)
+            given[f"use_{slot.key}"] = to_typed_places(found.volume)
             if self.rule.needs_days and found.days:
-                typed[f"days_{slot.key}"] = str(found.days)
-        return typed
+                given[f"days_{slot.key}"] = found.days
+        return given
 
 
 def pick_bills(meters: Sequence[Source], winter: Winter, rule: Average) -> Picked:
@@ -69,7 +70,7 @@ def pick_bills(meters: Sequence[Source], winter: Winter, rule: Average) -> Picke
 
 def other_winters(
     meters: Sequence[Source], winter: Winter, rule: Average, billing: Billing
-) -> dict[str, str]:
+) -> dict[str, Value]:
     """The parameters that the winters before this one give: `earlier_N` and `last_average`."""
     bills, figures = {}, {}
     for ago in range(1, (rule.winters or 1) + 1):
@@ -79,13 +80,15 @@ def other_winters(
             figures[ago] = winter_figure(
                 rule, count_bills(rule, picked.bills, Trace()), billing, Trace()
             )
-    typed = {f"earlier_{n}": typed_volume(v) for n, v in figures.items() if n < (rule.winters or 1)}
+    given: dict[str, Value] = {
+        f"earlier_{n}": to_typed_places(v) for n, v in figures.items() if n < (rule.winters or 1)
+    }
     if 1 in bills:
         earlier = tuple(figure for ago, figure in figures.items() if ago > 1)
         usage = Usage("", winter.starts, bills=bills[1], earlier=earlier, billing=billing)
         if (average := own_average(rule, usage, Trace())[0]) is not None:
-            typed["last_average"] = typed_volume(average)
-    return typed
+            given["last_average"] = to_typed_places(average)
+    return given
 
 
 def bill_of_all(

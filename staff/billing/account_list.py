@@ -1,18 +1,13 @@
 """An account list's rows, as the estimate's parameters."""
 
-import re
-from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Iterator
+from functools import cached_property
 from itertools import dropwhile, islice
-from typing import NamedTuple
 
 from rates.engine.fields import repeats
 from rates.engine.rules import Rules
-from rates.engine.units import MONTHS, UNITS
-from rates.inputs.dates import MONTH_WORDS
-from rates.inputs.names import FIGURES, PARAMETERS, is_choice
+from rates.inputs.names import FIGURES
 from readers.cells.decimals import Mark, Marks, with_point
-from readers.cells.measures import has_unknown_unit, measure_in
 from readers.cells.periods import (
     Order,
     depends_on_order,
@@ -23,7 +18,9 @@ from readers.cells.periods import (
 )
 from readers.columns.headings import role_of
 from readers.formats.files import WINDOWS
-from readers.table import SPREADSHEET_ERROR, Row, Stored, Table, TableError, plain_words
+from readers.table import Row, Stored, Table, TableError
+from staff.billing.account import TOTAL, Account, Failure, spreadsheet_error, too_many_cells
+from staff.billing.list_headings import parameter_of, unit_in, unit_named
 from staff.billing.mapping import (
     ClassCodes,
     FileMapping,
@@ -34,44 +31,13 @@ from staff.billing.mapping import (
 )
 
 _MOST_NOTES = 20
-# The whole cell, since an account may be called "Total Wine".
-TOTAL = re.compile(r"((sub|grand )?total(s|es)?|total general|sum|suma):?", re.IGNORECASE)
-_ACCOUNT = re.compile(r"(account|acct) ?(id|no|num|number|#)|(numero|id|no) (de )?cuenta|cuenta id")
-_SYNONYMS = {
-    "usage": "use",
-    "uso": "use",
-    "consumo": "use",
-    "dias": "days",
-    "fecha": "date",
-    "lectura": "read",
-    "reading": "read",
-    "inicio": "start",
-    "promedio": "average",
-    "cliente": "customer",
-    "credito": "credit",
-    "unidad": "unit",
-    "unidades": "units",
-    "facturado": "billed",
-} | {word: MONTHS[number - 1] for word, number in MONTH_WORDS.items()}
 _ROLE_NAMES = {"account_id": "account"}
 # Rows go to each process in runs of this many.
 _RUN = 500
 
 
-class Account(NamedTuple):
-    """`fault` is set where its rows cannot be read. `row` is the first of them."""
-
-    row: int
-    identifier: str
-    parameters: dict[str, str]
-    fault: str = ""
-    remarks: Sequence[str] = ()
-    # The sewer amount of the bill before, where an export has it.
-    billed_before: str = ""
-
-
 class AccountList:
-    """A row for each account."""
+    """A file with a row for each account, headed with the estimate's parameters."""
 
     def __init__(self, table: Table, header: Row, rules: Rules, mapping: FileMapping) -> None:
         self.table, self.header, self.unit = table, header, mapping.unit
@@ -87,14 +53,12 @@ class AccountList:
         known = [name for name in self.names if name]
         for _position, name in repeats(known):
             raise TableError(f"Two columns are both {name}. Remove one.")
-        self.figures = [
-            name for name in known if name in (*FIGURES, "billed") and not _is_date(name)
-        ]
-        self.dates = [name for name in known if _is_date(name)]
+        self.dates = [name for name in known if name.startswith("date")]
+        self.figures = [n for n in known if n in (*FIGURES, "billed") and n not in self.dates]
         self.units = {
             name: unit
             for name, heading in zip(self.names, headings, strict=True)
-            if name in self.figures and (unit := _unit_in(heading))
+            if name in self.figures and (unit := unit_in(heading))
         }
         # How the file was read, for the summary. Later decisions add to it.
         self.notes: list[str] = []
@@ -109,7 +73,7 @@ class AccountList:
         sample = [cells for _number, cells in islice(self._rows(), 40)]
         for place, heading in enumerate(headings):
             cells = [row[place] for row in sample if row[place:] and row[place]]
-            are_units = cells and all(cell[:1].isalpha() and _unit_named(cell) for cell in cells)
+            are_units = cells and all(cell[:1].isalpha() and unit_named(cell) for cell in cells)
             if are_units and role_of(heading) == "unit":
                 names[place] = "unit"
         given = given_places(headings, mapping)
@@ -140,31 +104,33 @@ class AccountList:
         }
 
     def accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
-        """One process's share of them, in order."""
+        """The accounts that fall to one process of several, in the file's order."""
         self.codes.check(self.class_codes())
-        names, width = self.names, len(self.names)
         for number, cells in self._rows():
             if number // _RUN % shares != share:
                 continue
-            parameters = dict(zip(names, cells, strict=False))
-            identifier = parameters.pop("account_id", "")
-            if not identifier[:1].isdigit() and self._is_aside(number, cells, identifier):
-                continue
-            fault = "" if len(cells) == width else self._misfit(number, cells)
-            if "#" in "".join(cells):
-                fault = spreadsheet_error(number, cells, names) or fault
-            if not identifier:
-                fault = f"account_id: Row {number} has none."
-            self._plain_figures(parameters)
-            self._plain_dates(parameters)
-            if "class" in parameters:
-                parameters["customer"] = self.codes.slug(parameters.pop("class")) or ""
-                fault = fault or (
-                    "" if parameters["customer"] else f"class: Row {number} has none."
-                )
-            if unit := parameters.get("unit") or self.unit:
-                parameters["unit"] = _unit_named(unit) or unit
-            yield Account(number, identifier, parameters, fault)
+            typed = dict(zip(self.names, cells, strict=False))
+            identifier = typed.pop("account_id", "")
+            if identifier[:1].isdigit() or not self._is_aside(number, cells, identifier):
+                yield self._account(number, cells, identifier, typed)
+
+    def _account(
+        self, number: int, cells: list[str], identifier: str, typed: dict[str, str]
+    ) -> Account:
+        failure = self._misfit(number, cells)
+        if "#" in "".join(cells):
+            failure = spreadsheet_error(number, cells, self.names) or failure
+        if not identifier:
+            failure = Failure("account_id", f"Row {number} has none.")
+        self._plain_figures(typed)
+        self._plain_dates(typed)
+        if "class" in typed:
+            typed["customer"] = self.codes.slug(typed.pop("class")) or ""
+            if not typed["customer"] and not failure:
+                failure = Failure("class", f"Row {number} has none.")
+        if unit := typed.get("unit") or self.unit:
+            typed["unit"] = unit_named(unit) or unit
+        return Account(number, identifier, typed, failure)
 
     def _rows(self) -> Iterator[Row]:
         return dropwhile(lambda row: row[0] <= self.header[0], self.table.rows())
@@ -177,13 +143,13 @@ class AccountList:
             return True
         return False
 
-    def _misfit(self, number: int, cells: list[str]) -> str:
+    def _misfit(self, number: int, cells: list[str]) -> Failure | None:
         width = len(self.names)
-        if any(cells[width:]) or (len(cells) > width and not self._always_trails):
-            return f"Row {number} has more cells than there are headings. Look for a stray comma."
+        if len(cells) > width and (any(cells[width:]) or not self._always_trails):
+            return too_many_cells(number)
         if len(cells) < width and self.table.delimiter == " ":
-            return f"Row {number} is short of a cell, and spaces do not show which."
-        return ""
+            return Failure("", f"Row {number} is short of a cell, and spaces do not show which.")
+        return None
 
     @cached_property
     def _always_trails(self) -> bool:
@@ -212,7 +178,7 @@ class AccountList:
             parameters[name] = cell
 
     def _survey(self, names: list[str]) -> Iterator[tuple[str, str]]:
-        """A second pass over the file, made only when a cell leaves a doubt."""
+        """Every cell of these columns. This second pass is made only to settle a doubt."""
         places = [(name, self.names.index(name)) for name in names]
         for _number, cells in self._rows():
             for name, place in places:
@@ -221,7 +187,7 @@ class AccountList:
 
     @cached_property
     def _marks(self) -> dict[str, Mark | None]:
-        """None leaves a cell to be read as a resident's typing is, and refused if in doubt."""
+        """Each column's decimal mark. Where it has none, its cells are read as typing is."""
         columns = {name: Marks() for name in self.figures}
         for name, cell in self._survey(self.figures):
             columns[name].add(cell)
@@ -229,72 +195,17 @@ class AccountList:
         if "," not in proven.values():
             return proven
         self.notes.append("Commas in numbers were read as decimal marks.")
-        return {
-            name: mark or ("," if "." not in proven.values() else None)
-            for name, mark in proven.items()
-        }
+        if "." in proven.values():
+            return proven
+        return dict.fromkeys(proven, ",")
 
     @cached_property
     def _order(self) -> Order:
         cells = {without_time(cell) for _name, cell in self._survey(self.dates)}
         proven = set().union(*map(proven_orders, cells))
-        order: Order = "dmy" if proven == {"dmy"} else "mdy"
-        if order == "dmy" or (not proven and any(map(depends_on_order, cells))):
-            self.notes.append(
-                f"Dates were read with the {'day' if order == 'dmy' else 'month'} first."
-            )
-        return order
-
-
-def spreadsheet_error(number: int, cells: list[str], names: Sequence[str]) -> str:
-    """In a column that is used, which is one with a name."""
-    for name, cell in zip(names, cells, strict=False):
-        if name and SPREADSHEET_ERROR.fullmatch(cell):
-            return f"{name}: The cell in row {number} holds the error {cell}. Correct it."
-    return ""
-
-
-def parameter_of(heading: str) -> str:
-    """The parameter that a heading names, in any case or spacing; else nothing."""
-    words = plain_words(re.sub(r"\(.*\)", "", heading))
-    if _ACCOUNT.fullmatch(words):
-        return "account_id"
-    parts = [_SYNONYMS.get(word, word) for word in words.split() if word != "de"]
-    names: tuple[str, ...] = (
-        "_".join(parts),
-        "_".join(reversed(parts)),
-        {"cuenta": "account"}.get(words, ""),
-    )
-    names += (f"use_{parts[0]}",) if len(parts) == 1 and parts[0] in MONTHS else ()
-    return next((name for name in names if name in PARAMETERS), "") or _choice(heading)
-
-
-def _choice(heading: str) -> str:
-    name = heading.strip().lower().replace(" ", "_")
-    return name if is_choice(name) else ""
-
-
-def _is_date(name: str) -> bool:
-    return name.startswith("date")
-
-
-def _unit_in(heading: str) -> str:
-    bracketed = re.search(r"\((.*)\)", heading)
-    if not bracketed or not (has_unknown_unit(bracketed[1]) or measure_in(bracketed[1])):
-        return ""
-    if unit := _unit_named(bracketed[1]):
-        return unit
-    raise TableError(f'The unit in "{heading}" cannot be used. Use gal, hgal, kgal, cf or ccf.')
-
-
-@lru_cache(maxsize=64)
-def _unit_named(text: str) -> str:
-    measure = measure_in(text)
-    sizes = {("gal", 100): "hgal", ("gal", 1000): "kgal", ("cf", 100): "ccf"} | {
-        (unit, 1): unit for unit in UNITS
-    }
-    for (unit, size), name in sizes.items():
-        is_it = measure and measure.unit == unit and measure.size == size
-        if is_it and not has_unknown_unit(text):
-            return name
-    return ""
+        if proven == {"dmy"}:
+            self.notes.append("Dates were read with the day first.")
+            return "dmy"
+        if not proven and any(map(depends_on_order, cells)):
+            self.notes.append("Dates were read with the month first.")
+        return "mdy"

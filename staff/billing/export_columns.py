@@ -1,6 +1,7 @@
 """The columns of an export with a row for each bill or line, read as a history's are."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -24,18 +25,18 @@ from readers.options import Options
 from readers.table import Doubt, Row, Table, TableError, plain_words
 from readers.uses.checks import check_amounts
 from readers.uses.meters import is_other_service
-from staff.billing.mapping import FileMapping, NeedsMapping, given_places, headed_as, only
+from staff.billing.mapping import FileMapping, NeedsMapping, Setting, given_places, headed_as, only
 
 _SAMPLE = 3000
 _SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service")
 _MAY_HAVE_SEVERAL_COLUMNS: tuple[Role, ...] = ("meter", "service")
-SEWER_LINE = re.compile(r"(?i)^(?!.*\bstorm).*\b(sewer|waste ?water|swr?|ww|alcantarillado)\b")
+_SEWER_LINE = re.compile(r"(?i)^(?!.*\bstorm).*\b(sewer|waste ?water|swr?|ww|alcantarillado)\b")
 _AMOUNT = re.compile(r"(line |item )?(cost|amount|amt|charges?)( \$)?")
 _LOOKS_IMPORTANT = re.compile(r"\b(class|type|category|meter|units?|uom)\b")
 
 
 class ExportColumns:
-    """Decided from the first rows, and from all of them where those leave the dates in doubt."""
+    """Roles go by the first rows. The whole file is read only to settle the order of its dates."""
 
     def __init__(
         self, table: Table, header: Row, utility: Utility, day: date, mapping: FileMapping
@@ -78,9 +79,8 @@ class ExportColumns:
             dating = dating_of(self.grid, utility, options, is_sample=True)
         except Doubt as doubt:
             headings = ", ".join(label for _value, label in doubt.choices)
-            raise NeedsMapping(
-                f"{doubt} Say which, as in --column date=HEADING: {headings}."
-            ) from None
+            setting = Setting("column", "date=HEADING")
+            raise NeedsMapping(f"{doubt} Say which", setting, f": {headings}.") from None
         self.roles["date"] = dating.label
         return replace(dating, order=self._order(dating))
 
@@ -100,7 +100,8 @@ class ExportColumns:
             for cell in {cells[place] for place in places if place < len(cells)} - seen:
                 seen.add(cell)
                 for order in proven_orders(without_time(cell)):
-                    self.notes += ["Dates were read with the day first."] * (order == "dmy")
+                    if order == "dmy":
+                        self.notes.append("Dates were read with the day first.")
                     return order
         self.notes.append("Dates were read with the month first.")
         return "mdy"
@@ -136,7 +137,7 @@ class ExportColumns:
             roles[role] = only(role, found, headings) if role == "use" else next(iter(found), None)
         services = places.get("service", [])
         self.has_sewer_lines = any(
-            SEWER_LINE.match(c) for p in services for c in set(self.grid.column(p))
+            _SEWER_LINE.match(c) for p in services for c in set(self.grid.column(p))
         )
         if roles["billed"] is None and "billed" not in given and self.has_sewer_lines:
             amounts = [p for p, h in enumerate(headings) if _AMOUNT.fullmatch(plain_words(h))]
@@ -152,35 +153,44 @@ class ExportColumns:
         water = Water(column(self.roles["use"], False), column(self.roles["reading"], True))
         if water.use is None and water.reading is None:
             raise NeedsMapping(
-                "No column of water use or readings was found. Name it, as in --column use=HEADING."
+                "No column of water use or readings was found. Name it",
+                Setting("column", "use=HEADING"),
             )
         water.prior = water.reading and column(next(iter(self.places.get("prior", [])), None), True)
         return water
+
+    def is_sewer(self, cells: Sequence[str]) -> bool:
+        """Whether a row's amount is for sewer. Where no line is named so, every amount is."""
+        if not self.has_sewer_lines:
+            return True
+        return any(_SEWER_LINE.match(cells[place]) for place in self.places["service"])
 
     def is_water(self, cells: list[str]) -> bool:
         return not any(is_other_service(cells[place]) for place in self.naming_places)
 
     @cached_property
     def naming_places(self) -> list[int]:
+        """The columns that may show a row to be of another service."""
         return [p for role in ("service", "meter", "unit") for p in self.places.get(role, [])]
 
     def _check_unit(self, utility: Utility) -> None:
         volumes: list[Fraction] = []
         for _number, cells in self.grid.rows:
             with suppress(BadCell):
-                volumes += filter(
-                    None, [self.water.column.volume(cells)] if self.is_water(cells) else []
-                )
+                if self.is_water(cells) and (volume := self.water.column.volume(cells)):
+                    volumes.append(volume)
         if volumes and self.water.column.unit_was_assumed:
             unit = measure_name(utility.unit)
             self.notes.append(f"The file names no unit, so it was read in {unit}.")
             try:
                 list(check_amounts(utility, [median_low(volumes)], 0, bool(self.water.use), 10))
             except Doubt as doubt:
-                raise NeedsMapping(f"{doubt} Say so, as in --unit {doubt.choices[0][0]}.") from None
+                likeliest = Setting("unit", doubt.choices[0][0])
+                raise NeedsMapping(f"{doubt} Say so", likeliest) from None
 
     @cached_property
     def used(self) -> list[int]:
+        """The columns that billing reads. No other cell of a row is kept."""
         dating, prior = self.dating, self.water.prior
         places = {
             dating.label,

@@ -4,20 +4,32 @@ from collections.abc import Iterator
 from datetime import date
 from operator import itemgetter
 from sys import intern
+from typing import NamedTuple
 from zlib import crc32
 
-from rates.calendar import winter_on
+from rates.calendar import Winter, winter_on
 from rates.ratefile.schema import Utility
 from readers.cells.periods import read_period
 from readers.columns.records import undated
 from readers.table import PLACEHOLDERS, Row, Table
 from readers.uses.bills import month_of
-from staff.billing.account_list import TOTAL, Account, spreadsheet_error
+from staff.billing.account import TOTAL, Account, Failure, spreadsheet_error, too_many_cells
 from staff.billing.export_account import Gathered, read_account
 from staff.billing.export_columns import ExportColumns
 from staff.billing.mapping import ClassCodes, FileMapping
 
 _CELL, _ROW = "\x1f", "\x1e"
+
+
+class RowDate(NamedTuple):
+    """What a row's date means for the run."""
+
+    day: date
+    # Whether a bill that the run needs could rest on the row.
+    matters: bool
+    # The row with the highest gives the account's class: the latest up to the bill's month, or
+    # failing that the first after it.
+    rank: int
 
 
 class Export:
@@ -36,20 +48,15 @@ class Export:
         self.months = self._months_that_matter()
 
     def _months_that_matter(self) -> set[int]:
+        """The bill's month and the three before it, and each winter that a class may need."""
         months = set(range(month_of(self.day) - 3, month_of(self.day) + 1))
         for customer in self.schedule.classes:
             winter, rule = winter_on(self.utility, customer, self.day), customer.average
-            for _ago in range(1 + (rule.winters or 1) if rule else 0):
-                assert winter is not None
-                span = winter.window or (winter.bills[0].month, winter.bills[-1].month)
-                step = winter.cycle.months_per_winter_bill
-                months.update(
-                    range(
-                        month_of(span[0]) - step - 1,
-                        month_of(span[1]) + 1 + step * bool(winter.window),
-                    )
-                )
-                winter = winter.previous()
+            if winter and rule:
+                # One more than the rule uses, for last year's average.
+                for _ago in range((rule.winters or 1) + 1):
+                    months.update(_months_around(winter))
+                    winter = winter.previous()
         return months
 
     def class_codes(self) -> set[str]:
@@ -65,7 +72,7 @@ class Export:
         }
 
     def accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
-        """One process's share of them, in the order of their first rows."""
+        """The accounts that fall to one process of several, in the order of their first rows."""
         gathered = self._gather(share, shares)
         used, width = self.layout.used, len(self.header[1])
         for identifier, kept in gathered.items():
@@ -85,7 +92,7 @@ class Export:
         label, order, used = layout.dating.label, layout.dating.order, itemgetter(*layout.used)
         spells = layout.date_parts.serials or layout.date_parts.month is not None
         gathered: dict[str, Gathered] = {}
-        days: dict[str, tuple[date, bool, int] | None] = {}
+        days: dict[str, RowDate | None] = {}
         codes: set[str] = set()
         for number, cells in layout.rows():
             if len(cells) < width:
@@ -100,43 +107,42 @@ class Export:
             if shares > 1 and crc32(identifier.encode(errors="replace")) % shares != share:
                 continue
             if not identifier:
-                gathered[f"{_CELL}{number}"] = Gathered(
-                    number, fault=f"account: Row {number} has none."
-                )
+                nameless = Gathered(number, failure=Failure("account", f"Row {number} has none."))
+                gathered[f"{_CELL}{number}"] = nameless
                 continue
             kept = gathered.get(identifier) or gathered.setdefault(identifier, Gathered(number))
             if len(cells) > width and any(cells[width:]):
-                kept.fault = (
-                    f"Row {number} has more cells than there are headings. Look for a stray comma."
-                )
+                kept.failure = too_many_cells(number)
                 continue
             if spells:
                 layout.date_parts.spell(cells := list(cells))
             if (cell := cells[label]) not in days:
                 period = read_period(cell, order)
-                days[cell] = period and self._placed(period.end)
+                days[cell] = period and self._row_date(period.end)
             self._keep(kept, number, cells, days[cell], used(cells))
         self.codes.check(codes)
         return gathered
 
-    def _placed(self, day: date) -> tuple[date, bool, int]:
+    def _row_date(self, day: date) -> RowDate:
         ahead = month_of(day) - month_of(self.day)
-        return day, month_of(day) in self.months, day.toordinal() if ahead <= 0 else -ahead
+        rank = day.toordinal() if ahead <= 0 else -ahead
+        return RowDate(day, month_of(day) in self.months, rank)
 
     def _keep(
         self,
         kept: Gathered,
         number: int,
         cells: list[str],
-        placed: tuple[date, bool, int] | None,
+        dated: RowDate | None,
         used: tuple[str, ...],
     ) -> None:
         layout = self.layout
         has_water = cells[layout.water.column.place].lower() not in PLACEHOLDERS
-        if placed is None:
-            kept.fault = undated((number, cells), layout.dating.label) if has_water else kept.fault
+        if dated is None:
+            if has_water:
+                kept.failure = Failure("", undated((number, cells), layout.dating.label))
             return
-        day, matters, rank = placed
+        day, matters, rank = dated
         if has_water and day < kept.first:
             kept.first = day
         coded = layout.roles["class"]
@@ -149,8 +155,18 @@ class Export:
             text = _CELL.join(used)
             if "#" in text:
                 names = [h if p in layout.used else "" for p, h in enumerate(self.header[1])]
-                kept.fault = spreadsheet_error(number, cells, names) or kept.fault
+                kept.failure = spreadsheet_error(number, cells, names) or kept.failure
             if _ROW in text or text.count(_CELL) >= len(used):
-                kept.fault = f"Row {number} has a control character in it."
+                kept.failure = Failure("", f"Row {number} has a control character in it.")
             else:
                 kept.packed += f"{number}{_CELL}{text}{_ROW}"
+
+
+def _months_around(winter: Winter) -> range:
+    """A winter's months, with those of its opening reading and of a bill that runs past it."""
+    step = winter.cycle.months_per_winter_bill
+    if winter.window:
+        first, last = month_of(winter.window[0]), month_of(winter.window[1]) + step
+    else:
+        first, last = month_of(winter.bills[0].month), month_of(winter.bills[-1].month)
+    return range(first - step - 1, last + 1)

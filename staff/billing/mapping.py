@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from rates.engine.rules import Rules
 from rates.engine.units import Unit
@@ -34,18 +35,36 @@ _HEADINGS = {
     r"|(sewer|wastewater|swr) (amount|amt|charges?|billed|bill|total|fee|\$)( \$)?",
     "units": r"((living|dwelling|housing) )units|dwellings|viviendas",
 }
-_MOST_CODES_LISTED = 50
+_MOST_CODES_LISTED, _MOST_CODES_OFFERED = 50, 500
+
+
+class Setting(NamedTuple):
+    """The part of a mapping that would settle a doubt, with the form that its value takes."""
+
+    name: Literal["column", "unit", "class"]
+    value: str
 
 
 class NeedsMapping(TableError):
-    """The clerk can settle it, by naming a column, a unit or a class."""
+    """A doubt that the clerk can settle. The command and the admin each say where to do so.
 
-    def __init__(self, message: str, codes: Iterable[str] = ()) -> None:
-        super().__init__(message)
-        self.codes = sorted(codes)[:500]
+    That goes between `asking` and `more`. `codes` are the file's class codes, where they are known.
+    """
 
-    def __reduce__(self) -> tuple[type, tuple[str, list[str]]]:
-        return NeedsMapping, (str(self), self.codes)
+    def __init__(
+        self, asking: str, setting: Setting | None = None, more: str = "", codes: Iterable[str] = ()
+    ) -> None:
+        self.asking, self.setting, self.more = asking, setting, more
+        self.codes = sorted(codes)[:_MOST_CODES_OFFERED]
+        super().__init__(asking, setting, more, self.codes)  # so that it can be pickled
+
+    def worded(self, where: str) -> str:
+        if self.setting is None:
+            return self.asking
+        return f"{self.asking}{where}{self.more or '.'}"
+
+    def __str__(self) -> str:
+        return self.worded("")
 
 
 @dataclass
@@ -61,6 +80,7 @@ def is_role(name: str) -> bool:
 
 
 def given_places(headings: list[str], mapping: FileMapping) -> dict[str, int | None]:
+    """The column of each role that the clerk named. None says that the file has no such column."""
     places: dict[str, int | None] = {}
     for role, heading in mapping.columns.items():
         alike = [p for p, h in enumerate(headings) if h == heading]
@@ -74,6 +94,7 @@ def given_places(headings: list[str], mapping: FileMapping) -> dict[str, int | N
 
 
 def headed_as(role: str, headings: list[str]) -> list[int]:
+    """The columns whose headings suggest this role."""
     words = [plain_words(re.sub(r"\(.*\)", "", heading)) for heading in headings]
     found = [place for place, text in enumerate(words) if re.fullmatch(_HEADINGS[role], text)]
     if role == "account":
@@ -86,15 +107,19 @@ def headed_as(role: str, headings: list[str]) -> list[int]:
 
 
 def only(role: str, places: list[int], headings: list[str]) -> int | None:
+    """The one column that could fill a role, if any. Where two could, the clerk is asked."""
     if len(places) > 1:
         raise NeedsMapping(
             f"More than one column could be the {ROLES[role].lower()}: "
-            f"{', '.join(headings[p] for p in places)}. Say which, as in --column {role}=HEADING."
+            f"{', '.join(headings[p] for p in places)}. Say which",
+            Setting("column", f"{role}=HEADING"),
         )
     return places[0] if places else None
 
 
 class ClassCodes:
+    """Turns a billing system's codes into classes, by the mapping or by a class's own name."""
+
     def __init__(self, rules: Rules, mapping: FileMapping) -> None:
         self.rules = rules
         self.slugs = {plain_words(c.name): c.slug for c in rules.classes}
@@ -112,7 +137,9 @@ class ClassCodes:
         if unknown := sorted(code for code in codes if code and not self.slug(code)):
             raise NeedsMapping(
                 f"These class codes match no class: {', '.join(unknown[:_MOST_CODES_LISTED])}. "
-                f"Match each, as in --class CODE=SLUG. {self._choices()}",
+                "Match each",
+                Setting("class", "CODE=SLUG"),
+                f". {self._choices()}",
                 filter(None, codes),
             )
 

@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection
 from typing import IO
 
 from readers.table import TableError
+from staff.billing.csv_rows import account_cells, account_columns
 from staff.billing.run import Run
 from staff.billing.sources import AccountFile
 
@@ -21,6 +22,7 @@ _WORTH_SHARING = 200_000
 _MOST_PROCESSES = 8
 _BATCH = 500
 
+# An account's cells, after the number of its first row in the file, by which shares are merged.
 Numbered = tuple[int, list[str]]
 
 
@@ -33,13 +35,15 @@ def write_accounts(
 ) -> None:
     """Nothing is written if the file is refused. `on_progress` may raise, to stop the run."""
     run.audits, run.has_remarks = source.audits, source.has_remarks
-    can_fork = "fork" in multiprocessing.get_all_start_methods()
-    shares = min(os.cpu_count() or 1, _MOST_PROCESSES) if can_fork and size > _WORTH_SHARING else 1
-    rows = _shared(run, source, shares, on_progress) if shares > 1 else _billed(run, source, 0, 1)
+    shares = min(os.cpu_count() or 1, _MOST_PROCESSES)
+    if shares > 1 and size > _WORTH_SHARING and "fork" in multiprocessing.get_all_start_methods():
+        rows = _rows_from_processes(run, source, shares, on_progress)
+    else:
+        rows = _rows_of_share(run, source, 0, 1)
     try:
         first = list(islice(rows, 1))
         writer = csv.writer(output, lineterminator="\n")
-        writer.writerow(run.columns)
+        writer.writerow(account_columns(run))
         cells, count = (row for _number, row in chain(first, rows)), 0
         while batch := list(islice(cells, _BATCH)):
             writer.writerows(batch)
@@ -48,15 +52,16 @@ def write_accounts(
         rows.close()
 
 
-def _billed(
+def _rows_of_share(
     run: Run, source: AccountFile, share: int, shares: int
 ) -> Generator[Numbered, None, None]:
+    columns = account_columns(run)
     for account in source.accounts(share, shares):
-        if (row := run.row(account)) is not None:
-            yield account.row, row
+        if cells := account_cells(run, account):
+            yield account.row, [cells.get(column, "") for column in columns]
 
 
-def _shared(
+def _rows_from_processes(
     run: Run, source: AccountFile, shares: int, on_progress: Callable[[int], object]
 ) -> Generator[Numbered, None, None]:
     context = multiprocessing.get_context("fork")
@@ -67,19 +72,21 @@ def _shared(
             pipes.append(ours)
             workers.append(
                 context.Process(
-                    target=_work, args=(run, source, share, shares, theirs, pipes), daemon=True
+                    target=_bill_share,
+                    args=(run, source, share, shares, theirs, pipes),
+                    daemon=True,
                 )
             )
             workers[-1].start()
             theirs.close()
-        yield from merge(*(_received(pipe, run, source, on_progress) for pipe in pipes))
+        yield from merge(*(_receive_rows(pipe, run, source, on_progress) for pipe in pipes))
     finally:
         for worker in workers:
             worker.kill()
             worker.join()
 
 
-def _work(
+def _bill_share(
     run: Run,
     source: AccountFile,
     share: int,
@@ -90,7 +97,7 @@ def _work(
     for end in inherited:
         end.close()  # so that sending fails once the parent is gone
     gc.disable()  # it collects after each batch instead, and never walks what it has gathered
-    rows = _billed(run, source, share, shares)
+    rows = _rows_of_share(run, source, share, shares)
     with suppress(BrokenPipeError):
         try:
             while batch := list(islice(rows, _BATCH)):
@@ -101,7 +108,7 @@ def _work(
             pipe.send(error)
 
 
-def _received(
+def _receive_rows(
     pipe: Connection, run: Run, source: AccountFile, on_progress: Callable[[int], object]
 ) -> Iterator[Numbered]:
     while True:

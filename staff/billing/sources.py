@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import date
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, takewhile
 from typing import IO
 
 from rates.inputs.names import WINTER_FIGURES
@@ -13,9 +13,10 @@ from readers.cells.periods import NO_YEAR, read_period, serial_date
 from readers.columns.headings import is_dated, role_of
 from readers.formats.files import open_tables
 from readers.table import Row, Table, TableError, plain_words
-from staff.billing.account_list import AccountList, parameter_of
+from staff.billing.account_list import AccountList
 from staff.billing.exports import Export
-from staff.billing.mapping import FileMapping, NeedsMapping, given_places, headed_as
+from staff.billing.list_headings import parameter_of
+from staff.billing.mapping import FileMapping, NeedsMapping, Setting, given_places, headed_as
 
 AccountFile = AccountList | Export
 _MOST_TITLE_ROWS = 60
@@ -30,21 +31,15 @@ def open_accounts(
 def find_header(
     file: IO[bytes], mapping: FileMapping, any_will_do: bool = False
 ) -> tuple[Table, Row]:
-    """With `any_will_do`, failing all else the first of the fullest rows."""
-    tables, found, wanted = open_tables(file), [], plain_words(mapping.columns.get("account", ""))
+    """The table that lists accounts, and its row of headings.
+
+    Where no row is recognised, `any_will_do` takes the fullest, so that the clerk can name columns.
+    """
+    tables, found = open_tables(file), []
     for table in tables:
-        for row in islice(table.rows(), _MOST_TITLE_ROWS):
-            cells = row[1]
-            has_account = (
-                wanted in map(plain_words, cells) if wanted else headed_as("account", cells)
-            )
-            says_more = [c for c in cells if parameter_of(c) or role_of(c) in ("use", "reading")]
-            is_words = len(cells) > 2 and not any(map(str.isdigit, cells[1:2]))
-            if has_account and (
-                len(says_more) > 1 or len(cells) == 1 or is_words or _months(cells)
-            ):
-                found.append((table, row))
-                break
+        rows = islice(table.rows(), _MOST_TITLE_ROWS)
+        if header := next((row for row in rows if _heads_accounts(row[1], mapping)), None):
+            found.append((table, header))
     if len(found) > 1:
         sheets = ", ".join(table.sheet for table, _row in found)
         raise TableError(f"More than one sheet lists accounts: {sheets}. Send one at a time.")
@@ -54,9 +49,21 @@ def find_header(
     if not found:
         raise NeedsMapping(
             "No header row was found. Head one column account_id, or name the column of account "
-            "numbers, as in --column account=HEADING."
+            "numbers",
+            Setting("column", "account=HEADING"),
         )
     return found[0]
+
+
+def _heads_accounts(cells: list[str], mapping: FileMapping) -> bool:
+    """A title may speak of an account too, so a row of headings must show more than that."""
+    if named := plain_words(mapping.columns.get("account", "")):
+        has_account = named in map(plain_words, cells)
+    else:
+        has_account = bool(headed_as("account", cells))
+    known = [cell for cell in cells if parameter_of(cell) or role_of(cell) in ("use", "reading")]
+    is_words = len(cells) > 2 and not cells[1].isdigit()
+    return has_account and (len(known) > 1 or len(cells) == 1 or is_words or bool(_months(cells)))
 
 
 def source_of(
@@ -64,7 +71,7 @@ def source_of(
 ) -> AccountFile:
     schedule, headings = utility.schedule_on(day), header[1]
     assert schedule is not None
-    if len(months := _months(headings)) > 0 and "date" not in mapping.columns:
+    if (months := _months(headings)) and "date" not in mapping.columns:
         return Export(*_months_down(table, header, months), utility, day, mapping)
     names = set(map(parameter_of, headings))
     if names.isdisjoint(WINTER_FIGURES) and _has_a_row_a_bill(table, header, mapping):
@@ -102,7 +109,7 @@ def _months(headings: list[str]) -> dict[int, str]:
 
 
 def _months_down(table: Table, header: Row, months: dict[int, str]) -> tuple[Table, Row]:
-    """As a row for each bill."""
+    """A table with a column for each month, turned into one with a row for each bill."""
     number, headings = header
     others = [place for place in range(len(headings)) if place not in months]
     units = {found[0] for p in months if (found := re.search(r"\(.*\)", headings[p]))}
@@ -112,16 +119,14 @@ def _months_down(table: Table, header: Row, months: dict[int, str]) -> tuple[Tab
     upright = [*(headings[place] for place in others), "Bill month", f"Water usage {unit}".strip()]
 
     def rows() -> Iterator[Row]:
-        yield from islice(
-            table.rows(), sum(1 for n, _c in islice(table.rows(), number) if n < number)
-        )
+        yield from takewhile(lambda row: row[0] < number, table.rows())
         yield number, upright
         for line, cells in dropwhile(lambda row: row[0] <= number, table.rows()):
+            if cells == headings:
+                continue
             filled = cells + [""] * (len(headings) - len(cells))
-            for place, month in months.items() if cells != headings else ():
-                yield (
-                    line,
-                    [*(filled[p] for p in others), month, filled[place], *cells[len(headings) :]],
-                )
+            about, beyond = [filled[place] for place in others], cells[len(headings) :]
+            for place, month in months.items():
+                yield line, [*about, month, filled[place], *beyond]
 
     return table._replace(rows=rows), (number, upright)

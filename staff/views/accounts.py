@@ -12,7 +12,7 @@ from calculator.questions.savings import FAR_ABOVE
 from rates.catalog import today_at
 from rates.storage import utility_of
 from rates.wording.figures import number, percent
-from staff.billing.run import JUMP_DOLLARS, JUMP_SHARE
+from staff.billing.outlook import JUMP_DOLLARS, JUMP_SHARE
 from staff.forms.accounts import AccountsForm, MappingForm
 from staff.models import AccountRun, ExportMapping, RunFile
 from staff.roles import own_utility
@@ -89,9 +89,7 @@ def council(request: HttpRequest, pk: int, results: int) -> HttpResponse:
     row = _own_run(request, pk, results)
     if not (sheet := row.report.get("council")):
         raise Http404
-    columns = [
-        Column(n, "new", low.removesuffix(".00"), f"{n:,}") for low, _high, n in sheet["spread"]
-    ]
+    columns = [Column(count, "new", label, f"{count:,}") for label, count in sheet.get("bars", ())]
     title = "What the proposed sewer rates would do"
     return admin_page(
         request,

@@ -18,10 +18,11 @@ from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
 from readers.table import TableError
-from staff.billing.mapping import ROLES, FileMapping, is_role
+from staff.billing.mapping import ROLES, FileMapping, NeedsMapping, is_role
 from staff.billing.parallel import write_accounts
 from staff.billing.run import Comparison, Run
 from staff.billing.sources import open_accounts
+from staff.billing.summary import audit_lines, summary_lines
 
 
 class Command(PlainCommand):
@@ -66,12 +67,15 @@ class Command(PlainCommand):
                     write_accounts(
                         run, accounts, output, size, lambda n: bar.update(max(n - bar.n, 0))
                     )
+        except NeedsMapping as need:
+            flag = ", as in --{} {}".format(*need.setting) if need.setting else ""
+            raise CommandError(f"{file.name}: {need.worded(flag)}") from None
         except TableError as error:
             raise CommandError(f"{file.name}: {error}") from None
         for line in (
             *accounts.notes,
-            *run.totals.lines(run.comparison is not None),
-            *run.totals.audit_lines(),
+            *summary_lines(run.totals, run.comparison is not None),
+            *audit_lines(run.totals),
         ):
             self.stderr.write(line, style_func=str)
         if run.totals.failures:

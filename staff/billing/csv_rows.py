@@ -1,0 +1,90 @@
+"""A run's results as the rows of its CSV files."""
+
+import re
+from collections.abc import Iterator
+from operator import attrgetter
+
+from rates.engine.exact import Fraction, money_text, volume_text
+from rates.wording.figures import bill_name
+from staff.billing.account import Account, CannotBill, Failure
+from staff.billing.outlook import PossibleLeak, Rise
+from staff.billing.run import Billed, Run
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def as_text(cell: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+def account_columns(run: Run) -> list[str]:
+    columns = ["account_id", "average", "billed_volume", "total", "error"]
+    if run.comparison:
+        columns += ["compare_total", "change"]
+    if run.audits:
+        columns += ["verdict", "difference", "causes"]
+    if run.has_remarks:
+        columns.append("remarks")
+    if run.site:
+        columns.append("link")
+    return columns
+
+
+def account_cells(run: Run, account: Account) -> dict[str, str] | None:
+    """Bills the account, and gives its cells by column. One that is left out has none."""
+    cells = {"account_id": as_text(account.identifier)}
+    try:
+        billed = run.bill(account)
+    except CannotBill as error:
+        return cells | {"error": as_text(" ".join(map(_failure_words, error.failures)))}
+    return billed and cells | _billed_cells(billed)
+
+
+def _failure_words(failure: Failure) -> str:
+    return f"{failure.field}: {failure.text}" if failure.field else failure.text
+
+
+def _billed_cells(billed: Billed) -> dict[str, str]:
+    bill, check = billed.bill, billed.check
+    cells = {
+        "average": _volume(bill.average),
+        "billed_volume": _volume(bill.billed_volume),
+        "total": money_text(bill.total),
+        "link": billed.link,
+    }
+    if billed.compared is not None:
+        cells["compare_total"] = money_text(billed.compared)
+        cells["change"] = money_text(billed.compared - bill.total)
+    if check:
+        cells["verdict"] = check.verdict
+        cells["difference"] = money_text(check.difference)
+        cells["causes"] = " ".join(check.cause_codes)
+    if billed.remarks:
+        cells["remarks"] = as_text(" ".join(billed.remarks))
+    return cells
+
+
+def _volume(volume: Fraction | None) -> str:
+    return "" if volume is None else volume_text(volume)
+
+
+def jump_rows(jumps: list[Rise]) -> Iterator[list[str]]:
+    yield ["account_id", "before", "total", "rise", "link"]
+    for jump in sorted(jumps, key=attrgetter("amount"), reverse=True):
+        amounts = map(money_text, (jump.before, jump.total, jump.amount))
+        yield [as_text(jump.account), *amounts, jump.link]
+
+
+def leak_rows(leaks: list[PossibleLeak]) -> Iterator[list[str]]:
+    yield ["account_id", "bill", "use", "usual_use", "cost_over_year", "at_most", "link"]
+    for leak in sorted(leaks, key=attrgetter("cost_over_year"), reverse=True):
+        yield [
+            as_text(leak.account),
+            bill_name(leak.bill),
+            volume_text(leak.use),
+            volume_text(leak.usual_use),
+            money_text(leak.cost_over_year),
+            "yes" if leak.is_at_most else "",
+            leak.link,
+        ]

@@ -1,0 +1,81 @@
+"""A run's totals in words, for the command and the admin alike."""
+
+from rates.engine.exact import Fraction
+from rates.wording.figures import dollars, signed_dollars
+from staff.billing.account import FailureCode
+from staff.billing.totals import Totals, revenue_of
+
+CAUSES = {
+    "new_account": "Billed as a new account",
+    "other_schedule": "Billed at the rates of another date",
+    "other_class": "Billed as another kind of account",
+    "no_drop": "No month was dropped from the average",
+    "no_cap": "No cap was applied",
+    "actual_use": "Billed on actual use, with no average",
+    "not_divided": "The winter's total was billed as its average",
+    "last_winter": "Last year's average is still in use",
+    "multiplier": "The volume is out by a multiple, or in another unit",
+    "part_of_bill": "The amount is one line of the bill",
+    "two_periods": "The amount covers two billing periods",
+    "rounded_volume": "The volume was rounded to whole units",
+    "lacking": "Cannot be judged without that bill's use, days or earlier winters",
+    "": "No known cause",
+}
+FAILURES: dict[FailureCode, str] = {
+    "gap": "A winter bill is missing, and the account is not new",
+    "use": "Its bill goes by that month's use, which is missing or unreadable",
+    "winter": "A winter figure is missing or unreadable",
+    "class": "Its class is missing or unknown",
+    "detail": "Its living units, occupants or answers are missing or unreadable",
+    "billed": "Its amount billed is unreadable",
+    "date": "Its date is unreadable, or has no rates",
+    "compare": "The other rates cannot bill it from these figures",
+    "rows": "Its rows cannot be read",
+}
+
+
+def money(cents: int) -> str:
+    return dollars(Fraction(cents, 100))
+
+
+def signed_money(cents: int) -> str:
+    return signed_dollars(Fraction(cents, 100))
+
+
+def summary_lines(totals: Totals, is_compared: bool) -> list[str]:
+    billed, failed = totals.bills.total(), totals.failures.total()
+    lines = [
+        f"Accounts: {billed + failed:,}. Billed: {billed:,}. Failed: {failed:,}.",
+        f"Total revenue: {money(revenue_of(totals.bills).current)}",
+    ]
+    if is_compared:
+        lines += _comparison_lines(totals)
+    if totals.verdicts:
+        counts = (f"{name}: {totals.verdicts[name]:,}" for name in ("matches", "higher", "lower"))
+        lines.append(f"Amounts billed, against the rules: {', '.join(counts)}.")
+    counted = {
+        "With no use given, the total is the most that can be billed": totals.maximums,
+        "Left out, because their class is none": totals.left_out,
+        "Billed, with a remark to look at": totals.remarked,
+    }
+    counted |= {f"Failed. {FAILURES[code]}": count for code, count in totals.failures.most_common()}
+    return lines + [f"{words}: {count:,}." for words, count in counted.items() if count]
+
+
+def _comparison_lines(totals: Totals) -> list[str]:
+    revenue, changes = revenue_of(totals.bills), totals.changes
+    rise = sum(count for change, count in changes.items() if change > 0)
+    fall = sum(count for change, count in changes.items() if change < 0)
+    return [
+        f"Total revenue compared: {money(revenue.proposed)} ({signed_money(revenue.change)})",
+        f"Bills that rise: {rise:,}. Fall: {fall:,}. Stay the same: {changes[0]:,}.",
+    ]
+
+
+def audit_lines(totals: Totals) -> list[str]:
+    lines = []
+    for code, group in totals.by_cause():
+        cause = f"{CAUSES[code]} ({code})" if code else CAUSES[code]
+        amounts = f"{money(group.over)} over and {money(group.under)} under"
+        lines.append(f"{cause}: {group.count:,}, {amounts}.")
+    return lines
