@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from rates.engine.exact import Fraction, fits_places, round_to
 from rates.engine.fields import Rule
+from rates.engine.kinds import figures_of, with_value
 from rates.ratefile.schema import Schedule
 
 Priced = TypeVar("Priced", bound=Rule)
@@ -12,16 +13,14 @@ Priced = TypeVar("Priced", bound=Rule)
 def raised(schedule: Schedule, share: Fraction) -> Schedule:
     """Raises ValidationError where a price would pass its limit."""
 
-    def lifted(rule: Priced, *keys: str, **more: object) -> Priced:
-        prices = {key: getattr(rule, key) or Fraction(0) for key in keys}
-        changes = {key: _raised(price, share) for key, price in prices.items() if price > 0}
-        return rule.model_copy(update=changes | more)
+    def lifted(rule: Priced) -> Priced:
+        for place, price in figures_of(rule, "price", "money").items():
+            if price > 0:
+                rule = with_value(rule, place, _raised(price, share))
+        return rule
 
-    charges = [c if c.kind == "percent" else lifted(c, "price") for c in schedule.charges]
-    classes = [
-        lifted(customer, "minimum", "maximum", new_account=lifted(customer.new_account, "amount"))
-        for customer in schedule.classes
-    ]
+    charges = [c if c.kind == "percent" else lifted(c) for c in schedule.charges]
+    classes = map(lifted, schedule.classes)
     changed = schedule.model_copy(update={"charges": tuple(charges), "classes": tuple(classes)})
     return Schedule.model_validate(changed.model_dump(mode="json"))
 

@@ -7,8 +7,10 @@ from typing import Any
 from django.db.models import Field, Model
 from pydantic import BaseModel
 
-from rates import models
-from rates.engine.fields import Place
+from rates import engine, models
+from rates.engine.fields import Kind, Place
+from rates.engine.kinds import kind_at
+from rates.ratefile import schema
 
 PARTS: dict[str, type[models.SchedulePart]] = {
     "classes": models.CustomerClass,
@@ -16,6 +18,15 @@ PARTS: dict[str, type[models.SchedulePart]] = {
     "charges": models.Charge,
     "examples": models.Example,
     "remarks": models.Remark,
+}
+RULES: dict[type[Model], type[BaseModel]] = {
+    models.Utility: schema.Profile,
+    models.Schedule: schema.Schedule,
+    models.CustomerClass: engine.CustomerClass,
+    models.Choice: engine.Choice,
+    models.Charge: engine.Charge,
+    models.Example: schema.Example,
+    models.Remark: schema.Remark,
 }
 _NESTED = (("average", "window"), ("average",), ("new_account",), ("fee_table",))
 _BOOKKEEPING = ("id", "revision", "position")
@@ -34,6 +45,12 @@ def _rule_columns(model: type[Model]) -> list[tuple["Field[Any, Any]", Place]]:
 
 def rule_column_names(model: type[Model]) -> list[str]:
     return [column.name for column, _place in _rule_columns(model)]
+
+
+def column_kinds(model: type[Model]) -> dict[str, Kind]:
+    """Each column whose key declares a kind, with that kind."""
+    kinds = {column.name: kind_at(RULES[model], place) for column, place in _rule_columns(model)}
+    return {name: kind for name, kind in kinds.items() if kind}
 
 
 def _place(column: str) -> Place:

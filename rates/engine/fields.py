@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from numbers import Rational
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -25,6 +25,19 @@ from rates.engine.units import LARGEST_VOLUME, Month
 
 Place = tuple[str | int, ...]
 Contradiction = tuple[Place, str]
+# What a key's value stands for. Forms, the review and the guard all go by this.
+Kind = Literal[
+    "volume",
+    "price",
+    "money",
+    "share",
+    "days",
+    "gallons",
+    "number",
+    "date",
+    "day_of_year",
+    "months",
+]
 
 _DECIMAL = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)$"
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
@@ -44,6 +57,7 @@ class Exact:
     lowest: int = 0
     positive: bool = False
     written_places: int = 0
+    kind: Kind = "number"
 
     def read(self, value: object) -> Fraction:
         number = self._as_fraction(value)
@@ -81,6 +95,13 @@ class Exact:
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         lowest = {"exclusiveMinimum": 0} if self.positive else {"minimum": self.lowest}
         return {"type": ["string", "number"], "pattern": _DECIMAL, "maximum": self.highest} | lowest
+
+
+@dataclass(frozen=True)
+class Marked:
+    """Gives its kind to a type that is not a figure."""
+
+    kind: Kind
 
 
 def _plain_text(text: str) -> str:
@@ -125,19 +146,21 @@ def repeats(values: Iterable[object]) -> Iterator[tuple[int, object]]:
 
 
 # None is longer than the 15 digits that SQLite keeps of a decimal.
-Volume = Annotated[Fraction, Exact(5, LARGEST_VOLUME)]
-PositiveVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, positive=True)]
-SignedVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, -LARGEST_VOLUME)]
-Price = Annotated[Fraction, Exact(5, 1_000_000, -1_000_000, written_places=2)]
-Money = Annotated[Fraction, Exact(2, 1_000_000_000, written_places=2)]
-SignedMoney = Annotated[Fraction, Exact(2, 1_000_000_000, -1_000_000_000, written_places=2)]
-Factor = Annotated[Fraction, Exact(8, 100, positive=True)]
-Days = Annotated[Fraction, Exact(5, 400, positive=True)]
+Volume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, kind="volume")]
+PositiveVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, positive=True, kind="volume")]
+SignedVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, -LARGEST_VOLUME, kind="volume")]
+Price = Annotated[Fraction, Exact(5, 1_000_000, -1_000_000, written_places=2, kind="price")]
+Money = Annotated[Fraction, Exact(2, 1_000_000_000, written_places=2, kind="money")]
+SignedMoney = Annotated[
+    Fraction, Exact(2, 1_000_000_000, -1_000_000_000, written_places=2, kind="money")
+]
+Factor = Annotated[Fraction, Exact(8, 100, positive=True, kind="share")]
+Days = Annotated[Fraction, Exact(5, 400, positive=True, kind="days")]
 Count = Annotated[int, Field(ge=0, le=12), BeforeValidator(_not_boolean)]
 PositiveCount = Annotated[int, Field(ge=1, le=12), BeforeValidator(_not_boolean)]
 DayCount = Annotated[int, Field(ge=1, le=400), BeforeValidator(_not_boolean)]
-DayOfYear = Annotated[str, AfterValidator(_day_of_year)]
-Months = Annotated[tuple[Month, ...], AfterValidator(_distinct)]
+DayOfYear = Annotated[str, AfterValidator(_day_of_year), Marked("day_of_year")]
+Months = Annotated[tuple[Month, ...], AfterValidator(_distinct), Marked("months")]
 
 Slug = Annotated[str, StringConstraints(max_length=50), AfterValidator(_slug)]
 Phrase = Annotated[str, StringConstraints(max_length=200), AfterValidator(_plain_text)]

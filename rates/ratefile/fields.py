@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, StringConstraints
 
-from rates.engine.fields import Prose, Slug, refusal
+from rates.engine.fields import Marked, Prose, Slug, refusal
 from rates.inputs.names import FIRST_YEAR, LAST_YEAR, LONGEST_FIELD, PARAMETERS, is_parameter
 
 RESERVED_SLUGS = ("admin", "api", "healthz", "readyz", "static")
@@ -120,7 +120,7 @@ def _inputs(value: object) -> dict[str, str]:
 
 
 UtilitySlug = Annotated[Slug, AfterValidator(_free_slug)]
-Day = Annotated[date, BeforeValidator(_day)]
+Day = Annotated[date, BeforeValidator(_day), Marked("date")]
 TimeZone = Annotated[str, StringConstraints(max_length=60), AfterValidator(_time_zone)]
 WebAddress = Annotated[str, StringConstraints(max_length=490), AfterValidator(_web_address)]
 Email = Annotated[str, StringConstraints(max_length=200), AfterValidator(_email)]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
-from typing import get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from rates.engine.fields import Contradiction, Place
+from rates.engine.kinds import model_at
 
 _SENTENCES = {
     "missing": "Is required.",
@@ -37,22 +37,10 @@ def path(place: Place) -> str:
 def _sentence(detail: ErrorDetails, model: type[BaseModel]) -> str:
     kind, place = detail["type"], detail["loc"]
     if kind == "extra_forbidden":
-        likely = get_close_matches(str(place[-1]), _keys_at(model, place[:-1]), n=1)
+        likely = get_close_matches(str(place[-1]), model_at(model, place[:-1]).model_fields, n=1)
         return f'Unknown key. Did you mean "{likely[0]}"?' if likely else "Unknown key. Remove it."
     if kind == "too_short" and (least := detail["ctx"]["min_length"]) > 1:
         return f"Needs at least {least} entries."
     if kind == "literal_error":
         return f"Must be {detail['ctx']['expected']}, not {str(detail['input'])[:40]!r}."
     return _SENTENCES.get(kind) or detail["msg"].removesuffix(".") + "."
-
-
-def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
-    for key in place:
-        if isinstance(key, str):
-            annotation = model.model_fields[key].annotation
-            model = next(
-                inner
-                for inner in (*get_args(annotation), annotation)
-                if isinstance(inner, type) and issubclass(inner, BaseModel)
-            )
-    return list(model.model_fields)

@@ -19,10 +19,9 @@ from rates.engine.fields import (
     Prose,
     Rule,
     SignedMoney,
-    SignedVolume,
     Volume,
 )
-from rates.engine.units import MONTHS_PER_READING, Billing, Unit
+from rates.engine.units import LARGEST_VOLUME, MONTHS_PER_READING, Billing, Unit
 from rates.ratefile.fields import (
     Accent,
     Day,
@@ -47,7 +46,8 @@ class Example(Rule):
     inputs: Inputs
     total: SignedMoney | None = None
     average: Volume | None = None
-    printed: SignedVolume | None = None
+    # A total or an average, whichever the notice has wrong.
+    printed: Annotated[Fraction, Exact(5, LARGEST_VOLUME, -LARGEST_VOLUME)] | None = None
     difference_note: Prose = ""
     difference_note_es: Prose = ""
 
@@ -118,7 +118,7 @@ class Profile(Rule):
     state: Phrase = ""
     time_zone: TimeZone = "America/Chicago"
     unit: Unit
-    gallons_per_ccf: Annotated[Fraction, Exact(5, 1000, 500)] = Fraction(748)
+    gallons_per_ccf: Annotated[Fraction, Exact(5, 1000, 500, kind="gallons")] = Fraction(748)
     billing: Billing = "monthly"
     website: WebAddress = ""
     phone: Phrase = ""

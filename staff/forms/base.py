@@ -9,7 +9,8 @@ from pydantic import BaseModel, ValidationError
 
 from rates.engine.fields import Place
 from rates.ratefile.problems import problems
-from rates.rows import column_at, keys_of
+from rates.rows import column_at, column_kinds, keys_of
+from staff.forms.fields import field_of_kind
 from staff.review.concern import Concern
 
 
@@ -32,6 +33,11 @@ class RuleForm(forms.ModelForm):  # type: ignore[type-arg]
         for field in self.fields.values():
             if isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 2
+
+    def type_by_kind(self, unit: Any) -> None:
+        """Give each column the field that suits its key, for a utility that bills in this unit."""
+        for name, kind in column_kinds(type(self.instance)).items():
+            self.retype(field_of_kind(kind, unit), name)
 
     def retype(self, kind: Callable[..., forms.Field], *names: str) -> None:
         """Give these columns another kind of field, keeping their labels and help."""

@@ -1,7 +1,6 @@
 """An example's inputs, asked for in a clerk's terms and stored as the estimate's parameters."""
 
 import re
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -12,7 +11,7 @@ from rates.inputs.dates import MONTH_WORDS
 from rates.inputs.names import SLOTS, is_parameter
 from rates.ratefile.schema import Example
 from rates.wording import figures
-from staff.forms.fields import MoneyField, UnitInput, in_running_order
+from staff.forms.fields import UnitInput, in_running_order
 from staff.forms.parts import PartForm
 
 _BILL = re.compile(
@@ -59,9 +58,6 @@ class ExampleForm(PartForm):
     )
 
     def fit(self) -> None:
-        self.retype(partial(MoneyField, "dollars"), "total")
-        self.retype(MoneyField, "printed")
-        self.retype(self.page_context.volume_field, "average")
         unit: Any = self.page_context.utility.unit
         for name in ("input_average", "input_use"):
             self.fields[name].widget = UnitInput(figures.unit_name(unit))

@@ -1,8 +1,10 @@
 """Fields that take figures as a clerk writes them: $8.75, 10,000, 90%, Nov 15."""
 
 import re
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -10,6 +12,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from rates.engine.exact import Fraction, decimal_text, fits_places
+from rates.engine.fields import Kind
 from rates.engine.units import MONTHS, Month, Unit, month_number
 from rates.inputs.dates import month_name, read_date, typed_date
 from rates.inputs.numbers import Unreadable, read_number, read_volume, tidy
@@ -185,3 +188,20 @@ class LinesField(forms.CharField):
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         return (data or "").split() != (initial or [])
+
+
+def field_of_kind(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
+    """How a clerk types a key of this kind."""
+    fields: dict[Kind, Callable[..., forms.Field]] = {
+        "volume": partial(VolumeField, unit),
+        "price": MoneyField,
+        "money": partial(MoneyField, "dollars"),
+        "share": PercentField,
+        "days": partial(NumberField, "days"),
+        "gallons": partial(NumberField, "gallons"),
+        "number": MoneyField,
+        "date": DateField,
+        "day_of_year": DayOfYearField,
+        "months": MonthsField,
+    }
+    return fields[kind]

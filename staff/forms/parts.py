@@ -15,12 +15,6 @@ from rates.engine.units import Month
 from rates.ratefile.schema import Remark
 from staff.forms.base import RuleForm
 from staff.forms.fields import (
-    DayOfYearField,
-    MoneyField,
-    MonthsField,
-    NumberField,
-    PercentField,
-    VolumeField,
     in_running_order,
 )
 from staff.grids import gridded_rows
@@ -42,10 +36,6 @@ class PageContext:
             return cls(utility, [], [])
         classes = list(schedule.classes.values_list("slug", "name"))
         return cls(utility, classes, list(schedule.choices.all()))
-
-    def volume_field(self, **options: Any) -> VolumeField:
-        unit: Any = self.utility.unit
-        return VolumeField(unit, **options)
 
 
 class PartFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
@@ -90,10 +80,11 @@ class PartForm(RuleForm):
     def __init__(self, *args: Any, page_context: PageContext, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.page_context = page_context
+        self.type_by_kind(page_context.utility.unit)
         self.fit()
 
     def fit(self) -> None:
-        """Suit the fields to the clerk, and to this utility's unit."""
+        """Suit to the clerk any field that the kind of its key does not settle."""
 
 
 def slug_of(name: str, otherwise: str) -> str:
@@ -141,25 +132,6 @@ class ChoiceForm(NamedPartForm):
 class ClassForm(NamedPartForm):
     rule = CustomerClass
 
-    def fit(self) -> None:
-        self.retype(MonthsField, "season", "average_months")
-        self.retype(PercentField, "average_factor", "actual_factor")
-        self.retype(partial(NumberField, "days"), "average_standard_days")
-        self.retype(partial(MoneyField, "dollars"), "new_account_amount", "minimum", "maximum")
-        self.retype(
-            self.page_context.volume_field,
-            *(f"average_{key}" for key in ("bill_floor", "add", "round_to", "floor", "cap")),
-            *(
-                "average_ignore_below",
-                "average_too_low",
-                "round_billed_to",
-                "new_account_per_occupant",
-            ),
-            *("cap", "new_account_cap", "new_account_volume"),
-        )
-        self.retype(DayOfYearField, "average_window_opens", "average_window_closes")
-        super().fit()
-
     def clean_average_months(self) -> list[Month]:
         return self._ordered("average_months")
 
@@ -176,15 +148,12 @@ class ChargeForm(PartForm):
     rule = Charge
 
     def fit(self) -> None:
-        self.retype(MoneyField, "price")
-        self.retype(self.page_context.volume_field, "per", "above", "up_to")
         ticks = forms.CheckboxSelectMultiple({"class": "ticks"})
         self.retype(
             partial(forms.MultipleChoiceField, choices=self.page_context.classes, widget=ticks),
             "classes",
         )
 
-        self.retype(partial(NumberField, "days"), "per_days")
         answers = [
             (choice.name, [(f"{choice.slug} {o['slug']}", o["name"]) for o in choice.options])
             for choice in self.page_context.choices

@@ -26,10 +26,7 @@ class ScheduleForm(Guarded, RuleForm):
         super().__init__(*args, **kwargs)
         self.instance.utility = self.page_context.utility
         self.initial = {**self.initial, "seen_revision": self.instance.revision}
-        self.retype(DateField, "effective")
-        self.retype(
-            self.page_context.volume_field, "fee_table_start", "fee_table_end", "fee_table_step"
-        )
+        self.type_by_kind(self.page_context.utility.unit)
 
     def judge(self) -> None:
         if self.instance.pk and self.is_stale(self.instance.revision):

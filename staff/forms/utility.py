@@ -14,7 +14,7 @@ from rates.ratefile.schema import Profile
 from rates.rows import keys_of
 from rates.storage import utility_of
 from staff.forms.base import Guarded, RuleForm
-from staff.forms.fields import DateField, DayOfYearField, LinesField, NumberField
+from staff.forms.fields import LinesField
 from staff.logos import encoded_logo
 from staff.review.guard import concerns
 
@@ -62,9 +62,7 @@ class UtilityForm(Guarded, NamedForm):
         ]
         self.initial.setdefault("time_zone", self.instance.time_zone)
         self.retype(partial(forms.ChoiceField, choices=zones), "time_zone")
-        self.retype(partial(NumberField, "gallons"), "gallons_per_ccf")
-        self.retype(DateField, "confirmed")
-        self.retype(DayOfYearField, "winter_opens", "winter_closes", "charge_starts")
+        self.type_by_kind(self.instance.unit)
         self.retype(LinesField, "embed_origins")
 
     def clean_logo(self) -> bytes | None:

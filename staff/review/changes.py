@@ -11,17 +11,15 @@ from django.utils.text import capfirst
 
 from rates import models
 from rates.engine.exact import Fraction
+from rates.engine.fields import Kind
 from rates.engine.units import MONTHS, Unit
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule
-from rates.rows import PARTS, column_values
+from rates.rows import PARTS, column_kinds, column_values
 from rates.storage import IDENTITY
 from rates.wording import figures
 
 Values = Mapping[str, Any]
-
-_MONEY = ("price", "total", "minimum", "maximum", "new_account_amount")
-_PLAIN = ("printed", "per_days", "average_standard_days", "gallons_per_ccf")
 
 
 class FieldChange(NamedTuple):
@@ -96,7 +94,7 @@ def _shown(column: Any, row: Values, unit: Unit) -> str:
     if column.choices:
         return str(dict(column.choices).get(value, value))
     if isinstance(value, Decimal):
-        return _figure(column.name, Fraction(value), row, unit)
+        return _figure(column_kinds(column.model)[column.name], Fraction(value), row, unit)
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, date):
@@ -116,11 +114,13 @@ def _entry(entry: Any) -> str:
     return str(entry.capitalize() if entry in MONTHS else entry)
 
 
-def _figure(name: str, value: Fraction, row: Values, unit: Unit) -> str:
-    if name == "price" and row["kind"] == "percent":
+def _figure(kind: Kind, value: Fraction, row: Values, unit: Unit) -> str:
+    if kind == "price" and row["kind"] == "percent":
         return f"{figures.number(value)}%"
-    if name in _MONEY:
+    if kind in ("price", "money"):
         return figures.dollars(value)
-    if name.endswith("factor"):
+    if kind == "share":
         return figures.percent(value)
-    return figures.number(value) if name in _PLAIN else figures.exact_volume(value, unit)
+    if kind == "volume":
+        return figures.exact_volume(value, unit)
+    return figures.number(value)

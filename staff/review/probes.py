@@ -8,6 +8,7 @@ from typing import NamedTuple
 from calculator.wording.prices import chosen_words
 from rates.engine import CustomerClass, Usage, WinterBill, estimate
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
+from rates.engine.kinds import figures_of
 from rates.engine.rules import Chosen, Rules
 from rates.engine.units import MONTHS_PER_READING, convert, usual_days
 from rates.inputs.dates import MONTH_WORDS, month_name
@@ -91,13 +92,10 @@ def _volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Frac
         return round_to(volume, ONE if volume > 10 else Fraction(1, 10))
 
     months = MONTHS_PER_READING[utility.billing]
-    edges: list[Fraction | None] = []
+    known: set[Fraction] = set()
     for rules, customer in sides:
-        edges += [customer.cap, customer.new_account.cap, customer.round_billed_to]
-        edges += [edge for c in rules.charges_for(customer) for edge in (c.above, c.up_to)]
-        if rule := customer.average:
-            edges += [rule.floor, rule.cap, rule.bill_floor, rule.ignore_below, rule.too_low]
-    known = set(filter(None, edges))
+        for rule in (customer, *rules.charges_for(customer)):
+            known.update(edge for edge in figures_of(rule, "volume").values() if edge > 0)
     past = {edge + in_unit(137) for edge in known}
     far = {2 * max(known)} if known else set()
     return sorted({in_unit(level * months) for level in _LEVELS} | known | past | far)

@@ -14,6 +14,7 @@ from calculator.wording.rules import class_sentences
 from rates import models
 from rates.engine import Charge, CustomerClass
 from rates.engine.exact import Fraction
+from rates.engine.kinds import kind_at
 from rates.engine.rules import Rules
 from rates.ratefile.schema import Profile
 from rates.rows import column_values
@@ -24,7 +25,6 @@ from staff.review.probes import most_changed_bill
 
 # With their `_es` twins, the keys that change no amount.
 WORDING = ("name", "label", "hint", "in_thousands", "thousands_name")
-_CLASS_PRICES = ("minimum", "maximum", "new_account.amount")
 _LARGEST_RISE = Fraction(15, 100)
 _WIDEST_SPREAD = Fraction(10, 100)
 
@@ -139,7 +139,8 @@ class _Comparison:
             return
         alone = {key: _with(before, {key: value}) for key, value in changed.items()}
         for key, customer in alone.items():
-            if customer and key in _CLASS_PRICES and was[key] and now[key]:
+            is_price = kind_at(CustomerClass, tuple(key.split("."))) == "money"
+            if customer and is_price and was[key] and now[key]:
                 old, new = attrgetter(key)(before), attrgetter(key)(customer)
                 name = f"{after.name}, {self._labels(before, customer)}"
                 words = dollars(old), dollars(new)
