@@ -1,6 +1,10 @@
 """What `serve` runs: bodies are received here, so that no thread ever waits for a slow sender.
 
 Django itself stays synchronous, on two fixed sets of threads: one for uploads, one for the rest.
+
+a2wsgi could stand in for the last three functions. But it hands each part of a response back to the
+event loop, which made an estimate cost over a quarter more, and it raises on a query that is not
+ASCII (both seen in 1.10).
 """
 
 import asyncio

@@ -18,7 +18,9 @@ WATCHED = (
     "rates/inputs",
     "rates/calendar.py",
     "calculator/questions",
-    "readers/uses/checks.py",
+    "readers",
+    "staff/billing",
+    "staff/tasks.py",
     "staff/review",
     "staff/roles.py",
 )
@@ -59,9 +61,8 @@ class Plugin:
 
 
 def _is_tried(test: pytest.Item) -> bool:
-    """Not one that starts a server, nor a slow search for crashes."""
-    starts_a_server = "site" in getattr(test, "fixturenames", ())
-    return not starts_a_server and not test.get_closest_marker("hypothesis")
+    """Not one that starts a server, nor a long search for crashes."""
+    return not test.get_closest_marker("slow")
 
 
 def _reaching(fault: Fault, reaches: dict[pytest.Item, Reach]) -> list[pytest.Item]:
@@ -85,6 +86,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="make mutation", description=__doc__)
     parser.add_argument("paths", nargs="*", default=WATCHED + GUARDED, help="what to break")
     parser.add_argument("--sample", type=int, help="only so many, picked by a fixed seed")
+    parser.add_argument("--tests", nargs="+", default=TESTS, help="the tests to try")
     options = parser.parse_args()
     faults = [fault for place in options.paths for fault in _faults_under(place)]
     if options.sample:
@@ -92,7 +94,7 @@ def main() -> int:
     harmless = HARMLESS.read_text("utf-8").splitlines()
     plugin = Plugin([fault for fault in faults if str(fault) not in harmless])
     os.environ.pop("DATABASE_URL", None)  # each fork copies an SQLite file
-    pytest.main(["-qq", "-s", "--tb=no", "-p", "no:cacheprovider", *TESTS], [plugin])
+    pytest.main(["-qq", "-s", "--tb=no", "-p", "no:cacheprovider", *options.tests], [plugin])
     if plugin.survivors is None:
         return 2
     listed = len(faults) - len(plugin.faults)

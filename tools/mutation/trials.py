@@ -24,6 +24,7 @@ from django.db import connection
 from tools.mutation.faults import Fault
 
 _SECONDS_UNTIL_HUNG = 120
+_OURS = ("rates.", "readers.", "staff.billing.")
 
 
 class Reach(NamedTuple):
@@ -52,7 +53,7 @@ def warm_up(tests: list[pytest.Item]) -> list[FunctionType]:
         database.execute("PRAGMA wal_checkpoint")  # so that the one file holds it all
     everything = gc.get_objects()
     for cached in everything:
-        if type(cached) is functools._lru_cache_wrapper and "rates." in cached.__module__:
+        if type(cached) is functools._lru_cache_wrapper and cached.__module__.startswith(_OURS):
             cached.cache_clear()  # or a result from before the fault would hide it
     gc.freeze()
     return [function for function in everything if type(function) is FunctionType]
