@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-postgresql test-package lint bench mutation messages
+.PHONY: run test test-quick test-postgresql test-package lint bench mutation messages
 
 run: $(VENV)/.running
 	$(BIN)/python manage.py serve $(ARGS)
@@ -10,6 +10,9 @@ run: $(VENV)/.running
 test: $(VENV)/.developing
 	tools/scripts/find-or-install chromium
 	$(BIN)/pytest -n auto $(ARGS)
+
+test-quick: $(VENV)/.developing
+	$(BIN)/pytest -n auto -m "not slow" $(ARGS)
 
 test-postgresql: $(VENV)/.developing
 	tools/scripts/find-or-install chromium postgresql

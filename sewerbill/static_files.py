@@ -11,7 +11,7 @@ from calculator.children import environment_for_children
 from sewerbill.console import COMMAND
 
 # Large files that Django and django-htmx ship and no page here loads.
-_UNUSED = ["select2", "htmax-*", "htmx-4*", "htmx-2.js", "ext"]
+_UNUSED = ["select2", "htmax-*", "htmx-4*", "htmx-2.js", "ext", "jquery.js", "xregexp.js"]
 
 
 def prepare_static_files() -> None:

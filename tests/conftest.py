@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import contextmanager
 from io import BytesIO
 from urllib.parse import urlsplit
 from uuid import uuid4
@@ -7,7 +8,8 @@ from uuid import uuid4
 import psycopg
 import pytest
 from django.contrib.auth.models import Group, User
-from hypothesis import HealthCheck, settings
+from filelock import FileLock
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from rates.installation import finish_first_set_up
 from rates.models import Utility
@@ -22,6 +24,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+COMPRESS = "from sewerbill.static_files import prepare_static_files as go; go()"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Browsers, started servers and searches for crashes are left out of `make test-quick`."""
+    for test in items:
+        starts_a_process = {"site", "browser"} & set(test.fixturenames)
+        if starts_a_process or is_hypothesis_test(test.obj):
+            test.add_marker("slow")
 
 
 @pytest.fixture(autouse=True)
@@ -69,25 +82,50 @@ def estimate(client, bundled):
 
 
 @pytest.fixture(scope="session")
-def static_files(tmp_path_factory):
-    """Compressed once, since each new site would otherwise spend seconds on it."""
-    site = Site(tmp_path_factory.mktemp("static"), "")
-    site.run("shell", "-c", "from sewerbill.static_files import prepare_static_files as go; go()")
+def static_files(tmp_path_factory, worker_id):
+    """Compressed once for all the workers, since each new site would spend seconds on it."""
+    base = tmp_path_factory.getbasetemp()
+    site = Site((base if worker_id == "master" else base.parent) / "static", "")
+    with FileLock(f"{site.folder}.lock"):
+        if not site.folder.exists():
+            site.run("shell", "-c", COMPRESS)
     return site.folder / "static"
 
 
-@pytest.fixture
-def database_url():
-    """A new database beside the one that DATABASE_URL names. Empty means SQLite."""
+@contextmanager
+def postgresql_database(template="template1"):
+    """A new database beside the one that DATABASE_URL names. With SQLite, its address is blank."""
     shared = os.environ.get("DATABASE_URL", "")
     if not shared.startswith("postgres"):
         yield ""
         return
     name = f"test_{uuid4().hex}"
     with psycopg.connect(shared, autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         yield urlsplit(shared)._replace(path=f"/{name}").geturl()
         server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """A site with its tables and no rows, which other sites copy to save migrating."""
+    with postgresql_database() as url:
+        site = Site(tmp_path_factory.mktemp("migrated"), url)
+        site.run("migrate", "--skip-checks")
+        yield site
+
+
+@pytest.fixture
+def database_url(request, tmp_path):
+    """Where a test is marked `first_start`, the database has no tables yet."""
+    template = "template1"
+    if not request.node.get_closest_marker("first_start"):
+        migrated = request.getfixturevalue("migrated")
+        template = urlsplit(migrated.environment["DATABASE_URL"]).path[1:]
+        for file in migrated.folder.glob("sewerbill.sqlite3*"):
+            shutil.copy(file, tmp_path)
+    with postgresql_database(template) as url:
+        yield url
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import psycopg
+import pytest
 
 from tests.histories import BILL_ROWS
 from tests.support import KIRBY
@@ -66,6 +67,7 @@ def test_a_damaged_database_fails_to_back_up_and_is_restored_over(site, database
         assert run("SELECT count(*) FROM staff_runfile").fetchone() == (0,)
 
 
+@pytest.mark.first_start
 def test_a_restore_touches_only_its_own_tables_even_in_a_newer_database(site, database_url):
     backup, prefix = str(site.folder / "backup"), "sewer." if database_url else ""
     if database_url:

@@ -135,6 +135,7 @@ def database_away(site, url):
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@pytest.mark.first_start
 def test_a_released_database_and_rate_file_open_whole(site, database_url, release):
     backup = site.folder / "backup"
     backup.write_bytes(

@@ -13,6 +13,7 @@ from tests.staff.forms import form_values
 from tests.support import CEDAR_HILL, bundled_file, kirby_a_dollar_more
 
 
+@pytest.mark.first_start
 def test_two_servers_start_together_share_changes_and_a_restart_undoes_nothing(site, static_files):
     apart = site.folder / "other-machine"
     shutil.copytree(static_files, apart / "static")
@@ -110,6 +111,7 @@ def test_with_the_https_settings_the_deploy_check_is_clean(site):
         ("SEWERBILL_DATA", "/dev/null/data"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_setting_stops_start_up_and_is_named(tmp_path, name, value):
     done = Site(tmp_path, "").attempt("serve", **{name: value})
     assert done.returncode == 1
