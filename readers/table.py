@@ -1,3 +1,5 @@
+"""A table as every format gives it, and the ways in which reading one can stop."""
+
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence

@@ -40,7 +40,7 @@ class Measure(NamedTuple):
     size: Fraction
 
     def within(self, other: "Measure | None") -> "Measure":
-        """Completed, where it lacks a unit, by what is said further off."""
+        """This measure, taking the other's unit where it names none of its own."""
         if self.unit or other is None:
             return self
         return Measure(other.unit, other.size if self.size == 1 else self.size)

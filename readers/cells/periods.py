@@ -158,7 +158,7 @@ def _range(left: str, right: str, order: Order) -> Period | None:
 
 
 def serial_date(cell: str) -> str:
-    """20231214, 202312, or a spreadsheet's count of days, in a column that is headed as dates."""
+    """Writes 20231214, 202312 or a spreadsheet's count of days as a date. Other cells stay."""
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", cell):
         return "-".join(filter(None, compact.groups()))
     if serial := re.fullmatch(r"([3-5][0-9]{4})(?:\.0+)?", cell):
@@ -186,7 +186,7 @@ def order_by_spacing(cells: Collection[str]) -> Order | None:
 
 
 def distinct_days(cells: Iterable[str]) -> list[str]:
-    """Without their times, so that a year of hourly rows is 365 dates to try."""
+    """The cells without their times, so that a year of hourly rows is 365 dates to try."""
     spaced = (cell[:10] + " " + cell[11:] if cell[10:11] == "T" else cell for cell in cells)
     parts = (cell.partition(" ") for cell in spaced)
     days = dict.fromkeys(

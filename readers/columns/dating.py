@@ -39,7 +39,10 @@ class Dating:
 
 
 def dating_of(grid: Grid, utility: Utility, options: Options, is_sample: bool = False) -> Dating:
-    """`is_sample` where the grid is only the start of a file, which may be sorted by date."""
+    """The columns that date a grid's rows.
+
+    A sample is only the start of a file, so its dates need not vary: it may be sorted by them.
+    """
     places = [place for place in range(len(grid.headings)) if _holds_dates(grid, place)]
     days = {place: distinct_days(grid.column(place)) for place in places}
     roles: dict[int, DateRole] = {place: date_role_of(grid.headings[place]) for place in places}
@@ -92,7 +95,7 @@ def dating_of(grid: Grid, utility: Utility, options: Options, is_sample: bool = 
 
 
 def _opens_bills(grid: Grid, start: int, end: int, order: Order) -> bool:
-    """As against a column such as the day on which the account opened."""
+    """Whether a column gives each bill's first day, and not, say, the day the account opened."""
     pairs = (
         (read_period(c[start], order), read_period(c[end], order)) for _n, c in grid.rows[:_SAMPLE]
     )

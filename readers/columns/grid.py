@@ -48,7 +48,7 @@ class Grid:
         ]
 
     def choices(self, places: Iterable[int]) -> list[tuple[str, str]]:
-        """As answers to a question: each by its heading, or by its number if that is not enough."""
+        """Columns as the answers to a question. One whose heading is not unique has its number."""
         return [
             (
                 self.headings[p]
@@ -151,7 +151,7 @@ def _unrecognised_header(above: list[list[str]], width: int, table: Table) -> li
 
 
 def _is_aside(cells: list[str], headings: list[str]) -> bool:
-    """A total, a repeated header, or a line of small print."""
+    """Whether a row is a total, a repeated header, or a line of small print."""
     if len(cells) > 1 and cells[0][:1].isdigit() and cells[1][:1].isdigit():
         return False
     if cells == headings or (sum(map(bool, cells)) == 1 and not is_period(max(cells))):

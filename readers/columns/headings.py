@@ -100,7 +100,7 @@ _HEADING = re.compile(
 
 
 def role_of(heading: str) -> Role | None:
-    """For a column that does not hold dates. None where the heading says nothing known."""
+    """What a heading says that a column of anything but dates holds. None if it says nothing."""
     words = plain_words(heading)
     for role, pattern in _ROLES:
         if pattern.search(words):

@@ -68,7 +68,7 @@ def _role(heading: str, cells: list[str]) -> Role | None:
 
 
 def _is_unit_name(cell: str) -> bool:
-    """As "CCF" or "100 GAL" is, and "3,000 gal" is not."""
+    """Whether a cell names a unit, as "CCF" and "100 GAL" do and "3,000 gal" does not."""
     measure = measure_in(cell)
     return bool(measure and measure.unit and re.match(r"\D|1,?00+ ?\D", cell))
 
@@ -118,7 +118,7 @@ def _as_answered(grid: Grid, places: Places, answer: str) -> Places:
 
 
 def _restarts(column: Quantity, records: list[Record]) -> bool:
-    """It climbs, and drops to little on a regular day. A new meter would drop just once."""
+    """Whether a column climbs, then drops to little on a regular day. A new meter drops once."""
     values = []
     for record in records:
         with suppress(BadCell):
@@ -144,7 +144,7 @@ def _volumes(column: Quantity, rows: list[Row]) -> list[Fraction]:
 
 
 def _one_of(columns: list[Quantity], rows: list[Row], lenient: bool = False) -> Quantity:
-    """Of the same water in two units, the one that needs no converting, else the finer."""
+    """Picks among columns of the same water: one that needs no converting, else the finest."""
     columns = [c for c in columns if any(cells[c.place] for _number, cells in rows)] or columns
     headings = {column: plain_words(column.name) for column in columns}
     for preferred, wanted in ((r"\b(daily|diario|billed)\b", False), (r"\btotal\b", True)):
@@ -164,7 +164,7 @@ def _one_of(columns: list[Quantity], rows: list[Row], lenient: bool = False) -> 
 
 
 def _plain_column(columns: list[Quantity], rows: list[Row], places: Places) -> Quantity:
-    """With no headings: set aside money, days, and readings whose difference is another column."""
+    """Finds the water with no heading to go by, by setting aside money, days and readings."""
     if not columns:
         raise TableError(
             _("No column of water use or meter readings was found. Head one “Usage” or “Reading”.")

@@ -27,7 +27,7 @@ _MOST_REMEMBERED = 50_000
 
 
 class BadCell(Exception):
-    """Matters only if the row turns out to be one that counts."""
+    """A cell that is not an amount of water. It matters only if its row is one that counts."""
 
 
 @dataclass
@@ -89,7 +89,7 @@ class Quantity:
         self._scales: dict[tuple[str, str], Fraction] = {}
 
     def volume(self, cells: list[str]) -> Fraction | None:
-        """In the utility's unit. None for a blank cell."""
+        """A row's water in the utility's unit, or None for a blank cell."""
         key = cells[self.place], "" if self.unit_place is None else cells[self.unit_place]
         if key not in self._volumes:
             if len(self._volumes) > _MOST_REMEMBERED:
@@ -170,7 +170,7 @@ class Quantity:
 
     @cached_property
     def _usual_measure(self) -> Measure | None:
-        """For a row that names no unit: the one that all the other rows name."""
+        """The unit that all the other rows name, for a row that names none."""
         grid = self.sheet.grid
         texts = {re.sub(r"^[\d.,\s]+", "", cell) for cell in grid.column(self.place)}
         texts |= set() if self.unit_place is None else set(grid.column(self.unit_place))
@@ -181,21 +181,19 @@ class Quantity:
 
     @cached_property
     def mark(self) -> Mark:
+        """The column's decimal mark, from the strongest evidence that the table gives."""
         sheet = self.sheet
         own = sheet.marks(self.place)
         if proven := own.proven(sheet.grid.delimiter):
             return proven
         if not own.proving and not own.doubtful:
-            return "."
-        places = set(range(len(sheet.grid.headings))) - set(sheet.date_places)
-        others = {sheet.marks(place).proven(sheet.grid.delimiter) for place in places} - {None}
-        if (
-            len(others) == 1
-            and (shown := others.pop())
-            and (not own.proving or own.proving[shown] == own.proving.total())
-        ):
+            return "."  # whole numbers read the same either way
+        # One program wrote the whole table, so its other columns speak for this one.
+        shown = self._mark_of_other_columns()
+        if shown and own.proving[shown] == own.proving.total():
             return shown
-        if own.proving[","] and not own.proving["."] and not own.doubtful and own.proving[","] > 1:
+        # One 4,5 may be a slip. Several, with nothing against them, are the table's way.
+        if own.proving[","] > 1 and not own.proving["."] and not own.doubtful:
             return ","
         if not own.proving and self._reads_plausibly_with_a_point(own):
             return "."
@@ -209,6 +207,13 @@ class Quantity:
             "Write them with no thousands separator, and a point before any decimals."
         )
         raise TableError(message % {"heading": self.name, "number": example[:40]})
+
+    def _mark_of_other_columns(self) -> Mark | None:
+        """The mark that the table's other figures prove, provided that they agree."""
+        sheet = self.sheet
+        places = set(range(len(sheet.grid.headings))) - set(sheet.date_places)
+        marks = {sheet.marks(place).proven(sheet.grid.delimiter) for place in places} - {None}
+        return marks.pop() if len(marks) == 1 else None
 
     def _reads_plausibly_with_a_point(self, own: Marks) -> bool:
         """Every marked cell is like 4,500 or 4.500, so only the size of a bill can say."""

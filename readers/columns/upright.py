@@ -13,7 +13,7 @@ _YEAR = re.compile(r"(19|20)\d\d")
 
 
 def upright(rows: list[Row]) -> list[Row]:
-    """Any other table comes back as it was. Rows keep the number of the line they came from."""
+    """The table with a row for each date. Each keeps the number of the line that it came from."""
     if len(rows) > _MOST_ROWS:
         return rows
     return _with_years_unfolded(_with_dates_down(_with_lines_joined(rows)))
@@ -37,7 +37,7 @@ def _with_lines_joined(rows: list[Row]) -> list[Row]:
 
 
 def _with_dates_down(rows: list[Row]) -> list[Row]:
-    """Dates along the top, and a row for each thing measured."""
+    """Turns a table that has dates along the top, and a row for each thing measured."""
     for place, (number, cells) in enumerate(rows[:-1]):
         if is_period(cells[0]):
             break
@@ -51,7 +51,7 @@ def _with_dates_down(rows: list[Row]) -> list[Row]:
 
 
 def _with_years_unfolded(rows: list[Row]) -> list[Row]:
-    """A row for each month, and a column for each year."""
+    """Unfolds a table that has a row for each month and a column for each year."""
     for place, (number, (corner, *years)) in enumerate(rows):
         if is_period(corner):
             break

@@ -63,7 +63,8 @@ class _Tables(HTMLParser):
         table.close_cell()
         if self.title and not table.rows:
             table.rows.append([" ".join(self.title.split())[:200]])
-            table.rows += [[]] * (tag != "tr")
+            if tag != "tr":
+                table.rows.append([])
         if tag == "tr" or not table.rows:
             table.rows.append([])
             self.count += 1

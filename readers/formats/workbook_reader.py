@@ -67,7 +67,7 @@ def _refuse_stray_cell(sheet: bytes) -> None:
 
 
 def _ods_merges(archive: ZipFile) -> dict[str, list[Merge]]:
-    """calamine does not report them for this format."""
+    """Each sheet's merged cells, which calamine does not report for this format."""
     from defusedxml.ElementTree import fromstring
 
     content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""

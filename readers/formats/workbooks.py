@@ -1,4 +1,4 @@
-"""XLSX, XLS and ODS."""
+"""The sheets of an XLSX, XLS or ODS workbook, read in a process of their own."""
 
 import json
 import re

@@ -155,7 +155,10 @@ class Bills:
         )
 
     def _parts_of_one_bill(self, records: list[Record], month: int) -> str:
-        """As when a meter is changed. Raises Fault where they may be two accounts of one bill."""
+        """The remark on rows that are added as one bill, as when a meter is changed.
+
+        Raises Fault where they may be the same water, told twice.
+        """
         one, other = records[0], records[-1]
         parts = {"one": one.row, "other": other.row, "month": month_and_year(first_of(month))}
         follow_on = all(

@@ -141,7 +141,7 @@ def homes_served(utility: Utility, customer: CustomerClass) -> int:
 def check_amounts(
     utility: Utility, volumes: list[Fraction], months: int, is_assumed: bool, homes: int = 1
 ) -> Iterator[Note]:
-    """Of a winter's bills. `homes` is how many such an account might serve."""
+    """Checks that a winter's bills are likely, for an account that may serve so many homes."""
     gallons = [
         monthly_gallons(utility, volume, utility.unit, months) for volume in volumes if volume
     ]

@@ -53,7 +53,7 @@ class DailyUses:
 
     def bill_in_window(self, winter: Winter, place: int) -> Found:
         assert winter.window and winter.cycle.window
-        (opens, closes), lag = winter.window, self.step * (winter.cycle.window.by == "start")
+        (opens, closes), lag = winter.window, self.step if winter.cycle.window.by == "start" else 0
         first = month_of(opens) + (self._closing(month_of(opens)) < opens)
         month = first + place * self.step
         if self._closing(month) > closes:

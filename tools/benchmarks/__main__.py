@@ -29,10 +29,9 @@ def main() -> int:
             for name, measured, target, holds in import_module(
                 f"tools.benchmarks.{part}"
             ).measure():
-                missed |= holds is False
-                print(
-                    f"| {name} | {measured} | {target}{' MISSED' * (holds is False)} |", flush=True
-                )
+                if holds is False:
+                    missed, target = True, f"{target} MISSED"
+                print(f"| {name} | {measured} | {target} |", flush=True)
     return int(missed)
 
 
