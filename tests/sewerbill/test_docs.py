@@ -45,3 +45,9 @@ def test_every_setting_is_listed():
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_engines_example_runs():
+    names = {}
+    exec(re.search(r"(?s)```python(.*?)```", read("architecture.md"))[1], names)
+    assert names["bill"].total * 100 == 4 * 686
