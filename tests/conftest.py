@@ -30,7 +30,7 @@ COMPRESS = "from sewerbill.static_files import prepare_static_files as go; go()"
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Browsers, started servers and searches for crashes are left out of `make test-quick`."""
+    """Browsers, started servers and Hypothesis's searches are left out of `make test-quick`."""
     for test in items:
         starts_a_process = {"site", "browser"} & set(test.fixturenames)
         if starts_a_process or is_hypothesis_test(test.obj):

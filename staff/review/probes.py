@@ -95,7 +95,9 @@ def _volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Frac
     known: set[Fraction] = set()
     for rules, customer in sides:
         for rule in (customer, *rules.charges_for(customer)):
-            known.update(edge for edge in figures_of(rule, "volume").values() if edge > 0)
+            volumes = figures_of(rule, "volume")
+            volumes.pop(("per",), None)  # it sizes a price, and no bill turns at it
+            known.update(volume for volume in volumes.values() if volume > 0)
     past = {edge + in_unit(137) for edge in known}
     far = {2 * max(known)} if known else set()
     return sorted({in_unit(level * months) for level in _LEVELS} | known | past | far)

@@ -76,6 +76,7 @@ def test_a_class_cannot_be_removed_from_under_its_charge(publisher, draft):
     assert list(errors_of(page)) == ["charges-1-classes"]
 
 
+@pytest.mark.slow
 def test_saving_a_page_untouched_changes_nothing(admin_client, bundled):
     for path in (DATA / "utilities").glob("*.json"):
         load(path.read_bytes())
