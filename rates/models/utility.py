@@ -100,9 +100,23 @@ class Utility(models.Model):
         "Such as Apr 1. Blank means the start of the season, or the month after the last "
         "winter bill.",
     )
+    typical_use = columns.optional_decimal(
+        "a typical home's winter average",
+        "For pages on which nothing has been typed. Blank uses 5,000 gallons a month, and says so.",
+    )
+    leak_adjustment = columns.one_of(
+        "how you adjust for a leak",
+        {
+            "": "Promise nothing",
+            "leave_out": "Those bills are left out of the average",
+            "replace": "The use on other bills takes their place",
+            "last_winter": "Last year's average is used, if it is lower",
+        },
+        "Residents are shown the charge that this would give, and told that you decide.",
+    )
     appeal_advice = optional_prose(
         "advice on leaks and appeals",
-        "Shown to a resident with one unusually high winter bill: how to ask for an adjustment.",
+        "Shown to a resident who had a leak: how to ask for an adjustment.",
     )
     appeal_advice_es = optional_prose("advice in Spanish", IN_SPANISH)
     appeal_url = models.CharField(

@@ -131,6 +131,8 @@ class Profile(Rule):
     winter_opens: DayOfYear = ""
     winter_closes: DayOfYear = ""
     charge_starts: DayOfYear = ""
+    typical_use: PositiveVolume | None = None
+    leak_adjustment: Literal["leave_out", "replace", "last_winter"] | None = None
     appeal_advice: Prose = ""
     appeal_advice_es: Prose = ""
     appeal_url: WebAddress = ""

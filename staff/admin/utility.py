@@ -50,12 +50,20 @@ class UtilityAdmin(RatesAdmin):
         guards = ("seen_revision", "held_logo") if may_edit else ()
         has_logo = obj is not None and Logo.objects.filter(utility=obj).exists()
         logo = (("logo", "remove_logo") if has_logo else ("logo",)) if may_edit else ()
+        typical = ("typical_use",) if obj else ()  # its field needs the utility's unit
         return (
             (None, {"fields": (*guards, "name", "slug", ("state", "time_zone"), "listed")}),
             ("Bills", {"fields": (("unit", "billing"),)}),
             ("Whom residents should ask", {"fields": (("phone", "email"), ("address", "website"))}),
-            folded("Leaks and appeals", "appeal_advice", ("appeal_url", "appeal_deadline")),
-            folded("The winter period", ("winter_opens", "winter_closes", "charge_starts")),
+            folded(
+                "Leaks and appeals",
+                "leak_adjustment",
+                "appeal_advice",
+                ("appeal_url", "appeal_deadline"),
+            ),
+            folded(
+                "The winter period", ("winter_opens", "winter_closes", "charge_starts"), *typical
+            ),
             folded(
                 "Dates and conversions", "confirmed", ("bill_date", "bill_month"), "gallons_per_ccf"
             ),

@@ -24,6 +24,7 @@ _MOST_MONTHS_AHEAD = 18
 HARMLESS_DETAILS = (
     *("slug", "name", "state", "listed", "confirmed", "accent", "embed_origins"),
     *("website", "phone", "email", "address", "appeal_advice", "appeal_url", "appeal_deadline"),
+    *("typical_use", "leak_adjustment"),
 )
 _CONSEQUENCES = {
     "unit": "No price or volume is converted, so every published bill changes its meaning.",

@@ -31,6 +31,7 @@ _COPIED = (
     "winter_opens",
     "winter_closes",
     "charge_starts",
+    "typical_use",
 )
 
 

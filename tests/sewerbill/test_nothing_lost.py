@@ -164,10 +164,10 @@ print(*(model.objects.count() for model in (Logo, ExportMapping, StaticToken)))
     assert server.kirby_total() == "37.66"
 
 
-def test_the_latest_sample_has_every_key():
+def test_the_current_sample_has_every_key():
     schema = json.loads((ROOT / "docs" / "rate-file.schema.json").read_bytes())
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
-    sample = (RELEASES[-1] / "every-key.json").read_text("utf-8")
+    sample = (DATA / "every-key.json").read_text("utf-8")
     assert [key for key in sorted(keys) if f'"{key}":' not in sample] == []
 
 
