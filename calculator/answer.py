@@ -1,15 +1,19 @@
-"""One validation and one bill, for the page, the API and the review request."""
+"""One validation and one bill, for the pages, the API and the letters."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 
 from django.utils.functional import cached_property
 
 from calculator.notes import notes_on
 from calculator.questions.check import Check, read_billed
-from calculator.questions.jump import Jump, RateChange, rate_changes, split_jump
-from calculator.questions.savings import Leak, Saving, possible_leak, savings
+from calculator.questions.doubts import Doubt, doubts_of
+from calculator.questions.jump import Jump, RateChange, rate_changes, split_from_amount, split_jump
+from calculator.questions.leak import Leak, LeakInputs, leak_of, read_leak
+from calculator.questions.savings import Saving, WinterPrice, savings, winter_price
 from calculator.questions.year import Year, year_of
+from calculator.wording.digits import Digits
 from calculator.wording.steps import WordedStep, worded_steps
 from calculator.wording.summary import Summary, schedule_dates, summary
 from calculator.wording.tables import WordedBill, WordedLine, worded_bills, worded_lines
@@ -24,20 +28,27 @@ from rates.wording.note import Note
 
 @dataclass
 class Answer:
-    """Each part is worked out when first asked for, so that a plain estimate stays cheap."""
+    """Each part is worked out when first asked for, so that a page pays only for what it shows."""
 
     case: Case
     bill: Bill
     billed: Fraction | None = None
     last_average: Fraction | None = None
+    last_billed: Fraction | None = None
+    leak_inputs: LeakInputs = field(default_factory=LeakInputs)
+    today: date = date.min
+
+    @cached_property
+    def digits(self) -> Digits:
+        return Digits(self.case, self.bill)
 
     @cached_property
     def summary(self) -> Summary:
-        return summary(self.case, self.bill)
+        return summary(self.case, self.bill, self.digits)
 
     @cached_property
     def winter_bills(self) -> list[WordedBill]:
-        return worded_bills(self.case, self.bill)
+        return worded_bills(self.case, self.bill, self.digits)
 
     @cached_property
     def has_days(self) -> bool:
@@ -49,11 +60,16 @@ class Answer:
 
     @cached_property
     def steps(self) -> list[WordedStep]:
-        return worded_steps(self.case, self.bill)
+        """Less those that change nothing."""
+        return worded_steps(self.case, self.bill, self.digits, with_idle=False)
+
+    @cached_property
+    def every_step(self) -> list[WordedStep]:
+        return worded_steps(self.case, self.bill, self.digits, with_idle=True)
 
     @cached_property
     def lines(self) -> list[WordedLine]:
-        return worded_lines(self.case, self.bill)
+        return worded_lines(self.case, self.bill, self.digits)
 
     @cached_property
     def notes(self) -> list[Note]:
@@ -74,10 +90,25 @@ class Answer:
         return year_of(self.case)
 
     @cached_property
+    def doubts(self) -> list[Doubt]:
+        if self.check:
+            return self.check.doubts
+        return doubts_of(self.case, self.bill, None, self.last_average)
+
+    @property
+    def open_doubt(self) -> Doubt | None:
+        """The first that the resident can settle. A page asks it before anything else."""
+        return next((doubt for doubt in self.doubts if doubt.options), None)
+
+    @cached_property
     def jump(self) -> Jump | None:
-        if self.last_average is None:
+        if self.last_average is not None:
+            return split_jump(self.case, self.bill, self.last_average)
+        is_borne_out = self.check and self.check.verdict == "matches"
+        # Last year's amount is a real bill, so it is not compared with a mere ceiling.
+        if self.last_billed is None or (self.bill.kind == "maximum" and not is_borne_out):
             return None
-        return split_jump(self.case, self.bill, self.last_average)
+        return split_from_amount(self.case, self.bill, self.last_billed)
 
     @cached_property
     def rate_changes(self) -> list[RateChange]:
@@ -88,18 +119,22 @@ class Answer:
         return savings(self.case, self.year) if self.year else []
 
     @cached_property
+    def winter_price(self) -> WinterPrice | None:
+        return winter_price(self.case, self.year) if self.year else None
+
+    @cached_property
     def leak(self) -> Leak | None:
-        return possible_leak(self.case, self.year) if self.year else None
+        return leak_of(self.case, self.year, self.today, self.leak_inputs) if self.year else None
 
 
-def answer_to(reader: Reader, selection: Selection) -> tuple[Answer | None, Errors]:
-    """A mistake in a follow-up question is an error, but leaves the bill itself standing."""
+def answer_to(reader: Reader, selection: Selection, today: date) -> tuple[Answer | None, Errors]:
+    """A mistake in a further question is an error, but leaves the bill itself standing."""
     case = None
     with suppress(InvalidInput):
         case = read_figures(reader, selection)
-    billed = read_billed(reader)
+    billed, last_billed = read_billed(reader), reader.money("last_billed")
     last_average = reader.volume("last_average") if selection.needs.winter != "no" else None
     if case is None:
         return None, reader.errors
-    bill = estimate(case.schedule, case.usage)
-    return Answer(case, bill, billed, last_average), reader.errors
+    bill, leak = estimate(case.schedule, case.usage), read_leak(reader, case, last_average)
+    return Answer(case, bill, billed, last_average, last_billed, leak, today), reader.errors

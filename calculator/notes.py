@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from datetime import date
 
-from calculator.unit_change import with_unit
+from calculator.questions.doubts import old_rates_since
+from calculator.questions.figures import BareFigures, gallons_a_month, typed_volumes
 from calculator.wording.averaging import bills_that_count
 from rates.engine import Bill
 from rates.engine.exact import Fraction
-from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS, Unit, usual_days
+from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS, usual_days
 from rates.inputs.case import Case, read_case
 from rates.inputs.dates import long_date, month_and_year, read_date, slot_name
-from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days, monthly_gallons
-from rates.inputs.numbers import typed_out
+from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
@@ -19,15 +19,6 @@ from rates.translation import localized
 from rates.wording import figures
 from rates.wording.figures import dollars
 from rates.wording.note import Note
-
-# The same unit mistaken, by a factor of 1,000 or 100.
-_OTHER_SIZE: dict[Unit, Unit] = {
-    "gal": "kgal",
-    "hgal": "gal",
-    "kgal": "gal",
-    "cf": "ccf",
-    "ccf": "cf",
-}
 
 
 def notes_on(case: Case, bill: Bill) -> list[Note]:
@@ -50,9 +41,7 @@ def notes_on(case: Case, bill: Bill) -> list[Note]:
 
 
 def stale_rates(utility: Utility, schedule: Schedule, day: date) -> str:
-    """Rates were current on their first day, whenever the utility was last confirmed."""
-    confirmed = max(filter(None, (utility.confirmed, schedule.effective)), default=None)
-    if confirmed is None or not is_over_a_year(confirmed, day):
+    if (confirmed := old_rates_since(utility, schedule, day)) is None:
         return ""
     sentence = _("These rates were last confirmed on %(date)s, so they may have changed.")
     if confirmed != utility.confirmed:
@@ -61,10 +50,6 @@ def stale_rates(utility: Utility, schedule: Schedule, day: date) -> str:
             "changed."
         )
     return sentence % {"date": long_date(confirmed)}
-
-
-def is_over_a_year(earlier: date, later: date) -> bool:
-    return (later.year - 1, later.month, later.day) > (earlier.year, earlier.month, earlier.day)
 
 
 def difference_sentence(example: Example) -> str:
@@ -144,6 +129,9 @@ def _blanks(case: Case, bill: Bill) -> Iterator[Note]:
                 "exact amount."
             )
             yield Note("not_prorated", sentence % {"days": usual_days(usage.billing)})
+    if case.has_calendar_days:
+        sentence = _("The days that you left blank are the calendar’s, so your bill may differ.")
+        yield Note("calendar_days", sentence)
     if rule and rule.winters and bill.winter_bills and len(usage.earlier) < rule.winters - 1:
         sentence = _(
             "Your utility goes by %(count)s winters. Those that you left blank are left out, so "
@@ -189,52 +177,21 @@ def _outside_window(case: Case) -> Iterator[Note]:
 
 
 def _unlikely_volumes(case: Case) -> Iterator[Note]:
-    unit, gallons = case.selection.unit, _monthly_gallons(case)
-    if unit in SMALL_UNITS:
-        slips = [name for name, amount in gallons.items() if 0 < amount < TOO_LITTLE]
-    else:
-        slips = [name for name, amount in gallons.items() if amount > TOO_MUCH]
-    # A figure that names its own unit is no slip.
-    slips = [
-        name for name in slips if not str(case.parameters.get(name, "")).strip()[-1:].isalpha()
-    ]
-    if slips:
-        yield _unit_slip(case, slips, is_throughout=len(slips) == sum(map(bool, gallons.values())))
-    elif case.customer.average and any(amount > TOO_MUCH for amount in gallons.values()):
-        yield Note(
-            "unlikely_use",
-            _(
-                "That is far more water than a home uses. "
-                "Check that you entered use, not a meter reading."
-            ),
+    """These stand whatever unit was chosen. Where none was, a doubt asks for it too."""
+    unit, volumes = case.selection.unit, typed_volumes(case)
+    bare = BareFigures(case, volumes)
+    gallons = [amount * bare.homes for amount in bare.gallons.values()]
+    named = {"unit": figures.measure_name(unit)}
+    if unit in SMALL_UNITS and any(amount < TOO_LITTLE for amount in gallons):
+        yield Note("unit_slip", _("That is very little water in %(unit)s. Check the unit.") % named)
+    elif unit not in SMALL_UNITS and any(amount > TOO_MUCH for amount in gallons):
+        sentence = _("That is a great deal of water in %(unit)s. Check the unit.")
+        yield Note("unit_slip", sentence % named)
+    elif case.customer.average and any(
+        gallons_a_month(case, name, volume) > TOO_MUCH for name, volume in volumes.items()
+    ):
+        sentence = _(
+            "That is far more water than a home uses. "
+            "Check that you entered use, not a meter reading."
         )
-
-
-def _unit_slip(case: Case, slips: list[str], is_throughout: bool) -> Note:
-    typed, likely = case.selection.unit, _OTHER_SIZE[case.selection.unit]
-    parts = {"typed": figures.measure_name(typed), "likely": figures.measure_name(likely)}
-    if typed in SMALL_UNITS:
-        text = _("That is very little water in %(typed)s. Does your bill count in %(likely)s?")
-    else:
-        text = _("That is a great deal of water in %(typed)s. Does your bill count in %(likely)s?")
-    parameters = typed_out(case.parameters)
-    changes = with_unit(case.utility, parameters, typed, likely) | {"unit": likely}
-    if not is_throughout:
-        changes = {n: f"{case.parameters[n]} {likely}" for n in slips if case.parameters.get(n)}
-    offer = _("Work it out in %(likely)s") % parts if changes else ""
-    return Note("unit_slip", text % parts, offer, parameters | changes)
-
-
-def _monthly_gallons(case: Case) -> dict[str, Fraction]:
-    utility, usage, rule = case.utility, case.usage, case.customer.average
-    per_bill = monthly_gallons(utility, Fraction(1), utility.unit)
-    per_winter_bill = per_bill * MONTHS_PER_READING[utility.billing] / _months_per_winter_bill(case)
-    prefix = "use" if case.selection.entry == "bills" else "between_readings"
-    gallons = {f"{prefix}_{bill.month}": bill.volume * per_winter_bill for bill in case.typed_bills}
-    if usage.use is not None:
-        gallons["use"] = usage.use * per_bill
-    if usage.average is not None and rule:
-        per_day = monthly_gallons(utility, Fraction(1), utility.unit, 1)
-        per_month = per_day * 30 / rule.standard_days if rule.standard_days else per_bill
-        gallons["average"] = usage.average * per_month
-    return gallons
+        yield Note("unlikely_use", sentence)

@@ -65,6 +65,8 @@ class Cycle(NamedTuple):
     opens: str
     closes: str
     starts: str
+    # Months from a bill's water to the month that names it: one where that is its due date.
+    lag: int = 0
 
     def in_season(self, day: date) -> bool:
         return not self.season or MONTHS[day.month - 1] in self.season
@@ -146,13 +148,18 @@ class Winter:
             return months_on(self.window[0], periods * self.cycle.months_per_winter_bill)
         return months_on(self.bills[0].month, 1)
 
+    def days_in(self, slot: Slot) -> int:
+        """The days of the calendar months that a bill covers."""
+        first = months_on(slot.month, 1 - self.cycle.months_per_winter_bill)
+        return (months_on(slot.month, 1) - first).days
+
     def bill(self, key: str) -> Slot:
         return next(slot for slot in self.bills if slot.key == key)
 
     @cached_property
     def closes(self) -> date:
         """The last day of the period whose water counts."""
-        last = self.window[1] if self.window else month_end(self.bills[-1].month)
+        last = self.window[1] if self.window else month_end(self.bills[-1].month, -self.cycle.lag)
         if not self.cycle.closes:
             return last
         return _earliest(self.cycle.closes, months_on(last, -6))
@@ -163,7 +170,9 @@ class Winter:
             return _latest(self.cycle.opens, self.closes)
         if self.window:
             return self.window[0]
-        return months_on(self.bills[0].month, 1 - self.cycle.months_per_winter_bill)
+        return months_on(
+            self.bills[0].month, 1 - self.cycle.months_per_winter_bill - self.cycle.lag
+        )
 
     @property
     def period_is_approximate(self) -> bool:
@@ -207,6 +216,7 @@ def winter_on(utility: Profile, customer: CustomerClass, day: date) -> Winter | 
         utility.winter_opens,
         utility.winter_closes,
         utility.charge_starts,
+        1 if utility.bill_date == "due" and utility.bill_month == "bill_date" else 0,
     )
     winter = _winter(cycle, day.year - 1)
     while winter.last_day < day:
@@ -217,6 +227,14 @@ def winter_on(utility: Profile, customer: CustomerClass, day: date) -> Winter | 
 def next_to_start(winter: Winter, day: date) -> Winter:
     """Given the winter on that day: the first whose average has not yet been billed."""
     return winter if day < winter.first_day else winter.following()
+
+
+def first_whole_winter(winter: Winter, moved_in: date) -> Winter:
+    """Given any winter of a class: the first that opens on or after the day that service began."""
+    whole = _winter(winter.cycle, moved_in.year - 1)
+    while whole.opens < moved_in:
+        whole = whole.following()
+    return whole
 
 
 def projected_winter(winter: Winter, day: date) -> Winter:

@@ -62,7 +62,7 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
     asked: list[Field] = []
     if form.winter:
         asked += [*(field for row in form.winter.rows for field in row), *form.winter.earlier]
-    _answer, blank = answer_to(reader, selection)
+    _answer, blank = answer_to(reader, selection, day)
     return [
         {
             "name": f.name,

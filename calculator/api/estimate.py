@@ -1,26 +1,29 @@
 """An answer as JSON."""
 
 from collections.abc import Collection
-from datetime import date
 
 from calculator.answer import Answer
 from calculator.api import shapes
 from calculator.questions.check import Check
+from calculator.questions.doubts import Doubt
 from calculator.questions.jump import Jump
-from calculator.questions.timing import Timing, timing
+from calculator.questions.leak import Leak
+from calculator.questions.savings import WinterPrice
+from calculator.questions.timing import Timing, own_average, timing
 from calculator.questions.year import Year
-from calculator.wording.check import cause_words
+from calculator.wording.causes import cause_words
 from rates.engine.exact import Fraction, money_text, volume_text
+from rates.inputs.case import Case
 from rates.translation import localized
 
-EXTRAS = ("year", "rate_changes", "savings", "leak", "timing")
+EXTRAS = ("year", "rate_changes", "savings", "leak", "timing", "winter_price")
 
 
-def estimate_json(answer: Answer, extras: Collection[str], today: date) -> shapes.Estimate:
-    body = _bill(answer)
+def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
+    body, case = _bill(answer), answer.case
     if answer.check:
         body["check"] = _check(answer.check)
-    if answer.last_average is not None:
+    if answer.last_average is not None or answer.last_billed is not None:
         body["jump"] = _jump(answer.jump) if answer.jump else None
     if "year" in extras:
         body["year"] = _year(answer.year) if answer.year else None
@@ -42,19 +45,18 @@ def estimate_json(answer: Answer, extras: Collection[str], today: date) -> shape
             }
             for cut, amount, why in answer.savings
         ]
-    if "leak" in extras:
-        body["leak"] = None
-        if leak := answer.leak:
-            body["leak"] = {
-                "month": leak.slot,
-                "usual": volume_text(leak.usual),
-                "dropped": leak.dropped,
-                "cost": money_text(leak.cost),
-            }
-    if "timing" in extras:
-        dates = timing(answer.case.utility, answer.case.customer, today)
-        body["timing"] = _timing(dates) if dates else None
+    if "leak" in extras or case.parameters.get("leak"):
+        body["leak"] = _leak(answer.leak) if answer.leak else None
+    if "timing" in extras or case.selection.moved_in:
+        dates = timing(case.utility, case.customer, answer.today)
+        body["timing"] = _timing(dates, case) if dates else None
+    if "winter_price" in extras:
+        body["winter_price"] = _winter_price(answer.winter_price) if answer.winter_price else None
     return body
+
+
+def _money(amount: Fraction | None) -> str | None:
+    return None if amount is None else money_text(amount)
 
 
 def _volume(volume: Fraction | None) -> str | None:
@@ -99,13 +101,49 @@ def _bill(answer: Answer) -> shapes.Estimate:
                 "value": volume_text(step.value),
                 "shown": f"{step.shown} {step.unit}",
             }
-            for step in answer.steps
+            for step in answer.every_step
         ],
         "charges": [
             {"label": line.label, "amount": money_text(line.amount)} for line in answer.lines
         ],
         "total": money_text(bill.total),
         "notes": [{"code": note.code, "text": note.text} for note in answer.notes],
+        "doubts": list(map(_doubt, answer.doubts)),
+    }
+
+
+def _doubt(doubt: Doubt) -> shapes.Doubt:
+    return {
+        "code": doubt.code,
+        "options": [
+            {"value": each.value, "total": _money(each.total), "parameters": each.parameters}
+            for each in doubt.options
+        ],
+    }
+
+
+def _leak(leak: Leak) -> shapes.Leak:
+    mended = leak.if_mended
+    return {
+        "month": leak.slot,
+        "months": list(leak.slots),
+        "usual": volume_text(leak.usual),
+        "usual_from": leak.usual_from,
+        "dropped": leak.dropped,
+        "cost": money_text(leak.cost),
+        "already_billed": money_text(leak.already_billed),
+        "adjusted_total": _money(leak.adjusted_total),
+        "if_mended": mended
+        and {"total": money_text(mended.total), "cost": money_text(mended.cost)},
+    }
+
+
+def _winter_price(price: WinterPrice) -> shapes.WinterPrice:
+    return {
+        "volume": volume_text(price.measure),
+        "amount": money_text(price.amount),
+        "on_one_bill": _money(price.on_one_bill),
+        "swallowed_by": price.swallowed_by,
     }
 
 
@@ -119,7 +157,7 @@ def _check(check: Check) -> shapes.Check:
         "expected": money_text(check.bill.total),
         "lacking": check.lacking,
         "worth_a_review": check.is_worth_a_review,
-        "over_year": None if check.over_year is None else money_text(check.over_year),
+        "over_year": _money(check.over_year),
         "implied_volume": _volume(check.implied_volume),
     }
 
@@ -131,29 +169,36 @@ def _jump(jump: Jump) -> shapes.Jump:
         "from_use": money_text(jump.from_use),
         "from_rates": money_text(jump.from_rates),
         "old_rates_known": jump.old_rates_known,
+        "kind": "maximum" if jump.is_maximum else "bill",
+        "total": money_text(jump.total),
     }
 
 
 def _year(year: Year) -> shapes.Year:
+    own = year.takeover
     return {
         "bills": [
             {
                 "date": bill.day.isoformat(),
                 "kind": bill.kind,
-                "total": None if bill.total is None else money_text(bill.total),
+                "total": _money(bill.total),
             }
             for bill in year.bills
         ],
         "known_total": money_text(year.total),
-        "own_average_from": year.takeover.first_day.isoformat() if year.takeover else None,
+        "own_average_from": own.winter.first_day.isoformat() if own else None,
+        "or_from": own.later.first_day.isoformat() if own and own.later else None,
     }
 
 
-def _timing(dates: Timing) -> shapes.Timing:
+def _timing(dates: Timing, case: Case) -> shapes.Timing:
+    own = own_average(case) if case.selection.moved_in else None
     return {
         "state": dates.state,
         "opens": dates.winter.opens.isoformat(),
         "closes": dates.winter.closes.isoformat(),
         "charge_starts": dates.winter.first_day.isoformat(),
         "approximate": dates.approximate,
+        "own_average_from": own.winter.first_day.isoformat() if own else None,
+        "may_be_sooner": own is not None and own.may_be_sooner,
     }

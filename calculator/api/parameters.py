@@ -9,7 +9,7 @@ from rates.inputs.selection import ENTRIES
 
 _MEANINGS = {
     "customer": "A class's slug. Default: the first.",
-    "account": "Default: established.",
+    "account": "Default: by `moved_in`, or else established.",
     "date": "The bill's date, which picks the schedule, season and winter. Default: today.",
     "charge": "With no date: next gives the first bill that the coming winter sets.",
     "occupants": "People in the home, where a new account is billed by them.",
@@ -24,6 +24,12 @@ _MEANINGS = {
     "units": "Living units.",
     "billed": "The sewer amount on the real bill. Adds `check`.",
     "last_average": "Last year's average. Adds `jump`.",
+    "moved_in": "The day that service began. It decides `account`, and adds `timing`.",
+    "as_of": "With no date: a day to stand for today. Unlike `date`, it can still be doubted.",
+    "calendar_days": "1 takes the days of a winter bill, where blank, from the calendar.",
+    "last_billed": "The sewer amount a year ago. Adds `jump`.",
+    "leak": "The winter bills that had a leak, separated by commas. Adds `leak`.",
+    "instead_": "Where the utility replaces a leak's bill: the use that takes its place.",
     "lang": "The language of labels, notes and errors.",
     "use_": "The water use on that month's winter bill, or that bill of a window.",
     "days_": "The days on that bill, where the rule weights by days.",
@@ -36,6 +42,7 @@ _OPTIONS = {
     "entry": ENTRIES,
     "unit": UNITS,
     "projection": ("0", "1"),
+    "calendar_days": ("0", "1"),
     "lang": ("en", "es"),
 }
 

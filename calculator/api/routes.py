@@ -82,13 +82,13 @@ def estimate(request: HttpRequest, slug: str) -> HttpResponse:
     utility = _utility(slug)
     today = today_at(utility)
     reader = Reader(utility, parameters_of(request))
-    answer, errors = answer_to(reader, read_selection(reader, today))
+    answer, errors = answer_to(reader, read_selection(reader, today), today)
     extras = re.findall(r"[^\s,|]+", query_value(request, "include"))
     if not set(extras) <= set(EXTRAS):
         errors["include"] = [_("Choose one of: %(options)s.") % {"options": ", ".join(EXTRAS)}]
     if answer is None or errors:
         return _json({"errors": errors}, 422)
-    return _json(estimate_json(answer, extras, today))
+    return _json(estimate_json(answer, extras))
 
 
 @api.post(

@@ -10,6 +10,8 @@ from typing_extensions import TypedDict
 
 from calculator.questions.causes import CauseCode
 from calculator.questions.check import Lacking, Verdict
+from calculator.questions.doubts import DoubtCode
+from calculator.questions.leak import UsualFrom
 from calculator.questions.savings import Swallowed
 from calculator.questions.year import Kind
 from rates.engine.bill import Fate
@@ -120,6 +122,7 @@ class Year(TypedDict):
     bills: list[DatedBill]
     known_total: str
     own_average_from: str | None
+    or_from: str | None
 
 
 class Jump(TypedDict):
@@ -128,6 +131,8 @@ class Jump(TypedDict):
     from_use: str
     from_rates: str
     old_rates_known: bool
+    kind: Literal["bill", "maximum"]
+    total: str
 
 
 class RateChange(TypedDict):
@@ -142,11 +147,39 @@ class Saving(TypedDict):
     swallowed_by: Swallowed | None
 
 
+class WinterPrice(TypedDict):
+    volume: str
+    amount: str
+    on_one_bill: str | None
+    swallowed_by: Swallowed | None
+
+
+class Mended(TypedDict):
+    total: str
+    cost: str
+
+
 class Leak(TypedDict):
     month: str
+    months: list[str]
     usual: str
+    usual_from: UsualFrom
     dropped: bool
     cost: str
+    already_billed: str
+    adjusted_total: str | None
+    if_mended: Mended | None
+
+
+class DoubtOption(TypedDict):
+    value: str
+    total: str | None
+    parameters: dict[str, str]
+
+
+class Doubt(TypedDict):
+    code: DoubtCode
+    options: list[DoubtOption]
 
 
 class Timing(TypedDict):
@@ -155,6 +188,8 @@ class Timing(TypedDict):
     closes: str
     charge_starts: str
     approximate: bool
+    own_average_from: str | None
+    may_be_sooner: bool
 
 
 class Estimate(TypedDict):
@@ -175,6 +210,8 @@ class Estimate(TypedDict):
     charges: list[Charge]
     total: str
     notes: list[Note]
+    doubts: list[Doubt]
+    winter_price: NotRequired[WinterPrice | None]
     check: NotRequired[Check]
     jump: NotRequired[Jump | None]
     year: NotRequired[Year | None]

@@ -10,6 +10,7 @@ from calculator.wording.averaging import bills_that_count
 from rates.calendar import Winter, winter_on
 from rates.engine import Average, CustomerClass
 from rates.inputs.dates import month_and_year
+from rates.inputs.likely import homes_served
 from rates.inputs.numbers import typed_out
 from rates.inputs.reader import Errors
 from rates.ratefile.schema import Utility
@@ -21,7 +22,7 @@ from readers.columns.records import Record
 from readers.options import Options
 from readers.table import TableError
 from readers.uses.bills import Bills, Fault, Missing, Source, first_of, month_of
-from readers.uses.checks import check_amounts, homes_served
+from readers.uses.checks import check_amounts
 from readers.uses.days import DailyUses, spread_over_days, usual_gap
 from readers.uses.series import Uses
 from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
@@ -201,7 +202,7 @@ class Finder:
             say(Note("approximate", f"{self._spacing()} {text}".strip()))
         if "last_average" in finding.inputs:
             text = _(
-                "Last year’s average was worked out from the winter before, "
+                "Last year’s average was calculated from the winter before, "
                 "which is also in the table."
             )
             say(Note("last_average", text))

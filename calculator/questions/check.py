@@ -1,25 +1,27 @@
-"""Is my bill right? A cause is named only where it reproduces the amount billed."""
+"""Is my bill right? Our own assumptions are suspected first, and the utility last."""
 
-from bisect import bisect_left, bisect_right
 from typing import Literal
 
 from django.utils.functional import cached_property
 
-from calculator.questions.causes import Cause, CauseCode, total_for_volume, trials
-from calculator.questions.variation import has_own_average, varied
+from calculator.questions.causes import Cause, CauseCode, causes_of
+from calculator.questions.doubts import Doubt, doubts_of
+from calculator.questions.variation import has_own_average, is_same_amount, on_its_own_use
+from calculator.questions.volumes import least_bill, volume_costing
 from calculator.questions.year import year_of
 from rates.engine import Bill, estimate
-from rates.engine.exact import CENT, ONE, Fraction, round_to
-from rates.engine.units import LARGEST_VOLUME, MONTHS, SMALL_UNITS
+from rates.engine.exact import ONE, Fraction
 from rates.inputs.case import Case
+from rates.inputs.names import MOST_DAYS
 from rates.inputs.reader import Reader
 
 Verdict = Literal["matches", "higher", "lower"]
 # What must be typed before the amount billed can be judged.
-Lacking = Literal["use", "days", "winter", "earlier"]
-# The amount typed is then not this one bill's total, so there is nothing to dispute.
-_MISTYPED = ("part_of_bill", "two_periods")
-_ON_USE = ("actual_use", "new_account")
+Lacking = Literal["use", "days", "winter", "winter_days", "earlier"]
+# The amount is then not a whole, ordinary bill's total, so there is nothing to dispute.
+_NO_DISPUTE = ("part_of_bill", "two_periods", "part_period")
+_PASSING = (*_NO_DISPUTE, "actual_use", "new_account", "not_billed")
+_LEAST_FOR_A_LETTER = ONE
 
 
 class Check:
@@ -28,7 +30,8 @@ class Check:
     def __init__(
         self, case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None = None
     ) -> None:
-        own = _on_its_own_use(case)
+        self._as_typed = case, bill
+        own = on_its_own_use(case)
         self.is_winter_bill = own is not None
         self.case = own or case
         self.bill = estimate(own.schedule, own.usage) if own else bill
@@ -36,8 +39,21 @@ class Check:
         self.last_average = last_average
         self.difference = billed - self.bill.total
         self.verdict: Verdict = "higher" if self.difference > 0 else "lower"
-        if abs(self.difference) <= CENT:
+        if is_same_amount(billed, self.bill.total):
             self.verdict = "matches"
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        return doubts_of(*self._as_typed, self.billed, self.last_average)
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Old rates do not count, since no answer of the resident's can settle them."""
+        return any(doubt.code != "rates" for doubt in self.doubts)
+
+    @property
+    def has_old_rates(self) -> bool:
+        return any(doubt.code == "rates" for doubt in self.doubts)
 
     @cached_property
     def lacking(self) -> Lacking | None:
@@ -51,6 +67,8 @@ class Check:
             return "use"
         if case.projected:
             return "winter"
+        if case.has_calendar_days:
+            return "winter_days"
         if case.selection.needs.days and case.usage.days is None:
             return "days"
         is_partial = rule and rule.winters and case.usage.bills and not case.usage.earlier
@@ -60,27 +78,41 @@ class Check:
     def causes(self) -> list[Cause]:
         if self.verdict == "matches" or self.lacking == "use":
             return []
-        found: list[Cause] = []
-        for cause, total in trials(self.case, self.bill, self.last_average):
-            if total is not None and abs(total - self.billed) <= CENT and cause not in found:
-                found.append(cause)
-        return found
+        return causes_of(self.case, self.bill, self.billed, self.last_average)
 
     @property
     def cause_codes(self) -> tuple[CauseCode, ...]:
         return tuple(dict.fromkeys(cause.code for cause in self.causes))
 
     @property
+    def is_explained(self) -> bool:
+        """Whether a slip in typing or a short bill gives the amount, and no mistake does."""
+        return bool(self.causes) and all(code in _NO_DISPUTE for code in self.cause_codes)
+
+    @property
     def is_worth_a_review(self) -> bool:
-        is_mistyped = self.causes and all(cause.code in _MISTYPED for cause in self.causes)
-        return self.verdict != "matches" and not self.lacking and not is_mistyped
+        if self.verdict == "matches" or self.lacking:
+            return False
+        return not self.is_in_doubt and not self.is_explained
+
+    @property
+    def deserves_a_letter(self) -> bool:
+        return self.difference >= _LEAST_FOR_A_LETTER and self.is_worth_a_review
+
+    @property
+    def share(self) -> Fraction | None:
+        """The difference, as a share of what the rules give."""
+        return self.difference / self.bill.total if self.bill.total > 0 else None
 
     @cached_property
     def lasting_bills(self) -> int:
         """How many of the year's bills would repeat the difference. 0 where it would not last."""
         is_steady = self.case.customer.basis == "average" and has_own_average(self.bill)
-        is_passing = any(cause.code in (*_MISTYPED, *_ON_USE) for cause in self.causes)
-        if not self.is_worth_a_review or not is_steady or is_passing:
+        if not is_steady or not self.is_worth_a_review:
+            return 0
+        # No whole bill is under the least, so such an amount is a short bill's or a part's.
+        is_under_least = self.billed < least_bill(self.case, self.bill).total and not self.causes
+        if is_under_least or any(code in _PASSING for code in self.cause_codes):
             return 0
         year = year_of(self.case)
         return len(year.known) if year and len(year.known) > 1 else 0
@@ -94,37 +126,13 @@ class Check:
         """Where no cause fits: the volume that this class's prices turn into that amount."""
         if self.verdict == "matches" or self.causes:
             return None
-        return _volume_costing(self.case, self.billed)
+        return volume_costing(self.case, self.billed)
 
 
 def read_billed(reader: Reader) -> Fraction | None:
     billed = reader.money("billed")
     if billed is not None:
-        reader.volume("use")  # the check tries it, even where the rule itself does not
+        # The check tries these, even where the rule itself does not.
+        reader.volume("use")
+        reader.count("days", MOST_DAYS)
     return billed
-
-
-def _on_its_own_use(case: Case) -> Case | None:
-    """A bill out of season is billed on its use, which is known if it is one of the winter's."""
-    day = case.usage.date
-    if case.customer.in_season(day):
-        return None
-    for bill in case.typed_bills:
-        if bill.month == MONTHS[day.month - 1]:
-            return varied(case, use=bill.volume)
-    return None
-
-
-def _volume_costing(case: Case, amount: Fraction) -> Fraction | None:
-    grain = Fraction(1, 10_000)
-    volumes = range(LARGEST_VOLUME * 10_000)
-
-    def total(grains: int) -> Fraction:
-        return total_for_volume(case, grains * grain)
-
-    # Totals are rounded, so a short run of volumes gives each. Its middle is the best guess.
-    first, last = bisect_left(volumes, amount, key=total), bisect_right(volumes, amount, key=total)
-    if first == 0 or last == len(volumes) or abs(total(first) - amount) > CENT:
-        return None
-    step = ONE if case.utility.unit in SMALL_UNITS else Fraction(1, 100)
-    return round_to((first + last) * grain / 2, step)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
+from calculator.questions.timing import OwnAverage, own_average
 from calculator.questions.variation import varied
 from rates.calendar import Winter, months_on, year_of_bills
 from rates.engine import Bill, estimate
@@ -42,8 +43,8 @@ class Year:
     own_bills: list[DatedBill]
     # The first of `bills` that can be worked out.
     first: Worked
-    # For a new account: the winter that can give it an average of its own.
-    takeover: Winter | None
+    # For a new account: when it gets an average of its own.
+    takeover: OwnAverage | None
 
     @property
     def known(self) -> list[Bill]:
@@ -61,11 +62,11 @@ class Year:
     def touched(self) -> list[DatedBill]:
         return self.own_bills + self.bills
 
-    def more_than(self, other: "Year | None") -> Fraction | None:
+    def more_than(self, other: "Year | None", until: date = date.max) -> Fraction | None:
         """Over every bill touched. None unless the two runs know the same bills, as surely."""
         if other is None or [b.kind for b in self.touched] != [b.kind for b in other.touched]:
             return None
-        pairs = zip(self.touched, other.touched, strict=True)
+        pairs = [p for p in zip(self.touched, other.touched, strict=True) if p[0].day <= until]
         return sum(((ours.total or ZERO) - (theirs.total or ZERO) for ours, theirs in pairs), ZERO)
 
 
@@ -74,20 +75,25 @@ def year_of(case: Case, **changes: Value) -> Year | None:
     winter, day = case.winter, case.usage.date
     if winter is None:
         return None
-    takeover = winter.following() if case.usage.new_account else None
+    takeover = own_average(case) if case.usage.new_account else None
     days = winter.bill_days(day)
     if takeover:
         days = year_of_bills(day, MONTHS_PER_BILL[case.utility.billing])
     run = _Run(case, changes)
-    bills = [
-        DatedBill(day, "depends_on_use") if takeover and day >= takeover.first_day else run.on(day)
-        for day in days
-    ]
+    bills = [_after_takeover(takeover, day) or run.on(day) for day in days]
     first = next((entry.worked for entry in bills if entry.worked), None)
     if first is None:
         return None
     own_bills = [] if takeover else list(run.own_bills(winter, first.case))
     return Year(bills, own_bills, first, takeover)
+
+
+def _after_takeover(takeover: OwnAverage | None, day: date) -> DatedBill | None:
+    """A bill that a winter still to come sets, or may set."""
+    if takeover is None or day < takeover.winter.first_day:
+        return None
+    is_certain = takeover.later is None or day >= takeover.later.first_day
+    return DatedBill(day, "depends_on_use" if is_certain else "unknown")
 
 
 class _Run:

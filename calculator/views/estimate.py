@@ -16,9 +16,9 @@ from calculator.query import parameters_of, query_value
 from calculator.questions.timing import timing
 from calculator.unit_change import with_unit
 from calculator.views.follow_ups import follow_up_fields, follow_ups
-from calculator.wording.check import worded_check
+from calculator.wording.averaging import bills_that_count
+from calculator.wording.check import request_words, worded_check
 from calculator.wording.rules import basis_sentences, new_account_sentence
-from calculator.wording.year import timing_sentences
 from rates.calendar import next_to_start, winter_on
 from rates.engine.units import UNITS
 from rates.examples import example_parameters
@@ -46,12 +46,12 @@ def calculator(page: UtilityPage) -> HttpResponse:
     selection = read_selection(reader, page.today)
     answer, errors = None, reader.errors
     if not is_reshaping and (selection.new_account or has_figures):
-        answer, errors = answer_to(reader, selection)
+        answer, errors = answer_to(reader, selection, page.today)
 
     page.parameters = {name: value for name, value in parameters.items() if value}
     if answer:
         # So that the address gives this bill again on another day.
-        page.parameters = {**page.parameters, "charge": "", "date": selection.date.isoformat()}
+        page.parameters = {**page.parameters, "charge": "", "as_of": selection.date.isoformat()}
     elif is_reshaping:
         page.parameters = {**page.parameters, "reshape": "1"}
     form = Form(page.utility, selection, parameters, errors, page.today, follow_up_fields(answer))
@@ -79,12 +79,13 @@ def review_request(page: UtilityPage) -> HttpResponse:
     """One printable sheet to take to the billing office, where there is a difference to review."""
     page.parameters = parameters_of(page.request)
     reader = Reader(page.utility, page.parameters)
-    answer, errors = answer_to(reader, read_selection(reader, page.today))
+    answer, errors = answer_to(reader, read_selection(reader, page.today), page.today)
     back_url = page.calculator_url(page.parameters)
     check = answer.check if answer and not errors else None
-    if check is None or not check.is_worth_a_review:
+    if check is None or not check.deserves_a_letter:
         return redirect(back_url)
     context = _result(page, Answer(check.case, check.bill))
+    context["request"] = request_words(check)
     return page.render("review", context | {"back_url": back_url, "check": worded_check(check)})
 
 
@@ -119,7 +120,7 @@ def _around_form(page: UtilityPage, selection: Selection) -> dict[str, Any]:
         basis = [new_account_sentence(customer, utility)]
     context: dict[str, Any] = {
         "basis": " ".join(basis),
-        "timing": timing_sentences(dates, customer) if dates else "",
+        "timing": bills_that_count(customer.average) if dates and customer.average else "",
         "reminder_url": page.link(f"{page.root}reminder.ics", {"customer": customer.slug}),
         "rates_url": page.rates_url(selection.date),
         "example_url": "",
@@ -139,9 +140,7 @@ def _result(page: UtilityPage, answer: Answer) -> dict[str, Any]:
     return {
         "answer": answer,
         "winter_chart": winter_chart(answer.case, answer.bill),
-        "urgent_notes": [
-            (note, page.calculator_url(note.parameters) if note.offer else "") for note in urgent
-        ],
+        "urgent_notes": urgent,
         "other_notes": [note for note in answer.notes if not note.is_urgent],
         "share_url": page.link(page.root, page.parameters, embed=""),
         "review_url": page.link(f"{page.root}review/", page.parameters),

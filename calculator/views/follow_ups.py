@@ -3,25 +3,20 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.charts import Chart, year_chart
 from calculator.questions.variation import has_own_average
 from calculator.wording import year as year_words
+from calculator.wording.change import WordedChange, worded_change
 from calculator.wording.check import WordedCheck, worded_check
-
-
-class WordedYear(NamedTuple):
-    sentences: str
-    chart: Chart | None
-    # Empty where every bill is the same.
-    rows: list[tuple[str, str]]
+from calculator.wording.doubts import WordedDoubt, worded_doubt
+from calculator.wording.leak import WordedLeak, worded_leak
 
 
 class FollowUps(NamedTuple):
-    check: WordedCheck | None
-    year: WordedYear | None
-    savings: list[str]
-    leak: str
-    counted: str
+    doubt: WordedDoubt | None = None
+    check: WordedCheck | None = None
+    change: WordedChange | None = None
+    year: str = ""
+    leak: WordedLeak | None = None
 
 
 def follow_up_fields(answer: Answer | None) -> tuple[str, ...]:
@@ -32,15 +27,9 @@ def follow_up_fields(answer: Answer | None) -> tuple[str, ...]:
 
 
 def follow_ups(answer: Answer) -> FollowUps:
+    if answer.open_doubt:
+        return FollowUps(worded_doubt(answer.open_doubt, answer.case.utility, answer.billed))
     check, year = worded_check(answer.check) if answer.check else None, answer.year
-    if year is None:
-        return FollowUps(check, None, [], "", "")
-    is_even = len({bill.total for bill in year.bills}) == 1
-    rows = [] if is_even else year_words.year_rows(year)
-    return FollowUps(
-        check,
-        WordedYear(year_words.year_sentences(year), year_chart(year), rows),
-        [year_words.saving_words(saving, year) for saving in answer.savings],
-        year_words.leak_words(answer.leak, year) if answer.leak else "",
-        year_words.what_is_counted(year),
-    )
+    leak = worded_leak(answer, answer.leak, year) if year and answer.leak else None
+    sentences = year_words.year_sentences(year) if year else ""
+    return FollowUps(None, check, worded_change(answer), sentences, leak)

@@ -77,7 +77,7 @@ def history(page: UtilityPage) -> HttpResponse:
 
 def _charge(page: UtilityPage, label: str, inputs: dict[str, str]) -> ShownCharge:
     reader = Reader(page.utility, inputs)
-    answer, _errors = answer_to(reader, read_selection(reader, page.today))
+    answer, _errors = answer_to(reader, read_selection(reader, page.today), page.today)
     return ShownCharge(label, page.calculator_url(inputs), answer)
 
 
@@ -97,7 +97,7 @@ def _options(selection: Selection, upload: Upload) -> list[dict[str, Any]]:
     classes = [(c.slug, localized(c, "name")) for c in selection.schedule.classes if c.average]
     units = [(unit, figures.capitalized(figures.measure_name(unit))) for unit in UNITS]
     orders = [("mdy", _("Month first")), ("dmy", _("Day first"))]
-    automatic = ("", _("Work it out for me"))
+    automatic = ("", _("Detect it for me"))
     return [
         {
             "name": name,

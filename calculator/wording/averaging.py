@@ -167,7 +167,7 @@ def _one_winter(rule: Average, months: int) -> Iterator[str]:
 
 def _adjusting(rule: Average, unit: Unit) -> Iterator[str]:
     if rule.winters:
-        sentence = _("The mean of that figure over the last %(count)s winters is taken.")
+        sentence = _("The average of that figure over the last %(count)s winters is taken.")
         if rule.across_winters == "lowest":
             sentence = _("The lowest such figure of the last %(count)s winters is taken.")
         yield sentence % {"count": count_word(rule.winters)}

@@ -1,134 +1,144 @@
 """What the check of a real bill found, in words."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from calculator.questions.causes import Cause
 from calculator.questions.check import Check
-from calculator.wording.summary import schedule_dates
-from calculator.wording.tables import worded_lines
-from rates.engine import CustomerClass
-from rates.engine.exact import Fraction
-from rates.inputs.dates import month_and_year
-from rates.ratefile.schema import Schedule
+from calculator.questions.doubts import old_rates_since
+from calculator.wording.causes import cause_words
+from calculator.wording.prices import prices_due
+from calculator.wording.summary import amount_words
+from rates.engine.exact import ZERO
+from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
-from rates.translation import localized
 from rates.wording import figures
 from rates.wording.figures import dollars
 
+Tone = Literal["good", "warm", "plain"]
+
 
 class WordedCheck(NamedTuple):
-    finding: str
+    tone: Tone
+    verdict: str
+    why: str
+    # With old rates: the prices to compare with those on the bill.
+    prices: list[tuple[str, str]]
     explanation: str
     causes: list[str]
     over_year: str
-    # The opening of the request for a review.
-    request: str
 
 
 def worded_check(check: Check) -> WordedCheck:
-    parts = {
-        "billed": dollars(check.billed),
-        "total": dollars(check.bill.total),
-        "gap": dollars(abs(check.difference)),
-        "month": month_and_year(check.case.usage.date),
-        "count": check.lasting_bills,
-        "sum": dollars(abs(check.over_year or Fraction(0))),
-    }
-    finding = _finding(check)
-    if check.is_winter_bill:
-        finding += " " + _("Your %(month)s bill is billed on its own use, which gives %(total)s.")
-    over_year = _(
-        "If each of the %(count)s bills that this winter sets is off by as much, that comes to "
-        "%(sum)s over the year."
-    )
-    if check.bill.kind == "maximum":
-        parts["total"] = _("at most %(amount)s") % {"amount": parts["total"]}
-    request = _(
-        "I was billed %(billed)s for sewer service. The published rates, worked below, give "
-        "%(total)s. Please check my bill and tell me how it was worked out."
-    )
+    """For a check that is in no doubt, or only in that of old rates."""
+    parts = _parts(check)
+    tone, verdict, why = _finding(check)
+    prices = []
+    if check.has_old_rates and not check.lacking:
+        tone, verdict, why = "warm", _("The rates here may be out of date"), _old_rates(check)
+        prices = prices_due(check.case)
+    elif check.is_winter_bill:
+        why += " " + _("Your %(month)s bill is billed on its own use.")
     return WordedCheck(
-        finding % parts,
+        tone,
+        verdict % parts,
+        why.strip() % parts,
+        prices,
         _explanation(check),
         [cause_words(cause, check) for cause in check.causes],
-        over_year % parts if check.over_year else "",
-        request % parts,
+        _over_year(check) % parts,
     )
 
 
-def _finding(check: Check) -> str:
-    is_maximum = check.bill.kind == "maximum"
-    if is_maximum and not check.case.customer.in_season(check.case.usage.date):
-        return _("A bill of this date is billed on its own use. Enter that use to check it.")
-    if check.lacking == "use":
-        return _(
-            "Your bill of %(billed)s is %(gap)s below the most it can be. "
-            "Enter that bill’s water use to check it exactly."
+def request_words(check: Check) -> str:
+    """The opening of the request for a review."""
+    request = _(
+        "I was billed %(billed)s for sewer service. The published rates give %(total)s, as shown "
+        "below. Please review my bill, and tell me how it was calculated."
+    )
+    if check.has_old_rates:
+        request += " " + _(
+            "If the rates have changed since %(since)s, please send me the new ones."
         )
-    if is_maximum and check.verdict == "matches":
-        return _(
-            "Your bill of %(billed)s matches the most it can be. Enter that bill’s water use to "
-            "see whether it should be less."
-        )
-    if is_maximum:
-        return _("Your bill of %(billed)s is %(gap)s higher than the most it can be.")
+    return request % _parts(check)
+
+
+def _parts(check: Check) -> dict[str, object]:
+    case = check.case
+    since = old_rates_since(case.utility, case.schedule, case.usage.date)
+    gap = dollars(abs(check.difference))
     return {
-        "matches": _("Your bill of %(billed)s matches this estimate."),
-        "higher": _("Your bill of %(billed)s is %(gap)s higher than this estimate."),
-        "lower": _("Your bill of %(billed)s is %(gap)s lower than this estimate."),
-    }[check.verdict]
+        "billed": dollars(check.billed),
+        "total": amount_words(check.bill.total, check.bill.kind == "maximum"),
+        "gap": gap,
+        "gap_and_share": f"{gap} ({figures.rounded_percent(abs(check.share))})"
+        if check.share
+        else gap,
+        "month": month_and_year(case.usage.date),
+        "since": long_date(since) if since else "",
+        "count": check.lasting_bills,
+        "sum": dollars(abs(check.over_year or ZERO)),
+    }
+
+
+def _finding(check: Check) -> tuple[Tone, str, str]:
+    if check.lacking:
+        return "plain", _("We need more to check %(billed)s"), _what_is_lacking(check)
+    if check.verdict == "matches" and check.bill.kind == "maximum":
+        why = _("Enter that bill’s water use to see whether it should be less.")
+        return "plain", _("%(billed)s matches the most it can be"), why
+    if check.verdict == "matches":
+        return "good", _("Yes, %(billed)s matches the rules"), ""
+    why = _("You were billed %(billed)s. The rules give %(total)s.")
+    if check.is_explained:
+        return "plain", _("%(billed)s may not be one whole bill"), why
+    if check.verdict == "higher":
+        return "warm", _("It is %(gap)s higher than the rules give"), why
+    return "plain", _("It is %(gap)s lower than the rules give"), why
+
+
+def _what_is_lacking(check: Check) -> str:
+    if check.lacking == "use" and not check.case.customer.in_season(check.case.usage.date):
+        return _("A bill of this date is billed on its own use. Enter that use to check it.")
+    assert check.lacking is not None
+    return {
+        "use": _(
+            "It is %(gap)s below the most it can be. Enter that bill’s water use to check it."
+        ),
+        "winter": _("A projection gives %(total)s, so a real bill may rightly differ."),
+        "winter_days": _("The calendar’s days give %(total)s. Enter each winter bill’s own days."),
+        "days": _("The amount depends on that bill’s days. Enter them to check it."),
+        "earlier": _("The amount depends on earlier winters too. Enter them to check it."),
+    }[check.lacking]
+
+
+def _old_rates(check: Check) -> str:
+    if check.verdict == "higher":
+        return _(
+            "They were last known to be current on %(since)s, and give %(total)s. Your bill of "
+            "%(billed)s is %(gap_and_share)s higher. Prices may have risen since."
+        )
+    return _(
+        "They were last known to be current on %(since)s, and give %(total)s. Your bill of "
+        "%(billed)s is %(gap_and_share)s lower."
+    )
 
 
 def _explanation(check: Check) -> str:
-    if check.verdict == "matches" or check.lacking == "use":
-        return ""
-    sentences = []
-    if check.lacking == "winter":
-        sentences.append(_("This estimate is a projection, so a real bill may rightly differ."))
-    elif check.lacking == "days":
-        sentences.append(_("The amount depends on that bill’s days. Enter them to check it."))
-    elif check.lacking == "earlier":
-        sentences.append(_("The amount depends on earlier winters too. Enter them to check it."))
     if check.causes:
-        sentences.append(_("The same amount comes out:"))
-    elif not check.lacking:
-        sentences.append(_("None of the usual causes gives that amount."))
-        if check.implied_volume is not None:
-            volume = {"volume": figures.volume(check.implied_volume, check.case.utility.unit)}
-            sentences.append(
-                _("At these prices it would be the bill for about %(volume)s.") % volume
-            )
+        return _("The amount on your bill comes out:")
+    if check.verdict == "matches" or check.lacking or check.has_old_rates:
+        return ""
+    sentences = [_("None of the usual causes gives that amount.")]
+    if check.implied_volume is not None:
+        volume = {"volume": figures.volume(check.implied_volume, check.case.utility.unit)}
+        sentences.append(_("At these prices it would be the bill for about %(volume)s.") % volume)
     return " ".join(sentences)
 
 
-def cause_words(cause: Cause, check: Check) -> str:
-    detail = cause.detail
-    if isinstance(detail, Schedule):
-        dates = {"dates": schedule_dates(check.case.utility, detail)}
-        return _("If billed at the rates in effect %(dates)s.") % dates
-    if isinstance(detail, CustomerClass):
-        name = {"name": localized(detail, "name")}
-        return _("If billed as another kind of account: %(name)s.") % name
-    if isinstance(detail, int):
-        line = {"label": worded_lines(check.case, check.bill)[detail].label}
-        return (
-            _("If that is the line “%(label)s” alone. Enter all the sewer lines together.") % line
-        )
-    if isinstance(detail, str):
-        unit = {"unit": figures.measure_name(detail)}
-        return _("If the volume is rounded to whole %(unit)s.") % unit
-    if detail is not None and detail > 1:
-        return _("If the volume is %(times)s times too large.") % {"times": figures.number(detail)}
-    if detail is not None:
-        times = {"times": figures.number(1 / detail)}
-        return _("If the volume is %(times)s times too small.") % times
-    return {
-        "new_account": _("If billed as a new account."),
-        "no_drop": _("If no month is dropped from the average."),
-        "no_cap": _("If no cap is applied."),
-        "actual_use": _("If billed on actual use, with no average."),
-        "not_divided": _("If the winter’s total is billed as though it were its average."),
-        "last_winter": _("If last year’s average is still in use."),
-        "multiplier": _("If gallons and cubic feet are confused."),
-        "two_periods": _("If it covers two billing periods."),
-    }[cause.code]
+def _over_year(check: Check) -> str:
+    # A rise in rates is the likelier reason, and is no mistake to be added up.
+    if not check.over_year or (check.has_old_rates and not check.causes):
+        return ""
+    return _(
+        "If each of the %(count)s bills that this winter sets is off by as much, that comes to "
+        "%(sum)s over the year."
+    )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rates.engine import Charge, Choice, CustomerClass, Option
 from rates.engine.rules import Chosen, Rules
+from rates.inputs.case import Case
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
 from rates.translation import localized, ngettext
@@ -70,6 +71,12 @@ def plain_prices(utility: Profile, rules: Rules, customer: CustomerClass) -> lis
         words = _("See the table below") if charge.when else price_words(charge, utility)
         lines.append((localized(charge, "label"), words))
     return lines
+
+
+def prices_due(case: Case) -> list[tuple[str, str]]:
+    """The prices that this account pays, each by its label."""
+    charges = case.schedule.charges_due(case.customer, case.usage.chosen)
+    return [(localized(charge, "label"), price_words(charge, case.utility)) for charge in charges]
 
 
 def price_tables(utility: Profile, rules: Rules, customer: CustomerClass) -> list[PriceTable]:

@@ -1,15 +1,13 @@
 """A bill's steps, each with its working in the resident's own numbers."""
 
 from collections.abc import Callable
-from operator import sub
 from string import ascii_uppercase
 from typing import NamedTuple
 
 from calculator.wording.averaging import kept_bills, rounding_words
-from calculator.wording.digits import MOST_PLACES, sufficient
+from calculator.wording.digits import Digits
 from rates.engine import Bill, Step
-from rates.engine.exact import Fraction, decimal_text, round_to
-from rates.engine.units import SMALL_UNITS
+from rates.engine.exact import Fraction
 from rates.inputs.case import Case
 from rates.inputs.dates import slot_name
 from rates.translation import gettext as _
@@ -17,19 +15,8 @@ from rates.translation import localized, ngettext
 from rates.wording import figures
 from rates.wording.figures import number, percent
 
-# Steps whose working is a sum to do, as against a comparison or a figure that was given.
-_ARITHMETIC = (
-    "mean",
-    "daily",
-    "standard_days",
-    "factor",
-    "add",
-    "prorate",
-    "actual_factor",
-    "bill_covers",
-    "winters_mean",
-)
-_THOUSAND = Fraction(1000)
+# These do nothing to a volume that is already within its limit, or round.
+_MAY_BE_IDLE = ("floor", "average_cap", "new_account_cap", "cap", "round_billed")
 
 
 class WordedStep(NamedTuple):
@@ -39,8 +26,6 @@ class WordedStep(NamedTuple):
     value: Fraction
     shown: str
     unit: str
-    # The result to more places, where `shown` is rounded and the next step needs them.
-    carried: str
 
     @property
     def unbroken_label(self) -> str:
@@ -48,17 +33,18 @@ class WordedStep(NamedTuple):
         words, bracket, formula = self.label.partition("(")
         return words + bracket + formula.replace(" ", "\xa0")
 
-    @property
-    def sum(self) -> str:
-        return f"{self.working} = {self.carried}" if self.carried else self.working
 
-
-def worded_steps(case: Case, bill: Bill) -> list[WordedStep]:
+def worded_steps(case: Case, bill: Bill, digits: Digits, *, with_idle: bool) -> list[WordedStep]:
     """The averaging steps are lettered, which gives a notice's A, B, C by itself."""
-    wording = _Wording(case, bill)
-    steps = list(map(wording.step, bill.average_steps, ascii_uppercase))
+    wording = _Wording(case, bill, digits)
+    averaging = [step for step in bill.average_steps if with_idle or not _is_idle(step)]
     # Two charges on the same portion need it worked only once.
-    return steps + [wording.step(step, "") for step in dict.fromkeys(bill.volume_steps)]
+    rest = [step for step in dict.fromkeys(bill.volume_steps) if with_idle or not _is_idle(step)]
+    return [*map(wording.step, averaging, ascii_uppercase), *(wording.step(s, "") for s in rest)]
+
+
+def _is_idle(step: Step) -> bool:
+    return step.kind in _MAY_BE_IDLE and step.result == step.operands[0]
 
 
 def shown_in_thousands(case: Case, bill: Bill) -> bool:
@@ -67,41 +53,34 @@ def shown_in_thousands(case: Case, bill: Bill) -> bool:
     return bool(rule and rule.in_thousands and was_rounded and case.utility.unit == "gal")
 
 
-def thousands(volume: Fraction | int, places: int = 7) -> str:
-    return decimal_text(volume / _THOUSAND, places, 2, commas=True)
-
-
 class _Wording:
     """One method for each kind of step, giving its label and its working."""
 
-    def __init__(self, case: Case, bill: Bill) -> None:
+    def __init__(self, case: Case, bill: Bill, digits: Digits) -> None:
         self.case = case
+        self.digits = digits
         self.bill = bill
         self.unit = case.utility.unit
         self.average = {"average": figures.average_name(case.customer)}
         self.marks: list[str] = []
         self.in_thousands = False
+        self.daily = [step.result for step in bill.average_steps if step.kind == "daily"]
 
     def step(self, step: Step, mark: str) -> WordedStep:
         word: Callable[[Step], tuple[str, str]] = getattr(self, f"_{step.kind}")
         label, working = word(step)
         self.marks.append(mark)
-        shown, unit = self._result(step)
-        carried = self._figure(step.result) if step.kind in _ARITHMETIC else shown
-        if carried == shown or (self._is_for_a_day(step) and shown.startswith(carried)):
-            carried = ""
-        return WordedStep(mark, label, working, step.result, shown, unit, carried)
+        return WordedStep(mark, label, working, step.result, *self._result(step))
 
     def _result(self, step: Step) -> tuple[str, str]:
         if step.kind == "days":
             return number(step.result), _("days")
         if self.in_thousands:
-            return thousands(step.result), figures.unit_name("kgal")
+            return self._figure(step.result), figures.unit_name("kgal")
         if self._is_for_a_day(step):
-            places = 2 if self.unit in SMALL_UNITS else 4
             unit = _("%(unit)s a day") % {"unit": figures.unit_name(self.unit)}
-            return decimal_text(step.result, places, 2, commas=True), unit
-        return figures.headline(step.result, self.unit), figures.unit_name(self.unit, step.result)
+            return self._figure(step.result), unit
+        return self._figure(step.result), figures.unit_name(self.unit, step.result)
 
     def _is_for_a_day(self, step: Step) -> bool:
         """An average over one day stays a day's until it is prorated."""
@@ -111,27 +90,16 @@ class _Wording:
         return step.kind == "daily"
 
     def _figure(self, value: Fraction | int) -> str:
-        return thousands(value) if self.in_thousands else figures.precise(value, self.unit)
+        if self.in_thousands:
+            return self.digits.in_thousands(value)
+        # As a notice prints a day's use: 287.70.
+        return self.digits.written(value, 2 if value in self.daily else 0)
 
-    def _figures(
-        self, step: Step, work: Callable[..., Fraction], *volumes: Fraction | int
-    ) -> list[str]:
-        """The volumes, written so that `work` on their digits gives this step's result."""
-
-        def outcome(*operands: Fraction) -> object:
-            result = work(*operands)
-            return self._figure(result), self._result(step._replace(result=result))[0]
-
-        write = thousands if self.in_thousands else number
-        shown = sufficient(volumes, figures.precise_places(self.unit), outcome)
-        return [write(volume, MOST_PLACES) for volume in shown]
-
-    def _times(self, step: Step, factor: Fraction | int) -> str:
-        """The step's first operand, which is to be multiplied by this."""
-        return self._figures(step, lambda volume: volume * factor, step.operands[0])[0]
+    def _first(self, step: Step) -> str:
+        return self._figure(step.operands[0])
 
     def _difference(self, step: Step) -> str:
-        return " − ".join(self._figures(step, sub, *step.operands[:2]))
+        return " − ".join(map(self._figure, step.operands[:2]))
 
     def _volume(self, value: Fraction | int) -> str:
         return figures.exact_volume(value, self.unit)
@@ -149,13 +117,13 @@ class _Wording:
         label = _("Water on the %(count)s bills")
         if len(kept) < len(bills):
             label = _("Water on the %(count)s bills kept")
-        terms = self._figures(step, lambda *volumes: sum(volumes, Fraction(0)), *step.operands)
+        terms = map(self._figure, step.operands)
         return figures.capitalized(which) or label % {"count": len(kept)}, " + ".join(terms)
 
     def _mean(self, step: Step) -> tuple[str, str]:
         count = step.operands[1]
         label = _("Average use per bill") + f" ({self.marks[-1]} ÷ {count})"
-        return label, f"{self._times(step, 1 / Fraction(count))} ÷ {count}"
+        return label, f"{self._first(step)} ÷ {count}"
 
     def _bill_covers(self, step: Step) -> tuple[str, str]:
         _figure, covers, months = step.operands
@@ -163,13 +131,13 @@ class _Wording:
         scaling = f"÷ {covers}" + ("" if months == 1 else f" × {months}")
         return (
             f"{label % {'count': months}} ({self.marks[-1]} {scaling})",
-            f"{self._times(step, Fraction(months) / covers)} {scaling}",
+            f"{self._first(step)} {scaling}",
         )
 
     def _winters_mean(self, step: Step) -> tuple[str, str]:
         count = len(step.operands)
-        terms = self._figures(step, lambda *each: sum(each, Fraction(0)) / count, *step.operands)
-        label = _("The mean of %(count)s winters") % {"count": figures.count_word(count)}
+        terms = map(self._figure, step.operands)
+        label = _("The average of %(count)s winters") % {"count": figures.count_word(count)}
         return label, f"({' + '.join(terms)}) ÷ {count}"
 
     def _winters_lowest(self, step: Step) -> tuple[str, str]:
@@ -190,7 +158,7 @@ class _Wording:
     def _round_billed(self, step: Step) -> tuple[str, str]:
         size, direction = Fraction(step.operands[1]), self.case.customer.billed_rounding
         rounding = rounding_words(size, direction, self.unit)
-        before = self._figures(step, lambda v: round_to(v, size, direction), step.operands[0])[0]
+        before = self._first(step)
         return _("The volume billed"), f"{before}, {rounding}"
 
     def _days(self, step: Step) -> tuple[str, str]:
@@ -201,10 +169,10 @@ class _Wording:
     def _daily(self, step: Step) -> tuple[str, str]:
         days = step.operands[1]
         label = _("Average daily use") + f" ({self.marks[-2]} ÷ {self.marks[-1]})"
-        return label, f"{self._times(step, 1 / Fraction(days))} ÷ {number(days)}"
+        return label, f"{self._first(step)} ÷ {number(days)}"
 
     def _standard_days(self, step: Step) -> tuple[str, str]:
-        daily, days = self._times(step, step.operands[1]), number(step.operands[1])
+        daily, days = self._first(step), number(step.operands[1])
         label = _("Average use in %(days)s days") % {"days": days}
         if self.case.utility.billing in ("monthly", "annual") and 28 <= step.operands[1] <= 31:
             label = _("Average monthly use")
@@ -214,13 +182,13 @@ class _Wording:
         factor = step.operands[1]
         label = _("%(share)s of %(step)s")
         parts = {"share": percent(Fraction(factor)), "step": self.marks[-1]}
-        return label % parts, f"{self._times(step, factor)} × {number(factor, 8)}"
+        return label % parts, f"{self._first(step)} × {number(factor, 8)}"
 
     def _add(self, step: Step) -> tuple[str, str]:
         average, added = step.operands
         label = _("Plus %(volume)s") if added > 0 else _("Less %(volume)s, but not below zero")
         sign, size = ("+", added) if added > 0 else ("−", -added)
-        before = self._figures(step, lambda volume: volume + added, average)[0]
+        before = self._first(step)
         working = f"{before} {sign} {self._figure(size)}"
         if average + added < 0:
             working = _("%(volume)s is less than that") % {"volume": before}
@@ -231,9 +199,7 @@ class _Wording:
         assert rule is not None
         size = Fraction(step.operands[1])
         rounding = rounding_words(size, rule.rounding, self.unit)
-        before = self._figures(step, lambda v: round_to(v, size, rule.rounding), step.operands[0])[
-            0
-        ]
+        before = self._first(step)
         if not shown_in_thousands(self.case, self.bill):
             return _("Your %(average)s") % self.average, f"{before}, {rounding}"
         self.in_thousands = True
@@ -285,7 +251,7 @@ class _Wording:
         _average, standard, days = step.operands
         per_day = "" if standard == 1 else f" ÷ {number(standard)}"
         label = _("For the %(days)s days on this bill") % {"days": days}
-        return label, f"{self._times(step, Fraction(days) / standard)}{per_day} × {days}"
+        return label, f"{self._first(step)}{per_day} × {days}"
 
     def _use(self, step: Step) -> tuple[str, str]:
         return _("Water used on this bill"), ""
@@ -306,7 +272,7 @@ class _Wording:
     def _actual_factor(self, step: Step) -> tuple[str, str]:
         factor = step.operands[1]
         label = _("%(share)s of that use") % {"share": percent(Fraction(factor))}
-        return label, f"{self._times(step, factor)} × {number(factor, 8)}"
+        return label, f"{self._first(step)} × {number(factor, 8)}"
 
     def _portion(self, step: Step) -> tuple[str, str]:
         top, above, up_to = step.operands

@@ -1,10 +1,13 @@
 """The sentences around the amount: what it covers, why it is so, and which rates gave it."""
 
+from datetime import date
 from typing import NamedTuple
 
+from calculator.wording.digits import Digits
 from rates.engine import Bill
+from rates.engine.exact import Fraction
 from rates.inputs.case import Case
-from rates.inputs.dates import long_date
+from rates.inputs.dates import long_date, month_and_year
 from rates.ratefile.schema import Schedule, Utility
 from rates.translation import gettext as _
 from rates.wording import figures
@@ -16,33 +19,53 @@ class Summary(NamedTuple):
     why: str
 
 
-def summary(case: Case, bill: Bill) -> Summary:
-    heading = _("Your sewer bill")
+def summary(case: Case, bill: Bill, digits: Digits) -> Summary:
+    subject = _("Your sewer bill")
     if bill.kind == "maximum":
-        heading = _("The most you can be billed")
-        if not case.customer.in_season(case.usage.date):
-            season = {"season": figures.month_span(case.customer.season)}
-            heading = _("The most you can be billed from %(season)s") % season
+        subject = _("The most you can be billed")
     if case.projected:
-        heading = _("Projection: %(heading)s") % {"heading": heading[0].lower() + heading[1:]}
-    return Summary(heading, _period(case, bill), _why(case, bill))
+        subject = _("Projection: %(heading)s") % {"heading": subject[0].lower() + subject[1:]}
+    heading = f"{subject}, {_months_covered(case, bill)}"
+    return Summary(heading, period(case, bill), _why(case, bill, digits))
 
 
-def _period(case: Case, bill: Bill) -> str:
+def _months_covered(case: Case, bill: Bill) -> str:
+    """The months for which the amount holds: those of both its average and its rates."""
+    winter, day = case.winter, case.usage.date
+    if "new_account" in bill.facts:
+        return _("as a new account")
+    if winter is None or _varies(case, bill):
+        return month_and_year(day)
+    first = max(winter.first_day, case.schedule.first_day)
+    last = min(winter.last_day, case.utility.last_day_of(case.schedule) or date.max)
+    if last < first:
+        return figures.month_span(case.customer.season)  # these rates end before the season starts
+    months = figures.months_from(first, last)
+    if winter.start_is_approximate and not case.customer.season:
+        return _("about %(months)s") % {"months": months}
+    return months
+
+
+def _varies(case: Case, bill: Bill) -> bool:
+    return case.usage.days is not None or (bill.kind == "bill" and case.usage.use is not None)
+
+
+def period(case: Case, bill: Bill) -> str:
     rule, usage = case.customer.average, case.usage
     is_daily = rule and rule.prorate and rule.standard_days == 1
     if is_daily and bill.average is not None and usage.days is None:
         return _("with one day’s water")
-    varies = usage.days is not None or (bill.kind == "bill" and usage.use is not None)
-    return (figures.one_period if varies else figures.every_period)(case.utility.billing)
+    if _varies(case, bill):
+        return figures.one_period(case.utility.billing)
+    return figures.every_period(case.utility.billing)
 
 
-def _why(case: Case, bill: Bill) -> str:
+def _why(case: Case, bill: Bill, digits: Digits) -> str:
     if bill.billed_volume is None:
         return _("A new account pays a flat amount until it has a winter average.")
     unit, customer = case.utility.unit, case.customer
     parts = {
-        "volume": figures.volume(bill.billed_volume, unit),
+        "volume": figures.exact_volume(digits.rounded(bill.billed_volume), unit),
         "average": figures.average_name(customer),
         "season": figures.month_span(customer.season) if customer.season else "",
     }
@@ -77,19 +100,19 @@ def _reason(bill: Bill) -> str:
             "You are billed for %(volume)s, from your actual use. "
             "Your %(average)s applies only from %(season)s."
         )
-    if "actual" in facts and "lesser" in facts:
-        return _("You used less than your %(average)s, so you are billed for %(volume)s.")
     if "actual" in facts and "new_account" in facts:
         return _("With no %(average)s yet, you are billed for %(volume)s, from your actual use.")
+    if "actual" in facts and "lesser" in facts:
+        return _("You used less than your %(average)s, so you are billed for %(volume)s.")
     if "actual" in facts:
         return _("You are billed for %(volume)s, from your actual use.")
     if "new_account" in facts:
         return _("With no %(average)s of your own yet, you are billed for %(volume)s.")
-    if any(step.kind == "floor" and step.result > step.operands[0] for step in bill.average_steps):
-        return _("You are billed for %(volume)s, because your winter use was below the minimum.")
     if "lesser" in facts:
         return _("You are billed for %(volume)s, your %(average)s, and not for any use above it.")
-    return _("You are billed for %(volume)s, set by your winter use, however much you use now.")
+    if any(step.kind == "floor" and step.result > step.operands[0] for step in bill.average_steps):
+        return _("You are billed for %(volume)s, because your winter use was below the minimum.")
+    return _("You pay for %(volume)s, set by your winter use, however much you use now.")
 
 
 def schedule_dates(utility: Utility, schedule: Schedule) -> str:
@@ -100,3 +123,8 @@ def schedule_dates(utility: Utility, schedule: Schedule) -> str:
     if first:
         return _("from %(first)s") % parts
     return _("until %(last)s") % parts if last else _("with no known start date")
+
+
+def amount_words(amount: Fraction, is_maximum: bool) -> str:
+    words = figures.dollars(amount)
+    return _("at most %(amount)s") % {"amount": words} if is_maximum else words

@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from calculator.wording.digits import MOST_PLACES, sufficient
+from calculator.wording.digits import Digits
 from calculator.wording.prices import chosen_words
-from calculator.wording.steps import shown_in_thousands, thousands
+from calculator.wording.steps import shown_in_thousands
 from rates.engine import Bill, Charge, CountedBill, Line
-from rates.engine.charges import charge_line
 from rates.engine.exact import Fraction
 from rates.engine.units import Unit, usual_days
 from rates.inputs.case import Case
@@ -31,8 +30,17 @@ class WordedLine(NamedTuple):
     amount: Fraction
 
 
-def worded_bills(case: Case, bill: Bill) -> list[WordedBill]:
-    unit, winter = case.utility.unit, case.winter
+class Row(NamedTuple):
+    """A row of a table of amounts. `detail` goes under the label, and `per` after the amount."""
+
+    label: str
+    amount: str
+    detail: str = ""
+    per: str = ""
+
+
+def worded_bills(case: Case, bill: Bill, digits: Digits) -> list[WordedBill]:
+    winter = case.winter
     if winter is None:
         return []
     by_day = bool(case.customer.average and case.customer.average.rank_by == "daily_use")
@@ -40,7 +48,7 @@ def worded_bills(case: Case, bill: Bill) -> list[WordedBill]:
         WordedBill(
             entry,
             figures.capitalized(figures.bill_name(winter.bill(entry.bill.month))),
-            figures.precise(entry.bill.volume, unit),
+            digits.written(entry.bill.volume),
             str(entry.bill.days or ""),
             entry.fate != "kept",
             _remark(entry, entry.bill.month in case.projected, by_day),
@@ -66,13 +74,14 @@ def _remark(entry: CountedBill, is_projected: bool, by_day: bool) -> str:
     return ". ".join(remarks)
 
 
-def worded_lines(case: Case, bill: Bill) -> list[WordedLine]:
+def worded_lines(case: Case, bill: Bill, digits: Digits) -> list[WordedLine]:
     return [
-        WordedLine(_label(line), _working(line, case, bill), line.amount) for line in bill.lines
+        WordedLine(line_label(line), _working(line, case, bill, digits), line.amount)
+        for line in bill.lines
     ]
 
 
-def _label(line: Line) -> str:
+def line_label(line: Line) -> str:
     if line.charge:
         return localized(line.charge, "label")
     if line.kind == "flat":
@@ -80,16 +89,16 @@ def _label(line: Line) -> str:
     return _("To reach the minimum bill") if line.kind == "minimum" else _("Over the maximum bill")
 
 
-def _working(line: Line, case: Case, bill: Bill) -> str:
+def _working(line: Line, case: Case, bill: Bill, digits: Digits) -> str:
     charge = line.charge
     if charge is None:
         return "" if line.kind == "flat" else f"{dollars(bill.total)} − {dollars(line.quantity)}"
     choices = [choice for choice in case.schedule.choices if choice.slug in charge.when]
-    parts = (chosen_words(choices, case.usage.chosen), _sum(charge, line.quantity, case, bill))
-    return ": ".join(filter(None, parts))
+    working = _sum(charge, line.quantity, case, bill, digits)
+    return ": ".join(filter(None, (chosen_words(choices, case.usage.chosen), working)))
 
 
-def _sum(charge: Charge, quantity: Fraction, case: Case, bill: Bill) -> str:
+def _sum(charge: Charge, quantity: Fraction, case: Case, bill: Bill, digits: Digits) -> str:
     price, unit = dollars(charge.price), case.utility.unit
     if charge.kind == "percent":
         parts = {"share": f"{number(charge.price)}%", "step": dollars(quantity)}
@@ -97,15 +106,11 @@ def _sum(charge: Charge, quantity: Fraction, case: Case, bill: Bill) -> str:
     if charge.kind == "band":
         return _band(charge, unit)
     if charge.kind == "volume":
-        (volume,) = sufficient(
-            [quantity * charge.per],
-            figures.precise_places(unit),
-            lambda volume: charge_line(charge, volume / charge.per).amount,
-        )
+        volume = quantity * charge.per
         if charge.per == 1000 and shown_in_thousands(case, bill):
-            return f"{thousands(volume, MOST_PLACES)} × {price}"
+            return f"{digits.in_thousands(volume)} × {price}"
         divided = "" if charge.per == 1 else f" ÷ {number(charge.per)}"
-        return f"{number(volume, MOST_PLACES)}{divided} × {price}"
+        return f"{digits.written(volume)}{divided} × {price}"
     if charge.kind == "per_living_unit":
         parts = {"count": number(case.usage.units or 1), "price": price}
         price = _("%(count)s × %(price)s per living unit") % parts

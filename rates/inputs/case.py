@@ -1,6 +1,8 @@
 """A resident's parameters, read as the case that they describe."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from rates.calendar import Winter, winter_on
@@ -17,7 +19,7 @@ from rates.inputs.names import (
     Given,
 )
 from rates.inputs.reader import Reader
-from rates.inputs.selection import Entry, Selection, read_selection
+from rates.inputs.selection import Selection, read_selection
 from rates.inputs.winter import bills_from_readings, bills_from_use, with_projected_bills
 from rates.ratefile.schema import Schedule, Utility
 from rates.translation import gettext as _
@@ -42,6 +44,13 @@ class Case(NamedTuple):
     @property
     def typed_bills(self) -> list[WinterBill]:
         return [bill for bill in self.usage.bills if bill.month not in self.projected]
+
+    @property
+    def has_calendar_days(self) -> bool:
+        """Whether any winter bill's days were taken from the calendar, and not from the bill."""
+        if self.selection.entry != "bills" or self.parameters.get("calendar_days") != "1":
+            return False
+        return any(b.days and not self.parameters.get(f"days_{b.month}") for b in self.typed_bills)
 
     @property
     def winter(self) -> Winter | None:
@@ -71,7 +80,7 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
     )
     projected: tuple[str, ...] = ()
     if rule and _reads_winter(reader, wanted):
-        usage, projected = _with_winter(usage, reader, rule, selection.entry)
+        usage, projected = _with_winter(usage, reader, rule, selection)
         if rule.may_lapse and not reader.errors and _has_lapsed(customer, usage):
             wanted = _needs_as_new(reader, selection)
     elif wanted.winter == "unless_use":
@@ -93,9 +102,10 @@ def _has_daily_charge(selection: Selection) -> bool:
 
 
 def _with_winter(
-    usage: Usage, reader: Reader, rule: Average, entry: Entry
+    usage: Usage, reader: Reader, rule: Average, selection: Selection
 ) -> tuple[Usage, tuple[str, ...]]:
-    """With the slots that were projected."""
+    """The usage with its winter figures, and the slots of the bills that were projected."""
+    entry = selection.entry
     if entry == "average":
         average = reader.volume("average")
         if average is None:
@@ -104,7 +114,9 @@ def _with_winter(
     if rule.winters:
         earlier = [reader.volume(name) for name in EARLIER[: rule.winters - 1]]
         usage = usage._replace(earlier=tuple(figure for figure in earlier if figure is not None))
-    read_bills = bills_from_readings if entry == "readings" else bills_from_use
+    read_bills: Callable[[Reader, Average, bool], list[WinterBill]] = bills_from_readings
+    if entry != "readings":
+        read_bills = partial(bills_from_use, blank_days=_calendar_days(reader, selection))
     if reader.choice("projection", ("0", "1")) == "1" and (
         so_far := read_bills(reader, rule, True)
     ):
@@ -114,6 +126,14 @@ def _with_winter(
             bills = read_bills(reader, rule, False)  # no days to project from, so ask for them
         return usage._replace(bills=tuple(bills)), missing
     return usage._replace(bills=tuple(read_bills(reader, rule, rule.min_bills is not None))), ()
+
+
+def _calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
+    """The calendar's days for each winter bill, where the resident has asked for them."""
+    if reader.choice("calendar_days", ("0", "1")) != "1":
+        return {}
+    winter = winter_on(reader.utility, selection.customer, selection.date)
+    return {slot.key: winter.days_in(slot) for slot in winter.bills} if winter else {}
 
 
 def _has_lapsed(customer: CustomerClass, usage: Usage) -> bool:

@@ -17,21 +17,24 @@ SLOTS = (*MONTHS, *map(str, range(1, 13)))
 EARLIER = tuple(f"earlier_{number}" for number in range(1, MOST_WINTERS))
 
 # These select the case; the figures are then read as that case needs.
-SELECTORS = ("customer", "account", "date", "charge", "entry", "unit", "projection")
+SELECTORS = (
+    *("customer", "account", "moved_in", "date", "as_of", "charge"),
+    *("entry", "unit", "projection", "calendar_days"),
+)
 WINTER_FIGURES = (
     *(f"{name}_{slot}" for slot in SLOTS for name in ("use", "days")),
     *(f"{name}_{slot}" for slot in ("start", *SLOTS) for name in ("read", "date")),
     "average",
 )
 FIGURES = (*WINTER_FIGURES, *EARLIER, "use", "days", "credit", "units", "occupants")
-QUESTIONS = ("billed", "last_average")
+QUESTIONS = ("billed", "last_average", "last_billed", "leak", *(f"instead_{s}" for s in SLOTS))
 PRESENTATION = ("lang", "embed")
 # And choice_<slug>, for each of a schedule's choices.
 PARAMETERS = (*SELECTORS, *FIGURES, *QUESTIONS, *PRESENTATION)
 
 _KNOWN = frozenset(PARAMETERS)
 _CHOICE = re.compile(r"choice_[a-z0-9_-]{1,50}")
-_VOLUME = re.compile(r"(use|read|earlier)(_\w+)?|(last_)?average|credit")
+_VOLUME = re.compile(r"(use|read|earlier|instead)(_\w+)?|(last_)?average|credit")
 
 LONGEST_FIELD = 40
 MOST_DAYS = 400

@@ -1,9 +1,10 @@
 """The parameters that decide which figures are asked for."""
 
+import datetime
 from datetime import date
 from typing import Literal, NamedTuple
 
-from rates.calendar import next_to_start, projected_winter, winter_on
+from rates.calendar import first_whole_winter, next_to_start, projected_winter, winter_on
 from rates.engine import CustomerClass, Needs, needs
 from rates.engine.rules import Chosen
 from rates.engine.units import Unit
@@ -25,6 +26,8 @@ class Selection(NamedTuple):
     unit: Unit
     chosen: Chosen
     needs: Needs
+    # The day that service began, where it was given.
+    moved_in: datetime.date | None = None
 
 
 def read_selection(reader: Reader, today: date, schedule: Schedule | None = None) -> Selection:
@@ -32,7 +35,7 @@ def read_selection(reader: Reader, today: date, schedule: Schedule | None = None
 
     The date picks the schedule. Where one is given, the bill is for that very day.
     """
-    day = reader.date("date") or today
+    day = reader.date("date") or reader.date("as_of") or today
     if schedule is None:
         day = _day_meant(reader, day)
         schedule = reader.utility.schedule_on(day) or _refuse_early_date(reader)
@@ -40,7 +43,8 @@ def read_selection(reader: Reader, today: date, schedule: Schedule | None = None
     if reader.text("customer"):
         slug = reader.choice("customer", tuple([option.slug for option in schedule.classes]))
         customer = schedule.customer(slug or "") or customer
-    new_account = reader.choice("account", ("established", "new")) == "new"
+    moved_in = reader.date("moved_in")
+    new_account = _is_new(reader, customer, day, moved_in)
     chosen = {
         choice.slug: reader.choice(f"choice_{choice.slug}", choice.option_slugs)
         or choice.options[0].slug
@@ -48,7 +52,18 @@ def read_selection(reader: Reader, today: date, schedule: Schedule | None = None
     }
     wanted = needs(schedule, customer, day, new_account, chosen)
     entry = "bills" if wanted.winter == "no" else _entry(reader, customer)
-    return Selection(day, schedule, customer, new_account, entry, reader.unit, chosen, wanted)
+    return Selection(
+        day, schedule, customer, new_account, entry, reader.unit, chosen, wanted, moved_in
+    )
+
+
+def _is_new(reader: Reader, customer: CustomerClass, day: date, moved_in: date | None) -> bool:
+    """Unless it is said outright, an account is new until its first whole winter is billed."""
+    account = reader.choice("account", ("established", "new"))
+    if account or moved_in is None:
+        return account == "new"
+    winter = winter_on(reader.utility, customer, day)
+    return winter is not None and winter.starts < first_whole_winter(winter, moved_in).starts
 
 
 def _day_meant(reader: Reader, day: date) -> date:

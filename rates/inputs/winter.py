@@ -1,5 +1,6 @@
 """The winter bills, from each bill's use or from meter readings."""
 
+from collections.abc import Mapping
 from datetime import date
 from itertools import pairwise
 
@@ -11,7 +12,10 @@ from rates.inputs.reader import Reader
 from rates.translation import gettext as _
 
 
-def bills_from_use(reader: Reader, rule: Average, blanks_allowed: bool) -> list[WinterBill]:
+def bills_from_use(
+    reader: Reader, rule: Average, blanks_allowed: bool, blank_days: Mapping[str, int] | None = None
+) -> list[WinterBill]:
+    """`blank_days` stand in for days that were left blank."""
     bills, needs_days = [], rule.needs_days
     for slot in rule.slots:
         volume = reader.volume(f"use_{slot}")
@@ -20,7 +24,7 @@ def bills_from_use(reader: Reader, rule: Average, blanks_allowed: bool) -> list[
             reader.refuse(f"use_{slot}", message % {"month": slot_name(slot)})
         days = None
         if needs_days:
-            days = reader.count(f"days_{slot}", MOST_DAYS)
+            days = reader.count(f"days_{slot}", MOST_DAYS) or (blank_days or {}).get(slot)
             if days is None and _counts(volume, rule, blanks_allowed):
                 message = _("Enter the number of days on your %(month)s bill.")
                 reader.refuse(f"days_{slot}", message % {"month": slot_name(slot)})

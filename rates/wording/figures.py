@@ -1,6 +1,7 @@
 """Numbers, units and periods in words. Amounts keep their US form in every language."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from rates.calendar import Slot
 from rates.engine import CustomerClass
@@ -75,20 +76,24 @@ def percent(factor: Fraction) -> str:
     return f"{number(factor * 100, 6)}%"
 
 
+def rounded_percent(share: Fraction) -> str:
+    return f"{decimal_text(share * 100, 1, 1, commas=True)}%"
+
+
 def headline(value: Fraction, unit: Unit) -> str:
     """A volume as a notice would print it: whole gallons, unless a short decimal is exact."""
+    return number(value, headline_places(value, unit))
+
+
+def headline_places(value: Fraction, unit: Unit) -> int:
     if unit in SMALL_UNITS:
-        return number(value, 2 if fits_places(value, 2) or value < 100 else 0)
-    return number(value, 4 if fits_places(value, 4) else 2)
+        return 2 if fits_places(value, 2) or value < 100 else 0
+    return 4 if fits_places(value, 4) else 2
 
 
 def precise(value: Fraction | int, unit: Unit) -> str:
     """A volume with enough digits to carry on with on a pocket calculator."""
-    return number(value, precise_places(unit))
-
-
-def precise_places(unit: Unit) -> int:
-    return 4 if unit in SMALL_UNITS else 7
+    return number(value, 4 if unit in SMALL_UNITS else 7)
 
 
 def unit_name(unit: Unit, value: Fraction | int = 2) -> str:
@@ -137,6 +142,18 @@ def month_span(months: Sequence[Month]) -> str:
         return month_list(months)
     last = MONTHS[(month_number(starts[0]) + len(months) - 2) % 12]
     return _("%(first)s to %(last)s") % {"first": month_name(starts[0]), "last": month_name(last)}
+
+
+def months_from(first: date, last: date) -> str:
+    """As "April 2026 to March 2027", "June to December 2026", or one month."""
+    if (first.year, first.month) == (last.year, last.month):
+        return month_and_year(first)
+    start = month_name(first.month) if first.year == last.year else month_and_year(first)
+    return _("%(first)s to %(last)s") % {"first": start, "last": month_and_year(last)}
+
+
+def day_and_month(day: date) -> str:
+    return _("%(month)s %(day)s") % {"month": month_name(day.month), "day": day.day}
 
 
 def bill_name(slot: Slot) -> str:

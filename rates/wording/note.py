@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from rates.inputs.names import Parameters
-
 # These may mean that the amount is wrong, so they stand beside it and not beneath the steps.
 _URGENT = (
     "unit_slip",
@@ -11,6 +9,7 @@ _URGENT = (
     "unlikely_days",
     "outside_window",
     "odd_row",
+    "calendar_days",
     "due_dates",
     "earlier_winters",
     "projection",
@@ -23,9 +22,6 @@ _URGENT = (
 class Note(NamedTuple):
     code: str
     text: str
-    # Where the note offers other inputs: the words of the offer, and those inputs.
-    offer: str = ""
-    parameters: Parameters | None = None
 
     @property
     def is_urgent(self) -> bool:

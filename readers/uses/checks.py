@@ -5,10 +5,16 @@ from itertools import pairwise
 from statistics import median_low
 from typing import Literal
 
-from rates.engine import CustomerClass
 from rates.engine.exact import ONE, ZERO, Fraction
 from rates.engine.units import DAYS_A_MONTH, UNITS
-from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, monthly_gallons
+from rates.inputs.likely import (
+    SELDOM_LESS,
+    SELDOM_MORE,
+    TOO_LITTLE,
+    TOO_MUCH,
+    distance_from_usual,
+    monthly_gallons,
+)
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from rates.wording import figures
@@ -23,9 +29,6 @@ Spacing = Literal["days", "part bills", "bills"]
 # What a register that names no unit may count in, as a multiple of the use's unit.
 _REGISTERS = [Fraction(size, 100) for size in (100, 1000, 10_000, 100_000, 748, 74_800)]
 _NEAR = Fraction(1, 20)
-# In gallons a month. With no unit named, use outside these is more likely in another unit.
-_USUAL, _SELDOM_LESS, _SELDOM_MORE = 5000, 400, 100_000
-_MANY_HOMES = 100
 
 
 def spacing_of(records: list[Record], months_per_bill: int) -> Spacing:
@@ -132,12 +135,6 @@ def _agreed_ratio(
     )
 
 
-def homes_served(utility: Utility, customer: CustomerClass) -> int:
-    """The first kind of account is one home. Any other may be a whole block of them."""
-    is_first = any(customer.slug == rules.classes[0].slug for rules in utility.published)
-    return 1 if is_first else _MANY_HOMES
-
-
 def check_amounts(
     utility: Utility, volumes: list[Fraction], months: int, is_assumed: bool, homes: int = 1
 ) -> Iterator[Note]:
@@ -147,7 +144,7 @@ def check_amounts(
     ]
     if not gallons:
         return
-    if is_assumed and not _SELDOM_LESS <= median_low(gallons) <= _SELDOM_MORE * homes:
+    if is_assumed and not SELDOM_LESS <= median_low(gallons) <= SELDOM_MORE * homes:
         raise which_unit(utility, median_low(filter(None, volumes)), months)
     if not all(TOO_LITTLE <= amount <= TOO_MUCH * homes for amount in gallons):
         text = _(
@@ -157,10 +154,9 @@ def check_amounts(
 
 
 def which_unit(utility: Utility, figure: Fraction, months: int) -> Doubt:
-    def distance(gallons: Fraction) -> Fraction:
-        return max(gallons / _USUAL, _USUAL / gallons)
-
-    units = sorted(UNITS, key=lambda unit: distance(monthly_gallons(utility, figure, unit, months)))
+    units = sorted(
+        UNITS, key=lambda unit: distance_from_usual(monthly_gallons(utility, figure, unit, months))
+    )
     message = _(
         "The table names no unit, and %(volume)s is unlikely for a bill. What does it count in?"
     )

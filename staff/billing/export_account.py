@@ -9,13 +9,14 @@ from rates.engine import CustomerClass
 from rates.engine.exact import ZERO
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.likely import homes_served
 from rates.inputs.names import Value
 from rates.inputs.numbers import Unreadable, read_money, to_typed_places
 from readers.cells.decimals import with_point
 from readers.columns.records import Record, dated_record
 from readers.table import Row, TableError
 from readers.uses.bills import Bills, Fault, Missing, month_of
-from readers.uses.checks import check_against_readings, check_amounts, homes_served
+from readers.uses.checks import check_against_readings, check_amounts
 from readers.uses.measuring import measured
 from readers.uses.meters import run_together
 from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from calculator.questions.jump import split_jump
-from calculator.questions.savings import outlier, possible_leak
+from calculator.questions.leak import bills_standing_out, leak_of
 from calculator.questions.year import year_of
 from rates.calendar import Slot
 from rates.engine import Bill
@@ -50,20 +50,17 @@ def rise_of(account: Account, case: Case, bill: Bill, link: str) -> Rise | None:
     before = reader.money("before")
     last_average = reader.volume("last_average")
     if last_average is not None and (jump := split_jump(case, bill, last_average)):
-        before = jump.last_total
+        return Rise(account.identifier, jump.last_total, jump.total, link)
     if before is None:
         return None
     return Rise(account.identifier, before, bill.total, link)
 
 
-def leak_of(account: Account, case: Case, bill: Bill, link: str) -> PossibleLeak | None:
-    found = outlier(case, bill)
-    year = year_of(case) if found else None
-    leak = possible_leak(case, year) if year else None
-    if not (found and year and leak and case.winter):
+def possible_leak(account: Account, case: Case, bill: Bill, link: str) -> PossibleLeak | None:
+    year = year_of(case) if bills_standing_out(case, bill) else None
+    leak = leak_of(case, year, case.usage.date) if year else None
+    if not (year and leak and case.winter):
         return None
-    highest, _usual = found
+    use = next(entry.volume for entry in case.usage.bills if entry.month == leak.slot)
     slot = case.winter.bill(leak.slot)
-    return PossibleLeak(
-        account.identifier, slot, highest.bill.volume, leak.usual, leak.cost, year.is_maximum, link
-    )
+    return PossibleLeak(account.identifier, slot, use, leak.usual, leak.cost, year.is_maximum, link)

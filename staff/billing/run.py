@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote_plus
 
 from calculator.questions.check import Check, read_billed
-from calculator.questions.savings import outlier
+from calculator.questions.leak import bills_standing_out
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
@@ -17,9 +17,10 @@ from rates.inputs.numbers import typed_out
 from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
+from rates.wording.figures import listed
 from staff.billing.account import Account, CannotBill, Failure
 from staff.billing.mapping import LEFT_OUT
-from staff.billing.outlook import leak_of, rise_of
+from staff.billing.outlook import possible_leak, rise_of
 from staff.billing.totals import Totals
 
 # Accounts share most of their figures, and urlencode would take a tenth of a run.
@@ -93,8 +94,9 @@ class Run:
         except InvalidInput as error:
             raise CannotBill.because_of(error) from None
         remarks = list(account.remarks)
-        if self.has_remarks and (found := outlier(case, bill)):
-            remarks.append(f"Possible leak on the {slot_name(found[0].bill.month)} bill.")
+        if self.has_remarks and (slots := bills_standing_out(case, bill)):
+            months = listed([slot_name(slot) for slot in slots])
+            remarks.append(f"Possible leak on the {months} {'bills' if slots[1:] else 'bill'}.")
         return case, Billed(bill, self._compared(case), check, remarks, self._link(case))
 
     def _count(self, account: Account, case: Case, billed: Billed) -> None:
@@ -112,7 +114,7 @@ class Run:
             totals.with_last_year += 1
             if rise.is_jump:
                 totals.jumps.append(rise)
-        if leak := leak_of(account, case, bill, billed.link):
+        if leak := possible_leak(account, case, bill, billed.link):
             totals.leaks.append(leak)
 
     def _case(self, parameters: Given) -> Case:
@@ -133,7 +135,9 @@ class Run:
         reader.finish()
         if billed is None:
             return None
-        return Check(case, bill, billed, reader.volume("last_average"))
+        # The run's day is the clerk's own choice, and no guess of ours.
+        dated = case._replace(parameters={**case.parameters, "date": case.usage.date.isoformat()})
+        return Check(dated, bill, billed, reader.volume("last_average"))
 
     def _compared(self, case: Case) -> Fraction | None:
         if self.comparison is None:

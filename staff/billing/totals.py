@@ -80,7 +80,9 @@ class Totals:
     def add_difference(self, check: Check, account: str, link: str) -> None:
         over = cents(check.difference)
         causes: tuple[str, ...] = check.cause_codes
-        if not causes:
+        if check.is_in_doubt:
+            causes = ("doubt",)
+        elif not causes:
             causes = ("lacking",) if check.lacking else ("",)
         difference = Difference(abs(over), over, account, link)
         self.groups[causes].merge(Group(1, max(over, 0), max(-over, 0), [difference]))

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 
 from calculator.charts import Column, bar_chart
-from calculator.questions.savings import FAR_ABOVE
+from calculator.questions.leak import FAR_ABOVE
 from rates.catalog import today_at
 from rates.storage import utility_of
 from rates.wording.figures import number, percent

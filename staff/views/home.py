@@ -3,7 +3,7 @@
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
-from calculator.notes import is_over_a_year
+from calculator.questions.doubts import is_over_a_year
 from rates import models
 from rates.catalog import today_at
 from rates.installation import takes_writes

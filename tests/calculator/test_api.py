@@ -50,11 +50,14 @@ def test_every_part_fits_the_openapi_description(client, estimate):
     described = paths["/api/v1/utilities/{slug}/estimate/"]["get"]["parameters"]
     expected = "slug customer account date charge entry unit projection average use days credit"
     expected += " units occupants billed last_average lang include choices read_start date_start"
+    expected += " moved_in as_of calendar_days last_billed leak"
     slots = [
         *["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"],
         *range(1, 13),
     ]
-    names = {f"{name}_{slot}" for name in ("use", "days", "read", "date") for slot in slots}
+    names = {
+        f"{name}_{slot}" for name in ("use", "days", "read", "date", "instead") for slot in slots
+    }
     names |= {"earlier_1", "earlier_2", "earlier_3", "earlier_4", *expected.split()}
     assert {entry["name"] for entry in described} == names
 

@@ -6,7 +6,8 @@ import pytest
 
 from calculator.questions.check import Check, read_billed
 from calculator.questions.jump import rate_changes, split_jump
-from calculator.questions.savings import outlier, possible_leak, savings
+from calculator.questions.leak import leak_of
+from calculator.questions.savings import savings
 from calculator.questions.timing import timing
 from calculator.questions.variation import bill_of, varied
 from calculator.questions.year import year_of
@@ -44,7 +45,8 @@ def worked(data, query):
 
 
 def checked(data, query, billed):
-    return Check(*worked(data, query), read_money(str(billed)))
+    """The unit is given, so that the small figures here raise no doubt."""
+    return Check(*worked(data, f"{query}&unit={data['unit']}"), read_money(str(billed)))
 
 
 @pytest.mark.parametrize(
@@ -64,14 +66,14 @@ def checked(data, query, billed):
         (town({"drop_lowest": 1}), USUAL, 210, "no_drop"),
         (town({"keep": "lowest"}), USUAL, 210, "no_drop"),
         (town({"cap": 50}), USUAL, 210, "no_cap"),
-        (town(maximum="50"), USUAL, 210, "no_cap part_of_bill"),
+        (town(maximum="50"), USUAL, 210, "no_cap"),
         (town(new_account={"cap": 50}), "account=new&use=210", 210, "no_cap actual_use"),
         (town({"drop_highest": 1}), USUAL, 630, "not_divided"),
         (town({"factor": "0.9"}), USUAL, 567, "not_divided"),
         (town(), "average=210", 630, "not_divided"),
         (town({"months": ["dec"], "bill_covers": 3}), "average=210", 630, "not_divided"),
         (town({"bill_covers": 3}), USUAL, 210, "not_divided"),
-        (town({"months": ["dec"], "factor": "0.9"}), "use_dec=100", 100, ""),
+        (town({"months": ["dec"], "factor": "0.9"}), "use_dec=100", 100, "rule_left_out"),
         # The meter's figures are ten times too large, and then the base is taken off.
         (town({"add": -10}), USUAL, 2090, "multiplier"),
         (town({"add": -10}), USUAL, 2000, "multiplier"),
@@ -85,7 +87,7 @@ def checked(data, query, billed):
             "multiplier",
         ),
         (town(basis="lesser", cap=500), "average=210&use=9000&date=2026-07-15", 21, "multiplier"),
-        (town(charges=[fixed("0"), EACH]), USUAL, 0, "rounded_volume"),
+        (town(charges=[fixed("0"), EACH]), USUAL, 0, "not_billed"),
         (town(details={"unit": "cf"}), USUAL, 300, "rounded_volume"),
         (town(charges=[fixed("7"), EACH], minimum="250"), USUAL, 33, ""),
         (
@@ -198,7 +200,8 @@ DOUBLED = town(charges=[volume("2", 1)])
     ],
 )
 def test_the_jump_from_an_average_of_100(data, query, jump):
-    assert split_jump(*worked(data, query), Fraction(100)) == jump
+    found = split_jump(*worked(data, query), Fraction(100))
+    assert (found and found[:5]) == jump
 
 
 @pytest.mark.parametrize(
@@ -261,13 +264,14 @@ def test_a_new_account_has_no_winter_to_save_in():
     ],
 )
 def test_a_leak_is_half_as_much_again_as_the_next_bill(rule, query, usual):
-    found = outlier(*worked(town(rule), query))
-    assert (found and found[1]) == usual
+    case = case_of(town(rule), query)
+    found = leak_of(case, year_of(case), date.min)
+    assert (found and found.usual) == usual
 
 
 def test_no_cost_is_claimed_where_a_usual_bill_would_end_the_average():
     case = case_of(town({"too_low": 150}), BILLS(100, 100, 400))
-    assert possible_leak(case, year_of(case)) is None
+    assert leak_of(case, year_of(case), date.min) is None
 
 
 @pytest.mark.parametrize(

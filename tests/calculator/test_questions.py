@@ -78,6 +78,8 @@ def test_a_jump_is_split_between_use_and_rates(estimate):
         "from_rates": "17.20",
         "change": "28.00",
         "old_rates_known": True,
+        "kind": "maximum",
+        "total": "75.40",
     }
     assert estimate("kirby", KIRBY + "&last_average=4000")["jump"]["old_rates_known"] is False
 
@@ -108,23 +110,16 @@ def test_using_a_tenth_less(estimate, slug, average, amount, swallowed_by):
 
 def test_a_possible_leak_has_its_cost_even_when_it_is_dropped(client, estimate):
     leaky = "use_dec=4000&use_jan=4000&use_feb=10000"
+    keys = ("month", "usual", "dropped", "cost")
     # 2,000 more on the average: 12 x 2 x 6.86
-    assert estimate("fountain", leaky + "&include=leak")["leak"] == {
-        "month": "feb",
-        "usual": "4000",
-        "dropped": False,
-        "cost": "164.64",
-    }
+    leak = estimate("fountain", leaky + "&include=leak")["leak"]
+    assert [leak[key] for key in keys] == ["feb", "4000", False, "164.64"]
     # With 5,000 in December the 6,000 is dropped instead: 4,200 billed for 4,500, $2.63 a month.
-    assert estimate("cedar-hill", MODEST + "&include=leak")["leak"] == {
-        "month": "dec",
-        "usual": "5000",
-        "dropped": True,
-        "cost": "31.56",
-    }
+    leak = estimate("cedar-hill", MODEST + "&include=leak")["leak"]
+    assert [leak[key] for key in keys] == ["dec", "5000", True, "31.56"]
     assert estimate("kirby", KIRBY + "&include=leak")["leak"] is None
     load(bundled_file("fountain") | {"appeal_advice": "Send the plumber's receipt."})
-    assert "Send the plumber's receipt." in text_of(client.get(f"/fountain/?{leaky}"))
+    assert "Send the plumber's receipt." in text_of(client.get(f"/fountain/leak/?{leaky}"))
 
 
 @pytest.mark.parametrize(

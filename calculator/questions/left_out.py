@@ -1,0 +1,68 @@
+"""The same bill with each key of its rule left out in turn.
+
+It walks the rules' own fields, so a key that is added later is tried without being listed here.
+"""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel
+
+from calculator.questions.variation import bill_with
+from rates.engine import Bill, Step
+from rates.engine.fields import Place
+from rates.engine.kinds import with_value
+from rates.inputs.case import Case
+
+NamedCause = Literal["no_drop", "no_cap"]
+# Keys whose absence has a name of its own. Each name's keys are also left out together.
+_NAMED: dict[str, NamedCause] = {
+    **dict.fromkeys(("drop_highest", "drop_lowest", "keep"), "no_drop"),
+    **dict.fromkeys(("cap", "maximum"), "no_cap"),
+}
+# Without one of these a price is another price, or another account's: no step is skipped.
+_NOT_STEPS = ("per", "classes", "when")
+
+
+class KeyLeftOut(NamedTuple):
+    named_cause: NamedCause | None
+    # The steps of the true bill that do not happen without the key.
+    skipped: tuple[Step, ...]
+
+
+def keys_left_out(case: Case, bill: Bill) -> Iterator[tuple[KeyLeftOut, Bill]]:
+    steps = (*bill.average_steps, *bill.volume_steps)
+    for name, changes in _changes(case):
+        rules = case.schedule.model_copy(update=changes)
+        other = bill_with(case, None, rules)
+        # With too few bills an account is billed as new, which is a cause of its own.
+        if other and "new_account" not in other.facts - bill.facts:
+            kinds = {step.kind for step in (*other.average_steps, *other.volume_steps)}
+            yield KeyLeftOut(name, tuple([s for s in steps if s.kind not in kinds])), other
+
+
+def _changes(case: Case) -> Iterator[tuple[NamedCause | None, dict[str, object]]]:
+    customer, charges = case.customer, case.schedule.charges
+    together = dict.fromkeys(_NAMED.values(), customer)
+    for place, default in _keys_set(customer):
+        name = _NAMED.get(str(place[-1]))
+        yield name, {"classes": (with_value(customer, place, default),)}
+        if name:
+            together[name] = with_value(together[name], place, default)
+    for name, without in together.items():
+        if without is not customer:
+            yield name, {"classes": (without,)}
+    for due in case.schedule.charges_due(customer, case.usage.chosen):
+        for place, default in _keys_set(due):
+            without_key = with_value(due, place, default)
+            yield None, {"charges": tuple([without_key if c is due else c for c in charges])}
+
+
+def _keys_set(rule: BaseModel) -> Iterator[tuple[Place, object]]:
+    """Each optional key that a rule or its sections set, with what it is when left out."""
+    for key, field in type(rule).model_fields.items():
+        value = getattr(rule, key)
+        if isinstance(value, BaseModel):
+            yield from (((key, *place), default) for place, default in _keys_set(value))
+        elif not field.is_required() and value != field.default and key not in _NOT_STEPS:
+            yield (key,), field.default

@@ -1,0 +1,84 @@
+"""A doubt as a question to the resident, with what each answer would give."""
+
+from typing import NamedTuple
+
+from calculator.questions.doubts import Doubt, Option
+from calculator.questions.variation import is_same_amount
+from calculator.wording.summary import amount_words
+from rates.engine.exact import Fraction
+from rates.engine.units import SMALL_UNITS, convert, gallons_in
+from rates.inputs.dates import long_date, month_and_year
+from rates.ratefile.schema import Profile
+from rates.translation import gettext as _
+from rates.wording import figures
+
+
+class WordedOption(NamedTuple):
+    label: str
+    detail: str
+    amount: str
+    parameters: dict[str, str]
+
+
+class WordedDoubt(NamedTuple):
+    question: str
+    why: str
+    options: list[WordedOption]
+
+
+def worded_doubt(doubt: Doubt, utility: Profile, billed: Fraction | None) -> WordedDoubt:
+    options = []
+    for option in doubt.options:
+        details = [_meaning(doubt, option, utility)]
+        if option.total is None:
+            details.append(_("Needs another figure"))
+        elif doubt.code == "last_average":
+            details.append(_("Your bill a year ago"))
+        elif billed is not None and is_same_amount(option.total, billed):
+            details.append(_("Matches your bill"))
+        amount = "" if option.total is None else amount_words(option.total, option.is_maximum)
+        detail = ". ".join(filter(None, details))
+        options.append(WordedOption(_label(doubt, option), detail, amount, option.parameters))
+    return WordedDoubt(_question(doubt, utility), _why(doubt, utility), options)
+
+
+def _question(doubt: Doubt, utility: Profile) -> str:
+    if doubt.code == "unit":
+        return _("How does your bill count water?")
+    if doubt.code == "last_average":
+        return _("How is last year’s average written?")
+    if utility.bill_date == "due":
+        return _("When is this bill due?")
+    return _("What is the date on this bill?")
+
+
+def _why(doubt: Doubt, utility: Profile) -> str:
+    likeliest, assumed = doubt.options[0].unit, doubt.options[-1].unit
+    if doubt.figure is None or likeliest is None or assumed is None:
+        return _("The date decides which rule and which prices apply.")
+    if not doubt.is_unlikely:
+        return _("The amount on your bill comes out exactly in another unit.")
+    volume = {"volume": figures.volume(doubt.figure, assumed)}
+    per_ccf = utility.gallons_per_ccf
+    if gallons_in(likeliest, per_ccf) < gallons_in(assumed, per_ccf):
+        return _("%(volume)s is a great deal of water. Check the unit on your bill.") % volume
+    return _("%(volume)s is very little water. Many bills leave off the last zeros.") % volume
+
+
+def _label(doubt: Doubt, option: Option) -> str:
+    if option.unit:
+        return _("In %(unit)s") % {"unit": figures.measure_name(option.unit)}
+    assert option.day is not None
+    in_its_month = [o for o in doubt.options if o.day and o.day.month == option.day.month]
+    if len(in_its_month) > 1:
+        return _("Around %(day)s") % {"day": long_date(option.day)}
+    return _("In %(month)s") % {"month": month_and_year(option.day)}
+
+
+def _meaning(doubt: Doubt, option: Option, utility: Profile) -> str:
+    if doubt.figure is None or option.unit is None or option.unit in SMALL_UNITS:
+        return ""
+    gallons = convert(doubt.figure, option.unit, "gal", utility.gallons_per_ccf)
+    figure = figures.headline(doubt.figure, option.unit)
+    parts = {"figure": figure, "volume": figures.volume(gallons, "gal")}
+    return _("%(figure)s means %(volume)s") % parts

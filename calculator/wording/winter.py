@@ -1,0 +1,70 @@
+"""What this winter's water costs, and until when, in words."""
+
+from datetime import date
+from typing import NamedTuple
+
+from calculator.questions.savings import WinterPrice
+from calculator.questions.year import Year
+from calculator.wording.year import months_touched
+from rates.calendar import Winter
+from rates.engine.exact import ZERO
+from rates.inputs.dates import long_date
+from rates.translation import gettext as _
+from rates.wording import figures
+from rates.wording.figures import dollars
+
+
+class WordedPrice(NamedTuple):
+    before: str
+    figure: str
+    per: str
+    after: str
+
+
+def day_words(day: date, winter: Winter, *, with_year: bool = False) -> str:
+    """A day on which the winter opens or closes, which is a guess where staff gave none."""
+    words = long_date(day) if with_year else figures.day_and_month(day)
+    return _("about %(day)s") % {"day": words} if winter.period_is_approximate else words
+
+
+def worded_price(price: WinterPrice, year: Year, winter: Winter, today: date) -> WordedPrice:
+    parts = {
+        "measure": figures.exact_volume(price.measure, year.first.case.utility.unit),
+        "closes": day_words(winter.closes, winter),
+        "amount": dollars(price.amount),
+        "months": months_touched(year),
+        "on_one_bill": dollars(price.on_one_bill or ZERO),
+    }
+    remarks = _remarks(price) % parts
+    if today < winter.opens:
+        sentence = _("Until %(closes)s, each extra %(measure)s then adds about %(amount)s a year.")
+        if year.is_maximum:
+            sentence = _(
+                "Until %(closes)s, each extra %(measure)s then adds up to %(amount)s a year."
+            )
+        opens = figures.capitalized(day_words(winter.opens, winter))
+        after = f"{sentence % parts} {remarks}".strip()
+        return WordedPrice(_("The next winter that counts opens on"), opens, "", after)
+    before = _("Until %(closes)s, each extra %(measure)s adds about")
+    if year.is_maximum:
+        before = _("Until %(closes)s, each extra %(measure)s adds up to")
+    after = _("to your sewer bills, %(months)s.") % parts
+    return WordedPrice(
+        before % parts, dollars(price.amount), _("over a year"), f"{after} {remarks}".strip()
+    )
+
+
+def _remarks(price: WinterPrice) -> str:
+    if price.swallowed_by:
+        return {
+            "cap": _("You are at the cap."),
+            "floor": _("You would still be at the minimum."),
+            "base_rate": _("The base rate would still cover your use."),
+            "rounding": _("So little is lost in rounding. More would count."),
+            "band": _("You would stay in the same band."),
+            "dropped": _("It would fall on a bill that is dropped."),
+            "other": "",
+        }[price.swallowed_by]
+    if price.on_one_bill is not None:
+        return _("If it all falls on a bill that is dropped, it adds %(on_one_bill)s.")
+    return ""
