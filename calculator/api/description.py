@@ -4,8 +4,8 @@ from datetime import date
 
 from calculator.answer import answer_to
 from calculator.api import shapes
-from calculator.controls import Field
-from calculator.form import Form
+from calculator.forms.controls import Field
+from calculator.forms.form import Form
 from rates.engine import CustomerClass
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection

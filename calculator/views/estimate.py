@@ -10,11 +10,11 @@ from django_htmx.http import push_url
 
 from calculator.answer import Answer, answer_to
 from calculator.charts import winter_chart
-from calculator.form import Form
+from calculator.forms.form import Form
+from calculator.forms.unit_change import with_unit
 from calculator.page import UtilityPage
 from calculator.query import parameters_of, query_value
 from calculator.questions.timing import timing
-from calculator.unit_change import with_unit
 from calculator.views.follow_ups import follow_up_fields, follow_ups
 from calculator.wording.averaging import bills_that_count
 from calculator.wording.check import request_words, worded_check

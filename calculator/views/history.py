@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 from django.http import HttpResponse
 
 from calculator.answer import Answer, answer_to
-from calculator.form import Form
+from calculator.forms.form import Form
 from calculator.history.finding import Finding
 from calculator.history.upload import Upload, digest, packed, read_upload
 from calculator.page import UtilityPage

@@ -1,6 +1,6 @@
 """The part of the form that asks for the winter."""
 
-from calculator.controls import Controls, Field
+from calculator.forms.controls import Controls, Field
 from calculator.wording.averaging import bills_that_count, drop_sentences
 from rates.calendar import Slot, Winter
 from rates.engine import Average

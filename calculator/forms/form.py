@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from calculator.controls import Controls, Field, Radios
-from calculator.winter_form import WinterForm
+from calculator.forms.controls import Controls, Field, Radios
+from calculator.forms.winter import WinterForm
 from rates.calendar import next_to_start, winter_on
 from rates.engine import Needs, needs
 from rates.engine.units import UNITS

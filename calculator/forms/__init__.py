@@ -1,0 +1,1 @@
+"""The form that every question shares, built from what its case needs."""
