@@ -27,6 +27,9 @@ _WITH_PAGE_PARTS = f"""
             SELECT 1 FROM {models.Utility._meta.db_table} other
             JOIN {models.Schedule._meta.db_table} ON utility_id = other.id
             WHERE other.id <> own.id AND listed AND status = 'published'
+        ),
+        COALESCE(
+            (SELECT digest FROM {models.BillPicture._meta.db_table} WHERE utility_id = own.id), ''
         )
     FROM {models.Utility._meta.db_table} own WHERE slug = %s
 """
@@ -34,11 +37,12 @@ _SLUG = re.compile(r"[a-z0-9_-]+")
 
 
 class Listing(NamedTuple):
-    """A utility, and what its pages show that is not in its rate file."""
+    """A utility, the digests of its pictures, and whether the home page lists another."""
 
     utility: Utility
     logo: str = ""
     has_neighbours: bool = False
+    bill_picture: str = ""
 
 
 def published_utility(slug: str) -> Utility | None:

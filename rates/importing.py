@@ -8,6 +8,7 @@ from django.db import IntegrityError
 from rates import models
 from rates.audit import recording
 from rates.examples import failing_examples
+from rates.pictures import checked_pictures, store, stored_pictures
 from rates.ratefile.schema import Utility
 from rates.ratefile.text import RateFileError, read_rate_file
 from rates.storage import lock, save_utility
@@ -20,6 +21,7 @@ def checked_rate_file(content: bytes) -> Utility:
     utility = read_rate_file(content)
     if failures := list(failing_examples(utility, "published")):
         raise RateFileError(*failures)
+    checked_pictures(utility.pictures)
     return utility
 
 
@@ -38,7 +40,12 @@ def import_utility(
             row = lock(models.Utility.objects.filter(slug=utility.slug))
             if row and not replace:
                 raise slug_is_taken(utility)
-            return save_utility(row or models.Utility(), utility)
+            row = save_utility(row or models.Utility(), utility)
+            # Writing a picture afresh each time that it is exported and imported would blur it.
+            changed = utility.pictures.items() - stored_pictures(row.slug).items()
+            for key, image in checked_pictures(dict(changed)).items():
+                store(key, row, image)
+            return row
     except IntegrityError:
         raise slug_is_taken(utility) from None  # another import made it a moment ago
 

@@ -1,8 +1,10 @@
 """What amounts of water and lengths of bill are likely. Others are remarked on, never refused."""
 
+from rates.calendar import Winter
 from rates.engine import CustomerClass
 from rates.engine.exact import Fraction, round_to
 from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, convert
+from rates.inputs.names import Value
 from rates.ratefile.schema import Profile, Utility
 
 # In gallons a month. A dripping tap passes the first; few homes reach a tenth of the second.
@@ -46,3 +48,13 @@ def typical_use(utility: Profile) -> Fraction:
     gallons = Fraction(USUAL * MONTHS_PER_READING[utility.billing])
     volume = convert(gallons, "gal", utility.unit, utility.gallons_per_ccf)
     return round_to(volume, Fraction(1, 100))
+
+
+def typical_bills(utility: Profile, winter: Winter) -> dict[str, Value]:
+    """The parameters of a winter in which each bill is a typical home's."""
+    months = Fraction(winter.cycle.months_per_winter_bill, MONTHS_PER_READING[utility.billing])
+    parameters: dict[str, Value] = {"entry": "bills"}
+    for slot in winter.bills:
+        parameters[f"use_{slot.key}"] = typical_use(utility) * months
+        parameters[f"days_{slot.key}"] = winter.days_in(slot)
+    return parameters

@@ -9,9 +9,10 @@ from rates.models.customer_class import CustomerClass
 from rates.models.example import Example, Remark
 from rates.models.installation import Installation
 from rates.models.schedule import Schedule, SchedulePart
-from rates.models.utility import Logo, Utility
+from rates.models.utility import BillPicture, Logo, Utility
 
 __all__ = [
+    "BillPicture",
     "Charge",
     "Choice",
     "CustomerClass",

@@ -114,6 +114,12 @@ class Utility(models.Model):
         },
         "Residents are shown the charge that this would give, and told that you decide.",
     )
+    bill_help = optional_prose(
+        "where your bill shows water use",
+        "In the bill's own words, such as: Look under “Consumption”, in hundreds of gallons. "
+        "It also describes the picture to those who cannot see it.",
+    )
+    bill_help_es = optional_prose("where the bill shows it, in Spanish", IN_SPANISH)
     appeal_advice = optional_prose(
         "advice on leaks and appeals",
         "Shown to a resident who had a leak: how to ask for an adjustment.",
@@ -166,16 +172,27 @@ class Utility(models.Model):
         super().save(**options)
 
 
-class Logo(models.Model):
+class Picture(models.Model):
     """In the database, so that backups and other servers have it."""
 
-    utility = models.OneToOneField(Utility, models.CASCADE, related_name="logo")
     image = models.BinaryField()
     # Part of its address, so that browsers may keep it for good.
     digest = models.CharField(max_length=16)
 
     class Meta:
+        abstract = True
         default_permissions = ()
+
+
+class Logo(Picture):
+    utility = models.OneToOneField(Utility, models.CASCADE, related_name="logo")
 
     def __str__(self) -> str:
         return f"Logo of {self.utility}"
+
+
+class BillPicture(Picture):
+    utility = models.OneToOneField(Utility, models.CASCADE, related_name="bill_picture")
+
+    def __str__(self) -> str:
+        return f"Picture of a bill of {self.utility}"

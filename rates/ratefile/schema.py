@@ -133,6 +133,8 @@ class Profile(Rule):
     charge_starts: DayOfYear = ""
     typical_use: PositiveVolume | None = None
     leak_adjustment: Literal["leave_out", "replace", "last_winter"] | None = None
+    bill_help: Prose = ""
+    bill_help_es: Prose = ""
     appeal_advice: Prose = ""
     appeal_advice_es: Prose = ""
     appeal_url: WebAddress = ""
@@ -151,6 +153,11 @@ class Utility(Profile):
     """One utility, whole."""
 
     schedules: tuple[Schedule, ...]
+
+    @property
+    def pictures(self) -> dict[str, str]:
+        """By their keys, in base64. Only a rate file has any: pages load them by their address."""
+        return {}
 
     @cached_property
     def published(self) -> list[Schedule]:
@@ -198,3 +205,10 @@ class RateFile(Utility):
 
     format: Literal[1]
     schedules: Annotated[tuple[Schedule, ...], Field(min_length=1)]
+    logo: str = ""
+    bill_picture: str = ""
+
+    @property
+    def pictures(self) -> dict[str, str]:
+        pictures = {"logo": self.logo, "bill_picture": self.bill_picture}
+        return {key: text for key, text in pictures.items() if text}

@@ -1,6 +1,7 @@
 """Reading and writing a rate file's bytes."""
 
 import json
+from collections.abc import Mapping
 from decimal import Decimal
 from operator import attrgetter
 from typing import Any
@@ -46,7 +47,7 @@ def read_rate_file(content: bytes) -> Utility:
         raise RateFileError(*found) from None
 
 
-def write_rate_file(utility: Utility) -> bytes:
+def write_rate_file(utility: Utility, pictures: Mapping[str, str] | None = None) -> bytes:
     """The same utility always gives the same bytes. Keys at their defaults are left out."""
     if not utility.schedules:
         raise RateFileError(f"{utility.name} has no schedule yet, so there is nothing to export.")
@@ -57,7 +58,7 @@ def write_rate_file(utility: Utility) -> bytes:
         heading = {"effective": keys["effective"], "status": schedule.status}
         schedules.append(heading | dict(sorted(keys.items(), key=_lists_last)))
     stated = {"time_zone": utility.time_zone, "billing": utility.billing}
-    whole = {"format": FORMAT} | data | stated | {"schedules": schedules}
+    whole = {"format": FORMAT} | data | stated | {"schedules": schedules} | dict(pictures or {})
     return (json.dumps(whole, indent=2, ensure_ascii=False) + "\n").encode()
 
 

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from rates.models import Logo, Utility
+from rates.models import Utility
+from rates.pictures import PICTURES, digest_of, store
 from staff.admin.base import RatesAdmin, folded
 from staff.forms.utility import UtilityForm
-from staff.logos import set_logo
 from staff.roles import own_utilities
 from staff.views import accounts, utility
 
@@ -47,14 +47,14 @@ class UtilityAdmin(RatesAdmin):
 
     def get_fieldsets(self, request: HttpRequest, obj: Utility | None = None) -> Any:
         may_edit = obj is None or self.has_change_permission(request, obj)
-        guards = ("seen_revision", "held_logo") if may_edit else ()
-        has_logo = obj is not None and Logo.objects.filter(utility=obj).exists()
-        logo = (("logo", "remove_logo") if has_logo else ("logo",)) if may_edit else ()
+        guards = ("seen_revision", "held_logo", "held_bill_picture") if may_edit else ()
+        logo, picture = (_picture_fields(obj, key) if may_edit else () for key in PICTURES)
         typical = ("typical_use",) if obj else ()  # its field needs the utility's unit
         return (
             (None, {"fields": (*guards, "name", "slug", ("state", "time_zone"), "listed")}),
             ("Bills", {"fields": (("unit", "billing"),)}),
             ("Whom residents should ask", {"fields": (("phone", "email"), ("address", "website"))}),
+            folded("Where your bill shows water use", "bill_help", *picture),
             folded(
                 "Leaks and appeals",
                 "leak_adjustment",
@@ -67,7 +67,7 @@ class UtilityAdmin(RatesAdmin):
             folded(
                 "Dates and conversions", "confirmed", ("bill_date", "bill_month"), "gallons_per_ccf"
             ),
-            folded("Spanish", "name_es", "appeal_advice_es", "appeal_deadline_es"),
+            folded("Spanish", "name_es", "bill_help_es", "appeal_advice_es", "appeal_deadline_es"),
             folded("Logo, color and embedding", *logo, "accent", "embed_origins"),
         )
 
@@ -81,17 +81,18 @@ class UtilityAdmin(RatesAdmin):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         utility.join_staff(request, form.instance)
-        if image := form.cleaned_data["logo"]:
-            set_logo(form.instance, image)
-        elif form.cleaned_data["remove_logo"]:
-            Logo.objects.filter(utility=form.instance).delete()
+        for key, slot in PICTURES.items():
+            if image := form.cleaned_data[key]:
+                store(key, form.instance, image)
+            elif form.cleaned_data[f"remove_{key}"]:
+                slot.model._default_manager.filter(utility=form.instance).delete()
 
     def what_goes_with(self, row: Utility) -> list[str]:
         counts = Counter(row.schedules.values_list("status", flat=True))
         return [
             f"Its pages at /{row.slug}/, and every link to them that residents have kept",
             *(f"Its {status} schedules: {count}" for status, count in counts.items()),
-            "Its contact details and logo, and the results of its account runs",
+            "Its contact details and pictures, and the results of its account runs",
         ]
 
     def response_add(
@@ -102,3 +103,8 @@ class UtilityAdmin(RatesAdmin):
 
     def response_post_save_change(self, request: HttpRequest, obj: Utility) -> Any:
         return redirect("admin:index")
+
+
+def _picture_fields(row: Utility | None, key: str) -> tuple[str, ...]:
+    is_stored = row is not None and digest_of(key, row)
+    return (key, f"remove_{key}") if is_stored else (key,)

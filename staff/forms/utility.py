@@ -1,7 +1,6 @@
 import re
 from base64 import b64decode, b64encode
 from functools import partial
-from io import BytesIO
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -10,12 +9,12 @@ from django.utils.text import slugify
 
 from rates import models
 from rates.catalog import today_at
+from rates.pictures import LARGEST_UPLOAD, BadPicture, encoded
 from rates.ratefile.schema import Profile
 from rates.rows import keys_of
 from rates.storage import utility_of
 from staff.forms.base import Guarded, RuleForm
 from staff.forms.fields import LinesField
-from staff.logos import encoded_logo
 from staff.review.guard import concerns
 
 _US_ZONES = {
@@ -50,8 +49,15 @@ class UtilityForm(Guarded, NamedForm):
         required=False, help_text="PNG or JPEG, up to 5 MB. It is shown beside your name."
     )
     remove_logo = forms.BooleanField(label="Remove the logo", required=False)
-    # A browser does not send a file twice, so the logo rides here while errors are mended.
+    bill_picture = forms.FileField(
+        label="Picture of a bill",
+        required=False,
+        help_text="PNG or JPEG, up to 5 MB. Use a made-up account: anyone can see it.",
+    )
+    remove_bill_picture = forms.BooleanField(label="Remove the picture", required=False)
+    # A browser does not send a file twice, so each picture rides here while errors are mended.
     held_logo = forms.CharField(widget=forms.HiddenInput, required=False)
+    held_bill_picture = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -66,14 +72,22 @@ class UtilityForm(Guarded, NamedForm):
         self.retype(LinesField, "embed_origins")
 
     def clean_logo(self) -> bytes | None:
-        file, held = self.cleaned_data["logo"], self.data.get("held_logo", "")
+        return self._picture("logo")
+
+    def clean_bill_picture(self) -> bytes | None:
+        return self._picture("bill_picture")
+
+    def _picture(self, key: str) -> bytes | None:
+        file, held = self.cleaned_data[key], self.data.get(f"held_{key}", "")
         if not file and not held:
             return None
         try:
-            image = encoded_logo(file or BytesIO(b64decode(held)))
+            image = encoded(key, file.read(LARGEST_UPLOAD + 1) if file else b64decode(held))
         except ValueError:
-            raise forms.ValidationError("Choose the logo again.") from None
-        self.resend(held_logo=b64encode(image).decode())
+            raise forms.ValidationError("Choose the picture again.") from None
+        except BadPicture as error:
+            raise forms.ValidationError(str(error)) from None
+        self.resend(**{f"held_{key}": b64encode(image).decode()})
         return image
 
     def judge(self) -> None:

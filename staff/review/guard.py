@@ -24,7 +24,7 @@ _MOST_MONTHS_AHEAD = 18
 HARMLESS_DETAILS = (
     *("slug", "name", "state", "listed", "confirmed", "accent", "embed_origins"),
     *("website", "phone", "email", "address", "appeal_advice", "appeal_url", "appeal_deadline"),
-    *("typical_use", "leak_adjustment"),
+    *("typical_use", "leak_adjustment", "bill_help"),
 )
 _CONSEQUENCES = {
     "unit": "No price or volume is converted, so every published bill changes its meaning.",

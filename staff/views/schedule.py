@@ -13,6 +13,7 @@ from rates import models
 from rates.audit import give_reason
 from rates.catalog import today_at
 from rates.engine.exact import ZERO
+from rates.pictures import digest_of
 from rates.raising import raised
 from rates.ratefile.problems import problems
 from rates.ratefile.schema import Schedule
@@ -91,4 +92,5 @@ def preview(request: HttpRequest, pk: int, route: str = "") -> HttpResponse:
     utility = utility.model_copy(update={"confirmed": today_at(utility)})  # as publishing will
     root = reverse("admin:rates_schedule_preview", args=[pk])
     back = reverse("admin:rates_schedule_review", args=[pk])
-    return UTILITY_VIEWS[route](UtilityPage(request, utility, root, day, back))
+    logo, picture = digest_of("logo", row.utility), digest_of("bill_picture", row.utility)
+    return UTILITY_VIEWS[route](UtilityPage(request, utility, root, day, back, logo, picture))

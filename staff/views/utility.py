@@ -11,6 +11,7 @@ from rates import models
 from rates.audit import recording
 from rates.catalog import today_at
 from rates.importing import checked_rate_file, import_utility
+from rates.pictures import stored_pictures
 from rates.ratefile.schema import Utility
 from rates.ratefile.text import LARGEST_FILE, RateFileError, write_rate_file
 from rates.storage import lock, save_schedule, utility_of
@@ -85,7 +86,7 @@ def join_staff(request: HttpRequest, row: models.Utility) -> None:
 def export(request: HttpRequest, pk: int) -> HttpResponse:
     row = own_utility(request, pk)
     try:
-        content = write_rate_file(utility_of(row, published_only=False))
+        content = write_rate_file(utility_of(row, published_only=False), stored_pictures(row.slug))
     except RateFileError as error:
         messages.error(request, str(error))
         return redirect("admin:index")
