@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-quick test-postgresql test-package lint bench mutation messages
+.PHONY: run test test-quick test-postgresql test-package lint bench mutation messages pictures
 
 run: $(VENV)/.running
 	$(BIN)/python manage.py serve $(ARGS)
@@ -32,6 +32,10 @@ bench: $(VENV)/.running
 
 mutation: $(VENV)/.developing
 	$(BIN)/python -m tools.mutation $(ARGS)
+
+pictures: $(VENV)/.developing
+	tools/scripts/find-or-install chromium
+	$(BIN)/python -m tools.pictures
 
 # Run it once to list new strings in the catalog, and again when they are translated.
 messages: $(VENV)/.developing

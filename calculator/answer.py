@@ -9,6 +9,7 @@ from django.utils.functional import cached_property
 from calculator.notes import notes_on
 from calculator.questions.check import Check, read_billed
 from calculator.questions.doubts import Doubt, doubts_of
+from calculator.questions.figures import typed_volumes
 from calculator.questions.jump import Jump, RateChange, rate_changes, split_from_amount, split_jump
 from calculator.questions.leak import Leak, LeakInputs, leak_of, read_leak
 from calculator.questions.savings import Saving, WinterPrice, savings, winter_price
@@ -22,7 +23,7 @@ from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
 from rates.inputs.reader import Errors, InvalidInput, Reader
 from rates.inputs.selection import Selection
-from rates.wording.figures import capitalized, measure_name
+from rates.wording.figures import capitalized, headline, listed, measure_name, unit_name
 from rates.wording.note import Note
 
 
@@ -74,6 +75,22 @@ class Answer:
     @cached_property
     def notes(self) -> list[Note]:
         return notes_on(self.case, self.bill)
+
+    @property
+    def urgent_notes(self) -> list[Note]:
+        return [note for note in self.notes if note.is_urgent]
+
+    @property
+    def other_notes(self) -> list[Note]:
+        return [note for note in self.notes if not note.is_urgent and note.code != "estimate"]
+
+    @property
+    def figures_line(self) -> str:
+        """The water that the bill rests on, as "3,000, 5,000 and 5,000 gallons"."""
+        unit, volumes = self.case.utility.unit, typed_volumes(self.case).values()
+        if not volumes:
+            return ""
+        return f"{listed([headline(volume, unit) for volume in volumes])} {unit_name(unit)}"
 
     @cached_property
     def schedule_dates(self) -> str:

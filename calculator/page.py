@@ -11,7 +11,8 @@ from calculator import templating
 from calculator.query import query_value
 from rates.inputs.names import PRESENTATION, Parameters
 from rates.ratefile.schema import Utility
-from rates.translation import get_language, localized
+from rates.translation import get_language, localized, speaking
+from rates.translation import gettext as _
 
 
 @dataclass
@@ -23,7 +24,16 @@ class Page:
     def __post_init__(self) -> None:
         self.language = get_language()
         self.embed = query_value(self.request, "embed") == "1"
-        self.carried = {"lang": "es"} if self.language == "es" else {}
+        self.is_fragment = False
+        asked, preferred = (
+            query_value(self.request, "lang"),
+            self.request.headers.get("Accept-Language", ""),
+        )
+        prefers_spanish = preferred.lower().startswith("es")
+        self.offers_spanish = prefers_spanish and not asked
+        # A choice of English is remembered only where Spanish would be offered again.
+        is_chosen = self.language == "es" or (prefers_spanish and asked)
+        self.carried = {"lang": self.language} if is_chosen else {}
         if self.embed:
             self.carried["embed"] = "1"
 
@@ -37,13 +47,21 @@ class Page:
         return self.link("/")
 
     @property
+    def other_language(self) -> str:
+        return "en" if self.language == "es" else "es"
+
+    @property
+    def spanish_offer(self) -> str:
+        with speaking("es"):
+            return _("Read this page in Spanish")
+
+    @property
     def other_language_name(self) -> str:
         return "English" if self.language == "es" else "Español"
 
     def other_language_url(self) -> str:
-        other = "en" if self.language == "es" else "es"
         # Relative, since a path that was not found may start with // and so name another host.
-        return self.link("", self.parameters, lang=other)
+        return self.link("", self.parameters, lang=self.other_language)
 
     def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
         html = templating.render(template, {"page": self} | context)
@@ -64,7 +82,9 @@ class UtilityPage(Page):
     today: date
     # In a preview, the way back to the draft.
     draft_url: str = ""
+    # The digests of its pictures, where it has them.
     logo: str = ""
+    bill_picture: str = ""
     # Whether the home page lists any other utility.
     has_neighbours: bool = False
 

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.templatetags.static import static
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from calculator.charts import winter_chart
 from rates.inputs.dates import long_date
 from rates.translation import gettext, localized
 from rates.wording.figures import dollars, signed_dollars
@@ -22,7 +23,7 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         auto_reload=settings.DEBUG,
     )
-    environment.globals.update(_=gettext, static=cache(static))
+    environment.globals.update(_=gettext, static=cache(static), winter_chart=winter_chart)
     environment.filters.update(
         localized=localized, dollars=dollars, signed_dollars=signed_dollars, long_date=long_date
     )

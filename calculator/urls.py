@@ -8,15 +8,24 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods
 
 from calculator.page import UtilityPage
-from calculator.views import branding, estimate, history, home, rates, reminder
+from calculator.views import branding, calculate, history, home, letters, rates, reminder
+from calculator.views.check import CheckMyBill
+from calculator.views.leak import HadALeak
+from calculator.views.moving import MovedIn
+from calculator.views.winter import ThisWinter
 from rates.catalog import published_listing, today_at
 
 # Each address under a utility's own. A draft's preview has the same ones under the admin.
 UTILITY_VIEWS: dict[str, Callable[[UtilityPage], HttpResponse]] = {
-    "": estimate.calculator,
+    "": calculate.front_page,
+    "check/": CheckMyBill.view,
+    "winter/": ThisWinter.view,
+    "leak/": HadALeak.view,
+    "new/": MovedIn.view,
     "rates/": rates.rates,
     "history/": history.history,
-    "review/": estimate.review_request,
+    "review/": letters.review_request,
+    "leak/request/": letters.leak_request,
     "reminder.ics": reminder.reminder,
 }
 
@@ -30,10 +39,9 @@ def _public(route: str) -> Any:
         listing = published_listing(slug)
         if listing is None:
             raise Http404
-        utility, logo, has_neighbours = listing
-        page = UtilityPage(
-            request, utility, f"/{slug}/", today_at(utility), "", logo, has_neighbours
-        )
+        utility, logo, has_neighbours, picture = listing
+        root, today = f"/{slug}/", today_at(utility)
+        page = UtilityPage(request, utility, root, today, "", logo, picture, has_neighbours)
         return UTILITY_VIEWS[route](page)
 
     return path(f"<slug:slug>/{route}", view)
@@ -44,4 +52,5 @@ urlpatterns = [
     *map(_public, UTILITY_VIEWS),
     re_path(r"^accent-(?P<colour>[0-9a-f]{6})\.css$", branding.stylesheet),
     re_path(r"^logo-(?P<digest>[0-9a-f]{16})\.webp$", branding.logo),
+    re_path(r"^bill-(?P<digest>[0-9a-f]{16})\.webp$", branding.bill_picture),
 ]

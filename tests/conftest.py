@@ -1,6 +1,7 @@
 import os
 import shutil
 from contextlib import contextmanager
+from datetime import datetime
 from io import BytesIO
 from urllib.parse import urlsplit
 from uuid import uuid4
@@ -54,6 +55,26 @@ def django_db_setup(django_db_setup, django_db_blocker):
 @pytest.fixture
 def bundled(db):
     finish_first_set_up()  # a browser test empties the database when it ends
+
+
+@pytest.fixture
+def on_day(monkeypatch):
+    """Sets today's date at every utility."""
+
+    def move_to(day):
+        class Clock(datetime):
+            @classmethod
+            def now(cls, zone=None):
+                return datetime.fromisoformat(day)
+
+        monkeypatch.setattr("rates.catalog.datetime", Clock)
+
+    return move_to
+
+
+@pytest.fixture
+def christmas_eve(on_day):
+    on_day("2026-12-24")
 
 
 @pytest.fixture

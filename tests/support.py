@@ -85,5 +85,11 @@ def text_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.content.decode())).split())
 
 
+def link_in(response, words):
+    """The address of the first link whose text starts with these words."""
+    link = re.search(rf'<a [^>]*href="([^"]*)"[^>]*>\s*(<span>)?{words}', response.content.decode())
+    return html.unescape(link[1])
+
+
 def codes(entries):
     return [entry["code"] for entry in entries]

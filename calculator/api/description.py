@@ -4,6 +4,7 @@ from datetime import date
 
 from calculator.answer import answer_to
 from calculator.api import shapes
+from calculator.forms.about import Asks
 from calculator.forms.controls import Field
 from calculator.forms.form import Form
 from rates.engine import CustomerClass
@@ -58,7 +59,11 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
     """The very ones that this site's own form asks for."""
     reader = Reader(utility, given)
     selection = read_selection(reader, day)
-    form = Form(utility, selection, given, {}, day)
+    # With `use` typed, the form also shows what is needed only if the average lapses.
+    form = Form(utility, selection, given | {"use": "0"}, {}, day, Asks())
+    form.ask_for_winter()
+    form.ask_for_use()
+    form.ask_about_account()
     asked: list[Field] = []
     if form.winter:
         asked += [*(field for row in form.winter.rows for field in row), *form.winter.earlier]
@@ -68,10 +73,10 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
             "name": f.name,
             "label": f.label,
             "hint": f.hint,
-            "kind": f.kind,
+            "kind": f.keypad or f.kind,
             "required": f.name in blank and _is_always(f, form),
         }
-        for f in (*asked, *form.this_bill)
+        for f in (*asked, *form.last)
     ]
 
 

@@ -1,11 +1,23 @@
 """A form's fields and radio buttons, each holding what was typed and its error."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from rates.engine.units import Unit
 from rates.inputs.names import Parameters
 from rates.inputs.reader import Errors
-from rates.wording.figures import capitalized
+from rates.translation import gettext as _
+from rates.translation import gettext_noop
+from rates.wording.figures import capitalized, measure_name
+
+Kind = Literal["volume", "money", "count", "date", "choice"]
+_SUFFIXES: dict[Unit, str] = {
+    "gal": gettext_noop("gallons"),
+    "hgal": gettext_noop("× 100 gal"),
+    "kgal": gettext_noop("× 1,000 gal"),
+    "cf": gettext_noop("cu. ft."),
+    "ccf": gettext_noop("CCF"),
+}
 
 
 class Field(NamedTuple):
@@ -14,10 +26,15 @@ class Field(NamedTuple):
     value: str
     error: str
     hint: str
-    # "decimal" and "numeric" are also the keypads that phones offer.
-    kind: str
-    # Shown in place of the label, where the field beside it gives the rest.
+    kind: Kind
+    # Stands inside the box, after what is typed.
+    suffix: str = ""
+    # Shown in place of the label, where the row gives the rest.
     short_label: str = ""
+
+    @property
+    def keypad(self) -> str | None:
+        return {"volume": "decimal", "money": "decimal", "count": "numeric"}.get(self.kind)
 
     @property
     def described_by(self) -> str:
@@ -44,30 +61,33 @@ class Radios(NamedTuple):
 class Controls:
     """Makes them, and remembers the label of each that it has made."""
 
-    def __init__(self, parameters: Parameters, errors: Errors) -> None:
+    def __init__(self, parameters: Parameters, errors: Errors, unit: Unit) -> None:
         self.parameters = parameters
         self.errors = errors
+        self.unit = unit
         self.labels: dict[str, str] = {}
 
-    def field(self, name: str, label: str, kind: str, hint: str = "") -> Field:
+    def field(self, name: str, label: str, kind: Kind, hint: str = "") -> Field:
         self.labels[name] = label = capitalized(label)
         error = self.errors[name][0] if name in self.errors else ""
         return Field(name, label, self.parameters.get(name, ""), error, hint, kind)
+
+    def volume(self, name: str, label: str, hint: str = "") -> Field:
+        """The box shows the unit, and the label names it for those who hear it."""
+        parts = {"label": label, "unit": measure_name(self.unit)}
+        field = self.field(name, _("%(label)s, in %(unit)s") % parts, "volume", hint)
+        return field._replace(suffix=_(_SUFFIXES[self.unit]), short_label=capitalized(label))
 
     def radios(
         self,
         name: str,
         legend: str,
         options: Sequence[tuple[str, str]],
-        chosen: str,
+        *chosen: str,
         hint: str = "",
     ) -> Radios:
-        radios = [Radio(value, label, value == chosen) for value, label in options]
-        return Radios(self.field(name, legend, "", hint), radios)
+        radios = [Radio(value, label, value in chosen) for value, label in options]
+        return Radios(self.field(name, legend, "choice", hint), radios)
 
-    @property
-    def error_summary(self) -> list[tuple[str, str, str]]:
-        """Each name, label and message, in the order of the page."""
-        names = [name for name in self.labels if name in self.errors]
-        names += [name for name in self.errors if name not in self.labels]
-        return [(name, self.labels.get(name, name), self.errors[name][0]) for name in names]
+    def is_typed(self, *names: str) -> bool:
+        return any(self.parameters.get(name) for name in names)

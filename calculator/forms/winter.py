@@ -1,10 +1,12 @@
 """The part of the form that asks for the winter."""
 
-from calculator.forms.controls import Controls, Field
-from calculator.wording.averaging import bills_that_count, drop_sentences
+from datetime import date
+
+from calculator.forms.controls import Controls, Field, Radios
+from calculator.wording.averaging import bills_that_count
 from rates.calendar import Slot, Winter
 from rates.engine import Average
-from rates.inputs.dates import month_and_year
+from rates.inputs.dates import month_and_year, slot_name
 from rates.inputs.names import EARLIER
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
@@ -13,77 +15,111 @@ from rates.wording import figures
 
 
 class WinterForm:
+    """With `until`, a bill that cannot exist by that day is not asked for."""
+
     def __init__(
-        self, controls: Controls, selection: Selection, rule: Average, winter: Winter
+        self, controls: Controls, selection: Selection, winter: Winter, until: date | None = None
     ) -> None:
+        assert selection.customer.average is not None
         self.controls = controls
         self.selection = selection
-        self.rule = rule
+        self.rule: Average = selection.customer.average
         self.winter = winter
-        self.unit = {"unit": figures.measure_name(selection.unit)}
+        self.slots = [slot for slot in winter.bills if self._is_asked(slot, until)]
+        self.calendar_days = self._calendar_days()
         self.rows = self._rows()
         self.earlier = self._earlier() if selection.entry != "average" else []
-        entries = [
-            ("bills", _("Each bill’s use")),
-            ("readings", _("Meter readings")),
-            ("average", _("My average")),
-        ]
-        self.entry = controls.radios(
-            "entry", _("What do you have at hand?"), entries, selection.entry
+
+    def _is_asked(self, slot: Slot, until: date | None) -> bool:
+        is_typed = self.controls.is_typed(f"use_{slot.key}", f"read_{slot.key}")
+        return until is None or slot.month <= until or is_typed
+
+    @property
+    def heading(self) -> str:
+        if self.selection.entry == "average":
+            return ""
+        if self.selection.entry == "readings":
+            return _("Your winter meter readings")
+        if len(self.slots) < len(self.winter.bills):
+            return _("Water use on your bills so far")
+        return ngettext(
+            "Water use on your winter bill", "Water use on your winter bills", len(self.slots)
         )
-        self.offers_projection = len(rule.slots) > 1 and selection.entry != "average"
-        self.is_projection = controls.parameters.get("projection") == "1"
-        if self.offers_projection:
-            controls.field("projection", _("Winter is not over"), "")
 
     @property
     def hint(self) -> str:
         """Months need no sentence: the labels name them."""
-        rule, entry = self.rule, self.selection.entry
-        sentences = []
-        if entry != "average":
-            sentences += [bills_that_count(rule, self.winter)] if rule.window else []
-            sentences += drop_sentences(rule)
-            sentences += [_("Leave blank any that you did not get.")] if rule.min_bills else []
+        rule, entry, sentences = self.rule, self.selection.entry, []
+        if entry != "average" and rule.window:
+            sentences.append(bills_that_count(rule, self.winter))
         if entry == "readings" and not rule.window:
             sentences.append(_("Give the reading that closes each bill."))
-        if self.selection.needs.winter == "unless_use":
-            season = {"season": figures.month_span(self.selection.customer.season)}
-            sentences.append(_("Optional now: they set your bills from %(season)s.") % season)
+        if entry != "average" and rule.min_bills:
+            sentences.append(_("Leave blank any that you did not get."))
         return " ".join(sentences)
+
+    @property
+    def to_come(self) -> str:
+        names = [slot_name(slot.key) for slot in self.winter.bills if slot not in self.slots]
+        if not names or self.selection.entry == "average":
+            return ""
+        return ngettext(
+            "Your %(months)s bill is still to come.",
+            "Your %(months)s bills are still to come.",
+            len(names),
+        ) % {"months": figures.listed(names)}
+
+    def _calendar_days(self) -> Radios | None:
+        """One message stands for all the days that were left blank."""
+        if not self.rule.needs_days or self.selection.entry != "bills":
+            return None
+        controls = self.controls
+        names = [f"days_{slot.key}" for slot in self.winter.bills]
+        blank = [name for name in names if name in controls.errors and not controls.is_typed(name)]
+        for name in blank[1:]:
+            del controls.errors[name]
+        if blank:
+            message = _("Enter the days on each bill, or check the box to use the calendar’s.")
+            controls.errors[blank[0]] = [message]
+        label = _("Use the calendar’s days where I leave them blank")
+        chosen = controls.parameters.get("calendar_days", "")
+        return controls.radios("calendar_days", label, [("1", label)], chosen)
 
     def _rows(self) -> list[list[Field]]:
         if self.selection.entry == "average":
             return [[self._average()]]
         if self.selection.entry == "bills":
-            return [self._bill(slot) for slot in self.winter.bills]
-        start = self._reading("start", _("Starting reading, in %(unit)s"), _("Starting date"), {})
-        words = _("%(month)s reading, in %(unit)s"), _("%(month)s reading date")
-        return [start, *(self._reading(s.key, *words, _named(s)) for s in self.winter.bills)]
+            return [self._bill(slot) for slot in self.slots]
+        rows = [self._reading("start", _("Starting reading"), _("Starting date"))]
+        for slot in self.slots:
+            month = {"month": figures.bill_name(slot)}
+            labels = _("%(month)s reading") % month, _("%(month)s reading date") % month
+            rows.append(self._reading(slot.key, *labels))
+        return rows
 
     def _average(self) -> Field:
-        parts = self.unit | {"average": figures.average_name(self.selection.customer)}
-        label = _("Your %(average)s, in %(unit)s") % parts
+        label = _("Your %(average)s") % {"average": figures.average_name(self.selection.customer)}
         if self.rule.standard_days == 1:
-            label = _("Your average daily use, in %(unit)s") % parts
+            label = _("Your average daily use")
         hint = _("As your utility gave it to you, for bills from %(month)s.")
         starts = {"month": month_and_year(self.winter.first_day)}
-        return self.controls.field("average", label, "decimal", hint % starts)
+        return self.controls.volume("average", label, hint % starts)
 
     def _bill(self, slot: Slot) -> list[Field]:
-        parts = _named(slot) | self.unit
-        label = _("%(month)s use, in %(unit)s") % parts
-        row = [self.controls.field(f"use_{slot.key}", label, "decimal")]
+        name = figures.bill_name(slot)
+        use = self.controls.volume(f"use_{slot.key}", _("%(month)s use") % {"month": name})
+        row = [use._replace(short_label=figures.capitalized(name))]
         if self.rule.needs_days:
-            days = self.controls.field(f"days_{slot.key}", _("%(month)s days") % parts, "numeric")
-            row.append(days._replace(short_label=_("Days")))
+            label = _("%(month)s days") % {"month": name}
+            days = self.controls.field(f"days_{slot.key}", label, "count")
+            row.append(days._replace(suffix=_("days")))
         return row
 
-    def _reading(self, point: str, reading: str, day: str, parts: dict[str, str]) -> list[Field]:
-        row = [self.controls.field(f"read_{point}", reading % (parts | self.unit), "decimal")]
+    def _reading(self, point: str, label: str, date_label: str) -> list[Field]:
+        row = [self.controls.volume(f"read_{point}", label)]
         if self.rule.needs_days:
-            dated = self.controls.field(f"date_{point}", day % parts, "date")
-            row.append(dated._replace(short_label=_("Date")))
+            dated = self.controls.field(f"date_{point}", date_label, "date")
+            row.append(dated._replace(suffix=_("date")))
         return row
 
     def _earlier(self) -> list[Field]:
@@ -91,13 +127,7 @@ class WinterForm:
         hint = _("That winter’s own average, before it was combined with other winters.")
         for ago, name in enumerate(EARLIER[: (self.rule.winters or 1) - 1], start=1):
             label = ngettext(
-                "The winter before, in %(unit)s (optional)",
-                "%(count)s winters before, in %(unit)s (optional)",
-                ago,
-            ) % (self.unit | {"count": figures.capitalized(figures.count_word(ago))})
-            fields.append(self.controls.field(name, label, "decimal", hint if ago == 1 else ""))
+                "The winter before (optional)", "%(count)s winters before (optional)", ago
+            ) % {"count": figures.count_word(ago)}
+            fields.append(self.controls.volume(name, label, hint if ago == 1 else ""))
         return fields
-
-
-def _named(slot: Slot) -> dict[str, str]:
-    return {"month": figures.bill_name(slot)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from calculator.charts import Chart, Column, bar_chart
+from calculator.charts import Chart, Column, bar_chart, month_label
 from calculator.wording.averaging import bills_that_count
 from rates.calendar import Winter, winter_on
 from rates.engine import Average, CustomerClass
@@ -220,11 +220,11 @@ class Finder:
         marked = {month_of(slot.month) for slot in picked.found}
         months = set().union(*(meter.months for meter in self.meters))
         last = min(max(months), max(marked, default=max(months)) + _MONTHS_CHARTED // 2)
-        columns = []
-        for month in sorted(month for month in months if last - _MONTHS_CHARTED < month <= last):
+        columns, shown = [], sorted(m for m in months if last - _MONTHS_CHARTED < m <= last)
+        for month in shown:
             with suppress(Fault):
                 kind = "kept" if month in marked or self.rule.window else "other"
-                label = figures.month_heading(first_of(month).month)[:3]
+                label = month_label(first_of(month).month, among=len(shown))
                 columns.append(Column(bill_of_all(self.meters, month).volume, kind, label, ""))
         caption = _("The months in your table. The solid bars are the winter that was used.")
         if self.rule.window:

@@ -33,6 +33,14 @@ def timing(utility: Utility, customer: CustomerClass, today: date) -> Timing | N
     return Timing("open" if today <= winter.closes else "closed", winter)
 
 
+def first_not_closed(utility: Utility, customer: CustomerClass, today: date) -> Winter | None:
+    """The first winter that water used from today on can change."""
+    winter = winter_on(utility, customer, today)
+    while winter and winter.closes < today:
+        winter = winter.following()
+    return winter
+
+
 class OwnAverage(NamedTuple):
     """When a new account's own average starts."""
 

@@ -1,8 +1,8 @@
-"""A utility's colour and logo. Each address names its content, so it never goes stale."""
+"""A utility's colour and pictures. Each address names its content, so it never goes stale."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 
-from rates.models import Logo
+from rates.models import BillPicture, Logo
 
 _FOR_GOOD = {"Cache-Control": "public, max-age=31536000, immutable"}
 
@@ -13,7 +13,14 @@ def stylesheet(request: HttpRequest, colour: str) -> HttpResponse:
 
 
 def logo(request: HttpRequest, digest: str) -> HttpResponse:
-    found = Logo.objects.filter(digest=digest).first()
+    return _picture(Logo.objects.filter(digest=digest).first())
+
+
+def bill_picture(request: HttpRequest, digest: str) -> HttpResponse:
+    return _picture(BillPicture.objects.filter(digest=digest).first())
+
+
+def _picture(found: Logo | BillPicture | None) -> HttpResponse:
     if found is None:
         raise Http404
     return HttpResponse(bytes(found.image), "image/webp", headers=_FOR_GOOD)

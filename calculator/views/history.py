@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 from django.http import HttpResponse
 
 from calculator.answer import Answer, answer_to
+from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.history.finding import Finding
 from calculator.history.upload import Upload, digest, packed, read_upload
@@ -23,7 +24,7 @@ from rates.wording import figures
 from readers.options import ABOUT_THE_TABLE, OPTIONS
 
 # What was typed on the calculator that a history does not replace.
-_ABOUT_THE_ACCOUNT = ("choice_", "units", "occupants", "billed")
+_ABOUT_THE_ACCOUNT = ("choice_", "units", "occupants", "billed", "last_billed")
 
 
 class ShownCharge(NamedTuple):
@@ -51,8 +52,9 @@ def history(page: UtilityPage) -> HttpResponse:
     context: dict[str, Any] = {
         "finding": finding,
         "form": None,
-        "history_url": "",
-        "back_url": page.calculator_url(typed | {"reshape": "1"} if typed else None),
+        "back_url": page.calculator_url(
+            typed | {"reshape": "1", "view": "bill"} if typed else None
+        ),
         "text": upload.fields.get("text", ""),
         "held": _held(upload, asked, request.POST.getlist("asked")),
         "errors": {name: found[0] for name, found in finding.errors.items() if name != asked},
@@ -65,7 +67,11 @@ def history(page: UtilityPage) -> HttpResponse:
         kept = {name: text for name, text in typed.items() if name.startswith(_ABOUT_THE_ACCOUNT)}
         filled = kept | finding.inputs | {"entry": "bills"}
         selection = read_selection(Reader(page.utility, filled), page.today)
-        context["form"] = Form(page.utility, selection, filled, finding.errors, page.today)
+        form = Form(page.utility, selection, filled, dict(finding.errors), page.today, Asks())
+        form.ask_for_winter()
+        form.ask_for_use()
+        form.ask_about_account()
+        context["form"] = form
         if finding.in_force and not finding.errors:
             coming = _("The charge from %(month)s") % {"month": month_and_year(selection.date)}
             context["charges"] = [
@@ -78,7 +84,7 @@ def history(page: UtilityPage) -> HttpResponse:
 def _charge(page: UtilityPage, label: str, inputs: dict[str, str]) -> ShownCharge:
     reader = Reader(page.utility, inputs)
     answer, _errors = answer_to(reader, read_selection(reader, page.today), page.today)
-    return ShownCharge(label, page.calculator_url(inputs), answer)
+    return ShownCharge(label, page.calculator_url(inputs | {"view": "bill"}), answer)
 
 
 def _held(upload: Upload, asking: str, asked: list[str]) -> list[tuple[str, str]]:

@@ -1,4 +1,5 @@
-from django.db.models import Q
+from django.db.models import Q, Value
+from django.db.models.functions import Replace
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.csrf import csrf_exempt
@@ -21,10 +22,12 @@ def home(request: HttpRequest) -> HttpResponse:
     search = query_value(request, "q").replace("\x00", "").strip()[:100]
     page = Page(request, parameters={"q": search})
     matches = listed_utilities().only("slug", "name", "name_es", "state")
+    # People leave out spaces and hyphens, as in "cedarhill".
+    matches = matches.annotate(run_together=Replace(Replace("name", Value(" ")), Value("-")))
     for word in search.replace(",", " ").split():
-        matches = matches.filter(
-            Q(name__icontains=word) | Q(name_es__icontains=word) | Q(state__iexact=word)
-        )
+        is_named = Q(name__icontains=word) | Q(name_es__icontains=word)
+        is_run_together = Q(run_together__icontains=word.replace("-", "") or word)
+        matches = matches.filter(is_named | is_run_together | Q(state__iexact=word))
     found = list(matches[: _MOST_SHOWN + 1])
     if len(found) == 1 and not search:
         return redirect(page.link(f"/{found[0].slug}/"))

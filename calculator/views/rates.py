@@ -1,15 +1,17 @@
 """The rates page, written from the rules."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.http import HttpResponse
 
 from calculator.answer import Answer
 from calculator.fee_table import fee_table
+from calculator.navigation import Navigation
 from calculator.notes import difference_sentence, stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.wording.rules import worded_class
+from calculator.wording.rules import WordedClass, worded_class
 from calculator.wording.summary import schedule_dates
 from rates.examples import example_parameters, run_examples
 from rates.inputs.reader import Reader
@@ -25,15 +27,21 @@ def rates(page: UtilityPage) -> HttpResponse:
     reader = Reader(utility, page.parameters)
     selection = read_selection(reader, page.today)
     day, schedule = selection.date, selection.schedule
+    classes = [worded_class(utility, schedule, customer) for customer in schedule.classes]
+    fees = [fee_table(utility, schedule, customer) for customer in schedule.classes]
     context = {
         "schedule": schedule,
         "dates": schedule_dates(utility, schedule),
         "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
         "stale": stale_rates(utility, schedule, day),
-        "classes": [
-            (worded_class(utility, schedule, customer), fee_table(utility, schedule, customer))
-            for customer in schedule.classes
-        ],
+        "navigation": Navigation(page, "rates/", selection, {}),
+        "prices": _shared(classes, lambda each: (each.prices, each.price_tables)),
+        "bases": _shared(classes, lambda each: each.basis),
+        "averages": _shared(
+            classes, lambda each: each.average and (each.average_heading, each.average)
+        ),
+        "new_accounts": _shared(classes, lambda each: each.new_account),
+        "fee_tables": _shared(classes, lambda each: fees[classes.index(each)]),
         "examples": _examples(page, schedule),
         "remarks": _remarks(schedule),
         "others": [
@@ -41,6 +49,23 @@ def rates(page: UtilityPage) -> HttpResponse:
         ],
     }
     return page.render("rates", context)
+
+
+def _shared(
+    classes: list[WordedClass], part: Callable[[WordedClass], Any]
+) -> list[tuple[str, Any]]:
+    """Each version of a part once, with the classes that have it. One that all have needs none."""
+    versions: list[Any] = []
+    for each in map(part, classes):
+        if each and each not in versions:
+            versions.append(each)
+    groups = [
+        ([each.name for each in classes if part(each) == version], version) for version in versions
+    ]
+    return [
+        ("; ".join(names) if len(names) < len(classes) else "", version)
+        for names, version in groups
+    ]
 
 
 def _examples(page: UtilityPage, schedule: Schedule) -> list[tuple[str, Answer, str]]:

@@ -34,7 +34,7 @@ def worded_check(check: Check) -> WordedCheck:
     prices = []
     if check.has_old_rates and not check.lacking:
         tone, verdict, why = "warm", _("The rates here may be out of date"), _old_rates(check)
-        prices = prices_due(check.case)
+        prices = prices_due(check.case.utility, check.case.selection)
     elif check.is_winter_bill:
         why += " " + _("Your %(month)s bill is billed on its own use.")
     return WordedCheck(

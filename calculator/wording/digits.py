@@ -14,7 +14,7 @@ _MOST_PLACES = 12
 # A result that lies on a half is never reached from the nearest digits of a recurring decimal.
 _DIRECTIONS: tuple[Rounding, ...] = ("half_up", "up", "down")
 # What a reader does with each kind of step's operands.
-_ARITHMETIC: dict[str, Callable[..., Fraction]] = {
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
     "sum": lambda *volumes: sum(volumes, ZERO),
     "mean": lambda volume, count: volume / count,
     "daily": lambda volume, days: volume / days,

@@ -39,15 +39,22 @@ def worded_leak(answer: Answer, leak: Leak, year: Year) -> WordedLeak:
         after.append(sentence % {"amount": amount_words(leak.if_mended.cost, year.is_maximum)})
     elif leak.if_mended:
         after.append(_("If it is fixed now, it adds nothing."))
-    if leak.already_billed >= leak.cost:
-        after.append(_("All of it is in bills already sent."))
-    elif leak.already_billed > 0:
-        sentence = _("Of that, %(amount)s is in bills already sent.")
-        after.append(sentence % {"amount": amount_words(leak.already_billed, year.is_maximum)})
+    # Bills are taken to come on today's day of the month, which says nothing of a yearly one.
+    if leak.already_billed > 0 and len(year.bills) > 1:
+        after.append(_already_billed(leak, year))
     before = _opening(answer, leak)
     if year.is_maximum:
         before = _("%(opening)s at most") % {"opening": before}
     return WordedLeak(before, dollars(leak.cost), " ".join(after), rows, basis)
+
+
+def _already_billed(leak: Leak, year: Year) -> str:
+    if leak.already_billed >= leak.cost:
+        return _("All of it is in bills already sent.")
+    amount = _("about %(amount)s") % {"amount": dollars(leak.already_billed)}
+    if year.is_maximum:
+        amount = amount_words(leak.already_billed, is_maximum=True)
+    return _("Of that, %(amount)s is in bills already sent.") % {"amount": amount}
 
 
 def bills_named(slots: tuple[str, ...]) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rates.engine import Charge, Choice, CustomerClass, Option
 from rates.engine.rules import Chosen, Rules
-from rates.inputs.case import Case
+from rates.inputs.selection import Selection
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
 from rates.translation import localized, ngettext
@@ -73,10 +73,10 @@ def plain_prices(utility: Profile, rules: Rules, customer: CustomerClass) -> lis
     return lines
 
 
-def prices_due(case: Case) -> list[tuple[str, str]]:
+def prices_due(utility: Profile, selection: Selection) -> list[tuple[str, str]]:
     """The prices that this account pays, each by its label."""
-    charges = case.schedule.charges_due(case.customer, case.usage.chosen)
-    return [(localized(charge, "label"), price_words(charge, case.utility)) for charge in charges]
+    charges = selection.schedule.charges_due(selection.customer, selection.chosen)
+    return [(localized(charge, "label"), price_words(charge, utility)) for charge in charges]
 
 
 def price_tables(utility: Profile, rules: Rules, customer: CustomerClass) -> list[PriceTable]:

@@ -32,6 +32,8 @@ def summary(case: Case, bill: Bill, digits: Digits) -> Summary:
 def _months_covered(case: Case, bill: Bill) -> str:
     """The months for which the amount holds: those of both its average and its rates."""
     winter, day = case.winter, case.usage.date
+    if "new_account" in bill.facts and case.customer.season and not _varies(case, bill):
+        return f"{_('as a new account')}, {figures.month_span(case.customer.season)}"
     if "new_account" in bill.facts:
         return _("as a new account")
     if winter is None or _varies(case, bill):

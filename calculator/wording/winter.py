@@ -3,12 +3,18 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.questions.savings import WinterPrice
+from calculator.questions.savings import WinterPrice, open_bills, round_measure, year_with
 from calculator.questions.year import Year
+from calculator.wording.summary import amount_words, period
+from calculator.wording.tables import Row
 from calculator.wording.year import months_touched
 from rates.calendar import Winter
-from rates.engine.exact import ZERO
+from rates.engine.exact import ZERO, Fraction
+from rates.engine.units import Unit
+from rates.inputs.case import Case
 from rates.inputs.dates import long_date
+from rates.inputs.likely import typical_use
+from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.figures import dollars
@@ -29,7 +35,7 @@ def day_words(day: date, winter: Winter, *, with_year: bool = False) -> str:
 
 def worded_price(price: WinterPrice, year: Year, winter: Winter, today: date) -> WordedPrice:
     parts = {
-        "measure": figures.exact_volume(price.measure, year.first.case.utility.unit),
+        "measure": _measure_words(price.measure, year.first.case.utility.unit),
         "closes": day_words(winter.closes, winter),
         "amount": dollars(price.amount),
         "months": months_touched(year),
@@ -40,18 +46,24 @@ def worded_price(price: WinterPrice, year: Year, winter: Winter, today: date) ->
         sentence = _("Until %(closes)s, each extra %(measure)s then adds about %(amount)s a year.")
         if year.is_maximum:
             sentence = _(
-                "Until %(closes)s, each extra %(measure)s then adds up to %(amount)s a year."
+                "Until %(closes)s, each extra %(measure)s then adds at most %(amount)s a year."
             )
         opens = figures.capitalized(day_words(winter.opens, winter))
         after = f"{sentence % parts} {remarks}".strip()
         return WordedPrice(_("The next winter that counts opens on"), opens, "", after)
     before = _("Until %(closes)s, each extra %(measure)s adds about")
     if year.is_maximum:
-        before = _("Until %(closes)s, each extra %(measure)s adds up to")
+        before = _("Until %(closes)s, each extra %(measure)s adds at most")
+    if not price.amount:
+        before = _("Until %(closes)s, another %(measure)s adds")
     after = _("to your sewer bills, %(months)s.") % parts
     return WordedPrice(
         before % parts, dollars(price.amount), _("over a year"), f"{after} {remarks}".strip()
     )
+
+
+def _measure_words(measure: Fraction, unit: Unit) -> str:
+    return figures.unit_name(unit, 1) if measure == 1 else figures.exact_volume(measure, unit)
 
 
 def _remarks(price: WinterPrice) -> str:
@@ -68,3 +80,28 @@ def _remarks(price: WinterPrice) -> str:
     if price.on_one_bill is not None:
         return _("If it all falls on a bill that is dropped, it adds %(on_one_bill)s.")
     return ""
+
+
+def typical_words(utility: Profile) -> str:
+    volume = {"volume": figures.volume(typical_use(utility), utility.unit)}
+    if utility.typical_use:
+        return _("This is for a typical home here, with %(volume)s on each bill.") % volume
+    return _("This is for a typical home. We guess %(volume)s on each bill.") % volume
+
+
+def outlook_rows(case: Case, year: Year, is_typical: bool) -> list[Row]:
+    """The new charge as things stand, and with less on each bill that can still be changed."""
+    typed, bill = year.first
+    each, measure = period(typed, bill), round_measure(case.utility)
+    label = _("If the bills to come are the same")
+    if not typed.projected:
+        label = _("A typical home’s new charge") if is_typical else _("Your new charge")
+    rows = [Row(label, amount_words(bill.total, bill.kind == "maximum"), per=each)]
+    bills = open_bills(typed)
+    less = year_with(case, year, {entry.month: -measure for entry in bills})
+    can_change = bool(typed.projected) or is_typical
+    if less and can_change and all(entry.volume >= measure for entry in bills):
+        lower, words = less.first.bill, figures.exact_volume(measure, case.utility.unit)
+        amount = amount_words(lower.total, lower.kind == "maximum")
+        rows.append(Row(_("If each is %(measure)s less") % {"measure": words}, amount, per=each))
+    return rows

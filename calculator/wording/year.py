@@ -59,6 +59,9 @@ def _amount(bill: DatedBill) -> str:
 
 def months_touched(year: Year) -> str:
     """From the first to the last of the bills that a claim about this winter adds up."""
+    winter = year.first.case.winter
+    if winter and len(year.bills) == 1:
+        return figures.months_from(winter.first_day, winter.last_day)
     days = sorted(entry.day for entry in year.touched if entry.worked)
     return figures.months_from(days[0], days[-1])
 

@@ -1,103 +1,129 @@
 // Conveniences only: every page works without this file.
 
 const byId = (id) => document.getElementById(id);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const announce = (words) => (byId("announcer").textContent = words);
 const isReshaping = (event) => event.detail.target?.id === "fields";
-const typedFields = () => [...document.querySelectorAll("#fields input[type=text]")];
+const typedFields = () => all("#fields input[type=text]");
 const typedValues = () => new Map(typedFields().map((input) => [input.name, input.value]));
+const isPhone = matchMedia("(max-width: 55.99rem)");
+let hasUnsentTyping = false;
 let sent = new Map();
 let typedMeanwhile = new Map();
 let opened = [];
-let askedFrom = null;
+let focused = "";
+
+// On a phone, a form that has done its work folds into one line under its answer.
+function fold() {
+  for (const card of all("[data-folds]")) {
+    card.firstElementChild.hidden = !isPhone.matches;
+    card.open = !isPhone.matches;
+  }
+}
+fold();
+isPhone.addEventListener("change", () => isPhone.matches || fold());
 
 document.addEventListener("htmx:configRequest", (event) => {
-  if (isReshaping(event)) {
-    event.detail.parameters.reshape = "1";
-    sent = typedValues();
-  } else {
-    const asker = event.detail.triggeringEvent?.submitter;
-    askedFrom = (asker?.closest("#follow-ups > section") ?? document.activeElement.closest("#follow-ups > section"))?.id;
-  }
+  if (!isReshaping(event)) return;
+  event.detail.parameters.reshape = "1";
+  sent = typedValues();
 });
 
 // The resident may go on typing while a reshaped form is on its way.
 document.addEventListener("htmx:beforeSwap", () => {
   typedMeanwhile = new Map([...typedValues()].filter(([name, value]) => value !== sent.get(name)));
-  opened = [...document.querySelectorAll("#fields details[open]")].map((details) => details.id);
+  opened = all("#fields details[open]").map((details) => details.id);
+  focused = document.activeElement.id;
+});
+
+// An answer keeps its place while the form changes, so that nothing moves.
+document.addEventListener("htmx:oobBeforeSwap", (event) => {
+  if (event.detail.target.id === "how" && byId("bill")) event.detail.shouldSwap = false;
 });
 
 document.addEventListener("htmx:afterSwap", (event) => {
-  if (!isReshaping(event)) return;
-  byId("follow-ups")?.remove(); // the new form holds what was typed in them
+  if (event.target.id !== "fields") return;
   for (const input of typedFields()) input.value = typedMeanwhile.get(input.name) ?? input.value;
-  for (const id of opened) byId(id).open = true;
+  for (const details of opened.map(byId).filter(Boolean)) details.open = true;
+  byId(focused)?.focus({ preventScroll: true }); // htmx could not, while its disclosure was closed
+  if (byId("relabelled")) announce(byId("relabelled").textContent);
 });
 
 document.addEventListener("htmx:afterSettle", (event) => {
-  if (event.target.id !== "calculator") return;
-  const news = ["problems", askedFrom, "amount"].map((id) => byId(id)).find(Boolean);
-  news?.focus({ preventScroll: true });
-  news?.scrollIntoView();
-  document.getElementById("announcer").textContent =
-    (news?.querySelector(".verdict") ?? document.getElementById("amount"))?.textContent ?? "";
+  if (event.target.id !== "page") return;
+  hasUnsentTyping = false;
+  fold();
+  scrollTo(0, 0);
+  const news = byId("problems") ?? byId("answer");
+  news?.focus();
+  announce(news?.id === "answer" ? news.parentElement.textContent.replace(/\s+/g, " ").trim() : "");
 });
 
 // htmx shows nothing for a failed request. The plain request shows the site's own page about it.
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
-  document.addEventListener(failure, (event) => {
-    if (!isReshaping(event)) document.getElementById("estimate").submit();
-  });
+  document.addEventListener(failure, (event) => isReshaping(event) || byId("estimate").submit());
 }
 
 document.addEventListener("input", ({ target }) => {
   if (target.form?.id !== "estimate") return;
-  if (target.name === "charge") byId("date").value = ""; // a date would overrule it
-  if (target.closest("#estimate") && byId("stale")?.hidden) {
+  hasUnsentTyping = true;
+  if (target.name === "charge" && byId("date")) byId("date").value = ""; // a date would overrule it
+  if (byId("stale")?.hidden) {
     byId("stale").hidden = false;
-    byId("announcer").textContent = byId("stale").textContent;
+    byId("bill").inert = true;
+    announce(byId("stale").textContent);
   }
 });
 
-// The other language and the history page keep what has been typed and not yet sent.
-function carryTyping() {
+// A link with data-carry takes along what has been typed and not yet sent.
+function carryTyping(link) {
   const form = byId("estimate");
   const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
   query.set("reshape", "1");
-  if (byId("to-history")) {
-    const address = new URL(byId("to-history").href);
-    address.searchParams.set("form", query);
-    byId("to-history").href = address;
-  }
-  if (byId("history")) return;
-  query.set("lang", byId("language").hreflang);
-  byId("language").href = `${form.action}?${query}`;
+  history.replaceState(history.state, "", `${form.action}?${query}`); // so that Back finds it too
+  for (const [name, value] of new URLSearchParams(link.dataset.carry)) query.set(name, value);
+  link.href = `${form.action}?${query}`;
 }
-document.addEventListener("input", ({ target }) => target.form?.id === "estimate" && carryTyping());
-document.addEventListener("htmx:afterSettle", (event) => isReshaping(event) && carryTyping());
 
 // A link cannot carry a table, so on the history page it sends the form.
-document.addEventListener("click", (event) => {
+function sendHistory(link) {
   const form = byId("history");
-  const typed = event.target.id === "to-history" && new URL(event.target.href).searchParams.get("form");
-  if (typed) history.replaceState(history.state, "", `?${typed}`); // so that Back finds the form filled
-  if (event.target.id !== "language" || !form) return;
-  event.preventDefault();
-  form.action = event.target.href;
+  form.action = link.href;
   form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "reshape" }));
   form.submit();
-});
+}
 
-document.addEventListener("click", async ({ target }) => {
-  if ("print" in target.dataset) window.print();
-  if (!target.dataset.copy) return;
-  const address = new URL(target.dataset.copy, location).href;
+async function copyLink(button) {
+  const address = new URL(button.dataset.copy, location).href;
   try {
     await navigator.clipboard.writeText(address);
-    target.textContent = document.getElementById("announcer").textContent = target.dataset.done;
+    button.textContent = announce(button.dataset.done);
   } catch {
     // The clipboard is closed to plain http, and to most frames.
-    window.prompt(target.textContent, address);
+    prompt(button.textContent, address);
   }
+}
+
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("[data-carry]");
+  if (link && byId("history")) {
+    event.preventDefault();
+    sendHistory(link);
+  } else if (link && hasUnsentTyping) {
+    carryTyping(link);
+  }
+  if (event.target.matches("[data-print]")) print();
+  if (event.target.matches("[data-copy]")) copyLink(event.target);
 });
+
+// The picture of a bill is fetched only when its disclosure is opened.
+document.addEventListener("toggle", ({ target }) => {
+  const link = target.open && target.querySelector(":scope > [data-picture]");
+  if (!link || link.firstElementChild) return;
+  link.replaceChildren(Object.assign(new Image(), { src: link.href, alt: link.dataset.picture }));
+}, true);
+
+addEventListener("beforeprint", () => all("#steps").forEach((steps) => (steps.open = true)));
 
 // htmx notes the address, and so the readings, in the browser's storage. Nothing here needs that.
 function forget() {
@@ -109,4 +135,4 @@ function forget() {
   }
 }
 for (const moment of ["htmx:load", "htmx:afterRequest", "htmx:pushedIntoHistory"]) document.addEventListener(moment, forget);
-for (const moment of ["pageshow", "pagehide"]) window.addEventListener(moment, forget);
+for (const moment of ["pageshow", "pagehide"]) addEventListener(moment, forget);

@@ -14,21 +14,31 @@ def follow(page, name):
     page.wait_for_load_state()
 
 
+def reveal(field):
+    """Opens each closed disclosure around a field, from the outside in."""
+    field.wait_for(state="attached")
+    closed = field.locator("xpath=ancestor::details[not(@open)]/summary")
+    while closed.count():
+        closed.first.click()
+    return field
+
+
 def type_in(page, query):
     for name, value in parse_qsl(query):
         if name != "entry":
-            field = page.locator(f"input[type=text][name={name}]")
-            field.wait_for(state="attached")
-            if not field.is_visible():
-                field.locator("xpath=ancestor::details/summary").click()
-            field.fill(value)
+            reveal(page.locator(f"input[type=text][name={name}]")).fill(value)
 
 
-def work_out(page, query, total):
+def choose(page, label):
+    reveal(page.get_by_label(label, exact=True)).check()
+
+
+def calculate(page, query, total):
     type_in(page, query)
-    press(page, "Work out my bill")
+    press(page, "Calculate")
     expect(page.locator("#total")).to_have_text(total)
+    expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
 
 
 def step_results(page):
-    return [cell.split()[0] for cell in page.locator("#bill .steps td").all_inner_texts()]
+    return [cell.split()[0] for cell in page.locator("#bill .steps b").all_inner_texts()]

@@ -21,7 +21,7 @@ def browser_context_args(browser_context_args, live_server):
 
 
 @pytest.fixture(autouse=True)
-def served(transactional_db, bundled, context):
+def served(transactional_db, bundled, context, christmas_eve):
     """In every test no script may fail, nothing be blocked, and no other host be asked."""
     faults = []
 

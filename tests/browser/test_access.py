@@ -22,6 +22,12 @@ PAGES = [
     f"/cedarburg/?{CEDARBURG}&date=2020-02-15&embed=1",
     f"/garland/?{GARLAND}&date=2021-11-15&use=1000000000&customer=apartment&units=10000",
     "/kirby/?use_dec=4.5&projection=1",
+    "/kirby/check/?",
+    "/kirby/check/?use_dec=4000&use_jan=12000&use_feb=4000&billed=48.61&last_billed=34.97",
+    "/garland/winter/?use_dec=4000",
+    "/cedar-hill/new/?moved_in=12/10/2026",
+    "/kirby/leak/?use_dec=4000&use_jan=15000&use_feb=14000",
+    "/kirby/leak/request/?use_dec=4000&use_jan=15000&use_feb=14000",
     f"/kirby/review/?{KIRBY}&billed=50",
     "/cedar-hill/rates/?",
     "/garland/rates/?",
@@ -41,7 +47,9 @@ def faults_of(page):
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 @pytest.mark.parametrize("language", ["en", "es"])
 def test_axe_finds_nothing_and_nothing_scrolls_sideways(page, context, language, scheme):
-    page.set_viewport_size({"width": 320, "height": 640})
+    # 320 px is also a 640 px window at 200% zoom. One pass is at a desk, for the tabs.
+    is_desk = (language, scheme) == ("en", "dark")
+    page.set_viewport_size({"width": 1280 if is_desk else 320, "height": 640})
     page.emulate_media(color_scheme=scheme)
     faults = []
     for path in PAGES:

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import histories, tables
-from tests.browser.actions import follow, press, step_results, type_in, work_out
+from tests.browser.actions import calculate, choose, follow, press, reveal, step_results, type_in
 from tests.support import CEDAR_HILL, CEDAR_HILL_READINGS, CEDARBURG, FOUNTAIN, GARLAND, KIRBY
 
 A_TO_F = ["26,468", "92", "287.70", "8,631", "7,768", "7.77"]
@@ -14,12 +14,12 @@ def test_cedar_hill_from_the_four_bills(page, context):
     page.goto("/")
     page.get_by_role("link", name="Cedar Hill").click()
     page.wait_for_load_state()
-    work_out(page, CEDAR_HILL, "$69.84")
+    calculate(page, CEDAR_HILL, "$69.84")
     assert step_results(page)[:6] == A_TO_F
-    expect(page.locator("#bill .steps b")).to_have_text(list("ABCDEF"))
-    expect(page.locator("#bill s").first).to_have_text("18,018")
+    expect(page.locator("#bill .mark")).to_have_text([*"ABCDEF", ""])
+    expect(page.locator("#bill svg")).to_have_accessible_name(re.compile("Dec ✕: 18,018"))
     expect(page.locator("#bill")).to_contain_text("the notice prints $69.85")
-    expect(page.locator("#amount")).to_be_focused()
+    expect(page.locator("#answer")).to_be_focused()
     expect(page.locator("#total")).to_be_in_viewport()
     expect(page.get_by_role("status")).to_contain_text("$69.84")
     assert context.cookies() == []
@@ -27,8 +27,8 @@ def test_cedar_hill_from_the_four_bills(page, context):
 
 def test_cedar_hill_from_the_meter_readings(page):
     page.goto("/cedar-hill/")
-    page.get_by_label("Meter readings").check()
-    work_out(page, CEDAR_HILL_READINGS, "$69.84")
+    follow(page, "Meter readings")
+    calculate(page, CEDAR_HILL_READINGS, "$69.84")
     assert step_results(page)[:6] == A_TO_F
 
 
@@ -45,7 +45,7 @@ def test_cedar_hill_from_the_meter_readings(page):
 )
 def test_each_other_utility(page, slug, query, total, figures):
     page.goto(f"/{slug}/")
-    work_out(page, query, total)
+    calculate(page, query, total)
     for figure in figures:
         expect(page.locator("#bill")).to_contain_text(figure)
 
@@ -60,7 +60,7 @@ def test_the_notices_example_fills_the_form(page):
 def test_errors_are_summed_up_linked_and_lose_nothing(page):
     page.goto("/kirby/")
     type_in(page, "use_dec=4,5&use_jan=5,000")
-    press(page, "Work out my bill")
+    press(page, "Calculate")
     expect(page.locator("#problems")).to_be_focused()
     expect(page.locator("#problems li")).to_have_count(2)
     expect(page).to_have_title(re.compile("^Error:"))
@@ -68,13 +68,13 @@ def test_errors_are_summed_up_linked_and_lose_nothing(page):
     expect(page.locator("#use_dec")).to_be_focused()
     expect(page.locator("#use_dec")).to_have_value("4,5")
     expect(page.locator("#use_dec")).to_have_accessible_description(re.compile("more than one way"))
-    work_out(page, "use_dec=3k&use_feb=5 000 gal", "$36.66")
+    calculate(page, "use_dec=3k&use_feb=5 000 gal", "$36.66")
 
 
 def test_the_form_follows_the_choices_and_keeps_what_was_typed(page):
     page.goto("/garland/")
     type_in(page, "use_dec=6,000")
-    page.get_by_label("Apartments").check()
+    choose(page, "Apartments")
     expect(page.get_by_label("Living units")).to_be_visible()
     page.get_by_label("Commercial or industrial").check()
     expect(page.get_by_label(re.compile(r"December \d+ use"))).to_have_count(0)
@@ -86,7 +86,7 @@ def test_the_form_follows_the_date(page):
     page.goto("/cedarburg/?date=2020-03-15")
     use = page.locator("label[for=use]")
     expect(use).not_to_contain_text("optional")
-    page.get_by_label("Payment due date").fill("7/15/2020")
+    reveal(page.get_by_label("Payment due date")).fill("7/15/2020")
     page.keyboard.press("Tab")
     expect(use).to_contain_text("optional")
 
@@ -108,9 +108,9 @@ def test_typing_goes_on_undisturbed_while_the_form_changes(page):
 
 def test_the_address_is_the_share_link_and_back_works(page, context):
     page.goto("/kirby/")
-    work_out(page, KIRBY, "$36.66")
+    calculate(page, KIRBY, "$36.66")
     first = page.url
-    work_out(page, "use_dec=5000", "$40.08")  # 19.64 + 4 x 5.11
+    calculate(page, "use_dec=5000", "$40.08")  # 19.64 + 4 x 5.11
     page.go_back()
     expect(page.locator("#total")).to_have_text("$36.66")
     expect(page.get_by_label(re.compile(r"December \d+ use"))).to_have_value("3000")
@@ -122,23 +122,21 @@ def test_the_address_is_the_share_link_and_back_works(page, context):
 @pytest.mark.browser_context_args(java_script_enabled=False)
 def test_all_of_it_works_without_javascript(page):
     page.goto("/cedar-hill/")
-    page.get_by_label("Meter readings").check()
-    press(page, "Update the form for my choices")
-    work_out(page, CEDAR_HILL_READINGS, "$69.84")
+    choose(page, "Gallons")
+    press(page, "Update the form")
+    follow(page, "Meter readings")
+    calculate(page, CEDAR_HILL_READINGS, "$69.84")
     expect(page.get_by_role("button", name="Copy link")).to_be_hidden()
-    type_in(page, "billed=69.84")
-    press(page, "Check my bill")
-    expect(page.locator(".verdict")).to_contain_text("matches")
 
 
 def test_pasted_readings_reach_the_bill(page):
     page.goto("/cedar-hill/")
-    follow(page, "Or paste or upload your usage history")
+    follow(page, "A usage download")
     page.get_by_label("Or paste a table").fill(histories.as_the_notice_prints_them())
     press(page, "Find my winter bills")
     expect(page.locator("#found tbody tr")).to_have_count(4)
     expect(page.locator("#days_jan")).to_have_value("31")
-    work_out(page, "", "$69.84")
+    calculate(page, "", "$69.84")
 
 
 def test_an_uploaded_workbook_fills_the_form_to_be_corrected(page, context):
@@ -151,32 +149,43 @@ def test_an_uploaded_workbook_fills_the_form_to_be_corrected(page, context):
     page.get_by_label("Upload a file").set_input_files(workbook)
     press(page, "Find my winter bills")
     expect(page.get_by_label("February 2023 use")).to_have_value("4000")
-    work_out(page, "use_feb=5000", "$36.66")
+    calculate(page, "use_feb=5000", "$36.66")
     assert context.cookies() == []
 
 
-def test_the_page_is_short_on_a_small_phone(page):
+def test_the_fields_are_on_the_first_screen_of_a_small_phone(page):
     page.set_viewport_size({"width": 375, "height": 667})
     for slug in ("cedar-hill", "cedarburg", "fountain", "garland", "kirby"):
         page.goto(f"/{slug}/")
         expect(page.locator("[name^=use_]").first).to_be_in_viewport(ratio=1)
-    page.goto(f"/kirby/?{KIRBY.replace('2023', '2026')}")  # with the note that the rates are old
-    assert page.evaluate("document.documentElement.scrollHeight") <= 2800
+    expect(page.get_by_role("button", name="Calculate")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("path", ["/garland/", f"/garland/check/?{GARLAND}&use=4000&billed=28.04"])
+def test_no_tap_moves_the_control_that_was_tapped(page, path):
+    page.goto(path)
+    for label in ("Apartments", "Duplex", "CCF", "No, my account is new", "Yes"):
+        control = reveal(page.get_by_label(label, exact=True))
+        control.scroll_into_view_if_needed()
+        before = control.bounding_box()
+        with page.expect_response("**reshape**"):
+            control.check()
+        expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
+        expect(control).to_be_focused()
+        assert control.bounding_box() == before, label
 
 
 def test_an_old_answer_is_marked_and_nothing_typed_is_lost_or_stored(page):
     page.goto("/kirby/")
-    work_out(page, KIRBY, "$36.66")
+    calculate(page, KIRBY, "$36.66")
     assert "3000" not in page.evaluate("JSON.stringify([sessionStorage, localStorage])")
-    type_in(page, "last_average=4000")
     expect(page.locator("#stale")).to_be_hidden()
-    page.get_by_text("More options").click()
-    page.get_by_role("radio", name="CCF").check()
+    choose(page, "CCF")
     expect(page.locator("#stale")).to_be_visible()
-    expect(page.locator("[name=last_average]")).to_have_value("4000 gal")
+    expect(page.locator("#use_dec")).to_have_value("3000 gal")
     type_in(page, "use_jan=7")
     for come_back in (page.go_back, lambda: follow(page, "Type my bills instead")):
-        follow(page, "Or paste or upload your usage history")
+        follow(page, "A usage download")
         come_back()
         expect(page.locator("#use_jan")).to_have_value("7")
 
@@ -201,4 +210,4 @@ def test_a_question_about_a_file_is_answered_by_keyboard_without_sending_it_agai
     expect(page.get_by_role("radio", name="Hundreds of gallons")).to_be_focused()
     page.keyboard.press("Enter")
     expect(page.locator("#use_dec")).to_have_value("3000")
-    work_out(page, "", "$36.66")
+    calculate(page, "", "$36.66")

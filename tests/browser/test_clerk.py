@@ -2,7 +2,7 @@ from datetime import date
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import follow, press, work_out
+from tests.browser.actions import calculate, follow, press
 from tests.support import CEDAR_HILL, KIRBY
 
 
@@ -39,7 +39,7 @@ def test_next_years_kirby_rates_from_copy_to_publish(clerk, page):
     # 20.50 + 3.33 x 5.40 = 38.48
     follow(clerk, "Preview as a resident")
     expect(clerk.get_by_text("Draft preview.")).to_be_visible()
-    work_out(clerk, "use_dec=3000&use_jan=5000&use_feb=5000", "$38.48")
+    calculate(clerk, "use_dec=3000&use_jan=5000&use_feb=5000", "$38.48")
     expect_total(page, bill_of(f"{NEXT_YEAR}-04-01"), "$36.66")
 
     follow(clerk, "Back to the draft")
@@ -121,8 +121,8 @@ def test_a_whole_new_utility_is_entered_by_hand_and_then_used(clerk, page):
     page.goto("/")
     follow(page, "Sample Township")
     # 90% of 20 CCF: 12 + 76.50 = 88.50, and 4.43 tax.
-    work_out(page, "use_dec=15&use_feb=25", "$92.93")
-    expect(page.locator("#amount")).to_contain_text("every two months")
+    calculate(page, "use_dec=15&use_feb=25", "$92.93")
+    expect(page.locator("#answer")).to_contain_text("every two months")
 
 
 def start_utility(clerk, name, billing):
@@ -178,7 +178,7 @@ def test_los_angeles_is_entered_with_its_rule_in_words(clerk, page):
     press(clerk, "Publish")
     expect(clerk.locator(".messagelist")).to_contain_text("Published")
     page.goto("/los-angeles/")
-    work_out(page, "use_1=20&days_1=57&use_2=21&days_2=64&days=60", "$111.23")
+    calculate(page, "use_1=20&days_1=57&use_2=21&days_2=64&days=60", "$111.23")
 
 
 def test_fort_worth_is_entered_with_its_prices_as_grids(clerk, page):
@@ -216,4 +216,4 @@ def test_fort_worth_is_entered_with_its_prices_as_grids(clerk, page):
     for answer in ("3/4 inch", "Outside"):
         with page.expect_response("**reshape**"):
             page.get_by_label(answer).check()
-    work_out(page, "use_1=6&days_1=31&use_2=7&days_2=31&use_3=5&days_3=28", "$40.20")
+    calculate(page, "use_1=6&days_1=31&use_2=7&days_2=31&use_3=5&days_3=28", "$40.20")

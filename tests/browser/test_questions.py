@@ -1,3 +1,4 @@
+import json
 import re
 import threading
 from functools import partial
@@ -6,72 +7,98 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import follow, press, type_in, work_out
-from tests.support import CEDAR_HILL, CEDARBURG, GARLAND, KIRBY, MODEST, bundled_file, load
+from tests.browser.actions import calculate, follow, press, type_in
+from tests.support import CEDAR_HILL, CEDARBURG, DATA, KIRBY, MODEST, bundled_file, load
 
 
 def sheets(page):
     return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter")))
 
 
-def test_a_real_bill_is_checked_and_a_review_request_prints_on_one_sheet(page):
-    page.goto(f"/cedar-hill/?{MODEST}")
-    check = page.locator("#check")
-    for billed, finding in (
-        ("$41.23", "matches"),
-        ("63.10", "as a new account"),
-        ("49.10", "no month is dropped"),
-    ):
-        type_in(page, f"billed={billed}")
-        press(page, "Check my bill")
-        expect(check).to_contain_text(finding)
-        expect(check).to_be_focused()
-    follow(page, "Print a request for a review")
-    expect(page.get_by_role("main")).to_contain_text("I was billed $49.10")
-    assert sheets(page) == 1
+OWN = "use_dec=3000&use_jan=5000&use_feb=5000"
+LEAKY = "use_dec=4000&use_jan=15000&use_feb=14000"
 
 
-def test_the_year_is_a_chart_only_where_its_bills_differ(page):
-    page.goto(f"/garland/?{GARLAND}&date=2021-06-15")
-    page.get_by_text("What will my year look like?").click()
-    expect(page.locator("#year").get_by_role("img")).to_have_accessible_name(
-        re.compile(r"at most \$442\.80")
-    )
-    expect(page.locator("#year td")).to_have_text(["At most $36.40"] * 6 + ["At most $37.40"] * 6)
-    page.goto(f"/kirby/?{KIRBY}")
-    expect(page.locator("#year")).to_contain_text("Each is $36.66")
-    expect(page.locator("#year svg")).to_have_count(0)
-
-
-def test_a_jump_is_split_between_use_and_rates(page):
-    page.goto(f"/garland/?{GARLAND}&use=9000&date=2021-11-15")
-    type_in(page, "last_average=5000")
-    press(page, "Compare with last year")
-    # 9.40 + 5 x 4.50 then; 10.40 + 6 x 4.50 now.
-    expect(page.locator("#jump table").first.locator("td")).to_have_text(
-        ["$31.90", "+$4.50", "+$1.00", "$37.40"]
-    )
-
-
-def test_savings_and_a_leak_that_is_dropped(page):
-    page.goto(f"/cedar-hill/?{MODEST}")
-    # 4,050 gallons cost $37.29, which is $3.94 less each month.
-    expect(page.locator("#savings")).to_contain_text("10% less in winter saves $47.28 a year")
-    expect(page.locator("#savings")).to_contain_text("it adds $31.56 a year")
-
-
-def test_a_winter_half_done_is_projected_only_when_asked(page):
+@pytest.mark.parametrize("has_script", [True, False])
+@pytest.mark.parametrize(
+    ("question", "typed", "button", "answer"),
+    [
+        ("Is my bill right?", f"billed=36.66&{OWN}", "Check my bill", "$36.66 matches"),
+        ("What will this winter cost me?", "use_dec=4000", "Calculate", "$20.28"),
+        ("I had a leak", LEAKY, "See what it costs", "$429.24"),
+        ("I just moved in", "moved_in=12/10/2026", "See what I pay", "April 2028"),
+    ],
+)
+def test_each_question_from_the_front_page(
+    new_context, has_script, question, typed, button, answer
+):
+    page = new_context(java_script_enabled=has_script).new_page()
+    page.set_viewport_size({"width": 375, "height": 667})
     page.goto("/kirby/")
-    type_in(page, "use_dec=5000")
-    press(page, "Work out my bill")
-    expect(page.locator("#problems")).to_contain_text("January")
-    page.get_by_label("Winter is not over").check()
-    work_out(page, "", "$40.08")
-    expect(page.locator("#amount")).to_contain_text("Projection")
-    page.get_by_text("Which bills count, and when?").click()
+    page.get_by_role("link", name=question).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(question)
+    type_in(page, typed)
+    press(page, button)
+    page.wait_for_url(re.compile(typed.split("=")[0]))
+    expect(page.locator(".hero")).to_contain_text(answer)
+    expect(page.locator(".hero")).to_be_in_viewport(ratio=1)
+    if has_script:
+        expect(page.get_by_role("status")).to_contain_text(answer)
+
+
+def test_a_doubt_is_answered_with_one_tap_and_not_asked_again(page):
+    page.goto("/fountain/")
+    type_in(page, "use_dec=43&use_jan=30&use_feb=50")
+    press(page, "Calculate")
+    page.get_by_role("link", name="In hundreds of gallons").click()
+    expect(page.locator("#total")).to_have_text("$35.02")
+    calculate(page, "use_dec=40", "$34.33")
+
+
+def test_typing_that_was_not_sent_goes_along_to_another_question(page):
+    page.goto("/kirby/")
+    type_in(page, LEAKY)
+    page.get_by_role("link", name="I had a leak").click()
+    expect(page.locator("#total")).to_have_text("$429.24")
+    page.get_by_label("February 2026", exact=True).uncheck()
+    press(page, "See what it costs")
+    # January like the others is 9,000 gallons: 12 x (70.74 - 60.52).
+    expect(page.locator("#total")).to_have_text("$122.64")
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_each_letter_prints_on_one_sheet(page, language):
+    details = {
+        "address": "1 Main St",
+        "appeal_deadline": "30 days",
+        "appeal_advice": "Write. " * 40,
+    }
+    load(bundled_file("cedar-hill") | details)
+    for route, more in (("check/", "billed=63.10"), ("leak/", "leak=dec,feb")):
+        page.goto(f"/cedar-hill/{route}?{MODEST}&{more}&lang={language}")
+        page.locator("#bill a.button").click()
+        for words in ("1 Main St", "30 days", "2026", "$41.23"):
+            expect(page.locator(".sheet")).to_contain_text(words)
+        assert sheets(page) == 1
+
+
+def test_this_winters_dates_go_to_a_calendar(page):
+    page.goto("/kirby/winter/")
     with page.expect_download() as download:
-        follow(page, "Add these dates to my calendar")
+        page.get_by_role("link", name="Add these dates to my calendar").click()
     assert download.value.path().read_text().count("BEGIN:VEVENT") == 3
+
+
+def test_the_picture_of_a_bill_loads_only_when_asked_for(page):
+    picture = json.loads((DATA / "every-key.json").read_bytes())["bill_picture"]
+    load(bundled_file("kirby") | {"bill_picture": picture, "bill_help": "Under Usage."})
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto("/kirby/")
+    assert not [url for url in asked if "/bill-" in url]
+    with page.expect_response("**/bill-*"):
+        page.get_by_text("Where is this on my bill?").click()
+    expect(page.get_by_role("img", name="Under Usage.")).to_be_visible()
 
 
 def test_spanish_keeps_what_was_typed_and_follows_the_form(page, context):
@@ -79,13 +106,13 @@ def test_spanish_keeps_what_was_typed_and_follows_the_form(page, context):
     type_in(page, "use_dec=3,000&use_jan=5,000")
     follow(page, "Español")
     expect(page.get_by_label("Consumo de diciembre")).to_have_value("3,000")
-    press(page, "Calcular mi factura")
+    press(page, "Calcular")
     expect(page.locator("#problems")).to_contain_text("su factura de febrero")
     type_in(page, "use_feb=5,000")
-    press(page, "Calcular mi factura")
-    expect(page.locator("#amount")).to_have_text("Su factura de alcantarillado $36.66 al mes")
+    press(page, "Calcular")
+    expect(page.locator("#answer")).to_contain_text("marzo de 2027 $36.66 al mes")
     follow(page, "English")
-    expect(page.locator("#amount")).to_have_text("Your sewer bill $36.66 a month")
+    expect(page.locator("#answer")).to_contain_text("March 2027 $36.66 a month")
     assert context.cookies() == []
 
 
@@ -102,24 +129,33 @@ def test_the_keyboard_alone_is_enough(page):
     tab_to(page, "a[href='/kirby/']")
     page.keyboard.press("Enter")
     page.wait_for_url("**/kirby/")
-    tab_to(page, "[name=entry]")
-    page.keyboard.press("ArrowLeft")
-    expect(page.locator("#average")).to_be_visible()
-    expect(page.get_by_label("My average")).to_be_focused()
-    page.keyboard.press("Shift+Tab")
-    page.keyboard.type("4330\n")
-    expect(page.locator("#amount")).to_be_focused()
-    tab_to(page, "#check summary")
+    tab_to(page, "#about summary")
     page.keyboard.press("Enter")
+    tab_to(page, "[name=unit]")
+    page.keyboard.press("ArrowDown")
+    expect(page.locator("#about summary")).to_contain_text("hundreds")
+    tab_to(page, "#use_dec")
+    expect(page.locator(".box:has(#use_dec)")).to_have_css("outline-style", "solid")
+    for figure, key in (("30", "Tab"), ("50", "Tab"), ("50", "Enter")):
+        page.keyboard.type(figure)
+        page.keyboard.press(key)
+    expect(page.locator("#answer")).to_be_focused()
+    tab_to(page, "#questions [href*=check]")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/check/**")
     tab_to(page, "#billed")
-    expect(page.locator("#billed")).to_have_css("outline-style", "solid")
     page.keyboard.type("36.66\n")
-    expect(page.locator("#check")).to_be_focused()
+    expect(page.locator("#answer")).to_be_focused()
     expect(page.get_by_role("status")).to_contain_text("matches")
 
 
 @pytest.mark.parametrize(
-    "path", [f"/cedar-hill/?{CEDAR_HILL}&lang=es", f"/cedarburg/?{CEDARBURG}&date=2020-07-15"]
+    "path",
+    [
+        f"/cedar-hill/?{CEDAR_HILL}&lang=es",
+        f"/cedarburg/?{CEDARBURG}&date=2020-07-15",
+        f"/cedar-hill/check/?{CEDAR_HILL}&billed=80&last_billed=50",
+    ],
 )
 def test_a_result_prints_on_one_sheet(page, path):
     page.goto(path)
@@ -152,7 +188,7 @@ def test_only_a_listed_site_can_embed_the_calculator(page, live_server, city_sit
     (tmp_path / "index.html").write_text("".join(frames))
     page.goto(city_site)
     kirby = page.frame_locator("#kirby")
-    work_out(kirby, KIRBY, "$36.66")
+    calculate(kirby, KIRBY, "$36.66")
     expect(kirby.locator("#total")).to_have_css("color", "rgb(0, 90, 48)")
     expect(kirby.locator("header, footer")).to_have_count(0)
     expect(page.frame_locator("#fountain").locator("#estimate")).to_have_count(0)

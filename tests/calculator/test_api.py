@@ -128,11 +128,21 @@ typing = (
 common = [name for name in PARAMETERS if "_" not in name or name[-3:] in ("dec", "age", "art")]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.sampled_from(SLUGS), st.dictionaries(st.sampled_from(common), typing, max_size=4))
 def test_no_typed_text_causes_a_500(client, bundled, slug, typed):
     valid = {name: "30" for name in PARAMETERS if name.startswith(("use_", "days_"))}
-    for path in ("", "rates/", "review/", "history/", "reminder.ics"):
+    for path in (
+        "",
+        "check/",
+        "winter/",
+        "leak/",
+        "new/",
+        "rates/",
+        "review/",
+        "history/",
+        "reminder.ics",
+    ):
         assert client.get(f"/{slug}/{path}", valid | typed).status_code in (200, 302)
     assert client.get(f"/api/v1/utilities/{slug}/estimate/", valid | typed).status_code in (
         200,

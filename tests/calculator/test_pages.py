@@ -5,9 +5,19 @@ import pytest
 from icalendar import Calendar
 
 from rates.models import Utility
-from tests.support import CEDAR_HILL, DATA, KIRBY, MODEST, bundled_file, load, rate_file, text_of
+from tests.support import (
+    CEDAR_HILL,
+    DATA,
+    KIRBY,
+    MODEST,
+    bundled_file,
+    link_in,
+    load,
+    rate_file,
+    text_of,
+)
 
-pytestmark = pytest.mark.usefixtures("bundled")
+pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
 
 
 def asked(response):
@@ -21,6 +31,11 @@ def asked(response):
         ("/kirby/?entry=average", "average"),
         ("/kirby/?entry=readings", "read_start read_dec read_jan read_feb"),
         ("/kirby/?account=new&reshape=1", "use"),
+        ("/kirby/check/", "billed last_billed use_dec use_jan use_feb days use last_average"),
+        ("/kirby/leak/?average=4330", "use_dec use_jan use_feb"),
+        ("/kirby/new/", "moved_in"),
+        ("/cedarburg/", "use_jan use_feb use_mar use_apr use_may use"),
+        ("/cedarburg/?date=2027-02-01", "use"),
         ("/fountain/?account=new&reshape=1", ""),
         ("/garland/?customer=apartment", "use units"),
         ("/cedarburg/?customer=commercial", "use credit"),
@@ -28,7 +43,7 @@ def asked(response):
 )
 def test_the_form_asks_only_what_the_case_needs(client, path, fields):
     response = client.get(path)
-    assert asked(response) == [*fields.split(), "date", "billed"]
+    assert asked(response) == ["date", *fields.split()]
     assert "something to correct" not in text_of(response)
 
 
@@ -45,10 +60,10 @@ def test_a_mistake_in_a_follow_up_leaves_the_bill_standing(client):
     assert "more than one way" in page
 
 
-def test_htmx_gets_a_fragment_and_an_address_with_the_date(client):
-    response = client.get("/fountain/?account=new&use_dec=", headers={"HX-Request": "true"})
+def test_htmx_gets_a_fragment_and_an_address_that_pins_the_day(client):
+    response = client.get("/fountain/?average=4000&use_dec=&unit=", headers={"HX-Request": "true"})
     assert b"<html" not in response.content
-    assert re.fullmatch(r"/fountain/\?account=new&date=\d{4}-\d\d-\d\d", response["HX-Push-Url"])
+    assert response["HX-Push-Url"] == "/fountain/?average=4000&as_of=2026-12-24"
     assert "HX-Request" in response["Vary"]
     restored = client.get(
         "/fountain/", headers={"HX-Request": "true", "HX-History-Restore-Request": "true"}
@@ -57,9 +72,8 @@ def test_htmx_gets_a_fragment_and_an_address_with_the_date(client):
 
 
 def test_a_unit_slip_in_one_bill_offers_to_mend_that_bill_alone(client):
-    page = client.get(f"/kirby/?{KIRBY.replace('3000', '3')}").content.decode()
-    link = re.search(r'href="([^"]+)">Work it out in thousands', page)[1].replace("&amp;", "&")
-    assert "$36.66" in text_of(client.get(link))
+    page = client.get(f"/kirby/?{KIRBY.replace('3000', '3')}")
+    assert "$36.66 a month" in text_of(client.get(link_in(page, "In thousands of gallons")))
 
 
 def test_cedar_hills_fee_table_has_its_notices_rows(client):
@@ -87,13 +101,14 @@ def test_a_quarterly_bill_says_so(client):
 
 def test_the_home_page_searches_and_leads_straight_to_an_only_utility(client):
     assert "Garland" not in text_of(client.get("/?q=cedar"))
+    assert "Cedar Hill" in text_of(client.get("/?q=cedarhill"))
     Utility.objects.exclude(slug="kirby").delete()
     assert client.get("/?lang=es")["Location"] == "/kirby/?lang=es"
 
 
 def test_the_review_request_has_the_working_and_the_contact(client):
     page = text_of(client.get("/fountain/review/?account=new&billed=50"))
-    for words in ("I was billed $50.00", "$36.25", "4,280", "719-382-5303"):
+    for words in ("I was billed $50.00", "$36.25", "4,280", "719-382-5303", "December 24, 2026"):
         assert words in page
     assert client.get(f"/cedar-hill/review/?{MODEST}").status_code == 302
 
@@ -126,8 +141,9 @@ def test_staff_text_stays_text(client):
     schedule["citation"] = schedule["notes"] = schedule["charges"][0]["label"] = "<b>x"
     schedule["classes"][0]["name"] = schedule["classes"][0]["average"]["name"] = "<b>x"
     load(data)
-    leaky = KIRBY.replace("3000", "30000") + "&billed=1"
-    for path in ("/", f"/kirby/?{leaky}", "/kirby/", "/kirby/rates/", f"/kirby/review/?{leaky}"):
+    leaky = KIRBY.replace("3000", "30000") + "&billed=100"
+    routes = ("", "check/", "winter/", "leak/", "new/", "rates/", "review/", "leak/request/")
+    for path in ("/", *(f"/kirby/{route}?{leaky}" for route in routes)):
         page = client.get(path).content
         assert b"&lt;b&gt;x" in page
         assert b"<b>x" not in page
@@ -135,7 +151,7 @@ def test_staff_text_stays_text(client):
 
 def test_the_404_and_500_pages_are_the_sites_own(client, monkeypatch):
     assert b"Page not found" in client.get("/nowhere/").content
-    monkeypatch.setattr("calculator.views.estimate.answer_to", None)
+    monkeypatch.setattr("calculator.views.question.answer_to", None)
     client.raise_request_exception = False
     response = client.get(f"/kirby/?{KIRBY}")
     assert (response.status_code, b"The fault is ours" in response.content) == (500, True)
@@ -147,3 +163,24 @@ def test_a_daily_average_with_no_days_is_not_called_a_month(client, db):
     bill = "/sample/?use_feb=9000&days_feb=30"
     assert "$300.00 with one day’s water" in text_of(client.get(bill))
     assert "$9,300.00 for the month" in text_of(client.get(f"{bill}&days=31"))
+
+
+def test_a_browser_set_to_spanish_is_offered_it_until_it_chooses(client):
+    spanish = {"Accept-Language": "es-MX,es;q=0.9"}
+    assert "Leer esta página en español" in text_of(client.get("/kirby/", headers=spanish))
+    assert "Leer esta" not in text_of(client.get("/kirby/"))
+    chosen = client.get("/kirby/?lang=en", headers=spanish)
+    assert "Leer esta" not in text_of(client.get(link_in(chosen, "I had a leak"), headers=spanish))
+
+
+def test_the_rates_page_leads_with_prices_and_shows_once_what_classes_share(client):
+    page = text_of(client.get("/garland/rates/"))
+    assert page.count("$10.40 a month") == page.count("March bills count") == 1
+    assert page.index("$10.40 a month") < page.index("March bills count")
+
+
+def test_blank_days_give_one_error_and_an_offer(client):
+    bills = "/cedar-hill/?use_nov=3000&use_dec=9000&use_jan=3100&use_feb=2800"
+    assert len(re.findall(r'href="#days_', client.get(bills).content.decode())) == 1
+    # 8,900 gallons in 89 days: 2,700 billed, and 10.60 + 1.7 x 8.75.
+    assert "$25.48 a month" in text_of(client.get(bills + "&calendar_days=1"))

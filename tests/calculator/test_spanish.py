@@ -64,7 +64,7 @@ def test_no_template_has_words_that_are_not_marked(path):
     words, parser = [], HTMLParser()
     parser.handle_data = lambda text: words.extend(re.findall(r"[^\W\d]{2,}", text))
     parser.feed(source)
-    assert words == [] or path.name == "language.jinja"
+    assert words == []
 
 
 def lacking_spanish(value):
@@ -95,7 +95,7 @@ def test_the_bundled_utilities_own_words_are_in_both_languages(slug):
 def test_a_spanish_bill_keeps_us_amounts_and_its_language_in_every_link(client, bundled):
     response = client.get(f"/cedar-hill/?{CEDAR_HILL}&lang=es")
     text = text_of(response)
-    for words in ("$69.84 al mes", "26,468", "287.70", "Cargo por consumo", "15 de abril de 2021"):
+    for words in ("$69.84 al mes", "26,468", "287.70", "Cargo por consumo", "1 de abril de 2021"):
         assert words in text
     links = re.findall(r'<a [^>]*href="(/[^"]*)"', response.content.decode())
     assert len(links) > 4

@@ -12,6 +12,7 @@ from tests.support import (
     codes,
     kirby_a_dollar_more,
     load,
+    rate_file,
     text_of,
 )
 
@@ -24,31 +25,75 @@ EVEN = "use_dec=6000&use_jan=6000&use_feb=6000&use_mar=6000&date=2022-11-15"
 LETTER = "Print a request for a review"
 
 
+FLAT = CEDARBURG(4000, 4000, 4000, 4000, 4000) + "&use=9000"
+OWN = "use_dec=3000&use_jan=5000&use_feb=5000"
+HIGH_MARCH = CEDARBURG(2000, 2000, 12000, 2000, 2000)
+
+pytestmark = pytest.mark.usefixtures("christmas_eve")
+
+
 @pytest.mark.parametrize(
     ("path", "says", "never"),
     [
-        (f"/cedar-hill/?{LEAKY}", "it adds $84.00 a year", "costs you nothing"),
-        (f"/cedarburg/?{CEDARBURG(2000, 2000, 12000, 2000, 2000)}", "$75.50 a year", "saves $0.00"),
-        (f"/cedarburg/?{CEDARBURG(2000, 2000, 12000, 2000, 2000)}", "$15.10 a year", "nothing in"),
-        (f"/cedarburg/?{MARCH}&billed=82.95", "$82.95 matches this estimate", LETTER),
-        (f"/cedarburg/?{MARCH}&billed=90", "$7.05 higher than this estimate", "lower than"),
+        ("/fountain/?use_dec=43&use_jan=30&use_feb=50", "4,300 gallons $35.02", "a month"),
+        ("/fountain/?use_dec=4&use_jan=3&use_feb=5&billed=34.33", "your bill $34.33", "higher"),
+        (f"/kirby/?{OWN}&last_average=4.33", "How is last year’s average written?", "+$17.02"),
+        (f"/kirby/?{OWN}&billed=39.10", "$2.44 (6.7%) higher", "None of the usual"),
+        (f"/kirby/?{OWN}&billed=39.10", "$5.11 per 1,000 gallons", "over the year"),
+        (f"/kirby/?{OWN}&billed=39.10&last_average=4330", "rates here +$2.44", "$0.00"),
+        (f"/kirby/?{KIRBY}&billed=37.65", "$0.99 higher", LETTER),
+        (f"/kirby/?{KIRBY}&billed=37.66", LETTER, "matches"),
+        (f"/kirby/?{KIRBY}&billed=30", "$6.66 lower", LETTER),
+        (f"/kirby/check/?{KIRBY}&last_billed=19.64", "cannot be split", "More water"),
+        (f"/kirby/check/?{KIRBY}&billed=36.66&last_billed=34.97", "More water", "New rates"),
+        (f"/cedarburg/?{FLAT}&billed=82.95", "In January 2027 Matches your bill", LETTER),
+        (f"/cedarburg/?{FLAT}", "a bill due in December 2026", "below the minimum"),
+        ("/cedarburg/", "Call 262-375-7610", "billing office"),
+        ("/cedar-hill/?account=new", "If it began later, it starts in April 2028", "Depends"),
+        ("/cedar-hill/new/?moved_in=12/10/2026", "starts in April 2028", "April 2027"),
+        ("/cedar-hill/new/?moved_in=8/10/2026", "starts in April 2027", "2028"),
+        ("/cedar-hill/new/?moved_in=8/10/2020", "average since April 2021", "$63.10"),
+        ("/kirby/new/?moved_in=12/10/2026", "billed for the water you use", "to correct"),
+        ("/cedarburg/new/?account=new", "January to May 2027 Depends on use", "February 2027"),
+        ("/kirby/winter/?moved_in=12/10/2026", "only if your service began by", "to correct"),
+        ("/garland/?account=new", "Water use on this bill", "(optional)"),
+        (f"/cedar-hill/leak/?{LEAKY}", "it adds $84.00", "adds nothing"),
+        (f"/cedarburg/leak/?{HIGH_MARCH}", "$75.50", "adds nothing"),
+        (
+            "/kirby/leak/?use_dec=4000&use_jan=12000&projection=1",
+            "goes on, it adds $245.28",
+            "sent",
+        ),
+        (
+            "/cedar-hill/leak/?use_nov=6000&use_dec=25000&days_nov=30&days_dec=30&charge=next",
+            "If it is fixed now $49.10",
+            "already sent",
+        ),
+        (f"/kirby/leak/?{OWN}", "No bill stands out", "adds"),
+        ("/kirby/leak/?customer=commercial", "does not apply", "Which bills"),
+        ("/kirby/?customer=commercial", "Is my bill right?", "I had a leak"),
+        ("/kirby/check/?use_dec=4000&use_jan=15000&use_feb=14000&billed=70.74", "a leak?", LETTER),
+        (f"/cedarburg/?{MARCH}&billed=82.95", "$82.95 matches the rules", LETTER),
+        (f"/cedarburg/?{MARCH}&billed=90", "$7.05 (8.5%) higher", "lower"),
         (f"/garland/?{EVEN}&billed=23.63", "Enter that bill’s water use", LETTER),
         (f"/garland/review/?{EVEN}&billed=40", "give at most $37.40", "give $37.40"),
-        (f"/garland/?{EVEN}&use=3000&last_average=4000", "A year ago $28.40", "ago $23.63"),
-        ("/kirby/?use_dec=4000&use_jan=12000&projection=1", "adds $245.28", "$163.68"),
-        ("/fountain/?account=new&date=2026-11-15", "takes over in March 2027", "March 2026"),
+        (f"/garland/?{EVEN}&use=3000&last_average=4000", "$28.40 More water", "$23.63 More"),
+        (f"/garland/?{EVEN}&use=3000&last_average=4000", "Now, at most $37.40", "Less water"),
         ("/kirby/?account=new&use=5000", "With no winter average yet", "your 12 bills"),
-        (f"/garland/?{GARLAND}&date=2021-06-15", "at most $442.80", "come to $442.80"),
-        (f"/cedar-hill/?{CEDAR_HILL}", "287.695652 × 30 = 8,630.8696", "287.6957 × 30"),
+        (f"/garland/?{GARLAND}&date=2021-06-15&billed=9", "at most $442.80", "come to $442.80"),
+        (f"/garland/?{GARLAND}&date=2021-06-15", "April to September 2021", "March 2022"),
+        (f"/cedar-hill/?{CEDAR_HILL}", "287.70 × 30 8,631", "287.69"),
+        (f"/cedar-hill/?{CEDAR_HILL}", "F Sewer rate multiplier", "The lesser of"),
+        (f"/fountain/?{OWN}", "4,333.3 ÷ 1,000 × $6.86", "4,333 "),
         ("/fountain/rates/", "2,000 $20.61", "$13.75"),
         ("/garland/rates/", "Until then, you are billed for at most 9,000", "more than 9,000"),
         ("/garland/", "Try an example", "notice's example"),
-        ("/cedarburg/", "Try an example", "notice's example"),
-        ("/kirby/?date=2024-01-20", "December 2022 use", "December 2023"),
-        ("/kirby/?date=2024-03-31", "February 2023 use", "February 2024"),
-        ("/kirby/?date=2024-04-01", "December 2023 use", "December 2022"),
+        ("/kirby/?date=2024-01-20", "December 2022", "December 2023"),
+        ("/kirby/?date=2024-03-31", "February 2023", "February 2024"),
+        ("/kirby/?date=2024-04-01", "December 2023", "December 2022"),
+        ("/kirby/?charge=next", "December 2026", "February 2027"),
         ("/kirby/?use_dec=$36.66", "water, not dollars", "in digits"),
-        (f"/kirby/?{KIRBY}&billed=46.66", "$120.00 over the year", "billing office: City"),
+        (f"/kirby/?{KIRBY}&billed=46.66", "$120.00 over the year", "out of date"),
         (f"/kirby/?{KIRBY}&billed=73.32", "two billing periods", LETTER),
         ("/fountain/reminder.ics", "(approximate date)", "%("),
         ("/kirby/reminder.ics", "averaging ends", "approximate"),
@@ -85,13 +130,21 @@ def test_a_projection_is_at_the_rates_of_its_first_bill(estimate):
     assert (bill["date"], bill["total"], bill["bills"][0]["year"]) == ("2027-04-10", "41.08", 2026)
 
 
-def test_savings_say_when_part_of_the_year_has_no_rates(client, bundled):
+def test_a_leaks_cost_says_when_part_of_the_year_has_no_rates(client, bundled):
     data = bundled_file("kirby")
     data["schedules"][0]["effective"] = "2023-10-01"
     load(data)
-    # 4,500 gallons for 5,000: 37.53 for 40.08.
-    page = text_of(client.get("/kirby/?average=5000&date=2023-10-15"))
-    assert "saves $15.30 on the 6 bills that can be known" in page
+    # 6 x (48.61 - 34.97)
+    page = text_of(
+        client.get("/kirby/leak/?use_dec=4000&use_jan=12000&use_feb=4000&date=2023-10-15")
+    )
+    assert "$81.84 to your sewer bills, October 2023 to March 2024" in page
+
+
+def test_an_average_that_lapsed_is_not_said_to_be_above_the_use(client, db):
+    home = {"basis": "lesser", "average": {"months": ["jan"], "too_low": 900}}
+    load(rate_file(home | {"new_account": {"basis": "assumed_average", "volume": 5000}}))
+    assert "less than your" not in text_of(client.get("/sample/?use_jan=500&use=3000"))
 
 
 def test_rates_are_never_said_to_be_older_than_they_are(estimate):

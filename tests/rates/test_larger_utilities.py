@@ -26,8 +26,18 @@ OUTSIDE = "&choice_area=out&choice_meter=3-4"
         ("Kansas City", "use=0", "23.93", "are for 30 days"),
         ("Denver", "use_feb=4000&units=2", "19.58", "minimum bill"),
         ("Denver", "use_feb=4000", "14.32", "Blank means one"),
-        ("Austin", BILLS(50, 30, 50, 30, 4000, 30) + "&use=8000", "5000.00", "2 or more winter"),
-        ("Austin", BILLS(99, 30, 100, 30, 4000, 30) + "&use=8000", "2050.00", "too little use"),
+        (
+            "Austin",
+            BILLS(50, 30, 50, 30, 4000, 30) + "&use=8000&unit=gal",
+            "5000.00",
+            "2 or more winter",
+        ),
+        (
+            "Austin",
+            BILLS(99, 30, 100, 30, 4000, 30) + "&use=8000&unit=gal",
+            "2050.00",
+            "too little use",
+        ),
         ("Austin", BILLS(2000, 30, 2000, 29, "", "") + "&use=8000", "5000.00", "60 days or more"),
         ("Austin", BILLS(2000, 28, 2000, 29, "", "") + "&use=8000", "5000.00", "60 days or more"),
         ("St. Louis", "use_1=21", "60.44", "21 ÷ 3"),
@@ -124,8 +134,7 @@ def test_other_winters_that_fit(estimate, customer, charges, query, total):
 def test_an_average_by_the_day_says_so_until_it_is_prorated(client, db):
     load(UTILITIES["Los Angeles"])
     page = text_of(client.get(f"/sample/?{BILLS(20, 57, 21, 64, '', '')}&days=60&date=2026-07-15"))
-    assert "Dropped: high use a day" in page
+    assert "1 ✕" in page
     assert "The lowest of your two bills, by use a day 21 CCF B" in page
     # 21 / 64 x 0.97 = 0.31828125, and 60 days of that is 19.096875.
-    assert "0.3183 CCF a day E" in page
-    assert "19.1 CCF Charges" in page
+    assert "97% of C 0.3281 × 0.97 0.3183 CCF a day" in page

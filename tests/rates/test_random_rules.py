@@ -72,7 +72,7 @@ def test_every_line_works_from_the_digits_that_it_shows():
     lines = 0
     for seed in range(600):
         answer = worked(seed)[2]
-        shown = [(step.working, step.carried or step.shown) for step in answer.steps]
+        shown = [(step.working, step.shown) for step in answer.every_step]
         shown += [
             (line.working.rpartition(": ")[2], money_text(line.amount)) for line in answer.lines
         ]

@@ -128,7 +128,10 @@ def test_any_unit_is_converted_to_the_utilitys(estimate, unit, typed):
 def test_an_unlikely_value_gets_its_bill_and_the_likely_unit(estimate):
     bill = estimate("kirby", "use_dec=4.5&use_jan=5&use_feb=5")
     assert bill["total"] == "19.64"
-    assert "thousands of gallons" in bill["notes"][0]["text"]
+    assert (bill["notes"][0]["code"], bill["doubts"][0]["options"][0]["value"]) == (
+        "unit_slip",
+        "kgal",
+    )
     assert "unit_slip" in codes(estimate("kirby", KIRBY + "&unit=ccf")["notes"])
     assert "unit_slip" not in codes(estimate("kirby", KIRBY)["notes"])
 

@@ -64,7 +64,7 @@ def test_the_citys_own_details_are_shown_where_needed(publisher):
         assert words in text_of(page)
     assert "appeal form" not in text_of(publisher.get(f"/kirby/?{KIRBY}&billed=36.66"))
     logo = publisher.get(re.search(r"/logo-\w+\.webp", page.content.decode())[0]).content
-    assert (Image.open(BytesIO(logo)).format, len(logo) <= 16_000) == ("WEBP", True)
+    assert (Image.open(BytesIO(logo)).format, len(logo) <= 10_000) == ("WEBP", True)
 
 
 @pytest.mark.parametrize("content", [b"<svg onload='x'/>", b"\x89PNG\r\n\x1a\nbroken"])

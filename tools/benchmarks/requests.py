@@ -21,7 +21,7 @@ def measure() -> Iterator[Figure]:
         rates = requests_a_second({name: server.url + path for name, path in paths.items()})
     empty = rates["healthz"]
     yield Figure("/healthz", f"{empty:,.0f} a second")
-    for name, key, least in (("JSON estimate", "json", 0.2), ("Result page", "page", 0.07)):
+    for name, key, least in (("JSON estimate", "json", 0.25), ("Result page", "page", 0.1)):
         share = rates[key] / empty
         measured = f"{share:.2f} of /healthz ({rates[key]:,.0f} a second)"
         yield Figure(name, measured, f"at least {least}", share >= least)

@@ -1,0 +1,130 @@
+"""The way from one question to another, with the figures carried along in the address."""
+
+from datetime import date
+from typing import NamedTuple
+from urllib.parse import parse_qsl, urlencode
+
+from calculator.page import UtilityPage
+from calculator.questions.timing import first_not_closed
+from rates.calendar import next_to_start, winter_on
+from rates.engine import CustomerClass
+from rates.inputs.dates import month_and_year
+from rates.inputs.names import EARLIER, WINTER_FIGURES, Parameters, is_parameter
+from rates.inputs.selection import Selection
+from rates.translation import gettext as _
+from rates.translation import localized
+
+# Holds the figures of the winter that a page is not about, so that they are not typed twice.
+OTHER_WINTER = "other_winter"
+# With one of these, the front page's address is an old link to the check, unless it has `view`.
+CHECKED = ("billed", "last_average", "last_billed")
+_WINTER_FIGURES = frozenset(WINTER_FIGURES)
+_OF_ONE_WINTER = _WINTER_FIGURES | {*EARLIER, "date", "charge", "projection", "entry", "leak"}
+
+
+class Destination(NamedTuple):
+    route: str
+    url: str
+    tab: str
+    title: str
+    hint: str
+
+
+def has_winter_figures(parameters: Parameters) -> bool:
+    return any(value for name, value in parameters.items() if name in _WINTER_FIGURES)
+
+
+def is_for_the_coming_winter(parameters: Parameters) -> bool:
+    is_next = parameters.get("charge") == "next" and not parameters.get("date")
+    return is_next or parameters.get("projection") == "1"
+
+
+def next_charge_is_due(page: UtilityPage, customer: CustomerClass) -> bool:
+    """Once the month of a winter's last bill has begun, most come for the charge that it sets."""
+    winter = winter_on(page.utility, customer, page.today)
+    return winter is not None and next_to_start(winter, page.today).bills[-1].month <= page.today
+
+
+class Navigation:
+    def __init__(
+        self, page: UtilityPage, route: str, selection: Selection, parameters: Parameters
+    ) -> None:
+        self.page = page
+        self.route = route
+        self.selection = selection
+        self.parameters = parameters
+
+    def url(self, route: str, **changes: str) -> str:
+        """That page, with what has been typed here."""
+        page, parameters = self.page, dict(self.parameters)
+        if route == "rates/":
+            return page.rates_url(self._other_date())
+        if route == "history/":
+            return self._history_url()
+        if route != self.route and self._wants_other_winter(route):
+            parameters = _swapped(parameters)
+        parameters |= changes
+        if not route and any(map(parameters.get, CHECKED)):
+            parameters["view"] = "bill"
+        return page.link(page.root + route, parameters)
+
+    def destinations(self) -> list[Destination]:
+        """Only those that apply to this kind of account."""
+        page, customer = self.page, self.selection.customer
+        pages = [
+            ("", _("Calculate"), _("Calculate my bill"), _("The amount, step by step")),
+            (
+                "check/",
+                _("Check my bill"),
+                _("Is my bill right?"),
+                _("Check it, and see why it changed"),
+            ),
+        ]
+        if winter := first_not_closed(page.utility, customer, page.today):
+            starts = _("It sets your charge from %(month)s") % {
+                "month": month_and_year(winter.first_day)
+            }
+            if self.selection.new_account:
+                starts = _("When it counts, and what more water adds")
+            leak = _("What it costs, and how to ask for an adjustment")
+            moved = _("What you pay until you have your own average")
+            pages += [
+                ("winter/", _("This winter"), _("What will this winter cost me?"), starts),
+                ("leak/", _("I had a leak"), _("I had a leak"), leak),
+                ("new/", _("Just moved in"), _("I just moved in"), moved),
+            ]
+        citation = localized(self.selection.schedule, "citation")
+        pages.append(("rates/", _("Rates"), _("Rates and rules"), citation))
+        return [Destination(route, self.url(route), *words) for route, *words in pages]
+
+    def _wants_other_winter(self, route: str) -> bool:
+        """Whether one page is about the charge in force, and the other about the coming one."""
+        typed = self.parameters
+        is_coming, has_figures = is_for_the_coming_winter(typed), has_winter_figures(typed)
+        if route in ("winter/", "check/", "new/", "plan/"):
+            return is_coming != (route == "winter/")
+        if route not in ("", "leak/") or (route == "leak/" and has_figures):
+            return False
+        is_free_to_choose = self.route == "winter/" or not has_figures or OTHER_WINTER in typed
+        is_due = next_charge_is_due(self.page, self.selection.customer)
+        return is_free_to_choose and is_coming != is_due
+
+    def _other_date(self) -> date | None:
+        return None if self.selection.date == self.page.today else self.selection.date
+
+    def _history_url(self) -> str:
+        day = self._other_date()
+        typed = self.page.link("", self.parameters, lang="", embed="").removeprefix("?")
+        dated = {"date": day.isoformat()} if day else {}
+        return self.page.history_url(
+            {"customer": self.selection.customer.slug, **dated, "form": typed}
+        )
+
+
+def _swapped(parameters: Parameters) -> dict[str, str]:
+    own = {name: value for name, value in parameters.items() if name in _OF_ONE_WINTER}
+    rest = {name: value for name, value in parameters.items() if name not in own}
+    other = {k: v for k, v in parse_qsl(rest.pop(OTHER_WINTER, "")) if is_parameter(k)}
+    if is_for_the_coming_winter(other) == is_for_the_coming_winter(own):
+        other = {}
+    return rest | other | ({OTHER_WINTER: urlencode(own)} if has_winter_figures(own) else {})

@@ -1,0 +1,31 @@
+"""Every page answers for any rule, on any day, whatever has been typed."""
+
+import re
+
+import pytest
+
+from tests.dice import Dice
+from tests.support import load
+
+ROUTES = ("", "check/", "winter/", "leak/", "new/", "rates/", "review/", "leak/request/")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_page_fails_and_none_is_a_dead_end(client, db, on_day, seed):
+    dice = Dice(seed)
+    load(
+        dice.utility()
+        | dice.some(leak_adjustment=dice.choice(["leave_out", "replace", "last_winter"]))
+    )
+    on_day(f"2026-{dice.randint(1, 12):02}-{dice.randint(1, 28):02}")
+    typed = dice.inputs() | dice.some(date="", charge="next", moved_in="6/1/2026", last_billed="40")
+    for route in ROUTES:
+        for query in ({}, typed, dice.some(0.8, **typed) | {"typed_in": "gal"}):
+            response = client.get(f"/sample/{route}", query, follow=True)
+            assert response.status_code == 200
+            page = response.content.decode()
+            assert "%(" not in page
+            for name in re.findall(r'<li><a href="#(\w+)"', page):
+                assert f'id="{name}"' in page, (route, name)
+            if "typed_in" in query and route in ROUTES[:5]:
+                assert re.search('id="(answer|problems)"', page), route
