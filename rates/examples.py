@@ -65,7 +65,7 @@ def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outco
             utility, example_parameters(utility, schedule, example), _ANY_DAY, schedule
         )
     except InvalidInput as error:
-        return Outcome(example, None, None, f"Its inputs cannot be read. {error.in_one_line()}")
+        return Outcome(example, None, None, _unreadable(error))
     bill = estimate(schedule, case.usage)
     failures = []
     if example.total is not None and bill.total != example.total:
@@ -77,6 +77,15 @@ def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outco
         if expected != computed:
             failures.append(f"Expected an average of {expected}, but the rules give {computed}.")
     return Outcome(example, case, bill, " ".join(failures))
+
+
+def _unreadable(error: InvalidInput) -> str:
+    """A message about a blank names its bill. Any other quotes what was typed, or needs its key."""
+    messages = [
+        found[0] if name.startswith(("use_", "days_")) else f"{name}: {found[0]}"
+        for name, found in error.errors.items()
+    ]
+    return f"Its inputs cannot be read. {' '.join(messages)}"
 
 
 def run_examples(utility: Utility, schedule: Schedule) -> list[Outcome]:

@@ -9,7 +9,7 @@ from rates import models
 from rates.audit import recording
 from rates.examples import failing_examples
 from rates.pictures import checked_pictures, store, stored_pictures
-from rates.ratefile.schema import Utility
+from rates.ratefile.schema import PUBLIC, Utility
 from rates.ratefile.text import RateFileError, read_rate_file
 from rates.storage import lock, save_utility
 
@@ -17,9 +17,9 @@ BUNDLED = Path(__file__).parent / "bundled"
 
 
 def checked_rate_file(content: bytes) -> Utility:
-    """The file's utility, provided that its published schedules give their own examples."""
+    """The file's utility, provided that its public schedules give their own examples."""
     utility = read_rate_file(content)
-    if failures := list(failing_examples(utility, "published")):
+    if failures := [each for status in PUBLIC for each in failing_examples(utility, status)]:
         raise RateFileError(*failures)
     checked_pictures(utility.pictures)
     return utility
@@ -33,14 +33,21 @@ def slug_is_taken(utility: Utility) -> RateFileError:
 
 
 def import_utility(
-    utility: Utility, reason: str, *, replace: bool = False, user: Any = None
+    utility: Utility,
+    reason: str,
+    *,
+    replace: bool = False,
+    user: Any = None,
+    is_sample: bool = False,
 ) -> models.Utility:
     try:
         with recording(reason, user):
             row = lock(models.Utility.objects.filter(slug=utility.slug))
             if row and not replace:
                 raise slug_is_taken(utility)
-            row = save_utility(row or models.Utility(), utility)
+            row = save_utility(row or models.Utility(is_sample=is_sample), utility)
+            if not is_sample:
+                row.stop_being_a_sample()
             # Writing a picture afresh each time that it is exported and imported would blur it.
             changed = utility.pictures.items() - stored_pictures(row.slug).items()
             for key, image in checked_pictures(dict(changed)).items():
@@ -55,4 +62,4 @@ def import_bundled() -> None:
     for path in sorted(BUNDLED.glob("*.json")):
         utility = checked_rate_file(path.read_bytes())
         if not models.Utility.objects.filter(slug=utility.slug).exists():
-            import_utility(utility, "Loaded at first set-up")
+            import_utility(utility, "Loaded at first set-up", is_sample=True)

@@ -8,7 +8,7 @@ from django.db.models import Model, QuerySet
 from pydantic import BaseModel
 
 from rates import models
-from rates.ratefile.schema import Profile, Schedule, Utility
+from rates.ratefile.schema import PUBLIC, Profile, Schedule, Utility
 from rates.rows import PARTS, column_values, keys_of, schedule_keys
 
 Stored = TypeVar("Stored", bound=Model)
@@ -29,12 +29,15 @@ def load_schedule(row: models.Schedule) -> Schedule:
 
 
 def load_utility(slug: str, *, published_only: bool = False) -> tuple[str, Utility] | None:
-    """A utility as it stood at one revision, and that revision."""
+    """A utility as it stood at one revision, and that revision.
+
+    `published_only` leaves out what residents cannot see, which a proposal is not.
+    """
     stored = models.Utility.objects.filter(slug=slug)
     while row := stored.first():
         schedules = row.schedules.all()
         if published_only:
-            schedules = schedules.filter(status="published")
+            schedules = schedules.filter(status__in=PUBLIC)
         rows = list(schedules.prefetch_related(*PARTS))
         # That took several queries. If a change landed between them, read it all again.
         if stored.filter(revision=row.revision).exists():

@@ -99,7 +99,10 @@ class Average(Rule):
         else:
             yield from self._impossible_counts(len(self.slots))
         if self.standard_days is not None and self.bill_covers is not None:
-            yield ("bill_covers",), "Standard days already scale the average. Give one, not both."
+            yield (
+                ("bill_covers",),
+                "Multiplying use a day already scales the average. Give one, not both.",
+            )
         if self.across_winters != "mean" and self.winters is None:
             yield ("winters",), "A way across winters is set, so give the number of winters."
         if self.rounding != "half_up" and self.round_to is None:
@@ -107,7 +110,7 @@ class Average(Rule):
         if self.floor is not None and self.cap is not None and self.floor > self.cap:
             yield ("floor",), "The floor is above the cap. Lower the floor or raise the cap."
         if self.prorate and self.standard_days is None:
-            yield ("prorate",), "Prorating needs the number of standard days."
+            yield ("prorate",), "Prorating needs the days by which use a day is multiplied."
 
     def _impossible_counts(self, bills: int) -> Iterator[Contradiction]:
         dropped = self.drop_highest + self.drop_lowest

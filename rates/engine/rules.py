@@ -156,8 +156,8 @@ class Charge(Rule):
     def contradictions(self) -> Iterator[Contradiction]:
         for key, unset, kinds, which in (
             ("per", ONE, ("volume",), "a charge by volume"),
-            ("above", ZERO, ("volume", "band"), "a charge by volume, or a band"),
-            ("up_to", None, ("volume", "band"), "a charge by volume, or a band"),
+            ("above", ZERO, ("volume", "band"), "a charge by volume, or for a range of use"),
+            ("up_to", None, ("volume", "band"), "a charge by volume, or for a range of use"),
             ("per_days", None, ("fixed", "per_living_unit"), "a charge by the bill or living unit"),
         ):
             if self.kind not in kinds and getattr(self, key) != unset:

@@ -3,7 +3,7 @@
 from rates.calendar import Winter
 from rates.engine import CustomerClass
 from rates.engine.exact import Fraction, round_to
-from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, convert
+from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, convert, usual_days
 from rates.inputs.names import Value
 from rates.ratefile.schema import Profile, Utility
 
@@ -58,3 +58,12 @@ def typical_bills(utility: Profile, winter: Winter) -> dict[str, Value]:
         parameters[f"use_{slot.key}"] = typical_use(utility) * months
         parameters[f"days_{slot.key}"] = winter.days_in(slot)
     return parameters
+
+
+def typical_account(utility: Profile, customer: CustomerClass) -> dict[str, Value]:
+    """The parameters of one home whose average, and use on this bill, are typical."""
+    use, rule, days = typical_use(utility), customer.average, usual_days(utility.billing)
+    parameters: dict[str, Value] = {"entry": "average", "average": use, "units": 1, "occupants": 2}
+    if rule and rule.prorate and rule.standard_days:
+        parameters |= {"average": use * rule.standard_days / days, "days": days}
+    return parameters | {"use": use}

@@ -9,7 +9,7 @@ KIND_CHOICES = {
     "volume": "By volume",
     "per_living_unit": "For each living unit",
     "percent": "As a percentage of the charges above",
-    "band": "Once a bill, if the volume is in a band",
+    "band": "One flat price for a range of use",
 }
 
 

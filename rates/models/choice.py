@@ -11,7 +11,7 @@ class Choice(SchedulePart):
     )
     name_es = optional_phrase("question in Spanish", IN_SPANISH)
     slug = models.SlugField(
-        "short name in links",
+        "name in web addresses",
         help_text="Such as meter. It stays fixed once saved, so that links last.",
     )
     hint = optional_phrase("hint", "Such as “Most homes have a 5/8-inch meter.” Blank gives none.")

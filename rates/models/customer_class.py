@@ -24,11 +24,13 @@ ROUNDING_CHOICES = {"half_up": "To the nearest (halves go up)", "up": "Up", "dow
 class CustomerClass(SchedulePart):
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="classes")
     name = models.CharField(
-        max_length=200, help_text="What residents choose from, such as Single-family home."
+        max_length=200,
+        help_text="What residents choose from, such as Single-family home. Every kind is billed as "
+        "often as the utility's details say.",
     )
     name_es = optional_phrase("name in Spanish", IN_SPANISH)
     slug = models.SlugField(
-        "short name in links",
+        "name in web addresses",
         help_text="Such as single-family. It stays fixed once saved, so that links last.",
     )
     basis = models.CharField(
@@ -104,16 +106,16 @@ class CustomerClass(SchedulePart):
     )
     average_across_winters = one_of(
         "across those winters, take",
-        {"mean": "The mean", "lowest": "The lowest"},
+        {"mean": "The average", "lowest": "The lowest"},
         "Used only where several winters count.",
     )
     average_too_low = optional_decimal(
         "set aside an average at or below", "The account is then billed as new. Blank: never."
     )
     average_standard_days = optional_decimal(
-        "days in a standard bill",
+        "use a day is multiplied by",
         "Such as 30, if your notice finds use per day and multiplies it by 30. "
-        "Blank takes the plain mean of the bills.",
+        "Blank takes the plain average of the bills.",
     )
     average_factor = optional_decimal(
         "share of the average billed", "Such as 90, or 120. Blank means 100%.", places=8
@@ -139,7 +141,7 @@ class CustomerClass(SchedulePart):
     )
     average_prorate = switch(
         "prorate to each bill's days",
-        "A longer bill gets a larger average. It needs the days in a standard bill.",
+        "A longer bill gets a larger average. It needs “Use a day is multiplied by”.",
     )
     average_name = optional_phrase(
         "your name for the average", "Such as summer maximum. Blank says winter average."

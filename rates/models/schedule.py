@@ -9,7 +9,12 @@ from rates.models import columns
 from rates.models.columns import IN_SPANISH, new_revision, optional_decimal, optional_prose
 from rates.models.utility import Utility
 
-STATUS_CHOICES = {"draft": "Draft", "published": "Published", "withdrawn": "Withdrawn"}
+STATUS_CHOICES = {
+    "draft": "Draft",
+    "proposed": "Proposed",
+    "published": "Published",
+    "withdrawn": "Withdrawn",
+}
 
 
 class Revising(models.Model):
@@ -39,7 +44,7 @@ class Schedule(Revising):
         null=True,
         blank=True,
         help_text="Bills dated from this day on use these rates, until the next published "
-        "schedule. Leave it blank only for old rates whose start is not known.",
+        "ones. Leave it blank only for old rates whose start is not known.",
     )
     status = models.CharField(max_length=9, choices=STATUS_CHOICES, default="draft")
     citation = models.TextField(
@@ -52,6 +57,10 @@ class Schedule(Revising):
         blank=True,
         help_text="Its web address. The rates page links to it. Blank shows no link.",
     )
+    hearing = optional_prose(
+        "public hearing", "For proposed rates: when and where it is, and how to comment."
+    )
+    hearing_es = optional_prose("public hearing in Spanish", IN_SPANISH)
     notes = optional_prose("notes for residents", "Shown on the rates page and under every bill.")
     notes_es = optional_prose("notes in Spanish", IN_SPANISH)
     fee_table_start = optional_decimal(
@@ -70,15 +79,23 @@ class Schedule(Revising):
         help_text="Choose the one that your notice prints.",
     )
 
-    # For a draft: the published schedule whose place it is to take.
+    # For a draft: the published or proposed schedule whose place it is to take.
     corrects = models.ForeignKey(
         "self", models.SET_NULL, null=True, editable=False, related_name="corrections"
     )
+    # And that schedule as it stood when the draft was begun, in the rate file's keys.
+    begun_from = models.JSONField(null=True, editable=False)
+    # Shared by the steps of a plan, which are reviewed, proposed and published together.
+    plan = models.CharField(max_length=32, blank=True, editable=False)
+    # For such a step: the share by which its prices were filled in from the step before.
+    rise = models.DecimalField(max_digits=12, decimal_places=10, null=True, editable=False)
     # Changes with anything in the schedule, so that one editor cannot overwrite another unawares.
     revision = columns.revision()
-    history = audit_trail(excluded=("revision", "corrects"))
+    history = audit_trail(excluded=("revision", "corrects", "begun_from", "plan", "rise"))
 
     class Meta:
+        verbose_name = "set of rates"
+        verbose_name_plural = "sets of rates"
         ordering = ("utility_id", models.F("effective").asc(nulls_first=True), "pk")
         permissions = (("publish_schedule", "Can publish, correct and withdraw schedules"),)
         constraints = (
@@ -92,6 +109,11 @@ class Schedule(Revising):
                 condition=Q(status="published", effective=None),
                 name="one_published_schedule_with_no_start",
             ),
+            models.UniqueConstraint(
+                fields=("utility", "effective"),
+                condition=Q(status="proposed"),
+                name="one_proposed_schedule_a_date",
+            ),
             models.CheckConstraint(
                 condition=Q(status__in=list(STATUS_CHOICES)), name="schedule_has_known_status"
             ),
@@ -103,6 +125,13 @@ class Schedule(Revising):
     @property
     def start_in_words(self) -> str:
         return f"from {long_date(self.effective)}" if self.effective else "start not known"
+
+    def steps(self) -> list["Schedule"]:
+        """Those that stand or fall with it, itself among them, in their order."""
+        if self.status == "proposed" or (self.status == "draft" and self.plan):
+            alike = self.utility.schedules.filter(status=self.status, plan=self.plan)
+            return [self if row.pk == self.pk else row for row in alike]
+        return [self]
 
     def revise(self) -> None:
         self.revision = new_revision()

@@ -26,7 +26,7 @@ class Utility(models.Model):
     name = models.CharField(max_length=200, help_text="As residents know it: City of Kirby.")
     name_es = optional_phrase("name in Spanish", IN_SPANISH)
     slug = models.SlugField(
-        "short name in addresses",
+        "name in its web address",
         unique=True,
         help_text="With kirby, the calculator is at /kirby/. It stays fixed, so that links last.",
     )
@@ -40,7 +40,7 @@ class Utility(models.Model):
         "water is billed in",
         max_length=4,
         choices=UNIT_CHOICES,
-        help_text="The unit on your bills. Every volume in your schedules is in this unit.",
+        help_text="The unit on your bills. Every volume in your rates is in this unit.",
     )
     gallons_per_ccf = columns.optional_decimal(
         "gallons in one CCF", "For a resident who types another unit. Blank means 748."
@@ -50,7 +50,8 @@ class Utility(models.Model):
         max_length=9,
         choices=BILLING_CHOICES,
         default="monthly",
-        help_text="Every price, volume and total is for one bill of this length.",
+        help_text="Every price and total is for one bill of this length, for every kind of "
+        "account. If some are billed more often, add those as a second utility.",
     )
     bill_date = models.CharField(
         "a bill goes by",
@@ -80,7 +81,7 @@ class Utility(models.Model):
         null=True,
         blank=True,
         help_text="For a bill dated over a year after this, residents are told that the rates "
-        "may have changed. Publishing a schedule sets it to that day.",
+        "may have changed. Publishing new rates sets it to that day.",
     )
     listed = models.BooleanField(
         "listed on the home page",
@@ -150,7 +151,9 @@ class Utility(models.Model):
 
     # Changes with anything under the utility. Each process checks it before using cached rules.
     revision = columns.revision()
-    history = audit_trail(excluded=("revision",))
+    # It came with Sewerbill, and nobody has vouched for its rates since.
+    is_sample = models.BooleanField(default=False, editable=False)
+    history = audit_trail(excluded=("revision", "is_sample"))
 
     class Meta:
         ordering = ("name", "slug")
@@ -170,6 +173,10 @@ class Utility(models.Model):
         if options.get("update_fields"):
             options["update_fields"] = [*options["update_fields"], "revision"]
         super().save(**options)
+
+    def stop_being_a_sample(self) -> None:
+        self.is_sample = False
+        Utility.objects.filter(pk=self.pk).update(is_sample=False)
 
 
 class Picture(models.Model):

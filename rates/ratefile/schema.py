@@ -36,6 +36,8 @@ from rates.ratefile.fields import (
 
 FORMAT = 1
 MOST_FEE_TABLE_ROWS = 200
+# The statuses of the schedules that residents can see.
+PUBLIC = ("published", "proposed")
 
 
 class Example(Rule):
@@ -86,10 +88,12 @@ class Schedule(Rules):
     """The rates from one date until the next published schedule."""
 
     effective: Day | None
-    status: Literal["published", "draft", "withdrawn"] = "published"
+    status: Literal["published", "proposed", "draft", "withdrawn"] = "published"
     citation: Annotated[Prose, Field(min_length=1)]
     citation_es: Prose = ""
     source_url: WebAddress = ""
+    hearing: Prose = ""
+    hearing_es: Prose = ""
     notes: Paragraphs = ""
     notes_es: Paragraphs = ""
     fee_table: FeeTable | None = None
@@ -99,6 +103,14 @@ class Schedule(Rules):
     @property
     def first_day(self) -> date:
         return self.effective or date.min
+
+    def with_status(self, status: str) -> "Schedule":
+        return self.model_copy(update={"status": status})
+
+    def contradictions(self) -> Iterator[Contradiction]:
+        yield from super().contradictions()
+        if self.status == "proposed" and self.effective is None:
+            yield ("effective",), "Proposed rates need a first day."
 
     def misfits(self, billing: Billing) -> Iterator[Contradiction]:
         """What cannot stand with the utility's billing period."""
@@ -165,6 +177,17 @@ class Utility(Profile):
         public = (schedule for schedule in self.schedules if schedule.status == "published")
         return sorted(public, key=lambda schedule: schedule.first_day)
 
+    @cached_property
+    def proposed(self) -> list[Schedule]:
+        """Public, but not adopted, so no bill is ever worked from one. Oldest first."""
+        proposals = (schedule for schedule in self.schedules if schedule.status == "proposed")
+        return sorted(proposals, key=lambda schedule: schedule.first_day)
+
+    def coming_after(self, day: date) -> list[Schedule]:
+        """The published and the proposed that start later, in their order."""
+        coming = [each for each in (*self.published, *self.proposed) if each.first_day > day]
+        return sorted(coming, key=lambda schedule: schedule.first_day)
+
     def schedule_on(self, day: date) -> Schedule | None:
         """None before the first schedule: a date with no rates never borrows another's."""
         for schedule in reversed(self.published):
@@ -178,10 +201,11 @@ class Utility(Profile):
                 return later.first_day - timedelta(days=1)
         return None
 
-    def publishing(self, schedule: Schedule) -> "Utility":
-        """The utility as it would be with this schedule published, in place of any of its date."""
-        others = [other for other in self.published if other.effective != schedule.effective]
-        return self.having(*others, schedule.model_copy(update={"status": "published"}))
+    def publishing(self, *schedules: Schedule) -> "Utility":
+        """The utility as it would be with these published, in place of any of their dates."""
+        days = {schedule.effective for schedule in schedules}
+        others = [other for other in self.published if other.effective not in days]
+        return self.having(*others, *(each.with_status("published") for each in schedules))
 
     def having(self, *schedules: Schedule, profile: Profile | None = None) -> "Utility":
         keys = {key: getattr(profile or self, key) for key in Profile.model_fields}
@@ -191,11 +215,11 @@ class Utility(Profile):
         yield from super().contradictions()
         starts = set()
         for position, schedule in enumerate(self.schedules):
-            if schedule.status == "published":
-                if schedule.effective in starts:
-                    message = "Two published schedules have this same start. Change one."
+            if schedule.status in PUBLIC:
+                if (schedule.effective, schedule.status) in starts:
+                    message = f"Two {schedule.status} schedules have this same start. Change one."
                     yield ("schedules", position, "effective"), message
-                starts.add(schedule.effective)
+                starts.add((schedule.effective, schedule.status))
             for place, message in schedule.misfits(self.billing):
                 yield ("schedules", position, *place), message
 

@@ -80,6 +80,10 @@ def rounded_percent(share: Fraction) -> str:
     return f"{decimal_text(share * 100, 1, 1, commas=True)}%"
 
 
+def signed_percent(share: Fraction) -> str:
+    return ("−" if share < 0 else "+") + rounded_percent(abs(share))
+
+
 def headline(value: Fraction, unit: Unit) -> str:
     """A volume as a notice would print it: whole gallons, unless a short decimal is exact."""
     return number(value, headline_places(value, unit))

@@ -6,6 +6,7 @@ from rates import models
 from rates.examples import run_examples
 from rates.installation import set_up_database
 from rates.management.base import PlainCommand
+from rates.ratefile.schema import PUBLIC
 
 
 class Command(PlainCommand):
@@ -27,6 +28,6 @@ class Command(PlainCommand):
                     self.stdout.write(
                         f'{verdict} {where}: "{outcome.example.title}" {detail}'.strip()
                     )
-                    failed += bool(outcome.failure) and schedule.status == "published"
+                    failed += bool(outcome.failure) and schedule.status in PUBLIC
         if failed:
             raise CommandError(f"Failing examples in published schedules: {failed}.")
