@@ -12,6 +12,7 @@ from calculator.questions.doubts import Doubt, doubts_of
 from calculator.questions.figures import typed_volumes
 from calculator.questions.jump import Jump, RateChange, rate_changes, split_from_amount, split_jump
 from calculator.questions.leak import Leak, LeakInputs, leak_of, read_leak
+from calculator.questions.plan import PlanStep, plan_of
 from calculator.questions.savings import Saving, WinterPrice, savings, winter_price
 from calculator.questions.year import Year, year_of
 from calculator.wording.digits import Digits
@@ -130,6 +131,10 @@ class Answer:
     @cached_property
     def rate_changes(self) -> list[RateChange]:
         return rate_changes(self.case, self.bill)
+
+    @cached_property
+    def plan(self) -> list[PlanStep]:
+        return plan_of(self.case, self.bill)
 
     @cached_property
     def savings(self) -> list[Saving]:

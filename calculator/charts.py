@@ -116,9 +116,8 @@ def winter_chart(answer: Answer, leaks: tuple[str, ...] = ()) -> Chart | None:
     if len({e.bill.volume for e in entries}) < 2 or len(entries) > MOST_FIGURES or is_raised:
         return None
     columns = [_column(answer, entry, leaks) for entry in entries]
-    caption = []
-    if any(entry.fate != "kept" for entry in entries):
-        caption.append(_("A bill marked ✕ does not count."))
+    remarks = dict.fromkeys(bill.why_not for bill in answer.winter_bills if bill.dropped)
+    caption = [f"✕ {remark}." for remark in remarks]
     if answer.case.projected:
         caption.append(_("A bill marked ? is projected."))
     return bar_chart(columns, None if leaks else _average(answer), " ".join(caption))
@@ -154,6 +153,17 @@ def then_and_now(then: Fraction | None, now: Fraction | None) -> Chart | None:
         return None
     before = Column(then, "pale", _("A year ago"), figures.dollars(then))
     return bar_chart([before, Column(now, "kept", _("Now"), figures.dollars(now))])
+
+
+def plan_chart(answer: Answer) -> Chart | None:
+    """The bill now, and under each step. None where one is not known, or there are too many."""
+    columns = [Column(answer.bill.total, "kept", _("Now"), figures.dollars(answer.bill.total))]
+    for step in answer.plan:
+        if step.bill is None or step.bill.total < 0:
+            return None
+        year = str(step.schedule.first_day.year)
+        columns.append(Column(step.bill.total, "pale", year, figures.dollars(step.bill.total)))
+    return bar_chart(columns) if len(columns) <= MOST_FIGURES + 1 else None
 
 
 def season_progress(winter: Winter, today: date) -> Progress | None:

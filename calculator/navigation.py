@@ -93,6 +93,16 @@ class Navigation:
                 ("leak/", _("I had a leak"), _("I had a leak"), leak),
                 ("new/", _("Just moved in"), _("I just moved in"), moved),
             ]
+        if coming := page.utility.coming_after(page.today):
+            month = {"month": month_and_year(coming[0].first_day)}
+            hint = (
+                _("Proposed from %(month)s")
+                if coming[0].status == "proposed"
+                else _("From %(month)s")
+            )
+            pages.append(
+                ("plan/", _("New rates"), _("What would new rates cost me?"), hint % month)
+            )
         citation = localized(self.selection.schedule, "citation")
         pages.append(("rates/", _("Rates"), _("Rates and rules"), citation))
         return [Destination(route, self.url(route), *words) for route, *words in pages]

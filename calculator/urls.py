@@ -12,6 +12,7 @@ from calculator.views import branding, calculate, history, home, letters, rates,
 from calculator.views.check import CheckMyBill
 from calculator.views.leak import HadALeak
 from calculator.views.moving import MovedIn
+from calculator.views.plan import NewRates
 from calculator.views.winter import ThisWinter
 from rates.catalog import published_listing, today_at
 
@@ -22,6 +23,7 @@ UTILITY_VIEWS: dict[str, Callable[[UtilityPage], HttpResponse]] = {
     "winter/": ThisWinter.view,
     "leak/": HadALeak.view,
     "new/": MovedIn.view,
+    "plan/": NewRates.view,
     "rates/": rates.rates,
     "history/": history.history,
     "review/": letters.review_request,

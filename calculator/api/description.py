@@ -64,9 +64,6 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
     form.ask_for_winter()
     form.ask_for_use()
     form.ask_about_account()
-    asked: list[Field] = []
-    if form.winter:
-        asked += [*(field for row in form.winter.rows for field in row), *form.winter.earlier]
     _answer, blank = answer_to(reader, selection, day)
     return [
         {
@@ -76,7 +73,7 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
             "kind": f.keypad or f.kind,
             "required": f.name in blank and _is_always(f, form),
         }
-        for f in (*asked, *form.last)
+        for f in form.fields()
     ]
 
 

@@ -8,6 +8,7 @@ from calculator.questions.check import Check
 from calculator.questions.doubts import Doubt
 from calculator.questions.jump import Jump
 from calculator.questions.leak import Leak
+from calculator.questions.plan import PlanStep
 from calculator.questions.savings import WinterPrice
 from calculator.questions.timing import Timing, own_average, timing
 from calculator.questions.year import Year
@@ -16,7 +17,7 @@ from rates.engine.exact import Fraction, money_text, volume_text
 from rates.inputs.case import Case
 from rates.translation import localized
 
-EXTRAS = ("year", "rate_changes", "savings", "leak", "timing", "winter_price")
+EXTRAS = ("year", "rate_changes", "savings", "leak", "timing", "winter_price", "plan")
 
 
 def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
@@ -52,6 +53,8 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
         body["timing"] = _timing(dates, case) if dates else None
     if "winter_price" in extras:
         body["winter_price"] = _winter_price(answer.winter_price) if answer.winter_price else None
+    if "plan" in extras:
+        body["plan"] = list(map(_plan_step, answer.plan))
     return body
 
 
@@ -135,6 +138,18 @@ def _leak(leak: Leak) -> shapes.Leak:
         "adjusted_total": _money(leak.adjusted_total),
         "if_mended": mended
         and {"total": money_text(mended.total), "cost": money_text(mended.cost)},
+    }
+
+
+def _plan_step(step: PlanStep) -> shapes.PlanStep:
+    return {
+        "effective": step.schedule.first_day.isoformat(),
+        "status": step.schedule.status,
+        "citation": localized(step.schedule, "citation"),
+        "kind": step.bill.kind if step.bill else None,
+        "total": money_text(step.bill.total) if step.bill else None,
+        "change": _money(step.change),
+        "lacking": list(step.lacking),
     }
 
 

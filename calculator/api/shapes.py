@@ -192,6 +192,16 @@ class Timing(TypedDict):
     may_be_sooner: bool
 
 
+class PlanStep(TypedDict):
+    effective: str
+    status: str
+    citation: str
+    kind: Literal["bill", "maximum"] | None
+    total: str | None
+    change: str | None
+    lacking: list[str]
+
+
 class Estimate(TypedDict):
     utility: str
     customer: str
@@ -211,6 +221,7 @@ class Estimate(TypedDict):
     total: str
     notes: list[Note]
     doubts: list[Doubt]
+    plan: NotRequired[list[PlanStep]]
     winter_price: NotRequired[WinterPrice | None]
     check: NotRequired[Check]
     jump: NotRequired[Jump | None]

@@ -48,6 +48,11 @@ class Form:
     def ask_about_account(self) -> None:
         self.last += account_fields(self.controls, self.selection)
 
+    def fields(self) -> list[Field]:
+        """Those for the bill's figures."""
+        rows = [*self.winter.rows, self.winter.earlier] if self.winter else []
+        return [*(field for row in rows for field in row), *self.last]
+
     @property
     def asks_for_water(self) -> bool:
         return self.winter is not None or any(field.kind == "volume" for field in self.last)

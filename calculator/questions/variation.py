@@ -19,19 +19,16 @@ def varied(
 
     None where it does not hold them, or the other schedule has no such class.
     """
-    parameters = {
-        **case.parameters,
-        "customer": case.customer.slug,
-        "date": "",
-        "as_of": "",
-        **changes,
-    }
     try:
-        return read_case(
-            case.utility, parameters, day or case.usage.date, schedule or case.schedule
-        )
+        return read_under(case, schedule or case.schedule, day, **changes)
     except InvalidInput:
         return None
+
+
+def read_under(case: Case, schedule: Schedule, day: date | None = None, **changes: Value) -> Case:
+    """Raises InvalidInput."""
+    parameters = {**case.parameters, "customer": case.customer.slug, "date": "", "as_of": ""}
+    return read_case(case.utility, parameters | changes, day or case.usage.date, schedule)
 
 
 def with_class(case: Case, customer: CustomerClass, **changes: Value) -> Case | None:

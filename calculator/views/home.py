@@ -21,7 +21,7 @@ _FEWEST_SEARCHED = 9
 def home(request: HttpRequest) -> HttpResponse:
     search = query_value(request, "q").replace("\x00", "").strip()[:100]
     page = Page(request, parameters={"q": search})
-    matches = listed_utilities().only("slug", "name", "name_es", "state")
+    matches = listed_utilities().only("slug", "name", "name_es", "state", "is_sample")
     # People leave out spaces and hyphens, as in "cedarhill".
     matches = matches.annotate(run_together=Replace(Replace("name", Value(" ")), Value("-")))
     for word in search.replace(",", " ").split():
@@ -33,9 +33,10 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect(page.link(f"/{found[0].slug}/"))
     context = {
         "utilities": [
-            (page.link(f"/{row.slug}/"), localized(row, "name"), row.state)
+            (page.link(f"/{row.slug}/"), localized(row, "name"), row.state, row.is_sample)
             for row in found[:_MOST_SHOWN]
         ],
+        "has_samples": any(row.is_sample for row in found),
         "search": search,
         "searchable": search or len(found) >= _FEWEST_SEARCHED,
         "has_more": len(found) > _MOST_SHOWN,

@@ -1,6 +1,7 @@
 """One written form for each figure of a bill: the fewest digits that a pocket calculator needs."""
 
 from collections.abc import Callable, Iterator
+from operator import mul, sub, truediv
 from typing import Any, NamedTuple
 
 from rates.engine import Bill, Line, Step
@@ -13,23 +14,45 @@ from rates.wording.figures import headline_places
 _MOST_PLACES = 12
 # A result that lies on a half is never reached from the nearest digits of a recurring decimal.
 _DIRECTIONS: tuple[Rounding, ...] = ("half_up", "up", "down")
-# What a reader does with each kind of step's operands.
-_ARITHMETIC: dict[str, Callable[..., Any]] = {
-    "sum": lambda *volumes: sum(volumes, ZERO),
-    "mean": lambda volume, count: volume / count,
-    "daily": lambda volume, days: volume / days,
-    "standard_days": lambda volume, days: volume * days,
-    "bill_covers": lambda volume, covers, months: volume / covers * months,
-    "winters_mean": lambda *volumes: sum(volumes, ZERO) / len(volumes),
-    "factor": lambda volume, factor: volume * factor,
-    "actual_factor": lambda volume, factor: volume * factor,
-    "add": lambda volume, added: max(volume + added, ZERO),
-    "prorate": lambda volume, standard, days: volume / standard * days,
-    "credit": lambda use, credit: use - credit,
-    "portion": lambda top, above, _up_to: max(top - above, ZERO),
-}
 _ALL_VOLUMES = ("sum", "winters_mean", "winters_lowest", "credit")
 _COMPARISONS = ("floor", "cap", "average_cap", "new_account_cap", "below_average")
+
+
+def _added(*volumes: Fraction) -> Fraction:
+    return sum(volumes, ZERO)
+
+
+def _averaged(*volumes: Fraction) -> Fraction:
+    return _added(*volumes) / len(volumes)
+
+
+def _scaled(volume: Fraction, divisor: Fraction, times: Fraction) -> Fraction:
+    return volume / divisor * times
+
+
+def _plus_allowance(volume: Fraction, allowance: Fraction) -> Fraction:
+    return max(volume + allowance, ZERO)
+
+
+def _part_above(top: Fraction, above: Fraction, _up_to: Fraction) -> Fraction:
+    return max(top - above, ZERO)
+
+
+# What a reader does with each kind of step's operands.
+_ARITHMETIC: dict[str, Callable[..., Fraction]] = {
+    "sum": _added,
+    "mean": truediv,
+    "daily": truediv,
+    "standard_days": mul,
+    "bill_covers": _scaled,
+    "winters_mean": _averaged,
+    "factor": mul,
+    "actual_factor": mul,
+    "add": _plus_allowance,
+    "prorate": _scaled,
+    "credit": sub,
+    "portion": _part_above,
+}
 
 
 class _Sum(NamedTuple):

@@ -22,6 +22,8 @@ class WordedBill(NamedTuple):
     days: str
     dropped: bool
     remark: str
+    # The part of the remark that says why it does not count.
+    why_not: str
 
 
 class WordedLine(NamedTuple):
@@ -52,6 +54,7 @@ def worded_bills(case: Case, bill: Bill, digits: Digits) -> list[WordedBill]:
             str(entry.bill.days or ""),
             entry.fate != "kept",
             _remark(entry, entry.bill.month in case.projected, by_day),
+            _remark(entry, False, by_day),
         )
         for entry in bill.winter_bills
     ]

@@ -7,16 +7,15 @@ import pytest
 from tests.dice import Dice
 from tests.support import load
 
-ROUTES = ("", "check/", "winter/", "leak/", "new/", "rates/", "review/", "leak/request/")
+ROUTES = ("", "check/", "winter/", "leak/", "new/", "plan/", "rates/", "review/", "leak/request/")
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_page_fails_and_none_is_a_dead_end(client, db, on_day, seed):
     dice = Dice(seed)
-    load(
-        dice.utility()
-        | dice.some(leak_adjustment=dice.choice(["leave_out", "replace", "last_winter"]))
-    )
+    data, coming = dice.utility(), Dice(seed + 100).utility()["schedules"][0]
+    data["schedules"].append(coming | {"effective": "2027-03-01", "status": "proposed"})
+    load(data | dice.some(leak_adjustment=dice.choice(["leave_out", "replace", "last_winter"])))
     on_day(f"2026-{dice.randint(1, 12):02}-{dice.randint(1, 28):02}")
     typed = dice.inputs() | dice.some(date="", charge="next", moved_in="6/1/2026", last_billed="40")
     for route in ROUTES:
@@ -27,5 +26,5 @@ def test_no_page_fails_and_none_is_a_dead_end(client, db, on_day, seed):
             assert "%(" not in page
             for name in re.findall(r'<li><a href="#(\w+)"', page):
                 assert f'id="{name}"' in page, (route, name)
-            if "typed_in" in query and route in ROUTES[:5]:
+            if "typed_in" in query and route in ROUTES[:6]:
                 assert re.search('id="(answer|problems)"', page), route

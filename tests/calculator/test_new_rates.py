@@ -1,0 +1,44 @@
+"""The page for new rates, and `include=plan`."""
+
+import pytest
+
+from tests.support import bundled_file, kirby_a_dollar_more, load, text_of
+
+pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
+
+OWN = "use_dec=3000&use_jan=5000&use_feb=5000"
+
+
+def kirby_with(rule=None, **details):
+    data, coming = bundled_file("kirby"), kirby_a_dollar_more()["schedules"][0]
+    coming["classes"][0]["average"] |= rule or {}
+    data["schedules"].append(coming | {"effective": "2027-04-01", "examples": []})
+    load(data | details)
+
+
+@pytest.mark.parametrize(
+    ("details", "says"),
+    [({}, "We guess an average of 5,000 gallons"), ({"typical_use": "4330"}, "$36.66")],
+)
+def test_with_nothing_typed_it_is_for_a_typical_home(client, details, says):
+    kirby_with(**details)
+    page = text_of(client.get("/kirby/plan/"))
+    assert says in page
+    assert "Adopted +$1.00 a month from April 1, 2027" in page
+    assert "December 2025" in page
+
+
+def test_a_step_that_counts_other_bills_asks_for_them(client, estimate):
+    kirby_with({"months": ["jan", "feb", "mar"]})
+    (step,) = estimate("kirby", f"{OWN}&include=plan")["plan"]
+    assert (step["total"], step["lacking"]) == (None, ["use_mar"])
+    assert b'name="use_mar"' in client.get(f"/kirby/plan/?{OWN}").content
+    # 20.64 + 4 x 5.11, against 36.66
+    assert "+$4.42 a month" in text_of(client.get(f"/kirby/plan/?{OWN}&use_mar=5000"))
+
+
+@pytest.mark.parametrize(("today", "is_linked"), [("2027-03-31", True), ("2027-04-01", False)])
+def test_it_is_linked_only_while_something_is_coming(client, on_day, today, is_linked):
+    kirby_with()
+    on_day(today)
+    assert (b"/kirby/plan/" in client.get("/kirby/").content) == is_linked
