@@ -36,6 +36,12 @@ def utility_history(utility: models.Utility) -> list[Act]:
     return _acts(utility, [own, _history(models.Schedule).filter(utility_id=utility.pk)])
 
 
+def authors(rows: Iterable[models.Schedule]) -> dict[int, str]:
+    """Who began each, by its key. Blank for one that was loaded on the server."""
+    made = _history(models.Schedule).filter(id__in=[row.pk for row in rows], history_type="+")
+    return dict(made.values_list("id", "history_who"))
+
+
 def latest_change(schedule: models.Schedule) -> str:
     for act in schedule_history(schedule)[:1]:
         changes = "; ".join(

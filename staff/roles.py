@@ -41,6 +41,12 @@ def require(request: HttpRequest, codename: str, *, allowed: bool = True) -> Non
         raise PermissionDenied
 
 
+def may_edit(request: HttpRequest, row: Schedule) -> bool:
+    """A draft that would take the place of public rates is for publishers, as those rates are."""
+    codename = "publish_schedule" if row.corrects_id else "change_schedule"
+    return row.status == "draft" and may(request, codename)
+
+
 def own_utilities(request: HttpRequest) -> QuerySet[Utility]:
     """Every admin page reaches its rows through this."""
     if request.user.is_superuser:

@@ -1,17 +1,23 @@
 """Retakes the pictures in the docs, from a scratch site. They look best with Roboto installed."""
 
+import os
 import shutil
+import subprocess
 import tempfile
+from datetime import date
 from io import BytesIO
+from secrets import token_urlsafe
 
 from PIL import Image, ImageOps
 from playwright.sync_api import Page, sync_playwright
 
-from tools.benchmarks.harness import ROOT, serving
+from tools.benchmarks.harness import MANAGE, ROOT, serving
 
 _DOCS = ROOT / "docs"
 _BILL = "/kirby/?use_dec=3000&use_jan=5000&use_feb=5000"
 _LEAK = "/kirby/leak/?use_dec=4000&use_jan=15000&use_feb=14000"
+# Kirby's example at 4% more a year.
+_PLAN_TOTALS = ("38.11", "39.63", "41.21", "42.86", "44.58")
 _GAP, _GROUND = 24, "#cfd6df"
 
 
@@ -30,7 +36,7 @@ def save(name: str, *pictures: Image.Image) -> None:
         sheet.paste(each, (left, 0))
         left += each.width + _GAP
     framed = ImageOps.expand(sheet, _GAP, _GROUND)
-    framed.quantize(128, Image.Quantize.FASTOCTREE).save(_DOCS / name, optimize=True)
+    framed.quantize(256, Image.Quantize.MAXCOVERAGE).save(_DOCS / name, optimize=True)
 
 
 def residents_pages(page: Page) -> None:
@@ -40,11 +46,37 @@ def residents_pages(page: Page) -> None:
     save("screenshot.png", desk, picture(page, 375, 900))
 
 
+def staff_pages(page: Page, folder: str) -> None:
+    password = token_urlsafe()
+    environment = {"SEWERBILL_DATA": folder, "DJANGO_SUPERUSER_PASSWORD": password}
+    command = [*MANAGE, "createsuperuser", "--no-input", "--username=clerk", "--email="]
+    subprocess.run(command, env=os.environ | environment, check=True, capture_output=True)
+    page.set_viewport_size({"width": 1100, "height": 900})
+    page.goto("/admin/")
+    page.get_by_label("Username").fill("clerk")
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Log in").click()
+    page.locator("#utility-kirby").get_by_role("link", name="Start new rates").click()
+    typed = {"effective": f"10/1/{date.today().year + 1}", "rise": "4", "years": "5"}
+    for name, text in (typed | {"citation": "A made-up ordinance"}).items():
+        page.locator(f"[name={name}]").fill(text)
+    page.get_by_role("button", name="Make the draft").click()
+    for step, total in enumerate(_PLAN_TOTALS, start=1):
+        page.locator(f"[name=total-0-{step}]").fill(total)
+    save("staff-plan.png", picture(page, 1100, 900, "form.panel"))
+    page.get_by_role("button", name="Save and review").click()
+    page.get_by_text("Propose it instead").click()
+    page.locator("[name=hearing]").fill("No date is set yet.")
+    page.get_by_role("button", name="Propose to residents").click()
+    save("staff-home.png", picture(page, 1100, 900, "#utility-kirby"))
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(folder) as server, sync_playwright() as p:
         browser = p.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(base_url=server.url)
         residents_pages(page)
+        staff_pages(page, folder)
 
 
 if __name__ == "__main__":

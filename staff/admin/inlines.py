@@ -77,9 +77,9 @@ class ClassInline(PartInline):
                 )
             },
         ),
+        ("Limits on the bill", {"fields": (("minimum", "maximum", "cap"),)}),
         folded(
-            "Caps, minimum bill, seasons and actual use",
-            ("cap", "minimum", "maximum"),
+            "Seasons, actual use and rounding the volume",
             ("round_billed_to", "billed_rounding", "limits_per_living_unit"),
             "season",
             ("actual_factor", "credit_meter"),

@@ -9,7 +9,8 @@ from django.shortcuts import redirect
 from calculator.wording.prices import price_figure
 from rates.audit import give_reason
 from rates.models import Schedule, Utility
-from rates.storage import load_schedule, save_schedule
+from rates.ratefile.schema import PUBLIC
+from rates.storage import load_schedule
 from staff.admin.base import RatesAdmin, folded
 from staff.admin.inlines import (
     ChargeInline,
@@ -22,8 +23,9 @@ from staff.admin.inlines import (
 from staff.forms.parts import PageContext
 from staff.forms.schedule import ScheduleForm
 from staff.grids import grids
-from staff.roles import may, own_schedules, own_utilities, require
-from staff.views import editing, review, schedule
+from staff.publishing import draft_in_place_of
+from staff.roles import may, may_edit, own_schedules, own_utilities, require
+from staff.views import editing, plan, review, schedule
 from staff.views.pages import admin_page
 
 
@@ -34,6 +36,8 @@ class ScheduleAdmin(RatesAdmin):
     ordering = ("utility__name", "-effective")
     pages: ClassVar = [
         ("<int:pk>/copy/", "copy", schedule.copy),
+        ("<int:pk>/plan/", "plan", plan.grid),
+        ("<int:pk>/amend/", "amend", plan.amend),
         ("<int:pk>/review/", "review", review.review),
         ("<int:pk>/grid/<int:place>/", "grid", editing.grid),
         ("words/<int:pk>/", "words", editing.class_in_words),
@@ -51,14 +55,12 @@ class ScheduleAdmin(RatesAdmin):
 
     def has_change_permission(self, request: HttpRequest, obj: Schedule | None = None) -> bool:
         if obj and obj.status != "draft":
-            return obj.status == "published" and may(request, "publish_schedule")
-        return super().has_change_permission(request, obj)
+            return obj.status in PUBLIC and may(request, "publish_schedule")
+        return may_edit(request, obj) if obj else super().has_change_permission(request)
 
     def has_delete_permission(self, request: HttpRequest, obj: Schedule | None = None) -> bool:
         """Rates that have been public are withdrawn, and stay on the record."""
-        return (obj is None or obj.status == "draft") and super().has_delete_permission(
-            request, obj
-        )
+        return (obj is None or may_edit(request, obj)) and super().has_delete_permission(request)
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         """The utility comes first, since its unit stands beside every volume."""
@@ -84,6 +86,7 @@ class ScheduleAdmin(RatesAdmin):
             folded(
                 "Source, notes, fee table and Spanish",
                 *("source_url", "citation_es", "notes", "notes_es"),
+                *(("hearing", "hearing_es") if obj and obj.hearing else ()),
                 ("fee_table_start", "fee_table_end", "fee_table_step"),
                 "fee_table_shows",
             ),
@@ -112,13 +115,12 @@ class ScheduleAdmin(RatesAdmin):
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
         row = context["original"]
-        context["title"] = "New schedule"
+        context["title"] = "New rates"
         context["utility"] = self._page_context(request, row).utility
         context["lines"] = _lines_for_grids(row) if row else []
         if row:
-            context["title"] = (
-                "Edit the draft" if row.status == "draft" else "Correct published rates"
-            )
+            titles = {"draft": "Edit the draft", "proposed": "Amend proposed rates"}
+            context["title"] = titles.get(row.status, "Correct published rates")
         else:
             context["subtitle"] = self._page_context(request, None).utility.name
         return super().render_change_form(request, context, *args, **kwargs)
@@ -127,10 +129,10 @@ class ScheduleAdmin(RatesAdmin):
         if obj.status == "draft":
             obj.save()
             return
-        give_reason("Drafted as a correction")
-        correction = form.schedule.model_copy(update={"status": "draft"})
-        draft = Schedule(utility=obj.utility, corrects_id=obj.pk)
-        vars(request)["correction"] = save_schedule(draft, correction)
+        give_reason(
+            "Drafted as a correction" if obj.status == "published" else "Drafted as an amendment"
+        )
+        vars(request)["correction"] = draft_in_place_of(obj, form.schedule)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         if form.instance.status == "draft":

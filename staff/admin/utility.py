@@ -4,14 +4,13 @@ from typing import Any, ClassVar
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 
 from rates.models import Utility
 from rates.pictures import PICTURES, digest_of, store
 from staff.admin.base import RatesAdmin, folded
 from staff.forms.utility import UtilityForm
 from staff.roles import own_utilities
-from staff.views import accounts, utility
+from staff.views import accounts, first_day, utility
 
 
 class UtilityAdmin(RatesAdmin):
@@ -20,6 +19,8 @@ class UtilityAdmin(RatesAdmin):
     search_fields = ("name", "slug")
     pages: ClassVar = [
         ("import/", "import", utility.import_file),
+        ("samples/", "samples", first_day.samples),
+        ("<int:pk>/first-rates/", "first_rates", first_day.first_rates),
         ("<int:pk>/export/", "export", utility.export),
         ("<int:pk>/copy/", "copy", utility.copy),
         ("<int:pk>/confirm/", "confirm", utility.confirm),
@@ -91,7 +92,7 @@ class UtilityAdmin(RatesAdmin):
         counts = Counter(row.schedules.values_list("status", flat=True))
         return [
             f"Its pages at /{row.slug}/, and every link to them that residents have kept",
-            *(f"Its {status} schedules: {count}" for status, count in counts.items()),
+            *(f"Its {status} sets of rates: {count}" for status, count in counts.items()),
             "Its contact details and pictures, and the results of its account runs",
         ]
 
@@ -99,7 +100,7 @@ class UtilityAdmin(RatesAdmin):
         self, request: HttpRequest, obj: Utility, post_url_continue: Any = None
     ) -> HttpResponse:
         self.message_user(request, f"{obj} is saved. Now enter its rates.")
-        return redirect(f"{reverse('admin:rates_schedule_add')}?utility={obj.pk}")
+        return redirect("admin:rates_utility_first_rates", obj.pk)
 
     def response_post_save_change(self, request: HttpRequest, obj: Utility) -> Any:
         return redirect("admin:index")

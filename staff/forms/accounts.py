@@ -3,9 +3,11 @@
 from typing import Any
 
 from django import forms
+from django.utils.text import Truncator
 
 from rates import models
 from rates.models.utility import UNIT_CHOICES
+from staff.audit_trail import authors
 from staff.billing.mapping import LEFT_OUT, ROLES
 from staff.forms.fields import DateField
 
@@ -28,7 +30,7 @@ class AccountsForm(forms.Form):
         label="Compare with",
         required=False,
         empty_label="Nothing",
-        help_text="Each account is billed again under this schedule, which may be a draft. "
+        help_text="Each account is billed again under these rates, which may be a draft. "
         "It gives a council sheet.",
     )
     remap = forms.BooleanField(label="Show me the columns and classes first", required=False)
@@ -37,9 +39,14 @@ class AccountsForm(forms.Form):
         super().__init__(*args, **kwargs)
         compare: Any = self.fields["compare"]
         compare.queryset = utility.schedules.exclude(status="withdrawn")
-        compare.label_from_instance = lambda row: (
-            f"{row.get_status_display()}, {row.start_in_words}"
-        )
+        by = authors(compare.queryset)
+
+        def label(row: models.Schedule) -> str:
+            author = f", by {by[row.pk]}" if by.get(row.pk) else ""
+            citation = Truncator(row.citation).chars(50)
+            return f"{row.get_status_display()}, {row.start_in_words}: {citation}{author}"
+
+        compare.label_from_instance = label
 
     def clean_file(self) -> Any:
         if self.cleaned_data["file"].size > LARGEST_ACCOUNT_LIST:
@@ -60,7 +67,7 @@ class MappingForm(forms.Form):
             self.fields[role] = forms.ChoiceField(
                 label=label,
                 required=False,
-                choices=[("", "Work it out"), (_NONE, "There is none"), *headings],
+                choices=[("", "Detect it"), (_NONE, "There is none"), *headings],
                 initial=_NONE if guess == "" else guess,
             )
         units = [("", "The utility's own"), *UNIT_CHOICES.items()]

@@ -1,6 +1,7 @@
 """An example's inputs, asked for in a clerk's terms and stored as the estimate's parameters."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -18,6 +19,7 @@ _BILL = re.compile(
     r"(?P<month>bill ?\d+|[^\W\d]+)[.:, ]+(?P<use>.+?)(?:,? (?:in )?(?P<days>\S+) days?)?",
     re.IGNORECASE,
 )
+_BETWEEN_BILLS = re.compile(r"[\n/;]|,? and |(?<=\d), (?=\d+(?:[,.]\d+)*(?:,| and|$))")
 # Fields that hold one parameter each, as it was typed.
 _PLAIN = {
     "input_customer": "customer",
@@ -40,8 +42,8 @@ class ExampleForm(PartForm):
     )
     input_bills = _text(
         "Winter bills",
-        "One to a line, like “Dec 3,000”. Where days matter, like “Nov 13,345 in 30 days”. "
-        "Where dates pick the bills, like “Bill 1: 3,000”.",
+        "Like “4,000 / 5,000 / 6,000”, or one to a line, like “Dec 3,000”. Where days matter, like "
+        "“Nov 13,345 in 30 days”. Where dates pick the bills, like “Bill 1: 3,000”.",
         forms.Textarea,
     )
     input_average = _text("Or a known average", "Where the example starts from the average itself.")
@@ -77,19 +79,8 @@ class ExampleForm(PartForm):
         return [field for field in self.visible_fields() if field.name not in common]
 
     def clean_input_bills(self) -> dict[str, str]:
-        inputs: dict[str, str] = {}
-        for line in filter(None, map(str.strip, self.cleaned_data["input_bills"].splitlines())):
-            bill = _BILL.fullmatch(line[:200])
-            month = _slot(bill["month"].lower()) if bill else None
-            if not bill or not month:
-                message = (
-                    f"Write “{line}” as a month and its use, like Dec 3,000, or Bill 1: 3,000."
-                )
-                raise forms.ValidationError(message)
-            if f"use_{month}" in inputs:
-                raise forms.ValidationError(f"{bill['month']} is given twice.")
-            inputs |= {f"use_{month}": bill["use"], f"days_{month}": bill["days"]}
-        return inputs
+        slots = self.page_context.winter_slots(self.cleaned_data.get("input_customer", ""))
+        return winter_inputs(self.cleaned_data["input_bills"], slots)
 
     def clean_input_more(self) -> dict[str, str]:
         inputs = {}
@@ -128,6 +119,35 @@ class ExampleForm(PartForm):
             super().refuse(place, message)
 
 
+def winter_inputs(text: str, slots: Sequence[str]) -> dict[str, str]:
+    """Bills that name no month are taken in the order of `slots`."""
+    entries = list(filter(None, map(str.strip, _BETWEEN_BILLS.split(text))))
+    if entries and all(entry[0].isdigit() for entry in entries):
+        if len(entries) != len(slots):
+            raise forms.ValidationError(
+                f"That is {len(entries)} bills, and {len(slots)} count. Give each that counts, or "
+                "write its month before it, like Dec 3,000."
+            )
+        entries = [
+            f"{_slot_word(slot)} {entry}" for slot, entry in zip(slots, entries, strict=True)
+        ]
+    inputs: dict[str, str] = {}
+    for entry in entries:
+        bill = _BILL.fullmatch(entry[:200])
+        month = _slot(bill["month"].lower()) if bill else None
+        if not bill or not month:
+            message = f"Write “{entry}” as a month and its use, like Dec 3,000, or Bill 1: 3,000."
+            raise forms.ValidationError(message)
+        if f"use_{month}" in inputs:
+            raise forms.ValidationError(f"{bill['month']} is given twice.")
+        inputs |= {f"use_{month}": bill["use"], f"days_{month}": bill["days"]}
+    return {name: value for name, value in inputs.items() if value}
+
+
+def _slot_word(slot: str) -> str:
+    return f"Bill {slot}:" if slot.isdigit() else slot.capitalize()
+
+
 def _slot(word: str) -> str | None:
     if word in MONTH_WORDS:
         return MONTHS[MONTH_WORDS[word] - 1]
@@ -143,8 +163,7 @@ def _as_fields(stored: dict[str, str]) -> dict[str, Any]:
     for month in (*months, *numbers):
         use, days = inputs.pop(f"use_{month}"), inputs.pop(f"days_{month}", "")
         use = f"{int(use):,}" if use.isdecimal() else use
-        name = f"Bill {month}:" if month.isdigit() else month.capitalize()
-        bills.append(f"{name} {use}" + (f" in {days} days" if days else ""))
+        bills.append(f"{_slot_word(month)} {use}" + (f" in {days} days" if days else ""))
     fields: dict[str, Any] = {name: inputs.pop(parameter, "") for name, parameter in _PLAIN.items()}
     fields["input_new"] = inputs.pop("account", "") == "new"
     fields["input_bills"] = "\r\n".join(bills)

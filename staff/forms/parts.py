@@ -28,6 +28,7 @@ class PageContext:
     # The slug and name of each class that is saved.
     classes: list[tuple[str, str]]
     choices: list[models.Choice]
+    schedule: models.Schedule | None = None
     formsets: dict[str, "PartFormSet"] = field(default_factory=dict)
 
     @classmethod
@@ -35,7 +36,18 @@ class PageContext:
         if schedule is None:
             return cls(utility, [], [])
         classes = list(schedule.classes.values_list("slug", "name"))
-        return cls(utility, classes, list(schedule.choices.all()))
+        return cls(utility, classes, list(schedule.choices.all()), schedule)
+
+    def winter_slots(self, slug: str) -> list[str]:
+        """The bills that count for that class, or for the first, as the page now has it."""
+        rows = list(self.schedule.classes.all()) if self.schedule else []
+        if (typed := self.formsets.get("classes")) and typed.is_valid():
+            rows = [form.instance for form in typed.kept_forms()]
+        for row in rows:
+            if slug in ("", row.slug):
+                numbers = range(1, (row.average_window_bills or 0) + 1)
+                return list(row.average_months) or list(map(str, numbers))
+        return []
 
 
 class PartFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]

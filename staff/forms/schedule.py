@@ -15,6 +15,9 @@ from staff.forms.base import Guarded, RuleForm, reason_field
 from staff.forms.fields import DateField, RiseField
 from staff.forms.parts import PageContext
 from staff.grids import gridded_rows
+from staff.review.round import Round
+
+MOST_STEPS = 10
 
 
 class ScheduleForm(Guarded, RuleForm):
@@ -32,7 +35,7 @@ class ScheduleForm(Guarded, RuleForm):
         if self.instance.pk and self.is_stale(self.instance.revision):
             self.add_error(
                 None,
-                f"Nothing was saved: this schedule changed while you had it open. "
+                f"Nothing was saved: these rates changed while you had them open. "
                 f"{latest_change(self.instance)} Open it afresh to keep that, or save again to put "
                 "what you see here in its place.",
             )
@@ -98,10 +101,68 @@ class CopyForm(forms.Form):
         help_text="Such as 4. Each is rounded to the places that it has now, and you can then "
         "correct it. Percentages and credits stay as they are. Blank changes nothing.",
     )
+    years = forms.IntegerField(
+        label="Years in the plan",
+        required=False,
+        min_value=1,
+        max_value=MOST_STEPS,
+        help_text="For an ordinance that raises prices in several yearly steps, such as 5. You can "
+        "then change each year's percentage, date and prices. Blank means one.",
+    )
 
 
 class PublishForm(Guarded):
     reason = reason_field("Kept in the history, such as “Adopted by the council on March 3”.")
+    hearing = forms.CharField(
+        label="Public hearing",
+        required=False,
+        max_length=5000,
+        help_text="When and where it is, and how to comment. Residents see it beside the proposal.",
+        widget=forms.Textarea({"rows": 2}),
+    )
+    hearing_es = forms.CharField(
+        label="Public hearing in Spanish",
+        required=False,
+        max_length=5000,
+        help_text="Blank shows the English.",
+        widget=forms.Textarea({"rows": 2}),
+    )
+    citation = forms.CharField(
+        label="Ordinance, as adopted",
+        required=False,
+        max_length=5000,
+        help_text="Shown under every bill.",
+        widget=forms.TextInput({"class": "long"}),
+    )
+
+    def __init__(self, data: Any, round_: Round, action: str) -> None:
+        self.first = first = round_.schedules[0]
+        initial = {key: getattr(first, key) for key in ("hearing", "hearing_es", "citation")}
+        super().__init__(data, initial=initial | {"seen_revision": round_.revision})
+        self.is_proposing = action == "propose"
+        self.fields["reason"].required = action == "publish" and round_.corrects
+        self.fields["hearing"].required = self.is_proposing
+        message = "Say when it will be heard, or that no date is set yet."
+        self.fields["hearing"].error_messages["required"] = message
+
+    @property
+    def changes(self) -> dict[str, str]:
+        """To make in every step, as it goes public."""
+        typed = self.cleaned_data
+        if self.is_proposing:
+            return {"hearing": typed["hearing"], "hearing_es": typed["hearing_es"]}
+        if typed["citation"] in ("", self.first.citation):
+            return {}
+        return {"citation": typed["citation"], "citation_es": ""}
+
+    def clean(self) -> dict[str, Any] | None:
+        try:
+            if not self.errors:
+                Schedule.model_validate(self.first.model_dump(mode="json") | self.changes)
+        except ValidationError as error:
+            for place, message in problems(error, Schedule):
+                self.add_error(str(place[0]), message)
+        return super().clean()
 
 
 class WithdrawForm(Guarded):

@@ -1,5 +1,6 @@
 import re
 from base64 import b64decode, b64encode
+from datetime import date
 from functools import partial
 from typing import Any
 from zoneinfo import available_timezones
@@ -29,7 +30,7 @@ _US_ZONES = {
 
 
 class NamedForm(RuleForm):
-    """A utility's short name follows from its name, unless one is typed."""
+    """A utility's name in addresses follows from its name, unless one is typed."""
 
     rule = Profile
 
@@ -71,6 +72,12 @@ class UtilityForm(Guarded, NamedForm):
         self.type_by_kind(self.instance.unit)
         self.retype(LinesField, "embed_origins")
 
+    def clean_confirmed(self) -> date | None:
+        day: date | None = self.cleaned_data["confirmed"]
+        if day and day > today_at(self.instance):
+            raise forms.ValidationError("That day has not come yet. Enter today or an earlier day.")
+        return day
+
     def clean_logo(self) -> bytes | None:
         return self._picture("logo")
 
@@ -105,7 +112,7 @@ class UtilityForm(Guarded, NamedForm):
         profile = Profile.model_validate(keys_of(self.instance))
         for schedule in stored.schedules:
             for _place, message in schedule.misfits(profile.billing):
-                self.add_error("billing", f"{message} Change that schedule first.")
+                self.add_error("billing", f"{message} Change those rates first.")
         proposed = stored.having(*stored.schedules, profile=profile)
         self.insist_on(concerns(stored, proposed, today_at(stored)))
 
@@ -119,11 +126,15 @@ class NewUtilityForm(NamedForm):
 
 
 class ImportForm(Guarded):
-    file = forms.FileField(label="Rate file", required=False, help_text="A .json file, up to 2 MB.")
+    file = forms.FileField(
+        label="File",
+        required=False,
+        help_text="A .json file that was downloaded from Sewerbill, up to 2 MB.",
+    )
     # A browser does not send a file twice, so the file rides here while its warnings are read.
     held_file = forms.CharField(widget=forms.HiddenInput, required=False)
     replace = forms.BooleanField(
         label="Replace the utility if it is already here",
-        help_text="All of its schedules, drafts too, give way to those in the file.",
+        help_text="All of its rates, drafts too, give way to those in the file.",
         required=False,
     )

@@ -13,7 +13,8 @@ from rates import models
 from rates.engine.exact import Fraction
 from rates.engine.fields import Kind
 from rates.engine.units import MONTHS, Unit
-from rates.inputs.dates import long_date
+from rates.inputs.dates import long_date, slot_name
+from rates.inputs.names import SLOTS
 from rates.ratefile.schema import Schedule
 from rates.rows import PARTS, column_kinds, column_values
 from rates.storage import IDENTITY
@@ -95,15 +96,25 @@ def _shown(column: Any, row: Values, unit: Unit) -> str:
         return str(dict(column.choices).get(value, value))
     if isinstance(value, Decimal):
         return _figure(column_kinds(column.model)[column.name], Fraction(value), row, unit)
+    if column_kinds(column.model).get(column.name) == "day_of_year":
+        return figures.day_and_month(date.fromisoformat(f"2001-{value}"))
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, date):
         return long_date(value)
     if isinstance(value, dict):
-        return ", ".join(f"{name} = {_entry(typed)}" for name, typed in value.items())
+        return ", ".join(f"{_input_name(name)} {_entry(typed)}" for name, typed in value.items())
     if isinstance(value, list):
         return ", ".join(map(_entry, value))
     return str(value)
+
+
+def _input_name(name: str) -> str:
+    """As "January use:" for use_jan."""
+    figure, _line, slot = name.partition("_")
+    if figure in ("use", "days") and slot in SLOTS:
+        return f"{capfirst(slot_name(slot))} bill's {figure}:"
+    return f"{name.replace('_', ' ')}:"
 
 
 def _entry(entry: Any) -> str:

@@ -17,6 +17,11 @@ class Concern(NamedTuple):
         return [f"{label} {words}" for label, words in labelled if words]
 
     @property
+    def rule(self) -> tuple[str, str, str]:
+        """What it is about, whatever that does to a bill."""
+        return self.text, self.old, self.new
+
+    @property
     def key(self) -> str:
         """A tick counts only for the very words that stood beside it."""
         return sha256(str(self).encode()).hexdigest()[:16]

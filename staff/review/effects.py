@@ -53,8 +53,8 @@ class ClassEffects(NamedTuple):
         for effect in self.effects[:3]:
             for kind, total in (("old", effect.old), ("new", effect.new)):
                 if total is not None:
-                    label = f"{effect.level} {kind}" if effect.old is not None else effect.level
-                    columns.append(Column(total, kind, label, figures.dollars(total)))
+                    note = "" if effect.old is None else kind
+                    columns.append(Column(total, kind, effect.level, figures.dollars(total), note))
         return bar_chart(columns)
 
 

@@ -2,8 +2,13 @@
 
 from typing import NamedTuple
 
+from rates.engine.exact import CENT
 from rates.examples import Outcome, run_examples
 from rates.ratefile.schema import Schedule, Utility
+from rates.wording.figures import dollars
+from staff.review.concern import Concern
+
+_LARGEST_MISPRINT = 5 * CENT
 
 
 class ExampleCheck(NamedTuple):
@@ -21,7 +26,7 @@ class ExampleCheck(NamedTuple):
 def example_checks(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
     earlier = {
         (example.total, example.average)
-        for other in utility.published
+        for other in (*utility.published, *utility.proposed)
         if other != schedule
         for example in other.examples
     }
@@ -30,3 +35,16 @@ def example_checks(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
         is_copied = (outcome.example.total, outcome.example.average) in earlier
         checks.append(ExampleCheck(outcome, bool(outcome.failure and outcome.bill and is_copied)))
     return checks
+
+
+def large_misprints(schedule: Schedule) -> list[Concern]:
+    """A notice's own slip is a few cents. More suggests that the rates were entered wrongly."""
+    return [
+        Concern(
+            f"The notice prints {dollars(example.printed)} for “{example.title}”, and these rates "
+            f"give {dollars(example.total)}. That is too far apart for rounding."
+        )
+        for example in schedule.examples
+        if example.printed is not None and example.total is not None
+        if abs(example.printed - example.total) > _LARGEST_MISPRINT
+    ]

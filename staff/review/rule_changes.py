@@ -3,13 +3,13 @@
 It walks the rules' own fields, so a key that is added later is guarded unless it is listed here.
 """
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Iterator
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from calculator.wording.prices import chosen_words, price_words
+from calculator.wording.prices import price_words
 from calculator.wording.rules import class_sentences
 from rates import models
 from rates.engine import Charge, CustomerClass
@@ -21,10 +21,9 @@ from rates.rows import column_values
 from rates.wording.figures import dollars, number
 from staff.review.changes import row_changes
 from staff.review.concern import Concern
+from staff.review.pairing import charge_name, charge_pairs, payers_of, shape_of, without_wording
 from staff.review.probes import most_changed_bill
 
-# With their `_es` twins, the keys that change no amount.
-WORDING = ("name", "label", "hint", "in_thousands", "thousands_name")
 _LARGEST_RISE = Fraction(15, 100)
 _WIDEST_SPREAD = Fraction(10, 100)
 
@@ -53,17 +52,6 @@ def rule_concerns(utility: Profile, old: Rules, new: Rules) -> list[Concern]:
     ]
 
 
-def without_wording(value: Any) -> Any:
-    """Of a rule's dump."""
-    if isinstance(value, dict):
-        return {
-            key: inner if key == "when" else without_wording(inner)
-            for key, inner in value.items()
-            if key.removesuffix("_es") not in WORDING
-        }
-    return list(map(without_wording, value)) if isinstance(value, list | tuple) else value
-
-
 def _flat(keys: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in keys.items():
@@ -84,19 +72,6 @@ def _with(customer: CustomerClass, changes: dict[str, Any]) -> CustomerClass | N
         return CustomerClass.model_validate(keys)
     except ValidationError:
         return None
-
-
-def _shape(charge: Charge) -> str:
-    return str(without_wording(charge.model_dump(mode="json", exclude={"price"})))
-
-
-# Tried in turn, to tell which new charge each old one became.
-_SAME_CHARGE: tuple[Callable[[Charge], Hashable], ...] = (
-    lambda charge: (charge.label, _shape(charge)),
-    lambda charge: (charge.label, charge.classes, str(charge.when)),
-    _shape,
-    attrgetter("label"),
-)
 
 
 class _Comparison:
@@ -169,14 +144,14 @@ class _Comparison:
 
     def charges(self) -> Iterator[Concern]:
         olds, news = self.old.charges, self.new.charges
-        became = self._pairs()
+        became = charge_pairs(olds, news)
         for place, before in enumerate(olds):
             after = news[became[place]] if place in became else None
             rules = self._charging(*olds[:place], *filter(None, [after]), *olds[place + 1 :])
-            name, was = self._name(before, self.old), price_words(before, self.utility)
+            name, was = charge_name(before, self.old), price_words(before, self.utility)
             if after is None:
                 yield self._concern(f"{name} is gone.", was, "", rules)
-            elif _shape(after) != _shape(before):
+            elif shape_of(after) != shape_of(before):
                 was, now = self._whole(before, self.old), self._whole(after, self.new)
                 yield self._concern(f"{name} is charged differently.", was, now, rules)
             elif after.price != before.price:
@@ -186,7 +161,7 @@ class _Comparison:
             if place not in became.values():
                 rules = self._charging(*olds[:place], after, *olds[place:])
                 now = self._whole(after, self.new)
-                yield self._concern(f"{self._name(after, self.new)} is new.", "", now, rules)
+                yield self._concern(f"{charge_name(after, self.new)} is new.", "", now, rules)
         order = [became[place] for place in sorted(became)]
         if order != sorted(order):
             was, now = (", ".join(dict.fromkeys(c.label for c in each)) for each in (olds, news))
@@ -197,32 +172,8 @@ class _Comparison:
         choices = (*self.old.choices, *(c for c in self.new.choices if c.slug not in slugs))
         return self.old.model_copy(update={"charges": charges, "choices": choices})
 
-    def _pairs(self) -> dict[int, int]:
-        became: dict[int, int] = {}
-        for same in _SAME_CHARGE:
-            spare: dict[Hashable, list[int]] = {}
-            for place, charge in enumerate(self.new.charges):
-                if place not in became.values():
-                    spare.setdefault(same(charge), []).append(place)
-            for place, charge in enumerate(self.old.charges):
-                if place not in became and (found := spare.get(same(charge))):
-                    became[place] = found.pop(0)
-        return became
-
-    @staticmethod
-    def _payers(charge: Charge, rules: Rules) -> str:
-        names = [customer.name for customer in rules.classes if customer.slug in charge.classes]
-        for choice in rules.choices:
-            options = charge.when.get(choice.slug, ())
-            names.append(" or ".join(chosen_words([choice], {choice.slug: o}) for o in options))
-        return ", ".join(filter(None, names))
-
-    def _name(self, charge: Charge, rules: Rules) -> str:
-        payers = self._payers(charge, rules)
-        return f"“{charge.label}”" + (f" ({payers})" if payers else "")
-
     def _whole(self, charge: Charge, rules: Rules) -> str:
-        payers = self._payers(charge, rules) or "every account"
+        payers = payers_of(charge, rules) or "every account"
         return f"{price_words(charge, self.utility)}; paid by: {payers}."
 
     def others(self) -> Iterator[Concern]:

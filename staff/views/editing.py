@@ -18,7 +18,7 @@ from rates.storage import load_schedule, save_schedule
 from staff.forms.grid import GridForm
 from staff.forms.parts import ClassForm, PageContext
 from staff.grids import grids
-from staff.roles import own_utility, require
+from staff.roles import may_edit, own_utility, require
 from staff.views.pages import admin_page, on_schedule, posted
 
 _WholeClassForm: Any = modelform_factory(
@@ -28,7 +28,7 @@ _WholeClassForm: Any = modelform_factory(
 
 @on_schedule
 def grid(request: HttpRequest, row: models.Schedule, place: int) -> HttpResponse:
-    require(request, "change_schedule", allowed=row.status == "draft")
+    require(request, "change_schedule", allowed=may_edit(request, row))
     schedule = load_schedule(row)
     if place >= len(schedule.charges):
         raise Http404

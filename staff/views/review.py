@@ -1,5 +1,6 @@
-"""The page on which a draft is checked and published. Other schedules show it without the forms."""
+"""The page on which rates are checked, and then proposed or published, all steps or none."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -11,17 +12,18 @@ from calculator.wording.rules import worded_class
 from calculator.wording.summary import schedule_dates
 from rates import models
 from rates.audit import give_reason
-from rates.catalog import today_at
-from rates.storage import load_schedule, save_schedule, utility_of
+from rates.calendar import months_between
+from rates.inputs.dates import long_date
 from staff.audit_trail import latest_change
 from staff.forms.example import ExampleForm
 from staff.forms.parts import PageContext, PartFormSet
 from staff.forms.schedule import PublishForm
+from staff.publishing import carry_forward, catch_up, make_public
 from staff.review.changes import schedule_changes
 from staff.review.effects import effects_on_bills
-from staff.review.examples import example_checks
-from staff.review.guard import baseline, concerns, date_clash
-from staff.roles import may, require
+from staff.review.round import Round
+from staff.review.table import side_by_side
+from staff.roles import may, may_edit, require
 from staff.views.pages import admin_page, on_schedule, posted
 
 _ExampleFormSet: Any = inlineformset_factory(
@@ -35,119 +37,172 @@ _ExampleFormSet: Any = inlineformset_factory(
 )
 
 
-class Review:
-    def __init__(self, row: models.Schedule) -> None:
-        self.utility = stored = utility_of(row.utility)
-        self.new = new = load_schedule(row)
-        today = today_at(stored)
-        self.corrected = (
-            row.corrects if row.corrects and row.corrects.status == "published" else None
-        )
-        replaced = load_schedule(self.corrected) if self.corrected else None
-        others = [other for other in stored.published if other not in (replaced, new)]
-        proposed = stored.having(*others).publishing(new)
-        self.old = baseline(proposed, new, replaced, today)
-        if row.status == "published" and self.old and self.old.first_day > new.first_day:
-            self.old = None
-        self.old_dates = schedule_dates(stored, self.old) if self.old else ""
-        self.last_day = proposed.last_day_of(new)
-        self.checks = example_checks(stored, new)
-        self.blocks = [
-            f"The example “{check.outcome.example.title}” fails. {check.failure}"
-            for check in self.checks
-            if check.failure
-        ]
-        self.concerns = []
-        if row.status == "draft" and (clash := date_clash(others, new)):
-            self.blocks.append(clash)
-        elif row.status == "draft":
-            self.concerns = concerns(stored, proposed, today)
-
-    def context(self) -> dict[str, Any]:
-        utility, old, new = self.utility, self.old, self.new
-        return {
-            "review": self,
-            "changes": schedule_changes(old, new, utility.unit) if old else [],
-            "classes": [worded_class(utility, new, customer) for customer in new.classes],
-            "effects": effects_on_bills(utility, old, new),
-            "has_started": new.first_day <= today_at(utility),
-            "last_day": self.last_day,
-        }
-
-
 @on_schedule
 def review(request: HttpRequest, row: models.Schedule) -> HttpResponse:
-    is_draft = row.status == "draft"
-    data = posted(request) if is_draft else None
-    is_publishing = "publish" in request.POST
-    if request.method == "POST":
-        require(
-            request, "publish_schedule" if is_publishing else "change_schedule", allowed=is_draft
-        )
-    examples = _examples(row, data)
-    form = PublishForm(data, initial={"seen_revision": row.revision})
-    form.fields["reason"].required = is_publishing and row.corrects is not None
-    if data is not None and form.is_valid():
-        if form.is_stale(row.revision):
-            form.add_error(
-                None,
-                "Nothing was saved: this draft changed while you had it open. "
-                f"{latest_change(row)} Read the review again.",
-            )
-        elif examples.is_valid():
-            give_reason("Brought the examples up to date")
-            examples.save()
-            if not is_publishing:
-                messages.success(request, "The examples are saved and checked again.")
-                return redirect("admin:rates_schedule_review", row.pk)
-            if _publish(row, form):
-                messages.success(
-                    request,
-                    f"Corrected: {row}. Residents see it now."
-                    if row.corrects
-                    else f"Published: {row}.",
-                )
-                return redirect("admin:index")
-            form.resend(seen_revision=row.revision)
-            examples = _examples(row, None)
-        else:
+    round_ = Round(row)
+    action = next((name for name in ("publish", "propose") if name in request.POST), "")
+    if request.method == "POST" and action:
+        require(request, "publish_schedule", allowed=action in _actions(round_))
+    elif request.method == "POST":
+        require(request, "change_schedule", allowed=_is_editable(request, round_))
+    form = PublishForm(posted(request), round_=round_, action=action)
+    # A plan's totals are typed on its own page.
+    edits_examples = row.status == "draft" and len(round_.steps) == 1
+    examples = _examples(row, posted(request) if edits_examples else None)
+    if form.is_valid():
+        if form.is_stale(round_.revision):
+            changed = f"Nothing was saved: this changed while you had it open. {latest_change(row)}"
+            form.add_error(None, f"{changed} Read the review again.")
+        elif edits_examples and not examples.is_valid():
             form.add_error(None, "Nothing was saved. Correct the example below.")
-    found = Review(row)
-    form.concerns = found.concerns
-    checks = dict(zip(row.examples.values_list("pk", flat=True), found.checks, strict=True))
-    return admin_page(
-        request,
-        "review",
-        "Review and publish" if is_draft else f"{row.get_status_display()} schedule",
-        schedule=row,
-        form=form,
-        examples=examples,
-        example_rows=[(entry, checks.get(entry.instance.pk)) for entry in examples.forms],
-        read_only=not may(request, "publish_schedule"),
-        may_edit=is_draft and may(request, "change_schedule"),
-        **found.context(),
-    )
+        else:
+            if edits_examples:
+                give_reason("Brought the examples up to date")
+                examples.save()
+            round_ = Round(row)
+            if response := _act(request, round_, form, action):
+                return response
+            form.resend(seen_revision=round_.revision)
+            examples = _examples(row, None)
+    return _page(request, round_, form, examples)
+
+
+def _actions(round_: Round) -> tuple[str, ...]:
+    if round_.row.status == "proposed" or (round_.row.status == "draft" and round_.corrects):
+        return ("publish",)
+    if round_.row.status != "draft":
+        return ()
+    if round_.amends:
+        return ("propose",)
+    return ("publish", "propose") if round_.stored.published else ("publish",)
+
+
+def _is_editable(request: HttpRequest, round_: Round) -> bool:
+    return all(may_edit(request, step.row) for step in round_.steps)
 
 
 def _examples(row: models.Schedule, data: Any) -> Any:
     return _ExampleFormSet(data, instance=row, page_context=PageContext.of(row.utility, row))
 
 
-def _publish(row: models.Schedule, form: PublishForm) -> bool:
-    found = Review(row)
-    for block in found.blocks:
-        form.add_error(None, f"Not published. {block}")
-    if not found.blocks:
-        form.insist_on(found.concerns)
+def _act(
+    request: HttpRequest, round_: Round, form: PublishForm, action: str
+) -> HttpResponse | None:
+    """None where something stands in the way, which the form then says."""
+    row = round_.row
+    if not action:
+        messages.success(request, _tidy(request, round_))
+        return redirect("admin:rates_schedule_review", row.pk)
+    is_proposing = action == "propose"
+    for block in round_.blocks(proposing=is_proposing):
+        form.add_error(None, f"Not {'proposed' if is_proposing else 'published'}. {block}")
+    if not form.errors:
+        form.insist_on(round_.proposal_concerns if is_proposing else round_.concerns)
     if form.errors:
-        return False
-    give_reason(form.cleaned_data["reason"] or "Published")
-    if found.corrected:
-        save_schedule(found.corrected, found.new.model_copy(update={"status": "published"}))
-        row.delete()
-        return True
-    row.utility.confirmed = today_at(row.utility)
-    row.utility.save(update_fields=["confirmed"])
-    row.status, row.corrects = "published", None
-    row.save()
-    return True
+        return None
+    done, seen = _done(round_, is_proposing)
+    give_reason(f"{done}: {form.cleaned_data['reason']}".removesuffix(": "))
+    what = str(row) if len(round_.steps) == 1 else f"{row.utility}, {len(round_.steps)} steps"
+    make_public(round_, "proposed" if is_proposing else "published", **form.changes)
+    messages.success(request, f"{done}: {what}. {seen}".strip())
+    return redirect("admin:index")
+
+
+def _tidy(request: HttpRequest, round_: Round) -> str:
+    if "carry" in request.POST:
+        give_reason("Carried a change forward")
+        carry_forward(round_)
+        return "The later rates have this change too. All are published together."
+    if "catch_up" in request.POST:
+        give_reason("Took in a later change")
+        catch_up(round_)
+        return "This draft now has that change too. Read what it changes again."
+    return "The examples are saved and checked again."
+
+
+def _done(round_: Round, is_proposing: bool) -> tuple[str, str]:
+    if is_proposing:
+        seen = "Residents see it on the page for new rates. No bill uses it."
+        return "Amended" if round_.amends else "Proposed", seen
+    if round_.corrects:
+        return "Corrected", "Residents see it now."
+    return "Adopted" if round_.row.status == "proposed" else "Published", ""
+
+
+def _page(request: HttpRequest, round_: Round, form: PublishForm, examples: Any) -> HttpResponse:
+    row, actions = round_.row, _actions(round_)
+    blocks = round_.blocks(proposing=round_.amends) if round_.is_open else []
+    if round_.is_open and not form.concerns and not any("already start" in b for b in blocks):
+        form.concerns = round_.concerns
+    context = {
+        "schedule": row,
+        "round": round_,
+        "form": form,
+        "actions": actions,
+        "blocks": blocks,
+        "is_stale": any(step.is_stale for step in round_.steps),
+        "carries": round_.carries(),
+        "starts": _when(round_.schedules[0].effective, round_.today),
+        "has_started": round_.schedules[0].first_day <= round_.today,
+        "last_day": round_.timeline.last_day_of(round_.schedules[-1]),
+        "read_only": not may(request, "publish_schedule"),
+        "may_edit": _is_editable(request, round_),
+    }
+    title = {"draft": "Review and publish", "proposed": "Proposed rates"}.get(row.status)
+    title = title or f"{row.get_status_display()} rates"
+    if len(round_.steps) > 1:
+        return admin_page(request, "review_plan", title, **context, **_plan(round_))
+    return admin_page(request, "review", title, **context, **_one_step(round_, examples))
+
+
+def _when(first_day: date | None, today: date) -> str:
+    """Both ways, so that a slip in the year, or a day taken for a month, shows."""
+    if first_day is None:
+        return ""
+    months = months_between(today, first_day) - (first_day.day < today.day)
+    distance = (
+        f"{months} months from now" if months > 1 else f"{(first_day - today).days} days from now"
+    )
+    if first_day <= today:
+        distance = "today" if first_day == today else "already begun"
+    return f"from {long_date(first_day)} ({distance})"
+
+
+def _one_step(round_: Round, examples: Any) -> dict[str, Any]:
+    (step,), utility = round_.steps, round_.stored
+    old, new = round_.old(step), step.schedule
+    checks = dict(
+        zip(step.row.examples.values_list("pk", flat=True), round_.checks(step), strict=True)
+    )
+    return {
+        "old": old,
+        "new": new,
+        "old_dates": schedule_dates(utility, old) if old else "",
+        "changes": schedule_changes(old, new, utility.unit) if old else [],
+        "classes": [worded_class(utility, new, customer) for customer in new.classes],
+        "effects": effects_on_bills(utility, old, new),
+        "examples": examples,
+        "example_rows": [(entry, checks.get(entry.instance.pk)) for entry in examples.forms],
+    }
+
+
+def _plan(round_: Round) -> dict[str, Any]:
+    utility, steps = round_.stored, round_.steps
+    old = round_.old(steps[0])
+    changes = []
+    for step in steps:
+        if base := round_.old(step):
+            found = schedule_changes(base, step.schedule, utility.unit)
+            shown_above = ("Price", "First day") if step.replaced is None else ()
+            rest = [
+                c
+                for c in found
+                if c.label not in shown_above and not c.subject.startswith("Example")
+            ]
+            changes += [(step.row, rest)] if rest else []
+    return {
+        "old": old,
+        "table": side_by_side(utility, [*filter(None, [old]), *round_.schedules]),
+        "checks": [round_.checks(step) for step in steps],
+        "other_changes": changes,
+    }

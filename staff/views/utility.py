@@ -43,6 +43,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
         row = own_utility(request, pk)
         row.confirmed = today_at(row)
         row.save(update_fields=["confirmed"])
+        row.stop_being_a_sample()
     messages.success(request, f"The rates of {row} are confirmed as of today.")
     return redirect("admin:index")
 
@@ -107,13 +108,13 @@ def import_file(request: HttpRequest) -> HttpResponse:
             if row:
                 messages.success(request, f"Imported {row}.")
                 return redirect("admin:index")
-    return admin_page(request, "import", "Import a rate file", form=form)
+    return admin_page(request, "import", "Load a utility from a file", form=form)
 
 
 def _import(request: HttpRequest, form: ImportForm) -> models.Utility | None:
     file, held = form.cleaned_data["file"], form.cleaned_data["held_file"]
     if not file and not held:
-        raise RateFileError("Choose a rate file.")
+        raise RateFileError("Choose a file.")
     form.resend(held_file="")
     utility = checked_rate_file(file.read(LARGEST_FILE + 1) if file else held.encode())
     form.resend(held_file=write_rate_file(utility).decode())
@@ -121,7 +122,7 @@ def _import(request: HttpRequest, form: ImportForm) -> models.Utility | None:
     form.insist_on(import_concerns(stored, utility, today_at(utility)))
     if form.errors:
         return None
-    row = import_utility(utility, "Imported from a rate file", replace=True, user=request.user)
+    row = import_utility(utility, "Loaded from a file", replace=True, user=request.user)
     join_staff(request, row)
     return row
 

@@ -2,6 +2,7 @@
 
 from urllib.parse import parse_qsl
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 
@@ -42,3 +43,12 @@ def calculate(page, query, total):
 
 def step_results(page):
     return [cell.split()[0] for cell in page.locator("#bill .steps b").all_inner_texts()]
+
+
+def faults_of(page):
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    results = Axe().run(page)
+    faults = [results.generate_report()] if results.violations_count else []
+    if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
+        faults.append("scrolls sideways")
+    return [f"{page.url}: {fault}" for fault in faults]

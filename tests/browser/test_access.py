@@ -3,11 +3,10 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
 from rates.models import Utility
 from tests import exports, histories
-from tests.browser.actions import follow, press
+from tests.browser.actions import faults_of, follow, press
 from tests.staff.forms import published
 from tests.support import CEDAR_HILL, CEDAR_HILL_READINGS, CEDARBURG, GARLAND, KIRBY
 from tests.tables import delimited
@@ -33,15 +32,6 @@ PAGES = [
     "/garland/rates/?",
     "/cedar-hill/history/?",
 ]
-
-
-def faults_of(page):
-    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
-    results = Axe().run(page)
-    faults = [results.generate_report()] if results.violations_count else []
-    if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
-        faults.append("scrolls sideways")
-    return [f"{page.url}: {fault}" for fault in faults]
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

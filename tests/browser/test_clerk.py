@@ -14,6 +14,10 @@ def expect_total(page, address, total):
 NEXT_YEAR = date.today().year + 1
 
 
+def publish(clerk):
+    clerk.locator("[name=publish]").click()
+
+
 def tick_warnings(clerk):
     clerk.locator("#publish").wait_for()
     for box in clerk.locator("#warnings input").all():
@@ -43,11 +47,11 @@ def test_next_years_kirby_rates_from_copy_to_publish(clerk, page):
     expect_total(page, bill_of(f"{NEXT_YEAR}-04-01"), "$36.66")
 
     follow(clerk, "Back to the draft")
-    press(clerk, "Publish")
+    publish(clerk)
     expect(clerk.locator(".errornote")).to_contain_text("Type the one in the new notice")
     clerk.get_by_label("Total in the notice").fill("$38.48")
-    press(clerk, "Publish")
-    expect(clerk.locator("#utility-kirby")).to_contain_text(f"ComingFrom April 1, {NEXT_YEAR}")
+    publish(clerk)
+    expect(clerk.locator("#utility-kirby")).to_contain_text(f"Coming From April 1, {NEXT_YEAR}")
     expect_total(page, bill_of(f"{NEXT_YEAR}-03-31"), "$36.66")
     expect_total(page, bill_of(f"{NEXT_YEAR}-04-01"), "$38.48")
 
@@ -56,12 +60,12 @@ def test_a_slipped_decimal_point_is_stopped(clerk, page):
     start_new_rates(clerk, "cedar-hill", "4/1/2090")
     clerk.get_by_label("Price").nth(1).fill("$87.50")
     press(clerk, "Save and review")
-    press(clerk, "Publish")
+    publish(clerk)
     expect(clerk.locator(".errornote").first).to_contain_text("Not published")
 
     for box in clerk.get_by_label("Remove this example").all():
         box.check()
-    press(clerk, "Publish")
+    publish(clerk)
     expect(clerk.locator(".errornote")).to_contain_text("There are warnings to confirm")
     expect(clerk.locator("#warnings")).to_contain_text("$89.35 to $798.10")
     expect_total(page, f"/cedar-hill/?{CEDAR_HILL}".replace("2021", "2090"), "$69.84")
@@ -76,7 +80,7 @@ def test_a_corrected_price_shows_on_the_residents_next_request(clerk, page):
     press(clerk, "Save and review")
     tick_warnings(clerk)
     clerk.get_by_label("Reason").fill("The base rate was mistyped")
-    press(clerk, "Publish the correction")
+    publish(clerk)
     expect(clerk.get_by_text("Residents see it now")).to_be_visible()
     expect_total(page, f"/kirby/?{KIRBY}", "$37.66")
     follow(clerk, "From April 1, 2023")
@@ -87,10 +91,11 @@ def test_a_corrected_price_shows_on_the_residents_next_request(clerk, page):
 def test_a_whole_new_utility_is_entered_by_hand_and_then_used(clerk, page):
     follow(clerk, "Add a utility")
     clerk.get_by_label("Name:", exact=True).fill("Sample Township")
-    clerk.get_by_label("Short name in addresses").fill("sample")
+    clerk.get_by_label("Name in its web address").fill("sample")
     clerk.get_by_label("Water is billed in").select_option("ccf")
     clerk.get_by_label("Bills go out").select_option("bimonthly")
     press(clerk, "Save")
+    follow(clerk, "start from the full form")
 
     clerk.get_by_label("First day").fill("Jan 1, 2024")
     clerk.get_by_label("Ordinance:", exact=True).fill("Ordinance 24-1")
@@ -115,7 +120,7 @@ def test_a_whole_new_utility_is_entered_by_hand_and_then_used(clerk, page):
     example.get_by_label("Total in the notice").fill("52.76")
     press(clerk, "Save and review")
     expect(clerk.locator("#examples")).to_contain_text("passes")
-    press(clerk, "Publish")
+    publish(clerk)
     expect(clerk.locator(".messagelist")).to_contain_text("Published: Sample Township")
 
     page.goto("/")
@@ -131,6 +136,7 @@ def start_utility(clerk, name, billing):
     clerk.get_by_label("Water is billed in").select_option("ccf")
     clerk.get_by_label("Bills go out").select_option(billing)
     press(clerk, "Save")
+    follow(clerk, "start from the full form")
     clerk.get_by_label("Ordinance:", exact=True).fill("Ordinance 1")
     clerk.get_by_text("Bills picked by date").first.click()
 
@@ -175,7 +181,7 @@ def test_los_angeles_is_entered_with_its_rule_in_words(clerk, page):
     fill(clerk, "examples-0", title="A home", total="111.23", input_more="days = 60")
     fill(clerk, "examples-0", input_bills="Bill 1: 20 in 57 days\nBill 2: 21 in 64 days")
     press(clerk, "Save and review")
-    press(clerk, "Publish")
+    publish(clerk)
     expect(clerk.locator(".messagelist")).to_contain_text("Published")
     page.goto("/los-angeles/")
     calculate(page, "use_1=20&days_1=57&use_2=21&days_2=64&days=60", "$111.23")
@@ -210,7 +216,7 @@ def test_fort_worth_is_entered_with_its_prices_as_grids(clerk, page):
     press(clerk, "Save the grid")
     press(clerk, "Save and review")
     tick_warnings(clerk)
-    press(clerk, "Publish")
+    publish(clerk)
     expect(clerk.locator(".messagelist")).to_contain_text("Published")
     page.goto("/fort-worth/")
     for answer in ("3/4 inch", "Outside"):

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from staff.review.changes import schedule_changes
-from staff.review.guard import baseline, concerns, date_clash, import_concerns
+from staff.review.guard import concerns, date_clash, import_concerns
 from staff.review.holes import holes, unlikely_bills
 from staff.review.rule_changes import rule_concerns
 from tests.larger_utilities import choice, fixed, volume
@@ -135,7 +135,11 @@ GAPPED = (BASE, volume("1", up_to=5), volume("1", above=6))
             [on("2020-01-01", fixed("301")), on("2021-01-01", fixed("302"))],
             ["typical bill is $301.00"],
         ),
-        ([on("2020-01-01", *GAPPED)], [on("2020-01-01", *GAPPED), on("2027-04-01", *GAPPED)], []),
+        (
+            [on("2020-01-01", *GAPPED)],
+            [on("2020-01-01", *GAPPED), on("2027-04-01", *GAPPED)],
+            ["No price or rule"],
+        ),
     ],
 )
 def test_publishing_correcting_and_withdrawing(stored, proposed, texts):
@@ -153,32 +157,15 @@ def test_an_import_warns_of_the_drafts_that_it_would_delete():
     stored = town(FIRST, NEXT | {"status": "draft"})
     assert import_concerns(stored, stored, TODAY) == import_concerns(None, stored, TODAY) == []
     (lost,) = import_concerns(stored, town(FIRST), TODAY)
-    assert lost.text.startswith("From April 1, 2027: this draft schedule is not in the file")
+    assert lost.text.startswith("From April 1, 2027: these draft rates are not in the file")
     (withdrawn,) = import_concerns(town(FIRST, NEXT), town(FIRST), TODAY)
     assert "are taken away" in withdrawn.text
 
 
-@pytest.mark.parametrize(
-    ("days", "place", "is_correction", "compared_with"),
-    [
-        (["2020-01-01", "2026-12-01"], 1, True, "the one corrected"),
-        (["2020-01-01", "2026-12-02"], 1, True, "2020-01-01"),
-        (["2026-12-02"], 0, True, "the one corrected"),
-        (["2020-01-01", "2021-01-01"], 0, False, "2021-01-01"),
-        (["2020-01-01"], 0, False, None),
-    ],
-)
-def test_which_rates_are_compared_with(days, place, is_correction, compared_with):
-    proposed = town(*(on(day, citation=day) for day in days))
-    replaced = rules(on(days[place], citation="the one corrected")) if is_correction else None
-    old = baseline(proposed, proposed.published[place], replaced, TODAY)
-    assert (old and old.citation) == compared_with
-
-
 def test_two_schedules_cannot_share_a_first_day():
     others = [rules(schedule()), rules(FIRST)]
-    assert "already starts on January 1, 2020." in date_clash(others, rules(FIRST))
-    assert "already has no first day." in date_clash(others, rules(schedule()))
+    assert "already start on January 1, 2020." in date_clash(others, rules(FIRST))
+    assert "have no first day." in date_clash(others, rules(schedule()))
     assert date_clash(others, rules(NEXT)) == ""
 
 
@@ -252,20 +239,20 @@ def test_holes(charges, texts):
         (schedule(rule={"factor": "0.9"}), ": Home", "(blank)", "90%"),
         (schedule(rule={"ignore_zero": True}), ": Home", "No", "Yes"),
         (schedule(rule={"months": ["jan"]}), ": Home", "Dec, Jan, Feb", "Jan"),
-        (on("2027-04-01"), "Schedule from April 1, 2027", "(blank)", "April 1, 2027"),
-        (schedule(citation="New"), "Schedule", "Ordinance 1", "New"),
+        (on("2027-04-01"), "Set of rates from April 1, 2027", "(blank)", "April 1, 2027"),
+        (schedule(citation="New"), "Set of rates", "Ordinance 1", "New"),
         (
             schedule(examples=[EXAMPLE | {"inputs": {"use": "5"}}]),
             "Example: One",
             "(blank)",
-            "use = 5",
+            "use: 5",
         ),
         (schedule(choices=[AREA]), ": area", "(not there)", "in, out"),
         (
             schedule(BASE | only(meter="small large"), VOLUME, choices=[METER]),
             "Charge: Service (small/large)",
             "(blank)",
-            "meter = small or large",
+            "meter: small or large",
         ),
     ],
 )

@@ -15,7 +15,7 @@ from rates.raising import raised
 from rates.ratefile.schema import Profile
 from rates.ratefile.text import RateFileError
 from staff.review.guard import HARMLESS_DETAILS, concerns
-from staff.review.rule_changes import WORDING
+from staff.review.pairing import WORDING
 from tests.dice import Dice
 from tests.larger_utilities import fort_worth
 from tests.support import KIRBY, bundled_file, kirby_a_dollar_more, parsed
@@ -34,7 +34,8 @@ def warned(data, changes):
             holder = holder[part]
         holder[key] = value
     proposed = parsed(data | {"schedules": [*data["schedules"], draft]})
-    return [str(concern) for concern in concerns(parsed(data), proposed, TODAY)]
+    found = map(str, concerns(parsed(data), proposed, TODAY))
+    return [words for words in found if "No price or rule differs" not in words]
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_an_export_imports_again_with_its_warnings_confirmed_and_recorded(publis
     confirmed(publisher, warned, {})
     assert estimate("kirby", KIRBY)["total"] == "189.80"
     history = text_of(publisher.get(published("kirby") + "history/"))
-    assert "Imported from a rate file publisher" in history
+    assert "Loaded from a file publisher" in history
     assert "$5.11 $51.10" in history
 
 

@@ -187,7 +187,7 @@ def test_the_table_has_low_typical_and_high_use_in_season():
         (None, 16),
         (None, 30),
     ]
-    assert [bar.column.label for bar in home.chart().bars][:2] == ["Low old", "Low new"]
+    assert [bar.column.note for bar in home.chart().bars][:2] == ["old", "new"]
     assert [bar.column.label for bar in shop.chart().bars] == ["Low", "Typical", "High"]
 
 

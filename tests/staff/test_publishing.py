@@ -72,7 +72,7 @@ def test_last_years_misprint_cannot_ride_along_with_a_new_total(publisher, draft
 
 def test_two_schedules_cannot_be_published_for_one_day(publisher, draft):
     page = submit(publisher, draft("kirby", "4/1/2023") + "review/", PUBLISH)
-    assert "already starts on April 1, 2023" in text_of(page)
+    assert "already start on April 1, 2023" in text_of(page)
 
 
 def test_what_is_published_is_what_was_reviewed(publisher, draft):

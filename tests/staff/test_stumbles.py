@@ -24,7 +24,7 @@ def test_a_copy_raises_every_price_and_drops_the_old_spanish_citation(publisher)
     draft = Schedule.objects.get(status="draft")
     assert [str(charge.price.normalize()) for charge in draft.charges.all()] == ["20.43", "5.31"]
     assert draft.citation_es == ""
-    assert "lists it as coming" in text_of(publisher.get(published("kirby") + "copy/"))
+    assert "until you propose or publish" in text_of(publisher.get(published("kirby") + "copy/"))
 
 
 def test_a_new_citation_cannot_keep_the_old_spanish_one(publisher):
@@ -43,7 +43,7 @@ def test_an_editor_is_told_why_not_and_gets_the_typing_back(client, staff):
 
 def test_deleting_says_what_goes(admin_client, draft):
     assert "Its charges: 2" in text_of(admin_client.get(draft("kirby") + "delete/"))
-    assert "Its published schedules: 1" in text_of(admin_client.get(kirby() + "delete/"))
+    assert "Its published sets of rates: 1" in text_of(admin_client.get(kirby() + "delete/"))
 
 
 def test_a_slug_follows_from_the_name(publisher):
