@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,27 +13,8 @@ Row = tuple[int, list[str]]
 
 _TOTAL = re.compile(r"\b((sub|grand )?total(s|es)?|sum|suma|average|promedio)\b")
 PLACEHOLDERS = frozenset(
-    (
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "n/a",
-        "na",
-        "n/d",
-        "null",
-        "none",
-        "nan",
-        "no data",
-        "unavailable",
-        "unknown",
-        "missing",
-        "no read",
-        "pending",
-        "not available",
-    )
+    {"", "-", "--", "---", "–", "—", "n/a", "na", "n/d", "null", "none", "nan", "no data"}
+    | {"unavailable", "unknown", "missing", "no read", "pending", "not available"}
 )
 SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d+")
 
@@ -74,6 +55,12 @@ def plain_words(text: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
     letters = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().lower()
     return " ".join(re.findall(r"[a-z0-9]+|[$#%]", re.sub(r"(?<=\d)[,.](?=\d{3})", "", letters)))
+
+
+def mostly(findings: Iterable[object]) -> bool:
+    """Whether more than half are true. One bad row must not change what a column is."""
+    truths = list(map(bool, findings))
+    return 2 * sum(truths) > len(truths)
 
 
 def names_a_total(text: str) -> bool:

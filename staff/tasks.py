@@ -21,7 +21,7 @@ from staff.billing.mapping import ClassCodes, FileMapping, NeedsMapping
 from staff.billing.parallel import write_accounts
 from staff.billing.report import report_of
 from staff.billing.run import Comparison, Run
-from staff.billing.sources import AccountFile, find_header, source_of
+from staff.billing.sources import AccountFile, find_header, numbered_headings, source_of
 from staff.models import AccountRun, ExportMapping, RunFile
 
 _BEAT_SECONDS = 2
@@ -85,7 +85,9 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
     try:
         source = source_of(table, header, run.utility, run.day, mapping)
         is_plain = not source.has_remarks and "class" not in source.columns
-        if row.shows_mapping or not (is_known or is_plain):
+        # With no headings, nothing shows that the columns are where they were last time.
+        is_unheaded = header[1] == numbered_headings(len(header[1])) and not row.report
+        if row.shows_mapping or is_unheaded or not (is_known or is_plain):
             raise NeedsMapping("", codes=source.class_codes())
         with _csv_file() as (output, accounts):
             write_accounts(run, source, output, len(content), pulse.progress)

@@ -15,10 +15,12 @@ from rates.inputs.names import Parameters
 from rates.ratefile.schema import Utility
 from rates.translation import get_language, speaking
 from rates.translation import gettext as _
+from readers.formats.workbook_reader import TOO_LARGE, limit_memory
 
 # Read in a few hundredths of a second, which is less than a process takes to start.
 _SMALL = 32 * 1024
 _MOST_SECONDS = 90
+_MOST_MEMORY = 640 << 20
 # So that a worker's memory is bounded by one history.
 _one_at_a_time = Lock()
 
@@ -37,8 +39,10 @@ def read_apart(
                 env=environment_for_children(),
                 timeout=_MOST_SECONDS,
             )
-        except subprocess.SubprocessError:
+        except subprocess.SubprocessError as error:
             message = _("This file could not be read in time. Download a shorter period, as CSV.")
+            if getattr(error, "returncode", None) == TOO_LARGE:
+                message = _("This table is too large to read. Download a shorter period, as CSV.")
             return Finding(errors={field: [message]})
     finding: Finding = pickle.loads(answer)
     return finding
@@ -49,7 +53,11 @@ if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(10)
     language, given = pickle.load(sys.stdin.buffer)
-    with speaking(language):
-        sys.stdout.buffer.write(pickle.dumps(read_history(*given)))
+    limit_memory(_MOST_MEMORY)
+    try:
+        with speaking(language):
+            sys.stdout.buffer.write(pickle.dumps(read_history(*given)))
+    except MemoryError:
+        os._exit(TOO_LARGE)
     sys.stdout.flush()
     os._exit(0)  # freeing each row one by one would take a while

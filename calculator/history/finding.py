@@ -20,7 +20,7 @@ from rates.wording.note import Note
 from readers.cells.periods import NO_YEAR, whole_month
 from readers.columns.records import Record
 from readers.options import Options
-from readers.table import TableError
+from readers.table import Doubt, TableError
 from readers.uses.bills import Bills, Fault, Missing, Source, first_of, month_of
 from readers.uses.checks import check_amounts
 from readers.uses.days import DailyUses, spread_over_days, usual_gap
@@ -57,6 +57,11 @@ class Finding:
     question: Question | None = None
     # The table's headings and first rows, to show beside a question.
     preview: list[list[str]] = field(default_factory=list)
+
+
+def asking(doubt: Doubt, errors: Errors | None = None) -> Finding:
+    question = Question(doubt.option, str(doubt), doubt.choices)
+    return Finding(errors={doubt.option: [str(doubt)], **(errors or {})}, question=question)
 
 
 class Finder:
@@ -103,11 +108,12 @@ class Finder:
         picked = self._latest_complete()
         finding = Finding(self._inputs(picked), self._rows(picked), self.notes)
         self._report_faults(picked, finding)
-        if not finding.errors:
-            homes = homes_served(self.utility, self.customer)
-            volumes = [bill.volume for bill in picked.bills]
-            is_assumed = self.uses.unit_was_assumed
+        homes = homes_served(self.utility, self.customer)
+        volumes, is_assumed = [bill.volume for bill in picked.bills], self.uses.unit_was_assumed
+        try:
             self.notes += check_amounts(self.utility, volumes, self.months, is_assumed, homes)
+        except Doubt as doubt:
+            return asking(doubt, finding.errors)
         self._say_what_was_supposed(picked, finding)
         if picked.winter.starts > self.in_force.starts:
             current = self._pick(self.in_force)

@@ -3,7 +3,7 @@
 from datetime import date
 from io import BytesIO
 
-from calculator.history.finding import Finder, Finding, Question
+from calculator.history.finding import Finder, Finding, asking
 from rates.calendar import winter_on
 from rates.engine import CustomerClass
 from rates.inputs.names import Parameters
@@ -37,7 +37,7 @@ def read_history(
         tables = open_tables(BytesIO(content), MOST_ROWS + 100, utility.time_zone)
         finding = _best_of(tables, utility, customer, options)
     except Doubt as doubt:
-        return _asking(doubt)
+        return asking(doubt)
     except TableError as error:
         return Finding(errors={field: [str(error)]})
     for inputs in (finding.inputs, finding.in_force) if reader.text("customer") else ():
@@ -80,16 +80,11 @@ def _finding_in(
     preview = _preview(grid)
     try:
         uses = uses_in(grid, utility, winter.cycle, options)
-        return Finder(uses, utility, customer, options).find()
+        finding = Finder(uses, utility, customer, options).find()
     except Doubt as doubt:
-        finding = _asking(doubt)
-        finding.preview = preview
-        return finding
-
-
-def _asking(doubt: Doubt) -> Finding:
-    question = Question(doubt.option, str(doubt), doubt.choices)
-    return Finding(errors={doubt.option: [str(doubt)]}, question=question)
+        finding = asking(doubt)
+    finding.preview = preview if finding.question else []
+    return finding
 
 
 def _preview(grid: Grid) -> list[list[str]]:

@@ -30,7 +30,7 @@ _MULTIPLES = (
     (r"x? ?10 ?s?|tens", 10),
 )
 # Named as a unit, but not one that can be read: "M" is a thousand to some and a million to others.
-_UNKNOWN = re.compile(r"\b(m ?gal\w*|mg|millions?|acre|imperial|kwh|therms?|barrels?|bbl)\b")
+_UNKNOWN = re.compile(r"\b(m ?gal\w*|mg|millions?|acre|imperial|barrels?|bbl)\b")
 
 
 class Measure(NamedTuple):

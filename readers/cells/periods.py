@@ -4,7 +4,7 @@ import re
 from calendar import monthrange
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from itertools import pairwise
 from statistics import median_low
@@ -23,8 +23,11 @@ NO_YEAR = 1904
 _CLOCK = re.compile(
     r"(?:^|,? (?:at )?|(?<=\d)t)(?P<hour>\d{1,2})"
     r"(?::(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)?|(?= ?[ap]\.? ?m\b))"
-    r" ?(?:(?P<half>[ap])\.? ?m\b\.?)?(?: ?z\b|[-+]\d\d:?00\b| (?:utc|[ecmp][sd]?t)\b)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\b\.?)?"
+    r"(?: ?(?P<zone>z|(?:utc|gmt)?[-+]\d\d:?00|(?<=:\d\d:\d\d)[-+]\d\d|utc|gmt|[ecmp][sd]?t)\b)?"
 )
+_HOURS_FROM_UTC = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "cst": -6, "mst": -7, "pst": -8}
+_HOURS_FROM_UTC |= {"edt": -4, "cdt": -5, "mdt": -6, "pdt": -7}
 _WEEKDAY = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
     r"|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo)\b\.?,? ?"
@@ -59,6 +62,13 @@ def read_time(cell: str) -> int | None:
     if clock["half"]:
         hour = hour % 12 + (12 if clock["half"] == "p" else 0)
     return hour * 60 + int(clock["minute"] or 0)
+
+
+def hours_from_utc(cell: str) -> int | None:
+    """The offset of a time that names its zone."""
+    zone = (clock := _CLOCK.search(cell.lower()[:80])) and clock["zone"]
+    hours = re.search(r"[-+]\d\d", zone or "")
+    return int(hours[0]) if hours else _HOURS_FROM_UTC.get(zone or "")
 
 
 def without_time(cell: str) -> str:
@@ -158,7 +168,9 @@ def _range(left: str, right: str, order: Order) -> Period | None:
 
 
 def serial_date(cell: str) -> str:
-    """Writes 20231214, 202312 or a spreadsheet's count of days as a date. Other cells stay."""
+    """Writes 20231214, 202312, Unix time or a spreadsheet's count of days as a date."""
+    if unix := re.fullmatch(r"([12][0-9]{9})(?:[0-9]{3}|\.[0-9]+)?", cell):
+        return f"{datetime.fromtimestamp(int(unix[1]), UTC):%Y-%m-%d %H:%M}Z"
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", cell):
         return "-".join(filter(None, compact.groups()))
     if serial := re.fullmatch(r"([3-5][0-9]{4})(?:\.0+)?", cell):

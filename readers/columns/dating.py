@@ -1,7 +1,10 @@
 """Which columns hold dates, what each of them dates, and whether day or month comes first."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import chain
+from zoneinfo import ZoneInfo
 
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
@@ -11,15 +14,17 @@ from readers.cells.periods import (
     are_consecutive,
     depends_on_order,
     distinct_days,
+    hours_from_utc,
     is_period,
     order_by_spacing,
     proven_orders,
     read_period,
+    read_time,
 )
 from readers.columns.grid import Grid
-from readers.columns.headings import DateRole, date_role_of
+from readers.columns.headings import DateRole, date_role_of, role_of
 from readers.options import Options
-from readers.table import Doubt, TableError
+from readers.table import Doubt, TableError, mostly
 
 _SAMPLE = 40
 
@@ -33,9 +38,28 @@ class Dating:
     start: int | None
     order: Order
     label_role: DateRole = "dated"
+    # Where the table gives each bill's first day and no last: the column of its days.
+    length: int | None = None
+    # The columns of instants, each with its hours from UTC where the heading gives them.
+    zoned: dict[int, int | None] = field(default_factory=dict)
+    zone: tzinfo = UTC
 
-    def read(self, cells: list[str], place: int | None) -> Period | None:
-        return None if place is None else read_period(cells[place], self.order)
+    def read(self, cells: list[str], place: int) -> Period | None:
+        period = read_period(cells[place], self.order)
+        if period and place in self.zoned and period.minute is not None:
+            own = hours_from_utc(cells[place])
+            if (hours := self.zoned[place] if own is None else own) is not None:
+                moment = datetime.combine(period.end, time(), UTC)
+                moment = (moment + timedelta(hours=-hours, minutes=period.minute)).astimezone(
+                    self.zone
+                )
+                period = Period(moment.date(), None, moment.hour * 60 + moment.minute)
+        if period and self.length is not None and place == self.end:
+            if not re.fullmatch(r"[1-9][0-9]{0,2}", days := cells[self.length]):
+                return None
+            # One that starts on the 1st is a calendar month, and ends within it.
+            return Period(period.end + timedelta(int(days) - (period.end.day == 1)), period.end)
+        return period
 
 
 def dating_of(grid: Grid, utility: Utility, options: Options, is_sample: bool = False) -> Dating:
@@ -43,7 +67,23 @@ def dating_of(grid: Grid, utility: Utility, options: Options, is_sample: bool = 
 
     A sample is only the start of a file, so its dates need not vary: it may be sorted by them.
     """
-    places = [place for place in range(len(grid.headings)) if _holds_dates(grid, place)]
+    dating = _columns_of_dates(grid, utility, options, is_sample)
+    dating.zone = ZoneInfo(utility.time_zone)
+    for place in dating.places:
+        cells, is_utc = grid.filled(place), re.search(r"(?i)utc|gmt", grid.headings[place])
+        # Rows that are all at midnight give days, which no zone may move.
+        if mostly(map(read_time, cells)) and (
+            is_utc or any(hours_from_utc(c) is not None for c in cells)
+        ):
+            dating.zoned[place] = 0 if is_utc else None
+    return dating
+
+
+def _columns_of_dates(grid: Grid, utility: Utility, options: Options, is_sample: bool) -> Dating:
+    places = [
+        place for place in range(len(grid.headings)) if mostly(map(is_period, grid.filled(place)))
+    ]
+    places = [p for p in places if role_of(grid.headings[p]) != "meter"]  # "01/01" may name one
     days = {place: distinct_days(grid.column(place)) for place in places}
     roles: dict[int, DateRole] = {place: date_role_of(grid.headings[place]) for place in places}
     if not places:
@@ -81,6 +121,8 @@ def dating_of(grid: Grid, utility: Utility, options: Options, is_sample: bool = 
         starts = (read_period(cell, order) for cell in grid.column(start))
         if are_consecutive([period.end for period in starts if period]):
             return Dating(places, start, start, None, order)
+        for length in (p for p, heading in enumerate(grid.headings) if role_of(heading) == "days"):
+            return Dating(places, start, start, None, order, length=length)
     if end is None:
         raise TableError(
             _("The table says when each bill starts, but not when it ends. Add that date.")
@@ -114,11 +156,6 @@ def _months_differ(grid: Grid, places: list[int], order: Order) -> bool:
 def _which_dates(grid: Grid, places: list[int]) -> Doubt:
     question = _("Which column gives the date of each bill or reading?")
     return Doubt(question, "date_column", grid.choices(places))
-
-
-def _holds_dates(grid: Grid, place: int) -> bool:
-    cells = grid.filled(place)
-    return 2 * sum(map(is_period, cells)) > len(cells)
 
 
 def _order(columns: list[list[str]]) -> Order:

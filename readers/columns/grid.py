@@ -8,9 +8,10 @@ from itertools import islice
 
 from rates.translation import gettext as _
 from readers.cells.periods import is_figure, is_period, serial_date
+from readers.cells.substances import refuse_if_not_water
 from readers.columns.headings import is_dated, role_of, split_headings
-from readers.columns.spelling import DateParts, give_years
-from readers.columns.upright import upright
+from readers.columns.spelling import DateParts, give_years, is_long_serial
+from readers.columns.upright import upright, with_units_in_headings
 from readers.table import (
     PLACEHOLDERS,
     Row,
@@ -49,15 +50,10 @@ class Grid:
 
     def choices(self, places: Iterable[int]) -> list[tuple[str, str]]:
         """Columns as the answers to a question. One whose heading is not unique has its number."""
-        return [
-            (
-                self.headings[p]
-                if self.headings.count(self.headings[p]) == 1 and self.headings[p]
-                else str(p + 1),
-                self.name_of(p),
-            )
-            for p in places
-        ]
+        return [(self._unique_heading(p) or str(p + 1), self.name_of(p)) for p in places]
+
+    def _unique_heading(self, place: int) -> str:
+        return self.headings[place] if self.headings.count(self.headings[place]) == 1 else ""
 
     def place_of(self, answer: str) -> int | None:
         for place, heading in enumerate(self.headings):
@@ -69,7 +65,13 @@ class Grid:
         return [cells[place] for _number, cells in self.rows]
 
     def name_of(self, place: int) -> str:
-        return self.headings[place][:60] or _("column %(number)s") % {"number": place + 1}
+        heading, numbered = (
+            self.headings[place][:60],
+            _("column %(number)s") % {"number": place + 1},
+        )
+        return (
+            heading if self._unique_heading(place) else ", ".join(filter(None, (heading, numbered)))
+        )
 
 
 def grid_of(table: Table, latest: date) -> Grid:
@@ -78,7 +80,9 @@ def grid_of(table: Table, latest: date) -> Grid:
     # The header and titles are not counted against the limit.
     rows = [
         (n, [once(cell, cell) if type(cell) is str else cell for cell in cells[:_MOST_COLUMNS]])
-        for n, cells in islice(table.rows(), MOST_ROWS + _MOST_TITLE_ROWS + 1)
+        for n, cells in islice(
+            with_units_in_headings(table).rows(), MOST_ROWS + _MOST_TITLE_ROWS + 1
+        )
         if not PLACEHOLDERS.issuperset(cells)
     ]
     rows = upright(rows)
@@ -92,8 +96,7 @@ def grid_of(table: Table, latest: date) -> Grid:
     body = [row for row in rows[first:] if not _is_aside(row[1], headings)]
     if not headings:
         headings = [""] * max((len(cells) for _number, cells in body), default=0)
-    grid = Grid([" ".join(cells) for cells in above], headings, [], table.delimiter)
-    grid.rows = body
+    grid = Grid([" ".join(cells) for cells in above], headings, body, table.delimiter)
     if {len(cells) for _number, cells in body} != {len(headings)}:
         lengths = {len(cells) for _number, cells in body if any(map(str.isdigit, cells))}
         grid.rows = [_fitted(row, grid, is_ragged=len(lengths) > 1) for row in body]
@@ -123,6 +126,8 @@ def _is_data(cells: list[str], headings: list[str]) -> bool:
 
 def _is_dated_figure(cells: list[str]) -> bool:
     dated = any(is_period(cell) or is_period(f"{cell}/2000") for cell in cells if "/" in cell)
+    if any(map(is_long_serial, cells)) and not any(cell[:1].isalpha() for cell in cells[:1]):
+        return sum(map(is_figure, cells)) > 1
     return (dated or any(map(is_period, cells))) and any(map(is_figure, cells))
 
 
@@ -130,6 +135,7 @@ def _first_dated(rows: list[Row]) -> int:
     for place, (_number, cells) in enumerate(rows):
         if _is_dated_figure(cells):
             return place
+    refuse_if_not_water(cell for _number, cells in rows for cell in cells)
     raise TableError(
         _(
             "No rows with both a date and an amount of water were found. The table needs a "
@@ -191,5 +197,5 @@ def _spell_out_dates(grid: Grid, latest: date) -> None:
             parts.spell(cells)
     grid.used_up = parts.used_up
     for place, heading in enumerate(grid.headings):
-        if not re.search(r"\b(month|mes)\b", plain_words(heading)):
+        if not re.search(r"\b(month|mes|meter|size)\b", plain_words(heading)):
             grid.years_taken = give_years(grid.rows, place, latest) or grid.years_taken

@@ -4,22 +4,14 @@ import re
 from typing import Literal
 
 from readers.cells.measures import measure_in
+from readers.cells.substances import not_water
 from readers.table import plain_words
 
 DateRole = Literal["start", "end", "billed", "due", "month", "dated", "other"]
-Role = Literal[
-    "use",
-    "reading",
-    "prior",
-    "days",
-    "unit",
-    "meter",
-    "service",
-    "time",
-    "year",
-    "multiplier",
-    "other",
-]
+Role = (
+    Literal["use", "reading", "prior", "multiplier", "unit", "days", "time", "year"]
+    | Literal["account", "meter", "service", "other"]
+)
 
 
 def _any_of(words: str) -> re.Pattern[str]:
@@ -57,12 +49,13 @@ _USE = _any_of("usage use used consumption consumed volume quantity qty flow con
 _READING = _any_of(
     "read(ing)?s? register index odometer cumulative running to_date lectura acumulado"
 )
+_SAYS_WHICH_READING = _any_of("previous prior anterior current present")
 # Figures that stand beside the use and must not be taken for it.
 _BESIDE = _any_of(
     r"\$ % avg average mean promedio per_day gpd charges? cost price rate balance due paid dollars "
     "usd importe monto cargos? costo precio neighbou?rs? similar budget goal change difference "
-    "temp(erature)? rain(fall)? precipitation sewer wastewater alcantarillado electric(ity)? gas "
-    "kwh therms irrigation outdoor leak tier type status code year_ago backflow reverse limit size"
+    "temp(erature)? rain(fall)? precipitation sewer wastewater alcantarillado degree "
+    "irrigation outdoor leak tier type status code year_ago backflow reverse limit size"
 )
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("multiplier", _any_of("multiplier mult multiplicador")),
@@ -102,18 +95,22 @@ _HEADING = re.compile(
 def role_of(heading: str) -> Role | None:
     """What a heading says that a column of anything but dates holds. None if it says nothing."""
     words = plain_words(heading)
+    if not_water(heading):
+        return "other"
     for role, pattern in _ROLES:
         if pattern.search(words):
             return role
     is_earlier = _EARLIER.search(words)
-    if _READING.search(words):
+    if _READING.search(words) or _SAYS_WHICH_READING.fullmatch(plain_words(heading.split("(")[0])):
         return "prior" if is_earlier else "reading"
     measure = measure_in(heading)
     if _USE.search(words) or (measure and measure.unit) or words in ("water", "agua", "value"):
         return "other" if is_earlier else "use"
-    if words in ("previous", "prior", "anterior", "current", "present", "actual"):
-        return "prior" if is_earlier else "reading"
-    return "other" if re.search(r"amount|total|account|cuenta|number|#|\bid\b", words) else None
+    if words == "actual":  # Spanish for current. With a unit, it is English for the use
+        return "reading"
+    if re.search(r"\b(account|acct|cust|customer|cuenta|premise|location|address)\b", words):
+        return "account"
+    return "other" if re.search(r"amount|total|number|name|#|\bid\b", words) else None
 
 
 def date_role_of(heading: str) -> DateRole:

@@ -1,30 +1,31 @@
-"""Which column is the water: by its heading where there is one, else by its figures."""
+"""What each column holds: by its contents first, and by its heading second."""
 
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise, permutations
-from operator import gt, lt
+from decimal import Decimal
+from itertools import pairwise, product
 
-from rates.engine.exact import Fraction
-from rates.engine.units import MONTHS_PER_READING, convert
+from rates.engine.exact import ONE, Fraction
+from rates.engine.units import UNITS, convert
 from rates.translation import gettext as _
 from readers.cells.measures import measure_in
 from readers.cells.periods import is_figure, read_time
+from readers.cells.substances import is_other_service, names_water, not_water, refuse_if_not_water
 from readers.columns.grid import Grid
 from readers.columns.headings import Role, role_of
 from readers.columns.quantities import BadCell, Quantity, Sheet
-from readers.columns.records import Record
-from readers.table import Doubt, Row, TableError, plain_words
+from readers.table import Doubt, TableError, mostly, plain_words
 
-# In gallons a month: a rising column above these is a meter's running total, not a home's use.
-_RUNNING_WITH_NO_HEADING = 60_000
-_RUNNING_DESPITE_HEADING = 250_000
-# Use itself does not rise so many times with hardly a fall.
-_SURELY_RISING = 20
-_SAMPLE = 40
+_SAMPLE = 200
+_MOST_COMPARED = 8
+# What a register that names no unit may count in, as a multiple of the use's.
+_REGISTERS = (1, 10, 100, 1000)
 
 Places = dict[Role | None, list[int]]
+# The cells of one meter's rows, in order of date.
+Series = list[list[str]]
+_Numbers = dict[int, Decimal]
 
 
 @dataclass
@@ -52,19 +53,19 @@ def places_by_role(grid: Grid, date_places: list[int]) -> Places:
 
 def _role(heading: str, cells: list[str]) -> Role | None:
     role = role_of(heading)
-    if role in ("meter", "service", "year"):
+    if role in ("account", "meter", "service", "year"):
         return role
-    if cells and all(read_time(cell) is not None for cell in cells):
+    if mostly(read_time(cell) is not None for cell in cells):
         return "time"
-    if role is None and len(set(cells)) == 1 and _is_unit_name(cells[0]):
+    if role is None and mostly(map(_is_unit_name, cells)):
         return "unit"
-    is_numeric = 2 * sum(map(is_figure, cells)) >= len(cells)
+    if role != "unit" and "name" not in heading.lower() and mostly(map(_is_service, cells)):
+        return "service"
     if role == "unit":
         # Some bills head the use itself "Units".
-        return None if cells and all(re.fullmatch(r"[\d.,]+", cell) for cell in cells) else role
-    if any("$" in cell for cell in cells) or not is_numeric or not (cells or role):
-        return "other"
-    return role
+        return None if mostly(re.fullmatch(r"[\d.,]+", cell) for cell in cells) else role
+    is_numeric = 2 * sum(is_figure(cell) and "$" not in cell for cell in cells) >= len(cells)
+    return role if is_numeric and (cells or role) else "other"
 
 
 def _is_unit_name(cell: str) -> bool:
@@ -73,155 +74,161 @@ def _is_unit_name(cell: str) -> bool:
     return bool(measure and measure.unit and re.match(r"\D|1,?00+ ?\D", cell))
 
 
-def water_of(
-    sheet: Sheet, places: Places, records: list[Record], is_daily: bool, bills: int
-) -> Water:
-    """`records` are one meter's, in order of date, and `bills` is how many make a winter."""
-    options, rows = sheet.options, [(record.row, record.cells) for record in records]
+def _is_service(cell: str) -> bool:
+    return not is_figure(cell) and (names_water(cell) or is_other_service(cell))
 
-    def quantity(place: int, is_reading: bool = False) -> Quantity:
-        return Quantity(sheet, place, is_reading=is_reading, is_daily=is_daily)
 
-    if options.use_column:
-        places = _as_answered(sheet.grid, places, options.use_column)
-    water = Water()
-    if "reading" in places:
-        readings = [quantity(place, True) for place in places["reading"]]
-        water.reading = _one_of(readings, rows, lenient="use" in places)
-    if "prior" in places and water.reading:
-        water.prior = quantity(places["prior"][0], True)
+def naming_places(places: Places) -> list[int]:
+    """The columns that may show a row to be of another service."""
+    return [place for role in ("service", "meter", "unit") for place in places.get(role, [])]
+
+
+def check_it_is_water(grid: Grid, places: Places) -> None:
+    """Refuses a table whose rows, figures or titles are all of something else."""
+    told = [grid.headings[place] for role in ("use", "reading") for place in places.get(role, [])]
+    for place in naming_places(places):
+        names = sorted(set(grid.column(place)) - {"", "-"})
+        if all(map(is_other_service, names)):
+            refuse_if_not_water(names)
+        told += names
+    if not places.keys() & {"use", "reading"}:
+        refuse_if_not_water(grid.headings)
+    for place in places.get("use", []):
+        cells = grid.filled(place)
+        refuse_if_not_water(cells if mostly(map(is_other_service, cells)) else ())
+    titles = [t for t in grid.titles if not re.match(r"(?i)\W*(\w+ )?(name|address)", t)]
+    # What the columns say outweighs a title, which may be small print.
+    if not any(map(names_water, [*told, *titles])):
+        refuse_if_not_water(title for title in titles if not_water(title) != "rate")
+    if not any(map(measure_in, told)):
+        refuse_if_not_water(title for title in titles if not_water(title) == "rate")
+
+
+def water_columns(sheet: Sheet, places: Places, series: list[Series], is_daily: bool) -> Water:
+    """The use and the readings, so far as figures or headings show them. Raises Doubt over two."""
+    places = _by_their_figures(places, series)
+    rows = [cells for each in series for cells in each]
+
+    def one_of(role: Role) -> Quantity | None:
+        columns = [
+            Quantity(sheet, place, is_reading=role != "use", is_daily=is_daily)
+            for place in places.get(role, [])
+        ]
+        return _one_of(columns, rows) if columns else None
+
+    water = Water(one_of("use"))
+    try:
+        water.reading = one_of("reading")
+        water.prior = water.reading and one_of("prior")
+    except Doubt:
+        if water.use is None:  # otherwise the readings are only a check
+            raise
+    if water.reading and water.prior:
         water.prior.headed = water.reading.headed = water.reading.headed or water.prior.headed
-    if "use" in places:
-        water.use = _one_of([quantity(place) for place in places["use"]], rows)
-    is_unheaded = water.use is None and water.reading is None
-    if is_unheaded:
-        water.use = _plain_column([quantity(place) for place in places.get(None, [])], rows, places)
-    if water.use and water.reading:
-        return water
-    if options.figures == "use":
-        return Water(quantity(water.column.place))
-    water.restarts = is_daily and _restarts(water.column, records)
-    if water.use and (options.figures or _is_running(water, rows, is_unheaded, bills)):
-        return Water(reading=quantity(water.use.place, True), restarts=water.restarts)
     return water
 
 
-def _as_answered(grid: Grid, places: Places, answer: str) -> Places:
+def _by_their_figures(places: Places, series: list[Series]) -> Places:
+    """One column may be another's differences, or the reading that the row before ended on."""
+    headed, uses = places.get("reading", []), places.get("use", [])
+    unsure = [] if len(uses) == 1 else (uses or places.get(None, []))[:_MOST_COMPARED]
+    columns = [*headed, *places.get("prior", [])][:_MOST_COMPARED] + unsure
+    if len(columns) < 2:
+        return places
+    numbers = [[{p: _number(row[p]) for p in columns} for row in each[:_SAMPLE]] for each in series]
+    steps = [step for each in numbers for step in pairwise(each)][:_SAMPLE]
+
+    for use, reading, size in product(unsure, [] if headed else columns, _REGISTERS):
+        if _holds(steps, reading, [row[use] / size for _before, row in steps]) and use != reading:
+            return places | {"use": [use]}
+    for prior, reading in product(columns, headed or columns):
+        if _holds(steps, reading, [row[reading] - row[prior] for _before, row in steps]):
+            rest = [place for place in uses if place not in (prior, reading)]
+            return places | {"prior": [prior], "reading": [reading], "use": rest}
+    return places
+
+
+def _holds(steps: list[tuple[_Numbers, _Numbers]], reading: int, uses: list[Decimal]) -> bool:
+    """Whether a reading rises by these uses, in three of every four rows where it moves."""
+    moves = zip((row[reading] - before[reading] for before, row in steps), uses, strict=True)
+    findings = [move > 0 and move == use for move, use in moves if move and move.is_finite()]
+    return len(findings) > 1 and 4 * sum(findings) >= 3 * len(findings)
+
+
+def _number(cell: str) -> Decimal:
+    plain = cell.replace(",", "")
+    return Decimal(plain if re.fullmatch(r"[0-9]{1,15}(\.[0-9]{1,9})?", plain) else "NaN")
+
+
+def as_answered(grid: Grid, places: Places, answer: str) -> Places:
     figures = [place for role in ("use", "reading", None) for place in places.get(role, [])]
     place = grid.place_of(answer)
-    if place is None or place not in (*figures, *places.get("other", [])):
+    if place is None or place not in (*figures, *places.get("other", []), *places.get("prior", [])):
         raise Doubt(_("Which column is the water used?"), "use_column", grid.choices(figures))
+    refuse_if_not_water([grid.headings[place]])
     role = next(role for role, found in places.items() if place in found)
     dropped = ("use", "reading", None, *(() if role == "reading" else ("prior",)))
     kept = {role: found for role, found in places.items() if role not in dropped}
-    return kept | {None if role == "other" else role: [place]}
+    return kept | {role if role in ("use", "reading") else None: [place]}
 
 
-def _restarts(column: Quantity, records: list[Record]) -> bool:
-    """Whether a column climbs, then drops to little on a regular day. A new meter drops once."""
-    values = []
-    for record in records:
-        with suppress(BadCell):
-            if (volume := column.volume(record.cells)) is not None:
-                values.append((volume, record.period.end))
-    rises = sum(a < b for (a, _day), (b, _next) in pairwise(values))
-    falls = [(a, b, day) for (a, _day), (b, day) in pairwise(values) if b < a]
-    if not falls or rises < max(4 * len(falls), 10) or any(2 * b > a for a, b, _day in falls):
-        return False
-    days = [day for _a, _b, day in falls]
-    is_regular = len({day.day for day in days}) == 1 or len({day.weekday() for day in days}) == 1
-    return all(day.day == 1 for day in days) or len(days) >= 10 or (len(days) > 1 and is_regular)
-
-
-def _volumes(column: Quantity, rows: list[Row]) -> list[Fraction]:
-    volumes = []
-    for _number, cells in rows:
-        try:
-            volumes.append(column.volume(cells))
-        except BadCell:
-            continue
-    return [volume for volume in volumes if volume is not None]
-
-
-def _one_of(columns: list[Quantity], rows: list[Row], lenient: bool = False) -> Quantity:
-    """Picks among columns of the same water: one that needs no converting, else the finest."""
-    columns = [c for c in columns if any(cells[c.place] for _number, cells in rows)] or columns
-    headings = {column: plain_words(column.name) for column in columns}
+def _one_of(columns: list[Quantity], rows: Series) -> Quantity:
+    """Among columns of the same water: one that needs no converting, else the finest."""
+    columns = [c for c in columns if any(cells[c.place] for cells in rows)] or columns
     for preferred, wanted in ((r"\b(daily|diario|billed)\b", False), (r"\btotal\b", True)):
-        narrowed = [c for c in columns if bool(re.search(preferred, headings[c])) == wanted]
+        narrowed = [c for c in columns if bool(re.search(preferred, plain_words(c.name))) == wanted]
         columns = narrowed or columns
-    if len(columns) == 1 or lenient:
+    if len(columns) == 1:
         return columns[0]
-    first = rows[0][1]
-    with suppress(BadCell):
-        scales = {column: column.scale("", first) for column in columns}
-        named = [column for column in columns if not column.unit_was_assumed]
-        if len({scales[column] for column in named}) == len(named) >= len(columns) - 1:
-            return min(named, key=lambda column: (scales[column] != 1, scales[column]))
-    if all(_volumes(column, rows) == _volumes(columns[0], rows) for column in columns):
-        return columns[0]
-    raise _unclear(columns)
+    with suppress(BadCell, IndexError):
+        scales = {column: column.scale("", rows[0]) for column in columns}
+        best, *others = sorted(
+            columns, key=lambda c: (c.unit_was_assumed, scales[c] != 1, scales[c])
+        )
+        if all(_is_same_water(best, other, scales[other], rows[:_SAMPLE]) for other in others):
+            return best
+    raise unclear(columns)
 
 
-def _plain_column(columns: list[Quantity], rows: list[Row], places: Places) -> Quantity:
-    """Finds the water with no heading to go by, by setting aside money, days and readings."""
+def _is_same_water(best: Quantity, other: Quantity, tick: Fraction, rows: Series) -> bool:
+    """Whether they differ only by the rounding of a coarser unit, which may not be named."""
+    utility, pairs = best.sheet.utility, [(best.known(cells), other.known(cells)) for cells in rows]
+    sizes = [ONE]
+    if other.unit_was_assumed and not best.unit_was_assumed:
+        sizes = [convert(ONE, unit, utility.unit, utility.gallons_per_ccf) for unit in UNITS]
+    both = [(ours, theirs) for ours, theirs in pairs if ours is not None and theirs is not None]
+    return any(
+        all(abs(ours - theirs * size) < max(tick * size, ours / 100) for ours, theirs in both)
+        for size in sizes
+    )
+
+
+def unheaded_column(columns: list[Quantity], rows: Series, places: Places) -> Quantity:
+    """Finds the water with nothing else to go by, by setting aside money and days."""
     if not columns:
         raise TableError(
             _("No column of water use or meter readings was found. Head one “Usage” or “Reading”.")
         )
-
-    def every(column: Quantity, pattern: str) -> bool:
-        return all(re.fullmatch(pattern, cells[column.place]) for _number, cells in rows[:_SAMPLE])
-
+    sample = rows[:_SAMPLE]
     for pattern in (r"\d+[.,]\d\d", r"2[5-9]|3[0-6]"):
-        aside = [column for column in columns if every(column, pattern)]
+        aside = [c for c in columns if all(re.fullmatch(pattern, row[c.place]) for row in sample)]
         rest = [column for column in columns if column not in aside]
         # Beside small figures, 28 or 4.25 could as well be the water.
-        if len(aside) == 1 and rest and all(max(_volumes(c, rows), default=0) > 400 for c in rest):
+        if (
+            len(aside) == 1
+            and rest
+            and all(any((c.known(r) or 0) > 400 for r in rows) for c in rest)
+        ):
             columns = rest
             if pattern.startswith("2"):
                 places.setdefault("days", [aside[0].place])
-    if len(columns) == 1:
-        return columns[0]
-    volumes = {column: _volumes(column, rows[:_SAMPLE]) for column in columns[:3]}
-    for use, reading in permutations(volumes, 2):
-        steps = [later - earlier for earlier, later in pairwise(volumes[reading])]
-        if len(steps) > 1 and steps == volumes[use][1:]:
-            return use
-    raise _unclear(columns)
+    if len(columns) > 1:
+        raise unclear(columns)
+    return columns[0]
 
 
-def _unclear(columns: list[Quantity]) -> Doubt:
+def unclear(columns: list[Quantity]) -> Doubt:
     message = _("More than one column could be the water used: %(columns)s. Which is it?")
-    names = ", ".join(column.name for column in columns[:6])
+    names = ", ".join(f"“{column.name}”" for column in columns[:6])
     choices = columns[0].sheet.grid.choices(column.place for column in columns)
     return Doubt(message % {"columns": names}, "use_column", choices)
-
-
-def _use_or_readings(column: Quantity) -> Doubt:
-    message = _("The figures in “%(heading)s” keep rising. Are they use or meter readings?")
-    choices = [("readings", _("A running total, like a meter’s")), ("use", _("Each row’s own use"))]
-    return Doubt(message % {"heading": column.name}, "figures", choices)
-
-
-def _is_running(water: Water, rows: list[Row], is_unheaded: bool, bills: int) -> bool:
-    column = water.column
-    if water.restarts and not is_unheaded:
-        raise _use_or_readings(column)
-    if water.restarts:
-        return True
-    volumes, utility = _volumes(column, rows), column.sheet.utility
-    steps = len(volumes) - 1
-    falls = sum(map(gt, volumes, volumes[1:]))
-    rises = sum(map(lt, volumes, volumes[1:])) if falls <= 1 else 0
-    if steps < 2 or falls > 1 or (2 * rises <= steps and rises < _SURELY_RISING):
-        return False
-    gallons = convert(max(volumes), utility.unit, "gal", utility.gallons_per_ccf)
-    monthly = gallons * 30 if column.is_daily else gallons / MONTHS_PER_READING[utility.billing]
-    if monthly > (_RUNNING_WITH_NO_HEADING if is_unheaded else _RUNNING_DESPITE_HEADING):
-        return True
-    if is_unheaded and rises >= _SURELY_RISING:
-        return True
-    if rises >= _SURELY_RISING or rises == steps >= 8 or (is_unheaded and rises == steps >= bills):
-        raise _use_or_readings(column)
-    return False

@@ -13,6 +13,7 @@ from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from readers.cells.decimals import Mark, Marks, with_point
 from readers.cells.measures import Measure, has_unknown_unit, measure_in
+from readers.cells.substances import not_water
 from readers.columns.grid import Grid
 from readers.columns.headings import role_of, unit_owner, unit_stem
 from readers.options import Options
@@ -21,6 +22,7 @@ from readers.table import PLACEHOLDERS, TableError
 _FIGURE = re.compile(
     r"'?(?P<number>[-−]?[0-9.,]*[0-9]\.?)(?P<power>e[-+]?[0-9]{1,2})?[ *]*(?P<unit>.*)"
 )
+_FOOTNOTE = re.compile(r"(?<![mtMT])[⁰¹²³⁴-⁹†‡]+|\[\w\]")
 # Bills mark a reading as actual or estimated.
 _FLAGS = re.compile(r"\(?(a|e|est\.?|estimated?|actual)?\)?")
 _MOST_REMEMBERED = 50_000
@@ -51,7 +53,8 @@ class Sheet:
 
     @cached_property
     def titled_measure(self) -> Measure | None:
-        named = {m for m in map(measure_in, self.grid.titles) if m and m.unit}
+        titles = [title for title in self.grid.titles if not not_water(title)]
+        named = {m for m in map(measure_in, titles) if m and m.unit}
         if len(named) > 1 or any(map(has_unknown_unit, self.grid.titles)):
             raise TableError(
                 _("The title leaves the unit unclear. Put the unit in the column’s heading.")
@@ -97,6 +100,13 @@ class Quantity:
             self._volumes[key] = self._read(cells)
         return self._volumes[key]
 
+    def known(self, cells: list[str]) -> Fraction | None:
+        """The same, but None for a bad cell too."""
+        try:
+            return self.volume(cells)
+        except BadCell:
+            return None
+
     def _read(self, cells: list[str]) -> Fraction | None:
         cell = cells[self.place]
         if len(cell) < 10 and cell.isdigit() and cell.isascii():
@@ -105,9 +115,8 @@ class Quantity:
                 return volume
         if cells[self.place].lower() in PLACEHOLDERS:
             return None
-        parts = _FIGURE.fullmatch(
-            normalize("NFKC", with_point(cells[self.place], self.mark)).lower()[:60]
-        )
+        plain = _FOOTNOTE.sub("", with_point(cell, self.mark))
+        parts = _FIGURE.fullmatch(normalize("NFKC", plain).lower()[:60])
         try:
             number = read_number(parts["number"] if parts else "", "")
         except Unreadable:
@@ -135,7 +144,12 @@ class Quantity:
     def _measure(self, suffix: str, beside: str, cell: str) -> Measure:
         if not _FLAGS.fullmatch(suffix):
             own = measure_in(suffix)
-            if own is None or has_unknown_unit(suffix) or re.match(r"[\d.,]", suffix):
+            if (
+                own is None
+                or has_unknown_unit(suffix)
+                or not_water(suffix)
+                or re.match(r"[\d.,]", suffix)
+            ):
                 raise BadCell(_not_an_amount(cell))
             if own.unit:
                 return own

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
-from readers.cells.periods import Period, is_figure, read_period, read_time
+from readers.cells.periods import Period, is_figure, read_time
 from readers.columns.dating import Dating
 from readers.columns.grid import Grid
 from readers.table import Row, TableError
@@ -32,6 +32,7 @@ class Record:
     # What is odd about it, where it can still be used.
     remark: str = ""
     meter: str = ""
+    is_passed_over: bool = False
 
     @property
     def moment(self) -> tuple[date, int]:
@@ -40,7 +41,7 @@ class Record:
 
 def dated_record(row: Row, dating: Dating, time_place: int | None = None) -> Record | None:
     number, cells = row
-    period = read_period(cells[dating.end], dating.order)
+    period = dating.read(cells, dating.end)
     label = period if dating.label == dating.end else dating.read(cells, dating.label)
     if period is None or label is None:
         return None
@@ -83,6 +84,6 @@ def is_repeated_hour(record: Record) -> bool:
 def conflict(one: Record, other: Record) -> str:
     message = _(
         "Rows %(one)s and %(other)s conflict: they are duplicates with different figures. "
-        "Remove one."
+        "Take that use from your bill."
     )
     return message % {"one": min(one.row, other.row), "other": max(one.row, other.row)}

@@ -6,9 +6,9 @@ from itertools import pairwise
 from statistics import median_low
 
 from rates.inputs.dates import MONTH_WORDS, full_year
-from readers.cells.periods import serial_date
-from readers.columns.headings import is_dated
-from readers.table import Row, plain_words
+from readers.cells.periods import is_period, serial_date
+from readers.columns.headings import is_dated, role_of
+from readers.table import Row, mostly, plain_words
 
 _SAMPLE = 40
 _NO_YEAR = re.compile(
@@ -33,11 +33,15 @@ class DateParts:
             column("month|mo|mes", r"0?[1-9]|1[0-2]|\D+") if self.year is not None else None
         )
         self.day = column("day|dia", r"\d\d?") if self.month is not None else None
-        self.serials = [p for p, h in enumerate(headings) if is_dated(h) and p != self.month]
+        columns = [
+            [row[p] for _n, row in sample if row[p:] and row[p]] for p in range(len(headings))
+        ]
+        is_undated = self.month is None and not any(mostly(map(is_period, c)) for c in columns)
         self.serials = [
             place
-            for place in self.serials
-            if any(row[place:] and serial_date(row[place]) != row[place] for _number, row in sample)
+            for place, cells in enumerate(columns)
+            if place != self.month and any(serial_date(cell) != cell for cell in cells)
+            if is_dated(headings[place]) or (is_undated and _could_date(headings[place], cells))
         ]
 
     @property
@@ -53,6 +57,15 @@ class DateParts:
             if number and len(cells[self.year]) <= 4 and cells[self.year].isascii():
                 year = full_year(cells[self.year])
                 cells[self.month] = f"{year}-{number}" + (f"-{day}" if day.isdigit() else "")
+
+
+def _could_date(heading: str, cells: list[str]) -> bool:
+    return role_of(heading) is None and mostly(map(is_long_serial, cells))
+
+
+def is_long_serial(cell: str) -> bool:
+    """20251214 and a Unix time are dates whatever their heading. 45000 may as well be water."""
+    return len(cell) >= 8 and cell[:8].isdigit() and is_period(serial_date(cell))
 
 
 def give_years(rows: list[Row], place: int, latest: date) -> tuple[int, int] | None:

@@ -1,14 +1,17 @@
 """Tables that do not give a row to each date, rearranged so that they do."""
 
 import re
-from itertools import zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 
+from readers.cells.measures import has_unknown_unit, measure_in
 from readers.cells.periods import is_figure, is_period
-from readers.table import Row
+from readers.cells.substances import not_water
+from readers.table import Row, Table
 
 # Such tables list bills, not days or hours.
 _MOST_ROWS = 2000
 _MOST_COLUMNS = 12
+_MOST_TITLE_ROWS = 60
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -17,6 +20,30 @@ def upright(rows: list[Row]) -> list[Row]:
     if len(rows) > _MOST_ROWS:
         return rows
     return _with_years_unfolded(_with_dates_down(_with_lines_joined(rows)))
+
+
+def with_units_in_headings(table: Table) -> Table:
+    """Where a row of units stands under the headings, each unit joins its heading."""
+    top = list(islice(table.rows(), _MOST_TITLE_ROWS))
+    for place, ((number, above), (_number, cells)) in enumerate(pairwise(top)):
+        is_header = sum(map(bool, above)) > 1 and not any(map(is_figure, above))
+        if is_header and len(cells) > 1 and all(map(_is_unit, filter(None, cells))):
+            pairs = zip_longest(above, cells, fillvalue="")
+            joined = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+            top[place : place + 2] = [(number, joined)]
+            return table._replace(rows=lambda: chain(top, islice(table.rows(), len(top) + 1, None)))
+    return table
+
+
+def _is_unit(cell: str) -> bool:
+    if re.fullmatch(
+        r"(?i)[(\[]?([$%]|usd|dollars|days|°?[fc]|(mm|dd|yy|hh|ss|[-/: ])+)[)\]]?", cell
+    ):
+        return True
+    is_bare = (
+        not re.search(r"(?i)us(e|age)|read|consum|date|water|^[02-9]", cell) and len(cell) < 24
+    )
+    return is_bare and bool(measure_in(cell) or has_unknown_unit(cell) or not_water(cell))
 
 
 def _with_lines_joined(rows: list[Row]) -> list[Row]:

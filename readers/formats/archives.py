@@ -1,17 +1,19 @@
 """ZIP files: workbooks, and downloads that hold other files."""
 
+import bz2
+import lzma
 import re
 import zlib
+from copy import copy
 from io import BytesIO
-from lzma import LZMAError
-from zipfile import BadZipFile, ZipFile
+from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZIP_LZMA, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from rates.translation import gettext as _
 from readers.table import TableError
 
 LARGEST_UNPACKED = 100 * 1024 * 1024
 _MOST_FILES = 20
-_DAMAGE = (BadZipFile, zlib.error, LZMAError, EOFError, OSError, RuntimeError, ValueError)
+_DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
 def members(content: bytes, room: int = LARGEST_UNPACKED) -> dict[str, bytes] | None:
@@ -21,18 +23,36 @@ def members(content: bytes, room: int = LARGEST_UNPACKED) -> dict[str, bytes] | 
             listed = [member for member in archive.infolist() if not member.is_dir()]
             if sum(member.file_size for member in listed) > room:
                 raise too_large()
-            # A member that understates its size fails its checksum here.
-            if archive.testzip() is not None:
-                raise unreadable()
-            names = [member.filename for member in listed]
-            if any(name.startswith(("xl/", "[Content_Types]", "mimetype")) for name in names):
-                return None
-            files = [m for m in listed if not re.search(r"(^|/)(\.|__MACOSX)", m.filename)]
-            if len(files) > _MOST_FILES:
-                raise TableError(_("This ZIP holds too many files. Unpack it, and send just one."))
-            return {member.filename[-80:]: archive.read(member) for member in files}
+            files = {member.filename: _unpacked(archive, member, room) for member in listed}
     except _DAMAGE:
         raise unreadable() from None
+    if any(name.startswith(("xl/", "[Content_Types]", "mimetype")) for name in files):
+        return None
+    names = [name for name in files if not re.search(r"(^|/)(\.|__MACOSX)", name)]
+    if len(names) > _MOST_FILES:
+        raise TableError(_("This ZIP holds too many files. Unpack it, and send just one."))
+    return {name[-80:]: files[name] for name in names}
+
+
+def _unpacked(archive: ZipFile, member: ZipInfo, room: int) -> bytes:
+    """zipfile unpacks all that it reads before it looks at the size, so it only fetches here."""
+    raw = copy(member)
+    raw.compress_type, raw.file_size = ZIP_STORED, member.compress_size
+    del raw.CRC
+    content = archive.read(raw)
+    if member.compress_type == ZIP_DEFLATED:
+        content = zlib.decompressobj(-zlib.MAX_WBITS).decompress(content, room + 1)
+    elif member.compress_type == ZIP_BZIP2:
+        content = bz2.BZ2Decompressor().decompress(content, room + 1)
+    elif member.compress_type == ZIP_LZMA:
+        # After four bytes come its five of settings. An .lzma file has a length there too.
+        alone = content[4:9] + b"\xff" * 8 + content[9:]
+        content = lzma.LZMADecompressor(lzma.FORMAT_ALONE, room).decompress(alone, room + 1)
+    if len(content) > room:
+        raise too_large()
+    if len(content) != member.file_size or zlib.crc32(content) != member.CRC:
+        raise unreadable()
+    return content
 
 
 def too_large() -> TableError:

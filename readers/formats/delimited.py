@@ -32,6 +32,7 @@ _PHRASE = re.compile(rf"{_DATE}(?: (?:-|–|to|al?) {_DATE})?|[\d.,]+ {_UNIT}|\S
 _DATE_OR_NUMBER = re.compile(
     rf"{_DATE}|(?<!\S)\$?\d[\d.]*(,\d{{3}})*(,\d+|\.\d+)?(?!\S)", re.IGNORECASE
 )
+_DATE_THEN_FIGURE = re.compile(rf"{_DATE} ([a-z]+ )?[\d,.]+", re.IGNORECASE)
 _WIDE_GAP = re.compile(r"(?<=[^\s,])[ \xa0]{2,}(?=[^\s,])")
 _RULED = re.compile(r"[-=+|:_ ]+")
 
@@ -114,9 +115,16 @@ def _rows(file: IO[bytes], encoding: str, delimiter: str, is_aligned: bool) -> I
         line = line.replace("\xa0", " ").strip()
         if line and not _RULED.fullmatch(line):
             if is_aligned or not re.search(r"\d[-/.\d]", line):
-                yield number, re.split(r"\s{2,}|\t", line)
+                cells = re.split(r"\s{2,}|\t", line)
+                # Some of a row's columns may be lined up while others stand one space apart.
+                is_crowded = _DATE_THEN_FIGURE.fullmatch(cells[0])
+                yield number, _phrases(cells[0]) + cells[1:] if is_crowded else cells
             else:
-                yield number, [phrase[0] for phrase in _PHRASE.finditer(line)]
+                yield number, _phrases(line)
+
+
+def _phrases(text: str) -> list[str]:
+    return [phrase[0] for phrase in _PHRASE.finditer(text)]
 
 
 def _separated(lines: Iterator[str], delimiter: str) -> Iterator[Row]:

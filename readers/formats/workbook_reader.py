@@ -1,4 +1,4 @@
-"""Run as a program of its own: a workbook on standard input, a line of JSON for each row out.
+"""Run as a program of its own: a workbook in, and a line of JSON out for each sheet and row.
 
 A tiny workbook can claim billions of cells, and the library then aborts the process that asked.
 So it runs here, with limited memory, and not in the web server.
@@ -16,7 +16,9 @@ from typing import Any
 from zipfile import ZipFile
 
 TOO_LARGE, TOO_MANY_ROWS, STRAY_CELL = 3, 4, 5
-_MOST_MEMORY = 2 << 30
+# Python and the library take the first. A true workbook needs under ten times its unpacked size.
+_LEAST_MEMORY, _MEMORY_A_BYTE = 300 << 20, 15
+_MOST_OUTPUT = 100 << 20
 _MOST_CELLS = 20_000_000
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
@@ -137,17 +139,20 @@ def _spread_merged(rows: list[list[Any]], merges: list[Merge]) -> None:
                 row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
 
 
-def _print_rows(most_rows: int) -> int:
-    content, count = sys.stdin.buffer.read(), 0
+def _print_rows(content: bytes, most_rows: int) -> int:
+    count = written = 0
     for name, rows, merges in (_zipped_sheets if content[:2] == b"PK" else _xls_sheets)(content):
         _spread_merged(rows, merges)
         margin = min((_blanks_before(row) for row in rows), default=0)
+        print(json.dumps(name))
         for number, values in enumerate(rows, start=1):
             if any(cells := list(map(_cell, values[margin:]))):
                 count += 1
+                written += sys.stdout.write(json.dumps([number, cells]) + "\n")
                 if count > most_rows > 0:
                     return TOO_MANY_ROWS
-                sys.stdout.write(json.dumps([name, number, cells]) + "\n")
+                if written > _MOST_OUTPUT:  # as when one long cell is merged down the sheet
+                    return TOO_LARGE
     return 0
 
 
@@ -155,13 +160,20 @@ def _blanks_before(row: list[Any]) -> int:
     return next((place for place, value in enumerate(row) if value != ""), len(row))
 
 
-if __name__ == "__main__":
+def limit_memory(size: int) -> None:
     with suppress(ImportError, ValueError, OSError):  # only Linux enforces this limit
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+        resource.setrlimit(resource.RLIMIT_AS, (size, size))
+
+
+if __name__ == "__main__":
+    workbook = sys.stdin.buffer.read()
+    parts = ZipFile(BytesIO(workbook)).infolist() if workbook[:2] == b"PK" else []
+    unpacked = sum(part.file_size for part in parts) or 3 * len(workbook)
+    limit_memory(_LEAST_MEMORY + _MEMORY_A_BYTE * unpacked)
     try:
-        sys.exit(_print_rows(int(sys.argv[1])))
+        sys.exit(_print_rows(workbook, int(sys.argv[1])))
     except MemoryError:
         sys.exit(TOO_LARGE)

@@ -4,6 +4,8 @@ import json
 import re
 import subprocess
 import sys
+from collections.abc import Iterator
+from functools import partial
 from io import BytesIO
 
 from rates.translation import gettext as _
@@ -31,9 +33,16 @@ def workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
         raise too_large()
     if done.returncode:
         raise unreadable()
-    sheets: dict[str, list[Row]] = {}
+    # Rows stay as text until they are read, which takes a tenth of the memory.
+    sheets: list[tuple[str, list[bytes]]] = []
     for line in BytesIO(done.stdout):
-        name, number, cells = json.loads(line)
-        row = [Stored(cell[0]) if isinstance(cell, list) else cell for cell in cells]
-        sheets.setdefault(name, []).append((number, row))
-    return [Table(rows.__iter__, sheet=name) for name, rows in sheets.items()]
+        if line.startswith(b'"'):
+            sheets.append((json.loads(line), []))
+        else:
+            sheets[-1][1].append(line)
+    return [Table(partial(_rows, lines), sheet=name) for name, lines in sheets]
+
+
+def _rows(lines: list[bytes]) -> Iterator[Row]:
+    for number, cells in map(json.loads, lines):
+        yield number, [Stored(cell[0]) if isinstance(cell, list) else cell for cell in cells]

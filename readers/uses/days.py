@@ -27,7 +27,9 @@ class DailyUses:
         for record in records:
             self.by_day[self._day(record, is_timed)].append(record)
         self.is_timed = is_timed
-        self.rows_a_day = mode(map(len, self.by_day.values())) if is_timed else 1
+        # Rows at odd times, one for each draw of water, need only leave no day out.
+        counts = [len(found) for found in self.by_day.values()]
+        self.rows_a_day = mode(counts) if is_timed and _is_regular(records, counts) else 1
         measured = [
             day
             for day, found in self.by_day.items()
@@ -91,29 +93,37 @@ class DailyUses:
 
     def _uncovered(self, days: list[date], used: list[Record]) -> list[date]:
         """A difference of readings also covers the days since the reading before it."""
-        if used[0].since and self._day(used[0].since, self.is_timed) < days[0] - DAY:
-            return [
-                self._day(used[0].since, self.is_timed) + DAY,
-                self._day(used[0], self.is_timed),
-            ]
+        if opening := used[0].since:
+            opened = self._day(opening, self.is_timed)
+            if opened < days[0] - DAY:
+                return [opened + DAY, self._day(used[0], self.is_timed)]
+            if self._leaves_part_of_its_day(opening) and opened < days[0]:
+                return [opened]
         counts = Counter(self._day(record, self.is_timed) for record in used)
+        if all(record.since for record in used):
+            # A register covers every row that is missing, unless it is the bill's last.
+            is_short = self._leaves_part_of_its_day(max(used, key=lambda record: record.moment))
+            return days[-1:] if is_short or not counts[days[-1]] else []
         bridged = set()
         for record in used:
             if record.since:
-                since = record.since.period.end
-                bridged |= {
-                    since + timedelta(n) for n in range((record.period.end - since).days)
-                } - {since}
-        bridged |= {record.period.end for record in used if record.since and self.is_timed}
-        bridged |= {record.since.period.end for record in used if record.since and self.is_timed}
-        is_running = all(record.since for record in used)
-        checked = days[-1:] if is_running else [day for day in days if day not in bridged]
-        is_sparse = is_running and self.is_timed and self.rows_a_day not in (24, 48, 96)
-        return [day for day in checked if counts[day] < (1 if is_sparse else self._rows_on(day))]
+                since, end = record.since.period.end, record.period.end
+                bridged |= {since + timedelta(n) for n in range(1, (end - since).days)}
+                bridged |= {since, end} if self.is_timed else set()
+        return [day for day in days if day not in bridged and counts[day] < self._rows_on(day)]
+
+    def _leaves_part_of_its_day(self, reading: Record) -> bool:
+        is_hourly = self.rows_a_day in (24, 48, 96)
+        return is_hourly and (reading.period.minute or 1440) < 1440 - 1440 // self.rows_a_day
 
     def _rows_on(self, day: date) -> int:
         clocks_go_forward = day.month == 3 and 8 <= day.day <= 14 and day.weekday() == 6
         return self.rows_a_day - (self.rows_a_day // 24 if clocks_go_forward else 0)
+
+
+def _is_regular(records: list[Record], counts: list[int]) -> bool:
+    steps = [later.moment[1] - earlier.moment[1] for earlier, later in pairwise(records[:1000])]
+    return any(2 * each.count(mode(each)) > len(each) for each in (steps, counts))
 
 
 def usual_gap(records: list[Record]) -> int:

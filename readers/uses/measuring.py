@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from itertools import pairwise
 
-from rates.engine.exact import Fraction
+from rates.engine.exact import ZERO, Fraction
 from rates.inputs.names import MOST_DAYS
 from rates.inputs.numbers import Unreadable, read_count
 from rates.translation import gettext as _
@@ -12,6 +12,7 @@ from readers.columns.layout import Places, Water
 from readers.columns.quantities import BadCell, Quantity
 from readers.columns.records import Record, conflict, is_repeated_hour
 from readers.table import TableError
+from readers.uses.running import restarts_in, slips_in
 
 
 def measured(
@@ -25,7 +26,7 @@ def measured(
             record.fault = _("Row %(row)s: %(cause)s") % {"row": record.row, "cause": error}
     records = records if keeps_repeats else _without_repeats(records)
     if water.reading:
-        _difference_readings(records, water.reading, water.restarts)
+        _difference_readings(records, water, water.reading)
     return records
 
 
@@ -44,7 +45,7 @@ def _measure(record: Record, water: Water, places: Places) -> None:
         if prior is not None:
             record.use = record.reading - prior
             record.source = f"{cells[water.reading.place]} − {cells[water.prior.place]}"
-            record.fault = _replaced(record) if record.use < 0 else ""
+            record.fault = _out_of_step(record) if record.use < 0 else ""
     if "days" in places and (typed := cells[places["days"][0]]):
         with suppress(Unreadable):  # the dates then give the days
             record.days = read_count(typed.replace(",", "."), MOST_DAYS)
@@ -64,15 +65,33 @@ def _without_repeats(records: list[Record]) -> list[Record]:
     """Two downloads that overlap repeat rows, which say nothing new."""
     if len({record.period for record in records}) == len(records):
         return records
-    distinct = {(r.label, r.period, r.use, r.reading, r.days, r.fault, r.meter): r for r in records}
-    return list(distinct.values())
+    alike: dict[object, list[Record]] = {}
+    for r in records:
+        alike.setdefault(
+            (r.label, r.period, r.use, r.reading, r.days, r.fault, r.meter), []
+        ).append(r)
+    kept, copies = [], 1
+    for group in alike.values():
+        is_two_hours = is_repeated_hour(group[0]) and len(group) >= 2 * copies
+        kept += group[-2:] if is_two_hours else group[-1:]
+        copies = copies if is_repeated_hour(group[0]) else len(group)
+    return kept
 
 
-def _difference_readings(records: list[Record], column: Quantity, restarts: bool) -> None:
+def _difference_readings(records: list[Record], water: Water, column: Quantity) -> None:
     readings = [record for record in records if record.reading is not None]
-    if restarts and readings and readings[0].period.end.day == 1:
+    # Only the register shows which of the two hours a reading belongs to.
+    twice = [place for place, record in enumerate(readings) if is_repeated_hour(record)]
+    in_order = sorted((readings[p] for p in twice), key=lambda r: (r.period.end, r.reading))
+    for place, record in zip(twice, in_order, strict=True):
+        readings[place] = record
+    totals = [record.reading or ZERO for record in readings]
+    starts = restarts_in(totals, [r.period.end for r in readings]) if water.restarts else set()
+    restarted = {id(readings[place]) for place in starts}
+    if water.restarts and readings and readings[0].period.end.day == 1:
         readings[0].use = readings[0].reading
-    unseen = _unseen_restarts(readings) if restarts else set()
+    if len({record.meter for record in readings}) == 1:
+        readings = _without_slips(records, readings, slips_in(totals, starts), column.is_daily)
     for earlier, later in pairwise(readings):
         if later.use is not None or later.fault or later.reading is None or earlier.reading is None:
             continue
@@ -82,31 +101,34 @@ def _difference_readings(records: list[Record], column: Quantity, restarts: bool
         later.source = f"{later.cells[column.place]} − {earlier.cells[column.place]}"
         if later.moment == earlier.moment and not is_repeated_hour(later):
             later.fault = earlier.fault = conflict(earlier, later)
-        elif restarts and (later.use < 0 or later.row in unseen):
+        elif id(later) in restarted:
             later.use = later.reading
         elif later.use < 0 or later.meter != earlier.meter:
-            later.fault = _replaced(later)
+            later.fault = _out_of_step(later)
         elif earlier.since and earlier.since.moment == earlier.moment:
             later.fault = earlier.fault
 
 
-def _unseen_restarts(readings: list[Record]) -> set[int]:
-    """The rows at which a total restarted and yet is no lower, having been small before."""
-    pairs = list(pairwise(readings))
-    falls = {b.period.end for a, b in pairs if (b.reading or 0) < (a.reading or 0)}
-    days_of_month = {day.day for day in falls}
-    is_daily = 2 * len(falls) > len({record.period.end for record in readings})
-    return {
-        b.row
-        for a, b in pairs
-        if a.period.end != b.period.end and b.period.end not in falls
-        if is_daily or days_of_month == {b.period.end.day}
-    }
+def _without_slips(
+    records: list[Record], readings: list[Record], slips: set[int], is_daily: bool
+) -> list[Record]:
+    """Among days and hours, a bad reading's neighbours cover its water. A bill needs its own."""
+    bad = [readings[place] for place in sorted(slips) if readings[place].use is None]
+    if not is_daily:
+        for place in slips:
+            for record in readings[place : place + 2]:
+                if record.use is None:
+                    record.fault = record.fault or _out_of_step(readings[place])
+        return readings
+    unreadable = [record for record in records if record.fault and record.reading is None]
+    for record in bad + (unreadable if 20 * len(unreadable) < len(records) else []):
+        record.reading, record.fault, record.is_passed_over = None, "", True
+    return [record for record in readings if not record.is_passed_over]
 
 
-def _replaced(record: Record) -> str:
+def _out_of_step(record: Record) -> str:
     message = _(
-        "Row %(row)s: the reading is lower than the one before, or from another meter. "
-        "The meter may have been replaced, so take the use from your bill."
+        "Row %(row)s: the reading is out of step with the others. It may be wrong, or "
+        "the meter may have been replaced, so take the use from your bill."
     )
     return message % {"row": record.row}

@@ -1,47 +1,28 @@
 """Which rows are this home's water, where a table lists other services or several meters."""
 
-import re
 from collections import Counter
-from functools import lru_cache
-from itertools import pairwise
+from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise
 
 from rates.translation import gettext as _
 from rates.wording.note import Note
+from readers.cells.periods import Period
+from readers.cells.substances import is_other_service, names_water
 from readers.columns.grid import Grid
-from readers.columns.layout import Places
+from readers.columns.layout import Places, naming_places
 from readers.columns.records import Record
 from readers.options import Options
-from readers.table import PLACEHOLDERS, Doubt, plain_words
+from readers.table import PLACEHOLDERS, Doubt
 
 ALL = "all"
 _MOST_METERS = 12
-_NOT_INDOOR = re.compile(
-    r"\b(irr|irrig\w*|sprinkler|lawn|outdoor|landscape|riego|reclaimed|recycled|deduct|fire)\b"
-)
-_OTHER_SERVICE = re.compile(
-    r"\b(sewer\w*|swr?|ww|alcantarillado|electric\w*|elec?|el|energy|power|kwh|gas|therms?|trash"
-    r"|refuse|garbage|sanitation|recycling|drainage|storm|basura|luz|wastewater|stormwater)\b"
-)
-_WATER = re.compile(r"\b(water|agua|wa|wtr?)\b")
-_ACCOUNT = re.compile(
-    r"^(account|acct|cust(omer)?|cuenta|premise|location)( (id|no|num|number|#))?$"
-)
-
-
-@lru_cache(maxsize=1024)
-def is_other_service(name: str) -> bool:
-    """Water that never reaches the sewer counts as another service."""
-    words = re.sub(r"(waste|storm) water", r"\1water", plain_words(name))
-    return bool(
-        _NOT_INDOOR.search(words) or (_OTHER_SERVICE.search(words) and not _WATER.search(words))
-    )
 
 
 def keep_water(grid: Grid, places: Places, options: Options) -> list[Note]:
     """Takes the other services' rows out of the grid, and says so."""
     left_out: Counter[str] = Counter()
     asked_for = {options.meter.casefold(), options.service.casefold()} - {""}
-    for place in (p for role in ("service", "meter", "unit") for p in places.get(role, [])):
+    for place in naming_places(places):
         names = Counter(grid.column(place))
         others = {name for name in names if is_other_service(name)}
         if others and names.keys() - others and not asked_for & set(map(str.casefold, others)):
@@ -58,35 +39,84 @@ def by_meter(
     grid: Grid, places: Places, records: list[Record], options: Options
 ) -> tuple[list[list[Record]], list[Note]]:
     """The records of each meter that counts. One that replaces another carries on its series."""
-    accounts = [
-        p for p, heading in enumerate(grid.headings) if _ACCOUNT.match(plain_words(heading))
-    ]
-    columns = [("service", p) for p in places.get("service", [])]
-    columns += [("meter", p) for p in (*accounts, *places.get("meter", []))]
     figures = [p for role in ("use", "reading") for p in places.get(role, [])] or places.get(
         None, []
     )
-    if columns:
-        records = [
+    named = [(role, p) for role in ("service", "account", "meter") for p in places.get(role, [])]
+    if named:
+        measured = [
             r for r in records if any(r.cells[p].lower() not in PLACEHOLDERS for p in figures)
-        ] or records
-    series, notes = [records], []
-    for option, place in columns:
-        groups = [_grouped(each, place) for each in series]
-        # Such a column may only describe each row, as "actual" or "estimated" does.
-        is_shared = any(len({r.moment for r in each}) < len(each) for each in series)
-        if any(map(run_together, groups)) and (is_shared or option == "meter"):
-            names = list(dict.fromkeys(name for group in groups for name in group))
-            kept = _chosen(names, option, getattr(options, option), place in accounts)
-            series = [group[name] for group in groups for name in kept if name in group]
+        ]
+        records = measured or records
+    split = _Split([records], options, figures)
+    for role, place in named:
+        split.by(role, place)
+    if (unnamed := _place_that_tells_apart(grid, places, figures, split.series)) is not None:
+        split.by("account", unnamed)
+    return split.series, split.notes
+
+
+@dataclass
+class _Split:
+    series: list[list[Record]]
+    options: Options
+    figures: list[int]
+    notes: list[Note] = field(default_factory=list)
+
+    def by(self, role: str, place: int) -> None:
+        groups = [_grouped(each, place) for each in self.series]
+        if all(len(group) == 1 for group in groups):
+            return
+        # A column of services may only describe each row, as "actual" or "estimated" does.
+        is_shared = any(len({r.moment for r in each}) < len(each) for each in self.series)
+        if any(map(run_together, groups)) and (is_shared or role != "service"):
+            names = {name: self._label(name, each) for g in groups for name, each in g.items()}
+            answer = self.options.service if role == "service" else self.options.meter
+            kept = _chosen(names, role, answer)
+            self.series = [group[name] for group in groups for name in kept if name in group]
             text = _("The rows for %(names)s were added together.")
             if len(kept) == 1:
                 text = _("Only the rows for %(names)s were used.")
-            notes.append(Note("meters", text % {"names": ", ".join(f"“{n[:40]}”" for n in kept)}))
-        elif option == "meter" and any(len(group) > 1 for group in groups):
-            for record in records:
+            listed = ", ".join(f"“{name[:40]}”" for name in kept[:_MOST_METERS])
+            self.notes.append(Note("meters", text % {"names": listed}))
+        elif role != "service":
+            for record in chain.from_iterable(self.series):
                 record.meter += record.cells[place]
-    return series, notes
+
+    def _label(self, name: str, records: list[Record]) -> str:
+        """Few residents know a meter by its number, so its first figures go with it."""
+        cells = (record.cells[place] for record in records[:3] for place in self.figures)
+        return f"{name[:60]} ({'; '.join(cell[:12] for cell in islice(filter(None, cells), 3))}…)"
+
+
+def _place_that_tells_apart(
+    grid: Grid, places: Places, figures: list[int], series: list[list[Record]]
+) -> int | None:
+    """Where most dates come twice: the column that tells their rows apart, whatever its heading.
+
+    With none, a cell is added that names each row for its place among those of its date.
+    """
+    records = max(series, key=len)
+    periods = len({record.period for record in records})
+    if periods < 3 or 3 * periods > 2 * len(records):
+        return None
+    distinct = list({(r.period, *(r.cells[p] for p in figures)): r for r in records}.values())
+    if 3 * periods > 2 * len(distinct):
+        return None  # two downloads overlap
+    for place in (p for role in ("other", "unit", None) for p in places.get(role, [])):
+        parts = {(record.period, record.cells[place]) for record in distinct}
+        names = {name for _period, name in parts}
+        if len(names) <= min(_MOST_METERS, len(distinct) // 2) and 10 * len(parts) >= 9 * len(
+            distinct
+        ):
+            return place
+    for each in series:
+        counts: Counter[Period] = Counter()
+        for record in each:
+            counts[record.period] += 1
+            name = _("row %(number)s of each date") % {"number": counts[record.period]}
+            record.cells = [*record.cells, name]
+    return len(grid.headings)
 
 
 def _grouped(records: list[Record], place: int) -> dict[str, list[Record]]:
@@ -104,17 +134,16 @@ def run_together(groups: dict[str, list[Record]]) -> bool:
     return any(later[0] < earlier[1] or later == earlier for earlier, later in pairwise(spans))
 
 
-def _chosen(names: list[str], option: str, answer: str, are_accounts: bool) -> list[str]:
+def _chosen(names: dict[str, str], role: str, answer: str) -> list[str]:
     if answer.casefold() == ALL:
-        return names
+        return list(names)
     if named := [name for name in names if answer and name.casefold() == answer.casefold()]:
         return named
-    each = [(name, name[:60]) for name in names[:_MOST_METERS] if name]
+    each = [(name, label) for name, label in names.items() if name][:_MOST_METERS]
     together = [(ALL, _("All of them, added together"))]
-    if option == "service":
-        each.sort(key=lambda choice: not _WATER.search(plain_words(choice[0])))
-        raise Doubt(
-            _("The table lists several services. Which is your water?"), option, each + together
-        )
+    if role == "service":
+        each.sort(key=lambda choice: not names_water(choice[0]))
+        question = _("The table lists several services. Which is your water?")
+        raise Doubt(question, "service", each + together)
     question = _("The table has several meters. Which measure water that reaches the sewer?")
-    raise Doubt(question, option, each + together if are_accounts else together + each)
+    raise Doubt(question, "meter", together + each if role == "meter" else each + together)

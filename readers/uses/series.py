@@ -10,7 +10,7 @@ from rates.wording.note import Note
 from readers.cells.periods import Period
 from readers.columns.dating import Dating, dating_of
 from readers.columns.grid import Grid
-from readers.columns.layout import Water, places_by_role, water_of
+from readers.columns.layout import Water, check_it_is_water, places_by_role
 from readers.columns.quantities import Sheet
 from readers.columns.records import Record, dated_records
 from readers.options import Options
@@ -18,6 +18,7 @@ from readers.table import TableError
 from readers.uses.checks import Spacing, check_against_readings, spacing_of
 from readers.uses.measuring import measured
 from readers.uses.meters import by_meter, keep_water
+from readers.uses.running import water_of
 
 
 class Uses(NamedTuple):
@@ -31,6 +32,7 @@ class Uses(NamedTuple):
 def uses_in(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> Uses:
     dating = dating_of(grid, utility, options)
     places = places_by_role(grid, dating.places)
+    check_it_is_water(grid, places)
     left_out = keep_water(grid, places, options)
     figure_places = [place for role in ("use", "reading", None) for place in places.get(role, [])]
     records = dated_records(grid, dating, figure_places, next(iter(places.get("time", [])), None))
@@ -52,6 +54,11 @@ def uses_in(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> Use
     if repeats := count - sum(map(len, meters)):
         text = _("Rows that repeat another were counted once: %(count)s.")
         notes.append(Note("repeats", text % {"count": f"{repeats:,}"}))
+    if slips := [str(record.row) for each in meters for record in each if record.is_passed_over]:
+        text = _("Readings out of step with those around them were passed over, in rows: %(rows)s.")
+        notes.append(
+            Note("odd_row", text % {"rows": ", ".join(slips[:10]) + "…" * (len(slips) > 10)})
+        )
     return Uses(meters, spacing, water.column.unit_was_assumed, notes)
 
 

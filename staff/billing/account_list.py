@@ -1,6 +1,6 @@
 """An account list's rows, as the estimate's parameters."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import dropwhile, islice
 
@@ -31,6 +31,7 @@ from staff.billing.mapping import (
 )
 
 _MOST_NOTES = 20
+_MOST_REMEMBERED = 20_000
 _ROLE_NAMES = {"account_id": "account"}
 # Rows go to each process in runs of this many.
 _RUN = 500
@@ -106,13 +107,29 @@ class AccountList:
     def accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
         """The accounts that fall to one process of several, in the file's order."""
         self.codes.check(self.class_codes())
+        repeats_row = self._repeats()
         for number, cells in self._rows():
+            first = repeats_row(number, cells)
             if number // _RUN % shares != share:
                 continue
             typed = dict(zip(self.names, cells, strict=False))
             identifier = typed.pop("account_id", "")
             if identifier[:1].isdigit() or not self._is_aside(number, cells, identifier):
-                yield self._account(number, cells, identifier, typed)
+                account = self._account(number, cells, identifier, typed)
+                yield account if first == number or account.failure else _repeated(account, first)
+
+    def _repeats(self) -> Callable[[int, list[str]], int]:
+        """Gives the first row with a row's account and date. It forgets, to keep memory flat."""
+        places = [p for p, name in enumerate(self.names) if name in ("account_id", "date")]
+        seen: dict[tuple[str, ...], int] = {}
+
+        def first_row(number: int, cells: list[str]) -> int:
+            key = tuple([cells[place] for place in places if place < len(cells)])
+            if len(seen) > _MOST_REMEMBERED and key not in seen:
+                seen.popitem()
+            return seen.setdefault(key, number)
+
+        return first_row
 
     def _account(
         self, number: int, cells: list[str], identifier: str, typed: dict[str, str]
@@ -209,3 +226,11 @@ class AccountList:
         if not proven and any(map(depends_on_order, cells)):
             self.notes.append("Dates were read with the month first.")
         return "mdy"
+
+
+def _repeated(account: Account, first: int) -> Account:
+    text = (
+        f"Row {first} has this account too, and it is billed once. If the file has a row for each "
+        "bill or year, add a column of dates or years."
+    )
+    return account._replace(failure=Failure("account_id", text))

@@ -37,6 +37,7 @@ class Gathered:
     # The rank of the row that gave that code.
     code_rank: int = -(10**9)
     other_codes: tuple[str, ...] = ()
+    has_rows_left_out: bool = False
     failure: Failure | None = None
 
 
@@ -47,7 +48,7 @@ def read_account(
     if layout.roles["class"] is not None:
         slug = codes.slug(kept.code) or ""
     customer = codes.rules.customer(slug)
-    if slug == LEFT_OUT and customer is None:
+    if kept.has_rows_left_out and not kept.code:
         return Account(kept.row, identifier, {"customer": LEFT_OUT})
     if kept.failure or customer is None:
         failure = kept.failure or Failure("class", "No row gives its class.")
@@ -56,6 +57,8 @@ def read_account(
     if len({codes.slug(code) for code in kept.other_codes}) > 1:
         named = ", ".join(sorted(kept.other_codes))
         reading.remarks.append(f"Its class changes ({named}), and {kept.code} was taken.")
+    if kept.has_rows_left_out:
+        reading.remarks.append("Its rows with a class that is left out were not counted.")
     try:
         reading.read(rows)
     except CannotBill as error:

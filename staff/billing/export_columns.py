@@ -10,22 +10,38 @@ from itertools import dropwhile, islice
 from statistics import median_low
 from typing import TypeGuard
 
-from rates.engine.exact import Fraction
 from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
 from readers.cells.periods import Order, proven_orders, without_time
+from readers.cells.substances import is_other_service
 from readers.columns.dating import Dating, dating_of
 from readers.columns.grid import Grid
 from readers.columns.headings import Role
-from readers.columns.layout import Places, Water, places_by_role
-from readers.columns.quantities import BadCell, Quantity, Sheet
+from readers.columns.layout import (
+    Places,
+    Series,
+    Water,
+    check_it_is_water,
+    naming_places,
+    places_by_role,
+    water_columns,
+)
+from readers.columns.quantities import Sheet
+from readers.columns.records import dated_record
 from readers.columns.spelling import DateParts
 from readers.options import Options
 from readers.table import Doubt, Row, Table, TableError, plain_words
 from readers.uses.checks import check_amounts
-from readers.uses.meters import is_other_service
-from staff.billing.mapping import FileMapping, NeedsMapping, Setting, given_places, headed_as, only
+from staff.billing.mapping import (
+    FileMapping,
+    NeedsMapping,
+    Setting,
+    given_places,
+    headed_as,
+    only,
+    which_column,
+)
 
 _SAMPLE = 3000
 _SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service")
@@ -62,6 +78,7 @@ class ExportColumns:
         self.sheet = Sheet(
             self.grid, utility, self.dating.places, self.places.get("unit", []), options
         )
+        check_it_is_water(self.grid, self.places)
         self.water = self._water()
         self._check_unit(utility)
         self._say_what_was_read()
@@ -115,7 +132,7 @@ class ExportColumns:
         given = set(roles)
         for role in ("account", "class", "billed", "units"):
             if role not in roles:
-                roles[role] = only(role, headed_as(role, headings), headings)
+                roles[role] = only(role, headed_as(role, headings), headings, self.grid)
         if roles["account"] is None:
             raise NeedsMapping("Say which column has the account numbers.")
         for place, heading in enumerate(headings):
@@ -132,9 +149,13 @@ class ExportColumns:
             roles["units"] = plain_units[0]
         for role in _SHARED_WITH_HISTORIES:
             if role in roles:
+                if role == "reading":  # one of the others may be the reading before
+                    places[None] = places.get(None, []) + places.get(role, [])
                 places[role] = list(filter(_is_place, [roles[role]]))
-            found = places.get(role, [])
-            roles[role] = only(role, found, headings) if role == "use" else next(iter(found), None)
+            elif role == "days":
+                roles[role] = only(role, places.get(role, []), headings, self.grid)
+            else:
+                roles[role] = next(iter(places.get(role, [])), None)
         services = places.get("service", [])
         self.has_sewer_lines = any(
             _SEWER_LINE.match(c) for p in services for c in set(self.grid.column(p))
@@ -145,19 +166,30 @@ class ExportColumns:
         return {role: found for role, found in places.items() if found}
 
     def _water(self) -> Water:
-        def column(place: int | None, is_reading: bool) -> Quantity | None:
-            if place is None:
-                return None
-            return Quantity(self.sheet, place, is_reading=is_reading, is_daily=False)
-
-        water = Water(column(self.roles["use"], False), column(self.roles["reading"], True))
+        try:
+            water = water_columns(self.sheet, self.places, self._series(), is_daily=False)
+        except Doubt as doubt:
+            role = "use" if len(self.places.get("use", [])) > 1 else "reading"
+            raise which_column(role, [label for _value, label in doubt.choices]) from None
         if water.use is None and water.reading is None:
             raise NeedsMapping(
                 "No column of water use or readings was found. Name it",
                 Setting("column", "use=HEADING"),
             )
-        water.prior = water.reading and column(next(iter(self.places.get("prior", [])), None), True)
+        self.roles["use"] = water.use.place if water.use else None
+        self.roles["reading"] = water.reading.place if water.reading else None
         return water
+
+    def _series(self) -> list[Series]:
+        """The sample's rows of water, for each meter of each account."""
+        keys = [self.roles["account"] or 0, *self.places.get("meter", [])]
+        records = (
+            dated_record(row, self.dating) for row in self.grid.rows if self.is_water(row[1])
+        )
+        series: dict[tuple[str, ...], Series] = {}
+        for record in sorted(filter(None, records), key=lambda record: record.moment):
+            series.setdefault(tuple(record.cells[p] for p in keys), []).append(record.cells)
+        return list(series.values())
 
     def is_sewer(self, cells: Sequence[str]) -> bool:
         """Whether a row's amount is for sewer. Where no line is named so, every amount is."""
@@ -171,14 +203,11 @@ class ExportColumns:
     @cached_property
     def naming_places(self) -> list[int]:
         """The columns that may show a row to be of another service."""
-        return [p for role in ("service", "meter", "unit") for p in self.places.get(role, [])]
+        return naming_places(self.places)
 
     def _check_unit(self, utility: Utility) -> None:
-        volumes: list[Fraction] = []
-        for _number, cells in self.grid.rows:
-            with suppress(BadCell):
-                if self.is_water(cells) and (volume := self.water.column.volume(cells)):
-                    volumes.append(volume)
+        rows = filter(self.is_water, (cells for _number, cells in self.grid.rows))
+        volumes = list(filter(None, map(self.water.column.known, rows)))
         if volumes and self.water.column.unit_was_assumed:
             unit = measure_name(utility.unit)
             self.notes.append(f"The file names no unit, so it was read in {unit}.")
@@ -196,6 +225,7 @@ class ExportColumns:
             dating.label,
             dating.end,
             dating.start,
+            dating.length,
             prior.place if prior else None,
             *self.roles.values(),
         }

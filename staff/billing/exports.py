@@ -9,7 +9,6 @@ from zlib import crc32
 
 from rates.calendar import Winter, winter_on
 from rates.ratefile.schema import Utility
-from readers.cells.periods import read_period
 from readers.columns.records import undated
 from readers.table import PLACEHOLDERS, Row, Table
 from readers.uses.bills import month_of
@@ -89,7 +88,8 @@ class Export:
     def _gather(self, share: int, shares: int) -> dict[str, Gathered]:
         layout, headings = self.layout, self.header[1]
         account, coded, width = layout.roles["account"] or 0, layout.roles["class"], len(headings)
-        label, order, used = layout.dating.label, layout.dating.order, itemgetter(*layout.used)
+        dating, used = layout.dating, itemgetter(*layout.used)
+        dated = itemgetter(dating.label, *([] if dating.length is None else [dating.length]))
         spells = layout.date_parts.serials or layout.date_parts.month is not None
         gathered: dict[str, Gathered] = {}
         days: dict[str, RowDate | None] = {}
@@ -116,8 +116,11 @@ class Export:
                 continue
             if spells:
                 layout.date_parts.spell(cells := list(cells))
-            if (cell := cells[label]) not in days:
-                period = read_period(cell, order)
+            if coded is not None and self.codes.leaves_out(cells[coded]):
+                kept.has_rows_left_out = True
+                continue
+            if (cell := dated(cells)) not in days:
+                period = dating.read(cells, dating.label)
                 days[cell] = period and self._row_date(period.end)
             self._keep(kept, number, cells, days[cell], used(cells))
         self.codes.check(codes)

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from rates.engine.rules import Rules
 from rates.engine.units import Unit
 from rates.inputs.names import is_choice
+from readers.columns.grid import Grid
 from readers.columns.headings import role_of
 from readers.table import TableError, plain_words
 
@@ -106,15 +107,20 @@ def headed_as(role: str, headings: list[str]) -> list[int]:
     return found
 
 
-def only(role: str, places: list[int], headings: list[str]) -> int | None:
-    """The one column that could fill a role, if any. Where two could, the clerk is asked."""
-    if len(places) > 1:
-        raise NeedsMapping(
-            f"More than one column could be the {ROLES[role].lower()}: "
-            f"{', '.join(headings[p] for p in places)}. Say which",
-            Setting("column", f"{role}=HEADING"),
-        )
+def only(
+    role: str, places: list[int], headings: list[str], sample: Grid | None = None
+) -> int | None:
+    """The one column that could fill a role, if any. Where two could and differ, the clerk says."""
+    if len({tuple(sample.column(place)) if sample else place for place in places}) > 1:
+        raise which_column(role, [headings[place] for place in places])
     return places[0] if places else None
+
+
+def which_column(role: str, names: list[str]) -> NeedsMapping:
+    return NeedsMapping(
+        f"More than one column could be the {ROLES[role].lower()}: {', '.join(names)}. Say which",
+        Setting("column", f"{role}=HEADING"),
+    )
 
 
 class ClassCodes:
@@ -133,6 +139,9 @@ class ClassCodes:
     def slug(self, code: str) -> str | None:
         return self.given.get(code.casefold()) or self.slugs.get(plain_words(code) or "?")
 
+    def leaves_out(self, code: str) -> bool:
+        return self.given.get(code.casefold()) == LEFT_OUT and LEFT_OUT not in self.known
+
     def check(self, codes: set[str]) -> None:
         if unknown := sorted(code for code in codes if code and not self.slug(code)):
             raise NeedsMapping(
@@ -144,4 +153,4 @@ class ClassCodes:
             )
 
     def _choices(self) -> str:
-        return f"The classes are {', '.join(self.known)}, and {LEFT_OUT} leaves accounts out."
+        return f"The classes are {', '.join(self.known)}, and {LEFT_OUT} leaves a code's rows out."

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Iterator
 from datetime import date
-from itertools import dropwhile, islice, takewhile
+from itertools import dropwhile, islice, takewhile, zip_longest
 from typing import IO
 
 from rates.inputs.names import WINTER_FIGURES
 from rates.ratefile.schema import Utility
 from readers.cells.measures import measure_in
-from readers.cells.periods import NO_YEAR, read_period, serial_date
+from readers.cells.periods import NO_YEAR, is_period, read_period, serial_date
 from readers.columns.headings import is_dated, role_of
+from readers.columns.upright import with_units_in_headings
 from readers.formats.files import open_tables
-from readers.table import Row, Table, TableError, plain_words
+from readers.table import Row, Table, TableError, mostly, plain_words
 from staff.billing.account_list import AccountList
 from staff.billing.exports import Export
 from staff.billing.list_headings import parameter_of
@@ -33,9 +34,9 @@ def find_header(
 ) -> tuple[Table, Row]:
     """The table that lists accounts, and its row of headings.
 
-    Where no row is recognised, `any_will_do` takes the fullest, so that the clerk can name columns.
+    Where no row is recognised, `any_will_do` takes the likeliest, so the clerk can name columns.
     """
-    tables, found = open_tables(file), []
+    tables, found = list(map(with_units_in_headings, open_tables(file))), []
     for table in tables:
         rows = islice(table.rows(), _MOST_TITLE_ROWS)
         if header := next((row for row in rows if _heads_accounts(row[1], mapping)), None):
@@ -43,9 +44,10 @@ def find_header(
     if len(found) > 1:
         sheets = ", ".join(table.sheet for table, _row in found)
         raise TableError(f"More than one sheet lists accounts: {sheets}. Send one at a time.")
-    if not found and any_will_do:
-        rows = islice(tables[0].rows(), _MOST_TITLE_ROWS)
-        return tables[0], max(rows, key=lambda row: sum(map(bool, row[1])))
+    if not found:
+        header = _likeliest_header(list(islice(tables[0].rows(), _MOST_TITLE_ROWS)))
+        if any_will_do or _heads_accounts(header[1], mapping):
+            return tables[0], header
     if not found:
         raise NeedsMapping(
             "No header row was found. Head one column account_id, or name the column of account "
@@ -53,6 +55,23 @@ def find_header(
             Setting("column", "account=HEADING"),
         )
     return found[0]
+
+
+def _likeliest_header(rows: list[Row]) -> Row:
+    """A row of data is never taken for headings, which are kept. Its columns are numbered."""
+    width = max(len(cells) for _number, cells in rows)
+    for number, cells in rows:
+        is_full = 2 * sum(map(bool, cells)) > width
+        is_data = any(cell[:1].isdigit() or is_period(cell) for cell in cells)
+        if is_full and (not is_data or len(_months(cells)) > 3):
+            return number, cells
+        if is_full:
+            return number - 1, numbered_headings(width)
+    return 0, numbered_headings(width)
+
+
+def numbered_headings(width: int) -> list[str]:
+    return [f"Column {number}" for number in range(1, width + 1)]
 
 
 def _heads_accounts(cells: list[str], mapping: FileMapping) -> bool:
@@ -84,7 +103,10 @@ def _has_a_row_a_bill(table: Table, header: Row, mapping: FileMapping) -> bool:
     names = list(map(parameter_of, headings))
     if "date" not in names or "use" not in names or "account_id" not in names:
         is_dating = (is_dated(h) or re.search(r"date|month", h.lower()) for h in headings)
-        return bool(mapping.columns.get("date")) or any(is_dating)
+        rows = islice(dropwhile(lambda row: row[0] <= header[0], table.rows()), _MOST_TITLE_ROWS)
+        columns = zip_longest(*(cells for _number, cells in rows), fillvalue="")
+        holds_dates = (mostly(map(is_period, column)) for column in columns)
+        return bool(mapping.columns.get("date")) or any(is_dating) or any(holds_dates)
     # Headed as a list of accounts could be, so only an account that comes twice can tell.
     place = given_places(headings, mapping).get("account") or names.index("account_id")
     dated, seen = names.index("date"), dict[str, str]()
@@ -97,13 +119,13 @@ def _has_a_row_a_bill(table: Table, header: Row, mapping: FileMapping) -> bool:
 
 def _months(headings: list[str]) -> dict[int, str]:
     """The columns that are headed with a month, each with that month."""
-    found = {}
+    found, has_year = {}, "year" in map(role_of, headings)
     for place, heading in enumerate(headings):
         text = re.sub(
             r"(?i)\(.*\)|\b(water|usage|use|consumption|consumo)\b", "", heading.replace("_", " ")
         )
         period = read_period(text := serial_date(text.strip()), "mdy")
-        if period and period.end.year != NO_YEAR:
+        if period and (period.end.year != NO_YEAR or has_year):
             found[place] = text
     return found
 

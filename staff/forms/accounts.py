@@ -77,7 +77,7 @@ class MappingForm(forms.Form):
             choices=units,
             initial=question["unit"],
         )
-        classes = [("", "Choose"), *question["classes"], (LEFT_OUT, "Leave these accounts out")]
+        classes = [("", "Choose"), *question["classes"], (LEFT_OUT, "Leave these rows out")]
         for number, (code, slug) in enumerate(question["codes"]):
             self.fields[f"code_{number}"] = forms.ChoiceField(
                 label=f"Class code {code}", choices=classes, initial=slug

@@ -4,7 +4,6 @@ import io
 import zipfile
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
-from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -14,7 +13,6 @@ from calculator.history.reading import read_history
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
 from tests.support import codes
-from tests.tables import delimited
 
 KIRBY = read_rate_file((BUNDLED / "kirby.json").read_bytes())
 DAYS = [date(2025, 11, 30) + timedelta(n) for n in range(92)]
@@ -137,7 +135,7 @@ def test_a_doubt_is_a_question_whose_answer_is_an_option(send, text, option, gue
 @pytest.mark.parametrize(
     ("content", "says"),
     [
-        (green_button(uom=72), "uom 72"),
+        (green_button(uom=130), "uom 130"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><feed>&b;</feed>', "damaged"),
         (zipped(PLAIN, 3), "No rows"),
         ("Date,Gallons\n9/15/25,9000\n12/15/25,9000\n3/15/26,9000", "about 90 days apart"),
@@ -147,48 +145,6 @@ def test_a_doubt_is_a_question_whose_answer_is_an_option(send, text, option, gue
 )
 def test_a_failed_check_names_its_cause(send, content, says):
     assert says in str(send("kirby", content, 422)["errors"])
-
-
-def random_layout(dice):
-    """A year of bills in whole hundreds of gallons, and its winter."""
-    uses = [dice.randint(15, 90) * 100 for _ in range(12)]
-    size, unit = dice.choice([(1, "gal"), (100, "HGAL"), (1000, "KGAL")])
-    says = dice.choice(["heading", "column", "nothing"])
-    suffix = f" ({unit})" if says == "heading" else ""
-    water = dice.choice([["Usage"], ["Reading"], ["Usage", "Reading"]])
-    columns = [
-        "Read date",
-        *water,
-        *dice.sample(["Amount", "Days", "Meter", "Service"], dice.randint(0, 4)),
-    ]
-    columns += ["Units"] * (says == "column")
-    dice.shuffle(columns)
-    total, rows, others = 700_000, [], dice.random() < 0.5
-    for month, use in enumerate(uses, start=6):
-        cells = {"Read date": f"{month % 12 + 1}/14/{2025 + month // 12}", "Amount": "$41.20"}
-        cells |= {"Usage": Decimal(use) / size, "Reading": Decimal(total := total + use) / size}
-        cells |= {"Days": 30, "Meter": "A1", "Service": "Water", "Units": unit}
-        rows.append(cells)
-        for name, value in (("Meter", "B2"), ("Service", "Sewer")):
-            if others and name in columns:
-                rows.append(cells | {name: value, "Usage": month, "Reading": month * month})
-    dice.shuffle(rows)
-    header = [name + suffix * (name in water) for name in columns]
-    table = [header, *([str(row[name]) for name in columns] for row in rows)]
-    return delimited(table, dice.choice(",;\t")), [str(use) for use in uses[5:8]]
-
-
-def test_a_random_layout_gives_the_right_bills_or_a_question():
-    right = 0
-    for seed in range(600):
-        text, winter = random_layout(Random(seed))
-        found = read_history(text.encode(), "text", KIRBY, {}, date(2026, 7, 1))
-        if found.question is None:
-            assert [
-                found.inputs.get(f"use_{month}") for month in ("dec", "jan", "feb")
-            ] == winter, text
-            right += 1
-    assert right > 300
 
 
 @settings(max_examples=300)

@@ -39,7 +39,7 @@ class Command(PlainCommand):
         parser.add_argument("--compare", help="also bill each account as on this date")
         for flag, name, pair, meaning in (
             ("--column", "columns", "ROLE=HEADING", f"roles: {', '.join(ROLES)}, choice_<slug>"),
-            ("--class", "classes", "CODE=SLUG", "the slug none leaves those accounts out"),
+            ("--class", "classes", "CODE=SLUG", "the slug none leaves those rows out"),
         ):
             parser.add_argument(
                 flag, dest=name, action="append", default=[], metavar=pair, help=meaning
