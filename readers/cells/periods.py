@@ -5,6 +5,7 @@ from calendar import monthrange
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise
 from statistics import median_low
@@ -171,10 +172,11 @@ def serial_date(cell: str) -> str:
     """Writes 20231214, 202312, Unix time or a spreadsheet's count of days as a date."""
     if unix := re.fullmatch(r"([12][0-9]{9})(?:[0-9]{3}|\.[0-9]+)?", cell):
         return f"{datetime.fromtimestamp(int(unix[1]), UTC):%Y-%m-%d %H:%M}Z"
-    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", cell):
+    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?(?:\.0+)?", cell):
         return "-".join(filter(None, compact.groups()))
-    if serial := re.fullmatch(r"([3-5][0-9]{4})(?:\.0+)?", cell):
-        return (date(1899, 12, 30) + timedelta(int(serial[1]))).isoformat()
+    if re.fullmatch(r"[3-5][0-9]{4}(?:\.[0-9]{1,15})?", cell):
+        moment = datetime(1899, 12, 30) + timedelta(minutes=round(Decimal(cell) * 1440))
+        return moment.isoformat(" ", "minutes").removesuffix(" 00:00")
     return cell
 
 

@@ -6,6 +6,8 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import chain
 from zoneinfo import ZoneInfo
 
+from rates.inputs.names import MOST_DAYS
+from rates.inputs.numbers import Unreadable, read_count
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from readers.cells.periods import (
@@ -55,10 +57,12 @@ class Dating:
                 )
                 period = Period(moment.date(), None, moment.hour * 60 + moment.minute)
         if period and self.length is not None and place == self.end:
-            if not re.fullmatch(r"[1-9][0-9]{0,2}", days := cells[self.length]):
+            try:
+                days = read_count(cells[self.length].replace(",", "."), MOST_DAYS)
+            except Unreadable:
                 return None
             # One that starts on the 1st is a calendar month, and ends within it.
-            return Period(period.end + timedelta(int(days) - (period.end.day == 1)), period.end)
+            return Period(period.end + timedelta(days - (period.end.day == 1)), period.end)
         return period
 
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
-from readers.cells.periods import Period, is_figure, read_time
+from readers.cells.periods import Period, is_figure, is_period, read_time
 from readers.columns.dating import Dating
 from readers.columns.grid import Grid
 from readers.table import Row, TableError
@@ -64,14 +64,16 @@ def dated_records(
         elif any(is_figure(row[1][place]) for place in figure_places):
             place = dating.end if dating.read(row[1], dating.label) else dating.label
             if row[1][place] or row is not grid.rows[-1]:  # a last row with no date is a total
-                raise TableError(undated(row, place))
+                raise TableError(undated(row, place, dating))
     if not records:
         raise TableError(_("No column of dates or months was found. Add one, like 12/14/2022."))
     return records
 
 
-def undated(row: Row, place: int) -> str:
+def undated(row: Row, place: int, dating: Dating) -> str:
     message = _("Row %(row)s: “%(typed)s” is not a date or a month. Write it like 12/14/2022.")
+    if dating.length is not None and is_period(row[1][place]):
+        message, place = _("Row %(row)s: “%(typed)s” is not a number of days."), dating.length
     return message % {"row": row[0], "typed": row[1][place][:40]}
 
 

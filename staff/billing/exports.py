@@ -143,7 +143,9 @@ class Export:
         has_water = cells[layout.water.column.place].lower() not in PLACEHOLDERS
         if dated is None:
             if has_water:
-                kept.failure = Failure("", undated((number, cells), layout.dating.label))
+                kept.failure = Failure(
+                    "", undated((number, cells), layout.dating.label, layout.dating)
+                )
             return
         day, matters, rank = dated
         if has_water and day < kept.first:

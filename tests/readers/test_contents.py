@@ -206,3 +206,14 @@ def test_a_web_page_is_read_as_a_person_sees_it(cell):
 def test_a_raised_three_is_part_of_a_unit():
     page = table("<table><tr><th>Date<th>Usage (ft<sup>3</sup>)", "<tr><td>{day}<td>500")
     assert winter(page) == ["3740"] * 3
+
+
+def test_a_spreadsheets_count_of_days_may_have_a_time():
+    rows = (f"{45990 + hour / 24:.6f},7" for hour in range(len(HOURS)))
+    assert winter("\n".join(["Time,Gallons", *rows])) == SUMMED
+
+
+def test_a_start_needs_its_days():
+    text = "Start,Days,Usage\n2025-11-12,30.0,4200\n2025-12-12,{},4600\n2026-01-12,31,3800"
+    assert winter(text.format("31")) == BILLS
+    assert read(text.format("x")).errors["file"] == ["Row 3: “x” is not a number of days."]
