@@ -1,23 +1,26 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import models
 from django.utils import timezone
 
 from rates.models import Utility
 
-KEPT_FOR = timedelta(hours=1)
+HOURS_KEPT = {1: "An hour", 24: "A day", 168: "A week"}
 # A worker touches its run every few seconds.
 _SILENCE = timedelta(seconds=30)
 
 
 class AccountRun(models.Model):
-    """One file of accounts, from its upload until an hour after it ends. No backup holds it."""
+    """One file of accounts, from its upload until its results are deleted. No backup holds it."""
 
     utility = models.ForeignKey(Utility, models.CASCADE, related_name="+")
     # waiting, running, asking (for its mapping), done, failed or cancelled
     state = models.CharField(max_length=9, default="waiting")
     touched = models.DateTimeField(default=timezone.now)
     day = models.DateField()
+    # Whether the clerk left the day to the file.
+    takes_last_month = models.BooleanField(default=False)
+    hours_kept = models.PositiveSmallIntegerField(default=1, choices=HOURS_KEPT)
     # The key of the schedule to compare with.
     compare = models.BigIntegerField(null=True)
     site = models.CharField(max_length=300)
@@ -42,6 +45,10 @@ class AccountRun(models.Model):
     def is_silent(self) -> bool:
         return timezone.now() - self.touched > _SILENCE
 
+    @property
+    def kept_until(self) -> datetime:
+        return self.touched + timedelta(hours=self.hours_kept)
+
     @classmethod
     def end(cls, pk: int, state: str, message: str = "", **more: object) -> bool:
         """False where it had ended already, as when it was cancelled."""
@@ -53,13 +60,17 @@ class AccountRun(models.Model):
 
     @classmethod
     def tidy(cls) -> None:
-        """Fails each run whose worker has died, and deletes those whose hour is up."""
+        """Fails each run whose worker has died, and deletes those whose time is up."""
         now = timezone.now()
         for pk in cls.objects.filter(state="running", touched__lt=now - _SILENCE).values_list(
             "pk", flat=True
         ):
             cls.end(pk, "failed", "The worker stopped before the end. Send the file again.")
-        if (expired := cls.objects.filter(touched__lt=now - KEPT_FOR)).exists():
+        # Only results are kept longer. A file that waits for its mapping has an hour.
+        is_over = ~models.Q(state="done") & models.Q(touched__lt=now - timedelta(hours=1))
+        for hours in HOURS_KEPT:
+            is_over |= models.Q(hours_kept=hours, touched__lt=now - timedelta(hours=hours))
+        if (expired := cls.objects.filter(is_over)).exists():
             expired.delete()
 
 

@@ -4,6 +4,7 @@ import csv
 import gzip
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import date
 from io import BytesIO
 from itertools import islice
 from threading import Event, Thread
@@ -14,9 +15,11 @@ from django.utils import timezone
 from django_tasks import task
 
 from rates import models
+from rates.inputs.dates import long_date
 from rates.storage import load_schedule, utility_of
 from readers.table import Row, Table, TableError
 from staff.billing.csv_rows import jump_rows, leak_rows
+from staff.billing.exports import Export
 from staff.billing.mapping import ClassCodes, FileMapping, NeedsMapping
 from staff.billing.parallel import write_accounts
 from staff.billing.report import report_of
@@ -89,6 +92,9 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
         is_unheaded = header[1] == numbered_headings(len(header[1])) and not row.report
         if row.shows_mapping or is_unheaded or not (is_known or is_plain):
             raise NeedsMapping("", codes=source.class_codes())
+        if row.takes_last_month and isinstance(source, Export):
+            run.day = _with_rates(run, source.last_billing_day() or run.day)
+            source = source_of(table, header, run.utility, run.day, mapping)
         with _csv_file() as (output, accounts):
             write_accounts(run, source, output, len(content), pulse.progress)
     except NeedsMapping as need:
@@ -100,7 +106,7 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
     files["jumps"] = _packed_csv(jump_rows(run.totals.jumps))
     files["leaks"] = _packed_csv(leak_rows(run.totals.leaks))
     with transaction.atomic():
-        if AccountRun.end(row.pk, "done", report=report_of(run, source.notes)):
+        if AccountRun.end(row.pk, "done", day=run.day, report=report_of(run, source)):
             RunFile.objects.bulk_create(
                 RunFile(run=row, name=n, content=c) for n, c in files.items()
             )
@@ -111,8 +117,21 @@ def _run_of(row: AccountRun) -> Run:
     compared = models.Schedule.objects.filter(pk=row.compare or 0, utility=row.utility).first()
     if run.utility.schedule_on(row.day) is None or (row.compare and compared is None):
         raise TableError("The rates were withdrawn or deleted meanwhile. Send the file again.")
-    run.comparison = Comparison(load_schedule(compared)) if compared else None
+    if compared:
+        steps = compared.steps()
+        if compared.status == "published" and compared.plan:
+            steps = list(row.utility.schedules.filter(status="published", plan=compared.plan))
+        run.comparison = Comparison(load_schedule(compared), None, tuple(map(load_schedule, steps)))
     return run
+
+
+def _with_rates(run: Run, day: date) -> date:
+    if run.utility.schedule_on(day) is None:
+        raise TableError(
+            f"The file ends on {long_date(day)}, before any published rates. "
+            "Send it again with a later date."
+        )
+    return day
 
 
 def _question(

@@ -122,7 +122,7 @@ def is_dated(heading: str) -> bool:
     """In "Reading this month" the figures are readings, though a word for dates is there."""
     words = plain_words(heading)
     says_date = re.search(r"\b(date|fecha)\b", words)
-    return bool(says_date or (_DATED.search(words) and role_of(heading) is None))
+    return bool(says_date or (_DATED.search(words) and role_of(heading) in (None, "time")))
 
 
 def split_headings(line: str) -> list[str]:

@@ -28,7 +28,7 @@ class DateParts:
                     return place
             return None
 
-        self.year = column("year|yr|ano", r"(19|20)?\d\d")
+        self.year = column("year|yr|ano", r"(19|20)?\d\d(\.0+)?")
         self.month = (
             column("month|mo|mes", r"0?[1-9]|1[0-2]|\D+") if self.year is not None else None
         )
@@ -51,11 +51,12 @@ class DateParts:
     def spell(self, cells: list[str]) -> None:
         for place in self.serials:
             cells[place] = serial_date(cells[place])
-        if self.month is not None and self.year is not None and cells[self.year].isdigit():
+        if self.month is not None and self.year is not None:
+            typed = cells[self.year].partition(".")[0]
             month, day = cells[self.month], "" if self.day is None else cells[self.day]
             number = month if month.isdigit() else MONTH_WORDS.get(month.lower().rstrip("."))
-            if number and len(cells[self.year]) <= 4 and cells[self.year].isascii():
-                year = full_year(cells[self.year])
+            if number and re.fullmatch(r"[0-9]{1,4}", typed):
+                year = full_year(typed)
                 cells[self.month] = f"{year}-{number}" + (f"-{day}" if day.isdigit() else "")
 
 

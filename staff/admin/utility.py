@@ -27,6 +27,7 @@ class UtilityAdmin(RatesAdmin):
         ("<int:pk>/history/", "audit", utility.history),
         ("<int:pk>/accounts/", "accounts", accounts.accounts),
         ("<int:pk>/accounts/<int:results>/", "run", accounts.run),
+        ("<int:pk>/accounts/<int:results>/account/", "account", accounts.account),
         ("<int:pk>/accounts/<int:results>/council/", "council", accounts.council),
         ("<int:pk>/accounts/<int:results>/<slug:name>.csv", "list", accounts.download),
         ("<int:pk>/accounts/<int:results>.csv", "download", accounts.download),

@@ -2,15 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from rates.engine.exact import Fraction
 from rates.inputs.names import EARLIER, WINTER_FIGURES, Given, Value, is_choice
+from rates.inputs.numbers import read_money
 from rates.inputs.reader import InvalidInput
 from readers.table import SPREADSHEET_ERROR
 
 FailureCode = Literal[
     "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "rows"
 ]
+
+Status = Literal["billed", "failed", "closed", "not_open"]
 
 _CODES_BY_FIELD: dict[str, FailureCode] = {
     **dict.fromkeys((*WINTER_FIGURES, *EARLIER, "last_average"), "winter"),
@@ -24,6 +29,7 @@ _CODES_BY_FIELD: dict[str, FailureCode] = {
 }
 # It must be the whole cell, since an account may be called "Total Wine".
 TOTAL = re.compile(r"((sub|grand )?total(s|es)?|total general|sum|suma):?", re.IGNORECASE)
+_CREDIT = re.compile(r"\$? ?[-−](.+)|\$?\((.+)\)|(.+?) ?(?:-|CR)", re.IGNORECASE)
 
 
 class Failure(NamedTuple):
@@ -60,6 +66,19 @@ class Account(NamedTuple):
     remarks: Sequence[str] = ()
     # The sewer amount of the bill before, where an export has it.
     billed_before: Value = ""
+    # Set for one that is not in service on the run's day.
+    out_of_service: Status | None = None
+    # The median of its bills outside the winter, where an export has enough of them.
+    usual_use: Fraction | None = None
+    # The slots of the winter bills whose readings were estimated.
+    estimated: tuple[str, ...] = ()
+
+
+@lru_cache(maxsize=20_000)
+def signed_amount(text: str) -> Fraction:
+    """Dollars, below zero for a credit, however a billing system writes one. Raises Unreadable."""
+    credit = _CREDIT.fullmatch(text.strip())
+    return -read_money("".join(filter(None, credit.groups()))) if credit else read_money(text)
 
 
 def spreadsheet_error(number: int, cells: list[str], fields: Sequence[str]) -> Failure | None:

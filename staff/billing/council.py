@@ -1,20 +1,27 @@
 """The council sheet: what proposed rates would do to revenue, and to whom."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from itertools import accumulate
-from operator import attrgetter
 from typing import Any
 
 from calculator.wording.summary import schedule_dates
 from rates.engine.exact import Fraction
+from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.dates import long_date
+from rates.ratefile.schema import Schedule
 from rates.wording import figures
 from staff.billing.run import Run
 from staff.billing.spread import spread_of
-from staff.billing.summary import FAILURES, money, signed_money
-from staff.billing.totals import PricedBill, Totals, revenue_of
+from staff.billing.summary import coverage, money, signed_money
+from staff.billing.totals import PricedBill, revenue_of
 
 _HARDEST_HIT = 8
+# A bill is hit harder than most where it rises by this much more, as a share of itself.
+_HARDER = Fraction(1, 100)
+_USERS = {"Low": Fraction(1, 10), "Typical": Fraction(1, 2), "High": Fraction(9, 10)}
+
+Bills = Counter[PricedBill]
 
 
 def council_sheet(run: Run) -> dict[str, Any] | None:
@@ -22,68 +29,92 @@ def council_sheet(run: Run) -> dict[str, Any] | None:
     totals, current = run.totals, run.utility.schedule_on(run.day)
     if run.comparison is None or current is None or not totals.bills:
         return None
-    proposed = run.comparison.schedule
-    starting = f", from {long_date(proposed.effective)}" if proposed.effective else ""
-    by_class, spread = _group_by_class(totals.bills), spread_of(totals.changes)
-    with_all = dict(by_class)
-    if len(by_class) > 1:
-        with_all["All"] = totals.bills
+    steps, bills_a_year = run.comparison.steps, 12 // MONTHS_PER_BILL[run.utility.billing]
+    by_class = _group_by_class(totals.bills)
+    with_all = by_class | ({"All": totals.bills} if len(by_class) > 1 else {})
+    changes: Counter[int] = Counter()
+    for bill, count in totals.bills.items():
+        changes[bill.steps[-1] - bill.current] += count
+    spread = spread_of(changes)
     return {
         "old": f"{current.citation}, in effect {schedule_dates(run.utility, current)}",
-        "new": f"{proposed.citation}{starting}",
+        "new": "; ".join(dict.fromkeys(step.citation for step in steps)),
+        "steps": list(map(_starting, steps)),
         "period": figures.one_period(run.utility.billing),
-        "billed": f"{totals.bills.total():,}",
-        "maximums": f"{totals.maximums:,}" if totals.maximums else "",
-        "left_out": _list_left_out(totals),
+        "bills_a_year": bills_a_year,
+        "goes_by_use": any(
+            (c.basis != "average" or c.season) and c.name in by_class for c in current.classes
+        ),
+        "coverage": coverage(totals),
+        "yearly": _amounts(revenue_of(totals.bills), bills_a_year),
         "revenue": [
-            (name, f"{bills.total():,}", *_word_change(revenue_of(bills)))
+            ([name, f"{bills.total():,}"], _amounts(revenue_of(bills), bills_a_year))
             for name, bills in with_all.items()
         ],
-        "typical": [(name, *_word_change(_median_bill(bills))) for name, bills in by_class.items()],
+        "users": [
+            (_whose(run, bill, f"{name}: {level.lower()}"), _amounts(bill))
+            for name, bills in by_class.items()
+            for level, bill in _users(bills).items()
+        ],
         "spread": [
             (signed_money(each.lowest), signed_money(each.highest), each.accounts)
             for each in spread
         ],
         "bars": [(_label_bar(each.lowest), each.accounts) for each in spread],
         "hardest": [
-            (bill.class_name, f"{totals.bills[bill]:,}", *_word_change(bill))
-            for bill in _largest_rises(totals.bills)
+            (_whose(run, bill, f"{bill.class_name} ({totals.bills[bill]:,})"), _amounts(bill))
+            for bill in _hardest_hit(totals.bills)
         ],
     }
 
 
-def _group_by_class(bills: Counter[PricedBill]) -> dict[str, Counter[PricedBill]]:
-    by_class: dict[str, Counter[PricedBill]] = defaultdict(Counter)
+def _starting(step: Schedule) -> str:
+    return f"From {long_date(step.effective)}" if step.effective else "Proposed"
+
+
+def _group_by_class(bills: Bills) -> dict[str, Bills]:
+    by_class: dict[str, Bills] = defaultdict(Counter)
     for bill in sorted(bills):
         by_class[bill.class_name][bill] = bills[bill]
-    return by_class
+    return dict(by_class)
 
 
-def _list_left_out(totals: Totals) -> list[tuple[str, str]]:
-    reasons = {"Its class is mapped to none": totals.left_out}
-    reasons |= {FAILURES[code]: count for code, count in totals.failures.most_common()}
-    return [(reason, f"{count:,}") for reason, count in reasons.items() if count]
+def _ranked(ordered: list[PricedBill], bills: Bills, share: Fraction) -> PricedBill:
+    """The bill of the account that stands that share of the way up."""
+    passed = list(accumulate(bills[bill] for bill in ordered))
+    return ordered[bisect_left(passed, share * bills.total())]
 
 
-def _median_bill(bills: Counter[PricedBill]) -> PricedBill:
-    """The bill of the account that stands in the middle at today's rates."""
-    ordered = sorted(bills)
-    passed = accumulate(bills[bill] for bill in ordered)
-    half = Fraction(bills.total(), 2)
-    return next(bill for bill, count in zip(ordered, passed, strict=True) if count >= half)
+def _users(bills: Bills) -> dict[str, PricedBill]:
+    """Where the low or the high user is the typical one over again, it is left out."""
+    ordered = sorted(bills, key=lambda bill: (bill.volume, bill))
+    users = {level: _ranked(ordered, bills, share) for level, share in _USERS.items()}
+    return {k: bill for k, bill in users.items() if k == "Typical" or bill != users["Typical"]}
 
 
-def _largest_rises(bills: Counter[PricedBill]) -> list[PricedBill]:
-    rising = [bill for bill in bills if bill.change > 0]
-    return sorted(rising, key=attrgetter("change"), reverse=True)[:_HARDEST_HIT]
+def _hardest_hit(bills: Bills) -> list[PricedBill]:
+    def rise(bill: PricedBill) -> Fraction:
+        return Fraction(bill.steps[-1] - bill.current, max(bill.current, 1))
+
+    ordered = sorted(bills, key=lambda bill: (rise(bill), bill))
+    usual = max(rise(_ranked(ordered, bills, _USERS["Typical"])) + _HARDER, _HARDER)
+    return [bill for bill in reversed(ordered[-_HARDEST_HIT:]) if rise(bill) >= usual]
 
 
-def _word_change(bill: PricedBill) -> tuple[str, str, str]:
-    """The current amount, the proposed one, and the change in dollars and percent."""
-    change = signed_money(bill.change)
-    if bill.current > 0:
-        change += f" ({figures.number(Fraction(bill.change * 100, bill.current), 1)}%)"
-    return money(bill.current), money(bill.proposed), change
+def _whose(run: Run, bill: PricedBill, name: str) -> list[str]:
+    return [name, figures.volume(bill.volume, run.utility.unit)]
+
+
+def _amounts(bill: PricedBill, times: int = 1) -> list[tuple[str, str]]:
+    """The amount now, then at each step with its change from now in dollars and percent."""
+    amounts = [(money(bill.current * times), "")]
+    for step in bill.steps:
+        change = signed_money((step - bill.current) * times)
+        if bill.current > 0:
+            share = figures.number(Fraction(abs(step - bill.current) * 100, bill.current), 1)
+            change += f" ({share}%)"
+        amounts.append((money(step * times), change))
+    return amounts
 
 
 def _label_bar(cents: int) -> str:

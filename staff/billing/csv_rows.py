@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from operator import attrgetter
 
 from rates.engine.exact import Fraction, money_text, volume_text
+from rates.inputs.numbers import Unreadable
 from rates.wording.figures import bill_name
 from staff.billing.account import Account, CannotBill, Failure
 from staff.billing.outlook import PossibleLeak, Rise
-from staff.billing.run import Billed, Run
+from staff.billing.run import Billed, Run, amount_billed
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+# The admin keeps these after the others, to look an account up by. No download has them.
+LOOKUP_COLUMNS = ["failure", "questions"]
 
 
 def as_text(cell: str) -> str:
@@ -28,17 +32,34 @@ def account_columns(run: Run) -> list[str]:
         columns.append("remarks")
     if run.site:
         columns.append("link")
-    return columns
+    if run.has_remarks:
+        columns.append("status")
+    if run.audits:
+        columns.append("billed")
+    return columns + LOOKUP_COLUMNS if run.looks_ahead else columns
 
 
 def account_cells(run: Run, account: Account) -> dict[str, str] | None:
     """Bills the account, and gives its cells by column. One that is left out has none."""
+    if run.leaves_out(account):
+        run.totals.left_out += 1
+        return None
     cells = {"account_id": as_text(account.identifier)}
+    if status := account.out_of_service:
+        run.totals.out_of_service[status] += 1
+        return cells | {"status": status}
+    if run.audits:
+        with suppress(Unreadable):
+            amount = amount_billed(account)
+            cells["billed"] = "" if amount is None else money_text(amount)
     try:
         billed = run.bill(account)
     except CannotBill as error:
-        return cells | {"error": as_text(" ".join(map(_failure_words, error.failures)))}
-    return billed and cells | _billed_cells(billed)
+        cells["error"] = as_text(" ".join(map(_failure_words, error.failures)))
+        return cells | {"status": "failed", "failure": error.failures[0].code}
+    if run.looks_ahead:
+        cells["questions"] = run.questions(account, billed)
+    return cells | _billed_cells(billed)
 
 
 def _failure_words(failure: Failure) -> str:
@@ -52,6 +73,7 @@ def _billed_cells(billed: Billed) -> dict[str, str]:
         "billed_volume": _volume(bill.billed_volume),
         "total": money_text(bill.total),
         "link": billed.link,
+        "status": "billed",
     }
     if billed.compared is not None:
         cells["compare_total"] = money_text(billed.compared)
@@ -77,7 +99,17 @@ def jump_rows(jumps: list[Rise]) -> Iterator[list[str]]:
 
 
 def leak_rows(leaks: list[PossibleLeak]) -> Iterator[list[str]]:
-    yield ["account_id", "bill", "use", "usual_use", "cost_over_year", "at_most", "link"]
+    yield [
+        "account_id",
+        "bill",
+        "use",
+        "usual_use",
+        "cost_over_year",
+        "at_most",
+        "link",
+        "bills",
+        "estimated",
+    ]
     for leak in sorted(leaks, key=attrgetter("cost_over_year"), reverse=True):
         yield [
             as_text(leak.account),
@@ -87,4 +119,6 @@ def leak_rows(leaks: list[PossibleLeak]) -> Iterator[list[str]]:
             money_text(leak.cost_over_year),
             "yes" if leak.is_at_most else "",
             leak.link,
+            " ".join(leak.slots),
+            "yes" if leak.is_estimated else "",
         ]

@@ -1,28 +1,39 @@
 """One account's rows of an export, as the estimate's parameters. Nothing untidy passes unsaid."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from operator import attrgetter
+from statistics import median_low
 
-from rates.calendar import Winter, winter_on
+from rates.calendar import Winter, months_on, winter_on
 from rates.engine import CustomerClass
-from rates.engine.exact import ZERO
+from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import homes_served
 from rates.inputs.names import Value
-from rates.inputs.numbers import Unreadable, read_money, to_typed_places
+from rates.inputs.numbers import Unreadable, to_typed_places
 from readers.cells.decimals import with_point
 from readers.columns.records import Record, dated_record
-from readers.table import Row, TableError
+from readers.table import TableError
 from readers.uses.bills import Bills, Fault, Missing, month_of
 from readers.uses.checks import check_against_readings, check_amounts
 from readers.uses.measuring import measured
 from readers.uses.meters import run_together
 from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
-from staff.billing.account import Account, CannotBill, Failure
+from staff.billing.account import Account, CannotBill, Failure, signed_amount
 from staff.billing.export_columns import ExportColumns
 from staff.billing.mapping import LEFT_OUT, ClassCodes
+from staff.billing.outlook import bills_named
+
+# A first bill that is shorter is a part of one.
+_LEAST_DAYS_A_MONTH = 24
+_FEWEST_OTHER_BILLS = 3
+_closing_day = attrgetter("period.end")
+
+# A row's number, its month and its cells.
+PackedRow = tuple[int, int, list[str]]
 
 
 @dataclass(slots=True)
@@ -31,6 +42,7 @@ class Gathered:
 
     row: int
     first: date = date.max
+    last: date = date.min
     # Packed as text, which takes a fifth of the memory that lists of cells would.
     packed: str = ""
     code: str = ""
@@ -41,50 +53,127 @@ class Gathered:
     failure: Failure | None = None
 
 
-def read_account(
-    layout: ExportColumns, codes: ClassCodes, identifier: str, kept: Gathered, rows: list[Row]
-) -> Account:
-    slug = codes.rules.classes[0].slug
-    if layout.roles["class"] is not None:
-        slug = codes.slug(kept.code) or ""
-    customer = codes.rules.customer(slug)
-    if kept.has_rows_left_out and not kept.code:
-        return Account(kept.row, identifier, {"customer": LEFT_OUT})
-    if kept.failure or customer is None:
-        failure = kept.failure or Failure("class", "No row gives its class.")
-        return Account(kept.row, identifier, {}, failure)
-    reading = _AccountReader(layout, customer, kept.first)
-    if len({codes.slug(code) for code in kept.other_codes}) > 1:
-        named = ", ".join(sorted(kept.other_codes))
-        reading.remarks.append(f"Its class changes ({named}), and {kept.code} was taken.")
-    if kept.has_rows_left_out:
-        reading.remarks.append("Its rows with a class that is left out were not counted.")
-    try:
-        reading.read(rows)
-    except CannotBill as error:
-        return Account(kept.row, identifier, {}, error.failures[0])
-    except (Fault, TableError) as fault:
-        return Account(kept.row, identifier, {}, Failure("", str(fault)))
-    remarks = list(dict.fromkeys(reading.remarks))
-    return Account(kept.row, identifier, reading.parameters, None, remarks, reading.billed_before)
+class AccountReader:
+    """What is the same for every account of a run."""
+
+    def __init__(self, layout: ExportColumns, codes: ClassCodes, day: date) -> None:
+        self.layout, self.codes, self.day = layout, codes, day
+        self.month = month_of(day)
+        self.winters = {c.slug: winter_on(layout.utility, c, day) for c in codes.rules.classes}
+        self.details = [
+            (role, place)
+            for role, place in layout.roles.items()
+            if place is not None and (role == "units" or role.startswith("choice_"))
+        ]
+        # The bill's month and the three before it, and each winter that a class may need.
+        self.months_billed_from = set(range(self.month - 3, self.month + 1))
+        self.months_compared: set[int] = set()
+        for customer in codes.rules.classes:
+            if (winter := self.winters[customer.slug]) and customer.average:
+                months = _months_of(winter)
+                self.months_compared.update(range(months.start - 12, months.stop + 12))
+                # One more than the rule uses, for last year's average.
+                for _ago in range((customer.average.winters or 1) + 1):
+                    months, step = _months_of(winter), winter.cycle.months_per_winter_bill
+                    self.months_billed_from.update(
+                        range(months.start - step - 1, months.stop + bool(winter.window) * step)
+                    )
+                    winter = winter.previous()
+
+    def account(
+        self, identifier: str, kept: Gathered, rows: list[PackedRow], closed_before: date
+    ) -> Account:
+        if kept.has_rows_left_out and not kept.code:
+            return Account(kept.row, identifier, {"customer": LEFT_OUT})
+        if date.min < kept.last < closed_before:
+            return Account(kept.row, identifier, {}, out_of_service="closed")
+        if kept.first < date.max and month_of(kept.first) > self.month:
+            return Account(kept.row, identifier, {}, out_of_service="not_open")
+        rules, is_coded = self.codes.rules, self.layout.roles["class"] is not None
+        customer = (
+            rules.customer(self.codes.slug(kept.code) or "") if is_coded else rules.classes[0]
+        )
+        if kept.failure or customer is None:
+            failure = kept.failure or Failure("class", "No row gives its class.")
+            return Account(kept.row, identifier, {}, failure)
+        one = _OneAccount(self, customer, kept.first)
+        if len({self.codes.slug(code) for code in kept.other_codes}) > 1:
+            named = ", ".join(sorted(kept.other_codes))
+            one.remarks.append(f"Its class changes ({named}), and {kept.code} was taken.")
+        if kept.has_rows_left_out:
+            one.remarks.append("Its rows with a class that is left out were not counted.")
+        try:
+            one.read(rows)
+        except CannotBill as error:
+            return Account(kept.row, identifier, {}, error.failures[0])
+        except (Fault, TableError) as fault:
+            return Account(kept.row, identifier, {}, Failure("", str(fault)))
+        return Account(
+            kept.row,
+            identifier,
+            one.parameters,
+            remarks=list(dict.fromkeys(one.remarks)),
+            billed_before=one.billed_before,
+            usual_use=one.usual_use,
+            estimated=one.estimated,
+        )
 
 
-class _AccountReader:
-    def __init__(self, layout: ExportColumns, customer: CustomerClass, first: date) -> None:
-        self.layout, self.utility, self.day = layout, layout.utility, layout.day
+def _months_of(winter: Winter) -> range:
+    """The months of a winter's bills, with that of one that opens in its window and runs past."""
+    if winter.window and winter.cycle.window:
+        lag = winter.cycle.months_per_winter_bill * (winter.cycle.window.by == "start")
+        return range(month_of(winter.window[0]), month_of(winter.window[1]) + lag + 1)
+    return range(month_of(winter.bills[0].month), month_of(winter.bills[-1].month) + 1)
+
+
+class _OneAccount:
+    def __init__(self, run: AccountReader, customer: CustomerClass, first: date) -> None:
+        self.run, self.layout, self.utility, self.day = run, run.layout, run.layout.utility, run.day
         self.customer, self.first = customer, first
+        # These differ from the first row's where that is only part of a bill.
+        self.first_whole, self.first_days = first, 0
         self.parameters: dict[str, Value] = {"customer": customer.slug}
         self.remarks: list[str] = []
         self.billed_before: Value = ""
+        self.usual_use: Fraction | None = None
+        self.estimated: tuple[str, ...] = ()
 
-    def read(self, rows: list[Row]) -> None:
-        layout = self.layout
-        records = [record for row in rows if (record := dated_record(row, layout.dating))]
-        records.sort(key=lambda record: record.period.end)
+    def read(self, rows: list[PackedRow]) -> None:
+        dating, months = self.layout.dating, self.run.months_billed_from
+        dated = [dated_record((n, cells), dating) for n, month, cells in rows if month in months]
+        records = sorted(filter(None, dated), key=_closing_day)
         meters = self._meters(records)
-        if winter := winter_on(self.utility, self.customer, self.day):
-            self._winter(meters, winter)
+        if winter := self.run.winters[self.customer.slug]:
+            picked = self._winter(meters, winter)
+            self._note_estimates(picked, records)
+            self.usual_use = self._usual_use(rows, winter)
         self._this_bill(meters, records)
+
+    def _note_estimates(self, picked: Picked, records: list[Record]) -> None:
+        rows = {str(record.row) for record in records if self.layout.is_estimated(record.cells)}
+        if rows and "account" not in self.parameters:
+            found = picked.found.items()
+            self.estimated = tuple(s.key for s, f in found if f.rows.split(", ")[-1] in rows)
+        if self.estimated:
+            self.remarks.append(f"Its winter was estimated on {bills_named(self.estimated)}.")
+
+    def _usual_use(self, rows: list[PackedRow], winter: Winter) -> Fraction | None:
+        """The median of its other bills within a year of the winter, where there are enough."""
+        layout, run, by_month = self.layout, self.run, dict[int, Fraction]()
+        column = layout.water.column
+        for _number, month, cells in rows:
+            counts = month in run.months_compared and layout.is_water(cells)
+            if counts and (volume := column.known(cells)):
+                by_month[month] = by_month[month] + volume if month in by_month else volume
+        if column.is_reading:
+            step = winter.cycle.months_per_winter_bill
+            by_month = {
+                m: v - by_month[m - step] for m, v in by_month.items() if m - step in by_month
+            }
+        own = _months_of(winter)
+        others = [volume for month, volume in by_month.items() if month not in own and volume > 0]
+        return median_low(others) if len(others) >= _FEWEST_OTHER_BILLS else None
 
     def _meters(self, records: list[Record]) -> list[list[Record]]:
         """The measured rows of water: a series for each meter where several run together."""
@@ -111,9 +200,10 @@ class _AccountReader:
             check_against_readings(each, layout.water, "bills")
         return meters
 
-    def _winter(self, meters: list[list[Record]], winter: Winter) -> None:
+    def _winter(self, meters: list[list[Record]], winter: Winter) -> Picked:
         rule, months = self.customer.average, winter.cycle.months_per_winter_bill
         assert rule is not None
+        meters = self._without_short_first_bill(meters, months)
         sources = [Bills(each, months, adds_rows=True) for each in meters]
         picked = pick_bills(sources, winter, rule)
         try:
@@ -129,15 +219,40 @@ class _AccountReader:
         self.remarks += [
             note.text for note in check_amounts(self.utility, volumes, months, False, homes)
         ]
+        return picked
+
+    def _without_short_first_bill(
+        self, meters: list[list[Record]], months: int
+    ) -> list[list[Record]]:
+        """Someone who moved in during a billing period has no whole bill until the next."""
+        first = meters[0][0] if meters[0] else None
+        if first is None or first.label != self.first:
+            return meters
+        start = first.period.start
+        days = first.days or (start and (first.period.end - start).days + 1)
+        is_alone = sum(month_of(r.label) == month_of(self.first) for r in meters[0][:2]) == 1
+        if (
+            not days
+            or days >= _LEAST_DAYS_A_MONTH * months
+            or not is_alone
+            or first.period.is_month
+        ):
+            return meters
+        self.first_days, self.first_whole = days, months_on(self.first, months)
+        return [
+            [replace(r, use=None) if r.label == self.first else r for r in each] for each in meters
+        ]
 
     def _take_winter_bills(self, picked: Picked) -> None:
         for slot, fault in picked.faults:
             if not isinstance(fault, Missing):
                 raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
-        is_new = picked.winter.first_bill_is_before <= self.first < date.max
+        is_new = picked.winter.first_bill_is_before <= self.first_whole < date.max
         if picked.faults and is_new and not picked.has_enough:
             self.parameters["account"] = "new"
-            self.remarks.append(f"Billed as new: its first row is in {month_and_year(self.first)}.")
+            short = f", and covers only {self.first_days} days" if self.first_days else ""
+            month = month_and_year(self.first)
+            self.remarks.append(f"Billed as new: its first row is in {month}{short}.")
             return
         if picked.faults and not picked.rule.min_bills:
             raise CannotBill(
@@ -152,12 +267,11 @@ class _AccountReader:
         self.remarks += [remark for found in picked.found.values() for remark in found.remarks]
 
     def _this_bill(self, meters: list[list[Record]], records: list[Record]) -> None:
-        month, roles = month_of(self.day), self.layout.roles
+        month, roles = self.run.month, self.layout.roles
         so_far = [record for record in records if month_of(record.label) <= month] or records
-        for role, place in roles.items():
-            if place is not None and (role == "units" or role.startswith("choice_")):
-                filled = (record.cells[place] for record in reversed(so_far) if record.cells[place])
-                self.parameters[role] = next(filled, "")
+        for role, place in self.run.details:
+            filled = (record.cells[place] for record in reversed(so_far) if record.cells[place])
+            self.parameters[role] = next(filled, "")
         if so_far and month_of(so_far[-1].label) == month:
             step = MONTHS_PER_READING[self.utility.billing]
             recent = [[r for r in each if month - step <= month_of(r.label)] for each in meters]
@@ -183,7 +297,7 @@ class _AccountReader:
         if len(cells) < 2:
             return "".join(cells)
         try:
-            return sum(map(read_money, cells), ZERO)
+            return sum(map(signed_amount, cells), ZERO)
         except Unreadable as error:
             raise CannotBill(Failure("billed", str(error))) from None
 

@@ -13,7 +13,7 @@ from typing import TypeGuard
 from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
-from readers.cells.periods import Order, proven_orders, without_time
+from readers.cells.periods import Order, is_figure, order_by_spacing, proven_orders, without_time
 from readers.cells.substances import is_other_service
 from readers.columns.dating import Dating, dating_of
 from readers.columns.grid import Grid
@@ -31,7 +31,7 @@ from readers.columns.quantities import Sheet
 from readers.columns.records import dated_record
 from readers.columns.spelling import DateParts
 from readers.options import Options
-from readers.table import Doubt, Row, Table, TableError, plain_words
+from readers.table import PLACEHOLDERS, Doubt, Row, Table, TableError, mostly, plain_words
 from readers.uses.checks import check_amounts
 from staff.billing.mapping import (
     FileMapping,
@@ -48,6 +48,8 @@ _SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "
 _MAY_HAVE_SEVERAL_COLUMNS: tuple[Role, ...] = ("meter", "service")
 _SEWER_LINE = re.compile(r"(?i)^(?!.*\bstorm).*\b(sewer|waste ?water|swr?|ww|alcantarillado)\b")
 _AMOUNT = re.compile(r"(line |item )?(cost|amount|amt|charges?)( \$)?")
+_ESTIMATED = re.compile(r"(?i)e|est\b.*|.*estima.*|y|yes|true|1|x|\*")
+_MARKED_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
 _LOOKS_IMPORTANT = re.compile(r"\b(class|type|category|meter|units?|uom)\b")
 
 
@@ -58,7 +60,7 @@ class ExportColumns:
         self, table: Table, header: Row, utility: Utility, day: date, mapping: FileMapping
     ) -> None:
         self.table, self.header, self.headings = table, header, header[1]
-        self.utility, self.day = utility, day
+        self.utility = utility
         self.notes: list[str] = []
         width = len(self.headings)
         rows = [
@@ -80,8 +82,9 @@ class ExportColumns:
         )
         check_it_is_water(self.grid, self.places)
         self.water = self._water()
+        self._water_place = self.water.column.place
         self._check_unit(utility)
-        self._say_what_was_read()
+        self._say_what_was_not_used()
 
     def rows(self) -> "dropwhile[Row]":
         first = self.header[0]
@@ -120,8 +123,9 @@ class ExportColumns:
                     if order == "dmy":
                         self.notes.append("Dates were read with the day first.")
                     return order
-        self.notes.append("Dates were read with the month first.")
-        return "mdy"
+        order = order_by_spacing(seen) or "mdy"
+        self.notes.append(f"Dates were read with the {'day' if order == 'dmy' else 'month'} first.")
+        return order
 
     def _places(self) -> Places:
         headings, roles = self.headings, self.roles
@@ -135,6 +139,9 @@ class ExportColumns:
                 roles[role] = only(role, headed_as(role, headings), headings, self.grid)
         if roles["account"] is None:
             raise NeedsMapping("Say which column has the account numbers.")
+        if "estimated" not in roles:
+            free = [p for p in range(len(headings)) if p not in roles.values()]
+            roles["estimated"] = next(filter(self._marks_estimates, free), None)
         for place, heading in enumerate(headings):
             if is_choice(name := heading.lower().replace(" ", "_")):
                 roles.setdefault(name, place)
@@ -165,6 +172,20 @@ class ExportColumns:
             roles["billed"] = only("billed", amounts, headings)
         return {role: found for role, found in places.items() if found}
 
+    def _marks_estimates(self, place: int) -> bool:
+        words, cells = plain_words(self.headings[place]), self.grid.filled(place)
+        if re.search(r"\b(est|estimated?|estimada)\b|\bread(ing)? (type|code|flag|status)", words):
+            return not mostly(len(cell) > 1 and is_figure(cell) for cell in cells)
+        return mostly(re.fullmatch(r"(?i)actual|estimated?|estimada|real", cell) for cell in cells)
+
+    def is_estimated(self, cells: list[str]) -> bool:
+        """By a column for it, or by a mark after the figure, as in "4,500 E"."""
+        place = self.roles["estimated"]
+        if place is not None and _ESTIMATED.fullmatch(cells[place]):
+            return True
+        figure = cells[self._water_place]
+        return not figure.isdigit() and bool(_MARKED_ESTIMATED.search(figure))
+
     def _water(self) -> Water:
         try:
             water = water_columns(self.sheet, self.places, self._series(), is_daily=False)
@@ -191,6 +212,10 @@ class ExportColumns:
             series.setdefault(tuple(record.cells[p] for p in keys), []).append(record.cells)
         return list(series.values())
 
+    def has_water(self, cells: list[str]) -> bool:
+        cell = cells[self._water_place]
+        return cell.isdigit() or cell.lower() not in PLACEHOLDERS
+
     def is_sewer(self, cells: Sequence[str]) -> bool:
         """Whether a row's amount is for sewer. Where no line is named so, every amount is."""
         if not self.has_sewer_lines:
@@ -198,7 +223,8 @@ class ExportColumns:
         return any(_SEWER_LINE.match(cells[place]) for place in self.places["service"])
 
     def is_water(self, cells: list[str]) -> bool:
-        return not any(is_other_service(cells[place]) for place in self.naming_places)
+        places = self.naming_places
+        return not (places and any(is_other_service(cells[place]) for place in places))
 
     @cached_property
     def naming_places(self) -> list[int]:
@@ -232,9 +258,7 @@ class ExportColumns:
         places |= {*self.naming_places, *self.places.get("multiplier", [])}
         return sorted(filter(_is_place, places))
 
-    def _say_what_was_read(self) -> None:
-        read = [f"{role} = {self.headings[p]}" for role, p in self.roles.items() if p is not None]
-        self.notes.insert(0, f"Read as a row for each bill or line: {', '.join(read)}.")
+    def _say_what_was_not_used(self) -> None:
         spare = [
             h
             for p, h in enumerate(self.headings)

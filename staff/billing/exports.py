@@ -1,31 +1,38 @@
 """An export with a row for each bill or line: a usage history for many accounts, in any order."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from operator import itemgetter
+from statistics import median_low
 from sys import intern
 from typing import NamedTuple
 from zlib import crc32
 
-from rates.calendar import Winter, winter_on
+from rates.calendar import months_on
+from rates.engine.units import MONTHS_PER_BILL
 from rates.ratefile.schema import Utility
 from readers.columns.records import undated
-from readers.table import PLACEHOLDERS, Row, Table
+from readers.table import Row, Table
 from readers.uses.bills import month_of
 from staff.billing.account import TOTAL, Account, Failure, spreadsheet_error, too_many_cells
-from staff.billing.export_account import Gathered, read_account
+from staff.billing.export_account import AccountReader, Gathered
 from staff.billing.export_columns import ExportColumns
 from staff.billing.mapping import ClassCodes, FileMapping
 
 _CELL, _ROW = "\x1f", "\x1e"
+_PERIODS_UNTIL_CLOSED = 2
+# A month with under a fifth of the usual rows holds only strays.
+_STRAYS = 5
 
 
 class RowDate(NamedTuple):
     """What a row's date means for the run."""
 
     day: date
-    # Whether a bill that the run needs could rest on the row.
-    matters: bool
+    month: int
+    # Whether the row is kept, for a bill to rest on or for a winter to be compared with.
+    is_kept: bool
     # The row with the highest gives the account's class: the latest up to the bill's month, or
     # failing that the first after it.
     rank: int
@@ -44,56 +51,50 @@ class Export:
         self.notes = layout.notes
         self.audits = layout.roles["billed"] is not None
         self.columns = {role: header[1][p] for role, p in layout.roles.items() if p is not None}
-        self.months = self._months_that_matter()
-
-    def _months_that_matter(self) -> set[int]:
-        """The bill's month and the three before it, and each winter that a class may need."""
-        months = set(range(month_of(self.day) - 3, month_of(self.day) + 1))
-        for customer in self.schedule.classes:
-            winter, rule = winter_on(self.utility, customer, self.day), customer.average
-            if winter and rule:
-                # One more than the rule uses, for last year's average.
-                for _ago in range((rule.winters or 1) + 1):
-                    months.update(_months_around(winter))
-                    winter = winter.previous()
-        return months
+        self.reader = AccountReader(layout, self.codes, day)
+        self._dates: dict[object, RowDate | None] = {}
+        length = layout.dating.length
+        self._dating_cells = itemgetter(layout.dating.label, *([] if length is None else [length]))
 
     def class_codes(self) -> set[str]:
-        place, account = self.layout.roles["class"], self.layout.roles["account"] or 0
-        if place is None:
-            return set()
-        return {
-            cells[place]
-            for _number, cells in self.layout.rows()
-            if len(cells) > max(place, account)
-            and cells != self.header[1]
-            and not TOTAL.fullmatch(cells[account])
-        }
+        place = self.layout.roles["class"]
+        rows = (cells for _number, cells in self._rows() if not any(cells[len(self.header[1]) :]))
+        return set() if place is None else {cells[place] for cells in rows}
+
+    def last_billing_day(self) -> date | None:
+        """The file's last date, passing over any month that has only a few stray rows."""
+        layout, days = self.layout, Counter[date]()
+        for _number, cells in self._rows():
+            if (dated := self._date_of(cells)) and layout.has_water(cells):
+                days[dated.day] += 1
+        months = Counter(map(month_of, days.elements()))
+        least = median_low(months.values()) if months else 0
+        return max((day for day in days if _STRAYS * months[month_of(day)] >= least), default=None)
 
     def accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
         """The accounts that fall to one process of several, in the order of their first rows."""
         gathered = self._gather(share, shares)
-        used, width = self.layout.used, len(self.header[1])
-        for identifier, kept in gathered.items():
-            rows = []
-            for line in kept.packed.split(_ROW)[:-1]:
-                number, *values = line.split(_CELL)
-                cells = [""] * width
-                for place, value in zip(used, values, strict=False):
-                    cells[place] = value
-                rows.append((int(number), cells))
-            kept.packed = ""
-            yield read_account(self.layout, self.codes, identifier.partition(_CELL)[0], kept, rows)
+        last = max((dated.day for dated in self._dates.values() if dated), default=self.day)
+        periods = _PERIODS_UNTIL_CLOSED * MONTHS_PER_BILL[self.utility.billing]
+        closed_before = months_on(min(last, self.day), -periods)
+        used = self.layout.used
+        # A packed row is its number, its month, its used cells, and a blank for every other cell.
+        spread = itemgetter(
+            *(used.index(p) + 2 if p in used else -1 for p in range(len(self.header[1])))
+        )
+        for key, kept in gathered.items():
+            identifier, lines, kept.packed = key.partition(_CELL)[0], kept.packed.split(_ROW), ""
+            rows = [
+                (int(values[0]), int(values[1]), list(spread(values)))
+                for values in [line.split(_CELL) for line in lines[:-1]]
+            ]
+            yield self.reader.account(identifier, kept, rows, closed_before)
 
-    def _gather(self, share: int, shares: int) -> dict[str, Gathered]:
+    def _rows(self) -> Iterator[Row]:
+        """Less totals and repeated headings, each with a cell for every heading."""
         layout, headings = self.layout, self.header[1]
-        account, coded, width = layout.roles["account"] or 0, layout.roles["class"], len(headings)
-        dating, used = layout.dating, itemgetter(*layout.used)
-        dated = itemgetter(dating.label, *([] if dating.length is None else [dating.length]))
+        account, width = layout.roles["account"] or 0, len(headings)
         spells = layout.date_parts.serials or layout.date_parts.month is not None
-        gathered: dict[str, Gathered] = {}
-        days: dict[str, RowDate | None] = {}
-        codes: set[str] = set()
         for number, cells in layout.rows():
             if len(cells) < width:
                 cells = cells + [""] * (width - len(cells))
@@ -102,76 +103,78 @@ class Export:
                 cells == headings or TOTAL.fullmatch(identifier or next(filter(None, cells)))
             ):
                 continue
-            if coded is not None and not any(cells[width:]):
-                codes.add(cells[coded])
-            if shares > 1 and crc32(identifier.encode(errors="replace")) % shares != share:
-                continue
-            if not identifier:
-                nameless = Gathered(number, failure=Failure("account", f"Row {number} has none."))
-                gathered[f"{_CELL}{number}"] = nameless
-                continue
-            kept = gathered.get(identifier) or gathered.setdefault(identifier, Gathered(number))
-            if len(cells) > width and any(cells[width:]):
-                kept.failure = too_many_cells(number)
-                continue
             if spells:
                 layout.date_parts.spell(cells := list(cells))
-            if coded is not None and self.codes.leaves_out(cells[coded]):
-                kept.has_rows_left_out = True
-                continue
-            if (cell := dated(cells)) not in days:
-                period = dating.read(cells, dating.label)
-                days[cell] = period and self._row_date(period.end)
-            self._keep(kept, number, cells, days[cell], used(cells))
-        self.codes.check(codes)
-        return gathered
+            yield number, cells
+
+    def _date_of(self, cells: list[str]) -> RowDate | None:
+        if (key := self._dating_cells(cells)) not in self._dates:
+            period = self.layout.dating.read(cells, self.layout.dating.label)
+            self._dates[key] = period and self._row_date(period.end)
+        return self._dates[key]
 
     def _row_date(self, day: date) -> RowDate:
-        ahead = month_of(day) - month_of(self.day)
-        rank = day.toordinal() if ahead <= 0 else -ahead
-        return RowDate(day, month_of(day) in self.months, rank)
+        month, reader = month_of(day), self.reader
+        ahead = month - month_of(self.day)
+        is_kept = month in reader.months_billed_from or month in reader.months_compared
+        return RowDate(day, month, is_kept, day.toordinal() if ahead <= 0 else -ahead)
 
-    def _keep(
-        self,
-        kept: Gathered,
-        number: int,
-        cells: list[str],
-        dated: RowDate | None,
-        used: tuple[str, ...],
-    ) -> None:
-        layout = self.layout
-        has_water = cells[layout.water.column.place].lower() not in PLACEHOLDERS
-        if dated is None:
-            if has_water:
-                kept.failure = Failure(
-                    "", undated((number, cells), layout.dating.label, layout.dating)
-                )
-            return
-        day, matters, rank = dated
-        if has_water and day < kept.first:
-            kept.first = day
-        coded = layout.roles["class"]
-        if coded is not None and (code := cells[coded]):
+    def _gather(self, share: int, shares: int) -> dict[str, Gathered]:
+        layout, width = self.layout, len(self.header[1])
+        account, coded = layout.roles["account"] or 0, layout.roles["class"]
+        used = itemgetter(*layout.used)
+        gathered: dict[str, Gathered] = {}
+        # Each class code, and whether its rows are left out.
+        codes: dict[str, bool] = {"": False}
+        for number, cells in self._rows():
+            identifier, is_misfit = cells[account], len(cells) > width and any(cells[width:])
+            code = "" if coded is None or is_misfit else cells[coded]
+            if code not in codes:
+                codes[code] = self.codes.leaves_out(code)
+            dated = self._date_of(cells)  # every process learns the file's last date
+            if (kept := gathered.get(identifier)) is None:
+                if crc32(identifier.encode(errors="replace")) % shares != share:
+                    continue
+                kept = gathered[identifier or f"{_CELL}{number}"] = Gathered(number)
+            if not identifier:
+                kept.failure = Failure("account", f"Row {number} has none.")
+            elif is_misfit:
+                kept.failure = too_many_cells(number)
+            elif codes[code]:
+                kept.has_rows_left_out = True
+            elif dated:
+                self._note(kept, dated, code, cells)
+                if dated.is_kept:
+                    self._pack(kept, number, dated.month, cells, used(cells))
+            elif layout.has_water(cells):
+                text = undated((number, cells), layout.dating.label, layout.dating)
+                kept.failure = Failure("", text)
+        self.codes.check(set(codes))
+        return gathered
+
+    def _note(self, kept: Gathered, dated: RowDate, code: str, cells: list[str]) -> None:
+        day, _month, _is_kept, rank = dated
+        if self.layout.has_water(cells):
+            if day < kept.first:
+                kept.first = day
+            if day > kept.last:
+                kept.last = day
+        elif day > kept.last and self.audits and cells[self.layout.roles["billed"] or 0]:
+            kept.last = day
+        if code:
             if code != kept.code and kept.code:
                 kept.other_codes = tuple({*kept.other_codes, code, kept.code})
             if rank > kept.code_rank:
                 kept.code, kept.code_rank = intern(code), rank
-        if matters:
-            text = _CELL.join(used)
-            if "#" in text:
-                names = [h if p in layout.used else "" for p, h in enumerate(self.header[1])]
-                kept.failure = spreadsheet_error(number, cells, names) or kept.failure
-            if _ROW in text or text.count(_CELL) >= len(used):
-                kept.failure = Failure("", f"Row {number} has a control character in it.")
-            else:
-                kept.packed += f"{number}{_CELL}{text}{_ROW}"
 
-
-def _months_around(winter: Winter) -> range:
-    """A winter's months, with those of its opening reading and of a bill that runs past it."""
-    step = winter.cycle.months_per_winter_bill
-    if winter.window:
-        first, last = month_of(winter.window[0]), month_of(winter.window[1]) + step
-    else:
-        first, last = month_of(winter.bills[0].month), month_of(winter.bills[-1].month)
-    return range(first - step - 1, last + 1)
+    def _pack(
+        self, kept: Gathered, number: int, month: int, cells: list[str], used: tuple[str, ...]
+    ) -> None:
+        text = _CELL.join(used)
+        if "#" in text and month in self.reader.months_billed_from:
+            names = [h if p in self.layout.used else "" for p, h in enumerate(self.header[1])]
+            kept.failure = spreadsheet_error(number, cells, names) or kept.failure
+        if _ROW in text or text.count(_CELL) >= len(used):
+            kept.failure = Failure("", f"Row {number} has a control character in it.")
+        else:
+            kept.packed += f"{number}{_CELL}{month}{_CELL}{text}{_CELL}{_ROW}"

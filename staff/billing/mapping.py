@@ -23,6 +23,7 @@ ROLES = {
     "service": "Service or line",
     "billed": "Sewer amount billed",
     "units": "Living units",
+    "estimated": "Estimated or actual reading",
 }
 LEFT_OUT = "none"
 _NUMBER = r"( ?(id|no|num|number|nbr|#))"

@@ -1,19 +1,27 @@
 """What a clerk wants to know before new averages go out: charges that jump, and possible leaks."""
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from calculator.questions.check import Check
 from calculator.questions.jump import split_jump
-from calculator.questions.leak import bills_standing_out, leak_of
+from calculator.questions.leak import FAR_ABOVE, LeakInputs, bills_standing_out, leak_of
+from calculator.questions.variation import is_same_amount
 from calculator.questions.year import year_of
 from rates.calendar import Slot
 from rates.engine import Bill
 from rates.engine.exact import Fraction
+from rates.engine.units import convert
 from rates.inputs.case import Case
+from rates.inputs.dates import slot_name
 from rates.inputs.reader import Reader
+from rates.wording.figures import listed
 from staff.billing.account import Account
 
 # A charge jumps when it rises by both of these.
 JUMP_SHARE, JUMP_DOLLARS = Fraction(1, 4), Fraction(5)
+# A leak is also at least so many gallons a month.
+LEAK_GALLONS = 3000
 
 
 class Rise(NamedTuple):
@@ -33,13 +41,53 @@ class Rise(NamedTuple):
 
 class PossibleLeak(NamedTuple):
     account: str
+    # The highest of the bills that stand out, and the slots of them all.
     bill: Slot
+    slots: tuple[str, ...]
     use: Fraction
     usual_use: Fraction
     cost_over_year: Fraction
     # The year's bills are ceilings, so the cost is the most that it can be.
     is_at_most: bool
+    is_estimated: bool
     link: str
+
+
+def bills_named(slots: Sequence[str]) -> str:
+    return f"the {listed([slot_name(slot) for slot in slots])} {'bills' if slots[1:] else 'bill'}"
+
+
+def high_bills(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
+    """The winter bills far above the account's other bills or, with few of those, each other."""
+    if not bill.winter_bills or not (winter := case.winter):
+        return ()
+    utility, usual, volumes = (
+        case.utility,
+        account.usual_use,
+        {b.month: b.volume for b in case.usage.bills},
+    )
+    slots: Iterable[str] = volumes
+    if usual is None:
+        if not (slots := bills_standing_out(case, bill)):
+            return ()
+        usual = max(volume for slot, volume in volumes.items() if slot not in slots)
+    gallons = Fraction(LEAK_GALLONS * winter.cycle.months_per_winter_bill)
+    least = usual + convert(gallons, "gal", utility.unit, utility.gallons_per_ccf)
+    if account.usual_use is not None:
+        least = max(least, usual * FAR_ABOVE)
+    return tuple([slot for slot in slots if volumes[slot] >= least])
+
+
+def was_adjusted(account: Account, case: Case, check: Check | None, slots: tuple[str, ...]) -> bool:
+    """Whether the amount billed is what an adjustment for those bills would give."""
+    if check is None or check.verdict != "lower" or not slots:
+        return False
+    if "bill_left_out" in check.cause_codes:
+        return True
+    year = year_of(case)
+    leak = year and leak_of(case, year, case.usage.date, LeakInputs(slots, (), account.usual_use))
+    totals = (leak.usual_total, leak.adjusted_total) if leak else ()
+    return any(total is not None and is_same_amount(total, check.billed) for total in totals)
 
 
 def rise_of(account: Account, case: Case, bill: Bill, link: str) -> Rise | None:
@@ -56,11 +104,21 @@ def rise_of(account: Account, case: Case, bill: Bill, link: str) -> Rise | None:
     return Rise(account.identifier, before, bill.total, link)
 
 
-def possible_leak(account: Account, case: Case, bill: Bill, link: str) -> PossibleLeak | None:
-    year = year_of(case) if bills_standing_out(case, bill) else None
-    leak = leak_of(case, year, case.usage.date) if year else None
+def possible_leak(
+    account: Account, case: Case, slots: tuple[str, ...], link: str
+) -> PossibleLeak | None:
+    year = year_of(case)
+    leak = year and leak_of(case, year, case.usage.date, LeakInputs(slots, (), account.usual_use))
     if not (year and leak and case.winter):
         return None
-    use = next(entry.volume for entry in case.usage.bills if entry.month == leak.slot)
-    slot = case.winter.bill(leak.slot)
-    return PossibleLeak(account.identifier, slot, use, leak.usual, leak.cost, year.is_maximum, link)
+    return PossibleLeak(
+        account.identifier,
+        case.winter.bill(leak.slot),
+        slots,
+        next(entry.volume for entry in case.usage.bills if entry.month == leak.slot),
+        leak.usual,
+        leak.cost,
+        year.is_maximum,
+        any(slot in account.estimated for slot in slots),
+        link,
+    )

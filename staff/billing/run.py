@@ -7,24 +7,20 @@ from typing import NamedTuple
 from urllib.parse import quote_plus
 
 from calculator.questions.check import Check, read_billed
-from calculator.questions.leak import bills_standing_out
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
-from rates.inputs.dates import slot_name
-from rates.inputs.names import PRESENTATION, QUESTIONS, SELECTORS, Given, is_parameter
-from rates.inputs.numbers import typed_out
+from rates.inputs.names import PRESENTATION, QUESTIONS, SELECTORS, Given, Value, is_parameter
+from rates.inputs.numbers import Unreadable, typed_out
 from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
-from rates.wording.figures import listed
-from staff.billing.account import Account, CannotBill, Failure
+from staff.billing.account import Account, CannotBill, Failure, signed_amount
 from staff.billing.mapping import LEFT_OUT
-from staff.billing.outlook import possible_leak, rise_of
+from staff.billing.outlook import bills_named, high_bills, possible_leak, rise_of, was_adjusted
 from staff.billing.totals import Totals
 
-# Accounts share most of their figures, and urlencode would take a tenth of a run.
-_quoted = lru_cache(maxsize=20_000)(quote_plus)
+_A_CREDIT = "The amount billed is a credit, so it was not checked."
 # With one of these, the selection depends on the figures too.
 _IMPLYING = ("average", "read_start", "projection")
 
@@ -34,15 +30,21 @@ class Comparison(NamedTuple):
 
     schedule: Schedule
     day: date | None = None
+    # Every step of the plan that it belongs to, where the council sheet is to show them.
+    steps: tuple[Schedule, ...] = ()
 
 
 class Billed(NamedTuple):
     """What a run found for one account."""
 
+    case: Case
     bill: Bill
     compared: Fraction | None
     check: Check | None
     remarks: list[str]
+    # The winter bills that may have had a leak.
+    high_bills: tuple[str, ...]
+    is_adjusted: bool
     link: str
 
 
@@ -65,57 +67,77 @@ class Run:
         choices = {f"choice_{c.slug}" for rules in self.utility.published for c in rules.choices}
         self._selecting = (*SELECTORS, *choices)
 
-    def bill(self, account: Account) -> Billed | None:
-        """Gives None for an account whose class is left out. Raises CannotBill for a failure."""
-        if self._is_left_out(account):
-            self.totals.left_out += 1
-            return None
+    def bill(self, account: Account) -> Billed:
+        """Adds the account to the totals. Raises CannotBill for a failure."""
+        planned = self.comparison.steps if self.comparison else ()
         try:
-            case, billed = self._work(account)
+            billed = self._work(account)
+            steps = [self._total_under(billed.case, step) for step in planned]
         except CannotBill as error:
             self.totals.failures[error.failures[0].code] += 1
             raise
-        self._count(account, case, billed)
+        self._count(account, billed, steps)
         return billed
 
-    def _is_left_out(self, account: Account) -> bool:
+    def leaves_out(self, account: Account) -> bool:
         if account.failure or account.parameters.get("customer") != LEFT_OUT:
             return False
         schedule = self.utility.schedule_on(self.day)
         return schedule is not None and not schedule.customer(LEFT_OUT)
 
-    def _work(self, account: Account) -> tuple[Case, Billed]:
+    def _work(self, account: Account) -> Billed:
         if account.failure:
             raise CannotBill(account.failure)
+        remarks, check = list(account.remarks), None
         try:
             case = self._case(account.parameters)
             bill = estimate(case.schedule, case.usage)
-            check = self._check(case, bill) if self.audits else None
+            if self.audits and (amount := amount_billed(account)) is not None:
+                if amount < 0:
+                    remarks.append(_A_CREDIT)
+                else:
+                    check = self._check(case, bill, amount)
         except InvalidInput as error:
             raise CannotBill.because_of(error) from None
-        remarks = list(account.remarks)
-        if self.has_remarks and (slots := bills_standing_out(case, bill)):
-            months = listed([slot_name(slot) for slot in slots])
-            remarks.append(f"Possible leak on the {months} {'bills' if slots[1:] else 'bill'}.")
-        return case, Billed(bill, self._compared(case), check, remarks, self._link(case))
+        except Unreadable as error:
+            raise CannotBill(Failure("billed", str(error))) from None
+        high = high_bills(account, case, bill) if self.has_remarks or self.looks_ahead else ()
+        if is_adjusted := was_adjusted(account, case, check, high):
+            high = ()
+        if high:
+            remarks.append(f"Possible leak on {bills_named(high)}.")
+        compared = self.comparison and self._total_under(case, self.comparison.schedule)
+        return Billed(case, bill, compared, check, remarks, high, is_adjusted, self._link(case))
 
-    def _count(self, account: Account, case: Case, billed: Billed) -> None:
-        totals, bill, check = self.totals, billed.bill, billed.check
-        totals.add_bill(case.customer.name, bill, billed.compared)
-        if billed.remarks:
+    def _count(self, account: Account, billed: Billed, steps: list[Fraction]) -> None:
+        totals, case, bill, check = self.totals, billed.case, billed.bill, billed.check
+        totals.add_bill(case.customer.name, bill, billed.compared, steps)
+        if billed.remarks and self.has_remarks:
             totals.remarked += 1
+        if _A_CREDIT in billed.remarks:
+            totals.credits += 1
         if check:
-            totals.verdicts[check.verdict] += 1
+            totals.add_check(check)
         if check and check.verdict != "matches":
-            totals.add_difference(check, account.identifier, self._link(case, *QUESTIONS))
+            link = self.looks_ahead and self._link(case, "check/", self.questions(account, billed))
+            totals.add_difference(check, account.identifier, link or "")
         if not self.looks_ahead:
             return
         if rise := rise_of(account, case, bill, billed.link):
             totals.with_last_year += 1
-            if rise.is_jump:
+            if rise.is_jump and not billed.is_adjusted:
                 totals.jumps.append(rise)
-        if leak := possible_leak(account, case, bill, billed.link):
+        if billed.high_bills and (
+            leak := possible_leak(account, case, billed.high_bills, billed.link)
+        ):
             totals.leaks.append(leak)
+
+    def questions(self, account: Account, billed: Billed) -> str:
+        """What the pages that check a bill and price a leak take, beyond the bill's own figures."""
+        given: dict[str, Value] = {"last_average": account.parameters.get("last_average", "")}
+        given["billed"] = billed.check.billed if billed.check else ""
+        given["leak"] = ",".join(billed.high_bills)
+        return _query(given)
 
     def _case(self, parameters: Given) -> Case:
         """A city's accounts share a few selections, so each is read once."""
@@ -129,38 +151,51 @@ class Run:
                 self._selections[key] = selection
         return read_figures(reader, selection)
 
-    def _check(self, case: Case, bill: Bill) -> Check | None:
-        reader = Reader(self.utility, case.parameters)
-        billed = read_billed(reader)
-        reader.finish()
-        if billed is None:
-            return None
+    def _check(self, case: Case, bill: Bill, amount: Fraction) -> Check:
         # The run's day is the clerk's own choice, and no guess of ours.
-        dated = case._replace(parameters={**case.parameters, "date": case.usage.date.isoformat()})
-        return Check(dated, bill, billed, reader.volume("last_average"))
+        given = {**case.parameters, "billed": amount, "date": case.usage.date.isoformat()}
+        reader = Reader(self.utility, given)
+        read_billed(reader)
+        reader.finish()
+        return Check(case._replace(parameters=given), bill, amount, reader.volume("last_average"))
 
-    def _compared(self, case: Case) -> Fraction | None:
-        if self.comparison is None:
-            return None
-        schedule, day = self.comparison
+    def _total_under(self, case: Case, schedule: Schedule) -> Fraction:
+        day = (self.comparison and self.comparison.day) or case.usage.date
         parameters = {**case.parameters, "customer": case.customer.slug, "date": ""}
         reader = Reader(self.utility, parameters)
         try:
-            selection = read_selection(reader, day or case.usage.date, schedule)
+            selection = read_selection(reader, day, schedule)
             return estimate(schedule, read_figures(reader, selection).usage).total
         except InvalidInput as error:
             raise CannotBill(Failure("compare", error.in_one_line())) from None
 
-    def _link(self, case: Case, *questions: str) -> str:
+    def _link(self, case: Case, page: str = "", questions: str = "") -> str:
         """The worked bill's address. It holds figures alone, so nothing in it says whose it is."""
         if not self.site:
             return ""
-        unwanted = {*PRESENTATION, *QUESTIONS}.difference(questions)
-        typed = {
-            name: text
-            for name, text in typed_out(case.parameters).items()
-            if text and name not in unwanted and is_parameter(name)
-        }
-        typed["date"] = case.usage.date.isoformat()
-        query = "&".join([f"{name}={_quoted(text)}" for name, text in typed.items()])
-        return f"{self.site.rstrip('/')}/{self.utility.slug}/?{query}"
+        figures = {name: value for name, value in case.parameters.items() if _is_of_the_bill(name)}
+        figures["date"] = case.usage.date.isoformat()
+        query = f"{_query(figures)}&{questions}" if questions else _query(figures)
+        return f"{self.site.rstrip('/')}/{self.utility.slug}/{page}?{query}"
+
+
+def amount_billed(account: Account) -> Fraction | None:
+    """Raises Unreadable."""
+    amount = account.parameters.get("billed", "")
+    if isinstance(amount, str):
+        return signed_amount(amount) if amount else None
+    return Fraction(amount)
+
+
+@lru_cache(maxsize=1024)
+def _is_of_the_bill(name: str) -> bool:
+    return is_parameter(name) and name not in (*PRESENTATION, *QUESTIONS)
+
+
+def _query(given: Given) -> str:
+    return "&".join([_pair(name, value) for name, value in given.items() if value != ""])
+
+
+@lru_cache(maxsize=20_000, typed=True)  # accounts share most of their figures
+def _pair(name: str, value: Value) -> str:
+    return f"{name}={quote_plus(typed_out({name: value})[name])}"

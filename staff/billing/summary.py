@@ -1,5 +1,7 @@
 """A run's totals in words, for the command and the admin alike."""
 
+from typing import Any, Literal, get_args
+
 from rates.engine.exact import Fraction
 from rates.wording.figures import dollars, signed_dollars
 from staff.billing.account import FailureCode
@@ -29,6 +31,13 @@ CAUSES = {
     "lacking": "Cannot be judged without that bill's use, days or earlier winters",
     "": "No known cause",
 }
+# One failure in so many accounts is said before any figure.
+_MANY = 20
+Kind = Literal["mistake", "ordinary", "unjudged"]
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("part_period", "bill_left_out", "two_periods"), "ordinary"),
+    **dict.fromkeys(("doubt", "lacking"), "unjudged"),
+}
 FAILURES: dict[FailureCode, str] = {
     "gap": "A winter bill is missing, and the account is not new",
     "use": "Its bill goes by that month's use, which is missing or unreadable",
@@ -42,12 +51,41 @@ FAILURES: dict[FailureCode, str] = {
 }
 
 
+def kind_of(cause: str) -> Kind:
+    return _KINDS.get(cause, "mistake")
+
+
 def money(cents: int) -> str:
     return dollars(Fraction(cents, 100))
 
 
 def signed_money(cents: int) -> str:
     return signed_dollars(Fraction(cents, 100))
+
+
+def not_counted(totals: Totals) -> dict[str, int]:
+    """The accounts that are in no sum, though nothing is wrong with them."""
+    return {
+        "Closed before that date": totals.out_of_service["closed"],
+        "Not yet open": totals.out_of_service["not_open"],
+        "Left out, with a class that you chose to leave out": totals.left_out,
+    }
+
+
+def coverage(totals: Totals) -> dict[str, Any]:
+    """Which accounts the sums rest on, and which they do not."""
+    billed, failed = totals.bills.total(), totals.failures.total()
+    return {
+        "billed": f"{billed:,}",
+        "open": f"{billed + failed:,}",
+        "failed": f"{failed:,}" if failed else "",
+        "many_failed": failed > 0 and failed * _MANY >= billed + failed,
+        "failures": [
+            (FAILURES[code], f"{count:,}") for code, count in totals.failures.most_common()
+        ],
+        "apart": [(why, f"{count:,}") for why, count in not_counted(totals).items() if count],
+        "maximums": f"{totals.maximums:,}" if totals.maximums else "",
+    }
 
 
 def summary_lines(totals: Totals, is_compared: bool) -> list[str]:
@@ -59,11 +97,15 @@ def summary_lines(totals: Totals, is_compared: bool) -> list[str]:
     if is_compared:
         lines += _comparison_lines(totals)
     if totals.verdicts:
+        difference = signed_money(totals.billed - totals.ruled)
+        sums = f"{money(totals.billed)} was billed and the rules give {money(totals.ruled)}"
+        lines.append(f"Of the bills checked, {sums} ({difference}).")
         counts = (f"{name}: {totals.verdicts[name]:,}" for name in ("matches", "higher", "lower"))
         lines.append(f"Amounts billed, against the rules: {', '.join(counts)}.")
     counted = {
         "With no use given, the total is the most that can be billed": totals.maximums,
-        "Left out, because their class is none": totals.left_out,
+        **not_counted(totals),
+        "Billed a credit, and so not checked": totals.credits,
         "Billed, with a remark to look at": totals.remarked,
     }
     counted |= {f"Failed. {FAILURES[code]}": count for code, count in totals.failures.most_common()}
@@ -82,7 +124,8 @@ def _comparison_lines(totals: Totals) -> list[str]:
 
 def audit_lines(totals: Totals) -> list[str]:
     lines = []
-    for code, group in totals.by_cause():
+    by_kind = sorted(totals.by_cause(), key=lambda each: get_args(Kind).index(kind_of(each[0])))
+    for code, group in by_kind:
         cause = f"{CAUSES[code]} ({code})" if code else CAUSES[code]
         amounts = f"{money(group.over)} over and {money(group.under)} under"
         lines.append(f"{cause}: {group.count:,}, {amounts}.")

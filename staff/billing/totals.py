@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from calculator.questions.check import Check
 from rates.engine import Bill
-from rates.engine.exact import Fraction
-from staff.billing.account import FailureCode
+from rates.engine.exact import ZERO, Fraction
+from rates.inputs.numbers import to_typed_places
+from staff.billing.account import FailureCode, Status
 from staff.billing.outlook import PossibleLeak, Rise
 
 _MOST_SHOWN = 20
@@ -20,6 +21,9 @@ class PricedBill(NamedTuple):
     class_name: str
     current: int
     proposed: int
+    # For the council sheet: the volume billed, and the bill under each step of the plan.
+    volume: Fraction = ZERO
+    steps: tuple[int, ...] = ()
 
     @property
     def change(self) -> int:
@@ -30,7 +34,8 @@ class Difference(NamedTuple):
     """An amount billed that the rules do not give. These sort by size."""
 
     size: int
-    billed_over: int
+    billed: int
+    ruled: int
     account: str
     link: str
 
@@ -58,10 +63,15 @@ class Group:
 @dataclass
 class Totals:
     left_out: int = 0
+    credits: int = 0
+    # Of the bills that were checked: what was billed, and what the rules give.
+    billed: int = 0
+    ruled: int = 0
     maximums: int = 0
     remarked: int = 0
     with_last_year: int = 0
     failures: Counter[FailureCode] = field(default_factory=Counter)
+    out_of_service: Counter[Status] = field(default_factory=Counter)
     verdicts: Counter[str] = field(default_factory=Counter)
     bills: Counter[PricedBill] = field(default_factory=Counter)
     # By every cause that explains them.
@@ -69,13 +79,22 @@ class Totals:
     jumps: list[Rise] = field(default_factory=list)
     leaks: list[PossibleLeak] = field(default_factory=list)
 
-    def add_bill(self, class_name: str, bill: Bill, compared: Fraction | None) -> None:
-        current = proposed = cents(bill.total)
-        if compared is not None:
-            proposed = cents(compared)
-        self.bills[PricedBill(class_name, current, proposed)] += 1
+    def add_bill(
+        self, class_name: str, bill: Bill, compared: Fraction | None, steps: list[Fraction]
+    ) -> None:
+        current = cents(bill.total)
+        priced = PricedBill(class_name, current, current if compared is None else cents(compared))
+        if steps:
+            volume = to_typed_places(bill.billed_volume or ZERO)
+            priced = priced._replace(volume=volume, steps=tuple(map(cents, steps)))
+        self.bills[priced] += 1
         if bill.kind == "maximum":
             self.maximums += 1
+
+    def add_check(self, check: Check) -> None:
+        self.verdicts[check.verdict] += 1
+        self.billed += cents(check.billed)
+        self.ruled += cents(check.bill.total)
 
     def add_difference(self, check: Check, account: str, link: str) -> None:
         over = cents(check.difference)
@@ -84,7 +103,9 @@ class Totals:
             causes = ("doubt",)
         elif not causes:
             causes = ("lacking",) if check.lacking else ("",)
-        difference = Difference(abs(over), over, account, link)
+        difference = Difference(
+            abs(over), cents(check.billed), cents(check.bill.total), account, link
+        )
         self.groups[causes].merge(Group(1, max(over, 0), max(-over, 0), [difference]))
 
     def merge(self, other: "Totals") -> None:
@@ -94,7 +115,7 @@ class Totals:
             self.groups[causes].merge(group)
 
     def by_cause(self) -> list[tuple[str, Group]]:
-        """The groups with the most money at stake first, and those that cannot be judged last.
+        """The groups with the most money at stake first.
 
         A bill that several causes explain counts once, under the commonest of them.
         """
@@ -105,8 +126,8 @@ class Totals:
         for causes, group in self.groups.items():
             merged[max(causes, key=counts.__getitem__)].merge(group)
 
-        def place(cause: str) -> tuple[bool, int, str]:
-            return cause == "lacking", -merged[cause].over - merged[cause].under, cause
+        def place(cause: str) -> tuple[int, str]:
+            return -merged[cause].over - merged[cause].under, cause
 
         return [(cause, merged[cause]) for cause in sorted(merged, key=place)]
 
@@ -122,4 +143,7 @@ class Totals:
 def revenue_of(bills: Counter[PricedBill]) -> PricedBill:
     current = sum(bill.current * count for bill, count in bills.items())
     proposed = sum(bill.proposed * count for bill, count in bills.items())
-    return PricedBill("", current, proposed)
+    by_step = zip(
+        *([step * count for step in bill.steps] for bill, count in bills.items()), strict=True
+    )
+    return PricedBill("", current, proposed, steps=tuple(map(sum, by_step)))

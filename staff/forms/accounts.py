@@ -10,6 +10,7 @@ from rates.models.utility import UNIT_CHOICES
 from staff.audit_trail import authors
 from staff.billing.mapping import LEFT_OUT, ROLES
 from staff.forms.fields import DateField
+from staff.models import HOURS_KEPT
 
 LARGEST_ACCOUNT_LIST = 50 * 1024 * 1024
 _NONE = "(none)"
@@ -23,15 +24,23 @@ class AccountsForm(forms.Form):
     date = DateField(
         label="Date of the bills",
         required=False,
-        help_text="Picks the rates and the winter, and the month to audit. Blank means today.",
+        help_text="Picks the rates and the winter, and the month to audit. Blank means the "
+        "file's last month, or today for a list with a row for each account.",
     )
     compare = forms.ModelChoiceField(
         models.Schedule.objects.none(),
         label="Compare with",
         required=False,
         empty_label="Nothing",
-        help_text="Each account is billed again under these rates, which may be a draft. "
-        "It gives a council sheet.",
+        help_text="Each account is billed again under these rates, which may be a draft or a "
+        "proposal. It gives a council sheet, with every step of their plan.",
+    )
+    hours_kept = forms.TypedChoiceField(
+        label="Keep the results for",
+        choices=HOURS_KEPT,
+        coerce=int,
+        required=False,
+        help_text="While they are kept, any of this utility's staff can look an account up.",
     )
     remap = forms.BooleanField(label="Show me the columns and classes first", required=False)
 

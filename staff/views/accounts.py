@@ -1,7 +1,9 @@
 """Billing a file of accounts from the admin: sending it, mapping it, and reading the results."""
 
 import gzip
+from typing import Any
 
+from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -10,11 +12,15 @@ from django.utils import timezone
 from calculator.charts import Column, bar_chart
 from calculator.questions.leak import FAR_ABOVE
 from rates.catalog import today_at
+from rates.engine.exact import money_text
+from rates.ratefile.schema import Utility
 from rates.storage import utility_of
 from rates.wording.figures import number, percent
-from staff.billing.outlook import JUMP_DOLLARS, JUMP_SHARE
+from staff.billing.lookup import Found, for_download, look_up
+from staff.billing.outlook import JUMP_DOLLARS, JUMP_SHARE, LEAK_GALLONS
+from staff.billing.summary import CAUSES, FAILURES
 from staff.forms.accounts import AccountsForm, MappingForm
-from staff.models import AccountRun, ExportMapping, RunFile
+from staff.models import HOURS_KEPT, AccountRun, ExportMapping, RunFile
 from staff.roles import own_utility
 from staff.tasks import bill_accounts
 from staff.views.pages import admin_page, posted
@@ -32,6 +38,8 @@ def accounts(request: HttpRequest, pk: int) -> HttpResponse:
                 sent = AccountRun.objects.create(
                     utility=row,
                     day=day,
+                    takes_last_month=not typed["date"],
+                    hours_kept=typed["hours_kept"] or 1,
                     compare=typed["compare"] and typed["compare"].pk,
                     site=request.build_absolute_uri("/"),
                     shows_mapping=typed["remap"],
@@ -58,17 +66,62 @@ def run(request: HttpRequest, pk: int, results: int) -> HttpResponse:
     form = MappingForm(posted(request), question=row.report) if row.state == "asking" else None
     if "cancel" in request.POST:
         AccountRun.end(row.pk, "cancelled", "This run was cancelled, and its file is deleted.")
+    elif "delete" in request.POST and not row.is_under_way:
+        row.delete()
+        messages.success(request, "The results are deleted.")
+        return redirect("admin:rates_utility_accounts", pk)
+    elif (hours := request.POST.get("hours_kept", "")) in map(str, HOURS_KEPT):
+        finished = AccountRun.objects.filter(pk=row.pk, state="done")
+        finished.update(hours_kept=hours, touched=timezone.now())
     elif form and form.is_valid():
         _remember(row, form)
         changes = {"state": "waiting", "shows_mapping": False, "touched": timezone.now()}
         if AccountRun.objects.filter(pk=row.pk, state="asking").update(**changes):
             bill_accounts.enqueue(row.pk)
     else:
-        jump = f"{percent(JUMP_SHARE)} and ${JUMP_DOLLARS}"
-        context = {"run": row, "report": row.report, "form": form, "jump": jump}
-        context["far_above"] = number(FAR_ABOVE)
-        return admin_page(request, "run", "Billing your accounts", utility=row.utility, **context)
+        title = "Your accounts, billed" if row.state == "done" else "Billing your accounts"
+        context = {"run": row, "report": row.report, "form": form, **_results_context(row)}
+        return admin_page(request, "run", title, utility=row.utility, **context)
     return redirect(request.path)
+
+
+def _results_context(row: AccountRun) -> dict[str, Any]:
+    audit = row.report.get("audit")
+    counts = audit["bars"] if isinstance(audit, dict) else ()
+    columns = [Column(count, "new", label, f"{count:,}") for label, count in counts]
+    return {
+        "bars": bar_chart(columns) if columns else None,
+        "jump": f"{percent(JUMP_SHARE)} and ${JUMP_DOLLARS}",
+        "far_above": number(FAR_ABOVE),
+        "leak_gallons": f"{LEAK_GALLONS:,}",
+        "hours_kept": HOURS_KEPT,
+        "zone": row.utility.time_zone,
+    }
+
+
+def account(request: HttpRequest, pk: int, results: int) -> HttpResponse:
+    """The number comes by POST, so that it is in no address and no log."""
+    row = _own_run(request, pk, results)
+    packed = get_object_or_404(row.files, name="accounts").content
+    typed, utility = request.POST.get("account", "").strip(), utility_of(row.utility)
+    found = look_up(bytes(packed), typed) if typed else []
+    accounts = [_for_a_caller(each, utility) for each in found]
+    context = {"utility": row.utility, "run": row, "typed": typed, "accounts": accounts}
+    return admin_page(request, "account", "Look up an account", **context)
+
+
+def _for_a_caller(found: Found, utility: Utility) -> dict[str, Any]:
+    cells, answer = found.cells, found.answer(utility)
+    failure = cells.get("failure")
+    return {
+        "found": found,
+        "cells": cells,
+        "answer": answer,
+        "causes": [CAUSES[code] for code in cells.get("causes", "").split()],
+        "failure": next((words for code, words in FAILURES.items() if code == failure), ""),
+        "error": cells["error"].removeprefix("gap: ") if failure in ("gap", "rows") else "",
+        "has_new_rates": answer and money_text(answer.bill.total) != cells["total"],
+    }
 
 
 def _remember(row: AccountRun, form: MappingForm) -> None:
@@ -87,7 +140,7 @@ def _remember(row: AccountRun, form: MappingForm) -> None:
 
 def council(request: HttpRequest, pk: int, results: int) -> HttpResponse:
     row = _own_run(request, pk, results)
-    if not (sheet := row.report.get("council")):
+    if "steps" not in (sheet := row.report.get("council") or {}):
         raise Http404
     columns = [Column(count, "new", label, f"{count:,}") for label, count in sheet.get("bars", ())]
     title = "What the proposed sewer rates would do"
@@ -107,4 +160,5 @@ def download(request: HttpRequest, pk: int, results: int, name: str = "accounts"
     row = _own_run(request, pk, results)
     found = get_object_or_404(row.files.exclude(name="upload"), name=name)
     headers = {"Content-Disposition": f'attachment; filename="{row.utility.slug}-{name}.csv"'}
-    return HttpResponse(gzip.decompress(found.content), "text/csv; charset=utf-8", headers=headers)
+    content = (for_download if name == "accounts" else gzip.decompress)(bytes(found.content))
+    return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)

@@ -16,7 +16,9 @@ _PARTS = ("requests", "publishing", "bulk", "exports", "uploads", "scale")
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=_PARTS, action="append")
-    chosen = parser.parse_args().only or _PARTS
+    parser.add_argument("--against", metavar="COMMIT", help="only compare the bulk runs with it")
+    asked = parser.parse_args()
+    parts = [(part, ()) for part in _PARTS if part in (asked.only or _PARTS)]
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(
             DJANGO_SETTINGS_MODULE="sewerbill.settings", SEWERBILL_DATA=folder, DATABASE_URL=""
@@ -25,10 +27,9 @@ def main() -> int:
         import_module("rates.installation").set_up_database()
         missed = False
         print("| | Measured | Target |\n|---|---|---|")
-        for part in filter(chosen.__contains__, _PARTS):
-            for name, measured, target, holds in import_module(
-                f"tools.benchmarks.{part}"
-            ).measure():
+        for part, arguments in [("against", (asked.against,))] if asked.against else parts:
+            figures = import_module(f"tools.benchmarks.{part}").measure(*arguments)
+            for name, measured, target, holds in figures:
                 if holds is False:
                     missed, target = True, f"{target} MISSED"
                 print(f"| {name} | {measured} | {target} |", flush=True)

@@ -12,16 +12,17 @@ from statistics import median
 
 from tools.benchmarks.harness import MANAGE, Figure
 
+BILLING = ("estimate_accounts", "--date", "2021-04-15", "cedar-hill")
 _MONTHS = ("nov", "dec", "jan", "feb")
 
 
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "accounts.csv"
-        _write_accounts(file, 100_000)
+        write_accounts(file, 100_000)
         rounds = [(copying_seconds(file), *billing_cost(file)) for _ in range(3)]
         copying, billing, megabytes = map(median, zip(*rounds, strict=True))
-        _write_accounts(file, 1_000_000)
+        write_accounts(file, 1_000_000)
         before, (longer, most), after = (
             copying_seconds(file),
             billing_cost(file),
@@ -45,7 +46,7 @@ def measure() -> Iterator[Figure]:
     yield Figure("Their memory", measured, "flat, under 200 MB", most < min(200, megabytes * 1.15))
 
 
-def _write_accounts(path: Path, count: int) -> None:
+def write_accounts(path: Path, count: int) -> None:
     pick = random.Random(1).randint
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
@@ -69,15 +70,7 @@ def copying_seconds(path: Path) -> float:
 
 def billing_cost(path: Path, *flags: str) -> tuple[float, float]:
     """The whole command's seconds, start-up included, and its largest process's megabytes."""
-    command = [
-        *MANAGE,
-        "estimate_accounts",
-        "cedar-hill",
-        str(path),
-        "--date",
-        "2021-04-15",
-        *flags,
-    ]
+    command = [*MANAGE, *BILLING, str(path), *flags]
     start = time.perf_counter()
     with path.with_name("bills.csv").open("w") as output:
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)

@@ -9,24 +9,24 @@ from pathlib import Path
 from tools.benchmarks.bulk import billing_cost, copying_seconds
 from tools.benchmarks.harness import Figure
 
-_LINKS = ("--links", "https://sewer.example.gov")
+LINKS = ("--links", "https://sewer.example.gov")
 
 
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "export.csv"
-        _write_export(file, 50_000)
-        copying, (billing, _megabytes) = copying_seconds(file), billing_cost(file, *_LINKS)
+        write_export(file, 50_000)
+        copying, (billing, _megabytes) = copying_seconds(file), billing_cost(file, *LINKS)
         times = billing / copying
         measured = f"{times:.1f} times the copy ({billing:.1f} s)"
         yield Figure("50,000 accounts of 12 bills", measured, "at most 6", times <= 6)
-        _write_export(file, 500_000)
-        most = billing_cost(file, *_LINKS)[1] * (min(os.cpu_count() or 1, 8) + 1)
+        write_export(file, 500_000)
+        most = billing_cost(file, *LINKS)[1] * (min(os.cpu_count() or 1, 8) + 1)
     measured = f"under {most:.0f} MB"
     yield Figure("Memory for 500,000 of them, all processes", measured, "under 1 GB", most < 1000)
 
 
-def _write_export(path: Path, count: int) -> None:
+def write_export(path: Path, count: int) -> None:
     """Cedar Hill's, with one bill in fifty wrong."""
     pick = random.Random(1)
     with path.open("w") as file:

@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from rates.catalog import today_at
 from rates.engine.units import UNITS
+from rates.inputs.dates import long_date
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
@@ -72,7 +73,10 @@ class Command(PlainCommand):
             raise CommandError(f"{file.name}: {need.worded(flag)}") from None
         except TableError as error:
             raise CommandError(f"{file.name}: {error}") from None
+        read = ", ".join(f"{role} = {heading}" for role, heading in accounts.columns.items())
         for line in (
+            f"Date used: {long_date(run.day)}.",
+            *([f"Read as a row for each bill or line: {read}."] if accounts.has_remarks else []),
             *accounts.notes,
             *summary_lines(run.totals, run.comparison is not None),
             *audit_lines(run.totals),

@@ -1,5 +1,6 @@
 """An export's columns are known by what is in them, as a history's are."""
 
+import re
 from importlib import import_module
 from itertools import accumulate
 
@@ -48,6 +49,9 @@ def totals(found):
         export("Account,Date,Usage\n,,100 gal", "{account},{day},{use}").replace("00\n", "\n")[:-2],
         export("Account,Date,Usage,Consumption", "{account},{day},{use},{use}"),
         export("Account,Date,sparte,Usage", "{account},{day},Water,{use}\n{account},{day},Gas,90"),
+        re.sub(
+            r"(\d{4})-(\d\d)-12", r"12/\2/\1", export("Account,Day,Use", "{account},{day},{use}")
+        ),
         "Account,Year,Jan,Feb,Nov,Dec\n01,2025,9000,9000,9000,4100\n01,2026,4800,4100,,\n"
         "02,2026,2800,2600,,\n02,2025,9000,9000,9000,2500",
     ],
