@@ -83,7 +83,7 @@ def causes_of(
         *_other_accounts(case),
         *_other_units(case, bill, billed),
         *_other_amounts(case, bill),
-        *_other_volumes(case, bill, last_average),
+        *_other_volumes(case, bill, billed, last_average),
     )
     fitting = [trial for trial in trials if is_same_amount(trial.total, billed)]
     causes = [trial.cause for trial in fitting if not _is_by_chance(case, bill, trial)]
@@ -185,10 +185,12 @@ def _other_amounts(case: Case, bill: Bill) -> Iterator[Trial]:
             yield Trial(Cause("part_period", days), total)
 
 
-def _other_volumes(case: Case, bill: Bill, last_average: Fraction | None) -> Iterator[Trial]:
+def _other_volumes(
+    case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
+) -> Iterator[Trial]:
     """The right prices, on a volume that was found otherwise."""
     usage = case.usage
-    for key, without_key in keys_left_out(case, bill):
+    for key, without_key in keys_left_out(case):
         code: CauseCode = key.named_cause or "rule_left_out"
         yield from _volume_trial(Cause(code, None if key.named_cause else key), without_key)
     yield from _on_actual_use(case)
@@ -205,7 +207,7 @@ def _other_volumes(case: Case, bill: Bill, last_average: Fraction | None) -> Ite
             other = bill_with(case, usage._replace(average=last_average))
             yield from _volume_trial(Cause("last_winter"), other)
     if bill.billed_volume:
-        yield from _misread_volumes(case, bill.billed_volume)
+        yield from _misread_volumes(case, bill.billed_volume, billed > bill.total)
         yield from _rounded_volumes(case, bill.billed_volume)
 
 
@@ -234,14 +236,14 @@ def _undivided(case: Case, bill: Bill) -> set[Fraction]:
     return sums | {adjusted(rule, winter_sum, Trace()) for winter_sum in sums}
 
 
-def _misread_volumes(case: Case, volume: Fraction) -> Iterator[Trial]:
+def _misread_volumes(case: Case, volume: Fraction, is_more: bool) -> Iterator[Trial]:
     """A wrong multiplier acts on the meter's figures, or on the volume that comes of them."""
     per_ccf = case.utility.gallons_per_ccf
     for size in (*map(Fraction, (10, 100, 1000)), per_ccf / 100, per_ccf / 1000):
-        for times in (size, 1 / size):
-            cause = Cause("multiplier", times if size.denominator == 1 else None)
-            yield from _volume_trial(cause, bill_with(case, scaled(case.usage, times)))
-            yield Trial(cause, total_for_volume(case, volume * times), volume * times)
+        times = max(size, 1 / size) if is_more else min(size, 1 / size)
+        cause = Cause("multiplier", times if size.denominator == 1 else None)
+        yield from _volume_trial(cause, bill_with(case, scaled(case.usage, times)))
+        yield Trial(cause, total_for_volume(case, volume * times), volume * times)
 
 
 def _rounded_volumes(case: Case, volume: Fraction) -> Iterator[Trial]:

@@ -100,7 +100,7 @@ def _on_known_average(case: Case, schedule: Schedule, day: date) -> Case | None:
 
 def _on_average(case: Case, average: Fraction | None) -> Bill | None:
     """None where those rules would set that average aside."""
-    bill = bill_with(case, case.usage._replace(average=average))
+    bill = bill_with(case, case.usage._replace(average=average), with_steps=True)
     return bill if bill and has_own_average(bill) else None
 
 

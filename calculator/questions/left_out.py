@@ -3,13 +3,14 @@
 It walks the rules' own fields, so a key that is added later is tried without being listed here.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel
 
 from calculator.questions.variation import bill_with
-from rates.engine import Bill, Step
+from rates.engine import Bill, Step, estimate
 from rates.engine.fields import Place
 from rates.engine.kinds import with_value
 from rates.inputs.case import Case
@@ -21,7 +22,8 @@ _NAMED: dict[str, NamedCause] = {
     **dict.fromkeys(("cap", "maximum"), "no_cap"),
 }
 # Without one of these a price is another price, or another account's: no step is skipped.
-_NOT_STEPS = ("per", "classes", "when")
+# Nor is one without a key that only words the bill.
+_NOT_A_STEP = re.compile(r"per|classes|when|in_thousands|\w*name|\w+_es")
 
 
 class KeyLeftOut(NamedTuple):
@@ -30,11 +32,12 @@ class KeyLeftOut(NamedTuple):
     skipped: tuple[Step, ...]
 
 
-def keys_left_out(case: Case, bill: Bill) -> Iterator[tuple[KeyLeftOut, Bill]]:
+def keys_left_out(case: Case) -> Iterator[tuple[KeyLeftOut, Bill]]:
+    bill = estimate(case.schedule, case.usage)
     steps = (*bill.average_steps, *bill.volume_steps)
     for name, changes in _changes(case):
         rules = case.schedule.model_copy(update=changes)
-        other = bill_with(case, None, rules)
+        other = bill_with(case, None, rules, with_steps=True)
         # With too few bills an account is billed as new, which is a cause of its own.
         if other and "new_account" not in other.facts - bill.facts:
             kinds = {step.kind for step in (*other.average_steps, *other.volume_steps)}
@@ -64,5 +67,5 @@ def _keys_set(rule: BaseModel) -> Iterator[tuple[Place, object]]:
         value = getattr(rule, key)
         if isinstance(value, BaseModel):
             yield from (((key, *place), default) for place, default in _keys_set(value))
-        elif not field.is_required() and value != field.default and key not in _NOT_STEPS:
+        elif not field.is_required() and value != field.default and not _NOT_A_STEP.fullmatch(key):
             yield (key,), field.default

@@ -58,13 +58,15 @@ def has_own_average(bill: Bill) -> bool:
     return bill.rounded_average is not None and "new_account" not in bill.facts
 
 
-def bill_with(case: Case, usage: Usage | None = None, rules: Rules | None = None) -> Bill | None:
+def bill_with(
+    case: Case, usage: Usage | None = None, rules: Rules | None = None, *, with_steps: bool = False
+) -> Bill | None:
     """The engine's bill with the usage or the rules replaced, and nothing read again.
 
     None where those need a figure that was not typed, as when an average lapses.
     """
     try:
-        return estimate(rules or case.schedule, usage or case.usage)
+        return estimate(rules or case.schedule, usage or case.usage, with_steps=with_steps)
     except ValueError:
         return None
 

@@ -10,6 +10,8 @@ from rates.engine.units import MONTHS_PER_READING, Billing
 
 _NEEDS_DAYS = "This rule goes by days, so every bill needs its days."
 
+_Rank = tuple[Fraction, Fraction | int, int]
+
 
 def own_average(
     rule: Average, usage: Usage, trace: Trace
@@ -24,7 +26,9 @@ def own_average(
     else:
         counted = count_bills(rule, usage.bills, trace)
         average = winter_figure(rule, counted, usage.billing, trace)
-        average = adjusted(rule, _across_winters(rule, average, usage.earlier, trace), trace)
+        if usage.earlier:
+            average = _across_winters(rule, average, usage.earlier, trace)
+        average = adjusted(rule, average, trace)
     if rule.too_low is not None and average <= rule.too_low:
         trace.facts.add("too_low")
         trace.step("too_low", average, average, rule.too_low)
@@ -34,7 +38,7 @@ def own_average(
 
 def shortfall(rule: Average, bills: Sequence[WinterBill]) -> Fact | None:
     """Why these bills make no average, if they do not."""
-    counting = [bill for bill in bills if not rule.ignores(bill.volume)]
+    counting = [b for b in bills if not rule.ignores(b.volume)] if rule.ignores_any else bills
     if len(counting) < (rule.min_bills or 1):
         return "too_few_bills"
     if rule.min_days and sum(map(_days_of, counting)) < rule.min_days:
@@ -51,20 +55,19 @@ def _days_of(bill: WinterBill) -> int:
 def count_bills(rule: Average, bills: Sequence[WinterBill], trace: Trace) -> list[CountedBill]:
     """Raise low bills to the floor, and mark the ones that are left out."""
     floor = rule.bill_floor
-    counted = [
-        CountedBill(
-            bill, max(bill.volume, floor) if floor else bill.volume, _first_fate(rule, bill)
-        )
-        for bill in bills
-    ]
-    left = [place for place, entry in enumerate(counted) if entry.fate == "kept"]
+    volumes = [max(bill.volume, floor) if floor else bill.volume for bill in bills]
+    fates: list[Fate] = ["kept"] * len(bills)
+    left = list(range(len(bills)))
+    if rule.ignores_any:
+        fates = [_first_fate(rule, bill) for bill in bills]
+        left = [place for place in left if fates[place] == "kept"]
     if rule.keep == "lowest_consecutive":
-        fates = _outside_lowest_run(rule, counted, left)
+        others = _outside_lowest_run(rule, bills, volumes, left)
     else:
-        fates = _dropped(rule, counted, left, trace)
-    for place, fate in fates.items():
-        counted[place] = CountedBill(counted[place].bill, counted[place].volume, fate)
-    return counted
+        others = _dropped(rule, bills, volumes, left, trace)
+    for place, fate in others.items():
+        fates[place] = fate
+    return list(map(CountedBill, bills, volumes, fates))
 
 
 def _first_fate(rule: Average, bill: WinterBill) -> Fate:
@@ -73,17 +76,21 @@ def _first_fate(rule: Average, bill: WinterBill) -> Fate:
     return "too_small" if bill.volume else "zero"
 
 
-def _rank(rule: Average, volume: Fraction, days: int | None) -> tuple[Fraction, Fraction | int]:
+def _rank(rule: Average, volume: Fraction, days: int | None, place: int = 0) -> _Rank:
     if rule.rank_by != "daily_use":
         # Of equal bills the higher is the one with fewer days: it used more water a day.
-        return volume, -(days or 0)
+        return volume, -(days or 0), place
     if not days:
         raise ValueError(_NEEDS_DAYS)
-    return volume / days, volume
+    return volume / days, volume, place
 
 
 def _dropped(
-    rule: Average, counted: list[CountedBill], left: list[int], trace: Trace
+    rule: Average,
+    bills: Sequence[WinterBill],
+    volumes: list[Fraction],
+    left: list[int],
+    trace: Trace,
 ) -> dict[int, Fate]:
     drops: list[Fate] = ["highest"] * rule.drop_highest
     drops += ["lowest"] * rule.drop_lowest
@@ -93,7 +100,7 @@ def _dropped(
         drops *= len(left) - rule.keep_bills
     if not drops:
         return {}
-    ranked = sorted([(*_rank(rule, counted[n].volume, counted[n].bill.days), n) for n in left])
+    ranked = sorted([_rank(rule, volumes[n], bills[n].days, n) for n in left])
     fates = {}
     for fate in drops:
         end = -1 if fate == "highest" else 0
@@ -105,15 +112,15 @@ def _dropped(
 
 
 def _outside_lowest_run(
-    rule: Average, counted: list[CountedBill], left: list[int]
+    rule: Average, bills: Sequence[WinterBill], volumes: list[Fraction], left: list[int]
 ) -> dict[int, Fate]:
     """The bills on either side of a missing one count as consecutive."""
     size = min(rule.keep_bills, len(left))
     runs = [left[start : start + size] for start in range(len(left) - size + 1)]
 
-    def rank(run: list[int]) -> tuple[Fraction, Fraction | int]:
-        days = [counted[place].bill.days or 0 for place in run]
-        volume = sum([counted[place].volume for place in run], ZERO)
+    def rank(run: list[int]) -> _Rank:
+        days = [bills[place].days or 0 for place in run]
+        volume = sum([volumes[place] for place in run], ZERO)
         return _rank(rule, volume, sum(days) if all(days) else None)
 
     lowest = min(runs, key=rank)
@@ -125,10 +132,11 @@ def winter_figure(
 ) -> Fraction:
     """One winter's use for a billing period, before any other winter joins it."""
     kept = [entry for entry in counted if entry.fate == "kept"]
-    if any(entry.bill.volume < (rule.floor or entry.volume) for entry in kept):
+    has_floor = rule.floor or rule.bill_floor
+    if has_floor and any(entry.bill.volume < (rule.floor or entry.volume) for entry in kept):
         trace.facts.add("floor")
     volumes = [entry.volume for entry in kept]
-    figure = trace.step("sum", sum(volumes, ZERO), *volumes)
+    figure = trace.step("sum", sum(volumes[1:], volumes[0]), *volumes)
     if rule.standard_days is not None:
         return _weigh_by_days(figure, kept, rule.standard_days, trace)
     if len(kept) > 1:
@@ -142,7 +150,7 @@ def winter_figure(
 def _across_winters(
     rule: Average, latest: Fraction, earlier: Sequence[Fraction], trace: Trace
 ) -> Fraction:
-    if rule.winters is None or not earlier:
+    if rule.winters is None:
         return latest
     figures = (latest, *earlier[: rule.winters - 1])
     if rule.across_winters == "lowest":

@@ -86,6 +86,10 @@ class Average(Rule):
         is_picky = self.min_bills or self.ignore_zero or self.ignore_below or self.min_days
         return bool(is_picky) or self.too_low is not None
 
+    @property
+    def ignores_any(self) -> bool:
+        return self.ignore_zero or self.ignore_below is not None
+
     def ignores(self, volume: Fraction) -> bool:
         if self.ignore_below is not None and volume < self.ignore_below:
             return True

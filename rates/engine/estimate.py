@@ -1,37 +1,51 @@
 """The way from usage to a bill: the average, the billed volume, the charges."""
 
+from collections.abc import Sequence
+
 from rates.engine.average import limited_average, own_average
 from rates.engine.averaging import Average
 from rates.engine.bill import Bill, CountedBill, Line, Usage
 from rates.engine.charges import price_volume
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
 from rates.engine.rules import CustomerClass, Rules
-from rates.engine.trace import Trace
+from rates.engine.trace import Trace, Untraced
 from rates.engine.units import usual_days
 
+# Lines and their total, by all that they depend on under one set of rules.
+Priced = dict[tuple[object, ...], tuple[tuple[Line, ...], Fraction]]
+_MOST_PRICED = 16_000
 
-def estimate(rules: Rules, usage: Usage) -> Bill:
-    """The bill for this usage, which must hold what `needs` asks for."""
+
+def estimate(
+    rules: Rules, usage: Usage, *, with_steps: bool = True, priced: Priced | None = None
+) -> Bill:
+    """The bill for this usage, which must hold what `needs` asks for.
+
+    A run of many bills under the same rules wants no steps, and may keep `priced` between them.
+    """
     customer = rules.customer(usage.customer)
     if customer is None:
         raise ValueError(f"These rules have no class {usage.customer!r}.")
-    return _Estimate(rules, customer.for_units(usage.units), usage).bill()
+    trace = Trace() if with_steps else Untraced()
+    working = _Estimate(rules, customer.for_units(usage.units), usage, trace)
+    return working.bill(None if with_steps else priced)
 
 
 class _Estimate:
-    def __init__(self, rules: Rules, customer: CustomerClass, usage: Usage) -> None:
+    is_maximum = False
+    winter_bills: Sequence[CountedBill] = ()
+    rounded_average: Fraction | None = None
+    average: Fraction | None = None
+    averaging_steps = 0
+
+    def __init__(self, rules: Rules, customer: CustomerClass, usage: Usage, trace: Trace) -> None:
         self.rules = rules
         self.customer = customer
         self.usage = usage
-        self.trace = Trace()
-        self.is_maximum = False
-        self.winter_bills: list[CountedBill] = []
-        self.rounded_average: Fraction | None = None
-        self.average: Fraction | None = None
-        self.averaging_steps = 0
+        self.trace = trace
 
-    def bill(self) -> Bill:
-        customer, usage, trace = self.customer, self.usage, self.trace
+    def bill(self, priced: Priced | None) -> Bill:
+        customer, trace = self.customer, self.trace
         volume = self._volume()
         lines: tuple[Line, ...]
         if volume is None:
@@ -39,10 +53,8 @@ class _Estimate:
             lines = (Line("flat", total, ONE),)
         else:
             volume = trace.capped("cap", volume, customer.cap)
-            days = usage.days or usual_days(usage.billing)
-            lines, total = price_volume(
-                self.rules, customer, volume, usage.units, trace, chosen=usage.chosen, days=days
-            )
+            lines, total = self._price(volume) if priced is None else self._recall(volume, priced)
+        steps = tuple(trace.steps)
         return Bill(
             "maximum" if self.is_maximum else "bill",
             total,
@@ -51,10 +63,40 @@ class _Estimate:
             self.average,
             self.rounded_average,
             tuple(self.winter_bills),
-            tuple(trace.steps[: self.averaging_steps]),
-            tuple(trace.steps[self.averaging_steps :]),
+            steps[: self.averaging_steps],
+            steps[self.averaging_steps :],
             frozenset(trace.facts),
         )
+
+    def _price(self, volume: Fraction) -> tuple[tuple[Line, ...], Fraction]:
+        usage = self.usage
+        days = usage.days or usual_days(usage.billing)
+        return price_volume(
+            self.rules,
+            self.customer,
+            volume,
+            usage.units,
+            self.trace,
+            chosen=usage.chosen,
+            days=days,
+        )
+
+    def _recall(self, volume: Fraction, priced: Priced) -> tuple[tuple[Line, ...], Fraction]:
+        usage = self.usage
+        chosen = usage.chosen.items() if usage.chosen else ()
+        key = (
+            *volume.as_integer_ratio(),
+            usage.customer,
+            usage.units,
+            usage.days,
+            usage.billing,
+            *chosen,
+        )
+        if (found := priced.get(key)) is None:
+            found = self._price(volume)
+            if len(priced) < _MOST_PRICED:
+                priced[key] = found
+        return found
 
     def _volume(self) -> Fraction | None:
         """The volume before the class's cap, or None where the bill is a flat amount."""

@@ -24,12 +24,12 @@ def _nearest(numerator: int, denominator: int) -> int:
 
 
 def round_to(value: Fraction, step: Fraction, rounding: Rounding = "half_up") -> Fraction:
-    steps = value / step
+    over, under = value.numerator * step.denominator, value.denominator * step.numerator
     if rounding == "up":
-        return -(-steps.numerator // steps.denominator) * step
+        return -(-over // under) * step
     if rounding == "down":
-        return steps.numerator // steps.denominator * step
-    return _nearest(steps.numerator, steps.denominator) * step
+        return over // under * step
+    return _nearest(over, under) * step
 
 
 def to_cents(amount: Fraction) -> Fraction:
@@ -56,7 +56,9 @@ def decimal_text(value: Fraction | int, most: int, least: int = 0, *, commas: bo
 
 
 def money_text(amount: Fraction) -> str:
-    return decimal_text(amount, 2, 2)
+    cents = _nearest(amount.numerator * 100, amount.denominator)
+    dollars, part = divmod(abs(cents), 100)
+    return f"{'-' if cents < 0 else ''}{dollars}.{part:02}"
 
 
 def volume_text(volume: Fraction) -> str:

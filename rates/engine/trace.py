@@ -24,3 +24,12 @@ class Trace:
             self.facts.add("cap")
             return self.step(kind, cap, volume, cap)
         return self.step(kind, volume, volume, cap)
+
+
+class Untraced(Trace):
+    """For a bill that nobody will read: the same results, and no record of the steps."""
+
+    __slots__ = ()
+
+    def step(self, kind: StepKind, result: Fraction, *operands: Fraction | int) -> Fraction:
+        return result

@@ -1,8 +1,7 @@
 """A resident's parameters, read as the case that they describe."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
-from functools import partial
 from typing import NamedTuple
 
 from rates.calendar import Winter, winter_on
@@ -57,6 +56,17 @@ class Case(NamedTuple):
         return winter_on(self.utility, self.customer, self.usage.date)
 
 
+@dataclass(slots=True)
+class _WinterFigures:
+    bills: tuple[WinterBill, ...] = ()
+    earlier: tuple[Fraction, ...] = ()
+    average: Fraction | None = None
+    projected: tuple[str, ...] = ()
+
+
+_NO_WINTER = _WinterFigures()
+
+
 def read_case(
     utility: Utility, parameters: Given, today: date, schedule: Schedule | None = None
 ) -> Case:
@@ -70,24 +80,28 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
     if "customer" in reader.errors:
         reader.finish()  # what else is needed depends on the class
     customer, wanted, rule = selection.customer, selection.needs, selection.customer.average
+    units, winter = _read_units(reader, wanted), _NO_WINTER
+    if rule and _reads_winter(reader, wanted):
+        winter = _read_winter(reader, rule, selection)
     usage = Usage(
         customer.slug,
         selection.date,
         selection.new_account,
-        units=_read_units(reader, wanted),
+        winter.bills,
+        winter.average,
+        units=units,
+        earlier=winter.earlier,
         chosen=selection.chosen,
         billing=reader.utility.billing,
     )
-    projected: tuple[str, ...] = ()
-    if rule and _reads_winter(reader, wanted):
-        usage, projected = _with_winter(usage, reader, rule, selection)
+    if rule and winter is not _NO_WINTER:
         if rule.may_lapse and not reader.errors and _has_lapsed(customer, usage):
             wanted = _needs_as_new(reader, selection)
     elif wanted.winter == "unless_use":
         wanted = wanted._replace(use="required", days=_has_daily_charge(selection))
     usage = _with_this_bill(usage, reader, wanted)
     reader.finish()
-    return Case(reader.utility, reader.parameters, selection, usage, projected)
+    return Case(reader.utility, reader.parameters, selection, usage, winter.projected)
 
 
 def _reads_winter(reader: Reader, wanted: Needs) -> bool:
@@ -101,31 +115,34 @@ def _has_daily_charge(selection: Selection) -> bool:
     return any(charge.per_days for charge in charges)
 
 
-def _with_winter(
-    usage: Usage, reader: Reader, rule: Average, selection: Selection
-) -> tuple[Usage, tuple[str, ...]]:
-    """The usage with its winter figures, and the slots of the bills that were projected."""
-    entry = selection.entry
-    if entry == "average":
+def _read_winter(reader: Reader, rule: Average, selection: Selection) -> _WinterFigures:
+    if selection.entry == "average":
         average = reader.volume("average")
         if average is None:
             reader.refuse("average", _("Enter your average."))
-        return usage._replace(average=average), ()
+        return _WinterFigures(average=average)
+    earlier: tuple[Fraction, ...] = ()
     if rule.winters:
-        earlier = [reader.volume(name) for name in EARLIER[: rule.winters - 1]]
-        usage = usage._replace(earlier=tuple(figure for figure in earlier if figure is not None))
-    read_bills: Callable[[Reader, Average, bool], list[WinterBill]] = bills_from_readings
-    if entry != "readings":
-        read_bills = partial(bills_from_use, blank_days=_calendar_days(reader, selection))
-    if reader.choice("projection", ("0", "1")) == "1" and (
-        so_far := read_bills(reader, rule, True)
-    ):
+        given = [reader.volume(name) for name in EARLIER[: rule.winters - 1]]
+        earlier = tuple(figure for figure in given if figure is not None)
+    is_projection = reader.choice("projection", ("0", "1")) == "1"
+    if is_projection and (so_far := _read_bills(reader, rule, selection, blanks_allowed=True)):
         missing = tuple(slot for slot in rule.slots if slot not in [b.month for b in so_far])
         bills = with_projected_bills(rule, so_far)
         if rule.needs_days and missing and not any(bill.days for bill in so_far):
-            bills = read_bills(reader, rule, False)  # no days to project from, so ask for them
-        return usage._replace(bills=tuple(bills)), missing
-    return usage._replace(bills=tuple(read_bills(reader, rule, rule.min_bills is not None))), ()
+            # There are no days to project from, so ask for them.
+            bills = _read_bills(reader, rule, selection, blanks_allowed=False)
+        return _WinterFigures(tuple(bills), earlier, projected=missing)
+    bills = _read_bills(reader, rule, selection, blanks_allowed=rule.min_bills is not None)
+    return _WinterFigures(tuple(bills), earlier)
+
+
+def _read_bills(
+    reader: Reader, rule: Average, selection: Selection, *, blanks_allowed: bool
+) -> list[WinterBill]:
+    if selection.entry == "readings":
+        return bills_from_readings(reader, rule, blanks_allowed)
+    return bills_from_use(reader, rule, blanks_allowed, _calendar_days(reader, selection))
 
 
 def _calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:

@@ -111,8 +111,6 @@ def read_money(text: str) -> Fraction:
 
 def read_count(text: str, most: int) -> int:
     """A whole number of days or of living units."""
-    if len(text) < 10 and text.isdigit() and text.isascii() and 1 <= (count := int(text)) <= most:
-        return count
     text = re.sub(r" ?(days?|d[ií]as?|units?|unidad(es)?)$", "", tidy(text))
     if _NUMBER.fullmatch(text) and not _COULD_BE_THOUSANDS.fullmatch(text):
         number = read_number(text, "30")

@@ -1,12 +1,13 @@
 """Reading many parameters at once, with every message kept at its own field."""
 
 from datetime import date
+from functools import lru_cache
 from typing import TypeVar
 
 from rates.engine.exact import Fraction
 from rates.engine.units import LARGEST_VOLUME, UNITS, Unit, convert
 from rates.inputs.dates import read_date
-from rates.inputs.names import Given
+from rates.inputs.names import Given, Value
 from rates.inputs.numbers import Unreadable, at_most, read_count, read_money, read_volume
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
@@ -34,7 +35,8 @@ class Reader:
         self.parameters = parameters
         self.errors: Errors = {}
         self.unit: Unit = utility.unit
-        self.unit = self.choice("unit", UNITS) or utility.unit
+        if "unit" in parameters:
+            self.unit = self.choice("unit", UNITS) or utility.unit
 
     def text(self, name: str) -> str:
         return str(self.parameters.get(name, "")).strip()
@@ -47,7 +49,7 @@ class Reader:
             raise InvalidInput(self.errors)
 
     def choice(self, name: str, options: tuple[Allowed, ...]) -> Allowed | None:
-        if not (text := self.text(name).lower()):
+        if name not in self.parameters or not (text := self.text(name).lower()):
             return None
         for option in options:
             if option == text:
@@ -57,24 +59,21 @@ class Reader:
 
     def volume(self, name: str) -> Fraction | None:
         """In the utility's unit."""
-        value = self.parameters.get(name, "")
+        value, own = self.parameters.get(name, ""), self.utility.unit
         try:
             if not isinstance(value, str):
-                return at_most(Fraction(value), LARGEST_VOLUME)
-            if not (text := value.strip()):
-                return None
-            volume, unit = read_volume(text, self.unit)
+                return at_most(Fraction(value) if isinstance(value, int) else value, LARGEST_VOLUME)
+            volume, unit = _typed_volume(value.strip(), self.unit)
         except Unreadable as error:
             self.refuse(name, error)
             return None
-        return convert(volume, unit, self.utility.unit, self.utility.gallons_per_ccf)
+        if volume is None or unit == own:
+            return volume
+        return convert(volume, unit, own, self.utility.gallons_per_ccf)
 
     def count(self, name: str, most: int) -> int | None:
-        value = self.parameters.get(name)
-        if isinstance(value, int) and 1 <= value <= most:
-            return value
         try:
-            return read_count(text, most) if (text := self.text(name)) else None
+            return _typed_count(self.parameters.get(name, ""), most)
         except Unreadable as error:
             self.refuse(name, error)
             return None
@@ -95,3 +94,14 @@ class Reader:
         except Unreadable as error:
             self.refuse(name, error)
             return None
+
+
+# A city's accounts have the same figures over and over.
+@lru_cache(maxsize=30_000)
+def _typed_volume(text: str, unit: Unit) -> tuple[Fraction | None, Unit]:
+    return read_volume(text, unit) if text else (None, unit)
+
+
+@lru_cache(maxsize=1024)
+def _typed_count(value: Value, most: int) -> int | None:
+    return read_count(text, most) if (text := str(value).strip()) else None

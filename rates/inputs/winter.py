@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 
 from rates.engine import Average, WinterBill
@@ -17,20 +18,25 @@ def bills_from_use(
 ) -> list[WinterBill]:
     """`blank_days` stand in for days that were left blank."""
     bills, needs_days = [], rule.needs_days
-    for slot in rule.slots:
-        volume = reader.volume(f"use_{slot}")
+    for slot, use_name, days_name in _names_for(rule.slots):
+        volume = reader.volume(use_name)
         if volume is None and not blanks_allowed:
             message = _("Enter the water use on your %(month)s bill.")
-            reader.refuse(f"use_{slot}", message % {"month": slot_name(slot)})
+            reader.refuse(use_name, message % {"month": slot_name(slot)})
         days = None
         if needs_days:
-            days = reader.count(f"days_{slot}", MOST_DAYS) or (blank_days or {}).get(slot)
+            days = reader.count(days_name, MOST_DAYS) or (blank_days or {}).get(slot)
             if days is None and _counts(volume, rule, blanks_allowed):
                 message = _("Enter the number of days on your %(month)s bill.")
-                reader.refuse(f"days_{slot}", message % {"month": slot_name(slot)})
+                reader.refuse(days_name, message % {"month": slot_name(slot)})
         if volume is not None:
             bills.append(WinterBill(slot, volume, days))
     return bills
+
+
+@lru_cache(maxsize=64)
+def _names_for(slots: tuple[str, ...]) -> list[tuple[str, str, str]]:
+    return [(slot, f"use_{slot}", f"days_{slot}") for slot in slots]
 
 
 def _counts(volume: Fraction | None, rule: Average, blanks_allowed: bool) -> bool:

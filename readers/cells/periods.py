@@ -12,8 +12,8 @@ from statistics import median_low
 from typing import Literal, NamedTuple
 
 from rates.inputs.dates import MONTH_WORDS, full_year, read_date
-from rates.inputs.names import FIRST_YEAR, LAST_YEAR
-from rates.inputs.numbers import Unreadable
+from rates.inputs.names import FIRST_YEAR, LAST_YEAR, MOST_DAYS
+from rates.inputs.numbers import Unreadable, read_count
 
 Order = Literal["mdy", "dmy"]
 ORDERS: tuple[Order, ...] = ("mdy", "dmy")
@@ -97,6 +97,13 @@ def read_period(cell: str, order: Order) -> Period | None:
 @lru_cache(maxsize=2048)
 def _whole_time(text: str) -> int | None:
     return read_time(text) if _CLOCK.fullmatch(text.lower()) else None
+
+
+@lru_cache(maxsize=1024)
+def days_in(cell: str) -> int | None:
+    with suppress(Unreadable):
+        return read_count(cell.replace(",", "."), MOST_DAYS)
+    return None
 
 
 def is_period(cell: str) -> bool:

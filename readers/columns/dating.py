@@ -6,14 +6,13 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import chain
 from zoneinfo import ZoneInfo
 
-from rates.inputs.names import MOST_DAYS
-from rates.inputs.numbers import Unreadable, read_count
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from readers.cells.periods import (
     Order,
     Period,
     are_consecutive,
+    days_in,
     depends_on_order,
     distinct_days,
     hours_from_utc,
@@ -57,9 +56,7 @@ class Dating:
                 )
                 period = Period(moment.date(), None, moment.hour * 60 + moment.minute)
         if period and self.length is not None and place == self.end:
-            try:
-                days = read_count(cells[self.length].replace(",", "."), MOST_DAYS)
-            except Unreadable:
+            if (days := days_in(cells[self.length])) is None:
                 return None
             # One that starts on the 1st is a calendar month, and ends within it.
             return Period(period.end + timedelta(days - (period.end.day == 1)), period.end)

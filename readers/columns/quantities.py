@@ -88,17 +88,19 @@ class Quantity:
             key=lambda p: (abs(p - place), p < place),
             default=None,
         )
-        self._volumes: dict[tuple[str, str], Fraction | None] = {}
+        self._volumes: dict[str | tuple[str, str], Fraction | None] = {}
         self._scales: dict[tuple[str, str], Fraction] = {}
 
     def volume(self, cells: list[str]) -> Fraction | None:
         """A row's water in the utility's unit, or None for a blank cell."""
-        key = cells[self.place], "" if self.unit_place is None else cells[self.unit_place]
-        if key not in self._volumes:
+        cell = cells[self.place]
+        key = cell if self.unit_place is None else (cell, cells[self.unit_place])
+        try:
+            return self._volumes[key]
+        except KeyError:
             if len(self._volumes) > _MOST_REMEMBERED:
                 self._volumes.clear()
-            self._volumes[key] = self._read(cells)
-        return self._volumes[key]
+            return self._volumes.setdefault(key, self._read(cells))
 
     def known(self, cells: list[str]) -> Fraction | None:
         """The same, but None for a bad cell too."""

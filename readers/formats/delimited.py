@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from operator import methodcaller
 from typing import IO, Any
 
@@ -68,13 +68,17 @@ class _Cursor(io.RawIOBase):
 
 
 def _lines(file: IO[bytes], encoding: str) -> Iterator[str]:
+    return chain.from_iterable(_batches_of_lines(file, encoding))
+
+
+def _batches_of_lines(file: IO[bytes], encoding: str) -> Iterator[list[str]]:
     with io.TextIOWrapper(io.BufferedReader(_Cursor(file), 1 << 16), encoding, "replace") as text:
-        while line := text.readline(_LONGEST_LINE):
-            if len(line) == _LONGEST_LINE:
+        while batch := text.read(1 << 14):
+            if len(last := text.readline(_LONGEST_LINE)) == _LONGEST_LINE:
                 raise TableError(
                     _("This file is not a table. Save it as CSV or Excel and try again.")
                 )
-            yield line
+            yield io.StringIO(batch + last).readlines()
 
 
 def _most(lines: list[str], holds: Callable[[str], object]) -> bool:
@@ -108,9 +112,10 @@ def _delimiter(sample: list[str]) -> str:
 
 def _rows(file: IO[bytes], encoding: str, delimiter: str, is_aligned: bool) -> Iterator[Row]:
     lines = _lines(file, encoding)
-    if delimiter != " ":
-        yield from _separated(lines, delimiter)
-        return
+    return _spaced(lines, is_aligned) if delimiter == " " else _separated(lines, delimiter)
+
+
+def _spaced(lines: Iterator[str], is_aligned: bool) -> Iterator[Row]:
     for number, line in enumerate(lines, start=1):
         line = line.replace("\xa0", " ").strip()
         if line and not _RULED.fullmatch(line):
@@ -132,8 +137,12 @@ def _separated(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
     held: deque[str] = deque()
     while (line := held.popleft() if held else next(lines, None)) is not None:
         number += 1
-        cells = _quoted(line, delimiter, held, lines) if '"' in line else line.split(delimiter)
-        cells = list(map(str.strip, cells))
+        if '"' in line:
+            cells = list(map(str.strip, _quoted(line, delimiter, held, lines)))
+        elif len(unspaced := line.split()) == 1 and delimiter != "\t":
+            cells = unspaced[0].split(delimiter)  # no cell has a space to strip
+        else:
+            cells = list(map(str.strip, line.split(delimiter)))
         if any(cells) and not (delimiter == "|" and _RULED.fullmatch(line.strip())):
             yield number, cells
 

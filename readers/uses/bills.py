@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
@@ -53,9 +54,12 @@ def first_of(month: int) -> date:
 
 
 class Source(Protocol):
-    months: set[int]
-    # The last month whose bill the table reaches the end of.
-    last_month: int
+    @property
+    def months(self) -> set[int]: ...
+
+    @property
+    def last_month(self) -> int:
+        """The last whose bill the table reaches the end of."""
 
     def bill(self, month: int) -> Found: ...
 
@@ -71,16 +75,29 @@ class Bills:
         self.longest = 30 * months_per_bill + 20
         self.step = months_per_bill
         self.by_month: dict[int, list[Record]] = defaultdict(list)
+        self.records = records
         for record in records:
             self.by_month[month_of(record.label)].append(record)
-        self.measured = [record for record in records if record.use is not None or record.fault]
-        self.months = {month_of(record.label) for record in self.measured}
-        self.last_month = max(self.months, default=0)
-        # Nov 1-30 then Dec 1-31 counts both ends; Nov 11-Dec 11 then Dec 11-Jan 11 does not.
-        joins = [
-            (b.period.start - a.period.end).days for a, b in pairwise(records) if b.period.start
-        ]
-        self.counts_both_ends = joins.count(1) > joins.count(0)
+
+    # An export has thousands of these, and most never need what follows.
+    @cached_property
+    def measured(self) -> list[Record]:
+        return [record for record in self.records if record.use is not None or record.fault]
+
+    @cached_property
+    def months(self) -> set[int]:
+        return {month_of(record.label) for record in self.measured}
+
+    @property
+    def last_month(self) -> int:
+        return max(self.months, default=0)
+
+    @cached_property
+    def counts_both_ends(self) -> bool:
+        """Nov 1-30 then Dec 1-31 counts both ends; Nov 11-Dec 11 then Dec 11-Jan 11 does not."""
+        pairs = pairwise(self.records)
+        joins = [(b.period.start - a.period.end).days for a, b in pairs if b.period.start]
+        return joins.count(1) > joins.count(0)
 
     def bill(self, month: int) -> Found:
         return self._found(self.by_month.get(month, []), month)
@@ -129,30 +146,43 @@ class Bills:
         return self._closing(record) - timedelta(record.days or 30 * self.step)
 
     def _found(self, records: list[Record], month: int) -> Found:
+        parts = []
         for record in records:
             if record.fault:
                 raise Fault(record.fault)
-        records = [record for record in records if record.use is not None]
-        if not records:
+            if record.use is not None:
+                parts.append(record)
+        if not parts:
             raise Missing(month)
-        remarks = [record.remark for record in records if record.remark]
-        if len(records) > 1:
-            remarks.append(self._parts_of_one_bill(records, month))
-        spans = list({record.period: self._days(record, month) for record in records}.values())
-        if spans[0] and len(records) == 1 and not are_likely_days(spans[0], self.step):
-            message = _("Row %(row)s covers %(days)s days, where about %(usual)s are usual.")
-            remarks.append(
-                message % {"row": records[0].row, "days": spans[0], "usual": 30 * self.step}
-            )
-        rows = [str(r.row) for record in records for r in (record.since, record) if r]
+        if len(parts) == 1:
+            return self._whole(parts[0], month)
+        remark = self._parts_of_one_bill(parts, month)
+        spans = list({record.period: self._days(record, month) for record in parts}.values())
+        rows = [str(r.row) for record in parts for r in (record.since, record) if r]
         return Found(
-            sum([record.use or ZERO for record in records[1:]], records[0].use or ZERO),
+            sum([record.use or ZERO for record in parts], ZERO),
             None if None in spans else sum(filter(None, spans)),
             ", ".join(dict.fromkeys(rows)),
-            " + ".join([record.source for record in records]),
-            records[0].period.is_month and records[0].days is None,
-            tuple(remarks),
+            " + ".join([record.source for record in parts]),
+            parts[0].period.is_month and parts[0].days is None,
+            (*(record.remark for record in parts if record.remark), remark),
         )
+
+    def _whole(self, record: Record, month: int) -> Found:
+        days = self._days(record, month)
+        remarks: tuple[str, ...] = (record.remark,) if record.remark else ()
+        if days and not are_likely_days(days, self.step):
+            message = _("Row %(row)s covers %(days)s days, where about %(usual)s are usual.")
+            remarks = (
+                *remarks,
+                message % {"row": record.row, "days": days, "usual": 30 * self.step},
+            )
+        since = record.since
+        rows = (
+            f"{since.row}, {record.row}" if since and since.row != record.row else str(record.row)
+        )
+        by_calendar = record.period.is_month and record.days is None
+        return Found(record.use or ZERO, days, rows, record.source, by_calendar, remarks)
 
     def _parts_of_one_bill(self, records: list[Record], month: int) -> str:
         """The remark on rows that are added as one bill, as when a meter is changed.
@@ -182,6 +212,8 @@ class Bills:
 
     def _days(self, record: Record, month: int) -> int | None:
         end, start = record.period.end, record.period.start
+        if record.days and not (start or record.since):
+            return record.days
         before = self.by_month.get(month - self.step, [])
         before = before + [r for r in self.by_month.get(month, []) if r.period.end < end]
         previous = record.since or (before[-1] if before else None)

@@ -139,14 +139,14 @@ def check_amounts(
     utility: Utility, volumes: list[Fraction], months: int, is_assumed: bool, homes: int = 1
 ) -> Iterator[Note]:
     """Checks that a winter's bills are likely, for an account that may serve so many homes."""
-    gallons = [
-        monthly_gallons(utility, volume, utility.unit, months) for volume in volumes if volume
-    ]
-    if not gallons:
+    if not (used := sorted(filter(None, volumes))):
         return
-    if is_assumed and not SELDOM_LESS <= median_low(gallons) <= SELDOM_MORE * homes:
-        raise which_unit(utility, median_low(filter(None, volumes)), months)
-    if not all(TOO_LITTLE <= amount <= TOO_MUCH * homes for amount in gallons):
+    least, most = (monthly_gallons(utility, used[end], utility.unit, months) for end in (0, -1))
+    if is_assumed:
+        middle = monthly_gallons(utility, median_low(used), utility.unit, months)
+        if not SELDOM_LESS <= middle <= SELDOM_MORE * homes:
+            raise which_unit(utility, median_low(used), months)
+    if least < TOO_LITTLE or most > TOO_MUCH * homes:
         text = _(
             "That is an unlikely amount of water for a month. Check the figures and their unit."
         )

@@ -1,13 +1,11 @@
 """Each record's use: its own figure, or the difference of two readings."""
 
 import re
-from contextlib import suppress
 from itertools import pairwise
 
 from rates.engine.exact import ZERO, Fraction
-from rates.inputs.names import MOST_DAYS
-from rates.inputs.numbers import Unreadable, read_count
 from rates.translation import gettext as _
+from readers.cells.periods import days_in
 from readers.columns.layout import Places, Water
 from readers.columns.quantities import BadCell, Quantity
 from readers.columns.records import Record, conflict, is_repeated_hour
@@ -46,9 +44,8 @@ def _measure(record: Record, water: Water, places: Places) -> None:
             record.use = record.reading - prior
             record.source = f"{cells[water.reading.place]} − {cells[water.prior.place]}"
             record.fault = _out_of_step(record) if record.use < 0 else ""
-    if "days" in places and (typed := cells[places["days"][0]]):
-        with suppress(Unreadable):  # the dates then give the days
-            record.days = read_count(typed.replace(",", "."), MOST_DAYS)
+    if "days" in places:
+        record.days = days_in(cells[places["days"][0]])
 
 
 def _reading(column: Quantity, cells: list[str], places: Places) -> Fraction | None:

@@ -95,6 +95,8 @@ def bill_of_all(
     meters: Sequence[Source], month: int, window: Winter | None = None, place: int = 0
 ) -> Found:
     """The meters' bills added together. One that was not in service then adds nothing."""
+    if len(meters) == 1:
+        return meters[0].bill_in_window(window, place) if window else meters[0].bill(month)
     parts = []
     for meter in meters:
         try:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -57,7 +58,8 @@ class CannotBill(Exception):
         return cls(*(Failure(field, " ".join(texts)) for field, texts in error.errors.items()))
 
 
-class Account(NamedTuple):
+@dataclass(slots=True)
+class Account:
     # The number of its first row in the file.
     row: int
     identifier: str

@@ -1,8 +1,10 @@
 """An account list's rows, as the estimate's parameters."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import dropwhile, islice
+from operator import itemgetter
 
 from rates.engine.fields import repeats
 from rates.engine.rules import Rules
@@ -107,9 +109,15 @@ class AccountList:
     def accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
         """The accounts that fall to one process of several, in the file's order."""
         self.codes.check(self.class_codes())
-        repeats_row = self._repeats()
+        # The first row with each account and date. Later ones are forgotten, to keep memory flat.
+        seen: dict[object, int] = {}
+        places = [p for p, name in enumerate(self.names) if name in ("account_id", "date")]
+        key_of, least = itemgetter(*places or [0]), max(places, default=0)
         for number, cells in self._rows():
-            first = repeats_row(number, cells)
+            key = key_of(cells) if len(cells) > least else number
+            if len(seen) > _MOST_REMEMBERED and key not in seen:
+                seen.popitem()
+            first = seen.setdefault(key, number)
             if number // _RUN % shares != share:
                 continue
             typed = dict(zip(self.names, cells, strict=False))
@@ -118,29 +126,18 @@ class AccountList:
                 account = self._account(number, cells, identifier, typed)
                 yield account if first == number or account.failure else _repeated(account, first)
 
-    def _repeats(self) -> Callable[[int, list[str]], int]:
-        """Gives the first row with a row's account and date. It forgets, to keep memory flat."""
-        places = [p for p, name in enumerate(self.names) if name in ("account_id", "date")]
-        seen: dict[tuple[str, ...], int] = {}
-
-        def first_row(number: int, cells: list[str]) -> int:
-            key = tuple([cells[place] for place in places if place < len(cells)])
-            if len(seen) > _MOST_REMEMBERED and key not in seen:
-                seen.popitem()
-            return seen.setdefault(key, number)
-
-        return first_row
-
     def _account(
         self, number: int, cells: list[str], identifier: str, typed: dict[str, str]
     ) -> Account:
-        failure = self._misfit(number, cells)
-        if "#" in "".join(cells):
+        failure, text = self._misfit(number, cells), "".join(cells)
+        if "#" in text:
             failure = spreadsheet_error(number, cells, self.names) or failure
         if not identifier:
             failure = Failure("account_id", f"Row {number} has none.")
-        self._plain_figures(typed)
-        self._plain_dates(typed)
+        if self.units or not text.isdigit():
+            self._plain_figures(typed)
+        if self.dates:
+            self._plain_dates(typed)
         if "class" in typed:
             typed["customer"] = self.codes.slug(typed.pop("class")) or ""
             if not typed["customer"] and not failure:
@@ -233,4 +230,4 @@ def _repeated(account: Account, first: int) -> Account:
         f"Row {first} has this account too, and it is billed once. If the file has a row for each "
         "bill or year, add a column of dates or years."
     )
-    return account._replace(failure=Failure("account_id", text))
+    return replace(account, failure=Failure("account_id", text))

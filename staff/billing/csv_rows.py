@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from functools import lru_cache
 from operator import attrgetter
 
 from rates.engine.exact import Fraction, money_text, volume_text
@@ -19,7 +19,7 @@ LOOKUP_COLUMNS = ["failure", "questions"]
 
 def as_text(cell: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
+    return f"'{cell}" if not cell.isdigit() and _FORMULA.match(cell) else cell
 
 
 def account_columns(run: Run) -> list[str]:
@@ -49,9 +49,7 @@ def account_cells(run: Run, account: Account) -> dict[str, str] | None:
         run.totals.out_of_service[status] += 1
         return cells | {"status": status}
     if run.audits:
-        with suppress(Unreadable):
-            amount = amount_billed(account)
-            cells["billed"] = "" if amount is None else money_text(amount)
+        cells["billed"] = _amount_text(account)
     try:
         billed = run.bill(account)
     except CannotBill as error:
@@ -59,36 +57,42 @@ def account_cells(run: Run, account: Account) -> dict[str, str] | None:
         return cells | {"status": "failed", "failure": error.failures[0].code}
     if run.looks_ahead:
         cells["questions"] = run.questions(account, billed)
-    return cells | _billed_cells(billed)
+    _add_billed_cells(cells, billed)
+    return cells
+
+
+def _amount_text(account: Account) -> str:
+    try:
+        amount = amount_billed(account)
+    except Unreadable:
+        return ""
+    return "" if amount is None else money_text(amount)
 
 
 def _failure_words(failure: Failure) -> str:
     return f"{failure.field}: {failure.text}" if failure.field else failure.text
 
 
-def _billed_cells(billed: Billed) -> dict[str, str]:
+def _add_billed_cells(cells: dict[str, str], billed: Billed) -> None:
     bill, check = billed.bill, billed.check
-    cells = {
-        "average": _volume(bill.average),
-        "billed_volume": _volume(bill.billed_volume),
-        "total": money_text(bill.total),
-        "link": billed.link,
-        "status": "billed",
-    }
+    texts = _written(bill.average, bill.billed_volume, bill.total)
+    cells["average"], cells["billed_volume"], cells["total"] = texts
+    cells["link"], cells["status"] = billed.link, "billed"
     if billed.compared is not None:
         cells["compare_total"] = money_text(billed.compared)
         cells["change"] = money_text(billed.compared - bill.total)
     if check:
         cells["verdict"] = check.verdict
         cells["difference"] = money_text(check.difference)
-        cells["causes"] = " ".join(check.cause_codes)
+        cells["causes"] = "" if check.verdict == "matches" else " ".join(check.cause_codes)
     if billed.remarks:
         cells["remarks"] = as_text(" ".join(billed.remarks))
-    return cells
 
 
-def _volume(volume: Fraction | None) -> str:
-    return "" if volume is None else volume_text(volume)
+@lru_cache(maxsize=10_000)  # averages are rounded, so most accounts are like some other
+def _written(average: Fraction | None, volume: Fraction | None, total: Fraction) -> tuple[str, ...]:
+    volumes = ("" if each is None else volume_text(each) for each in (average, volume))
+    return *volumes, money_text(total)
 
 
 def jump_rows(jumps: list[Rise]) -> Iterator[list[str]]:

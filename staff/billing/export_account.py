@@ -3,10 +3,10 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from statistics import median_low
 
-from rates.calendar import Winter, months_on, winter_on
+from rates.calendar import Winter, month_end, months_on, winter_on
 from rates.engine import CustomerClass
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_READING
@@ -58,27 +58,40 @@ class AccountReader:
 
     def __init__(self, layout: ExportColumns, codes: ClassCodes, day: date) -> None:
         self.layout, self.codes, self.day = layout, codes, day
-        self.month = month_of(day)
+        self.month, dating = month_of(day), layout.dating
+        places = {dating.label, dating.end, dating.start, dating.length}
+        self._dates_of = itemgetter(*(place for place in places if place is not None))
+        self._dated: dict[object, Record | None] = {}
+        self.this_month = day.replace(day=1), month_end(day)
+        self.bill_before = months_on(day, -MONTHS_PER_READING[layout.utility.billing], 1)
         self.winters = {c.slug: winter_on(layout.utility, c, day) for c in codes.rules.classes}
+        self.homes = {c.slug: homes_served(layout.utility, c) for c in codes.rules.classes}
         self.details = [
             (role, place)
             for role, place in layout.roles.items()
             if place is not None and (role == "units" or role.startswith("choice_"))
         ]
-        # The bill's month and the three before it, and each winter that a class may need.
+        # The bill's month and the three before it, and each winter with the bill that opens it.
         self.months_billed_from = set(range(self.month - 3, self.month + 1))
         self.months_compared: set[int] = set()
         for customer in codes.rules.classes:
             if (winter := self.winters[customer.slug]) and customer.average:
-                months = _months_of(winter)
+                # A window's bills keep less closely to their months.
+                months, slack = _months_of(winter), int(bool(winter.window))
                 self.months_compared.update(range(months.start - 12, months.stop + 12))
                 # One more than the rule uses, for last year's average.
                 for _ago in range((customer.average.winters or 1) + 1):
                     months, step = _months_of(winter), winter.cycle.months_per_winter_bill
-                    self.months_billed_from.update(
-                        range(months.start - step - 1, months.stop + bool(winter.window) * step)
-                    )
+                    opens, closes = months.start - step - slack, months.stop + slack * step
+                    self.months_billed_from.update(range(opens, closes))
                     winter = winter.previous()
+
+    def record(self, number: int, cells: list[str]) -> Record | None:
+        """Accounts share their dates, so each set of them is read once."""
+        if (key := self._dates_of(cells)) not in self._dated:
+            self._dated[key] = dated_record((number, cells), self.layout.dating)
+        alike = self._dated[key]
+        return alike and Record(number, cells, alike.label, alike.period)
 
     def account(
         self, identifier: str, kept: Gathered, rows: list[PackedRow], closed_before: date
@@ -140,8 +153,8 @@ class _OneAccount:
         self.estimated: tuple[str, ...] = ()
 
     def read(self, rows: list[PackedRow]) -> None:
-        dating, months = self.layout.dating, self.run.months_billed_from
-        dated = [dated_record((n, cells), dating) for n, month, cells in rows if month in months]
+        months = self.run.months_billed_from
+        dated = [self.run.record(n, cells) for n, month, cells in rows if month in months]
         records = sorted(filter(None, dated), key=_closing_day)
         meters = self._meters(records)
         if winter := self.run.winters[self.customer.slug]:
@@ -160,19 +173,20 @@ class _OneAccount:
 
     def _usual_use(self, rows: list[PackedRow], winter: Winter) -> Fraction | None:
         """The median of its other bills within a year of the winter, where there are enough."""
-        layout, run, by_month = self.layout, self.run, dict[int, Fraction]()
-        column = layout.water.column
+        layout, column, own = self.layout, self.layout.water.column, _months_of(winter)
+        compared = self.run.months_compared
+        by_month: dict[int, Fraction] = {}
         for _number, month, cells in rows:
-            counts = month in run.months_compared and layout.is_water(cells)
-            if counts and (volume := column.known(cells)):
+            counts = month in compared and (column.is_reading or month not in own)
+            if counts and layout.is_water(cells) and (volume := column.known(cells)):
                 by_month[month] = by_month[month] + volume if month in by_month else volume
+        others = list(by_month.values())
         if column.is_reading:
             step = winter.cycle.months_per_winter_bill
-            by_month = {
-                m: v - by_month[m - step] for m, v in by_month.items() if m - step in by_month
-            }
-        own = _months_of(winter)
-        others = [volume for month, volume in by_month.items() if month not in own and volume > 0]
+            uses = (
+                (m, v - by_month[m - step]) for m, v in by_month.items() if m - step in by_month
+            )
+            others = [use for month, use in uses if month not in own and use > 0]
         return median_low(others) if len(others) >= _FEWEST_OTHER_BILLS else None
 
     def _meters(self, records: list[Record]) -> list[list[Record]]:
@@ -215,7 +229,7 @@ class _OneAccount:
         if "account" not in self.parameters and self.first < winter.previous().closes:
             self.parameters |= other_winters(sources, winter, rule, self.utility.billing)
         volumes = [found.volume for found in picked.found.values()]
-        homes = homes_served(self.utility, self.customer)
+        homes = self.run.homes[self.customer.slug]
         self.remarks += [
             note.text for note in check_amounts(self.utility, volumes, months, False, homes)
         ]
@@ -267,32 +281,34 @@ class _OneAccount:
         self.remarks += [remark for found in picked.found.values() for remark in found.remarks]
 
     def _this_bill(self, meters: list[list[Record]], records: list[Record]) -> None:
-        month, roles = self.run.month, self.layout.roles
-        so_far = [record for record in records if month_of(record.label) <= month] or records
-        for role, place in self.run.details:
+        run, (opens, closes) = self.run, self.run.this_month
+        so_far = [record for record in records if record.label <= closes] or records
+        for role, place in run.details:
             filled = (record.cells[place] for record in reversed(so_far) if record.cells[place])
             self.parameters[role] = next(filled, "")
-        if so_far and month_of(so_far[-1].label) == month:
+        current = [record for record in so_far if opens <= record.label <= closes]
+        if current:
             step = MONTHS_PER_READING[self.utility.billing]
-            recent = [[r for r in each if month - step <= month_of(r.label)] for each in meters]
+            recent = [[r for r in each if r.label >= run.bill_before] for each in meters]
             with suppress(Missing):
-                found = bill_of_all([Bills(each, step, adds_rows=True) for each in recent], month)
+                sources = [Bills(each, step, adds_rows=True) for each in recent]
+                found = bill_of_all(sources, run.month)
                 self.parameters["use"] = to_typed_places(found.volume)
                 if found.days and self.utility.billing != "annual":
                     self.parameters["days"] = found.days
                 self.remarks += found.remarks
-        if roles["billed"] is not None:
-            self.parameters["billed"] = self._billed(so_far, month)
-            earlier = [month_of(r.label) for r in so_far if month_of(r.label) < month]
-            if earlier:
-                self.billed_before = self._billed(so_far, max(earlier))
+        if self.layout.roles["billed"] is not None:
+            self.parameters["billed"] = self._billed(current)
+            if earlier := [record for record in so_far if record.label < opens]:
+                since = max(record.label for record in earlier).replace(day=1)
+                self.billed_before = self._billed([r for r in earlier if r.label >= since])
 
-    def _billed(self, records: list[Record], month: int) -> Value:
-        """That month's sewer amount: the one cell that gives it, or the sum of several."""
+    def _billed(self, records: list[Record]) -> Value:
+        """One month's sewer amount: the one cell that gives it, or the sum of several."""
         layout, place = self.layout, self.layout.roles["billed"] or 0
-        rows = dict.fromkeys(tuple(r.cells) for r in records if month_of(r.label) == month)
+        rows = {tuple(record.cells) for record in records}
         cells = [row[place] for row in rows if row[place] and layout.is_sewer(row)]
-        if layout.sheet.marks(place).proven(layout.grid.delimiter) == ",":
+        if layout.has_decimal_commas:
             cells = [with_point(cell, ",") for cell in cells]
         if len(cells) < 2:
             return "".join(cells)

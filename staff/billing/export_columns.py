@@ -1,7 +1,7 @@
 """The columns of an export with a row for each bill or line, read as a history's are."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -86,7 +86,7 @@ class ExportColumns:
         self._check_unit(utility)
         self._say_what_was_not_used()
 
-    def rows(self) -> "dropwhile[Row]":
+    def rows(self) -> Iterator[Row]:
         first = self.header[0]
         return dropwhile(lambda row: row[0] <= first, self.table.rows())
 
@@ -213,8 +213,7 @@ class ExportColumns:
         return list(series.values())
 
     def has_water(self, cells: list[str]) -> bool:
-        cell = cells[self._water_place]
-        return cell.isdigit() or cell.lower() not in PLACEHOLDERS
+        return cells[self._water_place].lower() not in PLACEHOLDERS
 
     def is_sewer(self, cells: Sequence[str]) -> bool:
         """Whether a row's amount is for sewer. Where no line is named so, every amount is."""
@@ -225,6 +224,11 @@ class ExportColumns:
     def is_water(self, cells: list[str]) -> bool:
         places = self.naming_places
         return not (places and any(is_other_service(cells[place]) for place in places))
+
+    @cached_property
+    def has_decimal_commas(self) -> bool:
+        """Of the amounts billed."""
+        return self.sheet.marks(self.roles["billed"] or 0).proven(self.grid.delimiter) == ","
 
     @cached_property
     def naming_places(self) -> list[int]:

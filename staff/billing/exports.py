@@ -53,7 +53,8 @@ class Export:
         self.columns = {role: header[1][p] for role, p in layout.roles.items() if p is not None}
         self.reader = AccountReader(layout, self.codes, day)
         self._dates: dict[object, RowDate | None] = {}
-        length = layout.dating.length
+        self._used_cells, self._used_count = itemgetter(*layout.used), len(layout.used)
+        self._water, length = layout.water.column.place, layout.dating.length
         self._dating_cells = itemgetter(layout.dating.label, *([] if length is None else [length]))
 
     def class_codes(self) -> set[str]:
@@ -122,7 +123,7 @@ class Export:
     def _gather(self, share: int, shares: int) -> dict[str, Gathered]:
         layout, width = self.layout, len(self.header[1])
         account, coded = layout.roles["account"] or 0, layout.roles["class"]
-        used = itemgetter(*layout.used)
+        dates, dating_cells = self._dates, self._dating_cells
         gathered: dict[str, Gathered] = {}
         # Each class code, and whether its rows are left out.
         codes: dict[str, bool] = {"": False}
@@ -131,7 +132,8 @@ class Export:
             code = "" if coded is None or is_misfit else cells[coded]
             if code not in codes:
                 codes[code] = self.codes.leaves_out(code)
-            dated = self._date_of(cells)  # every process learns the file's last date
+            # Every process learns every date, and so the file's last.
+            dated = dates.get(dating_cells(cells)) or self._date_of(cells)
             if (kept := gathered.get(identifier)) is None:
                 if crc32(identifier.encode(errors="replace")) % shares != share:
                     continue
@@ -143,38 +145,34 @@ class Export:
             elif codes[code]:
                 kept.has_rows_left_out = True
             elif dated:
-                self._note(kept, dated, code, cells)
-                if dated.is_kept:
-                    self._pack(kept, number, dated.month, cells, used(cells))
+                self._keep(kept, number, cells, dated, code)
             elif layout.has_water(cells):
                 text = undated((number, cells), layout.dating.label, layout.dating)
                 kept.failure = Failure("", text)
         self.codes.check(set(codes))
         return gathered
 
-    def _note(self, kept: Gathered, dated: RowDate, code: str, cells: list[str]) -> None:
-        day, _month, _is_kept, rank = dated
-        if self.layout.has_water(cells):
+    def _keep(
+        self, kept: Gathered, number: int, cells: list[str], dated: RowDate, code: str
+    ) -> None:
+        day, month, is_kept, rank = dated
+        if cells[self._water].isdigit() or self.layout.has_water(cells):
             if day < kept.first:
                 kept.first = day
             if day > kept.last:
                 kept.last = day
         elif day > kept.last and self.audits and cells[self.layout.roles["billed"] or 0]:
             kept.last = day
-        if code:
-            if code != kept.code and kept.code:
-                kept.other_codes = tuple({*kept.other_codes, code, kept.code})
-            if rank > kept.code_rank:
-                kept.code, kept.code_rank = intern(code), rank
-
-    def _pack(
-        self, kept: Gathered, number: int, month: int, cells: list[str], used: tuple[str, ...]
-    ) -> None:
-        text = _CELL.join(used)
-        if "#" in text and month in self.reader.months_billed_from:
-            names = [h if p in self.layout.used else "" for p, h in enumerate(self.header[1])]
-            kept.failure = spreadsheet_error(number, cells, names) or kept.failure
-        if _ROW in text or text.count(_CELL) >= len(used):
-            kept.failure = Failure("", f"Row {number} has a control character in it.")
-        else:
-            kept.packed += f"{number}{_CELL}{month}{_CELL}{text}{_CELL}{_ROW}"
+        if code != kept.code and code and kept.code:
+            kept.other_codes = tuple({*kept.other_codes, code, kept.code})
+        if code and rank > kept.code_rank:
+            kept.code, kept.code_rank = intern(code), rank
+        if is_kept:
+            text = _CELL.join(self._used_cells(cells))
+            if "#" in text and month in self.reader.months_billed_from:
+                names = [h if p in self.layout.used else "" for p, h in enumerate(self.header[1])]
+                kept.failure = spreadsheet_error(number, cells, names) or kept.failure
+            if _ROW in text or text.count(_CELL) >= self._used_count:
+                kept.failure = Failure("", f"Row {number} has a control character in it.")
+            else:
+                kept.packed += f"{number}{_CELL}{month}{_CELL}{text}{_CELL}{_ROW}"

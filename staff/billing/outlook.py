@@ -11,7 +11,7 @@ from calculator.questions.year import year_of
 from rates.calendar import Slot
 from rates.engine import Bill
 from rates.engine.exact import Fraction
-from rates.engine.units import convert
+from rates.engine.units import MONTHS_PER_READING, convert
 from rates.inputs.case import Case
 from rates.inputs.dates import slot_name
 from rates.inputs.reader import Reader
@@ -59,7 +59,7 @@ def bills_named(slots: Sequence[str]) -> str:
 
 def high_bills(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
     """The winter bills far above the account's other bills or, with few of those, each other."""
-    if not bill.winter_bills or not (winter := case.winter):
+    if not bill.winter_bills:
         return ()
     utility, usual, volumes = (
         case.utility,
@@ -71,7 +71,12 @@ def high_bills(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
         if not (slots := bills_standing_out(case, bill)):
             return ()
         usual = max(volume for slot, volume in volumes.items() if slot not in slots)
-    gallons = Fraction(LEAK_GALLONS * winter.cycle.months_per_winter_bill)
+    elif max(volumes.values()) < usual * FAR_ABOVE:
+        return ()
+    rule = case.customer.average
+    gallons = Fraction(
+        LEAK_GALLONS * ((rule and rule.bill_covers) or MONTHS_PER_READING[utility.billing])
+    )
     least = usual + convert(gallons, "gal", utility.unit, utility.gallons_per_ccf)
     if account.usual_use is not None:
         least = max(least, usual * FAR_ABOVE)

@@ -4,12 +4,14 @@ import csv
 import gc
 import multiprocessing
 import os
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from heapq import merge
+from io import StringIO
 from itertools import chain, islice
 from multiprocessing.connection import Connection
+from operator import itemgetter
 from typing import IO
 
 from readers.table import TableError
@@ -23,7 +25,7 @@ _MOST_PROCESSES = 8
 _BATCH = 500
 
 # An account's cells, after the number of its first row in the file, by which shares are merged.
-Numbered = tuple[int, list[str]]
+Numbered = tuple[int, list[str | None]]
 
 
 def write_accounts(
@@ -42,14 +44,18 @@ def write_accounts(
         rows = _rows_of_share(run, source, 0, 1)
     try:
         first = list(islice(rows, 1))
-        writer = csv.writer(output, lineterminator="\n")
-        writer.writerow(account_columns(run))
-        cells, count = (row for _number, row in chain(first, rows)), 0
+        output.write(_csv([account_columns(run)]))
+        cells, count = map(itemgetter(1), chain(first, rows)), 0
         while batch := list(islice(cells, _BATCH)):
-            writer.writerows(batch)
+            output.write(_csv(batch))
             on_progress(count := count + len(batch))
     finally:
         rows.close()
+
+
+def _csv(rows: Iterable[Iterable[str | None]]) -> str:
+    csv.writer(text := StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue()
 
 
 def _rows_of_share(
@@ -58,7 +64,7 @@ def _rows_of_share(
     columns = account_columns(run)
     for account in source.accounts(share, shares):
         if cells := account_cells(run, account):
-            yield account.row, [cells.get(column, "") for column in columns]
+            yield account.row, list(map(cells.get, columns))
 
 
 def _rows_from_processes(

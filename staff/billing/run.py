@@ -1,13 +1,15 @@
 """Billing one account after another, and adding each to the totals."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
-from urllib.parse import quote_plus
+from urllib.parse import urlencode
 
 from calculator.questions.check import Check, read_billed
 from rates.engine import Bill, estimate
+from rates.engine.estimate import Priced
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
 from rates.inputs.names import PRESENTATION, QUESTIONS, SELECTORS, Given, Value, is_parameter
@@ -21,6 +23,7 @@ from staff.billing.outlook import bills_named, high_bills, possible_leak, rise_o
 from staff.billing.totals import Totals
 
 _A_CREDIT = "The amount billed is a credit, so it was not checked."
+_NOT_OF_THE_BILL = frozenset((*PRESENTATION, *QUESTIONS))
 # With one of these, the selection depends on the figures too.
 _IMPLYING = ("average", "read_start", "projection")
 
@@ -34,7 +37,8 @@ class Comparison(NamedTuple):
     steps: tuple[Schedule, ...] = ()
 
 
-class Billed(NamedTuple):
+@dataclass(slots=True)
+class Billed:
     """What a run found for one account."""
 
     case: Case
@@ -63,16 +67,18 @@ class Run:
 
     def __post_init__(self) -> None:
         self.totals = Totals()
+        self._priced: dict[int, Priced] = defaultdict(dict)
         self._selections: dict[tuple[object, ...], Selection] = {}
         choices = {f"choice_{c.slug}" for rules in self.utility.published for c in rules.choices}
-        self._selecting = (*SELECTORS, *choices)
+        self._selecting = frozenset((*SELECTORS, *choices, *_IMPLYING))
 
     def bill(self, account: Account) -> Billed:
         """Adds the account to the totals. Raises CannotBill for a failure."""
-        planned = self.comparison.steps if self.comparison else ()
+        steps = []
         try:
             billed = self._work(account)
-            steps = [self._total_under(billed.case, step) for step in planned]
+            if self.comparison:
+                steps = [self._total_under(billed.case, step) for step in self.comparison.steps]
         except CannotBill as error:
             self.totals.failures[error.failures[0].code] += 1
             raise
@@ -91,7 +97,7 @@ class Run:
         remarks, check = list(account.remarks), None
         try:
             case = self._case(account.parameters)
-            bill = estimate(case.schedule, case.usage)
+            bill = self._estimate(case)
             if self.audits and (amount := amount_billed(account)) is not None:
                 if amount < 0:
                     remarks.append(_A_CREDIT)
@@ -102,20 +108,20 @@ class Run:
         except Unreadable as error:
             raise CannotBill(Failure("billed", str(error))) from None
         high = high_bills(account, case, bill) if self.has_remarks or self.looks_ahead else ()
-        if is_adjusted := was_adjusted(account, case, check, high):
+        if is_adjusted := bool(high) and was_adjusted(account, case, check, high):
             high = ()
         if high:
             remarks.append(f"Possible leak on {bills_named(high)}.")
         compared = self.comparison and self._total_under(case, self.comparison.schedule)
-        return Billed(case, bill, compared, check, remarks, high, is_adjusted, self._link(case))
+        link = self.site and self._link(case)
+        return Billed(case, bill, compared, check, remarks, high, is_adjusted, link)
 
     def _count(self, account: Account, billed: Billed, steps: list[Fraction]) -> None:
         totals, case, bill, check = self.totals, billed.case, billed.bill, billed.check
-        totals.add_bill(case.customer.name, bill, billed.compared, steps)
-        if billed.remarks and self.has_remarks:
-            totals.remarked += 1
-        if _A_CREDIT in billed.remarks:
-            totals.credits += 1
+        totals.add_bill(case.selection.customer.name, bill, billed.compared, steps)
+        if billed.remarks:
+            totals.remarked += self.has_remarks
+            totals.credits += _A_CREDIT in billed.remarks
         if check:
             totals.add_check(check)
         if check and check.verdict != "matches":
@@ -137,14 +143,20 @@ class Run:
         given: dict[str, Value] = {"last_average": account.parameters.get("last_average", "")}
         given["billed"] = billed.check.billed if billed.check else ""
         given["leak"] = ",".join(billed.high_bills)
-        return _query(given)
+        return urlencode({name: text for name, text in typed_out(given).items() if text})
+
+    def _estimate(self, case: Case) -> Bill:
+        rules = case.selection.schedule
+        return estimate(rules, case.usage, with_steps=False, priced=self._priced[id(rules)])
 
     def _case(self, parameters: Given) -> Case:
         """A city's accounts share a few selections, so each is read once."""
         reader = Reader(self.utility, parameters)
-        if any(map(parameters.get, _IMPLYING)):
-            return read_figures(reader, read_selection(reader, self.day))
-        key = tuple(map(parameters.get, self._selecting))
+        key: tuple[object, ...] = ()
+        if given := self._selecting.intersection(parameters):
+            if any(map(parameters.get, _IMPLYING)):
+                return read_figures(reader, read_selection(reader, self.day))
+            key = tuple([(name, parameters[name]) for name in given])
         if (selection := self._selections.get(key)) is None:
             selection = read_selection(reader, self.day)
             if not reader.errors:
@@ -155,9 +167,11 @@ class Run:
         # The run's day is the clerk's own choice, and no guess of ours.
         given = {**case.parameters, "billed": amount, "date": case.usage.date.isoformat()}
         reader = Reader(self.utility, given)
-        read_billed(reader)
-        reader.finish()
-        return Check(case._replace(parameters=given), bill, amount, reader.volume("last_average"))
+        if not self.has_remarks:  # an export's figures have been read already
+            read_billed(reader)
+            reader.finish()
+        dated = Case(case.utility, given, case.selection, case.usage, case.projected)
+        return Check(dated, bill, amount, reader.volume("last_average"))
 
     def _total_under(self, case: Case, schedule: Schedule) -> Fraction:
         day = (self.comparison and self.comparison.day) or case.usage.date
@@ -165,17 +179,14 @@ class Run:
         reader = Reader(self.utility, parameters)
         try:
             selection = read_selection(reader, day, schedule)
-            return estimate(schedule, read_figures(reader, selection).usage).total
+            return self._estimate(read_figures(reader, selection)).total
         except InvalidInput as error:
             raise CannotBill(Failure("compare", error.in_one_line())) from None
 
     def _link(self, case: Case, page: str = "", questions: str = "") -> str:
         """The worked bill's address. It holds figures alone, so nothing in it says whose it is."""
-        if not self.site:
-            return ""
-        figures = {name: value for name, value in case.parameters.items() if _is_of_the_bill(name)}
-        figures["date"] = case.usage.date.isoformat()
-        query = f"{_query(figures)}&{questions}" if questions else _query(figures)
+        figures = {**case.parameters, "date": case.usage.date.isoformat()}
+        query = "&".join(filter(None, (*map(_of_the_bill, figures, figures.values()), questions)))
         return f"{self.site.rstrip('/')}/{self.utility.slug}/{page}?{query}"
 
 
@@ -187,15 +198,15 @@ def amount_billed(account: Account) -> Fraction | None:
     return Fraction(amount)
 
 
-@lru_cache(maxsize=1024)
-def _is_of_the_bill(name: str) -> bool:
-    return is_parameter(name) and name not in (*PRESENTATION, *QUESTIONS)
+def _of_the_bill(name: str, value: Value) -> str:
+    """One figure of a link. Most are whole numbers, and urlencode would take a tenth of a run."""
+    if name in _NOT_OF_THE_BILL or not is_parameter(name):
+        return ""
+    if not isinstance(value, str) and value.denominator == 1:
+        return f"{name}={value.numerator}"
+    return _encoded(name, value)
 
 
-def _query(given: Given) -> str:
-    return "&".join([_pair(name, value) for name, value in given.items() if value != ""])
-
-
-@lru_cache(maxsize=20_000, typed=True)  # accounts share most of their figures
-def _pair(name: str, value: Value) -> str:
-    return f"{name}={quote_plus(typed_out({name: value})[name])}"
+@lru_cache(maxsize=4096)
+def _encoded(name: str, value: Value) -> str:
+    return "" if value == "" else urlencode(typed_out({name: value}))
