@@ -1,9 +1,10 @@
 """From winter bills to the winter average."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from rates.engine.averaging import Average
-from rates.engine.bill import CountedBill, Fact, Fate, Usage, WinterBill
+from rates.engine.bill import CountedBill, Fact, Fate, Usage, WinterBill, counted_bill_of
 from rates.engine.exact import ZERO, Fraction, round_to
 from rates.engine.trace import Trace
 from rates.engine.units import MONTHS_PER_READING, Billing
@@ -67,7 +68,7 @@ def count_bills(rule: Average, bills: Sequence[WinterBill], trace: Trace) -> lis
         others = _dropped(rule, bills, volumes, left, trace)
     for place, fate in others.items():
         fates[place] = fate
-    return list(map(CountedBill, bills, volumes, fates))
+    return list(map(counted_bill_of, zip(bills, volumes, fates, strict=True)))
 
 
 def _first_fate(rule: Average, bill: WinterBill) -> Fate:
@@ -92,12 +93,10 @@ def _dropped(
     left: list[int],
     trace: Trace,
 ) -> dict[int, Fate]:
-    drops: list[Fate] = ["highest"] * rule.drop_highest
-    drops += ["lowest"] * rule.drop_lowest
-    del drops[max(len(left) - (rule.min_bills or 1), 0) :]
+    drops = _drops(rule.drop_highest, rule.drop_lowest, len(left) - (rule.min_bills or 1))
     if rule.keep:
-        drops = ["highest" if rule.keep == "lowest" else "lowest"]
-        drops *= len(left) - rule.keep_bills
+        count = len(left) - rule.keep_bills
+        drops = _drops(count, 0, count) if rule.keep == "lowest" else _drops(0, count, count)
     if not drops:
         return {}
     ranked = sorted([_rank(rule, volumes[n], bills[n].days, n) for n in left])
@@ -109,6 +108,13 @@ def _dropped(
         if ranked[end][0] == size:
             trace.facts.add("tie")
     return fates
+
+
+@cache
+def _drops(highest: int, lowest: int, most: int) -> tuple[Fate, ...]:
+    drops: list[Fate] = ["highest"] * highest
+    drops += ["lowest"] * lowest
+    return tuple(drops[: max(most, 0)])
 
 
 def _outside_lowest_run(
@@ -173,7 +179,9 @@ def adjusted(rule: Average, average: Fraction, trace: Trace) -> Fraction:
 def _weigh_by_days(
     volume: Fraction, kept: Sequence[CountedBill], standard_days: Fraction, trace: Trace
 ) -> Fraction:
-    spans = [_days_of(entry.bill) for entry in kept]
+    spans = [entry.bill.days or 0 for entry in kept]
+    if not all(spans):
+        raise ValueError(_NEEDS_DAYS)
     days = trace.step("days", Fraction(sum(spans)), *spans)
     daily = trace.step("daily", volume / days, volume, days)
     if standard_days == 1:

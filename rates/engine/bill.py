@@ -1,6 +1,8 @@
 """What goes into the engine and what comes out. Volumes are in the utility's unit."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import Literal, NamedTuple
 
 from rates.engine.exact import Fraction
@@ -42,6 +44,13 @@ class CountedBill(NamedTuple):
     volume: Fraction
     fate: Fate
 
+
+# Each takes a tuple of every field. A named tuple's own constructor is written in Python, and
+# these two would spend a tenth of a bulk run in it.
+winter_bill_of: Callable[[tuple[str, Fraction, int | None]], WinterBill]
+winter_bill_of = partial(tuple.__new__, WinterBill)
+counted_bill_of: Callable[[tuple[WinterBill, Fraction, Fate]], CountedBill]
+counted_bill_of = partial(tuple.__new__, CountedBill)
 
 StepKind = Literal[
     # Toward the average

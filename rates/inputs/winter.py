@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from rates.engine import Average, WinterBill
+from rates.engine.bill import winter_bill_of
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
 from rates.inputs.dates import slot_name
 from rates.inputs.names import MOST_DAYS
@@ -30,7 +31,7 @@ def bills_from_use(
                 message = _("Enter the number of days on your %(month)s bill.")
                 reader.refuse(days_name, message % {"month": slot_name(slot)})
         if volume is not None:
-            bills.append(WinterBill(slot, volume, days))
+            bills.append(winter_bill_of((slot, volume, days)))
     return bills
 
 

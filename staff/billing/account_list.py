@@ -129,7 +129,8 @@ class AccountList:
     def _account(
         self, number: int, cells: list[str], identifier: str, typed: dict[str, str]
     ) -> Account:
-        failure, text = self._misfit(number, cells), "".join(cells)
+        failure = None if len(cells) == len(self.names) else self._misfit(number, cells)
+        text = "".join(cells)
         if "#" in text:
             failure = spreadsheet_error(number, cells, self.names) or failure
         if not identifier:

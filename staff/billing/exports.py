@@ -11,6 +11,7 @@ from zlib import crc32
 
 from rates.calendar import months_on
 from rates.engine.units import MONTHS_PER_BILL
+from rates.inputs.names import FIRST_YEAR
 from rates.ratefile.schema import Utility
 from readers.columns.records import undated
 from readers.table import Row, Table
@@ -74,8 +75,7 @@ class Export:
 
     def accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
         """The accounts that fall to one process of several, in the order of their first rows."""
-        gathered = self._gather(share, shares)
-        last = max((dated.day for dated in self._dates.values() if dated), default=self.day)
+        gathered, last = self._gather(share, shares)
         periods = _PERIODS_UNTIL_CLOSED * MONTHS_PER_BILL[self.utility.billing]
         closed_before = months_on(min(last, self.day), -periods)
         used = self.layout.used
@@ -120,10 +120,11 @@ class Export:
         is_kept = month in reader.months_billed_from or month in reader.months_compared
         return RowDate(day, month, is_kept, day.toordinal() if ahead <= 0 else -ahead)
 
-    def _gather(self, share: int, shares: int) -> dict[str, Gathered]:
+    def _gather(self, share: int, shares: int) -> tuple[dict[str, Gathered], date]:
+        """This process's accounts, and the last date on which any account in the file has water."""
         layout, width = self.layout, len(self.header[1])
         account, coded = layout.roles["account"] or 0, layout.roles["class"]
-        dates, dating_cells = self._dates, self._dating_cells
+        dates, dating_cells, last = self._dates, self._dating_cells, date(FIRST_YEAR, 1, 1)
         gathered: dict[str, Gathered] = {}
         # Each class code, and whether its rows are left out.
         codes: dict[str, bool] = {"": False}
@@ -132,8 +133,9 @@ class Export:
             code = "" if coded is None or is_misfit else cells[coded]
             if code not in codes:
                 codes[code] = self.codes.leaves_out(code)
-            # Every process learns every date, and so the file's last.
             dated = dates.get(dating_cells(cells)) or self._date_of(cells)
+            if dated and dated.day > last and layout.has_water(cells):
+                last = dated.day
             if (kept := gathered.get(identifier)) is None:
                 if crc32(identifier.encode(errors="replace")) % shares != share:
                     continue
@@ -150,7 +152,7 @@ class Export:
                 text = undated((number, cells), layout.dating.label, layout.dating)
                 kept.failure = Failure("", text)
         self.codes.check(set(codes))
-        return gathered
+        return gathered, last
 
     def _keep(
         self, kept: Gathered, number: int, cells: list[str], dated: RowDate, code: str

@@ -1,6 +1,6 @@
 """What a clerk wants to know before new averages go out: charges that jump, and possible leaks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from calculator.questions.check import Check
@@ -59,28 +59,15 @@ def bills_named(slots: Sequence[str]) -> str:
 
 def high_bills(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
     """The winter bills far above the account's other bills or, with few of those, each other."""
-    if not bill.winter_bills:
+    usual, utility, rule = account.usual_use, case.utility, case.customer.average
+    if usual is None or rule is None or not bill.winter_bills:
+        return bills_standing_out(case, bill)
+    far_above = usual * FAR_ABOVE
+    if not (high := [each for each in case.usage.bills if each.volume >= far_above]):
         return ()
-    utility, usual, volumes = (
-        case.utility,
-        account.usual_use,
-        {b.month: b.volume for b in case.usage.bills},
-    )
-    slots: Iterable[str] = volumes
-    if usual is None:
-        if not (slots := bills_standing_out(case, bill)):
-            return ()
-        usual = max(volume for slot, volume in volumes.items() if slot not in slots)
-    elif max(volumes.values()) < usual * FAR_ABOVE:
-        return ()
-    rule = case.customer.average
-    gallons = Fraction(
-        LEAK_GALLONS * ((rule and rule.bill_covers) or MONTHS_PER_READING[utility.billing])
-    )
+    gallons = Fraction(LEAK_GALLONS * (rule.bill_covers or MONTHS_PER_READING[utility.billing]))
     least = usual + convert(gallons, "gal", utility.unit, utility.gallons_per_ccf)
-    if account.usual_use is not None:
-        least = max(least, usual * FAR_ABOVE)
-    return tuple([slot for slot in slots if volumes[slot] >= least])
+    return tuple([each.month for each in high if each.volume >= least])
 
 
 def was_adjusted(account: Account, case: Case, check: Check | None, slots: tuple[str, ...]) -> bool:

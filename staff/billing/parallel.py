@@ -4,14 +4,14 @@ import csv
 import gc
 import multiprocessing
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from heapq import merge
-from io import StringIO
 from itertools import chain, islice
 from multiprocessing.connection import Connection
 from operator import itemgetter
+from types import SimpleNamespace
 from typing import IO
 
 from readers.table import TableError
@@ -24,8 +24,8 @@ _WORTH_SHARING = 200_000
 _MOST_PROCESSES = 8
 _BATCH = 500
 
-# An account's cells, after the number of its first row in the file, by which shares are merged.
-Numbered = tuple[int, list[str | None]]
+# An account's line of CSV, after the number of its first row, by which shares are merged.
+Numbered = tuple[int, str]
 
 
 def write_accounts(
@@ -44,27 +44,24 @@ def write_accounts(
         rows = _rows_of_share(run, source, 0, 1)
     try:
         first = list(islice(rows, 1))
-        output.write(_csv([account_columns(run)]))
-        cells, count = map(itemgetter(1), chain(first, rows)), 0
-        while batch := list(islice(cells, _BATCH)):
-            output.write(_csv(batch))
+        output.write(",".join(account_columns(run)) + "\n")
+        lines, count = map(itemgetter(1), chain(first, rows)), 0
+        while batch := list(islice(lines, _BATCH)):
+            output.write("".join(batch))
             on_progress(count := count + len(batch))
     finally:
         rows.close()
-
-
-def _csv(rows: Iterable[Iterable[str | None]]) -> str:
-    csv.writer(text := StringIO(), lineterminator="\n").writerows(rows)
-    return text.getvalue()
 
 
 def _rows_of_share(
     run: Run, source: AccountFile, share: int, shares: int
 ) -> Generator[Numbered, None, None]:
     columns = account_columns(run)
+    # A writer returns what its file's `write` does, so this one returns the line.
+    line_of = csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
     for account in source.accounts(share, shares):
         if cells := account_cells(run, account):
-            yield account.row, list(map(cells.get, columns))
+            yield account.row, line_of(map(cells.get, columns))
 
 
 def _rows_from_processes(

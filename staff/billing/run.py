@@ -86,7 +86,7 @@ class Run:
         return billed
 
     def leaves_out(self, account: Account) -> bool:
-        if account.failure or account.parameters.get("customer") != LEFT_OUT:
+        if account.parameters.get("customer") != LEFT_OUT or account.failure:
             return False
         schedule = self.utility.schedule_on(self.day)
         return schedule is not None and not schedule.customer(LEFT_OUT)

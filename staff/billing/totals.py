@@ -41,7 +41,8 @@ class Difference(NamedTuple):
 
 
 def cents(amount: Fraction) -> int:
-    return amount.numerator * 100 // amount.denominator
+    numerator, denominator = amount.as_integer_ratio()
+    return numerator * 100 // denominator
 
 
 @dataclass

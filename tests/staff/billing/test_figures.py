@@ -13,6 +13,7 @@ from tests.larger_utilities import fixed, volume
 from tests.staff.forms import submit
 from tests.staff.towns import HOME, SHOP, schedule
 from tests.support import load, rate_file, text_of
+from tests.tables import delimited
 
 WINTER = ("2025-12-14", "2026-01-14", "2026-02-14")
 # Each home's winter in thousands, its June bill, and its July bill. The rules give the comment.
@@ -49,6 +50,10 @@ def export():
         yield [name, "Shop", "2026-07-14", f"{thousands}000", july]
     for number in range(5):
         yield [f"gap{number}", "Home", WINTER[0], "1000", ""]
+        yield [f"gap{number}", "Home", "2026-07-14", "1000", "12.00"]
+    for number in range(4):
+        yield [f"closed{number}", "Home", WINTER[0], "1000", "12.00"]
+    yield ["later", "Home", "2026-08-01", "1000", "12.00"]
     for number in range(14):
         yield [f"park{number}", "Park", WINTER[0], "1000", ""]
 
@@ -68,41 +73,70 @@ def tables(response):
     """The cells in the body of each table."""
     bodies = re.findall(r"(?s)<tbody>(.*?)</tbody>", response.content.decode())
     return [
-        [re.findall(r"<t[hd][^>]*>(.*?)</t", row) for row in body.split("<tr>")[1:]]
+        [
+            [re.sub("<.*?>", "", cell) for cell in re.findall(r"<t[hd][^>]*>(.*?)</t[hd]", row)]
+            for row in body.split("<tr>")[1:]
+        ]
         for body in bodies
     ]
 
 
-def test_the_audit(publisher, results):
-    page = text_of(publisher.get(results))
-    link = "The largest differences. The CSV has every account, with its link."
-    assert (
-        "Audit: 7 of 12 bills match "
-        f"The winter's total was billed as its average: 2 , $52.00 over and $0.00 under {link} "
-        "h6 : +$28.00 h5 : +$24.00 "
-        f"No known cause: 3 , $0.37 over and $3.61 under {link} "
-        "h9 : −$2.50 h8 : −$1.11 h7 : +$0.37 "
-    ) in page
+COVERAGE = [
+    ["Billed, and in the figures", "13"],
+    ["Could not be billed. A winter bill is missing, and the account is not new", "5"],
+    ["Closed before that date", "4"],
+    ["Not yet open", "1"],
+    ["Left out, with a class that you chose to leave out", "14"],
+]
 
 
-def test_the_summary(publisher, results):
-    page = text_of(publisher.get(results))
-    # Homes: 10 x 10 + 87 x 2 = 274, then 110 + 217.50. Shops: 75 + 121 x 3, then 54 + 387.20.
+def test_the_results(publisher, results):
+    response = publisher.get(results)
+    page = text_of(response)
+    # The rules give 274 for the homes, and 143 for the two shops with an amount.
     assert (
-        "Accounts: 18. Billed: 13. Failed: 5. Total revenue: $712.00 "
-        "Total revenue compared: $768.70 (+$56.70) Bills that rise: 11. Fall: 2. Stay the same: 0. "
-        "Amounts billed, against the rules: matches: 7, higher: 3, lower: 2. "
-        "Left out, because their class is none: 14. Billed, with a remark to look at: 3. "
-        "Failed. A winter bill is missing, and the account is not new: 5."
-    ) in page
-    assert "Charges that jump: 2 . These rise by at least 25% and $5, among the 7 accounts" in page
-    assert "Possible leaks: 3 . One winter bill is at least 1.5 times" in page
+        "5 of 18 open accounts could not be billed, and are in none of these figures."
+        in page.partition("7 of 12 bills match")[0]
+    )
+    assert "Was billed $465.76 The rules give $417.00 Difference +$48.76" in page
+    assert (
+        "Likely mistakes The winter's total was billed as its average: 2 $52.00 over, $0.00" in page
+    )
+    assert "No known cause: 3 $0.37 over, $3.61 under" in page
+    undivided, unknown, leaks, jumps, coverage, _columns = tables(response)
+    assert undivided == [
+        ["h6", "$52.00", "$24.00", "+$28.00"],
+        ["h5", "$46.00", "$22.00", "+$24.00"],
+    ]
+    assert [row[::3] for row in unknown] == [["h9", "−$2.50"], ["h8", "−$1.11"], ["h7", "+$0.37"]]
+    assert leaks[0] == ["h9", "December bill", "25,000 gallons", "4,000 gallons", "$168.00"]
+    assert jumps == [["h7", "$13.00", "$26.00", "$13.00"], ["h3", "$9.00", "$18.00", "$9.00"]]
+    assert coverage == COVERAGE
+    assert "Charges that jump: 2 These rise by at least 25% and $5, among the 7 accounts" in page
+    assert "Possible leaks: 3 A winter bill is at least 1.5 times" in page
+    assert "those billed come to $712.00. The CSV has a remark to look at on 3 of them." in page
+    bars = re.findall(r"<text[^>]*>(.*?)</text>", response.content.decode())
+    assert sorted(bars) == sorted(
+        ["Match", "7", "Mistake?", "5", "Ordinary", "0", "Not judged", "0"]
+    )
+
+
+def test_the_commands_summary(results, run):
+    flags = ("--date", "2026-07-15", "--class", "Park=none")
+    assert (
+        "Accounts: 18. Billed: 13. Failed: 5.\nTotal revenue: $712.00\n"
+        "Of the bills checked, $465.76 was billed and the rules give $417.00 (+$48.76).\n"
+        "Amounts billed, against the rules: matches: 7, higher: 3, lower: 2.\n"
+        "Closed before that date: 4.\nNot yet open: 1.\n"
+        "Left out, with a class that you chose to leave out: 14.\n"
+        "Billed, with a remark to look at: 3.\n"
+    ) in run("sample", delimited(export()), *flags)[1]
 
 
 def test_the_lists_come_largest_first(publisher, results):
     def listed(name):
         lines = publisher.get(f"{results}{name}.csv").content.decode("utf-8-sig").splitlines()
-        return [line.rpartition(",")[0] for line in lines]
+        return [re.sub(r",(link|http[^,]*)", "", line) for line in lines]
 
     assert listed("jumps") == [
         "account_id,before,total,rise",
@@ -111,24 +145,30 @@ def test_the_lists_come_largest_first(publisher, results):
     ]
     # A third of the excess, at $2 a thousand, on twelve bills.
     assert listed("leaks") == [
-        "account_id,bill,use,usual_use,cost_over_year,at_most",
-        "h9,December 2025,25000,4000,168.00,",
-        "h7,February 2026,20000,2000,144.00,",
-        "h8,January 2026,21000,3000,144.00,",
+        "account_id,bill,use,usual_use,cost_over_year,at_most,bills,estimated",
+        "h9,December 2025,25000,4000,168.00,,dec,",
+        "h7,February 2026,20000,2000,144.00,,feb,",
+        "h8,January 2026,21000,3000,144.00,,jan,",
     ]
 
 
 def test_the_council_sheet(publisher, results):
     response = publisher.get(results + "council/")
-    revenue, typical, spread, hardest = tables(response)
+    coverage, revenue, users, spread, hardest = tables(response)
+    assert coverage == COVERAGE
+    # A month's are 274 and 327.50 for homes, and 438 and 441.20 for shops.
     assert revenue == [
-        ["Home", "10", "$274.00", "$327.50", "+$53.50 (19.5%)"],
-        ["Shop", "3", "$438.00", "$441.20", "+$3.20 (0.7%)"],
-        ["All", "13", "$712.00", "$768.70", "+$56.70 (8%)"],
+        ["Home", "10", "$3,288.00", "$3,930.00 +$642.00 (19.5%)"],
+        ["Shop", "3", "$5,256.00", "$5,294.40 +$38.40 (0.7%)"],
+        ["All", "13", "$8,544.00", "$9,224.40 +$680.40 (8%)"],
     ]
-    assert typical == [
-        ["Home", "$22.00", "$26.00", "+$4.00 (18.2%)"],
-        ["Shop", "$88.00", "$85.20", "−$2.80 (-3.2%)"],
+    assert users == [
+        ["Home: low", "3,000 gallons", "$16.00", "$18.50 +$2.50 (15.6%)"],
+        ["Home: typical", "6,000 gallons", "$22.00", "$26.00 +$4.00 (18.2%)"],
+        ["Home: high", "11,000 gallons", "$32.00", "$38.50 +$6.50 (20.3%)"],
+        ["Shop: low", "10,000 gallons", "$55.00", "$50.00 −$5.00 (9.1%)"],
+        ["Shop: typical", "21,000 gallons", "$88.00", "$85.20 −$2.80 (3.2%)"],
+        ["Shop: high", "90,000 gallons", "$295.00", "$306.00 +$11.00 (3.7%)"],
     ]
     # A home rises by $1 and half its thousands: 2.5, 3, 3, 3.5, 4, 4.5, 5, 5.5, 6.5 and 16.
     assert spread == [
@@ -138,17 +178,29 @@ def test_the_council_sheet(publisher, results):
         ["+$10.00", "+$14.99", "1"],
         ["+$15.00", "+$19.99", "1"],
     ]
-    assert hardest[:3] == [
-        ["Home", "1", "$70.00", "$86.00", "+$16.00 (22.9%)"],
-        ["Shop", "1", "$295.00", "$306.00", "+$11.00 (3.7%)"],
-        ["Home", "1", "$32.00", "$38.50", "+$6.50 (20.3%)"],
-    ]
-    assert [row[2] for row in hardest[3:]] == ["$28.00", "$26.00", "$24.00", "$22.00", "$20.00"]
+    # The middle account rises by 17.5%, so those from 18.5% are hit harder.
+    assert hardest[0] == ["Home (1)", "30,000 gallons", "$70.00", "$86.00 +$16.00 (22.9%)"]
+    assert [row[2] for row in hardest[1:]] == ["$32.00", "$28.00", "$26.00", "$24.00"]
     page = text_of(response)
-    assert "Proposed: Ordinance 2, from January 1, 2027. Current: Ordinance 1" in page
+    assert "Proposed: Ordinance 2. Now: Ordinance 1" in page.partition("Revenue for a year")[0]
+    assert "Now $8,544.00 From January 1, 2027 $9,224.40 Change +$680.40 (8%)" in page
+    assert "times 12 bills a year. Some of these bills go by the water used at the time" in page
     bars = re.findall(r"<text[^>]*>(.*?)</text>", response.content.decode())
     assert sorted(bars) == sorted(["−$5", "2", "$0", "6", "+$5", "3", "+$10", "1", "+$15", "1"])
-    assert (
-        "Accounts billed: 13. Left out, 14: its class is mapped to none. "
-        "Left out, 5: a winter bill is missing, and the account is not new."
-    ) in page
+
+
+def test_a_plan_has_a_column_for_each_step_and_an_even_rise_hits_nobody_hardest(publisher, send):
+    steps = [
+        prices(base, use, "25", "3") | {"status": "proposed", "effective": f"{year}-01-01"}
+        for year, base, use in ((2090, "11", "2.2"), (2091, "12", "2.4"))
+    ]
+    town = load(rate_file(HOME) | {"schedules": [prices("10", "2", "25", "3"), *steps]})
+    town.staff.add(User.objects.get())
+    first = town.schedules.filter(status="proposed").earliest("effective")
+    homes = [row for row in export() if row[0] == "Account" or row[0] in HOMES]
+    submit(publisher, address := send(homes, "sample", compare=first.pk), {})
+    response = publisher.get(address + "council/")
+    assert tables(response)[1] == [
+        ["Home", "10", "$3,288.00", "$3,616.80 +$328.80 (10%)", "$3,945.60 +$657.60 (20%)"]
+    ]
+    assert not re.search("hardest|go by the water|could not be billed", text_of(response))

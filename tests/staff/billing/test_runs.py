@@ -19,10 +19,11 @@ def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send
     assert "Class code R1" in text_of(publisher.get(run))
     submit(publisher, run, {"code_0": "residential"})
     page = text_of(publisher.get(run))
-    assert "1 of 8 bills match The volume is out by a multiple" in page
+    assert "1 of 8 bills match" in page
+    assert "Likely mistakes The volume is out by a multiple" in page
     assert not RunFile.objects.filter(name="upload").exists()
-    # 8 x 36.66 + 45.19, and a dollar more each.
-    assert "9 $338.47 $347.47 +$9.00 (2.7%)" in text_of(publisher.get(run + "council/"))
+    # 8 x 36.66 + 45.19, and a dollar more each, twelve times.
+    assert "9 $4,061.64 $4,169.64 +$108.00 (2.7%)" in text_of(publisher.get(run + "council/"))
     assert publisher.get(run[:-1] + ".csv").content.startswith(b"\xef\xbb\xbfaccount_id")
     assert "<b>é,24.75,45.19,20.44," in publisher.get(run + "jumps.csv").content.decode()
     assert "February 2026,10000,4000,122.64" in publisher.get(run + "leaks.csv").content.decode()
@@ -53,7 +54,7 @@ def test_a_mapping_is_asked_for_again_when_the_headings_change(publisher, send):
 
 def test_a_plain_list_needs_no_mapping(publisher, send):
     run = send([["account_id", "average"], ["1", "4330"]])
-    assert "Total revenue: $36.66" in text_of(publisher.get(run))
+    assert "Total revenue $36.66" in text_of(publisher.get(run))
 
 
 def test_the_admin_asks_with_no_word_of_the_commands_flags(publisher, send):
