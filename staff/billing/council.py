@@ -16,7 +16,7 @@ from staff.billing.spread import spread_of
 from staff.billing.summary import coverage, money, signed_money
 from staff.billing.totals import PricedBill, revenue_of
 
-_HARDEST_HIT = 8
+_HARDEST_HIT = 5
 # A bill is hit harder than most where it rises by this much more, as a share of itself.
 _HARDER = Fraction(1, 100)
 _USERS = {"Low": Fraction(1, 10), "Typical": Fraction(1, 2), "High": Fraction(9, 10)}

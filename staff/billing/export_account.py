@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from operator import attrgetter, itemgetter
-from statistics import median_low
+from statistics import median_high
 
 from rates.calendar import Winter, month_end, months_on, winter_on
 from rates.engine import CustomerClass
@@ -187,7 +187,7 @@ class _OneAccount:
                 (m, v - by_month[m - step]) for m, v in by_month.items() if m - step in by_month
             )
             others = [use for month, use in uses if month not in own and use > 0]
-        return median_low(others) if len(others) >= _FEWEST_OTHER_BILLS else None
+        return median_high(others) if len(others) >= _FEWEST_OTHER_BILLS else None
 
     def _meters(self, records: list[Record]) -> list[list[Record]]:
         """The measured rows of water: a series for each meter where several run together."""

@@ -67,6 +67,10 @@ def high_bills(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
         return ()
     gallons = Fraction(LEAK_GALLONS * (rule.bill_covers or MONTHS_PER_READING[utility.billing]))
     least = usual + convert(gallons, "gal", utility.unit, utility.gallons_per_ccf)
+    volumes = [each.volume for each in case.usage.bills]
+    # One bill a little high is common. It must be twice the lowest, unless the mean is high.
+    if sum(volumes) < len(volumes) * max(least, far_above):
+        least = max(least, 2 * min(volumes))
     return tuple([each.month for each in high if each.volume >= least])
 
 

@@ -63,18 +63,19 @@ def signed_money(cents: int) -> str:
     return signed_dollars(Fraction(cents, 100))
 
 
-def not_counted(totals: Totals) -> dict[str, int]:
+def not_counted(totals: Totals, left_out: str) -> dict[str, int]:
     """The accounts that are in no sum, though nothing is wrong with them."""
     return {
         "Closed before that date": totals.out_of_service["closed"],
         "Not yet open": totals.out_of_service["not_open"],
-        "Left out, with a class that you chose to leave out": totals.left_out,
+        left_out: totals.left_out,
     }
 
 
 def coverage(totals: Totals) -> dict[str, Any]:
     """Which accounts the sums rest on, and which they do not."""
     billed, failed = totals.bills.total(), totals.failures.total()
+    apart = not_counted(totals, "In a class that was left out of this run")
     return {
         "billed": f"{billed:,}",
         "open": f"{billed + failed:,}",
@@ -83,7 +84,7 @@ def coverage(totals: Totals) -> dict[str, Any]:
         "failures": [
             (FAILURES[code], f"{count:,}") for code, count in totals.failures.most_common()
         ],
-        "apart": [(why, f"{count:,}") for why, count in not_counted(totals).items() if count],
+        "apart": [(why, f"{count:,}") for why, count in apart.items() if count],
         "maximums": f"{totals.maximums:,}" if totals.maximums else "",
     }
 
@@ -104,7 +105,7 @@ def summary_lines(totals: Totals, is_compared: bool) -> list[str]:
         lines.append(f"Amounts billed, against the rules: {', '.join(counts)}.")
     counted = {
         "With no use given, the total is the most that can be billed": totals.maximums,
-        **not_counted(totals),
+        **not_counted(totals, "Left out, because their class is none"),
         "Billed a credit, and so not checked": totals.credits,
         "Billed, with a remark to look at": totals.remarked,
     }

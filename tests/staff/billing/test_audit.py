@@ -149,8 +149,12 @@ def test_an_estimated_winter_is_named(bill, odd, says):
         (LEAK, "34.97", ""),
         (LEAK, "79.27", "January bill"),
         # Its other bills are 4,000 or 8,000, and both limits must be reached.
-        ((4000, 7000, *[4000] * 6), "", "January bill"),
-        ((4000, 6999, *[4000] * 6), "", ""),
+        ((3000, 7000, *[4000] * 6), "", "January bill"),
+        ((3000, 6999, *[4000] * 6), "", ""),
+        # It must also be twice the winter's lowest, unless the winter's mean reaches those limits.
+        ((3501, 7000, *[4000] * 6), "", ""),
+        ((6000, 9000, 6000, *[4000] * 5), "", "January bill"),
+        ((6000, 8999, 6000, *[4000] * 5), "", ""),
         ((2000, 12000, 2000, *[8000] * 5), "", "January bill"),
         ((2000, 11999, 2000, *[8000] * 5), "", ""),
         # With under three other bills, the winter's are compared with each other.

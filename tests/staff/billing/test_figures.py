@@ -86,7 +86,7 @@ COVERAGE = [
     ["Could not be billed. A winter bill is missing, and the account is not new", "5"],
     ["Closed before that date", "4"],
     ["Not yet open", "1"],
-    ["Left out, with a class that you chose to leave out", "14"],
+    ["In a class that was left out of this run", "14"],
 ]
 
 
@@ -128,7 +128,7 @@ def test_the_commands_summary(results, run):
         "Of the bills checked, $465.76 was billed and the rules give $417.00 (+$48.76).\n"
         "Amounts billed, against the rules: matches: 7, higher: 3, lower: 2.\n"
         "Closed before that date: 4.\nNot yet open: 1.\n"
-        "Left out, with a class that you chose to leave out: 14.\n"
+        "Left out, because their class is none: 14.\n"
         "Billed, with a remark to look at: 3.\n"
     ) in run("sample", delimited(export()), *flags)[1]
 
@@ -182,7 +182,10 @@ def test_the_council_sheet(publisher, results):
     assert hardest[0] == ["Home (1)", "30,000 gallons", "$70.00", "$86.00 +$16.00 (22.9%)"]
     assert [row[2] for row in hardest[1:]] == ["$32.00", "$28.00", "$26.00", "$24.00"]
     page = text_of(response)
-    assert "Proposed: Ordinance 2. Now: Ordinance 1" in page.partition("Revenue for a year")[0]
+    assert (
+        "The proposal: Ordinance 2. The rates now: Ordinance 1"
+        in page.partition("Revenue for a year")[0]
+    )
     assert "Now $8,544.00 From January 1, 2027 $9,224.40 Change +$680.40 (8%)" in page
     assert "times 12 bills a year. Some of these bills go by the water used at the time" in page
     bars = re.findall(r"<text[^>]*>(.*?)</text>", response.content.decode())
