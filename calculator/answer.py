@@ -19,11 +19,13 @@ from calculator.wording.digits import Digits
 from calculator.wording.steps import WordedStep, worded_steps
 from calculator.wording.summary import Summary, schedule_dates, summary
 from calculator.wording.tables import WordedBill, WordedLine, worded_bills, worded_lines
+from calculator.wording.whole import WordedWhole, worded_whole
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
 from rates.inputs.reader import Errors, InvalidInput, Reader
 from rates.inputs.selection import Selection
+from rates.inputs.whole import Whole, whole_of
 from rates.wording.figures import capitalized, headline, listed, measure_name, unit_name
 from rates.wording.note import Note
 
@@ -104,6 +106,14 @@ class Answer:
         return Check(self.case, self.bill, self.billed, self.last_average)
 
     @cached_property
+    def whole(self) -> Whole | None:
+        return whole_of(self.case, self.bill)
+
+    @cached_property
+    def worded_whole(self) -> WordedWhole | None:
+        return self.whole and worded_whole(self.case, self.whole)
+
+    @cached_property
     def year(self) -> Year | None:
         return year_of(self.case)
 
@@ -159,4 +169,6 @@ def answer_to(reader: Reader, selection: Selection, today: date) -> tuple[Answer
     if case is None:
         return None, reader.errors
     bill, leak = estimate(case.schedule, case.usage), read_leak(reader, case, last_average)
-    return Answer(case, bill, billed, last_average, last_billed, leak, today), reader.errors
+    answer = Answer(case, bill, billed, last_average, last_billed, leak, today)
+    answer.whole = whole_of(case, bill, reader)
+    return answer, reader.errors

@@ -34,20 +34,25 @@ def fee_table(utility: Utility, schedule: Schedule, customer: CustomerClass) -> 
     charges = schedule.charges_due(customer)
     by_volume = next((charge for charge in charges if charge.kind == "volume"), None)
     days, supposed = usual_days(utility.billing), []
-    if choices := schedule.choices_for(customer):
+    asked = {slug for charge in schedule.charges_for(customer) for slug in charge.when}
+    if choices := [choice for choice in schedule.choices if choice.slug in asked]:
         supposed.append(_("It is for: %(options)s.") % {"options": chosen_words(choices)})
     if layout and layout.shows == "volume_charge" and by_volume:
         table = _volume_charges(utility.unit, layout, by_volume)
         return table._replace(explanation=" ".join([table.explanation, *supposed]))
     rows = [
         (figures.number(volume), price_volume(schedule, customer, volume, units=1, days=days)[1])
-        for volume in _within_limits(_volumes(layout or _usual_layout(utility)), customer, utility)
+        for volume in _within_limits(
+            _volumes(layout or _usual_layout(utility, customer)), customer, utility
+        )
     ]
     explanation = _("The whole bill, by the volume billed.")
     if customer.limits_per_living_unit or any(c.kind == "per_living_unit" for c in charges):
         explanation = _("The whole bill for one living unit, by the volume billed.")
     if any(charge.per_days for charge in charges):
         supposed.append(_("It is for a bill of %(days)s days.") % {"days": days})
+    if schedule.other_charges_for(customer):
+        explanation = _("The sewer part of the bill for one living unit, by the volume billed.")
     heading = figures.capitalized(figures.measure_name(utility.unit))
     return WordedFeeTable(" ".join([explanation, *supposed]), heading, _("Bill"), _columns(rows))
 
@@ -63,8 +68,9 @@ def _within_limits(
         nothing = Usage(customer.slug, date.min, billing=utility.billing)
         bills = tuple([WinterBill(slot, ZERO, usual_days(utility.billing)) for slot in rule.slots])
         lowest = own_average(rule, nothing._replace(bills=bills), Trace())[0] or ZERO
-        least = limited_average(rule, lowest, None, Trace())
-        most = min(filter(None, (most, rule.cap)), default=None)
+        months = rule.months_billed or 1
+        least = limited_average(rule, lowest, None, Trace()) * months
+        most = min(filter(None, (most, rule.cap and rule.cap * months)), default=None)
     if step := customer.round_billed_to:
         volumes = sorted({round_to(volume, step, customer.billed_rounding) for volume in volumes})
         least = round_to(least, step, customer.billed_rounding)
@@ -90,8 +96,11 @@ def _volume_charges(unit: Unit, layout: FeeTable, charge: Charge) -> WordedFeeTa
     return WordedFeeTable(explanation % parts, heading, _("Charge"), _columns(rows))
 
 
-def _usual_layout(utility: Utility) -> FeeTable:
-    step = Fraction(_ROUND_STEP[utility.unit] * MONTHS_PER_READING[utility.billing])
+def _usual_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
+    months = (customer.average and customer.average.months_billed) or MONTHS_PER_READING[
+        utility.billing
+    ]
+    step = Fraction(_ROUND_STEP[utility.unit] * months)
     return FeeTable(start=Fraction(0), end=step * (_USUAL_ROWS - 1), step=step)
 
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from rates.calendar import months_on
 from rates.engine import Bill, estimate
-from rates.engine.exact import decimal_text, money_text, volume_text
+from rates.engine.exact import Fraction, decimal_text, money_text, volume_text
 from rates.inputs.case import Case, read_case
 from rates.inputs.dates import read_date
 from rates.inputs.numbers import Unreadable
 from rates.inputs.reader import InvalidInput
+from rates.inputs.whole import Whole, whole_of
 from rates.ratefile.schema import Example, Schedule, Utility
 
 # Stands for "some day" in a schedule that has neither a start nor an end.
@@ -76,7 +77,24 @@ def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outco
         computed = "none" if bill.average is None else volume_text(bill.average)
         if expected != computed:
             failures.append(f"Expected an average of {expected}, but the rules give {computed}.")
+    if example.whole_total is not None:
+        failures += _whole_failure(example.whole_total, whole_of(case, bill))
     return Outcome(example, case, bill, " ".join(failures))
+
+
+def _whole_failure(expected: Fraction, whole: Whole | None) -> list[str]:
+    if whole is None:
+        return ["It gives a whole bill, but this kind of account has no other charges."]
+    if whole.bill is None:
+        names = {
+            "use": "the use on the bill itself",
+            "average": "an average",
+            "units": "living units",
+        }
+        return [f"Its whole bill needs {' and '.join(names[lack] for lack in whole.lacking)}."]
+    wanted, computed = money_text(expected), money_text(whole.bill.total)
+    failure = f"Expected a whole bill of ${wanted}, but the rules give ${computed}."
+    return [] if wanted == computed else [failure]
 
 
 def _unreadable(error: InvalidInput) -> str:

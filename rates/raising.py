@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from rates.engine.exact import Fraction, fits_places, round_to
 from rates.engine.fields import Place
 from rates.engine.kinds import figures_of, with_value
-from rates.engine.rules import Rules
+from rates.engine.rules import CHARGED, Rules
 from rates.ratefile.schema import Schedule
 
-_PRICED = ("charges", "classes")
+_PRICED = (*CHARGED, "classes")
 
 
 def prices_of(rules: Rules) -> dict[Place, Fraction]:

@@ -16,6 +16,7 @@ PARTS: dict[str, type[models.SchedulePart]] = {
     "classes": models.CustomerClass,
     "choices": models.Choice,
     "charges": models.Charge,
+    "other_charges": models.OtherCharge,
     "examples": models.Example,
     "remarks": models.Remark,
 }
@@ -25,6 +26,7 @@ RULES: dict[type[Model], type[BaseModel]] = {
     models.CustomerClass: engine.CustomerClass,
     models.Choice: engine.Choice,
     models.Charge: engine.Charge,
+    models.OtherCharge: engine.OtherCharge,
     models.Example: schema.Example,
     models.Remark: schema.Remark,
 }

@@ -18,6 +18,7 @@ IDENTITY = {
     "classes": "slug",
     "choices": "slug",
     "charges": "label",
+    "other_charges": "label",
     "examples": "title",
     "remarks": "text",
 }

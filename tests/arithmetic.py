@@ -57,8 +57,8 @@ def average_of(rule, typed, months, homes):
     return None if figure <= rule.get("too_low", -1) else figure
 
 
-def total_of(data, typed):
-    """`typed` has the bill's own use."""
+def total_of(data, typed, averages=None):
+    """`typed` has the bill's own use. The average that the bill rests on is added to `averages`."""
     schedule, period = data["schedules"][0], PERIODS[data["billing"]]
     home, endless = schedule["classes"][0], Fraction(10**15)
     homes = typed["units"] if home.get("limits_per_living_unit") else 1
@@ -79,6 +79,8 @@ def total_of(data, typed):
             average = min(average, number(rule, "cap", endless) * homes)
             if rule.get("prorate") and typed.get("days"):
                 average = average * typed["days"] / number(rule, "standard_days")
+            average *= rule.get("months_billed", 1)
+            ([] if averages is None else averages).append(average)
             volume = average if home["basis"] == "average" or use >= average else volume
     if "round_billed_to" in home:
         volume = rounded(volume, number(home, "round_billed_to"), home["billed_rounding"])
@@ -103,3 +105,29 @@ def priced(charges, volume, typed, days):
             }[charge["kind"]]
             total += rounded(times * number(charge, "price"), Fraction(1, 100))
     return total
+
+
+def whole_total_of(data, typed):
+    """For a bill in season. None where a tier goes by an average that the account lacks."""
+    averages, month = [], NAMES[int(typed["date"].split("-")[1]) - 1]
+    totals = {"sewer": total_of(data, typed, averages)}
+    use, days = number(typed, "use"), typed.get("days", 30 * PERIODS[data["billing"]])
+    for charge in data["schedules"][0]["other_charges"]:
+        area = typed.get("choice_area", "inside")
+        is_due = month in charge.get("months", NAMES)
+        if not is_due or area not in charge.get("when", {}).get("area", [area]):
+            continue
+        charge, service = dict(charge), charge["service"]
+        for edge in ("above", "up_to"):
+            if f"{edge}_average" in charge:
+                if not averages:
+                    return None
+                charge[edge] = (
+                    number(charge, edge, 0) + number(charge, f"{edge}_average") * averages[0]
+                )
+        amount = priced([charge], use, typed, days)
+        if charge["kind"] == "percent":
+            base = sum(totals.get(each, 0) for each in charge.get("of", [service]))
+            amount = rounded(base * number(charge, "price") / 100, Fraction(1, 100))
+        totals[service] = totals.get(service, 0) + amount
+    return sum(totals.values())

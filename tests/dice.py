@@ -6,6 +6,7 @@ from decimal import Decimal
 from rates.engine.units import MONTHS, UNITS
 from tests.support import rate_file
 
+SERVICES = ["water", "stormwater", "trash", "tax", "other"]
 AREAS = ["inside", "edge", "outside"]
 
 
@@ -50,6 +51,7 @@ class Dice(random.Random):
             rule["keep"] = self.choice(["lowest", "highest", "lowest_consecutive"])
         if rule.get("keep") or rule.get("drop_highest"):
             rule |= self.some(rank_by="daily_use")
+        rule |= {} if "prorate" in rule else self.some(0.15, months_billed=self.randint(1, 12))
         if self.random() < 0.3:
             rule |= {"winters": self.randint(2, 5)} | self.some(across_winters="lowest")
         window = {"opens": "11-15", "closes": "03-15", "bills": len(months)} | self.some(by="start")
@@ -94,6 +96,19 @@ class Dice(random.Random):
             charge |= self.some(per_days=self.choice(["1", "30.4"]))
         return charge | (self.some(0.8, per="1000") if kind == "volume" else {})
 
+    def other_charges(self, has_average):
+        charges = []
+        for service in self.choices(SERVICES, k=self.randint(1, 6)):
+            charge = self.charge() | {"service": service} | self.some(0.2, months=self.months(8))
+            if charge["kind"] in ("volume", "band") and has_average:
+                charge |= self.some(above_average="0.5", up_to_average=self.figure(1, 3))
+            charges.append(charge)
+        for place, charge in enumerate(charges):
+            done = sorted({"sewer", *SERVICES} - {c["service"] for c in charges[place + 1 :]})
+            if charge["kind"] == "percent":
+                charge |= self.some(0.6, of=self.sample(done, self.randint(1, len(done))))
+        return charges
+
     def inputs(self):
         slots = [*MONTHS, *range(1, 13)]
         winter = {
@@ -130,4 +145,10 @@ class Dice(random.Random):
         )
         options = [{"slug": area, "name": area} for area in AREAS]
         data["schedules"][0]["choices"] = [{"slug": "area", "name": "Area", "options": options}]
+        return data
+
+    def utility_with_water(self):
+        data = self.utility()
+        schedule = data["schedules"][0]
+        schedule["other_charges"] = self.other_charges("average" in schedule["classes"][0])
         return data

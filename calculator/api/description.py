@@ -64,6 +64,7 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
     form.ask_for_winter()
     form.ask_for_use()
     form.ask_about_account()
+    form.last += form.for_the_whole_bill()
     _answer, blank = answer_to(reader, selection, day)
     return [
         {

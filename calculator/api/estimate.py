@@ -13,8 +13,11 @@ from calculator.questions.savings import WinterPrice
 from calculator.questions.timing import Timing, own_average, timing
 from calculator.questions.year import Year
 from calculator.wording.causes import cause_words
+from calculator.wording.tables import line_label
+from rates.engine import WholeBill
 from rates.engine.exact import Fraction, money_text, volume_text
 from rates.inputs.case import Case
+from rates.inputs.whole import whole_total
 from rates.translation import localized
 
 EXTRAS = ("year", "rate_changes", "savings", "leak", "timing", "winter_price", "plan")
@@ -110,8 +113,25 @@ def _bill(answer: Answer) -> shapes.Estimate:
             {"label": line.label, "amount": money_text(line.amount)} for line in answer.lines
         ],
         "total": money_text(bill.total),
+        "whole_bill": _whole(answer.whole.bill) if answer.whole and answer.whole.bill else None,
         "notes": [{"code": note.code, "text": note.text} for note in answer.notes],
         "doubts": list(map(_doubt, answer.doubts)),
+    }
+
+
+def _whole(bill: WholeBill) -> shapes.WholeBill:
+    return {
+        "services": [
+            {
+                "service": service,
+                "charges": [
+                    {"label": line_label(line), "amount": money_text(line.amount)} for line in lines
+                ],
+                "total": money_text(total),
+            }
+            for service, lines, total in bill.services
+        ],
+        "total": money_text(bill.total),
     }
 
 
@@ -149,6 +169,7 @@ def _plan_step(step: PlanStep) -> shapes.PlanStep:
         "kind": step.bill.kind if step.bill else None,
         "total": money_text(step.bill.total) if step.bill else None,
         "change": _money(step.change),
+        "whole_total": _money(whole_total(step.case, step.bill)),
         "lacking": list(step.lacking),
     }
 

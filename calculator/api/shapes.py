@@ -15,6 +15,7 @@ from calculator.questions.leak import UsualFrom
 from calculator.questions.savings import Swallowed
 from calculator.questions.year import Kind
 from rates.engine.bill import Fate
+from rates.engine.charge import Service
 from rates.engine.units import Unit
 
 
@@ -89,6 +90,17 @@ class Step(TypedDict):
 class Charge(TypedDict):
     label: str
     amount: str
+
+
+class ServiceBill(TypedDict):
+    service: Service
+    charges: list[Charge]
+    total: str
+
+
+class WholeBill(TypedDict):
+    services: list[ServiceBill]
+    total: str
 
 
 class Note(TypedDict):
@@ -199,6 +211,7 @@ class PlanStep(TypedDict):
     kind: Literal["bill", "maximum"] | None
     total: str | None
     change: str | None
+    whole_total: str | None
     lacking: list[str]
 
 
@@ -219,6 +232,7 @@ class Estimate(TypedDict):
     steps: list[Step]
     charges: list[Charge]
     total: str
+    whole_bill: WholeBill | None
     notes: list[Note]
     doubts: list[Doubt]
     plan: NotRequired[list[PlanStep]]

@@ -136,6 +136,6 @@ class About:
             options = [(option.slug, localized(option, "name")) for option in choice.options]
             legend, hint = localized(choice, "name"), localized(choice, "hint")
             name, chosen = f"choice_{choice.slug}", selection.chosen[choice.slug]
-            if selection.needs.charges:
+            if selection.needs.charges or selection.schedule.other_charges:
                 asked.append(self.controls.radios(name, legend, options, chosen, hint=hint))
         return asked

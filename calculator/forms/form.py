@@ -4,7 +4,7 @@ from datetime import date
 
 from calculator.forms.about import About, Asks
 from calculator.forms.controls import Controls, Field, Radios
-from calculator.forms.this_bill import account_fields, use_fields
+from calculator.forms.this_bill import account_fields, use_fields, whole_bill_fields
 from calculator.forms.winter import WinterForm
 from rates.calendar import winter_on
 from rates.inputs.names import PRESENTATION, Parameters
@@ -47,6 +47,10 @@ class Form:
 
     def ask_about_account(self) -> None:
         self.last += account_fields(self.controls, self.selection)
+
+    def for_the_whole_bill(self) -> list[Field]:
+        """Those that only the other charges need. The sewer bill stands without them."""
+        return whole_bill_fields(self.controls, self.selection)
 
     def fields(self) -> list[Field]:
         """Those for the bill's figures."""

@@ -3,6 +3,7 @@
 from calculator.forms.controls import Controls, Field
 from rates.engine import Needs, needs
 from rates.inputs.selection import Selection
+from rates.inputs.whole import wanted_by
 from rates.translation import gettext as _
 
 
@@ -37,6 +38,19 @@ def account_fields(controls: Controls, selection: Selection) -> list[Field]:
         or _lapses_to(controls, selection).occupants
     ):
         fields.append(controls.field("occupants", _("People who live here"), "count"))
+    return fields
+
+
+def whole_bill_fields(controls: Controls, selection: Selection) -> list[Field]:
+    due = selection.schedule.other_charges_due(selection.customer, selection.date, selection.chosen)
+    wanted, fields = wanted_by(due) - controls.labels.keys(), []
+    hint = _("For your whole bill, with the other charges. The sewer bill does not need it.")
+    if "use" in wanted:
+        fields.append(controls.volume("use", optional_use(), hint))
+    if "days" in wanted:
+        fields.append(days_field(controls))
+    if "units" in wanted:
+        fields.append(controls.field("units", _("Living units (optional)"), "count", hint))
     return fields
 
 

@@ -16,6 +16,7 @@ from calculator.questions.variation import (
     bill_with,
     has_own_average,
     is_same_amount,
+    is_the_whole_bill,
     scaled,
     varied,
     with_class,
@@ -33,6 +34,7 @@ from rates.ratefile.schema import Schedule
 
 # The likeliest first: a slip in typing, then an ordinary reason, then the utility's own mistake.
 CauseCode = Literal[
+    "whole_bill",
     "part_of_bill",
     "two_periods",
     "part_period",
@@ -76,6 +78,8 @@ def causes_of(
 ) -> list[Cause]:
     if not billed:
         return [Cause("not_billed")]
+    if is_the_whole_bill(case, bill, billed):
+        return [Cause("whole_bill")]
     least = least_bill(case, bill).total
     if is_same_amount(least, billed):
         return [Cause("minimum_bill")]

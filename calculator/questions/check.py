@@ -14,12 +14,13 @@ from rates.engine.exact import ONE, Fraction
 from rates.inputs.case import Case
 from rates.inputs.names import MOST_DAYS
 from rates.inputs.reader import Reader
+from rates.inputs.whole import Whole, whole_of
 
 Verdict = Literal["matches", "higher", "lower"]
 # What must be typed before the amount billed can be judged.
 Lacking = Literal["use", "days", "winter", "winter_days", "earlier"]
 # The amount is then not a whole, ordinary bill's total, so there is nothing to dispute.
-_NO_DISPUTE = ("part_of_bill", "two_periods", "part_period")
+_NO_DISPUTE = ("whole_bill", "part_of_bill", "two_periods", "part_period")
 _PASSING = (*_NO_DISPUTE, "actual_use", "new_account", "not_billed")
 _LEAST_FOR_A_LETTER = ONE
 
@@ -89,6 +90,19 @@ class Check:
         """Whether a slip in typing or a short bill gives the amount, and no mistake does."""
         return bool(self.causes) and all(code in _NO_DISPUTE for code in self.cause_codes)
 
+    @cached_property
+    def whole(self) -> Whole | None:
+        return whole_of(self.case, self.bill)
+
+    @property
+    def may_be_the_whole_bill(self) -> bool:
+        """Whether an amount that nothing explains could well be the whole bill."""
+        if self.whole is None or self.verdict != "higher" or self.causes:
+            return False
+        if self.whole.bill is None:
+            return True
+        return abs(self.billed - self.whole.bill.total) < self.difference
+
     @property
     def is_worth_a_review(self) -> bool:
         if self.verdict == "matches" or self.lacking:
@@ -108,7 +122,7 @@ class Check:
     def lasting_bills(self) -> int:
         """How many of the year's bills would repeat the difference. 0 where it would not last."""
         is_steady = self.case.customer.basis == "average" and has_own_average(self.bill)
-        if not is_steady or not self.is_worth_a_review:
+        if not is_steady or not self.is_worth_a_review or self.may_be_the_whole_bill:
             return 0
         # No whole bill is under the least, so such an amount is a short bill's or a part's.
         is_under_least = self.billed < least_bill(self.case, self.bill).total and not self.causes

@@ -9,7 +9,13 @@ from typing import Literal, NamedTuple
 
 from calculator.questions.figures import BareFigures, typed_volumes
 from calculator.questions.jump import total_a_year_ago
-from calculator.questions.variation import bill_of, is_same_amount, on_its_own_use, varied
+from calculator.questions.variation import (
+    bill_of,
+    is_same_amount,
+    is_the_whole_bill,
+    on_its_own_use,
+    varied,
+)
 from rates.calendar import month_end, months_on, winter_on
 from rates.engine import Bill
 from rates.engine.exact import Fraction
@@ -72,8 +78,10 @@ def is_over_a_year(earlier: date, later: date) -> bool:
 
 def _gives(case: Case | None, bill: Bill | None, billed: Fraction) -> bool:
     if case and (own := on_its_own_use(case)):
-        bill = bill_of(own)
-    return bill is not None and is_same_amount(bill.total, billed)
+        case, bill = own, bill_of(own)
+    if case is None or bill is None:
+        return False
+    return is_same_amount(bill.total, billed) or is_the_whole_bill(case, bill, billed)
 
 
 def _might_give(case: Case | None, billed: Fraction) -> bool:

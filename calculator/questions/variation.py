@@ -9,6 +9,7 @@ from rates.engine.units import MONTHS
 from rates.inputs.case import Case, read_case
 from rates.inputs.names import Value
 from rates.inputs.reader import InvalidInput
+from rates.inputs.whole import whole_total
 from rates.ratefile.schema import Schedule
 
 
@@ -96,3 +97,8 @@ def on_its_own_use(case: Case) -> Case | None:
 def is_same_amount(one: Fraction, other: Fraction) -> bool:
     """Billing systems round in their own ways, so a cent is no difference."""
     return abs(one - other) <= CENT
+
+
+def is_the_whole_bill(case: Case, bill: Bill, billed: Fraction) -> bool:
+    total = whole_total(case, bill)
+    return total is not None and is_same_amount(total, billed)

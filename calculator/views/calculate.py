@@ -52,7 +52,10 @@ class Calculate(Question):
 
     @property
     def folds(self) -> bool:
-        return self.example is None and self.answer is not None and self.answer.bill.kind == "bill"
+        answer = self.answer
+        if self.example or answer is None or (answer.whole and answer.whole.lacking):
+            return False
+        return answer.bill.kind == "bill"
 
     @cached_property
     def example(self) -> Example | None:
@@ -80,6 +83,7 @@ class Calculate(Question):
             self.ask_for_winter(form)
         form.ask_for_use()
         form.ask_about_account()
+        form.last += form.for_the_whole_bill()
         return form
 
     def _form_for_today(self) -> Form:

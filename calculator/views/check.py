@@ -35,6 +35,8 @@ class CheckMyBill(Question):
     @property
     def folds(self) -> bool:
         check = self.answer.check if self.answer else None
+        if check and check.may_be_the_whole_bill:
+            return False
         return check is not None and not check.lacking and check.bill.kind == "bill"
 
     def form(self) -> Form:
@@ -52,6 +54,7 @@ class CheckMyBill(Question):
             self.ask_for_winter(form)
         form.ask_for_use()
         form.ask_about_account()
+        form.last += form.for_the_whole_bill()
         if "days" not in controls.labels:
             form.more.append(days_field(controls))
         if "use" not in controls.labels:

@@ -7,7 +7,7 @@ from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.questions.plan import PlanStep
 from calculator.views.question import Question
-from calculator.wording.plan import worded_plan
+from calculator.wording.plan import whole_plan, worded_plan
 from rates.inputs.likely import typical_account, typical_use
 from rates.inputs.names import FIGURES, Value, is_volume
 from rates.inputs.reader import Reader
@@ -57,6 +57,7 @@ class NewRates(Question):
         self.ask_for_winter(form)
         form.ask_for_use()
         form.ask_about_account()
+        form.last += form.for_the_whole_bill()
         return form
 
     def _ask_for_more(self, form: Form, step: PlanStep) -> None:
@@ -90,6 +91,7 @@ class NewRates(Question):
             typical = _("This is for a typical home here, with an average of %(volume)s.")
         return {
             "plan": worded_plan(answer),
+            "whole": whole_plan(answer),
             "chart": plan_chart(answer),
             "typical": typical % volume if self.is_typical else "",
             "sources": list(

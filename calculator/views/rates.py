@@ -36,6 +36,9 @@ def rates(page: UtilityPage) -> HttpResponse:
         "stale": stale_rates(utility, schedule, day),
         "navigation": Navigation(page, "rates/", selection, {}),
         "prices": _shared(classes, lambda each: (each.prices, each.price_tables)),
+        "other_prices": _shared(
+            classes, lambda each: each.other_prices and (each.other_prices, each.other_price_tables)
+        ),
         "bases": _shared(classes, lambda each: each.basis),
         "averages": _shared(
             classes, lambda each: each.average and (each.average_heading, each.average)

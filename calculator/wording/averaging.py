@@ -121,6 +121,13 @@ def average_sentences(rule: Average, utility: Profile) -> Iterator[str]:
             yield sentence % {"volume": exact_volume(limit, utility.unit)}
     if rule.prorate:
         yield _("It is scaled to the number of days on each bill.")
+    if months := rule.months_billed:
+        sentence = ngettext(
+            "A bill is for that average times %(count)s month.",
+            "A bill is for that average times %(count)s months.",
+            months,
+        )
+        yield sentence % {"count": months}
 
 
 def _counting(rule: Average, unit: Unit) -> Iterator[str]:

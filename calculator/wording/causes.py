@@ -36,6 +36,7 @@ def cause_words(cause: Cause, check: Check) -> str:
     if detail is not None:
         return _multiplied(detail)
     return {
+        "whole_bill": _("If that is your whole bill, and not the sewer part alone."),
         "new_account": _("If billed as a new account."),
         "no_drop": _("If no month is dropped from the average."),
         "no_cap": _("If no cap is applied."),

@@ -7,8 +7,10 @@ from calculator.questions.doubts import old_rates_since
 from calculator.wording.causes import cause_words
 from calculator.wording.prices import prices_due
 from calculator.wording.summary import amount_words
+from calculator.wording.whole import what_is_lacking
 from rates.engine.exact import ZERO
 from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.whole import Whole
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.figures import dollars
@@ -88,11 +90,30 @@ def _finding(check: Check) -> tuple[Tone, str, str]:
     if check.verdict == "matches":
         return "good", _("Yes, %(billed)s matches the rules"), ""
     why = _("You were billed %(billed)s. The rules give %(total)s.")
+    if "whole_bill" in check.cause_codes:
+        why = _("That is the total with your other charges. The sewer part is %(total)s.")
+        return "good", _("Yes, %(billed)s matches your whole bill"), why
+    if check.may_be_the_whole_bill and check.whole:
+        return "plain", _("Is %(billed)s your whole bill?"), _against_the_whole(check, check.whole)
     if check.is_explained:
         return "plain", _("%(billed)s may not be one whole bill"), why
     if check.verdict == "higher":
         return "warm", _("It is %(gap)s higher than the rules give"), why
     return "plain", _("It is %(gap)s lower than the rules give"), why
+
+
+def _against_the_whole(check: Check, whole: Whole) -> str:
+    sewer = _("For sewer alone the rules give %(total)s, which is %(gap)s less.")
+    if whole.bill is None:
+        return f"{sewer} {what_is_lacking(whole)}"
+    parts = {
+        "whole": dollars(whole.bill.total),
+        "gap": dollars(abs(check.billed - whole.bill.total)),
+    }
+    words = _("For the whole bill they give %(whole)s, so yours would be %(gap)s lower.")
+    if check.billed > whole.bill.total:
+        words = _("For the whole bill they give %(whole)s, so yours would be %(gap)s higher.")
+    return f"{sewer} {words % parts}"
 
 
 def _what_is_lacking(check: Check) -> str:
@@ -123,6 +144,8 @@ def _old_rates(check: Check) -> str:
 
 
 def _explanation(check: Check) -> str:
+    if "whole_bill" in check.cause_codes or check.may_be_the_whole_bill:
+        return ""
     if check.causes:
         return _("The amount on your bill comes out:")
     if check.verdict == "matches" or check.lacking or check.has_old_rates:

@@ -50,6 +50,7 @@ _ARITHMETIC: dict[str, Callable[..., Fraction]] = {
     "actual_factor": mul,
     "add": _plus_allowance,
     "prorate": _scaled,
+    "months_billed": mul,
     "credit": sub,
     "portion": _part_above,
 }

@@ -4,8 +4,13 @@ from typing import NamedTuple
 
 from calculator.answer import Answer
 from calculator.questions.plan import PlanStep
+from calculator.questions.variation import bill_of, varied
 from calculator.wording.summary import amount_words
 from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.likely import typical_use
+from rates.inputs.numbers import to_typed_places
+from rates.inputs.reader import Reader
+from rates.inputs.whole import whole_total
 from rates.translation import gettext as _
 from rates.translation import localized
 from rates.wording import figures
@@ -44,6 +49,31 @@ def worded_plan(answer: Answer) -> WordedPlan:
         list(dict.fromkeys(filter(None, (localized(each, "hearing") for each in proposals)))),
         "; ".join(dict.fromkeys(localized(step.schedule, "citation") for step in steps)),
     )
+
+
+def whole_plan(answer: Answer) -> tuple[str, list[PlanRow]] | None:
+    """The whole bill at each step, and the use that it is for: this bill's, or else a usual one."""
+    case, steps = answer.case, answer.plan
+    typed = Reader(case.utility, case.parameters).volume("use")
+    use = to_typed_places(
+        typed if typed is not None else answer.bill.billed_volume or typical_use(case.utility)
+    )
+    whens = [(_("Now"), False), *((row.when, row.is_proposed) for row in map(_row, steps))]
+    cases = [varied(case, each, use=use) for each in (case.schedule, *(s.schedule for s in steps))]
+    totals = [whole_total(each, bill_of(each)) for each in cases]
+    if all(total is None for total in totals):
+        return None
+    rows = []
+    for (when, is_proposed), before, total in zip(whens, [None, *totals], totals, strict=False):
+        row = PlanRow(
+            when, is_proposed, _("Not known") if total is None else figures.dollars(total)
+        )
+        if total is not None and before is not None:
+            share = figures.signed_percent(total / before - 1) if 0 < before != total else ""
+            row = row._replace(change=signed_dollars(total - before), share=share)
+        rows.append(row)
+    about = _("With the other charges, if you use %(volume)s on a bill.")
+    return about % {"volume": figures.volume(use, case.utility.unit)}, rows
 
 
 def _figure(step: PlanStep) -> str:

@@ -4,8 +4,12 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from rates.engine import Charge, Choice, CustomerClass, Option
+from rates.engine import Charge, Choice, Option, OtherCharge
+from rates.engine.charge import Service
+from rates.engine.exact import Fraction
 from rates.engine.rules import Chosen, Rules
+from rates.engine.units import Unit, month_number
+from rates.inputs.dates import month_name
 from rates.inputs.selection import Selection
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
@@ -29,6 +33,14 @@ def price_figure(charge: Charge) -> str:
 
 def price_words(charge: Charge, utility: Profile, price: str | None = None) -> str:
     """`price` stands in for its own."""
+    words = _price_words(charge, utility, price)
+    if isinstance(charge, OtherCharge) and charge.months:
+        months = figures.listed([month_name(month_number(month)) for month in charge.months])
+        return _("%(price)s, on the bills of %(months)s") % {"price": words, "months": months}
+    return words
+
+
+def _price_words(charge: Charge, utility: Profile, price: str | None) -> str:
     unit = utility.unit
     parts = {
         "price": price_figure(charge) if price is None else price,
@@ -40,18 +52,61 @@ def price_words(charge: Charge, utility: Profile, price: str | None = None) -> s
     if charge.kind == "per_living_unit":
         return _("%(price)s %(period)s for each living unit") % parts
     if charge.kind == "percent":
-        return _("%(share)s of the charges above") % {"share": parts["price"]}
-    words = ["{price} {period}".format(**parts)]
+        return _percent_words(charge, parts["price"])
+    words, (start, end) = ["{price} {period}".format(**parts)], edge_words(charge, unit)
     above = _("where the volume is over %(volume)s")
-    up_to = _("up to %(volume)s") if charge.above else _("where the volume is at most %(volume)s")
+    up_to = _("up to %(volume)s") if start else _("where the volume is at most %(volume)s")
     if charge.kind == "volume":
         per = figures.unit_name(unit, 1) if charge.per == 1 else exact_volume(charge.per, unit)
         words = [_("%(price)s per %(per)s") % (parts | {"per": per})]
         above, up_to = _("above the first %(volume)s"), _("up to %(volume)s")
-    for edge, phrase in ((charge.above, above), (charge.up_to, up_to)):
-        if edge:
-            words.append(phrase % {"volume": exact_volume(edge, unit)})
+        if isinstance(charge, OtherCharge) and charge.above_average:
+            above = _("above %(volume)s")
+    words += [phrase % {"volume": edge} for edge, phrase in ((start, above), (end, up_to)) if edge]
     return ", ".join(words)
+
+
+def _percent_words(charge: Charge, share: str) -> str:
+    if not isinstance(charge, OtherCharge):
+        return _("%(share)s of the charges above") % {"share": share}
+    services = figures.listed(
+        [service_name(each).lower() for each in charge.of or [charge.service]]
+    )
+    words = _("%(share)s of the charges for %(services)s")
+    if not charge.of:
+        words = _("%(share)s of the charges above for %(services)s")
+    return words % {"share": share, "services": services}
+
+
+def edge_words(charge: Charge, unit: Unit) -> tuple[str, str]:
+    """Where a tier starts and ends, as "your winter average plus 8,000 gallons". Blank for none."""
+
+    def edge(volume: Fraction | None, multiple: Fraction | None) -> str:
+        parts = {
+            "volume": exact_volume(volume, unit) if volume else "",
+            "times": number(multiple or 0),
+        }
+        if not multiple:
+            return parts["volume"]
+        parts["average"] = _("your winter average")
+        if multiple != 1:
+            parts["average"] = _("%(times)s times your winter average") % parts
+        return _("%(average)s plus %(volume)s") % parts if volume else parts["average"]
+
+    if isinstance(charge, OtherCharge):
+        return edge(charge.above, charge.above_average), edge(charge.up_to, charge.up_to_average)
+    return edge(charge.above, None), edge(charge.up_to, None)
+
+
+def service_name(service: Service) -> str:
+    return {
+        "sewer": _("Sewer"),
+        "water": _("Water"),
+        "stormwater": _("Stormwater"),
+        "trash": _("Trash"),
+        "tax": _("Tax"),
+        "other": _("Other services"),
+    }[service]
 
 
 def chosen_words(choices: Sequence[Choice], chosen: Chosen | None = None) -> str:
@@ -64,10 +119,10 @@ def chosen_words(choices: Sequence[Choice], chosen: Chosen | None = None) -> str
     )
 
 
-def plain_prices(utility: Profile, rules: Rules, customer: CustomerClass) -> list[tuple[str, str]]:
+def plain_prices(utility: Profile, charges: Sequence[Charge]) -> list[tuple[str, str]]:
     """Every line in its order, since a percentage is of those above it."""
     lines = []
-    for charge, *_others in _alike(rules.charges_for(customer)):
+    for charge, *_others in _alike(charges):
         words = _("See the table below") if charge.when else price_words(charge, utility)
         lines.append((localized(charge, "label"), words))
     return lines
@@ -79,17 +134,19 @@ def prices_due(utility: Profile, selection: Selection) -> list[tuple[str, str]]:
     return [(localized(charge, "label"), price_words(charge, utility)) for charge in charges]
 
 
-def price_tables(utility: Profile, rules: Rules, customer: CustomerClass) -> list[PriceTable]:
-    groups = _alike(rules.charges_for(customer))
+def price_tables(utility: Profile, rules: Rules, charges: Sequence[Charge]) -> list[PriceTable]:
+    groups = _alike(charges)
     return [_table(utility, rules, group) for group in groups if group[0].when]
 
 
 def line_of(charge: Charge) -> tuple[object, ...]:
     """What charges share when they are one line of the bill, priced by choice."""
-    return charge.label, charge.kind, charge.per, charge.above, charge.up_to, charge.per_days
+    return tuple(
+        [value for key, value in charge if key not in ("price", "when", "classes", "label_es")]
+    )
 
 
-def _alike(charges: list[Charge]) -> list[list[Charge]]:
+def _alike(charges: Sequence[Charge]) -> list[list[Charge]]:
     groups: dict[object, list[Charge]] = {}
     for position, charge in enumerate(charges):
         groups.setdefault(line_of(charge) if charge.when else position, []).append(charge)

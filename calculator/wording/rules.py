@@ -23,18 +23,23 @@ class WordedClass(NamedTuple):
     prices: list[tuple[str, str]]
     # The prices that depend on a choice.
     price_tables: list[PriceTable]
+    other_prices: list[tuple[str, str]]
+    other_price_tables: list[PriceTable]
 
 
 def worded_class(utility: Profile, schedule: Schedule, customer: CustomerClass) -> WordedClass:
     rule = customer.average
+    sewer, others = schedule.charges_for(customer), schedule.other_charges_for(customer)
     return WordedClass(
         localized(customer, "name"),
         [*basis_sentences(customer), *limit_sentences(customer, utility.unit)],
         _("How your %(average)s is found") % {"average": figures.average_name(customer)},
         list(average_sentences(rule, utility)) if rule else [],
         new_account_sentence(customer, utility) if rule else "",
-        plain_prices(utility, schedule, customer),
-        price_tables(utility, schedule, customer),
+        plain_prices(utility, sewer),
+        price_tables(utility, schedule, sewer),
+        plain_prices(utility, others),
+        price_tables(utility, schedule, others),
     )
 
 

@@ -253,6 +253,11 @@ class _Wording:
         label = _("For the %(days)s days on this bill") % {"days": days}
         return label, f"{self._first(step)}{per_day} × {days}"
 
+    def _months_billed(self, step: Step) -> tuple[str, str]:
+        months = int(step.operands[1])
+        label = ngettext("Times %(count)s month", "Times %(count)s months", months)
+        return label % {"count": months}, f"{self._first(step)} × {months}"
+
     def _use(self, step: Step) -> tuple[str, str]:
         return _("Water used on this bill"), ""
 

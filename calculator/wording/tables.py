@@ -102,18 +102,23 @@ def _working(line: Line, case: Case, bill: Bill, digits: Digits) -> str:
 
 
 def _sum(charge: Charge, quantity: Fraction, case: Case, bill: Bill, digits: Digits) -> str:
-    price, unit = dollars(charge.price), case.utility.unit
+    if charge.kind == "band":
+        return _band(charge, case.utility.unit)
+    if charge.kind != "volume":
+        return sum_of(charge, quantity, case)
+    price, volume = dollars(charge.price), quantity * charge.per
+    if charge.per == 1000 and shown_in_thousands(case, bill):
+        return f"{digits.in_thousands(volume)} × {price}"
+    divided = "" if charge.per == 1 else f" ÷ {number(charge.per)}"
+    return f"{digits.written(volume)}{divided} × {price}"
+
+
+def sum_of(charge: Charge, quantity: Fraction, case: Case) -> str:
+    """For a line that does not go by volume."""
+    price = dollars(charge.price)
     if charge.kind == "percent":
         parts = {"share": f"{number(charge.price)}%", "step": dollars(quantity)}
         return _("%(share)s of %(step)s") % parts
-    if charge.kind == "band":
-        return _band(charge, unit)
-    if charge.kind == "volume":
-        volume = quantity * charge.per
-        if charge.per == 1000 and shown_in_thousands(case, bill):
-            return f"{digits.in_thousands(volume)} × {price}"
-        divided = "" if charge.per == 1 else f" ÷ {number(charge.per)}"
-        return f"{digits.written(volume)}{divided} × {price}"
     if charge.kind == "per_living_unit":
         parts = {"count": number(case.usage.units or 1), "price": price}
         price = _("%(count)s × %(price)s per living unit") % parts

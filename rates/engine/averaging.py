@@ -61,6 +61,7 @@ class Average(Rule):
     floor: Volume | None = None
     cap: PositiveVolume | None = None
     prorate: bool = False
+    months_billed: PositiveCount | None = None
 
     # These change the wording, never the amount.
     name: Phrase = ""
@@ -115,6 +116,8 @@ class Average(Rule):
             yield ("floor",), "The floor is above the cap. Lower the floor or raise the cap."
         if self.prorate and self.standard_days is None:
             yield ("prorate",), "Prorating needs the days by which use a day is multiplied."
+        if self.prorate and self.months_billed is not None:
+            yield ("months_billed",), "Prorating already scales the average. Give one, not both."
 
     def _impossible_counts(self, bills: int) -> Iterator[Contradiction]:
         dropped = self.drop_highest + self.drop_lowest

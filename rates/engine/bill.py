@@ -72,6 +72,7 @@ StepKind = Literal[
     "floor",
     "average_cap",
     "prorate",
+    "months_billed",
     # From there to the volume charged
     "use",
     "credit",

@@ -1,10 +1,24 @@
 """From a billed volume to the lines of the bill."""
 
+from typing import NamedTuple
+
 from rates.engine.bill import Line
 from rates.engine.exact import ONE, ZERO, Fraction, to_cents
 from rates.engine.rules import Charge, Chosen, CustomerClass, Rules
 from rates.engine.trace import Trace
 from rates.engine.units import DAYS_A_MONTH
+
+
+class Basis(NamedTuple):
+    """What one line is priced on."""
+
+    volume: Fraction
+    above: Fraction
+    up_to: Fraction | None
+    # What a percentage is of.
+    subtotal: Fraction
+    units: int | None
+    days: int
 
 
 def price_volume(
@@ -23,13 +37,10 @@ def price_volume(
     lines = []
     total = ZERO
     for charge in rules.charges_due(customer, chosen):
-        if charge.kind == "band" and not _is_in_band(charge, volume):
-            continue
-        quantity = _quantity(charge, volume, units, total, trace)
-        if charge.per_days is not None:
-            quantity *= days / charge.per_days
-        lines.append(charge_line(charge, quantity))
-        total += lines[-1].amount
+        basis = Basis(volume, charge.above, charge.up_to, total, units, days)
+        if line := line_due(charge, basis, trace):
+            lines.append(line)
+            total += line.amount
     if customer.minimum is not None and total < customer.minimum:
         lines.append(Line("minimum", customer.minimum - total, total))
         total = customer.minimum
@@ -44,23 +55,32 @@ def charge_line(charge: Charge, quantity: Fraction) -> Line:
     return Line("charge", to_cents(quantity * rate), quantity, charge)
 
 
-def _is_in_band(band: Charge, volume: Fraction) -> bool:
-    return (not band.above or volume > band.above) and (not band.up_to or volume <= band.up_to)
+def line_due(charge: Charge, basis: Basis, trace: Trace) -> Line | None:
+    """None for a band that the volume is not in."""
+    if charge.kind == "band" and not _is_in_band(basis):
+        return None
+    quantity = _quantity(charge, basis, trace)
+    if charge.per_days is not None:
+        quantity *= basis.days / charge.per_days
+    return charge_line(charge, quantity)
 
 
-def _quantity(
-    charge: Charge, volume: Fraction, units: int | None, subtotal: Fraction, trace: Trace
-) -> Fraction:
+def _is_in_band(basis: Basis) -> bool:
+    volume, above, up_to = basis[:3]
+    return (not above or volume > above) and (up_to is None or volume <= up_to)
+
+
+def _quantity(charge: Charge, basis: Basis, trace: Trace) -> Fraction:
     if charge.kind in ("fixed", "band"):
         return ONE
     if charge.kind == "percent":
-        return subtotal
+        return basis.subtotal
     if charge.kind == "per_living_unit":
-        if units is None:
+        if basis.units is None:
             raise ValueError("This class pays by the living unit, so the usage needs their number.")
-        return Fraction(units)
-    if charge.above or charge.up_to:
-        top = min(volume, charge.up_to) if charge.up_to else volume
-        portion = max(top - charge.above, ZERO)
-        volume = trace.step("portion", portion, top, charge.above, charge.up_to or 0)
+        return Fraction(basis.units)
+    volume, above, up_to = basis[:3]
+    if above or up_to is not None:
+        top = volume if up_to is None else min(volume, up_to)
+        volume = trace.step("portion", max(top - above, ZERO), top, above, up_to or 0)
     return volume / charge.per

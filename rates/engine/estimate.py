@@ -141,6 +141,8 @@ class _Estimate:
         trace = self.trace
         self.rounded_average = rounded
         self.average = average = limited_average(rule, rounded, self.usage.days, trace)
+        if months := rule.months_billed:
+            average = trace.step("months_billed", average * months, average, months)
         self.averaging_steps = len(trace.steps)
         if self.customer.basis == "average":
             return self._rounded(average)

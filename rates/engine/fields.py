@@ -31,6 +31,7 @@ Kind = Literal[
     "price",
     "money",
     "share",
+    "times",
     "days",
     "gallons",
     "number",
@@ -155,6 +156,7 @@ SignedMoney = Annotated[
     Fraction, Exact(2, 1_000_000_000, -1_000_000_000, written_places=2, kind="money")
 ]
 Factor = Annotated[Fraction, Exact(8, 100, positive=True, kind="share")]
+Multiple = Annotated[Fraction, Exact(5, 100, positive=True, kind="times")]
 Days = Annotated[Fraction, Exact(5, 400, positive=True, kind="days")]
 Count = Annotated[int, Field(ge=0, le=12), BeforeValidator(_not_boolean)]
 PositiveCount = Annotated[int, Field(ge=1, le=12), BeforeValidator(_not_boolean)]

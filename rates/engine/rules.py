@@ -1,33 +1,35 @@
 """The vocabulary of an ordinance. What makes a rule valid is written here, once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field
 
 from rates.engine.averaging import Average
-from rates.engine.exact import ONE, ZERO, Fraction, Rounding
+from rates.engine.charge import Charge as Charge
+from rates.engine.charge import OtherCharge
+from rates.engine.exact import ONE, Fraction, Rounding
 from rates.engine.fields import (
     Contradiction,
-    Days,
     Factor,
     Money,
     Months,
     Name,
     Phrase,
     PositiveVolume,
-    Price,
     Rule,
     Slug,
     Volume,
-    When,
     repeats,
 )
 from rates.engine.units import MONTHS
 
 # The option chosen for each choice, by their slugs. One that is not named has its first option.
 Chosen = Mapping[str, str]
+# The keys of `Rules` that list lines of the bill.
+CHARGED = ("charges", "other_charges")
+AnyCharge = TypeVar("AnyCharge", bound=Charge)
 
 
 class NewAccount(Rule):
@@ -139,33 +141,8 @@ class Choice(Rule):
             yield ("options",), f'Two options are called "{slug}". Rename one.'
 
 
-class Charge(Rule):
-    """One line of the bill. A negative price is a credit."""
-
-    label: Name
-    label_es: Phrase = ""
-    kind: Literal["fixed", "per_living_unit", "volume", "percent", "band"]
-    price: Price
-    per: PositiveVolume = ONE
-    above: Volume = ZERO
-    up_to: PositiveVolume | None = None
-    per_days: Days | None = None
-    classes: tuple[Slug, ...] = ()
-    when: When = {}  # noqa: RUF012
-
-    def contradictions(self) -> Iterator[Contradiction]:
-        for key, unset, kinds, which in (
-            ("per", ONE, ("volume",), "a charge by volume"),
-            ("above", ZERO, ("volume", "band"), "a charge by volume, or for a range of use"),
-            ("up_to", None, ("volume", "band"), "a charge by volume, or for a range of use"),
-            ("per_days", None, ("fixed", "per_living_unit"), "a charge by the bill or living unit"),
-        ):
-            if self.kind not in kinds and getattr(self, key) != unset:
-                yield (key,), f"Applies only to {which}. Leave it out."
-        if self.up_to is not None and self.up_to <= self.above:
-            yield ("up_to",), "Must be more than the volume that the charge starts above."
-        for _, slug in repeats(self.classes):
-            yield ("classes",), f'Lists "{slug}" twice.'
+def _paid_by(customer: CustomerClass, charges: Iterable[AnyCharge]) -> list[AnyCharge]:
+    return [charge for charge in charges if not charge.classes or customer.slug in charge.classes]
 
 
 class Rules(Rule):
@@ -174,6 +151,7 @@ class Rules(Rule):
     classes: Annotated[tuple[CustomerClass, ...], Field(min_length=1, max_length=50)]
     choices: Annotated[tuple[Choice, ...], Field(max_length=6)] = ()
     charges: Annotated[tuple[Charge, ...], Field(min_length=1, max_length=200)]
+    other_charges: Annotated[tuple[OtherCharge, ...], Field(max_length=200)] = ()
 
     def customer(self, slug: str) -> CustomerClass | None:
         for customer in self.classes:
@@ -183,11 +161,21 @@ class Rules(Rule):
 
     def charges_for(self, customer: CustomerClass) -> list[Charge]:
         """Under any of the choices."""
-        slug = customer.slug
-        return [charge for charge in self.charges if not charge.classes or slug in charge.classes]
+        return _paid_by(customer, self.charges)
+
+    def other_charges_for(self, customer: CustomerClass) -> list[OtherCharge]:
+        return _paid_by(customer, self.other_charges)
 
     def charges_due(self, customer: CustomerClass, chosen: Chosen | None = None) -> list[Charge]:
-        charges = self.charges_for(customer)
+        return self._picked(self.charges_for(customer), chosen)
+
+    def other_charges_due(
+        self, customer: CustomerClass, day: date, chosen: Chosen | None = None
+    ) -> list[OtherCharge]:
+        month, charges = MONTHS[day.month - 1], self.other_charges_for(customer)
+        return self._picked([c for c in charges if not c.months or month in c.months], chosen)
+
+    def _picked(self, charges: list[AnyCharge], chosen: Chosen | None) -> list[AnyCharge]:
         if not self.choices:
             return charges
         picked = {choice.slug: choice.options[0].slug for choice in self.choices} | {
@@ -200,12 +188,9 @@ class Rules(Rule):
         ]
 
     def choices_for(self, customer: CustomerClass) -> list[Choice]:
-        """Those on which a charge of this class depends."""
-        return [
-            choice
-            for choice in self.choices
-            if any(choice.slug in charge.when for charge in self.charges_for(customer))
-        ]
+        """Those on which a charge of this class depends, the sewer's or another."""
+        charges = _paid_by(customer, (*self.charges, *self.other_charges)) if self.choices else []
+        return [choice for choice in self.choices if any(choice.slug in c.when for c in charges)]
 
     def contradictions(self) -> Iterator[Contradiction]:
         slugs = [customer.slug for customer in self.classes]
@@ -213,16 +198,34 @@ class Rules(Rule):
             yield ("classes", position, "slug"), f'Two classes are called "{slug}". Rename one.'
         for position, slug in repeats(choice.slug for choice in self.choices):
             yield ("choices", position, "slug"), f'Two choices are called "{slug}". Rename one.'
-        for position, charge in enumerate(self.charges):
-            for slug in charge.classes:
-                if slug not in slugs:
-                    message = f'Unknown class "{slug}". The classes are: {", ".join(slugs)}.'
-                    yield ("charges", position, "classes"), message
-            for message in self._unknown_options(charge):
-                yield ("charges", position, "when"), message
+        for part in CHARGED:
+            for position, charge in enumerate(getattr(self, part)):
+                for slug in charge.classes:
+                    if slug not in slugs:
+                        message = f'Unknown class "{slug}". The classes are: {", ".join(slugs)}.'
+                        yield (part, position, "classes"), message
+                for message in self._unknown_options(charge):
+                    yield (part, position, "when"), message
+        for position in range(len(self.other_charges)):
+            for key, message in self._cannot_be_worked(position):
+                yield ("other_charges", position, key), message
         for position, customer in enumerate(self.classes):
             if not self.charges_for(customer):
                 yield ("classes", position, "name"), "No charge applies to this class. Add one."
+
+    def _cannot_be_worked(self, position: int) -> Iterator[tuple[str, str]]:
+        charge, *below = self.other_charges[position:]
+        payers = [customer for customer in self.classes if _paid_by(customer, [charge])]
+        if lacking := next((customer for customer in payers if customer.average is None), None):
+            for key in charge.keys_from_average:
+                yield (
+                    key,
+                    f"“{lacking.name}” has no winter average. Say who pays this, or leave it out.",
+                )
+        for later in below:
+            if later.service in charge.of and any(_paid_by(each, [later]) for each in payers):
+                yield "of", f"“{later.label}” comes after this line. Put this percentage below it."
+                break
 
     def _unknown_options(self, charge: Charge) -> Iterator[str]:
         known = {choice.slug: choice.option_slugs for choice in self.choices}

@@ -3,7 +3,7 @@
 What makes a rule valid is written in `rates.engine.rules`. The constraints here are a last guard.
 """
 
-from rates.models.charge import Charge
+from rates.models.charge import Charge, OtherCharge
 from rates.models.choice import Choice
 from rates.models.customer_class import CustomerClass
 from rates.models.example import Example, Remark
@@ -19,6 +19,7 @@ __all__ = [
     "Example",
     "Installation",
     "Logo",
+    "OtherCharge",
     "Remark",
     "Schedule",
     "SchedulePart",

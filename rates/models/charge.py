@@ -11,10 +11,18 @@ KIND_CHOICES = {
     "percent": "As a percentage of the charges above",
     "band": "One flat price for a range of use",
 }
+SERVICE_CHOICES = {
+    "water": "Water",
+    "stormwater": "Stormwater",
+    "trash": "Trash",
+    "tax": "Tax",
+    "other": "Other",
+}
 
 
-class Charge(SchedulePart):
-    schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="charges")
+class BillLine(SchedulePart):
+    """What a sewer charge and any other have in common."""
+
     label = models.CharField(max_length=200, help_text="As on the bill, such as Base rate.")
     label_es = optional_phrase("label in Spanish", IN_SPANISH)
     kind = models.CharField(
@@ -46,6 +54,18 @@ class Charge(SchedulePart):
     )
 
     class Meta(SchedulePart.Meta):
+        abstract = True
+
+    def __str__(self) -> str:
+        """With who pays it, since several charges may share a label."""
+        payers = [*self.classes, *("/".join(options) for options in self.when.values())]
+        return f"{self.label} ({', '.join(payers)})" if payers else self.label
+
+
+class Charge(BillLine):
+    schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="charges")
+
+    class Meta(SchedulePart.Meta):
         constraints = (
             models.CheckConstraint(
                 condition=Q(kind__in=list(KIND_CHOICES)), name="charge_has_known_kind"
@@ -56,7 +76,32 @@ class Charge(SchedulePart):
             ),
         )
 
-    def __str__(self) -> str:
-        """With who pays it, since several charges may share a label."""
-        payers = [*self.classes, *("/".join(options) for options in self.when.values())]
-        return f"{self.label} ({', '.join(payers)})" if payers else self.label
+
+class OtherCharge(BillLine):
+    schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="other_charges")
+    service = models.CharField(
+        max_length=10, choices=SERVICE_CHOICES, help_text="The part of the bill that it stands in."
+    )
+    months = optional_list("only on the bills of", "None ticked means every month.")
+    above_average = optional_decimal(
+        "plus, to its start", "1 for a tier that starts at the winter average. Blank adds nothing."
+    )
+    up_to_average = optional_decimal(
+        "plus, to its end", "1 for a tier that ends at the winter average. Blank adds nothing."
+    )
+    of = optional_list(
+        "a percentage of", "None ticked means the lines of its own service that stand above it."
+    )
+
+    class Meta(SchedulePart.Meta):
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(kind__in=list(KIND_CHOICES), service__in=list(SERVICE_CHOICES)),
+                name="other_charge_has_known_kind_and_service",
+            ),
+        )
+
+    @property
+    def is_water_tier(self) -> bool:
+        """Whether it fits the admin's table of tiers, which asks for no months or answers."""
+        return (self.service, self.kind) == ("water", "volume") and not (self.months or self.when)

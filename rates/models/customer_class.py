@@ -143,6 +143,10 @@ class CustomerClass(SchedulePart):
         "prorate to each bill's days",
         "A longer bill gets a larger average. It needs “Use a day is multiplied by”.",
     )
+    average_months_billed = optional_count(
+        "months that a bill is for",
+        "12 for a yearly bill on twelve times a month's average. Blank: the average itself.",
+    )
     average_name = optional_phrase(
         "your name for the average", "Such as summer maximum. Blank says winter average."
     )

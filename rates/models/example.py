@@ -21,6 +21,11 @@ class Example(SchedulePart):
     average = optional_decimal(
         "average in the notice", "The rules must give this average. Blank checks the total alone."
     )
+    whole_total = optional_decimal(
+        "whole bill in the notice",
+        "Sewer, water and the rest together. Only where you have entered other charges.",
+        places=2,
+    )
     printed = optional_decimal(
         "misprinted figure",
         "Only where the notice's own arithmetic is wrong: put the right figure above, and the "
@@ -34,7 +39,9 @@ class Example(SchedulePart):
     class Meta(SchedulePart.Meta):
         constraints = (
             models.CheckConstraint(
-                condition=Q(total__isnull=False) | Q(average__isnull=False),
+                condition=Q(total__isnull=False)
+                | Q(average__isnull=False)
+                | Q(whole_total__isnull=False),
                 name="example_checks_something",
             ),
         )

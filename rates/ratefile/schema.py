@@ -48,13 +48,18 @@ class Example(Rule):
     inputs: Inputs
     total: SignedMoney | None = None
     average: Volume | None = None
+    whole_total: SignedMoney | None = None
     # A total or an average, whichever the notice has wrong.
     printed: Annotated[Fraction, Exact(5, LARGEST_VOLUME, -LARGEST_VOLUME)] | None = None
     difference_note: Prose = ""
     difference_note_es: Prose = ""
 
+    @property
+    def checks_prices(self) -> bool:
+        return self.total is not None or self.whole_total is not None
+
     def contradictions(self) -> Iterator[Contradiction]:
-        if self.total is None and self.average is None:
+        if not self.checks_prices and self.average is None:
             yield ("total",), "Give the total, the average, or both: there is nothing to check."
 
 

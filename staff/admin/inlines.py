@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from rates import models
 from staff.admin.base import folded
 from staff.forms.example import ExampleForm
+from staff.forms.other_charges import OtherChargeForm, OtherChargeFormSet, TierForm, TierFormSet
 from staff.forms.parts import (
     ChargeForm,
     ChargeFormSet,
@@ -19,7 +20,7 @@ from staff.forms.parts import (
 
 
 class PartInline(admin.StackedInline):  # type: ignore[type-arg]
-    formset = PartFormSet
+    formset: type[PartFormSet] = PartFormSet
     blank_forms_when_new = 1
 
     def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
@@ -57,11 +58,11 @@ class ClassInline(PartInline):
             ("average_bill_covers", "average_winters", "average_across_winters"),
         ),
         folded(
-            "Missing bills, allowances and prorating",
+            "Missing bills, allowances, prorating and yearly bills",
             ("average_min_bills", "average_min_days"),
             ("average_ignore_zero", "average_ignore_below", "average_too_low"),
             ("average_bill_floor", "average_add"),
-            "average_prorate",
+            ("average_prorate", "average_months_billed"),
         ),
         (
             "New accounts",
@@ -130,6 +131,49 @@ class ChargeInline(PartInline):
     )
 
 
+class OtherChargeInline(PartInline):
+    model = models.OtherCharge
+    formset = OtherChargeFormSet
+    form = OtherChargeForm
+    blank_forms_when_new = 0
+    classes = ("collapse",)
+    verbose_name_plural = "The rest of the bill, if you wish: water, stormwater, trash and tax"
+    fieldsets = (
+        (
+            None,
+            {
+                "fields": (
+                    ("service", "label"),
+                    ("price", "kind"),
+                    ("per", "above", "up_to"),
+                    ("above_average", "up_to_average"),
+                    "of",
+                )
+            },
+        ),
+        folded(
+            "Who pays it, when, Spanish and order",
+            *("classes", "when", "months"),
+            ("per_days", "label_es", "position"),
+        ),
+    )
+
+
+class WaterTierInline(PartInline):
+    model = models.OtherCharge
+    formset = TierFormSet
+    form = TierForm
+    template = "admin/edit_inline/tabular.html"
+    blank_forms_when_new = 0
+    classes = ("collapse", "tiers")
+    verbose_name = "water tier"
+    verbose_name_plural = "Water's prices by volume, a tier to a row"
+    fields = (
+        *("label", "price", "per", "above", "above_average", "up_to", "up_to_average"),
+        *("classes", "label_es"),
+    )
+
+
 class ExampleInline(PartInline):
     model = models.Example
     form = ExampleForm
@@ -137,7 +181,11 @@ class ExampleInline(PartInline):
     fieldsets = (
         (None, {"fields": (("title", "input_customer"), "input_bills", ("total", "average"))}),
         folded(
-            "Other inputs", "input_new", ("input_average", "input_use", "input_date"), "input_more"
+            "Other inputs, and the whole bill",
+            "input_new",
+            ("input_average", "input_use", "input_date"),
+            "input_more",
+            "whole_total",
         ),
         folded(
             "A misprint in the notice, and Spanish",

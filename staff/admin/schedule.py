@@ -18,7 +18,9 @@ from staff.admin.inlines import (
     ClassInline,
     ExampleInline,
     FoldedClassInline,
+    OtherChargeInline,
     RemarkInline,
+    WaterTierInline,
 )
 from staff.forms.parts import PageContext
 from staff.forms.schedule import ScheduleForm
@@ -94,7 +96,8 @@ class ScheduleAdmin(RatesAdmin):
 
     def get_inlines(self, request: HttpRequest, obj: Schedule | None) -> Any:
         classes = FoldedClassInline if obj and obj.pk else ClassInline
-        return classes, ChoiceInline, ChargeInline, ExampleInline, RemarkInline
+        others = OtherChargeInline, WaterTierInline
+        return classes, ChoiceInline, ChargeInline, *others, ExampleInline, RemarkInline
 
     def get_form(
         self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any

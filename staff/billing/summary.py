@@ -17,6 +17,7 @@ CAUSES = {
     "not_divided": "The winter's total was billed as its average",
     "last_winter": "Last year's average is still in use",
     "multiplier": "The volume is out by a multiple, or in another unit",
+    "whole_bill": "The amount is the whole bill, and it matches",
     "part_of_bill": "The amount is one line of the bill",
     "two_periods": "The amount covers two billing periods",
     "rounded_volume": "The volume was rounded to whole units",
@@ -35,7 +36,7 @@ CAUSES = {
 _MANY = 20
 Kind = Literal["mistake", "ordinary", "unjudged"]
 _KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("part_period", "bill_left_out", "two_periods"), "ordinary"),
+    **dict.fromkeys(("whole_bill", "part_period", "bill_left_out", "two_periods"), "ordinary"),
     **dict.fromkeys(("doubt", "lacking"), "unjudged"),
 }
 FAILURES: dict[FailureCode, str] = {

@@ -75,7 +75,7 @@ class ExampleForm(PartForm):
         self.fields["input_customer"].widget.choices = list(classes.items())
 
     def rare_fields(self) -> list[forms.BoundField]:
-        common = ("input_bills", "total", "average", "DELETE")
+        common = ("input_bills", "total", "average", "whole_total", "DELETE")
         return [field for field in self.visible_fields() if field.name not in common]
 
     def clean_input_bills(self) -> dict[str, str]:

@@ -197,6 +197,7 @@ def field_of_kind(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
         "price": MoneyField,
         "money": partial(MoneyField, "dollars"),
         "share": PercentField,
+        "times": partial(NumberField, "× average"),
         "days": partial(NumberField, "days"),
         "gallons": partial(NumberField, "gallons"),
         "number": MoneyField,

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.utils.text import slugify
+from pydantic import BaseModel
 
 from rates import models
 from rates.engine import Charge, Choice, CustomerClass
@@ -51,7 +52,8 @@ class PageContext:
 
 
 class PartFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
-    gridded: Sequence[models.Charge] = ()
+    # The rows of this kind that are edited elsewhere.
+    gridded: Sequence[models.SchedulePart] = ()
 
     def __init__(self, *args: Any, page_context: PageContext, **kwargs: Any) -> None:
         super().__init__(*args, form_kwargs={"page_context": page_context}, **kwargs)
@@ -157,7 +159,7 @@ class ClassForm(NamedPartForm):
 
 
 class ChargeForm(PartForm):
-    rule = Charge
+    rule: ClassVar[type[BaseModel]] = Charge
 
     def fit(self) -> None:
         ticks = forms.CheckboxSelectMultiple({"class": "ticks"})

@@ -1,6 +1,7 @@
 """A plan on one page: prices down, years across, and a row for each total in the notice."""
 
 from decimal import Decimal
+from itertools import product
 from typing import Any, NamedTuple
 
 from django import forms
@@ -42,6 +43,8 @@ class PlanForm(Guarded):
         self.prices = list(map(prices_of, self.columns))
         self.rows = price_rows(round_.stored, self.columns)
         self.examples = {e.title: e for each in self.columns for e in each.examples}
+        has_others = any(each.other_charges for each in round_.schedules)
+        self.totals = list(_TOTALS) if has_others else ["total"]
         self.numbers = range(1, len(self.columns))
         for step in self.numbers:
             self._add_step(step)
@@ -55,12 +58,11 @@ class PlanForm(Guarded):
             if place := row.places[step]:
                 field = MoneyField(label=f"{row.name} {row.basis}, step {step}")
                 self._add(f"price-{position}-{step}", field, _decimal(self.prices[step][place]))
-        totals = {example.title: example.total for example in schedule.examples}
-        for position, title in enumerate(self.examples):
-            field = MoneyField(
-                label=f"Total in the notice for {title}, step {step}", required=False
-            )
-            self._add(f"total-{position}-{step}", field, _decimal(totals.get(title)))
+        own = {example.title: example for example in schedule.examples}
+        for (position, title), key in product(enumerate(self.examples), self.totals):
+            label = f"{_TOTALS[key]} in the notice for {title}, step {step}"
+            stored = _decimal(getattr(own.get(title), key, None))
+            self._add(f"{key}-{position}-{step}", MoneyField(label=label, required=False), stored)
 
     def _add(self, name: str, field: forms.Field, initial: object) -> None:
         field.widget.attrs["aria-label"] = field.label
@@ -87,7 +89,10 @@ class PlanForm(Guarded):
         return lines
 
     def total_lines(self) -> list[Line]:
-        return [self._line(f"total-{n}", title) for n, title in enumerate(self.examples)]
+        return [
+            self._line(f"{key}-{position}", title, _TOTALS[key].lower() * (key != "total"))
+            for (position, title), key in product(enumerate(self.examples), self.totals)
+        ]
 
     def clean(self) -> dict[str, Any] | None:
         if self.errors:
@@ -131,16 +136,18 @@ class PlanForm(Guarded):
         """A step has each example for which the notice gives it a total."""
         own, examples = {each.title: each for each in self.columns[step].examples}, []
         for position, (title, example) in enumerate(self.examples.items()):
-            name = f"total-{position}-{step}"
-            if name not in self.changed_data and title in own:
+            names = {key: f"{key}-{position}-{step}" for key in self.totals}
+            totals = {key: self.cleaned_data[name] for key, name in names.items()}
+            if title in own and not set(names.values()) & set(self.changed_data):
                 examples.append(own[title])
-            elif (total := self.cleaned_data[name]) is not None:
+            elif any(total is not None for total in totals.values()):
                 keys = own.get(title, example).model_dump(mode="json", exclude=_OF_ONE_NOTICE)
-                examples.append(Example.model_validate(keys | {"total": total}))
+                examples.append(Example.model_validate(keys | totals))
         return examples
 
 
-_OF_ONE_NOTICE = {"total", "printed", "difference_note", "difference_note_es"}
+_TOTALS = {"total": "Total", "whole_total": "Whole bill"}
+_OF_ONE_NOTICE = {*_TOTALS, "printed", "difference_note", "difference_note_es"}
 
 
 def _decimal(figure: Fraction | None) -> Decimal | None:

@@ -1,5 +1,6 @@
 """A schedule's own fields, and the judging of the whole page that it heads."""
 
+from sys import maxsize
 from typing import Any
 
 from django import forms
@@ -13,6 +14,7 @@ from rates.rows import PARTS, schedule_keys
 from staff.audit_trail import latest_change
 from staff.forms.base import Guarded, RuleForm, reason_field
 from staff.forms.fields import DateField, RiseField
+from staff.forms.other_charges import TIERS
 from staff.forms.parts import PageContext
 from staff.grids import gridded_rows
 from staff.review.round import Round
@@ -46,6 +48,9 @@ class ScheduleForm(Guarded, RuleForm):
         if not forms.all_valid(list(formsets.values())):
             return
         kept = {name: formset.kept_forms() for name, formset in formsets.items()}
+        kept["other_charges"] += kept.pop(TIERS)
+        # As the database will order them: by position, and then by age.
+        kept["other_charges"].sort(key=lambda f: (f.instance.position, f.instance.pk or maxsize))
         rows = {name: [form.instance for form in entries] for name, entries in kept.items()}
         rows["charges"] += gridded_rows(self.instance)
         rows["charges"].sort(key=lambda row: row.position)

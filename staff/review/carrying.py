@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from rates.ratefile.schema import Schedule
 
 # What makes an entry of a list "the same one".
-_IDENTITY = ("slug", "label", "classes", "when", "title", "text")
+_IDENTITY = ("slug", "service", "label", "classes", "when", "title", "text")
 
 
 def carried(base: Schedule, changed: Schedule, target: Schedule, keys: Collection[str]) -> Schedule:

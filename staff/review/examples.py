@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rates.engine.exact import CENT
 from rates.examples import Outcome, run_examples
-from rates.ratefile.schema import Schedule, Utility
+from rates.ratefile.schema import Example, Schedule, Utility
 from rates.wording.figures import dollars
 from staff.review.concern import Concern
 
@@ -25,16 +25,20 @@ class ExampleCheck(NamedTuple):
 
 def example_checks(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
     earlier = {
-        (example.total, example.average)
+        _figures(example)
         for other in (*utility.published, *utility.proposed)
         if other != schedule
         for example in other.examples
     }
     checks = []
     for outcome in run_examples(utility, schedule):
-        is_copied = (outcome.example.total, outcome.example.average) in earlier
+        is_copied = _figures(outcome.example) in earlier
         checks.append(ExampleCheck(outcome, bool(outcome.failure and outcome.bill and is_copied)))
     return checks
+
+
+def _figures(example: Example) -> tuple[object, ...]:
+    return example.total, example.average, example.whole_total
 
 
 def large_misprints(schedule: Schedule) -> list[Concern]:

@@ -195,7 +195,7 @@ _UNCHECKED = Concern("No example from the notice checks these rates. One needs a
 
 
 def _is_checked(schedule: Schedule) -> bool:
-    return any(example.total is not None for example in schedule.examples)
+    return any(example.checks_prices for example in schedule.examples)
 
 
 def _details(stored: Profile, proposed: Profile) -> Iterator[Concern]:

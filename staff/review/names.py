@@ -3,22 +3,25 @@
 import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from fractions import Fraction
 from typing import Any
 
-from rates.engine.rules import Rules
+from rates.engine.rules import CHARGED, Rules
 from staff.review.concern import Concern
 from staff.review.pairing import charge_pairs
 
 # With no word to go by, spelling must be at least this alike to count.
-_ALIKE = 0.6
+_ALIKE = Fraction(3, 5)
 
 
 def confusing_names(old: Rules, new: Rules) -> list[Concern]:
     found = list(_renamed("name", old.classes, _by_slug(old.classes, new.classes)))
     for before, after in _by_slug(old.choices, new.choices):
         found += _renamed("name", before.options, _by_slug(before.options, after.options))
-    pairs = charge_pairs(old.charges, new.charges).items()
-    found += _renamed("label", old.charges, [(old.charges[a], new.charges[b]) for a, b in pairs])
+    for part in CHARGED:
+        olds, news = getattr(old, part), getattr(new, part)
+        pairs = [(olds[a], news[b]) for a, b in charge_pairs(olds, news).items()]
+        found += _renamed("label", olds, pairs)
     return list(dict.fromkeys(found))
 
 

@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import Any
 
 from calculator.wording.prices import chosen_words
-from rates.engine import Charge
+from rates.engine import Charge, OtherCharge
 from rates.engine.rules import Rules
 
 # With their `_es` twins, the keys that change no amount.
@@ -60,4 +60,6 @@ def payers_of(charge: Charge, rules: Rules) -> str:
 
 def charge_name(charge: Charge, rules: Rules) -> str:
     payers = payers_of(charge, rules)
+    if isinstance(charge, OtherCharge) and charge.service not in charge.label.lower():
+        payers = ", ".join(filter(None, (charge.service, payers)))
     return f"“{charge.label}”" + (f" ({payers})" if payers else "")

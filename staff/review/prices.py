@@ -7,10 +7,12 @@ from django.utils.text import capfirst
 
 from calculator.wording.prices import price_words
 from rates import models
-from rates.engine import Bill
+from rates.engine import Bill, Line
 from rates.engine.exact import Fraction
 from rates.engine.fields import Place
+from rates.engine.rules import CHARGED
 from rates.examples import run_examples
+from rates.inputs.whole import whole_of
 from rates.raising import goes_up, last_place, prices_of
 from rates.ratefile.schema import Profile, Schedule, Utility
 from rates.rows import column_at
@@ -37,8 +39,9 @@ def price_basis(utility: Profile, schedule: Schedule, place: Place) -> str:
 def price_pairs(old: Schedule, new: Schedule) -> dict[Place, Place]:
     """The place of each new price that the old rates had too, with its place there."""
     were: dict[Place, int] = {}
-    for before, after in charge_pairs(old.charges, new.charges).items():
-        were["charges", after] = before
+    for part in CHARGED:
+        for before, after in charge_pairs(getattr(old, part), getattr(new, part)).items():
+            were[part, after] = before
     slugs = [customer.slug for customer in old.classes]
     for after, customer in enumerate(new.classes):
         if customer.slug in slugs:
@@ -52,8 +55,11 @@ def checked_prices(utility: Utility, schedule: Schedule) -> set[Place]:
     """Those in which a slip would change the total of an example."""
     checked: set[Place] = set()
     for example, case, bill, _failure in run_examples(utility, schedule):
-        if example.total is not None and case and bill:
+        if example.checks_prices and case and bill:
             checked.update(_behind(schedule, schedule.classes.index(case.customer), bill))
+            whole = None if example.whole_total is None else whole_of(case, bill)
+            for service in whole.bill.services if whole and whole.bill else ():
+                checked.update(_charged(schedule, "other_charges", service.lines))
     return checked
 
 
@@ -64,9 +70,13 @@ def _behind(schedule: Schedule, customer: int, bill: Bill) -> Iterator[Place]:
     elif last != "charge":
         yield "classes", customer, last  # a minimum or a maximum hides every charge
     else:
-        for position, charge in enumerate(schedule.charges):
-            if any(line.charge is charge and line.quantity for line in bill.lines):
-                yield "charges", position, "price"
+        yield from _charged(schedule, "charges", bill.lines)
+
+
+def _charged(schedule: Schedule, part: str, lines: tuple[Line, ...]) -> Iterator[Place]:
+    for position, charge in enumerate(getattr(schedule, part)):
+        if any(line.charge is charge and line.quantity for line in lines):
+            yield part, position, "price"
 
 
 def unchecked_names(utility: Utility, schedule: Schedule) -> list[str]:

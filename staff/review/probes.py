@@ -6,11 +6,11 @@ from itertools import product, zip_longest
 from typing import NamedTuple
 
 from calculator.wording.prices import chosen_words
-from rates.engine import CustomerClass, Usage, WinterBill, estimate
+from rates.engine import Charge, CustomerClass, Usage, WinterBill, estimate, whole_bill
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
 from rates.engine.kinds import figures_of
 from rates.engine.rules import Chosen, Rules
-from rates.engine.units import MONTHS_PER_READING, convert, usual_days
+from rates.engine.units import MONTHS, MONTHS_PER_READING, convert, usual_days
 from rates.inputs.dates import MONTH_WORDS, month_name
 from rates.ratefile.schema import Profile
 from rates.wording import figures
@@ -44,40 +44,51 @@ class Probe(NamedTuple):
 
 
 def most_changed_bill(utility: Profile, old: Rules, new: Rules) -> str:
-    largest, found = ZERO, ""
+    """The sewer bill, unless other charges change too."""
+    largest, found, is_whole = ZERO, "", old.other_charges != new.other_charges
     for probe in _probes(utility, old, new):
-        before, after = _total(utility, old, probe), _total(utility, new, probe)
+        before, after = (_total(utility, rules, probe, is_whole) for rules in (old, new))
         if abs(after - before) > largest:
             largest = abs(after - before)
-            found = (
-                f"{_described(utility, old, new, probe)}: {dollars(before)} to {dollars(after)}."
-            )
+            whose = _described(utility, old, new, probe) + ", the whole bill" * is_whole
+            found = f"{whose}: {dollars(before)} to {dollars(after)}."
     return found
 
 
 def _probes(utility: Profile, old: Rules, new: Rules) -> Iterator[Probe]:
     for after in new.classes:
         before = old.customer(after.slug)
-        if before is None or (before, old.charges_for(before)) == (after, new.charges_for(after)):
+        if before is None or (before, _lines(old, before)) == (after, _lines(new, after)):
             continue
         volumes = _volumes(utility, (old, before), (new, after))
         seasons = {
-            tuple(either.in_season(date(2001, month, 1)) for either in (before, after)): month
+            (_season(old, before, month), _season(new, after, month)): month
             for month in (*range(12, 7, -1), *range(1, 8))
         }
         months = sorted(seasons.values(), key=lambda m: not after.in_season(date(2001, m, 1)))
         units = (1,) if before.limits_per_living_unit == after.limits_per_living_unit else (1, 4)
         # Where the class itself is the same, so is every billed volume, and one kind will do.
         kinds = list(_KINDS) if before != after else ["even", "days"]
+        kinds += ["high use"] if before == after and old.other_charges != new.other_charges else []
         for case in product(_choosings(old, new), months, units, kinds, volumes):
             yield Probe(after.slug, *case)
+
+
+def _lines(rules: Rules, customer: CustomerClass) -> list[Charge]:
+    return [*rules.charges_for(customer), *rules.other_charges_for(customer)]
+
+
+def _season(rules: Rules, customer: CustomerClass, month: int) -> tuple[bool, ...]:
+    seasonal = (MONTHS[month - 1] in charge.months for charge in rules.other_charges)
+    return customer.in_season(date(2001, month, 1)), *seasonal
 
 
 def _choosings(old: Rules, new: Rules) -> list[Chosen]:
     """The usual answers, and answers that reach each charge that is not in both."""
     found: list[Chosen] = [{}]
-    for charge in (*old.charges, *new.charges):
-        if charge not in old.charges or charge not in new.charges:
+    olds, news = ((*rules.charges, *rules.other_charges) for rules in (old, new))
+    for charge in (*olds, *news):
+        if charge not in olds or charge not in news:
             for options in zip_longest(*charge.when.values()):
                 firsts = (listed[0] for listed in charge.when.values())
                 picked = (option or first for option, first in zip(options, firsts, strict=True))
@@ -94,7 +105,7 @@ def _volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Frac
     months = MONTHS_PER_READING[utility.billing]
     known: set[Fraction] = set()
     for rules, customer in sides:
-        for rule in (customer, *rules.charges_for(customer)):
+        for rule in (customer, *_lines(rules, customer)):
             volumes = figures_of(rule, "volume")
             volumes.pop(("per",), None)  # it sizes a price, and no bill turns at it
             known.update(volume for volume in volumes.values() if volume > 0)
@@ -103,7 +114,7 @@ def _volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Frac
     return sorted({in_unit(level * months) for level in _LEVELS} | known | past | far)
 
 
-def _total(utility: Profile, rules: Rules, probe: Probe) -> Fraction:
+def _total(utility: Profile, rules: Rules, probe: Probe, is_whole: bool) -> Fraction:
     customer, volume, kind = rules.customer(probe.customer), probe.volume, probe.kind
     assert customer is not None
     days = 30 * MONTHS_PER_READING[utility.billing]
@@ -130,7 +141,8 @@ def _total(utility: Profile, rules: Rules, probe: Probe) -> Fraction:
         chosen=probe.chosen,
         billing=utility.billing,
     )
-    return estimate(rules, usage).total
+    bill = estimate(rules, usage)
+    return ((is_whole and whole_bill(rules, usage, bill)) or bill).total
 
 
 def _described(utility: Profile, old: Rules, new: Rules, probe: Probe) -> str:
@@ -142,7 +154,9 @@ def _described(utility: Profile, old: Rules, new: Rules, probe: Probe) -> str:
         customer.name,
         chosen_words(list(choices.values()), probe.chosen),
         f"{probe.units} living units" if probe.units > 1 else "",
-        f"in {month_name(probe.month)}" if customer.season else "",
+        f"in {month_name(probe.month)}"
+        if customer.season or any(c.months for c in new.other_charges)
+        else "",
         figures.volume(probe.volume, utility.unit),
         f"with {_KINDS[probe.kind]}" if probe.kind not in ("even", "new") else _KINDS[probe.kind],
     ]

@@ -12,10 +12,10 @@ from pydantic import ValidationError
 from calculator.wording.prices import price_words
 from calculator.wording.rules import class_sentences
 from rates import models
-from rates.engine import Charge, CustomerClass
+from rates.engine import Charge, CustomerClass, OtherCharge
 from rates.engine.exact import Fraction
 from rates.engine.kinds import kind_at
-from rates.engine.rules import Rules
+from rates.engine.rules import CHARGED, Rules
 from rates.ratefile.schema import Profile
 from rates.rows import column_values
 from rates.wording.figures import dollars, number
@@ -46,7 +46,7 @@ def rule_concerns(utility: Profile, old: Rules, new: Rules) -> list[Concern]:
     comparison = _Comparison(utility, old, new)
     return [
         *comparison.classes(),
-        *comparison.charges(),
+        *(concern for part in CHARGED for concern in comparison.charges(part)),
         *comparison.others(),
         *comparison.prices(),
     ]
@@ -142,12 +142,12 @@ class _Comparison:
             self._having(after),
         )
 
-    def charges(self) -> Iterator[Concern]:
-        olds, news = self.old.charges, self.new.charges
+    def charges(self, part: str) -> Iterator[Concern]:
+        olds, news = getattr(self.old, part), getattr(self.new, part)
         became = charge_pairs(olds, news)
         for place, before in enumerate(olds):
             after = news[became[place]] if place in became else None
-            rules = self._charging(*olds[:place], *filter(None, [after]), *olds[place + 1 :])
+            rules = self._charging(part, *olds[:place], *filter(None, [after]), *olds[place + 1 :])
             name, was = charge_name(before, self.old), price_words(before, self.utility)
             if after is None:
                 yield self._concern(f"{name} is gone.", was, "", rules)
@@ -159,7 +159,7 @@ class _Comparison:
                 self.moves.append(_Move(name, before.price, after.price, words, rules))
         for place, after in enumerate(news):
             if place not in became.values():
-                rules = self._charging(*olds[:place], after, *olds[place:])
+                rules = self._charging(part, *olds[:place], after, *olds[place:])
                 now = self._whole(after, self.new)
                 yield self._concern(f"{charge_name(after, self.new)} is new.", "", now, rules)
         order = [became[place] for place in sorted(became)]
@@ -167,17 +167,18 @@ class _Comparison:
             was, now = (", ".join(dict.fromkeys(c.label for c in each)) for each in (olds, news))
             yield self._concern("The charges come in another order.", was, now, self.new)
 
-    def _charging(self, *charges: Charge) -> Rules:
+    def _charging(self, part: str, *charges: Charge) -> Rules:
         slugs = {choice.slug for choice in self.old.choices}
         choices = (*self.old.choices, *(c for c in self.new.choices if c.slug not in slugs))
-        return self.old.model_copy(update={"charges": charges, "choices": choices})
+        return self.old.model_copy(update={part: charges, "choices": choices})
 
     def _whole(self, charge: Charge, rules: Rules) -> str:
         payers = payers_of(charge, rules) or "every account"
-        return f"{price_words(charge, self.utility)}; paid by: {payers}."
+        service = f"; under: {charge.service}" if isinstance(charge, OtherCharge) else ""
+        return f"{price_words(charge, self.utility)}{service}; paid by: {payers}."
 
     def others(self) -> Iterator[Concern]:
-        for key in sorted(Rules.model_fields.keys() - {"classes", "charges"}):
+        for key in sorted(Rules.model_fields.keys() - {"classes", *CHARGED}):
             was, now = (rules.model_dump(mode="json")[key] for rules in (self.old, self.new))
             if without_wording(was) != without_wording(now):
                 yield Concern(

@@ -31,7 +31,7 @@ _ExampleFormSet: Any = inlineformset_factory(
     models.Example,
     form=ExampleForm,
     formset=PartFormSet,
-    fields=("total", "average", "printed", "difference_note", "difference_note_es"),
+    fields=("total", "average", "whole_total", "printed", "difference_note", "difference_note_es"),
     extra=0,
     edit_only=True,
 )

@@ -25,7 +25,8 @@ const APPLIES = [
   [/^new_account_(volume|per_occupant)$/, newPay("assumed_average")],
   [/^new_account_amount$/, newPay("flat")],
   [/^per$/, kindIs("", "volume")],
-  [/^(above|up_to)$/, kindIs("", "volume", "band")],
+  [/^of$/, kindIs("percent")],
+  [/^(above|up_to)(_average)?$/, kindIs("", "volume", "band")],
   [/^per_days$/, kindIs("fixed", "per_living_unit")],
 ];
 

@@ -47,7 +47,7 @@ def step_results(page):
 
 def faults_of(page):
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
-    results = Axe().run(page)
+    results = Axe().run(page, options={"resultTypes": ["violations"], "preload": False})
     faults = [results.generate_report()] if results.violations_count else []
     if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
         faults.append("scrolls sideways")

@@ -14,7 +14,7 @@ from rates.engine.exact import money_text
 from rates.inputs.case import read_case
 from rates.ratefile.text import read_rate_file, write_rate_file
 from rates.storage import utility_of
-from tests.arithmetic import rounded, total_of
+from tests.arithmetic import rounded, total_of, whole_total_of
 from tests.dice import Dice
 from tests.support import load, text_of
 
@@ -22,7 +22,7 @@ from tests.support import load, text_of
 @pytest.mark.parametrize("seed", range(80))
 def test_random_rules(client, db, seed):
     dice = Dice(seed)
-    data = dice.utility()
+    data = dice.utility_with_water() if seed % 2 else dice.utility()
     billing = data["billing"]
     utility = read_rate_file(json.dumps(data).encode())
 
@@ -39,7 +39,8 @@ def test_random_rules(client, db, seed):
             continue
         bill = response.json()
         assert sum(Decimal(line["amount"]) for line in bill["charges"]) == Decimal(bill["total"])
-        assert f"${abs(Decimal(bill['total'])):,}" in pages
+        is_asked = any(doubt["options"] for doubt in bill["doubts"])
+        assert is_asked or f"${abs(Decimal(bill['total'])):,}" in pages
     assert "%(" not in pages
     assert billing in ("monthly", "annual") or (
         " a month" not in pages.replace("for a month", "") and "monthly" not in pages
@@ -48,7 +49,7 @@ def test_random_rules(client, db, seed):
 
 def worked(seed):
     dice = Dice(seed)
-    data, typed = dice.utility(), dice.inputs()
+    data, typed = dice.utility_with_water(), dice.inputs()
     utility = read_rate_file(json.dumps(data).encode())
     case = read_case(utility, {name: str(value) for name, value in typed.items()}, date.min)
     return data, typed, Answer(case, estimate(case.schedule, case.usage))
@@ -58,6 +59,17 @@ def test_the_engine_agrees_with_arithmetic_written_apart():
     for seed in range(1500):
         data, typed, answer = worked(seed)
         assert answer.bill.total == total_of(data, typed), seed
+
+
+def test_the_whole_bill_agrees_with_arithmetic_written_apart():
+    given = 0
+    for seed in range(1500):
+        data, typed, answer = worked(seed)
+        if answer.case.customer.in_season(answer.case.usage.date):
+            whole = answer.whole.bill
+            assert (whole and whole.total) == whole_total_of(data, typed), seed
+            given += whole is not None
+    assert given > 800
 
 
 def on_a_pocket_calculator(working):
@@ -73,9 +85,8 @@ def test_every_line_works_from_the_digits_that_it_shows():
     for seed in range(600):
         answer = worked(seed)[2]
         shown = [(step.working, step.shown) for step in answer.every_step]
-        shown += [
-            (line.working.rpartition(": ")[2], money_text(line.amount)) for line in answer.lines
-        ]
+        every = [*answer.lines, *(ln for each in answer.worded_whole.services for ln in each.lines)]
+        shown += [(line.working.rpartition(": ")[2], money_text(line.amount)) for line in every]
         for working, result in shown:
             if (got := on_a_pocket_calculator(working)) is not None:
                 step = Fraction(1, 10 ** len(result.partition(".")[2]))

@@ -191,7 +191,7 @@ def results(publisher, send):
 
 def test_with_no_date_the_files_last_month_is_taken_and_mistakes_come_first(publisher, results):
     page = text_of(publisher.get(results))
-    assert "For bills of July 15, 2026 , since you gave no date." in page
+    assert "For the sewer bills of July 15, 2026 , since you gave no date." in page
     assert re.search(
         "Likely mistakes The winter's total.*Ordinary reasons One winter bill.*A short", page
     )
