@@ -1,4 +1,7 @@
+from datetime import timedelta
+
 from django.db import models
+from django.utils import timezone
 
 
 class RecentUpload(models.Model):
@@ -12,3 +15,7 @@ class RecentUpload(models.Model):
 
     def __str__(self) -> str:
         return f"Upload at {self.at:%H:%M:%S}"
+
+    @classmethod
+    def forget_old(cls) -> None:
+        cls.objects.filter(at__lt=timezone.now() - timedelta(minutes=1)).delete()

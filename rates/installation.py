@@ -1,5 +1,6 @@
 """Making the database ready. Any number of processes may try at once."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,6 +16,8 @@ from rates.importing import import_bundled
 from rates.models import Installation
 
 _ADVISORY_LOCK = int.from_bytes(b"sewer")
+_LEAST_FREE_BYTES = 1 << 20
+DISK_IS_FULL = "The disk is full. Free some space, and try again."
 
 
 @contextmanager
@@ -64,6 +67,18 @@ def database_file() -> int | None:
         if connection.vendor == "sqlite":
             return Path(connection.settings_dict["NAME"]).stat().st_ino
     return None
+
+
+def is_full_disk(error: object) -> bool:
+    """By the words of the system, SQLite or PostgreSQL, which may come from another program."""
+    return any(words in str(error) for words in ("No space left", "disk is full", "quota exceeded"))
+
+
+def has_room() -> bool:
+    """A small write proves nothing: on a full disk it may still fit in the log as it stands."""
+    is_sqlite = connection.vendor == "sqlite"
+    folder = Path(connection.settings_dict["NAME"]).parent if is_sqlite else settings.DATA_FOLDER
+    return shutil.disk_usage(folder).free >= _LEAST_FREE_BYTES
 
 
 def takes_writes() -> bool:

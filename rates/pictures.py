@@ -7,13 +7,14 @@ from hashlib import sha256
 from io import BytesIO
 from typing import NamedTuple
 
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, ImageStat
 
 from rates import models
 from rates.ratefile.text import RateFileError
 
 LARGEST_UPLOAD = 5 * 1024 * 1024
 _MOST_PIXELS = 25_000_000
+_NEARLY_WHITE = 215
 _UNREADABLE = (
     OSError,
     ValueError,
@@ -49,11 +50,11 @@ def encoded(key: str, content: bytes) -> bytes:
         with Image.open(BytesIO(content), formats=("PNG", "JPEG", "WEBP", "GIF")) as sent:
             if sent.width * sent.height > _MOST_PIXELS:
                 raise BadPicture("That is over 25 million pixels. Save it at a smaller size.")
-            image = ImageOps.exif_transpose(sent).convert("RGBA")
+            image = _in_eight_bits(ImageOps.exif_transpose(sent)).convert("RGBA")
     except _UNREADABLE:
         raise BadPicture("That is not a picture that can be read. Use PNG or JPEG.") from None
     image.thumbnail(PICTURES[key].box)
-    plain = Image.new("RGB", image.size, "white")
+    plain = Image.new("RGB", image.size, _ground_for(image))
     plain.paste(image, mask=image)
     for quality in (90, 70, 40, 10):
         written = BytesIO()
@@ -61,6 +62,18 @@ def encoded(key: str, content: bytes) -> bytes:
         if written.tell() <= PICTURES[key].most_bytes:
             return written.getvalue()
     raise BadPicture("That picture has too much detail. Use a plainer one.")
+
+
+def _in_eight_bits(image: Image.Image) -> Image.Image:
+    """Converting alone would clip 16-bit grey, and so turn nearly all of it white."""
+    is_deep = image.mode.startswith("I")
+    return image.convert("I").point(lambda level: level / 257) if is_deep else image
+
+
+def _ground_for(image: Image.Image) -> str:
+    """What shows through where it is transparent: white, unless the picture is nearly white too."""
+    seen = ImageStat.Stat(image.convert("L"), image.getchannel("A"))
+    return "#1f2937" if seen.count[0] and seen.mean[0] > _NEARLY_WHITE else "white"
 
 
 def store(key: str, utility: models.Utility, image: bytes) -> None:

@@ -1,6 +1,6 @@
 """What `serve` runs: bodies are received here, so that no thread ever waits for a slow sender.
 
-Django itself stays synchronous, on two fixed sets of threads: one for uploads, one for the rest.
+Django itself stays synchronous, on fixed sets of threads: for uploads, /healthz and the rest.
 
 a2wsgi could stand in for the last three functions. But it hands each part of a response back to the
 event loop, which made an estimate cost over a quarter more, and it raises on a query that is not
@@ -69,13 +69,16 @@ class _Body(RawIOBase):
 _PAGE_THREADS, _UPLOAD_THREADS = 3, 2
 _PAGES = _Lane(ThreadPoolExecutor(_PAGE_THREADS), 64, 32 * _MB)
 _UPLOADS = _Lane(ThreadPoolExecutor(_UPLOAD_THREADS), 8, 42 * _MB)
+# It must answer while every page's thread waits for the database.
+_HEALTH = _Lane(ThreadPoolExecutor(1), 0, 0)
 use_pool(_PAGE_THREADS + _UPLOAD_THREADS)
 
 
 async def application(scope: dict[str, Any], receive: Receive, send: Any) -> None:
     environ = _environ(scope)
     if environ.get("CONTENT_LENGTH", "0") == "0" and "HTTP_TRANSFER_ENCODING" not in environ:
-        status, headers, content = await _answer(_PAGES, environ)
+        lane = _HEALTH if scope["path"] == "/healthz" else _PAGES
+        status, headers, content = await _answer(lane, environ)
     else:
         status, headers, content = await _answer_with_body(environ, receive)
     await send({"type": "http.response.start", "status": status, "headers": headers})

@@ -4,6 +4,9 @@ from typing import Any
 
 import psycopg
 from django.conf import settings
+from django.db import connection
+
+from staff.storage import longer_deadline
 
 _STATEMENT_SECONDS = 4
 
@@ -12,12 +15,18 @@ class _ImpatientConnection(psycopg.Connection[Any]):
     """The server's own deadline is no help when the server itself has frozen."""
 
     def wait(self, *args: Any, **options: Any) -> Any:
-        options["timeout"] = options.get("timeout") or _STATEMENT_SECONDS + 1
+        seconds = longer_deadline.get() or _STATEMENT_SECONDS
+        options["timeout"] = options.get("timeout") or seconds + 1
         try:
             return super().wait(*args, **options)
         except psycopg.errors._WaitTimeout:
             self.pgconn.finish()
             raise psycopg.OperationalError("The database did not answer in time.") from None
+        except psycopg.OperationalError:
+            # After a restart all are dead, and the pool would pause longer after trying each.
+            if self.broken:
+                connection.pool.drain()  # type: ignore[attr-defined]
+            raise
 
 
 def use_pool(size: int) -> None:

@@ -58,8 +58,12 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
         ) from None
 
 
+def path(name: str, default: Path) -> Path:
+    return Path(_text(name) or default).expanduser().absolute()
+
+
 def data_folder(default: Path) -> Path:
-    folder = Path(_text("SEWERBILL_DATA") or default).expanduser().absolute()
+    folder = path("SEWERBILL_DATA", default)
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -81,15 +85,15 @@ def secret_key(folder: Path) -> str:
     return key
 
 
-def _stored_key(path: Path) -> str:
-    if not path.exists():
+def _stored_key(file: Path) -> str:
+    if not file.exists():
         # Linking fails where the file exists, so processes that start together share one key.
-        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
+        with tempfile.NamedTemporaryFile("w", dir=file.parent) as draft:
             draft.write(secrets.token_urlsafe(50))
             draft.flush()
             with suppress(FileExistsError):
-                os.link(draft.name, path)
-    return path.read_text().strip()
+                os.link(draft.name, file)
+    return file.read_text().strip()
 
 
 def database(folder: Path) -> dict[str, Any]:

@@ -1,11 +1,25 @@
 from functools import cache
 
+from django.conf import settings
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.http import HttpRequest, HttpResponse
 
-from rates.installation import takes_writes
+from rates.installation import has_room, takes_writes
+from sewerbill.proxy import View
+
+
+def by_any_name(get_response: View) -> View:
+    """A host checks health at the container's own address, which ALLOWED_HOSTS cannot foresee."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path in ("/healthz", "/readyz"):
+            allowed = settings.ALLOWED_HOSTS[0]
+            request.META["HTTP_HOST"] = "localhost" if allowed == "*" else allowed.lstrip(".")
+        return get_response(request)
+
+    return middleware
 
 
 def healthz(request: HttpRequest) -> HttpResponse:
@@ -15,6 +29,8 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 def readyz(request: HttpRequest) -> HttpResponse:
     """The database answers, is migrated and takes writes. If it is away, middleware replies."""
+    if not has_room():
+        return _plain("The disk is full.", status=503)
     if _migrations() - set(MigrationRecorder(connection).applied_migrations()):
         return _plain("The database is not migrated.", status=503)
     if not takes_writes():

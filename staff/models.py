@@ -4,6 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from rates.models import Utility
+from staff.storage import empty_the_log
 
 HOURS_KEPT = {1: "An hour", 24: "A day", 168: "A week"}
 # A worker touches its run every few seconds.
@@ -56,6 +57,7 @@ class AccountRun(models.Model):
         changes = {"state": state, "message": message, "touched": timezone.now(), "report": {}}
         ended = unfinished.update(**changes | more)
         RunFile.objects.filter(run=pk, name="upload").delete()
+        empty_the_log()
         return bool(ended)
 
     @classmethod
@@ -72,6 +74,7 @@ class AccountRun(models.Model):
             is_over |= models.Q(hours_kept=hours, touched__lt=now - timedelta(hours=hours))
         if (expired := cls.objects.filter(is_over)).exists():
             expired.delete()
+            empty_the_log()
 
 
 class RunFile(models.Model):

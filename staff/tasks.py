@@ -2,6 +2,8 @@
 
 import csv
 import gzip
+import logging
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -27,6 +29,7 @@ from staff.billing.run import Comparison, Run
 from staff.billing.sources import AccountFile, find_header, numbered_headings, source_of
 from staff.models import AccountRun, ExportMapping, RunFile
 
+logger = logging.getLogger(__name__)
 _BEAT_SECONDS = 2
 
 
@@ -69,9 +72,11 @@ def bill_accounts(pk: int) -> None:
         AccountRun.end(pk, "failed", str(error))
     except _Cancelled:
         pass
-    except Exception:
+    except Exception as error:
+        # Not the error's own words, which may quote the file.
+        stack = "".join(traceback.format_tb(error.__traceback__))
+        logger.error("An account run failed with %s:\n%s", type(error).__name__, stack)
         AccountRun.end(pk, "failed", "Something went wrong. The fault is ours, not your file's.")
-        raise
     finally:
         pulse.stopped.set()
 

@@ -3,14 +3,13 @@
 import zlib
 from base64 import b64decode, b64encode
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
 
 from django.conf import settings
 from django.db import DatabaseError, transaction
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from calculator.history.apart import read_apart
@@ -103,7 +102,7 @@ def _may_upload(request: HttpRequest) -> bool:
     ).hexdigest()
     # Where nothing can be written, residents are served uncounted.
     with suppress(DatabaseError), transaction.atomic():
-        RecentUpload.objects.filter(at__lt=timezone.now() - timedelta(minutes=1)).delete()
+        RecentUpload.forget_old()
         if RecentUpload.objects.filter(sender=sender).count() >= settings.UPLOADS_PER_MINUTE:
             return False
         RecentUpload.objects.create(sender=sender)

@@ -60,7 +60,9 @@ def _yearly(page: UtilityPage, key: str, day: date, title: str, description: str
     event.add("dtstamp", timezone.now())
     event.add("dtstart", day)
     event.add("dtend", day + timedelta(days=1))
-    event.add("rrule", {"freq": "yearly"})
+    # A plain yearly rule from February 29 would recur in leap years alone.
+    last_of_february = {"bymonth": 2, "bymonthday": -1} if (day.month, day.day) == (2, 29) else {}
+    event.add("rrule", {"freq": "yearly", **last_of_february})
     event.add("summary", title)
     event.add("description", f"{page.name()}. {description}")
     event.add("url", page.request.build_absolute_uri(page.calculator_url()))

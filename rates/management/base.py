@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, InterfaceError, OperationalError
 
-from rates.installation import set_up_database
+from rates.installation import DISK_IS_FULL, is_full_disk, set_up_database
 from rates.ratefile.schema import Utility
 from rates.ratefile.text import RateFileError
 from rates.storage import load_utility
@@ -24,24 +24,24 @@ class PlainCommand(BaseCommand):
             return super().execute(*args, **options)
         except RateFileError as error:
             raise CommandError(error) from None
-        except (OperationalError, InterfaceError) as error:
-            raise CommandError(
-                "The database does not answer. Check DATABASE_URL, and that it is running.\n"
-                f"{error}"
-            ) from None
-        except DatabaseError as error:
-            raise CommandError(
-                f"The database failed: {error}. If it is damaged, use `restore`."
-            ) from None
         except BrokenPipeError:
             sys.stdout = None  # the reader left, as `head` does; nothing remains to flush
             raise SystemExit(1) from None
-        except OSError as error:
-            cause = f"{error.filename}: {error.strerror}." if error.filename else error
-            raise CommandError(cause) from None
+        except (OSError, DatabaseError, InterfaceError) as error:
+            raise CommandError(_cause(error)) from None
 
     def stored_utility(self, slug: str) -> Utility:
         set_up_database()
         if loaded := load_utility(slug):
             return loaded[1]
         raise CommandError(f'There is no utility "{slug}". Its slug is the name in its address.')
+
+
+def _cause(error: Exception) -> str:
+    if is_full_disk(error):
+        return DISK_IS_FULL
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    if isinstance(error, OperationalError | InterfaceError):
+        return f"The database does not answer. Check DATABASE_URL, and that it is running.\n{error}"
+    return f"The database failed: {error}. If it is damaged, use `restore`."

@@ -78,7 +78,8 @@ def _batches_of_lines(file: IO[bytes], encoding: str) -> Iterator[list[str]]:
                 raise TableError(
                     _("This file is not a table. Save it as CSV or Excel and try again.")
                 )
-            yield io.StringIO(batch + last).readlines()
+            # Old billing systems pad with NULs, which nobody sees and PostgreSQL cannot store.
+            yield io.StringIO((batch + last).replace("\0", "")).readlines()
 
 
 def _most(lines: list[str], holds: Callable[[str], object]) -> bool:

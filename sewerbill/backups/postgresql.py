@@ -10,7 +10,15 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from psycopg.conninfo import make_conninfo
 
-from sewerbill.backups.tables import PASSING, BackupError, Migrations, check_complete, own_tables
+from rates.installation import DISK_IS_FULL, is_full_disk
+from sewerbill.backups.tables import (
+    PASSING,
+    BackupError,
+    Migrations,
+    NotCopied,
+    check_complete,
+    own_tables,
+)
 
 SIGNATURE = b"PGDMP"
 _NAME = r'(?:"(?:[^"]|"")+"|[^\s."]+)'
@@ -42,7 +50,10 @@ def _run(tool: str, *arguments: str, connects: bool = False) -> str:
         [tool, *target, *arguments], env=os.environ | password, capture_output=True
     )
     if done.returncode:
-        raise BackupError(f"{tool} failed: {done.stderr.decode(errors='replace').strip()}")
+        said = done.stderr.decode(errors="replace").strip()
+        if is_full_disk(said):
+            raise NotCopied(DISK_IS_FULL)
+        raise BackupError(f"{tool} failed: {said}")
     return done.stdout.decode(errors="surrogateescape")
 
 
@@ -136,8 +147,10 @@ def restore(source: Path, keep: Path | None) -> str:
             keep.touch(mode=0o600)
             copy_to(keep)
             said = f"The database as it was is kept in {keep}."
-        except BackupError:
+        except BackupError as error:
             keep.unlink()
+            if isinstance(error, NotCopied):
+                raise
             aside = _quote(keep.name)
             moves = "".join(f"ALTER TABLE {table} SET SCHEMA {aside};" for table in tables)
             clearing = f"CREATE SCHEMA {aside}; {moves}"

@@ -6,10 +6,27 @@ from pathlib import Path
 
 from django.db import connection
 
-from sewerbill.backups.tables import PASSING, BackupError, Migrations, check_complete, own_tables
+from rates.installation import DISK_IS_FULL
+from sewerbill.backups.tables import (
+    PASSING,
+    BackupError,
+    Migrations,
+    NotCopied,
+    check_complete,
+    own_tables,
+)
 
 SIGNATURE = b"SQLite format 3\x00"
 _LOGS = ("-wal", "-shm")
+_CANNOT_WRITE = "The disk is full, or cannot be written. Nothing was changed."
+# SQLite raises the same class of error for these as for damage.
+_NOT_DAMAGE = {
+    sqlite3.SQLITE_FULL: DISK_IS_FULL,
+    sqlite3.SQLITE_IOERR: _CANNOT_WRITE,
+    sqlite3.SQLITE_CANTOPEN: _CANNOT_WRITE,
+    sqlite3.SQLITE_READONLY: _CANNOT_WRITE,
+    sqlite3.SQLITE_BUSY: "Another program holds the database. Nothing was changed. Try again.",
+}
 
 
 def _live() -> Path:
@@ -52,7 +69,14 @@ def copy_to(target: Path) -> None:
                 copy.execute(f"DELETE FROM {table}")
             copy.execute("VACUUM")  # or the deleted rows would still be in the file
     except sqlite3.DatabaseError as error:
-        raise BackupError(f"No backup was made: the database is damaged ({error}).") from None
+        raise _failure(error, "No backup was made: the database is damaged") from None
+
+
+def _failure(error: sqlite3.DatabaseError, otherwise: str) -> BackupError:
+    primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if primary_code in _NOT_DAMAGE:
+        return NotCopied(_NOT_DAMAGE[primary_code])
+    return BackupError(f"{otherwise} ({error}).")
 
 
 def _check_pages(database: sqlite3.Connection) -> None:
@@ -80,15 +104,21 @@ def restore(source: Path, keep: Path | None) -> str:
             if keep:
                 keep.touch(mode=0o600)
                 copy_to(keep)
-        except BackupError:
+        except BackupError as error:
             assert keep is not None
+            keep.unlink()
+            if isinstance(error, NotCopied):
+                raise
             return _set_aside(staged, keep)
-        with (
-            closing(sqlite3.connect(staged, isolation_level=None)) as backup,
-            closing(sqlite3.connect(_live(), timeout=20)) as live,
-        ):
-            _carry_over_neighbours(backup)
-            backup.backup(live)
+        try:
+            with (
+                closing(sqlite3.connect(staged, isolation_level=None)) as backup,
+                closing(sqlite3.connect(_live(), timeout=20)) as live,
+            ):
+                _carry_over_neighbours(backup)
+                backup.backup(live)
+        except sqlite3.DatabaseError as error:
+            raise _failure(error, "Nothing was restored") from None
     return f"The database as it was is kept in {keep}." if keep else ""
 
 
@@ -110,9 +140,9 @@ def _carry_over_neighbours(staged: sqlite3.Connection) -> None:
 
 
 def _set_aside(staged: Path, keep: Path) -> str:
-    keep.unlink()
     aside = keep.with_name(f"{keep.name}-damaged")
-    shutil.copy(_live(), aside)
+    # By way of the scratch folder, so that a copy which is cut short is not left behind.
+    Path(shutil.copy(_live(), staged.with_name("damaged"))).replace(aside)
     for log in _LOGS:
         with suppress(FileNotFoundError):
             shutil.move(f"{_live()}{log}", f"{aside}{log}")

@@ -8,7 +8,7 @@ from django.db.migrations import CreateModel
 from django.db.migrations.loader import MigrationLoader
 
 Migrations = set[tuple[str, str]]
-# Uploads, their results and what runs them last an hour at most, and are in no backup.
+# Uploads, their results and what runs them are kept a week at most, and are in no backup.
 PASSING = (
     "staff_runfile",
     "staff_accountrun",
@@ -20,6 +20,10 @@ PASSING = (
 
 class BackupError(Exception):
     pass
+
+
+class NotCopied(BackupError):
+    """The fault is not in the database, so it must not be set aside as damaged."""
 
 
 @cache

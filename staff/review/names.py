@@ -49,7 +49,8 @@ def _nearer(name: str, own: str, others: set[str]) -> str:
         # Only the words that tell the two apart count.
         theirs = len(_words(name) & (_words(other) - _words(own)))
         ours = len(_words(name) & (_words(own) - _words(other)))
-        is_spelled_like = _likeness(name, other) > max(_likeness(name, own), _ALIKE)
+        to_beat = max(_likeness(name, own), _ALIKE)
+        is_spelled_like = _likeness(name, other) > to_beat
         if theirs > ours or (theirs == ours and is_spelled_like):
             return other
     return ""

@@ -4,7 +4,6 @@ import gzip
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -22,6 +21,7 @@ from staff.billing.summary import CAUSES, FAILURES
 from staff.forms.accounts import AccountsForm, MappingForm
 from staff.models import HOURS_KEPT, AccountRun, ExportMapping, RunFile
 from staff.roles import own_utility
+from staff.storage import empty_the_log, moving_a_large_file
 from staff.tasks import bill_accounts
 from staff.views.pages import admin_page, posted
 
@@ -34,7 +34,7 @@ def accounts(request: HttpRequest, pk: int) -> HttpResponse:
         day = typed["date"] or today_at(row)
         if utility_of(row).schedule_on(day):
             content = gzip.compress(typed["file"].read(), 1)
-            with transaction.atomic():
+            with moving_a_large_file():
                 sent = AccountRun.objects.create(
                     utility=row,
                     day=day,
@@ -68,6 +68,7 @@ def run(request: HttpRequest, pk: int, results: int) -> HttpResponse:
         AccountRun.end(row.pk, "cancelled", "This run was cancelled, and its file is deleted.")
     elif "delete" in request.POST and not row.is_under_way:
         row.delete()
+        empty_the_log()
         messages.success(request, "The results are deleted.")
         return redirect("admin:rates_utility_accounts", pk)
     elif (hours := request.POST.get("hours_kept", "")) in map(str, HOURS_KEPT):

@@ -118,6 +118,13 @@ def test_the_reminder_is_a_calendar_of_the_utilitys_dates(client):
     assert [f"{event['dtstart'].dt:%m-%d}" for event in events] == ["11-15", "02-15", "04-01"]
 
 
+def test_a_reminder_for_february_29_recurs_every_year(client, on_day):
+    on_day("2027-12-01")
+    events = Calendar.from_ical(client.get("/fountain/reminder.ics").content).walk("VEVENT")
+    (leap,) = (event for event in events if f"{event['dtstart'].dt:%m-%d}" == "02-29")
+    assert leap["rrule"].to_ical() == b"FREQ=YEARLY;BYMONTHDAY=-1;BYMONTH=2"
+
+
 def test_only_listed_sites_may_frame_the_embedded_page(client):
     load(bundled_file("kirby") | {"embed_origins": ["https://www.example.gov"]})
     embedded = client.get("/kirby/?embed=1")

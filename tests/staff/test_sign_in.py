@@ -1,8 +1,11 @@
+from datetime import timedelta
 from io import StringIO
 from ipaddress import ip_network
 
 import pytest
+from axes.models import AccessAttempt
 from django.core.management import call_command
+from django.db.models import F
 from django.test import Client
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -61,3 +64,16 @@ def test_a_second_factor_is_enrolled_then_required_and_can_be_reset(client, sett
     assert "Kirby" in text_of(later.get("/admin/"))
     call_command("reset_second_factor", "editor", stdout=StringIO())
     assert sign_in(Client()) == 302
+
+
+@pytest.mark.parametrize(("minutes", "status"), [(59, 429), (61, 302)])
+def test_the_lock_out_lasts_an_hour_however_often_it_is_tried(client, minutes, status):
+    def wait(minutes):
+        AccessAttempt.objects.update(attempt_time=F("attempt_time") - timedelta(minutes=minutes))
+
+    for _ in range(5):
+        sign_in(client, "wrong")
+    wait(30)
+    assert sign_in(client) == 429
+    wait(minutes - 30)
+    assert sign_in(client) == status

@@ -2,6 +2,8 @@ import os
 import socket
 import subprocess
 import time
+from functools import partial
+from importlib import import_module
 from threading import Thread
 from typing import Any
 
@@ -29,7 +31,12 @@ class Command(PlainCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1")
-        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument(
+            "--port",
+            type=int,
+            default=os.environ.get("PORT") or 8000,
+            help="default: PORT, or 8000",
+        )
         parser.add_argument(
             "--workers",
             type=int,
@@ -65,11 +72,23 @@ class Command(PlainCommand):
             workers_kill_timeout=5,
             websockets=False,
             log_level=LogLevels.error,
-        ).serve()
+        ).serve(target_loader=partial(_start_web_worker, os.getpid()), wrap_loader=False)
 
     def _say(self, line: str) -> None:
         self.stdout.write(line)
         self.stdout.flush()
+
+
+def _start_web_worker(parent: int) -> Any:
+    Thread(target=_end_with, args=(parent,), daemon=True).start()
+    return import_module("sewerbill.asgi").application
+
+
+def _end_with(parent: int) -> None:
+    """A worker that outlived a killed parent would keep the port from the next start."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(0)
 
 
 def _keep_worker_running() -> None:

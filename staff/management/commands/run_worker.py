@@ -9,9 +9,11 @@ from django.core.management import call_command
 from django.db import Error, connection
 from django_tasks_db.models import DBTaskResult
 
+from calculator.models import RecentUpload
 from rates.installation import database_file
 from rates.management.base import PlainCommand
 from staff.models import AccountRun
+from staff.storage import empty_the_log
 
 _TIDY_EVERY = 10
 
@@ -35,6 +37,8 @@ def _keep_house(parent: int, file: int | None) -> None:
         if second % _TIDY_EVERY == 0:
             with suppress(Error):
                 AccountRun.tidy()
+                RecentUpload.forget_old()
                 DBTaskResult.objects.finished().delete()
+                empty_the_log()
             connection.close()
         time.sleep(1)

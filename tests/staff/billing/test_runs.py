@@ -5,7 +5,7 @@ from django.test import Client
 from django.utils import timezone
 
 from rates.models import Utility
-from staff.models import AccountRun, RunFile
+from staff.models import AccountRun, ExportMapping, RunFile
 from tests import exports
 from tests.staff.forms import submit
 from tests.support import text_of
@@ -93,3 +93,18 @@ def test_a_run_whose_worker_died_says_so(publisher, send):
     AccountRun.objects.update(state="running", touched=timezone.now() - timedelta(seconds=31))
     assert "The worker stopped" in text_of(publisher.get(run))
     assert not RunFile.objects.exists()
+
+
+def test_a_crash_is_logged_with_none_of_the_file(publisher, send, monkeypatch, caplog):
+    monkeypatch.setattr("staff.tasks.write_accounts", lambda *_given: {}["12 Elm St".upper()])
+    assert "The fault is ours" in text_of(publisher.get(send([["account_id", "average"], [1, 2]])))
+    assert ("KeyError" in caplog.text, "in _bill" in caplog.text) == (True, True)
+    assert "12 ELM ST" not in caplog.text
+
+
+def test_a_nul_in_a_heading_is_no_crash(publisher, send):
+    headings = [f"{exports.HEADINGS[0]}\0", *exports.HEADINGS[1:]]
+    run = send([headings, *exports.bills("1", "36.66")])
+    submit(publisher, run, {"code_0": "residential"})
+    assert AccountRun.objects.get().state == "done"
+    assert "\0" not in ExportMapping.objects.get().headings[0]

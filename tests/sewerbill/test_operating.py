@@ -1,0 +1,164 @@
+"""A full disk, a killed parent, a restarted database, and what "deleted" means."""
+
+import errno
+import os
+import resource
+import signal
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from types import SimpleNamespace
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+from django.core.management import CommandError, call_command
+
+from tests.support import KIRBY, ROOT
+
+CANCELLED = """
+from pathlib import Path
+from django.conf import settings
+from rates.models import Utility
+from staff.models import AccountRun, RunFile
+def found():
+    return any(b"12 Elm St" in path.read_bytes() for path in settings.DATA_FOLDER.glob("*sqlite3*"))
+run = AccountRun.objects.create(utility=Utility.objects.first(), day="2026-01-01")
+RunFile.objects.create(run=run, name="upload", content=b"12 Elm St" * 5000)
+print(found())
+AccountRun.end(run.pk, "cancelled")
+print(found())
+"""
+SLOW_STATEMENT = """
+from django.db import OperationalError, connection
+from sewerbill import database
+from staff.storage import moving_a_large_file
+database._STATEMENT_SECONDS = 1
+database.use_pool(1)
+with moving_a_large_file():
+    connection.cursor().execute("SELECT pg_sleep(2.5)")
+try:
+    connection.cursor().execute("SELECT pg_sleep(2.5)")
+except OperationalError:
+    print("the usual deadline is back")
+"""
+OTHERS = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+
+
+def test_a_cancelled_upload_is_in_no_file_of_the_data_folder(site, database_url):
+    site.run("export_rates", "kirby")
+    before, after = site.run("shell", "-v0", "-c", CANCELLED).split()
+    assert (before, after) == ("False" if database_url else "True", "False")
+
+
+def with_files_limited_to(size, site, *arguments):
+    return subprocess.run(
+        [sys.executable, ROOT / "manage.py", *arguments],
+        env=site.environment,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
+        capture_output=True,
+        text=True,
+    )
+
+
+def test_a_copy_with_no_room_is_not_taken_for_damage(site, database_url):
+    before, backup = site.run("export_rates", "kirby"), site.folder / "backup"
+    site.run("backup", str(backup))
+    if database_url:
+        full = site.folder / "pg_dump"
+        full.write_text("#!/bin/sh\necho 'could not write: No space left on device' >&2; exit 1")
+        full.chmod(0o755)
+        site.environment["PATH"] = f"{site.folder}:{os.environ['PATH']}"
+    else:
+        # The backup still fits, and a copy of the live database no longer does.
+        growing = "CREATE TABLE parking AS SELECT zeroblob(3000000)"
+        script = f"from django.db import connection; connection.cursor().execute('{growing}')"
+        site.run("shell", "-c", script)
+    for command in (("backup", f"{backup}2"), ("restore", str(backup), "--yes")):
+        failed = with_files_limited_to(2_000_000, site, *command)
+        assert (failed.returncode, "The disk is full" in failed.stderr) == (1, True), failed.stderr
+    assert [*site.folder.glob("before-restore*"), *site.folder.glob("backup2")] == []
+    assert site.run("export_rates", "kirby") == before
+
+
+@pytest.mark.parametrize(("free", "status"), [((1 << 20) - 1, 503), (1 << 20, 200)])
+def test_readyz_needs_a_megabyte_free(client, db, monkeypatch, free, status):
+    monkeypatch.setattr("shutil.disk_usage", lambda _folder: SimpleNamespace(free=free))
+    response = client.get("/readyz")
+    assert (response.status_code, b"disk is full" in response.content) == (status, status == 503)
+
+
+def test_any_command_names_a_full_disk(bundled):
+    def write(_text):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with pytest.raises(CommandError, match="The disk is full"):
+        call_command("export_rates", "kirby", stdout=SimpleNamespace(write=write))
+
+
+def test_the_workers_end_with_a_parent_that_is_killed(site):
+    server = site.start().ready()
+    server.process.send_signal(signal.SIGKILL)
+    for _ in range(300):
+        with closing(socket.socket()) as probe:
+            if is_free := probe.connect_ex(("127.0.0.1", urlsplit(server.url).port)) != 0:
+                break
+        time.sleep(0.1)
+    assert is_free
+
+
+def test_healthz_does_not_queue_behind_pages_that_wait(site):
+    script = """
+import asyncio, threading
+from sewerbill import asgi
+gate, sent = threading.Event(), []
+for _ in range(asgi._PAGE_THREADS):
+    asgi._PAGES.threads.submit(gate.wait)
+async def send(message): sent.append(message)
+scope = {"method": "GET", "path": "/healthz", "query_string": b"", "scheme": "http", "headers": []}
+scope |= {"server": ("localhost", 80), "client": ("127.0.0.1", 1)}
+try:
+    asyncio.run(asyncio.wait_for(asgi.application(scope, None, send), 60))
+finally:
+    gate.set()
+print(sent[0]["status"])
+"""
+    assert site.run("shell", "-v0", "-c", script) == "200\n"
+
+
+def test_the_first_page_after_postgresql_restarts_works(site, database_url):
+    if not database_url:
+        pytest.skip("SQLite has no server to restart.")
+    server = site.start().ready()
+    with psycopg.connect(database_url) as database, ThreadPoolExecutor(3) as threads:
+        # Three pages wait at once, so that the pool holds three connections.
+        database.execute("LOCK rates_utility")
+        pages = [threads.submit(server.get, f"/kirby/?{KIRBY}") for _ in range(3)]
+        time.sleep(1.5)
+        database.commit()
+        assert [page.result()[0] for page in pages] == [200] * 3
+        database.execute(f"SELECT pg_terminate_backend(pid, 5000) {OTHERS}")
+    assert server.get(f"/kirby/?{KIRBY}")[0] == 200
+
+
+def test_only_a_large_file_may_outlast_a_statements_deadline(site, database_url):
+    if not database_url:
+        pytest.skip("SQLite has no deadline for a statement.")
+    assert site.run("shell", "-v0", "-c", SLOW_STATEMENT) == "the usual deadline is back\n"
+
+
+@pytest.mark.parametrize("allowed", ["sewer.example.gov", ".example.gov"])
+def test_only_the_health_checks_answer_to_any_name(client, db, settings, allowed):
+    settings.ALLOWED_HOSTS = [allowed]
+    paths = ("/healthz", "/readyz", "/robots.txt")
+    statuses = [client.get(path, HTTP_HOST="10.1.2.3:8000").status_code for path in paths]
+    assert statuses == [200, 200, 400]
+
+
+def test_serve_takes_its_port_from_the_environment(site):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = str(taken.getsockname()[1])
+        assert f"port {port}" in site.attempt("serve", PORT=port).stderr
