@@ -8,7 +8,17 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods
 
 from calculator.page import UtilityPage
-from calculator.views import branding, calculate, history, home, letters, rates, reminder
+from calculator.views import (
+    branding,
+    calculate,
+    history,
+    home,
+    letters,
+    notice,
+    rates,
+    reminder,
+    statements,
+)
 from calculator.views.check import CheckMyBill
 from calculator.views.leak import HadALeak
 from calculator.views.moving import MovedIn
@@ -28,6 +38,9 @@ UTILITY_VIEWS: dict[str, Callable[[UtilityPage], HttpResponse]] = {
     "history/": history.history,
     "review/": letters.review_request,
     "leak/request/": letters.leak_request,
+    "notice/": notice.notice,
+    "privacy/": statements.privacy,
+    "accessibility/": statements.accessibility,
     "reminder.ics": reminder.reminder,
 }
 

@@ -30,6 +30,9 @@ PAGES = [
     f"/kirby/review/?{KIRBY}&billed=50",
     "/cedar-hill/rates/?",
     "/garland/rates/?",
+    "/garland/notice/?",
+    "/kirby/privacy/?",
+    "/kirby/accessibility/?",
     "/cedar-hill/history/?",
 ]
 

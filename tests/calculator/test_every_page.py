@@ -7,7 +7,18 @@ import pytest
 from tests.dice import Dice
 from tests.support import load
 
-ROUTES = ("", "check/", "winter/", "leak/", "new/", "plan/", "rates/", "review/", "leak/request/")
+ROUTES = (
+    "",
+    "check/",
+    "winter/",
+    "leak/",
+    "new/",
+    "plan/",
+    "rates/",
+    "review/",
+    "leak/request/",
+    "notice/",
+)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,0 +1,102 @@
+"""The winter's notice, for a utility to print. Its example is worked from the prices beside it."""
+
+from itertools import cycle
+
+import segno
+from django.http import HttpResponse
+from markupsafe import Markup
+
+from calculator.answer import answer_to
+from calculator.notes import stale_rates
+from calculator.page import UtilityPage
+from calculator.query import query_value
+from calculator.questions.savings import round_measure
+from calculator.questions.timing import timing
+from calculator.wording.averaging import bills_that_count
+from calculator.wording.rules import worded_class
+from calculator.wording.summary import schedule_dates
+from calculator.wording.year import approximate_dates
+from rates.calendar import Winter, winter_on
+from rates.engine import Average
+from rates.engine.exact import Fraction
+from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.likely import typical_account, typical_bills
+from rates.inputs.names import Value
+from rates.inputs.reader import Reader
+from rates.inputs.selection import Selection, read_selection
+from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
+from rates.translation import localized
+
+
+def notice(page: UtilityPage) -> HttpResponse:
+    utility, today = page.utility, page.today
+    page.parameters = {"customer": query_value(page.request, "customer")}
+    selection = _when_the_charge_starts(page)
+    day, schedule, customer = selection.date, selection.schedule, selection.customer
+    winter = winter_on(utility, customer, day)
+    account = {"customer": customer.slug, "date": day.isoformat(), "account": "established"}
+    reader = Reader(utility, _example(utility, selection, winter) | account)
+    example, _errors = answer_to(reader, read_selection(reader, today), today)
+    spanish = "?lang=es" if page.language == "es" else ""
+    address = page.request.build_absolute_uri(f"/{utility.slug}/{spanish}")
+    context = {
+        "schedule": schedule,
+        "rules": worded_class(utility, schedule, customer),
+        "when": _when(winter, customer.average) if winter and customer.average else None,
+        "dates": schedule_dates(utility, schedule),
+        "stale": stale_rates(utility, schedule, today),
+        "example": example,
+        "address": address,
+        "code": _qr_code(address),
+        "others": [
+            (localized(other, "name"), page.link("", {"customer": other.slug}))
+            for other in schedule.classes
+            if other is not customer
+        ],
+    }
+    return page.render("notice", context)
+
+
+def _when_the_charge_starts(page: UtilityPage) -> Selection:
+    """The rates that the coming winter's average will first be billed at."""
+    now = read_selection(Reader(page.utility, page.parameters), page.today)
+    coming = timing(page.utility, now.customer, page.today)
+    if coming is None:
+        return now
+    day = coming.winter.first_bill(page.today).isoformat()
+    reader = Reader(page.utility, {"customer": now.customer.slug, "date": day})
+    return read_selection(reader, page.today)
+
+
+def _when(winter: Winter, rule: Average) -> tuple[str, str]:
+    parts = {
+        "opens": long_date(winter.opens),
+        "closes": long_date(winter.closes),
+        "starts": month_and_year(winter.first_day),
+    }
+    headline = _(
+        "The water you use from %(opens)s to %(closes)s counts toward your sewer charge from "
+        "%(starts)s."
+    )
+    remark = approximate_dates() if winter.period_is_approximate else ""
+    return headline % parts, f"{bills_that_count(rule, winter)} {remark}".strip()
+
+
+def _example(utility: Utility, selection: Selection, winter: Winter | None) -> dict[str, Value]:
+    """A typical home, whose bills differ a little so that the averaging shows."""
+    home = typical_account(utility, selection.customer)
+    if winter is None:
+        return home
+    del home["average"]
+    bills, measure = typical_bills(utility, winter), round_measure(utility)
+    for slot, change in zip(winter.bills, cycle((0, measure, -measure))):
+        use = bills[f"use_{slot.key}"]
+        if isinstance(use, Fraction) and use > measure:
+            bills[f"use_{slot.key}"] = use + change
+    return home | bills
+
+
+def _qr_code(address: str) -> Markup:
+    code = segno.make(address, micro=False)
+    return Markup(code.svg_inline(light="#fff", omitsize=True))
