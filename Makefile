@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-quick test-postgresql test-package lint bench mutation messages pictures
+.PHONY: run test test-quick test-postgresql test-package test-container lint bench mutation messages pictures
 
 run: $(VENV)/.running
 	$(BIN)/python manage.py serve $(ARGS)
@@ -20,6 +20,10 @@ test-postgresql: $(VENV)/.developing
 
 test-package: $(VENV)/.developing
 	PYTHON=$(PYTHON) tools/scripts/try-package
+
+test-container:
+	tools/scripts/find-or-install buildah curl
+	BASE=$(BASE) tools/scripts/try-container
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check

@@ -1,0 +1,29 @@
+# Any Debian 12 image will do as the base. Its PostgreSQL client, which backups use, is version 15.
+ARG BASE=docker.io/library/debian:bookworm-slim
+
+FROM ${BASE} AS system
+RUN apt-get update \
+ && apt-get install --yes --no-install-recommends ca-certificates postgresql-client python3 tzdata \
+ && rm -rf /var/lib/apt/lists/*
+ENV PATH=/opt/sewerbill/bin:$PATH \
+    SEWERBILL_DATA=/data \
+    SEWERBILL_STATIC=/opt/sewerbill/static
+
+FROM system AS build
+RUN apt-get update && apt-get install --yes --no-install-recommends python3-venv
+COPY . /source
+RUN python3 -m venv /opt/sewerbill \
+ && pip install --quiet --no-cache-dir /source \
+ && sewerbill prepare_static
+
+FROM system
+COPY --from=build /opt/sewerbill /opt/sewerbill
+RUN useradd --uid 10001 --no-create-home --home-dir /data sewerbill \
+ && install --directory --owner=sewerbill --mode=700 /data
+USER 10001
+WORKDIR /data
+VOLUME /data
+ENV PORT=8000
+EXPOSE 8000
+HEALTHCHECK --start-period=60s CMD ["python", "-m", "sewerbill.probe"]
+CMD ["sewerbill", "serve", "--host", "0.0.0.0"]
