@@ -175,9 +175,13 @@ class Question:
         """Why there is no answer, where no field on this page can mend that."""
         if not self.applies:
             return _("This kind of account is billed on its own use, so no winter counts.")
-        if self.refuses_blanks() and self.reader.errors:
+        if self.gives_no_average():
             return _("These figures give no average that counts, so there is nothing to price.")
         return ""
+
+    def gives_no_average(self) -> bool:
+        """Asked only where the page has no answer, and no field to point at."""
+        return self.refuses_blanks() and bool(self.reader.errors)
 
     def _relabelled(self, form: Form) -> str:
         """`typed_for` is the winter that the form showed when the figures were typed."""

@@ -107,6 +107,9 @@ class ThisWinter(Question):
             ),
         }
 
+    def gives_no_average(self) -> bool:
+        return super().gives_no_average() or self.answer is not None
+
     def _if_new(self, winter: Winter) -> str:
         as_of_today = Reader(self.page.utility, self.typed | {"charge": ""})
         own = read_selection(as_of_today, self.page.today)
