@@ -92,8 +92,11 @@ def unchecked_moves(
     checked, olds, news = checked_prices(utility, new), prices_of(old), prices_of(new)
     moves = {place: (olds[was], news[place]) for place, was in price_pairs(old, new).items()}
     checked_moves = [move for place, move in moves.items() if place in checked and move[0] > 0]
+    # Trash, say, often has an ordinance of its own, and stays while sewer rises.
+    rising = {_service(new, place) for place, (before, after) in moves.items() if before != after}
     for place, (before, after) in moves.items() if checked else ():
-        is_meant_to_stay = only_moved or not checked_moves or not goes_up(new, place)
+        is_left_alone = _service(new, place) not in rising or not goes_up(new, place)
+        is_meant_to_stay = only_moved or not checked_moves or is_left_alone
         if place in checked or (before == after and is_meant_to_stay):
             continue
         if not any(_moves_alike(before, after, *model) for model in checked_moves):
@@ -104,6 +107,10 @@ def unchecked_moves(
                 dollars(before),
                 f"{dollars(after)} ({_change(before, after)})",
             )
+
+
+def _service(schedule: Schedule, place: Place) -> str:
+    return schedule.other_charges[int(place[1])].service if place[0] == "other_charges" else "sewer"
 
 
 def _moves_alike(old: Fraction, new: Fraction, model_old: Fraction, model_new: Fraction) -> bool:
