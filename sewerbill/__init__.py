@@ -1,3 +1,3 @@
 """The site: settings, root URLs, serving and health checks."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
