@@ -226,7 +226,7 @@ class _OneAccount:
             # Out of season the bill goes by its own use, and can do without the winter.
             if self.customer.in_season(self.day):
                 raise
-        if "account" not in self.parameters and self.first < winter.previous().closes:
+        if "account" not in self.parameters and self.first < winter.previous().first_day:
             self.parameters |= other_winters(sources, winter, rule, self.utility.billing)
         volumes = [found.volume for found in picked.found.values()]
         homes = self.run.homes[self.customer.slug]
