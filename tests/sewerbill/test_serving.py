@@ -61,7 +61,7 @@ def test_a_schedule_published_through_one_server_shows_on_the_others_next_reques
     password = re.search(r"Password: (\w+)", one.log.read_text())[1]
     home = send("/admin/login/", username="admin", password=password)
     assert other.kirby_total() == "36.66"
-    send(re.search(r'href="([^"]+/review/)"', home)[1], publish="1")
+    send(re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', home)[1], publish="1")
     assert other.kirby_total() == "37.66"
 
 
