@@ -46,6 +46,7 @@ class Export:
         self, table: Table, header: Row, utility: Utility, day: date, mapping: FileMapping
     ) -> None:
         self.utility, self.day, self.header = utility, day, header
+        self._month = month_of(day)
         self.schedule = utility.schedule_on(day) or utility.published[0]
         self.layout = layout = ExportColumns(table, header, utility, day, mapping)
         self.codes = ClassCodes(self.schedule, mapping)
@@ -79,14 +80,15 @@ class Export:
         periods = _PERIODS_UNTIL_CLOSED * MONTHS_PER_BILL[self.utility.billing]
         closed_before = months_on(min(last, self.day), -periods)
         used = self.layout.used
-        # A packed row is its number, its month, its used cells, and a blank for every other cell.
+        # A packed row is its number, its months from the run's, its used cells, and a blank for
+        # every other cell. The numbers are in hex, since millions of rows are held at once.
         spread = itemgetter(
             *(used.index(p) + 2 if p in used else -1 for p in range(len(self.header[1])))
         )
         for key, kept in gathered.items():
             identifier, lines, kept.packed = key.partition(_CELL)[0], kept.packed.split(_ROW), ""
             rows = [
-                (int(values[0]), int(values[1]), list(spread(values)))
+                (int(values[0], 16), self._month + int(values[1], 16), list(spread(values)))
                 for values in [line.split(_CELL) for line in lines[:-1]]
             ]
             yield self.reader.account(identifier, kept, rows, closed_before)
@@ -116,7 +118,7 @@ class Export:
 
     def _row_date(self, day: date) -> RowDate:
         month, reader = month_of(day), self.reader
-        ahead = month - month_of(self.day)
+        ahead = month - self._month
         is_kept = month in reader.months_billed_from or month in reader.months_compared
         return RowDate(day, month, is_kept, day.toordinal() if ahead <= 0 else -ahead)
 
@@ -177,4 +179,4 @@ class Export:
             if _ROW in text or text.count(_CELL) >= self._used_count:
                 kept.failure = Failure("", f"Row {number} has a control character in it.")
             else:
-                kept.packed += f"{number}{_CELL}{month}{_CELL}{text}{_CELL}{_ROW}"
+                kept.packed += f"{number:x}{_CELL}{month - self._month:x}{_CELL}{text}{_CELL}{_ROW}"

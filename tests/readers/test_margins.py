@@ -122,14 +122,17 @@ def test_two_columns_that_agree_in_one_row_only_are_not_the_same_water(send):
 
 
 def test_one_decimal_comma_is_believed_where_another_column_has_them(send):
-    text = "Date;Usage (kgal);Charges\n2022-12-15;3;61,75\n2023-01-17;4,5;73,25\n2023-02-15;4;67,55"
-    assert figures(send("kirby", text.replace(";", "\t"))) == WINTER_INPUTS | {"use_jan": "4500"}
+    rows = [
+        [day, use, "61,75"] for (day, *_), use in zip(BILL_ROWS[2:], ("3", "4,5", "4"), strict=True)
+    ]
+    found = send("kirby", delimited([["Date", "Usage (kgal)", "Charges"], *rows]))
+    assert figures(found) == WINTER_INPUTS | {"use_jan": "4500"}
 
 
 def test_readings_take_the_unit_of_the_column_that_names_them(send):
-    headings = ["Date", "Register", "Register unit", "Reading unit"]
+    headings = ["Date", "Register", "Reading unit", "Register unit"]
     readings = (("2022-11-16", 100), ("2022-12-15", 103), ("2023-01-17", 108), ("2023-02-15", 112))
-    rows = [[day, str(reading), "kgal", "gal"] for day, reading in readings]
+    rows = [[day, str(reading), "gal", "kgal"] for day, reading in readings]
     table = delimited([headings, *rows])
     assert figures(send("kirby", table, figures="readings")) == WINTER_INPUTS
 
