@@ -141,9 +141,11 @@ def test_a_day_is_missing_where_only_some_use_comes_from_readings(send):
     days = [date(2022, 11, 1) + timedelta(n) for n in range(130)]
     rows = [[str(day), str(5000 + 100 * n), "100"] for n, day in enumerate(days)]
     rows[40][2] = ""  # December 11 goes by its readings
+    for row in rows[44:62]:
+        row[1] = ""
     del rows[50]
-    found = send("kirby", delimited([["Date", "Reading (gal)", "Usage (gal)"], *rows]), 200)
-    assert figures(found).get("use_dec") != "3000"
+    refusal = send("kirby", delimited([["Date", "Reading (gal)", "Usage (gal)"], *rows]), 422)
+    assert "December 21" in str(refusal)
 
 
 def test_a_year_as_a_title_is_not_the_heading_of_wider_rows():
