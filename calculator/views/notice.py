@@ -90,10 +90,10 @@ def _example(utility: Utility, selection: Selection, winter: Winter | None) -> d
         return home
     del home["average"]
     bills, measure = typical_bills(utility, winter), round_measure(utility)
-    for slot, change in zip(winter.bills, cycle((0, measure, -measure))):
+    for slot, change in zip(winter.bills, cycle((0, 1, -1))):
         use = bills[f"use_{slot.key}"]
         if isinstance(use, Fraction) and use > measure:
-            bills[f"use_{slot.key}"] = use + change
+            bills[f"use_{slot.key}"] = use + change * measure
     return home | bills
 
 

@@ -24,6 +24,7 @@ from readers.columns.layout import Water
 from readers.columns.quantities import BadCell
 from readers.columns.records import Record
 from readers.table import Doubt, TableError
+from readers.uses.measuring import after_unread_use
 
 Spacing = Literal["days", "part bills", "bills"]
 # What a register that names no unit may count in, as a multiple of the use's unit.
@@ -73,8 +74,9 @@ def check_against_readings(records: list[Record], water: Water, spacing: Spacing
     ratio = _agreed_ratio(water, plain, tick, spacing)
     if ratio is None:
         return
+    overlapping = after_unread_use(records) if spacing != "bills" else set()
     for (earlier, later, step), is_skip in zip(steps, skips, strict=True):
-        if is_skip and spacing != "bills":
+        if is_skip and spacing != "bills" and id(later) not in overlapping:
             later.use, later.since = step * ratio, earlier
         elif (
             not is_skip

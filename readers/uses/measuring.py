@@ -89,7 +89,10 @@ def _difference_readings(records: list[Record], water: Water, column: Quantity) 
         readings[0].use = readings[0].reading
     if len({record.meter for record in readings}) == 1:
         readings = _without_slips(records, readings, slips_in(totals, starts), column.is_daily)
+    overlapping = after_unread_use(records) if water.use and column.is_daily else set()
     for earlier, later in pairwise(readings):
+        if id(later) in overlapping:
+            continue
         if later.use is not None or later.fault or later.reading is None or earlier.reading is None:
             continue
         if later.meter != earlier.meter and later.moment == earlier.moment:
@@ -104,6 +107,12 @@ def _difference_readings(records: list[Record], water: Water, column: Quantity) 
             later.fault = _out_of_step(later)
         elif earlier.since and earlier.since.moment == earlier.moment:
             later.fault = earlier.fault
+
+
+def after_unread_use(records: list[Record]) -> set[int]:
+    """The ids of rows that follow use with no reading. Their difference would count it again."""
+    filled = (r for r in records if r.use is not None or r.reading is not None)
+    return {id(later) for earlier, later in pairwise(filled) if earlier.reading is None}
 
 
 def _without_slips(

@@ -3,15 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
-from fractions import Fraction
 from typing import Any
 
 from rates.engine.rules import CHARGED, Rules
 from staff.review.concern import Concern
 from staff.review.pairing import charge_pairs
 
-# With no word to go by, spelling must be at least this alike to count.
-_ALIKE = Fraction(3, 5)
+# With no word to go by, spelling must be at least this alike to count, in thousandths.
+_ALIKE = 600
 
 
 def confusing_names(old: Rules, new: Rules) -> list[Concern]:
@@ -49,8 +48,7 @@ def _nearer(name: str, own: str, others: set[str]) -> str:
         # Only the words that tell the two apart count.
         theirs = len(_words(name) & (_words(other) - _words(own)))
         ours = len(_words(name) & (_words(own) - _words(other)))
-        to_beat = max(_likeness(name, own), _ALIKE)
-        is_spelled_like = _likeness(name, other) > to_beat
+        is_spelled_like = _likeness(name, other) > max(_likeness(name, own), _ALIKE)
         if theirs > ours or (theirs == ours and is_spelled_like):
             return other
     return ""
@@ -62,5 +60,5 @@ def _words(name: str) -> set[str]:
     return {word for word in words if len(word) > 3 or word[0].isdigit() or word in ("in", "out")}
 
 
-def _likeness(one: str, other: str) -> float:
-    return SequenceMatcher(None, one.casefold(), other.casefold()).ratio()
+def _likeness(one: str, other: str) -> int:
+    return round(1000 * SequenceMatcher(None, one.casefold(), other.casefold()).ratio())

@@ -141,11 +141,23 @@ def test_a_day_is_missing_where_only_some_use_comes_from_readings(send):
     days = [date(2022, 11, 1) + timedelta(n) for n in range(130)]
     rows = [[str(day), str(5000 + 100 * n), "100"] for n, day in enumerate(days)]
     rows[40][2] = ""  # December 11 goes by its readings
-    for row in rows[44:62]:
+    for row in rows[49:53]:
         row[1] = ""
     del rows[50]
     refusal = send("kirby", delimited([["Date", "Reading (gal)", "Usage (gal)"], *rows]), 422)
     assert "December 21" in str(refusal)
+
+
+@pytest.mark.parametrize("next_use", ["100", ""])
+def test_a_day_with_use_and_no_reading_is_not_counted_again(send, next_use):
+    days = [date(2022, 11, 1) + timedelta(n) for n in range(130)]
+    rows = [[str(day), str(5000 + 100 * n), "100"] for n, day in enumerate(days)]
+    rows[49][1], rows[50][2] = "", next_use
+    table = delimited([["Date", "Reading (gal)", "Usage (gal)"], *rows])
+    if next_use:
+        assert figures(send("kirby", table))["use_dec"] == "3100"
+    else:
+        assert "December 21" in str(send("kirby", table, 422))
 
 
 def test_a_year_as_a_title_is_not_the_heading_of_wider_rows():

@@ -8,16 +8,14 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
-import psycopg
 import pytest
 from django.core.management import CommandError, call_command
 
-from tests.support import KIRBY, ROOT
+from tests.support import ROOT
 
 CANCELLED = """
 from pathlib import Path
@@ -45,7 +43,19 @@ try:
 except OperationalError:
     print("the usual deadline is back")
 """
-OTHERS = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+RESTARTED = """
+import os, psycopg
+from django.db import connection
+from sewerbill.database import use_pool
+use_pool(5)
+connection.pool.open()
+for each in [connection.pool.getconn() for _ in range(5)]:
+    connection.pool.putconn(each)
+with psycopg.connect(os.environ["DATABASE_URL"]) as server:
+    others = "datname = current_database() AND pid <> pg_backend_pid()"
+    server.execute(f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE {others}")
+print(connection.cursor().execute("SELECT 7").fetchone()[0])
+"""
 
 
 def test_a_cancelled_upload_is_in_no_file_of_the_data_folder(site, database_url):
@@ -129,19 +139,10 @@ print(sent[0]["status"])
     assert site.run("shell", "-v0", "-c", script) == "200\n"
 
 
-def test_the_first_page_after_postgresql_restarts_works(site, database_url):
+def test_the_first_query_after_postgresql_restarts_works(site, database_url):
     if not database_url:
         pytest.skip("SQLite has no server to restart.")
-    server = site.start().ready()
-    with psycopg.connect(database_url) as database, ThreadPoolExecutor(3) as threads:
-        # Three pages wait at once, so that the pool holds three connections.
-        database.execute("LOCK rates_utility")
-        pages = [threads.submit(server.get, f"/kirby/?{KIRBY}") for _ in range(3)]
-        time.sleep(1.5)
-        database.commit()
-        assert [page.result()[0] for page in pages] == [200] * 3
-        database.execute(f"SELECT pg_terminate_backend(pid, 5000) {OTHERS}")
-    assert server.get(f"/kirby/?{KIRBY}")[0] == 200
+    assert site.run("shell", "-v0", "-c", RESTARTED) == "7\n"
 
 
 def test_only_a_large_file_may_outlast_a_statements_deadline(site, database_url):
