@@ -12,7 +12,6 @@ from rates.calendar import Winter
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import Unit
 from rates.inputs.case import Case
-from rates.inputs.dates import long_date
 from rates.inputs.likely import typical_use
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
@@ -27,9 +26,9 @@ class WordedPrice(NamedTuple):
     after: str
 
 
-def day_words(day: date, winter: Winter, *, with_year: bool = False) -> str:
+def day_words(day: date, winter: Winter) -> str:
     """A day on which the winter opens or closes, which is a guess where staff gave none."""
-    words = long_date(day) if with_year else figures.day_and_month(day)
+    words = figures.day_and_month(day)
     return _("about %(day)s") % {"day": words} if winter.period_is_approximate else words
 
 
