@@ -22,7 +22,7 @@ def home(request: HttpRequest) -> HttpResponse:
     search = query_value(request, "q").replace("\x00", "").strip()[:100]
     page = Page(request, parameters={"q": search})
     matches = listed_utilities().only("slug", "name", "name_es", "state", "is_sample")
-    # People leave out spaces and hyphens, as in "cedarhill".
+    # People leave the spaces and hyphens out of a name.
     matches = matches.annotate(run_together=Replace(Replace("name", Value(" ")), Value("-")))
     for word in search.replace(",", " ").split():
         is_named = Q(name__icontains=word) | Q(name_es__icontains=word)
