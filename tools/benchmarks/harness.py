@@ -7,7 +7,8 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -47,13 +48,26 @@ class Server(NamedTuple):
         listing = ["ps", "-o", "rss=", "--ppid", str(self.pid)]
         return max(map(int, subprocess.check_output(listing).split())) / 1024
 
+    def post_file(self, path: str, content: bytes, headers: Mapping[str, str] = {}) -> None:
+        """Upload a file as a form's `file` field, and raise if it is refused."""
+        opening = b'--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n'
+        body = opening + content + b"\r\n--x--\r\n"
+        headers = {"Content-Type": "multipart/form-data; boundary=x", **headers}
+        with closing(HTTPConnection(self.url.removeprefix("http://"))) as link:
+            link.request("POST", path, body, headers)
+            response = link.getresponse()
+            if response.status >= 400:
+                raise RuntimeError(response.read())
+
 
 @contextmanager
-def serving(folder: str | None = None) -> Iterator[Server]:
-    """One worker, on this run's own data folder unless another is given."""
+def serving(folder: str | None = None, workers: int | None = 1) -> Iterator[Server]:
+    """Serve this run's own data folder, or another. `workers=None` takes the site's default."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [*MANAGE, "serve", "--workers", "1", "--port", str(port)]
+    command = [*MANAGE, "serve", "--port", str(port)]
+    if workers:
+        command += ["--workers", str(workers)]
     environment = os.environ | ({"SEWERBILL_DATA": folder} if folder else {})
     with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
         try:
