@@ -13,7 +13,7 @@ from datetime import date, time
 from decimal import Decimal
 from io import BytesIO, StringIO
 from typing import Any
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile
 
 TOO_LARGE, TOO_MANY_ROWS, STRAY_CELL = 3, 4, 5
 # Python and the library take the first. A true workbook needs under ten times its unpacked size.
@@ -38,7 +38,8 @@ def _cell(value: object) -> str | list[str]:
 def _with_errors_as_text(archive: ZipFile) -> BytesIO:
     """calamine reads an error cell as blank, so each becomes the text that it shows."""
     changed = BytesIO()
-    with ZipFile(changed, "w") as copy:
+    # The library keeps two more copies of this, so packing it saves over 50 MB on a long sheet.
+    with ZipFile(changed, "w", ZIP_DEFLATED, compresslevel=1) as copy:
         for name in dict.fromkeys(archive.namelist()):
             part = archive.read(name)
             if name.startswith("xl/worksheets/"):

@@ -1,11 +1,12 @@
 """The sheets of an XLSX, XLS or ODS workbook, read in a process of their own."""
 
+import gzip
 import json
 import re
 import subprocess
 import sys
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from io import BytesIO
 
 from rates.translation import gettext as _
@@ -33,16 +34,20 @@ def workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
         raise too_large()
     if done.returncode:
         raise unreadable()
-    # Rows stay as text until they are read, which takes a tenth of the memory.
-    sheets: list[tuple[str, list[bytes]]] = []
-    for line in BytesIO(done.stdout):
-        if line.startswith(b'"'):
-            sheets.append((json.loads(line), []))
-        else:
-            sheets[-1][1].append(line)
-    return [Table(partial(_rows, lines), sheet=name) for name, lines in sheets]
+
+    # A sheet's name is a line of its own, and each of its rows is a line that starts with "[".
+    _before, *parts = re.split(rb'(?m)^(".*)\n', done.stdout)
+    tables = []
+    for name, lines in zip(parts[::2], parts[1::2], strict=True):
+        # Rows stay packed until they are read, which takes a small part of the memory.
+        packed = gzip.compress(lines, compresslevel=1)
+        tables.append(Table(partial(_unpack_rows, packed), sheet=json.loads(name)))
+    return tables
 
 
-def _rows(lines: list[bytes]) -> Iterator[Row]:
-    for number, cells in map(json.loads, lines):
-        yield number, [Stored(cell[0]) if isinstance(cell, list) else cell for cell in cells]
+def _unpack_rows(packed: bytes) -> Iterator[Row]:
+    # Most numbers repeat, so each is made once.
+    make_number = lru_cache(maxsize=4096)(Stored)
+    for line in gzip.GzipFile(fileobj=BytesIO(packed)):
+        number, cells = json.loads(line)
+        yield number, [make_number(cell[0]) if isinstance(cell, list) else cell for cell in cells]
