@@ -40,7 +40,10 @@ class Stored(str):
 
 
 class Table(NamedTuple):
-    """`rows` starts from the top each time, and leaves out blank rows."""
+    """`rows` starts from the top each time, and leaves out blank rows.
+
+    A table is pickled to share it with other processes, so `rows` cannot be a lambda or a closure.
+    """
 
     rows: Callable[[], Iterator[Row]]
     # Empty for a workbook, and a space for columns lined up with spaces.

@@ -1,4 +1,4 @@
-"""Settings read from the environment. A bad one stops start-up and says how to mend it."""
+"""Settings read from the environment. A bad one stops start-up and says how to fix it."""
 
 import os
 import re
@@ -12,6 +12,7 @@ from typing import Any
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+from filelock import FileLock
 
 _SHORTEST_KEY = 32
 
@@ -36,6 +37,18 @@ def count(name: str, default: int) -> int:
     if text and not re.fullmatch("[0-9]{1,9}", text):
         raise ImproperlyConfigured(f'{name} is "{text}". Set it to a whole number, like {default}.')
     return int(text) if text else default
+
+
+def optional_count(name: str) -> int | None:
+    """Return a setting that is 1 or more, or None if it is not set."""
+    text = _text(name)
+    if not text:
+        return None
+    if not re.fullmatch("[1-9][0-9]{0,2}", text):
+        raise ImproperlyConfigured(
+            f'{name} is "{text}". Set it to a whole number from 1 to 999, or unset it.'
+        )
+    return int(text)
 
 
 def allowed_hosts() -> list[str]:
@@ -87,12 +100,13 @@ def secret_key(folder: Path) -> str:
 
 def _stored_key(file: Path) -> str:
     if not file.exists():
-        # Linking fails where the file exists, so processes that start together share one key.
-        with tempfile.NamedTemporaryFile("w", dir=file.parent) as draft:
-            draft.write(secrets.token_urlsafe(50))
-            draft.flush()
-            with suppress(FileExistsError):
-                os.link(draft.name, file)
+        # The lock makes processes that start together share one key.
+        with FileLock(file.with_suffix(".lock")):
+            if not file.exists():
+                draft = file.with_suffix(".new")
+                draft.touch(mode=0o600)
+                draft.write_text(secrets.token_urlsafe(50))
+                draft.replace(file)
     return file.read_text().strip()
 
 

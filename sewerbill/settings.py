@@ -17,6 +17,7 @@ SECRET_KEY = environment.secret_key(DATA_FOLDER)
 ALLOWED_HOSTS = environment.allowed_hosts()
 DATABASES = {"default": environment.database(DATA_FOLDER)}
 LOAD_BUNDLED_UTILITIES = environment.switch("SEWERBILL_BUNDLED", True)
+WEB_WORKERS = environment.optional_count("SEWERBILL_WORKERS")
 UPLOADS_PER_MINUTE = environment.count("SEWERBILL_UPLOADS_PER_MINUTE", 60)
 REQUIRE_SECOND_FACTOR = environment.switch("SEWERBILL_REQUIRE_SECOND_FACTOR", False)
 TRUSTED_PROXIES = environment.networks("SEWERBILL_PROXIES")

@@ -3,7 +3,6 @@
 import csv
 import gzip
 import logging
-import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -16,6 +15,7 @@ from django.db import DatabaseError, connection, transaction
 from django.utils import timezone
 from django_tasks import task
 
+from calculator.capacity import MOST_SITE_PROCESSES
 from rates import models
 from rates.inputs.dates import long_date
 from rates.storage import load_schedule, utility_of
@@ -23,7 +23,7 @@ from readers.table import Row, Table, TableError
 from staff.billing.csv_rows import jump_rows, leak_rows
 from staff.billing.exports import Export
 from staff.billing.mapping import ClassCodes, FileMapping, NeedsMapping
-from staff.billing.parallel import write_accounts
+from staff.billing.parallel import count_shares, describe_without_data, write_accounts
 from staff.billing.report import report_of
 from staff.billing.run import Comparison, Run
 from staff.billing.sources import AccountFile, find_header, numbered_headings, source_of
@@ -73,9 +73,7 @@ def bill_accounts(pk: int) -> None:
     except _Cancelled:
         pass
     except Exception as error:
-        # Not the error's own words, which may quote the file.
-        stack = "".join(traceback.format_tb(error.__traceback__))
-        logger.error("An account run failed with %s:\n%s", type(error).__name__, stack)
+        logger.error(describe_without_data(error))
         AccountRun.end(pk, "failed", "Something went wrong. The fault is ours, not your file's.")
     finally:
         pulse.stopped.set()
@@ -100,8 +98,9 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
         if row.takes_last_month and isinstance(source, Export):
             run.day = _with_rates(run, source.last_billing_day() or run.day)
             source = source_of(table, header, run.utility, run.day, mapping)
+        shares = count_shares(len(content), MOST_SITE_PROCESSES)
         with _csv_file() as (output, accounts):
-            write_accounts(run, source, output, len(content), pulse.progress)
+            write_accounts(run, source, output, shares, pulse.progress)
     except NeedsMapping as need:
         report = _question(table, header, source, mapping, need.codes, run)
         message = need.worded(" below")

@@ -2,15 +2,20 @@
 
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from io import BytesIO
 from urllib.error import HTTPError
-from urllib.request import ProxyHandler, Request, build_opener
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+from tests.staff.forms import form_values
 from tests.support import KIRBY, ROOT
 
 _OPENER = build_opener(ProxyHandler({}))
@@ -21,23 +26,23 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "It did not happen in time."
+        time.sleep(0.02)
+
+
 class Server:
     def __init__(self, site, **settings):
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.log = site.folder / f"server-{port}.log"
+        command = [sys.executable, ROOT / "manage.py", "serve", "--port", str(port)]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [
-                    sys.executable,
-                    ROOT / "manage.py",
-                    "serve",
-                    "--port",
-                    str(port),
-                    "--workers",
-                    "1",
-                ],
-                env=site.environment | settings,
+                command,
+                env=site.environment | {"SEWERBILL_WORKERS": "1"} | settings,
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
@@ -60,13 +65,65 @@ class Server:
         with response:
             return response.status, response.read(), response.headers
 
+    def post_file(self, path, content):
+        body = encode_multipart(BOUNDARY, {"file": BytesIO(content)})
+        request = Request(self.url + path, body, {"Content-Type": MULTIPART_CONTENT})
+        with _OPENER.open(request, timeout=120) as response:
+            return json.load(response)
+
     def kirby_total(self):
         return json.loads(self.get(f"/api/v1/utilities/kirby/estimate/?{KIRBY}")[1])["total"]
+
+    def commands_running(self):
+        """The command line of each live process that the server started, and its own."""
+        listing = subprocess.check_output(
+            ["ps", "-A", "-ww", "-o", "pgid=,state=,args="], text=True
+        )
+        processes = [line.split(maxsplit=2) for line in listing.splitlines()]
+        ours = str(self.process.pid)
+        return [args for group, state, args in processes if group == ours and state[0] != "Z"]
 
     def stop(self):
         with suppress(ProcessLookupError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+
+class Clerk:
+    """The first superuser, signed in to a real server."""
+
+    def __init__(self, server):
+        self.server = server
+        self.browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+        password = re.search(r"Password: (\w+)", server.log.read_text())[1]
+        self.submit("/admin/login/", username="admin", password=password)
+
+    def read(self, path):
+        with self.browser.open(self.server.url + path, timeout=60) as response:
+            return response.read().decode()
+
+    def submit(self, path, **fields):
+        """Sends a page's form with every warning accepted, and gives the path that it leads to."""
+        page = self.read(path)
+        fields["accept"] = re.findall(r'name="accept" value="(\w+)"', page)
+        body = encode_multipart(BOUNDARY, form_values(page) | fields)
+        request = Request(self.server.url + path, body, {"Content-Type": MULTIPART_CONTENT})
+        with self.browser.open(request, timeout=60) as response:
+            return response.url.removeprefix(self.server.url)
+
+    def publish_the_draft(self):
+        review = re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', self.read("/admin/"))[1]
+        self.submit(review, publish="1")
+
+    def upload_accounts(self, content):
+        """Uploads a file for Kirby, and gives the path of its run."""
+        link = r'(?s)id="utility-kirby".*?href="([^"]+/accounts/)"'
+        form = re.search(link, self.read("/admin/"))[1]
+        return self.submit(form, file=BytesIO(content), date="7/15/2026")
+
+    def wait_for_run(self, path):
+        wait_until(lambda: 'id="progress"' not in self.read(path))
+        return self.read(path)
 
 
 class Site:
@@ -97,6 +154,13 @@ class Site:
     def start(self, **settings):
         self.servers.append(Server(self, **settings))
         return self.servers[-1]
+
+    def customize_python(self, script):
+        """Runs a script as each of the site's Python processes starts."""
+        folder = self.folder.with_name(f"{self.folder.name}-python")
+        folder.mkdir(exist_ok=True)
+        (folder / "sitecustomize.py").write_text(script)
+        self.environment["PYTHONPATH"] = os.pathsep.join([str(folder), str(ROOT)])
 
     def file(self, data):
         (self.folder / "rates.json").write_text(json.dumps(data))

@@ -48,6 +48,14 @@ def kirby_a_dollar_more():
     return data
 
 
+def kirby_with_a_draft():
+    """The draft adds a dollar, from the day after the published rates start."""
+    data = bundled_file("kirby")
+    draft = kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}
+    data["schedules"].append(draft)
+    return data
+
+
 def rate_file(customer, charges=None, **utility):
     """A utility with one class. By default a unit of water costs a dollar."""
     schedule = {

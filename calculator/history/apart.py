@@ -5,10 +5,14 @@ import os
 import pickle
 import subprocess
 import sys
+from contextlib import suppress
 from datetime import date
-from threading import Lock
 
-from calculator.children import environment_for_children
+from django.conf import settings
+from filelock import FileLock
+
+from calculator.capacity import find_memory_for_a_reader
+from calculator.children import environment_for_children, lower_priority
 from calculator.history.finding import Finding
 from calculator.history.reading import read_history
 from rates.inputs.names import Parameters
@@ -20,9 +24,6 @@ from readers.formats.workbook_reader import TOO_LARGE, limit_memory
 # Read in a few hundredths of a second, which is less than a process takes to start.
 _SMALL = 32 * 1024
 _MOST_SECONDS = 90
-_MOST_MEMORY = 640 << 20
-# So that a worker's memory is bounded by one history.
-_one_at_a_time = Lock()
 
 
 def read_apart(
@@ -31,14 +32,10 @@ def read_apart(
     arguments = (content, field, utility, {**fields, "text": ""}, today)
     if len(content) <= _SMALL and not content.startswith((b"PK", b"\xd0\xcf")):
         return read_history(*arguments)
-    with _one_at_a_time:
+    # Every web worker shares this lock, so the site's memory is bounded by one history.
+    with FileLock(settings.DATA_FOLDER / "history.lock"):
         try:
-            answer = subprocess.check_output(
-                [sys.executable, "-m", __name__],
-                input=pickle.dumps((get_language(), arguments)),
-                env=environment_for_children(),
-                timeout=_MOST_SECONDS,
-            )
+            answer = _run_reader((get_language(), arguments))
         except subprocess.SubprocessError as error:
             message = _("This file could not be read in time. Download a shorter period, as CSV.")
             if getattr(error, "returncode", None) == TOO_LARGE:
@@ -48,12 +45,30 @@ def read_apart(
     return finding
 
 
+def _run_reader(job: object) -> bytes:
+    """Run this module as a program, and return its pickled answer."""
+    command = [sys.executable, "-m", __name__]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment_for_children()
+    ) as reader:
+        assert reader.stdin is not None
+        try:
+            # Pickling straight into the pipe makes no second copy of the file.
+            with suppress(OSError):
+                pickle.dump(job, reader.stdin)
+            answer, _errors = reader.communicate(b"", timeout=_MOST_SECONDS)
+        finally:
+            reader.kill()
+    if reader.returncode:
+        raise subprocess.CalledProcessError(reader.returncode, command)
+    return answer
+
+
 if __name__ == "__main__":
     gc.disable()  # the process ends with the file
-    if hasattr(os, "nice"):
-        os.nice(10)
+    lower_priority()
     language, given = pickle.load(sys.stdin.buffer)
-    limit_memory(_MOST_MEMORY)
+    limit_memory(find_memory_for_a_reader())
     try:
         with speaking(language):
             sys.stdout.buffer.write(pickle.dumps(read_history(*given)))

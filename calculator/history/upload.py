@@ -8,6 +8,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
 from django.db import DatabaseError, transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import salted_hmac
@@ -60,15 +61,24 @@ def read_upload(request: HttpRequest, utility: Utility, today: date) -> Upload:
             else _("Choose a file, or paste your table.")
         )
         return Upload(Finding(errors={"file": [message]}), fields)
-    field, content = (
-        ("file", file.read() if file else held) if file or held else ("text", text.encode())
-    )
+    if file:
+        field, content = "file", read_and_release(file)
+    elif held:
+        field, content = "file", held
+    else:
+        field, content = "text", text.encode()
     if len(content) > LARGEST_HISTORY:
         return Upload(_too_large(field), {})
     if request.POST.get("about", digest(content)) != digest(content):
         # The answers on the page were about another table.
         fields |= dict.fromkeys((*ABOUT_THE_TABLE, *request.POST.getlist("asked")), "")
     return Upload(read_apart(content, field, utility, fields, today), fields, content=content)
+
+
+def read_and_release(file: "UploadedFile[bytes]") -> bytes:
+    """Return an upload's bytes, and free Django's own copy of them."""
+    with file:
+        return bytes(file.read())
 
 
 def digest(content: bytes) -> str:

@@ -1,6 +1,8 @@
 """Tables that do not give a row to each date, rearranged so that they do."""
 
 import re
+from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice, pairwise, zip_longest
 
 from readers.cells.measures import has_unknown_unit, measure_in
@@ -31,8 +33,13 @@ def with_units_in_headings(table: Table) -> Table:
             pairs = zip_longest(above, cells, fillvalue="")
             joined = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
             top[place : place + 2] = [(number, joined)]
-            return table._replace(rows=lambda: chain(top, islice(table.rows(), len(top) + 1, None)))
+            return table._replace(rows=partial(_rows_under_joined_top, table, top))
     return table
+
+
+def _rows_under_joined_top(table: Table, top: list[Row]) -> Iterator[Row]:
+    """`top` stands for one more of the table's rows than it has, since two were joined."""
+    return chain(top, islice(table.rows(), len(top) + 1, None))
 
 
 def _is_unit(cell: str) -> bool:

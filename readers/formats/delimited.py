@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -56,12 +55,8 @@ class _Cursor(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        if isinstance(self.file, io.BufferedReader | io.BufferedRandom) and hasattr(os, "pread"):
-            # Forked processes share the file's own place, too.
-            chunk = os.pread(self.file.fileno(), len(buffer), self.offset)
-        else:
-            self.file.seek(self.offset)
-            chunk = self.file.read(len(buffer))
+        self.file.seek(self.offset)
+        chunk = self.file.read(len(buffer))
         buffer[: len(chunk)] = chunk
         self.offset += len(chunk)
         return len(chunk)

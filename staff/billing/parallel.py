@@ -1,132 +1,161 @@
-"""A run on every core. Each process reads the file, and bills its own share of the accounts."""
+"""A run on several cores. Each process reads the file, and bills its own share of the accounts.
+
+The other processes start in the system's default way. Where that is forking, it saves about a sixth
+of a run of 100,000 accounts. They always get their job by pickle, so that every way works alike.
+"""
 
 import csv
-import gc
 import multiprocessing
 import os
+import sys
+import traceback
 from collections.abc import Callable, Generator, Iterator
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import closing, contextmanager
 from heapq import merge
 from itertools import chain, islice
 from multiprocessing.connection import Connection
-from operator import itemgetter
 from types import SimpleNamespace
-from typing import IO
+from typing import IO, NamedTuple
 
+from calculator.capacity import count_processes_allowed
+from calculator.children import end_with_multiprocessing_parent
 from readers.table import TableError
 from staff.billing.csv_rows import account_cells, account_columns
 from staff.billing.run import Run
 from staff.billing.sources import AccountFile
+from staff.billing.totals import Totals
 
-# Under this many bytes, starting processes costs more than it saves.
-_WORTH_SHARING = 200_000
-_MOST_PROCESSES = 8
+# For a share of fewer bytes than this, starting a process costs more than it saves.
+_SMALLEST_SHARE = 500_000
 _BATCH = 500
 
 # An account's line of CSV, after the number of its first row, by which shares are merged.
-Numbered = tuple[int, str]
+NumberedLine = tuple[int, str]
+OnProgress = Callable[[int], object]
+
+
+class _ShareSummary(NamedTuple):
+    """The last thing that a process sends."""
+
+    totals: Totals
+    notes: list[str]
+
+
+def count_shares(file_size: int, most: int) -> int:
+    """Return how many processes should bill a file of this many bytes."""
+    return count_processes_allowed(min(file_size // _SMALLEST_SHARE, most))
 
 
 def write_accounts(
     run: Run,
     source: AccountFile,
     output: IO[str],
-    size: int = 0,
-    on_progress: Callable[[int], object] = int,
+    shares: int = 1,
+    on_progress: OnProgress = int,
 ) -> None:
-    """Nothing is written if the file is refused. `on_progress` may raise, to stop the run."""
-    run.audits, run.has_remarks = source.audits, source.has_remarks
-    shares = min(os.cpu_count() or 1, _MOST_PROCESSES)
-    if shares > 1 and size > _WORTH_SHARING and "fork" in multiprocessing.get_all_start_methods():
-        rows = _rows_from_processes(run, source, shares, on_progress)
-    else:
-        rows = _rows_of_share(run, source, 0, 1)
-    try:
-        first = list(islice(rows, 1))
+    """Write a CSV of every account, or nothing if the file is refused.
+
+    `on_progress` is told how many accounts are done. It may raise, to stop the run.
+    """
+    run.audits = source.audits
+    run.has_remarks = source.has_remarks
+    with closing(_bill_every_share(run, source, shares, on_progress)) as numbered_lines:
+        # A refusal comes with the first line, so the headings wait for that line.
+        first = list(islice(numbered_lines, 1))
         output.write(",".join(account_columns(run)) + "\n")
-        lines, count = map(itemgetter(1), chain(first, rows)), 0
+
+        lines = (line for _number, line in chain(first, numbered_lines))
+        count = 0
         while batch := list(islice(lines, _BATCH)):
             output.write("".join(batch))
-            on_progress(count := count + len(batch))
+            count += len(batch)
+            on_progress(count)
+
+
+def _bill_every_share(
+    run: Run, source: AccountFile, shares: int, on_progress: OnProgress
+) -> Generator[NumberedLine, None, None]:
+    """Bill the first share here, and start a process for each of the others."""
+    processes = []
+    pipes = []
+    try:
+        for _other in range(shares - 1):
+            our_end, their_end = multiprocessing.Pipe()
+            process = multiprocessing.Process(target=_send_share, args=(their_end,), daemon=True)
+            process.start()
+            their_end.close()
+            processes.append(process)
+            pipes.append(our_end)
+
+        # Given as arguments, a large job would make `start` hang if the process died.
+        streams = [_bill_share(run, source, 0, shares)]
+        for share, pipe in enumerate(pipes, start=1):
+            with _noticing_a_stopped_process():
+                pipe.send((run, source, share, shares))
+            streams.append(_receive_share(pipe, run, source, on_progress))
+        yield from merge(*streams)
     finally:
-        rows.close()
+        for process in processes:
+            process.kill()
+            process.join()
 
 
-def _rows_of_share(
-    run: Run, source: AccountFile, share: int, shares: int
-) -> Generator[Numbered, None, None]:
+def _bill_share(run: Run, source: AccountFile, share: int, shares: int) -> Iterator[NumberedLine]:
     columns = account_columns(run)
     # A writer returns what its file's `write` does, so this one returns the line.
-    line_of = csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
+    format_line = csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
     for account in source.accounts(share, shares):
-        if cells := account_cells(run, account):
-            yield account.row, line_of(map(cells.get, columns))
+        cells = account_cells(run, account)
+        if cells:
+            yield account.row, format_line(map(cells.get, columns))
 
 
-def _rows_from_processes(
-    run: Run, source: AccountFile, shares: int, on_progress: Callable[[int], object]
-) -> Generator[Numbered, None, None]:
-    context = multiprocessing.get_context("fork")
-    pipes, workers = [], []
+def _send_share(pipe: Connection) -> None:
+    """Receive a job, and send back its lines. This runs in a process of its own."""
+    end_with_multiprocessing_parent()
+    run, source, share, shares = pipe.recv()
+    lines = _bill_share(run, source, share, shares)
     try:
-        for share in range(shares):
-            ours, theirs = context.Pipe(duplex=False)
-            pipes.append(ours)
-            workers.append(
-                context.Process(
-                    target=_bill_share,
-                    args=(run, source, share, shares, theirs, pipes),
-                    daemon=True,
-                )
-            )
-            workers[-1].start()
-            theirs.close()
-        yield from merge(*(_receive_rows(pipe, run, source, on_progress) for pipe in pipes))
-    finally:
-        for worker in workers:
-            worker.kill()
-            worker.join()
+        while batch := list(islice(lines, _BATCH)):
+            pipe.send(batch)
+        pipe.send(_ShareSummary(run.totals, source.notes))
+    except TableError as error:
+        pipe.send(error)
+    except Exception as error:
+        print(describe_without_data(error), file=sys.stderr, flush=True)
+        os._exit(1)
 
 
-def _bill_share(
-    run: Run,
-    source: AccountFile,
-    share: int,
-    shares: int,
-    pipe: Connection,
-    inherited: list[Connection],
-) -> None:
-    for end in inherited:
-        end.close()  # so that sending fails once the parent is gone
-    gc.disable()  # it collects after each batch instead, and never walks what it has gathered
-    rows = _rows_of_share(run, source, share, shares)
-    with suppress(BrokenPipeError):
-        try:
-            while batch := list(islice(rows, _BATCH)):
-                pipe.send(batch)
-                gc.collect(0)
-            pipe.send((replace(run.totals, groups=dict(run.totals.groups)), source.notes))
-        except TableError as error:
-            pipe.send(error)
+def describe_without_data(error: Exception) -> str:
+    """Return an error's type and stack for a log, but not its message, which may quote the file."""
+    stack = "".join(traceback.format_tb(error.__traceback__))
+    return f"An account run failed with {type(error).__name__}:\n{stack}"
 
 
-def _receive_rows(
-    pipe: Connection, run: Run, source: AccountFile, on_progress: Callable[[int], object]
-) -> Iterator[Numbered]:
+def _receive_share(
+    pipe: Connection, run: Run, source: AccountFile, on_progress: OnProgress
+) -> Iterator[NumberedLine]:
     while True:
-        while not pipe.poll(1):
-            on_progress(0)
-        try:
+        with _noticing_a_stopped_process():
+            # This waits in short steps, so that a canceled run stops soon.
+            while not pipe.poll(1):
+                on_progress(0)
             message = pipe.recv()
-        except EOFError:
-            raise TableError(
-                "A process stopped before the end. It may have run out of memory."
-            ) from None
+
         if isinstance(message, TableError):
             raise message
-        if isinstance(message, tuple):
-            run.totals.merge(message[0])
-            source.notes += [note for note in message[1] if note not in source.notes]
+        if isinstance(message, _ShareSummary):
+            run.totals.merge(message.totals)
+            source.notes += [note for note in message.notes if note not in source.notes]
             return
         yield from message
+
+
+@contextmanager
+def _noticing_a_stopped_process() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError):
+        raise TableError(
+            "A process stopped before the end. It may have run out of memory."
+        ) from None

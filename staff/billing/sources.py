@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
+from io import BufferedReader, BytesIO, FileIO
 from itertools import dropwhile, islice, takewhile, zip_longest
+from pathlib import Path
 from typing import IO
 
 from rates.inputs.names import WINTER_FIGURES
@@ -21,6 +24,25 @@ from staff.billing.mapping import FileMapping, NeedsMapping, Setting, given_plac
 
 AccountFile = AccountList | Export
 _MOST_TITLE_ROWS = 60
+
+
+class _FileOnDisk(BufferedReader):
+    """An open file that another process gets by opening the same path."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(FileIO(path))
+
+    def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[Path]]:
+        return _FileOnDisk, (Path(self.name),)
+
+
+def open_for_rereading(path: Path) -> IO[bytes]:
+    """A pipe can be read only once, so it is held in memory, which leaves no copy on disk."""
+    real_path = path.resolve()
+    # A name such as /dev/fd/0 would mean another file in another process.
+    if real_path.is_file() and not real_path.is_relative_to("/dev/fd"):
+        return _FileOnDisk(real_path)
+    return BytesIO(path.read_bytes())
 
 
 def open_accounts(
@@ -140,15 +162,22 @@ def _months_down(table: Table, header: Row, months: dict[int, str]) -> tuple[Tab
     unit = next(filter(measure_in, units), "")
     upright = [*(headings[place] for place in others), "Bill month", f"Water usage {unit}".strip()]
 
-    def rows() -> Iterator[Row]:
-        yield from takewhile(lambda row: row[0] < number, table.rows())
-        yield number, upright
-        for line, cells in dropwhile(lambda row: row[0] <= number, table.rows()):
-            if cells == headings:
-                continue
-            filled = cells + [""] * (len(headings) - len(cells))
-            about, beyond = [filled[place] for place in others], cells[len(headings) :]
-            for place, month in months.items():
-                yield line, [*about, month, filled[place], *beyond]
-
+    rows = partial(_rows_for_each_month, table, header, upright, months)
     return table._replace(rows=rows), (number, upright)
+
+
+def _rows_for_each_month(
+    table: Table, header: Row, new_headings: list[str], months: dict[int, str]
+) -> Iterator[Row]:
+    number, headings = header
+    others = [place for place in range(len(headings)) if place not in months]
+    yield from takewhile(lambda row: row[0] < number, table.rows())
+    yield number, new_headings
+    for line, cells in dropwhile(lambda row: row[0] <= number, table.rows()):
+        if cells == headings:
+            continue
+        filled = cells + [""] * (len(headings) - len(cells))
+        about = [filled[place] for place in others]
+        beyond = cells[len(headings) :]
+        for place, month in months.items():
+            yield line, [*about, month, filled[place], *beyond]

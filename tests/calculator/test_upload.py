@@ -1,7 +1,13 @@
-"""What the history page carries from one table to the next."""
+"""Uploading a history: what the page carries from one table to the next, and the limits."""
 
+import pickle
 import re
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
+from filelock import FileLock
+
+from calculator.history import apart
 from tests.support import text_of
 
 TWO_COLUMNS = "Date,Usage A,Usage B\n12/14/25,3000,4100\n1/14/26,5000,4700\n2/14/26,{},3900"
@@ -21,3 +27,13 @@ def test_an_answer_holds_for_its_own_table_and_not_for_the_next(client, bundled)
     assert 'value="4700"' in answered.content.decode()
     assert QUESTION not in text_of(sent_again(client, answered, text=table))
     assert QUESTION in text_of(sent_again(client, answered, text=another))
+
+
+def test_a_large_history_waits_while_another_worker_reads_one(settings, monkeypatch):
+    started = Event()
+    monkeypatch.setattr(apart, "_run_reader", lambda _job: started.set() or pickle.dumps("read"))
+    with ThreadPoolExecutor(1) as worker:
+        with FileLock(settings.DATA_FOLDER / "history.lock"):
+            reading = worker.submit(apart.read_apart, bytes(40_000), "file", None, {}, None)
+            assert not started.wait(1)
+        assert reading.result(30) == "read"

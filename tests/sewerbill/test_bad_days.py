@@ -5,7 +5,6 @@ import os
 import shutil
 import socket
 import sqlite3
-import time
 from contextlib import ExitStack, closing, contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
@@ -156,24 +155,6 @@ def test_a_database_that_takes_no_writes_or_drops_its_connections(site, database
         b"The database takes reads but not writes. Bills still work.\n",
     )
     assert (server.kirby_total(), post(server, body=table)[0]) == ("36.66", 200)
-
-
-def test_serve_starts_the_worker(site, database_url):
-    site.start().ready()
-    upload = "content=__import__('gzip').compress(b'account_id,average\\n1,4330')"
-    queued = A_RUN.replace(', state="done"', "").replace('"accounts"', '"upload"')
-    queued = queued.replace('content=b"an account\'s secret"', upload)
-    site.run(
-        "shell",
-        "-c",
-        f"{queued}from staff.tasks import bill_accounts; bill_accounts.enqueue(run.pk)",
-    )
-    with sql(site, database_url) as run:
-        for _ in range(300):
-            if (state := run("SELECT state FROM staff_accountrun").fetchone()[0]) == "done":
-                break
-            time.sleep(0.1)
-    assert state == "done"
 
 
 def test_the_conventions_of_the_web(client, bundled):

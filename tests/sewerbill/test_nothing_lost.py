@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
-from tests.support import DATA, KIRBY, ROOT, bundled_file, kirby_a_dollar_more
+from tests.support import DATA, KIRBY, ROOT, bundled_file, kirby_a_dollar_more, kirby_with_a_draft
 
 RELEASES = sorted((DATA / "released").iterdir())
 
@@ -42,11 +42,7 @@ client.post(review, form)
 
 
 def test_a_process_killed_during_an_import_or_a_publish_leaves_the_old_rates_whole(site):
-    data = bundled_file("kirby")
-    data["schedules"] += [
-        kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}
-    ]
-    site.run("import_rates", site.file(data))
+    site.run("import_rates", site.file(kirby_with_a_draft()))
     before, server = site.run("export_rates", "kirby"), site.start().ready()
     importing = IMPORT.format(file=site.file(kirby_a_dollar_more()))
     for model, act in (("Charge", importing), ("Schedule", PUBLISH)):

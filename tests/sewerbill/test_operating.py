@@ -3,14 +3,10 @@
 import errno
 import os
 import resource
-import signal
 import socket
 import subprocess
 import sys
-import time
-from contextlib import closing
 from types import SimpleNamespace
-from urllib.parse import urlsplit
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -107,17 +103,6 @@ def test_any_command_names_a_full_disk(bundled):
 
     with pytest.raises(CommandError, match="The disk is full"):
         call_command("export_rates", "kirby", stdout=SimpleNamespace(write=write))
-
-
-def test_the_workers_end_with_a_parent_that_is_killed(site):
-    server = site.start().ready()
-    server.process.send_signal(signal.SIGKILL)
-    for _ in range(300):
-        with closing(socket.socket()) as probe:
-            if is_free := probe.connect_ex(("127.0.0.1", urlsplit(server.url).port)) != 0:
-                break
-        time.sleep(0.1)
-    assert is_free
 
 
 def test_healthz_does_not_queue_behind_pages_that_wait(site):

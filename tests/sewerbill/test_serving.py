@@ -2,15 +2,12 @@ import gzip
 import json
 import re
 import shutil
-from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import brotli
 import pytest
 
-from tests.sites import Site
-from tests.staff.forms import form_values
-from tests.support import CEDAR_HILL, bundled_file, kirby_a_dollar_more
+from tests.sites import Clerk, Site
+from tests.support import CEDAR_HILL, bundled_file, kirby_a_dollar_more, kirby_with_a_draft
 
 
 @pytest.mark.first_start
@@ -42,26 +39,9 @@ def test_two_servers_start_together_share_changes_and_a_restart_undoes_nothing(s
 def test_a_schedule_published_through_one_server_shows_on_the_others_next_request(site):
     one, other = site.start().ready(), site.start().ready()
     assert other.kirby_total() == "36.66"
-    data = bundled_file("kirby")
-    data["schedules"] += [
-        kirby_a_dollar_more()["schedules"][0] | {"effective": "2023-04-02", "status": "draft"}
-    ]
-    site.run("import_rates", site.file(data), "--replace")
-    browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
-
-    def send(path, **fields):
-        page = browser.open(one.url + path).read().decode()
-        fields["accept"] = re.findall(r'name="accept" value="(\w+)"', page)
-        return (
-            browser.open(one.url + path, urlencode(form_values(page) | fields, doseq=True).encode())
-            .read()
-            .decode()
-        )
-
-    password = re.search(r"Password: (\w+)", one.log.read_text())[1]
-    home = send("/admin/login/", username="admin", password=password)
+    site.run("import_rates", site.file(kirby_with_a_draft()), "--replace")
     assert other.kirby_total() == "36.66"
-    send(re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', home)[1], publish="1")
+    Clerk(one).publish_the_draft()
     assert other.kirby_total() == "37.66"
 
 
@@ -107,6 +87,7 @@ def test_with_the_https_settings_the_deploy_check_is_clean(site):
         ("DEBUG", "maybe"),
         ("ALLOWED_HOSTS", "https://sewer.example.gov"),
         ("SEWERBILL_UPLOADS_PER_MINUTE", "-1"),
+        ("SEWERBILL_WORKERS", "0"),
         ("SEWERBILL_PROXIES", "nginx"),
         ("SEWERBILL_DATA", "/dev/null/data"),
     ],

@@ -1,11 +1,11 @@
 """`estimate_accounts` on a row for each bill, with audit and links, against copying the file."""
 
-import os
 import random
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from calculator.capacity import count_processes_allowed
 from tools.benchmarks.bulk import billing_cost, copying_seconds
 from tools.benchmarks.harness import Figure
 
@@ -21,7 +21,7 @@ def measure() -> Iterator[Figure]:
         measured = f"{times:.1f} times the copy ({billing:.1f} s)"
         yield Figure("50,000 accounts of 12 bills", measured, "at most 6", times <= 6)
         write_export(file, 500_000)
-        most = billing_cost(file, *LINKS)[1] * (min(os.cpu_count() or 1, 8) + 1)
+        most = billing_cost(file, *LINKS)[1] * count_processes_allowed(8)
     measured = f"under {most:.0f} MB"
     yield Figure("Memory for 500,000 of them, all processes", measured, "under 1 GB", most < 1000)
 

@@ -1,9 +1,7 @@
+import multiprocessing
 import os
 import socket
 import subprocess
-import time
-from functools import partial
-from importlib import import_module
 from threading import Thread
 from typing import Any
 
@@ -14,11 +12,14 @@ from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
 
+from calculator.capacity import MOST_SITE_PROCESSES, count_processes_allowed
 from calculator.children import environment_for_children
 from rates.installation import finish_first_set_up, setting_up
 from rates.management.base import PlainCommand
 from sewerbill.console import COMMAND
 from sewerbill.static_files import prepare_static_files
+from sewerbill.web_worker import load_application
+from staff.housekeeping import keep_house_until_a_run_waits
 from staff.logins import create_first_account
 
 _CONNECTIONS = 1024
@@ -40,8 +41,8 @@ class Command(PlainCommand):
         parser.add_argument(
             "--workers",
             type=int,
-            default=min(os.cpu_count() or 1, 4),
-            help="default: one for each core, up to 4",
+            default=settings.WEB_WORKERS or count_processes_allowed(MOST_SITE_PROCESSES),
+            help="default: SEWERBILL_WORKERS, or else 2 where the CPUs and memory allow, or else 1",
         )
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
@@ -56,11 +57,13 @@ class Command(PlainCommand):
                 self._say("The password is shown only this once.")
         if connection.vendor == "postgresql" and not os.environ.get("SECRET_KEY"):
             self._say("If other servers share this database, give them all the same SECRET_KEY.")
-        connection.close()  # workers are forked, and must not share it
+        connection.close()
         scheme = f"http://[{host}]" if ":" in host else f"http://{host}"
         self._say(f"Sewerbill is at {scheme}:{port}/ and its admin at {scheme}:{port}/admin/")
         self._say(f"Its data folder is {settings.DATA_FOLDER}")
-        Thread(target=_keep_worker_running, daemon=True).start()
+        self._say(f"Web workers: {workers}")
+        Thread(target=_start_account_worker_as_needed, daemon=True).start()
+        _prepare_for_web_workers()
         Granian(
             "sewerbill.asgi:application",
             address=address,
@@ -72,31 +75,32 @@ class Command(PlainCommand):
             workers_kill_timeout=5,
             websockets=False,
             log_level=LogLevels.error,
-        ).serve(target_loader=partial(_start_web_worker, os.getpid()), wrap_loader=False)
+        ).serve(target_loader=load_application, wrap_loader=False)
 
     def _say(self, line: str) -> None:
         self.stdout.write(line)
         self.stdout.flush()
 
 
-def _start_web_worker(parent: int) -> Any:
-    Thread(target=_end_with, args=(parent,), daemon=True).start()
-    return import_module("sewerbill.asgi").application
+def _prepare_for_web_workers() -> None:
+    # Granian follows this choice. Forking is unsafe beside a thread that uses the database.
+    multiprocessing.set_start_method("spawn", force=True)
+    # Without these, Linux's allocator keeps about 50 MB that large uploads have finished with.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(1 << 20))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(1 << 20))
+    os.environ.setdefault("MALLOC_ARENA_MAX", "1")
 
 
-def _end_with(parent: int) -> None:
-    """A worker that outlived a killed parent would keep the port from the next start."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(0)
-
-
-def _keep_worker_running() -> None:
-    """It ends by itself when this process does."""
-    command = [*COMMAND, "run_worker"]
+def _start_account_worker_as_needed() -> None:
+    """The worker ends when it is idle, which gives its memory back to a small host."""
+    command = [*COMMAND, "run_worker", "--supervised"]
     while True:
-        time.sleep(2)
-        subprocess.call(command, stdin=subprocess.DEVNULL, env=environment_for_children())
+        # Nothing is written to the pipe. The worker watches it to learn that this process has gone.
+        with subprocess.Popen(
+            command, stdin=subprocess.PIPE, env=environment_for_children()
+        ) as worker:
+            worker.wait()
+        keep_house_until_a_run_waits()
 
 
 def _free_address(host: str, port: int) -> str:

@@ -1,9 +1,5 @@
 import os
 import re
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import IO, Any, cast
@@ -20,10 +16,12 @@ from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
 from readers.table import TableError
 from staff.billing.mapping import ROLES, FileMapping, NeedsMapping, is_role
-from staff.billing.parallel import write_accounts
+from staff.billing.parallel import count_shares, write_accounts
 from staff.billing.run import Comparison, Run
-from staff.billing.sources import open_accounts
+from staff.billing.sources import open_accounts, open_for_rereading
 from staff.billing.summary import audit_lines, summary_lines
+
+_MOST_PROCESSES = 8
 
 
 class Command(PlainCommand):
@@ -61,12 +59,13 @@ class Command(PlainCommand):
         if options["compare"]:
             run.comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
         try:
-            with _seekable(file) as source:
+            with open_for_rereading(file) as source:
+                shares = count_shares(source.seek(0, os.SEEK_END), _MOST_PROCESSES)
                 accounts = open_accounts(source, utility, run.day, mapping)
-                size, output = os.fstat(source.fileno()).st_size, cast(IO[str], self.stdout)
+                output = cast(IO[str], self.stdout)
                 with tqdm(unit=" accounts", disable=not self.stderr.isatty()) as bar:
                     write_accounts(
-                        run, accounts, output, size, lambda n: bar.update(max(n - bar.n, 0))
+                        run, accounts, output, shares, lambda n: bar.update(max(n - bar.n, 0))
                     )
         except NeedsMapping as need:
             flag = ", as in --{} {}".format(*need.setting) if need.setting else ""
@@ -109,16 +108,3 @@ def _schedule_on(utility: Utility, flag: str, typed: str) -> tuple[Schedule, dat
     if reader.errors:
         raise CommandError(f"{flag}: {reader.errors['date'][0]}")
     return selection.schedule, selection.date
-
-
-@contextmanager
-def _seekable(path: Path) -> Iterator[IO[bytes]]:
-    """The file is read more than once, which a pipe does not allow."""
-    with path.open("rb") as source:
-        if source.seekable():
-            yield source
-            return
-        with tempfile.TemporaryFile() as copy:
-            shutil.copyfileobj(source, copy)
-            copy.flush()
-            yield copy

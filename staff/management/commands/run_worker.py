@@ -1,44 +1,41 @@
 import os
-import time
-from contextlib import suppress
-from itertools import count
 from threading import Thread
 from typing import Any
 
-from django.core.management import call_command
-from django.db import Error, connection
-from django_tasks_db.models import DBTaskResult
+from django.core.management import CommandParser, call_command
 
-from calculator.models import RecentUpload
+from calculator.children import end_when_input_closes, lower_priority
 from rates.installation import database_file
 from rates.management.base import PlainCommand
-from staff.models import AccountRun
-from staff.storage import empty_the_log
-
-_TIDY_EVERY = 10
+from staff.housekeeping import keep_house
 
 
 class Command(PlainCommand):
-    help = "Bill the files of accounts that staff send, and delete old results. `serve` starts it."
+    help = (
+        "Bill the files of accounts that staff upload, and delete old results. "
+        "`serve` starts it when there is work."
+    )
     requires_system_checks = ()
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        if hasattr(os, "nice"):
-            os.nice(10)  # residents come first
-        Thread(target=_keep_house, args=(os.getppid(), database_file()), daemon=True).start()
-        call_command("db_worker", "--no-reload", "--no-startup-delay", verbosity=0)
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--supervised",
+            action="store_true",
+            help="end when no file is waiting, or when standard input closes",
+        )
+
+    def handle(self, *args: Any, supervised: bool, **options: Any) -> None:
+        flags = ["--no-reload", "--no-startup-delay"]
+        if supervised:
+            end_when_input_closes()
+            flags.append("--batch")
+        lower_priority()
+        Thread(target=_keep_house_until_restored, args=(database_file(),), daemon=True).start()
+        call_command("db_worker", *flags, verbosity=0)
 
 
-def _keep_house(parent: int, file: int | None) -> None:
-    """Ends the worker when `serve` has gone, or a restore has replaced the database's file."""
-    for second in count():
-        if os.getppid() != parent or database_file() != file:
+def _keep_house_until_restored(file: int | None) -> None:
+    """End the worker if a restore replaces the database file that it has open."""
+    for _second in keep_house():
+        if database_file() != file:
             os._exit(0)
-        if second % _TIDY_EVERY == 0:
-            with suppress(Error):
-                AccountRun.tidy()
-                RecentUpload.forget_old()
-                DBTaskResult.objects.finished().delete()
-                empty_the_log()
-            connection.close()
-        time.sleep(1)

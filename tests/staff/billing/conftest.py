@@ -28,6 +28,13 @@ def run(bundled, tmp_path):
 
 
 @pytest.fixture
+def three_processes(monkeypatch):
+    """Shares any file among three processes, whatever its size and this machine's."""
+    command = "staff.management.commands.estimate_accounts"
+    monkeypatch.setattr(f"{command}.count_shares", lambda *_given: 3)
+
+
+@pytest.fixture
 def bill(run):
     """Bills a table for July 2026, and gives each account's cells by column, and the summary."""
 

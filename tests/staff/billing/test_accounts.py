@@ -223,7 +223,7 @@ def test_a_lists_class_codes_are_never_ignored(run):
     assert [row["total"] for row in table(run, rows, *JULY)[0].values()] == ["36.66", "60.52"]
 
 
-def test_a_file_shared_among_processes_keeps_its_order_and_totals(run):
+def test_a_file_shared_among_processes_keeps_its_order_and_totals(run, three_processes):
     rows = [row for n in range(1500, 0, -1) for row in exports.bills(str(n), "36.66")]
     found, summary = table(run, [exports.HEADINGS, *rows], *JULY)
     assert list(found) == [str(n) for n in range(1500, 0, -1)]

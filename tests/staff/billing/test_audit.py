@@ -66,7 +66,7 @@ CAUSED = {
 }
 
 
-def test_several_processes_find_exactly_the_accounts_with_each_cause(bill):
+def test_several_processes_find_exactly_the_accounts_with_each_cause(bill, three_processes):
     planted = {f"{n * 53:04}": cause for n, cause in enumerate(CAUSED)}
     rows = [
         r for n in range(700) for r in account(f"{n:04}", **CAUSED.get(planted.get(f"{n:04}"), {}))

@@ -48,7 +48,7 @@ def test_a_home_with_far_too_much_water_has_a_remark_whatever_is_published(bill,
     assert "unlikely amount of water" in bill(rows, *R1)[0]["1"]["remarks"]
 
 
-def test_processes_add_up_their_audits(bill):
+def test_processes_add_up_their_audits(bill, three_processes):
     amounts = ["36.66", "80.96", "80.96", "34.97", "36.00"]
     rows = [row for n in range(1500) for row in exports.bills(str(n), amounts[n % 5])]
     rows += [row for n in range(7) for row in exports.bills(f"gap{n}", uses=(1, 1, 1, 1, 0, 1))]

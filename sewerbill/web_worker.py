@@ -1,0 +1,15 @@
+"""The first code that a web worker runs.
+
+A new process imports this module before Django is set up, so it must import no models.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from calculator.children import end_with_multiprocessing_parent
+
+
+def load_application() -> Any:
+    # A worker that outlived a killed parent would keep the port from the next start.
+    end_with_multiprocessing_parent()
+    return import_module("sewerbill.asgi").application
