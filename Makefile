@@ -1,8 +1,11 @@
-PYTHON ?= python3
+# Name a Python, as in `make run PYTHON=python3.14`, to have .venv made again with it.
+PYTHON ?=
+NEWEST_PYTHON := 3.14
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-quick test-postgresql test-package test-container lint bench mutation messages pictures
+.PHONY: run test test-quick test-postgresql test-package test-newest-python test-container lint bench
+.PHONY: mutation messages pictures always
 
 run: $(VENV)/.running
 	$(BIN)/python manage.py serve $(ARGS)
@@ -19,7 +22,10 @@ test-postgresql: $(VENV)/.developing
 	tools/scripts/with-postgresql $(BIN)/pytest -n auto $(ARGS)
 
 test-package: $(VENV)/.developing
-	PYTHON=$(PYTHON) tools/scripts/try-package
+	PYTHON=$(BIN)/python tools/scripts/try-package
+
+test-newest-python:
+	python=$$(tools/scripts/find-python $(NEWEST_PYTHON)) && PYTHON=$$python tools/scripts/try-package
 
 test-container:
 	tools/scripts/find-or-install buildah curl
@@ -48,13 +54,14 @@ messages: $(VENV)/.developing
 		--no-fuzzy-matching --ignore-pot-creation-date
 	$(BIN)/pybabel compile -d locale
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+# This is checked every time, and changes only when the environment is made again.
+$(VENV)/pyvenv.cfg: always
+	@tools/scripts/make-venv $(VENV) "$(PYTHON)"
 
-$(VENV)/.running: requirements.txt | $(BIN)/python
+$(VENV)/.running: requirements.txt $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
 	touch $@
 
-$(VENV)/.developing: requirements.txt requirements-dev.txt | $(BIN)/python
+$(VENV)/.developing: requirements.txt requirements-dev.txt $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
 	touch $@ $(VENV)/.running
