@@ -1,5 +1,6 @@
 import re
 from collections.abc import Callable, Mapping
+from http import HTTPStatus
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -93,7 +94,8 @@ def estimate(request: HttpRequest, slug: str) -> HttpResponse:
 
 @api.post(
     "/utilities/{slug}/history/",
-    response={200: shapes.History, 408: shapes.Detail, 411: shapes.Detail, 429: shapes.Refusal}
+    response={200: shapes.History, 408: shapes.Detail, 411: shapes.Detail}
+    | {413: shapes.Refusal, 429: shapes.Refusal}
     | _REFUSALS,
     operation_id="read_history",
     openapi_extra=parameters.HISTORY,
@@ -110,6 +112,10 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
                 {"value": v, "label": label} for v, label in question.choices
             ]
             refusal["question"] = {"option": question.option, "choices": choices}
+        if upload.limit_status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
+            # Every other 413 has `detail`, so a client may look for it here too.
+            (messages,) = finding.errors.values()
+            refusal["detail"] = messages[0]
         return upload.with_status(_json(refusal, 422))
     body: shapes.History = {
         "inputs": finding.inputs,

@@ -272,6 +272,7 @@ class Question(TypedDict):
 class Refusal(TypedDict):
     errors: dict[str, list[str]]
     question: NotRequired[Question]
+    detail: NotRequired[str]
 
 
 class Detail(TypedDict):

@@ -5,6 +5,7 @@ from base64 import b64decode, b64encode
 from contextlib import suppress
 from datetime import date
 from hashlib import sha256
+from http import HTTPStatus
 from typing import NamedTuple
 
 from django.conf import settings
@@ -29,13 +30,15 @@ class Upload(NamedTuple):
     finding: Finding
     # What was typed, to show again.
     fields: dict[str, str]
-    is_throttled: bool = False
+    # The HTTP status of a refusal that is about a limit, not about the table.
+    limit_status: int | None = None
     # What was sent, for the page to hold. The server keeps nothing between question and answer.
     content: bytes = b""
 
     def with_status(self, response: HttpResponse) -> HttpResponse:
-        if self.is_throttled:
-            response.status_code = 429
+        if self.limit_status:
+            response.status_code = self.limit_status
+        if self.limit_status == HTTPStatus.TOO_MANY_REQUESTS:
             response["Retry-After"] = "60"
         return response
 
@@ -43,7 +46,7 @@ class Upload(NamedTuple):
 def read_upload(request: HttpRequest, utility: Utility, today: date) -> Upload:
     length = request.META.get("CONTENT_LENGTH", "")
     if length.isdecimal() and int(length) > LARGEST_HISTORY + _ROOM_FOR_OTHER_FIELDS:
-        return Upload(_too_large("file"), {})
+        return _refuse_as_too_large("file")
     fields = {name: request.POST.get(name) or query_value(request, name) for name in OPTIONS}
     fields["text"] = text = request.POST.get("text", "")
     if not _may_upload(request):
@@ -51,7 +54,7 @@ def read_upload(request: HttpRequest, utility: Utility, today: date) -> Upload:
             "That is over the limit of %(limit)s uploads a minute. Wait a minute and try again."
         )
         refusal = {"file": [message % {"limit": settings.UPLOADS_PER_MINUTE}]}
-        return Upload(Finding(errors=refusal), fields, is_throttled=True)
+        return Upload(Finding(errors=refusal), fields, HTTPStatus.TOO_MANY_REQUESTS)
     file = request.FILES.get("file")
     held = b"" if file or text.strip() else _unpacked(request.POST.get("held", ""))
     if bool(file) == bool(text.strip()) and not held:
@@ -68,7 +71,7 @@ def read_upload(request: HttpRequest, utility: Utility, today: date) -> Upload:
     else:
         field, content = "text", text.encode()
     if len(content) > LARGEST_HISTORY:
-        return Upload(_too_large(field), {})
+        return _refuse_as_too_large(field)
     if request.POST.get("about", digest(content)) != digest(content):
         # The answers on the page were about another table.
         fields |= dict.fromkeys((*ABOUT_THE_TABLE, *request.POST.getlist("asked")), "")
@@ -98,9 +101,9 @@ def _unpacked(text: str) -> bytes:
         return b""
 
 
-def _too_large(field: str) -> Finding:
+def _refuse_as_too_large(field: str) -> Upload:
     message = _("That is over the limit of 10 MB. Download a shorter period, such as one winter.")
-    return Finding(errors={field: [message]})
+    return Upload(Finding(errors={field: [message]}), {}, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
 
 def _may_upload(request: HttpRequest) -> bool:

@@ -5,6 +5,7 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
+import pytest
 from filelock import FileLock
 
 from calculator.history import apart
@@ -37,3 +38,14 @@ def test_a_large_history_waits_while_another_worker_reads_one(settings, monkeypa
             reading = worker.submit(apart.read_apart, bytes(40_000), "file", None, {}, None)
             assert not started.wait(1)
         assert reading.result(30) == "read"
+
+
+@pytest.mark.parametrize("size", [(10 << 20) + 1, 12 << 20, 61 << 20])
+def test_a_history_over_ten_megabytes_gets_a_413(send, size):
+    refusal = send("kirby", b"1" * size, status=413)
+    assert "10 MB" in refusal["detail"]
+    assert refusal["errors"] == {"file": [refusal["detail"]]}
+
+
+def test_a_history_of_exactly_ten_megabytes_is_read(send):
+    assert "not a table" in send("kirby", b"1" * (10 << 20), status=422)["errors"]["file"][0]

@@ -41,8 +41,6 @@ def sparse_workbook():
         (xlsx(BILL_ROWS)[:900], "file", "not a workbook"),
         (lambda: zipped(bytes(101 << 20)), "file", "100 MB"),
         (sparse_workbook, "file", "cell XFD1048576"),
-        (lambda: b"1" * ((10 << 20) + 1), "file", "10 MB"),
-        (lambda: b"1" * (12 << 20), "file", "10 MB"),
         (lambda: b"Date,Use\n" + b"1/15/2023,5\n" * 200_001, "file", "200,000 rows"),
         (BILLS.replace("2023-01-17,5000,73.25\n", ""), "use_jan", "January 2023 is missing"),
         (BILLS.replace("5000", ""), "use_jan", "January 2023 is missing"),
