@@ -18,7 +18,7 @@ test-quick: $(VENV)/.developing
 	$(BIN)/pytest -n auto -m "not slow" $(ARGS)
 
 test-postgresql: $(VENV)/.developing
-	tools/scripts/find-or-install chromium postgresql
+	tools/scripts/find-or-install chromium postgresql pgbouncer
 	tools/scripts/with-postgresql $(BIN)/pytest -n auto $(ARGS)
 
 test-package: $(VENV)/.developing

@@ -1,13 +1,15 @@
 """Making the database ready. Any number of processes may try at once."""
 
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DatabaseError, connection, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import F
 from filelock import FileLock
@@ -31,15 +33,32 @@ def setting_up() -> Iterator[None]:
 
 @contextmanager
 def _database_lock() -> Iterator[None]:
+    """Hold PostgreSQL's lock in an open transaction, on a connection of its own.
+
+    A lock on the session would not do: a pooler in transaction mode can send the unlock to
+    another session, and the lock would then stay forever.
+    """
     if connection.vendor != "postgresql":
         yield
         return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
+    with closing(connection.copy()) as holder:
+        holder.set_autocommit(False)
+        while not _try_to_lock(holder):
+            # Waiting outside a transaction leaves the pooler's connections to the lock's holder.
+            holder.rollback()
+            time.sleep(1)
         try:
             yield
         finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])
+            # A pooler discards a server connection that is left in a transaction.
+            with suppress(DatabaseError):
+                holder.rollback()
+
+
+def _try_to_lock(holder: BaseDatabaseWrapper) -> bool:
+    with holder.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
+        return bool(cursor.fetchone()[0])
 
 
 def is_migrated() -> bool:

@@ -1,5 +1,6 @@
-"""A web worker's connections to PostgreSQL: a fixed number, and none that waits for ever."""
+"""A web worker's connections to PostgreSQL: a fixed number, and none that waits forever."""
 
+from contextlib import suppress
 from typing import Any
 
 import psycopg
@@ -9,17 +10,25 @@ from django.db import connection
 from staff.storage import longer_deadline
 
 _STATEMENT_SECONDS = 4
+_CANCEL_SECONDS = 1
 
 
 class _ImpatientConnection(psycopg.Connection[Any]):
-    """The server's own deadline is no help when the server itself has frozen."""
+    """A connection that cancels a statement once its deadline has passed.
+
+    The server's own `statement_timeout` cannot be set through a pooler such as PgBouncer, and is
+    no help when the server itself has frozen.
+    """
 
     def wait(self, *args: Any, **options: Any) -> Any:
-        seconds = longer_deadline.get() or _STATEMENT_SECONDS
-        options["timeout"] = options.get("timeout") or seconds + 1
+        if not options.get("timeout"):
+            options["timeout"] = longer_deadline.get() or _STATEMENT_SECONDS
         try:
             return super().wait(*args, **options)
         except psycopg.errors._WaitTimeout:
+            # Closing alone would leave the statement waiting on the server.
+            with suppress(psycopg.Error):
+                self.cancel_safe(timeout=_CANCEL_SECONDS)
             self.pgconn.finish()
             raise psycopg.OperationalError("The database did not answer in time.") from None
         except psycopg.OperationalError:
@@ -34,10 +43,7 @@ def use_pool(size: int) -> None:
     config = settings.DATABASES["default"]
     if not config["ENGINE"].endswith("postgresql"):
         return
-    options = config["OPTIONS"]
-    deadline = f"-c statement_timeout={_STATEMENT_SECONDS}s"
-    options["options"] = f"{deadline} {options.get('options', '')}".strip()
-    options["pool"] = {
+    config["OPTIONS"]["pool"] = {
         "connection_class": _ImpatientConnection,
         "min_size": 0,
         "max_size": size,

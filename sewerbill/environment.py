@@ -127,7 +127,10 @@ def database(folder: Path) -> dict[str, Any]:
             "timeout": 20,
         }
     else:
-        options = {"connect_timeout": 3}
+        # Binding on the server keeps values out of the text that it logs for a failed statement.
+        options = {"connect_timeout": 3, "server_side_binding": True}
+        # A pooler in transaction mode would lose a cursor between one fetch and the next.
+        config["DISABLE_SERVER_SIDE_CURSORS"] = True
     return config | {"CONN_MAX_AGE": None, "OPTIONS": options | config.get("OPTIONS", {})}
 
 

@@ -150,6 +150,20 @@ def database_url(request, tmp_path):
 
 
 @pytest.fixture
+def postgresql_url(database_url):
+    if not database_url:
+        pytest.skip("This is about PostgreSQL, and runs in `make test-postgresql`.")
+    return database_url
+
+
+@pytest.fixture
+def sqlite_file(database_url, tmp_path):
+    if database_url:
+        pytest.skip("This is about SQLite, and runs in `make test`.")
+    return tmp_path / "sewerbill.sqlite3"
+
+
+@pytest.fixture
 def site(tmp_path, static_files, database_url):
     shutil.copytree(static_files, tmp_path / "static")
     site = Site(tmp_path, database_url)

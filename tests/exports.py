@@ -15,6 +15,12 @@ PLANTED = {
 }
 
 
+def averages(count):
+    """A plain list of accounts, each with the notice's average of 4,330 gallons."""
+    rows = [f"{number},4330\n" for number in range(count)]
+    return "account_id,average\n" + "".join(rows)
+
+
 def bills(account, billed="", uses=(7000, 7000, 7000, 3000, 5000, 5000), code="R1"):
     rows = [[account, code, day, str(use), ""] for day, use in zip(DAYS, uses, strict=True) if use]
     return [*rows, [account, code, "2026-07-14", "9000", billed]]

@@ -38,7 +38,7 @@ class Server:
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.log = site.folder / f"server-{port}.log"
-        command = [sys.executable, ROOT / "manage.py", "serve", "--port", str(port)]
+        command = site.command("serve", "--port", str(port))
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 command,
@@ -136,10 +136,12 @@ class Site:
         }
         self.environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
 
+    def command(self, *arguments):
+        return [sys.executable, ROOT / "manage.py", *arguments]
+
     def attempt(self, *arguments, **settings):
-        command = [sys.executable, ROOT / "manage.py", *arguments]
         return subprocess.run(
-            command,
+            self.command(*arguments),
             env=self.environment | settings,
             capture_output=True,
             encoding="utf-8",

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from tests import exports
 from tests.histories import BILL_ROWS
 from tests.sites import Clerk, free_port, wait_until
 from tests.support import ROOT
@@ -23,8 +24,7 @@ for name in "fork nice pread sched_getaffinity sysconf sysconf_names O_TMPFILE".
         delattr(os, name)
 sys.modules["resource"] = None
 """
-# The notice gives $36.66 for an average of 4,330 gallons.
-ACCOUNTS = "account_id,average\n" + "".join(f"{number},4330\n" for number in range(1500))
+ACCOUNTS = exports.averages(1500)
 
 
 def test_a_bill_a_workbook_a_run_and_a_backup_all_work_under_spawn(site):
@@ -52,7 +52,7 @@ def test_other_processes_can_read_accounts_that_come_on_standard_input(site, is_
     site.customize_python(LIKE_WINDOWS)
     file = site.folder / "accounts.csv"
     file.write_text(ACCOUNTS)
-    command = [sys.executable, ROOT / "manage.py", "estimate_accounts", "kirby", "/dev/stdin"]
+    command = site.command("estimate_accounts", "kirby", "/dev/stdin")
     with file.open() as opened:
         source = {"input": ACCOUNTS} if is_piped else {"stdin": opened}
         output = subprocess.check_output(command, env=site.environment, text=True, **source)
