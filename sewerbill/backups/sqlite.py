@@ -1,23 +1,32 @@
+"""Backing up and restoring a SQLite database."""
+
 import shutil
 import sqlite3
 import tempfile
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from django.db import connection
 
 from rates.installation import DISK_IS_FULL
+from sewerbill.backups.files import write_new_file
 from sewerbill.backups.tables import (
-    PASSING,
+    NEVER_BACKED_UP,
     BackupError,
     Migrations,
-    NotCopied,
+    NotDamage,
     check_complete,
     own_tables,
 )
 
 SIGNATURE = b"SQLite format 3\x00"
 _LOGS = ("-wal", "-shm")
+_SECONDS_TO_WAIT_FOR_A_WRITER = 20
+# Before version 3.36, SQLite usually cannot turn a database into bytes without a file.
+_CAN_SERIALIZE = hasattr(sqlite3.Connection, "serialize")
+# These two bytes of the header say whether a database has a write-ahead log. 1 means no.
+_JOURNAL_MODE = slice(18, 20)
 _CANNOT_WRITE = "The disk is full, or cannot be written. Nothing was changed."
 # SQLite raises the same class of error for these as for damage.
 _NOT_DAMAGE = {
@@ -29,122 +38,188 @@ _NOT_DAMAGE = {
 }
 
 
-def _live() -> Path:
+def has_data() -> bool:
+    try:
+        with _connect(_get_live_path()) as live:
+            return bool(_list_own_tables(live, "main"))
+    except sqlite3.DatabaseError:
+        return _get_live_path().exists()
+
+
+def dump() -> bytes:
+    """Return a database of Sewerbill's tables. The rows of a clerk's files never enter it."""
+    with _explaining_errors(), _connect(":memory:") as copy:
+        with _reading_live(copy):
+            _check_pages(copy, "live")
+            for table in _list_own_tables(copy, "live"):
+                _copy_table(copy, table, with_rows=table not in NEVER_BACKED_UP)
+        return _to_bytes(copy)
+
+
+def check(backup: bytes) -> Migrations:
+    """Raise BackupError unless the backup is whole, and return the migrations that it has."""
+    with _explaining_errors(), _open_in_memory(backup) as database:
+        _check_pages(database)
+        applied = _list_migrations(database)
+        check_complete(_list_tables(database), applied)
+    return applied
+
+
+def restore(backup: bytes, keep: Path | None) -> str:
+    connection.close()
+    if keep:
+        try:
+            write_new_file(keep, dump())
+        except NotDamage:
+            raise
+        except BackupError:
+            return _replace_damaged_file(backup, keep)
+
+    with (
+        _explaining_errors("Nothing was restored: "),
+        _open_in_memory(backup) as staged,
+        _connect(_get_live_path()) as live,
+    ):
+        _carry_over_neighbors(staged)
+        staged.backup(live)
+    return f"The database as it was is kept in {keep}." if keep else ""
+
+
+def _carry_over_neighbors(staged: sqlite3.Connection) -> None:
+    """The whole file is replaced, so other programs' tables go into it as they are now."""
+    for table in _list_other_tables(staged, "main"):
+        staged.execute(f"DROP TABLE {_quote(table)}")
+    with _reading_live(staged):
+        for table in _list_other_tables(staged, "live"):
+            _copy_table(staged, table)
+
+
+def _replace_damaged_file(backup: bytes, keep: Path) -> str:
+    live = _get_live_path()
+    replacement = live.with_name(f"{live.name}-restored")
+    replacement.unlink(missing_ok=True)
+    write_new_file(replacement, backup)
+
+    aside = keep.with_name(f"{keep.name}-damaged")
+    try:
+        # With a second name, there is no moment at which the site finds no database.
+        aside.hardlink_to(live)
+    except OSError:
+        shutil.move(live, aside)
+    for log in _LOGS:
+        with suppress(FileNotFoundError):
+            shutil.move(f"{live}{log}", f"{aside}{log}")
+    replacement.replace(live)
+    return (
+        f"The database was damaged. It is set aside as {aside}. That file is not a backup, and may "
+        "hold billing exports that staff had uploaded. Delete it when you no longer need it."
+    )
+
+
+def _copy_table(database: sqlite3.Connection, table: str, with_rows: bool = True) -> None:
+    """Copy a table from the attached live database, with its indexes, triggers and next key."""
+    query = "SELECT sql FROM live.sqlite_master WHERE tbl_name = ? AND sql NOT NULL"
+    query += " ORDER BY type != 'table'"
+    create_table, *create_the_rest = [sql for (sql,) in database.execute(query, [table])]
+    database.execute(create_table)
+    if with_rows:
+        database.execute(f"INSERT INTO main.{_quote(table)} SELECT * FROM live.{_quote(table)}")
+    for statement in create_the_rest:
+        database.execute(statement)
+
+    if "AUTOINCREMENT" in create_table.upper():
+        database.execute("DELETE FROM main.sqlite_sequence WHERE name = ?", [table])
+        database.execute(
+            "INSERT INTO main.sqlite_sequence SELECT * FROM live.sqlite_sequence WHERE name = ?",
+            [table],
+        )
+
+
+@contextmanager
+def _reading_live(database: sqlite3.Connection) -> Iterator[None]:
+    """Attach the live database as `live`, and read it as it is at one moment."""
+    database.execute("ATTACH ? AS live", [str(_get_live_path())])
+    # Restoring needs both to have pages of one size. This is ignored once a table exists.
+    (page_size,) = database.execute("PRAGMA live.page_size").fetchone()
+    database.execute(f"PRAGMA main.page_size = {page_size}")
+    database.execute("BEGIN")
+    yield
+    database.execute("COMMIT")
+    database.execute("DETACH live")
+
+
+def _get_live_path() -> Path:
     return Path(connection.settings_dict["NAME"])
 
 
-def has_data() -> bool:
+def _connect(path: Path | str) -> closing[sqlite3.Connection]:
+    database = sqlite3.connect(path, isolation_level=None, timeout=_SECONDS_TO_WAIT_FOR_A_WRITER)
+    return closing(database)
+
+
+def _to_bytes(database: sqlite3.Connection) -> bytes:
+    if _CAN_SERIALIZE:
+        return database.serialize()
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "backup"
+        with _connect(file) as on_disk:
+            database.backup(on_disk)
+        return file.read_bytes()
+
+
+@contextmanager
+def _open_in_memory(backup: bytes) -> Iterator[sqlite3.Connection]:
+    content = bytearray(backup)
+    # A database in memory cannot have a write-ahead log, and a copy of a live file claims one.
+    content[_JOURNAL_MODE] = b"\x01\x01"
+    with _connect(":memory:") as database:
+        if _CAN_SERIALIZE:
+            database.deserialize(content)
+        else:
+            with tempfile.TemporaryDirectory() as folder:
+                file = Path(folder) / "backup"
+                file.write_bytes(content)
+                with _connect(file) as on_disk:
+                    on_disk.backup(database)
+        yield database
+
+
+@contextmanager
+def _explaining_errors(opening: str = "") -> Iterator[None]:
     try:
-        with closing(sqlite3.connect(_live())) as live:
-            return bool(_tables(live))
-    except sqlite3.DatabaseError:
-        return _live().exists()
+        yield
+    except sqlite3.DatabaseError as error:
+        primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if primary_code in _NOT_DAMAGE:
+            raise NotDamage(_NOT_DAMAGE[primary_code]) from None
+        raise BackupError(f"{opening}SQLite says “{error}”.") from None
 
 
-def _tables(database: sqlite3.Connection, schema: str = "main") -> list[str]:
+def _check_pages(database: sqlite3.Connection, schema: str = "main") -> None:
+    verdict = database.execute(f"PRAGMA {schema}.integrity_check(1)").fetchone()[0]
+    if verdict != "ok":
+        raise sqlite3.DatabaseError(verdict)
+
+
+def _list_tables(database: sqlite3.Connection, schema: str = "main") -> list[str]:
     query = f"SELECT name FROM {schema}.sqlite_master WHERE type = 'table'"
     return [name for (name,) in database.execute(query) if not name.startswith("sqlite_")]
 
 
-def _applied(database: sqlite3.Connection, schema: str = "main") -> Migrations:
-    if "django_migrations" not in _tables(database, schema):
+def _list_own_tables(database: sqlite3.Connection, schema: str) -> list[str]:
+    return own_tables(_list_tables(database, schema), _list_migrations(database, schema))
+
+
+def _list_other_tables(database: sqlite3.Connection, schema: str) -> list[str]:
+    own = _list_own_tables(database, schema)
+    return [table for table in _list_tables(database, schema) if table not in own]
+
+
+def _list_migrations(database: sqlite3.Connection, schema: str = "main") -> Migrations:
+    if "django_migrations" not in _list_tables(database, schema):
         return set()
     return set(database.execute(f"SELECT app, name FROM {schema}.django_migrations"))
 
 
-def _quoted(name: str) -> str:
+def _quote(name: str) -> str:
     return '"{}"'.format(name.replace('"', '""'))
-
-
-def copy_to(target: Path) -> None:
-    try:
-        with (
-            closing(sqlite3.connect(_live(), timeout=20)) as live,
-            closing(sqlite3.connect(target, isolation_level=None)) as copy,
-        ):
-            live.backup(copy)
-            copy.execute("PRAGMA journal_mode=DELETE")  # one file, with no log beside it
-            _check_pages(copy)
-            for table in set(PASSING) & set(_tables(copy)):
-                copy.execute(f"DELETE FROM {table}")
-            copy.execute("VACUUM")  # or the deleted rows would still be in the file
-    except sqlite3.DatabaseError as error:
-        raise _failure(error, "No backup was made: the database is damaged") from None
-
-
-def _failure(error: sqlite3.DatabaseError, otherwise: str) -> BackupError:
-    primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    if primary_code in _NOT_DAMAGE:
-        return NotCopied(_NOT_DAMAGE[primary_code])
-    return BackupError(f"{otherwise} ({error}).")
-
-
-def _check_pages(database: sqlite3.Connection) -> None:
-    if (verdict := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
-        raise sqlite3.DatabaseError(verdict)
-
-
-def check(backup: Path) -> Migrations:
-    address = f"{backup.absolute().as_uri()}?mode=ro&immutable=1"
-    try:
-        with closing(sqlite3.connect(address, uri=True)) as database:
-            _check_pages(database)
-            check_complete(_tables(database), applied := _applied(database))
-    except sqlite3.DatabaseError as error:
-        raise BackupError(f"{error}.") from None
-    return applied
-
-
-def restore(source: Path, keep: Path | None) -> str:
-    connection.close()
-    with tempfile.TemporaryDirectory(dir=_live().parent) as folder:
-        staged = Path(shutil.copyfile(source, Path(folder) / "staged"))
-        staged.chmod(0o600)
-        try:
-            if keep:
-                keep.touch(mode=0o600)
-                copy_to(keep)
-        except BackupError as error:
-            assert keep is not None
-            keep.unlink()
-            if isinstance(error, NotCopied):
-                raise
-            return _set_aside(staged, keep)
-        try:
-            with (
-                closing(sqlite3.connect(staged, isolation_level=None)) as backup,
-                closing(sqlite3.connect(_live(), timeout=20)) as live,
-            ):
-                _carry_over_neighbours(backup)
-                backup.backup(live)
-        except sqlite3.DatabaseError as error:
-            raise _failure(error, "Nothing was restored") from None
-    return f"The database as it was is kept in {keep}." if keep else ""
-
-
-def _carry_over_neighbours(staged: sqlite3.Connection) -> None:
-    """The whole file is replaced, so other programs' tables go into it as they are now."""
-    for table in set(_tables(staged)).difference(own_tables(_tables(staged), _applied(staged))):
-        staged.execute(f"DROP TABLE {_quoted(table)}")
-    staged.execute("ATTACH ? AS live", [str(_live())])
-    tables = _tables(staged, "live")
-    for table in set(tables).difference(own_tables(tables, _applied(staged, "live"))):
-        query = "SELECT sql FROM live.sqlite_master WHERE tbl_name = ? AND sql NOT NULL"
-        query += " ORDER BY type != 'table'"
-        making, *more = (sql for (sql,) in staged.execute(query, [table]))
-        staged.execute(making)
-        staged.execute(f"INSERT INTO main.{_quoted(table)} SELECT * FROM live.{_quoted(table)}")
-        for statement in more:
-            staged.execute(statement)
-    staged.execute("DETACH live")
-
-
-def _set_aside(staged: Path, keep: Path) -> str:
-    aside = keep.with_name(f"{keep.name}-damaged")
-    # By way of the scratch folder, so that a copy which is cut short is not left behind.
-    Path(shutil.copy(_live(), staged.with_name("damaged"))).replace(aside)
-    for log in _LOGS:
-        with suppress(FileNotFoundError):
-            shutil.move(f"{_live()}{log}", f"{aside}{log}")
-    staged.replace(_live())
-    return f"The database was damaged. It is set aside as {aside}."

@@ -9,7 +9,7 @@ from django.db.migrations.loader import MigrationLoader
 
 Migrations = set[tuple[str, str]]
 # Uploads, their results and what runs them are kept a week at most, and are in no backup.
-PASSING = (
+NEVER_BACKED_UP = (
     "staff_runfile",
     "staff_accountrun",
     "staff_accountresults",
@@ -22,8 +22,8 @@ class BackupError(Exception):
     pass
 
 
-class NotCopied(BackupError):
-    """The fault is not in the database, so it must not be set aside as damaged."""
+class NotDamage(BackupError):
+    """The fault is in neither the database nor the backup, so neither may be called damaged."""
 
 
 @cache
@@ -65,4 +65,4 @@ def _later(applied: Migrations) -> bool:
 
 def refuse_later_release(applied: Migrations) -> None:
     if _later(applied):
-        raise BackupError("It is from a later release. Upgrade Sewerbill first.")
+        raise BackupError("The backup is from a later release. Upgrade Sewerbill first.")

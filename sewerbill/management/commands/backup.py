@@ -1,10 +1,12 @@
+import sys
 from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
 from rates.management.base import PlainCommand
-from sewerbill.backups import BackupError, back_up, has_data
+from sewerbill.backups import BackupError, has_data, make_backup
+from sewerbill.backups.files import write_new_file
 
 
 class Command(PlainCommand):
@@ -12,17 +14,30 @@ class Command(PlainCommand):
     help = "Copy the database to a new file, and check the copy. Safe while the site runs."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument("file", type=Path, help="a new file, or - for standard output")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
-        if file.exists():
+        is_to_output = str(file) == "-"
+        if is_to_output and sys.stdout.isatty():
+            raise CommandError(
+                "A terminal would garble the backup. Send it to a file with >, and leave out "
+                "Docker's --tty."
+            )
+        if not is_to_output and file.exists():
             raise CommandError(f"{file} already exists. Give a new name.")
         if not file.parent.is_dir():
             raise CommandError(f"There is no folder {file.parent}. Make it first.")
         if not has_data():
             raise CommandError("This database is empty. Check SEWERBILL_DATA and DATABASE_URL.")
+
         try:
-            back_up(file)
+            backup = make_backup()
         except BackupError as error:
             raise CommandError(error) from None
-        self.stdout.write(f"Backed up to {file}.")
+
+        if is_to_output:
+            sys.stdout.buffer.write(backup)
+            sys.stdout.buffer.flush()
+        else:
+            write_new_file(file, backup)
+            self.stdout.write(f"Backed up to {file}.")

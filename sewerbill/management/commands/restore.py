@@ -16,25 +16,41 @@ class Command(PlainCommand):
     help = "Replace Sewerbill's tables with a backup. Safe while the site runs."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument("file", type=Path, help="a backup, or - for standard input")
         parser.add_argument("--yes", "--noinput", action="store_true", help="do not ask first")
 
     def handle(self, *args: Any, file: Path, yes: bool, **options: Any) -> None:
+        name = "standard input" if str(file) == "-" else str(file)
+        backup = _read_backup(file)
         try:
-            check_backup(file)
+            check_backup(backup, name)
             keep = None
             if has_data():
-                if not (yes or _agreed(file)):
+                if not (yes or _ask_to_go_on(name)):
                     raise CommandError("Nothing changed. Add --yes to restore without being asked.")
                 keep = settings.DATA_FOLDER / f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}"
-            if kept := restore(file, keep):
-                self.stdout.write(kept)
+            outcome = restore(backup, keep)
         except BackupError as error:
             raise CommandError(error) from None
+
+        if outcome:
+            self.stdout.write(outcome)
         set_up_database()
-        self.stdout.write(f"Restored from {file}.")
+        self.stdout.write(f"Restored from {name}.")
 
 
-def _agreed(file: Path) -> bool:
-    question = f"Replace all rates, history and accounts with those in {file}? Type yes: "
+def _read_backup(file: Path) -> bytes:
+    if str(file) == "-":
+        return sys.stdin.buffer.read()
+    try:
+        return file.read_bytes()
+    except PermissionError:
+        raise CommandError(
+            f"This user may not read {file}. Change its owner, or pipe it in. In a container: "
+            "docker exec --interactive NAME sewerbill restore - --yes < FILE"
+        ) from None
+
+
+def _ask_to_go_on(name: str) -> bool:
+    question = f"Replace all rates, history and accounts with those in {name}? Type yes: "
     return sys.stdin.isatty() and input(question).strip().lower() == "yes"

@@ -1,0 +1,142 @@
+"""Running pg_dump and pg_restore, and saying exactly which one is missing."""
+
+import os
+import re
+import shutil
+import subprocess
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from django.db import connection
+from django.db.backends.base.base import BaseDatabaseWrapper
+from psycopg.conninfo import make_conninfo
+
+from rates.installation import DISK_IS_FULL, is_full_disk
+from sewerbill.backups.tables import BackupError, NotDamage
+
+# Debian and Red Hat keep each installed version in a folder of its own.
+_VERSION_FOLDERS = ("lib/postgresql/*/bin", "pgsql-*/bin")
+# A backup's header names the versions of its server and of the pg_dump that made it.
+_HEADER_BYTES = 400
+_VERSION_IN_HEADER = re.compile(rb"\x00\x00\x00(\d\d)(?:\.\d|beta|rc|devel)")
+_TRIES_TO_SEE_SHARING = 5
+
+
+class _Program(NamedTuple):
+    version: int
+    path: str
+
+
+def run_pg_dump(*arguments: str) -> bytes:
+    """Return a dump of the site's database."""
+    server_version = connection.get_database_version()[0]
+    reason = f"The server is PostgreSQL {server_version}"
+    program = _find_program("pg_dump", server_version, reason)
+    if 0 < program.version < server_version:
+        found = f"pg_dump here is version {program.version}"
+        raise _missing_client(f"{reason}, and {found}", server_version)
+    _refuse_shared_sessions()
+
+    # These are the parameters that Django connects with, so both reach the same database.
+    parameters = connection.get_connection_params()
+    address = {key: value for key, value in parameters.items() if isinstance(value, str | int)}
+    environment = dict(os.environ)
+    if "password" in address:
+        # Other users can list a program's arguments, but not its environment.
+        environment["PGPASSWORD"] = str(address.pop("password"))
+    command = [program.path, f"--dbname={make_conninfo('', **address)}", *arguments]
+    return _get_output(subprocess.run(command, env=environment, capture_output=True))
+
+
+def run_pg_restore(backup: bytes, *arguments: str) -> bytes:
+    """Return what pg_restore writes for a backup. It connects to no database."""
+    versions = _VERSION_IN_HEADER.findall(backup[:_HEADER_BYTES])
+    made_with = max(map(int, versions), default=connection.get_database_version()[0])
+    reason = f"The backup was made with PostgreSQL {made_with}'s programs"
+    program = _find_program("pg_restore", made_with, reason)
+
+    # The message is read below, so it must be in English.
+    environment = os.environ | {"LC_ALL": "C"}
+    command = [program.path, *arguments]
+    done = subprocess.run(command, input=backup, env=environment, capture_output=True)
+    if b"unsupported version" in done.stderr:
+        found = f"pg_restore here is version {program.version}, which cannot read it"
+        raise _missing_client(f"{reason}, and {found}", max(made_with, program.version + 1))
+    return _get_output(done)
+
+
+def _find_program(name: str, version_needed: int, reason: str) -> _Program:
+    """Return the program on PATH or, if that is too old, the newest one that is installed."""
+    path = shutil.which(name)
+    if path is None:
+        raise _missing_client(f"{reason}, and {name} is not on PATH", version_needed)
+
+    on_path = _Program(_ask_version(path), path)
+    if not 0 < on_path.version < version_needed:
+        return on_path
+
+    newest = on_path
+    for pattern in _VERSION_FOLDERS:
+        for other in Path("/usr").glob(f"{pattern}/{name}"):
+            version = _ask_version(str(other))
+            if version > newest.version:
+                newest = _Program(version, str(other))
+    return newest
+
+
+def _ask_version(path: str) -> int:
+    """Return a program's major version, or 0 if it does not say."""
+    answer = subprocess.run([path, "--version"], stdin=subprocess.DEVNULL, capture_output=True)
+    version = re.search(rb"\(PostgreSQL\) (\d+)", answer.stdout)
+    return int(version[1]) if version else 0
+
+
+def _missing_client(reason: str, version: int) -> NotDamage:
+    return NotDamage(
+        f"{reason}. Install PostgreSQL's client programs, version {version} or later "
+        f"(postgresql-client-{version} on Debian and Ubuntu). Nothing was changed."
+    )
+
+
+def _get_output(done: subprocess.CompletedProcess[bytes]) -> bytes:
+    if done.returncode == 0:
+        return done.stdout
+    message = done.stderr.decode(errors="replace").strip()
+    if is_full_disk(message):
+        raise NotDamage(DISK_IS_FULL)
+    raise BackupError(message or f"{Path(done.args[0]).name} stopped with no message.")
+
+
+def _refuse_shared_sessions() -> None:
+    """pg_dump empties its session's search path, which would break the next request to use it."""
+    if _are_sessions_shared():
+        raise NotDamage(
+            "DATABASE_URL names a connection pooler in transaction mode, and pg_dump would break "
+            "the site's connections through it. Run this command with DATABASE_URL set to "
+            "PostgreSQL's own address, or to a pooler in session mode. Nothing was changed."
+        )
+
+
+def _are_sessions_shared() -> bool:
+    """Return True if a pooler hands one server session to several clients in turn."""
+    session = _ask_session_id(connection)
+    # A pooler gives each client a made-up ID, so a true one means a direct connection.
+    if session == connection.connection.info.backend_pid:
+        return False
+
+    with closing(connection.copy()) as other:
+        other.set_autocommit(False)
+        for _try in range(_TRIES_TO_SEE_SHARING):
+            other_got_ours = _ask_session_id(other) == session
+            ours_changed = _ask_session_id(connection) != session
+            other.rollback()
+            if other_got_ours or ours_changed:
+                return True
+    return False
+
+
+def _ask_session_id(database: BaseDatabaseWrapper) -> int:
+    with database.cursor() as cursor:
+        cursor.execute("SELECT pg_backend_pid()")
+        return int(cursor.fetchone()[0])
