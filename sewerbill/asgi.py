@@ -18,16 +18,14 @@ from io import BufferedReader, BytesIO, RawIOBase
 from time import monotonic
 from typing import Any
 
-from django.conf import settings
-
 from sewerbill import wsgi
 from sewerbill.database import use_pool
+from sewerbill.outage import get_body_limit
 
 Receive = Callable[[], Awaitable[dict[str, Any]]]
 Headers = list[tuple[bytes, bytes]]
 
 _MB = 1 << 20
-_LARGEST_STAFF_BODY = 60 * _MB
 # A body has this many seconds, and one more for each 50 KB that has arrived.
 _GRACE, _BYTES_A_SECOND = 15, 50_000
 _LONGEST_PAUSE = 15
@@ -89,8 +87,7 @@ async def _answer_with_body(
     environ: dict[str, Any], receive: Receive
 ) -> tuple[int, Headers, bytes]:
     path = environ["PATH_INFO"]
-    is_staff = path.startswith("/admin/")
-    limit = _LARGEST_STAFF_BODY if is_staff else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    limit = get_body_limit(path)
     is_chunked = environ.pop("HTTP_TRANSFER_ENCODING", None)
     size = min(limit, 10 * _MB) if is_chunked else int(environ["CONTENT_LENGTH"])
     lane = _UPLOADS if size > _MB or path.endswith("/history/") else _PAGES

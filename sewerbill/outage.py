@@ -4,6 +4,7 @@ import logging
 import re
 from contextlib import suppress
 
+from django.conf import settings
 from django.db import DatabaseError, DataError, IntegrityError, InterfaceError, connection
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
@@ -15,15 +16,30 @@ logger = logging.getLogger(__name__)
 _READ_ONLY = re.compile(r"read-?only|is full|No space left|permission denied")
 
 
+def get_body_limit(path: str) -> int:
+    """Return how many bytes may be sent to a path."""
+    if path.startswith("/admin/"):
+        return settings.FILE_UPLOAD_MAX_MEMORY_SIZE
+    return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+
+
+def _find_refusal(request: HttpRequest) -> str:
+    """Return why a body is refused, if it is. `serve` decides first, but other servers do not."""
+    length = request.META.get("CONTENT_LENGTH", "")
+    if "HTTP_TRANSFER_ENCODING" in request.META and not length:
+        return "no length"
+    if length.isdecimal() and int(length) > get_body_limit(request.path):
+        return "too large"
+    return str(request.META.get("sewerbill.refusal", ""))
+
+
 class Unavailability(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         # A connection to a file that a restore has set aside would go on reading it.
         if (file := database_file()) != getattr(connection, "file_opened", file):
             connection.close()
         connection.file_opened = file  # type: ignore[attr-defined]
-        if "HTTP_TRANSFER_ENCODING" in request.META and not request.META.get("CONTENT_LENGTH"):
-            return errors.refused(request, "no length")  # under a server other than `serve`
-        why = request.META.get("sewerbill.refusal")
+        why = _find_refusal(request)
         # The history page has its own message for a file that is too large.
         if why and not (why == "too large" and request.path.endswith("/history/")):
             return errors.refused(request, why)

@@ -91,8 +91,11 @@ STORAGES = {"staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestSta
 
 # A schedule with many classes and charges is one long form.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
-# Above the limit on a usage history, so that one is never written to disk.
-DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 11 * 1024 * 1024
+# These are a little above the limits on a usage history and on a file of accounts.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 11 * 1024 * 1024
+FILE_UPLOAD_MAX_MEMORY_SIZE = 60 * 1024 * 1024
+# Django would put a large upload in a temporary file, which a killed process leaves behind.
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]
 
 # Residents get no cookie, and a staff member's are never sent to a resident's page.
 SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = "/admin/"

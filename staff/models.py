@@ -1,10 +1,11 @@
 from datetime import datetime, timedelta
+from typing import Any
 
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 
 from rates.models import Utility
-from staff.storage import empty_the_log
+from staff.storage import empty_the_log, keep_out_of_logs
 
 HOURS_KEPT = {1: "An hour", 24: "A day", 168: "A week"}
 # A worker touches its run every few seconds.
@@ -50,13 +51,40 @@ class AccountRun(models.Model):
     def kept_until(self) -> datetime:
         return self.touched + timedelta(hours=self.hours_kept)
 
+    @transaction.atomic
+    def add_file(self, name: str, content: bytes) -> None:
+        self.files.create(name=name, content=keep_out_of_logs(content))
+
+    @transaction.atomic
+    def ask_for_mapping(self, message: str, question: dict[str, Any]) -> None:
+        """Pause a run until the clerk confirms its columns, unless it has been canceled."""
+        AccountRun.objects.filter(pk=self.pk, state="running").update(
+            state="asking",
+            message=keep_out_of_logs(message),
+            report=keep_out_of_logs(question),
+            touched=timezone.now(),
+        )
+
     @classmethod
-    def end(cls, pk: int, state: str, message: str = "", **more: object) -> bool:
-        """False where it had ended already, as when it was cancelled."""
+    def end(
+        cls,
+        pk: int,
+        state: str,
+        message: str = "",
+        report: dict[str, Any] | None = None,
+        **more: object,
+    ) -> bool:
+        """End a run and delete its upload. Return False if it had ended already."""
         unfinished = cls.objects.filter(pk=pk, state__in=("waiting", "running", "asking"))
-        changes = {"state": state, "message": message, "touched": timezone.now(), "report": {}}
-        ended = unfinished.update(**changes | more)
-        RunFile.objects.filter(run=pk, name="upload").delete()
+        with transaction.atomic():
+            ended = unfinished.update(
+                state=state,
+                message=keep_out_of_logs(message),
+                report=keep_out_of_logs(report or {}),
+                touched=timezone.now(),
+                **more,
+            )
+            RunFile.objects.filter(run=pk, name="upload").delete()
         empty_the_log()
         return bool(ended)
 
@@ -67,7 +95,7 @@ class AccountRun(models.Model):
         for pk in cls.objects.filter(state="running", touched__lt=now - _SILENCE).values_list(
             "pk", flat=True
         ):
-            cls.end(pk, "failed", "The worker stopped before the end. Send the file again.")
+            cls.end(pk, "failed", "The worker stopped before the end. Upload the file again.")
         # Only results are kept longer. A file that waits for its mapping has an hour.
         is_over = ~models.Q(state="done") & models.Q(touched__lt=now - timedelta(hours=1))
         for hours in HOURS_KEPT:

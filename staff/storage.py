@@ -1,28 +1,56 @@
-"""What it takes to keep a clerk's file in the database, and to be rid of it."""
+"""What it takes to keep a clerk's file in the database, out of its logs, and to be rid of it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from typing import Any
+from uuid import uuid4
 
 from django.db import DatabaseError, connection, transaction
+from django.db.models.expressions import RawSQL
 
 _LARGE_FILE_SECONDS = 120
+_CHECKPOINT_WAIT_MILLISECONDS = 100
+_COLUMN_TYPES = {bytes: "bytea", str: "text", dict: "jsonb"}
 # How long a statement may take in place of a web worker's usual deadline.
 longer_deadline: ContextVar[int | None] = ContextVar("longer_deadline", default=None)
 
 
 @contextmanager
 def moving_a_large_file() -> Iterator[None]:
-    """One transaction, with time for tens of megabytes to reach a busy server."""
+    """Run one transaction, with time for tens of megabytes to reach a busy server."""
     token = longer_deadline.set(_LARGE_FILE_SECONDS)
     try:
         with transaction.atomic():
-            if connection.vendor == "postgresql":
-                with connection.cursor() as cursor:
-                    cursor.execute(f"SET LOCAL statement_timeout = '{_LARGE_FILE_SECONDS}s'")
             yield
     finally:
         longer_deadline.reset(token)
+
+
+def keep_out_of_logs(value: bytes | str | dict[str, Any]) -> Any:
+    """Return what to save in place of a value that came from a clerk's file.
+
+    PostgreSQL can log a statement with its parameters when it fails or is slow, but it never logs
+    the rows of a binary COPY. So the value is copied to a temporary table, and the result is an
+    expression that reads it back. Save that in the same transaction.
+    """
+    if connection.vendor != "postgresql" or not value:
+        return value
+
+    table = f"private_{uuid4().hex}"
+    column_type = _COLUMN_TYPES[type(value)]
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.execute(f"CREATE TEMPORARY TABLE {table} (value {column_type}) ON COMMIT DROP")
+        with cursor.cursor.copy(f"COPY {table} FROM STDIN (FORMAT BINARY)") as copy:
+            copy.set_types([column_type])
+            copy.write_row([value])
+    return RawSQL(f"SELECT value FROM {table}", [])
+
+
+def drop_lost_connection() -> None:
+    """Let the next query open a new connection, if the database has closed this one."""
+    if connection.connection is not None and not connection.is_usable():
+        connection.close()
 
 
 def empty_the_log() -> None:
@@ -32,6 +60,15 @@ def empty_the_log() -> None:
 
 
 def _checkpoint() -> None:
-    # If it fails now, the worker's next round of tidying tries again.
+    """Try briefly, because a checkpoint blocks every writer while it waits for readers.
+
+    If a reader is in the way, the next round of housekeeping tries again.
+    """
     with suppress(DatabaseError), connection.cursor() as cursor:
-        cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        cursor.execute("PRAGMA busy_timeout")
+        usual_wait = cursor.fetchone()[0]
+        cursor.execute(f"PRAGMA busy_timeout = {_CHECKPOINT_WAIT_MILLISECONDS}")
+        try:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {usual_wait}")

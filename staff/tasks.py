@@ -3,6 +3,7 @@
 import csv
 import gzip
 import logging
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -11,7 +12,7 @@ from itertools import islice
 from threading import Event, Thread
 from typing import IO, Any
 
-from django.db import DatabaseError, connection, transaction
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 from django_tasks import task
 
@@ -27,10 +28,12 @@ from staff.billing.parallel import count_shares, describe_without_data, write_ac
 from staff.billing.report import report_of
 from staff.billing.run import Comparison, Run
 from staff.billing.sources import AccountFile, find_header, numbered_headings, source_of
-from staff.models import AccountRun, ExportMapping, RunFile
+from staff.models import AccountRun, ExportMapping
+from staff.storage import drop_lost_connection
 
 logger = logging.getLogger(__name__)
 _BEAT_SECONDS = 2
+_RESTART_SECONDS = 30
 
 
 class _Cancelled(Exception):
@@ -48,7 +51,8 @@ class _Pulse(Thread):
 
     def run(self) -> None:
         while not self.stopped.wait(_BEAT_SECONDS):
-            with suppress(DatabaseError):
+            with suppress(Error):
+                drop_lost_connection()
                 if not self.running.update(touched=timezone.now(), accounts_done=self.done):
                     self.stopped.set()
         connection.close()
@@ -61,6 +65,26 @@ class _Pulse(Thread):
 
 @task  # type: ignore[untyped-decorator,unused-ignore]
 def bill_accounts(pk: int) -> None:
+    try:
+        _start_and_bill(pk)
+        return
+    except _Cancelled:
+        return
+    except TableError as error:
+        message = str(error)
+    except (OperationalError, InterfaceError) as error:
+        logger.error(describe_without_data(error))
+        message = (
+            "The database was restarted or could not save, so this run did not finish. "
+            "Upload the file again. If this keeps happening, tell the site's operator."
+        )
+    except Exception as error:
+        logger.error(describe_without_data(error))
+        message = "Something went wrong. The fault is ours, not your file's."
+    _record_failure(pk, message)
+
+
+def _start_and_bill(pk: int) -> None:
     waiting = AccountRun.objects.filter(pk=pk, state="waiting")
     if not waiting.update(state="running", touched=timezone.now()):
         return
@@ -68,15 +92,18 @@ def bill_accounts(pk: int) -> None:
     pulse.start()
     try:
         _bill(AccountRun.objects.get(pk=pk), pulse)
-    except TableError as error:
-        AccountRun.end(pk, "failed", str(error))
-    except _Cancelled:
-        pass
-    except Exception as error:
-        logger.error(describe_without_data(error))
-        AccountRun.end(pk, "failed", "Something went wrong. The fault is ours, not your file's.")
     finally:
         pulse.stopped.set()
+
+
+def _record_failure(pk: int, message: str) -> None:
+    """Wait for a database that is restarting. If it stays away, housekeeping fails the run."""
+    for _second in range(_RESTART_SECONDS):
+        with suppress(Error):
+            drop_lost_connection()
+            AccountRun.end(pk, "failed", message)
+            return
+        time.sleep(1)
 
 
 def _bill(row: AccountRun, pulse: _Pulse) -> None:
@@ -103,17 +130,17 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
             write_accounts(run, source, output, shares, pulse.progress)
     except NeedsMapping as need:
         report = _question(table, header, source, mapping, need.codes, run)
-        message = need.worded(" below")
-        pulse.running.update(state="asking", message=message, report=report, touched=timezone.now())
+        drop_lost_connection()
+        row.ask_for_mapping(need.worded(" below"), report)
         return
     files = {"accounts": accounts.getvalue()}
     files["jumps"] = _packed_csv(jump_rows(run.totals.jumps))
     files["leaks"] = _packed_csv(leak_rows(run.totals.leaks))
+    drop_lost_connection()
     with transaction.atomic():
         if AccountRun.end(row.pk, "done", day=run.day, report=report_of(run, source)):
-            RunFile.objects.bulk_create(
-                RunFile(run=row, name=n, content=c) for n, c in files.items()
-            )
+            for name, packed in files.items():
+                row.add_file(name, packed)
 
 
 def _run_of(row: AccountRun) -> Run:

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 
 from calculator.charts import Column, bar_chart
+from calculator.history.upload import read_and_release
 from calculator.questions.leak import FAR_ABOVE
 from rates.catalog import today_at
 from rates.engine.exact import money_text
@@ -19,7 +20,7 @@ from staff.billing.lookup import Found, for_download, look_up
 from staff.billing.outlook import JUMP_DOLLARS, JUMP_SHARE, LEAK_GALLONS
 from staff.billing.summary import CAUSES, FAILURES
 from staff.forms.accounts import AccountsForm, MappingForm
-from staff.models import HOURS_KEPT, AccountRun, ExportMapping, RunFile
+from staff.models import HOURS_KEPT, AccountRun, ExportMapping
 from staff.roles import own_utility
 from staff.storage import empty_the_log, moving_a_large_file
 from staff.tasks import bill_accounts
@@ -33,7 +34,7 @@ def accounts(request: HttpRequest, pk: int) -> HttpResponse:
         typed = form.cleaned_data
         day = typed["date"] or today_at(row)
         if utility_of(row).schedule_on(day):
-            content = gzip.compress(typed["file"].read(), 1)
+            content = gzip.compress(read_and_release(typed["file"]), 1)
             with moving_a_large_file():
                 sent = AccountRun.objects.create(
                     utility=row,
@@ -44,7 +45,7 @@ def accounts(request: HttpRequest, pk: int) -> HttpResponse:
                     site=request.build_absolute_uri("/"),
                     shows_mapping=typed["remap"],
                 )
-                RunFile.objects.create(run=sent, name="upload", content=content)
+                sent.add_file("upload", content)
             bill_accounts.enqueue(sent.pk)
             return redirect("admin:rates_utility_run", pk, sent.pk)
         form.add_error("date", "No published rates hold on that date. Choose a later one.")

@@ -2,29 +2,30 @@
 
 import errno
 import os
-import resource
 import socket
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import pytest
 from django.core.management import CommandError, call_command
 
-from tests.support import ROOT
-
 CANCELLED = """
 from pathlib import Path
 from django.conf import settings
 from rates.models import Utility
-from staff.models import AccountRun, RunFile
+from staff.models import AccountRun
 def found():
     return any(b"12 Elm St" in path.read_bytes() for path in settings.DATA_FOLDER.glob("*sqlite3*"))
 run = AccountRun.objects.create(utility=Utility.objects.first(), day="2026-01-01")
-RunFile.objects.create(run=run, name="upload", content=b"12 Elm St" * 5000)
+run.add_file("upload", b"12 Elm St" * 5000)
 print(found())
 AccountRun.end(run.pk, "cancelled")
 print(found())
+"""
+FULL_DISK = """
+import errno, os
+def fsync(descriptor):
+    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+os.fsync = fsync
 """
 SLOW_STATEMENT = """
 from django.db import OperationalError, connection
@@ -60,31 +61,12 @@ def test_a_cancelled_upload_is_in_no_file_of_the_data_folder(site, database_url)
     assert (before, after) == ("False" if database_url else "True", "False")
 
 
-def with_files_limited_to(size, site, *arguments):
-    return subprocess.run(
-        [sys.executable, ROOT / "manage.py", *arguments],
-        env=site.environment,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
-        capture_output=True,
-        text=True,
-    )
-
-
-def test_a_copy_with_no_room_is_not_taken_for_damage(site, database_url):
+def test_a_copy_with_no_room_is_not_taken_for_damage(site):
     before, backup = site.run("export_rates", "kirby"), site.folder / "backup"
     site.run("backup", str(backup))
-    if database_url:
-        full = site.folder / "pg_dump"
-        full.write_text("#!/bin/sh\necho 'could not write: No space left on device' >&2; exit 1")
-        full.chmod(0o755)
-        site.environment["PATH"] = f"{site.folder}:{os.environ['PATH']}"
-    else:
-        # The backup still fits, and a copy of the live database no longer does.
-        growing = "CREATE TABLE parking AS SELECT zeroblob(3000000)"
-        script = f"from django.db import connection; connection.cursor().execute('{growing}')"
-        site.run("shell", "-c", script)
+    site.customize_python(FULL_DISK)
     for command in (("backup", f"{backup}2"), ("restore", str(backup), "--yes")):
-        failed = with_files_limited_to(2_000_000, site, *command)
+        failed = site.attempt(*command)
         assert (failed.returncode, "The disk is full" in failed.stderr) == (1, True), failed.stderr
     assert [*site.folder.glob("before-restore*"), *site.folder.glob("backup2")] == []
     assert site.run("export_rates", "kirby") == before
@@ -124,15 +106,11 @@ print(sent[0]["status"])
     assert site.run("shell", "-v0", "-c", script) == "200\n"
 
 
-def test_the_first_query_after_postgresql_restarts_works(site, database_url):
-    if not database_url:
-        pytest.skip("SQLite has no server to restart.")
+def test_the_first_query_after_postgresql_restarts_works(site, postgresql_url):
     assert site.run("shell", "-v0", "-c", RESTARTED) == "7\n"
 
 
-def test_only_a_large_file_may_outlast_a_statements_deadline(site, database_url):
-    if not database_url:
-        pytest.skip("SQLite has no deadline for a statement.")
+def test_only_a_large_file_may_outlast_a_statements_deadline(site, postgresql_url):
     assert site.run("shell", "-v0", "-c", SLOW_STATEMENT) == "the usual deadline is back\n"
 
 
