@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 from django.http import HttpRequest, HttpResponse
 
 from calculator import templating
+from calculator.addresses import add_site_path
 from calculator.query import query_value
 from rates.inputs.names import PRESENTATION, Parameters
 from rates.ratefile.schema import Utility
@@ -44,7 +45,7 @@ class Page:
         return f"{path}?{query}" if query else path
 
     def home_url(self) -> str:
-        return self.link("/")
+        return self.link(add_site_path("/"))
 
     @property
     def other_language(self) -> str:
@@ -101,7 +102,15 @@ class UtilityPage(Page):
         return self.link(f"{self.root}history/", parameters)
 
     def accent_url(self) -> str:
-        return f"/accent-{self.utility.accent[1:]}.css" if self.utility.accent else ""
+        if not self.utility.accent:
+            return ""
+        return add_site_path(f"/accent-{self.utility.accent[1:]}.css")
+
+    def logo_url(self) -> str:
+        return add_site_path(f"/logo-{self.logo}.webp")
+
+    def bill_picture_url(self) -> str:
+        return add_site_path(f"/bill-{self.bill_picture}.webp")
 
     def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
         response = super().render(template, context, status)

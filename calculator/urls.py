@@ -7,6 +7,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods
 
+from calculator.addresses import add_site_path
 from calculator.page import UtilityPage
 from calculator.views import (
     branding,
@@ -55,7 +56,7 @@ def _public(route: str) -> Any:
         if listing is None:
             raise Http404
         utility, logo, has_neighbours, picture = listing
-        root, today = f"/{slug}/", today_at(utility)
+        root, today = add_site_path(f"/{slug}/"), today_at(utility)
         page = UtilityPage(request, utility, root, today, "", logo, picture, has_neighbours)
         return UTILITY_VIEWS[route](page)
 

@@ -18,6 +18,7 @@ from io import BufferedReader, BytesIO, RawIOBase
 from time import monotonic
 from typing import Any
 
+from calculator.addresses import remove_site_path
 from sewerbill import wsgi
 from sewerbill.database import use_pool
 from sewerbill.outage import get_body_limit
@@ -75,7 +76,7 @@ use_pool(_PAGE_THREADS + _UPLOAD_THREADS)
 async def application(scope: dict[str, Any], receive: Receive, send: Any) -> None:
     environ = _environ(scope)
     if environ.get("CONTENT_LENGTH", "0") == "0" and "HTTP_TRANSFER_ENCODING" not in environ:
-        lane = _HEALTH if scope["path"] == "/healthz" else _PAGES
+        lane = _HEALTH if remove_site_path(scope["path"]) == "/healthz" else _PAGES
         status, headers, content = await _answer(lane, environ)
     else:
         status, headers, content = await _answer_with_body(environ, receive)

@@ -62,6 +62,20 @@ def allowed_hosts() -> list[str]:
     return hosts or ["localhost", "127.0.0.1", "[::1]"]
 
 
+def site_path() -> str:
+    """Return the path to serve under, with a slash before it and none after, or "" for none."""
+    text = _text("SEWERBILL_PATH")
+    if not text.strip("/"):
+        return ""
+    path = "/" + text.removeprefix("/").removesuffix("/")
+    if not re.fullmatch(r"(/[\w~-][\w.~-]*)+", path, re.ASCII):
+        raise ImproperlyConfigured(
+            f'SEWERBILL_PATH is "{text}". Give a path alone, such as /sewer, '
+            "with no https://, host name or spaces."
+        )
+    return path
+
+
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
     try:
         return [ip_network(entry, strict=False) for entry in _entries(name)]

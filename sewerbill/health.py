@@ -6,6 +6,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.http import HttpRequest, HttpResponse
 
+from calculator.addresses import add_site_path, remove_site_path
 from rates.installation import has_room, takes_writes
 from sewerbill.proxy import View
 
@@ -14,7 +15,7 @@ def by_any_name(get_response: View) -> View:
     """A host checks health at the container's own address, which ALLOWED_HOSTS cannot foresee."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path in ("/healthz", "/readyz"):
+        if remove_site_path(request.path) in ("/healthz", "/readyz"):
             allowed = settings.ALLOWED_HOSTS[0]
             request.META["HTTP_HOST"] = "localhost" if allowed == "*" else allowed.lstrip(".")
         return get_response(request)
@@ -40,7 +41,8 @@ def readyz(request: HttpRequest) -> HttpResponse:
 
 def robots(request: HttpRequest) -> HttpResponse:
     """An address with a query may hold a resident's readings."""
-    return _plain("User-agent: *\nDisallow: /admin/\nDisallow: /api/\nDisallow: /*?")
+    rules = [f"Disallow: {add_site_path(path)}" for path in ("/admin/", "/api/", "/*?")]
+    return _plain("\n".join(["User-agent: *", *rules]))
 
 
 @cache

@@ -9,6 +9,7 @@ from django.db import DatabaseError, DataError, IntegrityError, InterfaceError, 
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
+from calculator.addresses import remove_site_path
 from calculator.views import errors
 from rates.installation import database_file
 
@@ -18,7 +19,7 @@ _READ_ONLY = re.compile(r"read-?only|is full|No space left|permission denied")
 
 def get_body_limit(path: str) -> int:
     """Return how many bytes may be sent to a path."""
-    if path.startswith("/admin/"):
+    if remove_site_path(path).startswith("/admin/"):
         return settings.FILE_UPLOAD_MAX_MEMORY_SIZE
     return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 

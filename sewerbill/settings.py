@@ -21,6 +21,7 @@ WEB_WORKERS = environment.optional_count("SEWERBILL_WORKERS")
 UPLOADS_PER_MINUTE = environment.count("SEWERBILL_UPLOADS_PER_MINUTE", 60)
 REQUIRE_SECOND_FACTOR = environment.switch("SEWERBILL_REQUIRE_SECOND_FACTOR", False)
 TRUSTED_PROXIES = environment.networks("SEWERBILL_PROXIES")
+SITE_PATH = environment.site_path()
 _HTTPS = environment.switch("SEWERBILL_HTTPS", False)
 
 INSTALLED_APPS = [
@@ -84,7 +85,7 @@ USE_I18N = False  # the admin is in English; rates.translation serves residents
 TRANSLATIONS = _ASSETS / "locale"
 TIME_ZONE = "UTC"
 
-STATIC_URL = "/static/"
+STATIC_URL = f"{SITE_PATH}/static/"
 STATIC_ROOT = environment.path("SEWERBILL_STATIC", DATA_FOLDER / "static")
 STATICFILES_DIRS = [_ASSETS / "static"]
 STORAGES = {"staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"}}
@@ -98,7 +99,11 @@ FILE_UPLOAD_MAX_MEMORY_SIZE = 60 * 1024 * 1024
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]
 
 # Residents get no cookie, and a staff member's are never sent to a resident's page.
-SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = "/admin/"
+SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = f"{SITE_PATH}/admin/"
+if SITE_PATH:
+    # The city's own site shares the host name, and may have cookies with Django's usual names.
+    SESSION_COOKIE_NAME = "sewerbill_sessionid"
+    CSRF_COOKIE_NAME = "sewerbill_csrftoken"
 SESSION_COOKIE_AGE = 12 * 60 * 60
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
@@ -114,9 +119,13 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _HTTPS
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _HTTPS
-SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if _HTTPS else 0
-SECURE_REDIRECT_EXEMPT = [r"^healthz$", r"^readyz$"]
+if SITE_PATH:
+    # HSTS binds the whole host and its subdomains, so under a path it is the city's to send.
+    SILENCED_SYSTEM_CHECKS = ["security.W004"]
+elif _HTTPS:
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+SECURE_REDIRECT_EXEMPT = [r"(^|/)(healthz|readyz)$"]
 
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",

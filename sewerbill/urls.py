@@ -1,3 +1,6 @@
+from typing import Any
+
+from django.conf import settings
 from django.contrib import admin
 from django.urls import include, path
 
@@ -6,14 +9,22 @@ from sewerbill import health
 
 admin.autodiscover()
 
-urlpatterns = [
+_HEALTH_CHECKS = [
     path("healthz", health.healthz),
     path("readyz", health.readyz),
+]
+_SITE = [
+    *_HEALTH_CHECKS,
     path("robots.txt", health.robots),
     path("api/v1/", api.urls),
     path("admin/", admin.site.urls),
     path("", include("calculator.urls")),
 ]
+
+urlpatterns: list[Any] = _SITE
+if settings.SITE_PATH:
+    # A host checks health at the container's own root, whatever path the site is under.
+    urlpatterns = [*_HEALTH_CHECKS, path(f"{settings.SITE_PATH[1:]}/", include(_SITE))]
 
 handler400 = "calculator.views.errors.bad_request"
 handler404 = "calculator.views.errors.not_found"

@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.urls import path
 from django_otp import user_has_device
 
+from calculator.addresses import add_site_path
 from staff.forms.sign_in import SignInForm
 from staff.views.home import home
 from staff.views.second_factor import second_factor
@@ -16,6 +17,7 @@ from staff.views.second_factor import second_factor
 
 class StaffSite(admin.AdminSite):
     site_header = site_title = "Sewerbill for staff"
+    site_url = add_site_path("/")
     enable_nav_sidebar = False
     login_form = SignInForm
     login_template = "staff/sign_in.html"

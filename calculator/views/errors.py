@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
+from calculator.addresses import is_for_the_api
 from calculator.page import Page
 from calculator.query import parameters_of
 from rates.translation import gettext as _
@@ -59,7 +60,7 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
 
 
 def _error(request: HttpRequest, status: int, heading: str, advice: str) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    if is_for_the_api(request.path):
         return JsonResponse({"detail": f"{heading}. {advice}"}, status=status)
     page = Page(request, parameters=parameters_of(request))
     return page.render("error", {"heading": heading, "advice": advice}, status)

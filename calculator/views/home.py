@@ -30,10 +30,10 @@ def home(request: HttpRequest) -> HttpResponse:
         matches = matches.filter(is_named | is_run_together | Q(state__iexact=word))
     found = list(matches[: _MOST_SHOWN + 1])
     if len(found) == 1 and not search:
-        return redirect(page.link(f"/{found[0].slug}/"))
+        return redirect(page.link(found[0].public_path))
     context = {
         "utilities": [
-            (page.link(f"/{row.slug}/"), localized(row, "name"), row.state, row.is_sample)
+            (page.link(row.public_path), localized(row, "name"), row.state, row.is_sample)
             for row in found[:_MOST_SHOWN]
         ],
         "has_samples": any(row.is_sample for row in found),

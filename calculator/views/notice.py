@@ -6,6 +6,7 @@ import segno
 from django.http import HttpResponse
 from markupsafe import Markup
 
+from calculator.addresses import add_site_path
 from calculator.answer import answer_to
 from calculator.notes import stale_rates
 from calculator.page import UtilityPage
@@ -39,7 +40,7 @@ def notice(page: UtilityPage) -> HttpResponse:
     reader = Reader(utility, _example(utility, selection, winter) | account)
     example, _errors = answer_to(reader, read_selection(reader, today), today)
     spanish = "?lang=es" if page.language == "es" else ""
-    address = page.request.build_absolute_uri(f"/{utility.slug}/{spanish}")
+    address = page.request.build_absolute_uri(add_site_path(f"/{utility.slug}/{spanish}"))
     context = {
         "schedule": schedule,
         "rules": worded_class(utility, schedule, customer),

@@ -174,6 +174,11 @@ class Utility(models.Model):
             options["update_fields"] = [*options["update_fields"], "revision"]
         super().save(**options)
 
+    @property
+    def public_path(self) -> str:
+        """The address of its calculator, from the host name on."""
+        return f"{settings.SITE_PATH}/{self.slug}/"
+
     def stop_being_a_sample(self) -> None:
         self.is_sample = False
         Utility.objects.filter(pk=self.pk).update(is_sample=False)

@@ -77,7 +77,7 @@ class UtilityAdmin(RatesAdmin):
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
         if row := context["original"]:
-            context["embed_url"] = request.build_absolute_uri(f"/{row.slug}/?embed=1")
+            context["embed_url"] = request.build_absolute_uri(f"{row.public_path}?embed=1")
         context["show_save_and_add_another"] = False
         return super().render_change_form(request, context, *args, **kwargs)
 
@@ -92,7 +92,7 @@ class UtilityAdmin(RatesAdmin):
     def what_goes_with(self, row: Utility) -> list[str]:
         counts = Counter(row.schedules.values_list("status", flat=True))
         return [
-            f"Its pages at /{row.slug}/, and every link to them that residents have kept",
+            f"Its pages at {row.public_path}, and every link to them that residents have kept",
             *(f"Its {status} sets of rates: {count}" for status, count in counts.items()),
             "Its contact details and pictures, and the results of its account runs",
         ]

@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 
+from calculator.addresses import add_site_path
 from calculator.charts import Column, bar_chart
 from calculator.history.upload import read_and_release
 from calculator.questions.leak import FAR_ABOVE
@@ -42,7 +43,7 @@ def accounts(request: HttpRequest, pk: int) -> HttpResponse:
                     takes_last_month=not typed["date"],
                     hours_kept=typed["hours_kept"] or 1,
                     compare=typed["compare"] and typed["compare"].pk,
-                    site=request.build_absolute_uri("/"),
+                    site=request.build_absolute_uri(add_site_path("/")),
                     shows_mapping=typed["remap"],
                 )
                 sent.add_file("upload", content)

@@ -59,7 +59,8 @@ class Command(PlainCommand):
             self._say("If other servers share this database, give them all the same SECRET_KEY.")
         connection.close()
         scheme = f"http://[{host}]" if ":" in host else f"http://{host}"
-        self._say(f"Sewerbill is at {scheme}:{port}/ and its admin at {scheme}:{port}/admin/")
+        home = f"{scheme}:{port}{settings.SITE_PATH}/"
+        self._say(f"Sewerbill is at {home} and its admin at {home}admin/")
         self._say(f"Its data folder is {settings.DATA_FOLDER}")
         self._say(f"Web workers: {workers}")
         Thread(target=_start_account_worker_as_needed, daemon=True).start()

@@ -3,7 +3,9 @@ import re
 from datetime import date
 from pathlib import Path
 from typing import IO, Any, cast
+from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
@@ -55,6 +57,8 @@ class Command(PlainCommand):
         )
         if run.site and not re.fullmatch(r"https?://[^\s?#]+", run.site):
             raise CommandError("--links: Give the site's address, like https://sewer.example.gov.")
+        if run.site and not urlsplit(run.site).path.strip("/"):
+            run.site = run.site.rstrip("/") + settings.SITE_PATH
         mapping = _mapping(options)
         if options["compare"]:
             run.comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
