@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "django_otp.plugins.otp_totp",
 ]
 MIDDLEWARE = [
+    "calculator.api.cors.allow_any_origin",
     "sewerbill.proxy.real_client",
     "sewerbill.health.by_any_name",
     "django.middleware.security.SecurityMiddleware",

@@ -1,0 +1,17 @@
+"""Any site's scripts may read the API's GET answers, which are public and use no cookie."""
+
+from django.http import HttpRequest, HttpResponse
+
+from calculator.addresses import is_for_the_api
+from calculator.language import View
+
+
+def allow_any_origin(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        if request.method in ("GET", "HEAD") and is_for_the_api(request.path):
+            response["Access-Control-Allow-Origin"] = "*"
+            response["Access-Control-Expose-Headers"] = "Retry-After"
+        return response
+
+    return middleware
