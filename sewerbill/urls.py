@@ -13,7 +13,7 @@ _HEALTH_CHECKS = [
     path("healthz", health.healthz),
     path("readyz", health.readyz),
 ]
-_SITE = [
+_SITE: list[Any] = [
     *_HEALTH_CHECKS,
     path("robots.txt", health.robots),
     path("api/v1/", api.urls),
@@ -21,7 +21,7 @@ _SITE = [
     path("", include("calculator.urls")),
 ]
 
-urlpatterns: list[Any] = _SITE
+urlpatterns = _SITE
 if settings.SITE_PATH:
     # A host checks health at the container's own root, whatever path the site is under.
     urlpatterns = [*_HEALTH_CHECKS, path(f"{settings.SITE_PATH[1:]}/", include(_SITE))]

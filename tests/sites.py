@@ -37,6 +37,7 @@ class Server:
     def __init__(self, site, **settings):
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
+        self.site_path = settings.get("SEWERBILL_PATH", "")
         self.log = site.folder / f"server-{port}.log"
         command = site.command("serve", "--port", str(port))
         with self.log.open("w") as log:
@@ -96,7 +97,8 @@ class Clerk:
         self.server = server
         self.browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
         password = re.search(r"Password: (\w+)", server.log.read_text())[1]
-        self.submit("/admin/login/", username="admin", password=password)
+        self.admin = f"{server.site_path}/admin/"
+        self.submit(f"{self.admin}login/", username="admin", password=password)
 
     def read(self, path):
         with self.browser.open(self.server.url + path, timeout=60) as response:
@@ -112,13 +114,13 @@ class Clerk:
             return response.url.removeprefix(self.server.url)
 
     def publish_the_draft(self):
-        review = re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', self.read("/admin/"))[1]
+        review = re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', self.read(self.admin))[1]
         self.submit(review, publish="1")
 
     def upload_accounts(self, content):
         """Uploads a file for Kirby, and gives the path of its run."""
         link = r'(?s)id="utility-kirby".*?href="([^"]+/accounts/)"'
-        form = re.search(link, self.read("/admin/"))[1]
+        form = re.search(link, self.read(self.admin))[1]
         return self.submit(form, file=BytesIO(content), date="7/15/2026")
 
     def wait_for_run(self, path):

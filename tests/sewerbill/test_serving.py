@@ -87,6 +87,8 @@ def test_with_the_https_settings_the_deploy_check_is_clean(site):
         ("DEBUG", "maybe"),
         ("ALLOWED_HOSTS", "https://sewer.example.gov"),
         ("SEWERBILL_UPLOADS_PER_MINUTE", "-1"),
+        ("SEWERBILL_PATH", "https://www.example.gov/sewer"),
+        ("SEWERBILL_PATH", "/sewer/../admin"),
         ("SEWERBILL_WORKERS", "0"),
         ("SEWERBILL_PROXIES", "nginx"),
         ("SEWERBILL_DATA", "/dev/null/data"),
