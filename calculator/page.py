@@ -1,5 +1,6 @@
 """What every resident page shares: its links, which carry `lang` and `embed`, and its headers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -45,7 +46,7 @@ class Page:
         return f"{path}?{query}" if query else path
 
     def home_url(self) -> str:
-        return self.link(add_site_path("/"))
+        return self.link(add_site_path("/"), embed="")
 
     @property
     def other_language(self) -> str:
@@ -64,6 +65,10 @@ class Page:
         # Relative, since a path that was not found may start with // and so name another host.
         return self.link("", self.parameters, lang=self.other_language)
 
+    def framing_sites(self) -> Sequence[str]:
+        """Return the origins that may show this page in a frame."""
+        return ()
+
     def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
         html = templating.render(template, {"page": self} | context)
         # The address holds readings, and the rates may change at any moment.
@@ -71,7 +76,12 @@ class Page:
             "Cache-Control": "private, no-cache, no-store",
             "Content-Language": self.language,
         }
-        return HttpResponse(html, status=status, headers=headers)
+        response = HttpResponse(html, status=status, headers=headers)
+        if self.framing_sites():
+            # These are the attributes that django-csp's and Django's own decorators set.
+            response._csp_replace = {"frame-ancestors": self.framing_sites()}  # type: ignore[attr-defined]
+            response.xframe_options_exempt = True
+        return response
 
 
 @dataclass
@@ -112,10 +122,7 @@ class UtilityPage(Page):
     def bill_picture_url(self) -> str:
         return add_site_path(f"/bill-{self.bill_picture}.webp")
 
-    def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
-        response = super().render(template, context, status)
-        if self.embed and self.utility.embed_origins and not self.draft_url:
-            # The attributes that django-csp's and Django's own decorators set.
-            response._csp_replace = {"frame-ancestors": self.utility.embed_origins}  # type: ignore[attr-defined]
-            response.xframe_options_exempt = True
-        return response
+    def framing_sites(self) -> Sequence[str]:
+        if self.embed and not self.draft_url:
+            return self.utility.embed_origins
+        return ()

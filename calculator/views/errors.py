@@ -1,11 +1,38 @@
-"""Pages for when things go wrong. None of them touches the database."""
+"""Pages for when things go wrong. None of them needs the database."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from calculator.addresses import is_for_the_api
+from calculator.addresses import add_site_path, is_for_the_api, remove_site_path
 from calculator.page import Page
 from calculator.query import parameters_of
+from rates.catalog import last_known_utility, published_utility
+from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+
+
+@dataclass
+class ErrorPage(Page):
+    # In the embed, the utility whose address was asked for, if that can be known.
+    utility: Utility | None = None
+
+    def framing_sites(self) -> Sequence[str]:
+        if not self.embed:
+            return ()
+        if self.utility:
+            return self.utility.embed_origins
+        # The list of sites cannot be known. This page only says what went wrong, so any site may
+        # show it. Otherwise residents would see the browser's "refused to connect".
+        return ("*",)
+
+    def calculator_url(self) -> str:
+        if self.utility is None:
+            return ""
+        return self.link(add_site_path(f"/{self.utility.slug}/"))
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -62,5 +89,21 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
 def _error(request: HttpRequest, status: int, heading: str, advice: str) -> HttpResponse:
     if is_for_the_api(request.path):
         return JsonResponse({"detail": f"{heading}. {advice}"}, status=status)
-    page = Page(request, parameters=parameters_of(request))
-    return page.render("error", {"heading": heading, "advice": advice}, status)
+
+    page = ErrorPage(request, parameters=parameters_of(request))
+    if page.embed:
+        page.utility = _find_utility(request, may_query=status != 503)
+    # Reloading the page around a frame would lose what was typed, so the frame has its own link.
+    retry_url = ""
+    if page.embed and status >= 500 and request.method == "GET":
+        retry_url = f"?{request.GET.urlencode()}"
+    context = {"heading": heading, "advice": advice, "retry_url": retry_url}
+    return page.render("error", context, status)
+
+
+def _find_utility(request: HttpRequest, may_query: bool) -> Utility | None:
+    slug = remove_site_path(request.path).strip("/").partition("/")[0]
+    if may_query:
+        with suppress(Error):
+            return published_utility(slug)
+    return last_known_utility(slug)
