@@ -10,6 +10,7 @@ from django.views.decorators.http import require_http_methods
 from calculator.addresses import add_site_path
 from calculator.page import UtilityPage
 from calculator.views import (
+    block,
     branding,
     calculate,
     history,
@@ -40,6 +41,7 @@ UTILITY_VIEWS: dict[str, Callable[[UtilityPage], HttpResponse]] = {
     "review/": letters.review_request,
     "leak/request/": letters.leak_request,
     "notice/": notice.notice,
+    "block/": block.block,
     "privacy/": statements.privacy,
     "accessibility/": statements.accessibility,
     "reminder.ics": reminder.reminder,

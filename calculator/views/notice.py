@@ -1,5 +1,6 @@
 """The winter's notice, for a utility to print. Its example is worked from the prices beside it."""
 
+from datetime import date
 from itertools import cycle
 
 import segno
@@ -7,7 +8,7 @@ from django.http import HttpResponse
 from markupsafe import Markup
 
 from calculator.addresses import add_site_path
-from calculator.answer import answer_to
+from calculator.answer import Answer, answer_to
 from calculator.notes import stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
@@ -36,9 +37,6 @@ def notice(page: UtilityPage) -> HttpResponse:
     selection = _when_the_charge_starts(page)
     day, schedule, customer = selection.date, selection.schedule, selection.customer
     winter = winter_on(utility, customer, day)
-    account = {"customer": customer.slug, "date": day.isoformat(), "account": "established"}
-    reader = Reader(utility, _example(utility, selection, winter) | account)
-    example, _errors = answer_to(reader, read_selection(reader, today), today)
     spanish = "?lang=es" if page.language == "es" else ""
     address = page.request.build_absolute_uri(add_site_path(f"/{utility.slug}/{spanish}"))
     context = {
@@ -47,7 +45,7 @@ def notice(page: UtilityPage) -> HttpResponse:
         "when": _when(winter, customer.average) if winter and customer.average else None,
         "dates": schedule_dates(utility, schedule),
         "stale": stale_rates(utility, schedule, today),
-        "example": example,
+        "example": make_up_example(utility, selection, today),
         "address": address,
         "code": _qr_code(address),
         "others": [
@@ -84,7 +82,23 @@ def _when(winter: Winter, rule: Average) -> tuple[str, str]:
     return headline % parts, f"{bills_that_count(rule, winter)} {remark}".strip()
 
 
-def _example(utility: Utility, selection: Selection, winter: Winter | None) -> dict[str, Value]:
+def make_up_example(utility: Utility, selection: Selection, today: date) -> Answer | None:
+    """Return the worked bill of a typical home, on the selection's date."""
+    customer = selection.customer
+    winter = winter_on(utility, customer, selection.date)
+    account = {
+        "customer": customer.slug,
+        "date": selection.date.isoformat(),
+        "account": "established",
+    }
+    reader = Reader(utility, _typical_inputs(utility, selection, winter) | account)
+    example, _errors = answer_to(reader, read_selection(reader, today), today)
+    return example
+
+
+def _typical_inputs(
+    utility: Utility, selection: Selection, winter: Winter | None
+) -> dict[str, Value]:
     """A typical home, whose bills differ a little so that the averaging shows."""
     home = typical_account(utility, selection.customer)
     if winter is None:

@@ -16,7 +16,7 @@ from calculator.wording.summary import schedule_dates
 from rates.examples import example_parameters, run_examples
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
-from rates.ratefile.schema import Schedule
+from rates.ratefile.schema import Schedule, Utility
 from rates.translation import gettext as _
 from rates.translation import localized
 
@@ -27,14 +27,25 @@ def rates(page: UtilityPage) -> HttpResponse:
     reader = Reader(utility, page.parameters)
     selection = read_selection(reader, page.today)
     day, schedule = selection.date, selection.schedule
-    classes = [worded_class(utility, schedule, customer) for customer in schedule.classes]
-    fees = [fee_table(utility, schedule, customer) for customer in schedule.classes]
-    context = {
-        "schedule": schedule,
-        "dates": schedule_dates(utility, schedule),
+    context = describe_rates(utility, schedule) | {
         "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
         "stale": stale_rates(utility, schedule, day),
         "navigation": Navigation(page, "rates/", selection, {}),
+        "examples": _examples(page, schedule),
+        "others": [
+            _other(page, other) for other in reversed(utility.published) if other is not schedule
+        ],
+    }
+    return page.render("rates", context)
+
+
+def describe_rates(utility: Utility, schedule: Schedule) -> dict[str, Any]:
+    """Return a schedule's prices, rules and remarks in words, for a template."""
+    classes = [worded_class(utility, schedule, customer) for customer in schedule.classes]
+    fees = [fee_table(utility, schedule, customer) for customer in schedule.classes]
+    return {
+        "schedule": schedule,
+        "dates": schedule_dates(utility, schedule),
         "prices": _shared(classes, lambda each: (each.prices, each.price_tables)),
         "other_prices": _shared(
             classes, lambda each: each.other_prices and (each.other_prices, each.other_price_tables)
@@ -45,13 +56,8 @@ def rates(page: UtilityPage) -> HttpResponse:
         ),
         "new_accounts": _shared(classes, lambda each: each.new_account),
         "fee_tables": _shared(classes, lambda each: fees[classes.index(each)]),
-        "examples": _examples(page, schedule),
         "remarks": _remarks(schedule),
-        "others": [
-            _other(page, other) for other in reversed(utility.published) if other is not schedule
-        ],
     }
-    return page.render("rates", context)
 
 
 def _shared(

@@ -10,7 +10,7 @@ from rates.pictures import PICTURES, digest_of, store
 from staff.admin.base import RatesAdmin, folded
 from staff.forms.utility import UtilityForm
 from staff.roles import own_utilities
-from staff.views import accounts, first_day, utility
+from staff.views import accounts, first_day, utility, website
 
 
 class UtilityAdmin(RatesAdmin):
@@ -25,6 +25,7 @@ class UtilityAdmin(RatesAdmin):
         ("<int:pk>/copy/", "copy", utility.copy),
         ("<int:pk>/confirm/", "confirm", utility.confirm),
         ("<int:pk>/history/", "audit", utility.history),
+        ("<int:pk>/website/", "website", website.website),
         ("<int:pk>/accounts/", "accounts", accounts.accounts),
         ("<int:pk>/accounts/<int:results>/", "run", accounts.run),
         ("<int:pk>/accounts/<int:results>/account/", "account", accounts.account),

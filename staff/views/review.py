@@ -25,6 +25,7 @@ from staff.review.round import Round
 from staff.review.table import side_by_side
 from staff.roles import may, may_edit, require
 from staff.views.pages import admin_page, on_schedule, posted
+from staff.views.website import remind_to_paste_again
 
 _ExampleFormSet: Any = inlineformset_factory(
     models.Schedule,
@@ -105,6 +106,8 @@ def _act(
     what = str(row) if len(round_.steps) == 1 else f"{row.utility}, {len(round_.steps)} steps"
     make_public(round_, "proposed" if is_proposing else "published", **form.changes)
     messages.success(request, f"{done}: {what}. {seen}".strip())
+    if not is_proposing:
+        remind_to_paste_again(request, row.utility)
     return redirect("admin:index")
 
 

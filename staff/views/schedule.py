@@ -25,6 +25,7 @@ from staff.review.guard import before, concerns
 from staff.roles import own_schedule, require
 from staff.views.pages import admin_page, on_schedule, posted
 from staff.views.plan import start_plan
+from staff.views.website import remind_to_paste_again
 
 
 @on_schedule
@@ -87,6 +88,8 @@ def withdraw(request: HttpRequest, row: models.Schedule) -> HttpResponse:
         step.status = "withdrawn"
         step.save()
     messages.success(request, f"{done}: {row}. It is kept, and can be copied to a new draft.")
+    if not is_proposal:
+        remind_to_paste_again(request, row.utility)
     return redirect("admin:index")
 
 

@@ -20,6 +20,7 @@ from staff.forms.utility import ImportForm, NewUtilityForm
 from staff.review.guard import import_concerns
 from staff.roles import own_utilities, own_utility, require
 from staff.views.pages import admin_page, posted
+from staff.views.website import remind_to_paste_again
 
 # What a similar utility shares. Its contact details, colours and sites are its own.
 _COPIED = (
@@ -107,6 +108,8 @@ def import_file(request: HttpRequest) -> HttpResponse:
         else:
             if row:
                 messages.success(request, f"Imported {row}.")
+                if form.cleaned_data["replace"]:
+                    remind_to_paste_again(request, row)
                 return redirect("admin:index")
     return admin_page(request, "import", "Load a utility from a file", form=form)
 

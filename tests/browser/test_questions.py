@@ -1,13 +1,9 @@
 import json
 import re
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect
 
-from rates.models import Utility
 from tests.browser.actions import calculate, follow, press, type_in
 from tests.support import CEDAR_HILL, CEDARBURG, DATA, KIRBY, MODEST, bundled_file, load
 
@@ -169,61 +165,6 @@ def test_the_link_is_copied(page, context, live_server):
     press(page, "Copy link")
     expect(page.get_by_role("status")).to_have_text("Link copied")
     assert page.evaluate("navigator.clipboard.readText()") == f"{live_server.url}/kirby/?{KIRBY}"
-
-
-@pytest.fixture
-def city_site(tmp_path):
-    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
-def test_only_a_listed_site_can_embed_the_calculator(page, live_server, city_site, tmp_path):
-    load(bundled_file("kirby") | {"embed_origins": [city_site], "accent": "#005a30"})
-    frames = (
-        f'<iframe id="{slug}" height="700" src="{live_server.url}/{slug}/?embed=1"></iframe>'
-        for slug in ("kirby", "fountain")
-    )
-    (tmp_path / "index.html").write_text("".join(frames))
-    page.goto(city_site)
-    kirby = page.frame_locator("#kirby")
-    calculate(kirby, KIRBY, "$36.66")
-    expect(kirby.locator("#total")).to_have_css("color", "rgb(0, 90, 48)")
-    expect(kirby.locator("header, footer")).to_have_count(0)
-    expect(page.frame_locator("#fountain").locator("#estimate")).to_have_count(0)
-
-
-def test_the_snippets_frame_follows_its_page_and_hears_only_heights(
-    clerk, live_server, city_site, tmp_path
-):
-    load(bundled_file("kirby") | {"embed_origins": ["https://www.example.gov", city_site]})
-    clerk.goto(f"/admin/rates/utility/{Utility.objects.get(slug='kirby').pk}/change/")
-    listener = "<script>heard = []; onmessage = (event) => heard.push(event.data)</script>"
-    snippet = clerk.locator("#snippet").inner_text()
-    (tmp_path / "index.html").write_text(f"<!doctype html>{listener}{snippet}")
-    clerk.set_viewport_size({"width": 375, "height": 600})
-    clerk.goto(city_site)
-    kirby, heights = clerk.frame_locator("iframe"), set()
-
-    def fits():
-        height = kirby.locator("html").evaluate("(page) => Math.ceil(page.offsetHeight)")
-        clerk.wait_for_function(f"Math.abs(document.querySelector('iframe').height - {height}) < 2")
-        heights.add(height)
-
-    fits()
-    calculate(kirby, KIRBY, "$36.66")
-    fits()
-    kirby.get_by_role("link", name="I just moved in").click()
-    expect(kirby.locator("h1")).to_contain_text("moved in")
-    fits()
-    expect(kirby.locator("h1")).to_be_in_viewport()
-    assert len(heights) == 3
-    assert {key for data in clerk.evaluate("heard") for key in data} == {
-        "sewerbillHeight",
-        "isNewPage",
-    }
 
 
 @pytest.mark.parametrize("language", ["en", "es"])

@@ -18,6 +18,7 @@ ROUTES = (
     "review/",
     "leak/request/",
     "notice/",
+    "block/",
 )
 
 

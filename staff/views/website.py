@@ -1,0 +1,81 @@
+"""What staff paste into the city's own website: the calculator in a frame, or a block of rates."""
+
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html
+
+from calculator import templating
+from calculator.page import UtilityPage
+from calculator.views.block import describe_block
+from calculator.wording.summary import schedule_dates
+from rates import models
+from rates.catalog import today_at
+from rates.inputs.reader import Reader
+from rates.inputs.selection import read_selection
+from rates.ratefile.schema import Utility
+from rates.storage import utility_of
+from rates.translation import speaking
+from staff.roles import own_utility
+from staff.views.pages import admin_page
+
+_LANGUAGES = {"en": "English", "es": "Spanish"}
+
+
+def website(request: HttpRequest, pk: int) -> HttpResponse:
+    row = own_utility(request, pk)
+    utility = utility_of(row)
+    context: dict[str, Any] = {
+        "utility": row,
+        "embed_url": request.build_absolute_uri(f"{row.public_path}?embed=1"),
+    }
+
+    schedules = _list_current_and_coming(utility)
+    if schedules:
+        # The query's names differ from the residents' own, since `lang` would translate this page.
+        day = request.GET.get("rates", "")
+        if day not in schedules:
+            day = next(iter(schedules))
+        language = "es" if request.GET.get("language") == "es" else "en"
+        context |= {
+            "schedules": schedules,
+            "day": day,
+            "languages": _LANGUAGES,
+            "language": language,
+            "rates_block": _write_block(request, row, utility, day, language),
+        }
+    return admin_page(request, "website", "Your website", **context)
+
+
+def remind_to_paste_again(request: HttpRequest, row: models.Utility) -> None:
+    """Call this whenever a utility's published rates have changed."""
+    reminder = format_html(
+        "If you pasted the block of rates into your website, that copy does not update itself. "
+        '<a href="{}">Copy the block and paste it again</a> when this change takes effect.',
+        reverse("admin:rates_utility_website", args=[row.pk]),
+    )
+    messages.warning(request, reminder)
+
+
+def _list_current_and_coming(utility: Utility) -> dict[str, str]:
+    """Return each schedule's dates in words, by an ISO date on which it is in effect."""
+    today = today_at(utility)
+    schedules = {}
+    for schedule in utility.published:
+        last_day = utility.last_day_of(schedule) or date.max
+        if last_day >= today:
+            day = max(schedule.first_day, today)
+            schedules[day.isoformat()] = schedule_dates(utility, schedule)
+    return schedules
+
+
+def _write_block(
+    request: HttpRequest, row: models.Utility, utility: Utility, day: str, language: str
+) -> str:
+    with speaking(language):
+        page = UtilityPage(request, utility, row.public_path, today_at(utility))
+        selection = read_selection(Reader(utility, {"date": day}), page.today)
+        return templating.render("block", {"page": page} | describe_block(page, selection))

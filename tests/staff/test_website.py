@@ -1,0 +1,67 @@
+"""Staff get the block of rates, and are reminded to paste it again."""
+
+import html
+import re
+
+import pytest
+
+from rates.models import Utility
+from tests.staff.forms import confirmed, published
+from tests.support import bundled_file, kirby_a_dollar_more, kirby_with_a_draft, load, text_of
+
+REMINDER = "paste it again"
+
+
+def website(slug):
+    return f"/admin/rates/utility/{Utility.objects.get(slug=slug).pk}/website/"
+
+
+def block_on(response):
+    return html.unescape(
+        re.search(r'(?s)id="block-html">(.*?)</pre>', response.content.decode())[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "public_query"),
+    [
+        ("", ""),
+        ("language=es", "lang=es"),
+        ("rates=2027-04-01", "date=2027-04-01"),
+        ("rates=x", ""),
+    ],
+)
+def test_staff_copy_the_public_block(publisher, christmas_eve, query, public_query):
+    data = bundled_file("kirby")
+    later = kirby_a_dollar_more()["schedules"][0] | {"effective": "2027-04-01", "examples": []}
+    load(data | {"schedules": [*data["schedules"], later]})
+    public = publisher.get(f"/kirby/block/?{public_query}").content.decode()
+    assert block_on(publisher.get(f"{website('kirby')}?{query}")) == public
+
+
+def test_it_is_only_for_ones_own_utility_and_its_published_rates(publisher):
+    assert publisher.get(website("garland")).status_code == 404
+    Utility.objects.get(slug="kirby").schedules.update(status="draft")
+    assert "Publish this utility’s rates first" in text_of(publisher.get(website("kirby")))
+
+
+@pytest.mark.parametrize(("action", "is_reminded"), [("publish", True), ("propose", False)])
+def test_publishing_brings_a_reminder_and_proposing_does_not(publisher, action, is_reminded):
+    load(kirby_with_a_draft())
+    draft = Utility.objects.get(slug="kirby").schedules.get(status="draft")
+    review = f"/admin/rates/schedule/{draft.pk}/review/"
+    draft.effective = "2090-04-01"
+    draft.save()
+    draft.examples.all().delete()
+    warned = confirmed(publisher, review, {action: "1", "hearing": "May 5"})
+    if warned.status_code == 200:
+        confirmed(publisher, warned, {action: "1"})
+    draft.refresh_from_db()
+    assert draft.status != "draft"
+    assert (REMINDER in text_of(publisher.get("/admin/"))) == is_reminded
+
+
+def test_withdrawing_brings_the_reminder_too(publisher):
+    confirmed(publisher, published("kirby") + "withdraw/", {"reason": "Repealed"})
+    home = publisher.get("/admin/").content.decode()
+    assert f'<a href="{website("kirby")}">Copy the block and {REMINDER}</a>' in home
