@@ -1,4 +1,4 @@
-"""Staff accounts: the first, their recovery codes, and who is locked out."""
+"""Staff accounts: the first, the last superuser, recovery codes, and who is locked out."""
 
 import secrets
 from collections.abc import Iterable
@@ -25,6 +25,19 @@ def create_first_account() -> tuple[str, str] | None:
     password = secrets.token_hex(10)
     User.objects.create_superuser(username, password=password)
     return username, password
+
+
+def is_last_superuser(user: User) -> bool:
+    """Return True if this person is a superuser, and no other superuser is able to sign in.
+
+    Call it in a transaction. It locks the superusers, so two cannot remove each other at once.
+    """
+    superusers = User.objects.filter(is_superuser=True, is_active=True, is_staff=True)
+    locked = list(superusers.order_by("pk").select_for_update())
+    if user not in locked:
+        return False
+    others = [each for each in locked if each != user]
+    return not any(each.has_usable_password() for each in others)
 
 
 def new_recovery_codes(user: Any) -> list[str]:

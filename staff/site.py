@@ -12,6 +12,7 @@ from django_otp import user_has_device
 from calculator.addresses import add_site_path
 from staff.forms.sign_in import SignInForm
 from staff.views.home import home
+from staff.views.passwords import set_password
 from staff.views.second_factor import second_factor
 
 
@@ -36,7 +37,9 @@ class StaffSite(admin.AdminSite):
 
     def get_urls(self) -> list[Any]:
         own = path("second-factor/", self.admin_view(second_factor), name="second_factor")
-        return [own, *super().get_urls()]
+        # Its visitor cannot sign in yet, so the link's token stands in for the admin's own guard.
+        invitation = path("set-password/<int:pk>/", set_password, name="set_password")
+        return [own, invitation, *super().get_urls()]
 
 
 def _once_enrolled(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:

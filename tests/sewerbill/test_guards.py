@@ -88,6 +88,8 @@ def test_headers_allow_nothing_unsafe_and_leak_no_address(client, bundled, path)
         ("192.0.2.1", "198.51.100.7", "192.0.2.1", False),
         ("10.0.0.1", "203.0.113.9, 198.51.100.7", "198.51.100.7", True),
         ("10.0.0.1", "10.0.0.9, 198.51.100.7:4711, 10.0.0.2", "198.51.100.7", True),
+        # Some hosts append the site's own public address, which is then listed as a proxy.
+        ("10.0.0.1", "198.51.100.7, 203.0.113.80", "198.51.100.7", True),
         ("::ffff:10.0.0.1", "[2001:db8::1]:443", "2001:db8::1", True),
         ("10.0.0.1", "198.51.100.7, nonsense", "10.0.0.1", True),
     ],
@@ -95,7 +97,7 @@ def test_headers_allow_nothing_unsafe_and_leak_no_address(client, bundled, path)
 def test_forwarding_headers_count_only_from_a_listed_proxy(
     rf, settings, peer, forwarded, client_address, is_secure
 ):
-    settings.TRUSTED_PROXIES = [ip_network("10.0.0.0/24")]
+    settings.TRUSTED_PROXIES = [ip_network("10.0.0.0/24"), ip_network("203.0.113.80")]
     request = rf.get(
         "/", REMOTE_ADDR=peer, HTTP_X_FORWARDED_FOR=forwarded, HTTP_X_FORWARDED_PROTO="https"
     )

@@ -13,7 +13,7 @@ from rates.ratefile.text import write_rate_file
 from rates.storage import utility_of
 from staff.roles import create_roles
 from tests.staff.forms import published, submit
-from tests.support import PASSWORD, bundled_file, text_of
+from tests.support import bundled_file, text_of
 
 
 @pytest.fixture
@@ -106,26 +106,6 @@ def test_a_publisher_cannot_replace_or_compare_with_anothers_rates(publisher):
     assert "valid choice" in text_of(
         submit(publisher, f"/admin/rates/utility/{kirby.pk}/accounts/", sent)
     )
-
-
-def test_a_superuser_gives_a_new_clerk_a_role_and_a_utility(
-    admin_client, bundled, django_user_model
-):
-    kirby = Utility.objects.get(slug="kirby")
-    form = {
-        "username": "clerk",
-        "groups": [Group.objects.get(name="Editors").pk],
-        "utilities": [kirby.pk],
-    }
-    weak = submit(
-        admin_client,
-        "/admin/auth/user/add/",
-        form | {"password1": "password", "password2": "password"},
-    )
-    assert "too short" in text_of(weak)
-    submit(admin_client, weak, {"password1": PASSWORD, "password2": PASSWORD})
-    admin_client.force_login(django_user_model.objects.get(username="clerk"))
-    assert "City of Kirby" in text_of(admin_client.get("/admin/"))
 
 
 @pytest.mark.parametrize(

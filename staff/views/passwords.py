@@ -1,0 +1,78 @@
+"""The link with which a person sets their own password, when invited or after a reset.
+
+Django's token covers the stored password, so every link stops working once that has changed.
+"""
+
+from datetime import timedelta
+
+from axes.utils import reset
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.contrib.auth.forms import SetPasswordForm
+from django.contrib.auth.models import User
+from django.contrib.auth.tokens import default_token_generator
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django_otp import user_has_device
+
+from staff.views.pages import admin_page, posted
+
+
+def password_link(request: HttpRequest, person: User) -> HttpResponse:
+    """Show a superuser someone's link. A POST first ends their password and any earlier link."""
+    if person == request.user:
+        return redirect("admin:password_change")
+    if request.method == "POST":
+        person.set_unusable_password()
+        person.save(update_fields=["password"])
+        return redirect(request.path)
+
+    link = ""
+    if person.is_active and not person.has_usable_password():
+        # The token goes in the query, which the documented proxy keeps out of its log.
+        path = reverse("admin:set_password", args=[person.pk])
+        token = default_token_generator.make_token(person)
+        link = request.build_absolute_uri(f"{path}?token={token}")
+    return admin_page(
+        request,
+        "password_link",
+        f"Password for {person.username}",
+        person=person,
+        link=link,
+        days=_count_days_valid(),
+        has_second_factor=user_has_device(person),
+    )
+
+
+@sensitive_post_parameters()
+@never_cache
+@transaction.atomic
+def set_password(request: HttpRequest, pk: int) -> HttpResponse:
+    # The lock keeps two requests from using one link at the same moment.
+    person = User.objects.select_for_update().filter(pk=pk, is_active=True).first()
+    if not person or not default_token_generator.check_token(person, request.GET.get("token")):
+        response = admin_page(
+            request, "set_password", "This link does not work", days=_count_days_valid()
+        )
+        response.status_code = 404
+        return response
+
+    form = SetPasswordForm(person, posted(request))
+    if not form.is_valid():
+        return admin_page(request, "set_password", "Set your password", person=person, form=form)
+
+    form.save()
+    reset(username=person.username)
+    # Whoever was signed in on this browser must make way for the sign-in page.
+    logout(request)
+    messages.success(request, f"Your password is set. Sign in as {person.username}.")
+    return redirect(f"{reverse('admin:login')}?next={reverse('admin:index')}")
+
+
+def _count_days_valid() -> int:
+    return timedelta(seconds=settings.PASSWORD_RESET_TIMEOUT).days
