@@ -29,7 +29,7 @@ test-newest-python:
 
 test-container:
 	tools/scripts/find-or-install buildah curl
-	BASE=$(BASE) tools/scripts/try-container
+	BASE=$(BASE) tools/scripts/try-container $(ARGS)
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check

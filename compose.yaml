@@ -16,7 +16,7 @@ services:
     restart: unless-stopped
 
   database:
-    # No newer than the client in the image, or backups fail.
+    # PostgreSQL cannot open an older version's volume. To change this, back up and restore.
     image: docker.io/library/postgres:15
     environment:
       POSTGRES_USER: sewerbill
