@@ -55,12 +55,6 @@ def published_listing(slug: str) -> Listing | None:
     return _look_up(_WITH_PAGE_PARTS, slug)
 
 
-def last_known_utility(slug: str) -> Utility | None:
-    """Return the utility as this process last read it, without asking the database."""
-    kept = _kept.get(slug)
-    return kept[1] if kept else None
-
-
 def _look_up(query: str, slug: str) -> Listing | None:
     if not _SLUG.fullmatch(slug):
         return None

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from calculator.addresses import add_site_path, is_for_the_api, remove_site_path
 from calculator.page import Page
 from calculator.query import parameters_of
-from rates.catalog import last_known_utility, published_utility
+from rates.catalog import published_utility
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 
@@ -60,7 +60,7 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
         "away": (
             503,
             unavailable,
-            _("The database of rates cannot be reached. Reload this page in a minute."),
+            _("The database of rates cannot be reached. Try again in a minute."),
         ),
         "read-only": (
             503,
@@ -80,30 +80,27 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
         "too large": (413, unread, _("It is too large. Send a smaller file.")),
         "no length": (411, unread, _("Send it with a Content-Length header.")),
     }[why]
-    response = _error(request, status, heading, advice)
+    response = _error(request, status, heading, advice, is_database_away=why == "away")
     if status == 503:
         response["Retry-After"] = "10" if why == "busy" else "30"
     return response
 
 
-def _error(request: HttpRequest, status: int, heading: str, advice: str) -> HttpResponse:
+def _error(
+    request: HttpRequest, status: int, heading: str, advice: str, is_database_away: bool = False
+) -> HttpResponse:
     if is_for_the_api(request.path):
         return JsonResponse({"detail": f"{heading}. {advice}"}, status=status)
 
     page = ErrorPage(request, parameters=parameters_of(request))
-    if page.embed:
-        page.utility = _find_utility(request, may_query=status != 503)
+    if page.embed and not is_database_away:
+        slug = remove_site_path(request.path).strip("/").partition("/")[0]
+        with suppress(Error):
+            page.utility = published_utility(slug)
+
     # Reloading the page around a frame would lose what was typed, so the frame has its own link.
     retry_url = ""
-    if page.embed and status >= 500 and request.method == "GET":
+    if page.embed and status >= 500:
         retry_url = f"?{request.GET.urlencode()}"
     context = {"heading": heading, "advice": advice, "retry_url": retry_url}
     return page.render("error", context, status)
-
-
-def _find_utility(request: HttpRequest, may_query: bool) -> Utility | None:
-    slug = remove_site_path(request.path).strip("/").partition("/")[0]
-    if may_query:
-        with suppress(Error):
-            return published_utility(slug)
-    return last_known_utility(slug)

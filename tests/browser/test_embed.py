@@ -80,7 +80,6 @@ def test_an_outage_shows_in_the_frame_and_trying_again_keeps_the_bills(
     kirby = page.frame_locator("iframe")
     with monkeypatch.context() as outage:
         outage.setattr("calculator.urls.published_listing", fail)
-        outage.setattr("rates.catalog._kept", {})
         page.goto(city_site)
         expect(kirby.locator("h1")).to_have_text("The calculator is unavailable for now")
     kirby.get_by_role("link", name="Try again").click()

@@ -56,24 +56,24 @@ def test_every_link_stays_in_the_frame_or_opens_a_new_tab(client, kirby, christm
     assert any(link.startswith("/bill-") for link in new_tabs)
 
 
-@pytest.mark.parametrize(("error", "status"), [(OperationalError, 503), (KeyError, 500)])
-def test_an_error_shows_to_the_listed_sites_and_offers_the_same_bill_again(
-    client, kirby, monkeypatch, error, status
+@pytest.mark.parametrize(
+    ("error", "status", "allowed"), [(OperationalError, 503, "*"), (KeyError, 500, CITY)]
+)
+def test_an_error_shows_in_the_frame_and_offers_the_same_bill_again(
+    client, kirby, monkeypatch, error, status, allowed
 ):
-    client.get("/kirby/")
     client.raise_request_exception = False
     monkeypatch.setattr("calculator.urls.published_listing", fail_with(error))
     monkeypatch.setattr("sewerbill.outage.connection.close", lambda: None)
     response = client.get(f"/kirby/?{KIRBY}&embed=1")
-    assert (response.status_code, frame_ancestors(response)) == (status, CITY)
+    assert (response.status_code, frame_ancestors(response)) == (status, allowed)
     assert link_in(response, "Try again") == f"?{KIRBY}&embed=1"
 
 
 def test_a_refused_upload_shows_in_the_frame(client, kirby):
-    client.get("/kirby/history/?embed=1")
     response = client.post("/kirby/history/?embed=1", **{"sewerbill.refusal": "busy"})
     assert (response.status_code, frame_ancestors(response)) == (503, CITY)
-    assert link_in(response, "Go to the calculator") == "/kirby/?embed=1"
+    assert link_in(response, "Try again") == "?embed=1"
 
 
 @pytest.mark.parametrize(
