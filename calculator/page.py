@@ -70,7 +70,9 @@ class Page:
         return ()
 
     def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
-        html = templating.render(template, {"page": self} | context)
+        return self.respond(templating.render(template, {"page": self} | context), status)
+
+    def respond(self, html: str, status: int = 200) -> HttpResponse:
         # The address holds readings, and the rates may change at any moment.
         headers = {
             "Cache-Control": "private, no-cache, no-store",

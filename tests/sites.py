@@ -113,9 +113,11 @@ class Clerk:
         with self.browser.open(request, timeout=60) as response:
             return response.url.removeprefix(self.server.url)
 
+    def find_the_draft(self):
+        return re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', self.read(self.admin))[1]
+
     def publish_the_draft(self):
-        review = re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', self.read(self.admin))[1]
-        self.submit(review, publish="1")
+        self.submit(self.find_the_draft(), publish="1")
 
     def upload_accounts(self, content):
         """Uploads a file for Kirby, and gives the path of its run."""

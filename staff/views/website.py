@@ -8,9 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
 
-from calculator import templating
 from calculator.page import UtilityPage
-from calculator.views.block import describe_block
+from calculator.views.block import write_block
 from calculator.wording.summary import schedule_dates
 from rates import models
 from rates.catalog import today_at
@@ -45,7 +44,7 @@ def website(request: HttpRequest, pk: int) -> HttpResponse:
             "day": day,
             "languages": _LANGUAGES,
             "language": language,
-            "rates_block": _write_block(request, row, utility, day, language),
+            "rates_block": _write_in_language(request, row, utility, day, language),
         }
     return admin_page(request, "website", "Your website", **context)
 
@@ -72,10 +71,10 @@ def _list_current_and_coming(utility: Utility) -> dict[str, str]:
     return schedules
 
 
-def _write_block(
+def _write_in_language(
     request: HttpRequest, row: models.Utility, utility: Utility, day: str, language: str
 ) -> str:
     with speaking(language):
         page = UtilityPage(request, utility, row.public_path, today_at(utility))
         selection = read_selection(Reader(utility, {"date": day}), page.today)
-        return templating.render("block", {"page": page} | describe_block(page, selection))
+        return write_block(page, selection)

@@ -7,7 +7,7 @@ import pytest
 from tests.support import bundled_file, kirby_a_dollar_more, load, rate_file, text_of
 
 PLAIN_TAG = re.compile(
-    "a|b|caption|div|h[23]|li|[ou]l|p|small|strong|table|t(body|d|foot|h|head|r)"
+    "a|br?|caption|div|h[23]|li|[ou]l|p|small|strong|t(able|body|d|foot|h|head|r)"
 )
 
 
@@ -29,9 +29,22 @@ def test_it_has_the_notices_prices_example_and_fee_table(client):
     text = text_of(client.get("/kirby/block/"))
     assert "Rates in effect from April 1, 2023" in text
     assert "prepared on December 24, 2026" in text
-    for words in ("$19.64", "$5.11", "December", "4,330", "Sewer bill $36.66", "Fee table"):
+    for words in (
+        "$19.64",
+        "$5.11",
+        "December",
+        "4.33 thousand gallons",
+        "Sewer bill $36.66",
+        "Fee table",
+    ):
         assert words in text
     assert "Sewer bill $69.84" in text_of(client.get("/cedar-hill/block/"))
+
+
+def test_a_step_that_refers_to_a_letter_can_be_followed(client):
+    text = text_of(client.get("/kirby/block/"))
+    assert "A Water on the 3 bills" in text
+    assert "B Average use per bill (A ÷ 3)" in text
 
 
 def test_it_says_when_its_rates_end_and_gives_the_next_by_date(client):

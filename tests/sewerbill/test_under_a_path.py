@@ -41,6 +41,7 @@ def test_every_link_for_residents_and_staff_is_under_the_path_and_answers(site):
     assert any("/kirby/check/" in address for address in from_lookup)
 
     waiting = ["/city/sewer", f"/city/sewer/kirby/check/?{KIRBY}&billed=50", run, *from_lookup]
+    waiting.append(clerk.find_the_draft())
     seen = set()
     while waiting:
         address = waiting.pop()
