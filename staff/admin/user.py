@@ -47,7 +47,8 @@ class StaffForm(forms.ModelForm):  # type: ignore[type-arg]
         field_classes: ClassVar = {"username": UsernameField}
         help_texts: ClassVar = {
             "email": "Optional. Sewerbill sends no email.",
-            "is_active": "Clear this when the person leaves. Their changes stay in the history.",
+            "is_active": "Clear this when the person leaves. It ends their password and any link "
+            "to set one. Their changes stay in the history.",
             "is_superuser": "Does everything for every utility, and manages staff.",
         }
 
@@ -131,7 +132,8 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         obj.is_staff = True  # residents have no accounts
-        if not change:
+        if not change or not obj.is_active:
+            # This also ends every link and session, so making the account active revives none.
             obj.set_unusable_password()
         obj.save()
         obj.utilities.set(form.cleaned_data["utilities"])

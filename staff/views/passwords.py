@@ -4,14 +4,15 @@ Django's token covers the stored password, so every link stops working once that
 """
 
 from datetime import timedelta
+from typing import Any
 
 from axes.utils import reset
 from django.conf import settings
-from django.contrib import messages
+from django.contrib import admin, messages
 from django.contrib.auth import logout
 from django.contrib.auth.forms import SetPasswordForm
 from django.contrib.auth.models import User
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -23,6 +24,15 @@ from django_otp import user_has_device
 from staff.views.pages import admin_page, posted
 
 
+class _LinkTokens(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        """Leave out the email address, since no link is mailed and editing it must not end one."""
+        return f"{user.pk}{user.password}{timestamp}"
+
+
+link_tokens = _LinkTokens()
+
+
 def password_link(request: HttpRequest, person: User) -> HttpResponse:
     """Show a superuser someone's link. A POST first ends their password and any earlier link."""
     if person == request.user:
@@ -30,13 +40,15 @@ def password_link(request: HttpRequest, person: User) -> HttpResponse:
     if request.method == "POST":
         person.set_unusable_password()
         person.save(update_fields=["password"])
+        history = "Reset the password, and ended any earlier link."
+        admin.site.get_model_admin(User).log_change(request, person, history)
         return redirect(request.path)
 
     link = ""
     if person.is_active and not person.has_usable_password():
         # The token goes in the query, which the documented proxy keeps out of its log.
         path = reverse("admin:set_password", args=[person.pk])
-        token = default_token_generator.make_token(person)
+        token = link_tokens.make_token(person)
         link = request.build_absolute_uri(f"{path}?token={token}")
     return admin_page(
         request,
@@ -55,7 +67,7 @@ def password_link(request: HttpRequest, person: User) -> HttpResponse:
 def set_password(request: HttpRequest, pk: int) -> HttpResponse:
     # The lock keeps two requests from using one link at the same moment.
     person = User.objects.select_for_update().filter(pk=pk, is_active=True).first()
-    if not person or not default_token_generator.check_token(person, request.GET.get("token")):
+    if not person or not link_tokens.check_token(person, request.GET.get("token")):
         response = admin_page(
             request, "set_password", "This link does not work", days=_count_days_valid()
         )

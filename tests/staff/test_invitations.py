@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 import pytest
 from django.contrib.auth.models import Group, User
-from django.contrib.auth.tokens import default_token_generator
 from django.test import Client
 
 from rates.models import Utility
+from staff.views.passwords import link_tokens
 from tests.staff.forms import submit
 from tests.support import PASSWORD, text_of
 
@@ -64,7 +64,7 @@ def test_an_invited_person_sets_a_password_once_and_has_their_role(invitation):
 @pytest.mark.parametrize(("hours", "status"), [(71, 302), (73, 404)])
 def test_a_link_lasts_three_days(invitation, monkeypatch, hours, status):
     later = datetime.now() + timedelta(hours=hours)
-    monkeypatch.setattr(default_token_generator, "_now", lambda: later)
+    monkeypatch.setattr(link_tokens, "_now", lambda: later)
     assert use(invitation).status_code == status
 
 
@@ -83,6 +83,16 @@ def test_a_link_ends_when_it_is_replaced_or_its_person_leaves(invitation, admin_
 
     submit(admin_client, address_of(clerk, "change"), {"is_active": None})
     assert use(replacement).status_code == 404
+    submit(admin_client, address_of(clerk, "change"), {"is_active": "on"})
+    assert use(replacement).status_code == 404
+    assert "Reset the password" in text_of(admin_client.get(address_of(clerk, "history")))
+
+
+def test_a_link_outlasts_an_edit_of_the_email_address(invitation, admin_client):
+    clerk = User.objects.get(username="clerk")
+    submit(admin_client, address_of(clerk, "change"), {"email": "clerk@example.gov"})
+    assert User.objects.get(username="clerk").email == "clerk@example.gov"
+    assert use(invitation).status_code == 302
 
 
 def test_a_reset_ends_the_old_password_and_sessions_but_looking_does_not(admin_client, staff):
