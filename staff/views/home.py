@@ -19,6 +19,7 @@ from staff.roles import own_utilities
 from staff.views.pages import admin_page
 
 _UTILITIES_A_PAGE = 20
+_DAYS_TO_REMIND = 30
 
 
 class Entry(NamedTuple):
@@ -43,6 +44,7 @@ class Standing:
         started = [row for row in published if row.effective is None or row.effective <= today]
         self.utility = utility
         self.in_force = started[-1] if started else None
+        self.has_new_rates = self._started_recently(self.in_force)
         entries = [
             Entry(r, self._standing(r, rows), by.get(r.pk, ""), _step(r, rows)) for r in rows
         ]
@@ -61,6 +63,11 @@ class Standing:
             for check in example_checks(whole, schedule)
             if check.failure
         ]
+
+    def _started_recently(self, row: models.Schedule | None) -> bool:
+        if row is None or row.effective is None:
+            return False
+        return (self.today - row.effective).days < _DAYS_TO_REMIND
 
     def _standing(self, row: models.Schedule, rows: list[models.Schedule]) -> str:
         if row.status == "draft":

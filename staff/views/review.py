@@ -107,7 +107,7 @@ def _act(
     make_public(round_, "proposed" if is_proposing else "published", **form.changes)
     messages.success(request, f"{done}: {what}. {seen}".strip())
     if not is_proposing:
-        remind_to_paste_again(request, row.utility)
+        remind_to_paste_again(request, row.utility, round_.schedules[0].effective)
     return redirect("admin:index")
 
 

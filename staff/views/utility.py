@@ -46,6 +46,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
         row.save(update_fields=["confirmed"])
         row.stop_being_a_sample()
     messages.success(request, f"The rates of {row} are confirmed as of today.")
+    remind_to_paste_again(request, row)
     return redirect("admin:index")
 
 

@@ -13,6 +13,7 @@ from calculator.views.block import write_block
 from calculator.wording.summary import schedule_dates
 from rates import models
 from rates.catalog import today_at
+from rates.inputs.dates import long_date
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Utility
@@ -49,12 +50,20 @@ def website(request: HttpRequest, pk: int) -> HttpResponse:
     return admin_page(request, "website", "Your website", **context)
 
 
-def remind_to_paste_again(request: HttpRequest, row: models.Utility) -> None:
-    """Call this whenever a utility's published rates have changed."""
+def remind_to_paste_again(
+    request: HttpRequest, row: models.Utility, first_day: date | None = None
+) -> None:
+    """Call this whenever a utility's published rates have changed, from `first_day` or at once."""
+    address = reverse("admin:rates_utility_website", args=[row.pk])
+    when = "now"
+    if first_day and first_day > today_at(row):
+        address += f"?rates={first_day.isoformat()}"
+        when = f"on {long_date(first_day)}"
     reminder = format_html(
         "If you pasted the block of rates into your website, that copy does not update itself. "
-        '<a href="{}">Copy the block and paste it again</a> when this change takes effect.',
-        reverse("admin:rates_utility_website", args=[row.pk]),
+        '<a href="{}#block">Copy the block and paste it again</a> {}.',
+        address,
+        when,
     )
     messages.warning(request, reminder)
 

@@ -58,10 +58,25 @@ def test_publishing_brings_a_reminder_and_proposing_does_not(publisher, action, 
         confirmed(publisher, warned, {action: "1"})
     draft.refresh_from_db()
     assert draft.status != "draft"
-    assert (REMINDER in text_of(publisher.get("/admin/"))) == is_reminded
+    link = f'?rates=2090-04-01#block">Copy the block and {REMINDER}</a> on April 1, 2090.'
+    assert (link in publisher.get("/admin/").content.decode()) == is_reminded
+
+
+@pytest.mark.parametrize(
+    ("today", "is_reminded"),
+    [("2027-03-31", False), ("2027-04-01", True), ("2027-04-30", True), ("2027-05-01", False)],
+)
+def test_the_home_page_reminds_for_thirty_days_once_rates_start(
+    publisher, on_day, today, is_reminded
+):
+    data = bundled_file("kirby")
+    data["schedules"].append(data["schedules"][0] | {"effective": "2027-04-01", "examples": []})
+    load(data)
+    on_day(today)
+    assert ("New rates took effect" in text_of(publisher.get("/admin/"))) == is_reminded
 
 
 def test_withdrawing_brings_the_reminder_too(publisher):
     confirmed(publisher, published("kirby") + "withdraw/", {"reason": "Repealed"})
     home = publisher.get("/admin/").content.decode()
-    assert f'<a href="{website("kirby")}">Copy the block and {REMINDER}</a>' in home
+    assert f'<a href="{website("kirby")}#block">Copy the block and {REMINDER}</a> now.' in home
