@@ -1,5 +1,7 @@
 """The rates as one block of plain HTML, for a city to paste into its own web editor."""
 
+from datetime import date
+
 from django.http import HttpResponse
 from django.utils.html import format_html
 
@@ -8,17 +10,21 @@ from calculator.answer import Answer
 from calculator.notes import stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.views.notice import make_up_example
+from calculator.questions.timing import timing
+from calculator.views.notice import describe_winter, make_up_example
 from calculator.views.rates import describe_rates
+from calculator.wording.steps import WordedStep
+from rates.catalog import today_at
 from rates.examples import run_examples
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
-from rates.translation import gettext as _
+from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import localized
 
 # The tables are shared with pages that have a stylesheet. Here, only markup can make them readable.
 _TABLE_MARKUP = {
     "<table": '<table border="1" cellpadding="6" cellspacing="0"',
+    "</table>": "</table>\n<br>",
     "<th ": '<th align="left" ',
     "<small>": "<br><small>",
     "<br><small></small>": "",
@@ -34,13 +40,21 @@ def block(page: UtilityPage) -> HttpResponse:
 
 
 def write_block(page: UtilityPage, selection: Selection) -> str:
-    """Return the block's HTML, for the rates in effect on the selection's date."""
-    example_title, example = _choose_example(page, selection)
-    context = describe_rates(page.utility, selection.schedule) | {
+    """Return the block's HTML, for the selection's schedule."""
+    utility, schedule = page.utility, selection.schedule
+    # A preview pretends that it is the draft's first day, but the block says when it was made.
+    today = today_at(utility)
+    # A utility's first rates may not have started yet.
+    day = max(selection.date, schedule.first_day)
+    stored_examples, example = _choose_example(utility, schedule, day)
+    context = describe_rates(utility, schedule, stored_examples) | {
         "page": page,
-        "stale": stale_rates(page.utility, selection.schedule, selection.date),
-        "example_title": example_title,
+        "today": today,
+        "stale": stale_rates(utility, schedule, min(day, today)),
+        "winters": _describe_winters(utility, schedule, day),
+        "stored_examples": stored_examples,
         "example": example,
+        "example_steps": _list_steps(example) if example else [],
     }
     html = templating.render("block", context)
     for tag, replacement in _TABLE_MARKUP.items():
@@ -50,10 +64,40 @@ def write_block(page: UtilityPage, selection: Selection) -> str:
     return "\n".join(filter(None, lines))
 
 
-def _choose_example(page: UtilityPage, selection: Selection) -> tuple[str, Answer | None]:
-    """Return the first of the schedule's own examples that gives a bill, or else a made-up one."""
-    for example, case, bill, _failure in run_examples(page.utility, selection.schedule):
+def _choose_example(
+    utility: Utility, schedule: Schedule, day: date
+) -> tuple[list[Example], Answer | None]:
+    """Return the first stored example that has a total, in a list of one, and its worked bill.
+
+    If there is none, the list is empty and the bill is a made-up one.
+    """
+    for example, case, bill, _failure in run_examples(utility, schedule):
         if case and bill and example.total is not None:
-            return localized(example, "title"), Answer(case, bill)
-    made_up = make_up_example(page.utility, selection, page.today)
-    return _("A typical account, with made-up water use"), made_up
+            return [example], Answer(case, bill)
+    selection = read_selection(Reader(utility, {"date": day.isoformat()}), day)
+    return [], make_up_example(utility, selection, day)
+
+
+def _list_steps(example: Answer) -> list[WordedStep]:
+    steps = list(example.steps)
+    averaging = example.bill.average_steps
+    if averaging and averaging[0].kind == "known_average":
+        # Its working says that the reader typed the average, and here nobody did.
+        steps[0] = steps[0]._replace(working="")
+    return steps
+
+
+def _describe_winters(utility: Utility, schedule: Schedule, day: date) -> list[tuple[str, str]]:
+    """Return when the next winter runs, for each group of classes whose dates are the same."""
+    classes_by_sentence: dict[str, list[str]] = {}
+    for customer in schedule.classes:
+        coming = timing(utility, customer, day)
+        if coming and customer.average:
+            sentence = " ".join(describe_winter(coming.winter, customer.average))
+            classes_by_sentence.setdefault(sentence, []).append(localized(customer, "name"))
+
+    winters = []
+    for sentence, names in classes_by_sentence.items():
+        is_for_everyone = len(names) == len(schedule.classes)
+        winters.append(("" if is_for_everyone else "; ".join(names), sentence))
+    return winters

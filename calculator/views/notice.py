@@ -42,7 +42,7 @@ def notice(page: UtilityPage) -> HttpResponse:
     context = {
         "schedule": schedule,
         "rules": worded_class(utility, schedule, customer),
-        "when": _when(winter, customer.average) if winter and customer.average else None,
+        "when": describe_winter(winter, customer.average) if winter and customer.average else None,
         "dates": schedule_dates(utility, schedule),
         "stale": stale_rates(utility, schedule, today),
         "example": make_up_example(utility, selection, today),
@@ -68,7 +68,7 @@ def _when_the_charge_starts(page: UtilityPage) -> Selection:
     return read_selection(reader, page.today)
 
 
-def _when(winter: Winter, rule: Average) -> tuple[str, str]:
+def describe_winter(winter: Winter, rule: Average) -> tuple[str, str]:
     parts = {
         "opens": long_date(winter.opens),
         "closes": long_date(winter.closes),

@@ -1,6 +1,6 @@
 """The rates page, written from the rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.http import HttpResponse
@@ -16,7 +16,7 @@ from calculator.wording.summary import schedule_dates
 from rates.examples import example_parameters, run_examples
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
-from rates.ratefile.schema import Schedule, Utility
+from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
 from rates.translation import localized
 
@@ -27,7 +27,7 @@ def rates(page: UtilityPage) -> HttpResponse:
     reader = Reader(utility, page.parameters)
     selection = read_selection(reader, page.today)
     day, schedule = selection.date, selection.schedule
-    context = describe_rates(utility, schedule) | {
+    context = describe_rates(utility, schedule, schedule.examples) | {
         "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
         "stale": stale_rates(utility, schedule, day),
         "navigation": Navigation(page, "rates/", selection, {}),
@@ -39,7 +39,9 @@ def rates(page: UtilityPage) -> HttpResponse:
     return page.render("rates", context)
 
 
-def describe_rates(utility: Utility, schedule: Schedule) -> dict[str, Any]:
+def describe_rates(
+    utility: Utility, schedule: Schedule, examples_shown: Sequence[Example]
+) -> dict[str, Any]:
     """Return a schedule's prices, rules and remarks in words, for a template."""
     classes = [worded_class(utility, schedule, customer) for customer in schedule.classes]
     fees = [fee_table(utility, schedule, customer) for customer in schedule.classes]
@@ -56,7 +58,7 @@ def describe_rates(utility: Utility, schedule: Schedule) -> dict[str, Any]:
         ),
         "new_accounts": _shared(classes, lambda each: each.new_account),
         "fee_tables": _shared(classes, lambda each: fees[classes.index(each)]),
-        "remarks": _remarks(schedule),
+        "remarks": _remarks(schedule, examples_shown),
     }
 
 
@@ -89,14 +91,14 @@ def _examples(page: UtilityPage, schedule: Schedule) -> list[tuple[str, Answer, 
     ]
 
 
-def _remarks(schedule: Schedule) -> list[tuple[str, list[str]]]:
+def _remarks(schedule: Schedule, examples: Sequence[Example]) -> list[tuple[str, list[str]]]:
     headings = {
         "assumption": _("Assumptions"),
         "difference": _("Known differences from the notice"),
         "advice": _("Good to know"),
     }
     texts: dict[str, list[str]] = {kind: [] for kind in headings}
-    texts["difference"] += filter(None, map(difference_sentence, schedule.examples))
+    texts["difference"] += filter(None, map(difference_sentence, examples))
     for remark in schedule.remarks:
         texts[remark.kind].append(localized(remark, "text"))
     texts["advice"] += filter(None, localized(schedule, "notes").split("\n\n"))

@@ -75,3 +75,35 @@ def test_without_an_example_it_makes_one_up_and_says_so(client):
     assert b"<script>" not in response.content
     # The bills are 3,000 and 4,000 gallons, at a dollar a gallon.
     assert re.search(r"made-up .* Sewer bill \$3,500.00", text_of(response))
+
+
+def test_it_speaks_only_of_the_example_that_it_shows(client):
+    data = rate_file({"basis": "average", "average": {"months": ["jan", "feb"]}})
+    data["schedules"][0]["examples"] = [
+        {"title": "First", "inputs": {"average": "40"}, "total": "40.00"},
+        {"title": "Second", "inputs": {"average": "30"}, "total": "30.00", "printed": "30.01"},
+    ]
+    load(data)
+    text = text_of(client.get("/sample/block/"))
+    assert "Sewer bill $40.00" in text
+    assert "$30.01" not in text
+    assert "you entered" not in text
+
+    del data["schedules"][0]["examples"][0]
+    load(data)
+    assert "the notice prints $30.01" in text_of(client.get("/sample/block/"))
+
+
+def test_it_says_when_the_winter_runs_and_the_new_charge_starts(client, on_day):
+    sentence = "from November 15, {} to February 15, {} counts toward your sewer charge from April"
+    assert sentence.format(2026, 2027) in text_of(client.get("/kirby/block/"))
+    on_day("2027-07-01")
+    assert sentence.format(2027, 2028) in text_of(client.get("/kirby/block/"))
+
+
+def test_first_rates_that_start_later_have_an_example_and_are_not_called_old(client):
+    data = rate_file({"basis": "actual"}, confirmed="2026-12-01")
+    data["schedules"][0]["effective"] = "2027-04-01"
+    load(data)
+    assert "made-up" in text_of(client.get("/sample/block/"))
+    assert "may have changed" not in text_of(client.get("/sample/block/?date=2030-01-01"))
