@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from calculator.addresses import add_site_path, is_for_the_api, remove_site_path
 from calculator.page import Page
-from calculator.query import parameters_of
+from calculator.query import parameters_of, query_value
 from rates.catalog import published_utility
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
@@ -42,6 +42,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("Check the address, or find your utility from the home page.")
+    if query_value(request, "embed") == "1":
+        advice = _("The address may be wrong or out of date.")
     return _error(request, 404, _("Page not found"), advice)
 
 

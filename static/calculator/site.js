@@ -59,9 +59,15 @@ document.addEventListener("htmx:afterSettle", (event) => {
   announce(news?.id === "answer" ? news.parentElement.textContent.replace(/\s+/g, " ").trim() : "");
 });
 
-// htmx shows nothing for a failed request. The plain request shows the site's own page about it.
+// htmx shows nothing for a failed request. If the site answered, the plain request shows its page.
+// Otherwise that would replace the form with the browser's or a proxy's error, so the form stays.
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
-  document.addEventListener(failure, (event) => isReshaping(event) || byId("estimate").submit());
+  document.addEventListener(failure, (event) => {
+    if (isReshaping(event)) return;
+    if (event.detail.xhr.getResponseHeader("Content-Language")) return byId("estimate").submit();
+    byId("unreachable").hidden = false;
+    byId("unreachable").focus();
+  });
 }
 
 document.addEventListener("input", ({ target }) => {

@@ -9,7 +9,7 @@ from django.db import OperationalError
 from playwright.sync_api import expect
 
 from rates.models import Utility
-from tests.browser.actions import calculate
+from tests.browser.actions import calculate, type_in
 from tests.support import KIRBY, bundled_file, load
 
 
@@ -97,3 +97,22 @@ def test_the_copied_block_pastes_as_tables_or_as_html(clerk, city_site, tmp_path
         clerk.locator(editor).press("ControlOrMeta+v")
     expect(clerk.locator("table tfoot")).to_contain_text("$36.66")
     assert "<td>$36.66</td>" in clerk.locator("textarea").input_value()
+
+
+@pytest.mark.parametrize("failure", ["offline", "proxy"])
+def test_the_form_stays_when_the_site_cannot_be_reached(page, failure):
+    def fail(route):
+        if failure == "offline":
+            route.abort()
+        else:
+            route.fulfill(status=502, body="Bad Gateway")
+
+    page.goto("/kirby/?embed=1")
+    type_in(page, "use_dec=3000&use_jan=5000&use_feb=5000")
+    page.route("**/kirby/?*", fail)
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("could not be reached")).to_be_in_viewport()
+
+    page.unroute("**/kirby/?*")
+    page.get_by_role("button", name="Calculate", exact=True).click()
+    expect(page.locator("#total")).to_have_text("$36.66")
