@@ -13,6 +13,8 @@ from readers.table import TableError
 
 LARGEST_UNPACKED = 100 * 1024 * 1024
 _MOST_FILES = 20
+_WORKBOOK_PARTS = ("xl/", "[Content_Types]", "mimetype")
+_PIECE_BYTES = 1 << 20
 _DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -23,15 +25,28 @@ def members(content: bytes, room: int = LARGEST_UNPACKED) -> dict[str, bytes] | 
             listed = [member for member in archive.infolist() if not member.is_dir()]
             if sum(member.file_size for member in listed) > room:
                 raise too_large()
+            if any(member.filename.startswith(_WORKBOOK_PARTS) for member in listed):
+                for member in listed:
+                    _check_size(archive, member, room)
+                return None
             files = {member.filename: _unpacked(archive, member, room) for member in listed}
     except _DAMAGE:
         raise unreadable() from None
-    if any(name.startswith(("xl/", "[Content_Types]", "mimetype")) for name in files):
-        return None
     names = [name for name in files if not re.search(r"(^|/)(\.|__MACOSX)", name)]
     if len(names) > _MOST_FILES:
         raise TableError(_("This ZIP holds too many files. Unpack it, and send just one."))
     return {name[-80:]: files[name] for name in names}
+
+
+def _check_size(archive: ZipFile, member: ZipInfo, room: int) -> None:
+    """Raise unless a file unpacks to what it claims, holding as little of it as possible."""
+    if member.compress_type != ZIP_DEFLATED:
+        _unpacked(archive, member, room)
+        return
+    # For this method alone, zipfile unpacks no more than it is asked for.
+    with archive.open(member) as file:
+        while file.read(_PIECE_BYTES):
+            pass
 
 
 def _unpacked(archive: ZipFile, member: ZipInfo, room: int) -> bytes:

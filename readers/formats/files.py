@@ -82,7 +82,7 @@ def _text_tables(file: IO[bytes], head: bytes, most_rows: int | None, zone: str)
     is_page = re.search(r"(?i)<(!doctype html|html|table|body|div|meta)\b", start)
     if not is_page or re.search(r"<(\w+:)?feed\b", start):
         return [green_button_table(file, zone, most_rows)]
-    return web_page_tables(file.read().decode(encoding, "replace"), most_rows)
+    return web_page_tables(file.read().decode(encoding, "replace").replace("\0", ""), most_rows)
 
 
 def _refuse_documents(head: bytes) -> None:

@@ -7,24 +7,26 @@ So it runs here, with limited memory, and not in the web server.
 import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
 from io import BytesIO, StringIO
-from typing import Any
+from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 TOO_LARGE, TOO_MANY_ROWS, STRAY_CELL = 3, 4, 5
 # Python and the library take the first. A true workbook needs under ten times its unpacked size.
 _LEAST_MEMORY, _MEMORY_A_BYTE = 300 << 20, 15
 _MOST_OUTPUT = 100 << 20
+_PIECE_BYTES = 1 << 20
 _MOST_CELLS = 20_000_000
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 # The first and last row and column, counted from 0.
 Merge = tuple[tuple[int, int], tuple[int, int]]
-RawSheet = tuple[str, list[list[Any]], list[Merge]]
+# A sheet's name and its rows, which can be read more than once.
+RawSheet = tuple[str, Iterable[list[Any]]]
 
 
 def _cell(value: object) -> str | list[str]:
@@ -32,7 +34,10 @@ def _cell(value: object) -> str | list[str]:
     if type(value) in (int, float):
         # A spreadsheet keeps 15 digits. Beyond them is binary noise that nobody typed.
         return [format(Decimal(f"{value:.15g}" if isinstance(value, float) else str(value)), "f")]
-    return value.isoformat() if isinstance(value, date | time) else str(value).strip()
+    if isinstance(value, date | time):
+        return value.isoformat()
+    # Nobody sees a NUL, and PostgreSQL cannot store one.
+    return str(value).replace("\0", "").strip()
 
 
 def _with_errors_as_text(archive: ZipFile) -> BytesIO:
@@ -41,16 +46,32 @@ def _with_errors_as_text(archive: ZipFile) -> BytesIO:
     # The library keeps two more copies of this, so packing it saves over 50 MB on a long sheet.
     with ZipFile(changed, "w", ZIP_DEFLATED, compresslevel=1) as copy:
         for name in dict.fromkeys(archive.namelist()):
-            part = archive.read(name)
-            if name.startswith("xl/worksheets/"):
-                _refuse_stray_cell(part)
-                part = re.sub(rb"""(<(?:\w+:)?c\b[^>]*\st=["'])e(["'])""", rb"\1str\2", part)
-            elif name == "content.xml":
-                error = rb'<table:table-cell\b[^>]*:value-type="error"[^>]*(?<!/)>'
-                part = re.sub(error, _plain_ods_cell, part)
-            copy.writestr(name, part)
+            with archive.open(name) as part, copy.open(name, "w") as rewritten:
+                rewritten.writelines(_rewrite_part(name, _read_in_whole_tags(part)))
     changed.seek(0)
     return changed
+
+
+def _read_in_whole_tags(part: IO[bytes]) -> Iterator[bytes]:
+    """Yield a long part in pieces, none of which ends inside a tag."""
+    unfinished = bytearray()
+    while piece := part.read(_PIECE_BYTES):
+        finished, bracket, rest = piece.rpartition(b"<")
+        if bracket:
+            yield bytes(unfinished + finished)
+            unfinished.clear()
+        unfinished += bracket + rest
+    yield bytes(unfinished)
+
+
+def _rewrite_part(name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    if name.startswith("xl/worksheets/"):
+        error = rb"""(<(?:\w+:)?c\b[^>]*\st=["'])e(["'])"""
+        return (re.sub(error, rb"\1str\2", piece) for piece in _refuse_stray_cell(pieces))
+    if name == "content.xml":
+        error = rb'<table:table-cell\b[^>]*:value-type="error"[^>]*(?<!/)>'
+        return (re.sub(error, _plain_ods_cell, piece) for piece in pieces)
+    return pieces
 
 
 def _plain_ods_cell(tag: re.Match[bytes]) -> bytes:
@@ -58,15 +79,18 @@ def _plain_ods_cell(tag: re.Match[bytes]) -> bytes:
     return b'<table:table-cell office:value-type="string"' + counts + b">"
 
 
-def _refuse_stray_cell(sheet: bytes) -> None:
-    farthest, rows, width = b"", 0, 0
-    for cell in re.finditer(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>', sheet):
-        column = sum((letter - 64) * 26**power for power, letter in enumerate(cell[1][::-1]))
-        if column > width or int(cell[2]) > rows:
-            farthest, rows, width = cell[1] + cell[2], max(rows, int(cell[2])), max(width, column)
+def _refuse_stray_cell(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Pass on the pieces of a sheet, and exit at a cell that makes the sheet too large."""
+    rows = width = 0
+    for piece in pieces:
+        for cell in re.finditer(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>', piece):
+            column = sum((letter - 64) * 26**power for power, letter in enumerate(cell[1][::-1]))
+            rows = max(rows, int(cell[2]))
+            width = max(width, column)
             if rows * width > _MOST_CELLS:
-                sys.stderr.write(farthest.decode())
+                sys.stderr.write((cell[1] + cell[2]).decode())
                 sys.exit(STRAY_CELL)
+        yield piece
 
 
 def _ods_merges(archive: ZipFile) -> dict[str, list[Merge]]:
@@ -92,6 +116,16 @@ def _count(element: Any, name: str) -> int:
     return int(element.get(f"{_ODS_TABLE}number-{name}", 1))
 
 
+class _StreamedRows:
+    """A sheet's rows, made one at a time, which halves the memory that a long export takes."""
+
+    def __init__(self, sheet: Any) -> None:
+        self.sheet = sheet
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        yield from self.sheet.iter_rows()
+
+
 def _zipped_sheets(content: bytes) -> Iterator[RawSheet]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -104,7 +138,10 @@ def _zipped_sheets(content: bytes) -> Iterator[RawSheet]:
             if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MOST_CELLS:
                 sys.exit(TOO_LARGE)
             merged = sheet.merged_cell_ranges or merges.get(about.name, [])
-            yield about.name, sheet.to_python(skip_empty_area=False), merged
+            if sheet.start == (0, 0) and not merged:
+                yield about.name, _StreamedRows(sheet)
+            else:
+                yield about.name, _spread_merged(sheet.to_python(skip_empty_area=False), merged)
 
 
 def _xls_sheets(content: bytes) -> Iterator[RawSheet]:
@@ -128,22 +165,24 @@ def _xls_sheets(content: bytes) -> Iterator[RawSheet]:
             merges = [
                 ((top, left), (end - 1, right - 1)) for top, end, left, right in sheet.merged_cells
             ]
-            yield sheet.name, [list(map(value, row)) for row in sheet.get_rows()], merges
+            rows = [list(map(value, row)) for row in sheet.get_rows()]
+            yield sheet.name, _spread_merged(rows, merges)
 
 
-def _spread_merged(rows: list[list[Any]], merges: list[Merge]) -> None:
+def _spread_merged(rows: list[list[Any]], merges: list[Merge]) -> list[list[Any]]:
+    """Give each cell of a merged range the range's value, and return the rows."""
     for (top, left), (bottom, right) in merges:
         if top < len(rows) and left < len(rows[top]):
             # Alone in its row, it is a title, which is no more true for being repeated.
             is_title = sum(value != "" for value in rows[top]) == 1 and right > left
             for row in () if is_title else rows[top : bottom + 1]:
                 row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
+    return rows
 
 
 def _print_rows(content: bytes, most_rows: int) -> int:
     count = written = 0
-    for name, rows, merges in (_zipped_sheets if content[:2] == b"PK" else _xls_sheets)(content):
-        _spread_merged(rows, merges)
+    for name, rows in (_zipped_sheets if content[:2] == b"PK" else _xls_sheets)(content):
         margin = min((_blanks_before(row) for row in rows), default=0)
         print(json.dumps(name))
         for number, values in enumerate(rows, start=1):
