@@ -12,6 +12,7 @@ from sewerbill.backups.files import write_new_file
 from sewerbill.backups.postgresql_programs import run_pg_dump
 from sewerbill.backups.postgresql_script import Entry, read_script
 from sewerbill.backups.tables import (
+    DATABASE_IS_HELD,
     NEVER_BACKED_UP,
     BackupError,
     Migrations,
@@ -45,6 +46,7 @@ def restore(backup: bytes, keep: Path | None) -> str:
     schema = _find_schema()
     tables = _list_live_tables()
     script = read_script(backup, schema)
+    _refuse_to_take_over(schema, tables)
 
     outcome = ""
     aside = ""
@@ -64,14 +66,35 @@ def restore(backup: bytes, keep: Path | None) -> str:
             cursor.execute(f"SET LOCAL client_encoding = '{script.encoding}'")
             for entry in script.entries:
                 _restore_entry(cursor, entry, schema)
+    except psycopg.errors.LockNotAvailable:
+        raise NotDamage(DATABASE_IS_HELD) from None
     except psycopg.Error as error:
         raise BackupError(f"Nothing was restored. PostgreSQL says: {error}") from None
     return outcome
 
 
+def _refuse_to_take_over(schema: str, tables: list[str]) -> None:
+    """Restored tables belong to whoever restores them, which would shut the site's own user out."""
+    query = """
+        SELECT tableowner FROM pg_tables
+        WHERE schemaname = %s AND tablename = ANY(%s) AND tableowner <> current_user
+            AND current_setting('is_superuser') = 'on'
+    """
+    with connection.cursor() as cursor:
+        cursor.execute(query, [schema, tables])
+        other_owner = cursor.fetchone()
+    if other_owner:
+        raise NotDamage(
+            f'Sewerbill\'s tables belong to the user "{other_owner[0]}", and the site would lose '
+            "them to this one. Put that user in DATABASE_URL. Nothing was changed."
+        )
+
+
 def _make_room(cursor: psycopg.Cursor[Any], schema: str, tables: list[str], aside: str) -> None:
     """Drop the live tables, or move them to the schema `aside` if one is named."""
     cursor.execute("SET LOCAL statement_timeout = 0")
+    # While this waits for another program's lock, every resident's page waits behind it.
+    cursor.execute("SET LOCAL lock_timeout = '2s'")
     cursor.execute("SELECT 1 FROM pg_namespace WHERE nspname = %s", [schema])
     if cursor.fetchone() is None:
         cursor.execute(f"CREATE SCHEMA {_quote(schema)}")

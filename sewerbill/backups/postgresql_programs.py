@@ -20,6 +20,9 @@ _VERSION_FOLDERS = ("lib/postgresql/*/bin", "pgsql-*/bin")
 # A backup's header names the versions of its server and of the pg_dump that made it.
 _HEADER_BYTES = 400
 _VERSION_IN_HEADER = re.compile(rb"\x00\x00\x00(\d\d)(?:\.\d|beta|rc|devel)")
+# The programs give the cause of a failure only in words.
+_IN_ENGLISH = {"LC_ALL": "C"}
+_NOT_DAMAGE = re.compile("connection|permission denied")
 _TRIES_TO_SEE_SHARING = 5
 
 
@@ -41,7 +44,7 @@ def run_pg_dump(*arguments: str) -> bytes:
     # These are the parameters that Django connects with, so both reach the same database.
     parameters = connection.get_connection_params()
     address = {key: value for key, value in parameters.items() if isinstance(value, str | int)}
-    environment = dict(os.environ)
+    environment = os.environ | _IN_ENGLISH
     if "password" in address:
         # Other users can list a program's arguments, but not its environment.
         environment["PGPASSWORD"] = str(address.pop("password"))
@@ -56,8 +59,7 @@ def run_pg_restore(backup: bytes, *arguments: str) -> bytes:
     reason = f"The backup was made with PostgreSQL {made_with}'s programs"
     program = _find_program("pg_restore", made_with, reason)
 
-    # The message is read below, so it must be in English.
-    environment = os.environ | {"LC_ALL": "C"}
+    environment = os.environ | _IN_ENGLISH
     command = [program.path, *arguments]
     done = subprocess.run(command, input=backup, env=environment, capture_output=True)
     if b"unsupported version" in done.stderr:
@@ -105,6 +107,8 @@ def _get_output(done: subprocess.CompletedProcess[bytes]) -> bytes:
     message = done.stderr.decode(errors="replace").strip()
     if is_full_disk(message):
         raise NotDamage(DISK_IS_FULL)
+    if _NOT_DAMAGE.search(message):
+        raise NotDamage(f"{message}\nNothing was changed.")
     raise BackupError(message or f"{Path(done.args[0]).name} stopped with no message.")
 
 

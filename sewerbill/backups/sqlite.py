@@ -12,6 +12,7 @@ from django.db import connection
 from rates.installation import DISK_IS_FULL
 from sewerbill.backups.files import write_new_file
 from sewerbill.backups.tables import (
+    DATABASE_IS_HELD,
     NEVER_BACKED_UP,
     BackupError,
     Migrations,
@@ -34,7 +35,7 @@ _NOT_DAMAGE = {
     sqlite3.SQLITE_IOERR: _CANNOT_WRITE,
     sqlite3.SQLITE_CANTOPEN: _CANNOT_WRITE,
     sqlite3.SQLITE_READONLY: _CANNOT_WRITE,
-    sqlite3.SQLITE_BUSY: "Another program holds the database. Nothing was changed. Try again.",
+    sqlite3.SQLITE_BUSY: DATABASE_IS_HELD,
 }
 
 
@@ -86,12 +87,16 @@ def restore(backup: bytes, keep: Path | None) -> str:
 
 
 def _carry_over_neighbors(staged: sqlite3.Connection) -> None:
-    """The whole file is replaced, so other programs' tables go into it as they are now."""
+    """The whole file is replaced, so other programs' tables and views are copied into it."""
     for table in _list_other_tables(staged, "main"):
         staged.execute(f"DROP TABLE {_quote(table)}")
     with _reading_live(staged):
         for table in _list_other_tables(staged, "live"):
             _copy_table(staged, table)
+        for name, _sql in _list_views(staged, "main"):
+            staged.execute(f"DROP VIEW main.{_quote(name)}")
+        for _name, sql in _list_views(staged, "live"):
+            staged.execute(sql)
 
 
 def _replace_damaged_file(backup: bytes, keep: Path) -> str:
@@ -204,6 +209,11 @@ def _check_pages(database: sqlite3.Connection, schema: str = "main") -> None:
 def _list_tables(database: sqlite3.Connection, schema: str = "main") -> list[str]:
     query = f"SELECT name FROM {schema}.sqlite_master WHERE type = 'table'"
     return [name for (name,) in database.execute(query) if not name.startswith("sqlite_")]
+
+
+def _list_views(database: sqlite3.Connection, schema: str) -> list[tuple[str, str]]:
+    query = f"SELECT name, sql FROM {schema}.sqlite_master WHERE type = 'view'"
+    return database.execute(query).fetchall()
 
 
 def _list_own_tables(database: sqlite3.Connection, schema: str) -> list[str]:

@@ -16,6 +16,7 @@ NEVER_BACKED_UP = (
     "calculator_recentupload",
     "django_tasks_database_dbtaskresult",
 )
+DATABASE_IS_HELD = "Another program holds the database. Nothing was changed. Try again."
 
 
 class BackupError(Exception):

@@ -90,6 +90,7 @@ def test_a_restore_touches_only_its_own_tables_even_in_a_newer_database(site, da
         run(f"CREATE TABLE {prefix}parking (fine integer)")
         site.run("backup", backup)
         run(f"INSERT INTO {prefix}parking VALUES (7)")
+        run(f"CREATE VIEW {prefix}fines AS SELECT fine FROM {prefix}parking")
         run(f"CREATE TABLE {prefix}rates_future (id integer)")
         run(
             f"INSERT INTO {prefix}django_migrations (app, name, applied) "
@@ -101,7 +102,7 @@ def test_a_restore_touches_only_its_own_tables_even_in_a_newer_database(site, da
         "later release" in site.attempt("restore", str(next(site.folder.glob("before-*")))).stderr
     )
     with sql(site, database_url) as run:
-        assert run(f"SELECT fine FROM {prefix}parking").fetchall() == [(7,)]
+        assert run(f"SELECT fine FROM {prefix}fines").fetchall() == [(7,)]
         run(f"CREATE TABLE {prefix}rates_future (id integer)")
 
 
