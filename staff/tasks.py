@@ -16,7 +16,6 @@ from django.db import Error, InterfaceError, OperationalError, connection, trans
 from django.utils import timezone
 from django_tasks import task
 
-from calculator.capacity import MOST_SITE_PROCESSES
 from rates import models
 from rates.inputs.dates import long_date
 from rates.storage import load_schedule, utility_of
@@ -24,7 +23,7 @@ from readers.table import Row, Table, TableError
 from staff.billing.csv_rows import jump_rows, leak_rows
 from staff.billing.exports import Export
 from staff.billing.mapping import ClassCodes, FileMapping, NeedsMapping
-from staff.billing.parallel import count_shares, describe_without_data, write_accounts
+from staff.billing.parallel import describe_without_data, write_accounts
 from staff.billing.report import report_of
 from staff.billing.run import Comparison, Run
 from staff.billing.sources import AccountFile, find_header, numbered_headings, source_of
@@ -108,12 +107,9 @@ def _record_failure(pk: int, message: str) -> None:
 
 def _bill(row: AccountRun, pulse: _Pulse) -> None:
     content = gzip.decompress(row.files.get(name="upload").content)
-    run, kept = _run_of(row), ExportMapping.objects.filter(utility=row.utility).first()
+    run = _run_of(row)
     table, header = find_header(BytesIO(content), FileMapping(), any_will_do=True)
-    mapping = FileMapping(classes=kept.classes if kept else {})
-    if is_known := bool(kept and kept.headings == header[1]):
-        assert kept is not None
-        mapping = FileMapping(kept.columns, kept.classes, kept.unit or None)  # type: ignore[arg-type]
+    mapping, is_known = _choose_mapping(row, header[1])
     source = None
     try:
         source = source_of(table, header, run.utility, run.day, mapping)
@@ -125,14 +121,15 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
         if row.takes_last_month and isinstance(source, Export):
             run.day = _with_rates(run, source.last_billing_day() or run.day)
             source = source_of(table, header, run.utility, run.day, mapping)
-        shares = count_shares(len(content), MOST_SITE_PROCESSES)
+        # A second process would halve the time, but a small host has no memory for it.
         with _csv_file() as (output, accounts):
-            write_accounts(run, source, output, shares, pulse.progress)
+            write_accounts(run, source, output, on_progress=pulse.progress)
     except NeedsMapping as need:
         report = _question(table, header, source, mapping, need.codes, run)
         drop_lost_connection()
         row.ask_for_mapping(need.worded(" below"), report)
         return
+    codes_used = source.class_codes() if "confirmed" in row.report else set()
     files = {"accounts": accounts.getvalue()}
     files["jumps"] = _packed_csv(jump_rows(run.totals.jumps))
     files["leaks"] = _packed_csv(leak_rows(run.totals.leaks))
@@ -141,6 +138,36 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
         if AccountRun.end(row.pk, "done", day=run.day, report=report_of(run, source)):
             for name, packed in files.items():
                 row.add_file(name, packed)
+            if "confirmed" in row.report:
+                _remember_mapping(row, header[1], mapping, codes_used)
+
+
+def _remember_mapping(
+    row: AccountRun, headings: list[str], mapping: FileMapping, codes_used: set[str]
+) -> None:
+    """Keep a mapping that has worked, less any codes from a column that was chosen by mistake.
+
+    Unlike the run, this is in backups. A wrong column or heading row could hold residents' names.
+    """
+    kept, _is_new = ExportMapping.objects.get_or_create(utility=row.utility)
+    codes_to_keep = codes_used | kept.classes.keys()
+    kept.classes = {code: slug for code, slug in mapping.classes.items() if code in codes_to_keep}
+    kept.headings = headings
+    kept.columns = mapping.columns
+    kept.unit = mapping.unit or ""
+    kept.save()
+
+
+def _choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, bool]:
+    """Return the mapping to try, and whether a clerk has confirmed it for these headings."""
+    if "confirmed" in row.report:
+        return FileMapping(**row.report["confirmed"]), True
+    kept = ExportMapping.objects.filter(utility=row.utility).first()
+    if kept is None:
+        return FileMapping(), False
+    if kept.headings != headings:
+        return FileMapping(classes=kept.classes), False
+    return FileMapping(kept.columns, kept.classes, kept.unit or None), True  # type: ignore[arg-type]
 
 
 def _run_of(row: AccountRun) -> Run:
@@ -178,9 +205,10 @@ def _question(
     known = ClassCodes(rules, FileMapping())
     return {
         "headings": header[1],
-        "rows": [[cell[:40].replace("\0", "") for cell in cells] for cells in islice(rows, 5)],
+        "rows": [[cell[:40] for cell in cells] for cells in islice(rows, 5)],
         "columns": source.columns if source else mapping.columns,
         "unit": mapping.unit or "",
+        "earlier_classes": mapping.classes,
         "codes": [
             (code, mapping.classes.get(code) or known.slug(code) or "") for code in codes if code
         ],

@@ -4,6 +4,7 @@ import gzip
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -21,9 +22,9 @@ from staff.billing.lookup import Found, for_download, look_up
 from staff.billing.outlook import JUMP_DOLLARS, JUMP_SHARE, LEAK_GALLONS
 from staff.billing.summary import CAUSES, FAILURES
 from staff.forms.accounts import AccountsForm, MappingForm
-from staff.models import HOURS_KEPT, AccountRun, ExportMapping
+from staff.models import HOURS_KEPT, AccountRun
 from staff.roles import own_utility
-from staff.storage import empty_the_log, moving_a_large_file
+from staff.storage import empty_the_log, keep_out_of_logs, moving_a_large_file
 from staff.tasks import bill_accounts
 from staff.views.pages import admin_page, posted
 
@@ -47,7 +48,7 @@ def accounts(request: HttpRequest, pk: int) -> HttpResponse:
                     shows_mapping=typed["remap"],
                 )
                 sent.add_file("upload", content)
-            bill_accounts.enqueue(sent.pk)
+                bill_accounts.enqueue(sent.pk)
             return redirect("admin:rates_utility_run", pk, sent.pk)
         form.add_error("date", "No published rates hold on that date. Choose a later one.")
     AccountRun.tidy()
@@ -77,10 +78,7 @@ def run(request: HttpRequest, pk: int, results: int) -> HttpResponse:
         finished = AccountRun.objects.filter(pk=row.pk, state="done")
         finished.update(hours_kept=hours, touched=timezone.now())
     elif form and form.is_valid():
-        _remember(row, form)
-        changes = {"state": "waiting", "shows_mapping": False, "touched": timezone.now()}
-        if AccountRun.objects.filter(pk=row.pk, state="asking").update(**changes):
-            bill_accounts.enqueue(row.pk)
+        _resume(row, form)
     else:
         title = "Your accounts, billed" if row.state == "done" else "Billing your accounts"
         context = {"run": row, "report": row.report, "form": form, **_results_context(row)}
@@ -127,18 +125,25 @@ def _for_a_caller(found: Found, utility: Utility) -> dict[str, Any]:
     }
 
 
-def _remember(row: AccountRun, form: MappingForm) -> None:
-    kept, _is_new = ExportMapping.objects.get_or_create(utility=row.utility)
+@transaction.atomic
+def _resume(row: AccountRun, form: MappingForm) -> None:
+    """Run the file again with the clerk's mapping, which is kept for next time only if it works."""
     slugs = {*dict(row.report["classes"]), "none"}
-    kept.headings, kept.columns, kept.unit = (
-        row.report["headings"],
-        form.columns,
-        form.cleaned_data["unit"],
+    earlier = row.report.get("earlier_classes", {})
+    classes = {code: slug for code, slug in earlier.items() if slug in slugs}
+    confirmed = {
+        "columns": form.columns,
+        "classes": classes | form.classes,
+        "unit": form.cleaned_data["unit"] or None,
+    }
+    was_asking = AccountRun.objects.filter(pk=row.pk, state="asking").update(
+        state="waiting",
+        shows_mapping=False,
+        touched=timezone.now(),
+        report=keep_out_of_logs({"confirmed": confirmed}),
     )
-    kept.classes = {
-        code: slug for code, slug in kept.classes.items() if slug in slugs
-    } | form.classes
-    kept.save()
+    if was_asking:
+        bill_accounts.enqueue(row.pk)
 
 
 def council(request: HttpRequest, pk: int, results: int) -> HttpResponse:

@@ -96,7 +96,9 @@ def test_a_run_whose_worker_died_says_so(publisher, send):
 
 
 def test_a_crash_is_logged_with_none_of_the_file(publisher, send, monkeypatch, caplog):
-    monkeypatch.setattr("staff.tasks.write_accounts", lambda *_given: {}["12 Elm St".upper()])
+    monkeypatch.setattr(
+        "staff.tasks.write_accounts", lambda *_given, **_named: {}["12 Elm St".upper()]
+    )
     assert "The fault is ours" in text_of(publisher.get(send([["account_id", "average"], [1, 2]])))
     assert ("KeyError" in caplog.text, "in _bill" in caplog.text) == (True, True)
     assert "12 ELM ST" not in caplog.text
@@ -108,3 +110,15 @@ def test_a_nul_in_a_heading_is_no_crash(publisher, send):
     submit(publisher, run, {"code_0": "residential"})
     assert AccountRun.objects.get().state == "done"
     assert "\0" not in ExportMapping.objects.get().headings[0]
+
+
+def test_names_from_a_column_chosen_by_mistake_are_never_remembered(publisher, send):
+    rows = [[*row, "Elm Family"] for row in exports.bills("1", "36.66")]
+    run = send([[*exports.HEADINGS, "Name"], *rows])
+    submit(publisher, run, {"class": "Name", "code_0": "residential"})
+    assert "Class code Elm Family" in text_of(publisher.get(run))
+    assert not ExportMapping.objects.exists()
+
+    submit(publisher, run, {"class": "Cust Class", "code_0": "none"})
+    assert AccountRun.objects.get().state == "done"
+    assert ExportMapping.objects.get().classes == {"R1": "residential"}
