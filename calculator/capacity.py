@@ -9,9 +9,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-# Two web workers, and two processes for a run of accounts, keep the whole site under 450 MB.
-MOST_SITE_PROCESSES = 2
-# A host with 512 MB gets one process of each kind, and a host with 1 GB gets two.
+# A host with 512 MB gets one process, and a host with 1 GB gets two.
 _MEMORY_FOR_EACH_PROCESS = 400 << 20
 # A history at the row limit needs about 200 MB.
 _LEAST_FOR_A_READER = 240 << 20

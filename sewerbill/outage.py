@@ -14,7 +14,7 @@ from calculator.views import errors
 from rates.installation import database_file
 
 logger = logging.getLogger(__name__)
-_READ_ONLY = re.compile(r"read-?only|is full|No space left|permission denied")
+_READ_ONLY = re.compile(r"read-?only|is full|No space left")
 
 
 def get_body_limit(path: str) -> int:
@@ -54,4 +54,6 @@ class Unavailability(MiddlewareMixin):
             connection.close()
         cause = str(error).partition("\n")[0]
         logger.error("The database failed: %s", cause)
+        if "permission denied" in cause:
+            return errors.refused(request, "no right")
         return errors.refused(request, "read-only" if _READ_ONLY.search(cause) else "away")

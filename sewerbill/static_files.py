@@ -17,6 +17,7 @@ _UNUSED = ["select2", "htmax-*", "htmx-4*", "htmx-2.js", "ext", "jquery.js", "xr
 def prepare_static_files() -> None:
     """Compressing takes seconds, so it is done again only when a file has changed."""
     stamp = Path(settings.STATIC_ROOT) / "sources.sha256"
+    stamp.parent.mkdir(parents=True, exist_ok=True)
     fingerprint = _fingerprint()
     if not stamp.exists() or stamp.read_text() != fingerprint:
         # In a process of its own, or every worker would inherit the 50 MB that it takes.

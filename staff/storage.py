@@ -32,7 +32,8 @@ def keep_out_of_logs(value: bytes | str | dict[str, Any]) -> Any:
 
     PostgreSQL can log a statement with its parameters when it fails or is slow, but it never logs
     the rows of a binary COPY. So the value is copied to a temporary table, and the result is an
-    expression that reads it back. Save that in the same transaction.
+    expression that reads it back. Save that in the same transaction. The value must hold no NUL
+    character, because PostgreSQL would refuse it and quote the text around it.
     """
     if connection.vendor != "postgresql" or not value:
         return value
@@ -45,6 +46,15 @@ def keep_out_of_logs(value: bytes | str | dict[str, Any]) -> Any:
             copy.set_types([column_type])
             copy.write_row([value])
     return RawSQL(f"SELECT value FROM {table}", [])
+
+
+def may_make_temporary_tables() -> bool:
+    """Return False if PostgreSQL would refuse `keep_out_of_logs` to this user."""
+    if connection.vendor != "postgresql":
+        return True
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT has_database_privilege(current_database(), 'TEMPORARY')")
+        return bool(cursor.fetchone()[0])
 
 
 def drop_lost_connection() -> None:

@@ -69,6 +69,11 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
             _("Nothing can be saved for now"),
             _("The database takes reads but not writes. Tell the site’s operator."),
         ),
+        "no right": (
+            503,
+            _("The site cannot do that for now"),
+            _("Its database refused the request. Tell the site’s operator."),
+        ),
         "busy": (
             503,
             _("The site is busy with other uploads"),

@@ -66,10 +66,14 @@ def _find_drivers_error(error: BaseException) -> BaseException:
 
 
 def _explain_missing_right(refusal: str) -> str:
+    if "schema" not in refusal:
+        return (
+            f"PostgreSQL refused: {refusal}. Sewerbill's tables must belong to the user in "
+            "DATABASE_URL. Check that it names the user that made them, or change their owner."
+        )
     database = connection.ops.quote_name(connection.settings_dict["NAME"])
     user = connection.ops.quote_name(connection.settings_dict["USER"] or "USER")
     return (
-        f"PostgreSQL refused: {refusal}. The user in DATABASE_URL must be able to create tables, "
-        "and must own those that Sewerbill has made. For a new database, have its administrator "
-        f"run: ALTER DATABASE {database} OWNER TO {user};"
+        f"PostgreSQL refused: {refusal}. The user in DATABASE_URL must be able to create tables. "
+        f"Have the database's administrator run: ALTER DATABASE {database} OWNER TO {user};"
     )

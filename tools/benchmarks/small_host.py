@@ -45,11 +45,21 @@ def _warm_up(server: Server) -> None:
         list(visitors.map(server.get, [PAGE, "/admin/login/"] * 50))
 
 
-def _run_accounts(server: Server) -> None:
+def _make_export_with_names() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "export.csv"
         write_export(file, _ACCOUNTS)
-        content = file.read_bytes()
+        headings, *rows = file.read_text().splitlines()
+
+    lines = [f"{headings},Name,Address"]
+    for row in rows:
+        account = row.partition(",")[0]
+        lines.append(f"{row},Customer {account},{account} Example Street")
+    return "\n".join(lines).encode()
+
+
+def _run_accounts(server: Server) -> None:
+    content = _make_export_with_names()
 
     # With its columns confirmed already, the run does not stop to ask.
     utility = Utility.objects.get(slug="cedar-hill")

@@ -12,7 +12,7 @@ from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
 
-from calculator.capacity import MOST_SITE_PROCESSES, count_processes_allowed
+from calculator.capacity import count_processes_allowed
 from calculator.children import environment_for_children
 from rates.installation import finish_first_set_up, setting_up
 from rates.management.base import PlainCommand
@@ -21,8 +21,11 @@ from sewerbill.static_files import prepare_static_files
 from sewerbill.web_worker import load_application
 from staff.housekeeping import keep_house_until_a_run_waits
 from staff.logins import create_first_account
+from staff.storage import may_make_temporary_tables
 
 _CONNECTIONS = 1024
+# With more, the whole site would not stay under 450 MB.
+_MOST_WORKERS_BY_DEFAULT = 2
 
 
 class Command(PlainCommand):
@@ -41,7 +44,7 @@ class Command(PlainCommand):
         parser.add_argument(
             "--workers",
             type=int,
-            default=settings.WEB_WORKERS or count_processes_allowed(MOST_SITE_PROCESSES),
+            default=settings.WEB_WORKERS or count_processes_allowed(_MOST_WORKERS_BY_DEFAULT),
             help="default: SEWERBILL_WORKERS, or else 2 where the CPUs and memory allow, or else 1",
         )
 
@@ -57,6 +60,11 @@ class Command(PlainCommand):
                 self._say("The password is shown only this once.")
         if connection.vendor == "postgresql" and not os.environ.get("SECRET_KEY"):
             self._say("If other servers share this database, give them all the same SECRET_KEY.")
+        if not may_make_temporary_tables():
+            self._say(
+                "Staff cannot upload billing exports, because this database user may not make "
+                "temporary tables. Run: GRANT TEMPORARY ON DATABASE name TO user;"
+            )
         connection.close()
         scheme = f"http://[{host}]" if ":" in host else f"http://{host}"
         home = f"{scheme}:{port}{settings.SITE_PATH}/"
