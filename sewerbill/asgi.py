@@ -18,9 +18,10 @@ from io import BufferedReader, BytesIO, RawIOBase
 from time import monotonic
 from typing import Any
 
+from django.conf import settings
+
 from calculator.addresses import remove_site_path
 from sewerbill import wsgi
-from sewerbill.database import use_pool
 from sewerbill.outage import get_body_limit
 
 Receive = Callable[[], Awaitable[dict[str, Any]]]
@@ -70,7 +71,11 @@ _PAGES = _Lane(ThreadPoolExecutor(_PAGE_THREADS), 64, 32 * _MB)
 _UPLOADS = _Lane(ThreadPoolExecutor(_UPLOAD_THREADS), 8, 42 * _MB)
 # It must answer while every page's thread waits for the database.
 _HEALTH = _Lane(ThreadPoolExecutor(1), 0, 0)
-use_pool(_PAGE_THREADS + _UPLOAD_THREADS)
+if settings.DATABASES["default"]["ENGINE"].endswith("postgresql"):
+    # PostgreSQL's driver takes 6 MB in each worker, which a site on SQLite can do without.
+    from sewerbill.database import use_pool
+
+    use_pool(_PAGE_THREADS + _UPLOAD_THREADS)
 
 
 async def application(scope: dict[str, Any], receive: Receive, send: Any) -> None:

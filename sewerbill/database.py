@@ -41,8 +41,6 @@ class _ImpatientConnection(psycopg.Connection[Any]):
 def use_pool(size: int) -> None:
     """Not for commands: a migration or a restore may rightly take longer."""
     config = settings.DATABASES["default"]
-    if not config["ENGINE"].endswith("postgresql"):
-        return
     config["OPTIONS"]["pool"] = {
         "connection_class": _ImpatientConnection,
         "min_size": 0,

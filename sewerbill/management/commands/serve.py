@@ -95,8 +95,8 @@ def _prepare_for_web_workers() -> None:
     # Granian follows this choice. Forking is unsafe beside a thread that uses the database.
     multiprocessing.set_start_method("spawn", force=True)
     # Without these, Linux's allocator keeps about 50 MB that large uploads have finished with.
-    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(1 << 20))
-    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(1 << 20))
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(128 * 1024))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(1024 * 1024))
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")
 
 
