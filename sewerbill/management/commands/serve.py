@@ -1,3 +1,4 @@
+import logging
 import multiprocessing
 import os
 import socket
@@ -22,6 +23,8 @@ from sewerbill.web_worker import load_application
 from staff.housekeeping import keep_house_until_a_run_waits
 from staff.logins import create_first_account
 from staff.storage import may_make_temporary_tables
+
+logger = logging.getLogger(__name__)
 
 _CONNECTIONS = 1024
 # With more, the whole site would not stay under 450 MB.
@@ -103,12 +106,14 @@ def _prepare_for_web_workers() -> None:
 def _start_account_worker_as_needed() -> None:
     """The worker ends when it is idle, which gives its memory back to a small host."""
     command = [*COMMAND, "run_worker", "--supervised"]
+    environment = environment_for_children()
     while True:
-        # Nothing is written to the pipe. The worker watches it to learn that this process has gone.
-        with subprocess.Popen(
-            command, stdin=subprocess.PIPE, env=environment_for_children()
-        ) as worker:
-            worker.wait()
+        try:
+            # The worker watches this pipe to learn that `serve` has gone. Nothing is written to it.
+            with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment) as worker:
+                worker.wait()
+        except OSError as error:
+            logger.error("The account worker could not start: %s", error)
         keep_house_until_a_run_waits()
 
 
