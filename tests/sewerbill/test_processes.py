@@ -15,7 +15,7 @@ from tests.tables import xlsx
 
 # Python as it is on Windows, as far as Linux can imitate it, with every file worth sharing.
 LIKE_WINDOWS = """
-import multiprocessing, os, sys
+import asyncio, multiprocessing, os, sys  # On Linux, asyncio itself needs sysconf to load.
 import calculator.capacity
 multiprocessing.set_start_method("spawn")
 calculator.capacity.count_processes_allowed = lambda most: 2
