@@ -3,6 +3,8 @@
 A new process imports this module before Django is set up, so it must import no models.
 """
 
+import atexit
+import os
 from importlib import import_module
 from typing import Any
 
@@ -12,4 +14,7 @@ from calculator.children import end_with_multiprocessing_parent
 def load_application() -> Any:
     # A worker that outlived a killed parent would keep the port from the next start.
     end_with_multiprocessing_parent()
-    return import_module("sewerbill.asgi").application
+    application = import_module("sewerbill.asgi").application
+    # Granian's threads can abort the process while Python tears itself down, so that is skipped.
+    atexit.register(os._exit, 0)
+    return application
