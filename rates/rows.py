@@ -31,7 +31,10 @@ RULES: dict[type[Model], type[BaseModel]] = {
     models.Remark: schema.Remark,
 }
 _NESTED = (("average", "window"), ("average",), ("new_account",), ("fee_table",))
-_BOOKKEEPING = ("id", "revision", "position", "is_sample", "plan", "rise", "begun_from")
+_BOOKKEEPING = (
+    *("id", "revision", "position", "is_sample", "plan", "rise"),
+    *("begun_from", "removes", "blank_prices"),
+)
 # The file gives these no default, or another one than the column's.
 _ALWAYS_GIVEN = ("effective", "status", "inputs", "options")
 

@@ -26,7 +26,22 @@ IDENTITY = {
 
 def load_schedule(row: models.Schedule) -> Schedule:
     parts = {name: getattr(row, name).all() for name in PARTS}
-    return Schedule.model_validate(schedule_keys(row, parts))
+    keys = schedule_keys(row, parts)
+    if row.status == "draft":
+        keys["draft"] = _load_draft_entry(row)
+    return Schedule.model_validate(keys)
+
+
+def _load_draft_entry(row: models.Schedule) -> dict[str, Any]:
+    replaces = row.begun_from
+    if replaces is None and row.corrects and row.corrects.status in PUBLIC:
+        replaces = load_schedule(row.corrects)
+    return {
+        "name": row.draft.name if row.draft else "",
+        "replaces": replaces,
+        "removes": row.removes,
+        "blank_prices": row.blank_prices,
+    }
 
 
 def load_utility(slug: str, *, published_only: bool = False) -> tuple[str, Utility] | None:
@@ -36,7 +51,7 @@ def load_utility(slug: str, *, published_only: bool = False) -> tuple[str, Utili
     """
     stored = models.Utility.objects.filter(slug=slug)
     while row := stored.first():
-        schedules = row.schedules.all()
+        schedules = row.schedules.select_related("draft")
         if published_only:
             schedules = schedules.filter(status__in=PUBLIC)
         rows = list(schedules.prefetch_related(*PARTS))
@@ -67,15 +82,40 @@ def save_profile(row: models.Utility, profile: Profile) -> models.Utility:
 def save_utility(row: models.Utility, utility: Utility) -> models.Utility:
     """Make the row and all under it say what `utility` says. Call within `audit.recording`."""
     save_profile(row, utility)
-    for stored, schedule in _paired(
-        row.schedules.all(), utility.schedules, lambda either: (either.effective, either.status)
-    ):
-        save_schedule(stored or models.Schedule(utility=row), schedule)
+    save_timeline(row, [each for each in utility.schedules if each.status != "draft"])
+
+    pairs = _paired(row.drafts.all(), utility.drafts, _get_draft_name)
+    for stored, schedules in pairs:
+        draft = stored or row.drafts.create(name=schedules[0].draft.name)
+        for stored_step, step in _paired(draft.schedules.all(), schedules, attrgetter("effective")):
+            save_schedule(stored_step or models.Schedule(utility=row, draft=draft), step)
+    for loose in row.schedules.filter(status="draft", draft=None):
+        loose.delete()
     return row
 
 
+def _get_draft_name(draft: models.Draft | list[Schedule]) -> str:
+    if isinstance(draft, models.Draft):
+        return draft.name
+    return draft[0].draft.name
+
+
+def save_timeline(row: models.Utility, schedules: Sequence[Schedule]) -> list[models.Schedule]:
+    """Make these the utility's published, proposed and withdrawn schedules. Return their rows.
+
+    A row keeps its date, so no step of this can put two public schedules on one date.
+    """
+    pairs = _paired(
+        row.schedules.exclude(status="draft"),
+        schedules,
+        attrgetter("effective", "status"),
+        attrgetter("effective"),
+    )
+    return [save_schedule(stored or models.Schedule(utility=row), each) for stored, each in pairs]
+
+
 def save_schedule(row: models.Schedule, schedule: Schedule) -> models.Schedule:
-    _save(row, schedule)
+    _save(row, schedule, **_make_draft_columns(row, schedule))
     for name in PARTS:
         stored_parts = getattr(row, name)
         identity = attrgetter(IDENTITY[name])
@@ -85,17 +125,50 @@ def save_schedule(row: models.Schedule, schedule: Schedule) -> models.Schedule:
     return row
 
 
+def _make_draft_columns(row: models.Schedule, schedule: Schedule) -> dict[str, Any]:
+    """Return the values that tie a row to its draft, making that draft if there is none."""
+    if schedule.status != "draft":
+        return {"draft": None, "begun_from": None, "removes": False, "blank_prices": []}
+
+    entry = schedule.draft
+    draft = row.draft
+    if draft is None and entry.name:
+        draft = row.utility.drafts.filter(name=entry.name).first()
+    if draft is None:
+        draft = row.utility.drafts.create(name=entry.name)
+
+    begun_from = None
+    if entry.replaces:
+        begun_from = entry.replaces.model_dump(mode="json", exclude_defaults=True)
+    return {
+        "draft": draft,
+        "begun_from": begun_from,
+        "corrects": None,
+        "removes": entry.removes,
+        "blank_prices": list(entry.blank_prices),
+    }
+
+
 def _paired(
-    rows: Iterable[Stored], rules: Sequence[Any], identity: Callable[[Any], Hashable]
+    rows: Iterable[Stored], rules: Sequence[Any], *identities: Callable[[Any], Hashable]
 ) -> Iterator[tuple[Stored | None, Any]]:
-    """Each rule with the row that holds it, if any. Rows that hold none are deleted first."""
-    spare: dict[Hashable, list[Stored]] = {}
-    for row in rows:
-        spare.setdefault(identity(row), []).append(row)
-    matches = [found.pop(0) if (found := spare.get(identity(rule))) else None for rule in rules]
-    for unmatched in spare.values():
+    """Pair each rule with the row that holds it, if any, trying each identity in turn.
+
+    Rows that hold no rule are deleted first.
+    """
+    unmatched = list(rows)
+    matches: list[Stored | None] = [None] * len(rules)
+    for identity in identities:
+        spare: dict[Hashable, list[Stored]] = {}
         for row in unmatched:
-            row.delete()
+            spare.setdefault(identity(row), []).append(row)
+        for position, rule in enumerate(rules):
+            candidates = spare.get(identity(rule))
+            if matches[position] is None and candidates:
+                matches[position] = candidates.pop(0)
+        unmatched = [row for candidates in spare.values() for row in candidates]
+    for row in unmatched:
+        row.delete()
     return zip(matches, rules, strict=True)
 
 

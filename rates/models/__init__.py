@@ -6,6 +6,7 @@ What makes a rule valid is written in `rates.engine.rules`. The constraints here
 from rates.models.charge import Charge, OtherCharge
 from rates.models.choice import Choice
 from rates.models.customer_class import CustomerClass
+from rates.models.draft import Draft
 from rates.models.example import Example, Remark
 from rates.models.installation import Installation
 from rates.models.schedule import Schedule, SchedulePart
@@ -16,6 +17,7 @@ __all__ = [
     "Charge",
     "Choice",
     "CustomerClass",
+    "Draft",
     "Example",
     "Installation",
     "Logo",

@@ -23,35 +23,29 @@ SERVICE_CHOICES = {
 class BillLine(SchedulePart):
     """What a sewer charge and any other have in common."""
 
-    label = models.CharField(max_length=200, help_text="As on the bill, such as Base rate.")
-    label_es = optional_phrase("label in Spanish", IN_SPANISH)
-    kind = models.CharField(
-        "charged", max_length=15, choices=KIND_CHOICES, help_text="What the price is for."
+    label = models.CharField(
+        "name on the bill", max_length=200, help_text="Such as Base charge, or Tier 2."
     )
+    label_es = optional_phrase("name in Spanish", IN_SPANISH)
+    kind = models.CharField("charged", max_length=15, choices=KIND_CHOICES)
     price = models.DecimalField(
         max_digits=15,
         decimal_places=5,
         help_text="Such as $8.75, or 5% for a percentage. A credit is negative: -$0.50.",
     )
-    per = optional_decimal("for each", "Such as 1,000 for a price per thousand. Blank means 1.")
+    per = optional_decimal(
+        "the price is per", "Such as 1,000 for a price per thousand. Blank means 1."
+    )
     above = optional_decimal(
-        "on volume above", "What the base rate includes, or where a tier starts. Blank means 0."
+        "starts above", "Where a tier starts, or what the base charge covers. Blank means 0."
     )
-    up_to = optional_decimal("up to", "Where a tier ends. Blank means no end.")
+    up_to = optional_decimal("ends at", "Where a tier ends. Blank means that it has no end.")
     per_days = optional_decimal(
-        "for every", "Such as 30, where it is scaled to each bill's days. Blank does not scale."
+        "prorated from a period of",
+        "Enter 30 if the price is for 30 days and is prorated to each bill's days.",
     )
-    when = models.JSONField(
-        "applies only when",
-        default=dict,
-        blank=True,
-        help_text="For each question, the answers that pay it. None ticked means any answer.",
-    )
-    classes = optional_list(
-        "applies only to",
-        "None ticked means every kind of account. A kind that you have just added is listed "
-        "once you save.",
-    )
+    when = models.JSONField("applies only when", default=dict, blank=True)
+    classes = optional_list("paid only by", "Check none if every customer class pays it.")
 
     class Meta(SchedulePart.Meta):
         abstract = True
@@ -79,18 +73,22 @@ class Charge(BillLine):
 
 class OtherCharge(BillLine):
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="other_charges")
-    service = models.CharField(
-        max_length=10, choices=SERVICE_CHOICES, help_text="The part of the bill that it stands in."
-    )
-    months = optional_list("only on the bills of", "None ticked means every month.")
+    service = models.CharField(max_length=10, choices=SERVICE_CHOICES)
+    months = optional_list("only on the bills of", "Check none if it is on every bill.")
     above_average = optional_decimal(
-        "plus, to its start", "1 for a tier that starts at the winter average. Blank adds nothing."
+        "starts above this many winter averages",
+        "Enter 1 for a tier that starts at the account's winter average. Any volume under "
+        "“Starts above” is added to it.",
     )
     up_to_average = optional_decimal(
-        "plus, to its end", "1 for a tier that ends at the winter average. Blank adds nothing."
+        "ends at this many winter averages",
+        "Enter 1 for a tier that ends at the account's winter average. Any volume under "
+        "“Ends at” is added to it.",
     )
     of = optional_list(
-        "a percentage of", "None ticked means the lines of its own service that stand above it."
+        "a percentage of",
+        "If you check none, it is taken of its own service's lines above it. If there are no such "
+        "lines, it is taken of every service above it.",
     )
 
     class Meta(SchedulePart.Meta):
@@ -103,5 +101,5 @@ class OtherCharge(BillLine):
 
     @property
     def is_water_tier(self) -> bool:
-        """Whether it fits the admin's table of tiers, which asks for no months or answers."""
+        """Whether it is a price for water by volume that applies in every month, to any answer."""
         return (self.service, self.kind) == ("water", "volume") and not (self.months or self.when)

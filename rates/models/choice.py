@@ -12,16 +12,11 @@ class Choice(SchedulePart):
     name_es = optional_phrase("question in Spanish", IN_SPANISH)
     slug = models.SlugField(
         "name in web addresses",
-        help_text="Such as meter. It stays fixed once saved, so that links last.",
+        help_text="Such as meter. It cannot be changed later, so that links keep working.",
     )
-    hint = optional_phrase("hint", "Such as “Most homes have a 5/8-inch meter.” Blank gives none.")
+    hint = optional_phrase("hint", "Such as “Most homes have a 5/8-inch meter.”")
     hint_es = optional_phrase("hint in Spanish", IN_SPANISH)
-    options = models.JSONField(
-        "answers",
-        default=list,
-        help_text="One to a line, the usual one first. With Spanish: Inside | Dentro. "
-        "Save, and each charge can then be given a grid of prices.",
-    )
+    options = models.JSONField("answers", default=list)
 
     class Meta(SchedulePart.Meta):
         verbose_name = "question"

@@ -16,7 +16,9 @@ class Example(SchedulePart):
     title_es = optional_phrase("title in Spanish", IN_SPANISH)
     inputs = models.JSONField(default=dict, blank=True)
     total = optional_decimal(
-        "total in the notice", "Copy it from the notice. The rules must give this bill.", places=2
+        "sewer total in the notice",
+        "Copy it from the notice. The rules must give this bill.",
+        places=2,
     )
     average = optional_decimal(
         "average in the notice", "The rules must give this average. Blank checks the total alone."
@@ -27,12 +29,12 @@ class Example(SchedulePart):
         places=2,
     )
     printed = optional_decimal(
-        "misprinted figure",
-        "Only where the notice's own arithmetic is wrong: put the right figure above, and the "
-        "printed one here.",
+        "misprinted amount",
+        "Only if the notice's own arithmetic is wrong. Enter the right amount as its total, and "
+        "the printed amount here.",
     )
     difference_note = optional_prose(
-        "why it differs", "Residents are shown this with both figures."
+        "why it differs", "Residents are shown this with both amounts."
     )
     difference_note_es = optional_prose("why it differs, in Spanish", IN_SPANISH)
 
@@ -60,7 +62,7 @@ class Remark(SchedulePart):
             "advice": "Advice",
             "difference": "A known difference from the notice",
         },
-        help_text="Decides its heading on the rates page.",
+        help_text="This decides its heading on the residents' rates page.",
     )
     when = models.CharField(
         "also shown beside",
@@ -73,10 +75,10 @@ class Remark(SchedulePart):
             "actual": "A bill on actual use",
             "lesser": "A bill that compares use with the average",
             "tie": "A bill where two winter bills tied to be dropped",
-            "floor": "A bill with a figure below a floor",
+            "floor": "A bill with a volume below a floor",
             "cap": "A bill that a cap lowered",
         },
-        help_text="The rates page always shows it.",
+        help_text="The residents' rates page always shows it.",
     )
     text = models.TextField(help_text="A sentence or two, in plain words.")
     text_es = optional_prose("text in Spanish", IN_SPANISH)

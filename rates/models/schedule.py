@@ -6,7 +6,14 @@ from django.db.models import Q
 from rates.audit import audit_trail
 from rates.inputs.dates import long_date
 from rates.models import columns
-from rates.models.columns import IN_SPANISH, new_revision, optional_decimal, optional_prose
+from rates.models.columns import (
+    IN_SPANISH,
+    new_revision,
+    optional_decimal,
+    optional_prose,
+    put_in_group,
+)
+from rates.models.draft import Draft
 from rates.models.utility import Utility
 
 STATUS_CHOICES = {
@@ -40,62 +47,93 @@ class Revising(models.Model):
 class Schedule(Revising):
     utility = models.ForeignKey(Utility, models.CASCADE, related_name="schedules")
     effective = models.DateField(
-        "first day",
+        "effective date",
         null=True,
         blank=True,
-        help_text="Bills dated from this day on use these rates, until the next published "
-        "ones. Leave it blank only for old rates whose start is not known.",
+        help_text="Bills dated from this day on use these rates, until the next published rates "
+        "start. Leave it blank only for old rates whose start is not known.",
     )
     status = models.CharField(max_length=9, choices=STATUS_CHOICES, default="draft")
-    citation = models.TextField(
-        "ordinance", help_text="Shown under every bill, such as Ordinance 2021-729."
+    citation = put_in_group(
+        models.TextField(
+            "ordinance", help_text="Shown under every bill, such as Ordinance 2021-729."
+        ),
+        "ordinance",
     )
-    citation_es = optional_prose("ordinance in Spanish", IN_SPANISH)
-    source_url = models.CharField(
-        "link to the ordinance or notice",
-        max_length=500,
-        blank=True,
-        help_text="Its web address. The rates page links to it. Blank shows no link.",
+    citation_es = optional_prose("ordinance in Spanish", IN_SPANISH, group="ordinance")
+    source_url = put_in_group(
+        models.CharField(
+            "link to the ordinance or notice",
+            max_length=500,
+            blank=True,
+            help_text="The residents' rates page links to this web address.",
+        ),
+        "ordinance",
     )
     hearing = optional_prose(
-        "public hearing", "For proposed rates: when and where it is, and how to comment."
+        "public hearing",
+        "When and where it is, and how to comment. Residents see this beside a proposal.",
+        group="hearing",
     )
-    hearing_es = optional_prose("public hearing in Spanish", IN_SPANISH)
-    notes = optional_prose("notes for residents", "Shown on the rates page and under every bill.")
-    notes_es = optional_prose("notes in Spanish", IN_SPANISH)
+    hearing_es = optional_prose("public hearing in Spanish", IN_SPANISH, group="hearing")
+    notes = optional_prose(
+        "notes for residents", "Shown on the rates page and under every bill.", group="notes"
+    )
+    notes_es = optional_prose("notes in Spanish", IN_SPANISH, group="notes")
     fee_table_start = optional_decimal(
-        "fee table starts at", "Leave all three volumes blank for a table of typical bills."
+        "fee table starts at", "The volume of its first row.", group="fee-table"
     )
-    fee_table_end = optional_decimal("fee table ends at", "The volume of its last row.")
-    fee_table_step = optional_decimal("fee table goes up by", "From one row to the next.")
-    fee_table_shows = models.CharField(
-        "fee table shows",
-        max_length=13,
-        default="bill",
-        choices={
-            "bill": "The whole bill for each billed volume",
-            "volume_charge": "The volume charge alone, for each volume charged",
-        },
-        help_text="Choose the one that your notice prints.",
+    fee_table_end = optional_decimal(
+        "fee table ends at", "The volume of its last row.", group="fee-table"
+    )
+    fee_table_step = optional_decimal(
+        "fee table goes up by", "From one row to the next.", group="fee-table"
+    )
+    fee_table_shows = put_in_group(
+        models.CharField(
+            "fee table shows",
+            max_length=13,
+            default="bill",
+            choices={
+                "bill": "The whole bill for each billed volume",
+                "volume_charge": "The volume charge alone, for each volume charged",
+            },
+            help_text="Choose the one that your notice prints.",
+        ),
+        "fee-table",
     )
 
-    # For a draft: the published or proposed schedule whose place it is to take.
+    # The next four columns are set only while the status is "draft".
+    draft = models.ForeignKey(
+        Draft, models.CASCADE, null=True, editable=False, related_name="schedules"
+    )
+    # The public schedule that this one replaces, as it stood when the draft took it in.
+    begun_from = models.JSONField(null=True, editable=False)
+    # True if the draft withdraws that public schedule instead of changing it.
+    removes = models.BooleanField(default=False, editable=False)
+    # The charges whose price has not been typed yet, such as "charges[1]".
+    blank_prices = models.JSONField(default=list, editable=False)
+
+    # A draft from release 1.1.0 has this in place of `begun_from`, until it is next saved.
     corrects = models.ForeignKey(
         "self", models.SET_NULL, null=True, editable=False, related_name="corrections"
     )
-    # And that schedule as it stood when the draft was begun, in the rate file's keys.
-    begun_from = models.JSONField(null=True, editable=False)
-    # Shared by the steps of a plan, which are reviewed, proposed and published together.
+    # Shared by the schedules that were proposed or published together.
     plan = models.CharField(max_length=32, blank=True, editable=False)
-    # For such a step: the share by which its prices were filled in from the step before.
+    # The admin does not use this. It stays for programs that read it.
     rise = models.DecimalField(max_digits=12, decimal_places=10, null=True, editable=False)
     # Changes with anything in the schedule, so that one editor cannot overwrite another unawares.
     revision = columns.revision()
-    history = audit_trail(excluded=("revision", "corrects", "begun_from", "plan", "rise"))
+    history = audit_trail(
+        excluded=(
+            *("draft", "begun_from", "removes", "blank_prices"),
+            *("corrects", "plan", "rise", "revision"),
+        )
+    )
 
     class Meta:
-        verbose_name = "set of rates"
-        verbose_name_plural = "sets of rates"
+        verbose_name = "rate schedule"
+        verbose_name_plural = "rate schedules"
         ordering = ("utility_id", models.F("effective").asc(nulls_first=True), "pk")
         permissions = (("publish_schedule", "Can publish, correct and withdraw schedules"),)
         constraints = (
@@ -127,11 +165,14 @@ class Schedule(Revising):
         return f"from {long_date(self.effective)}" if self.effective else "start not known"
 
     def steps(self) -> list["Schedule"]:
-        """Those that stand or fall with it, itself among them, in their order."""
-        if self.status == "proposed" or (self.status == "draft" and self.plan):
-            alike = self.utility.schedules.filter(status=self.status, plan=self.plan)
-            return [self if row.pk == self.pk else row for row in alike]
-        return [self]
+        """Return the schedules of its draft or proposal, itself among them, in their order."""
+        if self.status == "draft" and self.draft_id:
+            together = self.utility.schedules.filter(draft=self.draft_id, removes=False)
+        elif self.status == "proposed" or (self.status == "draft" and self.plan):
+            together = self.utility.schedules.filter(status=self.status, plan=self.plan)
+        else:
+            return [self]
+        return [self if row.pk == self.pk else row for row in together]
 
     def revise(self) -> None:
         self.revision = new_revision()

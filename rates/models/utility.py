@@ -50,8 +50,8 @@ class Utility(models.Model):
         max_length=9,
         choices=BILLING_CHOICES,
         default="monthly",
-        help_text="Every price and total is for one bill of this length, for every kind of "
-        "account. If some are billed more often, add those as a second utility.",
+        help_text="Every price and total is for one bill of this length, for every customer "
+        "class. If some are billed more often, add those as a second utility.",
     )
     bill_date = models.CharField(
         "a bill goes by",
@@ -190,6 +190,7 @@ class Picture(models.Model):
     image = models.BinaryField()
     # Part of its address, so that browsers may keep it for good.
     digest = models.CharField(max_length=16)
+    history = audit_trail(inherit=True, excluded=("image",))
 
     class Meta:
         abstract = True

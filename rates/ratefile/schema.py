@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from rates.engine import Rules
 from rates.engine.exact import Fraction
@@ -21,6 +21,7 @@ from rates.engine.fields import (
     SignedMoney,
     Volume,
 )
+from rates.engine.rules import CHARGED
 from rates.engine.units import LARGEST_VOLUME, MONTHS_PER_READING, Billing, Unit
 from rates.ratefile.fields import (
     Accent,
@@ -89,6 +90,25 @@ class FeeTable(Rule):
             yield ("step",), f"This makes over {MOST_FEE_TABLE_ROWS} rows. Use a larger step."
 
 
+class DraftEntry(Rule):
+    """What a schedule with the status "draft" is to its draft."""
+
+    # Schedules that share a name are one draft.
+    name: Phrase = ""
+    # The public schedule whose place it takes, as that stood when the draft took it in.
+    replaces: "Schedule | None" = None
+    # True if the draft withdraws that schedule instead of changing it.
+    removes: bool = False
+    # The charges, such as "charges[1]", whose price only stands in for one that is still to come.
+    blank_prices: tuple[str, ...] = ()
+
+    def contradictions(self) -> Iterator[Contradiction]:
+        if self.removes and self.replaces is None:
+            yield ("replaces",), "Is required, since it says which schedule the draft removes."
+        if self.replaces and self.replaces.status not in PUBLIC:
+            yield ("replaces", "status"), "A draft can replace only published or proposed rates."
+
+
 class Schedule(Rules):
     """The rates from one date until the next published schedule."""
 
@@ -104,18 +124,38 @@ class Schedule(Rules):
     fee_table: FeeTable | None = None
     examples: Annotated[tuple[Example, ...], Field(max_length=200)] = ()
     remarks: Annotated[tuple[Remark, ...], Field(max_length=50)] = ()
+    draft: DraftEntry = Field(default_factory=lambda: DraftEntry())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _forget_a_finished_draft(cls, data: Any) -> Any:
+        """Let a file publish a complete draft by changing nothing but its status."""
+        if not isinstance(data, dict) or data.get("status") == "draft":
+            return data
+        entry = data.get("draft")
+        if isinstance(entry, dict) and not entry.get("removes") and not entry.get("blank_prices"):
+            return data | {"draft": None}
+        return data
 
     @property
     def first_day(self) -> date:
         return self.effective or date.min
 
     def with_status(self, status: str) -> "Schedule":
-        return self.model_copy(update={"status": status})
+        if status == "draft":
+            return self.model_copy(update={"status": status})
+        return self.model_copy(update={"status": status, "draft": DraftEntry()})
 
     def contradictions(self) -> Iterator[Contradiction]:
         yield from super().contradictions()
         if self.status == "proposed" and self.effective is None:
-            yield ("effective",), "Proposed rates need a first day."
+            yield ("effective",), "Proposed rates need an effective date."
+        if self.status != "draft" and (self.draft.removes or self.draft.blank_prices):
+            yield ("draft",), "Only a draft can have blank prices or remove other rates."
+        if self.draft.blank_prices:
+            charges = {f"{part}[{n}]" for part in CHARGED for n in range(len(getattr(self, part)))}
+            for place in sorted(set(self.draft.blank_prices) - charges):
+                yield ("draft", "blank_prices"), f'This schedule has no charge "{place[:40]}".'
 
     def misfits(self, billing: Billing) -> Iterator[Contradiction]:
         """What cannot stand with the utility's billing period."""
@@ -124,6 +164,9 @@ class Schedule(Rules):
             if customer.average and (customer.average.bill_covers or months) < months:
                 message = f"A winter bill cannot cover less than a billing period, {months} months."
                 yield ("classes", position, "average", "bill_covers"), message
+
+
+DraftEntry.model_rebuild()
 
 
 class Profile(Rule):
@@ -188,10 +231,28 @@ class Utility(Profile):
         proposals = (schedule for schedule in self.schedules if schedule.status == "proposed")
         return sorted(proposals, key=lambda schedule: schedule.first_day)
 
+    @cached_property
+    def drafts(self) -> list[list[Schedule]]:
+        """Return the schedules of each draft.
+
+        Schedules with no draft name are one draft if they share an ordinance and differ in date.
+        """
+        drafts: list[list[Schedule]] = []
+        for schedule in self.schedules:
+            if schedule.status != "draft":
+                continue
+            for draft in drafts:
+                if _belongs_with(schedule, draft):
+                    draft.append(schedule)
+                    break
+            else:
+                drafts.append([schedule])
+        return drafts
+
     def coming_after(self, day: date) -> list[Schedule]:
-        """The published and the proposed that start later, in their order."""
-        coming = [each for each in (*self.published, *self.proposed) if each.first_day > day]
-        return sorted(coming, key=lambda schedule: schedule.first_day)
+        """Return the published and proposed schedules that start later, one for each date."""
+        by_date = {each.first_day: each for each in (*self.proposed, *self.published)}
+        return [by_date[first_day] for first_day in sorted(by_date) if first_day > day]
 
     def schedule_on(self, day: date) -> Schedule | None:
         """None before the first schedule: a date with no rates never borrows another's."""
@@ -227,6 +288,14 @@ class Utility(Profile):
                 starts.add((schedule.effective, schedule.status))
             for place, message in schedule.misfits(self.billing):
                 yield ("schedules", position, *place), message
+
+
+def _belongs_with(schedule: Schedule, draft: list[Schedule]) -> bool:
+    first = draft[0]
+    if schedule.draft.name or first.draft.name:
+        return schedule.draft.name == first.draft.name
+    taken_dates = [other.effective for other in draft]
+    return schedule.citation == first.citation and schedule.effective not in taken_dates
 
 
 class RateFile(Utility):

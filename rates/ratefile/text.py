@@ -53,7 +53,7 @@ def write_rate_file(utility: Utility, pictures: Mapping[str, str] | None = None)
         raise RateFileError(f"{utility.name} has no schedule yet, so there is nothing to export.")
     data = utility.model_dump(mode="json", exclude_defaults=True, exclude={"schedules"})
     schedules = []
-    for schedule in sorted(utility.schedules, key=attrgetter("first_day", "status")):
+    for schedule in sorted(utility.schedules, key=attrgetter("first_day", "status", "draft.name")):
         keys = schedule.model_dump(mode="json", exclude_defaults=True)
         heading = {"effective": keys["effective"], "status": schedule.status}
         schedules.append(heading | dict(sorted(keys.items(), key=_lists_last)))
