@@ -1,1 +1,1 @@
-"""What a schedule would change, for a person to judge before it is published."""
+"""What a change to the rates would do, for a person to judge before it is published."""

@@ -1,137 +1,167 @@
-"""What changed, field by field, in the admin's own labels."""
+"""What changed, old beside new, in the words of the rates page."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from datetime import date
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from django.db.models import Model
-from django.utils.text import capfirst
+from django.utils.text import Truncator, capfirst
 
 from rates import models
-from rates.engine.exact import Fraction
-from rates.engine.fields import Kind
-from rates.engine.units import MONTHS, Unit
-from rates.inputs.dates import long_date, slot_name
-from rates.inputs.names import SLOTS
-from rates.ratefile.schema import Schedule
-from rates.rows import PARTS, column_kinds, column_values
+from rates.engine.units import Unit
+from rates.ratefile.schema import Profile, Schedule
+from rates.rows import PARTS, column_values
 from rates.storage import IDENTITY
-from rates.wording import figures
+from staff.review.lines import (
+    Line,
+    describe_answers,
+    describe_basis,
+    describe_payers,
+    name_line,
+    pair_lines,
+)
+from staff.review.prices import Price, PriceList
+from staff.values import BLANK, Values, describe_value, get_default, get_label
 
-Values = Mapping[str, Any]
+NOT_THERE = "(not there)"
+REMOVED = "(removed)"
 
 
-class FieldChange(NamedTuple):
+class Change(NamedTuple):
     subject: str
     label: str
     old: str
     new: str
 
 
-def schedule_changes(old: Schedule, new: Schedule, unit: Unit) -> list[FieldChange]:
-    before, after = column_values(models.Schedule, old), column_values(models.Schedule, new)
-    changes = list(
-        row_changes(models.Schedule, before | {"status": ""}, after | {"status": ""}, unit)
+def list_schedule_changes(old: Schedule | None, new: Schedule, utility: Profile) -> list[Change]:
+    """With no old schedule, everything in the new one is listed."""
+    changes = list(_list_charge_changes(old, new, utility))
+    for part in ("classes", "choices", "examples", "remarks"):
+        old_entries = getattr(old, part, ())
+        changes += _list_part_changes(part, old_entries, getattr(new, part), utility.unit)
+
+    old_values = None
+    new_values = column_values(models.Schedule, new)
+    del new_values["status"]
+    if old:
+        old_values = column_values(models.Schedule, old)
+    changes += list_row_changes(
+        models.Schedule, "Rate schedule", old_values, new_values, utility.unit
     )
-    for name, model in PARTS.items():
-        olds, news = _keyed(old, name), _keyed(new, name)
-        for key in news | olds:
-            changes += row_changes(model, olds.get(key), news.get(key), unit)
-        orders = [[key for key in rows if key in olds and key in news] for rows in (olds, news)]
-        if orders[0] != orders[1]:
-            listed = (", ".join(identity for identity, _count in order) for order in orders)
-            changes.append(
-                FieldChange(str(capfirst(model._meta.verbose_name_plural)), "Order", *listed)
-            )
     return changes
 
 
-def _keyed(schedule: Schedule, name: str) -> dict[tuple[str, int], Values]:
+def list_row_changes(
+    model: type[Model], subject: str, old: Values | None, new: Values | None, unit: Unit
+) -> Iterator[Change]:
+    """None stands for a row that is not there. Only the set columns of the other are listed."""
+    for name in new or old or ():
+        default = get_default(model, name)
+        if (old or {}).get(name, default) == (new or {}).get(name, default):
+            continue
+        old_text = describe_value(model, name, old, unit) if old else NOT_THERE
+        new_text = describe_value(model, name, new, unit) if new else REMOVED
+        yield Change(subject, get_label(model, name), old_text, new_text)
+
+
+def _list_part_changes(
+    part: str, old_entries: Sequence[Any], new_entries: Sequence[Any], unit: Unit
+) -> Iterator[Change]:
+    if old_entries == new_entries:
+        return
+    model = PARTS[part]
+    old_rows = _index_rows(part, old_entries)
+    new_rows = _index_rows(part, new_entries)
+    rows = new_rows | old_rows | new_rows
+    for identity, values in rows.items():
+        subject = f"{capfirst(model._meta.verbose_name)}: {_name_row(values)}"
+        yield from list_row_changes(
+            model, subject, old_rows.get(identity), new_rows.get(identity), unit
+        )
+
+    old_order = [_name_row(rows[identity]) for identity in old_rows if identity in new_rows]
+    new_order = [_name_row(rows[identity]) for identity in new_rows if identity in old_rows]
+    if old_order != new_order:
+        subject = str(capfirst(model._meta.verbose_name_plural))
+        yield Change(subject, "Order", ", ".join(old_order), ", ".join(new_order))
+
+
+def _index_rows(part: str, entries: Sequence[Any]) -> dict[tuple[str, int], Values]:
     seen: Counter[str] = Counter()
-    keyed: dict[tuple[str, int], Values] = {}
-    for rule in getattr(schedule, name):
-        identity = getattr(rule, IDENTITY[name])
+    rows: dict[tuple[str, int], Values] = {}
+    for entry in entries:
+        identity = getattr(entry, IDENTITY[part])
         seen[identity] += 1
-        keyed[identity, seen[identity]] = column_values(PARTS[name], rule)
-    return keyed
+        rows[identity, seen[identity]] = column_values(PARTS[part], entry)
+    return rows
 
 
-def row_changes(
-    model: type[Model], old: Values | None, new: Values | None, unit: Unit
-) -> Iterator[FieldChange]:
-    """None stands for a row that is not there. Of such a row, only what is set is listed."""
-    values = new or old or {}
-    subject = _subject(model, values)
-    for name in values:
-        column: Any = model._meta.get_field(name)
-        before, after = (column.get_default() if row is None else row[name] for row in (old, new))
-        if before != after:
-            yield FieldChange(
-                subject,
-                str(capfirst(column.verbose_name)),
-                "(not there)" if old is None else _shown(column, old, unit),
-                "(removed)" if new is None else _shown(column, new, unit),
-            )
+def _name_row(values: Values) -> str:
+    return values.get("name") or values.get("title") or Truncator(values["text"]).words(6)
 
 
-def _subject(model: type[Model], values: Values) -> str:
-    kind = str(capfirst(model._meta.verbose_name))
-    if "effective" in values:
-        return f"{kind} from {long_date(values['effective'])}" if values["effective"] else kind
-    name = values.get("name") or values.get("label") or values.get("title")
-    payers = [*values.get("classes", ())]
-    if isinstance(values.get("when"), dict):
-        payers += ["/".join(options) for options in values["when"].values()]
-    classes = f" ({', '.join(payers)})" if payers else ""
-    return f"{kind}: {name}{classes}" if name else kind
+def _list_charge_changes(old: Schedule | None, new: Schedule, utility: Profile) -> Iterator[Change]:
+    new_list = PriceList(new)
+    if old is None:
+        for price in new_list.prices.values():
+            yield Change(price.name, "Price", NOT_THERE, _describe_price(price, utility))
+        return
+
+    old_list = PriceList(old)
+    continued = {price.place: old_price for old_price, price in new_list.pair_with(old_list)}
+    for place, price in new_list.prices.items():
+        if price.charge is None:
+            continue  # A class's minimum is listed with the class's other rules.
+        if place not in continued:
+            yield Change(price.name, "Price", NOT_THERE, _describe_price(price, utility))
+        elif continued[place].text != price.text:
+            yield Change(price.name, "Price", continued[place].text, price.text)
+
+    kept = {price.place for price in continued.values()}
+    for place, price in old_list.prices.items():
+        if price.charge and place not in kept:
+            yield Change(price.name, "Price", _describe_price(price, utility), REMOVED)
+
+    pairs = pair_lines(old_list.lines, new_list.lines)
+    for line, old_line in pairs.items():
+        old_terms = list_terms(old_line, old, utility)
+        for label, text in list_terms(line, new, utility).items():
+            if text != old_terms[label]:
+                yield Change(name_line(line, new), label, old_terms[label], text)
+
+    if is_reordered(pairs):
+        yield Change("Charges", "Order", list_labels(old_list.lines), list_labels(new_list.lines))
 
 
-def _shown(column: Any, row: Values, unit: Unit) -> str:
-    value = row[column.name]
-    if value is None or value in ("", [], {}):
-        return "(blank)"
-    if column.choices:
-        return str(dict(column.choices).get(value, value))
-    if isinstance(value, Decimal):
-        return _figure(column_kinds(column.model)[column.name], Fraction(value), row, unit)
-    if column_kinds(column.model).get(column.name) == "day_of_year":
-        return figures.day_and_month(date.fromisoformat(f"2001-{value}"))
-    if isinstance(value, bool):
-        return "Yes" if value else "No"
-    if isinstance(value, date):
-        return long_date(value)
-    if isinstance(value, dict):
-        return ", ".join(f"{_input_name(name)} {_entry(typed)}" for name, typed in value.items())
-    if isinstance(value, list):
-        return ", ".join(map(_entry, value))
-    return str(value)
+def _describe_price(price: Price, utility: Profile) -> str:
+    if price.charge is None:
+        return price.text
+    return f"{price.text} {describe_basis(price.charge, utility)}"
 
 
-def _input_name(name: str) -> str:
-    """As "January use:" for use_jan."""
-    figure, _line, slot = name.partition("_")
-    if figure in ("use", "days") and slot in SLOTS:
-        return f"{capfirst(slot_name(slot))} bill's {figure}:"
-    return f"{name.replace('_', ' ')}:"
+def list_terms(line: Line, schedule: Schedule, utility: Profile) -> dict[str, str]:
+    """Return all that there is to say of a line, other than its prices."""
+    answers = "; ".join(describe_answers(cell, schedule) for cell in line.cells)
+    return {
+        "Name": line.label,
+        "Name in Spanish": line.first.label_es or BLANK,
+        "Service": line.service,
+        "Charged": describe_basis(line.first, utility),
+        "Paid by": describe_payers(line.first, schedule) or "every customer class",
+        "Priced for": answers or "any account",
+    }
 
 
-def _entry(entry: Any) -> str:
-    if isinstance(entry, dict):
-        return " | ".join(filter(None, (entry["name"], entry.get("name_es"))))
-    if isinstance(entry, list):
-        return " or ".join(entry)
-    return str(entry.capitalize() if entry in MONTHS else entry)
+def is_reordered(pairs: dict[Line, Line]) -> bool:
+    new_lines = sorted(pairs, key=_get_order)
+    old_order = [_get_order(pairs[line]) for line in new_lines]
+    return old_order != sorted(old_order)
 
 
-def _figure(kind: Kind, value: Fraction, row: Values, unit: Unit) -> str:
-    if kind == "price" and row["kind"] == "percent":
-        return f"{figures.number(value)}%"
-    if kind in ("price", "money"):
-        return figures.dollars(value)
-    if kind == "share":
-        return figures.percent(value)
-    if kind == "volume":
-        return figures.exact_volume(value, unit)
-    return figures.number(value)
+def _get_order(line: Line) -> tuple[str, int]:
+    return line.part, line.lines_above
+
+
+def list_labels(lines: Sequence[Line]) -> str:
+    return ", ".join(line.label for line in lines)

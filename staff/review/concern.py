@@ -1,30 +1,140 @@
+"""The guard's findings, gathered into one confirmation for each decision."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+from datetime import date
 from hashlib import sha256
+from itertools import groupby
 from typing import NamedTuple
+
+from django.utils.text import capfirst
+
+from rates.engine.fields import Place
+from staff.values import describe_start
+
+_MOST_DETAILS = 12
+_MOST_CHANGES_IN_A_HEADLINE = 3
+# Finding the bill that changes most is slow, so a long list of concerns quotes only so many.
+_MOST_BILLS_QUOTED = 10
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that is out of the ordinary, in one schedule."""
+
+    # Findings that have the same decision are confirmed together.
+    decision: Hashable
+    # These two make a sentence, such as "“Base charge”" and "goes up 19.1%".
+    subject: str
+    change: str
+    details: tuple[str, ...] = ()
+    # The headline of a decision whose findings have different subjects.
+    summary: str = field(default="", compare=False)
+    # These details differ from year to year, so they are shown only for the first.
+    first_details: tuple[str, ...] = field(default=(), compare=False)
+    quote_bill: Callable[[], str] | None = field(default=None, compare=False)
+    # The prices that it is about, by their places in the schedule.
+    places: tuple[Place, ...] = field(default=(), compare=False)
+    # The part of the rates page in which it is fixed, and for a rule, the class.
+    section: str = field(default="prices", compare=False)
+    customer: str = field(default="", compare=False)
+    # False for a consequence to be understood, as against something that the ordinance would say.
+    is_in_ordinance: bool = field(default=True, compare=False)
+
+
+class DatedFinding(NamedTuple):
+    finding: Finding
+    # This is `date.min` for a schedule with no start date, and None for the utility as a whole.
+    day: date | None
 
 
 class Concern(NamedTuple):
-    """One thing that a publisher must confirm."""
+    """One decision that a publisher must confirm."""
 
     text: str
-    # The rule in plain words, and the bill that changes most.
-    old: str = ""
-    new: str = ""
-    bill: str = ""
-
-    @property
-    def details(self) -> list[str]:
-        labelled = (("Was:", self.old), ("Now:", self.new), ("Changes most:", self.bill))
-        return [f"{label} {words}" for label, words in labelled if words]
-
-    @property
-    def rule(self) -> tuple[str, str, str]:
-        """What it is about, whatever that does to a bill."""
-        return self.text, self.old, self.new
+    details: tuple[str, ...] = ()
+    section: str = "prices"
+    customer: str = ""
+    is_in_ordinance: bool = True
 
     @property
     def key(self) -> str:
-        """A tick counts only for the very words that stood beside it."""
+        """A confirmation counts only for the words that stood beside its checkbox."""
         return sha256(str(self).encode()).hexdigest()[:16]
 
     def __str__(self) -> str:
         return " ".join([self.text, *self.details])
+
+
+def gather_concerns(findings: Iterable[DatedFinding]) -> list[Concern]:
+    decisions: dict[Hashable, dict[Finding, list[date | None]]] = {}
+    for finding, day in findings:
+        days = decisions.setdefault(finding.decision, {}).setdefault(finding, [])
+        if day not in days:
+            days.append(day)
+
+    concerns = []
+    bills_quoted = 0
+    for entries in decisions.values():
+        first = next(iter(entries))
+        details = _list_details(entries)
+        if first.quote_bill and bills_quoted < _MOST_BILLS_QUOTED:
+            bills_quoted += 1
+            details.append(first.quote_bill())
+        concern = Concern(
+            _write_headline(entries),
+            tuple(filter(None, details)),
+            first.section,
+            first.customer,
+            first.is_in_ordinance,
+        )
+        concerns.append(concern)
+    return concerns
+
+
+def _write_headline(entries: dict[Finding, list[date | None]]) -> str:
+    first = next(iter(entries))
+    if len({finding.subject for finding in entries}) > 1:
+        return f"{first.summary or first.subject + ' ' + first.change}."
+
+    # A correction is compared with two schedules. The first comparison speaks for its date.
+    change_by_day: dict[date | None, str] = {}
+    for finding, days in entries.items():
+        change_by_day.setdefault(days[0], finding.change)
+    changes = [change for change, _repeats in groupby(change_by_day.values())]
+    sentence = f"{first.subject} {', then '.join(changes[:_MOST_CHANGES_IN_A_HEADLINE])}."
+    if len(entries) > 1:
+        return sentence
+    return _describe_days(entries[first]) + sentence
+
+
+def _list_details(entries: dict[Finding, list[date | None]]) -> list[str]:
+    if len(entries) == 1:
+        (finding,) = entries
+        return [*finding.details, *finding.first_details]
+
+    has_one_subject = len({finding.subject for finding in entries}) == 1
+    lines: list[str] = []
+    for finding, days in entries.items():
+        sentences = list(finding.details)
+        if not has_one_subject or not lines:
+            sentences += finding.first_details
+        if not has_one_subject or not sentences:
+            sentences.insert(0, f"{finding.subject} {finding.change}.")
+        lines.append(_describe_days(days) + " ".join(sentences))
+    return shorten_list(lines)
+
+
+def shorten_list(lines: list[str]) -> list[str]:
+    if len(lines) <= _MOST_DETAILS + 1:
+        return lines
+    return [*lines[:_MOST_DETAILS], f"There are {len(lines) - _MOST_DETAILS} more like these."]
+
+
+def _describe_days(days: list[date | None]) -> str:
+    if days[0] is None:
+        return ""
+    start = capfirst(describe_start(None if days[0] == date.min else days[0]))
+    if len(days) == 1:
+        return f"{start}: "
+    return f"{start}, in {len(days)} rate schedules: "

@@ -1,90 +1,90 @@
-"""What a schedule does to bills at low, typical and high use."""
+"""What made-up homes with low, typical and high use would pay."""
 
 from datetime import date
 from typing import NamedTuple
 
-from calculator.charts import Chart, Column, bar_chart
-from rates.engine import Usage, WinterBill, estimate
+from rates.engine import CustomerClass, Usage, WinterBill
 from rates.engine.exact import Fraction
-from rates.engine.units import MONTHS_PER_READING, Unit, month_number, usual_days
+from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, month_number, usual_days
 from rates.ratefile.schema import Profile, Schedule
 from rates.wording import figures
+from staff.review.probes import calculate_total, count_months_into_winter
 
-# A month's use: about 3,000, 6,000 and 20,000 gallons, in round figures of each unit.
+# A month's use is about 2,000, 6,000 and 16,000 gallons, in round numbers of each unit.
 _MONTHLY_USE: dict[Unit, tuple[int, int, int]] = {
-    "gal": (3000, 6000, 20_000),
-    "hgal": (30, 60, 200),
-    "kgal": (3, 6, 20),
-    "cf": (400, 800, 2700),
-    "ccf": (4, 8, 27),
+    "gal": (2000, 6000, 16_000),
+    "hgal": (20, 60, 160),
+    "kgal": (2, 6, 16),
+    "cf": (300, 800, 2000),
+    "ccf": (3, 8, 20),
 }
+# Each month's use, in percent of the home's level, from September on. No two are equal, so that
+# a change in which bills count shows in the totals.
+_PERCENT_BY_MONTH = (130, 110, 85, 75, 125, 100, 90, 115, 120, 135, 140, 145)
+_OCCUPANTS = 3
 
 
-class Effect(NamedTuple):
-    level: str
-    use: str
-    # None for a class that the old schedule lacks.
-    old: Fraction | None
-    new: Fraction
-
-    @property
-    def is_large(self) -> bool:
-        return self.old is not None and 4 * abs(self.new - self.old) > abs(self.old)
-
-    @property
-    def change(self) -> str:
-        if self.old is None:
-            return ""
-        change = self.new - self.old
-        share = (
-            f" ({'+' if change > 0 else ''}{figures.number(change * 100 / self.old, 1)}%)"
-            if self.old
-            else ""
-        )
-        return figures.signed_dollars(change) + share if change else "None"
-
-
-class ClassEffects(NamedTuple):
+class Home(NamedTuple):
     name: str
-    effects: list[Effect]
-
-    def chart(self) -> Chart:
-        columns = []
-        for effect in self.effects[:3]:
-            for kind, total in (("old", effect.old), ("new", effect.new)):
-                if total is not None:
-                    note = "" if effect.old is None else kind
-                    columns.append(Column(total, kind, effect.level, figures.dollars(total), note))
-        return bar_chart(columns)
+    # These are for one billing period.
+    winter_level: Fraction
+    use: Fraction
+    is_new: bool = False
 
 
-def effects_on_bills(utility: Profile, old: Schedule | None, new: Schedule) -> list[ClassEffects]:
+def list_homes(utility: Profile) -> list[Home]:
     months = MONTHS_PER_READING[utility.billing]
     low, typical, high = (Fraction(use * months) for use in _MONTHLY_USE[utility.unit])
-    found = []
-    for customer in new.classes:
-        cases = [("Low", low, False), ("Typical", typical, False), ("High", high, False)]
-        cases += [("New account", typical, True)] if customer.average else []
-        effects = []
-        for level, use, is_new in cases:
-            before, after = (_total(utility, s, customer.slug, use, is_new) for s in (old, new))
-            assert after is not None
-            effects.append(Effect(level, figures.volume(use, utility.unit), before, after))
-        found.append(ClassEffects(customer.name, effects))
-    return found
+    # One home uses less than its average and one uses more, so that either kind of rule shows.
+    return [
+        Home("Low", low, low * Fraction(3, 4)),
+        Home("Typical", typical, typical),
+        Home("High", high, high * Fraction(3, 2)),
+        Home("New account", typical, typical, is_new=True),
+    ]
 
 
-def _total(
-    utility: Profile, schedule: Schedule | None, slug: str, use: Fraction, is_new: bool
+def make_usage(utility: Profile, customer: CustomerClass, home: Home) -> Usage:
+    """Return the home's usage as one living unit with the usual answers, in season."""
+    months = MONTHS_PER_READING[utility.billing]
+    bills = []
+    if customer.average and not home.is_new:
+        months_covered = customer.average.bill_covers or months
+        for slot in customer.average.slots:
+            percent = _PERCENT_BY_MONTH[count_months_into_winter(slot) % 12]
+            volume = home.winter_level * percent / 100 * months_covered / months
+            bills.append(WinterBill(slot, volume, DAYS_A_MONTH * months_covered))
+
+    month = 7
+    if not customer.in_season(date(2001, month, 1)):
+        month = month_number(customer.season[0])
+    return Usage(
+        customer.slug,
+        date(2001, month, 1),
+        home.is_new,
+        tuple(bills),
+        use=home.use,
+        days=usual_days(utility.billing),
+        units=1,
+        occupants=_OCCUPANTS,
+        billing=utility.billing,
+    )
+
+
+def calculate_bill(
+    utility: Profile, schedule: Schedule, slug: str, home: Home, is_whole: bool = False
 ) -> Fraction | None:
-    """For one living unit that uses the same on every bill, in season."""
-    customer = schedule.customer(slug) if schedule else None
-    if schedule is None or customer is None:
+    """Return None if the schedule has no such class, or no whole bill for this home."""
+    customer = schedule.customer(slug)
+    if customer is None:
         return None
-    day = date(2001, month_number(customer.season[0]) if customer.season else 1, 1)
-    rule, months = customer.average, MONTHS_PER_READING[utility.billing]
-    covers = (rule and rule.bill_covers) or months
-    slots = rule.slots if rule else ()
-    bills = tuple(WinterBill(slot, use * covers / months, 30 * covers) for slot in slots)
-    usage = Usage(slug, day, is_new, bills, use=use, units=1, occupants=3, billing=utility.billing)
-    return estimate(schedule, usage._replace(days=usual_days(utility.billing))).total
+    return calculate_total(schedule, make_usage(utility, customer, home), is_whole)
+
+
+def describe_home(utility: Profile, customer: CustomerClass, home: Home) -> str:
+    usage = make_usage(utility, customer, home)
+    use = f"{figures.exact_volume(home.use, utility.unit)} on this bill"
+    if not usage.bills:
+        return use
+    winter = figures.listed([figures.number(bill.volume) for bill in usage.bills])
+    return f"Winter: {winter}. {use}"

@@ -1,54 +1,56 @@
-"""A draft's examples. One that still has last year's figure is not shown what the rules give."""
+"""Whether a draft's examples give the totals that the notice prints."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rates.engine.exact import CENT
-from rates.examples import Outcome, run_examples
+from rates.examples import run_examples
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.wording.figures import dollars
-from staff.review.concern import Concern
+from staff.review.concern import Finding
 
 _LARGEST_MISPRINT = 5 * CENT
+_STILL_OLD = "It still has the amount from the earlier rates. Type the amount from the new notice."
 
 
 class ExampleCheck(NamedTuple):
-    outcome: Outcome
-    # Otherwise ours could be copied into it, and it would check nothing.
-    awaits_notice: bool
-
-    @property
-    def failure(self) -> str:
-        if self.awaits_notice:
-            return "It still has the figure of earlier rates. Type the one in the new notice."
-        return self.outcome.failure
+    example: Example
+    # This is blank if the example passes.
+    failure: str
 
 
-def example_checks(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
-    earlier = {
-        _figures(example)
-        for other in (*utility.published, *utility.proposed)
-        if other != schedule
-        for example in other.examples
-    }
+def check_examples(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
+    """Run the examples. One that still has an old amount is not told what the rules give.
+
+    Otherwise our amount could be copied into it, and it would check nothing.
+    """
+    public_amounts: set[tuple[object, ...]] = set()
+    for other in (*utility.published, *utility.proposed):
+        if other is not schedule:
+            public_amounts.update(map(_get_amounts, other.examples))
+
     checks = []
-    for outcome in run_examples(utility, schedule):
-        is_copied = _figures(outcome.example) in earlier
-        checks.append(ExampleCheck(outcome, bool(outcome.failure and outcome.bill and is_copied)))
+    for example, _case, bill, failure in run_examples(utility, schedule):
+        if failure and bill and _get_amounts(example) in public_amounts:
+            failure = _STILL_OLD
+        checks.append(ExampleCheck(example, failure))
     return checks
 
 
-def _figures(example: Example) -> tuple[object, ...]:
+def _get_amounts(example: Example) -> tuple[object, ...]:
     return example.total, example.average, example.whole_total
 
 
-def large_misprints(schedule: Schedule) -> list[Concern]:
-    """A notice's own slip is a few cents. More suggests that the rates were entered wrongly."""
-    return [
-        Concern(
-            f"The notice prints {dollars(example.printed)} for “{example.title}”, and these rates "
-            f"give {dollars(example.total)}. That is too far apart for rounding."
-        )
-        for example in schedule.examples
-        if example.printed is not None and example.total is not None
-        if abs(example.printed - example.total) > _LARGEST_MISPRINT
-    ]
+def find_large_misprints(schedule: Schedule) -> Iterator[Finding]:
+    """A notice's own slip is a few cents. More suggests that the rates were entered wrong."""
+    for example in schedule.examples:
+        if example.printed is None or example.total is None:
+            continue
+        if abs(example.printed - example.total) > _LARGEST_MISPRINT:
+            printed = dollars(example.printed)
+            yield Finding(
+                ("misprint", example.title),
+                f"The example “{example.title}”",
+                "is too far from the notice for rounding to explain it",
+                (f"The notice prints {printed}, and these rates give {dollars(example.total)}.",),
+            )

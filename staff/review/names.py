@@ -1,64 +1,86 @@
-"""A name says who pays a price. One that comes to read more like another's is confirmed."""
+"""A name says who pays a price, so one that comes to read more like another's is confirmed."""
 
 import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from typing import Any
 
-from rates.engine.rules import CHARGED, Rules
-from staff.review.concern import Concern
-from staff.review.pairing import charge_pairs
+from staff.review.concern import Finding
+from staff.review.lines import pair_lines
+from staff.review.prices import PriceList
 
-# With no word to go by, spelling must be at least this alike to count, in thousandths.
-_ALIKE = 600
-
-
-def confusing_names(old: Rules, new: Rules) -> list[Concern]:
-    found = list(_renamed("name", old.classes, _by_slug(old.classes, new.classes)))
-    for before, after in _by_slug(old.choices, new.choices):
-        found += _renamed("name", before.options, _by_slug(before.options, after.options))
-    for part in CHARGED:
-        olds, news = getattr(old, part), getattr(new, part)
-        pairs = [(olds[a], news[b]) for a, b in charge_pairs(olds, news).items()]
-        found += _renamed("label", olds, pairs)
-    return list(dict.fromkeys(found))
+# With no word to go by, two spellings must be at least this alike to count, in thousandths.
+_LEAST_LIKENESS = 600
+_SHORT_WORDS_THAT_MATTER = ("in", "out")
 
 
-def _by_slug(olds: Sequence[Any], news: Sequence[Any]) -> list[tuple[Any, Any]]:
-    return [(old, new) for old in olds for new in news if old.slug == new.slug]
+def find_confusing_names(old: PriceList, new: PriceList) -> Iterator[Finding]:
+    old_classes = old.schedule.classes
+    yield from _compare_names("name", old_classes, _pair_by_slug(old_classes, new.schedule.classes))
+
+    for before, after in _pair_by_slug(old.schedule.choices, new.schedule.choices):
+        pairs = _pair_by_slug(before.options, after.options)
+        yield from _compare_names("name", before.options, pairs)
+
+    lines = pair_lines(old.lines, new.lines)
+    for part in ("charges", "other_charges"):
+        old_charges = getattr(old.schedule, part)
+        pairs = [(lines[line].first, line.first) for line in lines if line.part == part]
+        yield from _compare_names("label", old_charges, pairs)
 
 
-def _renamed(key: str, olds: Sequence[Any], pairs: list[tuple[Any, Any]]) -> Iterator[Concern]:
-    for column, language in ((key, ""), (f"{key}_es", " in Spanish")):
-        names = {getattr(each, column) for each in olds} - {""}
+def _pair_by_slug(old_entries: Sequence[Any], new_entries: Sequence[Any]) -> list[tuple[Any, Any]]:
+    new_by_slug = {entry.slug: entry for entry in new_entries}
+    return [(old, new_by_slug[old.slug]) for old in old_entries if old.slug in new_by_slug]
+
+
+def _compare_names(
+    key: str, old_entries: Sequence[Any], pairs: list[tuple[Any, Any]]
+) -> Iterator[Finding]:
+    for column in (key, f"{key}_es"):
+        old_names = {getattr(entry, column) for entry in old_entries} - {""}
         for before, after in pairs:
-            was, now = getattr(before, column), getattr(after, column)
-            if was and now and was != now and (other := _nearer(now, was, names - {was})):
-                yield Concern(
-                    f"A name{language} now reads more like “{other}” than like itself. Its prices "
-                    "stay with it, so check who pays which.",
-                    was,
-                    now,
+            was = getattr(before, column)
+            now = getattr(after, column)
+            if not was or not now or was == now:
+                continue
+            other = _find_nearer_name(now, was, old_names - {was})
+            if other:
+                yield Finding(
+                    "names",
+                    f"“{was}”",
+                    f"is renamed “{now}”, which reads more like “{other}”",
+                    ("Its prices stay with it, so check who pays which.",),
+                    summary="Some names now read more like other names",
                 )
 
 
-def _nearer(name: str, own: str, others: set[str]) -> str:
-    """The other name that this one is more like than it is like `own`, if there is one."""
+def _find_nearer_name(name: str, own: str, others: set[str]) -> str:
+    """Return another name that this one is more like than it is like `own`, if there is one."""
+    words = _list_words(name)
+    own_words = _list_words(own)
     for other in sorted(others):
         # Only the words that tell the two apart count.
-        theirs = len(_words(name) & (_words(other) - _words(own)))
-        ours = len(_words(name) & (_words(own) - _words(other)))
-        is_spelled_like = _likeness(name, other) > max(_likeness(name, own), _ALIKE)
-        if theirs > ours or (theirs == ours and is_spelled_like):
+        other_words = _list_words(other)
+        shared_with_other = len(words & (other_words - own_words))
+        shared_with_own = len(words & (own_words - other_words))
+        if shared_with_other > shared_with_own:
             return other
+        if shared_with_other == shared_with_own:
+            to_beat = max(_measure_likeness(name, own), _LEAST_LIKENESS)
+            if _measure_likeness(name, other) > to_beat:
+                return other
     return ""
 
 
-def _words(name: str) -> set[str]:
-    """Less such as "or" and "de", which tell nothing."""
-    words = re.findall(r"\w+(?:[/.]\d+)?", name.casefold())
-    return {word for word in words if len(word) > 3 or word[0].isdigit() or word in ("in", "out")}
+def _list_words(name: str) -> set[str]:
+    """Return the words of a name, less short ones such as "or" and "de"."""
+    words = set()
+    for word in re.findall(r"\w+(?:[/.]\d+)?", name.casefold()):
+        if len(word) > 3 or word[0].isdigit() or word in _SHORT_WORDS_THAT_MATTER:
+            words.add(word)
+    return words
 
 
-def _likeness(one: str, other: str) -> int:
+def _measure_likeness(one: str, other: str) -> int:
     return round(1000 * SequenceMatcher(None, one.casefold(), other.casefold()).ratio())

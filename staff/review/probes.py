@@ -1,8 +1,8 @@
-"""The bill that a change of rules changes most, found at every breakpoint of either set."""
+"""A bill that shows what a change does, found by trying accounts at every edge of the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import product, zip_longest
+from itertools import product
 from typing import NamedTuple
 
 from calculator.wording.prices import chosen_words
@@ -10,26 +10,34 @@ from rates.engine import Charge, CustomerClass, Usage, WinterBill, estimate, who
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
 from rates.engine.kinds import figures_of
 from rates.engine.rules import Chosen, Rules
-from rates.engine.units import MONTHS, MONTHS_PER_READING, convert, usual_days
+from rates.engine.units import DAYS_A_MONTH, MONTHS, MONTHS_PER_READING, convert, usual_days
 from rates.inputs.dates import MONTH_WORDS, month_name
 from rates.ratefile.schema import Profile
 from rates.wording import figures
 from rates.wording.figures import dollars
 
-# In gallons a month: none, low, typical, high and far above.
-_LEVELS = (0, 500, 3000, 6000, 20_000, 60_000)
+# These are in gallons a month.
+_TYPICAL_USE = 6000
+_HIGH_USE = 20_000
+_LEVELS = (0, 500, 3000, _TYPICAL_USE, _HIGH_USE, 60_000)
+_GALLONS_PAST_AN_EDGE = 137
 _OCCUPANTS = 3
-# How an account may differ from one that uses the same on every bill.
-_KINDS = {
+_MANY_UNITS = 4
+_MOST_CLASSES = 4
+_MOST_SETS_OF_ANSWERS = 6
+# The work is about the number of bills times the number of charges, and this bounds it.
+_MOST_CHARGES_PRICED = 12_000
+# Each is a way in which an account may differ from one that uses the same on every bill.
+_HABITS = {
     "even": "",
-    "rising": "winter bills that rise through the winter",
-    "falling": "winter bills that fall through the winter",
-    "gap": "a first winter bill of nothing",
-    "low use": "half of that used on this bill",
-    "high use": "twice that used on this bill",
-    "credit": "half of this bill's use on a credit meter",
-    "days": "bills of uneven lengths",
-    "earlier": "earlier winters of twice that",
+    "rising": "with winter bills that grow through the winter",
+    "falling": "with winter bills that shrink through the winter",
+    "gap": "with no use on the first winter bill",
+    "low use": "with half of that used on this bill",
+    "high use": "with twice that used on this bill",
+    "credit": "with half of this bill's use on a credit meter",
+    "days": "with bills of uneven lengths",
+    "earlier": "with earlier winters of twice that",
     "new": "a new account",
 }
 
@@ -39,125 +47,247 @@ class Probe(NamedTuple):
     chosen: Chosen
     month: int
     units: int
-    kind: str
+    habit: str
     volume: Fraction
 
 
-def most_changed_bill(utility: Profile, old: Rules, new: Rules) -> str:
-    """The sewer bill, unless other charges change too."""
-    largest, found, is_whole = ZERO, "", old.other_charges != new.other_charges
-    for probe in _probes(utility, old, new):
-        before, after = (_total(utility, rules, probe, is_whole) for rules in (old, new))
-        if abs(after - before) > largest:
-            largest = abs(after - before)
-            whose = _described(utility, old, new, probe) + ", the whole bill" * is_whole
-            found = f"{whose}: {dollars(before)} to {dollars(after)}."
-    return found
+def quote_bill(utility: Profile, old: Rules, new: Rules, one_change: Rules | None = None) -> str:
+    """Describe the account that a change affects most, with its real bill before and after.
+
+    `one_change` is the old rules with a single change made. It only picks the account, since
+    nobody would ever get its bills.
+    """
+    changed = one_change or new
+    is_whole = old.other_charges != changed.other_charges
+    for probes in _choose_probes(utility, old, new, changed):
+        largest = ZERO
+        quote = ""
+        for probe in probes:
+            before = _calculate_total(utility, old, probe, is_whole)
+            alone = _calculate_total(utility, changed, probe, is_whole)
+            if before is None or alone is None or abs(alone - before) <= largest:
+                continue
+            after = _calculate_total(utility, new, probe, is_whole)
+            if after is None:
+                continue
+            largest = abs(alone - before)
+            bill = "the whole bill" if is_whole else "the sewer bill"
+            account = _describe_account(utility, old, new, probe)
+            quote = f"For {account}, {bill} goes from {dollars(before)} to {dollars(after)}"
+            quote += "." if after == alone else ", counting every change on that date."
+        if quote:
+            return quote
+    return ""
 
 
-def _probes(utility: Profile, old: Rules, new: Rules) -> Iterator[Probe]:
-    for after in new.classes:
+def _choose_probes(utility: Profile, old: Rules, new: Rules, changed: Rules) -> list[list[Probe]]:
+    """Return the accounts to try, in rounds. An unusual one is quoted only as a last resort."""
+    probes = list(_list_probes(utility, old, new, changed))
+    most = _MOST_CHARGES_PRICED // (len(new.charges) + len(new.other_charges))
+    high_use = convert_gallons(utility, _HIGH_USE * MONTHS_PER_READING[utility.billing])
+
+    rounds: list[list[Probe]] = [[], [], []]
+    for probe in probes[:: 1 + len(probes) // most]:
+        if probe.volume > high_use:
+            rounds[2].append(probe)
+        elif probe.habit != "even":
+            rounds[1].append(probe)
+        else:
+            rounds[0].append(probe)
+    return rounds
+
+
+def _list_probes(utility: Profile, old: Rules, new: Rules, changed: Rules) -> Iterator[Probe]:
+    sets_of_answers = _list_sets_of_answers(old, new, changed)
+    for before, after in _list_affected_classes(old, new, changed):
+        volumes = _list_volumes(utility, (old, before), (changed, after))
+        months = _list_distinct_months((old, before), (changed, after))
+        units = [1]
+        if before.limits_per_living_unit != after.limits_per_living_unit:
+            units.append(_MANY_UNITS)
+
+        habits = list(_HABITS)
+        if before == after:
+            # The class finds the same billed volumes as before, so few habits can matter.
+            habits = ["even", "days", "new"]
+            if old.other_charges != changed.other_charges:
+                habits.append("high use")
+        for account in product(sets_of_answers, months, units, habits, volumes):
+            yield Probe(after.slug, *account)
+
+
+def _list_affected_classes(
+    old: Rules, new: Rules, changed: Rules
+) -> list[tuple[CustomerClass, CustomerClass]]:
+    affected = []
+    for after in changed.classes:
         before = old.customer(after.slug)
-        if before is None or (before, _lines(old, before)) == (after, _lines(new, after)):
+        if before is None or new.customer(after.slug) is None:
             continue
-        volumes = _volumes(utility, (old, before), (new, after))
-        seasons = {
-            (_season(old, before, month), _season(new, after, month)): month
-            for month in (*range(12, 7, -1), *range(1, 8))
-        }
-        months = sorted(seasons.values(), key=lambda m: not after.in_season(date(2001, m, 1)))
-        units = (1,) if before.limits_per_living_unit == after.limits_per_living_unit else (1, 4)
-        # Where the class itself is the same, so is every billed volume, and one kind will do.
-        kinds = list(_KINDS) if before != after else ["even", "days"]
-        kinds += ["high use"] if before == after and old.other_charges != new.other_charges else []
-        for case in product(_choosings(old, new), months, units, kinds, volumes):
-            yield Probe(after.slug, *case)
+        if before != after or _list_charges(old, before) != _list_charges(changed, after):
+            affected.append((before, after))
+        if len(affected) == _MOST_CLASSES:
+            break
+    return affected
 
 
-def _lines(rules: Rules, customer: CustomerClass) -> list[Charge]:
+def _list_charges(rules: Rules, customer: CustomerClass) -> list[Charge]:
     return [*rules.charges_for(customer), *rules.other_charges_for(customer)]
 
 
-def _season(rules: Rules, customer: CustomerClass, month: int) -> tuple[bool, ...]:
-    seasonal = (MONTHS[month - 1] in charge.months for charge in rules.other_charges)
-    return customer.in_season(date(2001, month, 1)), *seasonal
+def _list_distinct_months(*sides: tuple[Rules, CustomerClass]) -> list[int]:
+    """Return one month for each way in which bills are calculated, those in season first."""
+    month_by_pattern: dict[tuple[bool, ...], int] = {}
+    for month in (7, 6, 5, 4, 3, 2, 1, 8, 9, 10, 11, 12):
+        pattern = []
+        for rules, customer in sides:
+            pattern.append(customer.in_season(date(2001, month, 1)))
+            pattern += [MONTHS[month - 1] in charge.months for charge in rules.other_charges]
+        month_by_pattern.setdefault(tuple(pattern), month)
+
+    _rules, customer = sides[-1]
+    months = month_by_pattern.values()
+    return sorted(months, key=lambda month: not customer.in_season(date(2001, month, 1)))
 
 
-def _choosings(old: Rules, new: Rules) -> list[Chosen]:
-    """The usual answers, and answers that reach each charge that is not in both."""
+def _list_sets_of_answers(old: Rules, new: Rules, changed: Rules) -> list[Chosen]:
+    """Return the usual answers, and answers that reach each charge that has changed."""
+    old_charges = (*old.charges, *old.other_charges)
+    changed_charges = (*changed.charges, *changed.other_charges)
+    shared = {id(charge) for charge in old_charges} & {id(charge) for charge in changed_charges}
+
     found: list[Chosen] = [{}]
-    olds, news = ((*rules.charges, *rules.other_charges) for rules in (old, new))
-    for charge in (*olds, *news):
-        if charge not in olds or charge not in news:
-            for options in zip_longest(*charge.when.values()):
-                firsts = (listed[0] for listed in charge.when.values())
-                picked = (option or first for option, first in zip(options, firsts, strict=True))
-                if (chosen := dict(zip(charge.when, picked, strict=True))) not in found:
-                    found.append(chosen)
+    for charge in (*changed_charges, *old_charges):
+        if id(charge) in shared:
+            continue
+        for end in (0, -1):
+            chosen = {slug: answers[end] for slug, answers in charge.when.items()}
+            if chosen not in found and _is_offered(chosen, old) and _is_offered(chosen, new):
+                found.append(chosen)
+        if len(found) >= _MOST_SETS_OF_ANSWERS:
+            break
     return found
 
 
-def _volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Fraction]:
-    def in_unit(gallons: int) -> Fraction:
-        volume = convert(Fraction(gallons), "gal", utility.unit, utility.gallons_per_ccf)
-        return round_to(volume, ONE if volume > 10 else Fraction(1, 10))
+def _is_offered(chosen: Chosen, rules: Rules) -> bool:
+    asked = [choice for choice in rules.choices if choice.slug in chosen]
+    return all(chosen[choice.slug] in choice.option_slugs for choice in asked)
+
+
+def _list_volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Fraction]:
+    edges: set[Fraction] = set()
+    for rules, customer in sides:
+        edges.update(figures_of(customer, "volume").values())
+        for charge in _list_charges(rules, customer):
+            edges.update((charge.above, charge.up_to or ZERO))
+    edges = {edge for edge in edges if edge > 0}
 
     months = MONTHS_PER_READING[utility.billing]
-    known: set[Fraction] = set()
-    for rules, customer in sides:
-        for rule in (customer, *_lines(rules, customer)):
-            volumes = figures_of(rule, "volume")
-            volumes.pop(("per",), None)  # it sizes a price, and no bill turns at it
-            known.update(volume for volume in volumes.values() if volume > 0)
-    past = {edge + in_unit(137) for edge in known}
-    far = {2 * max(known)} if known else set()
-    return sorted({in_unit(level * months) for level in _LEVELS} | known | past | far)
+    volumes = {convert_gallons(utility, level * months) for level in _LEVELS}
+    step = convert_gallons(utility, _GALLONS_PAST_AN_EDGE)
+    for edge in edges:
+        volumes.update((edge, edge + step))
+    if edges:
+        volumes.add(2 * max(edges))
+
+    # Of several bills that change equally, the first is quoted, so the typical one leads.
+    typical = convert_gallons(utility, _TYPICAL_USE * months)
+    return [typical, *sorted(volumes - {typical})]
 
 
-def _total(utility: Profile, rules: Rules, probe: Probe, is_whole: bool) -> Fraction:
-    customer, volume, kind = rules.customer(probe.customer), probe.volume, probe.kind
-    assert customer is not None
-    days = 30 * MONTHS_PER_READING[utility.billing]
+def convert_gallons(utility: Profile, gallons: int) -> Fraction:
+    """Return about that much water, as a round number in the utility's unit."""
+    volume = convert(Fraction(gallons), "gal", utility.unit, utility.gallons_per_ccf)
+    if volume > 10:
+        return round_to(volume, ONE)
+    return round_to(volume, Fraction(1, 10))
+
+
+def count_months_into_winter(slot: str) -> int:
+    """Count from September, so that one month's bill has the same water under any rule."""
+    if slot.isdigit():
+        return int(slot) + 2
+    return (MONTH_WORDS[slot] - 9) % 12
+
+
+def _make_winter_bills(utility: Profile, slots: Sequence[str], probe: Probe) -> list[WinterBill]:
+    usual_length = DAYS_A_MONTH * MONTHS_PER_READING[utility.billing]
     bills = []
-    for place, slot in enumerate(customer.average.slots if customer.average else ()):
-        # By its month, so that the same bill has the same water under either rule.
-        order = int(slot) + 3 if slot.isdigit() else (MONTH_WORDS[slot] - 9) % 12
-        shares = {"rising": Fraction(order + 1, 4), "falling": Fraction(4, order + 1) ** 2}
-        share = shares.get(kind, ZERO if kind == "gap" and place == 0 else ONE)
-        uneven = (-1) ** order * days // 10 if kind in ("days", "rising") else 0
-        bills.append(WinterBill(slot, volume * share, days + uneven))
-    use = volume * {"low use": Fraction(1, 2), "high use": Fraction(2)}.get(kind, ONE)
+    for slot in slots:
+        order = count_months_into_winter(slot)
+        volume = probe.volume
+        if probe.habit == "rising":
+            volume *= Fraction(order + 1, 4)
+        elif probe.habit == "falling":
+            volume *= Fraction(4, order + 1) ** 2
+        elif probe.habit == "gap" and slot == slots[0]:
+            volume = ZERO
+
+        days = usual_length
+        if probe.habit in ("days", "rising"):
+            days += (-1) ** order * usual_length // 10
+        bills.append(WinterBill(slot, volume, days))
+    return bills
+
+
+def _make_usage(utility: Profile, customer: CustomerClass, probe: Probe) -> Usage:
+    slots = customer.average.slots if customer.average else ()
     usage = Usage(
         probe.customer,
         date(2001, probe.month, 1),
-        kind == "new",
-        tuple(bills),
-        use=use,
-        credit=use / 2 if kind == "credit" else None,
-        days=usual_days(utility.billing) + (3 if kind == "days" else 0),
+        new_account=probe.habit == "new",
+        bills=tuple(_make_winter_bills(utility, slots, probe)),
+        use=probe.volume,
+        days=usual_days(utility.billing),
         units=probe.units,
         occupants=_OCCUPANTS,
-        earlier=(2 * volume,) * 4 if kind == "earlier" else (),
         chosen=probe.chosen,
         billing=utility.billing,
     )
-    bill = estimate(rules, usage)
-    return ((is_whole and whole_bill(rules, usage, bill)) or bill).total
+    if probe.habit == "low use":
+        return usage._replace(use=probe.volume / 2)
+    if probe.habit == "high use":
+        return usage._replace(use=probe.volume * 2)
+    if probe.habit == "credit":
+        return usage._replace(credit=probe.volume / 2)
+    if probe.habit == "days":
+        return usage._replace(days=usual_days(utility.billing) + 3)
+    if probe.habit == "earlier":
+        return usage._replace(earlier=(2 * probe.volume,) * 4)
+    return usage
 
 
-def _described(utility: Profile, old: Rules, new: Rules, probe: Probe) -> str:
+def _calculate_total(
+    utility: Profile, rules: Rules, probe: Probe, is_whole: bool
+) -> Fraction | None:
+    customer = rules.customer(probe.customer)
+    assert customer is not None
+    return calculate_total(rules, _make_usage(utility, customer, probe), is_whole)
+
+
+def calculate_total(rules: Rules, usage: Usage, is_whole: bool) -> Fraction | None:
+    """Return None if the whole bill is asked for and this account cannot have one."""
+    bill = estimate(rules, usage, with_steps=False)
+    customer = rules.customer(usage.customer)
+    if not is_whole or customer is None or not rules.other_charges_for(customer):
+        return bill.total
+    whole = whole_bill(rules, usage, bill)
+    return whole.total if whole else None
+
+
+def _describe_account(utility: Profile, old: Rules, new: Rules, probe: Probe) -> str:
     customer = new.customer(probe.customer)
     assert customer is not None
-    asked = (*old.choices_for(customer), *new.choices_for(customer))
-    choices = {choice.slug: choice for choice in (*old.choices, *new.choices) if choice in asked}
-    parts = [
-        customer.name,
-        chosen_words(list(choices.values()), probe.chosen),
-        f"{probe.units} living units" if probe.units > 1 else "",
-        f"in {month_name(probe.month)}"
-        if customer.season or any(c.months for c in new.other_charges)
-        else "",
-        figures.volume(probe.volume, utility.unit),
-        f"with {_KINDS[probe.kind]}" if probe.kind not in ("even", "new") else _KINDS[probe.kind],
-    ]
-    return ", ".join(filter(None, parts))
+    asked = {choice.slug: choice for choice in old.choices_for(customer)}
+    asked |= {choice.slug: choice for choice in new.choices_for(customer)}
+
+    facts = [chosen_words(list(asked.values()), probe.chosen)]
+    if probe.units > 1:
+        facts.append(f"{probe.units} living units")
+    customers = [customer, old.customer(probe.customer) or customer]
+    other_charges = (*old.other_charges, *new.other_charges)
+    if any(each.season for each in customers) or any(each.months for each in other_charges):
+        facts.append(f"in {month_name(probe.month)}")
+    facts.append(figures.volume(probe.volume, utility.unit))
+    facts.append(_HABITS[probe.habit])
+    return f"{customer.name} ({', '.join(filter(None, facts))})"

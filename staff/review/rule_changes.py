@@ -1,221 +1,301 @@
-"""Every way in which two sets of rules differ, other than in wording and in ordinary prices.
+"""How two schedules differ in their classes, questions and charges, apart from prices and wording.
 
-It walks the rules' own fields, so a key that is added later is guarded unless it is listed here.
+Every column is compared, so a key that is added later is guarded unless it is listed as wording.
 """
 
-from collections.abc import Iterator
-from operator import attrgetter
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterator
+from functools import partial
+from typing import Any
 
 from pydantic import ValidationError
 
-from calculator.wording.prices import price_words
+from calculator.wording.prices import price_figure, service_name
 from calculator.wording.rules import class_sentences
 from rates import models
-from rates.engine import Charge, CustomerClass, OtherCharge
-from rates.engine.exact import Fraction
-from rates.engine.kinds import kind_at
-from rates.engine.rules import CHARGED, Rules
+from rates.engine import Choice, CustomerClass
+from rates.engine.rules import Rules
 from rates.ratefile.schema import Profile
-from rates.rows import column_values
-from rates.wording.figures import dollars, number
-from staff.review.changes import row_changes
-from staff.review.concern import Concern
-from staff.review.pairing import charge_name, charge_pairs, payers_of, shape_of, without_wording
-from staff.review.probes import most_changed_bill
+from rates.rows import column_kinds, column_values, keys_of
+from staff.review.changes import is_reordered, list_labels, list_terms
+from staff.review.concern import Finding
+from staff.review.lines import Line, describe_answers, freeze_answers, name_line, pair_lines
+from staff.review.prices import PriceList
+from staff.review.probes import quote_bill
+from staff.rule_groups import RuleGroup, describe_rule, list_groups
+from staff.values import Values
 
-_LARGEST_RISE = Fraction(15, 100)
-_WIDEST_SPREAD = Fraction(10, 100)
-
-
-class _Move(NamedTuple):
-    """A price that differs, and the old rules with that price alone changed."""
-
-    name: str
-    old: Fraction
-    new: Fraction
-    words: tuple[str, str]
-    rules: Rules
-
-    @property
-    def share(self) -> Fraction:
-        return self.new / self.old - 1
+# These keys, and their twins that end in `_es`, change no amount.
+WORDING = ("name", "label", "hint", "in_thousands", "thousands_name")
+_MOST_PRICES_LISTED = 8
+_MONEY_COLUMNS = [
+    name for name, kind in column_kinds(models.CustomerClass).items() if kind == "money"
+]
 
 
-def rule_concerns(utility: Profile, old: Rules, new: Rules) -> list[Concern]:
-    comparison = _Comparison(utility, old, new)
-    return [
-        *comparison.classes(),
-        *(concern for part in CHARGED for concern in comparison.charges(part)),
-        *comparison.others(),
-        *comparison.prices(),
-    ]
+def strip_wording(dumped: Any) -> Any:
+    """Return a rule's dump without the keys that change no amount."""
+    if isinstance(dumped, list | tuple):
+        return [strip_wording(entry) for entry in dumped]
+    if not isinstance(dumped, dict):
+        return dumped
+
+    stripped = {}
+    for key, value in dumped.items():
+        if key == "when":
+            # Its keys are the slugs of questions, and one of those could be "name".
+            stripped[key] = value
+        elif key.removesuffix("_es") not in WORDING:
+            stripped[key] = strip_wording(value)
+    return stripped
 
 
-def _flat(keys: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in keys.items():
-        is_section = isinstance(value, dict) and not prefix
-        flat |= _flat(value, f"{key}.") if is_section else {prefix + key: value}
-    return flat
+class RuleComparison:
+    def __init__(self, utility: Profile, old: PriceList, new: PriceList) -> None:
+        self.utility = utility
+        self.old = old.schedule
+        self.new = new.schedule
+        self.old_lines = old.lines
+        self.new_lines = new.lines
+
+        old_classes = {customer.slug for customer in self.old.classes}
+        new_classes = {customer.slug for customer in self.new.classes}
+        self.added_or_removed_classes = old_classes ^ new_classes
+
+        old_answers = {(choice.slug, choice.option_slugs) for choice in self.old.choices}
+        new_answers = {(choice.slug, choice.option_slugs) for choice in self.new.choices}
+        self.changed_questions = {slug for slug, _answers in old_answers ^ new_answers}
+
+    def find_changes(self) -> list[Finding]:
+        return [*self._compare_classes(), *self._compare_lines(), *self._compare_questions()]
+
+    def _compare_classes(self) -> Iterator[Finding]:
+        for before in self.old.classes:
+            after = self.new.customer(before.slug)
+            if after is None:
+                yield self._report_class(before, "is removed")
+            elif after != before:
+                yield from self._compare_class(before, after)
+
+        for after in self.new.classes:
+            if self.old.customer(after.slug) is None:
+                yield self._report_class(after, "is new", *class_sentences(after, self.utility))
+
+        first = self.new.classes[0]
+        if first.slug != self.old.classes[0].slug:
+            yield Finding(
+                "first class",
+                f"The customer class “{first.name}”",
+                "comes first, so residents start with it",
+                (f"They started with “{self.old.classes[0].name}”.",),
+                section="rules",
+            )
+
+    def _report_class(self, customer: CustomerClass, change: str, *sentences: str) -> Finding:
+        subject = f"The customer class “{customer.name}”"
+        return Finding(
+            ("class", customer.slug),
+            subject,
+            change,
+            summary=f"{subject} {change}",
+            first_details=(" ".join(sentences),),
+            section="rules",
+            customer=customer.slug,
+        )
+
+    def _compare_class(self, before: CustomerClass, after: CustomerClass) -> Iterator[Finding]:
+        old_values = column_values(models.CustomerClass, before)
+        new_values = column_values(models.CustomerClass, after)
+        changed = _list_changed_rule_columns(old_values, new_values)
+        gains_or_loses_average = (before.average is None) != (after.average is None)
+
+        for group in list_groups(models.CustomerClass).values():
+            columns = changed & set(group.columns)
+            if not columns:
+                continue
+            decision: Hashable = (
+                "rule",
+                str([(name, new_values[name]) for name in sorted(columns)]),
+            )
+            if gains_or_loses_average:
+                decision = ("basis", after.slug)
+            changed_values = {name: new_values[name] for name in group.columns}
+            alone = _make_class(old_values | changed_values) or after
+            yield self._report_rule(decision, group, before, after, alone)
+
+    def _report_rule(
+        self,
+        decision: Hashable,
+        group: RuleGroup,
+        before: CustomerClass,
+        after: CustomerClass,
+        alone: CustomerClass,
+    ) -> Finding:
+        was = describe_rule(group, before, self.utility.unit) or "No such rule."
+        now = describe_rule(group, after, self.utility.unit) or "No such rule."
+        classes = [alone if each is before else each for each in self.old.classes]
+        one_change = self.old.model_copy(update={"classes": tuple(classes)})
+        return Finding(
+            decision,
+            f"The rule “{group.title}” for {after.name}",
+            "changes",
+            (f"Was: {was}", f"Now: {now}"),
+            summary=f"The rule “{group.title}” changes",
+            quote_bill=partial(quote_bill, self.utility, self.old, self.new, one_change),
+            section="rules",
+            customer=after.slug,
+        )
+
+    def _compare_lines(self) -> Iterator[Finding]:
+        pairs = pair_lines(self.old_lines, self.new_lines)
+        for line in self.new_lines:
+            if line not in pairs:
+                yield self._report_added_line(line)
+            elif self._is_reshaped(pairs[line], line):
+                yield self._report_reshaped_line(pairs[line], line)
+
+        kept = set(pairs.values())
+        for line in self.old_lines:
+            if line not in kept:
+                yield self._report_removed_line(line)
+
+        if is_reordered(pairs):
+            yield Finding(
+                "order",
+                "The charges",
+                "come in another order",
+                (f"Was: {list_labels(self.old_lines)}.", f"Now: {list_labels(self.new_lines)}."),
+                quote_bill=partial(quote_bill, self.utility, self.old, self.new),
+            )
+
+    def _is_reshaped(self, old: Line, new: Line) -> bool:
+        return self._has_other_terms(old, new) or _list_answers(old) != _list_answers(new)
+
+    def _has_other_terms(self, old: Line, new: Line) -> bool:
+        """A class that comes or goes is its own decision, whichever lines name it."""
+        if old.shape == new.shape:
+            return False
+        old_payers = set(old.first.classes) - self.added_or_removed_classes
+        new_payers = set(new.first.classes) - self.added_or_removed_classes
+        if old_payers != new_payers or bool(old.first.classes) != bool(new.first.classes):
+            return True
+        ignored = {"label", "label_es", "price", "when", "classes"}
+        return old.first.model_dump(exclude=ignored) != new.first.model_dump(exclude=ignored)
+
+    def _choose_decision(self, line: Line, otherwise: Hashable) -> Hashable:
+        """A charge that only a new or removed class pays is part of that class's decision."""
+        payers = line.first.classes
+        if payers and set(payers) <= self.added_or_removed_classes:
+            return "class", payers[0]
+        return otherwise
+
+    def _report_added_line(self, line: Line) -> Finding:
+        terms = list_terms(line, self.new, self.utility)
+        return Finding(
+            self._choose_decision(line, ("added", line.service)),
+            name_line(line, self.new),
+            "is a new charge",
+            (f"It is charged {terms['Charged']}, and paid by {terms['Paid by']}.",),
+            summary=f"{service_name(line.service)} charges are added",
+            first_details=(_list_prices(line, self.new),),
+            quote_bill=partial(self._quote_line, None, line),
+        )
+
+    def _report_removed_line(self, line: Line) -> Finding:
+        return Finding(
+            self._choose_decision(line, ("removed", line.service)),
+            name_line(line, self.old),
+            "is removed",
+            summary=f"{service_name(line.service)} charges are removed",
+            first_details=(f"Was: {_list_prices(line, self.old)}",),
+            quote_bill=partial(self._quote_line, line, None),
+        )
+
+    def _report_reshaped_line(self, old: Line, new: Line) -> Finding:
+        old_terms = list_terms(old, self.old, self.utility)
+        details = []
+        for label, text in list_terms(new, self.new, self.utility).items():
+            if text != old_terms[label] and not label.startswith("Name"):
+                details.append(f"“{label}” was {old_terms[label]}, and is now {text}.")
+
+        decision: Hashable = ("reshaped", new.service, new.label)
+        summary = f"“{new.label}” is charged differently"
+        questions = self.changed_questions & {*old.questions, *new.questions}
+        if questions and not self._has_other_terms(old, new):
+            decision = ("question", min(questions))
+            summary = "The answers that pick prices change"
+        return Finding(
+            decision,
+            name_line(new, self.new),
+            "is charged differently",
+            tuple(details),
+            summary=summary,
+            first_details=(_list_prices(new, self.new),),
+            quote_bill=partial(self._quote_line, old, new),
+        )
+
+    def _quote_line(self, old: Line | None, new: Line | None) -> str:
+        line = old or new
+        assert line is not None
+        charges = list(getattr(self.old, line.part))
+        if old:
+            for position in reversed(old.positions):
+                del charges[position]
+        if new:
+            charges[line.positions[0] : line.positions[0]] = new.cells
+
+        choices = {choice.slug: choice for choice in (*self.new.choices, *self.old.choices)}
+        changes = {line.part: tuple(charges), "choices": tuple(choices.values())}
+        return quote_bill(self.utility, self.old, self.new, self.old.model_copy(update=changes))
+
+    def _compare_questions(self) -> Iterator[Finding]:
+        old_choices = {choice.slug: choice for choice in self.old.choices}
+        new_choices = {choice.slug: choice for choice in self.new.choices}
+        for slug, choice in (old_choices | new_choices).items():
+            if slug not in self.changed_questions:
+                continue
+            details = []
+            change = "is removed"
+            if slug in old_choices:
+                details.append(f"Its answers were: {_list_options(old_choices[slug])}.")
+            if slug in new_choices:
+                details.append(f"Its answers are: {_list_options(new_choices[slug])}.")
+                change = "has other answers" if slug in old_choices else "is new"
+            subject = f"The question “{choice.name}”"
+            yield Finding(("question", slug), subject, change, tuple(details), section="asked")
 
 
-def _with(customer: CustomerClass, changes: dict[str, Any]) -> CustomerClass | None:
-    """None where these changes make no sense without others."""
-    keys = customer.model_dump(mode="json")
-    for path, value in changes.items():
-        section, _dot, key = path.rpartition(".")
-        if section and keys[section] is None:
-            return None
-        (keys[section] if section else keys)[key] = value
+def _list_changed_rule_columns(old_values: Values, new_values: Values) -> set[str]:
+    changed = set()
+    for name, value in new_values.items():
+        is_wording = name.removeprefix("average_").removesuffix("_es") in WORDING
+        # A minimum that goes from one amount to another is judged with the prices.
+        is_a_price = name in _MONEY_COLUMNS and None not in (value, old_values[name])
+        if value != old_values[name] and not is_wording and not is_a_price:
+            changed.add(name)
+    return changed
+
+
+def _make_class(values: Values) -> CustomerClass | None:
+    """Return None if these values make no sense together."""
     try:
-        return CustomerClass.model_validate(keys)
+        return CustomerClass.model_validate(keys_of(models.CustomerClass(**values)))
     except ValidationError:
         return None
 
 
-class _Comparison:
-    def __init__(self, utility: Profile, old: Rules, new: Rules) -> None:
-        self.utility = utility
-        self.old = old
-        self.new = new
-        # `classes` and `charges` gather these for `prices` to judge together.
-        self.moves: list[_Move] = []
-
-    def _concern(self, text: str, old: str, new: str, changed: Rules) -> Concern:
-        return Concern(text, old, new, most_changed_bill(self.utility, self.old, changed))
-
-    def _having(self, customer: CustomerClass) -> Rules:
-        classes = [customer if c.slug == customer.slug else c for c in self.old.classes]
-        return self.old.model_copy(update={"classes": tuple(classes)})
-
-    def classes(self) -> Iterator[Concern]:
-        for before in self.old.classes:
-            if after := self.new.customer(before.slug):
-                yield from self._class(before, after)
-            else:
-                yield Concern(f"{before.name}: this kind of account is gone.")
-        for after in self.new.classes:
-            if not self.old.customer(after.slug):
-                words = " ".join(class_sentences(after, self.utility))
-                yield Concern(f"{after.name}: this kind of account is new.", new=words)
-        first = self.new.classes[0]
-        if first.slug != self.old.classes[0].slug:
-            text = (
-                "Another kind of account comes first, so it is the one that residents start with."
-            )
-            yield Concern(text, self.old.classes[0].name, first.name)
-
-    def _class(self, before: CustomerClass, after: CustomerClass) -> Iterator[Concern]:
-        was, now = (_flat(without_wording(c.model_dump(mode="json"))) for c in (before, after))
-        changed = {key: now.get(key) for key in was | now if was.get(key) != now.get(key)}
-        if was.keys() != now.keys():
-            yield self._class_concern(before, after)
-            return
-        alone = {key: _with(before, {key: value}) for key, value in changed.items()}
-        for key, customer in alone.items():
-            is_price = kind_at(CustomerClass, tuple(key.split("."))) == "money"
-            if customer and is_price and was[key] and now[key]:
-                old, new = attrgetter(key)(before), attrgetter(key)(customer)
-                name = f"{after.name}, {self._labels(before, customer)}"
-                words = dollars(old), dollars(new)
-                self.moves.append(_Move(name, old, new, words, self._having(customer)))
-            elif customer:
-                yield self._class_concern(before, customer)
-        if bound := {key: changed[key] for key, customer in alone.items() if customer is None}:
-            yield self._class_concern(before, _with(before, bound) or after)
-
-    def _labels(self, before: CustomerClass, after: CustomerClass, values: bool = False) -> str:
-        rows = (column_values(models.CustomerClass, either) for either in (before, after))
-        changes = row_changes(models.CustomerClass, next(rows), next(rows), self.utility.unit)
-        return "; ".join(
-            c.label.lower() + (f" changes from {c.old} to {c.new}" if values else "")
-            for c in changes
-        )
-
-    def _class_concern(self, before: CustomerClass, after: CustomerClass) -> Concern:
-        was, now = (class_sentences(either, self.utility) for either in (before, after))
-        return self._concern(
-            f"{before.name}: {self._labels(before, after, values=True)}.",
-            " ".join(s for s in was if s not in now) or "No such rule.",
-            " ".join(s for s in now if s not in was) or "No such rule.",
-            self._having(after),
-        )
-
-    def charges(self, part: str) -> Iterator[Concern]:
-        olds, news = getattr(self.old, part), getattr(self.new, part)
-        became = charge_pairs(olds, news)
-        for place, before in enumerate(olds):
-            after = news[became[place]] if place in became else None
-            rules = self._charging(part, *olds[:place], *filter(None, [after]), *olds[place + 1 :])
-            name, was = charge_name(before, self.old), price_words(before, self.utility)
-            if after is None:
-                yield self._concern(f"{name} is gone.", was, "", rules)
-            elif shape_of(after) != shape_of(before):
-                was, now = self._whole(before, self.old), self._whole(after, self.new)
-                yield self._concern(f"{name} is charged differently.", was, now, rules)
-            elif after.price != before.price:
-                words = was, price_words(after, self.utility)
-                self.moves.append(_Move(name, before.price, after.price, words, rules))
-        for place, after in enumerate(news):
-            if place not in became.values():
-                rules = self._charging(part, *olds[:place], after, *olds[place:])
-                now = self._whole(after, self.new)
-                yield self._concern(f"{charge_name(after, self.new)} is new.", "", now, rules)
-        order = [became[place] for place in sorted(became)]
-        if order != sorted(order):
-            was, now = (", ".join(dict.fromkeys(c.label for c in each)) for each in (olds, news))
-            yield self._concern("The charges come in another order.", was, now, self.new)
-
-    def _charging(self, part: str, *charges: Charge) -> Rules:
-        slugs = {choice.slug for choice in self.old.choices}
-        choices = (*self.old.choices, *(c for c in self.new.choices if c.slug not in slugs))
-        return self.old.model_copy(update={part: charges, "choices": choices})
-
-    def _whole(self, charge: Charge, rules: Rules) -> str:
-        payers = payers_of(charge, rules) or "every account"
-        service = f"; under: {charge.service}" if isinstance(charge, OtherCharge) else ""
-        return f"{price_words(charge, self.utility)}{service}; paid by: {payers}."
-
-    def others(self) -> Iterator[Concern]:
-        for key in sorted(Rules.model_fields.keys() - {"classes", *CHARGED}):
-            was, now = (rules.model_dump(mode="json")[key] for rules in (self.old, self.new))
-            if without_wording(was) != without_wording(now):
-                yield Concern(
-                    f"The {key} that residents are offered change.", _listed(was), _listed(now)
-                )
-
-    def prices(self) -> Iterator[Concern]:
-        modest = []
-        for move in self.moves:
-            if move.new < move.old or (move.old and move.share < 0):
-                verdict = "falls" if move.old > 0 else "is a credit, and changes"
-            elif not move.old or move.share > _LARGEST_RISE:
-                verdict = f"rises by {_percent(move.share)}" if move.old else "was nothing"
-            else:
-                modest.append(move)
-                continue
-            yield self._concern(f"{move.name} {verdict}.", *move.words, move.rules)
-        least, most = (f(modest, key=attrgetter("share"), default=None) for f in (min, max))
-        if least and most and most.share - least.share > _WIDEST_SPREAD:
-            text = (
-                f"The prices do not rise together: {most.name} rises by {_percent(most.share)}, "
-                f"and {least.name} by {_percent(least.share)}."
-            )
-            yield self._concern(text, *most.words, most.rules)
+def _list_answers(line: Line) -> set[Hashable]:
+    return {freeze_answers(cell) for cell in line.cells}
 
 
-def _percent(share: Fraction) -> str:
-    return f"{number(share * 100, 2)}%"
+def _list_options(choice: Choice) -> str:
+    return ", ".join(option.name for option in choice.options)
 
 
-def _listed(value: Any) -> str:
-    if isinstance(value, list) and all("options" in entry for entry in value):
-        return (
-            "; ".join(
-                f"{choice['name']}: {', '.join(option['name'] for option in choice['options'])}"
-                for choice in value
-            )
-            or "None."
-        )
-    return str(value)
+def _list_prices(line: Line, rules: Rules) -> str:
+    prices = []
+    for cell in line.cells[:_MOST_PRICES_LISTED]:
+        answers = describe_answers(cell, rules)
+        prices.append(f"{price_figure(cell)} for {answers}" if answers else price_figure(cell))
+    if len(line.cells) > _MOST_PRICES_LISTED:
+        prices.append(f"and {len(line.cells) - _MOST_PRICES_LISTED} more")
+    return f"{'; '.join(prices)}."

@@ -14,7 +14,7 @@ from rates.ratefile.schema import Utility
 from rates.ratefile.text import LARGEST_FILE, RateFileError
 from rates.storage import load_utility
 from staff.review.concern import Concern
-from staff.review.guard import import_concerns
+from staff.review.guard import list_concerns
 
 
 class Command(PlainCommand):
@@ -40,7 +40,7 @@ class Command(PlainCommand):
                 return
             # The file goes first, so that on a new database it may have a bundled utility's slug.
             with setting_up():
-                found = _concerns(utility, replace)
+                found = _list_concerns(_load_replaced(utility, replace), utility)
                 import_utility(utility, f"Imported from {file.name}", replace=replace)
                 finish_first_set_up()
         except RateFileError as error:
@@ -55,8 +55,8 @@ class Command(PlainCommand):
         has_tables = models.Utility._meta.db_table in connection.introspection.table_names()
         if has_tables and not is_migrated():
             raise CommandError("The database is from an earlier release. Run `migrate` first.")
-        today = today_at(utility)
-        found = _concerns(utility, replace) if has_tables else import_concerns(None, utility, today)
+        stored = _load_replaced(utility, replace) if has_tables else None
+        found = _list_concerns(stored, utility)
         for concern in found:
             self.stdout.write(f"Warning: {concern}")
         if found:
@@ -73,8 +73,14 @@ class Command(PlainCommand):
             self.stderr.write(f"A draft cannot be published as it is. {failure}")
 
 
-def _concerns(utility: Utility, replace: bool) -> list[Concern]:
+def _load_replaced(utility: Utility, may_replace: bool) -> Utility | None:
     loaded = load_utility(utility.slug)
-    if loaded and not replace:
+    if loaded is None:
+        return None
+    if not may_replace:
         raise slug_is_taken(utility)
-    return import_concerns(loaded[1] if loaded else None, utility, today_at(utility))
+    return loaded[1]
+
+
+def _list_concerns(stored: Utility | None, utility: Utility) -> list[Concern]:
+    return list_concerns(stored, utility, today_at(utility), is_a_file=True)

@@ -1,0 +1,203 @@
+"""Comparing a timeline before with the timeline after, one schedule at a time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from calculator.wording.summary import schedule_dates
+from rates.calendar import months_on
+from rates.inputs.dates import long_date
+from rates.ratefile.schema import Schedule, Utility
+from staff.review.concern import DatedFinding, Finding
+from staff.review.examples import find_large_misprints
+from staff.review.judge import ScheduleJudge
+from staff.review.probes import quote_bill
+from staff.values import describe_start
+
+_MOST_MONTHS_AHEAD = 18
+_UNCHECKED = Finding(
+    "unchecked",
+    "No example from the notice",
+    "checks these rates",
+    ("Type a total from the notice under “Check against your notice”, if it prints one.",),
+    is_in_ordinance=False,
+)
+_NO_CHANGE = Finding("no change", "No price or rule", "differs from the rates before")
+_UNDONE = "These later rates are left as they were, so they would undo or depart from your change."
+
+
+class TimelineComparison:
+    def __init__(self, before: Utility, after: Utility, today: date, judge: ScheduleJudge) -> None:
+        self.before = before
+        self.after = after
+        self.today = today
+        self.judge = judge
+        self.replaced = self._match_schedules()
+
+    def _match_schedules(self) -> dict[date, Schedule]:
+        """Return the schedule that each new one replaces, by the new one's first day.
+
+        A schedule that is only moved is matched with itself, not with what had its new date.
+        """
+
+        def has_same_date(old: Schedule, new: Schedule) -> bool:
+            return old.effective == new.effective
+
+        def is_untouched(old: Schedule, new: Schedule) -> bool:
+            return has_same_date(old, new) and (old == new or self.judge.give_same_bills(old, new))
+
+        tests: tuple[Callable[[Schedule, Schedule], bool], ...]
+        tests = (is_untouched, self.judge.give_same_bills, has_same_date)
+        unmatched = {schedule.first_day: schedule for schedule in self.before.published}
+        matches: dict[date, Schedule] = {}
+        for is_match in tests:
+            for new in self.after.published:
+                if new.first_day in matches:
+                    continue
+                for old in unmatched.values():
+                    if is_match(old, new):
+                        matches[new.first_day] = unmatched.pop(old.first_day)
+                        break
+        return matches
+
+    def find_changes(self) -> Iterator[DatedFinding]:
+        for schedule in self.after.published:
+            for finding in self._judge(schedule):
+                yield DatedFinding(finding, schedule.first_day)
+
+        kept = {schedule.first_day for schedule in self.replaced.values()}
+        for schedule in self.before.published:
+            if schedule.first_day not in kept:
+                yield DatedFinding(self._report_withdrawal(schedule), None)
+
+    def find_changes_around(self, first_days: set[date]) -> Iterator[DatedFinding]:
+        """Judge only the schedules that start on these days, and the step that follows each."""
+        for schedule in self.after.published:
+            previous = find_previous(self.after, schedule) or schedule
+            if {schedule.first_day, previous.first_day} & first_days:
+                for finding in self._judge(schedule):
+                    yield DatedFinding(finding, schedule.first_day)
+
+    def _judge(self, schedule: Schedule) -> Iterator[Finding]:
+        replaced = self.replaced.get(schedule.first_day)
+        if replaced is None:
+            yield from self._judge_new(schedule)
+            return
+        if replaced.effective != schedule.effective:
+            yield from self._judge_moved(schedule, replaced)
+        if replaced != schedule:
+            yield from self._judge_corrected(schedule, replaced)
+        yield from self._judge_step_to(schedule, replaced)
+
+    def _judge_new(self, schedule: Schedule) -> Iterator[Finding]:
+        previous = find_previous(self.after, schedule)
+        if previous is None:
+            yield from self.judge.find_unlikely_bills(schedule)
+        elif self.judge.give_same_bills(previous, schedule):
+            yield _NO_CHANGE
+        if previous:
+            yield from self.judge.compare(previous, schedule, checks=True)
+
+        yield from self.judge.find_new_holes(previous, schedule)
+        yield from find_large_misprints(schedule)
+        if not self.judge.study(schedule).has_a_checking_example:
+            yield _UNCHECKED
+        yield from self._find_too_far_ahead(schedule)
+        yield from self._find_past_bills(previous, schedule)
+
+    def _judge_moved(self, schedule: Schedule, replaced: Schedule) -> Iterator[Finding]:
+        details: tuple[str, ...] = ()
+        if min(schedule.first_day, replaced.first_day) < self.today:
+            details = ("That changes bills whose dates have passed.",)
+        subject = f"The rates {describe_start(replaced.effective)}"
+        change = "move to this date" if schedule.effective else "lose their start date"
+        yield Finding("dates", subject, change, details, summary="The effective dates move")
+        for finding in self._find_too_far_ahead(schedule):
+            yield replace(finding, decision="dates")
+
+    def _judge_corrected(self, schedule: Schedule, replaced: Schedule) -> Iterator[Finding]:
+        changes_bills = not self.judge.give_same_bills(replaced, schedule)
+        yield from self.judge.compare(replaced, schedule, checks=changes_bills, is_correction=True)
+        yield from self.judge.find_new_holes(replaced, schedule)
+        old_misprints = [] if changes_bills else list(find_large_misprints(replaced))
+        yield from (each for each in find_large_misprints(schedule) if each not in old_misprints)
+
+        was_checked = self.judge.study(replaced).has_a_checking_example
+        is_checked = self.judge.study(schedule).has_a_checking_example
+        if not is_checked and (was_checked or changes_bills):
+            yield _UNCHECKED
+        if changes_bills:
+            yield from self._find_past_bills(replaced, schedule)
+
+    def _judge_step_to(self, schedule: Schedule, replaced: Schedule) -> Iterator[Finding]:
+        """Find what is newly odd in the step from the rates before. The rest was confirmed once."""
+        previous = find_previous(self.after, schedule)
+        old_previous = find_previous(self.before, replaced)
+        if previous is None or (old_previous == previous and replaced == schedule):
+            return
+        findings = self.judge.compare(previous, schedule)
+        if not findings:
+            return
+
+        confirmed = set()
+        if old_previous:
+            confirmed.update(self.judge.compare(old_previous, replaced))
+        if replaced != schedule:
+            confirmed.update(self.judge.compare(replaced, schedule))
+        for finding in findings:
+            if finding in confirmed:
+                continue
+            if replaced == schedule:
+                finding = replace(finding, first_details=(*finding.first_details, _UNDONE))
+            yield finding
+
+    def _find_too_far_ahead(self, schedule: Schedule) -> Iterator[Finding]:
+        """A step is near enough if it follows closely on one that is."""
+        limit = months_on(self.today, _MOST_MONTHS_AHEAD)
+        for step in self.after.published:
+            if step.first_day > limit or step.first_day >= schedule.first_day:
+                break
+            if step.effective:
+                limit = max(limit, months_on(step.effective, _MOST_MONTHS_AHEAD))
+        if schedule.first_day > limit:
+            change = f"start more than {_MOST_MONTHS_AHEAD} months from now"
+            yield Finding("far ahead", "These rates", change)
+
+    def _find_past_bills(self, old: Schedule | None, schedule: Schedule) -> Iterator[Finding]:
+        if schedule.first_day >= self.today or not self.before.published:
+            return
+        finding = Finding(
+            "past bills",
+            "This",
+            "changes bills whose dates have passed",
+            (f"Those are the bills dated {schedule_dates(self.after, schedule)}.",),
+            is_in_ordinance=False,
+        )
+        if old:
+            finding = replace(finding, quote_bill=partial(quote_bill, self.after, old, schedule))
+        yield finding
+
+    def _report_withdrawal(self, schedule: Schedule) -> Finding:
+        successor = self.after.schedule_on(schedule.first_day)
+        finding = Finding(
+            "withdrawal",
+            f"The rates in effect {schedule_dates(self.before, schedule)}",
+            "are withdrawn",
+            ("No earlier rates take over, so residents may get no bill for those dates.",),
+            summary="Several rate schedules are withdrawn",
+            is_in_ordinance=False,
+        )
+        if successor is None:
+            return finding
+        start = long_date(successor.effective) if successor.effective else "before them"
+        return replace(
+            finding,
+            details=(f"Those dates get the rates from {start} ({successor.citation}).",),
+            quote_bill=partial(quote_bill, self.after, schedule, successor),
+        )
+
+
+def find_previous(utility: Utility, schedule: Schedule) -> Schedule | None:
+    earlier = [other for other in utility.published if other.first_day < schedule.first_day]
+    return earlier[-1] if earlier else None
