@@ -1,0 +1,55 @@
+"""Writing prices into a draft's columns."""
+
+from collections.abc import Collection
+
+from rates.engine.exact import Fraction, decimal_text, round_to
+from rates.engine.fields import Place
+from rates.raising import last_place
+from staff.drafts.rows import Rows
+from staff.drafts.timeline import Column, EditError, Keys, Timeline
+from staff.review.prices import PriceList
+
+_MOST_PLACES = 10
+
+
+def write_amount(amount: Fraction | None) -> str | None:
+    return None if amount is None else decimal_text(amount, _MOST_PLACES)
+
+
+def set_price(timeline: Timeline, column: Column, place: Place, amount: Fraction | None) -> None:
+    if amount is None and place[0] == "classes":
+        raise EditError("Enter an amount. To remove it, use its Change link under the rules.")
+    with timeline.edit(column) as keys:
+        _put(keys, place, amount)
+
+
+def fill_with_increase(
+    timeline: Timeline,
+    column: Column,
+    source: Column,
+    share: Fraction,
+    services: Collection[str] = (),
+) -> None:
+    """Write the source's prices, increased by a share, into the column.
+
+    With no services named, every service is filled. Percentages and credits are left alone.
+    """
+    steps = {}
+    for row in Rows(timeline.active).list_all_price_rows():
+        if source in row.prices:
+            steps[row.prices[source].place] = row.step
+
+    pairs = PriceList(column.schedule).pair_with(PriceList(source.schedule))
+    with timeline.edit(column) as keys:
+        for old, price in pairs:
+            is_wanted = not services or price.service in services
+            if is_wanted and old.follows_increases and not price.is_percent:
+                step = steps.get(old.place) or last_place(old.amount)
+                _put(keys, price.place, round_to(old.amount * (1 + share), step))
+
+
+def _put(keys: Keys, place: Place, amount: Fraction | None) -> None:
+    holder = keys
+    for key in place[:-1]:
+        holder = holder[key]  # type: ignore[index]
+    holder[str(place[-1])] = write_amount(amount)

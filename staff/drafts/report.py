@@ -1,0 +1,178 @@
+"""What the review says about a draft, beside the things to confirm."""
+
+from typing import NamedTuple
+
+from rates.engine import CustomerClass
+from rates.inputs.dates import long_date
+from rates.ratefile.schema import Schedule
+from rates.wording.figures import capitalized, count_word, dollars, listed
+from staff.drafts.publishing import Publication
+from staff.drafts.timeline import Column, Timeline
+from staff.history import Section
+from staff.review.changes import list_schedule_changes
+from staff.review.effects import Home, calculate_bill, describe_home, list_homes
+from staff.review.prices import find_old_prices_quoted, list_unchecked_names
+
+_MOST_CLASSES_SHOWN = 8
+_MOST_NAMED = 12
+
+
+class Amount(NamedTuple):
+    text: str
+    # What the schedule that is being replaced gives, if that differs.
+    was: str = ""
+
+
+class BillRow(NamedTuple):
+    name: str
+    usage: str
+    amounts: list[Amount]
+
+
+class BillTable(NamedTuple):
+    title: str
+    headings: list[str]
+    rows: list[BillRow]
+
+
+def describe_draft(publication: Publication) -> str:
+    """Return a sentence or two on what the draft does, with its dates."""
+    timeline = publication.timeline
+    kinds = {
+        "Adds": publication.added,
+        "Corrects": [each for each in publication.corrected if not each.is_removed],
+        "Amends": [each for each in publication.amended if not each.is_removed],
+        "Withdraws": timeline.removed,
+    }
+    sentences = []
+    for verb, columns in kinds.items():
+        if len(columns) == 1:
+            sentences.append(f"{verb} the rates from {columns[0].date_text}.")
+        elif columns:
+            count = count_word(len(columns))
+            sentences.append(f"{verb} {count} rate schedules, from {columns[0].date_text}.")
+    if not sentences and publication.proposal:
+        return f"Holds the proposal from {publication.proposal[0].date_text}, unchanged."
+    return " ".join(sentences)
+
+
+def _find_earlier(timeline: Timeline, column: Column) -> Schedule | None:
+    previous = timeline.find_before(column.schedule.first_day)
+    return previous.schedule if previous else None
+
+
+def list_sections(publication: Publication) -> list[Section]:
+    """Return every change, beside the rates that it replaces or else the rates before it."""
+    timeline = publication.timeline
+    sections = []
+    for column in publication.reviewed:
+        old = column.public
+        title = f"From {column.date_text}, beside the {column.public_status} rates it replaces"
+        if old is None or not column.is_changed:
+            old = _find_earlier(timeline, column)
+            title = f"From {column.date_text}" + (", beside the rates before" if old else "")
+        changes = list_schedule_changes(old, column.schedule, timeline.utility)
+        sections.append(Section(title, changes))
+    for column in timeline.removed:
+        sections.append(Section(f"The rates from {column.date_text} are withdrawn", []))
+    return sections
+
+
+def make_bill_tables(publication: Publication) -> list[list[BillTable]]:
+    """Return what made-up accounts of each class would pay, for sewer and for the whole bill."""
+    columns = publication.reviewed
+    if not columns:
+        return []
+    by_class = []
+    for customer in columns[0].schedule.classes[:_MOST_CLASSES_SHOWN]:
+        tables = [_make_bill_table(publication, customer, is_whole=False)]
+        if any(column.schedule.other_charges_for(customer) for column in columns):
+            tables.append(_make_bill_table(publication, customer, is_whole=True))
+        by_class.append(tables)
+    return by_class
+
+
+def _make_bill_table(
+    publication: Publication, customer: CustomerClass, is_whole: bool
+) -> BillTable:
+    timeline = publication.timeline
+    utility = timeline.utility
+    first = publication.reviewed[0]
+    # Each pair is a schedule and the one that it replaces.
+    pairs = [(column.schedule, column.public) for column in publication.reviewed]
+    headings = [_write_heading(schedule) for schedule, _replaced in pairs]
+    earlier = _find_earlier(timeline, first)
+    if earlier and first.public_status != "published":
+        pairs.insert(0, (earlier, None))
+        is_current = earlier is utility.schedule_on(timeline.today)
+        headings.insert(0, "Today" if is_current else _write_heading(earlier))
+
+    def write_bill(schedule: Schedule, home: Home) -> str:
+        total = calculate_bill(utility, schedule, customer.slug, home, is_whole)
+        if total is None:
+            return "No bill"
+        scheduled = schedule.customer(customer.slug)
+        if is_whole and scheduled and not schedule.other_charges_for(scheduled):
+            return f"{dollars(total)}, sewer only"
+        return dollars(total)
+
+    rows = []
+    for home in list_homes(utility):
+        if home.is_new and customer.average is None:
+            continue
+        amounts = []
+        for schedule, replaced in pairs:
+            text = write_bill(schedule, home)
+            was = write_bill(replaced, home) if replaced else text
+            amounts.append(Amount(text, "" if was == text else was))
+        rows.append(BillRow(home.name, describe_home(utility, customer, home), amounts))
+
+    bill = "the whole bill" if is_whole else "the sewer bill"
+    return BillTable(capitalized(f"{customer.name}: {bill}"), headings, rows)
+
+
+def _write_heading(schedule: Schedule) -> str:
+    day = schedule.effective
+    return f"{day:%b} {day.day}, {day.year}" if day else "No start date"
+
+
+def list_reminders(publication: Publication) -> list[str]:
+    """Return what is worth reading again, though it needs no confirmation."""
+    timeline = publication.timeline
+    unchecked: dict[str, None] = {}
+    quoted = []
+    for column in publication.reviewed:
+        schedule = column.schedule
+        unchecked |= dict.fromkeys(list_unchecked_names(timeline.utility, schedule))
+        earlier = [each.schedule for each in timeline.active[: timeline.active.index(column)]]
+        if column.public:
+            earlier.append(column.public)
+        quoted += find_old_prices_quoted(earlier, schedule)
+
+    reminders = [
+        f"This note quotes {price}, which is an old price. Change or remove it: “{text}”"
+        for price, text in dict.fromkeys(quoted)
+    ]
+    names = list(unchecked)
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
+    if names:
+        reminders.append(
+            f"In at least one year, no example checks {listed(names)}. "
+            "Read those prices against the ordinance."
+        )
+    return reminders
+
+
+def describe_distance(publication: Publication) -> str:
+    """Say how far off the first date is, so that a slip in the year or the month shows."""
+    columns = [*publication.added, *publication.proposal]
+    days = [column.schedule.effective for column in columns if column.schedule.effective]
+    if not days:
+        return ""
+    first_day = min(days)
+    distance = (first_day - publication.timeline.today).days
+    when = f"is {distance:,} days from now"
+    if distance < 2:
+        when = {1: "is tomorrow", 0: "is today"}.get(distance, "has already passed")
+    return f"The first date, {long_date(first_day)}, {when}."

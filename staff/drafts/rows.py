@@ -1,0 +1,109 @@
+"""Following each charge and each price across the columns, to make the rows of the table."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from rates.engine.exact import Fraction
+from rates.engine.fields import Place
+from rates.raising import last_place
+from staff.drafts.timeline import Column, make_digest
+from staff.review.lines import Line, pair_cells, pair_lines
+from staff.review.prices import Price, PriceList
+
+# One charge, as each column has it. A column that lacks the charge has no entry.
+Chain = dict[Column, Line]
+
+
+@dataclass(eq=False)
+class PriceRow:
+    prices: dict[Column, Price] = field(default_factory=dict)
+
+    @property
+    def step(self) -> Fraction:
+        """The finest decimal place that any of its prices uses, which an increase keeps."""
+        return min(last_place(price.amount) for price in self.prices.values())
+
+
+class Rows:
+    def __init__(self, columns: Sequence[Column]) -> None:
+        self.lists = {column: PriceList(column.schedule) for column in columns}
+        self.line_ids: dict[Line, str] = {}
+        self.chains: list[Chain] = []
+        previous = None
+        for column in columns:
+            self._name_lines(column)
+            self._extend_chains(previous, column)
+            previous = column
+
+    def _name_lines(self, column: Column) -> None:
+        """Give each line an id that lasts while other lines come and go."""
+        seen: Counter[str] = Counter()
+        for line in self.lists[column].lines:
+            identity = make_digest(line.part, line.label, line.shape, line.questions)
+            seen[identity] += 1
+            self.line_ids[line] = f"{identity}{seen[identity]}"
+
+    def _extend_chains(self, previous: Column | None, column: Column) -> None:
+        running = {chain[previous]: chain for chain in self.chains if previous in chain}
+        lines = self.lists[column].lines
+        pairs = pair_lines(list(running), lines)
+
+        # A charge that skips a column, as when a proposal lacks it, is known by its name alone.
+        paused = {}
+        for chain in self.chains:
+            if previous not in chain:
+                last = list(chain.values())[-1]
+                paused[last.label, last.shape] = chain
+
+        for line in lines:
+            if line in pairs:
+                running[pairs[line]][column] = line
+            elif (line.label, line.shape) in paused:
+                paused.pop((line.label, line.shape))[column] = line
+            else:
+                self.chains.append({column: line})
+
+    def find_chain(self, column: Column, line_id: str) -> Chain | None:
+        for chain in self.chains:
+            if column in chain and self.line_ids[chain[column]] == line_id:
+                return chain
+        return None
+
+    def list_price_rows(self, chain: Chain) -> list[PriceRow]:
+        rows: list[PriceRow] = []
+        previous_line: Line | None = None
+        previous_rows: list[PriceRow] = []
+        for column, line in chain.items():
+            continued = pair_cells(previous_line.cells, line.cells) if previous_line else {}
+            current_rows = []
+            for cell, position in enumerate(line.positions):
+                if cell in continued:
+                    row = previous_rows[continued[cell]]
+                else:
+                    row = PriceRow()
+                    rows.append(row)
+                row.prices[column] = self.lists[column].prices[line.part, position, "price"]
+                current_rows.append(row)
+            previous_line = line
+            previous_rows = current_rows
+        return rows
+
+    def list_class_price_rows(self) -> list[PriceRow]:
+        """Return a row for each minimum bill, maximum bill and flat amount."""
+        rows: dict[Place, PriceRow] = {}
+        for column, price_list in self.lists.items():
+            for price in price_list.prices.values():
+                if price.line is None:
+                    row = rows.setdefault(identify_class_price(column, price), PriceRow())
+                    row.prices[column] = price
+        return list(rows.values())
+
+    def list_all_price_rows(self) -> list[PriceRow]:
+        rows = [row for chain in self.chains for row in self.list_price_rows(chain)]
+        return rows + self.list_class_price_rows()
+
+
+def identify_class_price(column: Column, price: Price) -> Place:
+    _part, position, *place = price.place
+    return column.schedule.classes[int(position)].slug, *place

@@ -1,0 +1,114 @@
+"""Changing a draft's customer classes, their rules and its texts, from one column on."""
+
+from rates import models
+from rates.engine.rules import CHARGED
+from rates.rows import column_kinds, column_values, keys_of
+from staff.drafts.timeline import Column, EditError, Keys, Timeline
+from staff.rule_groups import needs_an_average
+from staff.values import Values, get_default
+
+
+def change_rule(timeline: Timeline, start: Column, slug: str, changes: Values) -> None:
+    """Set these columns of a class, in every schedule from `start` on that has the class."""
+    first_customer = start.schedule.customer(slug)
+    if first_customer is None:
+        raise EditError("The rates from that date do not have this customer class.", ("start",))
+    first_values = column_values(models.CustomerClass, first_customer)
+
+    for column in timeline.list_from(start):
+        customer = column.schedule.customer(slug)
+        if customer is None:
+            continue
+        values = column_values(models.CustomerClass, customer)
+        for name, value in changes.items():
+            # A minimum or a flat amount is a price, so later years keep theirs if it is untouched.
+            is_a_price = column_kinds(models.CustomerClass).get(name) == "money"
+            if not (is_a_price and value and values[name] and value == first_values[name]):
+                values[name] = value
+        if values["basis"] == "actual":
+            for name in filter(needs_an_average, values):
+                values[name] = get_default(models.CustomerClass, name)
+
+        with timeline.edit(column) as keys:
+            position = column.schedule.classes.index(customer)
+            keys["classes"][position] = keys_of(models.CustomerClass(**values))
+
+
+def add_class(timeline: Timeline, start: Column, names: Values, like: str, on_use: bool) -> None:
+    """Add a class that pays the same charges as another, and has its rules unless `on_use`."""
+    for column in timeline.list_from(start):
+        if column.schedule.customer(names["slug"]):
+            message = "The rates already have a customer class with that name. Choose another."
+            raise EditError(message, ("name",), column)
+
+        source = column.schedule.customer(like) or column.schedule.classes[0]
+        rules: Keys = {"basis": "actual"} if on_use else source.model_dump(mode="json")
+        with timeline.edit(column) as keys:
+            keys["classes"].append({**rules, **names})
+            for part in CHARGED:
+                for charge in keys[part]:
+                    if source.slug in charge["classes"]:
+                        charge["classes"].append(names["slug"])
+
+
+def remove_class(timeline: Timeline, start: Column, slug: str) -> None:
+    """Its examples go with it, as do the charges that no other class pays."""
+    for column in timeline.list_from(start):
+        if column.schedule.customer(slug) is None:
+            continue
+        if len(column.schedule.classes) == 1:
+            raise EditError("This is the only customer class, so it has to stay.", column=column)
+
+        with timeline.edit(column) as keys:
+            first_slug = keys["classes"][0]["slug"]
+            keys["classes"] = [each for each in keys["classes"] if each["slug"] != slug]
+            keys["examples"] = [
+                example
+                for example in keys["examples"]
+                if example["inputs"].get("customer", first_slug) != slug
+            ]
+            for part in CHARGED:
+                keys[part] = [charge for charge in keys[part] if charge["classes"] != [slug]]
+                for charge in keys[part]:
+                    charge["classes"] = [each for each in charge["classes"] if each != slug]
+
+
+def put_class_first(timeline: Timeline, start: Column, slug: str) -> None:
+    for column in timeline.list_from(start):
+        first_slug = column.schedule.classes[0].slug
+        if first_slug == slug or column.schedule.customer(slug) is None:
+            continue
+        with timeline.edit(column) as keys:
+            keys["classes"].sort(key=lambda customer: customer["slug"] != slug)
+            for example in keys["examples"]:
+                # An example that names no class is for the first one, and must stay with it.
+                example["inputs"].setdefault("customer", first_slug)
+
+
+def change_texts(timeline: Timeline, start: Column, changes: Values) -> None:
+    """Set these columns of the schedule itself, up to the first later one that says otherwise.
+
+    A later schedule that has an ordinance of its own therefore keeps it.
+    """
+    first_values = column_values(models.Schedule, start.schedule)
+    for column in timeline.list_from(start):
+        values = column_values(models.Schedule, column.schedule)
+        if any(values[name] != first_values[name] for name in changes):
+            return
+        with timeline.edit(column) as keys:
+            for key in keys_of(models.Schedule(**values)):
+                keys.pop(key, None)
+            keys |= keys_of(models.Schedule(**{**values, **changes}))
+
+
+def save_remark(timeline: Timeline, start: Column, old_text: str, remark: Keys | None) -> None:
+    """Add a remark if `old_text` is blank. Otherwise replace that one, or with None remove it."""
+    for column in timeline.list_from(start):
+        texts = [each.text for each in column.schedule.remarks]
+        with timeline.edit(column) as keys:
+            if old_text in texts and remark:
+                keys["remarks"][texts.index(old_text)] = remark
+            elif old_text in texts:
+                del keys["remarks"][texts.index(old_text)]
+            elif remark and not old_text and remark.get("text") not in texts:
+                keys["remarks"].append(remark)

@@ -1,0 +1,131 @@
+"""Starting a draft: from a common rule, or in order to act on public rates."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from calculator.questions.savings import round_measure
+from rates import models
+from rates.ratefile.schema import Profile
+from staff.drafts.timeline import Column, Keys, Timeline, find_free_name
+from staff.values import describe_start
+
+COMMON_RULES = {
+    "average": "The winter average, whatever is used",
+    "lesser": "The winter average, or actual use if that is less",
+    "drop": "The winter average, after the highest bill is dropped",
+    "summer": "Actual use, capped at the winter average in summer",
+}
+
+
+class Action(NamedTuple):
+    # The status of the rates that it can be used on.
+    status: str
+    # Its link's text, and the start of its draft's name.
+    verb: str
+    explanation: str
+
+
+ACTIONS = {
+    "correct": Action(
+        "published",
+        "Correct the rates",
+        "A correction changes the bills for every date that these rates cover, including past "
+        "dates. For a new ordinance, start new rates instead.",
+    ),
+    "withdraw": Action(
+        "published",
+        "Withdraw the rates",
+        "The rates before them take over their dates. Withdrawn rates stay on record.",
+    ),
+    "amend": Action(
+        "proposed",
+        "Amend the proposal",
+        "Residents keep seeing the proposal as it is until you show the amended one.",
+    ),
+    "adopt": Action("proposed", "Adopt the proposal", "Bills will use it from its dates."),
+    "take-back": Action(
+        "proposed", "Take back the proposal", "Residents stop seeing it. It stays on record."
+    ),
+}
+
+
+def make_first_schedule(
+    utility: Profile,
+    rule: str,
+    months: Sequence[str],
+    summer: Sequence[str],
+    effective: date | None,
+    citation: str,
+) -> Keys:
+    """Return one class with a common rule, and two charges whose prices are blank."""
+    home: dict[str, Any] = {
+        "slug": "residential",
+        "name": "Residential",
+        "name_es": "Residencial",
+        "basis": "average",
+        "average": {"months": months},
+    }
+    if rule in ("lesser", "summer"):
+        home["basis"] = "lesser"
+    if rule == "summer":
+        home["season"] = summer
+    if rule == "drop":
+        home["average"]["drop_highest"] = 1
+
+    base = {"label": "Base charge", "label_es": "Cargo base", "kind": "fixed"}
+    volume = {"label": "Volume charge", "label_es": "Cargo por volumen", "kind": "volume"}
+    charges = [base, volume | {"per": round_measure(utility)}]
+    return {"effective": effective, "citation": citation, "classes": [home], "charges": charges}
+
+
+def list_targets(timeline: Timeline, column: Column) -> list[Column]:
+    """Return the columns that an action on this one covers. A proposal is acted on whole."""
+    if column.public_status != "proposed" or column.public_row is None:
+        return [column]
+    keys = {str(row.pk) for row in column.public_row.steps()}
+    return [each for each in timeline.active if each.key in keys]
+
+
+def list_waiting_drafts(utility: models.Utility, targets: Sequence[Column]) -> list[models.Draft]:
+    """Return the drafts that already change any of these public schedules."""
+    wanted = {(each.public.effective, each.public.status) for each in targets if each.public}
+    drafts = []
+    for row in utility.schedules.filter(status="draft").select_related("draft", "corrects"):
+        if row.draft and row.draft not in drafts and _get_replaced(row) in wanted:
+            drafts.append(row.draft)
+    return drafts
+
+
+def _get_replaced(row: models.Schedule) -> tuple[date | None, str] | None:
+    if row.begun_from:
+        effective = row.begun_from["effective"]
+        day = date.fromisoformat(effective) if effective else None
+        return day, row.begun_from.get("status", "published")
+    if row.corrects:
+        return row.corrects.effective, row.corrects.status
+    return None
+
+
+def apply_action(timeline: Timeline, action: str, targets: Sequence[Column]) -> str:
+    """Take the columns into the draft or remove them, and return a name for the draft."""
+    for column in targets:
+        if action in ("withdraw", "take-back"):
+            timeline.remove(column)
+        else:
+            timeline.take_in(column)
+    return f"{ACTIONS[action].verb} {describe_start(targets[0].schedule.effective)}"
+
+
+def save_as_new_draft(
+    timeline: Timeline, name: str, request_digest: str, user: Any
+) -> models.Draft:
+    """Store the timeline's own columns as a new draft. Call this within `audit.recording`."""
+    draft = timeline.row.drafts.create(
+        name=find_free_name(timeline.row, name), first_request=request_digest
+    )
+    for column in timeline.columns:
+        column.row = None
+    timeline.draft = draft
+    timeline.save(user)
+    return draft

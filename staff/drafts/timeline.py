@@ -1,0 +1,304 @@
+"""A utility's rate schedules in date order, as one draft would leave them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from hashlib import sha256
+from typing import Any
+
+from django.utils import timezone
+from pydantic import ValidationError
+
+from rates import models
+from rates.catalog import today_at
+from rates.engine.fields import Place
+from rates.engine.rules import CHARGED
+from rates.inputs.dates import long_date
+from rates.ratefile.problems import problems
+from rates.ratefile.schema import PUBLIC, DraftEntry, Schedule, Utility
+from rates.rows import PARTS, keys_of
+from rates.storage import load_schedule, save_schedule
+
+# A schedule in the rate file's keys, in which a price that is still to be typed is None.
+Keys = dict[str, Any]
+_ORDER_ON_ONE_DATE = ("published", "proposed", "draft")
+
+
+class EditError(Exception):
+    """An edit that cannot be made. Its place is in the schedule, and may be empty."""
+
+    def __init__(self, message: str, place: Place = (), column: "Column | None" = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.place = place
+        self.column = column
+        # The name of the charge or class at that place, if there is one.
+        self.subject = ""
+
+
+def make_digest(*values: object) -> str:
+    return sha256(repr(values).encode(errors="replace")).hexdigest()[:16]
+
+
+def is_blank(schedule: Schedule, place: Place) -> bool:
+    """Return True if the price at this place is still to be typed."""
+    return f"{place[0]}[{place[1]}]" in schedule.draft.blank_prices
+
+
+@dataclass(eq=False)
+class Column:
+    """One rate schedule on the page. It is public until the draft takes it in."""
+
+    schedule: Schedule
+    # The draft's own row for it.
+    row: models.Schedule | None = None
+    # The public schedule that it is, or that it replaces, as residents get it now.
+    public_row: models.Schedule | None = None
+    public: Schedule | None = None
+
+    @property
+    def key(self) -> str:
+        """Its name in forms and addresses, which stays the same when its date is moved."""
+        row = self.public_row or self.row
+        return str(row.pk) if row else ""
+
+    @property
+    def is_in_draft(self) -> bool:
+        return self.schedule.status == "draft"
+
+    @property
+    def is_removed(self) -> bool:
+        return self.schedule.draft.removes
+
+    @property
+    def public_status(self) -> str:
+        """This is "published" or "proposed", or blank for a schedule that the draft adds."""
+        return self.public.status if self.public else ""
+
+    @property
+    def is_changed(self) -> bool:
+        if self.public is None or self.is_removed:
+            return True
+        is_same = self.schedule.with_status(self.public.status) == self.public
+        return not is_same or bool(self.schedule.draft.blank_prices)
+
+    @property
+    def date_text(self) -> str:
+        effective = self.schedule.effective
+        return long_date(effective) if effective else "the unknown start date"
+
+    def is_blank(self, place: Place) -> bool:
+        return is_blank(self.schedule, place)
+
+    def dump(self) -> Keys:
+        keys = self.schedule.model_dump(mode="json", exclude={"status", "draft"})
+        for part in CHARGED:
+            for position, charge in enumerate(keys[part]):
+                if self.is_blank((part, position)):
+                    charge["price"] = None
+        return keys
+
+
+class Timeline:
+    """Edits change this object alone, until `save` is called."""
+
+    def __init__(
+        self, row: models.Utility, draft: models.Draft | None = None, may_correct: bool = False
+    ) -> None:
+        self.row = row
+        self.draft = draft
+        # An editor's changes stay in the draft's own columns, and never take in public rates.
+        self.may_correct = may_correct
+        self.today = today_at(row)
+        self.version, loaded = _load_schedules(row, draft)
+
+        on_record = [schedule for _row, schedule in loaded if schedule.status != "draft"]
+        self.utility = Utility.model_validate(keys_of(row) | {"schedules": on_record})
+        self.withdrawn = [each for each, schedule in loaded if schedule.status == "withdrawn"]
+        self.columns = _make_columns(loaded)
+        self._saved = {each.pk: schedule for each, schedule in loaded if schedule.status == "draft"}
+
+    @property
+    def active(self) -> list[Column]:
+        """The columns that the draft does not remove, in date order."""
+        return sorted((each for each in self.columns if not each.is_removed), key=_get_order)
+
+    @property
+    def own(self) -> list[Column]:
+        """The active columns that can be edited."""
+        return [column for column in self.active if column.is_in_draft]
+
+    @property
+    def removed(self) -> list[Column]:
+        return sorted((each for each in self.columns if each.is_removed), key=_get_order)
+
+    def find(self, key: str) -> Column | None:
+        return next((column for column in self.columns if column.key == key), None)
+
+    def list_from(self, start: Column) -> list[Column]:
+        """Return the columns that a change made "from this date on" reaches."""
+        later = [each for each in self.active if each.schedule.first_day > start.schedule.first_day]
+        return [start, *(each for each in later if each.is_in_draft or self.may_correct)]
+
+    def find_before(self, day: date) -> Column | None:
+        """Return the column that rates from this day would follow.
+
+        A proposal that the draft has not taken in is passed over, since it may never be adopted.
+        """
+        found = None
+        for column in self.active:
+            if column.schedule.first_day < day and column.schedule.status != "proposed":
+                found = column
+        return found
+
+    def add(self, keys: Keys) -> Column:
+        column = Column(self._build(keys, DraftEntry()))
+        self.columns.append(column)
+        return column
+
+    def take_in(self, column: Column) -> None:
+        """Make a public column part of the draft, so that it can be changed."""
+        if not column.is_in_draft:
+            changes = {"status": "draft", "draft": DraftEntry(replaces=column.public)}
+            column.schedule = column.schedule.model_copy(update=changes)
+
+    def let_go(self, column: Column) -> None:
+        """Undo all that the draft does to a column."""
+        if column.public is None:
+            self.columns.remove(column)
+        else:
+            column.schedule = column.public
+
+    def remove(self, column: Column) -> None:
+        """Withdraw a public column, or delete one that only the draft has."""
+        self.let_go(column)
+        if column.public:
+            entry = DraftEntry(replaces=column.public, removes=True)
+            column.schedule = column.public.model_copy(update={"status": "draft", "draft": entry})
+
+    @contextmanager
+    def edit(self, column: Column) -> Iterator[Keys]:
+        """Yield a column's keys to be changed in place, and then check and keep the result."""
+        keys = column.dump()
+        yield keys
+
+        entry = column.schedule.draft if column.is_in_draft else DraftEntry(replaces=column.public)
+        try:
+            edited = self._build(keys, entry)
+        except EditError as error:
+            error.column = column
+            error.subject = _name_subject(keys, error.place)
+            raise
+        if column.is_in_draft or Column(edited, None, None, column.public).is_changed:
+            column.schedule = edited
+
+    def _build(self, keys: Keys, entry: DraftEntry) -> Schedule:
+        keys = keys | {"status": "draft"}
+        blank_prices = []
+        for part in CHARGED:
+            keys[part] = list(keys.get(part, ()))
+            for position, charge in enumerate(keys[part]):
+                if charge.get("price") is None:
+                    keys[part][position] = charge | {"price": "0"}
+                    blank_prices.append(f"{part}[{position}]")
+        keys["draft"] = entry.model_copy(update={"blank_prices": tuple(blank_prices)})
+
+        try:
+            schedule = Schedule.model_validate(keys)
+        except ValidationError as error:
+            place, message = next(problems(error, Schedule))
+            raise EditError(message, place) from None
+        for place, message in schedule.misfits(self.utility.billing):
+            raise EditError(message, place)
+        return schedule
+
+    def save(self, user: Any) -> None:
+        """Store the draft's columns. Call this in `audit.recording`, with the utility locked."""
+        draft = self.draft
+        assert draft is not None
+        own = [column for column in self.columns if column.is_in_draft]
+        kept = [column.row.pk for column in own if column.row]
+        for row in draft.schedules.exclude(pk__in=kept):
+            row.delete()
+        for column in own:
+            if column.row is None or self._saved[column.row.pk] != column.schedule:
+                row = column.row or models.Schedule(utility=self.row, draft=draft)
+                column.row = save_schedule(row, column.schedule)
+
+        if not draft.name:
+            # Without a name, a rate file could not tell which schedules belong together.
+            draft.name = find_free_name(self.row, str(draft))
+        draft.edited_at = timezone.now()
+        draft.edited_by = user.get_username()
+        draft.save()
+
+
+def _name_subject(keys: Keys, place: Place) -> str:
+    if len(place) < 2 or place[0] not in PARTS:
+        return ""
+    entry = dict(keys[str(place[0])][place[1]])
+    return str(entry.get("label") or entry.get("name") or entry.get("title") or "")
+
+
+def find_free_name(utility: models.Utility, name: str) -> str:
+    taken = set(utility.drafts.values_list("name", flat=True))
+    free_name = name
+    number = 1
+    while free_name in taken:
+        number += 1
+        free_name = f"{name[:190]} ({number})"
+    return free_name
+
+
+def read_version(utility: models.Utility, draft: models.Draft | None) -> str:
+    """Return a digest that changes with the draft and with the utility's public rates."""
+    rows = _select_rows(utility, draft).order_by("pk")
+    return make_digest(*rows.values_list("pk", "revision"))
+
+
+def _select_rows(utility: models.Utility, draft: models.Draft | None) -> Any:
+    rows = utility.schedules.exclude(status="draft")
+    if draft:
+        rows |= utility.schedules.filter(draft=draft)
+    return rows
+
+
+def _load_schedules(
+    utility: models.Utility, draft: models.Draft | None
+) -> tuple[str, list[tuple[models.Schedule, Schedule]]]:
+    while True:
+        version = read_version(utility, draft)
+        rows = list(_select_rows(utility, draft).select_related("draft").prefetch_related(*PARTS))
+        # That took several queries. If a change landed between them, read it all again.
+        if read_version(utility, draft) == version:
+            return version, [(row, load_schedule(row)) for row in rows]
+
+
+def _make_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[Column]:
+    public = {}
+    for row, schedule in loaded:
+        if schedule.status in PUBLIC:
+            public[schedule.effective, schedule.status] = Column(schedule, None, row, schedule)
+
+    columns = []
+    for row, schedule in loaded:
+        if schedule.status != "draft":
+            continue
+        replaced = None
+        begun_from = schedule.draft.replaces
+        if begun_from:
+            replaced = public.pop((begun_from.effective, begun_from.status), None)
+        if begun_from and replaced is None:
+            # The proposal may have been adopted since.
+            replaced = public.pop((begun_from.effective, "published"), None)
+
+        if replaced:
+            columns.append(Column(schedule, row, replaced.public_row, replaced.public))
+        else:
+            columns.append(Column(schedule, row))
+    return [*public.values(), *columns]
+
+
+def _get_order(column: Column) -> tuple[date, int]:
+    return column.schedule.first_day, _ORDER_ON_ONE_DATE.index(column.public_status or "draft")

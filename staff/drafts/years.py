@@ -1,0 +1,68 @@
+"""Adding and moving a draft's columns."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from rates.calendar import months_on
+from rates.engine.exact import Fraction
+from staff.drafts.prices import fill_with_increase
+from staff.drafts.timeline import Column, EditError, Timeline
+from staff.values import describe_start
+
+MOST_COLUMNS = 20
+
+
+def add_years(
+    timeline: Timeline,
+    first_day: date,
+    years: int,
+    share: Fraction | None,
+    citation: str,
+    source: Column | None = None,
+) -> None:
+    """Add columns a year apart. Each copies the one before, with its prices increased."""
+    if len(timeline.own) + years > MOST_COLUMNS:
+        raise EditError(f"A draft can hold {MOST_COLUMNS} rate schedules. Add fewer.", ("years",))
+    source = source or timeline.find_before(first_day) or timeline.active[0]
+
+    for year in range(years):
+        keys = source.dump()
+        # An example checks something only if its total is typed from the new notice.
+        keys |= {"effective": months_on(first_day, 12 * year), "examples": []}
+        if source.public_status == "published" or not source.is_in_draft:
+            keys |= {"hearing": "", "hearing_es": ""}
+        if citation != keys["citation"]:
+            keys |= {"citation": citation, "citation_es": "", "source_url": ""}
+
+        column = timeline.add(keys)
+        _check_date(timeline, column)
+        if share:
+            fill_with_increase(timeline, column, source, share)
+        source = column
+
+
+def move_columns(timeline: Timeline, dates: Mapping[Column, date | None]) -> None:
+    for column, day in dates.items():
+        if day is None and column.public_status == "proposed":
+            raise EditError("Proposed rates need a date. Enter one.", ("effective",), column)
+        with timeline.edit(column) as keys:
+            keys["effective"] = day
+    for column in dates:
+        _check_date(timeline, column)
+
+
+def _check_date(timeline: Timeline, column: Column) -> None:
+    """Refuse a date that the draft or the published rates already have."""
+    effective = column.schedule.effective
+    for other in timeline.active:
+        if other is column or other.schedule.effective != effective:
+            continue
+        start = describe_start(effective)
+        if {column.public_status, other.public_status} == {"published", "proposed"}:
+            continue  # The review asks about adopted rates on the date of a proposal.
+        if other.is_in_draft:
+            message = f"This draft already has rates {start}. Choose another date."
+            raise EditError(message, ("effective",), column)
+        if other.public_status == "published":
+            message = f"There are published rates {start}. Choose another date, or correct those."
+            raise EditError(message, ("effective",), column)
