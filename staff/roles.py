@@ -11,7 +11,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
-from rates.models import Schedule, Utility
+from rates.models import Utility
+from staff.drafts.timeline import Timeline
 
 EDITORS, PUBLISHERS = "Editors", "Publishers"
 _DRAFTING = ("view_utility", "view_schedule", "add_schedule", "change_schedule", "delete_schedule")
@@ -41,10 +42,11 @@ def require(request: HttpRequest, codename: str, *, allowed: bool = True) -> Non
         raise PermissionDenied
 
 
-def may_edit(request: HttpRequest, row: Schedule) -> bool:
+def may_edit(request: HttpRequest, timeline: Timeline) -> bool:
     """A draft that would take the place of public rates is for publishers, as those rates are."""
-    codename = "publish_schedule" if row.corrects_id else "change_schedule"
-    return row.status == "draft" and may(request, codename)
+    if any(column.schedule.draft.replaces for column in timeline.columns):
+        return may(request, "publish_schedule")
+    return may(request, "change_schedule")
 
 
 def own_utilities(request: HttpRequest) -> QuerySet[Utility]:
@@ -56,13 +58,5 @@ def own_utilities(request: HttpRequest) -> QuerySet[Utility]:
     return Utility.objects.filter(staff=request.user.pk)
 
 
-def own_schedules(request: HttpRequest) -> QuerySet[Schedule]:
-    return Schedule.objects.filter(utility__in=own_utilities(request)).select_related("utility")
-
-
 def own_utility(request: HttpRequest, pk: int) -> Utility:
     return get_object_or_404(own_utilities(request), pk=pk)
-
-
-def own_schedule(request: HttpRequest, pk: int) -> Schedule:
-    return get_object_or_404(own_schedules(request), pk=pk)

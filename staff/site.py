@@ -7,13 +7,18 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
+from django_htmx.http import HttpResponseClientRefresh
 from django_otp import user_has_device
 
 from calculator.addresses import add_site_path
 from staff.forms.sign_in import SignInForm
-from staff.views.home import home
+from staff.urls import PAGES
+from staff.views.home import show_home
 from staff.views.passwords import set_password
 from staff.views.second_factor import second_factor
+from staff.views.unsaved import is_worth_keeping, keep_and_sign_in, offer_unsaved
+
+View = Callable[..., HttpResponse]
 
 
 class StaffSite(admin.AdminSite):
@@ -29,20 +34,40 @@ class StaffSite(admin.AdminSite):
         return super().has_permission(request) and (user.is_verified() or not user_has_device(user))
 
     def admin_view(self, view: Any, cacheable: bool = False) -> Any:
-        is_open = view in (second_factor, self.logout)
-        return super().admin_view(view if is_open else _once_enrolled(view), cacheable)
+        if view not in (second_factor, self.logout):
+            view = _require_enrollment(view)
+        guarded = super().admin_view(view, cacheable)
+
+        @wraps(guarded)
+        def keep_typing(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            if is_worth_keeping(request) and not self.has_permission(request):
+                return keep_and_sign_in(request)
+            if request.headers.get("HX-Request") and not self.has_permission(request):
+                # Otherwise the sign-in page would be drawn inside a corner of the open page.
+                return HttpResponseClientRefresh()
+            return guarded(request, *args, **kwargs)
+
+        return keep_typing
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return home(request)
+        return show_home(request)
+
+    def app_index(self, request: HttpRequest, app_label: str, extra_context: Any = None) -> Any:
+        return redirect("admin:index")
 
     def get_urls(self) -> list[Any]:
-        own = path("second-factor/", self.admin_view(second_factor), name="second_factor")
-        # Its visitor cannot sign in yet, so the link's token stands in for the admin's own guard.
-        invitation = path("set-password/<int:pk>/", set_password, name="set_password")
-        return [own, invitation, *super().get_urls()]
+        own = [
+            path("second-factor/", self.admin_view(second_factor), name="second_factor"),
+            path("unsaved/", self.admin_view(offer_unsaved), name="unsaved"),
+            # Its visitor cannot sign in yet, so the link's token stands in for the admin's guard.
+            path("set-password/<int:pk>/", set_password, name="set_password"),
+        ]
+        for route, name, view in PAGES:
+            own.append(path(f"rates/{route}", self.admin_view(view), name=f"rates_{name}"))
+        return [*own, *super().get_urls()]
 
 
-def _once_enrolled(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+def _require_enrollment(view: View) -> View:
     @wraps(view)
     def checked(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if settings.REQUIRE_SECOND_FACTOR and not user_has_device(request.user):

@@ -179,6 +179,10 @@ def _run_of(row: AccountRun) -> Run:
         steps = compared.steps()
         if compared.status == "published" and compared.plan:
             steps = list(row.utility.schedules.filter(status="published", plan=compared.plan))
+        if any(step.blank_prices for step in steps):
+            raise TableError(
+                "The draft has blank prices now. Type them, and upload the file again."
+            )
         run.comparison = Comparison(load_schedule(compared), None, tuple(map(load_schedule, steps)))
     return run
 

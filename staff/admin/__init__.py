@@ -7,8 +7,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from django_tasks_db import admin as _registers_tasks  # noqa: F401
 from django_tasks_db.models import DBTaskResult
 
-from rates.models import Schedule, Utility
-from staff.admin.schedule import ScheduleAdmin
+from rates.models import Utility
 from staff.admin.user import StaffAdmin
 from staff.admin.utility import UtilityAdmin
 
@@ -16,4 +15,3 @@ from staff.admin.utility import UtilityAdmin
 admin.site.unregister([User, Group, TOTPDevice, StaticDevice, DBTaskResult])
 admin.site.register(User, StaffAdmin)
 admin.site.register(Utility, UtilityAdmin)
-admin.site.register(Schedule, ScheduleAdmin)

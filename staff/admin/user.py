@@ -31,13 +31,13 @@ class StaffForm(forms.ModelForm):  # type: ignore[type-arg]
         Group.objects.order_by("name"),
         label="Role",
         required=False,
-        widget=forms.CheckboxSelectMultiple({"class": "ticks"}),
+        widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
         help_text="Editors draft rates. Publishers also publish, correct and withdraw them.",
     )
     utilities = forms.ModelMultipleChoiceField(
         Utility.objects.all(),
         required=False,
-        widget=forms.CheckboxSelectMultiple({"class": "ticks"}),
+        widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
         help_text="This person sees only these.",
     )
 

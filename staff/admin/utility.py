@@ -1,47 +1,61 @@
-from collections import Counter
-from typing import Any, ClassVar
+"""A utility's details: Django's own pages to add, change and delete one."""
 
+from collections import Counter
+from typing import Any
+
+from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
+from rates.audit import recording
 from rates.models import Utility
 from rates.pictures import PICTURES, digest_of, store
-from staff.admin.base import RatesAdmin, folded
+from rates.storage import lock
 from staff.forms.utility import UtilityForm
 from staff.roles import own_utilities
-from staff.views import accounts, first_day, utility, website
+from staff.views.utility import join_staff
 
 
-class UtilityAdmin(RatesAdmin):
+def _make_folded_fieldset(title: str, *fields: Any) -> tuple[str, Any]:
+    return title, {"fields": fields, "classes": ("collapse",)}
+
+
+class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     form = UtilityForm
-    list_display = ("name", "state", "slug", "listed", "confirmed")
-    search_fields = ("name", "slug")
-    pages: ClassVar = [
-        ("import/", "import", utility.import_file),
-        ("samples/", "samples", first_day.samples),
-        ("<int:pk>/first-rates/", "first_rates", first_day.first_rates),
-        ("<int:pk>/export/", "export", utility.export),
-        ("<int:pk>/copy/", "copy", utility.copy),
-        ("<int:pk>/confirm/", "confirm", utility.confirm),
-        ("<int:pk>/history/", "audit", utility.history),
-        ("<int:pk>/website/", "website", website.website),
-        ("<int:pk>/accounts/", "accounts", accounts.accounts),
-        ("<int:pk>/accounts/<int:results>/", "run", accounts.run),
-        ("<int:pk>/accounts/<int:results>/account/", "account", accounts.account),
-        ("<int:pk>/accounts/<int:results>/council/", "council", accounts.council),
-        ("<int:pk>/accounts/<int:results>/<slug:name>.csv", "list", accounts.download),
-        ("<int:pk>/accounts/<int:results>.csv", "download", accounts.download),
-    ]
+    actions = None
+    delete_confirmation_template = "staff/delete.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Utility]:
         return own_utilities(request)
 
-    def utilities_holding(self, pk: int) -> QuerySet[Utility]:
-        return Utility.objects.filter(pk=pk)
-
     def has_delete_permission(self, request: HttpRequest, obj: Utility | None = None) -> bool:
         return bool(request.user.is_superuser)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return redirect(f"{reverse('admin:index')}?{request.GET.urlencode() or 'page=1'}")
+
+    def changeform_view(
+        self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if request.method != "POST":
+            return super().changeform_view(request, object_id, *args, **kwargs)
+        with recording("Changed the details" if object_id else "Added", request.user):
+            self._lock(request, object_id)
+            return super().changeform_view(request, object_id, *args, **kwargs)
+
+    def delete_view(
+        self, request: HttpRequest, object_id: str, extra_context: Any = None
+    ) -> HttpResponse:
+        with recording("Deleted", request.user):
+            self._lock(request, object_id)
+            return super().delete_view(request, object_id, extra_context)
+
+    def _lock(self, request: HttpRequest, object_id: str | None) -> None:
+        row = self.get_object(request, object_id) if object_id else None
+        if row:
+            lock(Utility.objects.filter(pk=row.pk))
 
     def get_readonly_fields(
         self, request: HttpRequest, obj: Utility | None = None
@@ -49,54 +63,66 @@ class UtilityAdmin(RatesAdmin):
         return ("slug",) if obj else ()
 
     def get_fieldsets(self, request: HttpRequest, obj: Utility | None = None) -> Any:
-        may_edit = obj is None or self.has_change_permission(request, obj)
-        guards = ("seen_revision", "held_logo", "held_bill_picture") if may_edit else ()
-        logo, picture = (_picture_fields(obj, key) if may_edit else () for key in PICTURES)
-        typical = ("typical_use",) if obj else ()  # its field needs the utility's unit
+        hidden: tuple[str, ...] = ()
+        logo: tuple[str, ...] = ()
+        picture: tuple[str, ...] = ()
+        if obj is None or self.has_change_permission(request, obj):
+            hidden = ("seen_revision", "held_logo", "held_bill_picture")
+            logo = _list_picture_fields(obj, "logo")
+            picture = _list_picture_fields(obj, "bill_picture")
+        # This field needs the utility's unit, which a new utility does not have yet.
+        typical = ("typical_use",) if obj else ()
+
+        fold = _make_folded_fieldset
         return (
-            (None, {"fields": (*guards, "name", "slug", ("state", "time_zone"), "listed")}),
+            (None, {"fields": (*hidden, "name", "slug", ("state", "time_zone"), "listed")}),
             ("Bills", {"fields": (("unit", "billing"),)}),
             ("Whom residents should ask", {"fields": (("phone", "email"), ("address", "website"))}),
-            folded("Where your bill shows water use", "bill_help", *picture),
-            folded(
+            fold("Where your bill shows water use", "bill_help", *picture),
+            fold(
                 "Leaks and appeals",
                 "leak_adjustment",
                 "appeal_advice",
                 ("appeal_url", "appeal_deadline"),
             ),
-            folded(
-                "The winter period", ("winter_opens", "winter_closes", "charge_starts"), *typical
-            ),
-            folded(
+            fold("The winter period", ("winter_opens", "winter_closes", "charge_starts"), *typical),
+            fold(
                 "Dates and conversions", "confirmed", ("bill_date", "bill_month"), "gallons_per_ccf"
             ),
-            folded("Spanish", "name_es", "bill_help_es", "appeal_advice_es", "appeal_deadline_es"),
-            folded("Logo, color and embedding", *logo, "accent", "embed_origins"),
+            fold("Spanish", "name_es", "bill_help_es", "appeal_advice_es", "appeal_deadline_es"),
+            fold("Logo, color and embedding", *logo, "accent", "embed_origins"),
         )
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        if row := context["original"]:
-            context["embed_url"] = request.build_absolute_uri(f"{row.public_path}?embed=1")
-        context["show_save_and_add_another"] = False
+        context |= {"title": "Add a utility", "subtitle": None}
+        if context["original"]:
+            # The form's own instance holds what was typed, which may not have been saved.
+            row = Utility.objects.get(pk=context["original"].pk)
+            context |= {"title": "Details", "utility": row, "tab": "details"}
+        if not getattr(context["adminform"].form, "has_field_errors", True):
+            context["errors"] = []
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        utility.join_staff(request, form.instance)
+        join_staff(request, form.instance)
         for key, slot in PICTURES.items():
-            if image := form.cleaned_data[key]:
-                store(key, form.instance, image)
+            if form.cleaned_data[key]:
+                store(key, form.instance, form.cleaned_data[key])
             elif form.cleaned_data[f"remove_{key}"]:
                 slot.model._default_manager.filter(utility=form.instance).delete()
 
-    def what_goes_with(self, row: Utility) -> list[str]:
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """List what goes with a utility. Whoever may delete the utility may delete all of that."""
+        row = objs[0]
         counts = Counter(row.schedules.values_list("status", flat=True))
-        return [
+        goes_with_it = [
             f"Its pages at {row.public_path}, and every link to them that residents have kept",
-            *(f"Its {status} sets of rates: {count}" for status, count in counts.items()),
-            "Its contact details and pictures, and the results of its account runs",
+            *(f"Its {status} rate schedules: {count}" for status, count in counts.items()),
+            "Its contact details and pictures, and the results of its billing data",
         ]
+        return goes_with_it, {}, set(), []
 
     def response_add(
         self, request: HttpRequest, obj: Utility, post_url_continue: Any = None
@@ -104,10 +130,12 @@ class UtilityAdmin(RatesAdmin):
         self.message_user(request, f"{obj} is saved. Now enter its rates.")
         return redirect("admin:rates_utility_first_rates", obj.pk)
 
-    def response_post_save_change(self, request: HttpRequest, obj: Utility) -> Any:
-        return redirect("admin:index")
+    def response_change(self, request: HttpRequest, obj: Utility) -> HttpResponse:
+        self.message_user(request, "The details are saved.")
+        return redirect("admin:rates_utility_overview", obj.pk)
 
 
-def _picture_fields(row: Utility | None, key: str) -> tuple[str, ...]:
-    is_stored = row is not None and digest_of(key, row)
-    return (key, f"remove_{key}") if is_stored else (key,)
+def _list_picture_fields(row: Utility | None, key: str) -> tuple[str, ...]:
+    if row is not None and digest_of(key, row):
+        return key, f"remove_{key}"
+    return (key,)

@@ -7,7 +7,6 @@ from django.utils.text import Truncator
 
 from rates import models
 from rates.models.utility import UNIT_CHOICES
-from staff.audit_trail import authors
 from staff.billing.mapping import LEFT_OUT, ROLES
 from staff.forms.fields import DateField
 from staff.models import HOURS_KEPT
@@ -47,15 +46,14 @@ class AccountsForm(forms.Form):
     def __init__(self, *args: Any, utility: models.Utility, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         compare: Any = self.fields["compare"]
-        compare.queryset = utility.schedules.exclude(status="withdrawn")
-        by = authors(compare.queryset)
+        compare.queryset = utility.schedules.exclude(status="withdrawn").filter(removes=False)
+        compare.label_from_instance = _describe_schedule
 
-        def label(row: models.Schedule) -> str:
-            author = f", by {by[row.pk]}" if by.get(row.pk) else ""
-            citation = Truncator(row.citation).chars(50)
-            return f"{row.get_status_display()}, {row.start_in_words}: {citation}{author}"
-
-        compare.label_from_instance = label
+    def clean_compare(self) -> models.Schedule | None:
+        row: models.Schedule | None = self.cleaned_data["compare"]
+        if row and any(step.blank_prices for step in row.steps()):
+            raise forms.ValidationError("That draft has blank prices. Type them first.")
+        return row
 
     def clean_file(self) -> Any:
         if self.cleaned_data["file"].size > LARGEST_ACCOUNT_LIST:
@@ -64,6 +62,11 @@ class AccountsForm(forms.Form):
                 "estimate_accounts command, which has no limit."
             )
         return self.cleaned_data["file"]
+
+
+def _describe_schedule(row: models.Schedule) -> str:
+    name = Truncator(str(row.draft or row.citation)).chars(50)
+    return f"{row.get_status_display()}, {row.start_in_words}: {name}"
 
 
 class MappingForm(forms.Form):

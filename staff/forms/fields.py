@@ -1,13 +1,14 @@
-"""Fields that take figures as a clerk writes them: $8.75, 10,000, 90%, Nov 15."""
+"""Fields that take numbers and dates as a clerk writes them: $8.75, 10,000, 90%, Nov 15."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from django import forms
+from django.db.models import Model
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
@@ -16,9 +17,14 @@ from rates.engine.fields import Kind
 from rates.engine.units import MONTHS, Month, Unit, month_number
 from rates.inputs.dates import month_name, read_date, typed_date
 from rates.inputs.numbers import Unreadable, read_number, read_volume, tidy
+from rates.rows import column_kinds
 from rates.wording import figures
+from staff.values import get_label
 
 _MOST_PLACES = 10
+_MOST_RADIO_BUTTONS = 3
+# A percentage this small is more likely a factor, such as 0.9 for 90%.
+_LARGEST_DOUBTFUL_PERCENT = 3
 
 
 class UnitInput(forms.TextInput):
@@ -48,30 +54,38 @@ class TypedField(forms.Field):
         raise NotImplementedError
 
     def to_python(self, value: Any) -> object:
+        if not value or not value.strip():
+            return self.empty
         try:
-            return self.read(tidy(value)) if value and value.strip() else self.empty
+            return self.read(tidy(value))
         except Unreadable as error:
             raise forms.ValidationError(str(error)) from None
 
     def prepare_value(self, value: Any) -> Any:
-        return value if value is None or isinstance(value, str) else self.write(value)
+        if value is None or isinstance(value, str):
+            return value
+        return self.write(value)
 
     def has_changed(self, initial: Any, data: Any) -> bool:
+        if initial is None:
+            initial = self.empty
         try:
-            return self.to_python(data) != (self.empty if initial is None else initial)
+            return bool(self.to_python(data) != initial)
         except forms.ValidationError:
             return True
 
 
 class NumberField(TypedField):
     def read(self, text: str) -> Decimal:
-        is_negative = bool(re.match(r"\$? ?[-−]", text))
-        size = self.size(re.sub(r"^(\$?) ?[-−] ?", r"\1", text))
-        if not fits_places(size, _MOST_PLACES):
+        unsigned = re.sub(r"^(\$?) ?[-−] ?", r"\1", text)
+        number = self.read_unsigned(unsigned)
+        if not fits_places(number, _MOST_PLACES):
             raise Unreadable("Use fewer decimal places.")
-        return Decimal(decimal_text(-size if is_negative else size, _MOST_PLACES))
+        if unsigned != text:
+            number = -number
+        return Decimal(decimal_text(number, _MOST_PLACES))
 
-    def size(self, text: str) -> Fraction:
+    def read_unsigned(self, text: str) -> Fraction:
         return read_number(re.sub(r" ?days?$", "", text), "30")
 
     def write(self, value: Decimal) -> str:
@@ -83,52 +97,68 @@ class VolumeField(NumberField):
         super().__init__(figures.unit_name(unit), **options)
         self.unit = unit
 
-    def size(self, text: str) -> Fraction:
+    def read_unsigned(self, text: str) -> Fraction:
         volume, unit = read_volume(text, self.unit)
         if unit != self.unit:
-            raise Unreadable(
-                f"Enter this in {figures.measure_name(self.unit)}, as the utility bills."
-            )
+            measure = figures.measure_name(self.unit)
+            raise Unreadable(f"Enter this in {measure}, as the utility bills.")
         return volume
 
 
 class MoneyField(NumberField):
-    def size(self, text: str) -> Fraction:
-        return read_number(text.removeprefix("$").removesuffix("%").strip(), "8.75")
+    def read_unsigned(self, text: str) -> Fraction:
+        return read_number(text.removeprefix("$").strip(), "8.75")
 
     def write(self, value: Decimal) -> str:
         return decimal_text(Fraction(value), _MOST_PLACES, 2, commas=True)
 
 
+def read_price(text: str, is_percent: bool) -> Fraction | None:
+    """Read a charge's price, refusing a sign that belongs to the other kind of charge."""
+    if is_percent and "$" in text:
+        raise forms.ValidationError("This charge is a percentage, so leave out the $ sign.")
+    if not is_percent and "%" in text:
+        raise forms.ValidationError("This is an amount in dollars, so leave out the % sign.")
+    amount: Any = MoneyField().to_python(text.strip().removesuffix("%"))
+    if amount is None and text.strip():
+        raise forms.ValidationError("Enter a number, like 8.25.")
+    return None if amount is None else Fraction(amount)
+
+
 class PercentField(NumberField):
-    """Typed as a percentage, and stored as a factor."""
+    """This is typed as a percentage, and stored as a factor."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("%", **options)
 
-    def size(self, text: str) -> Fraction:
-        share = read_number(text.removesuffix("%").strip(), "90")
-        if 0 < share <= 3 and not text.endswith("%"):
-            meant = figures.number(share * 100)
+    def read_unsigned(self, text: str) -> Fraction:
+        percent = read_number(text.removesuffix("%").strip(), "90")
+        if 0 < percent <= _LARGEST_DOUBTFUL_PERCENT and not text.endswith("%"):
+            meant = figures.number(percent * 100)
             raise Unreadable(
                 f"This is a percentage. For {meant}% type {meant}, or type {text}% if you "
                 "mean that."
             )
-        return share / 100
+        return percent / 100
 
     def write(self, value: Decimal) -> str:
-        share = Fraction(value) * 100
-        return decimal_text(share, _MOST_PLACES) + ("%" if share <= 3 else "")
+        percent = Fraction(value) * 100
+        text = decimal_text(percent, _MOST_PLACES)
+        return f"{text}%" if percent <= _LARGEST_DOUBTFUL_PERCENT else text
 
 
-class RiseField(TypedField):
+class IncreaseField(TypedField):
+    """This is typed as a percentage, and cleaned to a share. A decrease is negative."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__("%", **options)
 
     def read(self, text: str) -> Fraction:
-        percent = read_number(text.removeprefix("+").removesuffix("%").strip(), "4")
-        if percent > 100:
-            raise Unreadable("Enter a percentage from 0 to 100, like 4.")
+        percent = read_number(text.lstrip("+-−").removesuffix("%").strip(), "4")
+        if text.startswith(("-", "−")):
+            percent = -percent
+        if not -100 < percent <= 100:
+            raise Unreadable("Enter a percentage of up to 100, like 4.")
         return percent / 100
 
 
@@ -144,39 +174,64 @@ class DateField(TypedField):
 
 
 class DayOfYearField(TypedField):
-    """Stored as 11-15."""
+    """This is stored as 11-15."""
 
     empty = ""
 
     def read(self, text: str) -> str:
-        joint = next((sign for sign in "/-" if sign in text), " ")
+        separator = next((sign for sign in "/-" if sign in text), " ")
         try:
-            return read_date(f"{text}{joint}2001").strftime("%m-%d")
+            return read_date(f"{text}{separator}2001").strftime("%m-%d")
         except Unreadable:
             raise Unreadable("Enter a month and a day that every year has, like Nov 15.") from None
 
     def prepare_value(self, value: Any) -> Any:
         stored = re.fullmatch(r"(0[1-9]|1[0-2])-([0-9]{2})", value or "")
-        return f"{month_name(int(stored[1]))[:3]} {int(stored[2])}" if stored else value
+        if stored is None:
+            return value
+        return f"{month_name(int(stored[1]))[:3]} {int(stored[2])}"
 
 
-class MonthsField(forms.MultipleChoiceField):
+class CheckboxesField(forms.MultipleChoiceField):
+    def __init__(self, choices: Iterable[tuple[str, str]], **options: Any) -> None:
+        options.setdefault("required", False)
+        widget = forms.CheckboxSelectMultiple({"class": "choices-in-a-row"})
+        super().__init__(choices=list(choices), widget=widget, **options)
+
+
+class MonthsField(CheckboxesField):
     def __init__(self, **options: Any) -> None:
-        choices = [(month, month.capitalize()) for month in MONTHS]
-        widget = forms.CheckboxSelectMultiple({"class": "ticks"})
-        super().__init__(choices=choices, widget=widget, **options)
+        super().__init__([(month, month.capitalize()) for month in MONTHS], **options)
+
+    def clean(self, value: Any) -> list[Month]:
+        return put_in_running_order(super().clean(value))
 
 
-def in_running_order(months: list[Month]) -> list[Month]:
-    """Ticked months, starting after the longest break: Dec, Jan, Feb rather than Jan, Feb, Dec."""
+def put_in_running_order(months: list[Month]) -> list[Month]:
+    """Start after the longest break, so that a winter is Dec, Jan, Feb and not Jan, Feb, Dec."""
     ordered = sorted(set(months), key=month_number)
-    breaks = [(month_number(m) - month_number(ordered[i - 1])) % 12 for i, m in enumerate(ordered)]
-    start = breaks.index(max(breaks)) if breaks else 0
+    start = 0
+    longest_break = -1
+    for position, month in enumerate(ordered):
+        months_since_previous = (month_number(month) - month_number(ordered[position - 1])) % 12
+        if months_since_previous > longest_break:
+            start = position
+            longest_break = months_since_previous
     return ordered[start:] + ordered[:start]
 
 
+class ProseField(forms.CharField):
+    """Enter starts a new line in this field, so it can never send the form by accident."""
+
+    def __init__(self, rows: int = 2, **options: Any) -> None:
+        super().__init__(widget=forms.Textarea({"rows": rows}), **options)
+
+    def to_python(self, value: Any) -> str:
+        return str(super().to_python(value)).replace("\r\n", "\n")
+
+
 class LinesField(forms.CharField):
-    """Stored as a list."""
+    """This is typed one entry to a line, and stored as a list."""
 
     widget = forms.Textarea({"rows": 3})
 
@@ -190,14 +245,14 @@ class LinesField(forms.CharField):
         return (data or "").split() != (initial or [])
 
 
-def field_of_kind(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
-    """How a clerk types a key of this kind."""
+def get_field_class(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
+    """Return the field in which a clerk types a value of this kind."""
     fields: dict[Kind, Callable[..., forms.Field]] = {
         "volume": partial(VolumeField, unit),
         "price": MoneyField,
         "money": partial(MoneyField, "dollars"),
         "share": PercentField,
-        "times": partial(NumberField, "× average"),
+        "times": partial(NumberField, "× the average"),
         "days": partial(NumberField, "days"),
         "gallons": partial(NumberField, "gallons"),
         "number": MoneyField,
@@ -206,3 +261,29 @@ def field_of_kind(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
         "months": MonthsField,
     }
     return fields[kind]
+
+
+def make_column_field(model: type[Model], name: str, unit: Unit) -> forms.Field:
+    """Return the field for a model's column, with the label and help that the column declares."""
+    column: Any = model._meta.get_field(name)
+    options = {
+        "label": get_label(model, name),
+        "help_text": column.help_text,
+        "required": not column.blank and not column.has_default(),
+    }
+    kind = column_kinds(model).get(name)
+    if kind:
+        return get_field_class(kind, unit)(**options)
+    if column.choices:
+        is_short = len(column.choices) <= _MOST_RADIO_BUTTONS
+        widget = forms.RadioSelect if is_short else forms.Select
+        return forms.ChoiceField(choices=column.choices, widget=widget, **options)
+    if column.get_internal_type() == "TextField":
+        return ProseField(**options)
+    field: forms.Field = column.formfield(**options)
+    return field
+
+
+def show_only_when(field: Any, controller: str, *values: str) -> None:
+    """Have the page hide a field unless another field has one of these values."""
+    field.shown_when = (controller, values)

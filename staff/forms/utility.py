@@ -1,22 +1,28 @@
+"""A utility's details, and loading a utility from a file."""
+
 import re
 from base64 import b64decode, b64encode
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 from typing import Any
 from zoneinfo import available_timezones
 
 from django import forms
+from django.forms.models import construct_instance
 from django.utils.text import slugify
+from pydantic import ValidationError
 
 from rates import models
 from rates.catalog import today_at
 from rates.pictures import LARGEST_UPLOAD, BadPicture, encoded
+from rates.ratefile.problems import problems
 from rates.ratefile.schema import Profile
-from rates.rows import keys_of
+from rates.rows import column_at, column_kinds, keys_of
 from rates.storage import utility_of
-from staff.forms.base import Guarded, RuleForm
-from staff.forms.fields import LinesField
-from staff.review.guard import concerns
+from staff.forms.base import GuardedForm, replace_data
+from staff.forms.fields import LinesField, get_field_class
+from staff.review.guard import list_concerns
 
 _US_ZONES = {
     "America/New_York": "Eastern",
@@ -27,25 +33,47 @@ _US_ZONES = {
     "America/Anchorage": "Alaska",
     "Pacific/Honolulu": "Hawaii",
 }
+_CHANGED_MEANWHILE = (
+    "Nothing was saved, because someone changed these details while you had them open. "
+    "See the history, or save again to replace their change with what you see here."
+)
 
 
-class NamedForm(RuleForm):
-    """A utility's name in addresses follows from its name, unless one is typed."""
-
-    rule = Profile
+class ProfileForm(forms.ModelForm):  # type: ignore[type-arg]
+    """A utility's own fields, judged by the same rule that judges them in a rate file."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if slug := self.fields.get("slug"):
-            slug.required = False
-            slug.help_text += " Blank makes one from the name."
+        self.label_suffix = ""
+        for field in self.fields.values():
+            if isinstance(field.widget, forms.Textarea):
+                field.widget.attrs["rows"] = 2
+        if "slug" in self.fields:
+            self.fields["slug"].required = False
+            self.fields["slug"].help_text += " Blank makes one from the name."
 
     def clean_slug(self) -> str:
+        if self.cleaned_data["slug"]:
+            return str(self.cleaned_data["slug"])
         name = re.sub(r"(?i)^\s*(the )?(city|town|village) of ", "", self.data.get("name", ""))
-        return self.cleaned_data["slug"] or slugify(name.replace("_", " "))[:50].strip("-")
+        return slugify(name.replace("_", " "))[:50].strip("-")
+
+    def clean(self) -> dict[str, Any] | None:
+        if not self.errors:
+            construct_instance(self, self.instance)
+            self._validate_profile()
+        return super().clean()
+
+    def _validate_profile(self) -> None:
+        try:
+            Profile.model_validate(keys_of(self.instance))
+        except ValidationError as error:
+            for place, message in problems(error, Profile):
+                column = column_at(models.Utility, place)
+                self.add_error(column if column in self.fields else None, message)
 
 
-class UtilityForm(Guarded, NamedForm):
+class UtilityForm(GuardedForm, ProfileForm):
     logo = forms.FileField(
         required=False, help_text="PNG or JPEG, up to 5 MB. It is shown beside your name."
     )
@@ -53,24 +81,42 @@ class UtilityForm(Guarded, NamedForm):
     bill_picture = forms.FileField(
         label="Picture of a bill",
         required=False,
-        help_text="PNG or JPEG, up to 5 MB. Use a made-up account: anyone can see it.",
+        help_text="PNG or JPEG, up to 5 MB. Use a made-up account, since anyone can see it.",
     )
     remove_bill_picture = forms.BooleanField(label="Remove the picture", required=False)
-    # A browser does not send a file twice, so each picture rides here while errors are mended.
+    # A browser does not send a file twice, so each picture is kept here while errors are fixed.
     held_logo = forms.CharField(widget=forms.HiddenInput, required=False)
     held_bill_picture = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial = {**self.initial, "seen_revision": self.instance.revision}
+        # The utility's own revision also changes with each edit of a draft, so it would not do.
+        latest = self.instance.history.first() if self.instance.pk else None
+        self.revision = str(latest.history_id) if latest else ""
+        self.initial = {"time_zone": self.instance.time_zone, **self.initial}
+        self.initial["seen_revision"] = self.revision
+
+        other_zones = sorted(available_timezones() - set(_US_ZONES))
         zones = [
             ("United States", list(_US_ZONES.items())),
-            ("Others", [(zone, zone) for zone in sorted(available_timezones() - set(_US_ZONES))]),
+            ("Others", [(zone, zone) for zone in other_zones]),
         ]
-        self.initial.setdefault("time_zone", self.instance.time_zone)
-        self.retype(partial(forms.ChoiceField, choices=zones), "time_zone")
-        self.type_by_kind(self.instance.unit)
-        self.retype(LinesField, "embed_origins")
+        self._replace_field("time_zone", partial(forms.ChoiceField, choices=zones))
+        self._replace_field("embed_origins", LinesField)
+        for name, kind in column_kinds(models.Utility).items():
+            self._replace_field(name, get_field_class(kind, self.instance.unit))
+
+    def _replace_field(self, name: str, field_class: Callable[..., forms.Field]) -> None:
+        old = self.fields.get(name)
+        if old:
+            self.fields[name] = field_class(
+                label=old.label, help_text=old.help_text, required=old.required
+            )
+
+    @property
+    def has_field_errors(self) -> bool:
+        """False if all that stops the form is something to confirm."""
+        return bool(self.errors.keys() - {"accept"})
 
     def clean_confirmed(self) -> date | None:
         day: date | None = self.cleaned_data["confirmed"]
@@ -79,45 +125,44 @@ class UtilityForm(Guarded, NamedForm):
         return day
 
     def clean_logo(self) -> bytes | None:
-        return self._picture("logo")
+        return self._read_picture("logo")
 
     def clean_bill_picture(self) -> bytes | None:
-        return self._picture("bill_picture")
+        return self._read_picture("bill_picture")
 
-    def _picture(self, key: str) -> bytes | None:
-        file, held = self.cleaned_data[key], self.data.get(f"held_{key}", "")
+    def _read_picture(self, key: str) -> bytes | None:
+        file = self.cleaned_data[key]
+        held = self.data.get(f"held_{key}", "")
         if not file and not held:
             return None
         try:
-            image = encoded(key, file.read(LARGEST_UPLOAD + 1) if file else b64decode(held))
+            content = file.read(LARGEST_UPLOAD + 1) if file else b64decode(held)
+            image = encoded(key, content)
         except ValueError:
             raise forms.ValidationError("Choose the picture again.") from None
         except BadPicture as error:
             raise forms.ValidationError(str(error)) from None
-        self.resend(**{f"held_{key}": b64encode(image).decode()})
+        replace_data(self, **{f"held_{key}": b64encode(image).decode()})
         return image
 
-    def judge(self) -> None:
-        super().judge()
-        if not self.instance.pk or self.errors:
-            return
-        if self.is_stale(self.instance.revision):
-            self.add_error(
-                None,
-                "Nothing was saved: this utility or its rates changed while you had it open. "
-                "See its history, or save again to put what you see here in place.",
-            )
-            return
+    def clean(self) -> dict[str, Any] | None:
+        cleaned = super().clean()
+        is_a_valid_change = self.instance.pk and not self.errors
+        if is_a_valid_change and self.check_revision(self.revision, _CHANGED_MEANWHILE):
+            self._guard_the_rates()
+        return cleaned
+
+    def _guard_the_rates(self) -> None:
         stored = utility_of(self.instance, published_only=False)
         profile = Profile.model_validate(keys_of(self.instance))
         for schedule in stored.schedules:
             for _place, message in schedule.misfits(profile.billing):
                 self.add_error("billing", f"{message} Change those rates first.")
-        proposed = stored.having(*stored.schedules, profile=profile)
-        self.insist_on(concerns(stored, proposed, today_at(stored)))
+        changed = stored.having(*stored.schedules, profile=profile)
+        self.require_confirmation(list_concerns(stored, changed, today_at(stored)))
 
 
-class NewUtilityForm(NamedForm):
+class NewUtilityForm(ProfileForm):
     """The name of a utility that starts as a copy of another."""
 
     class Meta:
@@ -125,16 +170,16 @@ class NewUtilityForm(NamedForm):
         fields = ("name", "slug", "state")
 
 
-class ImportForm(Guarded):
+class ImportForm(GuardedForm):
     file = forms.FileField(
         label="File",
         required=False,
         help_text="A .json file that was downloaded from Sewerbill, up to 2 MB.",
     )
-    # A browser does not send a file twice, so the file rides here while its warnings are read.
+    # A browser does not send a file twice, so the file is kept here while its warnings are read.
     held_file = forms.CharField(widget=forms.HiddenInput, required=False)
     replace = forms.BooleanField(
         label="Replace the utility if it is already here",
-        help_text="All of its rates, drafts too, give way to those in the file.",
+        help_text="All of its rates and drafts are replaced by those in the file.",
         required=False,
     )

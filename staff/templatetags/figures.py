@@ -1,8 +1,14 @@
 """Amounts, dates and charts in the admin, as the resident's pages write them."""
 
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
 from django import template
+from django.urls import reverse
 from django.utils.safestring import mark_safe
 
+from calculator.addresses import add_site_path
 from calculator.charts import Chart
 from calculator.templating import render
 from rates.inputs.dates import long_date
@@ -19,3 +25,16 @@ register.filter("long_date", long_date)
 @register.simple_tag
 def chart(drawn: Chart, described_by: str) -> str:
     return mark_safe(render("chart", {"chart": drawn, "described_by": described_by}))
+
+
+@register.simple_tag
+def panel_url(draft: Any, name: str, target: Mapping[str, str] | None = None, **more: str) -> str:
+    """Return the address of the rates page with one of its panels open."""
+    address = reverse("admin:rates_draft_panel", args=[draft.pk, name])
+    query = urlencode({**(target or {}), **more})
+    return f"{address}?{query}#panel" if query else f"{address}#panel"
+
+
+@register.simple_tag
+def accent_url(utility: Any) -> str:
+    return add_site_path(f"/accent-{utility.accent.removeprefix('#').lower()}.css")

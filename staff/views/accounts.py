@@ -26,12 +26,13 @@ from staff.models import HOURS_KEPT, AccountRun
 from staff.roles import own_utility
 from staff.storage import empty_the_log, keep_out_of_logs, moving_a_large_file
 from staff.tasks import bill_accounts
-from staff.views.pages import admin_page, posted
+from staff.views.pages import get_post_data, render_page
 
 
 def accounts(request: HttpRequest, pk: int) -> HttpResponse:
     row = own_utility(request, pk)
-    form = AccountsForm(posted(request), request.FILES or None, utility=row)
+    initial = {"compare": request.GET.get("compare")}
+    form = AccountsForm(get_post_data(request), request.FILES or None, utility=row, initial=initial)
     if form.is_valid():
         typed = form.cleaned_data
         day = typed["date"] or today_at(row)
@@ -53,9 +54,11 @@ def accounts(request: HttpRequest, pk: int) -> HttpResponse:
         form.add_error("date", "No published rates hold on that date. Choose a later one.")
     AccountRun.tidy()
     recent = AccountRun.objects.filter(utility=row).defer("report").order_by("-pk")
-    return admin_page(
-        request, "accounts", "Bill a list of accounts", utility=row, form=form, recent=recent
-    )
+    return _render(request, "accounts", "Billing data", utility=row, form=form, recent=recent)
+
+
+def _render(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+    return render_page(request, template, title, tab="billing", **context)
 
 
 def _own_run(request: HttpRequest, pk: int, results: int) -> AccountRun:
@@ -66,7 +69,9 @@ def _own_run(request: HttpRequest, pk: int, results: int) -> AccountRun:
 
 def run(request: HttpRequest, pk: int, results: int) -> HttpResponse:
     row = _own_run(request, pk, results)
-    form = MappingForm(posted(request), question=row.report) if row.state == "asking" else None
+    form = (
+        MappingForm(get_post_data(request), question=row.report) if row.state == "asking" else None
+    )
     if "cancel" in request.POST:
         AccountRun.end(row.pk, "cancelled", "This run was cancelled, and its file is deleted.")
     elif "delete" in request.POST and not row.is_under_way:
@@ -82,7 +87,7 @@ def run(request: HttpRequest, pk: int, results: int) -> HttpResponse:
     else:
         title = "Your accounts, billed" if row.state == "done" else "Billing your accounts"
         context = {"run": row, "report": row.report, "form": form, **_results_context(row)}
-        return admin_page(request, "run", title, utility=row.utility, **context)
+        return _render(request, "run", title, utility=row.utility, **context)
     return redirect(request.path)
 
 
@@ -108,7 +113,7 @@ def account(request: HttpRequest, pk: int, results: int) -> HttpResponse:
     found = look_up(bytes(packed), typed) if typed else []
     accounts = [_for_a_caller(each, utility) for each in found]
     context = {"utility": row.utility, "run": row, "typed": typed, "accounts": accounts}
-    return admin_page(request, "account", "Look up an account", **context)
+    return _render(request, "account", "Look up an account", **context)
 
 
 def _for_a_caller(found: Found, utility: Utility) -> dict[str, Any]:
@@ -152,7 +157,7 @@ def council(request: HttpRequest, pk: int, results: int) -> HttpResponse:
         raise Http404
     columns = [Column(count, "new", label, f"{count:,}") for label, count in sheet.get("bars", ())]
     title = "What the proposed sewer rates would do"
-    return admin_page(
+    return _render(
         request,
         "council",
         title,

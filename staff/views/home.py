@@ -1,107 +1,122 @@
-"""The admin's home: where each utility's rates stand, and what needs attention."""
+"""The first page: a utility's overview, or the list of utilities for staff who have several."""
 
-from typing import NamedTuple
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
 from calculator.questions.doubts import is_over_a_year
+from calculator.questions.timing import timing
 from rates import models
 from rates.catalog import today_at
 from rates.installation import takes_writes
-from rates.ratefile.schema import Utility
-from rates.rows import PARTS, keys_of
-from rates.storage import load_schedule
-from staff.audit_trail import authors
+from rates.wording.figures import day_and_month
+from staff.drafts.starting import list_targets
+from staff.drafts.table import describe_status, list_shown_columns
+from staff.drafts.timeline import Timeline
 from staff.logins import locked_out
-from staff.review.examples import example_checks
-from staff.roles import own_utilities
-from staff.views.pages import admin_page
+from staff.models import AccountRun
+from staff.review.examples import check_examples
+from staff.roles import own_utilities, own_utility
+from staff.views.pages import render_page
 
 _UTILITIES_A_PAGE = 20
 _DAYS_TO_REMIND = 30
 
 
-class Entry(NamedTuple):
-    """One line of a utility's timeline."""
+def show_home(request: HttpRequest) -> HttpResponse:
+    # A city that has hidden the samples works on its own utility alone.
+    in_use = list(own_utilities(request).exclude(is_sample=True, listed=False)[:2])
+    if len(in_use) == 1 and not request.GET:
+        return show_overview(request, in_use[0].pk)
 
-    row: models.Schedule
-    standing: str
-    author: str
-    # As "step 2 of 5", for one of a plan.
-    step: str
-
-    @property
-    def kind(self) -> str:
-        return self.standing.lower().replace(" ", "-")
-
-
-class Standing:
-    def __init__(self, utility: models.Utility, by: dict[int, str]) -> None:
-        self.today = today = today_at(utility)
-        rows = [row for row in utility.schedules.all() if row.status != "withdrawn"]
-        published = [row for row in rows if row.status == "published"]
-        started = [row for row in published if row.effective is None or row.effective <= today]
-        self.utility = utility
-        self.in_force = started[-1] if started else None
-        self.has_new_rates = self._started_recently(self.in_force)
-        entries = [
-            Entry(r, self._standing(r, rows), by.get(r.pk, ""), _step(r, rows)) for r in rows
-        ]
-        self.past = [entry for entry in entries if entry.standing == "Past"]
-        self.entries = [entry for entry in entries if entry.standing != "Past"]
-        self.has_drafts = any(row.status == "draft" for row in rows)
-        self.latest = published[-1] if published else None
-        self.is_unconfirmed = bool(published) and (
-            utility.confirmed is None or is_over_a_year(utility.confirmed, today)
-        )
-        schedules = list(map(load_schedule, rows))
-        whole = Utility.model_validate(keys_of(utility) | {"schedules": schedules})
-        self.failing = [
-            (row, check)
-            for row, schedule in zip(rows, schedules, strict=True)
-            for check in example_checks(whole, schedule)
-            if check.failure
-        ]
-
-    def _started_recently(self, row: models.Schedule | None) -> bool:
-        if row is None or row.effective is None:
-            return False
-        return (self.today - row.effective).days < _DAYS_TO_REMIND
-
-    def _standing(self, row: models.Schedule, rows: list[models.Schedule]) -> str:
-        if row.status == "draft":
-            corrected = next((other.status for other in rows if other.pk == row.corrects_id), "")
-            return {"published": "Correction", "proposed": "Amendment"}.get(corrected, "Draft")
-        if row.status == "proposed":
-            return "Proposed"
-        if row == self.in_force:
-            return "In force"
-        return "Coming" if row.effective and row.effective > self.today else "Past"
-
-
-def _step(row: models.Schedule, rows: list[models.Schedule]) -> str:
-    steps = [
-        other for other in rows if row.plan and (other.plan, other.status) == (row.plan, row.status)
-    ]
-    return f"step {steps.index(row) + 1} of {len(steps)}" if len(steps) > 1 else ""
-
-
-def home(request: HttpRequest) -> HttpResponse:
     search = request.GET.get("q", "").replace("\x00", "").strip()
     utilities = own_utilities(request).filter(name__icontains=search)
-    utilities = utilities.prefetch_related(*(f"schedules__{name}" for name in PARTS))
+    utilities = utilities.prefetch_related("schedules", "drafts")
     page = Paginator(utilities, _UTILITIES_A_PAGE).get_page(request.GET.get("page"))
-    by = authors(row for utility in page for row in utility.schedules.all())
-    standings = [Standing(utility, by) for utility in page]
-    return admin_page(
-        request,
-        "home",
-        "Your utilities",
-        standings=standings,
-        page=page,
-        search=search,
-        has_samples=own_utilities(request).filter(is_sample=True, listed=True).exists(),
-        is_read_only=not takes_writes(),
-        locked_out=locked_out() if request.user.is_superuser else [],
-    )
+    rows = [(utility, _list_flags(utility)) for utility in page]
+    context = {"rows": rows, "page": page, "search": search, **_describe_site(request)}
+    return render_page(request, "home", "Your utilities", **context)
+
+
+def _list_flags(utility: models.Utility) -> list[str]:
+    statuses = {schedule.status for schedule in utility.schedules.all()}
+    flags = {
+        "Sample": utility.is_sample,
+        "Unlisted": not utility.listed,
+        "Nothing published": "published" not in statuses,
+        "Rates to confirm": "published" in statuses and _is_unconfirmed(utility),
+        "Proposal": "proposed" in statuses,
+        "Draft": bool(utility.drafts.all()),
+    }
+    return [flag for flag, holds in flags.items() if holds]
+
+
+def _is_unconfirmed(utility: models.Utility) -> bool:
+    return utility.confirmed is None or is_over_a_year(utility.confirmed, today_at(utility))
+
+
+def _describe_site(request: HttpRequest) -> dict[str, Any]:
+    samples = own_utilities(request).filter(is_sample=True)
+    return {
+        "has_samples": samples.exists(),
+        "has_listed_samples": samples.filter(listed=True).exists(),
+        "is_read_only": not takes_writes(),
+        "locked_out": locked_out() if request.user.is_superuser else [],
+    }
+
+
+def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
+    row = own_utility(request, pk)
+    timeline = Timeline(row)
+    utility = timeline.utility
+
+    schedules = []
+    failures = []
+    for column in list_shown_columns(timeline):
+        steps = list_targets(timeline, column)
+        if column is steps[0]:
+            schedules.append((column, describe_status(timeline, column), len(steps)))
+        checks = check_examples(utility, column.schedule)
+        failures += [(column, check) for check in checks if check.failure]
+
+    AccountRun.tidy()
+    runs = AccountRun.objects.filter(utility=row, state="done").defer("report")
+    context = {
+        "utility": row,
+        "tab": "overview",
+        "is_published": bool(utility.published),
+        "schedules": schedules,
+        "drafts": row.drafts.all(),
+        "failures": failures,
+        "winter": _describe_winter(timeline),
+        "new_rates_date": _find_recent_start(timeline),
+        "is_unconfirmed": bool(utility.published) and _is_unconfirmed(row),
+        "run": runs.order_by("pk").last(),
+    }
+    return render_page(request, "overview", row.name, **context, **_describe_site(request))
+
+
+def _find_recent_start(timeline: Timeline) -> Any:
+    current = timeline.utility.schedule_on(timeline.today)
+    if current and (timeline.today - current.first_day).days < _DAYS_TO_REMIND:
+        return current.effective
+    return None
+
+
+def _describe_winter(timeline: Timeline) -> tuple[str, str] | None:
+    """Say where today stands in the winter of the first customer class."""
+    current = timeline.utility.schedule_on(timeline.today)
+    now = timing(timeline.utility, current.classes[0], timeline.today) if current else None
+    if now is None:
+        return None
+
+    winter = now.winter
+    about = "about " if now.approximate else ""
+    headline = {
+        "upcoming": f"Winter averaging starts {about}{day_and_month(winter.opens)}.",
+        "open": f"Winter averaging runs until {about}{day_and_month(winter.closes)}.",
+        "closed": f"Winter averaging ended {about}{day_and_month(winter.closes)}.",
+    }[now.state]
+    about = "about " if winter.start_is_approximate else ""
+    return headline, f"New averages start {about}{day_and_month(winter.first_day)}."

@@ -1,8 +1,9 @@
-"""What the admin's own pages share."""
+"""What the staff's pages share."""
 
 import re
-from collections.abc import Callable
-from functools import wraps
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import sha256
 from typing import Any
 
 from django.contrib import admin
@@ -12,49 +13,47 @@ from django.shortcuts import render
 from rates import models
 from rates.audit import recording
 from rates.storage import lock
-from staff.roles import own_schedule
 
-_BOOKKEEPING = re.compile(
-    r"csrf|password|_FORMS$|-(id|schedule)$|^(_|seen_|held_|accept)|__prefix__"
-)
+_BOOKKEEPING = re.compile(r"csrf|password|^(_|seen|held_|accept|shown$|start$|go$|do$)")
 
 
-def admin_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
-    return render(
-        request,
-        f"staff/{template}.html",
-        admin.site.each_context(request) | {"title": title} | context,
-    )
+def render_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+    """With `utility` and `tab` in the context, the page has that utility's tabs."""
+    context = admin.site.each_context(request) | {"title": title} | context
+    return render(request, f"staff/{template}.html", context)
 
 
-def posted(request: HttpRequest) -> Any:
+def get_post_data(request: HttpRequest) -> Any:
+    """Return None unless a form was sent, which leaves a form unbound."""
     return request.POST if request.method == "POST" else None
 
 
-def on_schedule(
-    view: Callable[..., HttpResponse],
-) -> Callable[..., HttpResponse]:
-    """Finds one of the person's own schedules. A POST has it to itself, and is recorded."""
-
-    @wraps(view)
-    def found(request: HttpRequest, pk: int, **more: Any) -> HttpResponse:
-        row = own_schedule(request, pk)
-        if request.method != "POST":
-            return view(request, row, **more)
-        with recording("", request.user):
-            lock(models.Utility.objects.filter(pk=row.utility_id))
-            return view(request, own_schedule(request, pk), **more)
-
-    return found
+def digest_request(request: HttpRequest) -> str:
+    """Return a digest that is the same when one person sends one form again."""
+    fields = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
+    described = repr((request.user.pk, request.get_full_path(), fields))
+    return sha256(described.encode(errors="replace")).hexdigest()
 
 
-def not_allowed(request: HttpRequest, exception: Exception) -> HttpResponse:
-    """Says why, and gives back what was sent, so that none of it has to be thought of again."""
-    unsaved = [
-        (name, ", ".join(request.POST.getlist(name)))
-        for name in request.POST
-        if request.POST[name] and not _BOOKKEEPING.search(name)
-    ]
-    response = admin_page(request, "not_allowed", "You may not make this change", unsaved=unsaved)
+@contextmanager
+def changing(request: HttpRequest, utility: models.Utility, reason: str) -> Iterator[None]:
+    """Make a change as one entry of the history, while other writers of the utility wait."""
+    with recording(reason, request.user):
+        lock(models.Utility.objects.filter(pk=utility.pk))
+        yield
+
+
+def list_typed_fields(request: HttpRequest) -> list[tuple[str, str]]:
+    """Return what was sent, so that a page that could not save it can give it back."""
+    typed = []
+    for name, values in request.POST.lists():
+        if any(values) and not _BOOKKEEPING.search(name):
+            typed.append((re.sub(r"-\d+-\w+$", "", name).replace("_", " "), ", ".join(values)))
+    return typed
+
+
+def refuse_change(request: HttpRequest, exception: Exception) -> HttpResponse:
+    typed = list_typed_fields(request)
+    response = render_page(request, "not_allowed", "You may not make this change", unsaved=typed)
     response.status_code = 403
     return response

@@ -21,7 +21,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django_otp import user_has_device
 
-from staff.views.pages import admin_page, posted
+from staff.views.pages import get_post_data, render_page
 
 
 class _LinkTokens(PasswordResetTokenGenerator):
@@ -50,7 +50,7 @@ def password_link(request: HttpRequest, person: User) -> HttpResponse:
         path = reverse("admin:set_password", args=[person.pk])
         token = link_tokens.make_token(person)
         link = request.build_absolute_uri(f"{path}?token={token}")
-    return admin_page(
+    return render_page(
         request,
         "password_link",
         f"Password for {person.username}",
@@ -68,15 +68,15 @@ def set_password(request: HttpRequest, pk: int) -> HttpResponse:
     # The lock keeps two requests from using one link at the same moment.
     person = User.objects.select_for_update().filter(pk=pk, is_active=True).first()
     if not person or not link_tokens.check_token(person, request.GET.get("token")):
-        response = admin_page(
+        response = render_page(
             request, "set_password", "This link does not work", days=_count_days_valid()
         )
         response.status_code = 404
         return response
 
-    form = SetPasswordForm(person, posted(request))
+    form = SetPasswordForm(person, get_post_data(request))
     if not form.is_valid():
-        return admin_page(request, "set_password", "Set your password", person=person, form=form)
+        return render_page(request, "set_password", "Set your password", person=person, form=form)
 
     form.save()
     reset(username=person.username)

@@ -13,7 +13,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from staff.forms.sign_in import CodeForm
 from staff.logins import new_recovery_codes, remove_second_factor
-from staff.views.pages import admin_page, posted
+from staff.views.pages import get_post_data, render_page
 
 
 @transaction.atomic
@@ -24,7 +24,7 @@ def second_factor(request: HttpRequest) -> HttpResponse:
         user=request.user, name="Authenticator app", confirmed=False
     )
     spare = StaticDevice.objects.filter(user=request.user).first()
-    form = CodeForm(posted(request))
+    form = CodeForm(get_post_data(request))
     if form.is_valid():
         code = form.cleaned_data["code"].replace(" ", "").lower()
         # Whoever has lost the phone proves it with a recovery code.
@@ -43,7 +43,7 @@ def second_factor(request: HttpRequest) -> HttpResponse:
             scale=4, light="#fff", title="QR code"
         )
         context["key"] = b32encode(device.bin_key).decode()
-    return admin_page(request, "second_factor", "Two-step sign-in", **context)
+    return render_page(request, "second_factor", "Two-step sign-in", **context)
 
 
 def _enrol(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
@@ -52,7 +52,7 @@ def _enrol(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
     django_otp.login(request, device)
     messages.success(request, "Two-step sign-in is on. You will be asked for a code each time.")
     codes = new_recovery_codes(request.user)
-    return admin_page(request, "recovery_codes", "Your recovery codes", codes=codes)
+    return render_page(request, "recovery_codes", "Your recovery codes", codes=codes)
 
 
 def _remove(request: HttpRequest) -> HttpResponse:

@@ -20,7 +20,7 @@ from rates.ratefile.schema import Utility
 from rates.storage import utility_of
 from rates.translation import speaking
 from staff.roles import own_utility
-from staff.views.pages import admin_page
+from staff.views.pages import render_page
 
 _LANGUAGES = {"en": "English", "es": "Spanish"}
 
@@ -30,6 +30,7 @@ def website(request: HttpRequest, pk: int) -> HttpResponse:
     utility = utility_of(row)
     context: dict[str, Any] = {
         "utility": row,
+        "tab": "website",
         "embed_url": request.build_absolute_uri(f"{row.public_path}?embed=1"),
     }
 
@@ -47,7 +48,7 @@ def website(request: HttpRequest, pk: int) -> HttpResponse:
             "language": language,
             "rates_block": _write_in_language(request, row, utility, day, language),
         }
-    return admin_page(request, "website", "Your website", **context)
+    return render_page(request, "website", "Your website", **context)
 
 
 def remind_to_paste_again(

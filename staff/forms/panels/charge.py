@@ -1,0 +1,199 @@
+"""The panel that adds a charge, or changes how one is charged and who pays it."""
+
+from typing import Any
+
+from django import forms
+
+from rates import models
+from rates.engine.rules import CHARGED
+from rates.models.charge import SERVICE_CHOICES
+from rates.ratefile.schema import Schedule
+from rates.rows import PARTS, column_values, rule_column_names
+from staff.drafts.charges import (
+    Position,
+    Pricing,
+    add_charge,
+    change_charge,
+    read_pricing,
+    remove_charge,
+)
+from staff.drafts.prices import write_amount
+from staff.drafts.rows import Chain, Rows
+from staff.drafts.timeline import Column, EditError
+from staff.forms.fields import CheckboxesField, UnitInput, read_price, show_only_when
+from staff.forms.panels.base import Panel, TargetGone
+from staff.review.lines import Line, name_line
+from staff.values import get_default
+
+_SERVICES = {"sewer": "Sewer"} | SERVICE_CHOICES
+_USUAL_COLUMNS = ("service", "label", "kind", "per", "above", "up_to", "of")
+_KINDS_THAT_USE = {
+    "per": ("volume",),
+    "above": ("volume", "band"),
+    "up_to": ("volume", "band"),
+    "above_average": ("volume", "band"),
+    "up_to_average": ("volume", "band"),
+    "per_days": ("fixed", "per_living_unit"),
+    "of": ("percent",),
+}
+_SEWER_COLUMNS = rule_column_names(models.Charge)
+
+
+class ChargePanel(Panel):
+    def build(self) -> None:
+        self.column = self.get_column()
+        self.rows = Rows(self.timeline.active)
+        self.chain: Chain = {}
+        self.line: Line | None = None
+        self.model = models.OtherCharge
+        self.heading = "Add a charge"
+        self.save_label = "Add"
+        values: dict[str, Any] = {"service": "sewer", "kind": "fixed"}
+
+        if "charge" in self.target:
+            self.chain = self.rows.find_chain(self.column, self.target["charge"]) or {}
+            if not self.chain:
+                raise TargetGone
+            self.line = self.chain[self.column]
+            self.model = PARTS[self.line.part]
+            self.heading = f"The charge {name_line(self.line, self.column.schedule)}"
+            self.save_label = "Save"
+            self.actions["remove"] = "Remove this charge"
+            values = column_values(self.model, self.line.first)
+
+        self._add_column_fields(values)
+        self._add_pricing_fields(self.column.schedule)
+        self._add_position_field()
+        self.add_start_field(self.column)
+
+    def _add_column_fields(self, values: dict[str, Any]) -> None:
+        assert self.model is not None
+        names = [name for name in rule_column_names(self.model) if name not in ("price", "when")]
+        usual = [name for name in _USUAL_COLUMNS if name in names]
+        self.names = [*usual, *(name for name in names if name not in usual)]
+        self.add_column_fields(self.model, self.names, values)
+
+        classes = [(each.slug, each.name) for each in self.column.schedule.classes]
+        self._use_checkboxes("classes", classes)
+        self._use_checkboxes("of", list(_SERVICES.items()))
+        for name in _KINDS_THAT_USE.keys() & self.fields.keys():
+            show_only_when(self.fields[name], "kind", *_KINDS_THAT_USE[name])
+        for name in self.names:
+            is_set = self.initial[name] != get_default(self.model, name) and name != "label_es"
+            is_worth_asking = name == "classes" and len(classes) > 1
+            if name not in usual and not is_set and not is_worth_asking:
+                self.rare_names.append(name)
+
+        if self.line is None:
+            service: Any = self.fields["service"]
+            service.choices = _SERVICES
+            self.fields["price"] = forms.CharField(
+                label="Price",
+                required=False,
+                widget=UnitInput(),
+                help_text="Such as $8.75, or 8.25% for a percentage. It goes in each of this "
+                "charge's cells. Leave it blank to type them in the table.",
+            )
+
+    def _use_checkboxes(self, name: str, choices: list[tuple[str, str]]) -> None:
+        if name in self.fields:
+            old = self.fields[name]
+            self.fields[name] = CheckboxesField(choices, label=old.label, help_text=old.help_text)
+
+    def _add_pricing_fields(self, schedule: Schedule) -> None:
+        if not schedule.choices:
+            self.intro = "To price it by meter size or by area, first choose “Add a question”."
+            return
+
+        pricing = read_pricing(self.line, schedule) if self.line else Pricing({})
+        self.fields["when"] = CheckboxesField(
+            [(choice.slug, choice.name) for choice in schedule.choices],
+            label="It has a different price for each answer to",
+            help_text="The table gets a row for each answer. The first keeps the present price.",
+        )
+        self.initial["when"] = list(pricing.split_by)
+        for choice in schedule.choices:
+            name = f"answers_{choice.slug}"
+            self.fields[name] = CheckboxesField(
+                [(option.slug, option.name) for option in choice.options],
+                label=f"Paid only with these answers to “{choice.name}”",
+                help_text="Check none if it is paid with any answer.",
+            )
+            self.initial[name] = list(pricing.answers.get(choice.slug, ()))
+            if not self.initial[name]:
+                self.rare_names.append(name)
+
+    def _add_position_field(self) -> None:
+        choices = [("", "Where it is" if self.line else "After the others of its kind")]
+        for line in self.rows.lists[self.column].lines:
+            if line is not self.line and (self.line is None or line.part == self.line.part):
+                name = name_line(line, self.column.schedule)
+                choices.append((self.rows.line_ids[line], f"Above {name}"))
+        self.fields["position"] = forms.ChoiceField(
+            label="Place on the bill",
+            required=False,
+            choices=[*choices, ("last", "Last")],
+            help_text="This matters for a percentage, which is taken of lines above it.",
+        )
+        self.rare_names.append("position")
+
+    def _read_pricing(self) -> Pricing:
+        answers = {}
+        for choice in self.column.schedule.choices:
+            if self.cleaned_data[f"answers_{choice.slug}"]:
+                answers[choice.slug] = tuple(self.cleaned_data[f"answers_{choice.slug}"])
+        return Pricing(answers, tuple(self.cleaned_data.get("when", ())))
+
+    def _read_position(self) -> Position | None:
+        if not self.cleaned_data["position"]:
+            return None
+        return Position(self.rows.find_chain(self.column, self.cleaned_data["position"]))
+
+    def save(self) -> None:
+        assert self.model is not None
+        values = self.read_columns(self.model, self.names)
+        if self.line is None:
+            self._add(values)
+            return
+
+        self._require_charge_in(self.start)
+        changes = {name: value for name, value in values.items() if value != self.initial[name]}
+        pricing = None
+        if any(name == "when" or name.startswith("answers_") for name in self.changed_data):
+            pricing = self._read_pricing()
+        change_charge(
+            self.timeline, self.start, self.chain, changes, pricing, self._read_position()
+        )
+
+    def _add(self, values: dict[str, Any]) -> None:
+        part = "other_charges"
+        if values["service"] == "sewer":
+            part = "charges"
+            for name in values.keys() - {*_SEWER_COLUMNS, "service"}:
+                if values[name]:
+                    raise EditError("A sewer charge cannot have this. Leave it out.", (name,))
+            values = {name: value for name, value in values.items() if name in _SEWER_COLUMNS}
+
+        try:
+            price = read_price(self.cleaned_data["price"], values["kind"] == "percent")
+        except forms.ValidationError as error:
+            raise EditError(error.messages[0], ("price",)) from None
+        values["price"] = write_amount(price)
+        add_charge(
+            self.timeline, self.start, part, values, self._read_pricing(), self._read_position()
+        )
+
+    def act(self, action: str) -> None:
+        self._require_charge_in(self.start)
+        remove_charge(self.timeline, self.start, self.chain)
+
+    def _require_charge_in(self, column: Column) -> None:
+        if column not in self.chain:
+            raise EditError("The rates from that date do not have this charge.", ("start",))
+
+    def find_field(self, error: EditError) -> str | None:
+        place = error.place
+        if len(place) > 2 and place[0] in CHARGED:
+            is_this_charge = error.subject == self.cleaned_data.get("label")
+            return str(place[2]) if is_this_charge else None
+        return str(place[0]) if len(place) == 1 else None

@@ -1,0 +1,202 @@
+"""Panels that add, move, fill and remove the table's columns."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+
+from calculator.wording.prices import service_name
+from rates.calendar import months_on
+from staff.drafts.prices import fill_with_increase
+from staff.drafts.table import Cell, PriceTable
+from staff.drafts.timeline import Column, EditError
+from staff.drafts.years import move_columns
+from staff.forms.fields import CheckboxesField, DateField, IncreaseField, ProseField
+from staff.forms.panels.base import Panel, TargetGone
+from staff.forms.prices import save_cell
+from staff.forms.starting import YearsForm
+from staff.review.lines import list_lines
+
+_MOST_MONTHS_MOVED = 120
+
+
+class AddYearPanel(Panel, YearsForm):
+    heading = "Add a year"
+    intro = "It starts as a copy of the rates before it."
+    save_label = "Add"
+
+    def build(self) -> None:
+        columns = self.timeline.own or self.timeline.active
+        if not columns:
+            raise TargetGone
+        last = columns[-1].schedule
+        self.initial["citation"] = last.citation
+        if last.effective and months_on(last.effective, 12) > self.timeline.today:
+            self.initial["effective"] = months_on(last.effective, 12)
+
+    def save(self) -> None:
+        self.add_to(self.timeline)
+
+
+class MoveDatesPanel(Panel):
+    heading = "Move the dates"
+    intro = "Type new dates, or move them all by the same number of months."
+
+    def build(self) -> None:
+        self.columns = {f"date_{column.key}": column for column in self.timeline.own}
+        for name, column in self.columns.items():
+            self.fields[name] = DateField(
+                label=f"The rates from {column.date_text} start on",
+                required=column.schedule.effective is not None and len(self.columns) > 1,
+            )
+            self.initial[name] = column.schedule.effective
+        self.fields["months"] = forms.IntegerField(
+            label="Or move them all by this many months",
+            required=False,
+            min_value=-_MOST_MONTHS_MOVED,
+            max_value=_MOST_MONTHS_MOVED,
+            help_text="12 makes each a year later. -12 makes each a year earlier.",
+        )
+
+    def save(self) -> None:
+        months = self.cleaned_data["months"]
+        if months and self.columns.keys() & set(self.changed_data):
+            raise EditError("Type new dates or a number of months, but not both.", ("months",))
+
+        dates: dict[Column, date | None] = {}
+        for name, column in self.columns.items():
+            day = self.cleaned_data[name]
+            if day and months:
+                day = months_on(day, months)
+            if day != column.schedule.effective:
+                dates[column] = day
+        move_columns(self.timeline, dates)
+
+    def find_field(self, error: EditError) -> str | None:
+        if self.cleaned_data["months"] or error.column is None:
+            return "months"
+        return f"date_{error.column.key}"
+
+
+class ColumnPanel(Panel):
+    """For a column of the draft, this pastes prices. For a public one, it offers to correct it."""
+
+    def build(self) -> None:
+        column = self.timeline.find(self.target.get("column", ""))
+        if column is None:
+            raise TargetGone
+        self.column = column
+        self.heading = f"The rates from {column.date_text}"
+        self.initial["state"] = (column.schedule.effective, column.is_in_draft, column.is_removed)
+        self.actions = self._list_actions()
+
+        if column.is_removed or not column.is_in_draft:
+            self.save_label = ""
+            self.intro = "Nothing changes for residents until this draft is published."
+            return
+        self.save_label = "Put these prices in"
+        self.cells = self._list_price_cells()
+        self.initial["cells"] = [cell.name for cell in self.cells]
+        self.fields["prices"] = ProseField(
+            4,
+            label="Paste a column of prices",
+            help_text=f"One to a line, in the order of the table. It has {len(self.cells)}. "
+            "You can also paste straight into the table.",
+        )
+
+    def _list_actions(self) -> dict[str, str]:
+        column = self.column
+        if column.is_removed:
+            return {"undo": "Keep these rates"}
+        if column.public is None:
+            is_only_column = len(self.timeline.active) == 1
+            return {} if is_only_column else {"remove": "Remove this year, with its prices"}
+        if not self.timeline.may_correct:
+            return {}
+
+        is_proposed = column.public_status == "proposed"
+        actions = {"open": "Amend these rates" if is_proposed else "Correct these rates"}
+        if column.is_in_draft:
+            actions = {"undo": "Undo this draft's changes to them"}
+        actions["remove"] = "Drop this year from the proposal" if is_proposed else "Withdraw them"
+        return actions
+
+    def _list_price_cells(self) -> list[Cell]:
+        cells = PriceTable(self.timeline).list_editable_cells()
+        return [cell for cell in cells if cell.column is self.column and cell.price]
+
+    def save(self) -> None:
+        lines = [line for line in self.cleaned_data["prices"].splitlines() if line.strip()]
+        if len(lines) != len(self.cells):
+            message = f"The table has {len(self.cells)} prices, and this has {len(lines)} lines."
+            raise EditError(f"{message} Paste one price for each row.", ("prices",))
+
+        for number, (cell, line) in enumerate(zip(self.cells, lines, strict=True), start=1):
+            if "\t" in line.strip():
+                message = f"Line {number} has more than one cell. Copy only the column of prices."
+                raise EditError(message, ("prices",))
+            try:
+                save_cell(self.timeline, cell, line)
+            except forms.ValidationError as error:
+                raise EditError(f"Line {number}: {error.messages[0]}", ("prices",)) from None
+
+    def act(self, action: str) -> None:
+        if action == "open":
+            self.timeline.take_in(self.column)
+        elif action == "undo":
+            self.timeline.let_go(self.column)
+        else:
+            self.timeline.remove(self.column)
+
+
+class FillPanel(Panel):
+    intro = "This types over the column's prices, once. Percentages and credits are left alone."
+    save_label = "Fill the column"
+
+    def build(self) -> None:
+        self.column = self.get_column()
+        self.heading = f"Fill the prices from {self.column.date_text}"
+        first_day = self.column.schedule.first_day
+        previous = self.timeline.find_before(first_day)
+        if previous is None:
+            raise TargetGone
+
+        self.fields["increase"] = IncreaseField(label="Increase", help_text="Such as 4.")
+        earlier = [each for each in self.timeline.active if each.schedule.first_day < first_day]
+        self.fields["source"] = forms.ChoiceField(
+            label="Over the prices from", choices=[(each.key, _name(each)) for each in earlier]
+        )
+        self.initial["source"] = previous.key
+
+        services = dict.fromkeys(line.service for line in list_lines(self.column.schedule))
+        if len(services) > 1:
+            self.fields["services"] = CheckboxesField(
+                [(service, service_name(service)) for service in services],
+                label="For these services",
+                required=True,
+            )
+            self.initial["services"] = list(services)
+        if self.column is not self.timeline.own[-1]:
+            self.fields["later"] = forms.BooleanField(
+                label="Also fill each later year of this draft, with the same increase",
+                required=False,
+            )
+
+    def save(self) -> None:
+        typed: Any = self.cleaned_data
+        columns = [self.column]
+        if typed.get("later"):
+            columns = self.timeline.own[self.timeline.own.index(self.column) :]
+
+        source = self.timeline.find(typed["source"])
+        assert source is not None
+        for column in columns:
+            services = typed.get("services", ())
+            fill_with_increase(self.timeline, column, source, typed["increase"], services)
+            source = column
+
+
+def _name(column: Column) -> str:
+    if column.public_status == "proposed":
+        return f"{column.date_text} (proposed)"
+    return column.date_text

@@ -1,0 +1,62 @@
+"""Panels about the draft as a whole."""
+
+from django import forms
+
+from staff.drafts.conflicts import Conflict, list_conflicts, settle_conflicts
+from staff.drafts.timeline import EditError
+from staff.forms.panels.base import Panel, TargetGone
+
+
+class RenamePanel(Panel):
+    heading = "Rename this draft"
+    section = "top"
+
+    def build(self) -> None:
+        self.fields["name"] = forms.CharField(
+            label="Name", max_length=200, help_text="Only staff see it."
+        )
+        self.initial["name"] = str(self.timeline.draft)
+
+    def save(self) -> None:
+        draft = self.timeline.draft
+        assert draft is not None
+        name = " ".join(self.cleaned_data["name"].split())
+        if not name.isprintable():
+            raise EditError("Has a control character in it. Type the name again.", ("name",))
+        if self.timeline.row.drafts.filter(name=name).exclude(pk=draft.pk).exists():
+            raise EditError("Another draft has that name. Choose another.", ("name",))
+        draft.name = name
+
+
+class ConflictsPanel(Panel):
+    heading = "Someone changed these rates after this draft was started"
+    intro = "Choose what this draft should have, for each change."
+    section = "top"
+    save_label = "Save these choices"
+
+    def build(self) -> None:
+        self.conflicts = list_conflicts(self.timeline)
+        if not self.conflicts:
+            raise TargetGone
+        for conflict in self.conflicts:
+            self.fields[conflict.key] = forms.ChoiceField(
+                label=conflict.title,
+                choices={"theirs": conflict.their_label, "own": conflict.own_label},
+                widget=forms.RadioSelect,
+                error_messages={"required": "Choose one."},
+            )
+            # If the draft left this part alone, there is no edit of its own to lose.
+            is_uncontested = conflict.place and not conflict.own_changes
+            self.initial[conflict.key] = "theirs" if is_uncontested else None
+
+    @property
+    def questions(self) -> list[tuple[Conflict, forms.BoundField]]:
+        return [(conflict, self[conflict.key]) for conflict in self.conflicts]
+
+    @property
+    def usual_fields(self) -> list[forms.BoundField]:
+        return self.hidden_fields()
+
+    def save(self) -> None:
+        choices = {each.key: self.cleaned_data[each.key] == "theirs" for each in self.conflicts}
+        settle_conflicts(self.timeline, choices)

@@ -1,0 +1,123 @@
+"""The panel for a question that picks prices, such as meter size."""
+
+from typing import Any
+
+from django import forms
+from pydantic import ValidationError
+
+from rates import models
+from rates.engine import Choice
+from rates.ratefile.problems import problems
+from rates.rows import column_values, rule_column_names
+from staff.drafts.questions import remove_question, save_question
+from staff.drafts.timeline import EditError
+from staff.forms.fields import ProseField
+from staff.forms.panels.base import Panel, TargetGone, make_slug
+
+_ANSWER_KEYS = ("name", "name_es", "slug")
+
+
+class QuestionPanel(Panel):
+    section = "asked"
+    model = models.Choice
+
+    def build(self) -> None:
+        column = self.get_column()
+        self.question: Choice | None = None
+        self.names = [name for name in rule_column_names(models.Choice) if name != "options"]
+        self.heading = "Add a question"
+        self.intro = "Residents answer it, and any charge can then have a price for each answer."
+        values = {}
+
+        if "question" in self.target:
+            questions = {choice.slug: choice for choice in column.schedule.choices}
+            self.question = questions.get(self.target["question"])
+            if self.question is None:
+                raise TargetGone
+            values = column_values(models.Choice, self.question)
+            self.names.remove("slug")
+            self.heading = f"The question “{self.question.name}”"
+            self.intro = ""
+            self.actions["remove"] = "Remove this question"
+
+        self.add_column_fields(models.Choice, self.names, values)
+        self.rare_names = [name for name in self.names if name != "name"]
+        if "slug" in self.fields:
+            self.fields["slug"].required = False
+            self.fields["slug"].help_text += " Blank makes one from the question."
+        self._add_answer_fields()
+        self.add_start_field(column)
+
+    def _add_answer_fields(self) -> None:
+        options = self.question.options if self.question else ()
+        for number, option in enumerate(options, start=1):
+            fields = {
+                "name": forms.CharField(label=f"Answer {number}", required=False),
+                "name_es": forms.CharField(label=f"Answer {number} in Spanish", required=False),
+                "order": forms.IntegerField(label=f"Order of answer {number}", min_value=1),
+            }
+            initial = {"name": option.name, "name_es": option.name_es, "order": number}
+            for key, field in fields.items():
+                self.fields[f"answer_{key}_{number}"] = field
+                self.initial[f"answer_{key}_{number}"] = initial[key]
+            self.rare_names += [f"answer_name_es_{number}", f"answer_order_{number}"]
+        if options:
+            self.fields[
+                "answer_name_1"
+            ].help_text = (
+                "A reworded answer keeps its prices. Clear an answer to remove it and its prices."
+            )
+
+        self.fields["options"] = ProseField(
+            2 if options else 4,
+            label="More answers" if options else "Answers",
+            required=not options,
+            help_text="One to a line. The first answer is the usual one. To give the Spanish too, "
+            "write: Inside | Dentro",
+        )
+
+    def _read_answers(self) -> list[dict[str, str]]:
+        typed = self.cleaned_data
+        options = self.question.options if self.question else ()
+        kept = []
+        for number, option in enumerate(options, start=1):
+            answer = {key: typed[f"answer_{key}_{number}"] for key in ("name", "name_es")}
+            # An answer that was moved goes ahead of the one that had its number.
+            order = (typed[f"answer_order_{number}"], -number)
+            if answer["name"]:
+                kept.append((order, answer | {"slug": option.slug}))
+        answers = [answer for _order, answer in sorted(kept)]
+
+        taken = [option.slug for option in options]
+        for line in typed["options"].splitlines():
+            parts = [part.strip() for part in line.split("|", 2)]
+            if parts[0]:
+                answer = dict(zip(_ANSWER_KEYS, parts, strict=False))
+                answer["slug"] = answer.get("slug") or make_slug(parts[0], taken)
+                taken.append(answer["slug"])
+                answers.append(answer)
+        return answers
+
+    def save(self) -> None:
+        keys: dict[str, Any] = self.read_columns(models.Choice, self.names)
+        keys["options"] = self._read_answers()
+        names = [answer["name"].casefold() for answer in keys["options"]]
+        if len(set(names)) < len(names):
+            raise EditError("Two answers are the same. Remove one.", ("options",))
+
+        if self.question:
+            keys["slug"] = self.question.slug
+        else:
+            keys["slug"] = keys["slug"] or make_slug(keys["name"])
+            if keys["slug"] in [choice.slug for choice in self.start.schedule.choices]:
+                raise EditError("The rates already have this question.", ("name",))
+        try:
+            question = Choice.model_validate(keys)
+        except ValidationError as error:
+            place, message = next(problems(error, Choice))
+            raise EditError(message, place) from None
+        save_question(self.timeline, self.start, question)
+
+    def act(self, action: str) -> None:
+        assert self.question is not None
+        remove_question(self.timeline, self.start, self.question.slug)

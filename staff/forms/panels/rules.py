@@ -1,0 +1,218 @@
+"""Panels for a customer class and its rules, and for a schedule's texts."""
+
+from typing import Any
+
+from django import forms
+
+from rates import models
+from rates.engine import CustomerClass
+from rates.rows import column_values, keys_of, rule_column_names
+from staff.drafts.rules import (
+    add_class,
+    change_rule,
+    change_texts,
+    put_class_first,
+    remove_class,
+    save_remark,
+)
+from staff.drafts.timeline import EditError, make_digest
+from staff.forms.fields import show_only_when
+from staff.forms.panels.base import Panel, TargetGone, make_slug
+from staff.rule_groups import RuleGroup, describe_rule, list_groups
+from staff.values import get_default
+
+# A rule that is being added starts with these, since its link's words already say so.
+_SUGGESTIONS = {
+    "average_drop_highest": 1,
+    "average_rank_by": "daily_use",
+    "credit_meter": True,
+    "limits_per_living_unit": True,
+}
+_SHOWN_ONLY_WHEN = {
+    "new_account_volume": ("new_account_basis", "assumed_average"),
+    "new_account_per_occupant": ("new_account_basis", "assumed_average"),
+    "new_account_amount": ("new_account_basis", "flat"),
+}
+_TEXT_HELP = "It stops at later rates that say something else."
+
+
+class GroupPanel(Panel):
+    """The fields of one rule."""
+
+    group: RuleGroup
+    names: list[str]
+
+    def find_group(self, model: Any) -> None:
+        group = list_groups(model).get(self.target.get("rule", ""))
+        if group is None:
+            raise TargetGone
+        self.group = group
+        self.rule = group.name
+        self.heading = group.title
+
+    def add_group_fields(self, rule: Any) -> None:
+        group = self.group
+        self.names = group.list_columns_for(rule)
+        if not self.names:
+            raise TargetGone
+
+        values = column_values(group.model, rule)
+        is_in_use = bool(group.list_set_columns(values))
+        if not is_in_use:
+            values |= _SUGGESTIONS
+        self.add_column_fields(group.model, self.names, values)
+        for name in _SHOWN_ONLY_WHEN.keys() & self.fields.keys():
+            show_only_when(self.fields[name], *_SHOWN_ONLY_WHEN[name])
+        if is_in_use and group.add_label:
+            self.actions["remove"] = "Remove this rule"
+
+    def get_defaults(self) -> dict[str, Any]:
+        return {name: get_default(self.group.model, name) for name in self.group.columns}
+
+
+class RulePanel(GroupPanel):
+    section = "rules"
+    model = models.CustomerClass
+
+    def build(self) -> None:
+        self.find_group(models.CustomerClass)
+        column = self.get_column()
+        customer = column.schedule.customer(self.target.get("class", ""))
+        if customer is None:
+            raise TargetGone
+        self.customer = customer
+        self.customer_slug = customer.slug
+        self.add_group_fields(customer)
+
+        if self.rule == "basis" and customer.average is None:
+            # An average cannot be chosen without its months, so they are asked for with it.
+            self.names.append("average_months")
+            self.add_column_fields(models.CustomerClass, ["average_months"], {})
+            show_only_when(self.fields["average_months"], "basis", "average", "lesser")
+        if self.rule == "winter-bills" and customer.average and not customer.average.window:
+            self.rare_title = "Pick the bills by their reading dates instead"
+            self.rare_names = [name for name in self.names if "window" in name]
+        if self.rule == "name" and len(column.schedule.classes) > 1:
+            if customer is not column.schedule.classes[0]:
+                self.actions["first"] = "Make it the class that residents start with"
+            self.actions["remove-class"] = "Remove this customer class"
+
+        self.intro = self._describe_today(customer)
+        self.add_start_field(column)
+
+    def _describe_today(self, customer: CustomerClass) -> str:
+        current = self.timeline.utility.schedule_on(self.timeline.today)
+        today = current.customer(customer.slug) if current else None
+        if today is None:
+            return ""
+        return f"Today: {describe_rule(self.group, today, self.unit) or 'No such rule.'}"
+
+    def save(self) -> None:
+        changes = self.read_columns(models.CustomerClass, self.names)
+        if changes.get("new_account_basis", "actual") != "actual":
+            changes["new_account_cap"] = None
+        change_rule(self.timeline, self.start, self.customer.slug, changes)
+
+    def act(self, action: str) -> None:
+        slug = self.customer.slug
+        if action == "first":
+            put_class_first(self.timeline, self.start, slug)
+        elif action == "remove-class":
+            remove_class(self.timeline, self.start, slug)
+        else:
+            change_rule(self.timeline, self.start, slug, self.get_defaults())
+
+    def find_field(self, error: EditError) -> str | None:
+        if error.place[2:] == ("average",):
+            return "average_months"
+        return super().find_field(error)
+
+
+class AddClassPanel(Panel):
+    heading = "Add a customer class"
+    section = "rules"
+    save_label = "Add"
+    model = models.CustomerClass
+
+    def build(self) -> None:
+        column = self.get_column()
+        self.add_column_fields(models.CustomerClass, ["name", "name_es", "slug"], {})
+        self.fields["slug"].required = False
+        self.fields["slug"].help_text += " Blank makes one from the name."
+        self.rare_names = ["name_es", "slug"]
+
+        self.fields["like"] = forms.ChoiceField(
+            label="It starts with the same charges as",
+            choices=[(each.slug, each.name) for each in column.schedule.classes],
+            help_text="You can then change who pays each charge.",
+        )
+        self.fields["rules"] = forms.ChoiceField(
+            label="It is billed",
+            choices={"same": "By the same rules as that class", "actual": "On actual use"},
+            widget=forms.RadioSelect,
+            error_messages={"required": "Choose how it is billed."},
+        )
+        self.add_start_field(column)
+
+    def save(self) -> None:
+        typed = self.cleaned_data
+        slug = typed["slug"] or make_slug(typed["name"])
+        names = {"name": typed["name"], "name_es": typed["name_es"], "slug": slug}
+        add_class(self.timeline, self.start, names, typed["like"], typed["rules"] == "actual")
+        self.customer_slug = slug
+
+
+class TextPanel(GroupPanel):
+    section = "texts"
+    model = models.Schedule
+
+    def build(self) -> None:
+        self.find_group(models.Schedule)
+        column = self.get_column()
+        self.add_group_fields(column.schedule)
+        has_later_columns = column is not self.timeline.active[-1]
+        self.add_start_field(column, _TEXT_HELP if has_later_columns else "")
+
+    def clean(self) -> dict[str, Any] | None:
+        keeps_spanish = (
+            self.cleaned_data.get("citation_es") and "citation_es" not in self.changed_data
+        )
+        if "citation" in self.changed_data and keeps_spanish:
+            self.add_error("citation_es", "This names the old ordinance. Update it, or clear it.")
+        return super().clean()
+
+    def save(self) -> None:
+        change_texts(self.timeline, self.start, self.read_columns(models.Schedule, self.names))
+
+    def act(self, action: str) -> None:
+        change_texts(self.timeline, self.start, self.get_defaults())
+
+
+class RemarkPanel(Panel):
+    section = "texts"
+    model = models.Remark
+
+    def build(self) -> None:
+        column = self.get_column()
+        self.heading = "Add an assumption or advice"
+        self.old_text = ""
+        values = {}
+        if "remark" in self.target:
+            remarks = {make_digest(remark.text): remark for remark in column.schedule.remarks}
+            if self.target["remark"] not in remarks:
+                raise TargetGone
+            values = column_values(models.Remark, remarks[self.target["remark"]])
+            self.heading = "Assumption or advice"
+            self.old_text = values["text"]
+            self.actions["remove"] = "Remove it"
+
+        self.add_column_fields(models.Remark, rule_column_names(models.Remark), values)
+        self.order_fields(["text", "text_es"])
+        self.add_start_field(column)
+
+    def save(self) -> None:
+        values = self.read_columns(models.Remark, rule_column_names(models.Remark))
+        save_remark(self.timeline, self.start, self.old_text, keys_of(models.Remark(**values)))
+
+    def act(self, action: str) -> None:
+        save_remark(self.timeline, self.start, self.old_text, None)

@@ -1,0 +1,123 @@
+"""The forms that start a draft."""
+
+from typing import Any
+
+from django import forms
+
+from staff.drafts.starting import COMMON_RULES, make_first_schedule
+from staff.drafts.timeline import Column, EditError, Timeline
+from staff.drafts.years import add_years
+from staff.forms.fields import DateField, IncreaseField, MonthsField, ProseField, show_only_when
+from staff.values import describe_start
+
+_MOST_YEARS = 10
+_ORDINANCE_HELP = "Shown under every bill, such as Ordinance 2026-4."
+
+
+class YearsForm(forms.Form):
+    """One or more new columns, a year apart."""
+
+    effective = DateField(
+        label="Effective date", help_text="Bills dated from this day on will use the new rates."
+    )
+    citation = ProseField(1, label="Ordinance", help_text=_ORDINANCE_HELP)
+    increase = IncreaseField(
+        label="Increase the prices by",
+        required=False,
+        help_text="Such as 4. This fills in the table once, and you can then type over any price. "
+        "Blank copies the prices as they are.",
+    )
+    years = forms.IntegerField(
+        label="Number of years",
+        min_value=1,
+        max_value=_MOST_YEARS,
+        initial=1,
+        help_text="For a plan that increases prices each year, such as 5.",
+    )
+
+    def add_to(self, timeline: Timeline, source: Column | None = None) -> None:
+        typed = self.cleaned_data
+        add_years(
+            timeline,
+            typed["effective"],
+            typed["years"],
+            typed["increase"],
+            typed["citation"],
+            source,
+        )
+
+
+class NewRatesForm(YearsForm):
+    name = forms.CharField(
+        label="Name for this draft",
+        max_length=200,
+        required=False,
+        help_text="Only staff see it. Blank names it by its date.",
+    )
+
+    def start(self, timeline: Timeline, source: Column | None) -> str:
+        """Add the columns, and return the draft's name. It is blank if the form has an error."""
+        try:
+            self.add_to(timeline, source)
+        except EditError as error:
+            _add_edit_error(self, error, "increase")
+            return ""
+
+        typed = self.cleaned_data
+        kind = f"{typed['years']}-year plan" if typed["years"] > 1 else "Rates"
+        return typed["name"] or f"{kind} {describe_start(typed['effective'])}"
+
+
+class FirstRatesForm(forms.Form):
+    rule = forms.ChoiceField(
+        label="What is a home's sewer bill based on?",
+        choices=COMMON_RULES,
+        widget=forms.RadioSelect,
+        help_text="Choose the closest. You can change it, and add other rules, on the next page.",
+        error_messages={"required": "Choose the rule that is closest to your ordinance."},
+    )
+    months = MonthsField(
+        label="Winter bills that are averaged",
+        required=True,
+        help_text="Check the month of each bill. A quarterly bill is one month.",
+        error_messages={"required": "Check the month of each winter bill."},
+    )
+    season = MonthsField(label="Summer bills that are capped", help_text="Only for a summer cap.")
+    effective = DateField(
+        label="Effective date",
+        required=False,
+        help_text="When these rates began, or will begin. Leave it blank only if you don't know.",
+    )
+    citation = ProseField(1, label="Ordinance", help_text=_ORDINANCE_HELP)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        show_only_when(self.fields["season"], "rule", "summer")
+
+    def clean(self) -> dict[str, Any] | None:
+        typed = self.cleaned_data
+        if typed.get("rule") == "summer" and not typed.get("season"):
+            self.add_error("season", "Check each month in which the cap applies.")
+        return typed
+
+    def start(self, timeline: Timeline, source: Column | None) -> str:
+        typed = self.cleaned_data
+        keys = make_first_schedule(
+            timeline.utility,
+            typed["rule"],
+            typed["months"],
+            typed["season"],
+            typed["effective"],
+            typed["citation"],
+        )
+        try:
+            timeline.add(keys)
+        except EditError as error:
+            _add_edit_error(self, error, "months")
+            return ""
+        return "First rates"
+
+
+def _add_edit_error(form: forms.Form, error: EditError, otherwise: str) -> None:
+    name = str(error.place[0]) if error.place else ""
+    form.add_error(name if name in form.fields else otherwise, error.message)

@@ -1,0 +1,200 @@
+"""A utility's history, with one entry for each thing that went public, old beside new.
+
+Every saved row leaves a record, and the rows of one act share a moment. Replaying those records
+gives the schedules as they stood before and after each act.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from pydantic import ValidationError
+
+from rates import models
+from rates.pictures import PICTURES
+from rates.ratefile.schema import PUBLIC, Profile, Schedule
+from rates.rows import PARTS, keys_of, rule_column_names, schedule_keys
+from staff.review.changes import Change, list_row_changes, list_schedule_changes
+from staff.values import Values, describe_start
+
+_DELETED = "-"
+_PART_NAMES = {model: name for name, model in PARTS.items()}
+_PICTURE_LABELS = {models.Logo: "Logo", models.BillPicture: "Picture of a bill"}
+# By a record's type, which is "+" for a row that was made and "~" for one that was changed.
+_PICTURE_CHANGES = {
+    "+": ("(none)", "A new picture"),
+    "~": ("An earlier picture", "A new picture"),
+    _DELETED: ("An earlier picture", "(removed)"),
+}
+
+
+class Section(NamedTuple):
+    title: str
+    changes: list[Change]
+
+
+@dataclass
+class Snapshot:
+    """A schedule's latest records at one moment."""
+
+    record: Any = None
+    parts: dict[tuple[str, int], Any] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        if self.record is None or self.record.history_type == _DELETED:
+            return ""
+        return str(self.record.status)
+
+    @property
+    def first_day(self) -> date:
+        return self.record.effective or date.min
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """This is None if a program saved rows that were not yet a whole schedule."""
+        parts: dict[str, list[Any]] = {name: [] for name in PARTS}
+        for record in sorted(self.parts.values(), key=attrgetter("position", "id")):
+            if record.history_type != _DELETED:
+                parts[_PART_NAMES[record.instance_type]].append(_make_row(record))
+        try:
+            return Schedule.model_validate(schedule_keys(_make_row(self.record), parts))
+        except ValidationError:
+            return None
+
+
+@dataclass
+class Entry:
+    utility: models.Utility
+    record: Any
+    detail_changes: list[Change]
+    # Each schedule that the act touched, before and after, and then every schedule after.
+    touched: list[tuple[Snapshot, Snapshot]]
+    timeline: list[Snapshot]
+
+    @property
+    def reason(self) -> str:
+        return self.record.history_change_reason or "Changed"
+
+    @property
+    def who(self) -> str:
+        return self.record.history_who or "The server's operator"
+
+    @property
+    def when(self) -> str:
+        moment: datetime = self.record.history_date.astimezone(ZoneInfo(self.utility.time_zone))
+        return f"{moment:%B} {moment.day}, {moment.year}, at {moment:%I:%M %p %Z}"
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        profile = Profile.model_validate(keys_of(self.utility))
+        pairs = sorted(self.touched, key=_get_first_day)
+        sections = [self._describe(before, after, profile) for before, after in pairs]
+        if self.detail_changes:
+            sections.append(Section("The utility's details", self.detail_changes))
+        return sections
+
+    def _describe(self, before: Snapshot, after: Snapshot, profile: Profile) -> Section:
+        rates = f"The rates {describe_start(after.record.effective)}"
+        if after.status not in PUBLIC:
+            what = "are withdrawn" if after.status == "withdrawn" else "are moved or deleted"
+            return Section(f"{rates} {what}", [])
+
+        old = before
+        title = f"{rates}, beside what they replaced"
+        if before.status != after.status:
+            old = self._find_previous(after)
+            title = f"{rates} are {after.status}"
+            if old.record:
+                title += f", beside the rates {describe_start(old.record.effective)}"
+        if after.schedule is None:
+            return Section(title, [])
+        old_schedule = old.schedule if old.record else None
+        return Section(title, list_schedule_changes(old_schedule, after.schedule, profile))
+
+    def _find_previous(self, snapshot: Snapshot) -> Snapshot:
+        statuses = ("published", snapshot.status)
+        earlier = [
+            other
+            for other in self.timeline
+            if other.status in statuses and other.first_day < snapshot.first_day
+        ]
+        return max(earlier, key=attrgetter("first_day"), default=Snapshot())
+
+
+def _get_first_day(pair: tuple[Snapshot, Snapshot]) -> date:
+    return pair[1].first_day
+
+
+def list_entries(utility: models.Utility) -> list[Entry]:
+    """Return the entries, newest first."""
+    entries = []
+    snapshots: dict[int, Snapshot] = {}
+    details: Values | None = None
+    for _moment, group in groupby(_list_records(utility), key=attrgetter("history_date")):
+        records = list(group)
+        detail_changes: list[Change] = []
+        before: dict[int, Snapshot] = {}
+        for record in records:
+            if record.instance_type is models.Utility:
+                old_details = details
+                details = _read_values(record)
+                unit: Any = utility.unit
+                detail_changes += list_row_changes(models.Utility, "", old_details, details, unit)
+            elif record.instance_type in _PICTURE_LABELS:
+                old, new = _PICTURE_CHANGES[record.history_type]
+                detail_changes.append(Change("", _PICTURE_LABELS[record.instance_type], old, new))
+            else:
+                _replay(record, snapshots, before)
+
+        touched = []
+        for key, old_snapshot in before.items():
+            if {old_snapshot.status, snapshots[key].status} - {"", "draft"}:
+                touched.append((old_snapshot, snapshots[key]))
+        if touched or detail_changes:
+            timeline = list(snapshots.values())
+            entries.append(Entry(utility, records[0], detail_changes, touched, timeline))
+    return entries[::-1]
+
+
+def _replay(record: Any, snapshots: dict[int, Snapshot], before: dict[int, Snapshot]) -> None:
+    """Apply a record to its schedule's snapshot, keeping the act's first sight of that snapshot."""
+    is_schedule = record.instance_type is models.Schedule
+    key = record.id if is_schedule else record.schedule_id
+    if key not in before:
+        before[key] = snapshots.get(key, Snapshot())
+        snapshots[key] = Snapshot(before[key].record, dict(before[key].parts))
+
+    if is_schedule:
+        snapshots[key].record = record
+    else:
+        snapshots[key].parts[_PART_NAMES[record.instance_type], record.id] = record
+
+
+def _list_records(utility: models.Utility) -> list[Any]:
+    schedules = _get_history(models.Schedule).filter(utility_id=utility.pk)
+    ever_public = set(schedules.exclude(status="draft").values_list("id", flat=True))
+
+    records = list(_get_history(models.Utility).filter(id=utility.pk))
+    records += schedules.filter(id__in=ever_public)
+    for model in PARTS.values():
+        records += _get_history(model).filter(schedule_id__in=ever_public)
+    for slot in PICTURES.values():
+        records += _get_history(slot.model).filter(utility_id=utility.pk)
+    return sorted(records, key=attrgetter("history_date", "history_id"))
+
+
+def _get_history(model: Any) -> Any:
+    return model.history.all()
+
+
+def _read_values(record: Any) -> Values:
+    return {name: getattr(record, name) for name in rule_column_names(record.instance_type)}
+
+
+def _make_row(record: Any) -> Any:
+    return record.instance_type(**_read_values(record))

@@ -1,0 +1,54 @@
+"""The staff's own pages, beside those that Django's admin makes. Each is under /admin/rates/."""
+
+from staff.views import (
+    accounts,
+    drafts,
+    editor,
+    home,
+    old_addresses,
+    rates,
+    review,
+    samples,
+    utility,
+    website,
+)
+from staff.views.drafts import View
+
+_UTILITY = "utility/<int:pk>"
+_RUN = f"{_UTILITY}/accounts/<int:results>"
+_DRAFT = "draft/<int:pk>"
+
+# Each has its route, its name after "admin:rates_", and its view.
+PAGES: list[tuple[str, str, View]] = [
+    ("utility/import/", "utility_import", utility.import_file),
+    ("utility/samples/", "utility_samples", samples.manage_samples),
+    (f"{_UTILITY}/overview/", "utility_overview", home.show_overview),
+    (f"{_UTILITY}/rates/", "utility_rates", rates.show_rates),
+    (f"{_UTILITY}/rates/new/", "utility_new_rates", rates.start_new_rates),
+    (f"{_UTILITY}/rates/<slug:action>/<int:schedule>/", "utility_action", rates.start_action),
+    (f"{_UTILITY}/first-rates/", "utility_first_rates", rates.start_first_rates),
+    (f"{_UTILITY}/export/", "utility_export", utility.export_file),
+    (f"{_UTILITY}/copy/", "utility_copy", utility.copy_utility),
+    (f"{_UTILITY}/confirm/", "utility_confirm", utility.confirm_rates),
+    (f"{_UTILITY}/history/", "utility_audit", utility.show_history),
+    (f"{_UTILITY}/website/", "utility_website", website.website),
+    (f"{_UTILITY}/accounts/", "utility_accounts", accounts.accounts),
+    (f"{_RUN}/", "utility_run", accounts.run),
+    (f"{_RUN}/account/", "utility_account", accounts.account),
+    (f"{_RUN}/council/", "utility_council", accounts.council),
+    (f"{_RUN}/<slug:name>.csv", "utility_list", accounts.download),
+    (f"{_RUN}.csv", "utility_download", accounts.download),
+    (f"{_DRAFT}/", "draft", editor.edit_draft),
+    (f"{_DRAFT}/edit/<slug:name>/", "draft_panel", editor.open_panel),
+    (f"{_DRAFT}/copy/", "draft_copy", drafts.copy_draft),
+    (f"{_DRAFT}/discard/", "draft_discard", drafts.discard_draft),
+    (f"{_DRAFT}/preview/", "draft_preview", drafts.preview_draft),
+    (f"{_DRAFT}/preview/<path:route>", "draft_preview_page", drafts.preview_draft),
+    (f"{_DRAFT}/review/", "draft_review", review.review_draft),
+    (f"{_DRAFT}/changes/", "draft_changes", review.list_draft_changes),
+    (f"{_DRAFT}/publish/", "draft_publish", review.publish_draft),
+    ("schedule/", "schedule_changelist", old_addresses.redirect_schedule_list),
+    ("schedule/add/", "schedule_add", old_addresses.redirect_schedule_list),
+    ("schedule/<int:pk>/", "schedule", old_addresses.redirect_schedule_page),
+    ("schedule/<int:pk>/<path:route>", "schedule_page", old_addresses.redirect_schedule_page),
+]

@@ -1,0 +1,145 @@
+"""Finding a draft for a request, and acting on it as a whole: copy, discard and preview."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from calculator.page import UtilityPage
+from calculator.urls import UTILITY_VIEWS
+from rates import models
+from rates.pictures import digest_of
+from staff.drafts.starting import save_as_new_draft
+from staff.drafts.timeline import Timeline
+from staff.roles import may, may_edit, own_utilities, require
+from staff.views.pages import changing, digest_request, list_typed_fields, render_page
+
+View = Callable[..., HttpResponse]
+
+
+class DraftGone(Exception):
+    """Someone published or discarded the draft while this request was on its way."""
+
+
+def with_draft(view: View) -> View:
+    """Give a view the person's own draft in place of its key, or say that it is gone."""
+
+    @wraps(view)
+    def find_draft(request: HttpRequest, pk: int, **arguments: Any) -> HttpResponse:
+        drafts = models.Draft.objects.filter(utility__in=own_utilities(request))
+        draft = drafts.select_related("utility").filter(pk=pk).first()
+        if draft is None:
+            return _say_gone(request)
+        try:
+            return view(request, draft, **arguments)
+        except DraftGone:
+            return _say_gone(request)
+
+    return find_draft
+
+
+def _say_gone(request: HttpRequest) -> HttpResponse:
+    message = "That draft is no longer here. It was published or discarded."
+    is_an_edit = request.method == "POST" and ("seen" in request.POST or "shown" in request.POST)
+    if is_an_edit and not request.headers.get("HX-Request"):
+        typed = list_typed_fields(request)
+        return render_page(request, "not_saved", "Nothing was saved", why=message, unsaved=typed)
+
+    messages.warning(request, f"Nothing was saved. {message}" if is_an_edit else message)
+    if request.headers.get("HX-Request"):
+        return HttpResponseClientRedirect(reverse("admin:index"))
+    return redirect("admin:index")
+
+
+def reload_draft(draft: models.Draft) -> None:
+    """Call this once the utility is locked, since another request may have gone first."""
+    try:
+        draft.refresh_from_db(fields=("name", "last_request"))
+    except models.Draft.DoesNotExist:
+        raise DraftGone from None
+
+
+def load_timeline(request: HttpRequest, draft: models.Draft) -> Timeline:
+    return Timeline(draft.utility, draft, may_correct=may(request, "publish_schedule"))
+
+
+def load_to_edit(request: HttpRequest, draft: models.Draft) -> Timeline:
+    timeline = load_timeline(request, draft)
+    require(request, "change_schedule", allowed=may_edit(request, timeline))
+    return timeline
+
+
+@require_POST
+@with_draft
+def copy_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
+    require(request, "add_schedule")
+    digest = digest_request(request)
+    with changing(request, draft.utility, f"Copied from the draft “{draft}”"):
+        reload_draft(draft)
+        timeline = load_to_edit(request, draft)
+        # A copy that nobody has edited yet is the one that a second click asks for.
+        copy = draft.utility.drafts.filter(first_request=digest, last_request="").first()
+        if copy is None:
+            name = f"Copy of {str(draft)[:180]}"
+            copy = save_as_new_draft(timeline, name, digest, request.user)
+    messages.success(request, f"This is a copy of “{draft}”.")
+    return redirect("admin:rates_draft", copy.pk)
+
+
+@with_draft
+def discard_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
+    require(request, "delete_schedule")
+    timeline = load_to_edit(request, draft)
+    if request.method != "POST":
+        context = {"utility": draft.utility, "tab": "rates", "draft": draft, "timeline": timeline}
+        return render_page(request, "discard", f"Discard “{draft}”?", **context)
+
+    name = str(draft)
+    with changing(request, draft.utility, "Discarded"):
+        reload_draft(draft)
+        draft.delete()
+    messages.success(request, f"The draft “{name}” is discarded.")
+    return redirect("admin:rates_utility_rates", draft.utility_id)
+
+
+@csrf_exempt  # As on the residents' pages, the one POST changes nothing.
+@with_draft
+def preview_draft(request: HttpRequest, draft: models.Draft, route: str = "") -> HttpResponse:
+    """Show the residents' own pages, as they would be on the draft's first date."""
+    if route not in UTILITY_VIEWS:
+        raise Http404
+    timeline = load_timeline(request, draft)
+    schedules = [column.schedule for column in timeline.own]
+    public = [each.schedule for each in timeline.active if each.schedule.status == "published"]
+    utility = timeline.utility.having(*public).publishing(*schedules)
+
+    back = reverse("admin:rates_draft", args=[draft.pk])
+    if any(schedule.draft.blank_prices for schedule in schedules):
+        messages.warning(
+            request, "Type the blank prices first, and then you can preview the draft."
+        )
+        return redirect(back)
+    if not utility.published:
+        messages.warning(request, "This draft leaves no rates, so residents would have no page.")
+        return redirect(back)
+
+    day = timeline.today
+    # On their own first day, rates would no longer be on the page for new rates.
+    shows_new_rates = route == "plan/" and utility.schedule_on(day)
+    if schedules and not shows_new_rates:
+        day = schedules[0].effective or utility.last_day_of(schedules[0]) or day
+    day = max(day, utility.published[0].first_day)
+
+    # Publishing will confirm the rates, so the preview does not warn that they may be old.
+    utility = utility.model_copy(update={"confirmed": timeline.today})
+    root = reverse("admin:rates_draft_preview", args=[draft.pk])
+    logo = digest_of("logo", draft.utility)
+    picture = digest_of("bill_picture", draft.utility)
+    return UTILITY_VIEWS[route](UtilityPage(request, utility, root, day, back, logo, picture))

@@ -1,0 +1,86 @@
+"""What the rates page shows, whether it has a draft to edit or only the public rates."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import HttpRequest
+
+from staff.drafts.conflicts import list_conflicts
+from staff.drafts.summary import (
+    list_classes,
+    list_columns_to_describe,
+    summarize_class,
+    summarize_questions,
+    summarize_texts,
+)
+from staff.drafts.table import PriceTable
+from staff.drafts.timeline import Timeline
+from staff.drafts.trial import TrialBill
+from staff.forms.prices import PriceEdits, write_shown
+from staff.roles import may_edit
+
+_TRIAL_PREFIX = "try_"
+_LONGEST_TRIAL_VALUE = 60
+_MOST_TRIAL_VALUES = 60
+
+
+def read_trial_inputs(request: HttpRequest, timeline: Timeline) -> Mapping[str, str]:
+    """Return what the clerk typed in the trial bill. The session keeps it from page to page."""
+    session_key = f"trial_{timeline.row.pk}"
+    stored: dict[str, str] = request.session.get(session_key, {})
+    typed = {}
+    for name in list(request.GET)[:_MOST_TRIAL_VALUES]:
+        if name.startswith(_TRIAL_PREFIX):
+            typed[name.removeprefix(_TRIAL_PREFIX)] = str(request.GET[name])[:_LONGEST_TRIAL_VALUE]
+    if typed:
+        stored = dict(list((stored | typed).items())[-_MOST_TRIAL_VALUES:])
+        request.session[session_key] = stored
+    return stored
+
+
+def describe_prices(
+    request: HttpRequest, timeline: Timeline, edits: PriceEdits | None = None
+) -> dict[str, Any]:
+    """Return the parts of the page that follow each edit of a price."""
+    table = PriceTable(timeline, shows_past="past" in request.GET)
+    table.check()
+    context: dict[str, Any] = {
+        "utility": timeline.row,
+        "tab": "rates",
+        "draft": timeline.draft,
+        "timeline": timeline,
+        "table": table,
+        "shown": write_shown(table),
+        "may_edit": timeline.draft is not None and may_edit(request, timeline),
+        "edits": edits,
+    }
+    if edits:
+        context["shown_after_edits"] = edits.write_shown(table)
+        edits.show_errors(table)
+    if table.columns:
+        context["trial"] = TrialBill(timeline, table.columns, read_trial_inputs(request, timeline))
+    return context
+
+
+def describe_rates(
+    request: HttpRequest, timeline: Timeline, edits: PriceEdits | None = None, customer: str = ""
+) -> dict[str, Any]:
+    context = describe_prices(request, timeline, edits)
+    context["has_conflicts"] = bool(list_conflicts(timeline))
+    columns = list_columns_to_describe(context["table"].columns)
+    if not columns:
+        return context
+
+    classes = list_classes(columns)
+    slug = customer or request.GET.get("class", "")
+    if slug not in classes:
+        slug = next(iter(classes))
+    unit = timeline.utility.unit
+    return context | {
+        "classes": list(classes.values()),
+        "customer": classes[slug],
+        "first_described": columns[0],
+        "rules": summarize_class(columns, slug, unit),
+        "questions": summarize_questions(columns),
+        "texts": summarize_texts(columns, unit),
+    }
