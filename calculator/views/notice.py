@@ -20,10 +20,11 @@ from calculator.wording.summary import schedule_dates
 from calculator.wording.year import approximate_dates
 from rates.calendar import Winter, winter_on
 from rates.engine import Average
-from rates.engine.exact import Fraction
+from rates.engine.exact import Fraction, round_to
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import typical_account, typical_bills
 from rates.inputs.names import Value
+from rates.inputs.numbers import to_typed_places
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Utility
@@ -91,9 +92,33 @@ def make_up_example(utility: Utility, selection: Selection, today: date) -> Answ
         "date": selection.date.isoformat(),
         "account": "established",
     }
-    reader = Reader(utility, _typical_inputs(utility, selection, winter) | account)
+    inputs = _typical_inputs(utility, selection, winter) | account
+    example = _calculate_example(utility, inputs, today)
+    if example is None:
+        return None
+
+    # A rule that bills the lesser of use and the average shows only when use is the lesser.
+    for step in example.bill.volume_steps:
+        if step.kind in ("below_average", "not_below_average"):
+            _use, average = step.operands
+            inputs["use"] = _choose_use_below(utility, Fraction(average))
+            return _calculate_example(utility, inputs, today)
+    return example
+
+
+def _calculate_example(utility: Utility, inputs: dict[str, Value], today: date) -> Answer | None:
+    reader = Reader(utility, inputs)
     example, _errors = answer_to(reader, read_selection(reader, today), today)
     return example
+
+
+def _choose_use_below(utility: Utility, average: Fraction) -> Fraction:
+    """Return a round volume that is plainly below the average, or half of a very small average."""
+    measure = round_measure(utility)
+    use = round_to(average, measure) - measure
+    if use > 0:
+        return use
+    return to_typed_places(average / 2)
 
 
 def _typical_inputs(

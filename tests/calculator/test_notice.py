@@ -5,7 +5,7 @@ import re
 import pytest
 import segno
 
-from tests.support import bundled_file, kirby_a_dollar_more, load, text_of
+from tests.support import bundled_file, kirby_a_dollar_more, load, rate_file, text_of
 
 
 @pytest.fixture(autouse=True)
@@ -61,6 +61,40 @@ def test_every_bundled_class_has_a_worked_example(client, slug):
     for customer in bundled_file(slug)["schedules"][-1]["classes"]:
         page = text_of(client.get(f"/{slug}/notice/?customer={customer['slug']}"))
         assert (customer["name"] in page, "An example" in page) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("language", "advice"), [("en", "Send the invoice."), ("es", "Envíe la factura.")]
+)
+def test_it_gives_the_utilitys_advice_on_appeals(client, language, advice):
+    details = {"appeal_advice": "Send the invoice.", "appeal_advice_es": "Envíe la factura."}
+    load(bundled_file("kirby") | details)
+    assert advice in text_of(client.get(f"/kirby/notice/?lang={language}"))
+
+
+@pytest.mark.parametrize("slug", ["garland", "cedarburg"])
+def test_a_bundled_example_of_the_lesser_rule_compares_two_different_volumes(client, slug):
+    page = text_of(client.get(f"/{slug}/notice/"))
+    use, average = re.search(r"The lesser of ([\d,]+) and ([\d,]+)", page).groups()
+    assert int(use.replace(",", "")) < int(average.replace(",", ""))
+
+
+@pytest.mark.parametrize(
+    ("rule", "typical_use", "comparison"),
+    [
+        # The made-up winter bills are 6,000, 7,000 and 5,000 gallons.
+        ({}, "6000", "5,000 and 6,000"),
+        ({"keep": "lowest"}, "6000", "4,000 and 5,000"),
+        ({"cap": "3000"}, "6000", "2,000 and 3,000"),
+        ({}, "800", "400 and 800"),
+    ],
+)
+def test_the_made_up_use_is_below_whatever_average_the_rule_gives(
+    client, rule, typical_use, comparison
+):
+    home = {"basis": "lesser", "average": {"months": ["dec", "jan", "feb"]} | rule}
+    load(rate_file(home, typical_use=typical_use))
+    assert f"The lesser of {comparison}" in text_of(client.get("/sample/notice/"))
 
 
 def test_staff_reach_the_notice_from_their_home_page(admin_client):
