@@ -42,3 +42,20 @@ def test_it_is_linked_only_while_something_is_coming(client, on_day, today, is_l
     kirby_with()
     on_day(today)
     assert (b"/kirby/plan/" in client.get("/kirby/").content) == is_linked
+
+
+@pytest.mark.parametrize(
+    ("language", "says"),
+    [("en", "Public hearing: March 9."), ("es", "Audiencia pública: 9 de marzo.")],
+)
+def test_a_proposals_hearing_has_a_label(client, language, says):
+    data = bundled_file("kirby")
+    proposal = kirby_a_dollar_more()["schedules"][0] | {
+        "effective": "2027-04-01",
+        "status": "proposed",
+        "hearing": "March 9.",
+        "hearing_es": "9 de marzo.",
+    }
+    data["schedules"].append(proposal)
+    load(data)
+    assert says in text_of(client.get(f"/kirby/plan/?lang={language}"))
