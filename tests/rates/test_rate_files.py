@@ -111,6 +111,43 @@ def test_a_bad_file_gives_its_place_and_cause_and_changes_nothing(bundled, file,
     assert command("export_rates", "kirby") == before
 
 
+def make_classes(count):
+    return [{"slug": f"c{number}", "name": "Home", "basis": "actual"} for number in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "sentence"),
+    [
+        ("schedules.0.classes", make_classes(51), "Can have at most 50 entries, but has 51."),
+        ("embed_origins", ["https://a.gov"] * 25, "Can have at most 20 entries, but has 25."),
+        ("name", "x" * 201, "Can have at most 200 characters."),
+        ("schedules.0.citation", "x" * 5001, "Can have at most 5,000 characters."),
+        ("name", "\ud800", "Has a character that cannot be read. Type the text again."),
+        (f"{CLASS}.average.min_days", 401, "Must be at most 400."),
+        (f"{CLASS}.average.winters", 1, "Must be at least 2."),
+        (f"{CLASS}.average.drop_lowest", -1, "Must be at least 0."),
+        (f"{CLASS}.average.drop_lowest", 1.5, "Must be a whole number, such as 3."),
+        (f"{CLASS}.average.drop_lowest", "one", "Must be a whole number, such as 3."),
+        (f"{CLASS}.average.drop_lowest", [1], "Must be a whole number, such as 3."),
+        (f"{CLASS}.average.drop_lowest", "9" * 5000, "Has too many digits. Use a smaller number."),
+        (
+            f"{CLASS}.average.window",
+            {"opens": "", "closes": "03-01", "bills": 3},
+            "Cannot be blank.",
+        ),
+        ("listed", "maybe", "Must be true or false."),
+        ("listed", [], "Must be true or false."),
+        (f"{CHARGE}.when", ["inside"], "Must be an object, in { }."),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_a_value_of_the_wrong_size_or_type_gets_a_plain_sentence(place, value, sentence):
+    with pytest.raises(RateFileError) as refusal:
+        read_rate_file(kirby_with(place, value))
+    (problem,) = refusal.value.problems
+    assert problem.partition(": ")[2] == sentence
+
+
 def test_a_taken_slug_needs_replace(bundled):
     with pytest.raises(CommandError, match="--replace"):
         command("import_rates", str(BUNDLED / "kirby.json"))
