@@ -11,6 +11,7 @@ from rates.engine import CustomerClass
 from rates.inputs.dates import month_and_year
 from rates.inputs.names import EARLIER, WINTER_FIGURES, Parameters, is_parameter
 from rates.inputs.selection import Selection
+from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
 from rates.translation import localized
 
@@ -18,6 +19,7 @@ from rates.translation import localized
 OTHER_WINTER = "other_winter"
 # With one of these, the front page's address is an old link to the check, unless it has `view`.
 CHECKED = ("billed", "last_average", "last_billed")
+_MOST_CLASSES_ON_A_PAGE = 10
 _WINTER_FIGURES = frozenset(WINTER_FIGURES)
 _OF_ONE_WINTER = _WINTER_FIGURES | {*EARLIER, "date", "charge", "projection", "entry", "leak"}
 
@@ -28,6 +30,11 @@ class Destination(NamedTuple):
     tab: str
     title: str
     hint: str
+
+
+def has_many_classes(schedule: Schedule) -> bool:
+    """Return True if the rates page shows this schedule's classes one at a time."""
+    return len(schedule.classes) > _MOST_CLASSES_ON_A_PAGE
 
 
 def has_winter_figures(parameters: Parameters) -> bool:
@@ -58,7 +65,7 @@ class Navigation:
         """That page, with what has been typed here."""
         page, parameters = self.page, dict(self.parameters)
         if route == "rates/":
-            return page.rates_url(self._other_date())
+            return self._rates_url()
         if route == "history/":
             return self._history_url()
         if route != self.route and self._wants_other_winter(route):
@@ -121,6 +128,11 @@ class Navigation:
 
     def _other_date(self) -> date | None:
         return None if self.selection.date == self.page.today else self.selection.date
+
+    def _rates_url(self) -> str:
+        if has_many_classes(self.selection.schedule):
+            return self.page.rates_url(self._other_date(), self.selection.customer.slug)
+        return self.page.rates_url(self._other_date())
 
     def _history_url(self) -> str:
         day = self._other_date()

@@ -107,8 +107,9 @@ class UtilityPage(Page):
     def calculator_url(self, parameters: Parameters | None = None) -> str:
         return self.link(self.root, parameters)
 
-    def rates_url(self, day: date | None = None) -> str:
-        return self.link(f"{self.root}rates/", {"date": day.isoformat()} if day else None)
+    def rates_url(self, day: date | None = None, customer: str = "") -> str:
+        parameters = {"date": day.isoformat() if day else "", "customer": customer}
+        return self.link(f"{self.root}rates/", parameters)
 
     def history_url(self, parameters: Parameters | None = None) -> str:
         return self.link(f"{self.root}history/", parameters)

@@ -47,7 +47,7 @@ def write_block(page: UtilityPage, selection: Selection) -> str:
     # A utility's first rates may not have started yet.
     day = max(selection.date, schedule.first_day)
     stored_examples, example = _choose_example(utility, schedule, day)
-    context = describe_rates(utility, schedule, stored_examples) | {
+    context = describe_rates(utility, schedule, schedule.classes, stored_examples) | {
         "page": page,
         "today": today,
         "stale": stale_rates(utility, schedule, min(day, today)),

@@ -1,24 +1,32 @@
 """The rates page, written from the rules."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import HttpResponse
 
 from calculator.answer import Answer
 from calculator.fee_table import fee_table
-from calculator.navigation import Navigation
+from calculator.navigation import Navigation, has_many_classes
 from calculator.notes import difference_sentence, stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
 from calculator.wording.rules import WordedClass, worded_class
 from calculator.wording.summary import schedule_dates
-from rates.examples import example_parameters, run_examples
+from rates.engine import CustomerClass
+from rates.examples import example_parameters, run_example
 from rates.inputs.reader import Reader
-from rates.inputs.selection import read_selection
+from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
 from rates.translation import localized
+
+
+class ClassMenu(NamedTuple):
+    """The one class that the page shows, and the name and address of each other class."""
+
+    shown: str
+    links: list[tuple[str, str]]
 
 
 def rates(page: UtilityPage) -> HttpResponse:
@@ -27,24 +35,60 @@ def rates(page: UtilityPage) -> HttpResponse:
     reader = Reader(utility, page.parameters)
     selection = read_selection(reader, page.today)
     day, schedule = selection.date, selection.schedule
-    context = describe_rates(utility, schedule, schedule.examples) | {
+    classes, examples = schedule.classes, schedule.examples
+    carried = {}
+    class_menu = None
+    if has_many_classes(schedule):
+        page.parameters = {**page.parameters, "customer": query_value(page.request, "customer")}
+        selection = read_selection(Reader(utility, page.parameters), page.today)
+        classes = (selection.customer,)
+        examples = _find_examples(schedule, selection.customer)
+        carried["customer"] = selection.customer.slug
+        class_menu = _make_class_menu(page, selection)
+
+    context = describe_rates(utility, schedule, classes, examples) | {
+        "class_menu": class_menu,
         "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
         "stale": stale_rates(utility, schedule, day),
-        "navigation": Navigation(page, "rates/", selection, {}),
-        "examples": _examples(page, schedule),
+        "navigation": Navigation(page, "rates/", selection, carried),
+        "examples": _examples(page, schedule, examples),
         "others": [
-            _other(page, other) for other in reversed(utility.published) if other is not schedule
+            _other(page, other, carried.get("customer", ""))
+            for other in reversed(utility.published)
+            if other is not schedule
         ],
     }
     return page.render("rates", context)
 
 
+def _find_examples(schedule: Schedule, customer: CustomerClass) -> tuple[Example, ...]:
+    """Return a class's examples. An example that names no class is for the first."""
+    examples = []
+    for example in schedule.examples:
+        slug = example.inputs.get("customer") or schedule.classes[0].slug
+        if slug.lower() == customer.slug:
+            examples.append(example)
+    return tuple(examples)
+
+
+def _make_class_menu(page: UtilityPage, selection: Selection) -> ClassMenu:
+    links = []
+    for other in selection.schedule.classes:
+        if other is not selection.customer:
+            url = page.link(f"{page.root}rates/", page.parameters, customer=other.slug)
+            links.append((localized(other, "name"), url))
+    return ClassMenu(localized(selection.customer, "name"), links)
+
+
 def describe_rates(
-    utility: Utility, schedule: Schedule, examples_shown: Sequence[Example]
+    utility: Utility,
+    schedule: Schedule,
+    classes_shown: Sequence[CustomerClass],
+    examples_shown: Sequence[Example],
 ) -> dict[str, Any]:
     """Return a schedule's prices, rules and remarks in words, for a template."""
-    classes = [worded_class(utility, schedule, customer) for customer in schedule.classes]
-    fees = [fee_table(utility, schedule, customer) for customer in schedule.classes]
+    classes = [worded_class(utility, schedule, customer) for customer in classes_shown]
+    fees = [fee_table(utility, schedule, customer) for customer in classes_shown]
     return {
         "schedule": schedule,
         "dates": schedule_dates(utility, schedule),
@@ -79,14 +123,17 @@ def _shared(
     ]
 
 
-def _examples(page: UtilityPage, schedule: Schedule) -> list[tuple[str, Answer, str]]:
+def _examples(
+    page: UtilityPage, schedule: Schedule, examples: Sequence[Example]
+) -> list[tuple[str, Answer, str]]:
+    outcomes = [run_example(page.utility, schedule, example) for example in examples]
     return [
         (
             localized(example, "title"),
             Answer(case, bill),
             page.calculator_url(example_parameters(page.utility, schedule, example, page.today)),
         )
-        for example, case, bill, _failure in run_examples(page.utility, schedule)
+        for example, case, bill, _failure in outcomes
         if case and bill
     ]
 
@@ -105,13 +152,13 @@ def _remarks(schedule: Schedule, examples: Sequence[Example]) -> list[tuple[str,
     return [(heading, texts[kind]) for kind, heading in headings.items() if texts[kind]]
 
 
-def _other(page: UtilityPage, schedule: Schedule) -> dict[str, Any]:
+def _other(page: UtilityPage, schedule: Schedule, customer: str) -> dict[str, Any]:
     utility = page.utility
     standing = _("Coming") if schedule.first_day > page.today else _("Past")
     if schedule is utility.schedule_on(page.today):
         standing = _("In effect today")
     return {
-        "url": page.rates_url(schedule.effective or utility.last_day_of(schedule)),
+        "url": page.rates_url(schedule.effective or utility.last_day_of(schedule), customer),
         "dates": schedule_dates(utility, schedule),
         "standing": standing,
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from rates.engine import Charge, Choice, Option, OtherCharge
@@ -19,6 +20,10 @@ from rates.wording.figures import dollars, exact_volume, number
 
 # More columns would not fit across a phone.
 _MOST_COLUMNS = 3
+# A grid has a cell for every combination of options, and six choices can have 729 million.
+# Once a class's grids pass this many cells in all, those that are mostly empty become lists.
+_MOST_CELLS = 500
+_MOST_CELLS_PER_PRICE = 2
 
 
 class PriceTable(NamedTuple):
@@ -135,8 +140,18 @@ def prices_due(utility: Profile, selection: Selection) -> list[tuple[str, str]]:
 
 
 def price_tables(utility: Profile, rules: Rules, charges: Sequence[Charge]) -> list[PriceTable]:
-    groups = _alike(charges)
-    return [_table(utility, rules, group) for group in groups if group[0].when]
+    """Return a table for each line of the bill whose price depends on a choice."""
+    lines = [group for group in _alike(charges) if group[0].when]
+    cell_counts = [_count_cells(rules, line) for line in lines]
+    has_room = sum(cell_counts) <= _MOST_CELLS
+
+    tables = []
+    for line, cell_count in zip(lines, cell_counts, strict=True):
+        if has_room or cell_count <= _MOST_CELLS_PER_PRICE * len(line):
+            tables.append(_table(utility, rules, line))
+        else:
+            tables.append(_list_prices(utility, rules, line))
+    return tables
 
 
 def line_of(charge: Charge) -> tuple[object, ...]:
@@ -153,8 +168,57 @@ def _alike(charges: Sequence[Charge]) -> list[list[Charge]]:
     return list(groups.values())
 
 
+def _find_choices(rules: Rules, charges: list[Charge]) -> list[Choice]:
+    """Return the choices that any of these charges depends on."""
+    return [choice for choice in rules.choices if any(choice.slug in c.when for c in charges)]
+
+
+def _count_cells(rules: Rules, charges: list[Charge]) -> int:
+    return prod(len(choice.options) for choice in _find_choices(rules, charges))
+
+
+def _write_caption(utility: Profile, charge: Charge) -> str:
+    basis = price_words(charge, utility, "").strip()
+    return f"{localized(charge, 'label')}, {basis}"
+
+
+def _list_prices(utility: Profile, rules: Rules, charges: list[Charge]) -> PriceTable:
+    """Return a table with a row for each price, instead of each combination of options."""
+    rows = [(_describe_payers(rules, charge), [price_figure(charge)]) for charge in charges]
+    caption = _(
+        "%(line)s. You pay every price that applies to your account, and nothing if none does."
+    )
+    line = _write_caption(utility, charges[0])
+    return PriceTable(caption % {"line": line}, [_("Applies to"), _("Price")], rows)
+
+
+def _describe_payers(rules: Rules, charge: Charge) -> str:
+    """Return the options that a charge is for, as "Meter: 1 inch or 2 inch; Area: Inside"."""
+    conditions = []
+    for choice in rules.choices:
+        slugs = set(charge.when.get(choice.slug, ()))
+        if 0 < len(slugs) < len(choice.options):
+            conditions.append(_describe_condition(choice, slugs))
+    return "; ".join(conditions) or _("Every account")
+
+
+def _describe_condition(choice: Choice, slugs: set[str]) -> str:
+    """Name the options that are charged, or those that are not if they are far fewer."""
+    name = localized(choice, "name")
+    others = [option for option in choice.options if option.slug not in slugs]
+    if len(slugs) > 2 * len(others):
+        exceptions = figures.listed([localized(option, "name") for option in others])
+        return _("%(choice)s: any except %(options)s") % {"choice": name, "options": exceptions}
+
+    *first, last = [localized(option, "name") for option in choice.options if option.slug in slugs]
+    if not first:
+        return f"{name}: {last}"
+    parts = {"choice": name, "first": ", ".join(first), "last": last}
+    return _("%(choice)s: %(first)s or %(last)s") % parts
+
+
 def _table(utility: Profile, rules: Rules, charges: list[Charge]) -> PriceTable:
-    down = [choice for choice in rules.choices if any(choice.slug in c.when for c in charges)]
+    down = _find_choices(rules, charges)
     across = min(reversed(down), key=lambda choice: len(choice.options))
     columns: list[dict[str, Option]] = [{}]
     headings = [_("Price")]
@@ -167,9 +231,8 @@ def _table(utility: Profile, rules: Rules, charges: list[Charge]) -> PriceTable:
         row = {choice.slug: option for choice, option in zip(down, options, strict=True)}
         cells = [_cell(charges, row | column) for column in columns]
         rows.append(("; ".join(localized(option, "name") for option in options), cells))
-    basis = price_words(charges[0], utility, "").strip()
     corner = "; ".join(localized(choice, "name") for choice in down)
-    return PriceTable(f"{localized(charges[0], 'label')}, {basis}", [corner, *headings], rows)
+    return PriceTable(_write_caption(utility, charges[0]), [corner, *headings], rows)
 
 
 def _cell(charges: list[Charge], picked: dict[str, Option]) -> str:
