@@ -1,7 +1,5 @@
 import pytest
-
-from rates.models import Schedule
-from tests.staff.forms import submit
+from django.test import Client
 
 
 @pytest.fixture
@@ -11,14 +9,7 @@ def publisher(client, staff):
 
 
 @pytest.fixture
-def draft(publisher):
-    """Copies a utility's schedule to a draft, and gives that draft's address."""
-
-    def copy(slug, first_day="4/1/2090"):
-        published = Schedule.objects.get(utility__slug=slug, status="published")
-        response = submit(
-            publisher, f"/admin/rates/schedule/{published.pk}/copy/", {"effective": first_day}
-        )
-        return response["Location"].removesuffix("change/")
-
-    return copy
+def editor(staff):
+    client = Client()
+    client.force_login(staff("Editors", "kirby"))
+    return client
