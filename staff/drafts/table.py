@@ -18,7 +18,7 @@ from staff.drafts.timeline import Column, Timeline, is_blank, make_digest
 from staff.review.concern import Concern, DatedFinding, gather_concerns
 from staff.review.examples import check_examples
 from staff.review.lines import describe_answers, describe_basis, describe_payers
-from staff.review.price_changes import PriceComparison, group_alike, list_moves
+from staff.review.price_changes import PriceComparison, find_common_share, group_alike, list_moves
 from staff.review.prices import Price, PriceList, find_checked_prices, get_class_price_label
 from staff.review.probes import count_months_into_winter
 
@@ -127,7 +127,7 @@ class PriceTable:
         groups = group_alike(moves)
         if not groups or 2 * len(groups[0]) <= len(moves):
             return "Fill"
-        share = groups[0][0].share
+        share = find_common_share(groups[0])
         return f"{'+' if share > 0 else '−'}{figures.number(abs(share) * 100, 1)}%"
 
     def _make_price_sections(self) -> list[tuple[str, list[Row]]]:

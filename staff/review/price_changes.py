@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from calculator.wording.prices import service_name
-from rates.engine.exact import ZERO, Fraction
+from rates.engine.exact import ZERO, Fraction, round_to
 from rates.engine.fields import Place
 from rates.engine.kinds import with_value
 from rates.raising import last_place, raised_price
@@ -19,6 +19,7 @@ from staff.review.probes import quote_bill
 
 _LARGEST_INCREASE = Fraction(15, 100)
 _WIDEST_SPREAD = Fraction(10, 100)
+_ROUND_SHARES = (Fraction(1, 100), Fraction(1, 200), Fraction(1, 1000))
 _REPLACED = "The old price is the one that this change replaces."
 _UNCHECKED = "No example checks this, and it differs from how the checked prices change."
 _SPREAD = "That is more than 10 points from another price's increase."
@@ -74,6 +75,17 @@ def group_alike(moves: Collection[Move]) -> list[list[Move]]:
     return sorted(groups, key=len, reverse=True)
 
 
+def find_common_share(group: list[Move]) -> Fraction:
+    """Return the roundest share that gives the group's largest price, whose rounding is least."""
+    lead = group[0]
+    for step in _ROUND_SHARES:
+        share = round_to(lead.share, step)
+        rounding = min(last_place(lead.old.amount), last_place(lead.new.amount))
+        if round_to(lead.old.amount * (1 + share), rounding) == lead.new.amount:
+            return share
+    return lead.share
+
+
 def describe_share(share: Fraction) -> str:
     """Return the size of a change, to enough places that it is never 0% or exactly the limit."""
     size = abs(share) * 100
@@ -111,7 +123,7 @@ class PriceComparison:
 
         odd_moves = [move for move in self.moves if move.new.place in reasons]
         groups = group_alike(odd_moves)
-        usual = self._find_usual_move(reasons) if groups else None
+        usual = self._find_usual_share(reasons) if groups else None
         for group in groups:
             reason = reasons[group[0].new.place]
             if len(group) == 1:
@@ -154,20 +166,19 @@ class PriceComparison:
             if not any(move.is_like(other) for other in checked_moves):
                 yield move.new.place
 
-    def _find_usual_move(self, odd_places: Collection[Place]) -> Move | None:
+    def _find_usual_share(self, odd_places: Collection[Place]) -> Fraction | None:
         """Return the increase that all the ordinary prices share, if they share one."""
         ordinary = [move for move in self.moves if move.new.place not in odd_places]
         groups = group_alike([move for move in ordinary if move.new.follows_increases])
-        if len(groups) == 1 and groups[0][0].has_moved:
-            return groups[0][0]
+        if len(groups) == 1 and groups[0][0].share > 0:
+            return find_common_share(groups[0])
         return None
 
-    def _report_one(self, move: Move, reason: str, usual: Move | None) -> Finding:
+    def _report_one(self, move: Move, reason: str, usual: Fraction | None) -> Finding:
         hint = ""
         if usual and move.old.follows_increases:
-            share = Fraction(round(usual.share * 1000), 1000)
-            expected = dollars(raised_price(move.old.amount, share))
-            hint = f"At {describe_share(share)}, like the other prices, it would be {expected}."
+            expected = dollars(raised_price(move.old.amount, usual))
+            hint = f"At {describe_share(usual)}, like the other prices, it would be {expected}."
         return Finding(
             ("price", move.new.name),
             move.new.name,
@@ -182,7 +193,10 @@ class PriceComparison:
         in_order = [move for move in self.moves if move.new.place in places]
         services = tuple(dict.fromkeys(move.new.service for move in in_order))
         names = listed([service_name(service).lower() for service in services])
-        change = describe_move(group[0]).replace("goes", "go").replace("stays", "stay")
+        change = "stay the same"
+        if group[0].has_moved:
+            direction = "up" if group[0].share > 0 else "down"
+            change = f"go {direction} {describe_share(find_common_share(group))}"
         prices = [f"{move.new.name}: {move.old.text} → {move.new.text}." for move in in_order]
 
         details = shorten_list(prices)
