@@ -15,7 +15,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_ope
 
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from tests.staff.forms import form_values
+from tests.staff.forms import form_values, list_confirmations
 from tests.support import KIRBY, ROOT
 
 _OPENER = build_opener(ProxyHandler({}))
@@ -93,10 +93,10 @@ class Server:
 class Clerk:
     """The first superuser, signed in to a real server."""
 
-    def __init__(self, server):
+    def __init__(self, server, password=None):
         self.server = server
         self.browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
-        password = re.search(r"Password: (\w+)", server.log.read_text())[1]
+        password = password or re.search(r"Password: (\w+)", server.log.read_text())[1]
         self.admin = f"{server.site_path}/admin/"
         self.submit(f"{self.admin}login/", username="admin", password=password)
 
@@ -107,22 +107,30 @@ class Clerk:
     def submit(self, path, **fields):
         """Sends a page's form with every warning accepted, and gives the path that it leads to."""
         page = self.read(path)
-        fields["accept"] = re.findall(r'name="accept" value="(\w+)"', page)
+        fields["accept"] = list_confirmations(page)
         body = encode_multipart(BOUNDARY, form_values(page) | fields)
         request = Request(self.server.url + path, body, {"Content-Type": MULTIPART_CONTENT})
         with self.browser.open(request, timeout=60) as response:
             return response.url.removeprefix(self.server.url)
 
+    def find_link(self, path, ending):
+        """Return the first address on a page that ends like this."""
+        return re.search(rf'href="([^"]*{ending})"', self.read(path))[1]
+
+    def find_kirby(self):
+        home = self.read(f"{self.admin}?page=1")
+        return re.search(r'id="utility-kirby" href="([^"]+)"', home)[1]
+
     def find_the_draft(self):
-        return re.search(r'(?s)>Draft<.*?href="([^"]+/review/)"', self.read(self.admin))[1]
+        return self.find_link(self.find_kirby(), r"/draft/\d+/")
 
     def publish_the_draft(self):
-        self.submit(self.find_the_draft(), publish="1")
+        last_step = self.submit(f"{self.find_the_draft()}review/", outcome="publish")
+        self.submit(last_step, do="1")
 
     def upload_accounts(self, content):
         """Uploads a file for Kirby, and gives the path of its run."""
-        link = r'(?s)id="utility-kirby".*?href="([^"]+/accounts/)"'
-        form = re.search(link, self.read(self.admin))[1]
+        form = self.find_link(self.find_kirby(), "/accounts/")
         return self.submit(form, file=BytesIO(content), date="7/15/2026")
 
     def wait_for_run(self, path):

@@ -10,7 +10,16 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
-from tests.support import DATA, KIRBY, ROOT, bundled_file, kirby_a_dollar_more, kirby_with_a_draft
+from tests.sites import Clerk
+from tests.support import (
+    DATA,
+    KIRBY,
+    PASSWORD,
+    ROOT,
+    bundled_file,
+    kirby_a_dollar_more,
+    kirby_with_a_draft,
+)
 
 RELEASES = sorted((DATA / "released").iterdir())
 
@@ -32,12 +41,11 @@ from django.contrib.auth.models import User
 from django.test import Client
 client = Client(SERVER_NAME="localhost")
 client.force_login(User.objects.create_superuser("boss"))
-draft = models.Schedule.objects.get(status="draft")
-review = f"/admin/rates/schedule/{draft.pk}/review/"
-form = {"publish": 1, "seen_revision": draft.revision}
-form |= {"examples-TOTAL_FORMS": 0, "examples-INITIAL_FORMS": 0}
-form["accept"] = re.findall(r'name="accept" value="(.*?)"', client.get(review).content.decode())
-client.post(review, form)
+review = f"/admin/rates/draft/{models.Draft.objects.get().pk}/review/"
+page = client.get(review).content.decode()
+names = ("accept", "seen_revision")
+form = {name: re.findall(f'name="{name}" value="(.*?)"', page) for name in names}
+client.post(client.post(review, form | {"outcome": "publish"})["Location"], {"do": 1})
 """
 
 
@@ -158,6 +166,51 @@ print(*(model.objects.count() for model in (Logo, ExportMapping, StaticToken)))
     assert server.kirby_total() == "36.66"
     site.run("import_rates", site.file(kirby_a_dollar_more()), "--replace")
     assert server.kirby_total() == "37.66"
+
+
+@pytest.mark.first_start
+def test_a_released_plan_amendment_and_stale_correction_become_drafts(site, database_url):
+    samples = DATA / "drafts-1.2.0"
+    backup = site.folder / "backup"
+    packed = samples / ("postgresql.gz" if database_url else "sqlite.gz")
+    backup.write_bytes(gzip.decompress(packed.read_bytes()))
+    site.run("restore", str(backup), "--yes")
+    for slug in ("kirby", "fountain", "cedar-hill"):
+        released = json.loads((samples / f"{slug}.json").read_bytes())
+        assert_holds(json.loads(site.run("export_rates", slug)), released)
+
+    account = ("--no-input", "--username=admin", "--email=")
+    site.run("createsuperuser", *account, DJANGO_SUPERUSER_PASSWORD=PASSWORD)
+    server = site.start().ready()
+    clerk = Clerk(server, PASSWORD)
+
+    def review(schedule):
+        """Open a draft's review by the address that one of its schedules had."""
+        return clerk.read(f"/admin/rates/schedule/{schedule}/review/")
+
+    def publish(schedule, outcome):
+        page = clerk.find_link(f"/admin/rates/schedule/{schedule}/review/", r"/draft/\d+/")
+        clerk.submit(clerk.submit(f"{page}review/", outcome=outcome), do="1", reason="As voted")
+
+    def ask(slug, query):
+        return json.loads(server.get(f"/api/v1/utilities/{slug}/estimate/?{query}")[1])
+
+    assert "Review: 3-year plan from October 1, 2090" in review(9)
+    assert "Review: Rates from January 1, 2095" in review(11)
+    publish(9, "publish")
+    assert ask("kirby", KIRBY.replace("2023-04-15", "2092-10-01"))["total"] == "41.21"
+
+    assert "Amends the rates from March 1, 2092." in review(15)
+    publish(15, "propose")
+    # The amendment has 7.79 per 1,000 gallons and a base of 7.82, where the proposal had 7.97.
+    plan = ask("fountain", "average=4000&include=plan")["plan"]
+    assert [step["total"] for step in plan] == ["36.03", "37.83", "38.98"]
+
+    assert "Someone changed these rates" in review(18)
+    conflicts = clerk.find_link("/admin/rates/schedule/18/review/", "/edit/conflicts/#panel")
+    assert "$11.60" in clerk.read(conflicts)
+    history = clerk.read("/admin/rates/schedule/1/history/")
+    assert ("The base rate was mistyped" in history, "$11.60" in history) == (True, True)
 
 
 def test_the_current_sample_has_every_key():

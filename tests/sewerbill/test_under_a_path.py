@@ -48,7 +48,7 @@ def test_every_link_for_residents_and_staff_is_under_the_path_and_answers(site):
         assert address.startswith("/city/sewer"), address
         # One page of each shape is enough.
         shape = re.sub(r"/\d+", "/0", urlsplit(address).path)
-        if shape in seen or shape.endswith(("/logout/", "/confirm/")):
+        if shape in seen or re.search(r"/(logout|confirm|draft/0/copy)/$", shape):
             continue
         seen.add(shape)
         with clerk.browser.open(server.url + address) as response:
@@ -60,6 +60,8 @@ def test_every_link_for_residents_and_staff_is_under_the_path_and_answers(site):
         "/static/",
         "/website/",
         "/preview/",
+        "/edit/rule/",
+        "/review/",
         ".ics",
         ".csv",
     ):

@@ -3,95 +3,109 @@ import re
 from io import BytesIO
 
 import pytest
-from django.contrib import admin
 from django.contrib.auth.models import Group, Permission
 from django.db import connection
-from django.urls import reverse
 
-from rates.models import Schedule, Utility
+from rates.models import Draft, Schedule, Utility
 from rates.ratefile.text import write_rate_file
 from rates.storage import utility_of
+from staff.drafts.starting import ACTIONS
+from staff.forms.panels import PANELS
 from staff.roles import create_roles
-from tests.staff.forms import published, submit
+from staff.urls import PAGES
+from tests.staff.clerk import open_page, open_rates, start_new_rates
+from tests.staff.forms import old_schedule_address, submit, utility_address
 from tests.support import bundled_file, text_of
 
-
-@pytest.fixture
-def editor(client, staff):
-    client.force_login(staff("Editors", "kirby"))
-    return client
+FORM = {"post": "yes", "do": "1", "reason": "x", "effective": "1/1/2090", "citation": "x"}
+FORM |= {"name": "x", "slug": "x", "years": "1", "outcome": "publish", "action": "remove"}
 
 
-def addresses_of(row):
-    """Every route that the admin has for this row."""
-    prefix = reverse(f"admin:rates_{row._meta.model_name}_changelist")
-    routes = [str(entry.pattern) for entry in admin.site.get_model_admin(type(row)).get_urls()]
-    routes = [route.replace("<path:route>", "rates/") for route in routes if route.startswith("<")]
-    return [prefix + re.sub(r"<[^>]+>", str(row.pk), route) for route in routes]
+def list_addresses(utility, draft):
+    """Return every address that the admin has for this utility, its schedules and its draft."""
+    routes = [route for route, _name, _view in PAGES if "<int:pk>" in route]
+    routes += ["utility/<int:pk>/change/", "utility/<int:pk>/delete/"]
+    live = utility.schedules.filter(status="published").last()
+    keys = {"utility": [utility.pk], "draft": [draft.pk]}
+    keys["schedule"] = [row.pk for row in utility.schedules.all()]
+    names = {"<slug:action>": ACTIONS, "<slug:name>/": [f"{name}/" for name in PANELS]}
+    names["<path:route>"] = ["rates/", "change/", "review/", "copy/", "withdraw/", "history/"]
+
+    addresses = []
+    for route in routes:
+        placeholder = next((each for each in names if each in route), "")
+        for pk in keys[route.partition("/")[0]]:
+            for name in names.get(placeholder, [""]):
+                address = route.replace("<int:pk>", str(pk)).replace(placeholder, name)
+                addresses.append("/admin/rates/" + re.sub(r"<[^>]+>", str(live.pk), address))
+    return addresses
+
+
+def export(utility):
+    return write_rate_file(utility_of(utility, published_only=False))
 
 
 @pytest.mark.parametrize("role", ["Editors", "Publishers"])
-def test_kirbys_staff_can_neither_see_nor_change_garland(client, staff, role):
+def test_kirbys_staff_can_neither_see_nor_change_garland(client, admin_client, staff, role):
     client.force_login(staff(role, "kirby"))
+    start_new_rates(admin_client, "garland", "4/1/2090", name="Garland's secret")
     garland = Utility.objects.get(slug="garland")
-    garland.schedules.filter(effective=None).update(status="draft")
-    before = write_rate_file(utility_of(garland, published_only=False))
-    direct = [
-        address for row in (garland, *garland.schedules.all()) for address in addresses_of(row)
-    ]
-    assert len(direct) >= 30
+    before = export(garland)
+    direct = list_addresses(garland, Draft.objects.get())
+    assert len(direct) >= 60
     others = [
         "/admin/",
         "/admin/?q=Gar",
         "/admin/rates/utility/",
-        "/admin/rates/schedule/",
         f"/admin/rates/schedule/?utility__id__exact={garland.pk}",
         f"/admin/rates/schedule/add/?utility={garland.pk}",
+        f"{utility_address('kirby', 'rates/new/')}?from={garland.schedules.first().pk}",
+        utility_address("kirby", f"rates/correct/{garland.schedules.first().pk}/"),
         "/admin/autocomplete/?app_label=rates&model_name=schedule&field_name=utility",
         "/admin/auth/user/",
     ]
-    form = {
-        "post": "yes",
-        "publish": "1",
-        "reason": "x",
-        "effective": "1/1/2090",
-        "citation": "x",
-        "name": "x",
-        "slug": "x",
-    }
     for address in direct + others:
-        for response in (client.get(address, follow=True), client.post(address, form, follow=True)):
+        for response in (client.get(address, follow=True), client.post(address, FORM, follow=True)):
             assert b"Garland" not in response.content, address
-            assert b"Chapter 50" not in response.content, address
-    assert write_rate_file(utility_of(garland, published_only=False)) == before
+            assert b"Duplex" not in response.content, address
+    assert export(garland) == before
     assert Utility.objects.count() == 5
 
 
-def test_an_editor_drafts_but_cannot_publish_by_any_road(editor):
-    live, kirby = published("kirby"), Utility.objects.get(slug="kirby")
-    draft = submit(editor, live + "copy/", {"effective": "4/1/2090"})["Location"].removesuffix(
-        "change/"
-    )
-    assert (
-        submit(
-            editor, draft + "change/", {"charges-0-label": "Base", "status": "published"}
-        ).status_code
-        == 302
-    )
-    assert "Ask a publisher" in text_of(editor.get(draft + "review/"))
-    assert submit(editor, draft + "review/", {"publish": "1"}).status_code == 403
-    for address in (
-        live + "change/",
-        live + "withdraw/",
-        live + "delete/",
-        "/admin/rates/utility/import/",
-        f"/admin/rates/utility/{kirby.pk}/change/",
-        f"/admin/rates/utility/{kirby.pk}/confirm/",
-    ):
-        assert editor.post(address, {"reason": "x"}).status_code == 403, address
-    assert [row.status for row in kirby.schedules.all()] == ["published", "draft"]
-    assert "$19.64" in text_of(editor.get(live + "change/", follow=True))
-    assert "Kirby" in text_of(editor.get(f"/admin/rates/utility/{kirby.pk}/change/"))
+def test_an_editor_drafts_but_changes_nothing_public_by_any_address(editor, publisher):
+    page = start_new_rates(editor, "kirby", "4/1/2090").type_cells("Base", "21")
+    review = page.review()
+    assert ("Ask a publisher" in review, "No example" in review.concerns[0]) == (True, True)
+    assert ('name="accept"' in review.html, review.outcomes) == (False, [])
+    assert "Correct the rates" not in open_rates(editor, "kirby")
+
+    last_step = open_page(publisher, review.address).choose("publish").address
+    live = Schedule.objects.get(utility__slug="kirby", status="published")
+    kirby = Utility.objects.get(slug="kirby")
+    before = write_rate_file(utility_of(kirby))
+    panel = open_page(editor, f"{page.address}edit/column/?column={live.pk}")
+    editor.post(panel.address, panel.root.find_id("panel").read_values() | {"action": "remove"})
+    assert Draft.objects.get().schedules.count() == 1
+    assert editor.post(last_step, FORM).status_code == 403
+    for address in list_addresses(kirby, Draft.objects.get()):
+        editor.post(address, FORM)
+    assert write_rate_file(utility_of(kirby)) == before
+
+
+def test_an_editor_reads_a_correction_but_cannot_touch_it_and_gets_the_typing_back(
+    editor, publisher
+):
+    correction = open_rates(publisher, "kirby").press("Correct the rates")
+    page = open_page(editor, correction.address)
+    assert ("only a publisher can change it" in page, page.find_cells()) == (True, [])
+
+    typed = correction.root.find_id("price-form").read_values()
+    typed[correction.find_cells("Base")[0]["name"]] = "21.77"
+    for route in ("", "copy/", "discard/", "review/", "publish/", *(f"edit/{n}/" for n in PANELS)):
+        refused = editor.post(correction.address + route, typed)
+        assert (refused.status_code, b"21.77" in refused.content) == (403, True), route
+    assert correction.reload().read_cells("Base") == ["19.64"]
+    assert "$19.64" in open_page(editor, old_schedule_address("kirby", "change/"))
 
 
 def test_a_publisher_cannot_replace_or_compare_with_anothers_rates(publisher):
@@ -111,19 +125,24 @@ def test_a_publisher_cannot_replace_or_compare_with_anothers_rates(publisher):
 @pytest.mark.parametrize(
     ("lacking", "page"),
     [
-        ("add_schedule", "schedule/add/"),
-        ("add_schedule", "schedule/{draft}/copy/"),
-        ("change_schedule", "schedule/{draft}/review/"),
-        ("change_schedule", "schedule/{draft}/grid/0/"),
-        ("publish_schedule", "schedule/{live}/withdraw/"),
+        ("add_schedule", "utility/{utility}/first-rates/"),
+        ("add_schedule", "utility/{utility}/rates/new/"),
+        ("add_schedule", "draft/{draft}/copy/"),
+        ("change_schedule", "draft/{draft}/"),
+        ("change_schedule", "draft/{draft}/edit/charge/"),
+        ("delete_schedule", "draft/{draft}/discard/"),
+        ("publish_schedule", "draft/{draft}/review/"),
+        ("publish_schedule", "draft/{draft}/publish/"),
+        ("publish_schedule", "utility/{utility}/rates/withdraw/{live}/"),
         ("publish_schedule", "utility/{utility}/confirm/"),
         ("publish_schedule", "utility/import/"),
         ("add_utility", "utility/{utility}/copy/"),
         ("add_utility", "utility/import/"),
     ],
 )
-def test_each_page_checks_its_own_permission(publisher, draft, lacking, page):
-    copied = Schedule.objects.get(pk=draft("kirby").split("/")[-2])
+def test_each_page_checks_its_own_permission(publisher, lacking, page):
+    start_new_rates(publisher, "kirby", "4/1/2090")
+    copied = Draft.objects.get()
     live = copied.utility.schedules.get(status="published")
     address = "/admin/rates/" + page.format(draft=copied.pk, live=live.pk, utility=live.utility_id)
     permissions = Group.objects.get(name="Publishers").permissions
@@ -165,18 +184,3 @@ def test_the_staff_list_gives_each_role(admin_client, staff):
     staff("Editors", "kirby")
     page = admin_client.get("/admin/auth/user/").content.decode()
     assert re.findall(r'field-roles">(\w*)', page) == ["Superuser", "Editors"]
-
-
-def test_the_review_offers_only_what_its_reader_may_do(publisher, draft):
-    review, save = draft("kirby") + "review/", "Save the examples and check again"
-    assert save in publisher.get(review).content.decode()
-    assert save not in publisher.get(published("kirby") + "review/").content.decode()
-    permissions = Group.objects.get(name="Publishers").permissions
-    permissions.set(permissions.filter(codename__startswith="view"))
-    assert save not in publisher.get(review).content.decode()
-
-
-def test_an_editor_reads_the_warnings_but_has_none_to_tick(editor):
-    copy = submit(editor, published("kirby") + "copy/", {"effective": "4/1/2090"})["Location"]
-    page = editor.get(copy.replace("change/", "review/")).content.decode()
-    assert ('id="warnings"' in page, 'name="accept"' in page) == (True, False)

@@ -10,8 +10,9 @@ from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from PIL import Image
 
-from rates.models import Logo, Schedule, Utility
-from tests.staff.forms import published, submit
+from rates.models import Logo, Utility
+from tests.staff.clerk import start_new_rates
+from tests.staff.forms import submit
 from tests.support import KIRBY, PASSWORD, text_of
 
 
@@ -19,31 +20,13 @@ def kirby():
     return f"/admin/rates/utility/{Utility.objects.get(slug='kirby').pk}/"
 
 
-def test_a_copy_raises_every_price_and_drops_the_old_spanish_citation(publisher):
-    submit(publisher, published("kirby") + "copy/", {"effective": "4/1/2090", "rise": "4%"})
-    draft = Schedule.objects.get(status="draft")
-    assert [str(charge.price.normalize()) for charge in draft.charges.all()] == ["20.43", "5.31"]
-    assert draft.citation_es == ""
-    assert "until you propose or publish" in text_of(publisher.get(published("kirby") + "copy/"))
+def test_a_new_ordinance_does_not_keep_the_old_spanish(publisher):
+    assert "Ordenanza" in start_new_rates(publisher, "kirby")
+    assert "Ordenanza" not in start_new_rates(publisher, "kirby", citation="Ordinance 9")
 
 
-def test_a_new_citation_cannot_keep_the_old_spanish_one(publisher):
-    page = submit(publisher, published("kirby") + "change/", {"citation": "Ordinance 9"})
-    assert "names the old ordinance" in text_of(page)
-
-
-def test_an_editor_is_told_why_not_and_gets_the_typing_back(client, staff):
-    client.force_login(staff("Editors", "kirby"))
-    assert "Correct" not in text_of(client.get(published("kirby") + "review/"))
-    refused = client.post(published("kirby") + "change/", {"charges-0-price": "21.77"})
-    assert refused.status_code == 403
-    assert b"21.77" in refused.content
-    assert b"Publishers also publish" in refused.content
-
-
-def test_deleting_says_what_goes(admin_client, draft):
-    assert "Its charges: 2" in text_of(admin_client.get(draft("kirby") + "delete/"))
-    assert "Its published sets of rates: 1" in text_of(admin_client.get(kirby() + "delete/"))
+def test_deleting_says_what_goes(admin_client, bundled):
+    assert "Its published rate schedules: 1" in text_of(admin_client.get(kirby() + "delete/"))
 
 
 def test_a_slug_follows_from_the_name(publisher):
@@ -91,7 +74,7 @@ def test_a_recovery_code_signs_in_once(publisher):
 
 def test_who_is_locked_out_is_listed(admin_client, staff):
     staff("Editors", "kirby")
-    assert "Forgotten your password" in text_of(Client().get("/admin/login/"))
+    assert "Forgot your password" in text_of(Client().get("/admin/login/"))
     for failures in range(1, 6):
         submit(Client(), "/admin/login/", {"username": "editor", "password": "wrong"})
         assert ("editor, from 127.0.0.1" in text_of(admin_client.get("/admin/"))) == (failures == 5)

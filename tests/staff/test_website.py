@@ -6,8 +6,8 @@ import re
 import pytest
 
 from rates.models import Utility
-from tests.staff.forms import confirmed, published
-from tests.support import bundled_file, kirby_a_dollar_more, kirby_with_a_draft, load, text_of
+from tests.staff.clerk import open_page, open_rates, start_new_rates
+from tests.support import bundled_file, kirby_a_dollar_more, load, text_of
 
 REMINDER = "paste it again"
 
@@ -47,36 +47,27 @@ def test_it_is_only_for_ones_own_utility_and_its_published_rates(publisher):
 
 @pytest.mark.parametrize(("action", "is_reminded"), [("publish", True), ("propose", False)])
 def test_publishing_brings_a_reminder_and_proposing_does_not(publisher, action, is_reminded):
-    load(kirby_with_a_draft())
-    draft = Utility.objects.get(slug="kirby").schedules.get(status="draft")
-    review = f"/admin/rates/schedule/{draft.pk}/review/"
-    draft.effective = "2090-04-01"
-    draft.save()
-    draft.examples.all().delete()
-    warned = confirmed(publisher, review, {action: "1", "hearing": "May 5"})
-    if warned.status_code == 200:
-        confirmed(publisher, warned, {action: "1"})
-    draft.refresh_from_db()
-    assert draft.status != "draft"
+    overview = start_new_rates(publisher, "kirby", "4/1/2090").finish(action)
     link = f'?rates=2090-04-01#block">Copy the block and {REMINDER}</a> on April 1, 2090.'
-    assert (link in publisher.get("/admin/").content.decode()) == is_reminded
+    assert (link in overview.html) == is_reminded
 
 
 @pytest.mark.parametrize(
     ("today", "is_reminded"),
     [("2027-03-31", False), ("2027-04-01", True), ("2027-04-30", True), ("2027-05-01", False)],
 )
-def test_the_home_page_reminds_for_thirty_days_once_rates_start(
+def test_the_overview_reminds_for_thirty_days_once_rates_start(
     publisher, on_day, today, is_reminded
 ):
     data = bundled_file("kirby")
     data["schedules"].append(data["schedules"][0] | {"effective": "2027-04-01", "examples": []})
     load(data)
     on_day(today)
-    assert ("New rates took effect" in text_of(publisher.get("/admin/"))) == is_reminded
+    assert (
+        "New rates took effect" in open_page(publisher, "/admin/").follow("City of Kirby")
+    ) == is_reminded
 
 
 def test_withdrawing_brings_the_reminder_too(publisher):
-    confirmed(publisher, published("kirby") + "withdraw/", {"reason": "Repealed"})
-    home = publisher.get("/admin/").content.decode()
+    home = open_rates(publisher, "kirby").press("Withdraw the rates").finish().html
     assert f'<a href="{website("kirby")}#block">Copy the block and {REMINDER}</a> now.' in home

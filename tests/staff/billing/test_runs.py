@@ -1,21 +1,33 @@
 from datetime import timedelta
+from io import BytesIO
 
 import pytest
 from django.test import Client
 from django.utils import timezone
 
-from rates.models import Utility
+from rates.models import Schedule, Utility
 from staff.models import AccountRun, ExportMapping, RunFile
 from tests import exports
-from tests.staff.forms import submit
+from tests.staff.clerk import start_new_rates
+from tests.staff.forms import submit, utility_address
 from tests.support import text_of
 
 
-def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send, draft):
-    address = draft("kirby")
-    submit(publisher, address + "change/", {"charges-0-price": "20.64"})
+def make_draft(publisher, base):
+    """Return the key of a draft schedule for Kirby with this base rate."""
+    start_new_rates(publisher, "kirby", "4/1/2090").type_cells("Base", base)
+    return Schedule.objects.get(status="draft").pk
+
+
+def test_a_draft_with_a_blank_price_cannot_be_compared(publisher):
+    sent = {"file": BytesIO(b"account_id,average\n1,5"), "compare": make_draft(publisher, "")}
+    page = submit(publisher, utility_address("kirby", "accounts/"), sent)
+    assert "That draft has blank prices" in text_of(page)
+
+
+def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send):
     rows = [*exports.planted(), *exports.bills("<b>é", uses=(2000, 2000, 2000, 4000, 4000, 10000))]
-    run = send(rows, compare=address.split("/")[-2])
+    run = send(rows, compare=make_draft(publisher, "20.64"))
     assert "Class code R1" in text_of(publisher.get(run))
     submit(publisher, run, {"code_0": "residential"})
     page = text_of(publisher.get(run))
@@ -30,10 +42,8 @@ def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send
     assert "bills match" in text_of(publisher.get(send(rows)))
 
 
-def test_a_run_opens_only_for_its_utilitys_staff_and_under_its_address(
-    publisher, send, draft, staff
-):
-    run = send(exports.planted(), compare=draft("kirby").split("/")[-2])
+def test_a_run_opens_only_for_its_utilitys_staff_and_under_its_address(publisher, send, staff):
+    run = send(exports.planted(), compare=make_draft(publisher, "20.64"))
     submit(publisher, run, {"code_0": "residential"})
     stranger = Client()
     stranger.force_login(staff("Editors", "garland"))

@@ -1,13 +1,14 @@
-"""Each thing that a publisher must tick, in its own words."""
+"""Each thing that a publisher must confirm, in its own words."""
 
 from datetime import date
 
 import pytest
 
-from staff.review.changes import schedule_changes
-from staff.review.guard import concerns, date_clash, import_concerns
-from staff.review.holes import holes, unlikely_bills
-from staff.review.rule_changes import rule_concerns
+from staff.review.changes import list_schedule_changes
+from staff.review.concern import DatedFinding, gather_concerns
+from staff.review.guard import list_concerns
+from staff.review.holes import find_holes
+from staff.review.judge import ScheduleJudge
 from tests.larger_utilities import choice, fixed, volume
 from tests.staff.towns import AREA, BASE, EXAMPLE, HOME, METER, SHOP, VOLUME, rules, schedule, town
 
@@ -25,37 +26,47 @@ def on(day, *charges, **more):
     return schedule(*charges, effective=day, **more)
 
 
+def compare(old, new):
+    findings = ScheduleJudge(town()).compare(rules(old), rules(new))
+    return gather_concerns(DatedFinding(finding, None) for finding in findings)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "texts"),
     [
-        (schedule(classes=[HOME, SHOP]), schedule(), ["Shop: this kind of account is gone."]),
-        (schedule(), schedule(classes=[HOME, SHOP]), ["Shop: this kind of account is new."]),
+        (schedule(classes=[HOME, SHOP]), schedule(), ["The customer class “Shop” is removed."]),
+        (schedule(), schedule(classes=[HOME, SHOP]), ["The customer class “Shop” is new."]),
         (schedule(classes=[HOME, SHOP]), schedule(classes=[SHOP, HOME]), ["comes first"]),
-        (schedule(), schedule(home=ON_USE), ["Home: "]),
-        (schedule(home=ON_USE), schedule(), ["Home: "]),
-        (schedule(), schedule(home={"cap": 9, "minimum": "5"}), ["to 9 gallons", "to $5.00"]),
-        (schedule(), schedule(home={"cap": 9} | flat("5")), ["to 9 gallons", "to $5.00"]),
-        (schedule(home={"minimum": "5"}), schedule(), ["from $5.00 to (blank)"]),
+        (schedule(), schedule(home=ON_USE), ["“Billed on” changes"]),
+        (schedule(home=ON_USE), schedule(), ["“Billed on” changes"]),
+        (schedule(), schedule(home={"cap": 9, "minimum": "5"}), ["“Cap”", "“Minimum bill”"]),
+        (schedule(), schedule(home={"cap": 9} | flat("5")), ["“Cap”", "“New accounts”"]),
+        (schedule(home={"minimum": "5"}), schedule(), ["“Minimum bill” for Home changes"]),
         (schedule(home=flat("20")), schedule(home=flat("23")), []),
-        (schedule(home=flat("20")), schedule(home=flat("23.01")), ["rises by 15.05%"]),
-        (schedule(), schedule(BASE), ["“Volume” is gone."]),
-        (schedule(BASE), schedule(), ["“Volume” is new."]),
+        (schedule(home=flat("20")), schedule(home=flat("23.01")), ["goes up 15.1%"]),
+        (schedule(), schedule(BASE), ["“Volume” is removed."]),
+        (schedule(BASE), schedule(), ["“Volume” is a new charge."]),
         (schedule(), schedule(VOLUME, BASE), ["another order"]),
-        (schedule(BASE, BASE), schedule(BASE), ["“Service” is gone."]),
-        (schedule(fixed("0")), schedule(BASE), ["“Service” was nothing."]),
+        (schedule(BASE, BASE), schedule(BASE), ["“Service” is removed."]),
+        (schedule(fixed("0")), schedule(BASE), ["“Service” was nothing"]),
         (schedule(CREDIT), schedule(CREDIT | {"price": "-1.90"}), ["is a credit, and changes."]),
-        (schedule(fixed("0")), schedule(fixed("-1")), ["is a credit, and changes."]),
+        (schedule(fixed("0")), schedule(fixed("-1")), ["“Service” was nothing"]),
         (schedule(), schedule(BASE, VOLUME | {"classes": ["home"]}), ["charged differently"]),
-        (schedule(), schedule(choices=[AREA]), ["The choices that residents are offered change."]),
+        (schedule(), schedule(choices=[AREA]), ["The question “area” is new."]),
         (
             schedule(BASE | {"when": {"name": ["a"]}}, choices=[choice("name", "a", "b")]),
             schedule(BASE | {"when": {"name": ["b"]}}, choices=[choice("name", "a", "b")]),
-            ["“Service” (a) is charged differently."],
+            ["“Service” is charged differently."],
+        ),
+        (
+            schedule(),
+            schedule(BASE, VOLUME, fixed("3", label="Fee", classes=["shop"]), classes=[HOME, SHOP]),
+            ["The customer class “Shop” is new."],
         ),
     ],
 )
-def test_each_change_has_its_own_tick(old, new, texts):
-    found = rule_concerns(town(), rules(old), rules(new))
+def test_each_decision_has_its_own_confirmation(old, new, texts):
+    found = compare(old, new)
     assert len(found) == len(texts), found
     assert all(text in concern.text for text, concern in zip(texts, found, strict=True)), found
 
@@ -66,33 +77,33 @@ def test_each_change_has_its_own_tick(old, new, texts):
         (
             schedule(),
             schedule(home={"cap": 9000}),
-            ["Was: No such rule.", "Now: No bill", "$85.00 to $19.00"],
+            ["Was: No such rule.", "Now: No bill", "$30.00 to $19.00"],
         ),
         (
             schedule(home={"cap": 9000}),
             schedule(),
-            ["Was: No bill", "Now: No such rule.", "$19.00 to $85.00"],
+            ["Was: No bill", "Now: No such rule.", "$19.00 to $30.00"],
         ),
-        (schedule(), schedule(choices=[AREA]), ["Was: None.", "Now: area: in, out"]),
+        (schedule(), schedule(choices=[AREA]), ["Its answers are: in, out."]),
         (
             schedule(),
             schedule(BASE, VOLUME | {"classes": ["home"], "per": 500}),
-            ["paid by: every account.", "paid by: Home.", "$70.00 to $130.00"],
+            ["is now per 500 gallons", "is now Home.", "$1.00", "$30.00 to $50.00"],
         ),
         (
             schedule(fixed("1"), VOLUME, fixed("2", label="Fee")),
             schedule(VOLUME, fixed("2", label="Fee")),
-            ["Was: $1.00", "$3.00 to $2.00"],
+            ["Was: $1.00", "$9.00 to $8.00"],
         ),
         (
             schedule(classes=[HOME, SHOP]),
             schedule(classes=[HOME, SHOP | {"cap": 9000}]),
-            ["Was:", "Now:", "twice that used on this bill: $130.00 to $19.00"],
+            ["Was:", "Now:", "Shop (20,000 gallons), the sewer bill goes from $30.00 to $19.00"],
         ),
     ],
 )
 def test_it_shows_old_beside_new_and_the_bill(old, new, details):
-    (concern,) = rule_concerns(town(), rules(old), rules(new))
+    (concern,) = compare(old, new)
     assert all(text in line for text, line in zip(details, concern.details, strict=True)), concern
 
 
@@ -110,30 +121,30 @@ GAPPED = (BASE, volume("1", up_to=5), volume("1", above=6))
         (
             [FIRST | {"examples": []}],
             [on("2020-01-01", *DEARER, examples=[])],
-            ["No example", "reprices"],
+            ["No example", "have passed"],
         ),
-        ([schedule()], [schedule(*DEARER)], ["With no first day: This reprices past bills"]),
+        ([schedule()], [schedule(*DEARER)], ["With no start date: This changes bills"]),
         (
             [FIRST],
             [on("2020-01-01", *DEARER)],
-            ["Changes most: Home, 0 gallons: $10.00 to $10.50."],
+            ["Home (6,000 gallons), the sewer bill goes from $16.00 to $16.50."],
         ),
         (
             [FIRST, NEXT],
             [FIRST],
-            ["go to: Ordinance 1. Changes most: Home, 0 gallons: $10.50 to $10.00."],
+            ["(Ordinance 1). For Home (6,000 gallons), the sewer bill goes from $16.50 to $16.00."],
         ),
         ([FIRST, NEXT], [NEXT], ["No earlier rates take over"]),
         ([FIRST | {"status": "draft"}], [FIRST], []),
         (
             None,
             [FIRST, on("2021-01-01", fixed("9"), VOLUME)],
-            ["From January 1, 2021: “Service” falls."],
+            ["From January 1, 2021: “Service” goes down 10%."],
         ),
         (
             None,
             [on("2020-01-01", fixed("301")), on("2021-01-01", fixed("302"))],
-            ["typical bill is $301.00"],
+            ["typical bill for Home is $301.00"],
         ),
         (
             [on("2020-01-01", *GAPPED)],
@@ -143,30 +154,23 @@ GAPPED = (BASE, volume("1", up_to=5), volume("1", above=6))
     ],
 )
 def test_publishing_correcting_and_withdrawing(stored, proposed, texts):
-    found = concerns(stored and town(*stored), town(*proposed), TODAY)
+    found = list_concerns(stored and town(*stored), town(*proposed), TODAY)
     assert len(found) == len(texts), found
     assert all(text in str(concern) for text, concern in zip(texts, found, strict=True)), found
 
 
 def test_details_matter_only_once_rates_are_public():
     draft = FIRST | {"status": "draft"}
-    assert concerns(town(draft), town(draft, unit="ccf"), TODAY) == []
+    assert list_concerns(town(draft), town(draft, unit="ccf"), TODAY) == []
 
 
 def test_an_import_warns_of_the_drafts_that_it_would_delete():
     stored = town(FIRST, NEXT | {"status": "draft"})
-    assert import_concerns(stored, stored, TODAY) == import_concerns(None, stored, TODAY) == []
-    (lost,) = import_concerns(stored, town(FIRST), TODAY)
-    assert lost.text.startswith("From April 1, 2027: these draft rates are not in the file")
-    (withdrawn,) = import_concerns(town(FIRST, NEXT), town(FIRST), TODAY)
-    assert "are taken away" in withdrawn.text
-
-
-def test_two_schedules_cannot_share_a_first_day():
-    others = [rules(schedule()), rules(FIRST)]
-    assert "already start on January 1, 2020." in date_clash(others, rules(FIRST))
-    assert "have no first day." in date_clash(others, rules(schedule()))
-    assert date_clash(others, rules(NEXT)) == ""
+    assert list_concerns(stored, stored, TODAY, is_a_file=True) == []
+    (lost,) = list_concerns(stored, town(FIRST), TODAY, is_a_file=True)
+    assert lost.text.startswith("The draft rates from April 1, 2027 are not in the file")
+    (withdrawn,) = list_concerns(town(FIRST, NEXT), town(FIRST), TODAY, is_a_file=True)
+    assert "are withdrawn" in withdrawn.text
 
 
 @pytest.mark.parametrize(
@@ -180,7 +184,7 @@ def test_two_schedules_cannot_share_a_first_day():
     ],
 )
 def test_a_first_typical_bill_that_is_free_or_over_300_a_month(price, billing, count):
-    assert len(list(unlikely_bills(town(billing=billing), rules(schedule(fixed(price)))))) == count
+    assert len(list_concerns(None, town(schedule(fixed(price)), billing=billing), TODAY)) == count
 
 
 def only(**when):
@@ -190,57 +194,61 @@ def only(**when):
 @pytest.mark.parametrize(
     ("charges", "texts"),
     [
-        (GAPPED, ["a gap: “Volume” ends at 5 gallons, and the next tier starts at 6 gallons."]),
+        (
+            (fixed("5", kind="percent"), BASE),
+            ["“Service” is a percentage of no charge, so it is always $0.00."],
+        ),
+        (GAPPED, ["“Volume” ends at 5 gallons, leaving a gap until 6 gallons."]),
         ((VOLUME, volume("1", above=6)), ["“Volume” overlaps the tier that starts at 6 gallons."]),
         ((BASE, CREDIT | only(area="in"), fixed("5", kind="percent") | only(area="out")), []),
         ((fixed("0") | only(area="in"), BASE | only(area="out")), []),
         ((BASE | only(area="in"), fixed("5", label="Other") | only(area="out")), []),
         (
             (BASE | only(area="in"), VOLUME | only(area="out")),
-            ["no “Service” is charged for: out.", "no “Volume” is charged for: in."],
+            ["“Service” is not charged for: out.", "“Volume” is not charged for: in."],
         ),
         (
             (BASE | only(area="in", meter="small medium"), BASE | only(meter="large")),
-            ["no “Service” is charged for: out; small | out; medium."],
+            ["“Service” is not charged for: out; small | out; medium."],
         ),
-        ((BASE | only(digit="1 2"),), ["no “Service” is charged for: 3 | 4 | 5 | 6 | 7 | 8."]),
+        ((BASE | only(digit="1 2"),), ["“Service” is not charged for: 3 | 4 | 5 | 6 | 7 | 8."]),
         (
             (BASE | only(digit="1"),),
-            ["no “Service” is charged for: 2 | 3 | 4 | 5 | 6 | 7, and 1 more."],
+            ["“Service” is not charged for: 2 | 3 | 4 | 5 | 6 | 7, and 1 more."],
         ),
     ],
 )
 def test_holes(charges, texts):
     choices = [AREA, METER, choice("digit", *"12345678")]
-    found = holes(town(), rules(schedule(*charges, choices=choices)))
-    assert [concern.text for concern in found] == [f"Home: {text}" for text in texts]
+    found = find_holes(rules(schedule(*charges, choices=choices)), "gal")
+    assert [f"{hole.subject} {hole.change}." for hole in found] == texts
 
 
 @pytest.mark.parametrize(
     ("new", "subject", "was", "now"),
     [
-        (schedule(BASE, VOLUME | {"above": 5}), "Charge: Volume", "(blank)", "5 gallons"),
         (
-            schedule(BASE, VOLUME | {"classes": ["home"]}),
-            "Charge: Volume (home)",
-            "(blank)",
-            "home",
+            schedule(BASE, VOLUME | {"above": 5}),
+            "“Volume”",
+            "per 1,000 gallons",
+            "per 1,000 gallons, above the first 5 gallons",
         ),
-        (schedule(BASE | {"per_days": "30.4"}, VOLUME), "Charge: Service", "(blank)", "30.4"),
+        (schedule(BASE, VOLUME | {"classes": ["home"]}), "(Home)", "every customer class", "Home"),
+        (schedule(fixed("11"), VOLUME), "“Service”", "$10.00", "$11.00"),
         (schedule(VOLUME, BASE), "Charges", "Service, Volume", "Volume, Service"),
-        (schedule(BASE, VOLUME, BASE), "Charge: Service", "(not there)", "$10.00"),
-        (schedule(BASE), "Charge: Volume", "$1.00", "(removed)"),
+        (schedule(BASE, VOLUME, BASE), "“Service”", "(not there)", "$10.00 a month"),
+        (schedule(BASE), "“Volume”", "$1.00 per 1,000 gallons", "(removed)"),
         (
             schedule(BASE, VOLUME, fixed("5", kind="percent")),
-            "Charge: Service",
+            "“Service”",
             "(not there)",
-            "5%",
+            "5% of the charges above",
         ),
         (schedule(rule={"factor": "0.9"}), ": Home", "(blank)", "90%"),
         (schedule(rule={"ignore_zero": True}), ": Home", "No", "Yes"),
-        (schedule(rule={"months": ["jan"]}), ": Home", "Dec, Jan, Feb", "Jan"),
-        (on("2027-04-01"), "Set of rates from April 1, 2027", "(blank)", "April 1, 2027"),
-        (schedule(citation="New"), "Set of rates", "Ordinance 1", "New"),
+        (schedule(rule={"months": ["jan"]}), ": Home", "December, January and February", "January"),
+        (on("2027-04-01"), "Rate schedule", "(blank)", "April 1, 2027"),
+        (schedule(citation="New"), "Rate schedule", "Ordinance 1", "New"),
         (
             schedule(examples=[EXAMPLE | {"inputs": {"use": "5"}}]),
             "Example: One",
@@ -250,36 +258,35 @@ def test_holes(charges, texts):
         (schedule(choices=[AREA]), ": area", "(not there)", "in, out"),
         (
             schedule(BASE | only(meter="small large"), VOLUME, choices=[METER]),
-            "Charge: Service (small/large)",
-            "(blank)",
-            "meter: small or large",
+            "“Service”",
+            "any account",
+            "small or large",
         ),
     ],
 )
 def test_the_list_of_what_changed(new, subject, was, now):
-    found = schedule_changes(rules(schedule()), rules(new), "gal")
+    found = list_schedule_changes(rules(schedule()), rules(new), town())
     assert any(c.subject.endswith(subject) and (c.old, c.new) == (was, now) for c in found), found
 
 
 def test_nothing_is_listed_where_nothing_changed():
-    assert schedule_changes(rules(schedule()), rules(schedule(status="draft")), "gal") == []
+    assert list_schedule_changes(rules(schedule()), rules(schedule(status="draft")), town()) == []
 
 
 def test_a_renamed_answer_is_only_wording():
     renamed = AREA | {
         "options": [option | {"name": "X" + option["slug"]} for option in AREA["options"]]
     }
-    old, new = (rules(schedule(choices=[area])) for area in (AREA, renamed))
-    assert rule_concerns(town(), old, new) == []
+    assert compare(schedule(choices=[AREA]), schedule(choices=[renamed])) == []
 
 
 def test_a_percentage_for_some_accounts_leaves_no_hole():
     surcharge = fixed("25", kind="percent", label="Outside", when={"area": ["out"]})
-    assert holes(town(), rules(schedule(BASE, surcharge, choices=[AREA]))) == []
+    assert find_holes(rules(schedule(BASE, surcharge, choices=[AREA])), "gal") == []
 
 
 def test_an_added_charge_is_no_change_of_order_and_an_option_is_shown_by_its_name():
     old, new = rules(schedule(BASE)), rules(schedule(BASE, VOLUME, home={"basis": "lesser"}))
-    changes = {change.label: change.new for change in schedule_changes(old, new, "gal")}
+    changes = {change.label: change.new for change in list_schedule_changes(old, new, town())}
     assert "Order" not in changes
-    assert changes["Billed on"] == "The winter average, or actual use when that is less"
+    assert changes["Billed on"] == "The winter average, or actual use if that is less"

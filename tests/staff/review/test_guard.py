@@ -1,4 +1,4 @@
-"""An ordinary rise passes with no warning. Everything else has one of its own."""
+"""An ordinary increase passes with no warning. Everything else has one of its own."""
 
 import json
 from copy import deepcopy
@@ -14,8 +14,8 @@ from rates.engine.exact import Fraction
 from rates.raising import raised
 from rates.ratefile.schema import Profile
 from rates.ratefile.text import RateFileError
-from staff.review.guard import HARMLESS_DETAILS, concerns
-from staff.review.pairing import WORDING
+from staff.review.guard import HARMLESS_DETAILS, list_concerns
+from staff.review.rule_changes import WORDING
 from tests.dice import Dice
 from tests.larger_utilities import fort_worth
 from tests.support import KIRBY, bundled_file, kirby_a_dollar_more, parsed
@@ -34,20 +34,21 @@ def warned(data, changes):
             holder = holder[part]
         holder[key] = value
     proposed = parsed(data | {"schedules": [*data["schedules"], draft]})
-    found = map(str, concerns(parsed(data), proposed, TODAY))
+    found = map(str, list_concerns(parsed(data), proposed, TODAY))
     return [words for words in found if "No price or rule differs" not in words]
 
 
 @pytest.mark.parametrize(
     ("slug", "changes", "says"),
     [
-        ("kirby", {"charges.1.price": "6.11"}, "rises by 19.57%"),
-        ("kirby", {"charges.0.price": "16.94"}, "$19.64 to $16.94"),
-        ("kirby", {"charges.0.price": "19.63"}, "falls"),
-        ("kirby", {"charges.0.price": "22.59"}, "rises by 15.02%"),
-        ("kirby", {"charges.0.price": "19.65", "charges.1.price": "5.63"}, "not rise together"),
-        ("kirby", {"charges.1.up_to": "25000"}, "60,000 gallons: $321.13 to $142.28"),
-        ("kirby", {"classes.0.average.months": ["dec", "jan"]}, "Now: Your December and January"),
+        ("kirby", {"charges.1.price": "6.11"}, "“Volume charge” goes up 19.6%"),
+        ("kirby", {"charges.0.price": "16.94"}, "$19.64 → $16.94"),
+        ("kirby", {"charges.0.price": "19.63"}, "goes down 0.1%"),
+        ("kirby", {"charges.0.price": "22.59"}, "goes up 15.02%"),
+        ("kirby", {"charges.0.price": "19.65", "charges.1.price": "5.63"}, "more than 10 points"),
+        # 19.64 + 59 x 5.11, and 19.64 + 24 x 5.11.
+        ("kirby", {"charges.1.up_to": "25000"}, "goes from $321.13 to $142.28"),
+        ("kirby", {"classes.0.average.months": ["dec", "jan"]}, "Now: December and January."),
         ("cedar-hill", {"classes.0.average.drop_highest": 0}, "Was: The highest is dropped"),
         ("cedar-hill", {"classes.0.cap": "12000"}, "$89.35 to $106.85"),
         (
@@ -56,9 +57,10 @@ def warned(data, changes):
             "highest 2",
         ),
         ("garland", {"classes.0.basis": "average"}, "half of that used on this bill"),
-        ("garland", {"classes.0.cap": "71000"}, "$86.90 to $329.90"),
-        ("fountain", {"classes.0.average.floor": "200"}, "from 2,000 gallons to 200 gallons"),
-        ("kirby", {"effective": "2026-11-30"}, "reprices past bills"),
+        # 10.40 + 17 x 4.50, and 10.40 + 20 x 4.50.
+        ("garland", {"classes.0.cap": "71000"}, "$86.90 to $100.40"),
+        ("fountain", {"classes.0.average.floor": "200"}, "never less than 200 gallons"),
+        ("kirby", {"effective": "2026-11-30"}, "changes bills whose dates have passed"),
         ("kirby", {"effective": "2028-06-02"}, "more than 18 months"),
         ("kirby", {"examples": []}, "No example"),
     ],
@@ -82,12 +84,12 @@ def test_the_edge_of_what_is_ordinary(changes):
 
 
 @pytest.mark.parametrize("slug", ["cedar-hill", "cedarburg", "fountain", "garland", "kirby"])
-def test_a_plain_rise_gives_no_warning(slug):
+def test_a_plain_increase_gives_no_warning(slug):
     stored = parsed(bundled_file(slug))
     draft = raised(stored.published[-1], Fraction(6, 100))
     draft = draft.model_copy(update={"effective": date(2027, 4, 1)})
     assert draft.charges != stored.published[-1].charges
-    assert concerns(stored, stored.publishing(draft), TODAY) == []
+    assert list_concerns(stored, stored.publishing(draft), TODAY) == []
 
 
 @pytest.mark.parametrize(
@@ -96,7 +98,7 @@ def test_a_plain_rise_gives_no_warning(slug):
         ([{"up_to": 5}, {"above": 6}], "a gap"),
         ([{"up_to": 6}, {"above": 5}], "overlaps"),
         ([{"up_to": 5}, {"above": 5, "up_to": 9}], "no tier follows"),
-        ([{"when": {"area": ["in"]}}], "is charged for: out"),
+        ([{"when": {"area": ["in"]}}], "is not charged for: out"),
         ([{"up_to": 5}, {"above": 5}], ""),
     ],
 )
@@ -104,7 +106,7 @@ def test_first_rates_are_warned_of_holes_alone(tiers, says):
     data = fort_worth()
     charges = [{"label": "Use", "kind": "volume", "price": "4"} | tier for tier in tiers]
     data["schedules"][0] |= {"charges": charges, "examples": [EXAMPLE]}
-    found = concerns(None, parsed(data), TODAY)
+    found = list_concerns(None, parsed(data), TODAY)
     assert [says in concern.text for concern in found] == [True] * bool(says)
 
 
@@ -155,7 +157,7 @@ def test_only_wording_and_contact_details_go_unguarded():
         *changes,
     }
     kirby = bundled_file("kirby")
-    assert len(concerns(parsed(kirby), parsed(kirby | changes), TODAY)) == len(changes)
+    assert len(list_concerns(parsed(kirby), parsed(kirby | changes), TODAY)) == len(changes)
 
 
 def test_the_command_checks_and_warns(tmp_path, estimate):
@@ -171,7 +173,7 @@ def test_the_command_checks_and_warns(tmp_path, estimate):
     assert run(bundled_file("kirby"), "--replace", "--check")[1] == ""
     assert "is taken" in run(bundled_file("kirby"), "--check")[1]
     out, errors = run(kirby_a_dollar_more(), "--replace", "--check")
-    assert ("reprices past bills" in out, errors[:4]) == (True, "EXIT")
+    assert ("dates have passed" in out, errors[:4]) == (True, "EXIT")
     assert estimate("kirby", KIRBY)["total"] == "36.66"
     assert run(kirby_a_dollar_more(), "--replace")[1] == out
     assert estimate("kirby", KIRBY)["total"] == "37.66"

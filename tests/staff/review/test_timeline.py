@@ -9,8 +9,8 @@ import pytest
 
 from rates.engine.exact import Fraction
 from rates.raising import raised
-from staff.review.guard import concerns, import_concerns
-from staff.review.prices import old_prices_quoted, unchecked_names
+from staff.review.guard import list_concerns
+from staff.review.prices import find_old_prices_quoted, list_unchecked_names
 from tests.dice import Dice
 from tests.larger_utilities import choice, fixed, volume
 from tests.staff.towns import HOME, SHOP, schedule, town
@@ -25,7 +25,7 @@ def year(first_day, base, price, **more):
 
 
 def warned(before, after):
-    return " ".join(map(str, concerns(town(*before), town(*after), TODAY)))
+    return " ".join(map(str, list_concerns(town(*before), town(*after), TODAY)))
 
 
 NOW = year("2024-03-01", "6.89", "6.86")
@@ -34,14 +34,14 @@ NOW = year("2024-03-01", "6.89", "6.86")
 def test_a_correction_of_coming_rates_is_compared_with_what_it_replaces():
     coming = year("2027-03-01", "7.44", "7.14")
     assert warned([NOW], [NOW, coming]) == ""
-    assert "$7.41 per 1,000 gallons Now: $7.14" in warned(
+    assert "$7.41 → $7.14. The old price is the one that this change replaces" in warned(
         [NOW, year("2027-03-01", "7.44", "7.41")], [NOW, coming]
     )
 
 
 def test_a_year_put_before_a_lower_one_is_warned_of():
     later = year("2028-03-01", "7.10", "7.07")
-    assert "From March 1, 2028: These later rates" in warned(
+    assert "These later rates are left as they were" in warned(
         [NOW, later], [NOW, year("2027-03-01", "7.44", "7.41"), later]
     )
     assert warned([NOW, later], [NOW, year("2027-03-01", "7.00", "6.97"), later]) == ""
@@ -55,7 +55,7 @@ def test_what_was_confirmed_once_is_not_asked_again():
 @pytest.mark.parametrize(("second", "is_far"), [("2029-12-01", False), ("2029-12-02", True)])
 def test_a_step_within_18_months_of_an_ordinary_one_is_not_too_far_ahead(second, is_far):
     plan = [NOW, year("2028-06-01", "7.00", "6.97"), year(second, "7.10", "7.07")]
-    assert ("months away" in warned([NOW], plan)) == is_far
+    assert ("months from now" in warned([NOW], plan)) == is_far
 
 
 def test_new_rates_that_change_nothing_are_confirmed():
@@ -73,7 +73,7 @@ def test_an_example_with_no_total_checks_no_price():
 def test_a_misprint_is_a_few_cents(printed, is_warned):
     examples = [CHECKED["examples"][0] | {"printed": printed}]
     found = warned([NOW], [NOW, year("2027-03-01", "7.00", "6.97", examples=examples)])
-    assert ("too far apart" in found) == is_warned
+    assert ("too far from the notice" in found) == is_warned
 
 
 @pytest.mark.parametrize(
@@ -85,9 +85,9 @@ def test_a_price_that_no_example_reaches_must_move_with_one_that_is(typed, is_wa
     draft["charges"][1]["price"], draft["effective"] = typed, "2027-10-01"
     data = bundled_file("garland")
     proposed = parsed(data | {"schedules": [*data["schedules"], draft]})
-    found = [concern.text for concern in concerns(stored, proposed, TODAY)]
+    found = [concern.text for concern in list_concerns(stored, proposed, TODAY)]
     assert ["“Base charge” (Apartments)" in text for text in found] == [True] * is_warned
-    assert len(unchecked_names(proposed, proposed.published[-1])) == 3
+    assert len(list_unchecked_names(proposed, proposed.published[-1])) == 3
 
 
 def areas(names, key):
@@ -138,21 +138,28 @@ def test_a_name_that_comes_to_read_like_another(named, key, old, new, is_warned)
 def test_a_day_of_confirmation_that_has_not_come():
     data = bundled_file("kirby")
     for day, count in (("2026-12-01", 0), ("2026-12-02", 1)):
-        assert len(import_concerns(parsed(data), parsed(data | {"confirmed": day}), TODAY)) == count
+        assert (
+            len(
+                list_concerns(
+                    parsed(data), parsed(data | {"confirmed": day}), TODAY, is_a_file=True
+                )
+            )
+            == count
+        )
 
 
 def test_a_proposal_in_a_file_passes_the_guard():
     steep = year("2027-03-01", "9", "9", status="proposed")
-    assert "rises by" in str(import_concerns(town(NOW), town(NOW, steep), TODAY))
-    assert import_concerns(town(NOW, steep), town(NOW, steep), TODAY) == []
+    assert "goes up 30.6%" in str(list_concerns(town(NOW), town(NOW, steep), TODAY, is_a_file=True))
+    assert list_concerns(town(NOW, steep), town(NOW, steep), TODAY, is_a_file=True) == []
 
 
 def test_a_remark_that_quotes_an_old_price_is_pointed_out():
     old = parsed(bundled_file("cedar-hill")).published[0]
-    assert {price for price, _text in old_prices_quoted([old], raised(old, Fraction(4, 100)))} == {
-        "$8.75"
-    }
-    assert old_prices_quoted([old], old) == []
+    assert {
+        price for price, _text in find_old_prices_quoted([old], raised(old, Fraction(4, 100)))
+    } == {"$8.75"}
+    assert find_old_prices_quoted([old], old) == []
 
 
 def bill(rates, gallons):
@@ -178,24 +185,24 @@ def random_act(dice, timeline):
     return after | {day: source | {"effective": day}}
 
 
-def test_no_bill_on_any_date_changes_in_an_unordinary_way_without_a_tick():
-    unticked = 0
+def test_no_bill_on_any_date_changes_in_an_unordinary_way_unconfirmed():
+    unconfirmed = 0
     for seed in range(60):
         dice, timeline = Dice(seed), {NOW["effective"]: NOW}
         for _ in range(10):
             after = random_act(dice, timeline)
             if not warned(timeline.values(), after.values()):
-                unticked += after != timeline
+                unconfirmed += after != timeline
                 was = list(pairwise(timeline[day] for day in sorted(timeline)))
                 for old, new in pairwise(after[day] for day in sorted(after)):
-                    had_a_tick = any(
+                    was_confirmed = any(
                         b["effective"] == new["effective"] and not is_ordinary(a, b) for a, b in was
                     )
-                    assert (old, new) in was or had_a_tick or is_ordinary(old, new), seed
+                    assert (old, new) in was or was_confirmed or is_ordinary(old, new), seed
                 for day, old in timeline.items():
                     assert old == after[day] or (
                         day > "2026-12" and is_ordinary(old, after[day])
                     ), seed
                 assert all(day > "2026-12" for day in after.keys() - timeline.keys()), seed
             timeline = after
-    assert unticked > 20
+    assert unconfirmed > 20

@@ -1,0 +1,71 @@
+"""Someone else changes the public rates after a draft has taken them in."""
+
+import pytest
+
+from tests.staff.clerk import open_rates
+
+
+def start_two(publisher, action):
+    rates = open_rates(publisher, "elm")
+    first = rates.press(action).follow("Rename").save(name="Mine")
+    return first, rates.press(action).press("Start another")
+
+
+def list_choices(panel):
+    return list(
+        dict.fromkeys(each["name"] for each in panel.root.find_all() if each["type"] == "radio")
+    )
+
+
+@pytest.mark.parametrize(("choice", "total"), [("theirs", "33.40"), ("own", "33.15")])
+def test_each_conflict_is_shown_and_chosen(publisher, elm, bill, choice, total):
+    elm()
+    mine, theirs = start_two(publisher, "Correct the rates")
+    mine = mine.type_cells("Base", "14.75").follow("Change Ordinance").save(citation="Fixed")
+    theirs.type_cells("charge”", "15", "4.60").finish()
+
+    review = mine.review()
+    assert (review.outcomes, "Someone changed these rates" in review) == ([], True)
+    panel = review.follow("See what changed")
+    assert "“Base charge” Price $14.50 $15.00" in panel
+    assert "“Base charge” Price $14.50 $14.75" in panel
+    base, _volume = list_choices(panel)
+    assert len(panel.press("Save these choices").errors) == 1, "only the base charge is contested"
+
+    overview = panel.save("Save these choices", **{base: choice}).finish()
+    assert (bill(2026), "Fixed" in overview) == (total, True)
+
+
+def test_their_new_charge_is_not_lost_to_my_price(publisher, elm, bill):
+    elm()
+    mine, theirs = start_two(publisher, "Correct the rates")
+    mine = mine.follow("Set a cap").save(cap="3000")
+    theirs.follow("Add a charge").save("Add", label="Fee", price="1").finish()
+    mine.reload().follow("See what changed").save("Save these choices").finish()
+    assert bill(2026) == "29.00"  # 14.50 + 3 x 4.50 + 1.00
+
+
+@pytest.mark.parametrize(("choice", "total"), [("theirs", "34.15"), ("own", "33.92")])
+def test_an_amendment_of_a_proposal_that_was_adopted_meanwhile(publisher, elm, bill, choice, total):
+    elm("proposed")
+    mine, theirs = start_two(publisher, "Amend the proposal")
+    mine = mine.type_cells("Base", "15", None)
+    theirs.finish("adopt")
+    panel = mine.reload().follow("See what changed")
+    assert "were adopted" in panel
+    review = panel.save("Save these", **dict.fromkeys(list_choices(panel), choice)).review()
+    if choice == "own":
+        assert "Publish the correction" in review
+        review.finish()
+    assert bill(2027) == total
+
+
+def test_an_amendment_of_a_proposal_that_was_taken_back_can_be_kept_as_new(publisher, elm, plan):
+    elm("proposed")
+    mine = open_rates(publisher, "elm").press("Amend the proposal").type_cells("Base", "15", None)
+    open_rates(publisher, "elm").press("Take back").press("Start another").finish("propose")
+    assert mine.review().outcomes == []
+    panel = mine.reload().follow("See what changed")
+    first, second = list_choices(panel)
+    panel.save("Save these", **{first: "own", second: "theirs"}).finish("propose")
+    assert plan() == [("2027-04-01", "proposed", "33.92")]
