@@ -1,15 +1,24 @@
-"""The rates page of a utility that is as large as a rate file allows."""
+"""The residents' rates page and the guard, for a utility as large as a rate file allows."""
 
 import json
 from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
 from statistics import median
 from time import process_time
 from typing import Any
 
+from django.contrib.auth.models import User
+from django.db import connection
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
-from rates.importing import checked_rate_file, import_utility
+from rates.importing import BUNDLED, checked_rate_file, import_utility
+from rates.ratefile.schema import Utility
+from rates.ratefile.text import read_rate_file
 from sewerbill.static_files import prepare_static_files
+from staff.review.guard import list_concerns
 from tools.benchmarks.harness import Figure
 
 _CLASSES = 50
@@ -23,6 +32,8 @@ _CHOICES = {
     "cart": "Trash cart",
 }
 _TARGET_SECONDS = 0.3
+_GUARD_SECONDS = 5
+_PLAN_YEARS = 5
 _ROUNDS = 7
 
 
@@ -39,6 +50,68 @@ def measure() -> Iterator[Figure]:
         f"under {_TARGET_SECONDS} s",
         largest < _TARGET_SECONDS,
     )
+    yield from _measure_the_guard()
+
+
+def _measure_the_guard() -> Iterator[Figure]:
+    """Time a first load, and a five-year plan that changes every price, class and tier."""
+    data = make_largest_rate_file()
+    stored = read_rate_file(json.dumps(data).encode())
+    data["schedules"] += [_make_later_year(years) for years in range(1, _PLAN_YEARS + 1)]
+    with_plan = read_rate_file(json.dumps(data).encode())
+    cedar_hill = read_rate_file((BUNDLED / "cedar-hill.json").read_bytes())
+
+    ordinary = _time_guard(None, cedar_hill)
+    for name, before, after in (("a first load", None, stored), ("a plan", stored, with_plan)):
+        seconds = _time_guard(before, after)
+        yield Figure(
+            f"The guard at those limits, {name}",
+            f"{seconds:.2f} s of CPU, {seconds / ordinary:,.0f} times Cedar Hill's first load",
+            f"under {_GUARD_SECONDS} s",
+            seconds < _GUARD_SECONDS,
+        )
+
+    statements = _list_statements_of_a_review(with_plan)
+    writes = [sql for sql in statements if not sql.startswith("SELECT")]
+    measured = f"{len(writes)} among the {len(statements)} statements of a review"
+    yield Figure("Transactions or writes while it works", measured, "none", not writes)
+
+
+def _make_later_year(years: int) -> dict[str, Any]:
+    schedule: dict[str, Any] = make_largest_rate_file()["schedules"][0]
+    for number, charge in enumerate([*schedule["charges"], *schedule["other_charges"]]):
+        # The increases differ and some are steep, so that there is much to confirm.
+        price = Decimal(charge["price"]) * (100 + years * (number % 23)) / 100
+        charge["price"] = f"{price:.2f}"
+        for edge in {"above", "up_to"} & charge.keys():
+            charge[edge] = str(int(charge[edge]) + 100 * years)
+    for number, customer in enumerate(schedule["classes"]):
+        customer["cap"] = str(30_000 + 100 * number + years)
+    return schedule | {"effective": f"{2026 + years}-01-01", "examples": []}
+
+
+def _time_guard(before: Utility | None, after: Utility) -> float:
+    seconds = []
+    for _ in range(3):
+        start = process_time()
+        list_concerns(before, after, date(2026, 7, 1), is_a_file=True)
+        seconds.append(process_time() - start)
+    return median(seconds)
+
+
+def _list_statements_of_a_review(with_plan: Utility) -> list[str]:
+    """Open the review of the plan as a draft, and return the SQL that it sends."""
+    current, *plan = with_plan.schedules
+    drafts = [schedule.with_status("draft") for schedule in plan]
+    row = import_utility(with_plan.having(current, *drafts), "Benchmark", replace=True)
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(User.objects.create_superuser("reviewer"))
+
+    with CaptureQueriesContext(connection) as queries:
+        response = client.get(reverse("admin:rates_draft_review", args=[row.drafts.get().pk]))
+    if b"things to confirm" not in response.content:
+        raise RuntimeError("The review did not run the guard.")
+    return [query["sql"] for query in queries]
 
 
 def _time_page(path: str) -> float:
