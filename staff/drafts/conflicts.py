@@ -87,7 +87,8 @@ def _list_places(*sides: Schedule) -> Iterator[Place]:
 def _outline(schedule: Schedule, key: str) -> list[object]:
     if key == "classes":
         return [customer.slug for customer in schedule.classes]
-    return [(charge.kind, charge.classes, charge.when) for charge in getattr(schedule, key)]
+    # Without the name, one side's charge could be put in the place of a different charge.
+    return [(each.label, each.kind, each.classes, each.when) for each in getattr(schedule, key)]
 
 
 def _read(schedule: Schedule, place: Place) -> Any:
