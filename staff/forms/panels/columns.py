@@ -167,6 +167,9 @@ class FillPanel(Panel):
             label="Over the prices from", choices=[(each.key, _name(each)) for each in earlier]
         )
         self.initial["source"] = previous.key
+        # Filling again after the public prices change must not be taken for a double click.
+        public_rows = [each.public_row for each in earlier if each.public_row]
+        self.initial["revisions"] = [row.revision for row in public_rows]
 
         services = dict.fromkeys(line.service for line in list_lines(self.column.schedule))
         if len(services) > 1:
