@@ -65,6 +65,8 @@ class Clerks(stateful.RuleBasedStateMachine):
         """Press a button, and sometimes press it again before the next page has come."""
         if start and "Make this change" in page:
             typed["start"] = page.find_option("start", write_day(start.rates))
+        if "Are they one charge?" in page:
+            typed["renamed"] = "yes"
         note(f"{page.address}: {button} {typed}")
         result = page.press(button, **typed)
         assert not result.errors, result.errors

@@ -195,6 +195,8 @@ def test_every_key_can_be_set_through_the_pages(client, bundled, on_day):
     enter_details(client)
 
     for schedule in SAMPLE["schedules"]:
+        if "draft" in schedule:
+            continue  # These change public rates, so they are entered once those exist.
         page = enter_schedule(client, schedule)
         if schedule["status"] == "proposed":
             page.finish("propose", hearing=schedule["hearing"])
@@ -203,12 +205,16 @@ def test_every_key_can_be_set_through_the_pages(client, bundled, on_day):
         if schedule["status"] == "withdrawn":
             open_rates(client, SLUG).press("Withdraw the rates from January 1, 2023").finish()
 
+    page = open_rates(client, SLUG).press("Amend the proposal").type_cells("“Use”", "")
+    page = page.follow("Rename").save(name="A second draft").follow("Show past rates")
+    page.follow("Start not known").save("Withdraw them")
+
     exported = client.get(utility_address(SLUG, "export/")).json()
     for key in PICTURES:
         # An uploaded picture is encoded again, which can shift its colors very slightly.
         assert read_pixels(exported.pop(key)) == pytest.approx(read_pixels(SAMPLE[key]), abs=2)
-    # The pages give every draft a name, and the sample's draft has none.
-    draft = next(each for each in exported["schedules"] if each["status"] == "draft")
+    # The pages give every draft a name, and the sample's first draft has none.
+    draft = next(each for each in exported["schedules"] if each["effective"] == "2025-01-01")
     assert draft.pop("draft") == {"name": "Rates from January 1, 2025"}
     assert exported == leave_out(SAMPLE, *PICTURES)
 

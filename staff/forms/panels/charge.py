@@ -9,6 +9,7 @@ from rates.engine.rules import CHARGED
 from rates.models.charge import SERVICE_CHOICES
 from rates.ratefile.schema import Schedule
 from rates.rows import PARTS, column_values, rule_column_names
+from rates.wording.figures import listed
 from staff.drafts.charges import (
     Position,
     Pricing,
@@ -19,7 +20,7 @@ from staff.drafts.charges import (
 )
 from staff.drafts.prices import write_amount
 from staff.drafts.rows import Chain, Rows
-from staff.drafts.timeline import Column, EditError
+from staff.drafts.timeline import EditError
 from staff.forms.fields import CheckboxesField, UnitInput, read_price, show_only_when
 from staff.forms.panels.base import Panel, TargetGone
 from staff.review.lines import Line, name_line
@@ -64,6 +65,7 @@ class ChargePanel(Panel):
         self._add_column_fields(values)
         self._add_pricing_fields(self.column.schedule)
         self._add_position_field()
+        self._add_renamed_field()
         self.add_start_field(self.column)
 
     def _add_column_fields(self, values: dict[str, Any]) -> None:
@@ -137,6 +139,34 @@ class ChargePanel(Panel):
         )
         self.rare_names.append("position")
 
+    def _add_renamed_field(self) -> None:
+        """Ask if a charge was renamed, since that looks just like replacing it with another."""
+        reached = self.timeline.list_from(self.column)
+        labels = dict.fromkeys(self.chain[each].label for each in reached if each in self.chain)
+        if len(labels) > 1:
+            names = listed([f"“{label}”" for label in labels])
+            self.fields["renamed"] = forms.ChoiceField(
+                label=f"In different years, this row is called {names}. Are they one charge?",
+                required=False,
+                widget=forms.RadioSelect,
+                choices={
+                    "yes": "Yes. Make this change under any of its names.",
+                    "no": "No. Leave the later charge that has another name alone.",
+                },
+            )
+
+    def _read_chain(self) -> Chain:
+        """Return the charge as each column has it, less any that is another charge."""
+        if self.start not in self.chain:
+            raise EditError("The rates from that date do not have this charge.", ("start",))
+        label = self.chain[self.start].label
+        same_name = {column: line for column, line in self.chain.items() if line.label == label}
+        reached = self.chain.keys() & set(self.timeline.list_from(self.start))
+        answer = self.cleaned_data.get("renamed")
+        if not answer and not reached <= same_name.keys():
+            raise EditError("Choose yes or no.", ("renamed",))
+        return self.chain if answer == "yes" else same_name
+
     def _read_pricing(self) -> Pricing:
         answers = {}
         for choice in self.column.schedule.choices:
@@ -156,14 +186,17 @@ class ChargePanel(Panel):
             self._add(values)
             return
 
-        self._require_charge_in(self.start)
-        changes = {name: value for name, value in values.items() if value != self.initial[name]}
+        chain = self._read_chain()
         pricing = None
         if any(name == "when" or name.startswith("answers_") for name in self.changed_data):
             pricing = self._read_pricing()
-        change_charge(
-            self.timeline, self.start, self.chain, changes, pricing, self._read_position()
-        )
+
+        compared_with = self.initial
+        if not set(self.changed_data) - {"start", "renamed", "seen"}:
+            # Choosing only another date asks for the charge to be as it is shown, from that date.
+            compared_with = column_values(self.model, chain[self.start].first)
+        changes = {name: value for name, value in values.items() if value != compared_with[name]}
+        change_charge(self.timeline, self.start, chain, changes, pricing, self._read_position())
 
     def _add(self, values: dict[str, Any]) -> None:
         part = "other_charges"
@@ -184,12 +217,7 @@ class ChargePanel(Panel):
         )
 
     def act(self, action: str) -> None:
-        self._require_charge_in(self.start)
-        remove_charge(self.timeline, self.start, self.chain)
-
-    def _require_charge_in(self, column: Column) -> None:
-        if column not in self.chain:
-            raise EditError("The rates from that date do not have this charge.", ("start",))
+        remove_charge(self.timeline, self.start, self._read_chain())
 
     def find_field(self, error: EditError) -> str | None:
         place = error.place

@@ -133,3 +133,23 @@ def test_a_panel_that_someone_else_has_changed_says_so_and_keeps_the_typing(corr
     told = panel.press("Save", citation="Mine")
     assert "someone changed this" in told.errors[0]
     assert "Ordinance Mine" in told.save()
+
+
+@pytest.mark.parametrize(("answer", "left"), [("yes", []), ("no", ["2.00"])])
+def test_a_later_charge_in_the_same_place_under_another_name_is_asked_about(
+    publisher, elm, answer, left
+):
+    elm()
+    page = add_charge(start_new_rates(publisher, "elm", years="2"), "Debt fee", "1")
+    page = page.follow("Debt fee").save("Remove this charge", start="2028")
+    panel = add_charge(page, "Lab fee", "2", start="2028").follow("Debt fee")
+    assert "Choose yes or no" in panel.press("Remove this charge").errors[0]
+    assert panel.save("Remove this charge", renamed=answer).read_cells("fee”") == left
+
+
+def test_saving_a_charge_as_shown_from_a_later_date_undoes_a_rename(publisher, elm):
+    elm()
+    page = start_new_rates(publisher, "elm", years="3")
+    page = page.follow("Base charge").save(start="2028", label="Customer charge")
+    page = page.follow("Base charge").save(start="2029")
+    assert [len(page.find_cells(name)) for name in ("Base", "Customer")] == [2, 1]

@@ -144,3 +144,10 @@ def test_a_password_or_an_account_number_is_never_kept_for_later(bundled):
         client = Client()
         client.post(address, {"account": "1234", "old_password": "secret"})
         assert "unsaved" not in client.session
+
+
+def test_the_same_fill_works_again_once_the_prices_before_it_are_corrected(draft, publisher):
+    draft.follow("+5%").save("Fill", increase="10")
+    open_rates(publisher, "elm").press("Correct the rates").type_cells("Base", "15").finish()
+    page = draft.open(draft.find_links("+5%")[0])
+    assert page.save("Fill", increase="10").read_cells("Base", "2027") == ["16.50"]
