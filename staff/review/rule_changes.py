@@ -18,7 +18,14 @@ from rates.ratefile.schema import Profile
 from rates.rows import column_kinds, column_values, keys_of
 from staff.review.changes import is_reordered, list_labels, list_terms
 from staff.review.concern import Finding
-from staff.review.lines import Line, describe_answers, freeze_answers, name_line, pair_lines
+from staff.review.lines import (
+    Line,
+    describe_answers,
+    freeze_answers,
+    name_line,
+    pair_cells,
+    pair_lines,
+)
 from staff.review.prices import PriceList
 from staff.review.probes import quote_bill
 from staff.rule_groups import RuleGroup, describe_rule, list_groups
@@ -158,7 +165,7 @@ class RuleComparison:
             if line not in kept:
                 yield self._report_removed_line(line)
 
-        if is_reordered(pairs):
+        if is_reordered(pairs) or self._has_reordered_cells(pairs):
             yield Finding(
                 "order",
                 "The charges",
@@ -166,6 +173,16 @@ class RuleComparison:
                 (f"Was: {list_labels(self.old_lines)}.", f"Now: {list_labels(self.new_lines)}."),
                 quote_bill=partial(quote_bill, self.utility, self.old, self.new),
             )
+
+    def _has_reordered_cells(self, pairs: dict[Line, Line]) -> bool:
+        """A file can move one meter size's charge past a percentage, and leave the others."""
+        places = {}
+        for line, old in pairs.items():
+            if self.changed_questions.isdisjoint(line.questions):
+                for cell, old_cell in pair_cells(old.cells, line.cells).items():
+                    places[line.part, line.positions[cell]] = (old.part, old.positions[old_cell])
+        old_order = [places[place] for place in sorted(places)]
+        return old_order != sorted(old_order)
 
     def _is_reshaped(self, old: Line, new: Line) -> bool:
         return self._has_other_terms(old, new) or _list_answers(old) != _list_answers(new)
@@ -250,6 +267,12 @@ class RuleComparison:
     def _compare_questions(self) -> Iterator[Finding]:
         old_choices = {choice.slug: choice for choice in self.old.choices}
         new_choices = {choice.slug: choice for choice in self.new.choices}
+        old_order = [slug for slug in old_choices if slug in new_choices]
+        if old_order != [slug for slug in new_choices if slug in old_choices]:
+            yield Finding(
+                "question order", "The questions", "come in another order", section="asked"
+            )
+
         for slug, choice in (old_choices | new_choices).items():
             if slug not in self.changed_questions:
                 continue

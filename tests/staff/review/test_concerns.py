@@ -15,6 +15,8 @@ from tests.staff.towns import AREA, BASE, EXAMPLE, HOME, METER, SHOP, VOLUME, ru
 TODAY = date(2026, 12, 1)
 CREDIT = fixed("-2", label="Credit")
 DEARER = (fixed("10.50"), VOLUME)
+INSIDE, OUTSIDE = (BASE | {"when": {"area": [area]}} for area in ("in", "out"))
+SURCHARGE = fixed("10", kind="percent", label="Surcharge")
 ON_USE = {"basis": "actual", "average": None}
 
 
@@ -53,6 +55,12 @@ def compare(old, new):
         (schedule(fixed("0")), schedule(fixed("-1")), ["“Service” was nothing"]),
         (schedule(), schedule(BASE, VOLUME | {"classes": ["home"]}), ["charged differently"]),
         (schedule(), schedule(choices=[AREA]), ["The question “area” is new."]),
+        (schedule(choices=[AREA, METER]), schedule(choices=[METER, AREA]), ["another order"]),
+        (
+            schedule(INSIDE, OUTSIDE, SURCHARGE, choices=[AREA]),
+            schedule(INSIDE, SURCHARGE, OUTSIDE, choices=[AREA]),
+            ["another order"],
+        ),
         (
             schedule(BASE | {"when": {"name": ["a"]}}, choices=[choice("name", "a", "b")]),
             schedule(BASE | {"when": {"name": ["b"]}}, choices=[choice("name", "a", "b")]),
