@@ -1,6 +1,10 @@
 // htmx saves the price table. This adds pasting a column, and never leaves the page unsaved.
 const state = document.getElementById("save-state");
-let nextAddress = null;
+let isSaving = false;
+// What the cells held when they were last sent. One edit fires several events, and is sent once.
+let lastSent = null;
+// What the clerk asked for while a price was still unsaved.
+let nextStep = null;
 
 function findForm() {
   return document.getElementById("price-form");
@@ -49,44 +53,86 @@ document.addEventListener("paste", (event) => {
   event.target.dispatchEvent(new Event("change", { bubbles: true }));
 });
 
+function showRefusal() {
+  document.querySelector("#price-notes .errornote")?.scrollIntoView({ block: "nearest" });
+}
+
+// The clerk may leave a refused price behind, after the browser's own warning.
+function hasTypingToSave() {
+  return isSaving || listUnsavedInputs().some((input) => !input.hasAttribute("aria-invalid"));
+}
+
+function saveBefore(step) {
+  findForm().dispatchEvent(new Event("change"));
+  if (isSaving) nextStep = step;
+  else showRefusal();
+}
+
 // A link that is followed just after typing waits until that typing is saved.
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[href], button[data-href]");
   const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
   if (!link || opensElsewhere || link.getAttribute("href")?.startsWith("#")) return;
 
-  const address = link.href ?? link.dataset.href;
-  const unsaved = listUnsavedInputs();
-  // A link can be followed away from a refused price, after the browser's own warning. Review cannot.
-  const mustSave = link.dataset.href ? unsaved.length : unsaved.some((input) => !input.hasAttribute("aria-invalid"));
-  if (mustSave) {
+  const isReview = Boolean(link.dataset.href);
+  const follow = () => location.assign(link.href ?? link.dataset.href);
+  if (hasTypingToSave() || (isReview && listUnsavedInputs().length)) {
     event.preventDefault();
-    nextAddress = address;
-    findForm().dispatchEvent(new Event("change"));
-  } else if (link.dataset.href) {
+    saveBefore(follow);
+  } else if (isReview) {
     event.preventDefault();
-    location.assign(address);
+    follow();
   }
 });
+
+// So does another form, such as a panel. This listens ahead of htmx.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form === findForm()) {
+    // Enter sends the same prices again, which is how a clerk insists after a conflict.
+    if (!isSaving) lastSent = null;
+  } else if (!form.hasAttribute("hx-get") && hasTypingToSave()) {
+    event.preventDefault();
+    saveBefore(() => form.requestSubmit(event.submitter));
+  }
+}, { capture: true });
 
 function warnOfUnsavedPrices(event) {
   if (listUnsavedInputs().length) event.preventDefault();
 }
+
+// Back and closing the tab cannot be made to wait, so the prices are sent as the page goes.
+function sendUnsavedPrices() {
+  if (hasTypingToSave()) navigator.sendBeacon(findForm().action, new FormData(findForm()));
+}
 addEventListener("beforeunload", warnOfUnsavedPrices);
+addEventListener("pagehide", sendUnsavedPrices);
 
 document.addEventListener("htmx:beforeRequest", (event) => {
-  if (event.target.id === "price-form") state.textContent = "Saving…";
+  if (event.target !== findForm()) return;
+  const cells = JSON.stringify([...findForm().querySelectorAll("td input")].map((input) => input.value));
+  if (cells === lastSent) {
+    event.preventDefault();
+    return;
+  }
+  lastSent = cells;
+  isSaving = true;
+  state.textContent = "Saving…";
 });
 
 document.addEventListener("htmx:beforeOnLoad", (event) => {
+  if (!event.detail.xhr.getResponseHeader("HX-Redirect")) return;
   // The server has the prices, and is sending the browser on to sign in.
-  if (event.detail.xhr.getResponseHeader("HX-Redirect")) removeEventListener("beforeunload", warnOfUnsavedPrices);
+  removeEventListener("beforeunload", warnOfUnsavedPrices);
+  removeEventListener("pagehide", sendUnsavedPrices);
 });
 
 document.addEventListener("htmx:afterRequest", (event) => {
   if (event.detail.requestConfig.verb !== "post" || event.detail.xhr.getResponseHeader("HX-Redirect")) return;
+  isSaving = false;
   if (!event.detail.successful) {
-    nextAddress = null;
+    lastSent = null;
+    nextStep = null;
     showProblem("Your last change is not saved. Check the connection, and press Enter in a cell to try again.");
     return;
   }
@@ -95,10 +141,15 @@ document.addEventListener("htmx:afterRequest", (event) => {
     if (input.previousElementSibling.querySelector(".invalid")) input.setAttribute("aria-invalid", "true");
     else input.removeAttribute("aria-invalid");
   }
-  const error = document.querySelector("#price-notes .errornote");
-  if (error && nextAddress) error.scrollIntoView({ block: "nearest" });
-  if (error) nextAddress = null;
-  if (nextAddress && !listUnsavedInputs().length) location.assign(nextAddress);
+  if (!nextStep) return;
+  if (document.querySelector("#price-notes .errornote")) {
+    nextStep = null;
+    showRefusal();
+  } else if (!listUnsavedInputs().length) {
+    const step = nextStep;
+    nextStep = null;
+    step();
+  }
 });
 
 // Back could show a copy of the page from before its last save.
