@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.support import PASSWORD
+from tests.browser.clerk import DESK, sign_in
 
 
 @pytest.fixture(scope="session")
@@ -47,10 +47,7 @@ def clerk(context, staff):
     """A publisher for Kirby and Cedar Hill, signed in at a desk."""
     user = staff("Publishers", "kirby", "cedar-hill")
     page = context.new_page()
-    page.set_viewport_size({"width": 1280, "height": 900})
+    page.set_viewport_size(DESK)
     page.goto("/admin/")
-    page.get_by_label("Username").fill(user.username)
-    page.get_by_label("Password").fill(PASSWORD)
-    page.get_by_role("button", name="Log in").click()
-    page.wait_for_url("**/admin/")
+    sign_in(page, user.username)
     return page

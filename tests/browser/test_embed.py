@@ -8,8 +8,8 @@ import pytest
 from django.db import OperationalError
 from playwright.sync_api import expect
 
-from rates.models import Utility
-from tests.browser.actions import calculate, type_in
+from tests.browser.actions import calculate, follow, type_in
+from tests.staff.forms import utility_address
 from tests.support import KIRBY, bundled_file, load
 
 
@@ -41,7 +41,7 @@ def test_the_snippets_frame_follows_its_page_and_hears_only_heights(
     clerk, live_server, city_site, tmp_path
 ):
     load(bundled_file("kirby") | {"embed_origins": ["https://www.example.gov", city_site]})
-    clerk.goto(f"/admin/rates/utility/{Utility.objects.get(slug='kirby').pk}/change/")
+    clerk.goto(utility_address("kirby", "website/"))
     listener = "<script>heard = []; onmessage = (event) => heard.push(event.data)</script>"
     snippet = clerk.locator("#snippet").inner_text()
     (tmp_path / "index.html").write_text(f"<!doctype html>{listener}{snippet}")
@@ -87,7 +87,8 @@ def test_an_outage_shows_in_the_frame_and_trying_again_keeps_the_bills(
 
 
 def test_the_copied_block_pastes_as_tables_or_as_html(clerk, city_site, tmp_path):
-    clerk.locator("#utility-kirby").get_by_role("link", name="Your website").click()
+    clerk.locator("#utility-kirby").click()
+    follow(clerk, "Your website")
     clerk.get_by_role("button", name="Copy the block").click()
     expect(clerk.locator("#block [role=status]")).to_have_text("Copied.")
 
