@@ -1,55 +1,50 @@
-"""Santa Rosa's whole bill, entered in the admin and read on a phone."""
+"""Whole bills, entered by a clerk and read on a phone."""
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import calculate, faults_of, follow, press, reveal
+from tests.browser.actions import calculate, choose, faults_of, press
+from tests.browser.clerk import (
+    add_utility,
+    edit,
+    find_cells,
+    publish,
+    start_first_rates,
+    type_cells,
+)
 
-LINES = [("water", "Water base", "9.85"), ("other", "Backflow", "3.00")]
-TIERS = [
-    {"label": "Tier 1", "price": "4.55", "up_to_average": "1"},
-    {
-        "label": "Tier 2",
-        "price": "5.24",
-        "above_average": "1",
-        "up_to_average": "1",
-        "up_to": "8,000",
-    },
-    {"label": "Tier 3", "price": "6.53", "above_average": "1", "above": "8,000"},
-]
+FROM_AVERAGE = {"Starts above this many winter averages": "1"}
+TO_AVERAGE = {"Ends at this many winter averages": "1"}
+
+
+def add_charge(clerk, service, name, price, more=None):
+    charge = {"Service": service, "Name on the bill": name, "Price": price}
+    edit(clerk, "Add a charge", charge | (more or {}))
+
+
+def add_tier(clerk, name, price, limits):
+    by_volume = {"Charged": "By volume", "The price is per": "1,000"}
+    add_charge(clerk, "Water", name, price, by_volume | limits)
 
 
 def test_a_clerk_adds_water_and_a_resident_reads_the_whole_bill(clerk, page):
-    follow(clerk, "Add a utility")
-    clerk.get_by_label("Name:", exact=True).fill("Santa Rosa")
-    clerk.get_by_label("Water is billed in").select_option("gal")
-    press(clerk, "Save")
-    for month in ("Dec", "Jan", "Feb"):
-        clerk.get_by_label(month, exact=True).check()
-    typed = {"First day": "1/1/2026", "Ordinance": "Rates of 2012", "Base charge:": "19.57"}
-    typed |= {"Price of": "12", "its winter bills": "1,700 / 1,700 / 1,700", "its total": "39.97"}
-    for label, text in typed.items():
-        clerk.get_by_label(label).first.fill(text)
-    press(clerk, "Save and review")
-    clerk.wait_for_url("**/review/")
-    clerk.goto(clerk.url.replace("/review/", "/change/"))
-
-    for number, (service, label, price) in enumerate(LINES):
-        reveal(clerk.locator("#other_charges-group .add-row a")).click()
-        clerk.locator(f"[name=other_charges-{number}-service]").select_option(service)
-        clerk.locator(f"[name=other_charges-{number}-kind]").select_option("fixed")
-        clerk.locator(f"[name=other_charges-{number}-label]").fill(label)
-        clerk.locator(f"[name=other_charges-{number}-price]").fill(price)
-    for number, tier in enumerate(TIERS):
-        reveal(clerk.locator("#water_tiers-group .add-row a")).click()
-        for name, text in (tier | {"per": "1,000"}).items():
-            clerk.locator(f"[name=water_tiers-{number}-{name}]").fill(text)
-    reveal(clerk.locator("[name=examples-0-input_use]")).fill("23,000")
-    clerk.locator("[name=examples-0-whole_total]").fill("189.33")
+    add_utility(clerk, "Santa Rosa")
+    start_first_rates(clerk)
+    type_cells(clerk, "Base charge", "19.57")
+    type_cells(clerk, "Volume charge", "12")
+    add_charge(clerk, "Water", "Water base", "9.85")
+    add_charge(clerk, "Other", "Backflow", "3.00")
+    add_tier(clerk, "Tier 1", "4.55", TO_AVERAGE)
+    add_tier(clerk, "Tier 2", "5.24", FROM_AVERAGE | TO_AVERAGE | {"Ends at": "8,000"})
+    add_tier(clerk, "Tier 3", "6.53", FROM_AVERAGE | {"Starts above": "8,000"})
+    example = dict.fromkeys(("December bill", "January bill", "February bill"), "1,700")
+    example["Use on this bill"] = "23,000"
+    example |= {"Sewer total in the notice": "39.97", "Whole bill in the notice": "189.33"}
+    edit(clerk, "Add an example", example)
+    expect(find_cells(clerk, "whole bill")).to_have_accessible_description("Matches")
     faults = faults_of(clerk)
-    press(clerk, "Save and review")
-    expect(clerk.locator("#examples .passes")).to_be_visible()
-    clerk.get_by_role("button", name="Publish from January 1, 2026").click()
-    expect(clerk.locator("#utility-santa-rosa .in-force")).to_be_visible()
+    clerk.reload()  # The check opened the account menu, which covers the Review button.
+    publish(clerk)
+    expect(clerk.locator("#rates")).to_contain_text("In effect")
 
     page.set_viewport_size({"width": 375, "height": 667})
     page.goto("/santa-rosa/")
@@ -62,3 +57,26 @@ def test_a_clerk_adds_water_and_a_resident_reads_the_whole_bill(clerk, page):
         page.goto(f"/santa-rosa/{address}")
         faults += faults_of(page)
     assert faults == []
+
+
+def test_a_town_with_water_tiers_meter_sizes_and_a_tax(clerk, page):
+    add_utility(clerk, "Elm")
+    start_first_rates(clerk)
+    type_cells(clerk, "Base charge", "15")
+    type_cells(clerk, "Volume charge", "5")
+    question = {"Question": "Meter", "Answers": "5/8 inch\n1 inch"}
+    edit(clerk, "Add a question, such as meter size", question)
+    add_charge(clerk, "Water", "Meter charge", "", {"a different price": ("Meter",)})
+    type_cells(clerk, "Meter charge", "12", "20")
+    add_tier(clerk, "Tier 1", "3", {"Ends at": "5,000"})
+    add_tier(clerk, "Tier 2", "4.50", {"Starts above": "5,000"})
+    percentage = {"Charged": "As a percentage of the charges above"}
+    add_charge(clerk, "Tax", "Sales tax", "8.25%", percentage)
+    publish(clerk)
+
+    # Sewer is 15 + 4 x 5 = 35. Water is 5 x 3 + 4 x 4.50 = 33, and the meter charge.
+    for meter, total in (("5/8 inch", "$86.60"), ("1 inch", "$95.26")):
+        page.goto("/elm/?use_dec=3000&use_jan=4000&use_feb=5000&use=9000")
+        choose(page, meter)
+        press(page, "Calculate")
+        expect(page.locator(".whole tfoot")).to_contain_text(total)
