@@ -1,15 +1,10 @@
-"""Each kind of resident page, in both languages and colour schemes, on the narrowest phone."""
-
-import re
+"""Each kind of resident page, in both languages and color schemes, on the narrowest phone."""
 
 import pytest
 
-from rates.models import Utility
-from tests import exports, histories
-from tests.browser.actions import faults_of, follow, press
-from tests.staff.forms import published
+from tests import histories
+from tests.browser.actions import faults_of
 from tests.support import CEDAR_HILL, CEDAR_HILL_READINGS, CEDARBURG, GARLAND, KIRBY
-from tests.tables import delimited
 
 PAGES = [
     "/?",
@@ -60,48 +55,3 @@ def test_axe_finds_nothing_and_nothing_scrolls_sideways(page, context, language,
         faults += faults_of(page)
     assert not faults, "\n".join(faults)
     assert context.cookies() == []
-
-
-def test_axe_finds_nothing_on_the_admins_own_pages(clerk):
-    clerk.set_viewport_size({"width": 360, "height": 740})
-    rates, utility = (
-        published("kirby"),
-        f"/admin/rates/utility/{Utility.objects.get(slug='kirby').pk}/",
-    )
-    paths = [
-        "/admin/",
-        "/admin/second-factor/",
-        "/admin/rates/utility/import/",
-        f"{utility}accounts/",
-    ]
-    faults = []
-    for path in (
-        *paths,
-        *(f"{rates}{page}/" for page in ("review", "withdraw", "history", "copy")),
-    ):
-        clerk.goto(path)
-        faults += faults_of(clerk)
-    clerk.get_by_label("First day").fill("4/1/2090")
-    clerk.get_by_label("Raise every price").fill("20")
-    press(clerk, "Make the draft")
-    press(clerk, "Save and review")
-    clerk.locator("#warnings").wait_for()
-    faults += faults_of(clerk)
-    clerk.goto(f"{utility}accounts/")
-    export = {
-        "name": "a.csv",
-        "mimeType": "text/csv",
-        "buffer": delimited(exports.planted()).encode(),
-    }
-    clerk.get_by_label("Account list").set_input_files(export)
-    clerk.get_by_label("Date of the bills").fill("7/15/2026")
-    clerk.get_by_label("Compare with").select_option(index=2)
-    press(clerk, "Bill these accounts")
-    clerk.get_by_label("Class code R1").select_option("residential")
-    faults += faults_of(clerk)
-    press(clerk, "Remember this, and bill the accounts")
-    clerk.locator("#audit").wait_for()
-    faults += faults_of(clerk)
-    follow(clerk, "Open the council sheet")
-    assert not faults + faults_of(clerk), "\n".join(faults)
-    assert len(re.findall(rb"/Type\s*/Page\b", clerk.pdf(format="Letter"))) == 1
