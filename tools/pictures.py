@@ -9,7 +9,7 @@ from io import BytesIO
 from secrets import token_urlsafe
 
 from PIL import Image, ImageOps
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 from tools.benchmarks.harness import MANAGE, ROOT, serving
 
@@ -17,14 +17,14 @@ _DOCS = ROOT / "docs"
 _BILL = "/kirby/?use_dec=3000&use_jan=5000&use_feb=5000"
 _LEAK = "/kirby/leak/?use_dec=4000&use_jan=15000&use_feb=14000"
 # Kirby's example at 4% more a year.
-_PLAN_TOTALS = ("38.11", "39.63", "41.21", "42.86", "44.58")
+_PLAN_TOTALS = ("38.11", "39.63", "41.21")
 _GAP, _GROUND = 24, "#cfd6df"
 
 
-def picture(page: Page, width: int, height: int, selector: str = "") -> Image.Image:
+def picture(page: Page, width: int, height: int) -> Image.Image:
     page.set_viewport_size({"width": width, "height": height})
-    content = page.locator(selector).screenshot() if selector else page.screenshot()
-    return Image.open(BytesIO(content))
+    # Hiding the caret would add inline styles, which the site's security policy refuses.
+    return Image.open(BytesIO(page.screenshot(caret="initial")))
 
 
 def save(name: str, *pictures: Image.Image) -> None:
@@ -56,19 +56,38 @@ def staff_pages(page: Page, folder: str) -> None:
     page.get_by_label("Username").fill("clerk")
     page.get_by_label("Password").fill(password)
     page.get_by_role("button", name="Log in").click()
-    page.locator("#utility-kirby").get_by_role("link", name="Start new rates").click()
-    typed = {"effective": f"10/1/{date.today().year + 1}", "rise": "4", "years": "5"}
-    for name, text in (typed | {"citation": "A made-up ordinance"}).items():
-        page.locator(f"[name={name}]").fill(text)
+    page.locator("#utility-kirby").click()
+    page.get_by_role("button", name="They are still current").click()
+    draft_plan(page)
+    save("staff-rates.png", picture(page, 1200, 1250))
+
+    # A mistyped price gives the review something to ask about.
+    page.get_by_label("“Base rate”").nth(1).fill("24.21")
+    page.get_by_label("The sewer total").nth(1).fill("")
+    page.get_by_role("button", name="Review").click()
+    page.wait_for_url("**/review/")
+    save("staff-review.png", picture(page, 1200, 1100))
+
+    page.get_by_role("link", name="Overview").click()
+    page.wait_for_url("**/overview/")
+    save("staff-overview.png", picture(page, 1200, 720))
+
+
+def draft_plan(page: Page) -> None:
+    """Go from a utility's overview to a saved three-year plan."""
+    page.get_by_role("link", name="Change rates").click()
+    page.get_by_role("link", name="Start new rates").click()
+    page.get_by_label("Effective date").fill(f"10/1/{date.today().year + 1}")
+    page.get_by_label("Ordinance").fill("A made-up ordinance")
+    page.get_by_label("Increase the prices by").fill("4")
+    page.get_by_label("Number of years").fill(str(len(_PLAN_TOTALS)))
+    page.get_by_label("Name for this draft").fill("Three-year plan")
     page.get_by_role("button", name="Make the draft").click()
-    for step, total in enumerate(_PLAN_TOTALS, start=1):
-        page.locator(f"[name=total-0-{step}]").fill(total)
-    save("staff-plan.png", picture(page, 1100, 900, "form.panel"))
-    page.get_by_role("button", name="Save and review").click()
-    page.get_by_text("Propose it instead").click()
-    page.locator("[name=hearing]").fill("No date is set yet.")
-    page.get_by_role("button", name="Propose to residents").click()
-    save("staff-home.png", picture(page, 1100, 900, "#utility-kirby"))
+
+    for year, total in enumerate(_PLAN_TOTALS):
+        page.get_by_label("The sewer total").nth(year).fill(total)
+    page.get_by_role("heading", name="Prices", exact=True).click()
+    expect(page.locator("[id^=mark-total] .passes")).to_have_count(len(_PLAN_TOTALS))
 
 
 def main() -> None:
