@@ -86,7 +86,7 @@ class Column:
     @property
     def date_text(self) -> str:
         effective = self.schedule.effective
-        return long_date(effective) if effective else "the unknown start date"
+        return long_date(effective) if effective else "the beginning"
 
     def is_blank(self, place: Place) -> bool:
         return is_blank(self.schedule, place)

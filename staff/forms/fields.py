@@ -271,6 +271,7 @@ def make_column_field(model: type[Model], name: str, unit: Unit) -> forms.Field:
         "help_text": column.help_text,
         "required": not column.blank and not column.has_default(),
     }
+    options["error_messages"] = {"required": "This cannot be blank. Fill it in."}
     kind = column_kinds(model).get(name)
     if kind:
         return get_field_class(kind, unit)(**options)

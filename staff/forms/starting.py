@@ -11,16 +11,26 @@ from staff.forms.fields import DateField, IncreaseField, MonthsField, ProseField
 from staff.values import describe_start
 
 _MOST_YEARS = 10
-_ORDINANCE_HELP = "Shown under every bill, such as Ordinance 2026-4."
+
+
+def _make_ordinance_field() -> ProseField:
+    return ProseField(
+        1,
+        label="Ordinance",
+        help_text="Shown under every bill, such as Ordinance 2026-4.",
+        error_messages={"required": "Enter the name or number of the ordinance."},
+    )
 
 
 class YearsForm(forms.Form):
     """One or more new columns, a year apart."""
 
     effective = DateField(
-        label="Effective date", help_text="Bills dated from this day on will use the new rates."
+        label="Effective date",
+        help_text="Bills dated from this day on will use the new rates.",
+        error_messages={"required": "Enter the date on which the new rates start."},
     )
-    citation = ProseField(1, label="Ordinance", help_text=_ORDINANCE_HELP)
+    citation = _make_ordinance_field()
     increase = IncreaseField(
         label="Increase the prices by",
         required=False,
@@ -88,7 +98,7 @@ class FirstRatesForm(forms.Form):
         required=False,
         help_text="When these rates began, or will begin. Leave it blank only if you don't know.",
     )
-    citation = ProseField(1, label="Ordinance", help_text=_ORDINANCE_HELP)
+    citation = _make_ordinance_field()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -53,15 +53,14 @@ def list_schedule_changes(old: Schedule | None, new: Schedule, utility: Profile)
 
 
 def list_row_changes(
-    model: type[Model], subject: str, old: Values | None, new: Values | None, unit: Unit
+    model: type[Model], subject: str, old: Values | None, new: Values, unit: Unit
 ) -> Iterator[Change]:
-    """None stands for a row that is not there. Only the set columns of the other are listed."""
-    for name in new or old or ():
-        default = get_default(model, name)
-        if (old or {}).get(name, default) == (new or {}).get(name, default):
+    """With no old row, only the columns that the new one sets are listed."""
+    for name, value in new.items():
+        if value == (old[name] if old else get_default(model, name)):
             continue
         old_text = describe_value(model, name, old, unit) if old else NOT_THERE
-        new_text = describe_value(model, name, new, unit) if new else REMOVED
+        new_text = describe_value(model, name, new, unit)
         yield Change(subject, get_label(model, name), old_text, new_text)
 
 
@@ -76,9 +75,10 @@ def _list_part_changes(
     rows = new_rows | old_rows | new_rows
     for identity, values in rows.items():
         subject = f"{capfirst(model._meta.verbose_name)}: {_name_row(values)}"
-        yield from list_row_changes(
-            model, subject, old_rows.get(identity), new_rows.get(identity), unit
-        )
+        if identity in new_rows:
+            yield from list_row_changes(model, subject, old_rows.get(identity), values, unit)
+        else:
+            yield Change("", subject, "In these rates", "Not in these rates")
 
     old_order = [_name_row(rows[identity]) for identity in old_rows if identity in new_rows]
     new_order = [_name_row(rows[identity]) for identity in new_rows if identity in old_rows]

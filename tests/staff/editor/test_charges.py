@@ -108,7 +108,7 @@ def test_a_charge_is_added_once_when_its_form_is_sent_twice(correction):
 @pytest.mark.parametrize(
     ("typed", "says"),
     [
-        ({"label": ""}, "Name on the bill: This field is required"),
+        ({"label": ""}, "Name on the bill: This cannot be blank"),
         ({"kind": "volume", "above": "900", "up_to": "500"}, "Ends at: In the rates from April 1"),
         ({"per": "1,000"}, "The price is per: "),
         ({"kind": "percent", "price": "$5"}, "Price: This charge is a percentage"),
