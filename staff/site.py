@@ -15,7 +15,7 @@ from staff.forms.sign_in import SignInForm
 from staff.urls import PAGES
 from staff.views.home import show_home
 from staff.views.passwords import set_password
-from staff.views.second_factor import second_factor
+from staff.views.second_factor import manage_second_factor
 from staff.views.unsaved import is_worth_keeping, keep_and_sign_in, offer_unsaved
 
 View = Callable[..., HttpResponse]
@@ -34,7 +34,7 @@ class StaffSite(admin.AdminSite):
         return super().has_permission(request) and (user.is_verified() or not user_has_device(user))
 
     def admin_view(self, view: Any, cacheable: bool = False) -> Any:
-        if view not in (second_factor, self.logout):
+        if view not in (manage_second_factor, self.logout):
             view = _require_enrollment(view)
         guarded = super().admin_view(view, cacheable)
 
@@ -57,7 +57,7 @@ class StaffSite(admin.AdminSite):
 
     def get_urls(self) -> list[Any]:
         own = [
-            path("second-factor/", self.admin_view(second_factor), name="second_factor"),
+            path("second-factor/", self.admin_view(manage_second_factor), name="second_factor"),
             path("unsaved/", self.admin_view(offer_unsaved), name="unsaved"),
             # Its visitor cannot sign in yet, so the link's token stands in for the admin's guard.
             path("set-password/<int:pk>/", set_password, name="set_password"),

@@ -1,4 +1,4 @@
-"""Sending a file of accounts, and saying what its columns and class codes are."""
+"""Uploading a file of accounts, and saying what its columns and class codes are."""
 
 from typing import Any
 
@@ -97,11 +97,20 @@ class MappingForm(forms.Form):
 
     @property
     def columns(self) -> dict[str, str]:
-        roles = (*ROLES, *dict(self.question["choices"]))
-        chosen = {role: self.cleaned_data[role] for role in roles if self.cleaned_data[role]}
-        return {role: "" if heading == _NONE else heading for role, heading in chosen.items()}
+        """The heading chosen for each role. A blank heading means that the file has none."""
+        columns = {}
+        for role in (*ROLES, *dict(self.question["choices"])):
+            heading = self.cleaned_data[role]
+            if heading == _NONE:
+                columns[role] = ""
+            elif heading:
+                columns[role] = heading
+        return columns
 
     @property
     def classes(self) -> dict[str, str]:
-        codes = enumerate(self.question["codes"])
-        return {code: self.cleaned_data[f"code_{number}"] for number, (code, _slug) in codes}
+        """The customer class chosen for each of the file's class codes."""
+        classes = {}
+        for number, (code, _guess) in enumerate(self.question["codes"]):
+            classes[code] = self.cleaned_data[f"code_{number}"]
+        return classes

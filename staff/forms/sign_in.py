@@ -8,8 +8,10 @@ from django_otp import devices_for_user, verify_token
 from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+APP_CODE_LENGTH = 6
 
-def code_field(label: str, *, required: bool) -> forms.CharField:
+
+def _make_code_field(label: str, *, required: bool) -> forms.CharField:
     typing = {"autocomplete": "one-time-code", "autocapitalize": "none"}
     return forms.CharField(
         label=label, required=required, max_length=20, widget=forms.TextInput(typing)
@@ -17,7 +19,7 @@ def code_field(label: str, *, required: bool) -> forms.CharField:
 
 
 class SignInForm(AdminAuthenticationForm):
-    code = code_field(
+    code = _make_code_field(
         "Code from your authenticator app or a recovery code, if you set them up", required=False
     )
 
@@ -27,13 +29,14 @@ class SignInForm(AdminAuthenticationForm):
         if not devices:
             return
         code = re.sub(r"[ -]", "", self.cleaned_data.get("code", "")).lower()
-        # Only the kind of device that could have given this code, since each failure slows it.
-        kind = TOTPDevice if len(code) == 6 else StaticDevice
+        # Each failure slows a device, so only the kind that could have given this code is tried.
+        kind = TOTPDevice if len(code) == APP_CODE_LENGTH else StaticDevice
         device = next((device for device in devices if isinstance(device, kind)), None)
+
         # django-otp marks the session as verified when a user with this attribute signs in.
-        user.otp_device = (
-            verify_token(user, device.persistent_id, code) if device and code else None
-        )
+        user.otp_device = None
+        if device and code:
+            user.otp_device = verify_token(user, device.persistent_id, code)
         if user.otp_device is None:
             credentials = {"username": user.get_username()}
             user_login_failed.send(__name__, credentials=credentials, request=self.request)
@@ -44,4 +47,4 @@ class SignInForm(AdminAuthenticationForm):
 
 
 class CodeForm(forms.Form):
-    code = code_field("The six digits that the app shows", required=True)
+    code = _make_code_field("The six digits that the app shows", required=True)

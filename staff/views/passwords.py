@@ -33,7 +33,7 @@ class _LinkTokens(PasswordResetTokenGenerator):
 link_tokens = _LinkTokens()
 
 
-def password_link(request: HttpRequest, person: User) -> HttpResponse:
+def show_password_link(request: HttpRequest, person: User) -> HttpResponse:
     """Show a superuser someone's link. A POST first ends their password and any earlier link."""
     if person == request.user:
         return redirect("admin:password_change")

@@ -11,42 +11,46 @@ from django.shortcuts import redirect
 from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from staff.forms.sign_in import CodeForm
+from staff.forms.sign_in import APP_CODE_LENGTH, CodeForm
 from staff.logins import new_recovery_codes, remove_second_factor
 from staff.views.pages import get_post_data, render_page
 
 
 @transaction.atomic
-def second_factor(request: HttpRequest) -> HttpResponse:
-    """A right code enrols an authenticator app, renews the recovery codes, or removes both."""
+def manage_second_factor(request: HttpRequest) -> HttpResponse:
+    """A right code enrolls an authenticator app, renews the recovery codes, or removes both."""
     devices = TOTPDevice.objects.select_for_update().filter(user=request.user)
-    device = devices.order_by("-confirmed").first() or TOTPDevice.objects.create(
-        user=request.user, name="Authenticator app", confirmed=False
-    )
-    spare = StaticDevice.objects.filter(user=request.user).first()
+    device = devices.order_by("-confirmed").first()
+    if device is None:
+        device = TOTPDevice.objects.create(
+            user=request.user, name="Authenticator app", confirmed=False
+        )
+    recovery = StaticDevice.objects.filter(user=request.user).first()
+
     form = CodeForm(get_post_data(request))
     if form.is_valid():
         code = form.cleaned_data["code"].replace(" ", "").lower()
-        # Whoever has lost the phone proves it with a recovery code.
-        proof = device if len(code) == 6 or spare is None else spare
-        if proof.verify_token(code):
-            if not device.confirmed or "renew" in request.POST:
-                return _enrol(request, device)
+        # Whoever has lost the phone uses a recovery code in place of the app's.
+        is_recovery_code = recovery is not None and len(code) != APP_CODE_LENGTH
+        verifier: Any = recovery if is_recovery_code else device
+        if not verifier.verify_token(code):
+            message = "That code is not right, or was used already. Wait for the next one."
+            form.add_error("code", message)
+        elif not device.confirmed or "renew" in request.POST:
+            return _enroll(request, device)
+        else:
             return _remove(request)
-        form.add_error(
-            "code", "That code is not right, or was used already. Wait for the next one."
-        )
+
     context: dict[str, Any] = {"form": form, "is_required": settings.REQUIRE_SECOND_FACTOR}
-    context["codes_left"] = spare.token_set.count() if spare else 0
+    context["codes_left"] = recovery.token_set.count() if recovery else 0
     if not device.confirmed:
-        context["picture"] = segno.make(device.config_url).svg_inline(
-            scale=4, light="#fff", title="QR code"
-        )
+        qr_code = segno.make(device.config_url)
+        context["picture"] = qr_code.svg_inline(scale=4, light="#fff", title="QR code")
         context["key"] = b32encode(device.bin_key).decode()
     return render_page(request, "second_factor", "Two-step sign-in", **context)
 
 
-def _enrol(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
+def _enroll(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
     device.confirmed = True
     device.save()
     django_otp.login(request, device)

@@ -25,7 +25,7 @@ from staff.views.pages import render_page
 _LANGUAGES = {"en": "English", "es": "Spanish"}
 
 
-def website(request: HttpRequest, pk: int) -> HttpResponse:
+def show_website(request: HttpRequest, pk: int) -> HttpResponse:
     row = own_utility(request, pk)
     utility = utility_of(row)
     context: dict[str, Any] = {
