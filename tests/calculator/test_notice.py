@@ -5,6 +5,7 @@ import re
 import pytest
 import segno
 
+from tests.staff.forms import utility_address
 from tests.support import bundled_file, kirby_a_dollar_more, load, rate_file, text_of
 
 
@@ -97,8 +98,9 @@ def test_the_made_up_use_is_below_whatever_average_the_rule_gives(
     assert f"The lesser of {comparison}" in text_of(client.get("/sample/notice/"))
 
 
-def test_staff_reach_the_notice_from_their_home_page(admin_client):
-    assert b'href="/kirby/notice/"' in admin_client.get("/admin/").content
+def test_staff_reach_the_notice_from_their_overview(admin_client):
+    overview = admin_client.get(utility_address("kirby", "overview/"))
+    assert b'href="/kirby/notice/"' in overview.content
 
 
 def test_the_footer_leads_to_both_statements_in_the_readers_language(client):

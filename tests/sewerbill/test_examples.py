@@ -66,4 +66,4 @@ def test_a_whole_service_may_stay_as_it_was_but_not_part_of_one(db, tmp_path, le
     file, remarks = tmp_path / "rates.json", StringIO()
     file.write_text(json.dumps(data | {"schedules": [now, proposed]}))
     call_command("import_rates", file, "--replace", stdout=StringIO(), stderr=remarks)
-    assert ("does not move as" in remarks.getvalue()) == is_warned
+    assert ("differs from how the checked" in remarks.getvalue()) == is_warned
