@@ -105,12 +105,22 @@ def _list_shared_dates(utility: Utility) -> set[date]:
 def _find_deletions(
     before: Utility, after: Utility, judge: ScheduleJudge
 ) -> Iterator[DatedFinding]:
-    """Find the drafts, proposals and withdrawn rates that a rate file would delete."""
+    """Find the drafts, proposals and withdrawn rates that a file would delete or overwrite."""
+    unnamed = [_remove_draft_name(schedule) for schedule in after.schedules]
     for old in before.schedules:
         if old.status == "published":
             continue
         if not any(_succeeds(new, old, judge) for new in after.schedules):
             yield DatedFinding(_report_deletion(old), None)
+        elif old.draft.name and _remove_draft_name(old) not in unnamed:
+            change = "differs from the file, which will replace what it holds now"
+            finding = Finding(("replaced", old.draft.name), f"The draft “{old.draft.name}”", change)
+            yield DatedFinding(finding, None)
+
+
+def _remove_draft_name(schedule: Schedule) -> Schedule:
+    entry = schedule.draft.model_copy(update={"name": ""})
+    return schedule.model_copy(update={"draft": entry})
 
 
 def _succeeds(new: Schedule, old: Schedule, judge: ScheduleJudge) -> bool:

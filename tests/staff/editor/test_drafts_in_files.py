@@ -1,9 +1,14 @@
 """A draft goes into the rate file, and comes back as one draft."""
 
+import json
+from datetime import date
+
 import pytest
 
 from rates.models import Draft
 from rates.ratefile.text import RateFileError
+from rates.storage import load_utility
+from staff.review.guard import list_concerns
 from tests.staff.clerk import open_rates, start_new_rates
 from tests.staff.forms import utility_address
 from tests.support import bundled_file, load, parsed
@@ -69,3 +74,16 @@ def test_a_complete_draft_is_published_by_changing_its_status_alone():
 def test_a_draft_that_makes_no_sense_is_refused(keys, says):
     with pytest.raises(RateFileError, match=says):
         parsed(kirby_with_drafts({"effective": "2027-04-01"} | keys))
+
+
+@pytest.mark.parametrize("is_edited", [True, False])
+def test_a_file_that_would_undo_work_in_a_draft_is_warned_of(publisher, elm, is_edited):
+    elm()
+    page = start_new_rates(publisher, "elm", name="Option A")
+    exported = parsed(json.loads(export(publisher)))
+    if is_edited:
+        page.type_cells("Base", "15")
+    concerns = list_concerns(load_utility("elm")[1], exported, date(2026, 12, 24), is_a_file=True)
+    assert ["“Option A” differs from the file" in str(each) for each in concerns] == (
+        [True] if is_edited else []
+    )
