@@ -7,19 +7,46 @@ from staff.drafts.timeline import Column, EditError, Keys, Timeline
 from staff.review.lines import Line, list_lines
 
 
-def save_question(timeline: Timeline, start: Column, question: Choice) -> None:
-    """A new answer gets a blank price in each charge that has a price for every answer."""
+def save_question(timeline: Timeline, start: Column, old: Choice | None, new: Choice) -> None:
+    """Make the same changes to the question in each column. With no `old` one, add it.
+
+    A new answer gets a blank price in each charge that has a price for every answer.
+    """
     for column in timeline.list_from(start):
         slugs = [choice.slug for choice in column.schedule.choices]
         with timeline.edit(column) as keys:
-            if question.slug not in slugs:
-                keys["choices"].append(question)
-                continue
+            if new.slug in slugs:
+                position = slugs.index(new.slug)
+                own = column.schedule.choices[position]
+                question = _apply_changes(own, old or own, new)
+                keys["choices"][position] = question.model_dump(mode="json")
+                if question.option_slugs != own.option_slugs:
+                    _refit_charges(keys, column.schedule, question)
+            elif old is None:
+                keys["choices"].append(new)
 
-            position = slugs.index(question.slug)
-            keys["choices"][position] = question
-            if question.option_slugs != column.schedule.choices[position].option_slugs:
-                _refit_charges(keys, column.schedule, question)
+
+def _apply_changes(own: Choice, old: Choice, new: Choice) -> Choice:
+    """Return a column's own question, with only what differs from `old` to `new` changed."""
+    old_options = {option.slug: option for option in old.options}
+    new_options = {option.slug: option for option in new.options}
+    options = {option.slug: option for option in own.options}
+    for slug in old_options.keys() - new_options.keys():
+        options.pop(slug, None)
+    for slug, option in new_options.items():
+        is_added = slug not in old_options
+        if is_added or (slug in options and option != old_options[slug]):
+            options[slug] = option
+
+    order = list(options)
+    old_order = [slug for slug in old_options if slug in new_options]
+    new_order = [slug for slug in new_options if slug in old_options]
+    if new_order != old_order:
+        order = [slug for slug in new_options | options if slug in options]
+
+    changes = {name: value for name, value in new if value != getattr(old, name)}
+    changes["options"] = tuple(options[slug] for slug in order)
+    return own.model_copy(update=changes)
 
 
 def remove_question(timeline: Timeline, start: Column, slug: str) -> None:

@@ -21,9 +21,10 @@ def change_rule(timeline: Timeline, start: Column, slug: str, changes: Values) -
             continue
         values = column_values(models.CustomerClass, customer)
         for name, value in changes.items():
-            # A minimum or a flat amount is a price, so later years keep theirs if it is untouched.
+            # A minimum or a flat amount is a price, so a later year keeps one that is its own.
             is_a_price = column_kinds(models.CustomerClass).get(name) == "money"
-            if not (is_a_price and value and values[name] and value == first_values[name]):
+            has_own_value = values[name] and values[name] != first_values[name]
+            if not (is_a_price and value and has_own_value):
                 values[name] = value
         if values["basis"] == "actual":
             for name in filter(needs_an_average, values):

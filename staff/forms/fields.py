@@ -230,6 +230,17 @@ class ProseField(forms.CharField):
         return str(super().to_python(value)).replace("\r\n", "\n")
 
 
+class DraftNameField(forms.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=200, **options)
+
+    def clean(self, value: Any) -> str:
+        name = " ".join(str(super().clean(value)).split())
+        if not name.isprintable():
+            raise forms.ValidationError("Has a control character in it. Type the name again.")
+        return name
+
+
 class LinesField(forms.CharField):
     """This is typed one entry to a line, and stored as a list."""
 

@@ -7,7 +7,14 @@ from django import forms
 from staff.drafts.starting import COMMON_RULES, make_first_schedule
 from staff.drafts.timeline import Column, EditError, Timeline
 from staff.drafts.years import add_years
-from staff.forms.fields import DateField, IncreaseField, MonthsField, ProseField, show_only_when
+from staff.forms.fields import (
+    DateField,
+    DraftNameField,
+    IncreaseField,
+    MonthsField,
+    ProseField,
+    show_only_when,
+)
 from staff.values import describe_start
 
 _MOST_YEARS = 10
@@ -58,9 +65,8 @@ class YearsForm(forms.Form):
 
 
 class NewRatesForm(YearsForm):
-    name = forms.CharField(
+    name = DraftNameField(
         label="Name for this draft",
-        max_length=200,
         required=False,
         help_text="Only staff see it. Blank names it by its date.",
     )

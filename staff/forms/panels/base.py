@@ -18,6 +18,9 @@ _CHANGED_MEANWHILE = (
     "Nothing was saved, because someone changed this while you had it open. "
     "Cancel to see their change, or save again to put yours in."
 )
+_OLD_SPANISH = "This is for the old English. Update it, clear it, or save again to keep it."
+# These say how to make an edit, and are no part of it.
+_NOT_EDITS = ("start", "renamed", "seen", "asked_about_spanish")
 
 
 class TargetGone(Exception):
@@ -26,6 +29,7 @@ class TargetGone(Exception):
 
 class Panel(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
+    asked_about_spanish = forms.CharField(widget=forms.HiddenInput, required=False)
 
     heading = ""
     intro = ""
@@ -78,6 +82,8 @@ class Panel(forms.Form):
             self.add_error(None, _CHANGED_MEANWHILE)
             replace_data(self, seen=self.initial["seen"])
             return False
+        if not action and self._ask_about_spanish():
+            return False
         try:
             if action:
                 self.act(action)
@@ -86,6 +92,23 @@ class Panel(forms.Form):
         except EditError as error:
             self._add_edit_error(error)
         return not self.errors
+
+    def _ask_about_spanish(self) -> bool:
+        """Return True, with errors, the first time that English changes and its Spanish stays."""
+        if self.cleaned_data["asked_about_spanish"]:
+            return False
+        for name in self.fields:
+            english = re.sub(r"_es(?=_|$)", "", name)
+            is_reworded = english in self.changed_data and self.cleaned_data[english]
+            if is_reworded and name not in self.changed_data and self.cleaned_data[name]:
+                self.add_error(name, _OLD_SPANISH)
+                replace_data(self, asked_about_spanish="yes")
+        return bool(self.errors)
+
+    @property
+    def is_untouched(self) -> bool:
+        """Choosing only another date asks for the rates to be as shown, from that date."""
+        return all(name in _NOT_EDITS for name in self.changed_data)
 
     def _ignore_field_errors(self) -> None:
         for name in list(self.errors):

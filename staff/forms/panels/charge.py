@@ -192,8 +192,7 @@ class ChargePanel(Panel):
             pricing = self._read_pricing()
 
         compared_with = self.initial
-        if not set(self.changed_data) - {"start", "renamed", "seen"}:
-            # Choosing only another date asks for the charge to be as it is shown, from that date.
+        if self.is_untouched:
             compared_with = column_values(self.model, chain[self.start].first)
         changes = {name: value for name, value in values.items() if value != compared_with[name]}
         change_charge(self.timeline, self.start, chain, changes, pricing, self._read_position())

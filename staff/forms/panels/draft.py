@@ -4,6 +4,7 @@ from django import forms
 
 from staff.drafts.conflicts import Conflict, list_conflicts, settle_conflicts
 from staff.drafts.timeline import EditError
+from staff.forms.fields import DraftNameField
 from staff.forms.panels.base import Panel, TargetGone
 
 
@@ -12,17 +13,13 @@ class RenamePanel(Panel):
     section = "top"
 
     def build(self) -> None:
-        self.fields["name"] = forms.CharField(
-            label="Name", max_length=200, help_text="Only staff see it."
-        )
+        self.fields["name"] = DraftNameField(label="Name", help_text="Only staff see it.")
         self.initial["name"] = str(self.timeline.draft)
 
     def save(self) -> None:
         draft = self.timeline.draft
         assert draft is not None
-        name = " ".join(self.cleaned_data["name"].split())
-        if not name.isprintable():
-            raise EditError("Has a control character in it. Type the name again.", ("name",))
+        name = self.cleaned_data["name"]
         if self.timeline.row.drafts.filter(name=name).exclude(pk=draft.pk).exists():
             raise EditError("Another draft has that name. Choose another.", ("name",))
         draft.name = name

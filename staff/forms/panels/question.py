@@ -116,7 +116,12 @@ class QuestionPanel(Panel):
         except ValidationError as error:
             place, message = next(problems(error, Choice))
             raise EditError(message, place) from None
-        save_question(self.timeline, self.start, question)
+
+        first_questions = {choice.slug: choice for choice in self.start.schedule.choices}
+        old = first_questions.get(question.slug)
+        if old and not self.is_untouched:
+            old = self.question
+        save_question(self.timeline, self.start, old, question)
 
     def act(self, action: str) -> None:
         assert self.question is not None

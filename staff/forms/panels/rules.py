@@ -108,7 +108,15 @@ class RulePanel(GroupPanel):
         return f"Today: {describe_rule(self.group, today, self.unit) or 'No such rule.'}"
 
     def save(self) -> None:
-        changes = self.read_columns(models.CustomerClass, self.names)
+        values = self.read_columns(models.CustomerClass, self.names)
+        compared_with = column_values(models.CustomerClass, self.customer)
+        first_customer = self.start.schedule.customer(self.customer.slug)
+        if first_customer:
+            first_values = column_values(models.CustomerClass, first_customer)
+            if self.is_untouched or not self.group.list_set_columns(first_values):
+                compared_with = first_values
+
+        changes = {name: value for name, value in values.items() if value != compared_with[name]}
         if changes.get("new_account_basis", "actual") != "actual":
             changes["new_account_cap"] = None
         change_rule(self.timeline, self.start, self.customer.slug, changes)
@@ -172,14 +180,6 @@ class TextPanel(GroupPanel):
         self.add_group_fields(column.schedule)
         has_later_columns = column is not self.timeline.active[-1]
         self.add_start_field(column, _TEXT_HELP if has_later_columns else "")
-
-    def clean(self) -> dict[str, Any] | None:
-        keeps_spanish = (
-            self.cleaned_data.get("citation_es") and "citation_es" not in self.changed_data
-        )
-        if "citation" in self.changed_data and keeps_spanish:
-            self.add_error("citation_es", "This names the old ordinance. Update it, or clear it.")
-        return super().clean()
 
     def save(self) -> None:
         change_texts(self.timeline, self.start, self.read_columns(models.Schedule, self.names))

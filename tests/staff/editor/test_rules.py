@@ -1,7 +1,11 @@
 """Rules as sentences, customer classes, examples, and a new utility's first rates."""
 
+from datetime import date
+
 import pytest
 
+from rates.models import Draft
+from rates.storage import load_utility
 from tests.staff.clerk import open_page, open_rates, start_new_rates
 from tests.support import CEDAR_HILL
 
@@ -61,7 +65,7 @@ def test_a_later_year_keeps_its_own_ordinance_and_its_own_minimum(publisher, elm
         ("Change Winter bills", {"average_months": ["jan"]}, "highest bills dropped: This drops"),
         ("Change New accounts", {"new_account_volume": ""}, "Assumed average: "),
         ("Change Ordinance", {"source_url": "javascript:alert(1)"}, "web address"),
-        ("Change Ordinance", {"citation": "Ordinance 9"}, "names the old ordinance"),
+        ("Change Ordinance", {"citation": "Ordinance 9"}, "is for the old English"),
         ("Change Fee table", {"fee_table_step": "1"}, "rows"),
         ("Move the dates", {"months": "9999"}, "120"),
     ],
@@ -180,3 +184,51 @@ def test_a_new_utility_starts_from_a_common_rule(first_form, estimate, rule, in_
 def test_a_slip_in_the_first_form_is_named(first_form, typed, says):
     usual = {"rule": "average", "months": ["jan", "feb"], "citation": "Ordinance 1"}
     assert says in first_form.press("Make the draft", **usual | typed).errors[0]
+
+
+def test_a_changed_minimum_leaves_a_later_years_own(publisher, elm, estimate):
+    elm("published")
+    page = open_rates(publisher, "elm").press("Correct the rates")
+    page = page.follow("Set a minimum bill").save(minimum="30")
+    page = page.type_cells("Minimum", None, None, "31")
+    page = page.follow("Change Minimum").save(minimum="30.50")
+    assert page.read_cells("Minimum") == ["30.50", "30.50", "31.00"]
+
+
+def test_a_field_that_is_not_touched_stays_as_each_year_has_it(draft, bill):
+    page = draft.follow("Set a cap").save(cap="2000")
+    page = page.follow("Change Cap").save(cap="3000", start="2028")
+    page.follow("Change Cap").save(new_account_cap="1000").finish()
+    assert (bill(2027), bill(2028)) == ("23.50", "28.00")  # 14.50 + 2 or 3 x 4.50
+
+
+def test_rewording_a_question_keeps_a_later_years_own_answer(publisher, elm, estimate):
+    elm(has_meters=True)
+    page = start_new_rates(publisher, "elm", years="2")
+    page = page.follow("Change meter").save(options="Huge", start="2028")
+    page.follow("Change meter").save(name="Size of meter", answer_name_1="Tiny").finish()
+
+    def read_question(year):
+        utility = load_utility("elm")[1]
+        (question,) = utility.schedule_on(date(year, 5, 1)).choices
+        names = [option.name for option in question.options]
+        return question.name, names[0], "Huge" in names
+
+    assert read_question(2027) == ("Size of meter", "Tiny", False)
+    assert read_question(2028) == ("Size of meter", "Tiny", True)
+
+
+def test_english_that_changes_without_its_spanish_is_asked_about_once(publisher):
+    page = open_rates(publisher, "cedar-hill").press("Correct the rates")
+    asked = page.follow("Change Ordinance").press("Save", citation="Ordinance 9")
+    assert "is for the old English" in asked.errors[0]
+    assert "Ordinance 9" in asked.save()
+
+
+@pytest.mark.parametrize(("typed", "kept"), [("A\x0bB", "A B"), ("A\x01B", None)])
+def test_a_drafts_name_has_no_control_character(publisher, elm, typed, kept):
+    elm()
+    form = open_rates(publisher, "elm").follow("Start new rates")
+    page = form.press("Make the draft", effective="4/1/2027", name=typed)
+    assert bool(page.errors) == (kept is None)
+    assert [draft.name for draft in Draft.objects.all()] == ([kept] if kept else [])
