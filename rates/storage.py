@@ -1,6 +1,7 @@
 """Whole utilities and schedules, into the database and out of it."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ from django.db.models import Model, QuerySet
 from pydantic import BaseModel
 
 from rates import models
+from rates.models.columns import new_revision
 from rates.ratefile.schema import PUBLIC, Profile, Schedule, Utility
 from rates.rows import PARTS, column_values, keys_of, schedule_keys
 
@@ -82,7 +84,7 @@ def save_profile(row: models.Utility, profile: Profile) -> models.Utility:
 def save_utility(row: models.Utility, utility: Utility) -> models.Utility:
     """Make the row and all under it say what `utility` says. Call within `audit.recording`."""
     save_profile(row, utility)
-    save_timeline(row, [each for each in utility.schedules if each.status != "draft"])
+    _save_timeline(row, [each for each in utility.schedules if each.status != "draft"])
 
     pairs = _paired(row.drafts.all(), utility.drafts, _get_draft_name)
     for stored, schedules in pairs:
@@ -100,18 +102,45 @@ def _get_draft_name(draft: models.Draft | list[Schedule]) -> str:
     return draft[0].draft.name
 
 
-def save_timeline(row: models.Utility, schedules: Sequence[Schedule]) -> list[models.Schedule]:
-    """Make these the utility's published, proposed and withdrawn schedules. Return their rows.
-
-    A row keeps its date, so no step of this can put two public schedules on one date.
-    """
-    pairs = _paired(
+def _save_timeline(row: models.Utility, schedules: Sequence[Schedule]) -> None:
+    """Make these the utility's published, proposed and withdrawn schedules."""
+    matches = _paired(
         row.schedules.exclude(status="draft"),
         schedules,
         attrgetter("effective", "status"),
         attrgetter("effective"),
     )
-    return [save_schedule(stored or models.Schedule(utility=row), each) for stored, each in pairs]
+    pairs = [(stored or models.Schedule(utility=row), each) for stored, each in matches]
+    _group_new_proposals(pairs)
+    save_schedules(pairs)
+
+
+def _group_new_proposals(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> None:
+    """Join each newly proposed schedule to the one before, unless it is plainly another proposal.
+
+    A rate file does not say which schedules were proposed together. Its ordinances and hearings do.
+    """
+    proposed = [(row, schedule) for row, schedule in pairs if schedule.status == "proposed"]
+    proposed.sort(key=lambda pair: pair[1].first_day)
+    for (previous_row, previous), (row, schedule) in pairwise(proposed):
+        if row.pk and row.status == "proposed":
+            continue
+        has_own_hearing = schedule.hearing not in ("", previous.hearing)
+        is_another = has_own_hearing and schedule.citation != previous.citation
+        row.plan = new_revision() if is_another else previous_row.plan
+
+
+def save_schedules(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> None:
+    """Save each schedule in its row, even if one takes the date that another is leaving."""
+    leaving = [
+        row.pk
+        for row, schedule in pairs
+        if row.pk and (row.effective, row.status) != (schedule.effective, schedule.status)
+    ]
+    # Only withdrawn rows can share a date. Each of these is saved whole in the loop below.
+    models.Schedule.objects.filter(pk__in=leaving).update(status="withdrawn")
+    for row, schedule in pairs:
+        save_schedule(row, schedule)
 
 
 def save_schedule(row: models.Schedule, schedule: Schedule) -> models.Schedule:

@@ -3,6 +3,7 @@
 Nothing is merged unasked. The clerk chooses a side for each conflict.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +15,7 @@ from staff.drafts.timeline import Column, EditError, Timeline, make_digest
 from staff.review.changes import Change, list_schedule_changes
 from staff.values import describe_start
 
-_NOT_COMPARED = ("status", "draft", "effective")
+_NOT_COMPARED = ("status", "draft")
 
 
 @dataclass(frozen=True)
@@ -68,40 +69,54 @@ def _list_conflicts_in(column: Column, base: Schedule, utility: Profile) -> Iter
         yield Conflict(column, f"{rates} were changed.", place, their_changes, own_changes)
 
 
-def _list_places(*sides: Schedule) -> Iterator[Place]:
+def _list_places(base: Schedule, theirs: Schedule, own: Schedule) -> Iterator[Place]:
     """Divide a schedule into parts that can be chosen one by one.
 
-    A list is divided into its entries only if those line up on all three sides.
+    A list is divided into its entries only if neither side has removed, renamed or moved one.
     """
     for key in Schedule.model_fields:
         if key in _NOT_COMPARED:
             continue
-        if key in (*CHARGED, "classes"):
-            outlines = [_outline(side, key) for side in sides]
-            if outlines[0] == outlines[1] == outlines[2]:
-                yield from ((key, position) for position in range(len(outlines[0])))
-                continue
-        yield (key,)
+        if key in (*CHARGED, "classes") and _only_adds(base, key, theirs, own):
+            yield from ((key, name) for name in _name_entries(theirs, key))
+        else:
+            yield (key,)
 
 
-def _outline(schedule: Schedule, key: str) -> list[object]:
+def _only_adds(base: Schedule, key: str, *sides: Schedule) -> bool:
+    names = list(_name_entries(base, key))
+    for side in sides:
+        if [name for name in _name_entries(side, key) if name in names] != names:
+            return False
+    return True
+
+
+def _name_entries(schedule: Schedule, key: str) -> dict[str, Any]:
+    """Return a list's entries, by names that are the same on every side."""
     if key == "classes":
-        return [customer.slug for customer in schedule.classes]
-    # Without the name, one side's charge could be put in the place of a different charge.
-    return [(each.label, each.kind, each.classes, each.when) for each in getattr(schedule, key)]
+        return {customer.slug: customer for customer in schedule.classes}
+
+    entries = {}
+    counts: Counter[str] = Counter()
+    for charge in getattr(schedule, key):
+        # Without the label, one side's charge could be put in the place of a different charge.
+        outline = repr((charge.label, charge.kind, charge.classes, sorted(charge.when.items())))
+        counts[outline] += 1
+        entries[f"{outline} {counts[outline]}"] = charge
+    return entries
 
 
 def _read(schedule: Schedule, place: Place) -> Any:
-    value = getattr(schedule, str(place[0]))
-    return value[place[1]] if len(place) > 1 else value
+    if len(place) > 1:
+        return _name_entries(schedule, str(place[0])).get(str(place[1]))
+    return getattr(schedule, str(place[0]))
 
 
 def _put(schedule: Schedule, place: Place, value: Any) -> Schedule:
     key = str(place[0])
     if len(place) > 1:
-        entries = list(getattr(schedule, key))
-        entries[int(place[1])] = value
-        value = tuple(entries)
+        entries = _name_entries(schedule, key) | {str(place[1]): value}
+        value = tuple(entry for entry in entries.values() if entry is not None)
     return schedule.model_copy(update={key: value})
 
 
@@ -130,11 +145,26 @@ def _take_their_parts(timeline: Timeline, column: Column, places: list[Place]) -
     theirs = column.public.model_dump(mode="json")
     try:
         with timeline.edit(column) as keys:
-            for key, *position in places:
-                if position:
-                    keys[str(key)][position[0]] = theirs[str(key)][position[0]]
-                else:
-                    keys[str(key)] = theirs[str(key)]
+            for key in dict.fromkeys(str(place[0]) for place in places):
+                if (key,) in places:
+                    keys[key] = theirs[key]
+                    continue
+                own = dict(zip(_name_entries(column.schedule, key), keys[key], strict=True))
+                other = dict(zip(_name_entries(column.public, key), theirs[key], strict=True))
+                taken = [name for name in other if (key, name) in places]
+                keys[key] = _merge_entries(own, other, taken)
     except EditError as error:
         message = f"Those choices do not fit together, so choose again. {error.message}"
         raise EditError(message, column=column) from None
+
+
+def _merge_entries(own: dict[str, Any], theirs: dict[str, Any], taken: list[str]) -> list[Any]:
+    """Return the draft's entries with these of theirs. A new one stays above what it was above."""
+    order = list(own)
+    position = len(order)
+    for name in reversed(theirs):
+        if name in order:
+            position = order.index(name)
+        elif name in taken:
+            order.insert(position, name)
+    return [theirs[name] if name in taken else own[name] for name in order]

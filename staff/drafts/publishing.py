@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from rates import models
 from rates.models.columns import new_revision
 from rates.ratefile.schema import Schedule, Utility
-from rates.storage import save_timeline
+from rates.storage import save_schedules
 from rates.wording.figures import listed
 from staff.drafts.conflicts import list_conflicts
-from staff.drafts.starting import list_targets
 from staff.drafts.timeline import Column, Timeline
 from staff.review.concern import Concern
 from staff.review.examples import check_examples
@@ -43,7 +42,10 @@ class Publication:
         self.added = [column for column in timeline.own if column.public is None]
         self.corrected = [column for column in changed if column.public_status == "published"]
         self.amended = [column for column in changed if column.public_status == "proposed"]
-        self.proposal = [column for column in timeline.own if column.public_status == "proposed"]
+        self.steps = timeline.list_proposal()
+        self.proposal = [column for column in self.steps if not column.is_removed]
+        # These belong to a later proposal, which takes the draft's changes and stays as it is.
+        self.carried = [column for column in self.amended if column not in self.steps]
         # A proposal is reviewed even if it is unchanged, since the draft may adopt it.
         self.reviewed = [each for each in timeline.own if each.is_changed or each in self.proposal]
 
@@ -54,17 +56,24 @@ class Publication:
             outcomes.append(self._describe_proposing())
         if self.added or self.corrected:
             outcomes.append(self._describe_publishing())
-        if self.proposal and not self.corrected and self._holds_whole_proposal():
-            hint = f"Bills use it from {self.reviewed[0].date_text}."
+        if self.proposal and not self.corrected:
+            hint = f"Bills use it from {self.proposal[0].date_text}.{self._describe_carrying()}"
             outcomes.append(Outcome("adopt", "Publish the proposal as adopted", hint, "Adopted"))
         return outcomes
 
+    def _describe_carrying(self) -> str:
+        """Return a sentence to add to a hint, if the draft's changes reach another proposal."""
+        if not self.carried:
+            return ""
+        dates = _list_dates(self.carried)
+        return f" The proposed rates from {dates} change too, and stay proposed."
+
     def _describe_proposing(self) -> Outcome:
         if not self.added and not self.proposal:
-            hint = "Residents stop seeing it. No bill changes."
+            hint = f"Residents stop seeing it. No bill changes.{self._describe_carrying()}"
             return Outcome("propose", "Take it back", hint, "Taken back", needs_reason=True)
-        hint = "Residents can try it. No bill uses it."
-        if self.amended or self.proposal:
+        hint = f"Residents can try it. No bill uses it.{self._describe_carrying()}"
+        if self.steps:
             label = "Show the amended proposal"
             return Outcome("propose", label, hint, "Amended", needs_hearing=True)
         return Outcome("propose", "Show it as a proposal", hint, "Proposed", needs_hearing=True)
@@ -79,11 +88,11 @@ class Publication:
             sentences.append(f"The published rates from {_list_dates(edited)} change right away.")
         if withdrawn:
             sentences.append(f"The rates from {_list_dates(withdrawn)} are withdrawn right away.")
-        if any(column.is_removed for column in self.amended):
+        if any(column.is_removed for column in self.steps):
             sentences.append("The proposed rates that this draft drops are taken back.")
         if self.proposal:
             sentences.append("The proposal stays a proposal, as this draft has it.")
-        hint = " ".join(sentences)
+        hint = " ".join(sentences) + self._describe_carrying()
 
         has_correction = bool(self.corrected)
         if self.added:
@@ -93,33 +102,32 @@ class Publication:
             return Outcome("publish", "Publish the correction", hint, "Corrected", True)
         return Outcome("publish", "Withdraw these rates", hint, "Withdrawn", True)
 
-    def _holds_whole_proposal(self) -> bool:
-        steps = list_targets(self.timeline, self.proposal[0])
-        return all(step.is_in_draft for step in steps)
-
     def _choose_status(self, column: Column, outcome: Outcome) -> str:
         if column.is_removed:
             return "withdrawn"
         if not column.is_in_draft:
             return column.public_status
-        if outcome.name == "adopt":
+        if outcome.name == "adopt" and column in self.proposal:
             return "published"
         if column.public_status:
             return column.public_status
         return "proposed" if outcome.name == "propose" else "published"
 
-    def make_utility(self, outcome: Outcome, texts: Mapping[str, str] | None = None) -> Utility:
-        """Return the utility as it would stand. `texts` go on the proposed or adopted schedules."""
+    def _make_schedule(
+        self, column: Column, outcome: Outcome, texts: Mapping[str, str] | None
+    ) -> Schedule:
+        if not column.is_in_draft:
+            return column.schedule
+        schedule = column.schedule.with_status(self._choose_status(column, outcome))
+        if texts and column in (*self.added, *self.proposal):
+            return Schedule.model_validate(schedule.model_dump(mode="json") | dict(texts))
+        return schedule
+
+    def make_utility(self, outcome: Outcome) -> Utility:
+        """Return the utility as it would stand."""
         utility = self.timeline.utility
         schedules = [each for each in utility.schedules if each.status == "withdrawn"]
-        for column in self.timeline.columns:
-            if not column.is_in_draft:
-                schedules.append(column.schedule)
-                continue
-            schedule = column.schedule.with_status(self._choose_status(column, outcome))
-            if texts and column in (*self.added, *self.proposal):
-                schedule = Schedule.model_validate(schedule.model_dump(mode="json") | dict(texts))
-            schedules.append(schedule)
+        schedules += [self._make_schedule(each, outcome, None) for each in self.timeline.columns]
         return utility.having(*schedules)
 
     def list_concerns(self, outcome: Outcome) -> list[Concern]:
@@ -171,15 +179,23 @@ class Publication:
         return list(dict.fromkeys(obstacles))
 
     def publish(self, outcome: Outcome, texts: Mapping[str, str]) -> None:
-        """Swap the timelines. Call this within `audit.recording`, once the guard has passed."""
+        """Make the draft public. Call this within `audit.recording`, once the guard has passed.
+
+        `texts` go on the schedules that are proposed or adopted.
+        """
         timeline = self.timeline
-        plans = self._choose_plans(outcome)
         assert timeline.draft is not None
         timeline.draft.delete()
-        for row in save_timeline(timeline.row, self.make_utility(outcome, texts).schedules):
-            if (row.effective, row.status) in plans:
-                plan = plans[row.effective, row.status]
-                models.Schedule.objects.filter(pk=row.pk).update(plan=plan)
+
+        plan = new_revision()
+        if self.steps and outcome.name != "publish":
+            plan = str(self.steps[0].proposal_key)
+        pairs = []
+        for column in timeline.columns:
+            if column.is_in_draft:
+                row = column.public_row or models.Schedule(utility=timeline.row, plan=plan)
+                pairs.append((row, self._make_schedule(column, outcome, texts)))
+        save_schedules(pairs)
 
         if outcome.name == "propose":
             return
@@ -187,19 +203,6 @@ class Publication:
         if self.added or outcome.name == "adopt":
             timeline.row.confirmed = timeline.today
             timeline.row.save(update_fields=["confirmed"])
-
-    def _choose_plans(self, outcome: Outcome) -> dict[tuple[object, str], str]:
-        """Return the plan of each of the draft's schedules, by its date and status afterward."""
-        plan_for_added = new_revision()
-        for column in (*self.proposal, *self.amended):
-            if column.public_row and outcome.name != "publish":
-                plan_for_added = column.public_row.plan
-
-        plans: dict[tuple[object, str], str] = {}
-        for column in self.timeline.own:
-            plan = column.public_row.plan if column.public_row else plan_for_added
-            plans[column.schedule.effective, self._choose_status(column, outcome)] = plan
-        return plans
 
 
 def _list_dates(columns: list[Column]) -> str:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from rates.engine import CustomerClass
 from rates.inputs.dates import long_date
+from rates.models.charge import SERVICE_CHOICES
 from rates.ratefile.schema import Schedule
 from rates.wording.figures import capitalized, count_word, dollars, listed
 from staff.drafts.publishing import Publication
@@ -52,7 +53,13 @@ def describe_draft(publication: Publication) -> str:
             count = count_word(len(columns))
             sentences.append(f"{verb} {count} rate schedules, from {columns[0].date_text}.")
     if not sentences and publication.proposal:
-        return f"Holds the proposal from {publication.proposal[0].date_text}, unchanged."
+        sentences.append(f"Holds the proposal from {publication.proposal[0].date_text}, unchanged.")
+    if timeline.newly_proposed:
+        dates = listed([column.date_text for column in timeline.newly_proposed])
+        sentences.append(f"The proposal now has rates from {dates}, so this draft holds them too.")
+    if publication.proposal and len(publication.proposal) < len(publication.steps):
+        dates = listed([column.date_text for column in publication.proposal])
+        sentences.append(f"It does not take back the rates from {dates}.")
     return " ".join(sentences)
 
 
@@ -141,6 +148,7 @@ def list_reminders(publication: Publication) -> list[str]:
     timeline = publication.timeline
     unchecked: dict[str, None] = {}
     quoted = []
+    others = []
     for column in publication.reviewed:
         schedule = column.schedule
         unchecked |= dict.fromkeys(list_unchecked_names(timeline.utility, schedule))
@@ -148,11 +156,15 @@ def list_reminders(publication: Publication) -> list[str]:
         if column.public:
             earlier.append(column.public)
         quoted += find_old_prices_quoted(earlier, schedule)
+        known = _list_untaxed_services(earlier[-1]) if earlier else []
+        others += [each for each in _list_untaxed_services(schedule) if each not in known]
+        others += _find_old_ordinance(timeline, column)
 
     reminders = [
         f"This note quotes {price}, which is an old price. Change or remove it: “{text}”"
         for price, text in dict.fromkeys(quoted)
     ]
+    reminders += dict.fromkeys(others)
     names = list(unchecked)
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
@@ -162,6 +174,32 @@ def list_reminders(publication: Publication) -> list[str]:
             "Read those prices against the ordinance."
         )
     return reminders
+
+
+def _list_untaxed_services(schedule: Schedule) -> list[str]:
+    services = dict.fromkeys(each.service for each in schedule.other_charges)
+    sentences = []
+    for charge in schedule.other_charges:
+        if charge.kind != "percent":
+            continue
+        for service in services:
+            if service != charge.service and service not in charge.of:
+                sentences.append(
+                    f"“{charge.label}” is not taken of the {SERVICE_CHOICES[service].lower()} "
+                    "charges. If it should be, change that charge."
+                )
+    return sentences
+
+
+def _find_old_ordinance(timeline: Timeline, column: Column) -> list[str]:
+    citation = column.schedule.citation
+    published = [schedule.citation for schedule in timeline.utility.published]
+    if column.public_status == "published" or citation not in published:
+        return []
+    return [
+        f"The new rates cite “{citation}”, as rates that are already published do. "
+        "If another ordinance sets them, choose Change beside Ordinance."
+    ]
 
 
 def describe_distance(publication: Publication) -> str:

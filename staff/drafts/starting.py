@@ -81,10 +81,7 @@ def make_first_schedule(
 
 def list_targets(timeline: Timeline, column: Column) -> list[Column]:
     """Return the columns that an action on this one covers. A proposal is acted on whole."""
-    if column.public_status != "proposed" or column.public_row is None:
-        return [column]
-    keys = {str(row.pk) for row in column.public_row.steps()}
-    return [each for each in timeline.active if each.key in keys]
+    return timeline.list_steps(column) or [column]
 
 
 def list_waiting_drafts(utility: models.Utility, targets: Sequence[Column]) -> list[models.Draft]:

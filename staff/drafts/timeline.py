@@ -77,6 +77,13 @@ class Column:
         return self.public.status if self.public else ""
 
     @property
+    def proposal_key(self) -> str | None:
+        """The columns of one proposal share this. It is None for any other column."""
+        if self.public_row and self.public_status == "proposed":
+            return self.public_row.plan
+        return None
+
+    @property
     def is_changed(self) -> bool:
         if self.public is None or self.is_removed:
             return True
@@ -118,6 +125,31 @@ class Timeline:
         self.withdrawn = [each for each, schedule in loaded if schedule.status == "withdrawn"]
         self.columns = _make_columns(loaded)
         self._saved = {each.pk: schedule for each, schedule in loaded if schedule.status == "draft"}
+
+        # A proposal is acted on whole, including a year that someone has added to it since.
+        self.newly_proposed = [each for each in self.list_proposal() if not each.is_in_draft]
+        for column in self.newly_proposed:
+            self.take_in(column)
+
+    def list_proposal(self) -> list[Column]:
+        """Return the columns of the proposal that the draft is about, if it is about one.
+
+        Changes only reach forward, so a draft is about the earliest rates that it holds.
+        """
+        held = [
+            column
+            for column in self.columns
+            if column.is_in_draft and (column.is_changed or column.public_status == "proposed")
+        ]
+        first = min(held, key=_get_original_order, default=None)
+        return self.list_steps(first) if first else []
+
+    def list_steps(self, column: Column) -> list[Column]:
+        """Return every column of the proposal that this one is a part of, in date order."""
+        if column.proposal_key is None:
+            return []
+        steps = [each for each in self.columns if each.proposal_key == column.proposal_key]
+        return sorted(steps, key=_get_order)
 
     @property
     def active(self) -> list[Column]:
@@ -225,6 +257,8 @@ class Timeline:
             if column.row is None or self._saved[column.row.pk] != column.schedule:
                 row = column.row or models.Schedule(utility=self.row, draft=draft)
                 column.row = save_schedule(row, column.schedule)
+                # This finds the public schedule again if someone moves its date.
+                draft.schedules.filter(pk=row.pk).update(corrects=column.public_row)
 
         if not draft.name:
             # Without a name, a rate file could not tell which schedules belong together.
@@ -277,27 +311,43 @@ def _load_schedules(
 
 def _make_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[Column]:
     public = {}
+    own = []
     for row, schedule in loaded:
         if schedule.status in PUBLIC:
-            public[schedule.effective, schedule.status] = Column(schedule, None, row, schedule)
+            public[row.pk] = Column(schedule, None, row, schedule)
+        elif schedule.status == "draft":
+            own.append(Column(schedule, row))
 
-    columns = []
-    for row, schedule in loaded:
-        if schedule.status != "draft":
-            continue
-        replaced = None
-        begun_from = schedule.draft.replaces
-        if begun_from:
-            replaced = public.pop((begun_from.effective, begun_from.status), None)
-        if begun_from and replaced is None:
-            # The proposal may have been adopted since.
-            replaced = public.pop((begun_from.effective, "published"), None)
+    for find_key in (_find_by_row, _find_by_date):
+        for column in own:
+            key = None if column.public else find_key(column, public)
+            if key in public:
+                replaced = public.pop(key)
+                column.public_row = replaced.public_row
+                column.public = replaced.public
+    return [*public.values(), *own]
 
-        if replaced:
-            columns.append(Column(schedule, row, replaced.public_row, replaced.public))
-        else:
-            columns.append(Column(schedule, row))
-    return [*public.values(), *columns]
+
+def _find_by_row(column: Column, public: dict[int, Column]) -> int | None:
+    return column.row.corrects_id if column.row else None
+
+
+def _find_by_date(column: Column, public: dict[int, Column]) -> int | None:
+    """A draft that came from a rate file knows only the date and status of what it replaces."""
+    begun_from = column.schedule.draft.replaces
+    if begun_from is None:
+        return None
+    # A proposal may have been adopted since.
+    for status in (begun_from.status, "published"):
+        for key, other in public.items():
+            if (other.schedule.effective, other.public_status) == (begun_from.effective, status):
+                return key
+    return None
+
+
+def _get_original_order(column: Column) -> tuple[date, int]:
+    schedule = column.public or column.schedule
+    return schedule.first_day, _ORDER_ON_ONE_DATE.index(column.public_status or "draft")
 
 
 def _get_order(column: Column) -> tuple[date, int]:

@@ -77,7 +77,7 @@ def test_trash_added_to_the_current_rates_reaches_an_open_proposal_which_stays_o
     page = open_rates(publisher, "elm").press("Correct the rates")
     page = add_charge(page, "Trash", "", service="trash").type_cells("Trash", "20", "21", "22")
     assert page.review().outcomes == ["publish"]
-    assert "The proposal stays a proposal" in page.review()
+    assert "change too, and stay proposed" in page.review()
     page.finish()
     assert [status for _day, status, _total in plan()] == ["proposed"] * 2
     shown = page.open("/elm/plan/?average=4000&use=4000")

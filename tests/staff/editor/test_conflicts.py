@@ -69,3 +69,57 @@ def test_an_amendment_of_a_proposal_that_was_taken_back_can_be_kept_as_new(publi
     first, second = list_choices(panel)
     panel.save("Save these", **{first: "own", second: "theirs"}).finish("propose")
     assert plan() == [("2027-04-01", "proposed", "33.92")]
+
+
+def test_charges_that_two_people_add_are_both_kept(publisher, elm, bill):
+    elm()
+    mine, theirs = start_two(publisher, "Correct the rates")
+    mine = mine.follow("Add a charge").save("Add", label="Debt", price="2").type_cells("Base", "15")
+    theirs = theirs.follow("Add a charge").save("Add", label="Fee", price="1")
+    theirs.type_cells("Volume", "4.60").finish()
+    mine.reload().follow("See what changed").save("Save these choices").finish()
+    assert bill(2026) == "36.40"  # 15.00 + 4 x 4.60 + 2.00 + 1.00
+
+
+def test_a_charge_that_two_people_rename_is_not_paid_twice(publisher, elm, bill):
+    elm()
+    mine, theirs = start_two(publisher, "Correct the rates")
+    mine = mine.follow("Base charge").save(label="Service fee")
+    theirs.follow("Base charge").save(label="Monthly fee").finish()
+    panel = mine.reload().follow("See what changed")
+    (choice,) = list_choices(panel)
+    panel.save("Save these choices", **{choice: "own"}).finish()
+    assert bill(2026) == "32.50"
+
+
+def test_an_edit_stays_with_its_year_when_someone_moves_the_dates(publisher, elm, plan):
+    elm("proposed")
+    mine, theirs = start_two(publisher, "Amend the proposal")
+    mine = mine.type_cells("Base", None, "16.50")
+    history = theirs.follow("Move the dates").save(months="12").finish("propose").follow("History")
+    assert "moved or deleted" not in history
+    assert "$15.99 $15.23" not in history
+
+    mine.reload().follow("See what changed").save("Save these choices").finish("propose")
+    assert plan() == [("2028-04-01", "proposed", "34.15"), ("2029-04-01", "proposed", "36.38")]
+
+
+@pytest.mark.parametrize("action", ["Adopt the proposal", "Take back"])
+def test_a_year_that_is_added_to_a_proposal_meanwhile_is_pointed_out(publisher, elm, plan, action):
+    elm("proposed")
+    rates = open_rates(publisher, "elm")
+    mine = rates.press(action)
+    theirs = rates.press("Amend the proposal").press("Start another")
+    theirs.follow("Add a year").save("Add").finish("propose")
+
+    assert "The proposal now has rates from April 1, 2029" in mine.reload()
+
+    # Their amendment also gave the hearing, which is a conflict in each of the first two years.
+    panel = mine.reload().follow("See what changed")
+    review = panel.save("Save these", **dict.fromkeys(list_choices(panel), "own")).review()
+    if action == "Adopt the proposal":
+        review.finish("adopt")
+        assert [status for _day, status, _total in plan()] == ["published"] * 3
+    else:
+        assert "It does not take back the rates from April 1, 2029" in review
+        assert "Residents stop seeing it" not in review

@@ -214,3 +214,20 @@ def test_a_discarded_draft_leaves_nothing(draft):
     assert Draft.objects.get().name == "Option A"
     assert "Option A" not in confirm.press("Discard the draft").follow("History")
     assert not Schedule.objects.filter(status="draft").exists()
+
+
+@pytest.mark.parametrize(("citation", "is_reminded"), [("Ordinance 2026", True), ("New", False)])
+def test_the_review_points_out_last_years_ordinance(publisher, elm, citation, is_reminded):
+    elm()
+    review = start_new_rates(publisher, "elm", increase="4", citation=citation).review()
+    assert ("The new rates cite “Ordinance 2026”" in review) == is_reminded
+
+
+@pytest.mark.parametrize("services", [("tax", "water"), ("water", "tax")])
+def test_the_review_points_out_a_service_that_a_tax_leaves_out(draft, services):
+    typed = {"tax": {"kind": "percent", "price": "8.25%"}, "water": {"price": "30"}}
+    page = draft
+    for service in services:
+        panel = page.follow("Add a charge")
+        page = panel.save("Add", service=service, label=service.title(), **typed[service])
+    assert ("“Tax” is not taken of the water charges" in page.review()) == (services[0] == "tax")
