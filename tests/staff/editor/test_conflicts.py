@@ -87,6 +87,7 @@ def test_a_charge_that_two_people_rename_is_not_paid_twice(publisher, elm, bill)
     mine = mine.follow("Base charge").save(label="Service fee")
     theirs.follow("Base charge").save(label="Monthly fee").finish()
     panel = mine.reload().follow("See what changed")
+    assert panel.press("Save these choices").errors, "neither name is chosen for the clerk"
     (choice,) = list_choices(panel)
     panel.save("Save these choices", **{choice: "own"}).finish()
     assert bill(2026) == "32.50"
