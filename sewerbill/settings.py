@@ -91,7 +91,7 @@ STATIC_ROOT = environment.path("SEWERBILL_STATIC", DATA_FOLDER / "static")
 STATICFILES_DIRS = [_ASSETS / "static"]
 STORAGES = {"staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"}}
 
-# A schedule with many classes and charges is one long form.
+# The price table of a long plan with many charges is one form.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 # These are a little above the limits on a usage history and on a file of accounts.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 11 * 1024 * 1024
