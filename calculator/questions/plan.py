@@ -1,5 +1,6 @@
 """What would new rates cost me? The same figures under each coming or proposed schedule."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from calculator.questions.variation import read_under
@@ -15,7 +16,7 @@ class PlanStep(NamedTuple):
     # None where it needs the figures in `lacking`, or has no such kind of account.
     case: Case | None
     bill: Bill | None
-    # From the step before, where both are known and are bills of the same kind.
+    # From the step that it is compared with, where both are known and are bills of the same kind.
     change: Fraction | None = None
     share: Fraction | None = None
     lacking: tuple[str, ...] = ()
@@ -23,10 +24,29 @@ class PlanStep(NamedTuple):
 
 def plan_of(case: Case, bill: Bill) -> list[PlanStep]:
     """Each is worked for the bill's own time of year, so that only the rates differ."""
-    steps: list[PlanStep] = []
-    for schedule in case.utility.coming_after(case.usage.date):
-        steps.append(_step(case, schedule, steps[-1].bill if steps else bill))
+    schedules = case.utility.coming_after(case.usage.date)
+    bills: list[Bill | None] = [bill]
+    steps = []
+    for schedule, position in zip(schedules, list_compared_positions(schedules), strict=True):
+        steps.append(_step(case, schedule, bills[position]))
+        bills.append(steps[-1].bill)
     return steps
+
+
+def list_compared_positions(schedules: Sequence[Schedule]) -> list[int]:
+    """Return the step that each one's change is measured from. Step 0 is the present rates.
+
+    Adopted rates are never measured from a proposal, since that may not be adopted.
+    """
+    positions = []
+    last_adopted = 0
+    for step, schedule in enumerate(schedules, start=1):
+        if schedule.status == "proposed":
+            positions.append(step - 1)
+        else:
+            positions.append(last_adopted)
+            last_adopted = step
+    return positions
 
 
 def _step(case: Case, schedule: Schedule, before: Bill | None) -> PlanStep:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.questions.plan import PlanStep
+from calculator.questions.plan import PlanStep, list_compared_positions
 from calculator.questions.variation import bill_of, varied
 from calculator.wording.summary import amount_words
 from rates.inputs.dates import long_date, month_and_year
@@ -63,8 +63,10 @@ def whole_plan(answer: Answer) -> tuple[str, list[PlanRow]] | None:
     totals = [whole_total(each, bill_of(each)) for each in cases]
     if all(total is None for total in totals):
         return None
+    positions = list_compared_positions([step.schedule for step in steps])
+    earlier = [None, *(totals[position] for position in positions)]
     rows = []
-    for (when, is_proposed), before, total in zip(whens, [None, *totals], totals, strict=False):
+    for (when, is_proposed), before, total in zip(whens, earlier, totals, strict=True):
         row = PlanRow(
             when, is_proposed, _("Not known") if total is None else figures.dollars(total)
         )
