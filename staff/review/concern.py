@@ -132,9 +132,10 @@ def shorten_list(lines: list[str]) -> list[str]:
 
 
 def _describe_days(days: list[date | None]) -> str:
-    if days[0] is None:
+    first_day = min(filter(None, days), default=None)
+    if first_day is None:
         return ""
-    start = capfirst(describe_start(None if days[0] == date.min else days[0]))
+    start = capfirst(describe_start(None if first_day == date.min else first_day))
     if len(days) == 1:
         return f"{start}: "
     return f"{start}, in {len(days)} rate schedules: "

@@ -211,7 +211,7 @@ class RuleComparison:
             self._choose_decision(line, ("added", line.service)),
             name_line(line, self.new),
             "is a new charge",
-            (f"It is charged {terms['Charged']}, and paid by {terms['Paid by']}.",),
+            (f"Charged: {terms['Charged']}. Paid by: {terms['Paid by']}.",),
             summary=f"{service_name(line.service)} charges are added",
             first_details=(_list_prices(line, self.new),),
             quote_bill=partial(self._quote_line, None, line),

@@ -24,7 +24,7 @@ _UNCHECKED = Finding(
     is_in_ordinance=False,
 )
 _NO_CHANGE = Finding("no change", "No price or rule", "differs from the rates before")
-_UNDONE = "These later rates are left as they were, so they would undo or depart from your change."
+_UNDONE = "These later rates are left as they were, while what comes before them changes."
 
 
 class TimelineComparison:

@@ -34,7 +34,7 @@ def test_a_rule_reaches_later_published_rates_only_for_a_publisher(publisher, ed
     for client, takes_them_in in ((editor, False), (publisher, True)):
         page = start_new_rates(client, "elm", "1/1/2027").follow("Set a cap").save(cap="3000")
         assert bool(page.find_cells("2028")) == takes_them_in
-        assert ("would undo" in page.review()) != takes_them_in
+        assert ("left as they were" in page.review()) != takes_them_in
     assert page.review().outcomes == ["publish"]
     page.finish()
     assert bill(2028) == "30.90"  # 15.99 + 3 x 4.97
