@@ -161,6 +161,23 @@ def list_entries(utility: models.Utility) -> list[Entry]:
     return entries[::-1]
 
 
+def find_rates_as_they_were(
+    utility: models.Utility, day: date, moment: datetime
+) -> Schedule | None:
+    """Return the last published schedule to start before a day, as things stood at a moment."""
+    snapshots: dict[int, Snapshot] = {}
+    before: dict[int, Snapshot] = {}
+    for record in _list_records(utility):
+        if record.history_date >= moment:
+            break
+        if record.instance_type in (models.Schedule, *_PART_NAMES):
+            _replay(record, snapshots, before)
+
+    published = [each for each in snapshots.values() if each.status == "published"]
+    earlier = [each for each in published if each.first_day < day]
+    return max(earlier, key=attrgetter("first_day")).schedule if earlier else None
+
+
 def _replay(record: Any, snapshots: dict[int, Snapshot], before: dict[int, Snapshot]) -> None:
     """Apply a record to its schedule's snapshot, keeping the act's first sight of that snapshot."""
     is_schedule = record.instance_type is models.Schedule

@@ -159,12 +159,17 @@ def _take_their_parts(timeline: Timeline, column: Column, places: list[Place]) -
 
 
 def _merge_entries(own: dict[str, Any], theirs: dict[str, Any], taken: list[str]) -> list[Any]:
-    """Return the draft's entries with these of theirs. A new one stays above what it was above."""
+    """Return the draft's entries with these of theirs. A new one follows what it followed."""
     order = list(own)
-    position = len(order)
-    for name in reversed(theirs):
+    position = 0
+    for name, entry in theirs.items():
         if name in order:
-            position = order.index(name)
+            position = order.index(name) + 1
         elif name in taken:
+            # A percentage goes below the draft's own new charges, which it may be taken of.
+            is_a_percentage = entry.get("kind") == "percent"
+            while is_a_percentage and position < len(order) and order[position] not in theirs:
+                position += 1
             order.insert(position, name)
+            position += 1
     return [theirs[name] if name in taken else own[name] for name in order]

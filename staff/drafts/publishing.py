@@ -9,6 +9,7 @@ from rates.ratefile.schema import Schedule, Utility
 from rates.storage import save_schedules
 from rates.wording.figures import listed
 from staff.drafts.conflicts import list_conflicts
+from staff.drafts.missed_changes import list_missed_changes
 from staff.drafts.timeline import Column, Timeline
 from staff.review.concern import Concern
 from staff.review.examples import check_examples
@@ -119,9 +120,12 @@ class Publication:
         if not column.is_in_draft:
             return column.schedule
         schedule = column.schedule.with_status(self._choose_status(column, outcome))
-        if texts and column in (*self.added, *self.proposal):
-            return Schedule.model_validate(schedule.model_dump(mode="json") | dict(texts))
-        return schedule
+        columns = [*self.proposal, *self.added]
+        if not texts or column not in columns:
+            return schedule
+        if "citation" in texts and schedule.citation != columns[0].schedule.citation:
+            return schedule  # A year that has an ordinance of its own keeps it.
+        return Schedule.model_validate(schedule.model_dump(mode="json") | dict(texts))
 
     def make_utility(self, outcome: Outcome) -> Utility:
         """Return the utility as it would stand."""
@@ -131,7 +135,16 @@ class Publication:
         return utility.having(*schedules)
 
     def list_concerns(self, outcome: Outcome) -> list[Concern]:
-        return list_concerns(self.timeline.utility, self.make_utility(outcome), self.timeline.today)
+        timeline = self.timeline
+        concerns = list_concerns(timeline.utility, self.make_utility(outcome), timeline.today)
+        return [*list_missed_changes(timeline), *concerns]
+
+    def find_first_published(self, outcome: Outcome) -> Column:
+        """Return the earliest column whose bills change when the draft is published or adopted."""
+        columns = [*self.added, *self.corrected]
+        if outcome.name == "adopt":
+            columns += self.proposal
+        return min(columns, key=lambda column: column.schedule.first_day)
 
     def list_gaps(self) -> list[str]:
         """Return what the draft still lacks, whatever is to become of it."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from calculator.questions.savings import round_measure
 from rates import models
 from rates.ratefile.schema import Profile
-from staff.drafts.timeline import Column, Keys, Timeline, find_free_name
+from staff.drafts.timeline import Column, Keys, Timeline, find_free_name, get_order_taken_in
 from staff.values import describe_start
 
 COMMON_RULES = {
@@ -121,6 +121,7 @@ def save_as_new_draft(
     draft = timeline.row.drafts.create(
         name=find_free_name(timeline.row, name), first_request=request_digest
     )
+    timeline.columns.sort(key=get_order_taken_in)
     for column in timeline.columns:
         column.row = None
     timeline.draft = draft

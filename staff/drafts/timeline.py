@@ -134,14 +134,14 @@ class Timeline:
     def list_proposal(self) -> list[Column]:
         """Return the columns of the proposal that the draft is about, if it is about one.
 
-        Changes only reach forward, so a draft is about the earliest rates that it holds.
+        A draft is about the rates that it began with. Its changes took in the others later.
         """
         held = [
             column
             for column in self.columns
             if column.is_in_draft and (column.is_changed or column.public_status == "proposed")
         ]
-        first = min(held, key=_get_original_order, default=None)
+        first = min(held, key=get_order_taken_in, default=None)
         return self.list_steps(first) if first else []
 
     def list_steps(self, column: Column) -> list[Column]:
@@ -171,7 +171,11 @@ class Timeline:
     def list_from(self, start: Column) -> list[Column]:
         """Return the columns that a change made "from this date on" reaches."""
         later = [each for each in self.active if each.schedule.first_day > start.schedule.first_day]
-        return [start, *(each for each in later if each.is_in_draft or self.may_correct)]
+        statuses = ["draft"]
+        if self.may_correct:
+            # What is only proposed must not get into rates that have been adopted.
+            statuses += ["proposed"] if self.list_proposal() else PUBLIC
+        return [start, *(each for each in later if each.schedule.status in statuses)]
 
     def find_before(self, day: date) -> Column | None:
         """Return the column that rates from this day would follow.
@@ -345,9 +349,9 @@ def _find_by_date(column: Column, public: dict[int, Column]) -> int | None:
     return None
 
 
-def _get_original_order(column: Column) -> tuple[date, int]:
-    schedule = column.public or column.schedule
-    return schedule.first_day, _ORDER_ON_ONE_DATE.index(column.public_status or "draft")
+def get_order_taken_in(column: Column) -> tuple[bool, int, date]:
+    """A draft's rows are made in the order in which it took their columns in."""
+    return column.row is None, column.row.pk if column.row else 0, column.schedule.first_day
 
 
 def _get_order(column: Column) -> tuple[date, int]:

@@ -42,7 +42,8 @@ class PublishForm(GuardedForm):
             self.fields["hearing"].error_messages["required"] = message
             self._add_text("hearing_es", "Public hearing in Spanish", "Blank shows the English.")
         if outcome.name == "adopt":
-            self._add_text("citation", "Ordinance, as adopted", "Shown under every bill.")
+            help_text = "Shown under every bill. A year that cites another ordinance keeps it."
+            self._add_text("citation", "Ordinance, as adopted", help_text)
             self.fields["citation"].required = True
 
         self.fields["reason"] = ProseField(

@@ -121,9 +121,7 @@ def publish_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
 
     messages.success(request, f"{summary}. {outcome.hint}")
     if outcome.name != "propose":
-        first = min(
-            publication.reviewed + timeline.removed, key=lambda each: each.schedule.first_day
-        )
+        first = publication.find_first_published(outcome)
         remind_to_paste_again(request, draft.utility, first.schedule.effective)
     return redirect("admin:rates_utility_overview", draft.utility_id)
 

@@ -167,14 +167,7 @@ class Panel(forms.Form):
 
     def add_start_field(self, column: Column, help_text: str = "") -> None:
         """Ask from which column on the change holds."""
-        public = [each for each in self.timeline.active if not each.is_in_draft]
-        if not help_text and any(
-            each.schedule.first_day > column.schedule.first_day for each in public
-        ):
-            help_text = "It also changes the later rates that are published or proposed."
-            if not self.timeline.may_correct:
-                help_text = "Later published or proposed rates stay as they are."
-
+        help_text = help_text or self._describe_reach(column)
         choices = [(each.key, f"From {each.date_text} on") for each in self.timeline.own]
         self.fields["start"] = forms.ChoiceField(
             label="Make this change",
@@ -185,6 +178,18 @@ class Panel(forms.Form):
         if len(choices) == 1 and not help_text:
             self.fields["start"].widget = forms.HiddenInput()
         self.initial["start"] = column.key
+
+    def _describe_reach(self, column: Column) -> str:
+        reached = self.timeline.list_from(column)
+        sentences = []
+        for later in self.timeline.active:
+            if later.is_in_draft or later.schedule.first_day <= column.schedule.first_day:
+                continue
+            if later in reached:
+                sentences.append(f"It also changes the later {later.public_status} rates.")
+            else:
+                sentences.append(f"Later {later.public_status} rates stay as they are.")
+        return " ".join(dict.fromkeys(sentences))
 
     @property
     def start(self) -> Column:

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.staff.clerk import open_rates
+from rates.storage import load_utility
+from tests.staff.clerk import open_rates, start_new_rates
 
 
 def start_two(publisher, action):
@@ -124,3 +125,35 @@ def test_a_year_that_is_added_to_a_proposal_meanwhile_is_pointed_out(publisher, 
     else:
         assert "It does not take back the rates from April 1, 2029" in review
         assert "Residents stop seeing it" not in review
+
+
+@pytest.mark.parametrize("i_add_the_tax", [True, False])
+def test_one_persons_tax_goes_below_anothers_new_charge(publisher, elm, i_add_the_tax):
+    def add(page, **typed):
+        return page.follow("Add a charge").save("Add", **{"service": "trash"} | typed)
+
+    elm()
+    add(open_rates(publisher, "elm").press("Correct the rates"), label="Cart", price="20").finish()
+    mine, theirs = start_two(publisher, "Correct the rates")
+    tax = {"label": "Tax", "kind": "percent", "price": "10%"}
+    recycling = {"label": "Recycling", "price": "10"}
+    mine = add(mine, **(tax if i_add_the_tax else recycling))
+    add(theirs, **(recycling if i_add_the_tax else tax)).finish()
+    mine.reload().follow("See what changed").save("Save these choices").finish()
+    charges = load_utility("elm")[1].published[0].other_charges
+    assert [charge.label for charge in charges] == ["Cart", "Recycling", "Tax"]
+
+
+@pytest.mark.parametrize("is_corrected_first", [True, False])
+def test_new_rates_are_asked_about_a_correction_that_they_missed(
+    publisher, elm, is_corrected_first
+):
+    elm()
+    correction = open_rates(publisher, "elm").press("Correct the rates").type_cells("Base", "14")
+    if is_corrected_first:
+        correction.finish()
+    draft = start_new_rates(publisher, "elm").type_cells("Volume", "4.60")
+    if not is_corrected_first:
+        correction.reload().finish()
+    missed = [each for each in draft.reload().review().concerns if "after this draft was" in each]
+    assert ["$14.50 → $14.00" in each for each in missed] == ([] if is_corrected_first else [True])

@@ -110,7 +110,7 @@ def test_a_proposal_is_adopted_under_its_ordinance(rates, bill, estimate):
     assert review.outcomes == ["adopt"]
     review.finish("adopt", citation="Ordinance 27-9")
     assert [bill(year) for year in (2026, 2027, 2028)] == ["32.50", "34.15", "35.87"]
-    assert estimate("elm", "average=1&date=2030-01-01")["schedule"]["citation"] == "Ordinance 27-9"
+    assert estimate("elm", "average=1&date=2028-01-01")["schedule"]["citation"] == "Ordinance 27-9"
 
 
 def test_an_amendment_drops_a_year_once_it_is_shown(rates, plan):
@@ -231,3 +231,24 @@ def test_the_review_points_out_a_service_that_a_tax_leaves_out(draft, services):
         panel = page.follow("Add a charge")
         page = panel.save("Add", service=service, label=service.title(), **typed[service])
     assert ("“Tax” is not taken of the water charges" in page.review()) == (services[0] == "tax")
+
+
+@pytest.mark.parametrize("is_a_copy", [False, True])
+def test_an_earlier_year_that_an_amendment_adds_is_part_of_the_proposal(rates, is_a_copy):
+    page = rates.press("Amend the proposal").follow("Add a year").save("Add", effective="2/1/2027")
+    if is_a_copy:
+        page = page.press("Make a copy")
+    page.finish("propose", hearing="In January.")
+    proposed = Schedule.objects.filter(utility__slug="elm", status="proposed")
+    assert [(len(row.steps()), row.hearing) for row in proposed] == [(3, "In January.")] * 3
+
+
+def test_a_year_keeps_its_own_ordinance_when_the_proposal_is_adopted(rates, estimate):
+    rates.press("Adopt the proposal").finish("adopt", citation="As adopted")
+    answers = [estimate("elm", f"average=0&date={year}-05-01") for year in (2027, 2028)]
+    assert [each["schedule"]["citation"] for each in answers] == ["As adopted", "Ordinance 2028"]
+
+
+def test_the_block_is_to_be_pasted_again_when_the_first_adopted_year_starts(rates):
+    page = rates.press("Amend the proposal").follow("Apr 1, 2027").save("Drop this year")
+    assert "paste it again on April 1, 2028" in page.finish("adopt")

@@ -1,8 +1,12 @@
 """Two proposals are before the council, and a change to the first reaches the second."""
 
+import json
+
 import pytest
 
 from rates.models import Schedule, Utility
+from rates.ratefile.text import write_rate_file
+from rates.storage import load_utility
 from tests.staff.clerk import open_rates, start_new_rates
 from tests.staff.forms import utility_address
 from tests.support import load
@@ -57,3 +61,23 @@ def test_they_are_still_two_after_an_export_and_an_import(rates, publisher):
     Utility.objects.get(slug="elm").delete()
     load(exported).staff.add(*staff)
     assert count_proposals(publisher) == 2
+
+
+def adopt_the_second():
+    data = json.loads(write_rate_file(load_utility("elm")[1]))
+    data["schedules"][-1]["status"] = "published"
+    load(data)
+
+
+def test_amending_a_proposal_leaves_later_adopted_rates_alone(rates, bill):
+    adopt_the_second()
+    panel = rates.reload().press("Amend the proposal").follow("Add a charge")
+    assert "Later published rates stay as they are" in panel
+    panel.save("Add", label="Fee", price="20").finish("propose")
+    assert bill(2028) == "36.40"  # 14.50 and 4.50 plus 12% are 16.24 and 5.04
+
+
+def test_adopted_rates_are_not_measured_from_a_proposal(rates, estimate):
+    adopt_the_second()
+    steps = estimate("elm", "average=4000&include=plan")["plan"]
+    assert [step["change"] for step in steps] == ["1.30", "3.90"]  # 4% and 12% of 32.50

@@ -1,0 +1,32 @@
+"""What changed in the published rates after a draft's new rates were copied from them."""
+
+from rates.engine.rules import Rules
+from staff.drafts.timeline import Timeline
+from staff.history import find_rates_as_they_were
+from staff.review.changes import list_schedule_changes
+from staff.review.concern import Concern, shorten_list
+
+
+def list_missed_changes(timeline: Timeline) -> list[Concern]:
+    """Ask about them, because the copy would undo them from its own date."""
+    added = [column for column in timeline.own if column.public is None]
+    if not added or added[0].row is None:
+        return []
+    first = added[0]
+    previous = timeline.find_before(first.schedule.first_day)
+    first_record = added[0].row.history.order_by("history_date").first()
+    if previous is None or previous.public_status != "published" or first_record is None:
+        return []
+
+    old = find_rates_as_they_were(timeline.row, first.schedule.first_day, first_record.history_date)
+    if old is None:
+        return []
+    new = old.model_copy(update={key: getattr(previous.public, key) for key in Rules.model_fields})
+    changes = list_schedule_changes(old, new, timeline.utility)
+    if not changes:
+        return []
+
+    lines = [f"{each.subject} {each.label}: {each.old} → {each.new}".strip() for each in changes]
+    advice = f"The rates from {first.date_text} were copied before that. Check that they follow it."
+    text = "The published rates changed after this draft was started."
+    return [Concern(text, (*shorten_list(lines), advice), is_in_ordinance=False)]
