@@ -19,11 +19,21 @@ def save_question(timeline: Timeline, start: Column, old: Choice | None, new: Ch
                 position = slugs.index(new.slug)
                 own = column.schedule.choices[position]
                 question = _apply_changes(own, old or own, new)
+                _refuse_repeated_answers(question, column)
                 keys["choices"][position] = question.model_dump(mode="json")
                 if question.option_slugs != own.option_slugs:
                     _refit_charges(keys, column.schedule, question)
             elif old is None:
+                _refuse_repeated_answers(new, column)
                 keys["choices"].append(new)
+
+
+def _refuse_repeated_answers(question: Choice, column: Column) -> None:
+    names = [option.name.casefold() for option in question.options]
+    for option in question.options:
+        if names.count(option.name.casefold()) > 1:
+            message = f"Two answers are the same, “{option.name}”. Remove or reword one."
+            raise EditError(message, ("options",), column)
 
 
 def _apply_changes(own: Choice, old: Choice, new: Choice) -> Choice:

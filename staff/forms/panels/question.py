@@ -101,9 +101,6 @@ class QuestionPanel(Panel):
     def save(self) -> None:
         keys: dict[str, Any] = self.read_columns(models.Choice, self.names)
         keys["options"] = self._read_answers()
-        names = [answer["name"].casefold() for answer in keys["options"]]
-        if len(set(names)) < len(names):
-            raise EditError("Two answers are the same. Remove one.", ("options",))
 
         if self.question:
             keys["slug"] = self.question.slug

@@ -232,3 +232,11 @@ def test_a_drafts_name_has_no_control_character(publisher, elm, typed, kept):
     page = form.press("Make the draft", effective="4/1/2027", name=typed)
     assert bool(page.errors) == (kept is None)
     assert [draft.name for draft in Draft.objects.all()] == ([kept] if kept else [])
+
+
+def test_an_answer_cannot_repeat_one_that_only_a_later_year_has(publisher, elm):
+    elm(has_meters=True)
+    page = start_new_rates(publisher, "elm", years="2")
+    page = page.follow("Change meter").save(answer_name_3="2 inch", start="2028")
+    (error,) = page.follow("Change meter").press("Save", options="2 Inch").errors
+    assert "from April 1, 2028: Two answers are the same" in error
