@@ -52,8 +52,10 @@ class Publication:
 
     def list_outcomes(self) -> list[Outcome]:
         outcomes = []
+        # Residents can be shown a proposal only beside published rates.
+        can_be_shown = self.timeline.utility.published or not (self.added or self.proposal)
         # A change to published rates takes effect at once, so it can be no part of a proposal.
-        if not self.corrected and (self.added or self.amended) and self.timeline.utility.published:
+        if not self.corrected and (self.added or self.amended) and can_be_shown:
             outcomes.append(self._describe_proposing())
         if self.added or self.corrected:
             outcomes.append(self._describe_publishing())

@@ -252,3 +252,9 @@ def test_a_year_keeps_its_own_ordinance_when_the_proposal_is_adopted(rates, esti
 def test_the_block_is_to_be_pasted_again_when_the_first_adopted_year_starts(rates):
     page = rates.press("Amend the proposal").follow("Apr 1, 2027").save("Drop this year")
     assert "paste it again on April 1, 2028" in page.finish("adopt")
+
+
+def test_a_proposal_can_be_taken_back_when_no_rates_are_published(rates):
+    rates.press("Withdraw the rates").finish()
+    rates.reload().press("Take back").finish("propose")
+    assert not Schedule.objects.filter(utility__slug="elm", status="proposed").exists()
