@@ -90,10 +90,23 @@ def save_utility(row: models.Utility, utility: Utility) -> models.Utility:
     for stored, schedules in pairs:
         draft = stored or row.drafts.create(name=schedules[0].draft.name)
         for stored_step, step in _paired(draft.schedules.all(), schedules, attrgetter("effective")):
-            save_schedule(stored_step or models.Schedule(utility=row, draft=draft), step)
+            step_row = stored_step or models.Schedule(utility=row, draft=draft)
+            if step_row.pk and load_schedule(step_row).draft.replaces != step.draft.replaces:
+                step_row.corrects = None
+            save_schedule(step_row, step)
+            _link_to_replaced(step_row, step)
     for loose in row.schedules.filter(status="draft", draft=None):
         loose.delete()
     return row
+
+
+def _link_to_replaced(row: models.Schedule, schedule: Schedule) -> None:
+    """Let a draft from a file find the schedule that it replaces, even after that is moved."""
+    replaces = schedule.draft.replaces
+    if replaces is None or row.corrects_id:
+        return
+    public = row.utility.schedules.filter(effective=replaces.effective, status=replaces.status)
+    models.Schedule.objects.filter(pk=row.pk).update(corrects=public.first())
 
 
 def _get_draft_name(draft: models.Draft | list[Schedule]) -> str:
@@ -172,7 +185,7 @@ def _make_draft_columns(row: models.Schedule, schedule: Schedule) -> dict[str, A
     return {
         "draft": draft,
         "begun_from": begun_from,
-        "corrects": None,
+        "corrects": row.corrects if entry.replaces else None,
         "removes": entry.removes,
         "blank_prices": list(entry.blank_prices),
     }

@@ -114,8 +114,7 @@ class Schedule(Revising):
     # The charges whose price has not been typed yet, such as "charges[1]".
     blank_prices = models.JSONField(default=list, editable=False)
 
-    # The row that `begun_from` was copied from. A draft from release 1.1.0 has this alone, and
-    # one from a rate file lacks it, until it is next saved.
+    # The row that `begun_from` was copied from. A draft from release 1.1.0 has this alone.
     corrects = models.ForeignKey(
         "self", models.SET_NULL, null=True, editable=False, related_name="corrections"
     )

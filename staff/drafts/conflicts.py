@@ -49,7 +49,8 @@ def _list_conflicts_in(column: Column, base: Schedule, utility: Profile) -> Iter
     drop = "Drop this draft's change to them"
     if theirs is None:
         keep = drop if column.is_removed else "Keep this draft's version, as new rates"
-        yield Conflict(column, f"{rates} were withdrawn or moved.", (), [], [], drop, keep)
+        what_happened = "taken back" if base.status == "proposed" else "withdrawn"
+        yield Conflict(column, f"{rates} were {what_happened} or moved.", (), [], [], drop, keep)
         return
 
     if theirs.status != base.status or column.is_removed:
@@ -72,23 +73,29 @@ def _list_conflicts_in(column: Column, base: Schedule, utility: Profile) -> Iter
 def _list_places(base: Schedule, theirs: Schedule, own: Schedule) -> Iterator[Place]:
     """Divide a schedule into parts that can be chosen one by one.
 
-    A list is divided into its entries only if neither side has removed, renamed or moved one.
+    A list is divided into its entries where that is safe, and is otherwise chosen whole.
     """
     for key in Schedule.model_fields:
         if key in _NOT_COMPARED:
             continue
-        if key in (*CHARGED, "classes") and _only_adds(base, key, theirs, own):
+        if key in (*CHARGED, "classes") and _can_merge_entries(key, base, theirs, own):
             yield from ((key, name) for name in _name_entries(theirs, key))
         else:
             yield (key,)
 
 
-def _only_adds(base: Schedule, key: str, *sides: Schedule) -> bool:
+def _can_merge_entries(key: str, base: Schedule, theirs: Schedule, own: Schedule) -> bool:
+    """Return False if a side removed, renamed or moved an entry, or both added the same charge."""
     names = list(_name_entries(base, key))
-    for side in sides:
-        if [name for name in _name_entries(side, key) if name in names] != names:
+    added_labels: list[str] = []
+    for side in (theirs, own):
+        entries = _name_entries(side, key)
+        if [name for name in entries if name in names] != names:
             return False
-    return True
+        if key in CHARGED:
+            added = [charge for name, charge in entries.items() if name not in names]
+            added_labels += {charge.label.casefold() for charge in added}
+    return len(set(added_labels)) == len(added_labels)
 
 
 def _name_entries(schedule: Schedule, key: str) -> dict[str, Any]:

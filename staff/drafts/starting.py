@@ -95,12 +95,12 @@ def list_waiting_drafts(utility: models.Utility, targets: Sequence[Column]) -> l
 
 
 def _get_replaced(row: models.Schedule) -> tuple[date | None, str] | None:
+    if row.corrects:
+        return row.corrects.effective, row.corrects.status
     if row.begun_from:
         effective = row.begun_from["effective"]
         day = date.fromisoformat(effective) if effective else None
         return day, row.begun_from.get("status", "published")
-    if row.corrects:
-        return row.corrects.effective, row.corrects.status
     return None
 
 

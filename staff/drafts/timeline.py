@@ -260,9 +260,9 @@ class Timeline:
         for column in own:
             if column.row is None or self._saved[column.row.pk] != column.schedule:
                 row = column.row or models.Schedule(utility=self.row, draft=draft)
-                column.row = save_schedule(row, column.schedule)
                 # This finds the public schedule again if someone moves its date.
-                draft.schedules.filter(pk=row.pk).update(corrects=column.public_row)
+                row.corrects = column.public_row or row.corrects
+                column.row = save_schedule(row, column.schedule)
 
         if not draft.name:
             # Without a name, a rate file could not tell which schedules belong together.
@@ -337,9 +337,9 @@ def _find_by_row(column: Column, public: dict[int, Column]) -> int | None:
 
 
 def _find_by_date(column: Column, public: dict[int, Column]) -> int | None:
-    """A draft that came from a rate file knows only the date and status of what it replaces."""
+    """A draft that has no link to a row knows only the date and status of what it replaces."""
     begun_from = column.schedule.draft.replaces
-    if begun_from is None:
+    if begun_from is None or _find_by_row(column, public):
         return None
     # A proposal may have been adopted since.
     for status in (begun_from.status, "published"):

@@ -16,6 +16,7 @@ from calculator.page import UtilityPage
 from calculator.urls import UTILITY_VIEWS
 from rates import models
 from rates.pictures import digest_of
+from staff.drafts.missed_changes import list_missed_changes
 from staff.drafts.starting import save_as_new_draft
 from staff.drafts.timeline import Timeline
 from staff.roles import may, may_edit, own_utilities, require
@@ -87,6 +88,9 @@ def copy_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
         # A copy that nobody has edited yet is the one that a second click asks for.
         copy = draft.utility.drafts.filter(first_request=digest, last_request="").first()
         if copy is None:
+            # The copy will count as started now, so its own review cannot list these.
+            for concern in list_missed_changes(timeline):
+                messages.warning(request, str(concern))
             name = f"Copy of {str(draft)[:180]}"
             copy = save_as_new_draft(timeline, name, digest, request.user)
     messages.success(request, f"This is a copy of “{draft}”.")

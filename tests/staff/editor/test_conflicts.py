@@ -2,8 +2,11 @@
 
 import pytest
 
+from rates.models import Draft
+from rates.ratefile.text import write_rate_file
 from rates.storage import load_utility
 from tests.staff.clerk import open_rates, start_new_rates
+from tests.support import load
 
 
 def start_two(publisher, action):
@@ -157,3 +160,54 @@ def test_new_rates_are_asked_about_a_correction_that_they_missed(
         correction.reload().finish()
     missed = [each for each in draft.reload().review().concerns if "after this draft was" in each]
     assert ["$14.50 → $14.00" in each for each in missed] == ([] if is_corrected_first else [True])
+
+
+def test_a_copy_of_new_rates_is_told_of_the_correction_that_they_missed(publisher, elm):
+    elm()
+    draft = start_new_rates(publisher, "elm")
+    open_rates(publisher, "elm").press("Correct the rates").type_cells("Base", "14").finish()
+    assert "$14.50 → $14.00" in draft.reload().press("Make a copy")
+
+
+def test_a_charge_that_two_people_add_is_not_paid_twice(publisher, elm, bill):
+    elm(has_meters=True)
+    mine, theirs = start_two(publisher, "Correct the rates")
+    mine = mine.follow("Add a charge").save("Add", label="Debt", price="3", when="meter")
+    theirs.follow("Add a charge").save("Add", label="Debt", price="2").finish()
+    panel = mine.reload().follow("See what changed")
+    (choice,) = list_choices(panel)
+    assert panel.press("Save these choices").errors
+    panel.save("Save these choices", **{choice: "own"}).finish()
+    assert bill(2026) == "35.50"
+
+
+@pytest.mark.parametrize("is_loaded_again", [False, True])
+def test_a_correction_follows_rates_that_are_moved(publisher, elm, bill, is_loaded_again):
+    elm()
+    mine, theirs = start_two(publisher, "Correct the rates")
+    mine.type_cells("Base", "15")
+    if is_loaded_again:
+        exported = write_rate_file(load_utility("elm")[1])
+        Draft.objects.filter(name="Mine").delete()
+        load(exported)
+    (name,) = [
+        each["name"]
+        for each in theirs.follow("Move the dates").root.find_all("input")
+        if each["name"].startswith("date_")
+    ]
+    theirs.follow("Move the dates").save(**{name: "3/1/2026"}).finish()
+
+    offer = open_rates(publisher, "elm").press("Correct the rates")
+    assert "A draft already changes these rates" in offer
+    offer.follow("Mine").follow("See what changed").save("Save these choices").finish()
+    (schedule,) = load_utility("elm")[1].published
+    assert (str(schedule.effective), bill(2026)) == ("2026-03-01", "33.00")
+
+
+def test_other_rates_on_the_date_of_a_taken_back_proposal_are_not_its_adoption(publisher, elm):
+    elm("proposed")
+    mine = open_rates(publisher, "elm").press("Amend the proposal")
+    open_rates(publisher, "elm").press("Take back").press("Start another").finish("propose")
+    start_new_rates(publisher, "elm", increase="2").finish()
+    panel = mine.reload().type_cells("Base", "15", None).follow("See what changed")
+    assert ("were taken back" in panel, "were adopted" in panel) == (True, False)
