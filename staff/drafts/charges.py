@@ -81,7 +81,8 @@ def add_charge(
             cells = [
                 charge | {"when": when} for when in list_cell_answers(pricing, column.schedule)
             ]
-            _insert(keys[part], cells, _find_index(column, part, position, charge))
+            index = _find_index(column, part, position, charge)
+            keys[part][index:index] = cells
             _aim_percentages(keys[part], cells)
         _refuse_a_double_charge(column, part, values["label"])
 
@@ -147,10 +148,6 @@ def replace_line(charges: list[Keys], line: Line, cells: list[Keys], index: int)
     for position in reversed(line.positions):
         del charges[position]
     index -= sum(position < index for position in line.positions)
-    _insert(charges, cells, index)
-
-
-def _insert(charges: list[Keys], cells: list[Keys], index: int) -> None:
     charges[index:index] = cells
 
 

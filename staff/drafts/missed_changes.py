@@ -9,12 +9,11 @@ from staff.review.concern import Concern, shorten_list
 
 def list_missed_changes(timeline: Timeline) -> list[Concern]:
     """Ask about them, because the copy would undo them from its own date."""
-    added = [column for column in timeline.own if column.public is None]
-    if not added or added[0].row is None:
+    first = next(iter(timeline.added), None)
+    if first is None or first.row is None:
         return []
-    first = added[0]
     previous = timeline.find_before(first.schedule.first_day)
-    first_record = added[0].row.history.order_by("history_date").first()
+    first_record = first.row.history.order_by("history_date").first()
     if previous is None or previous.public_status != "published" or first_record is None:
         return []
 

@@ -11,7 +11,7 @@ from rates.wording.figures import listed
 from staff.drafts.conflicts import list_conflicts
 from staff.drafts.missed_changes import list_missed_changes
 from staff.drafts.timeline import Column, Timeline
-from staff.review.concern import Concern
+from staff.review.concern import Concern, list_first_names
 from staff.review.examples import check_examples
 from staff.review.guard import list_concerns
 from staff.review.prices import PriceList
@@ -40,7 +40,7 @@ class Publication:
         self.timeline = timeline
         own = [*timeline.own, *timeline.removed]
         changed = [column for column in own if column.is_changed]
-        self.added = [column for column in timeline.own if column.public is None]
+        self.added = timeline.added
         self.corrected = [column for column in changed if column.public_status == "published"]
         self.amended = [column for column in changed if column.public_status == "proposed"]
         self.steps = timeline.list_proposal()
@@ -161,9 +161,7 @@ class Publication:
         if column.schedule.draft.blank_prices:
             prices = PriceList(column.schedule).prices.values()
             names = [price.name for price in prices if column.is_blank(price.place)]
-            if len(names) > _MOST_BLANKS_NAMED:
-                names[_MOST_BLANKS_NAMED:] = [f"{len(names) - _MOST_BLANKS_NAMED} more"]
-            yield f"Type a price for {listed(names)}."
+            yield f"Type a price for {list_first_names(names, _MOST_BLANKS_NAMED)}."
             return
         for example, failure in check_examples(self.timeline.utility, column.schedule):
             if failure:

@@ -1,7 +1,8 @@
 """Adding, changing and removing a question that picks prices, such as meter size."""
 
 from rates.engine import Choice
-from rates.engine.rules import CHARGED, Rules
+from rates.engine.fields import repeats
+from rates.engine.rules import CHARGED, Option, Rules
 from staff.drafts.charges import list_cell_answers, read_pricing, reprice
 from staff.drafts.timeline import Column, EditError, Keys, Timeline
 from staff.review.lines import Line, list_lines
@@ -30,14 +31,20 @@ def save_question(timeline: Timeline, start: Column, old: Choice | None, new: Ch
 
 def _refuse_repeated_answers(question: Choice, column: Column) -> None:
     names = [option.name.casefold() for option in question.options]
-    for option in question.options:
-        if names.count(option.name.casefold()) > 1:
-            message = f"Two answers are the same, “{option.name}”. Remove or reword one."
-            raise EditError(message, ("options",), column)
+    for position, _name in repeats(names):
+        first = question.options[names.index(names[position])]
+        message = f"Two answers are the same, “{first.name}”. Remove or reword one."
+        raise EditError(message, ("options",), column)
 
 
 def _apply_changes(own: Choice, old: Choice, new: Choice) -> Choice:
     """Return a column's own question, with only what differs from `old` to `new` changed."""
+    changes = {name: value for name, value in new if value != getattr(old, name)}
+    changes["options"] = _apply_answer_changes(own, old, new)
+    return own.model_copy(update=changes)
+
+
+def _apply_answer_changes(own: Choice, old: Choice, new: Choice) -> tuple[Option, ...]:
     old_options = {option.slug: option for option in old.options}
     new_options = {option.slug: option for option in new.options}
     options = {option.slug: option for option in own.options}
@@ -48,15 +55,12 @@ def _apply_changes(own: Choice, old: Choice, new: Choice) -> Choice:
         if is_added or (slug in options and option != old_options[slug]):
             options[slug] = option
 
-    order = list(options)
     old_order = [slug for slug in old_options if slug in new_options]
     new_order = [slug for slug in new_options if slug in old_options]
-    if new_order != old_order:
-        order = [slug for slug in new_options | options if slug in options]
-
-    changes = {name: value for name, value in new if value != getattr(old, name)}
-    changes["options"] = tuple(options[slug] for slug in order)
-    return own.model_copy(update=changes)
+    if new_order == old_order:
+        return tuple(options.values())
+    # Answers that only this column has go last.
+    return tuple(options[slug] for slug in new_options | options if slug in options)
 
 
 def remove_question(timeline: Timeline, start: Column, slug: str) -> None:

@@ -11,6 +11,7 @@ from staff.drafts.publishing import Publication
 from staff.drafts.timeline import Column, Timeline
 from staff.history import Section
 from staff.review.changes import list_schedule_changes
+from staff.review.concern import list_first_names
 from staff.review.effects import Home, calculate_bill, describe_home, list_homes
 from staff.review.prices import find_old_prices_quoted, list_unchecked_names
 
@@ -165,12 +166,10 @@ def list_reminders(publication: Publication) -> list[str]:
         for price, text in dict.fromkeys(quoted)
     ]
     reminders += dict.fromkeys(others)
-    names = list(unchecked)
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
-    if names:
+    if unchecked:
+        names = list_first_names(list(unchecked), _MOST_NAMED)
         reminders.append(
-            f"In at least one year, no example checks {listed(names)}. "
+            f"In at least one year, no example checks {names}. "
             "Read those prices against the ordinance."
         )
     return reminders

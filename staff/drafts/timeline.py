@@ -162,6 +162,11 @@ class Timeline:
         return [column for column in self.active if column.is_in_draft]
 
     @property
+    def added(self) -> list[Column]:
+        """The draft's columns that replace no public schedule."""
+        return [column for column in self.own if column.public is None]
+
+    @property
     def removed(self) -> list[Column]:
         return sorted((each for each in self.columns if each.is_removed), key=_get_order)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.utils.text import capfirst
 
 from rates.engine.fields import Place
+from rates.wording.figures import listed
 from staff.values import describe_start
 
 _MOST_DETAILS = 12
@@ -129,6 +130,13 @@ def shorten_list(lines: list[str]) -> list[str]:
     if len(lines) <= _MOST_DETAILS + 1:
         return lines
     return [*lines[:_MOST_DETAILS], f"There are {len(lines) - _MOST_DETAILS} more like these."]
+
+
+def list_first_names(names: list[str], most: int) -> str:
+    """Return a phrase such as "A, B and 3 more"."""
+    if len(names) > most:
+        return listed([*names[:most], f"{len(names) - most} more"])
+    return listed(names)
 
 
 def _describe_days(days: list[date | None]) -> str:

@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 
 from rates import models
 from rates.calendar import months_on
+from rates.catalog import today_at
 from rates.storage import load_schedule
 from staff.drafts.starting import (
     ACTIONS,
@@ -64,7 +65,7 @@ def start_new_rates(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("admin:rates_utility_first_rates", pk)
 
     initial: dict[str, Any] = {"citation": latest.citation}
-    if latest.effective and months_on(latest.effective, 12) > Timeline(row).today:
+    if latest.effective and months_on(latest.effective, 12) > today_at(row):
         initial["effective"] = months_on(latest.effective, 12)
     form = NewRatesForm(get_post_data(request), initial=initial, label_suffix="")
     source = Column(load_schedule(source_row)) if source_row else None
