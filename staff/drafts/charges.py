@@ -10,8 +10,9 @@ from django.db.models import Model
 from rates.engine import Charge
 from rates.engine.rules import Rules
 from rates.rows import PARTS, column_values, keys_of
+from staff.drafts.columns import Column, Keys
 from staff.drafts.rows import Chain
-from staff.drafts.timeline import Column, EditError, Keys, Timeline
+from staff.drafts.timeline import EditError, Timeline
 from staff.review.lines import Line, have_an_account_in_common, list_lines, pair_cells
 from staff.values import Values
 

@@ -11,7 +11,8 @@ from typing import Any
 from rates.engine.fields import Place
 from rates.engine.rules import CHARGED
 from rates.ratefile.schema import DraftEntry, Profile, Schedule
-from staff.drafts.timeline import Column, EditError, Timeline, make_digest
+from staff.drafts.columns import Column, make_digest
+from staff.drafts.timeline import EditError, Timeline
 from staff.review.changes import Change, list_schedule_changes
 from staff.values import describe_start
 

@@ -4,8 +4,9 @@ from collections import Counter
 
 from rates.engine.exact import Fraction
 from rates.ratefile.schema import Example, Schedule
+from staff.drafts.columns import Column, Keys, make_digest
 from staff.drafts.prices import write_amount
-from staff.drafts.timeline import Column, EditError, Keys, Timeline, make_digest
+from staff.drafts.timeline import EditError, Timeline
 
 AMOUNTS = ("total", "whole_total", "average")
 _MISPRINT = ("printed", "difference_note", "difference_note_es")

@@ -5,8 +5,9 @@ from collections.abc import Collection
 from rates.engine.exact import Fraction, decimal_text, round_to
 from rates.engine.fields import Place
 from rates.raising import last_place
+from staff.drafts.columns import Column, Keys
 from staff.drafts.rows import Rows
-from staff.drafts.timeline import Column, EditError, Keys, Timeline
+from staff.drafts.timeline import EditError, Timeline
 from staff.review.prices import PriceList
 
 _MOST_PLACES = 10

@@ -8,9 +8,10 @@ from rates.models.columns import new_revision
 from rates.ratefile.schema import Schedule, Utility
 from rates.storage import save_schedules
 from rates.wording.figures import listed
+from staff.drafts.columns import Column
 from staff.drafts.conflicts import list_conflicts
 from staff.drafts.missed_changes import list_missed_changes
-from staff.drafts.timeline import Column, Timeline
+from staff.drafts.timeline import Timeline
 from staff.review.concern import Concern, list_first_names
 from staff.review.examples import check_examples
 from staff.review.guard import list_concerns

@@ -4,7 +4,8 @@ from rates.engine import Choice
 from rates.engine.fields import repeats
 from rates.engine.rules import CHARGED, Option, Rules
 from staff.drafts.charges import list_cell_answers, read_pricing, reprice
-from staff.drafts.timeline import Column, EditError, Keys, Timeline
+from staff.drafts.columns import Column, Keys
+from staff.drafts.timeline import EditError, Timeline
 from staff.review.lines import Line, list_lines
 
 

@@ -7,8 +7,9 @@ from rates.inputs.dates import long_date
 from rates.models.charge import SERVICE_CHOICES
 from rates.ratefile.schema import Schedule
 from rates.wording.figures import capitalized, count_word, dollars, listed
+from staff.drafts.columns import Column
 from staff.drafts.publishing import Publication
-from staff.drafts.timeline import Column, Timeline
+from staff.drafts.timeline import Timeline
 from staff.history import Section
 from staff.review.changes import list_schedule_changes
 from staff.review.concern import list_first_names

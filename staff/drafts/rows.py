@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from rates.engine.exact import Fraction
 from rates.engine.fields import Place
 from rates.raising import last_place
-from staff.drafts.timeline import Column, make_digest
+from staff.drafts.columns import Column, make_digest
 from staff.review.lines import Line, pair_cells, pair_lines
 from staff.review.prices import Price, PriceList
 

@@ -3,7 +3,8 @@
 from rates import models
 from rates.engine.rules import CHARGED
 from rates.rows import column_kinds, column_values, keys_of
-from staff.drafts.timeline import Column, EditError, Keys, Timeline
+from staff.drafts.columns import Column, Keys
+from staff.drafts.timeline import EditError, Timeline
 from staff.rule_groups import needs_an_average
 from staff.values import Values, get_default
 

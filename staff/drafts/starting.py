@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from calculator.questions.savings import round_measure
 from rates import models
 from rates.ratefile.schema import Profile
-from staff.drafts.timeline import Column, Keys, Timeline, find_free_name, get_order_taken_in
+from staff.drafts.columns import Column, Keys, get_order_taken_in
+from staff.drafts.timeline import Timeline, find_free_name
 from staff.values import describe_start
 
 COMMON_RULES = {

@@ -9,7 +9,7 @@ from rates import models
 from rates.engine import CustomerClass
 from rates.engine.units import Unit
 from rates.ratefile.schema import Schedule
-from staff.drafts.timeline import Column, make_digest
+from staff.drafts.columns import Column, make_digest
 from staff.rule_groups import RuleGroup, describe_rule, list_groups
 
 _NONE = "None."

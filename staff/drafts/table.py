@@ -12,9 +12,10 @@ from rates.inputs.names import SLOTS
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Example, Schedule
 from rates.wording import figures
+from staff.drafts.columns import Column, is_blank, make_digest
 from staff.drafts.examples import index_examples
 from staff.drafts.rows import Chain, PriceRow, Rows, identify_class_price
-from staff.drafts.timeline import Column, Timeline, is_blank, make_digest
+from staff.drafts.timeline import Timeline
 from staff.review.concern import Concern, DatedFinding, gather_concerns
 from staff.review.examples import check_examples
 from staff.review.lines import describe_answers, describe_basis, describe_payers

@@ -15,7 +15,8 @@ from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.whole import whole_of
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.wording import figures
-from staff.drafts.timeline import Column, Timeline
+from staff.drafts.columns import Column
+from staff.drafts.timeline import Timeline
 from staff.review.effects import Home, list_homes, make_usage
 
 

@@ -5,8 +5,9 @@ from datetime import date
 
 from rates.calendar import months_on
 from rates.engine.exact import Fraction
+from staff.drafts.columns import Column
 from staff.drafts.prices import fill_with_increase
-from staff.drafts.timeline import Column, EditError, Timeline
+from staff.drafts.timeline import EditError, Timeline
 from staff.values import describe_start
 
 MOST_COLUMNS = 20

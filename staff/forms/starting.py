@@ -4,8 +4,9 @@ from typing import Any
 
 from django import forms
 
+from staff.drafts.columns import Column
 from staff.drafts.starting import COMMON_RULES, make_first_schedule
-from staff.drafts.timeline import Column, EditError, Timeline
+from staff.drafts.timeline import EditError, Timeline
 from staff.drafts.years import add_years
 from staff.forms.fields import (
     DateField,

@@ -10,6 +10,7 @@ from rates import models
 from rates.calendar import months_on
 from rates.catalog import today_at
 from rates.storage import load_schedule
+from staff.drafts.columns import Column
 from staff.drafts.starting import (
     ACTIONS,
     apply_action,
@@ -18,7 +19,7 @@ from staff.drafts.starting import (
     save_as_new_draft,
 )
 from staff.drafts.table import describe_status
-from staff.drafts.timeline import Column, Timeline
+from staff.drafts.timeline import Timeline
 from staff.forms.starting import FirstRatesForm, NewRatesForm
 from staff.roles import own_utility, require
 from staff.views.pages import changing, digest_request, get_post_data, render_page

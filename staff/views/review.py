@@ -10,10 +10,10 @@ from django.urls import reverse
 
 from rates import models
 from staff.drafts import report
+from staff.drafts.columns import read_version
 from staff.drafts.conflicts import list_conflicts
 from staff.drafts.publishing import Outcome, Publication
 from staff.drafts.starting import list_waiting_drafts
-from staff.drafts.timeline import read_version
 from staff.forms.publishing import PublishForm, ReviewForm
 from staff.roles import may, may_edit, require
 from staff.views.drafts import load_timeline, reload_draft, with_draft

@@ -9,7 +9,8 @@ from django.db.models import Model
 from django.utils.text import slugify
 
 from rates.rows import PARTS, column_at
-from staff.drafts.timeline import Column, EditError, Timeline, make_digest
+from staff.drafts.columns import Column, make_digest
+from staff.drafts.timeline import EditError, Timeline
 from staff.forms.base import replace_data
 from staff.forms.fields import make_column_field
 from staff.values import Values, get_default, get_label

@@ -7,9 +7,10 @@ from django import forms
 
 from calculator.wording.prices import service_name
 from rates.calendar import months_on
+from staff.drafts.columns import Column
 from staff.drafts.prices import fill_with_increase
 from staff.drafts.table import Cell, PriceTable
-from staff.drafts.timeline import Column, EditError
+from staff.drafts.timeline import EditError
 from staff.drafts.years import move_columns
 from staff.forms.fields import CheckboxesField, DateField, IncreaseField, ProseField
 from staff.forms.panels.base import Panel, TargetGone

@@ -7,6 +7,7 @@ from django import forms
 from rates import models
 from rates.engine import CustomerClass
 from rates.rows import column_values, keys_of, rule_column_names
+from staff.drafts.columns import make_digest
 from staff.drafts.rules import (
     add_class,
     change_rule,
@@ -15,7 +16,7 @@ from staff.drafts.rules import (
     remove_class,
     save_remark,
 )
-from staff.drafts.timeline import EditError, make_digest
+from staff.drafts.timeline import EditError
 from staff.forms.fields import show_only_when
 from staff.forms.panels.base import Panel, TargetGone, make_slug
 from staff.rule_groups import RuleGroup, describe_rule, list_groups
