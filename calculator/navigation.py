@@ -9,7 +9,8 @@ from calculator.questions.timing import first_not_closed
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
 from rates.inputs.dates import month_and_year
-from rates.inputs.names import EARLIER, WINTER_FIGURES, Parameters, is_parameter
+from rates.inputs.names import WINTER_FIGURES, Parameters, is_parameter
+from rates.inputs.parameters import TABLE
 from rates.inputs.selection import Selection
 from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
@@ -21,7 +22,7 @@ OTHER_WINTER = "other_winter"
 CHECKED = ("billed", "last_average", "last_billed")
 _MOST_CLASSES_ON_A_PAGE = 10
 _WINTER_FIGURES = frozenset(WINTER_FIGURES)
-_OF_ONE_WINTER = _WINTER_FIGURES | {*EARLIER, "date", "charge", "projection", "entry", "leak"}
+_OF_ONE_WINTER = frozenset(name for name in TABLE if TABLE[name].follows_its_winter)
 
 
 class Destination(NamedTuple):

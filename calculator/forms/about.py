@@ -124,7 +124,7 @@ class About:
         if self.controls.is_typed("as_of") and not self._is_coming:
             hint = _("Like %(example)s. Blank means %(day)s.")
         parts = {"example": typed_date(self.today), "day": long_date(self.selection.date)}
-        field = self.controls.field("date", label, "date", hint % parts)
+        field = self.controls.field("date", label, hint % parts)
         if field.value and not field.error and not self._is_coming:
             return field._replace(value=typed_date(self.selection.date))
         return field

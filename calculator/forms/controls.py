@@ -1,16 +1,16 @@
 """A form's fields and radio buttons, each holding what was typed and its error."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from rates.engine.units import Unit
 from rates.inputs.names import Parameters
+from rates.inputs.parameters import Kind, get_kind
 from rates.inputs.reader import Errors
 from rates.translation import gettext as _
 from rates.translation import gettext_noop
 from rates.wording.figures import capitalized, measure_name
 
-Kind = Literal["volume", "money", "count", "date", "choice"]
 _SUFFIXES: dict[Unit, str] = {
     "gal": gettext_noop("gallons"),
     "hgal": gettext_noop("× 100 gal"),
@@ -67,15 +67,15 @@ class Controls:
         self.unit = unit
         self.labels: dict[str, str] = {}
 
-    def field(self, name: str, label: str, kind: Kind, hint: str = "") -> Field:
+    def field(self, name: str, label: str, hint: str = "") -> Field:
         self.labels[name] = label = capitalized(label)
         error = self.errors[name][0] if name in self.errors else ""
-        return Field(name, label, self.parameters.get(name, ""), error, hint, kind)
+        return Field(name, label, self.parameters.get(name, ""), error, hint, get_kind(name))
 
     def volume(self, name: str, label: str, hint: str = "") -> Field:
         """The box shows the unit, and the label names it for those who hear it."""
         parts = {"label": label, "unit": measure_name(self.unit)}
-        field = self.field(name, _("%(label)s, in %(unit)s") % parts, "volume", hint)
+        field = self.field(name, _("%(label)s, in %(unit)s") % parts, hint)
         return field._replace(suffix=_(_SUFFIXES[self.unit]), short_label=capitalized(label))
 
     def radios(
@@ -87,7 +87,7 @@ class Controls:
         hint: str = "",
     ) -> Radios:
         radios = [Radio(value, label, value in chosen) for value, label in options]
-        return Radios(self.field(name, legend, "choice", hint), radios)
+        return Radios(self.field(name, legend, hint), radios)
 
     def is_typed(self, *names: str) -> bool:
         return any(self.parameters.get(name) for name in names)

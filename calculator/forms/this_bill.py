@@ -22,7 +22,7 @@ def use_fields(controls: Controls, selection: Selection, *, is_alone: bool) -> l
 
 def days_field(controls: Controls) -> Field:
     hint = _("Between the two reading dates on the bill.")
-    return controls.field("days", _("Days on this bill (optional)"), "count", hint)
+    return controls.field("days", _("Days on this bill (optional)"), hint)
 
 
 def account_fields(controls: Controls, selection: Selection) -> list[Field]:
@@ -31,13 +31,13 @@ def account_fields(controls: Controls, selection: Selection) -> list[Field]:
         hint = _("How many homes or apartments the account serves.")
         if not wanted.units:
             hint += " " + _("Blank means one.")
-        fields.append(controls.field("units", _("Living units"), "count", hint))
+        fields.append(controls.field("units", _("Living units"), hint))
     if (
         wanted.occupants
         or "occupants" in controls.errors
         or _lapses_to(controls, selection).occupants
     ):
-        fields.append(controls.field("occupants", _("People who live here"), "count"))
+        fields.append(controls.field("occupants", _("People who live here")))
     return fields
 
 
@@ -50,7 +50,7 @@ def whole_bill_fields(controls: Controls, selection: Selection) -> list[Field]:
     if "days" in wanted:
         fields.append(days_field(controls))
     if "units" in wanted:
-        fields.append(controls.field("units", _("Living units (optional)"), "count", hint))
+        fields.append(controls.field("units", _("Living units (optional)"), hint))
     return fields
 
 

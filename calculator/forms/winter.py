@@ -111,14 +111,14 @@ class WinterForm:
         row = [use._replace(short_label=figures.capitalized(name))]
         if self.rule.needs_days:
             label = _("%(month)s days") % {"month": name}
-            days = self.controls.field(f"days_{slot.key}", label, "count")
+            days = self.controls.field(f"days_{slot.key}", label)
             row.append(days._replace(suffix=_("days")))
         return row
 
     def _reading(self, point: str, label: str, date_label: str) -> list[Field]:
         row = [self.controls.volume(f"read_{point}", label)]
         if self.rule.needs_days:
-            dated = self.controls.field(f"date_{point}", date_label, "date")
+            dated = self.controls.field(f"date_{point}", date_label)
             row.append(dated._replace(suffix=_("date")))
         return row
 

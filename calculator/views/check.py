@@ -47,8 +47,8 @@ class CheckMyBill(Question):
             _("The sewer lines only, not the whole bill."),
         )
         form.first = [
-            controls.field("billed", amount, "money", hint),
-            controls.field("last_billed", _("A year ago (optional)"), "money"),
+            controls.field("billed", amount, hint),
+            controls.field("last_billed", _("A year ago (optional)")),
         ]
         if wanted.winter == "required" or has_winter_figures(self.typed):
             self.ask_for_winter(form)

@@ -49,9 +49,7 @@ class MovedIn(Question):
             return form
         hint = _("Like %(example)s. Your first bill shows it.")
         hint %= {"example": typed_date(self.page.today.replace(day=1))}
-        form.first = [
-            form.controls.field("moved_in", _("The day your service began"), "date", hint)
-        ]
+        form.first = [form.controls.field("moved_in", _("The day your service began"), hint)]
         if self.selection.new_account and self.is_asked():
             form.ask_for_use()
             form.ask_about_account()
