@@ -6,15 +6,15 @@ from datetime import date
 
 from django.utils.functional import cached_property
 
+from calculator.cases.doubts import Doubt, doubts_of
+from calculator.cases.figures import typed_volumes
+from calculator.cases.jump import Jump, RateChange, rate_changes, split_from_amount, split_jump
+from calculator.cases.year import Year, year_of
 from calculator.notes import notes_on
-from calculator.questions.check import Check, read_billed
-from calculator.questions.doubts import Doubt, doubts_of
-from calculator.questions.figures import typed_volumes
-from calculator.questions.jump import Jump, RateChange, rate_changes, split_from_amount, split_jump
-from calculator.questions.leak import Leak, LeakInputs, leak_of, read_leak
-from calculator.questions.plan import PlanStep, plan_of
-from calculator.questions.savings import Saving, WinterPrice, savings, winter_price
-from calculator.questions.year import Year, year_of
+from calculator.questions.check.verdict import Check, read_billed
+from calculator.questions.leak.cost import Leak, LeakInputs, leak_of, read_leak
+from calculator.questions.plan.steps import PlanStep, plan_of
+from calculator.questions.winter.price import Saving, WinterPrice, savings, winter_price
 from calculator.wording.digits import Digits
 from calculator.wording.steps import WordedStep, worded_steps
 from calculator.wording.summary import Summary, schedule_dates, summary

@@ -4,8 +4,8 @@ from datetime import date
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
+from calculator.cases.timing import first_not_closed
 from calculator.page import UtilityPage
-from calculator.questions.timing import first_not_closed
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
 from rates.inputs.dates import month_and_year

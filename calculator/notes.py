@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import date
 
-from calculator.questions.doubts import old_rates_since
-from calculator.questions.figures import BareFigures, gallons_a_month, typed_volumes
+from calculator.cases.doubts import old_rates_since
+from calculator.cases.figures import BareFigures, gallons_a_month, typed_volumes
 from calculator.wording.averaging import bills_that_count
 from rates.engine import Bill
 from rates.engine.exact import Fraction

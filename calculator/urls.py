@@ -9,10 +9,15 @@ from django.views.decorators.http import require_http_methods
 
 from calculator.addresses import add_site_path
 from calculator.page import UtilityPage
+from calculator.questions.calculate.view import front_page
+from calculator.questions.check.view import CheckMyBill
+from calculator.questions.leak.view import HadALeak
+from calculator.questions.moving.view import MovedIn
+from calculator.questions.plan.view import NewRates
+from calculator.questions.winter.view import ThisWinter
 from calculator.views import (
     block,
     branding,
-    calculate,
     history,
     home,
     letters,
@@ -21,16 +26,11 @@ from calculator.views import (
     reminder,
     statements,
 )
-from calculator.views.check import CheckMyBill
-from calculator.views.leak import HadALeak
-from calculator.views.moving import MovedIn
-from calculator.views.plan import NewRates
-from calculator.views.winter import ThisWinter
 from rates.catalog import published_listing, today_at
 
 # Each address under a utility's own. A draft's preview has the same ones under the admin.
 UTILITY_VIEWS: dict[str, Callable[[UtilityPage], HttpResponse]] = {
-    "": calculate.front_page,
+    "": front_page,
     "check/": CheckMyBill.view,
     "winter/": ThisWinter.view,
     "leak/": HadALeak.view,

@@ -4,15 +4,15 @@ from collections.abc import Collection
 
 from calculator.answer import Answer
 from calculator.api import shapes
-from calculator.questions.check import Check
-from calculator.questions.doubts import Doubt
-from calculator.questions.jump import Jump
-from calculator.questions.leak import Leak
-from calculator.questions.plan import PlanStep
-from calculator.questions.savings import WinterPrice
-from calculator.questions.timing import Timing, own_average, timing
-from calculator.questions.year import Year
-from calculator.wording.causes import cause_words
+from calculator.cases.doubts import Doubt
+from calculator.cases.jump import Jump
+from calculator.cases.timing import Timing, own_average, timing
+from calculator.cases.year import Year
+from calculator.questions.check.cause_wording import cause_words
+from calculator.questions.check.verdict import Check
+from calculator.questions.leak.cost import Leak
+from calculator.questions.plan.steps import PlanStep
+from calculator.questions.winter.price import WinterPrice
 from calculator.wording.tables import line_label
 from rates.engine import WholeBill
 from rates.engine.exact import Fraction, money_text, volume_text

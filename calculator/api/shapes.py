@@ -8,12 +8,12 @@ from typing import Literal, NotRequired
 # pydantic cannot describe typing.TypedDict before Python 3.12.
 from typing_extensions import TypedDict
 
-from calculator.questions.causes import CauseCode
-from calculator.questions.check import Lacking, Verdict
-from calculator.questions.doubts import DoubtCode
-from calculator.questions.leak import UsualFrom
-from calculator.questions.savings import Swallowed
-from calculator.questions.year import Kind
+from calculator.cases.doubts import DoubtCode
+from calculator.cases.year import Kind
+from calculator.questions.check.causes import CauseCode
+from calculator.questions.check.verdict import Lacking, Verdict
+from calculator.questions.leak.cost import UsualFrom
+from calculator.questions.winter.price import Swallowed
 from rates.engine.bill import Fate
 from rates.engine.charge import Service
 from rates.engine.units import Unit

@@ -1,1 +1,1 @@
-"""What residents ask next. Each answer runs the engine again with one thing changed."""
+"""One folder for each question, with its calculation, form, wording and view."""

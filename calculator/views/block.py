@@ -7,10 +7,10 @@ from django.utils.html import format_html
 
 from calculator import templating
 from calculator.answer import Answer
+from calculator.cases.timing import timing
 from calculator.notes import stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.questions.timing import timing
 from calculator.views.notice import describe_winter, make_up_example
 from calculator.views.rates import describe_rates
 from calculator.wording.steps import WordedStep

@@ -5,11 +5,11 @@ from django.shortcuts import redirect
 
 from calculator.answer import Answer
 from calculator.page import UtilityPage
-from calculator.views.check import CheckMyBill
-from calculator.views.leak import HadALeak
+from calculator.questions.check.view import CheckMyBill
+from calculator.questions.check.wording import request_words, worded_check
+from calculator.questions.leak.view import HadALeak
+from calculator.questions.leak.wording import bills_named, worded_leak
 from calculator.views.question import Question
-from calculator.wording.check import request_words, worded_check
-from calculator.wording.leak import bills_named, worded_leak
 from calculator.wording.summary import amount_words
 from rates.translation import ngettext
 

@@ -9,11 +9,11 @@ from markupsafe import Markup
 
 from calculator.addresses import add_site_path
 from calculator.answer import Answer, answer_to
+from calculator.cases.timing import timing
 from calculator.notes import stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.questions.savings import round_measure
-from calculator.questions.timing import timing
+from calculator.questions.winter.price import round_measure
 from calculator.wording.averaging import bills_that_count
 from calculator.wording.rules import worded_class
 from calculator.wording.summary import schedule_dates

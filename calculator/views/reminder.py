@@ -6,9 +6,9 @@ from django.http import Http404, HttpResponse
 from django.utils import timezone
 from icalendar import Calendar, Event
 
+from calculator.cases.timing import timing
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.questions.timing import timing
 from calculator.wording.averaging import bills_that_count
 from calculator.wording.year import approximate_dates
 from rates.inputs.reader import Reader

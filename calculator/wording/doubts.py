@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from calculator.questions.doubts import Doubt, Option
-from calculator.questions.variation import is_same_amount
+from calculator.cases.doubts import Doubt, Option
+from calculator.cases.variation import is_same_amount
 from calculator.wording.summary import amount_words
 from rates.engine.exact import Fraction
 from rates.engine.units import SMALL_UNITS, convert, gallons_in

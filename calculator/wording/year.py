@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from calculator.questions.timing import OwnAverage
-from calculator.questions.year import DatedBill, Year
+from calculator.cases.timing import OwnAverage
+from calculator.cases.year import DatedBill, Year
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from rates.engine import CustomerClass

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calculator.questions.check import Check
-from calculator.questions.jump import split_jump
-from calculator.questions.leak import FAR_ABOVE, LeakInputs, bills_standing_out, leak_of
-from calculator.questions.variation import is_same_amount
-from calculator.questions.year import year_of
+from calculator.cases.jump import split_jump
+from calculator.cases.variation import is_same_amount
+from calculator.cases.year import year_of
+from calculator.questions.check.verdict import Check
+from calculator.questions.leak.cost import FAR_ABOVE, LeakInputs, bills_standing_out, leak_of
 from rates.calendar import Slot
 from rates.engine import Bill
 from rates.engine.exact import Fraction

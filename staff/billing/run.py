@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from calculator.questions.check import Check, read_billed
+from calculator.questions.check.verdict import Check, read_billed
 from rates.engine import Bill, estimate
 from rates.engine.estimate import Priced
 from rates.engine.exact import Fraction

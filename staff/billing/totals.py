@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from heapq import nlargest
 from typing import NamedTuple
 
-from calculator.questions.check import Check
+from calculator.questions.check.verdict import Check
 from rates.engine import Bill
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.numbers import to_typed_places

@@ -5,8 +5,8 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
-from calculator.questions.doubts import is_over_a_year
-from calculator.questions.timing import timing
+from calculator.cases.doubts import is_over_a_year
+from calculator.cases.timing import timing
 from rates import models
 from rates.catalog import today_at
 from rates.installation import takes_writes

@@ -2,7 +2,7 @@
 
 import pytest
 
-from calculator.questions import variation
+from calculator.cases import variation
 from tests.support import codes
 
 KIRBY = "use_dec=3000&use_jan=5000&use_feb=5000&as_of=2026-12-24"

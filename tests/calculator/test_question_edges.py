@@ -4,13 +4,13 @@ from datetime import date
 
 import pytest
 
-from calculator.questions.check import Check, read_billed
-from calculator.questions.jump import rate_changes, split_jump
-from calculator.questions.leak import leak_of
-from calculator.questions.savings import savings
-from calculator.questions.timing import timing
-from calculator.questions.variation import bill_of, varied
-from calculator.questions.year import year_of
+from calculator.cases.jump import rate_changes, split_jump
+from calculator.cases.timing import timing
+from calculator.cases.variation import bill_of, varied
+from calculator.cases.year import year_of
+from calculator.questions.check.verdict import Check, read_billed
+from calculator.questions.leak.cost import leak_of
+from calculator.questions.winter.price import savings
 from rates.engine import estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import read_case

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from calculator.questions.timing import timing
+from calculator.cases.timing import timing
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
 from tests.support import (

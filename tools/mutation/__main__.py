@@ -17,6 +17,7 @@ WATCHED = (
     "rates/engine",
     "rates/inputs",
     "rates/calendar.py",
+    "calculator/cases",
     "calculator/questions",
     "readers",
     "staff/billing",

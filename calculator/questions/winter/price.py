@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from calculator.questions.variation import has_own_average, typing_bills
-from calculator.questions.year import Year, year_of
+from calculator.cases.variation import has_own_average, typing_bills
+from calculator.cases.year import Year, year_of
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ONE, ZERO, Fraction
 from rates.engine.units import Unit, convert

@@ -4,8 +4,8 @@ import re
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.questions.variation import bill_of, bill_with, typing_bills, varied
-from calculator.questions.year import Year, year_of
+from calculator.cases.variation import bill_of, bill_with, typing_bills, varied
+from calculator.cases.year import Year, year_of
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_READING

@@ -6,9 +6,9 @@ from calculator.charts import winter_chart
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.navigation import has_winter_figures, next_charge_is_due
-from calculator.views.check import last_average_label
+from calculator.questions.check.view import last_average_label
+from calculator.questions.leak.wording import worded_leak
 from calculator.views.question import Question
-from calculator.wording.leak import worded_leak
 from rates.inputs.dates import slot_name
 from rates.inputs.names import Value
 from rates.translation import gettext as _

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel
 
-from calculator.questions.variation import bill_with
+from calculator.cases.variation import bill_with
 from rates.engine import Bill, Step, estimate
 from rates.engine.fields import Place
 from rates.engine.kinds import with_value

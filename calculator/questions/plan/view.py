@@ -5,9 +5,9 @@ from typing import Any
 from calculator.charts import plan_chart
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
-from calculator.questions.plan import PlanStep
+from calculator.questions.plan.steps import PlanStep
+from calculator.questions.plan.wording import whole_plan, worded_plan
 from calculator.views.question import Question
-from calculator.wording.plan import whole_plan, worded_plan
 from rates.inputs.likely import typical_account, typical_use
 from rates.inputs.names import FIGURES, Value, is_volume
 from rates.inputs.reader import Reader

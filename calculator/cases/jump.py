@@ -4,8 +4,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from calculator.questions.variation import bill_of, bill_with, has_own_average, varied
-from calculator.questions.volumes import least_bill, most_bill, total_for_volume, volume_costing
+from calculator.cases.variation import bill_of, bill_with, has_own_average, varied
+from calculator.cases.volumes import least_bill, most_bill, total_for_volume, volume_costing
 from rates.calendar import months_on
 from rates.engine import Bill
 from rates.engine.exact import CENT, Fraction

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Any
 
+from calculator.cases.timing import own_average_for
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
-from calculator.questions.timing import own_average_for
 from calculator.views.question import Question
 from calculator.wording.prices import prices_due
 from calculator.wording.rules import new_account_sentence

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.questions.leak import Leak
-from calculator.questions.year import Year
+from calculator.cases.year import Year
+from calculator.questions.leak.cost import Leak
 from calculator.wording.summary import amount_words, period
 from calculator.wording.tables import Row
 from calculator.wording.year import months_touched, what_is_counted

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.questions.figures import BareFigures, typed_volumes
-from calculator.questions.jump import total_a_year_ago
-from calculator.questions.variation import (
+from calculator.cases.figures import BareFigures, typed_volumes
+from calculator.cases.jump import total_a_year_ago
+from calculator.cases.variation import (
     bill_of,
     is_same_amount,
     is_the_whole_bill,

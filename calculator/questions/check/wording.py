@@ -2,9 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from calculator.questions.check import Check
-from calculator.questions.doubts import old_rates_since
-from calculator.wording.causes import cause_words
+from calculator.cases.doubts import old_rates_since
+from calculator.questions.check.cause_wording import cause_words
+from calculator.questions.check.verdict import Check
 from calculator.wording.prices import prices_due
 from calculator.wording.summary import amount_words
 from calculator.wording.whole import what_is_lacking

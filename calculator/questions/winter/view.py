@@ -4,15 +4,15 @@ from typing import Any
 
 from django.utils.functional import cached_property
 
+from calculator.cases.timing import first_not_closed, timing
 from calculator.charts import season_progress
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.navigation import has_winter_figures
-from calculator.questions.timing import first_not_closed, timing
-from calculator.views.check import possible_leak
+from calculator.questions.check.view import possible_leak
+from calculator.questions.winter.wording import outlook_rows, typical_words, worded_price
 from calculator.views.question import Question
 from calculator.wording.averaging import bills_that_count
-from calculator.wording.winter import outlook_rows, typical_words, worded_price
 from calculator.wording.year import approximate_dates, what_is_counted, year_rows, year_sentences
 from rates.calendar import Winter
 from rates.inputs.dates import long_date, month_and_year

@@ -4,11 +4,11 @@ from typing import Literal
 
 from django.utils.functional import cached_property
 
-from calculator.questions.causes import Cause, CauseCode, causes_of
-from calculator.questions.doubts import Doubt, doubts_of
-from calculator.questions.variation import has_own_average, is_same_amount, on_its_own_use
-from calculator.questions.volumes import least_bill, volume_costing
-from calculator.questions.year import year_of
+from calculator.cases.doubts import Doubt, doubts_of
+from calculator.cases.variation import has_own_average, is_same_amount, on_its_own_use
+from calculator.cases.volumes import least_bill, volume_costing
+from calculator.cases.year import year_of
+from calculator.questions.check.causes import Cause, CauseCode, causes_of
 from rates.engine import Bill, estimate
 from rates.engine.exact import ONE, Fraction
 from rates.inputs.case import Case

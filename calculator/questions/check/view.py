@@ -8,11 +8,11 @@ from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.this_bill import days_field, optional_use
 from calculator.navigation import CHECKED, has_winter_figures
-from calculator.questions.leak import bills_standing_out
+from calculator.questions.check.change_wording import rate_change_words, worded_change
+from calculator.questions.check.wording import worded_check
+from calculator.questions.leak.cost import bills_standing_out
+from calculator.questions.leak.wording import standing_out_words
 from calculator.views.question import Question
-from calculator.wording.change import rate_change_words, worded_change
-from calculator.wording.check import worded_check
-from calculator.wording.leak import standing_out_words
 from calculator.wording.year import year_rows, year_sentences
 from rates.translation import gettext as _
 from rates.wording import figures

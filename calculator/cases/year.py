@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.questions.timing import OwnAverage, own_average
-from calculator.questions.variation import varied
+from calculator.cases.timing import OwnAverage, own_average
+from calculator.cases.variation import varied
 from rates.calendar import Winter, months_on, year_of_bills
 from rates.engine import Bill, estimate
 from rates.engine.exact import ZERO, Fraction

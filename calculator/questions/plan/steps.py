@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calculator.questions.variation import read_under
+from calculator.cases.variation import read_under
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.questions.plan import PlanStep, list_compared_positions
-from calculator.questions.variation import bill_of, varied
+from calculator.cases.variation import bill_of, varied
+from calculator.questions.plan.steps import PlanStep, list_compared_positions
 from calculator.wording.summary import amount_words
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import typical_use

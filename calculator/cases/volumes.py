@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 
-from calculator.questions.variation import bill_with, is_same_amount, scaled
+from calculator.cases.variation import bill_with, is_same_amount, scaled
 from rates.engine import Bill, price_volume
 from rates.engine.exact import CENT, ONE, ZERO, Fraction, round_to
 from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS, convert, usual_days

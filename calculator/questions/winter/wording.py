@@ -3,8 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.questions.savings import WinterPrice, open_bills, round_measure, year_with
-from calculator.questions.year import Year
+from calculator.cases.year import Year
+from calculator.questions.winter.price import WinterPrice, open_bills, round_measure, year_with
 from calculator.wording.summary import amount_words, period
 from calculator.wording.tables import Row
 from calculator.wording.year import months_touched

@@ -8,10 +8,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, get_args
 
-from calculator.questions.leak import bills_standing_out
-from calculator.questions.left_out import KeyLeftOut, keys_left_out
-from calculator.questions.savings import round_measure
-from calculator.questions.variation import (
+from calculator.cases.variation import (
     bill_of,
     bill_with,
     has_own_average,
@@ -21,7 +18,10 @@ from calculator.questions.variation import (
     varied,
     with_class,
 )
-from calculator.questions.volumes import least_bill, most_bill, total_for_volume
+from calculator.cases.volumes import least_bill, most_bill, total_for_volume
+from calculator.questions.check.left_out import KeyLeftOut, keys_left_out
+from calculator.questions.leak.cost import bills_standing_out
+from calculator.questions.winter.price import round_measure
 from rates.engine import Bill, CustomerClass, NewAccount, Option
 from rates.engine.average import adjusted
 from rates.engine.exact import CENT, ZERO, Fraction, Rounding, round_to, to_cents

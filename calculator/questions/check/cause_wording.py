@@ -1,8 +1,8 @@
 """Each cause of a difference, as a sentence that follows "The amount on your bill comes out:"."""
 
-from calculator.questions.causes import Cause
-from calculator.questions.check import Check
-from calculator.questions.left_out import KeyLeftOut
+from calculator.questions.check.causes import Cause
+from calculator.questions.check.left_out import KeyLeftOut
+from calculator.questions.check.verdict import Check
 from calculator.wording.digits import Digits
 from calculator.wording.steps import worded_steps
 from calculator.wording.summary import schedule_dates

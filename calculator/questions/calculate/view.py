@@ -6,15 +6,15 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils.functional import cached_property
 
+from calculator.cases.timing import first_not_closed, own_average
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.navigation import CHECKED, has_winter_figures, next_charge_is_due
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.questions.timing import first_not_closed, own_average
-from calculator.views.check import CheckMyBill, possible_leak
+from calculator.questions.check.view import CheckMyBill, possible_leak
+from calculator.questions.winter.wording import day_words
 from calculator.views.question import Question
-from calculator.wording.winter import day_words
 from calculator.wording.year import own_average_words
 from rates.examples import example_parameters
 from rates.inputs.names import PRESENTATION

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.questions.doubts import old_rates_since
-from calculator.questions.jump import Jump, RateChange
+from calculator.cases.doubts import old_rates_since
+from calculator.cases.jump import Jump, RateChange
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from rates.engine.exact import Fraction

@@ -1,0 +1,1 @@
+"""What the questions share: a case with one thing changed, its year, and its doubts."""

@@ -1,0 +1,1 @@
+"""Calculate your sewer bill: the winter bills in, and the bill step by step."""

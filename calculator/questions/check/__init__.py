@@ -1,0 +1,1 @@
+"""Is my bill right, and why did it change?"""

@@ -1,0 +1,1 @@
+"""What would new rates cost me?"""

@@ -1,0 +1,1 @@
+"""What will this winter cost me?"""
