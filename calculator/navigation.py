@@ -4,11 +4,10 @@ from datetime import date
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
-from calculator.cases.timing import first_not_closed
 from calculator.page import UtilityPage
+from calculator.questions.registry import list_questions
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
-from rates.inputs.dates import month_and_year
 from rates.inputs.names import WINTER_FIGURES, Parameters, is_parameter
 from rates.inputs.parameters import TABLE
 from rates.inputs.selection import Selection
@@ -31,6 +30,11 @@ class Destination(NamedTuple):
     tab: str
     title: str
     hint: str
+
+
+def list_routes() -> list[str]:
+    """Return the pages to which typed figures can be carried."""
+    return [*(question.route for question in list_questions()), "rates/", "history/"]
 
 
 def has_many_classes(schedule: Schedule) -> bool:
@@ -78,42 +82,15 @@ class Navigation:
 
     def destinations(self) -> list[Destination]:
         """Only those that apply to this kind of account."""
-        page, customer = self.page, self.selection.customer
-        pages = [
-            ("", _("Calculate"), _("Calculate my bill"), _("The amount, step by step")),
-            (
-                "check/",
-                _("Check my bill"),
-                _("Is my bill right?"),
-                _("Check it, and see why it changed"),
-            ),
-        ]
-        if winter := first_not_closed(page.utility, customer, page.today):
-            starts = _("It sets your charge from %(month)s") % {
-                "month": month_and_year(winter.first_day)
-            }
-            if self.selection.new_account:
-                starts = _("When it counts, and what more water adds")
-            leak = _("What it costs, and how to ask for an adjustment")
-            moved = _("What you pay until you have your own average")
-            pages += [
-                ("winter/", _("This winter"), _("What will this winter cost me?"), starts),
-                ("leak/", _("I had a leak"), _("I had a leak"), leak),
-                ("new/", _("Just moved in"), _("I just moved in"), moved),
-            ]
-        if coming := page.utility.coming_after(page.today):
-            month = {"month": month_and_year(coming[0].first_day)}
-            hint = (
-                _("Proposed from %(month)s")
-                if coming[0].status == "proposed"
-                else _("From %(month)s")
-            )
-            pages.append(
-                ("plan/", _("New rates"), _("What would new rates cost me?"), hint % month)
-            )
+        destinations = []
+        for question in list_questions():
+            link = question.describe_link(self.page, self.selection)
+            if link:
+                destinations.append(Destination(question.route, self.url(question.route), *link))
+
         citation = localized(self.selection.schedule, "citation")
-        pages.append(("rates/", _("Rates"), _("Rates and rules"), citation))
-        return [Destination(route, self.url(route), *words) for route, *words in pages]
+        rates = Destination("rates/", self._rates_url(), _("Rates"), _("Rates and rules"), citation)
+        return [*destinations, rates]
 
     def _wants_other_winter(self, route: str) -> bool:
         """Whether one page is about the charge in force, and the other about the coming one."""

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -9,43 +8,23 @@ from django.views.decorators.http import require_http_methods
 
 from calculator.addresses import add_site_path
 from calculator.page import UtilityPage
-from calculator.questions.calculate.view import front_page
-from calculator.questions.check.view import CheckMyBill
-from calculator.questions.leak.view import HadALeak
-from calculator.questions.moving.view import MovedIn
-from calculator.questions.plan.view import NewRates
-from calculator.questions.winter.view import ThisWinter
-from calculator.views import (
-    block,
-    branding,
-    history,
-    home,
-    letters,
-    notice,
-    rates,
-    reminder,
-    statements,
-)
+from calculator.questions.registry import View, list_questions
+from calculator.views import block, branding, history, home, notice, rates, reminder, statements
 from rates.catalog import published_listing, today_at
 
 # Each address under a utility's own. A draft's preview has the same ones under the admin.
-UTILITY_VIEWS: dict[str, Callable[[UtilityPage], HttpResponse]] = {
-    "": front_page,
-    "check/": CheckMyBill.view,
-    "winter/": ThisWinter.view,
-    "leak/": HadALeak.view,
-    "new/": MovedIn.view,
-    "plan/": NewRates.view,
+UTILITY_VIEWS: dict[str, View] = {
     "rates/": rates.rates,
     "history/": history.history,
-    "review/": letters.review_request,
-    "leak/request/": letters.leak_request,
     "notice/": notice.notice,
     "block/": block.block,
     "privacy/": statements.privacy,
     "accessibility/": statements.accessibility,
     "reminder.ics": reminder.reminder,
 }
+for question in list_questions():
+    UTILITY_VIEWS[question.route] = question.view
+    UTILITY_VIEWS.update(question.letters)
 
 
 def _public(route: str) -> Any:

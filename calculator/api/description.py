@@ -62,9 +62,7 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
     # With `use` typed, the form also shows what is needed only if the average lapses.
     form = Form(utility, selection, given | {"use": "0"}, {}, day, Asks())
     form.ask_for_winter()
-    form.ask_for_use()
-    form.ask_about_account()
-    form.last += form.for_the_whole_bill()
+    form.ask_about_this_bill()
     _answer, blank = answer_to(reader, selection, day)
     return [
         {

@@ -24,7 +24,13 @@ class Form:
         errors: Errors,
         today: date,
         asks: Asks,
+        is_projection: bool = False,
     ) -> None:
+        self.today = today
+        # In a projection, a winter bill that cannot exist yet is not asked for.
+        self.is_projection = is_projection
+        # False for someone who has only just arrived, and so has made no mistake by a blank.
+        self.refuses_blanks = True
         self.selection = selection
         self.controls = Controls(parameters, errors, selection.unit)
         self.about = About(self.controls, utility, selection, today, asks)
@@ -32,12 +38,13 @@ class Form:
         # The question's own fields, which come before the bills, and those that come after.
         self.first: list[Field] = []
         self.winter: WinterForm | None = None
-        self.ticks: Radios | None = None
+        self.checkboxes: Radios | None = None
         self.last: list[Field] = []
         # Rare fields, behind a disclosure.
         self.more: list[Field] = []
 
-    def ask_for_winter(self, until: date | None = None) -> None:
+    def ask_for_winter(self) -> None:
+        until = self.today if self.is_projection else None
         if self.its_winter and self.selection.needs.winter != "no":
             self.winter = WinterForm(self.controls, self.selection, self.its_winter, until)
 
@@ -48,9 +55,11 @@ class Form:
     def ask_about_account(self) -> None:
         self.last += account_fields(self.controls, self.selection)
 
-    def for_the_whole_bill(self) -> list[Field]:
-        """Those that only the other charges need. The sewer bill stands without them."""
-        return whole_bill_fields(self.controls, self.selection)
+    def ask_about_this_bill(self) -> None:
+        """Ask for all that one bill needs beyond the winter, its other charges included."""
+        self.ask_for_use()
+        self.ask_about_account()
+        self.last += whole_bill_fields(self.controls, self.selection)
 
     def fields(self) -> list[Field]:
         """Those for the bill's figures."""

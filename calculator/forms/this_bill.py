@@ -5,6 +5,7 @@ from rates.engine import Needs, needs
 from rates.inputs.selection import Selection
 from rates.inputs.whole import wanted_by
 from rates.translation import gettext as _
+from rates.wording import figures
 
 
 def use_fields(controls: Controls, selection: Selection, *, is_alone: bool) -> list[Field]:
@@ -23,6 +24,11 @@ def use_fields(controls: Controls, selection: Selection, *, is_alone: bool) -> l
 def days_field(controls: Controls) -> Field:
     hint = _("Between the two reading dates on the bill.")
     return controls.field("days", _("Days on this bill (optional)"), hint)
+
+
+def last_average_field(controls: Controls, selection: Selection) -> Field:
+    average = {"average": figures.average_name(selection.customer)}
+    return controls.volume("last_average", _("Last year’s %(average)s (optional)") % average)
 
 
 def account_fields(controls: Controls, selection: Selection) -> list[Field]:

@@ -46,7 +46,7 @@ document.addEventListener("htmx:afterSwap", (event) => {
   for (const input of typedFields()) input.value = typedMeanwhile.get(input.name) ?? input.value;
   for (const details of opened.map(byId).filter(Boolean)) details.open = true;
   byId(focused)?.focus({ preventScroll: true }); // htmx could not, while its disclosure was closed
-  if (byId("relabelled")) announce(byId("relabelled").textContent);
+  if (byId("relabeled")) announce(byId("relabeled").textContent);
 });
 
 document.addEventListener("htmx:afterSettle", (event) => {

@@ -1,120 +1,136 @@
-"""The front page: the winter bills in, and the bill worked step by step."""
+"""The front page."""
 
 import re
 from typing import Any
 
 from django.http import HttpResponse
-from django.utils.functional import cached_property
 
+from calculator.answer import Answer
 from calculator.cases.timing import first_not_closed, own_average
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.navigation import CHECKED, has_winter_figures, next_charge_is_due
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.questions.check.view import CheckMyBill, possible_leak
+from calculator.questions.check.view import show_check
+from calculator.questions.leak.wording import possible_leak
+from calculator.questions.registry import Link, Question
 from calculator.questions.winter.wording import day_words
-from calculator.views.question import Question
+from calculator.screen import Screen
+from calculator.visit import Reading, Visit
 from calculator.wording.year import own_average_words
 from rates.examples import example_parameters
 from rates.inputs.names import PRESENTATION
 from rates.inputs.reader import Reader
-from rates.inputs.selection import read_selection
+from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Example
 from rates.translation import gettext as _
 
-
-def front_page(page: UtilityPage) -> HttpResponse:
-    """Old links asked for the check here."""
-    is_check = any(query_value(page.request, name) for name in CHECKED)
-    if is_check and query_value(page.request, "view") != "bill":
-        return CheckMyBill.view(page)
-    return Calculate.view(page)
+ROUTE = ""
 
 
-class Calculate(Question):
-    route = ""
-    template = "calculate"
+def show_front_page(page: UtilityPage) -> HttpResponse:
+    # Old links asked for the check at this address.
+    asks_for_check = any(query_value(page.request, name) for name in CHECKED)
+    if asks_for_check and query_value(page.request, "view") != "bill":
+        return show_check(page)
 
-    def settle(self) -> None:
-        is_open = not self.has_figures and not self.typed.keys() & {"date", "as_of", "charge"}
-        if not is_open:
-            return
-        selection = self.selected()
-        if not selection.new_account and next_charge_is_due(self.page, selection.customer):
-            self.typed["charge"] = "next"
+    visit = Visit(page, ROUTE)
+    selection = visit.select()
+    is_undecided = not visit.has_figures and not visit.has_any("date", "as_of", "charge")
+    if is_undecided and not selection.new_account and next_charge_is_due(page, selection.customer):
+        visit.typed["charge"] = "next"
 
-    def is_asked(self) -> bool:
-        return super().is_asked() or self.selection.new_account
+    wants_answer = visit.is_submitted or visit.has_figures or selection.new_account
+    reading = visit.read(visit.make_inputs(), wants_answer=wants_answer)
+    example = _find_example(visit, reading)
 
-    def refuses_blanks(self) -> bool:
-        return self.is_submitted or (self.has_figures and not self.is_reshaping)
+    screen = Screen(visit, reading, _make_form(visit, reading, example))
+    screen.is_example = example is not None
+    screen.extras = {
+        "example": example,
+        "example_link": None if example else _link_to_example(page, reading.selection),
+        "open_until": _describe_open_winter(page, reading.selection),
+    }
+    if reading.answer:
+        visit.pin_today()
+        screen.can_fold = example is None and _is_complete(reading.answer)
+    if reading.answer and reading.is_ready:
+        screen.result = _describe_bill(reading.answer, example)
+    return screen.respond("calculate")
 
-    @property
-    def folds(self) -> bool:
-        answer = self.answer
-        if self.example or answer is None or (answer.whole and answer.whole.lacking):
-            return False
-        return answer.bill.kind == "bill"
 
-    @cached_property
-    def example(self) -> Example | None:
-        """The stored example whose link this is."""
-        typed = {name: value for name, value in self.typed.items() if name not in PRESENTATION}
-        if "date" not in typed or self.is_submitted or self.answer is None:
-            return None
-        examples = self.selection.schedule.examples
-        return next((each for each in examples if typed == self._example_parameters(each)), None)
-
-    def _example_parameters(self, example: Example) -> dict[str, str]:
-        page = self.page
-        return example_parameters(page.utility, self.selection.schedule, example, page.today)
-
-    def carried(self) -> dict[str, str]:
-        """An example's figures are nobody's own, so no other page gets them."""
-        return {} if self.example else super().carried()
-
-    def own_parameters(self) -> dict[str, str]:
-        return self.typed if self.example else super().own_parameters()
-
-    def form(self) -> Form:
-        form = self._form_for_today() if self.example else self.new_form(Asks())
-        if form.selection.needs.winter == "required" or has_winter_figures(self.typed):
-            self.ask_for_winter(form)
-        form.ask_for_use()
-        form.ask_about_account()
-        form.last += form.for_the_whole_bill()
-        return form
-
-    def _form_for_today(self) -> Form:
-        """What is typed over an example is the resident's own, and so is for today."""
-        page = self.page
-        typed = {name: value for name, value in self.typed.items() if name != "date"}
-        reader = Reader(page.utility, typed)
-        selection = read_selection(reader, page.today)
-        return Form(page.utility, selection, typed, {}, page.today, Asks())
-
-    def shown(self) -> dict[str, Any] | None:
-        if self.answer is None:
-            return None
-        case, own_average_starts = self.answer.case, ""
-        if case.usage.new_account and not self.example and (own := own_average(case)):
-            own_average_starts = own_average_words(own, case.customer)
-        leak = "" if self.example else possible_leak(self.answer)
-        return {"own_average": own_average_starts, "possible_leak": leak}
-
-    def example_link(self) -> tuple[str, str] | None:
-        for example in self.selection.schedule.examples[:1]:
-            url = self.page.calculator_url(self._example_parameters(example))
-            if re.search("notice['’]s", example.title, re.IGNORECASE):
-                return url, _("Try the notice's example")
-            return url, _("Try an example")
+def _find_example(visit: Visit, reading: Reading) -> Example | None:
+    """Return the stored example whose link this is."""
+    if "date" not in visit.typed or visit.is_submitted or reading.answer is None:
         return None
+    page = visit.page
+    schedule = reading.selection.schedule
+    typed = {name: value for name, value in visit.typed.items() if name not in PRESENTATION}
+    for example in schedule.examples:
+        if typed == example_parameters(page.utility, schedule, example, page.today):
+            return example
+    return None
 
-    def open_until(self) -> str:
-        """The day on which this winter stops counting, while it surely counts for this account."""
-        today = self.page.today
-        winter = first_not_closed(self.page.utility, self.selection.customer, today)
-        if winter is None or today < winter.opens or self.selection.new_account:
-            return ""
-        return day_words(winter.closes, winter)
+
+def _make_form(visit: Visit, reading: Reading, example: Example | None) -> Form:
+    page = visit.page
+    if example:
+        # What is typed over an example is the resident's own, and so is for today.
+        typed = {name: value for name, value in visit.typed.items() if name != "date"}
+        selection = read_selection(Reader(page.utility, typed), page.today)
+        form = Form(page.utility, selection, typed, {}, page.today, Asks())
+    else:
+        refuses_blanks = visit.is_submitted or (visit.has_figures and not visit.is_reshaping)
+        form = visit.make_form(reading, Asks(), refuses_blanks=refuses_blanks)
+
+    if form.selection.needs.winter == "required" or has_winter_figures(visit.typed):
+        form.ask_for_winter()
+    form.ask_about_this_bill()
+    return form
+
+
+def _is_complete(answer: Answer) -> bool:
+    """Return True if no further figure would add to the answer."""
+    if answer.whole and answer.whole.lacking:
+        return False
+    return answer.bill.kind == "bill"
+
+
+def _describe_bill(answer: Answer, example: Example | None) -> dict[str, Any]:
+    result = {"own_average": "", "possible_leak": ""}
+    if example:
+        return result
+    result["possible_leak"] = possible_leak(answer)
+    if answer.case.usage.new_account:
+        own = own_average(answer.case)
+        if own:
+            result["own_average"] = own_average_words(own, answer.case.customer)
+    return result
+
+
+def _link_to_example(page: UtilityPage, selection: Selection) -> tuple[str, str] | None:
+    """Return the address of the schedule's first example, and the words that link to it."""
+    if not selection.schedule.examples:
+        return None
+    example = selection.schedule.examples[0]
+    parameters = example_parameters(page.utility, selection.schedule, example, page.today)
+    url = page.calculator_url(parameters)
+    if re.search("notice['’]s", example.title, re.IGNORECASE):
+        return url, _("Try the notice's example")
+    return url, _("Try an example")
+
+
+def _describe_open_winter(page: UtilityPage, selection: Selection) -> str:
+    """Return the day on which this winter stops counting, if it surely counts for the account."""
+    winter = first_not_closed(page.utility, selection.customer, page.today)
+    if winter is None or page.today < winter.opens or selection.new_account:
+        return ""
+    return day_words(winter.closes, winter)
+
+
+def _describe_link(page: UtilityPage, selection: Selection) -> Link:
+    return Link(_("Calculate"), _("Calculate my bill"), _("The amount, step by step"))
+
+
+QUESTION = Question(ROUTE, show_front_page, _describe_link)

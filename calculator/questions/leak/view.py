@@ -1,97 +1,130 @@
-"""I had a leak: its cost, the charge if it is adjusted, and a request to print."""
+"""The leak's page, and its request for an adjustment."""
 
 from typing import Any
 
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from calculator.answer import Answer
 from calculator.charts import winter_chart
-from calculator.forms.about import Asks
-from calculator.forms.form import Form
 from calculator.navigation import has_winter_figures, next_charge_is_due
-from calculator.questions.check.view import last_average_label
-from calculator.questions.leak.wording import worded_leak
-from calculator.views.question import Question
-from rates.inputs.dates import slot_name
-from rates.inputs.names import Value
+from calculator.page import UtilityPage
+from calculator.questions.leak.form import make_form
+from calculator.questions.leak.wording import bills_named, worded_leak
+from calculator.questions.registry import Link, Question
+from calculator.screen import Screen, explain_no_winter
+from calculator.visit import Reading, Visit
+from calculator.wording.summary import amount_words
+from rates.inputs.selection import Selection
 from rates.translation import gettext as _
-from rates.wording import figures
+from rates.translation import ngettext
 
+ROUTE = "leak/"
+REQUEST_ROUTE = "leak/request/"
 # A leak is priced over the year, whichever bill is in hand.
-_OF_ONE_BILL = ("use", "credit", "days", "moved_in")
+_IGNORED = ("use", "credit", "days", "moved_in")
 
 
-class HadALeak(Question):
-    route = "leak/"
-    template = "leak"
-    reads = ("leak", "instead_", "last_average")
-    needs_a_winter = True
+def show_leak(page: UtilityPage) -> HttpResponse:
+    visit = Visit(page, ROUTE)
+    reading = _read(visit)
 
-    def settle(self) -> None:
-        typed = self.typed
-        if typed.get("entry") == "average" or "average" in typed:
-            typed["entry"] = "readings" if "read_start" in typed else "bills"
-        if "leak" in typed:
-            typed["leak"] = typed["leak"].replace(" | ", ",")
-        if "date" in typed:
-            return
-        selection = self.selected()
-        is_open = not has_winter_figures(typed) and "charge" not in typed
-        is_due = is_open and next_charge_is_due(self.page, selection.customer)
-        if is_due or not selection.customer.in_season(selection.date):
-            typed["charge"] = "next"
+    refuses_blanks = _is_asked(visit) and not visit.is_reshaping
+    screen = Screen(visit, reading, make_form(visit, reading, refuses_blanks=refuses_blanks))
+    if reading.answer:
+        visit.pin_today()
+    if reading.selection.customer.average is None:
+        screen.obstacle = explain_no_winter()
+    elif reading.answer and reading.is_ready and not reading.reader.errors:
+        screen.result = _describe_leak(visit, reading.answer)
+    return screen.respond("leak")
 
-    def reading(self) -> dict[str, Value]:
-        reading = {k: v for k, v in super().reading().items() if k not in _OF_ONE_BILL}
-        if self.page.utility.leak_adjustment != "last_winter" and len(self._slots_typed()) > 1:
-            reading.pop("last_average", None)
-        return reading | {"account": "established"}
 
-    def _slots_typed(self) -> list[str]:
-        return [name for name in self.typed if name.startswith(("use_", "read_"))]
+def show_request(page: UtilityPage) -> HttpResponse:
+    visit = Visit(page, ROUTE)
+    reading = _read(visit)
+    answer = reading.answer
+    if answer:
+        visit.pin_today()
+    page.parameters = visit.typed
+    back_url = page.link(page.root + ROUTE, visit.typed)
 
-    def is_asked(self) -> bool:
-        return self.is_submitted or bool(self._slots_typed())
+    if answer is None or reading.reader.errors or not reading.is_ready:
+        return redirect(back_url)
+    if answer.year is None or answer.leak is None or answer.leak.cost <= 0:
+        return redirect(back_url)
 
-    def refuses_blanks(self) -> bool:
-        return not self.is_reshaping and self.is_asked()
+    slots = answer.leak.slots
+    request = ngettext(
+        "A water leak raised my %(months)s bill, which counts toward my sewer charge. Please "
+        "adjust that charge.",
+        "A water leak raised my %(months)s bills, which count toward my sewer charge. Please "
+        "adjust that charge.",
+        len(slots),
+    )
+    context = {
+        "back_url": back_url,
+        "worked": answer,
+        "request": request % {"months": bills_named(slots)},
+        "cost": amount_words(answer.leak.cost, answer.year.is_maximum),
+        "leak": worded_leak(answer, answer.leak, answer.year),
+    }
+    return page.render("letter_leak", context)
 
-    @property
-    def leaky_slots(self) -> tuple[str, ...]:
-        if self.answer and self.answer.leak:
-            return self.answer.leak.slots
-        return tuple(self.typed.get("leak", "").split(","))
 
-    def form(self) -> Form:
-        is_in_season = self.selection.customer.in_season(self.page.today)
-        form = self.new_form(Asks(account=False, charge=is_in_season))
-        self.ask_for_winter(form)
-        if form.winter is None:
-            return form
-        controls, method = form.controls, self.page.utility.leak_adjustment
-        bills = [(s.key, figures.capitalized(figures.bill_name(s))) for s in form.winter.slots]
-        form.ticks = controls.radios(
-            "leak", _("Which bills had the leak?"), bills, *self.leaky_slots
-        )
-        form.ask_about_account()
-        if method == "last_winter" or "last_average" in self.reader.errors:
-            form.last.append(controls.volume("last_average", last_average_label(form)))
-        for slot, _name in bills if method == "replace" else ():
-            if slot in self.leaky_slots:
-                label = _("In place of your %(month)s bill (optional)") % {"month": slot_name(slot)}
-                hint = _("The use on the bill that replaces it. Blank means your usual use.")
-                form.last.append(controls.volume(f"instead_{slot}", label, hint))
-        return form
+def _read(visit: Visit) -> Reading:
+    visit.enter_each_bill()
+    if "leak" in visit.typed:
+        visit.typed["leak"] = visit.typed["leak"].replace(" | ", ",")
+    _choose_winter(visit)
 
-    def shown(self) -> dict[str, Any] | None:
-        answer = self.answer
-        if answer is None or self.reader.errors:
-            return None
-        leak, year = answer.leak, answer.year
-        if leak is None or year is None:
-            return {"leak": None, "is_named": bool(answer.leak_inputs.slots)}
-        request_url = self.page.link(
-            f"{self.page.root}leak/request/", self.carried(), leak=",".join(leak.slots)
-        )
-        return {
-            "leak": worded_leak(answer, leak, year),
-            "chart": winter_chart(answer, leak.slots),
-            "request_url": request_url if leak.cost > 0 else "",
-        }
+    inputs = visit.make_inputs(("leak", "instead_", "last_average"), _IGNORED)
+    inputs["account"] = "established"
+    if visit.page.utility.leak_adjustment != "last_winter" and _count_typed_bills(visit) > 1:
+        inputs.pop("last_average", None)
+    has_average = visit.select().customer.average is not None
+    return visit.read(inputs, wants_answer=has_average and _is_asked(visit))
+
+
+def _choose_winter(visit: Visit) -> None:
+    if "date" in visit.typed:
+        return
+    selection = visit.select()
+    is_undecided = not has_winter_figures(visit.typed) and "charge" not in visit.typed
+    is_due = is_undecided and next_charge_is_due(visit.page, selection.customer)
+    if is_due or not selection.customer.in_season(selection.date):
+        visit.typed["charge"] = "next"
+
+
+def _count_typed_bills(visit: Visit) -> int:
+    return sum(name.startswith(("use_", "read_")) for name in visit.typed)
+
+
+def _is_asked(visit: Visit) -> bool:
+    return visit.is_submitted or _count_typed_bills(visit) > 0
+
+
+def _describe_leak(visit: Visit, answer: Answer) -> dict[str, Any]:
+    leak = answer.leak
+    if leak is None or answer.year is None:
+        return {"leak": None, "is_named": bool(answer.leak_inputs.slots)}
+
+    page = visit.page
+    request_url = ""
+    if leak.cost > 0:
+        request_url = page.link(page.root + REQUEST_ROUTE, visit.typed, leak=",".join(leak.slots))
+    return {
+        "leak": worded_leak(answer, leak, answer.year),
+        "chart": winter_chart(answer, leak.slots),
+        "request_url": request_url,
+    }
+
+
+def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
+    if selection.customer.average is None:
+        return None
+    hint = _("What it costs, and how to ask for an adjustment")
+    return Link(_("I had a leak"), _("I had a leak"), hint)
+
+
+QUESTION = Question(ROUTE, show_leak, _describe_link, {REQUEST_ROUTE: show_request})

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from calculator.answer import Answer
 from calculator.cases.year import Year
-from calculator.questions.leak.cost import Leak
+from calculator.questions.leak.cost import Leak, bills_standing_out
 from calculator.wording.summary import amount_words, period
 from calculator.wording.tables import Row
 from calculator.wording.year import months_touched, what_is_counted
@@ -115,3 +115,10 @@ def _usual_words(answer: Answer, leak: Leak) -> str:
         ),
     }[leak.usual_from]
     return sentence % {"volume": figures.volume(leak.usual, answer.case.utility.unit)}
+
+
+def possible_leak(answer: Answer) -> str:
+    """Said only of bills that count, since one that is dropped costs little."""
+    slots = bills_standing_out(answer.case, answer.bill)
+    kept = [entry.bill.month for entry in answer.bill.winter_bills if entry.fate == "kept"]
+    return standing_out_words(slots) if any(slot in kept for slot in slots) else ""

@@ -1,100 +1,79 @@
-"""What would new rates cost me? For the resident's own figures, or else for a typical home."""
+"""The page on new rates, for the resident's own figures or else for a typical home."""
 
 from typing import Any
 
+from django.http import HttpResponse
+
+from calculator.answer import Answer
 from calculator.charts import plan_chart
-from calculator.forms.about import Asks
-from calculator.forms.form import Form
-from calculator.questions.plan.steps import PlanStep
+from calculator.page import UtilityPage
+from calculator.questions.plan.form import make_form
 from calculator.questions.plan.wording import whole_plan, worded_plan
-from calculator.views.question import Question
+from calculator.questions.registry import Link, Question
+from calculator.screen import Screen
+from calculator.visit import Visit
+from rates.inputs.dates import month_and_year
 from rates.inputs.likely import typical_account, typical_use
-from rates.inputs.names import FIGURES, Value, is_volume
-from rates.inputs.reader import Reader
-from rates.inputs.selection import read_selection
+from rates.inputs.names import FIGURES, is_volume
+from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 from rates.wording import figures
 
+ROUTE = "plan/"
 
-class NewRates(Question):
-    route = "plan/"
-    template = "plan"
 
-    @property
-    def is_typical(self) -> bool:
-        return not any(is_volume(name) and name in FIGURES for name in self.typed)
+def show_plan(page: UtilityPage) -> HttpResponse:
+    visit = Visit(page, ROUTE)
+    inputs = visit.make_inputs()
+    is_typical = not any(is_volume(name) and name in FIGURES for name in visit.typed)
+    if is_typical:
+        inputs.pop("entry", None)
+        inputs.pop("projection", None)
+        inputs = typical_account(page.utility, visit.select().customer) | inputs
+    reading = visit.read(inputs, wants_answer=True)
 
-    def reading(self) -> dict[str, Value]:
-        reading = super().reading()
-        if not self.is_typical:
-            return reading
-        return typical_account(self.page.utility, self.selected().customer) | {
-            name: value for name, value in reading.items() if name not in ("entry", "projection")
-        }
+    screen = Screen(visit, reading, make_form(visit, reading, is_typical))
+    if reading.answer and not is_typical:
+        visit.pin_today()
+    if not reading.is_ready:
+        return screen.respond("plan")
 
-    def is_asked(self) -> bool:
-        return True
+    if not page.utility.coming_after(reading.selection.date):
+        screen.result = {"plan": None}
+    elif reading.answer:
+        screen.result = _describe_plan(reading.answer, is_typical)
+    return screen.respond("plan")
 
-    def refuses_blanks(self) -> bool:
-        return not self.is_reshaping
 
-    def carried(self) -> dict[str, str]:
-        return dict(self.typed) if self.is_typical else super().carried()
+def _describe_plan(answer: Answer, is_typical: bool) -> dict[str, Any]:
+    utility = answer.case.utility
+    volume = {"volume": figures.volume(typical_use(utility), utility.unit)}
+    typical = _("This is for a typical home. We guess an average of %(volume)s.")
+    if utility.typical_use:
+        typical = _("This is for a typical home here, with an average of %(volume)s.")
 
-    def form(self) -> Form:
-        form = self._asking(self.new_form(Asks(charge=False)))
-        for step in self.answer.plan if self.answer and not self.is_typical else ():
-            self._ask_for_more(form, step)
-        return form
+    sources = []
+    for step in answer.plan:
+        if step.schedule.source_url and step.schedule.source_url not in sources:
+            sources.append(step.schedule.source_url)
+    return {
+        "plan": worded_plan(answer),
+        "whole": whole_plan(answer),
+        "chart": plan_chart(answer),
+        "typical": typical % volume if is_typical else "",
+        "sources": sources,
+    }
 
-    def new_form(self, asks: Asks) -> Form:
-        """A typical home is read by its average, but the form asks for what a resident has."""
-        form = super().new_form(asks)
-        form.selection = self.selected()
-        return form
 
-    def _asking(self, form: Form) -> Form:
-        self.ask_for_winter(form)
-        form.ask_for_use()
-        form.ask_about_account()
-        form.last += form.for_the_whole_bill()
-        return form
+def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
+    coming = page.utility.coming_after(page.today)
+    if not coming:
+        return None
+    hint = _("From %(month)s")
+    if coming[0].status == "proposed":
+        hint = _("Proposed from %(month)s")
+    month = {"month": month_and_year(coming[0].first_day)}
+    return Link(_("New rates"), _("What would new rates cost me?"), hint % month)
 
-    def _ask_for_more(self, form: Form, step: PlanStep) -> None:
-        """Whatever the step's own rule asks for, and today's does not."""
-        page, controls = self.page, form.controls
-        reader = Reader(page.utility, {**self.typed, "customer": self.selection.customer.slug})
-        selection = read_selection(reader, self.selection.date, step.schedule)
-        if "customer" in reader.errors:
-            return
-        other = self._asking(
-            Form(page.utility, selection, controls.parameters, {}, page.today, Asks())
-        )
-        for field in other.fields():
-            if field.name not in controls.labels:
-                controls.labels[field.name] = field.label
-                form.last.append(field._replace(hint=_("The new rates go by this too.")))
-        for radios in other.about.choices:
-            if radios.field.name not in controls.labels:
-                controls.labels[radios.field.name] = radios.field.label
-                form.about.choices.append(radios)
 
-    def shown(self) -> dict[str, Any] | None:
-        answer, utility = self.answer, self.page.utility
-        if not utility.coming_after(self.selection.date):
-            return {"plan": None}
-        if answer is None:
-            return None
-        volume = {"volume": figures.volume(typical_use(utility), utility.unit)}
-        typical = _("This is for a typical home. We guess an average of %(volume)s.")
-        if utility.typical_use:
-            typical = _("This is for a typical home here, with an average of %(volume)s.")
-        return {
-            "plan": worded_plan(answer),
-            "whole": whole_plan(answer),
-            "chart": plan_chart(answer),
-            "typical": typical % volume if self.is_typical else "",
-            "sources": list(
-                dict.fromkeys(filter(None, (s.schedule.source_url for s in answer.plan)))
-            ),
-        }
+QUESTION = Question(ROUTE, show_plan, _describe_link)

@@ -1,17 +1,20 @@
-"""What will this winter cost me? More water's price, for the bills so far or a typical home."""
+"""The page on this winter: the price of more water, for the bills so far or a typical home."""
 
 from typing import Any
 
-from django.utils.functional import cached_property
+from django.http import HttpResponse
 
+from calculator.answer import Answer
 from calculator.cases.timing import first_not_closed, timing
 from calculator.charts import season_progress
 from calculator.forms.about import Asks
-from calculator.forms.form import Form
 from calculator.navigation import has_winter_figures
-from calculator.questions.check.view import possible_leak
+from calculator.page import UtilityPage
+from calculator.questions.leak.wording import possible_leak
+from calculator.questions.registry import Link, Question
 from calculator.questions.winter.wording import outlook_rows, typical_words, worded_price
-from calculator.views.question import Question
+from calculator.screen import Screen, explain_no_average, explain_no_winter
+from calculator.visit import Visit
 from calculator.wording.averaging import bills_that_count
 from calculator.wording.year import approximate_dates, what_is_counted, year_rows, year_sentences
 from rates.calendar import Winter
@@ -19,101 +22,111 @@ from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import typical_bills
 from rates.inputs.names import WINTER_FIGURES, Value
 from rates.inputs.reader import Reader
-from rates.inputs.selection import read_selection
+from rates.inputs.selection import Selection, read_selection
 from rates.translation import gettext as _
 
+ROUTE = "winter/"
 # This winter's price is the same whichever bill is in hand.
-_OF_ONE_BILL = ("use", "days", "credit", "date", "as_of", "charge", "moved_in")
+_IGNORED = ("use", "days", "credit", "charge", "moved_in")
 
 
-class ThisWinter(Question):
-    route = "winter/"
-    template = "winter"
-    needs_a_winter = True
+def show_winter(page: UtilityPage) -> HttpResponse:
+    visit = Visit(page, ROUTE)
+    visit.enter_each_bill()
+    visit.typed.pop("date", None)
+    visit.typed.pop("as_of", None)
+    visit.typed["charge"] = "next"
 
-    @cached_property
-    def winter(self) -> Winter | None:
-        return first_not_closed(self.page.utility, self.selected().customer, self.page.today)
+    customer = visit.select().customer
+    winter = first_not_closed(page.utility, customer, page.today)
+    dates = timing(page.utility, customer, page.today)
+    closed_winter = dates.winter if dates and dates.state == "closed" else None
+    # Figures that were typed for a winter that has closed say nothing about the next one.
+    bills = {name: value for name, value in visit.typed.items() if name != "average"}
+    is_typical = closed_winter is not None or not has_winter_figures(bills)
+    reading = visit.read(_make_inputs(visit, winter, is_typical), wants_answer=winter is not None)
 
-    def settle(self) -> None:
-        if self.typed.get("entry") == "average" or "average" in self.typed:
-            self.typed["entry"] = "readings" if "read_start" in self.typed else "bills"
-        self.typed.pop("date", None)
-        self.typed.pop("as_of", None)
-        self.typed["charge"] = "next"
+    asks = Asks(account=False, charge=False, date=False)
+    form = visit.make_form(reading, asks, refuses_blanks=not visit.is_reshaping)
+    screen = Screen(visit, reading, form)
+    if winter is None:
+        screen.obstacle = explain_no_winter()
+        return screen.respond("winter")
 
-    @cached_property
-    def is_typical(self) -> bool:
-        """Nothing has been typed, or the figures are those of a winter that has closed."""
-        typed = {name: value for name, value in self.typed.items() if name != "average"}
-        return not has_winter_figures(typed) or self._closed_winter is not None
+    form.is_projection = True
+    if winter.bills[0].month <= page.today or not is_typical:
+        form.ask_for_winter()
+    form.ask_about_account()
+    if reading.is_ready:
+        screen.obstacle = explain_no_average()
+    if reading.answer and reading.is_ready:
+        screen.result = _describe_winter(visit, reading.answer, winter, closed_winter, is_typical)
+    return screen.respond("winter")
 
-    @cached_property
-    def _closed_winter(self) -> Winter | None:
-        dates = timing(self.page.utility, self.selected().customer, self.page.today)
-        return dates.winter if dates and dates.state == "closed" else None
 
-    def reading(self) -> dict[str, Value]:
-        reading = {k: v for k, v in super().reading().items() if k not in _OF_ONE_BILL}
-        if self.winter is None:
-            return reading
-        day = self.winter.first_bill(self.page.today)
-        reading |= {"account": "established", "date": day.isoformat(), "projection": "1"}
-        if self.is_typical:
-            reading = {k: v for k, v in reading.items() if k not in WINTER_FIGURES}
-            reading |= typical_bills(self.page.utility, self.winter) | {"projection": ""}
-            reading.setdefault("units", 1)
-        return reading
+def _make_inputs(visit: Visit, winter: Winter | None, is_typical: bool) -> dict[str, Value]:
+    ignored = (*_IGNORED, *WINTER_FIGURES) if is_typical else _IGNORED
+    inputs = visit.make_inputs(ignored=ignored)
+    if winter is None:
+        return inputs
 
-    def is_asked(self) -> bool:
-        return True
+    inputs["account"] = "established"
+    inputs["date"] = winter.first_bill(visit.page.today).isoformat()
+    inputs["projection"] = "1"
+    if is_typical:
+        inputs |= typical_bills(visit.page.utility, winter)
+        inputs["projection"] = ""
+        inputs.setdefault("units", 1)
+    return inputs
 
-    def refuses_blanks(self) -> bool:
-        return not self.is_reshaping
 
-    def carried(self) -> dict[str, str]:
-        return dict(self.typed)
+def _describe_winter(
+    visit: Visit, answer: Answer, winter: Winter, closed_winter: Winter | None, is_typical: bool
+) -> dict[str, Any] | None:
+    page = visit.page
+    year = answer.year
+    rule = answer.case.customer.average
+    if year is None or rule is None or answer.winter_price is None:
+        return None
 
-    def form(self) -> Form:
-        form = self.new_form(Asks(account=False, charge=False, date=False))
-        has_bills = self.winter and self.winter.bills[0].month <= self.page.today
-        if self.applies and (has_bills or not self.is_typical):
-            form.ask_for_winter(self.page.today)
-        if self.applies:
-            form.ask_about_account()
-        return form
+    counted = [bills_that_count(rule, winter)]
+    if winter.period_is_approximate:
+        counted.append(approximate_dates())
+    counted.append(what_is_counted(year))
+    customer = {"customer": answer.case.customer.slug}
+    return {
+        "price": worded_price(answer.winter_price, year, winter, page.today),
+        "if_new": _warn_a_new_account(visit, winter),
+        "typical": typical_words(page.utility) if is_typical else "",
+        "progress": season_progress(winter, page.today),
+        "rows": outlook_rows(answer.case, year, is_typical),
+        "year": (year_sentences(year), year_rows(year)),
+        "counted": " ".join(counted),
+        "possible_leak": possible_leak(answer),
+        "new_charge": closed_winter and month_and_year(closed_winter.first_day),
+        "reminder_url": page.link(f"{page.root}reminder.ics", customer),
+    }
 
-    def shown(self) -> dict[str, Any] | None:
-        answer, winter, today = self.answer, self.winter, self.page.today
-        if not (answer and winter and answer.year and answer.winter_price):
-            return None
-        year, rule = answer.year, answer.case.customer.average
-        assert rule is not None
-        dates = [bills_that_count(rule, winter)]
-        if winter.period_is_approximate:
-            dates.append(approximate_dates())
-        return {
-            "price": worded_price(answer.winter_price, year, winter, today),
-            "if_new": self._if_new(winter),
-            "typical": typical_words(self.page.utility) if self.is_typical else "",
-            "progress": season_progress(winter, today),
-            "rows": outlook_rows(answer.case, year, self.is_typical),
-            "year": (year_sentences(year), year_rows(year)),
-            "counted": " ".join([*dates, what_is_counted(year)]),
-            "possible_leak": possible_leak(answer),
-            "new_charge": self._closed_winter and month_and_year(self._closed_winter.first_day),
-            "reminder_url": self.page.link(
-                f"{self.page.root}reminder.ics", {"customer": answer.case.customer.slug}
-            ),
-        }
 
-    def gives_no_average(self) -> bool:
-        return super().gives_no_average() or self.answer is not None
+def _warn_a_new_account(visit: Visit, winter: Winter) -> str:
+    as_of_today = Reader(visit.page.utility, visit.typed | {"charge": ""})
+    selection = read_selection(as_of_today, visit.page.today)
+    if not selection.new_account:
+        return ""
+    if selection.moved_in and selection.moved_in <= winter.opens:
+        return ""
+    sentence = _("This winter counts in full only if your service began by %(opens)s.")
+    return sentence % {"opens": long_date(winter.opens)}
 
-    def _if_new(self, winter: Winter) -> str:
-        as_of_today = Reader(self.page.utility, self.typed | {"charge": ""})
-        own = read_selection(as_of_today, self.page.today)
-        if not own.new_account or (own.moved_in and own.moved_in <= winter.opens):
-            return ""
-        sentence = _("This winter counts in full only if your service began by %(opens)s.")
-        return sentence % {"opens": long_date(winter.opens)}
+
+def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
+    winter = first_not_closed(page.utility, selection.customer, page.today)
+    if winter is None:
+        return None
+    hint = _("It sets your charge from %(month)s") % {"month": month_and_year(winter.first_day)}
+    if selection.new_account:
+        hint = _("When it counts, and what more water adds")
+    return Link(_("This winter"), _("What will this winter cost me?"), hint)
+
+
+QUESTION = Question(ROUTE, show_winter, _describe_link)

@@ -1,0 +1,45 @@
+"""The form for new rates: what today's rule asks for, and whatever the new rules add."""
+
+from calculator.forms.about import Asks
+from calculator.forms.form import Form
+from calculator.visit import Reading, Visit
+from rates.inputs.reader import Reader
+from rates.inputs.selection import read_selection
+from rates.ratefile.schema import Schedule
+from rates.translation import gettext as _
+
+
+def make_form(visit: Visit, reading: Reading, is_typical: bool) -> Form:
+    form = visit.make_form(reading, Asks(charge=False), refuses_blanks=not visit.is_reshaping)
+    # A typical home is read by its average, but the form asks for what a resident has.
+    form.selection = visit.select()
+    form.ask_for_winter()
+    form.ask_about_this_bill()
+    if reading.answer and not is_typical:
+        for step in reading.answer.plan:
+            _ask_for_more(form, visit, step.schedule)
+    return form
+
+
+def _ask_for_more(form: Form, visit: Visit, schedule: Schedule) -> None:
+    """Add whatever that schedule's rule asks for, and today's does not."""
+    page = visit.page
+    controls = form.controls
+    reader = Reader(page.utility, {**visit.typed, "customer": form.selection.customer.slug})
+    selection = read_selection(reader, form.selection.date, schedule)
+    if "customer" in reader.errors:
+        return
+
+    other = Form(
+        page.utility, selection, controls.parameters, {}, page.today, Asks(), form.is_projection
+    )
+    other.ask_for_winter()
+    other.ask_about_this_bill()
+    for field in other.fields():
+        if field.name not in controls.labels:
+            controls.labels[field.name] = field.label
+            form.last.append(field._replace(hint=_("The new rates go by this too.")))
+    for radios in other.about.choices:
+        if radios.field.name not in controls.labels:
+            controls.labels[radios.field.name] = radios.field.label
+            form.about.choices.append(radios)
