@@ -49,7 +49,7 @@ pictures: $(VENV)/.developing
 
 # Run it once to list new strings in the catalog, and again when they are translated.
 messages: $(VENV)/.developing
-	$(BIN)/pybabel -q extract -F pyproject.toml -k gettext_noop --no-location -o $(VENV)/messages.pot .
+	$(BIN)/pybabel -q extract -F pyproject.toml -k gettext_noop -c Translators: --no-location -o $(VENV)/messages.pot .
 	$(BIN)/pybabel -q update -d locale -i $(VENV)/messages.pot --ignore-obsolete \
 		--no-fuzzy-matching --ignore-pot-creation-date
 	$(BIN)/pybabel compile -d locale

@@ -138,7 +138,7 @@ def _column(answer: Answer, entry: CountedBill, leaks: tuple[str, ...]) -> Colum
 
 def _average(answer: Answer) -> Level | None:
     """Only where the average is for as long as one of the bills is."""
-    rule, average = answer.case.customer.average, answer.bill.rounded_average
+    rule, average = answer.case.customer.sewer_average, answer.bill.rounded_average
     if rule is None or average is None or rule.bill_covers or "new_account" in answer.bill.facts:
         return None
     days = rule.standard_days or usual_days(answer.case.utility.billing)

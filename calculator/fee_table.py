@@ -61,7 +61,7 @@ def _within_limits(
     volumes: list[Fraction], customer: CustomerClass, utility: Utility
 ) -> list[Fraction]:
     """Less those for which nobody with an average is billed, and with the limits as its ends."""
-    rule, least, most = customer.average, Fraction(0), customer.cap
+    rule, least, most = customer.sewer_average, Fraction(0), customer.cap
     is_always_on_average = customer.basis == "average" and len(customer.season) in (0, 12)
     if rule and is_always_on_average and not rule.prorate:
         # The lowest average is that of a winter with no use at all.
@@ -97,9 +97,9 @@ def _volume_charges(unit: Unit, layout: FeeTable, charge: Charge) -> WordedFeeTa
 
 
 def _usual_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
-    months = (customer.average and customer.average.months_billed) or MONTHS_PER_READING[
-        utility.billing
-    ]
+    months = (
+        customer.sewer_average and customer.sewer_average.months_billed
+    ) or MONTHS_PER_READING[utility.billing]
     step = Fraction(_ROUND_STEP[utility.unit] * months)
     return FeeTable(start=Fraction(0), end=step * (_USUAL_ROWS - 1), step=step)
 

@@ -8,7 +8,7 @@ from calculator.page import UtilityPage
 from calculator.questions.registry import list_questions
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
-from rates.inputs.names import WINTER_FIGURES, Parameters, is_parameter
+from rates.inputs.names import Parameters, has_winter_figures, is_parameter
 from rates.inputs.parameters import TABLE
 from rates.inputs.selection import Selection
 from rates.ratefile.schema import Schedule
@@ -20,7 +20,6 @@ OTHER_WINTER = "other_winter"
 # With one of these, the front page's address is an old link to the check, unless it has `view`.
 CHECKED = ("billed", "last_average", "last_billed")
 _MOST_CLASSES_ON_A_PAGE = 10
-_WINTER_FIGURES = frozenset(WINTER_FIGURES)
 _OF_ONE_WINTER = frozenset(name for name in TABLE if TABLE[name].follows_its_winter)
 
 
@@ -40,10 +39,6 @@ def list_routes() -> list[str]:
 def has_many_classes(schedule: Schedule) -> bool:
     """Return True if the rates page shows this schedule's classes one at a time."""
     return len(schedule.classes) > _MOST_CLASSES_ON_A_PAGE
-
-
-def has_winter_figures(parameters: Parameters) -> bool:
-    return any(value for name, value in parameters.items() if name in _WINTER_FIGURES)
 
 
 def is_for_the_coming_winter(parameters: Parameters) -> bool:

@@ -81,7 +81,7 @@ def _is_example(case: Case, example: Example) -> bool:
 
 
 def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:
-    rule, winter = case.customer.average, case.winter
+    rule, winter = case.customer.sewer_average, case.winter
     if rule is None or winter is None:
         return
     if case.projected:
@@ -114,7 +114,7 @@ def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:
 
 def _blanks(case: Case, bill: Bill) -> Iterator[Note]:
     """What was taken in place of a figure that was left blank."""
-    rule, usage = case.customer.average, case.usage
+    rule, usage = case.customer.sewer_average, case.usage
     sentence = _(
         "This is for a bill of %(days)s days. Enter your bill’s days for its exact amount."
     )
@@ -160,7 +160,7 @@ def _unlikely_days(case: Case) -> Iterator[Note]:
 
 def _outside_window(case: Case) -> Iterator[Note]:
     """Typed reading dates are not held to a year, only to the window's days."""
-    rule = case.customer.average
+    rule = case.customer.sewer_average
     if not (rule and rule.window and rule.needs_days and case.selection.entry == "readings"):
         return
     window, points = rule.window, ("start", *rule.slots)
@@ -187,7 +187,7 @@ def _unlikely_volumes(case: Case) -> Iterator[Note]:
     elif unit not in SMALL_UNITS and any(amount > TOO_MUCH for amount in gallons):
         sentence = _("That is a great deal of water in %(unit)s. Check the unit.")
         yield Note("unit_slip", sentence % named)
-    elif case.customer.average and any(
+    elif case.customer.sewer_average and any(
         gallons_a_month(case, name, volume) > TOO_MUCH for name, volume in volumes.items()
     ):
         sentence = _(

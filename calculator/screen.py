@@ -10,11 +10,12 @@ from django.utils.cache import patch_vary_headers
 from django_htmx.http import push_url
 
 from calculator.forms.form import Form
-from calculator.navigation import Navigation, has_winter_figures, list_routes
+from calculator.navigation import Navigation, list_routes
 from calculator.query import query_value
 from calculator.visit import Reading, Visit
 from calculator.wording.doubts import worded_doubt
 from calculator.wording.rules import class_sentences
+from rates.inputs.names import has_winter_figures
 from rates.translation import gettext as _
 
 
@@ -104,7 +105,8 @@ class Screen:
         return _("That is another winter. Check that your figures belong to the months now shown.")
 
     def list_rule_sentences(self) -> list[str]:
-        return class_sentences(self.reading.selection.customer, self.visit.page.utility)
+        selection = self.reading.selection
+        return class_sentences(selection.schedule, selection.customer, self.visit.page.utility)
 
 
 def explain_no_winter() -> str:

@@ -204,7 +204,14 @@ def _winter(cycle: Cycle, year: int) -> Winter:
 
 
 def winter_on(utility: Profile, customer: CustomerClass, day: date) -> Winter | None:
-    """The one in force; between two seasons, the one to come. None for a class with no average."""
+    """The one in force; between two seasons, the one to come. None if no winter sets its sewer."""
+    if customer.basis == "actual":
+        return None
+    return averaged_winter_on(utility, customer, day)
+
+
+def averaged_winter_on(utility: Profile, customer: CustomerClass, day: date) -> Winter | None:
+    """Return the winter whose bills are averaged, even if only the water's tiers go by them."""
     if (rule := customer.average) is None:
         return None
     cycle = Cycle(

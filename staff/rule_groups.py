@@ -36,10 +36,12 @@ class RuleGroup:
         return [name for name in self.columns if values[name] != get_default(self.model, name)]
 
     def list_columns_for(self, rule: BaseModel) -> list[str]:
-        """Return its columns, less those that mean nothing to a class with no winter average."""
-        if isinstance(rule, CustomerClass) and rule.average is None:
+        """Return its columns, less those that mean nothing to a class billed on actual use."""
+        if not isinstance(rule, CustomerClass) or rule.basis != "actual":
+            return list(self.columns)
+        if rule.average is None:
             return [name for name in self.columns if not needs_an_average(name)]
-        return list(self.columns)
+        return [name for name in self.columns if not needs_a_sewer_average(name)]
 
 
 _TITLED_GROUPS = (
@@ -119,6 +121,8 @@ _SENTENCES = {
     "new_account_volume": "Their average is taken to be {new_account_volume}.",
     "new_account_per_occupant": "Each occupant adds {new_account_per_occupant} to their average.",
     "new_account_amount": "They pay {new_account_amount} until they have an average.",
+    "new_account_factor": "They are billed on {new_account_factor} of their use.",
+    "new_account_review_after": "They may ask for a review after bill {new_account_review_after}.",
     "citation": "{citation}",
     "citation_es": "(Spanish: {citation_es})",
     "hearing": "{hearing}",
@@ -133,7 +137,11 @@ _DIRECTIONS = {"half_up": "to the nearest", "up": "up to the next", "down": "dow
 
 
 def needs_an_average(column: str) -> bool:
-    return column == "season" or column.startswith(("average_", "new_account_"))
+    return column.startswith("average_") or needs_a_sewer_average(column)
+
+
+def needs_a_sewer_average(column: str) -> bool:
+    return column == "season" or column.startswith("new_account_")
 
 
 @cache
@@ -173,6 +181,8 @@ def describe_rule(group: RuleGroup, rule: BaseModel, unit: Unit) -> str:
             sentence = f"{get_label(group.model, name)}: {words[name]}."
         if sentence and sentence not in sentences:
             sentences.append(sentence)
+    if group.name == "new-accounts" and set_columns == ["new_account_review_after"]:
+        sentences.insert(0, group.default_sentence)
     return " ".join(sentences) or group.default_sentence
 
 

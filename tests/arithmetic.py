@@ -73,6 +73,7 @@ def total_of(data, typed, averages=None):
             people = number(terms, "per_occupant", 0) * typed["occupants"]
             average = number(terms, "volume", 0) * homes + people
         if average is None:
+            volume = use * number(terms, "factor", number(home, "actual_factor", 1))
             cap = min(cap, number(terms, "cap", endless) * homes)
         else:
             average = max(average, number(rule, "floor", 0) * homes)

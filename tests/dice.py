@@ -73,7 +73,7 @@ class Dice(random.Random):
         if customer["basis"] == "actual":
             return customer
         terms = [
-            {"basis": "actual", "cap": self.figure(1, 9000)},
+            {"basis": "actual", "cap": self.figure(1, 9000)} | self.some(factor="0.75"),
             {"basis": "assumed_average", "volume": self.figure(0, 9000)},
             {"basis": "assumed_average", "per_occupant": 700} | self.some(volume=300),
             {"basis": "flat", "amount": self.figure(0, 90)},

@@ -53,7 +53,7 @@ class OwnAverage(NamedTuple):
 
 def own_average(case: Case) -> OwnAverage | None:
     """With no day on which service began, it is known only to have begun by the bill's date."""
-    winter, rule, day = case.winter, case.customer.average, case.usage.date
+    winter, rule, day = case.winter, case.customer.sewer_average, case.usage.date
     return own_average_for(winter, rule, day, case.selection.moved_in) if winter and rule else None
 
 

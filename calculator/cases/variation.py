@@ -39,8 +39,8 @@ def with_class(case: Case, customer: CustomerClass, **changes: Value) -> Case | 
 def typing_bills(case: Case, volumes: Mapping[str, Fraction]) -> dict[str, Value]:
     """The changes that give winter bills these volumes, however the winter was entered."""
     changes: dict[str, Value] = {}
-    if case.selection.entry == "readings" and case.customer.average:
-        changes = {f"use_{slot}": "" for slot in case.customer.average.slots}
+    if case.selection.entry == "readings" and case.customer.sewer_average:
+        changes = {f"use_{slot}": "" for slot in case.customer.sewer_average.slots}
         changes["entry"] = "bills"
         for bill in case.typed_bills:
             changes[f"use_{bill.month}"] = bill.volume

@@ -42,7 +42,7 @@ def volume_costing(case: Case, amount: Fraction) -> Fraction | None:
 def least_bill(case: Case, bill: Bill) -> Bill:
     """This account's bill with no water used, or with as little as still gives it an average."""
     least = bill_with(case, scaled(case.usage, ZERO))
-    rule = case.customer.average
+    rule = case.customer.sewer_average
     if rule and (least is None or "new_account" in least.facts - bill.facts):
         lowest = ZERO if rule.too_low is None else rule.too_low + _GRAIN
         least = bill_with(case, scaled(case.usage, ZERO)._replace(average=lowest))

@@ -141,6 +141,6 @@ class _Run:
         usage, customer = self.case.usage, schedule.customer(self.case.customer.slug)
         if day == usage.date and usage.days:
             return usage.days
-        rule, usual = customer and customer.average, usual_days(self.case.utility.billing)
+        rule, usual = customer and customer.sewer_average, usual_days(self.case.utility.billing)
         standard = rule.standard_days if rule and rule.prorate else None
         return usual if standard and abs(standard - usual) > usual * _SAME_PERIOD else ""

@@ -48,7 +48,7 @@ class About:
         selection, parts = self.selection, []
         if len(selection.schedule.classes) > 1:
             parts.append(localized(selection.customer, "name"))
-        if self.asks.account and selection.customer.average:
+        if self.asks.account and selection.customer.sewer_average:
             parts.append(_("a new account") if selection.new_account else _("here all winter"))
         parts.append(_("bills in %(unit)s") % {"unit": figures.measure_name(selection.unit)})
         if when := self._when():
@@ -90,7 +90,7 @@ class About:
         return self.controls.radios("unit", legend, units, values[self.selection.unit])
 
     def _account(self) -> Radios | None:
-        if not self.asks.account or not self.selection.customer.average:
+        if not self.asks.account or not self.selection.customer.sewer_average:
             return None
         options = [("established", _("Yes")), ("new", _("No, my account is new"))]
         chosen = "new" if self.selection.new_account else "established"

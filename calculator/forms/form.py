@@ -6,7 +6,7 @@ from calculator.forms.about import About, Asks
 from calculator.forms.controls import Controls, Field, Radios
 from calculator.forms.this_bill import account_fields, use_fields, whole_bill_fields
 from calculator.forms.winter import WinterForm
-from rates.calendar import winter_on
+from rates.calendar import averaged_winter_on
 from rates.inputs.names import PRESENTATION, Parameters
 from rates.inputs.reader import Errors
 from rates.inputs.selection import Selection
@@ -34,7 +34,7 @@ class Form:
         self.selection = selection
         self.controls = Controls(parameters, errors, selection.unit)
         self.about = About(self.controls, utility, selection, today, asks)
-        self.its_winter = winter_on(utility, selection.customer, selection.date)
+        self.its_winter = averaged_winter_on(utility, selection.customer, selection.date)
         # The question's own fields, which come before the bills, and those that come after.
         self.first: list[Field] = []
         self.winter: WinterForm | None = None

@@ -62,6 +62,8 @@ def whole_bill_fields(controls: Controls, selection: Selection) -> list[Field]:
 
 def _use(controls: Controls, selection: Selection, is_alone: bool) -> Field | None:
     wanted, label = selection.needs, _("Water use on this bill")
+    if wanted.is_flat_rate:
+        return None
     if wanted.use == "required" or wanted.winter == "unless_use":
         return controls.volume("use", label, _("Your bill may call it usage or consumption."))
     if wanted.use == "optional":
@@ -78,7 +80,7 @@ def optional_use() -> str:
 
 def _lapses_to(controls: Controls, selection: Selection) -> Needs:
     """What the account needs if its average lapses. That is asked for only once it has."""
-    rule = selection.customer.average
+    rule = selection.customer.sewer_average
     if rule and rule.may_lapse and controls.is_typed("use", "occupants"):
         return needs(selection.schedule, selection.customer, selection.date, True, selection.chosen)
     return selection.needs

@@ -50,6 +50,8 @@ class WinterForm:
     def hint(self) -> str:
         """Months need no sentence: the labels name them."""
         rule, entry, sentences = self.rule, self.selection.entry, []
+        if self.selection.needs.winter == "optional":
+            sentences.append(_("These are optional. Only your whole bill goes by them, not sewer."))
         if entry != "average" and rule.window:
             sentences.append(bills_that_count(rule, self.winter))
         if entry == "readings" and not rule.window:

@@ -69,12 +69,12 @@ class Finder:
         self, uses: Uses, utility: Utility, customer: CustomerClass, options: Options
     ) -> None:
         in_force = winter_on(utility, customer, options.day)
-        assert in_force is not None and customer.average is not None
+        assert in_force is not None and customer.sewer_average is not None
         self.uses = uses
         self.utility = utility
         self.customer = customer
         self.options = options
-        self.rule: Average = customer.average
+        self.rule: Average = customer.sewer_average
         self.in_force: Winter = in_force
         self.months = in_force.cycle.months_per_winter_bill
         self.notes = list(uses.notes)

@@ -28,7 +28,7 @@ def read_history(
     reader = Reader(utility, fields)
     customer = read_selection(reader, today).customer
     options = read_options(reader, today)
-    if customer.average is None:
+    if customer.sewer_average is None:
         message = _("This kind of account has no winter average, so it needs no history.")
         reader.refuse("customer", message)
     if reader.errors:

@@ -92,8 +92,8 @@ def _describe_winters(utility: Utility, schedule: Schedule, day: date) -> list[t
     classes_by_sentence: dict[str, list[str]] = {}
     for customer in schedule.classes:
         coming = timing(utility, customer, day)
-        if coming and customer.average:
-            sentence = " ".join(describe_winter(coming.winter, customer.average))
+        if coming and customer.sewer_average:
+            sentence = " ".join(describe_winter(coming.winter, customer.sewer_average))
             classes_by_sentence.setdefault(sentence, []).append(localized(customer, "name"))
 
     winters = []

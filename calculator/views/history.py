@@ -46,7 +46,7 @@ def history(page: UtilityPage) -> HttpResponse:
         upload = read_upload(request, page.utility, page.today)
     finding, question = upload.finding, upload.finding.question
     selection = read_selection(Reader(page.utility, upload.fields), page.today)
-    rule, asked = selection.customer.average, question.option if question else ""
+    rule, asked = selection.customer.sewer_average, question.option if question else ""
     options = [option for option in _options(selection, upload) if option["name"] != asked]
     typed = {name: text for name, text in parse_qsl(page.parameters["form"]) if is_parameter(name)}
     context: dict[str, Any] = {
@@ -100,7 +100,9 @@ def _held(upload: Upload, asking: str, asked: list[str]) -> list[tuple[str, str]
 
 
 def _options(selection: Selection, upload: Upload) -> list[dict[str, Any]]:
-    classes = [(c.slug, localized(c, "name")) for c in selection.schedule.classes if c.average]
+    classes = [
+        (c.slug, localized(c, "name")) for c in selection.schedule.classes if c.sewer_average
+    ]
     units = [(unit, figures.capitalized(figures.measure_name(unit))) for unit in UNITS]
     orders = [("mdy", _("Month first")), ("dmy", _("Day first"))]
     automatic = ("", _("Detect it for me"))

@@ -43,7 +43,9 @@ def notice(page: UtilityPage) -> HttpResponse:
     context = {
         "schedule": schedule,
         "rules": worded_class(utility, schedule, customer),
-        "when": describe_winter(winter, customer.average) if winter and customer.average else None,
+        "when": describe_winter(winter, customer.sewer_average)
+        if winter and customer.sewer_average
+        else None,
         "dates": schedule_dates(utility, schedule),
         "stale": stale_rates(utility, schedule, today),
         "example": make_up_example(utility, selection, today),

@@ -20,12 +20,12 @@ def reminder(page: UtilityPage) -> HttpResponse:
     reader = Reader(page.utility, {"customer": query_value(page.request, "customer")})
     customer = read_selection(reader, page.today).customer
     dates = timing(page.utility, customer, page.today)
-    if dates is None or customer.average is None:
+    if dates is None or customer.sewer_average is None:
         raise Http404
     calendar = Calendar()
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//Sewerbill//Reminder//EN")
-    winter, counted = dates.winter, bills_that_count(customer.average)
+    winter, counted = dates.winter, bills_that_count(customer.sewer_average)
     start_is_approximate = winter.start_is_approximate and not customer.season
     for key, day, is_approximate, title in (
         (

@@ -15,7 +15,7 @@ _MOST_PLACES = 12
 # A result that lies on a half is never reached from the nearest digits of a recurring decimal.
 _DIRECTIONS: tuple[Rounding, ...] = ("half_up", "up", "down")
 _ALL_VOLUMES = ("sum", "winters_mean", "winters_lowest", "credit")
-_COMPARISONS = ("floor", "cap", "average_cap", "new_account_cap", "below_average")
+_COMPARISONS = ("floor", "cap", "average_cap", "new_account_cap", "below_floor", "below_average")
 
 
 def _added(*volumes: Fraction) -> Fraction:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from calculator.wording.averaging import average_sentences, rounding_words
 from calculator.wording.prices import PriceTable, plain_prices, price_tables
-from rates.engine import CustomerClass
-from rates.engine.units import Unit
+from rates.engine import CustomerClass, NewAccount
+from rates.engine.exact import ZERO
+from rates.engine.units import MONTHS, Unit
 from rates.ratefile.schema import Profile, Schedule
 from rates.translation import gettext as _
-from rates.translation import localized
+from rates.translation import localized, ngettext
 from rates.wording import figures
 from rates.wording.figures import dollars, exact_volume, percent
 
@@ -29,13 +30,14 @@ class WordedClass(NamedTuple):
 
 def worded_class(utility: Profile, schedule: Schedule, customer: CustomerClass) -> WordedClass:
     rule = customer.average
-    sewer, others = schedule.charges_for(customer), schedule.other_charges_for(customer)
+    sewer = schedule.charges_for(customer)
+    others = schedule.other_charges_for(customer)
     return WordedClass(
         localized(customer, "name"),
-        [*basis_sentences(customer), *limit_sentences(customer, utility.unit)],
+        [*basis_sentences(schedule, customer), *limit_sentences(customer, utility.unit)],
         _("How your %(average)s is found") % {"average": figures.average_name(customer)},
         list(average_sentences(rule, utility)) if rule else [],
-        new_account_sentence(customer, utility) if rule else "",
+        " ".join(new_account_sentences(customer, utility)),
         plain_prices(utility, sewer),
         price_tables(utility, schedule, sewer),
         plain_prices(utility, others),
@@ -43,38 +45,63 @@ def worded_class(utility: Profile, schedule: Schedule, customer: CustomerClass) 
     )
 
 
-def class_sentences(customer: CustomerClass, utility: Profile) -> list[str]:
-    """All that decides its billed volume and limits its bill."""
-    sentences = list(basis_sentences(customer))
+def class_sentences(schedule: Schedule, customer: CustomerClass, utility: Profile) -> list[str]:
+    """Return all that decides a class's billed volume and limits its bill."""
+    sentences = list(basis_sentences(schedule, customer))
     if customer.average:
         sentences += average_sentences(customer.average, utility)
-        sentences.append(new_account_sentence(customer, utility))
-    return [*sentences, *limit_sentences(customer, utility.unit)]
+    sentences += new_account_sentences(customer, utility)
+    sentences += limit_sentences(customer, utility.unit)
+    return sentences
 
 
-def _actual_use(customer: CustomerClass) -> str:
-    if customer.actual_factor == 1:
-        return _("the water you use")
-    return _("%(share)s of the water you use") % {"share": percent(customer.actual_factor)}
+def has_no_volume_charge(schedule: Schedule, customer: CustomerClass) -> bool:
+    """Return True if no sewer charge of the class goes by volume, whatever is chosen."""
+    return not any(charge.goes_by_volume for charge in schedule.charges_for(customer))
 
 
-def basis_sentences(customer: CustomerClass) -> Iterator[str]:
-    parts = {"average": figures.average_name(customer), "actual": _actual_use(customer)}
-    if customer.basis == "actual":
-        yield _("You are billed for %(actual)s.") % parts
-    elif customer.basis == "average":
-        yield _("You are billed for your %(average)s, however much water you use.") % parts
+def basis_sentences(schedule: Schedule, customer: CustomerClass) -> Iterator[str]:
+    parts = {"average": figures.average_name(customer), "share": percent(customer.actual_factor)}
+    is_all_use = customer.actual_factor == 1
+
+    if customer.basis == "actual" and has_no_volume_charge(schedule, customer):
+        yield _("You pay a flat amount, however much water you use.")
+    elif customer.basis == "actual" and is_all_use:
+        yield _("You are billed for the water you use.")
+    elif customer.basis == "actual":
+        yield _("You are billed for %(share)s of the water you use.") % parts
     else:
-        yield (
-            _(
-                "You are billed for your %(average)s. When you use less than that, you are "
-                "billed for %(actual)s."
-            )
-            % parts
-        )
+        yield _describe_average_basis(customer) % parts
+
+    if customer.basis == "actual" and customer.average:
+        yield _("Your %(average)s sets only the tiers of other charges, not sewer.") % parts
     if 0 < len(customer.season) < 12:
-        parts["season"] = figures.month_span(customer.season)
-        yield _("That holds for bills from %(season)s. Other bills are for %(actual)s.") % parts
+        season = {"season": figures.month_span(customer.season)}
+        yield _("That holds for bills from %(season)s.") % season
+        yield describe_other_months(customer)
+
+
+def _describe_average_basis(customer: CustomerClass) -> str:
+    if customer.basis == "average":
+        return _("You are billed for your %(average)s, however much water you use.")
+    if customer.actual_factor == 1:
+        return _(
+            "You are billed for your %(average)s. When you use less than that, you are billed "
+            "for the water you use."
+        )
+    return _(
+        "You are billed for your %(average)s. When you use less than that, you are billed for "
+        "%(share)s of the water you use."
+    )
+
+
+def describe_other_months(customer: CustomerClass) -> str:
+    """Return how a class with a season is billed outside it."""
+    other_months = [month for month in MONTHS if month not in customer.season]
+    parts = {"months": figures.month_span(other_months), "share": percent(customer.actual_factor)}
+    if customer.actual_factor == 1:
+        return _("Bills from %(months)s are for all the water you use.") % parts
+    return _("Bills from %(months)s are for %(share)s of the water you use.") % parts
 
 
 def limit_sentences(customer: CustomerClass, unit: Unit) -> Iterator[str]:
@@ -98,21 +125,55 @@ def limit_sentences(customer: CustomerClass, unit: Unit) -> Iterator[str]:
         )
 
 
-def new_account_sentence(customer: CustomerClass, utility: Profile) -> str:
-    terms, unit = customer.new_account, utility.unit
-    parts = {"average": figures.average_name(customer), "actual": _actual_use(customer)}
-    if terms.amount is not None:
-        parts |= {"amount": dollars(terms.amount), "period": figures.every_period(utility.billing)}
+def new_account_sentences(customer: CustomerClass, utility: Profile) -> list[str]:
+    if customer.sewer_average is None:
+        return []
+    sentences = [describe_new_account_charge(customer, utility)]
+    count = customer.new_account.review_after
+    if count:
+        sentence = ngettext(
+            "After your first bill, you can ask to be billed on your own use.",
+            "After your first %(count)s bills, you can ask to be billed on your own use.",
+            count,
+        )
+        sentences.append(sentence % {"count": figures.count_word(count)})
+    return sentences
+
+
+def describe_new_account_charge(customer: CustomerClass, utility: Profile) -> str:
+    terms = customer.new_account
+    parts = {
+        "average": figures.average_name(customer),
+        "share": percent(customer.new_account_factor),
+        "period": figures.every_period(utility.billing),
+        "amount": dollars(terms.amount or ZERO),
+        "volume": exact_volume(terms.volume or terms.cap or 0, utility.unit),
+        "each": exact_volume(terms.per_occupant or 0, utility.unit),
+    }
+    if terms.basis == "flat":
         return _("Until you have your own %(average)s, you pay %(amount)s %(period)s.") % parts
     if terms.basis == "assumed_average":
-        volumes = [exact_volume(terms.volume or 0, unit)]
-        if terms.per_occupant:
-            each = {"volume": exact_volume(terms.per_occupant, unit)}
-            volumes = [*(volumes if terms.volume else []), _("%(volume)s for each occupant") % each]
-        parts["volume"] = " + ".join(volumes)
-        return _("Until you have your own %(average)s, it is taken to be %(volume)s.") % parts
-    sentence = _("Until you have your own %(average)s, you are billed for %(actual)s.")
+        return _describe_assumed_average(terms) % parts
+
+    sentence = _("Until you have your own %(average)s, you are billed for the water you use.")
+    if customer.new_account_factor != 1:
+        sentence = _(
+            "Until you have your own %(average)s, you are billed for %(share)s of the water you "
+            "use."
+        )
     if terms.cap is not None:
-        parts["volume"] = exact_volume(terms.cap, unit)
         sentence += " " + _("Until then, you are billed for at most %(volume)s.")
     return sentence % parts
+
+
+def _describe_assumed_average(terms: NewAccount) -> str:
+    if not terms.per_occupant:
+        return _("Until you have your own %(average)s, it is taken to be %(volume)s.")
+    if not terms.volume:
+        return _(
+            "Until you have your own %(average)s, it is taken to be %(each)s for each occupant."
+        )
+    return _(
+        "Until you have your own %(average)s, it is taken to be %(volume)s, plus %(each)s for "
+        "each occupant."
+    )

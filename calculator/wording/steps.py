@@ -264,6 +264,10 @@ class _Wording:
     def _credit(self, step: Step) -> tuple[str, str]:
         return _("Water used, less the credit meter"), self._difference(step)
 
+    def _below_floor(self, step: Step) -> tuple[str, str]:
+        label = _("Use is within the lowest possible %(average)s, so use counts")
+        return label % self.average, self._lesser(step)
+
     def _below_average(self, step: Step) -> tuple[str, str]:
         return _("Use is below your %(average)s, so use counts") % self.average, self._lesser(step)
 

@@ -53,7 +53,7 @@ def _varies(case: Case, bill: Bill) -> bool:
 
 
 def period(case: Case, bill: Bill) -> str:
-    rule, usage = case.customer.average, case.usage
+    rule, usage = case.customer.sewer_average, case.usage
     is_daily = rule and rule.prorate and rule.standard_days == 1
     if is_daily and bill.average is not None and usage.days is None:
         return _("with one day’s water")
@@ -63,6 +63,8 @@ def period(case: Case, bill: Bill) -> str:
 
 
 def _why(case: Case, bill: Bill, digits: Digits) -> str:
+    if case.selection.needs.is_flat_rate:
+        return _("You pay a flat amount, however much water you use.")
     if bill.billed_volume is None:
         return _("A new account pays a flat amount until it has a winter average.")
     unit, customer = case.utility.unit, case.customer
@@ -104,6 +106,11 @@ def _reason(bill: Bill) -> str:
         )
     if "actual" in facts and "new_account" in facts:
         return _("With no %(average)s yet, you are billed for %(volume)s, from your actual use.")
+    if any(step.kind == "below_floor" for step in bill.volume_steps):
+        return _(
+            "You are billed for %(volume)s, from your actual use. No %(average)s is lower than "
+            "that use, so your winter bills are not needed."
+        )
     if "actual" in facts and "lesser" in facts:
         return _("You used less than your %(average)s, so you are billed for %(volume)s.")
     if "actual" in facts:

@@ -45,7 +45,9 @@ def worded_bills(case: Case, bill: Bill, digits: Digits) -> list[WordedBill]:
     winter = case.winter
     if winter is None:
         return []
-    by_day = bool(case.customer.average and case.customer.average.rank_by == "daily_use")
+    by_day = bool(
+        case.customer.sewer_average and case.customer.sewer_average.rank_by == "daily_use"
+    )
     return [
         WordedBill(
             entry,

@@ -42,8 +42,11 @@ def worded_whole(case: Case, whole: Whole) -> WordedWhole:
     if whole.usage.use is not None:
         volume = {"volume": figures.exact_volume(whole.usage.use, case.utility.unit)}
         about = _("For %(volume)s used on this bill.") % volume
+    if whole.average is not None and case.customer.basis == "actual":
+        average = {"volume": figures.volume(whole.average, case.utility.unit)}
+        about += " " + _("Its tiers go by your winter average of %(volume)s.") % average
     return WordedWhole(
-        about, _services(case._replace(usage=whole.usage), whole.bill), whole.bill.total
+        about.strip(), _services(case._replace(usage=whole.usage), whole.bill), whole.bill.total
     )
 
 

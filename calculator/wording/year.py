@@ -79,7 +79,7 @@ def what_is_counted(year: Year) -> str:
         )
     if any(entry.kind == "unknown" for entry in year.bills):
         sentences.append(_("Bills whose rates are not on file are left out."))
-    if case.customer.average and case.customer.average.winters:
+    if case.customer.sewer_average and case.customer.sewer_average.winters:
         sentences.append(_("This winter counts in later years too, which is left out."))
     return " ".join(sentences)
 

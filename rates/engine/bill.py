@@ -76,6 +76,7 @@ StepKind = Literal[
     # From there to the volume charged
     "use",
     "credit",
+    "below_floor",
     "below_average",
     "not_below_average",
     "most",

@@ -39,6 +39,10 @@ class Charge(Rule):
     classes: tuple[Slug, ...] = ()
     when: When = {}  # noqa: RUF012
 
+    @property
+    def goes_by_volume(self) -> bool:
+        return self.kind in ("volume", "band")
+
     def contradictions(self) -> Iterator[Contradiction]:
         for key, unset, kinds, which in (
             ("per", ONE, ("volume",), "a charge by volume"),

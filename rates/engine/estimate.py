@@ -31,6 +31,25 @@ def estimate(
     return working.bill(None if with_steps else priced)
 
 
+def is_below_any_average(customer: CustomerClass, usage: Usage) -> bool:
+    """Return True if this bill is on its own use whatever the winter was, because of a floor."""
+    rule = customer.sewer_average
+    if rule is None or rule.floor is None or rule.may_lapse:
+        return False
+    if customer.basis != "lesser" or usage.use is None:
+        return False
+
+    use = usage.use
+    if usage.credit and customer.credit_meter:
+        use -= usage.credit
+    lowest = _find_lowest_average(rule, usage.days)
+    return use < lowest or (use == lowest and customer.actual_factor == 1)
+
+
+def _find_lowest_average(rule: Average, days: int | None) -> Fraction:
+    return limited_average(rule, ZERO, days, Untraced()) * (rule.months_billed or 1)
+
+
 class _Estimate:
     is_maximum = False
     winter_bills: Sequence[CountedBill] = ()
@@ -48,7 +67,9 @@ class _Estimate:
         customer, trace = self.customer, self.trace
         volume = self._volume()
         lines: tuple[Line, ...]
-        if volume is None:
+        if volume is None and customer.basis == "actual":
+            lines, total = self._price(ZERO)
+        elif volume is None:
             total = customer.new_account.amount or ZERO
             lines = (Line("flat", total, ONE),)
         else:
@@ -101,8 +122,8 @@ class _Estimate:
     def _volume(self) -> Fraction | None:
         """The volume before the class's cap, or None where the bill is a flat amount."""
         usage, rule, trace = self.usage, self.customer.average, self.trace
-        if rule is None:
-            return self._actual_volume(self._net_use())
+        if rule is None or self.customer.basis == "actual":
+            return self._volume_without_average()
         if not self.customer.in_season(usage.date):
             trace.facts.add("out_of_season")
             if usage.use is not None:
@@ -110,11 +131,28 @@ class _Estimate:
             self.is_maximum = True
         if usage.new_account:
             return self._new_account_volume(rule)
+        if not usage.bills and usage.average is None and is_below_any_average(self.customer, usage):
+            trace.facts.add("lesser")
+            use = self._net_use()
+            lowest = _find_lowest_average(rule, usage.days)
+            return self._actual_volume(trace.step("below_floor", use, use, lowest))
         average, self.winter_bills = own_average(rule, usage, trace)
         self.averaging_steps = len(trace.steps)
         if average is None:
             return self._new_account_volume(rule)
         return self._volume_from_average(rule, average)
+
+    def _volume_without_average(self) -> Fraction | None:
+        usage = self.usage
+        rule = self.customer.average
+        if rule and not usage.new_account:
+            # Only the other charges go by this average, so it is none of the sewer bill's steps.
+            average, _bills = own_average(rule, usage, Untraced())
+            if average is not None:
+                self.average = limited_average(rule, average, usage.days, Untraced())
+        if usage.use is None and self.rules.is_flat_rate(self.customer, usage.chosen):
+            return None
+        return self._actual_volume(self._net_use())
 
     def _new_account_volume(self, rule: Average) -> Fraction | None:
         terms, trace = self.customer.new_account, self.trace
@@ -126,7 +164,8 @@ class _Estimate:
         if self.usage.use is None and (cap := self.customer.new_account_cap):
             self.is_maximum = True
             return trace.step("most", cap)
-        return trace.capped("new_account_cap", self._actual_volume(self._net_use()), terms.cap)
+        volume = self._actual_volume(self._net_use(), terms.factor)
+        return trace.capped("new_account_cap", volume, terms.cap)
 
     def _assumed_average(self) -> Fraction:
         terms, occupants = self.customer.new_account, self.usage.occupants
@@ -167,9 +206,9 @@ class _Estimate:
             return self.trace.step("credit", use - credit, use, credit)
         return self.trace.step("use", use)
 
-    def _actual_volume(self, use: Fraction) -> Fraction:
+    def _actual_volume(self, use: Fraction, factor: Fraction | None = None) -> Fraction:
         self.trace.facts.add("actual")
-        factor = self.customer.actual_factor
+        factor = factor or self.customer.actual_factor
         if factor != 1:
             use = self.trace.step("actual_factor", use * factor, use, factor)
         return self._rounded(use)

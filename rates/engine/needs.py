@@ -6,11 +6,14 @@ from typing import Literal, NamedTuple
 from rates.engine.rules import Chosen, CustomerClass, Rules
 
 UseNeed = Literal["required", "optional", "no"]
-WinterNeed = Literal["required", "unless_use", "no"]
+WinterNeed = Literal["required", "unless_use", "optional", "no"]
 
 
 class Needs(NamedTuple):
-    """Where `use` is optional, leaving it out gives the most that can be billed."""
+    """Where `use` is optional, leaving it out gives the most that can be billed.
+
+    Where `winter` is optional, only the other charges go by it.
+    """
 
     winter: WinterNeed
     use: UseNeed
@@ -22,6 +25,8 @@ class Needs(NamedTuple):
     occupants: bool = False
     # False for a flat amount, on which no charge or choice bears.
     charges: bool = True
+    # True if the sewer bill is the same whatever water is used, so `use` can be left out after all.
+    is_flat_rate: bool = False
 
 
 def needs(
@@ -31,7 +36,7 @@ def needs(
     new_account: bool,
     chosen: Chosen | None = None,
 ) -> Needs:
-    rule, in_season = customer.average, customer.in_season(day)
+    rule, in_season = customer.sewer_average, customer.in_season(day)
     terms = customer.new_account.basis if new_account and rule else None
     use = _use(customer, in_season, terms)
     winter: WinterNeed = "no"
@@ -39,6 +44,8 @@ def needs(
         winter = "required" if in_season else "unless_use"
     is_assumed = terms == "assumed_average" and use != "required"
     has_average = winter != "no" or is_assumed
+    if rule is None and customer.average and not new_account:
+        winter = "optional"
     is_flat = terms == "flat" and in_season
     charges = [] if is_flat else rules.charges_due(customer, chosen)
     prorates = has_average and rule is not None and rule.prorate
@@ -52,6 +59,7 @@ def needs(
         customer.limits_per_living_unit and not per_unit,
         is_assumed and customer.new_account.per_occupant is not None,
         not is_flat,
+        rules.is_flat_rate(customer, chosen),
     )
 
 

@@ -17,6 +17,7 @@ from rates.engine.fields import (
     Months,
     Name,
     Phrase,
+    PositiveCount,
     PositiveVolume,
     Rule,
     Slug,
@@ -30,6 +31,9 @@ Chosen = Mapping[str, str]
 # The keys of `Rules` that list lines of the bill.
 CHARGED = ("charges", "other_charges")
 AnyCharge = TypeVar("AnyCharge", bound=Charge)
+_UNUSED_ON_ACTUAL_USE = (
+    "Has no effect on a class billed on actual use. Leave it out, or change the basis."
+)
 
 
 class NewAccount(Rule):
@@ -40,10 +44,15 @@ class NewAccount(Rule):
     volume: Volume | None = None
     per_occupant: PositiveVolume | None = None
     amount: Money | None = None
+    # Without it, a new account pays on the same share of its use as any other.
+    factor: Factor | None = None
+    # After so many bills, a new account may ask to be billed on its own use.
+    review_after: PositiveCount | None = None
 
     def contradictions(self) -> Iterator[Contradiction]:
         for key, basis, billed, is_required in (
             ("cap", "actual", "on actual use", False),
+            ("factor", "actual", "on actual use", False),
             ("volume", "assumed_average", "on an assumed average", self.per_occupant is None),
             ("per_occupant", "assumed_average", "on an assumed average", False),
             ("amount", "flat", "a flat amount", True),
@@ -93,21 +102,27 @@ class CustomerClass(Rule):
         return not self.season or MONTHS[day.month - 1] in self.season
 
     @property
+    def sewer_average(self) -> Average | None:
+        """The average that sets the sewer charge. A class on actual use has one only for water."""
+        if self.basis == "actual":
+            return None
+        return self.average
+
+    @property
+    def new_account_factor(self) -> Fraction:
+        return self.new_account.factor or self.actual_factor
+
+    @property
     def new_account_cap(self) -> Fraction | None:
         """The most billed to a new account that pays on its actual use."""
         return min((cap for cap in (self.new_account.cap, self.cap) if cap), default=None)
 
     def contradictions(self) -> Iterator[Contradiction]:
         if self.basis == "actual":
-            unused = (
-                "Has no effect on a class billed on actual use. Leave it out, or change the basis."
-            )
-            if self.average:
-                yield ("average",), unused
             if self.season:
-                yield ("season",), unused
+                yield ("season",), _UNUSED_ON_ACTUAL_USE
             if self.new_account != NewAccount():
-                yield ("new_account",), unused
+                yield ("new_account",), _UNUSED_ON_ACTUAL_USE
         elif self.average is None:
             yield ("average",), "Is required unless the class is billed on actual use."
         if self.billed_rounding != "half_up" and self.round_billed_to is None:
@@ -166,6 +181,15 @@ class Rules(Rule):
     def other_charges_for(self, customer: CustomerClass) -> list[OtherCharge]:
         return _paid_by(customer, self.other_charges)
 
+    def has_tiers_from_average(self, customer: CustomerClass) -> bool:
+        return any(charge.keys_from_average for charge in self.other_charges_for(customer))
+
+    def is_flat_rate(self, customer: CustomerClass, chosen: Chosen | None = None) -> bool:
+        """Return True if the account is billed on actual use, but no sewer charge goes by it."""
+        if customer.basis != "actual":
+            return False
+        return not any(charge.goes_by_volume for charge in self.charges_due(customer, chosen))
+
     def charges_due(self, customer: CustomerClass, chosen: Chosen | None = None) -> list[Charge]:
         return self._picked(self.charges_for(customer), chosen)
 
@@ -212,6 +236,9 @@ class Rules(Rule):
         for position, customer in enumerate(self.classes):
             if not self.charges_for(customer):
                 yield ("classes", position, "name"), "No charge applies to this class. Add one."
+            has_unused_average = customer.average and not self.has_tiers_from_average(customer)
+            if customer.basis == "actual" and has_unused_average:
+                yield ("classes", position, "average"), _UNUSED_ON_ACTUAL_USE
 
     def _cannot_be_worked(self, position: int) -> Iterator[tuple[str, str]]:
         charge, *below = self.other_charges[position:]
@@ -220,7 +247,8 @@ class Rules(Rule):
             for key in charge.keys_from_average:
                 yield (
                     key,
-                    f"“{lacking.name}” has no winter average. Say who pays this, or leave it out.",
+                    f"“{lacking.name}” has no winter average. Say which winter bills are averaged "
+                    "for it, or say who pays this.",
                 )
         for later in below:
             if later.service in charge.of and any(_paid_by(each, [later]) for each in payers):

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from rates.calendar import Winter, winter_on
+from rates.calendar import Winter, averaged_winter_on, winter_on
 from rates.engine import Average, CustomerClass, Needs, Usage, WinterBill, needs
 from rates.engine.average import own_average
+from rates.engine.estimate import is_below_any_average
 from rates.engine.exact import Fraction
 from rates.engine.trace import Trace
 from rates.inputs.names import (
@@ -14,8 +15,8 @@ from rates.inputs.names import (
     MOST_DAYS,
     MOST_LIVING_UNITS,
     MOST_OCCUPANTS,
-    WINTER_FIGURES,
     Given,
+    has_winter_figures,
 )
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
@@ -81,7 +82,7 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
         reader.finish()  # what else is needed depends on the class
     customer, wanted, rule = selection.customer, selection.needs, selection.customer.average
     units, winter = _read_units(reader, wanted), _NO_WINTER
-    if rule and _reads_winter(reader, wanted):
+    if rule and _reads_winter(reader, selection, units):
         winter = _read_winter(reader, rule, selection)
     usage = Usage(
         customer.slug,
@@ -95,7 +96,8 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
         billing=reader.utility.billing,
     )
     if rule and winter is not _NO_WINTER:
-        if rule.may_lapse and not reader.errors and _has_lapsed(customer, usage):
+        may_lapse = rule.may_lapse and wanted.winter != "optional"
+        if may_lapse and not reader.errors and _has_lapsed(customer, usage):
             wanted = _needs_as_new(reader, selection)
     elif wanted.winter == "unless_use":
         wanted = wanted._replace(use="required", days=_has_daily_charge(selection))
@@ -104,10 +106,24 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
     return Case(reader.utility, reader.parameters, selection, usage, winter.projected)
 
 
-def _reads_winter(reader: Reader, wanted: Needs) -> bool:
-    if wanted.winter == "unless_use":
-        return not reader.text("use") and any(map(reader.text, WINTER_FIGURES))
-    return wanted.winter == "required"
+def _reads_winter(reader: Reader, selection: Selection, units: int | None) -> bool:
+    need = selection.needs.winter
+    if need == "unless_use":
+        return not reader.text("use") and has_winter_figures(reader.parameters)
+    if need == "optional":
+        return has_winter_figures(reader.parameters)
+    return need == "required" and not _can_do_without_winter(reader, selection, units)
+
+
+def _can_do_without_winter(reader: Reader, selection: Selection, units: int | None) -> bool:
+    """Return True if no winter was typed, and this bill's use is too low for one to matter."""
+    customer = selection.customer
+    if customer.basis != "lesser" or not reader.text("use"):
+        return False
+    if has_winter_figures(reader.parameters):
+        return False
+    usage = _with_this_bill(Usage(customer.slug, selection.date), reader, selection.needs)
+    return is_below_any_average(customer.for_units(units), usage)
 
 
 def _has_daily_charge(selection: Selection) -> bool:
@@ -149,7 +165,7 @@ def _calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
     """The calendar's days for each winter bill, where the resident has asked for them."""
     if reader.choice("calendar_days", ("0", "1")) != "1":
         return {}
-    winter = winter_on(reader.utility, selection.customer, selection.date)
+    winter = averaged_winter_on(reader.utility, selection.customer, selection.date)
     return {slot.key: winter.days_in(slot) for slot in winter.bills} if winter else {}
 
 
@@ -195,7 +211,8 @@ def _with_this_bill(usage: Usage, reader: Reader, wanted: Needs) -> Usage:
 def _read_use(reader: Reader, wanted: Needs) -> tuple[Fraction | None, Fraction | None]:
     use = reader.volume("use")
     credit = reader.volume("credit") if wanted.credit else None
-    if use is None and (wanted.use == "required" or credit):
+    is_required = wanted.use == "required" and not wanted.is_flat_rate
+    if use is None and (is_required or credit):
         reader.refuse("use", _("Enter this bill’s water use."))
     if use is not None and credit is not None and credit > use:
         reader.refuse("credit", _("The credit cannot be more than the water used. Check both."))

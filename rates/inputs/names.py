@@ -21,6 +21,7 @@ QUESTIONS = list_names("question")
 PRESENTATION = list_names("presentation")
 PARAMETERS = tuple(TABLE)
 
+_WINTER_FIGURES = frozenset(WINTER_FIGURES)
 _CHOICE = re.compile(r"choice_[a-z0-9_-]{1,50}")
 
 LONGEST_FIELD = 40
@@ -39,3 +40,7 @@ def is_choice(name: str) -> bool:
 
 def is_volume(name: str) -> bool:
     return name in TABLE and TABLE[name].kind == "volume"
+
+
+def has_winter_figures(given: Given) -> bool:
+    return any(str(given[name]).strip() for name in _WINTER_FIGURES.intersection(given))

@@ -15,6 +15,8 @@ class Whole(NamedTuple):
     # None where something is lacking.
     bill: WholeBill | None
     lacking: list[Lack]
+    # The winter average by which tiers are set, if there is one.
+    average: Fraction | None = None
 
 
 def wanted_by(charges: list[OtherCharge]) -> set[str]:
@@ -40,7 +42,7 @@ def whole_of(case: Case, sewer: Bill, reader: Reader | None = None) -> Whole | N
     if "out_of_season" in sewer.facts and any(charge.keys_from_average for charge in charges):
         sewer = _with_its_average(case, sewer)
     rules = case.schedule
-    return Whole(usage, whole_bill(rules, usage, sewer), lacks(rules, usage, sewer))
+    return Whole(usage, whole_bill(rules, usage, sewer), lacks(rules, usage, sewer), sewer.average)
 
 
 def whole_total(case: Case | None, sewer: Bill | None) -> Fraction | None:

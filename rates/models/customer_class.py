@@ -265,6 +265,19 @@ class CustomerClass(SchedulePart):
         places=2,
         group="new-accounts",
     )
+    new_account_factor = optional_decimal(
+        "share of use that new accounts pay on",
+        "Such as 80. Only if they pay on their actual use. Blank means the same share as any "
+        "other bill on actual use.",
+        places=8,
+        group="new-accounts",
+    )
+    new_account_review_after = optional_count(
+        "bills before they may ask for a review",
+        "After so many bills, a new account may ask to be billed on its own use. Blank offers "
+        "no review.",
+        group="new-accounts",
+    )
 
     minimum = optional_decimal(
         "minimum bill", "A lower sewer total is raised to this.", places=2, group="minimum"

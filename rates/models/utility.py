@@ -115,6 +115,29 @@ class Utility(models.Model):
         },
         "Residents are shown the charge that this would give, and told that you decide.",
     )
+    intro = optional_prose(
+        "why winter sets the bill",
+        "One or two sentences for the first page and the notice. Blank uses standard ones that "
+        "fit your rule.",
+    )
+    intro_es = optional_prose("why winter sets the bill, in Spanish", IN_SPANISH)
+    winter_tips = optional_prose(
+        "advice for the winter",
+        "Such as how to check for leaks. It is shown on the page about this winter, and on the "
+        "notice. Blank uses one standard sentence.",
+    )
+    winter_tips_es = optional_prose("advice for the winter, in Spanish", IN_SPANISH)
+    usage_url = models.CharField(
+        "link to residents' old bills",
+        max_length=500,
+        blank=True,
+        help_text="Such as your payment portal: https://… Blank shows none.",
+    )
+    name_on_bill = optional_phrase(
+        "what your bill calls the sewer line",
+        "Such as Wastewater. Residents are told to look for it.",
+    )
+    name_on_bill_es = optional_phrase("what a Spanish bill calls that line", IN_SPANISH)
     bill_help = optional_prose(
         "where your bill shows water use",
         "In the bill's own words, such as: Look under “Consumption”, in hundreds of gallons. "

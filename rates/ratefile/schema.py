@@ -193,6 +193,13 @@ class Profile(Rule):
     charge_starts: DayOfYear = ""
     typical_use: PositiveVolume | None = None
     leak_adjustment: Literal["leave_out", "replace", "last_winter"] | None = None
+    intro: Prose = ""
+    intro_es: Prose = ""
+    winter_tips: Prose = ""
+    winter_tips_es: Prose = ""
+    usage_url: WebAddress = ""
+    name_on_bill: Phrase = ""
+    name_on_bill_es: Phrase = ""
     bill_help: Prose = ""
     bill_help_es: Prose = ""
     appeal_advice: Prose = ""

@@ -78,7 +78,13 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             (None, {"fields": (*hidden, "name", "slug", ("state", "time_zone"), "listed")}),
             ("Bills", {"fields": (("unit", "billing"),)}),
             ("Whom residents should ask", {"fields": (("phone", "email"), ("address", "website"))}),
-            fold("Where your bill shows water use", "bill_help", *picture),
+            fold("What residents are told about winter", "intro", "winter_tips"),
+            fold(
+                "Where your bill shows water use",
+                "bill_help",
+                ("name_on_bill", "usage_url"),
+                *picture,
+            ),
             fold(
                 "Leaks and appeals",
                 "leak_adjustment",
@@ -89,7 +95,16 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             fold(
                 "Dates and conversions", "confirmed", ("bill_date", "bill_month"), "gallons_per_ccf"
             ),
-            fold("Spanish", "name_es", "bill_help_es", "appeal_advice_es", "appeal_deadline_es"),
+            fold(
+                "Spanish",
+                "name_es",
+                "intro_es",
+                "winter_tips_es",
+                "name_on_bill_es",
+                "bill_help_es",
+                "appeal_advice_es",
+                "appeal_deadline_es",
+            ),
             fold("Logo, color and embedding", *logo, "accent", "embed_origins"),
         )
 

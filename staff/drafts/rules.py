@@ -5,7 +5,7 @@ from rates.engine.rules import CHARGED
 from rates.rows import column_kinds, column_values, keys_of
 from staff.drafts.columns import Column, Keys
 from staff.drafts.timeline import EditError, Timeline
-from staff.rule_groups import needs_an_average
+from staff.rule_groups import needs_a_sewer_average
 from staff.values import Values, get_default
 
 
@@ -28,7 +28,7 @@ def change_rule(timeline: Timeline, start: Column, slug: str, changes: Values) -
             if not (is_a_price and value and has_own_value):
                 values[name] = value
         if values["basis"] == "actual":
-            for name in filter(needs_an_average, values):
+            for name in filter(needs_a_sewer_average, values):
                 values[name] = get_default(models.CustomerClass, name)
 
         with timeline.edit(column) as keys:

@@ -1,6 +1,6 @@
 """A utility's rate schedules in date order, as one draft would leave them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
@@ -16,6 +16,7 @@ from rates.ratefile.problems import problems
 from rates.ratefile.schema import PUBLIC, DraftEntry, Schedule, Utility
 from rates.rows import PARTS, keys_of
 from rates.storage import save_schedule
+from staff.drafts.averages import fit_averages_to_tiers
 from staff.drafts.columns import (
     Column,
     Keys,
@@ -48,6 +49,8 @@ class Timeline:
         self.draft = draft
         # An editor's changes stay in the draft's own columns, and never take in public rates.
         self.may_correct = may_correct
+        # The winter bills to average for a class on actual use, if an edit gives it a tier.
+        self.months_for_tiers: Sequence[str] = ()
         self.today = today_at(row)
         self.version, loaded = load_schedules(row, draft)
 
@@ -167,6 +170,8 @@ class Timeline:
 
     def _build(self, keys: Keys, entry: DraftEntry) -> Schedule:
         keys = keys | {"status": "draft"}
+        if "classes" in keys:
+            keys["classes"] = fit_averages_to_tiers(keys, self.months_for_tiers)
         blank_prices = []
         for part in CHARGED:
             keys[part] = list(keys.get(part, ()))

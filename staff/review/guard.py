@@ -22,6 +22,7 @@ HARMLESS_DETAILS = (
     *("slug", "name", "state", "listed", "confirmed", "accent", "embed_origins"),
     *("website", "phone", "email", "address", "appeal_advice", "appeal_url", "appeal_deadline"),
     *("typical_use", "leak_adjustment", "bill_help"),
+    *("intro", "winter_tips", "usage_url", "name_on_bill"),
 )
 _CONSEQUENCES = {
     "unit": "No price or volume is converted, so every published bill changes its meaning.",

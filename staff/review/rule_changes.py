@@ -85,7 +85,8 @@ class RuleComparison:
 
         for after in self.new.classes:
             if self.old.customer(after.slug) is None:
-                yield self._report_class(after, "is new", *class_sentences(after, self.utility))
+                sentences = class_sentences(self.new, after, self.utility)
+                yield self._report_class(after, "is new", *sentences)
 
         first = self.new.classes[0]
         if first.slug != self.old.classes[0].slug:

@@ -9,7 +9,7 @@ from calculator.answer import Answer
 from calculator.cases.timing import first_not_closed, own_average
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
-from calculator.navigation import CHECKED, has_winter_figures, next_charge_is_due
+from calculator.navigation import CHECKED, next_charge_is_due
 from calculator.page import UtilityPage
 from calculator.query import query_value
 from calculator.questions.check.view import show_check
@@ -20,7 +20,7 @@ from calculator.screen import Screen
 from calculator.visit import Reading, Visit
 from calculator.wording.year import own_average_words
 from rates.examples import example_parameters
-from rates.inputs.names import PRESENTATION
+from rates.inputs.names import PRESENTATION, has_winter_figures
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Example
@@ -41,7 +41,8 @@ def show_front_page(page: UtilityPage) -> HttpResponse:
     if is_undecided and not selection.new_account and next_charge_is_due(page, selection.customer):
         visit.typed["charge"] = "next"
 
-    wants_answer = visit.is_submitted or visit.has_figures or selection.new_account
+    may_need_nothing = selection.new_account or selection.needs.is_flat_rate
+    wants_answer = visit.is_submitted or visit.has_figures or may_need_nothing
     reading = visit.read(visit.make_inputs(), wants_answer=wants_answer)
     example = _find_example(visit, reading)
 
@@ -84,7 +85,7 @@ def _make_form(visit: Visit, reading: Reading, example: Example | None) -> Form:
         refuses_blanks = visit.is_submitted or (visit.has_figures and not visit.is_reshaping)
         form = visit.make_form(reading, Asks(), refuses_blanks=refuses_blanks)
 
-    if form.selection.needs.winter == "required" or has_winter_figures(visit.typed):
+    if form.selection.needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
         form.ask_for_winter()
     form.ask_about_this_bill()
     return form

@@ -132,7 +132,7 @@ def _volume_trial(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
 def _other_accounts(case: Case) -> Iterator[Trial]:
     """The same water, billed to an account with one thing about it changed."""
     customer = case.customer
-    if customer.average and not case.usage.new_account:
+    if customer.sewer_average and not case.usage.new_account:
         yield from _trial(Cause("new_account"), bill_of(varied(case, account="new")))
     for schedule in case.utility.published:
         if schedule is not case.schedule:
@@ -217,7 +217,7 @@ def _other_volumes(
 
 def _on_actual_use(case: Case) -> Iterator[Trial]:
     customer = case.customer
-    if customer.average and case.parameters.get("use", "") != "":
+    if customer.sewer_average and case.parameters.get("use", "") != "":
         actual = {"basis": "actual", "average": None, "season": (), "new_account": NewAccount()}
         # A system that forgets the average may or may not remember the cap that goes with it.
         for cap in {customer.cap, None}:
@@ -227,7 +227,7 @@ def _on_actual_use(case: Case) -> Iterator[Trial]:
 
 def _undivided(case: Case, bill: Bill) -> set[Fraction]:
     """The winter's sum, of the bills kept or of all, with and without the rule's later steps."""
-    rule, known = case.customer.average, case.usage.average
+    rule, known = case.customer.sewer_average, case.usage.average
     assert rule is not None
     if known is not None:
         return {known * len(rule.slots) * (rule.bill_covers or 1)} - {known}

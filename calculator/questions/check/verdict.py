@@ -58,7 +58,7 @@ class Check:
 
     @cached_property
     def lacking(self) -> Lacking | None:
-        case, rule = self.case, self.case.customer.average
+        case, rule = self.case, self.case.customer.sewer_average
         is_maximum = self.bill.kind == "maximum"
         if is_maximum and not case.customer.in_season(case.usage.date):
             return "use"

@@ -104,7 +104,7 @@ def _is_a_step_up(case: Case, usual: WinterBill, high: WinterBill, count_high: i
         return _rate(high) >= FAR_ABOVE * _rate(usual)
     if _rate(high) < _SEVERAL_TIMES * _rate(usual):
         return False
-    rule, utility = case.customer.average, case.utility
+    rule, utility = case.customer.sewer_average, case.utility
     excess = high.volume - _rate(usual) * (high.days or 1)
     months = (rule and rule.bill_covers) or 0
     return monthly_gallons(utility, excess, utility.unit, months) >= _SEVERAL_GALLONS
@@ -149,7 +149,7 @@ def _usual_volumes(
     case: Case, bill: Bill, slots: tuple[str, ...], last_average: Fraction | None
 ) -> tuple[dict[str, Fraction], UsualFrom]:
     """What each winter bill would be with no leak, and what that is judged by."""
-    bills, rule = case.usage.bills, case.customer.average
+    bills, rule = case.usage.bills, case.customer.sewer_average
     if others := [entry for entry in _real_bills(case, bill) if entry.month not in slots]:
         rate = sum(map(_rate, others), ZERO) / len(others)
         volumes = {entry.month: to_typed_places(rate * (entry.days or 1)) for entry in bills}

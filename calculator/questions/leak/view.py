@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 
 from calculator.answer import Answer
 from calculator.charts import winter_chart
-from calculator.navigation import has_winter_figures, next_charge_is_due
+from calculator.navigation import next_charge_is_due
 from calculator.page import UtilityPage
 from calculator.questions.leak.form import make_form
 from calculator.questions.leak.wording import bills_named, worded_leak
@@ -15,6 +15,7 @@ from calculator.questions.registry import Link, Question
 from calculator.screen import Screen, explain_no_winter
 from calculator.visit import Reading, Visit
 from calculator.wording.summary import amount_words
+from rates.inputs.names import has_winter_figures
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 from rates.translation import ngettext
@@ -33,7 +34,7 @@ def show_leak(page: UtilityPage) -> HttpResponse:
     screen = Screen(visit, reading, make_form(visit, reading, refuses_blanks=refuses_blanks))
     if reading.answer:
         visit.pin_today()
-    if reading.selection.customer.average is None:
+    if reading.selection.customer.sewer_average is None:
         screen.obstacle = explain_no_winter()
     elif reading.answer and reading.is_ready and not reading.reader.errors:
         screen.result = _describe_leak(visit, reading.answer)
@@ -82,7 +83,7 @@ def _read(visit: Visit) -> Reading:
     inputs["account"] = "established"
     if visit.page.utility.leak_adjustment != "last_winter" and _count_typed_bills(visit) > 1:
         inputs.pop("last_average", None)
-    has_average = visit.select().customer.average is not None
+    has_average = visit.select().customer.sewer_average is not None
     return visit.read(inputs, wants_answer=has_average and _is_asked(visit))
 
 
@@ -121,7 +122,7 @@ def _describe_leak(visit: Visit, answer: Answer) -> dict[str, Any]:
 
 
 def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
-    if selection.customer.average is None:
+    if selection.customer.sewer_average is None:
         return None
     hint = _("What it costs, and how to ask for an adjustment")
     return Link(_("I had a leak"), _("I had a leak"), hint)

@@ -13,7 +13,7 @@ from calculator.questions.registry import Link, Question
 from calculator.screen import Screen, explain_no_winter
 from calculator.visit import Reading, Visit
 from calculator.wording.prices import prices_due
-from calculator.wording.rules import new_account_sentence
+from calculator.wording.rules import describe_new_account_charge
 from calculator.wording.year import own_average_words, year_rows, year_sentences
 from rates.calendar import winter_on
 from rates.inputs.dates import month_and_year, typed_date
@@ -37,7 +37,7 @@ def show_moving(page: UtilityPage) -> HttpResponse:
     inputs = visit.make_inputs()
     if not has_date:
         inputs["account"] = "new"
-    has_average = visit.select().customer.average is not None
+    has_average = visit.select().customer.sewer_average is not None
     is_asked = has_date or visit.typed.get("account") == "new"
     lacks_date = visit.is_submitted and not has_date
     errors = {}
@@ -73,15 +73,15 @@ def _describe_account(page: UtilityPage, reading: Reading) -> dict[str, Any]:
     selection = reading.selection
     customer = selection.customer
     winter = winter_on(page.utility, customer, selection.date)
-    assert winter is not None and customer.average is not None
-    own = own_average_for(winter, customer.average, selection.date, selection.moved_in)
+    assert winter is not None and customer.sewer_average is not None
+    own = own_average_for(winter, customer.sewer_average, selection.date, selection.moved_in)
     if not selection.new_account:
         established = _describe_established(selection, own.winter.first_day)
         return {"is_new": False, "established": established}
 
     year = reading.answer.year if reading.answer else None
     remarks = [remark for remark in selection.schedule.remarks if remark.when == "new_account"]
-    terms = new_account_sentence(customer, page.utility)
+    terms = describe_new_account_charge(customer, page.utility)
     if not customer.in_season(selection.date):
         terms = _("A bill of this date is billed on its own use.")
     return {
@@ -102,7 +102,7 @@ def _describe_established(selection: Selection, starts: date) -> str:
 
 
 def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
-    if selection.customer.average is None:
+    if selection.customer.sewer_average is None:
         return None
     hint = _("What you pay until you have your own average")
     return Link(_("Just moved in"), _("I just moved in"), hint)

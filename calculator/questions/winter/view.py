@@ -8,7 +8,6 @@ from calculator.answer import Answer
 from calculator.cases.timing import first_not_closed, timing
 from calculator.charts import season_progress
 from calculator.forms.about import Asks
-from calculator.navigation import has_winter_figures
 from calculator.page import UtilityPage
 from calculator.questions.leak.wording import possible_leak
 from calculator.questions.registry import Link, Question
@@ -20,7 +19,7 @@ from calculator.wording.year import approximate_dates, what_is_counted, year_row
 from rates.calendar import Winter
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import typical_bills
-from rates.inputs.names import WINTER_FIGURES, Value
+from rates.inputs.names import WINTER_FIGURES, Value, has_winter_figures
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.translation import gettext as _
@@ -85,7 +84,7 @@ def _describe_winter(
 ) -> dict[str, Any] | None:
     page = visit.page
     year = answer.year
-    rule = answer.case.customer.average
+    rule = answer.case.customer.sewer_average
     if year is None or rule is None or answer.winter_price is None:
         return None
 

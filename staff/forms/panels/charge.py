@@ -63,6 +63,7 @@ class ChargePanel(Panel):
             values = column_values(self.model, self.line.first)
 
         self._add_column_fields(values)
+        self._add_winter_bills_field(self.column.schedule)
         self._add_pricing_fields(self.column.schedule)
         self._add_position_field()
         self._add_renamed_field()
@@ -101,6 +102,21 @@ class ChargePanel(Panel):
         if name in self.fields:
             old = self.fields[name]
             self.fields[name] = CheckboxesField(choices, label=old.label, help_text=old.help_text)
+
+    def _add_winter_bills_field(self, schedule: Schedule) -> None:
+        """A tier from the average needs one, even in a class whose sewer is on actual use."""
+        names = [f"“{each.name}”" for each in schedule.classes if each.average is None]
+        if self.model is not models.OtherCharge or not names:
+            return
+        self.add_column_fields(models.CustomerClass, ["average_months"], {})
+        field = self.fields["average_months"]
+        field.label = f"Winter bills that are averaged for {listed(names)}"
+        field.help_text = (
+            "Check these only if this tier goes by the winter average, and such an account pays "
+            "it. Its sewer charge stays on actual use."
+        )
+        show_only_when(field, "kind", "volume", "band")
+        self.rare_names.append("average_months")
 
     def _add_pricing_fields(self, schedule: Schedule) -> None:
         if not schedule.choices:
@@ -182,6 +198,7 @@ class ChargePanel(Panel):
     def save(self) -> None:
         assert self.model is not None
         values = self.read_columns(self.model, self.names)
+        self.timeline.months_for_tiers = self.cleaned_data.get("average_months") or ()
         if self.line is None:
             self._add(values)
             return

@@ -33,6 +33,7 @@ _SHOWN_ONLY_WHEN = {
     "new_account_volume": ("new_account_basis", "assumed_average"),
     "new_account_per_occupant": ("new_account_basis", "assumed_average"),
     "new_account_amount": ("new_account_basis", "flat"),
+    "new_account_factor": ("new_account_basis", "actual"),
 }
 _TEXT_HELP = "It stops at later rates that say something else."
 

@@ -70,7 +70,7 @@ def refused(model, changes):
             "volume",
             {"basis": "assumed_average", "per_occupant": 1},
         ),
-        (CustomerClass, {"average": VALID[Average]}, "average", {}),
+        (Rules, {"classes": [SHOP | {"average": VALID[Average]}]}, "classes.0.average", {}),
         (
             CustomerClass,
             {"basis": "lesser"},

@@ -1,0 +1,30 @@
+"""A class that is billed on actual use has a winter average only while a tier goes by it."""
+
+from collections.abc import Sequence
+
+from staff.drafts.columns import Keys
+
+
+def fit_averages_to_tiers(schedule: Keys, months: Sequence[str]) -> list[Keys]:
+    """Return the schedule's classes, with each such average taken away or added as needed.
+
+    A new average is of the bills of `months`. With no months, none is added.
+    """
+    classes = []
+    for customer in schedule["classes"]:
+        fitted = dict(customer)
+        if customer.get("basis") == "actual":
+            if not _pays_a_tier_from_average(schedule, customer["slug"]):
+                fitted["average"] = None
+            elif months and not customer.get("average"):
+                fitted["average"] = {"months": list(months)}
+        classes.append(fitted)
+    return classes
+
+
+def _pays_a_tier_from_average(schedule: Keys, slug: str) -> bool:
+    for charge in schedule.get("other_charges", ()):
+        is_payer = not charge.get("classes") or slug in charge["classes"]
+        if is_payer and (charge.get("above_average") or charge.get("up_to_average")):
+            return True
+    return False
