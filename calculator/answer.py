@@ -1,21 +1,28 @@
 """One validation and one bill, for the pages, the API and the letters."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import get_args
 
 from django.utils.functional import cached_property
 
-from calculator.cases.doubts import Doubt, doubts_of
+from calculator.cases.doubts import Doubt, find_doubts
 from calculator.cases.figures import typed_volumes
-from calculator.cases.jump import Jump, RateChange, rate_changes, split_from_amount, split_jump
-from calculator.cases.year import Year, year_of
+from calculator.cases.jump import Jump, RateChange, list_rate_changes, split_from_amount, split_jump
+from calculator.cases.usual import expect_usual_bills, find_high_bills, find_usual_use
+from calculator.cases.variation import calculate_bill
+from calculator.cases.year import Year, make_year
 from calculator.notes import notes_on
-from calculator.questions.check.verdict import Check, read_billed
-from calculator.questions.leak.cost import Leak, LeakInputs, leak_of, read_leak
-from calculator.questions.plan.steps import PlanStep, plan_of
-from calculator.questions.winter.price import Saving, WinterPrice, savings, winter_price
+from calculator.questions.check.causes import Adjustment
+from calculator.questions.check.one_bill import OneBill, read_one_bill
+from calculator.questions.check.verdict import Check, Part, read_billed
+from calculator.questions.leak.cost import Leak, LeakInputs, price_leak, read_leak
+from calculator.questions.moving.review import Review, read_review
+from calculator.questions.plan.steps import PlanStep, list_plan_steps
+from calculator.questions.winter.price import Saving, WinterPrice, list_savings, price_more_water
 from calculator.wording.digits import Digits
+from calculator.wording.estimates import Grounds
 from calculator.wording.steps import WordedStep, worded_steps
 from calculator.wording.summary import Summary, schedule_dates, summary
 from calculator.wording.tables import WordedBill, WordedLine, worded_bills, worded_lines
@@ -32,15 +39,23 @@ from rates.wording.note import Note
 
 @dataclass
 class Answer:
-    """Each part is worked out when first asked for, so that a page pays only for what it shows."""
+    """Each part is calculated when first asked for, so that a page pays only for what it shows."""
 
     case: Case
     bill: Bill
+    today: date = date.min
     billed: Fraction | None = None
+    billed_is: Part | None = None
     last_average: Fraction | None = None
     last_billed: Fraction | None = None
     leak_inputs: LeakInputs = field(default_factory=LeakInputs)
-    today: date = date.min
+    review: Review | None = None
+    # Where the bill was worked back from its amount, what that amount says.
+    one_bill: OneBill | None = None
+
+    @property
+    def grounds(self) -> Grounds:
+        return Grounds.of(self.case)
 
     @cached_property
     def digits(self) -> Digits:
@@ -64,7 +79,7 @@ class Answer:
 
     @cached_property
     def steps(self) -> list[WordedStep]:
-        """Less those that change nothing."""
+        """The steps that change something."""
         return worded_steps(self.case, self.bill, self.digits, with_idle=False)
 
     @cached_property
@@ -81,19 +96,25 @@ class Answer:
 
     @property
     def urgent_notes(self) -> list[Note]:
-        return [note for note in self.notes if note.is_urgent]
+        return [note for note in self._list_notes_to_show() if note.is_urgent]
 
     @property
     def other_notes(self) -> list[Note]:
-        return [note for note in self.notes if not note.is_urgent and note.code != "estimate"]
+        return [note for note in self._list_notes_to_show() if not note.is_urgent]
+
+    def _list_notes_to_show(self) -> list[Note]:
+        """Every page has its own words for what is an estimate."""
+        said_elsewhere = ("estimate", "estimated", "projection")
+        return [note for note in self.notes if note.code not in said_elsewhere]
 
     @property
     def figures_line(self) -> str:
         """The water that the bill rests on, as "3,000, 5,000 and 5,000 gallons"."""
-        unit, volumes = self.case.utility.unit, typed_volumes(self.case).values()
+        unit = self.case.utility.unit
+        volumes = [headline(volume, unit) for volume in typed_volumes(self.case).values()]
         if not volumes:
             return ""
-        return f"{listed([headline(volume, unit) for volume in volumes])} {unit_name(unit)}"
+        return f"{listed(volumes)} {unit_name(unit)}"
 
     @cached_property
     def schedule_dates(self) -> str:
@@ -103,7 +124,19 @@ class Answer:
     def check(self) -> Check | None:
         if self.billed is None:
             return None
-        return Check(self.case, self.bill, self.billed, self.last_average)
+        adjustment = self._find_adjustment()
+        return Check(
+            self.case, self.bill, self.billed, self.last_average, self.billed_is, adjustment
+        )
+
+    def _find_adjustment(self) -> Adjustment | None:
+        is_told = bool(self.leak_inputs.slots)
+        if not is_told and not find_high_bills(self.case, self.bill):
+            return None
+        leak = self.leak
+        if leak is None or leak.adjusted_total is None or leak.charge.case is not self.case:
+            return None
+        return Adjustment(leak.adjusted_total, leak.slots, is_told)
 
     @cached_property
     def whole(self) -> Whole | None:
@@ -111,17 +144,19 @@ class Answer:
 
     @cached_property
     def worded_whole(self) -> WordedWhole | None:
-        return self.whole and worded_whole(self.case, self.whole)
+        if self.whole is None:
+            return None
+        return worded_whole(self.case, self.whole)
 
     @cached_property
     def year(self) -> Year | None:
-        return year_of(self.case)
+        return make_year(self.case)
 
     @cached_property
     def doubts(self) -> list[Doubt]:
         if self.check:
             return self.check.doubts
-        return doubts_of(self.case, self.bill, None, self.last_average)
+        return find_doubts(self.case, self.bill, None, self.last_average)
 
     @property
     def open_doubt(self) -> Doubt | None:
@@ -130,45 +165,95 @@ class Answer:
 
     @cached_property
     def jump(self) -> Jump | None:
+        if self.one_bill:
+            return self.one_bill.jump
         if self.last_average is not None:
             return split_jump(self.case, self.bill, self.last_average)
-        is_borne_out = self.check and self.check.verdict == "matches"
+        if self.last_billed is None:
+            return None
         # Last year's amount is a real bill, so it is not compared with a mere ceiling.
-        if self.last_billed is None or (self.bill.kind == "maximum" and not is_borne_out):
+        is_borne_out = self.check is not None and self.check.verdict == "matches"
+        if self.bill.kind == "maximum" and not is_borne_out:
             return None
         return split_from_amount(self.case, self.bill, self.last_billed)
 
     @cached_property
     def rate_changes(self) -> list[RateChange]:
-        return rate_changes(self.case, self.bill)
+        return list_rate_changes(self.case)
 
     @cached_property
     def plan(self) -> list[PlanStep]:
-        return plan_of(self.case, self.bill)
+        return list_plan_steps(self.case, self.bill)
 
     @cached_property
     def savings(self) -> list[Saving]:
-        return savings(self.case, self.year) if self.year else []
+        return list_savings(self.year) if self.year else []
+
+    @cached_property
+    def outlook(self) -> "Answer":
+        """This answer, with any bills to come like the usual ones, and not like a leak."""
+        case = self.case
+        if not case.projected or case.usual is not None:
+            return self
+        told = self.leak_inputs
+        high_slots = told.slots or find_high_bills(case, self.bill, plainly=True)
+        if not high_slots:
+            return self
+
+        usual = find_usual_use(case, self.bill, high_slots, told.instead, told.last_average)
+        case = expect_usual_bills(case, usual)
+        bill = calculate_bill(case)
+        if bill is None:
+            return self
+        return replace(self, case=case, bill=bill)
 
     @cached_property
     def winter_price(self) -> WinterPrice | None:
-        return winter_price(self.case, self.year) if self.year else None
+        year = self.outlook.year
+        return price_more_water(year) if year else None
 
     @cached_property
     def leak(self) -> Leak | None:
-        return leak_of(self.case, self.year, self.today, self.leak_inputs) if self.year else None
+        if self.year is None:
+            return None
+        return price_leak(self.year, self.today, self.leak_inputs)
 
 
 def answer_to(reader: Reader, selection: Selection, today: date) -> tuple[Answer | None, Errors]:
     """A mistake in a further question is an error, but leaves the bill itself standing."""
+    if reader.text("entry").lower() == "billed":
+        return _work_back(reader, selection, today), reader.errors
+
     case = None
     with suppress(InvalidInput):
         case = read_figures(reader, selection)
-    billed, last_billed = read_billed(reader), reader.money("last_billed")
+    billed = read_billed(reader)
+    billed_is: Part | None = reader.choice("billed_is", get_args(Part))
+    last_billed = reader.money("last_billed")
     last_average = reader.volume("last_average") if selection.needs.winter != "no" else None
     if case is None:
         return None, reader.errors
-    bill, leak = estimate(case.schedule, case.usage), read_leak(reader, case, last_average)
-    answer = Answer(case, bill, billed, last_average, last_billed, leak, today)
+
+    bill = estimate(case.schedule, case.usage)
+    reader.volume("usual")  # The case reads this only when it needs it, and reports no mistake.
+    answer = Answer(case, bill, today, billed, billed_is, last_average, last_billed)
+    answer.leak_inputs = read_leak(reader, case, last_average)
+    answer.review = read_review(reader, selection)
     answer.whole = whole_of(case, bill, reader)
     return answer, reader.errors
+
+
+def _work_back(reader: Reader, selection: Selection, today: date) -> Answer | None:
+    if reader.errors:
+        return None
+    one_bill = read_one_bill(reader, selection)
+    if one_bill is None:
+        return None
+    case, bill = one_bill.make_bill()
+    answer = Answer(case, bill, today, last_billed=one_bill.last_billed, one_bill=one_bill)
+    # The typed figures do not give this bill, so nothing else can be calculated from them.
+    answer.whole = None
+    answer.year = None
+    answer.rate_changes = []
+    answer.plan = []
+    return answer

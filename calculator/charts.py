@@ -119,7 +119,7 @@ def winter_chart(answer: Answer, leaks: tuple[str, ...] = ()) -> Chart | None:
     remarks = dict.fromkeys(bill.why_not for bill in answer.winter_bills if bill.dropped)
     caption = [f"✕ {remark}." for remark in remarks]
     if answer.case.projected:
-        caption.append(_("A bill marked ? is projected."))
+        caption.append(_("A bill marked ? is an estimate."))
     return bar_chart(columns, None if leaks else _average(answer), " ".join(caption))
 
 

@@ -4,19 +4,23 @@ from datetime import date
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
+from django.utils.functional import cached_property
+
 from calculator.page import UtilityPage
 from calculator.questions.registry import list_questions
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
-from rates.inputs.names import Parameters, has_winter_figures, is_parameter
+from rates.inputs.names import PRESENTATION, Parameters, has_winter_figures, is_parameter
 from rates.inputs.parameters import TABLE
 from rates.inputs.selection import Selection
 from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
 from rates.translation import localized
 
-# Holds the figures of the winter that a page is not about, so that they are not typed twice.
+# It holds the figures of the winter that a page is not about, so that they are not typed twice.
 OTHER_WINTER = "other_winter"
+# It marks figures that were typed on another page, and so may not be all that this one needs.
+CARRIED = "carried"
 # With one of these, the front page's address is an old link to the check, unless it has `view`.
 CHECKED = ("billed", "last_average", "last_billed")
 _MOST_CLASSES_ON_A_PAGE = 10
@@ -52,6 +56,12 @@ def next_charge_is_due(page: UtilityPage, customer: CustomerClass) -> bool:
     return winter is not None and next_to_start(winter, page.today).bills[-1].month <= page.today
 
 
+def unpack_figures(query: str) -> dict[str, str]:
+    """Return the figures that a page with no form of its own was given to hand back."""
+    pairs = parse_qsl(query)
+    return {name: value for name, value in pairs if is_parameter(name) or name == OTHER_WINTER}
+
+
 class Navigation:
     def __init__(
         self, page: UtilityPage, route: str, selection: Selection, parameters: Parameters
@@ -62,21 +72,27 @@ class Navigation:
         self.parameters = parameters
 
     def url(self, route: str, **changes: str) -> str:
-        """That page, with what has been typed here."""
-        page, parameters = self.page, dict(self.parameters)
+        """Return that page's address, with what has been typed here."""
         if route == "rates/":
             return self._rates_url()
         if route == "history/":
             return self._history_url()
+
+        parameters = self.parameters
         if route != self.route and self._wants_other_winter(route):
-            parameters = _swapped(parameters)
-        parameters |= changes
-        if not route and any(map(parameters.get, CHECKED)):
-            parameters["view"] = "bill"
-        return page.link(page.root + route, parameters)
+            parameters = self.swapped
+        return self.link(route, {**parameters, **changes}, is_carried=route != self.route)
+
+    def link(self, route: str, parameters: Parameters, *, is_carried: bool) -> str:
+        marks = {}
+        if is_carried and parameters:
+            marks[CARRIED] = "1"
+        if not route and any(parameters.get(name) for name in CHECKED):
+            marks["view"] = "bill"
+        return self.page.link(self.page.root + route, parameters, **marks)
 
     def destinations(self) -> list[Destination]:
-        """Only those that apply to this kind of account."""
+        """Return the pages that apply to this kind of account."""
         destinations = []
         for question in list_questions():
             link = question.describe_link(self.page, self.selection)
@@ -87,39 +103,65 @@ class Navigation:
         rates = Destination("rates/", self._rates_url(), _("Rates"), _("Rates and rules"), citation)
         return [*destinations, rates]
 
-    def _wants_other_winter(self, route: str) -> bool:
-        """Whether one page is about the charge in force, and the other about the coming one."""
-        typed = self.parameters
-        is_coming, has_figures = is_for_the_coming_winter(typed), has_winter_figures(typed)
-        if route in ("winter/", "check/", "new/", "plan/"):
-            return is_coming != (route == "winter/")
-        if route not in ("", "leak/") or (route == "leak/" and has_figures):
-            return False
-        is_free_to_choose = self.route == "winter/" or not has_figures or OTHER_WINTER in typed
-        is_due = next_charge_is_due(self.page, self.selection.customer)
-        return is_free_to_choose and is_coming != is_due
+    @cached_property
+    def swapped(self) -> dict[str, str]:
+        """The parameters with this winter's figures set aside, and the other's brought back."""
+        other = unpack_figures(self.parameters.get(OTHER_WINTER, ""))
+        if is_for_the_coming_winter(other) == is_for_the_coming_winter(self.parameters):
+            return self.without_winter_figures
+        return self.without_winter_figures | other
 
-    def _other_date(self) -> date | None:
+    @cached_property
+    def without_winter_figures(self) -> dict[str, str]:
+        """The parameters with this winter's figures set aside, in place of any that were."""
+        own = {}
+        rest = {}
+        for name, value in self.parameters.items():
+            if name in _OF_ONE_WINTER:
+                own[name] = value
+            elif name != OTHER_WINTER:
+                rest[name] = value
+        if self._has_winter_figures:
+            rest[OTHER_WINTER] = urlencode(own)
+        return rest
+
+    @cached_property
+    def _has_winter_figures(self) -> bool:
+        return has_winter_figures(self.parameters)
+
+    def _wants_other_winter(self, route: str) -> bool:
+        """Return True if one page is about the charge in effect, and the other about the next."""
+        is_coming = is_for_the_coming_winter(self.parameters)
+        question = next(each for each in list_questions() if each.route == route)
+        if question.winter != "either":
+            return is_coming != (question.winter == "coming")
+
+        # Such a page stays with the figures that were typed, unless they were only for a forecast.
+        is_from_forecast = self.route == "winter/" and route == ""
+        if self._has_winter_figures and not is_from_forecast:
+            return False
+        if "charge" in self.parameters and self.route != "winter/":
+            return False
+        return is_coming != next_charge_is_due(self.page, self.selection.customer)
+
+    def _get_other_date(self) -> date | None:
         return None if self.selection.date == self.page.today else self.selection.date
 
+    @cached_property
+    def _packed_figures(self) -> str:
+        blanks = dict.fromkeys(PRESENTATION, "")
+        return self.page.link("", self.parameters, **blanks).removeprefix("?")
+
     def _rates_url(self) -> str:
+        customer = ""
         if has_many_classes(self.selection.schedule):
-            return self.page.rates_url(self._other_date(), self.selection.customer.slug)
-        return self.page.rates_url(self._other_date())
+            customer = self.selection.customer.slug
+        return self.page.rates_url(self._get_other_date(), customer, self._packed_figures)
 
     def _history_url(self) -> str:
-        day = self._other_date()
-        typed = self.page.link("", self.parameters, lang="", embed="").removeprefix("?")
-        dated = {"date": day.isoformat()} if day else {}
-        return self.page.history_url(
-            {"customer": self.selection.customer.slug, **dated, "form": typed}
-        )
-
-
-def _swapped(parameters: Parameters) -> dict[str, str]:
-    own = {name: value for name, value in parameters.items() if name in _OF_ONE_WINTER}
-    rest = {name: value for name, value in parameters.items() if name not in own}
-    other = {k: v for k, v in parse_qsl(rest.pop(OTHER_WINTER, "")) if is_parameter(k)}
-    if is_for_the_coming_winter(other) == is_for_the_coming_winter(own):
-        other = {}
-    return rest | other | ({OTHER_WINTER: urlencode(own)} if has_winter_figures(own) else {})
+        parameters = {"customer": self.selection.customer.slug}
+        day = self._get_other_date()
+        if day:
+            parameters["date"] = day.isoformat()
+        parameters["form"] = self._packed_figures
+        return self.page.history_url(parameters)

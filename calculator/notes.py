@@ -1,21 +1,27 @@
 """What a resident should know about this particular bill."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from calculator.cases.doubts import old_rates_since
-from calculator.cases.figures import BareFigures, gallons_a_month, typed_volumes
+from calculator.cases.figures import (
+    BareFigures,
+    find_misdated_readings,
+    gallons_a_month,
+    typed_volumes,
+)
 from calculator.wording.averaging import bills_that_count
+from calculator.wording.estimates import Grounds
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS, usual_days
 from rates.inputs.case import Case, read_case
-from rates.inputs.dates import long_date, month_and_year, read_date, slot_name
-from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days
-from rates.inputs.reader import InvalidInput
+from rates.inputs.dates import long_date, slot_name
+from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days, homes_served
+from rates.inputs.reader import InvalidInput, Reader
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
-from rates.translation import localized
+from rates.translation import localized, ngettext
 from rates.wording import figures
 from rates.wording.figures import dollars
 from rates.wording.note import Note
@@ -26,6 +32,7 @@ def notes_on(case: Case, bill: Bill) -> list[Note]:
         *_unlikely_volumes(case),
         *_unlikely_days(case),
         *_outside_window(case),
+        *describe_estimates(Grounds.of(case)),
         *_how_it_was_read(case, bill),
         *_blanks(case, bill),
         *_known_differences(case, bill),
@@ -38,6 +45,27 @@ def notes_on(case: Case, bill: Bill) -> list[Note]:
     if text := stale_rates(case.utility, case.schedule, case.usage.date):
         notes.append(Note("stale_rates", text))
     return [*notes, Note("estimate", _("This is an estimate, not your utility’s bill."))]
+
+
+def describe_estimates(grounds: Grounds) -> list[Note]:
+    if not grounds.estimates:
+        return []
+    is_projection = grounds.case is not None and bool(grounds.case.projected)
+    return [Note("projection" if is_projection else "estimated", grounds.condition)]
+
+
+def check_stray_volumes(case: Case, names: Iterable[str]) -> list[Note]:
+    """Return a note if one of these parameters, which the bill itself may not use, is unlikely."""
+    reader = Reader(case.utility, case.parameters)
+    most = TOO_MUCH * homes_served(case.utility, case.customer) * (case.usage.units or 1)
+    for name in names:
+        volume = reader.volume(name)
+        if volume and not TOO_LITTLE <= gallons_a_month(case, "use", volume) <= most:
+            sentence = _("You entered %(volume)s, which is unlikely for one bill. Check the unit.")
+            return [
+                Note("unit_slip", sentence % {"volume": figures.volume(volume, case.utility.unit)})
+            ]
+    return []
 
 
 def stale_rates(utility: Utility, schedule: Schedule, day: date) -> str:
@@ -84,18 +112,6 @@ def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:
     rule, winter = case.customer.sewer_average, case.winter
     if rule is None or winter is None:
         return
-    if case.projected:
-        sentence = _(
-            "This is a projection, not a bill. It supposes that your use in %(months)s "
-            "matches the average of your bills so far."
-        )
-        names = [month_and_year(winter.bill(slot).month) for slot in case.projected]
-        if rule.window:
-            sentence = _(
-                "This is a projection, not a bill. It supposes that each bill left blank "
-                "matches the average of your bills so far."
-            )
-        yield Note("projection", sentence % {"months": figures.listed(names)})
     lapses = {
         "too_few_bills": _(
             "An average needs %(count)s or more winter bills that count, so this is "
@@ -146,34 +162,40 @@ def _months_per_winter_bill(case: Case) -> int:
 
 
 def _unlikely_days(case: Case) -> Iterator[Note]:
-    months, own_months = _months_per_winter_bill(case), MONTHS_PER_BILL[case.utility.billing]
+    months = _months_per_winter_bill(case)
     for bill in case.typed_bills:
         if bill.days and not are_likely_days(bill.days, months):
-            sentence = _("Your %(month)s bill has %(days)s days, where about %(usual)s are usual.")
+            sentence = ngettext(
+                "Your %(month)s bill has %(days)s day, where about %(usual)s are usual.",
+                "Your %(month)s bill has %(days)s days, where about %(usual)s are usual.",
+                bill.days,
+            )
             parts = {"month": slot_name(bill.month), "days": bill.days, "usual": 30 * months}
             yield Note("unlikely_days", sentence % parts)
-    if case.usage.days and not are_likely_days(case.usage.days, own_months):
-        sentence = _("This bill has %(days)s days, where about %(usual)s are usual.")
-        parts = {"days": case.usage.days, "usual": 30 * own_months}
-        yield Note("unlikely_days", sentence % parts)
+
+    days = case.usage.days
+    months = MONTHS_PER_BILL[case.utility.billing]
+    if days and not are_likely_days(days, months):
+        sentence = ngettext(
+            "This bill has %(days)s day, where about %(usual)s are usual.",
+            "This bill has %(days)s days, where about %(usual)s are usual.",
+            days,
+        )
+        yield Note("unlikely_days", sentence % {"days": days, "usual": 30 * months})
 
 
 def _outside_window(case: Case) -> Iterator[Note]:
-    """Typed reading dates are not held to a year, only to the window's days."""
-    rule = case.customer.sewer_average
-    if not (rule and rule.window and rule.needs_days and case.selection.entry == "readings"):
+    rule = case.customer.average
+    slots = list(find_misdated_readings(case))
+    if rule is None or not slots:
         return
-    window, points = rule.window, ("start", *rule.slots)
-    for bill in case.typed_bills:
-        point = points[points.index(bill.month) - (window.by == "start")]
-        day = read_date(str(case.parameters[f"date_{point}"])).strftime("%m-%d")
-        is_after, is_before = window.opens <= day, day <= window.closes
-        if not (is_after and is_before if window.opens <= window.closes else is_after or is_before):
-            sentence = _(
-                "The dates of your %(month)s bill do not fit, so it may be the wrong bill."
-            )
-            text = sentence % {"month": slot_name(bill.month)}
-            yield Note("outside_window", f"{text} {bills_that_count(rule)}")
+    sentence = ngettext(
+        "The dates of your %(months)s bill do not fit, so it may be the wrong bill.",
+        "The dates of your %(months)s bills do not fit, so they may be the wrong bills.",
+        len(slots),
+    )
+    text = sentence % {"months": figures.listed([slot_name(slot) for slot in slots])}
+    yield Note("outside_window", f"{text} {bills_that_count(rule)}")
 
 
 def _unlikely_volumes(case: Case) -> Iterator[Note]:

@@ -107,8 +107,9 @@ class UtilityPage(Page):
     def calculator_url(self, parameters: Parameters | None = None) -> str:
         return self.link(self.root, parameters)
 
-    def rates_url(self, day: date | None = None, customer: str = "") -> str:
-        parameters = {"date": day.isoformat() if day else "", "customer": customer}
+    def rates_url(self, day: date | None = None, customer: str = "", form: str = "") -> str:
+        """`form` is the query of what has been typed, which the rates page hands back."""
+        parameters = {"date": day.isoformat() if day else "", "customer": customer, "form": form}
         return self.link(f"{self.root}rates/", parameters)
 
     def history_url(self, parameters: Parameters | None = None) -> str:

@@ -8,16 +8,18 @@ from calculator.cases.doubts import Doubt
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.unit_change import with_unit
-from calculator.navigation import OTHER_WINTER
+from calculator.navigation import CARRIED, OTHER_WINTER
 from calculator.page import UtilityPage
 from calculator.query import parameters_of, query_value
 from rates.calendar import winter_on
 from rates.engine.units import UNITS
+from rates.inputs.estimates import Estimate
 from rates.inputs.names import FIGURES, QUESTIONS, Value
 from rates.inputs.reader import Errors, Reader
 from rates.inputs.selection import Selection, read_selection
 
-_FIGURES = frozenset(FIGURES)
+# Usual use only fills in other figures, so by itself it asks for no bill.
+_FIGURES = frozenset(FIGURES) - {"usual"}
 _QUESTIONS = frozenset(QUESTIONS)
 
 
@@ -34,12 +36,20 @@ class Reading(NamedTuple):
 
 
 class Visit:
-    def __init__(self, page: UtilityPage, route: str) -> None:
+    """`questions` are the starts of the names of the further questions that the page asks.
+
+    It reads the others too, but has no field in which to correct one, so it reports no mistake.
+    """
+
+    def __init__(self, page: UtilityPage, route: str, questions: tuple[str, ...] = ()) -> None:
         self.page = page
         self.route = route
+        self.questions = questions
+        query = page.request.GET
         # `reshape` asks for the form to suit a changed choice, with no figure checked.
-        self.is_reshaping = "reshape" in page.request.GET
-        self.is_submitted = "typed_in" in page.request.GET and not self.is_reshaping
+        self.is_reshaping = "reshape" in query
+        self.is_submitted = "typed_in" in query and not self.is_reshaping
+        self.has_just_arrived = CARRIED in query
         # This is what the form holds and what links carry.
         self.typed = _read_address(page, self.is_reshaping)
 
@@ -54,22 +64,22 @@ class Visit:
         """Return the selection that was typed, before the page takes anything for granted."""
         return read_selection(Reader(self.page.utility, self.typed), self.page.today)
 
-    def enter_each_bill(self) -> None:
-        """Go by the winter's bills or readings, for a page that cannot work from an average."""
-        if self.typed.get("entry") == "average" or "average" in self.typed:
-            self.typed["entry"] = "readings" if "read_start" in self.typed else "bills"
-
-    def make_inputs(
-        self, questions: tuple[str, ...] = (), ignored: Collection[str] = ()
-    ) -> dict[str, Value]:
-        """Return what was typed, with only the further questions whose names start as given."""
+    def make_inputs(self, ignored: Collection[str] = ()) -> dict[str, Value]:
         inputs: dict[str, Value] = {}
         for name, value in self.typed.items():
-            is_for_another_page = name in _QUESTIONS and not name.startswith(questions)
-            if name not in ignored and not is_for_another_page:
+            if name not in ignored:
                 inputs[name] = value
         if self._has_bills_to_come():
             inputs["projection"] = "1"
+        return inputs
+
+    def make_inputs_for_each_bill(self, ignored: Collection[str]) -> dict[str, Value]:
+        """Return the inputs for a page that needs the winter's bills, and not their average."""
+        if self.typed.get("entry") == "average" and "average" not in self.typed:
+            del self.typed["entry"]
+        inputs = self.make_inputs((*ignored, "average"))
+        if inputs.get("entry") == "average":
+            del inputs["entry"]
         return inputs
 
     def _has_bills_to_come(self) -> bool:
@@ -80,25 +90,44 @@ class Visit:
         return winter is not None and winter.bills[-1].month > self.page.today
 
     def read(
-        self, inputs: dict[str, Value], *, wants_answer: bool, errors: Errors | None = None
+        self,
+        inputs: dict[str, Value],
+        *,
+        wants_answer: bool,
+        errors: Errors | None = None,
+        estimated: tuple[Estimate, ...] = (),
     ) -> Reading:
         """Read the inputs. `errors` holds any that the page has already found for itself."""
-        reader = Reader(self.page.utility, inputs)
+        reader = Reader(self.page.utility, inputs, estimated)
         selection = read_selection(reader, self.page.today)
         reader.errors.update(errors or {})
         answer = None
         if wants_answer and not self.is_reshaping:
             answer, _errors = answer_to(reader, selection, self.page.today)
+        for name in _QUESTIONS.intersection(reader.errors):
+            if not self._asks(name):
+                del reader.errors[name]
 
-        doubt = None
-        if answer and self.has_figures:
-            doubt = answer.open_doubt
+        doubt = self._find_doubt(answer) if answer else None
         is_ready = doubt is None and not self.is_reshaping
         return Reading(reader, selection, answer, doubt, is_ready)
 
-    def make_form(self, reading: Reading, asks: Asks, *, refuses_blanks: bool) -> Form:
-        """Return an empty form. Someone who has just arrived has made no mistake by a blank."""
+    def _asks(self, name: str) -> bool:
+        return name.startswith(self.questions)
+
+    def _find_doubt(self, answer: Answer) -> Doubt | None:
+        # An amount or an average that was typed for another page casts no doubt on this one.
+        if not self._asks("billed"):
+            answer.billed = None
+        if not self._asks("last_average"):
+            answer.last_average = None
+        return answer.open_doubt
+
+    def make_form(self, reading: Reading, asks: Asks, *, is_asked: bool) -> Form:
+        """Return an empty form. `is_asked` says whether the address asks for an answer."""
         page = self.page
+        # Someone who has just come from another page has made no mistake by a blank.
+        refuses_blanks = is_asked and not self.is_reshaping and not self.has_just_arrived
         errors = {}
         for name, messages in reading.reader.errors.items():
             if reading.reader.text(name) or (refuses_blanks and name not in self.typed):
@@ -114,7 +143,8 @@ class Visit:
 
     def pin_today(self) -> None:
         """Add today's date to the links, so that they give the same answer on another day."""
-        if self.has_figures and not self.has_any("date", "as_of"):
+        has_inputs = self.has_figures or "billed" in self.typed
+        if has_inputs and not self.has_any("date", "as_of"):
             self.typed["as_of"] = self.page.today.isoformat()
 
 
@@ -130,5 +160,9 @@ def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
 
     if parameters.get("charge") == "now":
         parameters.pop("projection", None)
+    if parameters.get("entry", "").lower() == "billed":
+        del parameters["entry"]  # The check works back from an amount by itself, when it has to.
+    if "leak" in parameters:
+        parameters["leak"] = parameters["leak"].replace(" | ", ",")
     parameters[OTHER_WINTER] = query_value(page.request, OTHER_WINTER)
     return {name: value for name, value in parameters.items() if value}

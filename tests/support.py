@@ -101,3 +101,16 @@ def link_in(response, words):
 
 def codes(entries):
     return [entry["code"] for entry in entries]
+
+
+def headline_of(response):
+    """The words of the answer that comes first on a question's page."""
+    assert response.status_code == 200
+    hero = re.search(r'(?s)<div class="hero.*?</div>', response.content.decode())
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", hero[0])).split())
+
+
+def letter_of(response):
+    """What a resident signs, without the tables under it."""
+    assert response.status_code == 200
+    return html.unescape(re.search(r'data-text="([^"]*)"', response.content.decode())[1])

@@ -8,11 +8,12 @@ from calculator.cases.doubts import Doubt
 from calculator.cases.jump import Jump
 from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
-from calculator.questions.check.cause_wording import cause_words
+from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.cost import Leak
+from calculator.questions.moving.review import Review, find_review_date
 from calculator.questions.plan.steps import PlanStep
-from calculator.questions.winter.price import WinterPrice
+from calculator.wording.estimates import Grounds
 from calculator.wording.tables import line_label
 from rates.engine import WholeBill
 from rates.engine.exact import Fraction, money_text, volume_text
@@ -24,7 +25,13 @@ EXTRAS = ("year", "rate_changes", "savings", "leak", "timing", "winter_price", "
 
 
 def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
-    body, case = _bill(answer), answer.case
+    case = answer.case
+    body = _bill(answer)
+    if answer.one_bill:
+        low, high, exact = answer.one_bill.now.implied
+        body["implied"] = {"low": volume_text(low), "high": _volume(high), "exact": exact}
+    if answer.review:
+        body["review"] = _review(answer.review)
     if answer.check:
         body["check"] = _check(answer.check)
     if answer.last_average is not None or answer.last_billed is not None:
@@ -51,14 +58,28 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
         ]
     if "leak" in extras or case.parameters.get("leak"):
         body["leak"] = _leak(answer.leak) if answer.leak else None
+        if answer.leak:
+            _add_usual_use(body, Grounds.of(answer.leak.charge.case, answer.leak.estimated))
     if "timing" in extras or case.selection.moved_in:
         dates = timing(case.utility, case.customer, answer.today)
         body["timing"] = _timing(dates, case) if dates else None
     if "winter_price" in extras:
-        body["winter_price"] = _winter_price(answer.winter_price) if answer.winter_price else None
+        body["winter_price"] = _winter_price(answer)
+        if answer.outlook is not answer:
+            _add_usual_use(body, answer.outlook.grounds)
     if "plan" in extras:
         body["plan"] = list(map(_plan_step, answer.plan))
     return body
+
+
+def _add_usual_use(body: shapes.Estimate, grounds: Grounds) -> None:
+    """Add our guess at the usual use, on which a further answer rests though the bill does not."""
+    guesses = [each for each in grounds.estimates if each.source != "typed"]
+    if not guesses or any(each["parameter"] == "usual" for each in body["estimated"]):
+        return
+    usual = next((each for each in guesses if each.parameter == "usual"), guesses[0])
+    body["estimated"].append({"parameter": "usual", "value": volume_text(usual.volume)})
+    body["notes"].append({"code": "usual_use", "text": grounds.condition})
 
 
 def _money(amount: Fraction | None) -> str | None:
@@ -84,6 +105,10 @@ def _bill(answer: Answer) -> shapes.Estimate:
         "choices": dict(case.selection.chosen),
         "kind": bill.kind,
         "projected": bool(case.projected),
+        "estimated": [
+            {"parameter": estimate.parameter, "value": volume_text(estimate.volume)}
+            for estimate in case.estimated
+        ],
         "unit": case.utility.unit,
         "billing": case.utility.billing,
         "average": _volume(bill.average),
@@ -146,7 +171,10 @@ def _doubt(doubt: Doubt) -> shapes.Doubt:
 
 
 def _leak(leak: Leak) -> shapes.Leak:
-    mended = leak.if_mended
+    if_mended: shapes.Mended | None = None
+    if leak.charge.case.projected:
+        total = money_text(leak.year.first.bill.total)
+        if_mended = {"total": total, "cost": money_text(leak.cost_if_fixed)}
     return {
         "month": leak.slot,
         "months": list(leak.slots),
@@ -156,8 +184,16 @@ def _leak(leak: Leak) -> shapes.Leak:
         "cost": money_text(leak.cost),
         "already_billed": money_text(leak.already_billed),
         "adjusted_total": _money(leak.adjusted_total),
-        "if_mended": mended
-        and {"total": money_text(mended.total), "cost": money_text(mended.cost)},
+        "adjustment_would_help": leak.adjustment_would_help,
+        "if_mended": if_mended,
+    }
+
+
+def _review(review: Review) -> shapes.Review:
+    return {
+        "average": _volume(review.bill.average),
+        "kind": review.bill.kind,
+        "total": money_text(review.bill.total),
     }
 
 
@@ -174,8 +210,13 @@ def _plan_step(step: PlanStep) -> shapes.PlanStep:
     }
 
 
-def _winter_price(price: WinterPrice) -> shapes.WinterPrice:
+def _winter_price(answer: Answer) -> shapes.WinterPrice | None:
+    price = answer.winter_price
+    year = answer.outlook.year
+    if price is None or year is None:
+        return None
     return {
+        "total": money_text(year.first.bill.total),
         "volume": volume_text(price.measure),
         "amount": money_text(price.amount),
         "on_one_bill": _money(price.on_one_bill),
@@ -188,9 +229,10 @@ def _check(check: Check) -> shapes.Check:
         "verdict": check.verdict,
         "difference": money_text(check.difference),
         "causes": [
-            {"code": cause.code, "text": cause_words(cause, check)} for cause in check.causes
+            {"code": cause.code, "text": describe_cause(cause, check)} for cause in check.causes
         ],
-        "expected": money_text(check.bill.total),
+        "expected": money_text(check.expected),
+        "compared_with": check.compared_with,
         "lacking": check.lacking,
         "worth_a_review": check.is_worth_a_review,
         "over_year": _money(check.over_year),
@@ -229,6 +271,7 @@ def _year(year: Year) -> shapes.Year:
 
 def _timing(dates: Timing, case: Case) -> shapes.Timing:
     own = own_average(case) if case.selection.moved_in else None
+    review_from = find_review_date(case.utility, case.selection)
     return {
         "state": dates.state,
         "opens": dates.winter.opens.isoformat(),
@@ -237,4 +280,5 @@ def _timing(dates: Timing, case: Case) -> shapes.Timing:
         "approximate": dates.approximate,
         "own_average_from": own.winter.first_day.isoformat() if own else None,
         "may_be_sooner": own is not None and own.may_be_sooner,
+        "review_from": review_from.isoformat() if review_from else None,
     }

@@ -11,12 +11,12 @@ from typing_extensions import TypedDict
 from calculator.cases.doubts import DoubtCode
 from calculator.cases.year import Kind
 from calculator.questions.check.causes import CauseCode
-from calculator.questions.check.verdict import Lacking, Verdict
-from calculator.questions.leak.cost import UsualFrom
+from calculator.questions.check.verdict import Lacking, Part, Verdict
 from calculator.questions.winter.price import Swallowed
 from rates.engine.bill import Fate
 from rates.engine.charge import Service
 from rates.engine.units import Unit
+from rates.inputs.estimates import Source
 
 
 class Listing(TypedDict):
@@ -118,6 +118,7 @@ class Check(TypedDict):
     difference: str
     causes: list[Cause]
     expected: str
+    compared_with: Part
     lacking: Lacking | None
     worth_a_review: bool
     over_year: str | None
@@ -160,6 +161,7 @@ class Saving(TypedDict):
 
 
 class WinterPrice(TypedDict):
+    total: str
     volume: str
     amount: str
     on_one_bill: str | None
@@ -175,11 +177,12 @@ class Leak(TypedDict):
     month: str
     months: list[str]
     usual: str
-    usual_from: UsualFrom
+    usual_from: Source
     dropped: bool
     cost: str
     already_billed: str
     adjusted_total: str | None
+    adjustment_would_help: bool
     if_mended: Mended | None
 
 
@@ -202,6 +205,7 @@ class Timing(TypedDict):
     approximate: bool
     own_average_from: str | None
     may_be_sooner: bool
+    review_from: str | None
 
 
 class PlanStep(TypedDict):
@@ -215,6 +219,23 @@ class PlanStep(TypedDict):
     lacking: list[str]
 
 
+class EstimatedVolume(TypedDict):
+    parameter: str
+    value: str
+
+
+class Implied(TypedDict):
+    low: str
+    high: str | None
+    exact: bool
+
+
+class Review(TypedDict):
+    average: str | None
+    kind: Literal["bill", "maximum"]
+    total: str
+
+
 class Estimate(TypedDict):
     utility: str
     customer: str
@@ -224,6 +245,7 @@ class Estimate(TypedDict):
     choices: dict[str, str]
     kind: Literal["bill", "maximum"]
     projected: bool
+    estimated: list[EstimatedVolume]
     unit: Unit
     billing: str
     average: str | None
@@ -237,6 +259,8 @@ class Estimate(TypedDict):
     doubts: list[Doubt]
     plan: NotRequired[list[PlanStep]]
     winter_price: NotRequired[WinterPrice | None]
+    implied: NotRequired[Implied]
+    review: NotRequired[Review]
     check: NotRequired[Check]
     jump: NotRequired[Jump | None]
     year: NotRequired[Year | None]

@@ -1,20 +1,20 @@
-"""What the site assumed and was not told, where another likely value would change the answer.
+"""What the site assumed or may have misread, where another likely value would change the answer.
 
-An ordinary case has none but old rates, and is not worked a second time.
+An ordinary case has no doubt but old rates, and is not calculated a second time.
 """
 
 from collections.abc import Iterator
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.figures import BareFigures, typed_volumes
-from calculator.cases.jump import total_a_year_ago
+from calculator.cases.figures import BareFigures, find_misdated_readings, typed_volumes
+from calculator.cases.jump import split_jump
 from calculator.cases.variation import (
-    bill_of,
+    calculate_bill,
     is_same_amount,
     is_the_whole_bill,
-    on_its_own_use,
-    varied,
+    take_use_from_winter,
+    try_reading_again,
 )
 from rates.calendar import month_end, months_on, winter_on
 from rates.engine import Bill
@@ -24,7 +24,7 @@ from rates.inputs.case import Case
 from rates.inputs.numbers import typed_volume
 from rates.ratefile.schema import Schedule, Utility
 
-DoubtCode = Literal["unit", "date", "last_average", "rates"]
+DoubtCode = Literal["unit", "reading_dates", "date", "last_average", "rates"]
 
 
 class Option(NamedTuple):
@@ -51,149 +51,206 @@ class Doubt(NamedTuple):
     is_unlikely: bool = False
 
 
-def doubts_of(
+def find_doubts(
     case: Case, bill: Bill, billed: Fraction | None = None, last_average: Fraction | None = None
 ) -> list[Doubt]:
-    """A bill that matches bears out the unit, the date and the rates alike."""
-    found: list[Doubt | None] = []
-    is_borne_out = billed is not None and _gives(case, bill, billed)
+    # A bill that matches bears out the unit, the dates and the rates alike.
+    is_borne_out = billed is not None and _gives_amount(case, billed)
+    found = []
+    unit_doubt = None
     if not is_borne_out:
-        found += [_unit_doubt(case, bill, billed), _date_doubt(case, bill, billed)]
-    if last_average and not any(doubt and doubt.code == "unit" for doubt in found):
-        found.append(_last_average_doubt(case, bill, last_average))
+        unit_doubt = _doubt_unit(case, bill, billed)
+        found += [unit_doubt, _doubt_reading_dates(case, bill), _doubt_date(case, billed)]
+    if last_average and unit_doubt is None:
+        found.append(_doubt_last_average(case, bill, last_average))
     if not is_borne_out and old_rates_since(case.utility, case.schedule, case.usage.date):
         found.append(Doubt("rates"))
     return [doubt for doubt in found if doubt]
 
 
 def old_rates_since(utility: Utility, schedule: Schedule, day: date) -> date | None:
-    """The day on which the rates were last known to be current, if that is over a year before."""
+    """Return when the rates were last known to be current, if that is over a year before."""
     confirmed = max(filter(None, (utility.confirmed, schedule.effective)), default=None)
-    return confirmed if confirmed and is_over_a_year(confirmed, day) else None
+    if confirmed and is_over_a_year(confirmed, day):
+        return confirmed
+    return None
 
 
 def is_over_a_year(earlier: date, later: date) -> bool:
     return (later.year - 1, later.month, later.day) > (earlier.year, earlier.month, earlier.day)
 
 
-def _gives(case: Case | None, bill: Bill | None, billed: Fraction) -> bool:
-    if case and (own := on_its_own_use(case)):
-        case, bill = own, bill_of(own)
+def _fill_in_use(case: Case | None) -> Case | None:
+    if case is None:
+        return None
+    return take_use_from_winter(case) or case
+
+
+def _gives_amount(case: Case | None, billed: Fraction) -> bool:
+    case = _fill_in_use(case)
+    bill = calculate_bill(case)
     if case is None or bill is None:
         return False
     return is_same_amount(bill.total, billed) or is_the_whole_bill(case, bill, billed)
 
 
-def _might_give(case: Case | None, billed: Fraction) -> bool:
-    """Whether the case gives the amount, or could with a figure that was not typed."""
-    case = case and (on_its_own_use(case) or case)
-    if case is None or (bill := bill_of(case)) is None:
-        return True
+def _could_give_amount(case: Case | None, billed: Fraction) -> bool:
+    """Return False only if no value of the missing inputs could give the amount billed."""
+    case = _fill_in_use(case)
+    bill = calculate_bill(case)
+    if case is None or bill is None:
+        return True  # A required input is missing, so any amount is possible.
+
     if bill.kind == "maximum":
-        return billed <= bill.total or not case.customer.in_season(case.usage.date)
+        # Outside the season the bill follows actual use, so it has no ceiling.
+        if not case.customer.in_season(case.usage.date):
+            return True
+        return billed <= bill.total
     return is_same_amount(bill.total, billed)
 
 
-def _option(value: str, bill: Bill | None, parameters: dict[str, str]) -> Option:
-    is_maximum = bill is not None and bill.kind == "maximum"
-    return Option(value, bill and bill.total, parameters, is_maximum=is_maximum)
+def _make_option(value: str, bill: Bill | None, parameters: dict[str, str]) -> Option:
+    if bill is None:
+        return Option(value, None, parameters)
+    return Option(value, bill.total, parameters, is_maximum=bill.kind == "maximum")
 
 
-def _unit_doubt(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
-    if case.parameters.get("unit"):
-        return None
+def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
     figures = BareFigures(case, typed_volumes(case))
     if not figures.volumes:
         return None
+    if case.parameters.get("unit"):
+        return _doubt_chosen_unit(case, bill, figures)
+
     slips = figures.likely_slips()
-    changes: dict[Unit, dict[str, str]] = {unit: {"unit": unit} for unit in slips}
+    units = list(slips)
     if billed is not None:
-        borne_out = [u for u in figures.other_units() if _unit_gives(case, u, billed)]
-        changes = {unit: {"unit": unit} for unit in (*borne_out, *slips)}
-    if not changes and (strays := figures.strays()):
-        figures = BareFigures(case, strays)
+        borne_out = [unit for unit in figures.other_units() if _unit_gives(case, unit, billed)]
+        units = [*borne_out, *slips]
+    changes: dict[Unit, dict[str, str]] = {unit: {"unit": unit} for unit in units}
+    if not changes:
+        # Most of the figures are likely, but one may be in another unit.
+        figures = BareFigures(case, figures.strays())
         slips = figures.likely_slips()
         changes = {unit: figures.with_unit(unit) for unit in slips}
-    options = [
-        _option(unit, bill_of(varied(case, None, None, **change)), change)._replace(unit=unit)
-        for unit, change in changes.items()
-    ]
-    assumed = _option(figures.assumed, bill, {"unit": figures.assumed})
-    if not options or (billed is None and all(each.total == bill.total for each in options)):
+
+    options = _try_units(case, changes)
+    if not options:
         return None
+    if billed is None and all(option.total == bill.total for option in options):
+        return None
+    assumed = _make_option(figures.assumed, bill, {"unit": figures.assumed})
     options.append(assumed._replace(unit=figures.assumed))
-    return Doubt("unit", tuple(options), figures.middle, bool(slips))
+    return Doubt("unit", tuple(options), figures.middle, is_unlikely=bool(slips))
+
+
+def _doubt_chosen_unit(case: Case, bill: Bill, figures: BareFigures) -> Doubt | None:
+    """A unit can be chosen by mistake, unless it is the one that the form already had."""
+    if figures.assumed == case.utility.unit or not figures.are_impossible():
+        return None
+    options = _try_units(case, {unit: {"unit": unit} for unit in figures.likely_slips()})
+    if not options:
+        return None
+    # A figure with its unit written after it is never doubted again.
+    chosen = _make_option(figures.assumed, bill, figures.with_unit(figures.assumed))
+    options.append(chosen._replace(unit=figures.assumed))
+    return Doubt("unit", tuple(options), figures.middle, is_unlikely=True)
+
+
+def _try_units(case: Case, changes: dict[Unit, dict[str, str]]) -> list[Option]:
+    options = []
+    for unit, change in changes.items():
+        bill = calculate_bill(try_reading_again(case, None, None, **change))
+        options.append(_make_option(unit, bill, change)._replace(unit=unit))
+    return options
 
 
 def _unit_gives(case: Case, unit: Unit, billed: Fraction) -> bool:
-    """On the day that was assumed, or on another that is likely."""
-    in_unit = varied(case, unit=unit)
-    if _gives(in_unit, bill_of(in_unit), billed):
+    """Return True if that unit gives the amount, on the day assumed or on another likely one."""
+    if _gives_amount(try_reading_again(case, unit=unit), billed):
         return True
-    others = (_dated(case, day, unit=unit) for day in _likely_days(case))
-    return any(_gives(other, bill_of(other), billed) for other in others)
+    for day in _list_likely_days(case):
+        if _gives_amount(_move_to_day(case, day, unit=unit), billed):
+            return True
+    return False
 
 
-def _dated(case: Case, day: date, **changes: str) -> Case | None:
-    return varied(case, case.utility.schedule_on(day), day, **changes)
+def _doubt_reading_dates(case: Case, bill: Bill) -> Doubt | None:
+    if case.parameters.get("dates_checked") == "1" or not find_misdated_readings(case):
+        return None
+    return Doubt("reading_dates", (_make_option("1", bill, {"dates_checked": "1"}),))
 
 
-def _likely_days(case: Case) -> Iterator[date]:
-    """A day for each way in which the last bill or the next is billed otherwise than today's."""
-    if any(case.parameters.get(name) for name in ("date", "projection")):
+def _move_to_day(case: Case, day: date, **changes: str) -> Case | None:
+    return try_reading_again(case, case.utility.schedule_on(day), day, **changes)
+
+
+def _list_likely_days(case: Case) -> Iterator[date]:
+    """Yield a day for each way in which the last bill, or the next, differs from today's."""
+    typed = case.parameters
+    if typed.get("date") or typed.get("projection") or typed.get("charge") == "next":
         return
-    if case.parameters.get("charge") == "next":
-        return
-    today, step = case.usage.date, MONTHS_PER_BILL[case.utility.billing]
-    seen = {_terms_on(case, today)}
-    for ahead in sorted(range(-step, min(step, 3) + 1), key=abs):
-        day = months_on(today, ahead)
-        for each in (day, day.replace(day=1), month_end(day)):
-            if case.utility.schedule_on(each) and (terms := _terms_on(case, each)) not in seen:
+
+    today = case.usage.date
+    months_per_bill = MONTHS_PER_BILL[case.utility.billing]
+    # A bill in hand is never dated more than a quarter ahead.
+    months_away = range(-months_per_bill, min(months_per_bill, 3) + 1)
+    seen = {_describe_terms(case, today)}
+    for months in sorted(months_away, key=abs):
+        same_day = months_on(today, months)
+        for day in (same_day, same_day.replace(day=1), month_end(same_day)):
+            terms = _describe_terms(case, day)
+            if case.utility.schedule_on(day) and terms not in seen:
                 seen.add(terms)
-                yield each
+                yield day
 
 
-def _terms_on(case: Case, day: date) -> tuple[object, ...]:
-    """What a day decides about a bill. Out of season, each month goes by its own use."""
+def _describe_terms(case: Case, day: date) -> tuple[object, ...]:
+    """Return what a day decides about a bill. Out of season, each month goes by its own use."""
     schedule = case.utility.schedule_on(day)
+    effective = schedule.effective if schedule else None
     month = 0 if case.customer.in_season(day) else day.month
-    winter = winter_on(case.utility, case.customer, day) if case.selection.moved_in else None
-    return schedule and schedule.effective, month, winter
+    winter = None
+    if case.selection.moved_in:
+        winter = winter_on(case.utility, case.customer, day)
+    return effective, month, winter
 
 
-def _date_doubt(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
+def _doubt_date(case: Case, billed: Fraction | None) -> Doubt | None:
     if billed is None:
         return None
     # Where today's bill cannot be judged either, only a date that gives the amount is news.
-    can_be_judged, options = not _might_give(case, billed), []
-    for day in _likely_days(case):
-        other = _dated(case, day)
-        other = other and (on_its_own_use(other) or other)
-        other_bill = bill_of(other)
-        if _gives(other, other_bill, billed):
-            options.append(_day_option(day, other_bill))
-        elif can_be_judged and _might_give(other, billed):
-            options.append(_day_option(day, None))
+    is_wrong_today = not _could_give_amount(case, billed)
+    options = []
+    for day in _list_likely_days(case):
+        other = _fill_in_use(_move_to_day(case, day))
+        if _gives_amount(other, billed):
+            options.append(_make_day_option(day, calculate_bill(other)))
+        elif is_wrong_today and _could_give_amount(other, billed):
+            options.append(_make_day_option(day, None))
     if not options:
         return None
-    own = on_its_own_use(case)
-    return Doubt("date", (*options, _day_option(case.usage.date, bill_of(own) or bill)))
+    options.append(_make_day_option(case.usage.date, calculate_bill(_fill_in_use(case))))
+    return Doubt("date", tuple(options))
 
 
-def _day_option(day: date, bill: Bill | None) -> Option:
-    return _option(day.isoformat(), bill, {"date": day.isoformat()})._replace(day=day)
+def _make_day_option(day: date, bill: Bill | None) -> Option:
+    return _make_option(day.isoformat(), bill, {"date": day.isoformat()})._replace(day=day)
 
 
-def _last_average_doubt(case: Case, bill: Bill, last_average: Fraction) -> Doubt | None:
+def _doubt_last_average(case: Case, bill: Bill, last_average: Fraction) -> Doubt | None:
     """Notices write an average in thousands, even where the bills count in gallons."""
-    figures, utility = BareFigures(case, {"last_average": last_average}), case.utility
-    if not (slips := figures.likely_slips()):
+    utility = case.utility
+    figures = BareFigures(case, {"last_average": last_average})
+    slips = figures.likely_slips()
+    if not slips:
         return None
+
     options = []
     for unit in (*slips, figures.assumed):
         volume = convert(figures.middle, unit, utility.unit, utility.gallons_per_ccf)
-        total = total_a_year_ago(case, bill, volume)
+        jump = split_jump(case, bill, volume)
+        total = jump.last_total if jump else None
         options.append(Option(typed_volume(volume), total, figures.with_unit(unit), unit))
     if all(option.total is None for option in options):
         return None

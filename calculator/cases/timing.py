@@ -6,9 +6,11 @@ from typing import Literal, NamedTuple
 from rates.calendar import Winter, first_whole_winter, next_to_start, winter_on
 from rates.engine import Average, CustomerClass
 from rates.inputs.case import Case
+from rates.inputs.selection import Selection
 from rates.ratefile.schema import Utility
 
 State = Literal["upcoming", "open", "closed"]
+Standing = Literal["counts", "may_count", "does_not_count"]
 
 
 class Timing(NamedTuple):
@@ -52,17 +54,35 @@ class OwnAverage(NamedTuple):
 
 
 def own_average(case: Case) -> OwnAverage | None:
+    return find_own_average(case.utility, case.selection)
+
+
+def find_own_average(utility: Utility, selection: Selection) -> OwnAverage | None:
     """With no day on which service began, it is known only to have begun by the bill's date."""
-    winter, rule, day = case.winter, case.customer.sewer_average, case.usage.date
-    return own_average_for(winter, rule, day, case.selection.moved_in) if winter and rule else None
+    winter = winter_on(utility, selection.customer, selection.date)
+    rule = selection.customer.sewer_average
+    if winter is None or rule is None:
+        return None
 
-
-def own_average_for(winter: Winter, rule: Average, day: date, moved_in: date | None) -> OwnAverage:
-    takes_part = rule.min_bills is not None and rule.min_bills < len(rule.slots)
+    moved_in = selection.moved_in
     if moved_in:
         whole = first_whole_winter(winter, moved_in)
-        return OwnAverage(whole, None, takes_part and moved_in < whole.previous().closes)
-    coming = next_to_start(winter, day)
-    if day <= coming.opens:
-        return OwnAverage(coming, None, False)
-    return OwnAverage(coming, coming.following(), takes_part)
+        may_be_sooner = find_standing(whole.previous(), rule, moved_in) == "may_count"
+        return OwnAverage(whole, None, may_be_sooner)
+    coming = next_to_start(winter, selection.date)
+    if selection.date <= coming.opens:
+        return OwnAverage(coming, None, may_be_sooner=False)
+    return OwnAverage(coming, coming.following(), _takes_part_of_a_winter(rule))
+
+
+def find_standing(winter: Winter, rule: Average, moved_in: date) -> Standing:
+    """Return whether a winter sets the charge of an account whose service began on that day."""
+    if moved_in <= winter.opens:
+        return "counts"
+    if _takes_part_of_a_winter(rule) and moved_in < winter.closes:
+        return "may_count"
+    return "does_not_count"
+
+
+def _takes_part_of_a_winter(rule: Average) -> bool:
+    return rule.min_bills is not None and rule.min_bills < len(rule.slots)

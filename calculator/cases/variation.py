@@ -7,64 +7,91 @@ from rates.engine import Bill, CustomerClass, Rules, Usage, estimate
 from rates.engine.exact import CENT, Fraction
 from rates.engine.units import MONTHS
 from rates.inputs.case import Case, read_case
+from rates.inputs.estimates import Estimate, Source
 from rates.inputs.names import Value
 from rates.inputs.reader import InvalidInput
 from rates.inputs.whole import whole_total
 from rates.ratefile.schema import Schedule
 
 
-def varied(
+def read_again(case: Case, schedule: Schedule, day: date | None = None, **changes: Value) -> Case:
+    """Return the case under other rules, which may need other figures. Raises InvalidInput."""
+    parameters = {**case.parameters, "customer": case.customer.slug, "date": "", "as_of": ""}
+    other = read_case(case.utility, parameters | changes, day or case.usage.date, schedule)
+    if not case.estimated:
+        return other
+
+    # What was estimated is in the parameters by now, where it would pass for typed.
+    estimates = {each.parameter: each for each in (*other.estimated, *case.estimated)}
+    projected = [bill.month for bill in other.usage.bills if f"use_{bill.month}" in estimates]
+    return other._replace(estimated=tuple(estimates.values()), projected=tuple(projected))
+
+
+def try_reading_again(
     case: Case, schedule: Schedule | None = None, day: date | None = None, **changes: Value
 ) -> Case | None:
-    """What was typed is read again, since other rules may need other figures.
-
-    None where it does not hold them, or the other schedule has no such class.
-    """
+    """Return None if that needs a figure that was not typed, or a class that is not there."""
     try:
-        return read_under(case, schedule or case.schedule, day, **changes)
+        return read_again(case, schedule or case.schedule, day, **changes)
     except InvalidInput:
         return None
 
 
-def read_under(case: Case, schedule: Schedule, day: date | None = None, **changes: Value) -> Case:
-    """Raises InvalidInput."""
-    parameters = {**case.parameters, "customer": case.customer.slug, "date": "", "as_of": ""}
-    return read_case(case.utility, parameters | changes, day or case.usage.date, schedule)
+def replace_class(case: Case, customer: CustomerClass) -> Case | None:
+    schedule = case.schedule.model_copy(update={"classes": (customer,)})
+    return try_reading_again(case, schedule)
 
 
-def with_class(case: Case, customer: CustomerClass, **changes: Value) -> Case | None:
-    return varied(case, case.schedule.model_copy(update={"classes": (customer,)}), None, **changes)
+def replace_average(case: Case, average: Fraction) -> Case:
+    """Return a case that was entered by its average, with another average."""
+    parameters = {**case.parameters, "average": average}
+    return case._replace(parameters=parameters, usage=case.usage._replace(average=average))
 
 
-def typing_bills(case: Case, volumes: Mapping[str, Fraction]) -> dict[str, Value]:
-    """The changes that give winter bills these volumes, however the winter was entered."""
-    changes: dict[str, Value] = {}
-    if case.selection.entry == "readings" and case.customer.sewer_average:
-        changes = {f"use_{slot}": "" for slot in case.customer.sewer_average.slots}
-        changes["entry"] = "bills"
-        for bill in case.typed_bills:
-            changes[f"use_{bill.month}"] = bill.volume
-            changes[f"days_{bill.month}"] = bill.days or ""
+def replace_bills(case: Case, volumes: Mapping[str, Fraction]) -> Case:
+    """Return the case with these volumes on its winter bills, which are given by slot."""
+    bills = []
+    parameters = {**case.parameters, "entry": "bills"}
+    was_read_from_meter = case.selection.entry == "readings"
+    if was_read_from_meter and case.customer.average:
+        # Bills that were typed before the readings do not count.
+        parameters |= {f"use_{slot}": "" for slot in case.customer.average.slots}
+
     for bill in case.usage.bills:
-        if bill.month in case.projected and bill.month in volumes and bill.days:
-            changes[f"days_{bill.month}"] = bill.days
-    return changes | {f"use_{slot}": volume for slot, volume in volumes.items()}
+        volume = volumes.get(bill.month, bill.volume)
+        bills.append(bill._replace(volume=volume))
+        parameters[f"use_{bill.month}"] = volume
+        if bill.days and (was_read_from_meter or bill.month in case.projected):
+            parameters[f"days_{bill.month}"] = bill.days
+
+    return case._replace(
+        parameters=parameters,
+        selection=case.selection._replace(entry="bills"),
+        usage=case.usage._replace(bills=tuple(bills)),
+    )
 
 
-def bill_of(case: Case | None) -> Bill | None:
-    return None if case is None else estimate(case.schedule, case.usage)
+def estimate_bills_to_come(case: Case, volumes: Mapping[str, Fraction], source: Source) -> Case:
+    """Return a projection with another estimate for each bill that was left blank."""
+    to_come = {slot: volumes[slot] for slot in case.projected}
+    estimates = {each.parameter: each for each in case.estimated}
+    for slot, volume in to_come.items():
+        estimates[f"use_{slot}"] = Estimate(f"use_{slot}", volume, source)
+    return replace_bills(case, to_come)._replace(estimated=tuple(estimates.values()))
 
 
-def has_own_average(bill: Bill) -> bool:
-    return bill.rounded_average is not None and "new_account" not in bill.facts
+def calculate_bill(case: Case | None) -> Bill | None:
+    if case is None:
+        return None
+    return try_bill(case, with_steps=True)
 
 
-def bill_with(
+def try_bill(
     case: Case, usage: Usage | None = None, rules: Rules | None = None, *, with_steps: bool = False
 ) -> Bill | None:
-    """The engine's bill with the usage or the rules replaced, and nothing read again.
+    """Return the engine's bill, with the usage or the rules replaced.
 
-    None where those need a figure that was not typed, as when an average lapses.
+    It is None if those need a figure that was not typed, as when an average lapses.
     """
     try:
         return estimate(rules or case.schedule, usage or case.usage, with_steps=with_steps)
@@ -72,25 +99,31 @@ def bill_with(
         return None
 
 
-def scaled(usage: Usage, times: Fraction) -> Usage:
-    """The usage with all of its water multiplied."""
+def has_own_average(bill: Bill) -> bool:
+    return bill.rounded_average is not None and "new_account" not in bill.facts
+
+
+def multiply_water(usage: Usage, times: Fraction) -> Usage:
+    def multiply(volume: Fraction | None) -> Fraction | None:
+        return None if volume is None else volume * times
+
     return usage._replace(
-        bills=tuple([bill._replace(volume=bill.volume * times) for bill in usage.bills]),
-        earlier=tuple([figure * times for figure in usage.earlier]),
-        average=usage.average and usage.average * times,
-        use=usage.use and usage.use * times,
-        credit=usage.credit and usage.credit * times,
+        bills=tuple(bill._replace(volume=bill.volume * times) for bill in usage.bills),
+        earlier=tuple(figure * times for figure in usage.earlier),
+        average=multiply(usage.average),
+        use=multiply(usage.use),
+        credit=multiply(usage.credit),
     )
 
 
-def on_its_own_use(case: Case) -> Case | None:
-    """A bill out of season is billed on its use, which is known if it is one of the winter's."""
+def take_use_from_winter(case: Case) -> Case | None:
+    """Return the case with its use filled in, if it is out of season and is a winter bill."""
     day = case.usage.date
     if case.customer.in_season(day):
         return None
     for bill in case.typed_bills:
         if bill.month == MONTHS[day.month - 1]:
-            return varied(case, use=bill.volume)
+            return try_reading_again(case, use=bill.volume)
     return None
 
 

@@ -2,53 +2,79 @@
 
 from bisect import bisect_left, bisect_right
 
-from calculator.cases.variation import bill_with, is_same_amount, scaled
+from calculator.cases.variation import is_same_amount, multiply_water, try_bill
 from rates.engine import Bill, price_volume
 from rates.engine.exact import CENT, ONE, ZERO, Fraction, round_to
-from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS, convert, usual_days
+from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS, Unit, convert, usual_days
 from rates.inputs.case import Case
+from rates.ratefile.schema import Profile
 
-_GRAIN = Fraction(1, 10_000)
+# No volume is typed or written more finely than this.
+GRAIN = Fraction(1, 10_000)
 # Volumes within this share of each other, or within so many gallons, are about the same.
-_ABOUT_THE_SAME, _FEW_GALLONS = Fraction(1, 50), Fraction(100)
+_ABOUT_THE_SAME = Fraction(1, 50)
+_FEW_GALLONS = Fraction(100)
 
 
-def total_for_volume(case: Case, volume: Fraction) -> Fraction:
+def round_measure(utility: Profile) -> Fraction:
+    """Return 1,000 gallons or one CCF, in the utility's unit."""
+    whole: Unit = "ccf" if utility.unit in ("cf", "ccf") else "kgal"
+    return convert(ONE, whole, utility.unit, utility.gallons_per_ccf)
+
+
+def round_for_reading(utility: Profile, volume: Fraction) -> Fraction:
+    """Return a volume to the whole gallon or cubic foot, or to a hundredth of a larger unit."""
+    return round_to(volume, get_reading_step(utility))
+
+
+def get_reading_step(utility: Profile) -> Fraction:
+    return ONE if utility.unit in SMALL_UNITS else CENT
+
+
+def are_about_the_same(utility: Profile, low: Fraction, high: Fraction) -> bool:
+    few = convert(_FEW_GALLONS, "gal", utility.unit, utility.gallons_per_ccf)
+    middle = (low + high) / 2
+    return high - low <= max(middle * _ABOUT_THE_SAME, few)
+
+
+def price_billed_volume(case: Case, volume: Fraction) -> Fraction:
     usage = case.usage
     days = usage.days or usual_days(usage.billing)
-    return price_volume(
+    _lines, total = price_volume(
         case.schedule, case.customer, volume, usage.units or 1, chosen=usage.chosen, days=days
-    )[1]
+    )
+    return total
 
 
-def volume_costing(case: Case, amount: Fraction) -> Fraction | None:
-    """The volume that this account's prices turn into an amount, where one volume does."""
-    grains = range(LARGEST_VOLUME * _GRAIN.denominator)
+def find_volume_costing(case: Case, amount: Fraction) -> Fraction | None:
+    """Return the volume that this account's prices turn into an amount, if only one does."""
+    grains = range(LARGEST_VOLUME * GRAIN.denominator)
 
-    def total(count: int) -> Fraction:
-        return total_for_volume(case, count * _GRAIN)
+    def price(count: int) -> Fraction:
+        return price_billed_volume(case, count * GRAIN)
 
-    # Totals are rounded, so a short run of volumes gives each. Its middle is the best guess.
-    first, last = bisect_left(grains, amount, key=total), bisect_right(grains, amount, key=total)
-    if first == 0 or last == len(grains) or not is_same_amount(total(first), amount):
+    first = bisect_left(grains, amount, key=price)
+    last = bisect_right(grains, amount, key=price)
+    if first == 0 or last == len(grains) or not is_same_amount(price(first), amount):
         return None
-    utility, middle = case.utility, (first + last) * _GRAIN / 2
-    few = convert(_FEW_GALLONS, "gal", utility.unit, utility.gallons_per_ccf)
-    if (last - first) * _GRAIN > max(middle * _ABOUT_THE_SAME, few):
-        return None  # a whole band costs this
-    return round_to(middle, ONE if utility.unit in SMALL_UNITS else CENT)
+    if not are_about_the_same(case.utility, first * GRAIN, last * GRAIN):
+        return None  # A whole band costs this.
+    # Totals are rounded, so a short run of volumes gives each. Its middle is the best guess.
+    return round_for_reading(case.utility, (first + last) * GRAIN / 2)
 
 
-def least_bill(case: Case, bill: Bill) -> Bill:
-    """This account's bill with no water used, or with as little as still gives it an average."""
-    least = bill_with(case, scaled(case.usage, ZERO))
+def find_least_bill(case: Case, bill: Bill) -> Bill:
+    """Return this account's bill with no water used, or as little as still gives it an average."""
+    no_water = multiply_water(case.usage, ZERO)
+    least = try_bill(case, no_water)
     rule = case.customer.sewer_average
-    if rule and (least is None or "new_account" in least.facts - bill.facts):
-        lowest = ZERO if rule.too_low is None else rule.too_low + _GRAIN
-        least = bill_with(case, scaled(case.usage, ZERO)._replace(average=lowest))
+    has_lapsed = least is None or "new_account" in least.facts - bill.facts
+    if rule and has_lapsed:
+        lowest = ZERO if rule.too_low is None else rule.too_low + GRAIN
+        least = try_bill(case, no_water._replace(average=lowest))
     return least or bill
 
 
-def most_bill(case: Case, bill: Bill) -> Bill:
-    """This account's bill for far more water than any has, which shows where a cap holds it."""
-    return bill_with(case, scaled(case.usage, Fraction(LARGEST_VOLUME))) or bill
+def find_most_bill(case: Case, bill: Bill) -> Bill:
+    """Return its bill for far more water than anyone uses, which shows where a cap holds it."""
+    return try_bill(case, multiply_water(case.usage, Fraction(LARGEST_VOLUME))) or bill

@@ -1,10 +1,10 @@
-"""What decides the fields: one line that says what is assumed, and the controls that change it."""
+"""What decides the fields: a few sentences on what is assumed, and the controls that change it."""
 
 from datetime import date
 from typing import NamedTuple
 
 from calculator.forms.controls import Controls, Field, Radios
-from rates.calendar import Winter, next_to_start, winter_on
+from rates.calendar import winter_on
 from rates.engine.units import UNITS
 from rates.inputs.dates import long_date, month_and_year, typed_date
 from rates.inputs.selection import Selection
@@ -18,13 +18,10 @@ class Asks(NamedTuple):
     """Which assumptions a page lets the resident change. It settles the others itself."""
 
     account: bool = True
-    charge: bool = True
     date: bool = True
 
 
 class About:
-    """Nothing above a control depends on it, so a change never moves the one that was tapped."""
-
     def __init__(
         self, controls: Controls, utility: Utility, selection: Selection, today: date, asks: Asks
     ) -> None:
@@ -33,10 +30,10 @@ class About:
         self.selection = selection
         self.today = today
         self.asks = asks
-        asked = (self._classes(), self._units(), self._account(), self._charge())
+        asked = (self._ask_for_class(), self._ask_for_unit(), self._ask_if_new())
         self.radios = [radios for radios in asked if radios]
-        self.date = self._date() if asks.date else None
-        self.choices = self._choices()
+        self.date = self._ask_for_date() if asks.date else None
+        self.choices = self._ask_for_choices()
 
     @property
     def has_error(self) -> bool:
@@ -45,27 +42,22 @@ class About:
 
     @property
     def line(self) -> str:
-        selection, parts = self.selection, []
+        selection = self.selection
+        sentences = []
         if len(selection.schedule.classes) > 1:
-            parts.append(localized(selection.customer, "name"))
-        if self.asks.account and selection.customer.sewer_average:
-            parts.append(_("a new account") if selection.new_account else _("here all winter"))
-        parts.append(_("bills in %(unit)s") % {"unit": figures.measure_name(selection.unit)})
-        if when := self._when():
-            parts.append(when)
-        return figures.capitalized(" · ".join(parts))
+            kind = {"kind": localized(selection.customer, "name")}
+            sentences.append(_("Kind of account: %(kind)s.") % kind)
+        if self._asks_if_new:
+            sentences.append(self._describe_account())
+        unit = {"unit": figures.measure_name(selection.unit)}
+        sentences.append(_("Your bill counts water in %(unit)s.") % unit)
+        if self.asks.date:
+            sentences.append(self._describe_date())
+        return " ".join(sentences).strip()
 
-    def _when(self) -> str:
-        day, month = self.selection.date, {"month": month_and_year(self.selection.date)}
-        if not self.asks.date:
-            return ""
-        if self._is_coming:
-            return _("the charge from %(month)s") % month
-        if day == self.today and not self.selection.customer.season:
-            return ""
-        if self.utility.bill_date == "due":
-            return _("a bill due in %(month)s") % month
-        return _("a bill of %(month)s") % month
+    @property
+    def _asks_if_new(self) -> bool:
+        return self.asks.account and self.selection.customer.sewer_average is not None
 
     @property
     def _is_coming(self) -> bool:
@@ -74,51 +66,57 @@ class About:
         has_winter = self.selection.needs.winter == "required"
         return has_winter and (is_next or typed.get("projection") == "1")
 
-    def _classes(self) -> Radios | None:
+    def _describe_account(self) -> str:
+        moved_in = self.selection.moved_in
+        if self.selection.new_account and moved_in:
+            return _("Your account is new, with service from %(date)s.") % {
+                "date": long_date(moved_in)
+            }
+        if self.selection.new_account:
+            return _("Your account is new.")
+        return _("You had service here all winter.")
+
+    def _describe_date(self) -> str:
+        month = {"month": month_and_year(self.selection.date)}
+        winter = winter_on(self.utility, self.selection.customer, self.selection.date)
+        if winter and self._is_coming:
+            starts = {"month": month_and_year(winter.first_day)}
+            return _("This is for the charge from %(month)s.") % starts
+        if self.selection.date == self.today and not self.selection.customer.season:
+            return ""
+        if self.utility.bill_date == "due":
+            return _("This is for a bill due in %(month)s.") % month
+        return _("This is for a bill of %(month)s.") % month
+
+    def _ask_for_class(self) -> Radios | None:
         classes = [(each.slug, localized(each, "name")) for each in self.selection.schedule.classes]
         if len(classes) == 1 and "customer" not in self.controls.errors:
             return None
         chosen = self.selection.customer.slug
         return self.controls.radios("customer", _("Kind of account"), classes, chosen)
 
-    def _units(self) -> Radios:
-        """Until a unit is chosen the usual one is sent back blank, so that it can be doubted."""
-        is_chosen = self.controls.is_typed("unit")
-        values = {unit: unit if is_chosen or unit != self.utility.unit else "" for unit in UNITS}
+    def _ask_for_unit(self) -> Radios:
+        # Until a unit is chosen, the usual one is sent back blank, so that it can be doubted.
+        values: dict[str, str] = {unit: unit for unit in UNITS}
+        if not self.controls.is_typed("unit"):
+            values[self.utility.unit] = ""
         units = [(values[unit], figures.capitalized(figures.measure_name(unit))) for unit in UNITS]
         legend = _("My bill counts water in")
         return self.controls.radios("unit", legend, units, values[self.selection.unit])
 
-    def _account(self) -> Radios | None:
-        if not self.asks.account or not self.selection.customer.sewer_average:
+    def _ask_if_new(self) -> Radios | None:
+        if not self._asks_if_new:
             return None
-        options = [("established", _("Yes")), ("new", _("No, my account is new"))]
         chosen = "new" if self.selection.new_account else "established"
-        return self.controls.radios(
-            "account", _("Did you have service here all winter?"), options, chosen
-        )
+        values = {"established": "established", "new": "new"}
+        if self.selection.moved_in and not self.controls.is_typed("account"):
+            # The date's own answer is sent back blank, so that it goes on following the date.
+            values[chosen] = ""
+        options = [(values["established"], _("Yes")), (values["new"], _("No, my account is new"))]
+        legend = _("Did you have service here all winter?")
+        return self.controls.radios("account", legend, options, values[chosen])
 
-    def _charge(self) -> Radios | None:
-        coming = self._coming_winter()
-        if not self.asks.charge or coming is None or self.selection.new_account:
-            return None
-        if coming.bills[0].month > self.today and not self._is_coming:
-            return None  # none of its bills exists yet
-        month = {"month": month_and_year(coming.first_day)}
-        options = [
-            ("now", _("The charge I pay now")),
-            ("next", _("The one that starts in %(month)s") % month),
-        ]
-        chosen = "next" if self._is_coming else "now"
-        return self.controls.radios("charge", _("Which charge do you want?"), options, chosen)
-
-    def _coming_winter(self) -> Winter | None:
-        if self._is_coming:
-            return winter_on(self.utility, self.selection.customer, self.selection.date)
-        winter = winter_on(self.utility, self.selection.customer, self.today)
-        return winter and next_to_start(winter, self.today)
-
-    def _date(self) -> Field:
+    def _ask_for_date(self) -> Field:
         label = _("Payment due date") if self.utility.bill_date == "due" else _("Date of the bill")
         hint = _("For a bill of another date, like %(example)s.")
         if self.controls.is_typed("as_of") and not self._is_coming:
@@ -129,13 +127,19 @@ class About:
             return field._replace(value=typed_date(self.selection.date))
         return field
 
-    def _choices(self) -> list[Radios]:
+    def _ask_for_choices(self) -> list[Radios]:
         """Most people must make these, so they stand open."""
-        selection, asked = self.selection, []
+        selection = self.selection
+        if not selection.needs.charges and not selection.schedule.other_charges:
+            return []
+        asked = []
         for choice in selection.schedule.choices_for(selection.customer):
-            options = [(option.slug, localized(option, "name")) for option in choice.options]
-            legend, hint = localized(choice, "name"), localized(choice, "hint")
-            name, chosen = f"choice_{choice.slug}", selection.chosen[choice.slug]
-            if selection.needs.charges or selection.schedule.other_charges:
-                asked.append(self.controls.radios(name, legend, options, chosen, hint=hint))
+            radios = self.controls.radios(
+                f"choice_{choice.slug}",
+                localized(choice, "name"),
+                [(option.slug, localized(option, "name")) for option in choice.options],
+                selection.chosen[choice.slug],
+                hint=localized(choice, "hint"),
+            )
+            asked.append(radios)
         return asked

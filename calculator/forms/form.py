@@ -11,6 +11,7 @@ from rates.inputs.names import PRESENTATION, Parameters
 from rates.inputs.reader import Errors
 from rates.inputs.selection import Selection
 from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
 
 
 class Form:
@@ -39,7 +40,9 @@ class Form:
         self.first: list[Field] = []
         self.winter: WinterForm | None = None
         self.checkboxes: Radios | None = None
+        self.radios: list[Radios] = []
         self.last: list[Field] = []
+        self.takes_usual_use = False
         # Rare fields, behind a disclosure.
         self.more: list[Field] = []
 
@@ -47,6 +50,7 @@ class Form:
         until = self.today if self.is_projection else None
         if self.its_winter and self.selection.needs.winter != "no":
             self.winter = WinterForm(self.controls, self.selection, self.its_winter, until)
+            self.takes_usual_use = self.is_projection and self.selection.entry != "average"
 
     def ask_for_use(self) -> None:
         is_alone = not (self.first or self.winter)
@@ -60,6 +64,14 @@ class Form:
         self.ask_for_use()
         self.ask_about_account()
         self.last += whole_bill_fields(self.controls, self.selection)
+
+    def make_usual_field(self, *, is_in_form: bool = True) -> Field:
+        """Return the field for usual use. Beside an answer it has a little form of its own."""
+        controls = self.controls
+        if not is_in_form:
+            controls = Controls(controls.parameters, {}, controls.unit)
+        hint = _("On an ordinary winter bill. It replaces our estimate.")
+        return controls.volume("usual", _("Your usual use (optional)"), hint)
 
     def fields(self) -> list[Field]:
         """Those for the bill's figures."""
@@ -80,6 +92,12 @@ class Form:
         shown = {*self.controls.labels, *self.controls.errors, *PRESENTATION, "customer"}
         typed = self.controls.parameters.items()
         return [(name, value) for name, value in typed if value and name not in shown]
+
+    @property
+    def all_but_usual(self) -> list[tuple[str, str]]:
+        """What was typed, for the little form that changes the usual use alone."""
+        left_out = ("usual", *PRESENTATION)
+        return [pair for pair in self.controls.parameters.items() if pair[0] not in left_out]
 
     @property
     def problems(self) -> list[tuple[str, str]]:

@@ -25,6 +25,8 @@ class WinterForm:
         self.selection = selection
         self.rule: Average = selection.customer.average
         self.winter = winter
+        # A page's own sentence, to go with the hint.
+        self.note = ""
         self.slots = [slot for slot in winter.bills if self._is_asked(slot, until)]
         self.calendar_days = self._calendar_days()
         self.rows = self._rows()
@@ -40,6 +42,8 @@ class WinterForm:
             return ""
         if self.selection.entry == "readings":
             return _("Your winter meter readings")
+        if not self.slots:
+            return ""
         if len(self.slots) < len(self.winter.bills):
             return _("Water use on your bills so far")
         return ngettext(
@@ -58,7 +62,7 @@ class WinterForm:
             sentences.append(_("Give the reading that closes each bill."))
         if entry != "average" and rule.min_bills:
             sentences.append(_("Leave blank any that you did not get."))
-        return " ".join(sentences)
+        return " ".join([*sentences, self.note]).strip()
 
     @property
     def to_come(self) -> str:

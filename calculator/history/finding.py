@@ -15,6 +15,7 @@ from rates.inputs.numbers import typed_out
 from rates.inputs.reader import Errors
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.translation import ngettext
 from rates.wording import figures
 from rates.wording.note import Note
 from readers.cells.periods import NO_YEAR, whole_month
@@ -170,7 +171,10 @@ class Finder:
         for slot, found in picked.found.items():
             result = f"{figures.precise(found.volume, unit)} {figures.unit_name(unit)}"
             if self.rule.needs_days and found.days:
-                result = _("%(volume)s in %(days)s days") % {"volume": result, "days": found.days}
+                words = ngettext(
+                    "%(volume)s in %(days)s day", "%(volume)s in %(days)s days", found.days
+                )
+                result = words % {"volume": result, "days": found.days}
             name = figures.capitalized(figures.bill_name(slot))
             rows.append(UsedRow(slot.key, name, found.rows, f"{found.source} → {result}"))
         return rows

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import import_module
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from django.http import HttpResponse
 
@@ -28,6 +28,8 @@ class Question(NamedTuple):
     view: View
     # It returns None if the question does not apply to that account.
     describe_link: Callable[[UtilityPage, Selection], Link | None]
+    # Whose figures it takes: the winter that sets the charge now, the coming one, or either.
+    winter: Literal["now", "coming", "either"]
     # The letters that it leads to, by their routes.
     letters: Mapping[str, View] = MappingProxyType({})
 

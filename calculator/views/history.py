@@ -1,7 +1,6 @@
 """Paste or upload a usage history, and get the form filled from it."""
 
 from typing import Any, NamedTuple
-from urllib.parse import parse_qsl
 
 from django.http import HttpResponse
 
@@ -10,12 +9,12 @@ from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.history.finding import Finding
 from calculator.history.upload import Upload, digest, packed, read_upload
+from calculator.navigation import unpack_figures
 from calculator.page import UtilityPage
 from calculator.query import query_value
 from calculator.wording.averaging import bills_that_count
 from rates.engine.units import UNITS
 from rates.inputs.dates import month_and_year
-from rates.inputs.names import is_parameter
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.translation import gettext as _
@@ -24,7 +23,7 @@ from rates.wording import figures
 from readers.options import ABOUT_THE_TABLE, OPTIONS
 
 # What was typed on the calculator that a history does not replace.
-_ABOUT_THE_ACCOUNT = ("choice_", "units", "occupants", "billed", "last_billed")
+_ABOUT_THE_ACCOUNT = ("choice_", "units", "occupants", "usual", "billed", "last_billed")
 
 
 class ShownCharge(NamedTuple):
@@ -48,7 +47,7 @@ def history(page: UtilityPage) -> HttpResponse:
     selection = read_selection(Reader(page.utility, upload.fields), page.today)
     rule, asked = selection.customer.sewer_average, question.option if question else ""
     options = [option for option in _options(selection, upload) if option["name"] != asked]
-    typed = {name: text for name, text in parse_qsl(page.parameters["form"]) if is_parameter(name)}
+    typed = unpack_figures(page.parameters["form"])
     context: dict[str, Any] = {
         "finding": finding,
         "form": None,

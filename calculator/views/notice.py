@@ -10,10 +10,11 @@ from markupsafe import Markup
 from calculator.addresses import add_site_path
 from calculator.answer import Answer, answer_to
 from calculator.cases.timing import timing
+from calculator.cases.volumes import round_measure
 from calculator.notes import stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.questions.winter.price import round_measure
+from calculator.wording.advice import describe_name_on_bill, get_intro, get_winter_tips
 from calculator.wording.averaging import bills_that_count
 from calculator.wording.rules import worded_class
 from calculator.wording.summary import schedule_dates
@@ -46,6 +47,9 @@ def notice(page: UtilityPage) -> HttpResponse:
         "when": describe_winter(winter, customer.sewer_average)
         if winter and customer.sewer_average
         else None,
+        "intro": get_intro(utility, customer),
+        "tips": get_winter_tips(utility) if winter else "",
+        "name_on_bill": describe_name_on_bill(utility),
         "dates": schedule_dates(utility, schedule),
         "stale": stale_rates(utility, schedule, today),
         "example": make_up_example(utility, selection, today),

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 
 from calculator.answer import Answer
 from calculator.fee_table import fee_table
-from calculator.navigation import Navigation, has_many_classes
+from calculator.navigation import Navigation, has_many_classes, unpack_figures
 from calculator.notes import difference_sentence, stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
@@ -31,12 +31,12 @@ class ClassMenu(NamedTuple):
 
 def rates(page: UtilityPage) -> HttpResponse:
     utility = page.utility
-    page.parameters = {"date": query_value(page.request, "date")}
+    page.parameters = {name: query_value(page.request, name) for name in ("date", "form")}
     reader = Reader(utility, page.parameters)
     selection = read_selection(reader, page.today)
     day, schedule = selection.date, selection.schedule
     classes, examples = schedule.classes, schedule.examples
-    carried = {}
+    carried = unpack_figures(page.parameters["form"])
     class_menu = None
     if has_many_classes(schedule):
         page.parameters = {**page.parameters, "customer": query_value(page.request, "customer")}
@@ -46,14 +46,17 @@ def rates(page: UtilityPage) -> HttpResponse:
         carried["customer"] = selection.customer.slug
         class_menu = _make_class_menu(page, selection)
 
+    # The links are for the resident's own kind of account, but keep to the date shown here.
+    dated = {**carried, "date": page.parameters["date"]}
+    own_selection = read_selection(Reader(utility, dated), page.today)
     context = describe_rates(utility, schedule, classes, examples) | {
         "class_menu": class_menu,
         "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
         "stale": stale_rates(utility, schedule, day),
-        "navigation": Navigation(page, "rates/", selection, carried),
+        "navigation": Navigation(page, "rates/", own_selection, carried),
         "examples": _examples(page, schedule, examples),
         "others": [
-            _other(page, other, carried.get("customer", ""))
+            _other(page, other, selection.customer.slug if class_menu else "")
             for other in reversed(utility.published)
             if other is not schedule
         ],
@@ -157,8 +160,9 @@ def _other(page: UtilityPage, schedule: Schedule, customer: str) -> dict[str, An
     standing = _("Coming") if schedule.first_day > page.today else _("Past")
     if schedule is utility.schedule_on(page.today):
         standing = _("In effect today")
+    day = schedule.effective or utility.last_day_of(schedule)
     return {
-        "url": page.rates_url(schedule.effective or utility.last_day_of(schedule), customer),
+        "url": page.rates_url(day, customer, page.parameters["form"]),
         "dates": schedule_dates(utility, schedule),
         "standing": standing,
     }

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from django.http import Http404, HttpResponse
 from django.utils import timezone
-from icalendar import Calendar, Event
+from icalendar import Alarm, Calendar, Event
 
 from calculator.cases.timing import timing
 from calculator.page import UtilityPage
@@ -66,4 +66,14 @@ def _yearly(page: UtilityPage, key: str, day: date, title: str, description: str
     event.add("summary", title)
     event.add("description", f"{page.name()}. {description}")
     event.add("url", page.request.build_absolute_uri(page.calculator_url()))
+    event.add_component(_make_alarm(title))
     return event
+
+
+def _make_alarm(title: str) -> Alarm:
+    alarm = Alarm()
+    alarm.add("action", "DISPLAY")
+    alarm.add("description", title)
+    # The event lasts all day, so it starts at midnight.
+    alarm.add("trigger", timedelta(hours=9))
+    return alarm

@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 from calculator.cases.doubts import Doubt, Option
+from calculator.cases.figures import find_misdated_readings
 from calculator.cases.variation import is_same_amount
+from calculator.wording.averaging import bills_that_count
 from calculator.wording.summary import amount_words
 from rates.engine.exact import Fraction
 from rates.engine.units import SMALL_UNITS, convert, gallons_in
-from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.case import Case
+from rates.inputs.dates import long_date, month_and_year, slot_name
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
 from rates.wording import figures
@@ -26,20 +29,43 @@ class WordedDoubt(NamedTuple):
     options: list[WordedOption]
 
 
-def worded_doubt(doubt: Doubt, utility: Profile, billed: Fraction | None) -> WordedDoubt:
+def worded_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> WordedDoubt:
+    utility = case.utility
     options = []
     for option in doubt.options:
         details = [_meaning(doubt, option, utility)]
+        amount = ""
         if option.total is None:
             details.append(_("Needs another figure"))
-        elif doubt.code == "last_average":
-            details.append(_("Your bill a year ago"))
-        elif billed is not None and is_same_amount(option.total, billed):
-            details.append(_("Matches your bill"))
-        amount = "" if option.total is None else amount_words(option.total, option.is_maximum)
+        else:
+            amount = amount_words(option.total, option.is_maximum)
+            if doubt.code == "last_average":
+                details.append(_("Your bill a year ago"))
+            elif billed is not None and is_same_amount(option.total, billed):
+                details.append(_("Matches your bill"))
         detail = ". ".join(filter(None, details))
         options.append(WordedOption(_label(doubt, option), detail, amount, option.parameters))
+
+    if doubt.code == "reading_dates":
+        return _ask_about_reading_dates(case, options[0])
     return WordedDoubt(_question(doubt, utility), _why(doubt, utility), options)
+
+
+def _ask_about_reading_dates(case: Case, option: WordedOption) -> WordedDoubt:
+    rule = case.customer.average
+    assert rule is not None
+    slot, day = next(iter(find_misdated_readings(case).items()))
+    sentence = _("The reading for your %(month)s bill is dated %(date)s.")
+    sentences = [
+        sentence % {"month": slot_name(slot), "date": long_date(day)},
+        bills_that_count(rule),
+        _("If these are other readings, or a date is wrong, change them in the form."),
+    ]
+    # An amount from the wrong season's water would only mislead.
+    options = [option._replace(amount="")]
+    return WordedDoubt(
+        _("Are these the dates of your winter readings?"), " ".join(sentences), options
+    )
 
 
 def _question(doubt: Doubt, utility: Profile) -> str:
@@ -66,6 +92,8 @@ def _why(doubt: Doubt, utility: Profile) -> str:
 
 
 def _label(doubt: Doubt, option: Option) -> str:
+    if doubt.code == "reading_dates":
+        return _("Yes, use these readings")
     if option.unit:
         return _("In %(unit)s") % {"unit": figures.measure_name(option.unit)}
     assert option.day is not None

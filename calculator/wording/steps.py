@@ -74,7 +74,7 @@ class _Wording:
 
     def _result(self, step: Step) -> tuple[str, str]:
         if step.kind == "days":
-            return number(step.result), _("days")
+            return number(step.result), _("day") if step.result == 1 else _("days")
         if self.in_thousands:
             return self._figure(step.result), figures.unit_name("kgal")
         if self._is_for_a_day(step):
@@ -212,7 +212,10 @@ class _Wording:
         )
 
     def _known_average(self, step: Step) -> tuple[str, str]:
-        return _("Your %(average)s") % self.average, _("As you entered it")
+        label = _("Your %(average)s") % self.average
+        if any(each.parameter == "average" for each in self.case.estimated):
+            return label, _("An estimate")
+        return label, _("As you entered it")
 
     def _assumed_average(self, step: Step) -> tuple[str, str]:
         return _("Your %(average)s") % self.average, _("Assumed for a new account")
@@ -250,8 +253,10 @@ class _Wording:
     def _prorate(self, step: Step) -> tuple[str, str]:
         _average, standard, days = step.operands
         per_day = "" if standard == 1 else f" ÷ {number(standard)}"
-        label = _("For the %(days)s days on this bill") % {"days": days}
-        return label, f"{self._first(step)}{per_day} × {days}"
+        label = ngettext(
+            "For the %(days)s day on this bill", "For the %(days)s days on this bill", int(days)
+        )
+        return label % {"days": days}, f"{self._first(step)}{per_day} × {days}"
 
     def _months_billed(self, step: Step) -> tuple[str, str]:
         months = int(step.operands[1])

@@ -20,12 +20,15 @@ class Summary(NamedTuple):
 
 
 def summary(case: Case, bill: Bill, digits: Digits) -> Summary:
-    subject = _("Your sewer bill")
-    if bill.kind == "maximum":
-        subject = _("The most you can be billed")
-    if case.projected:
-        subject = _("Projection: %(heading)s") % {"heading": subject[0].lower() + subject[1:]}
-    heading = f"{subject}, {_months_covered(case, bill)}"
+    # Translators: "months" is a phrase such as "April 2026 to March 2027" or "as a new account".
+    heading = _("Your sewer bill, %(months)s")
+    if case.estimated and bill.kind == "maximum":
+        heading = _("The most you can be billed by our estimate, %(months)s")
+    elif case.estimated:
+        heading = _("Our estimate of your sewer bill, %(months)s")
+    elif bill.kind == "maximum":
+        heading = _("The most you can be billed, %(months)s")
+    heading %= {"months": _months_covered(case, bill)}
     return Summary(heading, period(case, bill), _why(case, bill, digits))
 
 
@@ -33,7 +36,8 @@ def _months_covered(case: Case, bill: Bill) -> str:
     """The months for which the amount holds: those of both its average and its rates."""
     winter, day = case.winter, case.usage.date
     if "new_account" in bill.facts and case.customer.season and not _varies(case, bill):
-        return f"{_('as a new account')}, {figures.month_span(case.customer.season)}"
+        season = {"season": figures.month_span(case.customer.season)}
+        return _("as a new account, %(season)s") % season
     if "new_account" in bill.facts:
         return _("as a new account")
     if winter is None or _varies(case, bill):

@@ -10,7 +10,7 @@ from rates.engine.exact import Fraction
 from rates.engine.units import Unit, usual_days
 from rates.inputs.case import Case
 from rates.translation import gettext as _
-from rates.translation import localized
+from rates.translation import localized, ngettext
 from rates.wording import figures
 from rates.wording.figures import dollars, number
 
@@ -63,7 +63,7 @@ def worded_bills(case: Case, bill: Bill, digits: Digits) -> list[WordedBill]:
 
 
 def _remark(entry: CountedBill, is_projected: bool, by_day: bool) -> str:
-    remarks = [_("Projected")] if is_projected else []
+    remarks = [_("Estimate")] if is_projected else []
     if entry.fate == "highest":
         remarks.append(_("Dropped: high use a day") if by_day else _("Dropped: high"))
     elif entry.fate == "lowest":
@@ -128,7 +128,8 @@ def sum_of(charge: Charge, quantity: Fraction, case: Case) -> str:
         return ""
     if charge.per_days is None:
         return price
-    days = _("%(days)s days") % {"days": case.usage.days or usual_days(case.utility.billing)}
+    count = case.usage.days or usual_days(case.utility.billing)
+    days = ngettext("%(days)s day", "%(days)s days", count) % {"days": count}
     return f"{price}{'' if charge.per_days == 1 else f' ÷ {number(charge.per_days)}'} × {days}"
 
 

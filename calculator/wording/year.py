@@ -13,6 +13,12 @@ from rates.translation import ngettext
 from rates.wording import figures
 
 
+def describe_year(year: Year | None) -> tuple[str, list[Row]] | None:
+    if year is None:
+        return None
+    return year_sentences(year), year_rows(year)
+
+
 def year_sentences(year: Year) -> str:
     known = year.known
     parts = {

@@ -8,8 +8,9 @@ from rates.calendar import Winter, averaged_winter_on, winter_on
 from rates.engine import Average, CustomerClass, Needs, Usage, WinterBill, needs
 from rates.engine.average import own_average
 from rates.engine.estimate import is_below_any_average
-from rates.engine.exact import Fraction
+from rates.engine.exact import ZERO, Fraction
 from rates.engine.trace import Trace
+from rates.inputs.estimates import Estimate, Source
 from rates.inputs.names import (
     EARLIER,
     MOST_DAYS,
@@ -32,6 +33,17 @@ class Case(NamedTuple):
     usage: Usage
     # The slots of the winter bills that were not typed, but projected.
     projected: tuple[str, ...] = ()
+    # Every volume that the site supplied, those projected bills included.
+    estimated: tuple[Estimate, ...] = ()
+
+    @property
+    def usual(self) -> Fraction | None:
+        """The usual use on a bill, if the resident typed it."""
+        if "usual" not in self.parameters:
+            return None
+        if any(each.parameter == "usual" for each in self.estimated):
+            return None
+        return Reader(self.utility, self.parameters).volume("usual")
 
     @property
     def schedule(self) -> Schedule:
@@ -63,6 +75,7 @@ class _WinterFigures:
     earlier: tuple[Fraction, ...] = ()
     average: Fraction | None = None
     projected: tuple[str, ...] = ()
+    estimated: tuple[Estimate, ...] = ()
 
 
 _NO_WINTER = _WinterFigures()
@@ -82,7 +95,7 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
         reader.finish()  # what else is needed depends on the class
     customer, wanted, rule = selection.customer, selection.needs, selection.customer.average
     units, winter = _read_units(reader, wanted), _NO_WINTER
-    if rule and _reads_winter(reader, selection, units):
+    if rule and _reads_winter(reader, selection):
         winter = _read_winter(reader, rule, selection)
     usage = Usage(
         customer.slug,
@@ -103,19 +116,20 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
         wanted = wanted._replace(use="required", days=_has_daily_charge(selection))
     usage = _with_this_bill(usage, reader, wanted)
     reader.finish()
-    return Case(reader.utility, reader.parameters, selection, usage, winter.projected)
+    estimated = reader.estimated + winter.estimated
+    return Case(reader.utility, reader.parameters, selection, usage, winter.projected, estimated)
 
 
-def _reads_winter(reader: Reader, selection: Selection, units: int | None) -> bool:
+def _reads_winter(reader: Reader, selection: Selection) -> bool:
     need = selection.needs.winter
     if need == "unless_use":
         return not reader.text("use") and has_winter_figures(reader.parameters)
     if need == "optional":
         return has_winter_figures(reader.parameters)
-    return need == "required" and not _can_do_without_winter(reader, selection, units)
+    return need == "required" and not can_do_without_winter(reader, selection)
 
 
-def _can_do_without_winter(reader: Reader, selection: Selection, units: int | None) -> bool:
+def can_do_without_winter(reader: Reader, selection: Selection) -> bool:
     """Return True if no winter was typed, and this bill's use is too low for one to matter."""
     customer = selection.customer
     if customer.basis != "lesser" or not reader.text("use"):
@@ -123,7 +137,7 @@ def _can_do_without_winter(reader: Reader, selection: Selection, units: int | No
     if has_winter_figures(reader.parameters):
         return False
     usage = _with_this_bill(Usage(customer.slug, selection.date), reader, selection.needs)
-    return is_below_any_average(customer.for_units(units), usage)
+    return is_below_any_average(customer.for_units(_read_units(reader, selection.needs)), usage)
 
 
 def _has_daily_charge(selection: Selection) -> bool:
@@ -142,15 +156,40 @@ def _read_winter(reader: Reader, rule: Average, selection: Selection) -> _Winter
         given = [reader.volume(name) for name in EARLIER[: rule.winters - 1]]
         earlier = tuple(figure for figure in given if figure is not None)
     is_projection = reader.choice("projection", ("0", "1")) == "1"
-    if is_projection and (so_far := _read_bills(reader, rule, selection, blanks_allowed=True)):
-        missing = tuple(slot for slot in rule.slots if slot not in [b.month for b in so_far])
-        bills = with_projected_bills(rule, so_far)
-        if rule.needs_days and missing and not any(bill.days for bill in so_far):
-            # There are no days to project from, so ask for them.
-            bills = _read_bills(reader, rule, selection, blanks_allowed=False)
-        return _WinterFigures(tuple(bills), earlier, projected=missing)
+    projection = _read_projection(reader, rule, selection) if is_projection else None
+    if projection:
+        projection.earlier = earlier
+        return projection
     bills = _read_bills(reader, rule, selection, blanks_allowed=rule.min_bills is not None)
     return _WinterFigures(tuple(bills), earlier)
+
+
+def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _WinterFigures | None:
+    """Return None if there is nothing to project from."""
+    so_far = _read_bills(reader, rule, selection, blanks_allowed=True)
+    usual = reader.volume("usual")
+    if not so_far and usual is None:
+        return None
+    if so_far:
+        bills = with_projected_bills(rule, so_far, usual)
+    else:
+        days = _count_calendar_days(reader, selection) if rule.needs_days else {}
+        bills = [WinterBill(slot, usual or ZERO, days.get(slot)) for slot in rule.slots]
+
+    projected = [bill for bill in bills if bill not in so_far]
+    if rule.needs_days and projected and not any(bill.days for bill in bills):
+        # There are no days to project from, so ask for them.
+        bills = _read_bills(reader, rule, selection, blanks_allowed=False)
+
+    source: Source = "bills_so_far" if usual is None else "typed"
+    for estimate in reader.estimated:
+        if estimate.parameter == "usual":
+            source = estimate.source
+    return _WinterFigures(
+        tuple(bills),
+        projected=tuple(bill.month for bill in projected),
+        estimated=tuple(Estimate(f"use_{bill.month}", bill.volume, source) for bill in projected),
+    )
 
 
 def _read_bills(
@@ -165,6 +204,10 @@ def _calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
     """The calendar's days for each winter bill, where the resident has asked for them."""
     if reader.choice("calendar_days", ("0", "1")) != "1":
         return {}
+    return _count_calendar_days(reader, selection)
+
+
+def _count_calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
     winter = averaged_winter_on(reader.utility, selection.customer, selection.date)
     return {slot.key: winter.days_in(slot) for slot in winter.bills} if winter else {}
 

@@ -1,7 +1,7 @@
 """What amounts of water and lengths of bill are likely. Others are remarked on, never refused."""
 
 from rates.calendar import Winter
-from rates.engine import CustomerClass
+from rates.engine import Average, CustomerClass
 from rates.engine.exact import Fraction, round_to
 from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, convert, usual_days
 from rates.inputs.names import Value
@@ -48,6 +48,12 @@ def typical_use(utility: Profile) -> Fraction:
     gallons = Fraction(USUAL * MONTHS_PER_READING[utility.billing])
     volume = convert(gallons, "gal", utility.unit, utility.gallons_per_ccf)
     return round_to(volume, Fraction(1, 100))
+
+
+def typical_winter_bill(utility: Profile, rule: Average) -> Fraction:
+    """Return a typical home's water on one of the bills that a rule averages."""
+    months = MONTHS_PER_READING[utility.billing]
+    return typical_use(utility) * (rule.bill_covers or months) / months
 
 
 def typical_bills(utility: Profile, winter: Winter) -> dict[str, Value]:

@@ -24,6 +24,7 @@ Scope = Literal[
 
 # What names a winter bill: its month, or its number in a window of dates.
 SLOTS = (*MONTHS, *map(str, range(1, 13)))
+OWN_BILLS = tuple(f"own_{number}" for number in range(1, 13))
 YES_OR_NO = ("0", "1")
 
 
@@ -79,8 +80,9 @@ def _list_selectors() -> list[Parameter]:
             "entry",
             "choice",
             "selection",
-            "How the winter is given. Default: by the figures sent, else bills.",
-            options=("bills", "readings", "average"),
+            "How the winter is given. Default: by the figures sent, else bills. With billed, the "
+            "volume is worked back from that amount.",
+            options=("bills", "readings", "average", "billed"),
             follows_its_winter=True,
         ),
         Parameter(
@@ -104,6 +106,14 @@ def _list_selectors() -> list[Parameter]:
             "selection",
             "1 takes the days of a winter bill, where blank, from the calendar.",
             options=YES_OR_NO,
+        ),
+        Parameter(
+            "dates_checked",
+            "choice",
+            "selection",
+            "1 says that the readings' dates are right, though they do not fit the winter.",
+            options=YES_OR_NO,
+            follows_its_winter=True,
         ),
     ]
 
@@ -141,6 +151,13 @@ def _list_other_figures() -> list[Parameter]:
             "account",
             "People in the home, where a new account is billed by them.",
         ),
+        Parameter(
+            "usual",
+            "volume",
+            "account",
+            "The usual use on a bill. It replaces our guess in `leak`, and in a projection it "
+            "fills the bills to come.",
+        ),
     ]
 
 
@@ -148,6 +165,13 @@ def _list_questions() -> list[Parameter]:
     questions = [
         Parameter(
             "billed", "money", "question", "The sewer amount on the real bill. Adds `check`."
+        ),
+        Parameter(
+            "billed_is",
+            "choice",
+            "question",
+            "Whether `billed` is for sewer or is the whole bill. Default: whichever fits better.",
+            options=("sewer", "whole"),
         ),
         Parameter("last_average", "volume", "question", "Last year's average. Adds `jump`."),
         Parameter("last_billed", "money", "question", "The sewer amount a year ago. Adds `jump`."),
@@ -158,10 +182,22 @@ def _list_questions() -> list[Parameter]:
             "The winter bills that had a leak, separated by commas. Adds `leak`.",
             follows_its_winter=True,
         ),
+        Parameter(
+            "reason",
+            "choice",
+            "question",
+            "Why the bills in `leak` were high. It changes only the words.",
+            options=("leak", "pool", "other"),
+            follows_its_winter=True,
+        ),
     ]
     instead = "Where the utility replaces a leak's bill: the use that takes its place."
     for slot in SLOTS:
-        questions.append(Parameter(f"instead_{slot}", "volume", "question", instead))
+        name = f"instead_{slot}"
+        questions.append(Parameter(name, "volume", "question", instead, follows_its_winter=True))
+    own = "Where a new account may ask for a review: the use on one of its bills. Adds `review`."
+    for name in OWN_BILLS:
+        questions.append(Parameter(name, "volume", "question", own))
     return questions
 
 

@@ -7,6 +7,7 @@ from typing import TypeVar
 from rates.engine.exact import Fraction
 from rates.engine.units import LARGEST_VOLUME, UNITS, Unit, convert
 from rates.inputs.dates import read_date
+from rates.inputs.estimates import Estimate
 from rates.inputs.names import Given, Value
 from rates.inputs.numbers import Unreadable, at_most, read_count, read_money, read_volume
 from rates.ratefile.schema import Utility
@@ -30,7 +31,13 @@ class InvalidInput(Exception):
 class Reader:
     """Each method gives None for a field that is blank, or that it has recorded an error for."""
 
-    def __init__(self, utility: Utility, parameters: Given) -> None:
+    def __init__(
+        self, utility: Utility, parameters: Given, estimated: tuple[Estimate, ...] = ()
+    ) -> None:
+        # The site may supply parameters of its own, which then go on being marked as estimates.
+        self.estimated = estimated
+        if estimated:
+            parameters = {**parameters, **{each.parameter: each.volume for each in estimated}}
         self.utility = utility
         self.parameters = parameters
         self.errors: Errors = {}

@@ -9,6 +9,7 @@ from rates.engine import CustomerClass, Needs, needs
 from rates.engine.rules import Chosen
 from rates.engine.units import Unit
 from rates.inputs.dates import long_date
+from rates.inputs.parameters import TABLE
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
@@ -94,8 +95,10 @@ def _refuse_early_date(reader: Reader) -> Schedule:
 
 def _entry(reader: Reader, customer: CustomerClass) -> Entry:
     """Where `entry` is not given, the figures that are given say which way in was meant."""
-    if given := reader.choice("entry", ENTRIES):
-        return given
+    given = reader.choice("entry", TABLE["entry"].options)
+    for entry in ENTRIES:
+        if entry == given:
+            return entry
     implied: Entry = "average" if reader.text("average") else "bills"
     if reader.text("read_start"):
         implied = "readings"

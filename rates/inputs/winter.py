@@ -101,9 +101,13 @@ def _days_between(
     return days
 
 
-def with_projected_bills(rule: Average, bills: list[WinterBill]) -> list[WinterBill]:
-    """The whole winter, supposing each missing bill to be the mean of those so far."""
-    volume = sum((bill.volume for bill in bills), ZERO) / len(bills)
+def with_projected_bills(
+    rule: Average, bills: list[WinterBill], usual: Fraction | None = None
+) -> list[WinterBill]:
+    """Return the whole winter. Each missing bill is `usual`, or else the mean of those so far."""
+    volume = usual
+    if volume is None:
+        volume = sum((bill.volume for bill in bills), ZERO) / len(bills)
     spans = [bill.days for bill in bills if bill.days]
     days = round_to(Fraction(sum(spans), len(spans)), ONE).numerator if spans else None
     known = {bill.month: bill for bill in bills}

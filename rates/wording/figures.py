@@ -156,6 +156,15 @@ def months_from(first: date, last: date) -> str:
     return _("%(first)s to %(last)s") % {"first": start, "last": month_and_year(last)}
 
 
+def short_months_from(first: date, last: date) -> str:
+    """Return a span of months where there is little room, as "Dec 2026 to Feb 2027"."""
+    start = f"{month_name(first.month)[:3]} {first.year}"
+    end = f"{month_name(last.month)[:3]} {last.year}"
+    if start == end:
+        return end
+    return _("%(first)s to %(last)s") % {"first": start, "last": end}
+
+
 def day_and_month(day: date) -> str:
     return _("%(month)s %(day)s") % {"month": month_name(day.month), "day": day.day}
 

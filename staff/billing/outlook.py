@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from calculator.cases.jump import split_jump
+from calculator.cases.usual import FAR_ABOVE, find_high_bills
 from calculator.cases.variation import is_same_amount
-from calculator.cases.year import year_of
+from calculator.cases.year import make_year
 from calculator.questions.check.verdict import Check
-from calculator.questions.leak.cost import FAR_ABOVE, LeakInputs, bills_standing_out, leak_of
+from calculator.questions.leak.cost import LeakInputs, price_leak
 from rates.calendar import Slot
 from rates.engine import Bill
 from rates.engine.exact import Fraction
@@ -61,7 +62,7 @@ def high_bills(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
     """The winter bills far above the account's other bills or, with few of those, each other."""
     usual, utility, rule = account.usual_use, case.utility, case.customer.average
     if usual is None or rule is None or not bill.winter_bills:
-        return bills_standing_out(case, bill)
+        return find_high_bills(case, bill)
     far_above = usual * FAR_ABOVE
     if not (high := [each for each in case.usage.bills if each.volume >= far_above]):
         return ()
@@ -80,8 +81,8 @@ def was_adjusted(account: Account, case: Case, check: Check | None, slots: tuple
         return False
     if "bill_left_out" in check.cause_codes:
         return True
-    year = year_of(case)
-    leak = year and leak_of(case, year, case.usage.date, LeakInputs(slots, (), account.usual_use))
+    year = make_year(case)
+    leak = year and price_leak(year, case.usage.date, LeakInputs(slots, {}, account.usual_use))
     totals = (leak.usual_total, leak.adjusted_total) if leak else ()
     return any(total is not None and is_same_amount(total, check.billed) for total in totals)
 
@@ -103,8 +104,8 @@ def rise_of(account: Account, case: Case, bill: Bill, link: str) -> Rise | None:
 def possible_leak(
     account: Account, case: Case, slots: tuple[str, ...], link: str
 ) -> PossibleLeak | None:
-    year = year_of(case)
-    leak = year and leak_of(case, year, case.usage.date, LeakInputs(slots, (), account.usual_use))
+    year = make_year(case)
+    leak = year and price_leak(year, case.usage.date, LeakInputs(slots, {}, account.usual_use))
     if not (year and leak and case.winter):
         return None
     return PossibleLeak(

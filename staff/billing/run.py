@@ -142,6 +142,8 @@ class Run:
         """What the pages that check a bill and price a leak take, beyond the bill's own figures."""
         given: dict[str, Value] = {"last_average": account.parameters.get("last_average", "")}
         given["billed"] = billed.check.billed if billed.check else ""
+        if billed.check and billed.case.schedule.other_charges:
+            given["billed_is"] = "sewer"
         given["leak"] = ",".join(billed.high_bills)
         return urlencode({name: text for name, text in typed_out(given).items() if text})
 
@@ -170,7 +172,7 @@ class Run:
         if not self.has_remarks:  # an export's figures have been read already
             read_billed(reader)
             reader.finish()
-        dated = Case(case.utility, given, case.selection, case.usage, case.projected)
+        dated = case._replace(parameters=given)
         return Check(dated, bill, amount, reader.volume("last_average"))
 
     def _total_under(self, case: Case, schedule: Schedule) -> Fraction:

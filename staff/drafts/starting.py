@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from calculator.questions.winter.price import round_measure
+from calculator.cases.volumes import round_measure
 from rates import models
 from rates.ratefile.schema import Profile
 from staff.drafts.columns import Column, Keys, get_order_taken_in

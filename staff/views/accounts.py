@@ -11,9 +11,9 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 
 from calculator.addresses import add_site_path
+from calculator.cases.usual import FAR_ABOVE
 from calculator.charts import Chart, Column, bar_chart
 from calculator.history.upload import read_and_release
-from calculator.questions.leak.cost import FAR_ABOVE
 from rates import models
 from rates.catalog import today_at
 from rates.engine.exact import money_text

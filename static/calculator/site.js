@@ -12,6 +12,7 @@ let sent = new Map();
 let typedMeanwhile = new Map();
 let opened = [];
 let focused = "";
+let aboutTop = null;
 
 // On a phone, a form that has done its work folds into one line under its answer.
 function fold() {
@@ -24,9 +25,12 @@ fold();
 isPhone.addEventListener("change", () => isPhone.matches || fold());
 
 document.addEventListener("htmx:configRequest", (event) => {
-  if (!isReshaping(event)) return;
-  event.detail.parameters.reshape = "1";
-  sent = typedValues();
+  if (isReshaping(event)) {
+    event.detail.parameters.reshape = "1";
+    sent = typedValues();
+  } else if (hasUnsentTyping && !byId("bill")) {
+    rememberTyping(); // Otherwise Back from the first answer would find an empty form.
+  }
 });
 
 // The resident may go on typing while a reshaped form is on its way.
@@ -34,6 +38,7 @@ document.addEventListener("htmx:beforeSwap", () => {
   typedMeanwhile = new Map([...typedValues()].filter(([name, value]) => value !== sent.get(name)));
   opened = all("#fields details[open]").map((details) => details.id);
   focused = document.activeElement.id;
+  aboutTop = byId("about")?.contains(document.activeElement) ? byId("about").getBoundingClientRect().top : null;
 });
 
 // An answer keeps its place while the form changes, so that nothing moves.
@@ -46,6 +51,8 @@ document.addEventListener("htmx:afterSwap", (event) => {
   for (const input of typedFields()) input.value = typedMeanwhile.get(input.name) ?? input.value;
   for (const details of opened.map(byId).filter(Boolean)) details.open = true;
   byId(focused)?.focus({ preventScroll: true }); // htmx could not, while its disclosure was closed
+  // The fields above have changed, but the control that was tapped must stay under the finger.
+  if (aboutTop !== null) scrollBy(0, byId("about").getBoundingClientRect().top - aboutTop);
   if (byId("relabeled")) announce(byId("relabeled").textContent);
 });
 
@@ -64,7 +71,7 @@ document.addEventListener("htmx:afterSettle", (event) => {
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   document.addEventListener(failure, (event) => {
     if (isReshaping(event)) return;
-    if (event.detail.xhr.getResponseHeader("Content-Language")) return byId("estimate").submit();
+    if (event.detail.xhr.getResponseHeader("Content-Language")) return event.target.submit();
     byId("unreachable").hidden = false;
     byId("unreachable").focus();
   });
@@ -73,7 +80,6 @@ for (const failure of ["htmx:responseError", "htmx:sendError"]) {
 document.addEventListener("input", ({ target }) => {
   if (target.form?.id !== "estimate") return;
   hasUnsentTyping = true;
-  if (target.name === "charge" && byId("date")) byId("date").value = ""; // a date would overrule it
   if (byId("stale")?.hidden) {
     byId("stale").hidden = false;
     byId("bill").inert = true;
@@ -81,12 +87,19 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
-// A link with data-carry takes along what has been typed and not yet sent.
-function carryTyping(link) {
+// This puts what has been typed into the page's own address, so that Back finds it.
+function rememberTyping() {
   const form = byId("estimate");
   const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
   query.set("reshape", "1");
-  history.replaceState(history.state, "", `${form.action}?${query}`); // so that Back finds it too
+  history.replaceState(history.state, "", `${form.action}?${query}`);
+  return query;
+}
+
+// A link with data-carry takes along what has been typed and not yet sent.
+function carryTyping(link) {
+  const form = byId("estimate");
+  const query = rememberTyping();
   for (const [name, value] of new URLSearchParams(link.dataset.carry)) query.set(name, value);
   link.href = `${form.action}?${query}`;
 }

@@ -55,7 +55,7 @@ def test_such_a_class_gets_its_sewer_bill_with_no_winter(client, estimate):
     answer = estimate("sample", "use=20000&include=year,leak,timing")
     assert (answer["total"], answer["whole_bill"], answer["timing"]) == ("95.00", None, None)
     assert "I had a leak" not in text_of(client.get("/sample/"))
-    assert "no winter counts" in text_of(client.get("/sample/winter/"))
+    assert "No winter sets the sewer charge" in text_of(client.get("/sample/winter/"))
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,7 @@ def test_every_part_fits_the_openapi_description(client, estimate):
     expected = "slug customer account date charge entry unit projection average use days credit"
     expected += " units occupants billed last_average lang include choices read_start date_start"
     expected += " moved_in as_of calendar_days last_billed leak"
+    expected += " usual reason billed_is dates_checked"
     slots = [
         *["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"],
         *range(1, 13),
@@ -58,6 +59,7 @@ def test_every_part_fits_the_openapi_description(client, estimate):
     names = {
         f"{name}_{slot}" for name in ("use", "days", "read", "date", "instead") for slot in slots
     }
+    names |= {f"own_{number}" for number in range(1, 13)}
     names |= {"earlier_1", "earlier_2", "earlier_3", "earlier_4", *expected.split()}
     assert {entry["name"] for entry in described} == names
 

@@ -12,7 +12,7 @@ KIRBY_LEAK = "use_dec=4000&use_jan=30000&use_feb=4000&date=2023-04-15"
     ("slug", "query", "cause", "words"),
     [
         ("fountain", FOUNTAIN + "&billed=20.61", "minimum_bill", "the least"),
-        ("fountain", FOUNTAIN + "&billed=0", "not_billed", "not billed"),
+        ("fountain", FOUNTAIN + "&billed=0", "not_billed", "not have been billed"),
         ("garland", "customer=apartment&units=24&use=100000&billed=565.60", "other_units", "20 "),
         ("kirby", KIRBY + "&billed=75.94", "other_units", "3 living"),  # 3 x 19.64 + 17.02
         ("kirby", KIRBY_LEAK + "&billed=34.97", "bill_left_out", "January"),
@@ -35,7 +35,9 @@ def test_a_percentage_that_was_skipped_is_named_by_its_step(estimate):
     rule = {"months": ["dec", "jan"], "keep": "lowest", "factor": "0.78"}
     load(rate_file({"basis": "average", "average": rule}))
     causes = estimate("sample", "use_dec=3300&use_jan=5100&billed=3300")["check"]["causes"]
-    assert causes == [{"code": "rule_left_out", "text": "If this step is skipped: “78% of A”."}]
+    assert causes == [
+        {"code": "rule_left_out", "text": "The step “78% of A” may have been skipped."}
+    ]
 
 
 # 6 CCF: 7.15 + 6 x 4.17 with the larger meter, and 8.56 + 6 x 5.21 outside the city.
@@ -43,4 +45,6 @@ def test_a_percentage_that_was_skipped_is_named_by_its_step(estimate):
 def test_another_choices_price(estimate, billed, option):
     load(UTILITIES["Fort Worth"])
     causes = estimate("sample", f"average=6&billed={billed}")["check"]["causes"]
-    assert causes == [{"code": "other_choice", "text": f"If billed at the price for: {option}."}]
+    assert causes == [
+        {"code": "other_choice", "text": f"The bill may be at the price for “{option}”."}
+    ]

@@ -17,6 +17,7 @@ ROUTES = (
     "rates/",
     "review/",
     "leak/request/",
+    "new/request/",
     "notice/",
     "block/",
 )

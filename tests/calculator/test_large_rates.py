@@ -87,7 +87,9 @@ def test_links_keep_the_class_the_date_and_the_language(client):
     assert "customer=c7" in link_in(response, "Calcular")
 
     assert "customer=c7" in link_in(client.get("/sample/rates/?customer=c7"), "from April 1, 2027")
-    assert link_in(client.get("/sample/?customer=c7"), "Rates") == "/sample/rates/?customer=c7"
+    assert link_in(client.get("/sample/?customer=c7"), "Rates").startswith(
+        "/sample/rates/?customer=c7&"
+    )
 
 
 def test_the_block_still_has_every_class(client):

@@ -22,7 +22,7 @@ def test_last_winters_figures_wait_while_this_winters_are_typed(client):
     winter_url = link_in(client.get(f"/kirby/?{LAST_WINTER}"), "This winter")
     assert typed(client.get(winter_url)) == {}
     winter = client.get(f"{winter_url}&use_dec=4000")
-    assert "the same $34.97 a month If each is 1,000 gallons less $31.55" in text_of(winter)
+    assert "$34.97 a month With 1,000 gallons less on each bill to come $31.55" in text_of(winter)
     front = client.get(link_in(winter, "Calculate<"))
     assert "$36.66 a month" in text_of(front)
     assert typed(client.get(link_in(front, "This winter"))) == {"use_dec": "4000"}
@@ -39,7 +39,7 @@ def test_the_amount_billed_goes_along_and_does_not_turn_the_front_page_into_the_
 def test_a_leak_this_winter_keeps_this_winters_figures(client, on_day):
     on_day("2027-01-20")
     winter = client.get("/kirby/winter/?use_dec=4000&use_jan=12000")
-    assert "If the leak goes on" in text_of(client.get(link_in(winter, "Was it a leak")))
+    assert "If it keeps leaking" in text_of(client.get(link_in(winter, "Was it a leak")))
 
 
 @pytest.mark.parametrize(("winter", "is_said"), [(2026, True), (2027, False)])
@@ -74,7 +74,7 @@ def test_a_shared_address_gives_the_same_bill_a_year_later(client, on_day):
     [
         ("2026-11-14", "opens on November 15", []),
         ("2026-11-15", "Until February 15, each extra 1,000 gallons adds about $20.28", []),
-        ("2026-12-01", "We guess 5,000 gallons", ["dec"]),
+        ("2026-12-01", "5,000 gallons on each winter bill. That is our guess", ["dec"]),
         ("2027-02-15", "Until February 15", ["dec", "jan", "feb"]),
         ("2027-02-16", "has just closed sets your charge from April 2027", []),
     ],
@@ -92,10 +92,87 @@ def test_this_winter_never_asks_for_a_bill_that_cannot_exist(client, on_day, tod
 def test_a_utilitys_own_typical_use_is_not_called_a_guess(client):
     load(bundled_file("kirby") | {"typical_use": "4330"})
     page = text_of(client.get("/kirby/winter/"))
-    assert "typical home here, with 4,330 gallons" in page
+    assert "4,330 gallons on each winter bill. That is what a typical home here uses" in page
     assert "$36.66 a month" in page
 
 
 def test_the_front_page_runs_no_year(client, monkeypatch):
-    monkeypatch.setattr("calculator.answer.year_of", None)
+    monkeypatch.setattr("calculator.answer.make_year", None)
     assert "$36.66" in text_of(client.get(f"/kirby/?{LAST_WINTER}"))
+
+
+def list_winters(response):
+    """Return each choice of winter as its name, and whether it is chosen."""
+    links = re.findall(r'data-carry="switch=(\w+)"( aria-current)?', response.content.decode())
+    return [(name, bool(chosen)) for name, chosen in links]
+
+
+@pytest.mark.parametrize(
+    ("today", "route", "chosen"),
+    [
+        ("2026-11-14", "leak/", None),
+        ("2026-11-15", "leak/", "now"),
+        ("2026-12-01", "leak/", "next"),
+        ("2026-12-24", "", "now"),
+        ("2027-02-01", "", "next"),
+        ("2027-03-31", "leak/", "next"),
+        ("2027-04-01", "leak/", None),
+    ],
+)
+def test_both_winters_are_a_visible_choice_until_the_new_charge_starts(
+    client, on_day, today, route, chosen
+):
+    on_day(today)
+    expected = [("next", chosen == "next"), ("now", chosen == "now")] if chosen else []
+    assert list_winters(client.get(f"/kirby/{route}")) == expected
+
+
+@pytest.mark.parametrize("route", ["", "leak/"])
+def test_each_winter_keeps_its_own_figures_across_the_choice(client, route):
+    last = client.get(f"/kirby/{route}?{LAST_WINTER}")
+    this = client.get(link_in(last, "This winter <small>Dec 2026 to Feb 2027"))
+    assert typed(this) == {}
+    this = client.get(f"{link_in(last, 'This winter <small>')}&use_dec=20000")
+    last = client.get(link_in(this, "Last winter <small>Dec 2025 to Feb 2026"))
+    assert typed(last) == {"use_dec": "3000", "use_jan": "5000", "use_feb": "5000"}
+    assert typed(client.get(link_in(last, "This winter <small>"))) == {"use_dec": "20000"}
+
+
+def test_between_seasons_last_winters_leak_can_still_be_priced(client, on_day):
+    on_day("2027-02-10")
+    last = client.get(link_in(client.get("/cedarburg/leak/"), "Last winter"))
+    assert "January 2026" in text_of(last)
+    assert list_winters(last) == [("next", False), ("now", True)]
+
+
+def test_a_winter_with_no_bill_yet_says_so(client):
+    page = text_of(client.get("/cedarburg/leak/?charge=next"))
+    assert "The first bill that counts comes in January 2027" in page
+
+
+def test_figures_go_to_the_rates_page_and_back(client):
+    rates = client.get(link_in(client.get(f"/kirby/?{LAST_WINTER}"), "Rates<"))
+    in_spanish = client.get(f"/kirby/rates/{link_in(rates, 'Español')}")
+    assert "$36.66 a month" in text_of(client.get(link_in(rates, "Calculate<")))
+    assert "$36.66 al mes" in text_of(client.get(link_in(in_spanish, "Calcular<")))
+
+
+def test_the_average_is_still_the_way_in_after_a_visit_to_the_leak_page(client):
+    readings = "read_start=0&read_dec=3000&read_jan=8000&read_feb=13000"
+    front = client.get(f"/kirby/?{readings}&entry=average&average=7000")
+    leak = client.get(link_in(front, "I had a leak<"))
+    assert typed(leak)["read_feb"] == "13000"
+    assert "$50.30 a month" in text_of(client.get(link_in(leak, "Calculate<")))
+
+
+def test_no_page_opens_on_an_error_for_what_another_did_not_ask(client):
+    moving = client.get(f"/kirby/new/?{LAST_WINTER}&moved_in=12/1/2026")
+    for tab in ("Calculate<", "Check my bill<", "This winter<", "I had a leak<"):
+        assert "to correct" not in text_of(client.get(link_in(moving, tab)))
+
+
+def test_the_form_can_take_what_is_typed_to_the_other_language(client):
+    page = client.get("/kirby/?use_dec=3000&typed_in=gal&switch=es", follow=True)
+    assert typed(page) == {"use_dec": "3000"}
+    assert page["Content-Language"] == "es"
+    assert b'id="problems"' not in page.content

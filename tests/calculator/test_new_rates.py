@@ -18,7 +18,7 @@ def kirby_with(rule=None, **details):
 
 @pytest.mark.parametrize(
     ("details", "says"),
-    [({}, "We guess an average of 5,000 gallons"), ({"typical_use": "4330"}, "$36.66")],
+    [({}, "It assumes a winter average of 5,000 gallons"), ({"typical_use": "4330"}, "$36.66")],
 )
 def test_with_nothing_typed_it_is_for_a_typical_home(client, details, says):
     kirby_with(**details)

@@ -32,7 +32,8 @@ def asked(response):
         ("/kirby/?entry=readings", "read_start read_dec read_jan read_feb"),
         ("/kirby/?account=new&reshape=1", "use"),
         ("/kirby/check/", "billed last_billed use_dec use_jan use_feb days use last_average"),
-        ("/kirby/leak/?average=4330", "use_dec use_jan use_feb"),
+        ("/kirby/leak/?average=4330", "use_dec use_jan use_feb usual"),
+        ("/kirby/leak/", "use_dec usual"),
         ("/kirby/new/", "moved_in"),
         ("/cedarburg/", "use_jan use_feb use_mar use_apr use_may use"),
         ("/cedarburg/?date=2027-02-01", "use"),
@@ -43,7 +44,7 @@ def asked(response):
 )
 def test_the_form_asks_only_what_the_case_needs(client, path, fields):
     response = client.get(path)
-    assert asked(response) == ["date", *fields.split()]
+    assert asked(response) == [*fields.split(), "date"]
     assert "something to correct" not in text_of(response)
 
 

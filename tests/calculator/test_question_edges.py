@@ -4,13 +4,13 @@ from datetime import date
 
 import pytest
 
-from calculator.cases.jump import rate_changes, split_jump
+from calculator.cases.jump import list_rate_changes, split_jump
 from calculator.cases.timing import timing
-from calculator.cases.variation import bill_of, varied
-from calculator.cases.year import year_of
+from calculator.cases.variation import calculate_bill, try_reading_again
+from calculator.cases.year import make_year
 from calculator.questions.check.verdict import Check, read_billed
-from calculator.questions.leak.cost import leak_of
-from calculator.questions.winter.price import savings
+from calculator.questions.leak.cost import price_leak
+from calculator.questions.winter.price import list_savings
 from rates.engine import estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import read_case
@@ -217,7 +217,7 @@ def test_the_jump_from_an_average_of_100(data, query, jump):
 )
 def test_a_change_of_rates_within_half_a_year(later, changes):
     assert [
-        found[1:] for found in rate_changes(*worked(followed(town(), *later), USUAL))
+        found[1:] for found in list_rate_changes(case_of(followed(town(), *later), USUAL))
     ] == changes
 
 
@@ -237,18 +237,18 @@ def test_a_change_of_rates_within_half_a_year(later, changes):
 )
 def test_what_swallows_a_saving(data, reason):
     case = case_of(data, USUAL)
-    assert savings(case, year_of(case))[0][1:] == (0, reason)
+    assert list_savings(make_year(case))[0][1:] == (0, reason)
 
 
 def test_savings_from_readings_keep_each_bills_days():
     readings = "read_start=0&date_start=11/30/25&read_dec=200&date_dec=12/20/25"
     case = case_of(town({"months": ["dec"], "standard_days": 30}), readings)
-    assert [saving.amount for saving in savings(case, year_of(case))] == [12 * 30, 12 * 75]
+    assert [saving.amount for saving in list_savings(make_year(case))] == [12 * 30, 12 * 75]
 
 
 def test_a_new_account_has_no_winter_to_save_in():
     case = case_of(town(new_account={"basis": "assumed_average", "volume": 5}), "account=new")
-    assert savings(case, year_of(case)) == []
+    assert list_savings(make_year(case)) == []
 
 
 @pytest.mark.parametrize(
@@ -265,13 +265,13 @@ def test_a_new_account_has_no_winter_to_save_in():
 )
 def test_a_leak_is_half_as_much_again_as_the_next_bill(rule, query, usual):
     case = case_of(town(rule), query)
-    found = leak_of(case, year_of(case), date.min)
+    found = price_leak(make_year(case), date.min)
     assert (found and found.usual) == usual
 
 
 def test_no_cost_is_claimed_where_a_usual_bill_would_end_the_average():
     case = case_of(town({"too_low": 150}), BILLS(100, 100, 400))
-    assert leak_of(case, year_of(case), date.min) is None
+    assert price_leak(make_year(case), date.min) is None
 
 
 @pytest.mark.parametrize(
@@ -300,7 +300,7 @@ def test_no_cost_is_claimed_where_a_usual_bill_would_end_the_average():
     ],
 )
 def test_the_year(data, query, totals):
-    assert [bill.total or bill.kind for bill in year_of(case_of(data, query)).bills] == totals
+    assert [bill.total or bill.kind for bill in make_year(case_of(data, query)).bills] == totals
 
 
 @pytest.mark.parametrize(
@@ -312,24 +312,24 @@ def test_the_year(data, query, totals):
     ],
 )
 def test_the_winters_own_bills_count_only_where_their_use_is_known(rule, query, own):
-    assert [bill.total for bill in year_of(case_of(town(rule, **SUMMER), query)).own_bills] == own
+    assert [bill.total for bill in make_year(case_of(town(rule, **SUMMER), query)).own_bills] == own
 
 
 def test_a_new_account_has_no_winter_bills_of_its_own():
     data = town(new_account={"basis": "flat", "amount": "7"}, **SUMMER)
-    assert year_of(case_of(data, "account=new")).own_bills == []
+    assert make_year(case_of(data, "account=new")).own_bills == []
 
 
 def test_one_maximum_makes_the_year_a_maximum_that_a_sure_year_is_not_compared_with():
-    sure = year_of(case_of(town(), USUAL))
-    unsure = year_of(case_of(followed(town(), ("2027-01-01", town(basis="lesser"))), USUAL))
+    sure = make_year(case_of(town(), USUAL))
+    unsure = make_year(case_of(followed(town(), ("2027-01-01", town(basis="lesser"))), USUAL))
     assert (sure.is_maximum, unsure.is_maximum, sure.more_than(unsure)) == (False, True, None)
 
 
 def test_a_previewed_case_is_varied_under_the_same_draft():
     draft = parsed(DOUBLED).schedules[0]
     case = read_case(parsed(town()), {"average": "5"}, date(2026, 7, 15), draft)
-    assert bill_of(varied(case, average="6")).total == 12
+    assert calculate_bill(try_reading_again(case, average="6")).total == 12
 
 
 @pytest.mark.parametrize(("today", "state"), [(20, "open"), (21, "upcoming")])

@@ -22,7 +22,7 @@ LEAKY = "use_nov=8000&use_dec=4000&use_jan=20000&use_feb=4000" + "".join(
 CEDARBURG = "use_jan={}&use_feb={}&use_mar={}&use_apr={}&use_may={}".format
 MARCH = CEDARBURG(3000, 5000, 9000, 4000, 4000) + "&date=2021-03-05"
 EVEN = "use_dec=6000&use_jan=6000&use_feb=6000&use_mar=6000&date=2022-11-15"
-LETTER = "Print a request for a review"
+LETTER = "Ask for a review"
 
 
 FLAT = CEDARBURG(4000, 4000, 4000, 4000, 4000) + "&use=9000"
@@ -55,18 +55,18 @@ pytestmark = pytest.mark.usefixtures("christmas_eve")
         ("/cedar-hill/new/?moved_in=8/10/2020", "average since April 2021", "$63.10"),
         ("/kirby/new/?moved_in=12/10/2026", "billed for the water you use", "to correct"),
         ("/cedarburg/new/?account=new", "January to May 2027 Depends on use", "February 2027"),
-        ("/kirby/winter/?moved_in=12/10/2026", "only if your service began by", "to correct"),
+        ("/kirby/winter/?moved_in=12/10/2026", "does not set your charge", "to correct"),
         ("/garland/?account=new", "Water use on this bill", "(optional)"),
-        (f"/cedar-hill/leak/?{LEAKY}", "it adds $84.00", "adds nothing"),
+        (f"/cedar-hill/leak/?{LEAKY}", "it adds about $84.00", "adds nothing"),
         (f"/cedarburg/leak/?{HIGH_MARCH}", "$75.50", "adds nothing"),
         (
             "/kirby/leak/?use_dec=4000&use_jan=12000&projection=1",
-            "goes on, it adds $245.28",
+            "leaking at this rate, it will add about $326.88",
             "sent",
         ),
         (
             "/cedar-hill/leak/?use_nov=6000&use_dec=25000&days_nov=30&days_dec=30&charge=next",
-            "If it is fixed now $49.10",
+            "With the leak $49.10",
             "already sent",
         ),
         (f"/kirby/leak/?{OWN}", "No bill stands out", "adds"),
@@ -196,4 +196,4 @@ def test_nothing_typed_is_lost_or_reinterpreted(client, bundled, query, kept):
 @pytest.mark.parametrize("billing", ["monthly", "quarterly", "annual"])
 def test_the_coming_charge_starts_in_its_own_month_whatever_today_is(client, db, billing):
     load(bundled_file("kirby") | {"billing": billing, "charge_starts": "04-28"})
-    assert "The one that starts in April" in text_of(client.get("/kirby/"))
+    assert "the charge from April 2027" in text_of(client.get("/kirby/?charge=next"))

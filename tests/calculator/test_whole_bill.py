@@ -140,22 +140,25 @@ def test_a_utility_with_no_other_charges_says_nothing_of_them(client, bundled, p
 
 
 @pytest.mark.parametrize(
-    ("query", "says", "causes"),
+    ("query", "says", "causes", "is_worth_a_review"),
     [
-        (f"{SANTA_ROSA}&billed=189.33", "Yes, $189.33 matches your whole bill", ["whole_bill"]),
-        (f"{SANTA_ROSA}&billed=195", "they give $189.33, so yours would be $5.67 higher", []),
-        (f"{SANTA_ROSA}&billed=45", "It is $5.03 higher than the rules give", []),
-        ("average=1700&billed=189.33", "Is $189.33 your whole bill?", []),
+        (f"{SANTA_ROSA}&billed=189.33", "$189.33 matches your whole bill", ["whole_bill"], False),
+        (f"{SANTA_ROSA}&billed=195", "If $195.00 is your whole bill, it is $5.67 higher", [], True),
+        (f"{SANTA_ROSA}&billed=195&billed_is=whole", "Your whole bill is $5.67 higher", [], True),
+        (f"{SANTA_ROSA}&billed=195&billed_is=sewer", "It is $155.03 higher", [], True),
+        (f"{SANTA_ROSA}&billed=45", "It is $5.03 higher than the rules give", [], True),
+        ("average=1700&billed=189.33", "Is $189.33 your whole bill?", [], False),
+        # With no water used the whole bill is $52.82, so a smaller amount cannot be the whole.
+        ("average=1700&billed=52.81", "It is $12.84 higher", [], True),
+        ("average=1700&billed=52.82", "Is $52.82 your whole bill?", [], False),
     ],
 )
-def test_the_check_knows_the_whole_bill(api, client, query, says, causes):
-    check, page = api(santa_rosa(), query)["check"], text_of(client.get(f"/sample/check/?{query}"))
-    assert (codes(check["causes"]), check["worth_a_review"], says in page) == (
-        causes,
-        not causes,
-        True,
-    )
-    assert (check["over_year"] is not None) == query.endswith("billed=45")
+def test_the_check_knows_the_whole_bill(api, client, query, says, causes, is_worth_a_review):
+    check = api(santa_rosa(), query)["check"]
+    assert (codes(check["causes"]), check["worth_a_review"]) == (causes, is_worth_a_review)
+    assert says in text_of(client.get(f"/sample/check/?{query}"))
+    is_for_sewer = says.startswith("It is")
+    assert (check["over_year"] is not None) == is_for_sewer
 
 
 def test_new_rates_show_the_whole_bill_for_a_stated_use(api, client):

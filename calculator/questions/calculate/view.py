@@ -13,11 +13,13 @@ from calculator.navigation import CHECKED, next_charge_is_due
 from calculator.page import UtilityPage
 from calculator.query import query_value
 from calculator.questions.check.view import show_check
-from calculator.questions.leak.wording import possible_leak
+from calculator.questions.leak.wording import hint_at_leak
 from calculator.questions.registry import Link, Question
 from calculator.questions.winter.wording import day_words
-from calculator.screen import Screen
+from calculator.screen import Result, Screen
 from calculator.visit import Reading, Visit
+from calculator.wording.advice import describe_name_on_bill, get_intro
+from calculator.wording.headline import Headline
 from calculator.wording.year import own_average_words
 from rates.examples import example_parameters
 from rates.inputs.names import PRESENTATION, has_winter_figures
@@ -25,6 +27,8 @@ from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Example
 from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording.figures import dollars
 
 ROUTE = ""
 
@@ -43,12 +47,17 @@ def show_front_page(page: UtilityPage) -> HttpResponse:
 
     may_need_nothing = selection.new_account or selection.needs.is_flat_rate
     wants_answer = visit.is_submitted or visit.has_figures or may_need_nothing
-    reading = visit.read(visit.make_inputs(), wants_answer=wants_answer)
+    inputs = visit.make_inputs()
+    if "usual" in inputs and "projection" in inputs:
+        wants_answer = True
+    reading = visit.read(inputs, wants_answer=wants_answer)
     example = _find_example(visit, reading)
 
     screen = Screen(visit, reading, _make_form(visit, reading, example))
     screen.is_example = example is not None
+    screen.offers_both_winters = example is None and not selection.new_account
     screen.extras = {
+        "intro": "" if selection.new_account else get_intro(page.utility, selection.customer),
         "example": example,
         "example_link": None if example else _link_to_example(page, reading.selection),
         "open_until": _describe_open_winter(page, reading.selection),
@@ -82,8 +91,7 @@ def _make_form(visit: Visit, reading: Reading, example: Example | None) -> Form:
         selection = read_selection(Reader(page.utility, typed), page.today)
         form = Form(page.utility, selection, typed, {}, page.today, Asks())
     else:
-        refuses_blanks = visit.is_submitted or (visit.has_figures and not visit.is_reshaping)
-        form = visit.make_form(reading, Asks(), refuses_blanks=refuses_blanks)
+        form = visit.make_form(reading, Asks(), is_asked=visit.is_submitted or visit.has_figures)
 
     if form.selection.needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
         form.ask_for_winter()
@@ -98,16 +106,29 @@ def _is_complete(answer: Answer) -> bool:
     return answer.bill.kind == "bill"
 
 
-def _describe_bill(answer: Answer, example: Example | None) -> dict[str, Any]:
-    result = {"own_average": "", "possible_leak": ""}
+def _describe_bill(answer: Answer, example: Example | None) -> Result:
+    if answer.leak_inputs.slots:
+        # A bill that the resident has said was unusual is no guide to the bills to come.
+        answer = answer.outlook
+    summary = answer.summary
+    total = dollars(answer.bill.total)
+    headline = Headline(answer.grounds, summary.heading, total, summary.period, summary.why)
+    details: dict[str, Any] = {
+        "worked": answer,
+        "name_on_bill": describe_name_on_bill(answer.case.utility),
+        "own_average": "",
+        "leak_hint": None,
+    }
     if example:
-        return result
-    result["possible_leak"] = possible_leak(answer)
-    if answer.case.usage.new_account:
-        own = own_average(answer.case)
-        if own:
-            result["own_average"] = own_average_words(own, answer.case.customer)
-    return result
+        words = _("An example, not your bill: %(title)s") % {"title": localized(example, "title")}
+        after = _("Type over its figures to get your own bill.")
+        return Result(headline._replace(words=words, after=after), details)
+
+    details["leak_hint"] = hint_at_leak(answer)
+    own = own_average(answer.case) if answer.case.usage.new_account else None
+    if own:
+        details["own_average"] = own_average_words(own, answer.case.customer)
+    return Result(headline, details)
 
 
 def _link_to_example(page: UtilityPage, selection: Selection) -> tuple[str, str] | None:
@@ -134,4 +155,4 @@ def _describe_link(page: UtilityPage, selection: Selection) -> Link:
     return Link(_("Calculate"), _("Calculate my bill"), _("The amount, step by step"))
 
 
-QUESTION = Question(ROUTE, show_front_page, _describe_link)
+QUESTION = Question(ROUTE, show_front_page, _describe_link, "either")

@@ -1,6 +1,6 @@
-"""Each cause of a difference, as a sentence that follows "The amount on your bill comes out:"."""
+"""Each cause of a difference, as a sentence that reads as well in a letter as on the page."""
 
-from calculator.questions.check.causes import Cause
+from calculator.questions.check.causes import Adjustment, Cause
 from calculator.questions.check.left_out import KeyLeftOut
 from calculator.questions.check.verdict import Check
 from calculator.wording.digits import Digits
@@ -16,70 +16,103 @@ from rates.translation import localized, ngettext
 from rates.wording import figures
 
 
-def cause_words(cause: Cause, check: Check) -> str:
+def describe_cause(cause: Cause, check: Check) -> str:
     detail = cause.detail
+    if isinstance(detail, Adjustment):
+        return _describe_adjustment(detail)
     if isinstance(detail, Schedule):
         dates = {"dates": schedule_dates(check.case.utility, detail)}
-        return _("If billed at the rates in effect %(dates)s.") % dates
+        return _("The bill may be at the rates in effect %(dates)s.") % dates
     if isinstance(detail, CustomerClass):
         name = {"name": localized(detail, "name")}
-        return _("If billed as another kind of account: %(name)s.") % name
+        return _("The bill may be for another kind of account: %(name)s.") % name
     if isinstance(detail, Option):
-        return _("If billed at the price for: %(name)s.") % {"name": localized(detail, "name")}
+        name = {"name": localized(detail, "name")}
+        return _("The bill may be at the price for “%(name)s”.") % name
     if isinstance(detail, KeyLeftOut):
-        return _step_skipped(detail, check)
+        return _describe_skipped_step(detail, check)
     if isinstance(detail, str):
-        sentence = _("If your %(month)s bill is left out, as after an adjustment.")
+        sentence = _("The %(month)s bill may have been left out, as after an adjustment.")
         return sentence % {"month": slot_name(detail)}
     if isinstance(detail, int):
-        return _counted(cause, detail, check)
+        return _describe_count(cause, detail, check)
     if detail is not None:
-        return _multiplied(detail)
-    return {
-        "whole_bill": _("If that is your whole bill, and not the sewer part alone."),
-        "new_account": _("If billed as a new account."),
-        "no_drop": _("If no month is dropped from the average."),
-        "no_cap": _("If no cap is applied."),
-        "actual_use": _("If billed on actual use, with no average."),
-        "not_divided": _("If the winter’s total is billed as though it were its average."),
-        "last_winter": _("If last year’s average is still in use."),
-        "multiplier": _("If gallons and cubic feet are confused."),
-        "two_periods": _("If it covers two billing periods."),
-        "rounded_volume": _("If the volume is rounded to whole %(unit)s.") % _round_unit(check),
-        "minimum_bill": _("If billed the least that this account can pay."),
-        "not_billed": _("If sewer was not billed at all."),
-    }[cause.code]
+        return _describe_multiplier(detail)
+    return _describe_plain_cause(cause, check)
 
 
-def _round_unit(check: Check) -> dict[str, str]:
-    is_in_feet = check.case.utility.unit in ("cf", "ccf")
-    return {"unit": figures.measure_name("ccf" if is_in_feet else "kgal")}
+def _describe_plain_cause(cause: Cause, check: Check) -> str:
+    rounded = _("The volume may have been rounded to whole thousands of gallons.")
+    if check.case.utility.unit in ("cf", "ccf"):
+        rounded = _("The volume may have been rounded to whole CCF.")
+    sentences = {
+        "whole_bill": _("That is the whole bill, and not the sewer part alone."),
+        "new_account": _("The account may have been billed as new."),
+        "no_drop": _("A winter bill that should be dropped may have been counted."),
+        "no_cap": _("The cap may not have been applied."),
+        "actual_use": _("The bill may be for actual use, with no average."),
+        "not_divided": _("The winter’s total may have been billed instead of its average."),
+        "last_winter": _("The bill may still be on last year’s average."),
+        "multiplier": _("Gallons and cubic feet may have been mixed up."),
+        "two_periods": _("That amount may cover two billing periods."),
+        "rounded_volume": rounded,
+        "minimum_bill": _("That is the least that this account can pay."),
+        "not_billed": _("Sewer may not have been billed at all."),
+    }
+    return sentences[cause.code]
 
 
-def _counted(cause: Cause, count: int, check: Check) -> str:
+def _describe_adjustment(adjustment: Adjustment) -> str:
+    months = {"months": figures.listed([slot_name(slot) for slot in adjustment.slots])}
+    if adjustment.is_told:
+        sentence = ngettext(
+            "That is the charge as adjusted for the high %(months)s bill.",
+            "That is the charge as adjusted for the high %(months)s bills.",
+            len(adjustment.slots),
+        )
+    else:
+        sentence = ngettext(
+            "The charge may have been adjusted for the high %(months)s bill.",
+            "The charge may have been adjusted for the high %(months)s bills.",
+            len(adjustment.slots),
+        )
+    return sentence % months
+
+
+def _describe_count(cause: Cause, count: int, check: Check) -> str:
     if cause.code == "part_of_bill":
-        sentence = _("If that is the line “%(label)s” alone. Enter all the sewer lines together.")
+        sentence = _(
+            "That amount may be the line “%(label)s” alone, without the other sewer lines."
+        )
         return sentence % {"label": line_label(check.bill.lines[count])}
     if cause.code == "part_period":
-        return _("If it is prorated to its %(days)s days, as a first or final bill is.") % {
-            "days": count
-        }
-    return ngettext(
-        "If billed for %(count)s living unit.", "If billed for %(count)s living units.", count
-    ) % {"count": figures.number(count)}
+        sentence = ngettext(
+            "The bill may be prorated to %(count)s day, as a first or final bill is.",
+            "The bill may be prorated to its %(count)s days, as a first or final bill is.",
+            count,
+        )
+    else:
+        sentence = ngettext(
+            "The bill may be for %(count)s living unit.",
+            "The bill may be for %(count)s living units.",
+            count,
+        )
+    return sentence % {"count": figures.number(count)}
 
 
-def _multiplied(times: Fraction) -> str:
+def _describe_multiplier(times: Fraction) -> str:
     if times > 1:
-        return _("If the volume is %(times)s times too large.") % {"times": figures.number(times)}
-    return _("If the volume is %(times)s times too small.") % {"times": figures.number(1 / times)}
+        sentence = _("The volume billed may be %(times)s times too large.")
+        return sentence % {"times": figures.number(times)}
+    sentence = _("The volume billed may be %(times)s times too small.")
+    return sentence % {"times": figures.number(1 / times)}
 
 
-def _step_skipped(key: KeyLeftOut, check: Check) -> str:
-    case, bill = check.case, check.bill
+def _describe_skipped_step(key: KeyLeftOut, check: Check) -> str:
+    bill = check.bill
     steps = (*bill.average_steps, *dict.fromkeys(bill.volume_steps))
-    worded = worded_steps(case, bill, Digits(case, bill), with_idle=True)
+    worded = worded_steps(check.case, bill, Digits(check.case, bill), with_idle=True)
     for step, words in zip(steps, worded, strict=True):
         if key.skipped and step == key.skipped[-1]:
-            return _("If this step is skipped: “%(label)s”.") % {"label": words.label}
-    return _("If one part of the rule is skipped.")
+            return _("The step “%(label)s” may have been skipped.") % {"label": words.label}
+    return _("One part of the rule may have been skipped.")

@@ -8,21 +8,25 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, get_args
 
+from calculator.cases.usual import find_high_bills
 from calculator.cases.variation import (
-    bill_of,
-    bill_with,
+    calculate_bill,
     has_own_average,
     is_same_amount,
     is_the_whole_bill,
-    scaled,
-    varied,
-    with_class,
+    multiply_water,
+    replace_class,
+    try_bill,
+    try_reading_again,
 )
-from calculator.cases.volumes import least_bill, most_bill, total_for_volume
-from calculator.questions.check.left_out import KeyLeftOut, keys_left_out
-from calculator.questions.leak.cost import bills_standing_out
-from calculator.questions.winter.price import round_measure
-from rates.engine import Bill, CustomerClass, NewAccount, Option
+from calculator.cases.volumes import (
+    find_least_bill,
+    find_most_bill,
+    price_billed_volume,
+    round_measure,
+)
+from calculator.questions.check.left_out import KeyLeftOut, try_without_each_key
+from rates.engine import Bill, Charge, CustomerClass, NewAccount, Option
 from rates.engine.average import adjusted
 from rates.engine.exact import CENT, ZERO, Fraction, Rounding, round_to, to_cents
 from rates.engine.trace import Trace
@@ -35,6 +39,7 @@ from rates.ratefile.schema import Schedule
 # The likeliest first: a slip in typing, then an ordinary reason, then the utility's own mistake.
 CauseCode = Literal[
     "whole_bill",
+    "adjusted",
     "part_of_bill",
     "two_periods",
     "part_period",
@@ -55,15 +60,30 @@ CauseCode = Literal[
     "multiplier",
     "rounded_volume",
 ]
+_CODES_IN_ORDER = get_args(CauseCode)
 _ROUNDINGS: tuple[Rounding, ...] = ("half_up", "up", "down")
+# If volumes this share above and below cost the same, a cause that gives the amount proves nothing.
 _NEARBY = Fraction(1, 20)
+# Among thousands of counts of living units, one would often fit by chance.
 _TIMES_THE_UNITS = 25
+
+
+class Adjustment(NamedTuple):
+    """The bill after the utility's adjustment for a leak."""
+
+    total: Fraction
+    slots: tuple[str, ...]
+    # False if those bills only stand out, and the resident has not said that they had a leak.
+    is_told: bool
+
+
+Detail = Schedule | CustomerClass | Option | KeyLeftOut | Adjustment | Fraction | int | str
 
 
 class Cause(NamedTuple):
     code: CauseCode
     # What the code leaves open: which schedule, class, answer, key, bill, line or count.
-    detail: Schedule | CustomerClass | Option | KeyLeftOut | Fraction | int | str | None = None
+    detail: Detail | None = None
 
 
 class Trial(NamedTuple):
@@ -73,164 +93,200 @@ class Trial(NamedTuple):
     volume: Fraction | None = None
 
 
-def causes_of(
-    case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
+def find_causes(
+    case: Case,
+    bill: Bill,
+    billed: Fraction,
+    last_average: Fraction | None,
+    adjustment: Adjustment | None = None,
 ) -> list[Cause]:
     if not billed:
         return [Cause("not_billed")]
     if is_the_whole_bill(case, bill, billed):
         return [Cause("whole_bill")]
-    least = least_bill(case, bill).total
-    if is_same_amount(least, billed):
+
+    causes = _find_mistakes(case, bill, billed, last_average)
+    fits_adjustment = adjustment is not None and is_same_amount(adjustment.total, billed)
+    # A leak that we only guessed at adds nothing to a cause that is already named.
+    if adjustment and fits_adjustment and (adjustment.is_told or not causes):
+        causes.append(Cause("adjusted", adjustment))
+    return sorted(causes, key=lambda cause: _CODES_IN_ORDER.index(cause.code))
+
+
+def _find_mistakes(
+    case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
+) -> list[Cause]:
+    if is_same_amount(find_least_bill(case, bill).total, billed):
         return [Cause("minimum_bill")]
+
     trials = (
-        *_other_accounts(case),
-        *_other_units(case, bill, billed),
-        *_other_amounts(case, bill),
-        *_other_volumes(case, bill, billed, last_average),
+        *_try_other_accounts(case),
+        *_try_other_living_units(case, bill, billed),
+        *_try_parts_and_multiples(case, bill),
+        *_try_other_volumes(case, bill, billed, last_average),
     )
-    fitting = [trial for trial in trials if is_same_amount(trial.total, billed)]
-    causes = [trial.cause for trial in fitting if not _is_by_chance(case, bill, trial)]
-    causes = [cause for n, cause in enumerate(causes) if cause not in causes[:n]]
-    causes = [cause for cause in causes if not _gives_way(case, bill, cause, causes)]
-    return sorted(causes, key=lambda cause: get_args(CauseCode).index(cause.code))
+    causes = []
+    for trial in trials:
+        is_new_fit = is_same_amount(trial.total, billed) and trial.cause not in causes
+        if is_new_fit and not _fits_by_chance(case, bill, trial):
+            causes.append(trial.cause)
+    return [cause for cause in causes if not _has_a_better_cause(case, bill, cause, causes)]
 
 
-def _is_by_chance(case: Case, bill: Bill, trial: Trial) -> bool:
-    """Whether other volumes would cost the same, as they do at a cap or within a band."""
+def _fits_by_chance(case: Case, bill: Bill, trial: Trial) -> bool:
+    """Return True if other volumes would cost the same, as they do at a cap or within a band."""
     if trial.volume is None:
         return False
-    if trial.total == most_bill(case, bill).total:
+    if trial.total == find_most_bill(case, bill).total:
         return True
-    nearby = (trial.volume * (1 + share) for share in (-_NEARBY, _NEARBY))
-    return trial.cause.code != "no_cap" and all(
-        total_for_volume(case, volume) == total_for_volume(case, trial.volume) for volume in nearby
-    )
+    if trial.cause.code == "no_cap":
+        return False
+    total = price_billed_volume(case, trial.volume)
+    for_less = price_billed_volume(case, trial.volume * (1 - _NEARBY))
+    for_more = price_billed_volume(case, trial.volume * (1 + _NEARBY))
+    return for_less == total == for_more
 
 
-def _gives_way(case: Case, bill: Bill, cause: Cause, causes: list[Cause]) -> bool:
-    """Whether another cause that fits says the same thing better."""
+def _has_a_better_cause(case: Case, bill: Bill, cause: Cause, causes: list[Cause]) -> bool:
+    """Return True if another cause that fits says the same thing better."""
     others = {other.code for other in causes} - {cause.code}
     if cause.code == "rule_left_out":
         return "not_divided" in others
     if cause.code == "bill_left_out":
         # A utility leaves out a bill that stands out. Any other is the last thing to suspect.
-        return bool(others) and cause.detail not in bills_standing_out(case, bill)
+        return bool(others) and cause.detail not in find_high_bills(case, bill)
     return cause.code == "other_units" and "two_periods" in others
 
 
-def _trial(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
+def _try_case(cause: Cause, case: Case | None) -> Iterator[Trial]:
+    bill = calculate_bill(case)
     if bill:
         yield Trial(cause, bill.total)
 
 
-def _volume_trial(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
+def _try_volume(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
     if bill:
         yield Trial(cause, bill.total, bill.billed_volume)
 
 
-def _other_accounts(case: Case) -> Iterator[Trial]:
-    """The same water, billed to an account with one thing about it changed."""
+def _try_other_accounts(case: Case) -> Iterator[Trial]:
+    """Try the same water, billed to an account with one thing about it changed."""
     customer = case.customer
     if customer.sewer_average and not case.usage.new_account:
-        yield from _trial(Cause("new_account"), bill_of(varied(case, account="new")))
+        yield from _try_case(Cause("new_account"), try_reading_again(case, account="new"))
     for schedule in case.utility.published:
         if schedule is not case.schedule:
-            yield from _trial(Cause("other_schedule", schedule), bill_of(varied(case, schedule)))
+            at_other_rates = try_reading_again(case, schedule)
+            yield from _try_case(Cause("other_schedule", schedule), at_other_rates)
     for other in case.schedule.classes:
         if other is not customer:
-            as_other = varied(case, customer=other.slug)
-            yield from _trial(Cause("other_class", other), bill_of(as_other))
+            as_other = try_reading_again(case, customer=other.slug)
+            yield from _try_case(Cause("other_class", other), as_other)
     for choice in case.schedule.choices_for(customer):
         for option in choice.options:
-            answered = varied(case, None, None, **{f"choice_{choice.slug}": option.slug})
-            yield from _trial(Cause("other_choice", option), bill_of(answered))
+            answered = try_reading_again(case, None, None, **{f"choice_{choice.slug}": option.slug})
+            yield from _try_case(Cause("other_choice", option), answered)
 
 
-def _other_units(case: Case, bill: Bill, billed: Fraction) -> Iterator[Trial]:
-    """Where the rule counts no living units, its fixed charges are taken once for each."""
-    rules = case.schedule
-    if not (case.selection.needs.units or case.selection.needs.optional_units):
-        charges = [
-            charge.model_copy(update={"kind": "per_living_unit"})
-            if charge.kind == "fixed"
-            else charge
-            for charge in rules.charges
-        ]
-        rules = rules.model_copy(update={"charges": tuple(charges)})
-
-    def total(units: int) -> Fraction:
-        return (bill_with(case, case.usage._replace(units=units), rules) or bill).total
-
-    # Among thousands of counts, one would often fit by chance.
-    counts = range(1, _TIMES_THE_UNITS * (case.usage.units or 1))
-    if billed < bill.total and (case.usage.units or 1) == 1:
+def _try_other_living_units(case: Case, bill: Bill, billed: Fraction) -> Iterator[Trial]:
+    typed_units = case.usage.units or 1
+    if billed < bill.total and typed_units == 1:
         return
-    units = 1 + bisect_left(counts, billed - CENT, key=total)
-    if total(units + 1) > total(units) + 2 * CENT:
-        yield Trial(Cause("other_units", units), total(units))
+
+    rules = case.schedule
+    needs = case.selection.needs
+    if not needs.units and not needs.optional_units:
+        # Where the rule counts no living units, its fixed charges are taken once for each.
+        charges = tuple(map(_charge_for_each_unit, rules.charges))
+        rules = rules.model_copy(update={"charges": charges})
+
+    def find_total(units: int) -> Fraction:
+        other = try_bill(case, case.usage._replace(units=units), rules)
+        return (other or bill).total
+
+    counts = range(1, _TIMES_THE_UNITS * typed_units)
+    units = 1 + bisect_left(counts, billed - CENT, key=find_total)
+    if find_total(units + 1) > find_total(units) + 2 * CENT:
+        yield Trial(Cause("other_units", units), find_total(units))
 
 
-def _other_amounts(case: Case, bill: Bill) -> Iterator[Trial]:
-    """The right bill, of which the amount typed is a part or a multiple."""
+def _charge_for_each_unit(charge: Charge) -> Charge:
+    if charge.kind != "fixed":
+        return charge
+    return charge.model_copy(update={"kind": "per_living_unit"})
+
+
+def _try_parts_and_multiples(case: Case, bill: Bill) -> Iterator[Trial]:
+    """Try the right bill, of which the amount typed is a part or a multiple."""
     for position, line in enumerate(bill.lines):
         if line.kind == "charge" and 0 < line.amount < bill.total:
             yield Trial(Cause("part_of_bill", position), line.amount)
     yield Trial(Cause("two_periods"), 2 * bill.total)
-    if days := Reader(case.utility, case.parameters).count("days", MOST_DAYS):
-        usual = usual_days(case.utility.billing)
-        whole = bill_with(case, case.usage._replace(days=usual)) or bill
-        fixed = sum(
-            (ln.amount for ln in whole.lines if ln.charge and ln.charge.kind != "volume"), ZERO
-        )
-        # The whole bill may be prorated, or only the part that does not go by the meter.
-        for prorated in (whole.total, fixed):
-            total = whole.total - prorated + to_cents(prorated * days / usual)
-            yield Trial(Cause("part_period", days), total)
+
+    days = Reader(case.utility, case.parameters).count("days", MOST_DAYS)
+    if not days:
+        return
+    period = usual_days(case.utility.billing)
+    full = try_bill(case, case.usage._replace(days=period)) or bill
+    unmetered = ZERO
+    for line in full.lines:
+        if line.charge and line.charge.kind != "volume":
+            unmetered += line.amount
+    # The whole bill may be prorated, or only the part that does not go by the meter.
+    for prorated in (full.total, unmetered):
+        total = full.total - prorated + to_cents(prorated * days / period)
+        yield Trial(Cause("part_period", days), total)
 
 
-def _other_volumes(
+def _try_other_volumes(
     case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
 ) -> Iterator[Trial]:
-    """The right prices, on a volume that was found otherwise."""
-    usage = case.usage
-    for key, without_key in keys_left_out(case):
-        code: CauseCode = key.named_cause or "rule_left_out"
-        yield from _volume_trial(Cause(code, None if key.named_cause else key), without_key)
-    yield from _on_actual_use(case)
+    """Try the right prices, on a volume that was found in some other way."""
+    for key, without_key in try_without_each_key(case):
+        cause = Cause(key.named_cause) if key.named_cause else Cause("rule_left_out", key)
+        yield from _try_volume(cause, without_key)
+    yield from _try_actual_use(case)
     if has_own_average(bill):
-        for slot in (entry.month for entry in usage.bills if len(usage.bills) > 1):
-            rest = tuple([entry for entry in usage.bills if entry.month != slot])
-            other = bill_with(case, usage._replace(bills=rest))
-            if other and has_own_average(other):
-                yield from _volume_trial(Cause("bill_left_out", slot), other)
-        for winter_sum in _undivided(case, bill):
-            other = bill_with(case, usage._replace(average=winter_sum))
-            yield from _volume_trial(Cause("not_divided"), other)
-        if last_average is not None:
-            other = bill_with(case, usage._replace(average=last_average))
-            yield from _volume_trial(Cause("last_winter"), other)
+        yield from _try_other_averages(case, bill, last_average)
     if bill.billed_volume:
-        yield from _misread_volumes(case, bill.billed_volume, billed > bill.total)
-        yield from _rounded_volumes(case, bill.billed_volume)
+        yield from _try_multipliers(case, bill.billed_volume, is_more=billed > bill.total)
+        yield from _try_rounded_volumes(case, bill.billed_volume)
 
 
-def _on_actual_use(case: Case) -> Iterator[Trial]:
+def _try_other_averages(case: Case, bill: Bill, last_average: Fraction | None) -> Iterator[Trial]:
+    usage = case.usage
+    for left_out in usage.bills:
+        rest = tuple(each for each in usage.bills if each is not left_out)
+        other = try_bill(case, usage._replace(bills=rest))
+        if other and has_own_average(other):
+            yield from _try_volume(Cause("bill_left_out", left_out.month), other)
+    for winter_sum in _list_winter_sums(case, bill):
+        other = try_bill(case, usage._replace(average=winter_sum))
+        yield from _try_volume(Cause("not_divided"), other)
+    if last_average is not None:
+        other = try_bill(case, usage._replace(average=last_average))
+        yield from _try_volume(Cause("last_winter"), other)
+
+
+def _try_actual_use(case: Case) -> Iterator[Trial]:
     customer = case.customer
-    if customer.sewer_average and case.parameters.get("use", "") != "":
-        actual = {"basis": "actual", "average": None, "season": (), "new_account": NewAccount()}
-        # A system that forgets the average may or may not remember the cap that goes with it.
-        for cap in {customer.cap, None}:
-            forgetful = with_class(case, customer.model_copy(update=actual | {"cap": cap}))
-            yield from _volume_trial(Cause("actual_use"), bill_of(forgetful))
+    if customer.sewer_average is None or case.parameters.get("use", "") == "":
+        return
+    on_use = {"basis": "actual", "average": None, "season": (), "new_account": NewAccount()}
+    # A system that forgets the average may or may not remember the cap that goes with it.
+    for cap in {customer.cap, None}:
+        forgetful = replace_class(case, customer.model_copy(update=on_use | {"cap": cap}))
+        yield from _try_volume(Cause("actual_use"), calculate_bill(forgetful))
 
 
-def _undivided(case: Case, bill: Bill) -> set[Fraction]:
-    """The winter's sum, of the bills kept or of all, with and without the rule's later steps."""
-    rule, known = case.customer.sewer_average, case.usage.average
+def _list_winter_sums(case: Case, bill: Bill) -> set[Fraction]:
+    """Return the sum of the bills kept and of all bills, with and without the later steps."""
+    rule = case.customer.sewer_average
     assert rule is not None
+    known = case.usage.average
     if known is not None:
         return {known * len(rule.slots) * (rule.bill_covers or 1)} - {known}
+
     kept = [entry.volume for entry in bill.winter_bills if entry.fate == "kept"]
     every = [entry.bill.volume for entry in bill.winter_bills]
     # One bill alone is not divided by anything.
@@ -240,17 +296,18 @@ def _undivided(case: Case, bill: Bill) -> set[Fraction]:
     return sums | {adjusted(rule, winter_sum, Trace()) for winter_sum in sums}
 
 
-def _misread_volumes(case: Case, volume: Fraction, is_more: bool) -> Iterator[Trial]:
+def _try_multipliers(case: Case, volume: Fraction, is_more: bool) -> Iterator[Trial]:
     """A wrong multiplier acts on the meter's figures, or on the volume that comes of them."""
+    powers_of_ten = [Fraction(10), Fraction(100), Fraction(1000)]
     per_ccf = case.utility.gallons_per_ccf
-    for size in (*map(Fraction, (10, 100, 1000)), per_ccf / 100, per_ccf / 1000):
+    for size in (*powers_of_ten, per_ccf / 100, per_ccf / 1000):
         times = max(size, 1 / size) if is_more else min(size, 1 / size)
         cause = Cause("multiplier", times if size.denominator == 1 else None)
-        yield from _volume_trial(cause, bill_with(case, scaled(case.usage, times)))
-        yield Trial(cause, total_for_volume(case, volume * times), volume * times)
+        yield from _try_volume(cause, try_bill(case, multiply_water(case.usage, times)))
+        yield Trial(cause, price_billed_volume(case, volume * times), volume * times)
 
 
-def _rounded_volumes(case: Case, volume: Fraction) -> Iterator[Trial]:
+def _try_rounded_volumes(case: Case, volume: Fraction) -> Iterator[Trial]:
     step = round_measure(case.utility)
-    for rounded in {round_to(volume, step, way) for way in _ROUNDINGS}:
-        yield Trial(Cause("rounded_volume"), total_for_volume(case, rounded), rounded)
+    for rounded in {round_to(volume, step, direction) for direction in _ROUNDINGS}:
+        yield Trial(Cause("rounded_volume"), price_billed_volume(case, rounded), rounded)

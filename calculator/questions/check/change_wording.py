@@ -18,59 +18,66 @@ class WordedChange(NamedTuple):
     sentence: str
     then: Fraction | None = None
     now: Fraction | None = None
-    # Empty where the change cannot be split.
+    # It is empty where the change cannot be split.
     rows: tuple[Row, ...] = ()
     total: Row | None = None
     caveat: str = ""
 
 
-def worded_change(answer: Answer) -> WordedChange | None:
-    """None where nothing was said about last year."""
-    if answer.jump:
-        return _split(answer, answer.jump)
+def describe_change(answer: Answer) -> WordedChange | None:
+    """Return None if nothing was said about last year."""
+    is_whole_bill = answer.check is not None and answer.check.is_of_the_whole_bill
+    if answer.jump and not is_whole_bill:
+        return _describe_split(answer, answer.jump)
     if answer.last_billed is not None:
-        return _unsplit(answer, answer.last_billed)
-    if answer.last_average is not None:
+        return _describe_without_split(answer, answer.last_billed)
+    if answer.last_average is not None and not is_whole_bill:
         return WordedChange(_("Last year’s bill cannot be calculated from that average."))
     return None
 
 
-def _unsplit(answer: Answer, then: Fraction) -> WordedChange:
+def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
     if answer.billed is None and answer.bill.kind == "maximum":
-        return WordedChange(
-            _("Enter this bill’s amount or water use to compare it with last year.")
-        )
+        sentence = _("Enter this bill’s amount or water use to compare it with last year.")
+        return WordedChange(sentence)
     now = answer.bill.total if answer.billed is None else answer.billed
-    sentence = _how_much(now - then, is_maximum=False)
+    sentence = describe_size_of_change(now - then, is_maximum=False)
     if now != then:
         sentence += " " + _("That cannot be split between use and rates from these figures.")
     return WordedChange(sentence, then, now)
 
 
-def _split(answer: Answer, jump: Jump) -> WordedChange:
-    """No row is given for a part that is zero: the rates may have changed unknown to the site."""
-    rows = [Row(_("A year ago"), dollars(jump.last_total), _volume_then(answer, jump))]
+def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
+    """No row is given for a part that is zero, since rates may have changed unknown to the site."""
+    label = _("A year ago, at most") if jump.is_maximum else _("A year ago")
+    rows = [Row(label, dollars(jump.last_total), _describe_volume_then(answer, jump))]
     if jump.from_use:
         label = _("More water") if jump.from_use > 0 else _("Less water")
-        rows.append(Row(label, signed_dollars(jump.from_use), _volume_now(answer, jump)))
+        rows.append(Row(label, signed_dollars(jump.from_use), _describe_volume_now(answer, jump)))
     if jump.from_rates:
         rows.append(Row(_("New rates"), signed_dollars(jump.from_rates)))
+
     is_borne_out = answer.check is not None and answer.check.verdict == "matches"
-    now, label = jump.total, _("Your bill") if is_borne_out else _("By the rates here")
+    now = jump.total
+    total_label = _("Your bill") if is_borne_out else _("By the rates here")
     if jump.is_maximum:
-        rows[0], label = rows[0]._replace(label=_("A year ago, at most")), _("Now, at most")
+        total_label = _("Now, at most")
     elif answer.billed is not None and not is_borne_out and jump.total == answer.bill.total:
         rows.append(Row(_("Not explained by the rates here"), signed_dollars(answer.billed - now)))
-        now, label = answer.billed, _("Your bill")
-    sentence = _how_much(now - jump.last_total, jump.is_maximum)
+        now = answer.billed
+        total_label = _("Your bill")
+
+    sentence = describe_size_of_change(now - jump.last_total, jump.is_maximum)
     if now == jump.total:
-        sentence = f"{sentence} {_because(jump)}".strip()
-    caveat = "" if is_borne_out and jump.old_rates_known else _caveat(answer, jump)
-    total = Row(label, dollars(now))
+        sentence = f"{sentence} {describe_reason(jump)}".strip()
+    caveat = ""
+    if not (is_borne_out and jump.old_rates_known):
+        caveat = _describe_caveat(answer, jump)
+    total = Row(total_label, dollars(now))
     return WordedChange(sentence, jump.last_total, now, tuple(rows), total, caveat)
 
 
-def _how_much(change: Fraction, is_maximum: bool) -> str:
+def describe_size_of_change(change: Fraction, is_maximum: bool) -> str:
     amount = {"amount": dollars(abs(change))}
     if is_maximum and change > 0:
         return _("The most you can be billed is %(amount)s more than a year ago.") % amount
@@ -85,31 +92,33 @@ def _how_much(change: Fraction, is_maximum: bool) -> str:
     return _("It is the same as a year ago.")
 
 
-def _because(jump: Jump) -> str:
+def describe_reason(jump: Jump) -> str:
     if jump.from_use and jump.from_rates:
         return _("Both the water billed and the rates have changed.")
     if jump.from_rates:
         return _("The rates have changed.")
     if jump.from_use > 0:
         return _("You are billed for more water.")
-    return _("You are billed for less water.") if jump.from_use else ""
+    if jump.from_use < 0:
+        return _("You are billed for less water.")
+    return ""
 
 
-def _volume_then(answer: Answer, jump: Jump) -> str:
+def _describe_volume_then(answer: Answer, jump: Jump) -> str:
     if jump.last_volume is None:
         return ""
     volume = figures.volume(jump.last_volume, answer.case.utility.unit)
     return _("About %(volume)s") % {"volume": volume}
 
 
-def _volume_now(answer: Answer, jump: Jump) -> str:
+def _describe_volume_now(answer: Answer, jump: Jump) -> str:
     if jump.is_maximum or answer.bill.billed_volume is None:
         return ""
     volume = figures.volume(answer.bill.billed_volume, answer.case.utility.unit)
     return _("Now %(volume)s") % {"volume": volume}
 
 
-def _caveat(answer: Answer, jump: Jump) -> str:
+def _describe_caveat(answer: Answer, jump: Jump) -> str:
     case = answer.case
     if not jump.old_rates_known:
         return _("Last year’s rates are not on file, so both years use this bill’s rates.")
@@ -118,7 +127,7 @@ def _caveat(answer: Answer, jump: Jump) -> str:
     return ""
 
 
-def rate_change_words(change: RateChange, is_maximum: bool) -> str:
+def describe_rate_change(change: RateChange, is_maximum: bool) -> str:
     return _("With the rates of %(day)s, this bill goes from %(old)s to %(new)s.") % {
         "day": long_date(change.effective),
         "old": amount_words(change.old_total, is_maximum),

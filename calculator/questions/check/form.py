@@ -3,25 +3,36 @@
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.this_bill import days_field, last_average_field, optional_use
-from calculator.navigation import CHECKED, is_for_the_coming_winter
+from calculator.navigation import CHECKED
 from calculator.visit import Reading, Visit
+from calculator.wording.advice import describe_name_on_bill
 from rates.inputs.names import has_winter_figures
 from rates.translation import gettext as _
 
 
 def make_form(visit: Visit, reading: Reading) -> Form:
-    refuses_blanks = visit.is_submitted or (visit.has_any(*CHECKED) and not visit.is_reshaping)
-    asks = Asks(charge=is_for_the_coming_winter(visit.typed))
-    form = visit.make_form(reading, asks, refuses_blanks=refuses_blanks)
+    form = visit.make_form(reading, Asks(), is_asked=visit.is_submitted or visit.has_any(*CHECKED))
     controls = form.controls
     needs = reading.selection.needs
 
-    hint = _("The sewer lines only, not the whole bill.")
-    form.first.append(controls.field("billed", _("Sewer amount on your bill"), hint))
+    hints = [
+        _("The sewer lines only, not the whole bill."),
+        describe_name_on_bill(visit.page.utility),
+    ]
+    label = _("Sewer amount on your bill")
+    form.first.append(controls.field("billed", label, " ".join(hints).strip()))
     form.first.append(controls.field("last_billed", _("A year ago (optional)")))
     if needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
         form.ask_for_winter()
+    if form.winter and needs.winter == "required":
+        form.winter.note = _(
+            "If you don’t have this, leave it blank. We can start from the amount."
+        )
     form.ask_about_this_bill()
+    if "billed_is" in visit.typed:
+        parts = [("sewer", _("Sewer alone")), ("whole", _("My whole bill"))]
+        legend = _("What is that amount for?")
+        form.radios.append(controls.radios("billed_is", legend, parts, visit.typed["billed_is"]))
 
     if "days" not in controls.labels:
         form.more.append(days_field(controls))

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel
 
-from calculator.cases.variation import bill_with
+from calculator.cases.variation import try_bill
 from rates.engine import Bill, Step, estimate
 from rates.engine.fields import Place
 from rates.engine.kinds import with_value
@@ -32,40 +32,46 @@ class KeyLeftOut(NamedTuple):
     skipped: tuple[Step, ...]
 
 
-def keys_left_out(case: Case) -> Iterator[tuple[KeyLeftOut, Bill]]:
+def try_without_each_key(case: Case) -> Iterator[tuple[KeyLeftOut, Bill]]:
     bill = estimate(case.schedule, case.usage)
     steps = (*bill.average_steps, *bill.volume_steps)
-    for name, changes in _changes(case):
+    for name, changes in _list_changes(case):
         rules = case.schedule.model_copy(update=changes)
-        other = bill_with(case, None, rules, with_steps=True)
+        other = try_bill(case, None, rules, with_steps=True)
         # With too few bills an account is billed as new, which is a cause of its own.
-        if other and "new_account" not in other.facts - bill.facts:
-            kinds = {step.kind for step in (*other.average_steps, *other.volume_steps)}
-            yield KeyLeftOut(name, tuple([s for s in steps if s.kind not in kinds])), other
+        if other is None or "new_account" in other.facts - bill.facts:
+            continue
+        kinds = {step.kind for step in (*other.average_steps, *other.volume_steps)}
+        skipped = tuple(step for step in steps if step.kind not in kinds)
+        yield KeyLeftOut(name, skipped), other
 
 
-def _changes(case: Case) -> Iterator[tuple[NamedCause | None, dict[str, object]]]:
-    customer, charges = case.customer, case.schedule.charges
-    together = dict.fromkeys(_NAMED.values(), customer)
-    for place, default in _keys_set(customer):
+def _list_changes(case: Case) -> Iterator[tuple[NamedCause | None, dict[str, object]]]:
+    """Yield each change to the schedule that leaves out a key, with its name if it has one."""
+    customer = case.customer
+    without_all = dict.fromkeys(_NAMED.values(), customer)
+    for place, default in _list_set_keys(customer):
         name = _NAMED.get(str(place[-1]))
         yield name, {"classes": (with_value(customer, place, default),)}
         if name:
-            together[name] = with_value(together[name], place, default)
-    for name, without in together.items():
+            without_all[name] = with_value(without_all[name], place, default)
+    for name, without in without_all.items():
         if without is not customer:
             yield name, {"classes": (without,)}
+
     for due in case.schedule.charges_due(customer, case.usage.chosen):
-        for place, default in _keys_set(due):
-            without_key = with_value(due, place, default)
-            yield None, {"charges": tuple([without_key if c is due else c for c in charges])}
+        for place, default in _list_set_keys(due):
+            charges = list(case.schedule.charges)
+            charges[charges.index(due)] = with_value(due, place, default)
+            yield None, {"charges": tuple(charges)}
 
 
-def _keys_set(rule: BaseModel) -> Iterator[tuple[Place, object]]:
-    """Each optional key that a rule or its sections set, with what it is when left out."""
+def _list_set_keys(rule: BaseModel) -> Iterator[tuple[Place, object]]:
+    """Yield each optional key that a rule or its sections set, with what it is when left out."""
     for key, field in type(rule).model_fields.items():
         value = getattr(rule, key)
         if isinstance(value, BaseModel):
-            yield from (((key, *place), default) for place, default in _keys_set(value))
+            for place, default in _list_set_keys(value):
+                yield (key, *place), default
         elif not field.is_required() and value != field.default and not _NOT_A_STEP.fullmatch(key):
             yield (key,), field.default

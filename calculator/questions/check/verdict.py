@@ -4,13 +4,13 @@ from typing import Literal
 
 from django.utils.functional import cached_property
 
-from calculator.cases.doubts import Doubt, doubts_of
-from calculator.cases.variation import has_own_average, is_same_amount, on_its_own_use
-from calculator.cases.volumes import least_bill, volume_costing
-from calculator.cases.year import year_of
-from calculator.questions.check.causes import Cause, CauseCode, causes_of
-from rates.engine import Bill, estimate
-from rates.engine.exact import ONE, Fraction
+from calculator.cases.doubts import Doubt, find_doubts
+from calculator.cases.variation import has_own_average, is_same_amount, take_use_from_winter
+from calculator.cases.volumes import find_least_bill, find_volume_costing
+from calculator.cases.year import make_year
+from calculator.questions.check.causes import Adjustment, Cause, CauseCode, find_causes
+from rates.engine import Bill, estimate, whole_bill
+from rates.engine.exact import ONE, ZERO, Fraction
 from rates.inputs.case import Case
 from rates.inputs.names import MOST_DAYS
 from rates.inputs.reader import Reader
@@ -18,34 +18,85 @@ from rates.inputs.whole import Whole, whole_of
 
 Verdict = Literal["matches", "higher", "lower"]
 # What must be typed before the amount billed can be judged.
-Lacking = Literal["use", "days", "winter", "winter_days", "earlier"]
-# The amount is then not a whole, ordinary bill's total, so there is nothing to dispute.
+Lacking = Literal["use", "days", "winter", "winter_days", "earlier", "whole_bill"]
+Part = Literal["sewer", "whole"]
+# With one of these causes, the amount is not one ordinary bill's total, so nobody is in the wrong.
 _NO_DISPUTE = ("whole_bill", "part_of_bill", "two_periods", "part_period")
+# These need not be repeated on the year's other bills.
 _PASSING = (*_NO_DISPUTE, "actual_use", "new_account", "not_billed")
 _LEAST_FOR_A_LETTER = ONE
 
 
 class Check:
-    """`case` and `bill` are what the amount is compared with, which may not be the page's."""
+    """`case` and `bill` are what the amount is compared with, which may not be the page's.
+
+    `billed_is` is None if the resident has not said whether the amount is for sewer alone.
+    """
 
     def __init__(
-        self, case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None = None
+        self,
+        case: Case,
+        bill: Bill,
+        billed: Fraction,
+        last_average: Fraction | None = None,
+        billed_is: Part | None = "sewer",
+        adjustment: Adjustment | None = None,
     ) -> None:
-        self._as_typed = case, bill
-        own = on_its_own_use(case)
-        self.is_winter_bill = own is not None
-        self.case = own or case
-        self.bill = estimate(own.schedule, own.usage) if own else bill
+        self._case_as_typed = case
+        self._bill_as_typed = bill
+        self.case = case
+        self.bill = bill
+        on_its_use = take_use_from_winter(case)
+        self.is_winter_bill = on_its_use is not None
+        if on_its_use:
+            self.case = on_its_use
+            self.bill = estimate(on_its_use.schedule, on_its_use.usage)
+
         self.billed = billed
         self.last_average = last_average
-        self.difference = billed - self.bill.total
-        self.verdict: Verdict = "higher" if self.difference > 0 else "lower"
-        if is_same_amount(billed, self.bill.total):
-            self.verdict = "matches"
+        self.billed_is = billed_is
+        self.adjustment = adjustment
+        self.compared_with: Part = "sewer"
+        self.expected = self.bill.total
+        if billed_is != "sewer":
+            self._consider_the_whole_bill()
+
+    def _consider_the_whole_bill(self) -> None:
+        whole = self.whole
+        if whole is None or not (self.billed_is == "whole" or self._seems_to_be_whole(whole)):
+            return
+        self.compared_with = "whole"
+        if whole.bill:
+            self.expected = whole.bill.total
+
+    def _seems_to_be_whole(self, whole: Whole) -> bool:
+        """Return True if nothing explains the amount as sewer, and it could well be the total."""
+        if self.verdict != "higher" or self._sewer_causes:
+            return False
+        if whole.bill:
+            return abs(self.billed - whole.bill.total) < self.difference
+        # The total is not known, but it is never less than it would be with no water used.
+        usage = whole.usage._replace(use=whole.usage.use or ZERO, units=whole.usage.units or 1)
+        least = whole_bill(self.case.schedule, usage, self.bill)
+        return least is None or self.billed >= least.total
+
+    @property
+    def difference(self) -> Fraction:
+        return self.billed - self.expected
+
+    @property
+    def verdict(self) -> Verdict:
+        if is_same_amount(self.billed, self.expected):
+            return "matches"
+        return "higher" if self.difference > 0 else "lower"
+
+    @cached_property
+    def whole(self) -> Whole | None:
+        return whole_of(self.case, self.bill)
 
     @cached_property
     def doubts(self) -> list[Doubt]:
-        return doubts_of(*self._as_typed, self.billed, self.last_average)
+        return find_doubts(self._case_as_typed, self._bill_as_typed, self.billed, self.last_average)
 
     @property
     def is_in_doubt(self) -> bool:
@@ -56,52 +107,63 @@ class Check:
     def has_old_rates(self) -> bool:
         return any(doubt.code == "rates" for doubt in self.doubts)
 
-    @cached_property
+    @property
     def lacking(self) -> Lacking | None:
-        case, rule = self.case, self.case.customer.sewer_average
-        is_maximum = self.bill.kind == "maximum"
-        if is_maximum and not case.customer.in_season(case.usage.date):
+        case = self.case
+        if self.compared_with == "whole" and self.whole and self.whole.bill is None:
+            return "use" if "use" in self.whole.lacking else "whole_bill"
+        if self._lacks_use:
             return "use"
         if self.verdict == "matches":
             return None
-        if is_maximum and self.verdict == "lower":
-            return "use"
         if case.projected:
             return "winter"
         if case.has_calendar_days:
             return "winter_days"
         if case.selection.needs.days and case.usage.days is None:
             return "days"
-        is_partial = rule and rule.winters and case.usage.bills and not case.usage.earlier
-        return "earlier" if is_partial else None
+
+        rule = case.customer.sewer_average
+        if rule and rule.winters and case.usage.bills and not case.usage.earlier:
+            return "earlier"
+        return None
+
+    @property
+    def _lacks_use(self) -> bool:
+        if self.bill.kind != "maximum":
+            return False
+        return self.verdict == "lower" or not self.case.customer.in_season(self.case.usage.date)
 
     @cached_property
-    def causes(self) -> list[Cause]:
-        if self.verdict == "matches" or self.lacking == "use":
+    def _sewer_causes(self) -> list[Cause]:
+        if self.verdict == "matches":
             return []
-        return causes_of(self.case, self.bill, self.billed, self.last_average)
+        if self._lacks_use:
+            # Any lower amount could be for lower use, so only what the resident said is named.
+            told = self.adjustment
+            if told and told.is_told and is_same_amount(told.total, self.billed):
+                return [Cause("adjusted", told)]
+            return []
+        return find_causes(self.case, self.bill, self.billed, self.last_average, self.adjustment)
+
+    @property
+    def causes(self) -> list[Cause]:
+        return self._sewer_causes if self.compared_with == "sewer" else []
 
     @property
     def cause_codes(self) -> tuple[CauseCode, ...]:
         return tuple(dict.fromkeys(cause.code for cause in self.causes))
 
     @property
-    def is_explained(self) -> bool:
-        """Whether a slip in typing or a short bill gives the amount, and no mistake does."""
-        return bool(self.causes) and all(code in _NO_DISPUTE for code in self.cause_codes)
-
-    @cached_property
-    def whole(self) -> Whole | None:
-        return whole_of(self.case, self.bill)
+    def is_of_the_whole_bill(self) -> bool:
+        return self.compared_with == "whole" or "whole_bill" in self.cause_codes
 
     @property
-    def may_be_the_whole_bill(self) -> bool:
-        """Whether an amount that nothing explains could well be the whole bill."""
-        if self.whole is None or self.verdict != "higher" or self.causes:
-            return False
-        if self.whole.bill is None:
+    def is_explained(self) -> bool:
+        """True if an adjustment gives the amount, or a slip in typing does and no mistake does."""
+        if "adjusted" in self.cause_codes:
             return True
-        return abs(self.billed - self.whole.bill.total) < self.difference
+        return bool(self.causes) and all(code in _NO_DISPUTE for code in self.cause_codes)
 
     @property
     def is_worth_a_review(self) -> bool:
@@ -116,31 +178,39 @@ class Check:
     @property
     def share(self) -> Fraction | None:
         """The difference, as a share of what the rules give."""
-        return self.difference / self.bill.total if self.bill.total > 0 else None
+        if self.expected <= 0:
+            return None
+        return self.difference / self.expected
 
     @cached_property
     def lasting_bills(self) -> int:
-        """How many of the year's bills would repeat the difference. 0 where it would not last."""
+        """How many of the year's bills would repeat the difference, or 0 if it would not last."""
         is_steady = self.case.customer.basis == "average" and has_own_average(self.bill)
-        if not is_steady or not self.is_worth_a_review or self.may_be_the_whole_bill:
+        if not is_steady or not self.is_worth_a_review or self.compared_with == "whole":
+            return 0
+        if any(code in _PASSING for code in self.cause_codes):
             return 0
         # No whole bill is under the least, so such an amount is a short bill's or a part's.
-        is_under_least = self.billed < least_bill(self.case, self.bill).total and not self.causes
-        if is_under_least or any(code in _PASSING for code in self.cause_codes):
+        if not self.causes and self.billed < find_least_bill(self.case, self.bill).total:
             return 0
-        year = year_of(self.case)
-        return len(year.known) if year and len(year.known) > 1 else 0
+
+        year = make_year(self.case)
+        if year is None or len(year.known) < 2:
+            return 0
+        return len(year.known)
 
     @property
     def over_year(self) -> Fraction | None:
-        return self.difference * self.lasting_bills if self.lasting_bills else None
+        if not self.lasting_bills:
+            return None
+        return self.difference * self.lasting_bills
 
     @cached_property
     def implied_volume(self) -> Fraction | None:
         """Where no cause fits: the volume that this class's prices turn into that amount."""
-        if self.verdict == "matches" or self.causes:
+        if self.verdict == "matches" or self.causes or self.compared_with == "whole":
             return None
-        return volume_costing(self.case, self.billed)
+        return find_volume_costing(self.case, self.billed)
 
 
 def read_billed(reader: Reader) -> Fraction | None:

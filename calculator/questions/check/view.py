@@ -1,101 +1,103 @@
 """The check's page, and its request for a review."""
 
-from typing import Any
-
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from calculator.answer import Answer
-from calculator.charts import then_and_now
-from calculator.navigation import CHECKED
+from calculator.navigation import CHECKED, is_for_the_coming_winter
 from calculator.page import UtilityPage
-from calculator.questions.check.change_wording import rate_change_words, worded_change
 from calculator.questions.check.form import make_form
-from calculator.questions.check.wording import request_words, worded_check
-from calculator.questions.leak.wording import possible_leak
+from calculator.questions.check.letter import write_letter
+from calculator.questions.check.one_bill_wording import describe_one_bill
+from calculator.questions.check.wording import describe_check
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
 from calculator.visit import Reading, Visit
-from calculator.wording.year import year_rows, year_sentences
+from rates.inputs.case import can_do_without_winter
+from rates.inputs.names import has_winter_figures
+from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 
 ROUTE = "check/"
+REQUEST_ROUTE = "review/"
 
 
 def show_check(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE)
+    visit = Visit(page, ROUTE, CHECKED)
     reading = _read(visit)
+    answer = reading.answer
 
     screen = Screen(visit, reading, make_form(visit, reading))
-    if reading.answer:
-        visit.pin_today()
-        screen.can_fold = _is_complete(reading.answer)
-    if reading.answer and reading.is_ready:
-        screen.result = _describe_check(reading.answer)
+    screen.offers_both_winters = is_for_the_coming_winter(visit.typed)
+    if answer is None or not reading.is_ready:
+        return screen.respond("check")
+
+    if answer.one_bill:
+        screen.result = describe_one_bill(answer, answer.one_bill)
+        return screen.respond("check_one_bill")
+    screen.result = describe_check(answer, _link_to_request(visit, answer))
+    screen.can_fold = _is_complete(answer)
     return screen.respond("check")
 
 
 def show_request(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE)
+    visit = Visit(page, ROUTE, CHECKED)
     reading = _read(visit)
-    answer = reading.answer
-    if answer:
-        visit.pin_today()
-    page.parameters = visit.typed
-    back_url = page.link(page.root + ROUTE, visit.typed)
-
-    if answer is None or reading.reader.errors or not reading.is_ready:
-        return redirect(back_url)
-    check = answer.check
-    if check is None or not check.deserves_a_letter:
-        return redirect(back_url)
-
-    context = {
-        "back_url": back_url,
-        "worked": Answer(check.case, check.bill),
-        "request": request_words(check),
-        "check": worded_check(check),
-    }
-    return page.render("letter_review", context)
+    check = reading.answer.check if reading.answer else None
+    is_settled = reading.is_ready and not reading.reader.errors
+    if check is None or not is_settled or not check.deserves_a_letter:
+        return redirect(page.link(page.root + ROUTE, visit.typed))
+    return write_letter(check).respond(visit)
 
 
 def _read(visit: Visit) -> Reading:
+    inputs = visit.make_inputs()
     has_amount = visit.has_any(*CHECKED)
     errors = {}
-    if visit.is_submitted and not has_amount:
+    if _has_only_the_amount(visit):
+        inputs["entry"] = "billed"
+    elif visit.is_submitted and not has_amount:
         errors["billed"] = [_("Enter the sewer amount on your bill.")]
-    wants_answer = visit.is_submitted or has_amount
-    return visit.read(visit.make_inputs(CHECKED), wants_answer=wants_answer, errors=errors)
+
+    reading = visit.read(inputs, wants_answer=visit.is_submitted or has_amount, errors=errors)
+    if reading.answer:
+        visit.pin_today()
+    return reading
+
+
+def _has_only_the_amount(visit: Visit) -> bool:
+    """Return True if the bill goes by water use, and none has been typed."""
+    selection = visit.select()
+    needs = selection.needs
+    has_winter = has_winter_figures(visit.typed)
+    if needs.winter == "required":
+        reader = Reader(visit.page.utility, visit.typed)
+        return not has_winter and not can_do_without_winter(reader, selection)
+    if "use" in visit.typed or needs.is_flat_rate:
+        return False
+    if needs.winter == "unless_use":
+        return not has_winter
+    return needs.use == "required"
+
+
+def _link_to_request(visit: Visit, answer: Answer) -> str:
+    if answer.check is None or not answer.check.deserves_a_letter:
+        return ""
+    return visit.page.link(visit.page.root + REQUEST_ROUTE, visit.typed)
 
 
 def _is_complete(answer: Answer) -> bool:
     """Return True if no further figure would add to the check."""
     check = answer.check
-    if check is None or check.may_be_the_whole_bill or check.lacking:
+    if check is None or check.compared_with == "whole" or check.lacking:
         return False
     return check.bill.kind == "bill"
 
 
-def _describe_check(answer: Answer) -> dict[str, Any]:
-    check = answer.check
-    year = answer.year
-    change = worded_change(answer)
-    is_maximum = answer.bill.kind == "maximum"
-    return {
-        "check": check and worded_check(check),
-        "change": change,
-        "chart": change and then_and_now(change.then, change.now),
-        # A winter month that is billed on use is checked against its own use.
-        "worked": Answer(check.case, check.bill) if check else answer,
-        "possible_leak": possible_leak(answer),
-        "rate_changes": [rate_change_words(each, is_maximum) for each in answer.rate_changes],
-        "year": year and (year_sentences(year), year_rows(year)),
-    }
-
-
 def _describe_link(page: UtilityPage, selection: Selection) -> Link:
-    return Link(_("Check my bill"), _("Is my bill right?"), _("Check it, and see why it changed"))
+    hint = _("Check it, and see why it changed")
+    return Link(_("Check my bill"), _("Is my bill right?"), hint)
 
 
-QUESTION = Question(ROUTE, show_check, _describe_link, {"review/": show_request})
+QUESTION = Question(ROUTE, show_check, _describe_link, "now", {REQUEST_ROUTE: show_request})

@@ -1,126 +1,180 @@
 """What the check of a real bill found, in words."""
 
-from typing import Literal, NamedTuple
+from typing import Any
 
+from calculator.answer import Answer
 from calculator.cases.doubts import old_rates_since
-from calculator.questions.check.cause_wording import cause_words
+from calculator.charts import then_and_now
+from calculator.questions.check.cause_wording import describe_cause
+from calculator.questions.check.change_wording import describe_change, describe_rate_change
 from calculator.questions.check.verdict import Check
+from calculator.questions.leak.wording import hint_at_leak
+from calculator.screen import Result
+from calculator.wording.estimates import Grounds
+from calculator.wording.headline import Headline, Tone
 from calculator.wording.prices import prices_due
 from calculator.wording.summary import amount_words
 from calculator.wording.whole import what_is_lacking
-from rates.engine.exact import ZERO
+from calculator.wording.year import describe_year
 from rates.inputs.dates import long_date, month_and_year
-from rates.inputs.whole import Whole
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.figures import dollars
 
-Tone = Literal["good", "warm", "plain"]
 
+def describe_check(answer: Answer, request_url: str) -> Result:
+    """Return the result for a bill that is in no doubt, or only in that of old rates."""
+    check = answer.check
+    change = describe_change(answer)
+    is_maximum = answer.bill.kind == "maximum"
+    details: dict[str, Any] = {
+        "check": check,
+        "change": change,
+        "chart": then_and_now(change.then, change.now) if change else None,
+        "worked": answer,
+        "leak_hint": hint_at_leak(answer),
+        "rate_changes": [describe_rate_change(each, is_maximum) for each in answer.rate_changes],
+        "year": describe_year(answer.year),
+        "request_url": request_url,
+    }
+    if check is None and change:
+        return Result(Headline(answer.grounds, change.sentence), details)
+    if check is None:
+        summary = answer.summary
+        total = dollars(answer.bill.total)
+        return Result(Headline(answer.grounds, summary.heading, total, summary.period), details)
 
-class WordedCheck(NamedTuple):
-    tone: Tone
-    verdict: str
-    why: str
-    # With old rates: the prices to compare with those on the bill.
-    prices: list[tuple[str, str]]
-    explanation: str
-    causes: list[str]
-    over_year: str
-
-
-def worded_check(check: Check) -> WordedCheck:
-    """For a check that is in no doubt, or only in that of old rates."""
-    parts = _parts(check)
-    tone, verdict, why = _finding(check)
     prices = []
-    if check.has_old_rates and not check.lacking:
-        tone, verdict, why = "warm", _("The rates here may be out of date"), _old_rates(check)
+    if _blames_old_rates(check) and check.compared_with == "sewer":
         prices = prices_due(check.case.utility, check.case.selection)
-    elif check.is_winter_bill:
-        why += " " + _("Your %(month)s bill is billed on its own use.")
-    return WordedCheck(
-        tone,
-        verdict % parts,
-        why.strip() % parts,
-        prices,
-        _explanation(check),
-        [cause_words(cause, check) for cause in check.causes],
-        _over_year(check) % parts,
-    )
+    details |= {
+        # A winter month that is billed on use is checked against its own use.
+        "worked": Answer(check.case, check.bill),
+        "prices": prices,
+        "other_causes": [describe_cause(cause, check) for cause in check.causes[1:]],
+        "explanation": _explain_no_cause(check),
+        "over_year": describe_over_year(check),
+        "may_be_sewer_alone": check.compared_with == "whole" and check.billed_is is None,
+    }
+    return Result(_make_headline(check), details)
 
 
-def request_words(check: Check) -> str:
-    """The opening of the request for a review."""
-    request = _(
-        "I was billed %(billed)s for sewer service. The published rates give %(total)s, as shown "
-        "below. Please review my bill, and tell me how it was calculated."
-    )
-    if check.has_old_rates:
-        request += " " + _(
-            "If the rates have changed since %(since)s, please send me the new ones."
-        )
-    return request % _parts(check)
-
-
-def _parts(check: Check) -> dict[str, object]:
+def write_amounts(check: Check) -> dict[str, str]:
+    """Return the placeholders that sentences about a check share."""
     case = check.case
     since = old_rates_since(case.utility, case.schedule, case.usage.date)
-    gap = dollars(abs(check.difference))
+    is_maximum = check.bill.kind == "maximum"
     return {
         "billed": dollars(check.billed),
-        "total": amount_words(check.bill.total, check.bill.kind == "maximum"),
-        "gap": gap,
-        "gap_and_share": f"{gap} ({figures.rounded_percent(abs(check.share))})"
-        if check.share
-        else gap,
+        "total": amount_words(check.expected, is_maximum),
+        "sewer": amount_words(check.bill.total, is_maximum),
+        "gap": dollars(abs(check.difference)),
+        "share": figures.rounded_percent(abs(check.share)) if check.share else "",
         "month": month_and_year(case.usage.date),
         "since": long_date(since) if since else "",
-        "count": check.lasting_bills,
-        "sum": dollars(abs(check.over_year or ZERO)),
     }
 
 
-def _finding(check: Check) -> tuple[Tone, str, str]:
-    if check.lacking:
-        return "plain", _("We need more to check %(billed)s"), _what_is_lacking(check)
-    if check.verdict == "matches" and check.bill.kind == "maximum":
-        why = _("Enter that bill’s water use to see whether it should be less.")
-        return "plain", _("%(billed)s matches the most it can be"), why
-    if check.verdict == "matches":
-        return "good", _("Yes, %(billed)s matches the rules"), ""
-    why = _("You were billed %(billed)s. The rules give %(total)s.")
+def _blames_old_rates(check: Check) -> bool:
+    """A cause that gives the amount to the cent outranks the doubt that rates have changed."""
+    return check.has_old_rates and not check.lacking and not check.causes
+
+
+def _make_headline(check: Check) -> Headline:
+    grounds = Grounds.of(check.case)
+    amounts = write_amounts(check)
+    tone: Tone = "warm" if check.verdict == "higher" else "plain"
+    if check.verdict == "matches" and not check.case.estimated:
+        tone = "good"
+
     if "whole_bill" in check.cause_codes:
-        why = _("That is the total with your other charges. The sewer part is %(total)s.")
-        return "good", _("Yes, %(billed)s matches your whole bill"), why
-    if check.may_be_the_whole_bill and check.whole:
-        return "plain", _("Is %(billed)s your whole bill?"), _against_the_whole(check, check.whole)
+        words = _("Yes, %(billed)s matches your whole bill") % amounts
+        after = _("That is the total with your other charges. The sewer part is %(sewer)s.")
+        return Headline(grounds, words, after=after % amounts, tone="good")
+    if "adjusted" in check.cause_codes or (check.causes and not check.lacking):
+        words = describe_cause(check.causes[0], check)
+        after = _describe_gap_with_cause(check) % amounts
+        return Headline(grounds, words, after=after, tone="plain" if check.is_explained else tone)
+
+    if check.compared_with == "whole":
+        words, after = _compare_with_whole_bill(check)
+    elif check.lacking:
+        words = _("We need more to check %(billed)s")
+        after = _describe_what_is_lacking(check)
+    else:
+        words, after = _compare_with_sewer_bill(check)
+
+    if check.lacking or (check.verdict == "matches" and check.bill.kind == "maximum"):
+        tone = "plain"
+    if check.is_winter_bill:
+        after += " " + _("Your %(month)s bill is billed on its own use.")
+    return Headline(grounds, words % amounts, after=after.strip() % amounts, tone=tone)
+
+
+def _describe_gap_with_cause(check: Check) -> str:
+    if "adjusted" in check.cause_codes:
+        return _("That gives your %(billed)s. With no adjustment, the rules give %(total)s.")
     if check.is_explained:
-        return "plain", _("%(billed)s may not be one whole bill"), why
+        return _("That would give your %(billed)s. For one whole bill, the rules give %(total)s.")
     if check.verdict == "higher":
-        return "warm", _("It is %(gap)s higher than the rules give"), why
-    return "plain", _("It is %(gap)s lower than the rules give"), why
+        return _(
+            "That would give your %(billed)s. The rules give %(total)s, so yours is %(gap)s higher."
+        )
+    return _(
+        "That would give your %(billed)s. The rules give %(total)s, so yours is %(gap)s lower."
+    )
 
 
-def _against_the_whole(check: Check, whole: Whole) -> str:
-    sewer = _("For sewer alone the rules give %(total)s, which is %(gap)s less.")
-    if whole.bill is None:
-        return f"{sewer} {what_is_lacking(whole)}"
-    parts = {
-        "whole": dollars(whole.bill.total),
-        "gap": dollars(abs(check.billed - whole.bill.total)),
-    }
-    words = _("For the whole bill they give %(whole)s, so yours would be %(gap)s lower.")
-    if check.billed > whole.bill.total:
-        words = _("For the whole bill they give %(whole)s, so yours would be %(gap)s higher.")
-    return f"{sewer} {words % parts}"
+def _compare_with_sewer_bill(check: Check) -> tuple[str, str]:
+    if check.verdict == "matches" and check.case.estimated:
+        return _("%(billed)s matches our estimate"), ""
+    if check.verdict == "matches" and check.bill.kind == "maximum":
+        after = _("Enter that bill’s water use to see whether it should be less.")
+        return _("%(billed)s matches the most it can be"), after
+    if check.verdict == "matches":
+        return _("Yes, %(billed)s matches the rules"), ""
+    if _blames_old_rates(check):
+        return _("The rates here may be out of date"), _describe_old_rates(check)
+
+    after = _("You were billed %(billed)s. The rules give %(total)s.")
+    if check.verdict == "higher":
+        return _("It is %(gap)s higher than the rules give"), after
+    return _("It is %(gap)s lower than the rules give"), after
 
 
-def _what_is_lacking(check: Check) -> str:
+def _compare_with_whole_bill(check: Check) -> tuple[str, str]:
+    assert check.whole is not None
+    if check.whole.bill is None:
+        words = _("Is %(billed)s your whole bill?")
+        if check.billed_is:
+            words = _("We need more to check %(billed)s")
+        sewer = _("For sewer alone, the rules give %(sewer)s.")
+        return words, f"{sewer} {what_is_lacking(check.whole)}"
+
+    after = _("For the whole bill, the rules give %(total)s. The sewer part is %(sewer)s.")
+    if check.lacking:
+        return _("We need more to check %(billed)s"), _describe_what_is_lacking(check)
+    if check.verdict == "matches":
+        return _("Yes, %(billed)s matches your whole bill"), after
+    if check.has_old_rates:
+        after += " " + _("These rates were last known to be current on %(since)s.")
+
+    is_higher = check.verdict == "higher"
+    if check.billed_is and is_higher:
+        return _("Your whole bill is %(gap)s higher than the rules give"), after
+    if check.billed_is:
+        return _("Your whole bill is %(gap)s lower than the rules give"), after
+    if is_higher:
+        return _(
+            "If %(billed)s is your whole bill, it is %(gap)s higher than the rules give"
+        ), after
+    return _("If %(billed)s is your whole bill, it is %(gap)s lower than the rules give"), after
+
+
+def _describe_what_is_lacking(check: Check) -> str:
     if check.lacking == "use" and not check.case.customer.in_season(check.case.usage.date):
         return _("A bill of this date is billed on its own use. Enter that use to check it.")
-    assert check.lacking is not None
-    return {
+    sentences = {
         "use": _(
             "It is %(gap)s below the most it can be. Enter that bill’s water use to check it."
         ),
@@ -128,27 +182,27 @@ def _what_is_lacking(check: Check) -> str:
         "winter_days": _("The calendar’s days give %(total)s. Enter each winter bill’s own days."),
         "days": _("The amount depends on that bill’s days. Enter them to check it."),
         "earlier": _("The amount depends on earlier winters too. Enter them to check it."),
-    }[check.lacking]
+    }
+    return sentences[str(check.lacking)]
 
 
-def _old_rates(check: Check) -> str:
+def _describe_old_rates(check: Check) -> str:
+    sentences = [_("They were last known to be current on %(since)s, and give %(total)s.")]
+    if check.verdict == "lower":
+        sentences.append(_("Your bill of %(billed)s is %(gap)s lower."))
+    elif check.share:
+        sentences.append(_("Your bill of %(billed)s is %(gap)s (%(share)s) higher."))
+    else:
+        sentences.append(_("Your bill of %(billed)s is %(gap)s higher."))
     if check.verdict == "higher":
-        return _(
-            "They were last known to be current on %(since)s, and give %(total)s. Your bill of "
-            "%(billed)s is %(gap_and_share)s higher. Prices may have risen since."
-        )
-    return _(
-        "They were last known to be current on %(since)s, and give %(total)s. Your bill of "
-        "%(billed)s is %(gap_and_share)s lower."
-    )
+        sentences.append(_("Prices may have gone up since."))
+    return " ".join(sentences)
 
 
-def _explanation(check: Check) -> str:
-    if "whole_bill" in check.cause_codes or check.may_be_the_whole_bill:
+def _explain_no_cause(check: Check) -> str:
+    if check.verdict == "matches" or check.causes or check.lacking:
         return ""
-    if check.causes:
-        return _("The amount on your bill comes out:")
-    if check.verdict == "matches" or check.lacking or check.has_old_rates:
+    if check.has_old_rates or check.compared_with == "whole":
         return ""
     sentences = [_("None of the usual causes gives that amount.")]
     if check.implied_volume is not None:
@@ -157,11 +211,12 @@ def _explanation(check: Check) -> str:
     return " ".join(sentences)
 
 
-def _over_year(check: Check) -> str:
-    # A rise in rates is the likelier reason, and is no mistake to be added up.
-    if not check.over_year or (check.has_old_rates and not check.causes):
+def describe_over_year(check: Check) -> str:
+    # An increase in rates is the likelier reason, and is no mistake to be added up.
+    if not check.over_year or _blames_old_rates(check):
         return ""
-    return _(
+    sentence = _(
         "If each of the %(count)s bills that this winter sets is off by as much, that comes to "
         "%(sum)s over the year."
     )
+    return sentence % {"count": check.lasting_bills, "sum": dollars(abs(check.over_year))}

@@ -1,28 +1,29 @@
-"""I had a leak: what it costs, and what the utility's own adjustment would make of the bill."""
+"""What a leak costs, and what the utility's own adjustment would make of the bill."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
-from typing import Literal, NamedTuple
+from types import MappingProxyType
+from typing import NamedTuple
 
-from calculator.cases.variation import bill_of, bill_with, typing_bills, varied
-from calculator.cases.year import Year, year_of
+from calculator.cases.usual import (
+    UsualUse,
+    expect_usual_bills,
+    find_high_bills,
+    find_usual_use,
+    get_daily_use,
+)
+from calculator.cases.variation import calculate_bill, replace_bills, try_bill
+from calculator.cases.year import Worked, Year, make_year
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ZERO, Fraction
-from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.case import Case
 from rates.inputs.dates import slot_name
-from rates.inputs.likely import monthly_gallons, typical_use
-from rates.inputs.numbers import to_typed_places
+from rates.inputs.estimates import Estimate, Source
+from rates.inputs.parameters import TABLE
 from rates.inputs.reader import Reader
 from rates.translation import gettext as _
 from rates.wording.figures import listed
-
-# One bill stands out when it is this many times the next highest.
-FAR_ABOVE = Fraction(3, 2)
-# Several need more, since one low bill is as likely: twice the rest, and so many gallons a month.
-_SEVERAL_TIMES, _SEVERAL_GALLONS = 2, 5000
-
-UsualFrom = Literal["other_bills", "last_average", "typical_use"]
 
 
 class LeakInputs(NamedTuple):
@@ -30,162 +31,171 @@ class LeakInputs(NamedTuple):
 
     slots: tuple[str, ...] = ()
     # For a utility that replaces a bill: the use to put in its place, by slot.
-    instead: tuple[tuple[str, Fraction], ...] = ()
+    instead: Mapping[str, Fraction] = MappingProxyType({})
     last_average: Fraction | None = None
-
-
-class Mended(NamedTuple):
-    """A projection in which the bills still to come are usual ones."""
-
-    total: Fraction
-    cost: Fraction
+    # Why the bills were high. It changes only the words.
+    reason: str = "leak"
 
 
 class Leak(NamedTuple):
     # The highest of `slots`.
     slot: str
     slots: tuple[str, ...]
-    dropped: bool
-    # What the highest would have been at the usual rate of use.
+    # What the highest would have been with no leak.
     usual: Fraction
-    usual_from: UsualFrom
-    # Over every bill that the winter touches. In a projection, if the leak goes on.
-    cost: Fraction
+    usual_from: Source
+    # Every volume in these amounts that the resident did not type.
+    estimated: tuple[Estimate, ...]
+    # The year and the charge if the leak is over, so that any bills to come are usual ones.
+    year: Year
+    charge: Worked
+    cost_if_fixed: Fraction
     already_billed: Fraction
+    # The year if the bills to come repeat the leak. None unless the latest bill typed had it.
+    ongoing_year: Year | None
+    # The cost if it goes on, where it may. Otherwise this is `cost_if_fixed`.
+    cost: Fraction
     usual_total: Fraction
     # None where the utility's adjustment needs a figure that was not typed.
     adjusted_total: Fraction | None
-    if_mended: Mended | None
+
+    @property
+    def dropped(self) -> bool:
+        kept = [entry.bill.month for entry in self.charge.bill.winter_bills if entry.fate == "kept"]
+        return not any(slot in kept for slot in self.slots)
+
+    @property
+    def adjustment_would_help(self) -> bool:
+        if self.cost_if_fixed <= 0:
+            return False
+        if self.adjusted_total is None or self.charge.case.utility.leak_adjustment is None:
+            return True
+        return self.adjusted_total < self.charge.bill.total
 
 
 def read_leak(reader: Reader, case: Case, last_average: Fraction | None) -> LeakInputs:
-    """The bills that are named must be among those that were typed."""
-    named = dict.fromkeys(re.findall(r"[^\s,|]+", reader.text("leak").lower()))
     typed = [bill.month for bill in case.typed_bills]
+    named = set(re.findall(r"[^\s,|]+", reader.text("leak").lower()))
     if named and case.usage.average is not None:
         reader.refuse("leak", _("Enter each winter bill, not the average, to price a leak."))
-    elif typed and not named.keys() <= set(typed):
+    elif typed and not named.issubset(typed):
         message = _("Choose from the bills that you entered: %(bills)s.")
         names = listed([f"{slot_name(slot)} ({slot})" for slot in typed])
         reader.refuse("leak", message % {"bills": names})
-    instead = []
-    for slot in typed if case.utility.leak_adjustment == "replace" else ():
-        if (volume := reader.volume(f"instead_{slot}")) is not None:
-            instead.append((slot, volume))
-    return LeakInputs(
-        tuple([slot for slot in typed if slot in named]), tuple(instead), last_average
-    )
+
+    instead = {}
+    if case.utility.leak_adjustment == "replace":
+        for slot in typed:
+            volume = reader.volume(f"instead_{slot}")
+            if volume is not None:
+                instead[slot] = volume
+
+    # A bill that is replaced had the leak, unless the resident has said which bills did.
+    slots = tuple(slot for slot in typed if slot in (named or instead))
+    instead = {slot: volume for slot, volume in instead.items() if slot in slots}
+    reason = reader.choice("reason", TABLE["reason"].options) or "leak"
+    return LeakInputs(slots, instead, last_average, reason)
 
 
-def bills_standing_out(case: Case, bill: Bill) -> tuple[str, ...]:
-    """The slots of the winter bills that stand far above the rest, in the winter's order."""
-    real = _real_bills(case, bill)
-    ranked = sorted(real, key=_rate)
-    for count_below in range(1, len(ranked)):
-        highest_usual, lowest_high = ranked[count_below - 1], ranked[count_below]
-        if _is_a_step_up(case, highest_usual, lowest_high, len(ranked) - count_below):
-            return tuple([entry.month for entry in real if entry in ranked[count_below:]])
-    return ()
-
-
-def _real_bills(case: Case, bill: Bill) -> list[WinterBill]:
-    """The bills that were typed and show some use."""
-    return [
-        entry.bill
-        for entry in bill.winter_bills
-        if entry.fate not in ("zero", "too_small")
-        and entry.bill.volume
-        and entry.bill.month not in case.projected
-    ]
-
-
-def _is_a_step_up(case: Case, usual: WinterBill, high: WinterBill, count_high: int) -> bool:
-    if count_high == 1:
-        return _rate(high) >= FAR_ABOVE * _rate(usual)
-    if _rate(high) < _SEVERAL_TIMES * _rate(usual):
-        return False
-    rule, utility = case.customer.sewer_average, case.utility
-    excess = high.volume - _rate(usual) * (high.days or 1)
-    months = (rule and rule.bill_covers) or 0
-    return monthly_gallons(utility, excess, utility.unit, months) >= _SEVERAL_GALLONS
-
-
-def _rate(bill: WinterBill) -> Fraction:
-    return bill.volume / (bill.days or 1)
-
-
-def leak_of(case: Case, year: Year, today: date, told: LeakInputs | None = None) -> Leak | None:
-    """Its cost is the bills touched, less the same had those bills been like the others."""
-    typed, bill = year.first
+def price_leak(year: Year, today: date, told: LeakInputs | None = None) -> Leak | None:
+    """Return None if no bill had a leak, or if usual bills would leave no average that counts."""
     told = told or LeakInputs()
-    if not (slots := told.slots or bills_standing_out(typed, bill)):
+    case = year.case
+    bill = _find_charge(year).bill
+    high_slots = told.slots or find_high_bills(case, bill)
+    leaky = [each for each in case.typed_bills if each.month in high_slots]
+    if not leaky:
         return None
-    usual, usual_from = _usual_volumes(typed, bill, slots, told.last_average)
-    leaky = [entry for entry in typed.typed_bills if entry.month in slots]
-    no_leak = {entry.month: min(entry.volume, usual[entry.month]) for entry in leaky}
-    without = year_of(case, **typing_bills(typed, no_leak))
-    if without is None or (cost := year.more_than(without)) is None:
+
+    slots = tuple(each.month for each in leaky)
+    usual = find_usual_use(case, bill, slots, told.instead, told.last_average)
+    # The use that replaces a bill is better evidence than our own guess, but not than `usual`.
+    told_volumes = {} if usual.source == "typed" else told.instead
+    usual_volumes = {**usual.volumes, **told_volumes}
+    no_leak = {each.month: min(each.volume, usual_volumes[each.month]) for each in leaky}
+
+    fixed = make_year(expect_usual_bills(case, usual)) if case.projected else year
+    if fixed is None:
         return None
-    highest = max(reversed(leaky), key=_rate).month
-    kept = [entry.bill.month for entry in bill.winter_bills if entry.fate == "kept"]
-    usual_bill = (
-        bill_of(varied(case, None, None, **typing_bills(typed, no_leak))) or without.first.bill
-    )
+    without = fixed.with_bills(no_leak)
+    cost_if_fixed = fixed.more_than(without)
+    if without is None or cost_if_fixed is None:
+        return None
+
+    ongoing = _let_leak_go_on(fixed, slots)
+    cost = ongoing.more_than(without) if ongoing else None
+    if cost is None:
+        ongoing = None
+        cost = cost_if_fixed
+
+    charge = _find_charge(fixed)
+    usual_bill = _find_charge(without).bill
+    highest = max(reversed(leaky), key=get_daily_use).month
+    guessed = [each for each in leaky if each.month not in told_volumes]
     return Leak(
         slot=highest,
         slots=slots,
-        dropped=not any(slot in kept for slot in slots),
-        usual=usual[highest],
-        usual_from=usual_from,
+        usual=usual_volumes[highest],
+        usual_from="instead" if highest in told_volumes else usual.source,
+        estimated=(*_list_guess(usual, guessed), *fixed.case.estimated),
+        year=fixed,
+        charge=charge,
+        cost_if_fixed=cost_if_fixed,
+        already_billed=fixed.more_than(without, until=today) or ZERO,
+        ongoing_year=ongoing,
         cost=cost,
-        already_billed=year.more_than(without, until=today) or ZERO,
         usual_total=usual_bill.total,
-        adjusted_total=_adjusted_total(case, no_leak, told, usual_bill),
-        if_mended=_mended(case, typed, usual, without),
+        adjusted_total=_find_adjusted_total(charge, no_leak, told, usual_bill),
     )
 
 
-def _usual_volumes(
-    case: Case, bill: Bill, slots: tuple[str, ...], last_average: Fraction | None
-) -> tuple[dict[str, Fraction], UsualFrom]:
-    """What each winter bill would be with no leak, and what that is judged by."""
-    bills, rule = case.usage.bills, case.customer.sewer_average
-    if others := [entry for entry in _real_bills(case, bill) if entry.month not in slots]:
-        rate = sum(map(_rate, others), ZERO) / len(others)
-        volumes = {entry.month: to_typed_places(rate * (entry.days or 1)) for entry in bills}
-        return volumes, "other_bills"
-    assert rule is not None
-    months = MONTHS_PER_READING[case.utility.billing]
-    # An average for a day, or after a factor, is no bill's worth of water.
-    is_a_bill = last_average is not None and rule.factor == 1 and not rule.prorate
-    volume = last_average if last_average and is_a_bill else typical_use(case.utility)
-    volumes = {entry.month: volume * (rule.bill_covers or months) / months for entry in bills}
-    return volumes, "last_average" if last_average and is_a_bill else "typical_use"
+def _find_charge(year: Year) -> Worked:
+    """Return the bill that was asked about, or else the first that the winter sets."""
+    bill = calculate_bill(year.case)
+    if bill is None or not year.case.customer.in_season(year.case.usage.date):
+        return year.first
+    return Worked(year.case, bill)
 
 
-def _adjusted_total(
-    case: Case, no_leak: dict[str, Fraction], told: LeakInputs, usual_bill: Bill
+def _list_guess(usual: UsualUse, guessed: list[WinterBill]) -> list[Estimate]:
+    """Return our guess at the usual use, if any bill with the leak was compared with it."""
+    if usual.source == "typed" or not guessed:
+        return []
+    highest = max(reversed(guessed), key=get_daily_use)
+    return [Estimate("usual", usual.volumes[highest.month], usual.source)]
+
+
+def _let_leak_go_on(fixed: Year, slots: tuple[str, ...]) -> Year | None:
+    """Return the year in which each later bill repeats the latest, if that one had the leak."""
+    case = fixed.case
+    latest = case.typed_bills[-1]
+    later = case.usage.bills[case.usage.bills.index(latest) + 1 :]
+    if latest.month not in slots or not later:
+        return None
+    return fixed.with_bills(
+        {bill.month: get_daily_use(latest) * (bill.days or 1) for bill in later}
+    )
+
+
+def _find_adjusted_total(
+    charge: Worked, no_leak: dict[str, Fraction], told: LeakInputs, usual_bill: Bill
 ) -> Fraction | None:
-    usage, adjusted = case.usage, None
-    if case.utility.leak_adjustment is None or not usage.bills:
+    case, bill = charge
+    method = case.utility.leak_adjustment
+    if method is None:
         return usual_bill.total
-    if case.utility.leak_adjustment == "replace":
-        instead = {slot: volume for slot, volume in told.instead if slot in no_leak}
-        adjusted = bill_of(varied(case, None, None, **typing_bills(case, no_leak | instead)))
-    elif case.utility.leak_adjustment == "leave_out":
-        rest = [entry for entry in case.typed_bills if entry.month not in no_leak]
-        adjusted = bill_with(case, usage._replace(bills=tuple(rest)))
-    elif told.last_average is not None and (now := bill_of(case)):
-        lower = min(told.last_average, now.rounded_average or told.last_average)
-        adjusted = bill_with(case, usage._replace(average=lower))
-    return adjusted.total if adjusted else None
 
+    adjusted = None
+    if method == "replace":
+        adjusted = try_bill(replace_bills(case, {**no_leak, **told.instead}))
+    elif method == "leave_out":
+        rest = tuple(each for each in case.usage.bills if each.month not in no_leak)
+        adjusted = try_bill(case, case.usage._replace(bills=rest))
+    elif told.last_average is not None:
+        lower = min(told.last_average, bill.rounded_average or told.last_average)
+        adjusted = try_bill(case, case.usage._replace(average=lower))
 
-def _mended(case: Case, typed: Case, usual: dict[str, Fraction], without: Year) -> Mended | None:
-    if not typed.projected:
+    if adjusted is None:
         return None
-    changes = typing_bills(typed, {slot: usual[slot] for slot in typed.projected})
-    mended = year_of(case, **changes)
-    if mended is None or (cost := mended.more_than(without)) is None:
-        return None
-    return Mended(mended.first.bill.total, cost)
+    # Nobody asks for an adjustment that raises the bill.
+    return min(adjusted.total, bill.total)

@@ -1,4 +1,4 @@
-"""The leak's form: the winter bills, which of them had the leak, and what would replace them."""
+"""The leak's form: the winter bills, which of them were high and why, and what replaces them."""
 
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
@@ -9,19 +9,21 @@ from rates.translation import gettext as _
 from rates.wording import figures
 
 
-def make_form(visit: Visit, reading: Reading, *, refuses_blanks: bool) -> Form:
-    is_in_season = reading.selection.customer.in_season(visit.page.today)
-    asks = Asks(account=False, charge=is_in_season)
-    form = visit.make_form(reading, asks, refuses_blanks=refuses_blanks)
+def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
+    form = visit.make_form(reading, Asks(account=False), is_asked=is_asked)
     form.ask_for_winter()
-    if form.winter is None:
+    if form.winter is None or not form.winter.slots:
         return form
 
     controls = form.controls
     leaky_slots = _list_leaky_slots(visit, reading)
     bills = [(slot.key, figures.capitalized(figures.bill_name(slot))) for slot in form.winter.slots]
-    form.checkboxes = controls.radios("leak", _("Which bills had the leak?"), bills, *leaky_slots)
+    form.checkboxes = controls.radios("leak", _("Which bills were high?"), bills, *leaky_slots)
+    reasons = [("leak", _("A leak")), ("pool", _("Filling a pool")), ("other", _("Another reason"))]
+    reason = visit.typed.get("reason", "leak").lower()
+    form.radios.append(controls.radios("reason", _("Why were they high?"), reasons, reason))
     form.ask_about_account()
+    form.takes_usual_use = True
 
     method = visit.page.utility.leak_adjustment
     if method == "last_winter" or "last_average" in reading.reader.errors:
@@ -29,14 +31,15 @@ def make_form(visit: Visit, reading: Reading, *, refuses_blanks: bool) -> Form:
     if method == "replace":
         hint = _("The use on the bill that replaces it. Blank means your usual use.")
         for slot in form.winter.slots:
-            if slot.key in leaky_slots:
+            name = f"instead_{slot.key}"
+            if slot.key in leaky_slots or controls.is_typed(name):
                 month = {"month": slot_name(slot.key)}
                 label = _("In place of your %(month)s bill (optional)") % month
-                form.last.append(controls.volume(f"instead_{slot.key}", label, hint))
+                form.last.append(controls.volume(name, label, hint))
     return form
 
 
 def _list_leaky_slots(visit: Visit, reading: Reading) -> tuple[str, ...]:
-    if reading.answer and reading.answer.leak:
+    if reading.answer and reading.answer.leak and "leak" not in reading.reader.errors:
         return reading.answer.leak.slots
-    return tuple(visit.typed.get("leak", "").split(","))
+    return tuple(visit.typed.get("leak", "").lower().split(","))

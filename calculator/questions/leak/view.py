@@ -1,131 +1,117 @@
 """The leak's page, and its request for an adjustment."""
 
-from typing import Any
-
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from calculator.answer import Answer
-from calculator.charts import winter_chart
-from calculator.navigation import next_charge_is_due
+from calculator.navigation import OTHER_WINTER
 from calculator.page import UtilityPage
 from calculator.questions.leak.form import make_form
-from calculator.questions.leak.wording import bills_named, worded_leak
+from calculator.questions.leak.letter import write_letter
+from calculator.questions.leak.wording import describe_leak, describe_no_leak, explain_no_bill_yet
+from calculator.questions.moving.standing import (
+    explain_that_it_does_not_count,
+    warn_that_it_may_not_count,
+)
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen, explain_no_winter
 from calculator.visit import Reading, Visit
-from calculator.wording.summary import amount_words
+from rates.calendar import next_to_start, winter_on
 from rates.inputs.names import has_winter_figures
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
-from rates.translation import ngettext
 
 ROUTE = "leak/"
 REQUEST_ROUTE = "leak/request/"
+_QUESTIONS = ("leak", "instead_", "last_average", "reason")
 # A leak is priced over the year, whichever bill is in hand.
 _IGNORED = ("use", "credit", "days", "moved_in")
 
 
 def show_leak(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE)
+    visit = Visit(page, ROUTE, _QUESTIONS)
     reading = _read(visit)
+    answer = reading.answer
+    winter = winter_on(page.utility, reading.selection.customer, reading.selection.date)
 
-    refuses_blanks = _is_asked(visit) and not visit.is_reshaping
-    screen = Screen(visit, reading, make_form(visit, reading, refuses_blanks=refuses_blanks))
-    if reading.answer:
-        visit.pin_today()
-    if reading.selection.customer.sewer_average is None:
+    form = make_form(visit, reading, is_asked=visit.is_submitted or _has_bills(visit))
+    screen = Screen(visit, reading, form, offers_both_winters=True)
+    if winter is None:
         screen.obstacle = explain_no_winter()
-    elif reading.answer and reading.is_ready and not reading.reader.errors:
-        screen.result = _describe_leak(visit, reading.answer)
+        return screen.respond("leak")
+
+    screen.obstacle = explain_that_it_does_not_count(visit, winter)
+    if form.winter and not form.winter.slots:
+        screen.obstacle = screen.obstacle or explain_no_bill_yet(winter)
+    if screen.obstacle or answer is None or reading.reader.errors or not reading.is_ready:
+        return screen.respond("leak")
+
+    screen.extras = {"if_new": warn_that_it_may_not_count(visit, winter)}
+    if answer.leak:
+        slots = ",".join(answer.leak.slots)
+        request_url = page.link(page.root + REQUEST_ROUTE, visit.typed, leak=slots)
+        screen.result = describe_leak(answer, answer.leak, request_url)
+    else:
+        screen.result = describe_no_leak(answer)
     return screen.respond("leak")
 
 
 def show_request(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE)
+    visit = Visit(page, ROUTE, _QUESTIONS)
     reading = _read(visit)
     answer = reading.answer
-    if answer:
-        visit.pin_today()
-    page.parameters = visit.typed
-    back_url = page.link(page.root + ROUTE, visit.typed)
-
+    go_back = redirect(page.link(page.root + ROUTE, visit.typed))
     if answer is None or reading.reader.errors or not reading.is_ready:
-        return redirect(back_url)
-    if answer.year is None or answer.leak is None or answer.leak.cost <= 0:
-        return redirect(back_url)
+        return go_back
+    winter = answer.case.winter
+    if winter is None or explain_that_it_does_not_count(visit, winter):
+        return go_back
+    if answer.leak is None or not answer.leak.adjustment_would_help:
+        return go_back
 
-    slots = answer.leak.slots
-    request = ngettext(
-        "A water leak raised my %(months)s bill, which counts toward my sewer charge. Please "
-        "adjust that charge.",
-        "A water leak raised my %(months)s bills, which count toward my sewer charge. Please "
-        "adjust that charge.",
-        len(slots),
-    )
-    context = {
-        "back_url": back_url,
-        "worked": answer,
-        "request": request % {"months": bills_named(slots)},
-        "cost": amount_words(answer.leak.cost, answer.year.is_maximum),
-        "leak": worded_leak(answer, answer.leak, answer.year),
-    }
-    return page.render("letter_leak", context)
+    letter = write_letter(answer, answer.leak)
+    letter.warning = letter.warning or warn_that_it_may_not_count(visit, winter)
+    return letter.respond(visit)
 
 
 def _read(visit: Visit) -> Reading:
-    visit.enter_each_bill()
-    if "leak" in visit.typed:
-        visit.typed["leak"] = visit.typed["leak"].replace(" | ", ",")
     _choose_winter(visit)
-
-    inputs = visit.make_inputs(("leak", "instead_", "last_average"), _IGNORED)
+    inputs = visit.make_inputs_for_each_bill(_IGNORED)
     inputs["account"] = "established"
-    if visit.page.utility.leak_adjustment != "last_winter" and _count_typed_bills(visit) > 1:
-        inputs.pop("last_average", None)
+    if not _has_bills(visit):
+        inputs.pop("usual", None)  # It must not stand in for every bill.
+
     has_average = visit.select().customer.sewer_average is not None
-    return visit.read(inputs, wants_answer=has_average and _is_asked(visit))
+    is_asked = visit.is_submitted or _has_bills(visit)
+    reading = visit.read(inputs, wants_answer=has_average and is_asked)
+    if reading.answer:
+        visit.pin_today()
+    return reading
 
 
 def _choose_winter(visit: Visit) -> None:
+    """Once a winter has a bill, a leak is most likely in that one."""
     if "date" in visit.typed:
         return
+    today = visit.page.today
     selection = visit.select()
-    is_undecided = not has_winter_figures(visit.typed) and "charge" not in visit.typed
-    is_due = is_undecided and next_charge_is_due(visit.page, selection.customer)
-    if is_due or not selection.customer.in_season(selection.date):
+    winter = winter_on(visit.page.utility, selection.customer, today)
+    if winter is None:
+        return
+    has_a_bill = next_to_start(winter, today).bills[0].month <= today
+    is_undecided = not has_winter_figures(visit.typed) and not visit.has_any("charge", OTHER_WINTER)
+    if (has_a_bill and is_undecided) or not selection.customer.in_season(selection.date):
         visit.typed["charge"] = "next"
 
 
-def _count_typed_bills(visit: Visit) -> int:
-    return sum(name.startswith(("use_", "read_")) for name in visit.typed)
-
-
-def _is_asked(visit: Visit) -> bool:
-    return visit.is_submitted or _count_typed_bills(visit) > 0
-
-
-def _describe_leak(visit: Visit, answer: Answer) -> dict[str, Any]:
-    leak = answer.leak
-    if leak is None or answer.year is None:
-        return {"leak": None, "is_named": bool(answer.leak_inputs.slots)}
-
-    page = visit.page
-    request_url = ""
-    if leak.cost > 0:
-        request_url = page.link(page.root + REQUEST_ROUTE, visit.typed, leak=",".join(leak.slots))
-    return {
-        "leak": worded_leak(answer, leak, answer.year),
-        "chart": winter_chart(answer, leak.slots),
-        "request_url": request_url,
-    }
+def _has_bills(visit: Visit) -> bool:
+    return any(name.startswith(("use_", "read_")) for name in visit.typed)
 
 
 def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
     if selection.customer.sewer_average is None:
         return None
     hint = _("What it costs, and how to ask for an adjustment")
-    return Link(_("I had a leak"), _("I had a leak"), hint)
+    return Link(_("I had a leak"), _("I had a leak or filled a pool"), hint)
 
 
-QUESTION = Question(ROUTE, show_leak, _describe_link, {REQUEST_ROUTE: show_request})
+QUESTION = Question(ROUTE, show_leak, _describe_link, "either", {REQUEST_ROUTE: show_request})

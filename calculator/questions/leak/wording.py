@@ -1,124 +1,206 @@
 """What a leak costs, and what an adjustment would make of the bill, in words."""
 
-from typing import NamedTuple
-
 from calculator.answer import Answer
-from calculator.cases.year import Year
-from calculator.questions.leak.cost import Leak, bills_standing_out
+from calculator.cases.usual import find_bills_above_typical, find_high_bills
+from calculator.charts import winter_chart
+from calculator.notes import check_stray_volumes
+from calculator.questions.leak.cost import Leak
+from calculator.screen import Obstacle, Result
+from calculator.wording.estimates import NO_AMOUNT, Grounds
+from calculator.wording.headline import Headline
 from calculator.wording.summary import amount_words, period
 from calculator.wording.tables import Row
 from calculator.wording.year import months_touched, what_is_counted
+from rates.calendar import Winter
 from rates.engine.exact import Fraction
-from rates.inputs.dates import slot_name
+from rates.inputs.dates import month_and_year, slot_name
 from rates.translation import gettext as _
 from rates.translation import ngettext
 from rates.wording import figures
 from rates.wording.figures import dollars
 
 
-class WordedLeak(NamedTuple):
-    # The cost stands between `before` and `after`. It is blank where the leak adds nothing.
-    before: str
-    cost: str
-    after: str
-    rows: list[Row]
-    basis: str
+def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
+    worked = Answer(*leak.charge)
+    is_leak = answer.leak_inputs.reason == "leak"
+    headline = _describe_no_cost(leak, is_leak)
+    if leak.cost_if_fixed > 0:
+        headline = _describe_cost(answer, leak, is_leak)
+
+    no_help = ""
+    may_yet_help = leak.cost_if_fixed <= 0 < leak.cost
+    if not leak.adjustment_would_help and not may_yet_help:
+        no_help = _("An adjustment would not help, because it would not lower your charge.")
+    details = {
+        "leak": leak,
+        "worked": worked,
+        "warning": warn_of_stray_volumes(answer),
+        # A table can say which bills are estimates, and a chart cannot do so as plainly.
+        "chart": None if worked.case.projected else winter_chart(worked, leak.slots),
+        "rows": list_charges(leak, is_leak),
+        "if_it_goes_on": _describe_ongoing_leak(leak) if is_leak else "",
+        "no_help": no_help,
+        "request_url": request_url if leak.adjustment_would_help else "",
+        "counted": what_is_counted(leak.year),
+    }
+    return Result(headline, details)
 
 
-def worded_leak(answer: Answer, leak: Leak, year: Year) -> WordedLeak:
-    rows = _rows(answer, leak)
-    basis = f"{_usual_words(answer, leak)} {what_is_counted(year)}"
-    if leak.cost <= 0:
-        why = _("With usual bills in their place, your charge would be no lower.")
-        if leak.dropped:
-            why = _("That water is dropped from your average.")
-        return WordedLeak(_("It adds nothing to these sewer bills"), "", why, rows, basis)
-    after = [_("to your sewer bills, %(months)s.") % {"months": months_touched(year)}]
-    if leak.if_mended and leak.if_mended.cost > 0:
-        sentence = _("If it is fixed now, it adds %(amount)s.")
-        after.append(sentence % {"amount": amount_words(leak.if_mended.cost, year.is_maximum)})
-    elif leak.if_mended:
-        after.append(_("If it is fixed now, it adds nothing."))
+def warn_of_stray_volumes(answer: Answer) -> str:
+    names = ["usual", *(f"instead_{slot}" for slot in answer.leak_inputs.instead)]
+    notes = check_stray_volumes(answer.case, names)
+    return notes[0].text if notes else ""
+
+
+def get_grounds(leak: Leak) -> Grounds:
+    return Grounds.of(leak.charge.case, leak.estimated)
+
+
+def _describe_no_cost(leak: Leak, is_leak: bool) -> Headline:
+    words = _("It adds nothing to these sewer bills")
+    if leak.ongoing_year and is_leak:
+        words = _("If it is fixed, it will add nothing to these sewer bills")
+    why = _("With usual bills in their place, your charge would be no lower.")
+    if leak.dropped:
+        why = _("That water is dropped from your average.")
+    return Headline(get_grounds(leak), words, after=why, tone="good")
+
+
+def _describe_cost(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
+    words = _open_the_cost(leak, is_leak, is_named=bool(answer.leak_inputs.slots))
+    if not answer.leak_inputs.slots:
+        words = f"{_describe_high_bills(leak.slots)} {words}"
+
+    # Translators: This ends a sentence that has an amount in large type in its middle.
+    after = [_("to your sewer bills, %(months)s.") % {"months": months_touched(leak.year)}]
+    if leak.year.is_maximum:
+        after.append(_("That is the most. It adds less to a bill whose use is low."))
+    if leak.dropped:
+        after.append(_("It counts even though that water is dropped from your average."))
     # Bills are taken to come on today's day of the month, which says nothing of a yearly one.
-    if leak.already_billed > 0 and len(year.bills) > 1:
-        after.append(_already_billed(leak, year))
-    before = _opening(answer, leak)
-    if year.is_maximum:
-        before = _("%(opening)s at most") % {"opening": before}
-    return WordedLeak(before, dollars(leak.cost), " ".join(after), rows, basis)
+    if leak.already_billed > 0 and len(leak.year.bills) > 1:
+        after.append(_describe_already_billed(leak))
+    cost = dollars(leak.cost_if_fixed)
+    return Headline(get_grounds(leak), words, cost, after=" ".join(after), tone="warm")
 
 
-def _already_billed(leak: Leak, year: Year) -> str:
-    if leak.already_billed >= leak.cost:
+def _open_the_cost(leak: Leak, is_leak: bool, is_named: bool) -> str:
+    # Translators: Each of these is followed by an amount, and then "to your sewer bills".
+    if not is_leak:
+        return _("The extra water adds about")
+    if leak.ongoing_year and not is_named:
+        return _("If that was a leak and it is fixed, it will add about")
+    if leak.ongoing_year:
+        return _("If it is fixed, the leak will add about")
+    if not is_named:
+        return _("If that was a leak, it adds about")
+    return _("The leak adds about")
+
+
+def _describe_already_billed(leak: Leak) -> str:
+    if leak.already_billed >= leak.cost_if_fixed:
         return _("All of it is in bills already sent.")
-    amount = _("about %(amount)s") % {"amount": dollars(leak.already_billed)}
-    if year.is_maximum:
-        amount = amount_words(leak.already_billed, is_maximum=True)
-    return _("Of that, %(amount)s is in bills already sent.") % {"amount": amount}
+    sentence = _("Of that, about %(amount)s is in bills already sent.")
+    if leak.year.is_maximum:
+        sentence = _("Of that, at most %(amount)s is in bills already sent.")
+    return sentence % {"amount": dollars(leak.already_billed)}
 
 
-def bills_named(slots: tuple[str, ...]) -> str:
-    return figures.listed([slot_name(slot) for slot in slots])
+def _describe_ongoing_leak(leak: Leak) -> str:
+    if leak.ongoing_year is None or leak.cost <= leak.cost_if_fixed:
+        return ""
+    sentence = _("If it keeps leaking at this rate, it will add about %(amount)s.")
+    if leak.ongoing_year.is_maximum:
+        sentence = _("If it keeps leaking at this rate, it will add at most %(amount)s.")
+    return sentence % {"amount": dollars(leak.cost)}
 
 
-def standing_out_words(slots: tuple[str, ...]) -> str:
-    return ngettext(
-        "Your %(months)s bill stands out.", "Your %(months)s bills stand out.", len(slots)
-    ) % {"months": bills_named(slots)}
+def list_charges(leak: Leak, is_leak: bool) -> list[Row]:
+    """Return the charge with the extra water, without it, and after an adjustment."""
+    case, bill = leak.charge
 
+    def make_row(label: str, total: Fraction, detail: str = "") -> Row:
+        return Row(label, amount_words(total, bill.kind == "maximum"), detail, period(case, bill))
 
-def _opening(answer: Answer, leak: Leak) -> str:
-    is_named = bool(answer.leak_inputs.slots)
-    if leak.if_mended:
-        opening = _("If the leak goes on, it adds")
-    elif not is_named:
-        opening = _("If that was a leak, it adds")
-    elif leak.dropped:
-        opening = _("Even though it is dropped from your average, it adds")
-    else:
-        opening = _("Left in your average, it adds")
-    return opening if is_named else f"{standing_out_words(leak.slots)} {opening}"
-
-
-def _rows(answer: Answer, leak: Leak) -> list[Row]:
-    bill, each = answer.bill, period(answer.case, answer.bill)
-
-    def row(label: str, total: Fraction) -> Row:
-        return Row(label, amount_words(total, bill.kind == "maximum"), per=each)
-
-    rows = [row(_("Your charge with the leak"), bill.total)]
-    if leak.if_mended:
-        rows = [
-            row(_("If it goes on"), bill.total),
-            row(_("If it is fixed now"), leak.if_mended.total),
-        ]
-    method = answer.case.utility.leak_adjustment
-    if method is None or leak.adjusted_total != leak.usual_total:
-        rows.append(row(_("With no leak"), leak.usual_total))
-    if method and leak.adjusted_total is not None:
+    rows = [make_row(_("With the leak") if is_leak else _("With the extra water"), bill.total)]
+    method = case.utility.leak_adjustment
+    adjusted_total = leak.adjusted_total if leak.adjustment_would_help else None
+    if method is None or adjusted_total != leak.usual_total:
+        rows.append(make_row(_("With usual use"), leak.usual_total))
+    if method and adjusted_total is not None:
         how = {
-            "leave_out": _("The bills with the leak are left out"),
-            "replace": _("Other use takes the leak’s place"),
+            "leave_out": _("The high bills are left out"),
+            "replace": _("Other use takes the place of the high bills"),
             "last_winter": _("The lower of this average and last year’s"),
-        }[method]
-        rows.append(row(_("If it is adjusted"), leak.adjusted_total)._replace(detail=how))
+        }
+        rows.append(make_row(_("If it is adjusted"), adjusted_total, how[method]))
     return rows
 
 
-def _usual_words(answer: Answer, leak: Leak) -> str:
-    sentence = {
-        "other_bills": _("With no leak, we take about %(volume)s a bill, like your other bills."),
-        "last_average": _("With no leak, we take about %(volume)s a bill, like last year."),
-        "typical_use": _(
-            "No other bill shows your usual use, so we guess %(volume)s a bill, as in a "
-            "typical home."
-        ),
-    }[leak.usual_from]
-    return sentence % {"volume": figures.volume(leak.usual, answer.case.utility.unit)}
+def describe_no_leak(answer: Answer) -> Result:
+    """Return what the page says when it has no leak to price."""
+    is_named = bool(answer.leak_inputs.slots)
+    above_typical = find_bills_above_typical(answer.case, answer.bill)
+    if is_named or find_high_bills(answer.case, answer.bill):
+        why = _("These figures leave no average that counts. Ask your utility.")
+        headline = Headline(NO_AMOUNT, _("We cannot price this leak"), after=why)
+    elif above_typical:
+        words = _describe_bills_above_typical(above_typical)
+        why = _("Enter your usual use, and we will show what the extra water costs.")
+        headline = Headline(NO_AMOUNT, words, after=why, tone="warm")
+    else:
+        why = _("Check the box for each bill that was high, and we will price it.")
+        headline = Headline(NO_AMOUNT, _("No bill stands out"), after=why)
+    return Result(headline, {"leak": None, "is_named": is_named})
 
 
-def possible_leak(answer: Answer) -> str:
-    """Said only of bills that count, since one that is dropped costs little."""
-    slots = bills_standing_out(answer.case, answer.bill)
+def explain_no_bill_yet(winter: Winter) -> Obstacle:
+    sentence = _(
+        "The first bill that counts comes in %(month)s. Fix the leak, and come back with it."
+    )
+    why = sentence % {"month": month_and_year(winter.bills[0].month)}
+    headline = Headline(NO_AMOUNT, _("This winter has no bill yet"), after=why)
+    return Obstacle(headline, "winter/", _("See what more water costs"))
+
+
+def name_bills(slots: tuple[str, ...]) -> str:
+    return figures.listed([slot_name(slot) for slot in slots])
+
+
+def _describe_high_bills(slots: tuple[str, ...]) -> str:
+    sentence = ngettext(
+        "Your %(months)s bill stands out.", "Your %(months)s bills stand out.", len(slots)
+    )
+    return sentence % {"months": name_bills(slots)}
+
+
+def _describe_bills_above_typical(slots: tuple[str, ...]) -> str:
+    sentence = ngettext(
+        "Your %(months)s bill is far above a typical home’s.",
+        "Your %(months)s bills are far above a typical home’s.",
+        len(slots),
+    )
+    return sentence % {"months": name_bills(slots)}
+
+
+def hint_at_leak(answer: Answer) -> tuple[str, str] | None:
+    """Return a sentence on bills that are high, and the words that link to the leak's page."""
+    case = answer.case
+    told = answer.leak_inputs.slots
+    if told:
+        sentence = ngettext(
+            "You said that your %(months)s bill was high.",
+            "You said that your %(months)s bills were high.",
+            len(told),
+        )
+        return sentence % {"months": name_bills(told)}, _("See what that costs")
+
+    slots = find_high_bills(case, answer.bill)
     kept = [entry.bill.month for entry in answer.bill.winter_bills if entry.fate == "kept"]
-    return standing_out_words(slots) if any(slot in kept for slot in slots) else ""
+    # A bill that is dropped costs little, unless the leak goes on into the bills to come.
+    if slots and (case.projected or any(slot in kept for slot in slots)):
+        return _describe_high_bills(slots), _("Was it a leak?")
+    slots = find_bills_above_typical(case, answer.bill)
+    if slots and case.projected:
+        return _describe_bills_above_typical(slots), _("Was it a leak?")
+    return None

@@ -10,7 +10,7 @@ from rates.translation import gettext as _
 
 
 def make_form(visit: Visit, reading: Reading, is_typical: bool) -> Form:
-    form = visit.make_form(reading, Asks(charge=False), refuses_blanks=not visit.is_reshaping)
+    form = visit.make_form(reading, Asks(), is_asked=True)
     # A typical home is read by its average, but the form asks for what a resident has.
     form.selection = visit.select()
     form.ask_for_winter()

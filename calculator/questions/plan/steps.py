@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calculator.cases.variation import read_under
+from calculator.cases.variation import read_again
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
@@ -22,13 +22,13 @@ class PlanStep(NamedTuple):
     lacking: tuple[str, ...] = ()
 
 
-def plan_of(case: Case, bill: Bill) -> list[PlanStep]:
-    """Each is worked for the bill's own time of year, so that only the rates differ."""
+def list_plan_steps(case: Case, bill: Bill) -> list[PlanStep]:
+    """Each is calculated for the bill's own time of year, so that only the rates differ."""
     schedules = case.utility.coming_after(case.usage.date)
     bills: list[Bill | None] = [bill]
     steps = []
     for schedule, position in zip(schedules, list_compared_positions(schedules), strict=True):
-        steps.append(_step(case, schedule, bills[position]))
+        steps.append(_calculate_step(case, schedule, bills[position]))
         bills.append(steps[-1].bill)
     return steps
 
@@ -49,15 +49,14 @@ def list_compared_positions(schedules: Sequence[Schedule]) -> list[int]:
     return positions
 
 
-def _step(case: Case, schedule: Schedule, before: Bill | None) -> PlanStep:
+def _calculate_step(case: Case, schedule: Schedule, before: Bill | None) -> PlanStep:
     try:
-        under = read_under(case, schedule)
+        under = read_again(case, schedule)
     except InvalidInput as error:
         return PlanStep(schedule, None, None, lacking=tuple(error.errors))
     bill = estimate(schedule, under.usage)
     if before is None or before.kind != bill.kind:
         return PlanStep(schedule, under, bill)
     change = bill.total - before.total
-    return PlanStep(
-        schedule, under, bill, change, change / before.total if before.total > 0 else None
-    )
+    share = change / before.total if before.total > 0 else None
+    return PlanStep(schedule, under, bill, change, share)

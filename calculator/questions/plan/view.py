@@ -1,68 +1,63 @@
 """The page on new rates, for the resident's own figures or else for a typical home."""
 
-from typing import Any
-
 from django.http import HttpResponse
 
-from calculator.answer import Answer
-from calculator.charts import plan_chart
 from calculator.page import UtilityPage
 from calculator.questions.plan.form import make_form
-from calculator.questions.plan.wording import whole_plan, worded_plan
+from calculator.questions.plan.wording import describe_no_plan, describe_plan
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
-from calculator.visit import Visit
+from calculator.visit import Reading, Visit
+from rates.engine.exact import Fraction
 from rates.inputs.dates import month_and_year
+from rates.inputs.estimates import Estimate, Source
 from rates.inputs.likely import typical_account, typical_use
 from rates.inputs.names import FIGURES, is_volume
+from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
-from rates.wording import figures
 
 ROUTE = "plan/"
+_OWN_VOLUMES = [name for name in FIGURES if is_volume(name) and name != "usual"]
 
 
 def show_plan(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE)
-    inputs = visit.make_inputs()
-    is_typical = not any(is_volume(name) and name in FIGURES for name in visit.typed)
+    is_typical = not visit.has_any(*_OWN_VOLUMES)
     if is_typical:
-        inputs.pop("entry", None)
-        inputs.pop("projection", None)
-        inputs = typical_account(page.utility, visit.select().customer) | inputs
-    reading = visit.read(inputs, wants_answer=True)
+        reading = _read_typical_home(visit)
+    else:
+        reading = visit.read(visit.make_inputs(), wants_answer=True)
+        if reading.answer:
+            visit.pin_today()
 
     screen = Screen(visit, reading, make_form(visit, reading, is_typical))
-    if reading.answer and not is_typical:
-        visit.pin_today()
-    if not reading.is_ready:
-        return screen.respond("plan")
-
-    if not page.utility.coming_after(reading.selection.date):
-        screen.result = {"plan": None}
-    elif reading.answer:
-        screen.result = _describe_plan(reading.answer, is_typical)
+    if reading.is_ready and not page.utility.coming_after(reading.selection.date):
+        screen.result = describe_no_plan()
+    elif reading.is_ready and reading.answer:
+        screen.result = describe_plan(reading.answer, is_typical)
     return screen.respond("plan")
 
 
-def _describe_plan(answer: Answer, is_typical: bool) -> dict[str, Any]:
-    utility = answer.case.utility
-    volume = {"volume": figures.volume(typical_use(utility), utility.unit)}
-    typical = _("This is for a typical home. We guess an average of %(volume)s.")
-    if utility.typical_use:
-        typical = _("This is for a typical home here, with an average of %(volume)s.")
+def _read_typical_home(visit: Visit) -> Reading:
+    """Read a home with the resident's usual use, or else a typical home's, on every bill."""
+    utility = visit.page.utility
+    selection = visit.select()
+    usual = Reader(utility, visit.typed).volume("usual")
+    source: Source = "typical_use" if usual is None else "typed"
+    scale = Fraction(1) if usual is None else usual / typical_use(utility)
 
-    sources = []
-    for step in answer.plan:
-        if step.schedule.source_url and step.schedule.source_url not in sources:
-            sources.append(step.schedule.source_url)
-    return {
-        "plan": worded_plan(answer),
-        "whole": whole_plan(answer),
-        "chart": plan_chart(answer),
-        "typical": typical % volume if is_typical else "",
-        "sources": sources,
-    }
+    home = typical_account(utility, selection.customer)
+    names = ["use"] if selection.needs.winter == "no" else ["average", "use"]
+    estimated = []
+    for name in names:
+        volume = home[name]
+        assert isinstance(volume, Fraction)
+        estimated.append(Estimate(name, volume * scale, source))
+
+    inputs = home | visit.make_inputs(ignored=("entry",))
+    inputs.pop("projection", None)
+    return visit.read(inputs, wants_answer=True, estimated=tuple(estimated))
 
 
 def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
@@ -76,4 +71,4 @@ def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
     return Link(_("New rates"), _("What would new rates cost me?"), hint % month)
 
 
-QUESTION = Question(ROUTE, show_plan, _describe_link)
+QUESTION = Question(ROUTE, show_plan, _describe_link, "now")

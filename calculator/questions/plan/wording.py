@@ -3,9 +3,14 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.cases.variation import bill_of, varied
+from calculator.cases.variation import calculate_bill, try_reading_again
+from calculator.charts import plan_chart
 from calculator.questions.plan.steps import PlanStep, list_compared_positions
+from calculator.screen import Result
+from calculator.wording.estimates import NO_AMOUNT
+from calculator.wording.headline import Headline
 from calculator.wording.summary import amount_words
+from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import typical_use
 from rates.inputs.numbers import to_typed_places
@@ -14,7 +19,7 @@ from rates.inputs.whole import whole_total
 from rates.translation import gettext as _
 from rates.translation import localized
 from rates.wording import figures
-from rates.wording.figures import signed_dollars
+from rates.wording.figures import dollars, signed_dollars
 
 
 class PlanRow(NamedTuple):
@@ -25,78 +30,90 @@ class PlanRow(NamedTuple):
     share: str = ""
 
 
-class WordedPlan(NamedTuple):
-    standing: str
-    # The first step's change, or its amount. Blank where neither is known.
-    figure: str
-    after: str
-    rows: list[PlanRow]
-    hearings: list[str]
-    citations: str
+def describe_no_plan() -> Result:
+    after = _("When some are proposed or adopted, this page shows what they cost.")
+    return Result(Headline(NO_AMOUNT, _("No new rates are on file"), after=after), {"rows": []})
 
 
-def worded_plan(answer: Answer) -> WordedPlan:
-    steps, bill = answer.plan, answer.bill
-    first = steps[0]
-    now = PlanRow(_("Now"), False, amount_words(bill.total, bill.kind == "maximum"))
-    is_proposed = first.schedule.status == "proposed"
-    proposals = [step.schedule for step in steps if step.schedule.status == "proposed"]
-    return WordedPlan(
-        _("Proposed, and not adopted yet") if is_proposed else _("Adopted"),
-        _figure(first),
-        _after(first) % {"day": long_date(first.schedule.first_day)},
-        [now, *map(_row, steps)],
-        list(dict.fromkeys(filter(None, (localized(each, "hearing") for each in proposals)))),
-        "; ".join(dict.fromkeys(localized(step.schedule, "citation") for step in steps)),
-    )
+def describe_plan(answer: Answer, is_typical: bool) -> Result:
+    schedules = [step.schedule for step in answer.plan]
+    hearings = [localized(each, "hearing") for each in schedules if each.status == "proposed"]
+    citations = [localized(schedule, "citation") for schedule in schedules]
+    now = PlanRow(_("Now"), False, amount_words(answer.bill.total, answer.bill.kind == "maximum"))
+    details = {
+        "is_typical": is_typical,
+        "chart": plan_chart(answer),
+        "rows": [now, *map(_make_row, answer.plan)],
+        "whole": _describe_whole_bills(answer),
+        "hearings": _list_once(hearings),
+        "citations": "; ".join(_list_once(citations)),
+        "sources": _list_once([schedule.source_url for schedule in schedules]),
+    }
+    return Result(_make_headline(answer), details)
 
 
-def whole_plan(answer: Answer) -> tuple[str, list[PlanRow]] | None:
-    """The whole bill at each step, and the use that it is for: this bill's, or else a usual one."""
-    case, steps = answer.case, answer.plan
-    typed = Reader(case.utility, case.parameters).volume("use")
-    use = to_typed_places(
-        typed if typed is not None else answer.bill.billed_volume or typical_use(case.utility)
-    )
-    whens = [(_("Now"), False), *((row.when, row.is_proposed) for row in map(_row, steps))]
-    cases = [varied(case, each, use=use) for each in (case.schedule, *(s.schedule for s in steps))]
-    totals = [whole_total(each, bill_of(each)) for each in cases]
+def _list_once(texts: list[str]) -> list[str]:
+    """Return the texts that are not blank, without repeats."""
+    return list(dict.fromkeys(filter(None, texts)))
+
+
+def _make_headline(answer: Answer) -> Headline:
+    step = answer.plan[0]
+    is_proposed = step.schedule.status == "proposed"
+    standing = _("Proposed, and not adopted yet") if is_proposed else _("Adopted")
+    day = {"day": long_date(step.schedule.first_day)}
+    if step.bill is None:
+        words = _("The rates from %(day)s go by other figures. Enter them in the form.")
+        if "customer" in step.lacking:
+            words = _("The rates from %(day)s do not have this kind of account. Ask your utility.")
+        return Headline(answer.grounds, words % day, after=standing, tone="warm")
+
+    figure = dollars(step.bill.total) if step.change is None else signed_dollars(step.change)
+    # Translators: Each of these follows an amount in large type.
+    after = _("from %(day)s, if your water use stays the same.")
+    if step.bill.kind == "maximum" and step.change is not None:
+        after = _("in the most you can be billed from %(day)s, if your water use stays the same.")
+    elif step.bill.kind == "maximum":
+        after = _("at most, from %(day)s, if your water use stays the same.")
+    return Headline(answer.grounds, standing, figure, answer.summary.period, after % day)
+
+
+def _describe_whole_bills(answer: Answer) -> tuple[str, list[PlanRow]] | None:
+    """Return the use that the whole bill is for, and that bill at each step."""
+    case = answer.case
+    use = Reader(case.utility, case.parameters).volume("use")
+    if use is None:
+        use = answer.bill.billed_volume or typical_use(case.utility)
+    use = to_typed_places(use)
+
+    schedules = [step.schedule for step in answer.plan]
+    totals = []
+    for schedule in (case.schedule, *schedules):
+        other = try_reading_again(case, schedule, use=use)
+        totals.append(whole_total(other, calculate_bill(other)))
     if all(total is None for total in totals):
         return None
-    positions = list_compared_positions([step.schedule for step in steps])
-    earlier = [None, *(totals[position] for position in positions)]
-    rows = []
-    for (when, is_proposed), before, total in zip(whens, earlier, totals, strict=True):
-        row = PlanRow(
-            when, is_proposed, _("Not known") if total is None else figures.dollars(total)
-        )
-        if total is not None and before is not None:
-            share = figures.signed_percent(total / before - 1) if 0 < before != total else ""
-            row = row._replace(change=signed_dollars(total - before), share=share)
-        rows.append(row)
+
+    rows = [_make_whole_row(PlanRow(_("Now"), False, ""), totals[0], None)]
+    positions = list_compared_positions(schedules)
+    for step, total, position in zip(answer.plan, totals[1:], positions, strict=True):
+        rows.append(_make_whole_row(_make_row(step), total, totals[position]))
     about = _("With the other charges, if you use %(volume)s on a bill.")
     return about % {"volume": figures.volume(use, case.utility.unit)}, rows
 
 
-def _figure(step: PlanStep) -> str:
-    if step.change is not None:
-        return signed_dollars(step.change)
-    return figures.dollars(step.bill.total) if step.bill else ""
+def _make_whole_row(dated: PlanRow, total: Fraction | None, before: Fraction | None) -> PlanRow:
+    if total is None:
+        return PlanRow(dated.when, dated.is_proposed, _("Not known"))
+    row = PlanRow(dated.when, dated.is_proposed, dollars(total))
+    if before is not None:
+        row = row._replace(change=signed_dollars(total - before))
+    if before is not None and before > 0 and total != before:
+        row = row._replace(share=figures.signed_percent(total / before - 1))
+    return row
 
 
-def _after(step: PlanStep) -> str:
-    if "customer" in step.lacking:
-        return _("The rates from %(day)s do not have this kind of account. Ask your utility.")
-    if step.bill is None:
-        return _("The rates from %(day)s go by other figures. Enter them in the form.")
-    if step.bill.kind == "maximum" and step.change is not None:
-        return _("in the most you can be billed from %(day)s, if your water use stays the same.")
-    if step.bill.kind == "maximum":
-        return _("at most, from %(day)s, if your water use stays the same.")
-    return _("from %(day)s, if your water use stays the same.")
-
-
-def _row(step: PlanStep) -> PlanRow:
+def _make_row(step: PlanStep) -> PlanRow:
     when = figures.capitalized(month_and_year(step.schedule.first_day))
     row = PlanRow(when, step.schedule.status == "proposed", _("Not known"))
     if step.bill:

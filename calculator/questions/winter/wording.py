@@ -1,106 +1,150 @@
 """What this winter's water costs, and until when, in words."""
 
 from datetime import date
-from typing import NamedTuple
 
+from calculator.answer import Answer
+from calculator.cases.volumes import round_measure
 from calculator.cases.year import Year
-from calculator.questions.winter.price import WinterPrice, open_bills, round_measure, year_with
+from calculator.charts import season_progress
+from calculator.page import UtilityPage
+from calculator.questions.leak.wording import hint_at_leak
+from calculator.questions.winter.price import WinterPrice, add_water, list_open_bills
+from calculator.screen import Result
+from calculator.wording.advice import get_winter_tips
+from calculator.wording.averaging import bills_that_count
+from calculator.wording.estimates import Grounds
+from calculator.wording.headline import Headline
 from calculator.wording.summary import amount_words, period
 from calculator.wording.tables import Row
-from calculator.wording.year import months_touched
+from calculator.wording.year import (
+    approximate_dates,
+    describe_year,
+    months_touched,
+    what_is_counted,
+)
 from rates.calendar import Winter
-from rates.engine.exact import ZERO, Fraction
+from rates.engine.exact import Fraction
 from rates.engine.units import Unit
-from rates.inputs.case import Case
-from rates.inputs.likely import typical_use
-from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.figures import dollars
 
 
-class WordedPrice(NamedTuple):
-    before: str
-    figure: str
-    per: str
-    after: str
+def describe_winter(page: UtilityPage, answer: Answer, winter: Winter) -> Result | None:
+    """Return None if these figures leave no average for more water to change."""
+    outlook = answer.outlook
+    year = outlook.year
+    rule = outlook.case.customer.sewer_average
+    if year is None or rule is None or answer.winter_price is None:
+        return None
+
+    counted = [bills_that_count(rule, winter)]
+    if winter.period_is_approximate:
+        counted.append(approximate_dates())
+    counted.append(what_is_counted(year))
+    customer = {"customer": outlook.case.customer.slug}
+    details = {
+        "worked": outlook,
+        "has_own_bills": bool(outlook.case.typed_bills),
+        "progress": season_progress(winter, page.today),
+        "rows": _list_new_charges(year),
+        "tips": get_winter_tips(page.utility),
+        "year": describe_year(year),
+        "counted": " ".join(counted),
+        "leak_hint": hint_at_leak(outlook),
+        "reminder_url": page.link(f"{page.root}reminder.ics", customer),
+    }
+    headline = _describe_price(outlook.grounds, answer.winter_price, year, winter, page.today)
+    return Result(headline, details)
 
 
 def day_words(day: date, winter: Winter) -> str:
-    """A day on which the winter opens or closes, which is a guess where staff gave none."""
+    """Return a day on which the winter opens or closes, which is a guess if staff gave none."""
     words = figures.day_and_month(day)
-    return _("about %(day)s") % {"day": words} if winter.period_is_approximate else words
+    if winter.period_is_approximate:
+        return _("about %(day)s") % {"day": words}
+    return words
 
 
-def worded_price(price: WinterPrice, year: Year, winter: Winter, today: date) -> WordedPrice:
+def _describe_price(
+    grounds: Grounds, price: WinterPrice, year: Year, winter: Winter, today: date
+) -> Headline:
     parts = {
-        "measure": _measure_words(price.measure, year.first.case.utility.unit),
+        "measure": _write_measure(price.measure, year.case.utility.unit),
         "closes": day_words(winter.closes, winter),
         "amount": dollars(price.amount),
         "months": months_touched(year),
-        "on_one_bill": dollars(price.on_one_bill or ZERO),
     }
-    remarks = _remarks(price) % parts
+    remarks = _list_remarks(price, year)
     if today < winter.opens:
         sentence = _("Until %(closes)s, each extra %(measure)s then adds about %(amount)s a year.")
-        if year.is_maximum:
-            sentence = _(
-                "Until %(closes)s, each extra %(measure)s then adds at most %(amount)s a year."
-            )
         opens = figures.capitalized(day_words(winter.opens, winter))
-        after = f"{sentence % parts} {remarks}".strip()
-        return WordedPrice(_("The next winter that counts opens on"), opens, "", after)
-    before = _("Until %(closes)s, each extra %(measure)s adds about")
-    if year.is_maximum:
-        before = _("Until %(closes)s, each extra %(measure)s adds at most")
+        after = " ".join([sentence % parts, *remarks])
+        return Headline(grounds, _("The next winter that counts opens on"), opens, after=after)
+
+    # Translators: An amount follows in large type, and then "to your sewer bills".
+    words = _("Until %(closes)s, each extra %(measure)s adds about")
     if not price.amount:
-        before = _("Until %(closes)s, another %(measure)s adds")
-    after = _("to your sewer bills, %(months)s.") % parts
-    return WordedPrice(
-        before % parts, dollars(price.amount), _("over a year"), f"{after} {remarks}".strip()
-    )
+        words = _("Until %(closes)s, another %(measure)s adds")
+    after = " ".join([_("to your sewer bills, %(months)s.") % parts, *remarks])
+    return Headline(grounds, words % parts, dollars(price.amount), _("over a year"), after)
 
 
-def _measure_words(measure: Fraction, unit: Unit) -> str:
-    return figures.unit_name(unit, 1) if measure == 1 else figures.exact_volume(measure, unit)
+def _write_measure(measure: Fraction, unit: Unit) -> str:
+    if measure == 1:
+        return figures.unit_name(unit, 1)
+    return figures.exact_volume(measure, unit)
 
 
-def _remarks(price: WinterPrice) -> str:
+def _list_remarks(price: WinterPrice, year: Year) -> list[str]:
     if price.swallowed_by:
-        return {
-            "cap": _("You are at the cap."),
-            "floor": _("You would still be at the minimum."),
-            "base_rate": _("The base rate would still cover your use."),
-            "rounding": _("So little is lost in rounding. More would count."),
-            "band": _("You would stay in the same band."),
-            "dropped": _("It would fall on a bill that is dropped."),
-            "other": "",
-        }[price.swallowed_by]
+        return _explain_no_price(price.swallowed_by)
+
+    remarks = []
+    if price.ignores_rounding:
+        remarks.append(_("Your bill is rounded, so it goes up in steps."))
+    if year.is_maximum:
+        remarks.append(_("It adds less to a bill whose use is low."))
+    if (
+        "floor" in year.first.bill.facts
+        and year.first.bill.average != year.first.bill.rounded_average
+    ):
+        remarks.append(_("That holds only while your average is under the minimum."))
     if price.on_one_bill is not None:
-        return _("If it all falls on a bill that is dropped, it adds %(on_one_bill)s.")
-    return ""
+        sentence = _("If it all falls on a bill that is dropped, it adds %(amount)s.")
+        remarks.append(sentence % {"amount": dollars(price.on_one_bill)})
+    return remarks
 
 
-def typical_words(utility: Profile) -> str:
-    volume = {"volume": figures.volume(typical_use(utility), utility.unit)}
-    if utility.typical_use:
-        return _("This is for a typical home here, with %(volume)s on each bill.") % volume
-    return _("This is for a typical home. We guess %(volume)s on each bill.") % volume
+def _explain_no_price(swallowed_by: str) -> list[str]:
+    sentences = {
+        "cap": _("At that use, you would be at the cap."),
+        "floor": _("You would still be at the minimum."),
+        "base_rate": _("The base rate would still cover your use."),
+        "rounding": _("So little is lost in rounding. More would count."),
+        "band": _("You would stay in the same band."),
+        "dropped": _("It would fall on a bill that is dropped."),
+    }
+    if swallowed_by in sentences:
+        return [sentences[swallowed_by]]
+    return []
 
 
-def outlook_rows(case: Case, year: Year, is_typical: bool) -> list[Row]:
-    """The new charge as things stand, and with less on each bill that can still be changed."""
-    typed, bill = year.first
-    each, measure = period(typed, bill), round_measure(case.utility)
-    label = _("If the bills to come are the same")
-    if not typed.projected:
-        label = _("A typical home’s new charge") if is_typical else _("Your new charge")
+def _list_new_charges(year: Year) -> list[Row]:
+    """Return the new charge as things stand, and with less on each bill that is still to come."""
+    case, bill = year.first
+    each = period(case, bill)
+    label = _("Your new charge, by this estimate") if case.projected else _("Your new charge")
     rows = [Row(label, amount_words(bill.total, bill.kind == "maximum"), per=each)]
-    bills = open_bills(typed)
-    less = year_with(case, year, {entry.month: -measure for entry in bills})
-    can_change = bool(typed.projected) or is_typical
-    if less and can_change and all(entry.volume >= measure for entry in bills):
-        lower, words = less.first.bill, figures.exact_volume(measure, case.utility.unit)
-        amount = amount_words(lower.total, lower.kind == "maximum")
-        rows.append(Row(_("If each is %(measure)s less") % {"measure": words}, amount, per=each))
+
+    measure = round_measure(case.utility)
+    open_bills = list_open_bills(year.case)
+    if not case.projected or any(entry.volume < measure for entry in open_bills):
+        return rows
+    less = add_water(year, {entry.month: -measure for entry in open_bills})
+    if less:
+        lower = less.first.bill
+        parts = {"measure": figures.exact_volume(measure, case.utility.unit)}
+        label = _("With %(measure)s less on each bill to come") % parts
+        rows.append(Row(label, amount_words(lower.total, lower.kind == "maximum"), per=each))
     return rows

@@ -1,0 +1,81 @@
+"""A request that a resident signs, and then emails, copies or prints."""
+
+from dataclasses import dataclass, field
+from urllib.parse import quote, urlencode
+
+from django.http import HttpResponse
+
+from calculator.answer import Answer
+from calculator.visit import Visit
+from calculator.wording.estimates import Grounds
+from calculator.wording.tables import Row
+from rates.translation import gettext as _
+
+
+@dataclass
+class Letter:
+    grounds: Grounds
+    heading: str
+    subject: str
+    claims: list[str]
+    # The bill whose steps are printed under the letter.
+    worked: Answer | None
+    # What the resident fills in, beyond who they are.
+    own_blanks: dict[str, str] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    shows_whole_bill: bool = False
+    # If it is, the utility's deadline and form for appeals apply to it.
+    is_an_appeal: bool = True
+    # These are for the resident, and are no part of what is sent.
+    warning: str = ""
+    advice: str = ""
+
+    @property
+    def blanks(self) -> dict[str, str]:
+        """The label of each thing that the resident fills in. The site never gets any of them."""
+        return {
+            "name": _("Name"),
+            "account": _("Account number"),
+            "address": _("Service address"),
+            "contact": _("Phone or email"),
+            **self.own_blanks,
+        }
+
+    @property
+    def paragraphs(self) -> list[str]:
+        conditions = [self.grounds.signed_condition, *self._list_other_conditions()]
+        return [*self.claims, " ".join(conditions).strip()] if any(conditions) else self.claims
+
+    def _list_other_conditions(self) -> list[str]:
+        codes = [note.code for note in self.worked.notes] if self.worked else []
+        sentences = {
+            "calendar_days": _("Some bills’ days are the calendar’s, so the amounts may differ."),
+            "not_prorated": _("The amounts are for a bill of the usual length."),
+            "earlier_winters": _("Some earlier winters are left out, so the amounts may differ."),
+        }
+        return [sentence for code, sentence in sentences.items() if code in codes]
+
+    def respond(self, visit: Visit) -> HttpResponse:
+        page = visit.page
+        page.parameters = visit.typed
+        question = page.root + visit.route
+        address = page.request.build_absolute_uri(page.link(question, visit.typed, embed=""))
+        rows = "\n".join(f"{row.label}: {row.amount} {row.per}" for row in self.rows)
+        link = _("The calculation: %(url)s") % {"url": address}
+        text = "\n\n".join(filter(None, [*self.paragraphs, rows, link]))
+        blank_lines = "\n".join(f"{label}:" for label in self.blanks.values())
+        context = {
+            "letter": self,
+            "back_url": page.link(question, visit.typed),
+            "text": text,
+            "email_url": _write_email_url(page.utility.email, self.subject, blank_lines, text),
+        }
+        return page.render("letter", context)
+
+
+def _write_email_url(email: str, subject: str, blank_lines: str, text: str) -> str:
+    if not email:
+        return ""
+    body = f"{blank_lines}\n\n{text}".replace("\n", "\r\n")
+    query = urlencode({"subject": subject, "body": body}, quote_via=quote)
+    return f"mailto:{quote(email, safe='@')}?{query}"

@@ -1,0 +1,41 @@
+"""The request for a review of a bill that is higher than the rules give."""
+
+from calculator.answer import Answer
+from calculator.letter import Letter
+from calculator.questions.check.cause_wording import describe_cause
+from calculator.questions.check.verdict import Check
+from calculator.questions.check.wording import describe_over_year, write_amounts
+from rates.translation import gettext as _
+from rates.translation import localized
+
+
+def write_letter(check: Check) -> Letter:
+    is_whole_bill = check.compared_with == "whole"
+    request = [_("I was billed %(billed)s for sewer service. The published rates give %(total)s.")]
+    subject = _("Request for a review of my sewer bill")
+    if is_whole_bill:
+        subject = _("Request for a review of my bill")
+        request = [
+            _(
+                "My whole bill was %(billed)s. The published rates give %(total)s, which is "
+                "%(gap)s less."
+            )
+        ]
+    request.append(_("Please review my bill, and tell me how it was calculated."))
+    if check.has_old_rates:
+        request.append(_("If the rates have changed since %(since)s, please send me the new ones."))
+
+    findings = [_("Kind of account: %(kind)s.") % {"kind": localized(check.case.customer, "name")}]
+    findings += [describe_cause(cause, check) for cause in check.causes]
+    findings.append(describe_over_year(check))
+
+    worked = Answer(check.case, check.bill)
+    return Letter(
+        worked.grounds,
+        _("Ask for a review"),
+        subject,
+        [" ".join(request) % write_amounts(check), " ".join(findings).strip()],
+        worked,
+        own_blanks={"billed-on": _("Date of the bill")},
+        shows_whole_bill=is_whole_bill,
+    )

@@ -1,0 +1,261 @@
+"""What the sewer amount on one bill says by itself, with no winter bills to check it against."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from calculator.cases.jump import Jump, split_change
+from calculator.cases.variation import is_same_amount, try_bill
+from calculator.cases.volumes import GRAIN, are_about_the_same, price_billed_volume
+from calculator.cases.year import Worked, get_days_to_assume
+from calculator.questions.check.search import Search, Span
+from rates.calendar import months_on
+from rates.engine import Bill, price_volume
+from rates.engine.exact import ZERO, Fraction, round_to
+from rates.engine.units import LARGEST_VOLUME, usual_days
+from rates.inputs.case import Case, read_case
+from rates.inputs.estimates import Estimate
+from rates.inputs.names import Given
+from rates.inputs.reader import InvalidInput, Reader
+from rates.inputs.selection import Selection
+from rates.ratefile.schema import Schedule, Utility
+from rates.translation import gettext as _
+
+
+class Implied(NamedTuple):
+    """The least and the greatest billed volume that give an amount. At a cap, `high` is None."""
+
+    low: Fraction
+    high: Fraction | None
+    exact: bool
+
+
+@dataclass
+class Amount:
+    """One amount, and what gives it under one schedule or else comes nearest."""
+
+    # Its average and its use are the largest possible, in place of the unknown real ones.
+    case: Case
+    billed: Fraction
+    total: Fraction
+    # Each is None if the bill does not go by it, or if the other comes nearer to the amount.
+    by_average: Span | None = None
+    by_use: Span | None = None
+    # The one bill that the account gets whatever its use, as a new account may.
+    fixed_bill: Bill | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        return self.total == self.billed
+
+    @property
+    def spans(self) -> list[Span]:
+        return [span for span in (self.by_average, self.by_use) if span]
+
+    @property
+    def volumes(self) -> tuple[Fraction, Fraction]:
+        """The least and the greatest billed volume that give `total`."""
+        if self.fixed_bill:
+            if self.fixed_bill.billed_volume is None:
+                return ZERO, Fraction(LARGEST_VOLUME)
+            return self.fixed_bill.billed_volume, self.fixed_bill.billed_volume
+        low = min(span.first_volume for span in self.spans)
+        high = max(span.last_volume for span in self.spans)
+        return low, high
+
+    @property
+    def has_no_top(self) -> bool:
+        if self.fixed_bill:
+            return self.fixed_bill.billed_volume is None
+        return any(span.has_no_top for span in self.spans)
+
+    @property
+    def single_volume(self) -> Fraction | None:
+        """The volume that is billed, unless a whole range of volumes costs the same."""
+        low, high = self.volumes
+        if not are_about_the_same(self.case.utility, low, high):
+            return None
+        return find_roundest(low, high)
+
+    @property
+    def implied(self) -> Implied:
+        low, high = self.volumes
+        if low < high:
+            # Written to four places, each end must still give the amount.
+            low = min(round_to(low, GRAIN, "up"), high)
+            high = max(round_to(high, GRAIN, "down"), low)
+        if self.is_exact:
+            return Implied(low, None if self.has_no_top else high, exact=True)
+        nearest = high if self.total < self.billed and not self.has_no_top else low
+        return Implied(nearest, nearest, exact=False)
+
+
+@dataclass
+class OneBill:
+    now: Amount
+    # This bill's own use, where it was typed.
+    use: Fraction | None
+    last_billed: Fraction | None
+    # Last year's amount, under last year's rates or else under this bill's.
+    last: Amount | None
+
+    @property
+    def is_also_for_a_new_account(self) -> bool:
+        """True if an account with no average is charged this same amount, whatever it uses."""
+        case = self.now.case
+        if self.now.by_average is None or case.usage.new_account:
+            return False
+        if case.customer.new_account.basis == "actual" or case.customer.basis == "lesser":
+            return False
+        as_new = try_bill(case, case.usage._replace(new_account=True))
+        return as_new is not None and is_same_amount(as_new.total, self.now.billed)
+
+    @property
+    def most_for_own_use(self) -> Fraction | None:
+        """The bill for the use that was typed, if the winter average is above that use."""
+        case = self.now.case
+        if self.use is None or case.customer.basis != "lesser":
+            return None
+        bill = try_bill(case, case.usage._replace(use=self.use))
+        return bill.total if bill else None
+
+    @property
+    def jump(self) -> Jump | None:
+        """The change since last year, if both amounts come out exactly and it can be split."""
+        if self.last is None or not (self.last.is_exact and self.now.is_exact):
+            return None
+        then = self.last.case
+        volume = self.now.single_volume
+        if then.schedule is self.now.case.schedule:
+            at_old_rates = self.now.billed
+        elif volume is not None and self.last.single_volume is not None:
+            at_old_rates = price_billed_volume(then, volume)
+        else:
+            return None
+        jump = split_change(then, self.now.case, self.last.billed, at_old_rates, self.now.billed)
+        return jump._replace(last_volume=self.last.single_volume)
+
+    def make_bill(self) -> Worked:
+        """Return the bill for a volume that gives the amount, marked as an estimate."""
+        now = self.now
+        usage = now.case.usage._replace(average=None, use=None)
+        case = now.case._replace(usage=usage)
+        if now.fixed_bill:
+            return Worked(case, now.fixed_bill)
+
+        volume = now.implied.low
+        if now.is_exact and now.single_volume is not None:
+            volume = now.single_volume
+        lines, total = price_volume(
+            case.schedule,
+            case.customer,
+            volume,
+            usage.units,
+            chosen=usage.chosen,
+            days=usage.days or usual_days(usage.billing),
+        )
+
+        span = now.spans[0]
+        value = span.first
+        if now.single_volume is not None and not span.has_no_top:
+            value = find_roundest(span.first, span.last)
+        guess = Estimate("average" if now.by_average else "use", value, "amount")
+
+        # Where the bill may be on its own use, it says too little about the average.
+        average = None
+        if now.by_use is None:
+            on_average = try_bill(now.case, now.case.usage._replace(average=value))
+            average = on_average.average if on_average else None
+        bill = Bill("bill", total, lines, volume, average, None, (), (), (), frozenset())
+        return Worked(case._replace(estimated=(guess,)), bill)
+
+
+def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
+    """Return None if the reader has found an error, which it keeps."""
+    billed = reader.money("billed")
+    if billed is None:
+        reader.refuse("billed", _("Enter the sewer amount on your bill."))
+    last_billed = reader.money("last_billed")
+    use = reader.volume("use")
+    if reader.text("billed_is").lower() == "whole":
+        message = _("Enter the sewer amount alone, or enter your water use to check a whole bill.")
+        reader.refuse("billed", message)
+
+    utility = reader.utility
+    parameters = {**reader.parameters, "customer": selection.customer.slug}
+    try:
+        case = _read_with_unknowns(utility, parameters, selection.date, selection.schedule)
+    except InvalidInput as error:
+        reader.errors.update(error.errors)
+        return None
+    if billed is None or reader.errors.keys() & {"billed", "use"}:
+        return None
+
+    last = None
+    if last_billed is not None:
+        last = _work_back(_find_case_a_year_ago(case), last_billed)
+    return OneBill(_work_back(case, billed), use, last_billed, last)
+
+
+def _read_with_unknowns(utility: Utility, typed: Given, day: date, schedule: Schedule) -> Case:
+    unknowns: Given = {"entry": "average", "average": LARGEST_VOLUME, "use": LARGEST_VOLUME}
+    settled = dict.fromkeys(("credit", "date", "as_of"), "")
+    case = read_case(utility, {**typed, **unknowns, **settled}, day, schedule)
+    days = case.usage.days or get_days_to_assume(case.customer, utility.billing)
+    # Only the usage has the unknowns, so that nothing else can take them for typed figures.
+    return case._replace(parameters=typed, usage=case.usage._replace(days=days))
+
+
+def _find_case_a_year_ago(case: Case) -> Case:
+    """Return this account under last year's rates, or under this bill's if those are not known."""
+    day = months_on(case.usage.date, -12)
+    schedule = case.utility.schedule_on(day)
+    if schedule is None:
+        return case
+    try:
+        return _read_with_unknowns(case.utility, case.parameters, day, schedule)
+    except InvalidInput:
+        return case
+
+
+def _work_back(case: Case, billed: Fraction) -> Amount:
+    by_average = None
+    by_use = None
+    if _may_be_on_average(case):
+        by_average = Search(case, "average").find_nearest(billed)
+    if case.usage.use is not None and not case.selection.needs.is_flat_rate:
+        by_use = Search(case, "use").find_nearest(billed)
+
+    totals = [span.total for span in (by_average, by_use) if span]
+    if not totals:
+        bill = try_bill(case, case.usage._replace(use=None), with_steps=True)
+        assert bill is not None
+        return Amount(case, billed, bill.total, fixed_bill=bill)
+
+    nearest = min(totals, key=lambda total: abs(total - billed))
+    amount = Amount(case, billed, nearest)
+    if by_average and by_average.total == nearest:
+        amount.by_average = by_average
+    if by_use and by_use.total == nearest:
+        amount.by_use = by_use
+    return amount
+
+
+def _may_be_on_average(case: Case) -> bool:
+    customer = case.customer
+    if not case.usage.new_account:
+        return customer.sewer_average is not None and case.usage.average is not None
+    is_lesser = customer.basis == "lesser" and customer.in_season(case.usage.date)
+    return is_lesser and customer.new_account.basis == "assumed_average"
+
+
+def find_roundest(low: Fraction, high: Fraction) -> Fraction:
+    """Return the roundest number between these, as 4,000 is between 3,999 and 4,001."""
+    middle = (low + high) / 2
+    step = Fraction(LARGEST_VOLUME)
+    while step >= GRAIN:
+        rounded = round_to(middle, step)
+        if low <= rounded <= high:
+            return rounded
+        step /= 10
+    return middle

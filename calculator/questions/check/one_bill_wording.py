@@ -1,0 +1,283 @@
+"""What one amount says by itself, in words. It never says that the bill is right or wrong."""
+
+from calculator.answer import Answer
+from calculator.cases.doubts import old_rates_since
+from calculator.cases.volumes import are_about_the_same, get_reading_step, round_for_reading
+from calculator.cases.year import is_one_period
+from calculator.notes import stale_rates
+from calculator.questions.check.change_wording import describe_reason, describe_size_of_change
+from calculator.questions.check.one_bill import Amount, OneBill, find_roundest
+from calculator.questions.check.search import Span
+from calculator.questions.check.winter_sum import WinterSum, find_winter_sum
+from calculator.screen import Result
+from calculator.wording.averaging import bills_that_count, drop_sentences
+from calculator.wording.headline import Headline
+from calculator.wording.tables import Row
+from rates.engine import Average
+from rates.engine.exact import ZERO, Fraction, round_to
+from rates.engine.units import Billing
+from rates.inputs.case import Case
+from rates.ratefile.schema import Profile
+from rates.translation import gettext as _
+from rates.translation import ngettext
+from rates.wording import figures
+from rates.wording.figures import dollars, signed_dollars
+
+
+def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
+    now = one_bill.now
+    case = now.case
+    details = {
+        "cautions": _list_cautions(one_bill),
+        "checks": _list_checks(one_bill) if now.is_exact else [],
+        "stale": stale_rates(case.utility, case.schedule, case.usage.date),
+        "change": _describe_last_year(one_bill),
+        "change_rows": _split_change(one_bill),
+    }
+    return Result(_make_headline(answer, now), details)
+
+
+def _make_headline(answer: Answer, amount: Amount) -> Headline:
+    case = amount.case
+    parts = {
+        "billed": dollars(amount.billed),
+        "total": dollars(amount.total),
+        "average": figures.average_name(case.customer),
+    }
+    if not amount.is_exact:
+        words = _("No water use gives exactly %(billed)s at these rates") % parts
+        sentence = _("The nearest charge is %(total)s, for %(volume)s.")
+        after = sentence % {**parts, "volume": _write_volumes(amount)}
+        return Headline(answer.grounds, words, after=after)
+    if amount.fixed_bill or any(span.is_lowest and span.has_no_top for span in amount.spans):
+        words = _("%(billed)s is the charge for any water use") % parts
+        return Headline(answer.grounds, words)
+
+    unit = figures.unit_name(case.utility.unit)
+    if case.customer.basis == "average" and amount.by_average:
+        # Translators: A volume follows in large type.
+        words = _("%(billed)s is the charge for a %(average)s of") % parts
+        figure = _write_span(case.utility, amount.by_average)
+        after = _describe_limit(amount.by_average, case)
+        return Headline(answer.grounds, words, figure, _write_average_unit(case), after)
+
+    if amount.by_average:
+        after = _("That is your %(average)s, or the use billed on this bill if that was lower.")
+        figure = _write_billed_volumes(amount)
+    else:
+        assert amount.by_use is not None
+        after = _("That is for the water used on this bill.")
+        figure = _write_span(case.utility, amount.by_use)
+    # Translators: A volume follows in large type.
+    words = _("%(billed)s is the charge for") % parts
+    return Headline(answer.grounds, words, figure, unit, after % parts)
+
+
+def _write_average_unit(case: Case) -> str:
+    rule = case.customer.average
+    utility = case.utility
+    parts = {"unit": figures.unit_name(utility.unit)}
+    # A yearly charge is set by monthly water bills.
+    period: Billing = "monthly" if utility.billing == "annual" else utility.billing
+    if rule and rule.standard_days == 1:
+        return _("%(unit)s a day") % parts
+    if rule and rule.standard_days and not is_one_period(rule.standard_days, period):
+        return parts["unit"]
+    return f"{parts['unit']} {figures.every_period(period)}"
+
+
+def _describe_limit(span: Span, case: Case) -> str:
+    if span.has_no_top:
+        return _("That is the most that this account can pay, so a higher average costs no more.")
+    if are_about_the_same(case.utility, span.first, span.last):
+        return ""
+    if span.is_lowest:
+        return _("A lower average costs no less.")
+    return _("Every average in that range costs the same.")
+
+
+def _write_span(utility: Profile, span: Span) -> str:
+    low = None if span.is_lowest else span.first
+    high = None if span.has_no_top else span.last
+    return _write_range(utility, low, high)
+
+
+def _write_billed_volumes(amount: Amount) -> str:
+    low, high = amount.volumes
+    if amount.single_volume is not None:
+        return _write_range(amount.case.utility, low, high)
+    return _write_range(amount.case.utility, low or None, None if amount.has_no_top else high)
+
+
+def _write_volumes(amount: Amount) -> str:
+    """Return the averages or uses that give an amount, as "an average of 4,330 gallons"."""
+    case = amount.case
+    unit = figures.unit_name(case.utility.unit)
+    if amount.fixed_bill or any(span.is_lowest and span.has_no_top for span in amount.spans):
+        return _("any water use")
+    if case.customer.basis == "average" and amount.by_average:
+        parts = {"range": _write_span(case.utility, amount.by_average), "unit": unit}
+        # Translators: "range" is a number, or a phrase such as "2,000 or fewer".
+        return _("an average of %(range)s %(unit)s") % parts
+    if amount.by_average is None and amount.by_use:
+        return f"{_write_span(case.utility, amount.by_use)} {unit}"
+    return f"{_write_billed_volumes(amount)} {unit}"
+
+
+def _write_range(utility: Profile, low: Fraction | None, high: Fraction | None) -> str:
+    """Return one number if the two are about the same. None stands for no limit on that side."""
+    step = get_reading_step(utility)
+    least = figures.number(round_to(low or ZERO, step, "up"))
+    if high is None:
+        # Translators: A unit follows, as in "10,000 or more gallons".
+        return _("%(number)s or more") % {"number": least}
+    if are_about_the_same(utility, low or ZERO, high):
+        roundest = find_roundest(low or ZERO, high)
+        return figures.number(round_for_reading(utility, roundest))
+    most = figures.number(round_to(high, step, "down"))
+    if low is None:
+        # Translators: A unit follows, as in "up to 2,000 gallons".
+        return _("up to %(number)s") % {"number": most}
+    return _("%(first)s to %(last)s") % {"first": least, "last": most}
+
+
+def _list_cautions(one_bill: OneBill) -> list[str]:
+    now = one_bill.now
+    case = now.case
+    cautions = []
+    if not now.is_exact:
+        cautions.append(
+            _(
+                "The amount may include other charges, be for part of a billing period, or be at "
+                "other rates."
+            )
+        )
+    if one_bill.is_also_for_a_new_account:
+        sentence = _("A new account pays %(billed)s too, whatever water it uses.")
+        if not now.is_exact:
+            sentence = _("A new account pays %(billed)s, whatever water it uses.")
+        cautions.append(sentence % {"billed": dollars(now.billed)})
+    if case.selection.needs.days and not case.parameters.get("days"):
+        cautions.append(_("This is for a bill of the usual length. Enter your bill’s days."))
+    if case.schedule.choices_for(case.customer):
+        cautions.append(_("This depends on the answers chosen in the form, so check those."))
+    return cautions
+
+
+def _list_checks(one_bill: OneBill) -> list[str]:
+    """Return the paragraphs that say how the resident can check the amount."""
+    now = one_bill.now
+    case = now.case
+    checks = []
+    if now.by_use and not now.by_use.has_no_top:
+        use = f"{_write_span(case.utility, now.by_use)} {figures.unit_name(case.utility.unit)}"
+        sentence = _("Look at the water use on this bill. If it is %(use)s, you were billed on it.")
+        checks.append(sentence % {"use": use})
+    elif now.by_use and now.by_average is None:
+        checks.append(_("Enter the water use on this bill."))
+    if one_bill.use is not None and one_bill.most_for_own_use is not None:
+        sentence = _("For the %(volume)s that you used, the rules give at most %(amount)s.")
+        volume = figures.volume(one_bill.use, case.utility.unit)
+        checks.append(sentence % {"volume": volume, "amount": dollars(one_bill.most_for_own_use)})
+
+    rule = case.customer.sewer_average
+    if rule is None or now.by_average is None or case.usage.new_account:
+        return checks
+    if now.by_average.is_lowest and now.by_average.has_no_top:
+        return checks
+    total = find_winter_sum(rule, case.utility.billing, now.by_average)
+    if total is None:
+        checks.append(_("Your average is from several winters, so ask your utility for each one."))
+        return checks
+
+    opening = _("Look at the usage chart on your bill.")
+    if now.by_use:
+        opening = _("If you used more than that, look at the usage chart on your bill.")
+    checks.append(" ".join([opening, *_describe_sum(case, rule, total)]))
+    checks.append(_advise_on_sum(total))
+    return [check for check in checks if check]
+
+
+def _describe_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
+    sentences = [bills_that_count(rule, case.winter), *drop_sentences(rule)]
+    utility = case.utility
+    parts = {
+        "count": figures.count_word(total.bill_count),
+        "range": _write_range(utility, total.low, total.high),
+        "unit": figures.unit_name(utility.unit),
+    }
+    is_one_number = total.high is not None and are_about_the_same(
+        utility, total.low or ZERO, total.high
+    )
+    if is_one_number:
+        sentence = ngettext(
+            "That bill should be for about %(range)s %(unit)s.",
+            "Those %(count)s bills should add up to about %(range)s %(unit)s.",
+            total.bill_count,
+        )
+    else:
+        # Translators: "range" is a phrase such as "up to 2,000" or "10,000 or more".
+        sentence = ngettext(
+            "That bill should be for %(range)s %(unit)s.",
+            "Together, those %(count)s bills should be for %(range)s %(unit)s.",
+            total.bill_count,
+        )
+    if total.bill_count < len(rule.slots) and total.bill_count > 1:
+        sentences.append(_("That leaves %(count)s bills.") % parts)
+    sentences.append(sentence % parts)
+
+    if total.days:
+        sentences.append(_("That is for %(days)s days in all.") % {"days": total.days})
+    if rule.bill_floor:
+        volume = {"volume": figures.exact_volume(rule.bill_floor, utility.unit)}
+        sentences.append(_("Each counts as at least %(volume)s.") % volume)
+    if rule.min_bills or rule.ignores_any:
+        sentences.append(_("It will be less if a bill was missing or was left out."))
+    return sentences
+
+
+def _advise_on_sum(total: WinterSum) -> str:
+    if total.low is None:
+        return ""
+    sentences = [_("If your own use was much less, ask your utility to review it.")]
+    if total.bill_count > 1:
+        sentences.append(_("If one bill is much higher than the others, you may have had a leak."))
+    return " ".join(sentences)
+
+
+def _describe_last_year(one_bill: OneBill) -> str:
+    last = one_bill.last
+    if last is None:
+        return ""
+    now = one_bill.now
+    sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
+    if last.is_exact:
+        sentence = _("A year ago, %(billed)s was the charge for %(volume)s.")
+        sentences.append(
+            sentence % {"billed": dollars(last.billed), "volume": _write_volumes(last)}
+        )
+
+    jump = one_bill.jump
+    case = now.case
+    if jump:
+        sentences.append(describe_reason(jump))
+    elif now.billed != last.billed:
+        sentences.append(_("That cannot be split between use and rates from these figures."))
+    if last.case is case:
+        sentences.append(
+            _("Last year’s rates are not on file, so both years use this bill’s rates.")
+        )
+    elif old_rates_since(case.utility, case.schedule, case.usage.date):
+        sentences.append(_("This leaves out any change of rates that is not on file here."))
+    return " ".join(filter(None, sentences))
+
+
+def _split_change(one_bill: OneBill) -> list[Row]:
+    jump = one_bill.jump
+    if jump is None or not jump.from_use or not jump.from_rates:
+        return []
+    label = _("More water") if jump.from_use > 0 else _("Less water")
+    return [
+        Row(label, signed_dollars(jump.from_use)),
+        Row(_("New rates"), signed_dollars(jump.from_rates)),
+    ]

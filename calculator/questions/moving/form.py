@@ -1,0 +1,36 @@
+"""The form for a new account: when its service began, and its own bills for a review."""
+
+from calculator.forms.about import Asks
+from calculator.forms.form import Form
+from calculator.visit import Reading, Visit
+from rates.inputs.dates import slot_name, typed_date
+from rates.inputs.parameters import OWN_BILLS
+from rates.translation import gettext as _
+
+
+def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
+    # The dates can be told with no other figure, so only a missing date is a mistake.
+    lacks_date = visit.is_submitted and not is_asked
+    form = visit.make_form(reading, Asks(account=False), is_asked=lacks_date)
+    selection = reading.selection
+    if selection.customer.sewer_average is None:
+        return form
+
+    example = {"example": typed_date(visit.page.today.replace(day=1))}
+    hint = _("Month, day and year, like %(example)s. Your first bill shows it.") % example
+    form.first.append(form.controls.field("moved_in", _("The day your service began"), hint))
+    if selection.new_account and is_asked:
+        form.ask_for_use()
+        form.ask_about_account()
+        _ask_for_own_bills(form, selection.customer.new_account.review_after or 0)
+    return form
+
+
+def _ask_for_own_bills(form: Form, count: int) -> None:
+    controls = form.controls
+    for number, name in enumerate(OWN_BILLS, start=1):
+        if count and (number <= count or controls.is_typed(name)):
+            # Translators: "ordinal" is a word such as "first".
+            label = _("Use on your %(ordinal)s bill") % {"ordinal": slot_name(str(number))}
+            hint = _("These are optional, and are for a review.") if number == 1 else ""
+            form.last.append(controls.volume(name, label, hint))

@@ -1,0 +1,75 @@
+"""The review that a new account may ask for: when, and what its own bills would give."""
+
+from datetime import date
+from typing import NamedTuple
+
+from calculator.cases.variation import has_own_average
+from calculator.cases.year import is_one_period
+from rates.calendar import months_on, winter_on
+from rates.engine import Average, Bill, estimate
+from rates.engine.average import adjusted
+from rates.engine.exact import ZERO, Fraction
+from rates.engine.trace import Untraced
+from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_BILL, MONTHS_PER_READING, Billing
+from rates.inputs.case import Case, read_case
+from rates.inputs.estimates import Estimate
+from rates.inputs.parameters import OWN_BILLS
+from rates.inputs.reader import InvalidInput, Reader
+from rates.inputs.selection import Selection
+from rates.ratefile.schema import Profile
+
+
+class Review(NamedTuple):
+    """Our estimate of the charge. The utility may calculate it in some other way."""
+
+    own_bills: list[Fraction]
+    case: Case
+    bill: Bill
+
+
+def find_review_date(utility: Profile, selection: Selection) -> date | None:
+    count = selection.customer.new_account.review_after
+    if count is None or selection.moved_in is None:
+        return None
+    return months_on(selection.moved_in, count * MONTHS_PER_BILL[utility.billing])
+
+
+def read_review(reader: Reader, selection: Selection) -> Review | None:
+    """Return None unless a new account that can have a review has given some of its bills."""
+    customer = selection.customer
+    rule = customer.sewer_average
+    if rule is None or not customer.new_account.review_after or not selection.new_account:
+        return None
+    typed = [reader.volume(name) for name in OWN_BILLS if name in reader.parameters]
+    own_bills = [volume for volume in typed if volume is not None]
+    if not own_bills or reader.errors.keys() & set(OWN_BILLS):
+        return None
+
+    # The charge is for a bill in season, which is the only kind that goes by an average.
+    winter = winter_on(reader.utility, customer, selection.date)
+    assert winter is not None
+    day = selection.date if customer.in_season(selection.date) else winter.first_day
+    average = _average_own_bills(rule, own_bills, reader.utility.billing)
+    parameters = {
+        **reader.parameters,
+        "account": "established",
+        "entry": "average",
+        "average": average,
+        **dict.fromkeys(("use", "credit", "date", "as_of"), ""),
+    }
+    try:
+        case = read_case(reader.utility, parameters, day, selection.schedule)
+    except InvalidInput:
+        return None
+    case = case._replace(estimated=(Estimate("average", average, "bills_so_far"),))
+    bill = estimate(case.schedule, case.usage)
+    return Review(own_bills, case, bill) if has_own_average(bill) else None
+
+
+def _average_own_bills(rule: Average, own_bills: list[Fraction], billing: Billing) -> Fraction:
+    """Return their mean, with the rule's factor, allowance and rounding."""
+    mean = sum(own_bills, ZERO) / len(own_bills)
+    period: Billing = "monthly" if billing == "annual" else billing
+    if rule.standard_days and not is_one_period(rule.standard_days, period):
+        mean = mean / (DAYS_A_MONTH * MONTHS_PER_READING[billing]) * rule.standard_days
+    return adjusted(rule, mean, Untraced())

@@ -1,0 +1,173 @@
+"""What a new account pays, until when, and what a review might make of it, in words."""
+
+from typing import Any, NamedTuple
+
+from calculator.cases.timing import find_own_average
+from calculator.cases.volumes import round_for_reading
+from calculator.notes import check_stray_volumes
+from calculator.page import UtilityPage
+from calculator.questions.moving.review import Review, find_review_date
+from calculator.screen import Result
+from calculator.visit import Reading
+from calculator.wording.estimates import NO_AMOUNT
+from calculator.wording.headline import Headline
+from calculator.wording.prices import prices_due
+from calculator.wording.rules import describe_new_account_charge, describe_other_months
+from calculator.wording.summary import amount_words
+from calculator.wording.tables import Row
+from calculator.wording.year import describe_year, own_average_words
+from rates.calendar import months_on
+from rates.engine import Bill
+from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.parameters import OWN_BILLS
+from rates.inputs.selection import Selection
+from rates.translation import gettext as _
+from rates.translation import localized, ngettext
+from rates.wording import figures
+
+# A date further ahead than this many months is more likely a slip than a move that is planned.
+_MONTHS_AHEAD = 6
+
+
+class ReviewOffer(NamedTuple):
+    sentences: list[str]
+    rows: list[Row]
+    warning: str
+    is_worth_asking: bool
+
+
+def describe_established_account(page: UtilityPage, selection: Selection) -> Result:
+    own = find_own_average(page.utility, selection)
+    assert own is not None
+    starts = own.winter.first_day
+    parts = {"average": figures.average_name(selection.customer), "month": month_and_year(starts)}
+    words = _("You have had your own %(average)s since %(month)s")
+    if starts > selection.date:
+        words = _("Your own %(average)s starts in %(month)s")
+    after = _("You were here for a whole winter, so your own bills count.")
+    headline = Headline(NO_AMOUNT, words % parts, after=after)
+    return Result(headline, {"is_new": False, **_repeat_date(page, selection)})
+
+
+def describe_new_account(
+    page: UtilityPage, reading: Reading, review: Review | None, request_url: str
+) -> Result:
+    selection = reading.selection
+    customer = selection.customer
+    answer = reading.answer
+    own = find_own_average(page.utility, selection)
+    assert own is not None
+    own_average = own_average_words(own, customer)
+
+    terms = [describe_new_account_charge(customer, page.utility)]
+    if 0 < len(customer.season) < 12:
+        season = {"season": figures.month_span(customer.season)}
+        terms += [_("That holds for bills from %(season)s.") % season]
+        terms += [describe_other_months(customer)]
+
+    if answer:
+        summary = answer.summary
+        total = figures.dollars(answer.bill.total)
+        headline = Headline(answer.grounds, summary.heading, total, summary.period, own_average)
+    else:
+        first = terms.pop(0)
+        if not customer.in_season(selection.date):
+            terms.insert(0, first)
+            first = _("A bill of this date is billed on its own use.")
+        headline = Headline(NO_AMOUNT, first, after=own_average)
+
+    remarks = [remark for remark in selection.schedule.remarks if remark.when == "new_account"]
+    details = {
+        "is_new": True,
+        "terms": " ".join(terms),
+        "prices": prices_due(page.utility, selection),
+        "remarks": [localized(remark, "text") for remark in remarks],
+        "year": describe_year(answer.year if answer else None),
+        "offer": offer_review(page, reading, review),
+        "request_url": request_url,
+        **_repeat_date(page, selection),
+    }
+    return Result(headline, details)
+
+
+def _repeat_date(page: UtilityPage, selection: Selection) -> dict[str, Any]:
+    """Return the date as it was understood, so that a slip in typing it can be seen."""
+    moved_in = selection.moved_in
+    if moved_in is None:
+        return {"began": "", "is_date_unlikely": False}
+    is_unlikely = moved_in > months_on(page.today, _MONTHS_AHEAD)
+    sentence = _("Your service began on %(date)s.")
+    if is_unlikely:
+        sentence = _("You entered %(date)s, which is a long way off. Check the year.")
+    elif moved_in > page.today:
+        sentence = _("Your service begins on %(date)s.")
+    return {"began": sentence % {"date": long_date(moved_in)}, "is_date_unlikely": is_unlikely}
+
+
+def offer_review(page: UtilityPage, reading: Reading, review: Review | None) -> ReviewOffer | None:
+    """Return None if the utility reviews no new account, or this one is not new."""
+    selection = reading.selection
+    count = selection.customer.new_account.review_after
+    if not count or not selection.new_account:
+        return None
+
+    sentences = [_describe_review_date(page, selection, count)]
+    if review is None:
+        sentences.append(_("Enter the use on your bills so far for our estimate of the result."))
+        return ReviewOffer(sentences, [], "", is_worth_asking=True)
+
+    sentences.append(_describe_estimate(review))
+    period = figures.every_period(page.utility.billing)
+    rows = [Row(_("Our estimate after a review"), write_total(review.bill), per=period)]
+    now = find_present_bill(reading)
+    if now:
+        rows.insert(0, Row(_("As a new account"), write_total(now), per=period))
+    would_help = now is None or review.bill.total < now.total
+    if would_help:
+        sentences.append(_("Your utility decides, and may calculate it differently."))
+    else:
+        sentences.append(_("By our estimate, a review would not lower your charge."))
+    notes = check_stray_volumes(review.case, OWN_BILLS)
+    return ReviewOffer(sentences, rows, notes[0].text if notes else "", would_help)
+
+
+def find_present_bill(reading: Reading) -> Bill | None:
+    """Return what the new account pays on each bill in season, unless that goes by its use."""
+    year = reading.answer.year if reading.answer else None
+    return year.first.bill if year else None
+
+
+def write_total(bill: Bill) -> str:
+    return amount_words(bill.total, bill.kind == "maximum")
+
+
+def _describe_review_date(page: UtilityPage, selection: Selection, count: int) -> str:
+    day = find_review_date(page.utility, selection)
+    parts = {"count": figures.count_word(count), "date": long_date(day) if day else ""}
+    if day is None:
+        sentence = ngettext(
+            "After your first bill, you can ask to be billed on your own use.",
+            "After your first %(count)s bills, you can ask to be billed on your own use.",
+            count,
+        )
+    else:
+        sentence = ngettext(
+            "From %(date)s, after your first bill, you can ask to be billed on your own use.",
+            "From %(date)s, after your first %(count)s bills, you can ask to be billed on your "
+            "own use.",
+            count,
+        )
+    return sentence % parts
+
+
+def _describe_estimate(review: Review) -> str:
+    utility = review.case.utility
+    count = len(review.own_bills)
+    sentence = ngettext(
+        "From the one bill that you entered, we estimate an average of %(volume)s.",
+        "From the %(count)s bills that you entered, we estimate an average of %(volume)s.",
+        count,
+    )
+    assert review.bill.average is not None
+    volume = figures.volume(round_for_reading(utility, review.bill.average), utility.unit)
+    return sentence % {"count": figures.count_word(count), "volume": volume}

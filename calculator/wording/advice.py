@@ -1,0 +1,51 @@
+"""Why winter sets the bill and what to do about it, in the utility's own words or else in ours."""
+
+from rates.engine import CustomerClass
+from rates.ratefile.schema import Profile
+from rates.translation import gettext as _
+from rates.translation import localized
+from rates.wording import figures
+
+
+def get_intro(utility: Profile, customer: CustomerClass) -> str:
+    """Return why winter sets the bill. It is blank for a class whose bill it does not set."""
+    if customer.sewer_average is None:
+        return ""
+    return localized(utility, "intro") or _write_intro(customer)
+
+
+def _write_intro(customer: CustomerClass) -> str:
+    has_season = 0 < len(customer.season) < 12
+    if customer.basis == "lesser" and has_season:
+        sentence = _(
+            "Sewers have no meter. From %(season)s, your bill is limited by your winter average: "
+            "the water you use when lawns aren’t watered."
+        )
+    elif has_season:
+        sentence = _(
+            "Sewers have no meter. From %(season)s, your bill goes by your winter average: the "
+            "water you use when lawns aren’t watered."
+        )
+    elif customer.basis == "lesser":
+        sentence = _(
+            "Sewers have no meter, so your bill is limited by your winter average: the water you "
+            "use when lawns aren’t watered."
+        )
+    else:
+        sentence = _(
+            "Sewers have no meter, so your bill goes by your winter average: the water you use "
+            "when lawns aren’t watered."
+        )
+    return sentence % {"season": figures.month_span(customer.season)}
+
+
+def get_winter_tips(utility: Profile) -> str:
+    standard = _("While winter counts, fix any leak quickly and use little water outdoors.")
+    return localized(utility, "winter_tips") or standard
+
+
+def describe_name_on_bill(utility: Profile) -> str:
+    name = localized(utility, "name_on_bill")
+    if not name:
+        return ""
+    return _("On your bill, the sewer charge is called “%(name)s”.") % {"name": name}

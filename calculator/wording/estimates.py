@@ -1,0 +1,149 @@
+"""The condition on an amount that rests on volumes which the resident did not type."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from calculator.cases.volumes import round_for_reading
+from rates.inputs.case import Case
+from rates.inputs.dates import slot_name
+from rates.inputs.estimates import Estimate
+from rates.translation import gettext as _
+from rates.translation import ngettext
+from rates.wording import figures
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """What an answer rests on. No headline or letter can be made without one.
+
+    Each prints the condition by itself, so no page or letter can state an estimate as a fact.
+    """
+
+    case: Case | None
+    estimates: tuple[Estimate, ...]
+
+    @classmethod
+    def of(cls, case: Case, more: Iterable[Estimate] = ()) -> "Grounds":
+        by_parameter = {each.parameter: each for each in (*case.estimated, *more)}
+        return cls(case, tuple(by_parameter.values()))
+
+    @property
+    def can_be_corrected_by_usual_use(self) -> bool:
+        return any(each.source != "amount" for each in self.estimates)
+
+    @property
+    def condition(self) -> str:
+        """The sentences that a page puts with its amount. It is blank if nothing is estimated."""
+        if not self.estimates:
+            return ""
+        if self.estimates[0].source == "amount":
+            return _("We worked back from the amount, so this doesn’t show that the bill is right.")
+        return " ".join([_("This is an estimate."), *self.list_assumptions()])
+
+    def list_assumptions(self) -> list[str]:
+        sentences = []
+        usual = self._find("usual")
+        bills = self._list_bills()
+        if usual and self._has_typed_bills() and not self._is_same_as_bills(usual):
+            sentence = _("It assumes that you usually use about %(volume)s on a bill.")
+            sentences.append(sentence % {"volume": self._write(usual)})
+        if bills:
+            sentences.append(self._describe_bills(bills, with_usual=self._is_same_as_bills(usual)))
+        sentences += self._describe_typical_account()
+        return [*sentences, *self._describe_source()]
+
+    @property
+    def signed_condition(self) -> str:
+        """The same condition, in the words of the resident who signs a letter."""
+        sentences = []
+        usual = self._find("usual")
+        if usual:
+            sentence = _("They assume that I usually use about %(volume)s on a bill.")
+            sentences.append(sentence % {"volume": self._write(usual)})
+        bills = self._list_bills()
+        if bills:
+            sentence = ngettext(
+                "They assume that my %(months)s bill will be for about %(volume)s.",
+                "They assume that my %(months)s bills will each be for about %(volume)s.",
+                len(bills),
+            )
+            sentences.append(sentence % self._name_bills(bills))
+        if not self.estimates:
+            return ""
+        if any(each.source == "typical_use" for each in self.estimates):
+            sentences.append(_("That number is for a typical home, and is not from my own bills."))
+        return " ".join([_("These amounts are estimates."), *sentences])
+
+    def _find(self, parameter: str) -> Estimate | None:
+        return next((each for each in self.estimates if each.parameter == parameter), None)
+
+    def _list_bills(self) -> list[Estimate]:
+        return [each for each in self.estimates if each.parameter.startswith("use_")]
+
+    def _has_typed_bills(self) -> bool:
+        return self.case is not None and bool(self.case.typed_bills)
+
+    def _is_same_as_bills(self, usual: Estimate | None) -> bool:
+        bills = self._list_bills()
+        return usual is not None and bool(bills) and self._write(usual) == self._write(bills[0])
+
+    def _write(self, estimate: Estimate) -> str:
+        assert self.case is not None
+        utility = self.case.utility
+        return figures.volume(round_for_reading(utility, estimate.volume), utility.unit)
+
+    def _name_bills(self, bills: list[Estimate]) -> dict[str, str]:
+        months = [slot_name(each.parameter.removeprefix("use_")) for each in bills]
+        return {"months": figures.listed(months), "volume": self._write(bills[0])}
+
+    def _describe_bills(self, bills: list[Estimate], with_usual: bool) -> str:
+        parts = self._name_bills(bills)
+        if not self._has_typed_bills():
+            return _("It assumes %(volume)s on each winter bill.") % parts
+        if with_usual:
+            sentence = ngettext(
+                "It assumes that you usually use about %(volume)s, and will on your %(months)s "
+                "bill.",
+                "It assumes that you usually use about %(volume)s, and will on your %(months)s "
+                "bills.",
+                len(bills),
+            )
+        else:
+            sentence = ngettext(
+                "It assumes about %(volume)s on your %(months)s bill.",
+                "It assumes about %(volume)s on each of your %(months)s bills.",
+                len(bills),
+            )
+        return sentence % parts
+
+    def _describe_typical_account(self) -> list[str]:
+        sentences = []
+        average = self._find("average")
+        if average:
+            sentence = _("It assumes a winter average of %(volume)s.")
+            sentences.append(sentence % {"volume": self._write(average)})
+        use = self._find("use")
+        if use:
+            sentence = _("It assumes that you use %(volume)s on each bill.")
+            sentences.append(sentence % {"volume": self._write(use)})
+        return sentences
+
+    def _describe_source(self) -> list[str]:
+        assert self.case is not None
+        typical = _("That is our guess for a typical home.")
+        if self.case.utility.typical_use:
+            typical = _("That is what a typical home here uses.")
+        sentences = {
+            "bills_so_far": _("That is the average of your bills so far."),
+            "other_bills": _("That is like your other winter bills."),
+            "typed": _("That is the usual use that you entered."),
+            "instead": _("That is like the use that you entered in place of the high bills."),
+            "last_average": _("That is like last year’s average."),
+            "typical_use": typical,
+        }
+        sources = dict.fromkeys(each.source for each in self.estimates)
+        return [sentences[source] for source in sources if source in sentences]
+
+
+# For an answer that has no amount in it, such as a date or a question.
+NO_AMOUNT = Grounds(None, ())

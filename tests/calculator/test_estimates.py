@@ -1,0 +1,235 @@
+"""What the site supplies is never stated as a fact, on a page, in a letter or in the API."""
+
+import pytest
+
+from tests.support import ROOT, codes, headline_of, letter_of, link_in, load, text_of
+from tests.towns import ASSUMED, make_town
+
+pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
+
+CEDAR_HILL = "charge=next&use_nov={}&days_nov=30&use_dec={}&days_dec=30".format
+KIRBY_LEAK = "charge=next&use_dec=20000&leak=dec"
+REPLACING = make_town({"new_account": ASSUMED}, leak_adjustment="replace")
+
+
+def get_estimated(answer):
+    return {each["parameter"]: each["value"] for each in answer["estimated"]}
+
+
+def test_a_leak_on_a_bill_that_is_dropped_costs_nothing_and_gets_no_letter(client, estimate):
+    query = CEDAR_HILL(25000, 5000) + "&leak=nov"
+    leak = estimate("cedar-hill", f"{query}&projection=1")["leak"]
+    assert (leak["cost"], leak["if_mended"]["cost"]) == ("0.00", "0.00")
+
+    page = client.get(f"/cedar-hill/leak/?{query}")
+    assert "It adds nothing" in headline_of(page)
+    assert "keeps leaking" not in text_of(page)
+    assert "Ask for an adjustment" not in text_of(page)
+    assert client.get(f"/cedar-hill/leak/request/?{query}").status_code == 302
+
+
+def test_one_high_bill_is_priced_with_both_of_its_conditions(client, estimate):
+    # The average is 10,000 instead of 5,000, or 20,000 if it goes on: 12 x 5 and 12 x 15 x 5.11.
+    answer = estimate("kirby", f"{KIRBY_LEAK}&projection=1")
+    assert (answer["leak"]["if_mended"]["cost"], answer["leak"]["cost"]) == ("306.60", "919.80")
+    assert get_estimated(answer)["usual"] == "5000"
+
+    page = client.get(f"/kirby/leak/?{KIRBY_LEAK}")
+    headline = headline_of(page)
+    assert "If it is fixed, the leak will add about $306.60" in headline
+    assert (
+        "usually use about 5,000 gallons, and will on your January and February bills" in headline
+    )
+    assert "our guess" in headline
+
+    letter = letter_of(client.get(link_in(page, "Ask for an adjustment")))
+    assert "If the leak is fixed, it will add about $306.60" in letter
+    assert "They assume that I usually use about 5,000 gallons" in letter
+    assert "not from my own bills" in letter
+    assert "919.80" not in letter
+
+
+def test_usual_use_replaces_the_guess_and_holds_on_the_next_page(client, estimate):
+    query = f"{KIRBY_LEAK}&usual=8000"
+    answer = estimate("kirby", f"{query}&projection=1")
+    leak = answer["leak"]
+    # The average is 12,000 instead of 8,000: 12 x 4 x 5.11.
+    assert (leak["usual_from"], leak["if_mended"]["cost"]) == ("typed", "245.28")
+    assert get_estimated(answer) == {"use_jan": "8000", "use_feb": "8000"}
+
+    page = client.get(f"/kirby/leak/?{query}")
+    assert "our guess" not in headline_of(page)
+    letter = letter_of(client.get(link_in(page, "Ask for an adjustment")))
+    assert "I usually use about 8,000 gallons on a bill." in letter
+    assert "my January and February bills will each be for about 8,000 gallons" in letter
+    for tab in ("This winter<", "Calculate<"):
+        assert "$75.85" in text_of(client.get(link_in(page, tab)))
+
+
+def test_a_leak_that_was_named_holds_on_the_next_page(client):
+    page = client.get(f"/kirby/leak/?{KIRBY_LEAK}")
+    # 19.64 + 9 x 5.11, where repeating December would give $116.73.
+    assert "$65.63" in text_of(client.get(link_in(page, "This winter<")))
+    assert "$65.63" in headline_of(client.get(link_in(page, "Calculate<")))
+
+
+def test_a_leak_that_goes_on_repeats_the_latest_bill(client, estimate):
+    # It bills 6,300 gallons instead of 2,700: 12 x 3.6 x 8.75.
+    query = CEDAR_HILL(3000, 9000) + "&leak=dec"
+    assert estimate("cedar-hill", f"{query}&projection=1")["leak"]["cost"] == "378.00"
+    page = client.get(f"/cedar-hill/leak/?{query}")
+    assert "If it is fixed, it will add nothing" in headline_of(page)
+    assert "at this rate, it will add about $378.00" in text_of(page)
+
+
+@pytest.mark.parametrize(
+    ("bills", "instead", "cost"),
+    [
+        ((9000, 10000, 11000), (3000, 3300, 3600), "402.00"),
+        ((4400, 4800, 4900), (2000, 2100, 2200), "156.00"),
+    ],
+)
+def test_bills_that_are_replaced_are_compared_with_what_replaces_them(
+    client, estimate, bills, instead, cost
+):
+    load(REPLACING)
+    query = "leak=dec,jan,feb&use_dec={}&use_jan={}&use_feb={}".format(*bills)
+    query += "&instead_dec={}&instead_jan={}&instead_feb={}".format(*instead)
+    answer = estimate("sample", query)
+    assert (answer["leak"]["cost"], answer["leak"]["usual_from"]) == (cost, "instead")
+    assert answer["estimated"] == []
+
+    letter = letter_of(client.get(f"/sample/leak/request/?{query}"))
+    assert f"${cost}" in letter
+    assert "estimates" not in letter
+
+
+def test_an_adjustment_that_would_raise_the_bill_is_not_offered(client, estimate):
+    load((ROOT / "examples" / "rates.json").read_bytes())
+    query = "use_dec=6535&use_jan=8247&use_feb=17343&leak=jan&usual=5000"
+    answer = estimate("example-town", query)
+    assert answer["leak"]["adjusted_total"] == answer["total"]
+
+    page = text_of(client.get(f"/example-town/leak/?{query}"))
+    assert "An adjustment would not help" in page
+    assert "If it is adjusted" not in page
+    assert client.get(f"/example-town/leak/request/?{query}").status_code == 302
+    with_no_usual_use = query.removesuffix("&usual=5000")
+    page = text_of(client.get(f"/example-town/leak/?{with_no_usual_use}"))
+    assert "An adjustment would not help" in page
+
+
+@pytest.mark.parametrize(
+    ("more", "says"),
+    [
+        ("use_dec=31000", "far above a typical home’s. Enter your usual use"),
+        ("use_dec=15000", "far above a typical home’s"),
+        ("use_dec=14999", "No bill stands out"),
+        ("use_dec=31000&usual=6000", "it will add about $510.84"),  # 12 x (87.76 - 45.19)
+        ("use_dec=31000&usual=30000", "No bill stands out"),
+    ],
+)
+def test_a_single_bill_is_compared_with_a_typical_home_or_with_usual_use(client, more, says):
+    page = client.get(f"/kirby/leak/?charge=next&{more}")
+    assert says in headline_of(page)
+    assert b'name="usual"' in page.content
+
+
+@pytest.mark.parametrize(
+    ("reason", "opening", "blank"),
+    [
+        (
+            "leak",
+            "A leak raised my December 2026 bill to 20,000 gallons.",
+            "Date the leak was fixed",
+        ),
+        ("pool", "Filling a pool raised my December 2026 bill", "Date the pool was filled"),
+        ("other", "My December 2026 bill was unusually high", "Why the use was high"),
+    ],
+)
+def test_the_reason_changes_only_the_words(client, reason, opening, blank):
+    query = f"{KIRBY_LEAK}&reason={reason}"
+    response = client.get(f"/kirby/leak/request/?{query}")
+    claims = letter_of(response).partition("The calculation")[0]
+    assert claims.startswith(opening)
+    assert "$306.60" in claims
+    assert blank in text_of(response)
+    assert ("leak" in claims) == (reason == "leak")
+    assert ("leak" in headline_of(client.get(f"/kirby/leak/?{query}"))) == (reason == "leak")
+
+
+def test_this_winter_expects_usual_bills_after_a_very_high_one(client, estimate):
+    # 1,000 more on the kept bills is 300 more billed: 12 x (43.85 - 41.23).
+    query = CEDAR_HILL(25000, 5000)
+    page = client.get(f"/cedar-hill/winter/?{query}")
+    assert "adds about $31.44" in headline_of(page)
+    assert "5,000 gallons on each of your January and February bills" in headline_of(page)
+    assert "Your November bill stands out. Was it a leak?" in text_of(page)
+
+    answer = estimate("cedar-hill", f"{query}&projection=1&include=winter_price")
+    assert (answer["winter_price"]["amount"], answer["winter_price"]["total"]) == ("31.44", "41.23")
+    assert get_estimated(answer)["usual"] == "5000"
+
+
+@pytest.mark.parametrize(
+    ("query", "amount", "is_under_floor"),
+    [
+        ("", "7.55", True),
+        ("usual=8000", "18.12", False),  # 200 gallons more on all 12 bills, at $1.51
+        ("use_jan=8000", "20.79", False),  # 250 more on 4 bills, and on the 7 of summer, at $1.89
+    ],
+)
+def test_cedarburgs_price_says_what_it_rests_on(client, query, amount, is_under_floor):
+    page = client.get(f"/cedarburg/winter/?{query}")
+    headline = headline_of(page)
+    assert f"adds about ${amount}" in headline
+    assert ("only while your average is under the minimum" in headline) == is_under_floor
+    assert b'name="usual"' in page.content
+
+
+@pytest.mark.parametrize("use", [4000, 4400, 4499, 4500])
+@pytest.mark.parametrize("home", [{}, {"basis": "lesser"}])
+def test_rounding_does_not_distort_the_price_of_more_water(client, home, use):
+    load(make_town(home, {"round_to": "1000"}))
+    headline = headline_of(client.get(f"/sample/winter/?use_dec={use}"))
+    # A third of 1,000 gallons costs $1.66 or $1.67 on each of 12 bills.
+    assert "adds about $19.92" in headline or "adds about $20.04" in headline
+    assert "goes up in steps" in headline
+
+
+def test_a_tie_between_our_own_guesses_costs_nothing(client):
+    assert "a bill that is dropped, it adds $0.00" in headline_of(client.get("/cedar-hill/winter/"))
+
+
+def test_nor_does_such_a_tie_make_the_last_bills_water_free(client, on_day):
+    on_day("2027-01-20")
+    query = CEDAR_HILL(5000, 5000) + "&use_jan=5000&days_jan=30"
+    # 750 of the 1,000 gallons are kept, and 230 more are billed: 12 x (43.24 - 41.23).
+    assert "adds about $24.12" in headline_of(client.get(f"/cedar-hill/winter/?{query}"))
+
+
+def test_typed_bills_are_not_called_an_estimate(client, estimate):
+    query = "use_dec=3000&use_jan=5000&use_feb=5000"
+    answer = estimate("kirby", query)
+    assert (answer["estimated"], "projection" in codes(answer["notes"])) == ([], False)
+    assert "estimate" not in headline_of(client.get(f"/kirby/?{query}"))
+
+
+def test_a_bill_that_equals_a_projection_is_not_said_to_be_right(client):
+    headline = headline_of(client.get("/kirby/check/?use_dec=5000&projection=1&billed=40.08"))
+    assert "matches our estimate" in headline
+    assert "Yes" not in headline
+
+
+def test_a_usual_use_in_the_wrong_unit_is_pointed_out(client):
+    query = "use_dec=4000&use_jan=15000&use_feb=4000&leak=jan&usual=4"
+    for route in ("leak/", "leak/request/"):
+        assert "4 gallons, which is unlikely" in text_of(client.get(f"/kirby/{route}?{query}"))
+
+
+def test_an_unreadable_usual_use_is_refused_at_its_field(client, estimate):
+    assert list(estimate("kirby", "average=4330&usual=lots", 422)["errors"]) == ["usual"]
+    for route in ("", "winter/", "leak/"):
+        page = client.get(f"/kirby/{route}?{KIRBY_LEAK}&usual=lots").content.decode()
+        assert 'href="#usual"' in page
+        assert page.count('id="usual"') == 1

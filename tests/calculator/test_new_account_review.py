@@ -1,0 +1,88 @@
+"""A new account may ask to be billed on its own use."""
+
+import pytest
+
+from tests.support import letter_of, link_in, load, text_of
+from tests.towns import ASSUMED, make_town
+
+pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
+
+# The mean is 4,000, of which 90% is 3,600: 10.60 + 2.6 x 8.75.
+OWN = "own_1=3000&own_2=4000&own_3=5000&own_4=4000"
+
+
+@pytest.mark.parametrize(
+    ("own", "average", "total"),
+    [
+        (OWN, "3600", "33.35"),
+        ("own_1=3333", "3000", "28.10"),
+        ("own_1=20000&own_2=22000", "18900", "89.35"),
+    ],
+)
+def test_cedar_hills_estimate(estimate, own, average, total):
+    answer = estimate("cedar-hill", f"moved_in=8/10/2026&{own}")
+    assert (answer["review"]["average"], answer["review"]["total"]) == (average, total)
+    assert (answer["total"], answer["timing"]["review_from"]) == ("63.10", "2026-12-10")
+
+
+@pytest.mark.parametrize(
+    ("billing", "moved_in", "review_from"),
+    [("monthly", "2026-12-31", "2027-02-28"), ("quarterly", "2026-12-10", "2027-06-10")],
+)
+def test_the_date_is_so_many_billing_periods_on(estimate, billing, moved_in, review_from):
+    home = {"new_account": ASSUMED | {"review_after": 2}}
+    load(make_town(home, {"floor": "2000"}, billing=billing))
+    answer = estimate("sample", f"moved_in={moved_in}&own_1=1000")
+    assert (answer["timing"]["review_from"], answer["review"]["total"]) == (review_from, "25.00")
+
+
+def test_only_a_new_account_under_such_a_rule_has_a_review(client, estimate):
+    answer = estimate("fountain", f"moved_in=8/10/2026&{OWN}")
+    assert ("review" in answer, answer["timing"]["review_from"]) == (False, None)
+    assert "review" not in estimate("cedar-hill", f"average=5000&{OWN}")
+    for query in (
+        "fountain/new/request/?moved_in=8/10/2026",
+        "cedar-hill/new/request/?moved_in=8/10/2020",
+    ):
+        assert client.get(f"/{query}").status_code == 302
+
+
+def test_the_page_gives_the_date_the_estimate_and_the_request(client):
+    page = client.get(f"/cedar-hill/new/?moved_in=8/10/2026&{OWN}")
+    text = text_of(page)
+    assert "From December 10, 2026, after your first four bills, you can ask" in text
+    assert "As a new account $63.10 a month Our estimate after a review $33.35 a month" in text
+
+    request = client.get(link_in(page, "Ask for a review"))
+    letter = letter_of(request)
+    assert "My service began on August 10, 2026." in letter
+    assert (
+        "3,000, 4,000, 5,000 and 4,000 gallons. From those, I estimate a charge of $33.35" in letter
+    )
+    assert "Wait until" not in text_of(request)
+
+
+def test_a_request_that_is_early_says_when_to_send_it(client):
+    page = client.get("/cedar-hill/new/request/?moved_in=12/10/2026")
+    assert "Wait until April 10, 2027 to send this." in text_of(page)
+
+
+@pytest.mark.parametrize(("use", "would_help"), [(7770, True), (7780, False)])
+def test_no_request_is_offered_unless_it_would_lower_the_charge(client, use, would_help):
+    query = f"moved_in=8/10/2026&own_1={use}"
+    assert ("would not lower" in text_of(client.get(f"/cedar-hill/new/?{query}"))) != would_help
+    assert (client.get(f"/cedar-hill/new/request/?{query}").status_code == 200) == would_help
+
+
+def test_an_account_on_its_own_use_gets_an_estimate_before_it_types_that_use(client):
+    load(make_town({"new_account": {"review_after": 3}}))
+    page = text_of(client.get("/sample/new/?moved_in=8/10/2026&own_1=4000"))
+    assert "Our estimate after a review $35.00" in page
+
+
+def test_a_bill_that_cannot_be_read_is_refused_at_its_field(client, estimate):
+    query = "moved_in=8/10/2026&own_1=3000&own_2=lots"
+    assert list(estimate("cedar-hill", query, 422)["errors"]) == ["own_2"]
+    page = client.get(f"/cedar-hill/new/?{query}")
+    assert b'href="#own_2"' in page.content
+    assert "Our estimate after" not in text_of(page)

@@ -1,0 +1,160 @@
+"""From the sewer amount alone, back to the average or the use behind it."""
+
+import re
+from fractions import Fraction
+
+import pytest
+
+from tests.support import bundled_file, headline_of, load, text_of
+from tests.towns import BASE, make_town
+
+pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
+
+BANDS = [
+    {"label": "Small", "kind": "band", "price": "20", "up_to": "4000"},
+    {"label": "Medium", "kind": "band", "price": "35", "above": "4000", "up_to": "9000"},
+    {"label": "Large", "kind": "band", "price": "50", "above": "9000"},
+]
+IN_BANDS = make_town(rule={"round_to": "100"}, schedule={"charges": BANDS})
+
+
+def get_implied(answer):
+    assert "check" not in answer
+    return tuple(answer["implied"].values())
+
+
+@pytest.mark.parametrize(
+    ("slug", "query", "implied"),
+    [
+        ("kirby", "billed=50.30", ("7000", "7000", True)),
+        ("kirby", "billed=36.66", ("4330", "4330", True)),
+        ("kirby", "billed=19.64", ("0", "1000", True)),
+        ("kirby", "billed=50.31", ("7000", "7000", False)),
+        ("kirby", "billed=50.34", ("7010", "7010", False)),
+        ("kirby", "billed=5", ("0", "0", False)),
+        ("cedar-hill", "billed=89.35", ("10000", None, True)),
+        ("cedar-hill", "billed=120", ("10000", "10000", False)),
+        # 6.86 x 2.0007288 is just under 13.725, which would round up.
+        ("fountain", "billed=20.61", ("2000", "2000.7288", True)),
+        ("fountain", "billed=15", ("2000", "2000", False)),
+        ("fountain", "billed=36.25&account=new", ("4280", "4280", True)),
+        ("fountain", "billed=40&account=new", ("4280", "4280", False)),
+    ],
+)
+def test_the_volumes_that_give_an_amount(estimate, slug, query, implied):
+    assert get_implied(estimate(slug, f"entry=billed&{query}")) == implied
+
+
+@pytest.mark.parametrize(
+    ("town", "billed", "implied"),
+    [
+        (IN_BANDS, "20", ("0", "4000", True)),
+        (IN_BANDS, "35", ("4100", "9000", True)),
+        (IN_BANDS, "50", ("9100", None, True)),
+        (IN_BANDS, "36", ("9000", "9000", False)),
+        (make_town({"maximum": "60"}, {"round_to": "100"}), "60", ("9000", None, True)),
+        (make_town({"maximum": "60"}, {"round_to": "100"}), "70", ("9000", "9000", False)),
+        (make_town({"minimum": "30"}, {"round_to": "100"}), "30", ("0", "3000", True)),
+        (make_town(schedule={"charges": [BASE]}), "15", ("0", None, True)),
+        (
+            make_town({"round_billed_to": 1000, "billed_rounding": "up"}),
+            "50",
+            ("7000",) * 2 + (True,),
+        ),
+    ],
+)
+def test_bands_limits_and_flat_amounts(estimate, town, billed, implied):
+    load(town)
+    assert get_implied(estimate("sample", f"entry=billed&billed={billed}")) == implied
+
+
+def test_the_api_marks_the_average_as_its_own_and_says_what_changed(estimate):
+    answer = estimate("kirby", "entry=billed&billed=50.30&last_billed=36.66&include=year,plan,leak")
+    assert answer["estimated"] == [{"parameter": "average", "value": "7000"}]
+    assert (answer["total"], answer["average"], answer["year"]) == ("50.30", "7000", None)
+    assert (answer["jump"]["from_use"], answer["jump"]["from_rates"]) == ("13.64", "0.00")
+
+
+def test_the_api_needs_the_amount(estimate):
+    assert list(estimate("kirby", "entry=billed", 422)["errors"]) == ["billed"]
+    query = "entry=billed&billed=90&customer=apartment"
+    assert list(estimate("garland", query, 422)["errors"]) == ["units"]
+
+
+@pytest.mark.parametrize(
+    ("path", "headline", "says"),
+    [
+        (
+            "/kirby/check/?billed=50.30&last_billed=36.66",
+            "$50.30 is the charge for a winter average of 7,000 gallons a month",
+            ["about 21,000 gallons", "$36.66 was the charge for an average of 4,330 gallons"],
+        ),
+        ("/kirby/?billed=19.64", "average of up to 1,000 gallons", ["up to 3,015 gallons"]),
+        ("/fountain/check/?billed=20.61", "of up to 2,000 gallons", ["A lower average costs no"]),
+        # 10,000 is billed from 9,995, which is 90% of a third of 33,317.
+        ("/cedar-hill/check/?billed=89.35", "10,000 or more", ["33,317 or more", "is dropped"]),
+        ("/cedar-hill/check/?billed=63.10", "7,000 gallons", ["A new account pays $63.10 too"]),
+        ("/cedar-hill/check/?billed=120", "No water use gives exactly $120.00", ["$89.35"]),
+        # 6,000 is 98% of 6,122.
+        ("/garland/check/?billed=37.40", "or the use billed on this bill", ["6,122", "24,000"]),
+        ("/cedarburg/check/?billed=45.20", "water used on this bill", ["4,000 gallons"]),
+        ("/cedarburg/check/?billed=82.95&date=2027-02-10", "water used on this", ["9,000"]),
+        ("/kirby/check/?billed=50.30&customer=commercial", "water used on this", ["7,000"]),
+    ],
+)
+def test_the_page_works_back_and_passes_no_judgment(client, path, headline, says):
+    response = client.get(path)
+    assert headline in headline_of(response)
+    assert "doesn’t show that the bill is right" in headline_of(response)
+    page = text_of(response)
+    assert [words for words in says if words not in page] == []
+    assert not re.search("to correct|matches|higher than the rules|Ask for a review", page)
+
+
+def test_last_years_amount_is_read_at_last_years_rates(client):
+    # 6,000 gallons cost 15 + 6 x 5.40, and 8,000 now cost 15 + 8 x 7.55.
+    page = text_of(client.get("/cedarburg/check/?billed=75.40&last_billed=47.40&date=2020-07-15"))
+    assert "$47.40 was the charge for 6,000 gallons" in page
+    assert "More water +$10.80 New rates +$17.20" in page
+
+
+@pytest.mark.parametrize(
+    ("rule", "billing", "billed", "total"),
+    [
+        ({}, "monthly", "45", 18000),
+        ({"factor": "0.8", "add": "1200"}, "monthly", "45", 18000),
+        ({"drop_highest": 1}, "monthly", "45", 12000),
+        ({"months": ["feb"], "bill_covers": 3}, "monthly", "45", 18000),
+        ({"months_billed": 12}, "annual", "375", 18000),
+        ({"standard_days": "1", "prorate": True}, "monthly", "45", 18000),
+    ],
+)
+def test_what_the_winter_bills_should_add_up_to(client, rule, billing, billed, total):
+    load(make_town(rule=rule, billing=billing))
+    page = text_of(client.get(f"/sample/check/?billed={billed}"))
+    assert Fraction(re.search(r"should .*? about ([\d,]+)", page)[1].replace(",", "")) == total
+
+
+def test_no_sum_is_given_where_several_winters_count(client):
+    load(make_town(rule={"winters": 3}))
+    page = text_of(client.get("/sample/check/?billed=45"))
+    assert "add up to" not in page
+    assert "from several winters" in page
+
+
+def test_a_blank_winter_is_not_taken_for_a_new_account(client):
+    data = bundled_file("cedar-hill")
+    data["schedules"][0]["classes"][0]["average"]["min_bills"] = 3
+    load(data)
+    assert "$41.23 is the charge for" in headline_of(client.get("/cedar-hill/check/?billed=41.23"))
+
+
+def test_an_empty_form_has_one_error_and_offers_the_average(client):
+    page = client.get("/kirby/check/?typed_in=gal")
+    assert re.findall(r'<li><a href="#(\w+)"', page.content.decode()) == ["billed"]
+    assert "Your average" in text_of(page)
+    assert "Yes, $36.66 matches" in text_of(client.get("/kirby/check/?billed=36.66&average=4330"))
+
+
+def test_an_amount_alone_gets_no_letter(client):
+    assert client.get("/kirby/review/?billed=500").status_code == 302
