@@ -13,7 +13,7 @@ from calculator.cases.jump import Jump, RateChange, list_rate_changes, split_fro
 from calculator.cases.usual import expect_usual_bills, find_high_bills, find_usual_use
 from calculator.cases.variation import calculate_bill
 from calculator.cases.year import Year, make_year
-from calculator.notes import notes_on
+from calculator.notes import check_stray_volumes, notes_on
 from calculator.questions.check.causes import Adjustment
 from calculator.questions.check.one_bill import OneBill, read_one_bill
 from calculator.questions.check.verdict import Check, Part, read_billed
@@ -30,6 +30,7 @@ from calculator.wording.whole import WordedWhole, worded_whole
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
+from rates.inputs.parameters import OWN_BILLS
 from rates.inputs.reader import Errors, InvalidInput, Reader
 from rates.inputs.selection import Selection
 from rates.inputs.whole import Whole, whole_of
@@ -52,6 +53,8 @@ class Answer:
     review: Review | None = None
     # Where the bill was worked back from its amount, what that amount says.
     one_bill: OneBill | None = None
+    # In an outlook, the answer whose bills to come it has changed.
+    as_typed: "Answer | None" = None
 
     @property
     def grounds(self) -> Grounds:
@@ -107,6 +110,15 @@ class Answer:
         said_elsewhere = ("estimate", "estimated", "projection")
         return [note for note in self.notes if note.code not in said_elsewhere]
 
+    @cached_property
+    def stray_volume(self) -> Note | None:
+        """A warning if a volume that only a further question goes by is in an unlikely unit."""
+        names = [f"instead_{slot}" for slot in self.leak_inputs.instead]
+        if self.review:
+            names += OWN_BILLS
+        notes = check_stray_volumes(self.case, ["usual", *names])
+        return notes[0] if notes else None
+
     @property
     def figures_line(self) -> str:
         """The water that the bill rests on, as "3,000, 5,000 and 5,000 gallons"."""
@@ -130,6 +142,8 @@ class Answer:
         )
 
     def _find_adjustment(self) -> Adjustment | None:
+        if self.review:
+            return Adjustment(self.review.bill.total, (), is_told=True, code="reviewed")
         is_told = bool(self.leak_inputs.slots)
         if not is_told and not find_high_bills(self.case, self.bill):
             return None
@@ -156,7 +170,8 @@ class Answer:
     def doubts(self) -> list[Doubt]:
         if self.check:
             return self.check.doubts
-        return find_doubts(self.case, self.bill, None, self.last_average)
+        typed = self.as_typed or self
+        return find_doubts(typed.case, typed.bill, None, self.last_average)
 
     @property
     def open_doubt(self) -> Doubt | None:
@@ -193,7 +208,7 @@ class Answer:
     def outlook(self) -> "Answer":
         """This answer, with any bills to come like the usual ones, and not like a leak."""
         case = self.case
-        if not case.projected or case.usual is not None:
+        if self.as_typed or not case.projected or case.usual is not None:
             return self
         told = self.leak_inputs
         high_slots = told.slots or find_high_bills(case, self.bill, plainly=True)
@@ -205,7 +220,7 @@ class Answer:
         bill = calculate_bill(case)
         if bill is None:
             return self
-        return replace(self, case=case, bill=bill)
+        return replace(self, case=case, bill=bill, as_typed=self)
 
     @cached_property
     def winter_price(self) -> WinterPrice | None:
@@ -240,6 +255,8 @@ def answer_to(reader: Reader, selection: Selection, today: date) -> tuple[Answer
     answer.leak_inputs = read_leak(reader, case, last_average)
     answer.review = read_review(reader, selection)
     answer.whole = whole_of(case, bill, reader)
+    if reader.choice("expect", ("usual",)):
+        answer = answer.outlook
     return answer, reader.errors
 
 

@@ -23,6 +23,9 @@ _WIDEST = 17
 _BESIDE_A_LINE = 78
 # Beyond so many bars, a figure above each would not fit across a phone, nor then a month's name.
 MOST_FIGURES, _MOST_NAMES = 5, 8
+# So many characters of figures fit across a screen of 320 pixels.
+_MOST_DIGITS = 30
+_MOST_DIGITS_BESIDE_A_LINE = 24
 # On the line of a winter: where it closes, and the least that leaves room for a label.
 _CLOSES, _MARGIN = 62, 7
 
@@ -116,11 +119,17 @@ def winter_chart(answer: Answer, leaks: tuple[str, ...] = ()) -> Chart | None:
     if len({e.bill.volume for e in entries}) < 2 or len(entries) > MOST_FIGURES or is_raised:
         return None
     columns = [_column(answer, entry, leaks) for entry in entries]
+    digits = max(len(column.figure) for column in columns) * len(columns)
+    if digits > _MOST_DIGITS:
+        return None
     remarks = dict.fromkeys(bill.why_not for bill in answer.winter_bills if bill.dropped)
     caption = [f"✕ {remark}." for remark in remarks]
     if answer.case.projected:
         caption.append(_("A bill marked ? is an estimate."))
-    return bar_chart(columns, None if leaks else _average(answer), " ".join(caption))
+    # A line's value takes room at the side, which long figures need for themselves on a phone.
+    has_room = digits <= _MOST_DIGITS_BESIDE_A_LINE
+    level = _average(answer) if has_room and not leaks else None
+    return bar_chart(columns, level, " ".join(caption))
 
 
 def _column(answer: Answer, entry: CountedBill, leaks: tuple[str, ...]) -> Column:
@@ -132,7 +141,7 @@ def _column(answer: Answer, entry: CountedBill, leaks: tuple[str, ...]) -> Colum
         kind, label = "dropped", f"{label} ✕"
     figure = answer.digits.written(entry.bill.volume)
     if slot in leaks:
-        return Column(entry.bill.volume, "leak", label, figure, _("leak"))
+        return Column(entry.bill.volume, "leak", label, figure, _("high"))
     return Column(entry.bill.volume, kind, label, figure)
 
 

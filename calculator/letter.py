@@ -47,13 +47,18 @@ class Letter:
         return [*self.claims, " ".join(conditions).strip()] if any(conditions) else self.claims
 
     def _list_other_conditions(self) -> list[str]:
-        codes = [note.code for note in self.worked.notes] if self.worked else []
+        notes = self.worked.notes if self.worked else []
         sentences = {
             "calendar_days": _("Some bills’ days are the calendar’s, so the amounts may differ."),
             "not_prorated": _("The amounts are for a bill of the usual length."),
             "earlier_winters": _("Some earlier winters are left out, so the amounts may differ."),
         }
-        return [sentence for code, sentence in sentences.items() if code in codes]
+        conditions = [sentences[note.code] for note in notes if note.code in sentences]
+        for note in notes:
+            if note.code == "assumption":
+                sentence = _("The calculator makes this assumption: “%(text)s”")
+                conditions.append(sentence % {"text": note.text})
+        return list(dict.fromkeys(conditions))
 
     def respond(self, visit: Visit) -> HttpResponse:
         page = visit.page

@@ -8,6 +8,7 @@ from calculator.cases.figures import (
     BareFigures,
     find_misdated_readings,
     gallons_a_month,
+    has_no_unit,
     typed_volumes,
 )
 from calculator.wording.averaging import bills_that_count
@@ -60,11 +61,15 @@ def check_stray_volumes(case: Case, names: Iterable[str]) -> list[Note]:
     most = TOO_MUCH * homes_served(case.utility, case.customer) * (case.usage.units or 1)
     for name in names:
         volume = reader.volume(name)
-        if volume and not TOO_LITTLE <= gallons_a_month(case, "use", volume) <= most:
-            sentence = _("You entered %(volume)s, which is unlikely for one bill. Check the unit.")
-            return [
-                Note("unit_slip", sentence % {"volume": figures.volume(volume, case.utility.unit)})
-            ]
+        if not volume or not has_no_unit(case, name):
+            continue
+        if not TOO_LITTLE <= gallons_a_month(case, "use", volume) <= most:
+            sentence = _(
+                "You entered %(volume)s, which is unlikely for one bill. Check the unit. If it is "
+                "right, type the unit after the number."
+            )
+            parts = {"volume": figures.volume(volume, case.utility.unit)}
+            return [Note("unit_slip", sentence % parts)]
     return []
 
 

@@ -52,7 +52,7 @@ class Screen:
     # True if the resident may choose between this winter and last winter.
     offers_both_winters: bool = False
     # Anything else that the page's template shows, with or without an answer.
-    extras: Mapping[str, Any] = field(default_factory=dict)
+    extras: dict[str, Any] = field(default_factory=dict)
 
     def respond(self, template: str) -> HttpResponse:
         visit = self.visit
@@ -141,7 +141,7 @@ class Screen:
                 form.last.append(form.make_usual_field())
             return None
         if is_wanted or self.result.headline.grounds.can_be_corrected_by_usual_use:
-            return form.make_usual_field(is_in_form=False)
+            return form.make_usual_field()
         return None
 
     def _find_obstacle(self) -> Obstacle | None:

@@ -11,7 +11,7 @@ from calculator.forms.unit_change import with_unit
 from calculator.navigation import CARRIED, OTHER_WINTER
 from calculator.page import UtilityPage
 from calculator.query import parameters_of, query_value
-from rates.calendar import winter_on
+from rates.calendar import month_end, winter_on
 from rates.engine.units import UNITS
 from rates.inputs.estimates import Estimate
 from rates.inputs.names import FIGURES, QUESTIONS, Value
@@ -87,7 +87,9 @@ class Visit:
             return False
         selection = self.select()
         winter = winter_on(self.page.utility, selection.customer, selection.date)
-        return winter is not None and winter.bills[-1].month > self.page.today
+        # A shared link still gives the answer of the day on which it was made.
+        today = Reader(self.page.utility, self.typed).date("as_of") or self.page.today
+        return winter is not None and today <= month_end(winter.bills[-1].month)
 
     def read(
         self,
@@ -140,6 +142,11 @@ class Visit:
         form = Form(page.utility, reading.selection, held, errors, page.today, asks, is_projection)
         form.refuses_blanks = refuses_blanks
         return form
+
+    def expect_usual_bills(self, answer: Answer | None) -> None:
+        """Have the next page leave a leak out of the bills to come, as this page does."""
+        if answer and answer.outlook is not answer:
+            self.typed["expect"] = "usual"
 
     def pin_today(self) -> None:
         """Add today's date to the links, so that they give the same answer on another day."""

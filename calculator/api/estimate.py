@@ -9,6 +9,7 @@ from calculator.cases.jump import Jump
 from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
+from calculator.questions.check.one_bill_wording import describe_low_use
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.cost import Leak
 from calculator.questions.moving.review import Review, find_review_date
@@ -30,6 +31,11 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
     if answer.one_bill:
         low, high, exact = answer.one_bill.now.implied
         body["implied"] = {"low": volume_text(low), "high": _volume(high), "exact": exact}
+        contradiction = describe_low_use(answer.one_bill)
+        if contradiction:
+            body["notes"].append({"code": "use_too_low", "text": contradiction})
+    if answer.stray_volume:
+        body["notes"].append({"code": answer.stray_volume.code, "text": answer.stray_volume.text})
     if answer.review:
         body["review"] = _review(answer.review)
     if answer.check:

@@ -97,7 +97,7 @@ class BareFigures:
         # What each volume comes to in a month, for one home.
         self.gallons = {}
         for name, volume in volumes.items():
-            if volume and _is_bare(case, name):
+            if volume and has_no_unit(case, name):
                 self.volumes[name] = volume
                 self.gallons[name] = gallons_a_month(case, name, volume) / self.homes
 
@@ -159,6 +159,7 @@ class BareFigures:
         return {name: f"{str(self.case.parameters[name]).strip()} {unit}" for name in self.volumes}
 
 
-def _is_bare(case: Case, name: str) -> bool:
+def has_no_unit(case: Case, name: str) -> bool:
+    """Return True if that parameter was typed as a number, with no unit after it."""
     typed = case.parameters.get(name)
     return isinstance(typed, str) and not typed.strip(" .")[-1:].isalpha()

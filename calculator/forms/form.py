@@ -65,13 +65,9 @@ class Form:
         self.ask_about_account()
         self.last += whole_bill_fields(self.controls, self.selection)
 
-    def make_usual_field(self, *, is_in_form: bool = True) -> Field:
-        """Return the field for usual use. Beside an answer it has a little form of its own."""
-        controls = self.controls
-        if not is_in_form:
-            controls = Controls(controls.parameters, {}, controls.unit)
+    def make_usual_field(self) -> Field:
         hint = _("On an ordinary winter bill. It replaces our estimate.")
-        return controls.volume("usual", _("Your usual use (optional)"), hint)
+        return self.controls.volume("usual", _("Your usual use (optional)"), hint)
 
     def fields(self) -> list[Field]:
         """Those for the bill's figures."""
@@ -92,12 +88,6 @@ class Form:
         shown = {*self.controls.labels, *self.controls.errors, *PRESENTATION, "customer"}
         typed = self.controls.parameters.items()
         return [(name, value) for name, value in typed if value and name not in shown]
-
-    @property
-    def all_but_usual(self) -> list[tuple[str, str]]:
-        """What was typed, for the little form that changes the usual use alone."""
-        left_out = ("usual", *PRESENTATION)
-        return [pair for pair in self.controls.parameters.items() if pair[0] not in left_out]
 
     @property
     def problems(self) -> list[tuple[str, str]]:

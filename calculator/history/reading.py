@@ -29,7 +29,7 @@ def read_history(
     customer = read_selection(reader, today).customer
     options = read_options(reader, today)
     if customer.sewer_average is None:
-        message = _("This kind of account has no winter average, so it needs no history.")
+        message = _("No winter sets the sewer charge for this kind of account.")
         reader.refuse("customer", message)
     if reader.errors:
         return Finding(errors=reader.errors)

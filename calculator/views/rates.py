@@ -11,7 +11,7 @@ from calculator.navigation import Navigation, has_many_classes, unpack_figures
 from calculator.notes import difference_sentence, stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.wording.rules import WordedClass, worded_class
+from calculator.wording.rules import WordedClass, has_no_volume_charge, worded_class
 from calculator.wording.summary import schedule_dates
 from rates.engine import CustomerClass
 from rates.examples import example_parameters, run_example
@@ -91,7 +91,10 @@ def describe_rates(
 ) -> dict[str, Any]:
     """Return a schedule's prices, rules and remarks in words, for a template."""
     classes = [worded_class(utility, schedule, customer) for customer in classes_shown]
-    fees = [fee_table(utility, schedule, customer) for customer in classes_shown]
+    fees = []
+    for customer in classes_shown:
+        is_flat = has_no_volume_charge(schedule, customer)
+        fees.append(None if is_flat else fee_table(utility, schedule, customer))
     return {
         "schedule": schedule,
         "dates": schedule_dates(utility, schedule),

@@ -63,8 +63,8 @@ class Grounds:
         bills = self._list_bills()
         if bills:
             sentence = ngettext(
-                "They assume that my %(months)s bill will be for about %(volume)s.",
-                "They assume that my %(months)s bills will each be for about %(volume)s.",
+                "They assume about %(volume)s on my %(months)s bill.",
+                "They assume about %(volume)s on each of my %(months)s bills.",
                 len(bills),
             )
             sentences.append(sentence % self._name_bills(bills))
@@ -102,10 +102,10 @@ class Grounds:
             return _("It assumes %(volume)s on each winter bill.") % parts
         if with_usual:
             sentence = ngettext(
-                "It assumes that you usually use about %(volume)s, and will on your %(months)s "
-                "bill.",
-                "It assumes that you usually use about %(volume)s, and will on your %(months)s "
-                "bills.",
+                "It assumes that you usually use about %(volume)s, and the same on your "
+                "%(months)s bill.",
+                "It assumes that you usually use about %(volume)s, and the same on your "
+                "%(months)s bills.",
                 len(bills),
             )
         else:

@@ -168,6 +168,8 @@ def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _Wi
     """Return None if there is nothing to project from."""
     so_far = _read_bills(reader, rule, selection, blanks_allowed=True)
     usual = reader.volume("usual")
+    if not so_far and "usual" in reader.errors:
+        return _WinterFigures()  # No bill is needed once that mistake is corrected.
     if not so_far and usual is None:
         return None
     if so_far:

@@ -183,6 +183,14 @@ def _list_questions() -> list[Parameter]:
             follows_its_winter=True,
         ),
         Parameter(
+            "expect",
+            "choice",
+            "question",
+            "In a projection: usual leaves a leak, or a very high bill, out of the bills to come.",
+            options=("usual",),
+            follows_its_winter=True,
+        ),
+        Parameter(
             "reason",
             "choice",
             "question",

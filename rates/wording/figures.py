@@ -162,6 +162,8 @@ def short_months_from(first: date, last: date) -> str:
     end = f"{month_name(last.month)[:3]} {last.year}"
     if start == end:
         return end
+    if first.year == last.year:
+        start = month_name(first.month)[:3]
     return _("%(first)s to %(last)s") % {"first": start, "last": end}
 
 

@@ -12,7 +12,7 @@ let sent = new Map();
 let typedMeanwhile = new Map();
 let opened = [];
 let focused = "";
-let aboutTop = null;
+let tappedTop = null;
 
 // On a phone, a form that has done its work folds into one line under its answer.
 function fold() {
@@ -38,7 +38,7 @@ document.addEventListener("htmx:beforeSwap", () => {
   typedMeanwhile = new Map([...typedValues()].filter(([name, value]) => value !== sent.get(name)));
   opened = all("#fields details[open]").map((details) => details.id);
   focused = document.activeElement.id;
-  aboutTop = byId("about")?.contains(document.activeElement) ? byId("about").getBoundingClientRect().top : null;
+  tappedTop = document.activeElement.matches("#about input") ? document.activeElement.getBoundingClientRect().top : null;
 });
 
 // An answer keeps its place while the form changes, so that nothing moves.
@@ -48,11 +48,12 @@ document.addEventListener("htmx:oobBeforeSwap", (event) => {
 
 document.addEventListener("htmx:afterSwap", (event) => {
   if (event.target.id !== "fields") return;
+  byId("usual-beside")?.remove(); // The new fields hold it now.
   for (const input of typedFields()) input.value = typedMeanwhile.get(input.name) ?? input.value;
   for (const details of opened.map(byId).filter(Boolean)) details.open = true;
   byId(focused)?.focus({ preventScroll: true }); // htmx could not, while its disclosure was closed
   // The fields above have changed, but the control that was tapped must stay under the finger.
-  if (aboutTop !== null) scrollBy(0, byId("about").getBoundingClientRect().top - aboutTop);
+  if (tappedTop !== null && byId(focused)) scrollBy(0, byId(focused).getBoundingClientRect().top - tappedTop);
   if (byId("relabeled")) announce(byId("relabeled").textContent);
 });
 
@@ -71,7 +72,7 @@ document.addEventListener("htmx:afterSettle", (event) => {
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   document.addEventListener(failure, (event) => {
     if (isReshaping(event)) return;
-    if (event.detail.xhr.getResponseHeader("Content-Language")) return event.target.submit();
+    if (event.detail.xhr.getResponseHeader("Content-Language")) return byId("estimate").submit();
     byId("unreachable").hidden = false;
     byId("unreachable").focus();
   });
@@ -82,7 +83,7 @@ document.addEventListener("input", ({ target }) => {
   hasUnsentTyping = true;
   if (byId("stale")?.hidden) {
     byId("stale").hidden = false;
-    byId("bill").inert = true;
+    for (const part of all("#bill > :not(#usual-beside)")) part.inert = true;
     announce(byId("stale").textContent);
   }
 });

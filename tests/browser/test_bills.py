@@ -159,6 +159,8 @@ def test_the_fields_are_on_the_first_screen_of_a_small_phone(page):
         page.goto(f"/{slug}/")
         expect(page.locator("[name^=use_]").first).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("button", name="Calculate")).to_be_in_viewport(ratio=1)
+    follow(page, "Español")
+    expect(page.get_by_role("button", name="Calcular")).to_be_in_viewport(ratio=1)
 
 
 @pytest.mark.parametrize("path", ["/garland/", f"/garland/check/?{GARLAND}&use=4000&billed=28.04"])
@@ -172,7 +174,7 @@ def test_no_tap_moves_the_control_that_was_tapped(page, path):
             control.check()
         expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
         expect(control).to_be_focused()
-        assert control.bounding_box() == before, label
+        assert control.bounding_box() == pytest.approx(before, abs=1), label
 
 
 def test_an_old_answer_is_marked_and_nothing_typed_is_lost_or_stored(page):

@@ -22,7 +22,7 @@ LEAKY = "use_dec=4000&use_jan=15000&use_feb=14000"
     [
         ("Is my bill right?", f"billed=36.66&{OWN}", "Check my bill", "$36.66 matches"),
         ("What will this winter cost me?", "use_dec=4000", "Calculate", "$20.28"),
-        ("I had a leak", LEAKY, "See what it costs", "$429.24"),
+        ("I had a leak", "use_dec=20000&usual=5000", "See what it costs", "$306.60"),
         ("I just moved in", "moved_in=12/10/2026", "See what I pay", "April 2028"),
     ],
 )

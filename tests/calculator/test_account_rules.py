@@ -79,6 +79,7 @@ def test_a_flat_rate_is_not_asked_for_its_use(client, estimate):
     assert "$66.38 a month" in text_of(page)
     assert b'name="use"' not in page.content
     assert "matches" in text_of(client.get("/sample/check/?billed=66.38"))
+    assert "Fee table" not in text_of(client.get("/sample/rates/"))
     for route in ("rates/", "block/", "notice/"):
         assert "water you use." not in text_of(client.get(f"/sample/{route}")).replace(
             "however much water you use.", ""

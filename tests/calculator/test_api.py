@@ -51,7 +51,7 @@ def test_every_part_fits_the_openapi_description(client, estimate):
     expected = "slug customer account date charge entry unit projection average use days credit"
     expected += " units occupants billed last_average lang include choices read_start date_start"
     expected += " moved_in as_of calendar_days last_billed leak"
-    expected += " usual reason billed_is dates_checked"
+    expected += " usual reason billed_is dates_checked expect"
     slots = [
         *["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"],
         *range(1, 13),

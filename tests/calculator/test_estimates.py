@@ -38,7 +38,8 @@ def test_one_high_bill_is_priced_with_both_of_its_conditions(client, estimate):
     headline = headline_of(page)
     assert "If it is fixed, the leak will add about $306.60" in headline
     assert (
-        "usually use about 5,000 gallons, and will on your January and February bills" in headline
+        "usually use about 5,000 gallons, and the same on your January and February bills"
+        in headline
     )
     assert "our guess" in headline
 
@@ -61,16 +62,19 @@ def test_usual_use_replaces_the_guess_and_holds_on_the_next_page(client, estimat
     assert "our guess" not in headline_of(page)
     letter = letter_of(client.get(link_in(page, "Ask for an adjustment")))
     assert "I usually use about 8,000 gallons on a bill." in letter
-    assert "my January and February bills will each be for about 8,000 gallons" in letter
+    assert "about 8,000 gallons on each of my January and February bills" in letter
     for tab in ("This winter<", "Calculate<"):
         assert "$75.85" in text_of(client.get(link_in(page, tab)))
 
 
-def test_a_leak_that_was_named_holds_on_the_next_page(client):
+def test_a_leak_that_was_named_holds_on_the_next_page(client, estimate):
     page = client.get(f"/kirby/leak/?{KIRBY_LEAK}")
     # 19.64 + 9 x 5.11, where repeating December would give $116.73.
     assert "$65.63" in text_of(client.get(link_in(page, "This winter<")))
-    assert "$65.63" in headline_of(client.get(link_in(page, "Calculate<")))
+    front_page = link_in(page, "Calculate<")
+    assert "$65.63" in headline_of(client.get(front_page))
+    assert estimate("kirby", f"{front_page.partition('?')[2]}&projection=1")["total"] == "65.63"
+    assert estimate("kirby", f"{KIRBY_LEAK}&projection=1")["total"] == "116.73"
 
 
 def test_a_leak_that_goes_on_repeats_the_latest_bill(client, estimate):
@@ -223,8 +227,8 @@ def test_a_bill_that_equals_a_projection_is_not_said_to_be_right(client):
 
 def test_a_usual_use_in_the_wrong_unit_is_pointed_out(client):
     query = "use_dec=4000&use_jan=15000&use_feb=4000&leak=jan&usual=4"
-    for route in ("leak/", "leak/request/"):
-        assert "4 gallons, which is unlikely" in text_of(client.get(f"/kirby/{route}?{query}"))
+    assert "4 gallons, which is unlikely" in text_of(client.get(f"/kirby/leak/?{query}"))
+    assert client.get(f"/kirby/leak/request/?{query}").status_code == 302
 
 
 def test_an_unreadable_usual_use_is_refused_at_its_field(client, estimate):
@@ -233,3 +237,42 @@ def test_an_unreadable_usual_use_is_refused_at_its_field(client, estimate):
         page = client.get(f"/kirby/{route}?{KIRBY_LEAK}&usual=lots").content.decode()
         assert 'href="#usual"' in page
         assert page.count('id="usual"') == 1
+    assert b'href="#use_dec"' not in client.get("/kirby/winter/?usual=lots").content
+
+
+def test_the_rate_files_own_assumption_is_on_the_check_and_in_its_letter(client):
+    query = "billed=90.50&moved_in=9/1/2026&use=9000&date=2026-12-20"
+    assumption = "The notice gives no summer maximum for a new account."
+    assert assumption in text_of(client.get(f"/cedarburg/check/?{query}"))
+    assert assumption in letter_of(client.get(f"/cedarburg/review/?{query}"))
+
+
+@pytest.mark.parametrize(("today", "may_be_blank"), [("2027-02-28", True), ("2027-03-01", False)])
+def test_the_last_bill_may_be_blank_until_its_month_is_over(client, on_day, today, may_be_blank):
+    on_day(today)
+    page = text_of(client.get(f"/kirby/leak/?{KIRBY_LEAK}&use_jan=5000"))
+    assert ("$306.60" in page, "Enter the water use" in page) == (may_be_blank, not may_be_blank)
+
+
+def test_the_link_in_a_letter_gives_the_same_answer_months_later(client, on_day):
+    address = letter_of(client.get(f"/kirby/leak/request/?{KIRBY_LEAK}")).rpartition(" ")[2]
+    on_day("2027-05-05")
+    page = client.get(address)
+    assert "$306.60" in headline_of(page)
+    # By now those bills are last winter's, so they say nothing about the next one.
+    assert "our guess" in headline_of(client.get(link_in(page, "This winter<")))
+    assert "20,000" not in text_of(client.get(link_in(page, "This winter<")))
+
+
+def test_a_bill_below_usual_use_costs_nothing_and_is_pointed_out(client, estimate):
+    query = "charge=next&use_dec=3000&leak=dec&usual=45000"
+    assert estimate("kirby", f"{query}&projection=1")["leak"]["cost"] == "0.00"
+    assert "no higher than a usual one of 45,000" in headline_of(
+        client.get(f"/kirby/leak/?{query}")
+    )
+
+
+def test_less_water_is_taken_only_off_the_bills_still_to_come(client, on_day):
+    on_day("2027-02-10")
+    # March alone falls to 5,000, so the average is 5,750: 10.40 + 5.75 x 4.50.
+    assert "to come at most $36.28" in text_of(client.get("/garland/winter/?use_feb=6000"))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import letter_of, link_in, load, text_of
+from tests.support import codes, headline_of, letter_of, link_in, load, text_of
 from tests.towns import ASSUMED, make_town
 
 pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
@@ -51,7 +51,7 @@ def test_the_page_gives_the_date_the_estimate_and_the_request(client):
     page = client.get(f"/cedar-hill/new/?moved_in=8/10/2026&{OWN}")
     text = text_of(page)
     assert "From December 10, 2026, after your first four bills, you can ask" in text
-    assert "As a new account $63.10 a month Our estimate after a review $33.35 a month" in text
+    assert "for those bills $63.10 a month Our estimate after a review $33.35 a month" in text
 
     request = client.get(link_in(page, "Ask for a review"))
     letter = letter_of(request)
@@ -86,3 +86,35 @@ def test_a_bill_that_cannot_be_read_is_refused_at_its_field(client, estimate):
     page = client.get(f"/cedar-hill/new/?{query}")
     assert b'href="#own_2"' in page.content
     assert "Our estimate after" not in text_of(page)
+
+
+@pytest.mark.parametrize("cap", [{}, {"cap": "8000"}])
+def test_a_review_is_compared_with_what_those_same_bills_cost_as_a_new_account(client, cap):
+    load(make_town({"new_account": {"factor": "0.7", "review_after": 3} | cap}))
+    page = text_of(client.get("/sample/new/?moved_in=9/1/2026&own_1=3000&own_2=5000&use=4000"))
+    assert "for those bills $29.00 a month Our estimate after a review $35.00" in page
+    assert "would not lower" in page
+
+
+def test_bills_in_the_wrong_unit_get_no_estimate_until_the_unit_is_settled(client, estimate):
+    query = "account=new&own_1=3&own_2=4"
+    assert "Our estimate after" not in text_of(client.get(f"/cedar-hill/new/?{query}"))
+    assert client.get(f"/cedar-hill/new/request/?{query}").status_code == 302
+    assert "unit_slip" in codes(estimate("cedar-hill", query)["notes"])
+    assert client.get("/cedar-hill/new/request/?account=new&own_1=3+gallons").status_code == 200
+
+
+def test_the_check_knows_the_charge_after_a_review(client):
+    page = client.get(f"/cedar-hill/check/?billed=33.35&moved_in=6/1/2026&{OWN}")
+    assert "after a review" in headline_of(page)
+
+
+def test_the_cap_is_not_blamed_on_a_step_that_a_new_account_does_not_have(estimate):
+    assert estimate("cedar-hill", "billed=89.35&moved_in=9/1/2026")["check"]["causes"] == []
+
+
+@pytest.mark.parametrize(("moved_in", "is_offered"), [("9/30/2026", True), ("10/1/2026", False)])
+def test_no_review_is_offered_once_the_own_average_would_have_started(client, moved_in, is_offered):
+    load(make_town({"new_account": ASSUMED | {"review_after": 6}}))
+    page = text_of(client.get(f"/sample/new/?moved_in={moved_in}"))
+    assert ("A review of your charge" in page) == is_offered

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.support import bundled_file, headline_of, load, text_of
-from tests.towns import BASE, make_town
+from tests.support import bundled_file, codes, headline_of, load, text_of
+from tests.towns import BASE, TOWNS, make_town
 
 pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
 
@@ -89,14 +89,19 @@ def test_the_api_needs_the_amount(estimate):
             "$50.30 is the charge for a winter average of 7,000 gallons a month",
             ["about 21,000 gallons", "$36.66 was the charge for an average of 4,330 gallons"],
         ),
-        ("/kirby/?billed=19.64", "average of up to 1,000 gallons", ["up to 3,015 gallons"]),
+        ("/kirby/?billed=19.64", "average of up to 1,000 gallons", ["up to 3,010 gallons"]),
         ("/fountain/check/?billed=20.61", "of up to 2,000 gallons", ["A lower average costs no"]),
         # 10,000 is billed from 9,995, which is 90% of a third of 33,317.
-        ("/cedar-hill/check/?billed=89.35", "10,000 or more", ["33,317 or more", "is dropped"]),
+        ("/cedar-hill/check/?billed=89.35", "10,000 or more", ["33,320 or more", "is dropped"]),
         ("/cedar-hill/check/?billed=63.10", "7,000 gallons", ["A new account pays $63.10 too"]),
         ("/cedar-hill/check/?billed=120", "No water use gives exactly $120.00", ["$89.35"]),
         # 6,000 is 98% of 6,122.
         ("/garland/check/?billed=37.40", "or the use billed on this bill", ["6,122", "24,000"]),
+        ("/garland/check/?billed=86.90", "17,000 or more gallons That is the most", ["68,000"]),
+        ("/garland/check/?billed=40.55&use=3000", "The most for that use is $23.63", []),
+        ("/garland/check/?billed=23.63&use=3000", "the charge for 2,940 gallons", ["3,000"]),
+        ("/kirby/check/?billed=36.66&last_average=3000", "4,330", ["a charge of $29.86"]),
+        ("/cedarburg/check/?billed=90.50&customer=commercial", "10,000", ["credit meter first"]),
         ("/cedarburg/check/?billed=45.20", "water used on this bill", ["4,000 gallons"]),
         ("/cedarburg/check/?billed=82.95&date=2027-02-10", "water used on this", ["9,000"]),
         ("/kirby/check/?billed=50.30&customer=commercial", "water used on this", ["7,000"]),
@@ -158,3 +163,23 @@ def test_an_empty_form_has_one_error_and_offers_the_average(client):
 
 def test_an_amount_alone_gets_no_letter(client):
     assert client.get("/kirby/review/?billed=500").status_code == 302
+
+
+def test_the_api_says_when_the_use_is_too_low_for_the_amount(estimate):
+    for use, is_too_low in ((9990, True), (10000, False)):
+        answer = estimate("cedarburg", f"entry=billed&billed=90.50&use={use}")
+        assert ("use_too_low" in codes(answer["notes"])) == is_too_low
+
+
+def test_a_floor_on_each_bill_is_a_floor_on_the_average(client):
+    load(make_town(rule={"bill_floor": "2000"}))
+    page = text_of(client.get("/sample/check/?billed=25"))
+    assert "should be for up to 6,000 gallons" in page
+    assert "ask your utility to review it" not in page
+
+
+def test_where_a_bill_has_other_charges_the_answer_says_that_it_assumes_none(client):
+    load(TOWNS["water"])
+    assert "only if that amount is for sewer alone" in text_of(
+        client.get("/sample/check/?billed=45")
+    )

@@ -201,3 +201,8 @@ def test_the_utilitys_own_words_are_used_where_residents_need_them(client):
     for route, phrases in expected.items():
         page = text_of(client.get(f"/kirby/{route}"))
         assert [phrase for phrase in phrases if phrase not in page] == [], route
+
+
+def test_a_winter_that_is_still_open_is_not_said_to_be_over(client):
+    page = client.get("/cedarburg/new/?moved_in=11/20/2026&date=2027-01-20")
+    assert "began in time for this winter to count. Bills from January to May" in headline_of(page)

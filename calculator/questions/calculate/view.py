@@ -107,9 +107,6 @@ def _is_complete(answer: Answer) -> bool:
 
 
 def _describe_bill(answer: Answer, example: Example | None) -> Result:
-    if answer.leak_inputs.slots:
-        # A bill that the resident has said was unusual is no guide to the bills to come.
-        answer = answer.outlook
     summary = answer.summary
     total = dollars(answer.bill.total)
     headline = Headline(answer.grounds, summary.heading, total, summary.period, summary.why)

@@ -63,6 +63,8 @@ def _describe_plain_cause(cause: Cause, check: Check) -> str:
 
 
 def _describe_adjustment(adjustment: Adjustment) -> str:
+    if adjustment.code == "reviewed":
+        return _("That is the charge that we estimate after a review of the account’s own use.")
     months = {"months": figures.listed([slot_name(slot) for slot in adjustment.slots])}
     if adjustment.is_told:
         sentence = ngettext(

@@ -40,6 +40,7 @@ from rates.ratefile.schema import Schedule
 CauseCode = Literal[
     "whole_bill",
     "adjusted",
+    "reviewed",
     "part_of_bill",
     "two_periods",
     "part_period",
@@ -69,12 +70,13 @@ _TIMES_THE_UNITS = 25
 
 
 class Adjustment(NamedTuple):
-    """The bill after the utility's adjustment for a leak."""
+    """The bill after the utility's adjustment for a leak, or its review of a new account."""
 
     total: Fraction
     slots: tuple[str, ...]
     # False if those bills only stand out, and the resident has not said that they had a leak.
     is_told: bool
+    code: CauseCode = "adjusted"
 
 
 Detail = Schedule | CustomerClass | Option | KeyLeftOut | Adjustment | Fraction | int | str
@@ -109,7 +111,7 @@ def find_causes(
     fits_adjustment = adjustment is not None and is_same_amount(adjustment.total, billed)
     # A leak that we only guessed at adds nothing to a cause that is already named.
     if adjustment and fits_adjustment and (adjustment.is_told or not causes):
-        causes.append(Cause("adjusted", adjustment))
+        causes.append(Cause(adjustment.code, adjustment))
     return sorted(causes, key=lambda cause: _CODES_IN_ORDER.index(cause.code))
 
 

@@ -26,7 +26,7 @@ def make_form(visit: Visit, reading: Reading) -> Form:
         form.ask_for_winter()
     if form.winter and needs.winter == "required":
         form.winter.note = _(
-            "If you don’t have this, leave it blank. We can start from the amount."
+            "If you don’t have all of this, leave all of it blank. We can start from the amount."
         )
     form.ask_about_this_bill()
     if "billed_is" in visit.typed:

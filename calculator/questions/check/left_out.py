@@ -41,6 +41,8 @@ def try_without_each_key(case: Case) -> Iterator[tuple[KeyLeftOut, Bill]]:
         # With too few bills an account is billed as new, which is a cause of its own.
         if other is None or "new_account" in other.facts - bill.facts:
             continue
+        if other.kind != bill.kind:
+            continue  # The most that could be billed is no mistake's own amount.
         kinds = {step.kind for step in (*other.average_steps, *other.volume_steps)}
         skipped = tuple(step for step in steps if step.kind not in kinds)
         yield KeyLeftOut(name, skipped), other

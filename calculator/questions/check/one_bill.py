@@ -93,11 +93,12 @@ class Amount:
 @dataclass
 class OneBill:
     now: Amount
-    # This bill's own use, where it was typed.
+    # This bill's own use, less any credit, where it was typed.
     use: Fraction | None
     last_billed: Fraction | None
     # Last year's amount, under last year's rates or else under this bill's.
     last: Amount | None
+    last_average: Fraction | None = None
 
     @property
     def is_also_for_a_new_account(self) -> bool:
@@ -117,6 +118,17 @@ class OneBill:
         if self.use is None or case.customer.basis != "lesser":
             return None
         bill = try_bill(case, case.usage._replace(use=self.use))
+        return bill.total if bill else None
+
+    @property
+    def total_on_last_average(self) -> Fraction | None:
+        """What last year's average gave, where an average gives a bill by itself."""
+        if self.last_average is None or self.now.case.customer.basis != "average":
+            return None
+        then = _find_case_a_year_ago(self.now.case)
+        if then.usage.average is None:
+            return None
+        bill = try_bill(then, then.usage._replace(average=self.last_average))
         return bill.total if bill else None
 
     @property
@@ -176,9 +188,15 @@ def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
     if billed is None:
         reader.refuse("billed", _("Enter the sewer amount on your bill."))
     last_billed = reader.money("last_billed")
+    last_average = reader.volume("last_average")
     use = reader.volume("use")
+    credit = reader.volume("credit") if selection.customer.credit_meter else None
+    if use is not None and credit is not None:
+        use = max(use - credit, ZERO)
     if reader.text("billed_is").lower() == "whole":
-        message = _("Enter the sewer amount alone, or enter your water use to check a whole bill.")
+        message = _(
+            "Enter the sewer amount alone. To check a whole bill, fill in the rest of the form."
+        )
         reader.refuse("billed", message)
 
     utility = reader.utility
@@ -194,7 +212,7 @@ def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
     last = None
     if last_billed is not None:
         last = _work_back(_find_case_a_year_ago(case), last_billed)
-    return OneBill(_work_back(case, billed), use, last_billed, last)
+    return OneBill(_work_back(case, billed), use, last_billed, last, last_average)
 
 
 def _read_with_unknowns(utility: Utility, typed: Given, day: date, schedule: Schedule) -> Case:

@@ -2,7 +2,11 @@
 
 from calculator.answer import Answer
 from calculator.cases.doubts import old_rates_since
-from calculator.cases.volumes import are_about_the_same, get_reading_step, round_for_reading
+from calculator.cases.volumes import (
+    are_about_the_same,
+    get_reading_step,
+    round_for_reading,
+)
 from calculator.cases.year import is_one_period
 from calculator.notes import stale_rates
 from calculator.questions.check.change_wording import describe_reason, describe_size_of_change
@@ -14,7 +18,7 @@ from calculator.wording.averaging import bills_that_count, drop_sentences
 from calculator.wording.headline import Headline
 from calculator.wording.tables import Row
 from rates.engine import Average
-from rates.engine.exact import ZERO, Fraction, round_to
+from rates.engine.exact import CENT, ZERO, Fraction, Rounding, round_to
 from rates.engine.units import Billing
 from rates.inputs.case import Case
 from rates.ratefile.schema import Profile
@@ -34,7 +38,28 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
         "change": _describe_last_year(one_bill),
         "change_rows": _split_change(one_bill),
     }
+    low_use = describe_low_use(one_bill)
+    if low_use:
+        after = _(
+            "Check both numbers, and that the amount is for sewer alone. If they are right, enter "
+            "your winter use and we will check the bill."
+        )
+        headline = Headline(answer.grounds, low_use, after=after, tone="warm")
+        return Result(headline, {**details, "checks": [], "change": "", "change_rows": []})
     return Result(_make_headline(answer, now), details)
+
+
+def describe_low_use(one_bill: OneBill) -> str:
+    """Return a sentence if the typed use is too low for the amount, whatever the winter was."""
+    most = one_bill.most_for_own_use
+    if one_bill.use is None or most is None or one_bill.now.billed <= most + CENT:
+        return ""
+    sentence = _("No winter gives %(billed)s for %(volume)s. The most for that use is %(amount)s.")
+    return sentence % {
+        "billed": dollars(one_bill.now.billed),
+        "volume": figures.volume(one_bill.use, one_bill.now.case.utility.unit),
+        "amount": dollars(most),
+    }
 
 
 def _make_headline(answer: Answer, amount: Amount) -> Headline:
@@ -64,6 +89,8 @@ def _make_headline(answer: Answer, amount: Amount) -> Headline:
     if amount.by_average:
         after = _("That is your %(average)s, or the use billed on this bill if that was lower.")
         figure = _write_billed_volumes(amount)
+        if amount.has_no_top:
+            after = _("That is the most that this account can pay, so more water costs no more.")
     else:
         assert amount.by_use is not None
         after = _("That is for the water used on this bill.")
@@ -104,7 +131,7 @@ def _write_span(utility: Profile, span: Span) -> str:
 
 def _write_billed_volumes(amount: Amount) -> str:
     low, high = amount.volumes
-    if amount.single_volume is not None:
+    if amount.single_volume is not None and not amount.has_no_top:
         return _write_range(amount.case.utility, low, high)
     return _write_range(amount.case.utility, low or None, None if amount.has_no_top else high)
 
@@ -126,19 +153,27 @@ def _write_volumes(amount: Amount) -> str:
 
 def _write_range(utility: Profile, low: Fraction | None, high: Fraction | None) -> str:
     """Return one number if the two are about the same. None stands for no limit on that side."""
-    step = get_reading_step(utility)
-    least = figures.number(round_to(low or ZERO, step, "up"))
+    least = _write_edge(utility, low or ZERO, "up")
     if high is None:
         # Translators: A unit follows, as in "10,000 or more gallons".
         return _("%(number)s or more") % {"number": least}
     if are_about_the_same(utility, low or ZERO, high):
         roundest = find_roundest(low or ZERO, high)
         return figures.number(round_for_reading(utility, roundest))
-    most = figures.number(round_to(high, step, "down"))
+    most = _write_edge(utility, high, "down")
     if low is None:
         # Translators: A unit follows, as in "up to 2,000 gallons".
         return _("up to %(number)s") % {"number": most}
     return _("%(first)s to %(last)s") % {"first": least, "last": most}
+
+
+def _write_edge(utility: Profile, edge: Fraction, inward: Rounding) -> str:
+    """Return the end of a range, or a rounder number just inside it, as 24,000 is for 23,999."""
+    step = get_reading_step(utility)
+    rounder = round_to(edge, 10 * step, inward)
+    if abs(rounder - edge) <= 5 * step:
+        return figures.number(rounder)
+    return figures.number(round_to(edge, step, inward))
 
 
 def _list_cautions(one_bill: OneBill) -> list[str]:
@@ -151,6 +186,10 @@ def _list_cautions(one_bill: OneBill) -> list[str]:
                 "The amount may include other charges, be for part of a billing period, or be at "
                 "other rates."
             )
+        )
+    elif case.schedule.other_charges_for(case.customer):
+        cautions.append(
+            _("This holds only if that amount is for sewer alone, without the other charges.")
         )
     if one_bill.is_also_for_a_new_account:
         sentence = _("A new account pays %(billed)s too, whatever water it uses.")
@@ -175,10 +214,8 @@ def _list_checks(one_bill: OneBill) -> list[str]:
         checks.append(sentence % {"use": use})
     elif now.by_use and now.by_average is None:
         checks.append(_("Enter the water use on this bill."))
-    if one_bill.use is not None and one_bill.most_for_own_use is not None:
-        sentence = _("For the %(volume)s that you used, the rules give at most %(amount)s.")
-        volume = figures.volume(one_bill.use, case.utility.unit)
-        checks.append(sentence % {"volume": volume, "amount": dollars(one_bill.most_for_own_use)})
+    if now.by_use and case.customer.credit_meter:
+        checks.append(_("Take off any water on your credit meter first."))
 
     rule = case.customer.sewer_average
     if rule is None or now.by_average is None or case.usage.new_account:
@@ -248,7 +285,7 @@ def _advise_on_sum(total: WinterSum) -> str:
 def _describe_last_year(one_bill: OneBill) -> str:
     last = one_bill.last
     if last is None:
-        return ""
+        return _describe_last_average(one_bill)
     now = one_bill.now
     sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
     if last.is_exact:
@@ -270,6 +307,17 @@ def _describe_last_year(one_bill: OneBill) -> str:
     elif old_rates_since(case.utility, case.schedule, case.usage.date):
         sentences.append(_("This leaves out any change of rates that is not on file here."))
     return " ".join(filter(None, sentences))
+
+
+def _describe_last_average(one_bill: OneBill) -> str:
+    total = one_bill.total_on_last_average
+    if one_bill.last_average is None:
+        return ""
+    if total is None:
+        return _("Last year’s bill cannot be calculated from that average.")
+    volume = figures.volume(one_bill.last_average, one_bill.now.case.utility.unit)
+    sentence = _("Last year’s average of %(volume)s gives a charge of %(amount)s.")
+    return sentence % {"volume": volume, "amount": dollars(total)}
 
 
 def _split_change(one_bill: OneBill) -> list[Row]:

@@ -10,7 +10,7 @@ from rates.engine import estimate
 from rates.engine.average import adjusted
 from rates.engine.exact import CENT, ZERO, Fraction
 from rates.engine.trace import Untraced
-from rates.engine.units import LARGEST_VOLUME
+from rates.engine.units import LARGEST_VOLUME, MONTHS_PER_READING
 from rates.inputs.case import Case
 
 Unknown = Literal["average", "use"]
@@ -58,10 +58,19 @@ class Search:
             bill = estimate(self.rules_without_charges, self.case.usage, with_steps=False)
             self.start = self.end = bill.rounded_average or ZERO
             return
-        self.start = adjusted(rule, ZERO, Untraced())
+        self.start = adjusted(rule, self._find_least_winter(), Untraced())
         self.step = rule.round_to or GRAIN
         if rule.too_low is not None and self.start <= rule.too_low:
             self.start = (rule.too_low // self.step + 1) * self.step
+
+    def _find_least_winter(self) -> Fraction:
+        """Return the mean of bills that are all raised to their floor, where that is known."""
+        usage = self.case.usage
+        rule = self.case.customer.for_units(usage.units).average
+        if rule is None or rule.bill_floor is None or rule.standard_days or rule.winters:
+            return ZERO
+        months = MONTHS_PER_READING[usage.billing]
+        return rule.bill_floor * months / (rule.bill_covers or months)
 
     def _stop_at_the_highest_average(self) -> None:
         """Where a bill is the lesser of the two, use counts only while it is below the average."""

@@ -142,7 +142,7 @@ class Check:
             # Any lower amount could be for lower use, so only what the resident said is named.
             told = self.adjustment
             if told and told.is_told and is_same_amount(told.total, self.billed):
-                return [Cause("adjusted", told)]
+                return [Cause(told.code, told)]
             return []
         return find_causes(self.case, self.bill, self.billed, self.last_average, self.adjustment)
 
@@ -159,9 +159,13 @@ class Check:
         return self.compared_with == "whole" or "whole_bill" in self.cause_codes
 
     @property
+    def is_adjusted(self) -> bool:
+        return any(isinstance(cause.detail, Adjustment) for cause in self.causes)
+
+    @property
     def is_explained(self) -> bool:
         """True if an adjustment gives the amount, or a slip in typing does and no mistake does."""
-        if "adjusted" in self.cause_codes:
+        if self.is_adjusted:
             return True
         return bool(self.causes) and all(code in _NO_DISPUTE for code in self.cause_codes)
 

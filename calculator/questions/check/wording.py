@@ -91,7 +91,7 @@ def _make_headline(check: Check) -> Headline:
         words = _("Yes, %(billed)s matches your whole bill") % amounts
         after = _("That is the total with your other charges. The sewer part is %(sewer)s.")
         return Headline(grounds, words, after=after % amounts, tone="good")
-    if "adjusted" in check.cause_codes or (check.causes and not check.lacking):
+    if check.is_adjusted or (check.causes and not check.lacking):
         words = describe_cause(check.causes[0], check)
         after = _describe_gap_with_cause(check) % amounts
         return Headline(grounds, words, after=after, tone="plain" if check.is_explained else tone)
@@ -112,7 +112,7 @@ def _make_headline(check: Check) -> Headline:
 
 
 def _describe_gap_with_cause(check: Check) -> str:
-    if "adjusted" in check.cause_codes:
+    if check.is_adjusted:
         return _("That gives your %(billed)s. With no adjustment, the rules give %(total)s.")
     if check.is_explained:
         return _("That would give your %(billed)s. For one whole bill, the rules give %(total)s.")

@@ -124,7 +124,7 @@ def price_leak(year: Year, today: date, told: LeakInputs | None = None) -> Leak 
 
     ongoing = _let_leak_go_on(fixed, slots)
     cost = ongoing.more_than(without) if ongoing else None
-    if cost is None:
+    if cost is None or cost < cost_if_fixed:
         ongoing = None
         cost = cost_if_fixed
 

@@ -7,7 +7,6 @@ from calculator.questions.leak.wording import (
     get_grounds,
     list_charges,
     name_bills,
-    warn_of_stray_volumes,
 )
 from calculator.wording.year import months_touched
 from rates.inputs.case import Case
@@ -28,7 +27,6 @@ def write_letter(answer: Answer, leak: Leak) -> Letter:
         [" ".join(request), _describe_cost(leak, reason)],
         worked=Answer(*leak.charge),
         rows=list_charges(leak, is_leak=reason == "leak"),
-        warning=warn_of_stray_volumes(answer),
         advice=localized(answer.case.utility, "appeal_advice"),
     )
     if reason == "leak":

@@ -7,7 +7,12 @@ from calculator.navigation import OTHER_WINTER
 from calculator.page import UtilityPage
 from calculator.questions.leak.form import make_form
 from calculator.questions.leak.letter import write_letter
-from calculator.questions.leak.wording import describe_leak, describe_no_leak, explain_no_bill_yet
+from calculator.questions.leak.wording import (
+    describe_leak,
+    describe_no_leak,
+    deserves_a_letter,
+    explain_no_bill_yet,
+)
 from calculator.questions.moving.standing import (
     explain_that_it_does_not_count,
     warn_that_it_may_not_count,
@@ -35,6 +40,7 @@ def show_leak(page: UtilityPage) -> HttpResponse:
 
     form = make_form(visit, reading, is_asked=visit.is_submitted or _has_bills(visit))
     screen = Screen(visit, reading, form, offers_both_winters=True)
+    screen.extras = {"heading": _choose_heading(visit)}
     if winter is None:
         screen.obstacle = explain_no_winter()
         return screen.respond("leak")
@@ -45,7 +51,7 @@ def show_leak(page: UtilityPage) -> HttpResponse:
     if screen.obstacle or answer is None or reading.reader.errors or not reading.is_ready:
         return screen.respond("leak")
 
-    screen.extras = {"if_new": warn_that_it_may_not_count(visit, winter)}
+    screen.extras["if_new"] = warn_that_it_may_not_count(visit, winter)
     if answer.leak:
         slots = ",".join(answer.leak.slots)
         request_url = page.link(page.root + REQUEST_ROUTE, visit.typed, leak=slots)
@@ -65,11 +71,11 @@ def show_request(page: UtilityPage) -> HttpResponse:
     winter = answer.case.winter
     if winter is None or explain_that_it_does_not_count(visit, winter):
         return go_back
-    if answer.leak is None or not answer.leak.adjustment_would_help:
+    if answer.leak is None or not deserves_a_letter(answer):
         return go_back
 
     letter = write_letter(answer, answer.leak)
-    letter.warning = letter.warning or warn_that_it_may_not_count(visit, winter)
+    letter.warning = warn_that_it_may_not_count(visit, winter)
     return letter.respond(visit)
 
 
@@ -85,7 +91,13 @@ def _read(visit: Visit) -> Reading:
     reading = visit.read(inputs, wants_answer=has_average and is_asked)
     if reading.answer:
         visit.pin_today()
+    visit.expect_usual_bills(reading.answer)
     return reading
+
+
+def _choose_heading(visit: Visit) -> str:
+    headings = {"pool": _("I filled a pool"), "other": _("I had unusually high use")}
+    return headings.get(visit.typed.get("reason", "").lower(), _("I had a leak"))
 
 
 def _choose_winter(visit: Visit) -> None:

@@ -3,7 +3,6 @@
 from calculator.answer import Answer
 from calculator.cases.usual import find_bills_above_typical, find_high_bills
 from calculator.charts import winter_chart
-from calculator.notes import check_stray_volumes
 from calculator.questions.leak.cost import Leak
 from calculator.screen import Obstacle, Result
 from calculator.wording.estimates import NO_AMOUNT, Grounds
@@ -34,22 +33,20 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
     details = {
         "leak": leak,
         "worked": worked,
-        "warning": warn_of_stray_volumes(answer),
+        "warning": answer.stray_volume.text if answer.stray_volume else "",
         # A table can say which bills are estimates, and a chart cannot do so as plainly.
         "chart": None if worked.case.projected else winter_chart(worked, leak.slots),
         "rows": list_charges(leak, is_leak),
         "if_it_goes_on": _describe_ongoing_leak(leak) if is_leak else "",
         "no_help": no_help,
-        "request_url": request_url if leak.adjustment_would_help else "",
+        "request_url": request_url if deserves_a_letter(answer) else "",
         "counted": what_is_counted(leak.year),
     }
     return Result(headline, details)
 
 
-def warn_of_stray_volumes(answer: Answer) -> str:
-    names = ["usual", *(f"instead_{slot}" for slot in answer.leak_inputs.instead)]
-    notes = check_stray_volumes(answer.case, names)
-    return notes[0].text if notes else ""
+def deserves_a_letter(answer: Answer) -> bool:
+    return answer.leak is not None and answer.leak.adjustment_would_help and not answer.stray_volume
 
 
 def get_grounds(leak: Leak) -> Grounds:
@@ -63,6 +60,12 @@ def _describe_no_cost(leak: Leak, is_leak: bool) -> Headline:
     why = _("With usual bills in their place, your charge would be no lower.")
     if leak.dropped:
         why = _("That water is dropped from your average.")
+    highest = next(bill for bill in leak.charge.case.typed_bills if bill.month == leak.slot)
+    if leak.usual >= highest.volume:
+        sentence = _("Your %(month)s bill is no higher than a usual one of %(volume)s. Check both.")
+        volume = figures.volume(leak.usual, leak.charge.case.utility.unit)
+        why = sentence % {"month": slot_name(leak.slot), "volume": volume}
+        return Headline(get_grounds(leak), words, after=why)
     return Headline(get_grounds(leak), words, after=why, tone="good")
 
 
@@ -189,8 +192,8 @@ def hint_at_leak(answer: Answer) -> tuple[str, str] | None:
     told = answer.leak_inputs.slots
     if told:
         sentence = ngettext(
-            "You said that your %(months)s bill was high.",
-            "You said that your %(months)s bills were high.",
+            "You marked your %(months)s bill as high.",
+            "You marked your %(months)s bills as high.",
             len(told),
         )
         return sentence % {"months": name_bills(told)}, _("See what that costs")

@@ -3,12 +3,12 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.cases.variation import has_own_average
+from calculator.cases.variation import calculate_bill, has_own_average, try_reading_again
 from calculator.cases.year import is_one_period
 from rates.calendar import months_on, winter_on
 from rates.engine import Average, Bill, estimate
 from rates.engine.average import adjusted
-from rates.engine.exact import ZERO, Fraction
+from rates.engine.exact import ZERO, Fraction, to_cents
 from rates.engine.trace import Untraced
 from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_BILL, MONTHS_PER_READING, Billing
 from rates.inputs.case import Case, read_case
@@ -25,6 +25,15 @@ class Review(NamedTuple):
     own_bills: list[Fraction]
     case: Case
     bill: Bill
+    # What those bills cost on average, as a new account and after the review.
+    mean_as_new: Fraction | None
+    mean_after: Fraction | None
+
+    @property
+    def would_help(self) -> bool:
+        if self.mean_as_new is None or self.mean_after is None:
+            return True  # It cannot be ruled out.
+        return self.mean_after < self.mean_as_new
 
 
 def find_review_date(utility: Profile, selection: Selection) -> date | None:
@@ -63,7 +72,21 @@ def read_review(reader: Reader, selection: Selection) -> Review | None:
         return None
     case = case._replace(estimated=(Estimate("average", average, "bills_so_far"),))
     bill = estimate(case.schedule, case.usage)
-    return Review(own_bills, case, bill) if has_own_average(bill) else None
+    if not has_own_average(bill):
+        return None
+    mean_as_new = _find_mean_total(case, own_bills, account="new")
+    return Review(own_bills, case, bill, mean_as_new, _find_mean_total(case, own_bills))
+
+
+def _find_mean_total(case: Case, uses: list[Fraction], **changes: str) -> Fraction | None:
+    """Return the mean of the bills for these uses. None if that needs a figure not typed."""
+    total = ZERO
+    for use in uses:
+        bill = calculate_bill(try_reading_again(case, None, None, use=use, **changes))
+        if bill is None:
+            return None
+        total += bill.total
+    return to_cents(total / len(uses))
 
 
 def _average_own_bills(rule: Average, own_bills: list[Fraction], billing: Billing) -> Fraction:

@@ -45,7 +45,7 @@ def show_request(page: UtilityPage) -> HttpResponse:
     review = _read_review(reading)
 
     has_mistake = any(name in visit.typed for name in reading.reader.errors)
-    offer = offer_review(page, reading, review)
+    offer = offer_review(page, reading.selection, review)
     if has_mistake or not reading.is_ready or offer is None or not offer.is_worth_asking:
         return redirect(page.link(page.root + ROUTE, visit.typed))
     return write_letter(page, reading, review).respond(visit)

@@ -45,6 +45,10 @@ def describe_established_account(page: UtilityPage, selection: Selection) -> Res
     if starts > selection.date:
         words = _("Your own %(average)s starts in %(month)s")
     after = _("You were here for a whole winter, so your own bills count.")
+    if own.winter.closes >= page.today:
+        after = _("Your service began in time for this winter to count.")
+    if not selection.customer.in_season(selection.date):
+        after += " " + describe_other_months(selection.customer)
     headline = Headline(NO_AMOUNT, words % parts, after=after)
     return Result(headline, {"is_new": False, **_repeat_date(page, selection)})
 
@@ -62,8 +66,8 @@ def describe_new_account(
     terms = [describe_new_account_charge(customer, page.utility)]
     if 0 < len(customer.season) < 12:
         season = {"season": figures.month_span(customer.season)}
-        terms += [_("That holds for bills from %(season)s.") % season]
-        terms += [describe_other_months(customer)]
+        terms.append(_("That holds for bills from %(season)s.") % season)
+        terms.append(describe_other_months(customer))
 
     if answer:
         summary = answer.summary
@@ -83,7 +87,7 @@ def describe_new_account(
         "prices": prices_due(page.utility, selection),
         "remarks": [localized(remark, "text") for remark in remarks],
         "year": describe_year(answer.year if answer else None),
-        "offer": offer_review(page, reading, review),
+        "offer": offer_review(page, selection, review),
         "request_url": request_url,
         **_repeat_date(page, selection),
     }
@@ -104,11 +108,12 @@ def _repeat_date(page: UtilityPage, selection: Selection) -> dict[str, Any]:
     return {"began": sentence % {"date": long_date(moved_in)}, "is_date_unlikely": is_unlikely}
 
 
-def offer_review(page: UtilityPage, reading: Reading, review: Review | None) -> ReviewOffer | None:
+def offer_review(
+    page: UtilityPage, selection: Selection, review: Review | None
+) -> ReviewOffer | None:
     """Return None if the utility reviews no new account, or this one is not new."""
-    selection = reading.selection
     count = selection.customer.new_account.review_after
-    if not count or not selection.new_account:
+    if not count or not selection.new_account or _gets_its_own_average_first(page, selection):
         return None
 
     sentences = [_describe_review_date(page, selection, count)]
@@ -119,22 +124,24 @@ def offer_review(page: UtilityPage, reading: Reading, review: Review | None) -> 
     sentences.append(_describe_estimate(review))
     period = figures.every_period(page.utility.billing)
     rows = [Row(_("Our estimate after a review"), write_total(review.bill), per=period)]
-    now = find_present_bill(reading)
-    if now:
-        rows.insert(0, Row(_("As a new account"), write_total(now), per=period))
-    would_help = now is None or review.bill.total < now.total
-    if would_help:
+    if review.mean_as_new is not None:
+        label = _("As a new account, for those bills")
+        rows.insert(0, Row(label, figures.dollars(review.mean_as_new), per=period))
+    if review.would_help:
         sentences.append(_("Your utility decides, and may calculate it differently."))
     else:
         sentences.append(_("By our estimate, a review would not lower your charge."))
+
     notes = check_stray_volumes(review.case, OWN_BILLS)
-    return ReviewOffer(sentences, rows, notes[0].text if notes else "", would_help)
+    if notes:
+        return ReviewOffer(sentences[:1], [], notes[0].text, is_worth_asking=False)
+    return ReviewOffer(sentences, rows, "", review.would_help)
 
 
-def find_present_bill(reading: Reading) -> Bill | None:
-    """Return what the new account pays on each bill in season, unless that goes by its use."""
-    year = reading.answer.year if reading.answer else None
-    return year.first.bill if year else None
+def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool:
+    day = find_review_date(page.utility, selection)
+    own = find_own_average(page.utility, selection)
+    return day is not None and own is not None and own.winter.first_day <= day
 
 
 def write_total(bill: Bill) -> str:

@@ -40,9 +40,12 @@ class WinterPrice(NamedTuple):
 
 
 def list_open_bills(case: Case) -> list[WinterBill]:
-    """Return the bills that water used from now on can change: those projected, or else all."""
-    projected = [bill for bill in case.usage.bills if bill.month in case.projected]
-    return projected or list(case.usage.bills)
+    """Return the bills that water used from now on can change: those to come, or else all."""
+    bills = list(case.usage.bills)
+    to_come = bills
+    if case.typed_bills:
+        to_come = bills[bills.index(case.typed_bills[-1]) + 1 :]
+    return to_come or bills
 
 
 def add_water(year: Year, added: Mapping[str, Fraction]) -> Year | None:

@@ -13,11 +13,12 @@ from calculator.questions.registry import Link, Question
 from calculator.questions.winter.wording import describe_winter
 from calculator.screen import Screen, explain_no_average, explain_no_winter
 from calculator.visit import Reading, Visit
-from rates.calendar import Winter
+from rates.calendar import Winter, winter_on
 from rates.inputs.dates import month_and_year
 from rates.inputs.estimates import Estimate
 from rates.inputs.likely import typical_winter_bill
 from rates.inputs.names import WINTER_FIGURES, has_winter_figures
+from rates.inputs.parameters import TABLE
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 
@@ -28,15 +29,14 @@ _IGNORED = ("use", "days", "credit", "charge", "moved_in")
 
 def show_winter(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE)
-    visit.typed.pop("date", None)
-    visit.typed.pop("as_of", None)
-    visit.typed["charge"] = "next"
+    _move_to_this_winter(visit)
 
     customer = visit.select().customer
     winter = first_not_closed(page.utility, customer, page.today)
     dates = timing(page.utility, customer, page.today)
     closed_winter = dates.winter if dates and dates.state == "closed" else None
     reading = _read(visit, winter, has_just_closed=closed_winter is not None)
+    visit.expect_usual_bills(reading.answer)
 
     form = visit.make_form(reading, Asks(account=False, date=False), is_asked=True)
     screen = Screen(visit, reading, form)
@@ -57,6 +57,22 @@ def show_winter(page: UtilityPage) -> HttpResponse:
         "new_charge": month_and_year(closed_winter.first_day) if closed_winter else "",
     }
     return screen.respond("winter")
+
+
+def _move_to_this_winter(visit: Visit) -> None:
+    """Make the page about today's coming winter, and drop an old link's bills of an earlier one."""
+    visit.typed.pop("date", None)
+    visit.typed["charge"] = "next"
+    then = visit.select()
+    visit.typed.pop("as_of", None)
+    now = visit.select()
+
+    utility = visit.page.utility
+    if winter_on(utility, then.customer, then.date) == winter_on(utility, now.customer, now.date):
+        return
+    for name in list(visit.typed):
+        if name != "charge" and name in TABLE and TABLE[name].follows_its_winter:
+            del visit.typed[name]
 
 
 def _read(visit: Visit, winter: Winter | None, has_just_closed: bool) -> Reading:

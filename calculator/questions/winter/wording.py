@@ -139,7 +139,8 @@ def _list_new_charges(year: Year) -> list[Row]:
 
     measure = round_measure(case.utility)
     open_bills = list_open_bills(year.case)
-    if not case.projected or any(entry.volume < measure for entry in open_bills):
+    has_bills_to_come = open_bills[-1].month in year.case.projected
+    if not has_bills_to_come or any(entry.volume < measure for entry in open_bills):
         return rows
     less = add_water(year, {entry.month: -measure for entry in open_bills})
     if less:
