@@ -27,6 +27,7 @@ class Page:
         self.language = get_language()
         self.embed = query_value(self.request, "embed") == "1"
         self.is_fragment = False
+        self._encoded_pairs: dict[tuple[str, str], str] = {}
         asked, preferred = (
             query_value(self.request, "lang"),
             self.request.headers.get("Accept-Language", ""),
@@ -40,10 +41,21 @@ class Page:
             self.carried["embed"] = "1"
 
     def link(self, path: str, parameters: Parameters | None = None, **overrides: str) -> str:
-        given = {k: v for k, v in (parameters or {}).items() if k not in PRESENTATION}
-        pairs = (given | self.carried | overrides).items()
-        query = urlencode([(name, value) for name, value in pairs if value])
-        return f"{path}?{query}" if query else path
+        pairs = dict(parameters or {})
+        for name in PRESENTATION:
+            pairs.pop(name, None)
+        pairs |= self.carried | overrides
+
+        query = "&".join([self._encode_pair(pair) for pair in pairs.items() if pair[1]])
+        if not query:
+            return path
+        return f"{path}?{query}"
+
+    def _encode_pair(self, pair: tuple[str, str]) -> str:
+        # About twenty links repeat the same readings, so each reading is encoded only once.
+        if pair not in self._encoded_pairs:
+            self._encoded_pairs[pair] = urlencode([pair])
+        return self._encoded_pairs[pair]
 
     def home_url(self) -> str:
         return self.link(add_site_path("/"), embed="")
