@@ -59,7 +59,7 @@ def show_front_page(page: UtilityPage) -> HttpResponse:
     screen.extras = {
         "intro": "" if selection.new_account else get_intro(page.utility, selection.customer),
         "example": example,
-        "example_link": None if example else _link_to_example(page, reading.selection),
+        "example_link": None if reading.answer else _link_to_example(page, reading.selection),
         "open_until": _describe_open_winter(page, reading.selection),
     }
     if reading.answer:
