@@ -133,6 +133,14 @@ _SENTENCES = {
     "fee_table_end": "",
     "fee_table_step": "",
 }
+# These take the place of those above for a class whose average does not set its sewer charge.
+_TIER_SENTENCES = {
+    "basis": "Actual use. Its winter average sets only the tiers of other charges.",
+    "average_min_bills": "With fewer winter bills than {average_min_bills}, there is no average.",
+    "average_min_days": "With fewer than {average_min_days} winter days, there is no average.",
+    "average_factor": "The tiers go by {average_factor} of the average.",
+    "average_too_low": "An average of {average_too_low} or less does not count.",
+}
 _DIRECTIONS = {"half_up": "to the nearest", "up": "up to the next", "down": "down to the last full"}
 
 
@@ -170,20 +178,34 @@ def describe_rule(group: RuleGroup, rule: BaseModel, unit: Unit) -> str:
         return group.default_sentence
 
     words = {name: describe_value(group.model, name, values, unit) for name in group.columns}
+    templates = _SENTENCES
     if isinstance(rule, CustomerClass):
         words |= _make_class_phrases(rule)
+        if has_average_only_for_tiers(rule):
+            templates = _SENTENCES | _TIER_SENTENCES
 
     sentences = []
     for name in set_columns:
-        if name in _SENTENCES:
-            sentence = _SENTENCES[name].format(**words)
+        if name in templates:
+            sentence = templates[name].format(**words)
         else:
             sentence = f"{get_label(group.model, name)}: {words[name]}."
         if sentence and sentence not in sentences:
             sentences.append(sentence)
     if group.name == "new-accounts" and set_columns == ["new_account_review_after"]:
         sentences.insert(0, group.default_sentence)
+    if group.name == "new-accounts" and _has_terms_for_a_season(values, set_columns):
+        sentences.append("Outside the season, they are billed like any other account.")
     return " ".join(sentences) or group.default_sentence
+
+
+def has_average_only_for_tiers(customer: CustomerClass) -> bool:
+    return customer.average is not None and customer.sewer_average is None
+
+
+def _has_terms_for_a_season(values: Values, set_columns: list[str]) -> bool:
+    has_terms = set_columns != ["new_account_review_after"]
+    return has_terms and 0 < len(values["season"]) < 12
 
 
 def _make_class_phrases(customer: CustomerClass) -> dict[str, str]:

@@ -44,7 +44,10 @@ def add_class(timeline: Timeline, start: Column, names: Values, like: str, on_us
             raise EditError(message, ("name",), column)
 
         source = column.schedule.customer(like) or column.schedule.classes[0]
-        rules: Keys = {"basis": "actual"} if on_use else source.model_dump(mode="json")
+        rules: Keys = source.model_dump(mode="json")
+        if on_use:
+            # The timeline takes this average away again, unless a tier goes by it.
+            rules = {"basis": "actual", "average": rules.get("average")}
         with timeline.edit(column) as keys:
             keys["classes"].append({**rules, **names})
             for part in CHARGED:

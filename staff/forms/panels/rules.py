@@ -19,7 +19,13 @@ from staff.drafts.rules import (
 from staff.drafts.timeline import EditError
 from staff.forms.fields import show_only_when
 from staff.forms.panels.base import Panel, TargetGone, make_slug
-from staff.rule_groups import RuleGroup, describe_rule, list_groups
+from staff.rule_groups import (
+    RuleGroup,
+    describe_rule,
+    has_average_only_for_tiers,
+    list_groups,
+    needs_an_average,
+)
 from staff.values import get_default
 
 # A rule that is being added starts with these, since its link's words already say so.
@@ -100,6 +106,8 @@ class RulePanel(GroupPanel):
             self.actions["remove-class"] = "Remove this customer class"
 
         self.intro = self._describe_today(customer)
+        if has_average_only_for_tiers(customer) and any(map(needs_an_average, self.names)):
+            self.intro += " This class's average sets only the tiers of other charges, not sewer."
         self.add_start_field(column)
 
     def _describe_today(self, customer: CustomerClass) -> str:

@@ -52,3 +52,20 @@ def test_the_average_stays_for_the_tier_and_goes_with_it(correction):
     page = page.follow("Over the average").press("Remove this charge")
     assert not page.errors
     assert "Winter bills" not in page
+
+
+def test_another_class_on_actual_use_gets_the_average_that_its_tier_needs(correction, estimate):
+    page = add_tier(correction).follow("Add a customer class")
+    page = page.save("Add", name="School", rules="actual")
+    assert "Its winter average sets only the tiers of other charges." in page
+    page.finish()
+    # Sewer is 14.50 + 10 x 4.50, and water is 6 x 7.
+    answer = estimate("elm", "customer=school&average=4000&use=10000")
+    assert (answer["total"], answer["whole_bill"]["total"]) == ("59.50", "101.50")
+
+
+def test_terms_for_new_accounts_say_that_they_stop_with_the_season(correction):
+    page = change(correction, "new-accounts", new_account_factor="80")
+    assert "Outside the season" not in page
+    page = page.follow("Summer only").save(season=["jun", "jul"])
+    assert "Outside the season, they are billed like any other account." in page
