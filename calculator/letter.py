@@ -10,6 +10,7 @@ from calculator.visit import Visit
 from calculator.wording.estimates import Grounds
 from calculator.wording.tables import Row
 from rates.translation import gettext as _
+from rates.wording import figures
 
 
 @dataclass
@@ -51,6 +52,7 @@ class Letter:
         sentences = {
             "calendar_days": _("Some bills’ days are the calendar’s, so the amounts may differ."),
             "not_prorated": _("The amounts are for a bill of the usual length."),
+            "blank_bills": _("The amounts assume that I had no other bills that winter."),
             "earlier_winters": _("Some earlier winters are left out, so the amounts may differ."),
         }
         conditions = [sentences[note.code] for note in notes if note.code in sentences]
@@ -60,6 +62,19 @@ class Letter:
                 conditions.append(sentence % {"text": note.text})
         return list(dict.fromkeys(conditions))
 
+    def _write_winter_bills(self) -> str:
+        """Return the table of winter bills as plain text, for an email."""
+        if self.worked is None or not self.worked.winter_bills:
+            return ""
+        unit = figures.unit_name(self.worked.case.utility.unit)
+        lines = []
+        for bill in self.worked.winter_bills:
+            line = f"{bill.month}: {bill.volume} {unit}"
+            if bill.remark:
+                line += f" ({bill.remark})"
+            lines.append(line)
+        return "\n".join(lines)
+
     def respond(self, visit: Visit) -> HttpResponse:
         page = visit.page
         page.parameters = visit.typed
@@ -67,7 +82,7 @@ class Letter:
         address = page.request.build_absolute_uri(page.link(question, visit.typed, embed=""))
         rows = "\n".join(f"{row.label}: {row.amount} {row.per}" for row in self.rows)
         link = _("The calculation: %(url)s") % {"url": address}
-        text = "\n\n".join(filter(None, [*self.paragraphs, rows, link]))
+        text = "\n\n".join(filter(None, [*self.paragraphs, rows, self._write_winter_bills(), link]))
         blank_lines = "\n".join(f"{label}:" for label in self.blanks.values())
         context = {
             "letter": self,

@@ -140,6 +140,9 @@ class Navigation:
         is_from_forecast = self.route == "winter/" and route == ""
         if self._has_winter_figures and not is_from_forecast:
             return False
+        other = unpack_figures(self.parameters.get(OTHER_WINTER, ""))
+        if route != "" and has_winter_figures(other):
+            return is_coming != is_for_the_coming_winter(other)
         if "charge" in self.parameters and self.route != "winter/":
             return False
         return is_coming != next_charge_is_due(self.page, self.selection.customer)

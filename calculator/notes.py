@@ -13,7 +13,7 @@ from calculator.cases.figures import (
 )
 from calculator.wording.averaging import bills_that_count
 from calculator.wording.estimates import Grounds
-from rates.engine import Bill
+from rates.engine import Average, Bill
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS, usual_days
 from rates.inputs.case import Case, read_case
@@ -153,12 +153,28 @@ def _blanks(case: Case, bill: Bill) -> Iterator[Note]:
     if case.has_calendar_days:
         sentence = _("The days that you left blank are the calendar’s, so your bill may differ.")
         yield Note("calendar_days", sentence)
+    if rule and case.selection.entry == "bills" and usage.bills:
+        yield from _describe_blank_bills(case, rule)
     if rule and rule.winters and bill.winter_bills and len(usage.earlier) < rule.winters - 1:
         sentence = _(
             "Your utility goes by %(count)s winters. Those that you left blank are left out, so "
             "your real bill may differ."
         )
         yield Note("earlier_winters", sentence % {"count": figures.count_word(rule.winters)})
+
+
+def _describe_blank_bills(case: Case, rule: Average) -> Iterator[Note]:
+    """A resident may have left a bill blank only because they cannot find it."""
+    counted = [bill.month for bill in case.usage.bills]
+    blank = [slot_name(slot) for slot in rule.slots if slot not in counted]
+    if not blank:
+        return
+    sentence = ngettext(
+        "This assumes that you had no %(months)s bill. If you had one, enter it.",
+        "This assumes that you had no %(months)s bills. If you had them, enter them.",
+        len(blank),
+    )
+    yield Note("blank_bills", sentence % {"months": figures.listed(blank)})
 
 
 def _months_per_winter_bill(case: Case) -> int:

@@ -204,7 +204,7 @@ def _winter(cycle: Cycle, year: int) -> Winter:
 
 
 def winter_on(utility: Profile, customer: CustomerClass, day: date) -> Winter | None:
-    """The one in force; between two seasons, the one to come. None if no winter sets its sewer."""
+    """Return the winter in effect, or between seasons the next. None if sewer goes by none."""
     if customer.basis == "actual":
         return None
     return averaged_winter_on(utility, customer, day)

@@ -18,13 +18,15 @@ from calculator.cases.variation import (
 )
 from rates.calendar import month_end, months_on, winter_on
 from rates.engine import Bill
-from rates.engine.exact import Fraction
+from rates.engine.exact import Fraction, money_text
 from rates.engine.units import MONTHS_PER_BILL, Unit, convert
 from rates.inputs.case import Case
 from rates.inputs.numbers import typed_volume
 from rates.ratefile.schema import Schedule, Utility
 
-DoubtCode = Literal["unit", "reading_dates", "date", "last_average", "rates"]
+DoubtCode = Literal["billed", "unit", "reading_dates", "date", "last_average", "rates"]
+# An amount in whole dollars that is this many times the bill has probably lost its decimal point.
+_TIMES_THE_BILL = 50
 
 
 class Option(NamedTuple):
@@ -59,6 +61,7 @@ def find_doubts(
     found = []
     unit_doubt = None
     if not is_borne_out:
+        found.append(_doubt_decimal_point(case, bill, billed))
         unit_doubt = _doubt_unit(case, bill, billed)
         found += [unit_doubt, _doubt_reading_dates(case, bill), _doubt_date(case, billed)]
     if last_average and unit_doubt is None:
@@ -113,6 +116,17 @@ def _make_option(value: str, bill: Bill | None, parameters: dict[str, str]) -> O
     if bill is None:
         return Option(value, None, parameters)
     return Option(value, bill.total, parameters, is_maximum=bill.kind == "maximum")
+
+
+def _doubt_decimal_point(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
+    typed = case.parameters.get("billed")
+    if billed is None or not isinstance(typed, str) or "." in typed:
+        return None
+    if not 0 < _TIMES_THE_BILL * bill.total <= billed:
+        return None
+    amounts = [money_text(billed / 100), money_text(billed)]
+    options = [_make_option(amount, bill, {"billed": amount}) for amount in amounts]
+    return Doubt("billed", tuple(options))
 
 
 def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
@@ -203,6 +217,16 @@ def _list_likely_days(case: Case) -> Iterator[date]:
             if case.utility.schedule_on(day) and terms not in seen:
                 seen.add(terms)
                 yield day
+
+
+def may_depend_on_date(case: Case) -> bool:
+    """Return True if no date was typed, and the last bill or the next has another rule or rates."""
+    today = case.usage.date
+    for day in _list_likely_days(case):
+        is_same_season = case.customer.in_season(day) == case.customer.in_season(today)
+        if not is_same_season or case.utility.schedule_on(day) is not case.schedule:
+            return True
+    return False
 
 
 def _describe_terms(case: Case, day: date) -> tuple[object, ...]:

@@ -101,6 +101,8 @@ class Form:
             message = controls.errors[name][0]
             # A message about a blank field names it, unless it is the same for several.
             if is_typed or messages.count(message) > 1:
-                message = f"{controls.labels.get(name, name)}: {message}"
+                label = controls.labels.get(name, name)
+                separator = " " if label.endswith("?") else ": "
+                message = f"{label}{separator}{message}"
             found.append((name, message))
         return found

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rates.calendar import Winter
-from rates.engine import Average, Window
+from rates.engine import Average, CustomerClass, Window
 from rates.engine.exact import Fraction, Rounding
 from rates.engine.units import MONTHS_PER_READING, Unit
 from rates.inputs.dates import long_date, month_name
@@ -106,14 +106,23 @@ def rounding_words(step: Fraction, direction: Rounding, unit: Unit) -> str:
     }[direction] % {"step": exact_volume(step, unit)}
 
 
-def average_sentences(rule: Average, utility: Profile) -> Iterator[str]:
-    """In the order in which the rule is applied."""
+def average_sentences(customer: CustomerClass, utility: Profile) -> Iterator[str]:
+    """Yield the steps of a class's average, if it has one, in the order in which they apply."""
+    rule = customer.average
+    if rule is None:
+        return
+    too_few = _("With fewer, you are billed as new.")
+    too_low = _("If it is %(volume)s or less, you are billed as a new account.")
+    if customer.sewer_average is None:
+        too_few = _("With fewer, you have no average.")
+        too_low = _("If it is %(volume)s or less, you have no average.")
+
     yield bills_that_count(rule)
-    yield from _counting(rule, utility.unit)
+    yield from _counting(rule, utility.unit, too_few)
     yield from _one_winter(rule, MONTHS_PER_READING[utility.billing])
     yield from _adjusting(rule, utility.unit)
     for limit, sentence in (
-        (rule.too_low, _("If it is %(volume)s or less, you are billed as a new account.")),
+        (rule.too_low, too_low),
         (rule.floor, _("It is never less than %(volume)s.")),
         (rule.cap, _("It is never more than %(volume)s.")),
     ):
@@ -130,18 +139,18 @@ def average_sentences(rule: Average, utility: Profile) -> Iterator[str]:
         yield sentence % {"count": months}
 
 
-def _counting(rule: Average, unit: Unit) -> Iterator[str]:
+def _counting(rule: Average, unit: Unit, too_few: str) -> Iterator[str]:
     if rule.ignore_below:
         sentence = _("A bill under %(volume)s is left out.")
         yield sentence % {"volume": exact_volume(rule.ignore_below, unit)}
     elif rule.ignore_zero:
         yield _("A bill with no use is left out.")
     if rule.min_bills:
-        sentence = _("You need at least %(count)s of them. With fewer, you are billed as new.")
-        yield sentence % {"count": rule.min_bills}
+        sentence = _("You need at least %(count)s of them.") % {"count": rule.min_bills}
+        yield f"{sentence} {too_few}"
     if rule.min_days:
-        sentence = _("They must cover at least %(days)s days. With fewer, you are billed as new.")
-        yield sentence % {"days": rule.min_days}
+        sentence = _("They must cover at least %(days)s days.") % {"days": rule.min_days}
+        yield f"{sentence} {too_few}"
     if rule.bill_floor:
         sentence = _("Each counts as at least %(volume)s.")
         yield sentence % {"volume": exact_volume(rule.bill_floor, unit)}

@@ -30,6 +30,10 @@ class WordedDoubt(NamedTuple):
 
 
 def worded_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> WordedDoubt:
+    if doubt.code == "billed":
+        assert billed is not None
+        return _ask_about_decimal_point(doubt, billed)
+
     utility = case.utility
     options = []
     for option in doubt.options:
@@ -49,6 +53,14 @@ def worded_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> WordedDou
     if doubt.code == "reading_dates":
         return _ask_about_reading_dates(case, options[0])
     return WordedDoubt(_question(doubt, utility), _why(doubt, utility), options)
+
+
+def _ask_about_decimal_point(doubt: Doubt, billed: Fraction) -> WordedDoubt:
+    options = []
+    for option, amount in zip(doubt.options, (billed / 100, billed), strict=True):
+        options.append(WordedOption(figures.dollars(amount), "", "", option.parameters))
+    why = _("The amount that you entered has no decimal point.")
+    return WordedDoubt(_("Which amount is on your bill?"), why, options)
 
 
 def _ask_about_reading_dates(case: Case, option: WordedOption) -> WordedDoubt:

@@ -70,7 +70,10 @@ class Grounds:
             sentences.append(sentence % self._name_bills(bills))
         if not self.estimates:
             return ""
-        if any(each.source == "typical_use" for each in self.estimates):
+        sources = {each.source for each in self.estimates}
+        if "other_bills" in sources:
+            sentences.append(_("That number is the average of my other winter bills."))
+        if "typical_use" in sources:
             sentences.append(_("That number is for a typical home, and is not from my own bills."))
         return " ".join([_("These amounts are estimates."), *sentences])
 

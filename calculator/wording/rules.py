@@ -29,14 +29,13 @@ class WordedClass(NamedTuple):
 
 
 def worded_class(utility: Profile, schedule: Schedule, customer: CustomerClass) -> WordedClass:
-    rule = customer.average
     sewer = schedule.charges_for(customer)
     others = schedule.other_charges_for(customer)
     return WordedClass(
         localized(customer, "name"),
         [*basis_sentences(schedule, customer), *limit_sentences(customer, utility.unit)],
         _("How your %(average)s is found") % {"average": figures.average_name(customer)},
-        list(average_sentences(rule, utility)) if rule else [],
+        list(average_sentences(customer, utility)),
         " ".join(new_account_sentences(customer, utility)),
         plain_prices(utility, sewer),
         price_tables(utility, schedule, sewer),
@@ -48,8 +47,7 @@ def worded_class(utility: Profile, schedule: Schedule, customer: CustomerClass) 
 def class_sentences(schedule: Schedule, customer: CustomerClass, utility: Profile) -> list[str]:
     """Return all that decides a class's billed volume and limits its bill."""
     sentences = list(basis_sentences(schedule, customer))
-    if customer.average:
-        sentences += average_sentences(customer.average, utility)
+    sentences += average_sentences(customer, utility)
     sentences += new_account_sentences(customer, utility)
     sentences += limit_sentences(customer, utility.unit)
     return sentences
@@ -129,15 +127,28 @@ def new_account_sentences(customer: CustomerClass, utility: Profile) -> list[str
     if customer.sewer_average is None:
         return []
     sentences = [describe_new_account_charge(customer, utility)]
-    count = customer.new_account.review_after
-    if count:
-        sentence = ngettext(
-            "After your first bill, you can ask to be billed on your own use.",
-            "After your first %(count)s bills, you can ask to be billed on your own use.",
-            count,
-        )
-        sentences.append(sentence % {"count": figures.count_word(count)})
+    if 0 < len(customer.season) < 12 and not _pays_the_same_all_year(customer):
+        season = {"season": figures.month_span(customer.season)}
+        sentences.append(_("That holds for bills from %(season)s.") % season)
+    if customer.new_account.review_after:
+        sentences.append(describe_review(customer.new_account.review_after))
     return sentences
+
+
+def _pays_the_same_all_year(customer: CustomerClass) -> bool:
+    """Return True if a new account is billed in season as everyone is billed out of it."""
+    terms = customer.new_account
+    has_own_share = customer.new_account_factor != customer.actual_factor
+    return terms.basis == "actual" and terms.cap is None and not has_own_share
+
+
+def describe_review(bill_count: int) -> str:
+    sentence = ngettext(
+        "After your first bill, you can ask for a charge that is based on that bill.",
+        "After your first %(count)s bills, you can ask for a charge that is based on them.",
+        bill_count,
+    )
+    return sentence % {"count": figures.count_word(bill_count)}
 
 
 def describe_new_account_charge(customer: CustomerClass, utility: Profile) -> str:

@@ -37,7 +37,7 @@ class WordedWhole(NamedTuple):
 
 def worded_whole(case: Case, whole: Whole) -> WordedWhole:
     if whole.bill is None:
-        return WordedWhole(what_is_lacking(whole), [])
+        return WordedWhole(what_is_lacking(case, whole), [])
     about = ""
     if whole.usage.use is not None:
         volume = {"volume": figures.exact_volume(whole.usage.use, case.utility.unit)}
@@ -50,7 +50,14 @@ def worded_whole(case: Case, whole: Whole) -> WordedWhole:
     )
 
 
-def what_is_lacking(whole: Whole) -> str:
+def what_is_lacking(case: Case, whole: Whole) -> str:
+    has_no_winter = not case.usage.bills and case.usage.average is None
+    if (
+        whole.lacking[0] == "average"
+        and case.selection.needs.winter == "optional"
+        and has_no_winter
+    ):
+        return _("Enter all of your winter bills to see the other charges and the total.")
     return {
         "average": _("Water is priced from a winter average, and these figures give none."),
         "use": _("Enter the water use on this bill to see the other charges and the total."),

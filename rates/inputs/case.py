@@ -16,6 +16,7 @@ from rates.inputs.names import (
     MOST_DAYS,
     MOST_LIVING_UNITS,
     MOST_OCCUPANTS,
+    WINTER_FIGURES,
     Given,
     has_winter_figures,
 )
@@ -97,6 +98,8 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
     units, winter = _read_units(reader, wanted), _NO_WINTER
     if rule and _reads_winter(reader, selection):
         winter = _read_winter(reader, rule, selection)
+        if wanted.winter == "optional" and _forgive_blank_bills(reader):
+            winter = _NO_WINTER
     usage = Usage(
         customer.slug,
         selection.date,
@@ -127,6 +130,14 @@ def _reads_winter(reader: Reader, selection: Selection) -> bool:
     if need == "optional":
         return has_winter_figures(reader.parameters)
     return need == "required" and not can_do_without_winter(reader, selection)
+
+
+def _forgive_blank_bills(reader: Reader) -> bool:
+    """Take back the errors for winter figures that are blank. Return True if there were any."""
+    blank = [name for name in reader.errors if name in WINTER_FIGURES and not reader.text(name)]
+    for name in blank:
+        del reader.errors[name]
+    return bool(blank)
 
 
 def can_do_without_winter(reader: Reader, selection: Selection) -> bool:

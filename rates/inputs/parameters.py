@@ -196,7 +196,6 @@ def _list_questions() -> list[Parameter]:
             "question",
             "Why the bills in `leak` were high. It changes only the words.",
             options=("leak", "pool", "other"),
-            follows_its_winter=True,
         ),
     ]
     instead = "Where the utility replaces a leak's bill: the use that takes its place."

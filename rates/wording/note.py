@@ -12,6 +12,7 @@ _URGENT = (
     "calendar_days",
     "due_dates",
     "earlier_winters",
+    "blank_bills",
     "projection",
     "billed_as_new",
     "not_prorated",

@@ -101,3 +101,37 @@ def test_a_floor_settles_nothing_where_the_average_can_lapse(estimate):
 def test_cedarburg_checks_a_small_bill_with_no_winter(client):
     page = text_of(client.get("/cedarburg/check/?billed=52.75&use=5000"))
     assert "Yes, $52.75 matches" in page
+
+
+@pytest.mark.parametrize(
+    ("home", "is_limited"),
+    [(FACTOR | {"season": SUMMER}, True), (FACTOR, False), ({"season": SUMMER}, False)],
+)
+def test_terms_for_new_accounts_name_their_season(client, home, is_limited):
+    load(make_town(home))
+    terms = text_of(client.get("/sample/notice/")).partition("Until you have your own")[2]
+    assert ("That holds for bills from April" in terms) == is_limited
+
+
+def test_a_skipped_share_is_not_called_a_forgotten_average(estimate):
+    load(make_town(FACTOR))
+    check = estimate("sample", "account=new&use=10000&billed=65")["check"]
+    assert [cause["code"] for cause in check["causes"]] == ["rule_left_out"]
+
+
+def test_half_of_an_optional_winter_holds_up_only_the_whole_bill(client, estimate):
+    load(make_town(BUSINESS, schedule={"other_charges": TIERS}))
+    answer = estimate("sample", "use=20000&use_dec=4000")
+    assert (answer["total"], answer["whole_bill"]) == ("95.00", None)
+    assert "Enter all of your winter bills" in text_of(
+        client.get("/sample/?use=20000&use_dec=4000")
+    )
+    assert "something to correct" in text_of(client.get("/sample/?use=20000&use_dec=four"))
+
+
+def test_a_class_on_actual_use_is_never_said_to_be_billed_as_new(client):
+    load(make_town(BUSINESS, {"min_bills": 2, "too_low": "500"}, schedule={"other_charges": TIERS}))
+    page = text_of(client.get("/sample/rates/"))
+    assert "With fewer, you have no average." in page
+    assert "billed as" not in page
+    assert "Which bills were high?" not in text_of(client.get("/sample/leak/"))

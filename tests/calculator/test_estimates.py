@@ -276,3 +276,51 @@ def test_less_water_is_taken_only_off_the_bills_still_to_come(client, on_day):
     on_day("2027-02-10")
     # March alone falls to 5,000, so the average is 5,750: 10.40 + 5.75 x 4.50.
     assert "to come at most $36.28" in text_of(client.get("/garland/winter/?use_feb=6000"))
+
+
+def test_a_bill_that_we_picked_is_not_checked_for_the_resident(client):
+    query = "use_dec=3000&use_jan=50000&use_feb=4500"
+    guessed = client.get(f"/kirby/leak/?{query}")
+    assert "Your January bill stands out. If that was a leak" in headline_of(guessed)
+    assert 'value="jan" checked' not in guessed.text
+    assert 'value="jan" checked' in client.get(f"/kirby/leak/?{query}&leak=jan").text
+
+
+def test_a_high_bill_that_is_taken_for_usual_use_is_pointed_out(client):
+    query = "use_dec=15000&use_jan=16000&use_feb=4000"
+    warning = "Your January bill stands out, but it is counted as ordinary use."
+    assert warning in text_of(client.get(f"/kirby/leak/?{query}&leak=dec"))
+    assert "counted as ordinary" not in text_of(client.get(f"/kirby/leak/?{query}&leak=dec,jan"))
+
+    letter = letter_of(client.get(f"/kirby/leak/request/?{query}&leak=dec"))
+    assert "10,000 gallons on a bill. That number is the average of my other winter" in letter
+
+
+def test_a_ceiling_is_not_said_to_have_been_billed(client):
+    bills = "use_jan=4000&use_feb=30000&use_mar=4000&use_apr=5000&use_may=4000"
+    headline = headline_of(client.get(f"/cedarburg/leak/?{bills}&leak=feb"))
+    assert "That is the most." in headline
+    assert "Those bills have already been sent." in headline
+
+
+def test_a_blank_bill_is_a_condition_where_the_rule_allows_missing_ones(client, estimate):
+    load(make_town({"new_account": ASSUMED}, {"min_bills": 2}))
+    query = "use_dec=3000&use_jan=3000&billed=50"
+    assert "assumes that you had no February bill" in text_of(client.get(f"/sample/check/?{query}"))
+    assert "I had no other bills that winter" in letter_of(client.get(f"/sample/review/?{query}"))
+    assert "blank_bills" in codes(estimate("sample", query)["notes"])
+    assert "blank_bills" not in codes(estimate("sample", f"{query}&use_feb=0")["notes"])
+
+
+def test_the_text_of_a_letter_has_the_bills_and_marks_the_estimates(client):
+    letter = letter_of(client.get(f"/kirby/leak/request/?{KIRBY_LEAK}"))
+    assert "December 2026: 20,000 gallons\nJanuary 2027: 5,000 gallons (Estimate)\n" in letter
+
+
+def test_a_letter_about_a_numbered_bill_says_where_the_count_starts(client):
+    window = {"opens": "11-15", "closes": "03-15", "bills": 3}
+    load(make_town(rule={"months": [], "window": window}))
+    letter = letter_of(client.get("/sample/leak/request/?use_1=25000&use_2=4000&use_3=4000&leak=1"))
+    assert (
+        "my first bill to 25,000 gallons. I am counting my bills from November 15, 2025" in letter
+    )

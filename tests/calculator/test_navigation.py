@@ -176,3 +176,20 @@ def test_the_form_can_take_what_is_typed_to_the_other_language(client):
     assert typed(page) == {"use_dec": "3000"}
     assert page["Content-Language"] == "es"
     assert b'id="problems"' not in page.content
+
+
+def test_the_leak_page_comes_back_to_the_winter_that_has_bills(client):
+    leak = client.get("/kirby/leak/?charge=next&use_dec=15000&leak=dec")
+    check = client.get(link_in(leak, "Check my bill"))
+    assert typed(client.get(link_in(check, "I had a leak"))) == {"use_dec": "15000"}
+
+
+@pytest.mark.parametrize(("query", "year"), [("billed=57.10", "2025"), ("", "2026")])
+def test_a_leak_behind_a_bill_in_hand_was_last_winter(client, query, year):
+    check = client.get(f"/kirby/check/?{query}")
+    assert f"December {year}" in text_of(client.get(link_in(check, "I had a leak")))
+
+
+def test_the_reason_is_kept_for_the_other_winter(client):
+    page = client.get("/kirby/leak/?reason=pool")
+    assert 'value="pool" checked' in client.get(link_in(page, "Last winter")).text

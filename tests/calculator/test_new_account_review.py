@@ -1,4 +1,4 @@
-"""A new account may ask to be billed on its own use."""
+"""A new account may ask for a charge that is based on its own bills."""
 
 import pytest
 
@@ -118,3 +118,20 @@ def test_no_review_is_offered_once_the_own_average_would_have_started(client, mo
     load(make_town({"new_account": ASSUMED | {"review_after": 6}}))
     page = text_of(client.get(f"/sample/new/?moved_in={moved_in}"))
     assert ("A review of your charge" in page) == is_offered
+
+
+@pytest.mark.parametrize(("moved_in", "has_begun"), [("12/24/2026", True), ("12/25/2026", False)])
+def test_there_is_no_request_and_no_year_before_the_move(client, moved_in, has_begun):
+    page = text_of(client.get(f"/cedar-hill/new/?moved_in={moved_in}"))
+    assert ("Ask for a review" in page, "See the whole year" in page) == (has_begun, has_begun)
+    request = client.get(f"/cedar-hill/new/request/?moved_in={moved_in}")
+    assert (request.status_code == 200) == has_begun
+
+
+def test_a_ceiling_is_compared_by_what_those_bills_would_cost(client):
+    load(make_town({"basis": "lesser", "new_account": {"factor": "0.8", "review_after": 4}}))
+    own = "own_1=2000&own_2=2000&own_3=2000&own_4=20000"
+    page = text_of(client.get(f"/sample/new/?moved_in=6/10/2026&{own}"))
+    # As new, they are 23, 23, 23 and 95. On an average of 6,500, they are 25, 25, 25 and 47.50.
+    assert "As a new account, for those bills $41.00" in page
+    assert "After a review, for those bills $30.63" in page

@@ -183,3 +183,35 @@ def test_where_a_bill_has_other_charges_the_answer_says_that_it_assumes_none(cli
     assert "only if that amount is for sewer alone" in text_of(
         client.get("/sample/check/?billed=45")
     )
+
+
+@pytest.mark.parametrize(
+    ("billed", "is_near"), [("69.85", True), ("69.83", True), ("69.86", False)]
+)
+def test_a_cent_is_no_difference(client, billed, is_near):
+    # The notice prints $69.85 for 10.60 + 6.77 x 8.75, which is $69.84.
+    page = text_of(client.get(f"/cedar-hill/check/?billed={billed}"))
+    assert ("$69.84 is the charge for a winter average of 7,770" in page) == is_near
+    assert (f"a cent from your ${billed}" in page) == is_near
+
+
+@pytest.mark.parametrize(
+    ("query", "words", "is_said"),
+    [
+        ("cedarburg/check/?billed=90.50", "a bill due December 24, 2026", True),
+        ("cedarburg/check/?billed=90.50&date=12/20/2026", "change near then", False),
+        ("cedarburg/check/?billed=90.50&as_of=2026-09-15", "change near then", False),
+        ("fountain/check/?billed=3433", "its decimal point", True),
+        ("fountain/check/?billed=34.33", "its decimal point", False),
+        # 19.64 + 7.9 x 5.11
+        ("kirby/check/?billed=60.01&use=8900", "you may be billed as new", True),
+        ("kirby/check/?billed=60.01&use=7000", "you may be billed as new", False),
+        # 10.40 + 0.98 x 5 x 4.50
+        ("garland/check/?billed=32.45&use=5000", "the charge for your use of 5,000", True),
+        ("garland/check/?billed=32.45&use=9000", "Look at the water use", False),
+        ("garland/check/?billed=32.45", "If you used more than that", True),
+        ("garland/check/?billed=86.90", "If you used more than that", False),
+    ],
+)
+def test_the_advice_fits_what_was_typed(client, query, words, is_said):
+    assert (words in text_of(client.get(f"/{query}"))) == is_said

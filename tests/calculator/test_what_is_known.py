@@ -206,3 +206,43 @@ def test_the_utilitys_own_words_are_used_where_residents_need_them(client):
 def test_a_winter_that_is_still_open_is_not_said_to_be_over(client):
     page = client.get("/cedarburg/new/?moved_in=11/20/2026&date=2027-01-20")
     assert "began in time for this winter to count. Bills from January to May" in headline_of(page)
+
+
+@pytest.mark.parametrize(
+    ("billed", "is_doubted"), [("3666", True), ("1833", True), ("1832", False), ("3666.00", False)]
+)
+def test_an_amount_may_have_lost_its_decimal_point(estimate, billed, is_doubted):
+    answer = estimate("kirby", f"{OWN}&billed={billed}")
+    assert ("billed" in codes(answer["doubts"])) == is_doubted
+    assert answer["check"]["worth_a_review"] != is_doubted
+
+
+def test_either_amount_can_be_chosen(client):
+    page = client.get(f"/kirby/check/?{OWN}&billed=3666")
+    assert "Yes, $36.66 matches" in headline_of(client.get(link_in(page, r"\$36\.66")))
+    assert "$3,629.34" in headline_of(client.get(link_in(page, r"\$3,666\.00")))
+
+
+def test_a_cause_is_named_while_the_days_are_still_lacking(client):
+    bills = "use_nov=3000&use_dec=3000&use_jan=3000&use_feb=3000&calendar_days=1"
+    page = client.get(f"/cedar-hill/check/?{bills}&billed=63.10")
+    assert "We need more" in headline_of(page)
+    assert "The account may have been billed as new." in text_of(page)
+
+
+@pytest.mark.parametrize(("slug", "is_on_use"), [("kirby", True), ("fountain", False)])
+def test_a_leak_can_still_cost_a_new_account_that_pays_on_its_use(client, slug, is_on_use):
+    page = client.get(f"/{slug}/leak/?moved_in=12/20/2026&use_dec=30000&charge=next")
+    assert "This winter does not set your charge" in headline_of(page)
+    assert ("can still raise the bill" in headline_of(page)) == is_on_use
+
+
+@pytest.mark.parametrize("season", [[], ["apr", "may", "jun"]])
+def test_new_rates_name_the_month_if_a_season_makes_it_matter(client, season):
+    town = make_town()
+    now = town["schedules"][0]
+    later_home = now["classes"][0] | {"season": season}
+    town["schedules"].append(now | {"effective": "2027-04-01", "classes": [later_home]})
+    load(town)
+    headline = headline_of(client.get("/sample/plan/?average=5000&use=10000"))
+    assert ("for a bill in December" in headline) == bool(season)

@@ -247,7 +247,9 @@ def _try_other_volumes(
     for key, without_key in try_without_each_key(case):
         cause = Cause(key.named_cause) if key.named_cause else Cause("rule_left_out", key)
         yield from _try_volume(cause, without_key)
-    yield from _try_actual_use(case)
+    is_new_on_actual_use = bill.facts >= {"new_account", "actual"}
+    if not (is_new_on_actual_use and case.customer.new_account.factor):
+        yield from _try_actual_use(case)
     if has_own_average(bill):
         yield from _try_other_averages(case, bill, last_average)
     if bill.billed_volume:

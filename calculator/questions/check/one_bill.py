@@ -49,6 +49,10 @@ class Amount:
         return self.total == self.billed
 
     @property
+    def is_within_a_cent(self) -> bool:
+        return is_same_amount(self.total, self.billed)
+
+    @property
     def spans(self) -> list[Span]:
         return [span for span in (self.by_average, self.by_use) if span]
 
@@ -112,6 +116,17 @@ class OneBill:
         return as_new is not None and is_same_amount(as_new.total, self.now.billed)
 
     @property
+    def is_on_own_use_as_new(self) -> bool:
+        """True if a new account would be charged this amount for the use that was typed."""
+        case = self.now.case
+        if self.use is None or case.usage.new_account or case.customer.basis != "average":
+            return False
+        if self.now.by_average is None or case.customer.new_account.basis != "actual":
+            return False
+        as_new = try_bill(case, case.usage._replace(new_account=True, use=self.use))
+        return as_new is not None and is_same_amount(as_new.total, self.now.billed)
+
+    @property
     def most_for_own_use(self) -> Fraction | None:
         """The bill for the use that was typed, if the winter average is above that use."""
         case = self.now.case
@@ -133,8 +148,8 @@ class OneBill:
 
     @property
     def jump(self) -> Jump | None:
-        """The change since last year, if both amounts come out exactly and it can be split."""
-        if self.last is None or not (self.last.is_exact and self.now.is_exact):
+        """The change since last year, if both amounts come out and it can be split."""
+        if self.last is None or not (self.last.is_within_a_cent and self.now.is_within_a_cent):
             return None
         then = self.last.case
         volume = self.now.single_volume

@@ -1,7 +1,9 @@
 """What one amount says by itself, in words. It never says that the bill is right or wrong."""
 
 from calculator.answer import Answer
-from calculator.cases.doubts import old_rates_since
+from calculator.cases.doubts import may_depend_on_date, old_rates_since
+from calculator.cases.figures import gallons_a_month
+from calculator.cases.variation import is_same_amount
 from calculator.cases.volumes import (
     are_about_the_same,
     get_reading_step,
@@ -21,6 +23,8 @@ from rates.engine import Average
 from rates.engine.exact import CENT, ZERO, Fraction, Rounding, round_to
 from rates.engine.units import Billing
 from rates.inputs.case import Case
+from rates.inputs.dates import long_date
+from rates.inputs.likely import TOO_MUCH, homes_served
 from rates.ratefile.schema import Profile
 from rates.translation import gettext as _
 from rates.translation import ngettext
@@ -33,7 +37,7 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
     case = now.case
     details = {
         "cautions": _list_cautions(one_bill),
-        "checks": _list_checks(one_bill) if now.is_exact else [],
+        "checks": _list_checks(one_bill) if now.is_within_a_cent else [],
         "stale": stale_rates(case.utility, case.schedule, case.usage.date),
         "change": _describe_last_year(one_bill),
         "change_rows": _split_change(one_bill),
@@ -41,8 +45,8 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
     low_use = describe_low_use(one_bill)
     if low_use:
         after = _(
-            "Check both numbers, and that the amount is for sewer alone. If they are right, enter "
-            "your winter use and we will check the bill."
+            "Check both numbers, and that the amount is for sewer alone. If they are right, ask "
+            "your utility to review the bill. With your winter use, we can write that request."
         )
         headline = Headline(answer.grounds, low_use, after=after, tone="warm")
         return Result(headline, {**details, "checks": [], "change": "", "change_rows": []})
@@ -65,14 +69,14 @@ def describe_low_use(one_bill: OneBill) -> str:
 def _make_headline(answer: Answer, amount: Amount) -> Headline:
     case = amount.case
     parts = {
-        "billed": dollars(amount.billed),
-        "total": dollars(amount.total),
+        "billed": dollars(amount.total),
         "average": figures.average_name(case.customer),
     }
-    if not amount.is_exact:
-        words = _("No water use gives exactly %(billed)s at these rates") % parts
+    if not amount.is_within_a_cent:
+        words = _("No water use gives exactly %(billed)s at these rates")
+        words %= {"billed": dollars(amount.billed)}
         sentence = _("The nearest charge is %(total)s, for %(volume)s.")
-        after = sentence % {**parts, "volume": _write_volumes(amount)}
+        after = sentence % {"total": dollars(amount.total), "volume": _write_volumes(amount)}
         return Headline(answer.grounds, words, after=after)
     if amount.fixed_bill or any(span.is_lowest and span.has_no_top for span in amount.spans):
         words = _("%(billed)s is the charge for any water use") % parts
@@ -179,8 +183,13 @@ def _write_edge(utility: Profile, edge: Fraction, inward: Rounding) -> str:
 def _list_cautions(one_bill: OneBill) -> list[str]:
     now = one_bill.now
     case = now.case
-    cautions = []
-    if not now.is_exact:
+    cautions = [_warn_of_a_large_amount(now), _warn_of_another_date(case)]
+    if now.is_within_a_cent and not now.is_exact:
+        sentence = _(
+            "That is a cent from your %(billed)s. Billing systems round in their own ways."
+        )
+        cautions.append(sentence % {"billed": dollars(now.billed)})
+    if not now.is_within_a_cent:
         cautions.append(
             _(
                 "The amount may include other charges, be for part of a billing period, or be at "
@@ -193,28 +202,51 @@ def _list_cautions(one_bill: OneBill) -> list[str]:
         )
     if one_bill.is_also_for_a_new_account:
         sentence = _("A new account pays %(billed)s too, whatever water it uses.")
-        if not now.is_exact:
+        if not now.is_within_a_cent:
             sentence = _("A new account pays %(billed)s, whatever water it uses.")
         cautions.append(sentence % {"billed": dollars(now.billed)})
+    if one_bill.is_on_own_use_as_new:
+        cautions.append(
+            _("That is also the charge for this bill’s own use, so you may be billed as new.")
+        )
     if case.selection.needs.days and not case.parameters.get("days"):
         cautions.append(_("This is for a bill of the usual length. Enter your bill’s days."))
     if case.schedule.choices_for(case.customer):
         cautions.append(_("This depends on the answers chosen in the form, so check those."))
-    return cautions
+    return [caution for caution in cautions if caution]
+
+
+def _warn_of_a_large_amount(amount: Amount) -> str:
+    case = amount.case
+    least, _most = amount.volumes
+    homes = homes_served(case.utility, case.customer) * (case.usage.units or 1)
+    if gallons_a_month(case, "use", least) <= TOO_MUCH * homes:
+        return ""
+    return _("That is a great deal of water. Check the amount, and its decimal point.")
+
+
+def _warn_of_another_date(case: Case) -> str:
+    if not may_depend_on_date(case):
+        return ""
+    sentence = _(
+        "This is for a bill dated %(date)s. The rule or the rates change near then, so enter "
+        "your bill’s own date under “Change”."
+    )
+    if case.utility.bill_date == "due":
+        sentence = _(
+            "This is for a bill due %(date)s. The rule or the rates change near then, so enter "
+            "your bill’s own due date under “Change”."
+        )
+    return sentence % {"date": long_date(case.usage.date)}
 
 
 def _list_checks(one_bill: OneBill) -> list[str]:
     """Return the paragraphs that say how the resident can check the amount."""
     now = one_bill.now
     case = now.case
-    checks = []
-    if now.by_use and not now.by_use.has_no_top:
-        use = f"{_write_span(case.utility, now.by_use)} {figures.unit_name(case.utility.unit)}"
-        sentence = _("Look at the water use on this bill. If it is %(use)s, you were billed on it.")
-        checks.append(sentence % {"use": use})
-    elif now.by_use and now.by_average is None:
-        checks.append(_("Enter the water use on this bill."))
-    if now.by_use and case.customer.credit_meter:
+    checks = _list_checks_of_use(one_bill)
+    was_asked_to_compare = bool(checks) and one_bill.use is None and now.by_average is not None
+    if now.by_use and one_bill.use is None and case.customer.credit_meter:
         checks.append(_("Take off any water on your credit meter first."))
 
     rule = case.customer.sewer_average
@@ -222,17 +254,45 @@ def _list_checks(one_bill: OneBill) -> list[str]:
         return checks
     if now.by_average.is_lowest and now.by_average.has_no_top:
         return checks
+    if checks and _is_on_own_use(one_bill):
+        return checks
     total = find_winter_sum(rule, case.utility.billing, now.by_average)
     if total is None:
         checks.append(_("Your average is from several winters, so ask your utility for each one."))
         return checks
 
     opening = _("Look at the usage chart on your bill.")
-    if now.by_use:
+    if was_asked_to_compare:
         opening = _("If you used more than that, look at the usage chart on your bill.")
     checks.append(" ".join([opening, *_describe_sum(case, rule, total)]))
     checks.append(_advise_on_sum(total))
     return [check for check in checks if check]
+
+
+def _is_on_own_use(one_bill: OneBill) -> bool:
+    most = one_bill.most_for_own_use
+    return most is not None and is_same_amount(most, one_bill.now.billed)
+
+
+def _list_checks_of_use(one_bill: OneBill) -> list[str]:
+    now = one_bill.now
+    if now.by_use is None:
+        return []
+    if now.by_use.has_no_top:
+        return [] if now.by_average else [_("Enter the water use on this bill.")]
+    utility = now.case.utility
+    if one_bill.use is not None and _is_on_own_use(one_bill):
+        sentence = _(
+            "That is the charge for your use of %(volume)s. It would be less only if your average "
+            "were below that use."
+        )
+        return [sentence % {"volume": figures.volume(one_bill.use, utility.unit)}]
+    if one_bill.most_for_own_use is not None:
+        return []
+
+    use = f"{_write_span(utility, now.by_use)} {figures.unit_name(utility.unit)}"
+    sentence = _("Look at the water use on this bill. If it is %(use)s, you were billed on it.")
+    return [sentence % {"use": use}]
 
 
 def _describe_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
@@ -288,11 +348,9 @@ def _describe_last_year(one_bill: OneBill) -> str:
         return _describe_last_average(one_bill)
     now = one_bill.now
     sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
-    if last.is_exact:
+    if last.is_within_a_cent:
         sentence = _("A year ago, %(billed)s was the charge for %(volume)s.")
-        sentences.append(
-            sentence % {"billed": dollars(last.billed), "volume": _write_volumes(last)}
-        )
+        sentences.append(sentence % {"billed": dollars(last.total), "volume": _write_volumes(last)})
 
     jump = one_bill.jump
     case = now.case

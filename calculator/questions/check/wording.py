@@ -47,11 +47,12 @@ def describe_check(answer: Answer, request_url: str) -> Result:
     prices = []
     if _blames_old_rates(check) and check.compared_with == "sewer":
         prices = prices_due(check.case.utility, check.case.selection)
+    other_causes = check.causes[1:] if _leads_with_a_cause(check) else check.causes
     details |= {
         # A winter month that is billed on use is checked against its own use.
         "worked": Answer(check.case, check.bill),
         "prices": prices,
-        "other_causes": [describe_cause(cause, check) for cause in check.causes[1:]],
+        "other_causes": [describe_cause(cause, check) for cause in other_causes],
         "explanation": _explain_no_cause(check),
         "over_year": describe_over_year(check),
         "may_be_sewer_alone": check.compared_with == "whole" and check.billed_is is None,
@@ -80,6 +81,12 @@ def _blames_old_rates(check: Check) -> bool:
     return check.has_old_rates and not check.lacking and not check.causes
 
 
+def _leads_with_a_cause(check: Check) -> bool:
+    if check.is_adjusted or "whole_bill" in check.cause_codes:
+        return True
+    return bool(check.causes) and not check.lacking
+
+
 def _make_headline(check: Check) -> Headline:
     grounds = Grounds.of(check.case)
     amounts = write_amounts(check)
@@ -91,7 +98,7 @@ def _make_headline(check: Check) -> Headline:
         words = _("Yes, %(billed)s matches your whole bill") % amounts
         after = _("That is the total with your other charges. The sewer part is %(sewer)s.")
         return Headline(grounds, words, after=after % amounts, tone="good")
-    if check.is_adjusted or (check.causes and not check.lacking):
+    if _leads_with_a_cause(check):
         words = describe_cause(check.causes[0], check)
         after = _describe_gap_with_cause(check) % amounts
         return Headline(grounds, words, after=after, tone="plain" if check.is_explained else tone)
@@ -149,7 +156,7 @@ def _compare_with_whole_bill(check: Check) -> tuple[str, str]:
         if check.billed_is:
             words = _("We need more to check %(billed)s")
         sewer = _("For sewer alone, the rules give %(sewer)s.")
-        return words, f"{sewer} {what_is_lacking(check.whole)}"
+        return words, f"{sewer} {what_is_lacking(check.case, check.whole)}"
 
     after = _("For the whole bill, the rules give %(total)s. The sewer part is %(sewer)s.")
     if check.lacking:

@@ -11,14 +11,23 @@ from rates.wording import figures
 
 def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     form = visit.make_form(reading, Asks(account=False), is_asked=is_asked)
+    if reading.selection.customer.sewer_average is None:
+        return form
     form.ask_for_winter()
     if form.winter is None or not form.winter.slots:
         return form
+    if not form.is_projection:
+        form.winter.note = _(
+            "If you lack one of these bills, look for a usage chart on a newer one."
+        )
 
     controls = form.controls
-    leaky_slots = _list_leaky_slots(visit, reading)
+    # Only the resident checks a box, since a guess that was sent back would pass for their word.
+    checked_slots = _list_checked_slots(visit, reading)
     bills = [(slot.key, figures.capitalized(figures.bill_name(slot))) for slot in form.winter.slots]
-    form.checkboxes = controls.radios("leak", _("Which bills were high?"), bills, *leaky_slots)
+    hint = _("If you check none, we look for any that stand out.")
+    legend = _("Which bills were high?")
+    form.checkboxes = controls.radios("leak", legend, bills, *checked_slots, hint=hint)
     reasons = [("leak", _("A leak")), ("pool", _("Filling a pool")), ("other", _("Another reason"))]
     reason = visit.typed.get("reason", "leak").lower()
     form.radios.append(controls.radios("reason", _("Why were they high?"), reasons, reason))
@@ -30,6 +39,8 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
         form.last.append(last_average_field(controls, reading.selection))
     if method == "replace":
         hint = _("The use on the bill that replaces it. Blank means your usual use.")
+        leak = reading.answer.leak if reading.answer else None
+        leaky_slots = leak.slots if leak else checked_slots
         for slot in form.winter.slots:
             name = f"instead_{slot.key}"
             if slot.key in leaky_slots or controls.is_typed(name):
@@ -39,7 +50,7 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     return form
 
 
-def _list_leaky_slots(visit: Visit, reading: Reading) -> tuple[str, ...]:
-    if reading.answer and reading.answer.leak and "leak" not in reading.reader.errors:
-        return reading.answer.leak.slots
+def _list_checked_slots(visit: Visit, reading: Reading) -> tuple[str, ...]:
+    if reading.answer and "leak" not in reading.reader.errors:
+        return reading.answer.leak_inputs.slots
     return tuple(visit.typed.get("leak", "").lower().split(","))

@@ -10,7 +10,7 @@ from calculator.questions.leak.wording import (
 )
 from calculator.wording.year import months_touched
 from rates.inputs.case import Case
-from rates.inputs.dates import month_and_year
+from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 from rates.translation import localized, ngettext
 from rates.wording import figures
@@ -18,7 +18,13 @@ from rates.wording import figures
 
 def write_letter(answer: Answer, leak: Leak) -> Letter:
     reason = answer.leak_inputs.reason
-    request = [_describe_high_bills(leak, reason), *_describe_usual_use(answer, leak)]
+    request = [_describe_high_bills(leak, reason)]
+    winter = leak.charge.case.winter
+    if winter and winter.window:
+        # In a window of dates, a bill has a number and no month.
+        opens = {"date": long_date(winter.window[0])}
+        request.append(_("I am counting my bills from %(date)s.") % opens)
+    request += _describe_usual_use(answer, leak)
     request.append(_("Please adjust my sewer charge."))
     letter = Letter(
         get_grounds(leak),

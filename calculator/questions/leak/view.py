@@ -110,7 +110,9 @@ def _choose_winter(visit: Visit) -> None:
     if winter is None:
         return
     has_a_bill = next_to_start(winter, today).bills[0].month <= today
-    is_undecided = not has_winter_figures(visit.typed) and not visit.has_any("charge", OTHER_WINTER)
+    # The amount on a bill in hand was set by last winter.
+    is_chosen = visit.has_any("charge", "billed", OTHER_WINTER)
+    is_undecided = not is_chosen and not has_winter_figures(visit.typed)
     if (has_a_bill and is_undecided) or not selection.customer.in_season(selection.date):
         visit.typed["charge"] = "next"
 

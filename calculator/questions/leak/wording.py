@@ -34,6 +34,7 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
         "leak": leak,
         "worked": worked,
         "warning": answer.stray_volume.text if answer.stray_volume else "",
+        "other_high_bills": _warn_of_other_high_bills(answer, leak),
         # A table can say which bills are estimates, and a chart cannot do so as plainly.
         "chart": None if worked.case.projected else winter_chart(worked, leak.slots),
         "rows": list_charges(leak, is_leak),
@@ -43,6 +44,22 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
         "counted": what_is_counted(leak.year),
     }
     return Result(headline, details)
+
+
+def _warn_of_other_high_bills(answer: Answer, leak: Leak) -> str:
+    """A high bill that was not checked is taken to be usual, which makes the cost look small."""
+    high_slots = find_high_bills(answer.case, answer.bill)
+    others = tuple(slot for slot in high_slots if slot not in leak.slots)
+    if not others:
+        return ""
+    sentence = ngettext(
+        "Your %(months)s bill stands out, but it is counted as ordinary use. If it was not, check "
+        "its box.",
+        "Your %(months)s bills stand out, but they are counted as ordinary use. If they were not, "
+        "check their boxes.",
+        len(others),
+    )
+    return sentence % {"months": name_bills(others)}
 
 
 def deserves_a_letter(answer: Answer) -> bool:
@@ -101,7 +118,10 @@ def _open_the_cost(leak: Leak, is_leak: bool, is_named: bool) -> str:
 
 
 def _describe_already_billed(leak: Leak) -> str:
-    if leak.already_billed >= leak.cost_if_fixed:
+    is_all_billed = leak.already_billed >= leak.cost_if_fixed
+    if is_all_billed and leak.year.is_maximum:
+        return _("Those bills have already been sent.")
+    if is_all_billed:
         return _("All of it is in bills already sent.")
     sentence = _("Of that, about %(amount)s is in bills already sent.")
     if leak.year.is_maximum:

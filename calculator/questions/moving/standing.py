@@ -36,9 +36,12 @@ def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | N
         "average": figures.average_name(selection.customer),
         "starts": month_and_year(first_whole_winter(winter, moved_in).first_day),
     }
-    headline = Headline(
-        NO_AMOUNT, _("This winter does not set your charge"), after=sentence % parts
-    )
+    why = [sentence % parts]
+    if selection.customer.new_account.basis == "actual" or selection.customer.basis == "lesser":
+        why.append(
+            _("Extra water can still raise the bill that it is on. Ask your utility about a leak.")
+        )
+    headline = Headline(NO_AMOUNT, _("This winter does not set your charge"), after=" ".join(why))
     return Obstacle(headline, "new/", _("See what I pay, or change that date"))
 
 

@@ -12,7 +12,11 @@ from calculator.visit import Reading
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
 from calculator.wording.prices import prices_due
-from calculator.wording.rules import describe_new_account_charge, describe_other_months
+from calculator.wording.rules import (
+    describe_new_account_charge,
+    describe_other_months,
+    describe_review,
+)
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from calculator.wording.year import describe_year, own_average_words
@@ -80,18 +84,24 @@ def describe_new_account(
             first = _("A bill of this date is billed on its own use.")
         headline = Headline(NO_AMOUNT, first, after=own_average)
 
+    # The year runs from today, so it would have bills from before the move.
+    year = answer.year if answer and _has_begun(page, selection) else None
     remarks = [remark for remark in selection.schedule.remarks if remark.when == "new_account"]
     details = {
         "is_new": True,
         "terms": " ".join(terms),
         "prices": prices_due(page.utility, selection),
         "remarks": [localized(remark, "text") for remark in remarks],
-        "year": describe_year(answer.year if answer else None),
+        "year": describe_year(year),
         "offer": offer_review(page, selection, review),
         "request_url": request_url,
         **_repeat_date(page, selection),
     }
     return Result(headline, details)
+
+
+def _has_begun(page: UtilityPage, selection: Selection) -> bool:
+    return selection.moved_in is None or selection.moved_in <= page.today
 
 
 def _repeat_date(page: UtilityPage, selection: Selection) -> dict[str, Any]:
@@ -117,25 +127,35 @@ def offer_review(
         return None
 
     sentences = [_describe_review_date(page, selection, count)]
+    if not _has_begun(page, selection):
+        return ReviewOffer(sentences, [], "", is_worth_asking=False)
     if review is None:
         sentences.append(_("Enter the use on your bills so far for our estimate of the result."))
         return ReviewOffer(sentences, [], "", is_worth_asking=True)
 
     sentences.append(_describe_estimate(review))
-    period = figures.every_period(page.utility.billing)
-    rows = [Row(_("Our estimate after a review"), write_total(review.bill), per=period)]
-    if review.mean_as_new is not None:
-        label = _("As a new account, for those bills")
-        rows.insert(0, Row(label, figures.dollars(review.mean_as_new), per=period))
-    if review.would_help:
-        sentences.append(_("Your utility decides, and may calculate it differently."))
-    else:
+    if not review.would_help:
         sentences.append(_("By our estimate, a review would not lower your charge."))
+    sentences.append(_("Your utility decides, and may calculate it differently."))
 
     notes = check_stray_volumes(review.case, OWN_BILLS)
     if notes:
         return ReviewOffer(sentences[:1], [], notes[0].text, is_worth_asking=False)
-    return ReviewOffer(sentences, rows, "", review.would_help)
+    return ReviewOffer(sentences, _compare_charges(review), "", review.would_help)
+
+
+def _compare_charges(review: Review) -> list[Row]:
+    period = figures.every_period(review.case.utility.billing)
+    rows = []
+    if review.mean_as_new is not None:
+        label = _("As a new account, for those bills")
+        rows.append(Row(label, figures.dollars(review.mean_as_new), per=period))
+    # A ceiling by itself would look like an increase, though most bills are under it.
+    if review.bill.kind == "maximum" and review.mean_after is not None:
+        label = _("After a review, for those bills")
+        rows.append(Row(label, figures.dollars(review.mean_after), per=period))
+    rows.append(Row(_("Our estimate after a review"), write_total(review.bill), per=period))
+    return rows
 
 
 def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool:
@@ -150,20 +170,16 @@ def write_total(bill: Bill) -> str:
 
 def _describe_review_date(page: UtilityPage, selection: Selection, count: int) -> str:
     day = find_review_date(page.utility, selection)
-    parts = {"count": figures.count_word(count), "date": long_date(day) if day else ""}
     if day is None:
-        sentence = ngettext(
-            "After your first bill, you can ask to be billed on your own use.",
-            "After your first %(count)s bills, you can ask to be billed on your own use.",
-            count,
-        )
-    else:
-        sentence = ngettext(
-            "From %(date)s, after your first bill, you can ask to be billed on your own use.",
-            "From %(date)s, after your first %(count)s bills, you can ask to be billed on your "
-            "own use.",
-            count,
-        )
+        return describe_review(count)
+    parts = {"count": figures.count_word(count), "date": long_date(day)}
+    sentence = ngettext(
+        "From %(date)s, after your first bill, you can ask for a charge that is based on that "
+        "bill.",
+        "From %(date)s, after your first %(count)s bills, you can ask for a charge that is "
+        "based on them.",
+        count,
+    )
     return sentence % parts
 
 
@@ -171,8 +187,8 @@ def _describe_estimate(review: Review) -> str:
     utility = review.case.utility
     count = len(review.own_bills)
     sentence = ngettext(
-        "From the one bill that you entered, we estimate an average of %(volume)s.",
-        "From the %(count)s bills that you entered, we estimate an average of %(volume)s.",
+        "From the one bill that you entered, we estimate a billed average of %(volume)s.",
+        "From the %(count)s bills that you entered, we estimate a billed average of %(volume)s.",
         count,
     )
     assert review.bill.average is not None

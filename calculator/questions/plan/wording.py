@@ -11,7 +11,7 @@ from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
 from calculator.wording.summary import amount_words
 from rates.engine.exact import Fraction
-from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.dates import long_date, month_and_year, month_name
 from rates.inputs.likely import typical_use
 from rates.inputs.numbers import to_typed_places
 from rates.inputs.reader import Reader
@@ -75,7 +75,17 @@ def _make_headline(answer: Answer) -> Headline:
         after = _("in the most you can be billed from %(day)s, if your water use stays the same.")
     elif step.bill.kind == "maximum":
         after = _("at most, from %(day)s, if your water use stays the same.")
-    return Headline(answer.grounds, standing, figure, answer.summary.period, after % day)
+    after = f"{after % day} {_name_time_of_year(answer)}".strip()
+    return Headline(answer.grounds, standing, figure, answer.summary.period, after)
+
+
+def _name_time_of_year(answer: Answer) -> str:
+    """Every step is priced for one month, which matters if any of them has a season."""
+    cases = [answer.case, *(step.case for step in answer.plan if step.case)]
+    if not any(0 < len(case.customer.season) < 12 for case in cases):
+        return ""
+    sentence = _("These amounts are for a bill in %(month)s. Other months may go by another rule.")
+    return sentence % {"month": month_name(answer.case.usage.date.month)}
 
 
 def _describe_whole_bills(answer: Answer) -> tuple[str, list[PlanRow]] | None:
