@@ -4,23 +4,13 @@ import re
 
 import pytest
 
+from calculator.questions.registry import list_questions
 from tests.dice import Dice
 from tests.support import load
 
-ROUTES = (
-    "",
-    "check/",
-    "winter/",
-    "leak/",
-    "new/",
-    "plan/",
-    "rates/",
-    "review/",
-    "leak/request/",
-    "new/request/",
-    "notice/",
-    "block/",
-)
+QUESTION_ROUTES = [question.route for question in list_questions()]
+LETTER_ROUTES = [route for question in list_questions() for route in question.letters]
+ROUTES = [*QUESTION_ROUTES, *LETTER_ROUTES, "rates/", "notice/", "block/"]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -39,5 +29,5 @@ def test_no_page_fails_and_none_is_a_dead_end(client, db, on_day, seed):
             assert "%(" not in page
             for name in re.findall(r'<li><a href="#(\w+)"', page):
                 assert f'id="{name}"' in page, (route, name)
-            if "typed_in" in query and route in ROUTES[:6]:
+            if "typed_in" in query and route in QUESTION_ROUTES:
                 assert re.search('id="(answer|problems)"', page), route

@@ -2,11 +2,18 @@
 
 import json
 import re
+from datetime import date
 
 import pytest
 
+from calculator import templating
+from calculator.page import UtilityPage
+from calculator.questions.calculate import view as calculate_view
+from calculator.wording.summary import amount_words
+from rates.catalog import published_utility
+from rates.engine.exact import to_cents
 from rates.ratefile.text import RateFileError
-from tests.support import ROOT, load
+from tests.support import ROOT, headline_of, load
 
 DOCS = ROOT / "docs"
 
@@ -51,3 +58,17 @@ def test_the_engines_example_runs():
     names = {}
     exec(re.search(r"(?s)```python(.*?)```", read("architecture.md"))[1], names)
     assert names["bill"].total * 100 == 4 * 686
+
+
+def test_the_example_of_a_question_runs(bundled, rf, monkeypatch):
+    names = {**vars(calculate_view), "to_cents": to_cents, "amount_words": amount_words}
+    exec(re.search(r"(?s)```python(.*?)```", read("../CONTRIBUTING.md"))[1], names)
+    # The example has no template of its own, so it gets the one that every question extends.
+    render = templating.render
+    monkeypatch.setattr(templating, "render", lambda name, context: render("question", context))
+
+    request = rf.get("/kirby/per-day/?use_dec=3000&use_jan=5000&use_feb=5000")
+    request.htmx = False
+    page = UtilityPage(request, published_utility("kirby"), "/kirby/", date(2026, 7, 15))
+    # 36.66 / 30
+    assert headline_of(names["QUESTION"].view(page)) == "A day of sewer service $1.22"
