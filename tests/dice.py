@@ -78,10 +78,11 @@ class Dice(random.Random):
             {"basis": "assumed_average", "per_occupant": 700} | self.some(volume=300),
             {"basis": "flat", "amount": self.figure(0, 90)},
         ]
+        new_account = self.choice(terms) | self.some(review_after=self.randint(1, 6))
         return (
             customer
             | {"average": self.average()}
-            | self.some(season=self.months(12), new_account=self.choice(terms))
+            | self.some(season=self.months(12), new_account=new_account)
         )
 
     def charge(self):

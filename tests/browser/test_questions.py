@@ -57,7 +57,7 @@ def test_typing_that_was_not_sent_goes_along_to_another_question(page):
     type_in(page, LEAKY)
     page.get_by_role("link", name="I had a leak").click()
     expect(page.locator("#total")).to_have_text("$429.24")
-    page.get_by_label("February 2026", exact=True).uncheck()
+    page.get_by_label("January 2026", exact=True).check()
     press(page, "See what it costs")
     # January like the others is 9,000 gallons: 12 x (70.74 - 60.52).
     expect(page.locator("#total")).to_have_text("$122.64")

@@ -82,8 +82,9 @@ def test_savings_and_leaks(residents):
             assert now - resident.touched(answer, **less) == Decimal(saving["amount"])
             checked += 1
         if leak := answer.get("leak"):
-            mended = {f"use_{leak['month']}": f"{Decimal(leak['usual']):.4f}"}
-            assert now - resident.touched(answer, **mended) == Decimal(leak["cost"])
+            usual = f"{Decimal(leak['usual']):.4f}"
+            fixed = {f"use_{month}": usual for month in leak["months"]}
+            assert now - resident.touched(answer, **fixed) == Decimal(leak["cost"])
             checked += 1
     assert checked > 30
 

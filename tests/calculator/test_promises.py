@@ -52,7 +52,7 @@ class Resident:
 
 @pytest.fixture
 def residents(client, db, christmas_eve):
-    return (Resident(client, seed) for seed in range(90))
+    return (Resident(client, seed) for seed in range(130))
 
 
 def test_an_answer_or_a_letter_that_rests_on_an_estimate_says_so(residents):
@@ -79,7 +79,8 @@ def test_typing_the_estimates_gives_the_same_bill_with_none(residents):
     checked = 0
     for resident in residents:
         answer = resident.ask(usual=3000)
-        if answer.get("estimated"):
+        # Where the average lapses, the answer lists no bills whose days could be typed.
+        if answer.get("estimated") and answer["bills"]:
             typed = {each["parameter"]: each["value"] for each in answer["estimated"]}
             typed |= {f"days_{bill['month']}": bill["days"] or "" for bill in answer["bills"]}
             again = resident.ask(usual=3000, **typed)
