@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import get_args
 
 from django.utils.functional import cached_property
 
@@ -16,7 +15,7 @@ from calculator.cases.year import Year, make_year
 from calculator.notes import check_stray_volumes, notes_on
 from calculator.questions.check.causes import Adjustment
 from calculator.questions.check.one_bill import OneBill, read_one_bill
-from calculator.questions.check.verdict import Check, Part, read_billed
+from calculator.questions.check.verdict import Check, Part, read_billed, read_billed_part
 from calculator.questions.leak.cost import Leak, LeakInputs, price_leak, read_leak
 from calculator.questions.moving.review import Review, read_review
 from calculator.questions.plan.steps import PlanStep, list_plan_steps
@@ -243,7 +242,9 @@ def answer_to(reader: Reader, selection: Selection, today: date) -> tuple[Answer
     with suppress(InvalidInput):
         case = read_figures(reader, selection)
     billed = read_billed(reader)
-    billed_is: Part | None = reader.choice("billed_is", get_args(Part))
+    billed_is = read_billed_part(reader, selection)
+    if "billed_is" in reader.errors:
+        billed = None  # It is not known what the amount is for, so it cannot be judged.
     last_billed = reader.money("last_billed")
     last_average = reader.volume("last_average") if selection.needs.winter != "no" else None
     if case is None:

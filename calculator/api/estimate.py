@@ -9,7 +9,7 @@ from calculator.cases.jump import Jump
 from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
-from calculator.questions.check.one_bill_wording import describe_low_use
+from calculator.questions.check.one_bill_wording import describe_low_use, warn_of_a_large_amount
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.cost import Leak
 from calculator.questions.moving.review import Review, find_review_date
@@ -34,8 +34,12 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
         contradiction = describe_low_use(answer.one_bill)
         if contradiction:
             body["notes"].append({"code": "use_too_low", "text": contradiction})
-    if answer.stray_volume:
-        body["notes"].append({"code": answer.stray_volume.code, "text": answer.stray_volume.text})
+        too_large = warn_of_a_large_amount(answer.one_bill.now)
+        if too_large:
+            body["notes"].append({"code": "unlikely_use", "text": too_large})
+    stray = answer.stray_volume
+    if stray and not any(note.code == stray.code for note in answer.notes):
+        body["notes"].append({"code": stray.code, "text": stray.text})
     if answer.review:
         body["review"] = _review(answer.review)
     if answer.check:

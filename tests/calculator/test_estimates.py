@@ -324,3 +324,9 @@ def test_a_letter_about_a_numbered_bill_says_where_the_count_starts(client):
     assert (
         "my first bill to 25,000 gallons. I am counting my bills from November 15, 2025" in letter
     )
+
+
+def test_no_bill_is_said_to_be_dropped_from_an_average_that_does_not_count(estimate):
+    load(make_town({"new_account": ASSUMED}, {"min_bills": 3}))
+    answer = estimate("sample", "use_dec=20000&use_jan=3000&leak=dec")
+    assert (answer["leak"]["cost"], answer["leak"]["dropped"]) == ("0.00", False)

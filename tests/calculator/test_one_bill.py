@@ -215,3 +215,14 @@ def test_a_cent_is_no_difference(client, billed, is_near):
 )
 def test_the_advice_fits_what_was_typed(client, query, words, is_said):
     assert (words in text_of(client.get(f"/{query}"))) == is_said
+
+
+def test_at_a_floor_the_estimated_average_is_the_floor(estimate):
+    answer = estimate("fountain", "entry=billed&billed=20.61")
+    assert answer["estimated"] == [{"parameter": "average", "value": "2000"}]
+
+
+@pytest.mark.parametrize(("billed", "is_noted"), [("3666", True), ("36.66", False)])
+def test_the_api_notes_an_amount_that_needs_too_much_water(estimate, billed, is_noted):
+    notes = estimate("kirby", f"entry=billed&billed={billed}")["notes"]
+    assert ("unlikely_use" in codes(notes)) == is_noted

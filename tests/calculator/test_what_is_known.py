@@ -196,7 +196,7 @@ def test_the_utilitys_own_words_are_used_where_residents_need_them(client):
         "check/": ["“Waste<water>”", "Find your old bills"],
         "winter/": ["Turn off <all> sprinklers."],
         "history/": ["Find your old bills"],
-        "notice/": ["Our <own> intro.", "Turn off <all>", "“Waste<water>”", "Find your old bills"],
+        "notice/": ["Our <own> intro.", "Turn off <all>", "“Waste<water>”", details["usage_url"]],
     }
     for route, phrases in expected.items():
         page = text_of(client.get(f"/kirby/{route}"))
@@ -246,3 +246,21 @@ def test_new_rates_name_the_month_if_a_season_makes_it_matter(client, season):
     load(town)
     headline = headline_of(client.get("/sample/plan/?average=5000&use=10000"))
     assert ("for a bill in December" in headline) == bool(season)
+
+
+@pytest.mark.parametrize("query", [f"{OWN}&billed=90", "entry=billed&billed=90"])
+def test_a_whole_bill_is_not_judged_by_sewer_rates_alone(client, query):
+    response = client.get(f"/api/v1/utilities/kirby/estimate/?{query}&billed_is=whole")
+    assert list(response.json()["errors"]) == ["billed_is"]
+    page = text_of(client.get(f"/kirby/check/?{query}&billed_is=whole"))
+    assert "Only sewer charges are on file here." in page
+    assert "higher" not in page
+    assert client.get(f"/kirby/review/?{query}&billed_is=whole").status_code == 302
+
+
+def test_usual_use_in_another_unit_casts_no_doubt_on_the_bills(estimate):
+    answer = estimate("kirby", "charge=next&projection=1&use_dec=3000&usual=6")
+    likeliest = answer["doubts"][0]["options"][0]
+    # The mean of 3,000, 6,000 and 6,000 is 5,000: 19.64 + 4 x 5.11.
+    assert (likeliest["parameters"], likeliest["total"]) == ({"usual": "6 kgal"}, "40.08")
+    assert codes(answer["notes"]).count("unit_slip") == 1

@@ -9,6 +9,7 @@ from calculator.cases.variation import is_same_amount, try_bill
 from calculator.cases.volumes import GRAIN, are_about_the_same, price_billed_volume
 from calculator.cases.year import Worked, get_days_to_assume
 from calculator.questions.check.search import Search, Span
+from calculator.questions.check.verdict import read_billed_part
 from rates.calendar import months_on
 from rates.engine import Bill, price_volume
 from rates.engine.exact import ZERO, Fraction, round_to
@@ -186,6 +187,9 @@ class OneBill:
         value = span.first
         if now.single_volume is not None and not span.has_no_top:
             value = find_roundest(span.first, span.last)
+        rule = case.customer.sewer_average
+        if now.by_average and rule and rule.floor:
+            value = max(value, min(rule.floor, span.last))
         guess = Estimate("average" if now.by_average else "use", value, "amount")
 
         # Where the bill may be on its own use, it says too little about the average.
@@ -208,7 +212,8 @@ def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
     credit = reader.volume("credit") if selection.customer.credit_meter else None
     if use is not None and credit is not None:
         use = max(use - credit, ZERO)
-    if reader.text("billed_is").lower() == "whole":
+    part = read_billed_part(reader, selection)
+    if part == "whole" and "billed_is" not in reader.errors:
         message = _(
             "Enter the sewer amount alone. To check a whole bill, fill in the rest of the form."
         )
@@ -221,7 +226,7 @@ def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
     except InvalidInput as error:
         reader.errors.update(error.errors)
         return None
-    if billed is None or reader.errors.keys() & {"billed", "use"}:
+    if billed is None or reader.errors.keys() & {"billed", "billed_is", "use"}:
         return None
 
     last = None

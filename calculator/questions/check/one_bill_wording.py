@@ -183,7 +183,7 @@ def _write_edge(utility: Profile, edge: Fraction, inward: Rounding) -> str:
 def _list_cautions(one_bill: OneBill) -> list[str]:
     now = one_bill.now
     case = now.case
-    cautions = [_warn_of_a_large_amount(now), _warn_of_another_date(case)]
+    cautions = [warn_of_a_large_amount(now), _warn_of_another_date(case)]
     if now.is_within_a_cent and not now.is_exact:
         sentence = _(
             "That is a cent from your %(billed)s. Billing systems round in their own ways."
@@ -216,7 +216,7 @@ def _list_cautions(one_bill: OneBill) -> list[str]:
     return [caution for caution in cautions if caution]
 
 
-def _warn_of_a_large_amount(amount: Amount) -> str:
+def warn_of_a_large_amount(amount: Amount) -> str:
     case = amount.case
     least, _most = amount.volumes
     homes = homes_served(case.utility, case.customer) * (case.usage.units or 1)

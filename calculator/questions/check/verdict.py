@@ -1,6 +1,6 @@
 """Is my bill right? Our own assumptions are suspected first, and the utility last."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from django.utils.functional import cached_property
 
@@ -14,7 +14,9 @@ from rates.engine.exact import ONE, ZERO, Fraction
 from rates.inputs.case import Case
 from rates.inputs.names import MOST_DAYS
 from rates.inputs.reader import Reader
+from rates.inputs.selection import Selection
 from rates.inputs.whole import Whole, whole_of
+from rates.translation import gettext as _
 
 Verdict = Literal["matches", "higher", "lower"]
 # What must be typed before the amount billed can be judged.
@@ -224,3 +226,12 @@ def read_billed(reader: Reader) -> Fraction | None:
         reader.volume("use")
         reader.count("days", MOST_DAYS)
     return billed
+
+
+def read_billed_part(reader: Reader, selection: Selection) -> Part | None:
+    """Return what the resident says that the amount is for, if they have said."""
+    part: Part | None = reader.choice("billed_is", get_args(Part))
+    if part == "whole" and not selection.schedule.other_charges_for(selection.customer):
+        message = _("Only sewer charges are on file here. Enter the sewer amount alone.")
+        reader.refuse("billed_is", message)
+    return part

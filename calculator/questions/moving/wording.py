@@ -187,8 +187,8 @@ def _describe_estimate(review: Review) -> str:
     utility = review.case.utility
     count = len(review.own_bills)
     sentence = ngettext(
-        "From the one bill that you entered, we estimate a billed average of %(volume)s.",
-        "From the %(count)s bills that you entered, we estimate a billed average of %(volume)s.",
+        "From your one bill, we estimate that your average would be set at %(volume)s.",
+        "From your %(count)s bills, we estimate that your average would be set at %(volume)s.",
         count,
     )
     assert review.bill.average is not None
