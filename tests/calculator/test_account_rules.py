@@ -135,3 +135,10 @@ def test_a_class_on_actual_use_is_never_said_to_be_billed_as_new(client):
     assert "With fewer, you have no average." in page
     assert "billed as" not in page
     assert "Which bills were high?" not in text_of(client.get("/sample/leak/"))
+
+
+@pytest.mark.parametrize(("use", "status"), [(5999, 200), (6000, 422)])
+def test_use_at_the_floor_needs_the_winter_where_only_a_share_is_billed(client, use, status):
+    # At the floor, the bill is for all 6,000 on the lowest average, and for 90% on any other.
+    load(make_town({"basis": "lesser", "actual_factor": "0.9"}, {"floor": "6000"}))
+    assert client.get(f"/api/v1/utilities/sample/estimate/?use={use}").status_code == status

@@ -330,3 +330,15 @@ def test_no_bill_is_said_to_be_dropped_from_an_average_that_does_not_count(estim
     load(make_town({"new_account": ASSUMED}, {"min_bills": 3}))
     answer = estimate("sample", "use_dec=20000&use_jan=3000&leak=dec")
     assert (answer["leak"]["cost"], answer["leak"]["dropped"]) == ("0.00", False)
+
+
+def test_a_bill_that_we_supplied_stays_an_estimate_through_the_year(client):
+    page = text_of(client.get(f"/kirby/winter/?{KIRBY_LEAK}"))
+    # The mean of 20,000, 5,000 and 5,000 is 10,000: 19.64 + 9 x 5.11.
+    assert "Your new charge, by this estimate $65.63" in page
+
+
+@pytest.mark.parametrize(("use", "is_far_above"), [(15000, True), (14999, False)])
+def test_one_bill_is_far_above_a_typical_home_at_three_times_its_use(client, use, is_far_above):
+    headline = headline_of(client.get(f"/kirby/leak/?charge=next&use_dec={use}"))
+    assert ("far above a typical home" in headline) == is_far_above
