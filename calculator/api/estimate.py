@@ -9,7 +9,8 @@ from calculator.cases.jump import Jump
 from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
-from calculator.questions.check.one_bill_wording import describe_low_use, warn_of_a_large_amount
+from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
+from calculator.questions.check.one_bill_wording import describe_low_use
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.cost import Leak
 from calculator.questions.moving.review import Review, find_review_date

@@ -1,0 +1,183 @@
+"""What to be careful of when a bill is worked back from its amount, and how to check it."""
+
+from calculator.cases.doubts import may_depend_on_date
+from calculator.cases.figures import gallons_a_month
+from calculator.cases.variation import is_same_amount
+from calculator.cases.volumes import (
+    are_about_the_same,
+)
+from calculator.questions.check.one_bill import Amount, OneBill
+from calculator.questions.check.volume_ranges import write_range, write_span
+from calculator.questions.check.winter_sum import WinterSum, find_winter_sum
+from calculator.wording.averaging import bills_that_count, drop_sentences
+from rates.engine import Average
+from rates.engine.exact import ZERO
+from rates.inputs.case import Case
+from rates.inputs.dates import long_date
+from rates.inputs.likely import TOO_MUCH, homes_served
+from rates.translation import gettext as _
+from rates.translation import ngettext
+from rates.wording import figures
+from rates.wording.figures import dollars
+
+
+def list_cautions(one_bill: OneBill) -> list[str]:
+    now = one_bill.now
+    case = now.case
+    cautions = [warn_of_a_large_amount(now), _warn_of_another_date(case)]
+    if now.is_within_a_cent and not now.is_exact:
+        sentence = _(
+            "That is a cent from your %(billed)s. Billing systems round in their own ways."
+        )
+        cautions.append(sentence % {"billed": dollars(now.billed)})
+    if not now.is_within_a_cent:
+        cautions.append(
+            _(
+                "The amount may include other charges, be for part of a billing period, or be at "
+                "other rates."
+            )
+        )
+    elif case.schedule.other_charges_for(case.customer):
+        cautions.append(
+            _("This holds only if that amount is for sewer alone, without the other charges.")
+        )
+    if one_bill.is_also_for_a_new_account:
+        sentence = _("A new account pays %(billed)s too, whatever water it uses.")
+        if not now.is_within_a_cent:
+            sentence = _("A new account pays %(billed)s, whatever water it uses.")
+        cautions.append(sentence % {"billed": dollars(now.billed)})
+    if one_bill.is_on_own_use_as_new:
+        cautions.append(
+            _("That is also the charge for this bill’s own use, so you may be billed as new.")
+        )
+    if case.selection.needs.days and not case.parameters.get("days"):
+        cautions.append(_("This is for a bill of the usual length. Enter your bill’s days."))
+    if case.schedule.choices_for(case.customer):
+        cautions.append(_("This depends on the answers chosen in the form, so check those."))
+    return [caution for caution in cautions if caution]
+
+
+def warn_of_a_large_amount(amount: Amount) -> str:
+    case = amount.case
+    least, _most = amount.volumes
+    homes = homes_served(case.utility, case.customer) * (case.usage.units or 1)
+    if gallons_a_month(case, "use", least) <= TOO_MUCH * homes:
+        return ""
+    return _("That is a great deal of water. Check the amount, and its decimal point.")
+
+
+def _warn_of_another_date(case: Case) -> str:
+    if not may_depend_on_date(case):
+        return ""
+    sentence = _(
+        "This is for a bill dated %(date)s. The rule or the rates change near then, so enter "
+        "your bill’s own date under “Change”."
+    )
+    if case.utility.bill_date == "due":
+        sentence = _(
+            "This is for a bill due %(date)s. The rule or the rates change near then, so enter "
+            "your bill’s own due date under “Change”."
+        )
+    return sentence % {"date": long_date(case.usage.date)}
+
+
+def list_checks(one_bill: OneBill) -> list[str]:
+    """Return the paragraphs that say how the resident can check the amount."""
+    now = one_bill.now
+    case = now.case
+    checks = _list_checks_of_use(one_bill)
+    was_asked_to_compare = bool(checks) and one_bill.use is None and now.by_average is not None
+    if now.by_use and one_bill.use is None and case.customer.credit_meter:
+        checks.append(_("Take off any water on your credit meter first."))
+
+    rule = case.customer.sewer_average
+    if rule is None or now.by_average is None or case.usage.new_account:
+        return checks
+    if now.by_average.is_lowest and now.by_average.has_no_top:
+        return checks
+    if checks and _is_on_own_use(one_bill):
+        return checks
+    total = find_winter_sum(rule, case.utility.billing, now.by_average)
+    if total is None:
+        checks.append(_("Your average is from several winters, so ask your utility for each one."))
+        return checks
+
+    opening = _("Look at the usage chart on your bill.")
+    if was_asked_to_compare:
+        opening = _("If you used more than that, look at the usage chart on your bill.")
+    checks.append(" ".join([opening, *_describe_sum(case, rule, total)]))
+    checks.append(_advise_on_sum(total))
+    return [check for check in checks if check]
+
+
+def _is_on_own_use(one_bill: OneBill) -> bool:
+    most = one_bill.most_for_own_use
+    return most is not None and is_same_amount(most, one_bill.now.billed)
+
+
+def _list_checks_of_use(one_bill: OneBill) -> list[str]:
+    now = one_bill.now
+    if now.by_use is None:
+        return []
+    if now.by_use.has_no_top:
+        return [] if now.by_average else [_("Enter the water use on this bill.")]
+    utility = now.case.utility
+    if one_bill.use is not None and _is_on_own_use(one_bill):
+        sentence = _(
+            "That is the charge for your use of %(volume)s. It would be less only if your average "
+            "were below that use."
+        )
+        return [sentence % {"volume": figures.volume(one_bill.use, utility.unit)}]
+    if one_bill.most_for_own_use is not None:
+        return []
+
+    use = f"{write_span(utility, now.by_use)} {figures.unit_name(utility.unit)}"
+    sentence = _("Look at the water use on this bill. If it is %(use)s, you were billed on it.")
+    return [sentence % {"use": use}]
+
+
+def _describe_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
+    sentences = [bills_that_count(rule, case.winter), *drop_sentences(rule)]
+    utility = case.utility
+    parts = {
+        "count": figures.count_word(total.bill_count),
+        "range": write_range(utility, total.low, total.high),
+        "unit": figures.unit_name(utility.unit),
+    }
+    is_one_number = total.high is not None and are_about_the_same(
+        utility, total.low or ZERO, total.high
+    )
+    if is_one_number:
+        sentence = ngettext(
+            "That bill should be for about %(range)s %(unit)s.",
+            "Those %(count)s bills should add up to about %(range)s %(unit)s.",
+            total.bill_count,
+        )
+    else:
+        # Translators: "range" is a phrase such as "up to 2,000" or "10,000 or more".
+        sentence = ngettext(
+            "That bill should be for %(range)s %(unit)s.",
+            "Together, those %(count)s bills should be for %(range)s %(unit)s.",
+            total.bill_count,
+        )
+    if total.bill_count < len(rule.slots) and total.bill_count > 1:
+        sentences.append(_("That leaves %(count)s bills.") % parts)
+    sentences.append(sentence % parts)
+
+    if total.days:
+        sentences.append(_("That is for %(days)s days in all.") % {"days": total.days})
+    if rule.bill_floor:
+        volume = {"volume": figures.exact_volume(rule.bill_floor, utility.unit)}
+        sentences.append(_("Each counts as at least %(volume)s.") % volume)
+    if rule.min_bills or rule.ignores_any:
+        sentences.append(_("It will be less if a bill was missing or was left out."))
+    return sentences
+
+
+def _advise_on_sum(total: WinterSum) -> str:
+    if total.low is None:
+        return ""
+    sentences = [_("If your own use was much less, ask your utility to review it.")]
+    if total.bill_count > 1:
+        sentences.append(_("If one bill is much higher than the others, you may have had a leak."))
+    return " ".join(sentences)
