@@ -62,7 +62,7 @@ def _within_limits(
 ) -> list[Fraction]:
     """Less those for which nobody with an average is billed, and with the limits as its ends."""
     rule, least, most = customer.sewer_average, Fraction(0), customer.cap
-    is_always_on_average = customer.basis == "average" and len(customer.season) in (0, 12)
+    is_always_on_average = customer.basis == "average" and not customer.has_season
     if rule and is_always_on_average and not rule.prorate:
         # The lowest average is that of a winter with no use at all.
         nothing = Usage(customer.slug, date.min, billing=utility.billing)

@@ -192,20 +192,16 @@ def describe_rule(group: RuleGroup, rule: BaseModel, unit: Unit) -> str:
             sentence = f"{get_label(group.model, name)}: {words[name]}."
         if sentence and sentence not in sentences:
             sentences.append(sentence)
-    if group.name == "new-accounts" and set_columns == ["new_account_review_after"]:
-        sentences.insert(0, group.default_sentence)
-    if group.name == "new-accounts" and _has_terms_for_a_season(values, set_columns):
-        sentences.append("Outside the season, they are billed like any other account.")
+    if group.name == "new-accounts" and isinstance(rule, CustomerClass):
+        if set_columns == ["new_account_review_after"]:
+            sentences.insert(0, group.default_sentence)
+        elif rule.has_season:
+            sentences.append("Outside the season, they are billed like any other account.")
     return " ".join(sentences) or group.default_sentence
 
 
 def has_average_only_for_tiers(customer: CustomerClass) -> bool:
     return customer.average is not None and customer.sewer_average is None
-
-
-def _has_terms_for_a_season(values: Values, set_columns: list[str]) -> bool:
-    has_terms = set_columns != ["new_account_review_after"]
-    return has_terms and 0 < len(values["season"]) < 12
 
 
 def _make_class_phrases(customer: CustomerClass) -> dict[str, str]:

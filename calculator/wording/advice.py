@@ -15,13 +15,12 @@ def get_intro(utility: Profile, customer: CustomerClass) -> str:
 
 
 def _write_intro(customer: CustomerClass) -> str:
-    has_season = 0 < len(customer.season) < 12
-    if customer.basis == "lesser" and has_season:
+    if customer.basis == "lesser" and customer.has_season:
         sentence = _(
             "Sewers have no meter. From %(season)s, your bill is limited by your winter average: "
             "the water you use when lawns aren’t watered."
         )
-    elif has_season:
+    elif customer.has_season:
         sentence = _(
             "Sewers have no meter. From %(season)s, your bill goes by your winter average: the "
             "water you use when lawns aren’t watered."

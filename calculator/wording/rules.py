@@ -73,9 +73,8 @@ def basis_sentences(schedule: Schedule, customer: CustomerClass) -> Iterator[str
 
     if customer.basis == "actual" and customer.average:
         yield _("Your %(average)s sets only the tiers of other charges, not sewer.") % parts
-    if 0 < len(customer.season) < 12:
-        season = {"season": figures.month_span(customer.season)}
-        yield _("That holds for bills from %(season)s.") % season
+    if customer.has_season:
+        yield describe_season(customer)
         yield describe_other_months(customer)
 
 
@@ -91,6 +90,11 @@ def _describe_average_basis(customer: CustomerClass) -> str:
         "You are billed for your %(average)s. When you use less than that, you are billed for "
         "%(share)s of the water you use."
     )
+
+
+def describe_season(customer: CustomerClass) -> str:
+    season = {"season": figures.month_span(customer.season)}
+    return _("That holds for bills from %(season)s.") % season
 
 
 def describe_other_months(customer: CustomerClass) -> str:
@@ -127,9 +131,8 @@ def new_account_sentences(customer: CustomerClass, utility: Profile) -> list[str
     if customer.sewer_average is None:
         return []
     sentences = [describe_new_account_charge(customer, utility)]
-    if 0 < len(customer.season) < 12 and not _pays_the_same_all_year(customer):
-        season = {"season": figures.month_span(customer.season)}
-        sentences.append(_("That holds for bills from %(season)s.") % season)
+    if customer.has_season and not _pays_the_same_all_year(customer):
+        sentences.append(describe_season(customer))
     if customer.new_account.review_after:
         sentences.append(describe_review(customer.new_account.review_after))
     return sentences

@@ -102,6 +102,11 @@ class CustomerClass(Rule):
         return not self.season or MONTHS[day.month - 1] in self.season
 
     @property
+    def has_season(self) -> bool:
+        """True if the average is used in only some months of the year."""
+        return 0 < len(self.season) < len(MONTHS)
+
+    @property
     def sewer_average(self) -> Average | None:
         """The average that sets the sewer charge. A class on actual use has one only for water."""
         if self.basis == "actual":

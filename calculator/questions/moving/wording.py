@@ -16,6 +16,7 @@ from calculator.wording.rules import (
     describe_new_account_charge,
     describe_other_months,
     describe_review,
+    describe_season,
 )
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
@@ -68,9 +69,8 @@ def describe_new_account(
     own_average = own_average_words(own, customer)
 
     terms = [describe_new_account_charge(customer, page.utility)]
-    if 0 < len(customer.season) < 12:
-        season = {"season": figures.month_span(customer.season)}
-        terms.append(_("That holds for bills from %(season)s.") % season)
+    if customer.has_season:
+        terms.append(describe_season(customer))
         terms.append(describe_other_months(customer))
 
     if answer:

@@ -82,7 +82,7 @@ def _make_headline(answer: Answer) -> Headline:
 def _name_time_of_year(answer: Answer) -> str:
     """Every step is priced for one month, which matters if any of them has a season."""
     cases = [answer.case, *(step.case for step in answer.plan if step.case)]
-    if not any(0 < len(case.customer.season) < 12 for case in cases):
+    if not any(case.customer.has_season for case in cases):
         return ""
     sentence = _("These amounts are for a bill in %(month)s. Other months may go by another rule.")
     return sentence % {"month": month_name(answer.case.usage.date.month)}
