@@ -6,7 +6,6 @@ from typing import NamedTuple
 from calculator.cases.variation import estimate_bills_to_come
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ZERO, Fraction
-from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.case import Case
 from rates.inputs.estimates import Source
 from rates.inputs.likely import homes_served, monthly_gallons, typical_winter_bill
@@ -116,8 +115,8 @@ def find_usual_use(
     assert rule is not None
     # An average for a day, or after a factor, is no bill's worth of water.
     if last_average and rule.factor == 1 and not rule.prorate:
-        months = MONTHS_PER_READING[case.utility.billing]
-        return on_every_bill(last_average * (rule.bill_covers or months) / months, "last_average")
+        periods = rule.count_periods_per_bill(case.utility.billing)
+        return on_every_bill(last_average * periods, "last_average")
     typical = typical_winter_bill(case.utility, rule) * (case.usage.units or 1)
     return on_every_bill(typical, "typical_use")
 

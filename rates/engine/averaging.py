@@ -21,6 +21,7 @@ from rates.engine.fields import (
     SignedVolume,
     Volume,
 )
+from rates.engine.units import MONTHS_PER_READING, Billing
 
 MOST_WINTERS = 5
 
@@ -76,6 +77,11 @@ class Average(Rule):
         if self.window is None:
             return self.months
         return tuple([str(number + 1) for number in range(self.window.bills)])
+
+    def count_periods_per_bill(self, billing: Billing) -> Fraction:
+        """Return how many of the utility's reading periods one winter bill covers."""
+        months = MONTHS_PER_READING[billing]
+        return Fraction(self.bill_covers or months, months)
 
     @property
     def needs_days(self) -> bool:

@@ -52,8 +52,7 @@ def typical_use(utility: Profile) -> Fraction:
 
 def typical_winter_bill(utility: Profile, rule: Average) -> Fraction:
     """Return a typical home's water on one of the bills that a rule averages."""
-    months = MONTHS_PER_READING[utility.billing]
-    return typical_use(utility) * (rule.bill_covers or months) / months
+    return typical_use(utility) * rule.count_periods_per_bill(utility.billing)
 
 
 def typical_bills(utility: Profile, winter: Winter) -> dict[str, Value]:

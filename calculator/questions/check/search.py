@@ -10,7 +10,7 @@ from rates.engine import estimate
 from rates.engine.average import adjusted
 from rates.engine.exact import CENT, ZERO, Fraction
 from rates.engine.trace import Untraced
-from rates.engine.units import LARGEST_VOLUME, MONTHS_PER_READING
+from rates.engine.units import LARGEST_VOLUME
 from rates.inputs.case import Case
 
 Unknown = Literal["average", "use"]
@@ -69,8 +69,7 @@ class Search:
         rule = self.case.customer.for_units(usage.units).average
         if rule is None or rule.bill_floor is None or rule.standard_days or rule.winters:
             return ZERO
-        months = MONTHS_PER_READING[usage.billing]
-        return rule.bill_floor * months / (rule.bill_covers or months)
+        return rule.bill_floor / rule.count_periods_per_bill(usage.billing)
 
     def _stop_at_the_highest_average(self) -> None:
         """Where a bill is the lesser of the two, use counts only while it is below the average."""

@@ -23,13 +23,11 @@ def find_winter_sum(rule: Average, billing: Billing, span: Span) -> WinterSum | 
         return None
     count = len(rule.slots) - rule.drop_highest - rule.drop_lowest
     count = rule.keep_bills if rule.keep else max(count, rule.min_bills or 1)
-    months = MONTHS_PER_READING[billing]
-    months_covered = rule.bill_covers or months
 
     days = None
-    sum_per_average = Fraction(count * months_covered, months)
+    sum_per_average = count * rule.count_periods_per_bill(billing)
     if rule.standard_days:
-        days = count * months * DAYS_A_MONTH
+        days = count * MONTHS_PER_READING[billing] * DAYS_A_MONTH
         sum_per_average = days / rule.standard_days
 
     def find_sum(unrounded_average: Fraction) -> Fraction:
