@@ -7,6 +7,7 @@ from calculator.cases.doubts import old_rates_since
 from calculator.cases.figures import (
     BareFigures,
     find_misdated_readings,
+    find_most_gallons_a_month,
     gallons_a_month,
     has_no_unit,
     typed_volumes,
@@ -18,7 +19,7 @@ from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS, usual_days
 from rates.inputs.case import Case, read_case
 from rates.inputs.dates import long_date, slot_name
-from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days, homes_served
+from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days
 from rates.inputs.reader import InvalidInput, Reader
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import gettext as _
@@ -58,7 +59,7 @@ def describe_estimates(grounds: Grounds) -> list[Note]:
 def check_stray_volumes(case: Case, names: Iterable[str]) -> list[Note]:
     """Return a note if one of these parameters, which the bill itself may not use, is unlikely."""
     reader = Reader(case.utility, case.parameters)
-    most = TOO_MUCH * homes_served(case.utility, case.customer) * (case.usage.units or 1)
+    most = find_most_gallons_a_month(case)
     for name in names:
         volume = reader.volume(name)
         if not volume or not has_no_unit(case, name):

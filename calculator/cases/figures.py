@@ -86,6 +86,12 @@ def gallons_a_month(case: Case, name: str, volume: Fraction) -> Fraction:
     return likely.monthly_gallons(utility, volume, utility.unit)
 
 
+def find_most_gallons_a_month(case: Case) -> int:
+    """Return the most water that is believable for all the homes on this account."""
+    homes = likely.homes_served(case.utility, case.customer) * (case.usage.units or 1)
+    return likely.TOO_MUCH * homes
+
+
 class BareFigures:
     """Typed volumes that name no unit, and how likely they are in each unit that bills use."""
 

@@ -1,6 +1,6 @@
 """The same case with one thing changed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 
 from rates.engine import Bill, CustomerClass, Rules, Usage, estimate
@@ -101,6 +101,11 @@ def try_bill(
 
 def has_own_average(bill: Bill) -> bool:
     return bill.rounded_average is not None and "new_account" not in bill.facts
+
+
+def keeps_any_of(bill: Bill, slots: Collection[str]) -> bool:
+    """Return True if any of these winter bills counts toward the average."""
+    return any(entry.fate == "kept" and entry.bill.month in slots for entry in bill.winter_bills)
 
 
 def multiply_water(usage: Usage, times: Fraction) -> Usage:

@@ -20,6 +20,7 @@ from rates.inputs.names import (
     Given,
     has_winter_figures,
 )
+from rates.inputs.parameters import YES_OR_NO
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.inputs.winter import bills_from_readings, bills_from_use, with_projected_bills
@@ -166,7 +167,7 @@ def _read_winter(reader: Reader, rule: Average, selection: Selection) -> _Winter
     if rule.winters:
         given = [reader.volume(name) for name in EARLIER[: rule.winters - 1]]
         earlier = tuple(figure for figure in given if figure is not None)
-    is_projection = reader.choice("projection", ("0", "1")) == "1"
+    is_projection = reader.choice("projection", YES_OR_NO) == "1"
     projection = _read_projection(reader, rule, selection) if is_projection else None
     if projection:
         projection.earlier = earlier
@@ -215,7 +216,7 @@ def _read_bills(
 
 def _calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
     """The calendar's days for each winter bill, where the resident has asked for them."""
-    if reader.choice("calendar_days", ("0", "1")) != "1":
+    if reader.choice("calendar_days", YES_OR_NO) != "1":
         return {}
     return _count_calendar_days(reader, selection)
 

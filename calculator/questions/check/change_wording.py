@@ -8,6 +8,7 @@ from calculator.cases.jump import Jump, RateChange
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from rates.engine.exact import Fraction
+from rates.inputs.case import Case
 from rates.inputs.dates import long_date
 from rates.translation import gettext as _
 from rates.wording import figures
@@ -72,7 +73,7 @@ def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
         sentence = f"{sentence} {describe_reason(jump)}".strip()
     caveat = ""
     if not (is_borne_out and jump.old_rates_known):
-        caveat = _describe_caveat(answer, jump)
+        caveat = describe_caveat(answer.case, jump.old_rates_known)
     total = Row(total_label, dollars(now))
     return WordedChange(sentence, jump.last_total, now, tuple(rows), total, caveat)
 
@@ -118,9 +119,8 @@ def _describe_volume_now(answer: Answer, jump: Jump) -> str:
     return _("Now %(volume)s") % {"volume": volume}
 
 
-def _describe_caveat(answer: Answer, jump: Jump) -> str:
-    case = answer.case
-    if not jump.old_rates_known:
+def describe_caveat(case: Case, old_rates_known: bool) -> str:
+    if not old_rates_known:
         return _("Last year’s rates are not on file, so both years use this bill’s rates.")
     if old_rates_since(case.utility, case.schedule, case.usage.date):
         return _("This leaves out any change of rates that is not on file here.")

@@ -1,11 +1,9 @@
 """What to be careful of when a bill is worked back from its amount, and how to check it."""
 
 from calculator.cases.doubts import may_depend_on_date
-from calculator.cases.figures import gallons_a_month
+from calculator.cases.figures import find_most_gallons_a_month, gallons_a_month
 from calculator.cases.variation import is_same_amount
-from calculator.cases.volumes import (
-    are_about_the_same,
-)
+from calculator.cases.volumes import are_about_the_same
 from calculator.questions.check.one_bill import Amount, OneBill
 from calculator.questions.check.volume_ranges import write_range, write_span
 from calculator.questions.check.winter_sum import WinterSum, find_winter_sum
@@ -14,7 +12,6 @@ from rates.engine import Average
 from rates.engine.exact import ZERO
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date
-from rates.inputs.likely import TOO_MUCH, homes_served
 from rates.translation import gettext as _
 from rates.translation import ngettext
 from rates.wording import figures
@@ -60,8 +57,7 @@ def list_cautions(one_bill: OneBill) -> list[str]:
 def warn_of_a_large_amount(amount: Amount) -> str:
     case = amount.case
     least, _most = amount.volumes
-    homes = homes_served(case.utility, case.customer) * (case.usage.units or 1)
-    if gallons_a_month(case, "use", least) <= TOO_MUCH * homes:
+    if gallons_a_month(case, "use", least) <= find_most_gallons_a_month(case):
         return ""
     return _("That is a great deal of water. Check the amount, and its decimal point.")
 

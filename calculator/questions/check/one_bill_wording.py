@@ -1,13 +1,16 @@
 """What one amount says by itself, in words. It never says that the bill is right or wrong."""
 
 from calculator.answer import Answer
-from calculator.cases.doubts import old_rates_since
 from calculator.cases.volumes import (
     are_about_the_same,
 )
 from calculator.cases.year import is_one_period
 from calculator.notes import stale_rates
-from calculator.questions.check.change_wording import describe_reason, describe_size_of_change
+from calculator.questions.check.change_wording import (
+    describe_caveat,
+    describe_reason,
+    describe_size_of_change,
+)
 from calculator.questions.check.one_bill import Amount, OneBill
 from calculator.questions.check.one_bill_advice import list_cautions, list_checks
 from calculator.questions.check.search import Span
@@ -134,12 +137,7 @@ def _describe_last_year(one_bill: OneBill) -> str:
         sentences.append(describe_reason(jump))
     elif now.billed != last.billed:
         sentences.append(_("That cannot be split between use and rates from these figures."))
-    if last.case is case:
-        sentences.append(
-            _("Last year’s rates are not on file, so both years use this bill’s rates.")
-        )
-    elif old_rates_since(case.utility, case.schedule, case.usage.date):
-        sentences.append(_("This leaves out any change of rates that is not on file here."))
+    sentences.append(describe_caveat(case, old_rates_known=last.case is not case))
     return " ".join(filter(None, sentences))
 
 

@@ -13,7 +13,13 @@ from calculator.cases.usual import (
     find_usual_use,
     get_daily_use,
 )
-from calculator.cases.variation import calculate_bill, has_own_average, replace_bills, try_bill
+from calculator.cases.variation import (
+    calculate_bill,
+    has_own_average,
+    keeps_any_of,
+    replace_bills,
+    try_bill,
+)
 from calculator.cases.year import Worked, Year, make_year
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ZERO, Fraction
@@ -61,10 +67,8 @@ class Leak(NamedTuple):
 
     @property
     def dropped(self) -> bool:
-        if not has_own_average(self.charge.bill):
-            return False
-        kept = [entry.bill.month for entry in self.charge.bill.winter_bills if entry.fate == "kept"]
-        return not any(slot in kept for slot in self.slots)
+        bill = self.charge.bill
+        return has_own_average(bill) and not keeps_any_of(bill, self.slots)
 
     @property
     def adjustment_would_help(self) -> bool:

@@ -2,6 +2,7 @@
 
 from calculator.answer import Answer
 from calculator.cases.usual import find_bills_above_typical, find_high_bills
+from calculator.cases.variation import keeps_any_of
 from calculator.charts import winter_chart
 from calculator.questions.leak.cost import Leak
 from calculator.screen import Obstacle, Result
@@ -219,9 +220,8 @@ def hint_at_leak(answer: Answer) -> tuple[str, str] | None:
         return sentence % {"months": name_bills(told)}, _("See what that costs")
 
     slots = find_high_bills(case, answer.bill)
-    kept = [entry.bill.month for entry in answer.bill.winter_bills if entry.fate == "kept"]
     # A bill that is dropped costs little, unless the leak goes on into the bills to come.
-    if slots and (case.projected or any(slot in kept for slot in slots)):
+    if slots and (case.projected or keeps_any_of(answer.bill, slots)):
         return _describe_high_bills(slots), _("Was it a leak?")
     slots = find_bills_above_typical(case, answer.bill)
     if slots and case.projected:
