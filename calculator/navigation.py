@@ -106,7 +106,7 @@ class Navigation:
     @cached_property
     def swapped(self) -> dict[str, str]:
         """The parameters with this winter's figures set aside, and the other's brought back."""
-        other = unpack_figures(self.parameters.get(OTHER_WINTER, ""))
+        other = self._other_winter
         if is_for_the_coming_winter(other) == is_for_the_coming_winter(self.parameters):
             return self.without_winter_figures
         return self.without_winter_figures | other
@@ -126,6 +126,10 @@ class Navigation:
         return rest
 
     @cached_property
+    def _other_winter(self) -> dict[str, str]:
+        return unpack_figures(self.parameters.get(OTHER_WINTER, ""))
+
+    @cached_property
     def _has_winter_figures(self) -> bool:
         return has_winter_figures(self.parameters)
 
@@ -140,7 +144,7 @@ class Navigation:
         is_from_forecast = self.route == "winter/" and route == ""
         if self._has_winter_figures and not is_from_forecast:
             return False
-        other = unpack_figures(self.parameters.get(OTHER_WINTER, ""))
+        other = self._other_winter
         if route != "" and has_winter_figures(other):
             return is_coming != is_for_the_coming_winter(other)
         if "charge" in self.parameters and self.route != "winter/":

@@ -131,9 +131,12 @@ def _doubt_decimal_point(case: Case, bill: Bill, billed: Fraction | None) -> Dou
 
 def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
     volumes = typed_volumes(case)
-    # Usual use comes from memory, so it says little about the unit on the bills.
-    from_bills = {name: volume for name, volume in volumes.items() if name != "usual"}
-    figures = BareFigures(case, from_bills or volumes)
+    all_figures = BareFigures(case, volumes)
+    figures = all_figures
+    if "usual" in volumes and len(volumes) > 1:
+        # Usual use comes from memory, so it says little about the unit on the bills.
+        from_bills = {name: volume for name, volume in volumes.items() if name != "usual"}
+        figures = BareFigures(case, from_bills)
     if not figures.volumes:
         return None
     if case.parameters.get("unit"):
@@ -147,7 +150,7 @@ def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None
     changes: dict[Unit, dict[str, str]] = {unit: {"unit": unit} for unit in units}
     if not changes:
         # Most of the figures are likely, but one may be in another unit.
-        figures = BareFigures(case, BareFigures(case, volumes).strays())
+        figures = BareFigures(case, all_figures.strays())
         slips = figures.likely_slips()
         changes = {unit: figures.with_unit(unit) for unit in slips}
 
