@@ -97,9 +97,10 @@ def _volume_charges(unit: Unit, layout: FeeTable, charge: Charge) -> WordedFeeTa
 
 
 def _usual_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
-    months = (
-        customer.sewer_average and customer.sewer_average.months_billed
-    ) or MONTHS_PER_READING[utility.billing]
+    months = MONTHS_PER_READING[utility.billing]
+    rule = customer.sewer_average
+    if rule and rule.months_billed:
+        months = rule.months_billed
     step = Fraction(_ROUND_STEP[utility.unit] * months)
     return FeeTable(start=Fraction(0), end=step * (_USUAL_ROWS - 1), step=step)
 

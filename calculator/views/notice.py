@@ -39,14 +39,15 @@ def notice(page: UtilityPage) -> HttpResponse:
     selection = _when_the_charge_starts(page)
     day, schedule, customer = selection.date, selection.schedule, selection.customer
     winter = winter_on(utility, customer, day)
+    when = None
+    if winter and customer.sewer_average:
+        when = describe_winter(winter, customer.sewer_average)
     spanish = "?lang=es" if page.language == "es" else ""
     address = page.request.build_absolute_uri(add_site_path(f"/{utility.slug}/{spanish}"))
     context = {
         "schedule": schedule,
         "rules": worded_class(utility, schedule, customer),
-        "when": describe_winter(winter, customer.sewer_average)
-        if winter and customer.sewer_average
-        else None,
+        "when": when,
         "intro": get_intro(utility, customer),
         "tips": get_winter_tips(utility) if winter else "",
         "name_on_bill": describe_name_on_bill(utility),

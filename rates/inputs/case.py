@@ -195,15 +195,21 @@ def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _Wi
         # There are no days to project from, so ask for them.
         bills = _read_bills(reader, rule, selection, blanks_allowed=False)
 
-    source: Source = "bills_so_far" if usual is None else "typed"
-    for estimate in reader.estimated:
-        if estimate.parameter == "usual":
-            source = estimate.source
+    source = _find_source_of_projection(reader, usual)
     return _WinterFigures(
         tuple(bills),
         projected=tuple(bill.month for bill in projected),
         estimated=tuple(Estimate(f"use_{bill.month}", bill.volume, source) for bill in projected),
     )
+
+
+def _find_source_of_projection(reader: Reader, usual: Fraction | None) -> Source:
+    for estimate in reader.estimated:
+        if estimate.parameter == "usual":
+            return estimate.source  # The site supplied the usual use itself.
+    if usual is None:
+        return "bills_so_far"
+    return "typed"
 
 
 def _read_bills(
