@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from calculator.wording.rounding import describe_rounded_average
 from rates.calendar import Winter
 from rates.engine import Average, CustomerClass, Window
-from rates.engine.exact import Fraction, Rounding
 from rates.engine.units import MONTHS_PER_READING, Unit
 from rates.inputs.dates import long_date, month_name
 from rates.ratefile.schema import Profile
@@ -56,7 +56,7 @@ def _keeping(rule: Average) -> tuple[str | None, int]:
 
 
 def kept_bills(rule: Average, bills: int) -> str:
-    """As "the highest of your four bills". Empty where the rule says what is dropped."""
+    """Return a step's label, as "the highest of your four bills". Blank if bills are dropped."""
     keep, count = _keeping(rule)
     if keep is None or count >= bills:
         return ""
@@ -77,10 +77,28 @@ def kept_bills(rule: Average, bills: int) -> str:
     return words % {"count": count_word(count), "bills": count_word(bills)}
 
 
+def _describe_kept_bills(keep: str, count: int, bills: int) -> str:
+    if keep == "highest":
+        sentence = ngettext(
+            "Only the highest of your %(bills)s bills is used.",
+            "Only the %(count)s highest of your %(bills)s bills are used.",
+            count,
+        )
+    elif keep == "lowest" or count == 1:
+        sentence = ngettext(
+            "Only the lowest of your %(bills)s bills is used.",
+            "Only the %(count)s lowest of your %(bills)s bills are used.",
+            count,
+        )
+    else:
+        sentence = _("Only the lowest %(count)s in a row of your %(bills)s bills are used.")
+    return sentence % {"count": count_word(count), "bills": count_word(bills)}
+
+
 def drop_sentences(rule: Average) -> Iterator[str]:
-    if kept := kept_bills(rule, len(rule.slots)):
-        sentence = ngettext("Only %(kept)s is used.", "Only %(kept)s are used.", _keeping(rule)[1])
-        yield sentence % {"kept": kept}
+    keep, kept_count = _keeping(rule)
+    if keep and kept_count < len(rule.slots):
+        yield _describe_kept_bills(keep, kept_count, len(rule.slots))
     else:
         if count := rule.drop_highest:
             words = ngettext("The highest is dropped.", "The highest %(count)s are dropped.", count)
@@ -90,20 +108,6 @@ def drop_sentences(rule: Average) -> Iterator[str]:
             yield words % {"count": count}
     if rule.rank_by == "daily_use":
         yield _("High and low go by the water used a day.")
-
-
-def rounding_words(step: Fraction, direction: Rounding, unit: Unit) -> str:
-    if step == 1:
-        return {
-            "half_up": _("rounded to the nearest %(unit)s"),
-            "up": _("rounded up to the next %(unit)s"),
-            "down": _("rounded down to the last full %(unit)s"),
-        }[direction] % {"unit": figures.unit_name(unit, 1)}
-    return {
-        "half_up": _("rounded to the nearest %(step)s"),
-        "up": _("rounded up to the next %(step)s"),
-        "down": _("rounded down to the last full %(step)s"),
-    }[direction] % {"step": exact_volume(step, unit)}
 
 
 def average_sentences(customer: CustomerClass, utility: Profile) -> Iterator[str]:
@@ -195,5 +199,4 @@ def _adjusting(rule: Average, unit: Unit) -> Iterator[str]:
         )
         yield sentence % {"volume": exact_volume(abs(rule.add), unit)}
     if rule.round_to is not None:
-        rounded = rounding_words(rule.round_to, rule.rounding, unit)
-        yield _("The result is %(rounded)s.") % {"rounded": rounded}
+        yield describe_rounded_average(rule.round_to, rule.rounding, unit)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from calculator.wording.averaging import average_sentences, rounding_words
+from calculator.wording.averaging import average_sentences
 from calculator.wording.prices import PriceTable, plain_prices, price_tables
+from calculator.wording.rounding import describe_rounded_volume
 from rates.engine import CustomerClass, NewAccount
 from rates.engine.exact import ZERO
 from rates.engine.units import MONTHS, Unit
@@ -110,8 +111,7 @@ def limit_sentences(customer: CustomerClass, unit: Unit) -> Iterator[str]:
     if customer.credit_meter:
         yield _("Water recorded by an approved credit meter is taken off your use first.")
     if customer.round_billed_to is not None:
-        rounded = rounding_words(customer.round_billed_to, customer.billed_rounding, unit)
-        yield _("The volume billed is %(rounded)s.") % {"rounded": rounded}
+        yield describe_rounded_volume(customer.round_billed_to, customer.billed_rounding, unit)
     if customer.cap is not None:
         yield _("No bill is for more than %(volume)s.") % {
             "volume": exact_volume(customer.cap, unit)

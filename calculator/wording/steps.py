@@ -4,8 +4,9 @@ from collections.abc import Callable
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from calculator.wording.averaging import kept_bills, rounding_words
+from calculator.wording.averaging import kept_bills
 from calculator.wording.digits import Digits
+from calculator.wording.rounding import rounding_words
 from rates.engine import Bill, Step
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case

@@ -8,6 +8,8 @@ from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_file
 from babel.messages.mofile import read_mo
 from babel.messages.pofile import read_po
 
+from calculator.wording.estimates import NO_AMOUNT
+from calculator.wording.headline import Headline
 from rates.importing import BUNDLED
 from tests.support import CEDAR_HILL, ROOT, bundled_file, text_of
 
@@ -107,3 +109,12 @@ def test_the_api_refuses_in_spanish_and_reads_numbers_the_same(estimate):
     query = "use_dec=3,000&use_jan=5,000&date=2023-04-15&lang=es&use_feb="
     assert estimate("kirby", query + "5,000")["total"] == "36.66"
     assert "más de una forma" in estimate("kirby", query + "4,5", 422)["errors"]["use_feb"][0]
+
+
+def test_a_translator_can_put_a_headlines_amount_anywhere_in_its_sentence():
+    parts = {"answer": "$12.00", "months": "50% of May"}
+    first = Headline.from_sentence(NO_AMOUNT, "%(answer)s is added in %(months)s.", parts)
+    assert (first.words, first.figure, first.after) == ("", "$12.00", "is added in 50% of May.")
+
+    last = Headline.from_sentence(NO_AMOUNT, "In %(months)s, add %(answer)s", parts, after="So.")
+    assert (last.words, last.figure, last.after) == ("In 50% of May, add", "$12.00", "So.")

@@ -1,9 +1,7 @@
 """What one amount says by itself, in words. It never says that the bill is right or wrong."""
 
 from calculator.answer import Answer
-from calculator.cases.volumes import (
-    are_about_the_same,
-)
+from calculator.cases.volumes import are_about_the_same
 from calculator.cases.year import is_one_period
 from calculator.notes import stale_rates
 from calculator.questions.check.change_wording import (
@@ -78,24 +76,25 @@ def _make_headline(answer: Answer, amount: Amount) -> Headline:
 
     unit = figures.unit_name(case.utility.unit)
     if case.customer.basis == "average" and amount.by_average:
-        # Translators: A volume follows in large type.
-        words = _("%(billed)s is the charge for a %(average)s of") % parts
-        figure = write_span(case.utility, amount.by_average)
+        # Translators: "answer" is a volume in large type, with its unit and no period after it.
+        sentence = _("%(billed)s is the charge for a %(average)s of %(answer)s")
+        parts["answer"] = write_span(case.utility, amount.by_average)
         after = _describe_limit(amount.by_average, case)
-        return Headline(answer.grounds, words, figure, _write_average_unit(case), after)
+        per = _write_average_unit(case)
+        return Headline.from_sentence(answer.grounds, sentence, parts, per=per, after=after)
 
     if amount.by_average:
         after = _("That is your %(average)s, or the use billed on this bill if that was lower.")
-        figure = write_billed_volumes(amount)
+        parts["answer"] = write_billed_volumes(amount)
         if amount.has_no_top:
             after = _("That is the most that this account can pay, so more water costs no more.")
     else:
         assert amount.by_use is not None
         after = _("That is for the water used on this bill.")
-        figure = write_span(case.utility, amount.by_use)
-    # Translators: A volume follows in large type.
-    words = _("%(billed)s is the charge for") % parts
-    return Headline(answer.grounds, words, figure, unit, after % parts)
+        parts["answer"] = write_span(case.utility, amount.by_use)
+    # Translators: "answer" is a volume in large type, with its unit and no period after it.
+    sentence = _("%(billed)s is the charge for %(answer)s")
+    return Headline.from_sentence(answer.grounds, sentence, parts, per=unit, after=after % parts)
 
 
 def _write_average_unit(case: Case) -> str:

@@ -88,34 +88,41 @@ def _describe_no_cost(leak: Leak, is_leak: bool) -> Headline:
 
 
 def _describe_cost(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
-    words = _open_the_cost(leak, is_leak, is_named=bool(answer.leak_inputs.slots))
-    if not answer.leak_inputs.slots:
-        words = f"{_describe_high_bills(leak.slots)} {words}"
+    is_named = bool(answer.leak_inputs.slots)
+    sentence = _choose_cost_sentence(leak, is_leak, is_named)
+    if not is_named:
+        sentence = f"{_describe_high_bills(leak.slots)} {sentence}"
 
-    # Translators: This ends a sentence that has an amount in large type in its middle.
-    after = [_("to your sewer bills, %(months)s.") % {"months": months_touched(leak.year)}]
+    remarks = []
     if leak.year.is_maximum:
-        after.append(_("That is the most. It adds less to a bill whose use is low."))
+        remarks.append(_("That is the most. It adds less to a bill whose use is low."))
     if leak.dropped:
-        after.append(_("It counts even though that water is dropped from your average."))
+        remarks.append(_("It counts even though that water is dropped from your average."))
     # Bills are taken to come on today's day of the month, which says nothing of a yearly one.
     if leak.already_billed > 0 and len(leak.year.bills) > 1:
-        after.append(_describe_already_billed(leak))
-    cost = dollars(leak.cost_if_fixed)
-    return Headline(get_grounds(leak), words, cost, after=" ".join(after), tone="warm")
+        remarks.append(_describe_already_billed(leak))
+
+    parts = {"answer": dollars(leak.cost_if_fixed), "months": months_touched(leak.year)}
+    after = " ".join(remarks)
+    return Headline.from_sentence(get_grounds(leak), sentence, parts, after=after, tone="warm")
 
 
-def _open_the_cost(leak: Leak, is_leak: bool, is_named: bool) -> str:
-    # Translators: Each of these is followed by an amount, and then "to your sewer bills".
+def _choose_cost_sentence(leak: Leak, is_leak: bool, is_named: bool) -> str:
     if not is_leak:
-        return _("The extra water adds about")
+        # Translators: In each of these, "answer" is an amount that is shown in large type.
+        return _("The extra water adds about %(answer)s to your sewer bills, %(months)s.")
     if leak.ongoing_year and not is_named:
-        return _("If that was a leak and it is fixed, it will add about")
+        return _(
+            "If that was a leak and it is fixed, it will add about %(answer)s to your sewer "
+            "bills, %(months)s."
+        )
     if leak.ongoing_year:
-        return _("If it is fixed, the leak will add about")
+        return _(
+            "If it is fixed, the leak will add about %(answer)s to your sewer bills, %(months)s."
+        )
     if not is_named:
-        return _("If that was a leak, it adds about")
-    return _("The leak adds about")
+        return _("If that was a leak, it adds about %(answer)s to your sewer bills, %(months)s.")
+    return _("The leak adds about %(answer)s to your sewer bills, %(months)s.")
 
 
 def _describe_already_billed(leak: Leak) -> str:

@@ -68,15 +68,26 @@ def _make_headline(answer: Answer) -> Headline:
             words = _("The rates from %(day)s do not have this kind of account. Ask your utility.")
         return Headline(answer.grounds, words % day, after=standing, tone="warm")
 
-    figure = dollars(step.bill.total) if step.change is None else signed_dollars(step.change)
-    # Translators: Each of these follows an amount in large type.
-    after = _("from %(day)s, if your water use stays the same.")
+    # Translators: "answer" is an amount in large type, with a period such as "a month" beside it.
+    sentence = _("%(answer)s from %(day)s, if your water use stays the same.")
     if step.bill.kind == "maximum" and step.change is not None:
-        after = _("in the most you can be billed from %(day)s, if your water use stays the same.")
+        sentence = _(
+            "%(answer)s in the most you can be billed from %(day)s, if your water use stays the "
+            "same."
+        )
     elif step.bill.kind == "maximum":
-        after = _("at most, from %(day)s, if your water use stays the same.")
-    after = f"{after % day} {_name_time_of_year(answer)}".strip()
-    return Headline(answer.grounds, standing, figure, answer.summary.period, after)
+        sentence = _("%(answer)s at most, from %(day)s, if your water use stays the same.")
+
+    parts = {**day, "standing": standing, "answer": dollars(step.bill.total)}
+    if step.change is not None:
+        parts["answer"] = signed_dollars(step.change)
+    return Headline.from_sentence(
+        answer.grounds,
+        "%(standing)s " + sentence,
+        parts,
+        per=answer.summary.period,
+        after=_name_time_of_year(answer),
+    )
 
 
 def _name_time_of_year(answer: Answer) -> str:

@@ -75,19 +75,26 @@ def _describe_price(
         "amount": dollars(price.amount),
         "months": months_touched(year),
     }
-    remarks = _list_remarks(price, year)
+    remarks = " ".join(_list_remarks(price, year))
     if today < winter.opens:
-        sentence = _("Until %(closes)s, each extra %(measure)s then adds about %(amount)s a year.")
+        rate = _("Until %(closes)s, each extra %(measure)s then adds about %(amount)s a year.")
+        after = f"{rate % parts} {remarks}"
+        # Translators: "answer" is a day that is shown in large type, so no period follows it.
+        sentence = _("The next winter that counts opens on %(answer)s")
         opens = figures.capitalized(day_words(winter.opens, winter))
-        after = " ".join([sentence % parts, *remarks])
-        return Headline(grounds, _("The next winter that counts opens on"), opens, after=after)
+        return Headline.from_sentence(grounds, sentence, {"answer": opens}, after=after)
 
-    # Translators: An amount follows in large type, and then "to your sewer bills".
-    words = _("Until %(closes)s, each extra %(measure)s adds about")
+    # Translators: "answer" is an amount in large type, with "over a year" beside it.
+    sentence = _(
+        "Until %(closes)s, each extra %(measure)s adds about %(answer)s to your sewer bills, "
+        "%(months)s."
+    )
     if not price.amount:
-        words = _("Until %(closes)s, another %(measure)s adds")
-    after = " ".join([_("to your sewer bills, %(months)s.") % parts, *remarks])
-    return Headline(grounds, words % parts, dollars(price.amount), _("over a year"), after)
+        sentence = _(
+            "Until %(closes)s, another %(measure)s adds %(answer)s to your sewer bills, %(months)s."
+        )
+    parts["answer"] = dollars(price.amount)
+    return Headline.from_sentence(grounds, sentence, parts, per=_("over a year"), after=remarks)
 
 
 def _write_measure(measure: Fraction, unit: Unit) -> str:

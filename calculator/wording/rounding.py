@@ -1,0 +1,62 @@
+"""How a volume is rounded, in words.
+
+A step of one unit has sentences of its own, since "the nearest gallon" takes no number.
+"""
+
+from collections.abc import Mapping
+
+from rates.engine.exact import Fraction, Rounding
+from rates.engine.units import Unit
+from rates.translation import gettext as _
+from rates.wording import figures
+
+
+def describe_rounded_average(step: Fraction, direction: Rounding, unit: Unit) -> str:
+    sentences = {
+        "half_up": _("The result is rounded to the nearest %(step)s."),
+        "up": _("The result is rounded up to the next %(step)s."),
+        "down": _("The result is rounded down to the last full %(step)s."),
+    }
+    if step == 1:
+        sentences = {
+            "half_up": _("The result is rounded to the nearest %(unit)s."),
+            "up": _("The result is rounded up to the next %(unit)s."),
+            "down": _("The result is rounded down to the last full %(unit)s."),
+        }
+    return sentences[direction] % _name_step(step, unit)
+
+
+def describe_rounded_volume(step: Fraction, direction: Rounding, unit: Unit) -> str:
+    sentences = {
+        "half_up": _("The volume billed is rounded to the nearest %(step)s."),
+        "up": _("The volume billed is rounded up to the next %(step)s."),
+        "down": _("The volume billed is rounded down to the last full %(step)s."),
+    }
+    if step == 1:
+        sentences = {
+            "half_up": _("The volume billed is rounded to the nearest %(unit)s."),
+            "up": _("The volume billed is rounded up to the next %(unit)s."),
+            "down": _("The volume billed is rounded down to the last full %(unit)s."),
+        }
+    return sentences[direction] % _name_step(step, unit)
+
+
+def rounding_words(step: Fraction, direction: Rounding, unit: Unit) -> str:
+    """Return the words that follow a number in a bill's steps."""
+    phrases = {
+        # Translators: Each of these follows a number, as in "4,333, rounded to the nearest 10".
+        "half_up": _("rounded to the nearest %(step)s"),
+        "up": _("rounded up to the next %(step)s"),
+        "down": _("rounded down to the last full %(step)s"),
+    }
+    if step == 1:
+        phrases = {
+            "half_up": _("rounded to the nearest %(unit)s"),
+            "up": _("rounded up to the next %(unit)s"),
+            "down": _("rounded down to the last full %(unit)s"),
+        }
+    return phrases[direction] % _name_step(step, unit)
+
+
+def _name_step(step: Fraction, unit: Unit) -> Mapping[str, str]:
+    return {"step": figures.exact_volume(step, unit), "unit": figures.unit_name(unit, 1)}
