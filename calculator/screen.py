@@ -160,7 +160,7 @@ class Screen:
             return ""
         if typed_for == str(winter_form.winter.starts.year):
             return ""
-        return _("That is another winter. Check that your figures belong to the months now shown.")
+        return _("That is another winter. Check that your numbers belong to the months now shown.")
 
     def list_rule_sentences(self) -> list[str]:
         selection = self.reading.selection
@@ -172,7 +172,7 @@ def explain_no_winter() -> Obstacle:
 
 
 def explain_no_average() -> Obstacle:
-    return _refuse(_("These figures give no average that counts, so there is nothing to price."))
+    return _refuse(_("These numbers give no average that counts, so there is nothing to price."))
 
 
 def _refuse(why: str) -> Obstacle:

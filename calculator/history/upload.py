@@ -59,7 +59,7 @@ def read_upload(request: HttpRequest, utility: Utility, today: date) -> Upload:
     held = b"" if file or text.strip() else _unpacked(request.POST.get("held", ""))
     if bool(file) == bool(text.strip()) and not held:
         message = (
-            _("Send a file or pasted text, not both.")
+            _("Upload a file or paste text, not both.")
             if file
             else _("Choose a file, or paste your table.")
         )

@@ -50,7 +50,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     advice = _(
         "The fault is ours, not yours. "
-        "Your figures are in this page’s address, so try it again later."
+        "Your numbers are in this page’s address, so try it again later."
     )
     return _error(request, 500, _("Something went wrong"), advice)
 

@@ -187,9 +187,9 @@ def _one_winter(rule: Average, months: int) -> Iterator[str]:
 
 def _adjusting(rule: Average, unit: Unit) -> Iterator[str]:
     if rule.winters:
-        sentence = _("The average of that figure over the last %(count)s winters is taken.")
+        sentence = _("The average of that number over the last %(count)s winters is taken.")
         if rule.across_winters == "lowest":
-            sentence = _("The lowest such figure of the last %(count)s winters is taken.")
+            sentence = _("The lowest such number of the last %(count)s winters is taken.")
         yield sentence % {"count": count_word(rule.winters)}
     if rule.factor != 1:
         yield _("%(share)s of that is taken.") % {"share": percent(rule.factor)}

@@ -40,7 +40,7 @@ def worded_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> WordedDou
         details = [_meaning(doubt, option, utility)]
         amount = ""
         if option.total is None:
-            details.append(_("Needs another figure"))
+            details.append(_("Needs another number"))
         else:
             amount = amount_words(option.total, option.is_maximum)
             if doubt.code == "last_average":
@@ -95,7 +95,7 @@ def _why(doubt: Doubt, utility: Profile) -> str:
     if doubt.figure is None or likeliest is None or assumed is None:
         return _("The date decides which rule and which prices apply.")
     if not doubt.is_unlikely:
-        return _("The amount on your bill comes out exactly in another unit.")
+        return _("The amount on your bill matches exactly in another unit.")
     volume = {"volume": figures.volume(doubt.figure, assumed)}
     per_ccf = utility.gallons_per_ccf
     if gallons_in(likeliest, per_ccf) < gallons_in(assumed, per_ccf):

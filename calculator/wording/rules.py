@@ -122,7 +122,7 @@ def limit_sentences(customer: CustomerClass, unit: Unit) -> Iterator[str]:
         yield _("The maximum bill is %(amount)s.") % {"amount": dollars(customer.maximum)}
     if customer.limits_per_living_unit:
         yield _(
-            "Each minimum, maximum and new-account figure here is for one living unit, and is "
+            "Each minimum, maximum and new-account amount here is for one living unit, and is "
             "multiplied by the number of units."
         )
 

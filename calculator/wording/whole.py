@@ -59,7 +59,7 @@ def what_is_lacking(case: Case, whole: Whole) -> str:
     ):
         return _("Enter all of your winter bills to see the other charges and the total.")
     return {
-        "average": _("Water is priced from a winter average, and these figures give none."),
+        "average": _("Water is priced from a winter average, and these numbers give none."),
         "use": _("Enter the water use on this bill to see the other charges and the total."),
         "units": _("Enter the number of living units to see the other charges and the total."),
     }[whole.lacking[0]]

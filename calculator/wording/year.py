@@ -81,7 +81,7 @@ def what_is_counted(year: Year) -> str:
     is_lesser = case.customer.basis == "lesser" and has_bills_in_season
     if is_lesser or not all(entry.worked for entry in year.own_bills):
         sentences.append(
-            _("Winter bills that cannot be calculated from your figures may change too.")
+            _("Winter bills that cannot be calculated from your numbers may change too.")
         )
     if any(entry.kind == "unknown" for entry in year.bills):
         sentences.append(_("Bills whose rates are not on file are left out."))

@@ -241,7 +241,7 @@ def _needs_as_new(reader: Reader, selection: Selection) -> Needs:
     wanted = needs(selection.schedule, selection.customer, selection.date, True, selection.chosen)
     if wanted.use == "required" and not reader.text("use"):
         message = _(
-            "These figures give no average that counts, so the account is billed as new, on its "
+            "These numbers give no average that counts, so the account is billed as new, on its "
             "actual use. Enter this bill’s water use."
         )
         reader.refuse("use", message)

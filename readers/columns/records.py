@@ -85,7 +85,7 @@ def is_repeated_hour(record: Record) -> bool:
 
 def conflict(one: Record, other: Record) -> str:
     message = _(
-        "Rows %(one)s and %(other)s conflict: they are duplicates with different figures. "
+        "Rows %(one)s and %(other)s conflict: they are duplicates with different numbers. "
         "Take that use from your bill."
     )
     return message % {"one": min(one.row, other.row), "other": max(one.row, other.row)}

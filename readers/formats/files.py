@@ -39,7 +39,7 @@ def open_tables(file: IO[bytes], most_rows: int | None = None, zone: str = "UTC"
     tables = _tables(file, most_rows, zone, [LARGEST_UNPACKED], _DEEPEST_ZIP)
     tables = [table for table in tables if next(table.rows(), None)]
     if not tables:
-        raise TableError(_("The file is empty. Download it again, or type your figures instead."))
+        raise TableError(_("The file is empty. Download it again, or type your numbers instead."))
     return tables
 
 
@@ -92,7 +92,7 @@ def _refuse_documents(head: bytes) -> None:
         )
     if _PICTURE.match(head):
         raise TableError(
-            _("This is a photo or other image. Type its figures, or download CSV or Excel instead.")
+            _("This is a photo or other image. Type its numbers, or download CSV or Excel instead.")
         )
 
 

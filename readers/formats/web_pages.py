@@ -167,6 +167,6 @@ def web_page_tables(text: str, most_rows: int | None) -> list[Table]:
             tables.append(Table(rows.__iter__, sheet=name))
     if not tables:
         raise TableError(
-            _("This is a web page with no table in it. Open it, then copy and paste the figures.")
+            _("This is a web page with no table in it. Open it, then copy and paste the numbers.")
         )
     return tables

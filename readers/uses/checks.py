@@ -150,7 +150,7 @@ def check_amounts(
             raise which_unit(utility, median_low(used), months)
     if least < TOO_LITTLE or most > TOO_MUCH * homes:
         text = _(
-            "That is an unlikely amount of water for a month. Check the figures and their unit."
+            "That is an unlikely amount of water for a month. Check the numbers and their unit."
         )
         yield Note("unlikely_use", text)
 

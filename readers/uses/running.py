@@ -91,7 +91,7 @@ def slips_in(totals: list[Fraction], restarts: set[int]) -> set[int]:
 
 def _is_running(water: Water, volumes: list[Fraction], is_unheaded: bool, bills: int) -> bool:
     column, utility = water.column, water.column.sheet.utility
-    message = _("The figures in “%(heading)s” keep rising. Are they use or meter readings?")
+    message = _("The numbers in “%(heading)s” keep going up. Are they use or meter readings?")
     choices = [("readings", _("A running total, like a meter’s")), ("use", _("Each row’s own use"))]
     question = Doubt(message % {"heading": column.name}, "figures", choices)
     if water.restarts and not is_unheaded:

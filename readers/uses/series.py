@@ -74,7 +74,7 @@ def _date_by_start(meters: list[list[Record]]) -> None:
 
 def _refuse_if_empty(records: list[Record], water: Water) -> None:
     if not any(record.use is not None or record.reading is not None for record in records):
-        empty = _("The column “%(heading)s” has no figures.") % {"heading": water.column.name}
+        empty = _("The column “%(heading)s” has no numbers.") % {"heading": water.column.name}
         faults = [record.fault for record in records if record.fault]
         if len(faults) > 12 or not faults:
             raise TableError(faults[0] if faults else empty)
@@ -104,7 +104,7 @@ def how_it_was_read(grid: Grid, dating: Dating, water: Water, utility: Utility) 
     if goes_by_due_date and dating.label_role != "due":
         text = _(
             "Your utility names each bill by the month in which it is due, and the table has no "
-            "due dates. If yours fall due in the month after, move each figure on by a month."
+            "due dates. If yours fall due in the month after, move each number on by a month."
         )
         notes.append(Note("due_dates", text))
     return notes

@@ -87,7 +87,7 @@ def test_a_yearly_bill_is_twelve_times_a_months_average(api, query):
     ("query", "says"),
     [
         ("average=1700", "Enter the water use on this bill to see"),
-        ("account=new&use=5000", "priced from a winter average, and these figures give none"),
+        ("account=new&use=5000", "priced from a winter average, and these numbers give none"),
     ],
 )
 def test_the_sewer_bill_stands_where_the_whole_one_cannot(api, client, query, says):

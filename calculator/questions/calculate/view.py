@@ -118,7 +118,7 @@ def _describe_bill(answer: Answer, example: Example | None) -> Result:
     }
     if example:
         words = _("An example, not your bill: %(title)s") % {"title": localized(example, "title")}
-        after = _("Type over its figures to get your own bill.")
+        after = _("Type over its numbers to get your own bill.")
         return Result(headline._replace(words=words, after=after), details)
 
     details["leak_hint"] = hint_at_leak(answer)

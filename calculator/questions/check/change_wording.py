@@ -44,7 +44,7 @@ def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
     now = answer.bill.total if answer.billed is None else answer.billed
     sentence = describe_size_of_change(now - then, is_maximum=False)
     if now != then:
-        sentence += " " + _("That cannot be split between use and rates from these figures.")
+        sentence += " " + _("That cannot be split between use and rates from these numbers.")
     return WordedChange(sentence, then, now)
 
 

@@ -135,7 +135,7 @@ def _describe_last_year(one_bill: OneBill) -> str:
     if jump:
         sentences.append(describe_reason(jump))
     elif now.billed != last.billed:
-        sentences.append(_("That cannot be split between use and rates from these figures."))
+        sentences.append(_("That cannot be split between use and rates from these numbers."))
     sentences.append(describe_caveat(case, old_rates_known=last.case is not case))
     return " ".join(filter(None, sentences))
 

@@ -173,7 +173,7 @@ def describe_no_leak(answer: Answer) -> Result:
     is_named = bool(answer.leak_inputs.slots)
     above_typical = find_bills_above_typical(answer.case, answer.bill)
     if is_named or find_high_bills(answer.case, answer.bill):
-        why = _("These figures leave no average that counts. Ask your utility.")
+        why = _("These numbers leave no average that counts. Ask your utility.")
         headline = Headline(NO_AMOUNT, _("We cannot price this leak"), after=why)
     elif above_typical:
         words = _describe_bills_above_typical(above_typical)

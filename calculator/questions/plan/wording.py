@@ -63,7 +63,7 @@ def _make_headline(answer: Answer) -> Headline:
     standing = _("Proposed, and not adopted yet") if is_proposed else _("Adopted")
     day = {"day": long_date(step.schedule.first_day)}
     if step.bill is None:
-        words = _("The rates from %(day)s go by other figures. Enter them in the form.")
+        words = _("The rates from %(day)s go by other numbers. Enter them in the form.")
         if "customer" in step.lacking:
             words = _("The rates from %(day)s do not have this kind of account. Ask your utility.")
         return Headline(answer.grounds, words % day, after=standing, tone="warm")
