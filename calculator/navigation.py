@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 from django.utils.functional import cached_property
 
 from calculator.page import UtilityPage
-from calculator.questions.registry import list_questions
+from calculator.questions.registry import Question, list_questions
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
 from rates.inputs.names import PRESENTATION, Parameters, has_winter_figures, is_parameter
@@ -38,6 +38,10 @@ class Destination(NamedTuple):
 def list_routes() -> list[str]:
     """Return the pages to which typed figures can be carried."""
     return [*(question.route for question in list_questions()), "rates/", "history/"]
+
+
+def _get_question(route: str) -> Question:
+    return next(each for each in list_questions() if each.route == route)
 
 
 def has_many_classes(schedule: Schedule) -> bool:
@@ -81,6 +85,9 @@ class Navigation:
         parameters = self.parameters
         if route != self.route and self._wants_other_winter(route):
             parameters = self.swapped
+        elif parameters.get("charge") == "last" and _get_question(route).winter == "now":
+            # That winter's season is over, so today's bill does not go by it.
+            parameters = self.without_winter_figures
         return self.link(route, {**parameters, **changes}, is_carried=route != self.route)
 
     def link(self, route: str, parameters: Parameters, *, is_carried: bool) -> str:
@@ -121,6 +128,8 @@ class Navigation:
                 own[name] = value
             elif name != OTHER_WINTER:
                 rest[name] = value
+        if "reason" in own:
+            rest["reason"] = own["reason"]  # It holds until the other winter is given its own.
         if self._has_winter_figures:
             rest[OTHER_WINTER] = urlencode(own)
         return rest
@@ -136,7 +145,7 @@ class Navigation:
     def _wants_other_winter(self, route: str) -> bool:
         """Return True if one page is about the charge in effect, and the other about the next."""
         is_coming = is_for_the_coming_winter(self.parameters)
-        question = next(each for each in list_questions() if each.route == route)
+        question = _get_question(route)
         if question.winter != "either":
             return is_coming != (question.winter == "coming")
 

@@ -11,7 +11,7 @@ from calculator.forms.unit_change import with_unit
 from calculator.navigation import CARRIED, OTHER_WINTER
 from calculator.page import UtilityPage
 from calculator.query import parameters_of, query_value
-from rates.calendar import month_end, winter_on
+from rates.calendar import month_end, next_to_start, winter_on
 from rates.engine.units import UNITS
 from rates.inputs.estimates import Estimate
 from rates.inputs.names import FIGURES, QUESTIONS, Value
@@ -85,11 +85,12 @@ class Visit:
     def _has_bills_to_come(self) -> bool:
         if self.typed.get("charge") != "next" or "date" in self.typed:
             return False
-        selection = self.select()
-        winter = winter_on(self.page.utility, selection.customer, selection.date)
         # A shared link still gives the answer of the day on which it was made.
         today = Reader(self.page.utility, self.typed).date("as_of") or self.page.today
-        return winter is not None and today <= month_end(winter.bills[-1].month)
+        winter = winter_on(self.page.utility, self.select().customer, today)
+        if winter is None:
+            return False
+        return today <= month_end(next_to_start(winter, today).bills[-1].month)
 
     def read(
         self,
@@ -165,7 +166,7 @@ def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
     if old_unit and old_unit != new_unit:
         parameters |= with_unit(page.utility, parameters, old_unit, new_unit, is_reshaping)
 
-    if parameters.get("charge") == "now":
+    if parameters.get("charge") in ("now", "last"):
         parameters.pop("projection", None)
     if parameters.get("entry", "").lower() == "billed":
         del parameters["entry"]  # The check works back from an amount by itself, when it has to.

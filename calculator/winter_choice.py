@@ -48,7 +48,7 @@ def _describe_last_winter(
     changes = {"charge": "now"}
     if not customer.in_season(today) and navigation.route == "leak/":
         # No bill of today goes by last winter, so the page is about the last one that did.
-        changes = {"date": last.last_day.isoformat()}
+        changes = {"charge": "last"}
     elif not customer.in_season(today):
         is_chosen = not customer.in_season(navigation.selection.date)
         url = _link(navigation, is_chosen, **changes)

@@ -72,8 +72,9 @@ def _list_selectors() -> list[Parameter]:
             "charge",
             "choice",
             "selection",
-            "With no date: next gives the first bill that the coming winter sets.",
-            options=("now", "next"),
+            "With no date: next gives the first bill that the coming winter sets. Between two "
+            "seasons, last gives the last bill that the winter before set.",
+            options=("now", "next", "last"),
             follows_its_winter=True,
         ),
         Parameter(
@@ -196,6 +197,7 @@ def _list_questions() -> list[Parameter]:
             "question",
             "Why the bills in `leak` were high. It changes only the words.",
             options=("leak", "pool", "other"),
+            follows_its_winter=True,
         ),
     ]
     instead = "Where the utility replaces a leak's bill: the use that takes its place."

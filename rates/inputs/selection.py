@@ -68,17 +68,25 @@ def _is_new(reader: Reader, customer: CustomerClass, day: date, moved_in: date |
 
 
 def _day_meant(reader: Reader, day: date) -> date:
-    """A projection, or the charge to come, is worked for the first bill that its winter sets."""
-    is_next = reader.choice("charge", ("now", "next")) == "next" and not reader.text("date")
-    if not is_next and reader.text("projection") != "1":
+    """Return the date of the bill that `charge` or `projection` asks for, or else that day."""
+    charge = reader.choice("charge", TABLE["charge"].options)
+    if reader.text("date"):
+        charge = None
+    if charge not in ("next", "last") and reader.text("projection") != "1":
         return day
+
     schedule = reader.utility.schedule_on(day) or reader.utility.published[0]
     customer = schedule.customer(reader.text("customer").lower()) or schedule.classes[0]
     winter = winter_on(reader.utility, customer, day)
     if winter is None or reader.text("account").lower() == "new":
         return day
-    if is_next:
+    if charge == "next":
         return next_to_start(winter, day).first_bill(day)
+    if charge == "last" and customer.in_season(day):
+        return day
+    if charge == "last":
+        return winter.previous().last_day
+
     is_on_use = not customer.in_season(day) and reader.text("use")
     if is_on_use or _entry(reader, customer) == "average":
         return day

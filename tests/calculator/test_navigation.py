@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from tests.support import bundled_file, link_in, load, text_of
+from tests.support import bundled_file, headline_of, link_in, load, text_of
+from tests.towns import TOWNS
 
 pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
 
@@ -193,3 +194,33 @@ def test_a_leak_behind_a_bill_in_hand_was_last_winter(client, query, year):
 def test_the_reason_is_kept_for_the_other_winter(client):
     page = client.get("/kirby/leak/?reason=pool")
     assert 'value="pool" checked' in client.get(link_in(page, "Last winter")).text
+
+
+def test_each_winter_keeps_its_own_reason(client):
+    this = client.get("/kirby/leak/?charge=next&use_dec=20000&leak=dec&reason=pool")
+    last_url = link_in(this, "Last winter").replace("reason=pool", "reason=leak")
+    last = client.get(f"{last_url}&{LAST_WINTER}")
+    assert 'value="leak" checked' in last.text
+    assert 'value="pool" checked' in client.get(link_in(last, "This winter <small>")).text
+
+
+def test_a_season_that_is_over_does_not_date_the_bill_in_hand(client):
+    load(TOWNS["seasonal"])
+    last_url = link_in(client.get("/sample/leak/"), "Last winter")
+    leak = client.get(f"{last_url}&use_dec=20000&use_jan=5000&use_feb=5000&leak=dec")
+    assert "December 2025" in text_of(leak)
+
+    # December is billed on its use: 15 + 15 x 5. In November the average of 10,000 gave $65.
+    check = client.get(f"{link_in(leak, 'Check my bill')}&billed=90&use=15000")
+    assert "Yes, $90.00 matches" in headline_of(check)
+    back = client.get(link_in(check, "I had a leak"))
+    assert typed(client.get(link_in(back, "Last winter")))["use_dec"] == "20000"
+
+
+@pytest.mark.parametrize(
+    ("today", "day"),
+    [("2026-11-30", "2026-11-30"), ("2027-03-31", "2026-11-30"), ("2027-04-01", "2027-04-01")],
+)
+def test_the_last_charge_is_todays_except_between_seasons(estimate, today, day):
+    load(TOWNS["seasonal"])
+    assert estimate("sample", f"{LAST_WINTER}&charge=last&as_of={today}")["date"] == day

@@ -264,3 +264,29 @@ def test_usual_use_in_another_unit_casts_no_doubt_on_the_bills(estimate):
     # The mean of 3,000, 6,000 and 6,000 is 5,000: 19.64 + 4 x 5.11.
     assert (likeliest["parameters"], likeliest["total"]) == ({"usual": "6 kgal"}, "40.08")
     assert codes(answer["notes"]).count("unit_slip") == 1
+
+
+def test_last_winters_leak_is_not_priced_for_an_account_that_is_new(client):
+    query = "account=new&use_dec=20000&use_jan=4000&use_feb=4000&leak=dec&charge=now"
+    headline = headline_of(client.get(f"/kirby/leak/?{query}"))
+    assert "The winter of December 2025 to February 2026 did not set your charge" in headline
+    assert client.get(f"/kirby/leak/request/?{query}").status_code == 302
+
+
+def test_this_winters_leak_is_priced_for_a_new_account_with_its_condition(client):
+    query = "use_dec=20000&leak=dec&charge=next"
+    assert "$306.60" in headline_of(client.get(f"/kirby/leak/?{query}&account=new"))
+    condition = "assume that my service began by November 15, 2026"
+    assert condition in letter_of(client.get(f"/kirby/leak/request/?{query}&account=new"))
+    assert condition not in letter_of(client.get(f"/kirby/leak/request/?{query}"))
+
+
+def test_someone_who_came_in_summer_is_not_told_that_this_winter_does_not_count(client):
+    check = client.get("/kirby/check/?billed=50&moved_in=6/1/2026")
+    leak = client.get(link_in(check, "I had a leak"))
+    assert "December 2026" in text_of(leak)
+    assert "not set your charge" not in text_of(leak)
+
+    last = headline_of(client.get(link_in(leak, "Last winter")))
+    assert "February 2026 did not set your charge" in last
+    assert "sets your charge from April 2027" in last

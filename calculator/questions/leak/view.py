@@ -15,6 +15,7 @@ from calculator.questions.leak.wording import (
 )
 from calculator.questions.moving.standing import (
     explain_that_it_does_not_count,
+    list_conditions_for_a_new_account,
     warn_that_it_may_not_count,
 )
 from calculator.questions.registry import Link, Question
@@ -76,6 +77,7 @@ def show_request(page: UtilityPage) -> HttpResponse:
 
     letter = write_letter(answer, answer.leak)
     letter.warning = warn_that_it_may_not_count(visit, winter)
+    letter.claims += list_conditions_for_a_new_account(visit, winter)
     return letter.respond(visit)
 
 
@@ -102,7 +104,7 @@ def _choose_heading(visit: Visit) -> str:
 
 def _choose_winter(visit: Visit) -> None:
     """Once a winter has a bill, a leak is most likely in that one."""
-    if "date" in visit.typed:
+    if "date" in visit.typed or visit.typed.get("charge") == "last":
         return
     today = visit.page.today
     selection = visit.select()
@@ -110,10 +112,12 @@ def _choose_winter(visit: Visit) -> None:
     if winter is None:
         return
     has_a_bill = next_to_start(winter, today).bills[0].month <= today
-    # The amount on a bill in hand was set by last winter.
-    is_chosen = visit.has_any("charge", "billed", OTHER_WINTER)
+    # The amount on a bill in hand was set by last winter, unless the account is new.
+    is_about_a_bill = "billed" in visit.typed and not selection.new_account
+    is_chosen = is_about_a_bill or visit.has_any("charge", OTHER_WINTER)
     is_undecided = not is_chosen and not has_winter_figures(visit.typed)
-    if (has_a_bill and is_undecided) or not selection.customer.in_season(selection.date):
+    is_between_seasons = not selection.customer.in_season(selection.date)
+    if is_between_seasons or (has_a_bill and is_undecided):
         visit.typed["charge"] = "next"
 
 

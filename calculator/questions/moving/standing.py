@@ -1,5 +1,7 @@
 """What a resident who has moved in is told on the pages about one winter."""
 
+from datetime import date
+
 from calculator.cases.timing import find_standing
 from calculator.screen import Obstacle
 from calculator.visit import Visit
@@ -14,35 +16,56 @@ from rates.wording import figures
 def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | None:
     """Return None unless service began too late for that winter to set the charge."""
     selection = visit.select()
-    rule = selection.customer.sewer_average
-    moved_in = selection.moved_in
-    if rule is None or moved_in is None:
-        return None
-    if find_standing(winter, rule, moved_in) != "does_not_count":
+    customer = selection.customer
+    rule = customer.sewer_average
+    if rule is None:
         return None
 
-    sentence = _(
-        "Your service began on %(began)s, and this winter opened on %(opens)s. Your own "
-        "%(average)s starts in %(starts)s. Until then, you are billed as a new account."
-    )
-    if visit.page.today < winter.opens:
+    is_past = winter.first_day <= visit.page.today
+    moved_in = selection.moved_in
+    if moved_in and find_standing(winter, rule, moved_in) == "does_not_count":
+        why = [_describe_late_start(visit, winter, moved_in, is_past)]
+        link = _("See what I pay, or change that date")
+    elif moved_in is None and selection.new_account and is_past:
+        sentence = _("You said that your account is new, so it has no %(average)s yet.")
+        why = [sentence % {"average": figures.average_name(customer)}]
+        link = _("Enter the day my service began")
+    else:
+        return None
+
+    if customer.new_account.basis == "actual" or customer.basis == "lesser":
+        why.append(
+            _("Extra water can still raise the bill that it is on. Ask your utility about a leak.")
+        )
+    words = _("This winter does not set your charge")
+    if is_past:
+        months = figures.months_from(winter.bills[0].month, winter.bills[-1].month)
+        words = _("The winter of %(months)s did not set your charge") % {"months": months}
+    return Obstacle(Headline(NO_AMOUNT, words, after=" ".join(why)), "new/", link)
+
+
+def _describe_late_start(visit: Visit, winter: Winter, moved_in: date, is_past: bool) -> str:
+    if is_past:
+        sentence = _(
+            "Your service began on %(began)s, and that winter opened on %(opens)s. The first "
+            "winter that counts sets your charge from %(starts)s."
+        )
+    elif visit.page.today < winter.opens:
         sentence = _(
             "Your service begins on %(began)s, and this winter opens on %(opens)s. Your own "
             "%(average)s starts in %(starts)s. Until then, you are billed as a new account."
         )
-    parts = {
+    else:
+        sentence = _(
+            "Your service began on %(began)s, and this winter opened on %(opens)s. Your own "
+            "%(average)s starts in %(starts)s. Until then, you are billed as a new account."
+        )
+    return sentence % {
         "began": long_date(moved_in),
         "opens": long_date(winter.opens),
-        "average": figures.average_name(selection.customer),
+        "average": figures.average_name(visit.select().customer),
         "starts": month_and_year(first_whole_winter(winter, moved_in).first_day),
     }
-    why = [sentence % parts]
-    if selection.customer.new_account.basis == "actual" or selection.customer.basis == "lesser":
-        why.append(
-            _("Extra water can still raise the bill that it is on. Ask your utility about a leak.")
-        )
-    headline = Headline(NO_AMOUNT, _("This winter does not set your charge"), after=" ".join(why))
-    return Obstacle(headline, "new/", _("See what I pay, or change that date"))
 
 
 def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
@@ -60,3 +83,12 @@ def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
         sentence = _("This winter counts in full only if your service began by %(opens)s.")
         return sentence % {"opens": long_date(winter.opens)}
     return ""
+
+
+def list_conditions_for_a_new_account(visit: Visit, winter: Winter) -> list[str]:
+    """Return what a letter must add, if its amounts rest on a winter that may not count."""
+    selection = visit.select()
+    if selection.moved_in or not selection.new_account:
+        return []
+    sentence = _("My account is new. The amounts assume that my service began by %(opens)s.")
+    return [sentence % {"opens": long_date(winter.opens)}]
