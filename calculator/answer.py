@@ -115,6 +115,8 @@ class Answer:
         names = [f"instead_{slot}" for slot in self.leak_inputs.instead]
         if self.review:
             names += OWN_BILLS
+        if self.one_bill:
+            names.append("use")
         notes = check_stray_volumes(self.case, ["usual", *names])
         return notes[0] if notes else None
 

@@ -107,7 +107,7 @@ class Screen:
         doubt = None
         if answer and self.reading.doubt:
             doubt = worded_doubt(self.reading.doubt, answer.case, answer.billed)
-            headline = Headline(answer.grounds, doubt.question, after=doubt.why, tone="warm")
+            headline = Headline(NO_AMOUNT, doubt.question, after=doubt.why, tone="warm")
 
         usual_field = self._place_usual_field()
         has_problems = bool(self.form.problems)

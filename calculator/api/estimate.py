@@ -10,7 +10,7 @@ from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
-from calculator.questions.check.one_bill_wording import describe_low_use
+from calculator.questions.check.one_bill_wording import compare_with_own_use
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.cost import Leak
 from calculator.questions.moving.review import Review, find_review_date
@@ -32,9 +32,9 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
     if answer.one_bill:
         low, high, exact = answer.one_bill.now.implied
         body["implied"] = {"low": volume_text(low), "high": _volume(high), "exact": exact}
-        contradiction = describe_low_use(answer.one_bill)
+        contradiction = compare_with_own_use(answer.one_bill)
         if contradiction:
-            body["notes"].append({"code": "use_too_low", "text": contradiction})
+            body["notes"].append({"code": contradiction.code, "text": contradiction.text})
         too_large = warn_of_a_large_amount(answer.one_bill.now)
         if too_large:
             body["notes"].append({"code": "unlikely_use", "text": too_large})

@@ -41,7 +41,8 @@ def worded_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> WordedDou
         amount = ""
         if option.total is None:
             details.append(_("Needs another number"))
-        else:
+        # A bill from projected volumes would mislead while the typed ones are in doubt.
+        elif not case.estimated:
             amount = amount_words(option.total, option.is_maximum)
             if doubt.code == "last_average":
                 details.append(_("Your bill a year ago"))

@@ -342,3 +342,9 @@ def test_a_bill_that_we_supplied_stays_an_estimate_through_the_year(client):
 def test_one_bill_is_far_above_a_typical_home_at_three_times_its_use(client, use, is_far_above):
     headline = headline_of(client.get(f"/kirby/leak/?charge=next&use_dec={use}"))
     assert ("far above a typical home" in headline) == is_far_above
+
+
+def test_a_question_about_the_unit_quotes_no_projected_bill(client):
+    page = text_of(client.get("/kirby/leak/?use_dec=20&leak=dec&charge=next"))
+    assert "20 means 20,000 gallons" in page
+    assert "$" not in page

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.support import bundled_file, codes, headline_of, load, text_of
-from tests.towns import BASE, TOWNS, make_town
+from tests.support import bundled_file, codes, headline_of, link_in, load, text_of
+from tests.towns import BASE, TOWNS, make_town, water
 
 pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
 
@@ -226,3 +226,113 @@ def test_at_a_floor_the_estimated_average_is_the_floor(estimate):
 def test_the_api_notes_an_amount_that_needs_too_much_water(estimate, billed, is_noted):
     notes = estimate("kirby", f"entry=billed&billed={billed}")["notes"]
     assert ("unlikely_use" in codes(notes)) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("query", "code"),
+    [
+        # No summer maximum is under 6,000 gallons, which cost 15 + 6 x 7.55.
+        ("billed=60.28&use=9000", "use_too_high"),
+        ("billed=60.30&use=9000", None),
+        ("billed=82.95&use=9000", None),
+        ("billed=82.97&use=9000", "use_too_low"),
+    ],
+)
+def test_the_use_on_the_bill_can_rule_an_amount_out(client, estimate, query, code):
+    notes = codes(estimate("cedarburg", f"entry=billed&{query}")["notes"])
+    assert [each for each in notes if each.startswith("use_too")] == ([code] if code else [])
+    headline = headline_of(client.get(f"/cedarburg/check/?{query}"))
+    assert ("The least for that use is $60.30" in headline) == (code == "use_too_high")
+
+
+def test_an_amount_that_a_lapsed_average_gives_is_not_ruled_out(client):
+    home = {"basis": "lesser", "new_account": {"basis": "flat", "amount": "45"}}
+    load(make_town(home, {"min_bills": 2}))
+    assert "No winter gives" not in text_of(client.get("/sample/check/?billed=45&use=2000"))
+    assert "No winter gives" in text_of(client.get("/sample/check/?billed=46&use=2000"))
+
+
+def test_a_use_in_another_unit_is_asked_about_and_rules_nothing_out(client, estimate):
+    page = text_of(client.get("/garland/check/?billed=40&use=7"))
+    assert "You entered 7 gallons, which is unlikely" in page
+    assert "No winter gives" not in page
+    assert "unit_slip" in codes(estimate("garland", "entry=billed&billed=40&use=7")["notes"])
+
+
+@pytest.mark.parametrize(
+    ("rounding", "words"),
+    # $45 is for 6 CCF. Three bills of 21 average 7, and three of 15 average 5.
+    [("down", "18 to 20.99 CCF"), ("up", "15.01 to 18 CCF"), ("half_up", "16.5 to 19.49 CCF")],
+)
+def test_a_sum_that_rounds_to_another_average_is_left_out(client, rounding, words):
+    load(make_town(rule={"round_to": "1", "rounding": rounding}, unit="ccf"))
+    assert words in text_of(client.get("/sample/check/?billed=45"))
+
+
+def test_averages_that_are_too_low_to_count_are_left_out(client):
+    home = {"minimum": "30", "new_account": {"basis": "flat", "amount": "45"}}
+    load(make_town(home, {"too_low": "1000", "round_to": "100"}))
+    assert "average of 1,100 to 3,000 gallons" in headline_of(
+        client.get("/sample/check/?billed=30")
+    )
+
+
+@pytest.mark.parametrize("use", ["", "&use=20000"])
+def test_a_bill_at_the_cap_is_not_said_to_be_on_its_own_use(client, use):
+    load(make_town({"basis": "lesser"}, {"cap": "12000"}))
+    page = text_of(client.get(f"/sample/check/?billed=75{use}"))
+    assert "12,000 or more gallons" in page
+    assert not re.search("billed on it|charge for your use", page)
+
+
+@pytest.mark.parametrize(
+    ("query", "words", "is_said"),
+    [
+        # 3,030 gallons cost $30.01.
+        ("kirby/check/?billed=36.66&last_billed=30", "$30.00 was within a cent of", True),
+        ("kirby/check/?billed=36.66&last_billed=30", "billed for more water", True),
+        ("kirby/check/?billed=36.66&last_billed=36.67", "billed for less water", False),
+        ("kirby/check/?billed=36.66&last_billed=36.71", "billed for less water", True),
+        ("cedar-hill/check/?billed=89.35&last_billed=63.10", "A new account paid $63.10", True),
+        ("cedar-hill/check/?billed=89.35&last_billed=41.23", "A new account paid", False),
+    ],
+)
+def test_last_years_amount_is_repeated_as_typed(client, query, words, is_said):
+    assert (words in text_of(client.get(f"/{query}"))) == is_said
+
+
+@pytest.mark.parametrize(("day", "year"), [("2027-03-31", 2025), ("2027-04-01", 2026)])
+def test_the_bills_to_look_for_have_their_years(client, day, year):
+    page = text_of(client.get(f"/kirby/check/?billed=36.66&date={day}"))
+    assert f"your December {year}, January {year + 1} and February {year + 1} bills" in page
+
+
+@pytest.mark.parametrize("amount", ["", "billed=36.66"])
+@pytest.mark.parametrize(
+    ("link", "field"), [("Your average", "average"), ("Meter readings", "read_start")]
+)
+def test_the_other_ways_in_work_while_the_winter_is_blank(client, amount, link, field):
+    page = client.get(link_in(client.get(f"/kirby/check/?{amount}"), link))
+    assert f'type="text" id="{field}"' in page.text
+    assert 'id="use_dec"' not in page.text
+
+
+def test_someone_with_part_of_the_winter_is_told_how_to_do_without_it(client):
+    page = text_of(client.get("/kirby/check/?billed=36.66&use_dec=3000&typed_in=gal"))
+    assert "January bill. Or clear your other winter numbers" in page
+
+
+def test_a_new_accounts_amount_is_worked_back_unless_it_is_over_the_cap(client):
+    # 10.40 + 0.98 x 5 x 4.50, and at most 10.40 + 9 x 4.50.
+    under = headline_of(client.get("/garland/check/?billed=32.45&account=new"))
+    assert "$32.45 is the charge for 5,000 gallons" in under
+    over = headline_of(client.get("/garland/check/?billed=60&account=new"))
+    assert "$50.90" in over
+    assert "is the charge for" not in over
+
+
+def test_winter_use_is_not_offered_as_a_check_where_sewer_does_not_go_by_it(client):
+    tiers = [water("4", up_to_average="1")]
+    load(make_town({"basis": "actual"}, schedule={"other_charges": tiers}))
+    assert "Enter my winter use" not in text_of(client.get("/sample/check/?billed=45"))
+    assert "Enter my winter use" in text_of(client.get("/kirby/check/?billed=45"))

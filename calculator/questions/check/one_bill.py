@@ -8,6 +8,7 @@ from calculator.cases.jump import Jump, split_change
 from calculator.cases.variation import is_same_amount, try_bill
 from calculator.cases.volumes import GRAIN, are_about_the_same, price_billed_volume
 from calculator.cases.year import Worked, get_days_to_assume
+from calculator.notes import check_stray_volumes
 from calculator.questions.check.search import Search, Span
 from calculator.questions.check.verdict import read_billed_part
 from rates.calendar import months_on
@@ -83,6 +84,17 @@ class Amount:
         return find_roundest(low, high)
 
     @property
+    def is_also_for_a_new_account(self) -> bool:
+        """True if an account with no average is charged this same amount, whatever it uses."""
+        case = self.case
+        if self.by_average is None or case.usage.new_account:
+            return False
+        if case.customer.new_account.basis == "actual" or case.customer.basis == "lesser":
+            return False
+        as_new = try_bill(case, case.usage._replace(new_account=True))
+        return as_new is not None and is_same_amount(as_new.total, self.billed)
+
+    @property
     def implied(self) -> Implied:
         low, high = self.volumes
         if low < high:
@@ -106,17 +118,6 @@ class OneBill:
     last_average: Fraction | None = None
 
     @property
-    def is_also_for_a_new_account(self) -> bool:
-        """True if an account with no average is charged this same amount, whatever it uses."""
-        case = self.now.case
-        if self.now.by_average is None or case.usage.new_account:
-            return False
-        if case.customer.new_account.basis == "actual" or case.customer.basis == "lesser":
-            return False
-        as_new = try_bill(case, case.usage._replace(new_account=True))
-        return as_new is not None and is_same_amount(as_new.total, self.now.billed)
-
-    @property
     def is_on_own_use_as_new(self) -> bool:
         """True if a new account would be charged this amount for the use that was typed."""
         case = self.now.case
@@ -128,13 +129,34 @@ class OneBill:
         return as_new is not None and is_same_amount(as_new.total, self.now.billed)
 
     @property
-    def most_for_own_use(self) -> Fraction | None:
+    def total_on_own_use(self) -> Fraction | None:
         """The bill for the use that was typed, if the winter average is above that use."""
         case = self.now.case
         if self.use is None or case.customer.basis != "lesser":
             return None
         bill = try_bill(case, case.usage._replace(use=self.use))
         return bill.total if bill else None
+
+    @property
+    def limits_for_own_use(self) -> tuple[Fraction, Fraction] | None:
+        """The least and the most that any winter gives, for the use that was typed."""
+        case = self.now.case
+        rule = case.customer.sewer_average
+        on_own_use = self.total_on_own_use
+        if rule is None or on_own_use is None:
+            return None
+
+        usage = case.usage._replace(use=self.use)
+        lowest_average = Search(case, "average").start
+        bills = [try_bill(case, usage._replace(average=lowest_average))]
+        if rule.may_lapse:
+            bills.append(try_bill(case, usage._replace(new_account=True)))
+        totals = [on_own_use]
+        for bill in bills:
+            if bill is None:
+                return None  # That winter needs a number that was not typed.
+            totals.append(bill.total)
+        return min(totals), max(totals)
 
     @property
     def total_on_last_average(self) -> Fraction | None:
@@ -159,6 +181,12 @@ class OneBill:
         elif volume is not None and self.last.single_volume is not None:
             at_old_rates = price_billed_volume(then, volume)
         else:
+            return None
+
+        # A cent that the billing system rounded differently is no change in use.
+        is_exact = self.last.is_exact and self.now.is_exact
+        is_same_use = is_same_amount(at_old_rates, self.last.total)
+        if not is_exact and is_same_use and at_old_rates != self.last.billed:
             return None
         jump = split_change(then, self.now.case, self.last.billed, at_old_rates, self.now.billed)
         return jump._replace(last_volume=self.last.single_volume)
@@ -228,6 +256,8 @@ def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
         return None
     if billed is None or reader.errors.keys() & {"billed", "billed_is", "use"}:
         return None
+    if check_stray_volumes(case, ["use"]):
+        use = None  # The answer asks about its unit, and draws no conclusion from it.
 
     last = None
     if last_billed is not None:

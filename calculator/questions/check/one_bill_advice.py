@@ -11,7 +11,7 @@ from calculator.wording.averaging import bills_that_count, drop_sentences
 from rates.engine import Average
 from rates.engine.exact import ZERO
 from rates.inputs.case import Case
-from rates.inputs.dates import long_date
+from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 from rates.translation import ngettext
 from rates.wording import figures
@@ -38,7 +38,7 @@ def list_cautions(one_bill: OneBill) -> list[str]:
         cautions.append(
             _("This holds only if that amount is for sewer alone, without the other charges.")
         )
-    if one_bill.is_also_for_a_new_account:
+    if now.is_also_for_a_new_account:
         sentence = _("A new account pays %(billed)s too, whatever water it uses.")
         if not now.is_within_a_cent:
             sentence = _("A new account pays %(billed)s, whatever water it uses.")
@@ -107,15 +107,15 @@ def list_checks(one_bill: OneBill) -> list[str]:
 
 
 def _is_on_own_use(one_bill: OneBill) -> bool:
-    most = one_bill.most_for_own_use
-    return most is not None and is_same_amount(most, one_bill.now.billed)
+    total = one_bill.total_on_own_use
+    return total is not None and is_same_amount(total, one_bill.now.billed)
 
 
 def _list_checks_of_use(one_bill: OneBill) -> list[str]:
     now = one_bill.now
     if now.by_use is None:
         return []
-    if now.by_use.has_no_top:
+    if now.has_no_top:
         return [] if now.by_average else [_("Enter the water use on this bill.")]
     utility = now.case.utility
     if one_bill.use is not None and _is_on_own_use(one_bill):
@@ -124,7 +124,7 @@ def _list_checks_of_use(one_bill: OneBill) -> list[str]:
             "were below that use."
         )
         return [sentence % {"volume": figures.volume(one_bill.use, utility.unit)}]
-    if one_bill.most_for_own_use is not None:
+    if one_bill.total_on_own_use is not None:
         return []
 
     use = f"{write_span(utility, now.by_use)} {figures.unit_name(utility.unit)}"
@@ -132,8 +132,22 @@ def _list_checks_of_use(one_bill: OneBill) -> list[str]:
     return [sentence % {"use": use}]
 
 
+def _name_winter_bills(case: Case, rule: Average) -> str:
+    """Name the years too, since a chart may show the same months of another winter."""
+    winter = case.winter
+    if winter is None or winter.window:
+        return bills_that_count(rule, winter)
+    sentence = ngettext(
+        "A bill of %(month)s goes by your %(months)s bill.",
+        "A bill of %(month)s goes by your %(months)s bills.",
+        len(winter.bills),
+    )
+    months = figures.listed([month_and_year(slot.month) for slot in winter.bills])
+    return sentence % {"month": month_and_year(case.usage.date), "months": months}
+
+
 def _describe_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
-    sentences = [bills_that_count(rule, case.winter), *drop_sentences(rule)]
+    sentences = [_name_winter_bills(case, rule), *drop_sentences(rule)]
     utility = case.utility
     parts = {
         "count": figures.count_word(total.bill_count),

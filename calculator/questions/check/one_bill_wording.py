@@ -22,40 +22,57 @@ from rates.inputs.case import Case
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.figures import dollars, signed_dollars
+from rates.wording.note import Note
 
 
 def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
     now = one_bill.now
     case = now.case
     details = {
+        "stray_volume": answer.stray_volume.text if answer.stray_volume else "",
         "cautions": list_cautions(one_bill),
         "checks": list_checks(one_bill) if now.is_within_a_cent else [],
         "stale": stale_rates(case.utility, case.schedule, case.usage.date),
         "change": _describe_last_year(one_bill),
         "change_rows": _split_change(one_bill),
     }
-    low_use = describe_low_use(one_bill)
-    if low_use:
+    contradiction = compare_with_own_use(one_bill)
+    if contradiction is None:
+        return Result(_make_headline(answer, now), details)
+
+    after = _("Check both numbers, and that the amount includes every sewer line on your bill.")
+    if contradiction.code == "use_too_low":
         after = _(
             "Check both numbers, and that the amount is for sewer alone. If they are right, ask "
             "your utility to review the bill. With your winter use, we can write that request."
         )
-        headline = Headline(answer.grounds, low_use, after=after, tone="warm")
-        return Result(headline, {**details, "checks": [], "change": "", "change_rows": []})
-    return Result(_make_headline(answer, now), details)
+    headline = Headline(answer.grounds, contradiction.text, after=after, tone="warm")
+    return Result(headline, {**details, "checks": [], "change": "", "change_rows": []})
 
 
-def describe_low_use(one_bill: OneBill) -> str:
-    """Return a sentence if the typed use is too low for the amount, whatever the winter was."""
-    most = one_bill.most_for_own_use
-    if one_bill.use is None or most is None or one_bill.now.billed <= most + CENT:
-        return ""
-    sentence = _("No winter gives %(billed)s for %(volume)s. The most for that use is %(amount)s.")
-    return sentence % {
-        "billed": dollars(one_bill.now.billed),
+def compare_with_own_use(one_bill: OneBill) -> Note | None:
+    """Return a note if the typed use rules the amount out, whatever the winter was."""
+    limits = one_bill.limits_for_own_use
+    if one_bill.use is None or limits is None:
+        return None
+
+    least, most = limits
+    billed = one_bill.now.billed
+    parts = {
+        "billed": dollars(billed),
         "volume": figures.volume(one_bill.use, one_bill.now.case.utility.unit),
-        "amount": dollars(most),
     }
+    if billed > most + CENT:
+        sentence = _(
+            "No winter gives %(billed)s for %(volume)s. The most for that use is %(amount)s."
+        )
+        return Note("use_too_low", sentence % {**parts, "amount": dollars(most)})
+    if billed < least - CENT:
+        sentence = _(
+            "No winter gives %(billed)s for %(volume)s. The least for that use is %(amount)s."
+        )
+        return Note("use_too_high", sentence % {**parts, "amount": dollars(least)})
+    return None
 
 
 def _make_headline(answer: Answer, amount: Amount) -> Headline:
@@ -126,12 +143,17 @@ def _describe_last_year(one_bill: OneBill) -> str:
         return _describe_last_average(one_bill)
     now = one_bill.now
     sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
-    if last.is_within_a_cent:
-        sentence = _("A year ago, %(billed)s was the charge for %(volume)s.")
-        sentences.append(sentence % {"billed": dollars(last.total), "volume": write_volumes(last)})
+    parts = {"billed": dollars(last.billed), "volume": write_volumes(last)}
+    if last.is_exact:
+        sentences.append(_("A year ago, %(billed)s was the charge for %(volume)s.") % parts)
+    elif last.is_within_a_cent:
+        sentence = _("A year ago, %(billed)s was within a cent of the charge for %(volume)s.")
+        sentences.append(sentence % parts)
 
     jump = one_bill.jump
     case = now.case
+    if last.is_also_for_a_new_account:
+        sentences.append(_("A new account paid %(billed)s then, whatever water it used.") % parts)
     if jump:
         sentences.append(describe_reason(jump))
     elif now.billed != last.billed:

@@ -25,8 +25,9 @@ class Span(NamedTuple):
     # The volumes that are billed for `first` and for `last`.
     first_volume: Fraction
     last_volume: Fraction
-    # True if no lower value is possible, and if every higher value gives the same total.
+    # True if every lower value that is possible gives the same total.
     is_lowest: bool
+    # True if every higher value does.
     has_no_top: bool
 
 
@@ -43,6 +44,8 @@ class Search:
         self.start = ZERO
         self.step = GRAIN
         self.end = Fraction(LARGEST_VOLUME)
+        # True if an average below `start` is possible, but is set aside and so billed as new.
+        self.lapses_below_start = False
         if unknown == "average":
             self._fit_to_the_average()
         else:
@@ -62,6 +65,7 @@ class Search:
         self.step = rule.round_to or GRAIN
         if rule.too_low is not None and self.start <= rule.too_low:
             self.start = (rule.too_low // self.step + 1) * self.step
+            self.lapses_below_start = True
 
     def _find_least_winter(self) -> Fraction:
         """Return the mean of bills that are all raised to their floor, where that is known."""
@@ -122,7 +126,7 @@ class Search:
             self._get_value(last),
             self._find_volume(first),
             self._find_volume(last),
-            is_lowest=first == 0,
+            is_lowest=first == 0 and not self.lapses_below_start,
             has_no_top=last == self.places[-1] and self.end >= LARGEST_VOLUME - GRAIN,
         )
 

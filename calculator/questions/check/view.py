@@ -14,7 +14,7 @@ from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
 from calculator.visit import Reading, Visit
 from rates.inputs.case import can_do_without_winter
-from rates.inputs.names import has_winter_figures
+from rates.inputs.names import WINTER_FIGURES, has_winter_figures, is_volume
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
@@ -52,18 +52,53 @@ def show_request(page: UtilityPage) -> HttpResponse:
 
 
 def _read(visit: Visit) -> Reading:
-    inputs = visit.make_inputs()
-    has_amount = visit.has_any(*CHECKED)
-    errors = {}
     if _has_only_the_amount(visit):
-        inputs["entry"] = "billed"
-    elif visit.is_submitted and not has_amount:
-        errors["billed"] = [_("Enter the sewer amount on your bill.")]
-
-    reading = visit.read(inputs, wants_answer=visit.is_submitted or has_amount, errors=errors)
+        reading = _read_the_amount_alone(visit)
+    else:
+        reading = _read_everything(visit)
     if reading.answer:
         visit.pin_today()
     return reading
+
+
+def _read_the_amount_alone(visit: Visit) -> Reading:
+    inputs = {**visit.make_inputs(), "entry": "billed"}
+    reading = visit.read(inputs, wants_answer=visit.is_submitted or visit.has_any(*CHECKED))
+    # The form still asks for the winter in the way that the resident chose.
+    selection = reading.selection._replace(entry=visit.select().entry)
+    return reading._replace(selection=selection)
+
+
+def _read_everything(visit: Visit) -> Reading:
+    has_amount = visit.has_any(*CHECKED)
+    errors = {}
+    if visit.is_submitted and not has_amount:
+        errors["billed"] = [_("Enter the sewer amount on your bill.")]
+    wants_answer = visit.is_submitted or has_amount
+    reading = visit.read(visit.make_inputs(), wants_answer=wants_answer, errors=errors)
+
+    if _is_under_a_new_accounts_ceiling(reading):
+        return _read_the_amount_alone(visit)
+    if "billed" in visit.typed:
+        _offer_to_do_without_the_winter(reading.reader)
+    return reading
+
+
+def _is_under_a_new_accounts_ceiling(reading: Reading) -> bool:
+    """Return True if the amount could be for any lower use, and nothing else explains it."""
+    check = reading.answer.check if reading.answer else None
+    if check is None or not reading.selection.new_account:
+        return False
+    return check.lacking == "use" and check.compared_with == "sewer" and not check.causes
+
+
+def _offer_to_do_without_the_winter(reader: Reader) -> None:
+    """Someone who has only some of the winter's bills can still start from the amount."""
+    for name, messages in reader.errors.items():
+        if name in WINTER_FIGURES and is_volume(name) and not reader.text(name):
+            offer = _("Or clear your other winter numbers, and we will start from the amount.")
+            messages[0] = f"{messages[0]} {offer}"
+            return
 
 
 def _has_only_the_amount(visit: Visit) -> bool:

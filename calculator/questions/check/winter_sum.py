@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from calculator.cases.volumes import GRAIN
 from calculator.questions.check.search import Span
 from rates.engine import Average
 from rates.engine.exact import ZERO, Fraction
@@ -35,6 +36,13 @@ def find_winter_sum(rule: Average, billing: Billing, span: Span) -> WinterSum | 
 
     step = rule.round_to or ZERO
     below = {"half_up": step / 2, "up": step, "down": ZERO}[rule.rounding]
-    low = None if span.is_lowest else find_sum(span.first - below)
-    high = None if span.has_no_top else find_sum(span.last - below + step)
-    return WinterSum(count, days, low, high)
+    low = find_sum(span.first - below)
+    high = find_sum(span.last - below + step)
+    # One end of the range rounds to the next average, so that end itself is left out.
+    if step and rule.rounding == "up":
+        low += GRAIN
+    elif step:
+        high -= GRAIN
+    return WinterSum(
+        count, days, low=None if span.is_lowest else low, high=None if span.has_no_top else high
+    )
