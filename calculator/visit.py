@@ -17,6 +17,7 @@ from rates.inputs.estimates import Estimate
 from rates.inputs.names import FIGURES, QUESTIONS, Value
 from rates.inputs.reader import Errors, Reader
 from rates.inputs.selection import Selection, read_selection
+from rates.ratefile.schema import Schedule
 
 # Usual use only fills in other figures, so by itself it asks for no bill.
 _FIGURES = frozenset(FIGURES) - {"usual"}
@@ -99,10 +100,14 @@ class Visit:
         wants_answer: bool,
         errors: Errors | None = None,
         estimated: tuple[Estimate, ...] = (),
+        schedule: Schedule | None = None,
     ) -> Reading:
-        """Read the inputs. `errors` holds any that the page has already found for itself."""
+        """Read the inputs. `errors` holds any that the page has already found for itself.
+
+        With a schedule, the bill is for the very date in the inputs, even in a projection.
+        """
         reader = Reader(self.page.utility, inputs, estimated)
-        selection = read_selection(reader, self.page.today)
+        selection = read_selection(reader, self.page.today, schedule)
         reader.errors.update(errors or {})
         answer = None
         if wants_answer and not self.is_reshaping:

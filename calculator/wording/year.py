@@ -66,10 +66,11 @@ def _amount(bill: DatedBill) -> str:
 def months_touched(year: Year) -> str:
     """From the first to the last of the bills that a claim about this winter adds up."""
     winter = year.first.case.winter
-    if winter and len(year.bills) == 1:
-        return figures.months_from(winter.first_day, winter.last_day)
-    days = sorted(entry.day for entry in year.touched if entry.worked)
-    return figures.months_from(days[0], days[-1])
+    days = [entry.day for entry in year.touched if entry.worked]
+    if winter and winter.cycle.months_per_bill > 1:
+        # It is not known in which months this account's bills come, so the whole period is named.
+        days += [winter.first_day, winter.last_day]
+    return figures.months_from(min(days), max(days))
 
 
 def what_is_counted(year: Year) -> str:

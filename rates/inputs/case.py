@@ -191,7 +191,8 @@ def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _Wi
         bills = [WinterBill(slot, usual or ZERO, days.get(slot)) for slot in rule.slots]
 
     projected = [bill for bill in bills if bill not in so_far]
-    if rule.needs_days and projected and not any(bill.days for bill in bills):
+    lacks_days = rule.needs_days and not any(bill.days for bill in bills)
+    if projected and lacks_days and not reader.errors:
         # There are no days to project from, so ask for them.
         bills = _read_bills(reader, rule, selection, blanks_allowed=False)
 

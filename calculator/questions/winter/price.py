@@ -65,8 +65,8 @@ def price_more_water(real_year: Year) -> WinterPrice | None:
 
     bills = list_open_bills(year.case)
     highest = max(bills, key=attrgetter("volume")).month
-    if len(bills) == 1 and _is_tied_for_highest(year.case, bills[0]):
-        # Only our own estimate of that bill would make the water free, by having it dropped.
+    if any(_is_tied_for_highest(year.case, bill) for bill in bills):
+        # Only our own estimate would have a bill to come dropped, and so make its water free.
         bills = list(year.case.usage.bills)
     spread = add_water(year, {bill.month: measure / len(bills) for bill in bills})
     amount = spread.more_than(year) if spread else None

@@ -54,6 +54,7 @@ def show_winter(page: UtilityPage) -> HttpResponse:
             screen.result = describe_winter(page, reading.answer, winter)
     screen.extras = {
         "if_new": warn_that_it_may_not_count(visit, winter),
+        "has_no_bill_yet": form.winter is None,
         "new_charge": month_and_year(closed_winter.first_day) if closed_winter else "",
     }
     return screen.respond("winter")
@@ -84,7 +85,8 @@ def _read(visit: Visit, winter: Winter | None, has_just_closed: bool) -> Reading
         return visit.read(inputs, wants_answer=False)
 
     inputs["account"] = "established"
-    inputs["date"] = winter.first_bill(visit.page.today).isoformat()
+    first_bill = winter.first_bill(visit.page.today)
+    inputs["date"] = first_bill.isoformat()
     inputs["projection"] = "1"
     estimated: tuple[Estimate, ...] = ()
     if not has_winter_figures(inputs):
@@ -92,7 +94,8 @@ def _read(visit: Visit, winter: Winter | None, has_just_closed: bool) -> Reading
         if "usual" not in inputs:
             typical = typical_winter_bill(visit.page.utility, rule)
             estimated = (Estimate("usual", typical, "typical_use"),)
-    return visit.read(inputs, wants_answer=True, estimated=estimated)
+    schedule = visit.page.utility.schedule_on(first_bill)
+    return visit.read(inputs, wants_answer=True, estimated=estimated, schedule=schedule)
 
 
 def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
