@@ -27,7 +27,11 @@ def test_cedar_hills_estimate(estimate, own, average, total):
 
 @pytest.mark.parametrize(
     ("billing", "moved_in", "review_from"),
-    [("monthly", "2026-12-31", "2027-02-28"), ("quarterly", "2026-12-10", "2027-06-10")],
+    [
+        ("monthly", "2026-12-31", "2027-02-28"),
+        ("quarterly", "2026-12-10", "2027-06-10"),
+        ("annual", "2026-12-10", "2027-02-10"),
+    ],
 )
 def test_the_date_is_so_many_billing_periods_on(estimate, billing, moved_in, review_from):
     home = {"new_account": ASSUMED | {"review_after": 2}}
@@ -135,3 +139,20 @@ def test_a_ceiling_is_compared_by_what_those_bills_would_cost(client):
     # As new, they are 23, 23, 23 and 95. On an average of 6,500, they are 25, 25, 25 and 47.50.
     assert "As a new account, for those bills $41.00" in page
     assert "After a review, for those bills $30.63" in page
+
+
+def test_the_page_and_the_letter_say_how_the_bills_lead_to_the_average(client):
+    query = "moved_in=8/10/2026&own_1=3000&own_2=4000"
+    steps = "3,500 gallons a bill. The rule for winter bills turns that into 3,150 gallons."
+    assert steps in text_of(client.get(f"/cedar-hill/new/?{query}"))
+    letter = letter_of(client.get(f"/cedar-hill/new/request/?{query}"))
+    assert f"{steps} That rule counts 90% of the water." in letter
+
+    load(make_town({"new_account": ASSUMED | {"review_after": 2}}))
+    assert "turns that into" not in letter_of(client.get(f"/sample/new/request/?{query}"))
+
+
+@pytest.mark.parametrize(("count", "is_asked"), [(5, True), (6, False)])
+def test_own_bills_are_asked_for_only_where_a_review_comes_first(client, count, is_asked):
+    load(make_town({"new_account": ASSUMED | {"review_after": count}}))
+    assert ('id="own_1"' in client.get("/sample/new/?moved_in=10/10/2026").text) == is_asked

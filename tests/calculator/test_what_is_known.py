@@ -290,3 +290,17 @@ def test_someone_who_came_in_summer_is_not_told_that_this_winter_does_not_count(
     last = headline_of(client.get(link_in(leak, "Last winter")))
     assert "February 2026 did not set your charge" in last
     assert "sets your charge from April 2027" in last
+
+
+@pytest.mark.parametrize("rule", [{}, {"min_bills": 2}])
+@pytest.mark.parametrize(
+    ("moved_in", "says"),
+    [
+        ("12/24/2026", "Your service began on December 24, 2026."),
+        ("12/25/2026", "Your service begins on December 25, 2026."),
+        ("12/1/2062", "You entered December 1, 2062, which is a long way off."),
+    ],
+)
+def test_this_winters_page_repeats_the_move_in_date_in_its_own_tense(client, rule, moved_in, says):
+    load(make_town({"new_account": ASSUMED}, rule))
+    assert says in text_of(client.get(f"/sample/winter/?moved_in={moved_in}"))

@@ -2,6 +2,7 @@
 
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
+from calculator.questions.moving.wording import can_have_a_review
 from calculator.visit import Reading, Visit
 from rates.inputs.dates import slot_name, typed_date
 from rates.inputs.parameters import OWN_BILLS
@@ -22,6 +23,7 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     if selection.new_account and is_asked:
         form.ask_for_use()
         form.ask_about_account()
+    if is_asked and can_have_a_review(visit.page, selection):
         _ask_for_own_bills(form, selection.customer.new_account.review_after or 0)
     return form
 
@@ -29,8 +31,7 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
 def _ask_for_own_bills(form: Form, count: int) -> None:
     controls = form.controls
     for number, name in enumerate(OWN_BILLS, start=1):
-        if count and (number <= count or controls.is_typed(name)):
+        if number <= count or controls.is_typed(name):
             # Translators: "ordinal" is a word such as "first".
             label = _("Use on your %(ordinal)s bill") % {"ordinal": slot_name(str(number))}
-            hint = _("These are optional, and are for a review.") if number == 1 else ""
-            form.last.append(controls.volume(name, label, hint))
+            form.last.append(controls.volume(name, label, _("Optional, for a review.")))

@@ -4,7 +4,7 @@ from calculator.answer import Answer
 from calculator.letter import Letter
 from calculator.page import UtilityPage
 from calculator.questions.moving.review import Review, find_review_date
-from calculator.questions.moving.wording import write_total
+from calculator.questions.moving.wording import trace_average, write_total
 from calculator.visit import Reading
 from calculator.wording.estimates import NO_AMOUNT
 from rates.inputs.dates import long_date
@@ -32,7 +32,7 @@ def write_letter(page: UtilityPage, reading: Reading, review: Review | None) -> 
     if review:
         letter.worked = Answer(review.case, review.bill)
         letter.grounds = letter.worked.grounds
-        letter.claims.append(_describe_own_bills(review))
+        letter.claims.append(" ".join([_describe_own_bills(review), *trace_average(review)]))
 
     day = find_review_date(page.utility, selection)
     if day and day > page.today:

@@ -10,7 +10,7 @@ from rates.engine import Average, Bill, estimate
 from rates.engine.average import adjusted
 from rates.engine.exact import ZERO, Fraction, to_cents
 from rates.engine.trace import Untraced
-from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_BILL, MONTHS_PER_READING, Billing
+from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Billing
 from rates.inputs.case import Case, read_case
 from rates.inputs.estimates import Estimate
 from rates.inputs.parameters import OWN_BILLS
@@ -30,6 +30,10 @@ class Review(NamedTuple):
     mean_after: Fraction | None
 
     @property
+    def mean_use(self) -> Fraction:
+        return sum(self.own_bills, ZERO) / len(self.own_bills)
+
+    @property
     def would_help(self) -> bool:
         if self.mean_as_new is None or self.mean_after is None:
             return True  # It cannot be ruled out.
@@ -40,7 +44,8 @@ def find_review_date(utility: Profile, selection: Selection) -> date | None:
     count = selection.customer.new_account.review_after
     if count is None or selection.moved_in is None:
         return None
-    return months_on(selection.moved_in, count * MONTHS_PER_BILL[utility.billing])
+    # Where sewer is billed once a year, the bills that show the use are the monthly water bills.
+    return months_on(selection.moved_in, count * MONTHS_PER_READING[utility.billing])
 
 
 def read_review(reader: Reader, selection: Selection) -> Review | None:

@@ -7,10 +7,27 @@ from calculator.screen import Obstacle
 from calculator.visit import Visit
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
-from rates.calendar import Winter, first_whole_winter
+from rates.calendar import Winter, first_whole_winter, months_on
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 from rates.wording import figures
+
+# A date further ahead than this many months is more likely a slip than a move that is planned.
+_MONTHS_AHEAD = 6
+
+
+def is_unlikely_start(moved_in: date, today: date) -> bool:
+    return moved_in > months_on(today, _MONTHS_AHEAD)
+
+
+def describe_start(moved_in: date, today: date) -> str:
+    """Return the date as it was understood, so that a slip in typing it can be seen."""
+    sentence = _("Your service began on %(date)s.")
+    if is_unlikely_start(moved_in, today):
+        sentence = _("You entered %(date)s, which is a long way off. Check the year.")
+    elif moved_in > today:
+        sentence = _("Your service begins on %(date)s.")
+    return sentence % {"date": long_date(moved_in)}
 
 
 def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | None:
@@ -45,27 +62,28 @@ def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | N
 
 
 def _describe_late_start(visit: Visit, winter: Winter, moved_in: date, is_past: bool) -> str:
+    today = visit.page.today
     if is_past:
         sentence = _(
-            "Your service began on %(began)s, and that winter opened on %(opens)s. The first "
-            "winter that counts sets your charge from %(starts)s."
+            "That winter opened on %(opens)s. The first winter that counts sets your charge from "
+            "%(starts)s."
         )
-    elif visit.page.today < winter.opens:
+    elif today < winter.opens:
         sentence = _(
-            "Your service begins on %(began)s, and this winter opens on %(opens)s. Your own "
-            "%(average)s starts in %(starts)s. Until then, you are billed as a new account."
+            "This winter opens on %(opens)s. Your own %(average)s starts in %(starts)s. Until "
+            "then, you are billed as a new account."
         )
     else:
         sentence = _(
-            "Your service began on %(began)s, and this winter opened on %(opens)s. Your own "
-            "%(average)s starts in %(starts)s. Until then, you are billed as a new account."
+            "This winter opened on %(opens)s. Your own %(average)s starts in %(starts)s. Until "
+            "then, you are billed as a new account."
         )
-    return sentence % {
-        "began": long_date(moved_in),
+    parts = {
         "opens": long_date(winter.opens),
         "average": figures.average_name(visit.select().customer),
         "starts": month_and_year(first_whole_winter(winter, moved_in).first_day),
     }
+    return f"{describe_start(moved_in, today)} {sentence % parts}"
 
 
 def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
@@ -74,11 +92,8 @@ def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
     if rule is None:
         return ""
     if selection.moved_in and find_standing(winter, rule, selection.moved_in) == "may_count":
-        sentence = _(
-            "Your service began on %(began)s, so only part of this winter can count. Leave out "
-            "any bill that was not yours."
-        )
-        return sentence % {"began": long_date(selection.moved_in)}
+        advice = _("So only part of this winter can count. Leave out any bill that is not yours.")
+        return f"{describe_start(selection.moved_in, visit.page.today)} {advice}"
     if selection.moved_in is None and selection.new_account:
         sentence = _("This winter counts in full only if your service began by %(opens)s.")
         return sentence % {"opens": long_date(winter.opens)}

@@ -7,6 +7,7 @@ from calculator.cases.volumes import round_for_reading
 from calculator.notes import check_stray_volumes
 from calculator.page import UtilityPage
 from calculator.questions.moving.review import Review, find_review_date
+from calculator.questions.moving.standing import describe_start, is_unlikely_start
 from calculator.screen import Result
 from calculator.visit import Reading
 from calculator.wording.estimates import NO_AMOUNT
@@ -21,7 +22,6 @@ from calculator.wording.rules import (
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from calculator.wording.year import describe_year, own_average_words
-from rates.calendar import months_on
 from rates.engine import Bill
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.parameters import OWN_BILLS
@@ -29,9 +29,6 @@ from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 from rates.translation import localized, ngettext
 from rates.wording import figures
-
-# A date further ahead than this many months is more likely a slip than a move that is planned.
-_MONTHS_AHEAD = 6
 
 
 class ReviewOffer(NamedTuple):
@@ -105,17 +102,19 @@ def _has_begun(page: UtilityPage, selection: Selection) -> bool:
 
 
 def _repeat_date(page: UtilityPage, selection: Selection) -> dict[str, Any]:
-    """Return the date as it was understood, so that a slip in typing it can be seen."""
     moved_in = selection.moved_in
     if moved_in is None:
         return {"began": "", "is_date_unlikely": False}
-    is_unlikely = moved_in > months_on(page.today, _MONTHS_AHEAD)
-    sentence = _("Your service began on %(date)s.")
-    if is_unlikely:
-        sentence = _("You entered %(date)s, which is a long way off. Check the year.")
-    elif moved_in > page.today:
-        sentence = _("Your service begins on %(date)s.")
-    return {"began": sentence % {"date": long_date(moved_in)}, "is_date_unlikely": is_unlikely}
+    return {
+        "began": describe_start(moved_in, page.today),
+        "is_date_unlikely": is_unlikely_start(moved_in, page.today),
+    }
+
+
+def can_have_a_review(page: UtilityPage, selection: Selection) -> bool:
+    if not selection.customer.new_account.review_after or not selection.new_account:
+        return False
+    return not _gets_its_own_average_first(page, selection)
 
 
 def offer_review(
@@ -123,7 +122,7 @@ def offer_review(
 ) -> ReviewOffer | None:
     """Return None if the utility reviews no new account, or this one is not new."""
     count = selection.customer.new_account.review_after
-    if not count or not selection.new_account or _gets_its_own_average_first(page, selection):
+    if not count or not can_have_a_review(page, selection):
         return None
 
     sentences = [_describe_review_date(page, selection, count)]
@@ -134,6 +133,7 @@ def offer_review(
         return ReviewOffer(sentences, [], "", is_worth_asking=True)
 
     sentences.append(_describe_estimate(review))
+    sentences += trace_average(review)
     if not review.would_help:
         sentences.append(_("By our estimate, a review would not lower your charge."))
     sentences.append(_("Your utility decides, and may calculate it differently."))
@@ -194,3 +194,28 @@ def _describe_estimate(review: Review) -> str:
     assert review.bill.average is not None
     volume = figures.volume(round_for_reading(utility, review.bill.average), utility.unit)
     return sentence % {"count": figures.count_word(count), "volume": volume}
+
+
+def trace_average(review: Review) -> list[str]:
+    """Return how the bills lead to the average, unless that is simply their mean."""
+    utility = review.case.utility
+    assert review.bill.average is not None
+    mean = round_for_reading(utility, review.mean_use)
+    average = round_for_reading(utility, review.bill.average)
+    if mean == average:
+        return []
+
+    sentence = _(
+        "The use so far averages %(mean)s a bill. The rule for winter bills turns that into "
+        "%(average)s."
+    )
+    rule = review.case.customer.average
+    parts = {
+        "mean": figures.volume(mean, utility.unit),
+        "average": figures.volume(average, utility.unit),
+    }
+    sentences = [sentence % parts]
+    if rule and rule.factor != 1:
+        share = {"share": figures.percent(rule.factor)}
+        sentences.append(_("That rule counts %(share)s of the water.") % share)
+    return sentences
