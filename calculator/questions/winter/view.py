@@ -42,6 +42,7 @@ def show_winter(page: UtilityPage) -> HttpResponse:
     screen = Screen(visit, reading, form)
     if winter is None:
         screen.obstacle = explain_no_winter()
+        screen.extras = {"has_no_bill_yet": False}
         return screen.respond("winter")
 
     if winter.bills[0].month <= page.today or has_winter_figures(reading.reader.parameters):
