@@ -67,3 +67,12 @@ def test_a_notice_with_a_logo_and_every_detail_prints_on_one_sheet(page, slug):
         page.goto(f"/{slug}/notice/?lang={language}")
         assert page.locator('img[src^="/logo-"]:visible').count() == 1
         assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1, language
+
+
+def test_the_notice_prints_the_address_of_old_bills_once(page):
+    old_bills = "https://www.example.gov/bills"
+    load(bundled_file("kirby") | {"usage_url": old_bills})
+    page.goto("/kirby/notice/")
+    page.emulate_media(media="print")
+    link = page.locator(f'a[href="{old_bills}"]')
+    assert (link.inner_text(), link.evaluate(PRINTED_AFTER)) == (old_bills, "none")
