@@ -12,7 +12,7 @@ from rates.calendar import Winter
 from rates.engine import CountedBill
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import usual_days
-from rates.inputs.dates import slot_name
+from rates.inputs.dates import month_name, slot_name
 from rates.translation import gettext as _
 from rates.wording import figures
 
@@ -184,4 +184,4 @@ def season_progress(winter: Winter, today: date) -> Progress | None:
 
 
 def _short_day(day: date) -> str:
-    return _("%(month)s %(day)s") % {"month": figures.month_heading(day.month)[:3], "day": day.day}
+    return _("%(month)s %(day)s") % {"month": month_name(day.month)[:3], "day": day.day}
