@@ -6,6 +6,7 @@ from urllib.parse import quote, urlencode
 from django.http import HttpResponse
 
 from calculator.answer import Answer
+from calculator.cases.figures import typed_volumes
 from calculator.visit import Visit
 from calculator.wording.estimates import Grounds
 from calculator.wording.tables import Row
@@ -62,17 +63,26 @@ class Letter:
                 conditions.append(sentence % {"text": note.text})
         return list(dict.fromkeys(conditions))
 
-    def _write_winter_bills(self) -> str:
-        """Return the table of winter bills as plain text, for an email."""
-        if self.worked is None or not self.worked.winter_bills:
+    def _write_volumes(self) -> str:
+        """Return the water that the amounts rest on as plain text, for an email."""
+        if self.worked is None:
             return ""
-        unit = figures.unit_name(self.worked.case.utility.unit)
+        case = self.worked.case
+        unit = case.utility.unit
         lines = []
         for bill in self.worked.winter_bills:
-            line = f"{bill.month}: {bill.volume} {unit}"
+            line = f"{bill.month}: {bill.volume} {figures.unit_name(unit)}"
             if bill.remark:
                 line += f" ({bill.remark})"
             lines.append(line)
+
+        labels = {
+            "average": figures.capitalized(figures.average_name(case.customer)),
+            "use": _("Water used on this bill"),
+        }
+        for name, volume in typed_volumes(case).items():
+            if name in labels:
+                lines.append(f"{labels[name]}: {figures.volume(volume, unit)}")
         return "\n".join(lines)
 
     def respond(self, visit: Visit) -> HttpResponse:
@@ -82,7 +92,7 @@ class Letter:
         address = page.request.build_absolute_uri(page.link(question, visit.typed, embed=""))
         rows = "\n".join(f"{row.label}: {row.amount} {row.per}" for row in self.rows)
         link = _("The calculation: %(url)s") % {"url": address}
-        text = "\n\n".join(filter(None, [*self.paragraphs, rows, self._write_winter_bills(), link]))
+        text = "\n\n".join(filter(None, [*self.paragraphs, rows, self._write_volumes(), link]))
         blank_lines = "\n".join(f"{label}:" for label in self.blanks.values())
         context = {
             "letter": self,

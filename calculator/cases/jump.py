@@ -12,7 +12,7 @@ from calculator.cases.volumes import (
     price_billed_volume,
 )
 from rates.calendar import months_on
-from rates.engine import Bill
+from rates.engine import Bill, CustomerClass
 from rates.engine.exact import CENT, Fraction
 from rates.engine.units import LARGEST_VOLUME
 from rates.inputs.case import Case
@@ -20,6 +20,8 @@ from rates.ratefile.schema import Schedule
 
 # A change of rates this near to a bill counts as "just changed" or "about to".
 _NEAR = timedelta(days=183)
+# These keys of a class turn the water that was used into the water that is billed.
+_VOLUME_KEYS = ("basis", "season", "actual_factor", "cap", "round_billed_to", "billed_rounding")
 
 
 class Jump(NamedTuple):
@@ -93,6 +95,23 @@ def split_change(
         old_rates_known=then.usage.date != now.usage.date,
         total=total,
     )
+
+
+def has_volume_rule_changed(case: Case) -> bool:
+    """Return True if the same use could have been billed as another volume a year before."""
+    old = case.utility.schedule_on(months_on(case.usage.date, -12))
+    before = old.customer(case.customer.slug) if old else None
+    if before is None:
+        return False
+    return _list_volume_terms(before) != _list_volume_terms(case.customer)
+
+
+def _list_volume_terms(customer: CustomerClass) -> list[object]:
+    terms = [getattr(customer, key) for key in _VOLUME_KEYS]
+    for key, value in customer.sewer_average or ():
+        if "name" not in key and key != "in_thousands":
+            terms.append(value)
+    return terms
 
 
 def _find_case_a_year_ago(case: Case, bill: Bill) -> Case | None:

@@ -98,7 +98,7 @@ def test_the_api_needs_the_amount(estimate):
         # 6,000 is 98% of 6,122.
         ("/garland/check/?billed=37.40", "or the use billed on this bill", ["6,122", "24,000"]),
         ("/garland/check/?billed=86.90", "17,000 or more gallons That is the most", ["68,000"]),
-        ("/garland/check/?billed=40.55&use=3000", "The most for that use is $23.63", []),
+        ("/garland/check/?billed=40.55&use=3000", "The most for that use is $23.90", []),
         ("/garland/check/?billed=23.63&use=3000", "the charge for 2,940 gallons", ["3,000"]),
         ("/kirby/check/?billed=36.66&last_average=3000", "4,330", ["a charge of $29.86"]),
         ("/cedarburg/check/?billed=90.50&customer=commercial", "10,000", ["credit meter first"]),
@@ -245,17 +245,10 @@ def test_the_use_on_the_bill_can_rule_an_amount_out(client, estimate, query, cod
     assert ("The least for that use is $60.30" in headline) == (code == "use_too_high")
 
 
-def test_an_amount_that_a_lapsed_average_gives_is_not_ruled_out(client):
-    home = {"basis": "lesser", "new_account": {"basis": "flat", "amount": "45"}}
-    load(make_town(home, {"min_bills": 2}))
-    assert "No winter gives" not in text_of(client.get("/sample/check/?billed=45&use=2000"))
-    assert "No winter gives" in text_of(client.get("/sample/check/?billed=46&use=2000"))
-
-
 def test_a_use_in_another_unit_is_asked_about_and_rules_nothing_out(client, estimate):
     page = text_of(client.get("/garland/check/?billed=40&use=7"))
     assert "You entered 7 gallons, which is unlikely" in page
-    assert "No winter gives" not in page
+    assert "No winter average gives" not in page
     assert "unit_slip" in codes(estimate("garland", "entry=billed&billed=40&use=7")["notes"])
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from calculator.answer import Answer
 from calculator.cases.doubts import old_rates_since
-from calculator.cases.jump import Jump, RateChange
+from calculator.cases.jump import Jump, RateChange, has_volume_rule_changed
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from rates.engine.exact import Fraction
@@ -74,6 +74,7 @@ def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
     caveat = ""
     if not (is_borne_out and jump.old_rates_known):
         caveat = describe_caveat(answer.case, jump.old_rates_known)
+    caveat = f"{describe_changed_rule(answer.case, jump)} {caveat}".strip()
     total = Row(total_label, dollars(now))
     return WordedChange(sentence, jump.last_total, now, tuple(rows), total, caveat)
 
@@ -103,6 +104,16 @@ def describe_reason(jump: Jump) -> str:
     if jump.from_use < 0:
         return _("You are billed for less water.")
     return ""
+
+
+def describe_changed_rule(case: Case, jump: Jump) -> str:
+    """A new share, floor or cap changes the water that is billed, with no change in use."""
+    if not jump.from_use or not has_volume_rule_changed(case):
+        return ""
+    return _(
+        "The rule for how much water is billed has changed since then, so your own use may be "
+        "the same."
+    )
 
 
 def _describe_volume_then(answer: Answer, jump: Jump) -> str:

@@ -1,5 +1,6 @@
 """What the sewer amount on one bill says by itself, with no winter bills to check it against."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -89,7 +90,8 @@ class Amount:
         case = self.case
         if self.by_average is None or case.usage.new_account:
             return False
-        if case.customer.new_account.basis == "actual" or case.customer.basis == "lesser":
+        basis = case.customer.new_account.basis
+        if basis == "actual" or (basis == "assumed_average" and case.customer.basis == "lesser"):
             return False
         as_new = try_bill(case, case.usage._replace(new_account=True))
         return as_new is not None and is_same_amount(as_new.total, self.billed)
@@ -118,15 +120,20 @@ class OneBill:
     last_average: Fraction | None = None
 
     @property
-    def is_on_own_use_as_new(self) -> bool:
+    def is_the_charge_as_new(self) -> bool:
         """True if a new account would be charged this amount for the use that was typed."""
         case = self.now.case
-        if self.use is None or case.usage.new_account or case.customer.basis != "average":
-            return False
-        if self.now.by_average is None or case.customer.new_account.basis != "actual":
+        if self.use is None or case.usage.new_account or case.customer.sewer_average is None:
             return False
         as_new = try_bill(case, case.usage._replace(new_account=True, use=self.use))
         return as_new is not None and is_same_amount(as_new.total, self.now.billed)
+
+    @property
+    def was_on_a_new_accounts_charge(self) -> bool:
+        """True if the account has since got its own average, and paid a set amount before."""
+        if self.last is None or self.now.case.usage.new_account:
+            return False
+        return self.last.case.usage.new_account and self.last.fixed_bill is not None
 
     @property
     def total_on_own_use(self) -> Fraction | None:
@@ -141,21 +148,16 @@ class OneBill:
     def limits_for_own_use(self) -> tuple[Fraction, Fraction] | None:
         """The least and the most that any winter gives, for the use that was typed."""
         case = self.now.case
-        rule = case.customer.sewer_average
         on_own_use = self.total_on_own_use
-        if rule is None or on_own_use is None:
+        if self.use is None or on_own_use is None:
             return None
 
-        usage = case.usage._replace(use=self.use)
-        lowest_average = Search(case, "average").start
-        bills = [try_bill(case, usage._replace(average=lowest_average))]
-        if rule.may_lapse:
-            bills.append(try_bill(case, usage._replace(new_account=True)))
         totals = [on_own_use]
-        for bill in bills:
-            if bill is None:
-                return None  # That winter needs a number that was not typed.
-            totals.append(bill.total)
+        # Where only a share of use is billed, an average just under the use costs more than it.
+        for average in Search(case, "average").list_averages_to_try(self.use):
+            bill = try_bill(case, case.usage._replace(use=self.use, average=average))
+            if bill:
+                totals.append(bill.total)
         return min(totals), max(totals)
 
     @property
@@ -175,6 +177,9 @@ class OneBill:
         if self.last is None or not (self.last.is_within_a_cent and self.now.is_within_a_cent):
             return None
         then = self.last.case
+        if self.was_on_a_new_accounts_charge or then.usage.days != self.now.case.usage.days:
+            return None
+
         volume = self.now.single_volume
         if then.schedule is self.now.case.schedule:
             at_old_rates = self.now.billed
@@ -278,12 +283,11 @@ def _find_case_a_year_ago(case: Case) -> Case:
     """Return this account under last year's rates, or under this bill's if those are not known."""
     day = months_on(case.usage.date, -12)
     schedule = case.utility.schedule_on(day)
-    if schedule is None:
-        return case
-    try:
-        return _read_with_unknowns(case.utility, case.parameters, day, schedule)
-    except InvalidInput:
-        return case
+    typed = {**case.parameters, "days": ""}  # The days that were typed are this bill's.
+    if schedule:
+        with suppress(InvalidInput):
+            return _read_with_unknowns(case.utility, typed, day, schedule)
+    return _read_with_unknowns(case.utility, typed, case.usage.date, case.schedule)
 
 
 def _work_back(case: Case, billed: Fraction) -> Amount:

@@ -34,6 +34,8 @@ def list_cautions(one_bill: OneBill) -> list[str]:
                 "other rates."
             )
         )
+        if now.by_average and not case.usage.new_account:
+            cautions.append(_("If your account is new, say so under “Change”."))
     elif case.schedule.other_charges_for(case.customer):
         cautions.append(
             _("This holds only if that amount is for sewer alone, without the other charges.")
@@ -43,7 +45,8 @@ def list_cautions(one_bill: OneBill) -> list[str]:
         if not now.is_within_a_cent:
             sentence = _("A new account pays %(billed)s, whatever water it uses.")
         cautions.append(sentence % {"billed": dollars(now.billed)})
-    if one_bill.is_on_own_use_as_new:
+    is_new_on_use = case.customer.basis == "average" and case.customer.new_account.basis == "actual"
+    if is_new_on_use and now.by_average and one_bill.is_the_charge_as_new:
         cautions.append(
             _("That is also the charge for this bill’s own use, so you may be billed as new.")
         )
@@ -86,7 +89,7 @@ def list_checks(one_bill: OneBill) -> list[str]:
     if now.by_use and one_bill.use is None and case.customer.credit_meter:
         checks.append(_("Take off any water on your credit meter first."))
 
-    rule = case.customer.sewer_average
+    rule = case.customer.for_units(case.usage.units).sewer_average
     if rule is None or now.by_average is None or case.usage.new_account:
         return checks
     if now.by_average.is_lowest and now.by_average.has_no_top:

@@ -6,6 +6,7 @@ from calculator.cases.year import is_one_period
 from calculator.notes import stale_rates
 from calculator.questions.check.change_wording import (
     describe_caveat,
+    describe_changed_rule,
     describe_reason,
     describe_size_of_change,
 )
@@ -40,39 +41,56 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
     if contradiction is None:
         return Result(_make_headline(answer, now), details)
 
-    after = _("Check both numbers, and that the amount includes every sewer line on your bill.")
-    if contradiction.code == "use_too_low":
-        after = _(
+    advice = {
+        "billed_as_new": _(
+            "You may be billed as a new account. If you had service all winter, ask your utility "
+            "why."
+        ),
+        "use_too_high": _(
+            "Check both numbers, and that the amount includes every sewer line on your bill."
+        ),
+        "use_too_low": _(
             "Check both numbers, and that the amount is for sewer alone. If they are right, ask "
             "your utility to review the bill. With your winter use, we can write that request."
-        )
+        ),
+    }
+    after = advice[contradiction.code]
     headline = Headline(answer.grounds, contradiction.text, after=after, tone="warm")
+    if contradiction.code == "billed_as_new":
+        details["cautions"] = []  # They are about an average, which this amount does not go by.
     return Result(headline, {**details, "checks": [], "change": "", "change_rows": []})
 
 
 def compare_with_own_use(one_bill: OneBill) -> Note | None:
-    """Return a note if the typed use rules the amount out, whatever the winter was."""
-    limits = one_bill.limits_for_own_use
-    if one_bill.use is None or limits is None:
+    """Return a note if no winter average gives the amount, for the use that was typed."""
+    if one_bill.use is None:
         return None
-
-    least, most = limits
     billed = one_bill.now.billed
     parts = {
         "billed": dollars(billed),
         "volume": figures.volume(one_bill.use, one_bill.now.case.utility.unit),
     }
+
+    note = None
+    least, most = one_bill.limits_for_own_use or (billed, billed)
     if billed > most + CENT:
         sentence = _(
-            "No winter gives %(billed)s for %(volume)s. The most for that use is %(amount)s."
+            "No winter average gives %(billed)s for %(volume)s. The most for that use is "
+            "%(amount)s."
         )
-        return Note("use_too_low", sentence % {**parts, "amount": dollars(most)})
-    if billed < least - CENT:
+        note = Note("use_too_low", sentence % {**parts, "amount": dollars(most)})
+    elif billed < least - CENT:
         sentence = _(
-            "No winter gives %(billed)s for %(volume)s. The least for that use is %(amount)s."
+            "No winter average gives %(billed)s for %(volume)s. The least for that use is "
+            "%(amount)s."
         )
-        return Note("use_too_high", sentence % {**parts, "amount": dollars(least)})
-    return None
+        note = Note("use_too_high", sentence % {**parts, "amount": dollars(least)})
+
+    is_unexplained = note is not None or not one_bill.now.is_within_a_cent
+    if is_unexplained and one_bill.is_the_charge_as_new:
+        sentence = _("%(billed)s is what a new account pays for %(volume)s.")
+        return Note("billed_as_new", sentence % parts)
+    return note
 
 
 def _make_headline(answer: Answer, amount: Amount) -> Headline:
@@ -143,23 +161,35 @@ def _describe_last_year(one_bill: OneBill) -> str:
         return _describe_last_average(one_bill)
     now = one_bill.now
     sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
-    parts = {"billed": dollars(last.billed), "volume": write_volumes(last)}
-    if last.is_exact:
-        sentences.append(_("A year ago, %(billed)s was the charge for %(volume)s.") % parts)
-    elif last.is_within_a_cent:
-        sentence = _("A year ago, %(billed)s was within a cent of the charge for %(volume)s.")
-        sentences.append(sentence % parts)
+    if last.is_within_a_cent:
+        sentences.append(_describe_last_amount(one_bill, last))
 
     jump = one_bill.jump
     case = now.case
     if last.is_also_for_a_new_account:
-        sentences.append(_("A new account paid %(billed)s then, whatever water it used.") % parts)
-    if jump:
+        # If the account was new then, the two amounts say nothing about its use.
+        sentence = _("A new account paid %(billed)s then, whatever water it used.")
+        sentences.append(sentence % {"billed": dollars(last.billed)})
+    elif jump:
         sentences.append(describe_reason(jump))
+        sentences.append(describe_changed_rule(case, jump))
     elif now.billed != last.billed:
         sentences.append(_("That cannot be split between use and rates from these numbers."))
-    sentences.append(describe_caveat(case, old_rates_known=last.case is not case))
+
+    if last.case.selection.needs.days:
+        sentences.append(_("Last year’s bill is taken to be of the usual length."))
+    old_rates_known = last.case.usage.date != case.usage.date
+    sentences.append(describe_caveat(case, old_rates_known))
     return " ".join(filter(None, sentences))
+
+
+def _describe_last_amount(one_bill: OneBill, last: Amount) -> str:
+    sentence = _("A year ago, %(billed)s was the charge for %(volume)s.")
+    if one_bill.was_on_a_new_accounts_charge:
+        sentence = _("A year ago your account was new, so %(billed)s did not go by your own use.")
+    elif not last.is_exact:
+        sentence = _("A year ago, %(billed)s was within a cent of the charge for %(volume)s.")
+    return sentence % {"billed": dollars(last.billed), "volume": write_volumes(last)}
 
 
 def _describe_last_average(one_bill: OneBill) -> str:
@@ -176,6 +206,8 @@ def _describe_last_average(one_bill: OneBill) -> str:
 def _split_change(one_bill: OneBill) -> list[Row]:
     jump = one_bill.jump
     if jump is None or not jump.from_use or not jump.from_rates:
+        return []
+    if one_bill.last and one_bill.last.is_also_for_a_new_account:
         return []
     label = _("More water") if jump.from_use > 0 else _("Less water")
     return [

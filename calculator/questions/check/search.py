@@ -130,6 +130,16 @@ class Search:
             has_no_top=last == self.places[-1] and self.end >= LARGEST_VOLUME - GRAIN,
         )
 
+    def list_averages_to_try(self, use: Fraction) -> list[Fraction]:
+        """Return the lowest average, and the highest that is still billed in place of this use."""
+
+        def is_billed_on_use(place: int) -> bool:
+            usage = self.case.usage._replace(average=self._get_value(place), use=use)
+            return "actual" in estimate(self.rules_without_charges, usage, with_steps=False).facts
+
+        first_on_use = bisect_left(self.places, True, key=is_billed_on_use)
+        return [self.start, self._get_value(max(first_on_use - 1, 0))]
+
     def _find_places(self, run: range, least: Fraction, most: Fraction) -> range:
         """Return the places in a run whose totals are within these, or the gap where none is."""
         first_total = self._find_total(run[0])

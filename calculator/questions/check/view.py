@@ -13,7 +13,9 @@ from calculator.questions.check.wording import describe_check
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
 from calculator.visit import Reading, Visit
+from rates.calendar import months_on
 from rates.inputs.case import can_do_without_winter
+from rates.inputs.dates import month_and_year
 from rates.inputs.names import WINTER_FIGURES, has_winter_figures, is_volume
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection
@@ -21,6 +23,8 @@ from rates.translation import gettext as _
 
 ROUTE = "check/"
 REQUEST_ROUTE = "review/"
+# A bill in hand may be dated by when it is due, but not further ahead than this.
+_MONTHS_UNTIL_DUE = 2
 
 
 def show_check(page: UtilityPage) -> HttpResponse:
@@ -37,6 +41,7 @@ def show_check(page: UtilityPage) -> HttpResponse:
         screen.result = describe_one_bill(answer, answer.one_bill)
         return screen.respond("check_one_bill")
     screen.result = describe_check(answer, _link_to_request(visit, answer))
+    screen.extras = {"still_to_come": _warn_of_a_bill_to_come(visit, answer)}
     screen.can_fold = _is_complete(answer)
     return screen.respond("check")
 
@@ -44,11 +49,13 @@ def show_check(page: UtilityPage) -> HttpResponse:
 def show_request(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, CHECKED)
     reading = _read(visit)
-    check = reading.answer.check if reading.answer else None
-    is_settled = reading.is_ready and not reading.reader.errors
-    if check is None or not is_settled or not check.deserves_a_letter:
-        return redirect(page.link(page.root + ROUTE, visit.typed))
-    return write_letter(check).respond(visit)
+    answer = reading.answer
+    go_back = redirect(page.link(page.root + ROUTE, visit.typed))
+    if answer is None or reading.reader.errors or not reading.is_ready:
+        return go_back
+    if answer.check is None or not _link_to_request(visit, answer):
+        return go_back
+    return write_letter(answer.check).respond(visit)
 
 
 def _read(visit: Visit) -> Reading:
@@ -119,7 +126,17 @@ def _has_only_the_amount(visit: Visit) -> bool:
 def _link_to_request(visit: Visit, answer: Answer) -> str:
     if answer.check is None or not answer.check.deserves_a_letter:
         return ""
+    if _warn_of_a_bill_to_come(visit, answer):
+        return ""
     return visit.page.link(visit.page.root + REQUEST_ROUTE, visit.typed)
+
+
+def _warn_of_a_bill_to_come(visit: Visit, answer: Answer) -> str:
+    day = answer.case.usage.date
+    if answer.check is None or day <= months_on(visit.page.today, _MONTHS_UNTIL_DUE):
+        return ""
+    sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
+    return sentence % {"month": month_and_year(day)}
 
 
 def _is_complete(answer: Answer) -> bool:
