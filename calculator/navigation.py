@@ -2,29 +2,32 @@
 
 from datetime import date
 from typing import NamedTuple
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import parse_qsl
 
 from django.utils.functional import cached_property
 
+from calculator.other_winters import (
+    OTHER_WINTER,
+    Which,
+    identify_winter,
+    switch_winter,
+    unpack_other_winters,
+)
 from calculator.page import UtilityPage
-from calculator.questions.registry import Question, list_questions
+from calculator.questions.registry import list_questions
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
 from rates.inputs.names import PRESENTATION, Parameters, has_winter_figures, is_parameter
-from rates.inputs.parameters import TABLE
 from rates.inputs.selection import Selection
 from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
 from rates.translation import localized
 
-# It holds the figures of the winter that a page is not about, so that they are not typed twice.
-OTHER_WINTER = "other_winter"
 # It marks figures that were typed on another page, and so may not be all that this one needs.
 CARRIED = "carried"
 # With one of these, the front page's address is an old link to the check, unless it has `view`.
 CHECKED = ("billed", "last_average", "last_billed")
 _MOST_CLASSES_ON_A_PAGE = 10
-_OF_ONE_WINTER = frozenset(name for name in TABLE if TABLE[name].follows_its_winter)
 
 
 class Destination(NamedTuple):
@@ -40,18 +43,9 @@ def list_routes() -> list[str]:
     return [*(question.route for question in list_questions()), "rates/", "history/"]
 
 
-def _get_question(route: str) -> Question:
-    return next(each for each in list_questions() if each.route == route)
-
-
 def has_many_classes(schedule: Schedule) -> bool:
     """Return True if the rates page shows this schedule's classes one at a time."""
     return len(schedule.classes) > _MOST_CLASSES_ON_A_PAGE
-
-
-def is_for_the_coming_winter(parameters: Parameters) -> bool:
-    is_next = parameters.get("charge") == "next" and not parameters.get("date")
-    return is_next or parameters.get("projection") == "1"
 
 
 def next_charge_is_due(page: UtilityPage, customer: CustomerClass) -> bool:
@@ -74,6 +68,8 @@ class Navigation:
         self.route = route
         self.selection = selection
         self.parameters = parameters
+        self._winter = identify_winter(parameters)
+        self._by_winter = {self._winter: parameters}
 
     def url(self, route: str, **changes: str) -> str:
         """Return that page's address, with what has been typed here."""
@@ -83,11 +79,8 @@ class Navigation:
             return self._history_url()
 
         parameters = self.parameters
-        if route != self.route and self._wants_other_winter(route):
-            parameters = self.swapped
-        elif parameters.get("charge") == "last" and _get_question(route).winter == "now":
-            # That winter's season is over, so today's bill does not go by it.
-            parameters = self.without_winter_figures
+        if route != self.route:
+            parameters = self._bring_winter(self._choose_winter(route))
         return self.link(route, {**parameters, **changes}, is_carried=route != self.route)
 
     def link(self, route: str, parameters: Parameters, *, is_carried: bool) -> str:
@@ -110,55 +103,37 @@ class Navigation:
         rates = Destination("rates/", self._rates_url(), _("Rates"), _("Rates and rules"), citation)
         return [*destinations, rates]
 
-    @cached_property
-    def swapped(self) -> dict[str, str]:
-        """The parameters with this winter's figures set aside, and the other's brought back."""
-        other = self._other_winter
-        if is_for_the_coming_winter(other) == is_for_the_coming_winter(self.parameters):
-            return self.without_winter_figures
-        return self.without_winter_figures | other
+    def _choose_winter(self, route: str) -> Which:
+        """Return the winter that another page should open on."""
+        question = next(each for each in list_questions() if each.route == route)
+        if question.winter != "either":
+            return question.winter
 
-    @cached_property
-    def without_winter_figures(self) -> dict[str, str]:
-        """The parameters with this winter's figures set aside, in place of any that were."""
-        own = {}
-        rest = {}
-        for name, value in self.parameters.items():
-            if name in _OF_ONE_WINTER:
-                own[name] = value
-            elif name != OTHER_WINTER:
-                rest[name] = value
-        if "reason" in own:
-            rest["reason"] = own["reason"]  # It holds until the other winter is given its own.
-        if self._has_winter_figures:
-            rest[OTHER_WINTER] = urlencode(own)
-        return rest
+        # Such a page stays with the figures that were typed, if they are for a charge that it has.
+        is_front_page = route == ""
+        if is_front_page and self._winter == "last":
+            return "now"
+        is_from_forecast = self.route == "winter/"
+        if self._has_winter_figures and not (is_from_forecast and is_front_page):
+            return self._winter
 
-    @cached_property
-    def _other_winter(self) -> dict[str, str]:
-        return unpack_figures(self.parameters.get(OTHER_WINTER, ""))
+        if not is_front_page:
+            for winter, own in reversed(unpack_other_winters(self.parameters).items()):
+                if has_winter_figures(own):
+                    return winter
+        if "charge" in self.parameters and not is_from_forecast:
+            return self._winter
+        return "coming" if next_charge_is_due(self.page, self.selection.customer) else "now"
+
+    def _bring_winter(self, winter: Which) -> Parameters:
+        # A page has several links to each winter, so each is prepared only once.
+        if winter not in self._by_winter:
+            self._by_winter[winter] = switch_winter(self.parameters, winter)
+        return self._by_winter[winter]
 
     @cached_property
     def _has_winter_figures(self) -> bool:
         return has_winter_figures(self.parameters)
-
-    def _wants_other_winter(self, route: str) -> bool:
-        """Return True if one page is about the charge in effect, and the other about the next."""
-        is_coming = is_for_the_coming_winter(self.parameters)
-        question = _get_question(route)
-        if question.winter != "either":
-            return is_coming != (question.winter == "coming")
-
-        # Such a page stays with the figures that were typed, unless they were only for a forecast.
-        is_from_forecast = self.route == "winter/" and route == ""
-        if self._has_winter_figures and not is_from_forecast:
-            return False
-        other = self._other_winter
-        if route != "" and has_winter_figures(other):
-            return is_coming != is_for_the_coming_winter(other)
-        if "charge" in self.parameters and self.route != "winter/":
-            return False
-        return is_coming != next_charge_is_due(self.page, self.selection.customer)
 
     def _get_other_date(self) -> date | None:
         return None if self.selection.date == self.page.today else self.selection.date

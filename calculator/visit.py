@@ -8,7 +8,8 @@ from calculator.cases.doubts import Doubt
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.unit_change import with_unit
-from calculator.navigation import CARRIED, OTHER_WINTER
+from calculator.navigation import CARRIED
+from calculator.other_winters import OTHER_WINTER
 from calculator.page import UtilityPage
 from calculator.query import parameters_of, query_value
 from rates.calendar import month_end, next_to_start, winter_on

@@ -3,7 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.navigation import Navigation, is_for_the_coming_winter
+from calculator.navigation import Navigation
+from calculator.other_winters import identify_winter, switch_winter
 from rates.calendar import Winter, next_to_start, winter_on
 from rates.inputs.reader import Reader
 from rates.translation import gettext as _
@@ -29,7 +30,7 @@ def list_winter_choices(navigation: Navigation) -> list[WinterChoice]:
     if in_effect is None:
         return []
     coming = next_to_start(in_effect, today)
-    if today < coming.opens and not is_for_the_coming_winter(typed):
+    if today < coming.opens and identify_winter(typed) != "coming":
         return []
 
     shown = winter_on(page.utility, selection.customer, selection.date)
@@ -64,10 +65,7 @@ def _link(navigation: Navigation, is_chosen: bool, **changes: str) -> str:
     if is_chosen:
         return navigation.link(navigation.route, typed, is_carried=True)
 
-    parameters = navigation.swapped
-    wants_coming = changes.get("charge") == "next"
-    if wants_coming != is_for_the_coming_winter(parameters):
-        parameters = navigation.without_winter_figures
+    parameters = switch_winter(typed, identify_winter(changes))
     return navigation.link(navigation.route, {**parameters, **changes}, is_carried=True)
 
 

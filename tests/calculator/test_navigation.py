@@ -198,8 +198,7 @@ def test_the_reason_is_kept_for_the_other_winter(client):
 
 def test_each_winter_keeps_its_own_reason(client):
     this = client.get("/kirby/leak/?charge=next&use_dec=20000&leak=dec&reason=pool")
-    last_url = link_in(this, "Last winter").replace("reason=pool", "reason=leak")
-    last = client.get(f"{last_url}&{LAST_WINTER}")
+    last = client.get(f"{link_in(this, 'Last winter')}&{LAST_WINTER}&reason=leak")
     assert 'value="leak" checked' in last.text
     assert 'value="pool" checked' in client.get(link_in(last, "This winter <small>")).text
 
@@ -214,7 +213,7 @@ def test_a_season_that_is_over_does_not_date_the_bill_in_hand(client):
     check = client.get(f"{link_in(leak, 'Check my bill')}&billed=90&use=15000")
     assert "Yes, $90.00 matches" in headline_of(check)
     back = client.get(link_in(check, "I had a leak"))
-    assert typed(client.get(link_in(back, "Last winter")))["use_dec"] == "20000"
+    assert typed(back)["use_dec"] == "20000"
 
 
 @pytest.mark.parametrize(
@@ -224,3 +223,40 @@ def test_a_season_that_is_over_does_not_date_the_bill_in_hand(client):
 def test_the_last_charge_is_todays_except_between_seasons(estimate, today, day):
     load(TOWNS["seasonal"])
     assert estimate("sample", f"{LAST_WINTER}&charge=last&as_of={today}")["date"] == day
+
+
+def visit_both_of_cedarburgs_winters(client):
+    this = client.get("/cedarburg/leak/?charge=next&use_jan=4000&use_feb=19000")
+    bills = "use_jan=5000&use_feb=20000&use_mar=5000&use_apr=5000&use_may=5000"
+    return client.get(f"{link_in(this, 'Last winter')}&{bills}")
+
+
+@pytest.mark.parametrize("by_way_of", ["This winter <small>", "This winter<", "Calculate<", None])
+def test_no_way_from_last_winter_changes_the_date_of_the_bill_in_hand(client, on_day, by_way_of):
+    on_day("2027-02-15")
+    page = visit_both_of_cedarburgs_winters(client)
+    if by_way_of:
+        page = client.get(link_in(page, by_way_of))
+    # February is billed on its use: 15 + 19 x 7.55.
+    check = client.get(f"{link_in(page, 'Check my bill')}&billed=158.45&use=19000")
+    assert "Yes, $158.45 matches" in headline_of(check)
+
+
+@pytest.mark.parametrize("by_way_of", ["Check my bill", "Calculate<", "Just moved in"])
+def test_two_winters_can_wait_while_a_third_page_is_visited(client, on_day, by_way_of):
+    on_day("2027-02-15")
+    elsewhere = client.get(link_in(visit_both_of_cedarburgs_winters(client), by_way_of))
+    last = client.get(link_in(elsewhere, "I had a leak"))
+    assert typed(last)["use_feb"] == "20000"
+    assert typed(client.get(link_in(last, "This winter <small>")))["use_feb"] == "19000"
+
+
+def test_a_bills_date_comes_back_with_its_amount(client):
+    check = client.get("/kirby/check/?billed=50.30&date=3/15/2026")
+    back = client.get(link_in(client.get(link_in(check, "This winter<")), "Check my bill"))
+    assert typed(back) == {"billed": "50.30", "date": "3/15/2026"}
+
+
+def test_one_winters_reason_is_not_given_to_anothers_bills(client):
+    this = client.get("/kirby/leak/?charge=next&use_dec=20000&leak=dec&reason=pool")
+    assert 'value="pool" checked' not in client.get(link_in(this, "Last winter")).text

@@ -4,7 +4,8 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from calculator.answer import Answer
-from calculator.navigation import CHECKED, is_for_the_coming_winter
+from calculator.navigation import CHECKED
+from calculator.other_winters import identify_winter
 from calculator.page import UtilityPage
 from calculator.questions.check.form import make_form
 from calculator.questions.check.letter import write_letter
@@ -33,7 +34,7 @@ def show_check(page: UtilityPage) -> HttpResponse:
     answer = reading.answer
 
     screen = Screen(visit, reading, make_form(visit, reading))
-    screen.offers_both_winters = is_for_the_coming_winter(visit.typed)
+    screen.offers_both_winters = identify_winter(visit.typed) == "coming"
     if answer is None or not reading.is_ready:
         return screen.respond("check")
 

@@ -3,7 +3,7 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from calculator.navigation import OTHER_WINTER
+from calculator.other_winters import OTHER_WINTER
 from calculator.page import UtilityPage
 from calculator.questions.leak.form import make_form
 from calculator.questions.leak.letter import write_letter
