@@ -147,10 +147,12 @@ class Screen:
     def _find_obstacle(self) -> Obstacle | None:
         if self.obstacle:
             return self.obstacle
-        # An error that has no field here is for a figure that only a lapsed average needs.
-        if self.form.refuses_blanks and self.reading.reader.errors:
-            return explain_no_average()
-        return None
+        if not self.form.refuses_blanks or not self.reading.reader.errors:
+            return None
+        if self.form.winter and not self.form.winter.rows:
+            return _explain_no_bill_yet()
+        # Any other error with no field is for a figure that only a lapsed average needs.
+        return explain_no_average()
 
     def _warn_of_another_winter(self) -> str:
         # `typed_for` is the winter that the form showed when the figures were typed.
@@ -173,6 +175,12 @@ def explain_no_winter() -> Obstacle:
 
 def explain_no_average() -> Obstacle:
     return _refuse(_("These numbers give no average that counts, so there is nothing to price."))
+
+
+def _explain_no_bill_yet() -> Obstacle:
+    why = _("Enter your usual use for an estimate of the charge that it will set.")
+    headline = Headline(NO_AMOUNT, _("This winter has no bill yet"), after=why)
+    return Obstacle(headline, "winter/", _("See what more water costs"))
 
 
 def _refuse(why: str) -> Obstacle:

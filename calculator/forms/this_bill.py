@@ -64,7 +64,8 @@ def _use(controls: Controls, selection: Selection, is_alone: bool) -> Field | No
     wanted, label = selection.needs, _("Water use on this bill")
     if wanted.is_flat_rate:
         return None
-    if wanted.use == "required" or wanted.winter == "unless_use":
+    # Outside its season a bill goes by its own use, and has no ceiling.
+    if wanted.use == "required" or not selection.customer.in_season(selection.date):
         return controls.volume("use", label, _("Your bill may call it usage or consumption."))
     if wanted.use == "optional":
         hint = _("Leave it blank to see the most you can be billed.")

@@ -300,7 +300,7 @@ def test_a_ceiling_is_not_said_to_have_been_billed(client):
     bills = "use_jan=4000&use_feb=30000&use_mar=4000&use_apr=5000&use_may=4000"
     headline = headline_of(client.get(f"/cedarburg/leak/?{bills}&leak=feb"))
     assert "That is the most." in headline
-    assert "Those bills have already been sent." in headline
+    assert "The bills that it raises have already been sent." in headline
 
 
 def test_a_blank_bill_is_a_condition_where_the_rule_allows_missing_ones(client, estimate):

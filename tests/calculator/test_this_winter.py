@@ -48,3 +48,15 @@ def test_forgotten_days_do_not_bring_a_demand_for_other_bills(estimate, days):
 def test_a_form_with_no_bill_to_ask_for_says_so(client, on_day, today, is_said):
     on_day(today)
     assert ("has come yet" in text_of(client.get("/cedarburg/winter/"))) == is_said
+
+
+def test_calculating_a_winter_with_no_bill_yet_asks_for_usual_use(client):
+    page = client.get("/cedarburg/?charge=next&typed_in=gal")
+    assert "This winter has no bill yet Enter your usual use" in headline_of(page)
+    # 15 + 8 x 7.55
+    assert "$75.40" in headline_of(client.get("/cedarburg/?charge=next&typed_in=gal&usual=8000"))
+
+
+def test_an_approximate_opening_day_reads_as_part_of_its_sentence(client, on_day):
+    on_day("2027-07-15")
+    assert "opens on about December 1" in headline_of(client.get("/cedarburg/winter/"))

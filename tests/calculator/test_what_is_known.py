@@ -304,3 +304,16 @@ def test_someone_who_came_in_summer_is_not_told_that_this_winter_does_not_count(
 def test_this_winters_page_repeats_the_move_in_date_in_its_own_tense(client, rule, moved_in, says):
     load(make_town({"new_account": ASSUMED}, rule))
     assert says in text_of(client.get(f"/sample/winter/?moved_in={moved_in}"))
+
+
+def test_saying_outright_that_the_account_is_established_holds_on_the_leak_page(client):
+    query = "moved_in=6/1/2026&use_dec=3000&use_jan=20000&use_feb=3000&charge=now"
+    assert "$" not in headline_of(client.get(f"/kirby/leak/?{query}"))
+    # 12 x (58.83 - 29.86)
+    assert "$347.64" in headline_of(client.get(f"/kirby/leak/?{query}&account=established"))
+
+
+@pytest.mark.parametrize(("day", "has_a_ceiling"), [("2027-05-31", False), ("2027-06-01", True)])
+def test_a_new_account_is_promised_a_ceiling_only_in_season(client, day, has_a_ceiling):
+    page = text_of(client.get(f"/cedarburg/?account=new&date={day}"))
+    assert ("Leave it blank to see the most" in page) == has_a_ceiling

@@ -128,7 +128,7 @@ def _choose_cost_sentence(leak: Leak, is_leak: bool, is_named: bool) -> str:
 def _describe_already_billed(leak: Leak) -> str:
     is_all_billed = leak.already_billed >= leak.cost_if_fixed
     if is_all_billed and leak.year.is_maximum:
-        return _("Those bills have already been sent.")
+        return _("The bills that it raises have already been sent.")
     if is_all_billed:
         return _("All of it is in bills already sent.")
     sentence = _("Of that, about %(amount)s is in bills already sent.")

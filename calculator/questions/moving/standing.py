@@ -35,7 +35,8 @@ def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | N
     selection = visit.select()
     customer = selection.customer
     rule = customer.sewer_average
-    if rule is None:
+    # What the resident says outright outranks the date, here as on every other page.
+    if rule is None or visit.typed.get("account") == "established":
         return None
 
     is_past = winter.first_day <= visit.page.today

@@ -81,7 +81,7 @@ def _describe_price(
         after = f"{rate % parts} {remarks}"
         # Translators: "answer" is a day that is shown in large type, so no period follows it.
         sentence = _("The next winter that counts opens on %(answer)s")
-        opens = figures.capitalized(day_words(winter.opens, winter))
+        opens = day_words(winter.opens, winter)
         return Headline.from_sentence(grounds, sentence, {"answer": opens}, after=after)
 
     # Translators: "answer" is an amount in large type, with "over a year" beside it.
