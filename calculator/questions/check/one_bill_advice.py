@@ -4,7 +4,8 @@ from calculator.cases.doubts import may_depend_on_date
 from calculator.cases.figures import find_most_gallons_a_month, gallons_a_month
 from calculator.cases.variation import is_same_amount
 from calculator.cases.volumes import are_about_the_same
-from calculator.questions.check.one_bill import Amount, OneBill
+from calculator.questions.check.amount import Amount
+from calculator.questions.check.one_bill import OneBill
 from calculator.questions.check.volume_ranges import write_range, write_span
 from calculator.questions.check.winter_sum import WinterSum, find_winter_sum
 from calculator.wording.averaging import bills_that_count, drop_sentences

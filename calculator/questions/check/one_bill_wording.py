@@ -4,13 +4,14 @@ from calculator.answer import Answer
 from calculator.cases.volumes import are_about_the_same
 from calculator.cases.year import is_one_period
 from calculator.notes import stale_rates
+from calculator.questions.check.amount import Amount
 from calculator.questions.check.change_wording import (
     describe_caveat,
     describe_changed_rule,
     describe_reason,
     describe_size_of_change,
 )
-from calculator.questions.check.one_bill import Amount, OneBill
+from calculator.questions.check.one_bill import OneBill
 from calculator.questions.check.one_bill_advice import list_cautions, list_checks
 from calculator.questions.check.search import Span
 from calculator.questions.check.volume_ranges import write_billed_volumes, write_span, write_volumes

@@ -5,7 +5,7 @@ from calculator.cases.volumes import (
     get_reading_step,
     round_for_reading,
 )
-from calculator.questions.check.one_bill import Amount, find_roundest
+from calculator.questions.check.amount import Amount, find_roundest
 from calculator.questions.check.search import Span
 from rates.engine.exact import ZERO, Fraction, Rounding, round_to
 from rates.ratefile.schema import Profile
