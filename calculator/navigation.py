@@ -106,13 +106,15 @@ class Navigation:
     def _choose_winter(self, route: str) -> Which:
         """Return the winter that another page should open on."""
         question = next(each for each in list_questions() if each.route == route)
-        if question.winter != "either":
-            return question.winter
+        if question.winter == "coming":
+            return "coming"
+        if question.winter == "now":
+            return self._find_bill_in_hand()
 
         # Such a page stays with the figures that were typed, if they are for a charge that it has.
         is_front_page = route == ""
         if is_front_page and self._winter == "last":
-            return "now"
+            return self._find_bill_in_hand()
         is_from_forecast = self.route == "winter/"
         if self._has_winter_figures and not (is_from_forecast and is_front_page):
             return self._winter
@@ -121,9 +123,22 @@ class Navigation:
             for winter, own in reversed(unpack_other_winters(self.parameters).items()):
                 if has_winter_figures(own):
                     return winter
-        if "charge" in self.parameters and not is_from_forecast:
+            if not self.selection.customer.in_season(self.selection.date):
+                return "coming"  # No winter sets that bill, so its date points to none.
+
+        is_chosen = "charge" in self.parameters or self._winter == "dated"
+        if is_chosen and not is_from_forecast:
             return self._winter
-        return "coming" if next_charge_is_due(self.page, self.selection.customer) else "now"
+        if next_charge_is_due(self.page, self.selection.customer):
+            return "coming"
+        return self._find_bill_in_hand()
+
+    def _find_bill_in_hand(self) -> Which:
+        """Return the winter of the latest bill that was asked about, with or without a date."""
+        for winter in (self._winter, *reversed(unpack_other_winters(self.parameters))):
+            if winter in ("now", "dated"):
+                return winter
+        return "now"
 
     def _bring_winter(self, winter: Which) -> Parameters:
         # A page has several links to each winter, so each is prepared only once.

@@ -7,21 +7,28 @@ from typing import Literal
 from urllib.parse import parse_qsl, urlencode
 
 from rates.inputs.names import Parameters, has_winter_figures
-from rates.inputs.parameters import TABLE
+from rates.inputs.parameters import TABLE, list_names
 
 OTHER_WINTER = "other_winter"
 _OF_ONE_WINTER = frozenset(name for name in TABLE if TABLE[name].follows_its_winter)
 
-# The winter behind the bill in hand, the coming one, or one whose season has just ended.
-Which = Literal["now", "coming", "last"]
+# These describe one bill, so once that bill has a date they go wherever the date goes.
+_OF_ONE_BILL = frozenset((*list_names("bill"), "billed", "billed_is", "last_billed"))
+
+# The winter behind today's bill, the coming one, one whose season has just ended, or whichever
+# winter a typed date falls in.
+Which = Literal["now", "coming", "last", "dated"]
 
 
 def identify_winter(parameters: Parameters) -> Which:
-    charge = "" if parameters.get("date") else parameters.get("charge")
-    if charge == "last":
-        return "last"
-    if charge == "next" or parameters.get("projection") == "1":
+    if parameters.get("projection") == "1":
         return "coming"
+    if parameters.get("date"):
+        return "dated"
+    if parameters.get("charge") == "next":
+        return "coming"
+    if parameters.get("charge") == "last":
+        return "last"
     return "now"
 
 
@@ -29,7 +36,7 @@ def unpack_other_winters(parameters: Parameters) -> dict[Which, dict[str, str]]:
     """Return each winter's own parameters, in the order in which they were set aside."""
     winters: dict[Which, dict[str, str]] = {}
     for query in parameters.get(OTHER_WINTER, "").split(";"):
-        own = {name: value for name, value in parse_qsl(query) if name in _OF_ONE_WINTER}
+        own, _shared = _separate(dict(parse_qsl(query)))
         if own:
             winters[identify_winter(own)] = own
     return winters
@@ -37,14 +44,7 @@ def unpack_other_winters(parameters: Parameters) -> dict[Which, dict[str, str]]:
 
 def switch_winter(parameters: Parameters, wanted: Which) -> dict[str, str]:
     """Return the parameters with this winter's set aside, and the wanted one's brought back."""
-    own = {}
-    shared = {}
-    for name, value in parameters.items():
-        if name in _OF_ONE_WINTER:
-            own[name] = value
-        else:
-            shared[name] = value
-
+    own, shared = _separate(parameters)
     others = unpack_other_winters(parameters)
     brought_back = others.pop(wanted, {})
     if has_winter_figures(own) or own.get("date"):
@@ -54,3 +54,16 @@ def switch_winter(parameters: Parameters, wanted: Which) -> dict[str, str]:
 
     shared[OTHER_WINTER] = ";".join(urlencode(winter) for winter in others.values())
     return shared | brought_back
+
+
+def _separate(parameters: Parameters) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the parameters that belong to their winter, and those that hold for any winter."""
+    is_dated = bool(parameters.get("date"))
+    own = {}
+    shared = {}
+    for name, value in parameters.items():
+        if name in _OF_ONE_WINTER or (is_dated and name in _OF_ONE_BILL):
+            own[name] = value
+        else:
+            shared[name] = value
+    return own, shared

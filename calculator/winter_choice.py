@@ -4,8 +4,9 @@ from datetime import date
 from typing import NamedTuple
 
 from calculator.navigation import Navigation
-from calculator.other_winters import identify_winter, switch_winter
+from calculator.other_winters import identify_winter, switch_winter, unpack_other_winters
 from rates.calendar import Winter, next_to_start, winter_on
+from rates.inputs.names import Parameters
 from rates.inputs.reader import Reader
 from rates.translation import gettext as _
 from rates.wording import figures
@@ -35,7 +36,7 @@ def list_winter_choices(navigation: Navigation) -> list[WinterChoice]:
 
     shown = winter_on(page.utility, selection.customer, selection.date)
     is_coming = shown == coming and selection.customer.in_season(selection.date)
-    url = _link(navigation, is_coming, charge="next")
+    url = _link(navigation, coming, is_coming, charge="next")
     this_winter = WinterChoice("next", _("This winter"), _name_months(coming), url, is_coming)
     return [this_winter, _describe_last_winter(navigation, coming, shown, today)]
 
@@ -52,21 +53,33 @@ def _describe_last_winter(
         changes = {"charge": "last"}
     elif not customer.in_season(today):
         is_chosen = not customer.in_season(navigation.selection.date)
-        url = _link(navigation, is_chosen, **changes)
+        url = _link(navigation, None, is_chosen, **changes)
         return WinterChoice("now", _("Today’s bill"), _("By its own use"), url, is_chosen)
 
-    url = _link(navigation, is_chosen, **changes)
+    url = _link(navigation, last, is_chosen, **changes)
     return WinterChoice("now", _("Last winter"), _name_months(last), url, is_chosen)
 
 
-def _link(navigation: Navigation, is_chosen: bool, **changes: str) -> str:
+def _link(navigation: Navigation, winter: Winter | None, is_chosen: bool, **changes: str) -> str:
     """Each winter keeps its own figures, so that none is ever given to the wrong months."""
     typed = navigation.parameters
     if is_chosen:
         return navigation.link(navigation.route, typed, is_carried=True)
 
-    parameters = switch_winter(typed, identify_winter(changes))
+    wanted = identify_winter(changes)
+    others = unpack_other_winters(typed)
+    if winter and wanted not in others and _is_set_by(navigation, others.get("dated", {}), winter):
+        wanted = "dated"
+    parameters = switch_winter(typed, wanted)
     return navigation.link(navigation.route, {**parameters, **changes}, is_carried=True)
+
+
+def _is_set_by(navigation: Navigation, parameters: Parameters, winter: Winter) -> bool:
+    """Return True if the parameters have the date of a bill that this winter sets."""
+    day = Reader(navigation.page.utility, parameters).date("date")
+    if day is None or not winter.cycle.in_season(day):
+        return False
+    return winter.first_day <= day <= winter.last_day
 
 
 def _name_months(winter: Winter) -> str:

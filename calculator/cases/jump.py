@@ -11,7 +11,7 @@ from calculator.cases.volumes import (
     find_volume_costing,
     price_billed_volume,
 )
-from rates.calendar import months_on
+from rates.calendar import first_whole_winter, months_on
 from rates.engine import Bill, CustomerClass
 from rates.engine.exact import CENT, Fraction
 from rates.engine.units import LARGEST_VOLUME
@@ -97,6 +97,15 @@ def split_change(
     )
 
 
+def was_new_a_year_ago(case: Case) -> bool:
+    """Return True if the day that service began leaves the account with no average then."""
+    winter = case.winter
+    moved_in = case.selection.moved_in
+    if winter is None or moved_in is None or case.usage.new_account:
+        return False
+    return first_whole_winter(winter, moved_in) == winter
+
+
 def has_volume_rule_changed(case: Case) -> bool:
     """Return True if the same use could have been billed as another volume a year before."""
     old = case.utility.schedule_on(months_on(case.usage.date, -12))
@@ -118,6 +127,8 @@ def _find_case_a_year_ago(case: Case, bill: Bill) -> Case | None:
     """Return this account under last year's rates, or under this bill's if those cannot bill it."""
     year_ago = months_on(case.usage.date, -12)
     old = case.utility.schedule_on(year_ago)
+    if has_own_average(bill) and was_new_a_year_ago(case):
+        return None
     if has_own_average(bill):
         then = _read_for_known_average(case, old, year_ago) if old else None
         return then or _read_for_known_average(case, case.schedule, case.usage.date)

@@ -127,3 +127,23 @@ def test_a_bill_that_is_still_to_come_gets_no_letter(client, day, can_be_in_hand
     query = f"{WINTER}&billed=91&date={day}"
     assert (client.get(f"/kirby/review/?{query}").status_code == 200) == can_be_in_hand
     assert ("still to come" in text_of(client.get(f"/kirby/check/?{query}"))) != can_be_in_hand
+
+
+@pytest.mark.parametrize(("moved_in", "was_new"), [("2024-11-15", False), ("2024-11-16", True)])
+def test_a_first_average_is_not_compared_with_one_that_never_was(client, moved_in, was_new):
+    query = f"billed=36.66&average=4330&last_billed=60&moved_in={moved_in}"
+    page = text_of(client.get(f"/kirby/check/?{query}"))
+    assert ("had no average of its own yet" in page) == was_new
+    assert ("Less water" in page) != was_new
+    assert "rates are not on file" not in page
+
+
+def test_a_new_accounts_charge_is_quoted_to_the_cent(client):
+    page = text_of(client.get("/cedar-hill/check/?billed=63.09&last_billed=63.11"))
+    assert "A new account pays $63.10 too" in page
+    assert "A new account paid $63.10 then" in page
+
+
+def test_a_letter_says_which_months_bill_it_is_about(client):
+    letter = letter_of(client.get(f"/kirby/review/?{WINTER}&billed=91&date=2026-03-15"))
+    assert "The calculation is for a bill of March 2026." in letter

@@ -72,16 +72,18 @@ class Amount:
         return find_roundest(low, high)
 
     @property
-    def is_also_for_a_new_account(self) -> bool:
-        """True if an account with no average is charged this same amount, whatever it uses."""
+    def same_charge_as_new(self) -> Fraction | None:
+        """What an account with no average pays whatever it uses, if that is about this amount."""
         case = self.case
         if self.by_average is None or case.usage.new_account:
-            return False
+            return None
         basis = case.customer.new_account.basis
         if basis == "actual" or (basis == "assumed_average" and case.customer.basis == "lesser"):
-            return False
+            return None
         as_new = try_bill(case, case.usage._replace(new_account=True))
-        return as_new is not None and is_same_amount(as_new.total, self.billed)
+        if as_new is None or not is_same_amount(as_new.total, self.billed):
+            return None
+        return as_new.total
 
     @property
     def implied(self) -> Implied:

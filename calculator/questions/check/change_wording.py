@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from calculator.answer import Answer
 from calculator.cases.doubts import old_rates_since
-from calculator.cases.jump import Jump, RateChange, has_volume_rule_changed
+from calculator.cases.jump import Jump, RateChange, has_volume_rule_changed, was_new_a_year_ago
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from rates.engine.exact import Fraction
@@ -43,7 +43,9 @@ def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
         return WordedChange(sentence)
     now = answer.bill.total if answer.billed is None else answer.billed
     sentence = describe_size_of_change(now - then, is_maximum=False)
-    if now != then:
+    if was_new_a_year_ago(answer.case):
+        sentence += " " + _("A year ago, this account had no average of its own yet.")
+    elif now != then:
         sentence += " " + _("That cannot be split between use and rates from these numbers.")
     return WordedChange(sentence, then, now)
 

@@ -5,6 +5,7 @@ from calculator.letter import Letter
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.verdict import Check
 from calculator.questions.check.wording import describe_over_year, write_amounts
+from rates.inputs.dates import month_and_year
 from rates.translation import gettext as _
 from rates.translation import localized
 
@@ -26,6 +27,8 @@ def write_letter(check: Check) -> Letter:
         request.append(_("If the rates have changed since %(since)s, please send me the new ones."))
 
     findings = [_("Kind of account: %(kind)s.") % {"kind": localized(check.case.customer, "name")}]
+    month = {"month": month_and_year(check.case.usage.date)}
+    findings.append(_("The calculation is for a bill of %(month)s.") % month)
     findings += [describe_cause(cause, check) for cause in check.causes]
     findings.append(describe_over_year(check))
 

@@ -41,11 +41,12 @@ def list_cautions(one_bill: OneBill) -> list[str]:
         cautions.append(
             _("This holds only if that amount is for sewer alone, without the other charges.")
         )
-    if now.is_also_for_a_new_account:
+    as_new = now.same_charge_as_new
+    if as_new is not None:
         sentence = _("A new account pays %(billed)s too, whatever water it uses.")
         if not now.is_within_a_cent:
             sentence = _("A new account pays %(billed)s, whatever water it uses.")
-        cautions.append(sentence % {"billed": dollars(now.billed)})
+        cautions.append(sentence % {"billed": dollars(as_new)})
     is_new_on_use = case.customer.basis == "average" and case.customer.new_account.basis == "actual"
     if is_new_on_use and now.by_average and one_bill.is_the_charge_as_new:
         cautions.append(

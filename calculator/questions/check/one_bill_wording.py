@@ -167,10 +167,11 @@ def _describe_last_year(one_bill: OneBill) -> str:
 
     jump = one_bill.jump
     case = now.case
-    if last.is_also_for_a_new_account:
+    as_new = last.same_charge_as_new
+    if as_new is not None:
         # If the account was new then, the two amounts say nothing about its use.
         sentence = _("A new account paid %(billed)s then, whatever water it used.")
-        sentences.append(sentence % {"billed": dollars(last.billed)})
+        sentences.append(sentence % {"billed": dollars(as_new)})
     elif jump:
         sentences.append(describe_reason(jump))
         sentences.append(describe_changed_rule(case, jump))
@@ -208,7 +209,7 @@ def _split_change(one_bill: OneBill) -> list[Row]:
     jump = one_bill.jump
     if jump is None or not jump.from_use or not jump.from_rates:
         return []
-    if one_bill.last and one_bill.last.is_also_for_a_new_account:
+    if one_bill.last and one_bill.last.same_charge_as_new is not None:
         return []
     label = _("More water") if jump.from_use > 0 else _("Less water")
     return [

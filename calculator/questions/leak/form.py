@@ -10,7 +10,9 @@ from rates.wording import figures
 
 
 def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
-    form = visit.make_form(reading, Asks(account=False), is_asked=is_asked)
+    # A field for a date would be taken to mean the high bill's, which is of another year's charge.
+    asks = Asks(account=False, date=visit.has_any("date"))
+    form = visit.make_form(reading, asks, is_asked=is_asked)
     if reading.selection.customer.sewer_average is None:
         return form
     form.ask_for_winter()

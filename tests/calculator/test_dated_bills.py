@@ -1,0 +1,51 @@
+"""A bill with a typed date stays whole, and apart from the winters that have none."""
+
+import pytest
+
+from tests.calculator.test_navigation import typed
+from tests.support import headline_of, link_in, text_of
+
+pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
+
+
+def each_bill(volume):
+    return f"use_dec={volume}&use_jan={volume}&use_feb={volume}"
+
+
+def test_an_amount_is_never_checked_against_another_winter_than_its_dates(client):
+    # 19.64 + 5 x 5.11
+    check = client.get(f"/kirby/check/?billed=45.19&date=3/15/2026&{each_bill(6000)}")
+    assert "Yes, $45.19 matches" in headline_of(check)
+    front = client.get(link_in(check, "Calculate<"))
+    last = client.get(f"{link_in(front, 'Last winter')}&{each_bill(3500)}")
+    assert "billed" not in typed(client.get(link_in(last, "Check my bill")))
+
+
+def test_a_dated_bill_comes_back_whole_from_this_winter(client):
+    check = client.get(f"/kirby/check/?billed=45.19&date=3/15/2026&{each_bill(6000)}")
+    winter = client.get(f"{link_in(check, 'This winter<')}&use_dec=2000")
+    assert "Yes, $45.19 matches" in headline_of(client.get(link_in(winter, "Check my bill")))
+
+
+def test_a_winter_that_was_given_by_a_date_comes_back_with_its_tab(client, on_day):
+    on_day("2027-03-20")
+    this = client.get(f"/kirby/?charge=next&date=4/15/2027&{each_bill(3000)}")
+    last = client.get(f"{link_in(this, 'Last winter')}&{each_bill(6000)}")
+    this = client.get(link_in(last, "This winter <small>"))
+    assert typed(this)["use_dec"] == "3000"
+    assert typed(client.get(link_in(this, "Last winter")))["use_dec"] == "6000"
+
+
+@pytest.mark.parametrize("route", ["leak/", "new/"])
+def test_a_page_that_is_about_no_one_bill_asks_for_no_date_unless_it_has_one(client, route):
+    assert 'id="date"' not in client.get(f"/kirby/{route}").text
+    assert typed(client.get(f"/kirby/{route}?date=7/15/2026"))["date"] == "7/15/2026"
+
+
+def test_a_bill_between_seasons_leads_to_a_leak_in_the_open_winter(client, on_day):
+    on_day("2027-03-20")
+    check = client.get("/cedarburg/check/?billed=82.95&use=9000&date=3/15/2027")
+    bills = "use_jan=5000&use_feb=25000&use_mar=5000"
+    leak = client.get(f"{link_in(check, 'I had a leak')}&{bills}&typed_in=gal")
+    assert "Your April and May bills are still to come" in text_of(leak)
+    assert "Yes, $82.95 matches" in headline_of(client.get(link_in(leak, "Check my bill")))
