@@ -3,7 +3,8 @@
 import pytest
 
 from tests.calculator.test_navigation import typed
-from tests.support import headline_of, link_in, text_of
+from tests.support import headline_of, link_in, load, text_of
+from tests.towns import SUMMER, make_town
 
 pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
 
@@ -49,3 +50,9 @@ def test_a_bill_between_seasons_leads_to_a_leak_in_the_open_winter(client, on_da
     leak = client.get(f"{link_in(check, 'I had a leak')}&{bills}&typed_in=gal")
     assert "Your April and May bills are still to come" in text_of(leak)
     assert "Yes, $82.95 matches" in headline_of(client.get(link_in(leak, "Check my bill")))
+
+
+def test_a_last_winter_from_before_the_earliest_rates_says_so(client):
+    load(make_town({"basis": "lesser", "season": SUMMER}, schedule={"effective": "2026-12-01"}))
+    page = client.get(f"/sample/leak/?charge=last&{each_bill(5000)}")
+    assert "The earliest rates here start on December 1, 2026" in text_of(page)

@@ -44,7 +44,8 @@ def asked(response):
 )
 def test_the_form_asks_only_what_the_case_needs(client, path, fields):
     response = client.get(path)
-    assert asked(response) == [*fields.split(), "date"]
+    is_about_one_bill = "/leak/" not in path and "/new/" not in path
+    assert asked(response) == fields.split() + ["date"] * is_about_one_bill
     assert "something to correct" not in text_of(response)
 
 

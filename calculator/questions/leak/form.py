@@ -11,7 +11,8 @@ from rates.wording import figures
 
 def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     # A field for a date would be taken to mean the high bill's, which is of another year's charge.
-    asks = Asks(account=False, date=visit.has_any("date"))
+    has_date = "date" in visit.typed or "date" in reading.reader.errors
+    asks = Asks(account=False, date=has_date)
     form = visit.make_form(reading, asks, is_asked=is_asked)
     if reading.selection.customer.sewer_average is None:
         return form
