@@ -36,6 +36,8 @@ class ReviewOffer(NamedTuple):
     rows: list[Row]
     warning: str
     is_worth_asking: bool
+    # How the bills lead to the estimate.
+    explanation: str = ""
 
 
 def describe_established_account(page: UtilityPage, selection: Selection) -> Result:
@@ -133,7 +135,6 @@ def offer_review(
         return ReviewOffer(sentences, [], "", is_worth_asking=True)
 
     sentences.append(_describe_estimate(review))
-    sentences += trace_average(review)
     if not review.would_help:
         sentences.append(_("By our estimate, a review would not lower your charge."))
     sentences.append(_("Your utility decides, and may calculate it differently."))
@@ -141,7 +142,8 @@ def offer_review(
     notes = check_stray_volumes(review.case, OWN_BILLS)
     if notes:
         return ReviewOffer(sentences[:1], [], notes[0].text, is_worth_asking=False)
-    return ReviewOffer(sentences, _compare_charges(review), "", review.would_help)
+    explanation = " ".join(trace_average(review))
+    return ReviewOffer(sentences, _compare_charges(review), "", review.would_help, explanation)
 
 
 def _compare_charges(review: Review) -> list[Row]:
