@@ -202,11 +202,12 @@ def _list_records(utility: models.Utility) -> list[Any]:
         records += _get_history(model).filter(schedule_id__in=ever_public)
     for slot in PICTURES.values():
         records += _get_history(slot.model).filter(utility_id=utility.pk)
-    return sorted(records, key=attrgetter("history_date", "history_id"))
+    # Each table numbers its own records, so those of one moment stay in the order of the tables.
+    return sorted(records, key=attrgetter("history_date"))
 
 
 def _get_history(model: Any) -> Any:
-    return model.history.all()
+    return model.history.order_by("history_id")
 
 
 def _read_values(record: Any) -> Values:

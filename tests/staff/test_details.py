@@ -73,10 +73,11 @@ def test_only_another_change_to_the_details_makes_the_form_stale(publisher):
 
 def test_the_history_lists_each_new_or_removed_picture(publisher):
     picture = b64decode(json.loads((DATA / "every-key.json").read_bytes())["logo"])
-    submit(publisher, details(), {"logo": BytesIO(picture), "bill_picture": BytesIO(picture)})
+    submit(publisher, details(), {"logo": BytesIO(picture)})
     submit(publisher, details(), {"remove_logo": "on"})
+    submit(publisher, details(), {"logo": BytesIO(picture), "bill_picture": BytesIO(picture)})
     history = open_page(publisher, utility_address("kirby", "history/"))
-    removing, adding, _loading = [card.text for card in history.root.find_all("section")]
+    adding, removing, *_earlier = [card.text for card in history.root.find_all("section")]
     assert removing.endswith("Logo An earlier picture (removed)")
     assert adding.endswith("Logo (none) A new picture Picture of a bill (none) A new picture")
 
