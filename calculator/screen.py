@@ -150,7 +150,8 @@ class Screen:
         if not self.form.refuses_blanks or not self.reading.reader.errors:
             return None
         if self.form.winter and not self.form.winter.rows:
-            return _explain_no_bill_yet()
+            why = _("Enter your usual use for an estimate of the charge that it will set.")
+            return explain_no_bill_yet(why)
         # Any other error with no field is for a figure that only a lapsed average needs.
         return explain_no_average()
 
@@ -177,8 +178,7 @@ def explain_no_average() -> Obstacle:
     return _refuse(_("These numbers give no average that counts, so there is nothing to price."))
 
 
-def _explain_no_bill_yet() -> Obstacle:
-    why = _("Enter your usual use for an estimate of the charge that it will set.")
+def explain_no_bill_yet(why: str) -> Obstacle:
     headline = Headline(NO_AMOUNT, _("This winter has no bill yet"), after=why)
     return Obstacle(headline, "winter/", _("See what more water costs"))
 

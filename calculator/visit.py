@@ -36,6 +36,11 @@ class Reading(NamedTuple):
     # False while the page has a doubt to settle, or is only redrawing its form.
     is_ready: bool
 
+    @property
+    def involves_a_date(self) -> bool:
+        """True if a bill's date was typed, or if one is needed to correct an error."""
+        return "date" in self.reader.parameters or "date" in self.reader.errors
+
 
 class Visit:
     """`questions` are the starts of the names of the further questions that the page asks.

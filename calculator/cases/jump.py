@@ -22,6 +22,8 @@ from rates.ratefile.schema import Schedule
 _NEAR = timedelta(days=183)
 # These keys of a class turn the water that was used into the water that is billed.
 _VOLUME_KEYS = ("basis", "season", "actual_factor", "cap", "round_billed_to", "billed_rounding")
+# These keys of an average change only how it is written.
+_WORDING_KEYS = ("name", "name_es", "in_thousands", "thousands_name", "thousands_name_es")
 
 
 class Jump(NamedTuple):
@@ -118,7 +120,7 @@ def has_volume_rule_changed(case: Case) -> bool:
 def _list_volume_terms(customer: CustomerClass) -> list[object]:
     terms = [getattr(customer, key) for key in _VOLUME_KEYS]
     for key, value in customer.sewer_average or ():
-        if "name" not in key and key != "in_thousands":
+        if key not in _WORDING_KEYS:
             terms.append(value)
     return terms
 
@@ -127,9 +129,9 @@ def _find_case_a_year_ago(case: Case, bill: Bill) -> Case | None:
     """Return this account under last year's rates, or under this bill's if those cannot bill it."""
     year_ago = months_on(case.usage.date, -12)
     old = case.utility.schedule_on(year_ago)
-    if has_own_average(bill) and was_new_a_year_ago(case):
-        return None
     if has_own_average(bill):
+        if was_new_a_year_ago(case):
+            return None
         then = _read_for_known_average(case, old, year_ago) if old else None
         return then or _read_for_known_average(case, case.schedule, case.usage.date)
     then = try_reading_again(case, old, year_ago) if old else None

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
+from django.utils.functional import cached_property
+
 from calculator.cases.jump import Jump, split_change
 from calculator.cases.variation import is_same_amount, try_bill
 from calculator.cases.volumes import price_billed_volume
@@ -87,7 +89,7 @@ class OneBill:
         bill = try_bill(then, then.usage._replace(average=self.last_average))
         return bill.total if bill else None
 
-    @property
+    @cached_property
     def jump(self) -> Jump | None:
         """The change since last year, if both amounts come out and it can be split."""
         if self.last is None or not (self.last.is_within_a_cent and self.now.is_within_a_cent):

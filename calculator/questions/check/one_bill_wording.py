@@ -30,18 +30,29 @@ from rates.wording.note import Note
 def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
     now = one_bill.now
     case = now.case
-    details = {
+    details: dict[str, object] = {
         "stray_volume": answer.stray_volume.text if answer.stray_volume else "",
-        "cautions": list_cautions(one_bill),
-        "checks": list_checks(one_bill) if now.is_within_a_cent else [],
         "stale": stale_rates(case.utility, case.schedule, case.usage.date),
-        "change": _describe_last_year(one_bill),
-        "change_rows": _split_change(one_bill),
+        "cautions": [],
+        "checks": [],
+        "change": "",
+        "change_rows": [],
     }
     contradiction = compare_with_own_use(one_bill)
-    if contradiction is None:
-        return Result(_make_headline(answer, now), details)
+    # The cautions are about an average, which a new account's charge does not go by.
+    if contradiction is None or contradiction.code != "billed_as_new":
+        details["cautions"] = list_cautions(one_bill)
+    if contradiction:
+        return Result(_describe_contradiction(answer, contradiction), details)
 
+    if now.is_within_a_cent:
+        details["checks"] = list_checks(one_bill)
+    details["change"] = _describe_last_year(one_bill)
+    details["change_rows"] = _split_change(one_bill)
+    return Result(_make_headline(answer, now), details)
+
+
+def _describe_contradiction(answer: Answer, contradiction: Note) -> Headline:
     advice = {
         "billed_as_new": _(
             "You may be billed as a new account. If you had service all winter, ask your utility "
@@ -56,10 +67,7 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
         ),
     }
     after = advice[contradiction.code]
-    headline = Headline(answer.grounds, contradiction.text, after=after, tone="warm")
-    if contradiction.code == "billed_as_new":
-        details["cautions"] = []  # They are about an average, which this amount does not go by.
-    return Result(headline, {**details, "checks": [], "change": "", "change_rows": []})
+    return Headline(answer.grounds, contradiction.text, after=after, tone="warm")
 
 
 def compare_with_own_use(one_bill: OneBill) -> Note | None:

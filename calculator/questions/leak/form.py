@@ -11,8 +11,7 @@ from rates.wording import figures
 
 def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     # A field for a date would be taken to mean the high bill's, which is of another year's charge.
-    has_date = "date" in visit.typed or "date" in reading.reader.errors
-    asks = Asks(account=False, date=has_date)
+    asks = Asks(account=False, date=reading.involves_a_date)
     form = visit.make_form(reading, asks, is_asked=is_asked)
     if reading.selection.customer.sewer_average is None:
         return form

@@ -8,10 +8,10 @@ from calculator.page import UtilityPage
 from calculator.questions.leak.form import make_form
 from calculator.questions.leak.letter import write_letter
 from calculator.questions.leak.wording import (
+    describe_first_bill_to_come,
     describe_leak,
     describe_no_leak,
     deserves_a_letter,
-    explain_no_bill_yet,
 )
 from calculator.questions.moving.standing import (
     explain_that_it_does_not_count,
@@ -19,7 +19,7 @@ from calculator.questions.moving.standing import (
     warn_that_it_may_not_count,
 )
 from calculator.questions.registry import Link, Question
-from calculator.screen import Screen, explain_no_winter
+from calculator.screen import Screen, explain_no_bill_yet, explain_no_winter
 from calculator.visit import Reading, Visit
 from rates.calendar import next_to_start, winter_on
 from rates.inputs.names import has_winter_figures
@@ -47,8 +47,8 @@ def show_leak(page: UtilityPage) -> HttpResponse:
         return screen.respond("leak")
 
     screen.obstacle = explain_that_it_does_not_count(visit, winter)
-    if form.winter and not form.winter.slots:
-        screen.obstacle = screen.obstacle or explain_no_bill_yet(winter)
+    if screen.obstacle is None and form.winter and not form.winter.slots:
+        screen.obstacle = explain_no_bill_yet(describe_first_bill_to_come(winter))
     if screen.obstacle or answer is None or reading.reader.errors or not reading.is_ready:
         return screen.respond("leak")
 

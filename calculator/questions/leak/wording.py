@@ -5,7 +5,7 @@ from calculator.cases.usual import find_bills_above_typical, find_high_bills
 from calculator.cases.variation import keeps_any_of
 from calculator.charts import winter_chart
 from calculator.questions.leak.cost import Leak
-from calculator.screen import Obstacle, Result
+from calculator.screen import Result
 from calculator.wording.estimates import NO_AMOUNT, Grounds
 from calculator.wording.headline import Headline
 from calculator.wording.summary import amount_words, period
@@ -185,13 +185,11 @@ def describe_no_leak(answer: Answer) -> Result:
     return Result(headline, {"leak": None, "is_named": is_named})
 
 
-def explain_no_bill_yet(winter: Winter) -> Obstacle:
+def describe_first_bill_to_come(winter: Winter) -> str:
     sentence = _(
         "The first bill that counts comes in %(month)s. Fix the leak, and come back with it."
     )
-    why = sentence % {"month": month_and_year(winter.bills[0].month)}
-    headline = Headline(NO_AMOUNT, _("This winter has no bill yet"), after=why)
-    return Obstacle(headline, "winter/", _("See what more water costs"))
+    return sentence % {"month": month_and_year(winter.bills[0].month)}
 
 
 def name_bills(slots: tuple[str, ...]) -> str:

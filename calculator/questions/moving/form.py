@@ -12,7 +12,7 @@ from rates.translation import gettext as _
 def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     # The dates can be told with no other figure, so only a missing date is a mistake.
     lacks_date = visit.is_submitted and not is_asked
-    asks = Asks(account=False, date=visit.has_any("date"))
+    asks = Asks(account=False, date=reading.involves_a_date)
     form = visit.make_form(reading, asks, is_asked=lacks_date)
     selection = reading.selection
     if selection.customer.sewer_average is None:

@@ -23,15 +23,12 @@ class Review(NamedTuple):
     """Our estimate of the charge. The utility may calculate it in some other way."""
 
     own_bills: list[Fraction]
+    mean_use: Fraction
     case: Case
     bill: Bill
     # What those bills cost on average, as a new account and after the review.
     mean_as_new: Fraction | None
     mean_after: Fraction | None
-
-    @property
-    def mean_use(self) -> Fraction:
-        return sum(self.own_bills, ZERO) / len(self.own_bills)
 
     @property
     def would_help(self) -> bool:
@@ -63,7 +60,8 @@ def read_review(reader: Reader, selection: Selection) -> Review | None:
     winter = winter_on(reader.utility, customer, selection.date)
     assert winter is not None
     day = selection.date if customer.in_season(selection.date) else winter.first_day
-    average = _average_own_bills(rule, own_bills, reader.utility.billing)
+    mean_use = sum(own_bills, ZERO) / len(own_bills)
+    average = _turn_into_average(rule, mean_use, reader.utility.billing)
     parameters = {
         **reader.parameters,
         "account": "established",
@@ -80,7 +78,7 @@ def read_review(reader: Reader, selection: Selection) -> Review | None:
     if not has_own_average(bill):
         return None
     mean_as_new = _find_mean_total(case, own_bills, account="new")
-    return Review(own_bills, case, bill, mean_as_new, _find_mean_total(case, own_bills))
+    return Review(own_bills, mean_use, case, bill, mean_as_new, _find_mean_total(case, own_bills))
 
 
 def _find_mean_total(case: Case, uses: list[Fraction], **changes: str) -> Fraction | None:
@@ -94,9 +92,8 @@ def _find_mean_total(case: Case, uses: list[Fraction], **changes: str) -> Fracti
     return to_cents(total / len(uses))
 
 
-def _average_own_bills(rule: Average, own_bills: list[Fraction], billing: Billing) -> Fraction:
-    """Return their mean, with the rule's factor, allowance and rounding."""
-    mean = sum(own_bills, ZERO) / len(own_bills)
+def _turn_into_average(rule: Average, mean: Fraction, billing: Billing) -> Fraction:
+    """Return the mean of some bills, with the rule's factor, allowance and rounding."""
     period: Billing = "monthly" if billing == "annual" else billing
     if rule.standard_days and not is_one_period(rule.standard_days, period):
         mean = mean / (DAYS_A_MONTH * MONTHS_PER_READING[billing]) * rule.standard_days

@@ -42,7 +42,6 @@ def show_winter(page: UtilityPage) -> HttpResponse:
     screen = Screen(visit, reading, form)
     if winter is None:
         screen.obstacle = explain_no_winter()
-        screen.extras = {"has_no_bill_yet": False}
         return screen.respond("winter")
 
     if winter.bills[0].month <= page.today or has_winter_figures(reading.reader.parameters):
@@ -55,7 +54,6 @@ def show_winter(page: UtilityPage) -> HttpResponse:
             screen.result = describe_winter(page, reading.answer, winter)
     screen.extras = {
         "if_new": warn_that_it_may_not_count(visit, winter),
-        "has_no_bill_yet": form.winter is None,
         "new_charge": month_and_year(closed_winter.first_day) if closed_winter else "",
     }
     return screen.respond("winter")
