@@ -100,7 +100,7 @@ def split_change(
 
 
 def was_new_a_year_ago(case: Case) -> bool:
-    """Return True if the day that service began leaves the account with no average then."""
+    """Return True if this bill's winter is the first whole one since service began."""
     winter = case.winter
     moved_in = case.selection.moved_in
     if winter is None or moved_in is None or case.usage.new_account:

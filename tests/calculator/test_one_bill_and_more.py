@@ -133,7 +133,7 @@ def test_a_bill_that_is_still_to_come_gets_no_letter(client, day, can_be_in_hand
 def test_a_first_average_is_not_compared_with_one_that_never_was(client, moved_in, was_new):
     query = f"billed=36.66&average=4330&last_billed=60&moved_in={moved_in}"
     page = text_of(client.get(f"/kirby/check/?{query}"))
-    assert ("had no average of its own yet" in page) == was_new
+    assert ("no whole winter had set this account’s charge yet" in page) == was_new
     assert ("Less water" in page) != was_new
     assert "rates are not on file" not in page
 

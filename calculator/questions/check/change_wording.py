@@ -44,7 +44,7 @@ def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
     now = answer.bill.total if answer.billed is None else answer.billed
     sentence = describe_size_of_change(now - then, is_maximum=False)
     if was_new_a_year_ago(answer.case):
-        sentence += " " + _("A year ago, this account had no average of its own yet.")
+        sentence += " " + _("A year ago, no whole winter had set this account’s charge yet.")
     elif now != then:
         sentence += " " + _("That cannot be split between use and rates from these numbers.")
     return WordedChange(sentence, then, now)
