@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from calculator.answer import Answer, answer_to
 from calculator.cases.doubts import Doubt
+from calculator.cases.unit_change import with_unit
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
-from calculator.forms.unit_change import with_unit
 from calculator.navigation import CARRIED
 from calculator.other_winters import OTHER_WINTER
 from calculator.page import UtilityPage
