@@ -60,6 +60,10 @@ def unpack_figures(query: str) -> dict[str, str]:
     return {name: value for name, value in pairs if is_parameter(name) or name == OTHER_WINTER}
 
 
+def _has_an_amount(parameters: Parameters) -> bool:
+    return bool(parameters.get("billed") or parameters.get("last_billed"))
+
+
 class Navigation:
     def __init__(
         self, page: UtilityPage, route: str, selection: Selection, parameters: Parameters
@@ -110,6 +114,8 @@ class Navigation:
             return "coming"
         if question.winter == "now":
             return self._find_bill_in_hand()
+        if question.winter == "billed":
+            return self._find_bill_with_an_amount()
 
         # Such a page stays with the figures that were typed, if they are for a charge that it has.
         is_front_page = route == ""
@@ -139,6 +145,15 @@ class Navigation:
             if winter in ("now", "dated"):
                 return winter
         return "now"
+
+    def _find_bill_with_an_amount(self) -> Which:
+        """Go back to a dated bill that was set aside, unless another amount was typed since."""
+        if self._winter == "dated" or _has_an_amount(self.parameters):
+            return self._find_bill_in_hand()
+        set_aside = unpack_other_winters(self.parameters)
+        if _has_an_amount(set_aside.get("dated", {})):
+            return "dated"
+        return self._find_bill_in_hand()
 
     def _bring_winter(self, winter: Which) -> Parameters:
         # A page has several links to each winter, so each is prepared only once.

@@ -28,8 +28,9 @@ class Question(NamedTuple):
     view: View
     # It returns None if the question does not apply to that account.
     describe_link: Callable[[UtilityPage, Selection], Link | None]
-    # Whose figures it takes: the winter that sets the charge now, the coming one, or either.
-    winter: Literal["now", "coming", "either"]
+    # Whose figures it takes: the winter that sets the charge now, the one behind the amount that
+    # was typed, the coming one, or either.
+    winter: Literal["now", "billed", "coming", "either"]
     # The letters that it leads to, by their routes.
     letters: Mapping[str, View] = MappingProxyType({})
 

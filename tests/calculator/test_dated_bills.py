@@ -19,7 +19,29 @@ def test_an_amount_is_never_checked_against_another_winter_than_its_dates(client
     assert "Yes, $45.19 matches" in headline_of(check)
     front = client.get(link_in(check, "Calculate<"))
     last = client.get(f"{link_in(front, 'Last winter')}&{each_bill(3500)}")
-    assert "billed" not in typed(client.get(link_in(last, "Check my bill")))
+    check = client.get(link_in(last, "Check my bill"))
+    assert "Yes, $45.19 matches" in headline_of(check)
+    assert typed(check)["use_dec"] == "6000"
+
+    last = typed(client.get(link_in(check, "Last winter")))
+    assert last["use_dec"] == "3500"
+    assert "billed" not in last
+
+
+@pytest.mark.parametrize("day", ["5/15/2026", "1/15/2027"])
+@pytest.mark.parametrize("on_leak_page", ["", "&use_jan=5000&typed_in=gal"])
+def test_a_dated_bill_comes_back_whole_from_a_leak_in_another_winter(client, day, on_leak_page):
+    check = client.get(f"/cedarburg/check/?billed=82.95&use=9000&date={day}")
+    leak = client.get(link_in(check, "I had a leak") + on_leak_page)
+    fields = typed(client.get(link_in(leak, "Is my bill right")))
+    assert (fields["billed"], fields["use"], fields["date"]) == ("82.95", "9000", day)
+
+
+def test_a_later_amount_is_the_one_that_is_checked(client):
+    check = client.get(f"/kirby/check/?billed=45.19&date=3/15/2026&{each_bill(6000)}")
+    front = client.get(link_in(check, "Calculate<"))
+    last = client.get(f"{link_in(front, 'Last winter')}&billed=50.30")
+    assert typed(client.get(link_in(last, "Check my bill")))["billed"] == "50.30"
 
 
 def test_a_dated_bill_comes_back_whole_from_this_winter(client):

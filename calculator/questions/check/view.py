@@ -5,7 +5,7 @@ from django.shortcuts import redirect
 
 from calculator.answer import Answer
 from calculator.navigation import CHECKED
-from calculator.other_winters import identify_winter
+from calculator.other_winters import identify_winter, unpack_other_winters
 from calculator.page import UtilityPage
 from calculator.questions.check.form import make_form
 from calculator.questions.check.letter import write_letter
@@ -34,7 +34,7 @@ def show_check(page: UtilityPage) -> HttpResponse:
     answer = reading.answer
 
     screen = Screen(visit, reading, make_form(visit, reading))
-    screen.offers_both_winters = identify_winter(visit.typed) == "coming"
+    screen.offers_both_winters = _may_mean_another_winter(visit)
     if answer is None or not reading.is_ready:
         return screen.respond("check")
 
@@ -57,6 +57,14 @@ def show_request(page: UtilityPage) -> HttpResponse:
     if answer.check is None or not _link_to_request(visit, answer):
         return go_back
     return write_letter(answer.check).respond(visit)
+
+
+def _may_mean_another_winter(visit: Visit) -> bool:
+    """Return True if the page is not about today's bill, and the resident may want it to be."""
+    winter = identify_winter(visit.typed)
+    if winter == "dated":
+        return "now" in unpack_other_winters(visit.typed)
+    return winter == "coming"
 
 
 def _read(visit: Visit) -> Reading:
@@ -153,4 +161,4 @@ def _describe_link(page: UtilityPage, selection: Selection) -> Link:
     return Link(_("Check my bill"), _("Is my bill right?"), hint)
 
 
-QUESTION = Question(ROUTE, show_check, _describe_link, "now", {REQUEST_ROUTE: show_request})
+QUESTION = Question(ROUTE, show_check, _describe_link, "billed", {REQUEST_ROUTE: show_request})
