@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from calculator.cases.figures import BareFigures, find_misdated_readings, typed_volumes
 from calculator.cases.jump import split_jump
+from calculator.cases.unit_change import with_unit
 from calculator.cases.variation import (
     calculate_bill,
     is_same_amount,
@@ -147,7 +148,7 @@ def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None
     if billed is not None:
         borne_out = [unit for unit in figures.other_units() if _unit_gives(case, unit, billed)]
         units = [*borne_out, *slips]
-    changes: dict[Unit, dict[str, str]] = {unit: {"unit": unit} for unit in units}
+    changes = {unit: _choose_unit(case, figures, unit) for unit in units}
     if not changes:
         # Most of the figures are likely, but one may be in another unit.
         figures = BareFigures(case, all_figures.strays())
@@ -168,13 +169,24 @@ def _doubt_chosen_unit(case: Case, bill: Bill, figures: BareFigures) -> Doubt | 
     """A unit can be chosen by mistake, unless it is the one that the form already had."""
     if figures.assumed == case.utility.unit or not figures.are_impossible():
         return None
-    options = _try_units(case, {unit: {"unit": unit} for unit in figures.likely_slips()})
+    changes = {unit: _choose_unit(case, figures, unit) for unit in figures.likely_slips()}
+    options = _try_units(case, changes)
     if not options:
         return None
     # A figure with its unit written after it is never doubted again.
     chosen = _make_option(figures.assumed, bill, figures.with_unit(figures.assumed))
     options.append(chosen._replace(unit=figures.assumed))
     return Doubt("unit", tuple(options), figures.middle, is_unlikely=True)
+
+
+def _choose_unit(case: Case, doubted: BareFigures, unit: Unit) -> dict[str, str]:
+    """Return the parameters that choose a unit, without making nonsense of another volume."""
+    others = {}
+    for name, value in case.parameters.items():
+        if isinstance(value, str) and name not in doubted.volumes:
+            others[name] = value
+    kept = with_unit(case.utility, others, doubted.assumed, unit, every_figure=True)
+    return {"unit": unit, **kept}
 
 
 def _try_units(case: Case, changes: dict[Unit, dict[str, str]]) -> list[Option]:

@@ -3,7 +3,7 @@
 import pytest
 
 from calculator.cases import variation
-from tests.support import codes
+from tests.support import codes, headline_of, link_in, text_of
 
 KIRBY = "use_dec=3000&use_jan=5000&use_feb=5000&as_of=2026-12-24"
 FOUNTAIN = "use_dec={}&use_jan={}&use_feb={}&as_of=2026-12-24".format
@@ -75,3 +75,19 @@ def test_an_ordinary_case_is_not_run_a_second_time(estimate, monkeypatch):
     monkeypatch.setattr(variation, "estimate", None)
     monkeypatch.setattr(variation, "read_case", None)
     assert estimate("kirby", KIRBY)["doubts"] == [{"code": "rates", "options": []}]
+
+
+@pytest.mark.parametrize("usual", ["4000", "4"])
+@pytest.mark.usefixtures("bundled", "christmas_eve")
+def test_choosing_the_bills_unit_leaves_usual_use_its_meaning(client, usual):
+    asked = client.get(f"/kirby/leak/?charge=next&use_dec=20&usual={usual}")
+    page = client.get(link_in(asked, "In thousands of gallons"))
+    # The average goes from 4,000 to 9,330 gallons: 12 x (62.21 - 34.97).
+    assert "$326.88" in headline_of(page)
+
+
+@pytest.mark.parametrize(("usual", "is_said"), [("4000", True), ("4", False)])
+@pytest.mark.usefixtures("bundled", "christmas_eve")
+def test_an_impossible_usual_use_is_questioned_when_no_bill_stands_out(client, usual, is_said):
+    page = client.get(f"/kirby/leak/?use_dec=5&use_jan=4&use_feb=4&unit=kgal&usual={usual}")
+    assert ("You entered 4,000,000 gallons" in text_of(page)) == is_said

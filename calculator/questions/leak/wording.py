@@ -182,7 +182,8 @@ def describe_no_leak(answer: Answer) -> Result:
     else:
         why = _("Check the box for each bill that was high, and we will price it.")
         headline = Headline(NO_AMOUNT, _("No bill stands out"), after=why)
-    return Result(headline, {"leak": None, "is_named": is_named})
+    warning = answer.stray_volume.text if answer.stray_volume else ""
+    return Result(headline, {"leak": None, "is_named": is_named, "warning": warning})
 
 
 def describe_first_bill_to_come(winter: Winter) -> str:
