@@ -9,6 +9,7 @@ from calculator.cases.jump import Jump
 from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
+from calculator.questions.check.change_wording import describe_new_account_last_year
 from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
 from calculator.questions.check.one_bill_wording import compare_with_own_use
 from calculator.questions.check.verdict import Check
@@ -47,6 +48,9 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
         body["check"] = _check(answer.check)
     if answer.last_average is not None or answer.last_billed is not None:
         body["jump"] = _jump(answer.jump) if answer.jump else None
+        new_account = describe_new_account_last_year(answer)
+        if new_account:
+            body["notes"].append({"code": "new_last_year", "text": new_account})
     if "year" in extras:
         body["year"] = _year(answer.year) if answer.year else None
     if "rate_changes" in extras:

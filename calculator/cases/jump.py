@@ -4,7 +4,13 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from calculator.cases.variation import calculate_bill, has_own_average, try_bill, try_reading_again
+from calculator.cases.variation import (
+    calculate_bill,
+    has_own_average,
+    is_same_amount,
+    try_bill,
+    try_reading_again,
+)
 from calculator.cases.volumes import (
     find_least_bill,
     find_most_bill,
@@ -39,6 +45,8 @@ class Jump(NamedTuple):
     # An average gives only the most that some classes pay, so it is compared with this year's most.
     is_maximum: bool = False
     last_volume: Fraction | None = None
+    # What a new account paid a year ago whatever it used, if that is last year's amount.
+    charge_as_new: Fraction | None = None
 
 
 class RateChange(NamedTuple):
@@ -83,7 +91,8 @@ def split_from_amount(case: Case, bill: Bill, last_billed: Fraction) -> Jump | N
         return None  # A floor or a cap would not have let that volume be billed.
     at_old_rates = price_billed_volume(then, bill.billed_volume)
     jump = split_change(then, case, last_billed, at_old_rates, bill.total)
-    return jump._replace(last_volume=volume)
+    charge_as_new = find_last_years_charge_as_new(then, last_billed)
+    return jump._replace(last_volume=volume, charge_as_new=charge_as_new)
 
 
 def split_change(
@@ -99,13 +108,44 @@ def split_change(
     )
 
 
+def can_compare_with_last_year(case: Case) -> bool:
+    return not had_no_service_a_year_ago(case) and not was_new_a_year_ago(case)
+
+
+def had_no_service_a_year_ago(case: Case) -> bool:
+    moved_in = case.selection.moved_in
+    return moved_in is not None and moved_in > months_on(case.usage.date, -12)
+
+
 def was_new_a_year_ago(case: Case) -> bool:
-    """Return True if this bill's winter is the first whole one since service began."""
+    """Return True if the first whole winter since service began is the one that sets this bill."""
     winter = case.winter
     moved_in = case.selection.moved_in
     if winter is None or moved_in is None or case.usage.new_account:
         return False
+    if not case.customer.in_season(case.usage.date):
+        return False  # Such a bill goes by its own use in both years.
     return first_whole_winter(winter, moved_in) == winter
+
+
+def find_same_charge_as_new(case: Case, billed: Fraction) -> Fraction | None:
+    """Return what an account with no average pays whatever it uses, if that is this amount."""
+    if case.usage.new_account or case.usage.average is None:
+        return None
+    basis = case.customer.new_account.basis
+    if basis == "actual" or (basis == "assumed_average" and case.customer.basis == "lesser"):
+        return None
+    as_new = try_bill(case, case.usage._replace(new_account=True))
+    if as_new is None or not is_same_amount(as_new.total, billed):
+        return None
+    return as_new.total
+
+
+def find_last_years_charge_as_new(then: Case, last_billed: Fraction) -> Fraction | None:
+    """Return a new account's charge, if last year's amount may have been that charge."""
+    if then.selection.moved_in:
+        return None  # That day has already shown whether the account was new.
+    return find_same_charge_as_new(then, last_billed)
 
 
 def has_volume_rule_changed(case: Case) -> bool:
@@ -127,11 +167,11 @@ def _list_volume_terms(customer: CustomerClass) -> list[object]:
 
 def _find_case_a_year_ago(case: Case, bill: Bill) -> Case | None:
     """Return this account under last year's rates, or under this bill's if those cannot bill it."""
+    if not can_compare_with_last_year(case):
+        return None
     year_ago = months_on(case.usage.date, -12)
     old = case.utility.schedule_on(year_ago)
     if has_own_average(bill):
-        if was_new_a_year_ago(case):
-            return None
         then = _read_for_known_average(case, old, year_ago) if old else None
         return then or _read_for_known_average(case, case.schedule, case.usage.date)
     then = try_reading_again(case, old, year_ago) if old else None

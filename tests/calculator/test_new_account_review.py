@@ -156,3 +156,9 @@ def test_the_page_and_the_letter_say_how_the_bills_lead_to_the_average(client):
 def test_own_bills_are_asked_for_only_where_a_review_comes_first(client, count, is_asked):
     load(make_town({"new_account": ASSUMED | {"review_after": count}}))
     assert ('id="own_1"' in client.get("/sample/new/?moved_in=10/10/2026").text) == is_asked
+
+
+def test_the_request_does_not_claim_that_the_bills_entered_are_all_of_them(client):
+    page = client.get("/cedar-hill/new/request/?moved_in=7/1/2026&own_2=3000&own_4=4000")
+    assert "I have had bills for 3,000 and 4,000 gallons" in letter_of(page)
+    assert "so far" not in letter_of(page)

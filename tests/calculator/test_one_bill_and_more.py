@@ -93,7 +93,7 @@ def test_last_years_charge_as_a_new_account_says_nothing_of_use(client, moved_in
     query = f"billed=80.60&last_billed=63.10&moved_in={moved_in}"
     page = text_of(client.get(f"/cedar-hill/check/?{query}"))
     assert "more water" not in page
-    assert ("A year ago your account was new" in page) == bool(moved_in)
+    assert ("no whole winter had set this account’s charge" in page) == bool(moved_in)
 
 
 def test_this_bills_days_are_not_given_to_last_years(client):

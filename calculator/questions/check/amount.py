@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from calculator.cases.jump import find_same_charge_as_new
 from calculator.cases.variation import is_same_amount, try_bill
 from calculator.cases.volumes import GRAIN, are_about_the_same
 from calculator.questions.check.search import Search, Span
@@ -74,16 +75,9 @@ class Amount:
     @property
     def same_charge_as_new(self) -> Fraction | None:
         """What an account with no average pays whatever it uses, if that is about this amount."""
-        case = self.case
-        if self.by_average is None or case.usage.new_account:
+        if self.by_average is None:
             return None
-        basis = case.customer.new_account.basis
-        if basis == "actual" or (basis == "assumed_average" and case.customer.basis == "lesser"):
-            return None
-        as_new = try_bill(case, case.usage._replace(new_account=True))
-        if as_new is None or not is_same_amount(as_new.total, self.billed):
-            return None
-        return as_new.total
+        return find_same_charge_as_new(self.case, self.billed)
 
     @property
     def implied(self) -> Implied:

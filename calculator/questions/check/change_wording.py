@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 from calculator.answer import Answer
 from calculator.cases.doubts import old_rates_since
-from calculator.cases.jump import Jump, RateChange, has_volume_rule_changed, was_new_a_year_ago
+from calculator.cases.jump import (
+    Jump,
+    RateChange,
+    had_no_service_a_year_ago,
+    has_volume_rule_changed,
+    was_new_a_year_ago,
+)
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
 from rates.engine.exact import Fraction
@@ -33,8 +39,32 @@ def describe_change(answer: Answer) -> WordedChange | None:
     if answer.last_billed is not None:
         return _describe_without_split(answer, answer.last_billed)
     if answer.last_average is not None and not is_whole_bill:
-        return WordedChange(_("Last year’s bill cannot be calculated from that average."))
+        sentence = _("Last year’s bill cannot be calculated from that average.")
+        return WordedChange(describe_new_account_last_year(answer) or sentence)
     return None
+
+
+def describe_new_account_last_year(answer: Answer) -> str:
+    """Return why last year's amount may say nothing of this home's use, or "" if it does."""
+    moved_in = answer.case.selection.moved_in
+    if moved_in and had_no_service_a_year_ago(answer.case):
+        sentence = _(
+            "Your first day of service is %(date)s, so this account had no bill a year before "
+            "this one."
+        )
+        return sentence % {"date": long_date(moved_in)}
+    if was_new_a_year_ago(answer.case):
+        return _("A year ago, no whole winter had set this account’s charge yet.")
+
+    as_new = None
+    if answer.one_bill:
+        as_new = answer.one_bill.last_charge_as_new
+    elif answer.jump:
+        as_new = answer.jump.charge_as_new
+    if as_new is None:
+        return ""
+    sentence = _("A new account paid %(billed)s then, whatever water it used.")
+    return sentence % {"billed": dollars(as_new)}
 
 
 def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
@@ -43,8 +73,9 @@ def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
         return WordedChange(sentence)
     now = answer.bill.total if answer.billed is None else answer.billed
     sentence = describe_size_of_change(now - then, is_maximum=False)
-    if was_new_a_year_ago(answer.case):
-        sentence += " " + _("A year ago, no whole winter had set this account’s charge yet.")
+    new_account = describe_new_account_last_year(answer)
+    if new_account:
+        sentence += " " + new_account
     elif now != then:
         sentence += " " + _("That cannot be split between use and rates from these numbers.")
     return WordedChange(sentence, then, now)
@@ -76,7 +107,9 @@ def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
     caveat = ""
     if not (is_borne_out and jump.old_rates_known):
         caveat = describe_caveat(answer.case, jump.old_rates_known)
-    caveat = f"{describe_changed_rule(answer.case, jump)} {caveat}".strip()
+    new_account = describe_new_account_last_year(answer)
+    changed_rule = describe_changed_rule(answer.case, jump)
+    caveat = " ".join(filter(None, [new_account, changed_rule, caveat]))
     total = Row(total_label, dollars(now))
     return WordedChange(sentence, jump.last_total, now, tuple(rows), total, caveat)
 

@@ -6,7 +6,12 @@ from datetime import date
 
 from django.utils.functional import cached_property
 
-from calculator.cases.jump import Jump, split_change
+from calculator.cases.jump import (
+    Jump,
+    can_compare_with_last_year,
+    find_last_years_charge_as_new,
+    split_change,
+)
 from calculator.cases.variation import is_same_amount, try_bill
 from calculator.cases.volumes import price_billed_volume
 from calculator.cases.year import Worked, get_days_to_assume
@@ -47,11 +52,11 @@ class OneBill:
         return as_new is not None and is_same_amount(as_new.total, self.now.billed)
 
     @property
-    def was_on_a_new_accounts_charge(self) -> bool:
-        """True if the account has since got its own average, and paid a set amount before."""
-        if self.last is None or self.now.case.usage.new_account:
-            return False
-        return self.last.case.usage.new_account and self.last.fixed_bill is not None
+    def last_charge_as_new(self) -> Fraction | None:
+        """What a new account paid a year ago whatever it used, if that is last year's amount."""
+        if self.last is None or self.last.by_average is None:
+            return None
+        return find_last_years_charge_as_new(self.last.case, self.last.billed)
 
     @property
     def total_on_own_use(self) -> Fraction | None:
@@ -94,8 +99,10 @@ class OneBill:
         """The change since last year, if both amounts come out and it can be split."""
         if self.last is None or not (self.last.is_within_a_cent and self.now.is_within_a_cent):
             return None
+        if not can_compare_with_last_year(self.now.case) or self.last_charge_as_new is not None:
+            return None
         then = self.last.case
-        if self.was_on_a_new_accounts_charge or then.usage.days != self.now.case.usage.days:
+        if then.usage.days != self.now.case.usage.days:
             return None
 
         volume = self.now.single_volume

@@ -1,6 +1,7 @@
 """What one amount says by itself, in words. It never says that the bill is right or wrong."""
 
 from calculator.answer import Answer
+from calculator.cases.jump import can_compare_with_last_year
 from calculator.cases.volumes import are_about_the_same
 from calculator.cases.year import is_one_period
 from calculator.notes import stale_rates
@@ -8,6 +9,7 @@ from calculator.questions.check.amount import Amount
 from calculator.questions.check.change_wording import (
     describe_caveat,
     describe_changed_rule,
+    describe_new_account_last_year,
     describe_reason,
     describe_size_of_change,
 )
@@ -47,7 +49,7 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
 
     if now.is_within_a_cent:
         details["checks"] = list_checks(one_bill)
-    details["change"] = _describe_last_year(one_bill)
+    details["change"] = _describe_last_year(answer, one_bill)
     details["change_rows"] = _split_change(one_bill)
     return Result(_make_headline(answer, now), details)
 
@@ -164,22 +166,22 @@ def _describe_limit(span: Span, case: Case) -> str:
     return _("Every average in that range costs the same.")
 
 
-def _describe_last_year(one_bill: OneBill) -> str:
+def _describe_last_year(answer: Answer, one_bill: OneBill) -> str:
     last = one_bill.last
     if last is None:
         return _describe_last_average(one_bill)
     now = one_bill.now
     sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
+    new_account = describe_new_account_last_year(answer)
+    if not can_compare_with_last_year(now.case):
+        return " ".join([*sentences, new_account])
     if last.is_within_a_cent:
-        sentences.append(_describe_last_amount(one_bill, last))
+        sentences.append(_describe_last_amount(last))
 
     jump = one_bill.jump
     case = now.case
-    as_new = last.same_charge_as_new
-    if as_new is not None:
-        # If the account was new then, the two amounts say nothing about its use.
-        sentence = _("A new account paid %(billed)s then, whatever water it used.")
-        sentences.append(sentence % {"billed": dollars(as_new)})
+    if new_account:
+        sentences.append(new_account)
     elif jump:
         sentences.append(describe_reason(jump))
         sentences.append(describe_changed_rule(case, jump))
@@ -193,11 +195,9 @@ def _describe_last_year(one_bill: OneBill) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _describe_last_amount(one_bill: OneBill, last: Amount) -> str:
+def _describe_last_amount(last: Amount) -> str:
     sentence = _("A year ago, %(billed)s was the charge for %(volume)s.")
-    if one_bill.was_on_a_new_accounts_charge:
-        sentence = _("A year ago your account was new, so %(billed)s did not go by your own use.")
-    elif not last.is_exact:
+    if not last.is_exact:
         sentence = _("A year ago, %(billed)s was within a cent of the charge for %(volume)s.")
     return sentence % {"billed": dollars(last.billed), "volume": write_volumes(last)}
 
@@ -216,8 +216,6 @@ def _describe_last_average(one_bill: OneBill) -> str:
 def _split_change(one_bill: OneBill) -> list[Row]:
     jump = one_bill.jump
     if jump is None or not jump.from_use or not jump.from_rates:
-        return []
-    if one_bill.last and one_bill.last.same_charge_as_new is not None:
         return []
     label = _("More water") if jump.from_use > 0 else _("Less water")
     return [

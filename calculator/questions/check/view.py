@@ -16,7 +16,7 @@ from calculator.screen import Screen
 from calculator.visit import Reading, Visit
 from rates.calendar import months_on
 from rates.inputs.case import can_do_without_winter
-from rates.inputs.dates import month_and_year
+from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.names import WINTER_FIGURES, has_winter_figures, is_volume
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection
@@ -38,11 +38,11 @@ def show_check(page: UtilityPage) -> HttpResponse:
     if answer is None or not reading.is_ready:
         return screen.respond("check")
 
+    screen.extras = {"unlikely_date": _warn_of_an_unlikely_date(visit, answer)}
     if answer.one_bill:
         screen.result = describe_one_bill(answer, answer.one_bill)
         return screen.respond("check_one_bill")
     screen.result = describe_check(answer, _link_to_request(visit, answer))
-    screen.extras = {"still_to_come": _warn_of_a_bill_to_come(visit, answer)}
     screen.can_fold = _is_complete(answer)
     return screen.respond("check")
 
@@ -135,14 +135,25 @@ def _has_only_the_amount(visit: Visit) -> bool:
 def _link_to_request(visit: Visit, answer: Answer) -> str:
     if answer.check is None or not answer.check.deserves_a_letter:
         return ""
-    if _warn_of_a_bill_to_come(visit, answer):
+    if _warn_of_an_unlikely_date(visit, answer):
         return ""
     return visit.page.link(visit.page.root + REQUEST_ROUTE, visit.typed)
 
 
-def _warn_of_a_bill_to_come(visit: Visit, answer: Answer) -> str:
+def _warn_of_an_unlikely_date(visit: Visit, answer: Answer) -> str:
+    """Return a warning if this account cannot have had a bill of that date."""
+    if "billed" not in visit.typed:
+        return ""
     day = answer.case.usage.date
-    if answer.check is None or day <= months_on(visit.page.today, _MONTHS_UNTIL_DUE):
+    moved_in = answer.case.selection.moved_in
+    if moved_in and day < moved_in:
+        sentence = _(
+            "This is for a bill of %(date)s, which is before your first day of service, "
+            "%(moved_in)s. Check both dates."
+        )
+        return sentence % {"date": long_date(day), "moved_in": long_date(moved_in)}
+
+    if day <= months_on(visit.page.today, _MONTHS_UNTIL_DUE):
         return ""
     sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
     return sentence % {"month": month_and_year(day)}

@@ -9,6 +9,7 @@ from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.change_wording import describe_change, describe_rate_change
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.wording import hint_at_leak
+from calculator.questions.moving.review import find_review_date
 from calculator.screen import Result
 from calculator.wording.estimates import Grounds
 from calculator.wording.headline import Headline, Tone
@@ -16,10 +17,16 @@ from calculator.wording.prices import prices_due
 from calculator.wording.summary import amount_words
 from calculator.wording.whole import what_is_lacking
 from calculator.wording.year import describe_year
+from rates.calendar import months_on
+from rates.engine.units import MONTHS_PER_BILL
+from rates.inputs.case import Case
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.figures import dollars
+
+# A first bill comes after its period ends, and may stay in hand until the next one comes.
+_PERIODS_UNTIL_FIRST_BILL = 2
 
 
 def describe_check(answer: Answer, request_url: str) -> Result:
@@ -54,6 +61,7 @@ def describe_check(answer: Answer, request_url: str) -> Result:
         "prices": prices,
         "other_causes": [describe_cause(cause, check) for cause in other_causes],
         "explanation": _explain_no_cause(check),
+        "new_account_reasons": _list_new_account_reasons(check),
         "over_year": describe_over_year(check),
         "may_be_sewer_alone": check.compared_with == "whole" and check.billed_is is None,
     }
@@ -216,6 +224,35 @@ def _explain_no_cause(check: Check) -> str:
         volume = {"volume": figures.volume(check.implied_volume, check.case.utility.unit)}
         sentences.append(_("At these prices it would be the bill for about %(volume)s.") % volume)
     return " ".join(sentences)
+
+
+def _list_new_account_reasons(check: Check) -> list[str]:
+    """Return why a new account's bill may rightly be lower, where no cause gives its amount."""
+    case = check.case
+    if not case.usage.new_account or check.verdict != "lower" or check.causes or check.lacking:
+        return []
+
+    reasons = []
+    if _may_be_the_first_bill(case) and not case.parameters.get("days"):
+        reasons.append(
+            _(
+                "A first bill may be for only part of a billing period. Enter its days to check "
+                "that."
+            )
+        )
+    review_date = find_review_date(case.utility, case.selection)
+    is_too_soon = review_date is not None and case.usage.date < review_date
+    if case.customer.new_account.review_after and not is_too_soon:
+        reasons.append(_("If your account has had a review, its charge may now be lower."))
+    return reasons
+
+
+def _may_be_the_first_bill(case: Case) -> bool:
+    moved_in = case.selection.moved_in
+    if moved_in is None:
+        return True
+    months = _PERIODS_UNTIL_FIRST_BILL * MONTHS_PER_BILL[case.utility.billing]
+    return case.usage.date <= months_on(moved_in, months)
 
 
 def describe_over_year(check: Check) -> str:

@@ -44,9 +44,9 @@ def _describe_own_bills(review: Review) -> str:
     utility = review.case.utility
     volumes = [figures.headline(volume, utility.unit) for volume in review.own_bills]
     sentence = ngettext(
-        "My bill so far was for %(volumes)s %(unit)s. From that, I estimate a charge of "
+        "I have had a bill for %(volumes)s %(unit)s. From that, I estimate a charge of "
         "%(amount)s %(period)s.",
-        "My bills so far were for %(volumes)s %(unit)s. From those, I estimate a charge of "
+        "I have had bills for %(volumes)s %(unit)s. From those, I estimate a charge of "
         "%(amount)s %(period)s.",
         len(volumes),
     )

@@ -24,10 +24,12 @@ REQUEST_ROUTE = "new/request/"
 
 def show_moving(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, ("own_",))
+    said_account = visit.typed.get("account", "")
     reading = _read(visit)
     review = _read_review(reading)
 
     screen = Screen(visit, reading, make_form(visit, reading, _is_asked(visit)))
+    screen.extras = {"overruled": _warn_of_an_overruled_answer(visit, reading, said_account)}
     if reading.selection.customer.sewer_average is None:
         screen.obstacle = explain_no_winter()
     elif _is_asked(visit) and reading.is_ready and "moved_in" not in reading.reader.errors:
@@ -70,6 +72,17 @@ def _read(visit: Visit) -> Reading:
     if reading.answer:
         visit.pin_today()
     return reading
+
+
+def _warn_of_an_overruled_answer(visit: Visit, reading: Reading, said_account: str) -> str:
+    """Return a warning if the date contradicts what was said on another page."""
+    contradicted = "established" if reading.selection.new_account else "new"
+    if not visit.has_just_arrived or said_account != contradicted:
+        return ""
+    return _(
+        "This date does not fit your answer about having service all winter. We now go by the "
+        "date, so check it."
+    )
 
 
 def _read_review(reading: Reading) -> Review | None:

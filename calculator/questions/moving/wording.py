@@ -189,8 +189,9 @@ def _describe_estimate(review: Review) -> str:
     utility = review.case.utility
     count = len(review.own_bills)
     sentence = ngettext(
-        "From your one bill, we estimate that your average would be set at %(volume)s.",
-        "From your %(count)s bills, we estimate that your average would be set at %(volume)s.",
+        "From the bill that you entered, we estimate that your average would be set at %(volume)s.",
+        "From the %(count)s bills that you entered, we estimate that your average would be set "
+        "at %(volume)s.",
         count,
     )
     assert review.bill.average is not None
@@ -208,8 +209,7 @@ def trace_average(review: Review) -> list[str]:
         return []
 
     sentence = _(
-        "The use so far averages %(mean)s a bill. The rule for winter bills turns that into "
-        "%(average)s."
+        "The average use is %(mean)s a bill. The rule for winter bills turns that into %(average)s."
     )
     rule = review.case.customer.average
     parts = {

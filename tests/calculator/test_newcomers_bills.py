@@ -1,0 +1,120 @@
+"""The day that service began holds when a bill is checked, or compared with last year's."""
+
+import pytest
+
+from tests.support import codes, link_in, load, text_of
+from tests.towns import TOWNS
+
+pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
+
+NO_SERVICE = "so this account had no bill a year before this one"
+NO_WINTER = "no whole winter had set this account’s charge yet"
+# Kirby charges 19.64 + 6.35 x 5.11 for 7,350 gallons, and 19.64 + 3.33 x 5.11 for 4,330.
+TWO_YEARS = "billed=52.09&last_billed=36.66"
+
+
+@pytest.mark.parametrize("winter", ["entry=billed", "average=7350&use=7350"])
+@pytest.mark.parametrize(
+    ("moved_in", "reason"),
+    [
+        ("2024-11-15", ""),
+        ("2024-11-16", NO_WINTER),
+        ("2025-11-15", NO_WINTER),
+        ("2025-12-25", NO_SERVICE),
+        ("2026-08-01", NO_SERVICE),
+    ],
+)
+def test_a_change_is_split_only_if_the_account_had_an_average_a_year_ago(
+    client, estimate, winter, moved_in, reason
+):
+    query = f"{TWO_YEARS}&{winter}&moved_in={moved_in}"
+    page = text_of(client.get(f"/kirby/check/?{query}"))
+    assert "It is $15.43 more than a year ago" in page
+    assert ("You are billed for more water" in page) == (not reason)
+    for sentence in (NO_SERVICE, NO_WINTER):
+        assert (sentence in page) == (sentence == reason)
+
+    answer = estimate("kirby", query)
+    assert (answer["jump"] is None) == bool(reason)
+    assert ("new_last_year" in codes(answer["notes"])) == bool(reason)
+
+
+@pytest.mark.parametrize("winter", ["entry=billed", "use=6000"])
+@pytest.mark.parametrize(("moved_in", "from_use"), [("2025-01-15", "10.00"), ("2025-01-16", None)])
+def test_bills_on_their_own_use_are_compared_from_the_first_day_of_service(
+    estimate, winter, moved_in, from_use
+):
+    load(TOWNS["seasonal"])
+    query = f"billed=45&last_billed=35&date=2026-01-15&{winter}&moved_in={moved_in}"
+    jump = estimate("sample", query)["jump"]
+    assert (jump["from_use"] if jump else None) == from_use
+
+
+@pytest.mark.parametrize("winter", ["entry=billed", "average=9000"])
+@pytest.mark.parametrize(
+    ("last_year", "is_said"),
+    [
+        # A new account pays 10.60 + 6 x 8.75.
+        ("last_billed=63.10", True),
+        ("last_billed=54.35", False),
+        ("last_billed=63.10&moved_in=2015-06-01", False),
+    ],
+)
+def test_an_amount_that_a_new_account_paid_is_pointed_out(
+    client, estimate, winter, last_year, is_said
+):
+    query = f"billed=80.60&{last_year}&{winter}"
+    page = text_of(client.get(f"/cedar-hill/check/?{query}"))
+    assert ("A new account paid $63.10 then" in page) == is_said
+    answer = estimate("cedar-hill", query)
+    assert ("new_last_year" in codes(answer["notes"])) == is_said
+    assert (answer["jump"] is not None) == ("You are billed for more water" in page)
+
+
+@pytest.mark.parametrize("slug", ["cedar-hill", "kirby"])
+@pytest.mark.parametrize(("day", "is_early"), [("11/30/2026", True), ("12/1/2026", False)])
+def test_a_bill_from_before_service_began_is_questioned(client, slug, day, is_early):
+    page = text_of(client.get(f"/{slug}/check/?billed=75&date={day}&moved_in=12/1/2026"))
+    assert ("before your first day of service, December 1, 2026" in page) == is_early
+
+
+@pytest.mark.parametrize(("day", "status"), [("11/30/2026", 302), ("12/1/2026", 200)])
+def test_a_bill_from_before_service_began_gets_no_letter(client, day, status):
+    letter = client.get(f"/cedar-hill/review/?billed=75&date={day}&moved_in=12/1/2026")
+    assert letter.status_code == status
+
+
+@pytest.mark.parametrize(
+    ("query", "may_be_short", "may_be_reviewed"),
+    [
+        ("billed=28.63&moved_in=2026-08-24", False, True),
+        ("billed=28.63&moved_in=2026-08-25", False, False),
+        ("billed=28.63&moved_in=2026-10-23", False, False),
+        ("billed=28.63&moved_in=2026-10-24", True, False),
+        ("billed=28.63&moved_in=2026-10-24&days=30", False, False),
+        ("billed=28.63&account=new", True, True),
+        ("billed=75&account=new", False, False),
+        ("billed=28.63&average=7000", False, False),
+    ],
+)
+def test_a_newcomers_lower_bill_gets_a_newcomers_reasons(
+    client, query, may_be_short, may_be_reviewed
+):
+    page = text_of(client.get(f"/cedar-hill/check/?{query}"))
+    assert ("A first bill may be for only part" in page) == may_be_short
+    assert ("If your account has had a review" in page) == may_be_reviewed
+
+
+@pytest.mark.parametrize(
+    ("account", "moved_in", "is_said"),
+    [
+        ("established", "12/1/2026", True),
+        ("established", "6/1/2020", False),
+        ("new", "6/1/2020", True),
+        ("new", "12/1/2026", False),
+    ],
+)
+def test_a_date_never_overrules_an_answer_in_silence(client, account, moved_in, is_said):
+    check = client.get(f"/cedar-hill/check/?billed=45&account={account}&moved_in={moved_in}")
+    page = text_of(client.get(link_in(check, "I just moved in")))
+    assert ("We now go by the date" in page) == is_said
