@@ -107,6 +107,16 @@ class Navigation:
         rates = Destination("rates/", self._rates_url(), _("Rates"), _("Rates and rules"), citation)
         return [*destinations, rates]
 
+    def switch_to(self, winter: Which) -> Parameters:
+        """Return what has been typed, with this page's winter set aside for another."""
+        return switch_winter(self.parameters, winter, is_past=self._is_about_a_past_winter())
+
+    def _is_about_a_past_winter(self) -> bool:
+        if self._winter != "dated":
+            return False
+        winter = winter_on(self.page.utility, self.selection.customer, self.selection.date)
+        return winter is not None and winter.last_day < self.page.today
+
     def _choose_winter(self, route: str) -> Which:
         """Return the winter that another page should open on."""
         question = next(each for each in list_questions() if each.route == route)
@@ -158,7 +168,7 @@ class Navigation:
     def _bring_winter(self, winter: Which) -> Parameters:
         # A page has several links to each winter, so each is prepared only once.
         if winter not in self._by_winter:
-            self._by_winter[winter] = switch_winter(self.parameters, winter)
+            self._by_winter[winter] = self.switch_to(winter)
         return self._by_winter[winter]
 
     @cached_property

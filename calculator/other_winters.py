@@ -3,6 +3,7 @@
 It travels in one parameter, as a query string for each winter, with semicolons between them.
 """
 
+from collections.abc import Iterable
 from typing import Literal
 from urllib.parse import parse_qsl, urlencode
 
@@ -13,7 +14,9 @@ OTHER_WINTER = "other_winter"
 _OF_ONE_WINTER = frozenset(name for name in TABLE if TABLE[name].follows_its_winter)
 
 # These describe one bill, so once that bill has a date they go wherever the date goes.
-_OF_ONE_BILL = frozenset((*list_names("bill"), "billed", "billed_is", "last_billed"))
+_OF_ONE_BILL = frozenset(
+    (*list_names("bill"), "billed", "billed_is", "last_billed", "last_average", "account")
+)
 
 # The winter behind today's bill, the coming one, one whose season has just ended, or whichever
 # winter a typed date falls in.
@@ -42,9 +45,18 @@ def unpack_other_winters(parameters: Parameters) -> dict[Which, dict[str, str]]:
     return winters
 
 
-def switch_winter(parameters: Parameters, wanted: Which) -> dict[str, str]:
-    """Return the parameters with this winter's set aside, and the wanted one's brought back."""
+def pack_other_winters(winters: Iterable[Parameters]) -> str:
+    return ";".join(urlencode(winter) for winter in winters)
+
+
+def switch_winter(parameters: Parameters, wanted: Which, *, is_past: bool) -> dict[str, str]:
+    """Return the parameters with this winter's set aside, and the wanted one's brought back.
+
+    `is_past` says that a later winter has since replaced the one that is set aside.
+    """
     own, shared = _separate(parameters)
+    if "account" in own and not is_past:
+        shared["account"] = own.pop("account")  # An account that is new for this bill is new now.
     others = unpack_other_winters(parameters)
     brought_back = others.pop(wanted, {})
     if has_winter_figures(own) or own.get("date"):
@@ -52,7 +64,7 @@ def switch_winter(parameters: Parameters, wanted: Which) -> dict[str, str]:
     elif "reason" in own:
         shared["reason"] = own["reason"]  # It was given before any winter's bills were.
 
-    shared[OTHER_WINTER] = ";".join(urlencode(winter) for winter in others.values())
+    shared[OTHER_WINTER] = pack_other_winters(others.values())
     return shared | brought_back
 
 

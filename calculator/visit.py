@@ -9,7 +9,7 @@ from calculator.cases.unit_change import with_unit
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.navigation import CARRIED
-from calculator.other_winters import OTHER_WINTER
+from calculator.other_winters import OTHER_WINTER, pack_other_winters, unpack_other_winters
 from calculator.page import UtilityPage
 from calculator.query import parameters_of, query_value
 from rates.calendar import month_end, next_to_start, winter_on
@@ -169,6 +169,7 @@ class Visit:
 
 def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
     parameters = parameters_of(page.request)
+    parameters[OTHER_WINTER] = query_value(page.request, OTHER_WINTER)
 
     # `typed_in` is the unit that the form showed, which the resident may just have changed.
     shown = Reader(page.utility, {"unit": query_value(page.request, "typed_in")})
@@ -176,6 +177,10 @@ def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
     new_unit = Reader(page.utility, parameters).unit
     if old_unit and old_unit != new_unit:
         parameters |= with_unit(page.utility, parameters, old_unit, new_unit, is_reshaping)
+        other_winters = unpack_other_winters(parameters).values()
+        for winter in other_winters:
+            winter.update(with_unit(page.utility, winter, old_unit, new_unit, every_figure=True))
+        parameters[OTHER_WINTER] = pack_other_winters(other_winters)
 
     if parameters.get("charge") in ("now", "last"):
         parameters.pop("projection", None)
@@ -183,5 +188,4 @@ def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
         del parameters["entry"]  # The check works back from an amount by itself, when it has to.
     if "leak" in parameters:
         parameters["leak"] = parameters["leak"].replace(" | ", ",")
-    parameters[OTHER_WINTER] = query_value(page.request, OTHER_WINTER)
     return {name: value for name, value in parameters.items() if value}

@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from calculator.navigation import Navigation
-from calculator.other_winters import identify_winter, switch_winter, unpack_other_winters
+from calculator.other_winters import identify_winter, unpack_other_winters
 from rates.calendar import Winter, next_to_start, winter_on
 from rates.inputs.names import Parameters
 from rates.inputs.reader import Reader
@@ -70,7 +70,7 @@ def _link(navigation: Navigation, winter: Winter | None, is_chosen: bool, **chan
     others = unpack_other_winters(typed)
     if winter and wanted not in others and _is_set_by(navigation, others.get("dated", {}), winter):
         wanted = "dated"
-    parameters = switch_winter(typed, wanted)
+    parameters = navigation.switch_to(wanted)
     return navigation.link(navigation.route, {**parameters, **changes}, is_carried=True)
 
 

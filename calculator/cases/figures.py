@@ -3,6 +3,7 @@
 from datetime import date
 from statistics import median_low
 
+from calculator.cases.unit_change import names_its_unit
 from rates.engine import Window
 from rates.engine.exact import ONE, Fraction
 from rates.engine.units import DAYS_A_MONTH, UNITS, Unit, convert
@@ -168,4 +169,4 @@ class BareFigures:
 def has_no_unit(case: Case, name: str) -> bool:
     """Return True if that parameter was typed as a number, with no unit after it."""
     typed = case.parameters.get(name)
-    return isinstance(typed, str) and not typed.strip(" .")[-1:].isalpha()
+    return isinstance(typed, str) and not names_its_unit(typed)

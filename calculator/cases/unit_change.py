@@ -25,6 +25,11 @@ def with_unit(
     return pinned
 
 
+def names_its_unit(text: str) -> bool:
+    """Return True if a volume that was typed ends in a word, as "4,500 gal" does."""
+    return text.strip(" .")[-1:].isalpha()
+
+
 def _is_likely(utility: Profile, text: str, unit: Unit) -> bool:
     try:
         return is_likely_use(monthly_gallons(utility, *read_volume(text, unit)))

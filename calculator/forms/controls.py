@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from calculator.cases.unit_change import names_its_unit
 from rates.engine.units import Unit
 from rates.inputs.names import Parameters
 from rates.inputs.parameters import Kind, get_kind
@@ -76,7 +77,10 @@ class Controls:
         """The box shows the unit, and the label names it for those who hear it."""
         parts = {"label": label, "unit": measure_name(self.unit)}
         field = self.field(name, _("%(label)s, in %(unit)s") % parts, hint)
-        return field._replace(suffix=_(_SUFFIXES[self.unit]), short_label=capitalized(label))
+        suffix = _(_SUFFIXES[self.unit])
+        if not field.error and names_its_unit(field.value):
+            suffix = ""
+        return field._replace(suffix=suffix, short_label=capitalized(label))
 
     def radios(
         self,

@@ -49,7 +49,11 @@ def worded_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> WordedDou
             elif billed is not None and is_same_amount(option.total, billed):
                 details.append(_("Matches your bill"))
         detail = ". ".join(filter(None, details))
-        options.append(WordedOption(_label(doubt, option), detail, amount, option.parameters))
+        parameters = option.parameters
+        if "unit" in parameters:
+            # As in the form, this lets the other winters' numbers keep the unit they were typed in.
+            parameters = {**parameters, "typed_in": case.selection.unit}
+        options.append(WordedOption(_label(doubt, option), detail, amount, parameters))
 
     if doubt.code == "reading_dates":
         return _ask_about_reading_dates(case, options[0])

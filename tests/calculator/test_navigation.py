@@ -260,3 +260,33 @@ def test_a_bills_date_comes_back_with_its_amount(client):
 def test_one_winters_reason_is_not_given_to_anothers_bills(client):
     this = client.get("/kirby/leak/?charge=next&use_dec=20000&leak=dec&reason=pool")
     assert 'value="pool" checked' not in client.get(link_in(this, "Last winter")).text
+
+
+@pytest.mark.parametrize(
+    ("last_winter", "december", "choice"),
+    [
+        ("use_dec=3&use_jan=5&use_feb=5&unit=kgal", "6000", "In gallons"),
+        (LAST_WINTER, "6", "In thousands of gallons"),
+    ],
+)
+def test_correcting_one_winters_unit_leaves_the_other_winter_its_meaning(
+    client, last_winter, december, choice
+):
+    front = client.get(f"/kirby/?{last_winter}")
+    asked = client.get(f"{link_in(front, 'This winter<')}&use_dec={december}")
+    winter = client.get(link_in(asked, choice))
+    assert "$45.19 a month" in text_of(winter)  # 19.64 + 5 x 5.11
+    assert "$36.66" in headline_of(client.get(link_in(winter, "Calculate<")))
+
+
+def test_a_winter_whose_unit_was_never_settled_takes_the_one_that_is_chosen(client):
+    front = client.get("/kirby/?use_dec=3&use_jan=5&use_feb=5")
+    winter = client.get(f"{link_in(front, 'This winter<')}&use_dec=6&unit=kgal&typed_in=gal")
+    assert "$36.66" in headline_of(client.get(link_in(winter, "Calculate<")))
+
+
+@pytest.mark.parametrize(("use", "has_suffix"), [("4", True), ("4000 gal", False)])
+def test_a_box_shows_no_second_unit_after_one_that_was_typed(client, use, has_suffix):
+    page = client.get(f"/kirby/?account=new&unit=kgal&use={use}")
+    assert ("× 1,000 gal</i>" in page.text) == has_suffix
+    assert 'aria-label="Water use on this bill, in thousands of gallons"' in page.text
