@@ -10,6 +10,7 @@ from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.change_wording import describe_new_account_last_year
+from calculator.questions.check.dates import is_before_service, warn_of_the_first_day
 from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
 from calculator.questions.check.one_bill_wording import compare_with_own_use
 from calculator.questions.check.verdict import Check
@@ -48,9 +49,7 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
         body["check"] = _check(answer.check)
     if answer.last_average is not None or answer.last_billed is not None:
         body["jump"] = _jump(answer.jump) if answer.jump else None
-        new_account = describe_new_account_last_year(answer)
-        if new_account:
-            body["notes"].append({"code": "new_last_year", "text": new_account})
+    _add_notes_on_a_new_account(body, answer)
     if "year" in extras:
         body["year"] = _year(answer.year) if answer.year else None
     if "rate_changes" in extras:
@@ -85,6 +84,18 @@ def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
     if "plan" in extras:
         body["plan"] = list(map(_plan_step, answer.plan))
     return body
+
+
+def _add_notes_on_a_new_account(body: shapes.Estimate, answer: Answer) -> None:
+    typed = answer.case.parameters
+    texts = {}
+    if typed.get("billed"):
+        texts["moved_in"] = warn_of_the_first_day(answer.case)
+    if typed.get("last_billed") or typed.get("last_average"):
+        texts["new_last_year"] = describe_new_account_last_year(answer)
+    for code, text in texts.items():
+        if text:
+            body["notes"].append({"code": code, "text": text})
 
 
 def _add_usual_use(body: shapes.Estimate, grounds: Grounds) -> None:
@@ -249,7 +260,7 @@ def _check(check: Check) -> shapes.Check:
         "expected": money_text(check.expected),
         "compared_with": check.compared_with,
         "lacking": check.lacking,
-        "worth_a_review": check.is_worth_a_review,
+        "worth_a_review": check.is_worth_a_review and not is_before_service(check.case),
         "over_year": _money(check.over_year),
         "implied_volume": _volume(check.implied_volume),
     }

@@ -56,6 +56,13 @@ class About:
         return " ".join(sentences).strip()
 
     @property
+    def typed_date_line(self) -> str:
+        """Which bill the page is about, if a date was typed. A phone may fold the form away."""
+        if not self.controls.is_typed("date"):
+            return ""
+        return self._describe_date()
+
+    @property
     def _asks_if_new(self) -> bool:
         return self.asks.account and self.selection.customer.sewer_average is not None
 

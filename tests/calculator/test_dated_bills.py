@@ -78,3 +78,37 @@ def test_a_last_winter_from_before_the_earliest_rates_says_so(client):
     load(make_town({"basis": "lesser", "season": SUMMER}, schedule={"effective": "2026-12-01"}))
     page = client.get(f"/sample/leak/?charge=last&{each_bill(5000)}")
     assert "The earliest rates here start on December 1, 2026" in text_of(page)
+
+
+def test_last_years_average_waits_with_its_dated_bill(client):
+    query = f"billed=45.19&date=8/15/2025&{each_bill(6000)}&last_average=4330"
+    front = client.get(link_in(client.get(f"/kirby/check/?{query}"), "Calculate<"))
+    last = client.get(f"{link_in(front, 'Last winter')}&{each_bill(2000)}")
+    check = client.get(link_in(last, "Check my bill"))
+    assert typed(check)["last_average"] == "4330"
+    assert "last_average" not in typed(client.get(link_in(check, "Last winter")))
+
+
+@pytest.mark.parametrize(("day", "is_new_today"), [("3/31/2026", False), ("4/1/2026", True)])
+def test_an_account_that_was_new_for_an_earlier_years_bill_is_not_new_today(
+    client, day, is_new_today
+):
+    check = client.get(f"/kirby/check/?billed=36.66&account=new&date={day}")
+    winter = client.get(link_in(check, "This winter<"))
+    assert ("counts in full only if your service began" in text_of(winter)) == is_new_today
+    assert "Your account is new" in text_of(client.get(link_in(winter, "Check my bill")))
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        f"/kirby/check/?billed=45.19&{each_bill(6000)}",
+        "/kirby/check/?billed=45.19",
+        "/fountain/new/?moved_in=6/1/2025",
+    ],
+)
+@pytest.mark.parametrize("day", ["8/15/2025", ""])
+def test_an_answer_says_which_dated_bill_it_is_for(client, address, day):
+    page = client.get(f"{address}&date={day}").text
+    answer = page.split('id="bill"')[1].split("</section>")[0]
+    assert ("This is for a bill of August 2025" in answer) == bool(day)

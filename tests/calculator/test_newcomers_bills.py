@@ -68,7 +68,8 @@ def test_an_amount_that_a_new_account_paid_is_pointed_out(
     assert ("A new account paid $63.10 then" in page) == is_said
     answer = estimate("cedar-hill", query)
     assert ("new_last_year" in codes(answer["notes"])) == is_said
-    assert (answer["jump"] is not None) == ("You are billed for more water" in page)
+    assert ("You are billed for more water" in page) != is_said
+    assert answer["jump"]["from_use"] == answer["jump"]["change"]
 
 
 @pytest.mark.parametrize("slug", ["cedar-hill", "kirby"])
@@ -118,3 +119,27 @@ def test_a_date_never_overrules_an_answer_in_silence(client, account, moved_in, 
     check = client.get(f"/cedar-hill/check/?billed=45&account={account}&moved_in={moved_in}")
     page = text_of(client.get(link_in(check, "I just moved in")))
     assert ("We now go by the date" in page) == is_said
+
+
+@pytest.mark.parametrize(("day", "is_early"), [("2026-11-30", True), ("2026-12-01", False)])
+def test_the_api_questions_a_bill_from_before_service_began(estimate, day, is_early):
+    answer = estimate("cedar-hill", f"billed=75&date={day}&moved_in=2026-12-01")
+    assert ("moved_in" in codes(answer["notes"])) == is_early
+    assert answer["check"]["worth_a_review"] != is_early
+
+
+@pytest.mark.parametrize("winter", ["entry=billed", "average=3000"])
+@pytest.mark.parametrize(("moved_in", "is_said"), [("2025-11-15", False), ("2025-11-16", True)])
+def test_service_all_winter_is_questioned_if_the_date_rules_it_out(
+    client, estimate, winter, moved_in, is_said
+):
+    query = f"billed=40&account=established&{winter}&moved_in={moved_in}"
+    page = text_of(client.get(f"/kirby/check/?{query}"))
+    assert ("but your first day of service" in page) == is_said
+    assert ("moved_in" in codes(estimate("kirby", query)["notes"])) == is_said
+
+
+def test_last_years_average_is_not_priced_for_an_account_that_had_none(client, estimate):
+    query = "entry=billed&billed=52.09&last_average=4000&moved_in=2025-06-01"
+    assert NO_WINTER in text_of(client.get(f"/kirby/check/?{query}"))
+    assert "new_last_year" in codes(estimate("kirby", query)["notes"])

@@ -147,3 +147,19 @@ def test_a_new_accounts_charge_is_quoted_to_the_cent(client):
 def test_a_letter_says_which_months_bill_it_is_about(client):
     letter = letter_of(client.get(f"/kirby/review/?{WINTER}&billed=91&date=2026-03-15"))
     assert "The calculation is for a bill of March 2026." in letter
+
+
+@pytest.mark.parametrize(
+    ("last_billed", "change"),
+    [
+        ("52.00", "It is the same as a year ago."),
+        ("36.66", "It is $15.34 more than a year ago. You are billed for more water."),
+    ],
+)
+def test_a_cent_of_rounding_is_no_change_in_use(client, last_billed, change):
+    # An average of 7,330 gallons gives 19.64 + 6.33 x 5.11, which is $51.99.
+    query = f"billed=52.00&average=7330&last_billed={last_billed}"
+    page = text_of(client.get(f"/kirby/check/?{query}"))
+    assert change in page
+    assert "Your bill $52.00" in page
+    assert "less water" not in page.lower()

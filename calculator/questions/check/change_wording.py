@@ -11,9 +11,10 @@ from calculator.cases.jump import (
     has_volume_rule_changed,
     was_new_a_year_ago,
 )
+from calculator.cases.variation import is_same_amount
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
-from rates.engine.exact import Fraction
+from rates.engine.exact import CENT, ZERO, Fraction
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date
 from rates.translation import gettext as _
@@ -63,7 +64,10 @@ def describe_new_account_last_year(answer: Answer) -> str:
         as_new = answer.jump.charge_as_new
     if as_new is None:
         return ""
-    sentence = _("A new account paid %(billed)s then, whatever water it used.")
+    sentence = _(
+        "A new account paid %(billed)s then, whatever water it used. If yours was new, the change "
+        "says nothing about your use."
+    )
     return sentence % {"billed": dollars(as_new)}
 
 
@@ -83,6 +87,10 @@ def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
 
 def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
     """No row is given for a part that is zero, since rates may have changed unknown to the site."""
+    # A billing system may round to another cent, which is no change in use.
+    if answer.last_average is None and abs(jump.from_use) == CENT:
+        jump = jump._replace(from_use=ZERO)
+
     label = _("A year ago, at most") if jump.is_maximum else _("A year ago")
     rows = [Row(label, dollars(jump.last_total), _describe_volume_then(answer, jump))]
     if jump.from_use:
@@ -96,20 +104,25 @@ def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
     total_label = _("Your bill") if is_borne_out else _("By the rates here")
     if jump.is_maximum:
         total_label = _("Now, at most")
-    elif answer.billed is not None and not is_borne_out and jump.total == answer.bill.total:
-        rows.append(Row(_("Not explained by the rates here"), signed_dollars(answer.billed - now)))
+    elif answer.billed is not None and jump.total == answer.bill.total:
         now = answer.billed
         total_label = _("Your bill")
 
+    is_explained = is_same_amount(now, jump.total)
+    remainder = now - jump.last_total - jump.from_use - jump.from_rates
+    if remainder:
+        label = _("Rounding") if is_explained else _("Not explained by the rates here")
+        rows.append(Row(label, signed_dollars(remainder)))
+
     sentence = describe_size_of_change(now - jump.last_total, jump.is_maximum)
-    if now == jump.total:
-        sentence = f"{sentence} {describe_reason(jump)}".strip()
+    reason = describe_new_account_last_year(answer)
+    if is_explained and not reason:
+        reason = describe_reason(jump)
+    sentence = f"{sentence} {reason}".strip()
     caveat = ""
     if not (is_borne_out and jump.old_rates_known):
         caveat = describe_caveat(answer.case, jump.old_rates_known)
-    new_account = describe_new_account_last_year(answer)
-    changed_rule = describe_changed_rule(answer.case, jump)
-    caveat = " ".join(filter(None, [new_account, changed_rule, caveat]))
+    caveat = f"{describe_changed_rule(answer.case, jump)} {caveat}".strip()
     total = Row(total_label, dollars(now))
     return WordedChange(sentence, jump.last_total, now, tuple(rows), total, caveat)
 

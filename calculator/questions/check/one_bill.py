@@ -99,7 +99,7 @@ class OneBill:
         """The change since last year, if both amounts come out and it can be split."""
         if self.last is None or not (self.last.is_within_a_cent and self.now.is_within_a_cent):
             return None
-        if not can_compare_with_last_year(self.now.case) or self.last_charge_as_new is not None:
+        if not can_compare_with_last_year(self.now.case):
             return None
         then = self.last.case
         if then.usage.days != self.now.case.usage.days:

@@ -168,11 +168,13 @@ def _describe_limit(span: Span, case: Case) -> str:
 
 def _describe_last_year(answer: Answer, one_bill: OneBill) -> str:
     last = one_bill.last
+    new_account = describe_new_account_last_year(answer)
+    if last is None and one_bill.last_average is None:
+        return ""
     if last is None:
-        return _describe_last_average(one_bill)
+        return new_account or _describe_last_average(one_bill)
     now = one_bill.now
     sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
-    new_account = describe_new_account_last_year(answer)
     if not can_compare_with_last_year(now.case):
         return " ".join([*sentences, new_account])
     if last.is_within_a_cent:
@@ -204,9 +206,7 @@ def _describe_last_amount(last: Amount) -> str:
 
 def _describe_last_average(one_bill: OneBill) -> str:
     total = one_bill.total_on_last_average
-    if one_bill.last_average is None:
-        return ""
-    if total is None:
+    if one_bill.last_average is None or total is None:
         return _("Last year’s bill cannot be calculated from that average.")
     volume = figures.volume(one_bill.last_average, one_bill.now.case.utility.unit)
     sentence = _("Last year’s average of %(volume)s gives a charge of %(amount)s.")

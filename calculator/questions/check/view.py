@@ -7,6 +7,7 @@ from calculator.answer import Answer
 from calculator.navigation import CHECKED
 from calculator.other_winters import identify_winter, unpack_other_winters
 from calculator.page import UtilityPage
+from calculator.questions.check.dates import is_before_service, is_still_to_come, warn_of_dates
 from calculator.questions.check.form import make_form
 from calculator.questions.check.letter import write_letter
 from calculator.questions.check.one_bill_wording import describe_one_bill
@@ -14,9 +15,7 @@ from calculator.questions.check.wording import describe_check
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
 from calculator.visit import Reading, Visit
-from rates.calendar import months_on
 from rates.inputs.case import can_do_without_winter
-from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.names import WINTER_FIGURES, has_winter_figures, is_volume
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection
@@ -24,8 +23,6 @@ from rates.translation import gettext as _
 
 ROUTE = "check/"
 REQUEST_ROUTE = "review/"
-# A bill in hand may be dated by when it is due, but not further ahead than this.
-_MONTHS_UNTIL_DUE = 2
 
 
 def show_check(page: UtilityPage) -> HttpResponse:
@@ -38,7 +35,7 @@ def show_check(page: UtilityPage) -> HttpResponse:
     if answer is None or not reading.is_ready:
         return screen.respond("check")
 
-    screen.extras = {"unlikely_date": _warn_of_an_unlikely_date(visit, answer)}
+    screen.extras = {"unlikely_date": warn_of_dates(answer)}
     if answer.one_bill:
         screen.result = describe_one_bill(answer, answer.one_bill)
         return screen.respond("check_one_bill")
@@ -135,28 +132,9 @@ def _has_only_the_amount(visit: Visit) -> bool:
 def _link_to_request(visit: Visit, answer: Answer) -> str:
     if answer.check is None or not answer.check.deserves_a_letter:
         return ""
-    if _warn_of_an_unlikely_date(visit, answer):
+    if is_still_to_come(answer) or is_before_service(answer.case):
         return ""
     return visit.page.link(visit.page.root + REQUEST_ROUTE, visit.typed)
-
-
-def _warn_of_an_unlikely_date(visit: Visit, answer: Answer) -> str:
-    """Return a warning if this account cannot have had a bill of that date."""
-    if "billed" not in visit.typed:
-        return ""
-    day = answer.case.usage.date
-    moved_in = answer.case.selection.moved_in
-    if moved_in and day < moved_in:
-        sentence = _(
-            "This is for a bill of %(date)s, which is before your first day of service, "
-            "%(moved_in)s. Check both dates."
-        )
-        return sentence % {"date": long_date(day), "moved_in": long_date(moved_in)}
-
-    if day <= months_on(visit.page.today, _MONTHS_UNTIL_DUE):
-        return ""
-    sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
-    return sentence % {"month": month_and_year(day)}
 
 
 def _is_complete(answer: Answer) -> bool:

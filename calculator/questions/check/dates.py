@@ -1,0 +1,55 @@
+"""Warnings for a bill whose date does not fit today, or the day that service began."""
+
+from calculator.answer import Answer
+from calculator.cases.timing import find_standing
+from rates.calendar import months_on
+from rates.inputs.case import Case
+from rates.inputs.dates import long_date, month_and_year
+from rates.translation import gettext as _
+
+# A bill in hand may be dated by when it is due, but not further ahead than this.
+_MONTHS_UNTIL_DUE = 2
+
+
+def is_before_service(case: Case) -> bool:
+    moved_in = case.selection.moved_in
+    return moved_in is not None and case.usage.date < moved_in
+
+
+def is_still_to_come(answer: Answer) -> bool:
+    return answer.case.usage.date > months_on(answer.today, _MONTHS_UNTIL_DUE)
+
+
+def warn_of_dates(answer: Answer) -> str:
+    if not answer.case.parameters.get("billed"):
+        return ""
+    if is_still_to_come(answer):
+        sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
+        return sentence % {"month": month_and_year(answer.case.usage.date)}
+    return warn_of_the_first_day(answer.case)
+
+
+def warn_of_the_first_day(case: Case) -> str:
+    """Return a warning if the day that service began contradicts the rest of the case."""
+    moved_in = case.selection.moved_in
+    if moved_in is None:
+        return ""
+    dates = {"date": long_date(case.usage.date), "moved_in": long_date(moved_in)}
+    if is_before_service(case):
+        sentence = _(
+            "This is for a bill of %(date)s, which is before your first day of service, "
+            "%(moved_in)s. Check both dates."
+        )
+        return sentence % dates
+
+    rule = case.customer.sewer_average
+    winter = case.winter
+    if rule is None or winter is None or case.usage.new_account:
+        return ""
+    if find_standing(winter, rule, moved_in) != "does_not_count":
+        return ""
+    sentence = _(
+        "You said that you had service all winter, but your first day of service is %(moved_in)s. "
+        "If that date is right, your account is new for this bill."
+    )
+    return sentence % dates
