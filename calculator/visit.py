@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from calculator.answer import Answer, answer_to
 from calculator.cases.doubts import Doubt
-from calculator.cases.unit_change import with_unit
+from calculator.cases.unit_change import keep_winters_unit, with_unit
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.navigation import CARRIED
@@ -177,9 +177,9 @@ def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
     new_unit = Reader(page.utility, parameters).unit
     if old_unit and old_unit != new_unit:
         parameters |= with_unit(page.utility, parameters, old_unit, new_unit, is_reshaping)
-        other_winters = unpack_other_winters(parameters).values()
-        for winter in other_winters:
-            winter.update(with_unit(page.utility, winter, old_unit, new_unit, every_figure=True))
+        other_winters = []
+        for winter in unpack_other_winters(parameters).values():
+            other_winters.append(keep_winters_unit(page.utility, winter, old_unit, new_unit))
         parameters[OTHER_WINTER] = pack_other_winters(other_winters)
 
     if parameters.get("charge") in ("now", "last"):

@@ -134,10 +134,11 @@ def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None
     volumes = typed_volumes(case)
     all_figures = BareFigures(case, volumes)
     figures = all_figures
-    if "usual" in volumes and len(volumes) > 1:
-        # Usual use comes from memory, so it says little about the unit on the bills.
-        from_bills = {name: volume for name, volume in volumes.items() if name != "usual"}
-        figures = BareFigures(case, from_bills)
+    # Usual use comes from memory, and this bill's use may be printed in another unit than the
+    # chart of earlier bills. So neither says much about the unit of the winter's figures.
+    of_winter = {name: volume for name, volume in volumes.items() if name not in ("usual", "use")}
+    if of_winter and len(of_winter) < len(volumes):
+        figures = BareFigures(case, of_winter)
     if not figures.volumes:
         return None
     if case.parameters.get("unit"):

@@ -2,7 +2,7 @@
 
 from rates.engine.units import Unit
 from rates.inputs.likely import is_likely_use, monthly_gallons
-from rates.inputs.names import Parameters, is_volume
+from rates.inputs.names import WINTER_FIGURES, Parameters, is_volume
 from rates.inputs.numbers import Unreadable, read_volume
 from rates.ratefile.schema import Profile
 
@@ -17,12 +17,33 @@ def with_unit(
     """
     pinned = {}
     for name, text in parameters.items():
-        is_bare = is_volume(name) and not name.startswith("read") and text.strip()[-1:].isdigit()
-        if is_bare and _is_likely(utility, text, old):
+        if _is_bare(name, text) and _is_likely(utility, text, old):
             is_nonsense = not _is_likely(utility, text, new)
             if name == "last_average" or (every_figure and is_nonsense):
                 pinned[name] = f"{text.strip()} {old}"
     return pinned
+
+
+def keep_winters_unit(utility: Profile, winter: Parameters, old: Unit, new: Unit) -> dict[str, str]:
+    """Return a winter that was set aside, with the old unit written in where it still holds.
+
+    Its bills keep the old unit together or not at all, since one low bill is likely in both units.
+    """
+    kept = with_unit(utility, winter, old, new, every_figure=True)
+    bills = [name for name in winter if name in WINTER_FIGURES and _is_bare(name, winter[name])]
+    kept_bills = [name for name in bills if name in kept]
+    do_most_keep_it = 2 * len(kept_bills) >= len(bills)
+    for name in bills:
+        if do_most_keep_it:
+            kept[name] = f"{winter[name].strip()} {old}"
+        else:
+            kept.pop(name, None)
+    return {**winter, **kept}
+
+
+def _is_bare(name: str, text: str) -> bool:
+    """Return True for a volume with no unit after it, other than a meter reading."""
+    return is_volume(name) and not name.startswith("read") and text.strip()[-1:].isdigit()
 
 
 def names_its_unit(text: str) -> bool:

@@ -91,3 +91,10 @@ def test_choosing_the_bills_unit_leaves_usual_use_its_meaning(client, usual):
 def test_an_impossible_usual_use_is_questioned_when_no_bill_stands_out(client, usual, is_said):
     page = client.get(f"/kirby/leak/?use_dec=5&use_jan=4&use_feb=4&unit=kgal&usual={usual}")
     assert ("You entered 4,000,000 gallons" in text_of(page)) == is_said
+
+
+def test_the_winters_unit_is_asked_about_apart_from_this_bills_use(estimate):
+    winter = "use_dec=6&use_jan=6&use_feb=6&use_mar=6&date=2026-12-24"
+    answer = estimate("garland", f"billed=32.45&{winter}&use=5000")
+    # The use is under the average, and 98% of it is billed: 10.40 + 4.9 x 4.50.
+    assert options(answer, "unit")["kgal"] == "32.45"

@@ -290,3 +290,19 @@ def test_a_box_shows_no_second_unit_after_one_that_was_typed(client, use, has_su
     page = client.get(f"/kirby/?account=new&unit=kgal&use={use}")
     assert ("× 1,000 gal</i>" in page.text) == has_suffix
     assert 'aria-label="Water use on this bill, in thousands of gallons"' in page.text
+
+
+def test_a_winters_bills_keep_their_unit_together(client):
+    front = client.get("/kirby/?use_dec=3000&use_jan=150&use_feb=5000")
+    asked = client.get(f"{link_in(front, 'This winter<')}&use_dec=4")
+    winter = client.get(link_in(asked, "In thousands of gallons"))
+    # The average is 2,720 gallons: 19.64 + 1.72 x 5.11.
+    assert "$28.43" in headline_of(client.get(link_in(winter, "Calculate<")))
+
+
+def test_a_winter_that_is_mostly_in_the_new_unit_is_still_asked_about(client):
+    front = client.get("/kirby/?use_dec=3&use_jan=5&use_feb=5000")
+    winter = client.get(f"{link_in(front, 'This winter<')}&use_dec=6&unit=kgal&typed_in=gal")
+    front = client.get(link_in(winter, "Calculate<"))
+    assert typed(front)["use_dec"] == "3"
+    assert "Check the unit" in text_of(front)
