@@ -27,6 +27,8 @@ from rates.translation import localized
 CARRIED = "carried"
 # With one of these, the front page's address is an old link to the check, unless it has `view`.
 CHECKED = ("billed", "last_average", "last_billed")
+# This stands for the check, where it is offered in place of the winter that is being asked for.
+_FROM_ONE_BILL = "one-bill"
 _MOST_CLASSES_ON_A_PAGE = 10
 
 
@@ -40,7 +42,12 @@ class Destination(NamedTuple):
 
 def list_routes() -> list[str]:
     """Return the pages to which typed figures can be carried."""
-    return [*(question.route for question in list_questions()), "rates/", "history/"]
+    return [
+        *(question.route for question in list_questions()),
+        "rates/",
+        "history/",
+        _FROM_ONE_BILL,
+    ]
 
 
 def has_many_classes(schedule: Schedule) -> bool:
@@ -81,6 +88,9 @@ class Navigation:
             return self._rates_url()
         if route == "history/":
             return self._history_url()
+        if route == _FROM_ONE_BILL:
+            parameters = self._bring_winter(self._find_bill_in_hand())
+            return self.link("check/", parameters, is_carried=True)
 
         parameters = self.parameters
         if route != self.route:

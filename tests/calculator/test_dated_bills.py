@@ -112,3 +112,10 @@ def test_an_answer_says_which_dated_bill_it_is_for(client, address, day):
     page = client.get(f"{address}&date={day}").text
     answer = page.split('id="bill"')[1].split("</section>")[0]
     assert ("This is for a bill of August 2025" in answer) == bool(day)
+
+
+def test_starting_from_one_bill_stays_with_the_winter_that_was_chosen(client):
+    check = client.get("/fountain/check/?billed=41.19&date=6/10/2025")
+    front = client.get(link_in(check, "Calculate<"))
+    last = client.get(link_in(front, "Last winter"))
+    assert typed(client.get(link_in(last, "One bill’s amount"))) == {}
