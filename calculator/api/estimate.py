@@ -10,7 +10,7 @@ from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.change_wording import describe_new_account_last_year
-from calculator.questions.check.dates import is_before_service, warn_of_the_first_day
+from calculator.questions.check.dates import warn_of_the_first_day
 from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
 from calculator.questions.check.one_bill_wording import compare_with_own_use
 from calculator.questions.check.verdict import Check
@@ -260,7 +260,7 @@ def _check(check: Check) -> shapes.Check:
         "expected": money_text(check.expected),
         "compared_with": check.compared_with,
         "lacking": check.lacking,
-        "worth_a_review": check.is_worth_a_review and not is_before_service(check.case),
+        "worth_a_review": check.is_worth_a_review and not warn_of_the_first_day(check.case),
         "over_year": _money(check.over_year),
         "implied_volume": _volume(check.implied_volume),
     }

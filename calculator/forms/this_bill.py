@@ -31,6 +31,10 @@ def last_average_field(controls: Controls, selection: Selection) -> Field:
     return controls.volume("last_average", _("Last year’s %(average)s (optional)") % average)
 
 
+def moved_in_field(controls: Controls, hint: str = "") -> Field:
+    return controls.field("moved_in", _("The day your service began"), hint)
+
+
 def account_fields(controls: Controls, selection: Selection) -> list[Field]:
     wanted, fields = selection.needs, []
     if wanted.units or wanted.optional_units:
@@ -44,6 +48,8 @@ def account_fields(controls: Controls, selection: Selection) -> list[Field]:
         or _lapses_to(controls, selection).occupants
     ):
         fields.append(controls.field("occupants", _("People who live here")))
+    if "moved_in" in controls.errors and "moved_in" not in controls.labels:
+        fields.append(moved_in_field(controls))
     return fields
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.calculator.test_navigation import typed
 from tests.support import codes, link_in, load, text_of
 from tests.towns import TOWNS
 
@@ -143,3 +144,26 @@ def test_last_years_average_is_not_priced_for_an_account_that_had_none(client, e
     query = "entry=billed&billed=52.09&last_average=4000&moved_in=2025-06-01"
     assert NO_WINTER in text_of(client.get(f"/kirby/check/?{query}"))
     assert "new_last_year" in codes(estimate("kirby", query)["notes"])
+
+
+@pytest.mark.parametrize(("moved_in", "has_letter"), [("2025-11-15", True), ("2025-11-16", False)])
+def test_no_letter_rests_on_a_winter_that_the_date_rules_out(
+    client, estimate, moved_in, has_letter
+):
+    query = f"billed=45&average=3000&account=established&moved_in={moved_in}"
+    assert (client.get(f"/kirby/review/?{query}").status_code == 200) == has_letter
+    assert estimate("kirby", query)["check"]["worth_a_review"] == has_letter
+    assert typed(client.get(f"/kirby/check/?{query}"))["moved_in"] == moved_in
+
+
+@pytest.mark.parametrize("route", ["", "check/", "plan/"])
+def test_a_first_day_that_cannot_be_read_can_be_corrected_where_it_is_reported(client, route):
+    page = client.get(f"/kirby/{route}?moved_in=13/1/2026&average=4000&carried=1")
+    assert "The day your service began: The calendar has no such day" in text_of(page)
+    assert typed(page)["moved_in"] == "13/1/2026"
+
+
+@pytest.mark.parametrize(("day", "is_early"), [("9/30/2026", True), ("10/1/2026", False)])
+def test_the_newcomers_page_questions_a_bill_from_before_service_began(client, day, is_early):
+    page = text_of(client.get(f"/fountain/new/?moved_in=10/1/2026&date={day}"))
+    assert ("Check both dates" in page) == is_early

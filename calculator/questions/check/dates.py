@@ -11,19 +11,10 @@ from rates.translation import gettext as _
 _MONTHS_UNTIL_DUE = 2
 
 
-def is_before_service(case: Case) -> bool:
-    moved_in = case.selection.moved_in
-    return moved_in is not None and case.usage.date < moved_in
-
-
-def is_still_to_come(answer: Answer) -> bool:
-    return answer.case.usage.date > months_on(answer.today, _MONTHS_UNTIL_DUE)
-
-
 def warn_of_dates(answer: Answer) -> str:
     if not answer.case.parameters.get("billed"):
         return ""
-    if is_still_to_come(answer):
+    if answer.case.usage.date > months_on(answer.today, _MONTHS_UNTIL_DUE):
         sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
         return sentence % {"month": month_and_year(answer.case.usage.date)}
     return warn_of_the_first_day(answer.case)
@@ -35,7 +26,7 @@ def warn_of_the_first_day(case: Case) -> str:
     if moved_in is None:
         return ""
     dates = {"date": long_date(case.usage.date), "moved_in": long_date(moved_in)}
-    if is_before_service(case):
+    if case.usage.date < moved_in:
         sentence = _(
             "This is for a bill of %(date)s, which is before your first day of service, "
             "%(moved_in)s. Check both dates."

@@ -2,7 +2,7 @@
 
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
-from calculator.forms.this_bill import days_field, last_average_field, optional_use
+from calculator.forms.this_bill import days_field, last_average_field, moved_in_field, optional_use
 from calculator.navigation import CHECKED
 from calculator.visit import Reading, Visit
 from calculator.wording.advice import describe_name_on_bill
@@ -41,4 +41,6 @@ def make_form(visit: Visit, reading: Reading) -> Form:
         form.more.append(controls.volume("use", optional_use(), hint))
     if needs.winter in ("required", "unless_use"):
         form.more.append(last_average_field(controls, reading.selection))
+    if controls.is_typed("moved_in") and "moved_in" not in controls.labels:
+        form.more.append(moved_in_field(controls))
     return form

@@ -7,7 +7,7 @@ from calculator.answer import Answer
 from calculator.navigation import CHECKED
 from calculator.other_winters import identify_winter, unpack_other_winters
 from calculator.page import UtilityPage
-from calculator.questions.check.dates import is_before_service, is_still_to_come, warn_of_dates
+from calculator.questions.check.dates import warn_of_dates
 from calculator.questions.check.form import make_form
 from calculator.questions.check.letter import write_letter
 from calculator.questions.check.one_bill_wording import describe_one_bill
@@ -132,7 +132,7 @@ def _has_only_the_amount(visit: Visit) -> bool:
 def _link_to_request(visit: Visit, answer: Answer) -> str:
     if answer.check is None or not answer.check.deserves_a_letter:
         return ""
-    if is_still_to_come(answer) or is_before_service(answer.case):
+    if warn_of_dates(answer):
         return ""
     return visit.page.link(visit.page.root + REQUEST_ROUTE, visit.typed)
 

@@ -2,6 +2,7 @@
 
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
+from calculator.forms.this_bill import moved_in_field
 from calculator.questions.moving.wording import can_have_a_review
 from calculator.visit import Reading, Visit
 from rates.inputs.dates import slot_name, typed_date
@@ -20,7 +21,7 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
 
     example = {"example": typed_date(visit.page.today.replace(day=1))}
     hint = _("Month, day and year, like %(example)s. Your first bill shows it.") % example
-    form.first.append(form.controls.field("moved_in", _("The day your service began"), hint))
+    form.first.append(moved_in_field(form.controls, hint))
     if selection.new_account and is_asked:
         form.ask_for_use()
         form.ask_about_account()

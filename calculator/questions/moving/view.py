@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from calculator.page import UtilityPage
+from calculator.questions.check.dates import warn_of_the_first_day
 from calculator.questions.moving.form import make_form
 from calculator.questions.moving.letter import write_letter
 from calculator.questions.moving.review import Review, read_review
@@ -29,7 +30,10 @@ def show_moving(page: UtilityPage) -> HttpResponse:
     review = _read_review(reading)
 
     screen = Screen(visit, reading, make_form(visit, reading, _is_asked(visit)))
-    screen.extras = {"overruled": _warn_of_an_overruled_answer(visit, reading, said_account)}
+    date_warning = _warn_of_an_overruled_answer(visit, reading, said_account)
+    if reading.answer and "date" in visit.typed:
+        date_warning = warn_of_the_first_day(reading.answer.case) or date_warning
+    screen.extras = {"date_warning": date_warning}
     if reading.selection.customer.sewer_average is None:
         screen.obstacle = explain_no_winter()
     elif _is_asked(visit) and reading.is_ready and "moved_in" not in reading.reader.errors:
