@@ -102,18 +102,24 @@ def test_the_copied_block_pastes_as_tables_or_as_html(clerk, city_site, tmp_path
 
 @pytest.mark.parametrize("failure", ["offline", "proxy"])
 def test_the_form_stays_when_the_site_cannot_be_reached(page, failure):
-    def fail(route):
-        if failure == "offline":
+    is_down = False
+
+    def answer(route):
+        if not is_down:
+            route.continue_()
+        elif failure == "offline":
             route.abort()
         else:
             route.fulfill(status=502, body="Bad Gateway")
 
+    # A route that is added to an open page can miss a request that is sent right after it.
+    page.route("**/kirby/?*", answer)
     page.goto("/kirby/?embed=1")
     type_in(page, "use_dec=3000&use_jan=5000&use_feb=5000")
-    page.route("**/kirby/?*", fail)
+    is_down = True
     page.keyboard.press("Enter")
     expect(page.get_by_text("could not be reached")).to_be_in_viewport()
 
-    page.unroute("**/kirby/?*")
+    is_down = False
     page.get_by_role("button", name="Calculate", exact=True).click()
     expect(page.locator("#total")).to_have_text("$36.66")
