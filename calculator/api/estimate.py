@@ -5,97 +5,108 @@ from collections.abc import Collection
 from calculator.answer import Answer
 from calculator.api import shapes
 from calculator.cases.doubts import Doubt
-from calculator.cases.jump import Jump
+from calculator.cases.jump import Jump, RateChange
 from calculator.cases.timing import Timing, own_average, timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.change_wording import describe_new_account_last_year
 from calculator.questions.check.dates import warn_of_the_first_day
+from calculator.questions.check.one_bill import OneBill
 from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
 from calculator.questions.check.one_bill_wording import compare_with_own_use
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.cost import Leak
 from calculator.questions.moving.review import Review, find_review_date
 from calculator.questions.plan.steps import PlanStep
+from calculator.questions.winter.price import Saving
 from calculator.wording.estimates import Grounds
-from calculator.wording.tables import line_label
+from calculator.wording.steps import WordedStep
+from calculator.wording.tables import WordedLine, line_label
+from rates.calendar import Winter
 from rates.engine import WholeBill
+from rates.engine.bill import CountedBill
 from rates.engine.exact import Fraction, money_text, volume_text
 from rates.inputs.case import Case
+from rates.inputs.estimates import Estimate
 from rates.inputs.whole import whole_total
+from rates.ratefile.schema import Schedule
 from rates.translation import localized
 
 EXTRAS = ("year", "rate_changes", "savings", "leak", "timing", "winter_price", "plan")
 
 
 def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
-    case = answer.case
     body = _bill(answer)
+    _add_answers_to_parameters(body, answer)
+    _add_extras(body, answer, extras)
+    return body
+
+
+def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
+    """Add what a parameter such as `billed` asks for by being given, and any warning about it."""
     if answer.one_bill:
-        low, high, exact = answer.one_bill.now.implied
-        body["implied"] = {"low": volume_text(low), "high": _volume(high), "exact": exact}
-        contradiction = compare_with_own_use(answer.one_bill)
-        if contradiction:
-            body["notes"].append({"code": contradiction.code, "text": contradiction.text})
-        too_large = warn_of_a_large_amount(answer.one_bill.now)
-        if too_large:
-            body["notes"].append({"code": "unlikely_use", "text": too_large})
+        _add_one_bill(body, answer.one_bill)
+
     stray = answer.stray_volume
     if stray and not any(note.code == stray.code for note in answer.notes):
-        body["notes"].append({"code": stray.code, "text": stray.text})
+        _add_note(body, stray.code, stray.text)
     if answer.review:
         body["review"] = _review(answer.review)
     if answer.check:
         body["check"] = _check(answer.check)
     if answer.last_average is not None or answer.last_billed is not None:
         body["jump"] = _jump(answer.jump) if answer.jump else None
-    _add_notes_on_a_new_account(body, answer)
+
+    typed = answer.case.parameters
+    if typed.get("billed"):
+        _add_note(body, "moved_in", warn_of_the_first_day(answer.case))
+    if typed.get("last_billed") or typed.get("last_average"):
+        _add_note(body, "new_last_year", describe_new_account_last_year(answer))
+
+
+def _add_one_bill(body: shapes.Estimate, one_bill: OneBill) -> None:
+    low, high, exact = one_bill.now.implied
+    body["implied"] = {"low": volume_text(low), "high": _volume(high), "exact": exact}
+
+    contradiction = compare_with_own_use(one_bill)
+    if contradiction:
+        _add_note(body, contradiction.code, contradiction.text)
+    _add_note(body, "unlikely_use", warn_of_a_large_amount(one_bill.now))
+
+
+def _add_extras(body: shapes.Estimate, answer: Answer, extras: Collection[str]) -> None:
+    """Add the parts that `include` names. A leak or a move-in date brings its own part too."""
+    case = answer.case
     if "year" in extras:
         body["year"] = _year(answer.year) if answer.year else None
     if "rate_changes" in extras:
-        body["rate_changes"] = [
-            {
-                "effective": day.isoformat(),
-                "old_total": money_text(old),
-                "new_total": money_text(new),
-            }
-            for day, old, new, _change in answer.rate_changes
-        ]
+        body["rate_changes"] = [_rate_change(change) for change in answer.rate_changes]
     if "savings" in extras:
-        body["savings"] = [
-            {
-                "percent_less": volume_text(cut * 100),
-                "amount": money_text(amount),
-                "swallowed_by": why,
-            }
-            for cut, amount, why in answer.savings
-        ]
+        body["savings"] = [_saving(saving) for saving in answer.savings]
+
     if "leak" in extras or case.parameters.get("leak"):
-        body["leak"] = _leak(answer.leak) if answer.leak else None
+        body["leak"] = None
         if answer.leak:
+            body["leak"] = _leak(answer.leak)
             _add_usual_use(body, Grounds.of(answer.leak.charge.case, answer.leak.estimated))
+
     if "timing" in extras or case.selection.moved_in:
         dates = timing(case.utility, case.customer, answer.today)
         body["timing"] = _timing(dates, case) if dates else None
+
     if "winter_price" in extras:
         body["winter_price"] = _winter_price(answer)
         if answer.outlook is not answer:
             _add_usual_use(body, answer.outlook.grounds)
+
     if "plan" in extras:
-        body["plan"] = list(map(_plan_step, answer.plan))
-    return body
+        body["plan"] = [_plan_step(step) for step in answer.plan]
 
 
-def _add_notes_on_a_new_account(body: shapes.Estimate, answer: Answer) -> None:
-    typed = answer.case.parameters
-    texts = {}
-    if typed.get("billed"):
-        texts["moved_in"] = warn_of_the_first_day(answer.case)
-    if typed.get("last_billed") or typed.get("last_average"):
-        texts["new_last_year"] = describe_new_account_last_year(answer)
-    for code, text in texts.items():
-        if text:
-            body["notes"].append({"code": code, "text": text})
+def _add_note(body: shapes.Estimate, code: str, text: str) -> None:
+    """Add a note, unless it has nothing to say."""
+    if text:
+        body["notes"].append({"code": code, "text": text})
 
 
 def _add_usual_use(body: shapes.Estimate, grounds: Grounds) -> None:
@@ -117,56 +128,87 @@ def _volume(volume: Fraction | None) -> str | None:
 
 
 def _bill(answer: Answer) -> shapes.Estimate:
-    case, bill, schedule = answer.case, answer.bill, answer.case.schedule
+    case = answer.case
+    bill = answer.bill
     winter = case.winter
+    whole_bill = None
+    if answer.whole and answer.whole.bill:
+        whole_bill = _whole(answer.whole.bill)
+
     return {
         "utility": case.utility.slug,
         "customer": case.customer.slug,
         "account": "new" if case.usage.new_account else "established",
         "date": case.usage.date.isoformat(),
-        "schedule": {
-            "effective": schedule.effective.isoformat() if schedule.effective else None,
-            "citation": localized(schedule, "citation"),
-        },
+        "schedule": _schedule(case.schedule),
         "choices": dict(case.selection.chosen),
         "kind": bill.kind,
         "projected": bool(case.projected),
-        "estimated": [
-            {"parameter": estimate.parameter, "value": volume_text(estimate.volume)}
-            for estimate in case.estimated
-        ],
+        "estimated": [_estimated_volume(estimate) for estimate in case.estimated],
         "unit": case.utility.unit,
         "billing": case.utility.billing,
         "average": _volume(bill.average),
         "billed_volume": _volume(bill.billed_volume),
-        "bills": [
-            {
-                "month": month,
-                "year": winter.bill(month).year if winter else None,
-                "use": volume_text(use),
-                "days": days,
-                "counted": volume_text(counted),
-                "status": fate,
-            }
-            for (month, use, days), counted, fate in bill.winter_bills
-        ],
-        "steps": [
-            {
-                "mark": step.mark,
-                "label": step.label,
-                "working": step.working or step.shown,
-                "value": volume_text(step.value),
-                "shown": f"{step.shown} {step.unit}",
-            }
-            for step in answer.every_step
-        ],
-        "charges": [
-            {"label": line.label, "amount": money_text(line.amount)} for line in answer.lines
-        ],
+        "bills": [_winter_bill(counted, winter) for counted in bill.winter_bills],
+        "steps": [_step(step) for step in answer.every_step],
+        "charges": [_charge(line) for line in answer.lines],
         "total": money_text(bill.total),
-        "whole_bill": _whole(answer.whole.bill) if answer.whole and answer.whole.bill else None,
+        "whole_bill": whole_bill,
         "notes": [{"code": note.code, "text": note.text} for note in answer.notes],
-        "doubts": list(map(_doubt, answer.doubts)),
+        "doubts": [_doubt(doubt) for doubt in answer.doubts],
+    }
+
+
+def _schedule(schedule: Schedule) -> shapes.Schedule:
+    return {
+        "effective": schedule.effective.isoformat() if schedule.effective else None,
+        "citation": localized(schedule, "citation"),
+    }
+
+
+def _estimated_volume(estimate: Estimate) -> shapes.EstimatedVolume:
+    return {"parameter": estimate.parameter, "value": volume_text(estimate.volume)}
+
+
+def _winter_bill(counted: CountedBill, winter: Winter | None) -> shapes.WinterBill:
+    month = counted.bill.month
+    return {
+        "month": month,
+        "year": winter.bill(month).year if winter else None,
+        "use": volume_text(counted.bill.volume),
+        "days": counted.bill.days,
+        "counted": volume_text(counted.volume),
+        "status": counted.fate,
+    }
+
+
+def _step(step: WordedStep) -> shapes.Step:
+    return {
+        "mark": step.mark,
+        "label": step.label,
+        "working": step.working or step.shown,
+        "value": volume_text(step.value),
+        "shown": f"{step.shown} {step.unit}",
+    }
+
+
+def _charge(line: WordedLine) -> shapes.Charge:
+    return {"label": line.label, "amount": money_text(line.amount)}
+
+
+def _rate_change(change: RateChange) -> shapes.RateChange:
+    return {
+        "effective": change.effective.isoformat(),
+        "old_total": money_text(change.old_total),
+        "new_total": money_text(change.new_total),
+    }
+
+
+def _saving(saving: Saving) -> shapes.Saving:
+    return {
+        "percent_less": volume_text(saving.cut * 100),
+        "amount": money_text(saving.amount),
+        "swallowed_by": saving.swallowed_by,
     }
 
 
