@@ -131,39 +131,60 @@ def _doubt_decimal_point(case: Case, bill: Bill, billed: Fraction | None) -> Dou
 
 
 def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
+    """Return a doubt if the numbers that name no unit may be in another unit than was assumed."""
     volumes = typed_volumes(case)
-    all_figures = BareFigures(case, volumes)
-    figures = all_figures
-    # Usual use comes from memory, and this bill's use may be printed in another unit than the
-    # chart of earlier bills. So neither says much about the unit of the winter's figures.
-    of_winter = {name: volume for name, volume in volumes.items() if name not in ("usual", "use")}
-    if of_winter and len(of_winter) < len(volumes):
-        figures = BareFigures(case, of_winter)
+    figures = BareFigures(case, _select_winter_volumes(volumes))
     if not figures.volumes:
         return None
     if case.parameters.get("unit"):
         return _doubt_chosen_unit(case, bill, figures)
 
     slips = figures.likely_slips()
-    units = list(slips)
-    if billed is not None:
-        borne_out = [unit for unit in figures.other_units() if _unit_gives(case, unit, billed)]
-        units = [*borne_out, *slips]
-    changes = {unit: _choose_unit(case, figures, unit) for unit in units}
-    if not changes:
-        # Most of the figures are likely, but one may be in another unit.
-        figures = BareFigures(case, all_figures.strays())
-        slips = figures.likely_slips()
-        changes = {unit: figures.with_unit(unit) for unit in slips}
+    units = _list_units_that_give(case, figures, billed) + slips
+    if units:
+        changes = {unit: _choose_unit(case, figures, unit) for unit in units}
+        return _ask_about_units(case, bill, billed, figures, changes, is_unlikely=bool(slips))
 
+    # Most of the numbers are likely, but one may be in another unit.
+    strays = BareFigures(case, BareFigures(case, volumes).strays())
+    changes = {unit: strays.with_unit(unit) for unit in strays.likely_slips()}
+    return _ask_about_units(case, bill, billed, strays, changes, is_unlikely=True)
+
+
+def _select_winter_volumes(volumes: dict[str, Fraction]) -> dict[str, Fraction]:
+    """Return the winter's volumes, or all the volumes if none is the winter's.
+
+    Usual use comes from memory, and this bill's use may be printed in another unit than the chart
+    of earlier bills. So neither says much about the unit of the winter's numbers.
+    """
+    of_winter = {name: volume for name, volume in volumes.items() if name not in ("usual", "use")}
+    return of_winter or volumes
+
+
+def _list_units_that_give(case: Case, figures: BareFigures, billed: Fraction | None) -> list[Unit]:
+    if billed is None:
+        return []
+    return [unit for unit in figures.other_units() if _unit_gives(case, unit, billed)]
+
+
+def _ask_about_units(
+    case: Case,
+    bill: Bill,
+    billed: Fraction | None,
+    figures: BareFigures,
+    changes: dict[Unit, dict[str, str]],
+    is_unlikely: bool,
+) -> Doubt | None:
+    """Return the doubt, unless there is no other unit to offer or the answer would not matter."""
     options = _try_units(case, changes)
     if not options:
         return None
     if billed is None and all(option.total == bill.total for option in options):
         return None
+
     assumed = _make_option(figures.assumed, bill, {"unit": figures.assumed})
     options.append(assumed._replace(unit=figures.assumed))
-    return Doubt("unit", tuple(options), figures.middle, is_unlikely=bool(slips))
+    return Doubt("unit", tuple(options), figures.middle, is_unlikely)
 
 
 def _doubt_chosen_unit(case: Case, bill: Bill, figures: BareFigures) -> Doubt | None:
