@@ -168,10 +168,8 @@ class Navigation:
 
     def _find_bill_with_an_amount(self) -> Which:
         """Go back to a dated bill that was set aside, unless another amount was typed since."""
-        if self._winter == "dated" or _has_an_amount(self.parameters):
-            return self._find_bill_in_hand()
-        set_aside = unpack_other_winters(self.parameters)
-        if _has_an_amount(set_aside.get("dated", {})):
+        dated_bill = unpack_other_winters(self.parameters).get("dated", {})
+        if _has_an_amount(dated_bill) and not _has_an_amount(self.parameters):
             return "dated"
         return self._find_bill_in_hand()
 
