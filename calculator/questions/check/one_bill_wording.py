@@ -168,9 +168,9 @@ def _describe_limit(span: Span, case: Case) -> str:
 
 def _describe_last_year(answer: Answer, one_bill: OneBill) -> str:
     last = one_bill.last
-    new_account = describe_new_account_last_year(answer)
     if last is None and one_bill.last_average is None:
         return ""
+    new_account = describe_new_account_last_year(answer)
     if last is None:
         return new_account or _describe_last_average(one_bill)
     now = one_bill.now
