@@ -302,7 +302,7 @@ def _check(check: Check) -> shapes.Check:
         "expected": money_text(check.expected),
         "compared_with": check.compared_with,
         "lacking": check.lacking,
-        "worth_a_review": check.is_worth_a_review and not warn_of_the_first_day(check.case),
+        "worth_a_review": check.is_worth_a_review,
         "over_year": _money(check.over_year),
         "implied_volume": _volume(check.implied_volume),
     }

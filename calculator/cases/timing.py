@@ -84,5 +84,20 @@ def find_standing(winter: Winter, rule: Average, moved_in: date) -> Standing:
     return "does_not_count"
 
 
+def contradicts_first_day(case: Case) -> bool:
+    """Return True if the day that service began rules out the bill's date, or its winter."""
+    moved_in = case.selection.moved_in
+    if moved_in is None:
+        return False
+    if case.usage.date < moved_in:
+        return True
+
+    rule = case.customer.sewer_average
+    winter = case.winter
+    if rule is None or winter is None or case.usage.new_account:
+        return False
+    return find_standing(winter, rule, moved_in) == "does_not_count"
+
+
 def _takes_part_of_a_winter(rule: Average) -> bool:
     return rule.min_bills is not None and rule.min_bills < len(rule.slots)

@@ -156,6 +156,20 @@ def test_no_letter_rests_on_a_winter_that_the_date_rules_out(
     assert typed(client.get(f"/kirby/check/?{query}"))["moved_in"] == moved_in
 
 
+@pytest.mark.parametrize(
+    ("moved_in", "over_year"), [("2025-11-15", "183.96"), ("2025-11-16", None)]
+)
+def test_no_yearly_amount_rests_on_a_winter_that_the_date_rules_out(
+    client, estimate, moved_in, over_year
+):
+    # This winter gives $36.66, and last year's average gives $51.99: 12 x 15.33.
+    winter = "use_dec=3000&use_jan=5000&use_feb=5000&last_average=7330"
+    query = f"billed=51.99&{winter}&account=established&moved_in={moved_in}"
+    assert estimate("kirby", query)["check"]["over_year"] == over_year
+    page = text_of(client.get(f"/kirby/check/?{query}"))
+    assert ("$183.96 over the year" in page) == bool(over_year)
+
+
 @pytest.mark.parametrize("route", ["", "check/", "plan/"])
 def test_a_first_day_that_cannot_be_read_can_be_corrected_where_it_is_reported(client, route):
     page = client.get(f"/kirby/{route}?moved_in=13/1/2026&average=4000&carried=1")

@@ -1,7 +1,7 @@
 """Warnings for a bill whose date does not fit today, or the day that service began."""
 
 from calculator.answer import Answer
-from calculator.cases.timing import find_standing
+from calculator.cases.timing import contradicts_first_day
 from rates.calendar import months_on
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date, month_and_year
@@ -23,7 +23,7 @@ def warn_of_dates(answer: Answer) -> str:
 def warn_of_the_first_day(case: Case) -> str:
     """Return a warning if the day that service began contradicts the rest of the case."""
     moved_in = case.selection.moved_in
-    if moved_in is None:
+    if moved_in is None or not contradicts_first_day(case):
         return ""
     dates = {"date": long_date(case.usage.date), "moved_in": long_date(moved_in)}
     if case.usage.date < moved_in:
@@ -33,12 +33,6 @@ def warn_of_the_first_day(case: Case) -> str:
         )
         return sentence % dates
 
-    rule = case.customer.sewer_average
-    winter = case.winter
-    if rule is None or winter is None or case.usage.new_account:
-        return ""
-    if find_standing(winter, rule, moved_in) != "does_not_count":
-        return ""
     sentence = _(
         "You said that you had service all winter, but your first day of service is %(moved_in)s. "
         "If that date is right, your account is new for this bill."

@@ -5,6 +5,7 @@ from typing import Literal, get_args
 from django.utils.functional import cached_property
 
 from calculator.cases.doubts import Doubt, find_doubts
+from calculator.cases.timing import contradicts_first_day
 from calculator.cases.variation import has_own_average, is_same_amount, take_use_from_winter
 from calculator.cases.volumes import find_least_bill, find_volume_costing
 from calculator.cases.year import make_year
@@ -173,7 +174,7 @@ class Check:
 
     @property
     def is_worth_a_review(self) -> bool:
-        if self.verdict == "matches" or self.lacking:
+        if self.verdict == "matches" or self.lacking or contradicts_first_day(self.case):
             return False
         return not self.is_in_doubt and not self.is_explained
 
