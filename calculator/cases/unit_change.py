@@ -27,14 +27,16 @@ def with_unit(
 def keep_winters_unit(utility: Profile, winter: Parameters, old: Unit, new: Unit) -> dict[str, str]:
     """Return a winter that was set aside, with the old unit written in where it still holds.
 
-    Its bills keep the old unit together or not at all, since one low bill is likely in both units.
+    One low bill is likely in both units, so the bills that fit only one unit decide for the rest.
+    A bill that was unlikely in the old unit never keeps it.
     """
     kept = with_unit(utility, winter, old, new, every_figure=True)
     bills = [name for name in winter if name in WINTER_FIGURES and _is_bare(name, winter[name])]
-    kept_bills = [name for name in bills if name in kept]
-    do_most_keep_it = 2 * len(kept_bills) >= len(bills)
+    needing_old_unit = [name for name in bills if name in kept]
+    unlikely = [name for name in bills if not _is_likely(utility, winter[name], old)]
+    keeps_old_unit = bool(needing_old_unit) and len(needing_old_unit) >= len(unlikely)
     for name in bills:
-        if do_most_keep_it:
+        if keeps_old_unit and name not in unlikely:
             kept[name] = f"{winter[name].strip()} {old}"
         else:
             kept.pop(name, None)

@@ -306,3 +306,17 @@ def test_a_winter_that_is_mostly_in_the_new_unit_is_still_asked_about(client):
     front = client.get(link_in(winter, "Calculate<"))
     assert typed(front)["use_dec"] == "3"
     assert "Check the unit" in text_of(front)
+
+
+def test_a_bill_whose_unit_is_in_question_does_not_keep_the_old_one(client):
+    front = client.get("/kirby/?use_dec=3000&use_jan=5000&use_feb=50")
+    winter = client.get(f"{link_in(front, 'This winter<')}&use_dec=40&unit=hgal&typed_in=gal")
+    assert "$36.66" in headline_of(client.get(link_in(winter, "Calculate<")))
+
+
+def test_bills_that_are_likely_in_both_units_follow_the_one_that_is_not(client):
+    front = client.get("/kirby/?use_dec=300&use_jan=350&use_feb=5000&unit=gal")
+    address = link_in(front, "This winter<").replace("unit=gal", "unit=hgal")
+    winter = client.get(f"{address}&use_dec=40&typed_in=gal")
+    # The average is 1,880 gallons: 19.64 + 0.88 x 5.11.
+    assert "$24.14" in headline_of(client.get(link_in(winter, "Calculate<")))
