@@ -116,7 +116,7 @@ class About:
             return None
         chosen = "new" if self.selection.new_account else "established"
         values = {"established": "established", "new": "new"}
-        if self.selection.moved_in and not self.controls.is_typed("account"):
+        if self.controls.is_typed("moved_in") and not self.controls.is_typed("account"):
             # The date's own answer is sent back blank, so that it goes on following the date.
             values[chosen] = ""
         options = [(values["established"], _("Yes")), (values["new"], _("No, my account is new"))]

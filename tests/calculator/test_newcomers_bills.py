@@ -181,3 +181,12 @@ def test_a_first_day_that_cannot_be_read_can_be_corrected_where_it_is_reported(c
 def test_the_newcomers_page_questions_a_bill_from_before_service_began(client, day, is_early):
     page = text_of(client.get(f"/fountain/new/?moved_in=10/1/2026&date={day}"))
     assert ("Check both dates" in page) == is_early
+
+
+@pytest.mark.parametrize("route", ["", "check/"])
+@pytest.mark.parametrize(("moved_in", "value"), [("15/6/2026", ""), ("", "established")])
+def test_a_first_day_that_cannot_be_read_does_not_answer_for_the_resident(
+    client, route, moved_in, value
+):
+    page = client.get(f"/fountain/{route}?moved_in={moved_in}&carried=1")
+    assert f'name="account" value="{value}" checked' in page.text
