@@ -57,9 +57,8 @@ def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
     if answer.last_average is not None or answer.last_billed is not None:
         body["jump"] = _jump(answer.jump) if answer.jump else None
 
+    _add_note(body, "moved_in", warn_of_the_first_day(answer.case))
     typed = answer.case.parameters
-    if typed.get("billed"):
-        _add_note(body, "moved_in", warn_of_the_first_day(answer.case))
     if typed.get("last_billed") or typed.get("last_average"):
         _add_note(body, "new_last_year", describe_new_account_last_year(answer))
 

@@ -86,15 +86,22 @@ def find_standing(winter: Winter, rule: Average, moved_in: date) -> Standing:
 
 def contradicts_first_day(case: Case) -> bool:
     """Return True if the day that service began rules out the bill's date, or its winter."""
-    moved_in = case.selection.moved_in
-    if moved_in is None:
-        return False
-    if case.usage.date < moved_in:
-        return True
+    return is_before_service(case) or is_winter_ruled_out(case)
 
+
+def is_before_service(case: Case) -> bool:
+    moved_in = case.selection.moved_in
+    return moved_in is not None and case.usage.date < moved_in
+
+
+def is_winter_ruled_out(case: Case) -> bool:
+    """Return True if the bill goes by a winter for which service began too late."""
+    moved_in = case.selection.moved_in
+    if moved_in is None or case.usage.new_account:
+        return False
     rule = case.customer.sewer_average
     winter = case.winter
-    if rule is None or winter is None or case.usage.new_account:
+    if rule is None or winter is None:
         return False
     return find_standing(winter, rule, moved_in) == "does_not_count"
 

@@ -190,3 +190,29 @@ def test_a_first_day_that_cannot_be_read_does_not_answer_for_the_resident(
 ):
     page = client.get(f"/fountain/{route}?moved_in={moved_in}&carried=1")
     assert f'name="account" value="{value}" checked' in page.text
+
+
+@pytest.mark.parametrize("route", ["", "leak/", "leak/request/"])
+@pytest.mark.parametrize(("moved_in", "is_said"), [("2025-11-15", False), ("2025-11-16", True)])
+def test_every_answer_on_a_winter_that_the_date_rules_out_says_so(
+    client, estimate, route, moved_in, is_said
+):
+    winter = "use_dec=3000&use_jan=25000&use_feb=5000&leak=jan"
+    query = f"{winter}&account=established&moved_in={moved_in}"
+    page = text_of(client.get(f"/kirby/{route}?{query}"))
+    assert ("but your first day of service is November" in page) == is_said
+    assert ("moved_in" in codes(estimate("kirby", query)["notes"])) == is_said
+
+
+@pytest.mark.parametrize(("day", "is_early"), [("5/31/2026", True), ("6/1/2026", False)])
+def test_the_front_page_questions_an_early_bill_and_has_both_dates(client, day, is_early):
+    page = client.get(f"/cedar-hill/?moved_in=6/1/2026&date={day}")
+    assert ("Check both dates" in text_of(page)) == is_early
+    assert ('id="moved_in"' in page.text) == is_early
+
+
+@pytest.mark.parametrize("route", ["", "new/"])
+def test_a_move_that_is_planned_is_no_contradiction(client, route):
+    page = text_of(client.get(f"/cedar-hill/{route}?moved_in=2/1/2027"))
+    assert "$63.10" in page
+    assert "Check both dates" not in page

@@ -9,9 +9,11 @@ from calculator.answer import Answer
 from calculator.cases.timing import first_not_closed, own_average
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
+from calculator.forms.this_bill import moved_in_field
 from calculator.navigation import CHECKED, next_charge_is_due
 from calculator.page import UtilityPage
 from calculator.query import query_value
+from calculator.questions.check.dates import warn_of_the_first_day
 from calculator.questions.check.view import show_check
 from calculator.questions.leak.wording import hint_at_leak
 from calculator.questions.registry import Link, Question
@@ -67,6 +69,7 @@ def show_front_page(page: UtilityPage) -> HttpResponse:
         screen.can_fold = example is None and _is_complete(reading.answer)
     if reading.answer and reading.is_ready:
         screen.result = _describe_bill(reading.answer, example)
+        _question_the_first_day(screen, reading.answer)
     return screen.respond("calculate")
 
 
@@ -97,6 +100,14 @@ def _make_form(visit: Visit, reading: Reading, example: Example | None) -> Form:
         form.ask_for_winter()
     form.ask_about_this_bill()
     return form
+
+
+def _question_the_first_day(screen: Screen, answer: Answer) -> None:
+    """If the day that service began does not fit, say so and give a field to correct it."""
+    warning = warn_of_the_first_day(answer.case)
+    screen.extras["date_warning"] = warning
+    if warning:
+        screen.form.last.append(moved_in_field(screen.form.controls))
 
 
 def _is_complete(answer: Answer) -> bool:

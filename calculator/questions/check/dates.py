@@ -1,7 +1,9 @@
 """Warnings for a bill whose date does not fit today, or the day that service began."""
 
+from datetime import date
+
 from calculator.answer import Answer
-from calculator.cases.timing import contradicts_first_day
+from calculator.cases.timing import is_before_service, is_winter_ruled_out
 from rates.calendar import months_on
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date, month_and_year
@@ -12,29 +14,38 @@ _MONTHS_UNTIL_DUE = 2
 
 
 def warn_of_dates(answer: Answer) -> str:
-    if not answer.case.parameters.get("billed"):
+    case = answer.case
+    to_come = ""
+    if case.parameters.get("billed"):
+        to_come = warn_of_a_bill_to_come(case.usage.date, answer.today)
+    return to_come or warn_of_the_first_day(case)
+
+
+def warn_of_a_bill_to_come(day: date, today: date) -> str:
+    if day <= months_on(today, _MONTHS_UNTIL_DUE):
         return ""
-    if answer.case.usage.date > months_on(answer.today, _MONTHS_UNTIL_DUE):
-        sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
-        return sentence % {"month": month_and_year(answer.case.usage.date)}
-    return warn_of_the_first_day(answer.case)
+    sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
+    return sentence % {"month": month_and_year(day)}
 
 
 def warn_of_the_first_day(case: Case) -> str:
     """Return a warning if the day that service began contradicts the rest of the case."""
     moved_in = case.selection.moved_in
-    if moved_in is None or not contradicts_first_day(case):
+    if moved_in is None:
         return ""
-    dates = {"date": long_date(case.usage.date), "moved_in": long_date(moved_in)}
-    if case.usage.date < moved_in:
+
+    # Someone who plans a move may ask what they would pay, with no bill in mind.
+    is_about_one_bill = case.parameters.get("billed") or case.parameters.get("date")
+    if is_about_one_bill and is_before_service(case):
         sentence = _(
             "This is for a bill of %(date)s, which is before your first day of service, "
             "%(moved_in)s. Check both dates."
         )
-        return sentence % dates
-
-    sentence = _(
-        "You said that you had service all winter, but your first day of service is %(moved_in)s. "
-        "If that date is right, your account is new for this bill."
-    )
-    return sentence % dates
+    elif is_winter_ruled_out(case):
+        sentence = _(
+            "You said that you had service all winter, but your first day of service is "
+            "%(moved_in)s. If that date is right, your account is new for this bill."
+        )
+    else:
+        return ""
+    return sentence % {"date": long_date(case.usage.date), "moved_in": long_date(moved_in)}

@@ -92,12 +92,26 @@ def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
     rule = selection.customer.sewer_average
     if rule is None:
         return ""
-    if selection.moved_in and find_standing(winter, rule, selection.moved_in) == "may_count":
-        advice = _("So only part of this winter can count. Leave out any bill that is not yours.")
-        return f"{describe_start(selection.moved_in, visit.page.today)} {advice}"
-    if selection.moved_in is None and selection.new_account:
+
+    moved_in = selection.moved_in
+    if moved_in is None:
+        if not selection.new_account:
+            return ""
         sentence = _("This winter counts in full only if your service began by %(opens)s.")
         return sentence % {"opens": long_date(winter.opens)}
+
+    standing = find_standing(winter, rule, moved_in)
+    if standing == "may_count":
+        advice = _("So only part of this winter can count. Leave out any bill that is not yours.")
+        return f"{describe_start(moved_in, visit.page.today)} {advice}"
+    if standing == "does_not_count" and visit.typed.get("account") == "established":
+        sentence = _(
+            "You said that you had service all winter, but your first day of service is "
+            "%(moved_in)s. If that date is right, the winter of %(months)s does not set your "
+            "charge."
+        )
+        months = figures.months_from(winter.bills[0].month, winter.bills[-1].month)
+        return sentence % {"moved_in": long_date(moved_in), "months": months}
     return ""
 
 
