@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from calculator.cases.timing import OwnAverage
+from calculator.cases.timing import OwnAverage, contradicts_first_day
 from calculator.cases.year import DatedBill, Year
 from calculator.wording.summary import amount_words
 from calculator.wording.tables import Row
@@ -14,7 +14,8 @@ from rates.wording import figures
 
 
 def describe_year(year: Year | None) -> tuple[str, list[Row]] | None:
-    if year is None:
+    """Return None if there is no year, or if the day that service began rules out its bills."""
+    if year is None or contradicts_first_day(year.case):
         return None
     return year_sentences(year), year_rows(year)
 

@@ -216,3 +216,10 @@ def test_a_move_that_is_planned_is_no_contradiction(client, route):
     page = text_of(client.get(f"/cedar-hill/{route}?moved_in=2/1/2027"))
     assert "$63.10" in page
     assert "Check both dates" not in page
+
+
+@pytest.mark.parametrize("route", ["check/", "new/"])
+@pytest.mark.parametrize(("day", "has_year"), [("5/31/2026", False), ("6/1/2026", True)])
+def test_no_year_has_bills_from_before_service_began(client, route, day, has_year):
+    page = client.get(f"/cedar-hill/{route}?moved_in=6/1/2026&date={day}&billed=63.10")
+    assert ("See the whole year" in text_of(page)) == has_year

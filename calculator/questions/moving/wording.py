@@ -83,8 +83,7 @@ def describe_new_account(
             first = _("A bill of this date is billed on its own use.")
         headline = Headline(NO_AMOUNT, first, after=own_average)
 
-    # The year runs from today, so it would have bills from before the move.
-    year = answer.year if answer and _has_begun(page, selection) else None
+    year = answer.year if answer else None
     remarks = [remark for remark in selection.schedule.remarks if remark.when == "new_account"]
     details = {
         "is_new": True,
