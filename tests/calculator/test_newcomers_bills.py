@@ -223,3 +223,27 @@ def test_a_move_that_is_planned_is_no_contradiction(client, route):
 def test_no_year_has_bills_from_before_service_began(client, route, day, has_year):
     page = client.get(f"/cedar-hill/{route}?moved_in=6/1/2026&date={day}&billed=63.10")
     assert ("See the whole year" in text_of(page)) == has_year
+
+
+@pytest.mark.parametrize(
+    ("query", "is_still_new"),
+    [
+        # Cedar Hill's winter opens on November 1, and sets the charge from April.
+        ("moved_in=11/1/2025&date=3/1/2026", False),
+        ("moved_in=11/2/2025&date=3/1/2026", True),
+        ("moved_in=6/1/2022&date=3/1/2022", False),
+        ("account=new&date=3/1/2025", False),
+        ("account=new&date=3/1/2026", True),
+    ],
+)
+def test_only_an_account_that_can_be_new_today_gets_a_request(client, query, is_still_new):
+    page = text_of(client.get(f"/cedar-hill/new/?{query}"))
+    assert ("Ask for a review" in page) == is_still_new
+    assert (client.get(f"/cedar-hill/new/request/?{query}").status_code == 200) == is_still_new
+
+
+@pytest.mark.parametrize(("moved_in", "has_started"), [("6/1/2025", True), ("6/1/2026", False)])
+def test_a_bill_to_come_does_not_put_the_first_average_in_the_past(client, moved_in, has_started):
+    page = text_of(client.get(f"/cedar-hill/new/?moved_in={moved_in}&date=12/1/2027"))
+    assert ("You have had your own" in page) == has_started
+    assert "December 2027, which is still to come" in page

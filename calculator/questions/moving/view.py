@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from calculator.page import UtilityPage
-from calculator.questions.check.dates import warn_of_the_first_day
+from calculator.questions.check.dates import warn_of_a_bill_to_come, warn_of_the_first_day
 from calculator.questions.moving.form import make_form
 from calculator.questions.moving.letter import write_letter
 from calculator.questions.moving.review import Review, read_review
@@ -30,9 +30,8 @@ def show_moving(page: UtilityPage) -> HttpResponse:
     review = _read_review(reading)
 
     screen = Screen(visit, reading, make_form(visit, reading, _is_asked(visit)))
-    date_warning = _warn_of_an_overruled_answer(visit, reading, said_account)
-    if reading.answer and "date" in visit.typed:
-        date_warning = warn_of_the_first_day(reading.answer.case) or date_warning
+    overruled = _warn_of_an_overruled_answer(visit, reading, said_account)
+    date_warning = _warn_of_the_bills_date(visit, reading) or overruled
     screen.extras = {"date_warning": date_warning}
     if reading.selection.customer.sewer_average is None:
         screen.obstacle = explain_no_winter()
@@ -76,6 +75,13 @@ def _read(visit: Visit) -> Reading:
     if reading.answer:
         visit.pin_today()
     return reading
+
+
+def _warn_of_the_bills_date(visit: Visit, reading: Reading) -> str:
+    if "date" not in visit.typed:
+        return ""
+    first_day = warn_of_the_first_day(reading.answer.case) if reading.answer else ""
+    return first_day or warn_of_a_bill_to_come(reading.selection.date, visit.page.today)
 
 
 def _warn_of_an_overruled_answer(visit: Visit, reading: Reading, said_account: str) -> str:

@@ -46,7 +46,7 @@ def describe_established_account(page: UtilityPage, selection: Selection) -> Res
     starts = own.winter.first_day
     parts = {"average": figures.average_name(selection.customer), "month": month_and_year(starts)}
     words = _("You have had your own %(average)s since %(month)s")
-    if starts > selection.date:
+    if starts > min(selection.date, page.today):
         words = _("Your own %(average)s starts in %(month)s")
     after = _("You were here for a whole winter, so your own bills count.")
     if own.winter.closes >= page.today:
@@ -160,9 +160,16 @@ def _compare_charges(review: Review) -> list[Row]:
 
 
 def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool:
-    day = find_review_date(page.utility, selection)
+    """Return True if the account surely has its own average by the time a request can be sent.
+
+    A request is sent today or later, even if the page is about an older bill.
+    """
     own = find_own_average(page.utility, selection)
-    return day is not None and own is not None and own.winter.first_day <= day
+    if own is None:
+        return False
+    review_date = find_review_date(page.utility, selection) or page.today
+    latest_winter = own.later or own.winter
+    return latest_winter.first_day <= max(review_date, page.today)
 
 
 def write_total(bill: Bill) -> str:
