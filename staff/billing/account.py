@@ -7,9 +7,11 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rates.engine.exact import Fraction
+from rates.inputs.dates import slot_name
 from rates.inputs.names import EARLIER, WINTER_FIGURES, Given, Value, is_choice
 from rates.inputs.numbers import read_money
 from rates.inputs.reader import InvalidInput
+from rates.wording.figures import listed
 from readers.table import SPREADSHEET_ERROR
 
 FailureCode = Literal[
@@ -94,3 +96,7 @@ def spreadsheet_error(number: int, cells: list[str], fields: Sequence[str]) -> F
 def too_many_cells(number: int) -> Failure:
     text = f"Row {number} has more cells than there are headings. Look for a stray comma."
     return Failure("", text)
+
+
+def bills_named(slots: Sequence[str]) -> str:
+    return f"the {listed([slot_name(slot) for slot in slots])} {'bills' if slots[1:] else 'bill'}"

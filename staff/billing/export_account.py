@@ -22,10 +22,9 @@ from readers.uses.checks import check_against_readings, check_amounts
 from readers.uses.measuring import measured
 from readers.uses.meters import run_together
 from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
-from staff.billing.account import Account, CannotBill, Failure, signed_amount
+from staff.billing.account import Account, CannotBill, Failure, bills_named, signed_amount
 from staff.billing.export_columns import ExportColumns
 from staff.billing.mapping import LEFT_OUT, ClassCodes
-from staff.billing.outlook import bills_named
 
 # A first bill that is shorter is a part of one.
 _LEAST_DAYS_A_MONTH = 24

@@ -1,6 +1,5 @@
 """What a clerk wants to know before new averages go out: charges that jump, and possible leaks."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from calculator.cases.jump import split_jump
@@ -14,9 +13,7 @@ from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING, convert
 from rates.inputs.case import Case
-from rates.inputs.dates import slot_name
 from rates.inputs.reader import Reader
-from rates.wording.figures import listed
 from staff.billing.account import Account
 
 # A charge jumps when it rises by both of these.
@@ -52,10 +49,6 @@ class PossibleLeak(NamedTuple):
     is_at_most: bool
     is_estimated: bool
     link: str
-
-
-def bills_named(slots: Sequence[str]) -> str:
-    return f"the {listed([slot_name(slot) for slot in slots])} {'bills' if slots[1:] else 'bill'}"
 
 
 def high_bills(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:

@@ -5,9 +5,9 @@ from operator import attrgetter
 from typing import Any
 
 from rates.wording import figures
+from staff.billing.account import bills_named
 from staff.billing.council import council_sheet
 from staff.billing.mapping import ROLES
-from staff.billing.outlook import bills_named
 from staff.billing.run import Run
 from staff.billing.sources import AccountFile
 from staff.billing.summary import CAUSES, coverage, kind_of, money, signed_money

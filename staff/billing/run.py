@@ -17,9 +17,9 @@ from rates.inputs.numbers import Unreadable, typed_out
 from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
-from staff.billing.account import Account, CannotBill, Failure, signed_amount
+from staff.billing.account import Account, CannotBill, Failure, bills_named, signed_amount
 from staff.billing.mapping import LEFT_OUT
-from staff.billing.outlook import bills_named, high_bills, possible_leak, rise_of, was_adjusted
+from staff.billing.outlook import high_bills, possible_leak, rise_of, was_adjusted
 from staff.billing.totals import Totals
 
 _A_CREDIT = "The amount billed is a credit, so it was not checked."
