@@ -19,14 +19,14 @@ from django_tasks import task
 from rates import models
 from rates.inputs.dates import long_date
 from rates.storage import load_schedule, utility_of
+from readers.accounts.exports import Export
+from readers.accounts.mapping import ClassCodes, FileMapping, NeedsMapping
+from readers.accounts.sources import AccountFile, find_header, numbered_headings, source_of
 from readers.table import Row, Table, TableError
 from staff.billing.csv_rows import jump_rows, leak_rows
-from staff.billing.exports import Export
-from staff.billing.mapping import ClassCodes, FileMapping, NeedsMapping
 from staff.billing.parallel import describe_without_data, write_accounts
 from staff.billing.report import report_of
 from staff.billing.run import Comparison, Run
-from staff.billing.sources import AccountFile, find_header, numbered_headings, source_of
 from staff.models import AccountRun, ExportMapping
 from staff.storage import drop_lost_connection
 

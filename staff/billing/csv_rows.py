@@ -8,7 +8,7 @@ from operator import attrgetter
 from rates.engine.exact import Fraction, money_text, volume_text
 from rates.inputs.numbers import Unreadable
 from rates.wording.figures import bill_name
-from staff.billing.account import Account, CannotBill, Failure
+from readers.accounts.account import Account, CannotBill, Failure
 from staff.billing.outlook import PossibleLeak, Rise
 from staff.billing.run import Billed, Run, amount_billed
 

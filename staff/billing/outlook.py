@@ -14,7 +14,7 @@ from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING, convert
 from rates.inputs.case import Case
 from rates.inputs.reader import Reader
-from staff.billing.account import Account
+from readers.accounts.account import Account
 
 # A charge jumps when it rises by both of these.
 JUMP_SHARE, JUMP_DOLLARS = Fraction(1, 4), Fraction(5)

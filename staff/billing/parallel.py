@@ -19,10 +19,10 @@ from typing import IO, NamedTuple
 
 from calculator.capacity import count_processes_allowed
 from calculator.children import end_with_multiprocessing_parent
+from readers.accounts.sources import AccountFile
 from readers.table import TableError
 from staff.billing.csv_rows import account_cells, account_columns
 from staff.billing.run import Run
-from staff.billing.sources import AccountFile
 from staff.billing.totals import Totals
 
 # For a share of fewer bytes than this, starting a process costs more than it saves.

@@ -5,11 +5,11 @@ from operator import attrgetter
 from typing import Any
 
 from rates.wording import figures
-from staff.billing.account import bills_named
+from readers.accounts.account import bills_named
+from readers.accounts.mapping import ROLES
+from readers.accounts.sources import AccountFile
 from staff.billing.council import council_sheet
-from staff.billing.mapping import ROLES
 from staff.billing.run import Run
-from staff.billing.sources import AccountFile
 from staff.billing.summary import CAUSES, coverage, kind_of, money, signed_money
 from staff.billing.totals import Group, Totals, revenue_of
 

@@ -17,8 +17,8 @@ from rates.inputs.numbers import Unreadable, typed_out
 from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
-from staff.billing.account import Account, CannotBill, Failure, bills_named, signed_amount
-from staff.billing.mapping import LEFT_OUT
+from readers.accounts.account import Account, CannotBill, Failure, bills_named, signed_amount
+from readers.accounts.mapping import LEFT_OUT
 from staff.billing.outlook import high_bills, possible_leak, rise_of, was_adjusted
 from staff.billing.totals import Totals
 

@@ -4,7 +4,7 @@ from typing import Any, Literal, get_args
 
 from rates.engine.exact import Fraction
 from rates.wording.figures import dollars, signed_dollars
-from staff.billing.account import FailureCode
+from readers.accounts.account import FailureCode
 from staff.billing.totals import Totals, revenue_of
 
 CAUSES = {

@@ -9,7 +9,7 @@ from calculator.questions.check.verdict import Check
 from rates.engine import Bill
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.numbers import to_typed_places
-from staff.billing.account import FailureCode, Status
+from readers.accounts.account import FailureCode, Status
 from staff.billing.outlook import PossibleLeak, Rise
 
 _MOST_SHOWN = 20

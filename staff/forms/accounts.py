@@ -7,7 +7,7 @@ from django.utils.text import Truncator
 
 from rates import models
 from rates.models.utility import UNIT_CHOICES
-from staff.billing.mapping import LEFT_OUT, ROLES
+from readers.accounts.mapping import LEFT_OUT, ROLES
 from staff.forms.fields import DateField
 from staff.models import HOURS_KEPT
 

@@ -16,11 +16,11 @@ from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
+from readers.accounts.mapping import ROLES, FileMapping, NeedsMapping, is_role
+from readers.accounts.sources import open_accounts, open_for_rereading
 from readers.table import TableError
-from staff.billing.mapping import ROLES, FileMapping, NeedsMapping, is_role
 from staff.billing.parallel import count_shares, write_accounts
 from staff.billing.run import Comparison, Run
-from staff.billing.sources import open_accounts, open_for_rereading
 from staff.billing.summary import audit_lines, summary_lines
 
 _MOST_PROCESSES = 8

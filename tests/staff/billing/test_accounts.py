@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
+from readers.accounts.mapping import FileMapping
+from readers.accounts.sources import open_accounts
 from readers.table import TableError
-from staff.billing.mapping import FileMapping
 from staff.billing.parallel import write_accounts
 from staff.billing.run import Run
-from staff.billing.sources import open_accounts
 from tests import exports
 from tests.support import load, rate_file
 from tests.tables import WAYS, delimited, saved

@@ -9,6 +9,16 @@ from operator import itemgetter
 from rates.engine.fields import repeats
 from rates.engine.rules import Rules
 from rates.inputs.names import FIGURES
+from readers.accounts.account import TOTAL, Account, Failure, spreadsheet_error, too_many_cells
+from readers.accounts.list_headings import parameter_of, unit_in, unit_named
+from readers.accounts.mapping import (
+    ClassCodes,
+    FileMapping,
+    given_places,
+    headed_as,
+    is_role,
+    only,
+)
 from readers.cells.decimals import Mark, Marks, with_point
 from readers.cells.periods import (
     Order,
@@ -21,16 +31,6 @@ from readers.cells.periods import (
 from readers.columns.headings import role_of
 from readers.formats.files import WINDOWS
 from readers.table import Row, Stored, Table, TableError
-from staff.billing.account import TOTAL, Account, Failure, spreadsheet_error, too_many_cells
-from staff.billing.list_headings import parameter_of, unit_in, unit_named
-from staff.billing.mapping import (
-    ClassCodes,
-    FileMapping,
-    given_places,
-    headed_as,
-    is_role,
-    only,
-)
 
 _MOST_NOTES = 20
 _MOST_REMEMBERED = 20_000

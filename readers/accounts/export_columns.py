@@ -13,6 +13,15 @@ from typing import TypeGuard
 from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
+from readers.accounts.mapping import (
+    FileMapping,
+    NeedsMapping,
+    Setting,
+    given_places,
+    headed_as,
+    only,
+    which_column,
+)
 from readers.cells.periods import Order, is_figure, order_by_spacing, proven_orders, without_time
 from readers.cells.substances import is_other_service
 from readers.columns.dating import Dating, dating_of
@@ -33,15 +42,6 @@ from readers.columns.spelling import DateParts
 from readers.options import Options
 from readers.table import PLACEHOLDERS, Doubt, Row, Table, TableError, mostly, plain_words
 from readers.uses.checks import check_amounts
-from staff.billing.mapping import (
-    FileMapping,
-    NeedsMapping,
-    Setting,
-    given_places,
-    headed_as,
-    only,
-    which_column,
-)
 
 _SAMPLE = 3000
 _SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service")

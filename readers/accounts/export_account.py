@@ -14,6 +14,9 @@ from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import homes_served
 from rates.inputs.names import Value
 from rates.inputs.numbers import Unreadable, to_typed_places
+from readers.accounts.account import Account, CannotBill, Failure, bills_named, signed_amount
+from readers.accounts.export_columns import ExportColumns
+from readers.accounts.mapping import LEFT_OUT, ClassCodes
 from readers.cells.decimals import with_point
 from readers.columns.records import Record, dated_record
 from readers.table import TableError
@@ -22,9 +25,6 @@ from readers.uses.checks import check_against_readings, check_amounts
 from readers.uses.measuring import measured
 from readers.uses.meters import run_together
 from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
-from staff.billing.account import Account, CannotBill, Failure, bills_named, signed_amount
-from staff.billing.export_columns import ExportColumns
-from staff.billing.mapping import LEFT_OUT, ClassCodes
 
 # A first bill that is shorter is a part of one.
 _LEAST_DAYS_A_MONTH = 24

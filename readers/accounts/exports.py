@@ -13,13 +13,13 @@ from rates.calendar import months_on
 from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.names import FIRST_YEAR
 from rates.ratefile.schema import Utility
+from readers.accounts.account import TOTAL, Account, Failure, spreadsheet_error, too_many_cells
+from readers.accounts.export_account import AccountReader, Gathered
+from readers.accounts.export_columns import ExportColumns
+from readers.accounts.mapping import ClassCodes, FileMapping
 from readers.columns.records import undated
 from readers.table import Row, Table
 from readers.uses.bills import month_of
-from staff.billing.account import TOTAL, Account, Failure, spreadsheet_error, too_many_cells
-from staff.billing.export_account import AccountReader, Gathered
-from staff.billing.export_columns import ExportColumns
-from staff.billing.mapping import ClassCodes, FileMapping
 
 _CELL, _ROW = "\x1f", "\x1e"
 _PERIODS_UNTIL_CLOSED = 2

@@ -11,16 +11,16 @@ from typing import IO
 
 from rates.inputs.names import WINTER_FIGURES
 from rates.ratefile.schema import Utility
+from readers.accounts.account_list import AccountList
+from readers.accounts.exports import Export
+from readers.accounts.list_headings import parameter_of
+from readers.accounts.mapping import FileMapping, NeedsMapping, Setting, given_places, headed_as
 from readers.cells.measures import measure_in
 from readers.cells.periods import NO_YEAR, is_period, read_period, serial_date
 from readers.columns.headings import is_dated, role_of
 from readers.columns.upright import with_units_in_headings
 from readers.formats.files import open_tables
 from readers.table import Row, Table, TableError, mostly, plain_words
-from staff.billing.account_list import AccountList
-from staff.billing.exports import Export
-from staff.billing.list_headings import parameter_of
-from staff.billing.mapping import FileMapping, NeedsMapping, Setting, given_places, headed_as
 
 AccountFile = AccountList | Export
 _MOST_TITLE_ROWS = 60

@@ -1,0 +1,1 @@
+"""Account lists and billing exports, read as one account after another."""
