@@ -1,217 +1,212 @@
-"""Green Button (NAESB ESPI) XML, as a table of its intervals."""
+"""Read Green Button (NAESB ESPI) XML as a table with one row for each interval."""
 
-import re
-from bisect import bisect
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
-from decimal import Decimal
-from functools import partial
-from itertools import chain, zip_longest
+from collections import defaultdict
 from typing import IO, NamedTuple
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import ParseError
 from zoneinfo import ZoneInfo
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
 
 from rates.translation import gettext as _
-from readers.table import Row, Stored, Table, TableError, too_many_rows
+from readers.formats.green_button_codes import has_register_values, identify_service, identify_unit
+from readers.formats.green_button_feed import Entry, find_description, read_entries
+from readers.formats.green_button_times import (
+    SECONDS_PER_HOUR,
+    Clock,
+    Frequency,
+    Reading,
+    build_readings,
+    detect_frequency,
+)
+from readers.table import Row, Table, TableError
 
-# The codes of the standard's schema, espiDerived.xsd. Services that are not named are passed over.
-_BY_SERVICE_KIND = {"0": "electricity", "1": "gas", "2": "water"}
-_BY_COMMODITY = {"1": "electricity", "2": "electricity", "7": "gas", "8": "gas", "9": "water"}
-_UNITS = {
-    **dict.fromkeys(("42", "166", "167"), "cubic meters"),
-    **dict.fromkeys(("119", "120"), "cubic feet"),
-    **dict.fromkeys(("134", "156", "157"), "liters"),
-    **{"128": "gallons", "72": "Wh", "169": "therms", "129": "gallons per hour"},
-    **{"125": "m3 per hour", "45": "m3 per second", "137": "L per hour", "82": "L per second"},
-}
-# Of accumulationBehaviour: the values are a register's, not each interval's.
-_RUNNING = ("1", "2", "3", "9", "13", "14")
-_REVERSE_FLOW = "19"
-_OWNERS = ("UsagePoint", "MeterReading", "ReadingType")
-_DEEPEST = 40
-_DAY = 86_400
-# Any zone that keeps US daylight saving says when it is in force.
-_US_CLOCKS = ZoneInfo("America/Chicago")
+_HEADINGS = ("From", "To", "Usage", "Reading", "Meter", "Service", "Unit")
+_MAX_DESCRIPTIONS = 200
+_DAMAGED_FEED_ERRORS = (
+    ParseError,
+    DefusedXmlException,
+    LookupError,
+    ValueError,
+    ArithmeticError,
+    OSError,
+)
 
-# A reading's start, end and figure.
-_Span = tuple[int, int, str]
-
-
-class _Interval(NamedTuple):
-    """The standard lets a reading leave out any of these."""
-
-    start: int | None
-    seconds: int | None
-    value: Decimal | None
+_DATE_FORMAT = "%Y-%m-%d"
+_DATE_AND_TIME_FORMAT = "%Y-%m-%d %H:%M"
+_YEAR_AND_MONTH_LENGTH = len("YYYY-MM")
+_MIDNIGHT_TO_LATE_MORNING_SECONDS = 11 * SECONDS_PER_HOUR
 
 
-@dataclass
-class _Entry:
-    kind: str = ""
-    place: int = 0
-    links: dict[str, list[str]] = field(default_factory=dict)
-    values: dict[str, str] = field(default_factory=dict)
-    # Each block's own interval, which has no value, and then its readings.
-    intervals: list[_Interval] = field(default_factory=list)
+class _Meter(NamedTuple):
+    """One service at one usage point, which is known by its address or else by its position."""
 
-    @property
-    def address(self) -> str:
-        return next(iter(self.links.get("self") or self.links.get("up") or ()), "")
+    usage_point: str | int
+    service: str
 
 
-def green_button_table(file: IO[bytes], zone: str, most_rows: int | None) -> Table:
+class _View(NamedTuple):
+    """One way in which a meter may report the same water: by the hour, the bill or its register."""
+
+    is_register: bool
+    frequency: Frequency
+
+
+class _Period(NamedTuple):
+    """The text of a row's From and To cells."""
+
+    start: str
+    end: str
+
+
+class _Cells(NamedTuple):
+    """The cells of one row, in the order of the headings."""
+
+    start: str
+    end: str
+    usage: str
+    register_reading: str
+    meter_name: str
+    service: str
+    unit: str
+
+
+class _Coverage(NamedTuple):
+    """A view's rank. Of two views that cover as many months, the shorter is nearer to the bills."""
+
+    month_count: int
+    negated_row_count: int
+
+
+_RowsByView = dict[_View, list[_Cells]]
+
+
+def read_green_button_table(file: IO[bytes], zone: str, most_rows: int | None) -> Table:
+    """Return the feed's readings as a table. `zone` is used if the feed has no time offset."""
     try:
-        entries = list(_entries(file, most_rows))
-        rows = list(_rows(entries, ZoneInfo(zone)))
-    except (ParseError, DefusedXmlException, LookupError, ValueError, ArithmeticError, OSError):
+        entries = list(read_entries(file, most_rows))
+        rows = _build_table_rows(entries, ZoneInfo(zone))
+    except _DAMAGED_FEED_ERRORS:
         raise TableError(
             _("This XML file is damaged, or is not Green Button data. Download it again.")
         ) from None
-    if len(rows) < 2:
+
+    has_only_headings = len(rows) == 1
+    if has_only_headings:
         raise TableError(_("This XML file has no Green Button water use. Download CSV instead."))
     return Table(rows.__iter__)
 
 
-def _name(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
+def _build_table_rows(entries: list[Entry], zone: ZoneInfo) -> list[Row]:
+    """Return the headings, and then the rows of the fullest view of each meter."""
+    rows = [list(_HEADINGS)]
+    for rows_by_view in _group_rows_by_meter(entries, zone).values():
+        fullest_view = max(rows_by_view.values(), key=_measure_coverage)
+        for cells in fullest_view:
+            rows.append(list(cells))
+    return list(enumerate(rows, start=1))
 
 
-def _number(text: str | None) -> Decimal | None:
-    if text and not re.fullmatch(r"[-+]?[0-9]{1,18}(\.[0-9]{0,18})?", text):
+def _group_rows_by_meter(entries: list[Entry], zone: ZoneInfo) -> dict[_Meter, _RowsByView]:
+    """Return a row for each reading in the feed, grouped by meter and then by view."""
+    descriptions = [entry for entry in entries if entry.kind]
+    if len(descriptions) > _MAX_DESCRIPTIONS:
         raise ValueError
-    return Decimal(text) if text else None
+    clock = _build_clock(descriptions, zone)
 
+    rows_by_meter: dict[_Meter, _RowsByView] = defaultdict(dict)
+    blocks = [entry for entry in entries if entry.intervals]
+    for block in blocks:
+        usage_point = find_description(descriptions, block, "UsagePoint")
+        meter_reading = find_description(descriptions, block, "MeterReading")
+        reading_type = find_description(descriptions, block, "ReadingType").values
 
-def _whole(number: Decimal | None) -> int | None:
-    return None if number is None else int(number)
-
-
-def _entries(file: IO[bytes], most_rows: int | None) -> Iterator[_Entry]:
-    entry, depth, count = _Entry(), 0, 0
-    for event, element in iterparse(file, ("start", "end"), forbid_dtd=True):
-        depth += 1 if event == "start" else -1
-        if depth > _DEEPEST:
-            raise ValueError
-        if event == "start":
+        service = identify_service(usage_point.values, reading_type)
+        if service is None:
             continue
-        name = _name(element)
-        if name in ("IntervalReading", "interval"):
-            parts = {_name(part): (part.text or "").strip() for part in element.iter()}
-            start, seconds, value = map(_number, map(parts.get, ("start", "duration", "value")))
-            if name == "interval":
-                seconds = Decimal(0)
-            entry.intervals.append(_Interval(_whole(start), _whole(seconds), value))
-            element.clear()
-            if (count := count + 1) > (most_rows or count):
-                raise too_many_rows(most_rows or 0)
-        elif name == "link":
-            entry.links.setdefault(element.get("rel", ""), []).append(element.get("href", ""))
-        elif name in (*_OWNERS, "LocalTimeParameters"):
-            entry.kind = name
-            entry.values = {_name(part): (part.text or "").strip() for part in element.iter()}
-        elif name == "entry":
-            yield entry
-            entry = _Entry(place=entry.place + 1)
-            element.clear()
+        readings = build_readings(block.intervals, reading_type)
+        if not readings:
+            continue
+
+        meter = _identify_meter(usage_point, service)
+        view = _View(has_register_values(reading_type), detect_frequency(readings))
+        meter_name = _build_meter_name(usage_point, meter_reading)
+        unit = identify_unit(reading_type)
+
+        rows = rows_by_meter[meter].setdefault(view, [])
+        for reading in readings:
+            start, end = _format_period(reading, view, clock)
+            usage = ""
+            register_reading = ""
+            if view.is_register:
+                register_reading = reading.value
+            else:
+                usage = reading.value
+            rows.append(_Cells(start, end, usage, register_reading, meter_name, service, unit))
+    return rows_by_meter
 
 
-def _owner(entries: list[_Entry], block: _Entry, kind: str) -> _Entry:
-    """By its links; with none, the last of that kind before the block, or the only one."""
-    of_kind = [entry for entry in entries if entry.kind == kind]
-    if kind == "ReadingType":
-        related = _owner(entries, block, "MeterReading").links.get("related", [])
-        linked = [entry for entry in of_kind if entry.address in related]
-    else:
-        linked = [e for e in of_kind if e.address and block.address.startswith(f"{e.address}/")]
-        above = set(block.links.get("up", ()))
-        linked = linked or [e for e in of_kind if above.intersection(e.links.get("related", ()))]
-    before = [entry for entry in of_kind if entry.place <= block.place]
-    return (linked or before[-1:] or of_kind or [_Entry()])[0]
+def _build_clock(descriptions: list[Entry], zone: ZoneInfo) -> Clock:
+    """Return a clock that follows the feed's first LocalTimeParameters, if it has any."""
+    for entry in descriptions:
+        if entry.kind == "LocalTimeParameters":
+            return Clock(entry.values, zone)
+    return Clock({}, zone)
 
 
-def _rows(entries: list[_Entry], zone: ZoneInfo) -> Iterator[Row]:
-    described = [entry for entry in entries if entry.kind]
-    if len(described) > 200:
-        raise ValueError
-    clock = next((e.values for e in described if e.kind == "LocalTimeParameters"), {})
-    local = partial(_local, clock=clock, zone=zone)
-    # A meter may give the same water in several ways: by the hour, by the bill, by its register.
-    views: dict[object, dict[tuple[bool, int], list[list[str]]]] = {}
-    for block in (entry for entry in entries if entry.intervals):
-        point, series, kind = (_owner(described, block, kind) for kind in _OWNERS)
-        about = kind.values
-        if (service := _service(point.values, about)) and (spans := _spans(block, about)):
-            view = (about.get("accumulationBehaviour") in _RUNNING, _size_of(spans))
-            rows = views.setdefault((point.address or point.place, service), {}).setdefault(
-                view, []
-            )
-            name = "/".join(series.address.split("/")[-3::2]) or f"#{point.place + 1}"
-            unit = _UNITS.get(about.get("uom", ""), f"uom {about.get('uom', '?')}")
-            rows += ([*_cells(span, *view, local), name, service, unit] for span in spans)
-    yield 1, ["From", "To", "Usage", "Reading", "Meter", "Service", "Unit"]
-    fullest = (max(each.values(), key=_months_covered) for each in views.values())
-    yield from enumerate(chain.from_iterable(fullest), start=2)
+def _identify_meter(usage_point: Entry, service: str) -> _Meter:
+    if usage_point.address:
+        return _Meter(usage_point.address, service)
+    return _Meter(usage_point.position, service)
 
 
-def _service(point: dict[str, str], about: dict[str, str]) -> str:
-    """Either the usage point or the reading type may say. Where neither does, it may be water."""
-    kind, commodity = point.get("kind"), about.get("commodity", "").lstrip("0")
-    said = [_BY_SERVICE_KIND.get(kind, "")] if kind else []
-    said += [_BY_COMMODITY.get(commodity, "")] if commodity else []
-    said += [""] if about.get("flowDirection") == _REVERSE_FLOW else []
-    return next((name for name in said if name != "water"), "water" if said else "-")
+def _build_meter_name(usage_point: Entry, meter_reading: Entry) -> str:
+    """Return "7/01" for the address ".../UsagePoint/7/MeterReading/01", or else a number."""
+    last_three_segments = meter_reading.address.split("/")[-3:]
+    identifiers = last_three_segments[::2]
+    name = "/".join(identifiers)
+    if name:
+        return name
+    return f"#{usage_point.position + 1}"
 
 
-def _spans(block: _Entry, about: dict[str, str]) -> list[_Span]:
-    """A reading with no time of its own follows the one before, for the type's intervalLength."""
-    power, length = int(about.get("powerOfTenMultiplier") or 0), about.get("intervalLength")
-    if abs(power) > 12:
-        raise ValueError
-    spans: list[_Span] = []
-    end = None
-    for (start, seconds, value), following in zip_longest(block.intervals, block.intervals[1:]):
-        if seconds is None and start is not None and about.get("accumulationBehaviour") in _RUNNING:
-            seconds = 0
-        if (start := end if start is None else start) is None:
-            raise ValueError
-        if seconds is None:
-            seconds = int(length or 0) or ((following and following.start) or start) - start
-        end = start + seconds
-        if value is not None:
-            spans.append((start, end, Stored(format(value.scaleb(power), "f"))))
-    return spans
+def _format_period(reading: Reading, view: _View, clock: Clock) -> _Period:
+    """Return the reading's start and end in local time. A single moment has only an end."""
+    if _is_frequent_register_reading(reading, view):
+        # A register that is read at midnight closes the day before.
+        second_before_end = clock.convert_to_local_time(reading.end - 1)
+        return _Period("", second_before_end.strftime(_DATE_AND_TIME_FORMAT))
+
+    start = _format_timestamp(reading.start, view.frequency, clock)
+    end = _format_timestamp(reading.end, view.frequency, clock)
+    if reading.start < reading.end:
+        return _Period(start, end)
+    return _Period("", end)
 
 
-def _size_of(spans: list[_Span]) -> int:
-    """Whether readings come by the hour (0), the day (1) or the bill (2)."""
-    (start, end, _value), *later = spans
-    return bisect((_DAY - 3600, 20 * _DAY), end - start or abs(later[0][0] - start if later else 0))
+def _is_frequent_register_reading(reading: Reading, view: _View) -> bool:
+    """Return True for a register that is read hourly, or daily at a single moment."""
+    if not view.is_register:
+        return False
+    if view.frequency is Frequency.DAILY:
+        return reading.start == reading.end
+    return view.frequency is Frequency.HOURLY
 
 
-def _cells(span: _Span, is_running: bool, size: int, local: Callable[[int], datetime]) -> list[str]:
-    start, end, value = span
-    if is_running and (size == 0 or (size == 1 and start == end)):
-        # A register read at midnight closes the day before.
-        return ["", f"{local(end - 1):%Y-%m-%d %H:%M}", "", value]
-    # Whole days may be stamped at a midnight other than the reader's.
-    shift, spelling = (11 * 3600, "%Y-%m-%d") if size else (0, "%Y-%m-%d %H:%M")
-    opens, closes = (f"{local(moment + shift):{spelling}}" for moment in (start, end))
-    return [opens if start < end else "", closes, *(("", value) if is_running else (value, ""))]
+def _format_timestamp(timestamp: int, frequency: Frequency, clock: Clock) -> str:
+    """Return the local date, with the time too for hourly readings."""
+    if frequency is Frequency.HOURLY:
+        return clock.convert_to_local_time(timestamp).strftime(_DATE_AND_TIME_FORMAT)
+
+    # Whole days may be stamped at another zone's midnight, so the date is taken later in the day.
+    late_morning = clock.convert_to_local_time(timestamp + _MIDNIGHT_TO_LATE_MORNING_SECONDS)
+    return late_morning.strftime(_DATE_FORMAT)
 
 
-def _months_covered(rows: list[list[str]]) -> tuple[int, int]:
-    """Of two views that cover as much, the one with fewer rows is nearer to the bills."""
-    measured = rows[1:] if rows[0][3] else rows  # a register's first reading gives no use
-    return len({row[1][:7] for row in measured}), -len(rows)
-
-
-def _local(moment: int, clock: dict[str, str], zone: ZoneInfo) -> datetime:
-    if not clock.get("tzOffset"):
-        return datetime.fromtimestamp(moment, zone)
-    standard = datetime.fromtimestamp(moment + int(clock["tzOffset"]), UTC)
-    as_central = (standard + timedelta(hours=6)).astimezone(_US_CLOCKS)
-    return standard + timedelta(seconds=int(clock.get("dstOffset") or 0) if as_central.dst() else 0)
+def _measure_coverage(rows: list[_Cells]) -> _Coverage:
+    """Return a sort key that is greatest for the view whose use covers the most months."""
+    rows_with_use = rows
+    if rows[0].register_reading:
+        # A register's first reading gives no use.
+        rows_with_use = rows[1:]
+    months = {row.end[:_YEAR_AND_MONTH_LENGTH] for row in rows_with_use}
+    return _Coverage(len(months), -len(rows))

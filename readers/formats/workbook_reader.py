@@ -1,7 +1,10 @@
-"""Run as a program of its own: a workbook in, and a line of JSON out for each sheet and row.
+"""A stand-alone program that reads a workbook and prints a line of JSON for each sheet and row.
 
 A tiny workbook can claim billions of cells, and the library then aborts the process that asked.
-So it runs here, with limited memory, and not in the web server.
+So the library runs here, with limited memory, and not in the web server.
+
+The workbook comes on standard input, and the only argument is the row limit. The program is run
+with `python -P`, so it can import nothing from the project.
 """
 
 import json
@@ -12,108 +15,61 @@ from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
 from io import BytesIO, StringIO
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
-TOO_LARGE, TOO_MANY_ROWS, STRAY_CELL = 3, 4, 5
-# Python and the library take the first. A true workbook needs under ten times its unpacked size.
-_LEAST_MEMORY, _MEMORY_A_BYTE = 300 << 20, 15
-_MOST_OUTPUT = 100 << 20
-_PIECE_BYTES = 1 << 20
-_MOST_CELLS = 20_000_000
-_ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+# These are the program's exit codes.
+SUCCESS = 0
+TOO_LARGE = 3
+TOO_MANY_ROWS = 4
+STRAY_CELL = 5
 
-# The first and last row and column, counted from 0.
-Merge = tuple[tuple[int, int], tuple[int, int]]
-# A sheet's name and its rows, which can be read more than once.
-RawSheet = tuple[str, Iterable[list[Any]]]
+NO_ROW_LIMIT = 0
 
+_MEGABYTE = 1024 * 1024
+# Python and the library take this much memory before they read anything.
+_BASE_MEMORY = 300 * _MEGABYTE
+# A real workbook needs under ten times its unpacked size.
+_MEMORY_PER_UNPACKED_BYTE = 15
+# An XLS file states no unpacked size, so it is counted as this many times its own size.
+_XLS_SIZE_FACTOR = 3
+_MAX_OUTPUT_BYTES = 100 * _MEGABYTE
+_PIECE_BYTES = _MEGABYTE
+_MAX_CELLS = 20_000_000
 
-def _cell(value: object) -> str | list[str]:
-    """A number is wrapped in a list, to tell it from text."""
-    if type(value) in (int, float):
-        # A spreadsheet keeps 15 digits. Beyond them is binary noise that nobody typed.
-        return [format(Decimal(f"{value:.15g}" if isinstance(value, float) else str(value)), "f")]
-    if isinstance(value, date | time):
-        return value.isoformat()
-    # Nobody sees a NUL, and PostgreSQL cannot store one.
-    return str(value).replace("\0", "").strip()
+_ZIP_SIGNATURE = b"PK"
+# A spreadsheet keeps 15 digits. Beyond them is binary noise that nobody typed.
+_SIGNIFICANT_DIGITS_FORMAT = ".15g"
+_LETTERS_IN_ALPHABET = 26
+_CODE_BEFORE_A = ord("A") - 1
+_TOP_LEFT_CELL = (0, 0)
 
+_XLSX_SHEET_FOLDER = "xl/worksheets/"
+# The two groups are the text before and after the "e" in a cell's t="e".
+_XLSX_ERROR_CELL_TYPE = re.compile(rb"""(<(?:\w+:)?c\b[^>]*\st=["'])e(["'])""")
+_XLSX_TEXT_CELL_TYPE = rb"\1str\2"
+_XLSX_NONEMPTY_CELL_TAG = re.compile(rb'<c r="(?P<column>[A-Z]{1,3})(?P<row>\d{1,7})"[^>]*(?<!/)>')
 
-def _with_errors_as_text(archive: ZipFile) -> BytesIO:
-    """calamine reads an error cell as blank, so each becomes the text that it shows."""
-    changed = BytesIO()
-    # The library keeps two more copies of this, so packing it saves over 50 MB on a long sheet.
-    with ZipFile(changed, "w", ZIP_DEFLATED, compresslevel=1) as copy:
-        for name in dict.fromkeys(archive.namelist()):
-            with archive.open(name) as part, copy.open(name, "w") as rewritten:
-                rewritten.writelines(_rewrite_part(name, _read_in_whole_tags(part)))
-    changed.seek(0)
-    return changed
-
-
-def _read_in_whole_tags(part: IO[bytes]) -> Iterator[bytes]:
-    """Yield a long part in pieces, none of which ends inside a tag."""
-    unfinished = bytearray()
-    while piece := part.read(_PIECE_BYTES):
-        finished, bracket, rest = piece.rpartition(b"<")
-        if bracket:
-            yield bytes(unfinished + finished)
-            unfinished.clear()
-        unfinished += bracket + rest
-    yield bytes(unfinished)
+_ODS_CONTENT_PART = "content.xml"
+_ODS_TABLE_NAMESPACE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_ERROR_CELL_TAG = re.compile(rb'<table:table-cell\b[^>]*:value-type="error"[^>]*(?<!/)>')
+_ODS_REPEAT_OR_SPAN_ATTRIBUTE = re.compile(rb' table:number-[\w-]+="\d+"')
 
 
-def _rewrite_part(name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
-    if name.startswith("xl/worksheets/"):
-        error = rb"""(<(?:\w+:)?c\b[^>]*\st=["'])e(["'])"""
-        return (re.sub(error, rb"\1str\2", piece) for piece in _refuse_stray_cell(pieces))
-    if name == "content.xml":
-        error = rb'<table:table-cell\b[^>]*:value-type="error"[^>]*(?<!/)>'
-        return (re.sub(error, _plain_ods_cell, piece) for piece in pieces)
-    return pieces
+class _MergedRange(NamedTuple):
+    """The first and last row and column of some merged cells, counted from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
-def _plain_ods_cell(tag: re.Match[bytes]) -> bytes:
-    counts = b"".join(re.findall(rb' table:number-[\w-]+="\d+"', tag[0]))
-    return b'<table:table-cell office:value-type="string"' + counts + b">"
+class _Sheet(NamedTuple):
+    """A sheet's name and its rows, which can be read more than once."""
 
-
-def _refuse_stray_cell(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Pass on the pieces of a sheet, and exit at a cell that makes the sheet too large."""
-    rows = width = 0
-    for piece in pieces:
-        for cell in re.finditer(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>', piece):
-            column = sum((letter - 64) * 26**power for power, letter in enumerate(cell[1][::-1]))
-            rows = max(rows, int(cell[2]))
-            width = max(width, column)
-            if rows * width > _MOST_CELLS:
-                sys.stderr.write((cell[1] + cell[2]).decode())
-                sys.exit(STRAY_CELL)
-        yield piece
-
-
-def _ods_merges(archive: ZipFile) -> dict[str, list[Merge]]:
-    """Each sheet's merged cells, which calamine does not report for this format."""
-    from defusedxml.ElementTree import fromstring
-
-    content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
-    merges: dict[str, list[Merge]] = {}
-    for table in fromstring(content).iter(f"{_ODS_TABLE}table") if b"-spanned" in content else ():
-        found, row = merges.setdefault(table.get(f"{_ODS_TABLE}name"), []), 0
-        for line in table.iter(f"{_ODS_TABLE}table-row"):
-            column = 0
-            for cell in line:
-                down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-                if down * across > 1:
-                    found.append(((row, column), (row + down - 1, column + across - 1)))
-                column += _count(cell, "columns-repeated")
-            row += _count(line, "rows-repeated")
-    return merges
-
-
-def _count(element: Any, name: str) -> int:
-    return int(element.get(f"{_ODS_TABLE}number-{name}", 1))
+    name: str
+    rows: Iterable[list[Any]]
 
 
 class _StreamedRows:
@@ -126,94 +82,315 @@ class _StreamedRows:
         yield from self.sheet.iter_rows()
 
 
-def _zipped_sheets(content: bytes) -> Iterator[RawSheet]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    with ZipFile(BytesIO(content)) as archive:
-        workbook = CalamineWorkbook.from_filelike(_with_errors_as_text(archive))
-        merges = _ods_merges(archive)
-    for about in workbook.sheets_metadata:
-        if about.visible == SheetVisibleEnum.Visible:
-            sheet = workbook.get_sheet_by_name(about.name)
-            if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MOST_CELLS:
-                sys.exit(TOO_LARGE)
-            merged = sheet.merged_cell_ranges or merges.get(about.name, [])
-            if sheet.start == (0, 0) and not merged:
-                yield about.name, _StreamedRows(sheet)
-            else:
-                yield about.name, _spread_merged(sheet.to_python(skip_empty_area=False), merged)
-
-
-def _xls_sheets(content: bytes) -> Iterator[RawSheet]:
-    """xlrd, unlike calamine, tells an error from a blank."""
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=StringIO())
-
-    def value(cell: Any) -> object:
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date()
-        return (
-            xlrd.error_text_from_code[cell.value]
-            if cell.ctype == xlrd.XL_CELL_ERROR
-            else cell.value
-        )
-
-    for sheet in book.sheets():
-        if not sheet.visibility:
-            merges = [
-                ((top, left), (end - 1, right - 1)) for top, end, left, right in sheet.merged_cells
-            ]
-            rows = [list(map(value, row)) for row in sheet.get_rows()]
-            yield sheet.name, _spread_merged(rows, merges)
-
-
-def _spread_merged(rows: list[list[Any]], merges: list[Merge]) -> list[list[Any]]:
-    """Give each cell of a merged range the range's value, and return the rows."""
-    for (top, left), (bottom, right) in merges:
-        if top < len(rows) and left < len(rows[top]):
-            # Alone in its row, it is a title, which is no more true for being repeated.
-            is_title = sum(value != "" for value in rows[top]) == 1 and right > left
-            for row in () if is_title else rows[top : bottom + 1]:
-                row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
-    return rows
-
-
-def _print_rows(content: bytes, most_rows: int) -> int:
-    count = written = 0
-    for name, rows in (_zipped_sheets if content[:2] == b"PK" else _xls_sheets)(content):
-        margin = min((_blanks_before(row) for row in rows), default=0)
-        print(json.dumps(name))
-        for number, values in enumerate(rows, start=1):
-            if any(cells := list(map(_cell, values[margin:]))):
-                count += 1
-                written += sys.stdout.write(json.dumps([number, cells]) + "\n")
-                if count > most_rows > 0:
-                    return TOO_MANY_ROWS
-                if written > _MOST_OUTPUT:  # as when one long cell is merged down the sheet
-                    return TOO_LARGE
-    return 0
-
-
-def _blanks_before(row: list[Any]) -> int:
-    return next((place for place, value in enumerate(row) if value != ""), len(row))
+def main() -> int:
+    """Print the workbook that is on standard input, and return the exit code."""
+    content = sys.stdin.buffer.read()
+    most_rows = int(sys.argv[1])
+    unpacked_size = _estimate_unpacked_size(content)
+    limit_memory(_BASE_MEMORY + _MEMORY_PER_UNPACKED_BYTE * unpacked_size)
+    try:
+        return _print_sheets(content, most_rows)
+    except MemoryError:
+        return TOO_LARGE
 
 
 def limit_memory(size: int) -> None:
-    with suppress(ImportError, ValueError, OSError):  # only Linux enforces this limit
+    """Limit this process to `size` bytes of memory, and turn off its core dumps."""
+    # Only Linux enforces this limit, and other systems may refuse to set it.
+    with suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 
+def _estimate_unpacked_size(content: bytes) -> int:
+    """Return the size that a zipped workbook claims, or else a multiple of the file's size."""
+    if content.startswith(_ZIP_SIGNATURE):
+        parts = ZipFile(BytesIO(content)).infolist()
+        claimed_size = sum(part.file_size for part in parts)
+        if claimed_size:
+            return claimed_size
+    return _XLS_SIZE_FACTOR * len(content)
+
+
+def _print_sheets(content: bytes, most_rows: int) -> int:
+    """Print each sheet's name and then its rows that are not blank. Return the exit code."""
+    if content.startswith(_ZIP_SIGNATURE):
+        sheets = _read_zipped_sheets(content)
+    else:
+        sheets = _read_xls_sheets(content)
+
+    row_count = 0
+    bytes_written = 0
+    for sheet in sheets:
+        left_margin = min(map(_count_leading_blanks, sheet.rows), default=0)
+        print(json.dumps(sheet.name))
+        for number, values in enumerate(sheet.rows, start=1):
+            cells = [_encode_cell(value) for value in values[left_margin:]]
+            if not any(cells):
+                continue
+
+            line = json.dumps([number, cells]) + "\n"
+            bytes_written += sys.stdout.write(line)
+            row_count += 1
+            if most_rows > NO_ROW_LIMIT and row_count > most_rows:
+                return TOO_MANY_ROWS
+            # A small file can print this much when one long cell is merged down the sheet.
+            if bytes_written > _MAX_OUTPUT_BYTES:
+                return TOO_LARGE
+    return SUCCESS
+
+
+def _count_leading_blanks(row: list[Any]) -> int:
+    for column, value in enumerate(row):
+        if value != "":
+            return column
+    return len(row)
+
+
+def _encode_cell(value: object) -> str | list[str]:
+    """Return the cell as text. A number is wrapped in a list, to tell it from other text."""
+    # isinstance would take True and False for numbers.
+    if type(value) is int:
+        return [str(value)]
+    if type(value) is float:
+        rounded = Decimal(format(value, _SIGNIFICANT_DIGITS_FORMAT))
+        return [format(rounded, "f")]
+    if isinstance(value, date | time):
+        return value.isoformat()
+    # Nobody sees a NUL, and PostgreSQL cannot store one.
+    return str(value).replace("\0", "").strip()
+
+
+def _read_zipped_sheets(content: bytes) -> Iterator[_Sheet]:
+    """Yield the visible sheets of an XLSX or ODS workbook."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    with ZipFile(BytesIO(content)) as archive:
+        workbook = CalamineWorkbook.from_filelike(_copy_with_errors_as_text(archive))
+        ods_ranges_by_sheet = _read_ods_merged_ranges(archive)
+
+    for metadata in workbook.sheets_metadata:
+        if metadata.visible != SheetVisibleEnum.Visible:
+            continue
+        sheet = workbook.get_sheet_by_name(metadata.name)
+        if _count_cells(sheet) > _MAX_CELLS:
+            sys.exit(TOO_LARGE)
+
+        merged_ranges = _list_xlsx_merged_ranges(sheet)
+        if not merged_ranges:
+            merged_ranges = ods_ranges_by_sheet.get(metadata.name, [])
+
+        if sheet.start == _TOP_LEFT_CELL and not merged_ranges:
+            yield _Sheet(metadata.name, _StreamedRows(sheet))
+        else:
+            yield _Sheet(metadata.name, _load_rows(sheet, merged_ranges))
+
+
+def _count_cells(sheet: Any) -> int:
+    """Return the number of cells from A1 to the last row and column of a calamine sheet."""
+    if not sheet.end:
+        return 0
+    last_row: int = sheet.end[0]
+    last_column: int = sheet.end[1]
+    return (last_row + 1) * (last_column + 1)
+
+
+def _list_xlsx_merged_ranges(sheet: Any) -> list[_MergedRange]:
+    """Return the merged ranges that calamine reports for a sheet."""
+    reported_ranges = sheet.merged_cell_ranges or []
+    merged_ranges = []
+    for (top, left), (bottom, right) in reported_ranges:
+        merged_ranges.append(_MergedRange(top, left, bottom, right))
+    return merged_ranges
+
+
+def _load_rows(sheet: Any, merged_ranges: list[_MergedRange]) -> list[list[Any]]:
+    """Return all the rows of a calamine sheet from A1, with its merged cells filled in."""
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    _fill_merged_cells(rows, merged_ranges)
+    return rows
+
+
+def _copy_with_errors_as_text(archive: ZipFile) -> BytesIO:
+    """Return a copy of the workbook in which each error cell is the text that it shows.
+
+    This is needed because calamine reads an error cell as blank.
+    """
+    output = BytesIO()
+    unique_names = dict.fromkeys(archive.namelist())
+    # The library keeps two more copies of this, so packing it saves over 50 MB on a long sheet.
+    with ZipFile(output, "w", ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in unique_names:
+            with archive.open(name) as part, copy.open(name, "w") as copied_part:
+                pieces = _read_in_whole_tags(part)
+                copied_part.writelines(_rewrite_error_cells(name, pieces))
+    output.seek(0)
+    return output
+
+
+def _read_in_whole_tags(part: IO[bytes]) -> Iterator[bytes]:
+    """Yield a long part in pieces, none of which ends inside a tag."""
+    unfinished = bytearray()
+    while True:
+        piece = part.read(_PIECE_BYTES)
+        if not piece:
+            break
+        finished, bracket, rest = piece.rpartition(b"<")
+        if bracket:
+            yield bytes(unfinished + finished)
+            unfinished.clear()
+        unfinished += bracket + rest
+    yield bytes(unfinished)
+
+
+def _rewrite_error_cells(part_name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Yield the pieces of one part of a workbook, with its error cells changed to text cells."""
+    if part_name.startswith(_XLSX_SHEET_FOLDER):
+        for piece in _refuse_stray_cell(pieces):
+            yield _XLSX_ERROR_CELL_TYPE.sub(_XLSX_TEXT_CELL_TYPE, piece)
+    elif part_name == _ODS_CONTENT_PART:
+        for piece in pieces:
+            yield _ODS_ERROR_CELL_TAG.sub(_make_ods_text_cell_tag, piece)
+    else:
+        yield from pieces
+
+
+def _make_ods_text_cell_tag(error_tag: re.Match[bytes]) -> bytes:
+    """Return the start tag of a text cell that repeats and spans as the error cell does."""
+    attributes = _ODS_REPEAT_OR_SPAN_ATTRIBUTE.findall(error_tag[0])
+    return b'<table:table-cell office:value-type="string"' + b"".join(attributes) + b">"
+
+
+def _refuse_stray_cell(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Pass on the pieces of a sheet, and exit at a cell that makes the sheet too large."""
+    height = 0
+    width = 0
+    for piece in pieces:
+        for cell in _XLSX_NONEMPTY_CELL_TAG.finditer(piece):
+            height = max(height, int(cell["row"]))
+            width = max(width, _parse_column_letters(cell["column"]))
+            if height * width > _MAX_CELLS:
+                cell_name = cell["column"] + cell["row"]
+                sys.stderr.write(cell_name.decode())
+                sys.exit(STRAY_CELL)
+        yield piece
+
+
+def _parse_column_letters(letters: bytes) -> int:
+    """Return the column's number: 1 for A, 26 for Z and 27 for AA."""
+    number = 0
+    for letter_code in letters:
+        number *= _LETTERS_IN_ALPHABET
+        number += letter_code - _CODE_BEFORE_A
+    return number
+
+
+def _read_ods_merged_ranges(archive: ZipFile) -> dict[str, list[_MergedRange]]:
+    """Return each ODS sheet's merged ranges, which calamine does not report for this format."""
+    from defusedxml.ElementTree import fromstring
+
+    if _ODS_CONTENT_PART not in archive.namelist():
+        return {}
+    content = archive.read(_ODS_CONTENT_PART)
+    if b"-spanned" not in content:
+        return {}  # No cell is merged, so the XML need not be parsed.
+
+    ranges_by_sheet: dict[str, list[_MergedRange]] = {}
+    for table in fromstring(content).iter(f"{_ODS_TABLE_NAMESPACE}table"):
+        sheet_name = table.get(f"{_ODS_TABLE_NAMESPACE}name")
+        merged_ranges = ranges_by_sheet.setdefault(sheet_name, [])
+        merged_ranges.extend(_find_ods_merged_ranges(table))
+    return ranges_by_sheet
+
+
+def _find_ods_merged_ranges(table: Any) -> Iterator[_MergedRange]:
+    """Yield the merged ranges in the XML element of one ODS sheet."""
+    row = 0
+    for row_element in table.iter(f"{_ODS_TABLE_NAMESPACE}table-row"):
+        column = 0
+        for cell in row_element:
+            height = _read_ods_count(cell, "rows-spanned")
+            width = _read_ods_count(cell, "columns-spanned")
+            if height * width > 1:
+                yield _MergedRange(row, column, bottom=row + height - 1, right=column + width - 1)
+            column += _read_ods_count(cell, "columns-repeated")
+        row += _read_ods_count(row_element, "rows-repeated")
+
+
+def _read_ods_count(element: Any, name: str) -> int:
+    """Return an attribute such as number-rows-spanned, which is 1 if it is left out."""
+    return int(element.get(f"{_ODS_TABLE_NAMESPACE}number-{name}", 1))
+
+
+def _read_xls_sheets(content: bytes) -> Iterator[_Sheet]:
+    """Yield the visible sheets of an XLS workbook."""
+    # xlrd is used here because, unlike calamine, it tells an error from a blank.
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=StringIO())
+    for sheet in book.sheets():
+        # xlrd's visibility is 0 for a visible sheet.
+        is_hidden = bool(sheet.visibility)
+        if is_hidden:
+            continue
+
+        merged_ranges = []
+        for top, row_after, left, column_after in sheet.merged_cells:
+            merged_ranges.append(_MergedRange(top, left, row_after - 1, column_after - 1))
+
+        rows = [_read_xls_row(cells, book.datemode) for cells in sheet.get_rows()]
+        _fill_merged_cells(rows, merged_ranges)
+        yield _Sheet(sheet.name, rows)
+
+
+def _read_xls_row(cells: list[Any], date_mode: int) -> list[Any]:
+    """Return the values of a row of xlrd cells, with dates as dates and errors as their text."""
+    import xlrd
+
+    values: list[Any] = []
+    for cell in cells:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            values.append(_read_xls_date(cell, date_mode))
+        elif cell.ctype == xlrd.XL_CELL_ERROR:
+            values.append(xlrd.error_text_from_code[cell.value])
+        else:
+            values.append(cell.value)
+    return values
+
+
+def _read_xls_date(cell: Any, date_mode: int) -> object:
+    """Return a time for less than a day, a date for whole days, and otherwise a datetime."""
+    import xlrd
+
+    days = cell.value
+    moment = xlrd.xldate_as_datetime(days, date_mode)
+    if days < 1:
+        return moment.time()
+    if days % 1 == 0:
+        return moment.date()
+    return moment
+
+
+def _fill_merged_cells(rows: list[list[Any]], merged_ranges: list[_MergedRange]) -> None:
+    """Give each cell of a merged range the range's value."""
+    for top, left, bottom, right in merged_ranges:
+        if top >= len(rows) or left >= len(rows[top]):
+            continue
+
+        # A wide cell that is alone in its row is a title, and repeating a title adds nothing.
+        filled_cell_count = len(rows[top]) - rows[top].count("")
+        if right > left and filled_cell_count == 1:
+            continue
+
+        value = rows[top][left]
+        columns = slice(left, right + 1)
+        for row in rows[top : bottom + 1]:
+            # The range may reach past the end of the row, which must not grow.
+            width = len(row[columns])
+            row[columns] = [value] * width
+
+
 if __name__ == "__main__":
-    workbook = sys.stdin.buffer.read()
-    parts = ZipFile(BytesIO(workbook)).infolist() if workbook[:2] == b"PK" else []
-    unpacked = sum(part.file_size for part in parts) or 3 * len(workbook)
-    limit_memory(_LEAST_MEMORY + _MEMORY_A_BYTE * unpacked)
-    try:
-        sys.exit(_print_rows(workbook, int(sys.argv[1])))
-    except MemoryError:
-        sys.exit(TOO_LARGE)
+    sys.exit(main())

@@ -1,4 +1,4 @@
-"""The sheets of an XLSX, XLS or ODS workbook, read in a process of their own."""
+"""Read the sheets of an XLSX, XLS or ODS workbook, in a process of their own."""
 
 import gzip
 import json
@@ -11,43 +11,71 @@ from io import BytesIO
 
 from rates.translation import gettext as _
 from readers.formats import workbook_reader
-from readers.formats.archives import too_large, unreadable
+from readers.formats.archives import make_too_large_error, make_unreadable_error
 from readers.table import Row, Stored, Table, TableError, too_many_rows
 
-_MOST_SECONDS = 60
+_TIMEOUT_SECONDS = 60
+_MAX_CELL_NAME_LENGTH = 12
+_NUMBER_CACHE_SIZE = 4096
+
+# The library has no error of its own for either of these, so only its output tells.
+_TOO_LARGE_MESSAGE = re.compile(rb"memory allocation|Cell limit exceeded")
+# A sheet's name is a line of its own, and each of its rows is a line that starts with "[".
+_SHEET_NAME_LINE = re.compile(rb'^(".*)\n', re.MULTILINE)
 
 
-def workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
-    command = [sys.executable, "-P", workbook_reader.__file__, str(most_rows or 0)]
-    try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=_MOST_SECONDS)
-    except subprocess.TimeoutExpired:
-        raise too_large() from None
-    if done.returncode == workbook_reader.TOO_MANY_ROWS:
-        raise too_many_rows(most_rows or 0)
-    if done.returncode == workbook_reader.STRAY_CELL:
-        message = _("The sheet reaches to cell %(cell)s, far beyond any table. Clear that cell.")
-        raise TableError(message % {"cell": done.stderr.decode()[-12:]})
-    # The library has no error of its own for either of these.
-    is_too_large = re.search(rb"memory allocation|Cell limit exceeded", done.stderr)
-    if done.returncode == workbook_reader.TOO_LARGE or is_too_large:
-        raise too_large()
-    if done.returncode:
-        raise unreadable()
+def read_workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
+    """Return a table for each visible sheet."""
+    output = _run_workbook_reader(content, most_rows)
 
-    # A sheet's name is a line of its own, and each of its rows is a line that starts with "[".
-    _before, *parts = re.split(rb'(?m)^(".*)\n', done.stdout)
+    _before_first_sheet, *names_and_rows = _SHEET_NAME_LINE.split(output)
+    name_lines = names_and_rows[::2]
+    row_lines_by_sheet = names_and_rows[1::2]
+
     tables = []
-    for name, lines in zip(parts[::2], parts[1::2], strict=True):
+    for name_line, row_lines in zip(name_lines, row_lines_by_sheet, strict=True):
         # Rows stay packed until they are read, which takes a small part of the memory.
-        packed = gzip.compress(lines, compresslevel=1)
-        tables.append(Table(partial(_unpack_rows, packed), sheet=json.loads(name)))
+        packed = gzip.compress(row_lines, compresslevel=1)
+        rows = partial(_unpack_rows, packed)
+        tables.append(Table(rows, sheet=json.loads(name_line)))
     return tables
 
 
+def _run_workbook_reader(content: bytes, most_rows: int | None) -> bytes:
+    """Return what the reader program prints for the workbook. Raise if the program fails."""
+    row_limit = most_rows or workbook_reader.NO_ROW_LIMIT
+    command = [sys.executable, "-P", workbook_reader.__file__, str(row_limit)]
+    try:
+        result = subprocess.run(
+            command, input=content, capture_output=True, timeout=_TIMEOUT_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        raise make_too_large_error() from None
+
+    if result.returncode == workbook_reader.TOO_MANY_ROWS:
+        raise too_many_rows(row_limit)
+    if result.returncode == workbook_reader.STRAY_CELL:
+        cell_name = result.stderr.decode()[-_MAX_CELL_NAME_LENGTH:]
+        message = _("The sheet reaches to cell %(cell)s, far beyond any table. Clear that cell.")
+        raise TableError(message % {"cell": cell_name})
+    if result.returncode == workbook_reader.TOO_LARGE or _TOO_LARGE_MESSAGE.search(result.stderr):
+        raise make_too_large_error()
+    if result.returncode != workbook_reader.SUCCESS:
+        raise make_unreadable_error()
+    return result.stdout
+
+
 def _unpack_rows(packed: bytes) -> Iterator[Row]:
+    """Yield the rows of a sheet from its gzipped lines of JSON."""
     # Most numbers repeat, so each is made once.
-    make_number = lru_cache(maxsize=4096)(Stored)
+    make_number = lru_cache(maxsize=_NUMBER_CACHE_SIZE)(Stored)
     for line in gzip.GzipFile(fileobj=BytesIO(packed)):
-        number, cells = json.loads(line)
-        yield number, [make_number(cell[0]) if isinstance(cell, list) else cell for cell in cells]
+        number, encoded_cells = json.loads(line)
+        cells: list[str] = []
+        for cell in encoded_cells:
+            # The reader wraps a number in a list, to tell it from text.
+            if isinstance(cell, list):
+                cells.append(make_number(cell[0]))
+            else:
+                cells.append(cell)
+        yield number, cells

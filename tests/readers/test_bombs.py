@@ -8,7 +8,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from readers.formats.archives import members
+from readers.formats.archives import unpack_zip
 from readers.table import TableError
 from tests.histories import BILL_ROWS, WINTER_INPUTS, figures
 from tests.tables import delimited
@@ -34,18 +34,18 @@ def test_a_zip_that_understates_its_size_is_stopped_at_the_limit(method):
     bomb = zipped(bytes(6 * ROOM + 12345), method, claims=100)
     tracemalloc.start()
     with pytest.raises(TableError, match="more than the limit"):
-        members(bomb, ROOM)
+        unpack_zip(bomb, ROOM)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4 * ROOM
 
 
 def test_both_sides_of_the_limit():
-    assert len(members(zipped(bytes(ROOM), zipfile.ZIP_DEFLATED), ROOM)["use.csv"]) == ROOM
+    assert len(unpack_zip(zipped(bytes(ROOM), zipfile.ZIP_DEFLATED), ROOM)["use.csv"]) == ROOM
     with pytest.raises(TableError, match="more than the limit"):
-        members(zipped(bytes(ROOM + 1), zipfile.ZIP_DEFLATED), ROOM)
+        unpack_zip(zipped(bytes(ROOM + 1), zipfile.ZIP_DEFLATED), ROOM)
     with pytest.raises(TableError, match="damaged"):
-        members(zipped(bytes(12345), zipfile.ZIP_DEFLATED, claims=100), ROOM)
+        unpack_zip(zipped(bytes(12345), zipfile.ZIP_DEFLATED, claims=100), ROOM)
 
 
 def test_one_long_cell_merged_down_a_sheet(send):

@@ -14,7 +14,7 @@ ROWS = [["Date", "Gallons"], ["January", "#N/A"], ["Febru_x0000_ary", "#DIV/0!"]
 @pytest.mark.parametrize("piece_bytes", [1, 7, 64, 1 << 20])
 def test_error_cells_are_kept_wherever_a_piece_ends(monkeypatch, piece_bytes):
     monkeypatch.setattr(workbook_reader, "_PIECE_BYTES", piece_bytes)
-    sheets = workbook_reader._zipped_sheets(xlsx(ROWS))
+    sheets = workbook_reader._read_zipped_sheets(xlsx(ROWS))
     assert [row[1] for _name, rows in sheets for row in rows] == ["Gallons", "#N/A", "#DIV/0!"]
 
 

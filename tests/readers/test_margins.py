@@ -13,9 +13,9 @@ from readers.cells.periods import read_period
 from readers.columns.layout import _holds
 from readers.columns.upright import _with_dates_down, _with_years_unfolded
 from readers.formats.files import open_tables
-from readers.formats.green_button import green_button_table
-from readers.formats.web_pages import web_page_tables
-from readers.formats.workbook_reader import _xls_sheets
+from readers.formats.green_button import read_green_button_table
+from readers.formats.web_pages import read_web_page_tables
+from readers.formats.workbook_reader import _read_xls_sheets
 from readers.table import TableError
 from readers.uses.running import restarts_in
 from tests.histories import BILL_ROWS, WINTER_INPUTS, figures
@@ -25,7 +25,7 @@ from tests.tables import delimited
 
 
 def cells_of(page, most_rows=None):
-    return [cells for _number, cells in web_page_tables(page, most_rows)[0].rows()]
+    return [cells for _number, cells in read_web_page_tables(page, most_rows)[0].rows()]
 
 
 def test_a_range_may_be_one_day_long():
@@ -109,9 +109,9 @@ def test_daily_figures_too_large_for_use_are_a_running_total(send):
 
 def test_a_feed_may_have_just_the_most_readings():
     feed = f"<feed>{meter('a', (4100, 4700, 3900))}</feed>".encode()
-    assert green_button_table(BytesIO(feed), "UTC", 3)
+    assert read_green_button_table(BytesIO(feed), "UTC", 3)
     with pytest.raises(TableError):
-        green_button_table(BytesIO(feed), "UTC", 2)
+        read_green_button_table(BytesIO(feed), "UTC", 2)
 
 
 def test_two_columns_that_agree_in_one_row_only_are_not_the_same_water(send):
@@ -188,5 +188,5 @@ def test_in_an_old_workbook_less_than_a_day_is_a_time_and_a_whole_one_a_date():
     for across, days in enumerate((0.5, 1)):
         sheet.write(0, across, days, dated)
     book.save(saved)
-    (read,) = _xls_sheets(saved.getvalue())
+    (read,) = _read_xls_sheets(saved.getvalue())
     assert [list(row) for row in read[1]] == [[time(12), date(1900, 1, 1)]]
