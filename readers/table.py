@@ -50,6 +50,8 @@ class Table(NamedTuple):
     delimiter: str = ""
     sheet: str = ""
     encoding: str = ""
+    # What the file calls itself outside the table, such as a web page's title.
+    title: str = ""
 
 
 @lru_cache(maxsize=1024)

@@ -11,6 +11,7 @@ from readers.formats.web_page_hiding import (
     is_footnote_mark,
     is_hidden_element,
 )
+from readers.formats.web_page_title import TitleCollector
 from readers.table import Row, Table, TableError, too_many_rows
 
 _MAX_TABLE_DEPTH = 20
@@ -33,13 +34,14 @@ def read_web_page_tables(page: str, most_rows: int | None) -> list[Table]:
     """Return each table of the page that has at least two rows. Raise if there is none."""
     parser = _TableParser(most_rows, find_hidden_classes(page))
     parser.read_page(page)
+    title = parser.title_collector.title
 
     tables: list[Table] = []
     for grid in parser.finished_grids:
         rows = _number_nonblank_rows(grid)
         if len(rows) >= _MIN_ROWS:
             name = _("table %(number)s") % {"number": len(tables) + 1}
-            tables.append(Table(rows.__iter__, sheet=name))
+            tables.append(Table(rows.__iter__, sheet=name, title=title))
 
     if not tables:
         raise TableError(
@@ -77,6 +79,8 @@ class _TableParser(HTMLParser):
         self.caption = ""
         self.open_caption_tag = ""
 
+        self.title_collector = TitleCollector()
+
     @property
     def open_cell(self) -> OpenCell | None:
         """The cell that is being read in the innermost table."""
@@ -97,6 +101,8 @@ class _TableParser(HTMLParser):
             self.handle_endtag("table")
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.title_collector.handle_start_tag(tag)
+
         attributes = dict(attrs)
         if tag != "table":
             self._end_unclosed_hidden_element(tag)
@@ -116,6 +122,8 @@ class _TableParser(HTMLParser):
             self.handle_data(" ")
 
     def handle_endtag(self, tag: str) -> None:
+        self.title_collector.handle_end_tag(tag)
+
         if tag in self.open_hidden_tags:
             self._end_hidden_element(tag)
             return
@@ -129,6 +137,8 @@ class _TableParser(HTMLParser):
             self._end_table()
 
     def handle_data(self, data: str) -> None:
+        self.title_collector.handle_text(data)
+
         if self.open_hidden_tags:
             return
 
