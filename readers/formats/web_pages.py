@@ -40,7 +40,8 @@ def read_web_page_tables(page: str, most_rows: int | None) -> list[Table]:
     for grid in parser.finished_grids:
         rows = _number_nonblank_rows(grid)
         if len(rows) >= _MIN_ROWS:
-            name = _("table %(number)s") % {"number": len(tables) + 1}
+            # The name is the value of the `sheet` option, so it must not change with the language.
+            name = f"table {len(tables) + 1}"
             tables.append(Table(rows.__iter__, sheet=name, title=title))
 
     if not tables:

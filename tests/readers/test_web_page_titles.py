@@ -5,6 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 
+from rates.translation import speaking
 from readers.formats.files import open_tables
 
 TABLE = "<table><tr><td>Date<td>Gallons<tr><td>1/5/2026<td>4100</table>"
@@ -49,3 +50,10 @@ def test_a_page_in_a_zip_keeps_its_title_and_a_csv_has_none():
         archive.writestr("use.html", f"<title>Use</title>{TABLE}")
         archive.writestr("use.csv", "Date,Gallons\n1/5/2026,4100\n")
     assert [table.title for table in open_tables(download)] == ["Use", ""]
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_tables_have_the_same_names_in_every_language(language):
+    with speaking(language):
+        tables = open_page("", TABLE + TABLE)
+    assert [table.sheet for table in tables] == ["table 1", "table 2"]
