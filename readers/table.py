@@ -8,45 +8,56 @@ from typing import NamedTuple
 
 from rates.translation import gettext as _
 
-# Its number as a spreadsheet or an editor shows it, and its cells.
+# A row is its number, as a spreadsheet or an editor shows it, and its cells.
 Row = tuple[int, list[str]]
 
-_TOTAL = re.compile(r"\b((sub|grand )?total(s|es)?|sum|suma|average|promedio)\b")
+# The headings are looked for among this many rows at the top of a table.
+MOST_TITLE_ROWS = 60
+# A column is judged by this many of its cells.
+SAMPLE_SIZE = 40
+
+# These stand in a cell that has no value.
 PLACEHOLDERS = frozenset(
     {"", "-", "--", "---", "–", "—", "n/a", "na", "n/d", "null", "none", "nan", "no data"}
     | {"unavailable", "unknown", "missing", "no read", "pending", "not available"}
 )
 SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d+")
 
+_LONGEST_HEADING = 200
+_LONGEST_QUOTE = 40
+_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_THOUSANDS_SEPARATOR = re.compile(r"(?<=\d)[,.](?=\d{3})")
+_WORD_OR_SIGN = re.compile(r"[a-z0-9]+|[$#%]")
+
 
 class TableError(Exception):
-    """The message names the cause, and what to do instead."""
+    """The table cannot be read. The message names the cause, and what to do instead."""
 
 
 class Doubt(TableError):
-    """A question that whoever sent the table can settle, by giving `option` one of `choices`."""
+    """A question that the sender can settle, by giving `option` the value of one of `choices`."""
 
     def __init__(self, message: str, option: str, choices: Sequence[tuple[str, str]]) -> None:
         super().__init__(message)
         self.option = option
-        # Each value and its label, the best guess first.
+        # Each choice is a value and its label. The likeliest comes first.
         self.choices = list(choices)
 
 
 class Stored(str):
-    """A number that a workbook held as one, so that its decimal mark is beyond doubt."""
+    """A number that a workbook held as a number, so that its decimal mark is beyond doubt."""
 
     __slots__ = ()
 
 
 class Table(NamedTuple):
-    """`rows` starts from the top each time, and leaves out blank rows.
+    """`rows` starts from the top each time that it is called, and skips blank rows.
 
     A table is pickled to share it with other processes, so `rows` cannot be a lambda or a closure.
     """
 
     rows: Callable[[], Iterator[Row]]
-    # Empty for a workbook, and a space for columns lined up with spaces.
+    # This is empty for a workbook, and a space for columns that are lined up with spaces.
     delimiter: str = ""
     sheet: str = ""
     encoding: str = ""
@@ -55,21 +66,31 @@ class Table(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def plain_words(text: str) -> str:
-    """A heading with its case, accents and punctuation set aside."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
+def normalize_words(text: str) -> str:
+    """Return a heading's words in lower case, without accents or punctuation."""
+    spaced = _CAMEL_CASE_JOINT.sub(" ", text[:_LONGEST_HEADING])
     letters = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().lower()
-    return " ".join(re.findall(r"[a-z0-9]+|[$#%]", re.sub(r"(?<=\d)[,.](?=\d{3})", "", letters)))
+    letters = _THOUSANDS_SEPARATOR.sub("", letters)
+    return " ".join(_WORD_OR_SIGN.findall(letters))
 
 
-def mostly(findings: Iterable[object]) -> bool:
-    """Whether more than half are true. One bad row must not change what a column is."""
-    truths = list(map(bool, findings))
+def is_blank(cell: str) -> bool:
+    return cell.lower() in PLACEHOLDERS
+
+
+def count_filled(cells: Iterable[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def shorten(cell: str) -> str:
+    """Return as much of a cell as a message may quote."""
+    return cell.strip()[:_LONGEST_QUOTE]
+
+
+def are_mostly_true(findings: Iterable[object]) -> bool:
+    """Return True if over half are true, so that one bad row does not change what a column is."""
+    truths = [bool(finding) for finding in findings]
     return 2 * sum(truths) > len(truths)
-
-
-def names_a_total(text: str) -> bool:
-    return bool(_TOTAL.search(plain_words(text)))
 
 
 def too_many_rows(limit: int) -> TableError:

@@ -6,6 +6,7 @@ import logging
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date
 from io import BytesIO
 from itertools import islice
@@ -20,10 +21,11 @@ from rates import models
 from rates.inputs.dates import long_date
 from rates.storage import load_schedule, utility_of
 from readers.accounts.exports import Export
+from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import ClassCodes, FileMapping, NeedsMapping
-from readers.accounts.sources import AccountFile, find_header, numbered_headings, source_of
-from readers.table import Row, Table, TableError
-from staff.billing.csv_rows import jump_rows, leak_rows
+from readers.accounts.sources import AccountFile, find_accounts_table, number_headings, read_layout
+from readers.table import TableError, shorten
+from staff.billing.csv_rows import jump_rows, leak_rows, unused_rows
 from staff.billing.parallel import describe_without_data, write_accounts
 from staff.billing.report import report_of
 from staff.billing.run import Comparison, Run
@@ -33,6 +35,7 @@ from staff.storage import drop_lost_connection
 logger = logging.getLogger(__name__)
 _BEAT_SECONDS = 2
 _RESTART_SECONDS = 30
+_ROWS_SHOWN = 5
 
 
 class _Cancelled(Exception):
@@ -108,38 +111,40 @@ def _record_failure(pk: int, message: str) -> None:
 def _bill(row: AccountRun, pulse: _Pulse) -> None:
     content = gzip.decompress(row.files.get(name="upload").content)
     run = _run_of(row)
-    table, header = find_header(BytesIO(content), FileMapping(), any_will_do=True)
-    mapping, is_known = _choose_mapping(row, header[1])
+    table = find_accounts_table(BytesIO(content), FileMapping(), any_will_do=True)
+    mapping, is_confirmed = _choose_mapping(row, table.headings)
     source = None
     try:
-        source = source_of(table, header, run.utility, run.day, mapping)
-        is_plain = not source.has_remarks and "class" not in source.columns
-        # With no headings, nothing shows that the columns are where they were last time.
-        is_unheaded = header[1] == numbered_headings(len(header[1])) and not row.report
-        if row.shows_mapping or is_unheaded or not (is_known or is_plain):
-            raise NeedsMapping("", codes=source.class_codes())
+        source = read_layout(table, run.utility, run.day, mapping, lists_rows=True)
+        if not is_confirmed and source.possible_class:
+            mapping = replace(mapping, columns=mapping.columns | {"class": source.possible_class})
+            source = read_layout(table, run.utility, run.day, mapping)
+        if row.shows_mapping or not is_confirmed:
+            raise NeedsMapping(" ".join(source.warnings), codes=source.list_class_codes())
+
         if row.takes_last_month and isinstance(source, Export):
-            run.day = _with_rates(run, source.last_billing_day() or run.day)
-            source = source_of(table, header, run.utility, run.day, mapping)
+            run.day = _with_rates(run, source.find_last_billing_day() or run.day)
+            source = read_layout(table, run.utility, run.day, mapping, lists_rows=True)
         # A second process would halve the time, but a small host has no memory for it.
         with _csv_file() as (output, accounts):
             write_accounts(run, source, output, on_progress=pulse.progress)
     except NeedsMapping as need:
-        report = _question(table, header, source, mapping, need.codes, run)
+        report = _question(table, source, mapping, need.codes, run)
         drop_lost_connection()
-        row.ask_for_mapping(need.worded(" below"), report)
+        row.ask_for_mapping(need.describe(" below"), report)
         return
-    codes_used = source.class_codes() if "confirmed" in row.report else set()
+    codes_used = source.list_class_codes() if "confirmed" in row.report else set()
     files = {"accounts": accounts.getvalue()}
     files["jumps"] = _packed_csv(jump_rows(run.totals.jumps))
     files["leaks"] = _packed_csv(leak_rows(run.totals.leaks))
+    files["rows"] = _packed_csv(unused_rows(source.ledger))
     drop_lost_connection()
     with transaction.atomic():
         if AccountRun.end(row.pk, "done", day=run.day, report=report_of(run, source)):
             for name, packed in files.items():
                 row.add_file(name, packed)
             if "confirmed" in row.report:
-                _remember_mapping(row, header[1], mapping, codes_used)
+                _remember_mapping(row, table.headings, mapping, codes_used)
 
 
 def _remember_mapping(
@@ -167,7 +172,9 @@ def _choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, 
         return FileMapping(), False
     if kept.headings != headings:
         return FileMapping(classes=kept.classes), False
-    return FileMapping(kept.columns, kept.classes, kept.unit or None), True  # type: ignore[arg-type]
+    mapping = FileMapping(kept.columns, kept.classes, kept.unit or None)  # type: ignore[arg-type]
+    # With no headings, nothing shows that the columns are where they were last time.
+    return mapping, headings != number_headings(len(headings))
 
 
 def _run_of(row: AccountRun) -> Run:
@@ -197,24 +204,25 @@ def _with_rates(run: Run, day: date) -> date:
 
 
 def _question(
-    table: Table,
-    header: Row,
+    table: HeadedTable,
     source: AccountFile | None,
     mapping: FileMapping,
     codes: list[str],
     run: Run,
 ) -> dict[str, Any]:
     rules = run.utility.schedule_on(run.day) or run.utility.published[0]
-    rows = (cells for number, cells in table.rows() if number > header[0])
+    rows = islice(table.read_rows(), _ROWS_SHOWN)
     known = ClassCodes(rules, FileMapping())
     return {
-        "headings": header[1],
-        "rows": [[cell[:40] for cell in cells] for cells in islice(rows, 5)],
+        "headings": table.headings,
+        "rows": [[shorten(cell) for cell in cells] for _number, cells in rows],
         "columns": source.columns if source else mapping.columns,
         "unit": mapping.unit or "",
         "earlier_classes": mapping.classes,
         "codes": [
-            (code, mapping.classes.get(code) or known.slug(code) or "") for code in codes if code
+            (code, mapping.classes.get(code) or known.find_slug(code) or "")
+            for code in codes
+            if code
         ],
         "classes": [(customer.slug, customer.name) for customer in rules.classes],
         "choices": [(f"choice_{choice.slug}", choice.name) for choice in rules.choices],

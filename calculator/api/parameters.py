@@ -6,6 +6,7 @@ from calculator.api.estimate import EXTRAS
 from rates.engine.units import UNITS
 from rates.inputs.names import LONGEST_FIELD
 from rates.inputs.parameters import TABLE
+from readers.options import CONFIRMATIONS
 
 _LONGEST_SLUG = 50
 
@@ -61,6 +62,11 @@ _HISTORY_FIELDS = {
     "meter": {"type": "string", "description": "One meter's name, or all."},
     "service": {"type": "string", "description": "One service's name, or all."},
     "sheet": {"type": "string", "description": "The name of a sheet, or of a file in a ZIP."},
+    "confirm": {
+        "type": "string",
+        "enum": list(CONFIRMATIONS),
+        "description": "Whether the column is water. A unit means yes, in that unit.",
+    },
 }
 HISTORY = {
     "requestBody": {

@@ -7,6 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from ninja import NinjaAPI
 from pydantic_core import to_json
 
+from calculator.addresses import add_site_path
 from calculator.answer import answer_to
 from calculator.api import parameters, shapes
 from calculator.api.description import description_json
@@ -112,11 +113,16 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
                 {"value": v, "label": label} for v, label in question.choices
             ]
             refusal["question"] = {"option": question.option, "choices": choices}
+        if finding.is_one_bill:
+            refusal["check_page"] = add_site_path(f"/{utility.slug}/check/")
         if upload.limit_status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
             # Every other 413 has `detail`, so a client may look for it here too.
             (messages,) = finding.errors.values()
             refusal["detail"] = messages[0]
         return upload.with_status(_json(refusal, 422))
+
+    assert finding.row_counts is not None
+    used, left_out, unreadable = finding.row_counts
     body: shapes.History = {
         "inputs": finding.inputs,
         "in_force": finding.in_force,
@@ -124,6 +130,12 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
             {"month": row.month, "rows": row.rows, "read_as": row.read_as} for row in finding.rows
         ],
         "notes": [{"code": note.code, "text": note.text} for note in finding.notes],
+        "needs_confirmation": finding.confirmation is not None,
+        "row_counts": {"used": used, "left_out": left_out, "unreadable": unreadable},
+        "unused_rows": [
+            {"rows": each.rows, "fate": each.fate, "reason": each.reason}
+            for each in finding.unused_rows
+        ],
     }
     return _json(body)
 

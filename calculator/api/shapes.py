@@ -276,11 +276,26 @@ class HistoryRow(TypedDict):
     read_as: str
 
 
+class RowCounts(TypedDict):
+    used: int
+    left_out: int
+    unreadable: int
+
+
+class UnusedRows(TypedDict):
+    rows: str
+    fate: str
+    reason: str
+
+
 class History(TypedDict):
     inputs: dict[str, str]
     in_force: dict[str, str] | None
     rows: list[HistoryRow]
     notes: list[Note]
+    needs_confirmation: bool
+    row_counts: RowCounts
+    unused_rows: list[UnusedRows]
 
 
 class Option(TypedDict):
@@ -296,6 +311,7 @@ class Question(TypedDict):
 class Refusal(TypedDict):
     errors: dict[str, list[str]]
     question: NotRequired[Question]
+    check_page: NotRequired[str]
     detail: NotRequired[str]
 
 

@@ -2,93 +2,218 @@
 
 from datetime import date
 from io import BytesIO
+from itertools import islice
 
-from calculator.history.finding import Finder, Finding, asking
-from rates.calendar import winter_on
+from calculator.history.finder import Finder
+from calculator.history.finding import Finding, ShownRow, UnusedRows
+from rates.calendar import Winter, winter_on
 from rates.engine import CustomerClass
 from rates.inputs.names import Parameters
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.wording.figures import listed
 from rates.wording.note import Note
-from readers.columns.grid import MOST_ROWS, Grid, grid_of
+from readers.columns.evidence import refuse_other_measures
+from readers.columns.grid import MOST_ROWS, Grid, NoDatedRows, make_grid
+from readers.columns.one_bill import MOST_LINES_OF_A_BILL, is_one_bill
+from readers.columns.sheets import join_sheets
+from readers.columns.years import Present
 from readers.formats.files import open_tables
+from readers.ledger import Fate, RowLedger
 from readers.options import Options, read_options
-from readers.table import Doubt, Table, TableError
-from readers.uses.series import uses_in
+from readers.table import MOST_TITLE_ROWS, Doubt, Table, TableError, shorten
+from readers.uses.history import name_rows, read_uses
 
 _ROWS_SHOWN = 4
+_MOST_REASONS_SHOWN = 12
 
 
 def read_history(
     content: bytes, field: str, utility: Utility, fields: Parameters, today: date
 ) -> Finding:
-    """Faults of the table as a whole are errors on `field`; a month's are on its parameter."""
+    """Return what a history gives. A fault of the whole table is an error on `field`."""
     reader = Reader(utility, fields)
     customer = read_selection(reader, today).customer
     options = read_options(reader, today)
     if customer.sewer_average is None:
-        message = _("No winter sets the sewer charge for this kind of account.")
-        reader.refuse("customer", message)
+        reader.refuse("customer", _("No winter sets the sewer charge for this kind of account."))
     if reader.errors:
         return Finding(errors=reader.errors)
+    if options.confirm == "no":
+        message = _(
+            "Your table was not used. If it is water in another unit, choose that unit under "
+            "“More options”. Otherwise, download your water use or type your bills."
+        )
+        return Finding(errors={field: [message]})
+
     try:
-        tables = open_tables(BytesIO(content), MOST_ROWS + 100, utility.time_zone)
-        finding = _best_of(tables, utility, customer, options)
-    except Doubt as doubt:
-        return asking(doubt)
+        tables = open_tables(BytesIO(content), MOST_ROWS + MOST_TITLE_ROWS + 1, utility.time_zone)
     except TableError as error:
         return Finding(errors={field: [str(error)]})
-    for inputs in (finding.inputs, finding.in_force) if reader.text("customer") else ():
-        if inputs:
-            inputs["customer"] = customer.slug
+    finding = _HistoryReader(tables, field, utility, customer, options).read()
+
+    if finding.errors and is_one_bill(list(islice(tables[0].rows(), MOST_LINES_OF_A_BILL + 1))):
+        message = _(
+            "This looks like one bill, and a history needs a row for each of several bills. "
+            "You can check one bill from its sewer amount instead."
+        )
+        return Finding(errors={field: [message]}, is_one_bill=True)
+
+    if reader.text("customer"):
+        for inputs in (finding.inputs, finding.in_force):
+            if inputs:
+                inputs["customer"] = customer.slug
     return finding
 
 
-def _best_of(
-    tables: list[Table], utility: Utility, customer: CustomerClass, options: Options
-) -> Finding:
-    """A workbook may open with a cover sheet, or keep a year on each."""
-    findings, failures = [], []
-    for table in [table for table in tables if table.sheet == options.sheet] or tables:
+class _HistoryReader:
+    """Reads each sheet of a file, which may open with a cover sheet or keep a year on each."""
+
+    def __init__(
+        self,
+        tables: list[Table],
+        field: str,
+        utility: Utility,
+        customer: CustomerClass,
+        options: Options,
+    ) -> None:
+        winter = winter_on(utility, customer, options.day)
+        assert winter is not None
+        self.tables = tables
+        self.field = field
+        self.utility = utility
+        self.customer = customer
+        self.options = options
+        self.winter = winter
+        self.present = Present(options.day, _find_last_winters_end(winter, options.day))
+
+    def read(self) -> Finding:
         try:
-            findings.append((table.sheet, _finding_in(table, utility, customer, options)))
+            return self._choose_sheet(self._read_sheets())
+        except Doubt as doubt:
+            finding = Finding()
+            finding.ask(doubt)
+            return finding
         except TableError as error:
-            failures.append((sum(1 for _row in table.rows()) if len(tables) > 1 else 0, error))
-    if not findings:
-        raise max(failures, key=lambda failure: failure[0])[1]  # the largest is likely the table
-    whole = [entry for entry in findings if not entry[1].errors or entry[1].question] or findings[
-        :1
-    ]
-    if any(finding.inputs != whole[0][1].inputs for _sheet, finding in whole):
-        choices = [(sheet, sheet) for sheet, _finding in whole]
-        message = _("More than one sheet has a winter of use: %(sheets)s. Which do you want?")
-        raise Doubt(message % {"sheets": ", ".join(dict(choices))}, "sheet", choices)
-    sheet, finding = whole[0]
-    if len(tables) > 1:
-        finding.notes.append(Note("sheet", _("The sheet “%(sheet)s” was used.") % {"sheet": sheet}))
-    return finding
+            return Finding(errors={self.field: [str(error)]})
+
+    def _read_sheets(self) -> list[tuple[list[Table], Finding]]:
+        """Return each table's finding, with its sheets. Raises TableError if none has one."""
+        tables = [table for table in self.tables if table.sheet == self.options.sheet]
+        tables = tables or self.tables
+        cover_text = self._read_cover_sheets()
+
+        jobs: list[tuple[list[Table], Grid | None]] = []
+        joined = join_sheets(tables, self.present)
+        if joined:
+            jobs.append((joined.tables, joined.grid))
+            tables = [table for table in tables if table not in joined.tables]
+        jobs += [([table], None) for table in tables]
+
+        findings = []
+        failures = []
+        for sheets, grid in jobs:
+            try:
+                findings.append(
+                    (sheets, self._read_grid(grid or self._make_grid(sheets[0]), cover_text))
+                )
+            except TableError as error:
+                failures.append((sheets[0], error))
+        if len(failures) == 1 and not findings:
+            raise failures[0][1]
+        if not findings:
+            # The longest sheet is the likeliest to be the table.
+            raise max(failures, key=lambda failure: sum(1 for _row in failure[0].rows()))[1]
+        return findings
+
+    def _make_grid(self, table: Table) -> Grid:
+        try:
+            return make_grid(table, self.present)
+        except NoDatedRows as error:
+            refuse_other_measures(error.lines)
+            raise
+
+    def _read_cover_sheets(self) -> list[str]:
+        """Return the text of the short sheets that are not tables, which may name the commodity."""
+        lines = []
+        for table in self.tables:
+            if len(self.tables) == 1 or next(islice(table.rows(), MOST_TITLE_ROWS, None), None):
+                continue
+            try:
+                make_grid(table, self.present)
+            except NoDatedRows as error:
+                lines += error.lines
+            except TableError:
+                continue
+        return lines
+
+    def _read_grid(self, grid: Grid, cover_text: list[str]) -> Finding:
+        grid.small_print += cover_text
+        headings, first_rows = _show_first_rows(grid)
+        try:
+            uses = read_uses(grid, self.utility, self.winter.cycle, self.options)
+            finding = Finder(uses, self.utility, self.customer, self.options).find()
+        except Doubt as doubt:
+            finding = Finding()
+            finding.ask(doubt)
+
+        if finding.question:
+            finding.question = finding.question._replace(headings=headings, rows=first_rows)
+            return finding
+        finding.row_counts = grid.ledger.counts
+        finding.unused_rows = _group_unused_rows(grid.ledger)
+
+        # Programs have always found a row with too many cells under the table's own field.
+        for damaged in grid.damaged_rows:
+            if any(damaged.message in messages for messages in finding.errors.values()):
+                finding.errors[self.field] = [damaged.message]
+                break
+        return finding
+
+    def _choose_sheet(self, findings: list[tuple[list[Table], Finding]]) -> Finding:
+        """Return the one finding that has a winter. Raises Doubt if several have different ones."""
+        usable = [entry for entry in findings if entry[1].question or not entry[1].errors]
+        sheets, finding = (usable or findings)[0]
+        if any(other.inputs != finding.inputs for _sheets, other in usable):
+            names = [table.sheet for tables, _finding in usable for table in tables]
+            message = _("More than one sheet has a winter of use: %(sheets)s. Which do you want?")
+            choices = [(name, name) for name in names]
+            raise Doubt(message % {"sheets": ", ".join(names)}, "sheet", choices)
+
+        if len(sheets) > 1:
+            text = _("The sheets %(sheets)s were read as one table.")
+            quoted = listed([f"“{table.sheet}”" for table in sheets])
+            finding.notes.append(Note("sheet", text % {"sheets": quoted}))
+        elif len(self.tables) > 1:
+            text = _("The sheet “%(sheet)s” was used.")
+            finding.notes.append(Note("sheet", text % {"sheet": sheets[0].sheet}))
+        return finding
 
 
-def _finding_in(
-    table: Table, utility: Utility, customer: CustomerClass, options: Options
-) -> Finding:
-    winter = winter_on(utility, customer, options.day)
-    assert winter is not None
-    grid = grid_of(table, options.day)
-    preview = _preview(grid)
-    try:
-        uses = uses_in(grid, utility, winter.cycle, options)
-        finding = Finder(uses, utility, customer, options).find()
-    except Doubt as doubt:
-        finding = asking(doubt)
-    finding.preview = preview if finding.question else []
-    return finding
+def _find_last_winters_end(current: Winter, day: date) -> date:
+    """Return the month of the last bill of the latest winter that is over."""
+    winter = current.following()
+    while winter.bills[-1].month > day:
+        winter = winter.previous()
+    return winter.bills[-1].month
 
 
-def _preview(grid: Grid) -> list[list[str]]:
+def _show_first_rows(grid: Grid) -> tuple[tuple[str, ...], tuple[ShownRow, ...]]:
+    """Return the headings and the first rows, without the columns that are blank in those rows."""
     rows = [cells for _number, cells in grid.rows[:_ROWS_SHOWN]]
-    shown = [place for place in range(len(grid.headings)) if any(row[place] for row in rows)]
-    headings = [grid.name_of(place) for place in shown]
-    return [headings, *([row[place][:40] for place in shown] for row in rows)]
+    places = [place for place in range(len(grid.headings)) if any(row[place] for row in rows)]
+    shown = [ShownRow([shorten(row[place]) for place in places]) for row in rows]
+    return tuple(map(grid.name_column, places)), tuple(shown)
+
+
+def _group_unused_rows(ledger: RowLedger) -> list[UnusedRows]:
+    """Return the unused rows by their reason, with the unreadable ones first."""
+    numbers: dict[tuple[Fate, str], list[int]] = {}
+    for unused in ledger.list_unused():
+        numbers.setdefault((unused.fate, unused.reason), []).append(unused.row)
+
+    groups = [UnusedRows(name_rows(rows), fate, reason) for (fate, reason), rows in numbers.items()]
+    groups.sort(key=lambda group: group.fate != "unreadable")
+    return groups[:_MOST_REASONS_SHOWN]

@@ -20,6 +20,7 @@ from calculator.models import RecentUpload
 from calculator.query import query_value
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.wording.note import Note
 from readers.options import ABOUT_THE_TABLE, OPTIONS
 
 LARGEST_HISTORY = 10 * 1024 * 1024
@@ -34,6 +35,8 @@ class Upload(NamedTuple):
     limit_status: int | None = None
     # What was sent, for the page to hold. The server keeps nothing between question and answer.
     content: bytes = b""
+    # Pasted text goes back into its box, so the page need not hold it as well.
+    is_pasted: bool = False
 
     def with_status(self, response: HttpResponse) -> HttpResponse:
         if self.limit_status:
@@ -43,39 +46,73 @@ class Upload(NamedTuple):
         return response
 
 
-def read_upload(request: HttpRequest, utility: Utility, today: date) -> Upload:
+def read_upload(
+    request: HttpRequest, utility: Utility, today: date, is_page: bool = False
+) -> Upload:
+    """Read the table that a request sends. The page's form may hold an earlier table too."""
     length = request.META.get("CONTENT_LENGTH", "")
     if length.isdecimal() and int(length) > LARGEST_HISTORY + _ROOM_FOR_OTHER_FIELDS:
         return _refuse_as_too_large("file")
+
     fields = {name: request.POST.get(name) or query_value(request, name) for name in OPTIONS}
-    fields["text"] = text = request.POST.get("text", "")
+    fields["text"] = request.POST.get("text", "")
     if not _may_upload(request):
         message = _(
             "That is over the limit of %(limit)s uploads a minute. Wait a minute and try again."
         )
         refusal = {"file": [message % {"limit": settings.UPLOADS_PER_MINUTE}]}
-        return Upload(Finding(errors=refusal), fields, HTTPStatus.TOO_MANY_REQUESTS)
-    file = request.FILES.get("file")
-    held = b"" if file or text.strip() else _unpacked(request.POST.get("held", ""))
-    if bool(file) == bool(text.strip()) and not held:
-        message = (
-            _("Upload a file or paste text, not both.")
-            if file
-            else _("Choose a file, or paste your table.")
-        )
+        # The page goes on holding its table, so that waiting costs nothing.
+        held = _unpacked(request.POST.get("held", ""))
+        return Upload(Finding(errors=refusal), fields, HTTPStatus.TOO_MANY_REQUESTS, held)
+
+    has_text = bool(fields["text"].strip())
+    if has_text and "file" in request.FILES and not is_page:
+        message = _("Upload a file or paste text, not both.")
         return Upload(Finding(errors={"file": [message]}), fields)
-    if file:
-        field, content = "file", read_and_release(file)
-    elif held:
-        field, content = "file", held
-    else:
-        field, content = "text", text.encode()
+    field, content = _choose_table(request)
+    if content is None:
+        return Upload(Finding(errors={"file": [_("Choose a file, or paste your table.")]}), fields)
     if len(content) > LARGEST_HISTORY:
         return _refuse_as_too_large(field)
-    if request.POST.get("about", digest(content)) != digest(content):
-        # The answers on the page were about another table.
-        fields |= dict.fromkeys((*ABOUT_THE_TABLE, *request.POST.getlist("asked")), "")
-    return Upload(read_apart(content, field, utility, fields, today), fields, content=content)
+
+    _forget_answers(request, fields, content)
+    finding = read_apart(content, field, utility, fields, today)
+    if has_text and field == "file":
+        finding.notes.append(
+            Note("file", _("Your file was read, and not the text that you pasted."))
+        )
+    return Upload(finding, fields, content=content, is_pasted=field == "text")
+
+
+def _choose_table(request: HttpRequest) -> tuple[str, bytes | None]:
+    """Return the field that has the table to read, and the table."""
+    file = request.FILES.get("file")
+    if file:
+        return "file", read_and_release(file)
+
+    text = request.POST.get("text", "")
+    # These buttons go on with the file that the page holds, whatever has been pasted below it.
+    is_about_held_table = any(button in request.POST for button in ("answer", "change", "reshape"))
+    if is_about_held_table or not text.strip():
+        held = _unpacked(request.POST.get("held", ""))
+        if held:
+            return "file", held
+    if text.strip():
+        return "text", text.encode()
+    return "file", None
+
+
+def _forget_answers(request: HttpRequest, fields: dict[str, str], content: bytes) -> None:
+    """Blank the answers that the resident has not given for this table, or wants to change."""
+    names: list[str] = []
+    if request.POST.get("about", digest(content)) != digest(content) or "change" in request.POST:
+        names = [*ABOUT_THE_TABLE, *request.POST.getlist("asked")]
+    elif "reshape" in request.POST:
+        # Changing the language sends the form, but it does not answer the question.
+        names = request.POST.getlist("asking")
+    for name in names:
+        if name in OPTIONS:
+            fields[name] = ""
 
 
 def read_and_release(file: "UploadedFile[bytes]") -> bytes:

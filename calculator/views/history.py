@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 
 from calculator.answer import Answer, answer_to
 from calculator.forms.about import Asks
@@ -42,42 +42,78 @@ def history(page: UtilityPage) -> HttpResponse:
     if "reshape" in request.POST and not request.POST.get("about"):
         upload.fields.update({name: request.POST.get(name, "") for name in (*OPTIONS, "text")})
     elif request.method == "POST":
-        upload = read_upload(request, page.utility, page.today)
-    finding, question = upload.finding, upload.finding.question
+        upload = read_upload(request, page.utility, page.today, is_page=True)
+
+    finding = upload.finding
     selection = read_selection(Reader(page.utility, upload.fields), page.today)
-    rule, asked = selection.customer.sewer_average, question.option if question else ""
-    options = [option for option in _options(selection, upload) if option["name"] != asked]
     typed = unpack_figures(page.parameters["form"])
+    question = finding.confirmation or finding.question
+    # Until the question is answered, the table's other faults would only be in the way.
+    errors = {}
+    asking = ""
+    if question:
+        asking = question.option
+    else:
+        errors = {name: messages[0] for name, messages in finding.errors.items()}
+
+    options = [option for option in _options(selection, upload, errors) if option["name"] != asking]
     context: dict[str, Any] = {
         "finding": finding,
+        "question": question,
         "form": None,
-        "back_url": page.calculator_url(
-            typed | {"reshape": "1", "view": "bill"} if typed else None
-        ),
-        "text": upload.fields.get("text", ""),
-        "held": _held(upload, asked, request.POST.getlist("asked")),
-        "errors": {name: found[0] for name, found in finding.errors.items() if name != asked},
-        "counted": bills_that_count(rule) if rule else "",
-        "options": options,
-        "options_are_open": any(option["error"] for option in options),
         "charges": [],
+        "errors": errors,
+        "text": upload.fields.get("text", ""),
+        "held": _list_hidden_fields(upload, asking, request.POST.getlist("asked")),
+        "has_answers": any(upload.fields.get(name) for name in request.POST.getlist("asked")),
+        "options": options,
+        "options_are_open": upload.fields.get("confirm") == "no"
+        or any(option["error"] for option in options),
+        "counted": "",
+        "back_url": page.calculator_url(),
+        "check_url": page.link(f"{page.root}check/", {"customer": page.parameters["customer"]}),
     }
-    if finding.rows or any(name.startswith("use_") and name != asked for name in finding.errors):
-        kept = {name: text for name, text in typed.items() if name.startswith(_ABOUT_THE_ACCOUNT)}
-        filled = kept | finding.inputs | {"entry": "bills"}
-        selection = read_selection(Reader(page.utility, filled), page.today)
-        form = Form(page.utility, selection, filled, dict(finding.errors), page.today, Asks())
-        form.ask_for_winter()
-        form.ask_for_use()
-        form.ask_about_account()
-        context["form"] = form
-        if finding.in_force and not finding.errors:
-            coming = _("The charge from %(month)s") % {"month": month_and_year(selection.date)}
-            context["charges"] = [
-                _charge(page, _("The charge you pay now"), kept | finding.in_force),
-                _charge(page, coming, filled),
-            ]
+    if typed:
+        context["back_url"] = page.calculator_url(typed | {"reshape": "1", "view": "bill"})
+    if selection.customer.sewer_average:
+        context["counted"] = bills_that_count(selection.customer.sewer_average)
+
+    if question:
+        context |= _describe_last_answer(request, upload, asking)
+    elif finding.row_counts:
+        context |= _fill_form(page, finding, typed)
     return upload.with_status(page.render("history", context))
+
+
+def _describe_last_answer(request: HttpRequest, upload: Upload, asking: str) -> dict[str, Any]:
+    """Return what was chosen, or that nothing was, where the same question comes up again."""
+    is_same_table = request.POST.get("about") == digest(upload.content)
+    chosen = ""
+    if is_same_table:
+        chosen = request.POST.get(asking, "")
+    was_asked = is_same_table and request.POST.get("asking") == asking
+    return {"chosen": chosen, "lacks_answer": was_asked and not chosen and "answer" in request.POST}
+
+
+def _fill_form(page: UtilityPage, finding: Finding, typed: dict[str, str]) -> dict[str, Any]:
+    """Return the calculator's form with the history's numbers, and what each winter comes to."""
+    kept = {name: text for name, text in typed.items() if name.startswith(_ABOUT_THE_ACCOUNT)}
+    filled = kept | finding.inputs | {"entry": "bills"}
+    selection = read_selection(Reader(page.utility, filled), page.today)
+    errors = {name: texts for name, texts in finding.errors.items() if name not in ("file", "text")}
+    form = Form(page.utility, selection, filled, errors, page.today, Asks())
+    form.ask_for_winter()
+    form.ask_for_use()
+    form.ask_about_account()
+
+    charges = []
+    if finding.in_force and not finding.errors:
+        coming = _("The charge from %(month)s") % {"month": month_and_year(selection.date)}
+        charges = [
+            _charge(page, _("The charge you pay now"), kept | finding.in_force),
+            _charge(page, coming, filled),
+        ]
+    return {"form": form, "charges": charges}
 
 
 def _charge(page: UtilityPage, label: str, inputs: dict[str, str]) -> ShownCharge:
@@ -86,19 +122,23 @@ def _charge(page: UtilityPage, label: str, inputs: dict[str, str]) -> ShownCharg
     return ShownCharge(label, page.calculator_url(inputs | {"view": "bill"}), answer)
 
 
-def _held(upload: Upload, asking: str, asked: list[str]) -> list[tuple[str, str]]:
-    """The hidden fields that send the same table again, with the answers given so far."""
+def _list_hidden_fields(upload: Upload, asking: str, asked: list[str]) -> list[tuple[str, str]]:
+    """Return the fields that send the same table again, with the answers given so far."""
     if not upload.content:
         return []
-    held = [(name, upload.fields.get(name, "")) for name in ABOUT_THE_TABLE if name != asking]
-    held += [("asked", name) for name in OPTIONS if name in (asking, *asked)]
-    held.append(("about", digest(upload.content)))
-    if not upload.fields.get("text", "").strip():
-        held.append(("held", packed(upload.content)))
-    return [(name, value) for name, value in held if value]
+    answers = {name: upload.fields.get(name, "") for name in ABOUT_THE_TABLE if name != asking}
+    # A resident who said no may now choose a unit, and is then asked again.
+    if answers.get("confirm") == "no":
+        del answers["confirm"]
+
+    fields = [*answers.items(), ("asking", asking), ("about", digest(upload.content))]
+    fields += [("asked", name) for name in OPTIONS if name in (asking, *asked)]
+    if not upload.is_pasted:
+        fields.append(("held", packed(upload.content)))
+    return [(name, value) for name, value in fields if value]
 
 
-def _options(selection: Selection, upload: Upload) -> list[dict[str, Any]]:
+def _options(selection: Selection, upload: Upload, errors: dict[str, str]) -> list[dict[str, Any]]:
     classes = [
         (c.slug, localized(c, "name")) for c in selection.schedule.classes if c.sewer_average
     ]
@@ -111,7 +151,7 @@ def _options(selection: Selection, upload: Upload) -> list[dict[str, Any]]:
             "label": label,
             "choices": choices,
             "value": upload.fields.get(name, ""),
-            "error": upload.finding.errors.get(name, [""])[0],
+            "error": errors.get(name, ""),
         }
         for name, label, choices in (
             ("customer", _("Kind of account"), classes),
@@ -124,5 +164,5 @@ def _options(selection: Selection, upload: Upload) -> list[dict[str, Any]]:
             ("unit", _("Unit, if the table names none"), [automatic, *units]),
             ("date_order", _("Order of dates like 01/02/2024"), [automatic, *orders]),
         )
-        if name != "customer" or len(classes) > 1 or name in upload.finding.errors
+        if name != "customer" or len(classes) > 1 or name in errors
     ]

@@ -9,6 +9,7 @@ _URGENT = (
     "unlikely_days",
     "outside_window",
     "odd_row",
+    "estimated_read",
     "calendar_days",
     "due_dates",
     "earlier_winters",

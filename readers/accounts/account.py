@@ -12,13 +12,14 @@ from rates.inputs.names import EARLIER, WINTER_FIGURES, Given, Value, is_choice
 from rates.inputs.numbers import read_money
 from rates.inputs.reader import InvalidInput
 from rates.wording.figures import listed
+from readers.cells.decimals import split_sign
 from readers.table import SPREADSHEET_ERROR
 
 FailureCode = Literal[
     "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "rows"
 ]
 
-Status = Literal["billed", "failed", "closed", "not_open"]
+Status = Literal["billed", "failed", "closed", "not_open", "no_water"]
 
 _CODES_BY_FIELD: dict[str, FailureCode] = {
     **dict.fromkeys((*WINTER_FIGURES, *EARLIER, "last_average"), "winter"),
@@ -30,9 +31,7 @@ _CODES_BY_FIELD: dict[str, FailureCode] = {
     "date": "date",
     "compare": "compare",
 }
-# It must be the whole cell, since an account may be called "Total Wine".
-TOTAL = re.compile(r"((sub|grand )?total(s|es)?|total general|sum|suma):?", re.IGNORECASE)
-_CREDIT = re.compile(r"\$? ?[-−](.+)|\$?\((.+)\)|(.+?) ?(?:-|CR)", re.IGNORECASE)
+_SHORTENED_NUMBER = re.compile(r"\d([.,]\d+)?[Ee]\+\d+")
 
 
 class Failure(NamedTuple):
@@ -49,54 +48,59 @@ class Failure(NamedTuple):
 
 
 class CannotBill(Exception):
-    """An account is counted under the first of its failures."""
+    """An account cannot be billed. It is counted under the first of its failures."""
 
     def __init__(self, *failures: Failure) -> None:
         super().__init__()
         self.failures = failures
 
     @classmethod
-    def because_of(cls, error: InvalidInput) -> "CannotBill":
+    def from_invalid_input(cls, error: InvalidInput) -> "CannotBill":
         return cls(*(Failure(field, " ".join(texts)) for field, texts in error.errors.items()))
 
 
 @dataclass(slots=True)
 class Account:
-    # The number of its first row in the file.
+    # This is the number of its first row in the file.
     row: int
     identifier: str
     parameters: Given
     failure: Failure | None = None
     remarks: Sequence[str] = ()
-    # The sewer amount of the bill before, where an export has it.
+    # This is the sewer amount of the bill before, where an export has it.
     billed_before: Value = ""
-    # Set for one that is not in service on the run's day.
+    # This is set for an account that has no water service on the run's day.
     out_of_service: Status | None = None
-    # The median of its bills outside the winter, where an export has enough of them.
+    # This is the median of its bills outside the winter, where an export has enough of them.
     usual_use: Fraction | None = None
-    # The slots of the winter bills whose readings were estimated.
+    # These are the slots of the winter bills whose readings were estimated.
     estimated: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=20_000)
-def signed_amount(text: str) -> Fraction:
-    """Dollars, below zero for a credit, however a billing system writes one. Raises Unreadable."""
-    credit = _CREDIT.fullmatch(text.strip())
-    return -read_money("".join(filter(None, credit.groups()))) if credit else read_money(text)
+def read_signed_amount(text: str) -> Fraction:
+    """Return dollars, which are below zero for a credit. Raises Unreadable."""
+    sign, amount = split_sign(text)
+    return sign * read_money(amount)
 
 
-def spreadsheet_error(number: int, cells: list[str], fields: Sequence[str]) -> Failure | None:
-    """The first cell that holds an error such as #N/A. A column with no field is passed over."""
-    for field, cell in zip(fields, cells, strict=False):
-        if field and SPREADSHEET_ERROR.fullmatch(cell):
-            return Failure(field, f"The cell in row {number} holds the error {cell}. Correct it.")
-    return None
+def check_account_number(row: int, identifier: str) -> str:
+    """Return why this cannot be an account's number, or nothing if it can."""
+    if not identifier:
+        return f"Row {row} has no account number."
+    if SPREADSHEET_ERROR.fullmatch(identifier):
+        return f"Row {row} has the error {identifier} in place of an account number."
+    if _SHORTENED_NUMBER.fullmatch(identifier):
+        return (
+            f"Row {row}: Excel has shortened the account numbers to {identifier}, so accounts "
+            "cannot be told apart. Export the file again, and do not save it in Excel."
+        )
+    return ""
 
 
-def too_many_cells(number: int) -> Failure:
-    text = f"Row {number} has more cells than there are headings. Look for a stray comma."
-    return Failure("", text)
-
-
-def bills_named(slots: Sequence[str]) -> str:
-    return f"the {listed([slot_name(slot) for slot in slots])} {'bills' if slots[1:] else 'bill'}"
+def name_bills(slots: Sequence[str]) -> str:
+    """Return words such as "the January and February bills"."""
+    names = listed([slot_name(slot) for slot in slots])
+    if len(slots) > 1:
+        return f"the {names} bills"
+    return f"the {names} bill"

@@ -1,325 +1,371 @@
-"""One account's rows of an export, as the estimate's parameters. Nothing untidy passes unsaid."""
+"""One account's bills in an export, as the estimate's parameters, with a remark on anything odd."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from operator import attrgetter, itemgetter
 from statistics import median_high
 
 from rates.calendar import Winter, month_end, months_on, winter_on
 from rates.engine import CustomerClass
-from rates.engine.exact import ZERO, Fraction
+from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import homes_served
-from rates.inputs.names import Value
+from rates.inputs.names import Value, is_choice
 from rates.inputs.numbers import Unreadable, to_typed_places
-from readers.accounts.account import Account, CannotBill, Failure, bills_named, signed_amount
+from readers.accounts.account import Account, CannotBill, Failure, name_bills
+from readers.accounts.export_bills import BillReader
 from readers.accounts.export_columns import ExportColumns
+from readers.accounts.export_rows import GatheredRows
 from readers.accounts.mapping import LEFT_OUT, ClassCodes
-from readers.cells.decimals import with_point
-from readers.columns.records import Record, dated_record
+from readers.cells.periods import to_month_number
+from readers.columns.records import Record
+from readers.ledger import RowLedger
 from readers.table import TableError
-from readers.uses.bills import Bills, Fault, Missing, month_of
-from readers.uses.checks import check_against_readings, check_amounts
-from readers.uses.measuring import measured
-from readers.uses.meters import run_together
-from readers.uses.winter import Picked, bill_of_all, other_winters, pick_bills
+from readers.uses.bills import BilledMeter
+from readers.uses.checks import check_amounts
+from readers.uses.found import MissingBill, UnusableBill
+from readers.uses.history import name_rows
+from readers.uses.measuring import find_catch_up_bills
+from readers.uses.transactions import Netting
+from readers.uses.winter import (
+    PickedWinter,
+    add_meters,
+    list_winter_months,
+    pick_earlier_winters,
+    pick_winter,
+)
 
-# A first bill that is shorter is a part of one.
-_LEAST_DAYS_A_MONTH = 24
+# A first bill with fewer days for each month than this is only part of a bill.
+_FEWEST_DAYS_A_MONTH = 24
+# An account's usual use is known if it has this many bills within a year of its winter.
 _FEWEST_OTHER_BILLS = 3
-_closing_day = attrgetter("period.end")
-
-# A row's number, its month and its cells.
-PackedRow = tuple[int, int, list[str]]
-
-
-@dataclass(slots=True)
-class Gathered:
-    """What is kept of an account while the file is read. Only rows that can matter are."""
-
-    row: int
-    first: date = date.max
-    last: date = date.min
-    # Packed as text, which takes a fifth of the memory that lists of cells would.
-    packed: str = ""
-    code: str = ""
-    # The rank of the row that gave that code.
-    code_rank: int = -(10**9)
-    other_codes: tuple[str, ...] = ()
-    has_rows_left_out: bool = False
-    failure: Failure | None = None
+_MONTHS_COMPARED = 12
 
 
 class AccountReader:
-    """What is the same for every account of a run."""
+    """Holds what is the same for every account of a run."""
 
-    def __init__(self, layout: ExportColumns, codes: ClassCodes, day: date) -> None:
-        self.layout, self.codes, self.day = layout, codes, day
-        self.month, dating = month_of(day), layout.dating
-        places = {dating.label, dating.end, dating.start, dating.length}
-        self._dates_of = itemgetter(*(place for place in places if place is not None))
-        self._dated: dict[object, Record | None] = {}
-        self.this_month = day.replace(day=1), month_end(day)
-        self.bill_before = months_on(day, -MONTHS_PER_READING[layout.utility.billing], 1)
-        self.winters = {c.slug: winter_on(layout.utility, c, day) for c in codes.rules.classes}
-        self.homes = {c.slug: homes_served(layout.utility, c) for c in codes.rules.classes}
-        self.details = [
-            (role, place)
-            for role, place in layout.roles.items()
-            if place is not None and (role == "units" or role.startswith("choice_"))
-        ]
-        # The bill's month and the three before it, and each winter with the bill that opens it.
-        self.months_billed_from = set(range(self.month - 3, self.month + 1))
-        self.months_compared: set[int] = set()
-        for customer in codes.rules.classes:
-            if (winter := self.winters[customer.slug]) and customer.average:
-                # A window's bills keep less closely to their months.
-                months, slack = _months_of(winter), int(bool(winter.window))
-                self.months_compared.update(range(months.start - 12, months.stop + 12))
-                # One more than the rule uses, for last year's average.
-                for _ago in range((customer.average.winters or 1) + 1):
-                    months, step = _months_of(winter), winter.cycle.months_per_winter_bill
-                    opens, closes = months.start - step - slack, months.stop + slack * step
-                    self.months_billed_from.update(range(opens, closes))
-                    winter = winter.previous()
+    def __init__(
+        self, columns: ExportColumns, codes: ClassCodes, day: date, ledger: RowLedger
+    ) -> None:
+        self.columns = columns
+        self.codes = codes
+        self.ledger = ledger
+        self.utility = columns.utility
+        self.day = day
+        self.month = to_month_number(day)
+        self.month_opens = day.replace(day=1)
+        self.month_closes = month_end(day)
+        self.months_per_bill = MONTHS_PER_READING[self.utility.billing]
+        self.bill_reader = BillReader(columns, self.months_per_bill)
 
-    def record(self, number: int, cells: list[str]) -> Record | None:
-        """Accounts share their dates, so each set of them is read once."""
-        if (key := self._dates_of(cells)) not in self._dated:
-            self._dated[key] = dated_record((number, cells), self.layout.dating)
-        alike = self._dated[key]
-        return alike and Record(number, cells, alike.label, alike.period)
+        classes = codes.rules.classes
+        self.winters = {each.slug: winter_on(self.utility, each, day) for each in classes}
+        self.winter_months = {}
+        self.last_winters_first_day = {}
+        for slug, winter in self.winters.items():
+            if winter:
+                self.winter_months[slug] = list_winter_months(winter)
+                self.last_winters_first_day[slug] = winter.previous().first_day
+        self.homes = {each.slug: homes_served(self.utility, each) for each in classes}
+        self.detail_places = {}
+        for role, place in columns.roles.items():
+            if place is not None and (role == "units" or is_choice(role)):
+                self.detail_places[role] = place
 
-    def account(
-        self, identifier: str, kept: Gathered, rows: list[PackedRow], closed_before: date
-    ) -> Account:
-        if kept.has_rows_left_out and not kept.code:
-            return Account(kept.row, identifier, {"customer": LEFT_OUT})
-        if date.min < kept.last < closed_before:
-            return Account(kept.row, identifier, {}, out_of_service="closed")
-        if kept.first < date.max and month_of(kept.first) > self.month:
-            return Account(kept.row, identifier, {}, out_of_service="not_open")
-        rules, is_coded = self.codes.rules, self.layout.roles["class"] is not None
-        customer = (
-            rules.customer(self.codes.slug(kept.code) or "") if is_coded else rules.classes[0]
-        )
-        if kept.failure or customer is None:
-            failure = kept.failure or Failure("class", "No row gives its class.")
-            return Account(kept.row, identifier, {}, failure)
-        one = _OneAccount(self, customer, kept.first)
-        if len({self.codes.slug(code) for code in kept.other_codes}) > 1:
-            named = ", ".join(sorted(kept.other_codes))
-            one.remarks.append(f"Its class changes ({named}), and {kept.code} was taken.")
-        if kept.has_rows_left_out:
-            one.remarks.append("Its rows with a class that is left out were not counted.")
+    def read(self, gathered: GatheredRows, records: list[Record], closed_before: date) -> Account:
+        account = Account(gathered.first_row, gathered.identifier, {}, gathered.failure)
+        if gathered.has_class_left_out and not records and not account.failure:
+            account.parameters = {"customer": LEFT_OUT}
+            return account
+
+        reading = _AccountReading(self, account, gathered, records)
         try:
-            one.read(rows)
+            reading.read(closed_before)
         except CannotBill as error:
-            return Account(kept.row, identifier, {}, error.failures[0])
-        except (Fault, TableError) as fault:
-            return Account(kept.row, identifier, {}, Failure("", str(fault)))
-        return Account(
-            kept.row,
-            identifier,
-            one.parameters,
-            remarks=list(dict.fromkeys(one.remarks)),
-            billed_before=one.billed_before,
-            usual_use=one.usual_use,
-            estimated=one.estimated,
-        )
+            account.failure = account.failure or error.failures[0]
+        except (UnusableBill, TableError) as error:
+            account.failure = account.failure or Failure("", str(error))
+        else:
+            account.parameters = reading.parameters
+        account.remarks = reading.list_remarks()
+        return account
 
 
-def _months_of(winter: Winter) -> range:
-    """The months of a winter's bills, with that of one that opens in its window and runs past."""
-    if winter.window and winter.cycle.window:
-        lag = winter.cycle.months_per_winter_bill * (winter.cycle.window.by == "start")
-        return range(month_of(winter.window[0]), month_of(winter.window[1]) + lag + 1)
-    return range(month_of(winter.bills[0].month), month_of(winter.bills[-1].month) + 1)
+class _AccountReading:
+    """Reads one account. It fills in the account, or raises the reason why it cannot."""
 
-
-class _OneAccount:
-    def __init__(self, run: AccountReader, customer: CustomerClass, first: date) -> None:
-        self.run, self.layout, self.utility, self.day = run, run.layout, run.layout.utility, run.day
-        self.customer, self.first = customer, first
-        # These differ from the first row's where that is only part of a bill.
-        self.first_whole, self.first_days = first, 0
-        self.parameters: dict[str, Value] = {"customer": customer.slug}
+    def __init__(
+        self, run: AccountReader, account: Account, gathered: GatheredRows, records: list[Record]
+    ) -> None:
+        self.run = run
+        self.account = account
+        self.gathered = gathered
+        self.records = records
+        self.netting = Netting(run.ledger, account.identifier)
+        self.parameters: dict[str, Value] = {}
         self.remarks: list[str] = []
-        self.billed_before: Value = ""
-        self.usual_use: Fraction | None = None
-        self.estimated: tuple[str, ...] = ()
+        self.winter_months = range(0)
+        self.first_day = date.max
+        # These differ from the first row's where that row is only part of a bill.
+        self.first_whole_day = date.max
+        self.days_of_first_part = 0
 
-    def read(self, rows: list[PackedRow]) -> None:
-        months = self.run.months_billed_from
-        dated = [self.run.record(n, cells) for n, month, cells in rows if month in months]
-        records = sorted(filter(None, dated), key=_closing_day)
-        meters = self._meters(records)
-        if winter := self.run.winters[self.customer.slug]:
-            picked = self._winter(meters, winter)
-            self._note_estimates(picked, records)
-            self.usual_use = self._usual_use(rows, winter)
-        self._this_bill(meters, records)
+    def read(self, closed_before: date) -> None:
+        # Every account's rows are read, even a closed one's, so that each row is accounted for.
+        bill_reader = self.run.bill_reader
+        meters = bill_reader.read_meters(self.records, self.gathered.damaged, self.netting)
+        sewer_lines = bill_reader.list_sewer_lines(self.records, self.netting)
+        if self.account.failure:
+            return
 
-    def _note_estimates(self, picked: Picked, records: list[Record]) -> None:
-        rows = {str(record.row) for record in records if self.layout.is_estimated(record.cells)}
-        if rows and "account" not in self.parameters:
-            found = picked.found.items()
-            self.estimated = tuple(s.key for s, f in found if f.rows.split(", ")[-1] in rows)
-        if self.estimated:
-            self.remarks.append(f"Its winter was estimated on {bills_named(self.estimated)}.")
+        water_days = [record.bill_day for meter in meters for record in meter]
+        self.first_day = min(water_days, default=date.max)
+        self.first_whole_day = self.first_day
+        all_days = water_days + [line.bill_day for line in sewer_lines]
+        if all_days and max(all_days) < closed_before:
+            self.account.out_of_service = "closed"
+        elif water_days and self.first_day > self.run.month_closes:
+            self.account.out_of_service = "not_open"
+        elif not all_days and self.gathered.has_other_services:
+            self.account.out_of_service = "no_water"
+        else:
+            self._read_open_account(meters, sewer_lines)
 
-    def _usual_use(self, rows: list[PackedRow], winter: Winter) -> Fraction | None:
-        """The median of its other bills within a year of the winter, where there are enough."""
-        layout, column, own = self.layout, self.layout.water.column, _months_of(winter)
-        compared = self.run.months_compared
-        by_month: dict[int, Fraction] = {}
-        for _number, month, cells in rows:
-            counts = month in compared and (column.is_reading or month not in own)
-            if counts and layout.is_water(cells) and (volume := column.known(cells)):
-                by_month[month] = by_month[month] + volume if month in by_month else volume
-        others = list(by_month.values())
-        if column.is_reading:
-            step = winter.cycle.months_per_winter_bill
-            uses = (
-                (m, v - by_month[m - step]) for m, v in by_month.items() if m - step in by_month
-            )
-            others = [use for month, use in uses if month not in own and use > 0]
-        return median_high(others) if len(others) >= _FEWEST_OTHER_BILLS else None
+    def _read_open_account(self, meters: list[list[Record]], sewer_lines: list[Record]) -> None:
+        customer = self._find_class()
+        self.parameters["customer"] = customer.slug
+        winter = self.run.winters[customer.slug]
+        has_only_sewer_lines = self.run.columns.has_sewer_lines and sewer_lines and not any(meters)
+        if winter and has_only_sewer_lines:
+            self.account.out_of_service = "no_water"
+            return
 
-    def _meters(self, records: list[Record]) -> list[list[Record]]:
-        """The measured rows of water: a series for each meter where several run together."""
-        layout, meter = self.layout, self.layout.roles["meter"]
-        water = [r for r in records if r.cells[layout.water.column.place]]
-        if layout.naming_places:
-            every, water = water, [r for r in water if layout.is_water(r.cells)]
-            if len(water) < len(every) and not layout.has_sewer_lines:
-                self.remarks.append("Rows of another service, or of irrigation, were left out.")
-        groups: dict[str, list[Record]] = {}
-        if meter is not None:
-            for record in water:
-                record.meter = record.cells[meter]
-                groups.setdefault(record.meter, []).append(record)
-        meters = list(groups.values()) if run_together(groups) else [water]
-        if len(meters) > 1:
-            self.remarks.append(f"Meters {', '.join(groups)} were added together.")
-        # With nothing but a date and a use, two equal rows may as well be two meters.
-        is_bare = not any(groups) and not layout.water.reading and layout.dating.start is None
-        meters = [measured(each, layout.water, layout.places, is_bare) for each in meters]
-        if sum(map(len, meters)) < len(water):
-            self.remarks.append("A row that repeats another was counted once.")
-        for each in meters:
-            check_against_readings(each, layout.water, "bills")
-        return meters
+        if self.gathered.has_class_left_out:
+            self.remarks.append("Its rows with a class that is left out were not counted.")
+        if self.gathered.has_other_services and not self.run.columns.has_sewer_lines:
+            self.remarks.append("Rows of another service, or of irrigation, were left out.")
 
-    def _winter(self, meters: list[list[Record]], winter: Winter) -> Picked:
-        rule, months = self.customer.average, winter.cycle.months_per_winter_bill
+        billed_meters = [BilledMeter(each, self.run.months_per_bill, True) for each in meters]
+        if winter:
+            self.winter_months = self.run.winter_months[customer.slug]
+            self._read_winter(billed_meters, customer, winter)
+            self.account.usual_use = self._find_usual_use(billed_meters)
+        self._read_details()
+        self._read_this_bill(billed_meters)
+        if self.run.columns.roles["billed"] is not None:
+            self._read_sewer_amounts(sewer_lines)
+
+    def _find_class(self) -> CustomerClass:
+        codes = self.run.codes
+        place = self.run.columns.roles["class"]
+        if place is None:
+            return codes.rules.classes[0]
+
+        coded = [r for r in self.records if r.cells[place] and not r.is_canceled]
+        coded = coded or [record for record in self.records if record.cells[place]]
+        if not coded:
+            raise CannotBill(Failure("class", "No row gives its class."))
+        code = coded[0].cells[place]
+        all_codes = {record.cells[place] for record in coded}
+        if len(all_codes) > 1:
+            code = max(coded, key=self._rank_for_class).cells[place]
+            if len(set(map(codes.find_slug, all_codes))) > 1:
+                named = ", ".join(sorted(all_codes))
+                self.remarks.append(f"Its class changes ({named}), and {code} was taken.")
+
+        customer = codes.rules.customer(codes.find_slug(code) or "")
+        assert customer is not None
+        return customer
+
+    def _rank_for_class(self, record: Record) -> int:
+        """Rank highest the latest row up to the bill's month or, failing that, the first after."""
+        if record.bill_day <= self.run.month_closes:
+            return record.bill_day.toordinal()
+        return self.run.month - to_month_number(record.bill_day)
+
+    def _read_winter(
+        self, meters: list[BilledMeter], customer: CustomerClass, winter: Winter
+    ) -> None:
+        rule = customer.average
         assert rule is not None
-        meters = self._without_short_first_bill(meters, months)
-        sources = [Bills(each, months, adds_rows=True) for each in meters]
-        picked = pick_bills(sources, winter, rule)
+        months = winter.cycle.months_per_winter_bill
+        has_short_first_bill = self._find_short_first_bill(meters[0].records, months)
+        if has_short_first_bill or months != self.run.months_per_bill:
+            meters = [BilledMeter(self._list_whole_bills(each), months, True) for each in meters]
+
+        picked = pick_winter(meters, winter, rule)
         try:
             self._take_winter_bills(picked)
+            is_older = self.first_day < self.run.last_winters_first_day[customer.slug]
+            if is_older and "account" not in self.parameters:
+                self._take_earlier_winters(meters, picked)
         except CannotBill:
             # Out of season the bill goes by its own use, and can do without the winter.
-            if self.customer.in_season(self.day):
+            if customer.in_season(self.run.day):
                 raise
-        if "account" not in self.parameters and self.first < winter.previous().first_day:
-            self.parameters |= other_winters(sources, winter, rule, self.utility.billing)
-        volumes = [found.volume for found in picked.found.values()]
-        homes = self.run.homes[self.customer.slug]
-        self.remarks += [
-            note.text for note in check_amounts(self.utility, volumes, months, False, homes)
-        ]
-        return picked
 
-    def _without_short_first_bill(
-        self, meters: list[list[Record]], months: int
-    ) -> list[list[Record]]:
-        """Someone who moved in during a billing period has no whole bill until the next."""
-        first = meters[0][0] if meters[0] else None
-        if first is None or first.label != self.first:
-            return meters
-        start = first.period.start
-        days = first.days or (start and (first.period.end - start).days + 1)
-        is_alone = sum(month_of(r.label) == month_of(self.first) for r in meters[0][:2]) == 1
-        if (
-            not days
-            or days >= _LEAST_DAYS_A_MONTH * months
-            or not is_alone
-            or first.period.is_month
-        ):
-            return meters
-        self.first_days, self.first_whole = days, months_on(self.first, months)
-        return [
-            [replace(r, use=None) if r.label == self.first else r for r in each] for each in meters
-        ]
+        homes = self.run.homes[customer.slug]
+        for note in check_amounts(self.run.utility, picked.volumes, months, homes):
+            self.remarks.append(note.text)
+        if "account" not in self.parameters:
+            self._note_estimates(meters, picked)
 
-    def _take_winter_bills(self, picked: Picked) -> None:
-        for slot, fault in picked.faults:
-            if not isinstance(fault, Missing):
-                raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
-        is_new = picked.winter.first_bill_is_before <= self.first_whole < date.max
-        if picked.faults and is_new and not picked.has_enough:
-            self.parameters["account"] = "new"
-            short = f", and covers only {self.first_days} days" if self.first_days else ""
-            month = month_and_year(self.first)
-            self.remarks.append(f"Billed as new: its first row is in {month}{short}.")
-            return
-        if picked.faults and not picked.rule.min_bills:
-            raise CannotBill(
-                Failure("gap", f"{_what_is_missing(picked)}, and is not a new account.")
-            )
+    def _find_short_first_bill(self, records: list[Record], months: int) -> bool:
+        """Return True if the account opened during a billing period, and note when it is whole."""
+        if not records or records[0].bill_day != self.first_day or records[0].period.is_month:
+            return False
+        first = records[0]
+        days = first.days
+        if not days and first.period.start:
+            days = (first.period.end - first.period.start).days + 1
+        if not days or days >= _FEWEST_DAYS_A_MONTH * months:
+            return False
+        # A second row in that month is the rest of the same bill.
+        if records[1:] and to_month_number(records[1].bill_day) == to_month_number(self.first_day):
+            return False
+
+        self.days_of_first_part = days
+        self.first_whole_day = months_on(self.first_day, months)
+        return True
+
+    def _list_whole_bills(self, meter: BilledMeter) -> list[Record]:
+        records = []
+        for record in meter.records:
+            if self.days_of_first_part and record.bill_day == self.first_day:
+                record = replace(record, use=None)
+            records.append(record)
+        return records
+
+    def _take_winter_bills(self, picked: PickedWinter) -> None:
         if picked.faults:
-            self.remarks.append(f"{_what_is_missing(picked)}.")
-        for slot in picked.lacking_days:
+            for slot, fault in picked.unusable.items():
+                raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
+            opened_late = picked.winter.first_bill_is_before <= self.first_whole_day < date.max
+            if opened_late and not picked.has_enough:
+                self._bill_as_new()
+                return
+            missing = _describe_missing_bills(picked)
+            if not picked.rule.min_bills:
+                raise CannotBill(Failure("gap", f"{missing}, and is not a new account."))
+            self.remarks.append(f"{missing}.")
+
+        for slot in picked.slots_lacking_days:
             text = "The file does not show how many days that bill covers."
             raise CannotBill(Failure(f"days_{slot.key}", text))
         self.parameters |= picked.parameters
-        self.remarks += [remark for found in picked.found.values() for remark in found.remarks]
+        for bill in picked.found.values():
+            self.remarks += bill.remarks
 
-    def _this_bill(self, meters: list[list[Record]], records: list[Record]) -> None:
-        run, (opens, closes) = self.run, self.run.this_month
-        so_far = [record for record in records if record.label <= closes] or records
-        for role, place in run.details:
-            filled = (record.cells[place] for record in reversed(so_far) if record.cells[place])
-            self.parameters[role] = next(filled, "")
-        current = [record for record in so_far if opens <= record.label <= closes]
-        if current:
-            step = MONTHS_PER_READING[self.utility.billing]
-            recent = [[r for r in each if r.label >= run.bill_before] for each in meters]
-            with suppress(Missing):
-                sources = [Bills(each, step, adds_rows=True) for each in recent]
-                found = bill_of_all(sources, run.month)
-                self.parameters["use"] = to_typed_places(found.volume)
-                if found.days and self.utility.billing != "annual":
-                    self.parameters["days"] = found.days
-                self.remarks += found.remarks
-        if self.layout.roles["billed"] is not None:
-            self.parameters["billed"] = self._billed(current)
-            if earlier := [record for record in so_far if record.label < opens]:
-                since = max(record.label for record in earlier).replace(day=1)
-                self.billed_before = self._billed([r for r in earlier if r.label >= since])
+    def _bill_as_new(self) -> None:
+        self.parameters["account"] = "new"
+        remark = f"Billed as new: its first row is in {month_and_year(self.first_day)}"
+        if self.days_of_first_part:
+            remark += f", and covers only {self.days_of_first_part} days"
+        self.remarks.append(f"{remark}.")
 
-    def _billed(self, records: list[Record]) -> Value:
-        """One month's sewer amount: the one cell that gives it, or the sum of several."""
-        layout, place = self.layout, self.layout.roles["billed"] or 0
-        rows = {tuple(record.cells) for record in records}
-        cells = [row[place] for row in rows if row[place] and layout.is_sewer(row)]
-        if layout.has_decimal_commas:
-            cells = [with_point(cell, ",") for cell in cells]
-        if len(cells) < 2:
-            return "".join(cells)
+    def _take_earlier_winters(self, meters: list[BilledMeter], picked: PickedWinter) -> None:
+        earlier = pick_earlier_winters(meters, picked.winter, picked.rule, self.run.utility.billing)
+        for parameter, fault in earlier.faults.items():
+            raise CannotBill(Failure(parameter, str(fault)))
+        self.parameters |= earlier.parameters
+
+    def _note_estimates(self, meters: list[BilledMeter], picked: PickedWinter) -> None:
+        if not any(record.tags.is_estimated for record in self.records):
+            return
+        estimated = [slot.key for slot, bill in picked.found.items() if bill.is_estimated]
+        if estimated:
+            self.account.estimated = tuple(estimated)
+            self.remarks.append(f"Its winter was estimated on {name_bills(estimated)}.")
+            return
+
+        catch_ups = set().union(*(find_catch_up_bills(meter.records) for meter in meters))
+        for slot, bill in picked.found.items():
+            if not catch_ups.isdisjoint(bill.records):
+                name = name_bills([slot.key])
+                self.remarks.append(f"The reading on {name} is the first after an estimate.")
+
+    def _find_usual_use(self, meters: list[BilledMeter]) -> Fraction | None:
+        """Return the median of its other bills within a year of the winter, if there are enough."""
+        winter = self.winter_months
+        compared = range(winter.start - _MONTHS_COMPARED, winter.stop + _MONTHS_COMPARED)
+        by_month: dict[int, Fraction] = {}
+        for meter in meters:
+            for month, records in meter.by_month.items():
+                if month in winter or month not in compared:
+                    continue
+                for record in records:
+                    if not record.use or record.fault:
+                        continue
+                    if month in by_month:
+                        by_month[month] += record.use
+                    else:
+                        by_month[month] = record.use
+        if len(by_month) < _FEWEST_OTHER_BILLS:
+            return None
+        return median_high(by_month.values())
+
+    def _read_details(self) -> None:
+        """Take the living units and each choice from the latest row that gives them."""
+        for role, place in self.run.detail_places.items():
+            filled = [
+                record for record in self.records if record.cells[place] and not record.is_canceled
+            ]
+            self.parameters[role] = ""
+            if filled:
+                self.parameters[role] = max(reversed(filled), key=self._rank_for_class).cells[place]
+
+    def _read_this_bill(self, meters: list[BilledMeter]) -> None:
+        in_service = [meter for meter in meters if self.run.month in meter.by_month]
+        if not in_service:
+            return
         try:
-            return sum(map(signed_amount, cells), ZERO)
+            bill = add_meters(meters, self.run.month)
+        except MissingBill:
+            return
+        self.parameters["use"] = to_typed_places(bill.volume)
+        if bill.days and self.run.utility.billing != "annual":
+            self.parameters["days"] = bill.days
+        self.remarks += bill.remarks
+
+    def _read_sewer_amounts(self, lines: list[Record]) -> None:
+        run = self.run
+        current = [line for line in lines if run.month_opens <= line.bill_day <= run.month_closes]
+        try:
+            self.parameters["billed"] = run.bill_reader.add_sewer_amounts(current)
         except Unreadable as error:
             raise CannotBill(Failure("billed", str(error))) from None
 
+        earlier_days = [r.bill_day for r in self.records if r.bill_day < run.month_opens]
+        if not earlier_days:
+            return
+        since = max(earlier_days).replace(day=1)
+        before = [line for line in lines if since <= line.bill_day < run.month_opens]
+        try:
+            self.account.billed_before = run.bill_reader.add_sewer_amounts(before)
+        except Unreadable:
+            self.account.billed_before = ""
 
-def _what_is_missing(picked: Picked) -> str:
-    if window := picked.winter.window:
+    def list_remarks(self) -> list[str]:
+        remarks = []
+        for month, text in self.netting.remarks:
+            if month is None or month == self.run.month or month in self.winter_months:
+                remarks.append(text)
+        remarks += self.remarks
+
+        unreadable = self.netting.unreadable_rows + [each.row for each in self.gathered.damaged]
+        if unreadable and not self.account.failure:
+            rows = name_rows(sorted(set(unreadable)))
+            remarks.append(
+                f"Rows that could not be read, and that this bill does not rest on: {rows}."
+            )
+        return list(dict.fromkeys(remarks))
+
+
+def _describe_missing_bills(picked: PickedWinter) -> str:
+    window = picked.winter.window
+    if window:
         count = f"{len(picked.found)} of the {len(picked.winter.bills)} bills"
         return f"It has {count} read from {long_date(window[0])} to {long_date(window[1])}"
-    months = ", ".join(month_and_year(slot.month) for slot, _fault in picked.faults)
+    months = ", ".join(month_and_year(slot.month) for slot in picked.faults)
     return f"It has no bill for {months}"

@@ -1,280 +1,356 @@
-"""The columns of an export with a row for each bill or line, read as a history's are."""
+"""The columns of an export that has a row for each bill or line, found as a history's are."""
 
-import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
-from itertools import dropwhile, islice
-from statistics import median_low
-from typing import TypeGuard
 
-from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
+from readers.accounts.headed_table import HeadedTable, explain_date_order
+from readers.accounts.list_headings import find_choice
 from readers.accounts.mapping import (
+    ClassCodes,
     FileMapping,
     NeedsMapping,
     Setting,
-    given_places,
-    headed_as,
-    only,
-    which_column,
+    ask_for_column,
+    choose_only_column,
+    describe_ignored_class,
+    find_mapped_columns,
+    guess_class_column,
 )
-from readers.cells.periods import Order, is_figure, order_by_spacing, proven_orders, without_time
-from readers.cells.substances import is_other_service
-from readers.columns.dating import Dating, dating_of
-from readers.columns.grid import Grid
-from readers.columns.headings import Role
+from readers.cells.clock import remove_time
+from readers.cells.periods import DateOrder
+from readers.cells.substances import is_other_service, is_sewer_service
+from readers.columns.date_order import choose_date_order
+from readers.columns.date_parts import DateParts
+from readers.columns.dating import Dating, find_dating
+from readers.columns.evidence import (
+    refuse_other_measures,
+    refuse_rows_of_other_commodities,
+    weigh_evidence,
+)
+from readers.columns.headings import Role, find_export_columns, find_role, is_amount
 from readers.columns.layout import (
     Places,
-    Series,
-    Water,
-    check_it_is_water,
-    naming_places,
-    places_by_role,
-    water_columns,
+    find_first_place,
+    list_places,
+    list_service_places,
+    sort_columns,
 )
-from readers.columns.quantities import Sheet
-from readers.columns.records import dated_record
-from readers.columns.spelling import DateParts
+from readers.columns.records import get_moment, make_record
+from readers.columns.tags import TagReader
+from readers.columns.units import TableContext
+from readers.columns.water import Series, Water, find_water, list_candidates
 from readers.options import Options
-from readers.table import PLACEHOLDERS, Doubt, Row, Table, TableError, mostly, plain_words
-from readers.uses.checks import check_amounts
+from readers.table import SAMPLE_SIZE, Doubt, TableError, normalize_words
+from readers.uses.checks import check_assumed_unit
 
-_SAMPLE = 3000
-_SHARED_WITH_HISTORIES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service")
-_MAY_HAVE_SEVERAL_COLUMNS: tuple[Role, ...] = ("meter", "service")
-_SEWER_LINE = re.compile(r"(?i)^(?!.*\bstorm).*\b(sewer|waste ?water|swr?|ww|alcantarillado)\b")
-_AMOUNT = re.compile(r"(line |item )?(cost|amount|amt|charges?)( \$)?")
-_ESTIMATED = re.compile(r"(?i)e|est\b.*|.*estima.*|y|yes|true|1|x|\*")
-_MARKED_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
-_LOOKS_IMPORTANT = re.compile(r"\b(class|type|category|meter|units?|uom)\b")
+# The clerk may name one column for each of these roles, which a history's columns have too.
+_SHARED_ROLES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service", "status")
+_ROLES_WITH_SEVERAL_COLUMNS: tuple[Role, ...] = ("meter", "service", "status")
+_ACCOUNTS_THAT_SHOW_DATE_ORDER = 200
+_MOST_SERVICES = 50
+# The middle bill of a city is unlikely to be more than that of this many homes.
+_HOMES_IN_THE_MIDDLE_ACCOUNT = 10
 
 
 class ExportColumns:
-    """Roles go by the first rows. The whole file is read only to settle the order of its dates."""
+    """The columns are judged by a sample of the rows."""
 
     def __init__(
-        self, table: Table, header: Row, utility: Utility, day: date, mapping: FileMapping
+        self,
+        source: HeadedTable,
+        utility: Utility,
+        day: date,
+        mapping: FileMapping,
+        codes: ClassCodes,
     ) -> None:
-        self.table, self.header, self.headings = table, header, header[1]
+        self.source = source
+        self.headings = source.headings
         self.utility = utility
+        self.shape = source.find_shape()
         self.notes: list[str] = []
-        width = len(self.headings)
-        rows = [
-            (n, (c + [""] * width)[:width])
-            for n, c in islice(self.rows(), _SAMPLE)
-            if c != header[1]
-        ]
-        self.date_parts = DateParts(self.headings, rows[:40])
-        for _number, cells in rows:
-            self.date_parts.spell(cells)
-        titles = [" ".join(c) for n, c in islice(table.rows(), header[0]) if n < header[0]]
-        self.grid = Grid(titles, self.headings, rows, table.delimiter, self.date_parts.used_up)
-        self.roles = given_places(self.headings, mapping)
+        # These are the notes that a clerk should see before the accounts are billed.
+        self.warnings: list[str] = []
+        self.possible_class = ""
+
+        self.sample = source.take_sample(self.shape)
+        self.date_parts = DateParts(self.headings, self.sample.rows[:SAMPLE_SIZE])
+        self.sample.used_up = self.date_parts.used_up
+        for _number, cells in self.sample.rows:
+            self.date_parts.rewrite(cells)
+
         options = Options(day, unit=mapping.unit)
-        self.dating = self._dating(utility, options)
-        self.places = self._places()
-        self.sheet = Sheet(
-            self.grid, utility, self.dating.places, self.places.get("unit", []), options
+        self.roles = find_mapped_columns(self.headings, mapping)
+        self.dating = self._find_dating(options)
+        self.places = self._assign_roles(codes)
+        self.account_place = self.roles["account"] or 0
+        self.dating = replace(self.dating, order=self._choose_date_order())
+
+        self._sample_every_service()
+        self.has_sewer_lines = self._find_sewer_lines("billed" in mapping.columns)
+        self.tag_reader = self._make_tag_reader()
+        self.service_places = list_service_places(self.places)
+        self.context = TableContext(
+            self.sample, utility, self.dating.places, self.places.get("unit", []), options
         )
-        check_it_is_water(self.grid, self.places)
-        self.water = self._water()
-        self._water_place = self.water.column.place
-        self._check_unit(utility)
-        self._say_what_was_not_used()
+        self.water = self._find_water(mapping)
+        self.unit_doubt = self._check_unit()
+        self._explain_columns(codes)
 
-    def rows(self) -> Iterator[Row]:
-        first = self.header[0]
-        return dropwhile(lambda row: row[0] <= first, self.table.rows())
-
-    def _dating(self, utility: Utility, options: Options) -> Dating:
-        options, given = options._replace(date_order="mdy"), self.roles.get("date")
+    def _find_dating(self, options: Options) -> Dating:
+        # The order is chosen later, once the accounts are known.
+        options = options._replace(date_order="mdy")
+        mapped = self.roles.get("date")
         # Naming the column that was guessed confirms the guess, with the other dates that it uses.
-        if given is not None and given != self._guessed_date(utility, options):
-            options = options._replace(date_column=str(given + 1))
+        if mapped is not None and mapped != self._guess_date_column(options):
+            options = options._replace(date_column=str(mapped + 1))
         try:
-            dating = dating_of(self.grid, utility, options, is_sample=True)
+            dating = find_dating(self.sample, self.utility, options, is_sample=True)
         except Doubt as doubt:
             headings = ", ".join(label for _value, label in doubt.choices)
             setting = Setting("column", "date=HEADING")
             raise NeedsMapping(f"{doubt} Say which", setting, f": {headings}.") from None
-        self.roles["date"] = dating.label
-        return replace(dating, order=self._order(dating))
+        self.roles["date"] = dating.bill_place
+        return dating
 
-    def _guessed_date(self, utility: Utility, options: Options) -> int | None:
-        with suppress(TableError):
-            return dating_of(self.grid, utility, options, is_sample=True).label
-        return None
+    def _guess_date_column(self, options: Options) -> int | None:
+        try:
+            return find_dating(self.sample, self.utility, options, is_sample=True).bill_place
+        except TableError:
+            return None
 
-    def _order(self, dating: Dating) -> Order:
-        places = {dating.label, dating.end}
-        if not any(
-            re.match(r"\d\d?[-/.]\d\d?[-/.]", c) for p in places for c in self.grid.filled(p)
-        ):
-            return "mdy"
-        seen: set[str] = set()
-        for _number, cells in self.rows():
-            for cell in {cells[place] for place in places if place < len(cells)} - seen:
-                seen.add(cell)
-                for order in proven_orders(without_time(cell)):
-                    if order == "dmy":
-                        self.notes.append("Dates were read with the day first.")
-                    return order
-        order = order_by_spacing(seen) or "mdy"
-        self.notes.append(f"Dates were read with the {'day' if order == 'dmy' else 'month'} first.")
-        return order
+    def _choose_date_order(self) -> DateOrder:
+        places = {self.dating.bill_place, self.dating.end_place}
+        cells = [row[place] for _number, row in self.sample.rows for place in places]
+        order = choose_date_order(map(remove_time, cells), self._read_dates_by_account())
+        if order is None:
+            # The file may be sorted by date, and show its order only further on.
+            rows = (self.shape.fit(row) for _number, row in self.source.read_rows())
+            counts = Counter(row[place] for row in rows for place in places)
+            order = choose_date_order(map(remove_time, counts))
+        self.notes += explain_date_order(order)
+        return order or "mdy"
 
-    def _places(self) -> Places:
-        headings, roles = self.headings, self.roles
-        guessed = places_by_role(self.grid, self.dating.places)
-        for naming in _MAY_HAVE_SEVERAL_COLUMNS:
-            if naming in guessed and roles.get(naming) == guessed[naming][0]:
-                del roles[naming]
-        given = set(roles)
-        for role in ("account", "class", "billed", "units"):
-            if role not in roles:
-                roles[role] = only(role, headed_as(role, headings), headings, self.grid)
-        if roles["account"] is None:
-            raise NeedsMapping("Say which column has the account numbers.")
-        if "estimated" not in roles:
-            free = [p for p in range(len(headings)) if p not in roles.values()]
-            roles["estimated"] = next(filter(self._marks_estimates, free), None)
-        for place, heading in enumerate(headings):
-            if is_choice(name := heading.lower().replace(" ", "_")):
-                roles.setdefault(name, place)
-        places = {
-            role: free
-            for role, found in guessed.items()
-            if (free := [place for place in found if place not in roles.values()])
-        }
-        plain_units = [p for p in places.get(None, []) if plain_words(headings[p]) == "units"]
-        has_use = "use" in places or roles.get("use") is not None
-        if roles["units"] is None and "units" not in given and plain_units and has_use:
-            roles["units"] = plain_units[0]
-        for role in _SHARED_WITH_HISTORIES:
-            if role in roles:
-                if role == "reading":  # one of the others may be the reading before
-                    places[None] = places.get(None, []) + places.get(role, [])
-                places[role] = list(filter(_is_place, [roles[role]]))
-            elif role == "days":
-                roles[role] = only(role, places.get(role, []), headings, self.grid)
-            else:
-                roles[role] = next(iter(places.get(role, [])), None)
-        services = places.get("service", [])
-        self.has_sewer_lines = any(
-            _SEWER_LINE.match(c) for p in services for c in set(self.grid.column(p))
-        )
-        if roles["billed"] is None and "billed" not in given and self.has_sewer_lines:
-            amounts = [p for p, h in enumerate(headings) if _AMOUNT.fullmatch(plain_words(h))]
-            roles["billed"] = only("billed", amounts, headings)
+    def _read_dates_by_account(self) -> Iterator[set[str]]:
+        """Yield the dates of each of the first accounts, which takes a pass through the file."""
+        dates: dict[str, set[str]] = {}
+        for _number, cells in self.source.read_rows():
+            cells = self.shape.fit(cells)
+            account = cells[self.account_place]
+            if account in dates or len(dates) < _ACCOUNTS_THAT_SHOW_DATE_ORDER:
+                dates.setdefault(account, set()).add(cells[self.dating.bill_place])
+        yield from dates.values()
+
+    def _assign_roles(self, codes: ClassCodes) -> Places:
+        """Give every role that the clerk did not name its column, and return the other columns."""
+        guessed = sort_columns(self.sample, self.dating.places)
+        # A flag for void rows may be the date on which each was voided.
+        for place in self.dating.places:
+            if find_role(self.headings[place]) == "status":
+                guessed.setdefault("status", []).append(place)
+        # Naming the column that was guessed confirms the guess, with any others of its kind.
+        for role in _ROLES_WITH_SEVERAL_COLUMNS:
+            if role in guessed and self.roles.get(role) == guessed[role][0]:
+                del self.roles[role]
+
+        mapped = set(self.roles)
+        self._assign_account_roles(guessed, codes)
+        places: Places = {}
+        for each_role, found in guessed.items():
+            places[each_role] = [place for place in found if place not in self.roles.values()]
+
+        has_use = bool(places.get("use")) or self.roles.get("use") is not None
+        if has_use and self.roles["units"] is None and "units" not in mapped:
+            # Beside a column of use, "Units" are living units.
+            for place in places.get(None, []):
+                if normalize_words(self.headings[place]) == "units":
+                    self.roles["units"] = place
+
+        for role in _SHARED_ROLES:
+            self._assign_shared_role(role, places)
         return {role: found for role, found in places.items() if found}
 
-    def _marks_estimates(self, place: int) -> bool:
-        words, cells = plain_words(self.headings[place]), self.grid.filled(place)
-        if re.search(r"\b(est|estimated?|estimada)\b|\bread(ing)? (type|code|flag|status)", words):
-            return not mostly(len(cell) > 1 and is_figure(cell) for cell in cells)
-        return mostly(re.fullmatch(r"(?i)actual|estimated?|estimada|real", cell) for cell in cells)
+    def _assign_account_roles(self, guessed: Places, codes: ClassCodes) -> None:
+        is_class_mapped = "class" in self.roles
+        for role in ("account", "class", "billed", "units"):
+            if role not in self.roles:
+                found = find_export_columns(role, self.headings)
+                self.roles[role] = choose_only_column(role, found, self.sample)
+        if self.roles["account"] is None:
+            raise NeedsMapping("Say which column has the account numbers.")
+        for place, heading in enumerate(self.headings):
+            if find_choice(heading):
+                self.roles.setdefault(find_choice(heading), place)
 
-    def is_estimated(self, cells: list[str]) -> bool:
-        """By a column for it, or by a mark after the figure, as in "4,500 E"."""
-        place = self.roles["estimated"]
-        if place is not None and _ESTIMATED.fullmatch(cells[place]):
-            return True
-        figure = cells[self._water_place]
-        return not figure.isdigit() and bool(_MARKED_ESTIMATED.search(figure))
+        if self.roles["class"] is not None or is_class_mapped:
+            return
+        free = list_places(guessed, "other", "service", "account", None)
+        free = [place for place in sorted(free) if place not in self.roles.values()]
+        guess = guess_class_column(self.sample, free, codes)
+        if guess and guess.is_certain:
+            self.roles["class"] = guess.place
+        elif guess:
+            self.possible_class = self.headings[guess.place]
 
-    def _water(self) -> Water:
+    def _assign_shared_role(self, role: Role, places: Places) -> None:
+        if role not in self.roles:
+            if role == "days":
+                self.roles[role] = choose_only_column(role, places.get(role, []), self.sample)
+            else:
+                self.roles[role] = find_first_place(places, role)
+            return
+
+        if role == "reading":
+            # One of the columns that the clerk did not choose may be the reading before.
+            places[None] = list_places(places, None, "reading")
+        mapped = self.roles[role]
+        places[role] = []
+        if mapped is not None:
+            places[role] = [mapped]
+
+    def _sample_every_service(self) -> None:
+        """Add rows of each service that the sample lacks, since a file may be sorted by service."""
+        place = self.roles["service"]
+        if place is None:
+            return
+        sampled = set(self.sample.list_column(place))
+        added: Counter[str] = Counter()
+        for number, cells in self.source.read_rows():
+            if len(cells) != self.shape.width or cells[place] in sampled or cells == self.headings:
+                continue
+            if added[cells[place]] < SAMPLE_SIZE and len(added) < _MOST_SERVICES:
+                added[cells[place]] += 1
+                cells = list(cells)
+                self.date_parts.rewrite(cells)
+                self.sample.rows.append((number, cells))
+
+    def _find_sewer_lines(self, is_billed_mapped: bool) -> bool:
+        """Return True if some rows are lines for sewer, whose amount is then the amount billed."""
+        names: set[str] = set()
+        for place in self.places.get("service", []):
+            names.update(self.sample.list_column(place))
+        if not any(map(is_sewer_service, names)):
+            return False
+
+        if self.roles["billed"] is None and not is_billed_mapped:
+            amounts = [place for place, heading in enumerate(self.headings) if is_amount(heading)]
+            self.roles["billed"] = choose_only_column("billed", amounts, self.sample)
+        return True
+
+    def _make_tag_reader(self) -> TagReader:
+        reader = TagReader(self.sample, self.places)
+        reader.read_type_place = self.roles.setdefault("estimated", reader.read_type_place)
+        # A credit for sewer is part of the amount billed, and is no payment.
+        if reader.amount_place == self.roles["billed"]:
+            reader.amount_place = None
+        return reader
+
+    def _find_water(self, mapping: FileMapping) -> Water:
+        candidates = list_candidates(self.sample, self.places)
+        if candidates == self.places.get(None, []):
+            refuse_other_measures(self.headings)
+        refuse_rows_of_other_commodities(self.sample, self.places, candidates)
+        water_rows = [row for row in self.sample.rows if not self.find_other_service(row[1])]
+        water_sample = replace(self.sample, rows=water_rows)
+        weigh_evidence(water_sample, self.places, candidates)
+
         try:
-            water = water_columns(self.sheet, self.places, self._series(), is_daily=False)
+            water = find_water(self.context, self.places, self._list_series(), is_daily=False)
         except Doubt as doubt:
-            role = "use" if len(self.places.get("use", [])) > 1 else "reading"
-            raise which_column(role, [label for _value, label in doubt.choices]) from None
+            role = "reading"
+            if len(self.places.get("use", [])) > 1:
+                role = "use"
+            raise ask_for_column(role, [label for _value, label in doubt.choices]) from None
         if water.use is None and water.reading is None:
             raise NeedsMapping(
                 "No column of water use or readings was found. Name it",
                 Setting("column", "use=HEADING"),
             )
-        self.roles["use"] = water.use.place if water.use else None
-        self.roles["reading"] = water.reading.place if water.reading else None
+
+        says_water = weigh_evidence(water_sample, self.places, water.places)
+        if not says_water and not mapping.columns.keys() & {"use", "reading"}:
+            self.warnings.append(f"The file does not say that {water.column.name} is water.")
+        for role, column in (("use", water.use), ("reading", water.reading)):
+            self.roles[role] = None
+            # Columns that are added up have no one heading for the clerk to confirm.
+            if column and len(column.places) == 1:
+                self.roles[role] = column.place
         return water
 
-    def _series(self) -> list[Series]:
-        """The sample's rows of water, for each meter of each account."""
-        keys = [self.roles["account"] or 0, *self.places.get("meter", [])]
-        records = (
-            dated_record(row, self.dating) for row in self.grid.rows if self.is_water(row[1])
-        )
+    def _list_series(self) -> list[Series]:
+        """Return the sample's rows of water, for each meter of each account."""
+        records = []
+        for number, cells in self.sample.rows:
+            record = make_record(number, cells, self.dating)
+            if record and not self.find_other_service(cells):
+                records.append(record)
+
+        key_places = [self.account_place, *self.places.get("meter", [])]
         series: dict[tuple[str, ...], Series] = {}
-        for record in sorted(filter(None, records), key=lambda record: record.moment):
-            series.setdefault(tuple(record.cells[p] for p in keys), []).append(record.cells)
+        for record in sorted(records, key=get_moment):
+            key = tuple(record.cells[place] for place in key_places)
+            series.setdefault(key, []).append(record.cells)
         return list(series.values())
 
-    def has_water(self, cells: list[str]) -> bool:
-        return cells[self._water_place].lower() not in PLACEHOLDERS
+    def _check_unit(self) -> NeedsMapping | None:
+        """Return what to ask if the file names no unit, and is unlikely to be in the utility's."""
+        column = self.water.column
+        rows = [cells for _number, cells in self.sample.rows if not self.find_other_service(cells)]
+        volumes = [volume for volume in map(column.try_read, rows) if volume]
+        if not volumes or not column.unit.is_assumed:
+            return None
 
-    def is_sewer(self, cells: Sequence[str]) -> bool:
-        """Whether a row's amount is for sewer. Where no line is named so, every amount is."""
-        if not self.has_sewer_lines:
-            return True
-        return any(_SEWER_LINE.match(cells[place]) for place in self.places["service"])
-
-    def is_water(self, cells: list[str]) -> bool:
-        places = self.naming_places
-        return not (places and any(is_other_service(cells[place]) for place in places))
-
-    @cached_property
-    def has_decimal_commas(self) -> bool:
-        """Of the amounts billed."""
-        return self.sheet.marks(self.roles["billed"] or 0).proven(self.grid.delimiter) == ","
-
-    @cached_property
-    def naming_places(self) -> list[int]:
-        """The columns that may show a row to be of another service."""
-        return naming_places(self.places)
-
-    def _check_unit(self, utility: Utility) -> None:
-        rows = filter(self.is_water, (cells for _number, cells in self.grid.rows))
-        volumes = list(filter(None, map(self.water.column.known, rows)))
-        if volumes and self.water.column.unit_was_assumed:
-            unit = measure_name(utility.unit)
-            self.notes.append(f"The file names no unit, so it was read in {unit}.")
+        if self.water.use:
             try:
-                list(check_amounts(utility, [median_low(volumes)], 0, bool(self.water.use), 10))
+                check_assumed_unit(self.utility, volumes, 0, _HOMES_IN_THE_MIDDLE_ACCOUNT)
             except Doubt as doubt:
-                likeliest = Setting("unit", doubt.choices[0][0])
-                raise NeedsMapping(f"{doubt} Say so", likeliest) from None
+                return NeedsMapping(f"{doubt} Say so", Setting("unit", doubt.choices[0][0]))
+        unit = measure_name(self.utility.unit)
+        self.warnings.append(f"The file names no unit, so it is read in {unit}.")
+        return None
+
+    def _explain_columns(self, codes: ClassCodes) -> None:
+        self.notes += self.warnings
+        used = {*self.used_places, *self.sample.used_up}
+        ignored = [
+            heading for place, heading in enumerate(self.headings) if heading and place not in used
+        ]
+        if ignored:
+            self.notes.append(f"Columns not used: {', '.join(ignored)}.")
+        if self.possible_class:
+            self.notes.append(describe_ignored_class(self.possible_class, codes))
+
+    def find_other_service(self, cells: Sequence[str]) -> str:
+        """Return the name of a row's service, unless that is water."""
+        for place in self.service_places:
+            if is_other_service(cells[place]):
+                return cells[place]
+        return ""
+
+    def get_sewer_amount(self, cells: Sequence[str]) -> str:
+        """Return a row's amount if it is for sewer. Where no line is called so, every amount is."""
+        place = self.roles["billed"]
+        if place is None:
+            return ""
+        if not self.has_sewer_lines:
+            return cells[place]
+        if any(is_sewer_service(cells[each]) for each in self.places["service"]):
+            return cells[place]
+        return ""
 
     @cached_property
-    def used(self) -> list[int]:
+    def amounts_have_decimal_commas(self) -> bool:
+        evidence = self.context.survey_marks(self.roles["billed"] or 0)
+        return evidence.find_proven_mark(self.sample.delimiter) == ","
+
+    @cached_property
+    def used_places(self) -> list[int]:
         """The columns that billing reads. No other cell of a row is kept."""
-        dating, prior = self.dating, self.water.prior
-        places = {
-            dating.label,
-            dating.end,
-            dating.start,
-            dating.length,
-            prior.place if prior else None,
-            *self.roles.values(),
-        }
-        places |= {*self.naming_places, *self.places.get("multiplier", [])}
-        return sorted(filter(_is_place, places))
-
-    def _say_what_was_not_used(self) -> None:
-        spare = [
-            h
-            for p, h in enumerate(self.headings)
-            if h and p not in (*self.used, *self.grid.used_up)
-        ]
-        if spare:
-            self.notes.append(f"Columns not used: {', '.join(spare)}.")
-        if odd := [heading for heading in spare if _LOOKS_IMPORTANT.search(plain_words(heading))]:
-            self.notes.append(
-                f"Check these, which may give a class, a unit or a meter: {', '.join(odd)}."
-            )
-
-
-def _is_place(place: int | None) -> TypeGuard[int]:
-    return place is not None
+        places = {place for place in self.roles.values() if place is not None}
+        places.update(self.dating.used_places, self.water.places, self.service_places)
+        places.update(self.tag_reader.word_places, self.places.get("multiplier", []))
+        return sorted(places)

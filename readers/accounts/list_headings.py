@@ -6,14 +6,12 @@ from functools import lru_cache
 from rates.engine.units import MONTHS, UNITS
 from rates.inputs.dates import MONTH_WORDS
 from rates.inputs.names import PARAMETERS, is_choice
-from readers.cells.measures import has_unknown_unit, measure_in
-from readers.table import TableError, plain_words
+from readers.cells.measures import find_measure, has_unknown_unit
+from readers.columns.headings import USE_WORDS, is_account_number, strip_brackets
+from readers.table import TableError
 
-_ACCOUNT = re.compile(r"(account|acct) ?(id|no|num|number|#)|(numero|id|no) (de )?cuenta|cuenta id")
-_SYNONYMS = {
-    "usage": "use",
-    "uso": "use",
-    "consumo": "use",
+# These give the word that a parameter's name has in place of a heading's.
+_PARAMETER_WORDS = {
     "dias": "days",
     "fecha": "date",
     "lectura": "read",
@@ -25,43 +23,60 @@ _SYNONYMS = {
     "unidad": "unit",
     "unidades": "units",
     "facturado": "billed",
-} | {word: MONTHS[number - 1] for word, number in MONTH_WORDS.items()}
-_UNITS_BY_SIZE = {("gal", 100): "hgal", ("gal", 1000): "kgal", ("cf", 100): "ccf"} | {
-    (unit, 1): unit for unit in UNITS
+    "cuenta": "account",
+    **dict.fromkeys(USE_WORDS.split(), "use"),
+    **{word: MONTHS[number - 1] for word, number in MONTH_WORDS.items()},
 }
+_FILLER_WORDS = ("de", "water", "agua")
+_UNITS_BY_SIZE: dict[tuple[str, int], str] = {
+    ("gal", 100): "hgal",
+    ("gal", 1000): "kgal",
+    ("cf", 100): "ccf",
+    **{(unit, 1): unit for unit in UNITS},
+}
+_IN_BRACKETS = re.compile(r"\((.*)\)")
 
 
-def parameter_of(heading: str) -> str:
-    """The parameter that a heading names, in any case or spacing. Blank where it names none."""
-    words = plain_words(re.sub(r"\(.*\)", "", heading))
-    if _ACCOUNT.fullmatch(words):
+def find_parameter(heading: str) -> str:
+    """Return the parameter that a heading names, in any case or spacing, or else nothing."""
+    if is_account_number(heading):
         return "account_id"
-    if words == "cuenta":
-        return "account"
-    parts = [_SYNONYMS.get(word, word) for word in words.split() if word != "de"]
-    if len(parts) == 1 and parts[0] in MONTHS:
-        return f"use_{parts[0]}"
-    for name in ("_".join(parts), "_".join(reversed(parts))):
+    words = [word for word in strip_brackets(heading).split() if word not in _FILLER_WORDS]
+    words = [_PARAMETER_WORDS.get(word, word) for word in words]
+
+    if words == ["current", "use"]:
+        return "use"
+    if len(words) == 1 and words[0] in MONTHS:
+        return f"use_{words[0]}"
+    for name in ("_".join(words), "_".join(reversed(words))):
         if name in PARAMETERS:
             return name
+    return find_choice(heading)
+
+
+def find_choice(heading: str) -> str:
+    """Return the parameter for a heading such as "Choice meter", or else nothing."""
     name = heading.strip().lower().replace(" ", "_")
-    return name if is_choice(name) else ""
+    if is_choice(name):
+        return name
+    return ""
 
 
-def unit_in(heading: str) -> str:
-    """The unit in a heading's brackets. Blank where they hold something else."""
-    bracketed = re.search(r"\((.*)\)", heading)
-    if not bracketed or not (has_unknown_unit(bracketed[1]) or measure_in(bracketed[1])):
+def find_bracketed_unit(heading: str) -> str:
+    """Return the unit in a heading's brackets, or nothing if they hold something else."""
+    bracketed = _IN_BRACKETS.search(heading)
+    if not bracketed or not (has_unknown_unit(bracketed[1]) or find_measure(bracketed[1])):
         return ""
-    if unit := unit_named(bracketed[1]):
-        return unit
-    raise TableError(f'The unit in "{heading}" cannot be used. Use gal, hgal, kgal, cf or ccf.')
+    unit = find_unit_parameter(bracketed[1])
+    if not unit:
+        raise TableError(f'The unit in "{heading}" cannot be used. Use gal, hgal, kgal, cf or ccf.')
+    return unit
 
 
 @lru_cache(maxsize=64)
-def unit_named(text: str) -> str:
-    """The value of the `unit` parameter that these words mean. Blank where none does."""
-    measure = measure_in(text)
+def find_unit_parameter(text: str) -> str:
+    """Return the value of the `unit` parameter that these words mean, or else nothing."""
+    measure = find_measure(text)
     if measure is None or has_unknown_unit(text):
         return ""
     for (unit, size), name in _UNITS_BY_SIZE.items():

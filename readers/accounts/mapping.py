@@ -1,16 +1,17 @@
 """What each column of a billing system's file holds, and which class each of its codes is."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from rates.engine.rules import Rules
 from rates.engine.units import Unit
 from rates.inputs.names import is_choice
+from readers.cells.labels import read_label
+from readers.cells.substances import is_other_service, is_water_service
 from readers.columns.grid import Grid
-from readers.columns.headings import role_of
-from readers.table import TableError, plain_words
+from readers.columns.headings import may_be_the_class
+from readers.table import TableError, are_mostly_true, normalize_words
 
 ROLES = {
     "account": "Account number",
@@ -24,20 +25,15 @@ ROLES = {
     "billed": "Sewer amount billed",
     "units": "Living units",
     "estimated": "Estimated or actual reading",
+    "status": "Status that marks a row as void",
 }
+# A class code that is mapped to this has its rows left out.
 LEFT_OUT = "none"
-_NUMBER = r"( ?(id|no|num|number|nbr|#))"
-_HEADINGS = {
-    "account": rf"(account|acct|cuenta){_NUMBER}?|(cust|customer|premises?|location){_NUMBER}"
-    r"|(numero|id|no) (de )?cuenta",
-    "class": r"((cust|customer|account|acct|rate|service|user|bill|billing|revenue) )?"
-    r"(class|category|classification)( code)?|customer|cliente|clase|tariff|rate( code| schedule)?"
-    r"|(cust|customer|account|acct|address|property|premises?|user) type",
-    "billed": r"(amount )?billed( sewer)?|facturado"
-    r"|(sewer|wastewater|swr) (amount|amt|charges?|billed|bill|total|fee|\$)( \$)?",
-    "units": r"((living|dwelling|housing) )units|dwellings|viviendas",
-}
-_MOST_CODES_LISTED, _MOST_CODES_OFFERED = 50, 500
+_MOST_CODES_LISTED = 50
+_MOST_CODES_OFFERED = 500
+
+# This gives each role's column. None says that the file has no such column.
+RolePlaces = dict[str, int | None]
 
 
 class Setting(NamedTuple):
@@ -56,22 +52,25 @@ class NeedsMapping(TableError):
     def __init__(
         self, asking: str, setting: Setting | None = None, more: str = "", codes: Iterable[str] = ()
     ) -> None:
-        self.asking, self.setting, self.more = asking, setting, more
+        self.asking = asking
+        self.setting = setting
+        self.more = more
         self.codes = sorted(codes)[:_MOST_CODES_OFFERED]
-        super().__init__(asking, setting, more, self.codes)  # so that it can be pickled
+        # An exception is pickled by these arguments, to pass it between processes.
+        super().__init__(asking, setting, more, self.codes)
 
-    def worded(self, where: str) -> str:
+    def describe(self, where: str) -> str:
         if self.setting is None:
             return self.asking
         return f"{self.asking}{where}{self.more or '.'}"
 
     def __str__(self) -> str:
-        return self.worded("")
+        return self.describe("")
 
 
 @dataclass
 class FileMapping:
-    # Each role's heading. A blank one says that the file has no such column.
+    # This gives each role's heading. A blank one says that the file has no such column.
     columns: dict[str, str] = field(default_factory=dict)
     classes: dict[str, str] = field(default_factory=dict)
     unit: Unit | None = None
@@ -81,43 +80,32 @@ def is_role(name: str) -> bool:
     return name in ROLES or is_choice(name)
 
 
-def given_places(headings: list[str], mapping: FileMapping) -> dict[str, int | None]:
-    """The column of each role that the clerk named. None says that the file has no such column."""
-    places: dict[str, int | None] = {}
+def find_mapped_columns(headings: list[str], mapping: FileMapping) -> RolePlaces:
+    """Return the column of each role that the clerk named."""
+    normalized = [normalize_words(heading) for heading in headings]
+    places: RolePlaces = {}
     for role, heading in mapping.columns.items():
-        alike = [p for p, h in enumerate(headings) if h == heading]
-        alike += [p for p, h in enumerate(headings) if plain_words(h) == plain_words(heading)]
-        if heading and not alike:
+        if not heading:
+            places[role] = None
+        elif heading in headings:
+            places[role] = headings.index(heading)
+        elif normalize_words(heading) in normalized:
+            places[role] = normalized.index(normalize_words(heading))
+        else:
             raise NeedsMapping(
                 f'No column is headed "{heading}". There are: {", ".join(headings)}.'
             )
-        places[role] = alike[0] if heading else None
     return places
 
 
-def headed_as(role: str, headings: list[str]) -> list[int]:
-    """The columns whose headings suggest this role."""
-    words = [plain_words(re.sub(r"\(.*\)", "", heading)) for heading in headings]
-    found = [place for place, text in enumerate(words) if re.fullmatch(_HEADINGS[role], text)]
-    if role == "account":
-        numbered = [p for p in found if words[p] not in ("account", "cuenta")]
-        return [p for p in numbered if words[p].startswith("acc")] or numbered or found
-    if role == "class" and not found:
-        is_class = [bool(re.search(r"\bclass\b", text)) for text in words]
-        return [p for p, yes in enumerate(is_class) if yes and role_of(headings[p]) != "meter"]
-    return found
+def choose_only_column(role: str, places: list[int], sample: Grid) -> int | None:
+    """Return the one column that could fill a role. Raises NeedsMapping if two differ."""
+    if len({tuple(sample.list_column(place)) for place in places}) > 1:
+        raise ask_for_column(role, [sample.headings[place] for place in places])
+    return next(iter(places), None)
 
 
-def only(
-    role: str, places: list[int], headings: list[str], sample: Grid | None = None
-) -> int | None:
-    """The one column that could fill a role, if any. Where two could and differ, the clerk says."""
-    if len({tuple(sample.column(place)) if sample else place for place in places}) > 1:
-        raise which_column(role, [headings[place] for place in places])
-    return places[0] if places else None
-
-
-def which_column(role: str, names: list[str]) -> NeedsMapping:
+def ask_for_column(role: str, names: list[str]) -> NeedsMapping:
     return NeedsMapping(
         f"More than one column could be the {ROLES[role].lower()}: {', '.join(names)}. Say which",
         Setting("column", f"{role}=HEADING"),
@@ -129,29 +117,67 @@ class ClassCodes:
 
     def __init__(self, rules: Rules, mapping: FileMapping) -> None:
         self.rules = rules
-        self.slugs = {plain_words(c.name): c.slug for c in rules.classes}
-        self.slugs |= {plain_words(c.slug): c.slug for c in rules.classes}
-        self.known = [customer.slug for customer in rules.classes]
-        self.given = {code.casefold(): slug for code, slug in mapping.classes.items()}
+        self.slugs = [customer.slug for customer in rules.classes]
+        self._by_name = {normalize_words(each.name): each.slug for each in rules.classes}
+        self._by_name |= {normalize_words(slug): slug for slug in self.slugs}
+        self._by_name.pop("", None)
+        self._mapped = {code.casefold(): slug for code, slug in mapping.classes.items()}
         for code, slug in mapping.classes.items():
-            if slug not in (*self.known, LEFT_OUT):
-                raise NeedsMapping(f'"{slug}", for {code}, is no class. {self._choices()}')
+            if slug not in (*self.slugs, LEFT_OUT):
+                raise NeedsMapping(f'"{slug}", for {code}, is no class. {self._list_classes()}')
 
-    def slug(self, code: str) -> str | None:
-        return self.given.get(code.casefold()) or self.slugs.get(plain_words(code) or "?")
+    def find_slug(self, code: str) -> str | None:
+        return self._mapped.get(code.casefold()) or self._by_name.get(normalize_words(code))
 
     def leaves_out(self, code: str) -> bool:
-        return self.given.get(code.casefold()) == LEFT_OUT and LEFT_OUT not in self.known
+        return self._mapped.get(code.casefold()) == LEFT_OUT and LEFT_OUT not in self.slugs
 
-    def check(self, codes: set[str]) -> None:
-        if unknown := sorted(code for code in codes if code and not self.slug(code)):
+    def check(self, codes: Collection[str]) -> None:
+        """Raise NeedsMapping if any of the file's codes matches no class."""
+        unknown = sorted(code for code in codes if code and not self.find_slug(code))
+        if unknown:
             raise NeedsMapping(
                 f"These class codes match no class: {', '.join(unknown[:_MOST_CODES_LISTED])}. "
                 "Match each",
                 Setting("class", "CODE=SLUG"),
-                f". {self._choices()}",
+                f". {self._list_classes()}",
                 filter(None, codes),
             )
 
-    def _choices(self) -> str:
-        return f"The classes are {', '.join(self.known)}, and {LEFT_OUT} leaves a code's rows out."
+    def _list_classes(self) -> str:
+        return f"The classes are {', '.join(self.slugs)}, and {LEFT_OUT} leaves a code's rows out."
+
+
+class ClassGuess(NamedTuple):
+    place: int
+    # Some of the column's codes are known classes, so it needs no one's confirmation.
+    is_certain: bool
+
+
+def guess_class_column(sample: Grid, free: Iterable[int], codes: ClassCodes) -> ClassGuess | None:
+    """Return a column such as "Type" that may give the class, though its heading does not say."""
+    guesses = []
+    for place in free:
+        values = set(sample.sample_column(place))
+        if not values or not may_be_the_class(sample.headings[place]):
+            continue
+        if any(map(codes.find_slug, values)):
+            return ClassGuess(place, is_certain=True)
+        if not are_mostly_true(map(_describes_a_row, values)):
+            guesses.append(ClassGuess(place, is_certain=False))
+
+    if len(codes.slugs) == 1:
+        return None
+    return next(iter(guesses), None)
+
+
+def _describes_a_row(cell: str) -> bool:
+    """Return True for a cell such as "Water" or "Rebill", which cannot be a class."""
+    return is_water_service(cell) or is_other_service(cell) or not read_label(cell).name
+
+
+def describe_ignored_class(heading: str, codes: ClassCodes) -> str:
+    return (
+        f"No column was read as the class, so every account is taken to be "
+        f"{codes.rules.classes[0].name}. Check whether {heading} gives the class."
+    )

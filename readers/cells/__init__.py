@@ -1,1 +1,1 @@
-"""From one cell to a date, a number or a unit."""
+"""From one cell to a date, a number, a unit or a label."""

@@ -1,4 +1,4 @@
-"""Whether a column's decimal mark is a point or a comma. One cell alone often cannot say."""
+"""How a number is written: its decimal mark, which one cell often cannot show, and its sign."""
 
 import re
 from collections import Counter
@@ -6,49 +6,84 @@ from typing import Literal
 
 from readers.table import Stored
 
-Mark = Literal[".", ","]
+DecimalMark = Literal[".", ","]
 
 _DIGITS = re.compile(r"[0-9](?:[0-9.,'’ \xa0\u202f]*[0-9])?|(?<![a-z])[.,][0-9]+")
-_GAP = re.compile(r"(?<=[0-9])['’ \xa0\u202f](?=[0-9]{3}(?![0-9]))")
-_EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_WITH_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]+)?")
-_SWAP = str.maketrans(".,", ",.")
+_SPACE_BETWEEN_THOUSANDS = re.compile(r"(?<=[0-9])['’ \xa0\u202f](?=[0-9]{3}(?![0-9]))")
+_READS_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_READS_WITH_A_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]+)?")
+_THREE_DECIMALS = re.compile(r"(?<![0-9,])([0-9]{1,3}\.[0-9]{3})(?![0-9])")
+_EXPONENT = re.compile(r"[eE][-+]?[0-9]")
+_SWAP_MARKS = str.maketrans(".,", ",.")
+# Billing systems write a credit as -5, (5), 5- or 5 CR.
+_CREDIT = re.compile(r"\$? ?[-−](.+)|\$?\((.+)\)|(.+?) ?(?:-|CR)", re.IGNORECASE)
+# Where commas also separate the columns, one cell in this many must show a decimal comma.
+_CELLS_PER_DECIMAL_COMMA = 4
 
 
-class Marks:
+class MarkEvidence:
     """What the cells of one column show of its decimal mark."""
 
     def __init__(self) -> None:
         self.cells = 0
-        # Cells that can be read only with this decimal mark, like 4,5.
+        # These count the cells that can be read with only one decimal mark, like 4,5.
         self.proving: Counter[str] = Counter()
-        # Cells with this sign before three digits, like 4,500, which can be read with either.
+        # These count the cells with a mark before three digits, like 4,500, which prove nothing.
         self.doubtful: Counter[str] = Counter()
 
     def add(self, cell: str, count: int = 1) -> None:
-        self.cells += count if cell else 0
-        if cell.isdigit() or isinstance(cell, Stored) or not (found := _DIGITS.search(cell)):
+        if cell:
+            self.cells += count
+        if cell.isdigit() or isinstance(cell, Stored):
             return
-        digits = _GAP.sub("", found[0])
-        if either := _EITHER.fullmatch(found[0]):
-            self.doubtful[either[1]] += count
-        elif not digits.isdigit():
-            if _WITH_POINT.fullmatch(digits):
-                self.proving["."] += count
-            elif _WITH_POINT.fullmatch(digits.translate(_SWAP)):
-                self.proving[","] += count
+        number = _DIGITS.search(cell)
+        if number is None:
+            return
 
-    def proven(self, delimiter: str) -> Mark | None:
-        """A stray 4,5 among many like 4,500 is a slip, and must not turn them all into 4.5."""
-        commas, points = self.proving[","], self.proving["."]
-        if commas and not points and commas >= self.doubtful[","]:
-            # Decimal commas are rare where commas also separate the columns.
-            return "," if delimiter != "," or (commas > 1 and 4 * commas >= self.cells) else None
-        return "." if points and not commas else None
+        doubtful = _READS_EITHER_WAY.fullmatch(number[0])
+        if doubtful and _EXPONENT.match(cell, number.end()):
+            # The mark in 8.100E+03 cannot separate thousands.
+            self.proving[doubtful[1]] += count
+            return
+        if doubtful:
+            self.doubtful[doubtful[1]] += count
+            return
+
+        digits = _SPACE_BETWEEN_THOUSANDS.sub("", number[0])
+        if digits.isdigit():
+            return
+        if _READS_WITH_A_POINT.fullmatch(digits):
+            self.proving["."] += count
+        elif _READS_WITH_A_POINT.fullmatch(digits.translate(_SWAP_MARKS)):
+            self.proving[","] += count
+
+    def find_proven_mark(self, delimiter: str) -> DecimalMark | None:
+        commas = self.proving[","]
+        points = self.proving["."]
+        if points and not commas:
+            return "."
+        # A stray 4,5 among many like 4,500 is a typo, and must not turn them all into 4.5.
+        if points or not commas or commas < self.doubtful[","]:
+            return None
+        if delimiter != ",":
+            return ","
+        if commas > 1 and _CELLS_PER_DECIMAL_COMMA * commas >= self.cells:
+            return ","
+        return None
 
 
-def with_point(cell: str, mark: Mark) -> str:
-    """The cell as a resident in the US would type it, with nothing left in doubt."""
+def rewrite_with_point(cell: str, mark: DecimalMark) -> str:
+    """Return the cell as a resident in the US would type it, with nothing left in doubt."""
     if mark == "," and not isinstance(cell, Stored):
-        cell = cell.translate(_SWAP)
-    return re.sub(r"(?<![0-9,])([0-9]{1,3}\.[0-9]{3})(?![0-9])", r"\g<1>0", _GAP.sub("", cell))
+        cell = cell.translate(_SWAP_MARKS)
+    cell = _SPACE_BETWEEN_THOUSANDS.sub("", cell)
+    # A fourth decimal keeps 4.500 from being taken for thousands.
+    return _THREE_DECIMALS.sub(r"\g<1>0", cell)
+
+
+def split_sign(cell: str) -> tuple[int, str]:
+    """Return -1 for a credit or else 1, and the cell without its sign."""
+    credit = _CREDIT.fullmatch(cell.strip())
+    if credit is None:
+        return 1, cell
+    return -1, credit[1] or credit[2] or credit[3]

@@ -1,26 +1,25 @@
-"""Units of water as portals and billing systems name them."""
+"""Units of water, as portals and billing systems name them."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from rates.engine.exact import Fraction
-from rates.engine.units import Unit, convert
+from rates.engine.units import SMALL_UNITS, Unit, convert
 from rates.ratefile.schema import Utility
-from readers.table import plain_words
+from readers.table import normalize_words
 
-_GALLONS_IN_A_LITRE = Fraction(1_000_000_000, 3_785_411_784)
+_GALLONS_IN_A_LITER = Fraction(1_000_000_000, 3_785_411_784)
 
-_NAMES: tuple[tuple[str, Unit, Fraction | int], ...] = (
+# Each is the words for a measure, and how many of which unit it is. The first match wins.
+_MEASURES: tuple[tuple[str, Unit, Fraction | int], ...] = (
     (r"[kt] ?gal(?:lon)?s?", "kgal", 1),
     (r"[hc]gal(?:lon)?s?", "gal", 100),
-    (r"ccfs?|hcf", "ccf", 1),
+    (r"ccfs?|hcf|748 gal(?:lon)?s?", "ccf", 1),
     (r"[mk]cf", "ccf", 10),
-    (
-        r"m ?3|^cm$|cubic met(?:er|re)s?|cu m|metros cubicos|kl|kilolit(?:er|re)s?",
-        "kgal",
-        _GALLONS_IN_A_LITRE,
-    ),
-    (r"lit(?:er|re|ro)s?|l$", "gal", _GALLONS_IN_A_LITRE),
+    (r"m ?3|^cm$|cubic met(?:er|re)s?|cu m|metros cubicos", "kgal", _GALLONS_IN_A_LITER),
+    (r"kl|kilolit(?:er|re)s?", "kgal", _GALLONS_IN_A_LITER),
+    (r"lit(?:er|re|ro)s?|l$", "gal", _GALLONS_IN_A_LITER),
     (r"cf|cu ?(?:ft|feet)|ft ?3|cubic f(?:ee|oo)?t|pies cubicos", "cf", 1),
     (r"gal(?:lon)?s?|galon(?:es)?|^g$|^ga$", "gal", 1),
 )
@@ -29,8 +28,10 @@ _MULTIPLES = (
     (r"x? ?100 ?s?|hundreds?|cientos|cien", 100),
     (r"x? ?10 ?s?|tens", 10),
 )
-# Named as a unit, but not one that can be read: "M" is a thousand to some and a million to others.
-_UNKNOWN = re.compile(r"\b(m ?gal\w*|mg|millions?|acre|imperial|barrels?|bbl)\b")
+# These units cannot be read. For example, "M" is a thousand to some and a million to others.
+_UNKNOWN_UNIT = re.compile(r"\b(m ?gal\w*|mg|millions?|acre|imperial|barrels?|bbl)\b")
+_NUMBER_THEN_WORD = re.compile(r"(?<=\d)(?=[a-z]{2})")
+_LEADING_NUMBER = re.compile(r"^[-−\d.,\s]+")
 
 
 class Measure(NamedTuple):
@@ -39,26 +40,71 @@ class Measure(NamedTuple):
     unit: Unit | None
     size: Fraction
 
-    def within(self, other: "Measure | None") -> "Measure":
-        """This measure, taking the other's unit where it names none of its own."""
+    @property
+    def is_in_gallons(self) -> bool:
+        # Liters and cubic meters are kept as a fraction of gallons.
+        return self.unit in ("gal", "hgal", "kgal") and self.size.denominator == 1
+
+    def take_unit_from(self, other: "Measure | None") -> "Measure":
+        """Return this measure, with the other's unit if it names none of its own."""
         if self.unit or other is None:
             return self
-        return Measure(other.unit, other.size if self.size == 1 else self.size)
+        if self.size == 1:
+            return other
+        return Measure(other.unit, self.size)
 
-    def in_unit_of(self, utility: Utility) -> Fraction:
+    def assume_unit(self, unit: Unit) -> "Measure":
+        # "Usage (thousands)" at a utility that counts in thousands does not mean millions.
+        if unit in SMALL_UNITS:
+            return Measure(unit, self.size)
+        return Measure(unit, Fraction(1))
+
+    def convert_for(self, utility: Utility) -> Fraction:
+        """Return how much this is in the utility's own unit."""
         return convert(self.size, self.unit or utility.unit, utility.unit, utility.gallons_per_ccf)
 
 
 def has_unknown_unit(text: str) -> bool:
-    return bool(_UNKNOWN.search(plain_words(text)))
+    return bool(_UNKNOWN_UNIT.search(normalize_words(text)))
 
 
-def measure_in(text: str) -> Measure | None:
-    words = re.sub(r"(?<=\d)(?=[a-z]{2})", " ", plain_words(text))
-    multiple = next((size for name, size in _MULTIPLES if re.search(rf"\b(?:{name})\b", words)), 1)
-    for name, unit, size in _NAMES:
-        if re.search(rf"\b(?:{name})\b", words):
-            # In "CCF (100 cubic feet)" the hundred only explains the unit.
-            is_plain = unit in ("gal", "cf") and size != 100
-            return Measure(unit, Fraction(size) * (multiple if is_plain else 1))
-    return Measure(None, Fraction(multiple)) if multiple > 1 else None
+@lru_cache(maxsize=1024)
+def find_measure(text: str) -> Measure | None:
+    """Return the unit or the multiple that a heading, a title or a cell names."""
+    words = _NUMBER_THEN_WORD.sub(" ", normalize_words(text))
+    multiple = _find_multiple(words)
+    for names, unit, size in _MEASURES:
+        if not _has_words(words, names):
+            continue
+        # In "CCF (100 cubic feet)" the hundred only explains the unit.
+        if unit in SMALL_UNITS and size <= 1:
+            return Measure(unit, Fraction(size) * multiple)
+        return Measure(unit, Fraction(size))
+
+    if multiple > 1:
+        return Measure(None, Fraction(multiple))
+    return None
+
+
+def find_unit(text: str) -> Measure | None:
+    """Return the measure that the text names, unless that is a multiple with no unit."""
+    measure = find_measure(text)
+    if measure and measure.unit:
+        return measure
+    return None
+
+
+def strip_number(cell: str) -> str:
+    """Return what follows the number in a cell such as "3,000 gal"."""
+    return _LEADING_NUMBER.sub("", cell)
+
+
+def _find_multiple(words: str) -> int:
+    for names, multiple in _MULTIPLES:
+        if _has_words(words, names):
+            return multiple
+    return 1
+
+
+def _has_words(words: str, names: str) -> bool:
+    return bool(re.search(rf"\b(?:{names})\b", words))

@@ -1,9 +1,8 @@
-"""Cells that name a day, a moment, a month or a range. Day or month first is the column's call."""
+"""Cells that name a day, a moment, a month or a range of dates."""
 
 import re
 from calendar import monthrange
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -14,203 +13,227 @@ from typing import Literal, NamedTuple
 from rates.inputs.dates import MONTH_WORDS, full_year, read_date
 from rates.inputs.names import FIRST_YEAR, LAST_YEAR, MOST_DAYS
 from rates.inputs.numbers import Unreadable, read_count
+from readers.cells.clock import LONGEST_DATE, MINUTES_A_DAY, find_time, read_time, remove_time
 
-Order = Literal["mdy", "dmy"]
-ORDERS: tuple[Order, ...] = ("mdy", "dmy")
+DateOrder = Literal["mdy", "dmy"]
+DATE_ORDERS: tuple[DateOrder, ...] = ("mdy", "dmy")
 
-# The year given to a month that is named without one.
+ONE_DAY = timedelta(days=1)
+# A month that is named without a year is given this one.
 NO_YEAR = 1904
+# More rows than this on one or two days are hours, and not bills.
+MOST_BILLS_ON_ONE_DAY = 12
 
-_CLOCK = re.compile(
-    r"(?:^|,? (?:at )?|(?<=\d)t)(?P<hour>\d{1,2})"
-    r"(?::(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)?|(?= ?[ap]\.? ?m\b))"
-    r" ?(?:(?P<half>[ap])\.? ?m\b\.?)?"
-    r"(?: ?(?P<zone>z|(?:utc|gmt)?[-+]\d\d:?00|(?<=:\d\d:\d\d)[-+]\d\d|utc|gmt|[ecmp][sd]?t)\b)?"
-)
-_HOURS_FROM_UTC = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "cst": -6, "mst": -7, "pst": -8}
-_HOURS_FROM_UTC |= {"edt": -4, "cdt": -5, "mdt": -6, "pdt": -7}
 _WEEKDAY = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
     r"|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo)\b\.?,? ?"
 )
-_BETWEEN = re.compile(r" (?:to|thru|through|until|al?|hasta) | ?[-–—~] ?")
-_NUMERIC = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d\d)")
-_MONTH_SPELLINGS = [
-    re.compile(pattern)
-    for pattern in (
-        r"(?P<month>[a-z]+)\.?(?:(?: del? |,? '?|[-/']|(?=\d))(?P<year>\d{4}|\d\d))?",
-        r"(?P<year>\d{4}|\d\d)[-/ ](?P<month>[a-z]+)\.?",
-        r"(?P<year>\d{4})[-/](?P<month>\d{1,2})",
-        r"(?P<month>\d{1,2})(?:[-/]|\.(?=20\d\d))(?P<year>\d{4}|\d\d)",
-    )
-]
+_OPENING_WORD = re.compile(r"^(from|del|desde) ")
+# Two dates in digits may stand side by side with only a space between them.
+_BETWEEN_DATES = re.compile(
+    r" (?:to|thru|through|until|al?|hasta) | ?[-–—~] ?|(?<=\d) (?=\d{1,4}[-/.]\d\d?[-/.]\d)"
+)
+_NUMERIC_DATE = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d\d)")
+_YEAR_MONTH_NAME_DAY = re.compile(r"^(\d{4})[- ]([a-z]+)[- ](\d\d?)$")
+_DAY_AND_YEAR = re.compile(r"\d\d?,? \d{4}")
+_MONTH_SPELLINGS = (
+    re.compile(r"(?P<month>[a-z]+)\.?(?:(?: del? |,? '?|[-/']|(?=\d))(?P<year>\d{4}|\d\d))?"),
+    re.compile(r"(?P<year>\d{4}|\d\d)[-/ ](?P<month>[a-z]+)\.?"),
+    re.compile(r"(?P<year>\d{4})[-/](?P<month>\d{1,2})"),
+    re.compile(r"(?P<month>\d{1,2})(?:[-/]|\.(?=20\d\d))(?P<year>\d{4}|\d\d)"),
+)
+_STARTS_AS_A_NUMBER = re.compile(r"[-−(\s$]*[.,]?\d")
+
+_UNIX_TIME = re.compile(r"([12][0-9]{9})(?:[0-9]{3}|\.[0-9]+)?")
+_COMPACT_DATE = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)?(?:\.0+)?")
+_SPREADSHEET_DAYS = re.compile(r"[3-5][0-9]{4}(?:\.[0-9]{1,15})?")
+_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
+_ISO_DATE_LENGTH = len("2025-12-14")
 
 
 class Period(NamedTuple):
     end: date
     start: date | None = None
-    # Minutes into the day, where the cell has a time.
+    # This is the minutes after midnight, where the cell has a time.
     minute: int | None = None
-    # A month was named, so the days are the calendar's and not the meter's.
+    # The cell named a month, so the days are the calendar's and not the meter's.
     is_month: bool = False
 
 
-def read_time(cell: str) -> int | None:
-    clock = _CLOCK.search(cell.lower()[:80])
-    if clock is None:
+def to_month_number(day: date) -> int:
+    """Return the day's month, counted from the year 0 so that months can be added."""
+    return day.year * 12 + day.month - 1
+
+
+def to_first_day(month_number: int) -> date:
+    year, month = divmod(month_number, 12)
+    return date(year, month + 1, 1)
+
+
+def make_whole_month(year: int, month: int) -> Period:
+    last_day = date(year, month, monthrange(year, month)[1])
+    return Period(last_day, date(year, month, 1), is_month=True)
+
+
+def read_period(cell: str, order: DateOrder) -> Period | None:
+    if len(cell) > LONGEST_DATE:
         return None
-    hour = int(clock["hour"])
-    if clock["half"]:
-        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
-    return hour * 60 + int(clock["minute"] or 0)
+    may_have_time = ":" in cell or cell.endswith(("m", "M", "."))
+    if not may_have_time:
+        return _read_dates(cell.lower(), order)
 
-
-def hours_from_utc(cell: str) -> int | None:
-    """The offset of a time that names its zone."""
-    zone = (clock := _CLOCK.search(cell.lower()[:80])) and clock["zone"]
-    hours = re.search(r"[-+]\d\d", zone or "")
-    return int(hours[0]) if hours else _HOURS_FROM_UTC.get(zone or "")
-
-
-def without_time(cell: str) -> str:
-    return _CLOCK.sub(" ", cell.lower()[:100])
-
-
-def read_period(cell: str, order: Order) -> Period | None:
-    if len(cell) > 80:
-        return None
-    if ":" not in cell and cell[-1:] not in "mM.":
-        return _period(cell.lower(), order)
     # Hourly rows repeat each day and each time, so the two are read apart and remembered.
-    day, gap, clock = (
-        cell.replace("T", " ", 1).partition(" ") if cell[:1].isdigit() else ("", "", "")
-    )
-    minute = _whole_time(clock) if gap else None
-    if minute is None or not (period := _period(day.lower(), order)):
-        minute = read_time(cell)
-        period = _period(cell.lower() if minute is None else without_time(cell), order)
-    if period is None or minute is None:
-        return period
+    if cell[:1].isdigit():
+        day, _space, time = cell.replace("T", " ", 1).partition(" ")
+        minute = read_time(time)
+        if minute is not None:
+            period = _read_dates(day.lower(), order)
+            if period:
+                return Period(period.end, period.start, minute, period.is_month)
+
+    minute = find_time(cell)
+    if minute is None:
+        return _read_dates(cell.lower(), order)
+    period = _read_dates(remove_time(cell), order)
+    if period is None:
+        return None
     return Period(period.end, period.start, minute, period.is_month)
 
 
-@lru_cache(maxsize=2048)
-def _whole_time(text: str) -> int | None:
-    return read_time(text) if _CLOCK.fullmatch(text.lower()) else None
-
-
 @lru_cache(maxsize=1024)
-def days_in(cell: str) -> int | None:
-    with suppress(Unreadable):
+def read_days(cell: str) -> int | None:
+    """Return a cell's number of days, or None if it does not hold one."""
+    try:
         return read_count(cell.replace(",", "."), MOST_DAYS)
-    return None
+    except Unreadable:
+        return None
 
 
 def is_period(cell: str) -> bool:
-    return any(read_period(cell, order) for order in ORDERS)
+    return any(read_period(cell, order) for order in DATE_ORDERS)
 
 
-def is_figure(cell: str) -> bool:
-    return bool(re.match(r"[-−(\s$]*[.,]?\d", cell)) and not is_period(cell)
+def is_number(cell: str) -> bool:
+    """Return True if the cell starts as a number does, and is not a date."""
+    return bool(_STARTS_AS_A_NUMBER.match(cell)) and not is_period(cell)
 
 
-def are_consecutive(days: Collection[date]) -> bool:
-    """Whether these, one from each row, are of daily or hourly use rather than of bills."""
-    distinct = sorted(set(days))
-    if len(distinct) < 3:
-        return len(days) > 12
-    return median_low((later - earlier).days for earlier, later in pairwise(distinct)) == 1
+def are_daily(days: Collection[date]) -> bool:
+    """Return True if these dates, one from each row, are of daily or hourly use."""
+    gaps = list_gaps(days)
+    if len(gaps) < 2:
+        return len(days) > MOST_BILLS_ON_ONE_DAY
+    return median_low(gaps) == 1
+
+
+def list_gaps(days: Iterable[date]) -> list[int]:
+    """Return the number of days from each distinct date to the next."""
+    return [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
 
 
 @lru_cache(maxsize=8192)
-def _period(text: str, order: Order) -> Period | None:
-    text = _WEEKDAY.sub("", " ".join(text.split())).strip(" -–'")
-    text = re.sub(r"^(from|del|desde) ", "", text)
-    if single := _single(text, order):
+def _read_dates(text: str, order: DateOrder) -> Period | None:
+    text = " ".join(text.split())
+    text = _WEEKDAY.sub("", text).strip(" -–'")
+    text = _OPENING_WORD.sub("", text)
+    single = _read_day_or_month(text, order)
+    if single:
         return single
-    for gap in _BETWEEN.finditer(text):
-        if span := _range(text[: gap.start()], text[gap.end() :], order):
-            return span
+
+    for joint in _BETWEEN_DATES.finditer(text):
+        period = _read_range(text[: joint.start()], text[joint.end() :], order)
+        if period:
+            return period
     return None
 
 
-def _single(text: str, order: Order) -> Period | None:
-    if (numeric := _NUMERIC.fullmatch(text)) and order == "dmy":
+def _read_day_or_month(text: str, order: DateOrder) -> Period | None:
+    numeric = _NUMERIC_DATE.fullmatch(text)
+    if numeric and order == "dmy":
         text = f"{numeric[2]}/{numeric[1]}/{numeric[3]}"
+
+    month = _read_month(text)
+    if month:
+        return month
+    try:
+        return Period(read_date(_YEAR_MONTH_NAME_DAY.sub(r"\2 \3 \1", text)))
+    except Unreadable:
+        return None
+
+
+def _read_month(text: str) -> Period | None:
     for spelling in _MONTH_SPELLINGS:
-        if parts := spelling.fullmatch(text):
-            month = (
-                int(parts["month"])
-                if parts["month"].isdecimal()
-                else MONTH_WORDS.get(parts["month"])
-            )
-            year = full_year(parts["year"]) if parts["year"] else NO_YEAR
-            if month and month <= 12 and FIRST_YEAR <= year <= LAST_YEAR:
-                return whole_month(year, month)
-    with suppress(Unreadable):
-        return Period(read_date(re.sub(r"^(\d{4})[- ]([a-z]+)[- ](\d\d?)$", r"\2 \3 \1", text)))
+        parts = spelling.fullmatch(text)
+        if parts is None:
+            continue
+        month = read_month_word(parts["month"])
+        year = NO_YEAR
+        if parts["year"]:
+            year = full_year(parts["year"])
+        if 1 <= month <= 12 and FIRST_YEAR <= year <= LAST_YEAR:
+            return make_whole_month(year, month)
     return None
 
 
-def whole_month(year: int, month: int) -> Period:
-    return Period(
-        date(year, month, monthrange(year, month)[1]), date(year, month, 1), is_month=True
-    )
+def read_month_word(text: str) -> int:
+    """Return the number in the text, or that of the month which it names, or else 0."""
+    if text.isdecimal():
+        return int(text)
+    return MONTH_WORDS.get(text.lower().rstrip("."), 0)
 
 
-def _range(left: str, right: str, order: Order) -> Period | None:
-    if re.fullmatch(r"\d\d?,? \d{4}", right):  # Dec 1-31, 2023
+def _read_range(left: str, right: str, order: DateOrder) -> Period | None:
+    # In "Dec 1-31, 2023" the second date leaves its month to the first.
+    if _DAY_AND_YEAR.fullmatch(right):
         right = f"{left.partition(' ')[0]} {right}"
-    last = _single(right, order)
+    last = _read_day_or_month(right, order)
     if last is None or last.end.year == NO_YEAR:
         return None
-    # The first date often leaves its year to the second: Dec 14 - Jan 13, 2023.
-    joint = next((sign for sign in "/." if sign in left and left[0].isdigit()), " ")
-    for text in (f"{left}{joint}{last.end.year}", f"{left}{joint}{last.end.year - 1}", left):
-        first = _single(text, order)
-        if first and first.is_month == last.is_month:
-            start = first.start or first.end
-            if timedelta(0) <= last.end - start <= timedelta(400):
-                return Period(last.end, start, is_month=last.is_month)
+
+    # In "Dec 14 - Jan 13, 2023" the first date leaves its year to the second.
+    joint = _find_separator(left)
+    year = last.end.year
+    for text in (f"{left}{joint}{year}", f"{left}{joint}{year - 1}", left):
+        first = _read_day_or_month(text, order)
+        if first is None or first.is_month != last.is_month:
+            continue
+        start = first.start or first.end
+        if 0 <= (last.end - start).days <= MOST_DAYS:
+            return Period(last.end, start, is_month=last.is_month)
     return None
 
 
-def serial_date(cell: str) -> str:
-    """Writes 20231214, 202312, Unix time or a spreadsheet's count of days as a date."""
-    if unix := re.fullmatch(r"([12][0-9]{9})(?:[0-9]{3}|\.[0-9]+)?", cell):
-        return f"{datetime.fromtimestamp(int(unix[1]), UTC):%Y-%m-%d %H:%M}Z"
-    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?(?:\.0+)?", cell):
-        return "-".join(filter(None, compact.groups()))
-    if re.fullmatch(r"[3-5][0-9]{4}(?:\.[0-9]{1,15})?", cell):
-        moment = datetime(1899, 12, 30) + timedelta(minutes=round(Decimal(cell) * 1440))
+def _find_separator(partial_date: str) -> str:
+    for sign in "/.":
+        if sign in partial_date and partial_date[0].isdigit():
+            return sign
+    return " "
+
+
+def spell_serial_date(cell: str) -> str:
+    """Write 20231214, 202312, Unix time or a spreadsheet's count of days as a date."""
+    unix_time = _UNIX_TIME.fullmatch(cell)
+    if unix_time:
+        return f"{datetime.fromtimestamp(int(unix_time[1]), UTC):%Y-%m-%d %H:%M}Z"
+
+    compact = _COMPACT_DATE.fullmatch(cell)
+    if compact:
+        return "-".join(part for part in compact.groups() if part)
+
+    if _SPREADSHEET_DAYS.fullmatch(cell):
+        moment = _SPREADSHEET_DAY_ZERO + timedelta(minutes=round(Decimal(cell) * MINUTES_A_DAY))
         return moment.isoformat(" ", "minutes").removesuffix(" 00:00")
     return cell
 
 
-def proven_orders(cell: str) -> set[Order]:
-    """The one order that can read this cell, as with 14/12/2022; else nothing."""
-    readable = {order for order in ORDERS if read_period(cell, order)}
-    return readable if len(readable) == 1 else set()
-
-
-def depends_on_order(cell: str) -> bool:
-    return read_period(cell, "mdy") != read_period(cell, "dmy")
-
-
-def order_by_spacing(cells: Collection[str]) -> Order | None:
-    """Where either order reads every cell: the one that puts them a billing period apart."""
-    scores = []
-    for order in ORDERS:
-        days = sorted({period.end for cell in cells if (period := read_period(cell, order))})
-        scores.append(sum(24 <= (later - earlier).days <= 100 for earlier, later in pairwise(days)))
-    return None if scores[0] == scores[1] else ORDERS[scores[1] > scores[0]]
-
-
-def distinct_days(cells: Iterable[str]) -> list[str]:
-    """The cells without their times, so that a year of hourly rows is 365 dates to try."""
-    spaced = (cell[:10] + " " + cell[11:] if cell[10:11] == "T" else cell for cell in cells)
-    parts = (cell.partition(" ") for cell in spaced)
-    days = dict.fromkeys(
-        day if _whole_time(clock) is not None else day + gap + clock for day, gap, clock in parts
-    )
-    return list(dict.fromkeys(map(without_time, days)))
+def list_distinct_days(cells: Iterable[str]) -> list[str]:
+    """Return the cells without their times, so that a year of hourly rows is 365 dates to try."""
+    days: dict[str, None] = {}
+    for cell in cells:
+        if cell.startswith("T", _ISO_DATE_LENGTH):
+            cell = cell[:_ISO_DATE_LENGTH] + " " + cell[_ISO_DATE_LENGTH + 1 :]
+        day, _space, time = cell.partition(" ")
+        if read_time(time) is None:
+            day = cell
+        days[day] = None
+    return list(dict.fromkeys(map(remove_time, days)))

@@ -1,16 +1,26 @@
 """What a heading, a title or a cell says is being measured. Only a volume of water will do."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
+from typing import Literal
 
-from rates.translation import gettext as _
-from readers.table import TableError, plain_words
+from readers.table import normalize_words
 
-_WATER = re.compile(r"\b(water|agua|wa|wtr?)\b")
-_GAS = re.compile(r"\b(gas|propane|propano|therms?|termias?|dth|m{0,2}btu)\b")
-_ELECTRICITY = re.compile(r"\b(electric\w*|[km]? ?wh|kw|kilowatts?)\b")
-_RATE = re.compile(
+Commodity = Literal["gas", "electricity", "fuel"]
+
+_WATER = re.compile(r"\b(water|agua|wtr)\b")
+# A billing system's codes for water. In a title, these would be a state or a weight.
+_WATER_CODES = ("wa", "wt")
+_COMMODITIES: dict[Commodity, re.Pattern[str]] = {
+    "gas": re.compile(r"\b(gas|propane|propano|therms?|termias?|dth|m{0,2}btu)\b"),
+    "electricity": re.compile(
+        r"\b(electric\w*|elec|[km]? ?wh|kw|kilowatts?|kilovatios?)\b"
+        r"|\b(energy|power) (use|usage|used|consumption)\b|^(energy|power|luz)$"
+    ),
+    "fuel": re.compile(r"\b((heating|fuel) oil|diesel|gasoline|kerosene)\b"),
+}
+_ENERGY_UNIT = re.compile(r"\b(therms?|termias?|dth|m{0,2}btu|[km]? ?wh|kw|kilowatts?)\b")
+_RATE_OF_FLOW = re.compile(
     r"(?i)(?<![a-z])([gl]p[smhd]|cf[smh]|flow[ _]?rate|caudal)(?![a-z])"
     r"|(gal\w*|lit\w+|\bl|m[3³]|ft[3³]|cf|feet|meters)[ _]?(/|per|por)[ _]?"
     r"(s|sec(ond)?|segundo|m|min(ute|uto)?|h|hr|hour|hora)(?![a-z])"
@@ -18,42 +28,64 @@ _RATE = re.compile(
 _NEVER_REACHES_THE_SEWER = re.compile(
     r"\b(irr|irrig\w*|sprinkler|lawn|outdoor|landscape|riego|reclaimed|recycled|deduct|fire)\b"
 )
+_SEWER = re.compile(r"\b(sewer\w*|wastewater|swr?|ww|alcantarillado)\b")
 _OTHER_SERVICE = re.compile(
-    r"\b(sewer\w*|swr?|ww|alcantarillado|elec?|el|energy|power|trash|refuse|garbage|sanitation"
-    r"|recycling|drainage|storm|basura|luz|wastewater|stormwater)\b"
+    r"\b(ele|el|energy|power|trash|refuse|garbage|sanitation|recycling|drainage|storm|stormwater"
+    r"|basura|luz)\b"
 )
+_TWO_WORD_WATERS = re.compile(r"(waste|storm) water")
+_LONGEST_NAME = 200
+
+
+def _normalize(text: str) -> str:
+    """Return the text's words, with "waste water" as one word so that it does not say water."""
+    return _TWO_WORD_WATERS.sub(r"\1water", normalize_words(text))
 
 
 def names_water(text: str) -> bool:
-    return bool(_WATER.search(re.sub(r"(waste|storm) water", "", plain_words(text))))
+    return bool(_WATER.search(_normalize(text)))
+
+
+def is_water_service(cell: str) -> bool:
+    """Return True if a cell in a column of services names water, in words or by a code."""
+    return names_water(cell) or any(word in _WATER_CODES for word in _normalize(cell).split())
 
 
 @lru_cache(maxsize=1024)
-def not_water(text: str) -> str:
-    """Which of gas, electricity or a rate the text names. A company's name lists several."""
-    words = plain_words(text)
-    if _RATE.search(text[:200]):
-        return "rate"
-    is_gas, is_electric = bool(_GAS.search(words)), bool(_ELECTRICITY.search(words))
-    if is_gas == is_electric or names_water(text):
-        return ""
-    return "gas" if is_gas else "electricity"
+def is_sewer_service(cell: str) -> bool:
+    words = _normalize(cell)
+    return bool(_SEWER.search(words)) and "storm" not in words
 
 
 @lru_cache(maxsize=1024)
-def is_other_service(name: str) -> bool:
-    """Water that never reaches the sewer counts as another service."""
-    words = re.sub(r"(waste|storm) water", r"\1water", plain_words(name))
-    is_other = _OTHER_SERVICE.search(words) and not names_water(name)
-    return bool(is_other or not_water(name) or _NEVER_REACHES_THE_SEWER.search(words))
+def find_commodities(text: str) -> tuple[Commodity, ...]:
+    """Return each commodity besides water that the text mentions."""
+    words = normalize_words(text)
+    return tuple(name for name, pattern in _COMMODITIES.items() if pattern.search(words))
 
 
-def refuse_if_not_water(texts: Iterable[str]) -> None:
-    messages = {
-        "gas": _("This table is of gas, not water: it says “%(text)s”."),
-        "electricity": _("This table is of electricity, not water: it says “%(text)s”."),
-        "rate": _("“%(text)s” is a rate of flow, not an amount of water."),
-    }
-    for text in filter(not_water, texts):
-        cause = messages[not_water(text)] % {"text": text.strip()[:60]}
-        raise TableError(cause + " " + _("Download the water used, or its meter readings."))
+def names_energy_unit(text: str) -> bool:
+    return bool(_ENERGY_UNIT.search(normalize_words(text)))
+
+
+def is_rate_of_flow(text: str) -> bool:
+    return bool(_RATE_OF_FLOW.search(text[:_LONGEST_NAME]))
+
+
+@lru_cache(maxsize=1024)
+def measures_something_else(text: str) -> bool:
+    """Return True if the text names a rate of flow, or another commodity and not water."""
+    if is_rate_of_flow(text):
+        return True
+    return bool(find_commodities(text)) and not names_water(text)
+
+
+@lru_cache(maxsize=1024)
+def is_other_service(cell: str) -> bool:
+    """Return True for any service but water. Water that misses the sewer is another service."""
+    words = _normalize(cell)
+    if measures_something_else(cell) or _NEVER_REACHES_THE_SEWER.search(words):
+        return True
+    if is_water_service(cell):
+        return False
+    return bool(_SEWER.search(words) or _OTHER_SERVICE.search(words))

@@ -1,4 +1,4 @@
-"""Which columns hold dates, what each of them dates, and whether day or month comes first."""
+"""Which columns hold dates, and what each of them dates."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,191 +8,272 @@ from zoneinfo import ZoneInfo
 
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from readers.cells.clock import find_hours_from_utc, find_time
 from readers.cells.periods import (
-    Order,
+    DateOrder,
     Period,
-    are_consecutive,
-    days_in,
-    depends_on_order,
-    distinct_days,
-    hours_from_utc,
+    are_daily,
     is_period,
-    order_by_spacing,
-    proven_orders,
+    list_distinct_days,
+    read_days,
     read_period,
-    read_time,
 )
+from readers.columns.date_order import choose_date_order, depends_on_order
 from readers.columns.grid import Grid
-from readers.columns.headings import DateRole, date_role_of, role_of
+from readers.columns.headings import DateRole, find_date_role, find_role
 from readers.options import Options
-from readers.table import Doubt, TableError, mostly
+from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, shorten
 
-_SAMPLE = 40
+# A bill's first day is at most this many days before its last.
+_LONGEST_BILL = 130
+# Of two dates in a row, one that is always this many days earlier opens the bill.
+_SHORTEST_BILL = 20
+# A column dates the rows only if it has over a third as many dates as the most varied one.
+_TIMES_FEWER_DATES = 3
+_SAYS_UTC = re.compile(r"(?i)utc|gmt")
+
+DateRoles = dict[int, DateRole]
 
 
 @dataclass
 class Dating:
+    # These are all the columns of dates, whether they are used or not.
     places: list[int]
-    # The column that gives a bill its month, and those that give the span of its use.
-    label: int
-    end: int
-    start: int | None
-    order: Order
-    label_role: DateRole = "dated"
-    # Where the table gives each bill's first day and no last: the column of its days.
-    length: int | None = None
-    # The columns of instants, each with its hours from UTC where the heading gives them.
-    zoned: dict[int, int | None] = field(default_factory=dict)
+    # This column gives a bill its month. The next two give the span of its use.
+    bill_place: int
+    end_place: int
+    start_place: int | None
+    order: DateOrder
+    bill_role: DateRole = "dated"
+    # Where the table gives each bill's first day and no last, this column has its length.
+    days_place: int | None = None
+    # These columns hold instants. Each has its hours from UTC, if the heading gives them.
+    zoned_places: dict[int, int | None] = field(default_factory=dict)
     zone: tzinfo = UTC
+    # The bills are dated by their months, and not by days.
+    names_months: bool = False
+
+    @property
+    def used_places(self) -> list[int]:
+        places = {self.bill_place, self.end_place, self.start_place, self.days_place}
+        return sorted(place for place in places if place is not None)
 
     def read(self, cells: list[str], place: int) -> Period | None:
         period = read_period(cells[place], self.order)
-        if period and place in self.zoned and period.minute is not None:
-            own = hours_from_utc(cells[place])
-            if (hours := self.zoned[place] if own is None else own) is not None:
-                moment = datetime.combine(period.end, time(), UTC)
-                moment = (moment + timedelta(hours=-hours, minutes=period.minute)).astimezone(
-                    self.zone
-                )
-                period = Period(moment.date(), None, moment.hour * 60 + moment.minute)
-        if period and self.length is not None and place == self.end:
-            if (days := days_in(cells[self.length])) is None:
-                return None
-            # One that starts on the 1st is a calendar month, and ends within it.
-            return Period(period.end + timedelta(days - (period.end.day == 1)), period.end)
-        return period
+        if period is None:
+            return None
+        if place in self.zoned_places:
+            period = self._move_to_local_time(period, cells[place], place)
+        if self.days_place is None or place != self.end_place:
+            return period
+
+        days = read_days(cells[self.days_place])
+        if days is None:
+            return None
+        # A bill that starts on the 1st is a calendar month, and ends within that month.
+        if period.end.day == 1:
+            days -= 1
+        return Period(period.end + timedelta(days), period.end)
+
+    def _move_to_local_time(self, period: Period, cell: str, place: int) -> Period:
+        hours = find_hours_from_utc(cell)
+        if hours is None:
+            hours = self.zoned_places[place]
+        if hours is None or period.minute is None:
+            return period
+
+        moment = datetime.combine(period.end, time(), UTC)
+        moment += timedelta(hours=-hours, minutes=period.minute)
+        local = moment.astimezone(self.zone)
+        return Period(local.date(), None, local.hour * 60 + local.minute)
 
 
-def dating_of(grid: Grid, utility: Utility, options: Options, is_sample: bool = False) -> Dating:
-    """The columns that date a grid's rows.
+def find_dating(grid: Grid, utility: Utility, options: Options, is_sample: bool = False) -> Dating:
+    """Return the columns that date a grid's rows.
 
-    A sample is only the start of a file, so its dates need not vary: it may be sorted by them.
+    A sample is only the start of a file, which may be sorted by date, so its dates need not vary.
     """
-    dating = _columns_of_dates(grid, utility, options, is_sample)
+    places = list_date_columns(grid)
+    if not places:
+        raise TableError(describe_missing_dates())
+
+    days = {place: list_distinct_days(grid.list_column(place)) for place in places}
+    candidates = places
+    if not is_sample:
+        candidates = _list_varying_columns(days)
+    roles = _assign_roles(grid, places, candidates, options.date_column)
+    order = options.date_order or _choose_order([days[place] for place in roles])
+
+    _mark_opening_date(grid, roles, order)
+    plain = [place for place, role in roles.items() if role == "dated"]
+    if set(roles.values()) <= {"dated", "start"} and _give_different_months(grid, plain, order):
+        raise _ask_which_dates(grid, plain)
+
+    dating = _make_dating(grid, utility, places, roles, order)
     dating.zone = ZoneInfo(utility.time_zone)
-    for place in dating.places:
-        cells, is_utc = grid.filled(place), re.search(r"(?i)utc|gmt", grid.headings[place])
-        # Rows that are all at midnight give days, which no zone may move.
-        if mostly(map(read_time, cells)) and (
-            is_utc or any(hours_from_utc(c) is not None for c in cells)
-        ):
-            dating.zoned[place] = 0 if is_utc else None
+    dating.zoned_places = _find_zoned_columns(grid, places)
+    periods = [read_period(cell, order) for cell in grid.sample_column(dating.bill_place)]
+    dating.names_months = are_mostly_true(period and period.is_month for period in periods)
     return dating
 
 
-def _columns_of_dates(grid: Grid, utility: Utility, options: Options, is_sample: bool) -> Dating:
-    places = [
-        place for place in range(len(grid.headings)) if mostly(map(is_period, grid.filled(place)))
-    ]
-    places = [p for p in places if role_of(grid.headings[p]) != "meter"]  # "01/01" may name one
-    days = {place: distinct_days(grid.column(place)) for place in places}
-    roles: dict[int, DateRole] = {place: date_role_of(grid.headings[place]) for place in places}
-    if not places:
-        raise TableError(_("No column of dates or months was found. Add one, like 12/14/2022."))
-    # One that repeats a few dates, such as the day the account opened, does not date the rows.
+def describe_missing_dates() -> str:
+    return _("No column of dates or months was found. Add one, like 12/14/2022.")
+
+
+def list_date_columns(grid: Grid) -> list[int]:
+    places = []
+    for place, heading in enumerate(grid.headings):
+        # A meter may have a name such as "01/01".
+        if find_role(heading) != "meter" and are_mostly_true(
+            map(is_period, grid.sample_column(place))
+        ):
+            places.append(place)
+    return places
+
+
+def _list_varying_columns(days: dict[int, list[str]]) -> list[int]:
+    """Leave out any column that repeats a few dates, such as the day that the account opened."""
     most = max(map(len, days.values()))
-    varying = [
-        place
-        for place in places
-        if 3 * len(days[place]) > most and (len(days[place]) > 1 or most == 1)
-    ]
-    varying = places if is_sample else varying
-    usable = [place for place in varying if roles[place] != "other"]
-    chosen = grid.place_of(options.date_column) if options.date_column else None
-    if chosen in places and chosen is not None:
-        usable = [
-            chosen,
-            *(place for place in usable if roles[place] == "start" and place != chosen),
-        ]
-        roles[chosen] = "dated"
-    elif options.date_column or not usable:
-        raise _which_dates(grid, varying)
-    order = options.date_order or _order([days[place] for place in usable])
-    roles = {place: roles[place] for place in usable}
-    _pair_plain_dates(grid, roles, order)
-    plain = [place for place in usable if roles[place] == "dated"]
-    if set(roles.values()) <= {"dated", "start"} and _months_differ(grid, plain, order):
-        raise _which_dates(grid, plain)
-
-    def first(*wanted: DateRole) -> int | None:
-        return next((place for role in wanted for place in usable if roles[place] == role), None)
-
-    end = first("end", "dated", "billed", "month", "due")
-    if end is None and (start := first("start")) is not None:
-        starts = (read_period(cell, order) for cell in grid.column(start))
-        if are_consecutive([period.end for period in starts if period]):
-            return Dating(places, start, start, None, order)
-        for length in (p for p, heading in enumerate(grid.headings) if role_of(heading) == "days"):
-            return Dating(places, start, start, None, order, length=length)
-    if end is None:
-        raise TableError(
-            _("The table says when each bill starts, but not when it ends. Add that date.")
-        )
-    by_bill: tuple[DateRole, ...] = ("due", "month", "billed")
-    if utility.bill_date == "issued":
-        by_bill = ("month", "billed")
-    label = first("month") if utility.bill_month == "closing_reading" else first(*by_bill)
-    label = end if label is None else label
-    openings = (p for p in usable if roles[p] == "start" and _opens_bills(grid, p, end, order))
-    return Dating(places, label, end, next(openings, None), order, roles[label])
+    if most == 1:
+        return list(days)
+    fewest = max(most // _TIMES_FEWER_DATES, 1) + 1
+    return [place for place in days if len(days[place]) >= fewest]
 
 
-def _opens_bills(grid: Grid, start: int, end: int, order: Order) -> bool:
-    """Whether a column gives each bill's first day, and not, say, the day the account opened."""
-    pairs = (
-        (read_period(c[start], order), read_period(c[end], order)) for _n, c in grid.rows[:_SAMPLE]
-    )
-    spans = [(last.end - first.end).days for first, last in pairs if first and last]
-    return 2 * sum(0 <= span <= 130 for span in spans) >= len(spans)
+def _assign_roles(grid: Grid, places: list[int], candidates: list[int], answer: str) -> DateRoles:
+    roles: DateRoles = {}
+    for place in candidates:
+        role = find_date_role(grid.headings[place])
+        if role != "other":
+            roles[place] = role
+    if roles and not answer:
+        return roles
+
+    chosen = None
+    if answer:
+        chosen = grid.find_column(answer)
+    if chosen is None or chosen not in places:
+        raise _ask_which_dates(grid, candidates)
+
+    answered: DateRoles = {chosen: "dated"}
+    for place, role in roles.items():
+        if role == "start":
+            answered.setdefault(place, role)
+    return answered
 
 
-def _months_differ(grid: Grid, places: list[int], order: Order) -> bool:
-    for _number, cells in grid.rows[:_SAMPLE]:
-        periods = filter(None, (read_period(cells[place], order) for place in places))
-        if len({period.end.month for period in periods}) > 1:
+def _choose_order(columns: list[list[str]]) -> DateOrder:
+    doubtful = [cells for cells in columns if any(map(depends_on_order, cells))]
+    order = choose_date_order(chain.from_iterable(columns), doubtful[:1])
+    if order:
+        return order
+
+    example = next(filter(depends_on_order, doubtful[0]))
+    question = _("Dates like %(date)s could have the month or the day first. Which is it?")
+    choices = [("mdy", _("Month first")), ("dmy", _("Day first"))]
+    raise Doubt(question % {"date": shorten(example)}, "date_order", choices)
+
+
+def _mark_opening_date(grid: Grid, roles: DateRoles, order: DateOrder) -> None:
+    """Of two columns that both look like closing dates, mark one that is a bill earlier."""
+    closing = [place for place, role in roles.items() if role in ("end", "dated")]
+    if len(closing) != 2 or "start" in roles.values():
+        return
+    for earlier, later in (closing, reversed(closing)):
+        spans = _list_spans(grid, earlier, later, order)
+        if spans and min(spans) >= _SHORTEST_BILL:
+            roles[earlier] = "start"
+
+
+def _list_spans(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> list[int]:
+    """Return the days from one column's date to the other's, for a sample of rows."""
+    spans = []
+    for _number, cells in grid.rows[:SAMPLE_SIZE]:
+        start = read_period(cells[start_place], order)
+        end = read_period(cells[end_place], order)
+        if start and end:
+            spans.append((end.end - start.end).days)
+    return spans
+
+
+def _give_different_months(grid: Grid, places: list[int], order: DateOrder) -> bool:
+    for _number, cells in grid.rows[:SAMPLE_SIZE]:
+        periods = [read_period(cells[place], order) for place in places]
+        if len({period.end.month for period in periods if period}) > 1:
             return True
     return False
 
 
-def _which_dates(grid: Grid, places: list[int]) -> Doubt:
+def _ask_which_dates(grid: Grid, places: list[int]) -> Doubt:
     question = _("Which column gives the date of each bill or reading?")
-    return Doubt(question, "date_column", grid.choices(places))
+    return Doubt(question, "date_column", grid.list_choices(places))
 
 
-def _order(columns: list[list[str]]) -> Order:
-    proof: dict[Order, str] = {}
-    for cell in chain.from_iterable(columns):
-        for order in proven_orders(cell):
-            proof.setdefault(order, cell.strip())
-    if len(proof) > 1:
-        message = _(
-            "Some dates have the month first (%(one)s) and some the day (%(other)s). "
-            "Make them alike."
-        )
-        raise TableError(message % {"one": proof["mdy"], "other": proof["dmy"]})
-    if proof:
-        return next(iter(proof))
-    doubtful = [cells for cells in columns if any(map(depends_on_order, cells))]
-    if not doubtful:
-        return "mdy"
-    if spaced := order_by_spacing(doubtful[0]):
-        return spaced
-    example = next(filter(depends_on_order, doubtful[0]))
-    question = _("Dates like %(date)s could have the month or the day first. Which is it?")
-    choices = [("mdy", _("Month first")), ("dmy", _("Day first"))]
-    raise Doubt(question % {"date": example.strip()[:40]}, "date_order", choices)
+def _make_dating(
+    grid: Grid, utility: Utility, places: list[int], roles: DateRoles, order: DateOrder
+) -> Dating:
+    end_place = _find_first(roles, "end", "dated", "billed", "month", "due")
+    if end_place is None:
+        return _date_by_start(grid, places, next(iter(roles)), order)
+
+    if utility.bill_month == "closing_reading":
+        bill_place = _find_first(roles, "month")
+    elif utility.bill_date == "issued":
+        bill_place = _find_first(roles, "month", "billed")
+    else:
+        bill_place = _find_first(roles, "due", "month", "billed")
+    if bill_place is None:
+        bill_place = end_place
+
+    dating = Dating(places, bill_place, end_place, None, order, roles[bill_place])
+    for place, role in roles.items():
+        if role == "start" and _opens_each_bill(grid, place, end_place, order):
+            dating.start_place = place
+            break
+    return dating
 
 
-def _pair_plain_dates(grid: Grid, roles: dict[int, DateRole], order: Order) -> None:
-    """Of two columns that both look like closing dates, one a bill earlier is the opening date."""
-    closing = [place for place, role in roles.items() if role in ("end", "dated")]
-    if len(closing) != 2 or "start" in roles.values():
-        return
-    for earlier, later in (closing, closing[::-1]):
-        pairs = [
-            (read_period(cells[earlier], order), read_period(cells[later], order))
-            for _number, cells in grid.rows[:_SAMPLE]
-        ]
-        gaps = [(last.end - first.end).days for first, last in pairs if first and last]
-        if gaps and min(gaps) >= 20:
-            roles[earlier] = "start"
+def _find_first(roles: DateRoles, *wanted: DateRole) -> int | None:
+    for wanted_role in wanted:
+        for place, role in roles.items():
+            if role == wanted_role:
+                return place
+    return None
+
+
+def _date_by_start(grid: Grid, places: list[int], start_place: int, order: DateOrder) -> Dating:
+    """Date a table that gives only first days. Its rows must be days, or give their length."""
+    dating = Dating(places, start_place, start_place, None, order)
+    starts = [read_period(cell, order) for cell in grid.list_column(start_place)]
+    if are_daily([period.end for period in starts if period]):
+        return dating
+
+    for place, heading in enumerate(grid.headings):
+        if find_role(heading) == "days":
+            dating.days_place = place
+            return dating
+    raise TableError(
+        _("The table says when each bill starts, but not when it ends. Add that date.")
+    )
+
+
+def _opens_each_bill(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> bool:
+    """Return True if a column gives each bill's first day, and not the day the account opened."""
+    spans = _list_spans(grid, start_place, end_place, order)
+    plausible = [span for span in spans if 0 <= span <= _LONGEST_BILL]
+    return 2 * len(plausible) >= len(spans)
+
+
+def _find_zoned_columns(grid: Grid, places: list[int]) -> dict[int, int | None]:
+    zoned: dict[int, int | None] = {}
+    for place in places:
+        cells = grid.sample_column(place)
+        # Rows that are all at midnight give days, which no zone may move.
+        if not are_mostly_true(map(find_time, cells)):
+            continue
+        if _SAYS_UTC.search(grid.headings[place]):
+            zoned[place] = 0
+        elif any(find_hours_from_utc(cell) is not None for cell in cells):
+            zoned[place] = None
+    return zoned

@@ -1,201 +1,216 @@
-"""Finding the table within a file: its titles, its header and its dated rows."""
+"""A table as rows of equal length under their headings, apart from its titles and small print."""
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
 from itertools import islice
 
 from rates.translation import gettext as _
-from readers.cells.periods import is_figure, is_period, serial_date
-from readers.cells.substances import refuse_if_not_water
-from readers.columns.headings import is_dated, role_of, split_headings
-from readers.columns.spelling import DateParts, give_years, is_long_serial
-from readers.columns.upright import upright, with_units_in_headings
+from readers.cells.labels import mentions_a_summary
+from readers.cells.periods import is_period
+from readers.columns.damage import DamagedRow, RowShape
+from readers.columns.date_parts import DateParts
+from readers.columns.header import find_header, join_units_to_headings
+from readers.columns.upright import set_upright
+from readers.columns.years import Present, add_years_to_days, add_years_to_months
+from readers.ledger import RowLedger
 from readers.table import (
+    MOST_TITLE_ROWS,
     PLACEHOLDERS,
+    SAMPLE_SIZE,
     Row,
     Table,
     TableError,
-    names_a_total,
-    plain_words,
+    count_filled,
+    is_blank,
+    normalize_words,
     too_many_rows,
 )
 
 MOST_ROWS = 200_000
 _MOST_COLUMNS = 100
-_MOST_TITLE_ROWS = 60
-_SAMPLE = 40
+_LONGEST_COLUMN_NAME = 60
+# Under these headings, 12/25 is a month and 5/8 is a size. Neither is a day.
+_NOT_OF_DAYS = re.compile(r"\b(month|mes|meter|size)\b")
+# A title about the customer says nothing of the table, though it may be "2025 Gas Light Lane".
+_ABOUT_THE_CUSTOMER = re.compile(
+    r"(?i)^\W*(\w+ )?(name|address)"
+    r"|^\W*\d+ .*\b(st|street|ave|avenue|rd|road|ln|lane|dr|drive|blvd|way|ct|court)\b"
+)
+
+
+class NoDatedRows(TableError):
+    """The sheet is not a table of use. `lines` are what it says instead."""
+
+    def __init__(self, lines: list[str]) -> None:
+        super().__init__(
+            _(
+                "No rows with both a date and an amount of water were found. The table needs a "
+                "column of dates or months, and one of water use or meter readings."
+            )
+        )
+        self.lines = lines
 
 
 @dataclass
 class Grid:
-    """Every row has a cell for every heading. With no header, the headings are blank."""
+    """Every row has a cell for every heading. In a table with no headings, they are all blank."""
 
+    # These include the name of the sheet.
     titles: list[str]
     headings: list[str]
     rows: list[Row]
     delimiter: str
-    # Columns whose figures went into a date, and the years given to dates that had none.
+    ledger: RowLedger = field(default_factory=RowLedger)
+    damaged_rows: list[DamagedRow] = field(default_factory=list)
+    # This is the text among and below the rows, and on a workbook's cover sheet.
+    small_print: list[str] = field(default_factory=list)
+    # The numbers in these columns went into a date.
     used_up: Sequence[int] = ()
-    years_taken: tuple[int, int] | None = None
+    # These were given to dates that had no year.
+    years_added: list[int] = field(default_factory=list)
 
-    def filled(self, place: int) -> list[str]:
-        """A sample of the column, from all through the table, less its blanks."""
-        stride = len(self.rows) // _SAMPLE | 1
-        rows = self.rows[:_SAMPLE] + self.rows[_SAMPLE::stride]
-        return [
-            cell for _number, cells in rows if (cell := cells[place]).lower() not in PLACEHOLDERS
-        ]
+    def sample_column(self, place: int) -> list[str]:
+        """Return cells from all through the column, without its blanks."""
+        # An odd stride keeps the sample from meeting only one of two rows that alternate.
+        stride = (len(self.rows) // SAMPLE_SIZE) | 1
+        rows = self.rows[:SAMPLE_SIZE] + self.rows[SAMPLE_SIZE::stride]
+        return [cells[place] for _number, cells in rows if not is_blank(cells[place])]
 
-    def choices(self, places: Iterable[int]) -> list[tuple[str, str]]:
-        """Columns as the answers to a question. One whose heading is not unique has its number."""
-        return [(self._unique_heading(p) or str(p + 1), self.name_of(p)) for p in places]
+    def list_column(self, place: int) -> list[str]:
+        return [cells[place] for _number, cells in self.rows]
 
-    def _unique_heading(self, place: int) -> str:
-        return self.headings[place] if self.headings.count(self.headings[place]) == 1 else ""
+    def list_choices(self, places: Iterable[int]) -> list[tuple[str, str]]:
+        """Return columns as the answers to a question, each by its heading or else its number."""
+        choices = []
+        for place in places:
+            value = str(place + 1)
+            if self._has_own_heading(place):
+                value = self.headings[place]
+            choices.append((value, self.name_column(place)))
+        return choices
 
-    def place_of(self, answer: str) -> int | None:
+    def find_column(self, answer: str) -> int | None:
         for place, heading in enumerate(self.headings):
             if answer.casefold() in (heading.casefold(), str(place + 1)):
                 return place
         return None
 
-    def column(self, place: int) -> list[str]:
-        return [cells[place] for _number, cells in self.rows]
+    def name_column(self, place: int) -> str:
+        heading = self.headings[place][:_LONGEST_COLUMN_NAME]
+        if self._has_own_heading(place):
+            return heading
+        numbered = _("column %(number)s") % {"number": place + 1}
+        if heading:
+            return f"{heading}, {numbered}"
+        return numbered
 
-    def name_of(self, place: int) -> str:
-        heading, numbered = (
-            self.headings[place][:60],
-            _("column %(number)s") % {"number": place + 1},
-        )
-        return (
-            heading if self._unique_heading(place) else ", ".join(filter(None, (heading, numbered)))
-        )
+    def _has_own_heading(self, place: int) -> bool:
+        heading = self.headings[place]
+        return bool(heading) and self.headings.count(heading) == 1
 
 
-def grid_of(table: Table, latest: date) -> Grid:
-    # Most cells repeat, and holding each once saves a third of a long history's memory.
-    once = dict[str, str]().setdefault
-    # The header and titles are not counted against the limit.
-    rows = [
-        (n, [once(cell, cell) if type(cell) is str else cell for cell in cells[:_MOST_COLUMNS]])
-        for n, cells in islice(
-            with_units_in_headings(table).rows(), MOST_ROWS + _MOST_TITLE_ROWS + 1
-        )
-        if not PLACEHOLDERS.issuperset(cells)
-    ]
-    rows = upright(rows)
-    place = _header_place(rows[:_MOST_TITLE_ROWS])
-    first = _first_dated(rows[:_MOST_TITLE_ROWS]) if place is None else place + 1
-    if len(rows) - first > MOST_ROWS:
+def list_titles(table: Table, lines: Iterable[str]) -> list[str]:
+    """Return what a file says of a table, from the lines above it and the names that it has."""
+    titles = [table.sheet, table.title, *lines]
+    return [title for title in titles if title and not _ABOUT_THE_CUSTOMER.search(title)]
+
+
+def make_grid(table: Table, present: Present) -> Grid:
+    rows = set_upright(_read_rows(table), present)
+    header = find_header(rows, table.delimiter)
+    if header is None:
+        lines = [" ".join(cells) for _number, cells in rows[:MOST_TITLE_ROWS]]
+        raise NoDatedRows(list_titles(table, lines))
+
+    body = rows[header.first_row :]
+    if len(body) > MOST_ROWS:
         raise too_many_rows(MOST_ROWS)
-    above = [cells for _number, cells in rows[:first]]
-    width = len(rows[first][1])
-    headings = above.pop() if place is not None else _unrecognised_header(above, width, table)
-    body = [row for row in rows[first:] if not _is_aside(row[1], headings)]
-    if not headings:
-        headings = [""] * max((len(cells) for _number, cells in body), default=0)
-    grid = Grid([" ".join(cells) for cells in above], headings, body, table.delimiter)
-    if {len(cells) for _number, cells in body} != {len(headings)}:
-        lengths = {len(cells) for _number, cells in body if any(map(str.isdigit, cells))}
-        grid.rows = [_fitted(row, grid, is_ragged=len(lengths) > 1) for row in body]
-    _spell_out_dates(grid, latest)
+    grid = Grid(list_titles(table, header.titles), header.headings, [], table.delimiter)
+    grid.ledger.total = len({number for number, _cells in body})
+
+    body = [row for row in body if not _set_aside(row, grid)]
+    if not grid.headings:
+        grid.headings = [""] * max((len(cells) for _number, cells in body), default=0)
+    _fit_rows(body, grid)
+    _complete_dates(grid, present)
     return grid
 
 
-def _header_place(rows: list[Row]) -> int | None:
-    """The first row that names a measure of water and has figures beneath it."""
-    for place, (_number, cells) in enumerate(rows[:-1]):
-        is_words = sum(map(bool, cells)) > 1 and not any(map(is_period, cells))
-        if is_words and any(role_of(cell) in ("use", "reading") for cell in cells):
-            below = rows[place + 1][1]
-            if not any(re.fullmatch(r"[\d.,]+", cell) for cell in cells) and _is_data(below, cells):
-                return place
-    return None
+def _read_rows(table: Table) -> list[Row]:
+    # Most cells repeat, and holding each only once saves a third of a long history's memory.
+    known: dict[str, str] = {}
+    rows = []
+    # The headings and titles do not count against the limit.
+    most_rows = MOST_ROWS + MOST_TITLE_ROWS + 1
+    for number, cells in islice(join_units_to_headings(table).rows(), most_rows):
+        if PLACEHOLDERS.issuperset(cells):
+            continue
+        cells = cells[:_MOST_COLUMNS]
+        # A workbook's numbers are left alone, since each equals the text that looks like it.
+        if table.delimiter:
+            cells = list(map(known.setdefault, cells, cells))
+        rows.append((number, cells))
+    return rows
 
 
-def _is_data(cells: list[str], headings: list[str]) -> bool:
-    dated = (cell for cell, heading in zip(cells, headings, strict=False) if is_dated(heading))
-    if any(cell[:1].isdigit() or is_period(serial_date(cell)) for cell in dated):
-        return True
-    return len(cells) > 1 and (
-        is_period(cells[0]) or _is_dated_figure(cells) or names_a_total(cells[0])
-    )
-
-
-def _is_dated_figure(cells: list[str]) -> bool:
-    dated = any(is_period(cell) or is_period(f"{cell}/2000") for cell in cells if "/" in cell)
-    if any(map(is_long_serial, cells)) and not any(cell[:1].isalpha() for cell in cells[:1]):
-        return sum(map(is_figure, cells)) > 1
-    return (dated or any(map(is_period, cells))) and any(map(is_figure, cells))
-
-
-def _first_dated(rows: list[Row]) -> int:
-    for place, (_number, cells) in enumerate(rows):
-        if _is_dated_figure(cells):
-            return place
-    refuse_if_not_water(cell for _number, cells in rows for cell in cells)
-    raise TableError(
-        _(
-            "No rows with both a date and an amount of water were found. The table needs a "
-            "column of dates or months, and one of water use or meter readings."
-        )
-    )
-
-
-def _unrecognised_header(above: list[list[str]], width: int, table: Table) -> list[str]:
-    if above and len(above[-1]) == width:
-        return above.pop()
-    if above and table.delimiter == " ":
-        line = " ".join(above[-1])
-        for headings in (split_headings(line), line.split()):
-            if len(headings) == width:
-                above.pop()
-                return headings
-    return []
-
-
-def _is_aside(cells: list[str], headings: list[str]) -> bool:
-    """Whether a row is a total, a repeated header, or a line of small print."""
-    if len(cells) > 1 and cells[0][:1].isdigit() and cells[1][:1].isdigit():
-        return False
-    if cells == headings or (sum(map(bool, cells)) == 1 and not is_period(max(cells))):
-        return True
-    words = [cell for cell in cells if cell[:1].isalpha()]
-    if not any(map(names_a_total, words)):
-        return False
-    return names_a_total(cells[0]) or not any(map(is_period, cells))
-
-
-def _fitted(row: Row, grid: Grid, is_ragged: bool) -> Row:
+def _set_aside(row: Row, grid: Grid) -> bool:
+    """Leave a row out if it is a total or the headings again. Return True if it was."""
     number, cells = row
-    width = len(grid.headings)
-    if len(cells) == width:
-        return row
-    # Cells out of step with their headings would be read as the wrong thing.
-    if any(map(is_period, cells)):
-        if any(cells[width:]) or (len(cells) > width and is_ragged):
-            message = _(
-                "Row %(row)s has more cells than there are headings. "
-                "If a number has a comma in it, put it in quotation marks or remove the comma."
-            )
-            raise TableError(message % {"row": number})
-        if grid.delimiter == " " and 1 < len(cells) < width:
-            message = _(
-                "Row %(row)s is short of a cell, and spaces do not show which. "
-                "Fill it in or remove the row."
-            )
-            raise TableError(message % {"row": number})
-    return number, (cells + [""] * width)[:width]
+    # Most rows are settled by this quick test.
+    if (
+        len(cells) > 1
+        and cells[0][-1:].isdigit()
+        and cells[1][:1].isdigit()
+        and cells[0][0].isdigit()
+    ):
+        return False
+
+    if cells == grid.headings:
+        grid.ledger.leave_out(number, _("It repeats the headings."))
+        return True
+    if not any(map(mentions_a_summary, cells)):
+        return False
+    if mentions_a_summary(cells[0]) or not any(map(is_period, cells)):
+        grid.ledger.leave_out(number, _("It is a total or an average."))
+        grid.small_print.append(" ".join(cells))
+        return True
+    return False
 
 
-def _spell_out_dates(grid: Grid, latest: date) -> None:
-    parts = DateParts(grid.headings, grid.rows[:_SAMPLE])
-    if parts.serials or parts.month is not None:
+def _fit_rows(body: list[Row], grid: Grid) -> None:
+    shape = RowShape(grid.headings, body[:SAMPLE_SIZE], grid.delimiter)
+    for row in body:
+        number, cells = row
+        if len(cells) == shape.used_width == shape.width > 1 and cells[0] and cells[-1]:
+            grid.rows.append(row)
+            continue
+
+        has_date = any(map(is_period, cells))
+        is_one_cell = count_filled(cells) == 1
+        damaged = shape.find_damage(number, cells)
+        if damaged and (has_date or is_one_cell):
+            grid.damaged_rows.append(damaged)
+            grid.ledger.mark_unreadable(number, damaged.message)
+        elif is_one_cell and not has_date:
+            grid.ledger.leave_out(number, _("It has no date and no use."))
+            grid.small_print.append(max(cells))
+        else:
+            grid.rows.append((number, shape.fit(cells)))
+
+    if len(grid.damaged_rows) > len(grid.rows):
+        raise TableError(grid.damaged_rows[0].message)
+
+
+def _complete_dates(grid: Grid, present: Present) -> None:
+    parts = DateParts(grid.headings, grid.rows[:SAMPLE_SIZE])
+    if parts.are_needed:
         for _number, cells in grid.rows:
-            parts.spell(cells)
+            parts.rewrite(cells)
     grid.used_up = parts.used_up
+
     for place, heading in enumerate(grid.headings):
-        if not re.search(r"\b(month|mes|meter|size)\b", plain_words(heading)):
-            grid.years_taken = give_years(grid.rows, place, latest) or grid.years_taken
+        years = add_years_to_months(grid.rows, place, grid.titles, present)
+        if not years and not _NOT_OF_DAYS.search(normalize_words(heading)):
+            years = add_years_to_days(grid.rows, place, present.today)
+        grid.years_added = sorted({*grid.years_added, *years})

@@ -1,71 +1,69 @@
-"""What a column's heading says that it holds, in English or Spanish."""
+"""What a heading says that its column holds, in English or Spanish.
+
+This is the one vocabulary of headings, for usage histories and billing exports alike.
+"""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
-from readers.cells.measures import measure_in
-from readers.cells.substances import not_water
-from readers.table import plain_words
+from readers.cells.labels import read_label
+from readers.cells.measures import find_unit
+from readers.cells.substances import measures_something_else
+from readers.table import normalize_words
 
 DateRole = Literal["start", "end", "billed", "due", "month", "dated", "other"]
 Role = (
     Literal["use", "reading", "prior", "multiplier", "unit", "days", "time", "year"]
-    | Literal["account", "meter", "service", "other"]
+    | Literal["account", "meter", "service", "status", "tier", "note", "other"]
 )
 
 
-def _any_of(words: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z0-9])(?:{'|'.join(words.split())})(?![a-z0-9])".replace("_", " "))
+def _match_any(words: str) -> re.Pattern[str]:
+    """Return a pattern that finds any of these whole words. An underscore stands for a space."""
+    alternatives = "|".join(words.split()).replace("_", " ")
+    return re.compile(rf"(?<![a-z0-9])(?:{alternatives})(?![a-z0-9])")
 
 
-_EARLIER = _any_of(
+USE_WORDS = "usage use used usg consumption consumed consump cons consumo uso"
+
+_USE = _match_any(f"{USE_WORDS} volume quantity qty flow volumen")
+_WHOLE_HEADINGS_OF_USE = ("water", "agua", "value")
+_YEAR_TO_DATE = _match_any("f?ytd year_to_date")
+_READING = _match_any(
+    "read(ing)?s? register index odometer cumulative running to_date f?ytd lectura acumulado"
+)
+_WHOLE_HEADINGS_OF_READINGS = ("previous", "prior", "anterior", "current", "present")
+_EARLIER = _match_any(
     "from start(ing)? begin(ning)? prior prev(ious)? last opening old desde inicio "
     "inicial anterior previa"
 )
-_DATED = _any_of(
-    "date(time|s)? day period month time(stamp)? interval cycle fecha dia periodo mes from to"
-)
-_DATE_ROLES: tuple[tuple[DateRole, re.Pattern[str]], ...] = (
-    ("due", _any_of("due vencimiento vence limite")),
-    (
-        "other",
-        _any_of(
-            "paid payment next printed exported created updated pago proxima "
-            "entry entered posted install(ed|ation)? activation leak"
-        ),
-    ),
-    ("start", _EARLIER),
-    ("month", _any_of("month mes")),
-    (
-        "end",
-        _any_of(
-            "to end(ing)? thru through current present closing read(ing)? period hasta "
-            "fin(al)? actual lectura periodo"
-        ),
-    ),
-    ("billed", _any_of("bill(ed|ing)? statement invoice issued? factura(cion)? emision")),
-)
-_USE = _any_of("usage use used consumption consumed volume quantity qty flow consumo uso volumen")
-_READING = _any_of(
-    "read(ing)?s? register index odometer cumulative running to_date lectura acumulado"
-)
-_SAYS_WHICH_READING = _any_of("previous prior anterior current present")
-# Figures that stand beside the use and must not be taken for it.
-_BESIDE = _any_of(
+# These stand beside the use, and must not be taken for it.
+_NOT_THE_USE = _match_any(
     r"\$ % avg average mean promedio per_day gpd charges? cost price rate balance due paid dollars "
-    "usd importe monto cargos? costo precio neighbou?rs? similar budget goal change difference "
-    "temp(erature)? rain(fall)? precipitation sewer wastewater alcantarillado degree "
-    "irrigation outdoor leak tier type status code year_ago backflow reverse limit size"
+    "usd amt importe monto cargos? costo precio neighbou?rs? similar budget goal change difference "
+    "temp(erature)? rain(fall)? precipitation sewer swr wastewater alcantarillado degree "
+    "irrigation outdoor leak tier block type status code year_ago backflow reverse limit size"
 )
+_ABOUT_THE_ACCOUNT = _match_any("account acct cust customer cuenta premise location address")
+_NAME_OR_AMOUNT = re.compile(r"amount|total|number|name|#|\bid\b")
+
+_ROW = "(bill|billing|row|record|line|invoice|transaction|trans?|txn|entry|activity|posting)"
+_VOID_FLAG = re.compile(
+    r"^((is|bill) )?(void(ed)?|cancell?ed|reversed)( (flag|ind|date|dt|on|y ?n))?$"
+)
+_UNIT_WORDS = "units?|uom|unidad(es)?"
+
+# The first match wins.
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
-    ("multiplier", _any_of("multiplier mult multiplicador")),
-    (
-        "service",
-        re.compile(
-            r"^(service|commodity|utility|servicio)( (type|name|code))?$"
-            r"|^(type|item|line item)$|description$"
-        ),
-    ),
+    ("multiplier", _match_any("multiplier mult multiplicador")),
+    ("status", _VOID_FLAG),
+    ("status", re.compile(rf"^({_ROW} )?(status|stat|estado)( code)?$")),
+    ("status", re.compile(rf"^{_ROW} (type|code|kind)$|^(transaction|activity|action)$")),
+    ("tier", re.compile(r"^((rate|usage) )?(tier|block|nivel)( (no|num|number|name|#))?$")),
+    ("note", re.compile(r"^(notes?|memo|comments?|remarks?|notas?)$")),
+    ("service", re.compile(r"^(service|commodity|utility|servicio)( (type|name|code))?$")),
+    ("service", re.compile(r"^(type|item|line item)$|description$")),
     (
         "meter",
         re.compile(
@@ -76,68 +74,200 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     (
         "unit",
         re.compile(
-            r"^(?!living|dwelling)(\w+ ){0,2}(units?|uom|unidad(es)?)"
-            r"( (of measure(ment)?|de medida))?$"
+            rf"^(?!living|dwelling)(\w+ ){{0,2}}({_UNIT_WORDS})( (of measure(ment)?|de medida))?$"
         ),
     ),
-    ("other", _BESIDE),
-    ("days", _any_of("days dias")),
+    ("other", _NOT_THE_USE),
+    ("days", _match_any("days dias")),
     ("year", re.compile(r"^((bill|billing) )?(year|ano)$")),
     ("time", re.compile(r"^((start|read) )?(time|hour|hora)( of day)?$")),
 )
-# Where a heading ends, in a header row whose headings are set apart by single spaces.
-_HEADING = re.compile(
+
+_DATE_ITSELF = _match_any("date dt fecha")
+_DATE = _match_any(
+    "date(time|s)? day period month time(stamp)? interval cycle fecha dia periodo mes from to"
+)
+_DATE_ROLES: tuple[tuple[DateRole, re.Pattern[str]], ...] = (
+    ("due", _match_any("due vencimiento vence limite")),
+    (
+        "other",
+        _match_any(
+            "paid payment next printed exported created updated pago proxima entry entered posted "
+            "install(ed|ation)? activation leak void(ed)? cancel(l?ed)? reversed"
+        ),
+    ),
+    ("start", _EARLIER),
+    ("month", _match_any("month mes")),
+    (
+        "end",
+        _match_any(
+            "to end(ing)? thru through current present closing read(ing)? period hasta "
+            "fin(al)? actual lectura periodo"
+        ),
+    ),
+    ("billed", _match_any("bill(ed|ing)? statement invoice issued? factura(cion)? emision")),
+)
+
+_NUMBER = r"( ?(id|no|num|number|nbr|#))"
+_ACCOUNT_NUMBER = re.compile(rf"(account|acct){_NUMBER}|(numero|id|no) (de )?cuenta|cuenta id")
+# Each of these must be the whole heading, apart from what is in brackets.
+_EXPORT_HEADINGS = {
+    "account": re.compile(
+        rf"{_ACCOUNT_NUMBER.pattern}|account|acct|cuenta{_NUMBER}?"
+        rf"|(cust|customer|premises?|location){_NUMBER}"
+    ),
+    "class": re.compile(
+        r"((cust|customer|account|acct|rate|service|user|bill|billing|revenue) )?"
+        r"(class|category|classification)( code)?"
+        r"|customer|cliente|clase|tariff|rate( code| schedule)?"
+        r"|(cust|customer|account|acct|address|property|premises?|user) type"
+    ),
+    "billed": re.compile(
+        r"(amount )?billed( sewer)?|facturado"
+        r"|(sewer|wastewater|swr) (amount|amt|charges?|billed|bill|total|fee|\$)( \$)?"
+    ),
+    "units": re.compile(r"(living|dwelling|housing) units|dwellings|viviendas"),
+}
+_MAY_BE_THE_CLASS = _match_any("class cls type typ category cat kind tipo")
+_AMOUNT = re.compile(r"(line |item |bill )?(cost|amount|amt|charges?|importe|monto)( \$)?")
+_READ_TYPE = re.compile(r"\b(est|estimated?|estimada)\b|\bread(ing)? (type|code|flag|status)")
+_HOUR = re.compile(r"((hour|hr|he|h) ?)?\d\d?( 00){0,2}( ?[ap]m?)?")
+_BRACKETS = re.compile(r"\(.*\)")
+# This finds where a heading ends, in a row whose headings are set apart by single spaces.
+_SPACED_HEADING = re.compile(
     r"(?i).*?\b(?:date|reading|usage|use|consumption|days|amount|month|period|units?|gallons|ccf)\b"
     r"(?: date\b| due\b| ?\([^)]*\))*"
 )
 
 
-def role_of(heading: str) -> Role | None:
-    """What a heading says that a column of anything but dates holds. None if it says nothing."""
-    words = plain_words(heading)
-    if not_water(heading):
+@lru_cache(maxsize=1024)
+def find_role(heading: str) -> Role | None:
+    """Return what a column holds, unless it holds dates. None means that the heading is silent."""
+    if measures_something_else(heading):
         return "other"
+    words = normalize_words(heading)
     for role, pattern in _ROLES:
         if pattern.search(words):
             return role
-    is_earlier = _EARLIER.search(words)
-    if _READING.search(words) or _SAYS_WHICH_READING.fullmatch(plain_words(heading.split("(")[0])):
-        return "prior" if is_earlier else "reading"
-    measure = measure_in(heading)
-    if _USE.search(words) or (measure and measure.unit) or words in ("water", "agua", "value"):
-        return "other" if is_earlier else "use"
-    if words == "actual":  # Spanish for current. With a unit, it is English for the use
+
+    is_earlier = bool(_EARLIER.search(words))
+    before_brackets = normalize_words(heading.partition("(")[0])
+    if _READING.search(words) or before_brackets in _WHOLE_HEADINGS_OF_READINGS:
+        if is_earlier:
+            return "prior"
         return "reading"
-    if re.search(r"\b(account|acct|cust|customer|cuenta|premise|location|address)\b", words):
+    if _names_use(heading):
+        if is_earlier:
+            return "other"
+        return "use"
+
+    # Alone, this is Spanish for the current reading. With a unit, it is English for the use.
+    if words == "actual":
+        return "reading"
+    if _ABOUT_THE_ACCOUNT.search(words):
         return "account"
-    return "other" if re.search(r"amount|total|number|name|#|\bid\b", words) else None
+    if _NAME_OR_AMOUNT.search(words):
+        return "other"
+    return None
 
 
-def date_role_of(heading: str) -> DateRole:
-    words = plain_words(heading)
-    return next((role for role, pattern in _DATE_ROLES if pattern.search(words)), "dated")
+def _names_use(heading: str) -> bool:
+    words = normalize_words(heading)
+    return bool(_USE.search(words) or find_unit(heading) or words in _WHOLE_HEADINGS_OF_USE)
 
 
-def is_dated(heading: str) -> bool:
-    """In "Reading this month" the figures are readings, though a word for dates is there."""
-    words = plain_words(heading)
-    says_date = re.search(r"\b(date|fecha)\b", words)
-    return bool(says_date or (_DATED.search(words) and role_of(heading) in (None, "time")))
+def names_volume(heading: str) -> bool:
+    """Return True for a heading of use or of meter readings."""
+    return find_role(heading) in ("use", "reading")
 
 
-def split_headings(line: str) -> list[str]:
-    return [heading.strip() for heading in _HEADING.findall(line)]
+def find_date_role(heading: str) -> DateRole:
+    words = normalize_words(heading)
+    for role, pattern in _DATE_ROLES:
+        if pattern.search(words):
+            return role
+    return "dated"
 
 
-def unit_stem(heading: str) -> str:
-    unit = r"\b(units?|uom|unidad(es)?|of|de|measure(ment)?|medida)\b"
-    return re.sub(unit, "", plain_words(heading)).strip()
+def names_date(heading: str) -> bool:
+    if is_year_to_date(heading):
+        return False
+    words = normalize_words(heading)
+    if _DATE_ITSELF.search(words):
+        return True
+    # In "Reading this month" the numbers are readings, though a word for dates is there.
+    return bool(_DATE.search(words)) and find_role(heading) in (None, "time")
 
 
-def unit_owner(headings: list[str], place: int) -> int | Role | None:
-    """What a column of units is for: the column that it names, a role, or None for any."""
-    stem = unit_stem(headings[place])
-    if stem in ("", "water", "billing", "billed"):
-        return None
-    named = (other for other, heading in enumerate(headings) if plain_words(heading) == stem)
-    return next(named, role_of(stem) or "other")
+def is_year_to_date(heading: str) -> bool:
+    return bool(_YEAR_TO_DATE.search(normalize_words(heading)))
+
+
+def is_void_flag(heading: str) -> bool:
+    """Return True for a heading such as "Voided", under which any mark means yes."""
+    return bool(_VOID_FLAG.search(normalize_words(heading)))
+
+
+def is_amount(heading: str) -> bool:
+    """Return True for a heading of dollars that does not say what they are for."""
+    return bool(_AMOUNT.fullmatch(normalize_words(heading)))
+
+
+def is_read_type(heading: str) -> bool:
+    return bool(_READ_TYPE.search(normalize_words(heading)))
+
+
+def is_hour(heading: str) -> bool:
+    return bool(_HOUR.fullmatch(strip_brackets(heading)))
+
+
+def is_tier_of_use(heading: str) -> bool:
+    """Return True for a heading such as "Tier 1 Usage", but not for "Tier 1 Charge"."""
+    tier = read_label(heading).tier
+    if not tier:
+        return False
+    return find_role(normalize_words(heading).replace(tier, "")) == "use"
+
+
+def is_account_number(heading: str) -> bool:
+    return bool(_ACCOUNT_NUMBER.fullmatch(strip_brackets(heading)))
+
+
+def may_be_the_class(heading: str) -> bool:
+    """Return True for a heading such as "Type", which a clerk must confirm as the class."""
+    if find_role(heading) in ("meter", "status") or is_read_type(heading):
+        return False
+    return bool(_MAY_BE_THE_CLASS.search(normalize_words(heading)))
+
+
+def find_export_columns(role: str, headings: list[str]) -> list[int]:
+    """Return the columns that are headed as the account, class, amount billed or living units."""
+    names = [strip_brackets(heading) for heading in headings]
+    found = [place for place, name in enumerate(names) if _EXPORT_HEADINGS[role].fullmatch(name)]
+
+    if role == "account":
+        # "Account" alone may be the parameter that says whether the account is new.
+        numbered = [place for place in found if names[place] not in ("account", "cuenta")]
+        accounts = [place for place in numbered if names[place].startswith("acc")]
+        return accounts or numbered or found
+
+    if role == "class" and not found:
+        for place, name in enumerate(names):
+            if "class" in name.split() and find_role(name) != "meter":
+                found.append(place)
+    return found
+
+
+def strip_brackets(heading: str) -> str:
+    """Return a heading's words, without any that are in brackets."""
+    return normalize_words(_BRACKETS.sub("", heading))
+
+
+def strip_unit_words(heading: str) -> str:
+    """Return what a column of units is for: "usage" for "Usage unit of measure"."""
+    unit_words = rf"\b({_UNIT_WORDS}|of|de|measure(ment)?|medida)\b"
+    return re.sub(unit_words, "", normalize_words(heading)).strip()
+
+
+def split_spaced_headings(line: str) -> list[str]:
+    return [heading.strip() for heading in _SPACED_HEADING.findall(line)]

@@ -2,88 +2,130 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
-from readers.cells.periods import Period, is_figure, is_period, read_time
+from readers.cells.clock import find_time
+from readers.cells.periods import (
+    NO_YEAR,
+    Period,
+    is_period,
+    read_period,
+    spell_serial_date,
+)
+from readers.columns.damage import DamagedRow
 from readers.columns.dating import Dating
-from readers.columns.grid import Grid
-from readers.table import Row, TableError
+from readers.columns.tags import NO_TAGS, Tags
+from readers.table import shorten
 
-DAY = timedelta(days=1)
+_BARE_HOUR = re.compile(r"[0-9]{1,2}")
+_NOVEMBER = 11
+_SUNDAY = 6
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Record:
     row: int
     cells: list[str]
-    # The day that gives it its month, and the span of its use.
-    label: date
+    # This day gives the record its month. The period is the span of its use.
+    bill_day: date
     period: Period
+    tags: Tags = NO_TAGS
     use: Fraction | None = None
     reading: Fraction | None = None
     days: int | None = None
-    # Where the use is a difference of readings: the record with the one before.
-    since: "Record | None" = None
-    # How the use was found, in the table's own figures.
+    # Where the use is a difference of readings, this record has the earlier one.
+    previous: "Record | None" = None
+    # This shows how the use was found, in the table's own numbers.
     source: str = ""
+    # A fault keeps the record from being used. A remark only says what is odd about it.
     fault: str = ""
-    # What is odd about it, where it can still be used.
     remark: str = ""
     meter: str = ""
-    is_passed_over: bool = False
+    # These rows were added into this one, as its other tiers or as adjustments.
+    added_rows: tuple[int, ...] = ()
+    # The row is void, was reversed, or was replaced by a rebill.
+    is_canceled: bool = False
 
     @property
     def moment(self) -> tuple[date, int]:
         return self.period.end, self.period.minute or 0
 
 
-def dated_record(row: Row, dating: Dating, time_place: int | None = None) -> Record | None:
-    number, cells = row
-    period = dating.read(cells, dating.end)
-    label = period if dating.label == dating.end else dating.read(cells, dating.label)
-    if period is None or label is None:
+def get_moment(record: Record) -> tuple[date, int]:
+    return record.moment
+
+
+def make_record(
+    number: int, cells: list[str], dating: Dating, time_place: int | None = None
+) -> Record | None:
+    """Return a row with its dates read, or None if they cannot be."""
+    period = dating.read(cells, dating.end_place)
+    bill_period = period
+    if dating.bill_place != dating.end_place:
+        bill_period = dating.read(cells, dating.bill_place)
+    if period is None or bill_period is None or bill_period.end.year == NO_YEAR:
         return None
-    if dating.start is not None and (opening := dating.read(cells, dating.start)):
-        period = Period(period.end, opening.start or opening.end, opening.minute, period.is_month)
+
+    if dating.start_place is not None:
+        opening = dating.read(cells, dating.start_place)
+        if opening:
+            start = opening.start or opening.end
+            period = Period(period.end, start, opening.minute, period.is_month)
     if time_place is not None:
-        cell = cells[time_place]
-        minute = int(cell) * 60 if re.fullmatch(r"[0-9]{1,2}", cell) else read_time(cell)
-        period = period._replace(minute=minute)
-    return Record(number, cells, label.end, period)
+        period = period._replace(minute=_read_time_column(cells[time_place]))
+    return Record(number, cells, bill_period.end, period)
 
 
-def dated_records(
-    grid: Grid, dating: Dating, figure_places: list[int], time_place: int | None
-) -> list[Record]:
+def _read_time_column(cell: str) -> int | None:
+    if _BARE_HOUR.fullmatch(cell):
+        return int(cell) * 60
+    return find_time(cell)
+
+
+def make_damaged_records(damaged: DamagedRow, dating: Dating, width: int) -> list[Record]:
+    """Return a faulty record for each date that a damaged row could have.
+
+    If there is none, the row could belong to any bill.
+    """
+    if dating.days_place is not None:
+        return []
     records = []
-    for row in grid.rows:
-        if record := dated_record(row, dating, time_place):
-            records.append(record)
-        elif any(is_figure(row[1][place]) for place in figure_places):
-            place = dating.end if dating.read(row[1], dating.label) else dating.label
-            if row[1][place] or row is not grid.rows[-1]:  # a last row with no date is a total
-                raise TableError(undated(row, place, dating))
-    if not records:
-        raise TableError(_("No column of dates or months was found. Add one, like 12/14/2022."))
+    for cell in damaged.list_candidates(dating.bill_place):
+        period = read_period(cell, dating.order)
+        if period is None and len(cell) > len("45000"):
+            # A shorter number is more likely to be water than a spreadsheet's count of days.
+            period = read_period(spell_serial_date(cell), dating.order)
+        # A comma may have cut "Jan 15" from its year, and that would be read as January 2015.
+        if period and period.end.year != NO_YEAR and period.is_month == dating.names_months:
+            cells = [""] * width
+            records.append(Record(damaged.number, cells, period.end, period, fault=damaged.message))
     return records
 
 
-def undated(row: Row, place: int, dating: Dating) -> str:
+def describe_bad_date(number: int, cells: list[str], dating: Dating) -> str:
+    place = dating.bill_place
+    if dating.bill_place != dating.end_place and dating.read(cells, dating.bill_place):
+        place = dating.end_place
+
     message = _("Row %(row)s: “%(typed)s” is not a date or a month. Write it like 12/14/2022.")
-    if dating.length is not None and is_period(row[1][place]):
-        message, place = _("Row %(row)s: “%(typed)s” is not a number of days."), dating.length
-    return message % {"row": row[0], "typed": row[1][place][:40]}
+    if not cells[place]:
+        message = _("Row %(row)s has no date. Add it, or remove the row.")
+    elif dating.days_place is not None and is_period(cells[place]):
+        message = _("Row %(row)s: “%(typed)s” is not a number of days.")
+        place = dating.days_place
+    return message % {"row": number, "typed": shorten(cells[place])}
 
 
 def is_repeated_hour(record: Record) -> bool:
-    """When the clocks go back, on November's first Sunday, one o'clock comes twice."""
+    """Return True for one o'clock on November's first Sunday, which comes twice."""
     day, minute = record.moment
-    return day.month == 11 and day.day <= 7 and day.weekday() == 6 and 60 <= minute <= 120
+    is_first_sunday = day.month == _NOVEMBER and day.day <= 7 and day.weekday() == _SUNDAY
+    return is_first_sunday and 1 * 60 <= minute <= 2 * 60
 
 
-def conflict(one: Record, other: Record) -> str:
+def describe_conflict(one: Record, other: Record) -> str:
     message = _(
         "Rows %(one)s and %(other)s conflict: they are duplicates with different numbers. "
         "Take that use from your bill."

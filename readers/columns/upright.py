@@ -1,106 +1,192 @@
 """Tables that do not give a row to each date, rearranged so that they do."""
 
 import re
-from collections.abc import Iterator
-from functools import partial
-from itertools import chain, islice, pairwise, zip_longest
+from itertools import zip_longest
 
-from readers.cells.measures import has_unknown_unit, measure_in
-from readers.cells.periods import is_figure, is_period
-from readers.cells.substances import not_water
-from readers.table import Row, Table
+from readers.cells.periods import is_number, is_period
+from readers.columns.headings import find_role, names_date, names_volume
+from readers.columns.years import Present, place_months, read_month_name
+from readers.table import Row, count_filled, normalize_words
 
-# Such tables list bills, not days or hours.
+# Such tables list bills, and not days or hours.
 _MOST_ROWS = 2000
 _MOST_COLUMNS = 12
-_MOST_TITLE_ROWS = 60
-_YEAR = re.compile(r"(19|20)\d\d")
+_FEWEST_DATES_ACROSS = 3
+
+_YEAR = re.compile(r"\b(19|20)\d\d\b")
+_THIS_YEAR = re.compile(r"\b((this|current) (year|yr)|este ano|ano actual)\b")
+_LAST_YEAR = re.compile(r"\b((last|prior|previous) (year|yr)|ano (pasado|anterior))\b")
 
 
-def upright(rows: list[Row]) -> list[Row]:
-    """The table with a row for each date. Each keeps the number of the line that it came from."""
+def set_upright(rows: list[Row], present: Present) -> list[Row]:
+    """Return the table with a row for each date. Each keeps the number of its line in the file."""
     if len(rows) > _MOST_ROWS:
         return rows
-    return _with_years_unfolded(_with_dates_down(_with_lines_joined(rows)))
+    rows = _join_single_cells(rows)
+    rows = _join_labeled_blocks(rows)
+    rows = _turn_dates_down(rows)
+    return _unfold_years(rows, present)
 
 
-def with_units_in_headings(table: Table) -> Table:
-    """Where a row of units stands under the headings, each unit joins its heading."""
-    top = list(islice(table.rows(), _MOST_TITLE_ROWS))
-    for place, ((number, above), (_number, cells)) in enumerate(pairwise(top)):
-        is_header = sum(map(bool, above)) > 1 and not any(map(is_figure, above))
-        if is_header and len(cells) > 1 and all(map(_is_unit, filter(None, cells))):
-            pairs = zip_longest(above, cells, fillvalue="")
-            joined = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
-            top[place : place + 2] = [(number, joined)]
-            return table._replace(rows=partial(_rows_under_joined_top, table, top))
-    return table
-
-
-def _rows_under_joined_top(table: Table, top: list[Row]) -> Iterator[Row]:
-    """`top` stands for one more of the table's rows than it has, since two were joined."""
-    return chain(top, islice(table.rows(), len(top) + 1, None))
-
-
-def _is_unit(cell: str) -> bool:
-    if re.fullmatch(
-        r"(?i)[(\[]?([$%]|usd|dollars|days|°?[fc]|(mm|dd|yy|hh|ss|[-/: ])+)[)\]]?", cell
-    ):
-        return True
-    is_bare = (
-        not re.search(r"(?i)us(e|age)|read|consum|date|water|^[02-9]", cell) and len(cell) < 24
-    )
-    return is_bare and bool(measure_in(cell) or has_unknown_unit(cell) or not_water(cell))
-
-
-def _with_lines_joined(rows: list[Row]) -> list[Row]:
-    """A phone's browser often copies a table as one cell to a line."""
+def _join_single_cells(rows: list[Row]) -> list[Row]:
+    """Rebuild a table that a phone's browser has copied as one cell to a line."""
     if any(len(cells) > 1 for _number, cells in rows):
         return rows
     lines = [cells[0] for _number, cells in rows]
-    dated = list(map(is_period, lines))
-    first = next((n for n, line in enumerate(lines) if dated[n] or is_figure(line)), len(lines))
-    kinds = dated[first:]
+    first = 0
+    while first < len(lines) and not (is_period(lines[first]) or is_number(lines[first])):
+        first += 1
+
+    are_dates = [is_period(line) for line in lines[first:]]
+    if len(set(are_dates)) < 2:
+        return rows
     for width in range(2, _MOST_COLUMNS + 1):
-        count = len(kinds) // width
-        if count > 1 and kinds == kinds[:width] * count and len(set(kinds)) == 2:
-            start = first - width if first >= width else first
-            joined = [(rows[n][0], lines[n : n + width]) for n in range(start, len(rows), width)]
-            return rows[:start] + joined
+        count = len(are_dates) // width
+        if count < 2 or are_dates != are_dates[:width] * count:
+            continue
+        # The lines just before the first value are the headings, if there are enough of them.
+        if first >= width:
+            first -= width
+        starts = range(first, len(rows), width)
+        return rows[:first] + [(rows[start][0], lines[start : start + width]) for start in starts]
     return rows
 
 
-def _with_dates_down(rows: list[Row]) -> list[Row]:
-    """Turns a table that has dates along the top, and a row for each thing measured."""
+def _join_labeled_blocks(rows: list[Row]) -> list[Row]:
+    """Rebuild a table that gives each bill a block of lines, such as "Present reading 2877"."""
+    labels = [_split_label(cells)[0] for _number, cells in rows]
+    first = 0
+    while first < len(rows) and not (labels[first] and labels.count(labels[first]) > 1):
+        first += 1
+    starts = [place for place in range(first, len(rows)) if labels[place] == labels[first]]
+    if len(starts) < 2:
+        return rows
+
+    size = starts[1] - first
+    block = labels[first : starts[1]]
+    end = starts[-1] + size
+    if size < 2 or labels[first:end] != block * len(starts) or not _name_a_bills_parts(block):
+        return rows
+
+    headings = []
+    for _number, cells in rows[first : starts[1]]:
+        label, values = _split_label(cells)
+        headings += [_head_value(label, value) for value in values]
+    joined = [(rows[first][0], headings)]
+    for start in starts:
+        values = []
+        for _number, cells in rows[start : start + size]:
+            values += _split_label(cells)[1]
+        joined.append((rows[start][0], values))
+    return rows[:first] + joined + rows[end:]
+
+
+def _split_label(cells: list[str]) -> tuple[str, list[str]]:
+    """Return the words that a line starts with and its values, if it has any values."""
+    for place, cell in enumerate(cells):
+        if is_number(cell) or is_period(cell):
+            values = [value for value in cells[place:] if value]
+            return " ".join(cells[:place]).strip(" :"), values
+    return "", []
+
+
+def _name_a_bills_parts(labels: list[str]) -> bool:
+    """Return True for the labels of a reading or a date. Services, like "Water", are rows."""
+    if not any(map(names_volume, labels)):
+        return False
+    return any(find_role(label) in ("reading", "prior") or names_date(label) for label in labels)
+
+
+def _head_value(label: str, value: str) -> str:
+    if is_period(value) and not names_date(label):
+        return f"{label} date"
+    return label
+
+
+def _turn_dates_down(rows: list[Row]) -> list[Row]:
+    """Turn a table that has dates along the top, and a row for each thing measured."""
     for place, (number, cells) in enumerate(rows[:-1]):
-        if is_period(cells[0]):
-            break
-        if len(cells) > 3 and all(map(is_period, cells[1:])):
-            below = [cells for _number, cells in rows[place + 1 :] if len(cells) > 1]
-            if any(len(row) > len(cells) for row in below):
-                break  # a stray comma has put figures under the wrong dates
+        below = [cells for _number, cells in rows[place + 1 :] if len(cells) > 1]
+        if _are_dates_across(cells, below):
             columns = zip_longest(cells, *below, fillvalue="")
             return rows[:place] + [(number, list(column)) for column in columns]
+        if is_period(cells[0]):
+            break
     return rows
 
 
-def _with_years_unfolded(rows: list[Row]) -> list[Row]:
-    """Unfolds a table that has a row for each month and a column for each year."""
-    for place, (number, (corner, *years)) in enumerate(rows):
+def _are_dates_across(cells: list[str], below: list[list[str]]) -> bool:
+    dates = cells
+    if not is_period(cells[0]):
+        dates = cells[1:]
+    if len(set(dates)) < _FEWEST_DATES_ACROSS or not all(map(is_period, dates)):
+        return False
+    # A longer row has a stray comma, which has put its numbers under the wrong dates.
+    if any(len(row) > len(cells) for row in below):
+        return False
+    # Where no label stands in the corner, a row that is short or has a label is out of step.
+    if len(dates) == len(cells):
+        return all(len(row) == len(cells) and not row[0][:1].isalpha() for row in below)
+    return True
+
+
+def _unfold_years(rows: list[Row], present: Present) -> list[Row]:
+    """Unfold a table that has a row for each month and a column for each year."""
+    for place, (number, (corner, *headings)) in enumerate(rows[:-1]):
         if is_period(corner):
             break
-        if years and all(map(_YEAR.fullmatch, years)) and len(set(years)) == len(years):
-            months = [row for row in rows[place + 1 :] if is_period(f"{row[1][0]} {years[0]}")]
-            # With anything else just beneath it, this row is a title, and that is the header.
-            is_header = months and months[0] is rows[place + 1]
-            if not is_header or any(len(cells) > len(years) + 1 for _line, cells in months):
-                continue
-            bills = [
-                (line, [f"{month} {year}", use])
-                for line, (month, *uses) in months
-                for year, use in zip(years, uses, strict=False)
-                if use
-            ]
-            # The corner may name the unit, as a title does.
-            return [*rows[:place], (number, [corner]), (number, ["Month", "Usage"]), *bills]
+        years = [_read_year(heading, present) for heading in headings]
+        if not years or not all(years) or len(set(years)) < len(years):
+            continue
+
+        months = [row for row in rows[place + 1 :] if read_month_name(row[1][0])]
+        # With anything but a month just below it, this row is a title.
+        if not months or months[0] is not rows[place + 1]:
+            continue
+        if any(len(cells) > len(years) + 1 for _number, cells in months):
+            continue
+
+        # The old headings may name water or its unit, as a title does.
+        title = (number, [" ".join([corner, *headings])])
+        if not any(map(_YEAR.search, headings)):
+            bills = _list_bills_back_from_today(months, years, present)
+        else:
+            bills = _list_bills(months, years, [0] * len(months))
+        return [*rows[:place], title, (number, ["Month", "Usage"]), *bills]
     return rows
+
+
+def _read_year(heading: str, present: Present) -> int:
+    """Return the year of a heading such as "2025 (gal)" or "Last year", or else 0."""
+    words = normalize_words(heading)
+    for pattern, year in ((_THIS_YEAR, present.today.year), (_LAST_YEAR, present.today.year - 1)):
+        if pattern.search(words) and _is_blank_or_use(pattern.sub("", words)):
+            return year
+    written = _YEAR.search(words)
+    if written and _is_blank_or_use(_YEAR.sub("", words, count=1)):
+        return int(written[0])
+    return 0
+
+
+def _is_blank_or_use(words: str) -> bool:
+    return not words.strip() or find_role(words.strip()) == "use"
+
+
+def _list_bills_back_from_today(months: list[Row], years: list[int], present: Present) -> list[Row]:
+    """List the bills under "This year", which is the last twelve months unless it is Jan to Dec."""
+    numbers = [read_month_name(cells[0]) for _number, cells in months]
+    if numbers in (sorted(numbers), sorted(numbers, reverse=True)):
+        return _list_bills(months, years, [0] * len(months))
+
+    are_filled = [count_filled(cells) > len(years) for _number, cells in months]
+    days = place_months(numbers, are_filled, present, None)
+    return _list_bills(months, years, [day.year - present.today.year for day in days])
+
+
+def _list_bills(months: list[Row], years: list[int], shifts: list[int]) -> list[Row]:
+    bills = []
+    for (number, (month, *uses)), shift in zip(months, shifts, strict=True):
+        for year, use in zip(years, uses, strict=False):
+            if use:
+                bills.append((number, [f"{month} {year + shift}", use]))
+    return bills

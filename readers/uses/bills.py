@@ -1,92 +1,61 @@
-"""One month's bill, out of records that are bills themselves or days to be summed."""
+"""One month's bill, out of records that are each a bill or part of one."""
 
 from collections import defaultdict
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, Protocol
 
 from rates.calendar import Winter
-from rates.engine.exact import ZERO, Fraction
-from rates.inputs.dates import long_date, month_and_year
+from rates.engine.exact import ZERO
+from rates.engine.units import DAYS_A_MONTH
+from rates.inputs.dates import month_and_year
 from rates.inputs.likely import are_likely_days
+from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
-from readers.columns.records import Record, conflict
+from readers.cells.periods import to_first_day, to_month_number
+from readers.columns.records import Record, describe_conflict
+from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_gap_error
+
+# A bill may run this many days over its usual length.
+_DAYS_OF_OVERRUN = 20
+# A bill may start this many days after the one before it ended.
+_DAYS_BETWEEN_BILLS = 4
+# For each month of a billing period: a bill that comes sooner than the first is remarked on, and
+# two rows that are as far apart as the second are two whole bills.
+_FEWEST_DAYS_TO_NEXT_BILL = 20
+_DAYS_OF_A_WHOLE_BILL = 24
+# In a window, one meter's rows are parts of one bill only if they are closer than this.
+_MOST_DAYS_BETWEEN_PARTS = 25
+# A gap in a window is counted in billing periods, rounded down if within this of the half.
+_DAYS_OF_LEEWAY = 5
+# A bill that is known only by its month is taken to be read on this day.
+_MIDDLE_OF_THE_MONTH = 15
 
 
-class Found(NamedTuple):
-    volume: Fraction
-    days: int | None
-    rows: str
-    source: str
-    # The days are the calendar's, which a billing cycle only approximates.
-    by_calendar: bool = False
-    remarks: tuple[str, ...] = ()
+class BilledMeter:
+    """A meter whose records are bills."""
 
-
-class Fault(Exception):
-    """Why a month's bill cannot be had."""
-
-
-class Missing(Fault):
-    def __init__(self, month: int, window: tuple[date, date] | None = None) -> None:
-        message = _(
-            "%(month)s is missing from the table, or is blank. Enter that bill’s use yourself."
-        )
-        parts = {"month": month_and_year(first_of(month))}
-        if window:
-            message = _(
-                "A bill read from %(first)s to %(last)s is missing from the table. "
-                "Enter its use yourself."
-            )
-            parts = {"first": long_date(window[0]), "last": long_date(window[1])}
-        text = message % parts
-        super().__init__(text[0].upper() + text[1:])
-
-
-def month_of(day: date) -> int:
-    """Months are counted from the year 0, so that they can be added to."""
-    return day.year * 12 + day.month - 1
-
-
-def first_of(month: int) -> date:
-    return date(month // 12, month % 12 + 1, 1)
-
-
-class Source(Protocol):
-    @property
-    def months(self) -> set[int]: ...
-
-    @property
-    def last_month(self) -> int:
-        """The last whose bill the table reaches the end of."""
-
-    def bill(self, month: int) -> Found: ...
-
-    def bill_in_window(self, winter: Winter, place: int) -> Found: ...
-
-
-class Bills:
     def __init__(
         self, records: list[Record], months_per_bill: int, adds_rows: bool = False
     ) -> None:
-        """With `adds_rows`, any two in one month are added, with a remark, and not refused."""
-        self.adds_rows = adds_rows
-        self.longest = 30 * months_per_bill + 20
-        self.step = months_per_bill
-        self.by_month: dict[int, list[Record]] = defaultdict(list)
+        """With `adds_rows`, two rows that could be two meters are added, with a remark."""
         self.records = records
+        self.months_per_bill = months_per_bill
+        self.adds_rows = adds_rows
+        self.usual_days = DAYS_A_MONTH * months_per_bill
+        self.most_days = self.usual_days + _DAYS_OF_OVERRUN
+        self.by_month: dict[int, list[Record]] = defaultdict(list)
         for record in records:
-            self.by_month[month_of(record.label)].append(record)
+            self.by_month[to_month_number(record.bill_day)].append(record)
 
-    # An export has thousands of these, and most never need what follows.
+    # An export has thousands of meters, and most never need these properties.
     @cached_property
     def measured(self) -> list[Record]:
         return [record for record in self.records if record.use is not None or record.fault]
 
     @cached_property
     def months(self) -> set[int]:
-        return {month_of(record.label) for record in self.measured}
+        return {to_month_number(record.bill_day) for record in self.measured}
 
     @property
     def last_month(self) -> int:
@@ -94,151 +63,194 @@ class Bills:
 
     @cached_property
     def counts_both_ends(self) -> bool:
-        """Nov 1-30 then Dec 1-31 counts both ends; Nov 11-Dec 11 then Dec 11-Jan 11 does not."""
-        pairs = pairwise(self.records)
-        joins = [(b.period.start - a.period.end).days for a, b in pairs if b.period.start]
-        return joins.count(1) > joins.count(0)
+        """True for Nov 1-30 and then Dec 1-31, but not for Nov 11-Dec 11 and then Dec 11-Jan 11."""
+        joints = []
+        for earlier, later in pairwise(self.records):
+            if later.period.start:
+                joints.append((later.period.start - earlier.period.end).days)
+        return joints.count(1) > joints.count(0)
 
-    def bill(self, month: int) -> Found:
-        return self._found(self.by_month.get(month, []), month)
+    def find_bill(self, month: int) -> FoundBill:
+        return self._make_bill(self.by_month.get(month, []), month)
 
-    def bill_in_window(self, winter: Winter, place: int) -> Found:
+    def find_bill_in_window(self, winter: Winter, place: int) -> FoundBill:
         assert winter.window and winter.cycle.window
-        (opens, closes), by_start = winter.window, winter.cycle.window.by == "start"
-        groups: list[tuple[date, list[Record]]] = []
+        opens, closes = winter.window
+        current_place = -1
+        last_day = opens - timedelta(self.usual_days // 2)
+
+        for day, records in self._group_into_bills(by_start=winter.cycle.window.by == "start"):
+            if not opens <= day <= closes:
+                continue
+            # A bill that the table skips still has its place in the window.
+            gap = (day - last_day).days
+            periods = (gap + self.usual_days // 2 - _DAYS_OF_LEEWAY) // self.usual_days
+            current_place += max(periods, 1)
+            last_day = day
+            if current_place != place:
+                continue
+
+            bill = self._make_bill(records, to_month_number(records[-1].bill_day))
+            if place == 0 or gap >= _FEWEST_DAYS_TO_NEXT_BILL * self.months_per_bill:
+                return bill
+            message = _("Row %(row)s is only %(days)s days after the bill before it.")
+            remark = message % {"row": records[0].row, "days": gap}
+            return bill._replace(remarks=(*bill.remarks, remark))
+        raise MissingBill(to_month_number(winter.bills[place].month), winter.window)
+
+    def _group_into_bills(self, by_start: bool) -> list[tuple[date, list[Record]]]:
+        """Return each bill's records, with the day that places the bill in a window."""
+        bills: list[tuple[date, list[Record]]] = []
         previous = None
         for record in self.measured:
-            day = self._opening(record, previous) if by_start else self._closing(record)
-            if groups and self._is_same_bill(groups[-1][1][0], record):
-                groups[-1][1].append(record)
+            if bills and self._is_same_bill(bills[-1][1][0], record):
+                bills[-1][1].append(record)
+            elif by_start:
+                bills.append((self._find_opening_day(record, previous), [record]))
             else:
-                groups.append((day, [record]))
+                bills.append((_find_closing_day(record), [record]))
             previous = record
-        slot, last = -1, opens - timedelta(15 * self.step)
-        for day, records in groups:
-            if opens <= day <= closes:
-                # A bill that the table skips still has its place in the window.
-                apart, last = (day - last).days, day
-                slot += max((2 * apart + 30 * self.step - 10) // (60 * self.step), 1)
-                if slot == place:
-                    found = self._found(records, month_of(records[-1].label))
-                    if place and apart < 20 * self.step:
-                        message = _("Row %(row)s is only %(days)s days after the bill before it.")
-                        remark = message % {"row": records[0].row, "days": apart}
-                        return found._replace(remarks=(*found.remarks, remark))
-                    return found
-        raise Missing(month_of(winter.bills[place].month), winter.window)
+        return bills
 
     def _is_same_bill(self, first: Record, later: Record) -> bool:
-        """A changed meter splits a bill anywhere. Otherwise rows a month apart are two bills."""
-        most_days = 15 * self.step if first.meter != later.meter else min(15 * self.step, 25)
+        most_days = self.usual_days // 2
+        # Only a change of meter can split a bill anywhere.
+        if first.meter == later.meter:
+            most_days = min(most_days, _MOST_DAYS_BETWEEN_PARTS)
         return (later.period.end - first.period.end).days < most_days
 
-    @staticmethod
-    def _closing(record: Record) -> date:
-        return record.period.end.replace(day=15) if record.period.is_month else record.period.end
-
-    def _opening(self, record: Record, previous: Record | None) -> date:
+    def _find_opening_day(self, record: Record, previous: Record | None) -> date:
         if record.period.start and not record.period.is_month:
             return record.period.start
-        if previous and (record.period.end - previous.period.end).days <= self.longest:
-            return self._closing(previous)
-        return self._closing(record) - timedelta(record.days or 30 * self.step)
+        if previous and (record.period.end - previous.period.end).days <= self.most_days:
+            return _find_closing_day(previous)
+        return _find_closing_day(record) - timedelta(record.days or self.usual_days)
 
-    def _found(self, records: list[Record], month: int) -> Found:
+    def _make_bill(self, records: list[Record], month: int) -> FoundBill:
         parts = []
         for record in records:
             if record.fault:
-                raise Fault(record.fault)
+                raise UnusableBill(record.fault)
             if record.use is not None:
                 parts.append(record)
         if not parts:
-            raise Missing(month)
+            raise MissingBill(month)
         if len(parts) == 1:
-            return self._whole(parts[0], month)
-        remark = self._parts_of_one_bill(parts, month)
-        spans = list({record.period: self._days(record, month) for record in parts}.values())
-        rows = [str(r.row) for record in parts for r in (record.since, record) if r]
-        return Found(
-            sum([record.use or ZERO for record in parts], ZERO),
-            None if None in spans else sum(filter(None, spans)),
-            ", ".join(dict.fromkeys(rows)),
-            " + ".join([record.source for record in parts]),
-            parts[0].period.is_month and parts[0].days is None,
-            (*(record.remark for record in parts if record.remark), remark),
+            return self._make_whole_bill(parts[0], month)
+
+        remarks = [record.remark for record in parts if record.remark]
+        remarks.append(self._explain_adding(parts, month))
+        # Two meters that are read for the same period have the same days, which count once.
+        spans = {record.period: self._count_days(record, month) for record in parts}
+        days = None
+        if all(spans.values()):
+            days = sum(filter(None, spans.values()))
+        return FoundBill(
+            volume=sum([record.use or ZERO for record in parts], ZERO),
+            days=days,
+            records=parts,
+            source=" + ".join([record.source for record in parts]),
+            by_calendar=parts[0].period.is_month and parts[0].days is None,
+            remarks=tuple(remarks),
         )
 
-    def _whole(self, record: Record, month: int) -> Found:
-        days = self._days(record, month)
-        remarks: tuple[str, ...] = (record.remark,) if record.remark else ()
-        if days and not are_likely_days(days, self.step):
+    def _make_whole_bill(self, record: Record, month: int) -> FoundBill:
+        days = self._count_days(record, month)
+        remarks: tuple[str, ...] = ()
+        if record.remark:
+            remarks += (record.remark,)
+        if days and not are_likely_days(days, self.months_per_bill):
             message = _("Row %(row)s covers %(days)s days, where about %(usual)s are usual.")
-            remarks = (
-                *remarks,
-                message % {"row": record.row, "days": days, "usual": 30 * self.step},
-            )
-        since = record.since
-        rows = (
-            f"{since.row}, {record.row}" if since and since.row != record.row else str(record.row)
-        )
+            remarks += (message % {"row": record.row, "days": days, "usual": self.usual_days},)
+
         by_calendar = record.period.is_month and record.days is None
-        return Found(record.use or ZERO, days, rows, record.source, by_calendar, remarks)
+        return FoundBill(record.use or ZERO, days, (record,), record.source, by_calendar, remarks)
 
-    def _parts_of_one_bill(self, records: list[Record], month: int) -> str:
-        """The remark on rows that are added as one bill, as when a meter is changed.
+    def _explain_adding(self, records: list[Record], month: int) -> str:
+        """Return the remark on rows that are added as one bill, as when a meter is changed.
 
-        Raises Fault where they may be the same water, told twice.
+        Raises UnusableBill where they may be the same water, told twice.
         """
-        one, other = records[0], records[-1]
-        parts = {"one": one.row, "other": other.row, "month": month_and_year(first_of(month))}
-        follow_on = all(
-            a.meter != b.meter
-            or b.since is a
-            or (b.period.start and a.period.end <= b.period.start)
-            for a, b in pairwise(records)
-        )
-        opened = one.since.period.end if one.since else one.period.start or one.period.end
-        if (follow_on and (other.period.end - opened).days <= self.longest) or self.adds_rows:
-            if month_of(one.label) != month:
+        first = records[0]
+        last = records[-1]
+        parts = {"one": first.row, "other": last.row, "month": month_and_year(to_first_day(month))}
+        if self._follow_each_other(records) or self._could_be_two_meters(records):
+            if to_month_number(first.bill_day) != month:
                 return _("Rows %(one)s and %(other)s were added, as parts of one bill.") % parts
             return _("Rows %(one)s and %(other)s both fall in %(month)s, and were added.") % parts
-        if one.period.end == records[1].period.end:
-            raise Fault(conflict(*records[:2]))
+
+        if first.period.end == records[1].period.end:
+            raise UnusableBill(describe_conflict(first, records[1]))
         message = _(
             "Rows %(one)s and %(other)s conflict: both fall in %(month)s. "
             "Take that use from your bill."
         )
-        raise Fault(message % parts)
+        raise UnusableBill(message % parts)
 
-    def _days(self, record: Record, month: int) -> int | None:
-        end, start = record.period.end, record.period.start
-        if record.days and not (start or record.since):
+    def _follow_each_other(self, records: list[Record]) -> bool:
+        """Return True if the rows cannot be the same water, and together are as long as a bill."""
+        for earlier, later in pairwise(records):
+            starts_after = later.period.start and earlier.period.end <= later.period.start
+            if earlier.meter == later.meter and later.previous is not earlier and not starts_after:
+                return False
+
+        first = records[0]
+        opened = first.period.start or first.period.end
+        if first.previous:
+            opened = first.previous.period.end
+        return (records[-1].period.end - opened).days <= self.most_days
+
+    def _could_be_two_meters(self, records: list[Record]) -> bool:
+        # A status that is not understood may mean that one row cancels the other.
+        if not self.adds_rows or len({record.tags.status for record in records}) > 1:
+            return False
+        days_apart = (records[-1].period.end - records[0].period.end).days
+        return days_apart < _DAYS_OF_A_WHOLE_BILL * self.months_per_bill
+
+    def _count_days(self, record: Record, month: int) -> int | None:
+        """Return a bill's days, if the table shows them. Raises UnusableBill after a gap."""
+        start = record.period.start
+        end = record.period.end
+        if record.days and not (start or record.previous):
             return record.days
-        before = self.by_month.get(month - self.step, [])
-        before = before + [r for r in self.by_month.get(month, []) if r.period.end < end]
-        previous = record.since or (before[-1] if before else None)
-        if previous and record.since and (end - previous.period.end).days > self.longest:
-            raise gap(previous.period.end, end)
-        if (
-            previous
-            and start
-            and not record.period.is_month
-            and (start - previous.period.end).days > 4
-        ):
-            raise gap(previous.period.end, start)
+
+        previous = record.previous or self._find_record_before(record, month)
+        if previous:
+            self._check_for_gap(previous, record)
         if record.days:
             return record.days
         if start and record.period.is_month:
-            return (end - min(start, first_of(month_of(end) - self.step + 1))).days + 1
+            first_month = to_month_number(end) - self.months_per_bill + 1
+            return (end - min(start, to_first_day(first_month))).days + 1
+
+        days = 0
         if start:
             days = (end - start).days + self.counts_both_ends
-        else:
-            days = (end - previous.period.end).days if previous else 0
-        return days if 1 <= days <= 400 else None
+        elif previous:
+            days = (end - previous.period.end).days
+        if 1 <= days <= MOST_DAYS:
+            return days
+        return None
+
+    def _find_record_before(self, record: Record, month: int) -> Record | None:
+        for other in reversed(self.by_month.get(month, [])):
+            if other.period.end < record.period.end:
+                return other
+        bill_before = self.by_month.get(month - self.months_per_bill)
+        if bill_before:
+            return bill_before[-1]
+        return None
+
+    def _check_for_gap(self, previous: Record, record: Record) -> None:
+        closed = previous.period.end
+        if record.previous and (record.period.end - closed).days > self.most_days:
+            raise make_gap_error(closed, record.period.end)
+        start = record.period.start
+        if start and not record.period.is_month and (start - closed).days > _DAYS_BETWEEN_BILLS:
+            raise make_gap_error(closed, start)
 
 
-def gap(first: date, last: date) -> Fault:
-    message = _("The table has a gap between %(first)s and %(last)s. Take this use from your bill.")
-    if first == last:
-        message = _("The table has a gap on %(first)s. Take this use from your bill.")
-    return Fault(message % {"first": long_date(first), "last": long_date(last)})
+def _find_closing_day(record: Record) -> date:
+    if record.period.is_month:
+        return record.period.end.replace(day=_MIDDLE_OF_THE_MONTH)
+    return record.period.end

@@ -1,9 +1,8 @@
-"""What is checked of every reading. A failed check is a question, an error or a note."""
+"""Whether what was read is believable. A failed check is a question, an error or a note."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median_low
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rates.engine.exact import ONE, ZERO, Fraction
 from rates.engine.units import DAYS_A_MONTH, UNITS
@@ -19,148 +18,200 @@ from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.note import Note
-from readers.cells.periods import NO_YEAR, are_consecutive
-from readers.columns.layout import Water
-from readers.columns.quantities import BadCell
+from readers.cells.clock import MINUTES_A_DAY
+from readers.cells.periods import MOST_BILLS_ON_ONE_DAY, are_daily, list_gaps
 from readers.columns.records import Record
-from readers.table import Doubt, TableError
-from readers.uses.measuring import after_unread_use
+from readers.columns.units import BadCell
+from readers.columns.volumes import VolumeColumn
+from readers.columns.water import Water
+from readers.table import SAMPLE_SIZE, Doubt, TableError
+from readers.uses.registers import find_rows_after_unread_use
 
+# "Part bills" are rows, such as weeks, that are longer than a day and shorter than a bill.
 Spacing = Literal["days", "part bills", "bills"]
-# What a register that names no unit may count in, as a multiple of the use's unit.
-_REGISTERS = [Fraction(size, 100) for size in (100, 1000, 10_000, 100_000, 748, 74_800)]
-_NEAR = Fraction(1, 20)
+
+# A gap of this many times the usual one has skipped a row.
+_SKIPPING_GAP = Fraction(3, 2)
+_DAYS_OF_LEEWAY = 5
+# Rows this many days apart are one winter each, and not bills of another length.
+_DAYS_BETWEEN_WINTERS = 300
+# Rows are part bills if this share of their gaps are under this share of a billing period.
+_SHARE_OF_SHORT_GAPS = Fraction(3, 4)
+_SHORT_GAP = Fraction(7, 10)
+
+# A register that names no unit may count in one of these multiples of the use's unit.
+_REGISTER_SIZES = (Fraction(10), Fraction(100), Fraction(1000), Fraction("7.48"), Fraction(748))
+# Use agrees with its readings if it is within this share of them.
+_TOLERANCE = Fraction(1, 20)
+_MOST_DECIMALS = 6
 
 
-def spacing_of(records: list[Record], months_per_bill: int) -> Spacing:
-    days = [record.period.end for record in records]
-    if len(records) > 12 and len(set(days)) == 1 and len({r.moment for r in records}) == 1:
+class _Step(NamedTuple):
+    """Two readings of one meter that follow each other."""
+
+    earlier: Record
+    later: Record
+    rise: Fraction
+    minutes: int
+
+
+def find_spacing(records: list[Record], months_per_bill: int) -> Spacing:
+    if len(records) > MOST_BILLS_ON_ONE_DAY and len({record.moment for record in records}) == 1:
         raise TableError(_("Every row has the same date. Add the date of each bill or reading."))
-    if are_consecutive(days):
+    days = [record.period.end for record in records]
+    if are_daily(days):
         return "days"
-    gaps = [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
+
+    gaps = list_gaps(days)
+    if len(gaps) < 2:
+        return "bills"
     usual = DAYS_A_MONTH * months_per_bill
-    if len(gaps) >= 2 and 2 * min(gaps) > 3 * usual + 10 and min(gaps) < 300:
+    if usual * _SKIPPING_GAP + _DAYS_OF_LEEWAY < min(gaps) < _DAYS_BETWEEN_WINTERS:
         message = _(
             "The rows are about %(days)s days apart, but this utility’s bills are about %(usual)s. "
             "Download a row for each bill."
         )
         raise TableError(message % {"days": median_low(gaps), "usual": usual})
-    short = sum(10 * gap < 7 * usual for gap in gaps)
-    is_frequent = len(gaps) >= 2 and 4 * short >= 3 * len(gaps) and days[0].year != NO_YEAR
-    return "part bills" if is_frequent else "bills"
+
+    short_gaps = [gap for gap in gaps if gap < usual * _SHORT_GAP]
+    if len(short_gaps) >= len(gaps) * _SHARE_OF_SHORT_GAPS:
+        return "part bills"
+    return "bills"
 
 
 def check_against_readings(records: list[Record], water: Water, spacing: Spacing) -> None:
-    """Use must agree with the differences of the readings, which then also cover a skipped row."""
+    """Compare the use with the rise of the readings, which can then cover a skipped day."""
     if water.use is None or water.reading is None:
         return
-    read = [record for record in records if record.reading is not None and not record.fault]
-    steps = [
-        (earlier, later, step)
-        for earlier, later in pairwise(read)
-        if later.use is not None and later.since is None and later.meter == earlier.meter
-        if (step := (later.reading or ZERO) - (earlier.reading or ZERO)) >= 0
-    ]
-    gaps = [_minutes(later) - _minutes(earlier) for earlier, later, _step in steps]
-    usual = median_low(gaps) if gaps else 0
-    skips = [2 * gap > 3 * usual for gap in gaps]
-    plain = [
-        (later, step)
-        for (_earlier, later, step), skip in zip(steps, skips, strict=True)
-        if not skip
-    ]
-    tick = _smallest_step(water, read)
-    ratio = _agreed_ratio(water, plain, tick, spacing)
+    readings = [record for record in records if record.reading is not None and not record.fault]
+    steps = _list_steps(readings)
+    if not steps:
+        return
+
+    longest = median_low(step.minutes for step in steps) * _SKIPPING_GAP
+    regular = [step for step in steps if step.minutes <= longest]
+    precision = _find_precision(water.reading, readings)
+    ratio = _find_ratio(water.use, water.reading, regular, precision, spacing)
     if ratio is None:
         return
-    overlapping = after_unread_use(records) if spacing != "bills" else set()
-    for (earlier, later, step), is_skip in zip(steps, skips, strict=True):
-        if is_skip and spacing != "bills" and id(later) not in overlapping:
-            later.use, later.since = step * ratio, earlier
-        elif (
-            not is_skip
-            and spacing == "bills"
-            and not _is_near(later.use or ZERO, step * ratio, tick * ratio)
-        ):
-            message = _(
-                "Row %(row)s: the use does not agree with the readings, which give %(volume)s."
+
+    if spacing != "bills":
+        overlapping = find_rows_after_unread_use(records)
+        for step in steps:
+            if step.minutes > longest and step.later not in overlapping:
+                step.later.use = step.rise * ratio
+                step.later.previous = step.earlier
+        return
+
+    message = _("Row %(row)s: the use does not agree with the readings, which give %(volume)s.")
+    for step in regular:
+        if not _is_near(step.later.use or ZERO, step.rise * ratio, precision * ratio):
+            volume = figures.volume(step.rise * ratio, water.use.context.utility.unit)
+            step.later.remark = message % {"row": step.later.row, "volume": volume}
+
+
+def _list_steps(readings: list[Record]) -> list[_Step]:
+    """Return the steps that end at a row which gives its own use."""
+    steps = []
+    for earlier, later in pairwise(readings):
+        if later.use is None or later.previous is not None or later.meter != earlier.meter:
+            continue
+        rise = (later.reading or ZERO) - (earlier.reading or ZERO)
+        if rise >= 0:
+            steps.append(
+                _Step(earlier, later, rise, _count_minutes(later) - _count_minutes(earlier))
             )
-            volume = figures.volume(step * ratio, water.use.sheet.utility.unit)
-            later.remark = message % {"row": later.row, "volume": volume}
+    return steps
 
 
-def _minutes(record: Record) -> int:
-    return record.period.end.toordinal() * 1440 + (record.period.minute or 0)
+def _count_minutes(record: Record) -> int:
+    day, minute = record.moment
+    return day.toordinal() * MINUTES_A_DAY + minute
 
 
-def _smallest_step(water: Water, records: list[Record]) -> Fraction:
-    """The least that the register can show."""
-    assert water.reading is not None
-    if not records:
-        return ZERO
-    cells = [record.cells[water.reading.place] for record in records[:40]]
-    places = max(len(cell.partition(water.reading.mark)[2].rstrip("0")) for cell in cells)
+def _find_precision(column: VolumeColumn, readings: list[Record]) -> Fraction:
+    """Return the least that the register can show."""
+    places = 0
+    for record in readings[:SAMPLE_SIZE]:
+        decimals = column.quote(record.cells).partition(column.decimal_mark)[2]
+        places = max(places, len(decimals.rstrip("0")))
     try:
-        return water.reading.scale("", records[0].cells) / Fraction(10) ** min(places, 6)
+        scale = column.unit.find_scale("", readings[0].cells)
     except BadCell:
         return ZERO
+    return scale / Fraction(10) ** min(places, _MOST_DECIMALS)
 
 
-def _is_near(one: Fraction, other: Fraction, tick: Fraction) -> bool:
-    return abs(one - other) <= max(one, other) * _NEAR + tick
+def _is_near(one: Fraction, other: Fraction, precision: Fraction) -> bool:
+    return abs(one - other) <= max(one, other) * _TOLERANCE + precision
 
 
-def _agreed_ratio(
-    water: Water, steps: list[tuple[Record, Fraction]], tick: Fraction, spacing: Spacing
+def _find_ratio(
+    use: VolumeColumn,
+    reading: VolumeColumn,
+    steps: list[_Step],
+    precision: Fraction,
+    spacing: Spacing,
 ) -> Fraction | None:
-    """The use for each unit of reading. None where there is too little to tell."""
-    assert water.use is not None and water.reading is not None
-    pairs = [(record.use or ZERO, step) for record, step in steps]
+    """Return the use for each unit of reading, or None if there is too little to tell."""
+    pairs = [(step.later.use or ZERO, step.rise) for step in steps]
+    # A register may be updated less often than the use, so days need only agree in total.
     if spacing != "bills":
-        pairs = [(sum((use for use, _step in pairs), ZERO), sum((s for _use, s in pairs), ZERO))]
-    pairs = [(use, step) for use, step in pairs if step]
+        total_use = sum((used for used, _rise in pairs), ZERO)
+        total_rise = sum((rise for _used, rise in pairs), ZERO)
+        pairs = [(total_use, total_rise)]
+    pairs = [(used, rise) for used, rise in pairs if rise]
     if not pairs:
         return None
+
     ratios = [ONE]
-    if water.reading.unit_was_assumed or water.reading.unit_was_given:
-        ratios += [ratio for size in _REGISTERS for ratio in (size, 1 / size)]
+    if not reading.unit.is_named:
+        for size in _REGISTER_SIZES:
+            ratios += [size, 1 / size]
     for ratio in ratios:
-        if 2 * sum(_is_near(use, step * ratio, tick * ratio) for use, step in pairs) >= len(pairs):
+        agreeing = sum(_is_near(used, rise * ratio, precision * ratio) for used, rise in pairs)
+        if 2 * agreeing >= len(pairs):
             return ratio
+
     message = _(
         "The use in “%(use)s” does not agree with the readings in “%(readings)s”. Which is right?"
     )
-    choices = water.use.sheet.grid.choices((water.reading.place, water.use.place))
-    raise Doubt(
-        message % {"use": water.use.name, "readings": water.reading.name}, "use_column", choices
-    )
+    choices = use.context.grid.list_choices((reading.place, use.place))
+    raise Doubt(message % {"use": use.name, "readings": reading.name}, "use_column", choices)
 
 
-def check_amounts(
-    utility: Utility, volumes: list[Fraction], months: int, is_assumed: bool, homes: int = 1
-) -> Iterator[Note]:
-    """Checks that a winter's bills are likely, for an account that may serve so many homes."""
-    if not (used := sorted(filter(None, volumes))):
+def is_usual_bill(utility: Utility, volume: Fraction, months: int, homes: int) -> bool:
+    """Return True if this is a likely bill for an account that may serve so many homes."""
+    gallons = monthly_gallons(utility, volume, utility.unit, months)
+    return SELDOM_LESS <= gallons <= SELDOM_MORE * homes
+
+
+def check_assumed_unit(utility: Utility, volumes: list[Fraction], months: int, homes: int) -> None:
+    """Raise Doubt if bills that name no unit are unlikely in the utility's own."""
+    used = [volume for volume in volumes if volume]
+    if not used:
         return
-    least, most = (monthly_gallons(utility, used[end], utility.unit, months) for end in (0, -1))
-    if is_assumed:
-        middle = monthly_gallons(utility, median_low(used), utility.unit, months)
-        if not SELDOM_LESS <= middle <= SELDOM_MORE * homes:
-            raise which_unit(utility, median_low(used), months)
-    if least < TOO_LITTLE or most > TOO_MUCH * homes:
-        text = _(
-            "That is an unlikely amount of water for a month. Check the numbers and their unit."
-        )
-        yield Note("unlikely_use", text)
+    middle = median_low(used)
+    if is_usual_bill(utility, middle, months, homes):
+        return
 
-
-def which_unit(utility: Utility, figure: Fraction, months: int) -> Doubt:
-    units = sorted(
-        UNITS, key=lambda unit: distance_from_usual(monthly_gallons(utility, figure, unit, months))
-    )
+    units = list(UNITS)
+    units.sort(key=lambda unit: distance_from_usual(monthly_gallons(utility, middle, unit, months)))
+    choices = [(str(unit), figures.capitalized(figures.measure_name(unit))) for unit in units]
     message = _(
         "The table names no unit, and %(volume)s is unlikely for a bill. What does it count in?"
     )
-    choices = [(str(unit), figures.capitalized(figures.measure_name(unit))) for unit in units]
-    return Doubt(message % {"volume": figures.volume(figure, utility.unit)}, "unit", choices)
+    raise Doubt(message % {"volume": figures.volume(middle, utility.unit)}, "unit", choices)
+
+
+def check_amounts(utility: Utility, volumes: list[Fraction], months: int, homes: int) -> list[Note]:
+    """Return a note if any of a winter's bills is an unlikely amount of water."""
+    used = [volume for volume in volumes if volume]
+    if not used:
+        return []
+    least = monthly_gallons(utility, min(used), utility.unit, months)
+    most = monthly_gallons(utility, max(used), utility.unit, months)
+    if least >= TOO_LITTLE and most <= TOO_MUCH * homes:
+        return []
+    text = _("That is an unlikely amount of water for a month. Check the numbers and their unit.")
+    return [Note("unlikely_use", text)]

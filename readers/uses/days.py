@@ -9,148 +9,232 @@ from statistics import median_low, mode
 from rates.calendar import Winter
 from rates.engine.exact import ZERO
 from rates.inputs.dates import long_date
-from rates.inputs.names import MOST_DAYS
+from rates.inputs.names import FIRST_YEAR, MOST_DAYS
 from rates.translation import gettext as _
-from readers.cells.periods import Period
-from readers.columns.records import DAY, Record, conflict, is_repeated_hour
-from readers.uses.bills import Fault, Found, Missing, first_of, gap, month_of
+from rates.translation import ngettext
+from readers.cells.clock import MINUTES_A_DAY
+from readers.cells.periods import ONE_DAY, Period, list_gaps, to_first_day, to_month_number
+from readers.columns.records import Record, describe_conflict, is_repeated_hour
+from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_gap_error
+
+_LAST_DAY_OF_A_MONTH = 31
+_HOURS_A_DAY = 24
+# A day has this many rows if they are hours, half hours or quarter hours.
+_ROWS_A_DAY_BY_THE_CLOCK = (24, 48, 96)
+# A bill is still used, with a note, if no more than one of this many of its hours is blank.
+_HOURS_PER_BLANK = 100
+_ROWS_SAMPLED = 1000
+# A weekly row follows the one before if it is no more than this many days late.
+_DAYS_OF_LEEWAY = 3
+_MARCH = 3
+_SUNDAY = 6
 
 
-class DailyUses:
-    """Daily or hourly records, summed between two reading days."""
+class DailyMeter:
+    """A meter whose records are days or hours, which are summed between two reading days."""
 
     def __init__(self, records: list[Record], months_per_bill: int, read_day: int | None) -> None:
-        self.step = months_per_bill
-        self.read_day = read_day or 31
-        is_timed = len({record.period.minute for record in records}) > 1
+        self.months_per_bill = months_per_bill
+        self.read_day = read_day or _LAST_DAY_OF_A_MONTH
+        self.is_timed = len({record.period.minute for record in records}) > 1
         self.by_day: dict[date, list[Record]] = defaultdict(list)
         for record in records:
-            self.by_day[self._day(record, is_timed)].append(record)
-        self.is_timed = is_timed
+            self.by_day[self._find_day(record)].append(record)
+
         # Rows at odd times, one for each draw of water, need only leave no day out.
+        self.rows_a_day = 1
         counts = [len(found) for found in self.by_day.values()]
-        self.rows_a_day = mode(counts) if is_timed and _is_regular(records, counts) else 1
-        measured = [
-            day
-            for day, found in self.by_day.items()
-            if any(r.use is not None or r.fault for r in found)
-        ]
-        self.months = {month_of(day) + (day > self._closing(month_of(day))) for day in measured}
-        last = max(measured, default=date(1900, 1, 1))
-        self.last_month = month_of(last) - (last < self._closing(month_of(last)))
+        if self.is_timed and _are_regular(records, counts):
+            self.rows_a_day = mode(counts)
 
-    @staticmethod
-    def _day(record: Record, is_timed: bool) -> date:
-        """A reading at midnight closes the day before."""
-        closes_yesterday = (
-            is_timed
-            and record.period.minute == 0
-            and (record.since or (record.use is None and record.reading is not None))
-        )
-        return record.period.end - DAY if closes_yesterday else record.period.end
+        measured_days = []
+        for day, found in self.by_day.items():
+            if any(record.use is not None or record.fault for record in found):
+                measured_days.append(day)
+        self.months = {self._find_bill_month(day) for day in measured_days}
+        last_day = max(measured_days, default=date(FIRST_YEAR, 1, 1))
+        self.last_month = self._find_bill_month(last_day + ONE_DAY) - 1
 
-    def _closing(self, month: int) -> date:
-        first = first_of(month)
+    def _find_day(self, record: Record) -> date:
+        if not self.is_timed or record.period.minute != 0:
+            return record.period.end
+        # A reading at midnight closes the day before.
+        is_first_reading = record.use is None and record.reading is not None
+        if record.previous or is_first_reading:
+            return record.period.end - ONE_DAY
+        return record.period.end
+
+    def _find_closing_day(self, month: int) -> date:
+        first = to_first_day(month)
         return first.replace(day=min(self.read_day, monthrange(first.year, first.month)[1]))
 
-    def bill_in_window(self, winter: Winter, place: int) -> Found:
-        assert winter.window and winter.cycle.window
-        (opens, closes), lag = winter.window, self.step if winter.cycle.window.by == "start" else 0
-        first = month_of(opens) + (self._closing(month_of(opens)) < opens)
-        month = first + place * self.step
-        if self._closing(month) > closes:
-            raise Missing(month + lag, winter.window)
-        return self.bill(month + lag)
+    def _find_bill_month(self, day: date) -> int:
+        """Return the month of the first reading day that is not before this day."""
+        month = to_month_number(day)
+        if day > self._find_closing_day(month):
+            return month + 1
+        return month
 
-    def bill(self, month: int) -> Found:
-        opened, closed = self._closing(month - self.step), self._closing(month)
-        days = [opened + timedelta(count + 1) for count in range((closed - opened).days)]
-        records = [record for day in days for record in self.by_day.get(day, [])]
-        used = [record for record in records if record.use is not None]
-        for record in records:
-            if record.fault:
-                raise Fault(record.fault)
-        if not used:
-            raise Missing(month)
-        for one, other in pairwise(used):
-            if one.moment == other.moment and not is_repeated_hour(one):
-                raise Fault(conflict(one, other))
-        if uncovered := self._uncovered(days, used):
-            raise gap(uncovered[0], uncovered[-1])
-        numbers = [record.row for record in used]
+    def find_bill_in_window(self, winter: Winter, place: int) -> FoundBill:
+        assert winter.window and winter.cycle.window
+        opens, closes = winter.window
+        month = self._find_bill_month(opens) + place * self.months_per_bill
+        is_in_window = self._find_closing_day(month) <= closes
+        if winter.cycle.window.by == "start":
+            month += self.months_per_bill
+        if not is_in_window:
+            raise MissingBill(month, winter.window)
+        return self.find_bill(month)
+
+    def find_bill(self, month: int) -> FoundBill:
+        opened = self._find_closing_day(month - self.months_per_bill)
+        closed = self._find_closing_day(month)
+        days = _list_days(opened + ONE_DAY, closed)
+        records = self._list_usable_records(days)
+        if not records:
+            raise MissingBill(month)
+        remarks = self._check_coverage(days, records)
+
         parts = {
-            "count": f"{len(set(numbers)):,}",
+            "count": f"{len({record.row for record in records}):,}",
             "first": long_date(days[0]),
             "last": long_date(closed),
         }
-        return Found(
-            sum((record.use or ZERO for record in used), ZERO),
-            len(days),
-            f"{min(numbers)}–{max(numbers)}",
-            _("%(count)s rows, %(first)s to %(last)s") % parts,
+        return FoundBill(
+            volume=sum((record.use or ZERO for record in records), ZERO),
+            days=len(days),
+            records=records,
+            source=_("%(count)s rows, %(first)s to %(last)s") % parts,
             by_calendar=True,
+            remarks=remarks,
         )
 
-    def _uncovered(self, days: list[date], used: list[Record]) -> list[date]:
-        """A difference of readings also covers the days since the reading before it."""
-        if opening := used[0].since:
-            opened = self._day(opening, self.is_timed)
-            if opened < days[0] - DAY:
-                return [opened + DAY, self._day(used[0], self.is_timed)]
-            if self._leaves_part_of_its_day(opening) and opened < days[0]:
-                return [opened]
-        counts = Counter(self._day(record, self.is_timed) for record in used)
-        if all(record.since for record in used):
-            # A register covers every row that is missing, unless it is the bill's last.
-            is_short = self._leaves_part_of_its_day(max(used, key=lambda record: record.moment))
-            return days[-1:] if is_short or not counts[days[-1]] else []
-        bridged = set()
-        for record in used:
-            if record.since:
-                since, end = record.since.period.end, record.period.end
-                bridged |= {since + timedelta(n) for n in range(1, (end - since).days)}
-                bridged |= {since, end} if self.is_timed else set()
-        return [day for day in days if day not in bridged and counts[day] < self._rows_on(day)]
+    def _list_usable_records(self, days: list[date]) -> list[Record]:
+        records = []
+        for day in days:
+            for record in self.by_day.get(day, []):
+                if record.fault:
+                    raise UnusableBill(record.fault)
+                if record.use is not None:
+                    records.append(record)
+
+        for one, other in pairwise(records):
+            if one.moment == other.moment and not is_repeated_hour(one):
+                raise UnusableBill(describe_conflict(one, other))
+        return records
+
+    def _check_coverage(self, days: list[date], records: list[Record]) -> tuple[str, ...]:
+        """Raise UnusableBill if the records leave a gap. Return a remark on a few blank hours."""
+        if records[0].previous:
+            self._check_opening_reading(records[0].previous, records[0], days[0])
+        counts = Counter(map(self._find_day, records))
+
+        # A register covers every row that is missing, unless that row is the bill's last.
+        if all(record.previous for record in records):
+            last = max(records, key=lambda record: record.moment)
+            if self._leaves_part_of_its_day(last) or not counts[days[-1]]:
+                raise make_gap_error(days[-1], days[-1])
+            return ()
+
+        covered = self._list_days_covered_by_readings(records)
+        short_days = [
+            day for day in days if day not in covered and counts[day] < self._count_rows_due(day)
+        ]
+        if not short_days:
+            return ()
+
+        blanks = sum(self._count_rows_due(day) - counts[day] for day in short_days)
+        has_blank_day = any(counts[day] == 0 for day in short_days)
+        if has_blank_day or blanks * _HOURS_PER_BLANK > self.rows_a_day * len(days):
+            raise make_gap_error(short_days[0], short_days[-1])
+        remark = ngettext(
+            "%(count)s row is blank or missing, on %(day)s, so that bill may be a little low.",
+            "%(count)s rows are blank or missing, from %(day)s, so that bill may be a little low.",
+            blanks,
+        )
+        return (remark % {"count": blanks, "day": long_date(short_days[0])},)
+
+    def _check_opening_reading(self, opening: Record, first: Record, first_day: date) -> None:
+        """Raise UnusableBill if the first difference of readings reaches into the bill before."""
+        opened = self._find_day(opening)
+        if opened < first_day - ONE_DAY:
+            raise make_gap_error(opened + ONE_DAY, self._find_day(first))
+        if opened < first_day and self._leaves_part_of_its_day(opening):
+            raise make_gap_error(opened, opened)
+
+    def _list_days_covered_by_readings(self, records: list[Record]) -> set[date]:
+        covered = set()
+        for record in records:
+            if record.previous is None:
+                continue
+            first = record.previous.period.end
+            last = record.period.end
+            if not self.is_timed:
+                first += ONE_DAY
+                last -= ONE_DAY
+            covered.update(_list_days(first, last))
+        return covered
 
     def _leaves_part_of_its_day(self, reading: Record) -> bool:
-        is_hourly = self.rows_a_day in (24, 48, 96)
-        return is_hourly and (reading.period.minute or 1440) < 1440 - 1440 // self.rows_a_day
+        if self.rows_a_day not in _ROWS_A_DAY_BY_THE_CLOCK:
+            return False
+        start_of_last_row = MINUTES_A_DAY - MINUTES_A_DAY // self.rows_a_day
+        # A reading at midnight is the last of the day before.
+        return (reading.period.minute or MINUTES_A_DAY) < start_of_last_row
 
-    def _rows_on(self, day: date) -> int:
-        clocks_go_forward = day.month == 3 and 8 <= day.day <= 14 and day.weekday() == 6
-        return self.rows_a_day - (self.rows_a_day // 24 if clocks_go_forward else 0)
+    def _count_rows_due(self, day: date) -> int:
+        # The clocks go forward on the second Sunday in March.
+        if day.month == _MARCH and 7 < day.day <= 14 and day.weekday() == _SUNDAY:
+            return self.rows_a_day - self.rows_a_day // _HOURS_A_DAY
+        return self.rows_a_day
 
 
-def _is_regular(records: list[Record], counts: list[int]) -> bool:
-    steps = [later.moment[1] - earlier.moment[1] for earlier, later in pairwise(records[:1000])]
-    return any(2 * each.count(mode(each)) > len(each) for each in (steps, counts))
+def _list_days(first: date, last: date) -> list[date]:
+    return [first + timedelta(count) for count in range((last - first).days + 1)]
 
 
-def usual_gap(records: list[Record]) -> int:
-    days = sorted({record.period.end for record in records})
-    return median_low([(later - earlier).days for earlier, later in pairwise(days)] or [1])
+def _are_regular(records: list[Record], counts: list[int]) -> bool:
+    """Return True if most rows are the same time apart, or most days have as many rows."""
+    minutes = [record.period.minute or 0 for record in records[:_ROWS_SAMPLED]]
+    steps = [later - earlier for earlier, later in pairwise(minutes)]
+    return any(2 * values.count(mode(values)) > len(values) for values in (steps, counts))
+
+
+def find_usual_gap(records: list[Record]) -> int:
+    gaps = list_gaps(record.period.end for record in records)
+    return median_low(gaps or [1])
 
 
 def spread_over_days(records: list[Record]) -> list[Record]:
-    """Each record's use, shared evenly among the days that it covers."""
-    usual, daily = usual_gap(records), []
-    covered = date.min
+    """Return a record for each day, with an even share of the row that covers it."""
+    usual_gap = find_usual_gap(records)
+    daily = []
+    covered_until = date.min
     for record in records:
-        end, start = record.period.end, record.period.start
         if record.use is None and not record.fault:
             continue
-        if record.since:
-            first = record.since.period.end + DAY
-        elif start:
-            first = start + DAY if start == covered else start
-        else:
-            is_next = (end - covered).days <= usual + 3
-            first = covered + DAY if is_next else end - timedelta(usual - 1)
+        end = record.period.end
+        first = _find_first_day(record, covered_until, usual_gap)
         count = min(max((end - first).days + 1, 1), MOST_DAYS)
-        for back in reversed(range(count)):
-            day, share = end - timedelta(back), record.use and record.use / count
-            daily.append(
-                Record(record.row, record.cells, day, Period(day), share, fault=record.fault)
-            )
-        covered = end
+        share = None
+        if record.use is not None:
+            share = record.use / count
+        for day in _list_days(end - timedelta(count - 1), end):
+            each = Record(record.row, record.cells, day, Period(day), record.tags, share)
+            each.fault = record.fault
+            daily.append(each)
+        covered_until = end
     return daily
+
+
+def _find_first_day(record: Record, covered_until: date, usual_gap: int) -> date:
+    start = record.period.start
+    if record.previous:
+        return record.previous.period.end + ONE_DAY
+    if start == covered_until:
+        return covered_until + ONE_DAY
+    if start:
+        return start
+    if (record.period.end - covered_until).days <= usual_gap + _DAYS_OF_LEEWAY:
+        return covered_until + ONE_DAY
+    return record.period.end - timedelta(usual_gap - 1)

@@ -1,140 +1,176 @@
-"""Each record's use: its own figure, or the difference of two readings."""
+"""From one meter's dated rows to its uses of water, for histories and exports alike."""
 
 import re
+from dataclasses import dataclass
 from itertools import pairwise
 
-from rates.engine.exact import ZERO, Fraction
+from rates.engine.exact import Fraction
 from rates.translation import gettext as _
-from readers.cells.periods import days_in
-from readers.columns.layout import Places, Water
-from readers.columns.quantities import BadCell, Quantity
-from readers.columns.records import Record, conflict, is_repeated_hour
+from readers.cells.periods import read_days
+from readers.columns.records import Record, is_repeated_hour
+from readers.columns.tags import NO_TAGS, is_marked_estimated
+from readers.columns.units import BadCell, describe_bad_amount
+from readers.columns.volumes import VolumeColumn
+from readers.columns.water import Water
 from readers.table import TableError
-from readers.uses.running import restarts_in, slips_in
+from readers.uses.registers import describe_bad_reading, subtract_readings
+from readers.uses.slips import move_slipped_bills
+from readers.uses.transactions import (
+    Netting,
+    drop_void_rows,
+    is_reversal,
+    net_adjustments,
+    net_corrections,
+    net_lines,
+)
+
+_NO_MULTIPLIER = re.compile(r"(1([.,]0{1,2})?)?")
 
 
-def measured(
-    records: list[Record], water: Water, places: Places, keeps_repeats: bool = False
-) -> list[Record]:
-    """One meter's records, in order of date. Those that repeat another are left out."""
-    for record in records:
-        try:
-            _measure(record, water, places)
-        except BadCell as error:
-            record.fault = _("Row %(row)s: %(cause)s") % {"row": record.row, "cause": error}
-    records = records if keeps_repeats else _without_repeats(records)
-    if water.reading:
-        _difference_readings(records, water, water.reading)
-    return records
+@dataclass
+class Measurer:
+    """Holds what is the same for every meter of a table."""
 
+    water: Water
+    days_place: int | None
+    multiplier_place: int | None
+    # This is None where the rows are hours, days or weeks, and not bills.
+    months_per_bill: int | None
+    # With nothing but a date and a use, two equal rows of an export may be two meters.
+    keeps_repeats: bool = False
 
-def _measure(record: Record, water: Water, places: Places) -> None:
-    cells = record.cells
-    if water.use:
-        record.use, record.source = water.use.volume(cells), cells[water.use.place]
-    if water.reading:
-        try:
-            record.reading = _reading(water.reading, cells, places)
-        except (BadCell, TableError):
-            if record.use is None:  # otherwise the reading is not needed
-                raise
-    if record.use is None and water.reading and water.prior and record.reading is not None:
-        prior = _reading(water.prior, cells, places)
-        if prior is not None:
-            record.use = record.reading - prior
-            record.source = f"{cells[water.reading.place]} − {cells[water.prior.place]}"
-            record.fault = _out_of_step(record) if record.use < 0 else ""
-    if "days" in places:
-        record.days = days_in(cells[places["days"][0]])
+    def measure(self, records: list[Record], netting: Netting) -> list[Record]:
+        """Return the records that stand, each with its use or its fault, in order of date."""
+        is_plain = self._read_rows(records, netting)
+        if self.months_per_bill is None:
+            records = self._net_days(records, netting)
+        else:
+            # Most accounts have one ordinary row for each bill, and so nothing to net.
+            if not is_plain:
+                records = self._net_bills(records, netting)
+            move_slipped_bills(records, self.months_per_bill, netting)
 
-
-def _reading(column: Quantity, cells: list[str], places: Places) -> Fraction | None:
-    reading = column.volume(cells)
-    multiplier = cells[places["multiplier"][0]] if "multiplier" in places else ""
-    if not re.fullmatch(r"(1([.,]0{1,2})?)?", multiplier):
-        raise BadCell(
-            _("Its reading has a multiplier, so the use is unclear. Add a “Usage” column.")
-        )
-    return reading
-
-
-def _without_repeats(records: list[Record]) -> list[Record]:
-    """Two downloads that overlap repeat rows, which say nothing new."""
-    if len({record.period for record in records}) == len(records):
+        if self.water.reading:
+            subtract_readings(records, self.water, netting)
         return records
-    alike: dict[object, list[Record]] = {}
-    for r in records:
-        alike.setdefault(
-            (r.label, r.period, r.use, r.reading, r.days, r.fault, r.meter), []
-        ).append(r)
-    kept, copies = [], 1
-    for group in alike.values():
-        is_two_hours = is_repeated_hour(group[0]) and len(group) >= 2 * copies
-        kept += group[-2:] if is_two_hours else group[-1:]
-        copies = copies if is_repeated_hour(group[0]) else len(group)
-    return kept
+
+    def _read_rows(self, records: list[Record], netting: Netting) -> bool:
+        """Read each record's numbers. Return True if all are ordinary bills, on different days."""
+        use_column = self.water.use
+        reading_column = self.water.reading
+        days_place = self.days_place
+        is_plain = len({record.period.end for record in records}) == len(records)
+
+        for record in records:
+            if record.fault:
+                continue
+            try:
+                if use_column:
+                    record.use = use_column.read(record.cells)
+                    record.source = use_column.quote(record.cells)
+                if reading_column:
+                    self._read_readings(record, reading_column)
+            except BadCell as error:
+                _report_bad_cell(record, str(error), netting)
+            if days_place is not None:
+                record.days = read_days(record.cells[days_place])
+
+            # Most rows have no tags, and a number that is only digits has no sign or mark.
+            if record.tags is NO_TAGS and record.source.isdigit():
+                continue
+            if record.tags.kind or record.tags.tier or is_reversal(record):
+                is_plain = False
+            if is_marked_estimated(self.water.column.quote(record.cells)):
+                record.tags = record.tags._replace(is_estimated=True)
+        return is_plain
+
+    def _read_readings(self, record: Record, column: VolumeColumn) -> None:
+        try:
+            record.reading = self._read_register(column, record.cells)
+        except (BadCell, TableError):
+            # A row that gives its own use can do without its reading.
+            if record.use is None:
+                raise
+        if record.use is not None or record.reading is None or self.water.prior is None:
+            return
+
+        prior = self._read_register(self.water.prior, record.cells)
+        if prior is None:
+            return
+        record.source = f"{column.quote(record.cells)} − {self.water.prior.quote(record.cells)}"
+        if record.reading >= prior or record.tags.kind == "void":
+            record.use = record.reading - prior
+        else:
+            record.fault = describe_bad_reading(record)
+
+    def _read_register(self, column: VolumeColumn, cells: list[str]) -> Fraction | None:
+        reading = column.read(cells)
+        place = self.multiplier_place
+        if place is not None and not _NO_MULTIPLIER.fullmatch(cells[place]):
+            raise BadCell(
+                _("Its reading has a multiplier, so the use is unclear. Add a “Usage” column.")
+            )
+        return reading
+
+    def _net_bills(self, records: list[Record], netting: Netting) -> list[Record]:
+        records = net_corrections(records, netting)
+        if not self.keeps_repeats:
+            records = self._drop_repeats(records, netting)
+        # Without a column of use, each tier's line only repeats the bill's readings.
+        if self.water.use:
+            records = net_lines(records, netting)
+        return net_adjustments(records, netting)
+
+    def _net_days(self, records: list[Record], netting: Netting) -> list[Record]:
+        records = drop_void_rows(records, netting)
+        for record in records:
+            if not record.source.isdigit() and is_reversal(record):
+                _report_bad_cell(record, describe_bad_amount(record.source), netting)
+        return self._drop_repeats(records, netting)
+
+    def _drop_repeats(self, records: list[Record], netting: Netting) -> list[Record]:
+        """Count once the rows that two overlapping downloads both have."""
+        if len({record.period for record in records}) == len(records):
+            return records
+        groups: dict[object, list[Record]] = {}
+        for record in records:
+            groups.setdefault(self._identify(record), []).append(record)
+
+        kept = []
+        downloads = 1
+        for group in groups.values():
+            count = 1
+            if not is_repeated_hour(group[0]):
+                downloads = len(group)
+            elif len(group) >= 2 * downloads:
+                # Each download has the hour twice, because the clocks went back.
+                count = 2
+            kept += group[-count:]
+            for record in group[:-count]:
+                netting.leave_out(record, _("It repeats another row."))
+                netting.repeats += 1
+        return kept
+
+    def _identify(self, record: Record) -> object:
+        """Return what two rows must share to be the same row."""
+        tier = ""
+        if self.water.use:
+            tier = record.tags.tier
+        numbers = (record.use, record.reading, record.days)
+        return record.bill_day, record.period, numbers, record.fault, record.meter, tier
 
 
-def _difference_readings(records: list[Record], water: Water, column: Quantity) -> None:
-    readings = [record for record in records if record.reading is not None]
-    # Only the register shows which of the two hours a reading belongs to.
-    twice = [place for place, record in enumerate(readings) if is_repeated_hour(record)]
-    in_order = sorted((readings[p] for p in twice), key=lambda r: (r.period.end, r.reading))
-    for place, record in zip(twice, in_order, strict=True):
-        readings[place] = record
-    totals = [record.reading or ZERO for record in readings]
-    starts = restarts_in(totals, [r.period.end for r in readings]) if water.restarts else set()
-    restarted = {id(readings[place]) for place in starts}
-    if water.restarts and readings and readings[0].period.end.day == 1:
-        readings[0].use = readings[0].reading
-    if len({record.meter for record in readings}) == 1:
-        readings = _without_slips(records, readings, slips_in(totals, starts), column.is_daily)
-    overlapping = after_unread_use(records) if water.use and column.is_daily else set()
-    for earlier, later in pairwise(readings):
-        if id(later) in overlapping:
-            continue
-        if later.use is not None or later.fault or later.reading is None or earlier.reading is None:
-            continue
-        if later.meter != earlier.meter and later.moment == earlier.moment:
-            continue  # a new meter's opening reading
-        later.use, later.since = later.reading - earlier.reading, earlier
-        later.source = f"{later.cells[column.place]} − {earlier.cells[column.place]}"
-        if later.moment == earlier.moment and not is_repeated_hour(later):
-            later.fault = earlier.fault = conflict(earlier, later)
-        elif id(later) in restarted:
-            later.use = later.reading
-        elif later.use < 0 or later.meter != earlier.meter:
-            later.fault = _out_of_step(later)
-        elif earlier.since and earlier.since.moment == earlier.moment:
-            later.fault = earlier.fault
+def _report_bad_cell(record: Record, cause: str, netting: Netting) -> None:
+    # A void row does not count, whatever is in it.
+    if record.tags.kind != "void":
+        fault = _("Row %(row)s: %(cause)s") % {"row": record.row, "cause": cause}
+        netting.mark_unreadable(record, fault)
 
 
-def after_unread_use(records: list[Record]) -> set[int]:
-    """The ids of rows that follow use with no reading. Their difference would count it again."""
-    filled = (r for r in records if r.use is not None or r.reading is not None)
-    return {id(later) for earlier, later in pairwise(filled) if earlier.reading is None}
-
-
-def _without_slips(
-    records: list[Record], readings: list[Record], slips: set[int], is_daily: bool
-) -> list[Record]:
-    """Among days and hours, a bad reading's neighbours cover its water. A bill needs its own."""
-    bad = [readings[place] for place in sorted(slips) if readings[place].use is None]
-    if not is_daily:
-        for place in slips:
-            for record in readings[place : place + 2]:
-                if record.use is None:
-                    record.fault = record.fault or _out_of_step(readings[place])
-        return readings
-    unreadable = [record for record in records if record.fault and record.reading is None]
-    for record in bad + (unreadable if 20 * len(unreadable) < len(records) else []):
-        record.reading, record.fault, record.is_passed_over = None, "", True
-    return [record for record in readings if not record.is_passed_over]
-
-
-def _out_of_step(record: Record) -> str:
-    message = _(
-        "Row %(row)s: the reading is out of step with the others. It may be wrong, or "
-        "the meter may have been replaced, so take the use from your bill."
-    )
-    return message % {"row": record.row}
+def find_catch_up_bills(records: list[Record]) -> set[Record]:
+    """Return each first real reading after an estimate, which makes up for the estimate's error."""
+    return {
+        later
+        for earlier, later in pairwise(records)
+        if earlier.tags.is_estimated and not later.tags.is_estimated
+    }

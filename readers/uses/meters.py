@@ -1,149 +1,249 @@
-"""Which rows are this home's water, where a table lists other services or several meters."""
+"""Which rows are this home's water, where a history lists other services or several meters."""
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import chain, islice, pairwise
+from itertools import pairwise
+from operator import itemgetter
 
+from rates.engine.exact import Fraction
 from rates.translation import gettext as _
 from rates.wording.note import Note
+from readers.cells.decimals import split_sign
+from readers.cells.labels import read_label
 from readers.cells.periods import Period
-from readers.cells.substances import is_other_service, names_water
+from readers.cells.substances import is_other_service, is_water_service, measures_something_else
 from readers.columns.grid import Grid
-from readers.columns.layout import Places, naming_places
+from readers.columns.headings import Role
+from readers.columns.layout import Places, list_places, list_service_places
 from readers.columns.records import Record
 from readers.options import Options
-from readers.table import PLACEHOLDERS, Doubt
+from readers.table import Doubt, is_blank, shorten
 
 ALL = "all"
 _MOST_METERS = 12
+_NUMBERS_SHOWN = 3
+_LONGEST_NUMBER_SHOWN = 12
+# Dates mostly come twice if there are at least this many rows for each.
+_ROWS_PER_DATE = Fraction(3, 2)
+_FEWEST_DATES = 3
+# A column tells rows apart if it does so for this share of them.
+_SHARE_TOLD_APART = Fraction(9, 10)
+
+Groups = dict[str, list[Record]]
 
 
-def keep_water(grid: Grid, places: Places, options: Options) -> list[Note]:
-    """Takes the other services' rows out of the grid, and says so."""
-    left_out: Counter[str] = Counter()
-    asked_for = {options.meter.casefold(), options.service.casefold()} - {""}
-    for place in naming_places(places):
-        names = Counter(grid.column(place))
-        others = {name for name in names if is_other_service(name)}
-        if others and names.keys() - others and not asked_for & set(map(str.casefold, others)):
-            left_out.update({name[:40]: names[name] for name in others})
-            grid.rows = [row for row in grid.rows if row[1][place] not in others]
+def leave_out_other_services(grid: Grid, places: Places, options: Options) -> list[Note]:
+    """Take the other services' rows out of the grid, and return a note on each service."""
+    # The sender may choose an irrigation meter, but never another commodity.
+    chosen = {options.meter.casefold(), options.service.casefold()}
+    counts: Counter[str] = Counter()
+    for place in list_service_places(places):
+        names = set(grid.list_column(place))
+        others = set(filter(is_other_service, names))
+        if any(name.casefold() in chosen for name in others) or others == names:
+            others = set(filter(measures_something_else, others))
+        if not others:
+            continue
+
+        for number, cells in grid.rows:
+            if cells[place] in others:
+                counts[shorten(cells[place])] += 1
+                grid.ledger.leave_out(number, describe_other_service(cells[place]))
+        grid.rows = [row for row in grid.rows if row[1][place] not in others]
+
     text = _("Rows for “%(name)s” were left out: %(count)s.")
-    return [
-        Note("left_out", text % {"name": name, "count": count})
-        for name, count in sorted(left_out.items())[:_MOST_METERS]
-    ]
+    notes = []
+    for name, count in sorted(counts.items())[:_MOST_METERS]:
+        notes.append(Note("left_out", text % {"name": name, "count": count}))
+    return notes
 
 
-def by_meter(
-    grid: Grid, places: Places, records: list[Record], options: Options
-) -> tuple[list[list[Record]], list[Note]]:
-    """The records of each meter that counts. One that replaces another carries on its series."""
-    figures = [p for role in ("use", "reading") for p in places.get(role, [])] or places.get(
-        None, []
-    )
-    named = [(role, p) for role in ("service", "account", "meter") for p in places.get(role, [])]
-    if named:
-        measured = [
-            r for r in records if any(r.cells[p].lower() not in PLACEHOLDERS for p in figures)
-        ]
-        records = measured or records
-    split = _Split([records], options, figures)
-    for role, place in named:
-        split.by(role, place)
-    if (unnamed := _place_that_tells_apart(grid, places, figures, split.series)) is not None:
-        split.by("account", unnamed)
-    return split.series, split.notes
+def describe_other_service(name: str) -> str:
+    return _("It is for “%(name)s”.") % {"name": shorten(name)}
 
 
 @dataclass
-class _Split:
-    series: list[list[Record]]
+class MeterSplitter:
+    """Splits a history's records by meter. A meter that replaces another carries on its series."""
+
+    grid: Grid
+    places: Places
     options: Options
-    figures: list[int]
+    # These are the columns that could be the water.
+    volume_places: list[int]
+    meters: list[list[Record]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
-    def by(self, role: str, place: int) -> None:
-        groups = [_grouped(each, place) for each in self.series]
-        if all(len(group) == 1 for group in groups):
+    def split(self, records: list[Record]) -> list[list[Record]]:
+        """Return the records of each meter that counts. Raises Doubt where that is unclear."""
+        roles: tuple[Role, ...] = ("service", "account", "meter")
+        if list_places(self.places, *roles):
+            records = [record for record in records if self._has_value(record)] or records
+        self.meters = [records]
+
+        for role in roles:
+            for place in self.places.get(role, []):
+                self._split_by_column(role, place)
+        self._split_repeated_dates()
+        return self.meters
+
+    def _has_value(self, record: Record) -> bool:
+        return any(not is_blank(record.cells[place]) for place in self.volume_places)
+
+    def _split_by_column(self, role: Role, place: int) -> None:
+        if role == "service":
+            self._choose(role, [_group_by_service(records, place) for records in self.meters])
+        else:
+            self._choose(role, [group_by_cell(records, place) for records in self.meters])
+
+    def _choose(self, role: Role, groupings: list[Groups]) -> None:
+        """Keep the groups that the sender chose, if any of them were in service together."""
+        if all(len(groups) == 1 for groups in groupings):
             return
         # A column of services may only describe each row, as "actual" or "estimated" does.
-        is_shared = any(len({r.moment for r in each}) < len(each) for each in self.series)
-        if any(map(run_together, groups)) and (is_shared or role != "service"):
-            names = {name: self._label(name, each) for g in groups for name, each in g.items()}
-            answer = self.options.service if role == "service" else self.options.meter
-            kept = _chosen(names, role, answer)
-            self.series = [group[name] for group in groups for name in kept if name in group]
-            text = _("The rows for %(names)s were added together.")
-            if len(kept) == 1:
-                text = _("Only the rows for %(names)s were used.")
-            listed = ", ".join(f"“{name[:40]}”" for name in kept[:_MOST_METERS])
-            self.notes.append(Note("meters", text % {"names": listed}))
-        elif role != "service":
-            for record in chain.from_iterable(self.series):
-                record.meter += record.cells[place]
+        if role == "service" and not any(map(_share_dates, self.meters)):
+            return
+        if not any(map(overlap_in_time, groupings)):
+            if role != "service":
+                _name_meters(groupings)
+            return
 
-    def _label(self, name: str, records: list[Record]) -> str:
-        """Few residents know a meter by its number, so its first figures go with it."""
-        cells = (record.cells[place] for record in records[:3] for place in self.figures)
-        return f"{name[:60]} ({'; '.join(cell[:12] for cell in islice(filter(None, cells), 3))}…)"
+        labels = {}
+        for groups in groupings:
+            for name, records in groups.items():
+                labels[name] = self._label_group(name, records)
+        kept = self._read_answer(role, labels)
+        self._keep(kept, groupings)
+
+    def _keep(self, kept: list[str], groupings: list[Groups]) -> None:
+        self.meters = []
+        for groups in groupings:
+            for name, records in groups.items():
+                if name in kept:
+                    self.meters.append(records)
+                    continue
+                reason = describe_other_service(name)
+                for record in records:
+                    self.grid.ledger.leave_out(record.row, reason)
+
+        text = _("The rows for %(names)s were added together.")
+        if len(kept) == 1:
+            text = _("Only the rows for %(names)s were used.")
+        names = ", ".join(f"“{shorten(name)}”" for name in kept[:_MOST_METERS])
+        self.notes.append(Note("meters", text % {"names": names}))
+
+    def _label_group(self, name: str, records: list[Record]) -> str:
+        """Return a meter's name with its first numbers, since few residents know it by name."""
+        numbers = []
+        for record in records[:_NUMBERS_SHOWN]:
+            numbers += [record.cells[place] for place in self.volume_places if record.cells[place]]
+        shown = [number[:_LONGEST_NUMBER_SHOWN] for number in numbers[:_NUMBERS_SHOWN]]
+        return f"{shorten(name)} ({'; '.join(shown)}…)"
+
+    def _read_answer(self, role: Role, labels: dict[str, str]) -> list[str]:
+        """Return the names that the sender chose. Raises Doubt if none was."""
+        answer = self.options.meter.casefold()
+        if role == "service":
+            answer = self.options.service.casefold()
+        if answer == ALL:
+            return list(labels)
+        named = [name for name in labels if answer and name.casefold() == answer]
+        if named:
+            return named
+
+        each = [(name, label) for name, label in labels.items() if name][:_MOST_METERS]
+        together = [(ALL, _("All of them, added together"))]
+        if role == "service":
+            each.sort(key=lambda choice: not is_water_service(choice[0]))
+            question = _("The table lists several services. Which is your water?")
+            raise Doubt(question, "service", each + together)
+        question = _("The table has several meters. Which measure water that reaches the sewer?")
+        if role == "meter":
+            raise Doubt(question, "meter", together + each)
+        raise Doubt(question, "meter", each + together)
+
+    def _split_repeated_dates(self) -> None:
+        """Where most dates still come twice, split by whatever tells their rows apart."""
+        longest = max(self.meters, key=len)
+        bills = [record for record in longest if not (record.tags.kind or record.tags.tier)]
+        dates = len({record.period for record in bills})
+        if dates < _FEWEST_DATES or len(bills) < dates * _ROWS_PER_DATE:
+            return
+
+        # Two downloads that overlap repeat rows, and a reversal and its rebill repeat a date.
+        distinct = {}
+        for record in bills:
+            numbers = tuple(record.cells[place] for place in self.volume_places)
+            distinct[record.period, numbers] = record
+        reversals = sum(map(self._is_below_zero, distinct.values()))
+        if len(distinct) - 2 * reversals < dates * _ROWS_PER_DATE:
+            return
+
+        for place in list_places(self.places, "other", "note", "status", "unit", None):
+            if _tells_apart(list(distinct.values()), place):
+                self._split_by_column("account", place)
+                return
+        self._choose("account", [_group_by_turn(records) for records in self.meters])
+
+    def _is_below_zero(self, record: Record) -> bool:
+        return any(split_sign(record.cells[place])[0] < 0 for place in self.volume_places)
 
 
-def _place_that_tells_apart(
-    grid: Grid, places: Places, figures: list[int], series: list[list[Record]]
-) -> int | None:
-    """Where most dates come twice: the column that tells their rows apart, whatever its heading.
-
-    With none, a cell is added that names each row for its place among those of its date.
-    """
-    records = max(series, key=len)
-    periods = len({record.period for record in records})
-    if periods < 3 or 3 * periods > 2 * len(records):
-        return None
-    distinct = list({(r.period, *(r.cells[p] for p in figures)): r for r in records}.values())
-    if 3 * periods > 2 * len(distinct):
-        return None  # two downloads overlap
-    for place in (p for role in ("other", "unit", None) for p in places.get(role, [])):
-        parts = {(record.period, record.cells[place]) for record in distinct}
-        names = {name for _period, name in parts}
-        if len(names) <= min(_MOST_METERS, len(distinct) // 2) and 10 * len(parts) >= 9 * len(
-            distinct
-        ):
-            return place
-    for each in series:
-        counts: Counter[Period] = Counter()
-        for record in each:
-            counts[record.period] += 1
-            name = _("row %(number)s of each date") % {"number": counts[record.period]}
-            record.cells = [*record.cells, name]
-    return len(grid.headings)
-
-
-def _grouped(records: list[Record], place: int) -> dict[str, list[Record]]:
-    groups: dict[str, list[Record]] = {}
+def group_by_cell(records: list[Record], place: int) -> Groups:
+    groups: Groups = {}
     for record in records:
         groups.setdefault(record.cells[place], []).append(record)
     return groups
 
 
-def run_together(groups: dict[str, list[Record]]) -> bool:
-    """Whether two have rows for the same time. Sharing the day of a change is not that."""
-    if len(groups) < 2:
+def _group_by_service(records: list[Record], place: int) -> Groups:
+    """Group by a column of services. A tier or a correction stays with its service."""
+    names = [read_label(record.cells[place]).name for record in records]
+    commonest = max(Counter(filter(None, names)).items(), key=itemgetter(1), default=("", 0))[0]
+
+    # Each service goes by the first cell that names it, or by its words if that cell is a tier's.
+    titles: dict[str, str] = {}
+    groups: Groups = {}
+    for record, name in zip(records, names, strict=True):
+        title = record.cells[place]
+        if not name or record.tags.kind or record.tags.tier:
+            title = (name or commonest).capitalize()
+        title = titles.setdefault(name or commonest, title)
+        groups.setdefault(title, []).append(record)
+    return groups
+
+
+def _group_by_turn(records: list[Record]) -> Groups:
+    """Group the first rows of each date together, then the second rows, and so on."""
+    turns: Counter[Period] = Counter()
+    groups: Groups = {}
+    for record in records:
+        turns[record.period] += 1
+        name = _("row %(number)s of each date") % {"number": turns[record.period]}
+        groups.setdefault(name, []).append(record)
+    return groups
+
+
+def _share_dates(records: list[Record]) -> bool:
+    return len({record.moment for record in records}) < len(records)
+
+
+def _name_meters(groupings: list[Groups]) -> None:
+    for groups in groupings:
+        for name, records in groups.items():
+            for record in records:
+                record.meter += name
+
+
+def _tells_apart(records: list[Record], place: int) -> bool:
+    pairs = {(record.period, record.cells[place]) for record in records}
+    names = {name for _period, name in pairs}
+    if len(names) > min(_MOST_METERS, len(records) // 2):
         return False
-    spans = sorted((group[0].moment, group[-1].moment) for group in groups.values())
+    return len(pairs) >= len(records) * _SHARE_TOLD_APART
+
+
+def overlap_in_time(groups: Groups) -> bool:
+    """Return True if two meters overlap in time, ignoring the day that one replaced the other."""
+    spans = sorted((records[0].moment, records[-1].moment) for records in groups.values())
     return any(later[0] < earlier[1] or later == earlier for earlier, later in pairwise(spans))
-
-
-def _chosen(names: dict[str, str], role: str, answer: str) -> list[str]:
-    if answer.casefold() == ALL:
-        return list(names)
-    if named := [name for name in names if answer and name.casefold() == answer.casefold()]:
-        return named
-    each = [(name, label) for name, label in names.items() if name][:_MOST_METERS]
-    together = [(ALL, _("All of them, added together"))]
-    if role == "service":
-        each.sort(key=lambda choice: not names_water(choice[0]))
-        question = _("The table lists several services. Which is your water?")
-        raise Doubt(question, "service", each + together)
-    question = _("The table has several meters. Which measure water that reaches the sewer?")
-    raise Doubt(question, "meter", together + each if role == "meter" else each + together)

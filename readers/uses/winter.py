@@ -1,4 +1,4 @@
-"""One winter's bills, picked from dated uses. Histories and billing exports share this."""
+"""One winter's bills, picked from a table's meters. Histories and billing exports share this."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,111 +7,166 @@ from typing import NamedTuple
 from rates.calendar import Slot, Winter
 from rates.engine import Average, Usage, WinterBill
 from rates.engine.average import count_bills, own_average, shortfall, winter_figure
-from rates.engine.exact import ZERO
+from rates.engine.exact import ZERO, Fraction
 from rates.engine.trace import Trace
 from rates.engine.units import Billing
 from rates.inputs.names import Value
 from rates.inputs.numbers import to_typed_places
-from readers.uses.bills import Fault, Found, Missing, Source, month_of
-
-
-class SlotFault(NamedTuple):
-    slot: Slot
-    fault: Fault
+from readers.cells.periods import to_month_number
+from readers.uses.found import FoundBill, Meter, MissingBill, UnusableBill
 
 
 @dataclass
-class Picked:
+class PickedWinter:
     winter: Winter
     rule: Average
-    found: dict[Slot, Found] = field(default_factory=dict)
-    faults: list[SlotFault] = field(default_factory=list)
+    found: dict[Slot, FoundBill] = field(default_factory=dict)
+    faults: dict[Slot, UnusableBill] = field(default_factory=dict)
 
     @property
     def bills(self) -> list[WinterBill]:
-        return [WinterBill(slot.key, f.volume, f.days) for slot, f in self.found.items()]
+        return [WinterBill(slot.key, bill.volume, bill.days) for slot, bill in self.found.items()]
 
     @property
-    def lacking_days(self) -> list[Slot]:
-        return [slot for slot, f in self.found.items() if self.rule.needs_days and not f.days]
+    def volumes(self) -> list[Fraction]:
+        return [bill.volume for bill in self.found.values()]
+
+    @property
+    def unusable(self) -> dict[Slot, UnusableBill]:
+        """The faults of the bills that are in the table, as against those that are missing."""
+        faults = self.faults.items()
+        return {slot: fault for slot, fault in faults if not isinstance(fault, MissingBill)}
+
+    @property
+    def slots_lacking_days(self) -> list[Slot]:
+        if not self.rule.needs_days:
+            return []
+        return [slot for slot, bill in self.found.items() if not bill.days]
 
     @property
     def has_enough(self) -> bool:
-        """Whether the rule does without the bills that are missing."""
-        is_readable = self.rule.min_bills and not self.lacking_days
-        return bool(is_readable) and not shortfall(self.rule, self.bills)
+        """True if the rule can do without the bills that are missing."""
+        if not self.rule.min_bills or self.slots_lacking_days:
+            return False
+        return not shortfall(self.rule, self.bills)
 
     @property
     def is_whole(self) -> bool:
-        only_lacks = all(isinstance(fault, Missing) for _slot, fault in self.faults)
-        return not self.lacking_days and (not self.faults or (only_lacks and self.has_enough))
+        if self.slots_lacking_days or self.unusable:
+            return False
+        return not self.faults or self.has_enough
 
     @property
     def parameters(self) -> dict[str, Value]:
-        given: dict[str, Value] = {}
-        for slot, found in self.found.items():
-            given[f"use_{slot.key}"] = to_typed_places(found.volume)
-            if self.rule.needs_days and found.days:
-                given[f"days_{slot.key}"] = found.days
-        return given
+        parameters: dict[str, Value] = {}
+        for slot, bill in self.found.items():
+            parameters[f"use_{slot.key}"] = to_typed_places(bill.volume)
+            if self.rule.needs_days and bill.days:
+                parameters[f"days_{slot.key}"] = bill.days
+        return parameters
 
 
-def pick_bills(meters: Sequence[Source], winter: Winter, rule: Average) -> Picked:
-    picked = Picked(winter, rule)
+class EarlierWinters(NamedTuple):
+    # These are `earlier_1` and so on, and `last_average`.
+    parameters: dict[str, Value]
+    # These are keyed by parameter. They are in winters that this year's average rests on.
+    faults: dict[str, UnusableBill]
+
+
+def pick_winter(meters: Sequence[Meter], winter: Winter, rule: Average) -> PickedWinter:
+    picked = PickedWinter(winter, rule)
+    window = None
+    if rule.window:
+        window = winter
     for place, slot in enumerate(winter.bills):
         try:
-            picked.found[slot] = bill_of_all(
-                meters, month_of(slot.month), winter if rule.window else None, place
-            )
-        except Fault as fault:
-            picked.faults.append(SlotFault(slot, fault.with_traceback(None)))
+            picked.found[slot] = add_meters(meters, to_month_number(slot.month), window, place)
+        except UnusableBill as fault:
+            # The traceback would keep every row of the table in memory.
+            picked.faults[slot] = fault.with_traceback(None)
     return picked
 
 
-def other_winters(
-    meters: Sequence[Source], winter: Winter, rule: Average, billing: Billing
-) -> dict[str, Value]:
-    """The parameters that the winters before this one give: `earlier_N` and `last_average`."""
-    bills, figures = {}, {}
-    for ago in range(1, (rule.winters or 1) + 1):
-        picked = pick_bills(meters, winter := winter.previous(), rule)
-        if picked.is_whole and not shortfall(rule, picked.bills):
-            bills[ago] = tuple(picked.bills)
-            figures[ago] = winter_figure(
-                rule, count_bills(rule, picked.bills, Trace()), billing, Trace()
-            )
-    given: dict[str, Value] = {
-        f"earlier_{n}": to_typed_places(v) for n, v in figures.items() if n < (rule.winters or 1)
-    }
-    if 1 in bills:
-        earlier = tuple(figure for ago, figure in figures.items() if ago > 1)
-        usage = Usage("", winter.starts, bills=bills[1], earlier=earlier, billing=billing)
-        if (average := own_average(rule, usage, Trace())[0]) is not None:
-            given["last_average"] = to_typed_places(average)
-    return given
+def pick_earlier_winters(
+    meters: Sequence[Meter], winter: Winter, rule: Average, billing: Billing
+) -> EarlierWinters:
+    """Return what the winters before this one give."""
+    winters_averaged = rule.winters or 1
+    earlier = EarlierWinters({}, {})
+    last_winters_bills = None
+    before_last_winter = []
+
+    # Last year's average rests on one more winter than this year's.
+    for years_ago in range(1, winters_averaged + 1):
+        winter = winter.previous()
+        picked = pick_winter(meters, winter, rule)
+        is_needed = years_ago < winters_averaged
+        if is_needed and picked.unusable:
+            earlier.faults[f"earlier_{years_ago}"] = next(iter(picked.unusable.values()))
+        if not picked.is_whole or shortfall(rule, picked.bills):
+            continue
+
+        figure = winter_figure(rule, count_bills(rule, picked.bills, Trace()), billing, Trace())
+        if is_needed:
+            earlier.parameters[f"earlier_{years_ago}"] = to_typed_places(figure)
+        if years_ago == 1:
+            last_winters_bills = tuple(picked.bills)
+        else:
+            before_last_winter.append(figure)
+
+    if last_winters_bills is not None:
+        usage = Usage(
+            "",
+            winter.starts,
+            bills=last_winters_bills,
+            earlier=tuple(before_last_winter),
+            billing=billing,
+        )
+        average = own_average(rule, usage, Trace())[0]
+        if average is not None:
+            earlier.parameters["last_average"] = to_typed_places(average)
+    return earlier
 
 
-def bill_of_all(
-    meters: Sequence[Source], month: int, window: Winter | None = None, place: int = 0
-) -> Found:
-    """The meters' bills added together. One that was not in service then adds nothing."""
+def add_meters(
+    meters: Sequence[Meter], month: int, window: Winter | None = None, place: int = 0
+) -> FoundBill:
+    """Return the meters' bills for a month, or for a place in a winter's window, as one bill."""
     if len(meters) == 1:
-        return meters[0].bill_in_window(window, place) if window else meters[0].bill(month)
+        return _find_bill(meters[0], month, window, place)
+
     parts = []
     for meter in meters:
         try:
-            parts.append(meter.bill_in_window(window, place) if window else meter.bill(month))
-        except Missing:
-            in_service = min(meter.months, default=month) <= month <= meter.last_month
-            if in_service or (meter is meters[-1] and not parts):
+            parts.append(_find_bill(meter, month, window, place))
+        except MissingBill:
+            # A meter that was not in service then adds nothing.
+            was_in_service = min(meter.months, default=month) <= month <= meter.last_month
+            if was_in_service or (meter is meters[-1] and not parts):
                 raise
-    if len(parts) == 1:
-        return parts[0]
-    return Found(
-        sum((part.volume for part in parts), ZERO),
-        max(part.days or 0 for part in parts) or None,
-        ", ".join(part.rows for part in parts),
-        " + ".join(part.source for part in parts),
-        any(part.by_calendar for part in parts),
-        tuple(remark for part in parts for remark in part.remarks),
+    return FoundBill(
+        volume=sum((part.volume for part in parts), ZERO),
+        days=max(part.days or 0 for part in parts) or None,
+        records=[record for part in parts for record in part.records],
+        source=" + ".join(part.source for part in parts),
+        by_calendar=any(part.by_calendar for part in parts),
+        remarks=tuple(remark for part in parts for remark in part.remarks),
     )
+
+
+def _find_bill(meter: Meter, month: int, window: Winter | None, place: int) -> FoundBill:
+    if window:
+        return meter.find_bill_in_window(window, place)
+    return meter.find_bill(month)
+
+
+def list_winter_months(winter: Winter) -> range:
+    """Return the months of a winter's bills, with that of any that opens in its window."""
+    if winter.window and winter.cycle.window:
+        opens, closes = map(to_month_number, winter.window)
+        if winter.cycle.window.by == "start":
+            closes += winter.cycle.months_per_winter_bill
+        return range(opens, closes + 1)
+    first = to_month_number(winter.bills[0].month)
+    last = to_month_number(winter.bills[-1].month)
+    return range(first, last + 1)

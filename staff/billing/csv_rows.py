@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from functools import lru_cache
 from operator import attrgetter
 
+from calculator.questions.check.verdict import Check
 from rates.engine.exact import Fraction, money_text, volume_text
 from rates.inputs.numbers import Unreadable
 from rates.wording.figures import bill_name
 from readers.accounts.account import Account, CannotBill, Failure
+from readers.ledger import RowLedger
 from staff.billing.outlook import PossibleLeak, Rise
 from staff.billing.run import Billed, Run, amount_billed
+from staff.billing.summary import kind_of
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 # The admin keeps these after the others, to look an account up by. No download has them.
@@ -36,6 +39,8 @@ def account_columns(run: Run) -> list[str]:
         columns.append("status")
     if run.audits:
         columns.append("billed")
+    if run.has_remarks:
+        columns.append("outcome")
     return columns + LOOKUP_COLUMNS if run.looks_ahead else columns
 
 
@@ -45,16 +50,18 @@ def account_cells(run: Run, account: Account) -> dict[str, str] | None:
         run.totals.left_out += 1
         return None
     cells = {"account_id": as_text(account.identifier)}
+    if account.remarks:
+        cells["remarks"] = as_text(" ".join(account.remarks))
     if status := account.out_of_service:
         run.totals.out_of_service[status] += 1
-        return cells | {"status": status}
+        return cells | {"status": status, "outcome": status}
     if run.audits:
         cells["billed"] = _amount_text(account)
     try:
         billed = run.bill(account)
     except CannotBill as error:
         cells["error"] = as_text(" ".join(map(_failure_words, error.failures)))
-        return cells | {"status": "failed", "failure": error.failures[0].code}
+        return cells | {"status": "failed", "outcome": "failed", "failure": error.failures[0].code}
     if run.looks_ahead:
         cells["questions"] = run.questions(account, billed)
     _add_billed_cells(cells, billed)
@@ -78,6 +85,7 @@ def _add_billed_cells(cells: dict[str, str], billed: Billed) -> None:
     texts = _written(bill.average, bill.billed_volume, bill.total)
     cells["average"], cells["billed_volume"], cells["total"] = texts
     cells["link"], cells["status"] = billed.link, "billed"
+    cells["outcome"] = _find_outcome(check)
     if billed.compared is not None:
         cells["compare_total"] = money_text(billed.compared)
         cells["change"] = money_text(billed.compared - bill.total)
@@ -89,10 +97,28 @@ def _add_billed_cells(cells: dict[str, str], billed: Billed) -> None:
         cells["remarks"] = as_text(" ".join(billed.remarks))
 
 
+def _find_outcome(check: Check | None) -> str:
+    if check is None:
+        return "not_checked"
+    if check.verdict == "matches":
+        return "matches"
+    if check.is_in_doubt or (check.lacking and not check.cause_codes):
+        return "not_checked"
+    if any(kind_of(cause) == "ordinary" for cause in check.cause_codes):
+        return "ordinary"
+    return "mistake"
+
+
 @lru_cache(maxsize=10_000)  # averages are rounded, so most accounts are like some other
 def _written(average: Fraction | None, volume: Fraction | None, total: Fraction) -> tuple[str, ...]:
     volumes = ("" if each is None else volume_text(each) for each in (average, volume))
     return *volumes, money_text(total)
+
+
+def unused_rows(ledger: RowLedger) -> Iterator[list[str]]:
+    yield ["row", "account_id", "fate", "reason"]
+    for unused in ledger.list_unused():
+        yield [str(unused.row), as_text(unused.account_id), unused.fate, as_text(unused.reason)]
 
 
 def jump_rows(jumps: list[Rise]) -> Iterator[list[str]]:

@@ -20,6 +20,7 @@ from typing import IO, NamedTuple
 from calculator.capacity import count_processes_allowed
 from calculator.children import end_with_multiprocessing_parent
 from readers.accounts.sources import AccountFile
+from readers.ledger import RowLedger
 from readers.table import TableError
 from staff.billing.csv_rows import account_cells, account_columns
 from staff.billing.run import Run
@@ -39,6 +40,7 @@ class _ShareSummary(NamedTuple):
 
     totals: Totals
     notes: list[str]
+    ledger: RowLedger
 
 
 def count_shares(file_size: int, most: int) -> int:
@@ -104,9 +106,11 @@ def _bill_share(run: Run, source: AccountFile, share: int, shares: int) -> Itera
     columns = account_columns(run)
     # A writer returns what its file's `write` does, so this one returns the line.
     format_line = csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
-    for account in source.accounts(share, shares):
+    for account in source.read_accounts(share, shares):
         cells = account_cells(run, account)
         if cells:
+            if "error" in cells:
+                source.report_failure(account, cells["error"])
             yield account.row, format_line(map(cells.get, columns))
 
 
@@ -118,7 +122,7 @@ def _send_share(pipe: Connection) -> None:
     try:
         while batch := list(islice(lines, _BATCH)):
             pipe.send(batch)
-        pipe.send(_ShareSummary(run.totals, source.notes))
+        pipe.send(_ShareSummary(run.totals, source.notes, source.ledger))
     except TableError as error:
         pipe.send(error)
     except Exception as error:
@@ -147,6 +151,7 @@ def _receive_share(
         if isinstance(message, _ShareSummary):
             run.totals.merge(message.totals)
             source.notes += [note for note in message.notes if note not in source.notes]
+            source.ledger.merge(message.ledger)
             return
         yield from message
 

@@ -5,9 +5,10 @@ from operator import attrgetter
 from typing import Any
 
 from rates.wording import figures
-from readers.accounts.account import bills_named
+from readers.accounts.account import name_bills
 from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
+from readers.ledger import RowCounts
 from staff.billing.council import council_sheet
 from staff.billing.run import Run
 from staff.billing.summary import CAUSES, coverage, kind_of, money, signed_money
@@ -38,7 +39,19 @@ def report_of(run: Run, source: AccountFile) -> dict[str, Any]:
             for role, heading in source.columns.items()
         ],
         "notes": source.notes,
+        "rows": _count_rows(source.ledger.counts),
         "council": council_sheet(run),
+    }
+
+
+def _count_rows(counts: RowCounts) -> dict[str, Any]:
+    return {
+        "total": f"{counts.total:,}",
+        "used": f"{counts.used:,}",
+        "left_out": f"{counts.left_out:,}",
+        "unreadable": f"{counts.unreadable:,}",
+        "has_unused": counts.used < counts.total,
+        "has_unreadable": counts.unreadable > 0,
     }
 
 
@@ -80,7 +93,7 @@ def _largest_leaks(run: Run) -> list[tuple[str, ...]]:
         (
             leak.account,
             leak.link,
-            figures.capitalized(bills_named(leak.slots).removeprefix("the "))
+            figures.capitalized(name_bills(leak.slots).removeprefix("the "))
             + (", estimated" if leak.is_estimated else ""),
             figures.volume(leak.use, unit),
             figures.volume(leak.usual_use, unit),

@@ -17,7 +17,7 @@ from rates.inputs.numbers import Unreadable, typed_out
 from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule, Utility
-from readers.accounts.account import Account, CannotBill, Failure, bills_named, signed_amount
+from readers.accounts.account import Account, CannotBill, Failure, name_bills, read_signed_amount
 from readers.accounts.mapping import LEFT_OUT
 from staff.billing.outlook import high_bills, possible_leak, rise_of, was_adjusted
 from staff.billing.totals import Totals
@@ -104,14 +104,14 @@ class Run:
                 else:
                     check = self._check(case, bill, amount)
         except InvalidInput as error:
-            raise CannotBill.because_of(error) from None
+            raise CannotBill.from_invalid_input(error) from None
         except Unreadable as error:
             raise CannotBill(Failure("billed", str(error))) from None
         high = high_bills(account, case, bill) if self.has_remarks or self.looks_ahead else ()
         if is_adjusted := bool(high) and was_adjusted(account, case, check, high):
             high = ()
         if high:
-            remarks.append(f"Possible leak on {bills_named(high)}.")
+            remarks.append(f"Possible leak on {name_bills(high)}.")
         compared = self.comparison and self._total_under(case, self.comparison.schedule)
         link = self.site and self._link(case)
         return Billed(case, bill, compared, check, remarks, high, is_adjusted, link)
@@ -196,7 +196,7 @@ def amount_billed(account: Account) -> Fraction | None:
     """Raises Unreadable."""
     amount = account.parameters.get("billed", "")
     if isinstance(amount, str):
-        return signed_amount(amount) if amount else None
+        return read_signed_amount(amount) if amount else None
     return Fraction(amount)
 
 

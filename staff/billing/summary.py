@@ -5,6 +5,7 @@ from typing import Any, Literal, get_args
 from rates.engine.exact import Fraction
 from rates.wording.figures import dollars, signed_dollars
 from readers.accounts.account import FailureCode
+from readers.ledger import RowCounts
 from staff.billing.totals import Totals, revenue_of
 
 CAUSES = {
@@ -69,6 +70,7 @@ def not_counted(totals: Totals, left_out: str) -> dict[str, int]:
     return {
         "Closed before that date": totals.out_of_service["closed"],
         "Not yet open": totals.out_of_service["not_open"],
+        "With no water service in the file": totals.out_of_service["no_water"],
         left_out: totals.left_out,
     }
 
@@ -88,6 +90,13 @@ def coverage(totals: Totals) -> dict[str, Any]:
         "apart": [(why, f"{count:,}") for why, count in apart.items() if count],
         "maximums": f"{totals.maximums:,}" if totals.maximums else "",
     }
+
+
+def describe_rows(counts: RowCounts) -> str:
+    return (
+        f"Rows: {counts.total:,}. Used: {counts.used:,}. Left out: {counts.left_out:,}. "
+        f"Unreadable: {counts.unreadable:,}."
+    )
 
 
 def summary_lines(totals: Totals, is_compared: bool) -> list[str]:

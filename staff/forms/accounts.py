@@ -90,9 +90,11 @@ class MappingForm(forms.Form):
             initial=question["unit"],
         )
         classes = [("", "Choose"), *question["classes"], (LEFT_OUT, "Leave these rows out")]
+        # The codes are those of the column that was offered, which the clerk may turn down.
+        keeps_column = self.data.get("class", "") in ("", question["columns"].get("class"))
         for number, (code, slug) in enumerate(question["codes"]):
             self.fields[f"code_{number}"] = forms.ChoiceField(
-                label=f"Class code {code}", choices=classes, initial=slug
+                label=f"Class code {code}", choices=classes, initial=slug, required=keeps_column
             )
 
     @property
@@ -112,5 +114,6 @@ class MappingForm(forms.Form):
         """The customer class chosen for each of the file's class codes."""
         classes = {}
         for number, (code, _guess) in enumerate(self.question["codes"]):
-            classes[code] = self.cleaned_data[f"code_{number}"]
+            if self.cleaned_data[f"code_{number}"]:
+                classes[code] = self.cleaned_data[f"code_{number}"]
         return classes

@@ -113,6 +113,13 @@ function sendHistory(link) {
   form.submit();
 }
 
+// A browser cannot go back to a page that answered a table, because no copy of it is kept.
+// This makes its address an ordinary one. After Calculate, Back finds the numbers in their form.
+if (byId("history")) {
+  history.replaceState(null, "", location.href);
+  byId("estimate")?.addEventListener("submit", rememberTyping);
+}
+
 async function copyLink(button) {
   const address = new URL(button.dataset.copy, location).href;
   try {

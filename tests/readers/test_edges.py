@@ -10,7 +10,7 @@ from rates.engine.exact import Fraction
 from readers.cells.periods import Period
 from readers.columns.records import Record
 from readers.table import Doubt, TableError
-from readers.uses.checks import check_amounts, spacing_of
+from readers.uses.checks import check_amounts, check_assumed_unit, find_spacing
 from tests.support import bundled_file, parsed
 
 KIRBY = parsed(bundled_file("kirby"))
@@ -19,7 +19,7 @@ KIRBY = parsed(bundled_file("kirby"))
 def spacing(gaps, months=1):
     days = [date(2025, 1, 1) + timedelta(n) for n in accumulate(gaps, initial=0)]
     try:
-        return spacing_of([Record(1, [], day, Period(day)) for day in days], months)
+        return find_spacing([Record(1, [], day, Period(day)) for day in days], months)
     except TableError as error:
         return str(error)[:32]
 
@@ -63,8 +63,11 @@ def test_how_far_apart_rows_may_be(gaps, months, expected):
     ],
 )
 def test_a_likely_amount_of_water(gallons, is_assumed, homes, outcome):
+    volumes = [Fraction(gallons)] * 3
     try:
-        notes = list(check_amounts(KIRBY, [Fraction(gallons)] * 3, 1, is_assumed, homes))
+        if is_assumed:
+            check_assumed_unit(KIRBY, volumes, 1, homes)
+        notes = check_amounts(KIRBY, volumes, 1, homes)
     except Doubt:
         assert outcome == "asked"
     else:
@@ -72,7 +75,7 @@ def test_a_likely_amount_of_water(gallons, is_assumed, homes, outcome):
 
 
 def test_one_unlikely_bill_is_enough():
-    assert list(check_amounts(KIRBY, [Fraction(n) for n in (5000, 5000, 99)], 1, False))
+    assert check_amounts(KIRBY, [Fraction(n) for n in (5000, 5000, 99)], 1, 1)
 
 
 def outcome(readings, uses, headings="Reading (gal),Use (gal)", days=(0, 30, 60, 90), **options):

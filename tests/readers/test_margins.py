@@ -10,18 +10,21 @@ import xlwt
 
 from rates.engine.exact import Fraction
 from readers.cells.periods import read_period
-from readers.columns.layout import _holds
-from readers.columns.upright import _with_dates_down, _with_years_unfolded
+from readers.columns.upright import set_upright
+from readers.columns.water import rises_by
+from readers.columns.years import Present
 from readers.formats.files import open_tables
 from readers.formats.green_button import read_green_button_table
 from readers.formats.web_pages import read_web_page_tables
 from readers.formats.workbook_reader import _read_xls_sheets
 from readers.table import TableError
-from readers.uses.running import restarts_in
+from readers.uses.registers import find_restarts
 from tests.histories import BILL_ROWS, WINTER_INPUTS, figures
 from tests.readers.test_green_button import meter, timed, uses
 from tests.support import bundled_file, load
 from tests.tables import delimited
+
+PRESENT = Present(date(2026, 7, 1), date(2026, 2, 1))
 
 
 def cells_of(page, most_rows=None):
@@ -74,7 +77,7 @@ def test_an_interval_with_only_a_start_runs_to_the_next(send):
 def restarts(*days_of_totals):
     first = date(2023, 1, 1)
     days = [first + timedelta(n) for n, totals in enumerate(days_of_totals) for _ in totals]
-    return restarts_in([Fraction(total) for totals in days_of_totals for total in totals], days)
+    return find_restarts([Fraction(total) for totals in days_of_totals for total in totals], days)
 
 
 def test_a_total_that_restarts_daily_rises_four_times_for_each_drop():
@@ -162,18 +165,18 @@ def test_a_day_with_use_and_no_reading_is_not_counted_again(send, next_use):
 
 def test_a_year_as_a_title_is_not_the_heading_of_wider_rows():
     rows = [(1, ["Month", "2023"]), (2, ["Jan", "5000", "31"]), (3, ["Feb", "4000", "28"])]
-    assert _with_years_unfolded(rows) == rows
+    assert set_upright(rows, PRESENT) == rows
 
 
 def test_dates_along_a_row_are_headings_only_above_the_first_dated_row():
     rows = [(1, ["2023-01-15"] * 4), (2, ["Use", "1", "2", "3"])]
-    assert _with_dates_down(rows) == rows
+    assert set_upright(rows, PRESENT) == rows
 
 
 def test_one_step_that_fits_does_not_make_a_column_of_readings():
     first, second, third = ({0: Decimal(reading)} for reading in (100, 105, 112))
-    assert not _holds([(first, second)], 0, [Decimal(5)])
-    assert _holds([(first, second), (second, third)], 0, [Decimal(5), Decimal(7)])
+    assert not rises_by([(first, second)], 0, [Decimal(5)])
+    assert rises_by([(first, second), (second, third)], 0, [Decimal(5), Decimal(7)])
 
 
 def test_ten_restarts_are_daily_only_if_they_are_on_most_days():

@@ -1,3 +1,4 @@
+import csv
 import os
 import re
 from datetime import date
@@ -19,9 +20,10 @@ from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.mapping import ROLES, FileMapping, NeedsMapping, is_role
 from readers.accounts.sources import open_accounts, open_for_rereading
 from readers.table import TableError
+from staff.billing.csv_rows import unused_rows
 from staff.billing.parallel import count_shares, write_accounts
 from staff.billing.run import Comparison, Run
-from staff.billing.summary import audit_lines, summary_lines
+from staff.billing.summary import audit_lines, describe_rows, summary_lines
 
 _MOST_PROCESSES = 8
 
@@ -47,6 +49,9 @@ class Command(PlainCommand):
             )
         parser.add_argument("--unit", choices=UNITS, help="where the file names none")
         parser.add_argument("--links", default="", metavar="URL", help="add a link to each bill")
+        parser.add_argument(
+            "--rows", type=Path, metavar="FILE", help="write a CSV of the rows that were not used"
+        )
 
     def handle(self, *args: Any, slug: str, file: Path, **options: Any) -> None:
         utility = self.stored_utility(slug)
@@ -62,10 +67,13 @@ class Command(PlainCommand):
         mapping = _mapping(options)
         if options["compare"]:
             run.comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
+        rows_path = options["rows"]
+        if rows_path:
+            _check_rows_path(rows_path, file)
         try:
             with open_for_rereading(file) as source:
                 shares = count_shares(source.seek(0, os.SEEK_END), _MOST_PROCESSES)
-                accounts = open_accounts(source, utility, run.day, mapping)
+                accounts = open_accounts(source, utility, run.day, mapping, bool(rows_path))
                 output = cast(IO[str], self.stdout)
                 with tqdm(unit=" accounts", disable=not self.stderr.isatty()) as bar:
                     write_accounts(
@@ -73,20 +81,34 @@ class Command(PlainCommand):
                     )
         except NeedsMapping as need:
             flag = ", as in --{} {}".format(*need.setting) if need.setting else ""
-            raise CommandError(f"{file.name}: {need.worded(flag)}") from None
+            raise CommandError(f"{file.name}: {need.describe(flag)}") from None
         except TableError as error:
             raise CommandError(f"{file.name}: {error}") from None
+        if rows_path:
+            with rows_path.open("w", encoding="utf-8", newline="") as rows_file:
+                csv.writer(rows_file, lineterminator="\n").writerows(unused_rows(accounts.ledger))
         read = ", ".join(f"{role} = {heading}" for role, heading in accounts.columns.items())
         for line in (
             f"Date used: {long_date(run.day)}.",
             *([f"Read as a row for each bill or line: {read}."] if accounts.has_remarks else []),
             *accounts.notes,
+            describe_rows(accounts.ledger.counts),
             *summary_lines(run.totals, run.comparison is not None),
             *audit_lines(run.totals),
         ):
             self.stderr.write(line, style_func=str)
         if run.totals.failures:
             raise CommandError("Some rows failed. Each has its cause in the error column.")
+
+
+def _check_rows_path(rows_path: Path, accounts_path: Path) -> None:
+    """Refuse now, and not after a long run, a path that cannot or must not be written."""
+    if rows_path.exists() and accounts_path.exists() and rows_path.samefile(accounts_path):
+        raise CommandError("--rows: That is the file of accounts. Choose another name.")
+    if rows_path.is_dir() or not rows_path.parent.is_dir():
+        raise CommandError(
+            f"--rows: {rows_path} cannot be written. Name a file in a folder that exists."
+        )
 
 
 def _mapping(options: dict[str, Any]) -> FileMapping:

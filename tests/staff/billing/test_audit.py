@@ -244,7 +244,7 @@ def test_only_the_utilitys_own_staff_can_look_an_account_up(publisher, results, 
 
 def test_the_download_has_only_the_public_columns(publisher, results):
     header = publisher.get(results[:-1] + ".csv").content.decode("utf-8-sig").splitlines()[0]
-    assert header.endswith(",verdict,difference,causes,remarks,link,status,billed")
+    assert header.endswith(",verdict,difference,causes,remarks,link,status,billed,outcome")
 
 
 @pytest.mark.parametrize("hours", [1, 24, 168])

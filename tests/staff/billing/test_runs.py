@@ -62,9 +62,13 @@ def test_a_mapping_is_asked_for_again_when_the_headings_change(publisher, send):
     assert "Confirm the columns" in text_of(publisher.get(send([headings, *rows])))
 
 
-def test_a_plain_list_needs_no_mapping(publisher, send):
-    run = send([["account_id", "average"], ["1", "4330"]])
+def test_even_a_plain_list_is_confirmed_but_only_once(publisher, send):
+    rows = [["account_id", "average"], ["1", "4330"]]
+    run = send(rows)
+    assert "Confirm the columns" in text_of(publisher.get(run))
+    submit(publisher, run, {})
     assert "Total revenue $36.66" in text_of(publisher.get(run))
+    assert "Total revenue $36.66" in text_of(publisher.get(send(rows)))
 
 
 def test_the_admin_asks_with_no_word_of_the_commands_flags(publisher, send):
@@ -109,7 +113,9 @@ def test_a_crash_is_logged_with_none_of_the_file(publisher, send, monkeypatch, c
     monkeypatch.setattr(
         "staff.tasks.write_accounts", lambda *_given, **_named: {}["12 Elm St".upper()]
     )
-    assert "The fault is ours" in text_of(publisher.get(send([["account_id", "average"], [1, 2]])))
+    run = send([["account_id", "average"], [1, 2]])
+    submit(publisher, run, {})
+    assert "The fault is ours" in text_of(publisher.get(run))
     assert ("KeyError" in caplog.text, "in _bill" in caplog.text) == (True, True)
     assert "12 ELM ST" not in caplog.text
 

@@ -1,0 +1,297 @@
+"""Which winter of a history is meant, and what the resident is told of it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+
+from calculator.charts import Chart, Column, bar_chart, month_label
+from calculator.history.confirming import make_confirmation
+from calculator.history.finding import Finding, UsedRow
+from calculator.wording.averaging import bills_that_count
+from rates.calendar import Winter, winter_on
+from rates.engine import Average, CustomerClass
+from rates.inputs.dates import month_and_year
+from rates.inputs.likely import homes_served
+from rates.inputs.numbers import typed_out
+from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
+from rates.translation import ngettext
+from rates.wording import figures
+from rates.wording.note import Note
+from readers.cells.periods import to_first_day, to_month_number
+from readers.columns.records import Record
+from readers.options import Options
+from readers.table import Doubt, TableError
+from readers.uses.bills import BilledMeter
+from readers.uses.checks import check_amounts, check_assumed_unit
+from readers.uses.days import DailyMeter, find_usual_gap, spread_over_days
+from readers.uses.found import FoundBill, Meter, MissingBill, UnusableBill
+from readers.uses.history import Uses
+from readers.uses.measuring import find_catch_up_bills
+from readers.uses.winter import (
+    PickedWinter,
+    add_meters,
+    list_winter_months,
+    pick_earlier_winters,
+    pick_winter,
+)
+
+_MONTHS_CHARTED = 12
+_DAYS_A_WEEK = 7
+_MOST_NETTING_NOTES = 10
+# A winter is tried if it ends no more than this many bills before the table starts.
+_BILLS_OF_LEEWAY = 2
+
+
+class Finder:
+    """Finds the latest complete winter among a history's uses."""
+
+    def __init__(
+        self, uses: Uses, utility: Utility, customer: CustomerClass, options: Options
+    ) -> None:
+        current_winter = winter_on(utility, customer, options.day)
+        assert current_winter is not None and customer.sewer_average is not None
+        self.uses = uses
+        self.utility = utility
+        self.customer = customer
+        self.options = options
+        self.rule: Average = customer.sewer_average
+        self.current_winter: Winter = current_winter
+        self.months_per_bill = current_winter.cycle.months_per_winter_bill
+        self.notes = list(uses.notes)
+        self.meters = [self._make_meter(records) for records in uses.meters]
+        self.months: set[int] = set().union(*(meter.months for meter in self.meters))
+
+    def _make_meter(self, records: list[Record]) -> Meter:
+        before = self.options.before
+        if before:
+            records = [record for record in records if _find_day_known(record) <= before]
+        if self.uses.spacing == "part bills":
+            records = spread_over_days(records)
+        if self.uses.spacing == "bills" or not records:
+            return BilledMeter(records, self.months_per_bill)
+        return DailyMeter(records, self.months_per_bill, self.options.read_day)
+
+    def find(self) -> Finding:
+        picked = self._pick_latest_complete()
+        homes = homes_served(self.utility, self.customer)
+        finding = Finding(self._make_inputs(picked), self._list_rows(picked), self.notes)
+        finding.confirmation = make_confirmation(self.uses, self.meters, picked, homes)
+        self._report_faults(picked, finding)
+
+        if self.uses.column.unit.is_assumed:
+            try:
+                check_assumed_unit(self.utility, picked.volumes, self.months_per_bill, homes)
+            except Doubt as doubt:
+                unread = Finding(errors=finding.errors, confirmation=finding.confirmation)
+                unread.ask(doubt)
+                return unread
+
+        self.notes += check_amounts(self.utility, picked.volumes, self.months_per_bill, homes)
+        self.notes += self._explain_netting(picked)
+        self.notes += self._explain_estimates(picked)
+        self.notes += self._explain_assumptions(picked, finding)
+        if picked.winter.starts > self.current_winter.starts:
+            current = pick_winter(self.meters, self.current_winter, self.rule)
+            if current.is_whole:
+                finding.in_force = self._make_inputs(current)
+        finding.chart = self._draw_chart(picked)
+        return finding
+
+    def _pick_latest_complete(self) -> PickedWinter:
+        """Return the latest winter that the table runs past, even if it has a hole in it."""
+        last_month = max(meter.last_month for meter in self.meters)
+        unfinished = None
+        for picked in self._pick_winters_backward():
+            closes = picked.winter.bills[-1].month
+            if picked.winter.window:
+                closes = picked.winter.window[1]
+            if picked.faults and to_month_number(closes) > last_month:
+                unfinished = unfinished or picked
+                continue
+            if unfinished:
+                text = _(
+                    "The latest winter in the table is not over, so the one before it is used."
+                )
+                self.notes.append(Note("earlier_winter", text))
+            return picked
+
+        if unfinished:
+            return unfinished
+        message = _("The table has none of the bills that count.")
+        if self.options.before:
+            message = _("Up to the date given, the table has none of the bills that count.")
+        raise TableError(f"{message} {bills_that_count(self.rule)}")
+
+    def _pick_winters_backward(self) -> Iterator[PickedWinter]:
+        """Yield each winter that the table has any row for, starting with the latest."""
+        if not self.months:
+            return
+        latest = winter_on(self.utility, self.customer, to_first_day(max(self.months)))
+        winter = (latest or self.current_winter).following()
+        earliest = min(self.months) - _BILLS_OF_LEEWAY * self.months_per_bill
+        while to_month_number(winter.bills[-1].month) >= earliest:
+            picked = pick_winter(self.meters, winter, self.rule)
+            if picked.found or picked.unusable:
+                yield picked
+            winter = winter.previous()
+
+    def _make_inputs(self, picked: PickedWinter) -> dict[str, str]:
+        earlier = pick_earlier_winters(self.meters, picked.winter, self.rule, self.utility.billing)
+        inputs = typed_out(picked.parameters | earlier.parameters)
+        day = self._choose_date(picked.winter)
+        if day:
+            inputs["date"] = day.isoformat()
+        return inputs
+
+    def _choose_date(self, winter: Winter) -> date | None:
+        """Return a date with rates on which the winter's average applies, unless today is one."""
+        day = self.options.day
+        if winter == self.current_winter and self.customer.in_season(day):
+            return self.options.before
+        for bill_day in winter.bill_days(day):
+            if self.customer.in_season(bill_day) and self.utility.schedule_on(bill_day):
+                return bill_day
+        return None
+
+    def _list_rows(self, picked: PickedWinter) -> list[UsedRow]:
+        unit = self.utility.unit
+        rows = []
+        for slot, bill in picked.found.items():
+            result = f"{figures.precise(bill.volume, unit)} {figures.unit_name(unit)}"
+            if self.rule.needs_days and bill.days:
+                text = ngettext(
+                    "%(volume)s in %(days)s day", "%(volume)s in %(days)s days", bill.days
+                )
+                result = text % {"volume": result, "days": bill.days}
+            name = figures.capitalized(figures.bill_name(slot))
+            rows.append(UsedRow(slot.key, name, self._name_rows(bill), f"{bill.source} → {result}"))
+        return rows
+
+    def _name_rows(self, bill: FoundBill) -> str:
+        if self.uses.spacing != "bills":
+            numbers = [record.row for record in bill.records]
+            return f"{min(numbers)}–{max(numbers)}"
+
+        numbers = []
+        for record in bill.records:
+            if record.previous:
+                numbers.append(record.previous.row)
+            numbers += [record.row, *record.added_rows]
+        return ", ".join(map(str, dict.fromkeys(numbers)))
+
+    def _report_faults(self, picked: PickedWinter, finding: Finding) -> None:
+        for slot, fault in picked.faults.items():
+            if isinstance(fault, MissingBill) and picked.has_enough:
+                self.notes.append(Note("missing_bill", str(fault)))
+            else:
+                finding.errors[f"use_{slot.key}"] = [f"{self._describe_spacing()} {fault}".strip()]
+
+        message = _(
+            "The table does not show how many days the %(month)s bill covers. Enter them yourself."
+        )
+        for slot in picked.slots_lacking_days:
+            finding.errors[f"days_{slot.key}"] = [message % {"month": month_and_year(slot.month)}]
+
+        earlier = pick_earlier_winters(self.meters, picked.winter, self.rule, self.utility.billing)
+        for parameter, fault in earlier.faults.items():
+            finding.errors[parameter] = [str(fault)]
+
+    def _describe_spacing(self) -> str:
+        if self.uses.spacing != "part bills":
+            return ""
+        gap = find_usual_gap(self.uses.meters[0])
+        if gap == _DAYS_A_WEEK:
+            return _("The rows are weekly.")
+        return _("The rows are about %(days)s days apart.") % {"days": gap}
+
+    def _explain_netting(self, picked: PickedWinter) -> list[Note]:
+        months = list_winter_months(picked.winter)
+        texts = [
+            each.text for each in self.uses.netted if each.month is None or each.month in months
+        ]
+        return [Note("netted", text) for text in list(dict.fromkeys(texts))[:_MOST_NETTING_NOTES]]
+
+    def _explain_estimates(self, picked: PickedWinter) -> list[Note]:
+        catch_ups: set[Record] = set()
+        if self.uses.spacing == "bills":
+            catch_ups = catch_ups.union(*map(find_catch_up_bills, self.uses.meters))
+
+        notes = []
+        for slot, bill in picked.found.items():
+            if any(record.tags.is_estimated for record in bill.records):
+                text = _(
+                    "%(bill)s: the table marks this use as estimated, and not read from the meter."
+                )
+            elif not catch_ups.isdisjoint(bill.records):
+                text = _(
+                    "%(bill)s: this is the first real reading after an estimate, so it may include "
+                    "water from earlier months. If it is high, that need not be a leak."
+                )
+            else:
+                continue
+            name = figures.capitalized(figures.bill_name(slot))
+            notes.append(Note("estimated_read", text % {"bill": name}))
+        return notes
+
+    def _explain_assumptions(self, picked: PickedWinter, finding: Finding) -> Iterator[Note]:
+        bills = picked.found.values()
+        for bill in bills:
+            for remark in bill.remarks:
+                yield Note("odd_row", remark)
+
+        needs_real_days = self.uses.spacing != "bills" or self.rule.needs_days or self.rule.window
+        if needs_real_days and any(bill.by_calendar for bill in bills):
+            text = _(
+                "This is approximate: calendar months and days "
+                "only approximate your billing cycles."
+            )
+            yield Note("approximate", f"{self._describe_spacing()} {text}".strip())
+
+        if "last_average" in finding.inputs:
+            text = _(
+                "Last year’s average was calculated from the winter before, "
+                "which is also in the table."
+            )
+            yield Note("last_average", text)
+
+        winter = picked.winter
+        if winter != self.current_winter:
+            text = _("This winter sets the bills from %(first)s to %(last)s.")
+            if "date" not in finding.inputs:
+                text += " " + _("No rates are on file for then, so today’s are used.")
+            span = {
+                "first": month_and_year(winter.first_day),
+                "last": month_and_year(winter.last_day),
+            }
+            yield Note("other_winter", text % span)
+
+    def _draw_chart(self, picked: PickedWinter) -> Chart | None:
+        used = {to_month_number(slot.month) for slot in picked.found}
+        last = max(self.months)
+        if used:
+            last = min(last, max(used) + _MONTHS_CHARTED // 2)
+        shown = sorted(month for month in self.months if last - _MONTHS_CHARTED < month <= last)
+
+        columns = []
+        for month in shown:
+            kind = "other"
+            if month in used or self.rule.window:
+                kind = "kept"
+            label = month_label(to_first_day(month).month, among=len(shown))
+            with suppress(UnusableBill):
+                columns.append(Column(add_meters(self.meters, month).volume, kind, label, ""))
+        if len(columns) < 2:
+            return None
+
+        caption = _("The months in your table. The solid bars are the winter that was used.")
+        if self.rule.window:
+            caption = _("The months in your table.")
+        return bar_chart(columns, caption=caption)
+
+
+def _find_day_known(record: Record) -> date:
+    """Return the earliest day on which a record's bill could have been issued."""
+    if record.period.is_month:
+        return record.period.end.replace(day=1)
+    return record.period.end

@@ -1,0 +1,313 @@
+"""Sorting an export's rows by account. Each is kept, left out for a reason, or unreadable."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from operator import itemgetter
+from zlib import crc32
+
+from rates.inputs.names import FIRST_YEAR
+from readers.accounts.account import Failure, check_account_number
+from readers.accounts.export_columns import ExportColumns
+from readers.accounts.mapping import ClassCodes
+from readers.cells.decimals import split_sign
+from readers.cells.labels import is_total_label, mentions_a_summary
+from readers.cells.periods import Period
+from readers.columns.damage import DamagedRow
+from readers.columns.records import Record, describe_bad_date, make_damaged_records, make_record
+from readers.ledger import RowLedger
+from readers.table import Row, TableError, is_blank
+from readers.uses.meters import describe_other_service
+
+# These control characters separate the cells, and the rows, of an account's packed text.
+_CELL = "\x1f"
+_ROW = "\x1e"
+_MOST_DAMAGED_ROWS = 10_000
+
+# These are the day that gives a row its month, and the span of its use.
+Dates = tuple[date, Period]
+
+
+@dataclass(slots=True)
+class GatheredRows:
+    """What is kept of an account while the file is read."""
+
+    identifier: str
+    first_row: int
+    # The rows are packed as text, which takes a fifth of the memory that lists of cells would.
+    packed: str = ""
+    damaged: tuple[Record, ...] = ()
+    has_class_left_out: bool = False
+    has_other_services: bool = False
+    # This is set by a row that could belong to any of the account's bills.
+    failure: Failure | None = None
+
+
+class ExportRows:
+    def __init__(self, columns: ExportColumns, codes: ClassCodes, ledger: RowLedger) -> None:
+        self.columns = columns
+        self.codes = codes
+        self.ledger = ledger
+        self.class_place = columns.roles["class"]
+        # This is the last date on which any account in the file has water.
+        self.last_day = date(FIRST_YEAR, 1, 1)
+
+        self._accounts: dict[str, GatheredRows] = {}
+        self._damaged_rows: list[DamagedRow] = []
+        self._codes_left_out: dict[str, bool] = {"": False}
+        self._known_dates: dict[object, Dates | None] = {}
+        self._get_date_cells = itemgetter(*columns.dating.used_places)
+        self._get_used_cells = itemgetter(*columns.used_places)
+        self._has_tags = bool(columns.tag_reader.word_places)
+        may_have_payments = self._has_tags or columns.tag_reader.amount_place is not None
+        self._may_leave_rows_out = may_have_payments or bool(columns.service_places)
+        self._used_count = len(columns.used_places)
+
+        # An unpacked row is its number, its used cells, and one blank that stands for the others.
+        used = columns.used_places
+        spread = [-1] * len(columns.headings)
+        for position, place in enumerate(used, start=1):
+            spread[place] = position
+        self._spread_cells = itemgetter(*spread)
+
+    def read_rows(self) -> Iterator[Row]:
+        """Yield the undamaged rows, each with a cell for every heading and its date whole."""
+        shape = self.columns.shape
+        date_parts = self.columns.date_parts
+        rewrites_dates = date_parts.are_needed
+        width = shape.width
+        is_padded = shape.used_width < width
+        self._damaged_rows = []
+        total = 0
+        last_number = 0
+
+        for number, cells in self.columns.source.read_rows():
+            # A table with months across gives several rows for each one in the file.
+            if number != last_number:
+                total += 1
+                last_number = number
+            if is_padded or len(cells) != width:
+                if self._hold_if_damaged(number, cells):
+                    continue
+                cells = shape.fit(cells)
+            if rewrites_dates:
+                cells = list(cells)
+                date_parts.rewrite(cells)
+            yield number, cells
+        self.ledger.total = total
+
+    def _hold_if_damaged(self, number: int, cells: list[str]) -> bool:
+        damaged = self.columns.shape.find_damage(number, cells)
+        if damaged is None or self.columns.source.explain_aside(cells):
+            return False
+        self._damaged_rows.append(damaged)
+        if len(self._damaged_rows) > _MOST_DAMAGED_ROWS:
+            first = self._damaged_rows[0].message
+            raise TableError(f"Over {_MOST_DAMAGED_ROWS:,} rows do not fit the headings. {first}")
+        return True
+
+    def read_dates(self, cells: list[str]) -> Dates | None:
+        # Accounts share their dates, so each set of them is read only once.
+        key = self._get_date_cells(cells)
+        if key not in self._known_dates:
+            record = make_record(0, cells, self.columns.dating)
+            self._known_dates[key] = None
+            if record:
+                self._known_dates[key] = (record.bill_day, record.period)
+        return self._known_dates[key]
+
+    def is_water_bill(self, cells: list[str]) -> bool:
+        """Return True if a row has water on it, and is not void or a payment."""
+        columns = self.columns
+        if not columns.water.column.has_value(cells) or columns.find_other_service(cells):
+            return False
+        return columns.tag_reader.read(cells).kind not in ("void", "payment")
+
+    def is_about_a_bill(self, cells: list[str]) -> bool:
+        """Return True if a row's class code matters, as that of a total or of trash does not."""
+        columns = self.columns
+        if self.read_dates(cells) is None or self._explain_leaving_out(cells):
+            return False
+        return not is_total_label(cells[columns.account_place])
+
+    def gather(self, share: int, shares: int) -> list[GatheredRows]:
+        """Return the accounts that fall to one process of several, in order of their first rows."""
+        # This loop runs for millions of rows, so it keeps what it needs in local variables.
+        account_place = self.columns.account_place
+        class_place = self.class_place
+        accounts = self._accounts
+        codes_left_out = self._codes_left_out
+        known_dates = self._known_dates
+        get_date_cells = self._get_date_cells
+
+        for number, cells in self.read_rows():
+            # Every process needs the file's class codes and last date, whoever's rows they are in.
+            dates = known_dates.get(get_date_cells(cells)) or self.read_dates(cells)
+            if dates and dates[0] > self.last_day and self.is_water_bill(cells):
+                self.last_day = dates[0]
+            code = ""
+            if class_place is not None:
+                code = cells[class_place]
+            if code not in codes_left_out and self.is_about_a_bill(cells):
+                codes_left_out[code] = self.codes.leaves_out(code)
+
+            identifier = cells[account_place]
+            account = accounts.get(identifier)
+            if account is None and crc32(identifier.encode(errors="replace")) % shares != share:
+                continue
+            if dates is None:
+                self._sort_undated_row(number, cells)
+                continue
+            account = account or self._open_account(number, identifier)
+            if account:
+                self._sort_row(account, number, cells, code)
+
+        self.codes.check(codes_left_out)
+        self._assign_damaged_rows(share, shares)
+        gathered = list(accounts.values())
+        self._accounts = {}
+        if self._damaged_rows:
+            gathered.sort(key=lambda account: account.first_row)
+        return gathered
+
+    def _open_account(self, number: int, identifier: str) -> GatheredRows | None:
+        """Return a row's account, or None if the row is a total or its account number is bad."""
+        if identifier in self._accounts:
+            return self._accounts[identifier]
+        if identifier.isdigit():
+            return self._accounts.setdefault(identifier, GatheredRows(identifier, number))
+        if is_total_label(identifier):
+            self.ledger.leave_out(number, "It is a total.", identifier)
+            return None
+
+        problem = check_account_number(number, identifier)
+        if not problem:
+            return self._accounts.setdefault(identifier, GatheredRows(identifier, number))
+        self.ledger.mark_unreadable(number, problem, identifier)
+        # The key is not the number, so that each later row with this number comes here too.
+        key = f"{_CELL}{identifier or number}"
+        failed = GatheredRows(identifier, number, failure=Failure("account", problem))
+        self._accounts.setdefault(key, failed)
+        return None
+
+    def _sort_row(self, account: GatheredRows, number: int, cells: list[str], code: str) -> None:
+        if self._may_leave_rows_out or code not in self._codes_left_out:
+            reason = self._explain_leaving_out(cells)
+            if reason:
+                account.has_other_services |= bool(self.columns.find_other_service(cells))
+                self.ledger.leave_out(number, reason, account.identifier)
+                return
+        if self._codes_left_out[code]:
+            account.has_class_left_out = True
+            self.ledger.leave_out(
+                number, f"Its class code, {code}, is left out.", account.identifier
+            )
+            return
+
+        text = _CELL.join(self._get_used_cells(cells))
+        if _ROW in text or text.count(_CELL) >= self._used_count:
+            self._fail(account, number, f"Row {number} has a control character in it.")
+        else:
+            account.packed += f"{number:x}{_CELL}{text}{_CELL}{_ROW}"
+
+    def _explain_leaving_out(self, cells: list[str]) -> str:
+        columns = self.columns
+        if self.class_place is not None and is_total_label(cells[self.class_place]):
+            return "It is a total."
+        service = columns.find_other_service(cells)
+        if service and not columns.get_sewer_amount(cells):
+            return describe_other_service(service)
+        tags = columns.tag_reader.read(cells)
+        if columns.tag_reader.is_payment(cells, tags, columns.water.column.places):
+            return "It is a payment or a fee, with no use."
+        return ""
+
+    def _sort_undated_row(self, number: int, cells: list[str]) -> None:
+        columns = self.columns
+        identifier = cells[columns.account_place]
+        aside = columns.source.explain_aside(cells)
+        if mentions_a_summary(identifier) or any(map(is_total_label, cells)):
+            aside = aside or "It is a total."
+        if aside:
+            self.ledger.leave_out(number, aside, identifier)
+            return
+        if self._hold_if_damaged(number, cells):
+            return
+
+        has_date = not is_blank(cells[columns.dating.bill_place])
+        has_numbers = columns.water.column.has_value(cells) or columns.get_sewer_amount(cells)
+        if not has_date and not has_numbers:
+            self.ledger.leave_out(number, "It has no date and no use.", identifier)
+            # An account with no bill is still an account, but a line of small print is not.
+            if identifier and " " not in identifier and any(map(str.isdigit, identifier)):
+                self._open_account(number, identifier)
+            return
+
+        account = self._open_account(number, identifier)
+        if account is None:
+            return
+        reason = self._explain_leaving_out(cells)
+        # A reversal cancels some other bill, so it cannot simply be left out.
+        is_reversal = any(split_sign(cells[place])[0] < 0 for place in columns.water.places)
+        if columns.tag_reader.read(cells).kind == "void" and not is_reversal:
+            reason = "It is marked as void."
+        if self.class_place is not None and self.codes.leaves_out(cells[self.class_place]):
+            account.has_class_left_out = True
+            reason = f"Its class code, {cells[self.class_place]}, is left out."
+        if reason:
+            self.ledger.leave_out(number, reason, identifier)
+        else:
+            self._fail(account, number, describe_bad_date(number, cells, columns.dating))
+
+    def _fail(self, account: GatheredRows, number: int, message: str) -> None:
+        account.failure = account.failure or Failure("", message)
+        self.ledger.mark_unreadable(number, message, account.identifier)
+
+    def _assign_damaged_rows(self, share: int, shares: int) -> None:
+        """Give each damaged row to every account that it could belong to."""
+        damaged_rows = self._damaged_rows
+        place = self.columns.account_place
+        known = set()
+        if damaged_rows and place > 0:
+            # A stray comma may have pushed the account number into a later cell.
+            wanted = {cell for damaged in damaged_rows for cell in damaged.list_candidates(place)}
+            known = {cells[place] for _number, cells in self.read_rows() if cells[place] in wanted}
+            self._damaged_rows = damaged_rows
+
+        for damaged in damaged_rows:
+            candidates = damaged.list_candidates(place) or [""]
+            owners = [cell for cell in candidates if cell and cell in known] or candidates[:1]
+            for identifier in dict.fromkeys(owners):
+                if crc32(identifier.encode(errors="replace")) % shares == share:
+                    self._assign_damaged_row(damaged, identifier)
+
+    def _assign_damaged_row(self, damaged: DamagedRow, identifier: str) -> None:
+        self.ledger.mark_unreadable(damaged.number, damaged.message, identifier)
+        account = self._open_account(damaged.number, identifier)
+        if account is None:
+            return
+        account.first_row = min(account.first_row, damaged.number)
+        records = make_damaged_records(damaged, self.columns.dating, len(self.columns.headings))
+        if records and account.packed:
+            account.damaged += tuple(records)
+        else:
+            self._fail(account, damaged.number, damaged.message)
+
+    def unpack(self, account: GatheredRows) -> list[Record]:
+        """Return an account's rows as records, and free the text that held them."""
+        lines = account.packed.split(_ROW)[:-1]
+        account.packed = ""
+        spread_cells = self._spread_cells
+        get_date_cells = self._get_date_cells
+        records = []
+        for line in lines:
+            values = line.split(_CELL)
+            cells = list(spread_cells(values))
+            dates = self._known_dates[get_date_cells(cells)]
+            assert dates is not None
+            # The number is in hexadecimal, since millions of rows are held at once.
+            records.append(Record(int(values[0], 16), cells, dates[0], dates[1]))
+        if self._has_tags:
+            for record in records:
+                record.tags = self.columns.tag_reader.read(record.cells)
+        return records

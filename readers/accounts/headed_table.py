@@ -1,0 +1,60 @@
+"""A file of accounts with its row of headings. It may be too large to hold, so it is streamed."""
+
+from collections.abc import Iterator
+from itertools import dropwhile, islice, takewhile
+from typing import NamedTuple
+
+from readers.cells.labels import is_total_label
+from readers.cells.periods import DateOrder
+from readers.columns.damage import RowShape
+from readers.columns.grid import Grid, list_titles
+from readers.table import Row, Table
+
+# The columns are judged by this many of the first rows.
+_ROWS_SAMPLED = 3000
+
+
+class HeadedTable(NamedTuple):
+    table: Table
+    header_row: int
+    headings: list[str]
+
+    def read_rows(self) -> Iterator[Row]:
+        """Return the rows below the headings, from the top each time."""
+        header_row = self.header_row
+        return dropwhile(lambda row: row[0] <= header_row, self.table.rows())
+
+    def read_titles(self) -> Iterator[Row]:
+        return takewhile(lambda row: row[0] < self.header_row, self.table.rows())
+
+    def find_shape(self) -> RowShape:
+        rows = list(islice(self.read_rows(), _ROWS_SAMPLED))
+        return RowShape(self.headings, rows, self.table.delimiter)
+
+    def take_sample(self, shape: RowShape) -> Grid:
+        """Return the first rows as a grid, without any that could mislead about the columns."""
+        rows = []
+        for number, cells in islice(self.read_rows(), _ROWS_SAMPLED):
+            if not self.explain_aside(cells) and not shape.find_damage(number, cells):
+                rows.append((number, list(shape.fit(cells))))
+
+        lines = [" ".join(cells).strip() for _number, cells in self.read_titles()]
+        return Grid(list_titles(self.table, lines), self.headings, rows, self.table.delimiter)
+
+    def explain_aside(self, cells: list[str]) -> str:
+        """Return why a row is no account's, if it is a total or the headings again."""
+        if cells == self.headings:
+            return "It repeats the headings."
+        first = next(filter(None, cells), "")
+        if not first.isdigit() and is_total_label(first):
+            return "It is a total."
+        return ""
+
+
+def explain_date_order(order: DateOrder | None) -> list[str]:
+    """Return the summary's note on the order of the dates, unless it is plainly the usual one."""
+    if order == "dmy":
+        return ["Dates were read with the day first."]
+    if order is None:
+        return ["No date shows the order of day and month. Dates were read with the month first."]
+    return []

@@ -1,0 +1,66 @@
+"""A file with a column for each month, turned into one with a row for each bill."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from readers.accounts.headed_table import HeadedTable
+from readers.cells.periods import NO_YEAR, read_period, spell_serial_date
+from readers.cells.substances import names_water
+from readers.columns.damage import RowShape
+from readers.columns.headings import USE_WORDS, find_role
+from readers.table import Row, TableError
+
+_BRACKETS = re.compile(r"\(.*\)")
+_WORDS_BESIDE_A_MONTH = re.compile(rf"(?i)\b(water|{'|'.join(USE_WORDS.split())})\b")
+
+
+def find_month_columns(headings: list[str]) -> dict[int, str]:
+    """Return the columns that are headed with a month, each with that month."""
+    has_year_column = "year" in map(find_role, headings)
+    months = {}
+    for place, heading in enumerate(headings):
+        text = _BRACKETS.sub("", heading.replace("_", " "))
+        text = spell_serial_date(_WORDS_BESIDE_A_MONTH.sub("", text).strip())
+        period = read_period(text, "mdy")
+        if period and (period.end.year != NO_YEAR or has_year_column):
+            months[place] = text
+    return months
+
+
+def turn_months_down(source: HeadedTable, months: dict[int, str]) -> HeadedTable:
+    month_headings = [source.headings[place] for place in months]
+    units = {match[0] for match in map(_BRACKETS.search, month_headings) if match}
+    if len(units) > 1:
+        raise TableError(f"The months are in different units: {', '.join(sorted(units))}.")
+
+    # The new heading says only as much as the old ones did.
+    use_heading = "Usage"
+    if any(map(names_water, month_headings)):
+        use_heading = "Water usage"
+    use_heading = " ".join([use_heading, *units])
+
+    others = [heading for place, heading in enumerate(source.headings) if place not in months]
+    headings = [*others, "Bill month", use_heading]
+    rows = partial(_read_row_for_each_month, source, source.find_shape(), headings, months)
+    return HeadedTable(source.table._replace(rows=rows), source.header_row, headings)
+
+
+def _read_row_for_each_month(
+    source: HeadedTable, shape: RowShape, headings: list[str], months: dict[int, str]
+) -> Iterator[Row]:
+    yield from source.read_titles()
+    yield source.header_row, headings
+    for number, cells in source.read_rows():
+        if cells == source.headings:
+            yield number, headings
+            continue
+        fitted = shape.fit(cells)
+        about = [cell for place, cell in enumerate(fitted) if place not in months]
+
+        if len(cells) > shape.used_width and shape.find_damage(number, cells):
+            # No number can be matched with its month, so the row has a cell too many and no date.
+            yield number, [*about, "", "", "?"]
+            continue
+        for place, month in months.items():
+            yield number, [*about, month, fitted[place]]

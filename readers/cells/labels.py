@@ -1,0 +1,97 @@
+"""What a cell of text says about its row: that it is void, a rebill, a payment or a tier."""
+
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from readers.table import normalize_words
+
+# An ordinary bill has no kind. A "void" row that is below zero is a reversal.
+RowKind = Literal["", "rebill", "void", "payment", "total", "fee"]
+
+# The first match wins, so that the positive half of a "Cancel/Rebill" is a rebill.
+_KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
+    ("rebill", re.compile(r"\b(re ?bill(ing)?|corrected|revised|refactura\w*)\b")),
+    (
+        "void",
+        # "Cancelado" is absent, because on a bill in Spanish it often means paid.
+        re.compile(
+            r"\b(void(ed)?|cancel(l?ed|l?ation)?|cxl|reversed|reversal|deleted|superseded"
+            r"|anulad[oa]|anulacion)\b"
+        ),
+    ),
+    (
+        "payment",
+        re.compile(
+            r"\b(payments?|pmt|pymt|autopay|pago|refund|deposit|late (fee|charge)|penalty"
+            r"|balance|interest)\b"
+        ),
+    ),
+    ("total", re.compile(r"\b(sub ?)?total(s|es)?\b")),
+    (
+        "fee",
+        re.compile(
+            r"\b(base|basic|fixed|meter|customer|service|minimum) (charge|rate)\b"
+            r"|\b(fees?|tax|surcharge)\b|\b(base|minimum)$"
+        ),
+    ),
+)
+_TIER = re.compile(
+    r"\b(tier|block|step|level|nivel|bloque) ?(\d|i{1,3}|iv|v|one|two|three|four|five)\b"
+    r"|\b(\d(st|nd|rd|th)|first|second|third) (tier|block)\b|\bt\d\b"
+    r"|\b(first|next|over|above|up to) \d+( \w+)?"
+)
+_ESTIMATE = re.compile(r"\b(est|estimated?|estimad[oa])\b")
+# These words describe any bill, so they do not tell one service or status from another.
+_ORDINARY_WORDS = frozenset(
+    """actual active bill billed billing charge charges closed complete completed consumo
+    consumption current cycle due est estimada estimado estimate estimated factura final invoice
+    issued monthly normal ok open original overdue paid past posted printed read reading real
+    regular sent statement unpaid usage use""".split()  # noqa: SIM905
+)
+# A row of totals ends with the word, or names what it adds up. "Total Wine" is a customer.
+_TOTAL_ROW = re.compile(
+    r"(.* )?(sub ?)?total(s|es)?|(sub ?|grand )?totals? (for|of|by|general|all|\d.*)( .*)?|suma?"
+)
+_SUMMARY_WORD = re.compile(r"\b((sub|grand )?total(s|es)?|sum|suma|average|promedio)\b")
+
+
+class Label(NamedTuple):
+    kind: RowKind
+    tier: str
+    # These are the words that remain, such as "water". They are blank if all are ordinary.
+    name: str
+    says_estimated: bool
+
+
+@lru_cache(maxsize=1024)
+def read_label(cell: str) -> Label:
+    words = normalize_words(cell)
+    says_estimated = bool(_ESTIMATE.search(words))
+
+    tier = ""
+    tier_words = _TIER.search(words)
+    if tier_words:
+        tier = tier_words[0]
+        words = _TIER.sub("", words)
+
+    kind: RowKind = ""
+    for each_kind, pattern in _KINDS:
+        if pattern.search(words):
+            kind = kind or each_kind
+            words = pattern.sub("", words)
+
+    remaining = words.split()
+    if _ORDINARY_WORDS.issuperset(remaining):
+        remaining = []
+    return Label(kind, tier, " ".join(remaining), says_estimated)
+
+
+def is_total_label(cell: str) -> bool:
+    """Return True for a cell such as "Subtotal", "1001 Total" or "Total for route 5"."""
+    return bool(_TOTAL_ROW.fullmatch(normalize_words(cell)))
+
+
+def mentions_a_summary(cell: str) -> bool:
+    """Return True if any word of the cell is for a total or an average."""
+    return bool(_SUMMARY_WORD.search(normalize_words(cell)))

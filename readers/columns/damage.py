@@ -1,0 +1,104 @@
+"""Rows whose cells are out of step with the headings, so that no cell can be taken at its word."""
+
+import re
+from typing import NamedTuple
+
+from rates.translation import gettext as _
+from readers.cells.labels import mentions_a_summary
+from readers.cells.periods import is_number, is_period
+from readers.table import Row, are_mostly_true, count_filled
+
+_ANY_SEPARATOR = re.compile(r"[,;|\t ]+")
+_MOST_PIECES = 100
+# Some exports end every row with a delimiter. It is the file's way if all but a tenth do.
+_ROWS_PER_EXCEPTION = 10
+
+
+class DamagedRow(NamedTuple):
+    number: int
+    cells: list[str]
+    # This is how many cells too many the row has, or below zero how many too few.
+    surplus: int
+    message: str
+
+    def list_candidates(self, place: int) -> list[str]:
+        """Return the cells that could belong to this column, starting with the one in it."""
+        if place == 0:
+            return self.cells[:1]
+        if self.surplus >= 0:
+            return self.cells[place : place + self.surplus + 1]
+        return self.cells[max(place + self.surplus, 0) : place + 1][::-1]
+
+
+class RowShape:
+    """How many cells the rows of a table should have."""
+
+    def __init__(self, headings: list[str], sample: list[Row], delimiter: str) -> None:
+        rows = [cells for _number, cells in sample if _is_data(cells)]
+        self.delimiter = delimiter
+        self.width = len(headings)
+
+        # A spreadsheet pads every row, and the headings, to the width of the longest.
+        self.used_width = self.width
+        while self.used_width > 1 and _is_padding(self.used_width - 1, headings, rows):
+            self.used_width -= 1
+
+        self.longest = self.width
+        if rows and not are_mostly_true(any(cells[self.width :]) for cells in rows):
+            lengths = sorted(map(len, rows))
+            self.longest = max(self.width, lengths[len(lengths) // _ROWS_PER_EXCEPTION])
+
+    def find_damage(self, number: int, cells: list[str]) -> DamagedRow | None:
+        if self._has_too_many(cells):
+            message = _(
+                "Row %(row)s has more cells than there are headings. "
+                "If a number has a comma in it, put it in quotation marks or remove the comma."
+            )
+            return DamagedRow(
+                number, cells, len(cells) - self.used_width, message % {"row": number}
+            )
+
+        if self.delimiter == " " and 1 < len(cells) < self.used_width:
+            message = _(
+                "Row %(row)s is short of a cell, and spaces do not show which. "
+                "Fill it in or remove the row."
+            )
+            return DamagedRow(
+                number, cells, len(cells) - self.used_width, message % {"row": number}
+            )
+
+        if self.used_width > 1 and count_filled(cells) == 1:
+            return self._find_cells_run_together(number, max(cells))
+        return None
+
+    def fit(self, cells: list[str]) -> list[str]:
+        """Return the row with exactly one cell for each heading."""
+        if len(cells) == self.width:
+            return cells
+        return (cells + [""] * self.width)[: self.width]
+
+    def _has_too_many(self, cells: list[str]) -> bool:
+        if len(cells) > self.longest or any(cells[self.width :]):
+            return True
+        # Words under no heading may be someone's note, but a number was pushed there.
+        return any(map(is_number, cells[self.used_width :]))
+
+    def _find_cells_run_together(self, number: int, cell: str) -> DamagedRow | None:
+        if not cell[:1].isdigit() or is_period(cell):
+            return None
+        pieces = _ANY_SEPARATOR.split(cell, _MOST_PIECES)
+        dates = [piece for piece in pieces if piece[:1].isdigit() and is_period(piece)]
+        if not dates or not any(map(is_number, pieces)):
+            return None
+        message = _("Row %(row)s is all in one cell. Separate its cells as the other rows do.")
+        return DamagedRow(number, pieces, len(pieces) - self.used_width, message % {"row": number})
+
+
+def _is_data(cells: list[str]) -> bool:
+    return count_filled(cells) > 1 and not mentions_a_summary(cells[0])
+
+
+def _is_padding(place: int, headings: list[str], rows: list[list[str]]) -> bool:
+    if headings[place]:
+        return False
+    return not are_mostly_true(any(cells[place : place + 1]) for cells in rows)

@@ -1,0 +1,88 @@
+"""Dates that are split over several columns, or kept as numbers."""
+
+import re
+
+from rates.inputs.dates import full_year
+from readers.cells.periods import is_period, read_month_word, spell_serial_date
+from readers.columns.headings import find_role, names_date
+from readers.table import Row, are_mostly_true, normalize_words
+
+_COMPACT_DATE_LENGTH = len("20251214")
+_YEAR = re.compile(r"[0-9]{1,4}")
+
+
+class DateParts:
+    """The columns that must be rewritten for each date to stand whole in one cell."""
+
+    def __init__(self, headings: list[str], sample: list[Row]) -> None:
+        self._headings = headings
+        self._columns = [_list_filled_cells(sample, place) for place in range(len(headings))]
+
+        # A month counts only with a year, and a day only with a month.
+        self.year = self._find_column("year|yr|ano", r"(19|20)?\d\d(\.0+)?")
+        self.month = None
+        self.day = None
+        if self.year is not None:
+            self.month = self._find_column("month|mo|mes", r"0?[1-9]|1[0-2]|\D+")
+        if self.month is not None:
+            self.day = self._find_column("day|dia", r"\d\d?")
+        self.serial_places = self._find_serial_columns()
+
+    @property
+    def are_needed(self) -> bool:
+        return bool(self.serial_places) or self.month is not None
+
+    @property
+    def used_up(self) -> list[int]:
+        """The columns whose numbers go into the month's cell."""
+        if self.month is None:
+            return []
+        return [place for place in (self.year, self.day) if place is not None]
+
+    def rewrite(self, cells: list[str]) -> None:
+        for place in self.serial_places:
+            cells[place] = spell_serial_date(cells[place])
+        if self.month is None or self.year is None:
+            return
+
+        year = cells[self.year].partition(".")[0]
+        month = read_month_word(cells[self.month][:20])
+        if month and _YEAR.fullmatch(year):
+            cells[self.month] = f"{full_year(year)}-{month}"
+            if self.day is not None and cells[self.day].isdigit():
+                cells[self.month] += f"-{cells[self.day]}"
+
+    def _find_column(self, last_words: str, cell_pattern: str) -> int | None:
+        for place, heading in enumerate(self._headings):
+            if not re.search(rf"\b({last_words})$", normalize_words(heading)):
+                continue
+            if are_mostly_true(re.fullmatch(cell_pattern, cell) for cell in self._columns[place]):
+                return place
+        return None
+
+    def _find_serial_columns(self) -> list[int]:
+        has_dates = self.month is not None
+        for cells in self._columns:
+            has_dates = has_dates or are_mostly_true(map(is_period, cells))
+
+        places = []
+        for place, heading in enumerate(self._headings):
+            cells = self._columns[place]
+            if place == self.month or all(spell_serial_date(cell) == cell for cell in cells):
+                continue
+            is_unheaded = find_role(heading) is None and are_mostly_true(map(is_long_serial, cells))
+            if names_date(heading) or (is_unheaded and not has_dates):
+                places.append(place)
+        return places
+
+
+def _list_filled_cells(rows: list[Row], place: int) -> list[str]:
+    return [cells[place] for _number, cells in rows if place < len(cells) and cells[place]]
+
+
+def is_long_serial(cell: str) -> bool:
+    """Return True for 20251214 or a Unix time. A shorter number, like 45000, may be water."""
+    start = cell[:_COMPACT_DATE_LENGTH]
+    if len(start) < _COMPACT_DATE_LENGTH or not start.isdigit():
+        return False
+    return is_period(spell_serial_date(cell))

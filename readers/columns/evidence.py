@@ -1,0 +1,156 @@
+"""Whether a file says that a column is water. Without that evidence, the sender is asked."""
+
+from collections.abc import Iterable
+
+from rates.translation import gettext as _
+from readers.cells.measures import find_unit, strip_number
+from readers.cells.substances import (
+    Commodity,
+    find_commodities,
+    is_other_service,
+    is_rate_of_flow,
+    is_sewer_service,
+    is_water_service,
+    measures_something_else,
+    names_energy_unit,
+    names_water,
+)
+from readers.columns.grid import Grid
+from readers.columns.layout import Places, list_places, list_service_places
+from readers.table import TableError, are_mostly_true, is_blank
+
+_LONGEST_QUOTE = 60
+
+
+def weigh_evidence(grid: Grid, places: Places, columns: list[int]) -> bool:
+    """Return True if the file says that these columns are water, and False if it does not say.
+
+    Raises TableError, naming the commodity, if the file speaks of another one instead.
+    """
+    own_words = _list_own_words(grid, places, columns)
+    if _rows_are_water(grid, places, columns) or any(map(_names_only_water, own_words)):
+        return True
+
+    units = [unit for unit in map(find_unit, own_words) if unit]
+    if not units:
+        refuse_other_measures(filter(is_rate_of_flow, grid.titles))
+    if any(unit.is_in_gallons for unit in units):
+        # Propane is sold in gallons too. A title that lists several services is a company's name.
+        if not any(map(names_water, grid.titles)):
+            refuse_other_commodities([text for text in grid.titles if _names_one_commodity(text)])
+        return True
+
+    titles = grid.titles + grid.small_print
+    beside = grid.headings + _list_words_in_other_columns(grid, places)
+    mentions = [text for text in own_words + beside + titles if find_commodities(text)]
+    title_says_water = any(_names_only_water(text) or _names_gallons(text) for text in grid.titles)
+    if not mentions:
+        return title_says_water
+
+    against = [text for text in mentions if not names_water(text)]
+    if title_says_water or any(map(_names_water_or_sewer, grid.headings)):
+        # A combined bill has charges for several services, but therms belong to the use itself.
+        against = [text for text in against if text in beside and names_energy_unit(text)]
+    # Gas is measured by volume, and electricity is not.
+    if units:
+        against.sort(key=lambda text: "gas" not in find_commodities(text))
+    refuse_other_commodities(against)
+    return False
+
+
+def _list_own_words(grid: Grid, places: Places, columns: list[int]) -> list[str]:
+    """Return the columns' headings, and the units that are written in or beside their cells."""
+    words = [grid.headings[place] for place in columns]
+    for place in columns:
+        words += _list_usual_words([strip_number(cell) for cell in grid.sample_column(place)])
+    for place in places.get("unit", []):
+        words += dict.fromkeys(grid.sample_column(place))
+    return words
+
+
+def _list_usual_words(cells: list[str]) -> list[str]:
+    """Return a column's distinct cells, unless just a stray few name another commodity."""
+    if are_mostly_true(map(find_commodities, cells)):
+        return list(dict.fromkeys(cells))
+    return [cell for cell in dict.fromkeys(cells) if not find_commodities(cell)]
+
+
+def _list_words_in_other_columns(grid: Grid, places: Places) -> list[str]:
+    words = []
+    for place in list_places(places, "other", "note", "status", "tier"):
+        if "name" not in grid.headings[place].lower():
+            words += _list_usual_words(grid.sample_column(place))
+    return words
+
+
+def _rows_are_water(grid: Grid, places: Places, columns: list[int]) -> bool:
+    """Return True if a column of services names water on most of the rows that have numbers."""
+    rows = [cells for _number, cells in grid.rows if _has_value(cells, columns)]
+    for place in places.get("service", []):
+        names = [cells[place] for cells in rows]
+        water_names = {name for name in set(names) if is_water_service(name)}
+        water_names = {name for name in water_names if not find_commodities(name)}
+        if are_mostly_true(name in water_names for name in names):
+            return True
+    return False
+
+
+def _has_value(cells: list[str], columns: list[int]) -> bool:
+    return any(not is_blank(cells[place]) for place in columns)
+
+
+def _names_only_water(text: str) -> bool:
+    return names_water(text) and not find_commodities(text)
+
+
+def _names_water_or_sewer(text: str) -> bool:
+    return _names_only_water(text) or is_sewer_service(text)
+
+
+def _names_gallons(text: str) -> bool:
+    unit = find_unit(text)
+    return bool(unit and unit.is_in_gallons) and not measures_something_else(text)
+
+
+def _names_one_commodity(text: str) -> bool:
+    return len(find_commodities(text)) == 1
+
+
+def refuse_rows_of_other_commodities(grid: Grid, places: Places, columns: list[int]) -> None:
+    """Raise TableError if every row that has a number is for another service."""
+    for place in list_service_places(places):
+        names = {cells[place] for _number, cells in grid.rows if _has_value(cells, columns)}
+        names = {name for name in names if not is_blank(name)}
+        if all(map(is_other_service, names)):
+            refuse_other_measures(sorted(names))
+
+
+def refuse_other_measures(texts: Iterable[str]) -> None:
+    """Raise TableError at the first text that names a rate of flow or another commodity."""
+    for text in texts:
+        if is_rate_of_flow(text):
+            message = _(
+                "“%(text)s” is a rate of flow, not an amount of water. "
+                "Download the water used, or its meter readings."
+            )
+            raise TableError(message % {"text": text.strip()[:_LONGEST_QUOTE]})
+        if measures_something_else(text):
+            refuse_other_commodities([text])
+
+
+def refuse_other_commodities(mentions: list[str]) -> None:
+    """Raise TableError for the first of these texts, if there is one."""
+    if not mentions:
+        return
+    messages: dict[Commodity, str] = {
+        "gas": _("This looks like a table of gas, not water: it says “%(text)s”."),
+        "electricity": _("This looks like a table of electricity, not water: it says “%(text)s”."),
+        "fuel": _("This looks like a table of fuel, not water: it says “%(text)s”."),
+    }
+    commodity = find_commodities(mentions[0])[0]
+    cause = messages[commodity] % {"text": mentions[0].strip()[:_LONGEST_QUOTE]}
+    advice = _(
+        "Download the water use instead. If the table does have a column of water use, "
+        "put “Water” in that column’s heading."
+    )
+    raise TableError(f"{cause} {advice}")

@@ -1,0 +1,149 @@
+"""Finding a table's row of headings, which may wrap or have a row of units below it."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice, pairwise, zip_longest
+from typing import NamedTuple
+
+from readers.cells.labels import mentions_a_summary
+from readers.cells.measures import find_measure, find_unit, has_unknown_unit
+from readers.cells.periods import is_number, is_period, spell_serial_date
+from readers.cells.substances import measures_something_else
+from readers.columns.date_parts import is_long_serial
+from readers.columns.headings import is_hour, names_date, names_volume, split_spaced_headings
+from readers.table import MOST_TITLE_ROWS, Row, Table, count_filled
+
+_OTHER_UNIT = re.compile(r"(?i)[(\[]?([$%]|usd|dollars|days|°?[fc]|(mm|dd|yy|hh|ss|[-/: ])+)[)\]]?")
+_HEADING_OR_NUMBER = re.compile(r"(?i)us(e|age)|read|consum|date|water|^[02-9]")
+_BARE_NUMBER = re.compile(r"[\d.,]+")
+_LONGEST_UNIT = 23
+_MOST_WRAPPED_LINES = 3
+# A table with an hour to each column has at least this many, even when the clocks go forward.
+FEWEST_HOURS_ACROSS = 23
+
+
+class Header(NamedTuple):
+    titles: list[str]
+    # These are empty if the table has no headings.
+    headings: list[str]
+    # This is the place, among the rows, of the first one below the headings.
+    first_row: int
+
+
+def join_units_to_headings(table: Table) -> Table:
+    """Return the table with any row of units joined to the headings above it."""
+    top = list(islice(table.rows(), MOST_TITLE_ROWS))
+    for place, ((number, above), (_number, cells)) in enumerate(pairwise(top)):
+        is_header = count_filled(above) > 1 and not any(map(is_number, above))
+        is_units = len(cells) > 1 and all(_is_unit(cell) for cell in cells if cell)
+        if is_header and is_units:
+            pairs = zip_longest(above, cells, fillvalue="")
+            top[place : place + 2] = [(number, [_add_unit(name, unit) for name, unit in pairs])]
+            return table._replace(rows=partial(_read_rows_below, table, top))
+    return table
+
+
+def _add_unit(heading: str, unit: str) -> str:
+    if not unit:
+        return heading
+    return f"{heading} ({unit.strip('()[]')})"
+
+
+def _read_rows_below(table: Table, top: list[Row]) -> Iterator[Row]:
+    # Two rows were joined, so `top` stands for one more of the table's rows than it has.
+    return chain(top, islice(table.rows(), len(top) + 1, None))
+
+
+def _is_unit(cell: str) -> bool:
+    if _OTHER_UNIT.fullmatch(cell):
+        return True
+    if len(cell) > _LONGEST_UNIT or _HEADING_OR_NUMBER.search(cell):
+        return False
+    return bool(find_measure(cell)) or has_unknown_unit(cell) or measures_something_else(cell)
+
+
+def find_header(rows: list[Row], delimiter: str) -> Header | None:
+    """Return what stands above a history's dated rows, or None if it has no such rows."""
+    top = [cells for _number, cells in rows[:MOST_TITLE_ROWS]]
+    for place, (cells, below) in enumerate(pairwise(top)):
+        if _are_headings(cells) and _is_data(below, cells):
+            return _make_header(top[:place], cells, place + 1)
+
+    for place, cells in enumerate(top):
+        if _has_date_and_number(cells):
+            return _find_unknown_header(top[:place], len(cells), delimiter)
+    return None
+
+
+def _are_headings(cells: list[str]) -> bool:
+    if count_filled(cells) < 2 or any(map(is_period, cells)):
+        return False
+    if sum(map(is_hour, cells)) >= FEWEST_HOURS_ACROSS:
+        return True
+    if any(map(_BARE_NUMBER.fullmatch, cells)):
+        return False
+    return any(map(names_volume, cells))
+
+
+def _is_data(cells: list[str], headings: list[str]) -> bool:
+    for cell, heading in zip(cells, headings, strict=False):
+        if names_date(heading) and (cell[:1].isdigit() or is_period(spell_serial_date(cell))):
+            return True
+    if len(cells) < 2:
+        return False
+    return is_period(cells[0]) or _has_date_and_number(cells) or mentions_a_summary(cells[0])
+
+
+def _has_date_and_number(cells: list[str]) -> bool:
+    if any(map(is_long_serial, cells)) and not cells[0][:1].isalpha():
+        return sum(map(is_number, cells)) > 1
+    return any(map(_is_date, cells)) and any(map(is_number, cells))
+
+
+def _is_date(cell: str) -> bool:
+    # A day may lack its year. The year that is tried here is a leap year.
+    return is_period(cell) or ("/" in cell and is_period(f"{cell}/2000"))
+
+
+def _find_unknown_header(above: list[list[str]], width: int, delimiter: str) -> Header:
+    """Take the line above the first dated row for the headings, if it has as many."""
+    if above:
+        candidates = [above[-1]]
+        if delimiter == " ":
+            line = " ".join(above[-1])
+            candidates += [split_spaced_headings(line), line.split()]
+        for headings in candidates:
+            if len(headings) == width:
+                return _make_header(above[:-1], headings, len(above))
+    return _make_header(above, [], len(above))
+
+
+def _make_header(above: list[list[str]], headings: list[str], first_row: int) -> Header:
+    titles = [" ".join(cells).strip() for cells in above]
+    headings = list(headings)
+    for place, heading in enumerate(headings):
+        unwrapped = _unwrap_heading(above[-_MOST_WRAPPED_LINES:], headings, place)
+        if _completes_unit(unwrapped, heading):
+            headings[place] = unwrapped
+    return Header(titles, headings, first_row)
+
+
+def _unwrap_heading(above: list[list[str]], headings: list[str], place: int) -> str:
+    """Return a heading with the words that stand directly above it."""
+    words = headings[place]
+    for cells in reversed(above):
+        if len(cells) != len(headings) or not cells[place]:
+            break
+        words = f"{cells[place]} {words}"
+    return words
+
+
+def _completes_unit(unwrapped: str, heading: str) -> bool:
+    """Return True if the lines above add to the unit, as "Use in 1,000" does to "Gallons"."""
+    whole = find_unit(unwrapped)
+    own = find_unit(heading)
+    if whole is None or whole == own:
+        return False
+    # A line that names a whole unit by itself is a title.
+    return find_unit(unwrapped.removesuffix(heading)) is None

@@ -1,0 +1,33 @@
+"""Telling the text of a single bill from a table of several."""
+
+import re
+
+from readers.cells.periods import is_period
+from readers.table import Row, normalize_words
+
+MOST_LINES_OF_A_BILL = 80
+# A table has more rows than this that start with a date.
+_MOST_DATED_ROWS = 2
+_FEWEST_KINDS_OF_LINE = 2
+# A bill has each of these lines once.
+_LINES_OF_A_BILL = (
+    re.compile(r"(total )?(amount|balance|total) (now )?(due|owing|owed)|total a pagar|please pay"),
+    re.compile(r"(prior|previous|last) (meter )?read(ing)?|lectura anterior"),
+    re.compile(r"(present|current) (meter )?read(ing)?|lectura actual"),
+    re.compile(r"(bill|billing|statement|due) (date|of)|fecha de (factura|vencimiento)"),
+    re.compile(r"(sewer|wastewater|alcantarillado)"),
+    re.compile(r"(water (use|used|usage)|usage|consumption|consumo)"),
+)
+
+
+def is_one_bill(rows: list[Row]) -> bool:
+    if len(rows) > MOST_LINES_OF_A_BILL:
+        return False
+    if sum(is_period(cells[0]) for _number, cells in rows) > _MOST_DATED_ROWS:
+        return False
+
+    lines = [normalize_words(" ".join(cells)) for _number, cells in rows]
+    lines = [line for line in lines if re.search(r"\d", line)]
+    counts = [sum(bool(pattern.match(line)) for line in lines) for pattern in _LINES_OF_A_BILL]
+    # A bill may have two lines for sewer, but only a table has more than that of anything.
+    return counts.count(1) >= _FEWEST_KINDS_OF_LINE and max(counts) <= _MOST_DATED_ROWS

@@ -1,0 +1,115 @@
+"""A workbook that continues one table over several sheets, such as a sheet for each year."""
+
+from dataclasses import replace
+from datetime import date
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from readers.cells.measures import find_unit
+from readers.cells.periods import read_period
+from readers.cells.substances import find_commodities, is_other_service
+from readers.columns.dating import list_date_columns
+from readers.columns.grid import Grid, make_grid
+from readers.columns.years import Present
+from readers.ledger import RowLedger
+from readers.table import Table, TableError, shorten
+
+# This allows a year of hours on each sheet. Longer sheets are not held in memory together.
+_MOST_ROWS_A_SHEET = 10_000
+_MOST_SHEETS = 20
+
+
+class SheetRow(int):
+    """A row's number that is unique across sheets, and is written as its own sheet shows it."""
+
+    shown: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+class JoinedSheets(NamedTuple):
+    grid: Grid
+    tables: list[Table]
+
+
+def join_sheets(tables: list[Table], present: Present) -> JoinedSheets | None:
+    """Return one grid for the sheets that have the same headings and follow each other in time."""
+    if not 1 < len(tables) <= _MOST_SHEETS:
+        return None
+    alike: dict[object, list[tuple[Table, Grid]]] = {}
+    for table in tables:
+        grid = _make_small_grid(table, present)
+        if grid:
+            # Sheets whose titles name different units or commodities are different tables.
+            units = frozenset(filter(None, map(find_unit, grid.titles)))
+            commodities = frozenset(filter(None, map(find_commodities, grid.titles)))
+            alike.setdefault((tuple(grid.headings), units, commodities), []).append((table, grid))
+
+    for sheets in alike.values():
+        if len(sheets) > 1 and _follow_each_other([grid for _table, grid in sheets]):
+            return JoinedSheets(_join(sheets), [table for table, _grid in sheets])
+    return None
+
+
+def _make_small_grid(table: Table, present: Present) -> Grid | None:
+    if is_other_service(table.sheet) or next(islice(table.rows(), _MOST_ROWS_A_SHEET, None), None):
+        return None
+    try:
+        return make_grid(table, present)
+    except TableError:
+        return None
+
+
+def _follow_each_other(grids: list[Grid]) -> bool:
+    spans = []
+    for grid in grids:
+        days = _list_days(grid)
+        if not days:
+            return False
+        spans.append((min(days), max(days)))
+    return all(
+        earlier[1] <= later[0] and earlier != later for earlier, later in pairwise(sorted(spans))
+    )
+
+
+def _list_days(grid: Grid) -> list[date]:
+    """Return the dates of the most varied column of dates, in either order of day and month."""
+    columns = [set(grid.list_column(place)) for place in list_date_columns(grid)]
+    days = []
+    for cell in max(columns, key=len, default=()):
+        period = read_period(cell, "mdy") or read_period(cell, "dmy")
+        if period:
+            days.append(period.end)
+    return days
+
+
+def _join(sheets: list[tuple[Table, Grid]]) -> Grid:
+    joined = replace(sheets[0][1], titles=[], rows=[], ledger=RowLedger(), damaged_rows=[])
+    offset = 0
+    for table, grid in sheets:
+        unused = list(grid.ledger.list_unused())
+        numbers = [number for number, _cells in grid.rows] + [each.row for each in unused]
+        renumbered = {number: _renumber(number, offset, table.sheet) for number in numbers}
+        offset += max(numbers)
+
+        joined.titles += grid.titles
+        joined.small_print = joined.small_print + grid.small_print
+        joined.years_added = sorted({*joined.years_added, *grid.years_added})
+        joined.rows += [(renumbered[number], cells) for number, cells in grid.rows]
+        for damaged in grid.damaged_rows:
+            message = f"{shorten(table.sheet)}: {damaged.message}"
+            joined.damaged_rows.append(
+                damaged._replace(number=renumbered[damaged.number], message=message)
+            )
+
+        joined.ledger.total += grid.ledger.total
+        for each in unused:
+            joined.ledger.add(each._replace(row=renumbered[each.row]))
+    return joined
+
+
+def _renumber(number: int, offset: int, sheet: str) -> SheetRow:
+    renumbered = SheetRow(offset + number)
+    renumbered.shown = f"{number} ({shorten(sheet)})"
+    return renumbered

@@ -1,0 +1,235 @@
+"""The unit of a column of water, from its cells, a column of units, its heading or a title."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from rates.engine.exact import ONE, Fraction
+from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
+from readers.cells.decimals import MarkEvidence
+from readers.cells.measures import (
+    Measure,
+    find_measure,
+    find_unit,
+    has_unknown_unit,
+    strip_number,
+)
+from readers.cells.substances import measures_something_else
+from readers.columns.grid import Grid
+from readers.columns.headings import Role, find_role, names_volume, strip_unit_words
+from readers.options import Options
+from readers.table import TableError, is_blank, normalize_words, shorten
+
+# Bills mark a reading as actual or estimated, where a unit could also stand.
+_READING_FLAG = re.compile(r"\(?(a|e|est\.?|estimated?|actual)?\)?")
+_STARTS_AS_A_NUMBER = re.compile(r"[\d.,]")
+# A column of units that is headed with one of these is for any column of water.
+_GENERAL_UNIT_HEADINGS = ("", "water", "billing", "billed")
+# These are the words of a unit that a wrapped heading may scatter over several lines.
+_PARTS_OF_CUBIC_UNITS = ("hundred", "hundreds", "100", "cubic", "feet", "meters")
+
+
+class BadCell(Exception):
+    """A cell that is not an amount of water. It matters only if a bill needs its row."""
+
+
+@dataclass
+class TableContext:
+    """What holds for every column of water in a grid."""
+
+    grid: Grid
+    utility: Utility
+    date_places: list[int]
+    unit_places: list[int]
+    options: Options
+    _mark_evidence: dict[int, MarkEvidence] = field(default_factory=dict)
+
+    def survey_marks(self, place: int) -> MarkEvidence:
+        if place not in self._mark_evidence:
+            evidence = MarkEvidence()
+            for cell, count in Counter(self.grid.list_column(place)).items():
+                evidence.add(cell, count)
+            self._mark_evidence[place] = evidence
+        return self._mark_evidence[place]
+
+    @cached_property
+    def title_measure(self) -> Measure | None:
+        titles = [title for title in self.grid.titles if not measures_something_else(title)]
+        named = {measure for measure in map(find_unit, titles) if measure}
+        if len(named) > 1 or any(map(has_unknown_unit, titles)):
+            raise TableError(
+                _("The title leaves the unit unclear. Put the unit in the column’s heading.")
+            )
+        return self._find_scattered_unit(titles) or next(iter(named), None)
+
+    def _find_scattered_unit(self, titles: list[str]) -> Measure | None:
+        words = []
+        for text in titles + self.grid.headings:
+            # "CCF (100 cubic feet)" is a whole unit already, and is not a piece of one.
+            measure = find_unit(text)
+            if measure is None or measure == Measure("cf", ONE):
+                words += normalize_words(text).split()
+        if (
+            "hundred" not in words
+            and "hundreds" not in words
+            and "100 cubic" not in " ".join(words)
+        ):
+            words = [word for word in words if word != "100"]
+        return find_unit(" ".join(word for word in _PARTS_OF_CUBIC_UNITS if word in words))
+
+
+class ColumnUnit:
+    """Finds how much of the utility's unit each 1 in a column stands for."""
+
+    def __init__(self, context: TableContext, place: int, is_reading: bool) -> None:
+        heading = context.grid.headings[place]
+        if has_unknown_unit(heading):
+            raise TableError(describe_unknown_unit(heading))
+
+        self.context = context
+        self.place = place
+        self.heading_measure = find_measure(heading)
+        self.unit_place = _find_unit_column(context, place, is_reading)
+        # This is set once a row is read that names no unit. It keeps a multiple, like "hundreds".
+        self.unnamed_measure: Measure | None = None
+        self._scales: dict[tuple[str, str], Fraction] = {}
+
+    @property
+    def is_named(self) -> bool:
+        return self.unnamed_measure is None
+
+    @property
+    def is_assumed(self) -> bool:
+        """True if neither the table nor its sender named the unit, so the utility's was taken."""
+        return not self.is_named and self.context.options.unit is None
+
+    @property
+    def scales_used(self) -> list[Fraction]:
+        return sorted(set(self._scales.values()))
+
+    def find_scale(self, suffix: str, cells: list[str]) -> Fraction:
+        """Return the scale of one row, whose number is followed by `suffix`."""
+        beside = self._get_unit_cell(cells)
+        if (suffix, beside) not in self._scales:
+            measure = self._find_measure(suffix, beside, cells[self.place])
+            self._scales[suffix, beside] = measure.convert_for(self.context.utility)
+        return self._scales[suffix, beside]
+
+    def guess_measure(self) -> Measure:
+        """Return the column's likely measure, going by its heading, first row and titles."""
+        cells = self.context.grid.rows[0][1]
+        measure = find_unit(self.context.grid.headings[self.place])
+        measure = measure or find_measure(strip_number(cells[self.place]))
+        measure = measure or find_measure(self._get_unit_cell(cells))
+        measure = measure or self.context.title_measure or Measure(None, ONE)
+        default = self.context.options.unit or self.context.utility.unit
+        return Measure(measure.unit or default, measure.size)
+
+    def _get_unit_cell(self, cells: list[str]) -> str:
+        if self.unit_place is None or is_blank(cells[self.unit_place]):
+            return ""
+        return cells[self.unit_place]
+
+    def _find_measure(self, suffix: str, beside: str, cell: str) -> Measure:
+        if _READING_FLAG.fullmatch(suffix):
+            return self._find_measure_outside_cell(beside)
+
+        own = find_measure(suffix)
+        if own is None or has_unknown_unit(suffix) or measures_something_else(suffix):
+            raise BadCell(describe_bad_amount(cell))
+        if _STARTS_AS_A_NUMBER.match(suffix):
+            raise BadCell(describe_bad_amount(cell))
+        if own.unit:
+            return own
+        return Measure(self._find_measure_outside_cell(beside).unit, own.size)
+
+    def _find_measure_outside_cell(self, beside: str) -> Measure:
+        measure = self.heading_measure or Measure(None, ONE)
+        # Where this heading names a unit, the column of units may be there for another column.
+        if beside and not (measure.unit and self._has_other_volume_column):
+            return self._read_unit_cell(beside)
+
+        if measure.unit is None:
+            measure = measure.take_unit_from(self._usual_measure or self.context.title_measure)
+        if measure.unit:
+            return measure
+        self.unnamed_measure = measure
+        return measure.assume_unit(self.context.options.unit or self.context.utility.unit)
+
+    def _read_unit_cell(self, beside: str) -> Measure:
+        own = find_measure(beside)
+        if own is None or has_unknown_unit(beside):
+            raise BadCell(describe_unknown_unit(beside))
+
+        headed = self.heading_measure
+        if headed and headed.unit and headed != own:
+            message = _("The heading “%(heading)s” and the unit “%(unit)s” disagree. Correct one.")
+            heading = self.context.grid.name_column(self.place)
+            raise BadCell(message % {"heading": heading, "unit": shorten(beside)})
+
+        measure = (headed or own).take_unit_from(own)
+        if measure.unit:
+            return measure
+        self.unnamed_measure = measure
+        return measure.assume_unit(self.context.options.unit or self.context.utility.unit)
+
+    @cached_property
+    def _has_other_volume_column(self) -> bool:
+        return sum(map(names_volume, self.context.grid.headings)) > 1
+
+    @cached_property
+    def _usual_measure(self) -> Measure | None:
+        """The unit that all the other rows name, for a row that names none."""
+        grid = self.context.grid
+        texts = {strip_number(cell) for cell in set(grid.list_column(self.place))}
+        if self.unit_place is not None:
+            texts.update(grid.list_column(self.unit_place))
+
+        named = {measure for measure in map(find_unit, texts) if measure}
+        if len(named) > 1:
+            raise BadCell(_("This row names no unit, and the other rows differ. Add its unit."))
+        return next(iter(named), None)
+
+
+def _find_unit_column(context: TableContext, place: int, is_reading: bool) -> int | None:
+    """Return the column of units that is meant for this column, if there is one."""
+    headings = context.grid.headings
+    owners = {each: _find_owner(headings, each) for each in context.unit_places}
+
+    role: Role = "use"
+    if is_reading:
+        role = "reading"
+    if is_reading and find_role(headings[place]) == "prior":
+        # The earlier reading is in the same unit as the later one.
+        own = [each for each in owners if find_role(strip_unit_words(headings[each])) == "reading"]
+    else:
+        own = [each for each, owner in owners.items() if owner == place]
+        own = own or [each for each, owner in owners.items() if owner == role]
+    own = own or [each for each, owner in owners.items() if owner is None]
+
+    # Use in two units has two such columns. Each stands next to its own, and usually after it.
+    return min(own, key=lambda each: (abs(each - place), each < place), default=None)
+
+
+def _find_owner(headings: list[str], unit_place: int) -> int | Role | None:
+    """Return what a column of units is for: the column that it names, a role, or None for any."""
+    subject = strip_unit_words(headings[unit_place])
+    if subject in _GENERAL_UNIT_HEADINGS:
+        return None
+    for place, heading in enumerate(headings):
+        if normalize_words(heading) == subject:
+            return place
+    return find_role(subject) or "other"
+
+
+def describe_bad_amount(cell: str) -> str:
+    return _("“%(typed)s” is not an amount of water. Correct it.") % {"typed": shorten(cell)}
+
+
+def describe_unknown_unit(text: str) -> str:
+    message = _(
+        "The unit in “%(typed)s” is not known. Use gallons, KGAL, cubic feet, CCF or cubic meters."
+    )
+    return message % {"typed": shorten(text)}

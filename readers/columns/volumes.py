@@ -1,0 +1,180 @@
+"""Reading the cells of a column of water, with its decimal mark decided from the whole table."""
+
+import re
+from functools import cached_property
+from unicodedata import normalize
+
+from rates.engine.exact import ZERO, Fraction
+from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS
+from rates.inputs.numbers import Unreadable, read_number
+from rates.translation import gettext as _
+from readers.cells.decimals import DecimalMark, MarkEvidence, rewrite_with_point, split_sign
+from readers.columns.units import BadCell, ColumnUnit, TableContext, describe_bad_amount
+from readers.table import TableError, is_blank, shorten
+
+_AMOUNT = re.compile(
+    r"'?(?P<number>[0-9.,]*[0-9]\.?)(?:e(?P<power>[-+]?[0-9]{1,2}))?[ *]*(?P<suffix>.*)"
+)
+# A raised 3 after "m" or "ft" is part of the unit.
+_FOOTNOTE = re.compile(r"(?<![mtMT])[⁰¹²³⁴-⁹†‡]+|\[\w\]")
+_LONGEST_AMOUNT = 60
+_MOST_PLAIN_DIGITS = 9
+_MOST_REMEMBERED = 50_000
+
+
+class VolumeColumn:
+    """One column of use or of meter readings."""
+
+    def __init__(self, context: TableContext, place: int, is_reading: bool, is_daily: bool) -> None:
+        self.context = context
+        self.place = place
+        self.places = [place]
+        self.name = context.grid.name_column(place)
+        self.is_reading = is_reading
+        self.is_daily = is_daily
+        self.unit = ColumnUnit(context, place, is_reading)
+        self._volumes: dict[str | tuple[str, str], Fraction | None] = {}
+
+    def read(self, cells: list[str]) -> Fraction | None:
+        """Return a row's water in the utility's unit, or None for a blank cell.
+
+        A reversal is below zero. Raises BadCell.
+        """
+        # Most cells repeat, so each is read only once.
+        key: str | tuple[str, str] = cells[self.place]
+        if self.unit.unit_place is not None:
+            key = (cells[self.place], cells[self.unit.unit_place])
+        try:
+            return self._volumes[key]
+        except KeyError:
+            if len(self._volumes) > _MOST_REMEMBERED:
+                self._volumes.clear()
+            self._volumes[key] = self._read_cell(cells)
+            return self._volumes[key]
+
+    def try_read(self, cells: list[str]) -> Fraction | None:
+        """Return a row's water, or None if its cell is blank, bad or below zero."""
+        try:
+            volume = self.read(cells)
+        except BadCell:
+            return None
+        if volume is None or volume < 0:
+            return None
+        return volume
+
+    def quote(self, cells: list[str]) -> str:
+        """Return a row's number as the table writes it."""
+        return cells[self.place]
+
+    def has_value(self, cells: list[str]) -> bool:
+        cell = cells[self.place]
+        return cell.isdigit() or not is_blank(cell)
+
+    def _read_cell(self, cells: list[str]) -> Fraction | None:
+        cell = cells[self.place]
+        if is_blank(cell):
+            return None
+        if len(cell) <= _MOST_PLAIN_DIGITS and cell.isdigit() and cell.isascii():
+            volume = int(cell) * self.unit.find_scale("", cells)
+        else:
+            volume = self._read_written_number(cells)
+
+        if abs(volume) > LARGEST_VOLUME or (self.is_reading and volume < 0):
+            raise BadCell(describe_bad_amount(cell))
+        return volume
+
+    def _read_written_number(self, cells: list[str]) -> Fraction:
+        cell = cells[self.place]
+        text = _FOOTNOTE.sub("", rewrite_with_point(cell, self.decimal_mark))
+        sign, text = split_sign(normalize("NFKC", text)[:_LONGEST_AMOUNT].removeprefix("'"))
+        parts = _AMOUNT.fullmatch(text.lower().strip())
+        if parts is None:
+            raise BadCell(describe_bad_amount(cell))
+        try:
+            number = read_number(parts["number"], "")
+        except Unreadable:
+            raise BadCell(describe_bad_amount(cell)) from None
+
+        if parts["power"]:
+            number *= Fraction(10) ** int(parts["power"])
+        return sign * number * self.unit.find_scale(parts["suffix"], cells)
+
+    @cached_property
+    def decimal_mark(self) -> DecimalMark:
+        """The column's decimal mark, from the strongest evidence that the table gives."""
+        own = self.context.survey_marks(self.place)
+        proven = own.find_proven_mark(self.context.grid.delimiter)
+        if proven:
+            return proven
+        # Whole numbers read the same either way.
+        if not own.proving and not own.doubtful:
+            return "."
+
+        # One program wrote the whole table, so its other columns speak for this one.
+        shown = self._find_mark_of_other_columns()
+        if shown and own.proving[shown] == own.proving.total():
+            return shown
+        # One 4,5 may be a typo. Several, with nothing against them, are the table's way.
+        if own.proving[","] > 1 and not own.proving["."] and not own.doubtful:
+            return ","
+        if not own.proving and self._is_plausible_with_a_point(own):
+            return "."
+
+        marked = (
+            cell for cell in self.context.grid.list_column(self.place) if re.search("[.,]", cell)
+        )
+        message = _(
+            "In “%(heading)s”, numbers like %(number)s can be read in more than one way. "
+            "Write them with no thousands separator, and a point before any decimals."
+        )
+        raise TableError(message % {"heading": self.name, "number": shorten(next(marked, ""))})
+
+    def _find_mark_of_other_columns(self) -> DecimalMark | None:
+        """Return the mark that the table's other numbers prove, provided that they agree."""
+        grid = self.context.grid
+        marks = set()
+        for place in range(len(grid.headings)):
+            if place not in self.context.date_places:
+                marks.add(self.context.survey_marks(place).find_proven_mark(grid.delimiter))
+        marks.discard(None)
+        if len(marks) == 1:
+            return marks.pop()
+        return None
+
+    def _is_plausible_with_a_point(self, own: MarkEvidence) -> bool:
+        """Judge by the size of a bill, since every marked cell is like 4,500 or 4.500."""
+        measure = self.unit.guess_measure()
+        is_small_unit = measure.unit in SMALL_UNITS and measure.size <= 1
+        is_daily_use = self.is_daily and not self.is_reading
+
+        if own.doubtful["."]:
+            # A bill of 4.500 gallons is unlikely, but an hour's use or 4.500 CCF is not.
+            return not own.doubtful[","] and (is_daily_use or not is_small_unit)
+        if is_daily_use:
+            # Some days may reach 1,000 gallons, but not all of them.
+            return is_small_unit and own.doubtful[","] < own.cells
+        return is_small_unit or (self.is_reading and self.context.grid.delimiter != ";")
+
+
+class SummedColumns(VolumeColumn):
+    """Several columns that add up to a row's use, such as its tiers or its hours."""
+
+    def __init__(self, context: TableContext, places: list[int], is_daily: bool) -> None:
+        super().__init__(context, places[0], False, is_daily)
+        self.parts = [VolumeColumn(context, place, False, is_daily) for place in places]
+        self.places = places
+        self.unit = self.parts[0].unit
+        self.name = f"{self.parts[0].name} + {self.parts[-1].name}"
+        if len(places) > 2:
+            self.name = f"{self.parts[0].name} + … + {self.parts[-1].name}"
+
+    def read(self, cells: list[str]) -> Fraction | None:
+        if not self.has_value(cells):
+            return None
+        return sum([part.read(cells) or ZERO for part in self.parts], ZERO)
+
+    def quote(self, cells: list[str]) -> str:
+        return " + ".join(part.quote(cells) for part in self.parts if part.has_value(cells))
+
+    def has_value(self, cells: list[str]) -> bool:
+        return any(part.has_value(cells) for part in self.parts)

@@ -1,0 +1,302 @@
+"""Which columns hold the water: its use, its meter readings, or both."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import pairwise, product
+
+from rates.engine.exact import ONE, Fraction
+from rates.engine.units import UNITS, convert
+from rates.translation import gettext as _
+from readers.columns.evidence import refuse_other_measures
+from readers.columns.grid import Grid
+from readers.columns.header import FEWEST_HOURS_ACROSS
+from readers.columns.headings import Role, is_hour, is_tier_of_use, is_year_to_date
+from readers.columns.layout import Places, list_places
+from readers.columns.units import BadCell, TableContext
+from readers.columns.volumes import SummedColumns, VolumeColumn
+from readers.table import Doubt, TableError, normalize_words
+
+_ROWS_COMPARED = 200
+_MOST_COLUMNS_COMPARED = 8
+_MOST_COLUMNS_NAMED = 6
+# A register that names no unit may count in one of these multiples of the use's unit.
+_REGISTER_SIZES = (1, 10, 100, 1000)
+# A relation between columns holds if it does in this share of the rows.
+_SHARE_THAT_MUST_AGREE = Fraction(3, 4)
+# Two columns of the same water may differ by this share, from rounding.
+_ROUNDING = Fraction(1, 100)
+
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
+_DERIVED_USE = re.compile(r"\b(daily|diario|billed)\b")
+_TOTAL = re.compile(r"\btotal\b")
+_LOOKS_LIKE_DOLLARS = re.compile(r"\d+[.,]\d\d")
+_LOOKS_LIKE_DAYS = re.compile(r"2[5-9]|3[0-6]")
+# Beside numbers no larger than this, 28 or 4.25 could as well be the water.
+_LARGEST_SMALL_USE = 400
+
+# These are the cells of one meter's rows, in order of date.
+Series = list[list[str]]
+# These are two rows that follow each other, as numbers by column.
+_Step = tuple[dict[int, Decimal], dict[int, Decimal]]
+
+
+@dataclass
+class Water:
+    use: VolumeColumn | None = None
+    reading: VolumeColumn | None = None
+    prior: VolumeColumn | None = None
+    # The reading is a total that goes back to zero each day, week or month.
+    restarts: bool = False
+
+    @property
+    def column(self) -> VolumeColumn:
+        """The column that a bill's water comes from."""
+        column = self.use or self.reading
+        assert column is not None
+        return column
+
+    @property
+    def places(self) -> list[int]:
+        places = []
+        for column in (self.use, self.reading, self.prior):
+            if column:
+                places += column.places
+        return places
+
+    @property
+    def is_year_to_date(self) -> bool:
+        return self.reading is not None and is_year_to_date(self.reading.name)
+
+
+def list_candidates(grid: Grid, places: Places) -> list[int]:
+    """Return the columns that could be the water."""
+    headed = list_places(places, "use", "reading") + _list_parts_of_use(grid, places)
+    return headed or places.get(None, [])
+
+
+def _list_parts_of_use(grid: Grid, places: Places) -> list[int]:
+    """Return the columns that each hold one tier, or one hour, of a row's use."""
+    tiers = [place for place in places.get("other", []) if is_tier_of_use(grid.headings[place])]
+    if tiers:
+        return tiers
+    hours = [place for place, heading in enumerate(grid.headings) if is_hour(heading)]
+    if len(hours) >= FEWEST_HOURS_ACROSS:
+        return hours
+    return []
+
+
+def find_water(
+    context: TableContext, places: Places, series: list[Series], is_daily: bool
+) -> Water:
+    """Return the use and the readings, as far as the numbers or the headings show them.
+
+    Raises Doubt where two columns could be either.
+    """
+    parts = _list_parts_of_use(context.grid, places)
+    if not parts:
+        places = _sort_by_their_numbers(places, series)
+    rows = [cells for meter in series for cells in meter]
+
+    def choose_column(role: Role) -> VolumeColumn | None:
+        own = [place for place in places.get(role, []) if place not in parts]
+        columns = [VolumeColumn(context, place, role != "use", is_daily) for place in own]
+        return _choose_among(columns, rows)
+
+    water = Water(choose_column("use"))
+    if water.use is None and len(parts) > 1:
+        water.use = _find_sum_of_parts(context, parts, rows, is_daily)
+    try:
+        water.reading = choose_column("reading")
+        if water.reading:
+            water.prior = choose_column("prior")
+    except Doubt:
+        # Beside a column of use, the readings are only a check.
+        if water.use is None:
+            raise
+
+    if water.reading and water.prior:
+        measure = water.reading.unit.heading_measure or water.prior.unit.heading_measure
+        water.reading.unit.heading_measure = measure
+        water.prior.unit.heading_measure = measure
+    return water
+
+
+def _find_sum_of_parts(
+    context: TableContext, parts: list[int], rows: Series, is_daily: bool
+) -> VolumeColumn:
+    """Return the table's own total of these columns if it has one, or else their sum."""
+    summed = SummedColumns(context, parts, is_daily)
+    for place, heading in enumerate(context.grid.headings):
+        if _TOTAL.search(normalize_words(heading)):
+            total = VolumeColumn(context, place, False, is_daily)
+            total.unit.heading_measure = total.unit.heading_measure or summed.unit.heading_measure
+            # A column headed "Total" may be dollars, so most of its rows must be the sum.
+            agreeing = [cells for cells in rows if _is_same_water(summed, total, ONE, [cells])]
+            if 2 * len(agreeing) > len(rows) and any(map(total.try_read, agreeing)):
+                return total
+    return summed
+
+
+def _sort_by_their_numbers(places: Places, series: list[Series]) -> Places:
+    """Find a column that is another's differences, or the reading that the row before ended on."""
+    readings = places.get("reading", [])
+    uses = places.get("use", [])
+    unsure = []
+    if len(uses) != 1:
+        unsure = (uses or places.get(None, []))[:_MOST_COLUMNS_COMPARED]
+    columns = list_places(places, "reading", "prior")[:_MOST_COLUMNS_COMPARED] + unsure
+    if len(columns) < 2:
+        return places
+
+    steps = _list_steps(series, columns)
+    if not readings:
+        for use, reading, size in product(unsure, columns, _REGISTER_SIZES):
+            expected = [row[use] / size for _before, row in steps]
+            if use != reading and rises_by(steps, reading, expected):
+                return places | {"use": [use]}
+
+    for prior, reading in product(columns, readings or columns):
+        expected = [row[reading] - row[prior] for _before, row in steps]
+        if rises_by(steps, reading, expected):
+            rest = [place for place in uses if place not in (prior, reading)]
+            return places | {"prior": [prior], "reading": [reading], "use": rest}
+    return places
+
+
+def _list_steps(series: list[Series], columns: list[int]) -> list[_Step]:
+    steps: list[_Step] = []
+    for rows in series:
+        numbers = []
+        for cells in rows[:_ROWS_COMPARED]:
+            numbers.append({place: _read_plain_number(cells[place]) for place in columns})
+        steps += pairwise(numbers)
+    return steps[:_ROWS_COMPARED]
+
+
+def _read_plain_number(cell: str) -> Decimal:
+    digits = cell.replace(",", "")
+    if _PLAIN_NUMBER.fullmatch(digits):
+        return Decimal(digits)
+    return Decimal("NaN")
+
+
+def rises_by(steps: list[_Step], place: int, expected: list[Decimal]) -> bool:
+    """Return True if a column rises by these amounts, in most of the rows where it moves."""
+    moves = 0
+    matches = 0
+    for (before, row), amount in zip(steps, expected, strict=True):
+        move = row[place] - before[place]
+        if move and move.is_finite():
+            moves += 1
+            matches += move > 0 and move == amount
+    return moves > 1 and matches >= moves * _SHARE_THAT_MUST_AGREE
+
+
+def apply_answer(grid: Grid, places: Places, answer: str) -> Places:
+    """Return the places with the sender's chosen column as the only one of water."""
+    offered = list_places(places, "use", "reading", None)
+    chosen = grid.find_column(answer)
+    if chosen is None or chosen not in offered + list_places(places, "other", "prior"):
+        raise Doubt(_("Which column is the water used?"), "use_column", grid.list_choices(offered))
+    refuse_other_measures([grid.headings[chosen]])
+
+    answered: Places = {}
+    for role, found in places.items():
+        if role not in ("use", "reading", "prior", None):
+            answered[role] = found
+    if chosen in places.get("reading", []):
+        answered["reading"] = [chosen]
+        answered["prior"] = places.get("prior", [])
+    elif chosen in places.get("use", []) or _list_parts_of_use(grid, places):
+        answered["use"] = [chosen]
+    else:
+        answered[None] = [chosen]
+    return answered
+
+
+def _choose_among(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | None:
+    """Of columns of the same water, return one that needs no converting, or else the finest."""
+    filled = [column for column in columns if any(cells[column.place] for cells in rows)]
+    columns = filled or columns
+    original = [each for each in columns if not _DERIVED_USE.search(normalize_words(each.name))]
+    columns = original or columns
+    totals = [each for each in columns if _TOTAL.search(normalize_words(each.name))]
+    columns = totals or columns
+    if len(columns) < 2:
+        return next(iter(columns), None)
+
+    try:
+        scales = {column: column.unit.find_scale("", rows[0]) for column in columns}
+    except (BadCell, IndexError):
+        raise ask_which_column(columns) from None
+    best, *others = sorted(
+        columns, key=lambda each: (each.unit.is_assumed, scales[each] != 1, scales[each])
+    )
+    for other in others:
+        if not _is_same_water(best, other, scales[other], rows[:_ROWS_COMPARED]):
+            raise ask_which_column(columns)
+    return best
+
+
+def _is_same_water(best: VolumeColumn, other: VolumeColumn, step: Fraction, rows: Series) -> bool:
+    """Return True if they differ only by rounding to `step`. The other's unit may not be named."""
+    pairs = []
+    for cells in rows:
+        ours = best.try_read(cells)
+        theirs = other.try_read(cells)
+        if ours is not None and theirs is not None:
+            pairs.append((ours, theirs))
+
+    utility = best.context.utility
+    sizes = [ONE]
+    if other.unit.is_assumed and not best.unit.is_assumed:
+        sizes = [convert(ONE, unit, utility.unit, utility.gallons_per_ccf) for unit in UNITS]
+    for size in sizes:
+        if all(
+            abs(ours - theirs * size) < max(step * size, ours * _ROUNDING) for ours, theirs in pairs
+        ):
+            return True
+    return False
+
+
+def choose_unheaded_column(
+    columns: list[VolumeColumn], rows: Series, places: Places
+) -> VolumeColumn:
+    """Find the water with no heading to go by, by setting aside the dollars and the days."""
+    if not columns:
+        raise TableError(
+            _("No column of water use or meter readings was found. Head one “Usage” or “Reading”.")
+        )
+    dollars = _find_lookalike(columns, rows, _LOOKS_LIKE_DOLLARS)
+    columns = [column for column in columns if column is not dollars]
+    days = _find_lookalike(columns, rows, _LOOKS_LIKE_DAYS)
+    columns = [column for column in columns if column is not days]
+    if days:
+        places.setdefault("days", [days.place])
+
+    if len(columns) > 1:
+        raise ask_which_column(columns)
+    return columns[0]
+
+
+def _find_lookalike(
+    columns: list[VolumeColumn], rows: Series, pattern: re.Pattern[str]
+) -> VolumeColumn | None:
+    """Return the one column whose cells all fit the pattern, if every other has large numbers."""
+    fitting = []
+    for column in columns:
+        if all(pattern.fullmatch(cells[column.place]) for cells in rows[:_ROWS_COMPARED]):
+            fitting.append(column)
+        elif all((column.try_read(cells) or 0) <= _LARGEST_SMALL_USE for cells in rows):
+            return None
+    if len(fitting) == 1 and len(columns) > 1:
+        return fitting[0]
+    return None
+
+
+def ask_which_column(columns: list[VolumeColumn]) -> Doubt:
+    message = _("More than one column could be the water used: %(columns)s. Which is it?")
+    names = ", ".join(f"“{column.name}”" for column in columns[:_MOST_COLUMNS_NAMED])
+    choices = columns[0].context.grid.list_choices(column.place for column in columns)
+    return Doubt(message % {"columns": names}, "use_column", choices)

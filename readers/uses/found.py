@@ -1,0 +1,74 @@
+"""A bill that was found in a table, or the reason why it could not be."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple, Protocol
+
+from rates.calendar import Winter
+from rates.engine.exact import Fraction
+from rates.inputs.dates import long_date, month_and_year
+from rates.translation import gettext as _
+from rates.wording.figures import capitalized
+from readers.cells.periods import to_first_day
+from readers.columns.records import Record
+
+
+class FoundBill(NamedTuple):
+    volume: Fraction
+    days: int | None
+    records: Sequence[Record]
+    # This shows how the volume was found, in the table's own numbers.
+    source: str
+    # The days are the calendar's, which only approximate a billing cycle.
+    by_calendar: bool = False
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.records[-1].tags.is_estimated
+
+
+class UnusableBill(Exception):
+    """A month's bill cannot be had. The message says why."""
+
+
+class MissingBill(UnusableBill):
+    """The table has no row for the bill. A row that cannot be read is never taken for this."""
+
+    def __init__(self, month: int, window: tuple[date, date] | None = None) -> None:
+        if window:
+            message = _(
+                "A bill read from %(first)s to %(last)s is missing from the table. "
+                "Enter its use yourself."
+            )
+            text = message % {"first": long_date(window[0]), "last": long_date(window[1])}
+        else:
+            message = _(
+                "%(month)s is missing from the table, or is blank. Enter that bill’s use yourself."
+            )
+            text = message % {"month": month_and_year(to_first_day(month))}
+        super().__init__(capitalized(text))
+
+
+def make_gap_error(first: date, last: date) -> UnusableBill:
+    message = _("The table has a gap between %(first)s and %(last)s. Take this use from your bill.")
+    if first == last:
+        message = _("The table has a gap on %(first)s. Take this use from your bill.")
+    return UnusableBill(message % {"first": long_date(first), "last": long_date(last)})
+
+
+class Meter(Protocol):
+    """One meter's bills. Months are numbers, as `to_month_number` gives them."""
+
+    @property
+    def months(self) -> set[int]: ...
+
+    @property
+    def last_month(self) -> int:
+        """The last month whose bill the table reaches the end of."""
+
+    def find_bill(self, month: int) -> FoundBill:
+        """Return a month's bill. Raises UnusableBill."""
+
+    def find_bill_in_window(self, winter: Winter, place: int) -> FoundBill:
+        """Return the first, second or later bill read in a winter's window. Raises UnusableBill."""

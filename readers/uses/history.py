@@ -1,0 +1,267 @@
+"""The stages from a history's grid to dated uses: dates, columns, evidence, meters and netting."""
+
+from typing import NamedTuple
+
+from rates.calendar import Cycle
+from rates.engine.exact import ZERO
+from rates.ratefile.schema import Utility
+from rates.translation import gettext as _
+from rates.wording import figures
+from rates.wording.note import Note
+from readers.cells.periods import Period, is_number
+from readers.columns.dating import Dating, describe_missing_dates, find_dating
+from readers.columns.evidence import (
+    refuse_other_measures,
+    refuse_rows_of_other_commodities,
+    weigh_evidence,
+)
+from readers.columns.grid import Grid
+from readers.columns.layout import Places, find_first_place, sort_columns
+from readers.columns.records import (
+    Record,
+    describe_bad_date,
+    get_moment,
+    make_damaged_records,
+    make_record,
+)
+from readers.columns.tags import TagReader
+from readers.columns.units import TableContext
+from readers.columns.volumes import VolumeColumn
+from readers.columns.water import Water, list_candidates
+from readers.options import Options
+from readers.table import SPREADSHEET_ERROR, Row, TableError
+from readers.uses.checks import Spacing, check_against_readings, find_spacing
+from readers.uses.measuring import Measurer
+from readers.uses.meters import MeterSplitter, leave_out_other_services
+from readers.uses.running import find_history_water
+from readers.uses.transactions import Netting, Remark
+
+_MOST_ROWS_NAMED = 10
+_MOST_SCALES_NAMED = 4
+# With more faults than this and nothing readable, the table is refused whole, not month by month.
+_MOST_FAULTS = 12
+
+
+class Uses(NamedTuple):
+    grid: Grid
+    dating: Dating
+    column: VolumeColumn
+    # Each meter has its records in order of date.
+    meters: list[list[Record]]
+    spacing: Spacing
+    # The file itself says that the column is water.
+    says_water: bool
+    notes: list[Note]
+    netted: list[Remark]
+
+
+def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> Uses:
+    dating = find_dating(grid, utility, options)
+    places = sort_columns(grid, dating.places)
+    candidates = list_candidates(grid, places)
+    if not places.keys() & {"use", "reading"} and candidates == places.get(None, []):
+        refuse_other_measures(grid.headings)
+    refuse_rows_of_other_commodities(grid, places, candidates)
+    notes = leave_out_other_services(grid, places, options)
+    # A table of gas is refused now, before anyone is asked about its columns.
+    weigh_evidence(grid, places, candidates)
+
+    context = TableContext(grid, utility, dating.places, places.get("unit", []), options)
+    records = _make_records(context, places, dating, candidates)
+    splitter = MeterSplitter(grid, places, options, candidates)
+    meters = splitter.split(records)
+    longest = max(meters, key=len)
+    spacing = find_spacing(_list_ordinary_records(longest), cycle.months_per_winter_bill)
+
+    winter_bills = len(cycle.months)
+    if cycle.window:
+        winter_bills = cycle.window.bills
+    water = find_history_water(context, places, longest, spacing == "days", winter_bills)
+    says_water = weigh_evidence(grid, places, water.places)
+
+    _add_damaged_rows(meters, grid, dating)
+    if spacing == "days":
+        _date_by_start(meters)
+    netting = Netting(grid.ledger)
+    meters = _measure(meters, water, places, spacing, cycle, netting)
+    _leave_out_blank_rows(records, netting)
+    _refuse_if_empty(meters, water)
+
+    notes = _explain_reading(grid, dating, water) + notes + splitter.notes
+    notes += _explain_skipped_rows(netting)
+    return Uses(grid, dating, water.column, meters, spacing, says_water, notes, netting.remarks)
+
+
+def _make_records(
+    context: TableContext, places: Places, dating: Dating, candidates: list[int]
+) -> list[Record]:
+    """Return the dated rows in order, without the payments."""
+    grid = context.grid
+    tag_reader = TagReader(grid, places)
+    time_place = find_first_place(places, "time")
+    records = []
+    for row in grid.rows:
+        number, cells = row
+        tags = tag_reader.read(cells)
+        record = make_record(number, cells, dating, time_place)
+        if tag_reader.is_payment(cells, tags, candidates):
+            grid.ledger.leave_out(number, _("It is a payment or a fee, with no use."))
+        elif record:
+            record.tags = tags
+            records.append(record)
+        elif tags.kind == "void":
+            grid.ledger.leave_out(number, _("It is marked as void."))
+        else:
+            _set_aside_undated_row(row, context, dating, candidates)
+
+    if not records:
+        raise TableError(describe_missing_dates())
+    return sorted(records, key=get_moment)
+
+
+def _set_aside_undated_row(
+    row: Row, context: TableContext, dating: Dating, candidates: list[int]
+) -> None:
+    """Leave out a row with no date. Raises TableError if it has use, which could be any bill's."""
+    number, cells = row
+    grid = context.grid
+    values = [cells[place] for place in candidates]
+    if not any(is_number(value) or SPREADSHEET_ERROR.fullmatch(value) for value in values):
+        grid.ledger.leave_out(number, _("It has no date and no use."))
+    elif row is grid.rows[-1] and any(_ends_with_its_sum(context, each) for each in candidates):
+        grid.ledger.leave_out(number, _("It is a total or an average."))
+    else:
+        raise TableError(describe_bad_date(number, cells, dating))
+
+
+def _ends_with_its_sum(context: TableContext, place: int) -> bool:
+    column = VolumeColumn(context, place, is_reading=False, is_daily=False)
+    *volumes, last = [column.try_read(cells) or ZERO for _number, cells in context.grid.rows]
+    return last > 0 and sum(volumes, ZERO) == last
+
+
+def _list_ordinary_records(records: list[Record]) -> list[Record]:
+    """Leave out the corrections, which are dated between bills."""
+    return [record for record in records if record.tags.kind not in ("void", "rebill")] or records
+
+
+def _add_damaged_rows(meters: list[list[Record]], grid: Grid, dating: Dating) -> None:
+    """Add each damaged row to every meter, since its cells cannot show which it is for."""
+    if not grid.damaged_rows:
+        return
+    for records in meters:
+        for damaged in grid.damaged_rows:
+            faulty = make_damaged_records(damaged, dating, len(grid.headings))
+            if not faulty:
+                raise TableError(damaged.message)
+            records += faulty
+        records.sort(key=get_moment)
+
+
+def _date_by_start(meters: list[list[Record]]) -> None:
+    """Give each interval to the day on which it starts."""
+    for records in meters:
+        for record in records:
+            if record.period.start:
+                record.period = Period(record.period.start, None, record.period.minute)
+            record.bill_day = record.period.end
+        records.sort(key=get_moment)
+
+
+def _measure(
+    meters: list[list[Record]],
+    water: Water,
+    places: Places,
+    spacing: Spacing,
+    cycle: Cycle,
+    netting: Netting,
+) -> list[list[Record]]:
+    measurer = Measurer(
+        water, find_first_place(places, "days"), find_first_place(places, "multiplier"), None
+    )
+    if spacing == "bills":
+        measurer.months_per_bill = cycle.months_per_winter_bill
+
+    meters = [measurer.measure(records, netting) for records in meters]
+    for records in meters:
+        check_against_readings(records, water, spacing)
+    return meters
+
+
+def _leave_out_blank_rows(records: list[Record], netting: Netting) -> None:
+    for record in records:
+        if record.use is None and record.reading is None and not record.fault:
+            netting.leave_out(record, _("Its use is blank."))
+
+
+def _refuse_if_empty(meters: list[list[Record]], water: Water) -> None:
+    faults = []
+    for records in meters:
+        for record in records:
+            if record.use is not None or record.reading is not None:
+                return
+            if record.fault:
+                faults.append(record.fault)
+
+    if not faults:
+        message = _("The column “%(heading)s” has no numbers.")
+        raise TableError(message % {"heading": water.column.name})
+    if len(faults) > _MOST_FAULTS:
+        raise TableError(faults[0])
+
+
+def _explain_reading(grid: Grid, dating: Dating, water: Water) -> list[Note]:
+    column = water.column
+    text = _("Dates were read from “%(dates)s”, and water use from “%(water)s”.")
+    if column.is_reading and (water.restarts or water.is_year_to_date):
+        text = _("Dates were read from “%(dates)s”, and a total that restarts from “%(water)s”.")
+    elif column.is_reading:
+        text = _("Dates were read from “%(dates)s”, and running meter readings from “%(water)s”.")
+    names = {"dates": grid.name_column(dating.bill_place), "water": column.name}
+    notes = [Note("columns", text % names), *_explain_unit(column)]
+
+    if grid.years_added:
+        text = _("The dates have no year, so they were taken to be in %(years)s.")
+        years = figures.listed([str(year) for year in grid.years_added])
+        notes.append(Note("no_years", text % {"years": years}))
+
+    utility = column.context.utility
+    goes_by_due_date = utility.bill_date == "due" and utility.bill_month == "bill_date"
+    if goes_by_due_date and dating.bill_role != "due":
+        text = _(
+            "Your utility names each bill by the month in which it is due, and the table has no "
+            "due dates. If yours fall due in the month after, move each number on by a month."
+        )
+        notes.append(Note("due_dates", text))
+    return notes
+
+
+def _explain_unit(column: VolumeColumn) -> list[Note]:
+    unit = column.context.utility.unit
+    if column.unit.is_assumed:
+        text = _("The table names no unit, so it was read in %(unit)s, as your utility bills.")
+        return [Note("unit_assumed", text % {"unit": figures.measure_name(unit)})]
+
+    sizes = [figures.volume(scale, unit) for scale in column.unit.scales_used[:_MOST_SCALES_NAMED]]
+    if not sizes:
+        return []
+    text = _("Each 1 in that column was read as %(volume)s.")
+    return [Note("unit", text % {"volume": figures.listed(sizes)})]
+
+
+def _explain_skipped_rows(netting: Netting) -> list[Note]:
+    notes = []
+    if netting.repeats:
+        text = _("Rows that repeat another were counted once: %(count)s.")
+        notes.append(Note("repeats", text % {"count": f"{netting.repeats:,}"}))
+    if netting.skipped_readings:
+        text = _("Readings out of step with those around them were passed over, in rows: %(rows)s.")
+        notes.append(Note("odd_row", text % {"rows": name_rows(netting.skipped_readings)}))
+    return notes
+
+
+def name_rows(numbers: list[int]) -> str:
+    names = ", ".join(map(str, numbers[:_MOST_ROWS_NAMED]))
+    if len(numbers) > _MOST_ROWS_NAMED:
+        return f"{names}…"
+    return names

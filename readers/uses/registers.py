@@ -1,0 +1,220 @@
+"""Turning a meter's running readings into use, past its restarts and its bad readings."""
+
+from datetime import date
+from itertools import pairwise
+from operator import attrgetter, lt
+from statistics import mode
+
+from rates.engine.exact import ZERO, Fraction
+from rates.translation import gettext as _
+from readers.columns.records import Record, describe_conflict, is_repeated_hour
+from readers.columns.volumes import VolumeColumn
+from readers.columns.water import Water
+from readers.table import are_mostly_true
+from readers.uses.transactions import Netting
+
+# A total that restarts rises at least this often in all, and this often for each drop.
+_FEWEST_RISES = 10
+_RISES_PER_DROP = 4
+# It takes this many restarts to show that they are daily, or that they keep to no calendar.
+_FEWEST_RESTARTS = 10
+_MOST_BAD_READINGS_IN_A_ROW = 6
+# Among days and hours, unreadable readings are skipped if under one in this many is.
+_ROWS_PER_SKIPPED_READING = 20
+
+
+def subtract_readings(records: list[Record], water: Water, netting: Netting) -> None:
+    """Give each record that has no use of its own the difference from the reading before it."""
+    column = water.reading
+    assert column is not None
+    readings = _put_repeated_hours_in_order([r for r in records if r.reading is not None])
+    totals = [record.reading or ZERO for record in readings]
+
+    restarts: set[int] = set()
+    if water.is_year_to_date:
+        restarts = {place for place in _list_drops(totals) if _opens_a_year(place, totals)}
+    elif water.restarts:
+        restarts = find_restarts(totals, [record.period.end for record in readings])
+        if readings and readings[0].period.end.day == 1:
+            readings[0].use = readings[0].reading
+    restarted = {readings[place] for place in restarts}
+
+    if len({record.meter for record in readings}) == 1:
+        bad_places = _find_bad_readings(totals, restarts)
+        if column.is_daily:
+            readings = _skip_bad_readings(records, readings, bad_places, netting)
+        else:
+            _fail_bills_on_bad_readings(readings, bad_places)
+    if not column.is_daily:
+        _fail_bills_after_unreadable_rows(records)
+
+    overlapping: set[Record] = set()
+    if water.use and column.is_daily:
+        overlapping = find_rows_after_unread_use(records)
+    for earlier, later in pairwise(readings):
+        if later.use is None and not later.fault and later not in overlapping:
+            _subtract(earlier, later, column, later in restarted)
+
+
+def _opens_a_year(place: int, totals: list[Fraction]) -> bool:
+    """Return True if a year's total has started again here, and has not just dipped."""
+    return 2 * totals[place] <= totals[place - 1]
+
+
+def _subtract(earlier: Record, later: Record, column: VolumeColumn, is_restart: bool) -> None:
+    is_same_moment = later.moment == earlier.moment
+    is_same_meter = later.meter == earlier.meter
+    # A new meter's opening reading measures no water.
+    if is_same_moment and not is_same_meter:
+        return
+
+    later.use = (later.reading or ZERO) - (earlier.reading or ZERO)
+    later.previous = earlier
+    later.source = f"{column.quote(later.cells)} − {column.quote(earlier.cells)}"
+    if is_same_moment and not is_repeated_hour(later):
+        later.fault = describe_conflict(earlier, later)
+        earlier.fault = later.fault
+    elif is_restart:
+        later.use = later.reading
+        later.source = column.quote(later.cells)
+    elif later.use < 0 or not is_same_meter:
+        later.fault = describe_bad_reading(later)
+    elif earlier.previous and earlier.previous.moment == earlier.moment:
+        later.fault = earlier.fault
+
+
+def _put_repeated_hours_in_order(readings: list[Record]) -> list[Record]:
+    """Sort the hour that comes twice by its readings, since nothing else shows which is first."""
+    places = [place for place, record in enumerate(readings) if is_repeated_hour(record)]
+    repeated = [readings[place] for place in places]
+    repeated.sort(key=attrgetter("period.end", "reading"))
+    for place, record in zip(places, repeated, strict=True):
+        readings[place] = record
+    return readings
+
+
+def find_rows_after_unread_use(records: list[Record]) -> set[Record]:
+    """Return the rows that follow use with no reading. Their difference would count it again."""
+    filled = [r for r in records if r.use is not None or r.reading is not None]
+    return {later for earlier, later in pairwise(filled) if earlier.reading is None}
+
+
+def _fail_bills_on_bad_readings(readings: list[Record], bad_places: set[int]) -> None:
+    """Fail the two bills that rest on each bad reading, unless they give their own use."""
+    for place in sorted(bad_places):
+        for record in readings[place : place + 2]:
+            if record.use is None and not record.fault:
+                record.fault = describe_bad_reading(readings[place])
+
+
+def _fail_bills_after_unreadable_rows(records: list[Record]) -> None:
+    """Fail each bill that opens with a reading which could not be read, and name that row."""
+    for earlier, later in pairwise(records):
+        needs_earlier = later.use is None and later.reading is not None and not later.fault
+        if needs_earlier and earlier.fault and earlier.reading is None:
+            later.fault = earlier.fault
+
+
+def _skip_bad_readings(
+    records: list[Record], readings: list[Record], bad_places: set[int], netting: Netting
+) -> list[Record]:
+    """Skip a day's or an hour's bad reading, since those on either side cover its water."""
+    skipped = [readings[place] for place in sorted(bad_places) if readings[place].use is None]
+    unreadable = [record for record in records if record.fault and record.reading is None]
+    if _ROWS_PER_SKIPPED_READING * len(unreadable) < len(records):
+        skipped += unreadable
+
+    for record in skipped:
+        netting.leave_out(record, _("Its reading is out of step with those around it."))
+        netting.skipped_readings.append(record.row)
+        record.reading = None
+        record.fault = ""
+    return [record for record in readings if record.reading is not None]
+
+
+def describe_bad_reading(record: Record) -> str:
+    message = _(
+        "Row %(row)s: the reading is out of step with the others. It may be wrong, or "
+        "the meter may have been replaced, so take the use from your bill."
+    )
+    return message % {"row": record.row}
+
+
+def _list_drops(totals: list[Fraction]) -> list[int]:
+    return [place for place in range(1, len(totals)) if totals[place] < totals[place - 1]]
+
+
+def count_rises(totals: list[Fraction]) -> int:
+    return sum(map(lt, totals, totals[1:]))
+
+
+def find_restarts(totals: list[Fraction], days: list[date]) -> set[int]:
+    """Return where a total starts again each day, week or month. A new meter drops only once.
+
+    Where a restart is due and no drop shows, the total was small before it.
+    """
+    drops = _list_drops(totals)
+    if not drops or count_rises(totals) < max(_RISES_PER_DROP * len(drops), _FEWEST_RISES):
+        return set()
+
+    # These give each day's first fall to half or less, and each day's first row.
+    falls: dict[date, int] = {}
+    for place in drops:
+        if 2 * totals[place] <= totals[place - 1]:
+            falls.setdefault(days[place], place)
+    first_rows: dict[date, int] = {}
+    for place in range(1, len(days)):
+        first_rows.setdefault(days[place], place)
+    if not falls:
+        return set()
+
+    are_many = len(falls) >= _FEWEST_RESTARTS
+    if are_many and 2 * len(falls) > len(first_rows):
+        return set((first_rows | falls).values())
+    scheduled = _find_scheduled_restarts(falls, first_rows)
+    if scheduled:
+        return scheduled
+    restarts = set(falls.values())
+    if are_many and are_mostly_true(place in restarts for place in drops):
+        return restarts
+    return set()
+
+
+def _find_scheduled_restarts(falls: dict[date, int], first_rows: dict[date, int]) -> set[int]:
+    """Return the restarts if they keep to one day of the month or of the week."""
+    for find_position in (attrgetter("day"), date.weekday):
+        usual = mode(map(find_position, reversed(falls)))
+        due = {}
+        for day, place in first_rows.items():
+            if find_position(day) == usual:
+                due[day] = falls.get(day, place)
+
+        kept = len(due.keys() & falls.keys())
+        is_enough = kept > 1 or all(day.day == 1 for day in falls)
+        if is_enough and 2 * kept >= max(len(falls), len(due)):
+            return set(due.values())
+    return set()
+
+
+def _find_bad_readings(totals: list[Fraction], restarts: set[int]) -> set[int]:
+    """Return the readings that stand above or below those on both sides of them, which agree."""
+    bad: set[int] = set()
+    for drop in _list_drops(totals):
+        if drop in restarts or drop in bad:
+            continue
+        for count in range(1, _MOST_BAD_READINGS_IN_A_ROW + 1):
+            # Either the next few readings are too low, or the last few are too high.
+            for run in (range(drop, drop + count), range(drop - count, drop)):
+                if _is_out_of_step(run, totals, restarts):
+                    bad.update(run)
+            if drop in bad or drop - 1 in bad:
+                break
+    return bad
+
+
+def _is_out_of_step(run: range, totals: list[Fraction], restarts: set[int]) -> bool:
+    if run.start < 1 or run.stop >= len(totals):
+        return False
+    if not restarts.isdisjoint(range(run.start, run.stop + 1)):
+        return False
+    return totals[run.start - 1] <= totals[run.stop]

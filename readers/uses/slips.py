@@ -1,0 +1,84 @@
+"""A reading that slips across the end of a month, so that one month has two bills and one none."""
+
+from calendar import monthrange
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from functools import lru_cache
+from itertools import groupby, pairwise
+
+from rates.engine.units import DAYS_A_MONTH
+from rates.inputs.dates import long_date, month_and_year
+from rates.translation import gettext as _
+from readers.cells.periods import ONE_DAY, to_first_day, to_month_number
+from readers.columns.records import Record
+from readers.uses.transactions import Netting
+
+# Two bills follow each other if they are a billing period apart, give or take this many days.
+_DAYS_OF_LEEWAY = 9
+# A reading can slip from no further than this from the edge of its month.
+_DAYS_FROM_THE_EDGE = 5
+# More readings than this in a row are a new reading day, and not a slip.
+_LONGEST_SLIP = 3
+
+
+def move_slipped_bills(records: list[Record], months_per_bill: int, netting: Netting) -> None:
+    """Count each slipped bill in the month that the meter's other bills leave for it."""
+    near_an_edge = [record for record in records if _list_possible_moves(record.bill_day)]
+    if not near_an_edge or records[0].period.is_month:
+        return
+
+    moves: dict[date, date] = {}
+    days = sorted({record.bill_day for record in records})
+    for run in _split_into_regular_runs(days, months_per_bill):
+        moves |= _find_moves(run, months_per_bill)
+
+    for record in near_an_edge:
+        if record.bill_day in moves:
+            text = _("Row %(row)s is dated %(date)s, and was counted as the bill for %(month)s.")
+            parts = {"row": record.row, "date": long_date(record.bill_day)}
+            record.bill_day = moves[record.bill_day]
+            netting.remark_on(record, text % (parts | {"month": month_and_year(record.bill_day)}))
+
+
+@lru_cache(maxsize=4096)
+def _list_possible_moves(day: date) -> tuple[int, ...]:
+    """Return the number of months by which a bill of this day could be moved."""
+    if day.day <= _DAYS_FROM_THE_EDGE:
+        return (-1,)
+    if day.day > monthrange(day.year, day.month)[1] - _DAYS_FROM_THE_EDGE:
+        return (1,)
+    return ()
+
+
+def _split_into_regular_runs(days: list[date], months_per_bill: int) -> Iterator[list[date]]:
+    run = days[:1]
+    for earlier, later in pairwise(days):
+        if abs((later - earlier).days - DAYS_A_MONTH * months_per_bill) > _DAYS_OF_LEEWAY:
+            yield run
+            run = []
+        run.append(later)
+    yield run
+
+
+def _find_moves(run: list[date], months_per_bill: int) -> dict[date, date]:
+    """Return the new day of each bill that is out of step with most of its run."""
+    # This is the same for every bill, unless one has slipped.
+    offsets = {day: to_month_number(day) - place * months_per_bill for place, day in enumerate(run)}
+    commonest = Counter(offsets.values()).most_common(2)
+    if len(commonest) < 2 or commonest[0][1] == commonest[1][1]:
+        return {}
+
+    moves: dict[date, date] = {}
+    for offset, group in groupby(run, key=offsets.__getitem__):
+        days = list(group)
+        move = commonest[0][0] - offset
+        if len(days) <= _LONGEST_SLIP and all(move in _list_possible_moves(day) for day in days):
+            moves |= {day: _cross_the_edge(day, move) for day in days}
+    return moves
+
+
+def _cross_the_edge(day: date, move: int) -> date:
+    if move > 0:
+        return to_first_day(to_month_number(day) + 1)
+    return day.replace(day=1) - ONE_DAY
