@@ -98,8 +98,7 @@ class BillReader:
         try:
             self._read_amount(line)
         except Unreadable as error:
-            if line.tags.kind != "void":
-                netting.report_unreadable(line.row, str(error))
+            netting.report_unreadable(line.row, str(error))
 
     def _read_amount(self, line: Record) -> Fraction | None:
         """Return a line's dollars, or None for a blank. Raises Unreadable, naming the row."""
@@ -131,7 +130,7 @@ class BillReader:
         lines = sorted(lines, key=attrgetter("bill_day"))
         for _month, group in groupby(lines, key=lambda line: to_month_number(line.bill_day)):
             copies = [self._copy_with_amount(line) for line in group]
-            standing += drop_totals(net_corrections(copies, netting), netting)
+            standing += drop_totals(net_corrections(copies, 1, netting), netting)
         return standing
 
     def _copy_with_amount(self, line: Record) -> Record:

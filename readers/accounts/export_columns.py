@@ -32,7 +32,7 @@ from readers.columns.evidence import (
     refuse_rows_of_other_commodities,
     weigh_evidence,
 )
-from readers.columns.headings import Role, find_export_columns, find_role, is_amount
+from readers.columns.headings import Role, find_export_columns, is_amount
 from readers.columns.layout import (
     Places,
     find_first_place,
@@ -148,10 +148,6 @@ class ExportColumns:
     def _assign_roles(self, codes: ClassCodes) -> Places:
         """Give every role that the clerk did not name its column, and return the other columns."""
         guessed = sort_columns(self.sample, self.dating.places)
-        # A flag for void rows may be the date on which each was voided.
-        for place in self.dating.places:
-            if find_role(self.headings[place]) == "status":
-                guessed.setdefault("status", []).append(place)
         # Naming the column that was guessed confirms the guess, with any others of its kind.
         for role in _ROLES_WITH_SEVERAL_COLUMNS:
             if role in guessed and self.roles.get(role) == guessed[role][0]:
@@ -244,9 +240,6 @@ class ExportColumns:
     def _make_tag_reader(self) -> TagReader:
         reader = TagReader(self.sample, self.places)
         reader.read_type_place = self.roles.setdefault("estimated", reader.read_type_place)
-        # A credit for sewer is part of the amount billed, and is no payment.
-        if reader.amount_place == self.roles["billed"]:
-            reader.amount_place = None
         return reader
 
     def _find_water(self, mapping: FileMapping) -> Water:

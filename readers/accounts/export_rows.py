@@ -97,9 +97,15 @@ class ExportRows:
         self.ledger.total = total
 
     def _hold_if_damaged(self, number: int, cells: list[str]) -> bool:
+        """Set a row aside if its cells are out of step with the headings. Return True if so."""
         damaged = self.columns.shape.find_damage(number, cells)
-        if damaged is None or self.columns.source.explain_aside(cells):
+        if damaged is None:
             return False
+        aside = self.columns.source.explain_aside(cells)
+        if aside:
+            self.ledger.leave_out(number, aside)
+            return True
+
         self._damaged_rows.append(damaged)
         if len(self._damaged_rows) > _MOST_DAMAGED_ROWS:
             first = self._damaged_rows[0].message
@@ -218,6 +224,9 @@ class ExportRows:
         if service and not columns.get_sewer_amount(cells):
             return describe_other_service(service)
         tags = columns.tag_reader.read(cells)
+        # A credit for sewer is part of the amount billed.
+        if columns.get_sewer_amount(cells) and tags.kind != "payment":
+            return ""
         if columns.tag_reader.is_payment(cells, tags, columns.water.column.places):
             return "It is a payment or a fee, with no use."
         return ""

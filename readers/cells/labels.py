@@ -77,7 +77,8 @@ def read_label(cell: str) -> Label:
 
     kind: RowKind = ""
     for each_kind, pattern in _KINDS:
-        if pattern.search(words):
+        is_cancel_and_rebill = kind == "rebill" and each_kind == "void"
+        if pattern.search(words) and (not kind or is_cancel_and_rebill):
             kind = kind or each_kind
             words = pattern.sub("", words)
 

@@ -24,10 +24,14 @@ _MEASURES: tuple[tuple[str, Unit, Fraction | int], ...] = (
     (r"gal(?:lon)?s?|galon(?:es)?|^g$|^ga$", "gal", 1),
 )
 _MULTIPLES = (
-    (r"x? ?1000 ?s?|000 ?s|thousands?|mil(?:es)?|k", 1000),
-    (r"x? ?100 ?s?|hundreds?|cientos|cien", 100),
-    (r"x? ?10 ?s?|tens", 10),
+    (1000, r"000 ?s|thousands?|mil(?:es)?|k"),
+    (100, r"hundreds?|cientos|cien"),
+    (10, r"tens"),
 )
+# A number is a multiple only where it stands next to the unit, or last, as in "Gallons (x 100)".
+_NUMBER_AS_A_MULTIPLE = r"x ?{0}|{0} ?s|{0}(?=$| (?:(?:of|de|us) )?(?:g|cu|cf|ft|li|l$|pies))"
+# These are the limits of a tier, as in "First 1,000 gallons" or "0 to 1,000".
+_LIMIT = re.compile(r"\b(?:first|next|over|above|to|0|[1-9]\d*1) \d{2,}\b")
 # These units cannot be read. For example, "M" is a thousand to some and a million to others.
 _UNKNOWN_UNIT = re.compile(r"\b(m ?gal\w*|mg|millions?|acre|imperial|barrels?|bbl)\b")
 _NUMBER_THEN_WORD = re.compile(r"(?<=\d)(?=[a-z]{2})")
@@ -100,8 +104,9 @@ def strip_number(cell: str) -> str:
 
 
 def _find_multiple(words: str) -> int:
-    for names, multiple in _MULTIPLES:
-        if _has_words(words, names):
+    words = _LIMIT.sub("", words)
+    for multiple, names in _MULTIPLES:
+        if _has_words(words, f"{names}|{_NUMBER_AS_A_MULTIPLE.format(multiple)}"):
             return multiple
     return 1
 

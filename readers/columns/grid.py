@@ -7,7 +7,7 @@ from itertools import islice
 
 from rates.translation import gettext as _
 from readers.cells.labels import mentions_a_summary
-from readers.cells.periods import is_period
+from readers.cells.periods import is_number, is_period
 from readers.columns.damage import DamagedRow, RowShape
 from readers.columns.date_parts import DateParts
 from readers.columns.header import find_header, join_units_to_headings
@@ -189,10 +189,10 @@ def _fit_rows(body: list[Row], grid: Grid) -> None:
         has_date = any(map(is_period, cells))
         is_one_cell = count_filled(cells) == 1
         damaged = shape.find_damage(number, cells)
-        if damaged and (has_date or is_one_cell):
+        if damaged and (has_date or is_one_cell or _has_numbers(cells, grid.delimiter)):
             grid.damaged_rows.append(damaged)
             grid.ledger.mark_unreadable(number, damaged.message)
-        elif is_one_cell and not has_date:
+        elif is_one_cell and not has_date and not is_number(max(cells)):
             grid.ledger.leave_out(number, _("It has no date and no use."))
             grid.small_print.append(max(cells))
         else:
@@ -200,6 +200,14 @@ def _fit_rows(body: list[Row], grid: Grid) -> None:
 
     if len(grid.damaged_rows) > len(grid.rows):
         raise TableError(grid.damaged_rows[0].message)
+
+
+def _has_numbers(cells: list[str], delimiter: str) -> bool:
+    """Return True if a row with no plain date may still be a bill, and not small print."""
+    # Spaces cut a sentence into cells too, so there its first cell must be a number.
+    if delimiter == " " and not cells[0][:1].isdigit():
+        return False
+    return sum(map(is_number, cells)) > 1
 
 
 def _complete_dates(grid: Grid, present: Present) -> None:

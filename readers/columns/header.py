@@ -17,6 +17,9 @@ from readers.table import MOST_TITLE_ROWS, Row, Table, count_filled
 _OTHER_UNIT = re.compile(r"(?i)[(\[]?([$%]|usd|dollars|days|°?[fc]|(mm|dd|yy|hh|ss|[-/: ])+)[)\]]?")
 _HEADING_OR_NUMBER = re.compile(r"(?i)us(e|age)|read|consum|date|water|^[02-9]")
 _BARE_NUMBER = re.compile(r"[\d.,]+")
+_START_OF_A_UNIT = re.compile(
+    r"(?i)((\bin |\(|\bx ?)(100|1,?000)'?s?|\b(hundreds?|thousands?|cubic|cu\.?))( of)?$"
+)
 _LONGEST_UNIT = 23
 _MOST_WRAPPED_LINES = 3
 # A table with an hour to each column has at least this many, even when the clocks go forward.
@@ -141,9 +144,5 @@ def _unwrap_heading(above: list[list[str]], headings: list[str], place: int) -> 
 
 def _completes_unit(unwrapped: str, heading: str) -> bool:
     """Return True if the lines above add to the unit, as "Use in 1,000" does to "Gallons"."""
-    whole = find_unit(unwrapped)
-    own = find_unit(heading)
-    if whole is None or whole == own:
-        return False
-    # A line that names a whole unit by itself is a title.
-    return find_unit(unwrapped.removesuffix(heading)) is None
+    above = unwrapped.removesuffix(heading).strip()
+    return bool(_START_OF_A_UNIT.search(above)) and find_unit(unwrapped) is not None

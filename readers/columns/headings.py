@@ -226,7 +226,8 @@ def is_tier_of_use(heading: str) -> bool:
     tier = read_label(heading).tier
     if not tier:
         return False
-    return find_role(normalize_words(heading).replace(tier, "")) == "use"
+    rest = normalize_words(heading).replace(tier, "")
+    return "use" in (find_role(heading), find_role(rest))
 
 
 def is_account_number(heading: str) -> bool:

@@ -8,7 +8,7 @@ from readers.cells.measures import find_unit
 from readers.cells.periods import is_number
 from readers.cells.substances import is_other_service, is_water_service
 from readers.columns.grid import Grid
-from readers.columns.headings import Role, find_role
+from readers.columns.headings import Role, find_role, is_void_flag
 from readers.table import are_mostly_true
 
 # This gives the columns that have each role. None is for numbers under an unknown heading.
@@ -25,6 +25,9 @@ def sort_columns(grid: Grid, date_places: list[int]) -> Places:
         if place not in date_places and place not in grid.used_up:
             role = _judge_column(heading, grid.sample_column(place))
             places.setdefault(role, []).append(place)
+        elif is_void_flag(heading):
+            # The flag may be the date on which a row was voided.
+            places.setdefault("status", []).append(place)
     return places
 
 

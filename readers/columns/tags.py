@@ -19,6 +19,7 @@ _ESTIMATED = re.compile(r"(?i)e|est\b.*|.*estima.*")
 _READ_TYPES = re.compile(r"(?i)(actual|estimated?|estimada|real)( read(ing)?)?")
 _MARKED_AS_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
 _NOT_ZERO = re.compile(r"[1-9]")
+_ZERO = re.compile(r"0*[.,]?0+( ?[A-Za-z]+)?")
 _VOID_CODE = "V"
 _MOST_REMEMBERED = 10_000
 
@@ -84,7 +85,9 @@ class TagReader:
             is_credit = split_sign(amount)[0] < 0 and bool(_NOT_ZERO.search(amount))
         if tags.kind != "payment" and not is_credit:
             return False
-        return not any(_NOT_ZERO.search(cells[place]) for place in volume_places)
+        return all(
+            is_blank(cells[place]) or _ZERO.fullmatch(cells[place]) for place in volume_places
+        )
 
     def _read_words(self, cells: list[str]) -> Tags:
         services = [read_label(cells[place]) for place in self.service_places]

@@ -9,6 +9,8 @@ from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS
 from rates.inputs.numbers import Unreadable, read_number
 from rates.translation import gettext as _
 from readers.cells.decimals import DecimalMark, MarkEvidence, rewrite_with_point, split_sign
+from readers.cells.measures import find_unit
+from readers.columns.headings import is_hour
 from readers.columns.units import BadCell, ColumnUnit, TableContext, describe_bad_amount
 from readers.table import TableError, is_blank, shorten
 
@@ -162,6 +164,15 @@ class SummedColumns(VolumeColumn):
     def __init__(self, context: TableContext, places: list[int], is_daily: bool) -> None:
         super().__init__(context, places[0], False, is_daily)
         self.parts = [VolumeColumn(context, place, False, is_daily) for place in places]
+        for part in self.parts:
+            # The heading of ten o'clock is not a multiple.
+            if is_hour(part.name):
+                part.unit.heading_measure = find_unit(part.name)
+        if len({part.unit.heading_measure for part in self.parts}) > 1:
+            raise TableError(
+                _("The columns of use name different units. Give them all the same one.")
+            )
+
         self.places = places
         self.unit = self.parts[0].unit
         self.name = f"{self.parts[0].name} + {self.parts[-1].name}"

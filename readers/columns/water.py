@@ -72,12 +72,13 @@ class Water:
 def list_candidates(grid: Grid, places: Places) -> list[int]:
     """Return the columns that could be the water."""
     headed = list_places(places, "use", "reading") + _list_parts_of_use(grid, places)
-    return headed or places.get(None, [])
+    return list(dict.fromkeys(headed)) or places.get(None, [])
 
 
 def _list_parts_of_use(grid: Grid, places: Places) -> list[int]:
     """Return the columns that each hold one tier, or one hour, of a row's use."""
-    tiers = [place for place in places.get("other", []) if is_tier_of_use(grid.headings[place])]
+    numbers = sorted(list_places(places, "use", "other"))
+    tiers = [place for place in numbers if is_tier_of_use(grid.headings[place])]
     if tiers:
         return tiers
     hours = [place for place, heading in enumerate(grid.headings) if is_hour(heading)]

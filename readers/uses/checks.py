@@ -73,10 +73,14 @@ def find_spacing(records: list[Record], months_per_bill: int) -> Spacing:
         )
         raise TableError(message % {"days": median_low(gaps), "usual": usual})
 
-    short_gaps = [gap for gap in gaps if gap < usual * _SHORT_GAP]
-    if len(short_gaps) >= len(gaps) * _SHARE_OF_SHORT_GAPS:
+    if are_part_bills(gaps, months_per_bill):
         return "part bills"
     return "bills"
+
+
+def are_part_bills(gaps: list[int], months_per_bill: int) -> bool:
+    short_gaps = [gap for gap in gaps if gap < DAYS_A_MONTH * months_per_bill * _SHORT_GAP]
+    return len(gaps) > 1 and len(short_gaps) >= len(gaps) * _SHARE_OF_SHORT_GAPS
 
 
 def check_against_readings(records: list[Record], water: Water, spacing: Spacing) -> None:

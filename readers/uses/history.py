@@ -8,7 +8,8 @@ from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.note import Note
-from readers.cells.periods import Period, is_number
+from readers.cells.decimals import split_sign
+from readers.cells.periods import Period, is_number, list_gaps
 from readers.columns.dating import Dating, describe_missing_dates, find_dating
 from readers.columns.evidence import (
     refuse_other_measures,
@@ -30,7 +31,7 @@ from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water, list_candidates
 from readers.options import Options
 from readers.table import SPREADSHEET_ERROR, Row, TableError
-from readers.uses.checks import Spacing, check_against_readings, find_spacing
+from readers.uses.checks import Spacing, are_part_bills, check_against_readings, find_spacing
 from readers.uses.measuring import Measurer
 from readers.uses.meters import MeterSplitter, leave_out_other_services
 from readers.uses.running import find_history_water
@@ -71,7 +72,7 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
     splitter = MeterSplitter(grid, places, options, candidates)
     meters = splitter.split(records)
     longest = max(meters, key=len)
-    spacing = find_spacing(_list_ordinary_records(longest), cycle.months_per_winter_bill)
+    spacing = _find_spacing(longest, candidates, cycle.months_per_winter_bill)
 
     winter_bills = len(cycle.months)
     if cycle.window:
@@ -140,9 +141,22 @@ def _ends_with_its_sum(context: TableContext, place: int) -> bool:
     return last > 0 and sum(volumes, ZERO) == last
 
 
-def _list_ordinary_records(records: list[Record]) -> list[Record]:
-    """Leave out the corrections, which are dated between bills."""
-    return [record for record in records if record.tags.kind not in ("void", "rebill")] or records
+def _find_spacing(records: list[Record], candidates: list[int], months_per_bill: int) -> Spacing:
+    """Return the spacing of the rows, apart from any corrections."""
+    spacing = find_spacing(records, months_per_bill)
+    if spacing != "part bills":
+        return spacing
+
+    # Corrections are dated between bills, and would make the bills look shorter than they are.
+    correction_days = set()
+    for record in records:
+        is_below_zero = any(split_sign(record.cells[place])[0] < 0 for place in candidates)
+        if is_below_zero or record.tags.kind in ("void", "rebill"):
+            correction_days.add(record.period.end)
+    others = [record.period.end for record in records if record.period.end not in correction_days]
+    if correction_days and not are_part_bills(list_gaps(others), months_per_bill):
+        return "bills"
+    return spacing
 
 
 def _add_damaged_rows(meters: list[list[Record]], grid: Grid, dating: Dating) -> None:

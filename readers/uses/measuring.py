@@ -18,7 +18,9 @@ from readers.uses.slips import move_slipped_bills
 from readers.uses.transactions import (
     Netting,
     drop_void_rows,
+    fail_bills_before,
     is_reversal,
+    list_unreadable_corrections,
     net_adjustments,
     net_corrections,
     net_lines,
@@ -47,7 +49,7 @@ class Measurer:
         else:
             # Most accounts have one ordinary row for each bill, and so nothing to net.
             if not is_plain:
-                records = self._net_bills(records, netting)
+                records = self._net_bills(records, self.months_per_bill, netting)
             move_slipped_bills(records, self.months_per_bill, netting)
 
         if self.water.reading:
@@ -63,6 +65,7 @@ class Measurer:
 
         for record in records:
             if record.fault:
+                is_plain = False
                 continue
             try:
                 if use_column:
@@ -72,6 +75,7 @@ class Measurer:
                     self._read_readings(record, reading_column)
             except BadCell as error:
                 _report_bad_cell(record, str(error), netting)
+                is_plain = False
             if days_place is not None:
                 record.days = read_days(record.cells[days_place])
 
@@ -112,14 +116,19 @@ class Measurer:
             )
         return reading
 
-    def _net_bills(self, records: list[Record], netting: Netting) -> list[Record]:
-        records = net_corrections(records, netting)
+    def _net_bills(
+        self, records: list[Record], months_per_bill: int, netting: Netting
+    ) -> list[Record]:
+        unreadable = list_unreadable_corrections(records, months_per_bill)
+        records = net_corrections(records, months_per_bill, netting)
         if not self.keeps_repeats:
             records = self._drop_repeats(records, netting)
         # Without a column of use, each tier's line only repeats the bill's readings.
         if self.water.use:
             records = net_lines(records, netting)
-        return net_adjustments(records, netting)
+        records = net_adjustments(records, netting)
+        fail_bills_before(unreadable, records)
+        return records
 
     def _net_days(self, records: list[Record], netting: Netting) -> list[Record]:
         records = drop_void_rows(records, netting)
@@ -156,15 +165,15 @@ class Measurer:
         tier = ""
         if self.water.use:
             tier = record.tags.tier
+        # A total or a fee may have its bill's date and use, and is dealt with as a line of it.
+        is_extra = record.tags.kind in ("total", "fee")
         numbers = (record.use, record.reading, record.days)
-        return record.bill_day, record.period, numbers, record.fault, record.meter, tier
+        return record.bill_day, record.period, numbers, record.fault, record.meter, tier, is_extra
 
 
 def _report_bad_cell(record: Record, cause: str, netting: Netting) -> None:
-    # A void row does not count, whatever is in it.
-    if record.tags.kind != "void":
-        fault = _("Row %(row)s: %(cause)s") % {"row": record.row, "cause": cause}
-        netting.mark_unreadable(record, fault)
+    fault = _("Row %(row)s: %(cause)s") % {"row": record.row, "cause": cause}
+    netting.mark_unreadable(record, fault)
 
 
 def find_catch_up_bills(records: list[Record]) -> set[Record]:

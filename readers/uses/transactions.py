@@ -20,6 +20,8 @@ from readers.table import shorten
 _DAYS_TO_A_NAMED_REBILL = 45
 # A row that is not called one is taken for the rebill only if it follows this closely.
 _DAYS_TO_AN_UNNAMED_REBILL = 10
+# Bills are further apart than this for each month of a billing period. Other rows come between.
+_FEWEST_DAYS_A_MONTH = 20
 # Each correction is compared with every bill, so a file with more would take too long.
 _MOST_CORRECTIONS = 100
 _MOST_RECORDS_WITH_CORRECTIONS = 5000
@@ -74,7 +76,7 @@ def is_reversal(record: Record) -> bool:
     return record.use is not None and record.use < 0
 
 
-def net_corrections(records: list[Record], netting: Netting) -> list[Record]:
+def net_corrections(records: list[Record], months_per_bill: int, netting: Netting) -> list[Record]:
     """Take out each bill that was voided, reversed or replaced, and put its rebill in its place.
 
     A row below zero that reverses no whole bill still stands, for `net_adjustments`.
@@ -90,13 +92,37 @@ def net_corrections(records: list[Record], netting: Netting) -> list[Record]:
 
     canceled = _match_reversals(records, netting)
     canceled += _cancel_void_rows(records, netting)
+    fewest_days = _FEWEST_DAYS_A_MONTH * months_per_bill
     placed: set[Record] = set()
     for each in canceled:
-        _place_rebill(each, records, placed, netting)
+        _place_rebill(each, records, placed, fewest_days, netting)
     for rebill in corrections:
         if rebill.tags.kind == "rebill" and rebill not in placed and _is_standing_bill(rebill):
-            _replace_earlier_bill(rebill, records, netting)
+            _replace_earlier_bill(rebill, records, fewest_days, netting)
     return sorted([record for record in records if not record.is_canceled], key=get_moment)
+
+
+def list_unreadable_corrections(records: list[Record], months_per_bill: int) -> list[Record]:
+    """Return the unreadable rows that are not in the place of an ordinary bill."""
+    fewest_days = _FEWEST_DAYS_A_MONTH * months_per_bill
+    corrections = []
+    for place, record in enumerate(records):
+        if not record.fault or record.use is not None or record.reading is not None:
+            continue
+        neighbors = records[max(place - 1, 0) : place] + records[place + 1 : place + 2]
+        gaps = [abs((other.bill_day - record.bill_day).days) for other in neighbors]
+        is_extra = min(gaps, default=MOST_DAYS) <= fewest_days and not record.tags.tier
+        if is_extra or record.tags.kind in ("void", "rebill"):
+            corrections.append(record)
+    return corrections
+
+
+def fail_bills_before(corrections: list[Record], records: list[Record]) -> None:
+    """Fail each bill that one of these unreadable rows could have reversed or replaced."""
+    for correction in corrections[-_MOST_CORRECTIONS:]:
+        for record in records:
+            if 0 <= (correction.bill_day - record.bill_day).days <= MOST_DAYS:
+                record.fault = record.fault or correction.fault
 
 
 def drop_void_rows(records: list[Record], netting: Netting) -> list[Record]:
@@ -165,6 +191,9 @@ def _cancel_void_rows(records: list[Record], netting: Netting) -> list[_Canceled
     for record in records:
         if record.tags.kind != "void" or record.is_canceled or is_reversal(record):
             continue
+        # With its number unreadable, it may be the reversal of another row.
+        if record.fault:
+            continue
         netting.cancel(record, _("It is marked as void."))
         text = _("Row %(row)s is marked as void, so it was not counted.")
         netting.remark_on(record, text % {"row": record.row})
@@ -184,14 +213,19 @@ def _cancel_void_rows(records: list[Record], netting: Netting) -> list[_Canceled
 
 
 def _place_rebill(
-    canceled: _CanceledBill, records: list[Record], placed: set[Record], netting: Netting
+    canceled: _CanceledBill,
+    records: list[Record],
+    placed: set[Record],
+    fewest_days: int,
+    netting: Netting,
 ) -> None:
     """Give a canceled bill's date to its rebill, which is often dated when it was issued."""
     bill = canceled.bill
-    same_month = _list_bills_beside(bill, records)
+    # An earlier row in the month may be the rebill for the month before.
+    same_month = [r for r in _list_bills_beside(bill, records) if r.bill_day >= bill.bill_day]
     candidates = []
     for record in same_month or records:
-        if record not in placed and _could_be_rebill(record, canceled, records):
+        if record not in placed and _could_be_rebill(record, canceled, records, fewest_days):
             candidates.append(record)
     if not candidates:
         return
@@ -215,7 +249,9 @@ def _place_rebill(
             placed.add(record)
 
 
-def _could_be_rebill(record: Record, canceled: _CanceledBill, records: list[Record]) -> bool:
+def _could_be_rebill(
+    record: Record, canceled: _CanceledBill, records: list[Record], fewest_days: int
+) -> bool:
     if not _is_standing_bill(record) or record.tags.tier != canceled.bill.tags.tier:
         return False
     days = (record.bill_day - (canceled.reversal or canceled.bill).bill_day).days
@@ -225,7 +261,9 @@ def _could_be_rebill(record: Record, canceled: _CanceledBill, records: list[Reco
         return False
     if to_month_number(record.bill_day) == to_month_number(canceled.bill.bill_day):
         return True
-    # A month's only bill is that month's own.
+    if (record.bill_day - canceled.bill.bill_day).days <= fewest_days:
+        return True
+    # A month's only bill, at the usual time, is that month's own.
     return bool(_list_bills_beside(record, records))
 
 
@@ -239,16 +277,20 @@ def _take_place_of(bill: Record, rebill: Record, netting: Netting) -> None:
         rebill.days = bill.days or rebill.days
 
 
-def _replace_earlier_bill(rebill: Record, records: list[Record], netting: Netting) -> None:
-    """Let a rebill with no reversal replace the bill before it in its month."""
+def _replace_earlier_bill(
+    rebill: Record, records: list[Record], fewest_days: int, netting: Netting
+) -> None:
+    """Let a rebill with no reversal replace the bill just before it."""
+    earlier = [r for r in records if _is_standing_bill(r) and r.bill_day < rebill.bill_day]
+    recent = [r for r in earlier if (rebill.bill_day - r.bill_day).days <= fewest_days]
     others = _list_bills_beside(rebill, records)
+    others = others or [record for record in recent if record.tags.tier == rebill.tags.tier]
     if not others:
         return
     if len(others) > 1 or others[0].bill_day > rebill.bill_day:
         message = _("Row %(row)s is a rebill, but nothing shows which bill it replaces.")
         rebill.fault = message % {"row": rebill.row}
         # It comes before its own month's bill, so it is likely for the month before.
-        earlier = [r for r in records if _is_standing_bill(r) and r.bill_day < rebill.bill_day]
         for record in earlier[-1:]:
             record.fault = rebill.fault
         return
@@ -291,7 +333,10 @@ def _fail_bills_it_could_adjust(
     netting.mark_unreadable(adjustment, fault)
     for record in records:
         is_recent = 0 <= (adjustment.bill_day - record.bill_day).days <= MOST_DAYS
-        if is_recent and record.use is not None and record.use >= size:
+        if not is_recent or record.use is None:
+            continue
+        # A row of the same day may be its rebill, and so not a bill of that month.
+        if record.use >= size or record.bill_day == adjustment.bill_day:
             record.fault = fault
 
 
