@@ -133,6 +133,13 @@ class Clerk:
         form = self.find_link(self.find_kirby(), "/accounts/")
         return self.submit(form, file=BytesIO(content), date="7/15/2026")
 
+    def bill_accounts(self, content):
+        """Uploads a file, confirms its columns if they are new, and gives the results."""
+        run = self.upload_accounts(content)
+        if "Confirm the columns" in self.wait_for_run(run):
+            self.submit(run)
+        return self.wait_for_run(run)
+
     def wait_for_run(self, path):
         wait_until(lambda: 'id="progress"' not in self.read(path))
         return self.read(path)

@@ -209,7 +209,33 @@ def test_a_question_about_a_file_is_answered_by_keyboard_without_sending_it_agai
         {"name": "a.csv", "mimeType": "text/csv", "buffer": table}
     )
     press(page, "Find my winter bills")
-    expect(page.get_by_role("radio", name="Hundreds of gallons")).to_be_focused()
+    page.get_by_role("radio", name="30 hundred gallons").focus()
+    page.keyboard.press("Space")
     page.keyboard.press("Enter")
     expect(page.locator("#use_dec")).to_have_value("3000")
     calculate(page, "", "$36.66")
+
+
+def ask_about_a_pasted_table(page):
+    page.goto("/kirby/history/")
+    page.get_by_label("Or paste a table").fill("Dec 2025,3\nJan 2026,5\nFeb 2026,5")
+    press(page, "Find my winter bills")
+
+
+def test_the_other_language_does_not_answer_a_question(page):
+    ask_about_a_pasted_table(page)
+    page.get_by_role("radio", name="3 thousand gallons").check()
+    follow(page, "Español")
+    expect(page.get_by_role("heading", name="¿Es este su consumo de agua?")).to_be_visible()
+    expect(page.locator("[name=confirm][value=kgal]")).to_be_checked()
+
+
+def test_back_after_calculating_from_a_history_finds_the_numbers(page):
+    ask_about_a_pasted_table(page)
+    page.get_by_role("radio", name="3 thousand gallons").check()
+    press(page, "Use these bills")
+    calculate(page, "", "$36.66")
+    page.go_back()
+    expect(page.locator("#use_jan")).to_have_value("5000")
+    page.go_back()
+    expect(page.get_by_label("Or paste a table")).to_be_visible()

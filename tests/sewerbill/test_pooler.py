@@ -66,7 +66,7 @@ def test_a_bill_is_served_rates_are_published_and_accounts_are_run(site, pool_mo
     clerk.publish_the_draft()
     assert server.kirby_total() == "37.66"
     # 100 x $37.66.
-    assert "$3,766.00" in clerk.wait_for_run(clerk.upload_accounts(exports.averages(100).encode()))
+    assert "$3,766.00" in clerk.bill_accounts(exports.averages(100).encode())
 
     with psycopg.connect(postgresql_url, autocommit=True) as direct:
         here = "database = (SELECT oid FROM pg_database WHERE datname = current_database())"

@@ -23,6 +23,7 @@ def restart():
 step = tasks.{step}
 tasks.{step} = lambda *given, **named: (restart(), step(*given, **named))[1]
 run = AccountRun.objects.create(utility=Utility.objects.get(slug="kirby"), day="2026-01-01")
+AccountRun.objects.update(report={{"confirmed": {{}}}})
 run.add_file("upload", gzip.compress(b"account_id,average\\n1,4330"))
 tasks.bill_accounts.call(run.pk)
 run.refresh_from_db()

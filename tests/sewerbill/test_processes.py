@@ -37,7 +37,7 @@ def test_a_bill_a_workbook_a_run_and_a_backup_all_work_under_spawn(site):
 
     # 1,500 x $36.66.
     clerk = Clerk(server)
-    assert "$54,990.00" in clerk.wait_for_run(clerk.upload_accounts(ACCOUNTS.encode()))
+    assert "$54,990.00" in clerk.bill_accounts(ACCOUNTS.encode())
     file = site.folder / "accounts.csv"
     file.write_text(ACCOUNTS)
     assert site.run("estimate_accounts", "kirby", str(file)).count(",36.66,") == 1500
@@ -89,7 +89,7 @@ def test_the_account_worker_ends_when_idle_and_is_started_for_each_file(site):
     clerk = Clerk(server)
     for _upload in range(2):
         wait_until(lambda: "run_worker" not in " ".join(server.commands_running()))
-        assert "$54,990.00" in clerk.wait_for_run(clerk.upload_accounts(ACCOUNTS.encode()))
+        assert "$54,990.00" in clerk.bill_accounts(ACCOUNTS.encode())
 
 
 def test_the_workers_flag_wins_over_the_setting(site):

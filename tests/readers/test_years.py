@@ -1,0 +1,94 @@
+"""Months with no year, years side by side, and a sheet for each year."""
+
+from datetime import date
+
+import pytest
+
+from tests.readers.test_evidence import workbook
+from tests.reading import find, list_notes, read_winter
+
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+USES = [3100, 3200, 2900, 4400, 5100, 6800, 7500, 7100, 5600, 4700, 3900, 4200]
+CALENDAR_YEAR = [f"{month},{use}" for month, use in zip(MONTHS, USES, strict=True)]
+IN_DECEMBER = date(2026, 12, 28)
+
+
+@pytest.mark.parametrize("title", ["", "Water use in 2026\n"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_december_of_a_calendar_year_is_not_in_its_januarys_winter(title, step):
+    text = title + "\n".join(["Month,Gallons", *CALENDAR_YEAR[::step]])
+    finding = find(text, IN_DECEMBER)
+    assert finding.inputs == {"use_jan": "3100", "use_feb": "3200"}
+    assert "December 2025 is missing" in finding.errors["use_dec"][0]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_twelve_months_that_run_through_a_new_year_hold_one_winter(step):
+    rows = (CALENDAR_YEAR[6:] + CALENDAR_YEAR[:6])[::step]
+    assert read_winter("\n".join(["Month,Gallons", *rows])) == [4200, 3100, 3200]
+
+
+def test_a_february_at_the_top_of_the_list_is_not_in_the_winter_at_its_end():
+    finding = find(
+        "\n".join(["Month,Gallons", *CALENDAR_YEAR[1:], CALENDAR_YEAR[0]]), date(2026, 1, 30)
+    )
+    assert not {"use_dec", "use_feb"} <= finding.inputs.keys()
+    assert finding.errors
+
+
+@pytest.mark.parametrize("today", [IN_DECEMBER, date(2027, 7, 15)])
+@pytest.mark.parametrize(
+    ("headings", "line"),
+    [("This Year,Last Year", "{},9000"), ("Current year (gal),Prior year (gal)", "{},9000")],
+)
+def test_this_years_january_follows_last_years_december(today, headings, line):
+    text = "\n".join([f"Month,{headings}", *map(line.format, CALENDAR_YEAR)])
+    assert read_winter(text, today=today) == [9000, 3100, 3200]
+
+
+def test_this_year_may_be_the_last_twelve_months():
+    rows = [f"{row},9000" for row in CALENDAR_YEAR[6:] + CALENDAR_YEAR[:6]]
+    finding = find("\n".join(["Month,This year,Last year", *rows]))
+    assert finding.inputs == {
+        "use_dec": "4200",
+        "use_jan": "3100",
+        "use_feb": "3200",
+        "last_average": "9000",
+    }
+
+
+LAST_YEAR = "Date,Gallons\n11/14/2025,6100\n12/14/2025,3100"
+THIS_YEAR = "Date,Gallons\n1/14/2026,5200\n2/14/2026,4300\nTotal,9500"
+
+
+def test_sheets_that_follow_each_other_are_one_table():
+    finding = find(workbook(Later=THIS_YEAR, Earlier=LAST_YEAR))
+    assert finding.inputs == {"use_dec": "3100", "use_jan": "5200", "use_feb": "4300"}
+    assert [row.rows for row in finding.rows] == ["3 (Earlier)", "2 (Later)", "3 (Later)"]
+    assert list_notes(finding, "sheet") == [
+        "The sheets “Later” and “Earlier” were read as one table."
+    ]
+    assert (finding.row_counts, finding.unused_rows[0].rows) == ((4, 1, 0), "4 (Later)")
+
+
+def test_a_sheets_name_gives_its_months_their_year():
+    sheets = {
+        "2025": "Month,Gallons\nNov,6100\nDec,3100",
+        "2026": "Month,Gallons\nJan,5200\nFeb,4300",
+    }
+    assert read_winter(workbook(**sheets)) == [3100, 5200, 4300]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"Electric": LAST_YEAR},
+        {"Irrigation": LAST_YEAR},
+        {"Rental": LAST_YEAR + "\n3/14/2026,900"},
+        {"Earlier": LAST_YEAR.replace("Gallons", "CCF")},
+    ],
+    ids=lambda other: next(iter(other)),
+)
+def test_sheets_that_overlap_or_differ_are_not_joined(other):
+    finding = find(workbook(Home=THIS_YEAR, **other))
+    assert "December 2025 is missing" in finding.errors["use_dec"][0]

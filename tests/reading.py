@@ -1,0 +1,46 @@
+"""Reading a history or an export straight from its text, for a made-up town."""
+
+from datetime import date
+from io import BytesIO
+
+from calculator.history.reading import read_history
+from readers.accounts.mapping import FileMapping
+from readers.accounts.sources import open_accounts
+from tests.support import parsed
+from tests.towns import TOWNS
+
+TOWN = parsed(TOWNS["monthly"])
+JULY = date(2026, 7, 15)
+WINTER = ("use_dec", "use_jan", "use_feb")
+
+
+def find(content, today=JULY, town=TOWN, **options):
+    if isinstance(content, str):
+        content = content.encode()
+    return read_history(content, "file", town, options, today)
+
+
+def read_winter(content, **options):
+    """Return a history's three winter bills, which must come with no error."""
+    finding = find(content, **options)
+    assert finding.errors == {}
+    return [int(finding.inputs[name]) for name in WINTER]
+
+
+def list_notes(finding, code):
+    return [note.text for note in finding.notes if note.code == code]
+
+
+def read_export(content, day=JULY, town=TOWN, shares=1, **mapping):
+    """Return an export's accounts by number, and the ledger of its rows."""
+    if isinstance(content, str):
+        content = content.encode()
+    accounts = {}
+    ledgers = []
+    for share in range(shares):
+        source = open_accounts(BytesIO(content), town, day, FileMapping(**mapping), lists_rows=True)
+        accounts |= {each.identifier: each for each in source.read_accounts(share, shares)}
+        ledgers.append(source.ledger)
+    for ledger in ledgers[1:]:
+        ledgers[0].merge(ledger)
+    return accounts, ledgers[0]
