@@ -44,7 +44,7 @@ def make_confirmation(
     slot, bill = _choose_example(picked)
     number = bill.volume / _find_scale(uses)
     if knows_unit:
-        label = _("Water: %(volume)s") % {"volume": _describe_volume(uses, bill.volume)}
+        label = _("Water: %(volume)s") % {"volume": _describe_volume(uses, number)}
         choices = [("yes", label)]
     else:
         choices = _list_likely_units(
@@ -91,9 +91,14 @@ def _find_scale(uses: Uses) -> Fraction:
     return ONE
 
 
-def _describe_volume(uses: Uses, volume: Fraction) -> str:
+def _describe_volume(uses: Uses, number: Fraction) -> str:
+    """Return a number of the table with its unit, or converted if that unit is not one of ours."""
     utility = uses.column.context.utility
-    return figures.volume(volume, utility.unit)
+    scale = _find_scale(uses)
+    for unit in UNITS:
+        if Measure(unit, ONE).convert_for(utility) == scale:
+            return _label_unit(uses, number, unit)
+    return figures.volume(number * scale, utility.unit)
 
 
 def _list_likely_units(
