@@ -26,7 +26,7 @@ from readers.uses.checks import check_amounts
 from readers.uses.found import MissingBill, UnusableBill
 from readers.uses.history import name_rows
 from readers.uses.measuring import find_catch_up_bills
-from readers.uses.transactions import Netting
+from readers.uses.netting import Netting
 from readers.uses.winter import (
     PickedWinter,
     add_meters,

@@ -16,9 +16,11 @@ from readers.columns.records import Record
 from readers.ledger import RowLedger
 from readers.table import is_blank, shorten
 from readers.uses.checks import check_against_readings
+from readers.uses.corrections import net_corrections
+from readers.uses.lines import drop_totals
 from readers.uses.measuring import Measurer
 from readers.uses.meters import group_by_cell, overlap_in_time
-from readers.uses.transactions import Netting, Remark, drop_totals, net_corrections
+from readers.uses.netting import Netting, Remark
 
 _MOST_REMEMBERED = 20_000
 _get_closing_day = attrgetter("period.end")

@@ -34,8 +34,8 @@ from readers.table import SPREADSHEET_ERROR, Row, TableError
 from readers.uses.checks import Spacing, are_part_bills, check_against_readings, find_spacing
 from readers.uses.measuring import Measurer
 from readers.uses.meters import MeterSplitter, leave_out_other_services
+from readers.uses.netting import Netting, Remark
 from readers.uses.running import find_history_water
-from readers.uses.transactions import Netting, Remark
 
 _MOST_ROWS_NAMED = 10
 _MOST_SCALES_NAMED = 4

@@ -13,18 +13,17 @@ from readers.columns.units import BadCell, describe_bad_amount
 from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water
 from readers.table import TableError
-from readers.uses.registers import describe_bad_reading, subtract_readings
-from readers.uses.slips import move_slipped_bills
-from readers.uses.transactions import (
-    Netting,
+from readers.uses.corrections import (
     drop_void_rows,
     fail_bills_before,
-    is_reversal,
     list_unreadable_corrections,
     net_adjustments,
     net_corrections,
-    net_lines,
 )
+from readers.uses.lines import net_lines
+from readers.uses.netting import Netting, is_reversal
+from readers.uses.registers import describe_bad_reading, subtract_readings
+from readers.uses.slips import move_slipped_bills
 
 _NO_MULTIPLIER = re.compile(r"(1([.,]0{1,2})?)?")
 

@@ -11,7 +11,7 @@ from readers.columns.records import Record, describe_conflict, is_repeated_hour
 from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water
 from readers.table import are_mostly_true
-from readers.uses.transactions import Netting
+from readers.uses.netting import Netting
 
 # A total that restarts rises at least this often in all, and this often for each drop.
 _FEWEST_RISES = 10

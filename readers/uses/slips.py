@@ -12,7 +12,7 @@ from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 from readers.cells.periods import ONE_DAY, to_first_day, to_month_number
 from readers.columns.records import Record
-from readers.uses.transactions import Netting
+from readers.uses.netting import Netting
 
 # Two bills follow each other if they are a billing period apart, give or take this many days.
 _DAYS_OF_LEEWAY = 9

@@ -1,20 +1,17 @@
-"""Netting voids, reversals, rebills, tiers and totals into bills, for histories and exports alike.
+"""Netting voids, reversals, rebills and adjustments, for histories and exports alike.
 
-Every function here takes one meter's records, in order of date, and returns those that stand.
+Each step takes one meter's records, in order of date, and returns those that stand.
 """
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from datetime import date
 from typing import NamedTuple
 
 from rates.engine.exact import ZERO
 from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record, describe_conflict, get_moment
-from readers.ledger import RowLedger
+from readers.columns.records import Record, get_moment
 from readers.table import shorten
+from readers.uses.netting import Netting, Remark, add_row, is_reversal
 
 # A row that is called a rebill follows its reversal within this many days.
 _DAYS_TO_A_NAMED_REBILL = 45
@@ -27,53 +24,10 @@ _MOST_CORRECTIONS = 100
 _MOST_RECORDS_WITH_CORRECTIONS = 5000
 
 
-class Remark(NamedTuple):
-    """What was netted. It is worth saying only if a bill of that month is used."""
-
-    # This is None where the remark could bear on any month.
-    month: int | None
-    text: str
-
-
-@dataclass(slots=True)
-class Netting:
-    """Collects what is done with one account's rows."""
-
-    ledger: RowLedger
-    account: str = ""
-    remarks: list[Remark] = field(default_factory=list)
-    unreadable_rows: list[int] = field(default_factory=list)
-    skipped_readings: list[int] = field(default_factory=list)
-    repeats: int = 0
-
-    def remark_on(self, record: Record, text: str) -> None:
-        self.remarks.append(Remark(to_month_number(record.bill_day), text))
-
-    def leave_out(self, record: Record, reason: str) -> None:
-        self.ledger.leave_out(record.row, reason, self.account)
-
-    def cancel(self, record: Record, reason: str) -> None:
-        record.is_canceled = True
-        self.leave_out(record, reason)
-
-    def mark_unreadable(self, record: Record, fault: str) -> None:
-        record.use = None
-        record.fault = fault
-        self.report_unreadable(record.row, fault)
-
-    def report_unreadable(self, row: int, fault: str) -> None:
-        self.unreadable_rows.append(row)
-        self.ledger.mark_unreadable(row, fault, self.account)
-
-
 class _CanceledBill(NamedTuple):
     bill: Record
     # A bill that is only marked as void has no reversal.
     reversal: Record | None
-
-
-def is_reversal(record: Record) -> bool:
-    return record.use is not None and record.use < 0
 
 
 def net_corrections(records: list[Record], months_per_bill: int, netting: Netting) -> list[Record]:
@@ -312,7 +266,7 @@ def net_adjustments(records: list[Record], netting: Netting) -> list[Record]:
             _fail_bills_it_could_adjust(adjustment, records, netting)
             continue
 
-        _add_row(bills[0], adjustment)
+        add_row(bills[0], adjustment)
         text = _("Row %(adjustment)s is below zero, so it was taken off the bill in row %(row)s.")
         # It may have been meant for an earlier bill, so it is mentioned whatever its month.
         netting.remarks.append(
@@ -338,93 +292,3 @@ def _fail_bills_it_could_adjust(
         # A row of the same day may be its rebill, and so not a bill of that month.
         if record.use >= size or record.bill_day == adjustment.bill_day:
             record.fault = fault
-
-
-def _add_row(bill: Record, other: Record) -> None:
-    bill.use = (bill.use or ZERO) + (other.use or ZERO)
-    bill.source = f"{bill.source} + {other.source}"
-    bill.added_rows += (other.row,)
-    if bill.reading is None:
-        bill.reading = other.reading
-
-
-def net_lines(records: list[Record], netting: Netting) -> list[Record]:
-    """Make one record of each bill that is given as several lines."""
-    records = drop_totals(records, netting)
-    by_day: dict[date, list[Record]] = defaultdict(list)
-    for record in records:
-        if record.use is not None and not is_reversal(record):
-            by_day[record.period.end].append(record)
-    bills = [lines for lines in by_day.values() if len(lines) > 1]
-    if not bills:
-        return records
-
-    dropped: set[Record] = set()
-    for lines in bills:
-        # The quantity beside a fee is 1, or the bill's use again.
-        fees = [line for line in lines if line.tags.kind == "fee"]
-        if len(fees) < len(lines):
-            for line in fees:
-                netting.leave_out(line, _("It is a fee, beside the bill’s own use."))
-                dropped.add(line)
-    bills = [[line for line in lines if line not in dropped] for lines in bills]
-
-    if _repeat_the_same_use(bills):
-        for first, *others in bills:
-            for line in others:
-                netting.leave_out(line, _("It gives the same use as another line of its bill."))
-                dropped.add(line)
-            netting.remark_on(first, _("Lines that each give the whole use were counted once."))
-    else:
-        for lines in bills:
-            dropped.update(_add_tiers(lines, netting))
-    return [record for record in records if record not in dropped]
-
-
-def drop_totals(records: list[Record], netting: Netting) -> list[Record]:
-    """Take out the rows that are called totals, unless no other row gives any use."""
-    if not any(record.use and record.tags.kind not in ("total", "fee") for record in records):
-        return records
-    for record in records:
-        if record.tags.kind == "total":
-            netting.leave_out(record, _("It is a total or an average."))
-    return [record for record in records if record.tags.kind != "total"]
-
-
-def _repeat_the_same_use(bills: list[list[Record]]) -> bool:
-    """Return True if each bill's differently named lines all give the same use."""
-    bills = [lines for lines in bills if len(lines) > 1]
-    for lines in bills:
-        names = {(line.tags.service, line.tags.tier) for line in lines}
-        if len(names) < len(lines) or len({line.use for line in lines}) > 1:
-            return False
-        if len({line.meter for line in lines}) > 1:
-            return False
-    # Tiers that are full are equal too, but then they are the same on every bill.
-    if any(line.tags.tier for lines in bills for line in lines):
-        return len({lines[0].use for lines in bills}) > 1
-    return bool(bills)
-
-
-def _add_tiers(lines: list[Record], netting: Netting) -> list[Record]:
-    """Add a bill's tiers into the first of them. Return the lines that no longer stand."""
-    tiers = [line for line in lines if line.tags.tier]
-    if not tiers:
-        return []
-    first, *others = tiers
-    name, count = Counter((line.meter, line.tags.tier) for line in tiers).most_common(1)[0]
-    if count > 1:
-        twins = [line for line in tiers if (line.meter, line.tags.tier) == name]
-        first.fault = describe_conflict(twins[0], twins[1])
-
-    for line in others:
-        _add_row(first, line)
-        first.fault = first.fault or line.fault
-    first.tags = first.tags._replace(tier="")
-    if others:
-        netting.remark_on(first, _("The tiers of each bill were added together."))
-
-    totals = [line for line in lines if line not in tiers and line.use == first.use]
-    for line in totals:
-        netting.leave_out(line, _("It is a total or an average."))
-    return others + totals
