@@ -20,6 +20,7 @@ from readers.accounts.mapping import (
     describe_ignored_class,
     find_mapped_columns,
     guess_class_column,
+    list_mapped_column,
 )
 from readers.cells.clock import remove_time
 from readers.cells.periods import DateOrder
@@ -203,10 +204,7 @@ class ExportColumns:
         if role == "reading":
             # One of the columns that the clerk did not choose may be the reading before.
             places[None] = list_places(places, None, "reading")
-        mapped = self.roles[role]
-        places[role] = []
-        if mapped is not None:
-            places[role] = [mapped]
+        places[role] = list_mapped_column(self.roles[role])
 
     def _sample_every_service(self) -> None:
         """Add rows of each service that the sample lacks, since a file may be sorted by service."""

@@ -98,6 +98,12 @@ def find_mapped_columns(headings: list[str], mapping: FileMapping) -> RolePlaces
     return places
 
 
+def list_mapped_column(place: int | None) -> list[int]:
+    if place is None:
+        return []
+    return [place]
+
+
 def choose_only_column(role: str, places: list[int], sample: Grid) -> int | None:
     """Return the one column that could fill a role. Raises NeedsMapping if two differ."""
     if len({tuple(sample.list_column(place)) for place in places}) > 1:

@@ -1,0 +1,158 @@
+"""The columns of a file that has a row for each account, as the estimate's parameters."""
+
+from rates.engine.fields import repeats
+from rates.inputs.names import FIGURES, PARAMETERS
+from readers.accounts.list_headings import find_bracketed_unit, find_parameter, find_unit_parameter
+from readers.accounts.mapping import (
+    ClassCodes,
+    FileMapping,
+    RolePlaces,
+    choose_only_column,
+    describe_ignored_class,
+    find_mapped_columns,
+    guess_class_column,
+    is_role,
+    list_mapped_column,
+)
+from readers.columns.evidence import (
+    refuse_other_measures,
+    refuse_rows_of_other_commodities,
+    weigh_evidence,
+)
+from readers.columns.grid import Grid
+from readers.columns.headings import Role, find_export_columns, find_role
+from readers.columns.layout import Places, sort_columns
+from readers.columns.tags import TagReader
+from readers.table import TableError
+
+# These roles are found by their headings, unless a column is headed with the parameter itself.
+_PARAMETERS_BY_ROLE = {
+    "account": "account_id",
+    "class": "customer",
+    "billed": "billed",
+    "units": "units",
+}
+# These roles can leave a row out. They are not parameters, and nor are the others below.
+_ROLES_OF_LABELS: tuple[Role, ...] = ("service", "status")
+_ROLES_WITHOUT_A_PARAMETER = (*_ROLES_OF_LABELS, "reading", "meter")
+# The parameters that are volumes of water start with one of these.
+_VOLUMES = ("use", "read", "average", "earlier")
+
+
+class ListColumns:
+    def __init__(self, sample: Grid, mapping: FileMapping, codes: ClassCodes) -> None:
+        self.sample = sample
+        self.headings = sample.headings
+        self.codes = codes
+        self.mapped = find_mapped_columns(self.headings, mapping)
+        self.possible_class = ""
+
+        # Each column has the name of its parameter, or a blank if it has none.
+        self.names = self._name_columns(has_class_codes=bool(mapping.classes))
+        for _place, name in repeats([name for name in self.names if name]):
+            raise TableError(f"Two columns are both {name}. Remove one.")
+        self.date_names = [name for name in self.names if name.startswith("date")]
+        numbers = {*FIGURES, "billed"}.difference(self.date_names)
+        self.number_names = [name for name in self.names if name in numbers]
+
+        places = self._sort_other_columns()
+        self._check_for_water(places)
+        self.service_places = places.get("service", [])
+        self.tag_reader = TagReader(sample, {"status": places.get("status", [])})
+        self.headings_by_role = self._list_roles(places)
+        self.units = self._find_units()
+
+    def _name_columns(self, has_class_codes: bool) -> list[str]:
+        names = [find_parameter(heading) for heading in self.headings]
+        for place, heading in enumerate(self.headings):
+            cells = self.sample.sample_column(place)
+            are_units = all(cell[:1].isalpha() and find_unit_parameter(cell) for cell in cells)
+            if cells and are_units and find_role(heading) == "unit":
+                names[place] = "unit"
+
+        for role, chosen in self._assign_roles(names, has_class_codes).items():
+            name = role
+            if role == "account":
+                name = "account_id"
+            while name in names:
+                names[names.index(name)] = ""
+            if chosen is not None and role not in _ROLES_WITHOUT_A_PARAMETER:
+                names[chosen] = name
+        return names
+
+    def _assign_roles(self, names: list[str], has_class_codes: bool) -> RolePlaces:
+        roles = dict(self.mapped)
+        for role, name in _PARAMETERS_BY_ROLE.items():
+            if role not in roles and name not in names:
+                found = find_export_columns(role, self.headings)
+                roles[role] = choose_only_column(role, found, self.sample)
+
+        if "customer" in names:
+            # With codes to map, the column holds those and not the classes themselves.
+            if has_class_codes:
+                roles.setdefault("class", names.index("customer"))
+        elif roles["class"] is None and "class" not in self.mapped:
+            unnamed = [place for place, name in enumerate(names) if not name]
+            free = [place for place in unnamed if place not in roles.values()]
+            guess = guess_class_column(self.sample, free, self.codes)
+            if guess and guess.is_certain:
+                roles["class"] = guess.place
+            elif guess:
+                self.possible_class = self.headings[guess.place]
+        return roles
+
+    def _sort_other_columns(self) -> Places:
+        named = [place for place, name in enumerate(self.names) if name and name != "unit"]
+        places = sort_columns(self.sample, named)
+        services = places.get("service", [])
+        places["service"] = [
+            each for each in services if self.headings[each] != self.possible_class
+        ]
+        for role in _ROLES_OF_LABELS:
+            if role in self.mapped:
+                places[role] = list_mapped_column(self.mapped[role])
+        return places
+
+    def _check_for_water(self, places: Places) -> None:
+        volumes = [place for place, name in enumerate(self.names) if name.startswith(_VOLUMES)]
+        if not volumes:
+            refuse_other_measures(self.headings)
+        refuse_rows_of_other_commodities(self.sample, places, volumes)
+        # The estimate's own parameters, such as use_dec, are water by definition.
+        if not all(self.headings[place] in PARAMETERS for place in volumes):
+            weigh_evidence(self.sample, places, volumes)
+
+    def _list_roles(self, places: Places) -> dict[str, str]:
+        headings = {}
+        for name, heading in zip(self.names, self.headings, strict=True):
+            if name == "account_id":
+                headings["account"] = heading
+            # The parameter `account` says whether an account is new, and is not that role.
+            elif is_role(name) and name != "account":
+                headings[name] = heading
+        for role in _ROLES_OF_LABELS:
+            if places.get(role):
+                headings[role] = self.headings[places[role][0]]
+        return headings
+
+    def _find_units(self) -> dict[str, str]:
+        """Return the unit that each column of numbers has in its heading, by parameter."""
+        units = {}
+        for name, heading in zip(self.names, self.headings, strict=True):
+            if name in self.number_names and find_bracketed_unit(heading):
+                units[name] = find_bracketed_unit(heading)
+        return units
+
+    def explain(self) -> list[str]:
+        """Return the summary's notes on the columns that were not used."""
+        ignored = []
+        for name, heading in zip(self.names, self.headings, strict=True):
+            if heading and not name and heading not in self.headings_by_role.values():
+                ignored.append(heading)
+
+        notes = []
+        if ignored:
+            notes.append(f"Columns not used: {', '.join(ignored)}.")
+        if self.possible_class:
+            notes.append(describe_ignored_class(self.possible_class, self.codes))
+        return notes
