@@ -2,11 +2,12 @@
 
 import re
 from itertools import zip_longest
+from typing import NamedTuple
 
 from readers.cells.periods import is_number, is_period
 from readers.columns.headings import find_role, names_date, names_volume
 from readers.columns.years import Present, place_months, read_month_name
-from readers.table import Row, count_filled, normalize_words
+from readers.table import MOST_TITLE_ROWS, Row, count_filled, normalize_words
 
 # Such tables list bills, and not days or hours.
 _MOST_ROWS = 2000
@@ -16,6 +17,13 @@ _FEWEST_DATES_ACROSS = 3
 _YEAR = re.compile(r"\b(19|20)\d\d\b")
 _THIS_YEAR = re.compile(r"\b((this|current) (year|yr)|este ano|ano actual)\b")
 _LAST_YEAR = re.compile(r"\b((last|prior|previous) (year|yr)|ano (pasado|anterior))\b")
+
+
+class _MonthRow(NamedTuple):
+    row: int
+    name: str
+    # These are in the order of the columns of years.
+    uses: list[str]
 
 
 def set_upright(rows: list[Row], present: Present) -> list[Row]:
@@ -132,28 +140,62 @@ def _are_dates_across(cells: list[str], below: list[list[str]]) -> bool:
 
 def _unfold_years(rows: list[Row], present: Present) -> list[Row]:
     """Unfold a table that has a row for each month and a column for each year."""
-    for place, (number, (corner, *headings)) in enumerate(rows[:-1]):
-        if is_period(corner):
+    for place, (number, headings) in enumerate(rows[:MOST_TITLE_ROWS]):
+        if any(map(is_period, headings)):
             break
-        years = [_read_year(heading, present) for heading in headings]
-        if not years or not all(years) or len(set(years)) < len(years):
+        years = _find_year_columns(headings, present)
+        months = _list_month_rows(rows[place + 1 :], headings, years)
+        if not months:
             continue
 
-        months = [row for row in rows[place + 1 :] if read_month_name(row[1][0])]
-        # With anything but a month just below it, this row is a title.
-        if not months or months[0] is not rows[place + 1]:
-            continue
-        if any(len(cells) > len(years) + 1 for _number, cells in months):
-            continue
+        shifts = [0] * len(months)
+        if not any(_YEAR.search(headings[column]) for column in years):
+            shifts = _shift_back_from_today(months, present)
+        bills = []
+        for month, shift in zip(months, shifts, strict=True):
+            for year, use in zip(years.values(), month.uses, strict=True):
+                if use:
+                    bills.append((month.row, [f"{month.name} {year + shift}", use]))
 
         # The old headings may name water or its unit, as a title does.
-        title = (number, [" ".join([corner, *headings])])
-        if not any(map(_YEAR.search, headings)):
-            bills = _list_bills_back_from_today(months, years, present)
-        else:
-            bills = _list_bills(months, years, [0] * len(months))
+        title = (number, [" ".join(headings)])
         return [*rows[:place], title, (number, ["Month", "Usage"]), *bills]
     return rows
+
+
+def _find_year_columns(headings: list[str], present: Present) -> dict[int, int]:
+    """Return the year of each column that has one, if these are the headings of such a table."""
+    years = {}
+    for place, heading in enumerate(headings):
+        year = _read_year(heading, present)
+        if year:
+            years[place] = year
+    if len(set(years.values())) < len(years):
+        return {}
+    # Beside other columns, one year alone may be there for comparison with them.
+    if len(years) == 1 and count_filled(headings) > 2:
+        return {}
+    return years
+
+
+def _list_month_rows(
+    below: list[Row], headings: list[str], years: dict[int, int]
+) -> list[_MonthRow]:
+    # With anything but a month just below them, the years are in a title.
+    if not years or not below or not any(map(read_month_name, below[0][1])):
+        return []
+    month_place = [bool(read_month_name(cell)) for cell in below[0][1]].index(True)
+
+    months = []
+    for number, cells in below:
+        if not any(map(read_month_name, cells[month_place : month_place + 1])):
+            continue
+        # A longer row has a stray comma, which has put its numbers under the wrong years.
+        if any(cells[len(headings) :]):
+            return []
+        cells = cells + [""] * len(headings)
+        months.append(_MonthRow(number, cells[month_place], [cells[place] for place in years]))
+    return months
 
 
 def _read_year(heading: str, present: Present) -> int:
@@ -172,21 +214,10 @@ def _is_blank_or_use(words: str) -> bool:
     return not words.strip() or find_role(words.strip()) == "use"
 
 
-def _list_bills_back_from_today(months: list[Row], years: list[int], present: Present) -> list[Row]:
-    """List the bills under "This year", which is the last twelve months unless it is Jan to Dec."""
-    numbers = [read_month_name(cells[0]) for _number, cells in months]
+def _shift_back_from_today(months: list[_MonthRow], present: Present) -> list[int]:
+    """Return each row's years from today's. "This year" may mean the last twelve months."""
+    numbers = [read_month_name(month.name) for month in months]
     if numbers in (sorted(numbers), sorted(numbers, reverse=True)):
-        return _list_bills(months, years, [0] * len(months))
-
-    are_filled = [count_filled(cells) > len(years) for _number, cells in months]
-    days = place_months(numbers, are_filled, present, None)
-    return _list_bills(months, years, [day.year - present.today.year for day in days])
-
-
-def _list_bills(months: list[Row], years: list[int], shifts: list[int]) -> list[Row]:
-    bills = []
-    for (number, (month, *uses)), shift in zip(months, shifts, strict=True):
-        for year, use in zip(years, uses, strict=False):
-            if use:
-                bills.append((number, [f"{month} {year + shift}", use]))
-    return bills
+        return [0] * len(months)
+    days = place_months(numbers, [all(month.uses) for month in months], present, None)
+    return [day.year - present.today.year for day in days]

@@ -39,7 +39,11 @@ def test_a_february_at_the_top_of_the_list_is_not_in_the_winter_at_its_end():
 @pytest.mark.parametrize("today", [IN_DECEMBER, date(2027, 7, 15)])
 @pytest.mark.parametrize(
     ("headings", "line"),
-    [("This Year,Last Year", "{},9000"), ("Current year (gal),Prior year (gal)", "{},9000")],
+    [
+        ("This Year,Last Year", "{},9000"),
+        ("Current year (gal),Prior year (gal)", "{},9000"),
+        ("This Year,Last Year,Change,", "{},9000,-9%,"),
+    ],
 )
 def test_this_years_january_follows_last_years_december(today, headings, line):
     text = "\n".join([f"Month,{headings}", *map(line.format, CALENDAR_YEAR)])
