@@ -115,7 +115,7 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
     mapping, is_confirmed = _choose_mapping(row, table.headings)
     source = None
     try:
-        source = read_layout(table, run.utility, run.day, mapping, lists_rows=True)
+        source = _read_as_mapped(table, run, mapping)
         if not is_confirmed and source.possible_class:
             mapping = replace(mapping, columns=mapping.columns | {"class": source.possible_class})
             source = read_layout(table, run.utility, run.day, mapping)
@@ -145,6 +145,16 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
                 row.add_file(name, packed)
             if "confirmed" in row.report:
                 _remember_mapping(row, table.headings, mapping, codes_used)
+
+
+def _read_as_mapped(table: HeadedTable, run: Run, mapping: FileMapping) -> AccountFile:
+    try:
+        return read_layout(table, run.utility, run.day, mapping, lists_rows=True)
+    except TableError as error:
+        # The clerk may have chosen a wrong column, and can choose again with no new upload.
+        if mapping.columns and not isinstance(error, NeedsMapping):
+            raise NeedsMapping(str(error)) from None
+        raise
 
 
 def _remember_mapping(

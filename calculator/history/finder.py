@@ -184,8 +184,11 @@ class Finder:
         for slot, fault in picked.faults.items():
             if isinstance(fault, MissingBill) and picked.has_enough:
                 self.notes.append(Note("missing_bill", str(fault)))
-            else:
-                finding.errors[f"use_{slot.key}"] = [f"{self._describe_spacing()} {fault}".strip()]
+                continue
+            sentences = [self._describe_spacing(), str(fault)]
+            if not isinstance(fault, MissingBill):
+                sentences.append(_("You can type this use from your bill."))
+            finding.errors[f"use_{slot.key}"] = [" ".join(sentences).strip()]
 
         message = _(
             "The table does not show how many days the %(month)s bill covers. Enter them yourself."

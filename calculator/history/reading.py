@@ -166,8 +166,9 @@ class _HistoryReader:
         finding.unused_rows = _group_unused_rows(grid.ledger)
 
         # Programs have always found a row with too many cells under the table's own field.
+        faults = [messages[0] for messages in finding.errors.values()]
         for damaged in grid.damaged_rows:
-            if any(damaged.message in messages for messages in finding.errors.values()):
+            if any(damaged.message in fault for fault in faults):
                 finding.errors[self.field] = [damaged.message]
                 break
         return finding

@@ -15,7 +15,6 @@ from readers.accounts.mapping import (
 )
 from readers.cells.clock import remove_time
 from readers.cells.decimals import DecimalMark, MarkEvidence, rewrite_with_point
-from readers.cells.labels import is_total_label
 from readers.cells.periods import DateOrder, read_period, spell_serial_date
 from readers.cells.substances import is_other_service, is_sewer_service
 from readers.columns.date_order import choose_date_order
@@ -38,7 +37,6 @@ class AccountList:
         self, source: HeadedTable, rules: Rules, mapping: FileMapping, ledger: RowLedger
     ) -> None:
         self.source = source
-        self.unit = mapping.unit
         self.ledger = ledger
         self.codes = ClassCodes(rules, mapping)
         self.shape = source.find_shape()
@@ -51,12 +49,13 @@ class AccountList:
         self.audits = "billed" in self.names
         self.columns = self.layout.headings_by_role
         self.possible_class = self.layout.possible_class
+        self.unit = self.layout.find_title_unit() or mapping.unit
+        # These are the notes that a clerk should see before the accounts are billed.
+        self.warnings = self.layout.list_warnings(has_unit=bool(self.unit))
         # These say how the file was read, for the summary. Later decisions add to them.
-        self.notes = self.layout.explain()
+        self.notes = self.warnings + self.layout.explain()
         if source.table.encoding == WINDOWS:
             self.notes.append("The file is not Unicode, so it was read as Windows-1252.")
-        # These are the notes that a clerk should see before the accounts are billed.
-        self.warnings: list[str] = []
 
     def list_class_codes(self) -> set[str]:
         if "class" not in self.names:
@@ -110,12 +109,10 @@ class AccountList:
         self.ledger.mark_unreadable(account.row, error, account.identifier)
 
     def _explain_leaving_out(self, cells: list[str]) -> str:
-        aside = self.source.explain_aside(cells)
+        aside = self.source.explain_aside(cells, self.account_place)
         if aside:
             return aside
         cells = self.shape.fit(cells)
-        if is_total_label(cells[self.account_place]):
-            return "It is a total."
         if self.layout.tag_reader.read(cells).kind == "void":
             return "It is marked as void."
         for place in self.layout.service_places:

@@ -114,12 +114,17 @@ class _AccountReading:
     def read(self, closed_before: date) -> None:
         # Every account's rows are read, even a closed one's, so that each row is accounted for.
         bill_reader = self.run.bill_reader
-        meters = bill_reader.read_meters(self.records, self.gathered.damaged, self.netting)
+        meters = bill_reader.read_meters(self.records, self._list_faulty_rows(), self.netting)
         sewer_lines = bill_reader.list_sewer_lines(self.records, self.netting)
         if self.account.failure:
             return
 
         water_days = [record.bill_day for meter in meters for record in meter]
+        # A row that says "N/A" or "no read" is a bill, though it does not give the use.
+        if len(water_days) < len(self.records):
+            water_days += [
+                r.bill_day for r in bill_reader.list_unread_bills(self.records, self.netting)
+            ]
         self.first_day = min(water_days, default=date.max)
         self.first_whole_day = self.first_day
         all_days = water_days + [line.bill_day for line in sewer_lines]
@@ -131,6 +136,14 @@ class _AccountReading:
             self.account.out_of_service = "no_water"
         else:
             self._read_open_account(meters, sewer_lines)
+
+    def _list_faulty_rows(self) -> tuple[Record, ...]:
+        """Return the damaged rows, and each row with no number that fills one of its months."""
+        if not self.gathered.unnumbered:
+            return self.gathered.damaged
+        months = {to_month_number(record.bill_day) for record in self.records}
+        fitting = [r for r in self.gathered.unnumbered if to_month_number(r.bill_day) not in months]
+        return (*self.gathered.damaged, *fitting)
 
     def _read_open_account(self, meters: list[list[Record]], sewer_lines: list[Record]) -> None:
         customer = self._find_class()
@@ -259,7 +272,10 @@ class _AccountReading:
 
     def _bill_as_new(self) -> None:
         self.parameters["account"] = "new"
-        remark = f"Billed as new: its first row is in {month_and_year(self.first_day)}"
+        first = "first row"
+        if any(record.bill_day < self.first_day for record in self.records):
+            first = "first row with water use"
+        remark = f"Billed as new: its {first} is in {month_and_year(self.first_day)}"
         if self.days_of_first_part:
             remark += f", and covers only {self.days_of_first_part} days"
         self.remarks.append(f"{remark}.")

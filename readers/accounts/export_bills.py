@@ -77,6 +77,20 @@ class BillReader:
         netting.remarks.append(Remark(None, f"Meters {', '.join(groups)} were added together."))
         return list(groups.values())
 
+    def list_unread_bills(self, records: list[Record], netting: Netting) -> list[Record]:
+        """Return the rows of water that have words such as "N/A" in place of their use."""
+        columns = self.columns
+        unread = []
+        for record in records:
+            cell = record.cells[columns.water.column.place]
+            if not cell[:1].isalpha() or not is_blank(cell) or record.tags.kind:
+                continue
+            if not columns.find_other_service(record.cells):
+                unread.append(record)
+                if not columns.get_sewer_amount(record.cells):
+                    netting.leave_out(record, "Its use is blank.")
+        return unread
+
     def list_sewer_lines(self, records: list[Record], netting: Netting) -> list[Record]:
         """Return the rows whose sewer amounts stand. Call this after `read_meters`."""
         place = self.amount_place

@@ -167,6 +167,10 @@ class ExportColumns:
                 if normalize_words(self.headings[place]) == "units":
                     self.roles["units"] = place
 
+        # A clerk who says that no column marks a row as void is not overruled by a note.
+        if "status" in mapped and self.roles["status"] is None:
+            places["other"] = list_places(places, "other", "note")
+            places["note"] = []
         for role in _SHARED_ROLES:
             self._assign_shared_role(role, places)
         return {role: found for role, found in places.items() if found}
@@ -185,7 +189,7 @@ class ExportColumns:
 
         if self.roles["class"] is not None or is_class_mapped:
             return
-        free = list_places(guessed, "other", "service", "account", None)
+        free = list_places(guessed, "other", "note", "service", "account", None)
         free = [place for place in sorted(free) if place not in self.roles.values()]
         guess = guess_class_column(self.sample, free, codes)
         if guess and guess.is_certain:
@@ -236,7 +240,7 @@ class ExportColumns:
         return True
 
     def _make_tag_reader(self) -> TagReader:
-        reader = TagReader(self.sample, self.places)
+        reader = TagReader(self.sample, self.places, list_candidates(self.sample, self.places))
         reader.read_type_place = self.roles.setdefault("estimated", reader.read_type_place)
         return reader
 
@@ -306,7 +310,9 @@ class ExportColumns:
 
     def _explain_columns(self, codes: ClassCodes) -> None:
         self.notes += self.warnings
-        used = {*self.used_places, *self.sample.used_up}
+        # A column of notes is only searched for the word "void", so it is listed as not used.
+        notes = set(self.places.get("note", [])) - set(self.roles.values())
+        used = {*self.used_places, *self.sample.used_up} - notes
         ignored = [
             heading for place, heading in enumerate(self.headings) if heading and place not in used
         ]

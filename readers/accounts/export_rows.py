@@ -11,7 +11,7 @@ from readers.accounts.account import Failure, check_account_number
 from readers.accounts.export_columns import ExportColumns
 from readers.accounts.mapping import ClassCodes
 from readers.cells.decimals import split_sign
-from readers.cells.labels import is_total_label, mentions_a_summary
+from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.periods import Period
 from readers.columns.damage import DamagedRow
 from readers.columns.records import Record, describe_bad_date, make_damaged_records, make_record
@@ -23,6 +23,7 @@ from readers.uses.meters import describe_other_service
 _CELL = "\x1f"
 _ROW = "\x1e"
 _MOST_DAMAGED_ROWS = 10_000
+_MOST_UNNUMBERED_ROWS = 500
 
 # These are the day that gives a row its month, and the span of its use.
 Dates = tuple[date, Period]
@@ -37,6 +38,8 @@ class GatheredRows:
     # The rows are packed as text, which takes a fifth of the memory that lists of cells would.
     packed: str = ""
     damaged: tuple[Record, ...] = ()
+    # These rows have no account number, and stand just below this account's.
+    unnumbered: tuple[Record, ...] = ()
     has_class_left_out: bool = False
     has_other_services: bool = False
     # This is set by a row that could belong to any of the account's bills.
@@ -101,7 +104,7 @@ class ExportRows:
         damaged = self.columns.shape.find_damage(number, cells)
         if damaged is None:
             return False
-        aside = self.columns.source.explain_aside(cells)
+        aside = self.columns.source.explain_aside(cells, self.columns.account_place)
         if aside:
             self.ledger.leave_out(number, aside)
             return True
@@ -145,6 +148,7 @@ class ExportRows:
         codes_left_out = self._codes_left_out
         known_dates = self._known_dates
         get_date_cells = self._get_date_cells
+        identifier_above = ""
 
         for number, cells in self.read_rows():
             # Every process needs the file's class codes and last date, whoever's rows they are in.
@@ -158,6 +162,11 @@ class ExportRows:
                 codes_left_out[code] = self.codes.leaves_out(code)
 
             identifier = cells[account_place]
+            if identifier:
+                identifier_above = identifier
+            elif dates and identifier_above in accounts and self.is_water_bill(cells):
+                self._keep_unnumbered_row(accounts[identifier_above], number, dates)
+
             account = accounts.get(identifier)
             if account is None and crc32(identifier.encode(errors="replace")) % shares != share:
                 continue
@@ -175,6 +184,13 @@ class ExportRows:
         if self._damaged_rows:
             gathered.sort(key=lambda account: account.first_row)
         return gathered
+
+    def _keep_unnumbered_row(self, account: GatheredRows, number: int, dates: Dates) -> None:
+        """Note a row that may be this account's, as in a report that prints each number once."""
+        if len(account.unnumbered) < _MOST_UNNUMBERED_ROWS:
+            cells = [""] * len(self.columns.headings)
+            fault = check_account_number(number, "")
+            account.unnumbered += (Record(number, cells, *dates, fault=fault),)
 
     def _open_account(self, number: int, identifier: str) -> GatheredRows | None:
         """Return a row's account, or None if the row is a total or its account number is bad."""
@@ -227,15 +243,17 @@ class ExportRows:
         # A credit for sewer is part of the amount billed.
         if columns.get_sewer_amount(cells) and tags.kind != "payment":
             return ""
-        if columns.tag_reader.is_payment(cells, tags, columns.water.column.places):
+        if columns.tag_reader.is_payment(cells, tags):
             return "It is a payment or a fee, with no use."
         return ""
 
     def _sort_undated_row(self, number: int, cells: list[str]) -> None:
         columns = self.columns
         identifier = cells[columns.account_place]
-        aside = columns.source.explain_aside(cells)
-        if mentions_a_summary(identifier) or any(map(is_total_label, cells)):
+        aside = columns.source.explain_aside(cells, columns.account_place)
+        date_cell = cells[columns.dating.bill_place]
+        is_labeled = is_total_label(date_cell) or (not date_cell and any(map(is_bare_total, cells)))
+        if is_labeled or (not date_cell and mentions_a_summary(identifier)):
             aside = aside or "It is a total."
         if aside:
             self.ledger.leave_out(number, aside, identifier)
@@ -243,7 +261,7 @@ class ExportRows:
         if self._hold_if_damaged(number, cells):
             return
 
-        has_date = not is_blank(cells[columns.dating.bill_place])
+        has_date = not is_blank(date_cell)
         has_numbers = columns.water.column.has_value(cells) or columns.get_sewer_amount(cells)
         if not has_date and not has_numbers:
             self.ledger.leave_out(number, "It has no date and no use.", identifier)

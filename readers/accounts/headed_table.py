@@ -35,18 +35,22 @@ class HeadedTable(NamedTuple):
         """Return the first rows as a grid, without any that could mislead about the columns."""
         rows = []
         for number, cells in islice(self.read_rows(), _ROWS_SAMPLED):
-            if not self.explain_aside(cells) and not shape.find_damage(number, cells):
+            if cells != self.headings and not shape.find_damage(number, cells):
                 rows.append((number, list(shape.fit(cells))))
 
         lines = [" ".join(cells).strip() for _number, cells in self.read_titles()]
         return Grid(list_titles(self.table, lines), self.headings, rows, self.table.delimiter)
 
-    def explain_aside(self, cells: list[str]) -> str:
+    def explain_aside(self, cells: list[str], account_place: int) -> str:
         """Return why a row is no account's, if it is a total or the headings again."""
         if cells == self.headings:
             return "It repeats the headings."
-        first = next(filter(None, cells), "")
-        if not first.isdigit() and is_total_label(first):
+        identifier = "".join(cells[account_place : account_place + 1])
+
+        # A customer may be called "Salon Total", so other cells count only with no account number.
+        if not identifier and any(map(is_total_label, cells)):
+            return "It is a total."
+        if not identifier.isdigit() and is_total_label(identifier):
             return "It is a total."
         return ""
 

@@ -1,5 +1,7 @@
 """The columns of a file that has a row for each account, as the estimate's parameters."""
 
+import re
+
 from rates.engine.fields import repeats
 from rates.inputs.names import FIGURES, PARAMETERS
 from readers.accounts.list_headings import find_bracketed_unit, find_parameter, find_unit_parameter
@@ -14,6 +16,7 @@ from readers.accounts.mapping import (
     is_role,
     list_mapped_column,
 )
+from readers.cells.substances import names_energy_unit
 from readers.columns.evidence import (
     refuse_other_measures,
     refuse_rows_of_other_commodities,
@@ -21,9 +24,9 @@ from readers.columns.evidence import (
 )
 from readers.columns.grid import Grid
 from readers.columns.headings import Role, find_export_columns, find_role
-from readers.columns.layout import Places, sort_columns
+from readers.columns.layout import Places, list_places, sort_columns
 from readers.columns.tags import TagReader
-from readers.table import TableError
+from readers.table import TableError, are_mostly_true
 
 # These roles are found by their headings, unless a column is headed with the parameter itself.
 _PARAMETERS_BY_ROLE = {
@@ -37,6 +40,7 @@ _ROLES_OF_LABELS: tuple[Role, ...] = ("service", "status")
 _ROLES_WITHOUT_A_PARAMETER = (*_ROLES_OF_LABELS, "reading", "meter")
 # The parameters that are volumes of water start with one of these.
 _VOLUMES = ("use", "read", "average", "earlier")
+_UNIT_IN_A_TITLE = re.compile(r"(?i)(\bin |\().*")
 
 
 class ListColumns:
@@ -55,10 +59,16 @@ class ListColumns:
         numbers = {*FIGURES, "billed"}.difference(self.date_names)
         self.number_names = [name for name in self.names if name in numbers]
 
+        self.volume_places = [p for p, name in enumerate(self.names) if name.startswith(_VOLUMES)]
+        # The estimate's own parameters, such as use_dec, are water in the utility's unit.
+        self.has_own_headings = any(self.headings[p] not in PARAMETERS for p in self.volume_places)
+
         places = self._sort_other_columns()
         self._check_for_water(places)
-        self.service_places = places.get("service", [])
-        self.tag_reader = TagReader(sample, {"status": places.get("status", [])})
+        self.service_places = list_places(places, "service", "unit")
+        self.tag_reader = TagReader(
+            sample, {"status": places.get("status", [])}, self.volume_places
+        )
         self.headings_by_role = self._list_roles(places)
         self.units = self._find_units()
 
@@ -66,8 +76,8 @@ class ListColumns:
         names = [find_parameter(heading) for heading in self.headings]
         for place, heading in enumerate(self.headings):
             cells = self.sample.sample_column(place)
-            are_units = all(cell[:1].isalpha() and find_unit_parameter(cell) for cell in cells)
-            if cells and are_units and find_role(heading) == "unit":
+            are_words = are_mostly_true(cell[:1].isalpha() for cell in cells)
+            if are_words and find_role(heading) == "unit" and any(map(find_unit_parameter, cells)):
                 names[place] = "unit"
 
         for role, chosen in self._assign_roles(names, has_class_codes).items():
@@ -110,17 +120,33 @@ class ListColumns:
         ]
         for role in _ROLES_OF_LABELS:
             if role in self.mapped:
-                places[role] = list_mapped_column(self.mapped[role])
+                mapped = list_mapped_column(self.mapped[role])
+                places[role] = [place for place in mapped if place not in named]
         return places
 
     def _check_for_water(self, places: Places) -> None:
-        volumes = [place for place, name in enumerate(self.names) if name.startswith(_VOLUMES)]
-        if not volumes:
+        if not self.volume_places:
             refuse_other_measures(self.headings)
-        refuse_rows_of_other_commodities(self.sample, places, volumes)
-        # The estimate's own parameters, such as use_dec, are water by definition.
-        if not all(self.headings[place] in PARAMETERS for place in volumes):
-            weigh_evidence(self.sample, places, volumes)
+        refuse_rows_of_other_commodities(self.sample, places, self.volume_places)
+        if self.has_own_headings:
+            weigh_evidence(self.sample, places, self.volume_places)
+        else:
+            refuse_other_measures(filter(names_energy_unit, self.sample.titles))
+
+    def find_title_unit(self) -> str:
+        """Return the unit of a title such as "Use in hundreds of gallons", or else nothing."""
+        for title in self.sample.titles:
+            said = _UNIT_IN_A_TITLE.search(title)
+            if said and find_unit_parameter(said[0]):
+                return find_unit_parameter(said[0])
+        return ""
+
+    def list_warnings(self, has_unit: bool) -> list[str]:
+        if not self.volume_places:
+            return ["No column of water use was found."]
+        if self.has_own_headings and not (has_unit or self.units or "unit" in self.names):
+            return ["The headings name no unit, so a bare number is read in the utility's own."]
+        return []
 
     def _list_roles(self, places: Places) -> dict[str, str]:
         headings = {}

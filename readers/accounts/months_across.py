@@ -9,7 +9,7 @@ from readers.cells.periods import NO_YEAR, read_period, spell_serial_date
 from readers.cells.substances import names_water
 from readers.columns.damage import RowShape
 from readers.columns.headings import USE_WORDS, find_role
-from readers.table import Row, TableError
+from readers.table import Row, TableError, is_blank
 
 _BRACKETS = re.compile(r"\(.*\)")
 _WORDS_BESIDE_A_MONTH = re.compile(rf"(?i)\b(water|{'|'.join(USE_WORDS.split())})\b")
@@ -63,4 +63,8 @@ def _read_row_for_each_month(
             yield number, [*about, "", "", "?"]
             continue
         for place, month in months.items():
-            yield number, [*about, month, fitted[place]]
+            # Under a month, "N/A" means that the account had no bill then.
+            use = fitted[place]
+            if is_blank(use):
+                use = ""
+            yield number, [*about, month, use]

@@ -4,27 +4,35 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from rates.inputs.dates import MONTH_WORDS
 from readers.table import normalize_words
 
 # An ordinary bill has no kind. A "void" row that is below zero is a reversal.
 RowKind = Literal["", "rebill", "void", "payment", "total", "fee"]
 
-# The first match wins, so that the positive half of a "Cancel/Rebill" is a rebill.
+# The first match wins. So "Payment reversed" is a payment, and "Cancel/Rebill" is a rebill.
 _KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
-    ("rebill", re.compile(r"\b(re ?bill(ing)?|corrected|revised|refactura\w*)\b")),
+    (
+        "payment",
+        re.compile(
+            r"\b(payments?|pmt|pymt|autopay|pago|refund|deposit|penalty|balance|interest"
+            r"|late charge|returned check|(late|nsf|convenience|\w*connect\w*) fees?)\b"
+        ),
+    ),
+    (
+        "rebill",
+        # A "revised rate" or a "corrected due date" is not a new bill.
+        re.compile(
+            r"\b(re ?bill(ing)?|refactura\w*)\b"
+            r"|\b(corrected|revised)(?=$| (bill|read|us|invoice|consum|for|water|sewer))"
+        ),
+    ),
     (
         "void",
         # "Cancelado" is absent, because on a bill in Spanish it often means paid.
         re.compile(
             r"\b(void(ed)?|cancel(l?ed|l?ation)?|cxl|reversed|reversal|deleted|superseded"
             r"|anulad[oa]|anulacion)\b"
-        ),
-    ),
-    (
-        "payment",
-        re.compile(
-            r"\b(payments?|pmt|pymt|autopay|pago|refund|deposit|late (fee|charge)|penalty"
-            r"|balance|interest)\b"
         ),
     ),
     ("total", re.compile(r"\b(sub ?)?total(s|es)?\b")),
@@ -44,15 +52,16 @@ _TIER = re.compile(
 _ESTIMATE = re.compile(r"\b(est|estimated?|estimad[oa])\b")
 # These words describe any bill, so they do not tell one service or status from another.
 _ORDINARY_WORDS = frozenset(
-    """actual active bill billed billing charge charges closed complete completed consumo
-    consumption current cycle due est estimada estimado estimate estimated factura final invoice
-    issued monthly normal ok open original overdue paid past posted printed read reading real
-    regular sent statement unpaid usage use""".split()  # noqa: SIM905
+    """actual active adj adjustment bill billed billing charge charges closed complete completed
+    consumo consumption current cycle due est estimada estimado estimate estimated factura final
+    invoice issued monthly normal ok open original overdue paid past posted printed read reading
+    real regular sent statement unpaid usage use""".split()  # noqa: SIM905
 )
 # A row of totals ends with the word, or names what it adds up. "Total Wine" is a customer.
 _TOTAL_ROW = re.compile(
     r"(.* )?(sub ?)?total(s|es)?|(sub ?|grand )?totals? (for|of|by|general|all|\d.*)( .*)?|suma?"
 )
+_BARE_TOTAL = re.compile(r"(sub ?|grand |account )?total(s|es)?( general)?|suma?")
 _SUMMARY_WORD = re.compile(r"\b((sub|grand )?total(s|es)?|sum|suma|average|promedio)\b")
 
 
@@ -61,6 +70,8 @@ class Label(NamedTuple):
     tier: str
     # These are the words that remain, such as "water". They are blank if all are ordinary.
     name: str
+    # This is the number of a month that the words name, or else 0.
+    month: int
     says_estimated: bool
 
 
@@ -85,12 +96,18 @@ def read_label(cell: str) -> Label:
     remaining = words.split()
     if _ORDINARY_WORDS.issuperset(remaining):
         remaining = []
-    return Label(kind, tier, " ".join(remaining), says_estimated)
+    month = next((MONTH_WORDS[word] for word in remaining if word in MONTH_WORDS), 0)
+    return Label(kind, tier, " ".join(remaining), month, says_estimated)
 
 
 def is_total_label(cell: str) -> bool:
     """Return True for a cell such as "Subtotal", "1001 Total" or "Total for route 5"."""
     return bool(_TOTAL_ROW.fullmatch(normalize_words(cell)))
+
+
+def is_bare_total(cell: str) -> bool:
+    """Return True for a cell that says "Total" and no more, so that it is no customer's name."""
+    return bool(_BARE_TOTAL.fullmatch(normalize_words(cell)))
 
 
 def mentions_a_summary(cell: str) -> bool:

@@ -8,16 +8,20 @@ from readers.table import normalize_words
 
 Commodity = Literal["gas", "electricity", "fuel"]
 
-_WATER = re.compile(r"\b(water|agua|wtr)\b")
+# Water Street is a place, and a water heater uses gas or electricity.
+_WATER = re.compile(r"\b(water|agua|wtr)\b(?! (st|street|ave|avenue|rd|road|lane|way|heat\w*)\b)")
 # A billing system's codes for water. In a title, these would be a state or a weight.
 _WATER_CODES = ("wa", "wt")
 _COMMODITIES: dict[Commodity, re.Pattern[str]] = {
-    "gas": re.compile(r"\b(gas|propane|propano|therms?|termias?|dth|m{0,2}btu)\b"),
+    "gas": re.compile(r"\b(gas|ng|lpg|propane|propano|therms?|termias?|dth|m{0,2}btu)\b"),
     "electricity": re.compile(
         r"\b(electric\w*|elec|[km]? ?wh|kw|kilowatts?|kilovatios?)\b"
         r"|\b(energy|power) (use|usage|used|consumption)\b|^(energy|power|luz)$"
     ),
-    "fuel": re.compile(r"\b((heating|fuel) oil|diesel|gasoline|kerosene)\b"),
+    "fuel": re.compile(
+        r"\b((heating|of) oil|oil (deliver\w*|use|usage|used|gal\w*)"
+        r"|fuel|diesel|gasoline|kerosene)\b"
+    ),
 }
 _ENERGY_UNIT = re.compile(r"\b(therms?|termias?|dth|m{0,2}btu|[km]? ?wh|kw|kilowatts?)\b")
 _RATE_OF_FLOW = re.compile(
@@ -28,10 +32,11 @@ _RATE_OF_FLOW = re.compile(
 _NEVER_REACHES_THE_SEWER = re.compile(
     r"\b(irr|irrig\w*|sprinkler|lawn|outdoor|landscape|riego|reclaimed|recycled|deduct|fire)\b"
 )
-_SEWER = re.compile(r"\b(sewer\w*|wastewater|swr?|ww|alcantarillado)\b")
+_SEWER = re.compile(r"\b(sewer\w*|wastewater|swr?|ww|alcantarillado)\b|^sew$")
 _OTHER_SERVICE = re.compile(
-    r"\b(ele|el|energy|power|trash|refuse|garbage|sanitation|recycling|drainage|storm|stormwater"
-    r"|basura|luz)\b"
+    r"\b(energy|power|trash|refuse|garbage|sanitation|recycling|drainage|storm|stormwater"
+    # These codes must be the whole cell, since "El Camino" is a street.
+    r"|basura|luz)\b|^(el|ele|elc|gs)$"
 )
 _TWO_WORD_WATERS = re.compile(r"(waste|storm) water")
 _LONGEST_NAME = 200

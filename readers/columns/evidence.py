@@ -51,9 +51,11 @@ def weigh_evidence(grid: Grid, places: Places, columns: list[int]) -> bool:
     if title_says_water or any(map(_names_water_or_sewer, grid.headings)):
         # A combined bill has charges for several services, but therms belong to the use itself.
         against = [text for text in against if text in beside and names_energy_unit(text)]
-    # Gas is measured by volume, and electricity is not.
-    if units:
-        against.sort(key=lambda text: "gas" not in find_commodities(text))
+    if units or title_says_water:
+        # Gas is measured by volume too. Electricity is not, so its column is another one.
+        about_the_table = grid.titles + own_words
+        gas = [text for text in against if find_commodities(text) != ("electricity",)]
+        against = gas + [text for text in against if text in about_the_table]
     refuse_other_commodities(against)
     return False
 

@@ -48,9 +48,10 @@ _NOT_THE_USE = _match_any(
 _ABOUT_THE_ACCOUNT = _match_any("account acct cust customer cuenta premise location address")
 _NAME_OR_AMOUNT = re.compile(r"amount|total|number|name|#|\bid\b")
 
-_ROW = "(bill|billing|row|record|line|invoice|transaction|trans?|txn|entry|activity|posting)"
+_ROW = "(bill|billing|row|rec|record|line|invoice|transaction|trans?|txn|entry|activity|posting)"
 _VOID_FLAG = re.compile(
-    r"^((is|bill) )?(void(ed)?|cancell?ed|reversed)( (flag|ind|date|dt|on|y ?n))?$"
+    r"^((is|bill) )?(void(ed)?|cancell?ed|reversed|reversal|deleted)"
+    r"( (flag|ind|date|dt|on|by|reason|y ?n))?$"
 )
 _UNIT_WORDS = "units?|uom|unidad(es)?"
 
@@ -58,8 +59,8 @@ _UNIT_WORDS = "units?|uom|unidad(es)?"
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("multiplier", _match_any("multiplier mult multiplicador")),
     ("status", _VOID_FLAG),
-    ("status", re.compile(rf"^({_ROW} )?(status|stat|estado)( code)?$")),
-    ("status", re.compile(rf"^{_ROW} (type|code|kind)$|^(transaction|activity|action)$")),
+    ("status", re.compile(rf"^({_ROW} )?(status|stat|estado)( (code|cd|desc|description))?$")),
+    ("status", re.compile(rf"^{_ROW} (type|code|cd|kind|desc)$|^(transaction|activity|action)$")),
     ("tier", re.compile(r"^((rate|usage) )?(tier|block|nivel)( (no|num|number|name|#))?$")),
     ("note", re.compile(r"^(notes?|memo|comments?|remarks?|notas?)$")),
     ("service", re.compile(r"^(service|commodity|utility|servicio)( (type|name|code))?$")),
@@ -131,6 +132,9 @@ _EXPORT_HEADINGS = {
 _MAY_BE_THE_CLASS = _match_any("class cls type typ category cat kind tipo")
 _AMOUNT = re.compile(r"(line |item |bill )?(cost|amount|amt|charges?|importe|monto)( \$)?")
 _READ_TYPE = re.compile(r"\b(est|estimated?|estimada)\b|\bread(ing)? (type|code|flag|status)")
+_UNNUMBERED_TIER = _match_any("base basic minimum included excess overage additional")
+_NARROWING_WORD = _match_any("daily diario winter summer peak sewer allowed")
+_DAILY = _match_any("daily diario")
 _HOUR = re.compile(r"((hour|hr|he|h) ?)?\d\d?( 00){0,2}( ?[ap]m?)?")
 _BRACKETS = re.compile(r"\(.*\)")
 # This finds where a heading ends, in a row whose headings are set apart by single spaces.
@@ -228,6 +232,20 @@ def is_tier_of_use(heading: str) -> bool:
         return False
     rest = normalize_words(heading).replace(tier, "")
     return "use" in (find_role(heading), find_role(rest))
+
+
+def names_part_of_tiers(heading: str) -> bool:
+    """Return True for a heading such as "Base Usage", which is a tier if others are numbered."""
+    return bool(_UNNUMBERED_TIER.search(normalize_words(heading)))
+
+
+def names_whole_use(heading: str) -> bool:
+    """Return True if no word narrows the heading, as "Winter" or "Daily" would."""
+    return not _NARROWING_WORD.search(normalize_words(heading))
+
+
+def names_daily_use(heading: str) -> bool:
+    return bool(_DAILY.search(normalize_words(heading)))
 
 
 def is_account_number(heading: str) -> bool:

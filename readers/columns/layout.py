@@ -3,7 +3,6 @@
 import re
 
 from readers.cells.clock import find_time
-from readers.cells.labels import read_label
 from readers.cells.measures import find_unit
 from readers.cells.periods import is_number
 from readers.cells.substances import is_other_service, is_water_service
@@ -17,6 +16,7 @@ Places = dict[Role | None, list[int]]
 _BARE_NUMBER = re.compile(r"[\d.,]+")
 # "CCF" and "100 GAL" name a unit, but "3,000 gal" is an amount.
 _STARTS_AS_A_UNIT = re.compile(r"\D|1,?00+ ?\D")
+_MOST_MARKS = 10
 
 
 def sort_columns(grid: Grid, date_places: list[int]) -> Places:
@@ -69,7 +69,8 @@ def _judge_column(heading: str, cells: list[str]) -> Role | None:
     numbers = [cell for cell in cells if is_number(cell) and "$" not in cell]
     if 2 * len(numbers) >= len(cells) and (cells or role):
         return role
-    if "status" not in heading.lower() and any(map(_is_only_a_mark, cells)):
+    # A column with few different words may mark a row as void, under any heading.
+    if "status" not in heading.lower() and not numbers and len(set(cells)) <= _MOST_MARKS:
         return "note"
     return "other"
 
@@ -82,9 +83,3 @@ def _is_service_name(cell: str) -> bool:
     if is_number(cell):
         return False
     return is_water_service(cell) or is_other_service(cell)
-
-
-def _is_only_a_mark(cell: str) -> bool:
-    """Return True for a cell such as "Void" or "Tier 2", with no other word in it."""
-    label = read_label(cell)
-    return bool(label.kind or label.tier) and not label.name

@@ -126,8 +126,5 @@ def is_repeated_hour(record: Record) -> bool:
 
 
 def describe_conflict(one: Record, other: Record) -> str:
-    message = _(
-        "Rows %(one)s and %(other)s conflict: they are duplicates with different numbers. "
-        "Take that use from your bill."
-    )
+    message = _("Rows %(one)s and %(other)s conflict: they have the same date and cannot be added.")
     return message % {"one": min(one.row, other.row), "other": max(one.row, other.row)}

@@ -1,12 +1,12 @@
 """What the words in a row say about it: its kind of transaction, its tier, its type of reading."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
 from readers.cells.decimals import split_sign
-from readers.cells.labels import RowKind, read_label
+from readers.cells.labels import Label, RowKind, read_label
 from readers.cells.periods import is_number
 from readers.columns.grid import Grid
 from readers.columns.headings import is_amount, is_read_type, is_void_flag
@@ -14,10 +14,13 @@ from readers.columns.layout import Places, list_places
 from readers.table import are_mostly_true, is_blank, normalize_words
 
 _YES = re.compile(r"(?i)y|yes|true|t|1|x|\*|s[ií]")
-_NO = re.compile(r"(?i)n|no|false|f|0")
+# A database writes one of these where there is no date.
+_NO = re.compile(r"(?i)n|no|false|f|[0/.: -]+|.*\b(1899|1900|0001|9999)\b.*")
 _ESTIMATED = re.compile(r"(?i)e|est\b.*|.*estima.*")
 _READ_TYPES = re.compile(r"(?i)(actual|estimated?|estimada|real)( read(ing)?)?")
 _MARKED_AS_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
+_STARTS_WITH_VOID = re.compile(r"(?i)\W*void(ed)?\b")
+_EVERY_TIER = re.compile(r"(?i)all\b|todos\b")
 _NOT_ZERO = re.compile(r"[1-9]")
 _ZERO = re.compile(r"0*[.,]?0+( ?[A-Za-z]+)?")
 _VOID_CODE = "V"
@@ -30,6 +33,8 @@ class Tags(NamedTuple):
     # These are the words for the row's service, and any in its status that are not understood.
     service: str = ""
     status: str = ""
+    # This is the number of a month that the words name, as in "Rebill for January", or else 0.
+    month: int = 0
     is_estimated: bool = False
 
 
@@ -39,7 +44,9 @@ NO_TAGS = Tags()
 class TagReader:
     """Reads the tags of each row of one table."""
 
-    def __init__(self, grid: Grid, places: Places) -> None:
+    def __init__(self, grid: Grid, places: Places, volume_places: list[int]) -> None:
+        self.grid = grid
+        self.volume_places = volume_places
         self.service_places = places.get("service", [])
         self.tier_places = places.get("tier", [])
         self.note_places = places.get("note", [])
@@ -53,8 +60,7 @@ class TagReader:
 
         unclaimed = list_places(places, "other", "note", None)
         self.read_type_place = _find_read_type(grid, unclaimed)
-        # A row with a credit here and no use is a payment, whatever it is called.
-        self.amount_place = _find_amount(grid, unclaimed)
+        self.amount_place = self._find_amount_with_payments(unclaimed)
         self._known: dict[tuple[str, ...], Tags] = {}
 
     @cached_property
@@ -77,39 +83,66 @@ class TagReader:
             self._known[words] = tags
         return tags
 
-    def is_payment(self, cells: list[str], tags: Tags, volume_places: Sequence[int]) -> bool:
+    def is_payment(self, cells: list[str], tags: Tags) -> bool:
         """Return True for a row that moves money but no water, so that its 0 is not a bill's."""
-        is_credit = False
-        if self.amount_place is not None:
-            amount = cells[self.amount_place]
-            is_credit = split_sign(amount)[0] < 0 and bool(_NOT_ZERO.search(amount))
-        if tags.kind != "payment" and not is_credit:
-            return False
-        return all(
-            is_blank(cells[place]) or _ZERO.fullmatch(cells[place]) for place in volume_places
-        )
+        is_credit = self.amount_place is not None and _is_credit(cells[self.amount_place])
+        return (tags.kind == "payment" or is_credit) and not self._has_water(cells)
+
+    def _has_water(self, cells: list[str]) -> bool:
+        values = [cells[place] for place in self.volume_places]
+        return not all(is_blank(value) or _ZERO.fullmatch(value) for value in values)
+
+    def _find_amount_with_payments(self, places: list[int]) -> int | None:
+        """Return a column of dollars in which a credit with no use is a payment."""
+        amounts = [place for place in sorted(places) if is_amount(self.grid.headings[place])]
+        if not amounts:
+            return None
+        credits = [cells for _number, cells in self.grid.rows if _is_credit(cells[amounts[0]])]
+        payments = sum(not self._has_water(cells) for cells in credits)
+        # One such row may be an empty home's bill, and some portals show every charge below zero.
+        if payments > 1 and len(credits) < len(self.grid.rows):
+            return amounts[0]
+        return None
+
+    @cached_property
+    def _usual_cells(self) -> dict[int, str]:
+        """The cell that nearly all rows with water have, for each column of words that has one."""
+        rows = [cells for _number, cells in self.grid.rows if self._has_water(cells)]
+        usual = {}
+        for place in self.service_places + self.status_places + self.flag_places:
+            for cell, count in Counter(cells[place] for cells in rows).most_common(1):
+                if count > 1 and 4 * count >= 3 * len(rows):
+                    usual[place] = cell
+        return usual
+
+    def _read_label(self, cells: list[str], place: int) -> Label:
+        label = read_label(cells[place])
+        # What nearly every bill says, such as "Autopay", does not mark a row as anything else.
+        is_usual = cells[place] == self._usual_cells.get(place)
+        if is_usual and label.kind == "payment":
+            return label._replace(kind="")
+        if cells[place] == _VOID_CODE and not is_usual:
+            return label._replace(kind="void", name="")
+        return label
 
     def _read_words(self, cells: list[str]) -> Tags:
-        services = [read_label(cells[place]) for place in self.service_places]
-        statuses = [read_label(cells[place]) for place in self.status_places]
-        # A note counts only if it says nothing else. "Cancel autopay" does not void a bill.
-        notes = [read_label(cells[place]) for place in self.note_places]
-        notes = [label for label in notes if not label.name]
-        labels = statuses + services + notes
+        services = [self._read_label(cells, place) for place in self.service_places]
+        statuses = [self._read_label(cells, place) for place in self.status_places]
+        tiers = [_read_tier(cells[place]) for place in self.tier_places]
+        notes = [_read_note(cells[place]) for place in self.note_places]
+        labels = statuses + services + tiers + notes
 
         kinds = [label.kind for label in labels if label.kind]
         if "void" in kinds or self._is_flagged_void(cells):
             kinds = ["void"]
-        tiers = [label.tier for label in labels]
-        tiers += [normalize_words(cells[place]) for place in self.tier_places]
-
+        is_estimated = self._has_estimated_type(cells)
         tags = Tags(
             kind=next(iter(kinds), ""),
-            tier=" ".join(filter(None, tiers)),
+            tier=" ".join(label.tier for label in labels if label.tier),
             service=" ".join(label.name for label in services if label.name),
-            status=" ".join(label.name for label in statuses if label.name),
-            is_estimated=self._has_estimated_type(cells)
-            or any(label.says_estimated for label in labels),
+            status=" ".join(label.name for label in statuses + notes if label.name),
+            month=max((label.month for label in labels), default=0),
+            is_estimated=is_estimated or any(label.says_estimated for label in labels),
         )
         if tags == NO_TAGS:
             return NO_TAGS
@@ -117,15 +150,46 @@ class TagReader:
 
     def _is_flagged_void(self, cells: list[str]) -> bool:
         for place in self.flag_places:
-            if not is_blank(cells[place]) and not _NO.fullmatch(cells[place]):
+            cell = cells[place]
+            is_no = is_blank(cell) or _NO.fullmatch(cell)
+            if _YES.fullmatch(cell) or not (is_no or cell == self._usual_cells.get(place)):
                 return True
-        return any(cells[place] == _VOID_CODE for place in self.status_places)
+        return False
 
     def _has_estimated_type(self, cells: list[str]) -> bool:
         if self.read_type_place is None:
             return False
         cell = cells[self.read_type_place]
         return bool(_ESTIMATED.fullmatch(cell) or _YES.fullmatch(cell))
+
+
+def _read_tier(cell: str) -> Label:
+    """Read a cell under a heading such as "Tier", where a bare 2 is a tier too."""
+    label = read_label(cell)
+    if _EVERY_TIER.match(cell):
+        return label._replace(kind="total", tier="")
+    if label.kind or label.tier:
+        return label
+    return label._replace(tier=normalize_words(cell))
+
+
+def _read_note(cell: str) -> Label:
+    """Read a cell of a column that may be about anything, such as autopay or a work order."""
+    label = read_label(cell)
+    if _STARTS_WITH_VOID.match(cell):
+        return label._replace(kind="void", name="")
+    tier = label.tier
+    if label.name:
+        tier = ""
+    # Any other word of correction is not acted on, but it keeps the row from being added to one.
+    doubt = ""
+    if label.kind in ("void", "rebill"):
+        doubt = label.kind
+    return label._replace(kind="", tier=tier, name=doubt)
+
+
+def _is_credit(amount: str) -> bool:
+    return split_sign(amount)[0] < 0 and bool(_NOT_ZERO.search(amount))
 
 
 def is_marked_estimated(cell: str) -> bool:
@@ -141,12 +205,5 @@ def _find_read_type(grid: Grid, places: list[int]) -> int | None:
             if not are_mostly_true(len(cell) > 1 and is_number(cell) for cell in cells):
                 return place
         elif are_mostly_true(map(_READ_TYPES.fullmatch, cells)):
-            return place
-    return None
-
-
-def _find_amount(grid: Grid, places: list[int]) -> int | None:
-    for place in sorted(places):
-        if is_amount(grid.headings[place]):
             return place
     return None

@@ -25,6 +25,7 @@ from readers.table import TableError, is_blank, normalize_words, shorten
 # Bills mark a reading as actual or estimated, where a unit could also stand.
 _READING_FLAG = re.compile(r"\(?(a|e|est\.?|estimated?|actual)?\)?")
 _STARTS_AS_A_NUMBER = re.compile(r"[\d.,]")
+_IN_MULTIPLES = re.compile(r"(?i)\bin (hundreds|thousands|1,?00)")
 # A column of units that is headed with one of these is for any column of water.
 _GENERAL_UNIT_HEADINGS = ("", "water", "billing", "billed")
 # These are the words of a unit that a wrapped heading may scatter over several lines.
@@ -90,7 +91,7 @@ class ColumnUnit:
 
         self.context = context
         self.place = place
-        self.heading_measure = find_measure(heading)
+        self.heading_measure = _apply_title_multiple(find_measure(heading), context.grid.titles)
         self.unit_place = _find_unit_column(context, place, is_reading)
         # This is set once a row is read that names no unit. It keeps a multiple, like "hundreds".
         self.unnamed_measure: Measure | None = None
@@ -191,6 +192,15 @@ class ColumnUnit:
         if len(named) > 1:
             raise BadCell(_("This row names no unit, and the other rows differ. Add its unit."))
         return next(iter(named), None)
+
+
+def _apply_title_multiple(measure: Measure | None, titles: list[str]) -> Measure | None:
+    """Return "Gallons" as hundreds of them, under a title such as "Use in hundreds of gallons"."""
+    for title in titles:
+        titled = find_unit(title)
+        if titled and measure == Measure(titled.unit, ONE) and _IN_MULTIPLES.search(title):
+            return titled
+    return measure
 
 
 def _find_unit_column(context: TableContext, place: int, is_reading: bool) -> int | None:

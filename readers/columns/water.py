@@ -11,7 +11,15 @@ from rates.translation import gettext as _
 from readers.columns.evidence import refuse_other_measures
 from readers.columns.grid import Grid
 from readers.columns.header import FEWEST_HOURS_ACROSS
-from readers.columns.headings import Role, is_hour, is_tier_of_use, is_year_to_date
+from readers.columns.headings import (
+    Role,
+    is_hour,
+    is_tier_of_use,
+    is_year_to_date,
+    names_daily_use,
+    names_part_of_tiers,
+    names_whole_use,
+)
 from readers.columns.layout import Places, list_places
 from readers.columns.units import BadCell, TableContext
 from readers.columns.volumes import SummedColumns, VolumeColumn
@@ -77,10 +85,13 @@ def list_candidates(grid: Grid, places: Places) -> list[int]:
 
 def _list_parts_of_use(grid: Grid, places: Places) -> list[int]:
     """Return the columns that each hold one tier, or one hour, of a row's use."""
-    numbers = sorted(list_places(places, "use", "other"))
+    numbers = sorted(list_places(places, "use", "other", "note"))
     tiers = [place for place in numbers if is_tier_of_use(grid.headings[place])]
     if tiers:
-        return tiers
+        uses = places.get("use", [])
+        return sorted(
+            {*tiers, *(each for each in uses if names_part_of_tiers(grid.headings[each]))}
+        )
     hours = [place for place, heading in enumerate(grid.headings) if is_hour(heading)]
     if len(hours) >= FEWEST_HOURS_ACROSS:
         return hours
@@ -104,7 +115,16 @@ def find_water(
         columns = [VolumeColumn(context, place, role != "use", is_daily) for place in own]
         return _choose_among(columns, rows)
 
+    if len(parts) > 1:
+        # A column such as "Winter usage" is not the bill, where the bill's tiers are given.
+        whole = [p for p in places.get("use", []) if names_whole_use(context.grid.headings[p])]
+        places = places | {"use": whole}
     water = Water(choose_column("use"))
+    if water.use and not is_daily and names_daily_use(water.use.name):
+        message = _(
+            "“%(heading)s” is for a day, but the rows are not days. Add each row’s whole use."
+        )
+        raise TableError(message % {"heading": water.use.name})
     if water.use is None and len(parts) > 1:
         water.use = _find_sum_of_parts(context, parts, rows, is_daily)
     try:
@@ -198,7 +218,7 @@ def apply_answer(grid: Grid, places: Places, answer: str) -> Places:
     """Return the places with the sender's chosen column as the only one of water."""
     offered = list_places(places, "use", "reading", None)
     chosen = grid.find_column(answer)
-    if chosen is None or chosen not in offered + list_places(places, "other", "prior"):
+    if chosen is None or chosen not in offered + list_places(places, "other", "note", "prior"):
         raise Doubt(_("Which column is the water used?"), "use_column", grid.list_choices(offered))
     refuse_other_measures([grid.headings[chosen]])
 

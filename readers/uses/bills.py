@@ -13,6 +13,7 @@ from rates.inputs.likely import are_likely_days
 from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
 from readers.cells.periods import to_first_day, to_month_number
+from readers.cells.substances import is_water_service
 from readers.columns.records import Record, describe_conflict
 from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_gap_error
 
@@ -181,10 +182,7 @@ class BilledMeter:
 
         if first.period.end == records[1].period.end:
             raise UnusableBill(describe_conflict(first, records[1]))
-        message = _(
-            "Rows %(one)s and %(other)s conflict: both fall in %(month)s. "
-            "Take that use from your bill."
-        )
+        message = _("Rows %(one)s and %(other)s conflict: both fall in %(month)s.")
         raise UnusableBill(message % parts)
 
     def _follow_each_other(self, records: list[Record]) -> bool:
@@ -203,6 +201,12 @@ class BilledMeter:
     def _could_be_two_meters(self, records: list[Record]) -> bool:
         # A status that is not understood may mean that one row cancels the other.
         if not self.adds_rows or len({record.tags.status for record in records}) > 1:
+            return False
+        if len({record.tags.kind == "rebill" for record in records}) > 1:
+            return False
+        # A service that is not understood may not be water.
+        services = {record.tags.service for record in records}
+        if len(services) > 1 and not all(map(is_water_service, services - {""})):
             return False
         days_apart = (records[-1].period.end - records[0].period.end).days
         return days_apart < _DAYS_OF_A_WHOLE_BILL * self.months_per_bill

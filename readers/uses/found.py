@@ -51,9 +51,9 @@ class MissingBill(UnusableBill):
 
 
 def make_gap_error(first: date, last: date) -> UnusableBill:
-    message = _("The table has a gap between %(first)s and %(last)s. Take this use from your bill.")
+    message = _("The table has a gap between %(first)s and %(last)s.")
     if first == last:
-        message = _("The table has a gap on %(first)s. Take this use from your bill.")
+        message = _("The table has a gap on %(first)s.")
     return UnusableBill(message % {"first": long_date(first), "last": long_date(last)})
 
 

@@ -98,14 +98,14 @@ def _make_records(
 ) -> list[Record]:
     """Return the dated rows in order, without the payments."""
     grid = context.grid
-    tag_reader = TagReader(grid, places)
+    tag_reader = TagReader(grid, places, candidates)
     time_place = find_first_place(places, "time")
     records = []
     for row in grid.rows:
         number, cells = row
         tags = tag_reader.read(cells)
         record = make_record(number, cells, dating, time_place)
-        if tag_reader.is_payment(cells, tags, candidates):
+        if tag_reader.is_payment(cells, tags):
             grid.ledger.leave_out(number, _("It is a payment or a fee, with no use."))
         elif record:
             record.tags = tags

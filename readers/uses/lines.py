@@ -1,34 +1,25 @@
 """Netting a bill that is given as several lines: its tiers, its fees and its total."""
 
+import re
 from collections import Counter, defaultdict
 from datetime import date
 
+from rates.engine.exact import ZERO, Fraction
 from rates.translation import gettext as _
+from readers.cells.periods import to_month_number
 from readers.columns.records import Record, describe_conflict
-from readers.uses.netting import Netting, add_row, is_reversal
+from readers.uses.netting import Netting, add_row
+
+_ONE = re.compile(r"1([.,]0{1,2})?")
 
 
 def net_lines(records: list[Record], netting: Netting) -> list[Record]:
     """Make one record of each bill that is given as several lines."""
     records = drop_totals(records, netting)
-    by_day: dict[date, list[Record]] = defaultdict(list)
-    for record in records:
-        if record.use is not None and not is_reversal(record):
-            by_day[record.period.end].append(record)
-    bills = [lines for lines in by_day.values() if len(lines) > 1]
-    if not bills:
-        return records
+    records = _drop_lines_without_water(records, netting)
+    bills = [lines for lines in _group_by_day(records).values() if len(lines) > 1]
 
     dropped: set[Record] = set()
-    for lines in bills:
-        # The quantity beside a fee is 1, or the bill's use again.
-        fees = [line for line in lines if line.tags.kind == "fee"]
-        if len(fees) < len(lines):
-            for line in fees:
-                netting.leave_out(line, _("It is a fee, beside the bill’s own use."))
-                dropped.add(line)
-    bills = [[line for line in lines if line not in dropped] for lines in bills]
-
     if _repeat_the_same_use(bills):
         for first, *others in bills:
             for line in others:
@@ -41,19 +32,99 @@ def net_lines(records: list[Record], netting: Netting) -> list[Record]:
     return [record for record in records if record not in dropped]
 
 
+def _has_use(record: Record) -> bool:
+    return record.use is not None and record.use >= 0
+
+
+def _add_up(records: list[Record]) -> Fraction:
+    return sum([record.use or ZERO for record in records], ZERO)
+
+
+def _group_by_day(records: list[Record]) -> dict[date, list[Record]]:
+    by_day = defaultdict(list)
+    for record in filter(_has_use, records):
+        by_day[record.period.end].append(record)
+    return by_day
+
+
+def _group_by_month(records: list[Record]) -> dict[int, list[Record]]:
+    by_month = defaultdict(list)
+    for record in filter(_has_use, records):
+        by_month[to_month_number(record.bill_day)].append(record)
+    return by_month
+
+
 def drop_totals(records: list[Record], netting: Netting) -> list[Record]:
-    """Take out the rows that are called totals, unless no other row gives any use."""
-    if not any(record.use and record.tags.kind not in ("total", "fee") for record in records):
+    """Take out each row that is called a total, where other rows bear that out."""
+    lines = [record for record in records if record.tags.kind != "total"]
+    if len(lines) == len(records):
         return records
+    by_day = _group_by_day(lines)
+    by_month = _group_by_month(lines)
+
+    # A total of the latest rows, however many, is the difference of two running sums.
+    running_sums = {ZERO}
+    so_far = ZERO
+    standing = []
     for record in records:
-        if record.tags.kind == "total":
+        if record.tags.kind != "total" or record.use is None:
+            so_far += record.use or ZERO
+            running_sums.add(so_far)
+            standing.append(record)
+            continue
+
+        same_day = by_day.get(record.period.end, [])
+        adds_up = record.use > 0 and so_far - record.use in running_sums
+        if same_day:
+            is_total = adds_up or _is_total_of(record, same_day)
+        else:
+            is_total = to_month_number(record.bill_day) in by_month
+            is_total = is_total or (adds_up and standing[-1].use != record.use)
+
+        if is_total:
             netting.leave_out(record, _("It is a total or an average."))
-    return [record for record in records if record.tags.kind != "total"]
+            continue
+        # Alone in its month, it is that month's bill, with a status such as "Total due".
+        standing.append(record)
+        if same_day:
+            record.fault = describe_conflict(same_day[0], record)
+    return standing
+
+
+def _is_total_of(total: Record, lines: list[Record]) -> bool:
+    water = [line for line in lines if line.tags.kind != "fee"]
+    return total.use in (_add_up(lines), _add_up(water), *(line.use for line in water))
+
+
+def _drop_lines_without_water(records: list[Record], netting: Netting) -> list[Record]:
+    """Take out the rows beside a month's bill whose number is not more water."""
+    dropped = set()
+    for rows in _group_by_month(records).values():
+        water = [row for row in rows if row.use and row.tags.kind not in ("fee", "payment")]
+        if not water or len(water) == len(rows):
+            continue
+        repeated_uses = {_add_up(water), *(line.use for line in water)}
+        days = {line.period.end for line in water}
+        has_tiers = any(line.tags.tier for line in water)
+
+        for row in rows:
+            if row.tags.kind in ("fee", "payment"):
+                # Beside tiers, a base charge may be the first tier, and as large as another.
+                is_repeat = row.use in repeated_uses and not (
+                    has_tiers and row.use != _add_up(water)
+                )
+                is_dropped = not row.use or _ONE.fullmatch(row.source) or is_repeat
+            else:
+                has_only_a_date = row.reading is None and row.period.start is None
+                is_dropped = not row.use and has_only_a_date and row.period.end not in days
+            if is_dropped:
+                netting.leave_out(row, _("It adds no water to its month’s bill."))
+                dropped.add(row)
+    return [record for record in records if record not in dropped]
 
 
 def _repeat_the_same_use(bills: list[list[Record]]) -> bool:
     """Return True if each bill's differently named lines all give the same use."""
-    bills = [lines for lines in bills if len(lines) > 1]
     for lines in bills:
         names = {(line.tags.service, line.tags.tier) for line in lines}
         if len(names) < len(lines) or len({line.use for line in lines}) > 1:
@@ -68,9 +139,10 @@ def _repeat_the_same_use(bills: list[list[Record]]) -> bool:
 
 def _add_tiers(lines: list[Record], netting: Netting) -> list[Record]:
     """Add a bill's tiers into the first of them. Return the lines that no longer stand."""
-    tiers = [line for line in lines if line.tags.tier]
-    if not tiers:
+    if not any(line.tags.tier for line in lines):
         return []
+    # A base charge that has water of its own is the first tier.
+    tiers = [line for line in lines if line.tags.tier or line.tags.kind == "fee"]
     first, *others = tiers
     name, count = Counter((line.meter, line.tags.tier) for line in tiers).most_common(1)[0]
     if count > 1:

@@ -13,13 +13,8 @@ from readers.columns.units import BadCell, describe_bad_amount
 from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water
 from readers.table import TableError
-from readers.uses.corrections import (
-    drop_void_rows,
-    fail_bills_before,
-    list_unreadable_corrections,
-    net_adjustments,
-    net_corrections,
-)
+from readers.uses.adjustments import fail_bills_before, list_unreadable_corrections, net_adjustments
+from readers.uses.corrections import drop_void_rows, net_corrections
 from readers.uses.lines import net_lines
 from readers.uses.netting import Netting, is_reversal
 from readers.uses.registers import describe_bad_reading, subtract_readings
@@ -79,9 +74,9 @@ class Measurer:
                 record.days = read_days(record.cells[days_place])
 
             # Most rows have no tags, and a number that is only digits has no sign or mark.
-            if record.tags is NO_TAGS and record.source.isdigit():
+            if record.tags is NO_TAGS and record.source.isdigit() and record.source != "0":
                 continue
-            if record.tags.kind or record.tags.tier or is_reversal(record):
+            if record.tags.kind or record.tags.tier or is_reversal(record) or record.use == 0:
                 is_plain = False
             if is_marked_estimated(self.water.column.quote(record.cells)):
                 record.tags = record.tags._replace(is_estimated=True)

@@ -1,4 +1,4 @@
-"""The record of what is done with an account's rows as they are netted into bills."""
+"""What the steps of netting share: their record of what was done, and how rows are matched."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,6 +7,11 @@ from rates.engine.exact import ZERO
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.ledger import RowLedger
+
+# Bills are further apart than this for each month of a billing period. Other rows come between.
+FEWEST_DAYS_A_MONTH = 20
+# Each correction is compared with every bill, so a meter with more would take too long.
+MOST_CORRECTIONS = 100
 
 
 class Remark(NamedTuple):
@@ -58,3 +63,40 @@ def add_row(bill: Record, other: Record) -> None:
     bill.added_rows += (other.row,)
     if bill.reading is None:
         bill.reading = other.reading
+
+
+def is_standing_bill(record: Record) -> bool:
+    return not record.is_canceled and record.use is not None and record.use >= 0
+
+
+def list_bills_beside(record: Record, records: list[Record]) -> list[Record]:
+    """Return the other bills of the same month and tier that stand."""
+    month = to_month_number(record.bill_day)
+    others = []
+    for other in records:
+        if other is record or not is_standing_bill(other) or other.tags.kind == "void":
+            continue
+        if other.tags.tier == record.tags.tier and to_month_number(other.bill_day) == month:
+            others.append(other)
+    return others
+
+
+def share_a_period(one: Record, other: Record) -> bool:
+    """Return True if two rows are for the same use, by dates other than those they were issued."""
+    has_own_dates = one.period.end != one.bill_day
+    return has_own_dates and one.period.end == other.period.end
+
+
+def list_named_bills(correction: Record, records: list[Record]) -> list[Record] | None:
+    """Return the bills that a correction names, by its period or a month. None if it names none."""
+    bills = [r for r in records if r is not correction and not is_reversal(r)]
+    bills = [bill for bill in bills if bill.tags.kind != "rebill"]
+    same_period = [bill for bill in bills if share_a_period(correction, bill)]
+    if same_period:
+        return same_period
+    if not correction.tags.month:
+        return None
+
+    months_ago = (correction.bill_day.month - correction.tags.month) % 12
+    month = to_month_number(correction.bill_day) - months_ago
+    return [bill for bill in bills if to_month_number(bill.bill_day) == month]

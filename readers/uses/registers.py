@@ -135,7 +135,7 @@ def _skip_bad_readings(
 def describe_bad_reading(record: Record) -> str:
     message = _(
         "Row %(row)s: the reading is out of step with the others. It may be wrong, or "
-        "the meter may have been replaced, so take the use from your bill."
+        "the meter may have been replaced."
     )
     return message % {"row": record.row}
 

@@ -133,7 +133,8 @@ async function copyLink(button) {
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest("[data-carry]");
-  if (link && byId("history")) {
+  // Numbers that have been corrected by hand outrank the table that they came from.
+  if (link && byId("history") && !hasUnsentTyping) {
     event.preventDefault();
     sendHistory(link);
   } else if (link && hasUnsentTyping) {

@@ -134,6 +134,8 @@ def test_pasted_readings_reach_the_bill(page):
     follow(page, "A usage download")
     page.get_by_label("Or paste a table").fill(histories.as_the_notice_prints_them())
     press(page, "Find my winter bills")
+    page.get_by_role("radio", name="13,345 gallons").check()
+    press(page, "Use these bills")
     expect(page.locator("#found tbody tr")).to_have_count(4)
     expect(page.locator("#days_jan")).to_have_value("31")
     calculate(page, "", "$69.84")
@@ -197,6 +199,7 @@ def test_the_other_language_keeps_a_pasted_table(new_context, has_script):
     page = new_context(java_script_enabled=has_script).new_page()
     page.goto("/kirby/history/")
     page.get_by_label("Or paste a table").fill("Dec 2022,3000")
+    expect(page.get_by_text("Español", exact=True).filter(visible=True)).to_have_count(1)
     page.get_by_role("link" if has_script else "button", name="Español").click()
     expect(page.locator("html")).to_have_attribute("lang", "es")
     expect(page.locator("textarea")).to_have_value("Dec 2022,3000")
@@ -239,3 +242,13 @@ def test_back_after_calculating_from_a_history_finds_the_numbers(page):
     expect(page.locator("#use_jan")).to_have_value("5000")
     page.go_back()
     expect(page.get_by_label("Or paste a table")).to_be_visible()
+
+
+def test_the_other_language_keeps_a_number_that_was_corrected(page):
+    ask_about_a_pasted_table(page)
+    page.get_by_role("radio", name="3 thousand gallons").check()
+    press(page, "Use these bills")
+    type_in(page, "use_jan=1234")
+    follow(page, "Español")
+    expect(page.locator("html")).to_have_attribute("lang", "es")
+    expect(page.locator("#use_jan")).to_have_value("1234")

@@ -29,7 +29,7 @@ def test_a_damaged_row_fails_its_own_bill_and_leaves_the_others(row):
     finding = find(TABLE.replace(ROWS[2], row))
     assert finding.inputs == {"use_dec": "3100", "use_feb": "4300"}
     assert finding.errors["use_jan"][0].startswith("Row 4")
-    assert finding.errors["file"] == finding.errors["use_jan"]
+    assert finding.errors["file"][0] in finding.errors["use_jan"][0]
 
 
 def test_an_unreadable_last_bill_does_not_send_the_reader_back_a_winter():

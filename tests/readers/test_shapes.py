@@ -35,6 +35,11 @@ def table(header, line):
         table("Date,First 1000 gallons,Over 1000 gallons", "{day},2000,{rest}"),
         table("Account 10 has its use in gallons\nDate,Usage", "{day},{use}"),
         table("Customer,100 Elm\nDate,Gallons", "{day},{use}"),
+        table("Date,Base usage,Tier 2 usage", "{day},2000,{rest}"),
+        table("Date,Tier 1 (gal),Tier 2 (gal),Excess (gal)", "{day},1000,1000,{rest}"),
+        table("Date,Tier 1 gallons,Tier 2 gallons,Winter usage", "{day},2000,{rest},3000"),
+        "Use in hundreds of gallons\nDate,Gallons\n12/11/2025,31\n1/13/2026,52\n2/11/2026,43",
+        table("Prices are per 1,000 gallons\nDate,Gallons", "{day},{use}"),
         table("Date,Tier,Usage", "{day},1,2000\n{day},2,{rest}"),
         table("Read dates,Usage", "{start} {day},{use}"),
         "Dec-25\tJan-26\tFeb-26\n3100\t5200\t4300",
@@ -133,3 +138,10 @@ def test_a_bill_that_prints_a_history_is_read_for_it():
     text = "Amount due,92.75\nSewer,41.10\n" + table("Date,Gallons", "{day},{use}")
     assert read_winter(text) == BILLS
     assert not find(text.replace("5200", "")).is_one_bill
+
+
+def test_a_days_use_is_not_a_bills():
+    assert (
+        "is for a day"
+        in find(table("Date,Days,Daily water use", "{day},30,{use}")).errors["file"][0]
+    )

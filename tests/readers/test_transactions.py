@@ -109,6 +109,32 @@ NETTED = {
         "tiers of each bill were added",
         1,
     ),
+    "a base charge that is the first tier": (
+        ["1/14/2026,Water base,Posted,2000", "1/14/2026,Water tier 2,Posted,3200"],
+        "were added",
+        0,
+    ),
+    "a fee on another day": ([JANUARY, "1/20/2026,Reconnect fee,Posted,1"], "", 1),
+    "a payment that repeats the use": ([JANUARY, "1/26/2026,Payment,Posted,5200"], "", 1),
+    "a correction of only the dollars": ([JANUARY, "1/20/2026,Bill,Corrected,0"], "", 1),
+    "a row of no use, by any name": ([JANUARY, "1/20/2026,Meter test,Posted,0"], "", 1),
+    "a status that speaks of a total": (["1/14/2026,Bill,Total due,5200"], "", 0),
+    "a status about the payment": (["1/14/2026,Bill,Payment reversed,5200"], "", 0),
+    "a copy, and a rebill in the next month": (
+        [MISREAD, "1/20/2026,Reversal,Posted,52000", "2/2/2026,Rebill,Posted,5200"],
+        "Row 5 reverses row 4",
+        2,
+    ),
+    "a rebill that names its month": (
+        [MISREAD, "3/20/2026,Corrected bill for January,Posted,5200"],
+        "Row 5 takes the place of row 4",
+        1,
+    ),
+    "an adjustment that names its month": (
+        ["1/14/2026,Bill,Posted,7200", "2/20/2026,Leak adjustment for January,Posted,-2000"],
+        "taken off the bill in row 4",
+        0,
+    ),
     "a fee's quantity": ([JANUARY, "1/14/2026,Base charge,Posted,1"], "", 1),
 }
 
@@ -131,6 +157,23 @@ UNCLEAR = {
     "an unreadable row between bills": (
         [MISREAD, "3/20/2026,Bill,Posted,-52,000"],
         "Row 5 has more",
+    ),
+    "reversed by a copy and never rebilled": (
+        [MISREAD, "1/20/2026,Reversal,Posted,52000"],
+        "January 2026",
+    ),
+    "a fee is not a bill of zero": (["1/20/2026,NSF fee,Posted,0"], "January 2026"),
+    "a total that its lines do not give": (
+        ["1/14/2026,Total,Posted,5200", "1/14/2026,Bill,Posted,170"],
+        "Rows 4 and 5 conflict",
+    ),
+    "a rebill of one tier of two": (
+        [
+            "1/14/2026,Tier 1,Posted,3000",
+            "1/14/2026,Tier 2,Posted,6000",
+            "1/20/2026,Tier 1,Rebill,2500",
+        ],
+        "Row 6 is a rebill",
     ),
     "more than the bill": ([JANUARY, "1/20/2026,Adjustment,Posted,-5201"], "Row 5"),
     "a credit two months on": ([MISREAD, "3/20/2026,Adjustment,Posted,-46800"], "Row 5"),
@@ -275,3 +318,102 @@ def test_sewer_amounts_are_netted_too(july, billed):
     rows += [f"7,7/14/2026,{line}" for line in july]
     text = "\n".join(["Account,Date,Service,Status,Gallons,Amount", *rows])
     assert read_export(text)[0]["7"].parameters["billed"] == int(billed)
+
+
+def read_both(header, rows):
+    """Return the winter's bills from a history and from an export, or None where it fails."""
+    finding = find("\n".join([header, *rows]))
+    text = "\n".join([f"Account,{header}", *(f"7,{row}" for row in rows)])
+    parameters = read_export(text)[0]["7"].parameters
+    history = None if finding.errors else [int(finding.inputs[name]) for name in WINTER]
+    return history, [parameters[name] for name in WINTER] if parameters else None
+
+
+def marked(december="", january="", february=""):
+    return [
+        f"12/14/2025,3100,{december}",
+        f"1/14/2026,5200,{january}",
+        f"2/14/2026,4300,{february}",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "void"),
+    [
+        ("Deleted", "N", "Y"),
+        ("Reversed", "0.0", "1.0"),
+        ("Void Date", "1/1/1900", "1/16/2026"),
+        ("Void Date", "00/00/0000", "1/16/2026"),
+        ("Voided By", "", "clerk 4"),
+        ("Rec Status", "P", "V"),
+        ("Notes", "", "Void - misread"),
+        ("X17", "", "VOID"),
+    ],
+)
+def test_each_way_of_marking_a_void(heading, usual, void):
+    rows = [*marked(usual, usual, usual), f"1/13/2026,52000,{void}"]
+    assert read_both(f"Date,Gallons,{heading}", rows) == (BILLS, BILLS)
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows"),
+    [
+        ("Autopay", marked(december="Cancelled")),
+        ("Account Status", marked(february="Canceled")),
+        ("Notes", marked(january="Total due")),
+        ("Status", marked("V", "V", "V")),
+        ("Description", marked(*["12 El Camino Real"] * 3)),
+    ],
+)
+def test_words_about_something_else_leave_a_bill_standing(heading, rows):
+    assert read_both(f"Date,Gallons,{heading}", rows) == (BILLS, BILLS)
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows"),
+    [("Status", marked(*["Autopay"] * 3)), ("Amount", marked("30.00", "-12.00", "35.00"))],
+)
+def test_an_empty_homes_bill_of_zero_is_not_a_payment(heading, rows):
+    rows = [row.replace("5200", "0") for row in rows]
+    assert read_both(f"Date,Gallons,{heading}", rows) == ([3100, 0, 4300],) * 2
+
+
+@pytest.mark.parametrize("total", ["Total", "All tiers"])
+def test_a_total_in_a_column_of_tiers_is_no_tier(total):
+    rows = [*marked("1", total, "1"), "1/14/2026,2000,1", "1/14/2026,3200,2"]
+    assert read_both("Date,Gallons,Tier", rows) == (BILLS, BILLS)
+
+
+@pytest.mark.parametrize("issued", ["1/25/2026", "2/25/2026", "4/2/2026"])
+@pytest.mark.parametrize("corrections", [["Rebill,5200"], ["Reversal,-4300", "Bill,5200"]])
+def test_a_corrections_own_period_says_which_bill_it_is_for(issued, corrections):
+    rows = [
+        "12/20/2025,11/14/2025,12/15/2025,Bill,3100",
+        "1/20/2026,12/15/2025,1/14/2026,Bill,4300",
+    ]
+    rows += ["2/20/2026,1/14/2026,2/13/2026,Bill,4300"]
+    rows += [f"{issued},12/15/2025,1/14/2026,{each}" for each in corrections]
+    assert read_both("Bill Date,Service From,Service To,Type,Gallons", rows) == (BILLS, BILLS)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "january"),
+    [
+        ("Water (old rate)", "Water (revised rate)", 6100),
+        ("Water minimum", "Water usage", 6100),
+        ("WA", "GS", 5200),
+        ("Water", "NG", 5200),
+        ("W", "E", None),
+    ],
+)
+def test_an_export_adds_two_lines_only_if_both_are_water(first, second, january):
+    rows = [*marked(first, first, first), f"1/14/2026,900,{second}"]
+    assert read_both("Date,Gallons,Service", rows)[1] == (january and [3100, january, 4300])
+
+
+def test_a_void_is_found_however_far_down_an_export_it_is():
+    rows = [f"{account},{row}" for account in range(1100) for row in marked(*["OK"] * 3)]
+    accounts, _ledger = read_export(
+        "\n".join(["Account,Date,Gallons,X17", *rows, "5,1/13/2026,52000,VOID"])
+    )
+    assert accounts["5"].parameters["use_jan"] == 5200

@@ -246,3 +246,48 @@ def test_terse_headings_are_asked_about_on_one_page(publisher, send):
     submit(publisher, run, {"unit": "hgal", "code_0": "residential"})
     assert "1 of 1 bills match" in text_of(publisher.get(run))
     assert ExportMapping.objects.get().unit == "hgal"
+
+
+def test_a_customer_called_total_is_no_total(account_for):
+    lines = [
+        f"Name,{HEADER}",
+        *(f"Salon Total,{row}" for row in rows_of(1, [*WINTER, ",9000,36.66"])),
+    ]
+    assert account_for(lines)[0]["1"]["error"].startswith("Row 5 has no date")
+    assert account_for(["Name,account_id,average", "Total,1,4330"])[0]["1"]["total"] == "36.66"
+
+
+def test_rows_with_no_number_fail_the_account_above_them_only_if_they_fit_it(account_for):
+    printed_once = [f"2,{JULY}", *(f",{bill}" for bill in WINTER)]
+    accounts, _summary, _unused = account_for([HEADER, *printed_once, *rows_of(1), f",{JULY}"])
+    assert (accounts["1"]["total"], accounts["2"]["error"]) == (
+        "36.66",
+        "use_dec: Row 3 has no account number.",
+    )
+
+
+def test_a_bill_with_no_reading_makes_an_account_neither_new_nor_closed(account_for):
+    unread_first = rows_of(2, ["12/14/2025,N/A,", *WINTER[1:], JULY])
+    accounts, _summary, unused = account_for(
+        [HEADER, *rows_of(1), *unread_first, *rows_of(3, [*WINTER, "7/14/2026,No read,"])]
+    )
+    assert "no bill for December 2025, and is not a new account" in accounts["2"]["error"]
+    assert (accounts["3"]["status"], [row[0] for row in unused]) == ("billed", ["6", "13"])
+
+
+def test_a_lists_unit_may_be_in_its_title_or_on_each_row(account_for):
+    titled = ["Water use in hundreds of gallons", "Account No,Dec,Jan,Feb", "1,30,50,50"]
+    assert account_for(titled)[0]["1"]["total"] == "36.66"
+    accounts, _summary, unused = account_for(
+        ["Account No,UOM,Dec,Jan,Feb", "1,KGAL,3,5,5", "2,kWh,700,800,900"]
+    )
+    assert {name: cells["total"] for name, cells in accounts.items()} == {"1": "36.66"}
+    assert unused == [["3", "2", "left_out", "It is for “kWh”."]]
+
+
+def test_a_wrong_column_can_be_chosen_again_with_no_new_upload(publisher, send):
+    run = send([["Account", "Dec 2025", "Jan 2026", "Feb 2026"], ["1", "3000", "5000", "5000"]])
+    submit(publisher, run, {"date": "Dec 2025"})
+    assert "No column of dates" in text_of(publisher.get(run))
+    submit(publisher, run, {"date": ""})
+    assert "Total revenue $36.66" in text_of(publisher.get(run))
