@@ -87,9 +87,8 @@ def _list_words_in_other_columns(grid: Grid, places: Places) -> list[str]:
 
 def _rows_are_water(grid: Grid, places: Places, columns: list[int]) -> bool:
     """Return True if a column of services names water on most of the rows that have numbers."""
-    rows = [cells for _number, cells in grid.rows if _has_value(cells, columns)]
     for place in places.get("service", []):
-        names = [cells[place] for cells in rows]
+        names = [cells[place] for _number, cells in grid.rows if _has_value(cells, columns)]
         water_names = {name for name in set(names) if is_water_service(name)}
         water_names = {name for name in water_names if not find_commodities(name)}
         if are_mostly_true(name in water_names for name in names):
@@ -121,6 +120,9 @@ def _names_one_commodity(text: str) -> bool:
 def refuse_rows_of_other_commodities(grid: Grid, places: Places, columns: list[int]) -> None:
     """Raise TableError if every row that has a number is for another service."""
     for place in list_service_places(places):
+        # Most tables name no other service, and need not have each row's numbers looked at.
+        if not any(map(is_other_service, set(grid.list_column(place)))):
+            continue
         names = {cells[place] for _number, cells in grid.rows if _has_value(cells, columns)}
         names = {name for name in names if not is_blank(name)}
         if all(map(is_other_service, names)):

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 
 from rates.translation import gettext as _
 from readers.cells.labels import mentions_a_summary
@@ -127,7 +128,8 @@ def make_grid(table: Table, present: Present) -> Grid:
     if len(body) > MOST_ROWS:
         raise too_many_rows(MOST_ROWS)
     grid = Grid(list_titles(table, header.titles), header.headings, [], table.delimiter)
-    grid.ledger.total = len({number for number, _cells in body})
+    # A table that was set upright gives several rows for one line of the file.
+    grid.ledger.total = sum(1 for _line in groupby(body, key=itemgetter(0)))
 
     body = [row for row in body if not _set_aside(row, grid)]
     if not grid.headings:

@@ -56,7 +56,8 @@ class _Step(NamedTuple):
 
 
 def find_spacing(records: list[Record], months_per_bill: int) -> Spacing:
-    if len(records) > MOST_BILLS_ON_ONE_DAY and len({record.moment for record in records}) == 1:
+    """Return how long the rows are. `records` are one meter's, in order of date."""
+    if len(records) > MOST_BILLS_ON_ONE_DAY and records[0].moment == records[-1].moment:
         raise TableError(_("Every row has the same date. Add the date of each bill or reading."))
     days = [record.period.end for record in records]
     if are_daily(days):

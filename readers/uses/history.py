@@ -117,7 +117,8 @@ def _make_records(
 
     if not records:
         raise TableError(describe_missing_dates())
-    return sorted(records, key=get_moment)
+    records.sort(key=get_moment)
+    return records
 
 
 def _set_aside_undated_row(

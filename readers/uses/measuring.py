@@ -133,7 +133,8 @@ class Measurer:
 
     def _drop_repeats(self, records: list[Record], netting: Netting) -> list[Record]:
         """Count once the rows that two overlapping downloads both have."""
-        if len({record.period for record in records}) == len(records):
+        # The records are in order of date, so any repeat shares its moment with a neighbor.
+        if all(earlier.moment != later.moment for earlier, later in pairwise(records)):
             return records
         groups: dict[object, list[Record]] = {}
         for record in records:
