@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from sys import intern
 from typing import Literal, NamedTuple
 
+from rates.translation import gettext as _
+from readers.table import shorten
+
 Fate = Literal["left_out", "unreadable"]
 
 # A row keeps the highest of the marks that it is given.
@@ -96,3 +99,7 @@ class RowLedger:
                 yield UnusedRow(
                     self._rows[entry], self._accounts[entry], fate, self._reasons[entry]
                 )
+
+
+def describe_other_service(name: str) -> str:
+    return _("It is for “%(name)s”.") % {"name": shorten(name)}

@@ -25,7 +25,7 @@ SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPIL
 
 _LONGEST_HEADING = 200
 _LONGEST_QUOTE = 40
-_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\d)(?=[A-Z][a-z])")
 _THOUSANDS_SEPARATOR = re.compile(r"(?<=\d)[,.](?=\d{3})")
 _WORD_OR_SIGN = re.compile(r"[a-z0-9]+|[$#%]")
 

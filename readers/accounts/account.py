@@ -31,7 +31,7 @@ _CODES_BY_FIELD: dict[str, FailureCode] = {
     "date": "date",
     "compare": "compare",
 }
-_SHORTENED_NUMBER = re.compile(r"\d([.,]\d+)?[Ee]\+\d+")
+_SHORTENED_NUMBER = re.compile(r"\d([.,]\d+[Ee]\+?|[Ee]\+)\d+")
 
 
 class Failure(NamedTuple):

@@ -19,9 +19,8 @@ from readers.cells.periods import DateOrder, read_period, spell_serial_date
 from readers.cells.substances import is_other_service, is_sewer_service
 from readers.columns.date_order import choose_date_order
 from readers.formats.files import WINDOWS
-from readers.ledger import RowLedger
+from readers.ledger import RowLedger, describe_other_service
 from readers.table import SPREADSHEET_ERROR, Stored
-from readers.uses.meters import describe_other_service
 
 # A repeated account is looked for among this many, so that memory does not grow with the file.
 _MOST_REMEMBERED = 20_000
@@ -127,7 +126,7 @@ class AccountList:
         is_plain = text.isdigit()
 
         failure = None
-        if len(cells) != self.shape.used_width:
+        if len(cells) != self.shape.width or not self.shape.is_regular:
             failure = self._find_damage(number, cells)
         if "#" in text:
             failure = self._find_spreadsheet_error(number, cells) or failure

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
+from operator import attrgetter
 from statistics import median_high
 
 from rates.calendar import Winter, month_end, months_on, winter_on
@@ -18,6 +20,7 @@ from readers.accounts.export_columns import ExportColumns
 from readers.accounts.export_rows import GatheredRows
 from readers.accounts.mapping import LEFT_OUT, ClassCodes
 from readers.cells.periods import to_month_number
+from readers.cells.substances import is_called_water
 from readers.columns.records import Record
 from readers.ledger import RowLedger
 from readers.table import TableError
@@ -40,6 +43,8 @@ _FEWEST_DAYS_A_MONTH = 24
 # An account's usual use is known if it has this many bills within a year of its winter.
 _FEWEST_OTHER_BILLS = 3
 _MONTHS_COMPARED = 12
+# A longer gap is more likely to be a mistyped year than an empty home.
+_MOST_YEARS_BETWEEN_ROWS = 15
 
 
 class AccountReader:
@@ -128,7 +133,11 @@ class _AccountReading:
         self.first_day = min(water_days, default=date.max)
         self.first_whole_day = self.first_day
         all_days = water_days + [line.bill_day for line in sewer_lines]
-        if all_days and max(all_days) < closed_before:
+        last_day = max(all_days, default=date.min)
+        if last_day.year - self.first_day.year > _MOST_YEARS_BETWEEN_ROWS:
+            self._check_for_a_mistyped_year()
+
+        if all_days and last_day < closed_before:
             self.account.out_of_service = "closed"
         elif water_days and self.first_day > self.run.month_closes:
             self.account.out_of_service = "not_open"
@@ -154,6 +163,8 @@ class _AccountReading:
             self.account.out_of_service = "no_water"
             return
 
+        if self.run.columns.has_rows_called_water:
+            self._check_service(meters)
         if self.gathered.has_class_left_out:
             self.remarks.append("Its rows with a class that is left out were not counted.")
         if self.gathered.has_other_services and not self.run.columns.has_sewer_lines:
@@ -168,6 +179,23 @@ class _AccountReading:
         self._read_this_bill(billed_meters)
         if self.run.columns.roles["billed"] is not None:
             self._read_sewer_amounts(sewer_lines)
+
+    def _check_service(self, meters: list[list[Record]]) -> None:
+        """Raise CannotBill if other accounts' rows are called water, and none of this one's is."""
+        records = [record for meter in meters for record in meter]
+        services = {record.tags.service for record in records}
+        if services and "" not in services and not any(map(is_called_water, services)):
+            first = records[0]
+            text = f"Row {first.row} is for “{first.tags.service}”, which is not known to be water."
+            raise CannotBill(Failure("", text))
+
+    def _check_for_a_mistyped_year(self) -> None:
+        records = sorted(self.records, key=attrgetter("bill_day"))
+        for earlier, later in pairwise(records):
+            if later.bill_day.year - earlier.bill_day.year > _MOST_YEARS_BETWEEN_ROWS:
+                years = f"{earlier.bill_day.year} and {later.bill_day.year}"
+                text = f"Rows {earlier.row} and {later.row} are dated {years}. Check their dates."
+                raise CannotBill(Failure("", text))
 
     def _find_class(self) -> CustomerClass:
         codes = self.run.codes

@@ -1,7 +1,7 @@
 """One account's rows of an export, netted into its water bills and its sewer amounts."""
 
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import attrgetter
 
 from rates.engine.exact import ZERO, Fraction
@@ -9,7 +9,7 @@ from rates.inputs.names import Value
 from rates.inputs.numbers import Unreadable
 from readers.accounts.account import read_signed_amount
 from readers.accounts.export_columns import ExportColumns
-from readers.cells.decimals import rewrite_with_point
+from readers.cells.decimals import rewrite_with_point, split_sign
 from readers.cells.periods import to_month_number
 from readers.columns.layout import find_first_place
 from readers.columns.records import Record
@@ -51,6 +51,9 @@ class BillReader:
             water = [record for record in water if not columns.find_other_service(record.cells)]
         water.sort(key=_get_closing_day)
 
+        if self.amount_place is not None:
+            self._mark_reversals_in_dollars(water, self.amount_place)
+
         meters = self._split_meters(water, netting)
         has_meters = self.meter_place is not None and any(record.meter for record in water)
         has_more_than_a_date = columns.water.reading or columns.dating.start_place is not None
@@ -65,6 +68,17 @@ class BillReader:
         if netting.repeats:
             netting.remarks.append(Remark(None, "A row that repeats another was counted once."))
         return meters
+
+    def _mark_reversals_in_dollars(self, water: list[Record], amount_place: int) -> None:
+        """Mark as void a row that repeats the use of its month's bill, and credits its amount."""
+        quote = self.columns.water.column.quote
+        for earlier, later in pairwise(water):
+            if earlier.bill_day.month != later.bill_day.month:
+                continue
+            signs = [split_sign(record.cells[amount_place])[0] for record in (earlier, later)]
+            is_copy = quote(earlier.cells) == quote(later.cells)
+            if is_copy and signs == [1, -1]:
+                later.tags = later.tags._replace(kind="void")
 
     def _split_meters(self, water: list[Record], netting: Netting) -> list[list[Record]]:
         if self.meter_place is None:

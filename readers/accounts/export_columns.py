@@ -24,7 +24,7 @@ from readers.accounts.mapping import (
 )
 from readers.cells.clock import remove_time
 from readers.cells.periods import DateOrder
-from readers.cells.substances import is_other_service, is_sewer_service
+from readers.cells.substances import is_called_water, is_other_service, is_sewer_service
 from readers.columns.date_order import choose_date_order
 from readers.columns.date_parts import DateParts
 from readers.columns.dating import Dating, find_dating
@@ -167,6 +167,10 @@ class ExportColumns:
                 if normalize_words(self.headings[place]) == "units":
                     self.roles["units"] = place
 
+        # A column of only 0 and 1 is a flag of some kind, and is treated as a note is.
+        for place in list_places(places, "other", None):
+            if set(self.sample.list_column(place)) == {"0", "1"}:
+                places["note"] = [*places.get("note", []), place]
         # A clerk who says that no column marks a row as void is not overruled by a note.
         if "status" in mapped and self.roles["status"] is None:
             places["other"] = list_places(places, "other", "note")
@@ -251,7 +255,8 @@ class ExportColumns:
         refuse_rows_of_other_commodities(self.sample, self.places, candidates)
         water_rows = [row for row in self.sample.rows if not self.find_other_service(row[1])]
         water_sample = replace(self.sample, rows=water_rows)
-        weigh_evidence(water_sample, self.places, candidates)
+        is_chosen = any(mapping.columns.get(role) for role in ("use", "reading"))
+        weigh_evidence(water_sample, self.places, candidates, is_chosen)
 
         try:
             water = find_water(self.context, self.places, self._list_series(), is_daily=False)
@@ -266,8 +271,8 @@ class ExportColumns:
                 Setting("column", "use=HEADING"),
             )
 
-        says_water = weigh_evidence(water_sample, self.places, water.places)
-        if not says_water and not mapping.columns.keys() & {"use", "reading"}:
+        says_water = weigh_evidence(water_sample, self.places, water.places, is_chosen)
+        if not says_water and not is_chosen:
             self.warnings.append(f"The file does not say that {water.column.name} is water.")
         for role, column in (("use", water.use), ("reading", water.reading)):
             self.roles[role] = None
@@ -338,6 +343,12 @@ class ExportColumns:
         if any(is_sewer_service(cells[each]) for each in self.places["service"]):
             return cells[place]
         return ""
+
+    @cached_property
+    def has_rows_called_water(self) -> bool:
+        """True if a column of services names water, so that a row by another name is in doubt."""
+        services = {self.tag_reader.read(cells).service for _number, cells in self.sample.rows}
+        return any(map(is_called_water, services))
 
     @cached_property
     def amounts_have_decimal_commas(self) -> bool:

@@ -13,15 +13,18 @@ from readers.accounts.mapping import ClassCodes
 from readers.cells.decimals import split_sign
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.periods import Period
+from readers.cells.substances import find_commodities
 from readers.columns.damage import DamagedRow
+from readers.columns.layout import list_places
 from readers.columns.records import Record, describe_bad_date, make_damaged_records, make_record
-from readers.ledger import RowLedger
-from readers.table import Row, TableError, is_blank
-from readers.uses.meters import describe_other_service
+from readers.columns.sections import read_section_start
+from readers.ledger import RowLedger, describe_other_service
+from readers.table import Row, TableError, is_blank, shorten
 
 # These control characters separate the cells, and the rows, of an account's packed text.
 _CELL = "\x1f"
 _ROW = "\x1e"
+_ENDS_OF_TOTALS = ("otal", "OTAL", "otals", "OTALS")
 _MOST_DAMAGED_ROWS = 10_000
 _MOST_UNNUMBERED_ROWS = 500
 
@@ -65,6 +68,7 @@ class ExportRows:
         may_have_payments = self._has_tags or columns.tag_reader.amount_place is not None
         self._may_leave_rows_out = may_have_payments or bool(columns.service_places)
         self._used_count = len(columns.used_places)
+        self._name_places = list_places(columns.places, "account", "note", "other")
 
         # An unpacked row is its number, its used cells, and one blank that stands for the others.
         used = columns.used_places
@@ -79,7 +83,7 @@ class ExportRows:
         date_parts = self.columns.date_parts
         rewrites_dates = date_parts.are_needed
         width = shape.width
-        is_padded = shape.used_width < width
+        checks_every_row = not shape.is_regular
         self._damaged_rows = []
         total = 0
         last_number = 0
@@ -89,7 +93,7 @@ class ExportRows:
             if number != last_number:
                 total += 1
                 last_number = number
-            if is_padded or len(cells) != width:
+            if checks_every_row or len(cells) != width:
                 if self._hold_if_damaged(number, cells):
                     continue
                 cells = shape.fit(cells)
@@ -201,6 +205,9 @@ class ExportRows:
         if is_total_label(identifier):
             self.ledger.leave_out(number, "It is a total.", identifier)
             return None
+        if identifier.endswith(":"):
+            self.ledger.leave_out(number, "It is a label, and not an account.", identifier)
+            return None
 
         problem = check_account_number(number, identifier)
         if not problem:
@@ -218,6 +225,11 @@ class ExportRows:
             if reason:
                 account.has_other_services |= bool(self.columns.find_other_service(cells))
                 self.ledger.leave_out(number, reason, account.identifier)
+                return
+        # A report may write "Account Total" where the customer's name goes.
+        for place in self._name_places:
+            if cells[place].endswith(_ENDS_OF_TOTALS) and is_bare_total(cells[place]):
+                self.ledger.leave_out(number, "It is a total.", account.identifier)
                 return
         if self._codes_left_out[code]:
             account.has_class_left_out = True
@@ -260,6 +272,13 @@ class ExportRows:
             return
         if self._hold_if_damaged(number, cells):
             return
+
+        section = read_section_start(number, cells, columns.headings)
+        if section and find_commodities(section) and not columns.places.get("service"):
+            raise TableError(
+                f"Row {number} starts a section for “{shorten(section)}”, which is not water. "
+                "Export only the water, or add a column that names each row's service."
+            )
 
         has_date = not is_blank(date_cell)
         has_numbers = columns.water.column.has_value(cells) or columns.get_sewer_amount(cells)

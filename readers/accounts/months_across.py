@@ -12,6 +12,7 @@ from readers.columns.headings import USE_WORDS, find_role
 from readers.table import Row, TableError, is_blank
 
 _BRACKETS = re.compile(r"\(.*\)")
+_UNIT_AT_THE_END = re.compile(r"(?i)\b(k?gal(?:lons)?|ccf|hcf|kwh|therms)$")
 _WORDS_BESIDE_A_MONTH = re.compile(rf"(?i)\b(water|{'|'.join(USE_WORDS.split())})\b")
 
 
@@ -20,7 +21,7 @@ def find_month_columns(headings: list[str]) -> dict[int, str]:
     has_year_column = "year" in map(find_role, headings)
     months = {}
     for place, heading in enumerate(headings):
-        text = _BRACKETS.sub("", heading.replace("_", " "))
+        text = _BRACKETS.sub("", _bracket_unit(heading))
         text = spell_serial_date(_WORDS_BESIDE_A_MONTH.sub("", text).strip())
         period = read_period(text, "mdy")
         if period and (period.end.year != NO_YEAR or has_year_column):
@@ -28,8 +29,12 @@ def find_month_columns(headings: list[str]) -> dict[int, str]:
     return months
 
 
+def _bracket_unit(heading: str) -> str:
+    return _UNIT_AT_THE_END.sub(r"(\1)", heading.replace("_", " "))
+
+
 def turn_months_down(source: HeadedTable, months: dict[int, str]) -> HeadedTable:
-    month_headings = [source.headings[place] for place in months]
+    month_headings = [_bracket_unit(source.headings[place]) for place in months]
     units = {match[0] for match in map(_BRACKETS.search, month_headings) if match}
     if len(units) > 1:
         raise TableError(f"The months are in different units: {', '.join(sorted(units))}.")
@@ -58,7 +63,8 @@ def _read_row_for_each_month(
         fitted = shape.fit(cells)
         about = [cell for place, cell in enumerate(fitted) if place not in months]
 
-        if len(cells) > shape.used_width and shape.find_damage(number, cells):
+        damaged = shape.find_damage(number, cells)
+        if damaged and damaged.surplus > 0:
             # No number can be matched with its month, so the row has a cell too many and no date.
             yield number, [*about, "", "", "?"]
             continue

@@ -24,7 +24,8 @@ _KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
         # A "revised rate" or a "corrected due date" is not a new bill.
         re.compile(
             r"\b(re ?bill(ing)?|refactura\w*)\b"
-            r"|\b(corrected|revised)(?=$| (bill|read|us|invoice|consum|for|water|sewer))"
+            r"|\b(corrected|revised|amended|reissued)"
+            r"(?=$| (bill|read|us|invoice|consum|for|water|sewer))"
         ),
     ),
     (
@@ -46,6 +47,8 @@ _KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
 )
 _TIER = re.compile(
     r"\b(tier|block|step|level|nivel|bloque) ?(\d|i{1,3}|iv|v|one|two|three|four|five)\b"
+    r"|\b(tier|block) [a-e]\b|\b(excess|overage|lifeline)\b"
+    r"|\b(\d+ (to )?\d+|\d{2,}1) (gal\w*|ccf|hcf|cf)\b"
     r"|\b(\d(st|nd|rd|th)|first|second|third) (tier|block)\b|\bt\d\b"
     r"|\b(first|next|over|above|up to) \d+( \w+)?"
 )
@@ -59,9 +62,12 @@ _ORDINARY_WORDS = frozenset(
 )
 # A row of totals ends with the word, or names what it adds up. "Total Wine" is a customer.
 _TOTAL_ROW = re.compile(
-    r"(.* )?(sub ?)?total(s|es)?|(sub ?|grand )?totals? (for|of|by|general|all|\d.*)( .*)?|suma?"
+    r"(.* )?(sub ?)?total(s|es)?|.* tot"
+    r"|(sub ?|grand )?totals? (for|of|by|general|all|\d.*)( .*)?|suma?"
 )
-_BARE_TOTAL = re.compile(r"(sub ?|grand |account )?total(s|es)?( general)?|suma?")
+_BARE_TOTAL = re.compile(
+    r"(sub ?|(grand|account|acct|customer|month|monthly) )?total(s|es)?( general)?|suma?"
+)
 _SUMMARY_WORD = re.compile(r"\b((sub|grand )?total(s|es)?|sum|suma|average|promedio)\b")
 
 

@@ -28,10 +28,11 @@ _WEEKDAY = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
     r"|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo)\b\.?,? ?"
 )
-_OPENING_WORD = re.compile(r"^(from|del|desde) ")
+_OPENING_WORD = re.compile(r"^(from|del|desde):? ")
+_LENGTH_IN_BRACKETS = re.compile(r" ?\(\d+ (days|días|dias)\)$")
 # Two dates in digits may stand side by side with only a space between them.
 _BETWEEN_DATES = re.compile(
-    r" (?:to|thru|through|until|al?|hasta) | ?[-–—~] ?|(?<=\d) (?=\d{1,4}[-/.]\d\d?[-/.]\d)"
+    r" (?:to|thru|through|until|al?|hasta):? | ?[-–—~] ?|(?<=\d) (?=\d{1,4}[-/.]\d\d?[-/.]\d)"
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d\d)")
 _YEAR_MONTH_NAME_DAY = re.compile(r"^(\d{4})[- ]([a-z]+)[- ](\d\d?)$")
@@ -135,7 +136,7 @@ def list_gaps(days: Iterable[date]) -> list[int]:
 def _read_dates(text: str, order: DateOrder) -> Period | None:
     text = " ".join(text.split())
     text = _WEEKDAY.sub("", text).strip(" -–'")
-    text = _OPENING_WORD.sub("", text)
+    text = _OPENING_WORD.sub("", _LENGTH_IN_BRACKETS.sub("", text))
     single = _read_day_or_month(text, order)
     if single:
         return single

@@ -13,24 +13,28 @@ _WATER = re.compile(r"\b(water|agua|wtr)\b(?! (st|street|ave|avenue|rd|road|lane
 # A billing system's codes for water. In a title, these would be a state or a weight.
 _WATER_CODES = ("wa", "wt")
 _COMMODITIES: dict[Commodity, re.Pattern[str]] = {
-    "gas": re.compile(r"\b(gas|ng|lpg|propane|propano|therms?|termias?|dth|m{0,2}btu)\b"),
+    "gas": re.compile(r"\b(gas|lpg|propane|propano|therms?|thms?|termias?|dth|m{0,2}btu)\b|^ng$"),
     "electricity": re.compile(
         r"\b(electric\w*|elec|[km]? ?wh|kw|kilowatts?|kilovatios?)\b"
-        r"|\b(energy|power) (use|usage|used|consumption)\b|^(energy|power|luz)$"
+        r"|\b(energy|power) (use|usage|used|consumption|charges?|cost)\b"
+        r"|\b(light (and )?power|power (and )?light)\b|^(energy|power|luz)$"
     ),
     "fuel": re.compile(
         r"\b((heating|of) oil|oil (deliver\w*|use|usage|used|gal\w*)"
-        r"|fuel|diesel|gasoline|kerosene)\b"
+        r"|fuel(?! (sur)?charge| adj)|diesel|gasoline|kerosene)\b"
     ),
 }
-_ENERGY_UNIT = re.compile(r"\b(therms?|termias?|dth|m{0,2}btu|[km]? ?wh|kw|kilowatts?)\b")
+_ENERGY_UNIT = re.compile(r"\b(therms?|thms?|termias?|dth|m{0,2}btu|[km]? ?wh|kw|kilowatts?)\b")
+_ENERGY_COMPANY = re.compile(r"\b(power|light|energy|luz|energia)\b")
 _RATE_OF_FLOW = re.compile(
     r"(?i)(?<![a-z])([gl]p[smhd]|cf[smh]|flow[ _]?rate|caudal)(?![a-z])"
     r"|(gal\w*|lit\w+|\bl|m[3³]|ft[3³]|cf|feet|meters)[ _]?(/|per|por)[ _]?"
     r"(s|sec(ond)?|segundo|m|min(ute|uto)?|h|hr|hour|hora)(?![a-z])"
 )
 _NEVER_REACHES_THE_SEWER = re.compile(
-    r"\b(irr|irrig\w*|sprinkler|lawn|outdoor|landscape|riego|reclaimed|recycled|deduct|fire)\b"
+    r"\b(irr|irrig\w*|sprinkler|lawn|landscape|riego|reclaimed|recycled|deduct|fire)\b"
+    # One meter's tiers may be called indoor and outdoor.
+    r"|^(?!.*\btier)(.* )?outdoor\b"
 )
 _SEWER = re.compile(r"\b(sewer\w*|wastewater|swr?|ww|alcantarillado)\b|^sew$")
 _OTHER_SERVICE = re.compile(
@@ -57,6 +61,12 @@ def is_water_service(cell: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
+def is_called_water(service: str) -> bool:
+    """Return True for water, or for a W in a column that is known to be of services."""
+    return is_water_service(service) or _normalize(service).partition(" ")[0] == "w"
+
+
+@lru_cache(maxsize=1024)
 def is_sewer_service(cell: str) -> bool:
     words = _normalize(cell)
     return bool(_SEWER.search(words)) and "storm" not in words
@@ -67,6 +77,11 @@ def find_commodities(text: str) -> tuple[Commodity, ...]:
     """Return each commodity besides water that the text mentions."""
     words = normalize_words(text)
     return tuple(name for name, pattern in _COMMODITIES.items() if pattern.search(words))
+
+
+def names_energy_company(text: str) -> bool:
+    """Return True for a name such as "Water and Power", whose table may be of either."""
+    return bool(_ENERGY_COMPANY.search(normalize_words(text)))
 
 
 def names_energy_unit(text: str) -> bool:

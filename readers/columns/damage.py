@@ -9,6 +9,8 @@ from readers.cells.periods import is_number, is_period
 from readers.table import Row, are_mostly_true, count_filled
 
 _ANY_SEPARATOR = re.compile(r"[,;|\t ]+")
+_THOUSANDS = re.compile(r"[1-9]\d{3,5}")
+_SPLIT_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _MOST_PIECES = 100
 # Some exports end every row with a delimiter. It is the file's way if all but a tenth do.
 _ROWS_PER_EXCEPTION = 10
@@ -48,14 +50,22 @@ class RowShape:
             lengths = sorted(map(len, rows))
             self.longest = max(self.width, lengths[len(lengths) // _ROWS_PER_EXCEPTION])
 
+        # Where rows leave off their blank last cells, a stray comma need not make one too long.
+        self.shortest = min(map(len, rows), default=self.width)
+        self.thousands_places = []
+        if delimiter == "," and self.shortest < self.width:
+            self.thousands_places = [p for p in range(self.width - 1) if _has_thousands(rows, p)]
+        # In a regular table, a row that has a cell for each heading needs no closer look.
+        self.is_regular = self.used_width == self.width and not self.thousands_places
+
     def find_damage(self, number: int, cells: list[str]) -> DamagedRow | None:
-        if self._has_too_many(cells):
+        if self._has_too_many(cells) or self._has_split_number(cells):
             message = _(
                 "Row %(row)s has more cells than there are headings. "
                 "If a number has a comma in it, put it in quotation marks or remove the comma."
             )
             return DamagedRow(
-                number, cells, len(cells) - self.used_width, message % {"row": number}
+                number, cells, max(len(cells) - self.used_width, 1), message % {"row": number}
             )
 
         if self.delimiter == " " and 1 < len(cells) < self.used_width:
@@ -83,6 +93,14 @@ class RowShape:
         # Words under no heading may be someone's note, but a number was pushed there.
         return any(map(is_number, cells[self.used_width :]))
 
+    def _has_split_number(self, cells: list[str]) -> bool:
+        if len(cells) <= self.shortest:
+            return False
+        for place in self.thousands_places:
+            if _SPLIT_THOUSANDS.fullmatch(",".join(cells[place : place + 2])):
+                return True
+        return False
+
     def _find_cells_run_together(self, number: int, cell: str) -> DamagedRow | None:
         if not cell[:1].isdigit() or is_period(cell):
             return None
@@ -96,6 +114,11 @@ class RowShape:
 
 def _is_data(cells: list[str]) -> bool:
     return count_filled(cells) > 1 and not mentions_a_summary(cells[0])
+
+
+def _has_thousands(rows: list[list[str]], place: int) -> bool:
+    cells = [row[place] for row in rows if place < len(row)]
+    return are_mostly_true(map(_THOUSANDS.fullmatch, cells))
 
 
 def _is_padding(place: int, headings: list[str], rows: list[list[str]]) -> bool:

@@ -12,6 +12,7 @@ from readers.cells.substances import (
     is_sewer_service,
     is_water_service,
     measures_something_else,
+    names_energy_company,
     names_energy_unit,
     names_water,
 )
@@ -20,12 +21,14 @@ from readers.columns.layout import Places, list_places, list_service_places
 from readers.table import TableError, are_mostly_true, is_blank
 
 _LONGEST_QUOTE = 60
+_MOST_WORDS_IN_A_TITLE = 6
 
 
-def weigh_evidence(grid: Grid, places: Places, columns: list[int]) -> bool:
+def weigh_evidence(grid: Grid, places: Places, columns: list[int], is_chosen: bool = False) -> bool:
     """Return True if the file says that these columns are water, and False if it does not say.
 
     Raises TableError, naming the commodity, if the file speaks of another one instead.
+    `is_chosen` says that a person has named the column as the water.
     """
     own_words = _list_own_words(grid, places, columns)
     if _rows_are_water(grid, places, columns) or any(map(_names_only_water, own_words)):
@@ -35,26 +38,30 @@ def weigh_evidence(grid: Grid, places: Places, columns: list[int]) -> bool:
     if not units:
         refuse_other_measures(filter(is_rate_of_flow, grid.titles))
     if any(unit.is_in_gallons for unit in units):
-        # Propane is sold in gallons too. A title that lists several services is a company's name.
-        if not any(map(names_water, grid.titles)):
-            refuse_other_commodities([text for text in grid.titles if _names_one_commodity(text)])
-        return True
+        # Propane is sold in gallons too.
+        if any(map(names_water, grid.titles)):
+            return True
+        titles = list(filter(_is_title_of_one_commodity, grid.titles))
+        refuse_other_commodities([text for text in titles if not _names_electricity_alone(text)])
+        return not titles
 
     titles = grid.titles + grid.small_print
     beside = grid.headings + _list_words_in_other_columns(grid, places)
     mentions = [text for text in own_words + beside + titles if find_commodities(text)]
-    title_says_water = any(_names_only_water(text) or _names_gallons(text) for text in grid.titles)
+    title_says_water = any(map(_is_title_of_water, grid.titles))
     if not mentions:
         return title_says_water
 
     against = [text for text in mentions if not names_water(text)]
+    if is_chosen:
+        against = [text for text in against if text not in beside or names_energy_unit(text)]
     if title_says_water or any(map(_names_water_or_sewer, grid.headings)):
         # A combined bill has charges for several services, but therms belong to the use itself.
         against = [text for text in against if text in beside and names_energy_unit(text)]
     if units or title_says_water:
         # Gas is measured by volume too. Electricity is not, so its column is another one.
         about_the_table = grid.titles + own_words
-        gas = [text for text in against if find_commodities(text) != ("electricity",)]
+        gas = [text for text in against if not _names_electricity_alone(text)]
         against = gas + [text for text in against if text in about_the_table]
     refuse_other_commodities(against)
     return False
@@ -108,13 +115,20 @@ def _names_water_or_sewer(text: str) -> bool:
     return _names_only_water(text) or is_sewer_service(text)
 
 
-def _names_gallons(text: str) -> bool:
+def _is_title_of_water(text: str) -> bool:
+    if measures_something_else(text) or names_energy_company(text):
+        return False
     unit = find_unit(text)
-    return bool(unit and unit.is_in_gallons) and not measures_something_else(text)
+    return _names_only_water(text) or bool(unit and unit.is_in_gallons)
 
 
-def _names_one_commodity(text: str) -> bool:
-    return len(find_commodities(text)) == 1
+def _names_electricity_alone(text: str) -> bool:
+    return find_commodities(text) == ("electricity",)
+
+
+def _is_title_of_one_commodity(text: str) -> bool:
+    """Return False for a company that lists several, and for a sentence that mentions one."""
+    return len(find_commodities(text)) == 1 and len(text.split()) <= _MOST_WORDS_IN_A_TITLE
 
 
 def refuse_rows_of_other_commodities(grid: Grid, places: Places, columns: list[int]) -> None:

@@ -12,9 +12,10 @@ from readers.cells.periods import is_number, is_period
 from readers.columns.damage import DamagedRow, RowShape
 from readers.columns.date_parts import DateParts
 from readers.columns.header import find_header, join_units_to_headings
+from readers.columns.sections import read_section_start
 from readers.columns.upright import set_upright
 from readers.columns.years import Present, add_years_to_days, add_years_to_months
-from readers.ledger import RowLedger
+from readers.ledger import RowLedger, describe_other_service
 from readers.table import (
     MOST_TITLE_ROWS,
     PLACEHOLDERS,
@@ -131,7 +132,7 @@ def make_grid(table: Table, present: Present) -> Grid:
     # A table that was set upright gives several rows for one line of the file.
     grid.ledger.total = sum(1 for _line in groupby(body, key=itemgetter(0)))
 
-    body = [row for row in body if not _set_aside(row, grid)]
+    body = _list_rows_of_water(body, grid)
     if not grid.headings:
         grid.headings = [""] * max((len(cells) for _number, cells in body), default=0)
     _fit_rows(body, grid)
@@ -156,18 +157,31 @@ def _read_rows(table: Table) -> list[Row]:
     return rows
 
 
+def _list_rows_of_water(body: list[Row], grid: Grid) -> list[Row]:
+    """Return the rows that are not totals, headings, or in a section for another service."""
+    rows = []
+    other_service = ""
+    for row in body:
+        number, cells = row
+        # Most rows are settled by this quick test.
+        is_plain = cells[0][:1].isdigit() and cells[0][-1].isdigit() and cells[-1][:1].isdigit()
+        section = None
+        # Only a name can end another service's section, whose headings are its own affair.
+        if not is_plain and (not other_service or count_filled(cells) == 1):
+            section = read_section_start(number, cells, grid.headings)
+        if section is not None:
+            other_service = section
+
+        if other_service:
+            grid.ledger.leave_out(number, describe_other_service(other_service))
+        elif is_plain or not _set_aside(row, grid):
+            rows.append(row)
+    return rows
+
+
 def _set_aside(row: Row, grid: Grid) -> bool:
     """Leave a row out if it is a total or the headings again. Return True if it was."""
     number, cells = row
-    # Most rows are settled by this quick test.
-    if (
-        len(cells) > 1
-        and cells[0][-1:].isdigit()
-        and cells[1][:1].isdigit()
-        and cells[0][0].isdigit()
-    ):
-        return False
-
     if cells == grid.headings:
         grid.ledger.leave_out(number, _("It repeats the headings."))
         return True
@@ -184,7 +198,7 @@ def _fit_rows(body: list[Row], grid: Grid) -> None:
     shape = RowShape(grid.headings, body[:SAMPLE_SIZE], grid.delimiter)
     for row in body:
         number, cells = row
-        if len(cells) == shape.used_width == shape.width > 1 and cells[0] and cells[-1]:
+        if shape.is_regular and len(cells) == shape.width > 1 and cells[0] and cells[-1]:
             grid.rows.append(row)
             continue
 

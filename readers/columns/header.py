@@ -123,7 +123,13 @@ def _find_unknown_header(above: list[list[str]], width: int, delimiter: str) -> 
 
 
 def _make_header(above: list[list[str]], headings: list[str], first_row: int) -> Header:
-    titles = [" ".join(cells).strip() for cells in above]
+    titles: list[str] = []
+    for cells in above:
+        line = " ".join(cells).strip()
+        # A unit may be cut by the end of a line.
+        if titles and _START_OF_A_UNIT.search(titles[-1]):
+            line = f"{titles.pop()} {line}"
+        titles.append(line)
     headings = list(headings)
     for place, heading in enumerate(headings):
         unwrapped = _unwrap_heading(above[-_MOST_WRAPPED_LINES:], headings, place)

@@ -29,9 +29,13 @@ USE_WORDS = "usage use used usg consumption consumed consump cons consumo uso"
 
 _USE = _match_any(f"{USE_WORDS} volume quantity qty flow volumen")
 _WHOLE_HEADINGS_OF_USE = ("water", "agua", "value")
-_YEAR_TO_DATE = _match_any("f?ytd year_to_date")
+_YEAR_TO_DATE = _match_any("[cf]?ytd y_t_d year_to_date")
+_MAY_RESTART_EACH_YEAR = _match_any(
+    "cumulative running accum\\w* cum acumulado to_date so_far year(ly)? annual ano"
+)
 _READING = _match_any(
-    "read(ing)?s? register index odometer cumulative running to_date f?ytd lectura acumulado"
+    "read(ing)?s? register index odometer cumulative running to_date lectura acumulado "
+    r"[cf]?ytd y_t_d accum\w* cum so_far"
 )
 _WHOLE_HEADINGS_OF_READINGS = ("previous", "prior", "anterior", "current", "present")
 _EARLIER = _match_any(
@@ -50,8 +54,8 @@ _NAME_OR_AMOUNT = re.compile(r"amount|total|number|name|#|\bid\b")
 
 _ROW = "(bill|billing|row|rec|record|line|invoice|transaction|trans?|txn|entry|activity|posting)"
 _VOID_FLAG = re.compile(
-    r"^((is|bill) )?(void(ed)?|cancell?ed|reversed|reversal|deleted)"
-    r"( (flag|ind|date|dt|on|by|reason|y ?n))?$"
+    r"^(is ?|bill )?(void(ed)?|cancel(l?ed)?|reversed|reversal|deleted)"
+    r"( (flag|ind|sw|date|dt|on|by|reason|y ?n))?$"
 )
 _UNIT_WORDS = "units?|uom|unidad(es)?"
 
@@ -63,7 +67,7 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("status", re.compile(rf"^{_ROW} (type|code|cd|kind|desc)$|^(transaction|activity|action)$")),
     ("tier", re.compile(r"^((rate|usage) )?(tier|block|nivel)( (no|num|number|name|#))?$")),
     ("note", re.compile(r"^(notes?|memo|comments?|remarks?|notas?)$")),
-    ("service", re.compile(r"^(service|commodity|utility|servicio)( (type|name|code))?$")),
+    ("service", re.compile(r"^(service|svc|commodity|utility|servicio)( (type|name|code|cd))?$")),
     ("service", re.compile(r"^(type|item|line item)$|description$")),
     (
         "meter",
@@ -84,7 +88,7 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("time", re.compile(r"^((start|read) )?(time|hour|hora)( of day)?$")),
 )
 
-_DATE_ITSELF = _match_any("date dt fecha")
+_DATE_ITSELF = _match_any("date dt fecha yyyy_?mm yr_?mo year_?month")
 _DATE = _match_any(
     "date(time|s)? day period month time(stamp)? interval cycle fecha dia periodo mes from to"
 )
@@ -94,7 +98,8 @@ _DATE_ROLES: tuple[tuple[DateRole, re.Pattern[str]], ...] = (
         "other",
         _match_any(
             "paid payment next printed exported created updated pago proxima entry entered posted "
-            "install(ed|ation)? activation leak void(ed)? cancel(l?ed)? reversed"
+            "install(ed|ation)? activation leak void(ed)? cancel(l?ed)? reversed "
+            "reversal deleted"
         ),
     ),
     ("start", _EARLIER),
@@ -129,13 +134,19 @@ _EXPORT_HEADINGS = {
     ),
     "units": re.compile(r"(living|dwelling|housing) units|dwellings|viviendas"),
 }
-_MAY_BE_THE_CLASS = _match_any("class cls type typ category cat kind tipo")
+_MAY_BE_THE_CLASS = re.compile(
+    r"((cust|customer|account|acct|rate|rev|revenue|user|prem|premises?"
+    r"|property|service|svc|bill) ?)?"
+    r"(class|cls|type|typ|category|cat|kind|tipo)( (code|cd|de \w+))?"
+)
 _AMOUNT = re.compile(r"(line |item |bill )?(cost|amount|amt|charges?|importe|monto)( \$)?")
-_READ_TYPE = re.compile(r"\b(est|estimated?|estimada)\b|\bread(ing)? (type|code|flag|status)")
+_READ_TYPE = re.compile(r"\b(est|(is)?estimated?|estimada)\b|\bread(ing)? (type|code|flag|status)")
 _UNNUMBERED_TIER = _match_any("base basic minimum included excess overage additional")
 _NARROWING_WORD = _match_any("daily diario winter summer peak sewer allowed")
 _DAILY = _match_any("daily diario")
-_HOUR = re.compile(r"((hour|hr|he|h) ?)?\d\d?( 00){0,2}( ?[ap]m?)?")
+_HOUR = re.compile(
+    r"((hour|hora|hr|he|h) ?)?\d\d?( 00){0,2}( ?[ap]m?)?( (to )?\d\d? [05][09]( ?[ap]m?)?)?"
+)
 _BRACKETS = re.compile(r"\(.*\)")
 # This finds where a heading ends, in a row whose headings are set apart by single spaces.
 _SPACED_HEADING = re.compile(
@@ -197,6 +208,8 @@ def names_date(heading: str) -> bool:
     if is_year_to_date(heading):
         return False
     words = normalize_words(heading)
+    if "to date" in words and _names_use(heading):
+        return False
     if _DATE_ITSELF.search(words):
         return True
     # In "Reading this month" the numbers are readings, though a word for dates is there.
@@ -205,6 +218,16 @@ def names_date(heading: str) -> bool:
 
 def is_year_to_date(heading: str) -> bool:
     return bool(_YEAR_TO_DATE.search(normalize_words(heading)))
+
+
+def may_restart_each_year(heading: str) -> bool:
+    """Return True for a heading such as "Cumulative use" or "Gallons this year"."""
+    return bool(_MAY_RESTART_EACH_YEAR.search(normalize_words(heading)))
+
+
+def is_description(heading: str) -> bool:
+    """Return True for a heading such as "Description", which may or may not be of the service."""
+    return "description" in normalize_words(heading)
 
 
 def is_void_flag(heading: str) -> bool:
@@ -256,7 +279,7 @@ def may_be_the_class(heading: str) -> bool:
     """Return True for a heading such as "Type", which a clerk must confirm as the class."""
     if find_role(heading) in ("meter", "status") or is_read_type(heading):
         return False
-    return bool(_MAY_BE_THE_CLASS.search(normalize_words(heading)))
+    return bool(_MAY_BE_THE_CLASS.fullmatch(normalize_words(heading)))
 
 
 def find_export_columns(role: str, headings: list[str]) -> list[int]:

@@ -5,9 +5,15 @@ import re
 from readers.cells.clock import find_time
 from readers.cells.measures import find_unit
 from readers.cells.periods import is_number
-from readers.cells.substances import is_other_service, is_water_service
+from readers.cells.substances import (
+    find_commodities,
+    is_other_service,
+    is_water_service,
+    measures_something_else,
+    names_water,
+)
 from readers.columns.grid import Grid
-from readers.columns.headings import Role, find_role, is_void_flag
+from readers.columns.headings import Role, find_role, is_description, is_void_flag, names_volume
 from readers.table import are_mostly_true
 
 # This gives the columns that have each role. None is for numbers under an unknown heading.
@@ -24,6 +30,10 @@ def sort_columns(grid: Grid, date_places: list[int]) -> Places:
     for place, heading in enumerate(grid.headings):
         if place not in date_places and place not in grid.used_up:
             role = _judge_column(heading, grid.sample_column(place))
+            if role in ("unit", "service") and _is_for_another_commodity(grid.headings, place):
+                role = "other"
+            if role == "service" and not _names_services(grid, place):
+                role = "note"
             places.setdefault(role, []).append(place)
         elif is_void_flag(heading):
             # The flag may be the date on which a row was voided.
@@ -47,9 +57,28 @@ def list_service_places(places: Places) -> list[int]:
     return list_places(places, "service", "meter", "unit")
 
 
+def _is_for_another_commodity(headings: list[str], place: int) -> bool:
+    """Return True for a column such as "Electric unit", or "Unit" just after "Electric usage"."""
+    if find_role(headings[place]) == "unit" and place > 0:
+        return measures_something_else(headings[place - 1])
+    return measures_something_else(headings[place])
+
+
+def _names_services(grid: Grid, place: int) -> bool:
+    """Return False for words such as "Gas station" or "Storm Ridge", which are about the place."""
+    heading = grid.headings[place]
+    cells = set(grid.sample_column(place))
+    is_headed = find_role(heading) == "service"
+    if any(map(is_water_service, cells)) or (is_headed and not is_description(heading)):
+        return True
+    if not any(map(find_commodities, cells)):
+        return is_headed
+    return not any(names_volume(each) and names_water(each) for each in grid.headings)
+
+
 def _judge_column(heading: str, cells: list[str]) -> Role | None:
     role = find_role(heading)
-    if role in ("account", "meter", "service", "year", "tier"):
+    if role in ("account", "meter", "service", "year", "tier", "note"):
         return role
     if are_mostly_true(find_time(cell) is not None for cell in cells):
         return "time"
@@ -63,7 +92,7 @@ def _judge_column(heading: str, cells: list[str]) -> Role | None:
 
     if "name" not in heading.lower() and are_mostly_true(map(_is_service_name, cells)):
         return "service"
-    if role in ("status", "note"):
+    if role == "status":
         return role
 
     numbers = [cell for cell in cells if is_number(cell) and "$" not in cell]

@@ -9,6 +9,8 @@ MOST_LINES_OF_A_BILL = 80
 # A table has more rows than this that start with a date.
 _MOST_DATED_ROWS = 2
 _FEWEST_KINDS_OF_LINE = 2
+_DIGIT = re.compile(r"\d")
+_ONE_VALUE = re.compile(r"(\$ )?\d+( \w+){0,2}")
 # A bill has each of these lines once.
 _LINES_OF_A_BILL = (
     re.compile(r"(total )?(amount|balance|total) (now )?(due|owing|owed)|total a pagar|please pay"),
@@ -26,8 +28,13 @@ def is_one_bill(rows: list[Row]) -> bool:
     if sum(is_period(cells[0]) for _number, cells in rows) > _MOST_DATED_ROWS:
         return False
 
-    lines = [normalize_words(" ".join(cells)) for _number, cells in rows]
-    lines = [line for line in lines if re.search(r"\d", line)]
+    texts = [normalize_words(" ".join(cells)) for _number, cells in rows]
+    lines = []
+    # A phone may copy each value on the line below its label.
+    for text, below in zip(texts, [*texts[1:], ""], strict=True):
+        is_label = _ONE_VALUE.fullmatch(below) and not _DIGIT.search(text)
+        if is_label or _DIGIT.search(text):
+            lines.append(text)
     counts = [sum(bool(pattern.match(line)) for line in lines) for pattern in _LINES_OF_A_BILL]
     # A bill may have two lines for sewer, but only a table has more than that of anything.
     return counts.count(1) >= _FEWEST_KINDS_OF_LINE and max(counts) <= _MOST_DATED_ROWS

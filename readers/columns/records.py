@@ -20,6 +20,8 @@ from readers.columns.tags import NO_TAGS, Tags
 from readers.table import shorten
 
 _BARE_HOUR = re.compile(r"[0-9]{1,2}")
+# A database writes a date such as 1/1/1900 or 1/1/1970 where it has none.
+_LAST_PLACEHOLDER_YEAR = 1970
 _NOVEMBER = 11
 _SUNDAY = 6
 
@@ -65,7 +67,7 @@ def make_record(
     bill_period = period
     if dating.bill_place != dating.end_place:
         bill_period = dating.read(cells, dating.bill_place)
-    if period is None or bill_period is None or bill_period.end.year == NO_YEAR:
+    if period is None or bill_period is None or bill_period.end.year <= _LAST_PLACEHOLDER_YEAR:
         return None
 
     if dating.start_place is not None:

@@ -19,18 +19,17 @@ _NO = re.compile(r"(?i)n|no|false|f|[0/.: -]+|.*\b(1899|1900|0001|9999)\b.*")
 _ESTIMATED = re.compile(r"(?i)e|est\b.*|.*estima.*")
 _READ_TYPES = re.compile(r"(?i)(actual|estimated?|estimada|real)( read(ing)?)?")
 _MARKED_AS_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
-_STARTS_WITH_VOID = re.compile(r"(?i)\W*void(ed)?\b")
+_STARTS_WITH_VOID = re.compile(r"(?i)\W*void(ed)?( *$| *[-:,.(]| (by|per|on|bill)\b)")
 _EVERY_TIER = re.compile(r"(?i)all\b|todos\b")
 _NOT_ZERO = re.compile(r"[1-9]")
 _ZERO = re.compile(r"0*[.,]?0+( ?[A-Za-z]+)?")
-_VOID_CODE = "V"
 _MOST_REMEMBERED = 10_000
 
 
 class Tags(NamedTuple):
     kind: RowKind = ""
     tier: str = ""
-    # These are the words for the row's service, and any in its status that are not understood.
+    # These are the words for the row's service, and any others that are not understood.
     service: str = ""
     status: str = ""
     # This is the number of a month that the words name, as in "Rebill for January", or else 0.
@@ -121,8 +120,6 @@ class TagReader:
         is_usual = cells[place] == self._usual_cells.get(place)
         if is_usual and label.kind == "payment":
             return label._replace(kind="")
-        if cells[place] == _VOID_CODE and not is_usual:
-            return label._replace(kind="void", name="")
         return label
 
     def _read_words(self, cells: list[str]) -> Tags:
@@ -181,11 +178,8 @@ def _read_note(cell: str) -> Label:
     tier = label.tier
     if label.name:
         tier = ""
-    # Any other word of correction is not acted on, but it keeps the row from being added to one.
-    doubt = ""
-    if label.kind in ("void", "rebill"):
-        doubt = label.kind
-    return label._replace(kind="", tier=tier, name=doubt)
+    # Other words are not acted on, but two rows that differ in them are not added together.
+    return label._replace(kind="", tier=tier, name=label.name or label.kind)
 
 
 def _is_credit(amount: str) -> bool:
@@ -204,6 +198,11 @@ def _find_read_type(grid: Grid, places: list[int]) -> int | None:
             # A column headed "Estimated" may hold amounts, and not a flag.
             if not are_mostly_true(len(cell) > 1 and is_number(cell) for cell in cells):
                 return place
-        elif are_mostly_true(map(_READ_TYPES.fullmatch, cells)):
+            continue
+        # A bare E may be a route or a cycle, unless every other cell is an A.
+        is_coded = any(len(cell) == 1 for cell in cells)
+        if is_coded and {cell.upper() for cell in cells} == {"A", "E"}:
+            return place
+        if not is_coded and are_mostly_true(map(_READ_TYPES.fullmatch, cells)):
             return place
     return None

@@ -29,7 +29,7 @@ _IN_MULTIPLES = re.compile(r"(?i)\bin (hundreds|thousands|1,?00)")
 # A column of units that is headed with one of these is for any column of water.
 _GENERAL_UNIT_HEADINGS = ("", "water", "billing", "billed")
 # These are the words of a unit that a wrapped heading may scatter over several lines.
-_PARTS_OF_CUBIC_UNITS = ("hundred", "hundreds", "100", "cubic", "feet", "meters")
+_PARTS_OF_CUBIC_UNITS = ("hundred", "hundreds", "cubic", "feet", "meters")
 
 
 class BadCell(Exception):
@@ -66,18 +66,12 @@ class TableContext:
         return self._find_scattered_unit(titles) or next(iter(named), None)
 
     def _find_scattered_unit(self, titles: list[str]) -> Measure | None:
+        """Return a cubic unit whose words are on different lines, or in different columns."""
         words = []
         for text in titles + self.grid.headings:
             # "CCF (100 cubic feet)" is a whole unit already, and is not a piece of one.
-            measure = find_unit(text)
-            if measure is None or measure == Measure("cf", ONE):
-                words += normalize_words(text).split()
-        if (
-            "hundred" not in words
-            and "hundreds" not in words
-            and "100 cubic" not in " ".join(words)
-        ):
-            words = [word for word in words if word != "100"]
+            if find_unit(text) in (None, Measure("cf", ONE)):
+                words += normalize_words(text).replace("100 cubic", "hundred cubic").split()
         return find_unit(" ".join(word for word in _PARTS_OF_CUBIC_UNITS if word in words))
 
 

@@ -4,6 +4,7 @@ import re
 from itertools import zip_longest
 from typing import NamedTuple
 
+from readers.cells.labels import mentions_a_summary
 from readers.cells.periods import is_number, is_period
 from readers.columns.headings import find_role, names_date, names_volume
 from readers.columns.years import Present, place_months, read_month_name
@@ -14,9 +15,12 @@ _MOST_ROWS = 2000
 _MOST_COLUMNS = 12
 _FEWEST_DATES_ACROSS = 3
 
+_LABEL_THEN_NUMBER = re.compile(r"(\D{1,60}) (\d.*)")
 _YEAR = re.compile(r"\b(19|20)\d\d\b")
 _THIS_YEAR = re.compile(r"\b((this|current) (year|yr)|este ano|ano actual)\b")
-_LAST_YEAR = re.compile(r"\b((last|prior|previous) (year|yr)|ano (pasado|anterior))\b")
+_LAST_YEAR = re.compile(
+    r"\b((same month )?(last|prior|previous) (year|yr)|ano (pasado|anterior))\b"
+)
 
 
 class _MonthRow(NamedTuple):
@@ -91,6 +95,9 @@ def _join_labeled_blocks(rows: list[Row]) -> list[Row]:
 
 def _split_label(cells: list[str]) -> tuple[str, list[str]]:
     """Return the words that a line starts with and its values, if it has any values."""
+    labeled = _LABEL_THEN_NUMBER.fullmatch(cells[0])
+    if len(cells) == 1 and labeled and not is_period(cells[0]):
+        cells = list(labeled.groups())
     for place, cell in enumerate(cells):
         if is_number(cell) or is_period(cell):
             values = [value for value in cells[place:] if value]
@@ -124,16 +131,19 @@ def _turn_dates_down(rows: list[Row]) -> list[Row]:
 
 
 def _are_dates_across(cells: list[str], below: list[list[str]]) -> bool:
+    has_corner = not is_period(cells[0])
     dates = cells
-    if not is_period(cells[0]):
-        dates = cells[1:]
+    if has_corner:
+        dates = dates[1:]
+    while dates and (not dates[-1] or mentions_a_summary(dates[-1])):
+        dates = dates[:-1]
     if len(set(dates)) < _FEWEST_DATES_ACROSS or not all(map(is_period, dates)):
         return False
     # A longer row has a stray comma, which has put its numbers under the wrong dates.
     if any(len(row) > len(cells) for row in below):
         return False
     # Where no label stands in the corner, a row that is short or has a label is out of step.
-    if len(dates) == len(cells):
+    if not has_corner:
         return all(len(row) == len(cells) and not row[0][:1].isalpha() for row in below)
     return True
 
@@ -172,6 +182,12 @@ def _find_year_columns(headings: list[str], present: Present) -> dict[int, int]:
             years[place] = year
     if len(set(years.values())) < len(years):
         return {}
+    uses = [place for place, heading in enumerate(headings) if find_role(heading) == "use"]
+    is_last_year_alone = len(years) == 1 and _LAST_YEAR.search(
+        normalize_words(headings[min(years)])
+    )
+    if is_last_year_alone and len(uses) == 1 and uses[0] not in years:
+        years[uses[0]] = present.today.year
     # Beside other columns, one year alone may be there for comparison with them.
     if len(years) == 1 and count_filled(headings) > 2:
         return {}

@@ -168,10 +168,13 @@ class SummedColumns(VolumeColumn):
             # The heading of ten o'clock is not a multiple.
             if is_hour(part.name):
                 part.unit.heading_measure = find_unit(part.name)
-        if len({part.unit.heading_measure for part in self.parts}) > 1:
+        measures = {part.unit.heading_measure for part in self.parts} - {None}
+        if len(measures) > 1:
             raise TableError(
                 _("The columns of use name different units. Give them all the same one.")
             )
+        for part in self.parts:
+            part.unit.heading_measure = next(iter(measures), None)
 
         self.places = places
         self.unit = self.parts[0].unit

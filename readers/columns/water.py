@@ -15,7 +15,6 @@ from readers.columns.headings import (
     Role,
     is_hour,
     is_tier_of_use,
-    is_year_to_date,
     names_daily_use,
     names_part_of_tiers,
     names_whole_use,
@@ -72,10 +71,6 @@ class Water:
                 places += column.places
         return places
 
-    @property
-    def is_year_to_date(self) -> bool:
-        return self.reading is not None and is_year_to_date(self.reading.name)
-
 
 def list_candidates(grid: Grid, places: Places) -> list[int]:
     """Return the columns that could be the water."""
@@ -87,11 +82,10 @@ def _list_parts_of_use(grid: Grid, places: Places) -> list[int]:
     """Return the columns that each hold one tier, or one hour, of a row's use."""
     numbers = sorted(list_places(places, "use", "other", "note"))
     tiers = [place for place in numbers if is_tier_of_use(grid.headings[place])]
-    if tiers:
-        uses = places.get("use", [])
-        return sorted(
-            {*tiers, *(each for each in uses if names_part_of_tiers(grid.headings[each]))}
-        )
+    unnumbered = list_places(places, "use", None)
+    unnumbered = [place for place in unnumbered if names_part_of_tiers(grid.headings[place])]
+    if tiers or len(unnumbered) > 1:
+        return sorted({*tiers, *unnumbered})
     hours = [place for place, heading in enumerate(grid.headings) if is_hour(heading)]
     if len(hours) >= FEWEST_HOURS_ACROSS:
         return hours

@@ -15,6 +15,8 @@ _DAY_WITHOUT_YEAR = re.compile(
 )
 # This is a year on its own, and not one in a full date or in a longer number.
 _YEAR_IN_A_TITLE = re.compile(r"(?<![\d/.#])(?<!\d, )(?<!\d\d-)20\d\d(?![\d/.]|-\d\d?-)")
+_END_OF_A_RANGE = re.compile(r"20\d\d ?(?:[-–]|to|through) ?\d\d?/\d\d?/(20\d\d)")
+_NOT_ABOUT_THE_USE = re.compile(r"(?i)©|copyright|printed|generated|downloaded|since")
 _ROWS_TRIED = 3
 _HALF_A_YEAR = 6
 # The longest billing period that a list of months can step by is a quarter.
@@ -166,6 +168,7 @@ def _run_steadily(month_numbers: list[int]) -> bool:
 def _find_title_year(titles: Iterable[str], today: date) -> int | None:
     years: list[int] = []
     for title in titles:
-        years += map(int, _YEAR_IN_A_TITLE.findall(title))
+        if not _NOT_ABOUT_THE_USE.search(title):
+            years += map(int, _YEAR_IN_A_TITLE.findall(title) + _END_OF_A_RANGE.findall(title))
     recent = [year for year in years if 0 <= today.year - year <= _OLDEST_TITLE_YEARS]
     return max(recent, default=None)

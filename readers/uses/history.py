@@ -17,6 +17,7 @@ from readers.columns.evidence import (
     weigh_evidence,
 )
 from readers.columns.grid import Grid
+from readers.columns.headings import is_year_to_date
 from readers.columns.layout import Places, find_first_place, sort_columns
 from readers.columns.records import (
     Record,
@@ -65,7 +66,7 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
     refuse_rows_of_other_commodities(grid, places, candidates)
     notes = leave_out_other_services(grid, places, options)
     # A table of gas is refused now, before anyone is asked about its columns.
-    weigh_evidence(grid, places, candidates)
+    weigh_evidence(grid, places, candidates, bool(options.use_column))
 
     context = TableContext(grid, utility, dating.places, places.get("unit", []), options)
     records = _make_records(context, places, dating, candidates)
@@ -78,7 +79,7 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
     if cycle.window:
         winter_bills = cycle.window.bills
     water = find_history_water(context, places, longest, spacing == "days", winter_bills)
-    says_water = weigh_evidence(grid, places, water.places)
+    says_water = weigh_evidence(grid, places, water.places, bool(options.use_column))
 
     _add_damaged_rows(meters, grid, dating)
     if spacing == "days":
@@ -148,11 +149,13 @@ def _find_spacing(records: list[Record], candidates: list[int], months_per_bill:
     if spacing != "part bills":
         return spacing
 
-    # Corrections are dated between bills, and would make the bills look shorter than they are.
+    # Corrections and payments are dated between bills, and make the bills look shorter.
     correction_days = set()
     for record in records:
-        is_below_zero = any(split_sign(record.cells[place])[0] < 0 for place in candidates)
-        if is_below_zero or record.tags.kind in ("void", "rebill"):
+        values = [record.cells[place] for place in candidates]
+        is_below_zero = any(split_sign(value)[0] < 0 for value in values)
+        is_zero = not any(value.strip("0.,") for value in values)
+        if is_below_zero or is_zero or record.tags.kind in ("void", "rebill"):
             correction_days.add(record.period.end)
     others = [record.period.end for record in records if record.period.end not in correction_days]
     if correction_days and not are_part_bills(list_gaps(others), months_per_bill):
@@ -228,7 +231,7 @@ def _refuse_if_empty(meters: list[list[Record]], water: Water) -> None:
 def _explain_reading(grid: Grid, dating: Dating, water: Water) -> list[Note]:
     column = water.column
     text = _("Dates were read from “%(dates)s”, and water use from “%(water)s”.")
-    if column.is_reading and (water.restarts or water.is_year_to_date):
+    if column.is_reading and (water.restarts or is_year_to_date(column.name)):
         text = _("Dates were read from “%(dates)s”, and a total that restarts from “%(water)s”.")
     elif column.is_reading:
         text = _("Dates were read from “%(dates)s”, and running meter readings from “%(water)s”.")

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
-from operator import itemgetter
 
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
@@ -16,6 +15,7 @@ from readers.columns.grid import Grid
 from readers.columns.headings import Role
 from readers.columns.layout import Places, list_places, list_service_places
 from readers.columns.records import Record
+from readers.ledger import describe_other_service
 from readers.options import Options
 from readers.table import Doubt, is_blank, shorten
 
@@ -58,10 +58,6 @@ def leave_out_other_services(grid: Grid, places: Places, options: Options) -> li
     return notes
 
 
-def describe_other_service(name: str) -> str:
-    return _("It is for “%(name)s”.") % {"name": shorten(name)}
-
-
 @dataclass
 class MeterSplitter:
     """Splits a history's records by meter. A meter that replaces another carries on its series."""
@@ -92,9 +88,35 @@ class MeterSplitter:
 
     def _split_by_column(self, role: Role, place: int) -> None:
         if role == "service":
-            self._choose(role, [_group_by_service(records, place) for records in self.meters])
+            self._choose(role, [self._group_by_service(records, place) for records in self.meters])
         else:
             self._choose(role, [group_by_cell(records, place) for records in self.meters])
+
+    def _group_by_service(self, records: list[Record], place: int) -> Groups:
+        """Group by a column of services. A tier or a correction stays with its service."""
+        # A name that is only ever on the day of a reversal is a code for it, or for its rebill.
+        reversal_days = {record.period for record in records if self._is_below_zero(record)}
+        names = Counter(
+            read_label(record.cells[place]).name
+            for record in records
+            if record.period not in reversal_days
+        )
+        del names[""]
+        commonest = max(names, key=names.__getitem__, default="")
+
+        # Each service goes by the first cell that names it, or by its words if that is a tier's.
+        titles: dict[str, str] = {}
+        groups: Groups = {}
+        for record in records:
+            name = read_label(record.cells[place]).name
+            title = record.cells[place]
+            if name not in names:
+                name = commonest
+                title = name.capitalize()
+            elif record.tags.kind or record.tags.tier:
+                title = name.capitalize()
+            groups.setdefault(titles.setdefault(name, title), []).append(record)
+        return groups
 
     def _choose(self, role: Role, groupings: list[Groups]) -> None:
         """Keep the groups that the sender chose, if any of them were in service together."""
@@ -193,23 +215,6 @@ def group_by_cell(records: list[Record], place: int) -> Groups:
     groups: Groups = {}
     for record in records:
         groups.setdefault(record.cells[place], []).append(record)
-    return groups
-
-
-def _group_by_service(records: list[Record], place: int) -> Groups:
-    """Group by a column of services. A tier or a correction stays with its service."""
-    names = [read_label(record.cells[place]).name for record in records]
-    commonest = max(Counter(filter(None, names)).items(), key=itemgetter(1), default=("", 0))[0]
-
-    # Each service goes by the first cell that names it, or by its words if that cell is a tier's.
-    titles: dict[str, str] = {}
-    groups: Groups = {}
-    for record, name in zip(records, names, strict=True):
-        title = record.cells[place]
-        if not name or record.tags.kind or record.tags.tier:
-            title = (name or commonest).capitalize()
-        title = titles.setdefault(name or commonest, title)
-        groups.setdefault(title, []).append(record)
     return groups
 
 

@@ -7,6 +7,7 @@ from statistics import mode
 
 from rates.engine.exact import ZERO, Fraction
 from rates.translation import gettext as _
+from readers.columns.headings import is_year_to_date, may_restart_each_year
 from readers.columns.records import Record, describe_conflict, is_repeated_hour
 from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water
@@ -31,9 +32,11 @@ def subtract_readings(records: list[Record], water: Water, netting: Netting) -> 
     totals = [record.reading or ZERO for record in readings]
 
     restarts: set[int] = set()
-    if water.is_year_to_date:
-        restarts = {place for place in _list_drops(totals) if _opens_a_year(place, totals)}
-    elif water.restarts:
+    if not water.restarts:
+        restarts = {
+            place for place in _list_drops(totals) if _opens_a_year(place, readings, column)
+        }
+    else:
         restarts = find_restarts(totals, [record.period.end for record in readings])
         if readings and readings[0].period.end.day == 1:
             readings[0].use = readings[0].reading
@@ -56,9 +59,14 @@ def subtract_readings(records: list[Record], water: Water, netting: Netting) -> 
             _subtract(earlier, later, column, later in restarted)
 
 
-def _opens_a_year(place: int, totals: list[Fraction]) -> bool:
-    """Return True if a year's total has started again here, and has not just dipped."""
-    return 2 * totals[place] <= totals[place - 1]
+def _opens_a_year(place: int, readings: list[Record], column: VolumeColumn) -> bool:
+    """Return True if a total that drops here has started again, and is not a new meter's."""
+    if 2 * (readings[place].reading or ZERO) > (readings[place - 1].reading or ZERO):
+        return False
+    # A year to date may be a fiscal year. Any other total shows its year by dropping in January.
+    if is_year_to_date(column.name):
+        return True
+    return readings[place].bill_day.month == 1 and may_restart_each_year(column.name)
 
 
 def _subtract(earlier: Record, later: Record, column: VolumeColumn, is_restart: bool) -> None:

@@ -6,6 +6,7 @@ from statistics import median_high
 from rates.engine.exact import Fraction
 from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, convert
 from rates.translation import gettext as _
+from readers.columns.headings import may_restart_each_year
 from readers.columns.layout import Places
 from readers.columns.records import Record
 from readers.columns.units import TableContext
@@ -85,6 +86,8 @@ def _is_running(
 
     rises_all_winter = rises == steps and steps >= winter_bills
     if rises >= _SUSPICIOUSLY_MANY_RISES or (is_unheaded and rises_all_winter):
+        raise _ask_whether_running(water.column)
+    if may_restart_each_year(water.column.name):
         raise _ask_whether_running(water.column)
     return False
 

@@ -91,6 +91,9 @@ def test_another_commodity_is_refused_by_name_wherever_it_is_mentioned(content, 
         (table("Water Street Apartments\nDate,Usage (CCF)"), {}, True),
         (table("Date,Usage (CCF),Electric (kWh)", "{day},{use},700"), {}, True),
         (IN_CCF + "\nPay your electric bill online", {}, True),
+        (table("Department of Water and Power\nDate,Usage (CCF)"), {}, True),
+        (table("Date,Usage (HCF),Fuel surcharge", "{day},{use},$1"), {}, True),
+        (table("Account holder: Kim Ng\nDate,Usage (kgal)"), {}, False),
         (BARE, {}, True),
         (BARE, {"unit": "gal"}, False),
         (BARE, {"unit": "cf"}, True),
@@ -146,3 +149,27 @@ def test_an_export_that_is_sorted_by_service_is_not_judged_by_its_first_rows():
     accounts, _ledger = read_export("\n".join(["Account,Date,Service,Usage", *electric, *water]))
     assert accounts["7"].parameters["use_jan"] == 4000
     assert accounts["8"].out_of_service == "no_water"
+
+
+WATER_SECTION = "Date,Usage (gal)\n1/14/2026,5200\n2/14/2026,4300"
+
+
+@pytest.mark.parametrize(
+    "start",
+    ["Electric\nDate,Usage (kWh)", "Date,Usage (kWh)", "Gas\nDate,Usage (CCF)", "Irrigation"],
+)
+def test_a_later_section_for_another_service_is_left_out(start):
+    text = f"{WATER_SECTION}\n{start}\n11/14/2025,900\n12/14/2025,700"
+    assert "December 2025 is missing" in find(text).errors["use_dec"][0]
+    assert find(f"{text}\nWater\n12/14/2025,3100").inputs["use_dec"] == "3100"
+
+
+def test_a_later_section_in_another_unit_is_refused():
+    text = f"{WATER_SECTION}\nDate,Usage (CCF)\n12/14/2025,5"
+    assert "Row 4 starts another table" in find(text).errors["file"][0]
+
+
+def test_an_export_with_a_section_of_electricity_is_refused():
+    text = table("Account,Date,Usage", "1,{day},{use}000") + table("\nELECTRIC", "1,{day},700")
+    with pytest.raises(TableError, match="Row 5 starts a section for “ELECTRIC”"):
+        read_export(text)

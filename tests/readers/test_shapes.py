@@ -40,6 +40,17 @@ def table(header, line):
         table("Date,Tier 1 gallons,Tier 2 gallons,Winter usage", "{day},2000,{rest},3000"),
         "Use in hundreds of gallons\nDate,Gallons\n12/11/2025,31\n1/13/2026,52\n2/11/2026,43",
         table("Prices are per 1,000 gallons\nDate,Gallons", "{day},{use}"),
+        table("Date,Minimum gallons,Overage", "{day},2000,{rest}"),
+        table("Date,Tier1Gallons,Tier2Gallons", "{day},2000,{rest}"),
+        table("Date,Usage", "From: {start} To: {day} (30 days),{use}"),
+        table("", "Bill date: {day}\nWater usage: {use} gal"),
+        table("Date,Water usage,Unit,Electric usage,Unit", "{day},{use},gal,900,kWh"),
+        table("Date,Gallons,Notes", "{day},{use},Power outage"),
+        "Month,Dec 2025,Jan 2026,Feb 2026,Total\nGallons,3100,5200,4300,12600",
+        "YYYYMM,Gallons\n202512,3100\n202601,5200\n202602,4300",
+        "Date,Gallons to date\n11/12/2025,40000\n12/11/2025,43100\n1/13/2026,5200\n2/11/2026,9500",
+        "Date,Cumulative use\n11/12/2025,60000\n12/11/2025,63100\n1/13/2026,5200\n2/11/2026,9500",
+        "Date\tWater usage (100\nGallons)\n12/11/2025\t31\n1/13/2026\t52\n2/11/2026\t43",
         table("Date,Tier,Usage", "{day},1,2000\n{day},2,{rest}"),
         table("Read dates,Usage", "{start} {day},{use}"),
         "Dec-25\tJan-26\tFeb-26\n3100\t5200\t4300",
@@ -145,3 +156,15 @@ def test_a_days_use_is_not_a_bills():
         "is for a day"
         in find(table("Date,Days,Daily water use", "{day},30,{use}")).errors["file"][0]
     )
+
+
+def test_a_column_that_may_be_the_years_total_is_asked_about():
+    text = (
+        "Date,Gallons this year\n11/12/2025,40000\n12/11/2025,43100\n1/13/2026,5200\n2/11/2026,9500"
+    )
+    assert find(text).question.option == "figures"
+    assert read_winter(text, figures="readings") == BILLS
+
+
+def test_one_bill_may_have_each_value_below_its_label():
+    assert find("Previous reading\n412\nCurrent reading\n419\nAmount due\n$92.75").is_one_bill

@@ -48,7 +48,11 @@ def read(request):
 NETTED = {
     "void": (["1/12/2026,Bill,Void,52000", JANUARY], "Row 4 is marked as void", 1),
     "void with the same use": (["1/14/2026,Bill,Canceled,5200", JANUARY], "Row 4 is marked", 1),
-    "void code": (["1/12/2026,Bill,V,52000", JANUARY], "Row 4 is marked as void", 1),
+    "codes for a reversal": (
+        [MISREAD, "1/20/2026,CAN,Posted,-52000", "1/20/2026,REB,Posted,5200"],
+        "Row 5 reverses row 4",
+        2,
+    ),
     "reversal": (
         [MISREAD, "1/20/2026,Cancel,Posted,-52000", "1/20/2026,Rebill,Posted,5200"],
         "Row 5 reverses row 4",
@@ -341,11 +345,13 @@ def marked(december="", january="", february=""):
     ("heading", "usual", "void"),
     [
         ("Deleted", "N", "Y"),
+        ("IsVoid", "0", "1"),
+        ("Reversal Date", "", "1/16/2026"),
         ("Reversed", "0.0", "1.0"),
         ("Void Date", "1/1/1900", "1/16/2026"),
         ("Void Date", "00/00/0000", "1/16/2026"),
         ("Voided By", "", "clerk 4"),
-        ("Rec Status", "P", "V"),
+        ("Rec Status", "P", "Voided"),
         ("Notes", "", "Void - misread"),
         ("X17", "", "VOID"),
     ],
@@ -361,7 +367,9 @@ def test_each_way_of_marking_a_void(heading, usual, void):
         ("Autopay", marked(december="Cancelled")),
         ("Account Status", marked(february="Canceled")),
         ("Notes", marked(january="Total due")),
-        ("Status", marked("V", "V", "V")),
+        ("Comments", marked(january="void check on file")),
+        ("Subdivision", marked("Storm Ridge", "Storm Ridge", "Fire Tower")),
+        ("Status", marked("A", "V", "A")),
         ("Description", marked(*["12 El Camino Real"] * 3)),
     ],
 )
@@ -403,6 +411,8 @@ def test_a_corrections_own_period_says_which_bill_it_is_for(issued, corrections)
         ("Water minimum", "Water usage", 6100),
         ("WA", "GS", 5200),
         ("Water", "NG", 5200),
+        ("Water 0-2000 gal", "Water 2001+ gal", 6100),
+        ("Tier 1 Indoor", "Tier 2 Outdoor", 6100),
         ("W", "E", None),
     ],
 )
@@ -417,3 +427,31 @@ def test_a_void_is_found_however_far_down_an_export_it_is():
         "\n".join(["Account,Date,Gallons,X17", *rows, "5,1/13/2026,52000,VOID"])
     )
     assert accounts["5"].parameters["use_jan"] == 5200
+
+
+def test_payments_halfway_between_bills_do_not_make_the_bills_look_like_weeks():
+    rows = [f"{bill}75.00," for bill in marked()] + [
+        f"{day},0,,75.00" for day in ("12/28/2025", "1/28/2026", "2/28/2026")
+    ]
+    assert read_both("Date,Gallons,Charges,Received", rows) == (BILLS, BILLS)
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "odd"),
+    [("Active", "Y", "N"), ("X17", "0", "1"), ("Bill State", "", "Cancelled")],
+)
+def test_two_rows_are_not_added_if_a_column_that_is_not_understood_tells_them_apart(
+    heading, usual, odd
+):
+    rows = [*marked(usual, usual, usual), f"1/13/2026,52000,{odd}"]
+    assert read_both(f"Date,Gallons,{heading}", rows) == (None, None)
+
+
+@pytest.mark.parametrize("heading", ["Description", "Heat Type"])
+def test_words_about_the_building_do_not_outweigh_a_heading_that_says_water(heading):
+    assert read_both(f"Date,Water gallons,{heading}", marked(*["Gas"] * 3)) == (BILLS, BILLS)
+
+
+def test_a_copy_of_a_bill_that_credits_its_amount_reverses_it():
+    rows = [*marked("35.00", "35.00", "35.00"), "1/18/2026,5200,(35.00)", "1/20/2026,5200,35.00"]
+    assert read_both("Date,Gallons,Sewer Charge", rows)[1] == BILLS

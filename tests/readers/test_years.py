@@ -41,6 +41,7 @@ def test_a_february_at_the_top_of_the_list_is_not_in_the_winter_at_its_end():
     ("headings", "line"),
     [
         ("This Year,Last Year", "{},9000"),
+        ("Usage (gal),Same month last year", "{},9000"),
         ("Current year (gal),Prior year (gal)", "{},9000"),
         ("This Year,Last Year,Change,", "{},9000,-9%,"),
     ],
@@ -96,3 +97,9 @@ def test_a_sheets_name_gives_its_months_their_year():
 def test_sheets_that_overlap_or_differ_are_not_joined(other):
     finding = find(workbook(Home=THIS_YEAR, **other))
     assert "December 2025 is missing" in finding.errors["use_dec"][0]
+
+
+@pytest.mark.parametrize("title", ["Use for 1/1/2025 - 12/31/2025", "Use for 2025\nCopyright 2026"])
+def test_a_title_gives_the_year_of_the_use_and_not_of_the_file(title):
+    finding = find("\n".join([title, "Month,Gallons", *CALENDAR_YEAR]), IN_DECEMBER)
+    assert "December 2024 is missing" in finding.errors["use_dec"][0]

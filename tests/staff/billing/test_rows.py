@@ -291,3 +291,71 @@ def test_a_wrong_column_can_be_chosen_again_with_no_new_upload(publisher, send):
     assert "No column of dates" in text_of(publisher.get(run))
     submit(publisher, run, {"date": ""})
     assert "Total revenue $36.66" in text_of(publisher.get(run))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [
+            "Account,Date,Gallons,Notes",
+            "1,12/14/2025,3000",
+            "1,1/14/2026,5,000",
+            "1,2/14/2026,5000",
+        ],
+        [
+            "Account No,Dec,Jan,Feb,Notes",
+            "2,3000,5000,5000",
+            "1,3000,5,000,5000",
+            "3,3000,5000,5000",
+        ],
+    ],
+)
+def test_a_stray_comma_is_noticed_where_rows_leave_off_their_blank_cells(account_for, lines):
+    assert "Row 3 has more cells" in account_for(lines)[0]["1"]["error"]
+
+
+@pytest.mark.parametrize(
+    ("day", "says"), [("1/1/1900", "Row 9: “1/1/1900”"), ("7/14/2062", "Rows 8 and 9 are dated")]
+)
+def test_a_date_that_cannot_be_right_does_not_close_an_account(account_for, day, says):
+    accounts, _summary, _unused = account_for(
+        [HEADER, *rows_of(1), *rows_of(2, [*WINTER, f"{day},9000,"])]
+    )
+    assert says in accounts["2"]["error"]
+
+
+@pytest.mark.parametrize(("water", "other"), [("W", "E"), ("WATER", "PWR")])
+def test_an_account_whose_service_is_unknown_is_not_billed_as_water(account_for, water, other):
+    lines = [
+        f"{HEADER},Svc",
+        *(f"{row},{water}" for row in rows_of(1)),
+        *(f"{row},{other}" for row in rows_of(2)),
+    ]
+    accounts, _summary, _unused = account_for(lines)
+    assert (accounts["1"]["total"], "not known to be water" in accounts["2"]["error"]) == (
+        "36.66",
+        True,
+    )
+
+
+def test_a_dated_total_may_stand_in_the_column_of_names(account_for):
+    lines = [
+        f"Name,{HEADER}",
+        *(f"Elm,{row}" for row in rows_of(1)),
+        "Account Total,1,7/14/2026,22000,36.66",
+    ]
+    accounts, _summary, unused = account_for(lines)
+    assert (accounts["1"]["outcome"], unused) == (
+        "matches",
+        [["6", "1", "left_out", "It is a total."]],
+    )
+
+
+def test_the_type_of_something_else_is_not_the_class(bill):
+    assert bill("Account No,Phone Type,average\n1,Commercial,4330")[0]["1"]["total"] == "36.66"
+
+
+def test_a_clerk_can_say_that_a_column_beside_other_charges_is_water(bill):
+    text = "\n".join(["Account,Date,Usage,Electric Charge", *rows_of(1)])
+    assert "of electricity, not water" in bill(text)[1]
+    assert bill(text, "--column", "use=Usage")[0]["1"]["total"] == "36.66"
