@@ -395,10 +395,12 @@ class _AccountReading:
         for month, text in self.netting.remarks:
             if month is None or month == self.run.month or month in self.winter_months:
                 remarks.append(text)
+        if self.account.failure:
+            return list(dict.fromkeys(remarks))
         remarks += self.remarks
 
         unreadable = self.netting.unreadable_rows + [each.row for each in self.gathered.damaged]
-        if unreadable and not self.account.failure:
+        if unreadable:
             rows = name_rows(sorted(set(unreadable)))
             remarks.append(
                 f"Rows that could not be read, and that this bill does not rest on: {rows}."
