@@ -52,6 +52,7 @@ def test_axe_finds_nothing_and_nothing_scrolls_sideways(page, context, language,
         "no table",
         "Dec 2022,3000,700\nJan 2023,5000,800\nFeb 2023,4000,900",
         histories.as_the_notice_prints_them(),
+        "Month,Gallons\nDec 2022,3000\nJan 2023,5000\nFeb 2023,4000\nMar 2023,?\nTotal,12000",
     ):
         page.locator("textarea").fill(pasted)
         with page.expect_navigation():
