@@ -29,6 +29,7 @@ from readers.uses.found import FoundBill, Meter, MissingBill, UnusableBill
 from readers.uses.history import Uses
 from readers.uses.measuring import find_catch_up_bills
 from readers.uses.winter import (
+    EarlierWinters,
     PickedWinter,
     add_meters,
     list_winter_months,
@@ -75,9 +76,10 @@ class Finder:
     def find(self) -> Finding:
         picked = self._pick_latest_complete()
         homes = homes_served(self.utility, self.customer)
-        finding = Finding(self._make_inputs(picked), self._list_rows(picked), self.notes)
+        earlier = self._pick_earlier(picked)
+        finding = Finding(self._make_inputs(picked, earlier), self._list_rows(picked), self.notes)
         finding.confirmation = make_confirmation(self.uses, self.meters, picked, homes)
-        self._report_faults(picked, finding)
+        self._report_faults(picked, earlier, finding)
 
         if self.uses.column.unit.is_assumed:
             try:
@@ -94,7 +96,7 @@ class Finder:
         if picked.winter.starts > self.current_winter.starts:
             current = pick_winter(self.meters, self.current_winter, self.rule)
             if current.is_whole:
-                finding.in_force = self._make_inputs(current)
+                finding.in_force = self._make_inputs(current, self._pick_earlier(current))
         finding.chart = self._draw_chart(picked)
         return finding
 
@@ -136,8 +138,10 @@ class Finder:
                 yield picked
             winter = winter.previous()
 
-    def _make_inputs(self, picked: PickedWinter) -> dict[str, str]:
-        earlier = pick_earlier_winters(self.meters, picked.winter, self.rule, self.utility.billing)
+    def _pick_earlier(self, picked: PickedWinter) -> EarlierWinters:
+        return pick_earlier_winters(self.meters, picked.winter, self.rule, self.utility.billing)
+
+    def _make_inputs(self, picked: PickedWinter, earlier: EarlierWinters) -> dict[str, str]:
         inputs = typed_out(picked.parameters | earlier.parameters)
         day = self._choose_date(picked.winter)
         if day:
@@ -180,7 +184,9 @@ class Finder:
             numbers += [record.row, *record.added_rows]
         return ", ".join(map(str, dict.fromkeys(numbers)))
 
-    def _report_faults(self, picked: PickedWinter, finding: Finding) -> None:
+    def _report_faults(
+        self, picked: PickedWinter, earlier: EarlierWinters, finding: Finding
+    ) -> None:
         for slot, fault in picked.faults.items():
             if isinstance(fault, MissingBill) and picked.has_enough:
                 self.notes.append(Note("missing_bill", str(fault)))
@@ -196,7 +202,6 @@ class Finder:
         for slot in picked.slots_lacking_days:
             finding.errors[f"days_{slot.key}"] = [message % {"month": month_and_year(slot.month)}]
 
-        earlier = pick_earlier_winters(self.meters, picked.winter, self.rule, self.utility.billing)
         for parameter, fault in earlier.faults.items():
             finding.errors[parameter] = [str(fault)]
 
