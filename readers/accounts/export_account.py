@@ -210,7 +210,7 @@ class _AccountReading:
         code = coded[0].cells[place]
         all_codes = {record.cells[place] for record in coded}
         if len(all_codes) > 1:
-            code = max(coded, key=self._rank_for_class).cells[place]
+            code = max(coded, key=self._rank_row).cells[place]
             if len(set(map(codes.find_slug, all_codes))) > 1:
                 named = ", ".join(sorted(all_codes))
                 self.remarks.append(f"Its class changes ({named}), and {code} was taken.")
@@ -219,7 +219,7 @@ class _AccountReading:
         assert customer is not None
         return customer
 
-    def _rank_for_class(self, record: Record) -> int:
+    def _rank_row(self, record: Record) -> int:
         """Rank highest the latest row up to the bill's month or, failing that, the first after."""
         if record.bill_day <= self.run.month_closes:
             return record.bill_day.toordinal()
@@ -357,7 +357,7 @@ class _AccountReading:
             ]
             self.parameters[role] = ""
             if filled:
-                self.parameters[role] = max(reversed(filled), key=self._rank_for_class).cells[place]
+                self.parameters[role] = max(reversed(filled), key=self._rank_row).cells[place]
 
     def _read_this_bill(self, meters: list[BilledMeter]) -> None:
         in_service = [meter for meter in meters if self.run.month in meter.by_month]
