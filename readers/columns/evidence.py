@@ -38,12 +38,7 @@ def weigh_evidence(grid: Grid, places: Places, columns: list[int], is_chosen: bo
     if not units:
         refuse_other_measures(filter(is_rate_of_flow, grid.titles))
     if any(unit.is_in_gallons for unit in units):
-        # Propane is sold in gallons too.
-        if any(map(names_water, grid.titles)):
-            return True
-        titles = list(filter(_is_title_of_one_commodity, grid.titles))
-        refuse_other_commodities([text for text in titles if not _names_electricity_alone(text)])
-        return not titles
+        return _weigh_titles_over_gallons(grid)
 
     titles = grid.titles + grid.small_print
     beside = grid.headings + _list_words_in_other_columns(grid, places)
@@ -65,6 +60,15 @@ def weigh_evidence(grid: Grid, places: Places, columns: list[int], is_chosen: bo
         against = gas + [text for text in against if text in about_the_table]
     refuse_other_commodities(against)
     return False
+
+
+def _weigh_titles_over_gallons(grid: Grid) -> bool:
+    """Return True unless a title names another commodity, since propane is sold in gallons too."""
+    if any(map(names_water, grid.titles)):
+        return True
+    titles = list(filter(_is_title_of_one_commodity, grid.titles))
+    refuse_other_commodities([text for text in titles if not _names_electricity_alone(text)])
+    return not titles
 
 
 def _list_own_words(grid: Grid, places: Places, columns: list[int]) -> list[str]:

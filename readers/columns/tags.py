@@ -129,12 +129,9 @@ class TagReader:
         notes = [_read_note(cells[place]) for place in self.note_places]
         labels = statuses + services + tiers + notes
 
-        kinds = [label.kind for label in labels if label.kind]
-        if "void" in kinds or self._is_flagged_void(cells):
-            kinds = ["void"]
         is_estimated = self._has_estimated_type(cells)
         tags = Tags(
-            kind=next(iter(kinds), ""),
+            kind=self._choose_kind(labels, cells),
             tier=" ".join(label.tier for label in labels if label.tier),
             service=" ".join(label.name for label in services if label.name),
             status=" ".join(label.name for label in statuses + notes if label.name),
@@ -144,6 +141,15 @@ class TagReader:
         if tags == NO_TAGS:
             return NO_TAGS
         return tags
+
+    def _choose_kind(self, labels: list[Label], cells: list[str]) -> RowKind:
+        """Return "void" if any cell says so, and otherwise the first kind that a label names."""
+        kinds = [label.kind for label in labels if label.kind]
+        if "void" in kinds or self._is_flagged_void(cells):
+            return "void"
+        if kinds:
+            return kinds[0]
+        return ""
 
     def _is_flagged_void(self, cells: list[str]) -> bool:
         for place in self.flag_places:

@@ -128,8 +128,7 @@ class _Corrector:
     def _place_rebill(self, canceled: _CanceledBill) -> None:
         """Give a canceled bill's date to its rebill, which is often dated when it was issued."""
         bill = canceled.bill
-        free = [r for r in self.records if is_standing_bill(r) and r not in self.placed]
-        free = [record for record in free if record.tags.tier == bill.tags.tier]
+        free = self._list_unplaced_bills(bill.tags.tier)
         candidates = [record for record in free if self._names(record, bill)]
 
         # An earlier row in the month may be the rebill for the month before.
@@ -146,6 +145,10 @@ class _Corrector:
             self._put_in_place_of(bill, rebill)
         elif not same_month:
             self._fail_rival_rebills(bill, [rebill, *rivals])
+
+    def _list_unplaced_bills(self, tier: str) -> list[Record]:
+        standing = filter(is_standing_bill, self.records)
+        return [bill for bill in standing if bill not in self.placed and bill.tags.tier == tier]
 
     def _names(self, record: Record, bill: Record) -> bool:
         is_later = record.bill_day >= bill.bill_day
