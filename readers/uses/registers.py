@@ -31,15 +31,13 @@ def subtract_readings(records: list[Record], water: Water, netting: Netting) -> 
     readings = _put_repeated_hours_in_order([r for r in records if r.reading is not None])
     totals = [record.reading or ZERO for record in readings]
 
-    restarts: set[int] = set()
-    if not water.restarts:
-        restarts = {
-            place for place in _list_drops(totals) if _opens_a_year(place, readings, column)
-        }
-    else:
+    if water.restarts:
         restarts = find_restarts(totals, [record.period.end for record in readings])
         if readings and readings[0].period.end.day == 1:
             readings[0].use = readings[0].reading
+    else:
+        drops = _list_drops(totals)
+        restarts = {place for place in drops if _opens_a_year(place, readings, column)}
     restarted = {readings[place] for place in restarts}
 
     if len({record.meter for record in readings}) == 1:
