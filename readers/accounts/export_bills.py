@@ -57,16 +57,16 @@ class BillReader:
         meters = self._split_meters(water, netting)
         has_meters = self.meter_place is not None and any(record.meter for record in water)
         has_more_than_a_date = columns.water.reading or columns.dating.start_place is not None
-        self.measurer.keeps_repeats = not has_meters and not has_more_than_a_date
+        may_mix_meters = not has_meters and not has_more_than_a_date
 
         for place, meter in enumerate(meters):
             if damaged:
                 # A damaged row cannot show which meter it is for.
                 meter = sorted([*meter, *damaged], key=_get_closing_day)
-            meters[place] = self.measurer.measure(meter, netting)
+            meters[place] = self.measurer.measure(meter, netting, may_mix_meters)
             check_against_readings(meters[place], columns.water, "bills")
-        if netting.repeats:
-            netting.remarks.append(Remark(None, "A row that repeats another was counted once."))
+        for repeat in netting.repeats:
+            netting.remark_on(repeat, f"Row {repeat.row} repeats another, so it was counted once.")
         return meters
 
     def _mark_reversals_in_dollars(self, water: list[Record], amount_place: int) -> None:

@@ -271,7 +271,7 @@ def _explain_skipped_rows(netting: Netting) -> list[Note]:
     notes = []
     if netting.repeats:
         text = _("Rows that repeat another were counted once: %(count)s.")
-        notes.append(Note("repeats", text % {"count": f"{netting.repeats:,}"}))
+        notes.append(Note("repeats", text % {"count": f"{len(netting.repeats):,}"}))
     if netting.skipped_readings:
         text = _("Readings out of step with those around them were passed over, in rows: %(rows)s.")
         notes.append(Note("odd_row", text % {"rows": name_rows(netting.skipped_readings)}))

@@ -7,7 +7,7 @@ from itertools import pairwise
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
 from readers.cells.periods import read_days
-from readers.columns.records import Record, is_repeated_hour
+from readers.columns.records import Record
 from readers.columns.tags import NO_TAGS, is_marked_estimated
 from readers.columns.units import BadCell, describe_bad_amount
 from readers.columns.volumes import VolumeColumn
@@ -18,6 +18,7 @@ from readers.uses.corrections import drop_void_rows, net_corrections
 from readers.uses.lines import net_lines
 from readers.uses.netting import Netting, is_reversal
 from readers.uses.registers import describe_bad_reading, subtract_readings
+from readers.uses.repeats import drop_repeated_dates, drop_repeats
 from readers.uses.slips import move_slipped_bills
 
 _NO_MULTIPLIER = re.compile(r"(1([.,]0{1,2})?)?")
@@ -32,18 +33,21 @@ class Measurer:
     multiplier_place: int | None
     # This is None where the rows are hours, days or weeks, and not bills.
     months_per_bill: int | None
-    # With nothing but a date and a use, two equal rows of an export may be two meters.
-    keeps_repeats: bool = False
 
-    def measure(self, records: list[Record], netting: Netting) -> list[Record]:
-        """Return the records that stand, each with its use or its fault, in order of date."""
+    def measure(
+        self, records: list[Record], netting: Netting, may_mix_meters: bool = False
+    ) -> list[Record]:
+        """Return the records that stand, each with its use or its fault, in order of date.
+
+        `may_mix_meters` says that the rows could be of several meters, with nothing to show it.
+        """
         is_plain = self._read_rows(records, netting)
         if self.months_per_bill is None:
             records = self._net_days(records, netting)
         else:
             # Most accounts have one ordinary row for each bill, and so nothing to net.
             if not is_plain:
-                records = self._net_bills(records, self.months_per_bill, netting)
+                records = self._net_bills(records, self.months_per_bill, may_mix_meters, netting)
             move_slipped_bills(records, self.months_per_bill, netting)
 
         if self.water.reading:
@@ -111,12 +115,14 @@ class Measurer:
         return reading
 
     def _net_bills(
-        self, records: list[Record], months_per_bill: int, netting: Netting
+        self, records: list[Record], months_per_bill: int, may_mix_meters: bool, netting: Netting
     ) -> list[Record]:
         unreadable = list_unreadable_corrections(records, months_per_bill)
         records = net_corrections(records, months_per_bill, netting)
-        if not self.keeps_repeats:
-            records = self._drop_repeats(records, netting)
+        if may_mix_meters:
+            records = drop_repeated_dates(records, netting)
+        else:
+            records = drop_repeats(records, bool(self.water.use), netting)
         # Without a column of use, each tier's line only repeats the bill's readings.
         if self.water.use:
             records = net_lines(records, netting)
@@ -129,41 +135,7 @@ class Measurer:
         for record in records:
             if not record.source.isdigit() and is_reversal(record):
                 _report_bad_cell(record, describe_bad_amount(record.source), netting)
-        return self._drop_repeats(records, netting)
-
-    def _drop_repeats(self, records: list[Record], netting: Netting) -> list[Record]:
-        """Count once the rows that two overlapping downloads both have."""
-        # The records are in order of date, so any repeat shares its moment with a neighbor.
-        if all(earlier.moment != later.moment for earlier, later in pairwise(records)):
-            return records
-        groups: dict[object, list[Record]] = {}
-        for record in records:
-            groups.setdefault(self._identify(record), []).append(record)
-
-        kept = []
-        downloads = 1
-        for group in groups.values():
-            count = 1
-            if not is_repeated_hour(group[0]):
-                downloads = len(group)
-            elif len(group) >= 2 * downloads:
-                # Each download has the hour twice, because the clocks went back.
-                count = 2
-            kept += group[-count:]
-            for record in group[:-count]:
-                netting.leave_out(record, _("It repeats another row."))
-                netting.repeats += 1
-        return kept
-
-    def _identify(self, record: Record) -> object:
-        """Return what two rows must share to be the same row."""
-        tier = ""
-        if self.water.use:
-            tier = record.tags.tier
-        # A total or a fee may have its bill's date and use, and is dealt with as a line of it.
-        is_extra = record.tags.kind in ("total", "fee")
-        numbers = (record.use, record.reading, record.days)
-        return record.bill_day, record.period, numbers, record.fault, record.meter, tier, is_extra
+        return drop_repeats(records, bool(self.water.use), netting)
 
 
 def _report_bad_cell(record: Record, cause: str, netting: Netting) -> None:

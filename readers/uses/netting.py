@@ -31,7 +31,7 @@ class Netting:
     remarks: list[Remark] = field(default_factory=list)
     unreadable_rows: list[int] = field(default_factory=list)
     skipped_readings: list[int] = field(default_factory=list)
-    repeats: int = 0
+    repeats: list[Record] = field(default_factory=list)
 
     def remark_on(self, record: Record, text: str) -> None:
         self.remarks.append(Remark(to_month_number(record.bill_day), text))
