@@ -13,27 +13,26 @@ from rates.translation import gettext as _
 from rates.wording import figures
 from readers.cells.measures import Measure
 from readers.cells.periods import to_first_day, to_month_number
-from readers.options import Options
 from readers.table import shorten
 from readers.uses.checks import is_usual_bill
 from readers.uses.found import FoundBill, Meter, UnusableBill
 from readers.uses.history import Uses
 from readers.uses.winter import PickedWinter, add_meters
 
-_GALLON_UNITS = ("gal", "hgal", "kgal")
 _DECIMALS_SHOWN = 2
+
+
+def needs_confirmation(uses: Uses) -> bool:
+    """Return True unless the file or its sender says that it is water, and names its unit."""
+    return not _is_known_to_be_water(uses) or uses.column.unit.is_assumed
 
 
 def make_confirmation(
     uses: Uses, meters: Sequence[Meter], picked: PickedWinter, homes: int
-) -> Question | None:
-    """Return the question to ask, or None if the file or its sender has answered it already."""
-    options = uses.column.context.options
-    knows_water = uses.says_water or _sender_says_water(options, uses)
+) -> Question:
+    """Return the question to ask about a winter, which must have at least one bill."""
+    knows_water = _is_known_to_be_water(uses)
     knows_unit = not uses.column.unit.is_assumed
-    if (knows_water and knows_unit) or not picked.found:
-        return None
-
     if knows_unit:
         reason = _("Your table doesn’t say that these numbers are water.")
     elif knows_water:
@@ -67,11 +66,12 @@ def make_confirmation(
     return Question("confirm", text, choices, headings, _list_rows(uses, meters, picked), reason)
 
 
-def _sender_says_water(options: Options, uses: Uses) -> bool:
-    if options.confirm or options.use_column or options.service:
+def _is_known_to_be_water(uses: Uses) -> bool:
+    options = uses.column.context.options
+    if uses.says_water or options.confirm or options.use_column or options.service:
         return True
     # Gas is sold by the cubic foot too. The option does not apply if the table names a unit.
-    return options.unit in _GALLON_UNITS and not uses.column.unit.is_named
+    return Measure(options.unit, ONE).is_in_gallons and not uses.column.unit.is_named
 
 
 def _choose_example(picked: PickedWinter) -> tuple[Slot, FoundBill]:

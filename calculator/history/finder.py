@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 
 from calculator.charts import Chart, Column, bar_chart, month_label
-from calculator.history.confirming import make_confirmation
+from calculator.history.confirming import make_confirmation, needs_confirmation
 from calculator.history.finding import Finding, UsedRow
 from calculator.wording.averaging import bills_that_count
 from rates.calendar import Winter, winter_on
@@ -78,8 +78,12 @@ class Finder:
         homes = homes_served(self.utility, self.customer)
         earlier = self._pick_earlier(picked)
         finding = Finding(self._make_inputs(picked, earlier), self._list_rows(picked), self.notes)
-        finding.confirmation = make_confirmation(self.uses, self.meters, picked, homes)
         self._report_faults(picked, earlier, finding)
+        if needs_confirmation(self.uses):
+            if not picked.found:
+                # There is no bill to ask about, so nothing else is taken from the table either.
+                return Finding(errors=finding.errors)
+            finding.confirmation = make_confirmation(self.uses, self.meters, picked, homes)
 
         if self.uses.column.unit.is_assumed:
             try:

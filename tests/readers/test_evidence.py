@@ -173,3 +173,12 @@ def test_an_export_with_a_section_of_electricity_is_refused():
     text = table("Account,Date,Usage", "1,{day},{use}000") + table("\nELECTRIC", "1,{day},700")
     with pytest.raises(TableError, match="Row 5 starts a section for “ELECTRIC”"):
         read_export(text)
+
+
+def test_nothing_is_taken_from_an_unconfirmed_table_whose_latest_winter_is_unreadable():
+    rows = [f"{day},4000" for day in ("12/14/2024", "1/14/2025", "2/14/2025")]
+    rows += [f"{day},#REF!" for day in ("12/14/2025", "1/14/2026", "2/14/2026")]
+    finding = find("\n".join(["Date,Usage", *rows]))
+    assert (finding.inputs, finding.chart) == ({}, None)
+    assert "Row 5" in finding.errors["use_dec"][0]
+    assert find("\n".join(["Date,Gallons", *rows])).inputs == {"last_average": "4000"}
