@@ -13,6 +13,7 @@ from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
+from rates.translation import ngettext
 from rates.wording.figures import listed
 from rates.wording.note import Note
 from readers.columns.evidence import refuse_other_measures
@@ -185,12 +186,33 @@ class _HistoryReader:
 
         if len(sheets) > 1:
             text = _("The sheets %(sheets)s were read as one table.")
-            quoted = listed([f"“{table.sheet}”" for table in sheets])
-            finding.notes.append(Note("sheet", text % {"sheets": quoted}))
+            finding.notes.append(Note("sheet", text % {"sheets": _quote_names(sheets)}))
         elif len(self.tables) > 1:
             text = _("The sheet “%(sheet)s” was used.")
             finding.notes.append(Note("sheet", text % {"sheet": sheets[0].sheet}))
+
+        if len(findings) > 1 and not finding.question:
+            _mention_other_sheets(finding, sheets)
         return finding
+
+
+def _mention_other_sheets(finding: Finding, sheets_read: list[Table]) -> None:
+    """Add to each error that other sheets were not read, since they may hold the missing bill."""
+    message = ngettext(
+        "Only the sheet %(sheets)s was read.",
+        "Only the sheets %(sheets)s were read.",
+        len(sheets_read),
+    )
+    scope = message % {"sheets": _quote_names(sheets_read)}
+    advice = _(
+        "Sheets are joined only if they have the same headings and their dates don’t overlap."
+    )
+    for name, messages in finding.errors.items():
+        finding.errors[name] = [f"{message} {scope} {advice}" for message in messages]
+
+
+def _quote_names(sheets: list[Table]) -> str:
+    return listed([f"“{table.sheet}”" for table in sheets])
 
 
 def _find_last_winters_end(current: Winter, day: date) -> date:

@@ -103,3 +103,10 @@ def test_sheets_that_overlap_or_differ_are_not_joined(other):
 def test_a_title_gives_the_year_of_the_use_and_not_of_the_file(title):
     finding = find("\n".join([title, "Month,Gallons", *CALENDAR_YEAR]), IN_DECEMBER)
     assert "December 2024 is missing" in finding.errors["use_dec"][0]
+
+
+def test_a_month_on_a_sheet_that_was_not_read_is_not_just_called_missing():
+    finding = find(workbook(Later=THIS_YEAR, Earlier=LAST_YEAR.replace("Gallons", "Use (gal)")))
+    assert "Only the sheet “Later” was read." in finding.errors["use_dec"][0]
+    alone = find(workbook(Later=THIS_YEAR, About="City of Sample"))
+    assert "sheet" not in alone.errors["use_dec"][0]
