@@ -51,15 +51,14 @@ class BillReader:
             water = [record for record in water if not columns.find_other_service(record.cells)]
         water.sort(key=_get_closing_day)
 
-        if self.amount_place is not None:
-            self._mark_reversals_in_dollars(water, self.amount_place)
-
         meters = self._split_meters(water, netting)
         has_meters = self.meter_place is not None and any(record.meter for record in water)
         has_more_than_a_date = columns.water.reading or columns.dating.start_place is not None
         may_mix_meters = not has_meters and not has_more_than_a_date
 
         for place, meter in enumerate(meters):
+            if self.amount_place is not None:
+                self._mark_reversals_in_dollars(meter, self.amount_place)
             if damaged:
                 # A damaged row cannot show which meter it is for.
                 meter = sorted([*meter, *damaged], key=_get_closing_day)
@@ -74,6 +73,8 @@ class BillReader:
         quote = self.columns.water.column.quote
         for earlier, later in pairwise(water):
             if earlier.bill_day.month != later.bill_day.month:
+                continue
+            if earlier.bill_day.year != later.bill_day.year or earlier.meter != later.meter:
                 continue
             signs = [split_sign(record.cells[amount_place])[0] for record in (earlier, later)]
             is_copy = quote(earlier.cells) == quote(later.cells)

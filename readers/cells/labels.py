@@ -32,8 +32,8 @@ _KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
         "void",
         # "Cancelado" is absent, because on a bill in Spanish it often means paid.
         re.compile(
-            r"\b(void(ed)?|cancel(l?ed|l?ation)?|cxl|reversed|reversal|deleted|superseded"
-            r"|anulad[oa]|anulacion)\b"
+            r"\b(void(ed)?|cancel(l?ed|l?ation)?|canc|cncl|cxl|reversed|reversal|deleted"
+            r"|superseded|anulad[oa]|anulacion)\b"
         ),
     ),
     ("total", re.compile(r"\b(sub ?)?total(s|es)?\b")),

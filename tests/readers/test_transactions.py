@@ -47,6 +47,7 @@ def read(request):
 
 NETTED = {
     "void": (["1/12/2026,Bill,Void,52000", JANUARY], "Row 4 is marked as void", 1),
+    "void, abbreviated": (["1/12/2026,Bill,CANC,52000", JANUARY], "Row 4 is marked as void", 1),
     "void with the same use": (["1/14/2026,Bill,Canceled,5200", JANUARY], "Row 4 is marked", 1),
     "codes for a reversal": (
         [MISREAD, "1/20/2026,CAN,Posted,-52000", "1/20/2026,REB,Posted,5200"],
@@ -455,3 +456,18 @@ def test_words_about_the_building_do_not_outweigh_a_heading_that_says_water(head
 def test_a_copy_of_a_bill_that_credits_its_amount_reverses_it():
     rows = [*marked("35.00", "35.00", "35.00"), "1/18/2026,5200,(35.00)", "1/20/2026,5200,35.00"]
     assert read_both("Date,Gallons,Sewer Charge", rows)[1] == BILLS
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        # The account was empty for a year, and then had the same use and a credit.
+        ["7,A,12/14/2024,3100,35.00", "7,A,12/14/2025,3100,-5.00"],
+        ["7,B,12/14/2025,1550,35.00", "7,A,12/14/2025,1550,-5.00"],
+    ],
+    ids=["another year", "another meter"],
+)
+def test_a_credit_reverses_only_a_bill_of_its_own_month_and_meter(rows):
+    rows = [*rows, "7,A,1/14/2026,5200,35.00", "7,A,2/14/2026,4300,35.00"]
+    account = read_export("\n".join(["Account,Meter,Date,Gallons,Sewer Charge", *rows]))[0]["7"]
+    assert [account.parameters.get(name) for name in WINTER] == BILLS
