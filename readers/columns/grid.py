@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 from operator import itemgetter
+from statistics import mode
 
 from rates.translation import gettext as _
 from readers.cells.labels import mentions_a_summary
@@ -23,6 +24,7 @@ from readers.table import (
     Row,
     Table,
     TableError,
+    are_mostly_true,
     count_filled,
     is_blank,
     normalize_words,
@@ -161,6 +163,12 @@ def _list_rows_of_water(body: list[Row], grid: Grid) -> list[Row]:
     """Return the rows that are not totals, headings, or in a section for another service."""
     rows = []
     other_service = ""
+    # What most rows start with is not the label of a total, though it may be "Total Wine".
+    first_cells = [cells[0] for _number, cells in body[:SAMPLE_SIZE]]
+    usual_start = mode(first_cells or [""])
+    if not are_mostly_true(cell == usual_start for cell in first_cells):
+        usual_start = ""
+
     for row in body:
         number, cells = row
         # Most rows are settled by this quick test.
@@ -174,12 +182,12 @@ def _list_rows_of_water(body: list[Row], grid: Grid) -> list[Row]:
 
         if other_service:
             grid.ledger.leave_out(number, describe_other_service(other_service))
-        elif is_plain or not _set_aside(row, grid):
+        elif is_plain or not _set_aside(row, grid, usual_start):
             rows.append(row)
     return rows
 
 
-def _set_aside(row: Row, grid: Grid) -> bool:
+def _set_aside(row: Row, grid: Grid, usual_start: str) -> bool:
     """Leave a row out if it is a total or the headings again. Return True if it was."""
     number, cells = row
     if cells == grid.headings:
@@ -187,7 +195,8 @@ def _set_aside(row: Row, grid: Grid) -> bool:
         return True
     if not any(map(mentions_a_summary, cells)):
         return False
-    if mentions_a_summary(cells[0]) or not any(map(is_period, cells)):
+    is_labeled = mentions_a_summary(cells[0]) and cells[0] != usual_start
+    if is_labeled or not any(map(is_period, cells)):
         grid.ledger.leave_out(number, _("It is a total or an average."))
         grid.small_print.append(" ".join(cells))
         return True

@@ -87,6 +87,11 @@ class TagReader:
         is_credit = self.amount_place is not None and _is_credit(cells[self.amount_place])
         return (tags.kind == "payment" or is_credit) and not self._has_water(cells)
 
+    def is_only_void(self, cells: list[str]) -> bool:
+        """Return True for a void row that cancels no other, as one below zero would."""
+        is_reversal = any(split_sign(cells[place])[0] < 0 for place in self.volume_places)
+        return self.read(cells).kind == "void" and not is_reversal
+
     def _has_water(self, cells: list[str]) -> bool:
         values = [cells[place] for place in self.volume_places]
         return not all(is_blank(value) or _ZERO.fullmatch(value) for value in values)

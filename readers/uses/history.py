@@ -36,7 +36,7 @@ from readers.uses.checks import Spacing, are_part_bills, check_against_readings,
 from readers.uses.measuring import Measurer
 from readers.uses.meters import MeterSplitter, leave_out_other_services
 from readers.uses.netting import Netting, Remark
-from readers.uses.running import find_history_water
+from readers.uses.running import always_rises, find_history_water
 
 _MOST_ROWS_NAMED = 10
 _MOST_SCALES_NAMED = 4
@@ -91,6 +91,8 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
 
     notes = _explain_reading(grid, dating, water) + notes + splitter.notes
     notes += _explain_skipped_rows(netting)
+    if spacing == "bills" and not options.figures:
+        notes += _warn_of_running_total(water, longest)
     return Uses(grid, dating, water.column, meters, spacing, says_water, notes, netting.remarks)
 
 
@@ -111,7 +113,7 @@ def _make_records(
         elif record:
             record.tags = tags
             records.append(record)
-        elif tags.kind == "void":
+        elif tag_reader.is_only_void(cells):
             grid.ledger.leave_out(number, _("It is marked as void."))
         else:
             _set_aside_undated_row(row, context, dating, candidates)
@@ -265,6 +267,17 @@ def _explain_unit(column: VolumeColumn) -> list[Note]:
         return []
     text = _("Each 1 in that column was read as %(volume)s.")
     return [Note("unit", text % {"volume": figures.listed(sizes)})]
+
+
+def _warn_of_running_total(water: Water, records: list[Record]) -> list[Note]:
+    # Use that stands beside readings has been checked against them.
+    if water.reading or not always_rises(water.column, [record.cells for record in records]):
+        return []
+    text = _(
+        "The numbers in “%(heading)s” keep going up. They were read as each bill’s own use. "
+        "If they are a running total, add the word “Reading” to that heading and try again."
+    )
+    return [Note("keeps_rising", text % {"heading": water.column.name})]
 
 
 def _explain_skipped_rows(netting: Netting) -> list[Note]:

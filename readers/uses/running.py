@@ -11,7 +11,7 @@ from readers.columns.layout import Places
 from readers.columns.records import Record
 from readers.columns.units import TableContext
 from readers.columns.volumes import VolumeColumn
-from readers.columns.water import Water, apply_answer, choose_unheaded_column, find_water
+from readers.columns.water import Series, Water, apply_answer, choose_unheaded_column, find_water
 from readers.table import Doubt
 from readers.uses.registers import count_rises, find_restarts
 
@@ -23,6 +23,8 @@ _SUSPICIOUSLY_MANY_RISES = 8
 _SURELY_TOO_MANY_RISES = 20
 # A running total may fall once for this many rises, at a bad reading or a new meter.
 _RISES_PER_FALL = 8
+# Fewer bills than this often rise every time by chance, or as the spring comes.
+_FEWEST_RISING_BILLS = 5
 
 
 def find_history_water(
@@ -90,6 +92,12 @@ def _is_running(
     if may_restart_each_year(water.column.name):
         raise _ask_whether_running(water.column)
     return False
+
+
+def always_rises(column: VolumeColumn, rows: Series) -> bool:
+    """Return True if one meter's use is always above the row before's, as a running total is."""
+    volumes = [volume for volume in map(column.try_read, rows) if volume is not None]
+    return len(volumes) >= _FEWEST_RISING_BILLS and count_rises(volumes) == len(volumes) - 1
 
 
 def _convert_to_monthly_gallons(volume: Fraction, column: VolumeColumn) -> Fraction:

@@ -55,3 +55,15 @@ def test_an_unreadable_reading_is_named_in_the_bill_that_opens_with_it():
 def test_a_stray_comma_is_noticed_however_the_dates_are_written(days):
     finding = find("Date,Gallons\n{},3100\n{},5,200\n{},4300".format(*days))
     assert "Row 3 has more cells" in finding.errors["file"][0]
+
+
+@pytest.mark.parametrize(("use", "is_refused"), [("-5200", True), ("5200", False)])
+def test_a_void_row_with_no_date_is_left_out_unless_it_reverses_a_bill(use, is_refused):
+    finding = find("\n".join(["Date,Gallons,Status", *ROWS, f",{use},Reversal"]))
+    assert ("Row 6 has no date" in str(finding.errors)) == is_refused
+    assert ("use_jan" in finding.inputs) != is_refused
+
+
+def test_a_name_that_every_row_starts_with_is_not_the_label_of_a_total():
+    rows = [f"Total Wine,{row}" for row in ROWS] + ["Winter average,2/28/2026,4200"]
+    assert read_winter("\n".join(["Customer,Date,Gallons", *rows])) == [3100, 5200, 4300]
