@@ -13,7 +13,7 @@ from rates.inputs.numbers import read_money
 from rates.inputs.reader import InvalidInput
 from rates.wording.figures import listed
 from readers.cells.decimals import split_sign
-from readers.table import SPREADSHEET_ERROR
+from readers.table import SPREADSHEET_ERROR, Stored
 
 FailureCode = Literal[
     "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "rows"
@@ -31,6 +31,7 @@ _CODES_BY_FIELD: dict[str, FailureCode] = {
     "date": "date",
     "compare": "compare",
 }
+_MOST_DIGITS_IN_A_WORKBOOK = 15
 _SHORTENED_NUMBER = re.compile(r"\d([.,]\d+[Ee]\+?|[Ee]\+)\d+")
 
 
@@ -84,6 +85,11 @@ def read_signed_amount(text: str) -> Fraction:
     return sign * read_money(amount)
 
 
+def is_plain_account_number(identifier: str) -> bool:
+    """Return True for the usual account number, which needs no closer look."""
+    return identifier.isdigit() and len(identifier) <= _MOST_DIGITS_IN_A_WORKBOOK
+
+
 def check_account_number(row: int, identifier: str) -> str:
     """Return why this cannot be an account's number, or nothing if it can."""
     if not identifier:
@@ -94,6 +100,11 @@ def check_account_number(row: int, identifier: str) -> str:
         return (
             f"Row {row}: Excel has shortened the account numbers to {identifier}, so accounts "
             "cannot be told apart. Export the file again, and do not save it in Excel."
+        )
+    if isinstance(identifier, Stored) and len(identifier) > _MOST_DIGITS_IN_A_WORKBOOK:
+        return (
+            f"Row {row}: a workbook keeps only {_MOST_DIGITS_IN_A_WORKBOOK} digits of a number, so "
+            f"{identifier} may stand for several accounts. Export the account numbers as text."
         )
     return ""
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from operator import itemgetter
 
 from rates.engine.rules import Rules
-from readers.accounts.account import Account, Failure, check_account_number
+from readers.accounts.account import Account, Failure, check_account_number, is_plain_account_number
 from readers.accounts.headed_table import HeadedTable, explain_date_order
 from readers.accounts.list_columns import ListColumns
 from readers.accounts.list_headings import find_unit_parameter
@@ -130,7 +130,7 @@ class AccountList:
             failure = self._find_damage(number, cells)
         if "#" in text:
             failure = self._find_spreadsheet_error(number, cells) or failure
-        if not identifier.isdigit() and check_account_number(number, identifier):
+        if not is_plain_account_number(identifier) and check_account_number(number, identifier):
             failure = Failure("account_id", check_account_number(number, identifier))
 
         if self.layout.units or not is_plain:

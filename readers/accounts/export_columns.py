@@ -24,7 +24,12 @@ from readers.accounts.mapping import (
 )
 from readers.cells.clock import remove_time
 from readers.cells.periods import DateOrder
-from readers.cells.substances import is_called_water, is_other_service, is_sewer_service
+from readers.cells.substances import (
+    is_called_water,
+    is_other_service,
+    is_sewer_service,
+    measures_something_else,
+)
 from readers.columns.date_order import choose_date_order
 from readers.columns.date_parts import DateParts
 from readers.columns.dating import Dating, find_dating
@@ -46,8 +51,9 @@ from readers.columns.tags import TagReader
 from readers.columns.units import TableContext
 from readers.columns.water import Series, Water, find_water, list_candidates
 from readers.options import Options
-from readers.table import SAMPLE_SIZE, Doubt, TableError, normalize_words
+from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, normalize_words
 from readers.uses.checks import check_assumed_unit
+from readers.uses.running import always_rises
 
 # The clerk may name one column for each of these roles, which a history's columns have too.
 _SHARED_ROLES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service", "status")
@@ -95,6 +101,9 @@ class ExportColumns:
         self.has_sewer_lines = self._find_sewer_lines("billed" in mapping.columns)
         self.tag_reader = self._make_tag_reader()
         self.service_places = list_service_places(self.places)
+        self.other_commodity_places = [
+            place for place, heading in enumerate(self.headings) if measures_something_else(heading)
+        ]
         self.context = TableContext(
             self.sample, utility, self.dating.places, self.places.get("unit", []), options
         )
@@ -258,8 +267,9 @@ class ExportColumns:
         is_chosen = any(mapping.columns.get(role) for role in ("use", "reading"))
         weigh_evidence(water_sample, self.places, candidates, is_chosen)
 
+        series = self._list_series()
         try:
-            water = find_water(self.context, self.places, self._list_series(), is_daily=False)
+            water = find_water(self.context, self.places, series, is_daily=False)
         except Doubt as doubt:
             role = "reading"
             if len(self.places.get("use", [])) > 1:
@@ -274,6 +284,14 @@ class ExportColumns:
         says_water = weigh_evidence(water_sample, self.places, water.places, is_chosen)
         if not says_water and not is_chosen:
             self.warnings.append(f"The file does not say that {water.column.name} is water.")
+        if not water.reading and are_mostly_true(
+            always_rises(water.column, each) for each in series
+        ):
+            self.warnings.append(
+                f"The numbers in {water.column.name} keep going up for most accounts. They are "
+                "read as each bill's own use. If they are meter readings, name that column as "
+                "the reading."
+            )
         for role, column in (("use", water.use), ("reading", water.reading)):
             self.roles[role] = None
             # Columns that are added up have no one heading for the clerk to confirm.

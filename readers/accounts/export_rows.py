@@ -7,10 +7,9 @@ from operator import itemgetter
 from zlib import crc32
 
 from rates.inputs.names import FIRST_YEAR
-from readers.accounts.account import Failure, check_account_number
+from readers.accounts.account import Failure, check_account_number, is_plain_account_number
 from readers.accounts.export_columns import ExportColumns
 from readers.accounts.mapping import ClassCodes
-from readers.cells.decimals import split_sign
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.periods import Period
 from readers.cells.substances import find_commodities
@@ -66,7 +65,8 @@ class ExportRows:
         self._get_used_cells = itemgetter(*columns.used_places)
         self._has_tags = bool(columns.tag_reader.word_places)
         may_have_payments = self._has_tags or columns.tag_reader.amount_place is not None
-        self._may_leave_rows_out = may_have_payments or bool(columns.service_places)
+        may_have_other_services = bool(columns.service_places or columns.other_commodity_places)
+        self._may_leave_rows_out = may_have_payments or may_have_other_services
         self._used_count = len(columns.used_places)
         self._name_places = list_places(columns.places, "account", "note", "other")
 
@@ -200,7 +200,7 @@ class ExportRows:
         """Return a row's account, or None if the row is a total or its account number is bad."""
         if identifier in self._accounts:
             return self._accounts[identifier]
-        if identifier.isdigit():
+        if is_plain_account_number(identifier):
             return self._accounts.setdefault(identifier, GatheredRows(identifier, number))
         if is_total_label(identifier):
             self.ledger.leave_out(number, "It is a total.", identifier)
@@ -223,7 +223,7 @@ class ExportRows:
         if self._may_leave_rows_out or code not in self._codes_left_out:
             reason = self._explain_leaving_out(cells)
             if reason:
-                account.has_other_services |= bool(self.columns.find_other_service(cells))
+                account.has_other_services |= bool(self._name_other_service(cells))
                 self.ledger.leave_out(number, reason, account.identifier)
                 return
         # A report may write "Account Total" where the customer's name goes.
@@ -248,7 +248,7 @@ class ExportRows:
         columns = self.columns
         if self.class_place is not None and is_total_label(cells[self.class_place]):
             return "It is a total."
-        service = columns.find_other_service(cells)
+        service = self._name_other_service(cells)
         if service and not columns.get_sewer_amount(cells):
             return describe_other_service(service)
         tags = columns.tag_reader.read(cells)
@@ -258,6 +258,15 @@ class ExportRows:
         if columns.tag_reader.is_payment(cells, tags):
             return "It is a payment or a fee, with no use."
         return ""
+
+    def _name_other_service(self, cells: list[str]) -> str:
+        """Return a row's other service, or the heading of its number if its water is empty."""
+        columns = self.columns
+        if not any(cells[place] for place in columns.water.places):
+            for place in columns.other_commodity_places:
+                if not is_blank(cells[place]):
+                    return columns.headings[place]
+        return columns.find_other_service(cells)
 
     def _sort_undated_row(self, number: int, cells: list[str]) -> None:
         columns = self.columns
@@ -293,9 +302,7 @@ class ExportRows:
         if account is None:
             return
         reason = self._explain_leaving_out(cells)
-        # A reversal cancels some other bill, so it cannot simply be left out.
-        is_reversal = any(split_sign(cells[place])[0] < 0 for place in columns.water.places)
-        if columns.tag_reader.read(cells).kind == "void" and not is_reversal:
+        if columns.tag_reader.is_only_void(cells):
             reason = "It is marked as void."
         if self.class_place is not None and self.codes.leaves_out(cells[self.class_place]):
             account.has_class_left_out = True

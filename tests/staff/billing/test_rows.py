@@ -1,7 +1,9 @@
 """Every row of a file of accounts is used, left out for a reason, or unreadable."""
 
 import csv
+from io import BytesIO
 
+import openpyxl
 import pytest
 
 from staff.models import ExportMapping
@@ -359,3 +361,25 @@ def test_a_clerk_can_say_that_a_column_beside_other_charges_is_water(bill):
     text = "\n".join(["Account,Date,Usage,Electric Charge", *rows_of(1)])
     assert "of electricity, not water" in bill(text)[1]
     assert bill(text, "--column", "use=Usage")[0]["1"]["total"] == "36.66"
+
+
+@pytest.mark.parametrize("header", [HEADER, "account_id,average"], ids=["export", "list"])
+@pytest.mark.parametrize(("digits", "total"), [(15, "36.66"), (16, "")])
+def test_a_workbook_cannot_hold_an_account_number_of_over_15_digits(bill, header, digits, total):
+    book = openpyxl.Workbook()
+    book.active.append(header.split(","))
+    for cells in [*WINTER, JULY] if header == HEADER else ["4330"]:
+        book.active.append([int("1" * digits), *cells.split(",")])
+        book.active.append(["2" * 16, *cells.split(",")])
+    book.save(saved := BytesIO())
+    stored, text = bill(saved.getvalue())[0].values()
+    assert (stored["total"], text["total"]) == (total, "36.66")
+    assert ("only 15 digits" in stored["error"]) == (not total)
+
+
+def test_an_account_with_only_the_other_of_two_columns_is_no_failure(account_for):
+    lines = [f"{HEADER},kWh", *(f"{row},700" for row in rows_of(1)), "2,7/14/2026,,,650"]
+    accounts, summary, unused = account_for(lines)
+    assert [cells["outcome"] for cells in accounts.values()] == ["matches", "no_water"]
+    assert unused == [["6", "2", "left_out", "It is for “kWh”."]]
+    assert "EXIT" not in summary
