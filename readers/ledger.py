@@ -15,6 +15,7 @@ _USED = 0
 _LEFT_OUT = 1
 _UNREADABLE = 2
 _FATES: dict[int, Fate] = {_LEFT_OUT: "left_out", _UNREADABLE: "unreadable"}
+_MOST_ROWS_NAMED = 10
 
 
 class RowCounts(NamedTuple):
@@ -103,3 +104,10 @@ class RowLedger:
 
 def describe_other_service(name: str) -> str:
     return _("It is for “%(name)s”.") % {"name": shorten(name)}
+
+
+def name_rows(numbers: list[int]) -> str:
+    names = ", ".join(map(str, numbers[:_MOST_ROWS_NAMED]))
+    if len(numbers) > _MOST_ROWS_NAMED:
+        return f"{names}…"
+    return names

@@ -22,10 +22,10 @@ from readers.columns.one_bill import MOST_LINES_OF_A_BILL, is_one_bill
 from readers.columns.sheets import join_sheets
 from readers.columns.years import Present
 from readers.formats.files import open_tables
-from readers.ledger import Fate, RowLedger
+from readers.ledger import Fate, RowLedger, name_rows
 from readers.options import Options, read_options
 from readers.table import MOST_TITLE_ROWS, Doubt, Table, TableError, shorten
-from readers.uses.history import name_rows, read_uses
+from readers.uses.history import read_uses
 
 _ROWS_SHOWN = 4
 _MOST_REASONS_SHOWN = 12

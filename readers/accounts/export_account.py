@@ -22,12 +22,11 @@ from readers.accounts.mapping import LEFT_OUT, ClassCodes
 from readers.cells.periods import to_month_number
 from readers.cells.substances import is_called_water
 from readers.columns.records import Record
-from readers.ledger import RowLedger
+from readers.ledger import RowLedger, name_rows
 from readers.table import TableError
 from readers.uses.bills import BilledMeter
 from readers.uses.checks import check_amounts
 from readers.uses.found import MissingBill, UnusableBill
-from readers.uses.history import name_rows
 from readers.uses.measuring import find_catch_up_bills
 from readers.uses.netting import Netting
 from readers.uses.winter import (

@@ -30,6 +30,7 @@ from readers.columns.tags import TagReader
 from readers.columns.units import TableContext
 from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water, list_candidates
+from readers.ledger import name_rows
 from readers.options import Options
 from readers.table import SPREADSHEET_ERROR, Row, TableError
 from readers.uses.checks import Spacing, are_part_bills, check_against_readings, find_spacing
@@ -38,7 +39,6 @@ from readers.uses.meters import MeterSplitter, leave_out_other_services
 from readers.uses.netting import Netting, Remark
 from readers.uses.running import always_rises, find_history_water
 
-_MOST_ROWS_NAMED = 10
 _MOST_SCALES_NAMED = 4
 # With more faults than this and nothing readable, the table is refused whole, not month by month.
 _MOST_FAULTS = 12
@@ -289,10 +289,3 @@ def _explain_skipped_rows(netting: Netting) -> list[Note]:
         text = _("Readings out of step with those around them were passed over, in rows: %(rows)s.")
         notes.append(Note("odd_row", text % {"rows": name_rows(netting.skipped_readings)}))
     return notes
-
-
-def name_rows(numbers: list[int]) -> str:
-    names = ", ".join(map(str, numbers[:_MOST_ROWS_NAMED]))
-    if len(numbers) > _MOST_ROWS_NAMED:
-        return f"{names}…"
-    return names
