@@ -1,23 +1,19 @@
 """One account's bills in an export, as the estimate's parameters, with a remark on anything odd."""
 
-from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from operator import attrgetter
-from statistics import median_high
 
-from rates.calendar import Winter, month_end, months_on, winter_on
+from rates.calendar import month_end, winter_on
 from rates.engine import CustomerClass
-from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING
-from rates.inputs.dates import long_date, month_and_year
-from rates.inputs.likely import homes_served
 from rates.inputs.names import Value, is_choice
 from rates.inputs.numbers import Unreadable, to_typed_places
-from readers.accounts.account import Account, CannotBill, Failure, name_bills
+from readers.accounts.account import Account, CannotBill, Failure
 from readers.accounts.export_bills import BillReader
 from readers.accounts.export_columns import ExportColumns
 from readers.accounts.export_rows import GatheredRows
+from readers.accounts.export_winter import ClassWinter, WinterReading, find_usual_use
 from readers.accounts.mapping import LEFT_OUT, ClassCodes
 from readers.cells.periods import to_month_number
 from readers.cells.substances import is_called_water
@@ -25,23 +21,10 @@ from readers.columns.records import Record
 from readers.ledger import RowLedger, name_rows
 from readers.table import TableError
 from readers.uses.bills import BilledMeter
-from readers.uses.checks import check_amounts
 from readers.uses.found import MissingBill, UnusableBill
-from readers.uses.measuring import find_catch_up_bills
 from readers.uses.netting import Netting
-from readers.uses.winter import (
-    PickedWinter,
-    add_meters,
-    list_winter_months,
-    pick_earlier_winters,
-    pick_winter,
-)
+from readers.uses.winter import add_meters
 
-# A first bill with fewer days for each month than this is only part of a bill.
-_FEWEST_DAYS_A_MONTH = 24
-# An account's usual use is known if it has this many bills within a year of its winter.
-_FEWEST_OTHER_BILLS = 3
-_MONTHS_COMPARED = 12
 # A longer gap is more likely to be a mistyped year than an empty home.
 _MOST_YEARS_BETWEEN_ROWS = 15
 
@@ -56,22 +39,19 @@ class AccountReader:
         self.codes = codes
         self.ledger = ledger
         self.utility = columns.utility
-        self.day = day
         self.month = to_month_number(day)
         self.month_opens = day.replace(day=1)
         self.month_closes = month_end(day)
         self.months_per_bill = MONTHS_PER_READING[self.utility.billing]
         self.bill_reader = BillReader(columns, self.months_per_bill)
 
-        classes = codes.rules.classes
-        self.winters = {each.slug: winter_on(self.utility, each, day) for each in classes}
-        self.winter_months = {}
-        self.last_winters_first_day = {}
-        for slug, winter in self.winters.items():
+        # A class that no winter bears on has no entry.
+        self.winters: dict[str, ClassWinter] = {}
+        for customer in codes.rules.classes:
+            winter = winter_on(self.utility, customer, day)
             if winter:
-                self.winter_months[slug] = list_winter_months(winter)
-                self.last_winters_first_day[slug] = winter.previous().first_day
-        self.homes = {each.slug: homes_served(self.utility, each) for each in classes}
+                self.winters[customer.slug] = ClassWinter(self.utility, customer, winter, day)
+
         self.detail_places = {}
         for role, place in columns.roles.items():
             if place is not None and (role == "units" or is_choice(role)):
@@ -111,9 +91,6 @@ class _AccountReading:
         self.remarks: list[str] = []
         self.winter_months = range(0)
         self.first_day = date.max
-        # These differ from the first row's where that row is only part of a bill.
-        self.first_whole_day = date.max
-        self.days_of_first_part = 0
 
     def read(self, closed_before: date) -> None:
         # Every account's rows are read, even a closed one's, so that each row is accounted for.
@@ -130,7 +107,6 @@ class _AccountReading:
                 r.bill_day for r in bill_reader.list_unread_bills(self.records, self.netting)
             ]
         self.first_day = min(water_days, default=date.max)
-        self.first_whole_day = self.first_day
         all_days = water_days + [line.bill_day for line in sewer_lines]
         last_day = max(all_days, default=date.min)
         if last_day.year - self.first_day.year > _MOST_YEARS_BETWEEN_ROWS:
@@ -156,7 +132,7 @@ class _AccountReading:
     def _read_open_account(self, meters: list[list[Record]], sewer_lines: list[Record]) -> None:
         customer = self._find_class()
         self.parameters["customer"] = customer.slug
-        winter = self.run.winters[customer.slug]
+        winter = self.run.winters.get(customer.slug)
         has_only_sewer_lines = self.run.columns.has_sewer_lines and sewer_lines and not any(meters)
         if winter and has_only_sewer_lines:
             self.account.out_of_service = "no_water"
@@ -171,9 +147,7 @@ class _AccountReading:
 
         billed_meters = [BilledMeter(each, self.run.months_per_bill, True) for each in meters]
         if winter:
-            self.winter_months = self.run.winter_months[customer.slug]
-            self._read_winter(billed_meters, customer, winter)
-            self.account.usual_use = self._find_usual_use(billed_meters)
+            self._read_winter(billed_meters, winter)
         self._read_details()
         self._read_this_bill(billed_meters)
         if self.run.columns.roles["billed"] is not None:
@@ -224,129 +198,14 @@ class _AccountReading:
             return record.bill_day.toordinal()
         return self.run.month - to_month_number(record.bill_day)
 
-    def _read_winter(
-        self, meters: list[BilledMeter], customer: CustomerClass, winter: Winter
-    ) -> None:
-        rule = customer.average
-        assert rule is not None
-        months = winter.cycle.months_per_winter_bill
-        has_short_first_bill = self._find_short_first_bill(meters[0].records, months)
-        if has_short_first_bill or months != self.run.months_per_bill:
-            meters = [BilledMeter(self._list_whole_bills(each), months, True) for each in meters]
-
-        picked = pick_winter(meters, winter, rule)
-        try:
-            self._take_winter_bills(picked)
-            is_older = self.first_day < self.run.last_winters_first_day[customer.slug]
-            if is_older and "account" not in self.parameters:
-                self._take_earlier_winters(meters, picked)
-        except CannotBill:
-            # Out of season the bill goes by its own use, and can do without the winter.
-            if customer.in_season(self.run.day):
-                raise
-
-        homes = self.run.homes[customer.slug]
-        for note in check_amounts(self.run.utility, picked.volumes, months, homes):
-            self.remarks.append(note.text)
-        if "account" not in self.parameters:
-            self._note_estimates(meters, picked)
-
-    def _find_short_first_bill(self, records: list[Record], months: int) -> bool:
-        """Return True if the account opened during a billing period, and note when it is whole."""
-        if not records or records[0].bill_day != self.first_day or records[0].period.is_month:
-            return False
-        first = records[0]
-        days = first.days
-        if not days and first.period.start:
-            days = (first.period.end - first.period.start).days + 1
-        if not days or days >= _FEWEST_DAYS_A_MONTH * months:
-            return False
-        # A second row in that month is the rest of the same bill.
-        if records[1:] and to_month_number(records[1].bill_day) == to_month_number(self.first_day):
-            return False
-
-        self.days_of_first_part = days
-        self.first_whole_day = months_on(self.first_day, months)
-        return True
-
-    def _list_whole_bills(self, meter: BilledMeter) -> list[Record]:
-        records = []
-        for record in meter.records:
-            if self.days_of_first_part and record.bill_day == self.first_day:
-                record = replace(record, use=None)
-            records.append(record)
-        return records
-
-    def _take_winter_bills(self, picked: PickedWinter) -> None:
-        if picked.faults:
-            for slot, fault in picked.unusable.items():
-                raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
-            opened_late = picked.winter.first_bill_is_before <= self.first_whole_day < date.max
-            if opened_late and not picked.has_enough:
-                self._bill_as_new()
-                return
-            missing = _describe_missing_bills(picked)
-            if not picked.rule.min_bills:
-                raise CannotBill(Failure("gap", f"{missing}, and is not a new account."))
-            self.remarks.append(f"{missing}.")
-
-        for slot in picked.slots_lacking_days:
-            text = "The file does not show how many days that bill covers."
-            raise CannotBill(Failure(f"days_{slot.key}", text))
-        self.parameters |= picked.parameters
-        for bill in picked.found.values():
-            self.remarks += bill.remarks
-
-    def _bill_as_new(self) -> None:
-        self.parameters["account"] = "new"
-        first = "first row"
-        if any(record.bill_day < self.first_day for record in self.records):
-            first = "first row with water use"
-        remark = f"Billed as new: its {first} is in {month_and_year(self.first_day)}"
-        if self.days_of_first_part:
-            remark += f", and covers only {self.days_of_first_part} days"
-        self.remarks.append(f"{remark}.")
-
-    def _take_earlier_winters(self, meters: list[BilledMeter], picked: PickedWinter) -> None:
-        earlier = pick_earlier_winters(meters, picked.winter, picked.rule, self.run.utility.billing)
-        for parameter, fault in earlier.faults.items():
-            raise CannotBill(Failure(parameter, str(fault)))
-        self.parameters |= earlier.parameters
-
-    def _note_estimates(self, meters: list[BilledMeter], picked: PickedWinter) -> None:
-        if not any(record.tags.is_estimated for record in self.records):
-            return
-        estimated = [slot.key for slot, bill in picked.found.items() if bill.is_estimated]
-        if estimated:
-            self.account.estimated = tuple(estimated)
-            self.remarks.append(f"Its winter was estimated on {name_bills(estimated)}.")
-            return
-
-        catch_ups = set().union(*(find_catch_up_bills(meter.records) for meter in meters))
-        for slot, bill in picked.found.items():
-            if not catch_ups.isdisjoint(bill.records):
-                name = name_bills([slot.key])
-                self.remarks.append(f"The reading on {name} is the first after an estimate.")
-
-    def _find_usual_use(self, meters: list[BilledMeter]) -> Fraction | None:
-        """Return the median of its other bills within a year of the winter, if there are enough."""
-        winter = self.winter_months
-        compared = range(winter.start - _MONTHS_COMPARED, winter.stop + _MONTHS_COMPARED)
-        by_month: dict[int, Fraction] = {}
-        for meter in meters:
-            for month, records in meter.by_month.items():
-                if month in winter or month not in compared:
-                    continue
-                for record in records:
-                    if not record.use or record.fault:
-                        continue
-                    if month in by_month:
-                        by_month[month] += record.use
-                    else:
-                        by_month[month] = record.use
-        if len(by_month) < _FEWEST_OTHER_BILLS:
-            return None
-        return median_high(by_month.values())
+    def _read_winter(self, meters: list[BilledMeter], winter: ClassWinter) -> None:
+        self.winter_months = winter.months
+        reading = WinterReading(winter, self.records, self.first_day)
+        reading.read(meters)
+        self.parameters |= reading.parameters
+        self.remarks += reading.remarks
+        self.account.estimated = tuple(reading.estimated_slots)
+        self.account.usual_use = find_usual_use(meters, winter.months)
 
     def _read_details(self) -> None:
         """Take the living units and each choice from the latest row that gives them."""
@@ -405,12 +264,3 @@ class _AccountReading:
                 f"Rows that could not be read, and that this bill does not rest on: {rows}."
             )
         return list(dict.fromkeys(remarks))
-
-
-def _describe_missing_bills(picked: PickedWinter) -> str:
-    window = picked.winter.window
-    if window:
-        count = f"{len(picked.found)} of the {len(picked.winter.bills)} bills"
-        return f"It has {count} read from {long_date(window[0])} to {long_date(window[1])}"
-    months = ", ".join(month_and_year(slot.month) for slot in picked.faults)
-    return f"It has no bill for {months}"

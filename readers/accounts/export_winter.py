@@ -1,0 +1,199 @@
+"""One account's winter in an export: its bills, or that the account is new or has a gap."""
+
+from dataclasses import replace
+from datetime import date
+from statistics import median_high
+
+from rates.calendar import Winter, months_on
+from rates.engine import CustomerClass
+from rates.engine.exact import Fraction
+from rates.engine.units import MONTHS_PER_READING
+from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.likely import homes_served
+from rates.inputs.names import Value
+from rates.ratefile.schema import Utility
+from readers.accounts.account import CannotBill, Failure, name_bills
+from readers.cells.periods import to_month_number
+from readers.columns.records import Record
+from readers.uses.bills import BilledMeter
+from readers.uses.checks import check_amounts
+from readers.uses.measuring import find_catch_up_bills
+from readers.uses.winter import PickedWinter, list_winter_months, pick_earlier_winters, pick_winter
+
+# A first bill with fewer days for each month than this is only part of a bill.
+_FEWEST_DAYS_OF_A_FIRST_BILL = 24
+# An account's usual use is known if it has this many bills within a year of its winter.
+_FEWEST_OTHER_BILLS = 3
+_MONTHS_COMPARED = 12
+
+
+class ClassWinter:
+    """Holds what is the same for the winter of every account in a class."""
+
+    def __init__(
+        self, utility: Utility, customer: CustomerClass, winter: Winter, day: date
+    ) -> None:
+        assert customer.average is not None
+        self.utility = utility
+        self.winter = winter
+        self.rule = customer.average
+        self.months = list_winter_months(winter)
+        self.months_per_bill = winter.cycle.months_per_winter_bill
+        self.last_winters_first_day = winter.previous().first_day
+        self.homes = homes_served(utility, customer)
+        self.is_in_season = customer.in_season(day)
+
+
+class WinterReading:
+    """Reads one account's winter. `first_day` is the date of its first row of water."""
+
+    def __init__(self, shared: ClassWinter, records: list[Record], first_day: date) -> None:
+        self.shared = shared
+        self.records = records
+        self.first_day = first_day
+        # This is 0 unless the account's first row is only part of a bill.
+        self.days_of_first_part = 0
+
+        self.parameters: dict[str, Value] = {}
+        self.remarks: list[str] = []
+        self.estimated_slots: list[str] = []
+
+    def read(self, meters: list[BilledMeter]) -> None:
+        """Fill in the parameters and the remarks. Raises CannotBill."""
+        shared = self.shared
+        months = shared.months_per_bill
+        self.days_of_first_part = self._count_days_of_first_part(meters[0].records)
+        if self.days_of_first_part or months != MONTHS_PER_READING[shared.utility.billing]:
+            meters = [BilledMeter(self._list_whole_bills(each), months, True) for each in meters]
+
+        picked = pick_winter(meters, shared.winter, shared.rule)
+        try:
+            self._take_winter_bills(picked)
+            if self.first_day < shared.last_winters_first_day and not self._is_new:
+                self._take_earlier_winters(meters)
+        except CannotBill:
+            # Out of season the bill goes by its own use, and can do without the winter.
+            if shared.is_in_season:
+                raise
+
+        for note in check_amounts(shared.utility, picked.volumes, months, shared.homes):
+            self.remarks.append(note.text)
+        if not self._is_new:
+            self._note_estimates(meters, picked)
+
+    @property
+    def _is_new(self) -> bool:
+        return self.parameters.get("account") == "new"
+
+    def _count_days_of_first_part(self, records: list[Record]) -> int:
+        """Return the days of the first bill if the account opened during its period, or else 0."""
+        if not records or records[0].bill_day != self.first_day or records[0].period.is_month:
+            return 0
+        first = records[0]
+        days = first.days
+        if not days and first.period.start:
+            days = (first.period.end - first.period.start).days + 1
+        if not days or days >= _FEWEST_DAYS_OF_A_FIRST_BILL * self.shared.months_per_bill:
+            return 0
+        # A second row in that month is the rest of the same bill.
+        if records[1:] and to_month_number(records[1].bill_day) == to_month_number(self.first_day):
+            return 0
+        return days
+
+    def _list_whole_bills(self, meter: BilledMeter) -> list[Record]:
+        records = []
+        for record in meter.records:
+            if self.days_of_first_part and record.bill_day == self.first_day:
+                record = replace(record, use=None)
+            records.append(record)
+        return records
+
+    def _take_winter_bills(self, picked: PickedWinter) -> None:
+        if picked.faults:
+            for slot, fault in picked.unusable.items():
+                raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
+            if self._opened_after_first_bill() and not picked.has_enough:
+                self._bill_as_new()
+                return
+            missing = _describe_missing_bills(picked)
+            if not picked.rule.min_bills:
+                raise CannotBill(Failure("gap", f"{missing}, and is not a new account."))
+            self.remarks.append(f"{missing}.")
+
+        for slot in picked.slots_lacking_days:
+            text = "The file does not show how many days that bill covers."
+            raise CannotBill(Failure(f"days_{slot.key}", text))
+        self.parameters |= picked.parameters
+        for bill in picked.found.values():
+            self.remarks += bill.remarks
+
+    def _opened_after_first_bill(self) -> bool:
+        """Return True if the account's first whole bill is later than the winter's first."""
+        first_whole_day = self.first_day
+        if self.days_of_first_part:
+            first_whole_day = months_on(self.first_day, self.shared.months_per_bill)
+        return self.shared.winter.first_bill_is_before <= first_whole_day < date.max
+
+    def _bill_as_new(self) -> None:
+        self.parameters["account"] = "new"
+        first = "first row"
+        if any(record.bill_day < self.first_day for record in self.records):
+            first = "first row with water use"
+        remark = f"Billed as new: its {first} is in {month_and_year(self.first_day)}"
+        if self.days_of_first_part:
+            remark += f", and covers only {self.days_of_first_part} days"
+        self.remarks.append(f"{remark}.")
+
+    def _take_earlier_winters(self, meters: list[BilledMeter]) -> None:
+        shared = self.shared
+        earlier = pick_earlier_winters(meters, shared.winter, shared.rule, shared.utility.billing)
+        for parameter, fault in earlier.faults.items():
+            raise CannotBill(Failure(parameter, str(fault)))
+        self.parameters |= earlier.parameters
+
+    def _note_estimates(self, meters: list[BilledMeter], picked: PickedWinter) -> None:
+        if not any(record.tags.is_estimated for record in self.records):
+            return
+        self.estimated_slots = [
+            slot.key for slot, bill in picked.found.items() if bill.is_estimated
+        ]
+        if self.estimated_slots:
+            self.remarks.append(f"Its winter was estimated on {name_bills(self.estimated_slots)}.")
+            return
+
+        catch_ups: set[Record] = set()
+        for meter in meters:
+            catch_ups |= find_catch_up_bills(meter.records)
+        for slot, bill in picked.found.items():
+            if not catch_ups.isdisjoint(bill.records):
+                name = name_bills([slot.key])
+                self.remarks.append(f"The reading on {name} is the first after an estimate.")
+
+
+def find_usual_use(meters: list[BilledMeter], winter_months: range) -> Fraction | None:
+    """Return the median of the other bills within a year of the winter, if there are enough."""
+    compared = range(winter_months.start - _MONTHS_COMPARED, winter_months.stop + _MONTHS_COMPARED)
+    by_month: dict[int, Fraction] = {}
+    for meter in meters:
+        for month, records in meter.by_month.items():
+            if month in winter_months or month not in compared:
+                continue
+            for record in records:
+                if not record.use or record.fault:
+                    continue
+                if month in by_month:
+                    by_month[month] += record.use
+                else:
+                    by_month[month] = record.use
+    if len(by_month) < _FEWEST_OTHER_BILLS:
+        return None
+    return median_high(by_month.values())
+
+
+def _describe_missing_bills(picked: PickedWinter) -> str:
+    window = picked.winter.window
+    if window:
+        count = f"{len(picked.found)} of the {len(picked.winter.bills)} bills"
+        return f"It has {count} read from {long_date(window[0])} to {long_date(window[1])}"
+    months = ", ".join(month_and_year(slot.month) for slot in picked.faults)
+    return f"It has no bill for {months}"
