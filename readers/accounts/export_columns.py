@@ -33,11 +33,7 @@ from readers.cells.substances import (
 from readers.columns.date_order import choose_date_order
 from readers.columns.date_parts import DateParts
 from readers.columns.dating import Dating, find_dating
-from readers.columns.evidence import (
-    refuse_other_measures,
-    refuse_rows_of_other_commodities,
-    weigh_evidence,
-)
+from readers.columns.evidence import weigh_evidence
 from readers.columns.headings import Role, find_export_columns, is_amount
 from readers.columns.layout import (
     Places,
@@ -49,7 +45,13 @@ from readers.columns.layout import (
 from readers.columns.records import get_moment, make_record
 from readers.columns.tags import TagReader
 from readers.columns.units import TableContext
-from readers.columns.water import Series, Water, find_water, list_candidates
+from readers.columns.water import (
+    Series,
+    Water,
+    find_water,
+    list_candidates,
+    refuse_if_nothing_is_water,
+)
 from readers.options import Options
 from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, normalize_words
 from readers.uses.checks import check_assumed_unit
@@ -259,9 +261,7 @@ class ExportColumns:
 
     def _find_water(self, mapping: FileMapping) -> Water:
         candidates = list_candidates(self.sample, self.places)
-        if candidates == self.places.get(None, []):
-            refuse_other_measures(self.headings)
-        refuse_rows_of_other_commodities(self.sample, self.places, candidates)
+        refuse_if_nothing_is_water(self.sample, self.places, candidates)
         water_rows = [row for row in self.sample.rows if not self.find_other_service(row[1])]
         water_sample = replace(self.sample, rows=water_rows)
         is_chosen = any(mapping.columns.get(role) for role in ("use", "reading"))

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 from rates.engine.exact import ONE, Fraction
 from rates.engine.units import UNITS, convert
 from rates.translation import gettext as _
-from readers.columns.evidence import refuse_other_measures
+from readers.columns.evidence import refuse_other_measures, refuse_rows_of_other_commodities
 from readers.columns.grid import Grid
 from readers.columns.header import FEWEST_HOURS_ACROSS
 from readers.columns.headings import (
@@ -76,6 +76,13 @@ def list_candidates(grid: Grid, places: Places) -> list[int]:
     """Return the columns that could be the water."""
     headed = list_places(places, "use", "reading") + _list_parts_of_use(grid, places)
     return list(dict.fromkeys(headed)) or places.get(None, [])
+
+
+def refuse_if_nothing_is_water(grid: Grid, places: Places, candidates: list[int]) -> None:
+    """Raise TableError if the only headed numbers, or all of the rows, are of something else."""
+    if candidates == places.get(None, []):
+        refuse_other_measures(grid.headings)
+    refuse_rows_of_other_commodities(grid, places, candidates)
 
 
 def _list_parts_of_use(grid: Grid, places: Places) -> list[int]:

@@ -11,11 +11,7 @@ from rates.wording.note import Note
 from readers.cells.decimals import split_sign
 from readers.cells.periods import Period, is_number, list_gaps
 from readers.columns.dating import Dating, describe_missing_dates, find_dating
-from readers.columns.evidence import (
-    refuse_other_measures,
-    refuse_rows_of_other_commodities,
-    weigh_evidence,
-)
+from readers.columns.evidence import weigh_evidence
 from readers.columns.grid import Grid
 from readers.columns.headings import is_year_to_date
 from readers.columns.layout import Places, find_first_place, sort_columns
@@ -29,7 +25,7 @@ from readers.columns.records import (
 from readers.columns.tags import TagReader
 from readers.columns.units import TableContext
 from readers.columns.volumes import VolumeColumn
-from readers.columns.water import Water, list_candidates
+from readers.columns.water import Water, list_candidates, refuse_if_nothing_is_water
 from readers.ledger import name_rows
 from readers.options import Options
 from readers.table import SPREADSHEET_ERROR, Row, TableError
@@ -61,9 +57,7 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
     dating = find_dating(grid, utility, options)
     places = sort_columns(grid, dating.places)
     candidates = list_candidates(grid, places)
-    if not places.keys() & {"use", "reading"} and candidates == places.get(None, []):
-        refuse_other_measures(grid.headings)
-    refuse_rows_of_other_commodities(grid, places, candidates)
+    refuse_if_nothing_is_water(grid, places, candidates)
     notes = leave_out_other_services(grid, places, options)
     # A table of gas is refused now, before anyone is asked about its columns.
     weigh_evidence(grid, places, candidates, bool(options.use_column))
