@@ -40,25 +40,30 @@ def weigh_evidence(grid: Grid, places: Places, columns: list[int], is_chosen: bo
     if any(unit.is_in_gallons for unit in units):
         return _weigh_titles_over_gallons(grid)
 
-    titles = grid.titles + grid.small_print
-    beside = grid.headings + _list_words_in_other_columns(grid, places)
-    mentions = [text for text in own_words + beside + titles if find_commodities(text)]
     title_says_water = any(map(_is_title_of_water, grid.titles))
+    beside = grid.headings + _list_words_in_other_columns(grid, places)
+    everything = own_words + beside + grid.titles + grid.small_print
+    mentions = [text for text in everything if find_commodities(text)]
     if not mentions:
         return title_says_water
 
-    against = [text for text in mentions if not names_water(text)]
-    if is_chosen:
-        against = [text for text in against if text not in beside or names_energy_unit(text)]
-    if title_says_water or any(map(_names_water_or_sewer, grid.headings)):
+    is_combined_bill = title_says_water or any(map(_names_water_or_sewer, grid.headings))
+    is_volume = title_says_water or bool(units)
+    for text in mentions:
+        is_beside = text in beside
+        if names_water(text):
+            continue
+        # Someone who has chosen the column has seen the others, though perhaps not their units.
+        if is_chosen and is_beside and not names_energy_unit(text):
+            continue
         # A combined bill has charges for several services, but therms belong to the use itself.
-        against = [text for text in against if text in beside and names_energy_unit(text)]
-    if units or title_says_water:
+        if is_combined_bill and not (is_beside and names_energy_unit(text)):
+            continue
         # Gas is measured by volume too. Electricity is not, so its column is another one.
-        about_the_table = grid.titles + own_words
-        gas = [text for text in against if not _names_electricity_alone(text)]
-        against = gas + [text for text in against if text in about_the_table]
-    refuse_other_commodities(against)
+        is_about_the_column = text in own_words or text in grid.titles
+        if is_volume and _names_electricity_alone(text) and not is_about_the_column:
+            continue
+        raise _make_commodity_error(text)
     return False
 
 
@@ -67,7 +72,9 @@ def _weigh_titles_over_gallons(grid: Grid) -> bool:
     if any(map(names_water, grid.titles)):
         return True
     titles = list(filter(_is_title_of_one_commodity, grid.titles))
-    refuse_other_commodities([text for text in titles if not _names_electricity_alone(text)])
+    for title in titles:
+        if not _names_electricity_alone(title):
+            raise _make_commodity_error(title)
     return not titles
 
 
@@ -157,22 +164,19 @@ def refuse_other_measures(texts: Iterable[str]) -> None:
             )
             raise TableError(message % {"text": text.strip()[:_LONGEST_QUOTE]})
         if measures_something_else(text):
-            refuse_other_commodities([text])
+            raise _make_commodity_error(text)
 
 
-def refuse_other_commodities(mentions: list[str]) -> None:
-    """Raise TableError for the first of these texts, if there is one."""
-    if not mentions:
-        return
+def _make_commodity_error(text: str) -> TableError:
     messages: dict[Commodity, str] = {
         "gas": _("This looks like a table of gas, not water: it says “%(text)s”."),
         "electricity": _("This looks like a table of electricity, not water: it says “%(text)s”."),
         "fuel": _("This looks like a table of fuel, not water: it says “%(text)s”."),
     }
-    commodity = find_commodities(mentions[0])[0]
-    cause = messages[commodity] % {"text": mentions[0].strip()[:_LONGEST_QUOTE]}
+    commodity = find_commodities(text)[0]
+    cause = messages[commodity] % {"text": text.strip()[:_LONGEST_QUOTE]}
     advice = _(
         "Download the water use instead. If the table does have a column of water use, "
         "put “Water” in that column’s heading."
     )
-    raise TableError(f"{cause} {advice}")
+    return TableError(f"{cause} {advice}")
