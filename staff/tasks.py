@@ -129,7 +129,7 @@ def _bill(row: AccountRun, pulse: _Pulse) -> None:
         with _csv_file() as (output, accounts):
             write_accounts(run, source, output, on_progress=pulse.progress)
     except NeedsMapping as need:
-        report = _question(table, source, mapping, need.codes, run)
+        report = _describe_mapping_form(table, source, mapping, need.codes, run)
         drop_lost_connection()
         row.ask_for_mapping(need.describe(" below"), report)
         return
@@ -213,27 +213,36 @@ def _with_rates(run: Run, day: date) -> date:
     return day
 
 
-def _question(
+def _describe_mapping_form(
     table: HeadedTable,
     source: AccountFile | None,
     mapping: FileMapping,
     codes: list[str],
     run: Run,
 ) -> dict[str, Any]:
+    """Return what the page needs to ask the clerk about the file's columns and class codes."""
     rules = run.utility.schedule_on(run.day) or run.utility.published[0]
-    rows = islice(table.read_rows(), _ROWS_SHOWN)
+    rows = []
+    for _number, cells in islice(table.read_rows(), _ROWS_SHOWN):
+        rows.append([shorten(cell) for cell in cells])
+
+    columns = mapping.columns
+    if source:
+        columns = source.columns
+
     known = ClassCodes(rules, FileMapping())
+    suggested_classes = []
+    for code in filter(None, codes):
+        slug = mapping.classes.get(code) or known.find_slug(code) or ""
+        suggested_classes.append((code, slug))
+
     return {
         "headings": table.headings,
-        "rows": [[shorten(cell) for cell in cells] for _number, cells in rows],
-        "columns": source.columns if source else mapping.columns,
+        "rows": rows,
+        "columns": columns,
         "unit": mapping.unit or "",
         "earlier_classes": mapping.classes,
-        "codes": [
-            (code, mapping.classes.get(code) or known.find_slug(code) or "")
-            for code in codes
-            if code
-        ],
+        "codes": suggested_classes,
         "classes": [(customer.slug, customer.name) for customer in rules.classes],
         "choices": [(f"choice_{choice.slug}", choice.name) for choice in rules.choices],
     }

@@ -37,7 +37,7 @@ class BillReader:
             columns.water, columns.roles["days"], multiplier_place, months_per_bill
         )
         self.amount_place = columns.roles["billed"]
-        # Most amounts repeat, so each is read only once.
+        # Most amounts repeat, and one that has been read need not be checked again.
         self._known_amounts: dict[str, Fraction] = {}
 
     def read_meters(

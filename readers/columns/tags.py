@@ -5,6 +5,7 @@ from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
+from rates.engine.exact import Fraction
 from readers.cells.decimals import split_sign
 from readers.cells.labels import Label, RowKind, read_label
 from readers.cells.periods import is_number
@@ -24,6 +25,7 @@ _EVERY_TIER = re.compile(r"(?i)all\b|todos\b")
 _NOT_ZERO = re.compile(r"[1-9]")
 _ZERO = re.compile(r"0*[.,]?0+( ?[A-Za-z]+)?")
 _MOST_REMEMBERED = 10_000
+_SHARE_THAT_IS_USUAL = Fraction(3, 4)
 
 
 class Tags(NamedTuple):
@@ -115,7 +117,7 @@ class TagReader:
         usual = {}
         for place in self.service_places + self.status_places + self.flag_places:
             for cell, count in Counter(cells[place] for cells in rows).most_common(1):
-                if count > 1 and 4 * count >= 3 * len(rows):
+                if count > 1 and count >= len(rows) * _SHARE_THAT_IS_USUAL:
                     usual[place] = cell
         return usual
 

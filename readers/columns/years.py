@@ -104,19 +104,31 @@ def add_years_to_months(
     rows: list[Row], place: int, titles: list[str], present: Present
 ) -> list[int]:
     """If the column is of months like "Dec", add their years. Return the years that were added."""
-    if not any(read_month_name(cells[place]) for _number, cells in rows[:_ROWS_TRIED]):
+    top = [cells[place] for _number, cells in rows[:_ROWS_TRIED]]
+    if not any(map(read_month_name, top)):
         return []
-    named = [cells for _number, cells in rows if read_month_name(cells[place])]
+
+    named = []
+    months = []
+    are_filled = []
+    for _number, cells in rows:
+        month = read_month_name(cells[place])
+        if month:
+            named.append(cells)
+            months.append(month)
+            are_filled.append(_has_more_than_a_month(cells))
     if 2 * len(named) <= len(rows):
         return []
 
-    months = [read_month_name(cells[place]) for cells in named]
-    are_filled = [sum(not is_blank(cell) for cell in cells) > 1 for cells in named]
     title_year = _find_title_year(titles, present.today)
     days = place_months(months, are_filled, present, title_year)
     for cells, day in zip(named, days, strict=True):
         cells[place] = f"{day:%Y-%m}"
     return [day.year for day in days]
+
+
+def _has_more_than_a_month(cells: list[str]) -> bool:
+    return sum(not is_blank(cell) for cell in cells) > 1
 
 
 def read_month_name(cell: str) -> int:

@@ -125,15 +125,19 @@ def _drop_lines_without_water(records: list[Record], netting: Netting) -> list[R
 
 def _repeat_the_same_use(bills: list[list[Record]]) -> bool:
     """Return True if each bill's differently named lines all give the same use."""
+    has_tiers = False
     for lines in bills:
         names = {(line.tags.service, line.tags.tier) for line in lines}
-        if len(names) < len(lines) or len({line.use for line in lines}) > 1:
+        uses_and_meters = {(line.use, line.meter) for line in lines}
+        if len(names) < len(lines) or len(uses_and_meters) > 1:
             return False
-        if len({line.meter for line in lines}) > 1:
-            return False
+        if any(line.tags.tier for line in lines):
+            has_tiers = True
+
     # Tiers that are full are equal too, but then they are the same on every bill.
-    if any(line.tags.tier for lines in bills for line in lines):
-        return len({lines[0].use for lines in bills}) > 1
+    if has_tiers:
+        uses = {lines[0].use for lines in bills}
+        return len(uses) > 1
     return bool(bills)
 
 

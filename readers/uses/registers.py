@@ -28,18 +28,22 @@ def subtract_readings(records: list[Record], water: Water, netting: Netting) -> 
     """Give each record that has no use of its own the difference from the reading before it."""
     column = water.reading
     assert column is not None
-    readings = _put_repeated_hours_in_order([r for r in records if r.reading is not None])
+    readings = [record for record in records if record.reading is not None]
+    readings = _put_repeated_hours_in_order(readings)
     totals = [record.reading or ZERO for record in readings]
 
     if water.restarts:
         restarts = find_restarts(totals, [record.period.end for record in readings])
+        # A total that starts on the first of a month has nothing before it to subtract.
         if readings and readings[0].period.end.day == 1:
             readings[0].use = readings[0].reading
     else:
-        drops = _list_drops(totals)
-        restarts = {place for place in drops if _opens_a_year(place, readings, column)}
+        restarts = {
+            place for place in _list_drops(totals) if _opens_a_year(place, readings, column)
+        }
     restarted = {readings[place] for place in restarts}
 
+    # Where a meter was replaced, a reading that is out of step may be the new meter's.
     if len({record.meter for record in readings}) == 1:
         bad_places = _find_bad_readings(totals, restarts)
         if column.is_daily:

@@ -13,6 +13,7 @@ from rates.engine.units import Billing
 from rates.inputs.names import Value
 from rates.inputs.numbers import to_typed_places
 from readers.cells.periods import to_month_number
+from readers.columns.records import Record
 from readers.uses.found import FoundBill, Meter, MissingBill, UnusableBill
 
 
@@ -140,18 +141,27 @@ def add_meters(
         try:
             parts.append(_find_bill(meter, month, window, place))
         except MissingBill:
-            # A meter that was not in service then adds nothing.
+            # A meter that was not in service then adds nothing, but some meter must have been.
             was_in_service = min(meter.months, default=month) <= month <= meter.last_month
-            if was_in_service or (meter is meters[-1] and not parts):
+            is_last_chance = meter is meters[-1] and not parts
+            if was_in_service or is_last_chance:
                 raise
-    return FoundBill(
-        volume=sum((part.volume for part in parts), ZERO),
-        days=max(part.days or 0 for part in parts) or None,
-        records=[record for part in parts for record in part.records],
-        source=" + ".join(part.source for part in parts),
-        by_calendar=any(part.by_calendar for part in parts),
-        remarks=tuple(remark for part in parts for remark in part.remarks),
-    )
+    return _add_bills(parts)
+
+
+def _add_bills(parts: list[FoundBill]) -> FoundBill:
+    volume = ZERO
+    records: list[Record] = []
+    remarks: tuple[str, ...] = ()
+    for part in parts:
+        volume += part.volume
+        records += part.records
+        remarks += part.remarks
+
+    days = max([part.days for part in parts if part.days], default=None)
+    source = " + ".join(part.source for part in parts)
+    by_calendar = any(part.by_calendar for part in parts)
+    return FoundBill(volume, days, records, source, by_calendar, remarks)
 
 
 def _find_bill(meter: Meter, month: int, window: Winter | None, place: int) -> FoundBill:
