@@ -44,3 +44,21 @@ def read_export(content, day=JULY, town=TOWN, shares=1, **mapping):
     for ledger in ledgers[1:]:
         ledgers[0].merge(ledger)
     return accounts, ledgers[0]
+
+
+def read_both(header, rows):
+    """Return the winter's bills from a history and from an export, or None where it fails."""
+    finding = find("\n".join([header, *rows]))
+    text = "\n".join([f"Account,{header}", *(f"7,{row}" for row in rows)])
+    parameters = read_export(text)[0]["7"].parameters
+    history = None if finding.errors else [int(finding.inputs[name]) for name in WINTER]
+    return history, [parameters[name] for name in WINTER] if parameters else None
+
+
+def marked(december="", january="", february=""):
+    """Return the rows of three winter bills, each with one more cell."""
+    return [
+        f"12/14/2025,3100,{december}",
+        f"1/14/2026,5200,{january}",
+        f"2/14/2026,4300,{february}",
+    ]

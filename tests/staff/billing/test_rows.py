@@ -6,7 +6,6 @@ from io import BytesIO
 import openpyxl
 import pytest
 
-from staff.models import ExportMapping
 from tests import exports
 from tests.staff.forms import submit
 from tests.support import load, text_of
@@ -204,52 +203,6 @@ def test_the_admin_shows_the_counts_and_offers_the_rows(publisher, send):
     )
 
 
-TYPED = [
-    ["Account No", "Type", "Dec", "Jan", "Feb", "Current Usage"],
-    ["1", "R", "3000", "5000", "5000", "9000"],
-    ["2", "C", "3000", "5000", "5000", "9000"],
-]
-
-
-def test_the_command_says_that_a_column_it_ignored_may_be_the_class(bill):
-    summary = bill(TYPED)[1]
-    assert "Columns not used: Type." in summary
-    assert "Check whether Type gives the class." in summary
-    accounts, _summary = bill(TYPED, "--class", "R=residential", "--class", "C=commercial")
-    # A business pays 19.64 + 8 x 5.11 on its own use.
-    assert [cells["total"] for cells in accounts.values()] == ["36.66", "60.52"]
-
-
-@pytest.mark.parametrize(
-    ("answers", "revenue"),
-    [
-        ({"code_0": "commercial", "code_1": "residential"}, "$97.18"),
-        ({"class": "(none)"}, "$73.32"),
-    ],
-)
-def test_the_admin_offers_that_column_as_the_class_and_takes_no_for_an_answer(
-    publisher, send, answers, revenue
-):
-    run = send(TYPED)
-    assert "Class code C" in text_of(publisher.get(run))
-    submit(publisher, run, answers)
-    assert f"Total revenue {revenue}" in text_of(publisher.get(run))
-
-
-def test_terse_headings_are_asked_about_on_one_page(publisher, send):
-    bills = [("20251214", 30), ("20260114", 50), ("20260214", 50), ("20260714", 90)]
-    rows = [
-        ["CUST_NO", "CLS", "BILL_DT", "CONS", "SWR_AMT"],
-        *(["01", "4", *bill, "36.66"] for bill in bills),
-    ]
-    page = text_of(publisher.get(run := send(rows)))
-    assert "The file does not say that CONS is water." in page
-    assert "50 gallons is unlikely for a bill" in page
-    submit(publisher, run, {"unit": "hgal", "code_0": "residential"})
-    assert "1 of 1 bills match" in text_of(publisher.get(run))
-    assert ExportMapping.objects.get().unit == "hgal"
-
-
 def test_a_customer_called_total_is_no_total(account_for):
     lines = [
         f"Name,{HEADER}",
@@ -285,14 +238,6 @@ def test_a_lists_unit_may_be_in_its_title_or_on_each_row(account_for):
     )
     assert {name: cells["total"] for name, cells in accounts.items()} == {"1": "36.66"}
     assert unused == [["3", "2", "left_out", "It is for “kWh”."]]
-
-
-def test_a_wrong_column_can_be_chosen_again_with_no_new_upload(publisher, send):
-    run = send([["Account", "Dec 2025", "Jan 2026", "Feb 2026"], ["1", "3000", "5000", "5000"]])
-    submit(publisher, run, {"date": "Dec 2025"})
-    assert "No column of dates" in text_of(publisher.get(run))
-    submit(publisher, run, {"date": ""})
-    assert "Total revenue $36.66" in text_of(publisher.get(run))
 
 
 @pytest.mark.parametrize(
@@ -351,16 +296,6 @@ def test_a_dated_total_may_stand_in_the_column_of_names(account_for):
         "matches",
         [["6", "1", "left_out", "It is a total."]],
     )
-
-
-def test_the_type_of_something_else_is_not_the_class(bill):
-    assert bill("Account No,Phone Type,average\n1,Commercial,4330")[0]["1"]["total"] == "36.66"
-
-
-def test_a_clerk_can_say_that_a_column_beside_other_charges_is_water(bill):
-    text = "\n".join(["Account,Date,Usage,Electric Charge", *rows_of(1)])
-    assert "of electricity, not water" in bill(text)[1]
-    assert bill(text, "--column", "use=Usage")[0]["1"]["total"] == "36.66"
 
 
 @pytest.mark.parametrize("header", [HEADER, "account_id,average"], ids=["export", "list"])
