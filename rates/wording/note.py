@@ -10,6 +10,7 @@ _URGENT = (
     "outside_window",
     "odd_row",
     "estimated_read",
+    "keeps_rising",
     "calendar_days",
     "due_dates",
     "earlier_winters",
