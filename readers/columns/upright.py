@@ -166,6 +166,7 @@ def _unfold_years(rows: list[Row], present: Present) -> list[Row]:
             for year, use in zip(years.values(), month.uses, strict=True):
                 if use:
                     bills.append((month.row, [f"{month.name} {year + shift}", use]))
+        bills += _list_other_rows(rows[place + 1 :], months, years)
 
         # The old headings may name water or its unit, as a title does.
         title = (number, [" ".join(headings)])
@@ -212,6 +213,18 @@ def _list_month_rows(
         cells = cells + [""] * len(headings)
         months.append(_MonthRow(number, cells[month_place], [cells[place] for place in years]))
     return months
+
+
+def _list_other_rows(below: list[Row], months: list[_MonthRow], years: dict[int, int]) -> list[Row]:
+    """Return each row that gave no bill, as its words and a use, so that it is accounted for."""
+    billed_rows = {month.row for month in months if any(month.uses)}
+    others = []
+    for number, cells in below:
+        if number not in billed_rows:
+            uses = [cell for place, cell in enumerate(cells) if cell and place in years]
+            words = [cell for place, cell in enumerate(cells) if cell and place not in years]
+            others.append((number, [" ".join(words), "".join(uses[:1])]))
+    return others
 
 
 def _read_year(heading: str, present: Present) -> int:

@@ -110,3 +110,16 @@ def test_a_month_on_a_sheet_that_was_not_read_is_not_just_called_missing():
     assert "Only the sheet “Later” was read." in finding.errors["use_dec"][0]
     alone = find(workbook(Later=THIS_YEAR, About="City of Sample"))
     assert "sheet" not in alone.errors["use_dec"][0]
+
+
+SIDE_BY_SIDE = ["Month,2025,2026", "Jan,900,5200", "Feb,900,4300", "Nov,,", "Dec,3100,"]
+
+
+def test_every_row_under_years_side_by_side_is_counted():
+    finding = find("\n".join([*SIDE_BY_SIDE, "Total,4900,9500", "Thank you"]))
+    assert (finding.inputs["use_dec"], finding.row_counts) == ("3100", (3, 3, 0))
+
+
+def test_a_misspelled_month_under_years_side_by_side_is_not_called_missing():
+    finding = find("\n".join(SIDE_BY_SIDE).replace("Feb", "Fbe"))
+    assert "Row 3: “Fbe” is not a date" in finding.errors["file"][0]
