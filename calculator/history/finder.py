@@ -8,7 +8,7 @@ from calculator.charts import Chart, Column, bar_chart, month_label
 from calculator.history.confirming import make_confirmation, needs_confirmation
 from calculator.history.finding import Finding, UsedRow
 from calculator.wording.averaging import bills_that_count
-from rates.calendar import Winter, winter_on
+from rates.calendar import Slot, Winter, winter_on
 from rates.engine import Average, CustomerClass
 from rates.inputs.dates import month_and_year
 from rates.inputs.likely import homes_served
@@ -117,7 +117,7 @@ class Finder:
                 continue
             if unfinished:
                 text = _(
-                    "The latest winter in the table is not over, so the one before it is used."
+                    "The table lacks the end of its latest winter, so the one before it is used."
                 )
                 self.notes.append(Note("earlier_winter", text))
             return picked
@@ -195,10 +195,7 @@ class Finder:
             if isinstance(fault, MissingBill) and picked.has_enough:
                 self.notes.append(Note("missing_bill", str(fault)))
                 continue
-            sentences = [self._describe_spacing(), str(fault)]
-            if not isinstance(fault, MissingBill):
-                sentences.append(_("You can type this use from your bill."))
-            finding.errors[f"use_{slot.key}"] = [" ".join(sentences).strip()]
+            finding.errors[f"use_{slot.key}"] = [self._describe_fault(slot, fault)]
 
         message = _(
             "The table does not show how many days the %(month)s bill covers. Enter them yourself."
@@ -208,6 +205,19 @@ class Finder:
 
         for parameter, fault in earlier.faults.items():
             finding.errors[parameter] = [str(fault)]
+
+    def _describe_fault(self, slot: Slot, fault: UnusableBill) -> str:
+        sentences = [self._describe_spacing(), str(fault)]
+        if isinstance(fault, MissingBill):
+            month = to_month_number(slot.month)
+            netted = [remark.text for remark in self.uses.netted if remark.month == month]
+            if not netted or self.rule.window:
+                return " ".join(sentences).strip()
+            # The table has a row for the month, so the bill must not be called missing.
+            message = _("No row counts as the bill for %(month)s.")
+            sentences = [message % {"month": month_and_year(slot.month)}, netted[0]]
+        sentences.append(_("You can type this use from your bill."))
+        return " ".join(sentences).strip()
 
     def _describe_spacing(self) -> str:
         if self.uses.spacing != "part bills":

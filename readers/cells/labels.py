@@ -15,15 +15,17 @@ _KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
     (
         "payment",
         re.compile(
-            r"\b(payments?|pmt|pymt|autopay|pago|refund|deposit|penalty|balance|interest"
-            r"|late charge|returned check|(late|nsf|convenience|\w*connect\w*) fees?)\b"
+            r"(?<!paid by )\b(payments?|pmt|pymt|autopay|pago|refund|deposit|penalty|balance"
+            r"|interest|late charge|returned check|(late|nsf|convenience|\w*connect\w*) fees?)\b"
+            # "Balance due" and "Payment plan" are what a bill's status may say.
+            r"(?! (due|plan|arrangement))"
         ),
     ),
     (
         "rebill",
         # A "revised rate" or a "corrected due date" is not a new bill.
         re.compile(
-            r"\b(re ?bill(ing)?|refactura\w*)\b"
+            r"\b(re ?bill(ing)?|refactura\w*|factura corregida|adjusted bill)\b"
             r"|\b(corrected|revised|amended|reissued)"
             r"(?=$| (bill|read|us|invoice|consum|for|water|sewer))"
         ),
@@ -52,7 +54,10 @@ _TIER = re.compile(
     r"|\b(\d(st|nd|rd|th)|first|second|third) (tier|block)\b|\bt\d\b"
     r"|\b(first|next|over|above|up to) \d+( \w+)?"
 )
+_LONGEST_LABEL = 200
 _ESTIMATE = re.compile(r"\b(est|estimated?|estimad[oa])\b")
+_ADJUSTMENT = re.compile(r"\b(adj|adjust\w*|correct\w*|ajuste|correccion)\b")
+_DATE = re.compile(r"\b(0?[1-9]|1[0-2])/(?:\d\d?/)?(?:20)?\d\d\b")
 # These words describe any bill, so they do not tell one service or status from another.
 _ORDINARY_WORDS = frozenset(
     """actual active adj adjustment bill billed billing charge charges closed complete completed
@@ -69,6 +74,7 @@ _BARE_TOTAL = re.compile(
     r"(sub ?|(grand|account|acct|customer|month|monthly) )?total(s|es)?( general)?|suma?"
 )
 _SUMMARY_WORD = re.compile(r"\b((sub|grand )?total(s|es)?|sum|suma|average|promedio)\b")
+_STATISTIC = re.compile(r"\b(avg|mean|median|max(imum)?|min(imum)?|highest|lowest|ytd)\b")
 
 
 class Label(NamedTuple):
@@ -79,12 +85,14 @@ class Label(NamedTuple):
     # This is the number of a month that the words name, or else 0.
     month: int
     says_estimated: bool
+    says_adjusted: bool
 
 
 @lru_cache(maxsize=1024)
 def read_label(cell: str) -> Label:
     words = normalize_words(cell)
     says_estimated = bool(_ESTIMATE.search(words))
+    says_adjusted = bool(_ADJUSTMENT.search(words))
 
     tier = ""
     tier_words = _TIER.search(words)
@@ -102,8 +110,19 @@ def read_label(cell: str) -> Label:
     remaining = words.split()
     if _ORDINARY_WORDS.issuperset(remaining):
         remaining = []
-    month = next((MONTH_WORDS[word] for word in remaining if word in MONTH_WORDS), 0)
-    return Label(kind, tier, " ".join(remaining), month, says_estimated)
+    month = _find_month(cell, remaining)
+    return Label(kind, tier, " ".join(remaining), month, says_estimated, says_adjusted)
+
+
+def _find_month(cell: str, words: list[str]) -> int:
+    """Return the month that a cell names, or that of its last date, or else 0."""
+    for word in words:
+        if word in MONTH_WORDS:
+            return MONTH_WORDS[word]
+    months = _DATE.findall(cell[:_LONGEST_LABEL])
+    if months:
+        return int(months[-1])
+    return 0
 
 
 def is_total_label(cell: str) -> bool:
@@ -119,3 +138,8 @@ def is_bare_total(cell: str) -> bool:
 def mentions_a_summary(cell: str) -> bool:
     """Return True if any word of the cell is for a total or an average."""
     return bool(_SUMMARY_WORD.search(normalize_words(cell)))
+
+
+def mentions_a_statistic(cell: str) -> bool:
+    """Return True for a label such as "Max". On a dated row, "Minimum" may be a bill."""
+    return bool(_STATISTIC.search(normalize_words(cell)))

@@ -37,6 +37,7 @@ class Tags(NamedTuple):
     # This is the number of a month that the words name, as in "Rebill for January", or else 0.
     month: int = 0
     is_estimated: bool = False
+    is_adjustment: bool = False
 
 
 NO_TAGS = Tags()
@@ -87,14 +88,14 @@ class TagReader:
     def is_payment(self, cells: list[str], tags: Tags) -> bool:
         """Return True for a row that moves money but no water, so that its 0 is not a bill's."""
         is_credit = self.amount_place is not None and _is_credit(cells[self.amount_place])
-        return (tags.kind == "payment" or is_credit) and not self._has_water(cells)
+        return (tags.kind == "payment" or is_credit) and not self.has_water(cells)
 
     def is_only_void(self, cells: list[str]) -> bool:
         """Return True for a void row that cancels no other, as one below zero would."""
         is_reversal = any(split_sign(cells[place])[0] < 0 for place in self.volume_places)
         return self.read(cells).kind == "void" and not is_reversal
 
-    def _has_water(self, cells: list[str]) -> bool:
+    def has_water(self, cells: list[str]) -> bool:
         values = [cells[place] for place in self.volume_places]
         return not all(is_blank(value) or _ZERO.fullmatch(value) for value in values)
 
@@ -104,7 +105,7 @@ class TagReader:
         if not amounts:
             return None
         credits = [cells for _number, cells in self.grid.rows if _is_credit(cells[amounts[0]])]
-        payments = sum(not self._has_water(cells) for cells in credits)
+        payments = sum(not self.has_water(cells) for cells in credits)
         # One such row may be an empty home's bill, and some portals show every charge below zero.
         if payments > 1 and len(credits) < len(self.grid.rows):
             return amounts[0]
@@ -113,7 +114,7 @@ class TagReader:
     @cached_property
     def _usual_cells(self) -> dict[int, str]:
         """The cell that nearly all rows with water have, for each column of words that has one."""
-        rows = [cells for _number, cells in self.grid.rows if self._has_water(cells)]
+        rows = [cells for _number, cells in self.grid.rows if self.has_water(cells)]
         usual = {}
         for place in self.service_places + self.status_places + self.flag_places:
             for cell, count in Counter(cells[place] for cells in rows).most_common(1):
@@ -144,6 +145,7 @@ class TagReader:
             status=" ".join(label.name for label in statuses + notes if label.name),
             month=max((label.month for label in labels), default=0),
             is_estimated=is_estimated or any(label.says_estimated for label in labels),
+            is_adjustment=any(label.says_adjusted for label in labels),
         )
         if tags == NO_TAGS:
             return NO_TAGS

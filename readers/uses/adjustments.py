@@ -1,8 +1,12 @@
 """Rows that change a bill by part of its use, or that might have if they could be read."""
 
+from datetime import date
+from operator import attrgetter
+
 from rates.engine.exact import ZERO
 from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
+from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.table import shorten
 from readers.uses.netting import (
@@ -16,6 +20,9 @@ from readers.uses.netting import (
     list_bills_beside,
     list_named_bills,
 )
+
+# Each adjustment is compared with every bill, so a meter with more would take too long.
+_MOST_BILLS_COMPARED = 1000
 
 
 def net_adjustments(records: list[Record], netting: Netting) -> list[Record]:
@@ -43,17 +50,50 @@ def _fail_bills_it_could_adjust(
 ) -> None:
     message = _(
         "Row %(row)s: “%(typed)s” is not an amount of water, and nothing shows which bill it "
-        "reverses. Correct it."
+        "adjusts. Take it off that bill, and remove the row."
     )
     fault = message % {"row": adjustment.row, "typed": shorten(adjustment.source)}
     size = -(adjustment.use or ZERO)
     netting.mark_unreadable(adjustment, fault)
-    for record in records:
-        if record.use is None or not _could_correct(adjustment, record):
-            continue
-        # A row of the same day may be its rebill, and so not a bill of that month.
-        if record.use >= size or record.bill_day == adjustment.bill_day:
-            record.fault = fault
+
+    bills = [r for r in records if is_standing_bill(r) and _could_correct(adjustment, r)]
+    # A row of the same day may be its rebill, and so not a bill of that month.
+    suspects = [bill for bill in bills if bill.bill_day == adjustment.bill_day]
+    earlier = [bill for bill in bills if bill.bill_day < adjustment.bill_day]
+    large_enough = [bill for bill in earlier if (bill.use or ZERO) >= size]
+
+    # Most credits are for the bill just before, as when an estimate was too high.
+    says_more = adjustment.tags.kind == "void" or adjustment.tags.month
+    if earlier and earlier[-1] in large_enough and not suspects and not says_more:
+        suspects = earlier[-1:]
+        text = _(
+            "Row %(row)s is below zero, and was not taken off any bill. "
+            "Check whether it is for one of the winter’s."
+        )
+        netting.remarks.append(Remark(None, text % {"row": adjustment.row}))
+    else:
+        suspects += large_enough
+    for bill in suspects:
+        bill.fault = fault
+
+
+def fail_bills_changed_later(records: list[Record]) -> None:
+    """Fail each bill that a later month's row is also for. That row may replace it or add to it."""
+    message = _(
+        "Row %(later)s changes the bill in row %(row)s, but doesn’t show whether it replaces that "
+        "bill or adds to it. Put the right use in row %(row)s, and remove row %(later)s."
+    )
+    bills = list(filter(is_standing_bill, records))
+    first_of_period: dict[date, Record] = {}
+    for bill in sorted(bills, key=attrgetter("bill_day")):
+        changed = [first_of_period.setdefault(bill.period.end, bill)]
+        if bill.tags.is_adjustment and not bill.tags.kind and len(bills) <= _MOST_BILLS_COMPARED:
+            changed = list_named_bills(bill, bills) or changed
+
+        for earlier in changed:
+            if bill.use and to_month_number(earlier.bill_day) < to_month_number(bill.bill_day):
+                earlier.fault = message % {"later": bill.row, "row": earlier.row}
+                bill.fault = earlier.fault
 
 
 def _could_correct(correction: Record, bill: Record) -> bool:

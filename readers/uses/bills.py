@@ -176,13 +176,15 @@ class BilledMeter:
         last = records[-1]
         parts = {"one": first.row, "other": last.row, "month": month_and_year(to_first_day(month))}
         if self._follow_each_other(records) or self._could_be_two_meters(records):
-            if to_month_number(first.bill_day) != month:
+            if {to_month_number(first.bill_day), to_month_number(first.period.end)} != {month}:
                 return _("Rows %(one)s and %(other)s were added, as parts of one bill.") % parts
             return _("Rows %(one)s and %(other)s both fall in %(month)s, and were added.") % parts
 
         if first.period.end == records[1].period.end:
             raise UnusableBill(describe_conflict(first, records[1]))
-        message = _("Rows %(one)s and %(other)s conflict: both fall in %(month)s.")
+        message = _(
+            "Rows %(one)s and %(other)s conflict: both fall in %(month)s. Correct or remove one."
+        )
         raise UnusableBill(message % parts)
 
     def _follow_each_other(self, records: list[Record]) -> bool:
@@ -202,7 +204,9 @@ class BilledMeter:
         # A status that is not understood may mean that one row cancels the other.
         if not self.adds_rows or len({record.tags.status for record in records}) > 1:
             return False
-        if len({record.tags.kind == "rebill" for record in records}) > 1:
+        if len({(each.tags.kind == "rebill", each.tags.is_estimated) for each in records}) > 1:
+            return False
+        if any(_are_the_same_water(earlier, later) for earlier, later in pairwise(records)):
             return False
         # A service that is not understood may not be water.
         services = {record.tags.service for record in records}
@@ -252,6 +256,18 @@ class BilledMeter:
         start = record.period.start
         if start and not record.period.is_month and (start - closed).days > _DAYS_BETWEEN_BILLS:
             raise make_gap_error(closed, start)
+
+
+def _are_the_same_water(earlier: Record, later: Record) -> bool:
+    """Return True if two rows name one meter, and their periods or their readings overlap."""
+    if not earlier.meter or earlier.meter != later.meter:
+        return False
+    if later.period.start:
+        return later.period.start < earlier.period.end
+    if earlier.reading is not None and later.reading is not None:
+        # The remark is that its use does not agree with the rise of the readings.
+        return later.reading < earlier.reading or bool(later.remark)
+    return earlier.moment == later.moment
 
 
 def _find_closing_day(record: Record) -> date:

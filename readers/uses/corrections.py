@@ -1,5 +1,6 @@
 """Netting voids, reversals and rebills, for histories and exports alike."""
 
+import re
 from typing import NamedTuple
 
 from rates.inputs.names import MOST_DAYS
@@ -22,6 +23,7 @@ _DAYS_TO_A_NAMED_REBILL = 45
 # A row that is not called one is taken for the rebill only if it follows this closely.
 _DAYS_TO_AN_UNNAMED_REBILL = 10
 _MOST_RECORDS_WITH_CORRECTIONS = 5000
+_DIGIT = re.compile(r"\d")
 
 
 class _CanceledBill(NamedTuple):
@@ -95,9 +97,27 @@ class _Corrector:
         if bills is None:
             bills = self.records
         candidates = [bill for bill in bills if _could_be_reversed(bill, reversal)]
-        if candidates:
-            bill = min(candidates, key=lambda each: _rank_as_reversed(each, reversal))
+        if not candidates:
+            return
+        bill = min(candidates, key=lambda each: _rank_as_reversed(each, reversal))
+        if self.named_bills[reversal] or self._is_borne_out(bill, reversal):
             self._reverse(bill, reversal)
+
+    def _is_borne_out(self, bill: Record, reversal: Record) -> bool:
+        """Return False for a credit that may equal some earlier bill only by chance."""
+        if "void" in (bill.tags.kind, reversal.tags.kind):
+            return True
+        month = to_month_number(bill.bill_day)
+        for other in filter(is_standing_bill, self.records):
+            is_in_later_month = to_month_number(other.bill_day) > month
+            if is_in_later_month and other.bill_day <= reversal.bill_day:
+                return self._has_rebill(_CanceledBill(bill, reversal))
+        return True
+
+    def _has_rebill(self, canceled: _CanceledBill) -> bool:
+        bills = self._list_unplaced_bills(canceled.bill.tags.tier)
+        bills = [bill for bill in bills if bill.tags.kind != "void"]
+        return any(self._could_be_rebill(record, canceled) for record in bills)
 
     def _reverse(self, bill: Record, reversal: Record) -> None:
         rows = {"row": bill.row, "reversal": reversal.row}
@@ -120,10 +140,35 @@ class _Corrector:
                 self._reverse(other, record)
                 return
 
+        original = self._find_earlier_original(record, others)
+        if original and self._has_rebill(_CanceledBill(original, record)):
+            self._reverse(original, record)
+            return
+        if original:
+            text = _(
+                "Row %(void)s is marked as void, and has the same use as row %(row)s. "
+                "Check whether it cancels that bill."
+            )
+            original.remark = text % {"void": record.row, "row": original.row}
+
         self.netting.cancel(record, _("It is marked as void."))
         text = _("Row %(row)s is marked as void, so it was not counted.")
         self.netting.remark_on(record, text % {"row": record.row})
         self.canceled.append(_CanceledBill(record, None))
+
+    def _find_earlier_original(self, void: Record, beside: list[Record]) -> Record | None:
+        """Return the bill of an earlier month that a void row copies, if it is an extra row."""
+        earlier = [r for r in self.records if is_standing_bill(r) and r.bill_day < void.bill_day]
+        earlier = [bill for bill in earlier if not bill.tags.kind]
+        if not earlier or not void.use or self.named_bills[void]:
+            return None
+        # A void row that stands where its month's bill would is that bill.
+        if (void.bill_day - earlier[-1].bill_day).days > self.fewest_days:
+            return None
+        for bill in reversed(earlier):
+            if bill.use == void.use and bill.tags.tier == void.tags.tier and bill not in beside:
+                return bill
+        return None
 
     def _place_rebill(self, canceled: _CanceledBill) -> None:
         """Give a canceled bill's date to its rebill, which is often dated when it was issued."""
@@ -142,9 +187,16 @@ class _Corrector:
         rebill, *others = called_rebills or candidates
         rivals = [other for other in others if other.bill_day == rebill.bill_day]
         if not rivals:
+            self._cancel_copies(bill, rebill)
             self._put_in_place_of(bill, rebill)
         elif not same_month:
             self._fail_rival_rebills(bill, [rebill, *rivals])
+
+    def _cancel_copies(self, bill: Record, rebill: Record) -> None:
+        """Cancel a second copy of a bill that was rebilled, as when two exports overlap."""
+        for other in self._list_unplaced_bills(bill.tags.tier):
+            if other is not rebill and other.cells == bill.cells:
+                self.netting.cancel(other, _("It repeats another row."))
 
     def _list_unplaced_bills(self, tier: str) -> list[Record]:
         standing = filter(is_standing_bill, self.records)
@@ -175,7 +227,8 @@ class _Corrector:
 
     def _fail_rival_rebills(self, bill: Record, rebills: list[Record]) -> None:
         message = _(
-            "Row %(row)s was canceled, and either row %(one)s or %(other)s could replace it."
+            "Row %(row)s was canceled, and either row %(one)s or %(other)s could replace it. "
+            "Give each rebill the date of the bill that it replaces."
         )
         fault = message % {"row": bill.row, "one": rebills[0].row, "other": rebills[1].row}
         # The canceled bill stays, so that its month fails with this cause and is not just missing.
@@ -210,6 +263,9 @@ class _Corrector:
             return
 
         is_clear = len(bills) == 1 and bills[0].bill_day <= rebill.bill_day
+        # A number among its words may be that of the bill which it replaces.
+        if named is None and _DIGIT.search(rebill.tags.service + rebill.tags.status):
+            is_clear = False
         if is_clear and self._rebills_every_tier(rebill, bills[0]):
             self.netting.cancel(bills[0], _("Row %(rebill)s replaces it.") % {"rebill": rebill.row})
             self._put_in_place_of(bills[0], rebill)

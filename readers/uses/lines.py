@@ -16,6 +16,7 @@ _ONE = re.compile(r"1([.,]0{1,2})?")
 def net_lines(records: list[Record], netting: Netting) -> list[Record]:
     """Make one record of each bill that is given as several lines."""
     records = drop_totals(records, netting)
+    records = _drop_flat_charges(records, netting)
     records = _drop_lines_without_water(records, netting)
     bills = [lines for lines in _group_by_day(records).values() if len(lines) > 1]
 
@@ -94,6 +95,31 @@ def drop_totals(records: list[Record], netting: Netting) -> list[Record]:
 def _is_total_of(total: Record, lines: list[Record]) -> bool:
     water = [line for line in lines if line.tags.kind != "fee"]
     return total.use in (_add_up(lines), _add_up(water), *(line.use for line in water))
+
+
+def _drop_flat_charges(records: list[Record], netting: Netting) -> list[Record]:
+    """Take out a line whose quantity is 1 on every bill, beside a line that has the water."""
+    by_name = defaultdict(list)
+    for record in filter(_has_use, records):
+        by_name[record.tags.service, record.tags.kind, record.tags.tier].append(record)
+    if len(by_name) < 2:
+        return records
+
+    always_one = []
+    water_days: set[date] = set()
+    for (_service, _kind, tier), lines in by_name.items():
+        if not tier and all(_ONE.fullmatch(line.source) for line in lines):
+            always_one.append(lines)
+        else:
+            water_days.update(line.period.end for line in lines)
+
+    dropped = set()
+    for lines in always_one:
+        if sum(line.period.end in water_days for line in lines) > 1:
+            dropped.update(lines)
+    for line in dropped:
+        netting.leave_out(line, _("It adds no water to its month’s bill."))
+    return [record for record in records if record not in dropped]
 
 
 def _drop_lines_without_water(records: list[Record], netting: Netting) -> list[Record]:

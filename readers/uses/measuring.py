@@ -13,13 +13,18 @@ from readers.columns.units import BadCell, describe_bad_amount
 from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water
 from readers.table import TableError
-from readers.uses.adjustments import fail_bills_before, list_unreadable_corrections, net_adjustments
+from readers.uses.adjustments import (
+    fail_bills_before,
+    fail_bills_changed_later,
+    list_unreadable_corrections,
+    net_adjustments,
+)
 from readers.uses.corrections import drop_void_rows, net_corrections
 from readers.uses.lines import net_lines
 from readers.uses.netting import Netting, is_reversal
 from readers.uses.registers import describe_bad_reading, subtract_readings
 from readers.uses.repeats import drop_repeated_dates, drop_repeats
-from readers.uses.slips import move_slipped_bills
+from readers.uses.slips import move_parts_of_next_bill, move_slipped_bills
 
 _NO_MULTIPLIER = re.compile(r"(1([.,]0{1,2})?)?")
 
@@ -49,6 +54,7 @@ class Measurer:
             if not is_plain:
                 records = self._net_bills(records, self.months_per_bill, may_mix_meters, netting)
             move_slipped_bills(records, self.months_per_bill, netting)
+            move_parts_of_next_bill(records, self.months_per_bill)
 
         if self.water.reading:
             subtract_readings(records, self.water, netting)
@@ -80,7 +86,9 @@ class Measurer:
             # Most rows have no tags, and a number that is only digits has no sign or mark.
             if record.tags is NO_TAGS and record.source.isdigit() and record.source != "0":
                 continue
-            if record.tags.kind or record.tags.tier or is_reversal(record) or record.use == 0:
+            if record.tags.kind or record.tags.tier or record.tags.is_adjustment:
+                is_plain = False
+            if is_reversal(record) or record.use == 0:
                 is_plain = False
             if is_marked_estimated(self.water.column.quote(record.cells)):
                 record.tags = record.tags._replace(is_estimated=True)
@@ -108,7 +116,7 @@ class Measurer:
     def _read_register(self, column: VolumeColumn, cells: list[str]) -> Fraction | None:
         reading = column.read(cells)
         place = self.multiplier_place
-        if place is not None and not _NO_MULTIPLIER.fullmatch(cells[place]):
+        if place is not None and is_multiplier(cells[place]):
             raise BadCell(
                 _("Its reading has a multiplier, so the use is unclear. Add a “Usage” column.")
             )
@@ -128,6 +136,7 @@ class Measurer:
             records = net_lines(records, netting)
         records = net_adjustments(records, netting)
         fail_bills_before(unreadable, records)
+        fail_bills_changed_later(records)
         return records
 
     def _net_days(self, records: list[Record], netting: Netting) -> list[Record]:
@@ -136,6 +145,11 @@ class Measurer:
             if not record.source.isdigit() and is_reversal(record):
                 _report_bad_cell(record, describe_bad_amount(record.source), netting)
         return drop_repeats(records, bool(self.water.use), netting)
+
+
+def is_multiplier(cell: str) -> bool:
+    """Return False for a blank or a 1, which would change nothing."""
+    return not _NO_MULTIPLIER.fullmatch(cell)
 
 
 def _report_bad_cell(record: Record, cause: str, netting: Netting) -> None:

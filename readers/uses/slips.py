@@ -1,4 +1,4 @@
-"""A reading that slips across the end of a month, so that one month has two bills and one none."""
+"""Rows that are dated in the month beside their bill's: a slipped reading, or part of a bill."""
 
 from calendar import monthrange
 from collections import Counter
@@ -20,6 +20,8 @@ _DAYS_OF_LEEWAY = 9
 _DAYS_FROM_THE_EDGE = 5
 # More readings than this in a row are a new reading day, and not a slip.
 _LONGEST_SLIP = 3
+# A meter's regular readings are a billing period apart, give or take this many days.
+_DAYS_FROM_THE_READING_DAY = 5
 
 
 def move_slipped_bills(records: list[Record], months_per_bill: int, netting: Netting) -> None:
@@ -82,3 +84,46 @@ def _cross_the_edge(day: date, move: int) -> date:
     if move > 0:
         return to_first_day(to_month_number(day) + 1)
     return day.replace(day=1) - ONE_DAY
+
+
+def move_parts_of_next_bill(records: list[Record], months_per_bill: int) -> None:
+    """Count with the next bill the water up to an extra reading, as when a meter is changed."""
+    # Most rows give only a date and a use, which cannot show that one follows on from another.
+    if not records or not _may_follow_on(records[-1]):
+        return
+    by_day: dict[date, list[Record]] = {}
+    for record in records:
+        by_day.setdefault(record.bill_day, []).append(record)
+
+    days = sorted(by_day)
+    for regular, extra, following in zip(days, days[1:], days[2:], strict=False):
+        if not _is_extra_reading(regular, extra, following, months_per_bill):
+            continue
+        if _follows_on(by_day[regular][-1], by_day[extra][0], by_day[following][0]):
+            for record in by_day[extra]:
+                record.bill_day = following
+
+
+def _may_follow_on(record: Record) -> bool:
+    return bool(record.period.start or record.meter) or record.reading is not None
+
+
+def _is_extra_reading(regular: date, extra: date, following: date, months_per_bill: int) -> bool:
+    """Return True if a month's second reading comes after its regular one, and before the next."""
+    if regular.month != extra.month or extra.month == following.month:
+        return False
+    usual_days = DAYS_A_MONTH * months_per_bill
+    if abs((following - regular).days - usual_days) > _DAYS_FROM_THE_READING_DAY:
+        return False
+    return abs(regular.day - following.day) < abs(extra.day - following.day)
+
+
+def _follows_on(regular: Record, extra: Record, following: Record) -> bool:
+    """Return True if the extra row is more water, and not a second try at the regular one."""
+    if extra.bill_day != extra.period.end:
+        return False
+    if extra.period.start:
+        return extra.period.start >= regular.period.end
+    if extra.reading is not None and regular.reading is not None and extra.use is None:
+        return extra.reading >= regular.reading
+    return regular.meter == extra.meter != following.meter
