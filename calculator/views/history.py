@@ -57,6 +57,9 @@ def history(page: UtilityPage) -> HttpResponse:
         errors = {name: messages[0] for name, messages in finding.errors.items()}
 
     options = [option for option in _options(selection, upload, errors) if option["name"] != asking]
+    # A unit that was chosen for an earlier table would otherwise apply to this one unseen.
+    has_options_to_check = bool(question and upload.fields.get("unit"))
+    has_options_to_check |= any(option["error"] for option in options)
     context: dict[str, Any] = {
         "finding": finding,
         "question": question,
@@ -67,8 +70,7 @@ def history(page: UtilityPage) -> HttpResponse:
         "held": _list_hidden_fields(upload, asking, request.POST.getlist("asked")),
         "has_answers": any(upload.fields.get(name) for name in request.POST.getlist("asked")),
         "options": options,
-        "options_are_open": upload.fields.get("confirm") == "no"
-        or any(option["error"] for option in options),
+        "options_are_open": upload.fields.get("confirm") == "no" or has_options_to_check,
         "counted": "",
         "back_url": page.calculator_url(),
         "check_url": page.link(f"{page.root}check/", {"customer": page.parameters["customer"]}),

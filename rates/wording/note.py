@@ -11,6 +11,7 @@ _URGENT = (
     "odd_row",
     "estimated_read",
     "keeps_rising",
+    "irrigation",
     "calendar_days",
     "due_dates",
     "earlier_winters",

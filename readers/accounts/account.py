@@ -93,7 +93,7 @@ def is_plain_account_number(identifier: str) -> bool:
 def check_account_number(row: int, identifier: str) -> str:
     """Return why this cannot be an account's number, or nothing if it can."""
     if not identifier:
-        return f"Row {row} has no account number."
+        return f"Row {row} has no account number. Put one on every row."
     if SPREADSHEET_ERROR.fullmatch(identifier):
         return f"Row {row} has the error {identifier} in place of an account number."
     if _SHORTENED_NUMBER.fullmatch(identifier):

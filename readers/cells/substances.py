@@ -13,7 +13,10 @@ _WATER = re.compile(r"\b(water|agua|wtr)\b(?! (st|street|ave|avenue|rd|road|lane
 # A billing system's codes for water. In a title, these would be a state or a weight.
 _WATER_CODES = ("wa", "wt")
 _COMMODITIES: dict[Commodity, re.Pattern[str]] = {
-    "gas": re.compile(r"\b(gas|lpg|propane|propano|therms?|thms?|termias?|dth|m{0,2}btu)\b|^ng$"),
+    "gas": re.compile(
+        r"\b(gas(?! station)|furnace|lpg|propane|propano|therms?|thms?|termias?|dth|m{0,2}btu)\b"
+        r"|^ng$"
+    ),
     "electricity": re.compile(
         r"\b(electric\w*|elec|[km]? ?wh|kw|kilowatts?|kilovatios?)\b"
         r"|\b(energy|power) (use|usage|used|consumption|charges?|cost)\b"
@@ -36,6 +39,7 @@ _NEVER_REACHES_THE_SEWER = re.compile(
     # One meter's tiers may be called indoor and outdoor.
     r"|^(?!.*\btier)(.* )?outdoor\b"
 )
+_IRRIGATION = re.compile(r"\b(irrig\w*|sprinklers?|riego)\b")
 _SEWER = re.compile(r"\b(sewer\w*|wastewater|swr?|ww|alcantarillado)\b|^sew$")
 _OTHER_SERVICE = re.compile(
     r"\b(energy|power|trash|refuse|garbage|sanitation|recycling|drainage|storm|stormwater"
@@ -77,6 +81,10 @@ def find_commodities(text: str) -> tuple[Commodity, ...]:
     """Return each commodity besides water that the text mentions."""
     words = normalize_words(text)
     return tuple(name for name, pattern in _COMMODITIES.items() if pattern.search(words))
+
+
+def names_irrigation(text: str) -> bool:
+    return bool(_IRRIGATION.search(normalize_words(text)))
 
 
 def names_energy_company(text: str) -> bool:

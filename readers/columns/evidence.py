@@ -18,7 +18,7 @@ from readers.cells.substances import (
 )
 from readers.columns.grid import Grid
 from readers.columns.layout import Places, list_places, list_service_places
-from readers.table import TableError, are_mostly_true, is_blank
+from readers.table import SAMPLE_SIZE, TableError, are_mostly_true, is_blank
 
 _LONGEST_QUOTE = 60
 _MOST_WORDS_IN_A_TITLE = 6
@@ -99,7 +99,8 @@ def _list_words_in_other_columns(grid: Grid, places: Places) -> list[str]:
     words = []
     for place in list_places(places, "other", "note", "status", "tier"):
         if "name" not in grid.headings[place].lower():
-            words += _list_usual_words(grid.sample_column(place))
+            # The blanks count too, so that one row's note is not taken to be about the table.
+            words += _list_usual_words([cells[place] for _number, cells in grid.rows[:SAMPLE_SIZE]])
     return words
 
 

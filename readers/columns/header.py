@@ -131,11 +131,29 @@ def _make_header(above: list[list[str]], headings: list[str], first_row: int) ->
             line = f"{titles.pop()} {line}"
         titles.append(line)
     headings = list(headings)
+    if above and _are_group_names(above[-1], headings):
+        return Header(titles[:-1], _add_group_names(above[-1], headings), first_row)
     for place, heading in enumerate(headings):
         unwrapped = _unwrap_heading(above[-_MOST_WRAPPED_LINES:], headings, place)
         if _completes_unit(unwrapped, heading):
             headings[place] = unwrapped
     return Header(titles, headings, first_row)
+
+
+def _are_group_names(above: list[str], headings: list[str]) -> bool:
+    """Return True if headings repeat, under a row that tells them apart as "Gas" and "Water" do."""
+    uses = list(filter(names_volume, headings))
+    has_repeats = len(set(uses)) < len(uses)
+    return has_repeats and len(set(filter(None, above))) > 1 and len(above) <= len(headings)
+
+
+def _add_group_names(above: list[str], headings: list[str]) -> list[str]:
+    named = []
+    group = ""
+    for name, heading in zip_longest(above, headings, fillvalue=""):
+        group = name or group
+        named.append(f"{group} {heading}".strip())
+    return named
 
 
 def _unwrap_heading(above: list[list[str]], headings: list[str], place: int) -> str:

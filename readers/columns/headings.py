@@ -267,6 +267,10 @@ def names_whole_use(heading: str) -> bool:
     return not _NARROWING_WORD.search(normalize_words(heading))
 
 
+def names_total(heading: str) -> bool:
+    return "total" in normalize_words(heading).split()
+
+
 def names_daily_use(heading: str) -> bool:
     return bool(_DAILY.search(normalize_words(heading)))
 

@@ -111,7 +111,10 @@ def describe_bad_date(number: int, cells: list[str], dating: Dating) -> str:
     if dating.bill_place != dating.end_place and dating.read(cells, dating.bill_place):
         place = dating.end_place
 
-    message = _("Row %(row)s: “%(typed)s” is not a date or a month. Write it like 12/14/2022.")
+    message = _(
+        "Row %(row)s: “%(typed)s” is not a date or a month. Write it like 12/14/2022, "
+        "or remove the row if it is not a bill."
+    )
     if not cells[place]:
         message = _("Row %(row)s has no date. Add it, or remove the row.")
     elif dating.days_place is not None and is_period(cells[place]):

@@ -153,6 +153,9 @@ def _unfold_years(rows: list[Row], present: Present) -> list[Row]:
     for place, (number, headings) in enumerate(rows[:MOST_TITLE_ROWS]):
         if any(map(is_period, headings)):
             break
+        # The first column has the months, so a year there starts a part of a plain list.
+        if _YEAR.fullmatch(headings[0]) and place > 0 and count_filled(rows[place - 1][1]) > 1:
+            break
         years = _find_year_columns(headings, present)
         months = _list_month_rows(rows[place + 1 :], headings, years)
         if not months:

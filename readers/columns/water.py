@@ -8,6 +8,7 @@ from itertools import pairwise, product
 from rates.engine.exact import ONE, Fraction
 from rates.engine.units import UNITS, convert
 from rates.translation import gettext as _
+from readers.cells.substances import names_irrigation
 from readers.columns.evidence import refuse_other_measures, refuse_rows_of_other_commodities
 from readers.columns.grid import Grid
 from readers.columns.header import FEWEST_HOURS_ACROSS
@@ -17,6 +18,7 @@ from readers.columns.headings import (
     is_tier_of_use,
     names_daily_use,
     names_part_of_tiers,
+    names_total,
     names_whole_use,
 )
 from readers.columns.layout import Places, list_places
@@ -36,7 +38,6 @@ _ROUNDING = Fraction(1, 100)
 
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
 _DERIVED_USE = re.compile(r"\b(daily|diario|billed)\b")
-_TOTAL = re.compile(r"\btotal\b")
 _LOOKS_LIKE_DOLLARS = re.compile(r"\d+[.,]\d\d")
 _LOOKS_LIKE_DAYS = re.compile(r"2[5-9]|3[0-6]")
 # Beside numbers no larger than this, 28 or 4.25 could as well be the water.
@@ -150,7 +151,7 @@ def _find_sum_of_parts(
     """Return the table's own total of these columns if it has one, or else their sum."""
     summed = SummedColumns(context, parts, is_daily)
     for place, heading in enumerate(context.grid.headings):
-        if _TOTAL.search(normalize_words(heading)):
+        if names_total(heading):
             total = VolumeColumn(context, place, False, is_daily)
             total.unit.heading_measure = total.unit.heading_measure or summed.unit.heading_measure
             # A column headed "Total" may be dollars, so most of its rows must be the sum.
@@ -243,8 +244,10 @@ def _choose_among(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | N
     columns = filled or columns
     original = [each for each in columns if not _DERIVED_USE.search(normalize_words(each.name))]
     columns = original or columns
-    totals = [each for each in columns if _TOTAL.search(normalize_words(each.name))]
-    columns = totals or columns
+    totals = [each for each in columns if names_total(each.name)]
+    # A total may include irrigation, which does not reach the sewer.
+    if totals and not any(map(names_irrigation, totals[0].context.grid.headings)):
+        columns = totals
     if len(columns) < 2:
         return next(iter(columns), None)
 

@@ -9,11 +9,13 @@ from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.note import Note
 from readers.cells.decimals import split_sign
+from readers.cells.labels import mentions_a_statistic
 from readers.cells.periods import Period, is_number, list_gaps
+from readers.cells.substances import names_irrigation
 from readers.columns.dating import Dating, describe_missing_dates, find_dating
 from readers.columns.evidence import weigh_evidence
 from readers.columns.grid import Grid
-from readers.columns.headings import is_year_to_date
+from readers.columns.headings import is_year_to_date, names_total
 from readers.columns.layout import Places, find_first_place, sort_columns
 from readers.columns.records import (
     Record,
@@ -28,7 +30,7 @@ from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water, list_candidates, refuse_if_nothing_is_water
 from readers.ledger import name_rows
 from readers.options import Options
-from readers.table import SPREADSHEET_ERROR, Row, TableError
+from readers.table import SPREADSHEET_ERROR, Row, TableError, shorten
 from readers.uses.checks import Spacing, are_part_bills, check_against_readings, find_spacing
 from readers.uses.measuring import Measurer
 from readers.uses.meters import MeterSplitter, leave_out_other_services
@@ -85,6 +87,7 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
 
     notes = _explain_reading(grid, dating, water) + notes + splitter.notes
     notes += _explain_skipped_rows(netting)
+    notes += _warn_of_irrigation(grid, water)
     if spacing == "bills" and not options.figures:
         notes += _warn_of_running_total(water, longest)
     return Uses(grid, dating, water.column, meters, spacing, says_water, notes, netting.remarks)
@@ -104,6 +107,9 @@ def _make_records(
         record = make_record(number, cells, dating, time_place)
         if tag_reader.is_payment(cells, tags):
             grid.ledger.leave_out(number, _("It is a payment or a fee, with no use."))
+        elif record and record.period.end > context.options.day and not tag_reader.has_water(cells):
+            # A spreadsheet's formulas give zeros for the months still to come.
+            grid.ledger.leave_out(number, _("It is for a later date, and has no use."))
         elif record:
             record.tags = tags
             records.append(record)
@@ -127,10 +133,14 @@ def _set_aside_undated_row(
     values = [cells[place] for place in candidates]
     if not any(is_number(value) or SPREADSHEET_ERROR.fullmatch(value) for value in values):
         grid.ledger.leave_out(number, _("It has no date and no use."))
-    elif row is grid.rows[-1] and any(_ends_with_its_sum(context, each) for each in candidates):
-        grid.ledger.leave_out(number, _("It is a total or an average."))
-    else:
+        return
+
+    is_summary = mentions_a_statistic(cells[dating.bill_place])
+    if row is grid.rows[-1] and not is_summary:
+        is_summary = any(_ends_with_its_sum(context, place) for place in candidates)
+    if not is_summary:
         raise TableError(describe_bad_date(number, cells, dating))
+    grid.ledger.leave_out(number, _("It is a total or an average."))
 
 
 def _ends_with_its_sum(context: TableContext, place: int) -> bool:
@@ -261,6 +271,20 @@ def _explain_unit(column: VolumeColumn) -> list[Note]:
         return []
     text = _("Each 1 in that column was read as %(volume)s.")
     return [Note("unit", text % {"volume": figures.listed(sizes)})]
+
+
+def _warn_of_irrigation(grid: Grid, water: Water) -> list[Note]:
+    texts = grid.titles
+    if names_total(water.column.name):
+        texts = texts + grid.headings
+    mention = next(filter(names_irrigation, texts), "")
+    if not mention:
+        return []
+    text = _(
+        "The table says “%(text)s”. Water from a separate irrigation meter usually doesn’t count "
+        "toward sewer. Check that these numbers leave it out."
+    )
+    return [Note("irrigation", text % {"text": shorten(mention)})]
 
 
 def _warn_of_running_total(water: Water, records: list[Record]) -> list[Note]:

@@ -182,3 +182,39 @@ def test_nothing_is_taken_from_an_unconfirmed_table_whose_latest_winter_is_unrea
     assert (finding.inputs, finding.chart) == ({}, None)
     assert "Row 5" in finding.errors["use_dec"][0]
     assert find("\n".join(["Date,Gallons", *rows])).inputs == {"last_average": "4000"}
+
+
+def test_headings_that_repeat_take_the_name_of_their_group():
+    rows = ["Dec 2025,45,60.00,5,30.00", "Jan 2026,60,80.00,6,33.00", "Feb 2026,52,70.00,4,30.00"]
+    finding = find("\n".join(["Month,Gas,,Water,", ",CCF,Cost,CCF,Cost", *rows]))
+    assert (finding.inputs["use_dec"], finding.confirmation) == ("3740", None)
+
+
+def test_one_note_about_gas_is_not_about_the_table():
+    rows = ["12/14/2025,5,new gas dryer", "1/14/2026,6,", "2/14/2026,4,"]
+    finding = find("\n".join(["Date,Usage (CCF),Notes", *rows]))
+    assert (finding.errors, finding.confirmation.option) == ({}, "confirm")
+
+
+@pytest.mark.parametrize(
+    ("top", "cells", "has_note"),
+    [
+        ("Irrigation Meter Usage\nDate,Gallons", "4000", True),
+        ("Date,Irrigation (gal),Total (gal)", "500,4000", True),
+        ("Date,Irrigation (gal),Domestic (gal)", "500,4000", False),
+    ],
+)
+def test_use_that_may_include_irrigation_gets_a_note(top, cells, has_note):
+    rows = [f"{day},{cells}" for day in ("12/14/2025", "1/14/2026", "2/14/2026")]
+    finding = find("\n".join([top, *rows]))
+    assert finding.inputs["use_dec"] == "4000"
+    assert any(note.code == "irrigation" for note in finding.notes) == has_note
+
+
+def test_a_total_is_not_preferred_where_it_includes_irrigation():
+    rows = [f"{day},3500,500,4000" for day in ("12/14/2025", "1/14/2026", "2/14/2026")]
+    text = "\n".join(["Date,Domestic (gal),Irrigation (gal),Total (gal)", *rows])
+    assert [value for value, _label in find(text).question.choices] == [
+        "Domestic (gal)",
+        "Total (gal)",
+    ]

@@ -1,5 +1,7 @@
 """Every row of a history is used, left out for a reason, or unreadable."""
 
+from datetime import date
+
 import pytest
 
 from tests.reading import find, read_winter
@@ -67,3 +69,15 @@ def test_a_void_row_with_no_date_is_left_out_unless_it_reverses_a_bill(use, is_r
 def test_a_name_that_every_row_starts_with_is_not_the_label_of_a_total():
     rows = [f"Total Wine,{row}" for row in ROWS] + ["Winter average,2/28/2026,4200"]
     assert read_winter("\n".join(["Customer,Date,Gallons", *rows])) == [3100, 5200, 4300]
+
+
+@pytest.mark.parametrize("label", ["Winter avg", "Max", "2026 YTD"])
+def test_a_statistic_below_the_bills_is_left_out(label):
+    finding = find(f"{TABLE}\n{label},4000")
+    assert (finding.errors, finding.row_counts) == ({}, (4, 1, 0))
+
+
+@pytest.mark.parametrize(("day", "february"), [(14, "0"), (13, None)])
+def test_a_zero_for_a_day_that_has_not_come_is_no_bill(day, february):
+    finding = find(TABLE.replace("4300", "0"), date(2026, 2, day))
+    assert finding.inputs.get("use_feb") == february

@@ -123,3 +123,8 @@ def test_every_row_under_years_side_by_side_is_counted():
 def test_a_misspelled_month_under_years_side_by_side_is_not_called_missing():
     finding = find("\n".join(SIDE_BY_SIDE).replace("Feb", "Fbe"))
     assert "Row 3: “Fbe” is not a date" in finding.errors["file"][0]
+
+
+def test_a_year_on_a_row_of_its_own_is_not_a_row_of_headings():
+    text = "Month,Gallons\n2025,\nNov,6100\nDec,3100\n2026,\nJan,5200\nFeb,4300"
+    assert read_winter(text) == [3100, 5200, 4300]

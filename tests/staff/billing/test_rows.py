@@ -198,7 +198,7 @@ def test_the_admin_shows_the_counts_and_offers_the_rows(publisher, send):
     assert "Rows that could not be read: 1." in page
     assert "Rows below the headings 9 Used 7 Left out 1 Unreadable 1" in page
     assert (
-        "9,1,unreadable,Row 9: “soon” is not a date"
+        '9,1,unreadable,"Row 9: “soon” is not a date'
         in publisher.get(run + "rows.csv").content.decode()
     )
 
@@ -217,7 +217,7 @@ def test_rows_with_no_number_fail_the_account_above_them_only_if_they_fit_it(acc
     accounts, _summary, _unused = account_for([HEADER, *printed_once, *rows_of(1), f",{JULY}"])
     assert (accounts["1"]["total"], accounts["2"]["error"]) == (
         "36.66",
-        "use_dec: Row 3 has no account number.",
+        "use_dec: Row 3 has no account number. Put one on every row.",
     )
 
 
