@@ -13,7 +13,7 @@ from readers.accounts.account import Account, CannotBill, Failure
 from readers.accounts.export_bills import BillReader
 from readers.accounts.export_columns import ExportColumns
 from readers.accounts.export_rows import GatheredRows
-from readers.accounts.export_winter import ClassWinter, WinterReading, find_usual_use
+from readers.accounts.export_winter import ClassWinter, Opening, WinterReading, find_usual_use
 from readers.accounts.mapping import LEFT_OUT, ClassCodes
 from readers.cells.periods import to_month_number
 from readers.cells.substances import is_called_water
@@ -33,8 +33,15 @@ class AccountReader:
     """Holds what is the same for every account of a run."""
 
     def __init__(
-        self, columns: ExportColumns, codes: ClassCodes, day: date, ledger: RowLedger
+        self,
+        columns: ExportColumns,
+        codes: ClassCodes,
+        day: date,
+        ledger: RowLedger,
+        file_starts: date | None,
     ) -> None:
+        """`file_starts` is the first date of any account, if there are enough to show it."""
+        self.file_starts = file_starts
         self.columns = columns
         self.codes = codes
         self.ledger = ledger
@@ -101,13 +108,17 @@ class _AccountReading:
             return
 
         water_days = [record.bill_day for meter in meters for record in meter]
-        # A row that says "N/A" or "no read" is a bill, though it does not give the use.
+        other_days = [line.bill_day for line in sewer_lines]
         if len(water_days) < len(self.records):
-            water_days += [
-                r.bill_day for r in bill_reader.list_unread_bills(self.records, self.netting)
-            ]
+            # A row that says "N/A" or "no read" is a bill, though it does not give the use.
+            unread = bill_reader.list_unread_bills(self.records, self.netting)
+            water_days += [record.bill_day for record in unread]
+            # A blank shows that an account is still open. At its start, it may be the move-in day.
+            blank = bill_reader.list_blank_bills(self.records, self.netting)
+            if water_days:
+                other_days += [record.bill_day for record in blank]
         self.first_day = min(water_days, default=date.max)
-        all_days = water_days + [line.bill_day for line in sewer_lines]
+        all_days = water_days + other_days
         last_day = max(all_days, default=date.min)
         if last_day.year - self.first_day.year > _MOST_YEARS_BETWEEN_ROWS:
             self._check_for_a_mistyped_year()
@@ -147,7 +158,7 @@ class _AccountReading:
 
         billed_meters = [BilledMeter(each, self.run.months_per_bill, True) for each in meters]
         if winter:
-            self._read_winter(billed_meters, winter)
+            self._read_winter(billed_meters, sewer_lines, winter)
         self._read_details()
         self._read_this_bill(billed_meters)
         if self.run.columns.roles["billed"] is not None:
@@ -198,9 +209,12 @@ class _AccountReading:
             return record.bill_day.toordinal()
         return self.run.month - to_month_number(record.bill_day)
 
-    def _read_winter(self, meters: list[BilledMeter], winter: ClassWinter) -> None:
+    def _read_winter(
+        self, meters: list[BilledMeter], sewer_lines: list[Record], winter: ClassWinter
+    ) -> None:
         self.winter_months = winter.months
-        reading = WinterReading(winter, self.records, self.first_day)
+        opening = Opening(self.first_day, self.run.file_starts, self.gathered.twin, sewer_lines)
+        reading = WinterReading(winter, self.records, opening)
         reading.read(meters)
         self.parameters |= reading.parameters
         self.remarks += reading.remarks

@@ -11,6 +11,7 @@ from readers.accounts.account import read_signed_amount
 from readers.accounts.export_columns import ExportColumns
 from readers.cells.decimals import rewrite_with_point, split_sign
 from readers.cells.periods import to_month_number
+from readers.cells.substances import is_called_water
 from readers.columns.layout import find_first_place
 from readers.columns.records import Record
 from readers.ledger import RowLedger
@@ -105,6 +106,24 @@ class BillReader:
                 if not columns.get_sewer_amount(record.cells):
                     netting.leave_out(record, "Its use is blank.")
         return unread
+
+    def list_blank_bills(self, records: list[Record], netting: Netting) -> list[Record]:
+        """Return the rows of water that have nothing at all for their use or their sewer amount."""
+        columns = self.columns
+        if columns.source.had_months_across:
+            return []
+        blank = []
+        for record in records:
+            cells = record.cells
+            if any(cells[place] for place in columns.water.column.places):
+                continue
+            if columns.get_sewer_amount(cells):
+                continue
+            netting.leave_out(record, "Its use is blank.")
+            service = record.tags.service
+            if not record.tags.kind and (not service or is_called_water(service)):
+                blank.append(record)
+        return blank
 
     def list_sewer_lines(self, records: list[Record], netting: Netting) -> list[Record]:
         """Return the rows whose sewer amounts stand. Call this after `read_meters`."""

@@ -33,7 +33,7 @@ from readers.cells.substances import (
 from readers.columns.date_order import choose_date_order
 from readers.columns.date_parts import DateParts
 from readers.columns.dating import Dating, find_dating
-from readers.columns.evidence import weigh_evidence
+from readers.columns.evidence import refuse_other_measures, weigh_evidence
 from readers.columns.headings import Role, find_export_columns, is_amount
 from readers.columns.layout import (
     Places,
@@ -55,6 +55,7 @@ from readers.columns.water import (
 from readers.options import Options
 from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, normalize_words
 from readers.uses.checks import check_assumed_unit
+from readers.uses.measuring import is_multiplier
 from readers.uses.running import always_rises
 
 # The clerk may name one column for each of these roles, which a history's columns have too.
@@ -262,6 +263,7 @@ class ExportColumns:
     def _find_water(self, mapping: FileMapping) -> Water:
         candidates = list_candidates(self.sample, self.places)
         refuse_if_nothing_is_water(self.sample, self.places, candidates)
+        self._refuse_if_no_class_is_water()
         water_rows = [row for row in self.sample.rows if not self.find_other_service(row[1])]
         water_sample = replace(self.sample, rows=water_rows)
         is_chosen = any(mapping.columns.get(role) for role in ("use", "reading"))
@@ -284,20 +286,39 @@ class ExportColumns:
         says_water = weigh_evidence(water_sample, self.places, water.places, is_chosen)
         if not says_water and not is_chosen:
             self.warnings.append(f"The file does not say that {water.column.name} is water.")
-        if not water.reading and are_mostly_true(
-            always_rises(water.column, each) for each in series
-        ):
-            self.warnings.append(
-                f"The numbers in {water.column.name} keep going up for most accounts. They are "
-                "read as each bill's own use. If they are meter readings, name that column as "
-                "the reading."
-            )
+        self._warn_of_doubtful_use(water, series)
         for role, column in (("use", water.use), ("reading", water.reading)):
             self.roles[role] = None
             # Columns that are added up have no one heading for the clerk to confirm.
             if column and len(column.places) == 1:
                 self.roles[role] = column.place
         return water
+
+    def _refuse_if_no_class_is_water(self) -> None:
+        """Raise TableError if every row's class code names another commodity."""
+        place = self.roles["class"]
+        if place is None:
+            return
+        codes = set()
+        for _number, cells in self.source.read_rows():
+            code = self.shape.fit(cells)[place]
+            if code and not measures_something_else(code):
+                return
+            codes.add(code)
+        refuse_other_measures(sorted(codes))
+
+    def _warn_of_doubtful_use(self, water: Water, series: list[Series]) -> None:
+        name = water.column.name
+        if not water.reading and are_mostly_true(always_rises(water.column, s) for s in series):
+            self.warnings.append(
+                f"The numbers in {name} keep going up for most accounts. They are read as each "
+                "bill's own use. If they are meter readings, name that column as the reading."
+            )
+        for place in self.places.get("multiplier", []):
+            if water.use and any(map(is_multiplier, self.sample.list_column(place))):
+                self.warnings.append(
+                    f"{name} is read as it stands, and is not multiplied by {self.headings[place]}."
+                )
 
     def _list_series(self) -> list[Series]:
         """Return the sample's rows of water, for each meter of each account."""

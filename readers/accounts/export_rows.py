@@ -12,7 +12,7 @@ from readers.accounts.export_columns import ExportColumns
 from readers.accounts.mapping import ClassCodes
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.periods import Period
-from readers.cells.substances import find_commodities
+from readers.cells.substances import find_commodities, measures_something_else
 from readers.columns.damage import DamagedRow
 from readers.columns.layout import list_places
 from readers.columns.records import Record, describe_bad_date, make_damaged_records, make_record
@@ -44,6 +44,8 @@ class GatheredRows:
     unnumbered: tuple[Record, ...] = ()
     has_class_left_out: bool = False
     has_other_services: bool = False
+    # This is another account's number, where the two differ only in their leading zeros.
+    twin: str = ""
     # This is set by a row that could belong to any of the account's bills.
     failure: Failure | None = None
 
@@ -54,7 +56,8 @@ class ExportRows:
         self.codes = codes
         self.ledger = ledger
         self.class_place = columns.roles["class"]
-        # This is the last date on which any account in the file has water.
+        # These are the first and last dates on which any account in the file has water.
+        self.first_day = date.max
         self.last_day = date(FIRST_YEAR, 1, 1)
 
         self._accounts: dict[str, GatheredRows] = {}
@@ -159,6 +162,8 @@ class ExportRows:
             dates = known_dates.get(get_date_cells(cells)) or self.read_dates(cells)
             if dates and dates[0] > self.last_day and self.is_water_bill(cells):
                 self.last_day = dates[0]
+            if dates and dates[0] < self.first_day and self.is_water_bill(cells):
+                self.first_day = dates[0]
             code = ""
             if class_place is not None:
                 code = cells[class_place]
@@ -172,7 +177,7 @@ class ExportRows:
                 self._keep_unnumbered_row(accounts[identifier_above], number, dates)
 
             account = accounts.get(identifier)
-            if account is None and crc32(identifier.encode(errors="replace")) % shares != share:
+            if account is None and _find_share(identifier, shares) != share:
                 continue
             if dates is None:
                 self._sort_undated_row(number, cells)
@@ -183,6 +188,7 @@ class ExportRows:
 
         self.codes.check(codes_left_out)
         self._assign_damaged_rows(share, shares)
+        _pair_twins(accounts)
         gathered = list(accounts.values())
         self._accounts = {}
         if self._damaged_rows:
@@ -248,6 +254,8 @@ class ExportRows:
         columns = self.columns
         if self.class_place is not None and is_total_label(cells[self.class_place]):
             return "It is a total."
+        if self.class_place is not None and measures_something_else(cells[self.class_place]):
+            return describe_other_service(cells[self.class_place])
         service = self._name_other_service(cells)
         if service and not columns.get_sewer_amount(cells):
             return describe_other_service(service)
@@ -262,6 +270,8 @@ class ExportRows:
     def _name_other_service(self, cells: list[str]) -> str:
         """Return a row's other service, or the heading of its number if its water is empty."""
         columns = self.columns
+        if self.class_place is not None and measures_something_else(cells[self.class_place]):
+            return cells[self.class_place]
         if not any(cells[place] for place in columns.water.places):
             for place in columns.other_commodity_places:
                 if not is_blank(cells[place]):
@@ -331,7 +341,7 @@ class ExportRows:
             candidates = damaged.list_candidates(place) or [""]
             owners = [cell for cell in candidates if cell and cell in known] or candidates[:1]
             for identifier in dict.fromkeys(owners):
-                if crc32(identifier.encode(errors="replace")) % shares == share:
+                if _find_share(identifier, shares) == share:
                     self._assign_damaged_row(damaged, identifier)
 
     def _assign_damaged_row(self, damaged: DamagedRow, identifier: str) -> None:
@@ -364,3 +374,17 @@ class ExportRows:
             for record in records:
                 record.tags = self.columns.tag_reader.read(record.cells)
         return records
+
+
+def _find_share(identifier: str, shares: int) -> int:
+    """Return the process that reads an account. Leading zeros do not count, so twins meet."""
+    return crc32(identifier.lstrip("0").encode(errors="replace")) % shares
+
+
+def _pair_twins(accounts: dict[str, GatheredRows]) -> None:
+    """Note each account whose number is also in the file as Excel saves it, with no zeros."""
+    for account in accounts.values():
+        twin = accounts.get(account.identifier.lstrip("0"))
+        if twin and twin is not account:
+            account.twin = twin.identifier
+            twin.twin = account.identifier

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from statistics import median_high
+from typing import NamedTuple
 
 from rates.calendar import Winter, months_on
 from rates.engine import CustomerClass
@@ -44,13 +45,25 @@ class ClassWinter:
         self.is_in_season = customer.in_season(day)
 
 
-class WinterReading:
-    """Reads one account's winter. `first_day` is the date of its first row of water."""
+class Opening(NamedTuple):
+    """What a file shows of when an account opened."""
 
-    def __init__(self, shared: ClassWinter, records: list[Record], first_day: date) -> None:
+    # This is the date of the account's first row of water.
+    first_day: date
+    file_starts: date | None
+    # This is the number of an account that may be the same one.
+    twin: str
+    sewer_lines: list[Record]
+
+
+class WinterReading:
+    """Reads one account's winter."""
+
+    def __init__(self, shared: ClassWinter, records: list[Record], opening: Opening) -> None:
         self.shared = shared
         self.records = records
-        self.first_day = first_day
+        self.opening = opening
+        self.first_day = opening.first_day
         # This is 0 unless the account's first row is only part of a bill.
         self.days_of_first_part = 0
 
@@ -112,10 +125,13 @@ class WinterReading:
         if picked.faults:
             for slot, fault in picked.unusable.items():
                 raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
+            missing = _describe_missing_bills(picked)
             if self._opened_after_first_bill() and not picked.has_enough:
+                doubt = self._explain_why_it_may_not_be_new(picked)
+                if doubt:
+                    raise CannotBill(Failure("gap", f"{missing}. {doubt}"))
                 self._bill_as_new()
                 return
-            missing = _describe_missing_bills(picked)
             if not picked.rule.min_bills:
                 raise CannotBill(Failure("gap", f"{missing}, and is not a new account."))
             self.remarks.append(f"{missing}.")
@@ -129,10 +145,39 @@ class WinterReading:
 
     def _opened_after_first_bill(self) -> bool:
         """Return True if the account's first whole bill is later than the winter's first."""
-        first_whole_day = self.first_day
+        deadline = self.shared.winter.first_bill_is_before
         if self.days_of_first_part:
-            first_whole_day = months_on(self.first_day, self.shared.months_per_bill)
-        return self.shared.winter.first_bill_is_before <= first_whole_day < date.max
+            return deadline <= months_on(self.first_day, self.shared.months_per_bill)
+        # A bill that was voided, or that charged for sewer, shows that the account was open.
+        for record in self.records:
+            if record.bill_day < deadline and record.is_canceled:
+                return False
+        if any(line.bill_day < deadline for line in self.opening.sewer_lines):
+            return False
+        return deadline <= self.first_day < date.max
+
+    def _explain_why_it_may_not_be_new(self, picked: PickedWinter) -> str:
+        """Return why a late first row does not show that the account is new, or else nothing."""
+        if self.days_of_first_part:
+            return ""
+        starts = self.opening.file_starts
+        if starts and starts >= picked.winter.first_bill_is_before:
+            return (
+                f"The file starts in {month_and_year(starts)}, so it cannot show whether the "
+                "account is new. Export the whole winter."
+            )
+        if self.opening.twin:
+            return (
+                f"Account {self.opening.twin} differs only in its leading zeros, and may be the "
+                "same one. Write each account's number in one way."
+            )
+        months_late = to_month_number(self.first_day) - self.shared.months.start
+        if (
+            not picked.winter.window
+            and months_late < MONTHS_PER_READING[self.shared.utility.billing]
+        ):
+            return "Its bills fall in other months than the winter's, so it may not be new."
+        return ""
 
     def _bill_as_new(self) -> None:
         self.parameters["account"] = "new"

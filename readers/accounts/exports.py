@@ -18,6 +18,7 @@ from readers.cells.periods import to_month_number
 from readers.ledger import RowLedger
 
 _PERIODS_UNTIL_CLOSED = 2
+_MOST_ACCOUNTS_ALL_NEW = 2
 # A month holds only stray rows if the usual month has over this many times as many.
 _TIMES_MORE_THAN_STRAYS = 5
 
@@ -88,9 +89,19 @@ class Export:
 
         months = _PERIODS_UNTIL_CLOSED * MONTHS_PER_BILL[self.utility.billing]
         closed_before = months_on(min(self.rows.last_day, self.day), -months)
-        reader = AccountReader(self.layout, self.codes, self.day, self.ledger)
+        reader = AccountReader(self.layout, self.codes, self.day, self.ledger, self._find_start())
         for gathered in accounts:
             yield reader.read(gathered, self.rows.unpack(gathered), closed_before)
+
+    def _find_start(self) -> date | None:
+        """Return the file's first date, unless it has so few accounts that all may be new."""
+        accounts = set()
+        for _number, cells in self.rows.read_rows():
+            if self.rows.read_dates(cells):
+                accounts.add(cells[self.layout.account_place])
+            if len(accounts) > _MOST_ACCOUNTS_ALL_NEW:
+                return self.rows.first_day
+        return None
 
     def report_failure(self, account: Account, error: str) -> None:
         """Do nothing, because each of the account's rows has been accounted for already."""

@@ -18,6 +18,8 @@ class HeadedTable(NamedTuple):
     table: Table
     header_row: int
     headings: list[str]
+    # The file has a column for each month, so a blank use means that there was no bill.
+    had_months_across: bool = False
 
     def read_rows(self) -> Iterator[Row]:
         """Return the rows below the headings, from the top each time."""

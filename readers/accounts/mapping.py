@@ -179,7 +179,8 @@ def guess_class_column(sample: Grid, free: Iterable[int], codes: ClassCodes) -> 
 
 def _describes_a_row(cell: str) -> bool:
     """Return True for a cell such as "Water" or "Rebill", which cannot be a class."""
-    return is_water_service(cell) or is_other_service(cell) or not read_label(cell).name
+    label = read_label(cell)
+    return is_water_service(cell) or is_other_service(cell) or label.says_adjusted or not label.name
 
 
 def describe_ignored_class(heading: str, codes: ClassCodes) -> str:

@@ -48,7 +48,9 @@ def turn_months_down(source: HeadedTable, months: dict[int, str]) -> HeadedTable
     others = [heading for place, heading in enumerate(source.headings) if place not in months]
     headings = [*others, "Bill month", use_heading]
     rows = partial(_read_row_for_each_month, source, source.find_shape(), headings, months)
-    return HeadedTable(source.table._replace(rows=rows), source.header_row, headings)
+    return HeadedTable(
+        source.table._replace(rows=rows), source.header_row, headings, had_months_across=True
+    )
 
 
 def _read_row_for_each_month(

@@ -80,7 +80,10 @@ def find_accounts_table(
     found = [each for each in found if not is_other_service(each.table.sheet)] or found[:1]
     if len(found) > 1:
         sheets = ", ".join(each.table.sheet for each in found)
-        raise TableError(f"More than one sheet lists accounts: {sheets}. Upload one at a time.")
+        raise TableError(
+            f"More than one sheet lists accounts: {sheets}. "
+            "Keep one, or copy their rows into one sheet."
+        )
     if found:
         return found[0]
 

@@ -69,3 +69,28 @@ def test_a_clerk_can_say_that_a_column_beside_other_charges_is_water(bill):
     text = "\n".join(["Account,Date,Usage,Electric Charge", *rows])
     assert "of electricity, not water" in bill(text)[1]
     assert bill(text, "--column", "use=Usage")[0]["1"]["total"] == "36.66"
+
+
+def list_rated_rows(account, code, use):
+    return [f"{account},{code},{day},{use}" for day in ("12/14/2025", "1/14/2026", "2/14/2026")]
+
+
+def test_a_class_code_that_names_another_commodity_is_never_billed(bill):
+    lines = ["Account,Rate Code,Date,Usage", *list_rated_rows(1, "RES ELECTRIC", 900)]
+    flags = ["--class", "RES ELECTRIC=residential", "--class", "GAS STATION=residential"]
+    assert "of electricity, not water" in bill("\n".join(lines), *flags)[1]
+
+    lines += list_rated_rows(2, "RES ELECTRIC", 900) + list_rated_rows(2, "GAS STATION", 4330)
+    accounts, _summary = bill("\n".join(lines), *flags)
+    assert (accounts["1"]["outcome"], accounts["2"]["total"]) == ("no_water", "36.66")
+
+
+@pytest.mark.parametrize(("multiplier", "is_warned"), [("10", True), ("1.0", False)])
+def test_the_summary_says_that_use_is_not_multiplied(bill, multiplier, is_warned):
+    lines = ["Account,Multiplier,Date,Gallons", *list_rated_rows(1, multiplier, 4330)]
+    assert ("not multiplied by Multiplier" in bill("\n".join(lines))[1]) == is_warned
+
+
+def test_a_column_of_bills_and_adjustments_is_not_offered_as_the_class(bill):
+    lines = ["Account,Type,Date,Gallons", *list_rated_rows(1, "Bill", 4330)]
+    assert "gives the class" not in bill("\n".join([*lines, "1,Leak Adjustment,1/20/2026,-9"]))[1]
