@@ -90,6 +90,10 @@ def check_against_readings(records: list[Record], water: Water, spacing: Spacing
         return
     readings = [record for record in records if record.reading is not None and not record.fault]
     steps = _list_steps(readings)
+    if spacing == "bills":
+        # A rise that spans a row with no reading is the use of more than one bill.
+        neighbors = set(pairwise(records))
+        steps = [step for step in steps if (step.earlier, step.later) in neighbors]
     if not steps:
         return
 
