@@ -108,22 +108,19 @@ class _AccountReading:
             return
 
         water_days = [record.bill_day for meter in meters for record in meter]
-        other_days = [line.bill_day for line in sewer_lines]
+        blank_rows = []
         if len(water_days) < len(self.records):
             # A row that says "N/A" or "no read" is a bill, though it does not give the use.
             unread = bill_reader.list_unread_bills(self.records, self.netting)
             water_days += [record.bill_day for record in unread]
-            # A blank shows that an account is still open. At its start, it may be the move-in day.
-            blank = bill_reader.list_blank_bills(self.records, self.netting)
-            if water_days:
-                other_days += [record.bill_day for record in blank]
+            blank_rows = bill_reader.list_blank_bills(self.records, self.netting)
         self.first_day = min(water_days, default=date.max)
-        all_days = water_days + other_days
+        all_days = water_days + [line.bill_day for line in sewer_lines]
         last_day = max(all_days, default=date.min)
         if last_day.year - self.first_day.year > _MOST_YEARS_BETWEEN_ROWS:
             self._check_for_a_mistyped_year()
 
-        if all_days and last_day < closed_before:
+        if all_days and self._is_closed(last_day, blank_rows, closed_before):
             self.account.out_of_service = "closed"
         elif water_days and self.first_day > self.run.month_closes:
             self.account.out_of_service = "not_open"
@@ -131,6 +128,21 @@ class _AccountReading:
             self.account.out_of_service = "no_water"
         else:
             self._read_open_account(meters, sewer_lines)
+
+    def _is_closed(self, last_day: date, blank_rows: list[Record], closed_before: date) -> bool:
+        """Return True if its last bill is too old. Adds a remark if blank rows follow that bill."""
+        if last_day >= closed_before:
+            return False
+        later = [record for record in blank_rows if record.bill_day > last_day]
+        # One blank row may have been cut short, but some reports list a closed account forever.
+        if len(later) == 1:
+            return later[0].bill_day < closed_before
+        if later:
+            rows = name_rows([record.row for record in later])
+            self.remarks.append(
+                f"It was taken to be closed because its later rows have no use: {rows}."
+            )
+        return True
 
     def _list_faulty_rows(self) -> tuple[Record, ...]:
         """Return the damaged rows, and each row with no number that fills one of its months."""
@@ -213,7 +225,8 @@ class _AccountReading:
         self, meters: list[BilledMeter], sewer_lines: list[Record], winter: ClassWinter
     ) -> None:
         self.winter_months = winter.months
-        opening = Opening(self.first_day, self.run.file_starts, self.gathered.twin, sewer_lines)
+        charges = self.run.bill_reader.list_charges_before(sewer_lines, self.first_day)
+        opening = Opening(self.first_day, self.run.file_starts, self.gathered.twin, charges)
         reading = WinterReading(winter, self.records, opening)
         reading.read(meters)
         self.parameters |= reading.parameters
@@ -263,6 +276,8 @@ class _AccountReading:
             self.account.billed_before = ""
 
     def list_remarks(self) -> list[str]:
+        if self.account.out_of_service:
+            return self.remarks
         remarks = []
         for month, text in self.netting.remarks:
             if month is None or month == self.run.month or month in self.winter_months:

@@ -1,6 +1,7 @@
 """One account's rows of an export, netted into its water bills and its sewer amounts."""
 
 from dataclasses import replace
+from datetime import date
 from itertools import groupby, pairwise
 from operator import attrgetter
 
@@ -143,6 +144,11 @@ class BillReader:
         if has_corrections:
             return self._net_sewer_lines(lines, netting)
         return lines
+
+    def list_charges_before(self, lines: list[Record], day: date) -> list[Record]:
+        """Return the sewer lines before a day, apart from those of zero."""
+        earlier = [line for line in lines if line.bill_day < day]
+        return [line for line in earlier if line.cells[self.amount_place or 0].strip("$0., ")]
 
     def _check_amount(self, line: Record, netting: Netting) -> None:
         try:

@@ -28,6 +28,7 @@ from readers.cells.substances import (
     is_called_water,
     is_other_service,
     is_sewer_service,
+    is_water_service,
     measures_something_else,
 )
 from readers.columns.date_order import choose_date_order
@@ -263,7 +264,6 @@ class ExportColumns:
     def _find_water(self, mapping: FileMapping) -> Water:
         candidates = list_candidates(self.sample, self.places)
         refuse_if_nothing_is_water(self.sample, self.places, candidates)
-        self._refuse_if_no_class_is_water()
         water_rows = [row for row in self.sample.rows if not self.find_other_service(row[1])]
         water_sample = replace(self.sample, rows=water_rows)
         is_chosen = any(mapping.columns.get(role) for role in ("use", "reading"))
@@ -284,6 +284,8 @@ class ExportColumns:
             )
 
         says_water = weigh_evidence(water_sample, self.places, water.places, is_chosen)
+        if not says_water:
+            self._refuse_if_no_class_is_water()
         if not says_water and not is_chosen:
             self.warnings.append(f"The file does not say that {water.column.name} is water.")
         self._warn_of_doubtful_use(water, series)
@@ -371,6 +373,17 @@ class ExportColumns:
             if is_other_service(cells[place]):
                 return cells[place]
         return ""
+
+    def find_class_of_other_commodity(self, cells: Sequence[str]) -> str:
+        """Return a class code such as "RES ELECTRIC", in a file whose codes name the service."""
+        place = self.roles["class"]
+        if place is not None and self._classes_name_water and measures_something_else(cells[place]):
+            return cells[place]
+        return ""
+
+    @cached_property
+    def _classes_name_water(self) -> bool:
+        return any(map(is_water_service, set(self.sample.list_column(self.roles["class"] or 0))))
 
     def get_sewer_amount(self, cells: Sequence[str]) -> str:
         """Return a row's amount if it is for sewer. Where no line is called so, every amount is."""

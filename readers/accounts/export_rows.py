@@ -12,7 +12,7 @@ from readers.accounts.export_columns import ExportColumns
 from readers.accounts.mapping import ClassCodes
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.periods import Period
-from readers.cells.substances import find_commodities, measures_something_else
+from readers.cells.substances import find_commodities
 from readers.columns.damage import DamagedRow
 from readers.columns.layout import list_places
 from readers.columns.records import Record, describe_bad_date, make_damaged_records, make_record
@@ -254,8 +254,9 @@ class ExportRows:
         columns = self.columns
         if self.class_place is not None and is_total_label(cells[self.class_place]):
             return "It is a total."
-        if self.class_place is not None and measures_something_else(cells[self.class_place]):
-            return describe_other_service(cells[self.class_place])
+        code = columns.find_class_of_other_commodity(cells)
+        if code:
+            return describe_other_service(code)
         service = self._name_other_service(cells)
         if service and not columns.get_sewer_amount(cells):
             return describe_other_service(service)
@@ -270,13 +271,11 @@ class ExportRows:
     def _name_other_service(self, cells: list[str]) -> str:
         """Return a row's other service, or the heading of its number if its water is empty."""
         columns = self.columns
-        if self.class_place is not None and measures_something_else(cells[self.class_place]):
-            return cells[self.class_place]
         if not any(cells[place] for place in columns.water.places):
             for place in columns.other_commodity_places:
                 if not is_blank(cells[place]):
                     return columns.headings[place]
-        return columns.find_other_service(cells)
+        return columns.find_other_service(cells) or columns.find_class_of_other_commodity(cells)
 
     def _sort_undated_row(self, number: int, cells: list[str]) -> None:
         columns = self.columns

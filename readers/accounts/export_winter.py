@@ -53,7 +53,8 @@ class Opening(NamedTuple):
     file_starts: date | None
     # This is the number of an account that may be the same one.
     twin: str
-    sewer_lines: list[Record]
+    # These are the rows whose sewer amount is not zero.
+    sewer_charges: list[Record]
 
 
 class WinterReading:
@@ -148,18 +149,16 @@ class WinterReading:
         deadline = self.shared.winter.first_bill_is_before
         if self.days_of_first_part:
             return deadline <= months_on(self.first_day, self.shared.months_per_bill)
-        # A bill that was voided, or that charged for sewer, shows that the account was open.
-        for record in self.records:
-            if record.bill_day < deadline and record.is_canceled:
-                return False
-        if any(line.bill_day < deadline for line in self.opening.sewer_lines):
-            return False
         return deadline <= self.first_day < date.max
 
     def _explain_why_it_may_not_be_new(self, picked: PickedWinter) -> str:
         """Return why a late first row does not show that the account is new, or else nothing."""
         if self.days_of_first_part:
             return ""
+        voided = [record for record in self.records if record.is_canceled]
+        for record in voided + self.opening.sewer_charges:
+            if record.bill_day < picked.winter.first_bill_is_before:
+                return f"Row {record.row} is earlier than its first use, so it may not be new."
         starts = self.opening.file_starts
         if starts and starts >= picked.winter.first_bill_is_before:
             return (

@@ -15,10 +15,8 @@ _KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
     (
         "payment",
         re.compile(
-            r"(?<!paid by )\b(payments?|pmt|pymt|autopay|pago|refund|deposit|penalty|balance"
-            r"|interest|late charge|returned check|(late|nsf|convenience|\w*connect\w*) fees?)\b"
-            # "Balance due" and "Payment plan" are what a bill's status may say.
-            r"(?! (due|plan|arrangement))"
+            r"\b(payments?|pmt|pymt|autopay|pago|refund|deposit|penalty|balance|interest"
+            r"|late charge|returned check|(late|nsf|convenience|\w*connect\w*) fees?)\b"
         ),
     ),
     (
@@ -57,7 +55,8 @@ _TIER = re.compile(
 _LONGEST_LABEL = 200
 _ESTIMATE = re.compile(r"\b(est|estimated?|estimad[oa])\b")
 _ADJUSTMENT = re.compile(r"\b(adj|adjust\w*|correct\w*|ajuste|correccion)\b")
-_DATE = re.compile(r"\b(0?[1-9]|1[0-2])/(?:\d\d?/)?(?:20)?\d\d\b")
+_DATE = re.compile(r"\b(\d\d?)/(\d\d?)/(?:20)?\d\d\b")
+_HOW_A_BILL_IS_PAID = re.compile(r"\b(paid by|(balance|payment) (due|plan|arrangement))\b")
 # These words describe any bill, so they do not tell one service or status from another.
 _ORDINARY_WORDS = frozenset(
     """actual active adj adjustment bill billed billing charge charges closed complete completed
@@ -84,6 +83,8 @@ class Label(NamedTuple):
     name: str
     # This is the number of a month that the words name, or else 0.
     month: int
+    # These are the month and the day of the last date among the words.
+    day: tuple[int, int] | None
     says_estimated: bool
     says_adjusted: bool
 
@@ -110,19 +111,30 @@ def read_label(cell: str) -> Label:
     remaining = words.split()
     if _ORDINARY_WORDS.issuperset(remaining):
         remaining = []
+    name = " ".join(remaining)
     month = _find_month(cell, remaining)
-    return Label(kind, tier, " ".join(remaining), month, says_estimated, says_adjusted)
+    return Label(kind, tier, name, month, _find_last_date(cell), says_estimated, says_adjusted)
 
 
 def _find_month(cell: str, words: list[str]) -> int:
-    """Return the month that a cell names, or that of its last date, or else 0."""
     for word in words:
-        if word in MONTH_WORDS:
+        is_a_verb = word == "may" and "may" in cell
+        if word in MONTH_WORDS and not is_a_verb:
             return MONTH_WORDS[word]
-    months = _DATE.findall(cell[:_LONGEST_LABEL])
-    if months:
-        return int(months[-1])
     return 0
+
+
+def _find_last_date(cell: str) -> tuple[int, int] | None:
+    dates = _DATE.findall(cell[:_LONGEST_LABEL])
+    if not dates:
+        return None
+    month, day = dates[-1]
+    return int(month), int(day)
+
+
+def says_how_a_bill_is_paid(cell: str) -> bool:
+    """Return True for a status such as "Balance due", which does not make its row a payment."""
+    return bool(_HOW_A_BILL_IS_PAID.search(normalize_words(cell)))
 
 
 def is_total_label(cell: str) -> bool:

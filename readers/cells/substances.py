@@ -14,7 +14,7 @@ _WATER = re.compile(r"\b(water|agua|wtr)\b(?! (st|street|ave|avenue|rd|road|lane
 _WATER_CODES = ("wa", "wt")
 _COMMODITIES: dict[Commodity, re.Pattern[str]] = {
     "gas": re.compile(
-        r"\b(gas(?! station)|furnace|lpg|propane|propano|therms?|thms?|termias?|dth|m{0,2}btu)\b"
+        r"\b(gas|lpg|propane|propano|therms?|thms?|termias?|dth|m{0,2}btu)\b"
         r"|^ng$"
     ),
     "electricity": re.compile(

@@ -131,5 +131,8 @@ def is_repeated_hour(record: Record) -> bool:
 
 
 def describe_conflict(one: Record, other: Record) -> str:
-    message = _("Rows %(one)s and %(other)s conflict: they have the same date and cannot be added.")
+    message = _(
+        "Rows %(one)s and %(other)s conflict: they have the same date and cannot be added. "
+        "Combine them, or remove one."
+    )
     return message % {"one": min(one.row, other.row), "other": max(one.row, other.row)}

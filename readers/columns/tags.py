@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rates.engine.exact import Fraction
 from readers.cells.decimals import split_sign
-from readers.cells.labels import Label, RowKind, read_label
+from readers.cells.labels import Label, RowKind, read_label, says_how_a_bill_is_paid
 from readers.cells.periods import is_number
 from readers.columns.grid import Grid
 from readers.columns.headings import is_amount, is_read_type, is_void_flag
@@ -36,6 +36,8 @@ class Tags(NamedTuple):
     status: str = ""
     # This is the number of a month that the words name, as in "Rebill for January", or else 0.
     month: int = 0
+    # These are the month and the day of a date that they give, as in "Rebill of 1/15/2026".
+    day: tuple[int, int] | None = None
     is_estimated: bool = False
     is_adjustment: bool = False
 
@@ -124,9 +126,12 @@ class TagReader:
 
     def _read_label(self, cells: list[str], place: int) -> Label:
         label = read_label(cells[place])
+        if label.kind != "payment":
+            return label
         # What nearly every bill says, such as "Autopay", does not mark a row as anything else.
         is_usual = cells[place] == self._usual_cells.get(place)
-        if is_usual and label.kind == "payment":
+        is_status = "status" in normalize_words(self.grid.headings[place])
+        if is_usual or (is_status and says_how_a_bill_is_paid(cells[place])):
             return label._replace(kind="")
         return label
 
@@ -144,6 +149,7 @@ class TagReader:
             service=" ".join(label.name for label in services if label.name),
             status=" ".join(label.name for label in statuses + notes if label.name),
             month=max((label.month for label in labels), default=0),
+            day=next((label.day for label in labels if label.day), None),
             is_estimated=is_estimated or any(label.says_estimated for label in labels),
             is_adjustment=any(label.says_adjusted for label in labels),
         )

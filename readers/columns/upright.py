@@ -223,10 +223,14 @@ def _list_other_rows(below: list[Row], months: list[_MonthRow], years: dict[int,
     billed_rows = {month.row for month in months if any(month.uses)}
     others = []
     for number, cells in below:
-        if number not in billed_rows:
-            uses = [cell for place, cell in enumerate(cells) if cell and place in years]
-            words = [cell for place, cell in enumerate(cells) if cell and place not in years]
-            others.append((number, [" ".join(words), "".join(uses[:1])]))
+        if number in billed_rows:
+            continue
+        uses = [cell for place, cell in enumerate(cells) if cell and place in years]
+        words = [cell for place, cell in enumerate(cells) if cell and place not in years]
+        # Numbers below the last month sum up its year, whatever they are called.
+        if uses and number > months[-1].row:
+            words.insert(0, "Total")
+        others.append((number, [" ".join(words), "".join(uses[:1])]))
     return others
 
 

@@ -1,12 +1,11 @@
 """Rows that change a bill by part of its use, or that might have if they could be read."""
 
-from datetime import date
 from operator import attrgetter
 
 from rates.engine.exact import ZERO
 from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
-from readers.cells.periods import to_month_number
+from readers.cells.periods import Period, to_month_number
 from readers.columns.records import Record
 from readers.table import shorten
 from readers.uses.netting import (
@@ -77,23 +76,37 @@ def _fail_bills_it_could_adjust(
         bill.fault = fault
 
 
-def fail_bills_changed_later(records: list[Record]) -> None:
+def fail_bills_changed_later(records: list[Record], months_per_bill: int) -> None:
     """Fail each bill that a later month's row is also for. That row may replace it or add to it."""
     message = _(
         "Row %(later)s changes the bill in row %(row)s, but doesn’t show whether it replaces that "
         "bill or adds to it. Put the right use in row %(row)s, and remove row %(later)s."
     )
     bills = list(filter(is_standing_bill, records))
-    first_of_period: dict[date, Record] = {}
+    first_of_period: dict[Period, Record] = {}
     for bill in sorted(bills, key=attrgetter("bill_day")):
-        changed = [first_of_period.setdefault(bill.period.end, bill)]
-        if bill.tags.is_adjustment and not bill.tags.kind and len(bills) <= _MOST_BILLS_COMPARED:
+        changed = []
+        if bill.period.start:
+            changed = [first_of_period.setdefault(bill.period, bill)]
+        if _is_extra_adjustment(bill, bills, months_per_bill):
             changed = list_named_bills(bill, bills) or changed
 
         for earlier in changed:
             if bill.use and to_month_number(earlier.bill_day) < to_month_number(bill.bill_day):
                 earlier.fault = message % {"later": bill.row, "row": earlier.row}
                 bill.fault = earlier.fault
+
+
+def _is_extra_adjustment(record: Record, bills: list[Record], months_per_bill: int) -> bool:
+    """Return False for a period's only bill, whose words about an adjustment are just a note."""
+    if not record.tags.is_adjustment or record.tags.kind or len(bills) > _MOST_BILLS_COMPARED:
+        return False
+    fewest_days = FEWEST_DAYS_A_MONTH * months_per_bill
+    for other in bills:
+        is_near = abs((other.bill_day - record.bill_day).days) <= fewest_days
+        if is_near and not other.tags.is_adjustment:
+            return True
+    return False
 
 
 def _could_correct(correction: Record, bill: Record) -> bool:

@@ -15,6 +15,7 @@ from rates.translation import gettext as _
 from readers.cells.periods import to_first_day, to_month_number
 from readers.cells.substances import is_water_service
 from readers.columns.records import Record, describe_conflict
+from readers.table import are_mostly_true
 from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_gap_error
 
 # A bill may run this many days over its usual length.
@@ -183,7 +184,8 @@ class BilledMeter:
         if first.period.end == records[1].period.end:
             raise UnusableBill(describe_conflict(first, records[1]))
         message = _(
-            "Rows %(one)s and %(other)s conflict: both fall in %(month)s. Correct or remove one."
+            "Rows %(one)s and %(other)s conflict: both fall in %(month)s. "
+            "Combine them, or remove one."
         )
         raise UnusableBill(message % parts)
 
@@ -204,9 +206,11 @@ class BilledMeter:
         # A status that is not understood may mean that one row cancels the other.
         if not self.adds_rows or len({record.tags.status for record in records}) > 1:
             return False
-        if len({(each.tags.kind == "rebill", each.tags.is_estimated) for each in records}) > 1:
+        if len({record.tags.kind == "rebill" for record in records}) > 1:
             return False
-        if any(_are_the_same_water(earlier, later) for earlier, later in pairwise(records)):
+        # A compound meter, or a pair of meters, gives two rows on every bill.
+        is_usual = are_mostly_true(len(rows) > 1 for rows in self.by_month.values())
+        if not is_usual and any(_may_be_the_same_water(*pair) for pair in pairwise(records)):
             return False
         # A service that is not understood may not be water.
         services = {record.tags.service for record in records}
@@ -258,15 +262,16 @@ class BilledMeter:
             raise make_gap_error(closed, start)
 
 
-def _are_the_same_water(earlier: Record, later: Record) -> bool:
-    """Return True if two rows name one meter, and their periods or their readings overlap."""
+def _may_be_the_same_water(earlier: Record, later: Record) -> bool:
+    """Return True if a row may replace an estimate, or overlaps another row of its own meter."""
+    if earlier.tags.is_estimated != later.tags.is_estimated:
+        return True
     if not earlier.meter or earlier.meter != later.meter:
         return False
     if later.period.start:
         return later.period.start < earlier.period.end
     if earlier.reading is not None and later.reading is not None:
-        # The remark is that its use does not agree with the rise of the readings.
-        return later.reading < earlier.reading or bool(later.remark)
+        return earlier.reading - (earlier.use or ZERO) == later.reading - (later.use or ZERO)
     return earlier.moment == later.moment
 
 

@@ -136,7 +136,7 @@ class Measurer:
             records = net_lines(records, netting)
         records = net_adjustments(records, netting)
         fail_bills_before(unreadable, records)
-        fail_bills_changed_later(records)
+        fail_bills_changed_later(records, months_per_bill)
         return records
 
     def _net_days(self, records: list[Record], netting: Netting) -> list[Record]:

@@ -12,6 +12,7 @@ from readers.ledger import RowLedger
 FEWEST_DAYS_A_MONTH = 20
 # Each correction is compared with every bill, so a meter with more would take too long.
 MOST_CORRECTIONS = 100
+_DAYS_A_YEAR = 365
 
 
 class Remark(NamedTuple):
@@ -88,15 +89,28 @@ def share_a_period(one: Record, other: Record) -> bool:
 
 
 def list_named_bills(correction: Record, records: list[Record]) -> list[Record] | None:
-    """Return the bills that a correction names, by its period or a month. None if it names none."""
+    """Return the bills that a correction names, by period, date or month, or else None."""
     bills = [r for r in records if r is not correction and not is_reversal(r)]
     bills = [bill for bill in bills if bill.tags.kind != "rebill"]
     same_period = [bill for bill in bills if share_a_period(correction, bill)]
     if same_period:
         return same_period
+
+    # A date may be that of anything, such as a repair, unless it is a bill's own.
+    dated = [bill for bill in bills if _has_named_date(bill, correction)]
+    if dated:
+        return dated
     if not correction.tags.month:
         return None
 
     months_ago = (correction.bill_day.month - correction.tags.month) % 12
     month = to_month_number(correction.bill_day) - months_ago
     return [bill for bill in bills if to_month_number(bill.bill_day) == month]
+
+
+def _has_named_date(bill: Record, correction: Record) -> bool:
+    if not 0 <= (correction.bill_day - bill.bill_day).days < _DAYS_A_YEAR:
+        return False
+    return any(
+        (day.month, day.day) == correction.tags.day for day in (bill.bill_day, bill.period.end)
+    )

@@ -50,8 +50,8 @@ def account_cells(run: Run, account: Account) -> dict[str, str] | None:
         run.totals.left_out += 1
         return None
     cells = {"account_id": as_text(account.identifier)}
-    # What was netted may be why an account's rows could not be billed.
-    if account.failure and account.remarks:
+    # A remark may say why an account could not be billed, or was taken to be closed.
+    if (account.failure or account.out_of_service) and account.remarks:
         cells["remarks"] = as_text(" ".join(account.remarks))
     if status := account.out_of_service:
         run.totals.out_of_service[status] += 1

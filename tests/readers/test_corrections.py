@@ -33,6 +33,12 @@ def read_what_is_said(rows, header=HEADER):
         (["3/20/2026,Cancel,9000", "3/20/2026,Rebill,4500"], 4500),
         (["3/20/2026,Rebill of 01/14/2026,4500"], 4500),
         (["2/20/2026,Rebill 12/14/25 - 1/14/26,4500"], 4500),
+        # A date that is no bill's own does not name one.
+        (["3/20/2026,Rebill 1/28/26 - 2/26/26,4500"], 9000),
+        (["3/20/2026,Leak credit (repaired 1/20/2026),-3000"], 9000),
+        # A month's regular bill may have a note about another.
+        (["4/14/2026,Sewer adjusted to Dec-Feb average,4400"], 9000),
+        (["1/20/2026,Leak credit that may recur,-100"], 8900),
         (["1/24/2026,Adjusted bill,4500"], 4500),
         (["1/24/2026,Factura corregida,4500"], 4500),
         # The bill was exported twice, and then reversed and rebilled.
@@ -161,3 +167,29 @@ def test_a_line_whose_quantity_is_always_one_is_a_charge(quantities, bills):
         rows += [f"7,{day},Water Availability,{quantity}", f"7,{day},Water Usage,{use}"]
     account = read_export("\n".join(["Account,Date,Description,Usage (kgal)", *rows]))[0]["7"]
     assert [account.parameters[name] for name in WINTER] == bills
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [("Meter,Register", "A,High", "A,Low"), ("Route,Read Type", "5,Actual", "5,Estimated")],
+)
+def test_an_account_that_always_has_two_rows_has_two_registers(header, first, second):
+    rows = []
+    for day, use in (("12/14/2025", 2000), ("1/14/2026", 4000), ("2/14/2026", 3000)):
+        rows += [f"7,{first},{day},{use}", f"7,{second},{day},100"]
+    account = read_export("\n".join([f"Account,{header},Date,Gallons", *rows]))[0]["7"]
+    assert [account.parameters[name] for name in WINTER] == [2100, 4100, 3100]
+
+
+@pytest.mark.parametrize(("second", "january"), [("108000,5000", None), ("2000,2000", 5000)])
+def test_two_rows_of_one_meter_are_the_same_water_if_they_open_on_one_reading(second, january):
+    rows = ["11/14/2025,100000,4000", "12/14/2025,103000,3000", "1/9/2026,106000,3000"]
+    rows += [f"1/14/2026,{second}"]
+    rows += [f"2/14/2026,{int(second.split(',')[0]) + 4000},4000"]
+    text = "\n".join(["Account,Meter,Date,Reading,Gallons", *(f"7,A,{row}" for row in rows)])
+    assert read_export(text)[0]["7"].parameters.get("use_jan") == january
+
+
+def test_a_row_for_a_payment_plan_is_not_a_bill_of_zero():
+    rows = [DECEMBER, JANUARY, "2/12/2026,Payment plan,0", MARCH]
+    assert read_both(HEADER, rows) == (None, None)

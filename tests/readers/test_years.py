@@ -116,7 +116,7 @@ SIDE_BY_SIDE = ["Month,2025,2026", "Jan,900,5200", "Feb,900,4300", "Nov,,", "Dec
 
 
 def test_every_row_under_years_side_by_side_is_counted():
-    finding = find("\n".join([*SIDE_BY_SIDE, "Total,4900,9500", "Thank you"]))
+    finding = find("\n".join([*SIDE_BY_SIDE, "Annual,4900,9500", "Thank you"]))
     assert (finding.inputs["use_dec"], finding.row_counts) == ("3100", (3, 3, 0))
 
 

@@ -75,14 +75,16 @@ def list_rated_rows(account, code, use):
     return [f"{account},{code},{day},{use}" for day in ("12/14/2025", "1/14/2026", "2/14/2026")]
 
 
-def test_a_class_code_that_names_another_commodity_is_never_billed(bill):
+@pytest.mark.parametrize(
+    ("other_code", "outcome"), [("RES WATER", "no_water"), ("RES", "not_checked")]
+)
+def test_a_class_code_names_the_service_only_where_another_names_water(bill, other_code, outcome):
     lines = ["Account,Rate Code,Date,Usage", *list_rated_rows(1, "RES ELECTRIC", 900)]
-    flags = ["--class", "RES ELECTRIC=residential", "--class", "GAS STATION=residential"]
+    flags = ["--class", "RES ELECTRIC=residential", "--class", f"{other_code}=residential"]
     assert "of electricity, not water" in bill("\n".join(lines), *flags)[1]
 
-    lines += list_rated_rows(2, "RES ELECTRIC", 900) + list_rated_rows(2, "GAS STATION", 4330)
-    accounts, _summary = bill("\n".join(lines), *flags)
-    assert (accounts["1"]["outcome"], accounts["2"]["total"]) == ("no_water", "36.66")
+    accounts, _summary = bill("\n".join(lines + list_rated_rows(2, other_code, 4330)), *flags)
+    assert (accounts["1"]["outcome"], accounts["2"]["total"]) == (outcome, "36.66")
 
 
 @pytest.mark.parametrize(("multiplier", "is_warned"), [("10", True), ("1.0", False)])

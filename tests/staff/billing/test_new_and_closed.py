@@ -31,7 +31,22 @@ def test_no_account_is_new_in_a_file_that_starts_after_the_winter_does(bill, thr
 @pytest.mark.parametrize("december", ["12/14/2025,,33.00,", "12/14/2025,3500,,Void"])
 def test_a_first_bill_with_no_use_that_counts_is_a_gap(bill, december):
     accounts, _summary = bill(export(a1=[december, *LATER]))
-    assert "no bill for December 2025, and is not a new account" in accounts["1"]["error"]
+    assert "no bill for December 2025. Row 2 is earlier" in accounts["1"]["error"]
+
+
+@pytest.mark.parametrize("amount", ["", "0.00"])
+def test_a_row_for_the_day_of_moving_in_is_no_bill(bill, amount):
+    accounts, _summary = bill(export(a1=[f"12/28/2025,,{amount},", *LATER]))
+    assert "Billed as new: its first row with water use" in accounts["1"]["remarks"]
+
+
+def test_an_account_whose_rows_go_on_blank_is_closed_with_a_remark(bill):
+    blanks = ["6/14/2026,,,", "7/14/2026,,,"]
+    accounts, _summary = bill(export(a1=[DECEMBER, *LATER], a2=[DECEMBER, *LATER[:2], *blanks]))
+    assert (accounts["2"]["status"], accounts["2"]["remarks"]) == (
+        "closed",
+        "It was taken to be closed because its later rows have no use: 9, 10.",
+    )
 
 
 @pytest.mark.parametrize("july", ["7/14/2026,,,", "7/14/2026"])
