@@ -106,3 +106,10 @@ def test_waiting_out_the_upload_limit_does_not_lose_the_file(post, settings):
     refused = post(asked, confirm="kgal", answer="")
     settings.UPLOADS_PER_MINUTE = 0
     assert (refused.status_code, december_on(post(refused))) == (429, "6000")
+
+
+@pytest.mark.parametrize(("unit", "is_open"), [("ccf", True), ("", False)])
+def test_a_unit_among_the_options_is_in_view_while_the_page_asks(post, unit, is_open):
+    page = post(text=BARE, unit=unit)
+    assert QUESTION in text_of(page)
+    assert (b'<details class="more" open>' in page.content) == is_open
