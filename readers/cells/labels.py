@@ -1,10 +1,12 @@
 """What a cell of text says about its row: that it is void, a rebill, a payment or a tier."""
 
 import re
+from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rates.inputs.dates import MONTH_WORDS
+from readers.cells.periods import Period, read_period
 from readers.table import normalize_words
 
 # An ordinary bill has no kind. A "void" row that is below zero is a reversal.
@@ -16,6 +18,7 @@ _KINDS: tuple[tuple[RowKind, re.Pattern[str]], ...] = (
         "payment",
         re.compile(
             r"\b(payments?|pmt|pymt|autopay|pago|refund|deposit|penalty|balance|interest"
+            r"|paid by|bank draft|cash receipt"
             r"|late charge|returned check|(late|nsf|convenience|\w*connect\w*) fees?)\b"
         ),
     ),
@@ -55,7 +58,8 @@ _TIER = re.compile(
 _LONGEST_LABEL = 200
 _ESTIMATE = re.compile(r"\b(est|estimated?|estimad[oa])\b")
 _ADJUSTMENT = re.compile(r"\b(adj|adjust\w*|correct\w*|ajuste|correccion)\b")
-_DATE = re.compile(r"\b(\d\d?)/(\d\d?)/(?:20)?\d\d\b")
+# This finds a day, as in 1/15/26 or 2026-01-15, or a month, as in 01/2026 or 2026-01.
+_DATE = re.compile(r"\b(?:\d\d?/\d\d?/(?:20)?\d\d|\d\d?/20\d\d|20\d\d-\d\d(?:-\d\d)?)\b")
 _HOW_A_BILL_IS_PAID = re.compile(r"\b(paid by|(balance|payment) (due|plan|arrangement))\b")
 # These words describe any bill, so they do not tell one service or status from another.
 _ORDINARY_WORDS = frozenset(
@@ -83,8 +87,8 @@ class Label(NamedTuple):
     name: str
     # This is the number of a month that the words name, or else 0.
     month: int
-    # These are the month and the day of the last date among the words.
-    day: tuple[int, int] | None
+    # This is the last date among the words.
+    day: date | None
     says_estimated: bool
     says_adjusted: bool
 
@@ -113,7 +117,13 @@ def read_label(cell: str) -> Label:
         remaining = []
     name = " ".join(remaining)
     month = _find_month(cell, remaining)
-    return Label(kind, tier, name, month, _find_last_date(cell), says_estimated, says_adjusted)
+    day = None
+    period = _find_last_date(cell)
+    if period and period.is_month:
+        month = period.end.month
+    elif period:
+        day = period.end
+    return Label(kind, tier, name, month, day, says_estimated, says_adjusted)
 
 
 def _find_month(cell: str, words: list[str]) -> int:
@@ -124,12 +134,11 @@ def _find_month(cell: str, words: list[str]) -> int:
     return 0
 
 
-def _find_last_date(cell: str) -> tuple[int, int] | None:
+def _find_last_date(cell: str) -> Period | None:
     dates = _DATE.findall(cell[:_LONGEST_LABEL])
     if not dates:
         return None
-    month, day = dates[-1]
-    return int(month), int(day)
+    return read_period(dates[-1], "mdy")
 
 
 def says_how_a_bill_is_paid(cell: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,8 +37,8 @@ class Tags(NamedTuple):
     status: str = ""
     # This is the number of a month that the words name, as in "Rebill for January", or else 0.
     month: int = 0
-    # These are the month and the day of a date that they give, as in "Rebill of 1/15/2026".
-    day: tuple[int, int] | None = None
+    # This is a date that they give, as in "Rebill of 1/15/2026".
+    day: date | None = None
     is_estimated: bool = False
     is_adjustment: bool = False
 

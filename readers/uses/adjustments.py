@@ -1,11 +1,12 @@
 """Rows that change a bill by part of its use, or that might have if they could be read."""
 
+from datetime import date
 from operator import attrgetter
 
 from rates.engine.exact import ZERO
 from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
-from readers.cells.periods import Period, to_month_number
+from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.table import shorten
 from readers.uses.netting import (
@@ -27,14 +28,15 @@ _MOST_BILLS_COMPARED = 1000
 def net_adjustments(records: list[Record], netting: Netting) -> list[Record]:
     """Take each row below zero off the bill that it names, or else the bill of its month."""
     for adjustment in list(filter(is_reversal, records)):
-        bills = list_named_bills(adjustment, records)
+        named = list_named_bills(adjustment, records)
+        bills = named
         if bills is None:
             bills = list_bills_beside(adjustment, records)
         bills = [r for r in bills if is_standing_bill(r) and r.bill_day <= adjustment.bill_day]
 
         can_be_netted = len(bills) == 1 and adjustment.tags.kind != "void"
         if not can_be_netted or (bills[0].use or ZERO) + (adjustment.use or ZERO) < 0:
-            _fail_bills_it_could_adjust(adjustment, records, netting)
+            _fail_bills_it_could_adjust(adjustment, named, records, netting)
             continue
         add_row(bills[0], adjustment)
         text = _("Row %(adjustment)s is below zero, so it was taken off the bill in row %(row)s.")
@@ -45,7 +47,7 @@ def net_adjustments(records: list[Record], netting: Netting) -> list[Record]:
 
 
 def _fail_bills_it_could_adjust(
-    adjustment: Record, records: list[Record], netting: Netting
+    adjustment: Record, named: list[Record] | None, records: list[Record], netting: Netting
 ) -> None:
     message = _(
         "Row %(row)s: “%(typed)s” is not an amount of water, and nothing shows which bill it "
@@ -56,13 +58,16 @@ def _fail_bills_it_could_adjust(
     netting.mark_unreadable(adjustment, fault)
 
     bills = [r for r in records if is_standing_bill(r) and _could_correct(adjustment, r)]
+    if named:
+        first_day = min(bill.bill_day for bill in named)
+        bills = [bill for bill in bills if bill.bill_day >= first_day]
     # A row of the same day may be its rebill, and so not a bill of that month.
     suspects = [bill for bill in bills if bill.bill_day == adjustment.bill_day]
     earlier = [bill for bill in bills if bill.bill_day < adjustment.bill_day]
     large_enough = [bill for bill in earlier if (bill.use or ZERO) >= size]
 
     # Most credits are for the bill just before, as when an estimate was too high.
-    says_more = adjustment.tags.kind == "void" or adjustment.tags.month
+    says_more = adjustment.tags.kind == "void" or named is not None
     if earlier and earlier[-1] in large_enough and not suspects and not says_more:
         suspects = earlier[-1:]
         text = _(
@@ -71,7 +76,7 @@ def _fail_bills_it_could_adjust(
         )
         netting.remarks.append(Remark(None, text % {"row": adjustment.row}))
     else:
-        suspects += large_enough
+        suspects += large_enough + (named or [])
     for bill in suspects:
         bill.fault = fault
 
@@ -83,12 +88,19 @@ def fail_bills_changed_later(records: list[Record], months_per_bill: int) -> Non
         "bill or adds to it. Put the right use in row %(row)s, and remove row %(later)s."
     )
     bills = list(filter(is_standing_bill, records))
-    first_of_period: dict[Period, Record] = {}
+    first_of_period: dict[date, Record] = {}
     for bill in sorted(bills, key=attrgetter("bill_day")):
+        first = first_of_period.setdefault(bill.period.end, bill)
+        is_adjustment = bill.tags.is_adjustment and not bill.tags.kind
+        if first is bill and not is_adjustment:
+            continue
+
+        # A month's regular bill may repeat the last date of reading, or mention an adjustment.
+        is_extra = _is_extra_row(bill, bills, months_per_bill)
         changed = []
-        if bill.period.start:
-            changed = [first_of_period.setdefault(bill.period, bill)]
-        if _is_extra_adjustment(bill, bills, months_per_bill):
+        if is_extra or (bill.period.start and bill.period == first.period):
+            changed = [first]
+        if is_extra and is_adjustment:
             changed = list_named_bills(bill, bills) or changed
 
         for earlier in changed:
@@ -97,14 +109,14 @@ def fail_bills_changed_later(records: list[Record], months_per_bill: int) -> Non
                 bill.fault = earlier.fault
 
 
-def _is_extra_adjustment(record: Record, bills: list[Record], months_per_bill: int) -> bool:
-    """Return False for a period's only bill, whose words about an adjustment are just a note."""
-    if not record.tags.is_adjustment or record.tags.kind or len(bills) > _MOST_BILLS_COMPARED:
+def _is_extra_row(record: Record, bills: list[Record], months_per_bill: int) -> bool:
+    """Return True if an ordinary bill is too near this row for both to be regular ones."""
+    if len(bills) > _MOST_BILLS_COMPARED:
         return False
     fewest_days = FEWEST_DAYS_A_MONTH * months_per_bill
     for other in bills:
         is_near = abs((other.bill_day - record.bill_day).days) <= fewest_days
-        if is_near and not other.tags.is_adjustment:
+        if is_near and other is not record and not other.tags.is_adjustment:
             return True
     return False
 

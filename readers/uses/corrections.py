@@ -11,6 +11,7 @@ from readers.uses.netting import (
     FEWEST_DAYS_A_MONTH,
     MOST_CORRECTIONS,
     Netting,
+    Remark,
     is_reversal,
     is_standing_bill,
     list_bills_beside,
@@ -271,10 +272,12 @@ class _Corrector:
             self._put_in_place_of(bills[0], rebill)
             return
 
-        # It may be for its own month, or for the bill before.
         message = _("Row %(row)s is a rebill, but nothing shows which bill it replaces.")
-        for record in (rebill, *earlier[-1:]):
-            record.fault = message % {"row": rebill.row}
+        fault = message % {"row": rebill.row}
+        # It is most likely for a bill that it names, or the one before, but it could be for any.
+        for record in (rebill, *(named or earlier[-1:])):
+            record.fault = fault
+        self.netting.remarks.append(Remark(None, fault))
 
     def _rebills_every_tier(self, rebill: Record, bill: Record) -> bool:
         """Return False if a tier of the bill has no rebill, and so may or may not still count."""

@@ -1,12 +1,14 @@
 """What the steps of netting share: their record of what was done, and how rows are matched."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 from rates.engine.exact import ZERO
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.ledger import RowLedger
+from readers.table import are_mostly_true
 
 # Bills are further apart than this for each month of a billing period. Other rows come between.
 FEWEST_DAYS_A_MONTH = 20
@@ -96,21 +98,43 @@ def list_named_bills(correction: Record, records: list[Record]) -> list[Record] 
     if same_period:
         return same_period
 
-    # A date may be that of anything, such as a repair, unless it is a bill's own.
-    dated = [bill for bill in bills if _has_named_date(bill, correction)]
+    if correction.tags.day and correction.tags.day < correction.bill_day:
+        issued = [bill for bill in bills if bill.bill_day <= correction.bill_day]
+        dated = _list_bills_for_day(correction.tags.day, issued)
+        if dated:
+            return dated
+    if correction.tags.month:
+        return _list_bills_for_month(correction, bills)
+    return None
+
+
+def _list_bills_for_day(day: date, bills: list[Record]) -> list[Record]:
+    """Return the bills with this date, or else those on each side of it, if there are both."""
+    described = [bill for bill in bills if bill.tags.day == day and not bill.tags.is_adjustment]
+    dated = described or [bill for bill in bills if day in (bill.bill_day, bill.period.end)]
     if dated:
         return dated
-    if not correction.tags.month:
-        return None
+
+    # Any other date may be that of a reading, a repair or an approval, so it fits either bill.
+    before = [bill.bill_day for bill in bills if bill.bill_day < day]
+    after = [bill.bill_day for bill in bills if bill.bill_day > day]
+    if not before or not after:
+        return []
+    nearest = (max(before), min(after))
+    return [bill for bill in bills if bill.bill_day in nearest]
+
+
+def _list_bills_for_month(correction: Record, bills: list[Record]) -> list[Record]:
+    # Where each bill names its own month, "December water" is often dated in January.
+    months = [bill.tags.month for bill in bills]
+    if are_mostly_true(map(bool, months)) and len(set(months) - {0}) > 1:
+        described = [bill for bill in bills if bill.tags.month == correction.tags.month]
+        return [bill for bill in described if _is_in_the_year_before(bill, correction)]
 
     months_ago = (correction.bill_day.month - correction.tags.month) % 12
     month = to_month_number(correction.bill_day) - months_ago
     return [bill for bill in bills if to_month_number(bill.bill_day) == month]
 
 
-def _has_named_date(bill: Record, correction: Record) -> bool:
-    if not 0 <= (correction.bill_day - bill.bill_day).days < _DAYS_A_YEAR:
-        return False
-    return any(
-        (day.month, day.day) == correction.tags.day for day in (bill.bill_day, bill.period.end)
-    )
+def _is_in_the_year_before(bill: Record, correction: Record) -> bool:
+    return 0 <= (correction.bill_day - bill.bill_day).days < _DAYS_A_YEAR

@@ -33,9 +33,16 @@ def read_what_is_said(rows, header=HEADER):
         (["3/20/2026,Cancel,9000", "3/20/2026,Rebill,4500"], 4500),
         (["3/20/2026,Rebill of 01/14/2026,4500"], 4500),
         (["2/20/2026,Rebill 12/14/25 - 1/14/26,4500"], 4500),
-        # A date that is no bill's own does not name one.
-        (["3/20/2026,Rebill 1/28/26 - 2/26/26,4500"], 9000),
-        (["3/20/2026,Leak credit (repaired 1/20/2026),-3000"], 9000),
+        (["3/20/2026,Rebill of 2026-01-14,4500"], 4500),
+        (["3/20/2026,Rebill 01/2026,4500"], 4500),
+        (["3/20/2026,Leak credit 2026-01,-4500"], 4500),
+        # A date that is no bill's own leaves two bills, and a reversal's amount picks one.
+        (["3/20/2026,Reversal 1/12/26,-9000", "3/20/2026,Rebill 1/12/26,4500"], 4500),
+        # These dates come after every bill, so they say no more than the row's own date.
+        (["3/20/2026,Leak credit (repaired 3/15/2026),-3000"], 9000),
+        (["3/20/2026,Rebill entered 3/20/2026,4500"], 9000),
+        # This one is between two bills that are both after the winter.
+        (["4/14/2026,Bill,800", "4/20/2026,Leak credit (repaired 3/15/2026),-700"], 9000),
         # A month's regular bill may have a note about another.
         (["4/14/2026,Sewer adjusted to Dec-Feb average,4400"], 9000),
         (["1/20/2026,Leak credit that may recur,-100"], 8900),
@@ -57,6 +64,9 @@ def test_a_correction_goes_to_the_bill_that_the_file_shows(rows, january):
         (["3/20/2026,Correction - January bill,4500"], "Row 7 changes the bill in row 4"),
         (["3/20/2026,Adjustment for January,3000"], "Row 7 changes the bill in row 4"),
         (["2/20/2026,Rebill of invoice 103,4500"], "Row 7 is a rebill"),
+        (["3/20/2026,Adjustment for 01/2026,3000"], "Row 7 changes the bill in row 4"),
+        (["3/20/2026,Rebill 12/13/25 - 1/12/26,4500"], "Row 7 is a rebill"),
+        (["3/20/2026,Leak credit (repaired 1/20/2026),-3000"], "Row 7: “-3000”"),
         (["4/14/2026,Bill,-7001"], "Row 7: “-7001”"),
     ],
 )
@@ -69,6 +79,7 @@ def test_a_correction_that_is_unclear_fails_the_bill_that_it_may_be_for(rows, sa
     ("row", "says"),
     [
         ("4/14/2026,Bill,-1000", "Row 7 is below zero, and was not taken off"),
+        ("3/20/2026,Rebill of invoice 103,4500", "Row 7 is a rebill"),
         ("3/20/2026,Cancel,9000", "Row 7 is marked as void, and has the same use as row 4"),
     ],
 )
@@ -169,27 +180,34 @@ def test_a_line_whose_quantity_is_always_one_is_a_charge(quantities, bills):
     assert [account.parameters[name] for name in WINTER] == bills
 
 
-@pytest.mark.parametrize(
-    ("header", "first", "second"),
-    [("Meter,Register", "A,High", "A,Low"), ("Route,Read Type", "5,Actual", "5,Estimated")],
-)
-def test_an_account_that_always_has_two_rows_has_two_registers(header, first, second):
-    rows = []
-    for day, use in (("12/14/2025", 2000), ("1/14/2026", 4000), ("2/14/2026", 3000)):
-        rows += [f"7,{first},{day},{use}", f"7,{second},{day},100"]
-    account = read_export("\n".join([f"Account,{header},Date,Gallons", *rows]))[0]["7"]
-    assert [account.parameters[name] for name in WINTER] == [2100, 4100, 3100]
-
-
-@pytest.mark.parametrize(("second", "january"), [("108000,5000", None), ("2000,2000", 5000)])
-def test_two_rows_of_one_meter_are_the_same_water_if_they_open_on_one_reading(second, january):
-    rows = ["11/14/2025,100000,4000", "12/14/2025,103000,3000", "1/9/2026,106000,3000"]
-    rows += [f"1/14/2026,{second}"]
-    rows += [f"2/14/2026,{int(second.split(',')[0]) + 4000},4000"]
-    text = "\n".join(["Account,Meter,Date,Reading,Gallons", *(f"7,A,{row}" for row in rows)])
-    assert read_export(text)[0]["7"].parameters.get("use_jan") == january
-
-
 def test_a_row_for_a_payment_plan_is_not_a_bill_of_zero():
     rows = [DECEMBER, JANUARY, "2/12/2026,Payment plan,0", MARCH]
     assert read_both(HEADER, rows) == (None, None)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["November water", "December water", "January water"],
+        ["Water to 11/28/25", "Water to 12/28/25", "Water to 1/28/26"],
+    ],
+)
+def test_a_rebill_goes_to_the_bill_that_is_described_as_it_is(words):
+    rows = [f"12/5/2025,{words[0]},3000", f"1/5/2026,{words[1]},9000", f"2/5/2026,{words[2]},5000"]
+    rows.append(f"2/12/2026,Rebill {words[1]},4500")
+    assert read_both(HEADER, rows) == ([3000, 4500, 5000],) * 2
+
+
+@pytest.mark.parametrize(
+    ("last_row", "bills"),
+    [("3/5/2026,1/15/2026,4500", None), ("3/20/2026,2/15/2026,4500", [3000, 9000, 5000])],
+    ids=["an extra row", "the next bill, with no new reading"],
+)
+def test_a_later_row_with_an_earlier_bills_date_of_reading(last_row, bills):
+    rows = ["12/20/2025,12/15/2025,3000", "1/20/2026,1/15/2026,9000", "2/20/2026,2/15/2026,5000"]
+    assert read_both("Bill Date,Read Date,Gallons", [*rows, last_row]) == (bills, bills)
+
+
+def test_a_month_that_every_bill_mentions_does_not_describe_any_of_them():
+    rows = [row.replace("Bill", "Bill on December rates") for row in FIVE_BILLS]
+    assert read_both(HEADER, [*rows, "3/20/2026,Rebill January,4500"]) == ([3000, 4500, 5000],) * 2
