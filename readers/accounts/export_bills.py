@@ -21,7 +21,7 @@ from readers.uses.checks import check_against_readings
 from readers.uses.corrections import net_corrections
 from readers.uses.lines import drop_totals
 from readers.uses.measuring import Measurer
-from readers.uses.meters import group_by_cell, overlap_in_time
+from readers.uses.meters import Groups, find_meter_totals, overlap_in_time
 from readers.uses.netting import Netting, Remark
 
 _MOST_REMEMBERED = 20_000
@@ -33,7 +33,7 @@ class BillReader:
 
     def __init__(self, columns: ExportColumns, months_per_bill: int) -> None:
         self.columns = columns
-        self.meter_place = columns.roles["meter"]
+        self.meter_places = columns.places.get("meter", [])
         multiplier_place = find_first_place(columns.places, "multiplier")
         self.measurer = Measurer(
             columns.water, columns.roles["days"], multiplier_place, months_per_bill
@@ -54,7 +54,7 @@ class BillReader:
         water.sort(key=_get_closing_day)
 
         meters = self._split_meters(water, netting)
-        has_meters = self.meter_place is not None and any(record.meter for record in water)
+        has_meters = bool(self.meter_places) and any(record.meter for record in water)
         has_more_than_a_date = columns.water.reading or columns.dating.start_place is not None
         may_mix_meters = not has_meters and not has_more_than_a_date
 
@@ -84,11 +84,17 @@ class BillReader:
                 later.tags = later.tags._replace(kind="void")
 
     def _split_meters(self, water: list[Record], netting: Netting) -> list[list[Record]]:
-        if self.meter_place is None:
+        if not self.meter_places:
             return [water]
+        totals = find_meter_totals(water, self.meter_places)
+        for record in totals:
+            netting.cancel(record, "It is a total.")
+        water = [record for record in water if record not in totals]
+
+        groups: Groups = {}
         for record in water:
-            record.meter = record.cells[self.meter_place]
-        groups = group_by_cell(water, self.meter_place)
+            record.meter = " ".join([record.cells[place] for place in self.meter_places]).strip()
+            groups.setdefault(record.meter, []).append(record)
         if not overlap_in_time(groups):
             return [water]
         netting.remarks.append(Remark(None, f"Meters {', '.join(groups)} were added together."))
@@ -149,6 +155,9 @@ class BillReader:
         """Return the sewer lines before a day, apart from those of zero."""
         earlier = [line for line in lines if line.bill_day < day]
         return [line for line in earlier if line.cells[self.amount_place or 0].strip("$0., ")]
+
+    def list_credits(self, lines: list[Record]) -> list[Record]:
+        return [line for line in lines if (self._read_amount(line) or ZERO) < 0]
 
     def _check_amount(self, line: Record, netting: Netting) -> None:
         try:

@@ -26,6 +26,7 @@ from readers.cells.clock import remove_time
 from readers.cells.periods import DateOrder
 from readers.cells.substances import (
     is_called_water,
+    is_class_of_other_commodity,
     is_other_service,
     is_sewer_service,
     is_water_service,
@@ -304,7 +305,7 @@ class ExportColumns:
         codes = set()
         for _number, cells in self.source.read_rows():
             code = self.shape.fit(cells)[place]
-            if code and not measures_something_else(code):
+            if code and not is_class_of_other_commodity(code):
                 return
             codes.add(code)
         refuse_other_measures(sorted(codes))
@@ -377,7 +378,9 @@ class ExportColumns:
     def find_class_of_other_commodity(self, cells: Sequence[str]) -> str:
         """Return a class code such as "RES ELECTRIC", in a file whose codes name the service."""
         place = self.roles["class"]
-        if place is not None and self._classes_name_water and measures_something_else(cells[place]):
+        if place is None or not self._classes_name_water:
+            return ""
+        if is_class_of_other_commodity(cells[place]):
             return cells[place]
         return ""
 

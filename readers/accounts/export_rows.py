@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from operator import itemgetter
 from zlib import crc32
 
@@ -12,7 +13,7 @@ from readers.accounts.export_columns import ExportColumns
 from readers.accounts.mapping import ClassCodes
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.periods import Period
-from readers.cells.substances import find_commodities
+from readers.cells.substances import find_commodities, is_class_of_other_commodity
 from readers.columns.damage import DamagedRow
 from readers.columns.layout import list_places
 from readers.columns.records import Record, describe_bad_date, make_damaged_records, make_record
@@ -372,7 +373,20 @@ class ExportRows:
         if self._has_tags:
             for record in records:
                 record.tags = self.columns.tag_reader.read(record.cells)
+        if self._codes_of_commodities:
+            self._take_codes_as_services(records)
         return records
+
+    @cached_property
+    def _codes_of_commodities(self) -> set[str]:
+        return set(filter(is_class_of_other_commodity, self._codes_left_out))
+
+    def _take_codes_as_services(self, records: list[Record]) -> None:
+        """Keep a row of "RES ELECTRIC" from being added to a row of water, as a second meter."""
+        for record in records:
+            code = record.cells[self.class_place or 0]
+            if code in self._codes_of_commodities:
+                record.tags = record.tags._replace(service=code)
 
 
 def _find_share(identifier: str, shares: int) -> int:

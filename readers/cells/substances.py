@@ -108,6 +108,11 @@ def measures_something_else(text: str) -> bool:
     return bool(find_commodities(text)) and not names_water(text)
 
 
+def is_class_of_other_commodity(code: str) -> bool:
+    """Return True for a class code such as "RES ELECTRIC". A gas station is only a customer."""
+    return measures_something_else(code) and "station" not in code.lower()
+
+
 @lru_cache(maxsize=1024)
 def is_other_service(cell: str) -> bool:
     """Return True for any service but water. Water that misses the sewer is another service."""

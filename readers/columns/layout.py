@@ -23,8 +23,7 @@ _BARE_NUMBER = re.compile(r"[\d.,]+")
 # "CCF" and "100 GAL" name a unit, but "3,000 gal" is an amount.
 _STARTS_AS_A_UNIT = re.compile(r"\D|1,?00+ ?\D")
 _MOST_MARKS = 10
-# "Account status" is about the account, and "Register" names a dial of a compound meter.
-_ABOUT_SOMETHING_ELSE = re.compile(r"(?i)status|register")
+_REGISTER = re.compile(r"(?i)(meter )?register( name)?")
 
 
 def sort_columns(grid: Grid, date_places: list[int]) -> Places:
@@ -100,8 +99,11 @@ def _judge_column(heading: str, cells: list[str]) -> Role | None:
     numbers = [cell for cell in cells if is_number(cell) and "$" not in cell]
     if 2 * len(numbers) >= len(cells) and (cells or role):
         return role
-    # A column with few different words may mark a row as void, under nearly any heading.
-    if not _ABOUT_SOMETHING_ELSE.search(heading) and not numbers and len(set(cells)) <= _MOST_MARKS:
+    # Words such as "High" and "Low" name the dials of a compound meter, which count apart.
+    if _REGISTER.fullmatch(heading) and not numbers:
+        return "meter"
+    # A column with few different words may mark a row as void, under any heading.
+    if "status" not in heading.lower() and not numbers and len(set(cells)) <= _MOST_MARKS:
         return "note"
     return "other"
 

@@ -15,6 +15,7 @@ from rates.translation import gettext as _
 from readers.cells.periods import to_first_day, to_month_number
 from readers.cells.substances import is_water_service
 from readers.columns.records import Record, describe_conflict
+from readers.ledger import name_rows
 from readers.table import are_mostly_true
 from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_gap_error
 
@@ -177,6 +178,10 @@ class BilledMeter:
         last = records[-1]
         parts = {"one": first.row, "other": last.row, "month": month_and_year(to_first_day(month))}
         if self._follow_each_other(records) or self._could_be_two_meters(records):
+            if len(records) > 2:
+                message = _("These rows were added, as the bill for %(month)s: %(rows)s.")
+                rows = name_rows([record.row for record in records])
+                return message % {"month": parts["month"], "rows": rows}
             if {to_month_number(first.bill_day), to_month_number(first.period.end)} != {month}:
                 return _("Rows %(one)s and %(other)s were added, as parts of one bill.") % parts
             return _("Rows %(one)s and %(other)s both fall in %(month)s, and were added.") % parts
@@ -208,9 +213,10 @@ class BilledMeter:
             return False
         if len({record.tags.kind == "rebill" for record in records}) > 1:
             return False
-        # A compound meter, or a pair of meters, gives two rows on every bill.
+        # A compound meter, or a pair of meters, gives two rows with one date on every bill.
         is_usual = are_mostly_true(len(rows) > 1 for rows in self.by_month.values())
-        if not is_usual and any(_may_be_the_same_water(*pair) for pair in pairwise(records)):
+        is_a_pair = is_usual and records[0].period.end == records[-1].period.end
+        if not is_a_pair and any(_may_be_the_same_water(*pair) for pair in pairwise(records)):
             return False
         # A service that is not understood may not be water.
         services = {record.tags.service for record in records}
@@ -271,7 +277,10 @@ def _may_be_the_same_water(earlier: Record, later: Record) -> bool:
     if later.period.start:
         return later.period.start < earlier.period.end
     if earlier.reading is not None and later.reading is not None:
-        return earlier.reading - (earlier.use or ZERO) == later.reading - (later.use or ZERO)
+        # A new meter starts near zero, so a smaller fall is a reading that was corrected.
+        is_corrected = earlier.reading / 2 < later.reading < earlier.reading
+        # The remark is that its use does not agree with the rise of the readings.
+        return is_corrected or bool(later.remark)
     return earlier.moment == later.moment
 
 

@@ -8,7 +8,7 @@ from rates.engine.exact import Fraction
 from rates.translation import gettext as _
 from rates.wording.note import Note
 from readers.cells.decimals import split_sign
-from readers.cells.labels import read_label
+from readers.cells.labels import is_bare_total, read_label
 from readers.cells.periods import Period
 from readers.cells.substances import is_other_service, is_water_service, measures_something_else
 from readers.columns.grid import Grid
@@ -75,7 +75,10 @@ class MeterSplitter:
         roles: tuple[Role, ...] = ("service", "account", "meter")
         if list_places(self.places, *roles):
             records = [record for record in records if self._has_value(record)] or records
-        self.meters = [records]
+        totals = find_meter_totals(records, self.places.get("meter", []))
+        for record in totals:
+            self.grid.ledger.leave_out(record.row, _("It is a total or an average."))
+        self.meters = [[record for record in records if record not in totals]]
 
         for role in roles:
             for place in self.places.get(role, []):
@@ -90,7 +93,7 @@ class MeterSplitter:
         if role == "service":
             self._choose(role, [self._group_by_service(records, place) for records in self.meters])
         else:
-            self._choose(role, [group_by_cell(records, place) for records in self.meters])
+            self._choose(role, [_group_by_cell(records, place) for records in self.meters])
 
     def _group_by_service(self, records: list[Record], place: int) -> Groups:
         """Group by a column of services. A tier or a correction stays with its service."""
@@ -211,7 +214,19 @@ class MeterSplitter:
         return any(split_sign(record.cells[place])[0] < 0 for place in self.volume_places)
 
 
-def group_by_cell(records: list[Record], place: int) -> Groups:
+def find_meter_totals(records: list[Record], meter_places: list[int]) -> set[Record]:
+    """Return the rows whose meter is called "Total", unless there are no others."""
+    totals = set()
+    for place in meter_places:
+        names = set(filter(is_bare_total, {record.cells[place] for record in records}))
+        if names:
+            totals |= {record for record in records if record.cells[place] in names}
+    if len(totals) == len(records):
+        return set()
+    return totals
+
+
+def _group_by_cell(records: list[Record], place: int) -> Groups:
     groups: Groups = {}
     for record in records:
         groups.setdefault(record.cells[place], []).append(record)

@@ -87,6 +87,13 @@ def test_a_class_code_names_the_service_only_where_another_names_water(bill, oth
     assert (accounts["1"]["outcome"], accounts["2"]["total"]) == (outcome, "36.66")
 
 
+def test_a_gas_station_is_a_customer_and_not_a_service(bill):
+    lines = ["Account,Rate Code,Date,Usage", *list_rated_rows(1, "GAS STATION", 4330)]
+    lines += list_rated_rows(2, "RES WATER", 4330)
+    flags = ["--class", "GAS STATION=residential", "--class", "RES WATER=residential"]
+    assert bill("\n".join(lines), *flags)[0]["1"]["total"] == "36.66"
+
+
 @pytest.mark.parametrize(("multiplier", "is_warned"), [("10", True), ("1.0", False)])
 def test_the_summary_says_that_use_is_not_multiplied(bill, multiplier, is_warned):
     lines = ["Account,Multiplier,Date,Gallons", *list_rated_rows(1, multiplier, 4330)]

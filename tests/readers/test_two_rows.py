@@ -1,0 +1,77 @@
+"""Two rows of one account in one month: more water, or the same water twice."""
+
+import pytest
+
+from tests.reading import WINTER, read_export, read_winter
+
+DAYS = ("12/14/2025", "1/14/2026", "2/14/2026")
+
+
+def read_account(header, rows, **options):
+    text = "\n".join([f"Account,{header}", *(f"7,{row}" for row in rows)])
+    return read_export(text, **options)[0]["7"]
+
+
+def list_bills(account):
+    return [account.parameters.get(name) for name in WINTER]
+
+
+def list_pairs(first, second):
+    """Return two rows for each month. The second's use equals the first's in December."""
+    rows = []
+    for day, use in zip(DAYS, (2000, 4000, 3000), strict=True):
+        rows += [f"{first},{day},{use}", f"{second},{day},2000"]
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "bills"),
+    [
+        ("Meter,Register", "A,High", "A,Low", [4000, 6000, 5000]),
+        ("Register", "High", "Low", [4000, 6000, 5000]),
+        ("Register", "Domestic", "Irrigation", [2000, 4000, 3000]),
+    ],
+)
+def test_each_register_is_a_meter(header, first, second, bills):
+    assert list_bills(read_account(f"{header},Date,Gallons", list_pairs(first, second))) == bills
+
+
+@pytest.mark.parametrize(("day", "bills"), [(14, [2100, 4100, 3100]), (18, [None] * 3)])
+def test_an_estimate_in_every_month_is_another_meter_only_if_it_has_the_same_date(day, bills):
+    rows = []
+    for month, use in (("12/%d/2025", 2000), ("1/%d/2026", 4000), ("2/%d/2026", 3000)):
+        rows += [f"Estimated,{month % 14},{use}", f"Actual,{month % day},100"]
+    assert list_bills(read_account("Read Type,Date,Gallons", rows)) == bills
+
+
+@pytest.mark.parametrize(
+    ("reading", "use", "january"),
+    [(108, 5000, None), (105, 2000, None), (108, 2000, 5000), (2, 2000, 5000)],
+    ids=["read again, higher", "read again, lower", "more water", "a new meter"],
+)
+def test_a_second_reading_of_one_meter_is_added_only_if_it_follows_on(reading, use, january):
+    rows = ["10/14/2025,96,4000", "11/14/2025,100,4000", "12/14/2025,103,3000", "1/9/2026,106,3000"]
+    rows += [f"1/14/2026,{reading},{use}", f"2/14/2026,{reading + 4},4000"]
+    account = read_account("Meter,Date,Reading,Gallons", [f"A,{row}" for row in rows])
+    assert account.parameters.get("use_jan") == january
+
+
+@pytest.mark.parametrize(("code", "january"), [("RES ELECTRIC", None), ("RES 2", 6000)])
+def test_a_row_whose_class_names_electricity_is_not_added_to_water(code, january):
+    classes = {"RES": "home", code: "home"}
+    account = read_account("Class,Date,Usage", list_pairs("RES", code), classes=classes)
+    assert account.parameters.get("use_jan") == january
+
+
+def test_the_remark_on_more_than_two_rows_names_them_all():
+    rows = [f"{day},{use}" for day in DAYS for use in (1000, 200, 30)]
+    account = read_account("Date,Gallons", rows)
+    assert list_bills(account) == [1230] * 3
+    assert "These rows were added, as the bill for January 2026: 5, 6, 7." in account.remarks
+
+
+@pytest.mark.parametrize("dials", [["High,1000", "Low,200", "Total,1200"], ["Total,1200"]])
+def test_a_register_called_total_counts_only_where_there_is_no_other(dials):
+    rows = [f"{day},{dial}" for day in DAYS for dial in dials]
+    assert list_bills(read_account("Date,Register,Gallons", rows)) == [1200] * 3
+    assert read_winter("\n".join(["Date,Register,Gallons", *rows]), meter="all") == [1200] * 3
