@@ -264,6 +264,11 @@ class _AccountReading:
             self.parameters["billed"] = run.bill_reader.add_sewer_amounts(current)
         except Unreadable as error:
             raise CannotBill(Failure("billed", str(error))) from None
+        if len(current) > 1:
+            for credit in run.bill_reader.list_credits(current):
+                self.remarks.append(
+                    f"Row {credit.row} is a credit, and was taken off the amount billed."
+                )
 
         earlier_days = [r.bill_day for r in self.records if r.bill_day < run.month_opens]
         if not earlier_days:
