@@ -53,6 +53,11 @@ class RowLedger:
     def mark_unreadable(self, row: int, reason: str, account: str = "") -> None:
         self._mark(row, _UNREADABLE, reason, account)
 
+    def mark_used(self, row: int) -> None:
+        """Take back the leaving out of a row that holds several bills, because one was used."""
+        if row < len(self._marks) and self._marks[row] == _LEFT_OUT:
+            self._marks[row] = _USED
+
     def add(self, unused: UnusedRow) -> None:
         if unused.fate == "left_out":
             self.leave_out(unused.row, unused.reason, unused.account_id)
@@ -95,7 +100,7 @@ class RowLedger:
             latest_entries[row] = entry
 
         for row, entry in enumerate(latest_entries):
-            if entry >= 0:
+            if self._marks[row] != _USED:
                 fate = _FATES[self._marks[row]]
                 yield UnusedRow(
                     self._rows[entry], self._accounts[entry], fate, self._reasons[entry]

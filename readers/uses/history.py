@@ -1,5 +1,6 @@
 """The stages from a history's grid to dated uses: dates, columns, evidence, meters and netting."""
 
+from itertools import chain
 from typing import NamedTuple
 
 from rates.calendar import Cycle
@@ -83,6 +84,7 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
     netting = Netting(grid.ledger)
     meters = _measure(meters, water, places, spacing, cycle, netting)
     _leave_out_blank_rows(records, netting)
+    _mark_rows_with_several_bills(meters, grid)
     _refuse_if_empty(meters, water)
 
     notes = _explain_reading(grid, dating, water) + notes + splitter.notes
@@ -216,6 +218,15 @@ def _leave_out_blank_rows(records: list[Record], netting: Netting) -> None:
     for record in records:
         if record.use is None and record.reading is None and not record.fault:
             netting.leave_out(record, _("Its use is blank."))
+
+
+def _mark_rows_with_several_bills(meters: list[list[Record]], grid: Grid) -> None:
+    """Count a row as used if any of its bills is, as where years stand side by side."""
+    if len({number for number, _cells in grid.rows}) == len(grid.rows):
+        return
+    for record in chain.from_iterable(meters):
+        if record.use is not None or record.reading is not None:
+            grid.ledger.mark_used(record.row)
 
 
 def _refuse_if_empty(meters: list[list[Record]], water: Water) -> None:
