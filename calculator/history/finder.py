@@ -96,6 +96,7 @@ class Finder:
         self.notes += check_amounts(self.utility, picked.volumes, self.months_per_bill, homes)
         self.notes += self._explain_netting(picked)
         self.notes += self._explain_estimates(picked)
+        self.notes += self._warn_of_future_bills(picked)
         self.notes += self._explain_assumptions(picked, finding)
         if picked.winter.starts > self.current_winter.starts:
             current = pick_winter(self.meters, self.current_winter, self.rule)
@@ -254,6 +255,15 @@ class Finder:
                 continue
             name = figures.capitalized(figures.bill_name(slot))
             notes.append(Note("estimated_read", text % {"bill": name}))
+        return notes
+
+    def _warn_of_future_bills(self, picked: PickedWinter) -> list[Note]:
+        text = _("%(bill)s: this date is still to come. Check that the use is not a forecast.")
+        notes = []
+        for slot, bill in picked.found.items():
+            if _find_day_known(bill.records[-1]) > self.options.day:
+                name = figures.capitalized(figures.bill_name(slot))
+                notes.append(Note("future_bill", text % {"bill": name}))
         return notes
 
     def _explain_assumptions(self, picked: PickedWinter, finding: Finding) -> Iterator[Note]:

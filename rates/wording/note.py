@@ -12,6 +12,7 @@ _URGENT = (
     "estimated_read",
     "keeps_rising",
     "irrigation",
+    "future_bill",
     "calendar_days",
     "due_dates",
     "earlier_winters",

@@ -254,6 +254,10 @@ def _shift_back_from_today(months: list[_MonthRow], present: Present) -> list[in
     """Return each row's years from today's. "This year" may mean the last twelve months."""
     numbers = [read_month_name(month.name) for month in months]
     if numbers in (sorted(numbers), sorted(numbers, reverse=True)):
+        is_filled = all(use.strip("0., -") for month in months for use in month.uses)
+        # A table that is full before this year's winter is over was made last year.
+        if is_filled and 12 in numbers and present.winter_end.year < present.today.year:
+            return [-1] * len(months)
         return [0] * len(months)
     days = place_months(numbers, [all(month.uses) for month in months], present, None)
     return [day.year - present.today.year for day in days]

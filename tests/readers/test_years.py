@@ -128,3 +128,35 @@ def test_a_misspelled_month_under_years_side_by_side_is_not_called_missing():
 def test_a_year_on_a_row_of_its_own_is_not_a_row_of_headings():
     text = "Month,Gallons\n2025,\nNov,6100\nDec,3100\n2026,\nJan,5200\nFeb,4300"
     assert read_winter(text) == [3100, 5200, 4300]
+
+
+NEW_YEARS_DAY = date(2027, 1, 1)
+
+
+@pytest.mark.parametrize(("today", "year"), [(NEW_YEARS_DAY, 2025), (date(2027, 3, 1), 2026)])
+def test_a_full_column_for_this_year_is_last_years_until_this_winter_is_over(today, year):
+    rows = [f"{row},900" for row in CALENDAR_YEAR]
+    finding = find("\n".join(["Month,This Year (gal),Last Year (gal)", *rows]), today)
+    assert [(row.bill, row.read_as) for row in finding.rows[:2]] == [
+        (f"December {year}", "900 → 900 gallons"),
+        (f"January {year + 1}", "3100 → 3,100 gallons"),
+    ]
+
+
+def test_the_day_of_a_download_does_not_give_its_months_their_year():
+    rows = ["Water usage as of January 1 2027", "Month,Gallons", "Dec,900", *CALENDAR_YEAR]
+    assert find("\n".join(rows), NEW_YEARS_DAY).rows[0].bill == "December 2025"
+
+
+@pytest.mark.parametrize(
+    ("today", "months"), [(date(2027, 2, 13), ["February"]), (date(2027, 2, 14), [])]
+)
+def test_a_bill_that_is_dated_after_today_gets_a_note(today, months):
+    finding = find("Date,Gallons\n12/14/2026,3100\n1/14/2027,5200\n2/14/2027,4300", today)
+    assert [note.split()[0] for note in list_notes(finding, "future_bill")] == months
+
+
+def test_a_row_is_used_if_any_of_its_years_is():
+    rows = [f"{row},4000,0" for row in CALENDAR_YEAR]
+    finding = find("\n".join(["Water in gallons", "Month,2025,2026,2027", *rows]), NEW_YEARS_DAY)
+    assert (finding.row_counts, finding.unused_rows) == ((12, 0, 0), [])
