@@ -1,12 +1,10 @@
 """What a cell of text says about its row: that it is void, a rebill, a payment or a tier."""
 
 import re
-from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from rates.inputs.dates import MONTH_WORDS
-from readers.cells.periods import Period, read_period
+from readers.cells.named_dates import NamedDate, find_named_date
 from readers.table import normalize_words
 
 # An ordinary bill has no kind. A "void" row that is below zero is a reversal.
@@ -55,12 +53,11 @@ _TIER = re.compile(
     r"|\b(\d(st|nd|rd|th)|first|second|third) (tier|block)\b|\bt\d\b"
     r"|\b(first|next|over|above|up to) \d+( \w+)?"
 )
-_LONGEST_LABEL = 200
 _ESTIMATE = re.compile(r"\b(est|estimated?|estimad[oa])\b")
 _ADJUSTMENT = re.compile(r"\b(adj|adjust\w*|correct\w*|ajuste|correccion)\b")
-# This finds a day, as in 1/15/26 or 2026-01-15, or a month, as in 01/2026 or 2026-01.
-_DATE = re.compile(r"\b(?:\d\d?/\d\d?/(?:20)?\d\d|\d\d?/20\d\d|20\d\d-\d\d(?:-\d\d)?)\b")
-_HOW_A_BILL_IS_PAID = re.compile(r"\b(paid by|(balance|payment) (due|plan|arrangement))\b")
+_HOW_A_BILL_IS_PAID = re.compile(
+    r"\b(paid by|autopay|bank draft|(balance|payment) (due|plan|arrangement|received))\b"
+)
 # These words describe any bill, so they do not tell one service or status from another.
 _ORDINARY_WORDS = frozenset(
     """actual active adj adjustment bill billed billing charge charges closed complete completed
@@ -85,10 +82,7 @@ class Label(NamedTuple):
     tier: str
     # These are the words that remain, such as "water". They are blank if all are ordinary.
     name: str
-    # This is the number of a month that the words name, or else 0.
-    month: int
-    # This is the last date among the words.
-    day: date | None
+    named_date: NamedDate | None
     says_estimated: bool
     says_adjusted: bool
 
@@ -116,29 +110,7 @@ def read_label(cell: str) -> Label:
     if _ORDINARY_WORDS.issuperset(remaining):
         remaining = []
     name = " ".join(remaining)
-    month = _find_month(cell, remaining)
-    day = None
-    period = _find_last_date(cell)
-    if period and period.is_month:
-        month = period.end.month
-    elif period:
-        day = period.end
-    return Label(kind, tier, name, month, day, says_estimated, says_adjusted)
-
-
-def _find_month(cell: str, words: list[str]) -> int:
-    for word in words:
-        is_a_verb = word == "may" and "may" in cell
-        if word in MONTH_WORDS and not is_a_verb:
-            return MONTH_WORDS[word]
-    return 0
-
-
-def _find_last_date(cell: str) -> Period | None:
-    dates = _DATE.findall(cell[:_LONGEST_LABEL])
-    if not dates:
-        return None
-    return read_period(dates[-1], "mdy")
+    return Label(kind, tier, name, find_named_date(cell), says_estimated, says_adjusted)
 
 
 def says_how_a_bill_is_paid(cell: str) -> bool:

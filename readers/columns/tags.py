@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 from rates.engine.exact import Fraction
 from readers.cells.decimals import split_sign
 from readers.cells.labels import Label, RowKind, read_label, says_how_a_bill_is_paid
+from readers.cells.named_dates import NamedDate
 from readers.cells.periods import is_number
 from readers.columns.grid import Grid
 from readers.columns.headings import is_amount, is_read_type, is_void_flag
@@ -35,10 +35,7 @@ class Tags(NamedTuple):
     # These are the words for the row's service, and any others that are not understood.
     service: str = ""
     status: str = ""
-    # This is the number of a month that the words name, as in "Rebill for January", or else 0.
-    month: int = 0
-    # This is a date that they give, as in "Rebill of 1/15/2026".
-    day: date | None = None
+    named_date: NamedDate | None = None
     is_estimated: bool = False
     is_adjustment: bool = False
 
@@ -149,8 +146,7 @@ class TagReader:
             tier=" ".join(label.tier for label in labels if label.tier),
             service=" ".join(label.name for label in services if label.name),
             status=" ".join(label.name for label in statuses + notes if label.name),
-            month=max((label.month for label in labels), default=0),
-            day=next((label.day for label in labels if label.day), None),
+            named_date=next((label.named_date for label in labels if label.named_date), None),
             is_estimated=is_estimated or any(label.says_estimated for label in labels),
             is_adjustment=any(label.says_adjusted for label in labels),
         )

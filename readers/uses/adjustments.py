@@ -9,6 +9,7 @@ from rates.translation import gettext as _
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.table import shorten
+from readers.uses.named_bills import list_named_bills
 from readers.uses.netting import (
     FEWEST_DAYS_A_MONTH,
     MOST_CORRECTIONS,
@@ -18,7 +19,6 @@ from readers.uses.netting import (
     is_reversal,
     is_standing_bill,
     list_bills_beside,
-    list_named_bills,
 )
 
 # Each adjustment is compared with every bill, so a meter with more would take too long.

@@ -7,6 +7,7 @@ from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record, get_moment
+from readers.uses.named_bills import list_named_bills, share_a_period
 from readers.uses.netting import (
     FEWEST_DAYS_A_MONTH,
     MOST_CORRECTIONS,
@@ -15,8 +16,6 @@ from readers.uses.netting import (
     is_reversal,
     is_standing_bill,
     list_bills_beside,
-    list_named_bills,
-    share_a_period,
 )
 
 # A row that is called a rebill follows its reversal within this many days.
@@ -101,7 +100,8 @@ class _Corrector:
         if not candidates:
             return
         bill = min(candidates, key=lambda each: _rank_as_reversed(each, reversal))
-        if self.named_bills[reversal] or self._is_borne_out(bill, reversal):
+        named_days = {each.bill_day for each in self.named_bills[reversal] or []}
+        if len(named_days) == 1 or self._is_borne_out(bill, reversal):
             self._reverse(bill, reversal)
 
     def _is_borne_out(self, bill: Record, reversal: Record) -> bool:
@@ -259,8 +259,7 @@ class _Corrector:
         else:
             bills = list(filter(is_standing_bill, named))
         bills = [bill for bill in bills if bill.tags.tier == rebill.tags.tier]
-        names_own_month = rebill.tags.month in (0, rebill.bill_day.month)
-        if not bills and names_own_month:
+        if not bills and not _names_another_month(rebill):
             return
 
         is_clear = len(bills) == 1 and bills[0].bill_day <= rebill.bill_day
@@ -286,6 +285,11 @@ class _Corrector:
         return not rebill.tags.tier or all(
             line.tags.tier in rebilled for line in lines if line.tags.tier
         )
+
+
+def _names_another_month(rebill: Record) -> bool:
+    named = rebill.tags.named_date
+    return named is not None and not named.day and named.month != rebill.bill_day.month
 
 
 def _could_be_reversed(bill: Record, reversal: Record) -> bool:

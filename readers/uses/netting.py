@@ -1,20 +1,17 @@
 """What the steps of netting share: their record of what was done, and how rows are matched."""
 
 from dataclasses import dataclass, field
-from datetime import date
 from typing import NamedTuple
 
 from rates.engine.exact import ZERO
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.ledger import RowLedger
-from readers.table import are_mostly_true
 
 # Bills are further apart than this for each month of a billing period. Other rows come between.
 FEWEST_DAYS_A_MONTH = 20
 # Each correction is compared with every bill, so a meter with more would take too long.
 MOST_CORRECTIONS = 100
-_DAYS_A_YEAR = 365
 
 
 class Remark(NamedTuple):
@@ -82,59 +79,3 @@ def list_bills_beside(record: Record, records: list[Record]) -> list[Record]:
         if other.tags.tier == record.tags.tier and to_month_number(other.bill_day) == month:
             others.append(other)
     return others
-
-
-def share_a_period(one: Record, other: Record) -> bool:
-    """Return True if two rows are for the same use, by dates other than those they were issued."""
-    has_own_dates = one.period.end != one.bill_day
-    return has_own_dates and one.period.end == other.period.end
-
-
-def list_named_bills(correction: Record, records: list[Record]) -> list[Record] | None:
-    """Return the bills that a correction names, by period, date or month, or else None."""
-    bills = [r for r in records if r is not correction and not is_reversal(r)]
-    bills = [bill for bill in bills if bill.tags.kind != "rebill"]
-    same_period = [bill for bill in bills if share_a_period(correction, bill)]
-    if same_period:
-        return same_period
-
-    if correction.tags.day and correction.tags.day < correction.bill_day:
-        issued = [bill for bill in bills if bill.bill_day <= correction.bill_day]
-        dated = _list_bills_for_day(correction.tags.day, issued)
-        if dated:
-            return dated
-    if correction.tags.month:
-        return _list_bills_for_month(correction, bills)
-    return None
-
-
-def _list_bills_for_day(day: date, bills: list[Record]) -> list[Record]:
-    """Return the bills with this date, or else those on each side of it, if there are both."""
-    described = [bill for bill in bills if bill.tags.day == day and not bill.tags.is_adjustment]
-    dated = described or [bill for bill in bills if day in (bill.bill_day, bill.period.end)]
-    if dated:
-        return dated
-
-    # Any other date may be that of a reading, a repair or an approval, so it fits either bill.
-    before = [bill.bill_day for bill in bills if bill.bill_day < day]
-    after = [bill.bill_day for bill in bills if bill.bill_day > day]
-    if not before or not after:
-        return []
-    nearest = (max(before), min(after))
-    return [bill for bill in bills if bill.bill_day in nearest]
-
-
-def _list_bills_for_month(correction: Record, bills: list[Record]) -> list[Record]:
-    # Where each bill names its own month, "December water" is often dated in January.
-    months = [bill.tags.month for bill in bills]
-    if are_mostly_true(map(bool, months)) and len(set(months) - {0}) > 1:
-        described = [bill for bill in bills if bill.tags.month == correction.tags.month]
-        return [bill for bill in described if _is_in_the_year_before(bill, correction)]
-
-    months_ago = (correction.bill_day.month - correction.tags.month) % 12
-    month = to_month_number(correction.bill_day) - months_ago
-    return [bill for bill in bills if to_month_number(bill.bill_day) == month]
-
-
-def _is_in_the_year_before(bill: Record, correction: Record) -> bool:
-    return 0 <= (correction.bill_day - bill.bill_day).days < _DAYS_A_YEAR

@@ -35,7 +35,12 @@ def read_what_is_said(rows, header=HEADER):
         (["2/20/2026,Rebill 12/14/25 - 1/14/26,4500"], 4500),
         (["3/20/2026,Rebill of 2026-01-14,4500"], 4500),
         (["3/20/2026,Rebill 01/2026,4500"], 4500),
-        (["3/20/2026,Leak credit 2026-01,-4500"], 4500),
+        (["3/20/2026,Rebill of 01-14-2026,4500"], 4500),
+        (["3/20/2026,Leak credit for 1/14 bill,-4500"], 4500),
+        (["3/20/2026,Rebill Dec-Jan,4500"], 4500),
+        # These numbers are not dates.
+        (["1/28/2026,Leak credit under Ord. 2019-12,-2000"], 7000),
+        (["3/20/2026,Leak credit on 1/2 inch line,-2000"], 9000),
         # A date that is no bill's own leaves two bills, and a reversal's amount picks one.
         (["3/20/2026,Reversal 1/12/26,-9000", "3/20/2026,Rebill 1/12/26,4500"], 4500),
         # These dates come after every bill, so they say no more than the row's own date.
@@ -64,6 +69,9 @@ def test_a_correction_goes_to_the_bill_that_the_file_shows(rows, january):
         (["3/20/2026,Correction - January bill,4500"], "Row 7 changes the bill in row 4"),
         (["3/20/2026,Adjustment for January,3000"], "Row 7 changes the bill in row 4"),
         (["2/20/2026,Rebill of invoice 103,4500"], "Row 7 is a rebill"),
+        (["3/20/2026,Rebill Dec-Feb,12000"], "Row 7 is a rebill"),
+        # This equals February's bill, but nothing says that it is a reversal.
+        (["3/20/2026,Leak credit (repaired 1/20/2026),-5000"], "Row 7: “-5000”"),
         (["3/20/2026,Adjustment for 01/2026,3000"], "Row 7 changes the bill in row 4"),
         (["3/20/2026,Rebill 12/13/25 - 1/12/26,4500"], "Row 7 is a rebill"),
         (["3/20/2026,Leak credit (repaired 1/20/2026),-3000"], "Row 7: “-3000”"),
@@ -211,3 +219,33 @@ def test_a_later_row_with_an_earlier_bills_date_of_reading(last_row, bills):
 def test_a_month_that_every_bill_mentions_does_not_describe_any_of_them():
     rows = [row.replace("Bill", "Bill on December rates") for row in FIVE_BILLS]
     assert read_both(HEADER, [*rows, "3/20/2026,Rebill January,4500"]) == ([3000, 4500, 5000],) * 2
+
+
+@pytest.mark.parametrize(
+    ("words", "january"),
+    [("01/2025", 9000), ("January 2025", 9000), ("January 2026", 4500), ("January", 4500)],
+)
+def test_a_month_is_in_the_year_that_is_written_with_it(words, january):
+    rows = ["1/14/2025,Bill,8000", *FIVE_BILLS, f"3/20/2026,Rebill {words},4500"]
+    assert read_both(HEADER, rows) == ([3000, january, 5000],) * 2
+
+
+@pytest.mark.parametrize(
+    ("pattern", "months", "bills"),
+    [
+        ("Water due {} 5", "Jan Feb Mar", [3000, 4500, 5000]),
+        # January is the month of one bill's date, and of the next bill's water.
+        ("{} water", "Nov Dec Jan", None),
+    ],
+)
+def test_a_rebill_for_january_among_bills_that_mention_other_months(pattern, months, bills):
+    rows = []
+    for row, month in zip([DECEMBER, JANUARY, FEBRUARY], months.split(), strict=True):
+        rows.append(row.replace("Bill", pattern.format(month)))
+    assert read_both(HEADER, [*rows, "2/20/2026,Rebill for January,4500"]) == (bills, bills)
+
+
+@pytest.mark.parametrize("status", ["Bank Draft", "Autopay", "Payment received"])
+def test_a_bill_of_zero_stands_whatever_its_status_says_about_paying(status):
+    rows = ["12/14/2025,3000,Paid", f"1/14/2026,0,{status}", "2/14/2026,5000,Paid"]
+    assert read_both("Date,Gallons,Status", rows) == ([3000, 0, 5000],) * 2
