@@ -21,7 +21,12 @@ from readers.uses.checks import check_against_readings
 from readers.uses.corrections import net_corrections
 from readers.uses.lines import drop_totals
 from readers.uses.measuring import Measurer
-from readers.uses.meters import Groups, find_meter_totals, overlap_in_time
+from readers.uses.meter_names import (
+    fill_in_meters,
+    find_meter_totals,
+    group_by_meter,
+    overlap_in_time,
+)
 from readers.uses.netting import Netting, Remark
 
 _MOST_REMEMBERED = 20_000
@@ -90,11 +95,12 @@ class BillReader:
         for record in totals:
             netting.cancel(record, "It is a total.")
         water = [record for record in water if record not in totals]
+        fill_in_meters(water, self.meter_places, [self.columns.water.column.place])
 
-        groups: Groups = {}
-        for record in water:
-            record.meter = " ".join([record.cells[place] for place in self.meter_places]).strip()
-            groups.setdefault(record.meter, []).append(record)
+        groups = group_by_meter(water, self.meter_places)
+        for name, records in groups.items():
+            for record in records:
+                record.meter = name
         if not overlap_in_time(groups):
             return [water]
         netting.remarks.append(Remark(None, f"Meters {', '.join(groups)} were added together."))

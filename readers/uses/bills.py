@@ -216,7 +216,7 @@ class BilledMeter:
         # A compound meter, or a pair of meters, gives two rows with one date on every bill.
         is_usual = are_mostly_true(len(rows) > 1 for rows in self.by_month.values())
         is_a_pair = is_usual and records[0].period.end == records[-1].period.end
-        if not is_a_pair and any(_may_be_the_same_water(*pair) for pair in pairwise(records)):
+        if not is_a_pair and any(self._may_be_same_water(*pair) for pair in pairwise(records)):
             return False
         # A service that is not understood may not be water.
         services = {record.tags.service for record in records}
@@ -224,6 +224,24 @@ class BilledMeter:
             return False
         days_apart = (records[-1].period.end - records[0].period.end).days
         return days_apart < _DAYS_OF_A_WHOLE_BILL * self.months_per_bill
+
+    def _may_be_same_water(self, earlier: Record, later: Record) -> bool:
+        """Return True if a row may replace an estimate, or overlaps another of its own meter."""
+        if earlier.tags.is_estimated != later.tags.is_estimated:
+            return True
+        if not earlier.meter or earlier.meter != later.meter:
+            return False
+        if later.period.start:
+            return later.period.start < earlier.period.end
+        if earlier.reading is None or later.reading is None:
+            return earlier.moment == later.moment
+        if later.reading >= earlier.reading:
+            # The remark is that its use does not agree with the rise of the readings.
+            return bool(later.remark)
+
+        # A reading that was corrected is still no lower than the one before. A new meter's is.
+        before = self._find_record_before(earlier, to_month_number(earlier.bill_day))
+        return before is None or before.reading is None or later.reading >= before.reading
 
     def _count_days(self, record: Record, month: int) -> int | None:
         """Return a bill's days, if the table shows them. Raises UnusableBill after a gap."""
@@ -266,22 +284,6 @@ class BilledMeter:
         start = record.period.start
         if start and not record.period.is_month and (start - closed).days > _DAYS_BETWEEN_BILLS:
             raise make_gap_error(closed, start)
-
-
-def _may_be_the_same_water(earlier: Record, later: Record) -> bool:
-    """Return True if a row may replace an estimate, or overlaps another row of its own meter."""
-    if earlier.tags.is_estimated != later.tags.is_estimated:
-        return True
-    if not earlier.meter or earlier.meter != later.meter:
-        return False
-    if later.period.start:
-        return later.period.start < earlier.period.end
-    if earlier.reading is not None and later.reading is not None:
-        # A new meter starts near zero, so a smaller fall is a reading that was corrected.
-        is_corrected = earlier.reading / 2 < later.reading < earlier.reading
-        # The remark is that its use does not agree with the rise of the readings.
-        return is_corrected or bool(later.remark)
-    return earlier.moment == later.moment
 
 
 def _find_closing_day(record: Record) -> date:

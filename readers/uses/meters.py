@@ -2,13 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
 from rates.wording.note import Note
 from readers.cells.decimals import split_sign
-from readers.cells.labels import is_bare_total, read_label
+from readers.cells.labels import read_label
 from readers.cells.periods import Period
 from readers.cells.substances import is_other_service, is_water_service, measures_something_else
 from readers.columns.grid import Grid
@@ -18,6 +17,7 @@ from readers.columns.records import Record
 from readers.ledger import describe_other_service
 from readers.options import Options
 from readers.table import Doubt, is_blank, shorten
+from readers.uses.meter_names import Groups, fill_in_meters, find_meter_totals, overlap_in_time
 
 ALL = "all"
 _MOST_METERS = 12
@@ -28,8 +28,6 @@ _ROWS_PER_DATE = Fraction(3, 2)
 _FEWEST_DATES = 3
 # A column tells rows apart if it does so for this share of them.
 _SHARE_TOLD_APART = Fraction(9, 10)
-
-Groups = dict[str, list[Record]]
 
 
 def leave_out_other_services(grid: Grid, places: Places, options: Options) -> list[Note]:
@@ -75,10 +73,14 @@ class MeterSplitter:
         roles: tuple[Role, ...] = ("service", "account", "meter")
         if list_places(self.places, *roles):
             records = [record for record in records if self._has_value(record)] or records
-        totals = find_meter_totals(records, self.places.get("meter", []))
+        meter_places = self.places.get("meter", [])
+        totals = find_meter_totals(records, meter_places)
         for record in totals:
             self.grid.ledger.leave_out(record.row, _("It is a total or an average."))
-        self.meters = [[record for record in records if record not in totals]]
+        records = [record for record in records if record not in totals]
+        if meter_places:
+            fill_in_meters(records, meter_places, self.volume_places)
+        self.meters = [records]
 
         for role in roles:
             for place in self.places.get(role, []):
@@ -214,18 +216,6 @@ class MeterSplitter:
         return any(split_sign(record.cells[place])[0] < 0 for place in self.volume_places)
 
 
-def find_meter_totals(records: list[Record], meter_places: list[int]) -> set[Record]:
-    """Return the rows whose meter is called "Total", unless there are no others."""
-    totals = set()
-    for place in meter_places:
-        names = set(filter(is_bare_total, {record.cells[place] for record in records}))
-        if names:
-            totals |= {record for record in records if record.cells[place] in names}
-    if len(totals) == len(records):
-        return set()
-    return totals
-
-
 def _group_by_cell(records: list[Record], place: int) -> Groups:
     groups: Groups = {}
     for record in records:
@@ -261,9 +251,3 @@ def _tells_apart(records: list[Record], place: int) -> bool:
     if len(names) > min(_MOST_METERS, len(records) // 2):
         return False
     return len(pairs) >= len(records) * _SHARE_TOLD_APART
-
-
-def overlap_in_time(groups: Groups) -> bool:
-    """Return True if two meters overlap in time, ignoring the day that one replaced the other."""
-    spans = sorted((records[0].moment, records[-1].moment) for records in groups.values())
-    return any(later[0] < earlier[1] or later == earlier for earlier, later in pairwise(spans))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reading import WINTER, read_export, read_winter
+from tests.reading import WINTER, find, read_both, read_export, read_winter
 
 DAYS = ("12/14/2025", "1/14/2026", "2/14/2026")
 
@@ -46,8 +46,14 @@ def test_an_estimate_in_every_month_is_another_meter_only_if_it_has_the_same_dat
 
 @pytest.mark.parametrize(
     ("reading", "use", "january"),
-    [(108, 5000, None), (105, 2000, None), (108, 2000, 5000), (2, 2000, 5000)],
-    ids=["read again, higher", "read again, lower", "more water", "a new meter"],
+    [(108, 5000, None), (104, 1000, None), (103, 0, None), (108, 2000, 5000), (2, 2000, 5000)],
+    ids=[
+        "read again, higher",
+        "read again, lower",
+        "read again, no use",
+        "more water",
+        "a new meter",
+    ],
 )
 def test_a_second_reading_of_one_meter_is_added_only_if_it_follows_on(reading, use, january):
     rows = ["10/14/2025,96,4000", "11/14/2025,100,4000", "12/14/2025,103,3000", "1/9/2026,106,3000"]
@@ -74,4 +80,48 @@ def test_the_remark_on_more_than_two_rows_names_them_all():
 def test_a_register_called_total_counts_only_where_there_is_no_other(dials):
     rows = [f"{day},{dial}" for day in DAYS for dial in dials]
     assert list_bills(read_account("Date,Register,Gallons", rows)) == [1200] * 3
-    assert read_winter("\n".join(["Date,Register,Gallons", *rows]), meter="all") == [1200] * 3
+    text = "\n".join(["Date,Register,Gallons", *rows])
+    assert read_winter(text, meter="all") == [1200] * 3
+    assert find(text, meter="all").row_counts.left_out == 3 * (len(dials) > 1)
+
+
+def test_a_reading_with_a_wrong_first_digit_is_not_taken_for_an_old_meters():
+    rows = ["12/14/2025,17000,3000", "1/9/2026,52000,35000", "1/14/2026,22000,5000"]
+    rows.append("2/14/2026,26000,4000")
+    account = read_account("Meter,Date,Reading,Gallons", [f"A,{row}" for row in rows])
+    assert "Rows 3 and 4 conflict" in account.failure.text
+
+
+def test_another_meters_only_register_is_not_a_total():
+    dials = ["A,High,1000", "A,Low,200", "A,Combined,1200", "B,Total,30"]
+    rows = [f"{day},{dial}" for day in DAYS for dial in dials]
+    header = "Date,Meter,Register,Gallons"
+    assert list_bills(read_account(header, rows)) == [1230] * 3
+    assert read_winter("\n".join([header, *rows]), meter="all") == [1230] * 3
+
+
+@pytest.mark.parametrize(("column", "name"), [("Meter", "A"), ("Register", "Main")])
+@pytest.mark.parametrize(
+    "corrections",
+    [["1/20/2026,,Rebill,2500"], ["1/20/2026,,Bill,-4000", "1/20/2026,,Bill,2500"]],
+)
+def test_a_correction_with_no_meter_is_for_the_only_one(column, name, corrections):
+    rows = [f"{day},{name},Bill,4000" for day in DAYS]
+    bills = read_both(f"Date,{column},Type,Gallons", rows + corrections)
+    assert bills == ([4000, 2500, 4000],) * 2
+
+
+@pytest.mark.parametrize(("use", "is_refused"), [(2500, True), (0, False)])
+def test_a_correction_with_no_meter_is_an_error_where_there_are_two(use, is_refused):
+    rows = [f"{day},{meter},Bill,4000" for day in DAYS for meter in "AB"]
+    rows.append(f"3/20/2026,,Rebill,{use}")
+    header = "Date,Meter,Type,Gallons"
+    errors = find("\n".join([header, *rows]), meter="all").errors
+    said = [str(errors), str(read_account(header, rows).failure)]
+    assert ["Row 8 corrects a bill" in text for text in said] == [is_refused] * 2
+
+
+def test_a_rebill_of_a_compound_meters_total_is_not_added_to_its_registers():
+    rows = [f"{day},{dial},Bill" for day in DAYS for dial in ("High,900", "Low,90", "Total,990")]
+    account = read_account("Date,Register,Gallons,Type", [*rows, "1/20/2026,Total,500,Rebill"])
+    assert "Row 11 corrects a bill" in account.failure.text
