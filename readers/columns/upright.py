@@ -163,7 +163,7 @@ def _unfold_years(rows: list[Row], present: Present) -> list[Row]:
 
         shifts = [0] * len(months)
         if not any(_YEAR.search(headings[column]) for column in years):
-            shifts = _shift_back_from_today(months, present)
+            shifts = _shift_back_from_today(months, list(years.values()), present)
         bills = []
         for month, shift in zip(months, shifts, strict=True):
             for year, use in zip(years.values(), month.uses, strict=True):
@@ -250,14 +250,28 @@ def _is_blank_or_use(words: str) -> bool:
     return not words.strip() or find_role(words.strip()) == "use"
 
 
-def _shift_back_from_today(months: list[_MonthRow], present: Present) -> list[int]:
+def _shift_back_from_today(
+    months: list[_MonthRow], years: list[int], present: Present
+) -> list[int]:
     """Return each row's years from today's. "This year" may mean the last twelve months."""
     numbers = [read_month_name(month.name) for month in months]
     if numbers in (sorted(numbers), sorted(numbers, reverse=True)):
-        is_filled = all(use.strip("0., -") for month in months for use in month.uses)
-        # A table that is full before this year's winter is over was made last year.
-        if is_filled and 12 in numbers and present.winter_end.year < present.today.year:
+        is_winter = present.winter_end.year < present.today.year
+        # In winter, a table that has use for months still to come was made last year.
+        if is_winter and _has_use_after_today(months, years, present):
             return [-1] * len(months)
         return [0] * len(months)
     days = place_months(numbers, [all(month.uses) for month in months], present, None)
     return [day.year - present.today.year for day in days]
+
+
+def _has_use_after_today(months: list[_MonthRow], years: list[int], present: Present) -> bool:
+    for month in months:
+        for year, use in zip(years, month.uses, strict=True):
+            is_later = (year, read_month_name(month.name)) > (
+                present.today.year,
+                present.today.month,
+            )
+            if is_later and is_number(use) and use.strip("0.,"):
+                return True
+    return False

@@ -14,11 +14,11 @@ _DAY_WITHOUT_YEAR = re.compile(
     r"(?P<first>\d\d?|[a-z]{3,10})\.?[-/ ](?P<second>\d\d?|[a-z]{3,10})(?P<time> \d\d?:.*)?"
 )
 # This is a year on its own, and not one in a full date or in a longer number.
-_YEAR_IN_A_TITLE = re.compile(
-    r"(?<![\d/.#])(?<!\d, )(?<! \d )(?<! \d\d )(?<!\d\d-)20\d\d(?![\d/.]|-\d\d?-)"
-)
+_YEAR_IN_A_TITLE = re.compile(r"(?<![\d/.#])(?<!\d, )(?<!\d\d-)20\d\d(?![\d/.]|-\d\d?-)")
 _END_OF_A_RANGE = re.compile(r"20\d\d ?(?:[-–]|to|through) ?\d\d?/\d\d?/(20\d\d)")
-_NOT_ABOUT_THE_USE = re.compile(r"(?i)©|copyright|printed|generated|downloaded|since")
+_NOT_ABOUT_THE_USE = re.compile(
+    r"(?i)©|copyright|printed|generated|downloaded|since|as of \w+ \d\d? "
+)
 _ROWS_TRIED = 3
 _HALF_A_YEAR = 6
 # The longest billing period that a list of months can step by is a quarter.

@@ -134,8 +134,8 @@ NEW_YEARS_DAY = date(2027, 1, 1)
 
 
 @pytest.mark.parametrize(("today", "year"), [(NEW_YEARS_DAY, 2025), (date(2027, 3, 1), 2026)])
-def test_a_full_column_for_this_year_is_last_years_until_this_winter_is_over(today, year):
-    rows = [f"{row},900" for row in CALENDAR_YEAR]
+def test_a_column_with_months_to_come_is_last_years_until_this_winter_is_over(today, year):
+    rows = [f"{row},900" for row in CALENDAR_YEAR[:11]] + ["Dec,,900"]
     finding = find("\n".join(["Month,This Year (gal),Last Year (gal)", *rows]), today)
     assert [(row.bill, row.read_as) for row in finding.rows[:2]] == [
         (f"December {year}", "900 → 900 gallons"),
@@ -160,3 +160,8 @@ def test_a_row_is_used_if_any_of_its_years_is():
     rows = [f"{row},4000,0" for row in CALENDAR_YEAR]
     finding = find("\n".join(["Water in gallons", "Month,2025,2026,2027", *rows]), NEW_YEARS_DAY)
     assert (finding.row_counts, finding.unused_rows) == ((12, 0, 0), [])
+
+
+def test_a_range_of_days_in_a_title_gives_the_months_their_year():
+    rows = ["Water usage Jan 1 2025 - Dec 31 2025", "Month,Gallons", *CALENDAR_YEAR]
+    assert find("\n".join(rows), NEW_YEARS_DAY).rows[0].bill == "January 2025"
