@@ -55,9 +55,7 @@ _TIER = re.compile(
 )
 _ESTIMATE = re.compile(r"\b(est|estimated?|estimad[oa])\b")
 _ADJUSTMENT = re.compile(r"\b(adj|adjust\w*|correct\w*|ajuste|correccion)\b")
-_HOW_A_BILL_IS_PAID = re.compile(
-    r"\b(paid by|autopay|bank draft|(balance|payment) (due|plan|arrangement|received))\b"
-)
+_HOW_A_BILL_IS_PAID = re.compile(r"\b(paid by|(balance|payment) (due|plan|arrangement))\b")
 # These words describe any bill, so they do not tell one service or status from another.
 _ORDINARY_WORDS = frozenset(
     """actual active adj adjustment bill billed billing charge charges closed complete completed

@@ -1,6 +1,7 @@
 """The month or the day that a row's words name, as in "Rebill for January"."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from rates.inputs.dates import MONTH_WORDS
@@ -8,8 +9,15 @@ from readers.cells.periods import read_period
 from readers.table import normalize_words
 
 _LONGEST_CELL = 200
-# This finds a day, as in 1/15/26 or 2026-01-15, or a month, as in 01/2026.
-_DATE_WITH_YEAR = re.compile(r"\b(?:\d\d?[-/]\d\d?[-/](?:20)?\d\d|20\d\d-\d\d-\d\d|\d\d?/20\d\d)\b")
+_HALF_A_YEAR = 6
+# This finds a day, as in 1/15/26 or 2026-01-15, or a month, as in 01/2026 or 2026-01.
+_DATE_WITH_YEAR = re.compile(
+    r"\b(?:\d\d?[-/]\d\d?[-/](?:20)?\d\d|20\d\d-\d\d-\d\d|\d\d?/20\d\d|20\d\d-\d\d(?!-\d))\b"
+)
+# A due date says nothing about which bill is meant, and "Ord. 2019-12" is no date at all.
+_NOT_ABOUT_THE_BILL = re.compile(
+    r"(?i)\bdue\b(?! to\b).*|(\b(ord|ordinance|res|resolution|no|wo|ref)\b\.?|#) ?[\d-]+"
+)
 _DAY_WITHOUT_YEAR = re.compile(r"\b(\d\d?)/(\d\d?)\b")
 _YEAR = re.compile(r"20\d\d")
 _WORDS_OF_A_RANGE = ("to", "through", "thru")
@@ -27,11 +35,8 @@ class NamedDate(NamedTuple):
 
 def find_named_date(cell: str) -> NamedDate | None:
     """Return a month that is written as a word, or else the last date that is in numbers."""
-    cell = cell[:_LONGEST_CELL]
+    cell = _NOT_ABOUT_THE_BILL.sub(" ", cell[:_LONGEST_CELL])
     words = normalize_words(cell).split()
-    # A due date says nothing about which bill is meant.
-    if "due" in words:
-        return None
     # In lower case, "may" is a verb.
     if "may" in cell:
         words = [word for word in words if word != "may"]
@@ -39,19 +44,29 @@ def find_named_date(cell: str) -> NamedDate | None:
 
 
 def _find_month_in_words(words: list[str]) -> NamedDate | None:
-    """Return the first month that is mentioned, or the range that starts with it."""
-    named = None
-    for word in words:
-        if named and word in MONTH_WORDS:
-            months_long = (MONTH_WORDS[word] - named.month) % 12
-            named = NamedDate(0, MONTH_WORDS[word], 0, max(months_long, 1))
-        elif word in MONTH_WORDS:
-            named = NamedDate(0, MONTH_WORDS[word], 0)
-        elif named and _YEAR.fullmatch(word):
-            named = named._replace(year=int(word))
-        elif named and not word.isdigit() and word not in _WORDS_OF_A_RANGE:
-            break
-    return named
+    places = [place for place, word in enumerate(words) if word in MONTH_WORDS]
+    if not places:
+        return None
+    first = MONTH_WORDS[words[places[0]]]
+    last = MONTH_WORDS[words[places[-1]]]
+    months_apart = (last - first) % 12
+
+    between = words[places[0] + 1 : places[-1]]
+    if all(word.isdigit() or word in _WORDS_OF_A_RANGE for word in between):
+        year = _find_year(words[places[-1] + 1 :])
+        return NamedDate(year, last, 0, max(months_apart, 1))
+
+    # Either of two separate months may be the one that is meant, so the span takes in both.
+    if months_apart > _HALF_A_YEAR:
+        return NamedDate(0, first, 0, 12 - months_apart + 1)
+    return NamedDate(0, last, 0, months_apart + 1)
+
+
+def _find_year(words_after_month: list[str]) -> int:
+    for word in takewhile(str.isdigit, words_after_month):
+        if _YEAR.fullmatch(word):
+            return int(word)
+    return 0
 
 
 def _find_date_in_numbers(cell: str) -> NamedDate | None:

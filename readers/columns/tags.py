@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 from rates.engine.exact import Fraction
@@ -128,10 +129,19 @@ class TagReader:
             return label
         # What nearly every bill says, such as "Autopay", does not mark a row as anything else.
         is_usual = cells[place] == self._usual_cells.get(place)
-        is_status = "status" in normalize_words(self.grid.headings[place])
-        if is_usual or (is_status and says_how_a_bill_is_paid(cells[place])):
+        if is_usual or self._is_a_bills_status(cells[place], place):
             return label._replace(kind="")
         return label
+
+    def _is_a_bills_status(self, cell: str, place: int) -> bool:
+        if "status" not in normalize_words(self.grid.headings[place]):
+            return False
+        return says_how_a_bill_is_paid(cell) or cell in self._statuses_of_bills
+
+    @cached_property
+    def _statuses_of_bills(self) -> set[str]:
+        rows = [cells for _number, cells in self.grid.rows if self.has_water(cells)]
+        return {cells[place] for cells in rows for place in self.status_places}
 
     def _read_words(self, cells: list[str]) -> Tags:
         services = [self._read_label(cells, place) for place in self.service_places]
@@ -146,7 +156,7 @@ class TagReader:
             tier=" ".join(label.tier for label in labels if label.tier),
             service=" ".join(label.name for label in services if label.name),
             status=" ".join(label.name for label in statuses + notes if label.name),
-            named_date=next((label.named_date for label in labels if label.named_date), None),
+            named_date=_choose_named_date(labels),
             is_estimated=is_estimated or any(label.says_estimated for label in labels),
             is_adjustment=any(label.says_adjusted for label in labels),
         )
@@ -176,6 +186,14 @@ class TagReader:
             return False
         cell = cells[self.read_type_place]
         return bool(_ESTIMATED.fullmatch(cell) or _YES.fullmatch(cell))
+
+
+def _choose_named_date(labels: list[Label]) -> NamedDate | None:
+    """Prefer a date among a correction's own words, or else a month, to one like "Paid 4/2"."""
+    dates = [each.named_date for each in labels if each.kind or each.says_adjusted]
+    if not any(dates):
+        dates = [label.named_date for label in labels]
+    return min(filter(None, dates), key=attrgetter("day"), default=None)
 
 
 def _read_tier(cell: str) -> Label:

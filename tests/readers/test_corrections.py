@@ -38,6 +38,8 @@ def read_what_is_said(rows, header=HEADER):
         (["3/20/2026,Rebill of 01-14-2026,4500"], 4500),
         (["3/20/2026,Leak credit for 1/14 bill,-4500"], 4500),
         (["3/20/2026,Rebill Dec-Jan,4500"], 4500),
+        (["3/20/2026,Leak credit 2026-01,-4500"], 4500),
+        (["3/20/2026,Rebill January due to a misread,4500"], 4500),
         # These numbers are not dates.
         (["1/28/2026,Leak credit under Ord. 2019-12,-2000"], 7000),
         (["3/20/2026,Leak credit on 1/2 inch line,-2000"], 9000),
@@ -70,6 +72,8 @@ def test_a_correction_goes_to_the_bill_that_the_file_shows(rows, january):
         (["3/20/2026,Adjustment for January,3000"], "Row 7 changes the bill in row 4"),
         (["2/20/2026,Rebill of invoice 103,4500"], "Row 7 is a rebill"),
         (["3/20/2026,Rebill Dec-Feb,12000"], "Row 7 is a rebill"),
+        (["3/20/2026,Mar rebill of January,4500"], "Row 7 is a rebill"),
+        (["3/20/2026,Credit for December and January,-1000"], "Row 7: “-1000”"),
         # This equals February's bill, but nothing says that it is a reversal.
         (["3/20/2026,Leak credit (repaired 1/20/2026),-5000"], "Row 7: “-5000”"),
         (["3/20/2026,Adjustment for 01/2026,3000"], "Row 7 changes the bill in row 4"),
@@ -246,6 +250,19 @@ def test_a_rebill_for_january_among_bills_that_mention_other_months(pattern, mon
 
 
 @pytest.mark.parametrize("status", ["Bank Draft", "Autopay", "Payment received"])
-def test_a_bill_of_zero_stands_whatever_its_status_says_about_paying(status):
+@pytest.mark.parametrize("is_on_a_bill", [True, False])
+def test_a_zero_is_a_bill_if_bills_with_water_have_its_status(status, is_on_a_bill):
     rows = ["12/14/2025,3000,Paid", f"1/14/2026,0,{status}", "2/14/2026,5000,Paid"]
-    assert read_both("Date,Gallons,Status", rows) == ([3000, 0, 5000],) * 2
+    bills = None
+    if is_on_a_bill:
+        rows.append(f"3/14/2026,5000,{status}")
+        bills = [3000, 0, 5000]
+    assert read_both("Date,Gallons,Status", rows) == (bills, bills)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Service", "Water 3/4 in"), ("Status", "Posted 03/20/2026")]
+)
+def test_a_date_in_another_column_does_not_hide_a_corrections_month(heading, cell):
+    rows = [f"{cell},{row}" for row in [*FIVE_BILLS, "3/20/2026,Adjustment for January,-1000"]]
+    assert read_both(f"{heading},{HEADER}", rows) == ([3000, 8000, 5000],) * 2
