@@ -91,11 +91,13 @@ class BillReader:
     def _split_meters(self, water: list[Record], netting: Netting) -> list[list[Record]]:
         if not self.meter_places:
             return [water]
-        totals = find_meter_totals(water, self.meter_places)
+        volume_places = [self.columns.water.column.place]
+        totals = find_meter_totals(water, self.meter_places, volume_places)
         for record in totals:
             netting.cancel(record, "It is a total.")
         water = [record for record in water if record not in totals]
-        fill_in_meters(water, self.meter_places, [self.columns.water.column.place])
+        for unclear in fill_in_meters(water, self.meter_places, volume_places):
+            netting.remarks.append(Remark(None, unclear.fault))
 
         groups = group_by_meter(water, self.meter_places)
         for name, records in groups.items():
@@ -103,7 +105,8 @@ class BillReader:
                 record.meter = name
         if not overlap_in_time(groups):
             return [water]
-        netting.remarks.append(Remark(None, f"Meters {', '.join(groups)} were added together."))
+        names = ", ".join(name or "(no name)" for name in groups)
+        netting.remarks.append(Remark(None, f"Meters {names} were added together."))
         return list(groups.values())
 
     def list_unread_bills(self, records: list[Record], netting: Netting) -> list[Record]:

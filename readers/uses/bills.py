@@ -241,7 +241,9 @@ class BilledMeter:
 
         # A reading that was corrected is still no lower than the one before. A new meter's is.
         before = self._find_record_before(earlier, to_month_number(earlier.bill_day))
-        return before is None or before.reading is None or later.reading >= before.reading
+        if before and before.reading is not None:
+            return later.reading >= before.reading
+        return later.reading >= earlier.reading - (earlier.use or ZERO)
 
     def _count_days(self, record: Record, month: int) -> int | None:
         """Return a bill's days, if the table shows them. Raises UnusableBill after a gap."""

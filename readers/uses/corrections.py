@@ -11,6 +11,7 @@ from readers.uses.named_bills import list_named_bills, share_a_period
 from readers.uses.netting import (
     FEWEST_DAYS_A_MONTH,
     MOST_CORRECTIONS,
+    MOST_RECORDS_WITH_CORRECTIONS,
     Netting,
     Remark,
     is_reversal,
@@ -22,7 +23,6 @@ from readers.uses.netting import (
 _DAYS_TO_A_NAMED_REBILL = 45
 # A row that is not called one is taken for the rebill only if it follows this closely.
 _DAYS_TO_AN_UNNAMED_REBILL = 10
-_MOST_RECORDS_WITH_CORRECTIONS = 5000
 _DIGIT = re.compile(r"\d")
 
 
@@ -41,7 +41,7 @@ def net_corrections(records: list[Record], months_per_bill: int, netting: Nettin
     corrections = [r for r in records if is_reversal(r) or r.tags.kind in ("void", "rebill")]
     if not corrections:
         return records
-    if len(corrections) > MOST_CORRECTIONS or len(records) > _MOST_RECORDS_WITH_CORRECTIONS:
+    if len(corrections) > MOST_CORRECTIONS or len(records) > MOST_RECORDS_WITH_CORRECTIONS:
         message = _("Row %(row)s is one of too many corrections to match with their bills.")
         for record in corrections:
             netting.mark_unreadable(record, message % {"row": record.row})

@@ -1,12 +1,14 @@
 """Rows whose meter is not a real one: a total of several, or a correction that names none."""
 
+from collections import defaultdict
 from itertools import pairwise
 
 from rates.translation import gettext as _
 from readers.cells.decimals import split_sign
 from readers.cells.labels import is_bare_total
+from readers.cells.periods import to_month_number
 from readers.columns.records import Record
-from readers.table import TableError
+from readers.uses.netting import MOST_RECORDS_WITH_CORRECTIONS
 
 Groups = dict[str, list[Record]]
 
@@ -30,47 +32,61 @@ def group_by_meter(records: list[Record], meter_places: list[int]) -> Groups:
 
 def fill_in_meters(
     records: list[Record], meter_places: list[int], volume_places: list[int]
-) -> None:
+) -> list[Record]:
     """Give its meter to each correction that names none, so that it is not added as another.
 
-    Raises TableError if it could be for any of several meters. `records` are in order of date.
+    Return those that could be for several meters, each with that as its fault.
+    `records` are in order of date.
     """
     correction_days = {r.bill_day for r in records if _corrects_use(r, volume_places)}
-    if not correction_days:
-        return
+    if not correction_days or len(records) > MOST_RECORDS_WITH_CORRECTIONS:
+        return []
 
     ordinary = [record for record in records if record.bill_day not in correction_days]
     known = group_by_meter(ordinary, meter_places)
+    message = _("Row %(row)s corrects a bill, but doesn’t say for which meter. Add its meter.")
+    unclear = []
     # A rebill need not be marked as one, but it has the date of its reversal.
     for record in records:
-        if record.bill_day in correction_days and name_meter(record, meter_places) not in known:
-            _fill_in_meter(record, known, meter_places)
+        if record.bill_day not in correction_days or name_meter(record, meter_places) in known:
+            continue
+        meters = _find_possible_meters(record, known, meter_places)
+        if overlap_in_time(meters):
+            if record.tags.kind != "void" or is_below_zero(record, volume_places):
+                record.fault = message % {"row": record.row}
+                unclear.append(record)
+        elif meters:
+            # If there are two, the later has replaced the earlier.
+            latest = list(meters.values())[-1]
+            for place in meter_places:
+                record.cells[place] = latest[0].cells[place]
+    return unclear
 
 
 def _corrects_use(record: Record, volume_places: list[int]) -> bool:
-    values = [record.cells[place] for place in volume_places]
     if record.tags.kind in ("void", "rebill") or record.tags.is_adjustment:
-        return any(value.strip("0.,") for value in values)
-    return any(not value.isdigit() and split_sign(value)[0] < 0 for value in values)
+        return any(record.cells[place].strip("0.,") for place in volume_places)
+    return is_below_zero(record, volume_places)
 
 
-def _fill_in_meter(record: Record, known: Groups, meter_places: list[int]) -> None:
+def is_below_zero(record: Record, volume_places: list[int]) -> bool:
+    return any(split_sign(record.cells[place])[0] < 0 for place in volume_places)
+
+
+def _find_possible_meters(record: Record, known: Groups, meter_places: list[int]) -> Groups:
+    """Return the meters that fit what the row does say, and were billed most lately before it."""
     given = [place for place in meter_places if _is_a_name(record.cells[place])]
     if given == meter_places:
-        return
-    fitting = {}
-    for name, rows in known.items():
-        if all(rows[0].cells[place] == record.cells[place] for place in given):
-            fitting[name] = rows
-    if overlap_in_time(fitting):
-        message = _("Row %(row)s corrects a bill, but doesn’t say for which meter. Add its meter.")
-        raise TableError(message % {"row": record.row})
+        return {}
 
-    # These meters replaced each other, so it takes the one that was in service.
-    for rows in fitting.values():
-        if rows[0].moment <= record.moment:
-            for place in meter_places:
-                record.cells[place] = rows[0].cells[place]
+    last_months = {}
+    for name, rows in known.items():
+        earlier = [row.bill_day for row in rows if row.bill_day <= record.bill_day]
+        if earlier and all(rows[0].cells[place] == record.cells[place] for place in given):
+            last_months[name] = to_month_number(max(earlier))
+    # Two meters may be read in different months, so one month's lag still counts.
+    since = max(last_months.values(), default=0) - 1
+    return {name: known[name] for name, month in last_months.items() if month >= since}
 
 
 def _is_a_name(cell: str) -> bool:
@@ -81,18 +97,27 @@ def _is_total(cell: str) -> bool:
     return is_bare_total(cell) or cell.lower() == "combined"
 
 
-def find_meter_totals(records: list[Record], meter_places: list[int]) -> set[Record]:
-    """Return each row called "Total" that stands beside others of its date and its meter."""
+def find_meter_totals(
+    records: list[Record], meter_places: list[int], volume_places: list[int]
+) -> set[Record]:
+    """Return each row called "Total" whose month has other rows for the same meter."""
     totals = set()
     for place in meter_places:
         names = set(filter(_is_total, {record.cells[place] for record in records}))
         if not names:
             continue
         other_places = [other for other in meter_places if other != place]
-        parts = [record for record in records if record.cells[place] not in names]
-        summed = {(part.moment, name_meter(part, other_places)) for part in parts}
+        meters_by_month = defaultdict(set)
+        for part in records:
+            if part.cells[place] not in names:
+                meters_by_month[to_month_number(part.bill_day)].add(name_meter(part, other_places))
+
         for record in records:
-            is_summed = (record.moment, name_meter(record, other_places)) in summed
-            if record.cells[place] in names and is_summed:
+            if record.cells[place] not in names or _corrects_use(record, volume_places):
+                continue
+            # The total of 7781H and 7781L may be under 7781, or under no number.
+            meter = name_meter(record, other_places)
+            others = meters_by_month[to_month_number(record.bill_day)]
+            if any(other.startswith(meter) for other in others):
                 totals.add(record)
     return totals

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
 from rates.wording.note import Note
-from readers.cells.decimals import split_sign
 from readers.cells.labels import read_label
 from readers.cells.periods import Period
 from readers.cells.substances import is_other_service, is_water_service, measures_something_else
@@ -17,7 +16,13 @@ from readers.columns.records import Record
 from readers.ledger import describe_other_service
 from readers.options import Options
 from readers.table import Doubt, is_blank, shorten
-from readers.uses.meter_names import Groups, fill_in_meters, find_meter_totals, overlap_in_time
+from readers.uses.meter_names import (
+    Groups,
+    fill_in_meters,
+    find_meter_totals,
+    is_below_zero,
+    overlap_in_time,
+)
 
 ALL = "all"
 _MOST_METERS = 12
@@ -74,12 +79,13 @@ class MeterSplitter:
         if list_places(self.places, *roles):
             records = [record for record in records if self._has_value(record)] or records
         meter_places = self.places.get("meter", [])
-        totals = find_meter_totals(records, meter_places)
+        totals = find_meter_totals(records, meter_places, self.volume_places)
         for record in totals:
             self.grid.ledger.leave_out(record.row, _("It is a total or an average."))
         records = [record for record in records if record not in totals]
         if meter_places:
-            fill_in_meters(records, meter_places, self.volume_places)
+            unclear = fill_in_meters(records, meter_places, self.volume_places)
+            self.notes += [Note("odd_row", record.fault) for record in unclear[:_MOST_METERS]]
         self.meters = [records]
 
         for role in roles:
@@ -213,7 +219,7 @@ class MeterSplitter:
         self._choose("account", [_group_by_turn(records) for records in self.meters])
 
     def _is_below_zero(self, record: Record) -> bool:
-        return any(split_sign(record.cells[place])[0] < 0 for place in self.volume_places)
+        return is_below_zero(record, self.volume_places)
 
 
 def _group_by_cell(records: list[Record], place: int) -> Groups:

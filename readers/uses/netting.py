@@ -12,6 +12,7 @@ from readers.ledger import RowLedger
 FEWEST_DAYS_A_MONTH = 20
 # Each correction is compared with every bill, so a meter with more would take too long.
 MOST_CORRECTIONS = 100
+MOST_RECORDS_WITH_CORRECTIONS = 5000
 
 
 class Remark(NamedTuple):

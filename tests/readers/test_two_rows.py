@@ -111,14 +111,48 @@ def test_a_correction_with_no_meter_is_for_the_only_one(column, name, correction
     assert bills == ([4000, 2500, 4000],) * 2
 
 
-@pytest.mark.parametrize(("use", "is_refused"), [(2500, True), (0, False)])
-def test_a_correction_with_no_meter_is_an_error_where_there_are_two(use, is_refused):
-    rows = [f"{day},{meter},Bill,4000" for day in DAYS for meter in "AB"]
-    rows.append(f"3/20/2026,,Rebill,{use}")
+@pytest.mark.parametrize(
+    ("row", "january", "is_mentioned"),
+    [
+        ("1/20/2026,,Rebill,2500", None, True),
+        ("1/20/2026,,Adjustment,2500", None, True),
+        ("6/20/2026,,Bill,-2500", 8000, True),
+        ("1/20/2026,,Void,2500", 8000, False),
+        ("3/20/2026,,Rebill,0", 8000, False),
+    ],
+)
+def test_a_correction_with_no_meter_fails_its_month_where_there_are_two(row, january, is_mentioned):
+    rows = [f"{day},{meter},Bill,4000" for day in DAYS for meter in "AB"] + [row]
     header = "Date,Meter,Type,Gallons"
-    errors = find("\n".join([header, *rows]), meter="all").errors
-    said = [str(errors), str(read_account(header, rows).failure)]
-    assert ["Row 8 corrects a bill" in text for text in said] == [is_refused] * 2
+    finding = find("\n".join([header, *rows]), meter="all")
+    account = read_account(header, rows)
+    assert account.parameters.get("use_jan") == january
+    assert ("use_jan" in finding.errors) == (january is None)
+    said = [str(finding.notes), str(account.remarks)]
+    assert ["Row 8 corrects a bill" in text for text in said] == [is_mentioned] * 2
+
+
+@pytest.mark.parametrize("days", [("8/14/2025", "9/14/2025"), ("5/14/2026", "6/14/2026")])
+def test_a_correction_with_no_meter_is_not_for_one_that_was_out_of_service(days):
+    rows = [f"{day},A,4000" for day in ("7/14/2025", *DAYS, "7/14/2026")]
+    rows += [f"{day},B,100" for day in days] + ["1/20/2026,,-1500"]
+    assert list_bills(read_account("Date,Meter,Gallons", rows)) == [4000, 2500, 4000]
+
+
+@pytest.mark.parametrize("meter", ["", "7781"])
+def test_a_total_need_not_have_its_registers_meter_number_or_day(meter):
+    rows = []
+    for day in DAYS:
+        rows += [f"{day},7781H,High,1000", f"{day},7781L,Low,200"]
+        rows.append(f"{day.replace('/14/', '/28/')},{meter},Total,1200")
+    assert list_bills(read_account("Date,Meter,Register,Gallons", rows)) == [1200] * 3
+
+
+def test_a_meter_can_be_replaced_in_the_first_month_of_a_file():
+    rows = ["12/9/2025,108500,3000", "12/14/2025,1400,1400", "1/14/2026,6400,5000"]
+    rows.append("2/14/2026,10400,4000")
+    account = read_account("Meter,Date,Reading,Gallons", [f"A,{row}" for row in rows])
+    assert list_bills(account) == [4400, 5000, 4000]
 
 
 def test_a_rebill_of_a_compound_meters_total_is_not_added_to_its_registers():
