@@ -17,6 +17,7 @@ _FEWEST_DATES_ACROSS = 3
 
 _LABEL_THEN_NUMBER = re.compile(r"(\D{1,60}) (\d.*)")
 _YEAR = re.compile(r"\b(19|20)\d\d\b")
+_NOT_ZERO = re.compile(r"[1-9]")
 _THIS_YEAR = re.compile(r"\b((this|current) (year|yr)|este ano|ano actual)\b")
 _LAST_YEAR = re.compile(
     r"\b((same month )?(last|prior|previous) (year|yr)|ano (pasado|anterior))\b"
@@ -272,6 +273,6 @@ def _has_use_after_today(months: list[_MonthRow], years: list[int], present: Pre
                 present.today.year,
                 present.today.month,
             )
-            if is_later and is_number(use) and use.strip("0.,"):
+            if is_later and _NOT_ZERO.search(use):
                 return True
     return False

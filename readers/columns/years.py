@@ -16,9 +16,7 @@ _DAY_WITHOUT_YEAR = re.compile(
 # This is a year on its own, and not one in a full date or in a longer number.
 _YEAR_IN_A_TITLE = re.compile(r"(?<![\d/.#])(?<!\d, )(?<!\d\d-)20\d\d(?![\d/.]|-\d\d?-)")
 _END_OF_A_RANGE = re.compile(r"20\d\d ?(?:[-–]|to|through) ?\d\d?/\d\d?/(20\d\d)")
-_NOT_ABOUT_THE_USE = re.compile(
-    r"(?i)©|copyright|printed|generated|downloaded|since|as of \w+ \d\d? "
-)
+_NOT_ABOUT_THE_USE = re.compile(r"(?i)©|copyright|printed|generated|downloaded|since")
 _ROWS_TRIED = 3
 _HALF_A_YEAR = 6
 # The longest billing period that a list of months can step by is a quarter.
@@ -157,15 +155,12 @@ def place_months(
         winter_end = to_month_number(present.winter_end)
         return [to_first_day(winter_end - (winter_end - number) % 12) for number in numbers]
 
+    # The months to come may be listed, but they cannot have any use yet, whatever a title says.
+    filled = [number for number, is_filled in zip(numbers, are_filled, strict=True) if is_filled]
+    months_ago = to_month_number(present.today) - max(filled or numbers)
+    shift = months_ago - months_ago % 12
     if last_year:
-        shift = 12 * (last_year - max(numbers) // 12)
-    else:
-        # The months to come may be listed, but they cannot have any use yet.
-        filled = [
-            number for number, is_filled in zip(numbers, are_filled, strict=True) if is_filled
-        ]
-        months_ago = to_month_number(present.today) - max(filled or numbers)
-        shift = months_ago - months_ago % 12
+        shift = min(shift, 12 * (last_year - max(numbers) // 12))
     return [to_first_day(number + shift) for number in numbers]
 
 

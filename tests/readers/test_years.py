@@ -143,9 +143,16 @@ def test_a_column_with_months_to_come_is_last_years_until_this_winter_is_over(to
     ]
 
 
-def test_the_day_of_a_download_does_not_give_its_months_their_year():
-    rows = ["Water usage as of January 1 2027", "Month,Gallons", "Dec,900", *CALENDAR_YEAR]
+@pytest.mark.parametrize("title", ["Water usage as of January 1 2027", "Run on Jan 1 2027"])
+def test_the_day_of_a_download_does_not_give_its_months_their_year(title):
+    rows = [title, "Month,Gallons", "Dec,900", *CALENDAR_YEAR]
     assert find("\n".join(rows), NEW_YEARS_DAY).rows[0].bill == "December 2025"
+
+
+def test_zeros_for_the_months_to_come_do_not_make_a_table_last_years():
+    rows = ["Jan,700 gal,5200 gal", *(f"{month},0 gal,4000 gal" for month in MONTHS[1:])]
+    finding = find("\n".join(["Month,This Year,Last Year", *rows]), date(2027, 1, 20))
+    assert (finding.rows[0].bill, finding.inputs["use_jan"]) == ("January 2026", "5200")
 
 
 @pytest.mark.parametrize(
