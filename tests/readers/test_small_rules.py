@@ -110,3 +110,13 @@ def test_naming_the_column_of_dates_keeps_each_bills_first_day():
     rows = ["11/14/2025,12/14/2025,3100", "12/29/2025,1/14/2026,5200", "1/14/2026,2/14/2026,4300"]
     finding = find("\n".join(["From,To,Gallons", *rows]), date_column="To")
     assert "gap between December 14, 2025 and December 29, 2025" in finding.errors["use_jan"][0]
+
+
+def test_a_bill_that_gives_only_its_month_has_that_months_days():
+    town = parsed(make_town(rule={"standard_days": 30}))
+    finding = find("Month,Gallons\nDec 2025,3100\nJan 2026,5200\nFeb 2026,4300", town=town)
+    assert [finding.inputs[f"days_{month}"] for month in ("dec", "jan", "feb")] == [
+        "31",
+        "31",
+        "28",
+    ]
