@@ -128,7 +128,9 @@ def is_bare_total(cell: str) -> bool:
 
 def mentions_a_summary(cell: str) -> bool:
     """Return True if any word of the cell is for a total or an average."""
-    return bool(_SUMMARY_WORD.search(normalize_words(cell)))
+    # Most cells are numbers or dates, and a long history has a million of them.
+    has_letters = cell.lower() != cell.upper()
+    return has_letters and bool(_SUMMARY_WORD.search(normalize_words(cell)))
 
 
 def mentions_a_statistic(cell: str) -> bool:

@@ -38,8 +38,10 @@ def fill_in_meters(
     Return those that could be for several meters, each with that as its fault.
     `records` are in order of date.
     """
+    if len(records) > MOST_RECORDS_WITH_CORRECTIONS:
+        return []
     correction_days = {r.bill_day for r in records if _corrects_use(r, volume_places)}
-    if not correction_days or len(records) > MOST_RECORDS_WITH_CORRECTIONS:
+    if not correction_days:
         return []
 
     ordinary = [record for record in records if record.bill_day not in correction_days]
