@@ -4,6 +4,7 @@ import random
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from calculator.capacity import count_processes_allowed
 from tools.benchmarks.bulk import billing_cost, copying_seconds
@@ -16,7 +17,9 @@ def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "export.csv"
         write_export(file, 50_000)
-        copying, (billing, _megabytes) = copying_seconds(file), billing_cost(file, *LINKS)
+        # The speed of shared cores drifts, so one round says little.
+        rounds = [(copying_seconds(file), billing_cost(file, *LINKS)[0]) for _ in range(3)]
+        copying, billing = map(median, zip(*rounds, strict=True))
         times = billing / copying
         measured = f"{times:.1f} times the copy ({billing:.1f} s)"
         yield Figure("50,000 accounts of 12 bills", measured, "at most 6", times <= 6)
