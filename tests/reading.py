@@ -46,11 +46,16 @@ def read_export(content, day=JULY, town=TOWN, shares=1, **mapping):
     return accounts, ledgers[0]
 
 
+def read_account(header, rows, **options):
+    """Return the only account of an export that has these rows."""
+    text = "\n".join([f"Account,{header}", *(f"7,{row}" for row in rows)])
+    return read_export(text, **options)[0]["7"]
+
+
 def read_both(header, rows):
     """Return the winter's bills from a history and from an export, or None where it fails."""
     finding = find("\n".join([header, *rows]))
-    text = "\n".join([f"Account,{header}", *(f"7,{row}" for row in rows)])
-    parameters = read_export(text)[0]["7"].parameters
+    parameters = read_account(header, rows).parameters
     history = None if finding.errors else [int(finding.inputs[name]) for name in WINTER]
     return history, [parameters[name] for name in WINTER] if parameters else None
 

@@ -14,6 +14,7 @@ _READS_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _READS_WITH_A_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]+)?")
 _THREE_DECIMALS = re.compile(r"(?<![0-9,])([0-9]{1,3}\.[0-9]{3})(?![0-9])")
 _EXPONENT = re.compile(r"[eE][-+]?[0-9]")
+_NOT_ZERO = re.compile(r"[1-9]")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 # Billing systems write a credit as -5, (5), 5- or 5 CR.
 _CREDIT = re.compile(r"\$? ?[-−](.+)|\$?\((.+)\)|(.+?) ?(?:-|CR)", re.IGNORECASE)
@@ -79,6 +80,10 @@ def rewrite_with_point(cell: str, mark: DecimalMark) -> str:
     cell = _SPACE_BETWEEN_THOUSANDS.sub("", cell)
     # A fourth decimal keeps 4.500 from being taken for thousands.
     return _THREE_DECIMALS.sub(r"\g<1>0", cell)
+
+
+def has_nonzero_digit(cell: str) -> bool:
+    return bool(_NOT_ZERO.search(cell))
 
 
 def split_sign(cell: str) -> tuple[int, str]:

@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from rates.engine.exact import Fraction
-from readers.cells.decimals import split_sign
+from readers.cells.decimals import has_nonzero_digit, split_sign
 from readers.cells.labels import Label, RowKind, read_label, says_how_a_bill_is_paid
 from readers.cells.named_dates import NamedDate
 from readers.cells.periods import is_number
@@ -24,7 +24,6 @@ _READ_TYPES = re.compile(r"(?i)(actual|estimated?|estimada|real)( read(ing)?)?")
 _MARKED_AS_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
 _STARTS_WITH_VOID = re.compile(r"(?i)\W*void(ed)?( *$| *[-:,.(]| (by|per|on|bill)\b)")
 _EVERY_TIER = re.compile(r"(?i)all\b|todos\b")
-_NOT_ZERO = re.compile(r"[1-9]")
 _ZERO = re.compile(r"0*[.,]?0+( ?[A-Za-z]+)?")
 _MOST_REMEMBERED = 10_000
 _SHARE_THAT_IS_USUAL = Fraction(3, 4)
@@ -113,9 +112,13 @@ class TagReader:
         return None
 
     @cached_property
+    def _rows_with_water(self) -> list[list[str]]:
+        return [cells for _number, cells in self.grid.rows if self.has_water(cells)]
+
+    @cached_property
     def _usual_cells(self) -> dict[int, str]:
         """The cell that nearly all rows with water have, for each column of words that has one."""
-        rows = [cells for _number, cells in self.grid.rows if self.has_water(cells)]
+        rows = self._rows_with_water
         usual = {}
         for place in self.service_places + self.status_places + self.flag_places:
             for cell, count in Counter(cells[place] for cells in rows).most_common(1):
@@ -140,8 +143,7 @@ class TagReader:
 
     @cached_property
     def _statuses_of_bills(self) -> set[str]:
-        rows = [cells for _number, cells in self.grid.rows if self.has_water(cells)]
-        return {cells[place] for cells in rows for place in self.status_places}
+        return {cells[place] for cells in self._rows_with_water for place in self.status_places}
 
     def _read_words(self, cells: list[str]) -> Tags:
         services = [self._read_label(cells, place) for place in self.service_places]
@@ -219,7 +221,7 @@ def _read_note(cell: str) -> Label:
 
 
 def _is_credit(amount: str) -> bool:
-    return split_sign(amount)[0] < 0 and bool(_NOT_ZERO.search(amount))
+    return split_sign(amount)[0] < 0 and has_nonzero_digit(amount)
 
 
 def is_marked_estimated(cell: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from itertools import zip_longest
 from typing import NamedTuple
 
+from readers.cells.decimals import has_nonzero_digit
 from readers.cells.labels import mentions_a_summary
 from readers.cells.periods import is_number, is_period
 from readers.columns.headings import find_role, names_date, names_volume
@@ -17,7 +18,6 @@ _FEWEST_DATES_ACROSS = 3
 
 _LABEL_THEN_NUMBER = re.compile(r"(\D{1,60}) (\d.*)")
 _YEAR = re.compile(r"\b(19|20)\d\d\b")
-_NOT_ZERO = re.compile(r"[1-9]")
 _THIS_YEAR = re.compile(r"\b((this|current) (year|yr)|este ano|ano actual)\b")
 _LAST_YEAR = re.compile(
     r"\b((same month )?(last|prior|previous) (year|yr)|ano (pasado|anterior))\b"
@@ -267,12 +267,10 @@ def _shift_back_from_today(
 
 
 def _has_use_after_today(months: list[_MonthRow], years: list[int], present: Present) -> bool:
+    this_month = (present.today.year, present.today.month)
     for month in months:
+        number = read_month_name(month.name)
         for year, use in zip(years, month.uses, strict=True):
-            is_later = (year, read_month_name(month.name)) > (
-                present.today.year,
-                present.today.month,
-            )
-            if is_later and _NOT_ZERO.search(use):
+            if (year, number) > this_month and has_nonzero_digit(use):
                 return True
     return False

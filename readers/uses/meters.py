@@ -20,6 +20,7 @@ from readers.uses.meter_names import (
     Groups,
     fill_in_meters,
     find_meter_totals,
+    group_by_meter,
     is_below_zero,
     overlap_in_time,
 )
@@ -101,12 +102,12 @@ class MeterSplitter:
         if role == "service":
             self._choose(role, [self._group_by_service(records, place) for records in self.meters])
         else:
-            self._choose(role, [_group_by_cell(records, place) for records in self.meters])
+            self._choose(role, [group_by_meter(records, [place]) for records in self.meters])
 
     def _group_by_service(self, records: list[Record], place: int) -> Groups:
         """Group by a column of services. A tier or a correction stays with its service."""
         # A name that is only ever on the day of a reversal is a code for it, or for its rebill.
-        reversal_days = {record.period for record in records if self._is_below_zero(record)}
+        reversal_days = {r.period for r in records if is_below_zero(r, self.volume_places)}
         names = Counter(
             read_label(record.cells[place]).name
             for record in records
@@ -208,7 +209,7 @@ class MeterSplitter:
         for record in bills:
             numbers = tuple(record.cells[place] for place in self.volume_places)
             distinct[record.period, numbers] = record
-        reversals = sum(map(self._is_below_zero, distinct.values()))
+        reversals = sum(is_below_zero(record, self.volume_places) for record in distinct.values())
         if len(distinct) - 2 * reversals < dates * _ROWS_PER_DATE:
             return
 
@@ -217,16 +218,6 @@ class MeterSplitter:
                 self._split_by_column("account", place)
                 return
         self._choose("account", [_group_by_turn(records) for records in self.meters])
-
-    def _is_below_zero(self, record: Record) -> bool:
-        return is_below_zero(record, self.volume_places)
-
-
-def _group_by_cell(records: list[Record], place: int) -> Groups:
-    groups: Groups = {}
-    for record in records:
-        groups.setdefault(record.cells[place], []).append(record)
-    return groups
 
 
 def _group_by_turn(records: list[Record]) -> Groups:

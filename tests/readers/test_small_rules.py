@@ -4,17 +4,12 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.reading import WINTER, find, list_notes, read_both, read_export, read_winter
+from tests.reading import WINTER, find, list_notes, read_account, read_both, read_winter
 from tests.support import parsed
 from tests.towns import TOWNS, make_town
 
 BILLS = [3100, 5200, 4300]
 ROWS = ["12/14/2025,3100", "1/14/2026,5200", "2/14/2026,4300"]
-
-
-def read_account(header, rows, **options):
-    text = "\n".join([f"Account,{header}", *(f"7,{row}" for row in rows)])
-    return read_export(text, **options)[0]["7"]
 
 
 @pytest.mark.parametrize(

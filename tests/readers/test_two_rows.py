@@ -2,14 +2,9 @@
 
 import pytest
 
-from tests.reading import WINTER, find, read_both, read_export, read_winter
+from tests.reading import WINTER, find, read_account, read_both, read_winter
 
 DAYS = ("12/14/2025", "1/14/2026", "2/14/2026")
-
-
-def read_account(header, rows, **options):
-    text = "\n".join([f"Account,{header}", *(f"7,{row}" for row in rows)])
-    return read_export(text, **options)[0]["7"]
 
 
 def list_bills(account):
