@@ -152,14 +152,14 @@ class TagReader:
         notes = [_read_note(cells[place]) for place in self.note_places]
         labels = statuses + services + tiers + notes
 
-        is_estimated = self._has_estimated_type(cells)
+        says_estimated = any(label.says_estimated for label in labels)
         tags = Tags(
             kind=self._choose_kind(labels, cells),
             tier=" ".join(label.tier for label in labels if label.tier),
-            service=" ".join(label.name for label in services if label.name),
-            status=" ".join(label.name for label in statuses + notes if label.name),
+            service=_join_names(services),
+            status=_join_names(statuses + notes),
             named_date=_choose_named_date(labels),
-            is_estimated=is_estimated or any(label.says_estimated for label in labels),
+            is_estimated=says_estimated or self._has_estimated_type(cells),
             is_adjustment=any(label.says_adjusted for label in labels),
         )
         if tags == NO_TAGS:
@@ -188,6 +188,10 @@ class TagReader:
             return False
         cell = cells[self.read_type_place]
         return bool(_ESTIMATED.fullmatch(cell) or _YES.fullmatch(cell))
+
+
+def _join_names(labels: list[Label]) -> str:
+    return " ".join(label.name for label in labels if label.name)
 
 
 def _choose_named_date(labels: list[Label]) -> NamedDate | None:

@@ -146,11 +146,12 @@ def place_months(
     In a list from January to December, December is the end of that year, and so it is not in
     the same winter as January. `last_year` is the year of the latest month, where it is known.
     """
-    numbers = [
-        12 * year + month - 1 for year, month in zip(_count_years(months), months, strict=True)
-    ]
-    if last_year and months in (sorted(months), sorted(months, reverse=True)):
+    is_in_one_year = months in (sorted(months), sorted(months, reverse=True))
+    if last_year and is_in_one_year:
         return [date(last_year, month, 1) for month in months]
+
+    years = _count_years(months)
+    numbers = [12 * year + month - 1 for year, month in zip(years, months, strict=True)]
     if not _run_steadily(numbers):
         winter_end = to_month_number(present.winter_end)
         return [to_first_day(winter_end - (winter_end - number) % 12) for number in numbers]
@@ -160,7 +161,8 @@ def place_months(
     months_ago = to_month_number(present.today) - max(filled or numbers)
     shift = months_ago - months_ago % 12
     if last_year:
-        shift = min(shift, 12 * (last_year - max(numbers) // 12))
+        shift_to_title = 12 * (last_year - max(numbers) // 12)
+        shift = min(shift, shift_to_title)
     return [to_first_day(number + shift) for number in numbers]
 
 

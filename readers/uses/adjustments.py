@@ -57,28 +57,36 @@ def _fail_bills_it_could_adjust(
     size = -(adjustment.use or ZERO)
     netting.mark_unreadable(adjustment, fault)
 
-    bills = [r for r in records if is_standing_bill(r) and _could_correct(adjustment, r)]
-    if named:
-        first_day = min(bill.bill_day for bill in named)
-        bills = [bill for bill in bills if bill.bill_day >= first_day]
+    bills = _list_bills_in_reach(adjustment, named, records)
     # A row of the same day may be its rebill, and so not a bill of that month.
-    suspects = [bill for bill in bills if bill.bill_day == adjustment.bill_day]
+    same_day = [bill for bill in bills if bill.bill_day == adjustment.bill_day]
     earlier = [bill for bill in bills if bill.bill_day < adjustment.bill_day]
     large_enough = [bill for bill in earlier if (bill.use or ZERO) >= size]
 
     # Most credits are for the bill just before, as when an estimate was too high.
-    says_more = adjustment.tags.kind == "void" or named is not None
-    if earlier and earlier[-1] in large_enough and not suspects and not says_more:
-        suspects = earlier[-1:]
+    is_plain_credit = adjustment.tags.kind != "void" and named is None and not same_day
+    if is_plain_credit and earlier and earlier[-1] in large_enough:
+        earlier[-1].fault = fault
         text = _(
             "Row %(row)s is below zero, and was not taken off any bill. "
             "Check whether it is for one of the winter’s."
         )
         netting.remarks.append(Remark(None, text % {"row": adjustment.row}))
-    else:
-        suspects += large_enough + (named or [])
-    for bill in suspects:
+        return
+
+    for bill in same_day + large_enough + (named or []):
         bill.fault = fault
+
+
+def _list_bills_in_reach(
+    adjustment: Record, named: list[Record] | None, records: list[Record]
+) -> list[Record]:
+    """Return the bills that it could correct, going back no further than any that it names."""
+    bills = [r for r in records if is_standing_bill(r) and _could_correct(adjustment, r)]
+    if not named:
+        return bills
+    first_day = min(bill.bill_day for bill in named)
+    return [bill for bill in bills if bill.bill_day >= first_day]
 
 
 def fail_bills_changed_later(records: list[Record], months_per_bill: int) -> None:

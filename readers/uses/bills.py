@@ -208,22 +208,20 @@ class BilledMeter:
         return (records[-1].period.end - opened).days <= self.most_days
 
     def _could_be_two_meters(self, records: list[Record]) -> bool:
-        # A status that is not understood may mean that one row cancels the other.
-        if not self.adds_rows or len({record.tags.status for record in records}) > 1:
+        if not self.adds_rows or _differ_in_their_words(records):
             return False
-        if len({record.tags.kind == "rebill" for record in records}) > 1:
-            return False
-        # A compound meter, or a pair of meters, gives two rows with one date on every bill.
-        is_usual = are_mostly_true(len(rows) > 1 for rows in self.by_month.values())
-        is_a_pair = is_usual and records[0].period.end == records[-1].period.end
-        if not is_a_pair and any(self._may_be_same_water(*pair) for pair in pairwise(records)):
-            return False
-        # A service that is not understood may not be water.
-        services = {record.tags.service for record in records}
-        if len(services) > 1 and not all(map(is_water_service, services - {""})):
-            return False
+        if not self._are_the_usual_pair(records):
+            for earlier, later in pairwise(records):
+                if self._may_be_same_water(earlier, later):
+                    return False
         days_apart = (records[-1].period.end - records[0].period.end).days
         return days_apart < _DAYS_OF_A_WHOLE_BILL * self.months_per_bill
+
+    def _are_the_usual_pair(self, records: list[Record]) -> bool:
+        """Return True for rows of one date, where most months have several, as two meters give."""
+        if records[0].period.end != records[-1].period.end:
+            return False
+        return are_mostly_true(len(rows) > 1 for rows in self.by_month.values())
 
     def _may_be_same_water(self, earlier: Record, later: Record) -> bool:
         """Return True if a row may replace an estimate, or overlaps another of its own meter."""
@@ -286,6 +284,17 @@ class BilledMeter:
         start = record.period.start
         if start and not record.period.is_month and (start - closed).days > _DAYS_BETWEEN_BILLS:
             raise make_gap_error(closed, start)
+
+
+def _differ_in_their_words(records: list[Record]) -> bool:
+    # A status that is not understood may mean that one row cancels the other.
+    if len({record.tags.status for record in records}) > 1:
+        return True
+    if len({record.tags.kind == "rebill" for record in records}) > 1:
+        return True
+    # A service that is not understood may not be water.
+    services = {record.tags.service for record in records}
+    return len(services) > 1 and not all(map(is_water_service, services - {""}))
 
 
 def _find_closing_day(record: Record) -> date:

@@ -33,24 +33,26 @@ def list_named_bills(correction: Record, records: list[Record]) -> list[Record] 
     named = correction.tags.named_date
     if named is None:
         return None
-    if named.day:
-        return _list_bills_for_day(correction, named, bills) or None
-    return _list_bills_for_month(correction, named, bills)
+    if not named.day:
+        return _list_bills_for_month(correction, named, bills)
+
+    issued = [bill for bill in bills if bill.bill_day <= correction.bill_day]
+    if named.year:
+        return _list_bills_for_day(correction, named, issued) or None
+    # With no year, "5/8" may be the size of a meter, so it counts only as a bill's own date.
+    recent = [r for r in issued if (correction.bill_day - r.bill_day).days < _DAYS_A_YEAR]
+    return [bill for bill in recent if _has_month_and_day(bill, named)] or None
 
 
 def _list_bills_for_day(correction: Record, named: NamedDate, bills: list[Record]) -> list[Record]:
-    issued = [bill for bill in bills if bill.bill_day <= correction.bill_day]
-    # With no year, "5/8" may be the size of a meter, so it counts only as a bill's own date.
-    if not named.year:
-        recent = [r for r in issued if (correction.bill_day - r.bill_day).days < _DAYS_A_YEAR]
-        return [bill for bill in recent if _has_month_and_day(bill, named)]
-
     day = date(named.year, named.month, named.day)
     if day >= correction.bill_day:
         return []
-    dated = [bill for bill in issued if day in (bill.bill_day, bill.period.end)]
-    described = [bill for bill in issued if _is_described_by(bill, named)]
-    return _combine(dated, described, correction) or _list_bills_around(day, issued)
+    dated = [bill for bill in bills if day in (bill.bill_day, bill.period.end)]
+    described = [bill for bill in bills if _is_described_by(bill, named)]
+    if dated or described:
+        return _prefer_same_words(dated, described, correction)
+    return _list_bills_around(day, bills)
 
 
 def _has_month_and_day(bill: Record, named: NamedDate) -> bool:
@@ -98,10 +100,12 @@ def _list_bills_for_month(
         months_later = to_month_number(bill.bill_day) - month
         if 0 <= months_later <= _MOST_MONTHS_IN_ARREARS and _is_described_by(bill, named):
             described.append(bill)
-    return _combine(dated, described, correction)
+    return _prefer_same_words(dated, described, correction)
 
 
-def _combine(dated: list[Record], described: list[Record], correction: Record) -> list[Record]:
+def _prefer_same_words(
+    dated: list[Record], described: list[Record], correction: Record
+) -> list[Record]:
     """Return the bills whose whole description the correction repeats, or else all of these."""
     words = _collect_words(correction)
     repeated = [bill for bill in described if _collect_words(bill) <= words]
