@@ -12,16 +12,17 @@ from readers.accounts.account import read_signed_amount
 from readers.accounts.export_columns import ExportColumns
 from readers.cells.decimals import rewrite_with_point, split_sign
 from readers.cells.periods import to_month_number
-from readers.cells.substances import is_called_water
+from readers.cells.substances import is_called_water, is_class_of_other_commodity
 from readers.columns.layout import find_first_place
 from readers.columns.records import Record
 from readers.ledger import RowLedger
-from readers.table import is_blank, shorten
+from readers.table import TableError, is_blank, shorten
 from readers.uses.checks import check_against_readings
 from readers.uses.corrections import net_corrections
 from readers.uses.lines import drop_totals
 from readers.uses.measuring import Measurer
 from readers.uses.meter_names import (
+    Groups,
     fill_in_meters,
     find_meter_totals,
     group_by_meter,
@@ -105,6 +106,7 @@ class BillReader:
                 record.meter = name
         if not overlap_in_time(groups):
             return [water]
+        _check_that_every_meter_is_water(groups)
         names = ", ".join(name or "(no name)" for name in groups)
         netting.remarks.append(Remark(None, f"Meters {names} were added together."))
         return list(groups.values())
@@ -238,3 +240,14 @@ class BillReader:
         if all(amount >= 0 for _cells, amount in amounts):
             amounts = list(dict(amounts).items())
         return sum([amount for _cells, amount in amounts], ZERO)
+
+
+def _check_that_every_meter_is_water(groups: Groups) -> None:
+    """Raise TableError if the class of some meters, but not of all, names another commodity."""
+    services = {name: records[-1].tags.service for name, records in groups.items()}
+    others = [name for name, service in services.items() if is_class_of_other_commodity(service)]
+    if others and len(others) < len(groups):
+        raise TableError(
+            f"Meter {shorten(others[0])} is for “{shorten(services[others[0]])}”, and may not be "
+            "water. If it is not, match that class code to none."
+        )

@@ -154,3 +154,15 @@ def test_a_rebill_of_a_compound_meters_total_is_not_added_to_its_registers():
     rows = [f"{day},{dial},Bill" for day in DAYS for dial in ("High,900", "Low,90", "Total,990")]
     account = read_account("Date,Register,Gallons,Type", [*rows, "1/20/2026,Total,500,Rebill"])
     assert "Row 11 corrects a bill" in account.failure.text
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "january"),
+    [("RES", "RES ELECTRIC", None), ("RES ELECTRIC", "RES ELECTRIC", 6000), ("RES", "RES", 6000)],
+)
+def test_a_meter_whose_class_names_electricity_is_not_added_to_another(first, second, january):
+    rows = list_pairs(f"{first},A", f"{second},B")
+    classes = {"RES": "home", "RES ELECTRIC": "home"}
+    account = read_account("Class,Meter,Date,Gallons", rows, classes=classes)
+    assert account.parameters.get("use_jan") == january
+    assert ("Meter B is for “RES ELECTRIC”" in str(account.failure)) == (january is None)
