@@ -223,6 +223,7 @@ def test_a_later_row_with_an_earlier_bills_date_of_reading(last_row, bills):
 def test_a_month_that_every_bill_mentions_does_not_describe_any_of_them():
     rows = [row.replace("Bill", "Bill on December rates") for row in FIVE_BILLS]
     assert read_both(HEADER, [*rows, "3/20/2026,Rebill January,4500"]) == ([3000, 4500, 5000],) * 2
+    assert read_both(HEADER, [*rows, "3/20/2026,Rebill December,900"]) == ([900, 9000, 5000],) * 2
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ ROWS = ["12/14/2025,3100", "1/14/2026,5200", "2/14/2026,4300"]
 def test_dates_of_two_numbers(rows):
     finding = find("\n".join(["Date,Gallons", *rows]), date(2026, 2, 20))
     assert [int(finding.inputs[name]) for name in WINTER] == BILLS
+    assert finding.rows[0].bill == "December 2025"
 
 
 def test_a_column_of_a_and_e_is_the_type_of_reading_under_any_heading():
