@@ -258,7 +258,9 @@ class Finder:
         return notes
 
     def _warn_of_future_bills(self, picked: PickedWinter) -> list[Note]:
-        text = _("%(bill)s: this date is still to come. Check that the use is not a forecast.")
+        text = _(
+            "%(bill)s: this bill’s date is still to come. Check that the use is not a forecast."
+        )
         notes = []
         for slot, bill in picked.found.items():
             if _find_day_known(bill.records[-1]) > self.options.day:
