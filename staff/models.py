@@ -1,43 +1,31 @@
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db import models, transaction
 from django.utils import timezone
 
 from rates.models import Utility
-from staff.storage import empty_the_log, keep_out_of_logs
+from staff.storage import empty_the_log, insert_out_of_logs, keep_out_of_logs
 
-HOURS_KEPT = {1: "An hour", 24: "A day", 168: "A week"}
-# A worker touches its run every few seconds.
+HOURS_KEPT = {1: "An hour", 24: "A day", 168: "A week", 720: "30 days", 2160: "90 days"}
+# A worker touches its work every few seconds.
 _SILENCE = timedelta(seconds=30)
 
 
-class AccountRun(models.Model):
-    """One file of accounts, from its upload until its results are deleted. No backup holds it."""
+class Work(models.Model):
+    """Something that the worker does, away from any web request."""
 
-    utility = models.ForeignKey(Utility, models.CASCADE, related_name="+")
-    # waiting, running, asking (for its mapping), done, failed or cancelled
+    # This is waiting, running, asking (for a file's mapping), done, failed or cancelled.
     state = models.CharField(max_length=9, default="waiting")
     touched = models.DateTimeField(default=timezone.now)
-    day = models.DateField()
-    # Whether the clerk left the day to the file.
-    takes_last_month = models.BooleanField(default=False)
-    hours_kept = models.PositiveSmallIntegerField(default=1, choices=HOURS_KEPT)
-    # The key of the schedule to compare with.
-    compare = models.BigIntegerField(null=True)
-    site = models.CharField(max_length=300)
-    # Whether the clerk has asked to see a mapping that is already known.
-    shows_mapping = models.BooleanField(default=False)
+    # This says in words what the worker is doing. The counts are for that stage alone.
+    stage = models.CharField(max_length=40, blank=True)
     accounts_done = models.PositiveIntegerField(default=0)
+    accounts_in_all = models.PositiveIntegerField(default=0)
     message = models.TextField(blank=True)
-    # While it asks, the first rows and the guesses. When it is done, what the pages show.
-    report = models.JSONField(default=dict)
 
     class Meta:
-        default_permissions = ()
-
-    def __str__(self) -> str:
-        return f"Accounts for {self.day}"
+        abstract = True
 
     @property
     def is_under_way(self) -> bool:
@@ -47,13 +35,60 @@ class AccountRun(models.Model):
     def is_silent(self) -> bool:
         return timezone.now() - self.touched > _SILENCE
 
+
+class AccountRun(Work):
+    """One file of accounts, from its upload until it is deleted. No backup holds it."""
+
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="+")
+    file_name = models.TextField(blank=True)
+    uploaded = models.DateTimeField(default=timezone.now)
+    # This is the date of the bills that were last audited.
+    day = models.DateField()
+    # This is True if the clerk left the day to the file.
+    takes_last_month = models.BooleanField(default=False)
+    hours_kept = models.PositiveSmallIntegerField(default=1, choices=HOURS_KEPT)
+    # This is the key of the schedule to compare with.
+    compare = models.BigIntegerField(null=True)
+    site = models.CharField(max_length=300)
+    # This is True if the clerk has asked to see a mapping that is already known.
+    shows_mapping = models.BooleanField(default=False)
+    # While the run asks, this has the first rows and the guesses. Then it has what the pages show.
+    report = models.JSONField(default=dict)
+    # This describes the bills that are kept. Runs of release 1.2.0 and earlier kept none.
+    about = models.JSONField(default=dict)
+
+    class Meta:
+        default_permissions = ()
+        permissions = (("look_up_account", "Can look up an account in billing data"),)
+
+    def __str__(self) -> str:
+        return f"Accounts for {self.day}"
+
+    @property
+    def title(self) -> str:
+        return self.file_name or "Billing data"
+
     @property
     def kept_until(self) -> datetime:
         return self.touched + timedelta(hours=self.hours_kept)
 
     @transaction.atomic
-    def add_file(self, name: str, content: bytes) -> None:
-        self.files.create(name=name, content=keep_out_of_logs(content))
+    def add_file(self, name: str, *parts: bytes) -> None:
+        """Store a file, in place of any that has this name."""
+        self.files.filter(name=name).delete()
+        files = []
+        for number, content in enumerate(parts):
+            files.append(RunFile(run=self, name=name, part=number, content=content))
+        insert_out_of_logs(files)
+
+    def read_file(self, name: str, part: int = 0) -> bytes:
+        """Raises RunFile.DoesNotExist, as when the run has just been deleted."""
+        contents = self.files.values_list("content", flat=True)
+        return bytes(contents.get(name=name, part=part))
+
+    def read_parts(self, name: str) -> list[bytes]:
+        contents = self.files.filter(name=name).order_by("part").values_list("content", flat=True)
+        return [bytes(content) for content in contents]
 
     @transaction.atomic
     def ask_for_mapping(self, message: str, question: dict[str, Any]) -> None:
@@ -72,6 +107,7 @@ class AccountRun(models.Model):
         state: str,
         message: str = "",
         report: dict[str, Any] | None = None,
+        about: dict[str, Any] | None = None,
         **more: object,
     ) -> bool:
         """End a run and delete its upload. Return False if it had ended already."""
@@ -81,6 +117,7 @@ class AccountRun(models.Model):
                 state=state,
                 message=keep_out_of_logs(message),
                 report=keep_out_of_logs(report or {}),
+                about=keep_out_of_logs(about or {}),
                 touched=timezone.now(),
                 **more,
             )
@@ -90,30 +127,67 @@ class AccountRun(models.Model):
 
     @classmethod
     def tidy(cls) -> None:
-        """Fails each run whose worker has died, and deletes those whose time is up."""
+        """Fail any work whose worker has died, and delete the runs whose time is up."""
         now = timezone.now()
-        for pk in cls.objects.filter(state="running", touched__lt=now - _SILENCE).values_list(
-            "pk", flat=True
-        ):
+        is_abandoned = models.Q(state="running", touched__lt=now - _SILENCE)
+        for pk in cls.objects.filter(is_abandoned).values_list("pk", flat=True):
             cls.end(pk, "failed", "The worker stopped before the end. Upload the file again.")
+        abandoned_jobs = RunJob.objects.filter(is_abandoned)
+        if abandoned_jobs.exists():
+            message = "The worker stopped before the end. Try again."
+            abandoned_jobs.update(state="failed", message=message)
+
         # Only results are kept longer. A file that waits for its mapping has an hour.
         is_over = ~models.Q(state="done") & models.Q(touched__lt=now - timedelta(hours=1))
         for hours in HOURS_KEPT:
             is_over |= models.Q(hours_kept=hours, touched__lt=now - timedelta(hours=hours))
-        if (expired := cls.objects.filter(is_over)).exists():
-            expired.delete()
-            empty_the_log()
+        for run in cls.objects.filter(is_over).defer("report", "about"):
+            run.delete_and_record(username="")
+
+    def delete_and_record(self, username: str) -> None:
+        with transaction.atomic():
+            _total, deleted = AccountRun.objects.filter(pk=self.pk).only("pk").delete()
+            # Two processes may find the same run at once, and only one of them deletes it.
+            if deleted.get(self._meta.label):
+                self.record(username, "deleted")
+        empty_the_log()
+
+    def record(self, username: str, action: str, subject: str = "") -> None:
+        BillingAccess.objects.create(
+            utility_id=self.utility_id,
+            username=username,
+            action=action,
+            subject=subject,
+            uploaded=self.uploaded,
+        )
+
+
+class RunJob(Work):
+    """More work on a run's kept bills. It is deleted when it is done or canceled."""
+
+    run = models.OneToOneField(AccountRun, models.CASCADE, related_name="+")
+    # This is audit or averages.
+    kind = models.CharField(max_length=8)
+    day = models.DateField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"The {self.kind} for {self.day}"
 
 
 class RunFile(models.Model):
-    """Gzipped, and in the database so that any server can reach it."""
+    """It is in the database, so that any server can reach it."""
 
     run = models.ForeignKey(AccountRun, models.CASCADE, related_name="files")
     name = models.CharField(max_length=10)
+    part = models.PositiveIntegerField(default=0)
     content = models.BinaryField()
 
     class Meta:
         default_permissions = ()
+        indexes = (models.Index(fields=("run", "name", "part"), name="staff_runfile_part"),)
 
     def __str__(self) -> str:
         return self.name
@@ -127,9 +201,41 @@ class ExportMapping(models.Model):
     columns = models.JSONField(default=dict)
     classes = models.JSONField(default=dict)
     unit = models.CharField(max_length=4, blank=True)
+    more_billed = models.JSONField(default=list)
+    keep = models.JSONField(default=list)
 
     class Meta:
         default_permissions = ()
 
     def __str__(self) -> str:
         return f"The export of {self.utility}"
+
+
+class BillingAccess(models.Model):
+    """One use of a utility's billing data. It is backed up, so it holds nothing from the file."""
+
+    ACTIONS: ClassVar = {
+        "uploaded": "Uploaded",
+        "looked_up": "Looked up",
+        "viewed": "Viewed a list",
+        "downloaded": "Downloaded",
+        "kept": "Changed how long it is kept",
+        "canceled": "Canceled the upload",
+        "deleted": "Deleted",
+    }
+
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="+")
+    when = models.DateTimeField(default=timezone.now)
+    # This is text, so that it outlasts the person's account. It is blank when a run expires.
+    username = models.CharField(max_length=150, blank=True)
+    action = models.CharField(max_length=10, choices=ACTIONS)
+    # These are our own words, such as the title of a list.
+    subject = models.CharField(max_length=100, blank=True)
+    # A file's name could be a resident's, so the file is known by when it was uploaded.
+    uploaded = models.DateTimeField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.username} {self.action}"

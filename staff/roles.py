@@ -1,4 +1,4 @@
-"""Editors draft and publishers publish, each for their own utilities. A superuser does all."""
+"""Who may draft, publish or only look up accounts, and for which utilities."""
 
 from typing import Any
 
@@ -14,19 +14,24 @@ from django.shortcuts import get_object_or_404
 from rates.models import Utility
 from staff.drafts.timeline import Timeline
 
-EDITORS, PUBLISHERS = "Editors", "Publishers"
+EDITORS = "Editors"
+PUBLISHERS = "Publishers"
+LOOK_UP_ONLY = "Look-up only"
 _DRAFTING = ("view_utility", "view_schedule", "add_schedule", "change_schedule", "delete_schedule")
 _PERMISSIONS = {
     EDITORS: _DRAFTING,
     PUBLISHERS: (*_DRAFTING, "publish_schedule", "add_utility", "change_utility"),
+    LOOK_UP_ONLY: ("look_up_account",),
 }
+_APPS = ("rates", "staff")
 
 
 def create_roles(**_: Any) -> None:
     if Group._meta.db_table not in connection.introspection.table_names():
         return  # only some apps were migrated
-    create_permissions(apps.get_app_config("rates"), verbosity=0)
-    ours = Permission.objects.filter(content_type__app_label="rates")
+    for app in _APPS:
+        create_permissions(apps.get_app_config(app), verbosity=0)
+    ours = Permission.objects.filter(content_type__app_label__in=_APPS)
     for name, codenames in _PERMISSIONS.items():
         Group.objects.get_or_create(name=name)[0].permissions.add(
             *ours.filter(codename__in=codenames)
@@ -50,7 +55,7 @@ def may_edit(request: HttpRequest, timeline: Timeline) -> bool:
 
 
 def own_utilities(request: HttpRequest) -> QuerySet[Utility]:
-    """Every admin page reaches its rows through this."""
+    """Every admin page reaches its rows through this, apart from those of the call desk."""
     if request.user.is_superuser:
         return Utility.objects.all()
     if not may(request, "view_utility"):
@@ -60,3 +65,13 @@ def own_utilities(request: HttpRequest) -> QuerySet[Utility]:
 
 def own_utility(request: HttpRequest, pk: int) -> Utility:
     return get_object_or_404(own_utilities(request), pk=pk)
+
+
+def may_only_look_up(request: HttpRequest) -> bool:
+    return request.user.has_perm("staff.look_up_account") and not may(request, "view_utility")
+
+
+def list_utilities_to_look_up(request: HttpRequest) -> QuerySet[Utility]:
+    if may_only_look_up(request):
+        return Utility.objects.filter(staff=request.user.pk)
+    return own_utilities(request)

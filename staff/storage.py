@@ -1,17 +1,19 @@
 """What it takes to keep a clerk's file in the database, out of its logs, and to be rid of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 from uuid import uuid4
 
 from django.db import DatabaseError, connection, transaction
+from django.db.models import Model
 from django.db.models.expressions import RawSQL
 
 _LARGE_FILE_SECONDS = 120
 _CHECKPOINT_WAIT_MILLISECONDS = 100
-_COLUMN_TYPES = {bytes: "bytea", str: "text", dict: "jsonb"}
+_ROWS_PER_INSERT = 50
+_COLUMN_TYPES = {str: "text", dict: "jsonb"}
 # How long a statement may take in place of a web worker's usual deadline.
 longer_deadline: ContextVar[int | None] = ContextVar("longer_deadline", default=None)
 
@@ -27,7 +29,7 @@ def moving_a_large_file() -> Iterator[None]:
         longer_deadline.reset(token)
 
 
-def keep_out_of_logs(value: bytes | str | dict[str, Any]) -> Any:
+def keep_out_of_logs(value: str | dict[str, Any]) -> Any:
     """Return what to save in place of a value that came from a clerk's file.
 
     PostgreSQL can log a statement with its parameters when it fails or is slow, but it never logs
@@ -46,6 +48,30 @@ def keep_out_of_logs(value: bytes | str | dict[str, Any]) -> Any:
             copy.set_types([column_type])
             copy.write_row([value])
     return RawSQL(f"SELECT value FROM {table}", [])
+
+
+def insert_out_of_logs(rows: Sequence[Model]) -> None:
+    """Insert new rows of one model by binary COPY on PostgreSQL, so that none is ever logged."""
+    if not rows:
+        return
+    model = type(rows[0])
+    if connection.vendor != "postgresql":
+        model._default_manager.bulk_create(rows, batch_size=_ROWS_PER_INSERT)
+        return
+
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    columns = ", ".join(connection.ops.quote_name(field.column or "") for field in fields)
+    # A type's length, as in varchar(10), is not part of its name.
+    types = [str(field.db_type(connection)).partition("(")[0] for field in fields]
+    statement = f"COPY {model._meta.db_table} ({columns}) FROM STDIN (FORMAT BINARY)"
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.cursor.copy(statement) as copy,
+    ):
+        copy.set_types(types)
+        for row in rows:
+            copy.write_row([getattr(row, field.attname) for field in fields])
 
 
 def may_make_temporary_tables() -> bool:

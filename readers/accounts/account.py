@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from rates.engine.exact import Fraction
+from rates.engine.exact import ZERO, Fraction
 from rates.inputs.dates import slot_name
-from rates.inputs.names import EARLIER, WINTER_FIGURES, Given, Value, is_choice
+from rates.inputs.names import EARLIER, WINTER_FIGURES, Given, is_choice
 from rates.inputs.numbers import read_money
 from rates.inputs.reader import InvalidInput
 from rates.wording.figures import listed
@@ -19,7 +19,7 @@ FailureCode = Literal[
     "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "rows"
 ]
 
-Status = Literal["billed", "failed", "closed", "not_open", "no_water"]
+OutOfService = Literal["closed", "not_open", "no_water"]
 
 _CODES_BY_FIELD: dict[str, FailureCode] = {
     **dict.fromkeys((*WINTER_FIGURES, *EARLIER, "last_average"), "winter"),
@@ -60,6 +60,32 @@ class CannotBill(Exception):
         return cls(*(Failure(field, " ".join(texts)) for field, texts in error.errors.items()))
 
 
+class SewerCharges(NamedTuple):
+    """What a file says that an account was charged in one month."""
+
+    # This is the sum of the amounts that can be read, or None if it has none.
+    total: Fraction | None = None
+    # This is True if some account has a sewer amount in that month.
+    are_expected: bool = False
+    is_repeated: bool = False
+    # This is True if the account was charged for the billing period before, too.
+    follow_a_charge: bool = False
+    # These are the dollars on its rows whose class is left out.
+    left_out: Fraction = ZERO
+
+
+class OtherUse(NamedTuple):
+    """An account's use outside the winter that is averaged."""
+
+    # This is the median of its other bills within a year of the winter.
+    median: Fraction
+    # These are the bills on each side of the winter, and those of the winters next to it.
+    in_cool_months: list[Fraction]
+
+
+NO_CHARGES = SewerCharges()
+
+
 @dataclass(slots=True)
 class Account:
     # This is the number of its first row in the file.
@@ -68,14 +94,20 @@ class Account:
     parameters: Given
     failure: Failure | None = None
     remarks: Sequence[str] = ()
-    # This is the sewer amount of the bill before, where an export has it.
-    billed_before: Value = ""
     # This is set for an account that has no water service on the run's day.
-    out_of_service: Status | None = None
-    # This is the median of its bills outside the winter, where an export has enough of them.
-    usual_use: Fraction | None = None
+    out_of_service: OutOfService | None = None
+    # This is known only where an export has enough of the account's other bills.
+    other_use: OtherUse | None = None
     # These are the slots of the winter bills whose readings were estimated.
     estimated: tuple[str, ...] = ()
+    # This is None for a list's row that gives no use, since it may or may not stand for a bill.
+    has_water_bill: bool | None = None
+    charges: SewerCharges = NO_CHARGES
+    # This is its last sewer charge before the winter's average took effect, if the file has one.
+    charge_before: Fraction | None = None
+    average_on_file: Fraction | None = None
+    # These are the cells of the columns that the clerk chose to keep.
+    kept: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=20_000)

@@ -4,10 +4,21 @@ from collections.abc import Iterator
 from functools import cached_property
 from operator import itemgetter
 
+from rates.engine.exact import ZERO
 from rates.engine.rules import Rules
-from readers.accounts.account import Account, Failure, check_account_number, is_plain_account_number
+from rates.inputs.numbers import Unreadable
+from rates.inputs.reader import Reader
+from rates.ratefile.schema import Utility
+from readers.accounts.account import (
+    Account,
+    Failure,
+    SewerCharges,
+    check_account_number,
+    is_plain_account_number,
+    read_signed_amount,
+)
 from readers.accounts.headed_table import HeadedTable, explain_date_order
-from readers.accounts.list_columns import ListColumns
+from readers.accounts.list_columns import AVERAGE_ON_FILE, ListColumns
 from readers.accounts.list_headings import find_unit_parameter
 from readers.accounts.mapping import (
     ClassCodes,
@@ -33,8 +44,14 @@ class AccountList:
     has_remarks = False
 
     def __init__(
-        self, source: HeadedTable, rules: Rules, mapping: FileMapping, ledger: RowLedger
+        self,
+        source: HeadedTable,
+        utility: Utility,
+        rules: Rules,
+        mapping: FileMapping,
+        ledger: RowLedger,
     ) -> None:
+        self.utility = utility
         self.source = source
         self.ledger = ledger
         self.codes = ClassCodes(rules, mapping)
@@ -46,6 +63,9 @@ class AccountList:
             self.account_place = self.names.index("account_id")
 
         self.audits = "billed" in self.names
+        self.has_averages = AVERAGE_ON_FILE in self.names
+        self.amount_headings = [source.headings[place] for place in self.layout.amount_places]
+        self.kept_headings = [source.headings[place] for place in self.layout.kept_places]
         self.columns = self.layout.headings_by_role
         self.possible_class = self.layout.possible_class
         self.unit = self.layout.find_title_unit() or mapping.unit
@@ -77,6 +97,7 @@ class AccountList:
         account_place = self.account_place
         has_labels = bool(self.layout.service_places or self.layout.tag_reader.word_places)
 
+        without_water = self._find_accounts_without_water()
         first_rows: dict[object, int] = {}
         for number, cells in self.source.read_rows():
             self.ledger.total += 1
@@ -85,7 +106,11 @@ class AccountList:
             if has_labels or not is_whole or not cells[account_place].isdigit():
                 reason = self._explain_leaving_out(cells)
                 if reason and is_ours:
-                    self.ledger.leave_out(number, reason, self.shape.fit(cells)[account_place])
+                    identifier = self.shape.fit(cells)[account_place]
+                    self.ledger.leave_out(number, reason, identifier)
+                    if without_water.get(identifier) == number:
+                        kept = self._get_kept_cells(cells)
+                        yield Account(number, identifier, {}, out_of_service="no_water", kept=kept)
                 if reason:
                     continue
 
@@ -103,6 +128,20 @@ class AccountList:
                 account.failure = _describe_repeat(first_row)
             yield account
 
+    def _find_accounts_without_water(self) -> dict[str, int]:
+        """Return the first row of each account that has only rows of other services."""
+        first_rows: dict[str, int] = {}
+        if not self.layout.service_places:
+            return first_rows
+        for number, cells in self.source.read_rows():
+            is_aside = self.source.explain_aside(cells, self.account_place)
+            if not is_aside and self._find_other_service(cells):
+                first_rows.setdefault(self.shape.fit(cells)[self.account_place], number)
+        for _number, cells in self.source.read_rows():
+            if not self._explain_leaving_out(cells):
+                first_rows.pop(self.shape.fit(cells)[self.account_place], None)
+        return first_rows
+
     def report_failure(self, account: Account, error: str) -> None:
         """Note that an account failed. Its one row is all that it has, so that row was not used."""
         self.ledger.mark_unreadable(account.row, error, account.identifier)
@@ -114,20 +153,32 @@ class AccountList:
         cells = self.shape.fit(cells)
         if self.layout.tag_reader.read(cells).kind == "void":
             return "It is marked as void."
+        service = self._find_other_service(cells)
+        if service:
+            return describe_other_service(service)
+        return ""
+
+    def _find_other_service(self, cells: list[str]) -> str:
+        cells = self.shape.fit(cells)
         for place in self.layout.service_places:
             if is_other_service(cells[place]) and not is_sewer_service(cells[place]):
-                return describe_other_service(cells[place])
+                return cells[place]
         return ""
 
     def _read_account(self, number: int, cells: list[str]) -> Account:
         typed = dict(zip(self.names, cells, strict=False))
         identifier = typed.pop("account_id", "")
+        # This is a cell of a column that is not used, which could be a customer's name.
+        typed.pop("", None)
         text = "".join(cells)
         is_plain = text.isdigit()
 
         failure = None
         if len(cells) != self.shape.width or not self.shape.is_regular:
             failure = self._find_damage(number, cells)
+        if failure:
+            # The cells are out of step with the headings, so none can be taken at its word.
+            return Account(number, identifier, {}, failure, kept=self._get_kept_cells([]))
         if "#" in text:
             failure = self._find_spreadsheet_error(number, cells) or failure
         if not is_plain_account_number(identifier) and check_account_number(number, identifier):
@@ -147,7 +198,46 @@ class AccountList:
         unit = typed.get("unit") or self.unit
         if unit:
             typed["unit"] = find_unit_parameter(unit) or unit
-        return Account(number, identifier, typed, failure)
+
+        account = Account(number, identifier, typed, failure)
+        if self.audits:
+            self._read_charges(account, typed)
+        if self.has_averages:
+            self._read_average_on_file(account, typed)
+        if self.kept_headings:
+            account.kept = self._get_kept_cells(cells)
+        return account
+
+    def _get_kept_cells(self, cells: list[str]) -> tuple[str, ...]:
+        cells = self.shape.fit(cells)
+        return tuple(str(cells[place]) for place in self.layout.kept_places)
+
+    def _read_charges(self, account: Account, typed: dict[str, str]) -> None:
+        cells = [typed.pop(name, "") for name in self.layout.amount_names]
+        try:
+            amounts = [read_signed_amount(cell) for cell in cells if cell]
+        except Unreadable as error:
+            account.failure = account.failure or Failure("billed", str(error))
+            return
+
+        if amounts:
+            account.charges = SewerCharges(sum(amounts, ZERO), are_expected=True)
+        else:
+            account.charges = SewerCharges(are_expected=self._has_any_amount)
+        if typed.get("use"):
+            account.has_water_bill = True
+
+    @cached_property
+    def _has_any_amount(self) -> bool:
+        return any(cell for _name, cell in self._read_columns(self.layout.amount_names))
+
+    def _read_average_on_file(self, account: Account, typed: dict[str, str]) -> None:
+        given = {"average": typed.pop(AVERAGE_ON_FILE, ""), "unit": typed.get("unit", "")}
+        reader = Reader(self.utility, given)
+        # A billing system writes a zero where it has no average.
+        account.average_on_file = reader.volume("average") or None
+        if "average" in reader.errors:
+            account.remarks = [f"Row {account.row}: the average on file could not be read."]
 
     def _find_damage(self, number: int, cells: list[str]) -> Failure | None:
         damaged = self.shape.find_damage(number, cells)

@@ -1,84 +1,104 @@
-"""One account's bills in an export, as the estimate's parameters, with a remark on anything odd."""
+"""One month of an account's history, as the estimate's parameters, with remarks on anything odd."""
 
-from datetime import date
-from itertools import pairwise
-from operator import attrgetter
+from datetime import date, timedelta
 
-from rates.calendar import month_end, winter_on
+from rates.calendar import month_end, months_on, winter_on
 from rates.engine import CustomerClass
-from rates.engine.units import MONTHS_PER_READING
-from rates.inputs.names import Value, is_choice
-from rates.inputs.numbers import Unreadable, to_typed_places
-from readers.accounts.account import Account, CannotBill, Failure
-from readers.accounts.export_bills import BillReader
-from readers.accounts.export_columns import ExportColumns
-from readers.accounts.export_rows import GatheredRows
-from readers.accounts.export_winter import ClassWinter, Opening, WinterReading, find_usual_use
-from readers.accounts.mapping import LEFT_OUT, ClassCodes
+from rates.engine.exact import ZERO
+from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING
+from rates.inputs.dates import long_date
+from rates.inputs.names import Value
+from rates.inputs.numbers import to_typed_places
+from rates.ratefile.schema import Utility
+from readers.accounts.account import Account, CannotBill, Failure, SewerCharges
+from readers.accounts.account_history import (
+    AccountHistory,
+    ExportFacts,
+    add_amounts,
+    has_repeated_charge,
+)
+from readers.accounts.export_winter import ClassWinter, Opening, WinterReading, find_other_use
+from readers.accounts.mapping import LEFT_OUT
 from readers.cells.periods import to_month_number
-from readers.cells.substances import is_called_water
 from readers.columns.records import Record
-from readers.ledger import RowLedger, name_rows
+from readers.ledger import name_rows
 from readers.table import TableError
 from readers.uses.bills import BilledMeter
 from readers.uses.found import MissingBill, UnusableBill
-from readers.uses.netting import Netting
 from readers.uses.winter import add_meters
 
-# A longer gap is more likely to be a mistyped year than an empty home.
-_MOST_YEARS_BETWEEN_ROWS = 15
+_PERIODS_UNTIL_CLOSED = 2
+_DAY = timedelta(days=1)
 
 
-class AccountReader:
-    """Holds what is the same for every account of a run."""
+class _Terms:
+    """The rate schedule that is in effect on a day, and each class's winter."""
+
+    def __init__(self, utility: Utility, day: date) -> None:
+        self.day = day
+        self.rules = utility.schedule_on(day) or utility.published[0]
+        # A class that no winter bears on has no entry.
+        self.winters: dict[str, ClassWinter] = {}
+        for customer in self.rules.classes:
+            winter = winter_on(utility, customer, day)
+            if winter:
+                self.winters[customer.slug] = ClassWinter(utility, customer, winter, day)
+
+    def are_same_as(self, other: "_Terms") -> bool:
+        if self.rules is not other.rules:
+            return False
+        return all(each.winter == other.winters[slug].winter for slug, each in self.winters.items())
+
+
+class MonthReader:
+    """Holds what is the same for every account in one month."""
 
     def __init__(
-        self,
-        columns: ExportColumns,
-        codes: ClassCodes,
-        day: date,
-        ledger: RowLedger,
-        file_starts: date | None,
+        self, utility: Utility, facts: ExportFacts, day: date, reads_the_bill: bool = True
     ) -> None:
-        """`file_starts` is the first date of any account, if there are enough to show it."""
-        self.file_starts = file_starts
-        self.columns = columns
-        self.codes = codes
-        self.ledger = ledger
-        self.utility = columns.utility
+        """Without `reads_the_bill`, only the winter is read, and not the month's own bill."""
+        self.utility = utility
+        self.facts = facts
+        self.reads_the_bill = reads_the_bill
         self.month = to_month_number(day)
         self.month_opens = day.replace(day=1)
         self.month_closes = month_end(day)
-        self.months_per_bill = MONTHS_PER_READING[self.utility.billing]
-        self.bill_reader = BillReader(columns, self.months_per_bill)
+        self.months_per_bill = MONTHS_PER_READING[utility.billing]
 
-        # A class that no winter bears on has no entry.
-        self.winters: dict[str, ClassWinter] = {}
-        for customer in codes.rules.classes:
-            winter = winter_on(self.utility, customer, day)
-            if winter:
-                self.winters[customer.slug] = ClassWinter(self.utility, customer, winter, day)
+        months = MONTHS_PER_BILL[utility.billing]
+        self.period_before_opens = months_on(self.month_opens, -months)
+        self.closed_before = months_on(min(facts.ends, day), -_PERIODS_UNTIL_CLOSED * months)
+        self.terms = _Terms(utility, day)
+        self._terms_by_day = {day: self.terms}
 
-        self.detail_places = {}
-        for role, place in columns.roles.items():
-            if place is not None and (role == "units" or is_choice(role)):
-                self.detail_places[role] = place
+    def find_terms(self, bill_day: date) -> _Terms:
+        """Return the month's terms, unless the rates or the winter differ on a bill's own day."""
+        if bill_day not in self._terms_by_day:
+            terms = _Terms(self.utility, bill_day)
+            has_rates = self.utility.schedule_on(bill_day) is not None
+            if self.facts.names_months or not has_rates or terms.are_same_as(self.terms):
+                terms = self.terms
+            self._terms_by_day[bill_day] = terms
+        return self._terms_by_day[bill_day]
 
-    def read(self, gathered: GatheredRows, records: list[Record], closed_before: date) -> Account:
-        account = Account(gathered.first_row, gathered.identifier, {}, gathered.failure)
-        if gathered.has_class_left_out and not records and not account.failure:
+    def read(self, history: AccountHistory) -> Account:
+        account = Account(history.first_row, history.identifier, {}, history.failure)
+        account.kept = history.kept
+        reading = _AccountReading(self, account, history)
+        if self.facts.has_amounts and self.reads_the_bill:
+            reading.read_charges()
+        if history.has_class_left_out and not history.records and not account.failure:
             account.parameters = {"customer": LEFT_OUT}
             return account
 
-        reading = _AccountReading(self, account, gathered, records)
         try:
-            reading.read(closed_before)
+            if not account.failure:
+                reading.read()
+                account.parameters = reading.parameters
         except CannotBill as error:
-            account.failure = account.failure or error.failures[0]
+            account.failure = error.failures[0]
         except (UnusableBill, TableError) as error:
-            account.failure = account.failure or Failure("", str(error))
-        else:
-            account.parameters = reading.parameters
+            account.failure = Failure("", str(error))
         account.remarks = reading.list_remarks()
         return account
 
@@ -86,54 +106,62 @@ class AccountReader:
 class _AccountReading:
     """Reads one account. It fills in the account, or raises the reason why it cannot."""
 
-    def __init__(
-        self, run: AccountReader, account: Account, gathered: GatheredRows, records: list[Record]
-    ) -> None:
-        self.run = run
+    def __init__(self, month: MonthReader, account: Account, history: AccountHistory) -> None:
+        self.month = month
         self.account = account
-        self.gathered = gathered
-        self.records = records
-        self.netting = Netting(run.ledger, account.identifier)
+        self.history = history
+        self.records = history.records
+        self.lines = history.list_lines_between(month.month_opens, month.month_closes)
+        self.terms = month.terms
         self.parameters: dict[str, Value] = {}
         self.remarks: list[str] = []
         self.winter_months = range(0)
         self.first_day = date.max
 
-    def read(self, closed_before: date) -> None:
-        # Every account's rows are read, even a closed one's, so that each row is accounted for.
-        bill_reader = self.run.bill_reader
-        meters = bill_reader.read_meters(self.records, self._list_faulty_rows(), self.netting)
-        sewer_lines = bill_reader.list_sewer_lines(self.records, self.netting)
-        if self.account.failure:
-            return
+    def read_charges(self) -> None:
+        """Add up the month's dollars, which count whatever becomes of the account."""
+        month = self.month
+        history = self.history
+        left_out = None
+        if history.lines_left_out:
+            lines = history.lines_left_out
+            left_out = add_amounts([each for each in lines if self._is_this_month(each.day)])
 
-        water_days = [record.bill_day for meter in meters for record in meter]
-        blank_rows = []
-        if len(water_days) < len(self.records):
-            # A row that says "N/A" or "no read" is a bill, though it does not give the use.
-            unread = bill_reader.list_unread_bills(self.records, self.netting)
-            water_days += [record.bill_day for record in unread]
-            blank_rows = bill_reader.list_blank_bills(self.records, self.netting)
+        day_before = history.find_last_charge_day(
+            month.period_before_opens, month.month_opens - _DAY
+        )
+        self.account.charges = SewerCharges(
+            total=add_amounts(self.lines),
+            are_expected=month.month in month.facts.charged_months,
+            is_repeated=has_repeated_charge(self.lines),
+            follow_a_charge=day_before is not None,
+            left_out=left_out or ZERO,
+        )
+
+    def _is_this_month(self, day: date) -> bool:
+        return self.month.month_opens <= day <= self.month.month_closes
+
+    def read(self) -> None:
+        history = self.history
+        water_days = history.list_water_days()
         self.first_day = min(water_days, default=date.max)
-        all_days = water_days + [line.bill_day for line in sewer_lines]
-        last_day = max(all_days, default=date.min)
-        if last_day.year - self.first_day.year > _MOST_YEARS_BETWEEN_ROWS:
-            self._check_for_a_mistyped_year()
+        all_days = water_days + [line.day for line in history.sewer_lines]
 
-        if all_days and self._is_closed(last_day, blank_rows, closed_before):
+        if all_days and self._is_closed(max(all_days)):
             self.account.out_of_service = "closed"
-        elif water_days and self.first_day > self.run.month_closes:
+        elif water_days and self.first_day > self.month.month_closes:
             self.account.out_of_service = "not_open"
-        elif not all_days and self.gathered.has_other_services:
+        elif not all_days and history.has_other_services:
             self.account.out_of_service = "no_water"
         else:
-            self._read_open_account(meters, sewer_lines)
+            self._read_open_account()
 
-    def _is_closed(self, last_day: date, blank_rows: list[Record], closed_before: date) -> bool:
+    def _is_closed(self, last_day: date) -> bool:
         """Return True if its last bill is too old. Adds a remark if blank rows follow that bill."""
+        closed_before = self.month.closed_before
         if last_day >= closed_before:
             return False
-        later = [record for record in blank_rows if record.bill_day > last_day]
+        later = [record for record in self.history.blank if record.bill_day > last_day]
         # One blank row may have been cut short, but some reports list a closed account forever.
         if len(later) == 1:
             return later[0].bill_day < closed_before
@@ -144,60 +172,51 @@ class _AccountReading:
             )
         return True
 
-    def _list_faulty_rows(self) -> tuple[Record, ...]:
-        """Return the damaged rows, and each row with no number that fills one of its months."""
-        if not self.gathered.unnumbered:
-            return self.gathered.damaged
-        months = {to_month_number(record.bill_day) for record in self.records}
-        fitting = [r for r in self.gathered.unnumbered if to_month_number(r.bill_day) not in months]
-        return (*self.gathered.damaged, *fitting)
-
-    def _read_open_account(self, meters: list[list[Record]], sewer_lines: list[Record]) -> None:
+    def _read_open_account(self) -> None:
+        history = self.history
+        has_sewer_lines = self.month.facts.has_sewer_lines
+        if self.lines and self.month.reads_the_bill:
+            self._take_terms_of_own_day()
         customer = self._find_class()
         self.parameters["customer"] = customer.slug
-        winter = self.run.winters.get(customer.slug)
-        has_only_sewer_lines = self.run.columns.has_sewer_lines and sewer_lines and not any(meters)
-        if winter and has_only_sewer_lines:
+        winter = self.terms.winters.get(customer.slug)
+        if winter and has_sewer_lines and history.sewer_lines and not any(history.meters):
             self.account.out_of_service = "no_water"
             return
 
-        if self.run.columns.has_rows_called_water:
-            self._check_service(meters)
-        if self.gathered.has_class_left_out:
+        if history.service_doubt:
+            raise CannotBill(Failure("", history.service_doubt))
+        if history.has_class_left_out:
             self.remarks.append("Its rows with a class that is left out were not counted.")
-        if self.gathered.has_other_services and not self.run.columns.has_sewer_lines:
+        if history.has_other_services and not has_sewer_lines:
             self.remarks.append("Rows of another service, or of irrigation, were left out.")
 
-        billed_meters = [BilledMeter(each, self.run.months_per_bill, True) for each in meters]
+        meters = [BilledMeter(each, self.month.months_per_bill, True) for each in history.meters]
         if winter:
-            self._read_winter(billed_meters, sewer_lines, winter)
+            self._read_winter(meters, winter)
         self._read_details()
-        self._read_this_bill(billed_meters)
-        if self.run.columns.roles["billed"] is not None:
-            self._read_sewer_amounts(sewer_lines)
+        if self.month.reads_the_bill:
+            self._read_this_bill(meters)
+            self._check_sewer_lines()
+        if winter and history.averages_on_file and self.month.reads_the_bill:
+            self._read_average_on_file(winter)
 
-    def _check_service(self, meters: list[list[Record]]) -> None:
-        """Raise CannotBill if other accounts' rows are called water, and none of this one's is."""
-        records = [record for meter in meters for record in meter]
-        services = {record.tags.service for record in records}
-        if services and "" not in services and not any(map(is_called_water, services)):
-            first = records[0]
-            text = f"Row {first.row} is for “{first.tags.service}”, which is not known to be water."
-            raise CannotBill(Failure("", text))
-
-    def _check_for_a_mistyped_year(self) -> None:
-        records = sorted(self.records, key=attrgetter("bill_day"))
-        for earlier, later in pairwise(records):
-            if later.bill_day.year - earlier.bill_day.year > _MOST_YEARS_BETWEEN_ROWS:
-                years = f"{earlier.bill_day.year} and {later.bill_day.year}"
-                text = f"Rows {earlier.row} and {later.row} are dated {years}. Check their dates."
-                raise CannotBill(Failure("", text))
+    def _take_terms_of_own_day(self) -> None:
+        """Rates or averages can change in mid-month, and a bill is checked by those of its day."""
+        day = min(line.day for line in self.lines)
+        self.terms = self.month.find_terms(day)
+        if self.terms is not self.month.terms:
+            self.parameters["date"] = day.isoformat()
+            self.remarks.append(
+                f"Rates or averages change in this month, so those of {long_date(day)} were used."
+            )
 
     def _find_class(self) -> CustomerClass:
-        codes = self.run.codes
-        place = self.run.columns.roles["class"]
+        rules = self.terms.rules
+        slugs = self.month.facts.classes
+        place = self.month.facts.places.get("class")
         if place is None:
-            return codes.rules.classes[0]
+            return rules.classes[0]
 
         coded = [r for r in self.records if r.cells[place] and not r.is_canceled]
         coded = coded or [record for record in self.records if record.cells[place]]
@@ -207,36 +226,46 @@ class _AccountReading:
         all_codes = {record.cells[place] for record in coded}
         if len(all_codes) > 1:
             code = max(coded, key=self._rank_row).cells[place]
-            if len(set(map(codes.find_slug, all_codes))) > 1:
+            if len({slugs[each] for each in all_codes}) > 1:
                 named = ", ".join(sorted(all_codes))
                 self.remarks.append(f"Its class changes ({named}), and {code} was taken.")
 
-        customer = codes.rules.customer(codes.find_slug(code) or "")
-        assert customer is not None
+        customer = rules.customer(slugs[code])
+        if customer is None:
+            text = f"The rates of {long_date(self.terms.day)} have no class for {code}."
+            raise CannotBill(Failure("class", text))
         return customer
 
     def _rank_row(self, record: Record) -> int:
         """Rank highest the latest row up to the bill's month or, failing that, the first after."""
-        if record.bill_day <= self.run.month_closes:
+        if record.bill_day <= self.month.month_closes:
             return record.bill_day.toordinal()
-        return self.run.month - to_month_number(record.bill_day)
+        return self.month.month - to_month_number(record.bill_day)
 
-    def _read_winter(
-        self, meters: list[BilledMeter], sewer_lines: list[Record], winter: ClassWinter
-    ) -> None:
+    def _read_winter(self, meters: list[BilledMeter], winter: ClassWinter) -> None:
+        history = self.history
         self.winter_months = winter.months
-        charges = self.run.bill_reader.list_charges_before(sewer_lines, self.first_day)
-        opening = Opening(self.first_day, self.run.file_starts, self.gathered.twin, charges)
+        lines = history.sewer_lines
+        charges = [line for line in lines if line.day < self.first_day and line.amount != 0]
+        opening = Opening(self.first_day, self.month.facts.starts, history.twin, charges)
         reading = WinterReading(winter, self.records, opening)
         reading.read(meters)
         self.parameters |= reading.parameters
         self.remarks += reading.remarks
         self.account.estimated = tuple(reading.estimated_slots)
-        self.account.usual_use = find_usual_use(meters, winter.months)
+        self.account.other_use = find_other_use(meters, winter)
+
+        last_winter = winter.winter.previous()
+        day = history.find_last_charge_day(last_winter.first_day, last_winter.last_day)
+        if day:
+            lines = history.list_lines_between(day.replace(day=1), day)
+            self.account.charge_before = add_amounts(lines)
 
     def _read_details(self) -> None:
         """Take the living units and each choice from the latest row that gives them."""
-        for role, place in self.run.detail_places.items():
+        for role, place in self.month.facts.places.items():
+            if role == "class":
+                continue
             filled = [
                 record for record in self.records if record.cells[place] and not record.is_canceled
             ]
@@ -245,55 +274,53 @@ class _AccountReading:
                 self.parameters[role] = max(reversed(filled), key=self._rank_row).cells[place]
 
     def _read_this_bill(self, meters: list[BilledMeter]) -> None:
-        in_service = [meter for meter in meters if self.run.month in meter.by_month]
-        if not in_service:
+        month = self.month.month
+        unread_days = [record.bill_day for record in self.history.unread]
+        self.account.has_water_bill = any(map(self._is_this_month, unread_days))
+        if not any(month in meter.by_month for meter in meters):
             return
+
+        self.account.has_water_bill = True
         try:
-            bill = add_meters(meters, self.run.month)
+            bill = add_meters(meters, month)
         except MissingBill:
             return
         self.parameters["use"] = to_typed_places(bill.volume)
-        if bill.days and self.run.utility.billing != "annual":
+        if bill.days and self.month.utility.billing != "annual":
             self.parameters["days"] = bill.days
         self.remarks += bill.remarks
 
-    def _read_sewer_amounts(self, lines: list[Record]) -> None:
-        run = self.run
-        current = [line for line in lines if run.month_opens <= line.bill_day <= run.month_closes]
-        try:
-            self.parameters["billed"] = run.bill_reader.add_sewer_amounts(current)
-        except Unreadable as error:
-            raise CannotBill(Failure("billed", str(error))) from None
-        if len(current) > 1:
-            for credit in run.bill_reader.list_credits(current):
+    def _check_sewer_lines(self) -> None:
+        for line in self.lines:
+            if line.fault:
+                raise CannotBill(Failure("billed", line.fault))
+            if len(self.lines) > 1 and (line.amount or ZERO) < 0:
                 self.remarks.append(
-                    f"Row {credit.row} is a credit, and was taken off the amount billed."
+                    f"Row {line.row} is a credit, and was taken off the amount billed."
                 )
 
-        earlier_days = [r.bill_day for r in self.records if r.bill_day < run.month_opens]
-        if not earlier_days:
+    def _read_average_on_file(self, winter: ClassWinter) -> None:
+        first_day = min(winter.winter.first_day, self.month.month_opens)
+        average = self.history.find_average_on_file(first_day, self.month.month_closes)
+        if average is None:
             return
-        since = max(earlier_days).replace(day=1)
-        before = [line for line in lines if since <= line.bill_day < run.month_opens]
-        try:
-            self.account.billed_before = run.bill_reader.add_sewer_amounts(before)
-        except Unreadable:
-            self.account.billed_before = ""
+        self.account.average_on_file = average.volume
+        if average.volume is None:
+            self.remarks.append(f"Row {average.row}: the average on file could not be read.")
 
     def list_remarks(self) -> list[str]:
         if self.account.out_of_service:
             return self.remarks
         remarks = []
-        for month, text in self.netting.remarks:
-            if month is None or month == self.run.month or month in self.winter_months:
+        for month, text in self.history.remarks:
+            if month is None or month == self.month.month or month in self.winter_months:
                 remarks.append(text)
         if self.account.failure:
             return list(dict.fromkeys(remarks))
         remarks += self.remarks
 
-        unreadable = self.netting.unreadable_rows + [each.row for each in self.gathered.damaged]
-        if unreadable:
-            rows = name_rows(sorted(set(unreadable)))
+        if self.history.unreadable_rows:
+            rows = name_rows(sorted(set(self.history.unreadable_rows)))
             remarks.append(
                 f"Rows that could not be read, and that this bill does not rest on: {rows}."
             )

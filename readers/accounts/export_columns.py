@@ -8,6 +8,7 @@ from functools import cached_property
 
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
+from readers.accounts.amount_columns import explain_amount_places, find_amount_places
 from readers.accounts.headed_table import HeadedTable, explain_date_order
 from readers.accounts.list_headings import find_choice
 from readers.accounts.mapping import (
@@ -18,6 +19,7 @@ from readers.accounts.mapping import (
     ask_for_column,
     choose_only_column,
     describe_ignored_class,
+    find_columns,
     find_mapped_columns,
     guess_class_column,
     list_mapped_column,
@@ -98,7 +100,9 @@ class ExportColumns:
         options = Options(day, unit=mapping.unit)
         self.roles = find_mapped_columns(self.headings, mapping)
         self.dating = self._find_dating(options)
-        self.places = self._assign_roles(codes)
+        self.amount_places: list[int] = []
+        self.kept_places = find_columns(mapping.keep, self.headings)
+        self.places = self._assign_roles(codes, mapping)
         self.account_place = self.roles["account"] or 0
         self.dating = replace(self.dating, order=self._choose_date_order())
 
@@ -160,7 +164,7 @@ class ExportColumns:
                 dates.setdefault(account, set()).add(cells[self.dating.bill_place])
         yield from dates.values()
 
-    def _assign_roles(self, codes: ClassCodes) -> Places:
+    def _assign_roles(self, codes: ClassCodes, mapping: FileMapping) -> Places:
         """Give every role that the clerk did not name its column, and return the other columns."""
         guessed = sort_columns(self.sample, self.dating.places)
         # Naming the column that was guessed confirms the guess, with any others of its kind.
@@ -170,9 +174,12 @@ class ExportColumns:
 
         mapped = set(self.roles)
         self._assign_account_roles(guessed, codes)
+        self.amount_places = find_amount_places(self.roles["billed"], self.sample, mapping)
+        self.roles["billed"] = next(iter(self.amount_places), None)
+        taken = {*self.roles.values(), *self.amount_places}
         places: Places = {}
         for each_role, found in guessed.items():
-            places[each_role] = [place for place in found if place not in self.roles.values()]
+            places[each_role] = [place for place in found if place not in taken]
 
         has_use = bool(places.get("use")) or self.roles.get("use") is not None
         if has_use and self.roles["units"] is None and "units" not in mapped:
@@ -195,7 +202,7 @@ class ExportColumns:
 
     def _assign_account_roles(self, guessed: Places, codes: ClassCodes) -> None:
         is_class_mapped = "class" in self.roles
-        for role in ("account", "class", "billed", "units"):
+        for role in ("account", "class", "billed", "average", "units"):
             if role not in self.roles:
                 found = find_export_columns(role, self.headings)
                 self.roles[role] = choose_only_column(role, found, self.sample)
@@ -255,6 +262,7 @@ class ExportColumns:
         if self.roles["billed"] is None and not is_billed_mapped:
             amounts = [place for place, heading in enumerate(self.headings) if is_amount(heading)]
             self.roles["billed"] = choose_only_column("billed", amounts, self.sample)
+            self.amount_places = list_mapped_column(self.roles["billed"])
         return True
 
     def _make_tag_reader(self) -> TagReader:
@@ -360,6 +368,8 @@ class ExportColumns:
         # A column of notes is only searched for the word "void", so it is listed as not used.
         notes = set(self.places.get("note", [])) - set(self.roles.values())
         used = {*self.used_places, *self.sample.used_up} - notes
+        used.update(self.kept_places)
+        self.notes += explain_amount_places(self.amount_places, self.headings)
         ignored = [
             heading for place, heading in enumerate(self.headings) if heading and place not in used
         ]
@@ -390,13 +400,13 @@ class ExportColumns:
 
     def get_sewer_amount(self, cells: Sequence[str]) -> str:
         """Return a row's amount if it is for sewer. Where no line is called so, every amount is."""
-        place = self.roles["billed"]
-        if place is None:
-            return ""
-        if not self.has_sewer_lines:
-            return cells[place]
-        if any(is_sewer_service(cells[each]) for each in self.places["service"]):
-            return cells[place]
+        if self.has_sewer_lines:
+            services = [cells[place] for place in self.places["service"]]
+            if not any(map(is_sewer_service, services)):
+                return ""
+        for place in self.amount_places:
+            if cells[place]:
+                return cells[place]
         return ""
 
     @cached_property
@@ -407,8 +417,8 @@ class ExportColumns:
 
     @cached_property
     def amounts_have_decimal_commas(self) -> bool:
-        evidence = self.context.survey_marks(self.roles["billed"] or 0)
-        return evidence.find_proven_mark(self.sample.delimiter) == ","
+        surveys = map(self.context.survey_marks, self.amount_places)
+        return any(each.find_proven_mark(self.sample.delimiter) == "," for each in surveys)
 
     @cached_property
     def used_places(self) -> list[int]:
@@ -416,4 +426,5 @@ class ExportColumns:
         places = {place for place in self.roles.values() if place is not None}
         places.update(self.dating.used_places, self.water.places, self.service_places)
         places.update(self.tag_reader.word_places, self.places.get("multiplier", []))
+        places.update(self.amount_places)
         return sorted(places)

@@ -40,6 +40,11 @@ class GatheredRows:
     first_row: int
     # The rows are packed as text, which takes a fifth of the memory that lists of cells would.
     packed: str = ""
+    # These rows are not billed, but their sewer amounts count toward the file's dollars.
+    packed_aside: str = ""
+    # These are the kept cells of its latest row, with that row's date.
+    kept: tuple[str, ...] = ()
+    kept_day: date = date.min
     damaged: tuple[Record, ...] = ()
     # These rows have no account number, and stand just below this account's.
     unnumbered: tuple[Record, ...] = ()
@@ -60,6 +65,8 @@ class ExportRows:
         # These are the first and last dates on which any account in the file has water.
         self.first_day = date.max
         self.last_day = date(FIRST_YEAR, 1, 1)
+        # On these dates, some account has a sewer amount.
+        self.charged_days: set[date] = set()
 
         self._accounts: dict[str, GatheredRows] = {}
         self._damaged_rows: list[DamagedRow] = []
@@ -156,6 +163,9 @@ class ExportRows:
         codes_left_out = self._codes_left_out
         known_dates = self._known_dates
         get_date_cells = self._get_date_cells
+        charged_days = self.charged_days
+        has_amounts = bool(self.columns.amount_places)
+        has_kept_columns = bool(self.columns.kept_places)
         identifier_above = ""
 
         for number, cells in self.read_rows():
@@ -170,6 +180,8 @@ class ExportRows:
                 code = cells[class_place]
             if code not in codes_left_out and self.is_about_a_bill(cells):
                 codes_left_out[code] = self.codes.leaves_out(code)
+            if has_amounts and dates and dates[0] not in charged_days and self._is_charge(cells):
+                charged_days.add(dates[0])
 
             identifier = cells[account_place]
             if identifier:
@@ -184,8 +196,12 @@ class ExportRows:
                 self._sort_undated_row(number, cells)
                 continue
             account = account or self._open_account(number, identifier)
-            if account:
-                self._sort_row(account, number, cells, code)
+            if account is None:
+                self._count_dollars_of_bad_number(number, cells)
+                continue
+            self._sort_row(account, number, cells, code)
+            if has_kept_columns and dates[0] >= account.kept_day:
+                self._keep_cells(account, dates[0], cells)
 
         self.codes.check(codes_left_out)
         self._assign_damaged_rows(share, shares)
@@ -195,6 +211,43 @@ class ExportRows:
         if self._damaged_rows:
             gathered.sort(key=lambda account: account.first_row)
         return gathered
+
+    @property
+    def class_codes(self) -> list[str]:
+        """The codes on the rows of bills. They are known once the rows are gathered."""
+        return list(self._codes_left_out)
+
+    def _is_charge(self, cells: list[str]) -> bool:
+        if is_blank(self.columns.get_sewer_amount(cells)) or not self.is_about_a_bill(cells):
+            return False
+        return self.columns.tag_reader.read(cells).kind != "void"
+
+    def _keep_cells(self, account: GatheredRows, day: date, cells: list[str]) -> None:
+        """Take the kept cells from a row that is the account's latest so far."""
+        kept = [str(cells[place]) for place in self.columns.kept_places]
+        if any(map(is_bare_total, kept)):
+            return
+        # A bill of several lines may have the name on only one of them.
+        if day == account.kept_day:
+            kept = [cell or earlier for cell, earlier in zip(kept, account.kept, strict=True)]
+        account.kept = tuple(kept)
+        account.kept_day = day
+
+    def _count_dollars_of_bad_number(self, number: int, cells: list[str]) -> None:
+        key = _make_key_of_bad_number(number, cells[self.columns.account_place])
+        if key in self._accounts and not self._explain_leaving_out(cells):
+            self._set_aside(self._accounts[key], number, cells)
+
+    def _set_aside(self, account: GatheredRows, number: int, cells: list[str]) -> None:
+        if self.columns.get_sewer_amount(cells):
+            account.packed_aside += self._pack(number, cells)
+
+    def _pack(self, number: int, cells: list[str]) -> str:
+        """Return a row as text, or nothing if it has a character that separates packed rows."""
+        text = _CELL.join(self._get_used_cells(cells))
+        if _ROW in text or text.count(_CELL) >= self._used_count:
+            return ""
+        return f"{number:x}{_CELL}{text}{_CELL}{_ROW}"
 
     def _keep_unnumbered_row(self, account: GatheredRows, number: int, dates: Dates) -> None:
         """Note a row that may be this account's, as in a report that prints each number once."""
@@ -220,10 +273,8 @@ class ExportRows:
         if not problem:
             return self._accounts.setdefault(identifier, GatheredRows(identifier, number))
         self.ledger.mark_unreadable(number, problem, identifier)
-        # The key is not the number, so that each later row with this number comes here too.
-        key = f"{_CELL}{identifier or number}"
         failed = GatheredRows(identifier, number, failure=Failure("account", problem))
-        self._accounts.setdefault(key, failed)
+        self._accounts.setdefault(_make_key_of_bad_number(number, identifier), failed)
         return None
 
     def _sort_row(self, account: GatheredRows, number: int, cells: list[str], code: str) -> None:
@@ -240,16 +291,17 @@ class ExportRows:
                 return
         if self._codes_left_out[code]:
             account.has_class_left_out = True
+            self._set_aside(account, number, cells)
             self.ledger.leave_out(
                 number, f"Its class code, {code}, is left out.", account.identifier
             )
             return
 
-        text = _CELL.join(self._get_used_cells(cells))
-        if _ROW in text or text.count(_CELL) >= self._used_count:
-            self._fail(account, number, f"Row {number} has a control character in it.")
+        packed = self._pack(number, cells)
+        if packed:
+            account.packed += packed
         else:
-            account.packed += f"{number:x}{_CELL}{text}{_CELL}{_ROW}"
+            self._fail(account, number, f"Row {number} has a control character in it.")
 
     def _explain_leaving_out(self, cells: list[str]) -> str:
         columns = self.columns
@@ -304,7 +356,7 @@ class ExportRows:
         if not has_date and not has_numbers:
             self.ledger.leave_out(number, "It has no date and no use.", identifier)
             # An account with no bill is still an account, but a line of small print is not.
-            if identifier and " " not in identifier and any(map(str.isdigit, identifier)):
+            if _looks_like_a_number(identifier):
                 self._open_account(number, identifier)
             return
 
@@ -339,7 +391,9 @@ class ExportRows:
 
         for damaged in damaged_rows:
             candidates = damaged.list_candidates(place) or [""]
-            owners = [cell for cell in candidates if cell and cell in known] or candidates[:1]
+            owners = [cell for cell in candidates if cell and cell in known]
+            # Half of a customer's name must not be taken for an account's number.
+            owners = owners or sorted(candidates, key=_looks_like_a_number, reverse=True)[:1]
             for identifier in dict.fromkeys(owners):
                 if _find_share(identifier, shares) == share:
                     self._assign_damaged_row(damaged, identifier)
@@ -356,10 +410,8 @@ class ExportRows:
         else:
             self._fail(account, damaged.number, damaged.message)
 
-    def unpack(self, account: GatheredRows) -> list[Record]:
-        """Return an account's rows as records, and free the text that held them."""
-        lines = account.packed.split(_ROW)[:-1]
-        account.packed = ""
+    def unpack(self, packed: str) -> list[Record]:
+        lines = packed.split(_ROW)[:-1]
         spread_cells = self._spread_cells
         get_date_cells = self._get_date_cells
         records = []
@@ -387,6 +439,15 @@ class ExportRows:
             code = record.cells[self.class_place or 0]
             if code in self._codes_of_commodities:
                 record.tags = record.tags._replace(service=code)
+
+
+def _looks_like_a_number(cell: str) -> bool:
+    return " " not in cell and any(map(str.isdigit, cell))
+
+
+def _make_key_of_bad_number(number: int, identifier: str) -> str:
+    """The key is not the account number, so that each later row with it is looked at again."""
+    return f"{_CELL}{identifier or number}"
 
 
 def _find_share(identifier: str, shares: int) -> int:

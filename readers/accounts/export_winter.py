@@ -13,7 +13,8 @@ from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import homes_served
 from rates.inputs.names import Value
 from rates.ratefile.schema import Utility
-from readers.accounts.account import CannotBill, Failure, name_bills
+from readers.accounts.account import CannotBill, Failure, OtherUse, name_bills
+from readers.accounts.account_history import SewerLine
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.uses.bills import BilledMeter
@@ -41,6 +42,13 @@ class ClassWinter:
         self.months = list_winter_months(winter)
         self.months_per_bill = winter.cycle.months_per_winter_bill
         self.last_winters_first_day = winter.previous().first_day
+        # In these months, as in the winter's own, a home does little watering.
+        self.cool_months = [
+            *range(self.months.start - self.months_per_bill, self.months.start),
+            *range(self.months.stop, self.months.stop + self.months_per_bill),
+            *list_winter_months(winter.previous()),
+            *list_winter_months(winter.following()),
+        ]
         self.homes = homes_served(utility, customer)
         self.is_in_season = customer.in_season(day)
 
@@ -53,8 +61,8 @@ class Opening(NamedTuple):
     file_starts: date | None
     # This is the number of an account that may be the same one.
     twin: str
-    # These are the rows whose sewer amount is not zero.
-    sewer_charges: list[Record]
+    # These are the sewer amounts before its first row of water, apart from those of zero.
+    sewer_charges: list[SewerLine]
 
 
 class WinterReading:
@@ -155,10 +163,11 @@ class WinterReading:
         """Return why a late first row does not show that the account is new, or else nothing."""
         if self.days_of_first_part:
             return ""
-        voided = [record for record in self.records if record.is_canceled]
-        for record in voided + self.opening.sewer_charges:
-            if record.bill_day < picked.winter.first_bill_is_before:
-                return f"Row {record.row} is earlier than its first use, so it may not be new."
+        earlier = [(each.row, each.bill_day) for each in self.records if each.is_canceled]
+        earlier += [(line.row, line.day) for line in self.opening.sewer_charges]
+        for row, day in earlier:
+            if day < picked.winter.first_bill_is_before:
+                return f"Row {row} is earlier than its first use, so it may not be new."
         starts = self.opening.file_starts
         if starts and starts >= picked.winter.first_bill_is_before:
             return (
@@ -214,8 +223,9 @@ class WinterReading:
                 self.remarks.append(f"The reading on {name} is the first after an estimate.")
 
 
-def find_usual_use(meters: list[BilledMeter], winter_months: range) -> Fraction | None:
-    """Return the median of the other bills within a year of the winter, if there are enough."""
+def find_other_use(meters: list[BilledMeter], winter: ClassWinter) -> OtherUse | None:
+    """Return the account's use within a year of the winter, if it has enough such bills."""
+    winter_months = winter.months
     compared = range(winter_months.start - _MONTHS_COMPARED, winter_months.stop + _MONTHS_COMPARED)
     by_month: dict[int, Fraction] = {}
     for meter in meters:
@@ -231,7 +241,8 @@ def find_usual_use(meters: list[BilledMeter], winter_months: range) -> Fraction 
                     by_month[month] = record.use
     if len(by_month) < _FEWEST_OTHER_BILLS:
         return None
-    return median_high(by_month.values())
+    cool = [by_month[month] for month in winter.cool_months if month in by_month]
+    return OtherUse(median_high(by_month.values()), cool)
 
 
 def _describe_missing_bills(picked: PickedWinter) -> str:

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from datetime import date
 from statistics import median_low
 
-from rates.calendar import months_on
-from rates.engine.units import MONTHS_PER_BILL
+from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account
-from readers.accounts.export_account import AccountReader
+from readers.accounts.account_history import AccountHistory, ExportFacts
+from readers.accounts.export_account import MonthReader
 from readers.accounts.export_columns import ExportColumns
+from readers.accounts.export_history import HistoryReader
 from readers.accounts.export_rows import ExportRows
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import ClassCodes, FileMapping
 from readers.cells.periods import to_month_number
 from readers.ledger import RowLedger
 
-_PERIODS_UNTIL_CLOSED = 2
 _MOST_ACCOUNTS_ALL_NEW = 2
 # A month holds only stray rows if the usual month has over this many times as many.
 _TIMES_MORE_THAN_STRAYS = 5
@@ -44,6 +44,9 @@ class Export:
         self.notes = self.layout.notes
         self.possible_class = self.layout.possible_class
         self.audits = self.layout.roles["billed"] is not None
+        self.has_averages = self.layout.roles["average"] is not None
+        self.amount_headings = [source.headings[place] for place in self.layout.amount_places]
+        self.kept_headings = [source.headings[place] for place in self.layout.kept_places]
         self.columns = {}
         for role, place in self.layout.roles.items():
             if place is not None:
@@ -66,32 +69,43 @@ class Export:
         return codes
 
     def find_last_billing_day(self) -> date | None:
-        """Return the file's last date, passing over any month that has only a few stray rows."""
+        """Return the date of the file's last bills, which takes a pass through it."""
         days: Counter[date] = Counter()
         for _number, cells in self.rows.read_rows():
             dates = self.rows.read_dates(cells)
             if dates and self.rows.is_water_bill(cells):
                 days[dates[0]] += 1
-        if not days:
-            return None
-
-        months = Counter(map(to_month_number, days.elements()))
-        usual = median_low(months.values())
-        return max(
-            day for day in days if _TIMES_MORE_THAN_STRAYS * months[to_month_number(day)] >= usual
-        )
+        return choose_last_billing_day(days)
 
     def read_accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
         """Yield the accounts that fall to one process of several, in order of their first rows."""
+        facts, histories = self.read_histories(share, shares)
+        yield from map(MonthReader(self.utility, facts, self.day).read, histories)
+
+    def read_histories(
+        self, share: int = 0, shares: int = 1
+    ) -> tuple[ExportFacts, Iterator[AccountHistory]]:
         if self.layout.unit_doubt:
             raise self.layout.unit_doubt
         accounts = self.rows.gather(share, shares)
+        return self._list_facts(), map(HistoryReader(self.rows).read, accounts)
 
-        months = _PERIODS_UNTIL_CLOSED * MONTHS_PER_BILL[self.utility.billing]
-        closed_before = months_on(min(self.rows.last_day, self.day), -months)
-        reader = AccountReader(self.layout, self.codes, self.day, self.ledger, self._find_start())
-        for gathered in accounts:
-            yield reader.read(gathered, self.rows.unpack(gathered), closed_before)
+    def _list_facts(self) -> ExportFacts:
+        places = {}
+        for role, place in self.layout.roles.items():
+            if place is not None and (role in ("class", "units") or is_choice(role)):
+                places[role] = place
+
+        return ExportFacts(
+            places=places,
+            classes={code: self.codes.find_slug(code) or "" for code in self.rows.class_codes},
+            has_amounts=self.audits,
+            has_sewer_lines=self.layout.has_sewer_lines,
+            names_months=self.layout.dating.names_months,
+            starts=self._find_start(),
+            ends=self.rows.last_day,
+            charged_months=frozenset(map(to_month_number, self.rows.charged_days)),
+        )
 
     def _find_start(self) -> date | None:
         """Return the file's first date, unless it has so few accounts that all may be new."""
@@ -105,3 +119,17 @@ class Export:
 
     def report_failure(self, account: Account, error: str) -> None:
         """Do nothing, because each of the account's rows has been accounted for already."""
+
+
+def choose_last_billing_day(days: Counter[date]) -> date | None:
+    """Return the last of the bills' dates, passing over any month with only a few stray rows."""
+    months: Counter[int] = Counter()
+    for day, count in days.items():
+        months[to_month_number(day)] += count
+    if not months:
+        return None
+
+    usual = median_low(months.values())
+    return max(
+        day for day in days if _TIMES_MORE_THAN_STRAYS * months[to_month_number(day)] >= usual
+    )

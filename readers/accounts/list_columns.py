@@ -4,6 +4,7 @@ import re
 
 from rates.engine.fields import repeats
 from rates.inputs.names import FIGURES, PARAMETERS
+from readers.accounts.amount_columns import explain_amount_places, find_amount_places
 from readers.accounts.list_headings import find_bracketed_unit, find_parameter, find_unit_parameter
 from readers.accounts.mapping import (
     ClassCodes,
@@ -11,6 +12,7 @@ from readers.accounts.mapping import (
     RolePlaces,
     choose_only_column,
     describe_ignored_class,
+    find_columns,
     find_mapped_columns,
     guess_class_column,
     is_role,
@@ -28,11 +30,14 @@ from readers.columns.layout import Places, list_places, sort_columns
 from readers.columns.tags import TagReader
 from readers.table import TableError, are_mostly_true
 
+# The parameter `average` replaces the winter's bills, but this is only compared with them.
+AVERAGE_ON_FILE = "average_on_file"
 # These roles are found by their headings, unless a column is headed with the parameter itself.
 _PARAMETERS_BY_ROLE = {
     "account": "account_id",
     "class": "customer",
     "billed": "billed",
+    "average": AVERAGE_ON_FILE,
     "units": "units",
 }
 # These roles can leave a row out. They are not parameters, and nor are the others below.
@@ -55,11 +60,18 @@ class ListColumns:
         self.names = self._name_columns(has_class_codes=bool(mapping.classes))
         for _place, name in repeats([name for name in self.names if name]):
             raise TableError(f"Two columns are both {name}. Remove one.")
+        self.kept_places = find_columns(mapping.keep, self.headings)
+        self.amount_places = self._assign_amounts(mapping)
         self.date_names = [name for name in self.names if name.startswith("date")]
-        numbers = {*FIGURES, "billed"}.difference(self.date_names)
+        numbers = {*FIGURES, "billed", AVERAGE_ON_FILE, *self.amount_names}.difference(
+            self.date_names
+        )
         self.number_names = [name for name in self.names if name in numbers]
 
-        self.volume_places = [p for p, name in enumerate(self.names) if name.startswith(_VOLUMES)]
+        self.volume_places = []
+        for place, name in enumerate(self.names):
+            if name.startswith(_VOLUMES) and name != AVERAGE_ON_FILE:
+                self.volume_places.append(place)
         # The estimate's own parameters, such as use_dec, are water in the utility's unit.
         self.has_own_headings = any(self.headings[p] not in PARAMETERS for p in self.volume_places)
 
@@ -82,13 +94,29 @@ class ListColumns:
 
         for role, chosen in self._assign_roles(names, has_class_codes).items():
             name = role
-            if role == "account":
-                name = "account_id"
+            if role in ("account", "average"):
+                name = _PARAMETERS_BY_ROLE[role]
             while name in names:
                 names[names.index(name)] = ""
             if chosen is not None and role not in _ROLES_WITHOUT_A_PARAMETER:
                 names[chosen] = name
         return names
+
+    def _assign_amounts(self, mapping: FileMapping) -> list[int]:
+        """Name each column of sewer amounts, and return them. The first is `billed`."""
+        billed_place = None
+        if "billed" in self.names:
+            billed_place = self.names.index("billed")
+        places = find_amount_places(billed_place, self.sample, mapping)
+        for place in places:
+            self.names[place] = f"billed_{place}"
+        if places:
+            self.names[places[0]] = "billed"
+        return places
+
+    @property
+    def amount_names(self) -> list[str]:
+        return [self.names[place] for place in self.amount_places]
 
     def _assign_roles(self, names: list[str], has_class_codes: bool) -> RolePlaces:
         roles = dict(self.mapped)
@@ -153,8 +181,10 @@ class ListColumns:
         for name, heading in zip(self.names, self.headings, strict=True):
             if name == "account_id":
                 headings["account"] = heading
-            # The parameter `account` says whether an account is new, and is not that role.
-            elif is_role(name) and name != "account":
+            elif name == AVERAGE_ON_FILE:
+                headings["average"] = heading
+            # The parameters `account` and `average` are not the roles that have those names.
+            elif is_role(name) and name not in ("account", "average"):
                 headings[name] = heading
         for role in _ROLES_OF_LABELS:
             if places.get(role):
@@ -167,16 +197,21 @@ class ListColumns:
         for name, heading in zip(self.names, self.headings, strict=True):
             if name in self.number_names and find_bracketed_unit(heading):
                 units[name] = find_bracketed_unit(heading)
+        # An average that names no unit is in the same one as the winter's bills.
+        winter_units = {unit for name, unit in units.items() if name.startswith("use")}
+        if AVERAGE_ON_FILE in self.names and len(winter_units) == 1:
+            units.setdefault(AVERAGE_ON_FILE, winter_units.pop())
         return units
 
     def explain(self) -> list[str]:
         """Return the summary's notes on the columns that were not used."""
         ignored = []
-        for name, heading in zip(self.names, self.headings, strict=True):
-            if heading and not name and heading not in self.headings_by_role.values():
+        for place, heading in enumerate(self.headings):
+            is_used = self.names[place] or heading in self.headings_by_role.values()
+            if heading and not is_used and place not in self.kept_places:
                 ignored.append(heading)
 
-        notes = []
+        notes = explain_amount_places(self.amount_places, self.headings)
         if ignored:
             notes.append(f"Columns not used: {', '.join(ignored)}.")
         if self.possible_class:

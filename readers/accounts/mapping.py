@@ -23,6 +23,7 @@ ROLES = {
     "meter": "Meter",
     "service": "Service or line",
     "billed": "Sewer amount billed",
+    "average": "Average on file",
     "units": "Living units",
     "estimated": "Estimated or actual reading",
     "status": "Status that marks a row as void",
@@ -74,6 +75,10 @@ class FileMapping:
     columns: dict[str, str] = field(default_factory=dict)
     classes: dict[str, str] = field(default_factory=dict)
     unit: Unit | None = None
+    # The amounts under these headings are added to the one in the column that has the role.
+    more_billed: list[str] = field(default_factory=list)
+    # The cells under these headings are copied to the results.
+    keep: list[str] = field(default_factory=list)
 
 
 def is_role(name: str) -> bool:
@@ -82,20 +87,26 @@ def is_role(name: str) -> bool:
 
 def find_mapped_columns(headings: list[str], mapping: FileMapping) -> RolePlaces:
     """Return the column of each role that the clerk named."""
-    normalized = [normalize_words(heading) for heading in headings]
     places: RolePlaces = {}
     for role, heading in mapping.columns.items():
-        if not heading:
-            places[role] = None
-        elif heading in headings:
-            places[role] = headings.index(heading)
-        elif normalize_words(heading) in normalized:
-            places[role] = normalized.index(normalize_words(heading))
-        else:
-            raise NeedsMapping(
-                f'No column is headed "{heading}". There are: {", ".join(headings)}.'
-            )
+        places[role] = None
+        if heading:
+            places[role] = _find_column(heading, headings)
     return places
+
+
+def find_columns(wanted: list[str], headings: list[str]) -> list[int]:
+    """Return the column of each heading, once each. Raises NeedsMapping if one is not there."""
+    return list(dict.fromkeys(_find_column(heading, headings) for heading in wanted))
+
+
+def _find_column(heading: str, headings: list[str]) -> int:
+    if heading in headings:
+        return headings.index(heading)
+    normalized = [normalize_words(each) for each in headings]
+    if normalize_words(heading) in normalized:
+        return normalized.index(normalize_words(heading))
+    raise NeedsMapping(f'No column is headed "{heading}". There are: {", ".join(headings)}.')
 
 
 def list_mapped_column(place: int | None) -> list[int]:

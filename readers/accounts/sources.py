@@ -142,7 +142,7 @@ def read_layout(
 
     schedule = utility.schedule_on(day)
     assert schedule is not None
-    return AccountList(source, schedule, mapping, ledger)
+    return AccountList(source, utility, schedule, mapping, ledger)
 
 
 def _has_a_row_for_each_bill(source: HeadedTable, mapping: FileMapping) -> bool:

@@ -132,8 +132,18 @@ _EXPORT_HEADINGS = {
         r"(amount )?billed( sewer)?|facturado"
         r"|(sewer|wastewater|swr) (amount|amt|charges?|billed|bill|total|fee|\$)( \$)?"
     ),
+    "average": re.compile(
+        r"((sewer|wastewater|swr|winter|wtr qtr|winter quarter) )+(avg|average)"
+        r"( (use|usage|consumption|volume))?( on file)?|(avg|average) on file|wqa|awc"
+    ),
     "units": re.compile(r"(living|dwelling|housing) units|dwellings|viviendas"),
 }
+_PART_OF_SEWER_CHARGE = re.compile(
+    r"(sewer|wastewater|swr) "
+    r"((?P<fixed>base|fixed|flat|service|min|minimum)"
+    r"|vol|volume|volumetric|usage|use|variable|consumption|commodity|flow)"
+    r"(?P<dollars>( (amount|amt|charges?|chg|fee|cost))?( \$)?)"
+)
 _MAY_BE_THE_CLASS = re.compile(
     r"((cust|customer|account|acct|rate|rev|revenue|user|prem|premises?"
     r"|property|service|svc|bill) ?)?"
@@ -286,8 +296,19 @@ def may_be_the_class(heading: str) -> bool:
     return bool(_MAY_BE_THE_CLASS.fullmatch(normalize_words(heading)))
 
 
+def names_part_of_sewer_charge(heading: str) -> bool:
+    """Return True for a heading such as "Sewer Base" or "Sewer Volume"."""
+    return bool(_PART_OF_SEWER_CHARGE.fullmatch(normalize_words(heading)))
+
+
+def may_name_sewer_volume(heading: str) -> bool:
+    """Return True for a heading such as "Sewer Usage", which could be of gallons or of dollars."""
+    match = _PART_OF_SEWER_CHARGE.fullmatch(normalize_words(heading))
+    return match is not None and not match["fixed"] and not match["dollars"]
+
+
 def find_export_columns(role: str, headings: list[str]) -> list[int]:
-    """Return the columns that are headed as the account, class, amount billed or living units."""
+    """Return the columns whose headings give them a role that only billing files have."""
     names = [strip_brackets(heading) for heading in headings]
     found = [place for place, name in enumerate(names) if _EXPORT_HEADINGS[role].fullmatch(name)]
 

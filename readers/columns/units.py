@@ -91,6 +91,12 @@ class ColumnUnit:
         self.unnamed_measure: Measure | None = None
         self._scales: dict[tuple[str, str], Fraction] = {}
 
+    def follow(self, other: "ColumnUnit") -> None:
+        """Read this column in another column's unit, unless its own heading names one."""
+        if self.heading_measure is None:
+            self.heading_measure = other.heading_measure
+            self.unit_place = other.unit_place
+
     @property
     def is_named(self) -> bool:
         return self.unnamed_measure is None

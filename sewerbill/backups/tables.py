@@ -8,8 +8,9 @@ from django.db.migrations import CreateModel
 from django.db.migrations.loader import MigrationLoader
 
 Migrations = set[tuple[str, str]]
-# Uploads, their results and what runs them are kept a week at most, and are in no backup.
+# Uploads, their results and what runs them hold residents' data, and are in no backup.
 NEVER_BACKED_UP = (
+    "staff_runjob",
     "staff_runfile",
     "staff_accountrun",
     "staff_accountresults",

@@ -32,7 +32,8 @@ class StaffForm(forms.ModelForm):  # type: ignore[type-arg]
         label="Role",
         required=False,
         widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
-        help_text="Editors draft rates. Publishers also publish, correct and withdraw them.",
+        help_text="Editors draft rates. Publishers also publish, correct and withdraw them. "
+        "Both work with billing data. Look-up only is for people who just answer callers.",
     )
     utilities = forms.ModelMultipleChoiceField(
         Utility.objects.all(),

@@ -11,10 +11,11 @@ from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule
 from rates.wording import figures
+from staff.billing.report import describe_coverage
 from staff.billing.run import Run
 from staff.billing.spread import spread_of
-from staff.billing.summary import coverage, money, signed_money
-from staff.billing.totals import PricedBill, revenue_of
+from staff.billing.tie_out import write_cents, write_signed_cents
+from staff.billing.totals import PricedBill, Totals, add_revenue
 
 _HARDEST_HIT = 5
 # A bill is hit harder than most where it rises by this much more, as a share of itself.
@@ -24,9 +25,9 @@ _USERS = {"Low": Fraction(1, 10), "Typical": Fraction(1, 2), "High": Fraction(9,
 Bills = Counter[PricedBill]
 
 
-def council_sheet(run: Run) -> dict[str, Any] | None:
+def make_council_sheet(run: Run, totals: Totals) -> dict[str, Any] | None:
     """There is none where nothing was compared, or no account was billed."""
-    totals, current = run.totals, run.utility.schedule_on(run.day)
+    current = run.utility.schedule_on(run.day)
     if run.comparison is None or current is None or not totals.bills:
         return None
     steps, bills_a_year = run.comparison.steps, 12 // MONTHS_PER_BILL[run.utility.billing]
@@ -45,10 +46,10 @@ def council_sheet(run: Run) -> dict[str, Any] | None:
         "goes_by_use": any(
             (c.basis != "average" or c.season) and c.name in by_class for c in current.classes
         ),
-        "coverage": coverage(totals),
-        "yearly": _amounts(revenue_of(totals.bills), bills_a_year),
+        "coverage": describe_coverage(totals),
+        "yearly": _amounts(add_revenue(totals.bills), bills_a_year),
         "revenue": [
-            ([name, f"{bills.total():,}"], _amounts(revenue_of(bills), bills_a_year))
+            ([name, f"{bills.total():,}"], _amounts(add_revenue(bills), bills_a_year))
             for name, bills in with_all.items()
         ],
         "users": [
@@ -57,7 +58,7 @@ def council_sheet(run: Run) -> dict[str, Any] | None:
             for level, bill in _users(bills).items()
         ],
         "spread": [
-            (signed_money(each.lowest), signed_money(each.highest), each.accounts)
+            (write_signed_cents(each.lowest), write_signed_cents(each.highest), each.accounts)
             for each in spread
         ],
         "bars": [(_label_bar(each.lowest), each.accounts) for each in spread],
@@ -107,19 +108,19 @@ def _whose(run: Run, bill: PricedBill, name: str) -> list[str]:
 
 def _amounts(bill: PricedBill, times: int = 1) -> list[tuple[str, str]]:
     """The amount now, then at each step with its change from now in dollars and percent."""
-    amounts = [(money(bill.current * times), "")]
+    amounts = [(write_cents(bill.current * times), "")]
     for step in bill.steps:
-        change = signed_money((step - bill.current) * times)
+        change = write_signed_cents((step - bill.current) * times)
         if bill.current > 0:
             share = figures.number(Fraction(abs(step - bill.current) * 100, bill.current), 1)
             change += f" ({share}%)"
-        amounts.append((money(step * times), change))
+        amounts.append((write_cents(step * times), change))
     return amounts
 
 
 def _label_bar(cents: int) -> str:
     """Whole dollars are written with no cents, since a bar is narrow."""
     if cents % 100:
-        return signed_money(cents)
+        return write_signed_cents(cents)
     sign = "−" if cents < 0 else "+"
     return f"{sign}${abs(cents) // 100:,}" if cents else "$0"

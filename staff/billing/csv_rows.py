@@ -1,155 +1,123 @@
 """A run's results as the rows of its CSV files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from operator import attrgetter
 
-from calculator.questions.check.verdict import Check
+from rates.engine import Bill
 from rates.engine.exact import Fraction, money_text, volume_text
-from rates.inputs.numbers import Unreadable
-from rates.wording.figures import bill_name
-from readers.accounts.account import Account, CannotBill, Failure
 from readers.ledger import RowLedger
-from staff.billing.outlook import PossibleLeak, Rise
-from staff.billing.run import Billed, Run, amount_billed
-from staff.billing.summary import kind_of
+from staff.billing.links import make_link
+from staff.billing.run import Result, Run
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-# The admin keeps these after the others, to look an account up by. No download has them.
-LOOKUP_COLUMNS = ["failure", "questions"]
+_KEPT_PREFIX = "kept_"
+# These columns can hold a file's own text, as the kept ones can.
+_TEXT_COLUMNS = ("account_id", "error", "remarks")
+
+# This gives a row's cells by column.
+Cells = dict[str, str]
 
 
-def as_text(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    return f"'{cell}" if not cell.isdigit() and _FORMULA.match(cell) else cell
+    if not cell.isdigit() and _FORMULA.match(cell):
+        return f"'{cell}"
+    return cell
 
 
-def account_columns(run: Run) -> list[str]:
+def escape_text_cells(cells: Cells, kept_columns: Sequence[str]) -> None:
+    for column in (*_TEXT_COLUMNS, *kept_columns):
+        if column in cells:
+            cells[column] = escape_formula(cells[column])
+
+
+def name_kept_columns(headings: Sequence[str]) -> list[str]:
+    """Return our own names for the kept columns, since a file's heading could be one of ours."""
+    return [f"{_KEPT_PREFIX}{number}" for number in range(len(headings))]
+
+
+def list_account_columns(run: Run) -> list[str]:
+    """Return our own columns. Programs rely on the order, so add at the end."""
+    shape = run.shape
     columns = ["account_id", "average", "billed_volume", "total", "error"]
     if run.comparison:
         columns += ["compare_total", "change"]
-    if run.audits:
+    if shape.has_amounts:
         columns += ["verdict", "difference", "causes"]
-    if run.has_remarks:
+    if shape.is_export:
         columns.append("remarks")
     if run.site:
         columns.append("link")
-    if run.has_remarks:
+    if shape.is_export:
         columns.append("status")
-    if run.audits:
+    if shape.has_amounts:
         columns.append("billed")
-    if run.has_remarks:
+    if shape.is_export or shape.has_amounts:
         columns.append("outcome")
-    return columns + LOOKUP_COLUMNS if run.looks_ahead else columns
+    if shape.is_export:
+        columns.append("last_average")
+    if shape.has_averages:
+        columns.append("average_on_file")
+    return columns
 
 
-def account_cells(run: Run, account: Account) -> dict[str, str] | None:
-    """Bills the account, and gives its cells by column. One that is left out has none."""
-    if run.leaves_out(account):
-        run.totals.left_out += 1
-        return None
-    cells = {"account_id": as_text(account.identifier)}
-    # A remark may say why an account could not be billed, or was taken to be closed.
-    if (account.failure or account.out_of_service) and account.remarks:
-        cells["remarks"] = as_text(" ".join(account.remarks))
-    if status := account.out_of_service:
-        run.totals.out_of_service[status] += 1
-        return cells | {"status": status, "outcome": status}
-    if run.audits:
-        cells["billed"] = _amount_text(account)
-    try:
-        billed = run.bill(account)
-    except CannotBill as error:
-        cells["error"] = as_text(" ".join(map(_failure_words, error.failures)))
-        return cells | {"status": "failed", "outcome": "failed", "failure": error.failures[0].code}
-    if run.looks_ahead:
-        cells["questions"] = run.questions(account, billed)
-    _add_billed_cells(cells, billed)
+def make_account_cells(run: Run, result: Result) -> Cells:
+    account = result.account
+    outcome = result.finding.outcome
+    cells = {"account_id": account.identifier, "outcome": outcome, "status": outcome}
+    if result.remarks:
+        cells["remarks"] = " ".join(result.remarks)
+    if result.failures:
+        cells["error"] = result.error
+    if account.charges.total is not None:
+        cells["billed"] = money_text(account.charges.total)
+    if account.average_on_file is not None:
+        cells["average_on_file"] = volume_text(account.average_on_file)
+    if account.kept:
+        cells.update(zip(name_kept_columns(account.kept), account.kept, strict=True))
+
+    if result.bill and result.case:
+        _add_bill_cells(cells, result, result.bill)
+        if run.site:
+            cells["link"] = make_link(run.site, result.case)
     return cells
 
 
-def _amount_text(account: Account) -> str:
-    try:
-        amount = amount_billed(account)
-    except Unreadable:
+def _add_bill_cells(cells: Cells, result: Result, bill: Bill) -> None:
+    cells["status"] = "billed"
+    cells.update(_write_bill(bill.average, bill.billed_volume, bill.total))
+    if result.compared_total is not None:
+        cells["compare_total"] = money_text(result.compared_total)
+        cells["change"] = money_text(result.compared_total - bill.total)
+
+    account = result.account
+    if result.finding.verdict and account.charges.total is not None:
+        cells["verdict"] = result.finding.verdict
+        cells["difference"] = money_text(account.charges.total - bill.total)
+        cells["causes"] = " ".join(result.finding.causes)
+    last_average = account.parameters.get("last_average")
+    if isinstance(last_average, Fraction):
+        cells["last_average"] = volume_text(last_average)
+
+
+# Averages are rounded, so most accounts have the same numbers as some other.
+@lru_cache(maxsize=10_000)
+def _write_bill(average: Fraction | None, volume: Fraction | None, total: Fraction) -> Cells:
+    return {
+        "average": write_volume(average),
+        "billed_volume": write_volume(volume),
+        "total": money_text(total),
+    }
+
+
+def write_volume(volume: Fraction | None) -> str:
+    if volume is None:
         return ""
-    return "" if amount is None else money_text(amount)
+    return volume_text(volume)
 
 
-def _failure_words(failure: Failure) -> str:
-    return f"{failure.field}: {failure.text}" if failure.field else failure.text
-
-
-def _add_billed_cells(cells: dict[str, str], billed: Billed) -> None:
-    bill, check = billed.bill, billed.check
-    texts = _written(bill.average, bill.billed_volume, bill.total)
-    cells["average"], cells["billed_volume"], cells["total"] = texts
-    cells["link"], cells["status"] = billed.link, "billed"
-    cells["outcome"] = _find_outcome(check)
-    if billed.compared is not None:
-        cells["compare_total"] = money_text(billed.compared)
-        cells["change"] = money_text(billed.compared - bill.total)
-    if check:
-        cells["verdict"] = check.verdict
-        cells["difference"] = money_text(check.difference)
-        cells["causes"] = "" if check.verdict == "matches" else " ".join(check.cause_codes)
-    if billed.remarks:
-        cells["remarks"] = as_text(" ".join(billed.remarks))
-
-
-def _find_outcome(check: Check | None) -> str:
-    if check is None:
-        return "not_checked"
-    if check.verdict == "matches":
-        return "matches"
-    if check.is_in_doubt or (check.lacking and not check.cause_codes):
-        return "not_checked"
-    if any(kind_of(cause) == "ordinary" for cause in check.cause_codes):
-        return "ordinary"
-    return "mistake"
-
-
-@lru_cache(maxsize=10_000)  # averages are rounded, so most accounts are like some other
-def _written(average: Fraction | None, volume: Fraction | None, total: Fraction) -> tuple[str, ...]:
-    volumes = ("" if each is None else volume_text(each) for each in (average, volume))
-    return *volumes, money_text(total)
-
-
-def unused_rows(ledger: RowLedger) -> Iterator[list[str]]:
+def list_unused_rows(ledger: RowLedger) -> Iterator[list[str]]:
     yield ["row", "account_id", "fate", "reason"]
-    for unused in ledger.list_unused():
-        yield [str(unused.row), as_text(unused.account_id), unused.fate, as_text(unused.reason)]
-
-
-def jump_rows(jumps: list[Rise]) -> Iterator[list[str]]:
-    yield ["account_id", "before", "total", "rise", "link"]
-    for jump in sorted(jumps, key=attrgetter("amount"), reverse=True):
-        amounts = map(money_text, (jump.before, jump.total, jump.amount))
-        yield [as_text(jump.account), *amounts, jump.link]
-
-
-def leak_rows(leaks: list[PossibleLeak]) -> Iterator[list[str]]:
-    yield [
-        "account_id",
-        "bill",
-        "use",
-        "usual_use",
-        "cost_over_year",
-        "at_most",
-        "link",
-        "bills",
-        "estimated",
-    ]
-    for leak in sorted(leaks, key=attrgetter("cost_over_year"), reverse=True):
-        yield [
-            as_text(leak.account),
-            bill_name(leak.bill),
-            volume_text(leak.use),
-            volume_text(leak.usual_use),
-            money_text(leak.cost_over_year),
-            "yes" if leak.is_at_most else "",
-            leak.link,
-            " ".join(leak.slots),
-            "yes" if leak.is_estimated else "",
-        ]
+    for row, account, fate, reason in ledger.list_unused():
+        yield [str(row), escape_formula(account), fate, escape_formula(reason)]

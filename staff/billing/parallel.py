@@ -9,7 +9,7 @@ import multiprocessing
 import os
 import sys
 import traceback
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from heapq import merge
 from itertools import chain, islice
@@ -22,8 +22,14 @@ from calculator.children import end_with_multiprocessing_parent
 from readers.accounts.sources import AccountFile
 from readers.ledger import RowLedger
 from readers.table import TableError
-from staff.billing.csv_rows import account_cells, account_columns
-from staff.billing.run import Run
+from staff.billing.csv_rows import (
+    escape_formula,
+    escape_text_cells,
+    list_account_columns,
+    make_account_cells,
+    name_kept_columns,
+)
+from staff.billing.run import Run, describe_file
 from staff.billing.totals import Totals
 
 # For a share of fewer bytes than this, starting a process costs more than it saves.
@@ -54,17 +60,18 @@ def write_accounts(
     output: IO[str],
     shares: int = 1,
     on_progress: OnProgress = int,
-) -> None:
-    """Write a CSV of every account, or nothing if the file is refused.
+) -> Totals:
+    """Write a CSV of every account, or nothing if the file is refused. Return the totals.
 
     `on_progress` is told how many accounts are done. It may raise, to stop the run.
     """
-    run.audits = source.audits
-    run.has_remarks = source.has_remarks
-    with closing(_bill_every_share(run, source, shares, on_progress)) as numbered_lines:
+    run.shape = describe_file(source)
+    totals = Totals()
+    with closing(_bill_every_share(run, source, totals, shares, on_progress)) as numbered_lines:
         # A refusal comes with the first line, so the headings wait for that line.
         first = list(islice(numbered_lines, 1))
-        output.write(",".join(account_columns(run)) + "\n")
+        headings = [*list_account_columns(run), *map(escape_formula, source.kept_headings)]
+        output.write(_make_line_formatter()(headings))
 
         lines = (line for _number, line in chain(first, numbered_lines))
         count = 0
@@ -72,10 +79,16 @@ def write_accounts(
             output.write("".join(batch))
             count += len(batch)
             on_progress(count)
+    return totals
+
+
+def _make_line_formatter() -> Callable[[Iterable[str | None]], str]:
+    # A writer returns what its file's `write` does, so this one returns the line.
+    return csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
 
 
 def _bill_every_share(
-    run: Run, source: AccountFile, shares: int, on_progress: OnProgress
+    run: Run, source: AccountFile, totals: Totals, shares: int, on_progress: OnProgress
 ) -> Generator[NumberedLine, None, None]:
     """Bill the first share here, and start a process for each of the others."""
     processes = []
@@ -90,11 +103,11 @@ def _bill_every_share(
             pipes.append(our_end)
 
         # Given as arguments, a large job would make `start` hang if the process died.
-        streams = [_bill_share(run, source, 0, shares)]
+        streams = [_bill_share(run, source, totals, 0, shares)]
         for share, pipe in enumerate(pipes, start=1):
             with _noticing_a_stopped_process():
                 pipe.send((run, source, share, shares))
-            streams.append(_receive_share(pipe, run, source, on_progress))
+            streams.append(_receive_share(pipe, source, totals, on_progress))
         yield from merge(*streams)
     finally:
         for process in processes:
@@ -102,15 +115,25 @@ def _bill_every_share(
             process.join()
 
 
-def _bill_share(run: Run, source: AccountFile, share: int, shares: int) -> Iterator[NumberedLine]:
-    columns = account_columns(run)
-    # A writer returns what its file's `write` does, so this one returns the line.
-    format_line = csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
+def _bill_share(
+    run: Run, source: AccountFile, totals: Totals, share: int, shares: int
+) -> Iterator[NumberedLine]:
+    kept_columns = name_kept_columns(source.kept_headings)
+    columns = list_account_columns(run) + kept_columns
+    # With no column of outcomes, a row with neither a total nor an error would mean nothing.
+    omitted = {"left_out"}
+    if "outcome" not in columns:
+        omitted.add("no_water")
+
+    format_line = _make_line_formatter()
     for account in source.read_accounts(share, shares):
-        cells = account_cells(run, account)
-        if cells:
-            if "error" in cells:
-                source.report_failure(account, cells["error"])
+        result = run.find_result(account)
+        totals.add(result)
+        if result.failures:
+            source.report_failure(account, result.error)
+        if result.finding.outcome not in omitted:
+            cells = make_account_cells(run, result)
+            escape_text_cells(cells, kept_columns)
             yield account.row, format_line(map(cells.get, columns))
 
 
@@ -118,11 +141,12 @@ def _send_share(pipe: Connection) -> None:
     """Receive a job, and send back its lines. This runs in a process of its own."""
     end_with_multiprocessing_parent()
     run, source, share, shares = pipe.recv()
-    lines = _bill_share(run, source, share, shares)
+    totals = Totals()
+    lines = _bill_share(run, source, totals, share, shares)
     try:
         while batch := list(islice(lines, _BATCH)):
             pipe.send(batch)
-        pipe.send(_ShareSummary(run.totals, source.notes, source.ledger))
+        pipe.send(_ShareSummary(totals, source.notes, source.ledger))
     except TableError as error:
         pipe.send(error)
     except Exception as error:
@@ -137,7 +161,7 @@ def describe_without_data(error: Exception) -> str:
 
 
 def _receive_share(
-    pipe: Connection, run: Run, source: AccountFile, on_progress: OnProgress
+    pipe: Connection, source: AccountFile, totals: Totals, on_progress: OnProgress
 ) -> Iterator[NumberedLine]:
     while True:
         with _noticing_a_stopped_process():
@@ -149,7 +173,7 @@ def _receive_share(
         if isinstance(message, TableError):
             raise message
         if isinstance(message, _ShareSummary):
-            run.totals.merge(message.totals)
+            totals.merge(message.totals)
             source.notes += [note for note in message.notes if note not in source.notes]
             source.ledger.merge(message.ledger)
             return

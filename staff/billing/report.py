@@ -1,51 +1,55 @@
-"""A finished run as its page shows it. This is stored with the run, so it is plain JSON."""
+"""A run's results as its pages show them. These are stored with the run, so they are plain JSON."""
 
-from heapq import nlargest
-from operator import attrgetter
 from typing import Any
 
-from rates.wording import figures
-from readers.accounts.account import name_bills
+from rates.engine.exact import Fraction
+from rates.inputs.dates import month_and_year
+from rates.wording.figures import rounded_percent
 from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
-from readers.ledger import RowCounts
-from staff.billing.council import council_sheet
+from staff.billing.average_rows import GROUP_TITLES, AverageTotals
+from staff.billing.averages import Group, Source
+from staff.billing.csv_rows import list_account_columns
+from staff.billing.outcomes import describe_reason
 from staff.billing.run import Run
-from staff.billing.summary import CAUSES, coverage, kind_of, money, signed_money
-from staff.billing.totals import Group, Totals, revenue_of
+from staff.billing.summary import count_accounts_apart
+from staff.billing.tie_out import (
+    count_to_look_at,
+    explain_headline,
+    is_audited,
+    list_lines,
+    make_last_line,
+    write_cents,
+    write_headline,
+    write_signed_cents,
+)
+from staff.billing.totals import Totals, add_revenue
 
-_MOST_LISTED = 10
+# If one open account in this many fails, the page says so before any amount.
+_MANY_FAILURES = 20
+_COMPARED_GROUPS: tuple[Group, ...] = ("up", "down", "same")
+_SOURCES: dict[Source, str] = {
+    "on_file": "Compared with the old average on file",
+    "last_winter": "Compared with an old average that was calculated from the winter before",
+    "amount": "Compared by the last amount billed, for lack of an old average",
+}
+
+Report = dict[str, Any]
 
 
-def report_of(run: Run, source: AccountFile) -> dict[str, Any]:
-    totals, revenue = run.totals, revenue_of(run.totals.bills)
+def report_reading(source: AccountFile) -> Report:
+    """Return how the file was read."""
+    columns = dict(source.columns)
+    if source.amount_headings:
+        columns["billed"] = " + ".join(source.amount_headings)
+    described = []
+    for role, heading in columns.items():
+        described.append((ROLES.get(role, "An answer that picks its prices"), heading))
+
+    counts = source.ledger.counts
     return {
-        "coverage": coverage(totals),
-        "revenue": money(revenue.current),
-        "compared": run.comparison and [money(revenue.proposed), signed_money(revenue.change)],
-        "audits": source.audits,
-        "audit": _audit(totals) if totals.verdicts else None,
-        "remarked": f"{totals.remarked:,}" if totals.remarked else "",
-        "jumps": f"{len(totals.jumps):,}",
-        "largest_jumps": [
-            (each.account, each.link, *map(figures.dollars, (each.before, each.total, each.amount)))
-            for each in nlargest(_MOST_LISTED, totals.jumps, key=attrgetter("amount"))
-        ],
-        "with_last_year": f"{totals.with_last_year:,}",
-        "leaks": f"{len(totals.leaks):,}",
-        "largest_leaks": _largest_leaks(run),
-        "columns": [
-            (ROLES.get(role, "An answer that picks its prices"), heading)
-            for role, heading in source.columns.items()
-        ],
+        "columns": described,
         "notes": source.notes,
-        "rows": _count_rows(source.ledger.counts),
-        "council": council_sheet(run),
-    }
-
-
-def _count_rows(counts: RowCounts) -> dict[str, Any]:
-    return {
         "total": f"{counts.total:,}",
         "used": f"{counts.used:,}",
         "left_out": f"{counts.left_out:,}",
@@ -55,49 +59,84 @@ def _count_rows(counts: RowCounts) -> dict[str, Any]:
     }
 
 
-def _audit(totals: Totals) -> dict[str, Any]:
-    groups: dict[str, list[tuple[str, Group]]] = {"mistake": [], "ordinary": [], "unjudged": []}
-    for code, group in totals.by_cause():
-        groups[kind_of(code)].append((code, group))
-    counts = [sum(group.count for _code, group in each) for each in groups.values()]
-    labels = ("Match", "Mistake?", "Ordinary", "Not judged")
+def report_audit(run: Run, totals: Totals) -> Report:
+    month = ""
+    if run.shape.is_export:
+        month = month_and_year(run.day)
+    revenue = add_revenue(totals.bills)
+    report = {
+        "is_audited": is_audited(totals),
+        "is_clean": is_audited(totals) and not count_to_look_at(totals),
+        "headline": write_headline(totals, month),
+        "explanation": explain_headline(totals),
+        "lines": [line._asdict() for line in list_lines(totals)],
+        "last_line": make_last_line(totals)._asdict(),
+        "coverage": describe_coverage(totals),
+        "revenue": write_cents(revenue.current),
+        "remarked": totals.remarked,
+        "csv_columns": list_account_columns(run),
+    }
+    if run.comparison:
+        report["compared"] = write_cents(revenue.proposed)
+        report["change"] = write_signed_cents(revenue.change)
+    return report
+
+
+def describe_coverage(totals: Totals) -> Report:
+    """Return which accounts the revenue rests on, and which it does not."""
+    billed = totals.bills.total()
+    failed = totals.count("failed")
+    failures = []
+    for reason, tally in totals.list_reasons("failed"):
+        failures.append((describe_reason("failed", reason), f"{tally.accounts:,}"))
+
+    apart = count_accounts_apart(totals, "In a class that was left out of this run")
+    coverage = {
+        "billed": f"{billed:,}",
+        "open": f"{billed + failed:,}",
+        "failed": f"{failed:,}",
+        "many_failed": _are_many(failed, billed),
+        "failures": failures,
+        "apart": [(why, f"{count:,}") for why, count in apart.items() if count],
+    }
+    if totals.maximums:
+        coverage["maximums"] = f"{totals.maximums:,}"
+    return coverage
+
+
+def report_averages(totals: AverageTotals) -> Report:
+    compared = sum(totals.groups[group] for group in _COMPARED_GROUPS)
+    shares = {}
+    if compared:
+        for group in _COMPARED_GROUPS:
+            shares[group] = rounded_percent(Fraction(totals.groups[group], compared))
+
+    lines = []
+    for group, title in GROUP_TITLES.items():
+        if totals.groups[group]:
+            line = {"name": f"averages-{group}", "title": title, "share": shares.get(group, "")}
+            lines.append(line | {"accounts": f"{totals.groups[group]:,}"})
+
+    sources = []
+    for source, words in _SOURCES.items():
+        if totals.sources[source]:
+            sources.append((words, f"{totals.sources[source]:,}"))
+
+    calculated = compared + totals.groups["unknown"]
     return {
-        "checked": f"{totals.verdicts.total():,}",
-        "matching": f"{totals.verdicts['matches']:,}",
-        "credits": f"{totals.credits:,}" if totals.credits else "",
-        "billed": money(totals.billed),
-        "ruled": money(totals.ruled),
-        "difference": signed_money(totals.billed - totals.ruled),
-        "bars": list(zip(labels, [totals.verdicts["matches"], *counts], strict=True)),
-        **{kind: [_cause(code, group) for code, group in each] for kind, each in groups.items()},
+        "accounts": f"{totals.groups.total():,}",
+        "calculated": calculated,
+        "compared": compared,
+        "failed": totals.groups["failed"],
+        "many_failed": _are_many(totals.groups["failed"], calculated),
+        "shares": shares,
+        "lines": lines,
+        "sources": sources,
+        "jumps": totals.jumps,
+        "leaks": totals.leaks,
+        "has_ceilings": totals.ceilings > 0,
     }
 
 
-def _cause(code: str, group: Group) -> dict[str, Any]:
-    return {
-        "cause": CAUSES[code],
-        "count": f"{group.count:,}",
-        "over": money(group.over),
-        "under": money(group.under),
-        "has_more": group.count > len(group.largest),
-        "accounts": [
-            (d.account, d.link, money(d.billed), money(d.ruled), signed_money(d.billed - d.ruled))
-            for d in group.largest
-        ],
-    }
-
-
-def _largest_leaks(run: Run) -> list[tuple[str, ...]]:
-    unit = run.utility.unit
-    return [
-        (
-            leak.account,
-            leak.link,
-            figures.capitalized(name_bills(leak.slots).removeprefix("the "))
-            + (", estimated" if leak.is_estimated else ""),
-            figures.volume(leak.use, unit),
-            figures.volume(leak.usual_use, unit),
-            ("Up to " if leak.is_at_most else "") + figures.dollars(leak.cost_over_year),
-        )
-        for leak in nlargest(_MOST_LISTED, run.totals.leaks, key=attrgetter("cost_over_year"))
-    ]
+def _are_many(failed: int, calculated: int) -> bool:
+    return failed > 0 and failed * _MANY_FAILURES >= calculated + failed

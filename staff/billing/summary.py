@@ -1,95 +1,23 @@
-"""A run's totals in words, for the command and the admin alike."""
+"""The summary that the `estimate_accounts` command prints."""
 
-from typing import Any, Literal, get_args
-
-from rates.engine.exact import Fraction
-from rates.wording.figures import dollars, signed_dollars
-from readers.accounts.account import FailureCode
 from readers.ledger import RowCounts
-from staff.billing.totals import Totals, revenue_of
+from staff.billing.outcomes import CAUSES, Outcome, describe_reason
+from staff.billing.tie_out import (
+    Line,
+    explain_headline,
+    is_audited,
+    list_lines,
+    make_last_line,
+    write_cents,
+    write_headline,
+    write_signed_cents,
+)
+from staff.billing.totals import Totals, add_revenue
 
-CAUSES = {
-    "new_account": "Billed as a new account",
-    "other_schedule": "Billed at the rates of another date",
-    "other_class": "Billed as another kind of account",
-    "no_drop": "No month was dropped from the average",
-    "no_cap": "No cap was applied",
-    "actual_use": "Billed on actual use, with no average",
-    "not_divided": "The winter's total was billed as its average",
-    "last_winter": "Last year's average is still in use",
-    "multiplier": "The volume is out by a multiple, or in another unit",
-    "whole_bill": "The amount is the whole bill, and it matches",
-    "part_of_bill": "The amount is one line of the bill",
-    "two_periods": "The amount covers two billing periods",
-    "rounded_volume": "The volume was rounded to whole units",
-    "other_choice": "Billed for another meter size, area or other answer",
-    "other_units": "Billed for another number of living units or base charges",
-    "bill_left_out": "One winter bill was left out, as after an adjustment",
-    "rule_left_out": "One step of the rule was skipped",
-    "part_period": "A short or long bill, prorated to its days",
-    "minimum_bill": "Billed the least that the account can be",
-    "not_billed": "Not billed for sewer at all",
-    "doubt": "Cannot be judged: the file's figures may be in another unit",
-    "lacking": "Cannot be judged without that bill's use, days or earlier winters",
-    "": "No known cause",
-}
-# One failure in so many accounts is said before any figure.
-_MANY = 20
-Kind = Literal["mistake", "ordinary", "unjudged"]
-_KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("whole_bill", "part_period", "bill_left_out", "two_periods"), "ordinary"),
-    **dict.fromkeys(("doubt", "lacking"), "unjudged"),
-}
-FAILURES: dict[FailureCode, str] = {
-    "gap": "A winter bill is missing, and the account is not new",
-    "use": "Its bill goes by that month's use, which is missing or unreadable",
-    "winter": "A winter figure is missing or unreadable",
-    "class": "Its class is missing or unknown",
-    "detail": "Its living units, occupants or answers are missing or unreadable",
-    "billed": "Its amount billed is unreadable",
-    "date": "Its date is unreadable, or has no rates",
-    "compare": "The other rates cannot bill it from these figures",
-    "rows": "Its rows cannot be read",
-}
-
-
-def kind_of(cause: str) -> Kind:
-    return _KINDS.get(cause, "mistake")
-
-
-def money(cents: int) -> str:
-    return dollars(Fraction(cents, 100))
-
-
-def signed_money(cents: int) -> str:
-    return signed_dollars(Fraction(cents, 100))
-
-
-def not_counted(totals: Totals, left_out: str) -> dict[str, int]:
-    """The accounts that are in no sum, though nothing is wrong with them."""
-    return {
-        "Closed before that date": totals.out_of_service["closed"],
-        "Not yet open": totals.out_of_service["not_open"],
-        "With no water service in the file": totals.out_of_service["no_water"],
-        left_out: totals.left_out,
-    }
-
-
-def coverage(totals: Totals) -> dict[str, Any]:
-    """Which accounts the sums rest on, and which they do not."""
-    billed, failed = totals.bills.total(), totals.failures.total()
-    apart = not_counted(totals, "In a class that was left out of this run")
-    return {
-        "billed": f"{billed:,}",
-        "open": f"{billed + failed:,}",
-        "failed": f"{failed:,}" if failed else "",
-        "many_failed": failed > 0 and failed * _MANY >= billed + failed,
-        "failures": [
-            (FAILURES[code], f"{count:,}") for code, count in totals.failures.most_common()
-        ],
-        "apart": [(why, f"{count:,}") for why, count in apart.items() if count],
-        "maximums": f"{totals.maximums:,}" if totals.maximums else "",
-    }
+_HEADINGS = Line(
+    "", "Every account in the file", "Accounts", "Billed", "By the ordinance", "Difference"
+)
+_OUTCOMES_THAT_DIFFER: tuple[Outcome, ...] = ("mistake", "ordinary", "not_checked")
 
 
 def describe_rows(counts: RowCounts) -> str:
@@ -99,45 +27,96 @@ def describe_rows(counts: RowCounts) -> str:
     )
 
 
-def summary_lines(totals: Totals, is_compared: bool) -> list[str]:
-    billed, failed = totals.bills.total(), totals.failures.total()
+def summarize_bills(totals: Totals, is_compared: bool) -> list[str]:
+    billed = totals.bills.total()
+    failed = totals.count("failed")
     lines = [
         f"Accounts: {billed + failed:,}. Billed: {billed:,}. Failed: {failed:,}.",
-        f"Total revenue: {money(revenue_of(totals.bills).current)}",
+        f"Total revenue: {write_cents(add_revenue(totals.bills).current)}",
     ]
     if is_compared:
-        lines += _comparison_lines(totals)
-    if totals.verdicts:
-        difference = signed_money(totals.billed - totals.ruled)
-        sums = f"{money(totals.billed)} was billed and the rules give {money(totals.ruled)}"
-        lines.append(f"Of the bills checked, {sums} ({difference}).")
-        counts = (f"{name}: {totals.verdicts[name]:,}" for name in ("matches", "higher", "lower"))
-        lines.append(f"Amounts billed, against the rules: {', '.join(counts)}.")
-    counted = {
+        lines += _summarize_comparison(totals)
+
+    counts = {
         "With no use given, the total is the most that can be billed": totals.maximums,
-        **not_counted(totals, "Left out, because their class is none"),
-        "Billed a credit, and so not checked": totals.credits,
+        **count_accounts_apart(totals, "Left out, because their class is none"),
+        "Billed a credit, and so not checked": _count_credits(totals),
         "Billed, with a remark to look at": totals.remarked,
     }
-    counted |= {f"Failed. {FAILURES[code]}": count for code, count in totals.failures.most_common()}
-    return lines + [f"{words}: {count:,}." for words, count in counted.items() if count]
+    for reason, tally in totals.list_reasons("failed"):
+        counts[f"Failed. {describe_reason('failed', reason)}"] = tally.accounts
+    return lines + [f"{words}: {count:,}." for words, count in counts.items() if count]
 
 
-def _comparison_lines(totals: Totals) -> list[str]:
-    revenue, changes = revenue_of(totals.bills), totals.changes
-    rise = sum(count for change, count in changes.items() if change > 0)
-    fall = sum(count for change, count in changes.items() if change < 0)
+def count_accounts_apart(totals: Totals, words_for_left_out: str) -> dict[str, int]:
+    """Return the accounts that add nothing to the revenue, though nothing is wrong with them."""
+    out_of_service = totals.add_up("closed", "not_open", "no_water", "left_out", "failed")
+    with_no_total = totals.add_up().accounts - out_of_service.accounts - totals.bills.total()
+    return {
+        "Closed before that date": totals.count("closed"),
+        "Not yet open": totals.count("not_open"),
+        "With no water service in the file": totals.count("no_water"),
+        "Billed on use, and with no bill in that month": with_no_total,
+        words_for_left_out: totals.count("left_out"),
+    }
+
+
+def _count_credits(totals: Totals) -> int:
+    credits = dict(totals.list_reasons("not_checked")).get("credit")
+    if credits is None:
+        return 0
+    return credits.accounts
+
+
+def _summarize_comparison(totals: Totals) -> list[str]:
+    revenue = add_revenue(totals.bills)
+    changes = totals.changes
+    up = sum(count for change, count in changes.items() if change > 0)
+    down = sum(count for change, count in changes.items() if change < 0)
     return [
-        f"Total revenue compared: {money(revenue.proposed)} ({signed_money(revenue.change)})",
-        f"Bills that rise: {rise:,}. Fall: {fall:,}. Stay the same: {changes[0]:,}.",
+        f"Total revenue compared: {write_cents(revenue.proposed)} "
+        f"({write_signed_cents(revenue.change)})",
+        f"Bills that rise: {up:,}. Fall: {down:,}. Stay the same: {changes[0]:,}.",
     ]
 
 
-def audit_lines(totals: Totals) -> list[str]:
-    lines = []
-    by_kind = sorted(totals.by_cause(), key=lambda each: get_args(Kind).index(kind_of(each[0])))
-    for code, group in by_kind:
-        cause = f"{CAUSES[code]} ({code})" if code else CAUSES[code]
-        amounts = f"{money(group.over)} over and {money(group.under)} under"
-        lines.append(f"{cause}: {group.count:,}, {amounts}.")
+def summarize_audit(totals: Totals, month: str, unreadable_rows: int) -> list[str]:
+    """Return the headline, the table that adds up, and a line for each cause."""
+    lines = ["", f"{write_headline(totals, month)}."]
+    if not is_audited(totals):
+        return [*lines, "No account has a sewer amount in that month."]
+
+    if explain_headline(totals):
+        lines.append(explain_headline(totals))
+    lines += _draw_table([_HEADINGS, *list_lines(totals), make_last_line(totals)])
+    if unreadable_rows:
+        lines.append("The billed total leaves out any amount or row that could not be read.")
+
+    verdicts = [f"{name}: {totals.verdicts[name]:,}" for name in ("matches", "higher", "lower")]
+    lines.append(f"Amounts billed, against the rules: {', '.join(verdicts)}.")
+    for outcome in _OUTCOMES_THAT_DIFFER:
+        for reason, tally in totals.list_reasons(outcome):
+            if not tally.over and not tally.under:
+                continue
+            words = describe_reason(outcome, reason)
+            if reason in CAUSES:
+                words += f" ({reason})"
+            amounts = f"{write_cents(tally.over)} over and {write_cents(tally.under)} under"
+            lines.append(f"{words}: {tally.accounts:,}, {amounts}.")
     return lines
+
+
+def _draw_table(lines: list[Line]) -> list[str]:
+    rows = []
+    for line in lines:
+        title = line.title
+        if line.outcome:
+            title += f" ({line.outcome})"
+        rows.append([title, line.accounts, line.billed, line.calculated, line.difference])
+
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    drawn = []
+    for title, *numbers in rows:
+        cells = [title.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]
+        drawn.append("  ".join(cells).rstrip())
+    return drawn

@@ -1,27 +1,23 @@
-"""What a run adds up. Amounts are whole cents, and several processes' totals merge."""
+"""What a run adds up. Amounts are whole cents, and several processes' totals can be merged."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, fields
-from heapq import nlargest
 from typing import NamedTuple
 
-from calculator.questions.check.verdict import Check
 from rates.engine import Bill
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.numbers import to_typed_places
-from readers.accounts.account import FailureCode, Status
-from staff.billing.outlook import PossibleLeak, Rise
-
-_MOST_SHOWN = 20
+from staff.billing.outcomes import Outcome
+from staff.billing.run import Result
 
 
 class PricedBill(NamedTuple):
-    """A bill at the rates in force, and at the rates that it is compared with."""
+    """A bill at the rates in effect, and at the rates that it is compared with."""
 
     class_name: str
     current: int
     proposed: int
-    # For the council sheet: the volume billed, and the bill under each step of the plan.
+    # The council sheet shows the volume billed, and the bill under each step of the plan.
     volume: Fraction = ZERO
     steps: tuple[int, ...] = ()
 
@@ -30,107 +26,105 @@ class PricedBill(NamedTuple):
         return self.proposed - self.current
 
 
-class Difference(NamedTuple):
-    """An amount billed that the rules do not give. These sort by size."""
-
-    size: int
-    billed: int
-    ruled: int
-    account: str
-    link: str
-
-
-def cents(amount: Fraction) -> int:
+def count_cents(amount: Fraction) -> int:
     numerator, denominator = amount.as_integer_ratio()
     return numerator * 100 // denominator
 
 
-@dataclass
-class Group:
-    """Bills that differ from the rules for the same cause."""
+@dataclass(slots=True)
+class Tally:
+    """Some accounts, with what they were billed and what the ordinance gives."""
 
-    count: int = 0
+    accounts: int = 0
+    # This is the number of those accounts that have a sewer amount.
+    charged: int = 0
+    billed: int = 0
+    calculated: int = 0
+    # These are the sums of the amounts that are over the ordinance's, and under it.
     over: int = 0
     under: int = 0
-    largest: list[Difference] = field(default_factory=list)
 
-    def merge(self, other: "Group") -> None:
-        self.count += other.count
-        self.over += other.over
-        self.under += other.under
-        self.largest = nlargest(_MOST_SHOWN, self.largest + other.largest)
+    def merge(self, other: "Tally") -> None:
+        for each in fields(self):
+            setattr(self, each.name, getattr(self, each.name) + getattr(other, each.name))
 
 
 @dataclass
 class Totals:
-    left_out: int = 0
-    credits: int = 0
-    # Of the bills that were checked: what was billed, and what the rules give.
-    billed: int = 0
-    ruled: int = 0
+    # Every account is in exactly one of these, which are keyed by outcome and reason.
+    tallies: dict[tuple[Outcome, str], Tally] = field(default_factory=lambda: defaultdict(Tally))
+    bills: Counter[PricedBill] = field(default_factory=Counter)
+    verdicts: Counter[str] = field(default_factory=Counter)
+    # This counts the bills for which the file gives no use, so that only their ceiling is known.
     maximums: int = 0
     remarked: int = 0
-    with_last_year: int = 0
-    failures: Counter[FailureCode] = field(default_factory=Counter)
-    out_of_service: Counter[Status] = field(default_factory=Counter)
-    verdicts: Counter[str] = field(default_factory=Counter)
-    bills: Counter[PricedBill] = field(default_factory=Counter)
-    # By every cause that explains them.
-    groups: dict[tuple[str, ...], Group] = field(default_factory=lambda: defaultdict(Group))
-    jumps: list[Rise] = field(default_factory=list)
-    leaks: list[PossibleLeak] = field(default_factory=list)
 
-    def add_bill(
-        self, class_name: str, bill: Bill, compared: Fraction | None, steps: list[Fraction]
-    ) -> None:
-        current = cents(bill.total)
-        priced = PricedBill(class_name, current, current if compared is None else cents(compared))
-        if steps:
-            volume = to_typed_places(bill.billed_volume or ZERO)
-            priced = priced._replace(volume=volume, steps=tuple(map(cents, steps)))
+    def add(self, result: Result) -> None:
+        finding = result.finding
+        charges = result.account.charges
+        tally = self.tallies[finding.outcome, finding.reason]
+        tally.accounts += 1
+        if charges.total is not None:
+            tally.charged += 1
+            tally.billed += count_cents(charges.total)
+        if charges.left_out:
+            self.tallies["left_out", ""].charged += 1
+            self.tallies["left_out", ""].billed += count_cents(charges.left_out)
+        if result.bill is None or result.case is None:
+            return
+
+        total = count_cents(result.bill.total)
+        tally.calculated += total
+        self._add_bill(result, result.case.selection.customer.name, result.bill, total)
+        if result.remarks:
+            self.remarked += 1
+        if finding.verdict and charges.total is not None:
+            self.verdicts[finding.verdict] += 1
+            difference = count_cents(charges.total) - total
+            tally.over += max(difference, 0)
+            tally.under += max(-difference, 0)
+
+    def _add_bill(self, result: Result, class_name: str, bill: Bill, total: int) -> None:
+        proposed = total
+        if result.compared_total is not None:
+            proposed = count_cents(result.compared_total)
+        priced = PricedBill(class_name, total, proposed)
+        if result.step_totals:
+            steps = tuple(map(count_cents, result.step_totals))
+            priced = priced._replace(
+                volume=to_typed_places(bill.billed_volume or ZERO), steps=steps
+            )
+
         self.bills[priced] += 1
         if bill.kind == "maximum":
             self.maximums += 1
 
-    def add_check(self, check: Check) -> None:
-        self.verdicts[check.verdict] += 1
-        self.billed += cents(check.billed)
-        self.ruled += cents(check.bill.total)
-
-    def add_difference(self, check: Check, account: str, link: str) -> None:
-        over = cents(check.difference)
-        causes: tuple[str, ...] = check.cause_codes
-        if check.is_in_doubt:
-            causes = ("doubt",)
-        elif not causes:
-            causes = ("lacking",) if check.lacking else ("",)
-        difference = Difference(
-            abs(over), cents(check.billed), cents(check.bill.total), account, link
-        )
-        self.groups[causes].merge(Group(1, max(over, 0), max(-over, 0), [difference]))
-
     def merge(self, other: "Totals") -> None:
-        for name in (each.name for each in fields(self) if each.name != "groups"):
-            setattr(self, name, getattr(self, name) + getattr(other, name))
-        for causes, group in other.groups.items():
-            self.groups[causes].merge(group)
+        for key, tally in other.tallies.items():
+            self.tallies[key].merge(tally)
+        self.bills += other.bills
+        self.verdicts += other.verdicts
+        self.maximums += other.maximums
+        self.remarked += other.remarked
 
-    def by_cause(self) -> list[tuple[str, Group]]:
-        """The groups with the most money at stake first.
+    def add_up(self, *outcomes: Outcome) -> Tally:
+        """Return the tally of these outcomes or, given none, of every account."""
+        total = Tally()
+        for (outcome, _reason), tally in self.tallies.items():
+            if not outcomes or outcome in outcomes:
+                total.merge(tally)
+        return total
 
-        A bill that several causes explain counts once, under the commonest of them.
-        """
-        counts: Counter[str] = Counter()
-        for causes, group in self.groups.items():
-            counts.update(dict.fromkeys(causes, group.count))
-        merged: dict[str, Group] = defaultdict(Group)
-        for causes, group in self.groups.items():
-            merged[max(causes, key=counts.__getitem__)].merge(group)
+    def count(self, outcome: Outcome) -> int:
+        return self.add_up(outcome).accounts
 
-        def place(cause: str) -> tuple[int, str]:
-            return -merged[cause].over - merged[cause].under, cause
-
-        return [(cause, merged[cause]) for cause in sorted(merged, key=place)]
+    def list_reasons(self, outcome: Outcome) -> list[tuple[str, Tally]]:
+        """Return an outcome's reasons, with the most dollars and then the most accounts first."""
+        reasons = []
+        for (each, reason), tally in self.tallies.items():
+            if each == outcome and reason:
+                reasons.append((reason, tally))
+        return sorted(reasons, key=_rank_reason)
 
     @property
     def changes(self) -> Counter[int]:
@@ -141,10 +135,18 @@ class Totals:
         return changes
 
 
-def revenue_of(bills: Counter[PricedBill]) -> PricedBill:
-    current = sum(bill.current * count for bill, count in bills.items())
-    proposed = sum(bill.proposed * count for bill, count in bills.items())
-    by_step = zip(
-        *([step * count for step in bill.steps] for bill, count in bills.items()), strict=True
-    )
-    return PricedBill("", current, proposed, steps=tuple(map(sum, by_step)))
+def _rank_reason(entry: tuple[str, Tally]) -> tuple[int, int, str]:
+    reason, tally = entry
+    return -(tally.over + tally.under), -tally.accounts, reason
+
+
+def add_revenue(bills: Counter[PricedBill]) -> PricedBill:
+    current = 0
+    proposed = 0
+    by_step: Counter[int] = Counter()
+    for bill, count in bills.items():
+        current += bill.current * count
+        proposed += bill.proposed * count
+        for step, amount in enumerate(bill.steps):
+            by_step[step] += amount * count
+    return PricedBill("", current, proposed, steps=tuple(by_step.values()))

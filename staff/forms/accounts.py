@@ -18,7 +18,8 @@ _NONE = "(none)"
 class AccountsForm(forms.Form):
     file = forms.FileField(
         label="Account list",
-        help_text="CSV, Excel or OpenDocument, up to 50 MB. It is deleted when the run ends.",
+        help_text="CSV, Excel or OpenDocument, up to 50 MB. The file is deleted once it has been "
+        "read. Each account's bills are kept.",
     )
     date = DateField(
         label="Date of the bills",
@@ -35,13 +36,19 @@ class AccountsForm(forms.Form):
         "proposal. It gives a council sheet, with every step of their plan.",
     )
     hours_kept = forms.TypedChoiceField(
-        label="Keep the results for",
+        label="Keep the bills and results for",
         choices=HOURS_KEPT,
         coerce=int,
         required=False,
-        help_text="While they are kept, any of this utility's staff can look an account up.",
+        initial=168,
+        help_text="While they are kept, this utility's staff can look an account up, and you can "
+        "audit another month with no new upload.",
     )
-    remap = forms.BooleanField(label="Show me the columns and classes first", required=False)
+    remap = forms.BooleanField(
+        label="Show me the columns and classes first",
+        required=False,
+        help_text="Check this to change which columns are kept, such as names and addresses.",
+    )
 
     def __init__(self, *args: Any, utility: models.Utility, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -73,7 +80,7 @@ class MappingForm(forms.Form):
     def __init__(self, *args: Any, question: dict[str, Any], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.question = question
-        headings = [(heading, heading) for heading in question["headings"] if heading]
+        headings = [(each, each) for each in dict.fromkeys(question["headings"]) if each]
         for role, label in (*ROLES.items(), *question["choices"]):
             guess = question["columns"].get(role)
             self.fields[role] = forms.ChoiceField(
@@ -82,6 +89,24 @@ class MappingForm(forms.Form):
                 choices=[("", "Detect it"), (_NONE, "There is none"), *headings],
                 initial=_NONE if guess == "" else guess,
             )
+        self.fields["more_billed"] = forms.MultipleChoiceField(
+            label="More columns of sewer amounts",
+            required=False,
+            choices=headings,
+            initial=question.get("more_billed"),
+            widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
+            help_text="If the sewer charge is split, as into a base and a volume charge, check the "
+            "other parts. They are added to the sewer amount billed.",
+        )
+        self.fields["keep"] = forms.MultipleChoiceField(
+            label="Columns to keep",
+            required=False,
+            choices=headings,
+            initial=question.get("keep"),
+            widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
+            help_text="Check the name and address to find callers by them, and to have them in "
+            "the downloads for a mail merge. They are stored until this upload is deleted.",
+        )
         units = [("", "The utility's own"), *UNIT_CHOICES.items()]
         self.fields["unit"] = forms.ChoiceField(
             label="Unit, where the file names none",
@@ -96,6 +121,7 @@ class MappingForm(forms.Form):
             self.fields[f"code_{number}"] = forms.ChoiceField(
                 label=f"Class code {code}", choices=classes, initial=slug, required=keeps_column
             )
+        self.order_fields([name for name in self.fields if name not in ("more_billed", "keep")])
 
     @property
     def columns(self) -> dict[str, str]:

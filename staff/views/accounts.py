@@ -1,34 +1,31 @@
-"""Billing a file of accounts from the admin: uploading it, mapping it, and reading the results."""
+"""A file of accounts in the admin: uploading it, mapping it, keeping it and deleting it."""
 
 import gzip
 from datetime import date
 from typing import Any
 
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 
 from calculator.addresses import add_site_path
-from calculator.cases.usual import FAR_ABOVE
-from calculator.charts import Chart, Column, bar_chart
 from calculator.history.upload import read_and_release
 from rates import models
 from rates.catalog import today_at
-from rates.engine.exact import money_text
-from rates.ratefile.schema import Utility
 from rates.storage import utility_of
-from rates.wording.figures import number, percent
-from staff.billing.lookup import Found, for_download, look_up
-from staff.billing.outlook import JUMP_DOLLARS, JUMP_SHARE, LEAK_GALLONS
-from staff.billing.summary import CAUSES, FAILURES
 from staff.forms.accounts import AccountsForm, MappingForm
-from staff.models import HOURS_KEPT, AccountRun
+from staff.models import HOURS_KEPT, AccountRun, BillingAccess
 from staff.roles import own_utility
-from staff.storage import empty_the_log, keep_out_of_logs, moving_a_large_file
+from staff.storage import keep_out_of_logs, moving_a_large_file
 from staff.tasks import bill_accounts
-from staff.views.pages import get_post_data, render_page
+from staff.views.pages import get_post_data
+from staff.views.run_results import show_audit
+from staff.views.runs import render_billing_page, render_run_page, takes_run
+
+_ENTRIES_PER_PAGE = 100
 
 
 def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
@@ -43,8 +40,8 @@ def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
         form.add_error("date", "No published rates hold on that date. Choose a later one.")
 
     AccountRun.tidy()
-    recent = AccountRun.objects.filter(utility=row).defer("report").order_by("-pk")
-    return _render(request, "accounts", "Billing data", utility=row, form=form, recent=recent)
+    runs = AccountRun.objects.filter(utility=row).defer("report", "about").order_by("-pk")
+    return render_billing_page(request, "upload", "Billing data", row, form=form, runs=runs)
 
 
 def _start_run(
@@ -57,41 +54,33 @@ def _start_run(
             day=day,
             takes_last_month=not typed["date"],
             hours_kept=typed["hours_kept"] or 1,
-            compare=typed["compare"].pk if typed["compare"] else None,
+            compare=getattr(typed["compare"], "pk", None),
             site=request.build_absolute_uri(add_site_path("/")),
             shows_mapping=typed["remap"],
         )
+        file_name = keep_out_of_logs(typed["file"].name)
+        AccountRun.objects.filter(pk=run.pk).update(file_name=file_name)
         run.add_file("upload", content)
+        run.record(request.user.get_username(), "uploaded")
         bill_accounts.enqueue(run.pk)
     return run
 
 
-def _render(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
-    return render_page(request, template, title, tab="billing", **context)
-
-
-def _get_run_or_404(request: HttpRequest, pk: int, results: int) -> AccountRun:
-    row = own_utility(request, pk)
-    AccountRun.tidy()
-    return get_object_or_404(AccountRun, pk=results, utility=row)
-
-
-def show_run(request: HttpRequest, pk: int, results: int) -> HttpResponse:
-    run = _get_run_or_404(request, pk, results)
-    if "cancel" in request.POST:
-        AccountRun.end(run.pk, "cancelled", "This run was cancelled, and its file is deleted.")
-        return redirect(request.path)
-
+@takes_run
+def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
+    username = request.user.get_username()
     if "delete" in request.POST and not run.is_under_way:
-        run.delete()
-        empty_the_log()
-        messages.success(request, "The results are deleted.")
-        return redirect("admin:rates_utility_accounts", pk)
+        run.delete_and_record(username)
+        messages.success(request, "The upload's bills and results are deleted.")
+        return redirect("admin:rates_utility_accounts", run.utility_id)
+    if run.state == "done":
+        if request.POST.get("hours_kept", "") in map(str, HOURS_KEPT):
+            return _keep_longer(request, run, int(request.POST["hours_kept"]))
+        return show_audit(request, run)
 
-    hours = request.POST.get("hours_kept", "")
-    if hours in map(str, HOURS_KEPT):
-        finished = AccountRun.objects.filter(pk=run.pk, state="done")
-        finished.update(hours_kept=hours, touched=timezone.now())
+    if "cancel" in request.POST:
+        if AccountRun.end(run.pk, "cancelled", "This run was canceled, and its file is deleted."):
+            run.record(username, "canceled")
         return redirect(request.path)
 
     form = None
@@ -100,61 +89,14 @@ def show_run(request: HttpRequest, pk: int, results: int) -> HttpResponse:
         if form.is_valid():
             _resume(run, form)
             return redirect(request.path)
-
-    title = "Your accounts, billed" if run.state == "done" else "Billing your accounts"
-    context = {"run": run, "report": run.report, "form": form, **_describe_results(run)}
-    return _render(request, "run", title, utility=run.utility, **context)
+    return render_run_page(request, run, "unfinished", "Reading your file", form=form)
 
 
-def _describe_results(run: AccountRun) -> dict[str, Any]:
-    audit = run.report.get("audit")
-    bars = None
-    if isinstance(audit, dict) and audit["bars"]:
-        bars = _draw_counts(audit["bars"])
-    return {
-        "bars": bars,
-        "jump": f"{percent(JUMP_SHARE)} and ${JUMP_DOLLARS}",
-        "far_above": number(FAR_ABOVE),
-        "leak_gallons": f"{LEAK_GALLONS:,}",
-        "hours_kept": HOURS_KEPT,
-        "zone": run.utility.time_zone,
-    }
-
-
-def _draw_counts(counts: list[tuple[str, int]]) -> Chart:
-    return bar_chart([Column(count, "new", label, f"{count:,}") for label, count in counts])
-
-
-def look_up_account(request: HttpRequest, pk: int, results: int) -> HttpResponse:
-    """The number comes by POST, so that it is in no address and no log."""
-    run = _get_run_or_404(request, pk, results)
-    packed = get_object_or_404(run.files, name="accounts").content
-    typed = request.POST.get("account", "").strip()
-    utility = utility_of(run.utility)
-
-    accounts = []
-    if typed:
-        accounts = [_describe_account(each, utility) for each in look_up(bytes(packed), typed)]
-    context = {"utility": run.utility, "run": run, "typed": typed, "accounts": accounts}
-    return _render(request, "account", "Look up an account", **context)
-
-
-def _describe_account(found: Found, utility: Utility) -> dict[str, Any]:
-    cells = found.cells
-    answer = found.answer(utility)
-    failure: Any = cells.get("failure")
-    error = ""
-    if failure in ("gap", "rows"):
-        error = cells["error"].removeprefix("gap: ")
-    return {
-        "found": found,
-        "cells": cells,
-        "answer": answer,
-        "causes": [CAUSES[code] for code in cells.get("causes", "").split()],
-        "failure": FAILURES.get(failure, ""),
-        "error": error,
-        "has_new_rates": answer and money_text(answer.bill.total) != cells["total"],
-    }
+def _keep_longer(request: HttpRequest, run: AccountRun, hours: int) -> HttpResponse:
+    AccountRun.objects.filter(pk=run.pk).update(hours_kept=hours, touched=timezone.now())
+    run.record(request.user.get_username(), "kept", HOURS_KEPT[hours])
+    messages.success(request, f"This upload is kept for {HOURS_KEPT[hours].lower()} from now.")
+    return redirect(request.path)
 
 
 @transaction.atomic
@@ -167,9 +109,12 @@ def _resume(row: AccountRun, form: MappingForm) -> None:
         "columns": form.columns,
         "classes": classes | form.classes,
         "unit": form.cleaned_data["unit"] or None,
+        "more_billed": form.cleaned_data["more_billed"],
+        "keep": form.cleaned_data["keep"],
     }
     was_asking = AccountRun.objects.filter(pk=row.pk, state="asking").update(
         state="waiting",
+        stage="",
         shows_mapping=False,
         touched=timezone.now(),
         report=keep_out_of_logs({"confirmed": confirmed}),
@@ -178,24 +123,14 @@ def _resume(row: AccountRun, form: MappingForm) -> None:
         bill_accounts.enqueue(row.pk)
 
 
-def show_council_sheet(request: HttpRequest, pk: int, results: int) -> HttpResponse:
-    run = _get_run_or_404(request, pk, results)
-    sheet = run.report.get("council") or {}
-    if "steps" not in sheet:
-        raise Http404
-
-    context = {"utility": run.utility, "run": run, "sheet": sheet}
-    context["spread"] = [(low, high, f"{count:,}") for low, high, count in sheet["spread"]]
-    if len(sheet.get("bars", ())) > 1:
-        context["bars"] = _draw_counts(sheet["bars"])
-    return _render(request, "council", "What the proposed sewer rates would do", **context)
+@takes_run
+def confirm_deleting(request: HttpRequest, run: AccountRun) -> HttpResponse:
+    return render_run_page(request, run, "delete", "Delete this upload?")
 
 
-def download_list(
-    request: HttpRequest, pk: int, results: int, name: str = "accounts"
-) -> HttpResponse:
-    run = _get_run_or_404(request, pk, results)
-    packed = bytes(get_object_or_404(run.files.exclude(name="upload"), name=name).content)
-    content = for_download(packed) if name == "accounts" else gzip.decompress(packed)
-    headers = {"Content-Disposition": f'attachment; filename="{run.utility.slug}-{name}.csv"'}
-    return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
+def show_access_record(request: HttpRequest, pk: int) -> HttpResponse:
+    row = own_utility(request, pk)
+    AccountRun.tidy()
+    entries = BillingAccess.objects.filter(utility=row).order_by("-pk")
+    page = Paginator(entries, _ENTRIES_PER_PAGE).get_page(request.GET.get("page"))
+    return render_billing_page(request, "record", "Who has used billing data", row, page=page)

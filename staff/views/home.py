@@ -17,14 +17,19 @@ from staff.drafts.timeline import Timeline
 from staff.logins import locked_out
 from staff.models import AccountRun
 from staff.review.examples import check_examples
-from staff.roles import own_utilities, own_utility
+from staff.roles import may_only_look_up, own_utilities, own_utility
+from staff.views.call_desk import choose_utility
 from staff.views.pages import render_page
+from staff.views.runs import list_kept_runs
 
 _UTILITIES_A_PAGE = 20
 _DAYS_TO_REMIND = 30
 
 
 def show_home(request: HttpRequest) -> HttpResponse:
+    if may_only_look_up(request):
+        return choose_utility(request)
+
     # A city that has hidden the samples works on its own utility alone.
     in_use = list(own_utilities(request).exclude(is_sample=True, listed=False)[:2])
     if len(in_use) == 1 and not request.GET:
@@ -81,7 +86,6 @@ def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
         failures += [(column, check) for check in checks if check.failure]
 
     AccountRun.tidy()
-    runs = AccountRun.objects.filter(utility=row, state="done").defer("report")
     context = {
         "utility": row,
         "tab": "overview",
@@ -92,7 +96,7 @@ def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
         "winter": _describe_winter(timeline),
         "new_rates_date": _find_recent_start(timeline),
         "is_unconfirmed": bool(utility.published) and _is_unconfirmed(row),
-        "run": runs.order_by("pk").last(),
+        "run": list_kept_runs(row).first(),
     }
     return render_page(request, "overview", row.name, **context, **_describe_site(request))
 

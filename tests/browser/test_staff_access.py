@@ -148,10 +148,17 @@ def visit_billing(page):
     yield "results"
 
     results = page.url
+    for link in ("Likely mistakes", "New averages", "Downloads", "How it was read"):
+        go(page, link)
+        yield link
     page.goto(utility_address("kirby", "overview/"))
     page.get_by_label("Account number").fill(str(exports.planted()[1][0]))
     go(page, "Look up")
     yield "account"
+    page.goto(f"{results}delete/")
+    yield "delete"
+    page.goto(utility_address("kirby", "accounts/record/"))
+    yield "record"
     page.goto(results)
     go(page, "Open the council sheet")
     yield "council sheet"

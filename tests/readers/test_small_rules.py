@@ -67,7 +67,7 @@ def test_a_credit_for_sewer_with_no_use_is_part_of_the_amount_billed():
     rows = [f"{row},40.00,60.00" for row in [*ROWS, "7/14/2026,9000"]]
     rows += ["6/20/2026,0,-3.00,-3.00", "7/20/2026,0,-5.00,-5.00"]
     account = read_account("Date,Gallons,Sewer Charge,Amount", rows)
-    assert account.parameters["billed"] == 35
+    assert account.charges.total == 35
     assert "Row 7 is a credit, and was taken off the amount billed." in account.remarks
 
 
@@ -75,7 +75,7 @@ def test_a_credit_for_sewer_with_no_use_is_part_of_the_amount_billed():
 def test_a_payment_under_sewer_charges_is_no_part_of_the_amount_billed(words):
     rows = [f"{row},Bill,40.00" for row in [*ROWS, "7/14/2026,9000"]]
     rows.append(f"7/20/2026,,{words},-40.00")
-    assert read_account("Date,Gallons,Description,Sewer Charge", rows).parameters["billed"] == 40
+    assert read_account("Date,Gallons,Description,Sewer Charge", rows).charges.total == 40
 
 
 def test_a_short_first_bill_is_left_out_where_the_rule_can_do_without_it():

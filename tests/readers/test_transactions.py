@@ -295,7 +295,7 @@ def test_sewer_amounts_are_netted_too(july, billed):
     rows = [f"7,{day},Water,Posted,4000,20.00" for day in ("12/14/2025", "1/14/2026", "2/14/2026")]
     rows += [f"7,7/14/2026,{line}" for line in july]
     text = "\n".join(["Account,Date,Service,Status,Gallons,Amount", *rows])
-    assert read_export(text)[0]["7"].parameters["billed"] == int(billed)
+    assert read_export(text)[0]["7"].charges.total == int(billed)
 
 
 @pytest.mark.parametrize("issued", ["1/25/2026", "2/25/2026", "4/2/2026"])

@@ -12,18 +12,19 @@ from tqdm import tqdm
 
 from rates.catalog import today_at
 from rates.engine.units import UNITS
-from rates.inputs.dates import long_date
+from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.mapping import ROLES, FileMapping, NeedsMapping, is_role
-from readers.accounts.sources import open_accounts, open_for_rereading
+from readers.accounts.sources import AccountFile, open_accounts, open_for_rereading
 from readers.table import TableError
-from staff.billing.csv_rows import unused_rows
+from staff.billing.csv_rows import list_unused_rows
 from staff.billing.parallel import count_shares, write_accounts
 from staff.billing.run import Comparison, Run
-from staff.billing.summary import audit_lines, describe_rows, summary_lines
+from staff.billing.summary import describe_rows, summarize_audit, summarize_bills
+from staff.billing.totals import Totals
 
 _MOST_PROCESSES = 8
 
@@ -47,6 +48,13 @@ class Command(PlainCommand):
             parser.add_argument(
                 flag, dest=name, action="append", default=[], metavar=pair, help=meaning
             )
+        parser.add_argument(
+            "--keep",
+            action="append",
+            default=[],
+            metavar="HEADING",
+            help="copy this column to the end of the output",
+        )
         parser.add_argument("--unit", choices=UNITS, help="where the file names none")
         parser.add_argument("--links", default="", metavar="URL", help="add a link to each bill")
         parser.add_argument(
@@ -57,48 +65,71 @@ class Command(PlainCommand):
         utility = self.stored_utility(slug)
         if not utility.published:
             raise CommandError(f"{utility.name} has no published schedule.")
-        run = Run(
-            utility, _schedule_on(utility, "--date", options["date"])[1], site=options["links"]
-        )
-        if run.site and not re.fullmatch(r"https?://[^\s?#]+", run.site):
-            raise CommandError("--links: Give the site's address, like https://sewer.example.gov.")
-        if run.site and not urlsplit(run.site).path.strip("/"):
-            run.site = run.site.rstrip("/") + settings.SITE_PATH
-        mapping = _mapping(options)
-        if options["compare"]:
-            run.comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
+        run = _make_run(utility, options)
+        mapping = _read_mapping(options)
         rows_path = options["rows"]
         if rows_path:
             _check_rows_path(rows_path, file)
+
         try:
             with open_for_rereading(file) as source:
                 shares = count_shares(source.seek(0, os.SEEK_END), _MOST_PROCESSES)
                 accounts = open_accounts(source, utility, run.day, mapping, bool(rows_path))
-                output = cast(IO[str], self.stdout)
-                with tqdm(unit=" accounts", disable=not self.stderr.isatty()) as bar:
-                    write_accounts(
-                        run, accounts, output, shares, lambda n: bar.update(max(n - bar.n, 0))
-                    )
+                totals = self._write_accounts(run, accounts, shares)
         except NeedsMapping as need:
-            flag = ", as in --{} {}".format(*need.setting) if need.setting else ""
+            flag = ""
+            if need.setting:
+                flag = f", as in --{need.setting.name} {need.setting.value}"
             raise CommandError(f"{file.name}: {need.describe(flag)}") from None
         except TableError as error:
             raise CommandError(f"{file.name}: {error}") from None
+
         if rows_path:
             with rows_path.open("w", encoding="utf-8", newline="") as rows_file:
-                csv.writer(rows_file, lineterminator="\n").writerows(unused_rows(accounts.ledger))
-        read = ", ".join(f"{role} = {heading}" for role, heading in accounts.columns.items())
-        for line in (
-            f"Date used: {long_date(run.day)}.",
-            *([f"Read as a row for each bill or line: {read}."] if accounts.has_remarks else []),
-            *accounts.notes,
-            describe_rows(accounts.ledger.counts),
-            *summary_lines(run.totals, run.comparison is not None),
-            *audit_lines(run.totals),
-        ):
+                writer = csv.writer(rows_file, lineterminator="\n")
+                writer.writerows(list_unused_rows(accounts.ledger))
+        for line in _summarize(run, accounts, totals):
             self.stderr.write(line, style_func=str)
-        if run.totals.failures:
+        if totals.count("failed"):
             raise CommandError("Some rows failed. Each has its cause in the error column.")
+
+    def _write_accounts(self, run: Run, accounts: AccountFile, shares: int) -> Totals:
+        with tqdm(unit=" accounts", disable=not self.stderr.isatty()) as bar:
+
+            def show_progress(done: int) -> None:
+                bar.update(max(done - bar.n, 0))
+
+            return write_accounts(run, accounts, cast(IO[str], self.stdout), shares, show_progress)
+
+
+def _make_run(utility: Utility, options: dict[str, Any]) -> Run:
+    _schedule, day = _schedule_on(utility, "--date", options["date"])
+    site = options["links"]
+    if site and not re.fullmatch(r"https?://[^\s?#]+", site):
+        raise CommandError("--links: Give the site's address, like https://sewer.example.gov.")
+    if site and not urlsplit(site).path.strip("/"):
+        site = site.rstrip("/") + settings.SITE_PATH
+
+    comparison = None
+    if options["compare"]:
+        comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
+    return Run(utility, day, comparison, site)
+
+
+def _summarize(run: Run, accounts: AccountFile, totals: Totals) -> list[str]:
+    lines = [f"Date used: {long_date(run.day)}."]
+    month = ""
+    if run.shape.is_export:
+        month = month_and_year(run.day)
+        roles = ", ".join(f"{role} = {heading}" for role, heading in accounts.columns.items())
+        lines.append(f"Read as a row for each bill or line: {roles}.")
+
+    counts = accounts.ledger.counts
+    lines += [*accounts.notes, describe_rows(counts)]
+    lines += summarize_bills(totals, is_compared=run.comparison is not None)
+    if run.shape.has_amounts:
+        lines += summarize_audit(totals, month, counts.unreadable)
+    return lines
 
 
 def _check_rows_path(rows_path: Path, accounts_path: Path) -> None:
@@ -111,15 +142,18 @@ def _check_rows_path(rows_path: Path, accounts_path: Path) -> None:
         )
 
 
-def _mapping(options: dict[str, Any]) -> FileMapping:
-    mapping = FileMapping(unit=options["unit"])
+def _read_mapping(options: dict[str, Any]) -> FileMapping:
+    mapping = FileMapping(unit=options["unit"], keep=options["keep"])
     for pair in options["columns"]:
         role, sign, heading = map(str.strip, pair.partition("="))
         if not sign or not is_role(role):
             raise CommandError(
                 f"--column {pair}: Write ROLE=HEADING. Roles: {', '.join(ROLES)}, choice_<slug>."
             )
-        mapping.columns[role] = heading
+        if role == "billed" and heading and mapping.columns.get(role):
+            mapping.more_billed.append(heading)
+        else:
+            mapping.columns[role] = heading
     for pair in options["classes"]:
         code, sign, slug = map(str.strip, pair.rpartition("="))
         if not sign:

@@ -80,10 +80,10 @@ def test_comparing_two_dates(run):
 def test_a_billed_column_audits_the_billing_system(run):
     rows, _ = run("fountain", "account_id,average,billed\n1,4000,$34.33\n2,4000,36.25\n3,4000,")
     assert [row[5:] for row in rows] == [
-        ["verdict", "difference", "causes", "billed"],
-        ["matches", "0.00", "", "34.33"],
-        ["higher", "1.92", "new_account", "36.25"],
-        ["", "", "", ""],
+        ["verdict", "difference", "causes", "billed", "outcome"],
+        ["matches", "0.00", "", "34.33", "matches"],
+        ["higher", "1.92", "new_account", "36.25", "mistake"],
+        ["", "", "", "", "not_checked"],
     ]
 
 

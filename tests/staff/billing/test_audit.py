@@ -148,17 +148,24 @@ def test_an_estimated_winter_is_named(bill, odd, says):
         (LONG_LEAK, "34.97", ""),  # already billed as if there had been no leak
         (LEAK, "34.97", ""),
         (LEAK, "79.27", "January bill"),
-        # Its other bills are 4,000 or 8,000, and both limits must be reached.
-        ((3000, 7000, *[4000] * 6), "", "January bill"),
-        ((3000, 6999, *[4000] * 6), "", ""),
-        # It must also be twice the winter's lowest, unless the winter's mean reaches those limits.
-        ((3501, 7000, *[4000] * 6), "", ""),
-        ((6000, 9000, 6000, *[4000] * 5), "", "January bill"),
-        ((6000, 8999, 6000, *[4000] * 5), "", ""),
-        ((2000, 12000, 2000, *[8000] * 5), "", "January bill"),
-        ((2000, 11999, 2000, *[8000] * 5), "", ""),
+        # It is twice the median of the year's other bills, and 3,000 gallons more.
+        ((4000, 8000, *[4000] * 6), "", "January bill"),
+        ((4000, 7999, *[4000] * 6), "", ""),
+        ((2000, 5000, *[2000] * 6), "", "January bill"),
+        ((2000, 4999, *[2000] * 6), "", ""),
+        ((8000, 8000, 8000, *[4000] * 5), "", "December, January and February bills"),
+        # A home that waters in summer is held to three times its use in the cool months.
+        ((4000, 16000, 4000, *[14000] * 5), "", "January bill"),
+        ((4000, 12000, 4000, *[14000] * 5), "", "January bill"),
+        ((4000, 11999, 4000, *[14000] * 5), "", ""),
+        ((4000, 16000, 16000, 4000, *[14000] * 4), "", "January and February bills"),
+        ((1000, 4000, 1000, *[14000] * 5), "", "January bill"),
+        ((1000, 3999, 1000, *[14000] * 5), "", ""),
+        # A month or two away from home does not make a leak of the others.
+        ((500, 5000, 5000, *[5000] * 5), "", ""),
+        ((0, 0, 5000, *[5000] * 5), "", ""),
         # With under three other bills, the winter's are compared with each other.
-        ((2000, 11999, 2000, None, None, None, 8000, 8000), "", "January bill"),
+        ((2000, 3000, 2000, None, None, None, 8000, 8000), "", "January bill"),
         ((2000, 2999, 2000, None, None, None, 8000, 8000), "", ""),
     ],
 )
@@ -168,11 +175,11 @@ def test_a_leak_is_judged_by_the_accounts_own_other_bills(bill, uses, billed, mo
 
 
 def test_readings_give_its_other_bills_too(bill):
-    readings = (1000, 3000, 15000, 17000, 25000, 33000, 41000, 49000, 57000)
+    readings = (0, 7000, 23000, 30000, 38000, 46000, 54000, 62000, 70000)
     for step, remark in ((0, "Possible leak on the January bill."), (1, "")):
         days = ["2025-11-15", *DAYS]
         rows = [
-            ["1", day, 100_000 + n - step * (n > 3000)]
+            ["1", day, 100_000 + n - step * (n > 7000)]
             for day, n in zip(days, readings, strict=True)
         ]
         assert bill([["Account", "Date", "Reading (gal)"], *rows])[0]["1"]["remarks"] == remark
@@ -191,19 +198,19 @@ def results(publisher, send):
 
 def test_with_no_date_the_files_last_month_is_taken_and_mistakes_come_first(publisher, results):
     page = text_of(publisher.get(results))
-    assert "For the sewer bills of July 15, 2026 , since you gave no date." in page
+    assert "The date of these bills is July 15, 2026, since you gave no date." in page
     assert re.search(
-        "Likely mistakes The winter's total.*Ordinary reasons One winter bill.*A short", page
+        "Likely mistakes The winter's total.*ordinary reason One winter.*A short", page
     )
-    assert "Possible leaks: 1 " in page
-    assert "January and February bills, estimated" in page
     assert not re.search(r"\b[a-z]+_[a-z]+\b| = ", page)
-    jumps = publisher.get(results + "jumps.csv").content.decode()
-    assert [line.partition(",")[0] for line in jumps.splitlines()[1:]] == ["'=2"]
+    assert "Possible leaks: 1 " in text_of(publisher.get(results + "averages/"))
+    assert "January and February bills, estimated" in text_of(
+        publisher.get(results + "list/leaks/")
+    )
 
 
 def looked_up(client, results, number):
-    return client.post(results + "account/", {"account": number})
+    return client.post(results + "account/", {"account": number}, follow=True)
 
 
 @pytest.mark.parametrize(
@@ -211,11 +218,11 @@ def looked_up(client, results, number):
     [
         ("0101", "Was billed $36.66 The rules give $36.66 Difference $0.00 The bill matches."),
         (" 101 ", "Account 0101"),
-        ("=2", "a short or long bill, prorated to its days"),
+        ("=2", "A short or long bill, prorated to its days"),
         ("6", "It is counted as closed."),
         ("7", "It has no bill for January 2026, and is not a new account."),
         ("8", "its first bill in the file is later"),
-        ("<b>9", "No account “<b>9” is in these results."),
+        ("<b>9", "No account in this upload matches “<b>9”."),
     ],
 )
 def test_an_account_is_looked_up(publisher, results, number, says):
@@ -239,15 +246,17 @@ def test_only_the_utilitys_own_staff_can_look_an_account_up(publisher, results, 
     user.utilities.set([garland])
     for address in (results, results.replace(f"/utility/{kirby.pk}/", f"/utility/{garland.pk}/")):
         assert looked_up(editor, address, "0101").status_code == 404
-    assert "/login/" in looked_up(Client(), results, "0101")["Location"]
+    assert "/login/" in looked_up(Client(), results, "0101").redirect_chain[0][0]
 
 
 def test_the_download_has_only_the_public_columns(publisher, results):
     header = publisher.get(results[:-1] + ".csv").content.decode("utf-8-sig").splitlines()[0]
-    assert header.endswith(",verdict,difference,causes,remarks,link,status,billed,outcome")
+    assert header.endswith(
+        ",verdict,difference,causes,remarks,link,status,billed,outcome,last_average"
+    )
 
 
-@pytest.mark.parametrize("hours", [1, 24, 168])
+@pytest.mark.parametrize("hours", [1, 24, 168, 720, 90 * 24])
 def test_results_are_kept_as_long_as_the_clerk_chose(publisher, results, hours):
     publisher.post(results, {"hours_kept": hours})
     for minutes, status in ((-1, 200), (1, 404)):

@@ -48,7 +48,7 @@ def test_terse_headings_are_asked_about_on_one_page(publisher, send):
     assert "The file does not say that CONS is water." in page
     assert "50 gallons is unlikely for a bill" in page
     submit(publisher, run, {"unit": "hgal", "code_0": "residential"})
-    assert "1 of 1 bills match" in text_of(publisher.get(run))
+    assert "0 of 1 account needs a look" in text_of(publisher.get(run))
     assert ExportMapping.objects.get().unit == "hgal"
 
 

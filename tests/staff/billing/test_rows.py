@@ -194,8 +194,8 @@ def test_the_admin_shows_the_counts_and_offers_the_rows(publisher, send):
         ["1", "residential", "soon", "5", ""],
     ]
     submit(publisher, run := send([*rows, ["Total", "", "", "9", ""]]), {})
-    page = text_of(publisher.get(run))
-    assert "Rows that could not be read: 1." in page
+    assert "Could not be read: 1." in text_of(publisher.get(run))
+    page = text_of(publisher.get(run + "reading/"))
     assert "Rows below the headings 9 Used 7 Left out 1 Unreadable 1" in page
     assert (
         '9,1,unreadable,"Row 9: “soon” is not a date'

@@ -31,15 +31,15 @@ def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send
     assert "Class code R1" in text_of(publisher.get(run))
     submit(publisher, run, {"code_0": "residential"})
     page = text_of(publisher.get(run))
-    assert "1 of 8 bills match" in page
-    assert "Likely mistakes The volume is out by a multiple" in page
+    assert "7 of 9 accounts need a look for July 2026" in page
+    assert "Likely mistakes The volume is off by a multiple" in page
     assert not RunFile.objects.filter(name="upload").exists()
     # 8 x 36.66 + 45.19, and a dollar more each, twelve times.
     assert "9 $4,061.64 $4,169.64 +$108.00 (2.7%)" in text_of(publisher.get(run + "council/"))
     assert publisher.get(run[:-1] + ".csv").content.startswith(b"\xef\xbb\xbfaccount_id")
     assert "<b>é,24.75,45.19,20.44," in publisher.get(run + "jumps.csv").content.decode()
     assert "February 2026,10000,4000,122.64" in publisher.get(run + "leaks.csv").content.decode()
-    assert "bills match" in text_of(publisher.get(send(rows)))
+    assert "need a look" in text_of(publisher.get(send(rows)))
 
 
 def test_a_run_opens_only_for_its_utilitys_staff_and_under_its_address(publisher, send, staff):
@@ -87,16 +87,16 @@ def test_the_admin_asks_with_no_word_of_the_commands_flags(publisher, send):
 )
 def test_a_jump_is_both_a_quarter_and_five_dollars(publisher, send, average, before, jumps):
     rows = exports.bills("1", uses=(0, 0, 0, average, average, average), code="residential")
-    run = send([exports.HEADINGS, *rows, ["1", "residential", "2026-06-14", "9000", before]])
+    run = send([exports.HEADINGS, *rows, ["1", "residential", "2026-03-14", "9000", before]])
     submit(publisher, run, {})
-    assert f"Charges that jump: {jumps} " in text_of(publisher.get(run))
+    assert f"Charges that jump: {jumps} " in text_of(publisher.get(run + "averages/"))
 
 
-def test_a_run_can_be_cancelled_and_expires(publisher, send):
+def test_a_run_can_be_canceled_and_expires(publisher, send):
     run = send(exports.planted())
     assert publisher.get(run + "upload.csv").status_code == 404
     publisher.post(run, {"cancel": "1"})
-    assert ("was cancelled" in text_of(publisher.get(run)), RunFile.objects.count()) == (True, 0)
+    assert ("was canceled" in text_of(publisher.get(run)), RunFile.objects.count()) == (True, 0)
     for minutes, status in ((59, 200), (61, 404)):
         AccountRun.objects.update(touched=timezone.now() - timedelta(minutes=minutes))
         assert publisher.get(run).status_code == status
@@ -111,12 +111,12 @@ def test_a_run_whose_worker_died_says_so(publisher, send):
 
 def test_a_crash_is_logged_with_none_of_the_file(publisher, send, monkeypatch, caplog):
     monkeypatch.setattr(
-        "staff.tasks.write_accounts", lambda *_given, **_named: {}["12 Elm St".upper()]
+        "staff.tasks.audit_month", lambda *_given, **_named: {}["12 Elm St".upper()]
     )
     run = send([["account_id", "average"], [1, 2]])
     submit(publisher, run, {})
     assert "The fault is ours" in text_of(publisher.get(run))
-    assert ("KeyError" in caplog.text, "in _bill" in caplog.text) == (True, True)
+    assert ("KeyError" in caplog.text, "in _read_upload" in caplog.text) == (True, True)
     assert "12 ELM ST" not in caplog.text
 
 

@@ -1,0 +1,125 @@
+"""One account's bills in an export, before a month is chosen. Any month can be read from these."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from rates.engine.exact import ZERO, Fraction
+from readers.accounts.account import Failure
+from readers.columns.records import Record
+from readers.uses.netting import Remark
+
+
+class SewerLine(NamedTuple):
+    """A sewer amount that stands, after voids and rebills have been netted."""
+
+    row: int
+    day: date
+    # This is None if the amount cannot be read.
+    amount: Fraction | None
+    # Two lines with one name are the same charge, as a base charge and a volume charge are not.
+    name: str = ""
+    # This says why the line's month cannot be checked.
+    fault: str = ""
+
+
+class AverageOnFile(NamedTuple):
+    row: int
+    day: date
+    # This is None if the cell cannot be read.
+    volume: Fraction | None
+
+
+class ExportFacts(NamedTuple):
+    """What holds for every account of an export."""
+
+    # This says which of a record's cells has the class, the living units and each choice.
+    places: dict[str, int]
+    # This gives the slug of each class code.
+    classes: dict[str, str]
+    has_amounts: bool
+    has_sewer_lines: bool
+    # The file dates each bill by its month, and not by its day.
+    names_months: bool
+    # This is the file's first date, unless it has so few accounts that all may be new.
+    starts: date | None
+    ends: date
+    # In these months, some account has a sewer amount.
+    charged_months: frozenset[int]
+
+
+@dataclass(slots=True)
+class AccountHistory:
+    identifier: str
+    first_row: int
+    # With this, none of the account's bills can be calculated.
+    failure: Failure | None = None
+    # These are all of its dated rows, whether or not they stand.
+    records: list[Record] = field(default_factory=list)
+    # These are the rows of water that stand, as a list for each meter where several overlap.
+    meters: list[list[Record]] = field(default_factory=list)
+    # These rows say "N/A" or "no read". Each is a bill, though it does not give the use.
+    unread: list[Record] = field(default_factory=list)
+    # These rows have nothing at all for their use or their sewer amount.
+    blank: list[Record] = field(default_factory=list)
+    sewer_lines: list[SewerLine] = field(default_factory=list)
+    # These are on rows whose class is left out. They count only toward the file's dollars.
+    lines_left_out: list[SewerLine] = field(default_factory=list)
+    averages_on_file: list[AverageOnFile] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+    unreadable_rows: list[int] = field(default_factory=list)
+    # This says why its service is not known to be water, if it is not.
+    service_doubt: str = ""
+    has_class_left_out: bool = False
+    has_other_services: bool = False
+    # This is another account's number, where the two differ only in their leading zeros.
+    twin: str = ""
+    # These are the cells of the columns that the clerk chose to keep.
+    kept: tuple[str, ...] = ()
+
+    def list_water_days(self) -> list[date]:
+        days = [record.bill_day for meter in self.meters for record in meter]
+        for record in self.unread:
+            days.append(record.bill_day)
+        return days
+
+    def list_lines_between(self, first: date, last: date) -> list[SewerLine]:
+        return [line for line in self.sewer_lines if first <= line.day <= last]
+
+    def find_last_charge_day(self, first: date, last: date) -> date | None:
+        """Return the date of its latest sewer charge between two days, if it has any."""
+        days = [line.day for line in self.list_lines_between(first, last) if line.amount]
+        return max(days, default=None)
+
+    def find_average_on_file(self, first: date, last: date) -> AverageOnFile | None:
+        """Return the average on its latest row between two days, if any row gives one."""
+        found = None
+        for average in self.averages_on_file:
+            is_later = found is None or average.day >= found.day
+            if is_later and first <= average.day <= last:
+                found = average
+        return found
+
+
+def add_amounts(lines: list[SewerLine]) -> Fraction | None:
+    """Return the sum of the amounts that can be read, or None if there are none."""
+    amounts = [line.amount for line in lines if line.amount is not None]
+    if not amounts:
+        return None
+    if len(amounts) == 1:
+        return amounts[0]
+    return sum(amounts, ZERO)
+
+
+def has_repeated_charge(lines: list[SewerLine]) -> bool:
+    """Return True if one charge comes more than once, and no credit takes the second back."""
+    if len(lines) < 2:
+        return False
+    amounts = [line.amount for line in lines]
+    charges = [(line.name, line.amount) for line in lines]
+    for name, amount in charges:
+        if amount is not None and amount > 0:
+            standing = charges.count((name, amount)) - amounts.count(-amount)
+            if standing > 1:
+                return True
+    return False

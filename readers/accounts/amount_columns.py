@@ -1,0 +1,41 @@
+"""Which columns of a billing file hold the sewer amount. It may be spread over several."""
+
+import re
+
+from readers.accounts.mapping import FileMapping, find_columns
+from readers.columns.grid import Grid
+from readers.columns.headings import may_name_sewer_volume, names_part_of_sewer_charge
+
+_HAS_CENTS = re.compile(r"\$|[.,]\d\d?$")
+
+
+def find_amount_places(billed_place: int | None, sample: Grid, mapping: FileMapping) -> list[int]:
+    """Return the columns that add up to the amount. `billed_place` is the one with that role."""
+    places = find_columns(mapping.more_billed, sample.headings)
+    if billed_place is not None:
+        return list(dict.fromkeys([billed_place, *places]))
+    # The clerk has said that the file has no sewer amounts.
+    if "billed" in mapping.columns:
+        return []
+    return places or _guess_parts(sample)
+
+
+def _guess_parts(sample: Grid) -> list[int]:
+    """Return columns such as "Sewer Base" and "Sewer Volume". One alone is not a whole amount."""
+    parts = []
+    for place, heading in enumerate(sample.headings):
+        if not names_part_of_sewer_charge(heading):
+            continue
+        has_cents = any(map(_HAS_CENTS.search, sample.list_column(place)))
+        if has_cents or not may_name_sewer_volume(heading):
+            parts.append(place)
+    if len(parts) < 2:
+        return []
+    return parts
+
+
+def explain_amount_places(places: list[int], headings: list[str]) -> list[str]:
+    """Return the summary's note on the columns that were added, if there are several."""
+    if len(places) < 2:
+        return []
+    return [f"The sewer amount is {' + '.join(headings[place] for place in places)}."]

@@ -1,0 +1,150 @@
+"""Turning one account's gathered rows into its history. Nothing here depends on a month."""
+
+from itertools import pairwise
+from operator import attrgetter
+
+from rates.engine.exact import Fraction
+from rates.engine.units import MONTHS_PER_READING
+from readers.accounts.account import Failure
+from readers.accounts.account_history import AccountHistory, AverageOnFile
+from readers.accounts.export_bills import BillReader
+from readers.accounts.export_rows import ExportRows, GatheredRows
+from readers.accounts.export_sewer import SewerReader
+from readers.cells.periods import to_month_number
+from readers.cells.substances import is_called_water
+from readers.columns.records import Record
+from readers.columns.volumes import VolumeColumn
+from readers.ledger import RowLedger
+from readers.table import TableError, is_blank
+from readers.uses.found import UnusableBill
+from readers.uses.netting import Netting
+
+# A longer gap is more likely to be a mistyped year than an empty home.
+_MOST_YEARS_BETWEEN_ROWS = 15
+
+
+class HistoryReader:
+    """Holds what is the same for every account of an export."""
+
+    def __init__(self, rows: ExportRows) -> None:
+        self.rows = rows
+        self.columns = rows.columns
+        months_per_bill = MONTHS_PER_READING[self.columns.utility.billing]
+        self.bill_reader = BillReader(self.columns, months_per_bill)
+        self.sewer_reader = SewerReader(self.columns)
+
+        # Few files span so many years, and the others' accounts need no search for a gap.
+        years = [day.year for day in (rows.first_day, rows.last_day, *rows.charged_days)]
+        self.may_have_mistyped_years = max(years) - min(years) > _MOST_YEARS_BETWEEN_ROWS
+
+        self.average_column = None
+        place = self.columns.roles["average"]
+        if place is not None:
+            self.average_column = VolumeColumn(
+                self.columns.context, place, is_reading=False, is_daily=False
+            )
+            self.average_column.unit.follow(self.columns.water.column.unit)
+
+    def read(self, gathered: GatheredRows) -> AccountHistory:
+        history = AccountHistory(
+            gathered.identifier,
+            gathered.first_row,
+            gathered.failure,
+            records=self.rows.unpack(gathered.packed),
+            has_class_left_out=gathered.has_class_left_out,
+            has_other_services=gathered.has_other_services,
+            twin=gathered.twin,
+            kept=gathered.kept or ("",) * len(self.columns.kept_places),
+        )
+        # The text is freed as the file is worked through, which keeps the memory down.
+        gathered.packed = ""
+
+        # Every account's rows are read, even a closed one's, so that each row is accounted for.
+        netting = Netting(self.rows.ledger, history.identifier)
+        try:
+            self._read_water(history, gathered, netting)
+        except (UnusableBill, TableError) as error:
+            history.failure = history.failure or Failure("", str(error))
+        history.sewer_lines = self.sewer_reader.list_lines(history.records, netting)
+        if gathered.packed_aside:
+            self._read_dollars_aside(history, gathered)
+        if self.average_column:
+            history.averages_on_file = _list_averages(history.records, self.average_column)
+
+        history.remarks = netting.remarks
+        history.unreadable_rows = netting.unreadable_rows + [each.row for each in gathered.damaged]
+        return history
+
+    def _read_water(
+        self, history: AccountHistory, gathered: GatheredRows, netting: Netting
+    ) -> None:
+        records = history.records
+        faulty_rows = _list_faulty_rows(gathered, records)
+        history.meters = self.bill_reader.read_meters(records, faulty_rows, netting)
+        if history.failure:
+            return
+
+        if sum(map(len, history.meters)) < len(records):
+            history.unread = self.bill_reader.list_unread_bills(records, netting)
+            history.blank = self.bill_reader.list_blank_bills(records, netting)
+        if self.columns.has_rows_called_water:
+            history.service_doubt = _explain_unknown_service(history.meters)
+        if self.may_have_mistyped_years:
+            history.failure = _find_mistyped_year(records)
+
+    def _read_dollars_aside(self, history: AccountHistory, gathered: GatheredRows) -> None:
+        # These rows have been accounted for already, so what is done with them is not recorded.
+        netting = Netting(RowLedger(keeps_reasons=False))
+        lines = self.sewer_reader.list_lines(self.rows.unpack(gathered.packed_aside), netting)
+        if gathered.has_class_left_out:
+            history.lines_left_out = lines
+        else:
+            history.sewer_lines += lines
+
+
+def _list_faulty_rows(gathered: GatheredRows, records: list[Record]) -> tuple[Record, ...]:
+    """Return the damaged rows, and each row with no number that fills one of its months."""
+    if not gathered.unnumbered:
+        return gathered.damaged
+    months = {to_month_number(record.bill_day) for record in records}
+    fitting = [each for each in gathered.unnumbered if to_month_number(each.bill_day) not in months]
+    return (*gathered.damaged, *fitting)
+
+
+def _explain_unknown_service(meters: list[list[Record]]) -> str:
+    """Return a message if none of the account's rows is called water, though others' are."""
+    records = [record for meter in meters for record in meter]
+    services = {record.tags.service for record in records}
+    if not services or "" in services or any(map(is_called_water, services)):
+        return ""
+    first = records[0]
+    return f"Row {first.row} is for “{first.tags.service}”, which is not known to be water."
+
+
+def _find_mistyped_year(records: list[Record]) -> Failure | None:
+    standing = [record for record in records if not record.is_canceled]
+    for earlier, later in pairwise(sorted(standing, key=attrgetter("bill_day"))):
+        if later.bill_day.year - earlier.bill_day.year > _MOST_YEARS_BETWEEN_ROWS:
+            years = f"{earlier.bill_day.year} and {later.bill_day.year}"
+            text = f"Rows {earlier.row} and {later.row} are dated {years}. Check their dates."
+            return Failure("", text)
+    return None
+
+
+def _list_averages(records: list[Record], column: VolumeColumn) -> list[AverageOnFile]:
+    averages = []
+    for record in records:
+        if record.is_canceled or is_blank(record.cells[column.place]):
+            continue
+        volume = _try_reading_average(record, column)
+        # A billing system writes a zero where it has no average.
+        if volume != 0:
+            averages.append(AverageOnFile(record.row, record.bill_day, volume))
+    return averages
+
+
+def _try_reading_average(record: Record, column: VolumeColumn) -> Fraction | None:
+    try:
+        return column.try_read(record.cells)
+    except TableError:
+        return None

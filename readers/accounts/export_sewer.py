@@ -1,0 +1,119 @@
+"""The sewer amounts on one account's rows of an export, netted as its water is."""
+
+from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter, itemgetter
+
+from rates.engine.exact import ZERO, Fraction
+from rates.inputs.numbers import Unreadable
+from readers.accounts.account import read_signed_amount
+from readers.accounts.account_history import SewerLine
+from readers.accounts.export_columns import ExportColumns
+from readers.cells.decimals import rewrite_with_point
+from readers.cells.periods import to_month_number
+from readers.columns.records import Record
+from readers.columns.tags import NO_TAGS
+from readers.ledger import RowLedger
+from readers.table import is_blank, shorten
+from readers.uses.corrections import net_corrections
+from readers.uses.lines import drop_totals
+from readers.uses.netting import Netting
+
+_MOST_REMEMBERED = 20_000
+
+
+class SewerReader:
+    """Holds what is the same for every account of an export."""
+
+    def __init__(self, columns: ExportColumns) -> None:
+        self.columns = columns
+        self.places = columns.amount_places
+        self._get_amount_cells = itemgetter(*self.places or [0])
+        # Most amounts repeat, and one that has been read need not be checked again.
+        self._known_amounts: dict[object, Fraction] = {}
+
+    def list_lines(self, records: list[Record], netting: Netting) -> list[SewerLine]:
+        """Return the sewer amounts that stand. Call this after the water has been netted."""
+        if not self.places:
+            return []
+        standing = [record for record in records if not record.is_canceled]
+        if self.columns.has_sewer_lines:
+            standing = [each for each in standing if self.columns.get_sewer_amount(each.cells)]
+        if any(record.tags.kind for record in standing):
+            standing = self._net_each_month(standing, netting)
+
+        lines = []
+        for record in standing:
+            amount = self._known_amounts.get(self._get_amount_cells(record.cells))
+            # Nearly every row is a plain one, whose amount has been read before.
+            if amount and record.tags is NO_TAGS and not record.meter and not record.fault:
+                lines.append(SewerLine(record.row, record.bill_day, amount))
+                continue
+            line = self._make_line(record, netting)
+            if line:
+                lines.append(line)
+        return lines
+
+    def _make_line(self, record: Record, netting: Netting) -> SewerLine | None:
+        """Return a row's amount with its name, or None if the row has no amount."""
+        name = f"{record.tags.service} {record.tags.tier} {record.meter}".strip()
+        try:
+            amount = self._read_amount(record)
+        except Unreadable as error:
+            netting.report_unreadable(record.row, str(error))
+            return SewerLine(record.row, record.bill_day, None, name, str(error))
+        if amount is None:
+            return None
+        return SewerLine(record.row, record.bill_day, amount, name, record.fault)
+
+    def _read_amount(self, record: Record) -> Fraction | None:
+        """Return a row's dollars, or None for a blank. Raises Unreadable, naming the row."""
+        key = self._get_amount_cells(record.cells)
+        if key in self._known_amounts:
+            return self._known_amounts[key]
+
+        cells = [record.cells[place] for place in self.places]
+        amounts = [self._read_cell(cell, record.row) for cell in cells if not is_blank(cell)]
+        if not amounts:
+            return None
+        amount = sum(amounts, ZERO)
+        if len(self._known_amounts) < _MOST_REMEMBERED:
+            self._known_amounts[key] = amount
+        return amount
+
+    def _read_cell(self, cell: str, row: int) -> Fraction:
+        text = cell
+        if self.columns.amounts_have_decimal_commas:
+            text = rewrite_with_point(cell, ",")
+        try:
+            return read_signed_amount(text)
+        except Unreadable:
+            message = f"Row {row}: “{shorten(cell)}” is not an amount in dollars. Correct it."
+            raise Unreadable(message) from None
+
+    def _net_each_month(self, records: list[Record], netting: Netting) -> list[Record]:
+        """Return the rows whose amounts stand, with the fault of any that cannot be placed."""
+        # A row that also has water was used for that, whatever becomes of its amount.
+        if not self.columns.has_sewer_lines:
+            netting = Netting(RowLedger(keeps_reasons=False), remarks=netting.remarks)
+
+        records = [each for each in records if self.columns.get_sewer_amount(each.cells)]
+        records.sort(key=attrgetter("bill_day"))
+        standing = []
+        for _month, group in groupby(records, key=lambda each: to_month_number(each.bill_day)):
+            copies = [self._copy_with_amount(record) for record in group]
+            standing += drop_totals(net_corrections(copies, 1, netting), netting)
+        return standing
+
+    def _copy_with_amount(self, record: Record) -> Record:
+        """Return a copy whose `use` is its amount. Lines with different names stay apart."""
+        tags = record.tags
+        if self.columns.has_sewer_lines:
+            tags = tags._replace(tier=f"{tags.service} {tags.tier}")
+        # A base charge has no water, but it is part of the amount.
+        if tags.kind == "fee":
+            tags = tags._replace(kind="")
+        try:
+            return replace(record, use=self._read_amount(record), tags=tags, fault="")
+        except Unreadable:
+            return replace(record, use=None, tags=tags, fault="")

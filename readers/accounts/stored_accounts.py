@@ -1,0 +1,282 @@
+"""Accounts as plain JSON, so that they can be read again after their file is deleted.
+
+Only what a bill rests on is written. A row's other cells and its notes are not, since they may
+hold a resident's name. A run can outlive an upgrade, so a change here must still read the old form.
+"""
+
+from collections.abc import Callable
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from rates.engine.exact import Fraction
+from rates.inputs.names import is_parameter
+from readers.accounts.account import Account, Failure, SewerCharges
+from readers.accounts.account_history import AccountHistory, AverageOnFile, ExportFacts, SewerLine
+from readers.cells.periods import Period
+from readers.cells.substances import is_water_service
+from readers.columns.records import Record
+from readers.columns.tags import NO_TAGS, Tags
+from readers.uses.netting import Remark
+
+Json = dict[str, Any]
+
+_ESTIMATED = Tags(is_estimated=True)
+
+
+def dump_facts(facts: ExportFacts) -> Json:
+    return {
+        # A stored record has only these cells, in this order.
+        "roles": list(facts.places),
+        "classes": facts.classes,
+        "has_amounts": facts.has_amounts,
+        "has_sewer_lines": facts.has_sewer_lines,
+        "names_months": facts.names_months,
+        "starts": _dump_day(facts.starts),
+        "ends": _dump_day(facts.ends),
+        "charged_months": sorted(facts.charged_months),
+    }
+
+
+def load_facts(stored: Json) -> ExportFacts:
+    return ExportFacts(
+        places={role: place for place, role in enumerate(stored["roles"])},
+        classes=stored["classes"],
+        has_amounts=stored["has_amounts"],
+        has_sewer_lines=stored["has_sewer_lines"],
+        names_months=stored["names_months"],
+        starts=_load_optional_day(stored["starts"]),
+        ends=_load_day(stored["ends"]),
+        charged_months=frozenset(stored["charged_months"]),
+    )
+
+
+def dump_history(history: AccountHistory, facts: ExportFacts) -> Json:
+    places = list(facts.places.values())
+    mask = _make_mask()
+    return {
+        "account": history.identifier,
+        "row": history.first_row,
+        "failure": history.failure,
+        "kept": history.kept,
+        "records": [_dump_row(record, places) for record in history.records],
+        "meters": [_dump_meter(meter, mask) for meter in history.meters],
+        "unread": [_dump_row(record, []) for record in history.unread],
+        "blank": [_dump_row(record, []) for record in history.blank],
+        "sewer_lines": [_dump_line(line, mask) for line in history.sewer_lines],
+        "lines_left_out": [_dump_line(line, mask) for line in history.lines_left_out],
+        "averages_on_file": [_dump_average(each) for each in history.averages_on_file],
+        "remarks": history.remarks,
+        "unreadable_rows": history.unreadable_rows,
+        "service_doubt": history.service_doubt,
+        "has_class_left_out": history.has_class_left_out,
+        "has_other_services": history.has_other_services,
+        "twin": history.twin,
+    }
+
+
+def load_history(stored: Json) -> AccountHistory:
+    return AccountHistory(
+        identifier=stored["account"],
+        first_row=stored["row"],
+        failure=_load_failure(stored["failure"]),
+        kept=tuple(stored["kept"]),
+        records=[_load_row(each) for each in stored["records"]],
+        meters=[_load_meter(meter) for meter in stored["meters"]],
+        unread=[_load_row(each) for each in stored["unread"]],
+        blank=[_load_row(each) for each in stored["blank"]],
+        sewer_lines=[_load_line(each) for each in stored["sewer_lines"]],
+        lines_left_out=[_load_line(each) for each in stored["lines_left_out"]],
+        averages_on_file=[_load_average(each) for each in stored["averages_on_file"]],
+        remarks=[Remark(*each) for each in stored["remarks"]],
+        unreadable_rows=stored["unreadable_rows"],
+        service_doubt=stored["service_doubt"],
+        has_class_left_out=stored["has_class_left_out"],
+        has_other_services=stored["has_other_services"],
+        twin=stored["twin"],
+    )
+
+
+def dump_listed_account(account: Account) -> Json:
+    """Return an account from a list that has one row for each, whose parameters are all text."""
+    return {
+        "account": account.identifier,
+        "row": account.row,
+        "failure": account.failure,
+        "kept": account.kept,
+        "parameters": {
+            name: cell for name, cell in account.parameters.items() if is_parameter(name)
+        },
+        "remarks": account.remarks,
+        "out_of_service": account.out_of_service,
+        "has_water_bill": account.has_water_bill,
+        "billed": _dump_number(account.charges.total),
+        "is_charge_expected": account.charges.are_expected,
+        "average_on_file": _dump_number(account.average_on_file),
+    }
+
+
+def load_listed_account(stored: Json) -> Account:
+    return Account(
+        row=stored["row"],
+        identifier=stored["account"],
+        parameters=stored["parameters"],
+        failure=_load_failure(stored["failure"]),
+        kept=tuple(stored["kept"]),
+        remarks=stored["remarks"],
+        out_of_service=stored["out_of_service"],
+        has_water_bill=stored["has_water_bill"],
+        charges=SewerCharges(_load_number(stored["billed"]), stored["is_charge_expected"]),
+        average_on_file=_load_number(stored["average_on_file"]),
+    )
+
+
+def _make_mask() -> Callable[[str], str]:
+    """Return a function that puts a number in place of words which matter only if they differ."""
+    numbers = {"": ""}
+
+    def mask(words: str) -> str:
+        return numbers.setdefault(words, str(len(numbers)))
+
+    return mask
+
+
+def _dump_row(record: Record, places: list[int]) -> list[Any]:
+    cells = [record.cells[place] for place in places]
+    flags = [int(record.is_canceled), int(record.tags.is_estimated)]
+    return [record.row, record.bill_day.toordinal(), *flags, *cells]
+
+
+def _load_row(stored: list[Any]) -> Record:
+    row, ordinal, is_canceled, is_estimated, *cells = stored
+    day = _load_day(ordinal)
+    record = Record(row, cells, day, Period(day), is_canceled=bool(is_canceled))
+    if is_estimated:
+        record.tags = _ESTIMATED
+    return record
+
+
+def _dump_meter(meter: list[Record], mask: Callable[[str], str]) -> list[Any]:
+    places = {record: place for place, record in enumerate(meter)}
+    bills = []
+    for record in meter:
+        period = record.period
+        # Few rows have any of these, so they are written only where they are set.
+        unusual = {
+            "start": _dump_day(period.start),
+            "minute": period.minute,
+            "is_month": period.is_month or None,
+            "reading": _dump_number(record.reading),
+            "fault": record.fault or None,
+            "remark": record.remark or None,
+            "meter": mask(record.meter) or None,
+            "tags": _dump_tags(record.tags, mask),
+        }
+        if record.previous:
+            unusual["previous"] = [
+                places.get(record.previous),
+                _dump_day(record.previous.period.end),
+            ]
+
+        days = [record.bill_day.toordinal(), period.end.toordinal()]
+        more = {name: value for name, value in unusual.items() if value is not None}
+        bills.append([record.row, *days, _dump_number(record.use), record.days, more])
+    return bills
+
+
+def _load_meter(stored: list[Any]) -> list[Record]:
+    meter = []
+    for row, bill_day, end, use, days, more in stored:
+        record = Record(row, [], _load_day(bill_day), Period(_load_day(end)))
+        record.use = _load_number(use)
+        record.days = days
+        if more:
+            _load_unusual_fields(record, more)
+        meter.append(record)
+
+    for record, (*_numbers, more) in zip(meter, stored, strict=True):
+        if "previous" in more:
+            place, end = more["previous"]
+            if place is None:
+                record.previous = Record(0, [], _load_day(end), Period(_load_day(end)))
+            else:
+                record.previous = meter[place]
+    return meter
+
+
+def _load_unusual_fields(record: Record, more: Json) -> None:
+    start = _load_optional_day(more.get("start"))
+    record.period = Period(record.period.end, start, more.get("minute"), "is_month" in more)
+    record.reading = _load_number(more.get("reading"))
+    record.fault = more.get("fault", "")
+    record.remark = more.get("remark", "")
+    record.meter = more.get("meter", "")
+    if "tags" in more:
+        kind, service, status, is_estimated = more["tags"]
+        record.tags = Tags(kind, service=service, status=status, is_estimated=is_estimated)
+
+
+def _dump_tags(tags: Tags, mask: Callable[[str], str]) -> list[Any] | None:
+    if tags is NO_TAGS:
+        return None
+    service = mask(tags.service)
+    if is_water_service(tags.service):
+        service = "water"
+    return [tags.kind, service, mask(tags.status), tags.is_estimated]
+
+
+def _dump_line(line: SewerLine, mask: Callable[[str], str]) -> list[Any]:
+    return [line.row, line.day.toordinal(), _dump_number(line.amount), mask(line.name), line.fault]
+
+
+def _load_line(stored: list[Any]) -> SewerLine:
+    row, day, amount, name, fault = stored
+    return SewerLine(row, _load_day(day), _load_number(amount), name, fault)
+
+
+def _dump_average(average: AverageOnFile) -> list[Any]:
+    return [average.row, average.day.toordinal(), _dump_number(average.volume)]
+
+
+def _load_average(stored: list[Any]) -> AverageOnFile:
+    row, day, volume = stored
+    return AverageOnFile(row, _load_day(day), _load_number(volume))
+
+
+def _load_failure(stored: list[str] | None) -> Failure | None:
+    if stored is None:
+        return None
+    return Failure(*stored)
+
+
+def _dump_number(number: Fraction | None) -> int | list[int] | None:
+    if number is None:
+        return None
+    if number.denominator == 1:
+        return number.numerator
+    return [number.numerator, number.denominator]
+
+
+def _load_number(stored: int | list[int] | None) -> Fraction | None:
+    if stored is None:
+        return None
+    if isinstance(stored, int):
+        return Fraction(stored)
+    return Fraction(*stored)
+
+
+def _dump_day(day: date | None) -> int | None:
+    if day is None:
+        return None
+    return day.toordinal()
+
+
+@lru_cache(maxsize=4096)
+def _load_day(ordinal: int) -> date:
+    return date.fromordinal(ordinal)
+
+
+def _load_optional_day(ordinal: int | None) -> date | None:
+    if ordinal is None:
+        return None
+    return _load_day(ordinal)

@@ -1,0 +1,197 @@
+"""Judging one account's sewer amount: whether it follows the ordinance, and if not, why."""
+
+from typing import NamedTuple
+
+from calculator.cases.variation import is_same_amount, try_bill
+from calculator.questions.check.verdict import Check, Verdict
+from rates.engine import Bill
+from rates.engine.exact import Fraction
+from rates.inputs.case import Case
+from readers.accounts.account import Account
+from staff.billing.leaks import price_possible_leak, read_last_average
+from staff.billing.outcomes import Outcome
+
+# These causes change the average, and leave the prices as they should be.
+_CAUSES_IN_THE_AVERAGE = ("last_winter", "bill_left_out", "no_drop", "not_divided")
+# These change the volume that is billed, so any of them could have given an average on file.
+_CAUSES_IN_THE_VOLUME = (
+    *_CAUSES_IN_THE_AVERAGE,
+    *("adjusted", "new_account", "no_cap", "rule_left_out", "multiplier", "rounded_volume"),
+)
+# If one of these fits along with other causes, the others fit only because they bill the same.
+_LIKELIEST_MISTAKES = ("actual_use", "last_winter", "other_schedule")
+
+
+class Finding(NamedTuple):
+    outcome: Outcome
+    # The audit's table counts the account under this.
+    reason: str = ""
+    # These are all the causes that would give the amount billed.
+    causes: tuple[str, ...] = ()
+    # This is None unless an amount was compared with the ordinance.
+    verdict: Verdict | None = None
+
+    @property
+    def is_adjustment(self) -> bool:
+        adjustments = ("adjusted", "adjusted_on_file", "bill_left_out")
+        return self.outcome == "ordinary" and self.reason in adjustments
+
+
+_MATCH = Finding("matches", verdict="matches")
+_NO_AMOUNT = Finding("not_checked", "no_amount")
+
+
+def audit_account(account: Account, case: Case, bill: Bill, leak_slots: tuple[str, ...]) -> Finding:
+    """Return the outcome of an account whose bill was calculated, in a file with sewer amounts."""
+    amount = account.charges.total
+    if amount is None:
+        return _judge_missing_amount(account, bill)
+    if amount < 0:
+        return Finding("not_checked", "credit")
+    if is_same_amount(amount, bill.total) and bill.kind == "bill":
+        return _MATCH
+    return _Difference(account, case, bill, amount, leak_slots).judge()
+
+
+def _judge_missing_amount(account: Account, bill: Bill) -> Finding:
+    if account.has_water_bill is False:
+        return Finding("no_bill_yet")
+    if not account.has_water_bill or not account.charges.are_expected:
+        return _NO_AMOUNT
+    if bill.total == 0:
+        return Finding("matches")
+    return Finding("no_charge")
+
+
+def find_bill_on_file(account: Account, case: Case) -> Bill | None:
+    """Return the bill that the billing system's own average gives, if the file has that."""
+    if account.average_on_file is None or case.customer.sewer_average is None:
+        return None
+    usage = case.usage._replace(average=account.average_on_file, bills=(), new_account=False)
+    return try_bill(case, usage)
+
+
+def is_lowered_on_file(account: Account, bill: Bill) -> bool:
+    ours = bill.rounded_average
+    if account.average_on_file is None or ours is None:
+        return False
+    return account.average_on_file < min(ours, bill.average or ours)
+
+
+class _Difference:
+    """An amount billed that may differ from the ordinance's."""
+
+    def __init__(
+        self,
+        account: Account,
+        case: Case,
+        bill: Bill,
+        amount: Fraction,
+        leak_slots: tuple[str, ...],
+    ) -> None:
+        self.account = account
+        self.bill = bill
+        self.amount = amount
+        self.leak_slots = leak_slots
+        # The run's day is the clerk's own choice, so the check must not doubt it.
+        self.case = case._replace(parameters={**case.parameters, "date": str(case.usage.date)})
+        self.check = Check(self.case, bill, amount, read_last_average(case))
+
+    def judge(self) -> Finding:
+        check = self.check
+        if self.account.charges.is_repeated and check.verdict != "matches":
+            return self._make_finding("mistake", "charged_twice", ("charged_twice",))
+        if check.verdict == "matches" and not check.lacking:
+            return _MATCH
+
+        causes = self._list_causes()
+        on_file = find_bill_on_file(self.account, self.case)
+        if on_file is None:
+            return self._judge_by_causes(causes, "unknown")
+        if is_same_amount(on_file.total, self.bill.total):
+            # The billing system has our average, so a cause in the average fits only by chance.
+            in_the_price = tuple(each for each in causes if each not in _CAUSES_IN_THE_AVERAGE)
+            return self._judge_by_causes(in_the_price, "price")
+        if is_same_amount(on_file.total, self.amount):
+            return self._judge_average_on_file(causes)
+        return self._judge_by_causes(causes, "average_and_price")
+
+    def _make_finding(self, outcome: Outcome, reason: str, causes: tuple[str, ...]) -> Finding:
+        return Finding(outcome, reason, causes, self.check.verdict)
+
+    def _list_causes(self) -> tuple[str, ...]:
+        causes: tuple[str, ...] = self.check.cause_codes
+        # Leaving a bill out is one kind of adjustment, and its own cause says more.
+        if not self._leaves_out_highest_bill() and self._is_adjusted():
+            return ("adjusted", *causes)
+        return causes
+
+    def _is_adjusted(self) -> bool:
+        """Return True if the amount is what the account would pay with no leak."""
+        if not self.leak_slots or self.check.verdict != "lower" or self.check.lacking == "use":
+            return False
+        leak = price_possible_leak(self.account, self.case, self.leak_slots)
+        if leak is None:
+            return False
+
+        method = self.case.utility.leak_adjustment
+        totals = [leak.usual_total]
+        if method != "last_winter" or self.check.last_average is not None:
+            totals.append(leak.adjusted_total or leak.usual_total)
+        elif self.account.charge_before:
+            # The file lacks last winter, but the old average gave the old charge.
+            totals.append(self.account.charge_before)
+        return any(is_same_amount(total, self.amount) for total in totals)
+
+    def _leaves_out_highest_bill(self) -> bool:
+        left_out = [each.detail for each in self.check.causes if each.code == "bill_left_out"]
+        if not left_out or self.check.verdict != "lower":
+            return False
+        highest = max(each.volume for each in self.case.usage.bills)
+        return any(
+            each.month in left_out for each in self.case.usage.bills if each.volume == highest
+        )
+
+    def _is_ordinary(self, cause: str) -> bool:
+        if cause == "bill_left_out":
+            return self._leaves_out_highest_bill()
+        if cause == "two_periods":
+            return not self.account.charges.follow_a_charge
+        return cause in ("adjusted", "whole_bill", "part_period")
+
+    def _judge_average_on_file(self, all_causes: tuple[str, ...]) -> Finding:
+        """Judge an amount that is right for the billing system's average, which is not ours."""
+        behind_it = tuple(each for each in all_causes if each in _CAUSES_IN_THE_VOLUME)
+        causes = ("average_on_file", *behind_it)
+        follows_a_leak = bool(self.leak_slots) and is_lowered_on_file(self.account, self.bill)
+        if follows_a_leak or any(map(self._is_ordinary, behind_it)):
+            return self._make_finding("ordinary", "adjusted_on_file", causes)
+        if self._is_unchanged() and "last_winter" not in behind_it:
+            return self._make_finding("mistake", "unchanged", causes)
+        return self._make_finding("mistake", _choose_mistake(behind_it or causes), causes)
+
+    def _is_unchanged(self) -> bool:
+        """A file with no earlier winter can still show that a new average was never applied."""
+        return self.amount == self.account.charge_before and self.case.customer.basis == "average"
+
+    def _judge_by_causes(self, causes: tuple[str, ...], otherwise: str) -> Finding:
+        if self.check.is_in_doubt:
+            return self._make_finding("not_checked", "doubt", causes)
+        if not causes and self.check.lacking:
+            return self._make_finding("not_checked", "lacking", causes)
+        if not causes and self._is_unchanged():
+            return self._make_finding("mistake", "unchanged", causes)
+        if not causes:
+            return self._make_finding("mistake", otherwise, causes)
+
+        for cause in causes:
+            if self._is_ordinary(cause):
+                return self._make_finding("ordinary", cause, causes)
+        return self._make_finding("mistake", _choose_mistake(causes), causes)
+
+
+def _choose_mistake(causes: tuple[str, ...]) -> str:
+    for cause in _LIKELIEST_MISTAKES:
+        if cause in causes:
+            return cause
+    return causes[0]

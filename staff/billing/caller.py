@@ -1,0 +1,215 @@
+"""One account as the call desk sees it: a month's bill, the new average, and the account's rows."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from calculator.answer import Answer
+from rates.engine import estimate
+from rates.engine.exact import Fraction
+from rates.engine.units import MONTHS_PER_BILL
+from rates.inputs.dates import long_date, month_and_year
+from rates.inputs.names import Value
+from rates.ratefile.schema import Utility
+from rates.wording.figures import dollars, volume
+from readers.accounts.account_history import AccountHistory
+from readers.cells.periods import to_month_number
+from staff.billing.audit import find_bill_on_file
+from staff.billing.average_rows import make_average_cells
+from staff.billing.averages import AverageFinder
+from staff.billing.kept_file import KeptAccount, KeptFile
+from staff.billing.links import make_link
+from staff.billing.listing import write_cell
+from staff.billing.outcomes import CAUSES, describe_reason
+from staff.billing.result_lists import LISTS
+from staff.billing.run import Result, Run
+
+_OUTCOME_SENTENCES = {
+    "mistake": "This looks like a mistake.",
+    "no_charge": "It has a water bill in this month, and no sewer charge.",
+    "failed": "Its bill could not be calculated.",
+    "not_checked": "Its bill was not checked.",
+    "ordinary": "The bill differs for an ordinary reason.",
+    "matches": "The bill matches.",
+    "no_bill_yet": "The file has no bill for it in this month.",
+    "closed": "Its bills stop over two billing periods earlier. It is counted as closed.",
+    "not_open": "It was not open yet, because its first bill in the file is later.",
+    "no_water": "The file has no water service for it.",
+    "left_out": "Its class was left out of this upload, so no bill was calculated.",
+}
+
+
+@dataclass
+class BillRow:
+    """One row of the file, as it is written on the page."""
+
+    row: int
+    day: date
+    use: str = ""
+    amount: str = ""
+    note: str = ""
+    # This is the date that opens the row's month, if that month can be calculated.
+    month_day: str = ""
+
+
+class Link(NamedTuple):
+    label: str
+    address: str
+
+
+class Caller:
+    def __init__(
+        self, kept: KeptAccount, file: KeptFile, utility: Utility, day: date, site: str
+    ) -> None:
+        self.kept = kept
+        self.file = file
+        self.utility = utility
+        self.day = day
+        self.site = site
+        run = Run(utility, day, shape=file.shape)
+        self.result: Result = run.find_result(file.make_reader(utility, day)(kept))
+        self.account = self.result.account
+        self.kept_cells = list(zip(file.shape.kept_headings, kept.kept, strict=True))
+
+    @property
+    def heading(self) -> str:
+        if self.file.shape.is_export:
+            return f"The bill for {month_and_year(self.day)}"
+        if self.result.case:
+            return f"The bill for {long_date(self.result.case.usage.date)}"
+        return "The bill"
+
+    @property
+    def sentences(self) -> list[str]:
+        """What the audit found."""
+        outcome, reason, causes, _verdict = self.result.finding
+        sentences = [_OUTCOME_SENTENCES[outcome]]
+        if reason:
+            sentences.append(f"{describe_reason(outcome, reason)}.")
+        sentences += [failure.text for failure in self.result.failures]
+
+        others = [
+            CAUSES[code].lower() for code in causes if code not in (reason, "average_on_file")
+        ]
+        if others:
+            sentences.append(f"This would also give the amount billed: {'; or '.join(others)}.")
+        return sentences
+
+    @property
+    def difference(self) -> Fraction | None:
+        billed = self.account.charges.total
+        if billed is None or self.result.bill is None or not self.result.finding.verdict:
+            return None
+        return billed - self.result.bill.total
+
+    @property
+    def average_on_file(self) -> str:
+        """A sentence on the billing system's own average, if the file has it."""
+        on_file = self.account.average_on_file
+        if on_file is None or self.result.case is None:
+            return ""
+        sentence = f"The average on file is {volume(on_file, self.utility.unit)}"
+        bill = find_bill_on_file(self.account, self.result.case)
+        if bill is None:
+            return f"{sentence}."
+        if bill.kind == "maximum":
+            return f"{sentence}, which gives at most {dollars(bill.total)}."
+        return f"{sentence}, which gives {dollars(bill.total)}."
+
+    @cached_property
+    def answer(self) -> Answer | None:
+        """The bill with its steps, as the resident's own page has them."""
+        case = self.result.case
+        if case is None:
+            return None
+        return Answer(case, estimate(case.schedule, case.usage), self.day)
+
+    @property
+    def links(self) -> list[Link]:
+        case = self.result.case
+        if case is None or self.result.bill is None:
+            return []
+        questions: dict[str, Value] = {"last_average": case.parameters.get("last_average", "")}
+        questions["leak"] = ",".join(self.result.leak_slots)
+        billed = self.account.charges.total
+        if billed is not None and billed >= 0:
+            questions["billed"] = billed
+            if case.schedule.other_charges:
+                questions["billed_is"] = "sewer"
+
+        links = [Link("Its worked bill", make_link(self.site, case))]
+        links.append(Link("Its check", make_link(self.site, case, "check/", questions)))
+        if self.result.bill.winter_bills:
+            links.append(Link("Its leak page", make_link(self.site, case, "leak/", questions)))
+        return links
+
+    def describe_new_average(self, day: date) -> list[tuple[str, str]]:
+        """Return the account's numbers from the lists of new averages and leaks, by label."""
+        found = AverageFinder(self.utility, self.file, day).find(self.kept)
+        cells = make_average_cells(found, self.site)
+        described = []
+        for column in (*LISTS["averages"].columns, *LISTS["leaks"].columns):
+            written = write_cell(cells, column)
+            if written:
+                described.append((column.title, written))
+        if found.group == "adjusted":
+            described.append(("Adjusted already", "Yes"))
+        return described
+
+    @property
+    def rows(self) -> list[BillRow]:
+        """The account's rows in an export, the latest first."""
+        if not isinstance(self.kept, AccountHistory):
+            return []
+        rows = _list_rows(self.kept, self.utility)
+        days = {}
+        for day in self.file.billing_days:
+            if self.utility.schedule_on(day):
+                days[to_month_number(day)] = day.isoformat()
+        for row in rows:
+            row.month_day = days.get(to_month_number(row.day), "")
+        return sorted(rows, key=lambda row: (row.day, row.row), reverse=True)
+
+
+def _list_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
+    # A file with a column for each month has several bills on one row.
+    rows: dict[tuple[int, date], BillRow] = {}
+
+    def get_row(number: int, day: date) -> BillRow:
+        return rows.setdefault((number, day), BillRow(number, day))
+
+    for record in history.records:
+        if record.is_canceled:
+            get_row(record.row, record.bill_day).note = "Voided, reversed or replaced."
+    for record in (*history.unread, *history.blank):
+        get_row(record.row, record.bill_day).note = "Its use is blank."
+    for meter in history.meters:
+        for record in meter:
+            row = get_row(record.row, record.bill_day)
+            row.note = record.fault or record.remark
+            if record.use is not None:
+                row.use = volume(record.use, utility.unit)
+    for line in history.sewer_lines:
+        row = get_row(line.row, line.day)
+        row.note = line.fault or row.note
+        if line.amount is not None:
+            row.amount = dollars(line.amount)
+    return list(rows.values())
+
+
+def find_latest_bill_day(kept: KeptAccount, file: KeptFile, utility: Utility) -> date:
+    """Return the day that the file was uploaded for, unless the account was billed just before.
+
+    An account on another billing cycle has no bill in that month, and its caller means the last.
+    """
+    if not isinstance(kept, AccountHistory):
+        return file.day
+    months = set(map(to_month_number, kept.list_water_days()))
+    month = to_month_number(file.day)
+    if month in months:
+        return file.day
+
+    recent = months.intersection(range(month - MONTHS_PER_BILL[utility.billing], month))
+    days = [day for day in file.billing_days if to_month_number(day) in recent]
+    return max(days, default=file.day)

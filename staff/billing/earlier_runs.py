@@ -1,0 +1,22 @@
+"""The downloads of a run from release 1.2.0 or earlier, which stored each as a gzipped CSV."""
+
+import csv
+import gzip
+from io import StringIO
+
+# Those releases looked an account up by these last columns, which no download had.
+_LOOK_UP_COLUMNS = ("failure", "questions")
+
+
+def read_earlier_download(name: str, packed: bytes) -> bytes:
+    content = gzip.decompress(packed)
+    if name != "accounts":
+        return content
+
+    rows = csv.reader(StringIO(content.decode("utf-8-sig"), newline=""))
+    columns = [column for column in next(rows) if column not in _LOOK_UP_COLUMNS]
+    text = StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(row[: len(columns)] for row in rows)
+    return text.getvalue().encode("utf-8-sig")

@@ -1,0 +1,104 @@
+"""The two jobs that go through every account of a kept file: an audit, and the new averages."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import NamedTuple
+
+from rates.calendar import winter_on
+from rates.inputs.dates import long_date, month_and_year
+from rates.ratefile.schema import Utility
+from readers.accounts.account import Account
+from staff.billing.average_rows import AverageTotals, make_average_cells
+from staff.billing.averages import AverageFinder
+from staff.billing.council import make_council_sheet
+from staff.billing.csv_rows import Cells, make_account_cells
+from staff.billing.kept_file import KeptAccount, KeptFile
+from staff.billing.outcomes import describe_reason
+from staff.billing.report import Report, report_audit, report_averages
+from staff.billing.run import Result, Run
+from staff.billing.stored_tables import TableWriter
+from staff.billing.totals import Totals
+from staff.billing.winters import choose_winter, list_whole_winters, name_winters
+
+
+class JobOutput(NamedTuple):
+    # These replace the same keys in the run's report, and the run's files that have these names.
+    report: Report
+    files: dict[str, bytes]
+
+
+def audit_month(
+    run: Run,
+    file: KeptFile,
+    accounts: Iterable[KeptAccount],
+    on_failure: Callable[[Account, str], None] | None = None,
+) -> JobOutput:
+    run.shape = file.shape
+    read = file.make_reader(run.utility, run.day)
+    totals = Totals()
+    table = TableWriter()
+    for position, kept in enumerate(accounts):
+        result = run.find_result(read(kept))
+        totals.add(result)
+        table.add(make_account_cells(run, result) | _make_page_cells(result, position))
+        if result.failures and on_failure:
+            on_failure(result.account, result.error)
+
+    report = {"outcomes": report_audit(run, totals), "council": make_council_sheet(run, totals)}
+    return JobOutput(report, {"audit": table.finish()})
+
+
+def _make_page_cells(result: Result, position: int) -> Cells:
+    """Return the cells that a list's page needs, and that are in no CSV."""
+    outcome, reason, _causes, _verdict = result.finding
+    cells = {"position": str(position), "reason": reason, "why": describe_reason(outcome, reason)}
+    cells["problem"] = " ".join(failure.text for failure in result.failures)
+    if result.bill and result.bill.kind == "maximum":
+        cells["at_most"] = "yes"
+    return cells
+
+
+def choose_day_of_averages(utility: Utility, file: KeptFile) -> date | None:
+    """Return the day whose averages a new upload is checked for. None if it has no whole winter."""
+    if not file.shape.is_export:
+        return file.day
+    winter = choose_winter(list_whole_winters(utility, file.first_day, file.last_day), file.day)
+    if winter is None:
+        return None
+    return winter.day
+
+
+def check_averages(
+    utility: Utility, day: date, site: str, file: KeptFile, accounts: Iterable[KeptAccount]
+) -> JobOutput:
+    finder = AverageFinder(utility, file, day)
+    totals = AverageTotals()
+    table = TableWriter()
+    for position, kept in enumerate(accounts):
+        found = finder.find(kept)
+        totals.add(found)
+        table.add(make_average_cells(found, site) | {"position": str(position)})
+
+    report = report_averages(totals) | _describe_winter(utility, file, day)
+    return JobOutput({"averages": report}, {"averages": table.finish()})
+
+
+def _describe_winter(utility: Utility, file: KeptFile, day: date) -> Report:
+    rules = utility.schedule_on(day) or utility.published[0]
+    in_effect = [winter_on(utility, customer, day) for customer in rules.classes]
+    winters = [winter for winter in in_effect if winter]
+    described = {"day": day.isoformat(), "winter": name_winters(winters)}
+    if not winters:
+        return described
+
+    main = winters[0]
+    described["starts"] = long_date(main.first_day)
+    if main.start_is_approximate:
+        described["starts"] = f"about {month_and_year(main.first_day)}"
+    following = main.following()
+    if (
+        file.shape.is_export
+        and following.bills[0].month <= file.last_day < following.bills[-1].month
+    ):
+        described["unfinished"] = name_winters([following])
+    return described

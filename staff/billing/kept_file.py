@@ -1,0 +1,144 @@
+"""What a run keeps of its file: each account's bills, from which any month can be calculated."""
+
+import gzip
+import json
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from rates.ratefile.schema import Utility
+from readers.accounts.account import Account
+from readers.accounts.account_history import AccountHistory
+from readers.accounts.export_account import MonthReader
+from readers.accounts.exports import Export, choose_last_billing_day
+from readers.accounts.sources import AccountFile
+from readers.accounts.stored_accounts import (
+    Json,
+    dump_facts,
+    dump_history,
+    dump_listed_account,
+    load_facts,
+    load_history,
+    load_listed_account,
+)
+from staff.billing.run import FileShape, describe_file
+from staff.billing.search import make_index_line
+
+# Accounts are stored in parts of this many, so that a look-up unpacks few besides its own.
+ACCOUNTS_PER_PART = 200
+
+# An export's account is kept as its history. A list's has only its one row.
+KeptAccount = AccountHistory | Account
+
+
+class PackedFile(NamedTuple):
+    # This is what `KeptFile` is made from.
+    about: Json
+    parts: list[bytes]
+    search_index: bytes
+
+
+def pack_file(
+    source: AccountFile, utility: Utility, day: date, on_progress: Callable[[int], None]
+) -> PackedFile:
+    """Read every account of a file that was uploaded for the bills of `day`."""
+    about: Json = {
+        "shape": describe_file(source)._asdict(),
+        "day": day.isoformat(),
+        "unit": utility.unit,
+        "billing": utility.billing,
+    }
+    if isinstance(source, Export):
+        accounts = _dump_export(source, about)
+    else:
+        accounts = map(dump_listed_account, source.read_accounts())
+
+    parts = []
+    index = bytearray()
+    count = 0
+    while batch := list(islice(accounts, ACCOUNTS_PER_PART)):
+        lines = [json.dumps(account, separators=(",", ":")) for account in batch]
+        parts.append(gzip.compress("\n".join(lines).encode(), compresslevel=3))
+        for account in batch:
+            index += make_index_line(account["account"], account["kept"])
+        count += len(batch)
+        on_progress(count)
+    about["accounts"] = count
+    return PackedFile(about, parts, bytes(index))
+
+
+def _dump_export(source: Export, about: Json) -> Iterator[Json]:
+    """Yield each account, and then add to `about` what they show of the whole file."""
+    facts, histories = source.read_histories()
+    days: Counter[date] = Counter()
+    for history in histories:
+        days.update(history.list_water_days())
+        yield dump_history(history, facts)
+
+    # The days are in order, so each month is left with its last.
+    last_days = {(day.year, day.month): day for day in sorted({*days, *source.rows.charged_days})}
+    last_day = choose_last_billing_day(days) or facts.ends
+    about["facts"] = dump_facts(facts)
+    about["billing_days"] = [day.isoformat() for day in last_days.values()]
+    about["first_day"] = min(days, default=last_day).isoformat()
+    about["last_day"] = last_day.isoformat()
+
+
+class KeptFile:
+    def __init__(self, about: Json) -> None:
+        self.about = about
+        self.shape = FileShape(**about["shape"])
+        self.count: int = about["accounts"]
+        # This is the date of the bills that the file was uploaded for.
+        self.day = date.fromisoformat(about["day"])
+
+    def fits(self, utility: Utility) -> bool:
+        """Return False if the utility's unit or billing period has changed since the upload."""
+        return (self.about["unit"], self.about["billing"]) == (utility.unit, utility.billing)
+
+    @cached_property
+    def billing_days(self) -> list[date]:
+        """The date of each month's last bill. A list has none."""
+        return [date.fromisoformat(day) for day in self.about.get("billing_days", ())]
+
+    @property
+    def first_day(self) -> date:
+        return date.fromisoformat(self.about["first_day"])
+
+    @property
+    def last_day(self) -> date:
+        """The date of an export's last bills, apart from a few stray rows."""
+        return date.fromisoformat(self.about["last_day"])
+
+    def read_all(self, parts: Iterable[bytes]) -> Iterator[KeptAccount]:
+        for part in parts:
+            yield from map(self._load, gzip.decompress(part).split(b"\n"))
+
+    def read_one(self, part: bytes, position: int) -> KeptAccount:
+        """Return the account at this position in the file, from the part that has it."""
+        lines = gzip.decompress(part).split(b"\n")
+        return self._load(lines[position % ACCOUNTS_PER_PART])
+
+    def _load(self, line: bytes) -> KeptAccount:
+        if self.shape.is_export:
+            return load_history(json.loads(line))
+        return load_listed_account(json.loads(line))
+
+    def make_reader(
+        self, utility: Utility, day: date, reads_the_bill: bool = True
+    ) -> Callable[[KeptAccount], Account]:
+        """Return a function that gives a kept account as it stood on a day."""
+        month = None
+        if self.shape.is_export:
+            month = MonthReader(utility, load_facts(self.about["facts"]), day, reads_the_bill)
+
+        def read(kept: KeptAccount) -> Account:
+            if isinstance(kept, Account):
+                return kept
+            assert month is not None
+            return month.read(kept)
+
+        return read

@@ -1,0 +1,76 @@
+"""Which of an account's winter bills may have had a leak, and what an adjustment would charge."""
+
+from statistics import median_low
+
+from calculator.cases.usual import find_high_bills
+from calculator.cases.year import make_year
+from calculator.questions.leak.cost import Leak, LeakInputs, price_leak
+from rates.engine import Bill
+from rates.engine.exact import Fraction
+from rates.engine.units import MONTHS_PER_READING, convert
+from rates.inputs.case import Case
+from rates.inputs.reader import Reader
+from readers.accounts.account import Account
+
+# These limits list about one real home in twenty. Looser ones list too many to follow up.
+LEAK_GALLONS = 3000
+TIMES_THE_YEAR = 2
+# A few bills of the cool months vary more than a year's do, so a leak must be further above them.
+TIMES_THE_COOL_MONTHS = 3
+
+
+def find_possible_leak(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
+    """Return the slots of the winter bills that are far above the account's usual use."""
+    other_use = account.other_use
+    rule = case.customer.average
+    if other_use is None or rule is None or not bill.winter_bills:
+        return find_high_bills(case, bill)
+
+    volumes = [each.volume for each in case.usage.bills]
+    # Most winters are even, and this saves looking at each of their bills.
+    if max(volumes) < TIMES_THE_YEAR * min(other_use.median, *volumes, *other_use.in_cool_months):
+        return ()
+
+    utility = case.utility
+    months = rule.bill_covers or MONTHS_PER_READING[utility.billing]
+    margin = convert(Fraction(LEAK_GALLONS * months), "gal", utility.unit, utility.gallons_per_ccf)
+    slots = []
+    for place, winter_bill in enumerate(case.usage.bills):
+        cool_bills = volumes[:place] + volumes[place + 1 :] + other_use.in_cool_months
+        if winter_bill.volume >= _find_least_leak(other_use.median, cool_bills, margin):
+            slots.append(winter_bill.month)
+    return tuple(slots)
+
+
+def _find_least_leak(
+    median_of_year: Fraction, cool_bills: list[Fraction], margin: Fraction
+) -> Fraction:
+    """Return the least use on a bill that counts as a possible leak."""
+    least = max(median_of_year * TIMES_THE_YEAR, median_of_year + margin)
+    # An empty home's bill shows nothing of what its people use.
+    with_use = [volume for volume in cool_bills if volume > 0]
+    if not with_use:
+        return least
+    # Summer's watering can raise the year's median so far that it would hide a leak.
+    usual = median_low(with_use)
+    return min(least, max(usual * TIMES_THE_COOL_MONTHS, usual + margin))
+
+
+def price_possible_leak(account: Account, case: Case, slots: tuple[str, ...]) -> Leak | None:
+    """Return the leak as the resident's own page prices it, if it can be priced."""
+    year = make_year(case)
+    if year is None:
+        return None
+
+    last_average = read_last_average(case)
+    is_whole_winter = len(slots) == len(case.usage.bills)
+    if last_average is None and is_whole_winter and account.other_use:
+        # With no other winter bill to go by, the leak page takes this for the home's usual use.
+        last_average = account.other_use.median
+    return price_leak(year, case.usage.date, LeakInputs(slots, {}, last_average))
+
+
+def read_last_average(case: Case) -> Fraction | None:
+    if "last_average" not in case.parameters:
+        return None
+    return Reader(case.utility, case.parameters).volume("last_average")

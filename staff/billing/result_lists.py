@@ -1,0 +1,119 @@
+"""The lists of accounts that a run offers. Each is some rows of a stored table."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from staff.billing.average_rows import GROUP_TITLES
+from staff.billing.csv_rows import Cells
+from staff.billing.outcomes import OUTCOME_TITLES, Outcome
+
+Kind = Literal["text", "dollars", "change", "volume"]
+
+
+class Column(NamedTuple):
+    key: str
+    title: str
+    kind: Kind = "text"
+
+
+class ResultList(NamedTuple):
+    title: str
+    table: Literal["audit", "averages"]
+    # A row is on the list if its cell under `chosen_by` is one of `values`.
+    chosen_by: str
+    values: Collection[str]
+    # The page shows these, after the account number and the kept columns.
+    columns: Sequence[Column]
+    # The CSV has these, before the kept columns. An audit's depend on its file.
+    csv_columns: Sequence[str] = ()
+    # Until the clerk sorts the list, the largest of these comes first, whatever its sign.
+    largest_first: str = ""
+
+    def select(self, rows: Iterable[Cells], reason: str = "") -> Iterator[Cells]:
+        for row in rows:
+            if row.get(self.chosen_by) in self.values and reason in ("", row.get("reason")):
+                yield row
+
+
+_BILLED = Column("billed", "Billed", "dollars")
+_CALCULATED = Column("total", "By the ordinance", "dollars")
+_COMPARED = (_BILLED, _CALCULATED, Column("difference", "Difference", "change"))
+_WHY = Column("why", "Why")
+_PROBLEM = Column("problem", "What is wrong")
+_REMARKS = Column("remarks", "Remarks")
+_COLUMNS_BY_OUTCOME: dict[Outcome, Sequence[Column]] = {
+    "mistake": (_WHY, *_COMPARED),
+    "no_charge": (_CALCULATED,),
+    "failed": (_PROBLEM, _BILLED),
+    "not_checked": (_WHY, _BILLED, _CALCULATED),
+    "ordinary": (_WHY, *_COMPARED),
+    "matches": (_BILLED, _CALCULATED),
+}
+
+_OLD_AND_NEW = (
+    Column("last_average", "Old average", "volume"),
+    Column("average", "New average", "volume"),
+    Column("before", "Old charge", "dollars"),
+    Column("total", "New charge", "dollars"),
+    Column("rise", "Change", "change"),
+)
+_LEAK = (
+    Column("high_bills", "High bills"),
+    Column("use", "Highest use", "volume"),
+    Column("usual_use", "Usual use, estimated", "volume"),
+    Column("cost_over_year", "Cost over a year, estimated", "dollars"),
+)
+_GROUPS_WITH_AN_AVERAGE = ("up", "down", "same", "unknown", "adjusted")
+_AVERAGES_CSV = (
+    *("account_id", "last_average", "average", "before", "total", "rise", "at_most"),
+    *("jump", "possible_leak", "adjusted", "link", "remarks"),
+)
+_JUMPS_CSV = ("account_id", "before", "total", "rise", "link", "last_average", "average", "at_most")
+_LEAKS_CSV = (
+    *("account_id", "bill", "use", "usual_use", "cost_over_year", "at_most", "link", "bills"),
+    *("estimated", "last_average", "average"),
+)
+
+
+def _make_audit_lists() -> dict[str, ResultList]:
+    in_the_csv = [outcome for outcome in OUTCOME_TITLES if outcome != "left_out"]
+    lists = {"accounts": ResultList("Accounts", "audit", "outcome", in_the_csv, _COMPARED)}
+    for outcome, title in OUTCOME_TITLES.items():
+        columns = _COLUMNS_BY_OUTCOME.get(outcome, (_BILLED, _REMARKS))
+        lists[outcome] = ResultList(title, "audit", "outcome", [outcome], columns)
+    for outcome in ("mistake", "ordinary"):
+        lists[outcome] = lists[outcome]._replace(largest_first="difference")
+    return lists
+
+
+def _make_average_lists() -> dict[str, ResultList]:
+    everyone = ResultList(
+        "New averages", "averages", "group", _GROUPS_WITH_AN_AVERAGE, _OLD_AND_NEW, _AVERAGES_CSV
+    )
+    lists = {
+        "averages": everyone,
+        "jumps": ResultList(
+            "Charges that jump", "averages", "jump", ["yes"], _OLD_AND_NEW, _JUMPS_CSV, "rise"
+        ),
+        "leaks": ResultList(
+            "Possible leaks",
+            "averages",
+            "possible_leak",
+            ["yes"],
+            _LEAK,
+            _LEAKS_CSV,
+            "cost_over_year",
+        ),
+    }
+    for group, title in GROUP_TITLES.items():
+        each = everyone._replace(title=f"Accounts that {title.lower()}", values=[group])
+        if group in ("up", "down"):
+            each = each._replace(largest_first="rise")
+        if group not in _GROUPS_WITH_AN_AVERAGE:
+            csv_columns = ("account_id", "error", "remarks")
+            each = each._replace(columns=(_PROBLEM, _REMARKS), csv_columns=csv_columns)
+        lists[f"averages-{group}"] = each
+    return lists
+
+
+LISTS = _make_audit_lists() | _make_average_lists()

@@ -1,0 +1,104 @@
+"""Finding a caller's account by part of its number, or of a kept column such as a name.
+
+The search is done here, on one stored text, because a database may log the words of a query.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+_NOT_PART_OF_A_WORD = re.compile(r"[^\w\s]|_")
+_MOST_WORDS = 8
+# This many matching accounts are ranked. With more, the clerk has to type more anyway.
+_MOST_RANKED = 2000
+_SHORT_FORMS = {
+    b"street": b"st",
+    b"avenue": b"ave",
+    b"road": b"rd",
+    b"drive": b"dr",
+    b"lane": b"ln",
+    b"court": b"ct",
+    b"place": b"pl",
+    b"circle": b"cir",
+    b"boulevard": b"blvd",
+    b"highway": b"hwy",
+    b"apartment": b"apt",
+    b"north": b"n",
+    b"south": b"s",
+    b"east": b"e",
+    b"west": b"w",
+}
+_OTHER_FORMS = _SHORT_FORMS | {short: full for full, short in _SHORT_FORMS.items()}
+
+
+class Matches(NamedTuple):
+    """These are positions of accounts in the file."""
+
+    # These have the very number that was typed, apart from punctuation and leading zeros.
+    whole_number: list[int]
+    # These have everything that was typed, somewhere. The likeliest comes first.
+    partial: list[int]
+
+
+def make_index_line(identifier: str, kept: Sequence[str]) -> bytes:
+    words = _split_words(" ".join([identifier, *kept]))
+    return b"\n" + _strip_number(identifier) + b"\t " + b" ".join(words) + b" "
+
+
+def search_index(index: bytes, typed: str) -> Matches:
+    words = _split_words(typed)[:_MOST_WORDS]
+    if not words:
+        return Matches([], [])
+
+    lines_with_number = _find_lines(index, b"\n" + _strip_number(typed) + b"\t")
+    whole_number = [position for position, _line in islice(lines_with_number, _MOST_RANKED)]
+
+    # Only the lines that have the rarest word are looked at.
+    spelled_one_way = [word for word in words if word not in _OTHER_FORMS]
+    rarest = min(spelled_one_way or words, key=index.count)
+    lines = (each for each in _find_lines(index, rarest) if _has_every_word(each[1], words))
+    ranked = []
+    for position, line in islice(lines, _MOST_RANKED):
+        whole_words = sum(b" " + word + b" " in line for word in words)
+        ranked.append((-whole_words, position))
+
+    exact = set(whole_number)
+    partial = [position for _rank, position in sorted(ranked) if position not in exact]
+    return Matches(whole_number, partial)
+
+
+def _split_words(text: str) -> list[bytes]:
+    """Return the words in lower case, without accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", text.replace(",", " ")).casefold()
+    return [word.encode() for word in _NOT_PART_OF_A_WORD.sub("", letters).split()]
+
+
+def _strip_number(identifier: str) -> bytes:
+    joined = b"".join(_split_words(identifier))
+    return joined.lstrip(b"0") or joined[:1]
+
+
+def _find_lines(index: bytes, wanted: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield each line that has this text, after its position."""
+    position = -1
+    counted_to = 0
+    found = index.find(wanted)
+    while found >= 0:
+        start = index.rfind(b"\n", 0, found + 1)
+        end = index.find(b"\n", found + 1)
+        if end < 0:
+            end = len(index)
+        position += index.count(b"\n", counted_to, start + 1)
+        counted_to = start + 1
+        yield position, index[start:end]
+        found = index.find(wanted, end)
+
+
+def _has_every_word(line: bytes, words: list[bytes]) -> bool:
+    for word in words:
+        has_other_form = word in _OTHER_FORMS and b" " + _OTHER_FORMS[word] + b" " in line
+        if word not in line and not has_other_form:
+            return False
+    return True

@@ -1,0 +1,81 @@
+"""Which winters an export holds whole, and so can give new averages for."""
+
+from datetime import date
+from typing import NamedTuple
+
+from rates.calendar import Winter, month_end, months_on, winter_on
+from rates.inputs.dates import long_date
+from rates.ratefile.schema import Schedule, Utility
+from rates.wording.figures import listed, months_from
+
+
+class WholeWinter(NamedTuple):
+    # By this day, every class is billed on its average from that winter.
+    day: date
+    # This is the first day of the month of that winter's last bill.
+    last_month: date
+    name: str
+
+
+def list_whole_winters(utility: Utility, first_day: date, last_day: date) -> list[WholeWinter]:
+    """Return the winters whose bills all fall between two days, the earliest first."""
+    found = {}
+    for schedule in utility.published:
+        for winters in _list_winters_by_year(utility, schedule, first_day, last_day):
+            day = max(winter.first_day for winter in winters)
+            # The first rates that are on file may start partway through a winter's year.
+            if schedule is utility.published[0] and day < schedule.first_day <= winters[0].last_day:
+                day = schedule.first_day
+
+            last_month = max(winter.bills[-1].month for winter in winters)
+            has_first_bill = first_day < winters[0].first_bill_is_before
+            has_last_bill = winters[0].bills[-1].month <= last_day
+            if has_first_bill and has_last_bill and utility.schedule_on(day) is schedule:
+                found[day] = WholeWinter(day, last_month, name_winters(winters))
+    return sorted(found.values())
+
+
+def _list_winters_by_year(
+    utility: Utility, schedule: Schedule, first_day: date, last_day: date
+) -> list[list[Winter]]:
+    """Return each year's winters, one for each class that has one. Most classes share theirs."""
+    in_effect = [winter_on(utility, customer, first_day) for customer in schedule.classes]
+    winters = [winter for winter in in_effect if winter]
+    if not winters:
+        return []
+
+    years = []
+    main = winters[0]
+    while main.bills[-1].month <= last_day:
+        years.append([_find_winter_beside(main, other) for other in winters])
+        main = main.following()
+    return years
+
+
+def _find_winter_beside(main: Winter, other: Winter) -> Winter:
+    """Return the winter of another class that ends within half a year of this one."""
+    while other.closes < months_on(main.closes, -6):
+        other = other.following()
+    while other.closes >= months_on(main.closes, 6):
+        other = other.previous()
+    return other
+
+
+def choose_winter(winters: list[WholeWinter], day: date) -> WholeWinter | None:
+    """Return the last winter that is over by the month of a day, or else the first after it."""
+    over = [winter for winter in winters if winter.last_month <= month_end(day)]
+    if over:
+        return over[-1]
+    return next(iter(winters), None)
+
+
+def name_winters(winters: list[Winter]) -> str:
+    """Return words such as "December 2025 to February 2026"."""
+    names = []
+    for winter in winters:
+        if winter.window:
+            opens, closes = winter.window
+            names.append(f"{long_date(opens)} to {long_date(closes)}")
+        else:
+            names.append(months_from(winter.bills[0].month, winter.bills[-1].month))
+    return listed(list(dict.fromkeys(names)))

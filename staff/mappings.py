@@ -1,0 +1,88 @@
+"""Asking a clerk what an upload's columns and class codes are, and remembering the answers."""
+
+from datetime import date
+from itertools import islice
+from typing import Any
+
+from rates.ratefile.schema import Utility
+from readers.accounts.headed_table import HeadedTable
+from readers.accounts.mapping import ClassCodes, FileMapping
+from readers.accounts.sources import AccountFile, number_headings
+from readers.table import shorten
+from staff.models import AccountRun, ExportMapping
+
+_ROWS_SHOWN = 5
+
+
+def choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, bool]:
+    """Return the mapping to try, and whether a clerk has confirmed it for these headings."""
+    if "confirmed" in row.report:
+        return FileMapping(**row.report["confirmed"]), True
+    kept = ExportMapping.objects.filter(utility=row.utility).first()
+    if kept is None:
+        return FileMapping(), False
+    if kept.headings != headings:
+        return FileMapping(classes=kept.classes), False
+
+    unit: Any = kept.unit or None
+    mapping = FileMapping(kept.columns, kept.classes, unit, kept.more_billed, kept.keep)
+    # With no headings, nothing shows that the columns are where they were last time.
+    return mapping, headings != number_headings(len(headings))
+
+
+def remember_mapping(
+    row: AccountRun, headings: list[str], mapping: FileMapping, codes_used: set[str]
+) -> None:
+    """Keep a mapping that has worked, less any codes from a column that was chosen by mistake.
+
+    Unlike the run, this is in backups. A wrong column or heading row could hold residents' names.
+    """
+    kept, _is_new = ExportMapping.objects.get_or_create(utility=row.utility)
+    codes_to_keep = codes_used | kept.classes.keys()
+    kept.classes = {code: slug for code, slug in mapping.classes.items() if code in codes_to_keep}
+    kept.headings = headings
+    kept.columns = mapping.columns
+    kept.unit = mapping.unit or ""
+    kept.more_billed = mapping.more_billed
+    kept.keep = mapping.keep
+    kept.save()
+
+
+def describe_mapping_form(
+    table: HeadedTable,
+    source: AccountFile | None,
+    mapping: FileMapping,
+    codes: list[str],
+    utility: Utility,
+    day: date,
+) -> dict[str, Any]:
+    """Return what the page needs to ask the clerk about the file's columns and class codes."""
+    rules = utility.schedule_on(day) or utility.published[0]
+    rows = []
+    for _number, cells in islice(table.read_rows(), _ROWS_SHOWN):
+        rows.append([shorten(cell) for cell in cells])
+
+    columns = mapping.columns
+    more_billed = mapping.more_billed
+    if source:
+        columns = source.columns
+        more_billed = source.amount_headings[1:]
+
+    known = ClassCodes(rules, FileMapping())
+    suggested_classes = []
+    for code in filter(None, codes):
+        slug = mapping.classes.get(code) or known.find_slug(code) or ""
+        suggested_classes.append((code, slug))
+
+    return {
+        "headings": table.headings,
+        "rows": rows,
+        "columns": columns,
+        "more_billed": more_billed,
+        "keep": mapping.keep,
+        "unit": mapping.unit or "",
+        "earlier_classes": mapping.classes,
+        "codes": suggested_classes,
+        "classes": [(customer.slug, customer.name) for customer in rules.classes],
+        "choices": [(f"choice_{choice.slug}", choice.name) for choice in rules.choices],
+    }

@@ -1,0 +1,99 @@
+"""What the pages about a run share: finding it, guarding it, and starting more work on it."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import wraps
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from rates import models
+from rates.catalog import published_utility
+from rates.ratefile.schema import Utility
+from staff.billing.kept_file import KeptFile
+from staff.models import AccountRun, RunFile, RunJob
+from staff.roles import list_utilities_to_look_up, own_utilities
+from staff.tasks import do_job
+from staff.views.pages import render_page
+
+View = Callable[..., HttpResponse]
+
+
+def takes_run(view: View) -> View:
+    """Give a view its run in place of the keys in its address, if the visitor may work with it."""
+    return _give_run(view, own_utilities)
+
+
+def takes_run_to_look_up(view: View) -> View:
+    """As `takes_run`, but staff who may only look up are let in too."""
+    return _give_run(view, list_utilities_to_look_up)
+
+
+def _give_run(view: View, list_utilities: Callable[[HttpRequest], QuerySet[Any]]) -> View:
+    @wraps(view)
+    def find_run(request: HttpRequest, pk: int, results: int, **more: Any) -> HttpResponse:
+        utility = get_object_or_404(list_utilities(request), pk=pk)
+        AccountRun.tidy()
+        run = AccountRun.objects.filter(pk=results, utility=utility).first()
+        if run is None:
+            return show_not_kept(request, utility)
+        run.utility = utility
+        try:
+            return view(request, run, **more)
+        except RunFile.DoesNotExist:
+            return show_not_kept(request, utility)
+
+    return find_run
+
+
+def show_not_kept(request: HttpRequest, utility: models.Utility) -> HttpResponse:
+    response = render_billing_page(request, "not_kept", "These results are not here", utility)
+    response.status_code = 404
+    return response
+
+
+def render_billing_page(
+    request: HttpRequest, template: str, title: str, utility: models.Utility, **context: Any
+) -> HttpResponse:
+    context |= {"utility": utility, "tab": "billing"}
+    return render_page(request, f"billing/{template}", title, **context)
+
+
+def render_run_page(
+    request: HttpRequest, run: AccountRun, template: str, title: str, **context: Any
+) -> HttpResponse:
+    """The title goes into the browser's history, so it must hold nothing from the file."""
+    context |= {"run": run, "report": run.report, "page_name": template}
+    return render_billing_page(request, template, title, run.utility, **context)
+
+
+def list_kept_runs(utility: models.Utility) -> QuerySet[AccountRun]:
+    """Return the runs in which an account can be looked up, the latest first."""
+    runs = AccountRun.objects.filter(utility=utility, state="done", about__has_key="shape")
+    return runs.defer("report").order_by("-pk")
+
+
+def get_rates_for(run: AccountRun) -> Utility | None:
+    """Return today's published rates, unless there are none that fit the run's kept bills."""
+    utility = published_utility(run.utility.slug)
+    if utility is None or not KeptFile(run.about).fits(utility):
+        return None
+    return utility
+
+
+@transaction.atomic
+def start_job(run: AccountRun, kind: str, day: date) -> None:
+    """Start a job, in place of any other that the run has."""
+    # The lock makes a double click wait its turn.
+    if not AccountRun.objects.filter(pk=run.pk).select_for_update().values_list("pk"):
+        return
+    cancel_job(run)
+    job = RunJob.objects.create(run=run, kind=kind, day=day)
+    do_job.enqueue(job.pk)
+
+
+def cancel_job(run: AccountRun) -> None:
+    RunJob.objects.filter(run=run).delete()
