@@ -2,11 +2,15 @@ import csv
 from io import BytesIO, StringIO
 
 import pytest
+from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 
 from rates.models import Utility
+from tests.staff.billing.town_exports import HEADINGS
 from tests.staff.forms import submit
+from tests.support import load
 from tests.tables import delimited
+from tests.towns import TOWNS
 
 
 @pytest.fixture
@@ -56,3 +60,17 @@ def send(publisher):
         return submit(publisher, address, {"file": file, "date": "7/15/2026"} | fields)["Location"]
 
     return upload
+
+
+@pytest.fixture
+def upload(publisher, send):
+    """Uploads rows for a made-up town, confirms the columns, and gives the address of the run."""
+
+    def upload_and_confirm(rows, town=TOWNS["monthly"], date="", hours_kept=24, **mapping):
+        if not Utility.objects.filter(slug="sample").exists():
+            load(town).staff.add(User.objects.get(username="publisher"))
+        address = send([HEADINGS, *rows], "sample", date=date, hours_kept=hours_kept, remap="on")
+        submit(publisher, address, mapping)
+        return address
+
+    return upload_and_confirm

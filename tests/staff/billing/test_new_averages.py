@@ -1,0 +1,145 @@
+"""The new averages of a town whose bill is $15 plus $5 for 1,000 gallons, from April 1."""
+
+import pytest
+
+from tests.staff.billing.town_exports import (
+    EVEN,
+    LEAKY,
+    make_home,
+    make_row,
+    make_winter,
+    read_download,
+)
+from tests.support import text_of
+from tests.towns import TOWNS, make_town
+
+NUMBERS = ("last_average", "average", "before", "total", "rise")
+
+
+def list_accounts(client, address):
+    return [row["account_id"] for row in read_download(client, address)]
+
+
+def read_numbers(client, run):
+    rows = read_download(client, run + "averages.csv")
+    return {row["account_id"]: [row[name] for name in NUMBERS] for row in rows}
+
+
+@pytest.mark.parametrize("date", ["", "3/15/2026", "4/15/2026"])
+@pytest.mark.parametrize("town", ["monthly", "lesser", "seasonal"])
+def test_a_file_that_ends_in_february_gives_that_winters_averages(publisher, upload, town, date):
+    rows = make_winter("up", last=(2000, 2000, 2000), name="Ana")
+    rows += make_winter("down", last=(5000, 5000, 5000))
+    rows += make_winter("same", last=EVEN)
+    rows += make_winter("leak", LEAKY, last=EVEN)
+    run = upload(rows, TOWNS[town], date, keep=["Name"])
+
+    page = text_of(publisher.get(run + "averages/"))
+    assert "New averages from the winter of December 2025 to February 2026" in page
+    assert "They apply from April 1, 2026." in page
+    assert "(4), 50.0% go up, 25.0% go down and 25.0% stay the same." in page
+    assert ("the most that it can pay" in page) == (town != "monthly")
+    assert read_numbers(publisher, run) == {
+        "up": ["2000", "4000", "25.00", "35.00", "10.00"],
+        "down": ["5000", "4000", "40.00", "35.00", "-5.00"],
+        "same": ["4000", "4000", "35.00", "35.00", "0.00"],
+        "leak": ["4000", "13000", "35.00", "80.00", "45.00"],
+    }
+    assert read_download(publisher, run + "averages.csv")[0]["Name"] == "Ana"
+    assert list_accounts(publisher, run + "jumps.csv") == ["leak", "up"]
+    assert list_accounts(publisher, run + "leaks.csv") == ["leak"]
+
+
+def test_a_quarterly_town(publisher, upload):
+    bills = (("2025-02-15", 7480), ("2025-11-15", 9000), ("2026-02-15", 14960))
+    town = make_town(rule={"months": ["feb"]}, billing="quarterly")
+    run = upload([make_row("1", *bill) for bill in bills], town)
+    assert "winter of February 2026" in text_of(publisher.get(run + "averages/"))
+    assert read_numbers(publisher, run) == {"1": ["7480", "14960", "52.40", "89.80", "37.40"]}
+
+
+def test_a_winter_that_is_not_over_is_named_and_not_used(publisher, upload):
+    run = upload(make_winter("1", EVEN[:2], last=EVEN))
+    page = text_of(publisher.get(run + "averages/"))
+    assert "ends before the last bill of the next winter, December 2025 to February 2026" in page
+    assert "New averages from the winter of December 2024 to February 2025" in page
+
+
+def test_a_file_with_no_whole_winter_says_that_nothing_was_looked_for(publisher, upload):
+    run = upload(make_home("1")[1:])
+    page = text_of(publisher.get(run + "averages/"))
+    assert "So no jumps or leaks were looked for." in page
+    assert "Possible leaks" not in page
+    assert publisher.get(run + "leaks.csv").status_code == 404
+
+
+def test_another_winter_needs_no_new_upload(publisher, upload):
+    run = upload(make_winter("1", last=LEAKY))
+    assert list_accounts(publisher, run + "leaks.csv") == []
+    publisher.post(run + "averages/", {"day": "2025-04-01"})
+    assert list_accounts(publisher, run + "leaks.csv") == ["1"]
+    page = text_of(publisher.get(run + "averages/"))
+    assert "winter of December 2024 to February 2025" in page
+    assert "None were looked for, because no account can be compared" in page
+
+
+@pytest.mark.parametrize(
+    ("last", "on_file", "billed", "old"),
+    [
+        # Last year's leak was adjusted, so the average on file is what the home really paid on.
+        (LEAKY, 3000, "30.00", ["3000", "30.00"]),
+        (LEAKY, "", "80.00", ["13000", "80.00"]),
+        ((), 3000, "", ["3000", "30.00"]),
+        ((), "", "30.00", ["", "30.00"]),
+        # The system prints the new average on every row already.
+        ((3000, 3000, 3000), 4000, "", ["3000", "30.00"]),
+        ((), 4000, "30.00", ["", "30.00"]),
+        ((), 4000, "35.00", ["4000", "35.00"]),
+        ((), "", "", ["", ""]),
+    ],
+)
+def test_the_old_average_comes_from_the_best_evidence(
+    publisher, upload, last, on_file, billed, old
+):
+    run = upload(make_winter("1", last=last, on_file=on_file, billed=billed))
+    assert read_numbers(publisher, run)["1"][0:3:2] == old
+
+
+def test_an_old_amount_is_not_compared_with_a_ceiling(publisher, upload):
+    run = upload(make_winter("1", billed="20.00"), TOWNS["lesser"])
+    assert read_numbers(publisher, run)["1"] == ["", "4000", "", "35.00", ""]
+
+
+def test_an_adjusted_account_is_on_neither_list(publisher, upload):
+    last = (3100, 3100, 3100)
+    rows = make_home("on file", "33.00", LEAKY, 3600, last)
+    rows += make_home("not billed yet", "", LEAKY, 3600, last)
+    rows += make_home("last winter", "30.50", LEAKY, "", last)
+    rows += make_home("not adjusted", "80.00", LEAKY, 13000, last)
+    run = upload(rows, make_town(leak_adjustment="last_winter"))
+    assert list_accounts(publisher, run + "leaks.csv") == ["not adjusted"]
+    assert list_accounts(publisher, run + "jumps.csv") == ["not adjusted"]
+    numbers = read_numbers(publisher, run)
+    assert numbers["on file"] == ["3100", "3600", "30.50", "33.00", "2.50"]
+    assert numbers["last winter"] == ["3100", "", "30.50", "30.50", "0.00"]
+
+
+def test_a_leak_is_found_at_a_home_that_waters_in_summer(publisher, upload):
+    rows = []
+    for account, january in (("leak", 16000), ("no leak", 4000)):
+        rows += [make_row(account, f"2025-{month:02}-15", 14000) for month in range(3, 12)]
+        rows += make_winter(account, (4000, january, 4000))
+    (leak,) = read_download(publisher, upload(rows) + "leaks.csv")
+    # The average is 4,000 higher, which is $20 on each of twelve bills.
+    assert [leak[name] for name in ("account_id", "usual_use", "cost_over_year")] == [
+        *("leak", "4000", "240.00")
+    ]
+
+
+def test_accounts_with_no_new_average_are_counted_and_get_no_letter(publisher, upload):
+    rows = make_winter("1") + make_winter("2") + make_winter("new")[1:] + make_winter("gap")[::2]
+    run = upload(rows)
+    assert list_accounts(publisher, run + "averages.csv") == ["1", "2"]
+    assert list_accounts(publisher, run + "averages-new.csv") == ["new"]
+    assert "no bill for January 2026" in text_of(publisher.get(run + "list/averages-failed/"))
+    assert "Averages that could not be calculated: 1." in text_of(publisher.get(run + "averages/"))

@@ -1,0 +1,270 @@
+"""Which outcome an account gets, in a town whose bill is $15 plus $5 for 1,000 gallons."""
+
+from copy import deepcopy
+
+import pytest
+
+from tests.staff.billing.town_exports import (
+    EVEN,
+    HEADINGS,
+    LEAKY,
+    WINTER,
+    make_home,
+    make_row,
+    make_winter,
+)
+from tests.support import load
+from tests.towns import TOWNS, make_town
+
+BUSINESS = {"slug": "business", "name": "Business", "basis": "actual"}
+
+
+@pytest.fixture
+def audit(bill):
+    def audit_july(rows, *flags, town=TOWNS["monthly"], headings=HEADINGS):
+        load(town)
+        return bill([headings, *rows], *flags, slug="sample")
+
+    return audit_july
+
+
+def summarize(cells):
+    return cells["outcome"], cells["causes"], cells["billed"]
+
+
+def make_lines(account, *july):
+    rows = [[account, day, "Water", use, "24.00"] for day, use in zip(WINTER, EVEN, strict=True)]
+    rows.append([account, "2026-07-15", "Water", 7200, "35.40"])
+    return rows + [[account, "2026-07-15", name, "", amount] for name, amount in july]
+
+
+@pytest.mark.parametrize(
+    ("july", "expected"),
+    [
+        ([("Sewer", "35.00")] * 2, ("mistake", "charged_twice", "70.00")),
+        ([("Sewer", "36.00")] * 3, ("mistake", "charged_twice", "108.00")),
+        (
+            [("Sewer base", "15.00"), ("Sewer volume", "20.00"), ("Sewer base", "15.00")],
+            ("mistake", "charged_twice", "50.00"),
+        ),
+        ([("Sewer", "35.00"), ("Sewer", "-35.00"), ("Sewer", "35.00")], ("matches", "", "35.00")),
+        ([("Sewer", "39.00"), ("Sewer", "-39.00"), ("Sewer", "39.00")], ("mistake", "", "39.00")),
+        ([("Sewer", "17.50")] * 2, ("matches", "", "35.00")),
+        ([("Sewer base", "19.50"), ("Sewer volume", "19.50")], ("mistake", "", "39.00")),
+        ([], ("no_charge", "", "")),
+        ([("Sewer", "")], ("no_charge", "", "")),
+        ([("Sewer", "0.00")], ("mistake", "not_billed", "0.00")),
+        ([("Sewer", "35.01")], ("matches", "", "35.01")),
+        ([("Sewer", "35.02")], ("mistake", "", "35.02")),
+    ],
+)
+def test_a_months_sewer_lines(audit, july, expected):
+    rows = make_lines("1", *july) + make_lines("2", ("Sewer", "35.00"))
+    found, _summary = audit(rows, headings=["Account", "Date", "Service", "Gallons", "Amount"])
+    assert summarize(found["1"]) == expected
+
+
+def test_no_account_lacks_a_charge_in_a_month_that_has_none(audit):
+    found, summary = audit(make_winter("1", billed="35.00") + make_home("2", billed=""))
+    assert (found["1"]["outcome"], found["2"]["outcome"]) == ("closed", "not_checked")
+    assert "Nothing was audited for July 2026." in summary
+
+
+def test_a_business_with_no_bill_yet_is_no_failure(audit):
+    town = deepcopy(TOWNS["monthly"])
+    town["schedules"][0]["classes"].append(BUSINESS)
+    rows = [[*row, "Home"] for row in make_home("1")]
+    rows.append([*make_row("2", "2026-06-20", 9000, "60.00"), "Business"])
+    rows.append([*make_row("3", "2026-07-20", "no read", "60.00"), "Business"])
+    found, summary = audit(rows, town=town, headings=[*HEADINGS, "Class"])
+    assert [found["2"][name] for name in ("outcome", "error", "total")] == ["no_bill_yet", "", ""]
+    assert (found["3"]["outcome"], found["3"]["billed"]) == ("failed", "60.00")
+    assert "Billed on use, and with no bill in that month: 1." in summary
+
+
+@pytest.mark.parametrize(("june", "outcome"), [("", "ordinary"), ("35.00", "mistake")])
+def test_a_double_amount_is_ordinary_only_after_a_period_with_no_charge(audit, june, outcome):
+    found, _summary = audit([*make_home("1", "70.00"), make_row("1", "2026-06-15", 7000, june)])
+    assert summarize(found["1"]) == (outcome, "two_periods", "70.00")
+
+
+@pytest.mark.parametrize(("billed", "outcome"), [("33.75", "ordinary"), ("36.25", "mistake")])
+def test_leaving_a_bill_out_is_ordinary_only_if_it_is_the_highest(audit, billed, outcome):
+    # Without 4,500 the average is 3,750. Without 3,500 it is 4,250.
+    assert summarize(audit(make_home("1", billed))[0]["1"]) == (outcome, "bill_left_out", billed)
+
+
+@pytest.mark.parametrize(
+    ("uses", "on_file", "billed", "outcome", "causes", "says"),
+    [
+        (EVEN, 4000, "35.00", "matches", "", ""),
+        (LEAKY, 3600, "33.00", "ordinary", "average_on_file", "Adjusted average on file: 1"),
+        (EVEN, 3750, "33.75", "ordinary", "average_on_file bill_left_out", "Adjusted average"),
+        (EVEN, 3600, "33.00", "mistake", "average_on_file", "differs from ours (average_on_file)"),
+        (LEAKY, 14100, "85.50", "mistake", "average_on_file", "(average_on_file): 1, $5.50 over"),
+        (EVEN, 12000, "75.00", "mistake", "average_on_file not_divided", "(not_divided)"),
+        (EVEN, 4000, "39.00", "mistake", "", "The average on file is right, and the amount is not"),
+        # This amount is what leaving January out would give, but the file's average says not.
+        (EVEN, 4000, "33.75", "mistake", "", "The average on file is right"),
+        (LEAKY, 3600, "39.00", "mistake", "", "the amount fits neither"),
+        (EVEN, 0, "39.00", "mistake", "", "No known cause"),
+    ],
+)
+def test_the_average_on_file_tells_a_wrong_average_from_a_wrong_price(
+    audit, uses, on_file, billed, outcome, causes, says
+):
+    found, summary = audit(make_home("1", billed, uses, on_file))
+    assert summarize(found["1"]) == (outcome, causes, billed)
+    assert found["1"]["average_on_file"] == str(on_file or "")
+    assert says in summary
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Sewer Avg", "3.6"), ("Sewer Avg (gal)", "3,600")])
+def test_the_average_on_file_is_in_the_unit_of_the_use_unless_it_names_one(audit, heading, cell):
+    headings = [*HEADINGS[:4], "Water (kgal)", heading, "Sewer Charge"]
+    rows = make_home("1", "33.00", ("3.5", "31", "4.5"), cell)
+    assert audit(rows, headings=headings)[0]["1"]["average_on_file"] == "3600"
+
+
+def test_an_average_on_file_from_before_this_winters_took_effect_is_not_used(audit):
+    rows = [*make_winter("1", on_file=7000), make_row("1", "2026-07-15", 7200, "35.00")]
+    rows += make_home("2", on_file="lots")
+    found, _summary = audit(rows)
+    assert (found["1"]["average_on_file"], found["1"]["remarks"]) == ("", "")
+    assert found["2"]["remarks"] == "Row 9: the average on file could not be read."
+
+
+def test_a_wrong_average_that_gives_the_right_amount_gets_a_remark(audit):
+    rows = [*make_winter("1"), make_row("1", "2026-07-15", 2000, "25.00", 9000)]
+    found = audit(rows, town=TOWNS["lesser"])[0]["1"]
+    assert found["outcome"] == "matches"
+    assert found["remarks"] == "The average on file is 9,000 gallons, and ours is 4,000 gallons."
+
+
+@pytest.mark.parametrize(
+    ("method", "uses", "outcome", "first_cause"),
+    [
+        ("last_winter", LEAKY, "ordinary", "adjusted"),
+        ("last_winter", EVEN, "mistake", "last_winter"),
+        ("leave_out", LEAKY, "mistake", "last_winter"),
+    ],
+)
+def test_last_winters_average_is_an_adjustment_where_the_utility_grants_it(
+    audit, method, uses, outcome, first_cause
+):
+    rows = make_home("1", "30.50", uses, last=(3100, 3100, 3100))
+    found = audit(rows, town=make_town(leak_adjustment=method))[0]["1"]
+    assert (found["outcome"], found["causes"].split()[0]) == (outcome, first_cause)
+    assert found["last_average"] == "3100"
+    assert ("Possible leak" in found["remarks"]) == (method == "leave_out")
+
+
+@pytest.mark.parametrize(
+    ("uses", "says"), [(LEAKY, "(adjusted): 1"), (EVEN, "did not change when")]
+)
+def test_the_old_charge_stands_in_for_a_winter_that_the_file_lacks(audit, uses, says):
+    rows = [*make_winter("1", uses, billed="30.50"), make_row("1", "2026-07-15", 7200, "30.50")]
+    assert says in audit(rows, town=make_town(leak_adjustment="last_winter"))[1]
+
+
+def test_a_bill_on_actual_use_is_listed_as_that(audit):
+    found, summary = audit(make_home("1", "51.00"), town=make_town())
+    assert found["1"]["causes"] == "new_account actual_use"
+    assert "Billed on actual use, with no average (actual_use): 1" in summary
+
+
+def test_a_bill_goes_by_the_rates_of_its_own_day(audit):
+    town = deepcopy(TOWNS["monthly"])
+    later = deepcopy(town["schedules"][0]) | {"effective": "2026-07-10"}
+    later["charges"][0]["price"] = "16"
+    town["schedules"].append(later)
+    rows = []
+    for account, day, billed in (("1", 9, "35.00"), ("2", 10, "36.00"), ("3", 9, "36.00")):
+        rows += [*make_winter(account), make_row(account, f"2026-07-{day:02}", 7200, billed)]
+    found, _summary = audit(rows, town=town)
+    assert [each["outcome"] for each in found.values()] == ["matches", "matches", "mistake"]
+
+
+def test_the_dollars_of_rows_that_are_not_billed_are_in_the_total(audit):
+    rows = [[*row, "Home"] for row in make_home("1")]
+    rows += [[*make_row("1", "2026-07-15", 900, "1.00"), "Park"]]
+    rows += [[*make_row("2", "2026-07-15", 900, "2.00"), "Park"]]
+    rows += [[*make_row("1.2E+11", "2026-07-15", 900, "4.00"), "Home"]] * 2
+    rows += [[*make_row("", "2026-07-15", 900, "16.00"), "Home"]]
+    rows += [[*make_row("Total", "2026-07-15", 900, "62.00"), "Home"]]
+    _found, summary = audit(rows, "--class", "Park=none", headings=[*HEADINGS, "Class"])
+    lines = [" ".join(line.split()) for line in summary.splitlines()]
+    assert "In a class that was left out (left_out) 1 $3.00" in lines
+    assert "Could not be calculated (failed) 2 $24.00" in lines
+    assert "All accounts 4 $62.00" in lines
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "flags", "billed"),
+    [
+        (["Sewer Base", "Sewer Volume"], ["15.00", "20.00"], [], "35.00"),
+        (["Sewer Base", "Sewer Usage Charge"], ["15", "20"], [], "35.00"),
+        (["Sewer Base", "Sewer Volume"], ["", "20.00"], [], "20.00"),
+        (["Sewer Base", "Sewer Volume", "Sewer Total"], ["15.00", "20.00", "36.00"], [], "36.00"),
+        (["A", "B"], ["15", "20"], ["--column", "billed=A", "--column", "billed=B"], "35.00"),
+        (["A", "B"], ["15", "20"], ["--column", "billed=A", "--column", "billed=a"], "15.00"),
+        # These are gallons, and a base charge alone is no amount.
+        (["Sewer Base", "Sewer Usage"], ["15.00", "4000"], [], None),
+    ],
+)
+@pytest.mark.parametrize("is_export", [True, False])
+def test_an_amount_in_several_columns(audit, headings, cells, flags, billed, is_export):
+    first = ["account_id", "average"]
+    rows = [["1", "4000", *cells]]
+    if is_export:
+        first = ["Account", "Bill Date", "Water (gal)"]
+        rows = [[row[0], *row[3:5], *cells] for row in make_home("1")]
+    found, _summary = audit(rows, *flags, headings=first + headings)
+    assert found["1"].get("billed") == billed
+
+
+def test_one_unreadable_part_fails_the_amount(audit):
+    rows = [[row[0], *row[3:5], "15.00", "20.00"] for row in make_home("1")]
+    rows[-1][-1] = "2O.00"
+    headings = ["Account", "Bill Date", "Water (gal)", "Sewer Base", "Sewer Volume"]
+    found, summary = audit(rows, headings=headings)
+    assert "Row 5: “2O.00” is not an amount" in found["1"]["error"]
+    assert "Nothing was audited" in summary
+
+
+def test_a_list_has_the_same_outcomes(audit):
+    headings = [
+        "account_id",
+        "Service",
+        "use_dec",
+        "use_jan",
+        "use_feb",
+        "use",
+        "Sewer Avg",
+        "billed",
+    ]
+    rows = [
+        ["1", "Water", *EVEN, 7200, 4000, "35.00"],
+        ["1", "Electric", 900, 900, 900, 900, "", ""],
+        ["2", "Electric", 900, 900, 900, 900, "", ""],
+        ["3", "Water", *LEAKY, 7200, 3600, "33.00"],
+        ["4", "Water", *EVEN, 7200, "", ""],
+        ["5", "Water", *EVEN, "", "", ""],
+    ]
+    found, summary = audit(rows, headings=headings)
+    outcomes = [each["outcome"] for each in found.values()]
+    assert outcomes == ["matches", "no_water", "ordinary", "no_charge", "not_checked"]
+    assert "2 of 5 accounts need a look." in summary
+
+
+def test_kept_columns_come_last_from_the_latest_row_and_stay_text(run):
+    load(TOWNS["monthly"])
+    rows = make_home("1", name="Old owner", address="=1+1")
+    rows[-1][1] = "Díaz, Ana"
+    headings = [HEADINGS[0], "total", "@Address", *HEADINGS[3:]]
+    text = "\n".join(",".join(f'"{cell}"' for cell in row) for row in [headings, *reversed(rows)])
+    flags = ("--date", "2026-07-15", "--keep", "@Address", "--keep", "total")
+    (columns, cells), _summary = run("sample", text, *flags)
+    assert (columns[-2:], cells[-2:]) == (["'@Address", "total"], ["'=1+1", "Díaz, Ana"])
+    assert cells[3] == "35.00"
+    assert 'No column is headed "Phone"' in run("sample", text, "--keep", "Phone")[1]
