@@ -10,7 +10,17 @@ import django
 
 # A child counts this process's memory as its own, so uploads, which swell it, follow the runs.
 # Scale comes last, since it fills the database.
-_PARTS = ("requests", "publishing", "bulk", "exports", "uploads", "small_host", "limits", "scale")
+_PARTS = (
+    "requests",
+    "publishing",
+    "bulk",
+    "exports",
+    "uploads",
+    "small_host",
+    "look_up",
+    "limits",
+    "scale",
+)
 
 
 def main() -> int:

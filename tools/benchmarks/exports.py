@@ -29,12 +29,12 @@ def measure() -> Iterator[Figure]:
     yield Figure("Memory for 500,000 of them, all processes", measured, "under 1 GB", most < 1000)
 
 
-def write_export(path: Path, count: int) -> None:
+def write_export(path: Path, count: int, months: int = 12) -> None:
     """Cedar Hill's, with one bill in fifty wrong."""
     pick = random.Random(1)
     with path.open("w") as file:
         file.write("Account Number,Class,Read Date,Days,Usage (gal),Sewer Charge\n")
-        for month in range(4, 16):
+        for month in range(16 - months, 16):
             day = f"{month % 12 + 1}/15/{2020 + month // 12}"
             for account in range(count):
                 # Thousands that the winter bills keep to: 90% of them, less 1,000, at $8.75.

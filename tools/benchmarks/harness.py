@@ -12,7 +12,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
-from urllib.request import ProxyHandler, build_opener
+from urllib.request import ProxyHandler, Request, build_opener
 
 ROOT = Path(__file__).parents[2]
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
@@ -40,8 +40,9 @@ class Server(NamedTuple):
     url: str
     pid: int
 
-    def get(self, path: str) -> bytes:
-        with build_opener(ProxyHandler({})).open(self.url + path, timeout=30) as response:
+    def get(self, path: str, headers: Mapping[str, str] = {}) -> bytes:
+        request = Request(self.url + path, headers=dict(headers))
+        with build_opener(ProxyHandler({})).open(request, timeout=30) as response:
             return bytes(response.read())
 
     def worker_megabytes(self) -> float:

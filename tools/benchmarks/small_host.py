@@ -1,7 +1,6 @@
 """The memory of a whole site with default settings, through its two heaviest jobs."""
 
 import subprocess
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,13 +8,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from django.contrib.auth.models import User
-from django.test import Client
-
-from rates.models import Utility
-from staff.models import AccountRun, ExportMapping
-from tools.benchmarks.exports import write_export
 from tools.benchmarks.harness import PAGE, Figure, Server, serving
+from tools.benchmarks.staff import make_export_with_names, sign_in, upload_export
 from tools.benchmarks.uploads import HISTORY, history_at_the_row_limit
 
 _TARGET_MEGABYTES = 450
@@ -45,42 +39,12 @@ def _warm_up(server: Server) -> None:
         list(visitors.map(server.get, [PAGE, "/admin/login/"] * 50))
 
 
-def _make_export_with_names() -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "export.csv"
-        write_export(file, _ACCOUNTS)
-        headings, *rows = file.read_text().splitlines()
-
-    lines = [f"{headings},Name,Address"]
-    for row in rows:
-        account = row.partition(",")[0]
-        lines.append(f"{row},Customer {account},{account} Example Street")
-    return "\n".join(lines).encode()
-
-
 def _run_accounts(server: Server) -> None:
-    content = _make_export_with_names()
-
-    # With its columns confirmed already, the run does not stop to ask.
-    utility = Utility.objects.get(slug="cedar-hill")
-    headings = content.partition(b"\n")[0].decode().split(",")
-    ExportMapping.objects.create(utility=utility, headings=headings)
-    server.post_file(f"/admin/rates/utility/{utility.pk}/accounts/", content, _staff_headers())
-
-    run = AccountRun.objects.get()
-    while run.is_under_way:
-        time.sleep(0.5)
-        run.refresh_from_db()
-    if run.state != "done":
-        raise RuntimeError(f"The run is {run.state}. {run.message}")
-
-
-def _staff_headers() -> dict[str, str]:
-    client = Client()
-    client.force_login(User.objects.get(username="admin"))
-    session = client.cookies["sessionid"].value
-    token = "a" * 32
-    return {"Cookie": f"sessionid={session}; csrftoken={token}", "X-CSRFToken": token}
+    """Upload the accounts, and then download the results and open their longest list."""
+    run = upload_export(server, make_export_with_names(_ACCOUNTS))
+    address = f"/admin/rates/utility/{run.utility_id}/accounts/{run.pk}"
+    for page in (".csv?sort=total", "/list/matches/?sort=total&page=150"):
+        server.get(address + page, sign_in())
 
 
 def _upload_histories(server: Server) -> None:

@@ -1,0 +1,54 @@
+"""Uploading a billing export to a running site, as its staff would."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from django.contrib.auth.models import User
+from django.test import Client
+
+from rates.models import Utility
+from staff.models import AccountRun, ExportMapping
+from tools.benchmarks.exports import write_export
+from tools.benchmarks.harness import Server
+
+
+def make_export_with_names(accounts: int, months: int = 12) -> bytes:
+    """Return the last months of an export, with a name and an address on every row."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "export.csv"
+        write_export(file, accounts, months)
+        headings, *rows = file.read_text().splitlines()
+
+    lines = [f"{headings},Name,Address"]
+    for row in rows:
+        account = row.partition(",")[0]
+        lines.append(f"{row},Customer,{account} Example St")
+    return "\n".join(lines).encode()
+
+
+def upload_export(server: Server, content: bytes) -> AccountRun:
+    """Upload a file for Cedar Hill, keeping its names and addresses, and wait for the results."""
+    # With its columns confirmed already, the run does not stop to ask.
+    utility = Utility.objects.get(slug="cedar-hill")
+    headings = content.partition(b"\n")[0].decode().split(",")
+    mapping = {"headings": headings, "keep": ["Name", "Address"]}
+    ExportMapping.objects.update_or_create(utility=utility, defaults=mapping)
+    server.post_file(f"/admin/rates/utility/{utility.pk}/accounts/", content, sign_in())
+
+    run = AccountRun.objects.latest("pk")
+    while run.is_under_way:
+        time.sleep(0.5)
+        run.refresh_from_db()
+    if run.state != "done":
+        raise RuntimeError(f"The run is {run.state}. {run.message}")
+    return run
+
+
+def sign_in() -> dict[str, str]:
+    """Return the headers of a superuser's requests."""
+    client = Client()
+    client.force_login(User.objects.get(username="admin"))
+    session = client.cookies["sessionid"].value
+    token = "a" * 32
+    return {"Cookie": f"sessionid={session}; csrftoken={token}", "X-CSRFToken": token}
