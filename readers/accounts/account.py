@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -60,6 +61,19 @@ class CannotBill(Exception):
         return cls(*(Failure(field, " ".join(texts)) for field, texts in error.errors.items()))
 
 
+class SewerLine(NamedTuple):
+    """A sewer amount that stands, after voids and rebills have been netted."""
+
+    row: int
+    day: date
+    # This is None if the amount cannot be read.
+    amount: Fraction | None
+    # Two lines with one name are the same charge, as a base charge and a volume charge are not.
+    name: str = ""
+    # This says why the line's month cannot be checked.
+    fault: str = ""
+
+
 class SewerCharges(NamedTuple):
     """What a file says that an account was charged in one month."""
 
@@ -68,10 +82,12 @@ class SewerCharges(NamedTuple):
     # This is True if some account has a sewer amount in that month.
     are_expected: bool = False
     is_repeated: bool = False
-    # This is True if the account was charged for the billing period before, too.
-    follow_a_charge: bool = False
+    # This is True if the file shows that the account went uncharged in the billing period before.
+    follow_a_skipped_period: bool = False
     # These are the dollars on its rows whose class is left out.
     left_out: Fraction = ZERO
+    # The file dates this much more in the month than `total`, because some belongs to another.
+    moved: Fraction = ZERO
 
 
 class OtherUse(NamedTuple):
@@ -103,8 +119,8 @@ class Account:
     # This is None for a list's row that gives no use, since it may or may not stand for a bill.
     has_water_bill: bool | None = None
     charges: SewerCharges = NO_CHARGES
-    # This is its last sewer charge before the winter's average took effect, if the file has one.
-    charge_before: Fraction | None = None
+    # These are its sewer amounts of the year before the winter's average took effect.
+    lines_before: Sequence[SewerLine] = ()
     average_on_file: Fraction | None = None
     # These are the cells of the columns that the clerk chose to keep.
     kept: tuple[str, ...] = ()

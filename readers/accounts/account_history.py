@@ -1,26 +1,20 @@
 """One account's bills in an export, before a month is chosen. Any month can be read from these."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from rates.engine.exact import ZERO, Fraction
-from readers.accounts.account import Failure
+from readers.accounts.account import Failure, SewerLine
+from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.uses.netting import Remark
 
-
-class SewerLine(NamedTuple):
-    """A sewer amount that stands, after voids and rebills have been netted."""
-
-    row: int
-    day: date
-    # This is None if the amount cannot be read.
-    amount: Fraction | None
-    # Two lines with one name are the same charge, as a base charge and a volume charge are not.
-    name: str = ""
-    # This says why the line's month cannot be checked.
-    fault: str = ""
+_MOST_BILLS_COMPARED = 4
 
 
 class AverageOnFile(NamedTuple):
@@ -65,6 +59,8 @@ class AccountHistory:
     sewer_lines: list[SewerLine] = field(default_factory=list)
     # These are on rows whose class is left out. They count only toward the file's dollars.
     lines_left_out: list[SewerLine] = field(default_factory=list)
+    # Adding these to `sewer_lines` gives each month's dollars as the file dates them.
+    lines_moved: list[SewerLine] = field(default_factory=list)
     averages_on_file: list[AverageOnFile] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
     unreadable_rows: list[int] = field(default_factory=list)
@@ -112,14 +108,37 @@ def add_amounts(lines: list[SewerLine]) -> Fraction | None:
 
 
 def has_repeated_charge(lines: list[SewerLine]) -> bool:
-    """Return True if one charge comes more than once, and no credit takes the second back."""
+    """Return True if one charge comes more than once, and no credit shows it to be a rebill."""
     if len(lines) < 2:
         return False
-    amounts = [line.amount for line in lines]
-    charges = [(line.name, line.amount) for line in lines]
-    for name, amount in charges:
+    charges = Counter((line.name, line.amount) for line in lines if (line.amount or ZERO) > 0)
+    credits = [line for line in lines if (line.amount or ZERO) < 0]
+    return max(charges.values(), default=0) > 1 + len(credits)
+
+
+class UsualCharge(NamedTuple):
+    # This is the date of the last bill with that amount.
+    day: date
+    amount: Fraction
+
+
+def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
+    """Return the last amount that two bills in a row had, or else that of the only bill.
+
+    The very last bill may have been doubled or credited, so it is not enough by itself.
+    """
+    by_month: dict[int, list[SewerLine]] = {}
+    for line in sorted(lines, key=attrgetter("day"), reverse=True):
+        by_month.setdefault(to_month_number(line.day), []).append(line)
+
+    bills = []
+    for month_lines in by_month.values():
+        amount = add_amounts(month_lines)
         if amount is not None and amount > 0:
-            standing = charges.count((name, amount)) - amounts.count(-amount)
-            if standing > 1:
-                return True
-    return False
+            bills.append(UsualCharge(month_lines[0].day, amount))
+    if len(bills) == 1:
+        return bills[0]
+    for later, earlier in pairwise(bills[:_MOST_BILLS_COMPARED]):
+        if later.amount == earlier.amount:
+            return later
+    return None

@@ -4,13 +4,14 @@ from datetime import date, timedelta
 
 from rates.calendar import month_end, months_on, winter_on
 from rates.engine import CustomerClass
-from rates.engine.exact import ZERO
+from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING
 from rates.inputs.dates import long_date
 from rates.inputs.names import Value
 from rates.inputs.numbers import to_typed_places
 from rates.ratefile.schema import Utility
-from readers.accounts.account import Account, CannotBill, Failure, SewerCharges
+from rates.wording.figures import dollars
+from readers.accounts.account import Account, CannotBill, Failure, SewerCharges, SewerLine
 from readers.accounts.account_history import (
     AccountHistory,
     ExportFacts,
@@ -67,6 +68,8 @@ class MonthReader:
 
         months = MONTHS_PER_BILL[utility.billing]
         self.period_before_opens = months_on(self.month_opens, -months)
+        months_before = range(self.month - months, self.month)
+        self.period_before_has_charges = not facts.charged_months.isdisjoint(months_before)
         self.closed_before = months_on(min(facts.ends, day), -_PERIODS_UNTIL_CLOSED * months)
         self.terms = _Terms(utility, day)
         self._terms_by_day = {day: self.terms}
@@ -99,6 +102,10 @@ class MonthReader:
             account.failure = error.failures[0]
         except (UnusableBill, TableError) as error:
             account.failure = Failure("", str(error))
+        if history.has_class_left_out and account.out_of_service in ("closed", "not_open"):
+            # It may only have changed class, and all that is known is that it is not billed here.
+            account.out_of_service = None
+            account.parameters = {"customer": LEFT_OUT}
         account.remarks = reading.list_remarks()
         return account
 
@@ -122,21 +129,29 @@ class _AccountReading:
         """Add up the month's dollars, which count whatever becomes of the account."""
         month = self.month
         history = self.history
-        left_out = None
-        if history.lines_left_out:
-            lines = history.lines_left_out
-            left_out = add_amounts([each for each in lines if self._is_this_month(each.day)])
-
-        day_before = history.find_last_charge_day(
-            month.period_before_opens, month.month_opens - _DAY
-        )
         self.account.charges = SewerCharges(
             total=add_amounts(self.lines),
             are_expected=month.month in month.facts.charged_months,
             is_repeated=has_repeated_charge(self.lines),
-            follow_a_charge=day_before is not None,
-            left_out=left_out or ZERO,
+            follow_a_skipped_period=self._skipped_period_before(),
+            left_out=self._add_this_month(history.lines_left_out),
+            moved=self._add_this_month(history.lines_moved),
         )
+
+    def _add_this_month(self, lines: list[SewerLine]) -> Fraction:
+        if not lines:
+            return ZERO
+        return add_amounts([line for line in lines if self._is_this_month(line.day)]) or ZERO
+
+    def _skipped_period_before(self) -> bool:
+        """Return True if others were charged for the period before, but this account was not."""
+        month = self.month
+        if not month.period_before_has_charges:
+            return False
+        if self.history.find_last_charge_day(month.period_before_opens, month.month_opens - _DAY):
+            return False
+        # An account's first bill has no period before it.
+        return any(record.bill_day < month.month_opens for record in self.records)
 
     def _is_this_month(self, day: date) -> bool:
         return self.month.month_opens <= day <= self.month.month_closes
@@ -247,7 +262,13 @@ class _AccountReading:
         self.winter_months = winter.months
         lines = history.sewer_lines
         charges = [line for line in lines if line.day < self.first_day and line.amount != 0]
-        opening = Opening(self.first_day, self.month.facts.starts, history.twin, charges)
+        opening = Opening(
+            self.first_day,
+            self.month.facts.starts,
+            history.twin,
+            charges,
+            history.has_class_left_out,
+        )
         reading = WinterReading(winter, self.records, opening)
         reading.read(meters)
         self.parameters |= reading.parameters
@@ -255,11 +276,9 @@ class _AccountReading:
         self.account.estimated = tuple(reading.estimated_slots)
         self.account.other_use = find_other_use(meters, winter)
 
-        last_winter = winter.winter.previous()
-        day = history.find_last_charge_day(last_winter.first_day, last_winter.last_day)
-        if day:
-            lines = history.list_lines_between(day.replace(day=1), day)
-            self.account.charge_before = add_amounts(lines)
+        self.account.lines_before = history.list_lines_between(
+            winter.last_winters_first_day, winter.last_winters_last_day
+        )
 
     def _read_details(self) -> None:
         """Take the living units and each choice from the latest row that gives them."""
@@ -291,6 +310,13 @@ class _AccountReading:
         self.remarks += bill.remarks
 
     def _check_sewer_lines(self) -> None:
+        moved = self.account.charges.moved
+        if moved:
+            in_file = dollars((self.account.charges.total or ZERO) + moved)
+            self.remarks.append(
+                f"Its rows that are dated in this month come to {in_file}, "
+                "but a correction or a bill was counted in the month that it is for."
+            )
         for line in self.lines:
             if line.fault:
                 raise CannotBill(Failure("billed", line.fault))

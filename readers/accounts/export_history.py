@@ -21,6 +21,8 @@ from readers.uses.netting import Netting
 
 # A longer gap is more likely to be a mistyped year than an empty home.
 _MOST_YEARS_BETWEEN_ROWS = 15
+_get_bill_day = attrgetter("bill_day")
+_is_canceled = attrgetter("is_canceled")
 
 
 class HistoryReader:
@@ -61,11 +63,16 @@ class HistoryReader:
 
         # Every account's rows are read, even a closed one's, so that each row is accounted for.
         netting = Netting(self.rows.ledger, history.identifier)
+        days_in_file = list(map(_get_bill_day, history.records))
         try:
             self._read_water(history, gathered, netting)
         except (UnusableBill, TableError) as error:
             history.failure = history.failure or Failure("", str(error))
         history.sewer_lines = self.sewer_reader.list_lines(history.records, netting)
+        has_moved = days_in_file != list(map(_get_bill_day, history.records))
+        if has_moved or any(map(_is_canceled, history.records)):
+            dated = dict(zip(history.records, days_in_file, strict=True))
+            history.lines_moved = self.sewer_reader.list_moved_lines(history.sewer_lines, dated)
         if gathered.packed_aside:
             self._read_dollars_aside(history, gathered)
         if self.average_column:
@@ -123,7 +130,7 @@ def _explain_unknown_service(meters: list[list[Record]]) -> str:
 
 def _find_mistyped_year(records: list[Record]) -> Failure | None:
     standing = [record for record in records if not record.is_canceled]
-    for earlier, later in pairwise(sorted(standing, key=attrgetter("bill_day"))):
+    for earlier, later in pairwise(sorted(standing, key=_get_bill_day)):
         if later.bill_day.year - earlier.bill_day.year > _MOST_YEARS_BETWEEN_ROWS:
             years = f"{earlier.bill_day.year} and {later.bill_day.year}"
             text = f"Rows {earlier.row} and {later.row} are dated {years}. Check their dates."

@@ -1,13 +1,14 @@
 """The sewer amounts on one account's rows of an export, netted as its water is."""
 
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from itertools import groupby
 from operator import attrgetter, itemgetter
 
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.numbers import Unreadable
-from readers.accounts.account import read_signed_amount
-from readers.accounts.account_history import SewerLine
+from readers.accounts.account import SewerLine, read_signed_amount
 from readers.accounts.export_columns import ExportColumns
 from readers.cells.decimals import rewrite_with_point
 from readers.cells.periods import to_month_number
@@ -53,6 +54,29 @@ class SewerReader:
             if line:
                 lines.append(line)
         return lines
+
+    def list_moved_lines(
+        self, lines: list[SewerLine], days_in_file: dict[Record, date]
+    ) -> list[SewerLine]:
+        """Return what to add to the lines, to give each month's dollars as the file dates them.
+
+        Netting can move a bill to the month that it is for, or cancel it with a later reversal.
+        """
+        days_by_row = {}
+        canceled = []
+        for record, day in days_in_file.items():
+            days_by_row[record.row, record.bill_day] = day
+            if record.is_canceled and self.columns.get_sewer_amount(record.cells):
+                with suppress(Unreadable):
+                    canceled.append(SewerLine(record.row, day, self._read_amount(record)))
+
+        moved = _list_reversed_bills(canceled)
+        for line in lines:
+            day = days_by_row.get((line.row, line.day), line.day)
+            if day != line.day and line.amount:
+                moved.append(SewerLine(line.row, day, line.amount))
+                moved.append(SewerLine(line.row, line.day, -line.amount))
+        return moved
 
     def _make_line(self, record: Record, netting: Netting) -> SewerLine | None:
         """Return a row's amount with its name, or None if the row has no amount."""
@@ -117,3 +141,19 @@ class SewerReader:
             return replace(record, use=self._read_amount(record), tags=tags, fault="")
         except Unreadable:
             return replace(record, use=None, tags=tags, fault="")
+
+
+def _list_reversed_bills(canceled: list[SewerLine]) -> list[SewerLine]:
+    """Return each credit with the bill that it reverses. A register has both, unlike a void row."""
+    bills = [line for line in canceled if (line.amount or ZERO) > 0]
+    pairs = []
+    for credit in canceled:
+        amount = -(credit.amount or ZERO)
+        reversed_bills = [
+            bill for bill in bills if bill.amount == amount and bill.day <= credit.day
+        ]
+        if reversed_bills:
+            bill = max(reversed_bills, key=attrgetter("day"))
+            bills.remove(bill)
+            pairs += [bill, credit]
+    return pairs

@@ -13,8 +13,7 @@ from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import homes_served
 from rates.inputs.names import Value
 from rates.ratefile.schema import Utility
-from readers.accounts.account import CannotBill, Failure, OtherUse, name_bills
-from readers.accounts.account_history import SewerLine
+from readers.accounts.account import CannotBill, Failure, OtherUse, SewerLine, name_bills
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.uses.bills import BilledMeter
@@ -42,6 +41,7 @@ class ClassWinter:
         self.months = list_winter_months(winter)
         self.months_per_bill = winter.cycle.months_per_winter_bill
         self.last_winters_first_day = winter.previous().first_day
+        self.last_winters_last_day = winter.previous().last_day
         # In these months, as in the winter's own, a home does little watering.
         self.cool_months = [
             *range(self.months.start - self.months_per_bill, self.months.start),
@@ -63,6 +63,7 @@ class Opening(NamedTuple):
     twin: str
     # These are the sewer amounts before its first row of water, apart from those of zero.
     sewer_charges: list[SewerLine]
+    has_class_left_out: bool
 
 
 class WinterReading:
@@ -192,6 +193,8 @@ class WinterReading:
         first = "first row"
         if any(record.bill_day < self.first_day for record in self.records):
             first = "first row with water use"
+        if self.opening.has_class_left_out:
+            first += " in a class that is not left out"
         remark = f"Billed as new: its {first} is in {month_and_year(self.first_day)}"
         if self.days_of_first_part:
             remark += f", and covers only {self.days_of_first_part} days"

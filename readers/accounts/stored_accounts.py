@@ -11,8 +11,8 @@ from typing import Any
 
 from rates.engine.exact import Fraction
 from rates.inputs.names import is_parameter
-from readers.accounts.account import Account, Failure, SewerCharges
-from readers.accounts.account_history import AccountHistory, AverageOnFile, ExportFacts, SewerLine
+from readers.accounts.account import Account, Failure, SewerCharges, SewerLine
+from readers.accounts.account_history import AccountHistory, AverageOnFile, ExportFacts
 from readers.cells.periods import Period
 from readers.cells.substances import is_water_service
 from readers.columns.records import Record
@@ -65,6 +65,7 @@ def dump_history(history: AccountHistory, facts: ExportFacts) -> Json:
         "blank": [_dump_row(record, []) for record in history.blank],
         "sewer_lines": [_dump_line(line, mask) for line in history.sewer_lines],
         "lines_left_out": [_dump_line(line, mask) for line in history.lines_left_out],
+        "lines_moved": [_dump_line(line, mask) for line in history.lines_moved],
         "averages_on_file": [_dump_average(each) for each in history.averages_on_file],
         "remarks": history.remarks,
         "unreadable_rows": history.unreadable_rows,
@@ -87,6 +88,7 @@ def load_history(stored: Json) -> AccountHistory:
         blank=[_load_row(each) for each in stored["blank"]],
         sewer_lines=[_load_line(each) for each in stored["sewer_lines"]],
         lines_left_out=[_load_line(each) for each in stored["lines_left_out"]],
+        lines_moved=[_load_line(each) for each in stored["lines_moved"]],
         averages_on_file=[_load_average(each) for each in stored["averages_on_file"]],
         remarks=[Remark(*each) for each in stored["remarks"]],
         unreadable_rows=stored["unreadable_rows"],

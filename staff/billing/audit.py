@@ -6,8 +6,12 @@ from calculator.cases.variation import is_same_amount, try_bill
 from calculator.questions.check.verdict import Check, Verdict
 from rates.engine import Bill
 from rates.engine.exact import Fraction
+from rates.engine.units import usual_days
 from rates.inputs.case import Case
+from rates.inputs.names import MOST_DAYS
+from rates.inputs.reader import Reader
 from readers.accounts.account import Account
+from readers.accounts.account_history import find_usual_charge
 from staff.billing.leaks import price_possible_leak, read_last_average
 from staff.billing.outcomes import Outcome
 
@@ -16,10 +20,13 @@ _CAUSES_IN_THE_AVERAGE = ("last_winter", "bill_left_out", "no_drop", "not_divide
 # These change the volume that is billed, so any of them could have given an average on file.
 _CAUSES_IN_THE_VOLUME = (
     *_CAUSES_IN_THE_AVERAGE,
-    *("adjusted", "new_account", "no_cap", "rule_left_out", "multiplier", "rounded_volume"),
+    *("adjusted", "new_account", "no_cap", "rule_left_out", "rounded_volume"),
 )
 # If one of these fits along with other causes, the others fit only because they bill the same.
 _LIKELIEST_MISTAKES = ("actual_use", "last_winter", "other_schedule")
+
+# A bill of this many periods' days may be charged as two.
+_LONG_BILL = Fraction(3, 2)
 
 
 class Finding(NamedTuple):
@@ -93,6 +100,7 @@ class _Difference:
         self.bill = bill
         self.amount = amount
         self.leak_slots = leak_slots
+        self.charge_before = find_usual_charge(account.lines_before)
         # The run's day is the clerk's own choice, so the check must not doubt it.
         self.case = case._replace(parameters={**case.parameters, "date": str(case.usage.date)})
         self.check = Check(self.case, bill, amount, read_last_average(case))
@@ -138,9 +146,9 @@ class _Difference:
         totals = [leak.usual_total]
         if method != "last_winter" or self.check.last_average is not None:
             totals.append(leak.adjusted_total or leak.usual_total)
-        elif self.account.charge_before:
+        elif self.charge_before:
             # The file lacks last winter, but the old average gave the old charge.
-            totals.append(self.account.charge_before)
+            totals.append(self.charge_before.amount)
         return any(is_same_amount(total, self.amount) for total in totals)
 
     def _leaves_out_highest_bill(self) -> bool:
@@ -156,11 +164,22 @@ class _Difference:
         if cause == "bill_left_out":
             return self._leaves_out_highest_bill()
         if cause == "two_periods":
-            return not self.account.charges.follow_a_charge
+            return self.account.charges.follow_a_skipped_period or self._is_long_bill()
         return cause in ("adjusted", "whole_bill", "part_period")
+
+    def _is_long_bill(self) -> bool:
+        days = Reader(self.case.utility, self.case.parameters).count("days", MOST_DAYS)
+        return days is not None and days >= _LONG_BILL * usual_days(self.case.utility.billing)
+
+    def _is_off_by_a_digit(self) -> bool:
+        """Return True if the volume billed is ours times a power of ten, as a typing slip gives."""
+        return any(each.code == "multiplier" and each.detail for each in self.check.causes)
 
     def _judge_average_on_file(self, all_causes: tuple[str, ...]) -> Finding:
         """Judge an amount that is right for the billing system's average, which is not ours."""
+        if self._is_off_by_a_digit():
+            return self._make_finding("mistake", "multiplier", ("average_on_file", "multiplier"))
+
         behind_it = tuple(each for each in all_causes if each in _CAUSES_IN_THE_VOLUME)
         causes = ("average_on_file", *behind_it)
         follows_a_leak = bool(self.leak_slots) and is_lowered_on_file(self.account, self.bill)
@@ -172,7 +191,9 @@ class _Difference:
 
     def _is_unchanged(self) -> bool:
         """A file with no earlier winter can still show that a new average was never applied."""
-        return self.amount == self.account.charge_before and self.case.customer.basis == "average"
+        if self.charge_before is None or self.case.customer.basis != "average":
+            return False
+        return self.amount == self.charge_before.amount
 
     def _judge_by_causes(self, causes: tuple[str, ...], otherwise: str) -> Finding:
         if self.check.is_in_doubt:

@@ -15,7 +15,7 @@ from rates.inputs.names import Value
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account, CannotBill
-from readers.accounts.account_history import AccountHistory
+from readers.accounts.account_history import AccountHistory, find_usual_charge
 from staff.billing.audit import find_bill_on_file, is_lowered_on_file
 from staff.billing.calculating import Calculator
 from staff.billing.kept_file import KeptAccount, KeptFile
@@ -37,6 +37,13 @@ class Charge(NamedTuple):
     # This is None where only the amount is known.
     average: Fraction | None
     total: Fraction
+
+
+class _OldAverage(NamedTuple):
+    source: Source
+    average: Fraction
+    # It may be the new average, so it counts only if it gives an amount that was billed before.
+    needs_proof: bool = False
 
 
 @dataclass(slots=True)
@@ -110,11 +117,17 @@ class AverageFinder:
         found = NewAverage(account, "unknown", case=case, new=Charge(bill.average, bill.total))
         found.is_ceiling = bill.kind == "maximum"
         self._add_old_charge(found, kept, case, bill, winter)
+        is_uncharged = isinstance(kept, AccountHistory) and not kept.sewer_lines
+        if is_uncharged and self.file.shape.has_amounts:
+            account.remarks = [
+                *account.remarks,
+                "The file has no sewer charge for it in any month.",
+            ]
 
         leak_slots = find_possible_leak(account, case, bill)
         if leak_slots or found.is_jump:
             latest = self._audit_latest_bill(kept, winter)
-            if latest and _was_adjusted(latest):
+            if latest and _was_adjusted(latest, found):
                 found.group = "adjusted"
                 found.new = _find_adjusted_charge(latest, case)
                 return found
@@ -126,26 +139,34 @@ class AverageFinder:
         self, found: NewAverage, kept: KeptAccount, case: Case, bill: Bill, winter: Winter
     ) -> None:
         assert bill.average is not None
-        last_day = winter.previous().last_day
-        for source, average in _list_old_averages(kept, case, bill, winter):
-            old = self._calculate_old_bill(case, average, last_day)
-            if old and old.average is not None and _is_believable(source, old, found, case):
+        # Under a ceiling, an old bill shows only that month's use.
+        paid = None
+        if not found.is_ceiling:
+            paid = find_usual_charge(found.account.lines_before)
+        day = winter.previous().last_day
+        if paid:
+            day = paid.day
+
+        # An old average counts only if it gives what the account was really paying.
+        for candidate in _list_old_averages(kept, case, bill, winter):
+            old = self._calculate_old_bill(case, candidate.average, day)
+            if old is None or old.average is None or (candidate.needs_proof and not paid):
+                continue
+            if not paid or case.selection.needs.days or is_same_amount(old.total, paid.amount):
                 found.old = Charge(old.average, old.total)
-                found.old_from = source
+                found.old_from = candidate.source
                 found.group = _find_direction(old.average, bill.average)
                 return
-
-        # Under a ceiling, an old bill shows only that month's use.
-        charge_before = found.account.charge_before
-        if charge_before is None or charge_before <= 0 or found.is_ceiling:
+        if not paid:
             return
-        found.old = Charge(None, charge_before)
+
+        found.old = Charge(None, paid.amount)
         found.old_from = "amount"
         # The new average is priced at the old rates, so that only the average makes a difference.
-        at_old_rates = self._calculate_old_bill(case, bill.rounded_average, last_day) or bill
+        at_old_rates = self._calculate_old_bill(case, bill.rounded_average, day) or bill
         found.group = "same"
-        if not is_same_amount(charge_before, at_old_rates.total):
-            found.group = _find_direction(charge_before, at_old_rates.total)
+        if not is_same_amount(paid.amount, at_old_rates.total):
+            found.group = _find_direction(paid.amount, at_old_rates.total)
 
     def _calculate_old_bill(self, case: Case, average: Fraction | None, day: date) -> Bill | None:
         """Return the bill on an average at the rates of a day, or failing those, at the case's."""
@@ -182,6 +203,9 @@ class AverageFinder:
             if not any(days):
                 return None
             day = max(filter(None, days))
+        elif kept.charges.total is None:
+            # A list's average on file has no date, so with no amount it may be last year's.
+            return None
 
         if day not in self._audits:
             run = Run(self.utility, day, shape=self.file.shape)
@@ -192,12 +216,12 @@ class AverageFinder:
 
 def _list_old_averages(
     kept: KeptAccount, case: Case, bill: Bill, winter: Winter
-) -> list[tuple[Source, Fraction]]:
+) -> list[_OldAverage]:
     """Return what the file says that the average was before, with the best evidence first."""
-    averages: list[tuple[Source, Fraction]] = []
+    averages = []
     last_average = read_last_average(case)
     if last_average is not None:
-        averages.append(("last_winter", last_average))
+        averages.append(_OldAverage("last_winter", last_average))
     if not isinstance(kept, AccountHistory):
         return averages
 
@@ -209,17 +233,8 @@ def _list_old_averages(
     after = kept.find_average_on_file(winter.first_day, date.max)
     is_unchanged = after is not None and after.volume == before.volume
     if is_unchanged or before.volume in (bill.average, bill.rounded_average):
-        return [*averages, ("on_file", before.volume)]
-    return [("on_file", before.volume), *averages]
-
-
-def _is_believable(source: Source, old: Bill, found: NewAverage, case: Case) -> bool:
-    """Return False for an average on file that does not give the amount billed at the time."""
-    charge_before = found.account.charge_before
-    varies_by_bill = found.is_ceiling or case.selection.needs.days
-    if source != "on_file" or charge_before is None or varies_by_bill:
-        return True
-    return is_same_amount(old.total, charge_before)
+        return [*averages, _OldAverage("on_file", before.volume, needs_proof=True)]
+    return [_OldAverage("on_file", before.volume), *averages]
 
 
 def _find_direction(old: Fraction, new: Fraction) -> Group:
@@ -230,12 +245,19 @@ def _find_direction(old: Fraction, new: Fraction) -> Group:
     return "same"
 
 
-def _was_adjusted(latest: Result) -> bool:
-    if latest.finding.is_adjustment:
-        return True
-    if latest.bill is None or not latest.leak_slots:
+def _was_adjusted(latest: Result, found: NewAverage) -> bool:
+    """Return True if the account's latest bill or average on file shows an adjustment."""
+    if latest.bill is None or latest.case is None:
         return False
-    return is_lowered_on_file(latest.account, latest.bill)
+    # An average that has not changed is an adjustment only if the utility's own method gives it.
+    on_file = latest.account.average_on_file
+    if on_file is not None and found.old is not None and on_file == found.old.average:
+        is_explained = not {"adjusted", "bill_left_out"}.isdisjoint(latest.finding.causes)
+        if not is_explained and latest.case.utility.leak_adjustment != "last_winter":
+            return False
+    if latest.finding.verdict:
+        return latest.finding.is_adjustment
+    return bool(latest.leak_slots) and is_lowered_on_file(latest.account, latest.bill)
 
 
 def _find_adjusted_charge(latest: Result, case: Case) -> Charge | None:

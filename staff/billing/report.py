@@ -31,7 +31,7 @@ _COMPARED_GROUPS: tuple[Group, ...] = ("up", "down", "same")
 _SOURCES: dict[Source, str] = {
     "on_file": "Compared with the old average on file",
     "last_winter": "Compared with an old average that was calculated from the winter before",
-    "amount": "Compared by the last amount billed, for lack of an old average",
+    "amount": "Compared by the amount billed before, for lack of an old average that gives it",
 }
 
 Report = dict[str, Any]

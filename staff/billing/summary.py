@@ -101,6 +101,8 @@ def summarize_audit(totals: Totals, month: str, unreadable_rows: int) -> list[st
             words = describe_reason(outcome, reason)
             if reason in CAUSES:
                 words += f" ({reason})"
+            if outcome == "ordinary":
+                words = f"Ordinary. {words}"
             amounts = f"{write_cents(tally.over)} over and {write_cents(tally.under)} under"
             lines.append(f"{words}: {tally.accounts:,}, {amounts}.")
     return lines

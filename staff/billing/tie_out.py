@@ -52,6 +52,9 @@ def list_lines(totals: Totals) -> list[Line]:
         tally = totals.add_up(outcome)
         if tally.accounts or tally.charged:
             lines.append(_make_line(totals, outcome, tally))
+    if totals.moved:
+        title = "Corrections and bills moved between months"
+        lines.append(Line("", title, "", write_signed_cents(totals.moved)))
     return lines
 
 
@@ -75,7 +78,7 @@ def make_last_line(totals: Totals) -> Line:
     tally = totals.add_up()
     line = Line("", "All accounts", f"{tally.accounts:,}")
     if tally.charged:
-        return line._replace(billed=write_cents(tally.billed))
+        return line._replace(billed=write_cents(tally.billed + totals.moved))
     return line
 
 

@@ -58,6 +58,8 @@ class Totals:
     # This counts the bills for which the file gives no use, so that only their ceiling is known.
     maximums: int = 0
     remarked: int = 0
+    # The file dates these cents in the month, beyond the bills that are for it.
+    moved: int = 0
 
     def add(self, result: Result) -> None:
         finding = result.finding
@@ -70,6 +72,8 @@ class Totals:
         if charges.left_out:
             self.tallies["left_out", ""].charged += 1
             self.tallies["left_out", ""].billed += count_cents(charges.left_out)
+        if charges.moved:
+            self.moved += count_cents(charges.moved)
         if result.bill is None or result.case is None:
             return
 
@@ -106,6 +110,7 @@ class Totals:
         self.verdicts += other.verdicts
         self.maximums += other.maximums
         self.remarked += other.remarked
+        self.moved += other.moved
 
     def add_up(self, *outcomes: Outcome) -> Tally:
         """Return the tally of these outcomes or, given none, of every account."""

@@ -89,12 +89,14 @@ def test_another_winter_needs_no_new_upload(publisher, upload):
         # Last year's leak was adjusted, so the average on file is what the home really paid on.
         (LEAKY, 3000, "30.00", ["3000", "30.00"]),
         (LEAKY, "", "80.00", ["13000", "80.00"]),
+        (LEAKY, "", "30.00", ["", "30.00"]),
         ((), 3000, "", ["3000", "30.00"]),
         ((), "", "30.00", ["", "30.00"]),
         # The system prints the new average on every row already.
         ((3000, 3000, 3000), 4000, "", ["3000", "30.00"]),
         ((), 4000, "30.00", ["", "30.00"]),
         ((), 4000, "35.00", ["4000", "35.00"]),
+        ((), 4000, "", ["", ""]),
         ((), "", "", ["", ""]),
     ],
 )
@@ -105,8 +107,37 @@ def test_the_old_average_comes_from_the_best_evidence(
     assert read_numbers(publisher, run)["1"][0:3:2] == old
 
 
+@pytest.mark.parametrize(
+    ("amounts", "before"),
+    [
+        (("30.00", "30.00", "60.00"), "30.00"),
+        (("28.00", "30.00", "30.00"), "30.00"),
+        (("28.00", "29.00", "30.00"), ""),
+    ],
+)
+def test_the_old_charge_is_one_that_two_bills_in_a_row_had(publisher, upload, amounts, before):
+    rows = make_winter("1")
+    for row, amount in zip(rows, amounts, strict=True):
+        row[-1] = amount
+    assert read_numbers(publisher, upload(rows))["1"][2] == before
+
+
+@pytest.mark.parametrize(("old", "billed", "leaks"), [(3100, "30.50", ["1"]), (4000, "35.00", [])])
+def test_an_average_that_was_never_updated_hides_no_leak(publisher, upload, old, billed, leaks):
+    # Leaving out the leak gives 4,000, so that one is the utility's own adjustment too.
+    rows = make_home("1", billed, LEAKY, old, last=[old] * 3)
+    run = upload(rows, make_town(leak_adjustment="leave_out"))
+    assert list_accounts(publisher, run + "leaks.csv") == leaks
+
+
+def test_an_account_that_has_never_paid_for_sewer_gets_a_remark(publisher, upload):
+    run = upload(make_winter("1", billed="30.00") + make_winter("2"))
+    remarks = [row["remarks"] for row in read_download(publisher, run + "averages.csv")]
+    assert remarks == ["", "The file has no sewer charge for it in any month."]
+
+
 def test_an_old_amount_is_not_compared_with_a_ceiling(publisher, upload):
-    run = upload(make_winter("1", billed="20.00"), TOWNS["lesser"])
+    run = upload(make_winter("1", billed="20.00", on_file=4000), TOWNS["lesser"])
     assert read_numbers(publisher, run)["1"] == ["", "4000", "", "35.00", ""]
 
 

@@ -49,6 +49,7 @@ def make_lines(account, *july):
         ),
         ([("Sewer", "35.00"), ("Sewer", "-35.00"), ("Sewer", "35.00")], ("matches", "", "35.00")),
         ([("Sewer", "39.00"), ("Sewer", "-39.00"), ("Sewer", "39.00")], ("mistake", "", "39.00")),
+        ([("Sewer", "35.00"), ("Sewer", "-60.00"), ("Sewer", "35.00")], ("mistake", "", "10.00")),
         ([("Sewer", "17.50")] * 2, ("matches", "", "35.00")),
         ([("Sewer base", "19.50"), ("Sewer volume", "19.50")], ("mistake", "", "39.00")),
         ([], ("no_charge", "", "")),
@@ -82,10 +83,51 @@ def test_a_business_with_no_bill_yet_is_no_failure(audit):
     assert "Billed on use, and with no bill in that month: 1." in summary
 
 
-@pytest.mark.parametrize(("june", "outcome"), [("", "ordinary"), ("35.00", "mistake")])
-def test_a_double_amount_is_ordinary_only_after_a_period_with_no_charge(audit, june, outcome):
-    found, _summary = audit([*make_home("1", "70.00"), make_row("1", "2026-06-15", 7000, june)])
+@pytest.mark.parametrize(
+    ("june", "neighbors_june", "outcome"),
+    [("", "35.00", "ordinary"), ("35.00", "35.00", "mistake"), ("", "", "mistake")],
+)
+def test_a_double_amount_is_ordinary_only_after_a_period_that_was_skipped(
+    audit, june, neighbors_june, outcome
+):
+    rows = [*make_home("1", "70.00"), make_row("1", "2026-06-15", 7000, june)]
+    rows += [*make_home("2"), make_row("2", "2026-06-15", 7000, neighbors_june)]
+    # This account's first bill is twice the $40 that a new account pays.
+    rows.append(make_row("3", "2026-07-15", 7000, "80.00"))
+    found, _summary = audit(rows)
     assert summarize(found["1"]) == (outcome, "two_periods", "70.00")
+    assert found["3"]["outcome"] == "mistake"
+
+
+@pytest.mark.parametrize(("days", "outcome"), [(44, "mistake"), (45, "ordinary")])
+def test_a_double_amount_is_ordinary_on_a_long_bill(audit, days, outcome):
+    found, _summary = audit(
+        [["1", 4000, days, "70"]], headings=["account_id", "average", "days", "billed"]
+    )
+    assert found["1"]["outcome"] == outcome
+
+
+@pytest.mark.parametrize(
+    ("month", "moved", "total"), [("07", "+$25.00", "$60.00"), ("08", "−$25.00", "$10.00")]
+)
+def test_a_correction_in_the_next_month_leaves_both_months_tied_out(run, month, moved, total):
+    load(TOWNS["monthly"])
+    rows = [f"1,{day},Bill,4000,35.00" for day in (*WINTER, "2026-08-15")]
+    rows += ["1,2026-07-15,Bill,9000,60.00", "1,2026-08-03,Reversal,-9000,-60.00"]
+    rows += ["1,2026-08-03,Rebill,4000,35.00"]
+    text = "\n".join(["Account,Bill Date,Transaction Type,Gallons,Sewer Charge", *rows])
+    summary = " ".join(run("sample", text, "--date", f"2026-{month}-15")[1].split())
+    assert (
+        f"$0.00 Corrections and bills moved between months {moved} All accounts 1 {total}"
+        in summary
+    )
+
+
+def test_an_account_that_moves_to_a_class_that_is_left_out_is_not_closed(audit):
+    rows = [[*row, "Home"] for row in make_home("1") + make_home("2")]
+    rows[-1][-1] = "Exempt"
+    found, summary = audit(rows, "--class", "Exempt=none", headings=[*HEADINGS, "Class"])
+    assert (list(found), "1 account was left out" in summary) == (["1"], True)
 
 
 @pytest.mark.parametrize(("billed", "outcome"), [("33.75", "ordinary"), ("36.25", "mistake")])
@@ -107,6 +149,8 @@ def test_leaving_a_bill_out_is_ordinary_only_if_it_is_the_highest(audit, billed,
         # This amount is what leaving January out would give, but the file's average says not.
         (EVEN, 4000, "33.75", "mistake", "", "The average on file is right"),
         (LEAKY, 3600, "39.00", "mistake", "", "the amount fits neither"),
+        # A digit was dropped from 13,000.
+        (LEAKY, 1300, "21.50", "mistake", "average_on_file multiplier", "(multiplier)"),
         (EVEN, 0, "39.00", "mistake", "", "No known cause"),
     ],
 )

@@ -31,7 +31,7 @@ def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send
     assert "Class code R1" in text_of(publisher.get(run))
     submit(publisher, run, {"code_0": "residential"})
     page = text_of(publisher.get(run))
-    assert "7 of 9 accounts need a look for July 2026" in page
+    assert "8 of 9 accounts need a look for July 2026" in page
     assert "Likely mistakes The volume is off by a multiple" in page
     assert not RunFile.objects.filter(name="upload").exists()
     # 8 x 36.66 + 45.19, and a dollar more each, twelve times.
