@@ -74,7 +74,7 @@ class RowLedger:
         if self.keeps_reasons:
             self._rows.append(row)
             # A workbook's cell may be of a subclass of str, which cannot be interned.
-            self._accounts.append(intern(str(account)))
+            self._accounts.append(intern(shorten(str(account))))
             self._reasons.append(intern(reason))
 
     @property

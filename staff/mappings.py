@@ -1,5 +1,6 @@
 """Asking a clerk what an upload's columns and class codes are, and remembering the answers."""
 
+import re
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -12,6 +13,7 @@ from readers.table import shorten
 from staff.models import AccountRun, ExportMapping
 
 _ROWS_SHOWN = 5
+_PLAIN_CODE = re.compile(r"[A-Z0-9_/.-]{1,30}")
 
 
 def choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, bool]:
@@ -30,13 +32,32 @@ def choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, b
     return mapping, headings != number_headings(len(headings))
 
 
+def list_codes_to_remember(table: HeadedTable, source: AccountFile) -> set[str]:
+    """Return the file's class codes, apart from any that could be one resident's name or address.
+
+    A stray comma can push such a cell into the column of classes. Unlike the run, the codes that
+    are remembered are in backups.
+    """
+    codes = source.list_class_codes()
+    doubtful = {code for code in codes if not _PLAIN_CODE.fullmatch(code)}
+    if not doubtful or not {"account", "class"}.issubset(source.columns):
+        return codes - doubtful
+
+    account_place = table.headings.index(source.columns["account"])
+    class_place = table.headings.index(source.columns["class"])
+    first_accounts: dict[str, str] = {}
+    for _number, cells in table.read_rows():
+        if len(cells) > max(account_place, class_place) and cells[class_place] in doubtful:
+            first_account = first_accounts.setdefault(cells[class_place], cells[account_place])
+            if first_account != cells[account_place]:
+                doubtful.remove(cells[class_place])
+    return codes - doubtful
+
+
 def remember_mapping(
     row: AccountRun, headings: list[str], mapping: FileMapping, codes_used: set[str]
 ) -> None:
-    """Keep a mapping that has worked, less any codes from a column that was chosen by mistake.
-
-    Unlike the run, this is in backups. A wrong column or heading row could hold residents' names.
-    """
+    """Keep a mapping that has worked, less any codes from a column that was chosen by mistake."""
     kept, _is_new = ExportMapping.objects.get_or_create(utility=row.utility)
     codes_to_keep = codes_used | kept.classes.keys()
     kept.classes = {code: slug for code, slug in mapping.classes.items() if code in codes_to_keep}

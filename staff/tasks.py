@@ -31,7 +31,12 @@ from staff.billing.kept_file import KeptFile, PackedFile, pack_file
 from staff.billing.parallel import describe_without_data
 from staff.billing.report import report_reading
 from staff.billing.run import Comparison, Run
-from staff.mappings import choose_mapping, describe_mapping_form, remember_mapping
+from staff.mappings import (
+    choose_mapping,
+    describe_mapping_form,
+    list_codes_to_remember,
+    remember_mapping,
+)
 from staff.models import AccountRun, RunJob
 from staff.pulse import Canceled, Pulse, start_working
 from staff.storage import drop_lost_connection, empty_the_log, keep_out_of_logs
@@ -127,7 +132,7 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
     output = _do_first_jobs(row, utility, source, packed, pulse)
     codes_used = set()
     if "confirmed" in row.report:
-        codes_used = source.list_class_codes()
+        codes_used = list_codes_to_remember(table, source)
     drop_lost_connection()
     with transaction.atomic():
         if not AccountRun.end(row.pk, "done", report=output.report, about=packed.about, day=day):

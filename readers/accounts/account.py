@@ -14,7 +14,7 @@ from rates.inputs.numbers import read_money
 from rates.inputs.reader import InvalidInput
 from rates.wording.figures import listed
 from readers.cells.decimals import split_sign
-from readers.table import SPREADSHEET_ERROR, Stored
+from readers.table import SPREADSHEET_ERROR, Stored, shorten
 
 FailureCode = Literal[
     "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "rows"
@@ -136,6 +136,17 @@ def read_signed_amount(text: str) -> Fraction:
 def is_plain_account_number(identifier: str) -> bool:
     """Return True for the usual account number, which needs no closer look."""
     return identifier.isdigit() and len(identifier) <= _MOST_DIGITS_IN_A_WORKBOOK
+
+
+def looks_like_account_number(cell: str) -> bool:
+    return " " not in cell and any(map(str.isdigit, cell))
+
+
+def guess_account_number(candidates: list[str]) -> str:
+    """Return which cell of a damaged row is its account's number. Half of a name is not."""
+    if len(candidates) == 1:
+        return shorten(candidates[0])
+    return next(filter(looks_like_account_number, candidates), "")
 
 
 def check_account_number(row: int, identifier: str) -> str:

@@ -14,6 +14,7 @@ from readers.accounts.account import (
     Failure,
     SewerCharges,
     check_account_number,
+    guess_account_number,
     is_plain_account_number,
     read_signed_amount,
 )
@@ -24,10 +25,12 @@ from readers.accounts.mapping import (
     ClassCodes,
     FileMapping,
 )
+from readers.accounts.stray_words import WordMask
 from readers.cells.clock import remove_time
 from readers.cells.decimals import DecimalMark, MarkEvidence, rewrite_with_point
 from readers.cells.periods import DateOrder, read_period, spell_serial_date
 from readers.cells.substances import is_other_service, is_sewer_service
+from readers.columns.damage import DamagedRow
 from readers.columns.date_order import choose_date_order
 from readers.formats.files import WINDOWS
 from readers.ledger import RowLedger, describe_other_service
@@ -55,6 +58,7 @@ class AccountList:
         self.source = source
         self.ledger = ledger
         self.codes = ClassCodes(rules, mapping)
+        self.word_mask = WordMask(utility)
         self.shape = source.find_shape()
         self.layout = ListColumns(source.take_sample(self.shape), mapping, self.codes)
         self.names = self.layout.names
@@ -173,12 +177,12 @@ class AccountList:
         text = "".join(cells)
         is_plain = text.isdigit()
 
-        failure = None
         if len(cells) != self.shape.width or not self.shape.is_regular:
-            failure = self._find_damage(number, cells)
-        if failure:
-            # The cells are out of step with the headings, so none can be taken at its word.
-            return Account(number, identifier, {}, failure, kept=self._get_kept_cells([]))
+            damaged = self.shape.find_damage(number, cells)
+            if damaged:
+                return self._make_damaged_account(damaged)
+
+        failure = None
         if "#" in text:
             failure = self._find_spreadsheet_error(number, cells) or failure
         if not is_plain_account_number(identifier) and check_account_number(number, identifier):
@@ -206,6 +210,8 @@ class AccountList:
             self._read_average_on_file(account, typed)
         if self.kept_headings:
             account.kept = self._get_kept_cells(cells)
+        if not is_plain:
+            self.word_mask.apply(typed)
         return account
 
     def _get_kept_cells(self, cells: list[str]) -> tuple[str, ...]:
@@ -239,11 +245,11 @@ class AccountList:
         if "average" in reader.errors:
             account.remarks = [f"Row {account.row}: the average on file could not be read."]
 
-    def _find_damage(self, number: int, cells: list[str]) -> Failure | None:
-        damaged = self.shape.find_damage(number, cells)
-        if damaged is None:
-            return None
-        return Failure("", damaged.message)
+    def _make_damaged_account(self, damaged: DamagedRow) -> Account:
+        """The row's cells are out of step with the headings, so none is taken at its word."""
+        identifier = guess_account_number(damaged.list_candidates(self.account_place))
+        failure = Failure("", damaged.message)
+        return Account(damaged.number, identifier, {}, failure, kept=self._get_kept_cells([]))
 
     def _find_spreadsheet_error(self, number: int, cells: list[str]) -> Failure | None:
         for name, cell in zip(self.names, cells, strict=False):

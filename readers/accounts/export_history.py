@@ -56,7 +56,7 @@ class HistoryReader:
             has_class_left_out=gathered.has_class_left_out,
             has_other_services=gathered.has_other_services,
             twin=gathered.twin,
-            kept=gathered.kept or ("",) * len(self.columns.kept_places),
+            kept=tuple(gathered.kept or [""] * len(self.columns.kept_places)),
         )
         # The text is freed as the file is worked through, which keeps the memory down.
         gathered.packed = ""

@@ -8,7 +8,13 @@ from operator import itemgetter
 from zlib import crc32
 
 from rates.inputs.names import FIRST_YEAR
-from readers.accounts.account import Failure, check_account_number, is_plain_account_number
+from readers.accounts.account import (
+    Failure,
+    check_account_number,
+    guess_account_number,
+    is_plain_account_number,
+    looks_like_account_number,
+)
 from readers.accounts.export_columns import ExportColumns
 from readers.accounts.mapping import ClassCodes
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
@@ -42,9 +48,9 @@ class GatheredRows:
     packed: str = ""
     # These rows are not billed, but their sewer amounts count toward the file's dollars.
     packed_aside: str = ""
-    # These are the kept cells of its latest row, with that row's date.
-    kept: tuple[str, ...] = ()
-    kept_day: date = date.min
+    # These are the latest cells of the kept columns, with the date of each one's row.
+    kept: list[str] | None = None
+    kept_days: list[date] | None = None
     damaged: tuple[Record, ...] = ()
     # These rows have no account number, and stand just below this account's.
     unnumbered: tuple[Record, ...] = ()
@@ -200,7 +206,7 @@ class ExportRows:
                 self._count_dollars_of_bad_number(number, cells)
                 continue
             self._sort_row(account, number, cells, code)
-            if has_kept_columns and dates[0] >= account.kept_day:
+            if has_kept_columns:
                 self._keep_cells(account, dates[0], cells)
 
         self.codes.check(codes_left_out)
@@ -223,15 +229,18 @@ class ExportRows:
         return self.columns.tag_reader.read(cells).kind != "void"
 
     def _keep_cells(self, account: GatheredRows, day: date, cells: list[str]) -> None:
-        """Take the kept cells from a row that is the account's latest so far."""
-        kept = [str(cells[place]) for place in self.columns.kept_places]
-        if any(map(is_bare_total, kept)):
-            return
-        # A bill of several lines may have the name on only one of them.
-        if day == account.kept_day:
-            kept = [cell or earlier for cell, earlier in zip(kept, account.kept, strict=True)]
-        account.kept = tuple(kept)
-        account.kept_day = day
+        """Take each kept cell that is the latest so far and not blank, as later rows often are."""
+        places = self.columns.kept_places
+        if account.kept is None or account.kept_days is None:
+            account.kept = [""] * len(places)
+            account.kept_days = [date.min] * len(places)
+        for number, place in enumerate(places):
+            cell = cells[place]
+            if not cell or day < account.kept_days[number]:
+                continue
+            if cell == account.kept[number] or not is_bare_total(cell):
+                account.kept[number] = str(cell)
+                account.kept_days[number] = day
 
     def _count_dollars_of_bad_number(self, number: int, cells: list[str]) -> None:
         key = _make_key_of_bad_number(number, cells[self.columns.account_place])
@@ -354,10 +363,12 @@ class ExportRows:
         has_date = not is_blank(date_cell)
         has_numbers = columns.water.column.has_value(cells) or columns.get_sewer_amount(cells)
         if not has_date and not has_numbers:
-            self.ledger.leave_out(number, "It has no date and no use.", identifier)
             # An account with no bill is still an account, but a line of small print is not.
-            if _looks_like_a_number(identifier):
+            if looks_like_account_number(identifier):
                 self._open_account(number, identifier)
+            elif " " in identifier:
+                identifier = ""
+            self.ledger.leave_out(number, "It has no date and no use.", identifier)
             return
 
         account = self._open_account(number, identifier)
@@ -392,8 +403,7 @@ class ExportRows:
         for damaged in damaged_rows:
             candidates = damaged.list_candidates(place) or [""]
             owners = [cell for cell in candidates if cell and cell in known]
-            # Half of a customer's name must not be taken for an account's number.
-            owners = owners or sorted(candidates, key=_looks_like_a_number, reverse=True)[:1]
+            owners = owners or [guess_account_number(candidates)]
             for identifier in dict.fromkeys(owners):
                 if _find_share(identifier, shares) == share:
                     self._assign_damaged_row(damaged, identifier)
@@ -439,10 +449,6 @@ class ExportRows:
             code = record.cells[self.class_place or 0]
             if code in self._codes_of_commodities:
                 record.tags = record.tags._replace(service=code)
-
-
-def _looks_like_a_number(cell: str) -> bool:
-    return " " not in cell and any(map(str.isdigit, cell))
 
 
 def _make_key_of_bad_number(number: int, identifier: str) -> str:

@@ -61,6 +61,7 @@ class ListColumns:
         for _place, name in repeats([name for name in self.names if name]):
             raise TableError(f"Two columns are both {name}. Remove one.")
         self.kept_places = find_columns(mapping.keep, self.headings)
+        self._free_columns_of_other_words()
         self.amount_places = self._assign_amounts(mapping)
         self.date_names = [name for name in self.names if name.startswith("date")]
         numbers = {*FIGURES, "billed", AVERAGE_ON_FILE, *self.amount_names}.difference(
@@ -101,6 +102,19 @@ class ListColumns:
             if chosen is not None and role not in _ROLES_WITHOUT_A_PARAMETER:
                 names[chosen] = name
         return names
+
+    def _free_columns_of_other_words(self) -> None:
+        """Stop reading "Customer" or "Unit" as parameters, if they hold names or apartments."""
+        has_no_class = "class" in self.mapped and self.mapped["class"] is None
+        for place, name in enumerate(self.names):
+            cells = self.sample.sample_column(place)
+            is_kept = place in self.kept_places
+            if name == "customer" and has_no_class:
+                self.names[place] = ""
+            if name == "customer" and is_kept and not any(map(self.codes.find_slug, cells)):
+                self.names[place] = ""
+            if name == "unit" and is_kept and not any(map(find_unit_parameter, cells)):
+                self.names[place] = ""
 
     def _assign_amounts(self, mapping: FileMapping) -> list[int]:
         """Name each column of sewer amounts, and return them. The first is `billed`."""

@@ -15,7 +15,7 @@ from readers.accounts.headed_table import HeadedTable
 from readers.accounts.list_headings import find_parameter
 from readers.accounts.mapping import FileMapping, NeedsMapping, Setting, find_mapped_columns
 from readers.accounts.months_across import find_month_columns, turn_months_down
-from readers.cells.periods import is_period
+from readers.cells.periods import is_number, is_period
 from readers.cells.substances import is_other_service
 from readers.columns.header import join_units_to_headings
 from readers.columns.headings import find_export_columns, names_date, names_volume
@@ -122,9 +122,16 @@ def _are_account_headings(cells: list[str], mapping: FileMapping) -> bool:
     if not mapped and not find_export_columns("account", cells):
         return False
 
+    # A row with one date and a number is a bill, even if a cell of it says "Account".
+    months = find_month_columns(cells)
+    if len(months) == 1 and any(
+        is_number(c) for place, c in enumerate(cells) if place not in months
+    ):
+        return False
+
     # A title may speak of an account too, so a row of headings must show more than that.
     known = [cell for cell in cells if find_parameter(cell) or names_volume(cell)]
-    if len(known) > 1 or len(cells) == 1 or find_month_columns(cells):
+    if len(known) > 1 or len(cells) == 1 or months:
         return True
     return len(cells) > 2 and not cells[1].isdigit()
 

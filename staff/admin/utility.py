@@ -135,7 +135,8 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         goes_with_it = [
             f"Its pages at {row.public_path}, and every link to them that residents have kept",
             *(f"Its {status} rate schedules: {count}" for status, count in counts.items()),
-            "Its contact details and pictures, and the results of its billing data",
+            "Its contact details and pictures",
+            "Its billing data, and the record of who has used it",
         ]
         return goes_with_it, {}, set(), []
 

@@ -10,6 +10,9 @@ from itertools import islice
 from typing import NamedTuple
 
 _NOT_PART_OF_A_WORD = re.compile(r"[^\w\s]|_")
+# These letters have no accent that Unicode can take off.
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "đ": "d", "ł": "l", "æ": "ae", "œ": "oe"})
+_HYPHEN_BETWEEN_NAMES = re.compile(r"(?<=[^\W\d])-(?=[^\W\d])")
 _MOST_WORDS = 8
 # This many matching accounts are ranked. With more, the clerk has to type more anyway.
 _MOST_RANKED = 2000
@@ -23,6 +26,9 @@ _SHORT_FORMS = {
     b"place": b"pl",
     b"circle": b"cir",
     b"boulevard": b"blvd",
+    b"terrace": b"ter",
+    b"parkway": b"pkwy",
+    b"trail": b"trl",
     b"highway": b"hwy",
     b"apartment": b"apt",
     b"north": b"n",
@@ -57,7 +63,7 @@ def search_index(index: bytes, typed: str) -> Matches:
 
     # Only the lines that have the rarest word are looked at.
     spelled_one_way = [word for word in words if word not in _OTHER_FORMS]
-    rarest = min(spelled_one_way or words, key=index.count)
+    rarest = min(spelled_one_way, key=index.count, default=b"\t")
     lines = (each for each in _find_lines(index, rarest) if _has_every_word(each[1], words))
     ranked = []
     for position, line in islice(lines, _MOST_RANKED):
@@ -69,9 +75,17 @@ def search_index(index: bytes, typed: str) -> Matches:
     return Matches(whole_number, partial)
 
 
+def may_be_part_of_a_house_number(typed: str, about_account: Sequence[str]) -> bool:
+    """Return True for a search such as "5 Oak" that has found 55 Oak."""
+    words = _split_words(typed)
+    numbers = {word for word in words if word.isdigit()}
+    return len(words) > 1 and not numbers.issubset(_split_words(" ".join(about_account)))
+
+
 def _split_words(text: str) -> list[bytes]:
     """Return the words in lower case, without accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", text.replace(",", " ")).casefold()
+    spaced = _HYPHEN_BETWEEN_NAMES.sub(" ", text).replace(",", " ")
+    letters = unicodedata.normalize("NFKD", spaced).casefold().translate(_PLAIN_LETTERS)
     return [word.encode() for word in _NOT_PART_OF_A_WORD.sub("", letters).split()]
 
 

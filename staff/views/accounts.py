@@ -17,19 +17,30 @@ from rates import models
 from rates.catalog import today_at
 from rates.storage import utility_of
 from staff.forms.accounts import AccountsForm, MappingForm
-from staff.models import HOURS_KEPT, AccountRun, BillingAccess
+from staff.models import HOURS_KEPT, AccountRun, BillingAccess, ExportMapping
 from staff.roles import own_utility
-from staff.storage import keep_out_of_logs, moving_a_large_file
+from staff.storage import empty_the_log, keep_out_of_logs, moving_a_large_file
 from staff.tasks import bill_accounts
 from staff.views.pages import get_post_data
 from staff.views.run_results import show_audit
 from staff.views.runs import render_billing_page, render_run_page, takes_run
 
 _ENTRIES_PER_PAGE = 100
+_TOO_LATE = (
+    "This file had been read already, so nothing was changed or canceled. “How it was read” says "
+    "which columns were kept. You can delete the upload at the foot of this page."
+)
 
 
 def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
     row = own_utility(request, pk)
+    remembered = ExportMapping.objects.filter(utility=row)
+    if "forget" in request.POST:
+        remembered.delete()
+        empty_the_log()
+        messages.success(request, "The columns and class codes are forgotten.")
+        return redirect(request.path)
+
     initial = {"compare": request.GET.get("compare")}
     form = AccountsForm(get_post_data(request), request.FILES or None, utility=row, initial=initial)
     if form.is_valid():
@@ -41,7 +52,8 @@ def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
 
     AccountRun.tidy()
     runs = AccountRun.objects.filter(utility=row).defer("report", "about").order_by("-pk")
-    return render_billing_page(request, "upload", "Billing data", row, form=form, runs=runs)
+    context = {"form": form, "runs": runs, "is_remembered": remembered.exists()}
+    return render_billing_page(request, "upload", "Billing data", row, **context)
 
 
 def _start_run(
@@ -76,6 +88,9 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if run.state == "done":
         if request.POST.get("hours_kept", "") in map(str, HOURS_KEPT):
             return _keep_longer(request, run, int(request.POST["hours_kept"]))
+        # These come from a page that was opened before the file was read, as in a second tab.
+        if "cancel" in request.POST or "unit" in request.POST:
+            messages.warning(request, _TOO_LATE)
         return show_audit(request, run)
 
     if "cancel" in request.POST:
@@ -89,6 +104,7 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
         if form.is_valid():
             _resume(run, form)
             return redirect(request.path)
+        run.record(username, "viewed", "The file's first rows")
     return render_run_page(request, run, "unfinished", "Reading your file", form=form)
 
 

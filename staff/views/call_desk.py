@@ -17,7 +17,7 @@ from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
 from staff.billing.caller import Caller, find_latest_bill_day
 from staff.billing.kept_file import ACCOUNTS_PER_PART, KeptAccount, KeptFile
-from staff.billing.search import search_index
+from staff.billing.search import may_be_part_of_a_house_number, search_index
 from staff.models import AccountRun
 from staff.roles import list_utilities_to_look_up
 from staff.views.pages import render_page
@@ -72,12 +72,12 @@ def _search(request: HttpRequest, run: AccountRun, typed: str) -> HttpResponse:
     file = KeptFile(run.about)
     matches = search_index(run.read_file("index"), typed)
     positions = matches.whole_number + matches.partial
-    if len(matches.whole_number) == 1 or len(positions) == 1:
+    if len(matches.whole_number) == 1 or _is_only_match(run, file, typed, positions):
         address = reverse(
             "admin:rates_utility_one_account", args=[run.utility_id, run.pk, positions[0]]
         )
         return redirect(_add_positions(address, positions[1:]))
-    if 1 < len(positions) <= _MOST_SHOWN:
+    if 0 < len(positions) <= _MOST_SHOWN:
         return redirect(_add_positions(request.path, positions))
 
     # The clerk has to change what was typed, so the page keeps it.
@@ -85,6 +85,13 @@ def _search(request: HttpRequest, run: AccountRun, typed: str) -> HttpResponse:
     found = _list_accounts(run, file, positions[:_MOST_SHOWN])
     address = _add_positions(request.path, positions)
     return _render_search(request, run, typed=typed, found=found, address=address)
+
+
+def _is_only_match(run: AccountRun, file: KeptFile, typed: str, positions: list[int]) -> bool:
+    if len(positions) != 1:
+        return False
+    (account,) = _list_accounts(run, file, positions)
+    return not may_be_part_of_a_house_number(typed, [account["account"], *account["cells"]])
 
 
 def _add_positions(address: str, positions: list[int]) -> str:
@@ -123,12 +130,16 @@ def show_account(request: HttpRequest, run: AccountRun, position: int) -> HttpRe
         return show_not_kept(request, run.utility)
     file = KeptFile(run.about)
     kept = file.read_one(run.read_file("bills", position // ACCOUNTS_PER_PART), position)
-    run.record(request.user.get_username(), "looked_up", "One account")
 
     context: dict[str, Any] = {"file": file, "identifier": kept.identifier, "position": position}
     context["found"] = _list_accounts(
         run, file, _read_positions(request.GET.get("found", ""), file)
     )
+    subject = "One account"
+    if context["found"]:
+        subject = "One account, and a list of others that match"
+    run.record(request.user.get_username(), "looked_up", subject)
+
     context["has_more"] = "more" in request.GET
     context["unit"] = measure_name(run.about["unit"])
     utility = get_rates_for(run)

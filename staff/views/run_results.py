@@ -33,6 +33,11 @@ from staff.billing.winters import list_whole_winters
 from staff.models import HOURS_KEPT, AccountRun, RunJob
 from staff.views.runs import cancel_job, get_rates_for, render_run_page, start_job, takes_run
 
+_RECALCULATED = (
+    "Nothing was downloaded, because this upload has since been calculated for another month or "
+    "winter. This is the list as it is now."
+)
+
 # Each choice is a day and its label.
 Choices = list[tuple[date, str]]
 
@@ -99,8 +104,13 @@ def _start_or_cancel(
     request: HttpRequest, run: AccountRun, kind: str, choices: Choices
 ) -> HttpResponse:
     days = {day.isoformat(): day for day, _label in choices}
-    if "cancel" in request.POST:
+    other_jobs = RunJob.objects.filter(run=run, state__in=("waiting", "running")).exclude(kind=kind)
+    if "stop_job" in request.POST:
         cancel_job(run)
+    elif other_jobs.exists():
+        messages.error(
+            request, "Other work on this upload is under way. Ask again when it is done."
+        )
     elif request.POST.get("day") in days:
         start_job(run, kind, days[request.POST["day"]])
     elif "day" in request.POST:
@@ -155,15 +165,12 @@ def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
     rows = take_first(read_rows(), choose_order(listed, columns, sort), page.end_index())
     rows = rows[max(page.start_index() - 1, 0) :]
 
-    day = run.day.isoformat()
-    if listed.table == "averages":
-        day = run.report["averages"]["day"]
     run.record(request.user.get_username(), "viewed", listed.title)
     context = {
         "file": file,
         "name": name,
         "listed": listed,
-        "day": day,
+        "day": _get_day_of(run, listed),
         "unit": measure_name(run.about["unit"]),
         "has_volumes": any(column.kind == "volume" for column in columns),
         "reason": reason,
@@ -179,6 +186,13 @@ def _get_list_or_404(name: str) -> ResultList:
     if name not in LISTS:
         raise Http404
     return LISTS[name]
+
+
+def _get_day_of(run: AccountRun, listed: ResultList) -> str:
+    """Return the day that a list's stored table was calculated for."""
+    if listed.table == "averages":
+        return str(run.report.get("averages", {}).get("day"))
+    return run.day.isoformat()
 
 
 def _list_reasons(run: AccountRun, name: str) -> Any:
@@ -211,6 +225,9 @@ def download_list(request: HttpRequest, run: AccountRun, name: str = "accounts")
     else:
         listed = _get_list_or_404(name)
         title = listed.title
+        if request.GET.get("for") not in (None, _get_day_of(run, listed)):
+            messages.warning(request, _RECALCULATED)
+            return redirect("admin:rates_utility_results", run.utility_id, run.pk, name)
         if run.about:
             content = _write_list(request, run, listed)
         else:

@@ -15,7 +15,7 @@ from rates.catalog import published_utility
 from rates.ratefile.schema import Utility
 from staff.billing.kept_file import KeptFile
 from staff.models import AccountRun, RunFile, RunJob
-from staff.roles import list_utilities_to_look_up, own_utilities
+from staff.roles import list_utilities_to_look_up, may_only_look_up
 from staff.tasks import do_job
 from staff.views.pages import render_page
 
@@ -24,18 +24,26 @@ View = Callable[..., HttpResponse]
 
 def takes_run(view: View) -> View:
     """Give a view its run in place of the keys in its address, if the visitor may work with it."""
-    return _give_run(view, own_utilities)
+
+    @wraps(view)
+    def guard(request: HttpRequest, run: AccountRun, **more: Any) -> HttpResponse:
+        if may_only_look_up(request):
+            response = render_billing_page(
+                request, "only_look_up", "Not for your role", run.utility
+            )
+            response.status_code = 403
+            return response
+        return view(request, run, **more)
+
+    return takes_run_to_look_up(guard)
 
 
 def takes_run_to_look_up(view: View) -> View:
     """As `takes_run`, but staff who may only look up are let in too."""
-    return _give_run(view, list_utilities_to_look_up)
 
-
-def _give_run(view: View, list_utilities: Callable[[HttpRequest], QuerySet[Any]]) -> View:
     @wraps(view)
     def find_run(request: HttpRequest, pk: int, results: int, **more: Any) -> HttpResponse:
-        utility = get_object_or_404(list_utilities(request), pk=pk)
+        utility = get_object_or_404(list_utilities_to_look_up(request), pk=pk)
         AccountRun.tidy()
         run = AccountRun.objects.filter(pk=results, utility=utility).first()
         if run is None:

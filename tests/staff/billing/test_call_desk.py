@@ -18,7 +18,7 @@ from tests.support import text_of
 CUSTOMERS = [
     ("00-101", "García, Ana", "112 Elm St"),
     ("1010", "O'Brien, Ben", "12 Elm St"),
-    ("A7", "Lane Smith-Jones", "9 North Oak Road"),
+    ("A7", "Søren Smith-Jones", "9 North Oak Road"),
 ]
 
 
@@ -36,6 +36,9 @@ CUSTOMERS = [
         ("12 elm", [], [1, 0]),
         ("12 Elm Street", [], [1, 0]),
         ("9 n oak rd", [], [2]),
+        ("north road", [], [2]),
+        ("north rd", [], [2]),
+        ("soren-jones", [], [2]),
         ("garcia oak", [], []),
         ("?!", [], []),
     ],
@@ -71,6 +74,8 @@ def look_up(client, run, typed):
     [
         ("brien", "Account 1010 Name: O'Brien, Ben Address: 12 Elm St The bill for July 2026"),
         ("elm", "Accounts that match Account 00-101 García, Ana 112 Elm St Account 1010"),
+        ("112 elm", "Account 00-101 Name: García"),
+        ("2 elm garcia", "Accounts that match Account 00-101"),
         ("101", "Other accounts that match Account 1010"),
         ("mill", "Name: <b>Reed"),
         (
@@ -144,7 +149,13 @@ def list_run_addresses(run):
     return [run + page for page in pages] + [run[:-1] + ".csv"]
 
 
-POSTS = ({"delete": "1"}, {"cancel": "1"}, {"hours_kept": "2160"}, {"day": "2026-02-15"}, FORM)
+POSTS = (
+    {"delete": "1"},
+    {"cancel": "1", "stop_job": "1", "forget": "1"},
+    {"hours_kept": "2160"},
+    {"day": "2026-02-15"},
+    FORM,
+)
 
 
 def describe_uploads():

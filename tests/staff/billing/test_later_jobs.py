@@ -9,7 +9,7 @@ from django.utils import timezone
 from staff import tasks
 from staff.models import AccountRun, RunJob
 from tests.staff.billing.town_exports import make_home, make_row
-from tests.support import text_of
+from tests.support import link_in, text_of
 
 JULY = "0 of 1 account needs a look for July 2026"
 JUNE = "1 of 1 account needs a look for June 2026"
@@ -53,7 +53,7 @@ def test_a_job_that_is_canceled_in_its_last_moment_changes_nothing(
 
     def audit_and_cancel(*given):
         output = audit_month(*given)
-        publisher.post(run, {"cancel": "1"})
+        publisher.post(run, {"stop_job": "1"})
         return output
 
     monkeypatch.setattr(tasks, "audit_month", audit_and_cancel)
@@ -81,3 +81,16 @@ def test_an_audit_says_when_the_rates_have_changed_since(publisher, run):
     assert "changed after this was calculated" in text_of(publisher.get(run))
     page = text_of(publisher.post(run, {"day": "2026-07-15"}, follow=True))
     assert "changed after this was calculated" not in page
+
+
+def test_one_job_does_not_push_out_another_kind(publisher, run, waiting):
+    page = publisher.post(run + "averages/", {"day": "2026-04-01"}, follow=True)
+    assert "Other work on this upload is under way" in text_of(page)
+    assert RunJob.objects.get() == waiting
+
+
+def test_a_download_from_a_page_that_is_out_of_date_is_refused(publisher, run):
+    link = link_in(publisher.get(run + "list/matches/"), "Download this whole list")
+    assert b"35.00,matches" in publisher.get(link).content
+    publisher.post(run, {"day": "2026-06-15"})
+    assert "Nothing was downloaded" in text_of(publisher.get(link, follow=True))

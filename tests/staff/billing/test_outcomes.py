@@ -304,7 +304,7 @@ def test_a_list_has_the_same_outcomes(audit):
 def test_kept_columns_come_last_from_the_latest_row_and_stay_text(run):
     load(TOWNS["monthly"])
     rows = make_home("1", name="Old owner", address="=1+1")
-    rows[-1][1] = "Díaz, Ana"
+    rows[-1][1:3] = ["Díaz, Ana", ""]
     headings = [HEADINGS[0], "total", "@Address", *HEADINGS[3:]]
     text = "\n".join(",".join(f'"{cell}"' for cell in row) for row in [headings, *reversed(rows)])
     flags = ("--date", "2026-07-15", "--keep", "@Address", "--keep", "total")

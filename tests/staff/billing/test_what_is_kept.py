@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from rates.models import Utility
 from sewerbill.backups.tables import NEVER_BACKED_UP
-from staff.models import AccountRun, BillingAccess
+from staff.models import AccountRun, BillingAccess, ExportMapping
 from tests.staff.billing.town_exports import LEAKY, make_home, read_download
 from tests.staff.forms import submit, utility_address
 from tests.support import text_of
@@ -57,6 +57,10 @@ def test_only_the_chosen_columns_are_stored_and_they_go_with_the_upload(publishe
     "text",
     [
         "account_id,average,Name\n1,4330,Quimby",
+        "account_id,average,Occupants,Leak,Credit\n1,4330,Quimby and son,Quimby called,To Quimby",
+        "account_id,average,Customer\n1,4330,Quimby",
+        "Name,Address,account_id,average\nAnn,1 Elm,1,4330\nAnn, Lee,Quimby St,2,4330",
+        "Account,Date,Gallons\n1,12/15/2025,3000\nNote: Quimby has moved,,",
         "account_id,Name,average,billed\n1,Ann,4330,36.66\n2,Ann, Quimby,4330,36.66",
         "Account,Date,Gallons,Notes\n1,12/15/2025,3000,Call Quimby\n1,1/15/2026,3000,",
         "Name,Account,Date,Gallons\n"
@@ -71,6 +75,34 @@ def test_a_name_does_not_slip_in_by_another_column(publisher, text):
     )
     assert AccountRun.objects.get().state == "done"
     assert find_tables_with("Quimby") == set()
+
+
+@pytest.mark.parametrize("heading", ["Customer", "Unit"])
+def test_a_kept_column_of_a_list_is_not_taken_for_a_parameter(publisher, send, heading):
+    run = send([["account_id", "average", heading], ["1", "4330", "Quimby"]])
+    submit(publisher, run, {"keep": [heading]})
+    (row,) = read_download(publisher, run[:-1] + ".csv")
+    assert (row["total"], row[heading]) == ("36.66", "Quimby")
+
+
+def test_an_address_among_the_class_codes_is_not_remembered(publisher, send):
+    codes = ["9 Zelkova Way", "One family", "One family", "R2"]
+    run = send([["account_id", "Class", "average"], *([n, c, 4330] for n, c in enumerate(codes))])
+    submit(publisher, run, {f"code_{number}": "residential" for number in range(3)})
+    assert list(ExportMapping.objects.get().classes) == ["One family", "R2"]
+    publisher.post(utility_address("kirby", "accounts/"), {"forget": "1"})
+    assert not ExportMapping.objects.exists()
+
+
+def test_a_first_bill_is_not_taken_for_the_headings(publisher, send):
+    run = send([["Acct", "A-1", "Quimby", f"{month}/15/2026", "4000"] for month in (1, 2, 3)])
+    assert "Column 1 Column 2" in text_of(publisher.get(run))
+
+
+@pytest.mark.parametrize("late", [{"cancel": "1"}, {"unit": "", "keep": []}])
+def test_a_change_of_mind_that_comes_too_late_is_answered(publisher, upload, late):
+    run = upload(make_home("1", **ABOUT), keep=["Name"])
+    assert "had been read already" in text_of(publisher.post(run, late, follow=True))
 
 
 def test_the_record_says_who_did_what_and_nothing_from_the_file(publisher, editor):
@@ -88,6 +120,7 @@ def test_the_record_says_who_did_what_and_nothing_from_the_file(publisher, edito
 
     assert list(BillingAccess.objects.order_by("pk").values_list("username", "action")) == [
         ("publisher", "uploaded"),
+        ("publisher", "viewed"),
         ("editor", "looked_up"),
         ("editor", "looked_up"),
         ("editor", "viewed"),
