@@ -1,10 +1,12 @@
-"""How the changes in a city's bills are spread, as the ranges of a histogram. In cents."""
+"""How the changes in a city's bills are spread, as the ranges of a histogram. All is in cents."""
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 _MOST_RANGES = 8
-# One account in so many, at each end, has no say in how wide the ranges are.
+# One account in this many, at each end, has no say in how wide the ranges are.
 _OUTLYING = 20
 
 
@@ -14,24 +16,45 @@ class Range(NamedTuple):
     accounts: int
 
 
-def spread_of(changes: Counter[int]) -> list[Range]:
-    """Even ranges, but for the outliers at each end. None holds both rises and falls."""
+def divide_into_ranges(changes: Counter[int]) -> list[Range]:
+    """Return even ranges, apart from one for the outliers at each end.
+
+    No range holds both increases and decreases.
+    """
     ordered = sorted(changes.elements())
     if not ordered:
         return []
-    least, most, outliers = ordered[0], ordered[-1], len(ordered) // _OUTLYING
-    low, high = ordered[outliers], ordered[-1 - outliers]
+
+    ranges = []
+    for lowest, highest in _list_edges(ordered):
+        accounts = sum(number for change, number in changes.items() if lowest <= change <= highest)
+        ranges.append(Range(lowest, highest, accounts))
+    return ranges
+
+
+def _list_edges(ordered: list[int]) -> list[tuple[int, int]]:
+    least = ordered[0]
+    most = ordered[-1]
+    outliers = len(ordered) // _OUTLYING
+    low = ordered[outliers]
+    high = ordered[-1 - outliers]
+    # Where some bills go down and others do not, zero has to be an edge.
     if least < 0 <= most:
-        low, high = min(low, 0), max(high, -1)
-    widths = (digit * 10**power for power in range(40) for digit in (1, 2, 5))
-    width = next(width for width in widths if high // width - low // width < _MOST_RANGES)
-    starts = range(low // width * width, high + 1, width)
-    edges = [(start, start + width - 1) for start in starts]
-    if least < edges[0][0]:
-        edges.insert(0, (least, edges[0][0] - 1))
-    if most > edges[-1][1]:
-        edges.append((edges[-1][1] + 1, most))
-    return [
-        Range(first, last, sum(n for change, n in changes.items() if first <= change <= last))
-        for first, last in edges
-    ]
+        low = min(low, 0)
+        high = max(high, -1)
+
+    width = _choose_width(low, high)
+    first_start = low // width * width
+    edges = [(start, start + width - 1) for start in range(first_start, high + 1, width)]
+    last_end = edges[-1][1]
+    if least < first_start:
+        edges.insert(0, (least, first_start - 1))
+    if most > last_end:
+        edges.append((last_end + 1, most))
+    return edges
+
+
+def _choose_width(low: int, high: int) -> int:
+    """Return the narrowest of 1, 2, 5, 10 and so on that covers the span in few enough ranges."""
+    widths: Iterator[int] = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    return next(width for width in widths if high // width - low // width < _MOST_RANGES)

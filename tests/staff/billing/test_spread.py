@@ -2,11 +2,11 @@ from collections import Counter
 
 import pytest
 
-from staff.billing.spread import spread_of
+from staff.billing.spread import divide_into_ranges
 
 
 def test_ranges_are_even_and_part_at_zero():
-    assert spread_of(Counter({-30: 1, 0: 2, 19: 1, 110: 4})) == [
+    assert divide_into_ranges(Counter({-30: 1, 0: 2, 19: 1, 110: 4})) == [
         (-40, -21, 1),
         (-20, -1, 0),
         (0, 19, 3),
@@ -19,8 +19,12 @@ def test_ranges_are_even_and_part_at_zero():
 
 
 def test_one_huge_account_in_twenty_does_not_put_the_rest_in_one_range():
-    assert spread_of(Counter({1: 10, 2: 9, 70_000: 1})) == [(1, 1, 10), (2, 2, 9), (3, 70_000, 1)]
-    assert spread_of(Counter({1: 10, 2: 8, 70_000: 1}))[0] == (0, 9_999, 18)
+    assert divide_into_ranges(Counter({1: 10, 2: 9, 70_000: 1})) == [
+        (1, 1, 10),
+        (2, 2, 9),
+        (3, 70_000, 1),
+    ]
+    assert divide_into_ranges(Counter({1: 10, 2: 8, 70_000: 1}))[0] == (0, 9_999, 18)
 
 
 @pytest.mark.parametrize(
@@ -32,4 +36,4 @@ def test_one_huge_account_in_twenty_does_not_put_the_rest_in_one_range():
     ],
 )
 def test_outliers_that_go_the_other_way_keep_to_their_side_of_zero(changes, ranges):
-    assert spread_of(Counter(changes)) == ranges
+    assert divide_into_ranges(Counter(changes)) == ranges
