@@ -1,8 +1,10 @@
 """A run's results as the rows of its CSV files."""
 
+import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from types import SimpleNamespace
 
 from rates.engine import Bill
 from rates.engine.exact import Fraction, money_text, volume_text
@@ -17,6 +19,12 @@ _TEXT_COLUMNS = ("account_id", "error", "remarks")
 
 # This gives a row's cells by column.
 Cells = dict[str, str]
+
+
+def make_line_formatter() -> Callable[[Iterable[str | None]], str]:
+    """Return a function that gives one line of CSV."""
+    # A writer returns what its file's `write` does, so this one returns the line.
+    return csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
 
 
 def escape_formula(cell: str) -> str:

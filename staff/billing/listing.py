@@ -1,16 +1,19 @@
 """A list of accounts in order, as a page of a table or as a CSV."""
 
-import csv
-import heapq
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from io import StringIO
 from itertools import islice
 from typing import Any, NamedTuple
 
 from rates.engine.exact import Fraction
 from rates.wording.figures import dollars, number, signed_dollars
-from staff.billing.csv_rows import Cells, escape_formula, escape_text_cells, name_kept_columns
+from staff.billing.csv_rows import (
+    Cells,
+    escape_formula,
+    escape_text_cells,
+    make_line_formatter,
+    name_kept_columns,
+)
 from staff.billing.result_lists import Column, ResultList
 
 ROWS_PER_PAGE = 100
@@ -56,13 +59,22 @@ def _make_sort_key(column: Column) -> Callable[[Cells], Any]:
     return read_number
 
 
-def take_first(rows: Iterable[Cells], order: Order | None, count: int) -> list[Cells]:
-    """Return the first rows in that order, without holding the others in memory."""
+def sort_places(rows: Iterable[Cells], order: Order | None) -> list[int]:
+    """Return the rows' places, in that order. Holding the rows themselves would take too much."""
     if order is None:
-        return list(islice(rows, count))
-    if order.is_descending:
-        return heapq.nlargest(count, rows, key=order.key)
-    return heapq.nsmallest(count, rows, key=order.key)
+        return [place for place, _row in enumerate(rows)]
+    keys = [order.key(row) for row in rows]
+    return sorted(range(len(keys)), key=keys.__getitem__, reverse=order.is_descending)
+
+
+def pick_rows(rows: Iterable[Cells], places: Sequence[int]) -> list[Cells]:
+    """Return the rows at these places, in the places' order."""
+    wanted = set(places)
+    picked = {}
+    for place, row in enumerate(islice(rows, max(wanted, default=-1) + 1)):
+        if place in wanted:
+            picked[place] = row
+    return [picked[place] for place in places]
 
 
 def write_cell(row: Cells, column: Column) -> str:
@@ -81,16 +93,16 @@ def write_cell(row: Cells, column: Column) -> str:
 
 
 def write_csv(
-    rows: Iterator[Cells], order: Order | None, columns: Sequence[str], kept_headings: Sequence[str]
+    rows: Iterable[Cells], places: list[int], columns: Sequence[str], kept_headings: Sequence[str]
 ) -> bytes:
-    """Return a CSV with the byte-order mark by which Excel knows UTF-8."""
-    if order:
-        rows = iter(sorted(rows, key=order.key, reverse=order.is_descending))
+    """Return the rows in the order of `places`, with the mark by which Excel knows UTF-8."""
     kept_columns = name_kept_columns(kept_headings)
-    text = StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*columns, *map(escape_formula, kept_headings)])
+    format_line = make_line_formatter()
+    lines = []
     for row in rows:
         escape_text_cells(row, kept_columns)
-        writer.writerow(map(row.get, [*columns, *kept_columns]))
-    return text.getvalue().encode("utf-8-sig", errors="replace")
+        line = format_line(map(row.get, [*columns, *kept_columns]))
+        lines.append(line.encode(errors="replace"))
+
+    headings = format_line([*columns, *map(escape_formula, kept_headings)])
+    return b"".join([headings.encode("utf-8-sig"), *(lines[place] for place in places)])

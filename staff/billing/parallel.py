@@ -4,17 +4,15 @@ The other processes start in the system's default way. Where that is forking, it
 of a run of 100,000 accounts. They always get their job by pickle, so that every way works alike.
 """
 
-import csv
 import multiprocessing
 import os
 import sys
 import traceback
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from heapq import merge
 from itertools import chain, islice
 from multiprocessing.connection import Connection
-from types import SimpleNamespace
 from typing import IO, NamedTuple
 
 from calculator.capacity import count_processes_allowed
@@ -27,6 +25,7 @@ from staff.billing.csv_rows import (
     escape_text_cells,
     list_account_columns,
     make_account_cells,
+    make_line_formatter,
     name_kept_columns,
 )
 from staff.billing.run import Run, describe_file
@@ -71,7 +70,7 @@ def write_accounts(
         # A refusal comes with the first line, so the headings wait for that line.
         first = list(islice(numbered_lines, 1))
         headings = [*list_account_columns(run), *map(escape_formula, source.kept_headings)]
-        output.write(_make_line_formatter()(headings))
+        output.write(make_line_formatter()(headings))
 
         lines = (line for _number, line in chain(first, numbered_lines))
         count = 0
@@ -80,11 +79,6 @@ def write_accounts(
             count += len(batch)
             on_progress(count)
     return totals
-
-
-def _make_line_formatter() -> Callable[[Iterable[str | None]], str]:
-    # A writer returns what its file's `write` does, so this one returns the line.
-    return csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
 
 
 def _bill_every_share(
@@ -125,7 +119,7 @@ def _bill_share(
     if "outcome" not in columns:
         omitted.add("no_water")
 
-    format_line = _make_line_formatter()
+    format_line = make_line_formatter()
     for account in source.read_accounts(share, shares):
         result = run.find_result(account)
         totals.add(result)

@@ -14,6 +14,8 @@ _NOT_PART_OF_A_WORD = re.compile(r"[^\w\s]|_")
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "đ": "d", "ł": "l", "æ": "ae", "œ": "oe"})
 _HYPHEN_BETWEEN_NAMES = re.compile(r"(?<=[^\W\d])-(?=[^\W\d])")
 _MOST_WORDS = 8
+# This much of the index shows which word is rare.
+_BYTES_SAMPLED = 100_000
 # This many matching accounts are ranked. With more, the clerk has to type more anyway.
 _MOST_RANKED = 2000
 _SHORT_FORMS = {
@@ -63,7 +65,7 @@ def search_index(index: bytes, typed: str) -> Matches:
 
     # Only the lines that have the rarest word are looked at.
     spelled_one_way = [word for word in words if word not in _OTHER_FORMS]
-    rarest = min(spelled_one_way, key=index.count, default=b"\t")
+    rarest = min(spelled_one_way, key=index[:_BYTES_SAMPLED].count, default=b"\t")
     lines = (each for each in _find_lines(index, rarest) if _has_every_word(each[1], words))
     ranked = []
     for position, line in islice(lines, _MOST_RANKED):

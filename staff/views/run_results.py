@@ -1,7 +1,7 @@
 """The pages of a finished run: its audit, its new averages, their lists and their downloads."""
 
 import gzip
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any
 
@@ -23,7 +23,8 @@ from staff.billing.listing import (
     ROWS_PER_PAGE,
     choose_order,
     list_page_columns,
-    take_first,
+    pick_rows,
+    sort_places,
     write_cell,
     write_csv,
 )
@@ -119,6 +120,7 @@ def _start_or_cancel(
 
 
 def _describe_job(run: AccountRun, kind: str, choices: Choices, day: date | None) -> dict[str, Any]:
+    AccountRun.tidy()
     revision = run.report.get(f"{kind}_revision", run.utility.revision)
     return {
         "file": KeptFile(run.about),
@@ -152,18 +154,10 @@ def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
     if not run.about:
         return _redirect_to_run(run)
     file = KeptFile(run.about)
-    packed = run.read_file(listed.table)
-    reason = request.GET.get("reason", "")
-
-    def read_rows() -> Iterator[Cells]:
-        return listed.select(read_table(packed), reason)
-
-    count = sum(1 for _row in read_rows())
-    page = Paginator(range(count), ROWS_PER_PAGE).get_page(request.GET.get("page"))
     columns = list_page_columns(listed, file.shape.kept_headings)
-    sort = request.GET.get("sort", "")
-    rows = take_first(read_rows(), choose_order(listed, columns, sort), page.end_index())
-    rows = rows[max(page.start_index() - 1, 0) :]
+    read_rows, places = _open_list(request, run, listed)
+    page = Paginator(places, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    rows = pick_rows(read_rows(), list(page))
 
     run.record(request.user.get_username(), "viewed", listed.title)
     context = {
@@ -173,13 +167,27 @@ def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
         "day": _get_day_of(run, listed),
         "unit": measure_name(run.about["unit"]),
         "has_volumes": any(column.kind == "volume" for column in columns),
-        "reason": reason,
+        "reason": request.GET.get("reason"),
         "reasons": _list_reasons(run, name),
         "page": page,
-        "headings": [_describe_heading(column, sort) for column in columns],
+        "headings": [_describe_heading(column, request.GET.get("sort", "")) for column in columns],
         "rows": [_describe_row(row, columns) for row in rows],
     }
     return render_run_page(request, run, "list", listed.title, **context)
+
+
+def _open_list(
+    request: HttpRequest, run: AccountRun, listed: ResultList
+) -> tuple[Callable[[], Iterator[Cells]], list[int]]:
+    """Return a function that reads the rows asked for, and their places in the order asked for."""
+    packed = run.read_file(listed.table)
+
+    def read_rows() -> Iterator[Cells]:
+        return listed.select(read_table(packed), request.GET.get("reason", ""))
+
+    columns = list_page_columns(listed, KeptFile(run.about).shape.kept_headings)
+    order = choose_order(listed, columns, request.GET.get("sort", ""))
+    return read_rows, sort_places(read_rows(), order)
 
 
 def _get_list_or_404(name: str) -> ResultList:
@@ -239,12 +247,9 @@ def download_list(request: HttpRequest, run: AccountRun, name: str = "accounts")
 
 
 def _write_list(request: HttpRequest, run: AccountRun, listed: ResultList) -> bytes:
-    kept_headings = KeptFile(run.about).shape.kept_headings
-    rows = listed.select(read_table(run.read_file(listed.table)), request.GET.get("reason", ""))
-    columns = list_page_columns(listed, kept_headings)
-    order = choose_order(listed, columns, request.GET.get("sort", ""))
-    csv_columns = listed.csv_columns or run.report["outcomes"]["csv_columns"]
-    return write_csv(rows, order, csv_columns, kept_headings)
+    read_rows, places = _open_list(request, run, listed)
+    columns = listed.csv_columns or run.report["outcomes"]["csv_columns"]
+    return write_csv(read_rows(), places, columns, KeptFile(run.about).shape.kept_headings)
 
 
 @takes_run

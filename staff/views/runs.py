@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
 from rates import models
 from rates.catalog import published_utility
@@ -44,8 +45,12 @@ def takes_run_to_look_up(view: View) -> View:
     @wraps(view)
     def find_run(request: HttpRequest, pk: int, results: int, **more: Any) -> HttpResponse:
         utility = get_object_or_404(list_utilities_to_look_up(request), pk=pk)
-        AccountRun.tidy()
-        run = AccountRun.objects.filter(pk=results, utility=utility).first()
+        runs = AccountRun.objects.filter(pk=results, utility=utility)
+        run = runs.first()
+        # Housekeeping may not have come around yet to a run that has expired or lost its worker.
+        if run and (run.state != "done" or run.kept_until < timezone.now()):
+            AccountRun.tidy()
+            run = runs.first()
         if run is None:
             return show_not_kept(request, utility)
         run.utility = utility

@@ -23,8 +23,8 @@ def measure() -> Iterator[Figure]:
         _warm_up(server)
         yield Figure("The whole site at rest", f"{_site_megabytes(server):.0f} MB")
         jobs = {
-            "The whole site, through a run of 20,000 accounts": _run_accounts,
             "The whole site, through four histories at the row limit": _upload_histories,
+            "The whole site, through a run of 20,000 accounts": _run_accounts,
         }
         for name, job in jobs.items():
             peak = _peak_megabytes(server, job)
