@@ -105,6 +105,13 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
     utility = utility_of(row.utility)
     if utility.schedule_on(row.day) is None:
         raise TableError("The rates were withdrawn meanwhile. Upload the file again.")
+    comparison = _load_comparison(row)
+    if row.compare and comparison is None:
+        raise TableError(
+            "The rates to compare with were deleted meanwhile, or have blank prices now. "
+            "Upload the file again."
+        )
+
     table = find_accounts_table(BytesIO(content), FileMapping(), any_will_do=True)
     mapping, is_confirmed = choose_mapping(row, table.headings)
 
@@ -129,7 +136,8 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
         row.ask_for_mapping(need.describe(" below"), question)
         return
 
-    output = _do_first_jobs(row, utility, source, packed, pulse)
+    run = Run(utility, day, comparison, row.site)
+    output = _do_first_jobs(row, run, source, packed, pulse)
     codes_used = set()
     if "confirmed" in row.report:
         codes_used = list_codes_to_remember(table, source)
@@ -167,24 +175,18 @@ def _find_last_day_with_rates(source: Export) -> date:
 
 
 def _do_first_jobs(
-    row: AccountRun, utility: Utility, source: AccountFile, packed: PackedFile, pulse: Pulse
+    row: AccountRun, run: Run, source: AccountFile, packed: PackedFile, pulse: Pulse
 ) -> JobOutput:
     """Audit the month and check the new averages, from the very bills that later jobs will use."""
     file = KeptFile(packed.about)
-    run = Run(utility, file.day, _load_comparison(row), row.site)
-    if row.compare and run.comparison is None:
-        raise TableError(
-            "The rates to compare with were deleted meanwhile, or have blank prices now. "
-            "Upload the file again."
-        )
     accounts = pulse.follow(_AUDITING, file.read_all(packed.parts), file.count)
     report, files = audit_month(run, file, accounts, source.report_failure)
     report["audit_revision"] = row.utility.revision
 
-    day = choose_day_of_averages(utility, file)
+    day = choose_day_of_averages(run.utility, file)
     if day:
         accounts = pulse.follow(_AVERAGING, file.read_all(packed.parts), file.count)
-        averages = check_averages(utility, day, row.site, file, accounts)
+        averages = check_averages(run.utility, day, row.site, file, accounts)
         report |= averages.report | {"averages_revision": row.utility.revision}
         files |= averages.files
 
