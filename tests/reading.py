@@ -1,11 +1,14 @@
 """Reading a history or an export straight from its text, for a made-up town."""
 
+import json
+from dataclasses import replace
 from datetime import date
 from io import BytesIO
 
 from calculator.history.reading import read_history
 from readers.accounts.mapping import FileMapping
 from readers.accounts.sources import open_accounts
+from staff.billing.kept_file import KeptFile, pack_file
 from tests.support import parsed
 from tests.towns import TOWNS
 
@@ -41,9 +44,27 @@ def read_export(content, day=JULY, town=TOWN, shares=1, **mapping):
         source = open_accounts(BytesIO(content), town, day, FileMapping(**mapping), lists_rows=True)
         accounts |= {each.identifier: each for each in source.read_accounts(share, shares)}
         ledgers.append(source.ledger)
+    check_kept_accounts(accounts, content, day, town, mapping)
     for ledger in ledgers[1:]:
         ledgers[0].merge(ledger)
     return accounts, ledgers[0]
+
+
+def check_kept_accounts(accounts, content, day, town, mapping):
+    """What the admin stores of a file must give the same accounts as the file itself."""
+    source = open_accounts(BytesIO(content), town, day, FileMapping(**mapping))
+    packed = pack_file(source, town, day, on_progress=int)
+    file = KeptFile(json.loads(json.dumps(packed.about)))
+    kept = map(file.make_reader(town, day), file.read_all(packed.parts))
+
+    def describe(account):
+        # A line's name is stored only as a number.
+        lines = [line._replace(name="") for line in account.lines_before]
+        return replace(account, lines_before=lines, remarks=list(account.remarks))
+
+    assert {each.identifier: describe(each) for each in kept} == {
+        number: describe(each) for number, each in accounts.items()
+    }
 
 
 def read_account(header, rows, **options):

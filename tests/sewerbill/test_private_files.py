@@ -99,7 +99,7 @@ def test_postgresql_logs_none_of_it_even_when_it_logs_every_statement(site, post
     rows = [exports.HEADINGS, *exports.bills(NAME, "99.99")]
     with psycopg.connect(postgresql_url, autocommit=True) as database:
         database.execute(
-            f"ALTER DATABASE {urlsplit(postgresql_url).path[1:]} SET log_statement=mod"
+            f"ALTER DATABASE {urlsplit(postgresql_url).path[1:]} SET log_statement='all'"
         )
         log_size = "SELECT size FROM pg_stat_file('/proc/self/fd/2')"
         (start,) = database.execute(log_size).fetchone()
@@ -108,7 +108,10 @@ def test_postgresql_logs_none_of_it_even_when_it_logs_every_statement(site, post
         run = clerk.upload_accounts(delimited(rows).encode())
         assert NAME in clerk.wait_for_run(run)
         clerk.submit(run, code_0="residential")
-        assert NAME in clerk.wait_for_run(run)
+        clerk.wait_for_run(run)
+        assert NAME in clerk.read(run + "list/mistake/")
+        found = clerk.submit(run + "account/", account=NAME)
+        assert f"Account {NAME}" in clerk.read(found)
 
         # A failed statement is always logged.
         database.execute("ALTER TABLE staff_runfile RENAME TO gone")
@@ -118,7 +121,7 @@ def test_postgresql_logs_none_of_it_even_when_it_logs_every_statement(site, post
         (log,) = database.execute(read_log, [start]).fetchone()
 
     # Other tests share the server, but only this database logs what succeeds.
-    assert b'INSERT INTO "staff_runfile"' in log
+    assert b"COPY staff_runfile" in log
     assert NAME.encode() not in log
     assert NAME.encode().hex().encode() not in log
     assert b"\\x" + gzip.compress(b"")[:3].hex().encode() not in log

@@ -89,7 +89,7 @@ def test_an_address_among_the_class_codes_is_not_remembered(publisher, send):
     codes = ["9 Zelkova Way", "One family", "One family", "R2"]
     run = send([["account_id", "Class", "average"], *([n, c, 4330] for n, c in enumerate(codes))])
     submit(publisher, run, {f"code_{number}": "residential" for number in range(3)})
-    assert list(ExportMapping.objects.get().classes) == ["One family", "R2"]
+    assert sorted(ExportMapping.objects.get().classes) == ["One family", "R2"]
     publisher.post(utility_address("kirby", "accounts/"), {"forget": "1"})
     assert not ExportMapping.objects.exists()
 
