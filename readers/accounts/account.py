@@ -21,6 +21,11 @@ FailureCode = Literal[
 ]
 
 OutOfService = Literal["closed", "not_open", "no_water"]
+Lacking = Literal["days", "earlier_winters"]
+
+LACKS_EARLIER_WINTERS = (
+    "Its average may rest on winters from before the file starts. Export those winters too."
+)
 
 _CODES_BY_FIELD: dict[str, FailureCode] = {
     **dict.fromkeys((*WINTER_FIGURES, *EARLIER, "last_average"), "winter"),
@@ -116,6 +121,8 @@ class Account:
     other_use: OtherUse | None = None
     # These are the slots of the winter bills whose readings were estimated.
     estimated: tuple[str, ...] = ()
+    # The file lacks this, so its bill was calculated on an assumption.
+    lacking: Lacking | None = None
     # This is None for a list's row that gives no use, since it may or may not stand for a bill.
     has_water_bill: bool | None = None
     charges: SewerCharges = NO_CHARGES

@@ -213,8 +213,16 @@ class _AccountReading:
         if self.month.reads_the_bill:
             self._read_this_bill(meters)
             self._check_sewer_lines()
+        if self.month.utility.billing == "annual" and self._is_charged_in_another_month():
+            # Its meter is read all year, but this is not the month of its bill.
+            self.account.has_water_bill = False
         if winter and history.averages_on_file and self.month.reads_the_bill:
             self._read_average_on_file(winter)
+
+    def _is_charged_in_another_month(self) -> bool:
+        first = months_on(self.month.month_opens, -11)
+        last = month_end(self.month.month_closes, 11)
+        return self.history.find_last_charge_day(first, last) is not None
 
     def _take_terms_of_own_day(self) -> None:
         """Rates or averages can change in mid-month, and a bill is checked by those of its day."""
@@ -274,6 +282,7 @@ class _AccountReading:
         self.parameters |= reading.parameters
         self.remarks += reading.remarks
         self.account.estimated = tuple(reading.estimated_slots)
+        self.account.lacking = reading.lacking
         self.account.other_use = find_other_use(meters, winter)
 
         self.account.lines_before = history.list_lines_between(

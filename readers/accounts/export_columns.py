@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
+from statistics import median_low
 
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
@@ -25,7 +27,7 @@ from readers.accounts.mapping import (
     list_mapped_column,
 )
 from readers.cells.clock import remove_time
-from readers.cells.periods import DateOrder
+from readers.cells.periods import DateOrder, to_month_number
 from readers.cells.substances import (
     is_called_water,
     is_class_of_other_commodity,
@@ -49,6 +51,7 @@ from readers.columns.layout import (
 from readers.columns.records import get_moment, make_record
 from readers.columns.tags import TagReader
 from readers.columns.units import TableContext
+from readers.columns.volumes import VolumeColumn
 from readers.columns.water import (
     Series,
     Water,
@@ -67,6 +70,8 @@ _SHARED_ROLES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service",
 _ROLES_WITH_SEVERAL_COLUMNS: tuple[Role, ...] = ("meter", "service", "status")
 _ACCOUNTS_THAT_SHOW_DATE_ORDER = 200
 _MOST_SERVICES = 50
+# No city's middle bill is this many times its middle average, even one that is for a day.
+_TIMES_THE_AVERAGE = 200
 # The middle bill of a city is unlikely to be more than that of this many homes.
 _HOMES_IN_THE_MIDDLE_ACCOUNT = 10
 
@@ -85,6 +90,7 @@ class ExportColumns:
         self.source = source
         self.headings = source.headings
         self.utility = utility
+        self.day = day
         self.shape = source.find_shape()
         self.notes: list[str] = []
         # These are the notes that a clerk should see before the accounts are billed.
@@ -118,6 +124,7 @@ class ExportColumns:
         )
         self.water = self._find_water(mapping)
         self.unit_doubt = self._check_unit()
+        self.average_column = self._find_average_column()
         self._explain_columns(codes)
 
     def _find_dating(self, options: Options) -> Dating:
@@ -363,6 +370,28 @@ class ExportColumns:
         self.warnings.append(f"The file names no unit, so it is read in {unit}.")
         return None
 
+    def _find_average_column(self) -> VolumeColumn | None:
+        """Return the column of averages on file, unless it seems to be in some other unit."""
+        place = self.roles["average"]
+        if place is None:
+            return None
+        column = VolumeColumn(self.context, place, is_reading=False, is_daily=False)
+        column.unit.follow(self.water.column.unit)
+        if self.water.use is None:
+            return column
+
+        rows = [cells for _number, cells in self.sample.rows]
+        uses = list(filter(None, map(self.water.use.try_read, rows)))
+        with suppress(TableError):
+            averages = list(filter(None, map(column.try_read, rows)))
+            if uses and averages and median_low(averages) * _TIMES_THE_AVERAGE < median_low(uses):
+                self.warnings.append(
+                    f"The numbers in {column.name} are far smaller than the use, so they were not "
+                    "used. If they are in thousands, add (kgal) to that heading."
+                )
+                return None
+        return column
+
     def _explain_columns(self, codes: ClassCodes) -> None:
         self.notes += self.warnings
         # A column of notes is only searched for the word "void", so it is listed as not used.
@@ -397,6 +426,12 @@ class ExportColumns:
     @cached_property
     def _classes_name_water(self) -> bool:
         return any(map(is_water_service, set(self.sample.list_column(self.roles["class"] or 0))))
+
+    def has_amounts_for(self, day: date) -> bool:
+        """With months across, a row's one amount and average are only for the run's own month."""
+        return not self.source.had_months_across or to_month_number(day) == to_month_number(
+            self.day
+        )
 
     def get_sewer_amount(self, cells: Sequence[str]) -> str:
         """Return a row's amount if it is for sewer. Where no line is called so, every amount is."""

@@ -39,14 +39,6 @@ class HistoryReader:
         years = [day.year for day in (rows.first_day, rows.last_day, *rows.charged_days)]
         self.may_have_mistyped_years = max(years) - min(years) > _MOST_YEARS_BETWEEN_ROWS
 
-        self.average_column = None
-        place = self.columns.roles["average"]
-        if place is not None:
-            self.average_column = VolumeColumn(
-                self.columns.context, place, is_reading=False, is_daily=False
-            )
-            self.average_column.unit.follow(self.columns.water.column.unit)
-
     def read(self, gathered: GatheredRows) -> AccountHistory:
         history = AccountHistory(
             gathered.identifier,
@@ -68,19 +60,25 @@ class HistoryReader:
             self._read_water(history, gathered, netting)
         except (UnusableBill, TableError) as error:
             history.failure = history.failure or Failure("", str(error))
-        history.sewer_lines = self.sewer_reader.list_lines(history.records, netting)
+        with_amounts = self._list_rows_with_amounts(history.records)
+        history.sewer_lines = self.sewer_reader.list_lines(with_amounts, netting)
         has_moved = days_in_file != list(map(_get_bill_day, history.records))
         if has_moved or any(map(_is_canceled, history.records)):
             dated = dict(zip(history.records, days_in_file, strict=True))
             history.lines_moved = self.sewer_reader.list_moved_lines(history.sewer_lines, dated)
         if gathered.packed_aside:
             self._read_dollars_aside(history, gathered)
-        if self.average_column:
-            history.averages_on_file = _list_averages(history.records, self.average_column)
+        if self.columns.average_column:
+            history.averages_on_file = _list_averages(with_amounts, self.columns.average_column)
 
         history.remarks = netting.remarks
         history.unreadable_rows = netting.unreadable_rows + [each.row for each in gathered.damaged]
         return history
+
+    def _list_rows_with_amounts(self, records: list[Record]) -> list[Record]:
+        if not self.columns.source.had_months_across:
+            return records
+        return [record for record in records if self.columns.has_amounts_for(record.bill_day)]
 
     def _read_water(
         self, history: AccountHistory, gathered: GatheredRows, netting: Netting
@@ -102,7 +100,8 @@ class HistoryReader:
     def _read_dollars_aside(self, history: AccountHistory, gathered: GatheredRows) -> None:
         # These rows have been accounted for already, so what is done with them is not recorded.
         netting = Netting(RowLedger(keeps_reasons=False))
-        lines = self.sewer_reader.list_lines(self.rows.unpack(gathered.packed_aside), netting)
+        records = self._list_rows_with_amounts(self.rows.unpack(gathered.packed_aside))
+        lines = self.sewer_reader.list_lines(records, netting)
         if gathered.has_class_left_out:
             history.lines_left_out = lines
         else:

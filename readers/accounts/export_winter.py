@@ -5,15 +5,23 @@ from datetime import date
 from statistics import median_high
 from typing import NamedTuple
 
-from rates.calendar import Winter, months_on
-from rates.engine import CustomerClass
+from rates.calendar import Winter, months_on, winter_on
+from rates.engine import Average, CustomerClass
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.likely import homes_served
 from rates.inputs.names import Value
 from rates.ratefile.schema import Utility
-from readers.accounts.account import CannotBill, Failure, OtherUse, SewerLine, name_bills
+from readers.accounts.account import (
+    LACKS_EARLIER_WINTERS,
+    CannotBill,
+    Failure,
+    Lacking,
+    OtherUse,
+    SewerLine,
+    name_bills,
+)
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.uses.bills import BilledMeter
@@ -49,8 +57,23 @@ class ClassWinter:
             *list_winter_months(winter.previous()),
             *list_winter_months(winter.following()),
         ]
+        self.last_years_rule = self._find_rule_of_last_year(customer.slug)
         self.homes = homes_served(utility, customer)
         self.is_in_season = customer.in_season(day)
+
+    def _find_rule_of_last_year(self, slug: str) -> tuple[Winter, Average] | None:
+        """Return last winter and its own rule, which is taken to be this one's if none is known."""
+        day = self.last_winters_last_day
+        schedule = self.utility.schedule_on(day)
+        if schedule is None:
+            return self.winter.previous(), self.rule
+        customer = schedule.customer(slug)
+        if customer is None or customer.average is None:
+            return None
+        winter = winter_on(self.utility, customer, day)
+        if winter is None:
+            return None
+        return winter, customer.average
 
 
 class Opening(NamedTuple):
@@ -80,6 +103,7 @@ class WinterReading:
         self.parameters: dict[str, Value] = {}
         self.remarks: list[str] = []
         self.estimated_slots: list[str] = []
+        self.lacking: Lacking | None = None
 
     def read(self, meters: list[BilledMeter]) -> None:
         """Fill in the parameters and the remarks. Raises CannotBill."""
@@ -103,6 +127,7 @@ class WinterReading:
             self.remarks.append(note.text)
         if not self._is_new:
             self._note_estimates(meters, picked)
+            self._note_what_is_lacking(picked)
 
     @property
     def _is_new(self) -> bool:
@@ -206,6 +231,35 @@ class WinterReading:
         for parameter, fault in earlier.faults.items():
             raise CannotBill(Failure(parameter, str(fault)))
         self.parameters |= earlier.parameters
+
+        if shared.last_years_rule == (shared.winter.previous(), shared.rule):
+            return
+        self.parameters.pop("last_average", None)
+        if shared.last_years_rule:
+            winter, rule = shared.last_years_rule
+            then = pick_earlier_winters(meters, winter.following(), rule, shared.utility.billing)
+            if "last_average" in then.parameters:
+                self.parameters["last_average"] = then.parameters["last_average"]
+
+    def _note_what_is_lacking(self, picked: PickedWinter) -> None:
+        rule = self.shared.rule
+        if rule.needs_days and any(bill.by_calendar for bill in picked.found.values()):
+            self.lacking = "days"
+            self.remarks.append(
+                "The file does not give its bills' days, so the calendar's were used."
+            )
+        if rule.winters and self._may_have_winters_before_the_file(rule.winters):
+            self.lacking = "earlier_winters"
+            self.remarks.append(LACKS_EARLIER_WINTERS)
+
+    def _may_have_winters_before_the_file(self, count: int) -> bool:
+        starts = self.opening.file_starts
+        if starts is None or self.first_day >= months_on(starts, self.shared.months_per_bill):
+            return False
+        oldest = self.shared.winter
+        for _year in range(count - 1):
+            oldest = oldest.previous()
+        return starts >= oldest.first_bill_is_before
 
     def _note_estimates(self, meters: list[BilledMeter], picked: PickedWinter) -> None:
         if not any(record.tags.is_estimated for record in self.records):

@@ -96,6 +96,7 @@ class Export:
             if place is not None and (role in ("class", "units") or is_choice(role)):
                 places[role] = place
 
+        charged_days = filter(self.layout.has_amounts_for, self.rows.charged_days)
         return ExportFacts(
             places=places,
             classes={code: self.codes.find_slug(code) or "" for code in self.rows.class_codes},
@@ -104,7 +105,7 @@ class Export:
             names_months=self.layout.dating.names_months,
             starts=self._find_start(),
             ends=self.rows.last_day,
-            charged_months=frozenset(map(to_month_number, self.rows.charged_days)),
+            charged_months=frozenset(map(to_month_number, charged_days)),
         )
 
     def _find_start(self) -> date | None:

@@ -1,17 +1,20 @@
 """Judging one account's sewer amount: whether it follows the ordinance, and if not, why."""
 
+from datetime import date
 from typing import NamedTuple
 
-from calculator.cases.variation import is_same_amount, try_bill
+from calculator.cases.usual import find_high_bills
+from calculator.cases.variation import is_same_amount, try_bill, try_reading_again
+from calculator.cases.volumes import find_volume_costing, price_billed_volume
 from calculator.questions.check.verdict import Check, Verdict
 from rates.engine import Bill
 from rates.engine.exact import Fraction
-from rates.engine.units import usual_days
+from rates.engine.units import LARGEST_VOLUME, usual_days
 from rates.inputs.case import Case
-from rates.inputs.names import MOST_DAYS
+from rates.inputs.names import MOST_DAYS, Value
 from rates.inputs.reader import Reader
 from readers.accounts.account import Account
-from readers.accounts.account_history import find_usual_charge
+from readers.accounts.account_history import UsualCharge, find_usual_charge
 from staff.billing.leaks import price_possible_leak, read_last_average
 from staff.billing.outcomes import Outcome
 
@@ -27,6 +30,8 @@ _LIKELIEST_MISTAKES = ("actual_use", "last_winter", "other_schedule")
 
 # A bill of this many periods' days may be charged as two.
 _LONG_BILL = Fraction(3, 2)
+# An average under this share of the account's lowest use is a slip, and no adjustment.
+_LEAST_ADJUSTED = Fraction(1, 5)
 
 
 class Finding(NamedTuple):
@@ -78,11 +83,41 @@ def find_bill_on_file(account: Account, case: Case) -> Bill | None:
     return try_bill(case, usage)
 
 
+def reprice_charge(paid: UsualCharge, case: Case, day: date) -> Fraction:
+    """Return what an earlier charge's volume would cost on a later day, as far as that is known."""
+    old_rates = case.utility.schedule_on(paid.day)
+    new_rates = case.utility.schedule_on(day)
+    if old_rates is None or new_rates is None or old_rates is new_rates:
+        return paid.amount
+
+    # Any average serves to read the case, since only its prices are used.
+    known: dict[str, Value] = {"entry": "average", "average": LARGEST_VOLUME, "unit": ""}
+    then = try_reading_again(case, old_rates, paid.day, **known)
+    later = try_reading_again(case, new_rates, day, **known)
+    if then is None or later is None:
+        return paid.amount
+    volume = find_volume_costing(then, paid.amount)
+    if volume is None:
+        return paid.amount
+    return price_billed_volume(later, volume)
+
+
 def is_lowered_on_file(account: Account, bill: Bill) -> bool:
+    """Return True if the average on file is below ours, by no more than a leak could explain."""
     ours = bill.rounded_average
-    if account.average_on_file is None or ours is None:
+    on_file = account.average_on_file
+    if on_file is None or ours is None or on_file >= min(ours, bill.average or ours):
         return False
-    return account.average_on_file < min(ours, bill.average or ours)
+
+    volumes = [each.bill.volume for each in bill.winter_bills]
+    if not any(volumes):
+        return True
+    lowest = min(volumes)
+    if account.other_use:
+        lowest = min(lowest, account.other_use.median)
+    # An average may be for a day or have a factor, so the lowest bill is scaled as ours was.
+    at_lowest_use = ours * lowest * len(volumes) / sum(volumes)
+    return on_file >= at_lowest_use * _LEAST_ADJUSTED
 
 
 class _Difference:
@@ -100,7 +135,6 @@ class _Difference:
         self.bill = bill
         self.amount = amount
         self.leak_slots = leak_slots
-        self.charge_before = find_usual_charge(account.lines_before)
         # The run's day is the clerk's own choice, so the check must not doubt it.
         self.case = case._replace(parameters={**case.parameters, "date": str(case.usage.date)})
         self.check = Check(self.case, bill, amount, read_last_average(case))
@@ -113,6 +147,9 @@ class _Difference:
             return _MATCH
 
         causes = self._list_causes()
+        if self.account.lacking:
+            return self._make_finding("not_checked", "lacking", causes)
+
         on_file = find_bill_on_file(self.account, self.case)
         if on_file is None:
             return self._judge_by_causes(causes, "unknown")
@@ -146,19 +183,22 @@ class _Difference:
         totals = [leak.usual_total]
         if method != "last_winter" or self.check.last_average is not None:
             totals.append(leak.adjusted_total or leak.usual_total)
-        elif self.charge_before:
+        elif self._is_unchanged():
             # The file lacks last winter, but the old average gave the old charge.
-            totals.append(self.charge_before.amount)
+            return True
         return any(is_same_amount(total, self.amount) for total in totals)
 
     def _leaves_out_highest_bill(self) -> bool:
         left_out = [each.detail for each in self.check.causes if each.code == "bill_left_out"]
         if not left_out or self.check.verdict != "lower":
             return False
-        highest = max(each.volume for each in self.case.usage.bills)
-        return any(
-            each.month in left_out for each in self.case.usage.bills if each.volume == highest
-        )
+        bills = self.case.usage.bills
+        highest = max(each.volume for each in bills)
+        slots = {each.month for each in bills if each.month in left_out and each.volume == highest}
+        if self.case.utility.leak_adjustment == "leave_out":
+            return bool(slots)
+        # Elsewhere, only a bill that stands out suggests that staff left it out on purpose.
+        return not slots.isdisjoint((*self.leak_slots, *find_high_bills(self.case, self.bill)))
 
     def _is_ordinary(self, cause: str) -> bool:
         if cause == "bill_left_out":
@@ -191,9 +231,11 @@ class _Difference:
 
     def _is_unchanged(self) -> bool:
         """A file with no earlier winter can still show that a new average was never applied."""
-        if self.charge_before is None or self.case.customer.basis != "average":
+        paid = find_usual_charge(self.account.lines_before)
+        if paid is None or self.case.customer.basis != "average":
             return False
-        return self.amount == self.charge_before.amount
+        at_these_rates = reprice_charge(paid, self.case, self.case.usage.date)
+        return self.amount == paid.amount or is_same_amount(self.amount, at_these_rates)
 
     def _judge_by_causes(self, causes: tuple[str, ...], otherwise: str) -> Finding:
         if self.check.is_in_doubt:

@@ -1,8 +1,9 @@
 """One account's new average beside its old one, for the clerk to check before bills go out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from calculator.cases.variation import has_own_average, is_same_amount, try_reading_again
@@ -14,9 +15,9 @@ from rates.inputs.case import Case
 from rates.inputs.names import Value
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Utility
-from readers.accounts.account import Account, CannotBill
-from readers.accounts.account_history import AccountHistory, find_usual_charge
-from staff.billing.audit import find_bill_on_file, is_lowered_on_file
+from readers.accounts.account import LACKS_EARLIER_WINTERS, Account, CannotBill, SewerLine
+from readers.accounts.account_history import AccountHistory, UsualCharge, find_usual_charge
+from staff.billing.audit import find_bill_on_file, is_lowered_on_file, reprice_charge
 from staff.billing.calculating import Calculator
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.leaks import find_possible_leak, price_possible_leak, read_last_average
@@ -28,6 +29,8 @@ JUMP_DOLLARS = Fraction(5)
 _MOST_REMEMBERED = 20_000
 # These are of one bill, and an average holds for a year of them.
 _OF_ONE_BILL = ("use", "days", "credit")
+_LIMITS = ("floor", "cap", "average_cap")
+_MOST_BILLS_AUDITED = 6
 
 Group = Literal["up", "down", "same", "unknown", "adjusted", "new", "failed", "other"]
 Source = Literal["on_file", "last_winter", "amount"]
@@ -84,6 +87,8 @@ class AverageFinder:
             return NewAverage(account, "other")
         if account.failure:
             return NewAverage(account, "failed", account.failure.text)
+        if account.lacking == "earlier_winters":
+            return NewAverage(account, "failed", LACKS_EARLIER_WINTERS)
         if not self._is_averaged(account):
             return NewAverage(account, "other")
         if account.parameters.get("account") == "new":
@@ -126,10 +131,10 @@ class AverageFinder:
 
         leak_slots = find_possible_leak(account, case, bill)
         if leak_slots or found.is_jump:
-            latest = self._audit_latest_bill(kept, winter)
-            if latest and _was_adjusted(latest, found):
+            adjusted = self._find_adjusted_bill(kept, winter, found)
+            if adjusted:
                 found.group = "adjusted"
-                found.new = _find_adjusted_charge(latest, case)
+                found.new = _find_adjusted_charge(adjusted, case)
                 return found
         if leak_slots:
             found.leak = price_possible_leak(account, case, leak_slots)
@@ -139,34 +144,52 @@ class AverageFinder:
         self, found: NewAverage, kept: KeptAccount, case: Case, bill: Bill, winter: Winter
     ) -> None:
         assert bill.average is not None
+        last_day = winter.previous().last_day
         # Under a ceiling, an old bill shows only that month's use.
-        paid = None
+        lines: Sequence[SewerLine] = ()
         if not found.is_ceiling:
-            paid = find_usual_charge(found.account.lines_before)
-        day = winter.previous().last_day
-        if paid:
-            day = paid.day
+            lines = found.account.lines_before
 
-        # An old average counts only if it gives what the account was really paying.
         for candidate in _list_old_averages(kept, case, bill, winter):
-            old = self._calculate_old_bill(case, candidate.average, day)
-            if old is None or old.average is None or (candidate.needs_proof and not paid):
-                continue
-            if not paid or case.selection.needs.days or is_same_amount(old.total, paid.amount):
+            old = self._calculate_old_bill(case, candidate.average, last_day)
+            if old and old.average is not None and self._was_billed(candidate, case, lines):
                 found.old = Charge(old.average, old.total)
                 found.old_from = candidate.source
                 found.group = _find_direction(old.average, bill.average)
                 return
-        if not paid:
-            return
 
-        found.old = Charge(None, paid.amount)
-        found.old_from = "amount"
+        paid = find_usual_charge(lines)
+        if paid:
+            self._compare_amounts(found, case, bill, paid, last_day)
+
+    def _was_billed(self, candidate: _OldAverage, case: Case, lines: Sequence[SewerLine]) -> bool:
+        """Return False for an old average that does not give what the account was really paying."""
+        usual = find_usual_charge(lines)
+        if usual is None or (case.selection.needs.days and not candidate.needs_proof):
+            return not candidate.needs_proof
+
+        # The last bill may be the only one since a change of meter size or of living units.
+        last_day = max(line.day for line in lines)
+        last = find_usual_charge([line for line in lines if line.day == last_day])
+        for paid in filter(None, (usual, last)):
+            old = self._calculate_old_bill(case, candidate.average, paid.day)
+            if old and is_same_amount(old.total, paid.amount):
+                return True
+        return False
+
+    def _compare_amounts(
+        self, found: NewAverage, case: Case, bill: Bill, paid: UsualCharge, last_day: date
+    ) -> None:
         # The new average is priced at the old rates, so that only the average makes a difference.
-        at_old_rates = self._calculate_old_bill(case, bill.rounded_average, day) or bill
-        found.group = "same"
+        at_old_rates = self._calculate_old_bill(case, bill.rounded_average, paid.day) or bill
         if not is_same_amount(paid.amount, at_old_rates.total):
             found.group = _find_direction(paid.amount, at_old_rates.total)
+        elif at_old_rates.facts.isdisjoint(_LIMITS):
+            found.group = "same"
+        else:
+            return  # At a floor or a cap, the same charge does not show the same average.
+        found.old = Charge(None, reprice_charge(paid, case, last_day))
+        found.old_from = "amount"
 
     def _calculate_old_bill(self, case: Case, average: Fraction | None, day: date) -> Bill | None:
         """Return the bill on an average at the rates of a day, or failing those, at the case's."""
@@ -192,26 +215,44 @@ class AverageFinder:
             self._old_bills[key] = bill
         return bill
 
-    def _audit_latest_bill(self, kept: KeptAccount, winter: Winter) -> Result | None:
-        """Return the audit of the last bill that this winter has set, if the file has one."""
-        day = self.day
+    def _find_adjusted_bill(
+        self, kept: KeptAccount, winter: Winter, found: NewAverage
+    ) -> Result | None:
+        """Return the audit of the latest bill that shows an adjustment to this winter's average."""
         if isinstance(kept, AccountHistory):
-            days = [kept.find_last_charge_day(winter.first_day, winter.last_day)]
-            on_file = kept.find_average_on_file(winter.first_day, winter.last_day)
-            if on_file:
-                days.append(on_file.day)
-            if not any(days):
-                return None
-            day = max(filter(None, days))
-        elif kept.charges.total is None:
+            days = _list_days_to_audit(kept, winter)
+        elif kept.charges.total is not None:
+            days = [self.day]
+        else:
             # A list's average on file has no date, so with no amount it may be last year's.
-            return None
+            days = []
 
+        for day in days:
+            result = self._audit(kept, day)
+            if _was_adjusted(result, found):
+                return result
+            # A later bill on the whole average shows that no adjustment still holds.
+            if result.finding.outcome == "matches" and not found.is_ceiling:
+                return None
+        return None
+
+    def _audit(self, kept: KeptAccount, day: date) -> Result:
         if day not in self._audits:
             run = Run(self.utility, day, shape=self.file.shape)
             self._audits[day] = (run, self.file.make_reader(self.utility, day))
         run, read = self._audits[day]
         return run.find_result(read(kept))
+
+
+def _list_days_to_audit(history: AccountHistory, winter: Winter) -> list[date]:
+    """Return the last day of each different amount that the winter has set, the latest first."""
+    lines = history.list_lines_between(winter.first_day, winter.last_day)
+    days_by_amount = {line.amount: line.day for line in sorted(lines, key=attrgetter("day"))}
+    days = set(days_by_amount.values())
+    on_file = history.find_average_on_file(winter.first_day, winter.last_day)
+    if on_file:
+        days.add(on_file.day)
+    return sorted(days, reverse=True)[:_MOST_BILLS_AUDITED]
 
 
 def _list_old_averages(
@@ -220,7 +261,8 @@ def _list_old_averages(
     """Return what the file says that the average was before, with the best evidence first."""
     averages = []
     last_average = read_last_average(case)
-    if last_average is not None:
+    # A billing system writes a zero where it has no average.
+    if last_average:
         averages.append(_OldAverage("last_winter", last_average))
     if not isinstance(kept, AccountHistory):
         return averages

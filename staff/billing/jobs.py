@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from typing import NamedTuple
 
-from rates.calendar import winter_on
+from rates.calendar import Winter, winter_on
 from rates.inputs.dates import long_date, month_and_year
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account
@@ -18,7 +18,7 @@ from staff.billing.report import Report, report_audit, report_averages
 from staff.billing.run import Result, Run
 from staff.billing.stored_tables import TableWriter
 from staff.billing.totals import Totals
-from staff.billing.winters import choose_winter, list_whole_winters, name_winters
+from staff.billing.winters import choose_winter, find_last_month, list_whole_winters, name_winters
 
 
 class JobOutput(NamedTuple):
@@ -91,14 +91,20 @@ def _describe_winter(utility: Utility, file: KeptFile, day: date) -> Report:
     if not winters:
         return described
 
-    main = winters[0]
-    described["starts"] = long_date(main.first_day)
-    if main.start_is_approximate:
-        described["starts"] = f"about {month_and_year(main.first_day)}"
-    following = main.following()
-    if (
-        file.shape.is_export
-        and following.bills[0].month <= file.last_day < following.bills[-1].month
-    ):
-        described["unfinished"] = name_winters([following])
+    starts = dict.fromkeys(map(_name_start, winters))
+    described["starts"] = " or ".join(starts)
+    if len(starts) > 1:
+        described["starts"] += ", depending on the class"
+    if not file.shape.is_export:
+        return described
+
+    for winter in (*winters, *(each.following() for each in winters)):
+        if winter.bills[0].month <= file.last_day < find_last_month(winter):
+            described["unfinished"] = name_winters([winter])
     return described
+
+
+def _name_start(winter: Winter) -> str:
+    if winter.start_is_approximate:
+        return f"about {month_and_year(winter.first_day)}"
+    return long_date(winter.first_day)

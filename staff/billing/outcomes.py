@@ -75,12 +75,12 @@ FAILURES: dict[FailureCode, str] = {
 # An account is counted under one reason, which is a cause or one of these.
 _OTHER_REASONS = {
     "adjusted_on_file": "Adjusted average on file",
-    "unchanged": "The charge did not change when the new average took effect",
+    "unchanged": "The volume billed did not change when the new average took effect",
     "price": "The average on file is right, and the amount is not",
     "average_and_price": "The average on file differs from ours, and the amount fits neither",
     "unknown": "No known cause",
     "doubt": "It differs, but the file's numbers may be in another unit",
-    "lacking": "It differs, but the file lacks that bill's use, its days or earlier winters",
+    "lacking": "It differs, but the file lacks its use, its days or its earlier winters",
     "credit": "Its amount is a credit",
     "no_amount": "The file gives no sewer amount for it",
 }

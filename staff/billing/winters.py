@@ -7,12 +7,14 @@ from rates.calendar import Winter, month_end, months_on, winter_on
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule, Utility
 from rates.wording.figures import listed, months_from
+from readers.cells.periods import to_first_day
+from readers.uses.winter import list_winter_months
 
 
 class WholeWinter(NamedTuple):
     # By this day, every class is billed on its average from that winter.
     day: date
-    # This is the first day of the month of that winter's last bill.
+    # This is the first day of the month in which that winter is over, for some class.
     last_month: date
     name: str
 
@@ -27,12 +29,20 @@ def list_whole_winters(utility: Utility, first_day: date, last_day: date) -> lis
             if schedule is utility.published[0] and day < schedule.first_day <= winters[0].last_day:
                 day = schedule.first_day
 
-            last_month = max(winter.bills[-1].month for winter in winters)
-            has_first_bill = first_day < winters[0].first_bill_is_before
-            has_last_bill = winters[0].bills[-1].month <= last_day
-            if has_first_bill and has_last_bill and utility.schedule_on(day) is schedule:
+            in_the_file = [each for each in winters if _is_between(each, first_day, last_day)]
+            if in_the_file and utility.schedule_on(day) is schedule:
+                last_month = min(map(find_last_month, in_the_file))
                 found[day] = WholeWinter(day, last_month, name_winters(winters))
     return sorted(found.values())
+
+
+def _is_between(winter: Winter, first_day: date, last_day: date) -> bool:
+    return first_day < winter.first_bill_is_before and winter.bills[-1].month <= last_day
+
+
+def find_last_month(winter: Winter) -> date:
+    """Return the first day of the last month that can have one of the winter's bills."""
+    return to_first_day(list_winter_months(winter)[-1])
 
 
 def _list_winters_by_year(
@@ -46,7 +56,7 @@ def _list_winters_by_year(
 
     years = []
     main = winters[0]
-    while main.bills[-1].month <= last_day:
+    while main.bills[0].month <= months_on(last_day, 6):
         years.append([_find_winter_beside(main, other) for other in winters])
         main = main.following()
     return years

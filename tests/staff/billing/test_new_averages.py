@@ -1,16 +1,19 @@
 """The new averages of a town whose bill is $15 plus $5 for 1,000 gallons, from April 1."""
 
 import pytest
+from django.contrib.auth.models import User
 
 from tests.staff.billing.town_exports import (
     EVEN,
     LEAKY,
+    add_rates,
     make_home,
     make_row,
     make_winter,
     read_download,
 )
-from tests.support import text_of
+from tests.staff.forms import submit
+from tests.support import load, text_of
 from tests.towns import TOWNS, make_town
 
 NUMBERS = ("last_average", "average", "before", "total", "rise")
@@ -61,7 +64,7 @@ def test_a_quarterly_town(publisher, upload):
 def test_a_winter_that_is_not_over_is_named_and_not_used(publisher, upload):
     run = upload(make_winter("1", EVEN[:2], last=EVEN))
     page = text_of(publisher.get(run + "averages/"))
-    assert "ends before the last bill of the next winter, December 2025 to February 2026" in page
+    assert "ends before the winter of December 2025 to February 2026 is over" in page
     assert "New averages from the winter of December 2024 to February 2025" in page
 
 
@@ -174,3 +177,60 @@ def test_accounts_with_no_new_average_are_counted_and_get_no_letter(publisher, u
     assert list_accounts(publisher, run + "averages-new.csv") == ["new"]
     assert "no bill for January 2026" in text_of(publisher.get(run + "list/averages-failed/"))
     assert "Averages that could not be calculated: 1." in text_of(publisher.get(run + "averages/"))
+
+
+def test_the_old_average_goes_by_last_years_rule(publisher, upload):
+    town = add_rates(TOWNS["lesser"], "2026-04-01", factor="1.5")
+    run = upload(make_winter("1", last=EVEN), town)
+    assert read_numbers(publisher, run)["1"] == ["4000", "6000", "35.00", "45.00", "10.00"]
+
+
+@pytest.mark.parametrize(("last", "old_average"), [(EVEN, "4000"), ((), "")])
+def test_the_old_charge_has_an_increase_that_is_paid_already(publisher, upload, last, old_average):
+    rows = make_winter("1", last=last, billed="47.00")
+    rows[-2][-1] = rows[-3][-1] = "35.00"
+    run = upload(rows, add_rates(TOWNS["monthly"], "2026-02-01", price="8"))
+    assert read_numbers(publisher, run)["1"] == [old_average, "4000", "47.00", "47.00", "0.00"]
+
+
+@pytest.mark.parametrize(("cap", "group"), [("3000", "unknown"), ("5000", "same")])
+def test_the_same_charge_at_a_cap_does_not_show_the_same_average(publisher, upload, cap, group):
+    billed = {"3000": "30.00", "5000": "35.00"}[cap]
+    run = upload(make_winter("1", billed=billed), make_town({"cap": cap}))
+    assert list_accounts(publisher, f"{run}averages-{group}.csv") == ["1"]
+
+
+@pytest.mark.parametrize(
+    ("town", "use", "august", "leaks"),
+    [
+        ("lesser", 2000, "25.00", []),
+        ("monthly", 7000, "12.34", []),
+        ("monthly", 7000, "80.00", ["1"]),
+    ],
+)
+def test_an_adjustment_holds_until_a_bill_shows_that_it_does_not(
+    publisher, upload, town, use, august, leaks
+):
+    rows = [*make_home("1", "35.00", LEAKY), make_row("1", "2026-08-15", use, august)]
+    assert list_accounts(publisher, upload(rows, TOWNS[town]) + "leaks.csv") == leaks
+
+
+def test_one_amount_beside_months_across_is_not_taken_for_last_years(publisher, send):
+    load(TOWNS["monthly"]).staff.add(User.objects.get())
+    months = ["Dec 2024", "Jan 2025", "Feb 2025", "Dec 2025", "Jan 2026", "Feb 2026", "Jul 2026"]
+    rows = [["Account", *months, "Sewer Charge"], ["1", *EVEN, 7000, 7000, 7000, 9000, "50.00"]]
+    submit(publisher, run := send(rows, "sample"), {})
+    assert "0 of 1 account needs a look" in text_of(publisher.get(run))
+    assert read_numbers(publisher, run)["1"] == ["4000", "7000", "35.00", "50.00", "15.00"]
+
+
+@pytest.mark.parametrize(("last_day", "year"), [("2026-02-28", 2025), ("2026-03-01", 2026)])
+def test_a_window_is_not_over_until_its_last_month(publisher, upload, last_day, year):
+    window = {"months": [], "window": {"opens": "12-01", "closes": "03-31", "bills": 2}}
+    days = ("2024-12-30", "2025-02-28", "2025-12-30", last_day)
+    run = upload(
+        [make_row("1", day, 8000) for day in days], make_town(rule=window, billing="bimonthly")
+    )
+    page = text_of(publisher.get(run + "averages/"))
+    assert f"New averages from the winter of December 1, {year - 1} to March 31, {year}" in page
+    assert ("is over" in page) == (year == 2025)

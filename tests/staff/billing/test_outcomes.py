@@ -9,6 +9,7 @@ from tests.staff.billing.town_exports import (
     HEADINGS,
     LEAKY,
     WINTER,
+    add_rates,
     make_home,
     make_row,
     make_winter,
@@ -130,10 +131,19 @@ def test_an_account_that_moves_to_a_class_that_is_left_out_is_not_closed(audit):
     assert (list(found), "1 account was left out" in summary) == (["1"], True)
 
 
-@pytest.mark.parametrize(("billed", "outcome"), [("33.75", "ordinary"), ("36.25", "mistake")])
-def test_leaving_a_bill_out_is_ordinary_only_if_it_is_the_highest(audit, billed, outcome):
-    # Without 4,500 the average is 3,750. Without 3,500 it is 4,250.
-    assert summarize(audit(make_home("1", billed))[0]["1"]) == (outcome, "bill_left_out", billed)
+@pytest.mark.parametrize(
+    ("method", "uses", "billed", "outcome"),
+    [
+        # Without 4,500 the average is 3,750. Without 3,500 it is 4,250.
+        ("leave_out", EVEN, "33.75", "ordinary"),
+        ("leave_out", EVEN, "36.25", "mistake"),
+        ("replace", (3500, 6000, 4000), "33.75", "ordinary"),
+        ("replace", (3500, 5999, 4000), "33.75", "mistake"),
+    ],
+)
+def test_leaving_a_bill_out_is_ordinary_only_as_an_adjustment(audit, method, uses, billed, outcome):
+    found, _summary = audit(make_home("1", billed, uses), town=make_town(leak_adjustment=method))
+    assert summarize(found["1"]) == (outcome, "bill_left_out", billed)
 
 
 @pytest.mark.parametrize(
@@ -149,6 +159,9 @@ def test_leaving_a_bill_out_is_ordinary_only_if_it_is_the_highest(audit, billed,
         # This amount is what leaving January out would give, but the file's average says not.
         (EVEN, 4000, "33.75", "mistake", "", "The average on file is right"),
         (LEAKY, 3600, "39.00", "mistake", "", "the amount fits neither"),
+        # A fifth of its lowest bill is 700.
+        (LEAKY, 700, "18.50", "ordinary", "average_on_file", "Adjusted average on file"),
+        (LEAKY, 690, "18.45", "mistake", "average_on_file", "(average_on_file)"),
         # A digit was dropped from 13,000.
         (LEAKY, 1300, "21.50", "mistake", "average_on_file multiplier", "(multiplier)"),
         (EVEN, 0, "39.00", "mistake", "", "No known cause"),
@@ -157,7 +170,8 @@ def test_leaving_a_bill_out_is_ordinary_only_if_it_is_the_highest(audit, billed,
 def test_the_average_on_file_tells_a_wrong_average_from_a_wrong_price(
     audit, uses, on_file, billed, outcome, causes, says
 ):
-    found, summary = audit(make_home("1", billed, uses, on_file))
+    town = make_town(leak_adjustment="leave_out")
+    found, summary = audit(make_home("1", billed, uses, on_file), town=town)
     assert summarize(found["1"]) == (outcome, causes, billed)
     assert found["1"]["average_on_file"] == str(on_file or "")
     assert says in summary
@@ -218,10 +232,7 @@ def test_a_bill_on_actual_use_is_listed_as_that(audit):
 
 
 def test_a_bill_goes_by_the_rates_of_its_own_day(audit):
-    town = deepcopy(TOWNS["monthly"])
-    later = deepcopy(town["schedules"][0]) | {"effective": "2026-07-10"}
-    later["charges"][0]["price"] = "16"
-    town["schedules"].append(later)
+    town = add_rates(TOWNS["monthly"], "2026-07-10", price="5.25")
     rows = []
     for account, day, billed in (("1", 9, "35.00"), ("2", 10, "36.00"), ("3", 9, "36.00")):
         rows += [*make_winter(account), make_row(account, f"2026-07-{day:02}", 7200, billed)]
@@ -312,3 +323,42 @@ def test_kept_columns_come_last_from_the_latest_row_and_stay_text(run):
     assert (columns[-2:], cells[-2:]) == (["'@Address", "total"], ["'=1+1", "Díaz, Ana"])
     assert cells[3] == "35.00"
     assert 'No column is headed "Phone"' in run("sample", text, "--keep", "Phone")[1]
+
+
+def test_averages_that_seem_to_be_in_thousands_are_not_used(audit):
+    found, summary = audit(make_home("1", "80.00", LEAKY, "13.00"))
+    assert (found["1"]["average_on_file"], "add (kgal)" in summary) == ("", True)
+
+
+def test_an_old_average_is_recognized_at_new_rates(audit):
+    # The old $30.50 was 3,100 gallons. The price goes up to $6, so that now costs $33.60.
+    town = add_rates(make_town(leak_adjustment="last_winter"), "2026-04-01", price="6")
+    rows = [*make_winter("1", LEAKY, billed="30.50"), make_row("1", "2026-07-15", 7200, "33.60")]
+    assert summarize(audit(rows, town=town)[0]["1"]) == ("ordinary", "adjusted", "33.60")
+
+
+@pytest.mark.parametrize(("last", "outcome"), [((), "not_checked"), (EVEN, "mistake")])
+def test_a_bill_is_not_judged_without_the_winters_that_it_rests_on(audit, last, outcome):
+    rows = [row for account in "123" for row in make_home(account, "75.00", last=last)]
+    found = audit(rows, town=make_town(rule={"winters": 2}))[0]["1"]
+    assert found["outcome"] == outcome
+    assert ("Export those winters too" in found["remarks"]) == (not last)
+
+
+def test_a_bill_is_not_judged_on_the_calendars_days(bill):
+    months = ("Nov 2025", "Dec 2025", "Jan 2026", "Feb 2026", "Jul 2026")
+    rows = [["Account", "Bill Month", "Gallons", "Sewer Charge"]]
+    found = bill(rows + [["1", month, 5000, "99.00"] for month in months], slug="cedar-hill")[0][
+        "1"
+    ]
+    assert (found["outcome"], "the calendar's were used" in found["remarks"]) == (
+        "not_checked",
+        True,
+    )
+
+
+def test_an_annual_bill_is_missing_only_if_the_year_has_none(audit):
+    rows = make_home("1") + make_home("2", "") + make_home("3", "")
+    rows.append(make_row("2", "2026-05-15", 4000, "35.00"))
+    found, _summary = audit(rows, town=make_town(billing="annual"))
+    assert (found["2"]["outcome"], found["3"]["outcome"]) == ("no_bill_yet", "no_charge")

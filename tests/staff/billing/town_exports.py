@@ -1,6 +1,7 @@
 """Small exports for the made-up towns, where a bill is $15 plus $5 for 1,000 gallons."""
 
 import csv
+from copy import deepcopy
 from io import StringIO
 
 HEADINGS = ["Account", "Name", "Address", "Bill Date", "Water (gal)", "Sewer Avg", "Sewer Charge"]
@@ -31,3 +32,11 @@ def make_home(account, billed="35.00", uses=EVEN, on_file="", last=(), **about):
 def read_download(client, address):
     text = client.get(address).content.decode("utf-8-sig")
     return list(csv.DictReader(StringIO(text)))
+
+
+def add_rates(town, effective, price="5", **rule):
+    """Return the town with later rates, which have another volume price or averaging rule."""
+    later = deepcopy(town["schedules"][0]) | {"effective": effective, "citation": "Ordinance 2"}
+    later["charges"][1]["price"] = price
+    later["classes"][0]["average"] |= rule
+    return town | {"schedules": [*town["schedules"], later]}
