@@ -8,9 +8,10 @@ from rates.engine.exact import money_text, volume_text
 from rates.inputs.case import Case
 from rates.wording.figures import bill_name, capitalized
 from readers.accounts.account import Account, name_bills
-from staff.billing.averages import Group, NewAverage, Source
+from staff.billing.averages import Group, NewAverage
 from staff.billing.csv_rows import Cells, name_kept_columns, write_volume
 from staff.billing.links import make_link
+from staff.billing.old_charges import Source
 
 GROUP_TITLES: dict[Group, str] = {
     "up": "Go up",
@@ -35,8 +36,8 @@ class AverageTotals:
 
     def add(self, found: NewAverage) -> None:
         self.groups[found.group] += 1
-        if found.old_from and found.group != "adjusted":
-            self.sources[found.old_from] += 1
+        if found.old and found.group != "adjusted":
+            self.sources[found.old.source] += 1
         self.jumps += found.is_jump
         self.leaks += found.leak is not None
         self.ceilings += found.is_ceiling
@@ -62,14 +63,14 @@ def make_average_cells(found: NewAverage, site: str) -> Cells:
     if found.is_jump:
         cells["jump"] = "yes"
 
-    if found.new:
-        cells["average"] = write_volume(found.new.average)
-        cells["total"] = money_text(found.new.total)
+    cells["average"] = write_volume(found.average)
+    if found.total is not None:
+        cells["total"] = money_text(found.total)
     if found.old:
         cells["last_average"] = write_volume(found.old.average)
         cells["before"] = money_text(found.old.total)
-    if found.new and found.old:
-        cells["rise"] = money_text(found.new.total - found.old.total)
+    if found.old and found.total is not None:
+        cells["rise"] = money_text(found.total - found.old.total)
     if found.leak:
         cells |= _make_leak_cells(found.leak, account, found.case)
     return cells

@@ -8,8 +8,9 @@ from rates.wording.figures import rounded_percent
 from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
 from staff.billing.average_rows import GROUP_TITLES, AverageTotals
-from staff.billing.averages import Group, Source
+from staff.billing.averages import Group
 from staff.billing.csv_rows import list_account_columns
+from staff.billing.old_charges import Source
 from staff.billing.outcomes import describe_reason
 from staff.billing.run import Run
 from staff.billing.summary import count_accounts_apart

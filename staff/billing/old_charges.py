@@ -1,0 +1,152 @@
+"""What an account's average and its charge were before the new average, by the best evidence."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from calculator.cases.variation import has_own_average, is_same_amount, try_reading_again
+from rates.calendar import Winter
+from rates.engine import Bill
+from rates.engine.exact import Fraction
+from rates.inputs.case import Case
+from rates.inputs.names import Value
+from readers.accounts.account import Account, SewerLine
+from readers.accounts.account_history import AccountHistory, UsualCharge, find_usual_charge
+from staff.billing.audit import reprice_charge
+from staff.billing.calculating import Calculator
+from staff.billing.kept_file import KeptAccount
+from staff.billing.leaks import read_last_average
+
+_MOST_REMEMBERED = 20_000
+_LIMITS = ("floor", "cap", "average_cap")
+
+Direction = Literal["up", "down", "same"]
+Source = Literal["on_file", "last_winter", "amount"]
+
+
+class OldCharge(NamedTuple):
+    # This is None where only the amount is known.
+    average: Fraction | None
+    # This is at the rates of the last day before the new average.
+    total: Fraction
+    source: Source
+    # This says which way the average has gone since.
+    direction: Direction
+
+
+class _OldAverage(NamedTuple):
+    source: Source
+    average: Fraction
+    # It may be the new average, so it counts only if it gives an amount that was billed before.
+    needs_proof: bool = False
+
+
+class OldChargeFinder:
+    def __init__(self, calculator: Calculator) -> None:
+        self.calculator = calculator
+        self._bills: dict[tuple[object, ...], Bill | None] = {}
+
+    def find(self, kept: KeptAccount, account: Account, case: Case, bill: Bill) -> OldCharge | None:
+        """Return None if the file shows nothing to compare with `bill`, which is the new one."""
+        assert case.winter is not None
+        assert bill.average is not None
+        last_day = case.winter.previous().last_day
+        # Under a ceiling, an old bill shows only that month's use.
+        lines: Sequence[SewerLine] = ()
+        if bill.kind != "maximum":
+            lines = account.lines_before
+
+        for candidate in _list_old_averages(kept, case, bill, case.winter):
+            old = self._calculate(case, candidate.average, last_day)
+            if old and old.average is not None and self._was_billed(candidate, case, lines):
+                direction = _find_direction(old.average, bill.average)
+                return OldCharge(old.average, old.total, candidate.source, direction)
+
+        paid = find_usual_charge(lines)
+        if paid is None:
+            return None
+        return self._compare_amounts(case, bill, paid, last_day)
+
+    def _was_billed(self, candidate: _OldAverage, case: Case, lines: Sequence[SewerLine]) -> bool:
+        """Return False for an old average that does not give what the account was really paying."""
+        usual = find_usual_charge(lines)
+        if usual is None or (case.selection.needs.days and not candidate.needs_proof):
+            return not candidate.needs_proof
+
+        # The last bill may be the only one since a change of meter size or of living units.
+        last_day = max(line.day for line in lines)
+        last = find_usual_charge([line for line in lines if line.day == last_day])
+        for paid in filter(None, (usual, last)):
+            old = self._calculate(case, candidate.average, paid.day)
+            if old and is_same_amount(old.total, paid.amount):
+                return True
+        return False
+
+    def _compare_amounts(
+        self, case: Case, bill: Bill, paid: UsualCharge, last_day: date
+    ) -> OldCharge | None:
+        # The new average is priced at the old rates, so that only the average makes a difference.
+        at_old_rates = self._calculate(case, bill.rounded_average, paid.day) or bill
+        direction = _find_direction(paid.amount, at_old_rates.total)
+        if is_same_amount(paid.amount, at_old_rates.total):
+            # At a floor or a cap, the same charge does not show the same average.
+            if not at_old_rates.facts.isdisjoint(_LIMITS):
+                return None
+            direction = "same"
+        return OldCharge(None, reprice_charge(paid, case, last_day), "amount", direction)
+
+    def _calculate(self, case: Case, average: Fraction | None, day: date) -> Bill | None:
+        """Return the bill on an average at the rates of a day, or failing those, at the case's."""
+        usage = case.usage
+        choices = tuple((usage.chosen or {}).items())
+        key = (usage.customer, usage.units, choices, day, usage.date, average)
+        if key in self._bills:
+            return self._bills[key]
+
+        known: dict[str, Value] = {"entry": "average", "average": average or 0, "unit": ""}
+        old = None
+        schedule = case.utility.schedule_on(day)
+        if schedule:
+            old = try_reading_again(case, schedule, day, **known)
+        old = old or try_reading_again(case, None, None, **known)
+
+        bill = None
+        if old:
+            bill = self.calculator.calculate(old)
+        if bill and not has_own_average(bill):
+            bill = None
+        if len(self._bills) < _MOST_REMEMBERED:
+            self._bills[key] = bill
+        return bill
+
+
+def _list_old_averages(
+    kept: KeptAccount, case: Case, bill: Bill, winter: Winter
+) -> list[_OldAverage]:
+    """Return what the file says that the average was before, with the best evidence first."""
+    averages = []
+    last_average = read_last_average(case)
+    # A billing system writes a zero where it has no average.
+    if last_average:
+        averages.append(_OldAverage("last_winter", last_average))
+    if not isinstance(kept, AccountHistory):
+        return averages
+
+    last_winter = winter.previous()
+    before = kept.find_average_on_file(last_winter.first_day, last_winter.last_day)
+    if before is None or before.volume is None:
+        return averages
+    # The average that was really billed is best, but some systems print today's on every row.
+    after = kept.find_average_on_file(winter.first_day, date.max)
+    is_unchanged = after is not None and after.volume == before.volume
+    if is_unchanged or before.volume in (bill.average, bill.rounded_average):
+        return [*averages, _OldAverage("on_file", before.volume, needs_proof=True)]
+    return [_OldAverage("on_file", before.volume), *averages]
+
+
+def _find_direction(old: Fraction, new: Fraction) -> Direction:
+    if new > old:
+        return "up"
+    if new < old:
+        return "down"
+    return "same"
