@@ -1,42 +1,28 @@
-"""The pages of a finished run: its audit, its new averages, their lists and their downloads."""
+"""The pages of a finished run: its audit, its new averages, and how it was read."""
 
-import gzip
-from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from calculator.charts import Column as Bar
 from calculator.charts import bar_chart
 from rates.inputs.dates import month_and_year
-from rates.wording.figures import measure_name, percent
+from rates.wording.figures import percent
 from staff.billing.averages import JUMP_DOLLARS, JUMP_SHARE
-from staff.billing.csv_rows import Cells
-from staff.billing.earlier_runs import read_earlier_download
 from staff.billing.kept_file import KeptFile
 from staff.billing.leaks import LEAK_GALLONS, TIMES_THE_COOL_MONTHS, TIMES_THE_YEAR
-from staff.billing.listing import (
-    ROWS_PER_PAGE,
-    choose_order,
-    list_page_columns,
-    pick_rows,
-    sort_places,
-    write_cell,
-    write_csv,
-)
-from staff.billing.result_lists import LISTS, Column, ResultList
-from staff.billing.stored_tables import read_table
 from staff.billing.winters import list_whole_winters
 from staff.models import HOURS_KEPT, AccountRun, RunJob
-from staff.views.runs import cancel_job, get_rates_for, render_run_page, start_job, takes_run
-
-_RECALCULATED = (
-    "Nothing was downloaded, because this upload has since been calculated for another month or "
-    "winter. This is the list as it is now."
+from staff.views.runs import (
+    cancel_job,
+    get_rates_for,
+    redirect_to_run,
+    render_run_page,
+    start_job,
+    takes_run,
 )
 
 # Each choice is a day and its label.
@@ -70,7 +56,7 @@ def _list_months(run: AccountRun) -> Choices:
 @takes_run
 def show_averages(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if not run.about:
-        return _redirect_to_run(run)
+        return redirect_to_run(run)
     winters = _list_winters(run)
     if request.method == "POST":
         return _start_or_cancel(request, run, "averages", winters)
@@ -133,123 +119,15 @@ def _describe_job(run: AccountRun, kind: str, choices: Choices, day: date | None
 @takes_run
 def show_reading(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if not run.about:
-        return _redirect_to_run(run)
+        return redirect_to_run(run)
     return render_run_page(request, run, "reading", "How it was read", file=KeptFile(run.about))
 
 
 @takes_run
 def show_downloads(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if not run.about:
-        return _redirect_to_run(run)
+        return redirect_to_run(run)
     return render_run_page(request, run, "downloads", "Downloads", file=KeptFile(run.about))
-
-
-def _redirect_to_run(run: AccountRun) -> HttpResponse:
-    return redirect("admin:rates_utility_run", run.utility_id, run.pk)
-
-
-@takes_run
-def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
-    listed = _get_list_or_404(name)
-    if not run.about:
-        return _redirect_to_run(run)
-    file = KeptFile(run.about)
-    columns = list_page_columns(listed, file.shape.kept_headings)
-    read_rows, places = _open_list(request, run, listed)
-    page = Paginator(places, ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    rows = pick_rows(read_rows(), list(page))
-
-    run.record(request.user.get_username(), "viewed", listed.title)
-    context = {
-        "file": file,
-        "name": name,
-        "listed": listed,
-        "day": _get_day_of(run, listed),
-        "unit": measure_name(run.about["unit"]),
-        "has_volumes": any(column.kind == "volume" for column in columns),
-        "reason": request.GET.get("reason"),
-        "reasons": _list_reasons(run, name),
-        "page": page,
-        "headings": [_describe_heading(column, request.GET.get("sort", "")) for column in columns],
-        "rows": [_describe_row(row, columns) for row in rows],
-    }
-    return render_run_page(request, run, "list", listed.title, **context)
-
-
-def _open_list(
-    request: HttpRequest, run: AccountRun, listed: ResultList
-) -> tuple[Callable[[], Iterator[Cells]], list[int]]:
-    """Return a function that reads the rows asked for, and their places in the order asked for."""
-    packed = run.read_file(listed.table)
-
-    def read_rows() -> Iterator[Cells]:
-        return listed.select(read_table(packed), request.GET.get("reason", ""))
-
-    columns = list_page_columns(listed, KeptFile(run.about).shape.kept_headings)
-    order = choose_order(listed, columns, request.GET.get("sort", ""))
-    return read_rows, sort_places(read_rows(), order)
-
-
-def _get_list_or_404(name: str) -> ResultList:
-    if name not in LISTS:
-        raise Http404
-    return LISTS[name]
-
-
-def _get_day_of(run: AccountRun, listed: ResultList) -> str:
-    """Return the day that a list's stored table was calculated for."""
-    if listed.table == "averages":
-        return str(run.report.get("averages", {}).get("day"))
-    return run.day.isoformat()
-
-
-def _list_reasons(run: AccountRun, name: str) -> Any:
-    for line in run.report["outcomes"]["lines"]:
-        if line["outcome"] == name:
-            return line["reasons"]
-    return ()
-
-
-def _describe_heading(column: Column, sort: str) -> dict[str, str]:
-    """Return a column's heading, with the order that it is in and the one that its link gives."""
-    heading = {"title": column.title, "kind": column.kind, "next": column.key}
-    if sort == column.key:
-        return heading | {"order": "ascending", "next": f"-{column.key}"}
-    if sort == f"-{column.key}":
-        return heading | {"order": "descending"}
-    return heading
-
-
-def _describe_row(row: Cells, columns: list[Column]) -> dict[str, Any]:
-    cells = [(write_cell(row, column), column.kind) for column in columns[1:]]
-    return {"position": row["position"], "account": row.get("account_id"), "cells": cells}
-
-
-@takes_run
-def download_list(request: HttpRequest, run: AccountRun, name: str = "accounts") -> HttpResponse:
-    if name == "rows":
-        title = "Rows that were not used"
-        content = gzip.decompress(run.read_file("rows"))
-    else:
-        listed = _get_list_or_404(name)
-        title = listed.title
-        if request.GET.get("for") not in (None, _get_day_of(run, listed)):
-            messages.warning(request, _RECALCULATED)
-            return redirect("admin:rates_utility_results", run.utility_id, run.pk, name)
-        if run.about:
-            content = _write_list(request, run, listed)
-        else:
-            content = read_earlier_download(name, run.read_file(name))
-
-    run.record(request.user.get_username(), "downloaded", title)
-    headers = {"Content-Disposition": f'attachment; filename="{run.utility.slug}-{name}.csv"'}
-    return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
-
-
-def _write_list(request: HttpRequest, run: AccountRun, listed: ResultList) -> bytes:
-    read_rows, places = _open_list(request, run, listed)
-    columns = listed.csv_columns or run.report["outcomes"]["csv_columns"]
-    return write_csv(read_rows(), places, columns, KeptFile(run.about).shape.kept_headings)
 
 
 @takes_run

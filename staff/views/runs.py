@@ -8,7 +8,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 
 from rates import models
@@ -81,6 +81,10 @@ def render_run_page(
     """The title goes into the browser's history, so it must hold nothing from the file."""
     context |= {"run": run, "report": run.report, "page_name": template}
     return render_billing_page(request, template, title, run.utility, **context)
+
+
+def redirect_to_run(run: AccountRun) -> HttpResponse:
+    return redirect("admin:rates_utility_run", run.utility_id, run.pk)
 
 
 def list_kept_runs(utility: models.Utility) -> QuerySet[AccountRun]:
