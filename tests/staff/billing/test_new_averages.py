@@ -14,7 +14,7 @@ from tests.staff.billing.town_exports import (
 )
 from tests.staff.forms import submit
 from tests.support import load, text_of
-from tests.towns import TOWNS, make_town
+from tests.towns import ASSUMED, TOWNS, make_town
 
 NUMBERS = ("last_average", "average", "before", "total", "rise")
 
@@ -234,3 +234,81 @@ def test_a_window_is_not_over_until_its_last_month(publisher, upload, last_day, 
     page = text_of(publisher.get(run + "averages/"))
     assert f"New averages from the winter of December 1, {year - 1} to March 31, {year}" in page
     assert ("is over" in page) == (year == 2025)
+
+
+def test_a_jump_with_no_leak_can_be_adjusted_too(publisher, upload):
+    # Leaving out the 4,500 gives $33.75.
+    rows = make_home("1", "33.75", last=(1000, 1000, 1000))
+    rows += make_home("2", "70.00", last=(1000, 1000, 1000))
+    rows[-1][3] = "2026-07-20"
+    rows += [make_row("1", "2026-06-15", 7000, "33.75")]
+    run = upload(rows, make_town(leak_adjustment="leave_out"))
+    # The second account's bill is ordinary too, as it covers June, but it is no adjustment.
+    assert list_accounts(publisher, run + "ordinary.csv") == ["2", "1"]
+    assert list_accounts(publisher, run + "jumps.csv") == ["2"]
+
+
+@pytest.mark.parametrize(("february", "leaks"), [(8000, ["1"]), (7999, [])])
+def test_a_leak_is_3000_gallons_for_each_month_of_a_bill(publisher, upload, february, leaks):
+    rows = [make_row("1", f"2025-{month:02}-15", 2000) for month in (6, 8, 10, 12)]
+    town = make_town(rule={"months": ["dec", "feb"]}, billing="bimonthly")
+    run = upload([*rows, make_row("1", "2026-02-15", february)], town)
+    assert list_accounts(publisher, run + "leaks.csv") == leaks
+
+
+@pytest.mark.parametrize("home", [{}, {"new_account": ASSUMED}])
+def test_a_winter_too_low_to_count_gives_no_new_average(publisher, upload, home):
+    run = upload(make_winter("1", (100, 100, 100)), make_town(home, {"too_low": "500"}))
+    assert list_accounts(publisher, run + "averages-new.csv") == ["1"]
+
+
+def test_a_winter_that_is_all_high_is_priced_against_the_rest_of_the_year(publisher, upload):
+    rows = [make_row("1", f"2025-{month:02}-15", 3000) for month in (5, 7, 9)]
+    (leak,) = read_download(publisher, upload(rows + make_winter("1", [9000] * 3)) + "leaks.csv")
+    # It is 6,000 over, which is $30 on each of twelve bills.
+    assert (leak["usual_use"], leak["cost_over_year"]) == ("3000", "360.00")
+
+
+def test_a_home_that_was_empty_but_for_one_bill_has_no_leak(publisher, upload):
+    rows = [make_row("1", f"2025-{month:02}-15", 5000) for month in (5, 7, 9)]
+    assert (
+        list_accounts(publisher, upload(rows + make_winter("1", (0, 0, 5000))) + "leaks.csv") == []
+    )
+
+
+@pytest.mark.parametrize(("july", "old_average"), [(4000, "3000"), (3000, "")])
+def test_an_average_on_every_row_may_not_be_the_old_one(publisher, upload, july, old_average):
+    rows = [*make_winter("1", on_file=3000), make_row("1", "2026-07-15", 7200, "", july)]
+    assert read_numbers(publisher, upload(rows))["1"][0] == old_average
+
+
+@pytest.mark.parametrize(("last", "old_average"), [((3000, 3000, 3000), "3000"), ((), "")])
+def test_the_old_charge_is_at_the_old_rates(publisher, upload, last, old_average):
+    town = add_rates(TOWNS["monthly"], "2026-04-01", price="8")
+    run = upload(make_winter("1", last=last, billed="30.00"), town)
+    assert read_numbers(publisher, run)["1"] == [old_average, "4000", "30.00", "47.00", "17.00"]
+
+
+def test_an_adjusted_charge_is_no_jump_even_if_it_is_higher(publisher, upload):
+    run = upload(make_home("1", "35.00", LEAKY, 4000, last=(1000, 1000, 1000)))
+    assert list_accounts(publisher, run + "averages-adjusted.csv") == ["1"]
+    assert list_accounts(publisher, run + "jumps.csv") == []
+
+
+@pytest.mark.parametrize(("billed", "leaks"), [("", ["1"]), ("33.00", [])])
+def test_a_lists_average_on_file_is_an_adjustment_only_with_an_amount(
+    publisher, send, billed, leaks
+):
+    load(TOWNS["monthly"]).staff.add(User.objects.get())
+    headings = [
+        "account_id",
+        "use_dec",
+        "use_jan",
+        "use_feb",
+        "Sewer Avg",
+        "billed",
+        "last_average",
+    ]
+    submit(publisher, run := send([headings, ["1", *LEAKY, 3600, billed, 3000]], "sample"), {})
+    assert list_accounts(publisher, run + "leaks.csv") == leaks
+    assert read_numbers(publisher, run)["1"][0:3:2] == ["3000", "30.00"]

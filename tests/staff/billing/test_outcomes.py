@@ -362,3 +362,28 @@ def test_an_annual_bill_is_missing_only_if_the_year_has_none(audit):
     rows.append(make_row("2", "2026-05-15", 4000, "35.00"))
     found, _summary = audit(rows, town=make_town(billing="annual"))
     assert (found["2"]["outcome"], found["3"]["outcome"]) == ("no_bill_yet", "no_charge")
+
+
+def test_the_headline_mentions_the_accounts_with_no_bill(audit):
+    rows = make_home("1", "39.00") + make_home("2") + make_winter("3")
+    rows += [make_row("3", "2026-06-15", 7000, "35.00")]
+    _found, summary = audit(rows, town=TOWNS["lesser"])
+    assert (
+        "1 of 3 accounts needs a look for July 2026.\n"
+        "1 looks wrong. 1 account has no bill in this month, and so nothing to check."
+    ) in summary
+    assert "With no use given, the total is the most that can be billed: 1." in summary
+
+
+@pytest.mark.parametrize("day", ["2026-07-01", "2026-07-31"])
+def test_a_bill_on_the_months_first_or_last_day_is_audited(audit, day):
+    found, _summary = audit([*make_winter("1"), make_row("1", day, 7200, "35.00")])
+    assert found["1"]["outcome"] == "matches"
+
+
+def test_two_meters_that_are_charged_the_same_are_not_charged_twice(audit):
+    rows = [[*row, meter] for meter in "AB" for row in make_home("1", "28.00")]
+    found, _summary = audit(
+        rows + [[*row, "C"] for row in make_home("2", "28.00")], headings=[*HEADINGS, "Meter"]
+    )
+    assert summarize(found["1"]) == ("mistake", "", "56.00")
