@@ -87,6 +87,10 @@ class SewerCharges(NamedTuple):
     # This is True if some account has a sewer amount in that month.
     are_expected: bool = False
     is_repeated: bool = False
+    # This is the sum of the amounts above zero, if any credit was taken off them.
+    before_credits: Fraction | None = None
+    # This is True if the amounts are for separate bills, such as a regular and a final one.
+    are_of_several_bills: bool = False
     # This is True if the file shows that the account went uncharged in the billing period before.
     follow_a_skipped_period: bool = False
     # These are the dollars on its rows whose class is left out.

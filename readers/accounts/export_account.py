@@ -70,7 +70,11 @@ class MonthReader:
         self.period_before_opens = months_on(self.month_opens, -months)
         months_before = range(self.month - months, self.month)
         self.period_before_has_charges = not facts.charged_months.isdisjoint(months_before)
-        self.closed_before = months_on(min(facts.ends, day), -_PERIODS_UNTIL_CLOSED * months)
+        # An average is for a whole year, so an account that has closed in that year needs none.
+        until = day
+        if not reads_the_bill:
+            until = months_on(day, 12)
+        self.closed_before = months_on(min(facts.ends, until), -_PERIODS_UNTIL_CLOSED * months)
         self.terms = _Terms(utility, day)
         self._terms_by_day = {day: self.terms}
 
@@ -132,11 +136,31 @@ class _AccountReading:
         self.account.charges = SewerCharges(
             total=add_amounts(self.lines),
             are_expected=month.month in month.facts.charged_months,
-            is_repeated=has_repeated_charge(self.lines),
             follow_a_skipped_period=self._skipped_period_before(),
             left_out=self._add_this_month(history.lines_left_out),
             moved=self._add_this_month(history.lines_moved),
         )
+        if len(self.lines) < 2:
+            return
+
+        charges = [line for line in self.lines if (line.amount or ZERO) >= 0]
+        before_credits = None
+        if len(charges) < len(self.lines):
+            before_credits = add_amounts(charges)
+        self.account.charges = self.account.charges._replace(
+            is_repeated=has_repeated_charge(self.lines),
+            before_credits=before_credits,
+            are_of_several_bills=self._has_several_bills({line.day for line in charges}),
+        )
+
+    def _has_several_bills(self, charge_days: set[date]) -> bool:
+        """Return True if one meter has different use on two of the days that were charged."""
+        for meter in self.history.meters:
+            bills = [record for record in meter if record.bill_day in charge_days]
+            days = {record.bill_day for record in bills}
+            if len(days) > 1 and len({record.use for record in bills}) > 1:
+                return True
+        return False
 
     def _add_this_month(self, lines: list[SewerLine]) -> Fraction:
         if not lines:

@@ -27,9 +27,12 @@ _CAUSES_IN_THE_VOLUME = (
 )
 # If one of these fits along with other causes, the others fit only because they bill the same.
 _LIKELIEST_MISTAKES = ("actual_use", "last_winter", "other_schedule")
+_OFTEN_BY_CHANCE = ("part_period", "bill_left_out", "multiplier", "rounded_volume")
 
 # A bill of this many periods' days may be charged as two.
 _LONG_BILL = Fraction(3, 2)
+# A bill that is this share of a period short or long may be prorated.
+_ODD_LENGTH = Fraction(1, 5)
 # An average under this share of the account's lowest use is a slip, and no adjustment.
 _LEAST_ADJUSTED = Fraction(1, 5)
 
@@ -141,10 +144,16 @@ class _Difference:
 
     def judge(self) -> Finding:
         check = self.check
-        if self.account.charges.is_repeated and check.verdict != "matches":
-            return self._make_finding("mistake", "charged_twice", ("charged_twice",))
+        charges = self.account.charges
         if check.verdict == "matches" and not check.lacking:
             return _MATCH
+        if charges.are_of_several_bills:
+            return self._make_finding("not_checked", "several_bills", ())
+        if charges.is_repeated:
+            return self._make_finding("mistake", "charged_twice", ("charged_twice",))
+        before_credits = charges.before_credits
+        if self.amount and before_credits and is_same_amount(before_credits, self.bill.total):
+            return self._make_finding("ordinary", "credit_taken", ())
 
         causes = self._list_causes()
         if self.account.lacking:
@@ -202,14 +211,22 @@ class _Difference:
 
     def _is_ordinary(self, cause: str) -> bool:
         if cause == "bill_left_out":
-            return self._leaves_out_highest_bill()
+            # An amount that never changed fits this only by chance, unless there was a leak.
+            is_stale = not self.leak_slots and self._is_unchanged()
+            return self._leaves_out_highest_bill() and not is_stale
         if cause == "two_periods":
-            return self.account.charges.follow_a_skipped_period or self._is_long_bill()
-        return cause in ("adjusted", "whole_bill", "part_period")
+            is_long = self._count_periods() >= _LONG_BILL
+            return is_long or self.account.charges.follow_a_skipped_period
+        if cause == "part_period":
+            # On a bill of ordinary length, many a wrong amount is a day's worth off by chance.
+            return abs(self._count_periods() - 1) >= _ODD_LENGTH
+        return cause in ("adjusted", "whole_bill")
 
-    def _is_long_bill(self) -> bool:
+    def _count_periods(self) -> Fraction:
+        """Return the bill's length in billing periods, which is one if its days are not known."""
+        usual = usual_days(self.case.utility.billing)
         days = Reader(self.case.utility, self.case.parameters).count("days", MOST_DAYS)
-        return days is not None and days >= _LONG_BILL * usual_days(self.case.utility.billing)
+        return Fraction(days or usual, usual)
 
     def _is_off_by_a_digit(self) -> bool:
         """Return True if the volume billed is ours times a power of ten, as a typing slip gives."""
@@ -225,9 +242,7 @@ class _Difference:
         follows_a_leak = bool(self.leak_slots) and is_lowered_on_file(self.account, self.bill)
         if follows_a_leak or any(map(self._is_ordinary, behind_it)):
             return self._make_finding("ordinary", "adjusted_on_file", causes)
-        if self._is_unchanged() and "last_winter" not in behind_it:
-            return self._make_finding("mistake", "unchanged", causes)
-        return self._make_finding("mistake", _choose_mistake(behind_it or causes), causes)
+        return self._make_finding("mistake", self._choose_mistake(behind_it, causes[0]), causes)
 
     def _is_unchanged(self) -> bool:
         """A file with no earlier winter can still show that a new average was never applied."""
@@ -242,19 +257,18 @@ class _Difference:
             return self._make_finding("not_checked", "doubt", causes)
         if not causes and self.check.lacking:
             return self._make_finding("not_checked", "lacking", causes)
-        if not causes and self._is_unchanged():
-            return self._make_finding("mistake", "unchanged", causes)
-        if not causes:
-            return self._make_finding("mistake", otherwise, causes)
 
         for cause in causes:
             if self._is_ordinary(cause):
                 return self._make_finding("ordinary", cause, causes)
-        return self._make_finding("mistake", _choose_mistake(causes), causes)
+        return self._make_finding("mistake", self._choose_mistake(causes, otherwise), causes)
 
-
-def _choose_mistake(causes: tuple[str, ...]) -> str:
-    for cause in _LIKELIEST_MISTAKES:
-        if cause in causes:
-            return cause
-    return causes[0]
+    def _choose_mistake(self, causes: tuple[str, ...], otherwise: str) -> str:
+        """Return the one reason that the account is counted under."""
+        for cause in _LIKELIEST_MISTAKES:
+            if cause in causes:
+                return cause
+        telling = [cause for cause in causes if cause not in _OFTEN_BY_CHANCE]
+        if not telling and self._is_unchanged():
+            return "unchanged"
+        return next(iter(telling or causes), otherwise)

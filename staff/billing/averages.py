@@ -1,20 +1,24 @@
 """One account's new average beside its old one, for the clerk to check before bills go out."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal
 
-from calculator.cases.variation import has_own_average
+from calculator.cases.variation import has_own_average, is_same_amount
 from calculator.questions.leak.cost import Leak
-from rates.calendar import winter_on
+from rates.calendar import months_on, winter_on
 from rates.engine import Bill
 from rates.engine.exact import Fraction
+from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.case import Case
+from rates.inputs.dates import long_date
 from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Utility
+from rates.wording.figures import dollars
 from readers.accounts.account import LACKS_EARLIER_WINTERS, Account, CannotBill
-from readers.accounts.account_history import AccountHistory
+from readers.accounts.account_history import AccountHistory, UsualCharge, find_usual_charge
 from staff.billing.adjustments import AdjustmentFinder
+from staff.billing.audit import reprice_charge
 from staff.billing.calculating import Calculator
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.leaks import find_possible_leak, price_possible_leak
@@ -24,6 +28,7 @@ from staff.billing.run import is_left_out
 # A charge jumps when it goes up by both of these.
 JUMP_SHARE = Fraction(1, 4)
 JUMP_DOLLARS = Fraction(5)
+_LATE_BILL = timedelta(days=5)
 # These are of one bill, and an average holds for a year of them.
 _OF_ONE_BILL = ("use", "days", "credit")
 
@@ -104,21 +109,53 @@ class AverageFinder:
         found.old = self.old_charges.find(kept, account, case, bill)
         if found.old:
             found.group = found.old.direction
-        is_uncharged = isinstance(kept, AccountHistory) and not kept.sewer_lines
-        if is_uncharged and self.file.shape.has_amounts:
-            account.remarks = [
-                *account.remarks,
-                "The file has no sewer charge for it in any month.",
-            ]
 
         leak_slots = find_possible_leak(account, case, bill)
-        if not leak_slots and not found.is_jump:
-            return found
-        adjusted = self.adjustments.find(kept, case, bill, found.old)
+        odd_charge = _find_odd_charge(kept, case, bill)
+        adjusted = None
+        if leak_slots or found.is_jump or odd_charge:
+            adjusted = self.adjustments.find(kept, case, bill, found.old)
         if adjusted:
             found.group = "adjusted"
             found.average = adjusted.average
             found.total = adjusted.total
         elif leak_slots:
             found.leak = price_possible_leak(account, case, leak_slots)
+
+        remarks = list(account.remarks)
+        if isinstance(kept, AccountHistory):
+            remarks += self._list_remarks(kept)
+        if odd_charge and not adjusted:
+            billed = f"{dollars(odd_charge.amount)} on {long_date(odd_charge.day)}"
+            remarks.append(f"It was billed {billed}. Check that before you send a letter.")
+        account.remarks = remarks
         return found
+
+    def _list_remarks(self, history: AccountHistory) -> list[str]:
+        """Return what might make a letter to the account wrong."""
+        remarks = []
+        if self.file.shape.has_amounts and not any(line.amount for line in history.sewer_lines):
+            remarks.append("The file has no sewer charge for it in any month.")
+        last_day = max(history.list_water_days(), default=self.file.last_day)
+        months = MONTHS_PER_BILL[self.utility.billing]
+        if months_on(last_day, months) + _LATE_BILL < self.file.last_day:
+            remarks.append(f"Its last bill is on {long_date(last_day)}, so it may have closed.")
+        return remarks
+
+
+def _find_odd_charge(kept: KeptAccount, case: Case, bill: Bill) -> UsualCharge | None:
+    """Return an export's last amount since the new average, if it should be `bill` and is not."""
+    varies_by_bill = bill.kind == "maximum" or case.selection.needs.days
+    if not isinstance(kept, AccountHistory) or case.winter is None or varies_by_bill:
+        return None
+    day = kept.find_last_charge_day(case.winter.first_day, case.winter.last_day)
+    if day is None:
+        return None
+    latest = find_usual_charge(kept.list_lines_between(day.replace(day=1), day))
+    if latest is None or is_same_amount(latest.amount, bill.total):
+        return None
+
+    at_later_rates = reprice_charge(UsualCharge(case.usage.date, bill.total), case, day)
+    if is_same_amount(latest.amount, at_later_rates):
+        return None
+    return latest

@@ -81,6 +81,8 @@ _OTHER_REASONS = {
     "unknown": "No known cause",
     "doubt": "It differs, but the file's numbers may be in another unit",
     "lacking": "It differs, but the file lacks its use, its days or its earlier winters",
+    "credit_taken": "The charge is right, and a credit was taken off it",
+    "several_bills": "It has more than one bill in this month, such as a regular and a final one",
     "credit": "Its amount is a credit",
     "no_amount": "The file gives no sewer amount for it",
 }

@@ -134,7 +134,7 @@ def test_an_average_that_was_never_updated_hides_no_leak(publisher, upload, old,
 
 
 def test_an_account_that_has_never_paid_for_sewer_gets_a_remark(publisher, upload):
-    run = upload(make_winter("1", billed="30.00") + make_winter("2"))
+    run = upload(make_winter("1", billed="30.00") + make_winter("2", billed="0.00"))
     remarks = [row["remarks"] for row in read_download(publisher, run + "averages.csv")]
     assert remarks == ["", "The file has no sewer charge for it in any month."]
 
@@ -312,3 +312,19 @@ def test_a_lists_average_on_file_is_an_adjustment_only_with_an_amount(
     submit(publisher, run := send([headings, ["1", *LEAKY, 3600, billed, 3000]], "sample"), {})
     assert list_accounts(publisher, run + "leaks.csv") == leaks
     assert read_numbers(publisher, run)["1"][0:3:2] == ["3000", "30.00"]
+
+
+def test_a_closed_account_gets_no_letter_and_a_doubtful_one_a_remark(publisher, upload):
+    rows = make_home("open") + make_winter("closed")
+    for account, day in (("stopped", "2026-06-09"), ("late", "2026-06-10")):
+        rows += [*make_winter(account), make_row(account, day, 7000, "35.00")]
+    rows += make_home("misbilled", "39.00") + make_home("adjusted", "33.75")
+    run = upload(rows, make_town(leak_adjustment="leave_out"))
+    letters = read_download(publisher, run + "averages.csv")
+    assert {row["account_id"]: (row["total"], row["remarks"][:32]) for row in letters} == {
+        "open": ("35.00", ""),
+        "stopped": ("35.00", "Its last bill is on June 9, 2026"),
+        "late": ("35.00", ""),
+        "misbilled": ("35.00", "It was billed $39.00 on July 15,"),
+        "adjusted": ("33.75", ""),
+    }

@@ -51,6 +51,8 @@ def make_lines(account, *july):
         ([("Sewer", "35.00"), ("Sewer", "-35.00"), ("Sewer", "35.00")], ("matches", "", "35.00")),
         ([("Sewer", "39.00"), ("Sewer", "-39.00"), ("Sewer", "39.00")], ("mistake", "", "39.00")),
         ([("Sewer", "35.00"), ("Sewer", "-60.00"), ("Sewer", "35.00")], ("mistake", "", "10.00")),
+        ([("Sewer", "35.00"), ("Sewer", "-10.00")], ("ordinary", "", "25.00")),
+        ([("Sewer", "39.00"), ("Sewer", "-10.00")], ("mistake", "", "29.00")),
         ([("Sewer", "17.50")] * 2, ("matches", "", "35.00")),
         ([("Sewer base", "19.50"), ("Sewer volume", "19.50")], ("mistake", "", "39.00")),
         ([], ("no_charge", "", "")),
@@ -387,3 +389,30 @@ def test_two_meters_that_are_charged_the_same_are_not_charged_twice(audit):
         rows + [[*row, "C"] for row in make_home("2", "28.00")], headings=[*HEADINGS, "Meter"]
     )
     assert summarize(found["1"]) == ("mistake", "", "56.00")
+
+
+@pytest.mark.parametrize(
+    ("days", "billed", "outcome"),
+    [
+        (24, "28.00", "ordinary"),
+        (25, "29.17", "mistake"),
+        (35, "40.83", "mistake"),
+        (36, "42.00", "ordinary"),
+    ],
+)
+def test_only_a_short_or_long_bill_may_be_prorated(audit, days, billed, outcome):
+    headings = ["account_id", "average", "days", "billed"]
+    found, _summary = audit([["1", 4000, days, billed]], headings=headings)
+    assert (found["1"]["outcome"], found["1"]["causes"]) == (outcome, "part_period")
+
+
+def test_last_years_amount_is_no_adjustment_without_a_leak(audit):
+    rows = [*make_winter("1", billed="33.75"), make_row("1", "2026-07-15", 7200, "33.75")]
+    found, summary = audit(rows, town=make_town(leak_adjustment="leave_out"))
+    assert (found["1"]["outcome"], "did not change when" in summary) == ("mistake", True)
+
+
+@pytest.mark.parametrize(("use", "outcome"), [(900, "not_checked"), (7200, "mistake")])
+def test_a_final_bill_after_the_regular_one_is_no_double_charge(audit, use, outcome):
+    found, _summary = audit([*make_home("1"), make_row("1", "2026-07-28", use, "35.00")])
+    assert (found["1"]["outcome"], found["1"]["billed"]) == (outcome, "70.00")
