@@ -44,7 +44,7 @@ _ISO_DATE_LENGTH = len("2026-07-15")
 
 
 class AccountList:
-    has_remarks = False
+    is_export = False
 
     def __init__(
         self,
@@ -66,7 +66,7 @@ class AccountList:
         if "account_id" in self.names:
             self.account_place = self.names.index("account_id")
 
-        self.audits = "billed" in self.names
+        self.has_amounts = "billed" in self.names
         self.has_averages = AVERAGE_ON_FILE in self.names
         self.amount_headings = [source.headings[place] for place in self.layout.amount_places]
         self.kept_headings = [source.headings[place] for place in self.layout.kept_places]
@@ -204,7 +204,7 @@ class AccountList:
             typed["unit"] = find_unit_parameter(unit) or unit
 
         account = Account(number, identifier, typed, failure)
-        if self.audits:
+        if self.has_amounts:
             self._read_charges(account, typed)
         if self.has_averages:
             self._read_average_on_file(account, typed)

@@ -24,7 +24,7 @@ _TIMES_MORE_THAN_STRAYS = 5
 
 
 class Export:
-    has_remarks = True
+    is_export = True
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class Export:
 
         self.notes = self.layout.notes
         self.possible_class = self.layout.possible_class
-        self.audits = self.layout.roles["billed"] is not None
+        self.has_amounts = self.layout.roles["billed"] is not None
         self.has_averages = self.layout.roles["average"] is not None
         self.amount_headings = [source.headings[place] for place in self.layout.amount_places]
         self.kept_headings = [source.headings[place] for place in self.layout.kept_places]
@@ -100,7 +100,7 @@ class Export:
         return ExportFacts(
             places=places,
             classes={code: self.codes.find_slug(code) or "" for code in self.rows.class_codes},
-            has_amounts=self.audits,
+            has_amounts=self.has_amounts,
             has_sewer_lines=self.layout.has_sewer_lines,
             names_months=self.layout.dating.names_months,
             starts=self._find_start(),

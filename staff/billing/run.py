@@ -43,7 +43,9 @@ class FileShape(NamedTuple):
 
 
 def describe_file(source: AccountFile) -> FileShape:
-    return FileShape(source.has_remarks, source.audits, source.has_averages, source.kept_headings)
+    return FileShape(
+        source.is_export, source.has_amounts, source.has_averages, source.kept_headings
+    )
 
 
 @dataclass(slots=True)
