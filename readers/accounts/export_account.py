@@ -1,23 +1,22 @@
 """One month of an account's history, as the estimate's parameters, with remarks on anything odd."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from rates.calendar import month_end, months_on, winter_on
 from rates.engine import CustomerClass
-from rates.engine.exact import ZERO, Fraction
+from rates.engine.exact import ZERO
 from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING
 from rates.inputs.dates import long_date
 from rates.inputs.names import Value
 from rates.inputs.numbers import to_typed_places
 from rates.ratefile.schema import Utility
 from rates.wording.figures import dollars
-from readers.accounts.account import Account, CannotBill, Failure, SewerCharges, SewerLine
+from readers.accounts.account import Account, CannotBill, Failure
 from readers.accounts.account_history import (
     AccountHistory,
     ExportFacts,
-    add_amounts,
-    has_repeated_charge,
 )
+from readers.accounts.export_charges import ChargeReader
 from readers.accounts.export_winter import ClassWinter, Opening, WinterReading, find_other_use
 from readers.accounts.mapping import LEFT_OUT
 from readers.cells.periods import to_month_number
@@ -29,7 +28,6 @@ from readers.uses.found import MissingBill, UnusableBill
 from readers.uses.winter import add_meters
 
 _PERIODS_UNTIL_CLOSED = 2
-_DAY = timedelta(days=1)
 
 
 class _Terms:
@@ -67,14 +65,12 @@ class MonthReader:
         self.months_per_bill = MONTHS_PER_READING[utility.billing]
 
         months = MONTHS_PER_BILL[utility.billing]
-        self.period_before_opens = months_on(self.month_opens, -months)
-        months_before = range(self.month - months, self.month)
-        self.period_before_has_charges = not facts.charged_months.isdisjoint(months_before)
         # An average is for a whole year, so an account that has closed in that year needs none.
         until = day
         if not reads_the_bill:
             until = months_on(day, 12)
         self.closed_before = months_on(min(facts.ends, until), -_PERIODS_UNTIL_CLOSED * months)
+        self.charges = ChargeReader(utility, facts, day)
         self.terms = _Terms(utility, day)
         self._terms_by_day = {day: self.terms}
 
@@ -93,7 +89,7 @@ class MonthReader:
         account.kept = history.kept
         reading = _AccountReading(self, account, history)
         if self.facts.has_amounts and self.reads_the_bill:
-            reading.read_charges()
+            account.charges = self.charges.read(history, reading.lines)
         if history.has_class_left_out and not history.records and not account.failure:
             account.parameters = {"customer": LEFT_OUT}
             return account
@@ -128,54 +124,6 @@ class _AccountReading:
         self.remarks: list[str] = []
         self.winter_months = range(0)
         self.first_day = date.max
-
-    def read_charges(self) -> None:
-        """Add up the month's dollars, which count whatever becomes of the account."""
-        month = self.month
-        history = self.history
-        self.account.charges = SewerCharges(
-            total=add_amounts(self.lines),
-            are_expected=month.month in month.facts.charged_months,
-            follow_a_skipped_period=self._skipped_period_before(),
-            left_out=self._add_this_month(history.lines_left_out),
-            moved=self._add_this_month(history.lines_moved),
-        )
-        if len(self.lines) < 2:
-            return
-
-        charges = [line for line in self.lines if (line.amount or ZERO) >= 0]
-        before_credits = None
-        if len(charges) < len(self.lines):
-            before_credits = add_amounts(charges)
-        self.account.charges = self.account.charges._replace(
-            is_repeated=has_repeated_charge(self.lines),
-            before_credits=before_credits,
-            are_of_several_bills=self._has_several_bills({line.day for line in charges}),
-        )
-
-    def _has_several_bills(self, charge_days: set[date]) -> bool:
-        """Return True if one meter has different use on two of the days that were charged."""
-        for meter in self.history.meters:
-            bills = [record for record in meter if record.bill_day in charge_days]
-            days = {record.bill_day for record in bills}
-            if len(days) > 1 and len({record.use for record in bills}) > 1:
-                return True
-        return False
-
-    def _add_this_month(self, lines: list[SewerLine]) -> Fraction:
-        if not lines:
-            return ZERO
-        return add_amounts([line for line in lines if self._is_this_month(line.day)]) or ZERO
-
-    def _skipped_period_before(self) -> bool:
-        """Return True if others were charged for the period before, but this account was not."""
-        month = self.month
-        if not month.period_before_has_charges:
-            return False
-        if self.history.find_last_charge_day(month.period_before_opens, month.month_opens - _DAY):
-            return False
-        # An account's first bill has no period before it.
-        return any(record.bill_day < month.month_opens for record in self.records)
 
     def _is_this_month(self, day: date) -> bool:
         return self.month.month_opens <= day <= self.month.month_closes

@@ -1,0 +1,78 @@
+"""The sewer dollars of one month in an account's history, which count even if its bill fails."""
+
+from datetime import date
+
+from rates.calendar import DAY, month_end, months_on
+from rates.engine.exact import ZERO, Fraction
+from rates.engine.units import MONTHS_PER_BILL
+from rates.ratefile.schema import Utility
+from readers.accounts.account import SewerCharges, SewerLine
+from readers.accounts.account_history import (
+    AccountHistory,
+    ExportFacts,
+    add_amounts,
+    has_repeated_charge,
+)
+from readers.cells.periods import to_month_number
+
+
+class ChargeReader:
+    """Holds what is the same for every account's charges in one month."""
+
+    def __init__(self, utility: Utility, facts: ExportFacts, day: date) -> None:
+        self.month_opens = day.replace(day=1)
+        self.month_closes = month_end(day)
+        month = to_month_number(day)
+        self.month_has_charges = month in facts.charged_months
+
+        months = MONTHS_PER_BILL[utility.billing]
+        self.period_before_opens = months_on(self.month_opens, -months)
+        months_before = range(month - months, month)
+        self.period_before_has_charges = not facts.charged_months.isdisjoint(months_before)
+
+    def read(self, history: AccountHistory, lines: list[SewerLine]) -> SewerCharges:
+        """`lines` are the account's sewer lines for this month."""
+        found = SewerCharges(
+            total=add_amounts(lines),
+            are_expected=self.month_has_charges,
+            follow_a_skipped_period=self._skipped_period_before(history),
+            left_out=self._add_this_month(history.lines_left_out),
+            moved=self._add_this_month(history.lines_moved),
+        )
+        if len(lines) < 2:
+            return found
+
+        charges = [line for line in lines if (line.amount or ZERO) >= 0]
+        before_credits = None
+        if len(charges) < len(lines):
+            before_credits = add_amounts(charges)
+        return found._replace(
+            is_repeated=has_repeated_charge(lines),
+            before_credits=before_credits,
+            are_of_several_bills=_has_several_bills(history, {line.day for line in charges}),
+        )
+
+    def _add_this_month(self, lines: list[SewerLine]) -> Fraction:
+        if not lines:
+            return ZERO
+        in_month = [line for line in lines if self.month_opens <= line.day <= self.month_closes]
+        return add_amounts(in_month) or ZERO
+
+    def _skipped_period_before(self, history: AccountHistory) -> bool:
+        """Return True if others were charged for the period before, but this account was not."""
+        if not self.period_before_has_charges:
+            return False
+        if history.find_last_charge_day(self.period_before_opens, self.month_opens - DAY):
+            return False
+        # An account's first bill has no period before it.
+        return any(record.bill_day < self.month_opens for record in history.records)
+
+
+def _has_several_bills(history: AccountHistory, charge_days: set[date]) -> bool:
+    """Return True if one meter has different use on two of the days that were charged."""
+    for meter in history.meters:
+        bills = [record for record in meter if record.bill_day in charge_days]
+        days = {record.bill_day for record in bills}
+        if len(days) > 1 and len({record.use for record in bills}) > 1:
+            return True
+    return False
