@@ -53,7 +53,7 @@ class Finding(NamedTuple):
 
 
 _MATCH = Finding("matches", verdict="matches")
-_NO_AMOUNT = Finding("not_checked", "no_amount")
+NO_AMOUNT = Finding("not_checked", "no_amount")
 
 
 def audit_account(account: Account, case: Case, bill: Bill, leak_slots: tuple[str, ...]) -> Finding:
@@ -72,7 +72,7 @@ def _judge_missing_amount(account: Account, bill: Bill) -> Finding:
     if account.has_water_bill is False:
         return Finding("no_bill_yet")
     if not account.has_water_bill or not account.charges.are_expected:
-        return _NO_AMOUNT
+        return NO_AMOUNT
     if bill.total == 0:
         return Finding("matches")
     return Finding("no_charge")

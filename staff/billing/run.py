@@ -15,13 +15,12 @@ from rates.wording.figures import volume
 from readers.accounts.account import Account, CannotBill, Failure, name_bills
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.sources import AccountFile
-from staff.billing.audit import Finding, audit_account
+from staff.billing.audit import NO_AMOUNT, Finding, audit_account
 from staff.billing.calculating import Calculator
 from staff.billing.leaks import find_possible_leak
 
 # An average on file that is within this share of ours differs only in its rounding.
 _ROUNDING = Fraction(1, 20)
-_NOT_AUDITED = Finding("not_checked", "no_amount")
 
 
 class Comparison(NamedTuple):
@@ -108,7 +107,7 @@ class Run:
             raise CannotBill.from_invalid_input(error) from None
 
         bill = self.calculator.calculate(case)
-        result = Result(account, _NOT_AUDITED, account.remarks, case, bill)
+        result = Result(account, NO_AMOUNT, account.remarks, case, bill)
         if self.shape.is_export or self.shape.has_amounts:
             self._audit(result, case, bill)
         if self.comparison:
