@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from calculator.answer import Answer
 from rates.engine import estimate
-from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.names import Value
@@ -95,13 +94,6 @@ class Caller:
         if others:
             sentences.append(f"This would also give the amount billed: {'; or '.join(others)}.")
         return sentences
-
-    @property
-    def difference(self) -> Fraction | None:
-        billed = self.account.charges.total
-        if billed is None or self.result.bill is None or not self.result.finding.verdict:
-            return None
-        return billed - self.result.bill.total
 
     @property
     def average_on_file(self) -> str:

@@ -99,12 +99,12 @@ def _add_bill_cells(cells: Cells, result: Result, bill: Bill) -> None:
         cells["compare_total"] = money_text(result.compared_total)
         cells["change"] = money_text(result.compared_total - bill.total)
 
-    account = result.account
-    if result.finding.verdict and account.charges.total is not None:
+    difference = result.difference
+    if result.finding.verdict and difference is not None:
         cells["verdict"] = result.finding.verdict
-        cells["difference"] = money_text(account.charges.total - bill.total)
+        cells["difference"] = money_text(difference)
         cells["causes"] = " ".join(result.finding.causes)
-    last_average = account.parameters.get("last_average")
+    last_average = result.account.parameters.get("last_average")
     if isinstance(last_average, Fraction):
         cells["last_average"] = volume_text(last_average)
 

@@ -62,6 +62,14 @@ class Result:
     step_totals: Sequence[Fraction] = ()
 
     @property
+    def difference(self) -> Fraction | None:
+        """The amount billed less the ordinance's, or None if the two were not compared."""
+        billed = self.account.charges.total
+        if billed is None or self.bill is None or not self.finding.verdict:
+            return None
+        return billed - self.bill.total
+
+    @property
     def error(self) -> str:
         sentences = []
         for failure in self.failures:
