@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, ClassVar
 
 from django.db import models, transaction
@@ -71,6 +71,13 @@ class AccountRun(Work):
     @property
     def kept_until(self) -> datetime:
         return self.touched + timedelta(hours=self.hours_kept)
+
+    @property
+    def day_of_averages(self) -> date | None:
+        """The day that new averages were last calculated for, if they have been."""
+        if "averages" not in self.report:
+            return None
+        return date.fromisoformat(self.report["averages"]["day"])
 
     @transaction.atomic
     def add_file(self, name: str, *parts: bytes) -> None:

@@ -147,16 +147,10 @@ def show_account(request: HttpRequest, run: AccountRun, position: int) -> HttpRe
     if utility and day:
         caller = Caller(kept, file, utility, day, run.site)
         context["caller"] = caller
-        day_of_averages = _get_day_of_averages(run)
+        day_of_averages = run.day_of_averages
         if day_of_averages and utility.schedule_on(day_of_averages):
             context["new_average"] = caller.describe_new_average(day_of_averages)
     return render_run_page(request, run, "account", _TITLE, **context)
-
-
-def _get_day_of_averages(run: AccountRun) -> date | None:
-    if "averages" not in run.report:
-        return None
-    return date.fromisoformat(run.report["averages"]["day"])
 
 
 def _choose_day(
@@ -164,7 +158,7 @@ def _choose_day(
 ) -> date | None:
     """Return the day that the address asks for, or else the one that a caller most likely means."""
     file = KeptFile(run.about)
-    known = filter(None, (*file.billing_days, file.day, _get_day_of_averages(run)))
+    known = filter(None, (*file.billing_days, file.day, run.day_of_averages))
     days = [day for day in known if day.isoformat() == request.GET.get("date")]
     # A date that is after the file's bills was typed to see what is coming.
     if not file.shape.is_export or file.day <= file.last_day or run.takes_last_month:

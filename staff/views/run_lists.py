@@ -88,7 +88,7 @@ def _get_list_or_404(name: str) -> ResultList:
 def _get_day_of(run: AccountRun, listed: ResultList) -> str:
     """Return the day that a list's stored table was calculated for."""
     if listed.table == "averages":
-        return str(run.report.get("averages", {}).get("day"))
+        return str(run.day_of_averages)
     return run.day.isoformat()
 
 

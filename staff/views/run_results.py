@@ -61,13 +61,9 @@ def show_averages(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if request.method == "POST":
         return _start_or_cancel(request, run, "averages", winters)
 
-    averages = run.report.get("averages")
-    day = None
-    if averages:
-        day = date.fromisoformat(averages["day"])
-    context = _describe_job(run, "averages", winters, day)
+    context = _describe_job(run, "averages", winters, run.day_of_averages)
     context |= {
-        "averages": averages,
+        "averages": run.report.get("averages"),
         "jump": f"{percent(JUMP_SHARE)} and ${JUMP_DOLLARS}",
         "times_the_year": TIMES_THE_YEAR,
         "times_the_cool_months": TIMES_THE_COOL_MONTHS,
