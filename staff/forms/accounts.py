@@ -89,21 +89,17 @@ class MappingForm(forms.Form):
                 choices=[("", "Detect it"), (_NONE, "There is none"), *headings],
                 initial=_NONE if guess == "" else guess,
             )
-        self.fields["more_billed"] = forms.MultipleChoiceField(
+        self.fields["more_billed"] = _make_column_checkboxes(
+            headings,
             label="More columns of sewer amounts",
-            required=False,
-            choices=headings,
             initial=question.get("more_billed"),
-            widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
             help_text="If the sewer charge is split, as into a base and a volume charge, check the "
             "other parts. They are added to the sewer amount billed.",
         )
-        self.fields["keep"] = forms.MultipleChoiceField(
+        self.fields["keep"] = _make_column_checkboxes(
+            headings,
             label="Columns to keep",
-            required=False,
-            choices=headings,
             initial=question.get("keep"),
-            widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
             help_text="Check the name and address to find callers by them, and to have them in "
             "the downloads for a mail merge. They are stored until this upload is deleted.",
         )
@@ -143,3 +139,16 @@ class MappingForm(forms.Form):
             if self.cleaned_data[f"code_{number}"]:
                 classes[code] = self.cleaned_data[f"code_{number}"]
         return classes
+
+
+def _make_column_checkboxes(
+    headings: list[tuple[str, str]], label: str, initial: list[str] | None, help_text: str
+) -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(
+        label=label,
+        required=False,
+        choices=headings,
+        initial=initial,
+        widget=forms.CheckboxSelectMultiple({"class": "choices-in-a-row"}),
+        help_text=help_text,
+    )
