@@ -185,8 +185,10 @@ class AccountList:
         failure = None
         if "#" in text:
             failure = self._find_spreadsheet_error(number, cells) or failure
-        if not is_plain_account_number(identifier) and check_account_number(number, identifier):
-            failure = Failure("account_id", check_account_number(number, identifier))
+        if not is_plain_account_number(identifier):
+            problem = check_account_number(number, identifier)
+            if problem:
+                failure = Failure("account_id", problem)
 
         if self.layout.units or not is_plain:
             self._rewrite_numbers(typed)

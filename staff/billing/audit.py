@@ -1,6 +1,7 @@
 """Judging one account's sewer amount: whether it follows the ordinance, and if not, why."""
 
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from calculator.cases.usual import find_high_bills
@@ -176,7 +177,7 @@ class _Difference:
     def _list_causes(self) -> tuple[str, ...]:
         causes: tuple[str, ...] = self.check.cause_codes
         # Leaving a bill out is one kind of adjustment, and its own cause says more.
-        if not self._leaves_out_highest_bill() and self._is_adjusted():
+        if not self._leaves_out_highest_bill and self._is_adjusted():
             return ("adjusted", *causes)
         return causes
 
@@ -192,11 +193,12 @@ class _Difference:
         totals = [leak.usual_total]
         if method != "last_winter" or self.check.last_average is not None:
             totals.append(leak.adjusted_total or leak.usual_total)
-        elif self._is_unchanged():
+        elif self._is_unchanged:
             # The file lacks last winter, but the old average gave the old charge.
             return True
         return any(is_same_amount(total, self.amount) for total in totals)
 
+    @cached_property
     def _leaves_out_highest_bill(self) -> bool:
         left_out = [each.detail for each in self.check.causes if each.code == "bill_left_out"]
         if not left_out or self.check.verdict != "lower":
@@ -212,8 +214,8 @@ class _Difference:
     def _is_ordinary(self, cause: str) -> bool:
         if cause == "bill_left_out":
             # An amount that never changed fits this only by chance, unless there was a leak.
-            is_stale = not self.leak_slots and self._is_unchanged()
-            return self._leaves_out_highest_bill() and not is_stale
+            is_stale = not self.leak_slots and self._is_unchanged
+            return self._leaves_out_highest_bill and not is_stale
         if cause == "two_periods":
             is_long = self._count_periods() >= _LONG_BILL
             return is_long or self.account.charges.follow_a_skipped_period
@@ -244,6 +246,7 @@ class _Difference:
             return self._make_finding("ordinary", "adjusted_on_file", causes)
         return self._make_finding("mistake", self._choose_mistake(behind_it, causes[0]), causes)
 
+    @cached_property
     def _is_unchanged(self) -> bool:
         """A file with no earlier winter can still show that a new average was never applied."""
         paid = find_usual_charge(self.account.lines_before)
@@ -269,6 +272,6 @@ class _Difference:
             if cause in causes:
                 return cause
         telling = [cause for cause in causes if cause not in _OFTEN_BY_CHANCE]
-        if not telling and self._is_unchanged():
+        if not telling and self._is_unchanged:
             return "unchanged"
         return next(iter(telling or causes), otherwise)

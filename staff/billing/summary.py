@@ -86,8 +86,9 @@ def summarize_audit(totals: Totals, month: str, unreadable_rows: int) -> list[st
     if not is_audited(totals):
         return [*lines, "No account has a sewer amount in that month."]
 
-    if explain_headline(totals):
-        lines.append(explain_headline(totals))
+    explanation = explain_headline(totals)
+    if explanation:
+        lines.append(explanation)
     lines += _draw_table([_HEADINGS, *list_lines(totals), make_last_line(totals)])
     if unreadable_rows:
         lines.append("The billed total leaves out any amount or row that could not be read.")
