@@ -63,18 +63,32 @@ def search_index(index: bytes, typed: str) -> Matches:
     lines_with_number = _find_lines(index, b"\n" + _strip_number(typed) + b"\t")
     whole_number = [position for position, _line in islice(lines_with_number, _MOST_RANKED)]
 
-    # Only the lines that have the rarest word are looked at.
-    spelled_one_way = [word for word in words if word not in _OTHER_FORMS]
-    rarest = min(spelled_one_way, key=index[:_BYTES_SAMPLED].count, default=b"\t")
-    lines = (each for each in _find_lines(index, rarest) if _has_every_word(each[1], words))
+    exact = set(whole_number)
+    partial = [position for position in _rank_matches(index, words) if position not in exact]
+    return Matches(whole_number, partial)
+
+
+def _rank_matches(index: bytes, words: list[bytes]) -> list[int]:
+    """Return the positions of the lines that have every word, with the most whole words first."""
     ranked = []
-    for position, line in islice(lines, _MOST_RANKED):
+    for position, line in _find_lines(index, _choose_rarest_word(index, words)):
+        if not _has_every_word(line, words):
+            continue
         whole_words = sum(b" " + word + b" " in line for word in words)
         ranked.append((-whole_words, position))
+        if len(ranked) == _MOST_RANKED:
+            break
+    return [position for _rank, position in sorted(ranked)]
 
-    exact = set(whole_number)
-    partial = [position for _rank, position in sorted(ranked) if position not in exact]
-    return Matches(whole_number, partial)
+
+def _choose_rarest_word(index: bytes, words: list[bytes]) -> bytes:
+    """Return a text that every matching line has, so that few other lines need to be looked at."""
+    spelled_one_way = [word for word in words if word not in _OTHER_FORMS]
+    if not spelled_one_way:
+        # Every line has a tab.
+        return b"\t"
+    sample = index[:_BYTES_SAMPLED]
+    return min(spelled_one_way, key=sample.count)
 
 
 def may_be_part_of_a_house_number(typed: str, about_account: Sequence[str]) -> bool:
