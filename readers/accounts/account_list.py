@@ -184,7 +184,7 @@ class AccountList:
 
         failure = None
         if "#" in text:
-            failure = self._find_spreadsheet_error(number, cells) or failure
+            failure = self._find_spreadsheet_error(number, cells)
         if not is_plain_account_number(identifier):
             problem = check_account_number(number, identifier)
             if problem:

@@ -131,7 +131,7 @@ def show_account(request: HttpRequest, run: AccountRun, position: int) -> HttpRe
     file = KeptFile(run.about)
     kept = file.read_one(run.read_file("bills", position // ACCOUNTS_PER_PART), position)
 
-    context: dict[str, Any] = {"file": file, "identifier": kept.identifier, "position": position}
+    context: dict[str, Any] = {"file": file, "identifier": kept.identifier}
     context["found"] = _list_accounts(
         run, file, _read_positions(request.GET.get("found", ""), file)
     )
