@@ -1,4 +1,4 @@
-"""Turning one account's gathered rows into its history. Nothing here depends on a month."""
+"""Turning one account's gathered rows into its history."""
 
 from itertools import pairwise
 from operator import attrgetter
