@@ -74,3 +74,12 @@ def upload(publisher, send):
         return address
 
     return upload_and_confirm
+
+
+@pytest.fixture
+def audit(bill):
+    def audit_july(rows, *flags, town=TOWNS["monthly"], headings=HEADINGS):
+        load(town)
+        return bill([headings, *rows], *flags, slug="sample")
+
+    return audit_july

@@ -13,24 +13,12 @@ from tests.staff.billing.town_exports import (
     make_home,
     make_row,
     make_winter,
+    summarize,
 )
 from tests.support import load
 from tests.towns import TOWNS, make_town
 
 BUSINESS = {"slug": "business", "name": "Business", "basis": "actual"}
-
-
-@pytest.fixture
-def audit(bill):
-    def audit_july(rows, *flags, town=TOWNS["monthly"], headings=HEADINGS):
-        load(town)
-        return bill([headings, *rows], *flags, slug="sample")
-
-    return audit_july
-
-
-def summarize(cells):
-    return cells["outcome"], cells["causes"], cells["billed"]
 
 
 def make_lines(account, *july):
@@ -149,59 +137,6 @@ def test_leaving_a_bill_out_is_ordinary_only_as_an_adjustment(audit, method, use
 
 
 @pytest.mark.parametrize(
-    ("uses", "on_file", "billed", "outcome", "causes", "says"),
-    [
-        (EVEN, 4000, "35.00", "matches", "", ""),
-        (LEAKY, 3600, "33.00", "ordinary", "average_on_file", "Adjusted average on file: 1"),
-        (EVEN, 3750, "33.75", "ordinary", "average_on_file bill_left_out", "Adjusted average"),
-        (EVEN, 3600, "33.00", "mistake", "average_on_file", "differs from ours (average_on_file)"),
-        (LEAKY, 14100, "85.50", "mistake", "average_on_file", "(average_on_file): 1, $5.50 over"),
-        (EVEN, 12000, "75.00", "mistake", "average_on_file not_divided", "(not_divided)"),
-        (EVEN, 4000, "39.00", "mistake", "", "The average on file is right, and the amount is not"),
-        # This amount is what leaving January out would give, but the file's average says not.
-        (EVEN, 4000, "33.75", "mistake", "", "The average on file is right"),
-        (LEAKY, 3600, "39.00", "mistake", "", "the amount fits neither"),
-        # A fifth of its lowest bill is 700.
-        (LEAKY, 700, "18.50", "ordinary", "average_on_file", "Adjusted average on file"),
-        (LEAKY, 690, "18.45", "mistake", "average_on_file", "(average_on_file)"),
-        # A digit was dropped from 13,000.
-        (LEAKY, 1300, "21.50", "mistake", "average_on_file multiplier", "(multiplier)"),
-        (EVEN, 0, "39.00", "mistake", "", "No known cause"),
-    ],
-)
-def test_the_average_on_file_tells_a_wrong_average_from_a_wrong_price(
-    audit, uses, on_file, billed, outcome, causes, says
-):
-    town = make_town(leak_adjustment="leave_out")
-    found, summary = audit(make_home("1", billed, uses, on_file), town=town)
-    assert summarize(found["1"]) == (outcome, causes, billed)
-    assert found["1"]["average_on_file"] == str(on_file or "")
-    assert says in summary
-
-
-@pytest.mark.parametrize(("heading", "cell"), [("Sewer Avg", "3.6"), ("Sewer Avg (gal)", "3,600")])
-def test_the_average_on_file_is_in_the_unit_of_the_use_unless_it_names_one(audit, heading, cell):
-    headings = [*HEADINGS[:4], "Water (kgal)", heading, "Sewer Charge"]
-    rows = make_home("1", "33.00", ("3.5", "31", "4.5"), cell)
-    assert audit(rows, headings=headings)[0]["1"]["average_on_file"] == "3600"
-
-
-def test_an_average_on_file_from_before_this_winters_took_effect_is_not_used(audit):
-    rows = [*make_winter("1", on_file=7000), make_row("1", "2026-07-15", 7200, "35.00")]
-    rows += make_home("2", on_file="lots")
-    found, _summary = audit(rows)
-    assert (found["1"]["average_on_file"], found["1"]["remarks"]) == ("", "")
-    assert found["2"]["remarks"] == "Row 9: the average on file could not be read."
-
-
-def test_a_wrong_average_that_gives_the_right_amount_gets_a_remark(audit):
-    rows = [*make_winter("1"), make_row("1", "2026-07-15", 2000, "25.00", 9000)]
-    found = audit(rows, town=TOWNS["lesser"])[0]["1"]
-    assert found["outcome"] == "matches"
-    assert found["remarks"] == "The average on file is 9,000 gallons, and ours is 4,000 gallons."
-
-
-@pytest.mark.parametrize(
     ("method", "uses", "outcome", "first_cause"),
     [
         ("last_winter", LEAKY, "ordinary", "adjusted"),
@@ -256,39 +191,6 @@ def test_the_dollars_of_rows_that_are_not_billed_are_in_the_total(audit):
     assert "All accounts 4 $62.00" in lines
 
 
-@pytest.mark.parametrize(
-    ("headings", "cells", "flags", "billed"),
-    [
-        (["Sewer Base", "Sewer Volume"], ["15.00", "20.00"], [], "35.00"),
-        (["Sewer Base", "Sewer Usage Charge"], ["15", "20"], [], "35.00"),
-        (["Sewer Base", "Sewer Volume"], ["", "20.00"], [], "20.00"),
-        (["Sewer Base", "Sewer Volume", "Sewer Total"], ["15.00", "20.00", "36.00"], [], "36.00"),
-        (["A", "B"], ["15", "20"], ["--column", "billed=A", "--column", "billed=B"], "35.00"),
-        (["A", "B"], ["15", "20"], ["--column", "billed=A", "--column", "billed=a"], "15.00"),
-        # These are gallons, and a base charge alone is no amount.
-        (["Sewer Base", "Sewer Usage"], ["15.00", "4000"], [], None),
-    ],
-)
-@pytest.mark.parametrize("is_export", [True, False])
-def test_an_amount_in_several_columns(audit, headings, cells, flags, billed, is_export):
-    first = ["account_id", "average"]
-    rows = [["1", "4000", *cells]]
-    if is_export:
-        first = ["Account", "Bill Date", "Water (gal)"]
-        rows = [[row[0], *row[3:5], *cells] for row in make_home("1")]
-    found, _summary = audit(rows, *flags, headings=first + headings)
-    assert found["1"].get("billed") == billed
-
-
-def test_one_unreadable_part_fails_the_amount(audit):
-    rows = [[row[0], *row[3:5], "15.00", "20.00"] for row in make_home("1")]
-    rows[-1][-1] = "2O.00"
-    headings = ["Account", "Bill Date", "Water (gal)", "Sewer Base", "Sewer Volume"]
-    found, summary = audit(rows, headings=headings)
-    assert "Row 5: “2O.00” is not an amount" in found["1"]["error"]
-    assert "Nothing was audited" in summary
-
-
 def test_a_list_has_the_same_outcomes(audit):
     headings = [
         "account_id",
@@ -312,24 +214,6 @@ def test_a_list_has_the_same_outcomes(audit):
     outcomes = [each["outcome"] for each in found.values()]
     assert outcomes == ["matches", "no_water", "ordinary", "no_charge", "not_checked"]
     assert "2 of 5 accounts need a look." in summary
-
-
-def test_kept_columns_come_last_from_the_latest_row_and_stay_text(run):
-    load(TOWNS["monthly"])
-    rows = make_home("1", name="Old owner", address="=1+1")
-    rows[-1][1:3] = ["Díaz, Ana", ""]
-    headings = [HEADINGS[0], "total", "@Address", *HEADINGS[3:]]
-    text = "\n".join(",".join(f'"{cell}"' for cell in row) for row in [headings, *reversed(rows)])
-    flags = ("--date", "2026-07-15", "--keep", "@Address", "--keep", "total")
-    (columns, cells), _summary = run("sample", text, *flags)
-    assert (columns[-2:], cells[-2:]) == (["'@Address", "total"], ["'=1+1", "Díaz, Ana"])
-    assert cells[3] == "35.00"
-    assert 'No column is headed "Phone"' in run("sample", text, "--keep", "Phone")[1]
-
-
-def test_averages_that_seem_to_be_in_thousands_are_not_used(audit):
-    found, summary = audit(make_home("1", "80.00", LEAKY, "13.00"))
-    assert (found["1"]["average_on_file"], "add (kgal)" in summary) == ("", True)
 
 
 def test_an_old_average_is_recognized_at_new_rates(audit):

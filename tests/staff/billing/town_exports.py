@@ -40,3 +40,7 @@ def add_rates(town, effective, price="5", **rule):
     later["charges"][1]["price"] = price
     later["classes"][0]["average"] |= rule
     return town | {"schedules": [*town["schedules"], later]}
+
+
+def summarize(cells):
+    return cells["outcome"], cells["causes"], cells["billed"]
