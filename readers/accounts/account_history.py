@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise
 from operator import attrgetter
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rates.engine.exact import ZERO, Fraction
 from readers.accounts.account import Failure, SewerLine
+from readers.accounts.statement_dates import StatementDays, move_to_statement_days
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.uses.netting import Remark
@@ -72,6 +73,23 @@ class AccountHistory:
     twin: str = ""
     # These are the cells of the columns that the clerk chose to keep.
     kept: tuple[str, ...] = ()
+    # This is None unless its rows go by their readings and the file also dates their bills. The
+    # sewer lines and the averages on file always go by the dates on the bills.
+    statement_days: StatementDays | None = None
+
+    def date_by_statements(self) -> "AccountHistory":
+        """Return the history with each row in the month in which it was billed."""
+        days = self.statement_days
+        if days is None:
+            return self
+        return replace(
+            self,
+            records=move_to_statement_days(self.records, days),
+            meters=[move_to_statement_days(meter, days) for meter in self.meters],
+            unread=move_to_statement_days(self.unread, days),
+            blank=move_to_statement_days(self.blank, days),
+            statement_days=None,
+        )
 
     def list_water_days(self) -> list[date]:
         days = [record.bill_day for meter in self.meters for record in meter]

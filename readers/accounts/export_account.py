@@ -89,7 +89,7 @@ class MonthReader:
         account.kept = history.kept
         reading = _AccountReading(self, account, history)
         if self.facts.has_amounts and self.reads_the_bill:
-            account.charges = self.charges.read(history, reading.lines)
+            account.charges = self.charges.read(reading.billed, reading.lines)
         if history.has_class_left_out and not history.records and not account.failure:
             account.parameters = {"customer": LEFT_OUT}
             return account
@@ -117,7 +117,9 @@ class _AccountReading:
         self.month = month
         self.account = account
         self.history = history
-        self.records = history.records
+        # The winter is read from `history`, and all that is about this month's bill from this.
+        self.billed = history.date_by_statements()
+        self.records = self.billed.records or history.records
         self.lines = history.list_lines_between(month.month_opens, month.month_closes)
         self.terms = month.terms
         self.parameters: dict[str, Value] = {}
@@ -178,11 +180,13 @@ class _AccountReading:
         if history.has_other_services and not has_sewer_lines:
             self.remarks.append("Rows of another service, or of irrigation, were left out.")
 
-        meters = [BilledMeter(each, self.month.months_per_bill, True) for each in history.meters]
+        meters = self._make_meters(history)
         if winter:
             self._read_winter(meters, winter)
         self._read_details()
         if self.month.reads_the_bill:
+            if self.billed is not history:
+                meters = self._make_meters(self.billed)
             self._read_this_bill(meters)
             self._check_sewer_lines()
         if self.month.utility.billing == "annual" and self._is_charged_in_another_month():
@@ -190,6 +194,9 @@ class _AccountReading:
             self.account.has_water_bill = False
         if winter and history.averages_on_file and self.month.reads_the_bill:
             self._read_average_on_file(winter)
+
+    def _make_meters(self, history: AccountHistory) -> list[BilledMeter]:
+        return [BilledMeter(each, self.month.months_per_bill, True) for each in history.meters]
 
     def _is_charged_in_another_month(self) -> bool:
         first = months_on(self.month.month_opens, -11)
@@ -249,7 +256,7 @@ class _AccountReading:
             charges,
             history.has_class_left_out,
         )
-        reading = WinterReading(winter, self.records, opening)
+        reading = WinterReading(winter, history.records, opening)
         reading.read(meters)
         self.parameters |= reading.parameters
         self.remarks += reading.remarks
@@ -275,7 +282,7 @@ class _AccountReading:
 
     def _read_this_bill(self, meters: list[BilledMeter]) -> None:
         month = self.month.month
-        unread_days = [record.bill_day for record in self.history.unread]
+        unread_days = [record.bill_day for record in self.billed.unread]
         self.account.has_water_bill = any(map(self._is_this_month, unread_days))
         if not any(month in meter.by_month for meter in meters):
             return
@@ -285,6 +292,11 @@ class _AccountReading:
             bill = add_meters(meters, month)
         except MissingBill:
             return
+        except UnusableBill:
+            # Two months' readings can be billed in one month. Neither is then the month's use.
+            if len(self._list_months_of_readings()) > 1:
+                return
+            raise
         self.parameters["use"] = to_typed_places(bill.volume)
         if bill.days and self.month.utility.billing != "annual":
             self.parameters["days"] = bill.days
@@ -315,12 +327,23 @@ class _AccountReading:
         if average.volume is None:
             self.remarks.append(f"Row {average.row}: the average on file could not be read.")
 
+    def _list_months_of_readings(self) -> set[int]:
+        """Return the months of the readings billed in this month, if the file has both dates."""
+        months = set()
+        statement_days = self.history.statement_days
+        if statement_days:
+            for record in self.history.records:
+                if self._is_this_month(statement_days.get(record.row, date.max)):
+                    months.add(to_month_number(record.bill_day))
+        return months
+
     def list_remarks(self) -> list[str]:
         if self.account.out_of_service:
             return self.remarks
         remarks = []
+        bill_months = {self.month.month, *self._list_months_of_readings()}
         for month, text in self.history.remarks:
-            if month is None or month == self.month.month or month in self.winter_months:
+            if month is None or month in bill_months or month in self.winter_months:
                 remarks.append(text)
         if self.account.failure:
             return list(dict.fromkeys(remarks))

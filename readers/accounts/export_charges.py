@@ -1,6 +1,6 @@
 """The sewer dollars of one month in an account's history, which count even if its bill fails."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from rates.calendar import DAY, month_end, months_on
 from rates.engine.exact import ZERO, Fraction
@@ -14,6 +14,8 @@ from readers.accounts.account_history import (
     has_repeated_charge,
 )
 from readers.cells.periods import to_month_number
+
+_LEAST_BETWEEN_BILLS = timedelta(days=24)
 
 
 class ChargeReader:
@@ -69,10 +71,14 @@ class ChargeReader:
 
 
 def _has_several_bills(history: AccountHistory, charge_days: set[date]) -> bool:
-    """Return True if one meter has different use on two of the days that were charged."""
+    """Return True if the days that were charged have one meter's bills for different water."""
     for meter in history.meters:
         bills = [record for record in meter if record.bill_day in charge_days]
         days = {record.bill_day for record in bills}
         if len(days) > 1 and len({record.use for record in bills}) > 1:
+            return True
+        # Two bills can have the same use, but not readings that are weeks apart.
+        readings = [record.period.end for record in bills]
+        if bills and max(readings) - min(readings) >= _LEAST_BETWEEN_BILLS:
             return True
     return False

@@ -11,6 +11,7 @@ from statistics import median_low
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
 from readers.accounts.amount_columns import explain_amount_places, find_amount_places
+from readers.accounts.export_dates import explain_statement_dates, warn_of_missing_dates
 from readers.accounts.headed_table import HeadedTable, explain_date_order
 from readers.accounts.list_headings import find_choice
 from readers.accounts.mapping import (
@@ -393,7 +394,9 @@ class ExportColumns:
         return column
 
     def _explain_columns(self, codes: ClassCodes) -> None:
+        self.warnings += warn_of_missing_dates(self.dating, self.headings, self.utility)
         self.notes += self.warnings
+        self.notes += explain_statement_dates(self.dating, self.headings)
         # A column of notes is only searched for the word "void", so it is listed as not used.
         notes = set(self.places.get("note", [])) - set(self.roles.values())
         used = {*self.used_places, *self.sample.used_up} - notes

@@ -1,5 +1,6 @@
 """Turning one account's gathered rows into its history."""
 
+from datetime import date
 from itertools import pairwise
 from operator import attrgetter
 
@@ -10,7 +11,9 @@ from readers.accounts.account_history import AccountHistory, AverageOnFile
 from readers.accounts.export_bills import BillReader
 from readers.accounts.export_rows import ExportRows, GatheredRows
 from readers.accounts.export_sewer import SewerReader
-from readers.cells.periods import to_month_number
+from readers.accounts.statement_dates import StatementDays, move_to_statement_days, place_rebills
+from readers.cells.decimals import has_nonzero_digit
+from readers.cells.periods import is_period, to_month_number
 from readers.cells.substances import is_called_water
 from readers.columns.records import Record
 from readers.columns.volumes import VolumeColumn
@@ -60,20 +63,63 @@ class HistoryReader:
             self._read_water(history, gathered, netting)
         except (UnusableBill, TableError) as error:
             history.failure = history.failure or Failure("", str(error))
-        with_amounts = self._list_rows_with_amounts(history.records)
-        history.sewer_lines = self.sewer_reader.list_lines(with_amounts, netting)
-        has_moved = days_in_file != list(map(_get_bill_day, history.records))
-        if has_moved or any(map(_is_canceled, history.records)):
-            dated = dict(zip(history.records, days_in_file, strict=True))
-            history.lines_moved = self.sewer_reader.list_moved_lines(history.sewer_lines, dated)
+        if self.columns.dating.statement_place is None:
+            self._read_dollars(history, history.records, days_in_file, netting)
+        else:
+            self._read_dollars_by_statement(history, netting)
         if gathered.packed_aside:
             self._read_dollars_aside(history, gathered)
-        if self.columns.average_column:
-            history.averages_on_file = _list_averages(with_amounts, self.columns.average_column)
 
         history.remarks = netting.remarks
         history.unreadable_rows = netting.unreadable_rows + [each.row for each in gathered.damaged]
         return history
+
+    def _read_dollars(
+        self,
+        history: AccountHistory,
+        records: list[Record],
+        days_in_file: list[date],
+        netting: Netting,
+    ) -> None:
+        """`days_in_file` has each record's date from before netting, which may have moved it."""
+        with_amounts = self._list_rows_with_amounts(records)
+        history.sewer_lines = self.sewer_reader.list_lines(with_amounts, netting)
+        has_moved = days_in_file != list(map(_get_bill_day, records))
+        if has_moved or any(map(_is_canceled, records)):
+            dated = dict(zip(records, days_in_file, strict=True))
+            history.lines_moved = self.sewer_reader.list_moved_lines(history.sewer_lines, dated)
+        if self.columns.average_column:
+            history.averages_on_file = _list_averages(with_amounts, self.columns.average_column)
+
+    def _read_dollars_by_statement(self, history: AccountHistory, netting: Netting) -> None:
+        days = self._read_statement_days(history.records)
+        for record in history.records:
+            if record.row not in days and self._should_have_statement_day(record):
+                heading = self.columns.headings[self.columns.dating.statement_place or 0]
+                message = f"Row {record.row} needs a date under {heading}, like 12/14/2022."
+                netting.report_unreadable(record.row, message)
+                history.failure = history.failure or Failure("", message)
+
+        history.statement_days = place_rebills(history.records, days)
+        billed = [record for record in history.records if record.row in days]
+        moved = move_to_statement_days(billed, history.statement_days)
+        self._read_dollars(history, moved, [days[record.row] for record in billed], netting)
+
+    def _read_statement_days(self, records: list[Record]) -> StatementDays:
+        days = {}
+        for record in records:
+            dates = self.rows.read_dates(record.cells)
+            if dates and dates.charge_day:
+                days[record.row] = dates.charge_day
+        return days
+
+    def _should_have_statement_day(self, record: Record) -> bool:
+        """Return False for a reading that is not billed yet, which has no date and no charge."""
+        if record.is_canceled:
+            return False
+        cell = record.cells[self.columns.dating.statement_place or 0]
+        is_unreadable = not is_blank(cell) and not is_period(cell)
+        return is_unreadable or has_nonzero_digit(self.columns.get_sewer_amount(record.cells))
 
     def _list_rows_with_amounts(self, records: list[Record]) -> list[Record]:
         if not self.columns.source.had_months_across:
@@ -101,6 +147,8 @@ class HistoryReader:
         # These rows have been accounted for already, so what is done with them is not recorded.
         netting = Netting(RowLedger(keeps_reasons=False))
         records = self._list_rows_with_amounts(self.rows.unpack(gathered.packed_aside))
+        if self.columns.dating.statement_place is not None:
+            records = move_to_statement_days(records, self._read_statement_days(records))
         lines = self.sewer_reader.list_lines(records, netting)
         if gathered.has_class_left_out:
             history.lines_left_out = lines

@@ -16,13 +16,13 @@ from readers.accounts.account import (
     looks_like_account_number,
 )
 from readers.accounts.export_columns import ExportColumns
+from readers.accounts.export_dates import Dates, read_row_dates
 from readers.accounts.mapping import ClassCodes
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
-from readers.cells.periods import Period
 from readers.cells.substances import find_commodities, is_class_of_other_commodity
 from readers.columns.damage import DamagedRow
 from readers.columns.layout import list_places
-from readers.columns.records import Record, describe_bad_date, make_damaged_records, make_record
+from readers.columns.records import Record, describe_bad_date, make_damaged_records
 from readers.columns.sections import read_section_start
 from readers.ledger import RowLedger, describe_other_service
 from readers.table import Row, TableError, is_blank, shorten
@@ -33,9 +33,6 @@ _ROW = "\x1e"
 _ENDS_OF_TOTALS = ("otal", "OTAL", "otals", "OTALS")
 _MOST_DAMAGED_ROWS = 10_000
 _MOST_UNNUMBERED_ROWS = 500
-
-# These are the day that gives a row its month, and the span of its use.
-Dates = tuple[date, Period]
 
 
 @dataclass(slots=True)
@@ -140,10 +137,7 @@ class ExportRows:
         # Accounts share their dates, so each set of them is read only once.
         key = self._get_date_cells(cells)
         if key not in self._known_dates:
-            record = make_record(0, cells, self.columns.dating)
-            self._known_dates[key] = None
-            if record:
-                self._known_dates[key] = (record.bill_day, record.period)
+            self._known_dates[key] = read_row_dates(cells, self.columns.dating)
         return self._known_dates[key]
 
     def is_water_bill(self, cells: list[str]) -> bool:
@@ -177,17 +171,17 @@ class ExportRows:
         for number, cells in self.read_rows():
             # Every process needs the file's class codes and last date, whoever's rows they are in.
             dates = known_dates.get(get_date_cells(cells)) or self.read_dates(cells)
-            if dates and dates[0] > self.last_day and self.is_water_bill(cells):
-                self.last_day = dates[0]
-            if dates and dates[0] < self.first_day and self.is_water_bill(cells):
-                self.first_day = dates[0]
+            if dates and dates.bill_day > self.last_day and self.is_water_bill(cells):
+                self.last_day = dates.bill_day
+            if dates and dates.bill_day < self.first_day and self.is_water_bill(cells):
+                self.first_day = dates.bill_day
             code = ""
             if class_place is not None:
                 code = cells[class_place]
             if code not in codes_left_out and self.is_about_a_bill(cells):
                 codes_left_out[code] = self.codes.leaves_out(code)
-            if has_amounts and dates and dates[0] not in charged_days and self._is_charge(cells):
-                charged_days.add(dates[0])
+            if has_amounts and dates and dates.charge_day not in charged_days:
+                self._note_charged_day(dates, cells)
 
             identifier = cells[account_place]
             if identifier:
@@ -207,7 +201,7 @@ class ExportRows:
                 continue
             self._sort_row(account, number, cells, code)
             if has_kept_columns:
-                self._keep_cells(account, dates[0], cells)
+                self._keep_cells(account, dates.bill_day, cells)
 
         self.codes.check(codes_left_out)
         self._assign_damaged_rows(share, shares)
@@ -223,10 +217,11 @@ class ExportRows:
         """The codes on the rows of bills. They are known once the rows are gathered."""
         return list(self._codes_left_out)
 
-    def _is_charge(self, cells: list[str]) -> bool:
+    def _note_charged_day(self, dates: Dates, cells: list[str]) -> None:
         if is_blank(self.columns.get_sewer_amount(cells)) or not self.is_about_a_bill(cells):
-            return False
-        return self.columns.tag_reader.read(cells).kind != "void"
+            return
+        if dates.charge_day and self.columns.tag_reader.read(cells).kind != "void":
+            self.charged_days.add(dates.charge_day)
 
     def _keep_cells(self, account: GatheredRows, day: date, cells: list[str]) -> None:
         """Take each kept cell that is the latest so far and not blank, as later rows often are."""
@@ -263,7 +258,8 @@ class ExportRows:
         if len(account.unnumbered) < _MOST_UNNUMBERED_ROWS:
             cells = [""] * len(self.columns.headings)
             fault = check_account_number(number, "")
-            account.unnumbered += (Record(number, cells, *dates, fault=fault),)
+            record = Record(number, cells, dates.bill_day, dates.period, fault=fault)
+            account.unnumbered += (record,)
 
     def _open_account(self, number: int, identifier: str) -> GatheredRows | None:
         """Return a row's account, or None if the row is a total or its account number is bad."""
@@ -431,7 +427,7 @@ class ExportRows:
             dates = self._known_dates[get_date_cells(cells)]
             assert dates is not None
             # The number is in hexadecimal, since millions of rows are held at once.
-            records.append(Record(int(values[0], 16), cells, dates[0], dates[1]))
+            records.append(Record(int(values[0], 16), cells, dates.bill_day, dates.period))
         if self._has_tags:
             for record in records:
                 record.tags = self.columns.tag_reader.read(record.cells)

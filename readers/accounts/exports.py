@@ -73,8 +73,8 @@ class Export:
         days: Counter[date] = Counter()
         for _number, cells in self.rows.read_rows():
             dates = self.rows.read_dates(cells)
-            if dates and self.rows.is_water_bill(cells):
-                days[dates[0]] += 1
+            if dates and dates.charge_day and self.rows.is_water_bill(cells):
+                days[dates.charge_day] += 1
         return choose_last_billing_day(days)
 
     def read_accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:

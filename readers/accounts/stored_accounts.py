@@ -13,6 +13,7 @@ from rates.engine.exact import Fraction
 from rates.inputs.names import is_parameter
 from readers.accounts.account import Account, Failure, SewerCharges, SewerLine
 from readers.accounts.account_history import AccountHistory, AverageOnFile, ExportFacts
+from readers.accounts.statement_dates import StatementDays
 from readers.cells.periods import Period
 from readers.cells.substances import is_water_service
 from readers.columns.records import Record
@@ -73,6 +74,7 @@ def dump_history(history: AccountHistory, facts: ExportFacts) -> Json:
         "has_class_left_out": history.has_class_left_out,
         "has_other_services": history.has_other_services,
         "twin": history.twin,
+        "statement_days": _dump_statement_days(history.statement_days),
     }
 
 
@@ -96,6 +98,7 @@ def load_history(stored: Json) -> AccountHistory:
         has_class_left_out=stored["has_class_left_out"],
         has_other_services=stored["has_other_services"],
         twin=stored["twin"],
+        statement_days=_load_statement_days(stored["statement_days"]),
     )
 
 
@@ -243,6 +246,18 @@ def _dump_average(average: AverageOnFile) -> list[Any]:
 def _load_average(stored: list[Any]) -> AverageOnFile:
     row, day, volume = stored
     return AverageOnFile(row, _load_day(day), _load_number(volume))
+
+
+def _dump_statement_days(days: StatementDays | None) -> list[list[int]] | None:
+    if days is None:
+        return None
+    return [[row, day.toordinal()] for row, day in days.items()]
+
+
+def _load_statement_days(stored: list[list[int]] | None) -> StatementDays | None:
+    if stored is None:
+        return None
+    return {row: _load_day(ordinal) for row, ordinal in stored}
 
 
 def _load_failure(stored: list[str] | None) -> Failure | None:

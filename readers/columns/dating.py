@@ -28,6 +28,8 @@ from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, short
 _LONGEST_BILL = 130
 # Of two dates in a row, one that is always this many days earlier opens the bill.
 _SHORTEST_BILL = 20
+# A bill is issued, and falls due, within this many days of its closing reading.
+_LATEST_STATEMENT = 75
 # A column dates the rows only if it has over a third as many dates as the most varied one.
 _TIMES_FEWER_DATES = 3
 _SAYS_UTC = re.compile(r"(?i)utc|gmt")
@@ -47,6 +49,8 @@ class Dating:
     bill_role: DateRole = "dated"
     # Where the table gives each bill's first day and no last, this column has its length.
     days_place: int | None = None
+    # Where the closing reading gives a bill its month, this column has the date on the bill.
+    statement_place: int | None = None
     # These columns hold instants. Each has its hours from UTC, if the heading gives them.
     zoned_places: dict[int, int | None] = field(default_factory=dict)
     zone: tzinfo = UTC
@@ -56,6 +60,7 @@ class Dating:
     @property
     def used_places(self) -> list[int]:
         places = {self.bill_place, self.end_place, self.start_place, self.days_place}
+        places.add(self.statement_place)
         return sorted(place for place in places if place is not None)
 
     def read(self, cells: list[str], place: int) -> Period | None:
@@ -231,7 +236,27 @@ def _make_dating(
         if role == "start" and _opens_each_bill(grid, place, end_place, order):
             dating.start_place = place
             break
+    if utility.bill_month == "closing_reading" and dating.bill_role in ("end", "dated"):
+        dating.statement_place = _find_statement_dates(grid, utility, roles, dating)
     return dating
+
+
+def _find_statement_dates(
+    grid: Grid, utility: Utility, roles: DateRoles, dating: Dating
+) -> int | None:
+    """Return the column with the date that picks each bill's rates, if it follows the readings."""
+    wanted: list[DateRole] = ["billed"]
+    if utility.bill_date == "due":
+        wanted = ["due", "billed"]
+    for wanted_role in wanted:
+        for place, role in roles.items():
+            if role != wanted_role:
+                continue
+            # A column such as "Last Bill Date" has one date for all of an account's rows.
+            spans = _list_spans(grid, dating.end_place, place, dating.order)
+            if are_mostly_true(0 <= span <= _LATEST_STATEMENT for span in spans):
+                return place
+    return None
 
 
 def _find_first(roles: DateRoles, *wanted: DateRole) -> int | None:

@@ -80,6 +80,15 @@ def make_record(
     return Record(number, cells, bill_period.end, period)
 
 
+def read_statement_day(cells: list[str], dating: Dating) -> date | None:
+    """Return the date on a row's bill, from the column that has those beside the readings'."""
+    assert dating.statement_place is not None
+    period = dating.read(cells, dating.statement_place)
+    if period is None or period.end.year <= _LAST_PLACEHOLDER_YEAR:
+        return None
+    return period.end
+
+
 def _read_time_column(cell: str) -> int | None:
     if _BARE_HOUR.fullmatch(cell):
         return int(cell) * 60

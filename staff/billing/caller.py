@@ -154,7 +154,7 @@ class Caller:
         """The account's rows in an export, the latest first."""
         if not isinstance(self.kept, AccountHistory):
             return []
-        rows = _list_rows(self.kept, self.utility)
+        rows = _list_rows(self.kept.date_by_statements(), self.utility)
         days = {}
         for day in self.file.billing_days:
             if self.utility.schedule_on(day):
@@ -197,7 +197,7 @@ def find_latest_bill_day(kept: KeptAccount, file: KeptFile, utility: Utility) ->
     """
     if not isinstance(kept, AccountHistory):
         return file.day
-    months = set(map(to_month_number, kept.list_water_days()))
+    months = set(map(to_month_number, kept.date_by_statements().list_water_days()))
     month = to_month_number(file.day)
     if month in months:
         return file.day

@@ -74,12 +74,14 @@ def _dump_export(source: Export, about: Json) -> Iterator[Json]:
     """Yield each account, and then add to `about` what they show of the whole file."""
     facts, histories = source.read_histories()
     days: Counter[date] = Counter()
+    billing_days = set(source.rows.charged_days)
     for history in histories:
         days.update(history.list_water_days())
+        billing_days.update(history.date_by_statements().list_water_days())
         yield dump_history(history, facts)
 
     # The days are in order, so each month is left with its last.
-    last_days = {(day.year, day.month): day for day in sorted({*days, *source.rows.charged_days})}
+    last_days = {(day.year, day.month): day for day in sorted(billing_days)}
     last_day = choose_last_billing_day(days) or facts.ends
     about["facts"] = dump_facts(facts)
     about["billing_days"] = [day.isoformat() for day in last_days.values()]

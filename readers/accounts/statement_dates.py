@@ -1,0 +1,49 @@
+"""The dates printed on an export's bills, for a utility whose winter goes by its meter readings.
+
+A reading of March 28 may be on a bill of April 4. It is March's water, but its sewer charge is
+April's, and goes by April's rates and average.
+"""
+
+from dataclasses import replace
+from datetime import date
+
+from rates.calendar import months_on
+from readers.columns.records import Record
+
+# This gives the date on each row's bill, by row number. A row that is not billed yet has none.
+StatementDays = dict[int, date]
+
+
+def place_rebills(records: list[Record], days_in_file: StatementDays) -> StatementDays:
+    """Return the dates with each correction given that of the bill which it corrects."""
+    corrected_readings = set()
+    for record in records:
+        if record.is_canceled or record.tags.kind in ("void", "rebill"):
+            corrected_readings.add(record.bill_day)
+    corrected = [
+        record
+        for record in records
+        if record.bill_day in corrected_readings and record.row in days_in_file
+    ]
+
+    first_billed: dict[date, date] = {}
+    for record in corrected:
+        earliest = first_billed.get(record.bill_day, date.max)
+        first_billed[record.bill_day] = min(earliest, days_in_file[record.row])
+    return days_in_file | {record.row: first_billed[record.bill_day] for record in corrected}
+
+
+def move_to_statement_days(records: list[Record], days: StatementDays) -> list[Record]:
+    """Return a copy of each row that has been billed, with the date on its bill as its day."""
+    moved = []
+    copies: dict[Record | None, Record] = {}
+    for record in records:
+        if record.row in days:
+            previous = copies.get(record.previous, record.previous)
+            copies[record] = replace(record, bill_day=days[record.row], previous=previous)
+            moved.append(copies[record])
+        elif record.fault:
+            # A damaged row could be on the bill of its own month, or on that of the next.
+            moved.append(record)
+            moved.append(replace(record, bill_day=months_on(record.bill_day, 1)))
+    return moved

@@ -1,0 +1,148 @@
+"""An export with read dates and bill dates, where the winter goes by the readings.
+
+A bill is $15 plus $5 for 1,000 gallons. Meters are read on the 28th, and billed on the next 4th.
+"""
+
+import pytest
+from django.contrib.auth.models import User
+
+from tests.staff.billing.town_exports import read_download, summarize
+from tests.staff.forms import submit
+from tests.support import load, text_of
+from tests.towns import make_town
+
+HEADINGS = ["Account", "Read Date", "Bill Date", "Water (gal)", "Sewer Charge", "Status"]
+BY_READINGS = make_town(bill_month="closing_reading")
+CEILING = make_town({"basis": "lesser"}, bill_month="closing_reading")
+
+
+def make_home(account="1", april="35.00", may="35.00"):
+    """Last winter's average is 2,000 gallons, for $25. This winter's is 4,000, for $35."""
+    bills = [
+        ("2024-12-28", "2025-01-04", 2000, ""),
+        ("2025-01-28", "2025-02-04", 2000, ""),
+        ("2025-02-26", "2025-03-04", 2000, ""),
+        ("2025-11-28", "2025-12-04", 9000, "25.00"),
+        ("2025-12-28", "2026-01-04", 3500, "25.00"),
+        ("2026-01-28", "2026-02-04", 4500, "25.00"),
+        ("2026-02-26", "2026-03-04", 4000, "25.00"),
+        ("2026-03-28", "2026-04-04", 3000, april),
+        ("2026-04-28", "2026-05-04", 6000, may),
+    ]
+    return [[account, *bill, ""] for bill in bills]
+
+
+@pytest.fixture
+def audit_on(audit):
+    def audit_month(day, rows, town=BY_READINGS, headings=HEADINGS):
+        return audit(rows, "--date", day, town=town, headings=headings)
+
+    return audit_month
+
+
+@pytest.mark.parametrize(
+    ("day", "average", "billed"), [("2026-03-15", "2000", "25.00"), ("2026-04-15", "4000", "35.00")]
+)
+def test_a_charge_is_audited_in_the_month_of_its_bill(audit_on, day, average, billed):
+    found, summary = audit_on(day, make_home(may="99.00"))
+    assert summarize(found["1"]) == ("matches", "", billed)
+    assert found["1"]["average"] == average
+    assert "audited in the month of its Bill Date" in summary
+
+
+def test_a_ceiling_goes_by_the_water_on_that_bill(audit_on):
+    found, _summary = audit_on("2026-04-15", make_home(april="30.00"), CEILING)
+    assert (found["1"]["billed_volume"], found["1"]["outcome"]) == ("3000", "matches")
+
+
+def test_the_due_date_picks_the_month_where_the_rates_go_by_it(audit_on):
+    town = make_town(bill_month="closing_reading", bill_date="due")
+    rows = [[account, read, read, due, *rest] for account, read, due, *rest in make_home(may="9")]
+    headings = [*HEADINGS[:3], "Due Date", *HEADINGS[3:]]
+    found, _summary = audit_on("2026-04-15", rows, town, headings)
+    assert summarize(found["1"]) == ("matches", "", "35.00")
+
+
+def test_one_date_on_all_of_an_accounts_rows_is_not_each_bills(audit_on):
+    rows = [[account, read, "2026-05-04", *rest] for account, read, _, *rest in make_home(may="9")]
+    found, summary = audit_on("2026-04-15", rows)
+    assert found["1"]["billed"] == "9.00"
+    assert "Columns not used: Bill Date." in summary
+
+
+@pytest.mark.parametrize(
+    ("cell", "amount", "outcome"),
+    [
+        ("", "", "no_bill_yet"),
+        ("1/1/1900", "0.00", "no_bill_yet"),
+        ("", "35.00", "failed"),
+        ("5/44/2026", "", "failed"),
+    ],
+)
+def test_a_reading_with_no_bill_date(audit_on, cell, amount, outcome):
+    rows = make_home(may=amount)
+    rows[-1][2] = cell
+    found, _summary = audit_on("2026-05-15", rows + make_home("2"))
+    assert found["1"]["outcome"] == outcome
+    assert ("Row 10 needs a date under Bill Date" in found["1"]["error"]) == (outcome == "failed")
+
+
+@pytest.mark.parametrize(("day", "moved"), [("2026-04-15", "+$4.00"), ("2026-05-15", "-$4.00")])
+def test_a_rebill_is_audited_with_the_bill_that_it_replaces(audit_on, day, moved):
+    rows = make_home(april="39.00")
+    rows.append(["1", "2026-03-28", "2026-05-10", -3000, "-39.00", "Reversal"])
+    rows.append(["1", "2026-03-28", "2026-05-10", 3000, "35.00", "Rebill"])
+    found, summary = audit_on(day, rows)
+    assert summarize(found["1"]) == ("matches", "", "35.00")
+    assert moved in summary.replace("\N{MINUS SIGN}", "-")
+
+
+def test_two_readings_that_are_billed_in_one_month_are_not_a_double_charge(audit_on):
+    rows = make_home()
+    rows[-1][2:4] = ["2026-04-30", 3000]
+    found, _summary = audit_on("2026-04-15", rows)
+    assert summarize(found["1"]) == ("not_checked", "", "70.00")
+
+
+def test_a_damaged_row_fails_the_bill_that_it_may_be_on(audit_on):
+    rows = make_home()
+    rows[-1] = ["1", "2026-04-28", "May", "the 4th", "6", "000", "35.00", "", "x"]
+    found, _summary = audit_on("2026-05-15", rows + make_home("2"))
+    assert found["1"]["outcome"] == "failed"
+
+
+def test_an_upload_keeps_the_bill_dates(publisher, send):
+    load(BY_READINGS).staff.add(User.objects.get())
+    run = send([HEADINGS, *make_home(april="39.00")], "sample", date="")
+    submit(publisher, run, {})
+    assert "0 of 1 account needs a look" in text_of(publisher.get(run))
+    assert "May 2026" in text_of(publisher.get(run))
+
+    publisher.post(run, {"day": "2026-04-04"})
+    assert read_download(publisher, run + "mistake.csv")[0]["billed"] == "39.00"
+    (letter,) = read_download(publisher, run + "averages.csv")
+    assert (letter["before"], letter["total"]) == ("25.00", "35.00")
+
+
+@pytest.mark.parametrize(
+    ("details", "heading", "advice"),
+    [
+        ({"bill_month": "closing_reading"}, "Bill Date", "Read Date"),
+        ({"bill_month": "closing_reading"}, "Read Date", ""),
+        ({"bill_date": "due"}, "Bill Date", "Due Date"),
+        ({"bill_date": "due"}, "Due Date", ""),
+        ({}, "Read Date", ""),
+    ],
+)
+def test_a_file_that_lacks_the_date_of_the_rule_gets_a_warning(audit_on, details, heading, advice):
+    rows = [[account, read, *rest] for account, read, _, *rest in make_home()]
+    headings = ["Account", heading, *HEADINGS[3:]]
+    _found, summary = audit_on("2026-04-15", rows, make_town(**details), headings)
+    assert (f"add a column headed {advice}" in summary) == bool(advice)
+
+
+def test_a_remark_on_a_reading_goes_with_its_bill(audit_on):
+    rows = make_home()
+    found, _summary = audit_on("2026-05-15", [*rows, rows[-1]])
+    assert summarize(found["1"]) == ("mistake", "charged_twice", "70.00")
+    assert "repeats another" in found["1"]["remarks"]
