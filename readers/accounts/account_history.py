@@ -69,6 +69,8 @@ class AccountHistory:
     service_doubt: str = ""
     has_class_left_out: bool = False
     has_other_services: bool = False
+    # This is the date of its last bill, if the file marks that as final or the account as closed.
+    final_day: date | None = None
     # This is another account's number, where the two differ only in their leading zeros.
     twin: str = ""
     # These are the cells of the columns that the clerk chose to keep.

@@ -12,6 +12,7 @@ from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
 from readers.accounts.amount_columns import explain_amount_places, find_amount_places
 from readers.accounts.export_dates import explain_statement_dates, warn_of_missing_dates
+from readers.accounts.final_bills import find_account_status_columns
 from readers.accounts.headed_table import HeadedTable, explain_date_order
 from readers.accounts.list_headings import find_choice
 from readers.accounts.mapping import (
@@ -117,6 +118,7 @@ class ExportColumns:
         self.has_sewer_lines = self._find_sewer_lines("billed" in mapping.columns)
         self.tag_reader = self._make_tag_reader()
         self.service_places = list_service_places(self.places)
+        self.account_status_places = find_account_status_columns(self.headings)
         self.other_commodity_places = [
             place for place, heading in enumerate(self.headings) if measures_something_else(heading)
         ]
@@ -464,5 +466,5 @@ class ExportColumns:
         places = {place for place in self.roles.values() if place is not None}
         places.update(self.dating.used_places, self.water.places, self.service_places)
         places.update(self.tag_reader.word_places, self.places.get("multiplier", []))
-        places.update(self.amount_places)
+        places.update(self.amount_places, self.account_status_places)
         return sorted(places)

@@ -11,6 +11,7 @@ from readers.accounts.account_history import AccountHistory, AverageOnFile
 from readers.accounts.export_bills import BillReader
 from readers.accounts.export_rows import ExportRows, GatheredRows
 from readers.accounts.export_sewer import SewerReader
+from readers.accounts.final_bills import FinalBillFinder
 from readers.accounts.statement_dates import StatementDays, move_to_statement_days, place_rebills
 from readers.cells.decimals import has_nonzero_digit
 from readers.cells.periods import is_period, to_month_number
@@ -37,6 +38,9 @@ class HistoryReader:
         months_per_bill = MONTHS_PER_READING[self.columns.utility.billing]
         self.bill_reader = BillReader(self.columns, months_per_bill)
         self.sewer_reader = SewerReader(self.columns)
+        self.final_bills = FinalBillFinder(
+            self.columns.tag_reader.word_places, self.columns.account_status_places
+        )
 
         # Few files span so many years, and the others' accounts need no search for a gap.
         years = [day.year for day in (rows.first_day, rows.last_day, *rows.charged_days)]
@@ -135,6 +139,7 @@ class HistoryReader:
         if history.failure:
             return
 
+        history.final_day = self.final_bills.find_day(history.meters)
         if sum(map(len, history.meters)) < len(records):
             history.unread = self.bill_reader.list_unread_bills(records, netting)
             history.blank = self.bill_reader.list_blank_bills(records, netting)

@@ -73,6 +73,7 @@ def dump_history(history: AccountHistory, facts: ExportFacts) -> Json:
         "service_doubt": history.service_doubt,
         "has_class_left_out": history.has_class_left_out,
         "has_other_services": history.has_other_services,
+        "final_day": _dump_day(history.final_day),
         "twin": history.twin,
         "statement_days": _dump_statement_days(history.statement_days),
     }
@@ -97,6 +98,7 @@ def load_history(stored: Json) -> AccountHistory:
         service_doubt=stored["service_doubt"],
         has_class_left_out=stored["has_class_left_out"],
         has_other_services=stored["has_other_services"],
+        final_day=_load_optional_day(stored["final_day"]),
         twin=stored["twin"],
         statement_days=_load_statement_days(stored["statement_days"]),
     )

@@ -19,6 +19,7 @@ GROUP_TITLES: dict[Group, str] = {
     "same": "Stay the same",
     "unknown": "Have no old average to compare",
     "adjusted": "Were adjusted already",
+    "final": "Are marked as final or closed",
     "new": "Have no average of their own yet",
     "failed": "Could not be calculated",
     "other": "Are not averaged, not in service or left out",
@@ -36,7 +37,7 @@ class AverageTotals:
 
     def add(self, found: NewAverage) -> None:
         self.groups[found.group] += 1
-        if found.old and found.group != "adjusted":
+        if found.old and found.group == found.old.direction:
             self.sources[found.old.source] += 1
         self.jumps += found.is_jump
         self.leaks += found.leak is not None
@@ -54,7 +55,7 @@ def make_average_cells(found: NewAverage, site: str) -> Cells:
         return cells
 
     # The resident's page would show the bill without its adjustment.
-    if found.group == "adjusted":
+    if found.is_adjusted:
         cells["adjusted"] = "yes"
     else:
         cells["link"] = make_link(site, found.case)

@@ -32,7 +32,7 @@ _LATE_BILL = timedelta(days=5)
 # These are of one bill, and an average holds for a year of them.
 _OF_ONE_BILL = ("use", "days", "credit")
 
-Group = Literal["up", "down", "same", "unknown", "adjusted", "new", "failed", "other"]
+Group = Literal["up", "down", "same", "unknown", "adjusted", "final", "new", "failed", "other"]
 
 
 @dataclass(slots=True)
@@ -48,10 +48,11 @@ class NewAverage:
     # The class pays on its use when that is lower, so both charges are the most that it can pay.
     is_ceiling: bool = False
     leak: Leak | None = None
+    is_adjusted: bool = False
 
     @property
     def is_jump(self) -> bool:
-        if self.old is None or self.total is None or self.group == "adjusted":
+        if self.old is None or self.total is None or self.group in ("adjusted", "final"):
             return False
         return self.total - self.old.total >= max(self.old.total * JUMP_SHARE, JUMP_DOLLARS)
 
@@ -117,6 +118,7 @@ class AverageFinder:
             adjusted = self.adjustments.find(kept, case, bill, found.old)
         if adjusted:
             found.group = "adjusted"
+            found.is_adjusted = True
             found.average = adjusted.average
             found.total = adjusted.total
         elif leak_slots:
@@ -125,6 +127,10 @@ class AverageFinder:
         remarks = list(account.remarks)
         if isinstance(kept, AccountHistory):
             remarks += self._list_remarks(kept)
+        if _has_had_final_bill(kept, case):
+            found.group = "final"
+            found.leak = None
+            remarks.append("The file marks its last bill as final, or the account as closed.")
         if odd_charge and not adjusted:
             billed = f"{dollars(odd_charge.amount)} on {long_date(odd_charge.day)}"
             remarks.append(f"It was billed {billed}. Check that before you send a letter.")
@@ -141,6 +147,13 @@ class AverageFinder:
         if months_on(last_day, months) + _LATE_BILL < self.file.last_day:
             remarks.append(f"Its last bill is on {long_date(last_day)}, so it may have closed.")
         return remarks
+
+
+def _has_had_final_bill(kept: KeptAccount, case: Case) -> bool:
+    """Return True if the file marks the account as closed before this average's year is over."""
+    if not isinstance(kept, AccountHistory) or kept.final_day is None or case.winter is None:
+        return False
+    return kept.final_day <= case.winter.last_day
 
 
 def _find_odd_charge(kept: KeptAccount, case: Case, bill: Bill) -> UsualCharge | None:

@@ -145,7 +145,7 @@ class Caller:
             written = write_cell(cells, column)
             if written:
                 described.append((column.title, written))
-        if found.group == "adjusted":
+        if found.is_adjusted:
             described.append(("Adjusted already", "Yes"))
         return described
 

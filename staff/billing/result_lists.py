@@ -109,7 +109,8 @@ def _make_average_lists() -> dict[str, ResultList]:
         each = everyone._replace(title=f"Accounts that {title.lower()}", values=[group])
         if group in ("up", "down"):
             each = each._replace(largest_first="rise")
-        if group not in _GROUPS_WITH_AN_AVERAGE:
+        # A mark of "Final" may mean something else, so those accounts' numbers can be downloaded.
+        if group not in (*_GROUPS_WITH_AN_AVERAGE, "final"):
             csv_columns = ("account_id", "error", "remarks")
             each = each._replace(columns=(_PROBLEM, _REMARKS), csv_columns=csv_columns)
         lists[f"averages-{group}"] = each

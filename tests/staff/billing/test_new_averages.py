@@ -5,6 +5,7 @@ from django.contrib.auth.models import User
 
 from tests.staff.billing.town_exports import (
     EVEN,
+    HEADINGS,
     LEAKY,
     add_rates,
     make_home,
@@ -328,3 +329,39 @@ def test_a_closed_account_gets_no_letter_and_a_doubtful_one_a_remark(publisher, 
         "misbilled": ("35.00", "It was billed $39.00 on July 15,"),
         "adjusted": ("33.75", ""),
     }
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks", "is_final"),
+    [
+        ("Bill Type", ("Regular", "Regular", "Final"), True),
+        ("Status", ("", "", "FINAL"), True),
+        ("Notes", ("", "", "Final read for the sale"), True),
+        ("Account Status", ("Inactive", "Inactive", "Inactive"), True),
+        ("Account Status", ("Inactive", "Active", "Active"), False),
+        ("Bill Type", ("Regular", "Final", "Regular"), False),
+        ("Status", ("Final", "Final", "Final"), False),
+        ("Status", ("Open", "Open", "Closed"), False),
+        ("Notes", ("", "", "Final notice"), False),
+    ],
+)
+def test_an_account_with_a_final_bill_gets_no_letter(publisher, send, heading, marks, is_final):
+    load(TOWNS["monthly"]).staff.add(User.objects.get())
+    rows = [[*row, ""] for row in make_winter("open")]
+    winter = make_winter("1", LEAKY, billed="30.00")
+    rows += [[*row, mark] for row, mark in zip(winter, marks, strict=True)]
+    submit(publisher, run := send([[*HEADINGS, heading], *rows], "sample", date=""), {})
+    for name in ("averages", "jumps", "leaks"):
+        assert ("1" in list_accounts(publisher, f"{run}{name}.csv")) != is_final
+    finals = read_download(publisher, run + "averages-final.csv")
+    assert [row["total"] for row in finals] == ["80.00"] * is_final
+
+
+@pytest.mark.parametrize(("day", "letters"), [("2026-03-31", []), ("2026-04-01", ["1"])])
+def test_a_final_bill_does_not_bear_on_an_earlier_year(publisher, send, day, letters):
+    load(TOWNS["monthly"]).staff.add(User.objects.get())
+    rows = [[*row, "Regular"] for row in make_winter("1", last=EVEN)]
+    rows.append([*make_row("1", day, 2000), "Final"])
+    submit(publisher, run := send([[*HEADINGS, "Bill Type"], *rows], "sample", date=""), {})
+    publisher.post(run + "averages/", {"day": "2025-04-01"})
+    assert list_accounts(publisher, run + "averages.csv") == letters
