@@ -99,6 +99,18 @@ class AccountHistory:
             days.append(record.bill_day)
         return days
 
+    def add_use_in_month(self, day: date) -> Fraction | None:
+        """Return the water on its bills in the month of a day, or None if none gives any."""
+        month = to_month_number(day)
+        uses = []
+        for meter in self.meters:
+            for record in meter:
+                if record.use is not None and to_month_number(record.bill_day) == month:
+                    uses.append(record.use)
+        if not uses:
+            return None
+        return sum(uses, ZERO)
+
     def list_lines_between(self, first: date, last: date) -> list[SewerLine]:
         return [line for line in self.sewer_lines if first <= line.day <= last]
 
@@ -147,6 +159,21 @@ def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
 
     The very last bill may have been doubled or credited, so it is not enough by itself.
     """
+    bills = _list_recent_bills(lines)
+    if len(bills) == 1:
+        return bills[0]
+    for later, earlier in pairwise(bills):
+        if later.amount == earlier.amount:
+            return later
+    return None
+
+
+def do_recent_amounts_vary(lines: Sequence[SewerLine]) -> bool:
+    return len({bill.amount for bill in _list_recent_bills(lines)}) > 1
+
+
+def _list_recent_bills(lines: Sequence[SewerLine]) -> list[UsualCharge]:
+    """Return the amounts of the last few months that were charged, the latest first."""
     by_month: dict[int, list[SewerLine]] = {}
     for line in sorted(lines, key=attrgetter("day"), reverse=True):
         by_month.setdefault(to_month_number(line.day), []).append(line)
@@ -156,9 +183,4 @@ def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
         amount = add_amounts(month_lines)
         if amount is not None and amount > 0:
             bills.append(UsualCharge(month_lines[0].day, amount))
-    if len(bills) == 1:
-        return bills[0]
-    for later, earlier in pairwise(bills[:_MOST_BILLS_COMPARED]):
-        if later.amount == earlier.amount:
-            return later
-    return None
+    return bills[:_MOST_BILLS_COMPARED]

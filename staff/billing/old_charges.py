@@ -4,14 +4,19 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.variation import has_own_average, is_same_amount, try_reading_again
+from calculator.cases.variation import has_own_average, is_same_amount, try_bill, try_reading_again
 from rates.calendar import Winter
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
 from rates.inputs.names import Value
 from readers.accounts.account import Account, SewerLine
-from readers.accounts.account_history import AccountHistory, UsualCharge, find_usual_charge
+from readers.accounts.account_history import (
+    AccountHistory,
+    UsualCharge,
+    do_recent_amounts_vary,
+    find_usual_charge,
+)
 from staff.billing.audit import reprice_charge
 from staff.billing.calculating import Calculator
 from staff.billing.kept_file import KeptAccount
@@ -63,7 +68,7 @@ class OldChargeFinder:
                 return OldCharge(old.average, old.total, candidate.source, direction)
 
         paid = find_usual_charge(lines)
-        if paid is None:
+        if paid is None or _was_billed_on_use(kept, case, paid, lines):
             return None
         return self._compare_amounts(case, bill, paid, last_day)
 
@@ -118,6 +123,33 @@ class OldChargeFinder:
         if len(self._bills) < _MOST_REMEMBERED:
             self._bills[key] = bill
         return bill
+
+
+def _was_billed_on_use(
+    kept: KeptAccount, case: Case, paid: UsualCharge, lines: Sequence[SewerLine]
+) -> bool:
+    """Return True if the amounts vary, and the one that repeats is what its month's use costs.
+
+    A new account may pay on its use, and two of its bills are then equal only by chance.
+    """
+    if not isinstance(kept, AccountHistory) or not do_recent_amounts_vary(lines):
+        return False
+    use = kept.date_by_statements().add_use_in_month(paid.day)
+    if use is None:
+        return False
+
+    ways: list[dict[str, Value]] = [{"entry": "average", "average": use}]
+    if case.customer.new_account.basis == "actual":
+        ways.append({"account": "new", "use": use})
+    schedule = case.utility.schedule_on(paid.day)
+    for known in ways:
+        on_use = try_reading_again(case, schedule, paid.day, **known)
+        if on_use is None:
+            continue
+        bill = try_bill(on_use)
+        if bill and is_same_amount(bill.total, paid.amount):
+            return True
+    return False
 
 
 def _list_old_averages(

@@ -365,3 +365,22 @@ def test_a_final_bill_does_not_bear_on_an_earlier_year(publisher, send, day, let
     submit(publisher, run := send([[*HEADINGS, "Bill Type"], *rows], "sample", date=""), {})
     publisher.post(run + "averages/", {"day": "2025-04-01"})
     assert list_accounts(publisher, run + "averages.csv") == letters
+
+
+@pytest.mark.parametrize(
+    ("factor", "amounts", "before"),
+    [
+        ("1", ("45.00", "25.00", "25.00"), ""),
+        ("0.5", ("30.00", "20.00", "20.00"), ""),
+        ("1", ("45.00", "26.00", "26.00"), "26.00"),
+        ("1", ("25.00", "25.00", "25.00"), "25.00"),
+    ],
+)
+def test_amounts_that_followed_the_use_give_no_old_charge(
+    publisher, upload, factor, amounts, before
+):
+    rows = make_winter("1", (6000, 2000, 2000))
+    for row, amount in zip(rows, amounts, strict=True):
+        row[-1] = amount
+    town = make_town({"new_account": {"basis": "actual", "factor": factor}})
+    assert read_numbers(publisher, upload(rows, town))["1"][2] == before
