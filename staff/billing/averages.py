@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
 
-from calculator.cases.variation import has_own_average, is_same_amount
+from calculator.cases.variation import has_own_average, is_same_amount, try_reading_again
 from calculator.questions.leak.cost import Leak
 from rates.calendar import months_on, winter_on
 from rates.engine import Bill
@@ -92,6 +92,8 @@ class AverageFinder:
                 return NewAverage(account, "new")
             return NewAverage(account, "failed", failure.text)
 
+        if self.file.shape.is_export:
+            case = _move_to_first_bill(case)
         bill = self.calculator.calculate(case)
         if case.winter is None or not has_own_average(bill):
             return NewAverage(account, "new")
@@ -147,6 +149,20 @@ class AverageFinder:
         if months_on(last_day, months) + _LATE_BILL < self.file.last_day:
             remarks.append(f"Its last bill is on {long_date(last_day)}, so it may have closed.")
         return remarks
+
+
+def _move_to_first_bill(case: Case) -> Case:
+    """Return the case on the day that its average starts, if another class's starts later."""
+    if case.winter is None or case.winter.first_day >= case.usage.date:
+        return case
+    day = case.winter.first_day
+    schedule = case.utility.schedule_on(day)
+    if schedule is None:
+        return case
+    earlier = try_reading_again(case, schedule, day)
+    if earlier is None or earlier.winter != case.winter:
+        return case
+    return earlier
 
 
 def _has_had_final_bill(kept: KeptAccount, case: Case) -> bool:

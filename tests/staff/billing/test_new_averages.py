@@ -384,3 +384,18 @@ def test_amounts_that_followed_the_use_give_no_old_charge(
         row[-1] = amount
     town = make_town({"new_account": {"basis": "actual", "factor": factor}})
     assert read_numbers(publisher, upload(rows, town))["1"][2] == before
+
+
+def test_each_class_is_priced_on_the_day_that_its_own_average_starts(publisher, send):
+    town = make_town(charge_starts="")
+    classes = town["schedules"][0]["classes"]
+    later_winter = {"months": ["feb", "mar", "apr"]}
+    classes.append(classes[0] | {"slug": "farm", "name": "Farm", "average": later_winter})
+    load(add_rates(town, "2026-04-01", price="8")).staff.add(User.objects.get())
+    days = ("2025-12-15", "2026-01-15", "2026-02-15", "2026-03-15", "2026-04-15")
+    rows = [[each["slug"], each["name"], day, 4000] for each in classes for day in days]
+    run = send([["Account", "Class", "Bill Date", "Water (gal)"], *rows], "sample", date="")
+    submit(publisher, run, {})
+    home, farm = read_download(publisher, run + "averages.csv")
+    assert (home["total"], farm["total"]) == ("35.00", "47.00")
+    assert "date=2026-03-01" in home["link"]
