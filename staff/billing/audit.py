@@ -242,9 +242,18 @@ class _Difference:
         behind_it = tuple(each for each in all_causes if each in _CAUSES_IN_THE_VOLUME)
         causes = ("average_on_file", *behind_it)
         follows_a_leak = bool(self.leak_slots) and is_lowered_on_file(self.account, self.bill)
-        if follows_a_leak or any(map(self._is_ordinary, behind_it)):
+        is_explained = any(map(self._is_ordinary, behind_it))
+        if follows_a_leak and not is_explained and self._may_be_last_years(behind_it):
+            return self._make_finding("ordinary", "unchanged_on_file", causes)
+        if follows_a_leak or is_explained:
             return self._make_finding("ordinary", "adjusted_on_file", causes)
         return self._make_finding("mistake", self._choose_mistake(behind_it, causes[0]), causes)
+
+    def _may_be_last_years(self, causes: tuple[str, ...]) -> bool:
+        """Return True if the average was not changed, and that is not how leaks are adjusted."""
+        if self.case.utility.leak_adjustment == "last_winter":
+            return False
+        return "last_winter" in causes or self._is_unchanged
 
     @cached_property
     def _is_unchanged(self) -> bool:

@@ -75,6 +75,9 @@ FAILURES: dict[FailureCode, str] = {
 # An account is counted under one reason, which is a cause or one of these.
 _OTHER_REASONS = {
     "adjusted_on_file": "Adjusted average on file",
+    "unchanged_on_file": (
+        "Still on last year's average after a possible leak, so check that this was approved"
+    ),
     "unchanged": "The volume billed did not change when the new average took effect",
     "price": "The average on file is right, and the amount is not",
     "average_and_price": "The average on file differs from ours, and the amount fits neither",

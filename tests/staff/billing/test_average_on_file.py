@@ -70,3 +70,23 @@ def test_a_wrong_average_that_gives_the_right_amount_gets_a_remark(audit):
 def test_averages_that_seem_to_be_in_thousands_are_not_used(audit):
     found, summary = audit(make_home("1", "80.00", LEAKY, "13.00"))
     assert (found["1"]["average_on_file"], "add (kgal)" in summary) == ("", True)
+
+
+@pytest.mark.parametrize(
+    ("method", "last", "old_amount", "is_doubted"),
+    [
+        ("leave_out", (3100,) * 3, "", True),
+        ("leave_out", (), "30.50", True),
+        ("leave_out", (2000,) * 3, "25.00", False),
+        ("last_winter", (3100,) * 3, "30.50", False),
+    ],
+)
+def test_last_years_average_after_a_leak_may_never_have_been_updated(
+    audit, method, last, old_amount, is_doubted
+):
+    rows = make_home("1", "30.50", LEAKY, 3100, last)
+    rows[-2][-1] = old_amount
+    found, summary = audit(rows, town=make_town(leak_adjustment=method))
+    assert found["1"]["outcome"] == "ordinary"
+    assert ("check that this was approved" in summary) == is_doubted
+    assert ("Possible leak" in found["1"]["remarks"]) == is_doubted
