@@ -99,6 +99,7 @@ def describe_mapping_form(
         "headings": table.headings,
         "rows": rows,
         "columns": columns,
+        "goes_by_readings": utility.bill_month == "closing_reading",
         "more_billed": more_billed,
         "keep": mapping.keep,
         "unit": mapping.unit or "",

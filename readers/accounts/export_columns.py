@@ -11,7 +11,12 @@ from statistics import median_low
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
 from readers.accounts.amount_columns import explain_amount_places, find_amount_places
-from readers.accounts.export_dates import explain_statement_dates, warn_of_missing_dates
+from readers.accounts.export_dates import (
+    explain_statement_dates,
+    find_export_dating,
+    find_statement_column,
+    warn_of_missing_dates,
+)
 from readers.accounts.final_bills import find_account_status_columns
 from readers.accounts.headed_table import HeadedTable, explain_date_order
 from readers.accounts.list_headings import find_choice
@@ -40,7 +45,7 @@ from readers.cells.substances import (
 )
 from readers.columns.date_order import choose_date_order
 from readers.columns.date_parts import DateParts
-from readers.columns.dating import Dating, find_dating
+from readers.columns.dating import Dating
 from readers.columns.evidence import refuse_other_measures, weigh_evidence
 from readers.columns.headings import Role, find_export_columns, is_amount
 from readers.columns.layout import (
@@ -97,6 +102,8 @@ class ExportColumns:
         self.notes: list[str] = []
         # These are the notes that a clerk should see before the accounts are billed.
         self.warnings: list[str] = []
+        # These are the warnings that bear on the month of each bill, which the audit repeats.
+        self.date_warnings: list[str] = []
         self.possible_class = ""
 
         self.sample = source.take_sample(self.shape)
@@ -113,6 +120,7 @@ class ExportColumns:
         self.places = self._assign_roles(codes, mapping)
         self.account_place = self.roles["account"] or 0
         self.dating = replace(self.dating, order=self._choose_date_order())
+        self._find_statement_dates()
 
         self._sample_every_service()
         self.has_sewer_lines = self._find_sewer_lines("billed" in mapping.columns)
@@ -138,7 +146,7 @@ class ExportColumns:
         if mapped is not None and mapped != self._guess_date_column(options):
             options = options._replace(date_column=str(mapped + 1))
         try:
-            dating = find_dating(self.sample, self.utility, options, is_sample=True)
+            dating = find_export_dating(self.sample, self.utility, options)
         except Doubt as doubt:
             headings = ", ".join(label for _value, label in doubt.choices)
             setting = Setting("column", "date=HEADING")
@@ -146,9 +154,22 @@ class ExportColumns:
         self.roles["date"] = dating.bill_place
         return dating
 
+    def _find_statement_dates(self) -> None:
+        if "bill_date" not in self.roles:
+            self.roles["bill_date"] = find_statement_column(self.sample, self.utility, self.dating)
+        place = self.roles["bill_date"]
+        if place is None or place == self.dating.bill_place:
+            return
+        if place not in self.dating.places:
+            raise NeedsMapping(
+                f"{self.headings[place]} is not a column of dates. Choose another",
+                Setting("column", "bill_date=HEADING"),
+            )
+        self.dating.statement_place = place
+
     def _guess_date_column(self, options: Options) -> int | None:
         try:
-            return find_dating(self.sample, self.utility, options, is_sample=True).bill_place
+            return find_export_dating(self.sample, self.utility, options).bill_place
         except TableError:
             return None
 
@@ -396,7 +417,12 @@ class ExportColumns:
         return column
 
     def _explain_columns(self, codes: ClassCodes) -> None:
-        self.warnings += warn_of_missing_dates(self.dating, self.headings, self.utility)
+        if not self.source.had_months_across:
+            has_amounts = bool(self.amount_places)
+            self.date_warnings = warn_of_missing_dates(
+                self.sample, self.utility, self.dating, has_amounts
+            )
+        self.warnings += self.date_warnings
         self.notes += self.warnings
         self.notes += explain_statement_dates(self.dating, self.headings)
         # A column of notes is only searched for the word "void", so it is listed as not used.

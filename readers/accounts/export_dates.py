@@ -1,12 +1,20 @@
-"""The dates of an export's row, and what a clerk should know about which of them are used."""
+"""Which of an export's dates pick the winter and the rates, and what a clerk is told of that."""
 
 from datetime import date
 from typing import NamedTuple
 
 from rates.ratefile.schema import Utility
-from readers.cells.periods import Period
-from readers.columns.dating import Dating
-from readers.columns.records import make_record, read_statement_day
+from readers.cells.periods import Period, read_period
+from readers.columns.dating import Dating, find_dating, list_spans
+from readers.columns.grid import Grid
+from readers.columns.headings import DateRole, find_date_role
+from readers.columns.records import make_record, read_day
+from readers.options import Options
+from readers.table import are_mostly_true, is_blank
+
+# A bill is issued, and falls due, within this many days of its closing reading.
+_LATEST_STATEMENT = 75
+_ROLES_OF_A_BILL: tuple[DateRole, ...] = ("due", "billed", "month")
 
 
 class Dates(NamedTuple):
@@ -17,13 +25,72 @@ class Dates(NamedTuple):
     charge_day: date | None
 
 
+def find_export_dating(sample: Grid, utility: Utility, options: Options) -> Dating:
+    """Return the columns of dates. An export's month is that of its bills, and not of its water."""
+    dating = find_dating(sample, utility, options, is_sample=True)
+    if utility.bill_month != "closing_reading" or options.date_column:
+        return dating
+
+    readings = [place for place in dating.places if _judge_dates(sample, place) == "end"]
+    named = [place for place in readings if "read" in sample.headings[place].lower()]
+    if not named and _judge_dates(sample, dating.bill_place) != "month":
+        return dating
+    readings = named or readings
+    if not readings or dating.bill_place in readings:
+        return dating
+    options = options._replace(date_column=str(readings[0] + 1))
+    return find_dating(sample, utility, options, is_sample=True)
+
+
+def _judge_dates(sample: Grid, place: int) -> DateRole:
+    """Return what a column dates. One such as "Billing Period" may hold days or months."""
+    periods = [read_period(cell, "mdy") for cell in sample.sample_column(place)]
+    role = find_date_role(sample.headings[place])
+    if role != "other" and are_mostly_true(period and period.is_month for period in periods):
+        return "month"
+    return role
+
+
+def find_statement_column(sample: Grid, utility: Utility, dating: Dating) -> int | None:
+    """Return the column that dates each bill, where the rows go by the dates of their readings."""
+    if utility.bill_month != "closing_reading":
+        return None
+    if _judge_dates(sample, dating.bill_place) in _ROLES_OF_A_BILL:
+        return None
+
+    for role in _ROLES_OF_A_BILL:
+        if role == "due" and utility.bill_date != "due":
+            continue
+        for place in dating.places:
+            # A column such as "Last Bill Date" has one date for all of an account's rows.
+            spans = list_spans(sample, dating.end_place, place, dating.order)
+            follows_readings = are_mostly_true(0 <= span <= _LATEST_STATEMENT for span in spans)
+            if follows_readings and _judge_dates(sample, place) == role:
+                return place
+    return None
+
+
 def read_row_dates(cells: list[str], dating: Dating) -> Dates | None:
     record = make_record(0, cells, dating)
     if record is None:
         return None
     if dating.statement_place is None:
         return Dates(record.bill_day, record.period, record.bill_day)
-    return Dates(record.bill_day, record.period, read_statement_day(cells, dating))
+    return Dates(record.bill_day, record.period, read_day(cells, dating, dating.statement_place))
+
+
+def read_dates_without_reading(cells: list[str], dating: Dating) -> Dates | None:
+    """Return the dates of a row that has its bill's date and no read date, as a credit may."""
+    if not is_blank(cells[dating.end_place]):
+        return None
+    day = read_day(cells, dating, dating.charge_place)
+    if day is None:
+        return None
+    return Dates(day, Period(day), day)
+
+
+def describe_missing_date(row: int, heading: str) -> str:
+    return f"Row {row} needs a date under {heading}, like 12/14/2022."
 
 
 def explain_statement_dates(dating: Dating, headings: list[str]) -> list[str]:
@@ -35,19 +102,34 @@ def explain_statement_dates(dating: Dating, headings: list[str]) -> list[str]:
     ]
 
 
-def warn_of_missing_dates(dating: Dating, headings: list[str], utility: Utility) -> list[str]:
-    """Return a warning if the utility's rule goes by a date that the file does not give."""
-    heading = headings[dating.bill_place]
-    if utility.bill_month == "closing_reading":
-        if dating.bill_role not in ("billed", "due"):
-            return []
-        return [
+def warn_of_missing_dates(
+    sample: Grid, utility: Utility, dating: Dating, has_amounts: bool
+) -> list[str]:
+    """Return a warning for each date that the utility's rule goes by, and that the file lacks."""
+    warnings = []
+    heading = sample.headings[dating.bill_place]
+    role = _judge_dates(sample, dating.bill_place)
+    goes_by_readings = utility.bill_month == "closing_reading"
+    if goes_by_readings and role in _ROLES_OF_A_BILL:
+        warnings.append(
             f"Your winter goes by the dates of the readings, but {heading} is used. If a reading "
             "can be in an earlier month than that, add a column headed Read Date."
-        ]
-    if utility.bill_date == "due" and dating.bill_role != "due":
-        return [
+        )
+
+    heading = sample.headings[dating.charge_place]
+    role = _judge_dates(sample, dating.charge_place)
+    if utility.bill_date == "due" and role != "due":
+        warnings.append(
             f"Your bills go by their due dates, but {heading} is used. If a bill can fall due in "
             "a later month than that, add a column headed Due Date."
-        ]
-    return []
+        )
+        return warnings
+
+    has_other_dates = not set(dating.places).issubset(dating.used_places)
+    lacks_bill_dates = role == "end" and dating.statement_place is None
+    if has_amounts and lacks_bill_dates and (goes_by_readings or has_other_dates):
+        warnings.append(
+            f"No column was read as the date on each bill, so {heading} is used. If a bill can be "
+            "dated in a later month than that, export its date too, and head it Bill Date."
+        )
+    return warnings

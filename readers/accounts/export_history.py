@@ -6,13 +6,19 @@ from operator import attrgetter
 
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING
-from readers.accounts.account import Failure
+from readers.accounts.account import Failure, SewerLine
 from readers.accounts.account_history import AccountHistory, AverageOnFile
 from readers.accounts.export_bills import BillReader
+from readers.accounts.export_dates import describe_missing_date
 from readers.accounts.export_rows import ExportRows, GatheredRows
 from readers.accounts.export_sewer import SewerReader
 from readers.accounts.final_bills import FinalBillFinder
-from readers.accounts.statement_dates import StatementDays, move_to_statement_days, place_rebills
+from readers.accounts.statement_dates import (
+    StatementDays,
+    list_possible_statement_days,
+    move_to_statement_days,
+    place_rebills,
+)
 from readers.cells.decimals import has_nonzero_digit
 from readers.cells.periods import is_period, to_month_number
 from readers.cells.substances import is_called_water
@@ -97,17 +103,19 @@ class HistoryReader:
 
     def _read_dollars_by_statement(self, history: AccountHistory, netting: Netting) -> None:
         days = self._read_statement_days(history.records)
-        for record in history.records:
-            if record.row not in days and self._should_have_statement_day(record):
-                heading = self.columns.headings[self.columns.dating.statement_place or 0]
-                message = f"Row {record.row} needs a date under {heading}, like 12/14/2022."
-                netting.report_unreadable(record.row, message)
-                history.failure = history.failure or Failure("", message)
-
         history.statement_days = place_rebills(history.records, days)
         billed = [record for record in history.records if record.row in days]
         moved = move_to_statement_days(billed, history.statement_days)
         self._read_dollars(history, moved, [days[record.row] for record in billed], netting)
+
+        heading = self.columns.headings[self.columns.dating.charge_place]
+        for record in history.records:
+            if record.row in days or not self._should_have_statement_day(record):
+                continue
+            fault = describe_missing_date(record.row, heading)
+            netting.ledger.mark_unreadable(record.row, fault, history.identifier)
+            for day in list_possible_statement_days(record):
+                history.sewer_lines.append(SewerLine(record.row, day, None, fault=fault))
 
     def _read_statement_days(self, records: list[Record]) -> StatementDays:
         days = {}
@@ -121,7 +129,7 @@ class HistoryReader:
         """Return False for a reading that is not billed yet, which has no date and no charge."""
         if record.is_canceled:
             return False
-        cell = record.cells[self.columns.dating.statement_place or 0]
+        cell = record.cells[self.columns.dating.charge_place]
         is_unreadable = not is_blank(cell) and not is_period(cell)
         return is_unreadable or has_nonzero_digit(self.columns.get_sewer_amount(record.cells))
 
@@ -134,6 +142,9 @@ class HistoryReader:
         self, history: AccountHistory, gathered: GatheredRows, netting: Netting
     ) -> None:
         records = history.records
+        if self.rows.has_charges_alone:
+            read_date_place = self.columns.dating.end_place
+            records = [each for each in records if not is_blank(each.cells[read_date_place])]
         faulty_rows = _list_faulty_rows(gathered, records)
         history.meters = self.bill_reader.read_meters(records, faulty_rows, netting)
         if history.failure:

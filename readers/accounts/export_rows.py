@@ -16,7 +16,12 @@ from readers.accounts.account import (
     looks_like_account_number,
 )
 from readers.accounts.export_columns import ExportColumns
-from readers.accounts.export_dates import Dates, read_row_dates
+from readers.accounts.export_dates import (
+    Dates,
+    describe_missing_date,
+    read_dates_without_reading,
+    read_row_dates,
+)
 from readers.accounts.mapping import ClassCodes
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.substances import find_commodities, is_class_of_other_commodity
@@ -70,6 +75,8 @@ class ExportRows:
         self.last_day = date(FIRST_YEAR, 1, 1)
         # On these dates, some account has a sewer amount.
         self.charged_days: set[date] = set()
+        # This is True once a row has had a sewer amount and a bill date, and no read date.
+        self.has_charges_alone = False
 
         self._accounts: dict[str, GatheredRows] = {}
         self._damaged_rows: list[DamagedRow] = []
@@ -138,7 +145,19 @@ class ExportRows:
         key = self._get_date_cells(cells)
         if key not in self._known_dates:
             self._known_dates[key] = read_row_dates(cells, self.columns.dating)
-        return self._known_dates[key]
+        return self._known_dates[key] or self._read_dates_of_charge_alone(cells)
+
+    def _read_dates_of_charge_alone(self, cells: list[str]) -> Dates | None:
+        """A line for sewer, or a credit, has no water and so needs no read date."""
+        columns = self.columns
+        if not columns.get_sewer_amount(cells):
+            return None
+        has_water = columns.tag_reader.has_water(cells) and not columns.find_other_service(cells)
+        if has_water:
+            return None
+        dates = read_dates_without_reading(cells, columns.dating)
+        self.has_charges_alone |= dates is not None
+        return dates
 
     def is_water_bill(self, cells: list[str]) -> bool:
         """Return True if a row has water on it, and is not void or a payment."""
@@ -378,6 +397,9 @@ class ExportRows:
             reason = f"Its class code, {cells[self.class_place]}, is left out."
         if reason:
             self.ledger.leave_out(number, reason, identifier)
+        elif read_dates_without_reading(cells, columns.dating):
+            heading = columns.headings[columns.dating.end_place]
+            self._fail(account, number, describe_missing_date(number, heading))
         else:
             self._fail(account, number, describe_bad_date(number, cells, columns.dating))
 
@@ -424,7 +446,7 @@ class ExportRows:
         for line in lines:
             values = line.split(_CELL)
             cells = list(spread_cells(values))
-            dates = self._known_dates[get_date_cells(cells)]
+            dates = self._known_dates[get_date_cells(cells)] or self.read_dates(cells)
             assert dates is not None
             # The number is in hexadecimal, since millions of rows are held at once.
             records.append(Record(int(values[0], 16), cells, dates.bill_day, dates.period))

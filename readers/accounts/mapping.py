@@ -16,6 +16,7 @@ from readers.table import TableError, are_mostly_true, normalize_words
 ROLES = {
     "account": "Account number",
     "date": "Date of the bill or reading",
+    "bill_date": "Date on the bill, if the other date is the reading's",
     "use": "Water used",
     "reading": "Meter reading",
     "days": "Days on the bill",

@@ -43,7 +43,11 @@ def move_to_statement_days(records: list[Record], days: StatementDays) -> list[R
             copies[record] = replace(record, bill_day=days[record.row], previous=previous)
             moved.append(copies[record])
         elif record.fault:
-            # A damaged row could be on the bill of its own month, or on that of the next.
-            moved.append(record)
-            moved.append(replace(record, bill_day=months_on(record.bill_day, 1)))
+            for day in list_possible_statement_days(record):
+                moved.append(replace(record, bill_day=day))
     return moved
+
+
+def list_possible_statement_days(record: Record) -> list[date]:
+    """A row whose bill has no readable date could be billed in its own month, or in the next."""
+    return [record.bill_day, months_on(record.bill_day, 1)]

@@ -28,8 +28,6 @@ from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, short
 _LONGEST_BILL = 130
 # Of two dates in a row, one that is always this many days earlier opens the bill.
 _SHORTEST_BILL = 20
-# A bill is issued, and falls due, within this many days of its closing reading.
-_LATEST_STATEMENT = 75
 # A column dates the rows only if it has over a third as many dates as the most varied one.
 _TIMES_FEWER_DATES = 3
 _SAYS_UTC = re.compile(r"(?i)utc|gmt")
@@ -49,13 +47,20 @@ class Dating:
     bill_role: DateRole = "dated"
     # Where the table gives each bill's first day and no last, this column has its length.
     days_place: int | None = None
-    # Where the closing reading gives a bill its month, this column has the date on the bill.
+    # In an export whose rows go by their readings, this column has the date on each bill.
     statement_place: int | None = None
     # These columns hold instants. Each has its hours from UTC, if the heading gives them.
     zoned_places: dict[int, int | None] = field(default_factory=dict)
     zone: tzinfo = UTC
     # The bills are dated by their months, and not by days.
     names_months: bool = False
+
+    @property
+    def charge_place(self) -> int:
+        """The column that gives a row's sewer charge its month."""
+        if self.statement_place is None:
+            return self.bill_place
+        return self.statement_place
 
     @property
     def used_places(self) -> list[int]:
@@ -186,12 +191,12 @@ def _mark_opening_date(grid: Grid, roles: DateRoles, order: DateOrder) -> None:
     if len(closing) != 2 or "start" in roles.values():
         return
     for earlier, later in (closing, reversed(closing)):
-        spans = _list_spans(grid, earlier, later, order)
+        spans = list_spans(grid, earlier, later, order)
         if spans and min(spans) >= _SHORTEST_BILL:
             roles[earlier] = "start"
 
 
-def _list_spans(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> list[int]:
+def list_spans(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> list[int]:
     """Return the days from one column's date to the other's, for a sample of rows."""
     spans = []
     for _number, cells in grid.rows[:SAMPLE_SIZE]:
@@ -236,27 +241,7 @@ def _make_dating(
         if role == "start" and _opens_each_bill(grid, place, end_place, order):
             dating.start_place = place
             break
-    if utility.bill_month == "closing_reading" and dating.bill_role in ("end", "dated"):
-        dating.statement_place = _find_statement_dates(grid, utility, roles, dating)
     return dating
-
-
-def _find_statement_dates(
-    grid: Grid, utility: Utility, roles: DateRoles, dating: Dating
-) -> int | None:
-    """Return the column with the date that picks each bill's rates, if it follows the readings."""
-    wanted: list[DateRole] = ["billed"]
-    if utility.bill_date == "due":
-        wanted = ["due", "billed"]
-    for wanted_role in wanted:
-        for place, role in roles.items():
-            if role != wanted_role:
-                continue
-            # A column such as "Last Bill Date" has one date for all of an account's rows.
-            spans = _list_spans(grid, dating.end_place, place, dating.order)
-            if are_mostly_true(0 <= span <= _LATEST_STATEMENT for span in spans):
-                return place
-    return None
 
 
 def _find_first(roles: DateRoles, *wanted: DateRole) -> int | None:
@@ -285,7 +270,7 @@ def _date_by_start(grid: Grid, places: list[int], start_place: int, order: DateO
 
 def _opens_each_bill(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> bool:
     """Return True if a column gives each bill's first day, and not the day the account opened."""
-    spans = _list_spans(grid, start_place, end_place, order)
+    spans = list_spans(grid, start_place, end_place, order)
     plausible = [span for span in spans if 0 <= span <= _LONGEST_BILL]
     return 2 * len(plausible) >= len(spans)
 

@@ -80,10 +80,9 @@ def make_record(
     return Record(number, cells, bill_period.end, period)
 
 
-def read_statement_day(cells: list[str], dating: Dating) -> date | None:
-    """Return the date on a row's bill, from the column that has those beside the readings'."""
-    assert dating.statement_place is not None
-    period = dating.read(cells, dating.statement_place)
+def read_day(cells: list[str], dating: Dating, place: int) -> date | None:
+    """Return the date in one of a row's cells, or None if it has none."""
+    period = dating.read(cells, place)
     if period is None or period.end.year <= _LAST_PLACEHOLDER_YEAR:
         return None
     return period.end

@@ -5,6 +5,7 @@ from typing import Any
 from rates.engine.exact import Fraction
 from rates.inputs.dates import month_and_year
 from rates.wording.figures import rounded_percent
+from readers.accounts.exports import Export
 from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
 from staff.billing.average_rows import GROUP_TITLES, AverageTotals
@@ -48,7 +49,7 @@ def report_reading(source: AccountFile) -> Report:
         described.append((ROLES.get(role, "An answer that picks its prices"), heading))
 
     counts = source.ledger.counts
-    return {
+    report: Report = {
         "columns": described,
         "notes": source.notes,
         "total": f"{counts.total:,}",
@@ -58,6 +59,10 @@ def report_reading(source: AccountFile) -> Report:
         "has_unused": counts.used < counts.total,
         "has_unreadable": counts.unreadable > 0,
     }
+    if isinstance(source, Export) and not source.layout.source.had_months_across:
+        report["month_heading"] = source.layout.headings[source.layout.dating.charge_place]
+        report["date_warnings"] = source.layout.date_warnings
+    return report
 
 
 def report_audit(run: Run, totals: Totals) -> Report:

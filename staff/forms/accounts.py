@@ -81,7 +81,11 @@ class MappingForm(forms.Form):
         super().__init__(*args, **kwargs)
         self.question = question
         headings = [(each, each) for each in dict.fromkeys(question["headings"]) if each]
-        for role, label in (*ROLES.items(), *question["choices"]):
+        self.roles = ROLES | dict(question["choices"])
+        # Elsewhere, the bill's own date picks the winter too, so one column of dates is enough.
+        if not question.get("goes_by_readings"):
+            del self.roles["bill_date"]
+        for role, label in self.roles.items():
             guess = question["columns"].get(role)
             self.fields[role] = forms.ChoiceField(
                 label=label,
@@ -123,7 +127,7 @@ class MappingForm(forms.Form):
     def columns(self) -> dict[str, str]:
         """The heading chosen for each role. A blank heading means that the file has none."""
         columns = {}
-        for role in (*ROLES, *dict(self.question["choices"])):
+        for role in self.roles:
             heading = self.cleaned_data[role]
             if heading == _NONE:
                 columns[role] = ""

@@ -3,6 +3,8 @@
 A bill is $15 plus $5 for 1,000 gallons. Meters are read on the 28th, and billed on the next 4th.
 """
 
+import re
+
 import pytest
 from django.contrib.auth.models import User
 
@@ -125,20 +127,24 @@ def test_an_upload_keeps_the_bill_dates(publisher, send):
 
 
 @pytest.mark.parametrize(
-    ("details", "heading", "advice"),
+    ("details", "dates", "advice"),
     [
-        ({"bill_month": "closing_reading"}, "Bill Date", "Read Date"),
-        ({"bill_month": "closing_reading"}, "Read Date", ""),
-        ({"bill_date": "due"}, "Bill Date", "Due Date"),
-        ({"bill_date": "due"}, "Due Date", ""),
-        ({}, "Read Date", ""),
+        ({"bill_month": "closing_reading"}, ["Bill Date"], ["Read Date"]),
+        ({"bill_month": "closing_reading"}, ["Read Date"], ["Bill Date"]),
+        ({"bill_month": "closing_reading"}, ["Read Date", "Post Date"], ["Bill Date"]),
+        ({"bill_month": "closing_reading"}, ["Read Date", "Bill Date"], []),
+        ({"bill_month": "closing_reading", "bill_date": "due"}, HEADINGS[1:3], ["Due Date"]),
+        ({"bill_date": "due"}, ["Bill Date"], ["Due Date"]),
+        ({"bill_date": "due"}, ["Due Date"], []),
+        ({}, ["Read Date"], []),
+        ({}, ["Read Date", "Post Date"], ["Bill Date"]),
     ],
 )
-def test_a_file_that_lacks_the_date_of_the_rule_gets_a_warning(audit_on, details, heading, advice):
-    rows = [[account, read, *rest] for account, read, _, *rest in make_home()]
-    headings = ["Account", heading, *HEADINGS[3:]]
+def test_a_file_that_lacks_the_date_of_the_rule_gets_a_warning(audit_on, details, dates, advice):
+    rows = [[*row[: 1 + len(dates)], *row[3:]] for row in make_home()]
+    headings = ["Account", *dates, *HEADINGS[3:]]
     _found, summary = audit_on("2026-04-15", rows, make_town(**details), headings)
-    assert (f"add a column headed {advice}" in summary) == bool(advice)
+    assert re.findall(r"(?:column headed|head it) (\w+ Date)", summary) == advice
 
 
 def test_a_remark_on_a_reading_goes_with_its_bill(audit_on):
@@ -146,3 +152,49 @@ def test_a_remark_on_a_reading_goes_with_its_bill(audit_on):
     found, _summary = audit_on("2026-05-15", [*rows, rows[-1]])
     assert summarize(found["1"]) == ("mistake", "charged_twice", "70.00")
     assert "repeats another" in found["1"]["remarks"]
+
+
+@pytest.mark.parametrize("heading", ["Bill Month", "Billing Period"])
+@pytest.mark.parametrize("has_bill_date", [True, False])
+def test_a_column_of_billing_months_does_not_pick_the_winter(audit_on, heading, has_bill_date):
+    rows = [[row[2][:7], *row] for row in make_home(may="99.00")]
+    rows.insert(0, [heading, *HEADINGS])
+    if not has_bill_date:
+        rows = [[*row[:3], *row[4:]] for row in rows]
+    found, _summary = audit_on("2026-04-15", rows[1:], headings=rows[0])
+    assert (found["1"]["average"], summarize(found["1"])) == ("4000", ("matches", "", "35.00"))
+
+
+def test_the_clerk_can_name_the_bill_date(publisher, send):
+    load(BY_READINGS).staff.add(User.objects.get())
+    table = [[*HEADINGS[:2], "Post Date", *HEADINGS[3:]], *make_home()]
+    submit(publisher, run := send(table, "sample", date="3/15/2026"), {})
+    page = text_of(publisher.get(run))
+    assert "1 of 1 account needs a look" in page
+    assert "No column was read as the date on each bill" in page
+
+    run = send(table, "sample", date="3/15/2026", remap="on")
+    submit(publisher, run, {"bill_date": "Status"})
+    assert "Status is not a column of dates." in text_of(publisher.get(run))
+    submit(publisher, run, {"bill_date": "Post Date"})
+    page = text_of(publisher.get(run))
+    assert "0 of 1 account needs a look" in page
+    assert "month goes by the column Post Date" in page
+
+
+@pytest.mark.parametrize("town", [BY_READINGS, make_town(rule={"months": ["jan", "feb", "mar"]})])
+@pytest.mark.parametrize(
+    ("use", "outcome", "billed"),
+    [("", "ordinary", "25.00"), (0, "ordinary", "25.00"), (500, "failed", "35.00")],
+)
+def test_only_a_row_with_water_needs_a_read_date(audit_on, town, use, outcome, billed):
+    rows = [*make_home(), ["1", "", "2026-04-20", use, "-10.00", ""]]
+    found = audit_on("2026-04-15", rows, town)[0]["1"]
+    assert (found["outcome"], found["billed"]) == (outcome, billed)
+    assert ("Row 11 needs a date under Read Date" in found["error"]) == (outcome == "failed")
+
+
+def test_a_missing_bill_date_does_not_fail_other_months(audit_on):
+    rows = make_home()
+    rows[4][2] = ""
+    assert audit_on("2026-04-15", rows)[0]["1"]["outcome"] == "matches"
