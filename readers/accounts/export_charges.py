@@ -72,6 +72,9 @@ class ChargeReader:
 
 def _has_several_bills(history: AccountHistory, charge_days: set[date]) -> bool:
     """Return True if the days that were charged have one meter's bills for different water."""
+    # A final bill may have no use at all.
+    if history.final_day in charge_days and len(charge_days) > 1:
+        return True
     for meter in history.meters:
         bills = [record for record in meter if record.bill_day in charge_days]
         days = {record.bill_day for record in bills}

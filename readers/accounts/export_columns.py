@@ -17,7 +17,7 @@ from readers.accounts.export_dates import (
     find_statement_column,
     warn_of_missing_dates,
 )
-from readers.accounts.final_bills import find_account_status_columns
+from readers.accounts.final_bills import FinalBillFinder
 from readers.accounts.headed_table import HeadedTable, explain_date_order
 from readers.accounts.list_headings import find_choice
 from readers.accounts.mapping import (
@@ -126,7 +126,7 @@ class ExportColumns:
         self.has_sewer_lines = self._find_sewer_lines("billed" in mapping.columns)
         self.tag_reader = self._make_tag_reader()
         self.service_places = list_service_places(self.places)
-        self.account_status_places = find_account_status_columns(self.headings)
+        self.final_bills = FinalBillFinder(self.sample, self.tag_reader.word_places)
         self.other_commodity_places = [
             place for place, heading in enumerate(self.headings) if measures_something_else(heading)
         ]
@@ -492,5 +492,5 @@ class ExportColumns:
         places = {place for place in self.roles.values() if place is not None}
         places.update(self.dating.used_places, self.water.places, self.service_places)
         places.update(self.tag_reader.word_places, self.places.get("multiplier", []))
-        places.update(self.amount_places, self.account_status_places)
+        places.update(self.amount_places, self.final_bills.places)
         return sorted(places)

@@ -12,7 +12,6 @@ from readers.accounts.export_bills import BillReader
 from readers.accounts.export_dates import describe_missing_date
 from readers.accounts.export_rows import ExportRows, GatheredRows
 from readers.accounts.export_sewer import SewerReader
-from readers.accounts.final_bills import FinalBillFinder
 from readers.accounts.statement_dates import (
     StatementDays,
     list_possible_statement_days,
@@ -44,9 +43,6 @@ class HistoryReader:
         months_per_bill = MONTHS_PER_READING[self.columns.utility.billing]
         self.bill_reader = BillReader(self.columns, months_per_bill)
         self.sewer_reader = SewerReader(self.columns)
-        self.final_bills = FinalBillFinder(
-            self.columns.tag_reader.word_places, self.columns.account_status_places
-        )
 
         # Few files span so many years, and the others' accounts need no search for a gap.
         years = [day.year for day in (rows.first_day, rows.last_day, *rows.charged_days)]
@@ -150,7 +146,7 @@ class HistoryReader:
         if history.failure:
             return
 
-        history.final_day = self.final_bills.find_day(history.meters)
+        history.final_day = self.columns.final_bills.find_day(history.records, history.meters)
         if sum(map(len, history.meters)) < len(records):
             history.unread = self.bill_reader.list_unread_bills(records, netting)
             history.blank = self.bill_reader.list_blank_bills(records, netting)

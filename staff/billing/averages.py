@@ -147,7 +147,8 @@ class AverageFinder:
         last_day = max(history.list_water_days(), default=self.file.last_day)
         months = MONTHS_PER_BILL[self.utility.billing]
         if months_on(last_day, months) + _LATE_BILL < self.file.last_day:
-            remarks.append(f"Its last bill is on {long_date(last_day)}, so it may have closed.")
+            billed = max(history.date_by_statements().list_water_days(), default=last_day)
+            remarks.append(f"Its last bill is on {long_date(billed)}, so it may have closed.")
         return remarks
 
 

@@ -1,5 +1,6 @@
 """One account as the call desk sees it: a month's bill, the new average, and the account's rows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -147,6 +148,8 @@ class Caller:
                 described.append((column.title, written))
         if found.is_adjusted:
             described.append(("Adjusted already", "Yes"))
+        if found.group == "final":
+            described.append(("Marked as final or closed, so this may never be billed", "Yes"))
         return described
 
     @property
@@ -154,7 +157,7 @@ class Caller:
         """The account's rows in an export, the latest first."""
         if not isinstance(self.kept, AccountHistory):
             return []
-        rows = _list_rows(self.kept.date_by_statements(), self.utility)
+        rows = _list_rows(self.kept, self.utility)
         days = {}
         for day in self.file.billing_days:
             if self.utility.schedule_on(day):
@@ -167,8 +170,10 @@ class Caller:
 def _list_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
     # A file with a column for each month has several bills on one row.
     rows: dict[tuple[int, date], BillRow] = {}
+    statement_days = history.statement_days or {}
 
     def get_row(number: int, day: date) -> BillRow:
+        day = statement_days.get(number, day)
         return rows.setdefault((number, day), BillRow(number, day))
 
     for record in history.records:
@@ -187,7 +192,21 @@ def _list_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
         row.note = line.fault or row.note
         if line.amount is not None:
             row.amount = dollars(line.amount)
+    if history.statement_days is not None:
+        _note_read_dates(history, rows.values())
     return list(rows.values())
+
+
+def _note_read_dates(history: AccountHistory, rows: Iterable[BillRow]) -> None:
+    """The worked bill names each month by its reading, which may be before the row's own date."""
+    read_days = {record.row: record.period.end for meter in history.meters for record in meter}
+    for row in rows:
+        if row.row not in read_days:
+            continue
+        if row.row in (history.statement_days or {}):
+            row.note = f"Read on {long_date(read_days[row.row])}. {row.note}".strip()
+        elif not row.note:
+            row.note = "This is the read date. The row has no bill date."
 
 
 def find_latest_bill_day(kept: KeptAccount, file: KeptFile, utility: Utility) -> date:

@@ -338,6 +338,11 @@ def test_a_closed_account_gets_no_letter_and_a_doubtful_one_a_remark(publisher, 
         ("Status", ("", "", "FINAL"), True),
         ("Notes", ("", "", "Final read for the sale"), True),
         ("Account Status", ("Inactive", "Inactive", "Inactive"), True),
+        ("Acct Status", ("A", "F", ""), True),
+        ("Status", ("Active", "Closed", "Closed"), True),
+        ("Final Bill", ("N", "N", "Y"), True),
+        ("Final Bill", ("N", "N", "N"), False),
+        ("Notes", ("", "", "Final read - meter change"), False),
         ("Account Status", ("Inactive", "Active", "Active"), False),
         ("Bill Type", ("Regular", "Final", "Regular"), False),
         ("Status", ("Final", "Final", "Final"), False),
@@ -355,6 +360,32 @@ def test_an_account_with_a_final_bill_gets_no_letter(publisher, send, heading, m
         assert ("1" in list_accounts(publisher, f"{run}{name}.csv")) != is_final
     finals = read_download(publisher, run + "averages-final.csv")
     assert [row["total"] for row in finals] == ["80.00"] * is_final
+
+
+@pytest.mark.parametrize(
+    ("last_rows", "letters"),
+    [
+        ([("2026-03-10", "", "9.00", "Final")], []),
+        ([("2026-03-10", 900, "9.00", "Final"), ("2026-03-20", 0, "-5.00", "Adjustment")], []),
+        (
+            [
+                ("2026-03-10", 900, "9.00", "Final"),
+                ("2026-03-12", -900, "-9.00", "Reversal"),
+                ("2026-03-12", 800, "8.00", "Rebill"),
+            ],
+            [],
+        ),
+        ([("2026-03-10", 900, "9.00", "Final"), ("2026-03-12", -900, "-9.00", "Reversal")], ["1"]),
+    ],
+)
+def test_what_may_follow_a_final_bill(publisher, send, last_rows, letters):
+    load(TOWNS["monthly"]).staff.add(User.objects.get())
+    rows = [[*row, "Regular"] for row in make_winter("1")]
+    rows += [[*make_row("1", day, use, amount), mark] for day, use, amount, mark in last_rows]
+    submit(publisher, run := send([[*HEADINGS, "Bill Type"], *rows], "sample", date=""), {})
+    assert list_accounts(publisher, run + "averages.csv") == letters
+    page = text_of(publisher.get(run + "account/0/"))
+    assert ("Marked as final or closed" in page) == (not letters)
 
 
 @pytest.mark.parametrize(("day", "letters"), [("2026-03-31", []), ("2026-04-01", ["1"])])

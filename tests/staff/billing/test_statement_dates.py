@@ -198,3 +198,21 @@ def test_a_missing_bill_date_does_not_fail_other_months(audit_on):
     rows = make_home()
     rows[4][2] = ""
     assert audit_on("2026-04-15", rows)[0]["1"]["outcome"] == "matches"
+
+
+@pytest.mark.parametrize(("mark", "outcome"), [("Final", "not_checked"), ("", "mistake")])
+def test_a_final_bill_with_no_use_is_a_second_bill(audit_on, mark, outcome):
+    rows = [*make_home()[:-1], ["1", "2026-04-05", "2026-04-09", "", "9.00", mark]]
+    assert audit_on("2026-04-15", rows)[0]["1"]["outcome"] == outcome
+
+
+def test_the_call_desk_and_the_letters_say_which_date_is_which(publisher, send):
+    load(BY_READINGS).staff.add(User.objects.get())
+    unbilled = ["1", "2026-05-28", "", 7700, "", ""]
+    rows = [*make_home(), unbilled, *make_home("stopped")[:-1]]
+    submit(publisher, run := send([HEADINGS, *rows], "sample", date=""), {})
+    page = text_of(publisher.get(run + "account/0/"))
+    assert "April 4, 2026 9 3,000 gallons $35.00 Read on March 28, 2026." in page
+    assert "May 28, 2026 11 7,700 gallons This is the read date." in page
+    stopped = read_download(publisher, run + "averages.csv")[1]
+    assert stopped["remarks"] == "Its last bill is on April 4, 2026, so it may have closed."
