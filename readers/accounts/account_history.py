@@ -164,7 +164,7 @@ def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
 
     The very last bill may have been doubled or credited, so it is not enough by itself.
     """
-    bills = _list_recent_bills(lines)
+    bills = list_recent_bills(lines)
     if len(bills) == 1:
         return bills[0]
     for later, earlier in pairwise(bills):
@@ -173,11 +173,7 @@ def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
     return None
 
 
-def do_recent_amounts_vary(lines: Sequence[SewerLine]) -> bool:
-    return len({bill.amount for bill in _list_recent_bills(lines)}) > 1
-
-
-def _list_recent_bills(lines: Sequence[SewerLine]) -> list[UsualCharge]:
+def list_recent_bills(lines: Sequence[SewerLine]) -> list[UsualCharge]:
     """Return the amounts of the last few months that were charged, the latest first."""
     by_month: dict[int, list[SewerLine]] = {}
     for line in sorted(lines, key=attrgetter("day"), reverse=True):

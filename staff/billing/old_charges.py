@@ -14,8 +14,8 @@ from readers.accounts.account import Account, SewerLine
 from readers.accounts.account_history import (
     AccountHistory,
     UsualCharge,
-    do_recent_amounts_vary,
     find_usual_charge,
+    list_recent_bills,
 )
 from staff.billing.audit import reprice_charge
 from staff.billing.calculating import Calculator
@@ -128,13 +128,21 @@ class OldChargeFinder:
 def _was_billed_on_use(
     kept: KeptAccount, case: Case, paid: UsualCharge, lines: Sequence[SewerLine]
 ) -> bool:
-    """Return True if the amounts vary, and the one that repeats is what its month's use costs.
+    """Return True if the amount that repeats, and one that differs, each fit their month's use.
 
     A new account may pay on its use, and two of its bills are then equal only by chance.
     """
-    if not isinstance(kept, AccountHistory) or not do_recent_amounts_vary(lines):
+    others = [each for each in list_recent_bills(lines) if each.amount != paid.amount]
+    if not isinstance(kept, AccountHistory) or not others:
         return False
-    use = kept.date_by_statements().add_use_in_month(paid.day)
+    history = kept.date_by_statements()
+    if not _fits_its_own_use(history, case, paid):
+        return False
+    return any(_fits_its_own_use(history, case, other) for other in others)
+
+
+def _fits_its_own_use(history: AccountHistory, case: Case, paid: UsualCharge) -> bool:
+    use = history.add_use_in_month(paid.day)
     if use is None:
         return False
 

@@ -405,6 +405,7 @@ def test_a_final_bill_does_not_bear_on_an_earlier_year(publisher, send, day, let
         ("0.5", ("30.00", "20.00", "20.00"), ""),
         ("1", ("45.00", "26.00", "26.00"), "26.00"),
         ("1", ("25.00", "25.00", "25.00"), "25.00"),
+        ("1", ("50.00", "25.00", "25.00"), "25.00"),
     ],
 )
 def test_amounts_that_followed_the_use_give_no_old_charge(
