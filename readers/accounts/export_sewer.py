@@ -60,10 +60,11 @@ class SewerReader:
     ) -> list[SewerLine]:
         """Return what to add to the lines, to give each month's dollars as the file dates them.
 
-        Netting can move a bill to the month that it is for, or cancel it with a later reversal.
+        Netting can move a bill to the month that it is for, or cancel it with a later row.
         """
         days_by_row = {}
         canceled = []
+        replaced_rows = _find_rows_replaced_later(days_in_file)
         for record, day in days_in_file.items():
             days_by_row[record.row, record.bill_day] = day
             if record.is_canceled and self.columns.get_sewer_amount(record.cells):
@@ -71,6 +72,7 @@ class SewerReader:
                     canceled.append(SewerLine(record.row, day, self._read_amount(record)))
 
         moved = _list_reversed_bills(canceled)
+        moved += [line for line in canceled if line.row in replaced_rows and line not in moved]
         for line in lines:
             day = days_by_row.get((line.row, line.day), line.day)
             if day != line.day and line.amount:
@@ -141,6 +143,21 @@ class SewerReader:
             return replace(record, use=self._read_amount(record), tags=tags, fault="")
         except Unreadable:
             return replace(record, use=None, tags=tags, fault="")
+
+
+def _find_rows_replaced_later(days_in_file: dict[Record, date]) -> set[int]:
+    """Return the bills that a later month rebills. Their own month's register still has them."""
+    rebill_months = {}
+    for record, day in days_in_file.items():
+        if record.tags.kind == "rebill" and not record.is_canceled:
+            rebill_months[record.bill_day] = to_month_number(day)
+
+    rows = set()
+    for record, day in days_in_file.items():
+        is_replaced = record.is_canceled and not record.tags.kind
+        if is_replaced and to_month_number(day) < rebill_months.get(record.bill_day, 0):
+            rows.add(record.row)
+    return rows
 
 
 def _list_reversed_bills(canceled: list[SewerLine]) -> list[SewerLine]:

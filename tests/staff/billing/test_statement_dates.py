@@ -216,3 +216,13 @@ def test_the_call_desk_and_the_letters_say_which_date_is_which(publisher, send):
     assert "May 28, 2026 11 7,700 gallons This is the read date." in page
     stopped = read_download(publisher, run + "averages.csv")[1]
     assert stopped["remarks"] == "Its last bill is on April 4, 2026, so it may have closed."
+
+
+@pytest.mark.parametrize(
+    ("rebilled", "total"), [("2026-05-01", "$99.00"), ("2026-04-30", "$35.00")]
+)
+def test_a_bill_that_a_later_month_replaces_stays_in_its_own_total(audit_on, rebilled, total):
+    rows = [*make_home(april="99.00"), ["1", "2026-03-28", rebilled, 3100, "35.00", "Rebill"]]
+    found, summary = audit_on("2026-04-15", rows)
+    assert summarize(found["1"]) == ("matches", "", "35.00")
+    assert total in summary.split("All accounts")[1]
