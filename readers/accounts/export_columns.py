@@ -160,7 +160,7 @@ class ExportColumns:
         place = self.roles["bill_date"]
         if place is None or place == self.dating.bill_place:
             return
-        if place not in self.dating.places:
+        if place not in self.dating.places and self.sample.sample_column(place):
             raise NeedsMapping(
                 f"{self.headings[place]} is not a column of dates. Choose another",
                 Setting("column", "bill_date=HEADING"),

@@ -1,20 +1,24 @@
 """Which of an export's dates pick the winter and the rates, and what a clerk is told of that."""
 
+import re
+from dataclasses import replace
 from datetime import date
+from itertools import permutations
 from typing import NamedTuple
 
 from rates.ratefile.schema import Utility
-from readers.cells.periods import Period, read_period
+from readers.cells.periods import Period, is_period, read_period
 from readers.columns.dating import Dating, find_dating, list_spans
 from readers.columns.grid import Grid
 from readers.columns.headings import DateRole, find_date_role
-from readers.columns.records import make_record, read_day
+from readers.columns.records import describe_bad_date, make_record, read_day
 from readers.options import Options
 from readers.table import are_mostly_true, is_blank
 
 # A bill is issued, and falls due, within this many days of its closing reading.
 _LATEST_STATEMENT = 75
 _ROLES_OF_A_BILL: tuple[DateRole, ...] = ("due", "billed", "month")
+_NAMES_BILLING = re.compile(r"(?i)bill|statement|invoice|revenue")
 
 
 class Dates(NamedTuple):
@@ -31,15 +35,22 @@ def find_export_dating(sample: Grid, utility: Utility, options: Options) -> Dati
     if utility.bill_month != "closing_reading" or options.date_column:
         return dating
 
-    readings = [place for place in dating.places if _judge_dates(sample, place) == "end"]
-    named = [place for place in readings if "read" in sample.headings[place].lower()]
-    if not named and _judge_dates(sample, dating.bill_place) != "month":
+    roles = {place: _judge_dates(sample, place) for place in dating.places}
+    if roles[dating.bill_place] != "month" or "end" not in roles.values():
         return dating
-    readings = named or readings
-    if not readings or dating.bill_place in readings:
-        return dating
-    options = options._replace(date_column=str(readings[0] + 1))
-    return find_dating(sample, utility, options, is_sample=True)
+    months = [place for place, role in roles.items() if role == "month"]
+    by_readings = find_dating(sample, utility, options, is_sample=True, passed_over=months)
+    spans = _list_days_after_reading(sample, by_readings, dating.bill_place)
+    # A column such as "Initial Read Date" has one date for all of an account's rows.
+    if are_mostly_true(abs(span) <= _LATEST_STATEMENT for span in spans):
+        return by_readings
+    return dating
+
+
+def _list_days_after_reading(sample: Grid, dating: Dating, place: int) -> list[int]:
+    # A file may start with many readings that are not billed yet.
+    filled = [(number, cells) for number, cells in sample.rows if cells[place]]
+    return list_spans(replace(sample, rows=filled), dating.end_place, place, dating.order)
 
 
 def _judge_dates(sample: Grid, place: int) -> DateRole:
@@ -62,10 +73,13 @@ def find_statement_column(sample: Grid, utility: Utility, dating: Dating) -> int
         if role == "due" and utility.bill_date != "due":
             continue
         for place in dating.places:
-            # A column such as "Last Bill Date" has one date for all of an account's rows.
-            spans = list_spans(sample, dating.end_place, place, dating.order)
-            follows_readings = are_mostly_true(0 <= span <= _LATEST_STATEMENT for span in spans)
-            if follows_readings and _judge_dates(sample, place) == role:
+            if _judge_dates(sample, place) != role:
+                continue
+            # A "Usage Month" is that of the water, and says nothing of when it was billed.
+            if role == "month" and not _NAMES_BILLING.search(sample.headings[place]):
+                continue
+            spans = _list_days_after_reading(sample, dating, place)
+            if are_mostly_true(0 <= span <= _LATEST_STATEMENT for span in spans):
                 return place
     return None
 
@@ -81,12 +95,27 @@ def read_row_dates(cells: list[str], dating: Dating) -> Dates | None:
 
 def read_dates_without_reading(cells: list[str], dating: Dating) -> Dates | None:
     """Return the dates of a row that has its bill's date and no read date, as a credit may."""
-    if not is_blank(cells[dating.end_place]):
+    if not has_no_date(cells, dating, dating.end_place):
         return None
     day = read_day(cells, dating, dating.charge_place)
     if day is None:
         return None
     return Dates(day, Period(day), day)
+
+
+def has_no_date(cells: list[str], dating: Dating, place: int) -> bool:
+    """Return True for a blank, or for a date like 1/1/1900 that a database writes for none."""
+    if is_blank(cells[place]):
+        return True
+    return is_period(cells[place]) and read_day(cells, dating, place) is None
+
+
+def describe_undated_row(row: int, cells: list[str], dating: Dating, headings: list[str]) -> str:
+    """Where a row has one of its two dates, name the other."""
+    for lacking, other in permutations((dating.end_place, dating.charge_place)):
+        if has_no_date(cells, dating, lacking) and read_day(cells, dating, other):
+            return describe_missing_date(row, headings[lacking])
+    return describe_bad_date(row, cells, dating)
 
 
 def describe_missing_date(row: int, heading: str) -> str:
@@ -113,7 +142,7 @@ def warn_of_missing_dates(
     if goes_by_readings and role in _ROLES_OF_A_BILL:
         warnings.append(
             f"Your winter goes by the dates of the readings, but {heading} is used. If a reading "
-            "can be in an earlier month than that, add a column headed Read Date."
+            f"can be in an earlier month than that, {_ask_for_dates('Read Date')}"
         )
 
     heading = sample.headings[dating.charge_place]
@@ -121,7 +150,7 @@ def warn_of_missing_dates(
     if utility.bill_date == "due" and role != "due":
         warnings.append(
             f"Your bills go by their due dates, but {heading} is used. If a bill can fall due in "
-            "a later month than that, add a column headed Due Date."
+            f"a later month than that, {_ask_for_dates('Due Date')}"
         )
         return warnings
 
@@ -130,6 +159,10 @@ def warn_of_missing_dates(
     if has_amounts and lacks_bill_dates and (goes_by_readings or has_other_dates):
         warnings.append(
             f"No column was read as the date on each bill, so {heading} is used. If a bill can be "
-            "dated in a later month than that, export its date too, and head it Bill Date."
+            f"dated in a later month than that, {_ask_for_dates('Bill Date')}"
         )
     return warnings
+
+
+def _ask_for_dates(heading: str) -> str:
+    return f"choose the column that has those dates, or add one headed {heading}."

@@ -9,7 +9,7 @@ from rates.engine.units import MONTHS_PER_READING
 from readers.accounts.account import Failure, SewerLine
 from readers.accounts.account_history import AccountHistory, AverageOnFile
 from readers.accounts.export_bills import BillReader
-from readers.accounts.export_dates import describe_missing_date
+from readers.accounts.export_dates import describe_missing_date, has_no_date
 from readers.accounts.export_rows import ExportRows, GatheredRows
 from readers.accounts.export_sewer import SewerReader
 from readers.accounts.statement_dates import (
@@ -19,7 +19,7 @@ from readers.accounts.statement_dates import (
     place_rebills,
 )
 from readers.cells.decimals import has_nonzero_digit
-from readers.cells.periods import is_period, to_month_number
+from readers.cells.periods import to_month_number
 from readers.cells.substances import is_called_water
 from readers.columns.records import Record
 from readers.columns.volumes import VolumeColumn
@@ -125,8 +125,8 @@ class HistoryReader:
         """Return False for a reading that is not billed yet, which has no date and no charge."""
         if record.is_canceled:
             return False
-        cell = record.cells[self.columns.dating.charge_place]
-        is_unreadable = not is_blank(cell) and not is_period(cell)
+        dating = self.columns.dating
+        is_unreadable = not has_no_date(record.cells, dating, dating.charge_place)
         return is_unreadable or has_nonzero_digit(self.columns.get_sewer_amount(record.cells))
 
     def _list_rows_with_amounts(self, records: list[Record]) -> list[Record]:
@@ -139,8 +139,8 @@ class HistoryReader:
     ) -> None:
         records = history.records
         if self.rows.has_charges_alone:
-            read_date_place = self.columns.dating.end_place
-            records = [each for each in records if not is_blank(each.cells[read_date_place])]
+            dating = self.columns.dating
+            records = [r for r in records if not has_no_date(r.cells, dating, dating.end_place)]
         faulty_rows = _list_faulty_rows(gathered, records)
         history.meters = self.bill_reader.read_meters(records, faulty_rows, netting)
         if history.failure:

@@ -18,7 +18,7 @@ from readers.accounts.account import (
 from readers.accounts.export_columns import ExportColumns
 from readers.accounts.export_dates import (
     Dates,
-    describe_missing_date,
+    describe_undated_row,
     read_dates_without_reading,
     read_row_dates,
 )
@@ -27,7 +27,7 @@ from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summa
 from readers.cells.substances import find_commodities, is_class_of_other_commodity
 from readers.columns.damage import DamagedRow
 from readers.columns.layout import list_places
-from readers.columns.records import Record, describe_bad_date, make_damaged_records
+from readers.columns.records import Record, make_damaged_records
 from readers.columns.sections import read_section_start
 from readers.ledger import RowLedger, describe_other_service
 from readers.table import Row, TableError, is_blank, shorten
@@ -397,11 +397,9 @@ class ExportRows:
             reason = f"Its class code, {cells[self.class_place]}, is left out."
         if reason:
             self.ledger.leave_out(number, reason, identifier)
-        elif read_dates_without_reading(cells, columns.dating):
-            heading = columns.headings[columns.dating.end_place]
-            self._fail(account, number, describe_missing_date(number, heading))
         else:
-            self._fail(account, number, describe_bad_date(number, cells, columns.dating))
+            message = describe_undated_row(number, cells, columns.dating, columns.headings)
+            self._fail(account, number, message)
 
     def _fail(self, account: GatheredRows, number: int, message: str) -> None:
         account.failure = account.failure or Failure("", message)

@@ -98,9 +98,9 @@ def load_history(stored: Json) -> AccountHistory:
         service_doubt=stored["service_doubt"],
         has_class_left_out=stored["has_class_left_out"],
         has_other_services=stored["has_other_services"],
-        final_day=_load_optional_day(stored["final_day"]),
+        final_day=_load_optional_day(stored.get("final_day")),
         twin=stored["twin"],
-        statement_days=_load_statement_days(stored["statement_days"]),
+        statement_days=_load_statement_days(stored.get("statement_days")),
     )
 
 

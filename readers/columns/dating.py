@@ -1,6 +1,7 @@
 """Which columns hold dates, and what each of them dates."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import chain
@@ -31,6 +32,7 @@ _SHORTEST_BILL = 20
 # A column dates the rows only if it has over a third as many dates as the most varied one.
 _TIMES_FEWER_DATES = 3
 _SAYS_UTC = re.compile(r"(?i)utc|gmt")
+_EARLIER_BILL = re.compile(r"(?i)(last|prior|prev(ious)?)[ _]?(bill|statement|invoice)[ _]?d")
 
 DateRoles = dict[int, DateRole]
 
@@ -98,7 +100,13 @@ class Dating:
         return Period(local.date(), None, local.hour * 60 + local.minute)
 
 
-def find_dating(grid: Grid, utility: Utility, options: Options, is_sample: bool = False) -> Dating:
+def find_dating(
+    grid: Grid,
+    utility: Utility,
+    options: Options,
+    is_sample: bool = False,
+    passed_over: Collection[int] = (),
+) -> Dating:
     """Return the columns that date a grid's rows.
 
     A sample is only the start of a file, which may be sorted by date, so its dates need not vary.
@@ -111,6 +119,7 @@ def find_dating(grid: Grid, utility: Utility, options: Options, is_sample: bool 
     candidates = places
     if not is_sample:
         candidates = _list_varying_columns(days)
+    candidates = [place for place in candidates if place not in passed_over]
     roles = _assign_roles(grid, places, candidates, options.date_column)
     order = options.date_order or _choose_order([days[place] for place in roles])
 
@@ -238,6 +247,9 @@ def _make_dating(
 
     dating = Dating(places, bill_place, end_place, None, order, roles[bill_place])
     for place, role in roles.items():
+        # A reading's period opens at the reading before, and not on the date of the last bill.
+        if roles[end_place] == "end" and _EARLIER_BILL.search(grid.headings[place]):
+            continue
         if role == "start" and _opens_each_bill(grid, place, end_place, order):
             dating.start_place = place
             break

@@ -4,6 +4,7 @@ A bill is $15 plus $5 for 1,000 gallons. Meters are read on the 28th, and billed
 """
 
 import re
+from datetime import date, timedelta
 
 import pytest
 from django.contrib.auth.models import User
@@ -144,7 +145,7 @@ def test_a_file_that_lacks_the_date_of_the_rule_gets_a_warning(audit_on, details
     rows = [[*row[: 1 + len(dates)], *row[3:]] for row in make_home()]
     headings = ["Account", *dates, *HEADINGS[3:]]
     _found, summary = audit_on("2026-04-15", rows, make_town(**details), headings)
-    assert re.findall(r"(?:column headed|head it) (\w+ Date)", summary) == advice
+    assert re.findall(r"add one headed (\w+ Date)", summary) == advice
 
 
 def test_a_remark_on_a_reading_goes_with_its_bill(audit_on):
@@ -174,8 +175,8 @@ def test_the_clerk_can_name_the_bill_date(publisher, send):
     assert "No column was read as the date on each bill" in page
 
     run = send(table, "sample", date="3/15/2026", remap="on")
-    submit(publisher, run, {"bill_date": "Status"})
-    assert "Status is not a column of dates." in text_of(publisher.get(run))
+    submit(publisher, run, {"bill_date": "Account"})
+    assert "Account is not a column of dates." in text_of(publisher.get(run))
     submit(publisher, run, {"bill_date": "Post Date"})
     page = text_of(publisher.get(run))
     assert "0 of 1 account needs a look" in page
@@ -226,3 +227,27 @@ def test_a_bill_that_a_later_month_replaces_stays_in_its_own_total(audit_on, reb
     found, summary = audit_on("2026-04-15", rows)
     assert summarize(found["1"]) == ("matches", "", "35.00")
     assert total in summary.split("All accounts")[1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "make_cell"),
+    [
+        ("Beg Read Date", lambda read, _billed: read - timedelta(30)),
+        ("Last Bill Date", lambda _read, billed: billed - timedelta(30)),
+        ("Usage Month", lambda read, _billed: f"{read:%Y-%m}"),
+    ],
+)
+def test_other_dates_beside_a_billing_month_pick_nothing(audit_on, heading, make_cell):
+    rows = []
+    for account, read, billed, *rest in make_home(may="99.00"):
+        cell = make_cell(date.fromisoformat(read), date.fromisoformat(billed))
+        rows.append([account, str(cell), billed[:7], read, *rest])
+    headings = ["Account", heading, "Billing Month", "Read Date", *HEADINGS[3:]]
+    found = audit_on("2026-04-15", rows, headings=headings)[0]["1"]
+    assert (found["average"], summarize(found)) == ("4000", ("matches", "", "35.00"))
+
+
+def test_a_file_may_start_with_many_readings_that_are_not_billed_yet(audit_on):
+    rows = [[str(account), "2026-05-28", "", 4000, "", ""] for account in range(2, 62)]
+    found, _summary = audit_on("2026-03-15", rows + make_home())
+    assert summarize(found["1"]) == ("matches", "", "25.00")
