@@ -12,6 +12,7 @@ from readers.accounts.export_bills import BillReader
 from readers.accounts.export_dates import describe_missing_date, has_no_date
 from readers.accounts.export_rows import ExportRows, GatheredRows
 from readers.accounts.export_sewer import SewerReader
+from readers.accounts.moved_dollars import list_moved_lines
 from readers.accounts.statement_dates import (
     StatementDays,
     list_possible_statement_days,
@@ -32,6 +33,7 @@ from readers.uses.netting import Netting
 _MOST_YEARS_BETWEEN_ROWS = 15
 _get_bill_day = attrgetter("bill_day")
 _is_canceled = attrgetter("is_canceled")
+_get_kind = attrgetter("tags.kind")
 
 
 class HistoryReader:
@@ -91,9 +93,9 @@ class HistoryReader:
         with_amounts = self._list_rows_with_amounts(records)
         history.sewer_lines = self.sewer_reader.list_lines(with_amounts, netting)
         has_moved = days_in_file != list(map(_get_bill_day, records))
-        if has_moved or any(map(_is_canceled, records)):
-            dated = dict(zip(records, days_in_file, strict=True))
-            history.lines_moved = self.sewer_reader.list_moved_lines(history.sewer_lines, dated)
+        if has_moved or any(map(_is_canceled, records)) or any(map(_get_kind, records)):
+            in_file = self.sewer_reader.list_amounts(records, days_in_file)
+            history.lines_moved = list_moved_lines(history.sewer_lines, in_file)
         if self.columns.average_column:
             history.averages_on_file = _list_averages(with_amounts, self.columns.average_column)
 

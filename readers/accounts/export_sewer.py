@@ -1,6 +1,6 @@
 """The sewer amounts on one account's rows of an export, netted as its water is."""
 
-from contextlib import suppress
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 from itertools import groupby
@@ -10,6 +10,7 @@ from rates.engine.exact import ZERO, Fraction
 from rates.inputs.numbers import Unreadable
 from readers.accounts.account import SewerLine, read_signed_amount
 from readers.accounts.export_columns import ExportColumns
+from readers.accounts.moved_dollars import DatedAmount
 from readers.cells.decimals import rewrite_with_point
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
@@ -38,6 +39,9 @@ class SewerReader:
         if not self.places:
             return []
         standing = [record for record in records if not record.is_canceled]
+        if len(standing) < len(records):
+            self._cancel_reversals_of_canceled_bills(records)
+            standing = [record for record in standing if not record.is_canceled]
         if self.columns.has_sewer_lines:
             standing = [each for each in standing if self.columns.get_sewer_amount(each.cells)]
         if any(record.tags.kind for record in standing):
@@ -55,30 +59,33 @@ class SewerReader:
                 lines.append(line)
         return lines
 
-    def list_moved_lines(
-        self, lines: list[SewerLine], days_in_file: dict[Record, date]
-    ) -> list[SewerLine]:
-        """Return what to add to the lines, to give each month's dollars as the file dates them.
+    def list_amounts(self, records: list[Record], days_in_file: list[date]) -> list[DatedAmount]:
+        """Return every amount that can be read, whether or not it stands."""
+        amounts = []
+        for record, day in zip(records, days_in_file, strict=True):
+            amount = self._try_reading_amount(record)
+            if amount:
+                amounts.append(DatedAmount(record, day, amount))
+        return amounts
 
-        Netting can move a bill to the month that it is for, or cancel it with a later row.
-        """
-        days_by_row = {}
-        canceled = []
-        replaced_rows = _find_rows_replaced_later(days_in_file)
-        for record, day in days_in_file.items():
-            days_by_row[record.row, record.bill_day] = day
-            if record.is_canceled and self.columns.get_sewer_amount(record.cells):
-                with suppress(Unreadable):
-                    canceled.append(SewerLine(record.row, day, self._read_amount(record)))
+    def _try_reading_amount(self, record: Record) -> Fraction | None:
+        if not self.columns.get_sewer_amount(record.cells):
+            return None
+        try:
+            return self._read_amount(record)
+        except Unreadable:
+            return None
 
-        moved = _list_reversed_bills(canceled)
-        moved += [line for line in canceled if line.row in replaced_rows and line not in moved]
-        for line in lines:
-            day = days_by_row.get((line.row, line.day), line.day)
-            if day != line.day and line.amount:
-                moved.append(SewerLine(line.row, day, line.amount))
-                moved.append(SewerLine(line.row, line.day, -line.amount))
-        return moved
+    def _cancel_reversals_of_canceled_bills(self, records: list[Record]) -> None:
+        """A bill that a rebill has replaced must not also be taken off by a reversal of dollars."""
+        canceled = Counter(self._try_reading_amount(each) for each in records if each.is_canceled)
+        for record in records:
+            if record.is_canceled or record.tags.kind != "void":
+                continue
+            amount = self._try_reading_amount(record)
+            if amount and amount < 0 and canceled[-amount] > canceled[amount]:
+                record.is_canceled = True
+                canceled[amount] += 1
 
     def _make_line(self, record: Record, netting: Netting) -> SewerLine | None:
         """Return a row's amount with its name, or None if the row has no amount."""
@@ -139,38 +146,4 @@ class SewerReader:
         # A base charge has no water, but it is part of the amount.
         if tags.kind == "fee":
             tags = tags._replace(kind="")
-        try:
-            return replace(record, use=self._read_amount(record), tags=tags, fault="")
-        except Unreadable:
-            return replace(record, use=None, tags=tags, fault="")
-
-
-def _find_rows_replaced_later(days_in_file: dict[Record, date]) -> set[int]:
-    """Return the bills that a later month rebills. Their own month's register still has them."""
-    rebill_months = {}
-    for record, day in days_in_file.items():
-        if record.tags.kind == "rebill" and not record.is_canceled:
-            rebill_months[record.bill_day] = to_month_number(day)
-
-    rows = set()
-    for record, day in days_in_file.items():
-        is_replaced = record.is_canceled and not record.tags.kind
-        if is_replaced and to_month_number(day) < rebill_months.get(record.bill_day, 0):
-            rows.add(record.row)
-    return rows
-
-
-def _list_reversed_bills(canceled: list[SewerLine]) -> list[SewerLine]:
-    """Return each credit with the bill that it reverses. A register has both, unlike a void row."""
-    bills = [line for line in canceled if (line.amount or ZERO) > 0]
-    pairs = []
-    for credit in canceled:
-        amount = -(credit.amount or ZERO)
-        reversed_bills = [
-            bill for bill in bills if bill.amount == amount and bill.day <= credit.day
-        ]
-        if reversed_bills:
-            bill = max(reversed_bills, key=attrgetter("day"))
-            bills.remove(bill)
-            pairs += [bill, credit]
-    return pairs
+        return replace(record, use=self._try_reading_amount(record), tags=tags, fault="")

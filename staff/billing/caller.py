@@ -25,6 +25,7 @@ from staff.billing.outcomes import CAUSES, describe_reason
 from staff.billing.result_lists import LISTS
 from staff.billing.run import Result, Run
 
+_CANCELED = "Voided, reversed or replaced."
 _OUTCOME_SENTENCES = {
     "mistake": "This looks like a mistake.",
     "no_charge": "It has a water bill in this month, and no sewer charge.",
@@ -178,7 +179,7 @@ def _list_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
 
     for record in history.records:
         if record.is_canceled:
-            get_row(record.row, record.bill_day).note = "Voided, reversed or replaced."
+            get_row(record.row, record.bill_day).note = _CANCELED
     for record in (*history.unread, *history.blank):
         get_row(record.row, record.bill_day).note = "Its use is blank."
     for meter in history.meters:
@@ -194,7 +195,27 @@ def _list_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
             row.amount = dollars(line.amount)
     if history.statement_days is not None:
         _note_read_dates(history, rows.values())
-    return list(rows.values())
+    return _show_corrections(history, list(rows.values()))
+
+
+def _show_corrections(history: AccountHistory, rows: list[BillRow]) -> list[BillRow]:
+    """Return the rows with each reversed amount, and each correction's own date in the file."""
+    rows_by_number = {row.row: row for row in rows}
+    standing = {line.row for line in history.sewer_lines}
+    # A row's first line has its date and its amount as the file gives them.
+    as_in_file = {line.row: line for line in reversed(history.lines_moved)}
+    for line in as_in_file.values():
+        if line.row not in rows_by_number:
+            rows_by_number[line.row] = BillRow(line.row, line.day)
+            rows.append(rows_by_number[line.row])
+        row = rows_by_number[line.row]
+        if line.row not in standing and line.amount:
+            row.amount = dollars(line.amount)
+            row.note = _CANCELED
+        if line.day != row.day:
+            row.note += f" The file dates this row {long_date(line.day)}."
+        row.note = row.note.strip()
+    return rows
 
 
 def _note_read_dates(history: AccountHistory, rows: Iterable[BillRow]) -> None:

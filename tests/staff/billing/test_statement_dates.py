@@ -251,3 +251,37 @@ def test_a_file_may_start_with_many_readings_that_are_not_billed_yet(audit_on):
     rows = [[str(account), "2026-05-28", "", 4000, "", ""] for account in range(2, 62)]
     found, _summary = audit_on("2026-03-15", rows + make_home())
     assert summarize(found["1"]) == ("matches", "", "25.00")
+
+
+@pytest.mark.parametrize(
+    ("reversal", "rebill", "april", "may"),
+    [
+        (
+            ("2026-03-28", "2026-05-12", "", "-99.00"),
+            ("2026-05-12", ""),
+            "$99.00",
+            "\N{MINUS SIGN}$29.00",
+        ),
+        (("2026-03-28", "2026-05-12", -3000, "-35.00"), ("2026-05-12", 3000), "$99.00", "$35.00"),
+        (("", "2026-04-20", "", "-99.00"), ("2026-04-20", 3100), "$35.00", "$35.00"),
+    ],
+)
+def test_each_months_total_has_its_own_reversals(bill, reversal, rebill, april, may):
+    load(BY_READINGS)
+    rows = [HEADINGS, *make_home(april="99.00"), ["1", *reversal, "Reversal"]]
+    rows.append(["1", "2026-03-28", *rebill, "35.00", "Rebill"])
+    for day, total in (("2026-04-15", april), ("2026-05-15", may)):
+        found, summary = bill(rows, "--date", day, slug="sample")
+        assert summarize(found["1"]) == ("matches", "", "35.00")
+        assert total in summary.split("All accounts")[1].splitlines()[0]
+
+
+def test_the_call_desk_shows_a_correction_as_the_file_has_it(publisher, send):
+    load(BY_READINGS).staff.add(User.objects.get())
+    rows = [*make_home(april="99.00"), ["1", "2026-03-28", "2026-05-12", "", "-99.00", "Reversal"]]
+    rows.append(["1", "2026-03-28", "2026-05-12", "", "35.00", "Rebill"])
+    submit(publisher, run := send([HEADINGS, *rows], "sample", date=""), {})
+    page = text_of(publisher.get(run + "account/0/"))
+    assert "3,000 gallons $99.00 Voided, reversed or replaced." in page
+    assert "$35.00 The file dates this row May 12, 2026." in page
+    assert "May 12, 2026 11 \N{MINUS SIGN}$99.00 Voided" in page
