@@ -48,10 +48,13 @@ class ChargeReader:
         before_credits = None
         if len(charges) < len(lines):
             before_credits = add_amounts(charges)
+        is_repeated = has_repeated_charge(lines)
+        charge_days = {line.day for line in charges}
+        has_final_too = not is_repeated and _has_final_and_another_bill(history, charge_days)
         return found._replace(
-            is_repeated=has_repeated_charge(lines),
+            is_repeated=is_repeated,
             before_credits=before_credits,
-            are_of_several_bills=_has_several_bills(history, {line.day for line in charges}),
+            are_of_several_bills=has_final_too or _has_several_bills(history, charge_days),
         )
 
     def _add_this_month(self, lines: list[SewerLine]) -> Fraction:
@@ -70,11 +73,16 @@ class ChargeReader:
         return any(record.bill_day < self.month_opens for record in history.records)
 
 
+def _has_final_and_another_bill(history: AccountHistory, charge_days: set[date]) -> bool:
+    """A final bill may have no use, or be sent on the same day as the bill before it."""
+    if history.final_day not in charge_days:
+        return False
+    bills = [each for meter in history.meters for each in meter if each.bill_day in charge_days]
+    return len(charge_days) > 1 or len({bill.period.end for bill in bills}) > 1
+
+
 def _has_several_bills(history: AccountHistory, charge_days: set[date]) -> bool:
     """Return True if the days that were charged have one meter's bills for different water."""
-    # A final bill may have no use at all.
-    if history.final_day in charge_days and len(charge_days) > 1:
-        return True
     for meter in history.meters:
         bills = [record for record in meter if record.bill_day in charge_days]
         days = {record.bill_day for record in bills}

@@ -126,7 +126,7 @@ class ExportColumns:
         self.has_sewer_lines = self._find_sewer_lines("billed" in mapping.columns)
         self.tag_reader = self._make_tag_reader()
         self.service_places = list_service_places(self.places)
-        self.final_bills = FinalBillFinder(self.sample, self.tag_reader.word_places)
+        self.final_bills = FinalBillFinder(source, self.sample, self.tag_reader.word_places)
         self.other_commodity_places = [
             place for place, heading in enumerate(self.headings) if measures_something_else(heading)
         ]

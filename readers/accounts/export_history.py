@@ -19,7 +19,7 @@ from readers.accounts.statement_dates import (
     move_to_statement_days,
     place_rebills,
 )
-from readers.cells.decimals import has_nonzero_digit
+from readers.cells.decimals import has_nonzero_digit, split_sign
 from readers.cells.periods import to_month_number
 from readers.cells.substances import is_called_water
 from readers.columns.records import Record
@@ -148,7 +148,9 @@ class HistoryReader:
         if history.failure:
             return
 
-        history.final_day = self.columns.final_bills.find_day(history.records, history.meters)
+        if self.columns.final_bills.places:
+            bills = [each for meter in history.meters for each in meter if self._is_a_bill(each)]
+            history.final_day = self.columns.final_bills.find_day(history.records, bills)
         if sum(map(len, history.meters)) < len(records):
             history.unread = self.bill_reader.list_unread_bills(records, netting)
             history.blank = self.bill_reader.list_blank_bills(records, netting)
@@ -156,6 +158,12 @@ class HistoryReader:
             history.service_doubt = _explain_unknown_service(history.meters)
         if self.may_have_mistyped_years:
             history.failure = _find_mistyped_year(records)
+
+    def _is_a_bill(self, record: Record) -> bool:
+        """Return False for a damaged row, and for a credit with no use."""
+        if record.fault:
+            return False
+        return bool(record.use) or split_sign(self.columns.get_sewer_amount(record.cells))[0] > 0
 
     def _read_dollars_aside(self, history: AccountHistory, gathered: GatheredRows) -> None:
         # These rows have been accounted for already, so what is done with them is not recorded.

@@ -341,6 +341,9 @@ def test_a_closed_account_gets_no_letter_and_a_doubtful_one_a_remark(publisher, 
         ("Acct Status", ("A", "F", ""), True),
         ("Status", ("Active", "Closed", "Closed"), True),
         ("Final Bill", ("N", "N", "Y"), True),
+        ("Bill Type", ("", "", "Final/Move Out"), True),
+        ("Notes", ("", "", "Final meter read"), True),
+        ("Account Status", ("Active", "Active", "Active - Final Notice"), False),
         ("Final Bill", ("N", "N", "N"), False),
         ("Notes", ("", "", "Final read - meter change"), False),
         ("Account Status", ("Inactive", "Active", "Active"), False),
@@ -376,6 +379,8 @@ def test_an_account_with_a_final_bill_gets_no_letter(publisher, send, heading, m
             [],
         ),
         ([("2026-03-10", 900, "9.00", "Final"), ("2026-03-12", -900, "-9.00", "Reversal")], ["1"]),
+        ([("2026-03-10", 900, "9.00", "Final"), ("2026-04-10", 0, "35.00", "Regular")], ["1"]),
+        ([("2026-03-10", 900, "9.00", "Final Void"), ("2026-03-10", 950, "9.00", "")], ["1"]),
     ],
 )
 def test_what_may_follow_a_final_bill(publisher, send, last_rows, letters):
@@ -431,3 +436,28 @@ def test_each_class_is_priced_on_the_day_that_its_own_average_starts(publisher, 
     home, farm = read_download(publisher, run + "averages.csv")
     assert (home["total"], farm["total"]) == ("35.00", "47.00")
     assert "date=2026-03-01" in home["link"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "old", "new", "letters"),
+    [
+        ("Read Type", "Final", "Actual", ["1"]),
+        ("Account Status", "Inactive", "Active", ["1"]),
+        ("Account Status", "Inactive", "Inactive", []),
+    ],
+)
+def test_one_meter_of_two_does_not_close_an_account(publisher, send, heading, old, new, letters):
+    load(TOWNS["monthly"]).staff.add(User.objects.get())
+    rows = [[*row, meter, new] for meter in "AB" for row in make_winter("1")]
+    rows[-1][-1] = old
+    table = [[*HEADINGS, "Meter", heading], *rows]
+    submit(publisher, run := send(table, "sample", date=""), {})
+    assert list_accounts(publisher, run + "averages.csv") == letters
+
+
+def test_closed_accounts_may_fill_the_start_of_the_file(publisher, send):
+    load(TOWNS["monthly"]).staff.add(User.objects.get())
+    rows = [[*row, "Closed"] for number in range(1010) for row in make_winter(str(number))]
+    rows += [[*row, "Active"] for row in make_winter("open")]
+    submit(publisher, run := send([[*HEADINGS, "Status"], *rows], "sample", date=""), {})
+    assert list_accounts(publisher, run + "averages.csv") == ["open"]

@@ -16,6 +16,7 @@ from tests.towns import make_town
 
 HEADINGS = ["Account", "Read Date", "Bill Date", "Water (gal)", "Sewer Charge", "Status"]
 BY_READINGS = make_town(bill_month="closing_reading")
+BY_BILLS = make_town(rule={"months": ["jan", "feb", "mar"]})
 CEILING = make_town({"basis": "lesser"}, bill_month="closing_reading")
 
 
@@ -183,7 +184,7 @@ def test_the_clerk_can_name_the_bill_date(publisher, send):
     assert "month goes by the column Post Date" in page
 
 
-@pytest.mark.parametrize("town", [BY_READINGS, make_town(rule={"months": ["jan", "feb", "mar"]})])
+@pytest.mark.parametrize("town", [BY_READINGS, BY_BILLS])
 @pytest.mark.parametrize(
     ("use", "outcome", "billed"),
     [("", "ordinary", "25.00"), (0, "ordinary", "25.00"), (500, "failed", "35.00")],
@@ -201,10 +202,21 @@ def test_a_missing_bill_date_does_not_fail_other_months(audit_on):
     assert audit_on("2026-04-15", rows)[0]["1"]["outcome"] == "matches"
 
 
-@pytest.mark.parametrize(("mark", "outcome"), [("Final", "not_checked"), ("", "mistake")])
-def test_a_final_bill_with_no_use_is_a_second_bill(audit_on, mark, outcome):
-    rows = [*make_home()[:-1], ["1", "2026-04-05", "2026-04-09", "", "9.00", mark]]
-    assert audit_on("2026-04-15", rows)[0]["1"]["outcome"] == outcome
+@pytest.mark.parametrize(
+    ("second_bill", "outcome"),
+    [
+        (("2026-04-09", "", "9.00", "Final"), "not_checked"),
+        (("2026-04-04", 700, "9.00", "Final"), "not_checked"),
+        (("2026-04-09", "", "9.00", ""), "mistake"),
+        (("2026-04-09", "", "35.00", "Final"), "mistake"),
+    ],
+)
+@pytest.mark.parametrize("town", [BY_READINGS, BY_BILLS])
+def test_a_final_bill_is_a_second_bill_unless_it_repeats_the_charge(
+    audit_on, town, second_bill, outcome
+):
+    rows = [*make_home()[:-1], ["1", "2026-04-03", *second_bill]]
+    assert audit_on("2026-04-15", rows, town)[0]["1"]["outcome"] == outcome
 
 
 def test_the_call_desk_and_the_letters_say_which_date_is_which(publisher, send):
