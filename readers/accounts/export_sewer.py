@@ -135,6 +135,11 @@ class SewerReader:
         standing = []
         for _month, group in groupby(records, key=lambda each: to_month_number(each.bill_day)):
             copies = [self._copy_with_amount(record) for record in group]
+            if _reverses_another_month(copies):
+                # Its rebill is for that month too, and must not replace this month's own bill.
+                for copy in copies:
+                    if copy.tags.kind == "rebill":
+                        copy.tags = copy.tags._replace(kind="")
             standing += drop_totals(net_corrections(copies, 1, netting), netting)
         return standing
 
@@ -147,3 +152,12 @@ class SewerReader:
         if tags.kind == "fee":
             tags = tags._replace(kind="")
         return replace(record, use=self._try_reading_amount(record), tags=tags, fault="")
+
+
+def _reverses_another_month(copies: list[Record]) -> bool:
+    """Return True if a month's rows have a reversal for an amount that none of them charged."""
+    amounts = {copy.use for copy in copies}
+    for copy in copies:
+        if copy.tags.kind == "void" and copy.use and copy.use < 0 and -copy.use not in amounts:
+            return True
+    return False

@@ -297,3 +297,10 @@ def test_the_call_desk_shows_a_correction_as_the_file_has_it(publisher, send):
     assert "3,000 gallons $99.00 Voided, reversed or replaced." in page
     assert "$35.00 The file dates this row May 12, 2026." in page
     assert "May 12, 2026 11 \N{MINUS SIGN}$99.00 Voided" in page
+
+
+def test_a_rebill_of_an_earlier_months_dollars_does_not_replace_this_months_bill(audit_on):
+    rows = [*make_home(april="99.00"), ["1", "2026-03-28", "2026-05-12", "", "-99.00", "Reversal"]]
+    rows.append(["1", "2026-03-28", "2026-05-12", "", "35.00", "Rebill"])
+    found, _summary = audit_on("2026-05-15", rows, BY_BILLS)
+    assert summarize(found["1"]) == ("not_checked", "", "-29.00")
