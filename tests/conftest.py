@@ -45,6 +45,15 @@ def no_fraction_is_made_from_text():
     assert b"\0"[0:1].hex() == "00"
 
 
+@pytest.fixture(autouse=True)
+def slow_work_is_not_taken_for_canceled(monkeypatch):
+    """The worker's pulse has its own connection, which cannot see a test's uncommitted run.
+
+    A site that a test starts is another process, and keeps its real pulse.
+    """
+    monkeypatch.setattr("staff.pulse._BEAT_SECONDS", 3600)
+
+
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
     """The bundled utilities are loaded once. Each test's own changes are rolled back."""
