@@ -4,7 +4,6 @@ A missed mark sends a needless letter, and a false one withholds a letter. So a 
 """
 
 import re
-from collections.abc import Iterable
 from datetime import date
 
 from readers.accounts.headed_table import HeadedTable
@@ -57,25 +56,29 @@ class FinalBillFinder:
         return bool(latest) and all(is_closed)
 
     def _find_bill_marked_final(self, records: list[Record], bills: list[Record]) -> date | None:
-        last_bills = _list_latest(bills)
-        last_day = last_bills[0].bill_day
-        # A regular bill and a final one can be sent on the same day.
-        last_reading = max(bill.period.end for bill in last_bills)
-        last_bills = [bill for bill in last_bills if bill.period.end == last_reading]
-        # A final bill may have no use, and so be a row after the last one of water.
-        later = [each for each in records if each.bill_day > last_day and not each.is_canceled]
-        marked_days = [each.bill_day for each in later if self._is_final(each)]
-        if all(self._is_final_or_its_rebill(bill, records) for bill in last_bills):
-            marked_days.append(last_day)
-        if not marked_days:
+        day = self._find_day_of_mark(records, bills)
+        if day is None:
             return None
 
         # Some systems call every bill final, once it is no longer a draft.
-        day = min(marked_days)
-        bills_before = _list_latest(bill for bill in bills if bill.bill_day < day)
+        bills_before = _list_latest([bill for bill in bills if bill.bill_day < day])
         if not bills_before or any(map(self._is_final, bills_before)):
             return None
         return day
+
+    def _find_day_of_mark(self, records: list[Record], bills: list[Record]) -> date | None:
+        """Return the date of its last bill if that says final, or of a later row that does."""
+        last_bills = _list_last_bills(bills)
+        last_day = last_bills[0].bill_day
+        if all(self._is_final_or_its_rebill(bill, records) for bill in last_bills):
+            return last_day
+
+        # A final bill may have no use, and so be a row after the last one of water.
+        marked_days = []
+        for record in records:
+            if record.bill_day > last_day and not record.is_canceled and self._is_final(record):
+                marked_days.append(record.bill_day)
+        return min(marked_days, default=None)
 
     def _is_final_or_its_rebill(self, bill: Record, records: list[Record]) -> bool:
         if bill.tags.kind != "rebill":
@@ -89,11 +92,17 @@ class FinalBillFinder:
         return is_marked and not _says(record, self.word_places, _METER_CHANGE)
 
 
-def _list_latest(records: Iterable[Record]) -> list[Record]:
+def _list_latest(records: list[Record]) -> list[Record]:
     """Return the rows that share the latest date."""
-    listed = list(records)
-    last_day = max((record.bill_day for record in listed), default=None)
-    return [record for record in listed if record.bill_day == last_day]
+    last_day = max((record.bill_day for record in records), default=None)
+    return [record for record in records if record.bill_day == last_day]
+
+
+def _list_last_bills(bills: list[Record]) -> list[Record]:
+    """Return the rows of the last reading. A regular and a final bill can be sent on one day."""
+    latest = _list_latest(bills)
+    last_reading = max(bill.period.end for bill in latest)
+    return [bill for bill in latest if bill.period.end == last_reading]
 
 
 def _is_account_status(source: HeadedTable, sample: Grid, place: int) -> bool:
