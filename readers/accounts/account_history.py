@@ -90,12 +90,14 @@ class AccountHistory:
             meters=[move_to_statement_days(meter, days) for meter in self.meters],
             unread=move_to_statement_days(self.unread, days),
             blank=move_to_statement_days(self.blank, days),
-            final_day=self._find_statement_day(self.final_day, days),
+            final_day=self._find_final_statement_day(days),
             statement_days=None,
         )
 
-    def _find_statement_day(self, read_day: date | None, days: StatementDays) -> date | None:
-        rows = [record.row for record in self.records if record.bill_day == read_day]
+    def _find_final_statement_day(self, days: StatementDays) -> date | None:
+        if self.final_day is None:
+            return None
+        rows = [record.row for record in self.records if record.bill_day == self.final_day]
         return max((days[row] for row in rows if row in days), default=None)
 
     def list_water_days(self) -> list[date]:
