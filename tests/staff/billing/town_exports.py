@@ -34,6 +34,10 @@ def read_download(client, address):
     return list(csv.DictReader(StringIO(text)))
 
 
+def list_accounts(client, address):
+    return [row["account_id"] for row in read_download(client, address)]
+
+
 def add_rates(town, effective, price="5", **rule):
     """Return the town with later rates, which have another volume price or averaging rule."""
     later = deepcopy(town["schedules"][0]) | {"effective": effective, "citation": "Ordinance 2"}
