@@ -7,7 +7,7 @@ from rates.engine.averaging import Average
 from rates.engine.bill import Bill, CountedBill, Line, Usage
 from rates.engine.charges import price_volume
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
-from rates.engine.rules import CustomerClass, Rules
+from rates.engine.rules import Chosen, CustomerClass, Rules
 from rates.engine.trace import Trace, Untraced
 from rates.engine.units import usual_days
 
@@ -23,12 +23,31 @@ def estimate(
 
     A run of many bills under the same rules wants no steps, and may keep `priced` between them.
     """
-    customer = rules.customer(usage.customer)
-    if customer is None:
-        raise ValueError(f"These rules have no class {usage.customer!r}.")
-    trace = Trace() if with_steps else Untraced()
-    working = _Estimate(rules, customer.for_units(usage.units), usage, trace)
-    return working.bill(None if with_steps else priced)
+    if with_steps:
+        return _Estimate(rules, usage, Trace()).bill(None)
+    return _Estimate(rules, usage, Untraced()).bill(priced)
+
+
+def find_billed_volume(rules: Rules, usage: Usage) -> Fraction | None:
+    """Return the volume that `estimate` would price, which no price has any bearing on."""
+    return _Estimate(rules, usage, Untraced()).find_billed_volume()
+
+
+def price_billed(
+    rules: Rules,
+    customer: CustomerClass,
+    volume: Fraction | None,
+    units: int | None,
+    trace: Trace,
+    *,
+    chosen: Chosen | None,
+    days: int,
+) -> tuple[tuple[Line, ...], Fraction]:
+    """Return the lines and total for a billed volume, which is None for a flat amount."""
+    if volume is None and customer.basis != "actual":
+        amount = customer.for_units(units).new_account.amount or ZERO
+        return (Line("flat", amount, ONE),), amount
+    return price_volume(rules, customer, volume or ZERO, units, trace, chosen=chosen, days=days)
 
 
 def is_below_any_average(customer: CustomerClass, usage: Usage) -> bool:
@@ -57,24 +76,22 @@ class _Estimate:
     average: Fraction | None = None
     averaging_steps = 0
 
-    def __init__(self, rules: Rules, customer: CustomerClass, usage: Usage, trace: Trace) -> None:
+    def __init__(self, rules: Rules, usage: Usage, trace: Trace) -> None:
+        customer = rules.customer(usage.customer)
+        if customer is None:
+            raise ValueError(f"These rules have no class {usage.customer!r}.")
         self.rules = rules
-        self.customer = customer
+        self.customer = customer.for_units(usage.units)
         self.usage = usage
         self.trace = trace
 
     def bill(self, priced: Priced | None) -> Bill:
-        customer, trace = self.customer, self.trace
-        volume = self._volume()
-        lines: tuple[Line, ...]
-        if volume is None and customer.basis == "actual":
-            lines, total = self._price(ZERO)
-        elif volume is None:
-            total = customer.new_account.amount or ZERO
-            lines = (Line("flat", total, ONE),)
+        trace = self.trace
+        volume = self.find_billed_volume()
+        if volume is None or priced is None:
+            lines, total = self._price(volume)
         else:
-            volume = trace.capped("cap", volume, customer.cap)
-            lines, total = self._price(volume) if priced is None else self._recall(volume, priced)
+            lines, total = self._recall(volume, priced)
         steps = tuple(trace.steps)
         return Bill(
             "maximum" if self.is_maximum else "bill",
@@ -89,10 +106,16 @@ class _Estimate:
             frozenset(trace.facts),
         )
 
-    def _price(self, volume: Fraction) -> tuple[tuple[Line, ...], Fraction]:
+    def find_billed_volume(self) -> Fraction | None:
+        volume = self._volume()
+        if volume is None:
+            return None
+        return self.trace.capped("cap", volume, self.customer.cap)
+
+    def _price(self, volume: Fraction | None) -> tuple[tuple[Line, ...], Fraction]:
         usage = self.usage
         days = usage.days or usual_days(usage.billing)
-        return price_volume(
+        return price_billed(
             self.rules,
             self.customer,
             volume,

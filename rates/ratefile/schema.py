@@ -280,6 +280,10 @@ class Utility(Profile):
         others = [other for other in self.published if other.effective not in days]
         return self.having(*others, *(each.with_status("published") for each in schedules))
 
+    def always_under(self, schedule: Schedule) -> "Utility":
+        """Return the utility as it would be if this schedule held on every date."""
+        return self.having(schedule.with_status("published").model_copy(update={"effective": None}))
+
     def having(self, *schedules: Schedule, profile: Profile | None = None) -> "Utility":
         keys = {key: getattr(profile or self, key) for key in Profile.model_fields}
         return Utility.model_construct(**keys, schedules=schedules)
