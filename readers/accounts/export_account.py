@@ -17,10 +17,15 @@ from readers.accounts.account_history import (
     ExportFacts,
 )
 from readers.accounts.export_charges import ChargeReader
-from readers.accounts.export_winter import ClassWinter, Opening, WinterReading, find_other_use
+from readers.accounts.export_details import choose_class_code, find_class_of_code, read_details
+from readers.accounts.export_winter import (
+    ClassWinter,
+    WinterReading,
+    describe_opening,
+    find_other_use,
+)
 from readers.accounts.mapping import LEFT_OUT
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
 from readers.ledger import name_rows
 from readers.table import TableError
 from readers.uses.bills import BilledMeter
@@ -183,7 +188,7 @@ class _AccountReading:
         meters = self._make_meters(history)
         if winter:
             self._read_winter(meters, winter)
-        self._read_details()
+        self.parameters |= read_details(self.records, self.month.facts, self.month.month)
         if self.month.reads_the_bill:
             if self.billed is not history:
                 meters = self._make_meters(self.billed)
@@ -215,47 +220,19 @@ class _AccountReading:
 
     def _find_class(self) -> CustomerClass:
         rules = self.terms.rules
-        slugs = self.month.facts.classes
-        place = self.month.facts.places.get("class")
-        if place is None:
+        facts = self.month.facts
+        if "class" not in facts.places:
             return rules.classes[0]
 
-        coded = [r for r in self.records if r.cells[place] and not r.is_canceled]
-        coded = coded or [record for record in self.records if record.cells[place]]
-        if not coded:
-            raise CannotBill(Failure("class", "No row gives its class."))
-        code = coded[0].cells[place]
-        all_codes = {record.cells[place] for record in coded}
-        if len(all_codes) > 1:
-            code = max(coded, key=self._rank_row).cells[place]
-            if len({slugs[each] for each in all_codes}) > 1:
-                named = ", ".join(sorted(all_codes))
-                self.remarks.append(f"Its class changes ({named}), and {code} was taken.")
-
-        customer = rules.customer(slugs[code])
-        if customer is None:
-            text = f"The rates of {long_date(self.terms.day)} have no class for {code}."
-            raise CannotBill(Failure("class", text))
-        return customer
-
-    def _rank_row(self, record: Record) -> int:
-        """Rank highest the latest row up to the bill's month or, failing that, the first after."""
-        if record.bill_day <= self.month.month_closes:
-            return record.bill_day.toordinal()
-        return self.month.month - to_month_number(record.bill_day)
+        code, remark = choose_class_code(self.records, facts, self.month.month)
+        if remark:
+            self.remarks.append(remark)
+        return find_class_of_code(code, facts, rules, self.terms.day)
 
     def _read_winter(self, meters: list[BilledMeter], winter: ClassWinter) -> None:
         history = self.history
         self.winter_months = winter.months
-        lines = history.sewer_lines
-        charges = [line for line in lines if line.day < self.first_day and line.amount != 0]
-        opening = Opening(
-            self.first_day,
-            self.month.facts.starts,
-            history.twin,
-            charges,
-            history.has_class_left_out,
-        )
+        opening = describe_opening(history, self.first_day, self.month.facts.starts)
         reading = WinterReading(winter, history.records, opening)
         reading.read(meters)
         self.parameters |= reading.parameters
@@ -267,18 +244,6 @@ class _AccountReading:
         self.account.lines_before = history.list_lines_between(
             winter.last_winters_first_day, winter.last_winters_last_day
         )
-
-    def _read_details(self) -> None:
-        """Take the living units and each choice from the latest row that gives them."""
-        for role, place in self.month.facts.places.items():
-            if role == "class":
-                continue
-            filled = [
-                record for record in self.records if record.cells[place] and not record.is_canceled
-            ]
-            self.parameters[role] = ""
-            if filled:
-                self.parameters[role] = max(reversed(filled), key=self._rank_row).cells[place]
 
     def _read_this_bill(self, meters: list[BilledMeter]) -> None:
         month = self.month.month

@@ -22,6 +22,7 @@ from readers.accounts.account import (
     SewerLine,
     name_bills,
 )
+from readers.accounts.account_history import AccountHistory
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.uses.bills import BilledMeter
@@ -87,6 +88,11 @@ class Opening(NamedTuple):
     # These are the sewer amounts before its first row of water, apart from those of zero.
     sewer_charges: list[SewerLine]
     has_class_left_out: bool
+
+
+def describe_opening(history: AccountHistory, first_day: date, file_starts: date | None) -> Opening:
+    charges = [line for line in history.sewer_lines if line.day < first_day and line.amount != 0]
+    return Opening(first_day, file_starts, history.twin, charges, history.has_class_left_out)
 
 
 class WinterReading:

@@ -1,0 +1,58 @@
+"""An account's class, living units and answers in a month, from the rows that give them."""
+
+from datetime import date
+from functools import partial
+
+from rates.engine import CustomerClass, Rules
+from rates.inputs.dates import long_date
+from readers.accounts.account import CannotBill, Failure
+from readers.accounts.account_history import ExportFacts
+from readers.cells.periods import to_month_number
+from readers.columns.records import Record
+
+
+def choose_class_code(records: list[Record], facts: ExportFacts, month: int) -> tuple[str, str]:
+    """Return the class code, and a remark if the class changes. Raises CannotBill."""
+    place = facts.places["class"]
+    coded = [record for record in records if record.cells[place] and not record.is_canceled]
+    coded = coded or [record for record in records if record.cells[place]]
+    if not coded:
+        raise CannotBill(Failure("class", "No row gives its class."))
+
+    all_codes = {record.cells[place] for record in coded}
+    if len(all_codes) == 1:
+        return coded[0].cells[place], ""
+    code = max(coded, key=partial(_rank_row, month)).cells[place]
+    if len({facts.classes[each] for each in all_codes}) == 1:
+        return code, ""
+    return code, f"Its class changes ({', '.join(sorted(all_codes))}), and {code} was taken."
+
+
+def find_class_of_code(code: str, facts: ExportFacts, rules: Rules, day: date) -> CustomerClass:
+    """`day` names the rules in the message. Raises CannotBill."""
+    customer = rules.customer(facts.classes[code])
+    if customer is None:
+        text = f"The rates of {long_date(day)} have no class for {code}."
+        raise CannotBill(Failure("class", text))
+    return customer
+
+
+def read_details(records: list[Record], facts: ExportFacts, month: int) -> dict[str, str]:
+    """Return the living units and each choice, from the latest row that gives them."""
+    details = {}
+    for role, place in facts.places.items():
+        if role == "class":
+            continue
+        filled = [record for record in records if record.cells[place] and not record.is_canceled]
+        details[role] = ""
+        if filled:
+            details[role] = max(reversed(filled), key=partial(_rank_row, month)).cells[place]
+    return details
+
+
+def _rank_row(month: int, record: Record) -> int:
+    """Rank highest the latest row up to the month or, failing that, the first after it."""
+    months_later = to_month_number(record.bill_day) - month
+    if months_later <= 0:
+        return record.bill_day.toordinal()
+    return -months_later
