@@ -11,10 +11,10 @@ from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule
 from rates.wording import figures
+from staff.billing.cents import write_cents, write_signed_cents
 from staff.billing.report import describe_coverage
 from staff.billing.run import Run
 from staff.billing.spread import divide_into_ranges
-from staff.billing.tie_out import write_cents, write_signed_cents
 from staff.billing.totals import PricedBill, Totals, add_revenue
 
 _HARDEST_HIT = 5

@@ -10,6 +10,7 @@ from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
 from staff.billing.average_rows import GROUP_TITLES, AverageTotals
 from staff.billing.averages import Group
+from staff.billing.cents import write_cents, write_signed_cents
 from staff.billing.csv_rows import list_account_columns
 from staff.billing.old_charges import Source
 from staff.billing.outcomes import describe_reason
@@ -21,9 +22,7 @@ from staff.billing.tie_out import (
     is_audited,
     list_lines,
     make_last_line,
-    write_cents,
     write_headline,
-    write_signed_cents,
 )
 from staff.billing.totals import Totals, add_revenue
 

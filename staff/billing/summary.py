@@ -1,6 +1,7 @@
 """The summary that the `estimate_accounts` command prints."""
 
 from readers.ledger import RowCounts
+from staff.billing.cents import write_cents, write_signed_cents
 from staff.billing.outcomes import CAUSES, Outcome, describe_reason
 from staff.billing.tie_out import (
     Line,
@@ -8,9 +9,7 @@ from staff.billing.tie_out import (
     is_audited,
     list_lines,
     make_last_line,
-    write_cents,
     write_headline,
-    write_signed_cents,
 )
 from staff.billing.totals import Totals, add_revenue
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, get_args
 
-from rates.engine.exact import Fraction
-from rates.wording.figures import dollars, listed, signed_dollars
+from rates.wording.figures import listed
+from staff.billing.cents import write_cents, write_signed_cents
 from staff.billing.outcomes import OUTCOME_TITLES, Outcome, describe_reason
 from staff.billing.totals import Tally, Totals
 
@@ -30,14 +30,6 @@ class Line(NamedTuple):
     needs_a_look: bool = False
     # Each reason has its code, its words and its count.
     reasons: tuple[tuple[str, str, str], ...] = ()
-
-
-def write_cents(cents: int) -> str:
-    return dollars(Fraction(cents, 100))
-
-
-def write_signed_cents(cents: int) -> str:
-    return signed_dollars(Fraction(cents, 100))
 
 
 def is_audited(totals: Totals) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rates.engine import Bill
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.numbers import to_typed_places
+from staff.billing.cents import count_cents
 from staff.billing.outcomes import Outcome
 from staff.billing.run import Result
 
@@ -24,11 +25,6 @@ class PricedBill(NamedTuple):
     @property
     def change(self) -> int:
         return self.proposed - self.current
-
-
-def count_cents(amount: Fraction) -> int:
-    numerator, denominator = amount.as_integer_ratio()
-    return numerator * 100 // denominator
 
 
 @dataclass(slots=True)
