@@ -165,7 +165,10 @@ def _read_as_mapped(
 
 
 def _find_last_day_with_rates(source: Export) -> date:
-    day = source.find_last_billing_day() or source.day
+    months = source.find_months()
+    day = source.day
+    if months:
+        day = months.last_day
     if source.utility.schedule_on(day) is None:
         raise TableError(
             f"The file ends on {long_date(day)}, before any published rates. "

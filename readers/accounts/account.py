@@ -17,7 +17,7 @@ from readers.cells.decimals import split_sign
 from readers.table import SPREADSHEET_ERROR, Stored, shorten
 
 FailureCode = Literal[
-    "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "rows"
+    "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "bills", "rows"
 ]
 
 OutOfService = Literal["closed", "not_open", "no_water"]
@@ -36,6 +36,7 @@ _CODES_BY_FIELD: dict[str, FailureCode] = {
     "billed": "billed",
     "date": "date",
     "compare": "compare",
+    "bills": "bills",
 }
 _MOST_DIGITS_IN_A_WORKBOOK = 15
 _SHORTENED_NUMBER = re.compile(r"\d([.,]\d+[Ee]\+?|[Ee]\+)\d+")

@@ -17,7 +17,7 @@ from readers.accounts.account_history import (
     ExportFacts,
 )
 from readers.accounts.export_charges import ChargeReader
-from readers.accounts.export_details import choose_class_code, find_class_of_code, read_details
+from readers.accounts.export_details import choose_class_code, read_details
 from readers.accounts.export_winter import (
     ClassWinter,
     WinterReading,
@@ -227,7 +227,11 @@ class _AccountReading:
         code, remark = choose_class_code(self.records, facts, self.month.month)
         if remark:
             self.remarks.append(remark)
-        return find_class_of_code(code, facts, rules, self.terms.day)
+        customer = rules.customer(facts.classes[code])
+        if customer is None:
+            text = f"The rates of {long_date(self.terms.day)} have no class for {code}."
+            raise CannotBill(Failure("class", text))
+        return customer
 
     def _read_winter(self, meters: list[BilledMeter], winter: ClassWinter) -> None:
         history = self.history

@@ -14,6 +14,7 @@ from readers.accounts.account_history import (
     has_repeated_charge,
 )
 from readers.cells.periods import to_month_number
+from readers.columns.records import Record
 
 _LEAST_BETWEEN_BILLS = timedelta(days=24)
 
@@ -73,6 +74,17 @@ class ChargeReader:
         return any(record.bill_day < self.month_opens for record in history.records)
 
 
+def are_separate_bills(
+    history: AccountHistory, water_days: set[date], charge_days: set[date]
+) -> bool:
+    """Return True if one month's rows of water are bills of their own, and not parts of one."""
+    if len(charge_days) > 1 and _has_several_bills(history, charge_days):
+        return True
+    if _has_final_and_another_bill(history, charge_days):
+        return True
+    return any(_are_weeks_apart(_list_bills_on(meter, water_days)) for meter in history.meters)
+
+
 def _has_final_and_another_bill(history: AccountHistory, charge_days: set[date]) -> bool:
     """A final bill may have no use, or be sent on the same day as the bill before it."""
     if history.final_day not in charge_days:
@@ -84,12 +96,20 @@ def _has_final_and_another_bill(history: AccountHistory, charge_days: set[date])
 def _has_several_bills(history: AccountHistory, charge_days: set[date]) -> bool:
     """Return True if the days that were charged have one meter's bills for different water."""
     for meter in history.meters:
-        bills = [record for record in meter if record.bill_day in charge_days]
+        bills = _list_bills_on(meter, charge_days)
         days = {record.bill_day for record in bills}
         if len(days) > 1 and len({record.use for record in bills}) > 1:
             return True
         # Two bills can have the same use, but not readings that are weeks apart.
-        readings = [record.period.end for record in bills]
-        if bills and max(readings) - min(readings) >= _LEAST_BETWEEN_BILLS:
+        if _are_weeks_apart(bills):
             return True
     return False
+
+
+def _list_bills_on(meter: list[Record], days: set[date]) -> list[Record]:
+    return [record for record in meter if record.bill_day in days]
+
+
+def _are_weeks_apart(bills: list[Record]) -> bool:
+    readings = [record.period.end for record in bills]
+    return bool(readings) and max(readings) - min(readings) >= _LEAST_BETWEEN_BILLS

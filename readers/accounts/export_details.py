@@ -1,10 +1,7 @@
 """An account's class, living units and answers in a month, from the rows that give them."""
 
-from datetime import date
 from functools import partial
 
-from rates.engine import CustomerClass, Rules
-from rates.inputs.dates import long_date
 from readers.accounts.account import CannotBill, Failure
 from readers.accounts.account_history import ExportFacts
 from readers.cells.periods import to_month_number
@@ -26,15 +23,6 @@ def choose_class_code(records: list[Record], facts: ExportFacts, month: int) -> 
     if len({facts.classes[each] for each in all_codes}) == 1:
         return code, ""
     return code, f"Its class changes ({', '.join(sorted(all_codes))}), and {code} was taken."
-
-
-def find_class_of_code(code: str, facts: ExportFacts, rules: Rules, day: date) -> CustomerClass:
-    """`day` names the rules in the message. Raises CannotBill."""
-    customer = rules.customer(facts.classes[code])
-    if customer is None:
-        text = f"The rates of {long_date(day)} have no class for {code}."
-        raise CannotBill(Failure("class", text))
-    return customer
 
 
 def read_details(records: list[Record], facts: ExportFacts, month: int) -> dict[str, str]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from statistics import median_low
 
 from rates.inputs.names import is_choice
 from rates.ratefile.schema import Utility
@@ -13,14 +12,13 @@ from readers.accounts.export_account import MonthReader
 from readers.accounts.export_columns import ExportColumns
 from readers.accounts.export_history import HistoryReader
 from readers.accounts.export_rows import ExportRows
+from readers.accounts.file_months import FileMonths, find_file_months
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import ClassCodes, FileMapping
 from readers.cells.periods import to_month_number
 from readers.ledger import RowLedger
 
 _MOST_ACCOUNTS_ALL_NEW = 2
-# A month holds only stray rows if the usual month has over this many times as many.
-_TIMES_MORE_THAN_STRAYS = 5
 
 
 class Export:
@@ -68,14 +66,14 @@ class Export:
                     codes.add(cells[place])
         return codes
 
-    def find_last_billing_day(self) -> date | None:
-        """Return the date of the file's last bills, which takes a pass through it."""
+    def find_months(self) -> FileMonths | None:
+        """Return the months of the file's bills, which takes a pass through it."""
         days: Counter[date] = Counter()
         for _number, cells in self.rows.read_rows():
             dates = self.rows.read_dates(cells)
             if dates and dates.charge_day and self.rows.is_water_bill(cells):
                 days[dates.charge_day] += 1
-        return choose_last_billing_day(days)
+        return find_file_months(days)
 
     def read_accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
         """Yield the accounts that fall to one process of several, in order of their first rows."""
@@ -120,17 +118,3 @@ class Export:
 
     def report_failure(self, account: Account, error: str) -> None:
         """Do nothing, because each of the account's rows has been accounted for already."""
-
-
-def choose_last_billing_day(days: Counter[date]) -> date | None:
-    """Return the last of the bills' dates, passing over any month with only a few stray rows."""
-    months: Counter[int] = Counter()
-    for day, count in days.items():
-        months[to_month_number(day)] += count
-    if not months:
-        return None
-
-    usual = median_low(months.values())
-    return max(
-        day for day in days if _TIMES_MORE_THAN_STRAYS * months[to_month_number(day)] >= usual
-    )

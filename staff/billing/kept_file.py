@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account
-from readers.accounts.account_history import AccountHistory
+from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.export_account import MonthReader
-from readers.accounts.exports import Export, choose_last_billing_day
+from readers.accounts.exports import Export
+from readers.accounts.file_months import FileMonths, find_file_months
 from readers.accounts.sources import AccountFile
 from readers.accounts.stored_accounts import (
     Json,
@@ -73,19 +74,25 @@ def pack_file(
 def _dump_export(source: Export, about: Json) -> Iterator[Json]:
     """Yield each account, and then add to `about` what they show of the whole file."""
     facts, histories = source.read_histories()
-    days: Counter[date] = Counter()
-    billing_days = set(source.rows.charged_days)
+    water_days: Counter[date] = Counter()
+    statement_days: Counter[date] = Counter()
     for history in histories:
-        days.update(history.list_water_days())
-        billing_days.update(history.date_by_statements().list_water_days())
+        water_days.update(history.list_water_days())
+        statement_days.update(history.date_by_statements().list_water_days())
         yield dump_history(history, facts)
 
     # The days are in order, so each month is left with its last.
-    last_days = {(day.year, day.month): day for day in sorted(billing_days)}
-    last_day = choose_last_billing_day(days) or facts.ends
+    billing_days = sorted({*source.rows.charged_days, *statement_days})
+    last_days = {(day.year, day.month): day for day in billing_days}
+    water_months = find_file_months(water_days)
+    last_day = facts.ends
+    if water_months:
+        last_day = water_months.last_day
+
     about["facts"] = dump_facts(facts)
     about["billing_days"] = [day.isoformat() for day in last_days.values()]
-    about["first_day"] = min(days, default=last_day).isoformat()
+    about["bills_by_day"] = {day.isoformat(): count for day, count in statement_days.items()}
+    about["first_day"] = min(water_days, default=last_day).isoformat()
     about["last_day"] = last_day.isoformat()
 
 
@@ -105,6 +112,18 @@ class KeptFile:
     def billing_days(self) -> list[date]:
         """The date of each month's last bill. A list has none."""
         return [date.fromisoformat(day) for day in self.about.get("billing_days", ())]
+
+    @cached_property
+    def months(self) -> FileMonths | None:
+        """The months of an export's water bills, by the dates on those bills."""
+        # An upload that did not count its bills still knows which months have some.
+        stored = self.about.get("bills_by_day", self.about.get("billing_days", ()))
+        counts: Counter[str] = Counter(stored)
+        return find_file_months(Counter({date.fromisoformat(day): counts[day] for day in counts}))
+
+    @cached_property
+    def facts(self) -> ExportFacts:
+        return load_facts(self.about["facts"])
 
     @property
     def first_day(self) -> date:
@@ -135,7 +154,7 @@ class KeptFile:
         """Return a function that gives a kept account as it stood on a day."""
         month = None
         if self.shape.is_export:
-            month = MonthReader(utility, load_facts(self.about["facts"]), day, reads_the_bill)
+            month = MonthReader(utility, self.facts, day, reads_the_bill)
 
         def read(kept: KeptAccount) -> Account:
             if isinstance(kept, Account):
