@@ -173,9 +173,11 @@ class RunJob(Work):
     """More work on a run's kept bills. It is deleted when it is done or canceled."""
 
     run = models.OneToOneField(AccountRun, models.CASCADE, related_name="+")
-    # This is audit or averages.
+    # This is audit, averages or options.
     kind = models.CharField(max_length=8)
     day = models.DateField()
+    # For options, this has the ones that were chosen and the revenue to raise.
+    request = models.JSONField(default=dict)
 
     class Meta:
         default_permissions = ()

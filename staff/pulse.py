@@ -36,7 +36,7 @@ class Pulse(Thread):
                     self.stopped.set()
         connection.close()
 
-    def report(self, stage: str, done: int, in_all: int = 0) -> None:
+    def report(self, stage: str, done: int = 0, in_all: int = 0) -> None:
         """Note how far the work is. Raises Canceled if it should stop."""
         self._progress = {"stage": stage, "accounts_done": done, "accounts_in_all": in_all}
         if self.stopped.is_set():

@@ -1,6 +1,5 @@
-"""What the worker does: read an upload, audit a month of it, and check its new averages."""
+"""What the worker does: read an upload, audit it, check its averages and price its year."""
 
-import csv
 import gzip
 import logging
 import time
@@ -23,14 +22,16 @@ from readers.accounts.exports import Export
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import FileMapping, NeedsMapping
 from readers.accounts.sources import AccountFile, find_accounts_table, read_layout
-from readers.ledger import RowLedger
 from readers.table import TableError
-from staff.billing.csv_rows import list_unused_rows
+from staff.billing.csv_rows import list_unused_rows, pack_csv
 from staff.billing.jobs import JobOutput, audit_month, check_averages, choose_day_of_averages
-from staff.billing.kept_file import KeptFile, PackedFile, pack_file
+from staff.billing.kept_file import KeptAccount, KeptFile, PackedFile, pack_file
 from staff.billing.parallel import describe_without_data
 from staff.billing.report import report_reading
+from staff.billing.revenue.job import OptionsRequest, compare_options
+from staff.billing.revenue.options import list_options
 from staff.billing.run import Comparison, Run
+from staff.drafts.timeline import Timeline
 from staff.mappings import (
     choose_mapping,
     describe_mapping_form,
@@ -46,6 +47,7 @@ _RESTART_SECONDS = 30
 _READING = "Reading each account's bills"
 _AUDITING = "Calculating each account's bill"
 _AVERAGING = "Checking the new averages"
+_PRICING = "Pricing each account's year"
 
 
 @task  # type: ignore[untyped-decorator,unused-ignore]
@@ -193,10 +195,38 @@ def _do_first_jobs(
         report |= averages.report | {"averages_revision": row.utility.revision}
         files |= averages.files
 
+    option = _find_option_to_compare(row)
+    if option and (file.months or not file.shape.is_export):
+        request = OptionsRequest([option])
+        options = _compare_options(row, request, file, file.read_all(packed.parts), pulse)
+        report |= options.report
+        files |= options.files
+
     report["reading"] = report_reading(source)
-    files["rows"] = _pack_unused_rows(source.ledger)
+    files["rows"] = pack_csv(list_unused_rows(source.ledger))
     files["index"] = packed.search_index
     return JobOutput(report, files)
+
+
+def _find_option_to_compare(row: AccountRun) -> str | None:
+    """Return the key of the option that has the rates which the upload is compared with."""
+    if row.compare is None:
+        return None
+    for option in list_options(Timeline(row.utility)):
+        if row.compare in option.schedule_keys and not option.problem:
+            return option.key
+    return None
+
+
+def _compare_options(
+    row: AccountRun,
+    request: OptionsRequest,
+    file: KeptFile,
+    kept: Iterator[KeptAccount],
+    pulse: Pulse,
+) -> JobOutput:
+    accounts = pulse.follow(_PRICING, kept, file.count)
+    return compare_options(Timeline(row.utility), request, file, accounts, pulse.report)
 
 
 def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
@@ -204,7 +234,10 @@ def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
     revision = row.utility.revision
     utility = utility_of(row.utility)
     file = KeptFile(row.about)
-    if utility.schedule_on(job.day) is None or not file.fits(utility):
+    has_rates = utility.schedule_on(job.day) is not None
+    if job.kind == "options":
+        has_rates = bool(utility.published)
+    if not has_rates or not file.fits(utility):
         raise TableError("The rates were changed meanwhile, and no longer fit these bills.")
 
     kept = file.read_all(row.read_parts("bills"))
@@ -213,6 +246,8 @@ def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
         day = job.day
         run = Run(utility, day, _load_comparison(row), row.site)
         output = audit_month(run, file, pulse.follow(_AUDITING, kept, file.count))
+    elif job.kind == "options":
+        output = _compare_options(row, OptionsRequest(**job.request), file, kept, pulse)
     else:
         accounts = pulse.follow(_AVERAGING, kept, file.count)
         output = check_averages(utility, job.day, row.site, file, accounts)
@@ -232,19 +267,6 @@ def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
 def _load_comparison(row: AccountRun) -> Comparison | None:
     """Return the rates to compare with, unless they are gone or have blank prices."""
     compared = models.Schedule.objects.filter(pk=row.compare or 0, utility=row.utility).first()
-    if compared is None:
+    if compared is None or any(step.blank_prices for step in compared.steps()):
         return None
-    steps = compared.steps()
-    if compared.status == "published" and compared.plan:
-        steps = list(row.utility.schedules.filter(status="published", plan=compared.plan))
-    if any(step.blank_prices for step in steps):
-        return None
-    return Comparison(load_schedule(compared), None, tuple(map(load_schedule, steps)))
-
-
-def _pack_unused_rows(ledger: RowLedger) -> bytes:
-    """Return a gzipped CSV, with the byte-order mark by which Excel knows UTF-8."""
-    packed = BytesIO()
-    with gzip.open(packed, "wt", compresslevel=3, encoding="utf-8-sig", newline="") as text:
-        csv.writer(text).writerows(list_unused_rows(ledger))
-    return packed.getvalue()
+    return Comparison(load_schedule(compared))

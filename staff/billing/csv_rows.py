@@ -1,9 +1,11 @@
 """A run's results as the rows of its CSV files."""
 
 import csv
+import gzip
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from io import BytesIO
 from types import SimpleNamespace
 
 from rates.engine import Bill
@@ -25,6 +27,14 @@ def make_line_formatter() -> Callable[[Iterable[str | None]], str]:
     """Return a function that gives one line of CSV."""
     # A writer returns what its file's `write` does, so this one returns the line.
     return csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
+
+
+def pack_csv(rows: Iterable[Sequence[str]]) -> bytes:
+    """Return a gzipped CSV, with the byte-order mark by which Excel knows UTF-8."""
+    packed = BytesIO()
+    with gzip.open(packed, "wt", compresslevel=3, encoding="utf-8-sig", newline="") as text:
+        csv.writer(text).writerows(rows)
+    return packed.getvalue()
 
 
 def escape_formula(cell: str) -> str:

@@ -1,4 +1,4 @@
-"""The two jobs that go through every account of a kept file: an audit, and the new averages."""
+"""Two jobs that go through every account of a kept file: an audit, and the new averages."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -8,9 +8,9 @@ from rates.calendar import Winter, winter_on
 from rates.inputs.dates import long_date, month_and_year
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account
+from readers.accounts.account_history import AccountHistory
 from staff.billing.average_rows import AverageTotals, make_average_cells
 from staff.billing.averages import AverageFinder
-from staff.billing.council import make_council_sheet
 from staff.billing.csv_rows import Cells, make_account_cells
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.outcomes import describe_reason
@@ -34,17 +34,22 @@ def audit_month(
     on_failure: Callable[[Account, str], None] | None = None,
 ) -> JobOutput:
     run.shape = file.shape
+    if file.shape.is_export:
+        run.facts = file.facts
     read = file.make_reader(run.utility, run.day)
     totals = Totals()
     table = TableWriter()
     for position, kept in enumerate(accounts):
-        result = run.find_result(read(kept))
+        history = None
+        if isinstance(kept, AccountHistory):
+            history = kept
+        result = run.find_result(read(kept), history)
         totals.add(result)
         table.add(make_account_cells(run, result) | _make_page_cells(result, position))
         if result.failures and on_failure:
             on_failure(result.account, result.error)
 
-    report = {"outcomes": report_audit(run, totals), "council": make_council_sheet(run, totals)}
+    report = {"outcomes": report_audit(run, totals)}
     return JobOutput(report, {"audit": table.finish()})
 
 

@@ -17,6 +17,10 @@ from typing import IO, NamedTuple
 
 from calculator.capacity import count_processes_allowed
 from calculator.children import end_with_multiprocessing_parent
+from readers.accounts.account import Account
+from readers.accounts.account_history import AccountHistory
+from readers.accounts.export_account import MonthReader
+from readers.accounts.exports import Export
 from readers.accounts.sources import AccountFile
 from readers.ledger import RowLedger
 from readers.table import TableError
@@ -28,6 +32,8 @@ from staff.billing.csv_rows import (
     make_line_formatter,
     name_kept_columns,
 )
+from staff.billing.revenue.command_year import CommandYear
+from staff.billing.revenue.totals import YearTotals
 from staff.billing.run import Run, describe_file
 from staff.billing.totals import Totals
 
@@ -46,6 +52,7 @@ class _ShareSummary(NamedTuple):
     totals: Totals
     notes: list[str]
     ledger: RowLedger
+    year_totals: YearTotals | None
 
 
 def count_shares(file_size: int, most: int) -> int:
@@ -59,17 +66,20 @@ def write_accounts(
     output: IO[str],
     shares: int = 1,
     on_progress: OnProgress = int,
+    year: CommandYear | None = None,
 ) -> Totals:
     """Write a CSV of every account, or nothing if the file is refused. Return the totals.
 
     `on_progress` is told how many accounts are done. It may raise, to stop the run.
+    A `year` adds its own columns, and is left with its own totals.
     """
     run.shape = describe_file(source)
     totals = Totals()
-    with closing(_bill_every_share(run, source, totals, shares, on_progress)) as numbered_lines:
+    every_share = _bill_every_share(run, year, source, totals, shares, on_progress)
+    with closing(every_share) as numbered_lines:
         # A refusal comes with the first line, so the headings wait for that line.
         first = list(islice(numbered_lines, 1))
-        headings = [*list_account_columns(run), *map(escape_formula, source.kept_headings)]
+        headings = [*_list_columns(run, year), *map(escape_formula, source.kept_headings)]
         output.write(make_line_formatter()(headings))
 
         lines = (line for _number, line in chain(first, numbered_lines))
@@ -82,7 +92,12 @@ def write_accounts(
 
 
 def _bill_every_share(
-    run: Run, source: AccountFile, totals: Totals, shares: int, on_progress: OnProgress
+    run: Run,
+    year: CommandYear | None,
+    source: AccountFile,
+    totals: Totals,
+    shares: int,
+    on_progress: OnProgress,
 ) -> Generator[NumberedLine, None, None]:
     """Bill the first share here, and start a process for each of the others."""
     processes = []
@@ -97,11 +112,11 @@ def _bill_every_share(
             pipes.append(our_end)
 
         # Given as arguments, a large job would make `start` hang if the process died.
-        streams = [_bill_share(run, source, totals, 0, shares)]
+        streams = [_bill_share(run, year, source, totals, 0, shares)]
         for share, pipe in enumerate(pipes, start=1):
             with _noticing_a_stopped_process():
-                pipe.send((run, source, share, shares))
-            streams.append(_receive_share(pipe, source, totals, on_progress))
+                pipe.send((run, year, source, share, shares))
+            streams.append(_receive_share(pipe, year, source, totals, on_progress))
         yield from merge(*streams)
     finally:
         for process in processes:
@@ -110,37 +125,66 @@ def _bill_every_share(
 
 
 def _bill_share(
-    run: Run, source: AccountFile, totals: Totals, share: int, shares: int
+    run: Run, year: CommandYear | None, source: AccountFile, totals: Totals, share: int, shares: int
 ) -> Iterator[NumberedLine]:
     kept_columns = name_kept_columns(source.kept_headings)
-    columns = list_account_columns(run) + kept_columns
+    columns = _list_columns(run, year) + kept_columns
     # With no column of outcomes, a row with neither a total nor an error would mean nothing.
     omitted = {"left_out"}
     if "outcome" not in columns:
         omitted.add("no_water")
 
     format_line = make_line_formatter()
-    for account in source.read_accounts(share, shares):
-        result = run.find_result(account)
+    for account, history in _read_share(run, source, share, shares):
+        result = run.find_result(account, history)
         totals.add(result)
         if result.failures:
             source.report_failure(account, result.error)
-        if result.finding.outcome not in omitted:
-            cells = make_account_cells(run, result)
+        cells = make_account_cells(run, result)
+        has_row = result.finding.outcome not in omitted
+        if year and history and run.facts:
+            year.add_account(history, run.facts, cells)
+            # An account may have been in another class for part of the year.
+            has_row = has_row or cells["year_bills"] != "0"
+        if has_row:
             escape_text_cells(cells, kept_columns)
             yield account.row, format_line(map(cells.get, columns))
+
+
+def _read_share(
+    run: Run, source: AccountFile, share: int, shares: int
+) -> Iterator[tuple[Account, AccountHistory | None]]:
+    """Yield each account as it stands in the run's month, and from an export its history too."""
+    if not isinstance(source, Export):
+        for account in source.read_accounts(share, shares):
+            yield account, None
+        return
+
+    run.facts, histories = source.read_histories(share, shares)
+    month = MonthReader(run.utility, run.facts, run.day)
+    for history in histories:
+        yield month.read(history), history
+
+
+def _list_columns(run: Run, year: CommandYear | None) -> list[str]:
+    if year is None:
+        return list_account_columns(run)
+    return list_account_columns(run) + year.list_columns()
 
 
 def _send_share(pipe: Connection) -> None:
     """Receive a job, and send back its lines. This runs in a process of its own."""
     end_with_multiprocessing_parent()
-    run, source, share, shares = pipe.recv()
+    run, year, source, share, shares = pipe.recv()
     totals = Totals()
-    lines = _bill_share(run, source, totals, share, shares)
+    lines = _bill_share(run, year, source, totals, share, shares)
     try:
         while batch := list(islice(lines, _BATCH)):
             pipe.send(batch)
-        pipe.send(_ShareSummary(totals, source.notes, source.ledger))
+        year_totals = None
+        if year:
+            year_totals = year.totals
+        pipe.send(_ShareSummary(totals, source.notes, source.ledger, year_totals))
     except TableError as error:
         pipe.send(error)
     except Exception as error:
@@ -155,7 +199,11 @@ def describe_without_data(error: Exception) -> str:
 
 
 def _receive_share(
-    pipe: Connection, source: AccountFile, totals: Totals, on_progress: OnProgress
+    pipe: Connection,
+    year: CommandYear | None,
+    source: AccountFile,
+    totals: Totals,
+    on_progress: OnProgress,
 ) -> Iterator[NumberedLine]:
     while True:
         with _noticing_a_stopped_process():
@@ -170,6 +218,8 @@ def _receive_share(
             totals.merge(message.totals)
             source.notes += [note for note in message.notes if note not in source.notes]
             source.ledger.merge(message.ledger)
+            if year and message.year_totals:
+                year.totals.merge(message.year_totals)
             return
         yield from message
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from calculator.questions.check.verdict import read_billed
@@ -13,6 +14,8 @@ from rates.inputs.reader import InvalidInput, Reader
 from rates.ratefile.schema import Schedule, Utility
 from rates.wording.figures import volume
 from readers.accounts.account import Account, CannotBill, Failure, name_bills
+from readers.accounts.account_history import AccountHistory, ExportFacts
+from readers.accounts.export_account import MonthReader
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.sources import AccountFile
 from staff.billing.audit import NO_AMOUNT, Finding, audit_account
@@ -28,8 +31,6 @@ class Comparison(NamedTuple):
 
     schedule: Schedule
     day: date | None = None
-    # These are all the steps of its plan, where the council sheet is to show them.
-    steps: tuple[Schedule, ...] = ()
 
 
 class FileShape(NamedTuple):
@@ -59,7 +60,6 @@ class Result:
     # These are the winter bills that may have had a leak, whether or not that was adjusted.
     leak_slots: tuple[str, ...] = ()
     compared_total: Fraction | None = None
-    step_totals: Sequence[Fraction] = ()
 
     @property
     def difference(self) -> Fraction | None:
@@ -89,21 +89,23 @@ class Run:
     comparison: Comparison | None = None
     site: str = ""
     shape: FileShape = field(default_factory=FileShape)
+    # With an export's facts, other rates can take another winter's bills from a history.
+    facts: ExportFacts | None = None
 
     def __post_init__(self) -> None:
         self.calculator = Calculator(self.utility, self.day)
 
-    def find_result(self, account: Account) -> Result:
+    def find_result(self, account: Account, history: AccountHistory | None = None) -> Result:
         if account.out_of_service:
             return Result(account, Finding(account.out_of_service), account.remarks)
         if is_left_out(account, self.utility, self.day):
             return Result(account, Finding("left_out"), ())
         try:
-            return self._calculate(account)
+            return self._calculate(account, history)
         except CannotBill as error:
             return self._describe_failure(account, error.failures)
 
-    def _calculate(self, account: Account) -> Result:
+    def _calculate(self, account: Account, history: AccountHistory | None) -> Result:
         """Raises CannotBill."""
         if account.failure:
             raise CannotBill(account.failure)
@@ -119,8 +121,7 @@ class Run:
         if self.shape.is_export or self.shape.has_amounts:
             self._audit(result, case, bill)
         if self.comparison:
-            result.compared_total = self._calculate_under(case, self.comparison.schedule)
-            result.step_totals = [self._calculate_under(case, s) for s in self.comparison.steps]
+            result.compared_total = self._calculate_under(self.comparison, case, history)
         return result
 
     def _check_figures_of_the_bill(self, account: Account) -> None:
@@ -157,10 +158,25 @@ class Run:
             f"The average on file is {volume(on_file, unit)}, and ours is {volume(ours[0], unit)}."
         ]
 
-    def _calculate_under(self, case: Case, schedule: Schedule) -> Fraction:
-        day = case.usage.date
-        if self.comparison and self.comparison.day:
-            day = self.comparison.day
+    @cached_property
+    def _compared_month(self) -> MonthReader:
+        assert self.comparison and self.facts
+        utility = self.utility.always_under(self.comparison.schedule)
+        return MonthReader(utility, self.facts, self.day)
+
+    def _calculate_under(
+        self, comparison: Comparison, case: Case, history: AccountHistory | None
+    ) -> Fraction:
+        schedule = comparison.schedule
+        customer = schedule.customer(case.customer.slug)
+        if history and customer and customer.sewer_average != case.customer.sewer_average:
+            # The other rule may average other bills.
+            account = self._compared_month.read(history)
+            if account.failure:
+                raise CannotBill(Failure("compare", account.failure.text))
+            case = case._replace(parameters=account.parameters)
+
+        day = comparison.day or case.usage.date
         try:
             other = self.calculator.read_under(case, schedule, day)
         except InvalidInput as error:

@@ -1,7 +1,7 @@
 """How the changes in a city's bills are spread, as the ranges of a histogram. All is in cents."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -13,23 +13,29 @@ _OUTLYING = 20
 class Range(NamedTuple):
     lowest: int
     highest: int
-    accounts: int
+    # This has a count for each set of changes.
+    accounts: list[int]
 
 
-def divide_into_ranges(changes: Counter[int]) -> list[Range]:
-    """Return even ranges, apart from one for the outliers at each end.
+def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Range]:
+    """Return even ranges that serve every set, apart from one for the outliers at each end.
 
     No range holds both increases and decreases.
     """
-    ordered = sorted(changes.elements())
+    all_changes: Counter[int] = sum(sets_of_changes, Counter())
+    ordered = sorted(all_changes.elements())
     if not ordered:
         return []
 
     ranges = []
     for lowest, highest in _list_edges(ordered):
-        accounts = sum(number for change, number in changes.items() if lowest <= change <= highest)
+        accounts = [_count_between(changes, lowest, highest) for changes in sets_of_changes]
         ranges.append(Range(lowest, highest, accounts))
     return ranges
+
+
+def _count_between(changes: Counter[int], lowest: int, highest: int) -> int:
+    return sum(accounts for change, accounts in changes.items() if lowest <= change <= highest)
 
 
 def _list_edges(ordered: list[int]) -> list[tuple[int, int]]:

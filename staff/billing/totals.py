@@ -5,8 +5,6 @@ from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 from rates.engine import Bill
-from rates.engine.exact import ZERO, Fraction
-from rates.inputs.numbers import to_typed_places
 from staff.billing.cents import count_cents
 from staff.billing.outcomes import Outcome
 from staff.billing.run import Result
@@ -15,12 +13,8 @@ from staff.billing.run import Result
 class PricedBill(NamedTuple):
     """A bill at the rates in effect, and at the rates that it is compared with."""
 
-    class_name: str
     current: int
     proposed: int
-    # The council sheet shows the volume billed, and the bill under each step of the plan.
-    volume: Fraction = ZERO
-    steps: tuple[int, ...] = ()
 
     @property
     def change(self) -> int:
@@ -70,12 +64,12 @@ class Totals:
             self.tallies["left_out", ""].billed += count_cents(charges.left_out)
         if charges.moved:
             self.moved += count_cents(charges.moved)
-        if result.bill is None or result.case is None:
+        if result.bill is None:
             return
 
         total = count_cents(result.bill.total)
         tally.calculated += total
-        self._add_bill(result, result.case.selection.customer.name, result.bill, total)
+        self._add_bill(result, result.bill, total)
         if result.remarks:
             self.remarked += 1
         if finding.verdict and charges.total is not None:
@@ -84,18 +78,11 @@ class Totals:
             tally.over += max(difference, 0)
             tally.under += max(-difference, 0)
 
-    def _add_bill(self, result: Result, class_name: str, bill: Bill, total: int) -> None:
+    def _add_bill(self, result: Result, bill: Bill, total: int) -> None:
         proposed = total
         if result.compared_total is not None:
             proposed = count_cents(result.compared_total)
-        priced = PricedBill(class_name, total, proposed)
-        if result.step_totals:
-            steps = tuple(map(count_cents, result.step_totals))
-            priced = priced._replace(
-                volume=to_typed_places(bill.billed_volume or ZERO), steps=steps
-            )
-
-        self.bills[priced] += 1
+        self.bills[PricedBill(total, proposed)] += 1
         if bill.kind == "maximum":
             self.maximums += 1
 
@@ -144,10 +131,7 @@ def _rank_reason(entry: tuple[str, Tally]) -> tuple[int, int, str]:
 def add_revenue(bills: Counter[PricedBill]) -> PricedBill:
     current = 0
     proposed = 0
-    by_step: Counter[int] = Counter()
     for bill, count in bills.items():
         current += bill.current * count
         proposed += bill.proposed * count
-        for step, amount in enumerate(bill.steps):
-            by_step[step] += amount * count
-    return PricedBill("", current, proposed, steps=tuple(by_step.values()))
+    return PricedBill(current, proposed)

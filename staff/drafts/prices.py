@@ -30,10 +30,12 @@ def fill_with_increase(
     source: Column,
     share: Fraction,
     services: Collection[str] = (),
+    includes_limits: bool = True,
 ) -> None:
     """Write the source's prices, increased by a share, into the column.
 
     With no services named, every service is filled. Percentages and credits are left alone.
+    The limits are each class's minimum bill, maximum bill and flat amount for a new account.
     """
     steps = {}
     for row in Rows(timeline.active).list_all_price_rows():
@@ -44,6 +46,8 @@ def fill_with_increase(
     with timeline.edit(column) as keys:
         for old, price in pairs:
             is_wanted = not services or price.service in services
+            if price.charge is None and not includes_limits:
+                continue
             if is_wanted and old.follows_increases and not price.is_percent:
                 step = steps.get(old.place) or last_place(old.amount)
                 _put(keys, price.place, round_to(old.amount * (1 + share), step))

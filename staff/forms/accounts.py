@@ -32,8 +32,9 @@ class AccountsForm(forms.Form):
         label="Compare with",
         required=False,
         empty_label="Nothing",
-        help_text="Each account is billed again under these rates, which may be a draft or a "
-        "proposal. It gives a council sheet, with every step of their plan.",
+        help_text="Optional. Each account’s bill for the month is calculated again under these "
+        "rates. A draft or a proposal is also priced for the year, under Rate options, where you "
+        "can compare others later.",
     )
     hours_kept = forms.TypedChoiceField(
         label="Keep the bills and results for",

@@ -1,4 +1,4 @@
-"""Amounts, dates and charts in the admin, as the resident's pages write them."""
+"""Amounts and dates in the admin, as the resident's pages write them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,11 +6,8 @@ from urllib.parse import urlencode
 
 from django import template
 from django.urls import reverse
-from django.utils.safestring import mark_safe
 
 from calculator.addresses import add_site_path
-from calculator.charts import Chart
-from calculator.templating import render
 from rates.inputs.dates import long_date
 from rates.wording.figures import dollars, signed_dollars
 
@@ -20,11 +17,6 @@ register.filter("split", lambda text: text.split(", "))
 register.filter("dollars", dollars)
 register.filter("signed_dollars", signed_dollars)
 register.filter("long_date", long_date)
-
-
-@register.simple_tag
-def chart(drawn: Chart, described_by: str) -> str:
-    return mark_safe(render("chart", {"chart": drawn, "described_by": described_by}))
 
 
 @register.simple_tag

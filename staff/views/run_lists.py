@@ -28,6 +28,7 @@ from staff.models import AccountRun
 from staff.views.runs import (
     redirect_to_run,
     render_run_page,
+    send_download,
     takes_run,
 )
 
@@ -129,10 +130,7 @@ def download_list(request: HttpRequest, run: AccountRun, name: str = "accounts")
             content = _write_list(request, run, listed)
         else:
             content = read_earlier_download(name, run.read_file(name))
-
-    run.record(request.user.get_username(), "downloaded", title)
-    headers = {"Content-Disposition": f'attachment; filename="{run.utility.slug}-{name}.csv"'}
-    return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
+    return send_download(request, run, name, title, content)
 
 
 def _write_list(request: HttpRequest, run: AccountRun, listed: ResultList) -> bytes:

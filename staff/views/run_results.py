@@ -4,11 +4,9 @@ from datetime import date
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from calculator.charts import Column as Bar
-from calculator.charts import bar_chart
 from rates.inputs.dates import month_and_year
 from rates.wording.figures import percent
 from staff.billing.averages import JUMP_DOLLARS, JUMP_SHARE
@@ -17,8 +15,10 @@ from staff.billing.leaks import LEAK_GALLONS, TIMES_THE_COOL_MONTHS, TIMES_THE_Y
 from staff.billing.winters import list_whole_winters
 from staff.models import HOURS_KEPT, AccountRun, RunJob
 from staff.views.runs import (
+    OTHER_WORK,
     cancel_job,
     get_rates_for,
+    has_other_job,
     redirect_to_run,
     render_run_page,
     start_job,
@@ -87,13 +87,10 @@ def _start_or_cancel(
     request: HttpRequest, run: AccountRun, kind: str, choices: Choices
 ) -> HttpResponse:
     days = {day.isoformat(): day for day, _label in choices}
-    other_jobs = RunJob.objects.filter(run=run, state__in=("waiting", "running")).exclude(kind=kind)
     if "stop_job" in request.POST:
         cancel_job(run)
-    elif other_jobs.exists():
-        messages.error(
-            request, "Other work on this upload is under way. Ask again when it is done."
-        )
+    elif has_other_job(run, kind):
+        messages.error(request, OTHER_WORK)
     elif request.POST.get("day") in days:
         start_job(run, kind, days[request.POST["day"]])
     elif "day" in request.POST:
@@ -124,19 +121,3 @@ def show_downloads(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if not run.about:
         return redirect_to_run(run)
     return render_run_page(request, run, "downloads", "Downloads", file=KeptFile(run.about))
-
-
-@takes_run
-def show_council_sheet(request: HttpRequest, run: AccountRun) -> HttpResponse:
-    sheet = run.report.get("council") or {}
-    if "steps" not in sheet:
-        raise Http404
-
-    context: dict[str, Any] = {"sheet": sheet}
-    context["spread"] = [(low, high, f"{count:,}") for low, high, count in sheet["spread"]]
-    if len(sheet.get("bars", ())) > 1:
-        bars = [Bar(count, "new", label, f"{count:,}") for label, count in sheet["bars"]]
-        context["bars"] = bar_chart(bars)
-    return render_run_page(
-        request, run, "council", "What the proposed sewer rates would do", **context
-    )

@@ -22,6 +22,8 @@ from staff.views.pages import render_page
 
 View = Callable[..., HttpResponse]
 
+OTHER_WORK = "Other work on this upload is under way. Ask again when it is done."
+
 
 def takes_run(view: View) -> View:
     """Give a view its run in place of the keys in its address, if the visitor may work with it."""
@@ -87,6 +89,15 @@ def redirect_to_run(run: AccountRun) -> HttpResponse:
     return redirect("admin:rates_utility_run", run.utility_id, run.pk)
 
 
+def send_download(
+    request: HttpRequest, run: AccountRun, name: str, title: str, content: bytes
+) -> HttpResponse:
+    """Send a CSV, and record under its title who downloaded it."""
+    run.record(request.user.get_username(), "downloaded", title)
+    headers = {"Content-Disposition": f'attachment; filename="{run.utility.slug}-{name}.csv"'}
+    return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
+
+
 def list_kept_runs(utility: models.Utility) -> QuerySet[AccountRun]:
     """Return the runs in which an account can be looked up, the latest first."""
     runs = AccountRun.objects.filter(utility=utility, state="done", about__has_key="shape")
@@ -102,14 +113,20 @@ def get_rates_for(run: AccountRun) -> Utility | None:
 
 
 @transaction.atomic
-def start_job(run: AccountRun, kind: str, day: date) -> None:
+def start_job(run: AccountRun, kind: str, day: date, request: dict[str, Any] | None = None) -> None:
     """Start a job, in place of any other that the run has."""
     # The lock makes a double click wait its turn.
     if not AccountRun.objects.filter(pk=run.pk).select_for_update().values_list("pk"):
         return
     cancel_job(run)
-    job = RunJob.objects.create(run=run, kind=kind, day=day)
+    job = RunJob.objects.create(run=run, kind=kind, day=day, request=request or {})
     do_job.enqueue(job.pk)
+
+
+def has_other_job(run: AccountRun, kind: str) -> bool:
+    """Return True if work of another kind is under way, which a new job must not replace."""
+    under_way = RunJob.objects.filter(run=run, state__in=("waiting", "running"))
+    return under_way.exclude(kind=kind).exists()
 
 
 def cancel_job(run: AccountRun) -> None:

@@ -160,7 +160,11 @@ def visit_billing(page):
     page.goto(utility_address("kirby", "accounts/record/"))
     yield "record"
     page.goto(results)
-    go(page, "Open the council sheet")
+    go(page, "Rate options")
+    page.get_by_label("Sewer revenue to raise").fill("9,000")
+    go(page, "Calculate")
+    yield "rate options"
+    go(page, "Print for the council")
     yield "council sheet"
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1
 

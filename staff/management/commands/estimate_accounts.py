@@ -17,11 +17,14 @@ from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
+from readers.accounts.exports import Export
 from readers.accounts.mapping import ROLES, FileMapping, NeedsMapping, is_role
 from readers.accounts.sources import AccountFile, open_accounts, open_for_rereading
 from readers.table import TableError
 from staff.billing.csv_rows import list_unused_rows
 from staff.billing.parallel import count_shares, write_accounts
+from staff.billing.revenue.command_year import CommandYear, NamedRates, summarize_year
+from staff.billing.revenue.pricing import list_year_months
 from staff.billing.run import Comparison, Run
 from staff.billing.summary import describe_rows, summarize_audit, summarize_bills
 from staff.billing.totals import Totals
@@ -41,6 +44,14 @@ class Command(PlainCommand):
         parser.add_argument("file", type=Path)
         parser.add_argument("--date", default="", help="for rows with none; default: today")
         parser.add_argument("--compare", help="also bill each account as on this date")
+        parser.add_argument(
+            "--year", action="store_true", help="also price the twelve months that end with --date"
+        )
+        parser.add_argument(
+            "--proposed",
+            action="store_true",
+            help="with --year, also give the revenue under each proposed rate schedule",
+        )
         for flag, name, pair, meaning in (
             ("--column", "columns", "ROLE=HEADING", f"roles: {', '.join(ROLES)}, choice_<slug>"),
             ("--class", "classes", "CODE=SLUG", "the slug none leaves those rows out"),
@@ -66,6 +77,7 @@ class Command(PlainCommand):
         if not utility.published:
             raise CommandError(f"{utility.name} has no published schedule.")
         run = _make_run(utility, options)
+        proposed = _list_proposed_rates(utility, options)
         mapping = _read_mapping(options)
         rows_path = options["rows"]
         if rows_path:
@@ -75,7 +87,10 @@ class Command(PlainCommand):
             with open_for_rereading(file) as source:
                 shares = count_shares(source.seek(0, os.SEEK_END), _MOST_PROCESSES)
                 accounts = open_accounts(source, utility, run.day, mapping, bool(rows_path))
-                totals = self._write_accounts(run, accounts, shares)
+                year = None
+                if options["year"]:
+                    year = _make_year(run, accounts, proposed)
+                totals = self._write_accounts(run, year, accounts, shares)
         except NeedsMapping as need:
             flag = ""
             if need.setting:
@@ -88,18 +103,24 @@ class Command(PlainCommand):
             with rows_path.open("w", encoding="utf-8", newline="") as rows_file:
                 writer = csv.writer(rows_file, lineterminator="\n")
                 writer.writerows(list_unused_rows(accounts.ledger))
-        for line in _summarize(run, accounts, totals):
+        lines = _summarize(run, accounts, totals)
+        if year:
+            lines += summarize_year(year)
+        for line in lines:
             self.stderr.write(line, style_func=str)
         if totals.count("failed"):
             raise CommandError("Some rows failed. Each has its cause in the error column.")
 
-    def _write_accounts(self, run: Run, accounts: AccountFile, shares: int) -> Totals:
+    def _write_accounts(
+        self, run: Run, year: CommandYear | None, accounts: AccountFile, shares: int
+    ) -> Totals:
         with tqdm(unit=" accounts", disable=not self.stderr.isatty()) as bar:
 
             def show_progress(done: int) -> None:
                 bar.update(max(done - bar.n, 0))
 
-            return write_accounts(run, accounts, cast(IO[str], self.stdout), shares, show_progress)
+            output = cast(IO[str], self.stdout)
+            return write_accounts(run, accounts, output, shares, show_progress, year)
 
 
 def _make_run(utility: Utility, options: dict[str, Any]) -> Run:
@@ -114,6 +135,41 @@ def _make_run(utility: Utility, options: dict[str, Any]) -> Run:
     if options["compare"]:
         comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
     return Run(utility, day, comparison, site)
+
+
+def _list_proposed_rates(utility: Utility, options: dict[str, Any]) -> list[NamedRates]:
+    if not options["proposed"]:
+        return []
+    if not options["year"]:
+        raise CommandError("--proposed: Add --year too.")
+    if not utility.proposed:
+        raise CommandError(f"--proposed: {utility.name} has no proposed rates. Leave it out.")
+    return [
+        NamedRates(f"the proposal for {long_date(schedule.first_day)}", schedule)
+        for schedule in utility.proposed
+    ]
+
+
+def _make_year(run: Run, accounts: AccountFile, proposed: list[NamedRates]) -> CommandYear:
+    if not isinstance(accounts, Export):
+        raise CommandError(
+            "--year: This file has a row for each account. Export a row for each bill, or leave "
+            "out --year."
+        )
+    months = accounts.find_months()
+    if months is None:
+        raise CommandError("--year: No row has both a date and water use. Check the columns.")
+    if months.months.isdisjoint(list_year_months(run.day)):
+        raise CommandError(
+            f"--year: The file has no bills in the twelve months that end with "
+            f"{month_and_year(run.day)}. Give a --date such as {months.last_day}."
+        )
+
+    compared = None
+    if run.comparison and run.comparison.day:
+        name = f"the rates of {long_date(run.comparison.day)}"
+        compared = NamedRates(name, run.comparison.schedule)
+    return CommandYear(run.utility, run.day, months, compared, proposed)
 
 
 def _summarize(run: Run, accounts: AccountFile, totals: Totals) -> list[str]:

@@ -146,6 +146,7 @@ def test_a_new_unit_stops_the_kept_bills_from_being_calculated(desk, publisher, 
 def list_run_addresses(run):
     pages = ["", "averages/", "reading/", "downloads/", "delete/", "council/", "list/matches/"]
     pages += ["list/leaks/", "matches.csv", "averages.csv", "leaks.csv", "rows.csv"]
+    pages += ["options/", "options.csv", "year.csv"]
     return [run + page for page in pages] + [run[:-1] + ".csv"]
 
 
@@ -202,8 +203,9 @@ def test_another_utilitys_staff_reach_none_of_it(publisher, run, role, django_us
         run + "account/?found=0",
         run + "account/0/",
     ]
+    publisher.post(run + "options/")
     for address in theirs:
-        assert publisher.get(address).status_code == 200 or "council" in address
+        assert publisher.get(address).status_code == 200
     under_garland = [each.replace(sample, f"/admin/rates/utility/{garland.pk}/") for each in theirs]
     before = (describe_uploads(), BillingAccess.objects.count())
     for address in (*theirs, *under_garland, sample + "look-up/", sample + "accounts/record/"):

@@ -1,4 +1,4 @@
-"""Every figure on the audit page and the council sheet, on an export where no two are equal.
+"""Every figure on the audit page, on an export where no two are equal.
 
 A home pays $10, and $2 for each 1,000 gallons of its average. A shop pays $25, and $3 for each
 1,000 gallons used. The draft makes those $11 and $2.50, and $18 and $3.20.
@@ -79,15 +79,6 @@ def tables(response):
         ]
         for body in bodies
     ]
-
-
-COVERAGE = [
-    ["Billed, and in the amounts", "13"],
-    ["Could not be billed. A winter bill is missing, and the account is not new", "5"],
-    ["Closed before that date", "4"],
-    ["Not yet open", "1"],
-    ["In a class that was left out of this run", "14"],
-]
 
 
 def read_table(publisher, address):
@@ -186,60 +177,3 @@ def test_the_lists_come_largest_first(publisher, results):
         "h7,February 2026,20000,2000,144.00,,feb,,,8000",
         "h8,January 2026,21000,3000,144.00,,jan,,,9000",
     ]
-
-
-def test_the_council_sheet(publisher, results):
-    response = publisher.get(results + "council/")
-    coverage, revenue, users, spread, hardest = tables(response)
-    assert coverage == COVERAGE
-    # A month's are 274 and 327.50 for homes, and 438 and 441.20 for shops.
-    assert revenue == [
-        ["Home", "10", "$3,288.00", "$3,930.00 +$642.00 (19.5%)"],
-        ["Shop", "3", "$5,256.00", "$5,294.40 +$38.40 (0.7%)"],
-        ["All", "13", "$8,544.00", "$9,224.40 +$680.40 (8%)"],
-    ]
-    assert users == [
-        ["Home: low", "3,000 gallons", "$16.00", "$18.50 +$2.50 (15.6%)"],
-        ["Home: typical", "6,000 gallons", "$22.00", "$26.00 +$4.00 (18.2%)"],
-        ["Home: high", "11,000 gallons", "$32.00", "$38.50 +$6.50 (20.3%)"],
-        ["Shop: low", "10,000 gallons", "$55.00", "$50.00 −$5.00 (9.1%)"],
-        ["Shop: typical", "21,000 gallons", "$88.00", "$85.20 −$2.80 (3.2%)"],
-        ["Shop: high", "90,000 gallons", "$295.00", "$306.00 +$11.00 (3.7%)"],
-    ]
-    # A home rises by $1 and half its thousands: 2.5, 3, 3, 3.5, 4, 4.5, 5, 5.5, 6.5 and 16.
-    assert spread == [
-        ["−$5.00", "−$0.01", "2"],
-        ["$0.00", "+$4.99", "6"],
-        ["+$5.00", "+$9.99", "3"],
-        ["+$10.00", "+$14.99", "1"],
-        ["+$15.00", "+$19.99", "1"],
-    ]
-    # The middle account rises by 17.5%, so those from 18.5% are hit harder.
-    assert hardest[0] == ["Home (1)", "30,000 gallons", "$70.00", "$86.00 +$16.00 (22.9%)"]
-    assert [row[2] for row in hardest[1:]] == ["$32.00", "$28.00", "$26.00", "$24.00"]
-    page = text_of(response)
-    assert (
-        "The proposal: Ordinance 2. The rates now: Ordinance 1"
-        in page.partition("Revenue for a year")[0]
-    )
-    assert "Now $8,544.00 From January 1, 2027 $9,224.40 Change +$680.40 (8%)" in page
-    assert "times 12 bills a year. Some of these bills go by the water used at the time" in page
-    bars = re.findall(r"<text[^>]*>(.*?)</text>", response.content.decode())
-    assert sorted(bars) == sorted(["−$5", "2", "$0", "6", "+$5", "3", "+$10", "1", "+$15", "1"])
-
-
-def test_a_plan_has_a_column_for_each_step_and_an_even_rise_hits_nobody_hardest(publisher, send):
-    steps = [
-        prices(base, use, "25", "3") | {"status": "proposed", "effective": f"{year}-01-01"}
-        for year, base, use in ((2090, "11", "2.2"), (2091, "12", "2.4"))
-    ]
-    town = load(rate_file(HOME) | {"schedules": [prices("10", "2", "25", "3"), *steps]})
-    town.staff.add(User.objects.get())
-    first = town.schedules.filter(status="proposed").earliest("effective")
-    homes = [row for row in export() if row[0] == "Account" or row[0] in HOMES]
-    submit(publisher, address := send(homes, "sample", compare=first.pk), {})
-    response = publisher.get(address + "council/")
-    assert tables(response)[1] == [
-        ["Home", "10", "$3,288.00", "$3,616.80 +$328.80 (10%)", "$3,945.60 +$657.60 (20%)"]
-    ]
-    assert not re.search("hardest|go by the water|could not be billed", text_of(response))

@@ -34,8 +34,8 @@ def test_an_export_is_mapped_once_audited_and_put_to_the_council(publisher, send
     assert "8 of 9 accounts need a look for July 2026" in page
     assert "Likely mistakes The volume is off by a multiple" in page
     assert not RunFile.objects.filter(name="upload").exists()
-    # 8 x 36.66 + 45.19, and a dollar more each, twelve times.
-    assert "9 $4,061.64 $4,169.64 +$108.00 (2.7%)" in text_of(publisher.get(run + "council/"))
+    # Each of nine accounts pays a dollar more, twelve times.
+    assert "Change in revenue +$108.00" in text_of(publisher.get(run + "council/"))
     assert publisher.get(run[:-1] + ".csv").content.startswith(b"\xef\xbb\xbfaccount_id")
     assert "<b>é,24.75,45.19,20.44," in publisher.get(run + "jumps.csv").content.decode()
     assert "February 2026,10000,4000,122.64" in publisher.get(run + "leaks.csv").content.decode()

@@ -2,7 +2,11 @@ from collections import Counter
 
 import pytest
 
-from staff.billing.spread import divide_into_ranges
+from staff.billing.spread import count_in_shared_ranges
+
+
+def divide_into_ranges(changes):
+    return [(low, high, count) for low, high, (count,) in count_in_shared_ranges([changes])]
 
 
 def test_ranges_are_even_and_part_at_zero():
@@ -37,3 +41,11 @@ def test_one_huge_account_in_twenty_does_not_put_the_rest_in_one_range():
 )
 def test_outliers_that_go_the_other_way_keep_to_their_side_of_zero(changes, ranges):
     assert divide_into_ranges(Counter(changes)) == ranges
+
+
+def test_several_options_are_counted_in_the_same_ranges():
+    assert count_in_shared_ranges([Counter({0: 2, 1: 3}), Counter({1: 4, 2: 1})]) == [
+        (0, 0, [2, 0]),
+        (1, 1, [3, 4]),
+        (2, 2, [0, 1]),
+    ]

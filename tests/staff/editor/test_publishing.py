@@ -102,7 +102,7 @@ def test_the_review_shows_unequal_homes_the_whole_bill_and_every_change(draft):
     assert f"{typical} $41.50 $40.06 $42.08" in review
     assert f"{typical} $41.50, sewer only $60.06 $62.08" in review
     assert "“Base charge” Price $15.23 $15.99" in review.follow("Every change")
-    assert "Draft, from April 1, 2027: 2-year plan" in review.follow("Try it on your billing data")
+    assert "Draft, from April 1, 2027: 2-year plan" in review.press("Try it on your billing data")
 
 
 def test_a_proposal_is_adopted_under_its_ordinance(rates, bill, estimate):

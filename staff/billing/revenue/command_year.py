@@ -1,0 +1,145 @@
+"""What `estimate_accounts --year` adds to each account's row, and to the summary."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from rates.engine.exact import Fraction, money_text
+from rates.ratefile.schema import Schedule, Utility
+from rates.wording.figures import signed_percent
+from readers.accounts.account import Failure
+from readers.accounts.account_history import AccountHistory, ExportFacts
+from readers.accounts.file_months import FileMonths
+from staff.billing.cents import write_cents, write_signed_cents
+from staff.billing.revenue.notes import (
+    count_things,
+    describe_assumed_share,
+    describe_failure,
+    list_assumptions,
+    list_other_assumptions,
+    list_what_is_left_out,
+    name_months,
+    remark_on_year,
+)
+from staff.billing.revenue.pricing import AccountYear, PricedBill, YearPricer, list_year_months
+from staff.billing.revenue.totals import RatesTotal, YearTotals
+
+_THEN = "the rules then in effect"
+
+
+class NamedRates(NamedTuple):
+    # These words follow "Under".
+    name: str
+    schedule: Schedule
+
+
+class CommandYear:
+    """The twelve months that end with the month of `day`. It adds up the accounts it is given."""
+
+    def __init__(
+        self,
+        utility: Utility,
+        day: date,
+        file_months: FileMonths,
+        compared: NamedRates | None,
+        proposed: Sequence[NamedRates],
+    ) -> None:
+        """Only the rates that are `compared` get a column. The summary has them all."""
+        self.utility = utility
+        self.day = day
+        self.file_months = file_months
+        self.compared = compared
+        self.others = list(proposed)
+        if compared:
+            self.others.insert(0, compared)
+        self.totals = YearTotals(1 + len(self.others), utility.billing)
+
+    # A pricer cannot be pickled, so each process makes its own when it first needs one.
+    @cached_property
+    def _pricer(self) -> YearPricer:
+        return YearPricer(self.utility, self.day, [None, *(each.schedule for each in self.others)])
+
+    def list_columns(self) -> list[str]:
+        columns = ["year_bills", "year_total", "year_billed"]
+        if self.compared:
+            columns.append("year_compare_total")
+        return columns
+
+    def add_account(
+        self, history: AccountHistory, facts: ExportFacts, cells: dict[str, str]
+    ) -> None:
+        """Fill in the account's cells, which count only the bills that are in the file."""
+        year = self._pricer.price_history(history, facts, self.file_months)
+        self.totals.add(year)
+        cells["year_bills"] = str(year.count_real_bills())
+        cells["year_total"] = _write_total_of_real_bills(year, year.priced[0])
+        if year.billed is not None:
+            cells["year_billed"] = money_text(year.billed)
+
+        remarks = remark_on_year(year, _THEN)
+        if self.compared and cells["year_total"]:
+            priced = year.priced[1]
+            cells["year_compare_total"] = _write_total_of_real_bills(year, priced)
+            if isinstance(priced, Failure):
+                remarks.append(describe_failure(self.compared.name, priced))
+        if remarks:
+            cells["remarks"] = " ".join([cells.get("remarks", ""), *remarks]).strip()
+
+
+def _write_total_of_real_bills(year: AccountYear, priced: list[PricedBill] | Failure) -> str:
+    if isinstance(priced, Failure):
+        return ""
+    pairs = zip(year.bills, priced, strict=True)
+    cents = sum(priced_bill.cents for bill, priced_bill in pairs if bill.is_in_file)
+    return money_text(Fraction(cents, 100))
+
+
+def summarize_year(year: CommandYear) -> list[str]:
+    """What is assumed and left out comes before any total."""
+    totals = year.totals
+    first, *others = totals.by_rates
+    bills = count_things(totals.real_bills, "bill")
+    accounts = count_things(totals.accounts, "account")
+    months = name_months(list_year_months(year.day))
+    lines = ["", f"The year from {months}: {bills}, for {accounts}."]
+
+    assumed = describe_assumed_share(first)
+    if assumed:
+        lines.append(f"Of the year's revenue, {assumed}:")
+    lines += [f"- {sentence}" for sentence in list_assumptions(totals, is_export=True)]
+    for rates, total in zip(year.others, others, strict=True):
+        for sentence in list_other_assumptions(totals, total, is_export=True):
+            lines.append(f"- Under {rates.name}: {sentence}")
+    lines += list_what_is_left_out(totals)
+    if not totals.accounts:
+        return lines
+
+    if totals.charged.count:
+        lines.append(_compare_with_amounts_billed(totals))
+    lines.append(f"Under {_THEN}: {_write_revenue(first, None)}")
+    for rates, total in zip(year.others, others, strict=True):
+        lines.append(f"Under {rates.name}: {_write_revenue(total, first)}")
+    return lines
+
+
+def _compare_with_amounts_billed(totals: YearTotals) -> str:
+    billed = write_cents(totals.charged.cents)
+    if totals.charged.count == totals.real_bills:
+        return f"Billed: {billed}"
+    bills = count_things(totals.charged.count, "bill")
+    calculated = write_cents(totals.by_rates[0].on_charged_bills)
+    return (
+        f"Billed: {billed}, on {bills} with a sewer amount. By the rules, those are {calculated}."
+    )
+
+
+def _write_revenue(total: RatesTotal, first: RatesTotal | None) -> str:
+    text = write_cents(total.on_real_bills)
+    if first and first.on_real_bills > 0:
+        change = total.on_real_bills - first.on_real_bills
+        share = signed_percent(Fraction(change, first.on_real_bills))
+        text += f" ({write_signed_cents(change)}, {share})"
+    if total.on_assumption["bill"].count:
+        text += f", or an estimated {write_cents(total.revenue)} with the assumed bills"
+    return text

@@ -1,0 +1,129 @@
+"""A comparison's two CSV files: the sheet's numbers, and each account's year."""
+
+from collections.abc import Iterable, Iterator
+
+from rates.engine.exact import Fraction, decimal_text, money_text, volume_text
+from readers.accounts.account import Failure
+from staff.billing.csv_rows import escape_formula
+from staff.billing.revenue.comparison import Step, YearComparison
+from staff.billing.revenue.notes import describe_failure, remark_on_year
+from staff.billing.revenue.pricing import AccountYear
+from staff.billing.revenue.sheet import Sheet
+from staff.billing.revenue.statistics import USERS, ClassFigures, find_median, find_percentile
+from staff.billing.spread import count_in_shared_ranges
+
+_ALL = "All classes"
+Row = list[str]
+
+
+def _write_cents(cents: int) -> str:
+    return money_text(Fraction(cents, 100))
+
+
+def _write_percent(part: int, whole: int) -> str:
+    if whole <= 0:
+        return ""
+    return decimal_text(Fraction(100 * part, whole), 2, 2)
+
+
+def list_sheet_rows(comparison: YearComparison, sheet: Sheet) -> Iterator[Row]:
+    """Yield a row for each number, with a column for today's rates and one for every step."""
+    steps = [comparison.today]
+    for option in comparison.list_priced_options():
+        steps += comparison.list_steps(option)
+    yield ["Number", "Class", *(escape_formula(step.full_name) for step in steps)]
+
+    if comparison.totals.accounts:
+        yield from _list_number_rows(comparison, steps)
+    notes = [sheet["headline"], sheet["basis"], *sheet["warnings"], *sheet["notes"]]
+    notes += [sheet.get("billed"), *sheet.get("sources", ())]
+    if "target" in sheet:
+        notes += [sheet["target"]["sentence"], *sheet["target"]["details"]]
+    for note in filter(None, notes):
+        yield ["Note", escape_formula(note)]
+
+
+def _list_number_rows(comparison: YearComparison, steps: list[Step]) -> Iterator[Row]:
+    everyone = [step.figures.add_up_classes() for step in steps]
+    yield from _list_class_rows(_ALL, everyone)
+    assumed = [_write_cents(step.total.on_any_assumption) for step in steps]
+    yield ["Revenue that rests on an assumption", _ALL, *assumed]
+    if comparison.totals.charged.count:
+        billed = _write_cents(comparison.totals.charged.cents)
+        yield ["Billed, on the bills that have a sewer amount", _ALL, billed]
+        calculated = [_write_cents(step.total.on_charged_bills) for step in steps]
+        yield ["Revenue on the bills that have a sewer amount", _ALL, *calculated]
+
+    for lowest, highest, counts in count_in_shared_ranges([each.changes for each in everyone[1:]]):
+        label = f"Accounts whose bill changes by {_write_cents(lowest)} to {_write_cents(highest)}"
+        yield [label, _ALL, "", *map(str, counts)]
+
+    for slug, name in comparison.list_classes():
+        figures = [step.figures.by_class[slug] for step in steps]
+        yield from _list_class_rows(escape_formula(name), figures)
+        volumes = comparison.volumes[slug]
+        for level, share in USERS.items():
+            if volumes:
+                label = f"Billed volume of a {level} user ({comparison.utility.unit})"
+                yield [label, escape_formula(name), volume_text(find_percentile(volumes, share))]
+
+
+def _list_class_rows(name: str, figures: list[ClassFigures]) -> Iterator[Row]:
+    columns = [_list_numbers(each, figures[0]) for each in figures]
+    for label in columns[0]:
+        yield [label, name, *(column[label] for column in columns)]
+
+
+def _list_numbers(figures: ClassFigures, today: ClassFigures) -> dict[str, str]:
+    change = figures.revenue - today.revenue
+    numbers = {
+        "Accounts": str(figures.accounts),
+        "Revenue": _write_cents(figures.revenue),
+        "Change in revenue": _write_cents(change),
+        "Change in revenue (%)": _write_percent(change, today.revenue),
+        "From fixed charges": _write_cents(figures.fixed),
+        "From volume charges": _write_cents(figures.revenue - figures.fixed),
+        "From fixed charges (%)": _write_percent(figures.fixed, figures.revenue),
+    }
+    # A class has revenue and no accounts if all of them moved to another class in the year.
+    if not figures.accounts:
+        return numbers
+
+    for level, share in USERS.items():
+        numbers[f"Average bill of a {level} user"] = _write_cents(
+            find_percentile(figures.bills, share)
+        )
+    return numbers | {
+        "Median change in the average bill": _write_cents(find_median(figures.changes)),
+        "Accounts that pay more": str(figures.pay_more),
+        "Accounts that pay the same": str(figures.pay_the_same),
+        "Accounts that pay less": str(figures.pay_less),
+    }
+
+
+def list_account_rows(comparison: YearComparison, years: Iterable[AccountYear]) -> Iterator[Row]:
+    """Yield a row for each account that has bills in the year, or that could not be read."""
+    names = [escape_formula(step.full_name) for step in comparison.steps]
+    yield ["Account", "Bills in the file", "Bills assumed", "Billed", *names, "Remarks"]
+    for year in years:
+        if year.bills or year.billed or isinstance(year.priced[0], Failure):
+            yield _make_account_row(comparison, year)
+
+
+def _make_account_row(comparison: YearComparison, year: AccountYear) -> Row:
+    real = year.count_real_bills()
+    row = [escape_formula(year.identifier), str(real), str(len(year.bills) - real), ""]
+    if year.billed is not None:
+        row[-1] = money_text(year.billed)
+
+    remarks = remark_on_year(year, comparison.today.name.lower())
+    is_left_out = isinstance(year.priced[0], Failure)
+    for step, priced in zip(comparison.steps, year.priced[:-1], strict=True):
+        if is_left_out:
+            row.append("")
+        elif isinstance(priced, Failure):
+            row.append("")
+            remarks.append(describe_failure(f"“{step.name}”", priced))
+        else:
+            row.append(_write_cents(sum(bill.cents for bill in priced)))
+    return [*row, escape_formula(" ".join(dict.fromkeys(remarks)))]

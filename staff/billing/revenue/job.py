@@ -1,0 +1,73 @@
+"""The job that prices a kept file's year under today's rates and some options."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from readers.table import TableError
+from staff.billing.csv_rows import pack_csv
+from staff.billing.jobs import JobOutput
+from staff.billing.kept_file import KeptAccount, KeptFile
+from staff.billing.revenue.comparison import YearComparison
+from staff.billing.revenue.downloads import list_account_rows, list_sheet_rows
+from staff.billing.revenue.options import (
+    RateOption,
+    digest_rates,
+    find_todays_column,
+    list_options,
+)
+from staff.billing.revenue.sheet import make_sheet
+from staff.billing.revenue.target import Target, find_increase
+from staff.drafts.timeline import Timeline
+
+
+class OptionsRequest(NamedTuple):
+    """What a clerk has asked for. It is stored with the job, and then with its results."""
+
+    keys: Sequence[str] = ()
+    # This is the yearly revenue to raise, in cents.
+    target: int | None = None
+    raises_limits: bool = False
+
+
+def compare_options(
+    timeline: Timeline,
+    request: OptionsRequest,
+    file: KeptFile,
+    accounts: Iterable[KeptAccount],
+    on_stage: Callable[[str], None],
+) -> JobOutput:
+    options = _load_options(timeline, request.keys)
+    digest = digest_rates(timeline, options)
+    today = find_todays_column(timeline).schedule
+    todays_name = "Today’s rates"
+    if today.first_day > timeline.today:
+        todays_name = "The first rates"
+
+    comparison = YearComparison(timeline.utility, file, todays_name, today, options)
+    each_account = pack_csv(list_account_rows(comparison, comparison.price_accounts(accounts)))
+    sheet = make_sheet(comparison)
+    if request.target is not None and comparison.totals.accounts:
+        on_stage("Finding the increase")
+        target = Target(request.target, request.raises_limits)
+        sheet["target"] = find_increase(timeline, comparison.todays_bills, target)._asdict()
+
+    report: dict[str, Any] = {
+        "request": request._asdict(),
+        "digest": digest,
+        "calculated": timeline.today.isoformat(),
+        "sheet": sheet,
+    }
+    files = {"options": pack_csv(list_sheet_rows(comparison, sheet)), "year": each_account}
+    return JobOutput({"options": report}, files)
+
+
+def _load_options(timeline: Timeline, keys: Sequence[str]) -> list[RateOption]:
+    by_key = {option.key: option for option in list_options(timeline)}
+    options = []
+    for key in keys:
+        if key not in by_key:
+            raise TableError("One of the options was published or discarded meanwhile.")
+        if by_key[key].problem:
+            raise TableError(f"“{by_key[key].name}” cannot be priced. {by_key[key].problem}")
+        options.append(by_key[key])
+    return options

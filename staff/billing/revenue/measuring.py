@@ -1,0 +1,222 @@
+"""What each of an account's bills is charged on under some rules, before any price is applied."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from rates.engine import CustomerClass, Usage
+from rates.engine.average import own_average
+from rates.engine.estimate import estimate, find_billed_volume
+from rates.engine.exact import ZERO, Fraction
+from rates.engine.trace import Untraced
+from rates.inputs.case import Case, read_case
+from rates.inputs.names import Given, Value
+from rates.inputs.reader import InvalidInput
+from rates.ratefile.schema import Utility
+from readers.accounts.account import CannotBill, Failure
+from readers.accounts.account_history import ExportFacts
+from readers.accounts.export_details import choose_class_code, read_details
+from readers.accounts.export_winter import ClassWinter, WinterReading, describe_opening
+from readers.accounts.year_bills import AccountBills, YearBill
+from readers.cells.periods import to_month_number
+from staff.billing.revenue.rule_book import DayRules
+
+# These are in the order in which they are told.
+Assumption = Literal[
+    "bill", "winter", "earlier_winters", "use", "ceiling", "average", "days", "answer", "rates",
+    "uncharged",
+]  # fmt: skip
+
+
+class ChargedOn(NamedTuple):
+    """All that a bill's amount depends on, apart from the prices."""
+
+    customer: str
+    # This is None for a flat amount.
+    volume: Fraction | None
+    units: int | None
+    days: int | None
+    chosen: tuple[tuple[str, str], ...]
+
+
+class MeasuredBill(NamedTuple):
+    charged_on: ChargedOn
+    assumptions: tuple[Assumption, ...]
+
+
+class _SharedCase(NamedTuple):
+    """What is the same for every bill that one account has under one winter's average."""
+
+    # The average has been calculated already, and stands in place of the winter's bills.
+    usage: Usage
+    goes_by_use: bool
+    goes_by_days: bool
+    # Where a bill goes by neither, this is what it is charged on.
+    measured: MeasuredBill
+
+
+class _WinterFound(NamedTuple):
+    # This is None out of season, or for a class on actual use, since no winter bears on the bill.
+    parameters: frozenset[tuple[str, Value]] | None
+    assumptions: tuple[Assumption, ...] = ()
+
+
+_NO_WINTER = _WinterFound(None)
+
+
+class HistoryMeasurer:
+    """Measures the bills of one account in an export. Its methods raise CannotBill."""
+
+    def __init__(
+        self, utility: Utility, facts: ExportFacts, account: AccountBills, usual_class: str
+    ) -> None:
+        """`usual_class` is the slug for an account whose file has no column of classes."""
+        self.utility = utility
+        self.facts = facts
+        self.account = account
+        self.usual_class = usual_class
+        self.records = account.billed.records or account.history.records
+
+        places = facts.places.values()
+        different_cells = {(place, row.cells[place]) for place in places for row in self.records}
+        self.has_changing_details = len(different_cells) > len(places)
+        self._details: dict[int, dict[str, str]] = {}
+        self._winters: dict[ClassWinter, _WinterFound] = {}
+        self._cases: dict[tuple[object, ...], _SharedCase] = {}
+
+    def measure(self, bill: YearBill, rules: DayRules) -> MeasuredBill:
+        details = self._find_details(rules)
+        winter = self._find_winter(rules.winters.get(details["customer"]))
+        key = (id(rules.schedule), winter.parameters, *details.values())
+        if key not in self._cases:
+            parameters = {**details, **dict(winter.parameters or ())}
+            self._cases[key] = self._read_shared_case(rules, parameters)
+
+        shared = self._cases[key]
+        charged_on, assumptions = shared.measured
+        if shared.goes_by_use or shared.goes_by_days:
+            charged_on, assumptions = _measure_own_numbers(bill, shared, rules)
+        return MeasuredBill(charged_on, winter.assumptions + assumptions)
+
+    def _find_details(self, rules: DayRules) -> dict[str, str]:
+        """Return the parameters for the account's class, living units and answers on a day."""
+        key = id(rules.schedule)
+        if key not in self._details or self.has_changing_details:
+            month = to_month_number(rules.day)
+            details = read_details(self.records, self.facts, month)
+            self._details[key] = details | {"customer": self._find_class(rules, month).slug}
+        return self._details[key]
+
+    def _find_class(self, rules: DayRules, month: int) -> CustomerClass:
+        schedule = rules.schedule
+        if "class" not in self.facts.places:
+            return schedule.customer(self.usual_class) or schedule.classes[0]
+        code, _remark = choose_class_code(self.records, self.facts, month)
+        customer = schedule.customer(self.facts.classes[code])
+        if customer is None:
+            raise CannotBill(Failure("class", f"Those rates have no class for {code}."))
+        return customer
+
+    def _read_shared_case(self, rules: DayRules, parameters: Given) -> _SharedCase:
+        # Any use serves to read the case, since each bill then puts in its own.
+        case = _read_case(self.utility, {**parameters, "use": ZERO}, rules)
+        usage = _put_average_in_place_of_bills(case)
+        needs = case.selection.needs
+        if needs.is_flat_rate:
+            usage = usage._replace(use=None)
+        volume = find_billed_volume(rules.schedule, usage)
+        measured = _describe_bill(case, volume, ())
+        return _SharedCase(usage, usage.use is not None, needs.days, measured)
+
+    def _find_winter(self, winter: ClassWinter | None) -> _WinterFound:
+        if winter is None:
+            return _NO_WINTER
+        if winter not in self._winters:
+            self._winters[winter] = self._read_winter(winter)
+        return self._winters[winter]
+
+    def _read_winter(self, winter: ClassWinter) -> _WinterFound:
+        account = self.account
+        history = account.history
+        # The file shows that any other account opened within it, however late the file starts.
+        file_starts = None
+        if account.was_open_before_the_file:
+            file_starts = self.facts.starts
+        first_day = min(history.list_water_days(), default=date.max)
+        opening = describe_opening(history, first_day, file_starts)
+
+        reading = WinterReading(winter, history.records, opening, account.find_winter_stand_in)
+        reading.read(account.read_meters)
+        assumptions: tuple[Assumption, ...] = ()
+        if reading.has_stand_ins:
+            assumptions += ("winter",)
+        if reading.lacking:
+            assumptions += (reading.lacking,)
+        return _WinterFound(frozenset(reading.parameters.items()), assumptions)
+
+
+def _measure_own_numbers(bill: YearBill, shared: _SharedCase, rules: DayRules) -> MeasuredBill:
+    """Measure a bill that goes by its own use or its own days."""
+    usage = shared.usage
+    charged_on, assumptions = shared.measured
+    if shared.goes_by_use:
+        if bill.use is None:
+            raise CannotBill(Failure("use", bill.fault or "The file gives none of its water use."))
+        usage = usage._replace(use=bill.use)
+        if bill.has_stand_in_use and bill.is_in_file:
+            assumptions += ("use",)
+    if shared.goes_by_days:
+        usage = usage._replace(days=bill.days)
+        if bill.days is None:
+            assumptions += ("days",)
+
+    volume = find_billed_volume(rules.schedule, usage)
+    charged_on = ChargedOn(usage.customer, volume, usage.units, usage.days, charged_on.chosen)
+    return MeasuredBill(charged_on, assumptions)
+
+
+def measure_listed_account(utility: Utility, parameters: Given, rules: DayRules) -> MeasuredBill:
+    """Measure the one bill that a list's row gives. Raises CannotBill."""
+    case = _read_case(utility, {**parameters, "date": ""}, rules)
+    bill = estimate(rules.schedule, case.usage, with_steps=False)
+    assumptions: list[Assumption] = []
+    if bill.kind == "maximum":
+        assumptions.append("ceiling")
+    if case.usage.average is not None:
+        assumptions.append("average")
+    return _describe_bill(case, bill.billed_volume, assumptions)
+
+
+def _read_case(utility: Utility, parameters: Given, rules: DayRules) -> Case:
+    try:
+        return read_case(utility, parameters, rules.day, rules.schedule)
+    except InvalidInput as error:
+        raise CannotBill.from_invalid_input(error) from None
+
+
+def _put_average_in_place_of_bills(case: Case) -> Usage:
+    usage = case.usage
+    rule = case.customer.for_units(usage.units).sewer_average
+    if rule is None or not usage.bills:
+        return usage
+    average, _counted = own_average(rule, usage, Untraced())
+    return usage._replace(bills=(), average=average, new_account=average is None)
+
+
+def _describe_bill(
+    case: Case, volume: Fraction | None, assumptions: Sequence[Assumption]
+) -> MeasuredBill:
+    usage = case.usage
+    chosen = case.selection.chosen
+    if chosen and _lacks_an_answer(case):
+        assumptions = [*assumptions, "answer"]
+    charged_on = ChargedOn(usage.customer, volume, usage.units, usage.days, tuple(chosen.items()))
+    return MeasuredBill(charged_on, tuple(assumptions))
+
+
+def _lacks_an_answer(case: Case) -> bool:
+    """Return True if a sewer charge goes by a question that the file does not answer."""
+    for charge in case.schedule.charges_for(case.customer):
+        if any(not case.parameters.get(f"choice_{slug}") for slug in charge.when):
+            return True
+    return False

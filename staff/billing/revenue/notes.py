@@ -1,0 +1,173 @@
+"""The sentences that say what a year's revenue assumes, and what it leaves out."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import get_args
+
+from rates.engine.exact import Fraction
+from rates.wording.figures import listed, months_from, rounded_percent
+from readers.accounts.account import Failure, FailureCode
+from readers.cells.periods import to_first_day
+from staff.billing.cents import write_cents
+from staff.billing.outcomes import FAILURES
+from staff.billing.revenue.measuring import Assumption
+from staff.billing.revenue.pricing import AccountYear
+from staff.billing.revenue.totals import Bills, RatesTotal, YearTotals
+
+_ASSUMPTIONS: dict[Assumption, str] = {
+    "bill": (
+        "They are assumed for each account that seems to have been open then, with the use on its "
+        "own bill at the nearest time of year."
+    ),
+    "winter": (
+        "Some averages rest on winter bills that the file lacks, so the account’s own bills at "
+        "the nearest time of year stand in for those."
+    ),
+    "earlier_winters": (
+        "Some averages may rest on more winters than the file has, and go without the earlier ones."
+    ),
+    "use": (
+        "Some bills give no water use, so the account’s own bill at the nearest time of year "
+        "stands in."
+    ),
+    "ceiling": "Some bills give no water use, so the most that can be billed is counted.",
+    "average": (
+        "Some accounts give an average and not the winter’s bills, so a change in how a winter is "
+        "averaged would not show."
+    ),
+    "days": "The file does not say how many days some bills cover, so a usual number is taken.",
+    "answer": (
+        "Some prices go by a question, such as the meter size, that the file does not answer. "
+        "The first answer is taken."
+    ),
+    "rates": "Some bills are older than the first rates on file, so those rates are used.",
+    "uncharged": (
+        "Some water bills have no sewer amount that can be read, in a month when others do. "
+        "They are counted as owing for sewer."
+    ),
+}
+
+
+def count_things(count: int, noun: str) -> str:
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
+
+
+def name_months(months: Iterable[int]) -> str:
+    """Return words such as "August to November 2025 and March 2026"."""
+    runs: list[list[int]] = []
+    for month in sorted(months):
+        if runs and runs[-1][-1] == month - 1:
+            runs[-1].append(month)
+        else:
+            runs.append([month])
+    return listed([months_from(to_first_day(run[0]), to_first_day(run[-1])) for run in runs])
+
+
+def list_assumptions(totals: YearTotals, is_export: bool) -> list[str]:
+    """Return what is assumed under the first rates, with the dollars that each covers."""
+    total = totals.by_rates[0]
+    sentences = []
+    for assumption in get_args(Assumption):
+        bills = total.on_assumption[assumption]
+        if bills.count:
+            sentences.append(_describe_assumption(totals, assumption, bills, is_export))
+    return sentences
+
+
+def list_other_assumptions(totals: YearTotals, total: RatesTotal, is_export: bool) -> list[str]:
+    """Return what is assumed under other rates, where that is not as under the first."""
+    first = totals.by_rates[0]
+    sentences = []
+    for assumption in get_args(Assumption):
+        bills = total.on_assumption[assumption]
+        if bills.count and bills.count != first.on_assumption[assumption].count:
+            sentences.append(_describe_assumption(totals, assumption, bills, is_export))
+    if total.unpriced:
+        accounts = count_things(total.unpriced.total(), "account")
+        sentences.append(
+            "Some accounts cannot be priced, and are counted as unchanged. "
+            f"This covers {accounts} and {write_cents(total.unpriced_cents)}. "
+            f"{list_reasons(total.unpriced)}"
+        )
+    return sentences
+
+
+def _describe_assumption(
+    totals: YearTotals, assumption: Assumption, bills: Bills, is_export: bool
+) -> str:
+    words = _ASSUMPTIONS[assumption]
+    if assumption == "bill" and is_export:
+        words = f"The file lacks bills for {name_months(totals.months_of_assumed_bills)}. {words}"
+    elif assumption == "bill":
+        words = "The file has one bill for each account, and its others are assumed to be the same."
+    return (
+        f"{words} This covers {count_things(bills.count, 'bill')} and {write_cents(bills.cents)}."
+    )
+
+
+def describe_assumed_share(total: RatesTotal) -> str:
+    """Return nothing if no dollars rest on an assumption."""
+    if total.on_any_assumption <= 0 or total.revenue <= 0:
+        return ""
+    share = rounded_percent(Fraction(total.on_any_assumption, total.revenue))
+    return f"{write_cents(total.on_any_assumption)} ({share}) rests on an assumption"
+
+
+def list_what_is_left_out(totals: YearTotals) -> list[str]:
+    sentences = []
+    if totals.left_out:
+        sentences.append(_describe_accounts_left_out(totals))
+    if totals.part_year_accounts:
+        accounts = count_things(totals.part_year_accounts, "account")
+        sentences.append(
+            f"Some accounts have fewer than {totals.bills_a_year} bills, as when one opens or "
+            f"closes, and only those bills are counted. This covers {accounts}."
+        )
+    if totals.billed_with_no_bill:
+        amount = write_cents(totals.billed_with_no_bill)
+        sentences.append(f"Left out: {amount} billed to accounts with no bill in these months.")
+    if totals.has_class_left_out:
+        sentences.append("Left out: the rows whose class code you chose to leave out.")
+    return sentences
+
+
+def _describe_accounts_left_out(totals: YearTotals) -> str:
+    sizes = []
+    if totals.left_out_billed:
+        sizes.append(f"{write_cents(totals.left_out_billed)} billed")
+    if totals.left_out_water:
+        share = totals.left_out_water / (totals.water + totals.left_out_water)
+        sizes.append(f"{rounded_percent(share)} of the water")
+
+    sentence = f"Left out: {count_things(totals.left_out.total(), 'account')} that cannot be priced"
+    if sizes:
+        sentence += f", with {listed(sizes)}"
+    return f"{sentence}. {list_reasons(totals.left_out)}"
+
+
+def list_reasons(failures: Counter[FailureCode]) -> str:
+    """A failure's own text is never used here, because it can name an account."""
+    ranked = sorted(failures, key=lambda code: (-failures[code], code))
+    return " ".join(f"For {failures[code]:,}: {FAILURES[code]}." for code in ranked)
+
+
+def describe_failure(rates_name: str, failure: Failure) -> str:
+    return f"Its year could not be priced under {rates_name}. {failure.text}"
+
+
+def remark_on_year(year: AccountYear, first_rates: str) -> list[str]:
+    """Return what one account's total assumes, or why it has none, under the first rates."""
+    priced = year.priced[0]
+    if isinstance(priced, Failure):
+        return [describe_failure(first_rates, priced)]
+
+    counts: Counter[Assumption] = Counter()
+    for bill, priced_bill in zip(year.bills, priced, strict=True):
+        if priced_bill.assumptions and bill.is_in_file:
+            counts.update(priced_bill.assumptions)
+    remarks = []
+    for assumption, count in counts.items():
+        remarks.append(f"{_ASSUMPTIONS[assumption]} This covers {count} of its year’s bills.")
+    return remarks

@@ -1,0 +1,115 @@
+"""The rates that can be compared with today's: each draft, each proposal, and adopted rates."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from django.utils.text import Truncator
+
+from rates import models
+from rates.inputs.dates import long_date
+from rates.ratefile.schema import Profile, Schedule
+from staff.drafts.columns import Column, make_digest
+from staff.drafts.timeline import Timeline
+
+MOST_OPTIONS = 3
+_LONGEST_CITATION = 60
+
+
+class RateOption(NamedTuple):
+    # This stands for the option in a form or an address.
+    key: str
+    name: str
+    status: str
+    # A plan has a step for each year. These are in date order.
+    steps: Sequence[Schedule]
+    # These are the keys of the steps' rows.
+    schedule_keys: Sequence[int]
+    # This says why the option cannot be priced, if it cannot.
+    problem: str = ""
+
+    @property
+    def summary(self) -> str:
+        """Words such as "Draft, in 3 steps from April 1, 2027"."""
+        if not self.steps:
+            return self.status
+        start = describe_first_day(self.steps[0])
+        if len(self.steps) > 1:
+            return f"{self.status}, in {len(self.steps)} steps {start}"
+        return f"{self.status}, {start}"
+
+
+def describe_first_day(schedule: Schedule) -> str:
+    if schedule.effective is None:
+        return "with no start date"
+    return f"from {long_date(schedule.effective)}"
+
+
+def find_todays_column(timeline: Timeline) -> Column:
+    """Return the rates in effect or, where all are still to come, the first that will be."""
+    published = [column for column in timeline.active if column.public_status == "published"]
+    begun = [column for column in published if column.schedule.first_day <= timeline.today]
+    if begun:
+        return begun[-1]
+    return published[0]
+
+
+def list_options(timeline: Timeline) -> list[RateOption]:
+    """`timeline` is the public one, and must have published rates."""
+    options = [_describe_draft(timeline.row, draft) for draft in timeline.row.drafts.all()]
+
+    todays_first_day = find_todays_column(timeline).schedule.first_day
+    plans: dict[tuple[str, object], list[Column]] = {}
+    for column in timeline.active:
+        assert column.public_row is not None
+        if column.proposal_key is not None:
+            plans.setdefault(("Proposed", column.proposal_key), []).append(column)
+        elif column.schedule.first_day > todays_first_day:
+            plan = column.public_row.plan or column.public_row.pk
+            plans.setdefault(("Adopted", plan), []).append(column)
+
+    for (status, _plan), columns in plans.items():
+        name = Truncator(columns[0].schedule.citation).chars(_LONGEST_CITATION)
+        steps = [column.schedule for column in columns]
+        keys = [int(column.key) for column in columns]
+        options.append(RateOption(f"rates-{keys[0]}", name, status, steps, keys))
+    return options
+
+
+def _describe_draft(row: models.Utility, draft: models.Draft) -> RateOption:
+    timeline = Timeline(row, draft)
+    columns = [column for column in timeline.own if not _is_over(timeline, column)]
+    steps = [column.schedule for column in columns]
+    keys = [column.row.pk for column in timeline.own if column.row]
+
+    problem = ""
+    if not steps:
+        problem = "It has no rates for today or later."
+    elif any(_has_blank_sewer_prices(step) for step in steps):
+        problem = "It has blank prices. Type them first."
+    return RateOption(f"draft-{draft.pk}", str(draft), "Draft", steps, keys, problem)
+
+
+def _is_over(timeline: Timeline, column: Column) -> bool:
+    """Return True if later rates, which are more than a proposal, have already replaced these."""
+    for other in timeline.active:
+        has_begun_since = column.schedule.first_day < other.schedule.first_day <= timeline.today
+        if has_begun_since and other.public_status == "published":
+            return True
+    return False
+
+
+def _has_blank_sewer_prices(schedule: Schedule) -> bool:
+    return any(place.startswith("charges") for place in schedule.draft.blank_prices)
+
+
+def digest_rates(timeline: Timeline, options: Sequence[RateOption]) -> str:
+    """Return a digest that changes with anything that a comparison of these options rests on."""
+    utility = timeline.utility
+    profile = utility.model_dump(include=set(Profile.model_fields) - {"confirmed"}, mode="json")
+    todays_start: date = find_todays_column(timeline).schedule.first_day
+    schedules = list(utility.published)
+    for option in options:
+        schedules += option.steps
+    dumps = [schedule.model_dump(mode="json") for schedule in schedules]
+    return make_digest(profile, todays_start, [option.name for option in options], dumps)

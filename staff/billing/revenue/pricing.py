@@ -1,0 +1,226 @@
+"""Pricing one account's year of bills under several rates at once."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from rates.engine.estimate import price_billed
+from rates.engine.exact import Fraction
+from rates.engine.trace import Untraced
+from rates.engine.units import MONTHS_PER_BILL, Billing, usual_days
+from rates.inputs.reader import Reader
+from rates.ratefile.schema import Schedule, Utility
+from readers.accounts.account import Account, CannotBill, Failure
+from readers.accounts.account_history import AccountHistory, ExportFacts
+from readers.accounts.file_months import FileMonths
+from readers.accounts.mapping import LEFT_OUT
+from readers.accounts.year_bills import AccountBills, YearBill
+from readers.cells.periods import to_month_number
+from staff.billing.cents import count_cents
+from staff.billing.revenue.measuring import (
+    Assumption,
+    ChargedOn,
+    HistoryMeasurer,
+    MeasuredBill,
+    measure_listed_account,
+)
+from staff.billing.revenue.rule_book import DayRules, RuleBook
+
+# Many bills are charged on the same volume. The rates that are compared share this allowance.
+_MOST_AMOUNTS_REMEMBERED = 100_000
+# Dates drift, and a final bill may follow a regular one, so a year can hold a few bills more.
+_MOST_EXTRA_BILLS = 3
+# A way of pricing is one schedule for every bill, or None for the rates then in effect.
+Rates = Schedule | None
+# This gives a bill's amount in cents.
+FindAmount = Callable[[ChargedOn], int]
+
+
+class PricedBill(NamedTuple):
+    charged_on: ChargedOn
+    assumptions: tuple[Assumption, ...]
+    cents: int
+
+
+class AccountYear(NamedTuple):
+    identifier: str
+    bills: Sequence[YearBill]
+    # This is the sum of the year's sewer amounts, or None if the file gives none.
+    billed: Fraction | None
+    # For each of the rates, this has a priced bill for each of `bills`, or why it has none.
+    priced: Sequence[list[PricedBill] | Failure]
+    has_class_left_out: bool = False
+
+    def count_real_bills(self) -> int:
+        return sum(bill.is_in_file for bill in self.bills)
+
+
+def price_in_cents(utility: Utility, schedule: Schedule, charged_on: ChargedOn) -> int:
+    customer = schedule.customer(charged_on.customer)
+    assert customer is not None
+    _lines, total = price_billed(
+        schedule,
+        customer,
+        charged_on.volume,
+        charged_on.units,
+        Untraced(),
+        chosen=dict(charged_on.chosen),
+        days=charged_on.days or usual_days(utility.billing),
+    )
+    return count_cents(total)
+
+
+class _DayTerms(NamedTuple):
+    rules: DayRules
+    find_amount: FindAmount
+    # This is True for a day before the first rates that are on file, which then stand in.
+    is_before_any_rates: bool
+
+
+class _Tariff:
+    """One of the rates that are compared, with what holds on each day."""
+
+    def __init__(self, book: RuleBook, rates: Rates, amounts_to_remember: int) -> None:
+        self.book = book
+        self.amounts_to_remember = amounts_to_remember
+        self.rates = rates
+        self._by_schedule: dict[int, tuple[Schedule, FindAmount]] = {}
+        self._by_day: dict[date, _DayTerms] = {}
+
+    def find_schedule(self, day: date) -> Schedule:
+        utility = self.book.utility
+        return self.rates or utility.schedule_on(day) or utility.published[0]
+
+    def find_terms(self, day: date) -> _DayTerms:
+        if day in self._by_day:
+            return self._by_day[day]
+
+        schedule = self.find_schedule(day)
+        if id(schedule) not in self._by_schedule:
+            remember = lru_cache(maxsize=self.amounts_to_remember)
+            remembering = remember(partial(price_in_cents, self.book.utility, schedule))
+            self._by_schedule[id(schedule)] = (self.book.find_alike(schedule), remembering)
+        alike, find_amount = self._by_schedule[id(schedule)]
+        is_early = self.rates is None and day < schedule.first_day
+        self._by_day[day] = _DayTerms(self.book.find_rules(alike, day), find_amount, is_early)
+        return self._by_day[day]
+
+
+class YearPricer:
+    """Holds what is the same for every account's year, which ends with the month of `day`."""
+
+    def __init__(self, utility: Utility, day: date, all_rates: Sequence[Rates]) -> None:
+        self.utility = utility
+        self.day = day
+        self.months = list_year_months(day)
+        book = RuleBook(utility)
+        allowance = _MOST_AMOUNTS_REMEMBERED // len(all_rates)
+        self.tariffs = [_Tariff(book, rates, allowance) for rates in all_rates]
+        # Other rates may list the classes in another order, and that must not move any account.
+        self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
+        self.bills_a_year = count_bills_a_year(utility.billing)
+
+    def price_history(
+        self, history: AccountHistory, facts: ExportFacts, file: FileMonths
+    ) -> AccountYear:
+        account = AccountBills(history, file, self.utility.billing)
+        bills = account.list_bills(self.months)
+        billed = account.add_amounts_billed(self.months)
+        failure = self._find_failure(history, bills)
+        priced: Sequence[list[PricedBill] | Failure]
+        if failure:
+            priced = [failure] * len(self.tariffs)
+        else:
+            extras = [_list_assumptions(bill, facts.charged_months) for bill in bills]
+            measurer = HistoryMeasurer(self.utility, facts, account, self.usual_class)
+            priced = self._price_under_all(bills, extras, measurer.measure)
+        return AccountYear(history.identifier, bills, billed, priced, history.has_class_left_out)
+
+    def _find_failure(self, history: AccountHistory, bills: list[YearBill]) -> Failure | None:
+        if history.failure:
+            return history.failure
+        if history.service_doubt and bills:
+            return Failure("", history.service_doubt)
+        if len(bills) > self.bills_a_year + _MOST_EXTRA_BILLS:
+            text = f"It has {len(bills)} bills in the year, where {self.bills_a_year} are usual."
+            return Failure("bills", text)
+        return None
+
+    def price_listed_account(self, account: Account) -> AccountYear:
+        """Price a list's one bill, and take each of the year's others to be the same."""
+        billed = account.charges.total
+        is_left_out = account.parameters.get("customer") == LEFT_OUT
+        if account.out_of_service or is_left_out:
+            nothing: list[list[PricedBill]] = [[] for _tariff in self.tariffs]
+            return AccountYear(account.identifier, [], billed, nothing, is_left_out)
+
+        reader = Reader(self.utility, account.parameters)
+        day = reader.date("date") or self.day
+        real = YearBill(day, reader.volume("use"), is_charged=billed is not None)
+        assumed = real._replace(is_in_file=False, is_charged=False)
+        bills = [real] + [assumed] * (self.bills_a_year - 1)
+
+        failure = account.failure
+        if "date" in reader.errors:
+            failure = failure or Failure("date", reader.errors["date"][0])
+        if failure:
+            return AccountYear(account.identifier, bills, billed, [failure] * len(self.tariffs))
+
+        parameters = dict(account.parameters)
+        parameters["customer"] = parameters.get("customer") or self.usual_class
+        found: dict[DayRules, MeasuredBill] = {}
+
+        def measure(_bill: YearBill, rules: DayRules) -> MeasuredBill:
+            if rules not in found:
+                found[rules] = measure_listed_account(self.utility, parameters, rules)
+            return found[rules]
+
+        extras = [_list_assumptions(bill, frozenset()) for bill in bills]
+        priced = self._price_under_all(bills, extras, measure)
+        return AccountYear(account.identifier, bills, billed, priced)
+
+    def _price_under_all(
+        self,
+        bills: list[YearBill],
+        extras: list[tuple[Assumption, ...]],
+        measure: Callable[[YearBill, DayRules], MeasuredBill],
+    ) -> list[list[PricedBill] | Failure]:
+        """`extras` has what is assumed of each bill under any rates."""
+        # The steps of a plan have the same rules, so each bill is measured once for all of them.
+        measured: list[dict[DayRules, MeasuredBill]] = [{} for _bill in bills]
+        results: list[list[PricedBill] | Failure] = []
+        for tariff in self.tariffs:
+            priced = []
+            try:
+                for bill, extra, by_rules in zip(bills, extras, measured, strict=True):
+                    rules, find_amount, is_early = tariff.find_terms(bill.day)
+                    if rules not in by_rules:
+                        by_rules[rules] = measure(bill, rules)
+                    charged_on, assumptions = by_rules[rules]
+                    if is_early:
+                        assumptions += ("rates",)
+                    cents = find_amount(charged_on)
+                    priced.append(PricedBill(charged_on, assumptions + extra, cents))
+            except CannotBill as error:
+                results.append(error.failures[0])
+            else:
+                results.append(priced)
+        return results
+
+
+def count_bills_a_year(billing: Billing) -> int:
+    return 12 // MONTHS_PER_BILL[billing]
+
+
+def list_year_months(day: date) -> range:
+    last = to_month_number(day)
+    return range(last - 11, last + 1)
+
+
+def _list_assumptions(bill: YearBill, charged_months: frozenset[int]) -> tuple[Assumption, ...]:
+    if not bill.is_in_file:
+        return ("bill",)
+    if not bill.is_charged and to_month_number(bill.day) in charged_months:
+        return ("uncharged",)
+    return ()

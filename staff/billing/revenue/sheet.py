@@ -1,0 +1,212 @@
+"""The council sheet as its page shows it. It is stored with the run, so it is plain JSON."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rates.engine.exact import Fraction
+from rates.inputs.dates import long_date
+from rates.wording.figures import (
+    every_period,
+    listed,
+)
+from staff.billing.cents import write_cents
+from staff.billing.revenue.comparison import Step, YearComparison
+from staff.billing.revenue.notes import (
+    count_things,
+    describe_assumed_share,
+    list_assumptions,
+    list_other_assumptions,
+    list_reasons,
+    list_what_is_left_out,
+    name_months,
+)
+from staff.billing.revenue.options import RateOption, describe_first_day
+from staff.billing.revenue.pricing import list_year_months
+from staff.billing.revenue.sheet_tables import Cell, MainTable, list_steps_of_plan, make_spread
+
+Sheet = dict[str, Any]
+
+# Letter paper has room for today's rates and this many more columns.
+_MOST_STEPS_ACROSS = 5
+# From this share of the water or the dollars, the accounts that are left out get a warning.
+_MUCH_LEFT_OUT = Fraction(1, 20)
+
+
+def make_sheet(comparison: YearComparison) -> Sheet:
+    sheet: Sheet = {
+        "headline": _write_headline(comparison),
+        "basis": _describe_basis(comparison),
+        "warnings": _list_warnings(comparison),
+        "assumed": describe_assumed_share(comparison.today.total),
+        "notes": list_notes(comparison),
+    }
+    if not comparison.totals.accounts:
+        return sheet
+
+    options = comparison.list_priced_options()
+    steps = _choose_steps_to_show(comparison, options)
+    plans = [option for option in options if len(option.steps) > 1]
+    plan_across = ""
+    if len(steps) > 1 + len(options):
+        # The table has every step of this plan, so it needs no table of its own.
+        plan_across = plans.pop().name
+    return sheet | {
+        "billed": _compare_with_amounts_billed(comparison),
+        "plan_across": plan_across,
+        "headings": [_make_heading(step, bool(plan_across)) for step in steps],
+        "width": 1 + len(steps),
+        "groups": MainTable(comparison, steps).list_groups(),
+        "plans": [list_steps_of_plan(comparison, option) for option in plans],
+        "period": every_period(comparison.utility.billing),
+        "spread": make_spread(steps[1:]),
+        "sources": _list_sources(comparison, options),
+    }
+
+
+def _write_headline(comparison: YearComparison) -> str:
+    totals = comparison.totals
+    if not totals.accounts:
+        return "No account’s year could be priced"
+    file_months = comparison.file.months
+    if file_months is None:
+        if totals.bills_a_year == 1:
+            return "Sewer revenue for a year"
+        return f"Sewer revenue for a year, estimated as one bill times {totals.bills_a_year}"
+    if totals.months_of_assumed_bills <= file_months.months:
+        return "Sewer revenue for a year"
+    months = file_months.months.intersection(list_year_months(comparison.last_day))
+    how_many = count_things(len(months), "month")
+    return f"Sewer revenue for a year, estimated from the bills of {how_many}"
+
+
+def _describe_basis(comparison: YearComparison) -> str:
+    totals = comparison.totals
+    if not totals.accounts:
+        return ""
+    bills = count_things(totals.real_bills, "real bill")
+    accounts = count_things(totals.accounts, "account")
+    if comparison.file.shape.is_export:
+        when = f"in the year from {name_months(list_year_months(comparison.last_day))}"
+    else:
+        when = f"from a list for {long_date(comparison.last_day)}"
+    return (
+        f"{bills} for {accounts}, {when}, each priced again. It assumes the same accounts and "
+        "the same water use, and that every bill is paid. Water and other charges are not included."
+    )
+
+
+def _list_warnings(comparison: YearComparison) -> list[str]:
+    totals = comparison.totals
+    warnings = []
+    shares_left_out = [
+        _divide(totals.left_out.total(), totals.left_out.total() + totals.accounts),
+        _divide(totals.left_out_water, totals.left_out_water + totals.water),
+        _divide(totals.left_out_billed, totals.left_out_billed + totals.charged.cents),
+    ]
+    if totals.accounts and max(shares_left_out) >= _MUCH_LEFT_OUT:
+        accounts = count_things(totals.left_out.total(), "account")
+        warnings.append(
+            f"These totals are too low, because they leave out {accounts} that cannot be priced."
+        )
+
+    for option in comparison.options:
+        step = comparison.find_unpriced_step(option)
+        if step:
+            accounts = count_things(step.total.unpriced.total(), "account")
+            warnings.append(
+                f"“{step.full_name}” is not shown, because it cannot price {accounts} from this "
+                f"file. {list_reasons(step.total.unpriced)}"
+            )
+    return warnings
+
+
+def _divide(part: Fraction | int, whole: Fraction | int) -> Fraction:
+    if whole <= 0:
+        return Fraction(0)
+    return Fraction(part) / whole
+
+
+def list_notes(comparison: YearComparison) -> list[str]:
+    """Return what is assumed and what is left out."""
+    totals = comparison.totals
+    is_export = comparison.file.shape.is_export
+    notes = list_assumptions(totals, is_export)
+    for option in comparison.list_priced_options():
+        # A plan's rules may change partway, but most of its steps would say the same thing.
+        told: list[dict[Any, int]] = []
+        for step in comparison.list_steps(option):
+            counts = step.total.count_assumptions()
+            if counts not in told:
+                told.append(counts)
+                sentences = list_other_assumptions(totals, step.total, is_export)
+                notes += [f"Under “{step.full_name}”: {sentence}" for sentence in sentences]
+        notes += _note_new_classes(comparison, option)
+
+    notes += list_what_is_left_out(totals)
+    if comparison.repeated_rows:
+        rows = count_things(comparison.repeated_rows, "row")
+        notes.append(f"Left out: {rows} for accounts that an earlier row had listed.")
+    return notes
+
+
+def _note_new_classes(comparison: YearComparison, option: RateOption) -> list[str]:
+    names = {}
+    for schedule in option.steps:
+        for customer in schedule.classes:
+            if comparison.today.schedule.customer(customer.slug) is None:
+                names[customer.slug] = f"“{customer.name}”"
+    if not names:
+        return []
+    classes = listed(list(names.values()))
+    return [f"Under “{option.name}”, no account is moved into {classes}, which it adds."]
+
+
+def _compare_with_amounts_billed(comparison: YearComparison) -> str:
+    totals = comparison.totals
+    if not totals.charged.count:
+        return "The file gives no sewer amounts for these bills, so there are none to compare with."
+    billed = write_cents(totals.charged.cents)
+    sentences = [f"The utility billed {billed} for these bills."]
+    if (
+        totals.charged.count < totals.real_bills
+        or comparison.today.total.on_assumption["bill"].count
+    ):
+        bills = count_things(totals.charged.count, "bill")
+        sentences = [f"The file has sewer amounts for {bills}, which come to {billed}."]
+
+    today = comparison.today.total.on_charged_bills
+    then = comparison.then.on_charged_bills
+    sentences.append(f"{comparison.today.name} give {write_cents(today)} for the same bills.")
+    is_then_known = (
+        not comparison.then.unpriced and not comparison.then.on_assumption["rates"].count
+    )
+    if then != today and is_then_known:
+        sentences.append(f"The rates in effect on each bill’s date give {write_cents(then)}.")
+    return " ".join(sentences)
+
+
+def _choose_steps_to_show(comparison: YearComparison, options: Sequence[RateOption]) -> list[Step]:
+    """One short plan has a column for each step. Otherwise each option has one, for its last."""
+    if len(options) == 1 and len(options[0].steps) <= _MOST_STEPS_ACROSS:
+        return [comparison.today, *comparison.list_steps(options[0])]
+    return [comparison.today, *(comparison.list_steps(option)[-1] for option in options)]
+
+
+def _make_heading(step: Step, is_plan_across: bool) -> Cell:
+    if step.option is None or not step.is_of_a_plan:
+        return Cell(step.name)
+    start = describe_first_day(step.schedule)
+    if is_plan_across:
+        return Cell(f"Step {step.number}", start)
+    return Cell(step.name, f"last of {len(step.option.steps)} steps, {start}")
+
+
+def _list_sources(comparison: YearComparison, options: Sequence[RateOption]) -> list[str]:
+    today = comparison.today
+    sources = [f"{today.name}: {today.schedule.citation.rstrip('.')}."]
+    for option in options:
+        source = f"{option.name}: {option.summary}."
+        if len(option.steps) > 1:
+            source += " Each step is priced for a full year."
+        sources.append(source)
+    return sources

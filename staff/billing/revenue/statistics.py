@@ -1,0 +1,123 @@
+"""Who pays what under each of the rates, class by class. Amounts are in cents."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from itertools import accumulate
+from typing import TypeVar
+
+from rates.engine.exact import CENT, ONE, ZERO, Fraction, round_to
+from rates.ratefile.schema import Schedule, Utility
+from readers.accounts.account import Failure
+from staff.billing.revenue.pricing import PricedBill, price_in_cents
+
+Number = TypeVar("Number", int, Fraction)
+
+# A low, a middle and a high user each stand this far up their class.
+USERS = {"low": Fraction(1, 10), "middle": Fraction(1, 2), "high": Fraction(9, 10)}
+
+
+@dataclass
+class ClassFigures:
+    accounts: int = 0
+    revenue: int = 0
+    # This is the revenue that the same bills would give with no water on them.
+    fixed: int = 0
+    # Each of these counts the accounts by their mean over the year's bills.
+    bills: Counter[int] = field(default_factory=Counter)
+    changes: Counter[int] = field(default_factory=Counter)
+    pay_more: int = 0
+    pay_the_same: int = 0
+    pay_less: int = 0
+
+    def merge(self, other: "ClassFigures") -> None:
+        self.accounts += other.accounts
+        self.revenue += other.revenue
+        self.fixed += other.fixed
+        self.bills += other.bills
+        self.changes += other.changes
+        self.pay_more += other.pay_more
+        self.pay_the_same += other.pay_the_same
+        self.pay_less += other.pay_less
+
+
+class RatesFigures:
+    """The figures under one schedule, beside those under today's rates."""
+
+    def __init__(self, utility: Utility, schedule: Schedule, today: Schedule) -> None:
+        self.by_class: dict[str, ClassFigures] = defaultdict(ClassFigures)
+        remember = lru_cache(maxsize=4096)
+        self._find_amount = remember(partial(price_in_cents, utility, schedule))
+        self._find_todays_amount = remember(partial(price_in_cents, utility, today))
+
+    def add(self, today: list[PricedBill], priced: list[PricedBill] | Failure) -> None:
+        """Add an account's year. One that these rates cannot price is counted as unchanged."""
+        find_amount = self._find_amount
+        if isinstance(priced, Failure):
+            priced = today
+            find_amount = self._find_todays_amount
+
+        total = 0
+        for charged_on, _assumptions, cents in priced:
+            figures = self.by_class[charged_on.customer]
+            figures.revenue += cents
+            fixed = cents
+            if charged_on.volume:
+                fixed = min(cents, find_amount(charged_on._replace(volume=ZERO)))
+            figures.fixed += fixed
+            total += cents
+
+        change = total - sum(bill.cents for bill in today)
+        figures = self.by_class[get_class_of_account(today)]
+        figures.accounts += 1
+        figures.bills[_divide_to_the_cent(total, len(priced))] += 1
+        figures.changes[_divide_to_the_cent(change, len(priced))] += 1
+        if change > 0:
+            figures.pay_more += 1
+        elif change < 0:
+            figures.pay_less += 1
+        else:
+            figures.pay_the_same += 1
+
+    def add_up_classes(self) -> ClassFigures:
+        everyone = ClassFigures()
+        for figures in self.by_class.values():
+            everyone.merge(figures)
+        return everyone
+
+
+def get_class_of_account(bills: list[PricedBill]) -> str:
+    """An account whose class changes is counted in the class of its last bill."""
+    return bills[-1].charged_on.customer
+
+
+def find_mean_volume(bills: list[PricedBill]) -> Fraction | None:
+    """Return None if every bill is a flat amount."""
+    volumes = [bill.charged_on.volume for bill in bills if bill.charged_on.volume is not None]
+    if not volumes:
+        return None
+    return round_to(sum(volumes, ZERO) / len(volumes), CENT)
+
+
+def _divide_to_the_cent(cents: int, count: int) -> int:
+    return round_to(Fraction(cents, count), ONE).numerator
+
+
+def find_percentile(counts: Counter[Number], share: Fraction) -> Number:
+    """Return the lowest value that at least this share of the accounts are at or below."""
+    return _find_at_ranks(counts, [share * counts.total()])[0]
+
+
+def find_median(counts: Counter[int]) -> int:
+    """Of an even number of accounts, this is halfway between the middle two."""
+    accounts = counts.total()
+    lower, upper = _find_at_ranks(counts, [(accounts + 1) // 2, accounts // 2 + 1])
+    return _divide_to_the_cent(lower + upper, 2)
+
+
+def _find_at_ranks(counts: Counter[Number], ranks: Iterable[Fraction | int]) -> list[Number]:
+    values = sorted(counts)
+    accounts_so_far = list(accumulate(counts[value] for value in values))
+    return [values[bisect_left(accounts_so_far, rank)] for rank in ranks]

@@ -1,0 +1,141 @@
+"""What the accounts' years add up to. Amounts are cents, and several processes' totals merge."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from rates.engine.exact import ZERO, Fraction
+from rates.engine.units import Billing
+from readers.accounts.account import Failure, FailureCode
+from readers.cells.periods import to_month_number
+from staff.billing.cents import count_cents
+from staff.billing.revenue.measuring import Assumption
+from staff.billing.revenue.pricing import AccountYear, PricedBill, count_bills_a_year
+
+
+@dataclass(slots=True)
+class Bills:
+    count: int = 0
+    cents: int = 0
+
+    def add(self, count: int, cents: int) -> None:
+        self.count += count
+        self.cents += cents
+
+
+@dataclass
+class RatesTotal:
+    """The year under one of the rates."""
+
+    revenue: int = 0
+    # This is the part of the revenue from bills for which the file gives a sewer amount.
+    on_charged_bills: int = 0
+    # A bill can rest on several assumptions, and `on_any_assumption` counts it once.
+    on_assumption: dict[Assumption, Bills] = field(default_factory=lambda: defaultdict(Bills))
+    on_any_assumption: int = 0
+    # The first rates could price these accounts and these rates could not, so they are unchanged.
+    unpriced: Counter[FailureCode] = field(default_factory=Counter)
+    unpriced_cents: int = 0
+
+    @property
+    def on_real_bills(self) -> int:
+        return self.revenue - self.on_assumption["bill"].cents
+
+    def count_assumptions(self) -> dict[str, int]:
+        """Return how many bills rest on each assumption, and how many accounts are unpriced."""
+        counts: dict[str, int] = {"unpriced": self.unpriced.total()}
+        for assumption, bills in self.on_assumption.items():
+            if bills.count:
+                counts[assumption] = bills.count
+        return counts
+
+    def add(self, year: AccountYear, priced: list[PricedBill]) -> None:
+        for bill, (_charged_on, assumptions, total) in zip(year.bills, priced, strict=True):
+            self.revenue += total
+            if bill.is_charged:
+                self.on_charged_bills += total
+            if assumptions:
+                self.on_any_assumption += total
+                for assumption in assumptions:
+                    self.on_assumption[assumption].add(1, total)
+
+    def merge(self, other: "RatesTotal") -> None:
+        self.revenue += other.revenue
+        self.on_charged_bills += other.on_charged_bills
+        for assumption, bills in other.on_assumption.items():
+            self.on_assumption[assumption].add(bills.count, bills.cents)
+        self.on_any_assumption += other.on_any_assumption
+        self.unpriced += other.unpriced
+        self.unpriced_cents += other.unpriced_cents
+
+
+class YearTotals:
+    """An account is in the totals if the first of the rates can price every one of its bills."""
+
+    def __init__(self, count_of_rates: int, billing: Billing) -> None:
+        self.bills_a_year = count_bills_a_year(billing)
+        self.by_rates = [RatesTotal() for _rates in range(count_of_rates)]
+        self.accounts = 0
+        self.real_bills = 0
+        # These accounts seem to have opened or closed in the year, or to have skipped a bill.
+        self.part_year_accounts = 0
+        # These are the bills that have a sewer amount, and what the file says was billed.
+        self.charged = Bills()
+        self.months_of_assumed_bills: set[int] = set()
+        self.water = ZERO
+
+        self.left_out: Counter[FailureCode] = Counter()
+        self.left_out_billed = 0
+        self.left_out_water = ZERO
+        # This was billed to accounts that have no bill in the year, as a late credit may be.
+        self.billed_with_no_bill = 0
+        self.has_class_left_out = False
+
+    def add(self, year: AccountYear) -> None:
+        self.has_class_left_out |= year.has_class_left_out
+        billed = count_cents(year.billed or ZERO)
+        first = year.priced[0]
+        if isinstance(first, Failure):
+            self.left_out[first.code] += 1
+            self.left_out_billed += billed
+            self.left_out_water += _add_water(year)
+            return
+        if not first:
+            self.billed_with_no_bill += billed
+            return
+
+        self.accounts += 1
+        self.part_year_accounts += len(year.bills) < self.bills_a_year
+        self.water += _add_water(year)
+        self.charged.add(sum(bill.is_charged for bill in year.bills), billed)
+        for bill in year.bills:
+            if bill.is_in_file:
+                self.real_bills += 1
+            else:
+                self.months_of_assumed_bills.add(to_month_number(bill.day))
+
+        for total, priced in zip(self.by_rates, year.priced, strict=True):
+            if isinstance(priced, Failure):
+                total.unpriced[priced.code] += 1
+                total.unpriced_cents += sum(bill.cents for bill in first)
+                total.add(year, first)
+            else:
+                total.add(year, priced)
+
+    def merge(self, other: "YearTotals") -> None:
+        for ours, theirs in zip(self.by_rates, other.by_rates, strict=True):
+            ours.merge(theirs)
+        self.accounts += other.accounts
+        self.part_year_accounts += other.part_year_accounts
+        self.real_bills += other.real_bills
+        self.charged.add(other.charged.count, other.charged.cents)
+        self.months_of_assumed_bills |= other.months_of_assumed_bills
+        self.water += other.water
+        self.left_out += other.left_out
+        self.left_out_billed += other.left_out_billed
+        self.left_out_water += other.left_out_water
+        self.billed_with_no_bill += other.billed_with_no_bill
+        self.has_class_left_out |= other.has_class_left_out
+
+
+def _add_water(year: AccountYear) -> Fraction:
+    return sum([bill.use for bill in year.bills if bill.use and bill.is_in_file], ZERO)

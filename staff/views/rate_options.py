@@ -1,0 +1,217 @@
+"""Rate options on a kept run: comparing them, printing them, and making a target's draft."""
+
+import gzip
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from rates.inputs.dates import long_date
+from staff.billing.cents import write_cents
+from staff.billing.kept_file import KeptFile
+from staff.billing.revenue.job import OptionsRequest
+from staff.billing.revenue.options import (
+    RateOption,
+    digest_rates,
+    find_todays_column,
+    list_options,
+)
+from staff.billing.revenue.target import add_even_increase, name_limits, write_increase
+from staff.drafts.starting import save_as_new_draft
+from staff.drafts.timeline import Timeline
+from staff.forms.rate_options import OptionsForm
+from staff.models import AccountRun, RunJob
+from staff.roles import own_utility, require
+from staff.views.pages import changing, digest_request
+from staff.views.runs import (
+    OTHER_WORK,
+    cancel_job,
+    get_rates_for,
+    has_other_job,
+    list_kept_runs,
+    redirect_to_run,
+    render_run_page,
+    send_download,
+    start_job,
+    takes_run,
+)
+
+_TITLE = "Rate options"
+
+
+def open_options(request: HttpRequest, pk: int) -> HttpResponse:
+    """Open the latest upload's options. A POST that names an option also starts to price it."""
+    row = own_utility(request, pk)
+    AccountRun.tidy()
+    run = list_kept_runs(row).first()
+    timeline = Timeline(row)
+    if not timeline.utility.published:
+        messages.warning(request, "Billing data can be priced once the first rates are published.")
+        return redirect("admin:rates_utility_rates", pk)
+
+    key = request.POST.get("option")
+    option = next((each for each in list_options(timeline) if each.key == key), None)
+    if option and option.problem:
+        messages.warning(request, f"“{option.name}” cannot be priced. {option.problem}")
+        return redirect("admin:rates_draft", option.key.removeprefix("draft-"))
+    if key and option is None:
+        messages.warning(request, "Those rates were published or discarded meanwhile.")
+
+    if run is None:
+        messages.info(request, "To compare rate options, first upload a year of bills.")
+        address = reverse("admin:rates_utility_accounts", args=[pk])
+        if option:
+            address += f"?compare={option.schedule_keys[0]}"
+        return redirect(address)
+
+    if option and has_other_job(run, "options"):
+        messages.error(request, OTHER_WORK)
+    elif option and get_rates_for(run):
+        start_job(run, "options", run.day, OptionsRequest([option.key])._asdict())
+    return _redirect_to_options(run)
+
+
+def _redirect_to_options(run: AccountRun) -> HttpResponse:
+    return redirect("admin:rates_utility_options", run.utility_id, run.pk)
+
+
+@takes_run
+def show_options(request: HttpRequest, run: AccountRun) -> HttpResponse:
+    if not run.about:
+        return redirect_to_run(run)
+    if "stop_job" in request.POST:
+        cancel_job(run)
+        return redirect(request.path)
+
+    AccountRun.tidy()
+    job = RunJob.objects.filter(run=run).first()
+    context = _describe_results(run) | {"job": job}
+    if get_rates_for(run):
+        form = _make_form(request, run, job)
+        if form.is_valid() and has_other_job(run, "options"):
+            form.add_error(None, OTHER_WORK)
+        if form.is_valid():
+            start_job(run, "options", run.day, form.make_request()._asdict())
+            return redirect(request.path)
+        context["form"] = form
+    return render_run_page(request, run, "options", _TITLE, **context)
+
+
+def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> OptionsForm:
+    timeline = Timeline(run.utility)
+    options = list_options(timeline)
+    limits = name_limits(find_todays_column(timeline).schedule)
+    if request.method == "POST":
+        return OptionsForm(request.POST, options=options, limits=limits)
+
+    # A job that failed still has what was typed for it.
+    asked = OptionsRequest(**run.report.get("options", {}).get("request", {}))
+    if job and job.kind == "options":
+        asked = OptionsRequest(**job.request)
+    initial = {"option": asked.keys, "target": asked.target, "raises_limits": asked.raises_limits}
+    return OptionsForm(initial=initial, options=options, limits=limits)
+
+
+def _describe_results(run: AccountRun) -> dict[str, Any]:
+    context: dict[str, Any] = {"file": KeptFile(run.about)}
+    results = run.report.get("options")
+    if results:
+        context["sheet"] = results["sheet"]
+        context["version"] = _get_version(results)
+        context["calculated"] = date.fromisoformat(results["calculated"])
+        context["has_changed"] = not _is_up_to_date(Timeline(run.utility), results)
+    return context
+
+
+def _get_version(results: dict[str, Any]) -> str:
+    """Return what tells these results from any that may replace them while a page is open."""
+    asked = OptionsRequest(**results["request"])
+    return f"{results['digest']}-{asked.target or 0}-{int(asked.raises_limits)}"
+
+
+def _is_up_to_date(timeline: Timeline, results: dict[str, Any]) -> bool:
+    if not timeline.utility.published:
+        return False
+    by_key = {option.key: option for option in list_options(timeline)}
+    options: list[RateOption] = []
+    for key in results["request"]["keys"]:
+        if key not in by_key:
+            return False
+        options.append(by_key[key])
+    return bool(digest_rates(timeline, options) == results["digest"])
+
+
+def _find_results_shown(request: HttpRequest, run: AccountRun) -> dict[str, Any] | None:
+    """Return the results, unless they are not those of the page that the request came from."""
+    results: dict[str, Any] | None = run.report.get("options")
+    shown = request.POST.get("for") or request.GET.get("for")
+    if results and shown and shown != _get_version(results):
+        messages.warning(
+            request, "Other options have been compared since that page was opened. Here they are."
+        )
+        return None
+    return results
+
+
+@takes_run
+def show_council_sheet(request: HttpRequest, run: AccountRun) -> HttpResponse:
+    if _find_results_shown(request, run) is None:
+        return _redirect_to_options(run)
+    context = _describe_results(run)
+    return render_run_page(request, run, "council", "Sewer rate options", **context)
+
+
+@takes_run
+def download_numbers(request: HttpRequest, run: AccountRun) -> HttpResponse:
+    return _send_csv(request, run, "options", _TITLE)
+
+
+@takes_run
+def download_accounts(request: HttpRequest, run: AccountRun) -> HttpResponse:
+    return _send_csv(request, run, "year", "Each account’s year")
+
+
+def _send_csv(request: HttpRequest, run: AccountRun, name: str, title: str) -> HttpResponse:
+    if _find_results_shown(request, run) is None:
+        return _redirect_to_options(run)
+    return send_download(request, run, name, title, gzip.decompress(run.read_file(name)))
+
+
+@require_POST
+@takes_run
+def make_target_draft(request: HttpRequest, run: AccountRun) -> HttpResponse:
+    require(request, "add_schedule")
+    results = _find_results_shown(request, run)
+    if results is None or not results["sheet"].get("target", {}).get("tenths"):
+        return _redirect_to_options(run)
+
+    row = run.utility
+    asked = OptionsRequest(**results["request"])
+    tenths = results["sheet"]["target"]["tenths"]
+    digest = digest_request(request)
+    with changing(request, row, "Started a draft"):
+        # A draft that nobody has edited yet is the one that a second click asks for.
+        draft = row.drafts.filter(first_request=digest, last_request="").first()
+        if draft:
+            messages.info(request, "You had already made this draft.")
+            return redirect("admin:rates_draft", draft.pk)
+
+        timeline = Timeline(row)
+        if not _is_up_to_date(timeline, results):
+            messages.warning(request, "No draft was made, because the rates have changed.")
+            return _redirect_to_options(run)
+        column = add_even_increase(timeline, tenths, asked.raises_limits)
+        revenue = write_cents(asked.target or 0).removesuffix(".00")
+        name = f"{write_increase(tenths)} increase, to raise {revenue}"
+        draft = save_as_new_draft(timeline, name, digest, request.user)
+
+    messages.success(
+        request,
+        f"This draft starts on {long_date(column.schedule.first_day)}, and still has the name of "
+        "the present ordinance. Change both as you need to.",
+    )
+    return redirect("admin:rates_draft", draft.pk)
