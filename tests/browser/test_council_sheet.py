@@ -1,0 +1,99 @@
+"""The council sheet on Letter paper, read back from its PDF."""
+
+import re
+from collections import Counter
+
+import pypdfium2
+import pytest
+from django.contrib.auth.models import User
+
+from tests.browser.clerk import go
+from tests.staff.billing.revenue.years import HEADINGS, YEAR, add_option, make_rows
+from tests.staff.forms import utility_address
+from tests.support import load
+from tests.tables import delimited
+from tests.towns import make_town
+
+AMOUNT = re.compile(r"\$[\d,]+\.\d\d|[\d.]+%")
+# The stylesheet asks for margins of 12 mm, which is 34 points.
+MARGIN = 33
+LONG_NAME = "as the Public Works Committee recommended at its second meeting"
+CASES = {
+    "three years": {"Plan": 3},
+    "five years": {"Plan": 5},
+    "three options": {f"Option {letter}, {LONG_NAME}": 1 for letter in "ABC"},
+}
+
+
+def upload_a_large_city(page, options):
+    """Its revenue is over a hundred million dollars, so that the amounts are as wide as any."""
+    town = make_town()
+    town["schedules"][0]["classes"].append(
+        {"slug": "mill", "name": "Industrial", "basis": "actual"}
+    )
+    for number, (name, years) in enumerate(options.items()):
+        town = add_option(town, name, base=str(12 + 3 * number), years=years)
+    load(town).staff.add(User.objects.get(username="publisher"))
+
+    rows = [[*HEADINGS, "Class"]]
+    for number in range(40):
+        rows += [[*row, "Home"] for row in make_rows(f"7{number:05}", YEAR, 300 * number, "35.00")]
+    for number in range(2):
+        rows += [[*row, "Industrial"] for row in make_rows(f"8{number:05}", YEAR, 912_345_678)]
+    page.goto(utility_address("sample", "accounts/"))
+    export = {"name": "private.csv", "mimeType": "text/csv", "buffer": delimited(rows).encode()}
+    page.get_by_label("Account list").set_input_files(export)
+    go(page, "Bill these accounts")
+    go(page, "Remember this, and bill the accounts")
+
+
+def read_inside_the_margins(pdf):
+    """Return each page's text, without any letter that touches a margin."""
+    texts = []
+    for page in pypdfium2.PdfDocument(pdf):
+        width, height = page.get_size()
+        assert (width, height) == (612, 792)
+        text = page.get_textpage()
+        letters = []
+        for place in range(text.count_chars()):
+            letter = text.get_text_range(place, 1)
+            left, bottom, right, top = text.get_charbox(place)
+            is_across = left >= MARGIN and right <= width - MARGIN
+            if letter.isspace() or (is_across and bottom >= MARGIN and top <= height - MARGIN):
+                letters.append(letter)
+        texts.append("".join(letters))
+    return texts
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_amount_is_printed_inside_the_margins_of_one_page(clerk, case):
+    upload_a_large_city(clerk, CASES[case])
+    go(clerk, "Rate options")
+    for checkbox in clerk.get_by_role("checkbox").all():
+        checkbox.check()
+    clerk.get_by_label("Sewer revenue to raise").fill("120,000,000")
+    go(clerk, "Calculate")
+    go(clerk, "Print for the council")
+
+    on_screen = Counter(AMOUNT.findall(clerk.inner_text("main")))
+    assert on_screen.total() > 60
+    # Two mills pay $4,561,743.39 a month, and the homes $1,770.00 in all.
+    assert "$109,503,081.36" in on_screen
+    (printed,) = read_inside_the_margins(clerk.pdf(format="Letter"))
+    assert Counter(AMOUNT.findall(printed)) == on_screen
+    assert not re.search(r"private|[78]000\d\d", printed)
+
+    # Chromium shrinks a page that is too wide, which would hide a table that does not fit.
+    clerk.emulate_media(media="print")
+    clerk.set_viewport_size({"width": 725, "height": 960})
+    assert clerk.evaluate("document.documentElement.scrollWidth") <= 725
+
+
+def test_the_print_button_prints(clerk):
+    upload_a_large_city(clerk, {})
+    go(clerk, "Rate options")
+    go(clerk, "Calculate")
+    go(clerk, "Print for the council")
+    clerk.evaluate("void (window.print = () => (document.title = 'Printed'))")
+    clerk.get_by_role("button", name="Print").click()
+    assert clerk.title() == "Printed"

@@ -1,0 +1,252 @@
+"""Comparing options in the admin. Each of three homes pays $35 a month, or $420 a year."""
+
+from copy import deepcopy
+from types import SimpleNamespace
+
+import pytest
+
+from rates.models import Draft, Schedule
+from staff.models import AccountRun, BillingAccess, RunJob
+from staff.tasks import do_job
+from tests.staff.billing.revenue.years import (
+    WHOLE,
+    YEAR,
+    add_option,
+    compare,
+    find_keys,
+    make_neighbors,
+    make_rows,
+    open_options,
+    read_csv,
+    read_table,
+)
+from tests.staff.billing.town_exports import add_rates
+from tests.staff.clerk import Page
+from tests.staff.forms import utility_address
+from tests.support import load
+from tests.towns import TOWNS
+
+TOWN = add_option(TOWNS["monthly"])
+
+
+def open_draft(client, name="Higher"):
+    return Page(client, client.get(f"/admin/rates/draft/{Draft.objects.get(name=name).pk}/"))
+
+
+@pytest.fixture
+def run(keep):
+    town = add_option(TOWN, "Plan", "16", "5", "proposed", years=3)
+    town = add_option(town, "=Lower", "14", "5")
+    town = add_option(town, "Adopted", "20", "5", "published")
+    town["schedules"][-1]["effective"] = "2080-04-01"
+    return keep(make_neighbors(billed="36.00"), town)
+
+
+def test_three_options_are_side_by_side_and_a_plan_has_its_steps(publisher, run):
+    page = compare(publisher, run, "=Lower", "Adopted", "Plan")
+    rows = read_table(page)
+    plan = "Plan last of 3 steps, from April 1, 2092"
+    assert rows[""] == ["Today’s rates", "=Lower", "Adopted", plan]
+    assert rows["Revenue"] == [
+        "$1,260.00",
+        "$1,224.00 −2.9%",
+        "$1,440.00 +14.3%",
+        "$1,368.00 +8.6%",
+    ]
+    assert "Step 2 from April 1, 2091 $1,332.00 +$72.00 +5.7% +$2.00" in page
+
+    headings, _accounts, revenue, *_rest = read_csv(publisher, run + "options.csv")
+    assert headings[2:6] == ["Today’s rates", "'=Lower", "Adopted", "Plan, from April 1, 2090"]
+    assert revenue[2:] == ["1260.00", "1224.00", "1440.00", "1296.00", "1332.00", "1368.00"]
+    assert read_csv(publisher, run + "year.csv")[1][:6] == [
+        "n1",
+        "12",
+        "0",
+        "432.00",
+        "420.00",
+        "408.00",
+    ]
+    downloads = BillingAccess.objects.filter(action="downloaded")
+    assert [each.subject for each in downloads.order_by("pk")] == [
+        "Rate options",
+        "Each account’s year",
+    ]
+
+
+@pytest.mark.parametrize(("years", "columns"), [(5, 6), (6, 2)])
+def test_one_plan_of_up_to_five_steps_has_a_column_for_each(publisher, keep, years, columns):
+    run = keep(make_neighbors(), add_option(TOWNS["monthly"], "Plan", "16", "5", years=years))
+    page = compare(publisher, run, "Plan")
+    assert len(read_table(page)["Revenue"]) == columns
+    assert ("Plan, step by step" in page) == (years == 6)
+    assert "+$108.00" in page
+
+
+def test_a_fourth_option_is_refused_and_nothing_typed_is_lost(publisher, run):
+    page = compare(publisher, run, "Higher", "=Lower", "Adopted", "Plan", target="1,500")
+    assert "You checked 4. Check no more than 3." in page
+    typed = page.root.find_id("choose").read_values()
+    assert (len(typed["option"]), typed["target"]) == (4, ["1,500"])
+    assert "options" not in AccountRun.objects.get().report
+
+
+def test_what_was_billed_is_beside_todays_rates_and_those_of_the_time(publisher, keep):
+    run = keep(make_neighbors(billed="36.00"), add_rates(TOWNS["monthly"], "2026-06-01", "6"))
+    # Each home paid $35 ten times and $39 twice, and would pay $39 today.
+    assert (
+        "The utility billed $1,296.00 for these bills. Today’s rates give $1,404.00 for the same "
+        "bills. The rates in effect on each bill’s date give $1,284.00."
+    ) in compare(publisher, run)
+
+
+def test_assumptions_come_before_any_total_and_no_account_is_named(publisher, keep):
+    rows = make_rows("80011", YEAR[4:]) + make_rows("080011", YEAR[5:]) + make_neighbors(YEAR[4:])
+    rows += make_rows("90022", YEAR[4:5] + YEAR[6:])
+    run = keep(rows, TOWN)
+    sheet = compare(publisher, run, "Higher").follow("Print for the council")
+    assert "estimated from the bills of 8 months" in sheet
+    assert "too low, because they leave out 2 accounts" in sheet
+    assert sheet.text.index("This covers 16 bills and $560.00.") < sheet.text.index("$1,680.00")
+    numbers = str(read_csv(publisher, run + "options.csv"))
+    for private in ("80011", "90022", "n1"):
+        assert private not in sheet.text + numbers
+    assert "It has no bill for January 2026" in str(read_csv(publisher, run + "year.csv"))
+
+
+@pytest.mark.parametrize(("neighbors", "is_warned"), [(19, True), (20, False)])
+def test_a_twentieth_left_out_gets_a_warning(publisher, keep, neighbors, is_warned):
+    rows = [row for number in range(neighbors) for row in make_rows(str(number))]
+    page = compare(publisher, keep(rows + make_rows("gap", WHOLE[:13] + WHOLE[14:])))
+    assert "Left out: 1 account that cannot be priced" in page
+    assert ("These totals are too low" in page) == is_warned
+
+
+@pytest.mark.parametrize(("neighbors", "is_shown"), [(8, False), (9, True)])
+def test_an_option_that_cannot_price_over_a_tenth_is_not_shown(
+    publisher, keep, neighbors, is_shown
+):
+    town = add_option(TOWNS["monthly"], average={"months": ["dec", "jan", "feb", "mar"]})
+    rows = [row for number in range(neighbors) for row in make_rows(str(number))]
+    page = compare(publisher, keep(rows + make_rows("gap", WHOLE[:3] + WHOLE[4:]), town), "Higher")
+    assert ("“Higher” is not shown, because it cannot price 1 account" in page) != is_shown
+    assert ("counted as unchanged. This covers 1 account and $420.00." in page) == is_shown
+    assert read_table(page)["Revenue"][1:] == ["$4,848.00 +15.4%"] * is_shown
+
+
+def test_an_option_says_what_it_alone_assumes(publisher, keep):
+    town = add_option(TOWNS["monthly"], average={"months": ["nov", "dec", "jan", "feb"]})
+    town["schedules"][1]["classes"].insert(
+        0, {"slug": "senior", "name": "Senior", "basis": "actual"}
+    )
+    page = compare(publisher, keep(make_neighbors(m2025_11=8000), town), "Higher")
+    # The file lacks November 2024. Either winter's average is 5,000, for a bill of $47.
+    assert "Under “Higher”: Some averages rest on winter bills" in page
+    assert "This covers 24 bills and $1,128.00." in page
+    assert "no account is moved into “Senior”" in page
+    assert read_table(page)["Revenue"][1].startswith("$1,692.00")
+
+
+def test_a_minimum_bill_is_a_fixed_charge(publisher, keep):
+    town = add_option(TOWNS["monthly"], base="15", price="5", minimum="28")
+    rows = read_table(compare(publisher, keep(make_neighbors(), town), "Higher"))
+    assert rows["From fixed charges"] == ["42.9%", "80.0%"]
+    assert rows["Accounts that pay the same"][1] == "3 (100.0%)"
+
+
+def test_a_list_is_one_bill_times_twelve_and_says_so(publisher, keep):
+    rows = [["1", "4000", "7/1/2026"], ["2", "6000", ""], ["1", "4000", "8/1/2026"], ["3", "x", ""]]
+    run = keep(rows, TOWN, ["account_id", "average", "date"], date="7/15/2026")
+    page = compare(publisher, run, "Higher")
+    assert "estimated as one bill times 12" in page
+    assert "a change in how a winter is averaged would not show" in page
+    assert "Left out: 1 row for accounts that an earlier row had listed." in page
+    assert read_table(page)["Revenue"] == ["$960.00", "$1,128.00 +17.5%"]
+
+
+def test_a_file_that_prices_nothing_says_why_and_gives_no_total(publisher, keep):
+    town = deepcopy(TOWNS["monthly"])
+    town["schedules"][0]["charges"][0]["kind"] = "per_living_unit"
+    page = compare(publisher, keep(make_neighbors(), town), target="5,000")
+    assert "No account’s year could be priced" in page
+    assert "For 3: Its living units" in page
+    assert "$" not in page.root.find_id("revenue").text
+
+
+def test_a_draft_is_tried_from_its_page_and_a_proposal_from_the_rates(publisher, run):
+    page = open_draft(publisher).press("Try it on your billing data")
+    assert read_table(page)["Revenue"] == ["$1,260.00", "$1,476.00 +17.1%"]
+    rates = Page(publisher, publisher.get(utility_address("sample", "rates/")))
+    assert "Step 3 from April 1, 2092" in rates.press("Try it on your billing data")
+
+
+def test_with_no_upload_the_draft_is_chosen_for_the_next(publisher, run, send):
+    AccountRun.objects.all().delete()
+    page = open_draft(publisher).press("Try it on your billing data")
+    assert "first upload a year of bills" in page
+    (chosen,) = page.root.read_values()["compare"]
+    assert Schedule.objects.get(pk=chosen).draft.name == "Higher"
+
+
+def test_results_say_when_an_option_has_changed_but_not_when_another_has(publisher, run):
+    compare(publisher, run, "Higher")
+    open_draft(publisher, "=Lower").type_cells("Base", "13")
+    assert "changed after this was calculated" not in open_options(publisher, run)
+    open_draft(publisher).type_cells("Base", "18")
+    page = open_options(publisher, run)
+    assert "changed after this was calculated" in page
+    assert "changed after this was calculated" in page.follow("Print for the council")
+    assert "$1,512.00" in page.press("Calculate")
+
+
+def test_a_draft_with_a_blank_price_is_refused(publisher, run):
+    draft = open_draft(publisher).type_cells("Base", "")
+    assert "“Higher” cannot be priced. It has blank prices." in compare(publisher, run, "Higher")
+    assert "It has blank prices." in draft.press("Try it on your billing data")
+    assert "options" not in AccountRun.objects.get().report
+
+
+def test_a_page_that_was_left_open_does_not_print_someone_elses_options(publisher, run):
+    first = compare(publisher, run, "Higher")
+    compare(publisher, run, "Plan")
+    for link in ("Print for the council", "Download these numbers", "Download each"):
+        assert "Other options have been compared since" in first.follow(link)
+
+
+def test_a_draft_that_is_discarded_while_it_waits_keeps_the_earlier_results(
+    publisher, run, monkeypatch
+):
+    page = compare(publisher, run, "Plan")
+    monkeypatch.setattr("staff.views.runs.do_job", SimpleNamespace(enqueue=int))
+    assert "Pricing the year" in page.press(
+        "Calculate", option=find_keys(page, "Higher"), target="9"
+    )
+    Draft.objects.get(name="Higher").delete()
+    do_job.enqueue(RunJob.objects.get().pk)
+    page = open_options(publisher, run)
+    assert "was published or discarded meanwhile" in page
+    assert "Step 3 from April 1, 2092" in page
+    assert page.root.find_id("choose").read_values()["target"] == ["9"]
+
+
+def test_options_do_not_replace_an_audit_that_is_under_way(publisher, run, monkeypatch):
+    page = open_options(publisher, run)
+    monkeypatch.setattr("staff.views.runs.do_job", SimpleNamespace(enqueue=int))
+    publisher.post(run, {"day": "2026-06-15"})
+    assert "Other work on this upload" in page.press("Calculate")
+    assert "Other work on this upload" in open_draft(publisher).press("Try it on your billing")
+    assert RunJob.objects.get().kind == "audit"
+
+
+def test_a_correction_of_past_rates_is_no_option(publisher, keep):
+    run = keep(make_neighbors(), add_rates(TOWNS["monthly"], "2026-06-01", "6"))
+    past = Schedule.objects.get(utility__slug="sample", effective=None)
+    publisher.post(utility_address("sample", f"rates/correct/{past.pk}/"))
+    name = Draft.objects.get().name
+    assert "It has no rates for today or later." in compare(publisher, run, name)
+
+
+def test_bills_in_another_unit_are_not_priced(publisher, run):
+    load(TOWNS["quarterly"])
+    page = open_options(publisher, run)
+    assert "no longer fit these bills" in page
+    assert page.root.find_id("choose") is None
