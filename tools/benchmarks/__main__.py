@@ -15,6 +15,7 @@ _PARTS = (
     "publishing",
     "bulk",
     "exports",
+    "year",
     "uploads",
     "small_host",
     "look_up",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tools.benchmarks.bulk import BILLING, write_accounts
 from tools.benchmarks.exports import LINKS, write_export
-from tools.benchmarks.harness import MANAGE, Figure
+from tools.benchmarks.harness import MANAGE, Figure, measure_cpu_seconds
 
 _ROUNDS = 3
 _SET_UP = "from rates.installation import set_up_database; set_up_database()"
@@ -31,20 +31,12 @@ def measure(commit: str) -> Iterator[Figure]:
         ):
             # Other work on the machine only ever adds time, so the least of each is the truest.
             rounds = [
-                (_seconds([*earlier, *arguments], its_own), _seconds([*MANAGE, *arguments], None))
+                (
+                    measure_cpu_seconds([*earlier, *arguments], its_own),
+                    measure_cpu_seconds([*MANAGE, *arguments], None),
+                )
                 for _ in range(_ROUNDS)
             ]
             before, now = map(min, zip(*rounds, strict=True))
             measured = f"{now / before:.2f} of its CPU time ({now:.1f} s, from {before:.1f} s)"
             yield Figure(f"{title}, against {commit}", measured, "", None)
-
-
-def _seconds(command: list[str], environment: dict[str, str] | None) -> float:
-    """Of every process, start-up included."""
-    before = os.times()
-    quiet = subprocess.DEVNULL
-    subprocess.run(command, env=environment, stdout=quiet, stderr=quiet, check=True)
-    after = os.times()
-    return (
-        after.children_user + after.children_system - before.children_user - before.children_system
-    )

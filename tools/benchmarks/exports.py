@@ -29,11 +29,13 @@ def measure() -> Iterator[Figure]:
     yield Figure("Memory for 500,000 of them, all processes", measured, "under 1 GB", most < 1000)
 
 
-def write_export(path: Path, count: int, months: int = 12) -> None:
+def write_export(path: Path, count: int, months: int = 12, has_amounts: bool = True) -> None:
     """Cedar Hill's, with one bill in fifty wrong."""
     pick = random.Random(1)
     with path.open("w") as file:
-        file.write("Account Number,Class,Read Date,Days,Usage (gal),Sewer Charge\n")
+        file.write("Account Number,Class,Read Date,Days,Usage (gal)")
+        if has_amounts:
+            file.write(",Sewer Charge")
         for month in range(16 - months, 16):
             day = f"{month % 12 + 1}/15/{2020 + month // 12}"
             for account in range(count):
@@ -41,6 +43,7 @@ def write_export(path: Path, count: int, months: int = 12) -> None:
                 thousands = account % 8 + 2
                 use = thousands * 1000 if 10 <= month <= 13 else pick.randint(500, 20_000)
                 cents = 1060 + (875 * (9 * thousands - 10) + 5) // 10 + 300 * (account % 50 == 0)
-                file.write(
-                    f"{account:08},Residential,{day},30,{use},{cents // 100}.{cents % 100:02}\n"
-                )
+                file.write(f"\n{account:08},Residential,{day},30,{use}")
+                if has_amounts:
+                    file.write(f",{cents // 100}.{cents % 100:02}")
+        file.write("\n")

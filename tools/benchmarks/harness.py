@@ -102,3 +102,14 @@ def requests_a_second(urls: Mapping[str, str]) -> dict[str, float]:
                 raise RuntimeError(report)
             rounds[name].append(float(re.findall(r"Requests/sec:\s+(\S+)", report)[0]))
     return {name: median(rates) for name, rates in rounds.items()}
+
+
+def measure_cpu_seconds(command: list[str], environment: dict[str, str] | None) -> float:
+    """Run a command, and return the CPU time of all its processes, start-up included."""
+    before = os.times()
+    quiet = subprocess.DEVNULL
+    subprocess.run(command, env=environment, stdout=quiet, stderr=quiet, check=True)
+    after = os.times()
+    return (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
