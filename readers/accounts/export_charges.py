@@ -16,7 +16,7 @@ from readers.accounts.account_history import (
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 
-_LEAST_BETWEEN_BILLS = timedelta(days=24)
+LEAST_BETWEEN_BILLS = timedelta(days=24)
 
 
 class ChargeReader:
@@ -112,4 +112,4 @@ def _list_bills_on(meter: list[Record], days: set[date]) -> list[Record]:
 
 def _are_weeks_apart(bills: list[Record]) -> bool:
     readings = [record.period.end for record in bills]
-    return bool(readings) and max(readings) - min(readings) >= _LEAST_BETWEEN_BILLS
+    return bool(readings) and max(readings) - min(readings) >= LEAST_BETWEEN_BILLS

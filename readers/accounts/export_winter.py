@@ -28,7 +28,6 @@ from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.uses.bills import BilledMeter
 from readers.uses.checks import check_amounts
-from readers.uses.found import FoundBill, MissingBill
 from readers.uses.measuring import find_catch_up_bills
 from readers.uses.winter import PickedWinter, list_winter_months, pick_earlier_winters, pick_winter
 
@@ -37,9 +36,6 @@ _FEWEST_DAYS_OF_A_FIRST_BILL = 24
 # An account's usual use is known if it has this many bills within a year of its winter.
 _FEWEST_OTHER_BILLS = 3
 _MONTHS_COMPARED = 12
-
-# Given a month that the file has no bill for, this may return a bill to use in its place.
-FindStandIn = Callable[[int], FoundBill | None]
 
 
 class ClassWinter:
@@ -108,11 +104,11 @@ class WinterReading:
         shared: ClassWinter,
         records: list[Record],
         opening: Opening,
-        find_stand_in: FindStandIn | None = None,
+        complete: Callable[[PickedWinter], None] | None = None,
     ) -> None:
-        """Without `find_stand_in`, nothing takes the place of a bill that the file lacks."""
+        """`complete` may fill in the bills that the file lacks, before the winter is judged."""
         self.shared = shared
-        self.find_stand_in = find_stand_in
+        self.complete = complete
         self.records = records
         self.opening = opening
         self.first_day = opening.first_day
@@ -123,7 +119,6 @@ class WinterReading:
         self.remarks: list[str] = []
         self.estimated_slots: list[str] = []
         self.lacking: Lacking | None = None
-        self.has_stand_ins = False
 
     def read(self, meters: list[BilledMeter]) -> None:
         """Fill in the parameters and the remarks. Raises CannotBill."""
@@ -134,8 +129,8 @@ class WinterReading:
             meters = [BilledMeter(self._list_whole_bills(each), months, True) for each in meters]
 
         picked = pick_winter(meters, shared.winter, shared.rule)
-        if self.find_stand_in and not self.days_of_first_part:
-            self._add_stand_ins(picked, self.find_stand_in)
+        if self.complete and not self.days_of_first_part:
+            self.complete(picked)
         try:
             self._take_winter_bills(picked)
             if self.first_day < shared.last_winters_first_day and not self._is_new:
@@ -177,16 +172,6 @@ class WinterReading:
                 record = replace(record, use=None)
             records.append(record)
         return records
-
-    def _add_stand_ins(self, picked: PickedWinter, find_stand_in: FindStandIn) -> None:
-        for slot, fault in list(picked.faults.items()):
-            if not isinstance(fault, MissingBill):
-                continue
-            bill = find_stand_in(to_month_number(slot.month))
-            if bill:
-                del picked.faults[slot]
-                picked.found[slot] = bill
-                self.has_stand_ins = True
 
     def _take_winter_bills(self, picked: PickedWinter) -> None:
         if picked.faults:

@@ -9,14 +9,24 @@ from readers.cells.periods import to_month_number
 
 # A month holds only stray rows if the usual month has over this many times as many.
 _TIMES_MORE_THAN_STRAYS = 5
+# A month has no say in what is usual if the fullest has over this many times as many.
+_TIMES_MORE_THAN_IGNORED = 20
 
 
 class FileMonths(NamedTuple):
-    """All three pass over any month that has only a few stray rows."""
+    """These pass over any month that has only a few stray rows."""
 
-    first_day: date
-    last_day: date
+    # These are the dates of the file's bills, in order.
+    days: tuple[date, ...]
     months: frozenset[int]
+
+    @property
+    def first_day(self) -> date:
+        return self.days[0]
+
+    @property
+    def last_day(self) -> date:
+        return self.days[-1]
 
 
 def find_file_months(bills_by_day: Counter[date]) -> FileMonths | None:
@@ -27,10 +37,30 @@ def find_file_months(bills_by_day: Counter[date]) -> FileMonths | None:
     if not bills_by_month:
         return None
 
-    usual = median_low(bills_by_month.values())
+    counts = bills_by_month.values()
+    fullest = max(counts)
+    usual = median_low(count for count in counts if _TIMES_MORE_THAN_IGNORED * count >= fullest)
     months = set()
     for month, count in bills_by_month.items():
         if _TIMES_MORE_THAN_STRAYS * count >= usual:
             months.add(month)
-    days = [day for day in bills_by_day if to_month_number(day) in months]
-    return FileMonths(min(days), max(days), frozenset(months))
+    days = sorted(day for day in bills_by_day if to_month_number(day) in months)
+    return FileMonths(tuple(days), frozenset(months))
+
+
+class Coverage:
+    """The spans of days in which a file would show any account's bill."""
+
+    def __init__(self, file: FileMonths, months_per_bill: int) -> None:
+        self.first_day = file.first_day
+        self.last_day = file.last_day
+        self._spans = [[file.first_day, file.first_day]]
+        for day in file.days:
+            months_since = to_month_number(day) - to_month_number(self._spans[-1][1])
+            if months_since <= months_per_bill:
+                self._spans[-1][1] = day
+            else:
+                self._spans.append([day, day])
+
+    def covers(self, day: date) -> bool:
+        return any(first <= day <= last for first, last in self._spans)

@@ -111,7 +111,7 @@ class BilledMeter:
             elif by_start:
                 bills.append((self._find_opening_day(record, previous), [record]))
             else:
-                bills.append((_find_closing_day(record), [record]))
+                bills.append((find_closing_day(record), [record]))
             previous = record
         return bills
 
@@ -126,8 +126,8 @@ class BilledMeter:
         if record.period.start and not record.period.is_month:
             return record.period.start
         if previous and (record.period.end - previous.period.end).days <= self.most_days:
-            return _find_closing_day(previous)
-        return _find_closing_day(record) - timedelta(record.days or self.usual_days)
+            return find_closing_day(previous)
+        return find_closing_day(record) - timedelta(record.days or self.usual_days)
 
     def _make_bill(self, records: list[Record], month: int) -> FoundBill:
         parts = []
@@ -297,7 +297,7 @@ def _differ_in_their_words(records: list[Record]) -> bool:
     return len(services) > 1 and not all(map(is_water_service, services - {""}))
 
 
-def _find_closing_day(record: Record) -> date:
+def find_closing_day(record: Record) -> date:
     if record.period.is_month:
         return record.period.end.replace(day=_MIDDLE_OF_THE_MONTH)
     return record.period.end

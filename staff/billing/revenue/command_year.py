@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import cached_property
 from typing import NamedTuple
 
 from rates.engine.exact import Fraction, money_text
@@ -22,7 +21,13 @@ from staff.billing.revenue.notes import (
     name_months,
     remark_on_year,
 )
-from staff.billing.revenue.pricing import AccountYear, PricedBill, YearPricer, list_year_months
+from staff.billing.revenue.pricing import (
+    AccountYear,
+    ExportSpan,
+    PricedBill,
+    YearPricer,
+    list_year_months,
+)
 from staff.billing.revenue.totals import RatesTotal, YearTotals
 
 _THEN = "the rules then in effect"
@@ -54,11 +59,8 @@ class CommandYear:
         if compared:
             self.others.insert(0, compared)
         self.totals = YearTotals(1 + len(self.others), utility.billing)
-
-    # A pricer cannot be pickled, so each process makes its own when it first needs one.
-    @cached_property
-    def _pricer(self) -> YearPricer:
-        return YearPricer(self.utility, self.day, [None, *(each.schedule for each in self.others)])
+        # A pricer cannot be pickled, so each process makes its own when it first needs one.
+        self._pricer: YearPricer | None = None
 
     def list_columns(self) -> list[str]:
         columns = ["year_bills", "year_total", "year_billed"]
@@ -70,7 +72,11 @@ class CommandYear:
         self, history: AccountHistory, facts: ExportFacts, cells: dict[str, str]
     ) -> None:
         """Fill in the account's cells, which count only the bills that are in the file."""
-        year = self._pricer.price_history(history, facts, self.file_months)
+        if self._pricer is None:
+            all_rates = [None, *(each.schedule for each in self.others)]
+            export = ExportSpan(facts, self.file_months)
+            self._pricer = YearPricer(self.utility, self.day, all_rates, export)
+        year = self._pricer.price_history(history)
         self.totals.add(year)
         cells["year_bills"] = str(year.count_real_bills())
         cells["year_total"] = _write_total_of_real_bills(year, year.priced[0])

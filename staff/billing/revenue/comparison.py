@@ -11,7 +11,7 @@ from readers.table import TableError
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.revenue.measuring import ChargedOn
 from staff.billing.revenue.options import RateOption, describe_first_day
-from staff.billing.revenue.pricing import AccountYear, YearPricer
+from staff.billing.revenue.pricing import AccountYear, ExportSpan, YearPricer
 from staff.billing.revenue.statistics import RatesFigures, find_mean_volume, get_class_of_account
 from staff.billing.revenue.totals import RatesTotal, YearTotals
 
@@ -82,12 +82,14 @@ class YearComparison:
         """Add each account to the totals, and yield its year."""
         file = self.file
         all_rates = [*(step.schedule for step in self.steps), None]
-        pricer = YearPricer(self.utility, self.last_day, all_rates)
+        export = None
+        if file.months:
+            export = ExportSpan(file.facts, file.months)
+        pricer = YearPricer(self.utility, self.last_day, all_rates, export)
         seen = set()
         for account in accounts:
             if not isinstance(account, Account):
-                assert file.months is not None
-                year = pricer.price_history(account, file.facts, file.months)
+                year = pricer.price_history(account)
             elif account.identifier and account.identifier in seen:
                 self.repeated_rows += 1
                 continue

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from rates.engine import CustomerClass, Usage
 from rates.engine.average import own_average
@@ -17,15 +17,11 @@ from readers.accounts.account import CannotBill, Failure
 from readers.accounts.account_history import ExportFacts
 from readers.accounts.export_details import choose_class_code, read_details
 from readers.accounts.export_winter import ClassWinter, WinterReading, describe_opening
+from readers.accounts.stand_ins import WinterCompleter
 from readers.accounts.year_bills import AccountBills, YearBill
 from readers.cells.periods import to_month_number
+from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.rule_book import DayRules
-
-# These are in the order in which they are told.
-Assumption = Literal[
-    "bill", "winter", "earlier_winters", "use", "ceiling", "average", "days", "answer", "rates",
-    "uncharged",
-]  # fmt: skip
 
 
 class ChargedOn(NamedTuple):
@@ -125,7 +121,10 @@ class HistoryMeasurer:
         if needs.is_flat_rate:
             usage = usage._replace(use=None)
         volume = find_billed_volume(rules.schedule, usage)
-        measured = _describe_bill(case, volume, ())
+        assumptions: list[Assumption] = []
+        if "class" not in self.facts.places and len(rules.schedule.classes) > 1:
+            assumptions.append("class")
+        measured = _describe_bill(case, volume, assumptions)
         return _SharedCase(usage, usage.use is not None, needs.days, measured)
 
     def _find_winter(self, winter: ClassWinter | None) -> _WinterFound:
@@ -140,18 +139,21 @@ class HistoryMeasurer:
         history = account.history
         # The file shows that any other account opened within it, however late the file starts.
         file_starts = None
-        if account.was_open_before_the_file:
+        if account.bill_days.was_open_before_the_file:
             file_starts = self.facts.starts
         first_day = min(history.list_water_days(), default=date.max)
         opening = describe_opening(history, first_day, file_starts)
 
-        reading = WinterReading(winter, history.records, opening, account.find_winter_stand_in)
+        completer = WinterCompleter(account.read_meters, account.bill_days)
+        reading = WinterReading(winter, history.records, opening, completer.complete)
         reading.read(account.read_meters)
         assumptions: tuple[Assumption, ...] = ()
-        if reading.has_stand_ins:
+        if completer.has_stand_ins:
             assumptions += ("winter",)
-        if reading.lacking:
-            assumptions += (reading.lacking,)
+        if completer.has_assumed_days or reading.lacking == "days":
+            assumptions += ("winter_days",)
+        if reading.lacking == "earlier_winters":
+            assumptions += ("earlier_winters",)
         return _WinterFound(frozenset(reading.parameters.items()), assumptions)
 
 
@@ -175,11 +177,16 @@ def _measure_own_numbers(bill: YearBill, shared: _SharedCase, rules: DayRules) -
     return MeasuredBill(charged_on, assumptions)
 
 
-def measure_listed_account(utility: Utility, parameters: Given, rules: DayRules) -> MeasuredBill:
+def measure_listed_account(
+    utility: Utility, parameters: Given, usual_class: str, rules: DayRules
+) -> MeasuredBill:
     """Measure the one bill that a list's row gives. Raises CannotBill."""
-    case = _read_case(utility, {**parameters, "date": ""}, rules)
+    slug = parameters.get("customer") or usual_class
+    case = _read_case(utility, {**parameters, "customer": slug, "date": ""}, rules)
     bill = estimate(rules.schedule, case.usage, with_steps=False)
     assumptions: list[Assumption] = []
+    if not parameters.get("customer") and len(rules.schedule.classes) > 1:
+        assumptions.append("class")
     if bill.kind == "maximum":
         assumptions.append("ceiling")
     if case.usage.average is not None:
@@ -207,11 +214,21 @@ def _describe_bill(
     case: Case, volume: Fraction | None, assumptions: Sequence[Assumption]
 ) -> MeasuredBill:
     usage = case.usage
-    chosen = case.selection.chosen
-    if chosen and _lacks_an_answer(case):
-        assumptions = [*assumptions, "answer"]
-    charged_on = ChargedOn(usage.customer, volume, usage.units, usage.days, tuple(chosen.items()))
-    return MeasuredBill(charged_on, tuple(assumptions))
+    chosen = tuple(case.selection.chosen.items())
+    charged_on = ChargedOn(usage.customer, volume, usage.units, usage.days, chosen)
+    return MeasuredBill(charged_on, (*assumptions, *_list_details_assumed(case)))
+
+
+def _list_details_assumed(case: Case) -> list[Assumption]:
+    needs = case.selection.needs
+    assumptions: list[Assumption] = []
+    if case.selection.chosen and _lacks_an_answer(case):
+        assumptions.append("answer")
+    if needs.optional_units and case.usage.units is None:
+        assumptions.append("units")
+    if needs.credit and "credit" not in case.parameters:
+        assumptions.append("credit")
+    return assumptions
 
 
 def _lacks_an_answer(case: Case) -> bool:

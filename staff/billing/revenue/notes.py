@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import get_args
 
 from rates.engine.exact import Fraction
 from rates.wording.figures import listed, months_from, rounded_percent
@@ -10,42 +9,9 @@ from readers.accounts.account import Failure, FailureCode
 from readers.cells.periods import to_first_day
 from staff.billing.cents import write_cents
 from staff.billing.outcomes import FAILURES
-from staff.billing.revenue.measuring import Assumption
+from staff.billing.revenue.assumptions import ASSUMPTIONS, Assumption
 from staff.billing.revenue.pricing import AccountYear
 from staff.billing.revenue.totals import Bills, RatesTotal, YearTotals
-
-_ASSUMPTIONS: dict[Assumption, str] = {
-    "bill": (
-        "They are assumed for each account that seems to have been open then, with the use on its "
-        "own bill at the nearest time of year."
-    ),
-    "winter": (
-        "Some averages rest on winter bills that the file lacks, so the account’s own bills at "
-        "the nearest time of year stand in for those."
-    ),
-    "earlier_winters": (
-        "Some averages may rest on more winters than the file has, and go without the earlier ones."
-    ),
-    "use": (
-        "Some bills give no water use, so the account’s own bill at the nearest time of year "
-        "stands in."
-    ),
-    "ceiling": "Some bills give no water use, so the most that can be billed is counted.",
-    "average": (
-        "Some accounts give an average and not the winter’s bills, so a change in how a winter is "
-        "averaged would not show."
-    ),
-    "days": "The file does not say how many days some bills cover, so a usual number is taken.",
-    "answer": (
-        "Some prices go by a question, such as the meter size, that the file does not answer. "
-        "The first answer is taken."
-    ),
-    "rates": "Some bills are older than the first rates on file, so those rates are used.",
-    "uncharged": (
-        "Some water bills have no sewer amount that can be read, in a month when others do. "
-        "They are counted as owing for sewer."
-    ),
-}
 
 
 def count_things(count: int, noun: str) -> str:
@@ -69,7 +35,7 @@ def list_assumptions(totals: YearTotals, is_export: bool) -> list[str]:
     """Return what is assumed under the first rates, with the dollars that each covers."""
     total = totals.by_rates[0]
     sentences = []
-    for assumption in get_args(Assumption):
+    for assumption in ASSUMPTIONS:
         bills = total.on_assumption[assumption]
         if bills.count:
             sentences.append(_describe_assumption(totals, assumption, bills, is_export))
@@ -80,7 +46,7 @@ def list_other_assumptions(totals: YearTotals, total: RatesTotal, is_export: boo
     """Return what is assumed under other rates, where that is not as under the first."""
     first = totals.by_rates[0]
     sentences = []
-    for assumption in get_args(Assumption):
+    for assumption in ASSUMPTIONS:
         bills = total.on_assumption[assumption]
         if bills.count and bills.count != first.on_assumption[assumption].count:
             sentences.append(_describe_assumption(totals, assumption, bills, is_export))
@@ -97,9 +63,13 @@ def list_other_assumptions(totals: YearTotals, total: RatesTotal, is_export: boo
 def _describe_assumption(
     totals: YearTotals, assumption: Assumption, bills: Bills, is_export: bool
 ) -> str:
-    words = _ASSUMPTIONS[assumption]
+    words = ASSUMPTIONS[assumption]
     if assumption == "bill" and is_export:
-        words = f"The file lacks bills for {name_months(totals.months_of_assumed_bills)}. {words}"
+        months = name_months(totals.months_of_assumed_bills)
+        words = (
+            f"Bills are assumed for {months}, where the file has none for an account that seems "
+            f"to have been open. {words}"
+        )
     elif assumption == "bill":
         words = "The file has one bill for each account, and its others are assumed to be the same."
     return (
@@ -124,6 +94,12 @@ def list_what_is_left_out(totals: YearTotals) -> list[str]:
         sentences.append(
             f"Some accounts have fewer than {totals.bills_a_year} bills, as when one opens or "
             f"closes, and only those bills are counted. This covers {accounts}."
+        )
+    if totals.skipped.count:
+        bills = count_things(totals.skipped.count, "bill")
+        sentences.append(
+            f"Left out: {bills} missing from between two others. At those accounts’ average "
+            f"bills, that would be about {write_cents(totals.skipped.cents)}."
         )
     if totals.billed_with_no_bill:
         amount = write_cents(totals.billed_with_no_bill)
@@ -169,5 +145,9 @@ def remark_on_year(year: AccountYear, first_rates: str) -> list[str]:
             counts.update(priced_bill.assumptions)
     remarks = []
     for assumption, count in counts.items():
-        remarks.append(f"{_ASSUMPTIONS[assumption]} This covers {count} of its year’s bills.")
+        remarks.append(f"{ASSUMPTIONS[assumption]} This covers {count} of its year’s bills.")
+
+    with_amounts = sum(bill.has_amount for bill in year.bills)
+    if 0 < with_amounts < year.count_real_bills():
+        remarks.append(f"The file has sewer amounts for only {with_amounts} of its year’s bills.")
     return remarks

@@ -8,18 +8,18 @@ from typing import NamedTuple
 from rates.engine.estimate import price_billed
 from rates.engine.exact import Fraction
 from rates.engine.trace import Untraced
-from rates.engine.units import MONTHS_PER_BILL, Billing, usual_days
+from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, Billing, usual_days
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.account import Account, CannotBill, Failure
 from readers.accounts.account_history import AccountHistory, ExportFacts
-from readers.accounts.file_months import FileMonths
+from readers.accounts.file_months import Coverage, FileMonths
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.year_bills import AccountBills, YearBill
 from readers.cells.periods import to_month_number
 from staff.billing.cents import count_cents
+from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.measuring import (
-    Assumption,
     ChargedOn,
     HistoryMeasurer,
     MeasuredBill,
@@ -51,6 +51,8 @@ class AccountYear(NamedTuple):
     # For each of the rates, this has a priced bill for each of `bills`, or why it has none.
     priced: Sequence[list[PricedBill] | Failure]
     has_class_left_out: bool = False
+    # These are missing from between two of its bills, and are not among `bills`.
+    skipped_bills: int = 0
 
     def count_real_bills(self) -> int:
         return sum(bill.is_in_file for bill in self.bills)
@@ -74,17 +76,20 @@ def price_in_cents(utility: Utility, schedule: Schedule, charged_on: ChargedOn) 
 class _DayTerms(NamedTuple):
     rules: DayRules
     find_amount: FindAmount
-    # This is True for a day before the first rates that are on file, which then stand in.
-    is_before_any_rates: bool
+    # These hold for any bill of that day.
+    assumptions: tuple[Assumption, ...]
 
 
 class _Tariff:
     """One of the rates that are compared, with what holds on each day."""
 
-    def __init__(self, book: RuleBook, rates: Rates, amounts_to_remember: int) -> None:
+    def __init__(
+        self, book: RuleBook, rates: Rates, amounts_to_remember: int, names_months: bool
+    ) -> None:
         self.book = book
-        self.amounts_to_remember = amounts_to_remember
         self.rates = rates
+        self.amounts_to_remember = amounts_to_remember
+        self.names_months = names_months
         self._by_schedule: dict[int, tuple[Schedule, FindAmount]] = {}
         self._by_day: dict[date, _DayTerms] = {}
 
@@ -93,49 +98,80 @@ class _Tariff:
         return self.rates or utility.schedule_on(day) or utility.published[0]
 
     def find_terms(self, day: date) -> _DayTerms:
-        if day in self._by_day:
-            return self._by_day[day]
+        if day not in self._by_day:
+            self._by_day[day] = self._make_terms(day)
+        return self._by_day[day]
 
+    def _make_terms(self, day: date) -> _DayTerms:
         schedule = self.find_schedule(day)
         if id(schedule) not in self._by_schedule:
             remember = lru_cache(maxsize=self.amounts_to_remember)
             remembering = remember(partial(price_in_cents, self.book.utility, schedule))
             self._by_schedule[id(schedule)] = (self.book.find_alike(schedule), remembering)
         alike, find_amount = self._by_schedule[id(schedule)]
-        is_early = self.rates is None and day < schedule.first_day
-        self._by_day[day] = _DayTerms(self.book.find_rules(alike, day), find_amount, is_early)
-        return self._by_day[day]
+        rules = self.book.find_rules(alike, day)
+
+        assumptions: tuple[Assumption, ...] = ()
+        if self.rates is None and day < schedule.first_day:
+            assumptions += ("rates",)
+        if self.names_months and day.day > 1:
+            on_the_first = self.find_terms(day.replace(day=1))
+            has_new_rates = on_the_first.find_amount is not find_amount
+            if has_new_rates or on_the_first.rules.winters != rules.winters:
+                assumptions += ("date",)
+        return _DayTerms(rules, find_amount, assumptions)
+
+
+class ExportSpan(NamedTuple):
+    """What holds for every account of an export, and which months it has."""
+
+    facts: ExportFacts
+    months: FileMonths
 
 
 class YearPricer:
     """Holds what is the same for every account's year, which ends with the month of `day`."""
 
-    def __init__(self, utility: Utility, day: date, all_rates: Sequence[Rates]) -> None:
+    def __init__(
+        self, utility: Utility, day: date, all_rates: Sequence[Rates], export: ExportSpan | None
+    ) -> None:
+        """`export` is None for a list with a row for each account."""
         self.utility = utility
         self.day = day
         self.months = list_year_months(day)
+        self.bills_a_year = count_bills_a_year(utility.billing)
+        self.export = export
+        names_months = False
+        if export:
+            self.coverage = Coverage(export.months, MONTHS_PER_READING[utility.billing])
+            names_months = export.facts.names_months
+
         book = RuleBook(utility)
         allowance = _MOST_AMOUNTS_REMEMBERED // len(all_rates)
-        self.tariffs = [_Tariff(book, rates, allowance) for rates in all_rates]
+        self.tariffs = [_Tariff(book, rates, allowance, names_months) for rates in all_rates]
         # Other rates may list the classes in another order, and that must not move any account.
         self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
-        self.bills_a_year = count_bills_a_year(utility.billing)
 
-    def price_history(
-        self, history: AccountHistory, facts: ExportFacts, file: FileMonths
-    ) -> AccountYear:
-        account = AccountBills(history, file, self.utility.billing)
+    def price_history(self, history: AccountHistory) -> AccountYear:
+        assert self.export is not None
+        facts = self.export.facts
+        account = AccountBills(history, facts, self.coverage, self.utility.billing)
         bills = account.list_bills(self.months)
-        billed = account.add_amounts_billed(self.months)
         failure = self._find_failure(history, bills)
         priced: Sequence[list[PricedBill] | Failure]
         if failure:
             priced = [failure] * len(self.tariffs)
         else:
-            extras = [_list_assumptions(bill, facts.charged_months) for bill in bills]
             measurer = HistoryMeasurer(self.utility, facts, account, self.usual_class)
-            priced = self._price_under_all(bills, extras, measurer.measure)
-        return AccountYear(history.identifier, bills, billed, priced, history.has_class_left_out)
+            priced = self._price_under_all(bills, measurer.measure)
+
+        skipped = 0
+        if len(bills) < self.bills_a_year:
+            skipped = account.count_skipped_bills(self.months)
+        billed = account.add_amounts_billed(self.months)
+        return AccountYear(
+            history.identifier, bills, billed, priced, history.has_class_left_out, skipped
+        )
 
     def _find_failure(self, history: AccountHistory, bills: list[YearBill]) -> Failure | None:
         if history.failure:
@@ -157,8 +193,9 @@ class YearPricer:
 
         reader = Reader(self.utility, account.parameters)
         day = reader.date("date") or self.day
-        real = YearBill(day, reader.volume("use"), is_charged=billed is not None)
-        assumed = real._replace(is_in_file=False, is_charged=False)
+        assumed = YearBill(day, reader.volume("use"), is_in_file=False)
+        is_uncharged = account.charges.are_expected and not billed
+        real = YearBill(day, assumed.use, has_amount=billed is not None, is_uncharged=is_uncharged)
         bills = [real] + [assumed] * (self.bills_a_year - 1)
 
         failure = account.failure
@@ -167,26 +204,24 @@ class YearPricer:
         if failure:
             return AccountYear(account.identifier, bills, billed, [failure] * len(self.tariffs))
 
-        parameters = dict(account.parameters)
-        parameters["customer"] = parameters.get("customer") or self.usual_class
         found: dict[DayRules, MeasuredBill] = {}
 
         def measure(_bill: YearBill, rules: DayRules) -> MeasuredBill:
             if rules not in found:
-                found[rules] = measure_listed_account(self.utility, parameters, rules)
+                found[rules] = measure_listed_account(
+                    self.utility, account.parameters, self.usual_class, rules
+                )
             return found[rules]
 
-        extras = [_list_assumptions(bill, frozenset()) for bill in bills]
-        priced = self._price_under_all(bills, extras, measure)
+        priced = self._price_under_all(bills, measure)
         return AccountYear(account.identifier, bills, billed, priced)
 
     def _price_under_all(
         self,
         bills: list[YearBill],
-        extras: list[tuple[Assumption, ...]],
         measure: Callable[[YearBill, DayRules], MeasuredBill],
     ) -> list[list[PricedBill] | Failure]:
-        """`extras` has what is assumed of each bill under any rates."""
+        extras = [_list_assumptions(bill) for bill in bills]
         # The steps of a plan have the same rules, so each bill is measured once for all of them.
         measured: list[dict[DayRules, MeasuredBill]] = [{} for _bill in bills]
         results: list[list[PricedBill] | Failure] = []
@@ -194,14 +229,13 @@ class YearPricer:
             priced = []
             try:
                 for bill, extra, by_rules in zip(bills, extras, measured, strict=True):
-                    rules, find_amount, is_early = tariff.find_terms(bill.day)
+                    rules, find_amount, of_the_day = tariff.find_terms(bill.day)
                     if rules not in by_rules:
                         by_rules[rules] = measure(bill, rules)
                     charged_on, assumptions = by_rules[rules]
-                    if is_early:
-                        assumptions += ("rates",)
+                    assumptions += of_the_day + extra
                     cents = find_amount(charged_on)
-                    priced.append(PricedBill(charged_on, assumptions + extra, cents))
+                    priced.append(PricedBill(charged_on, assumptions, cents))
             except CannotBill as error:
                 results.append(error.failures[0])
             else:
@@ -218,9 +252,10 @@ def list_year_months(day: date) -> range:
     return range(last - 11, last + 1)
 
 
-def _list_assumptions(bill: YearBill, charged_months: frozenset[int]) -> tuple[Assumption, ...]:
+def _list_assumptions(bill: YearBill) -> tuple[Assumption, ...]:
+    """Return what is assumed of a bill under any rates."""
     if not bill.is_in_file:
         return ("bill",)
-    if not bill.is_charged and to_month_number(bill.day) in charged_months:
+    if bill.is_uncharged:
         return ("uncharged",)
     return ()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rates.engine.exact import Fraction
+from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date
 from rates.wording.figures import (
     every_period,
@@ -72,9 +73,10 @@ def _write_headline(comparison: YearComparison) -> str:
         if totals.bills_a_year == 1:
             return "Sewer revenue for a year"
         return f"Sewer revenue for a year, estimated as one bill times {totals.bills_a_year}"
-    if totals.months_of_assumed_bills <= file_months.months:
-        return "Sewer revenue for a year"
     months = file_months.months.intersection(list_year_months(comparison.last_day))
+    has_every_period = len(months) * MONTHS_PER_READING[comparison.utility.billing] >= 12
+    if has_every_period and totals.months_of_assumed_bills <= months:
+        return "Sewer revenue for a year"
     how_many = count_things(len(months), "month")
     return f"Sewer revenue for a year, estimated from the bills of {how_many}"
 

@@ -8,7 +8,7 @@ from rates.engine.units import Billing
 from readers.accounts.account import Failure, FailureCode
 from readers.cells.periods import to_month_number
 from staff.billing.cents import count_cents
-from staff.billing.revenue.measuring import Assumption
+from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.pricing import AccountYear, PricedBill, count_bills_a_year
 
 
@@ -51,7 +51,7 @@ class RatesTotal:
     def add(self, year: AccountYear, priced: list[PricedBill]) -> None:
         for bill, (_charged_on, assumptions, total) in zip(year.bills, priced, strict=True):
             self.revenue += total
-            if bill.is_charged:
+            if bill.has_amount:
                 self.on_charged_bills += total
             if assumptions:
                 self.on_any_assumption += total
@@ -89,6 +89,8 @@ class YearTotals:
         # This was billed to accounts that have no bill in the year, as a late credit may be.
         self.billed_with_no_bill = 0
         self.has_class_left_out = False
+        # These bills are missing from between two others, and their cents are an estimate.
+        self.skipped = Bills()
 
     def add(self, year: AccountYear) -> None:
         self.has_class_left_out |= year.has_class_left_out
@@ -106,12 +108,16 @@ class YearTotals:
         self.accounts += 1
         self.part_year_accounts += len(year.bills) < self.bills_a_year
         self.water += _add_water(year)
-        self.charged.add(sum(bill.is_charged for bill in year.bills), billed)
+        self.charged.add(sum(bill.has_amount for bill in year.bills), billed)
         for bill in year.bills:
             if bill.is_in_file:
                 self.real_bills += 1
             else:
                 self.months_of_assumed_bills.add(to_month_number(bill.day))
+
+        if year.skipped_bills:
+            mean = sum(bill.cents for bill in first) // len(first)
+            self.skipped.add(year.skipped_bills, mean * year.skipped_bills)
 
         for total, priced in zip(self.by_rates, year.priced, strict=True):
             if isinstance(priced, Failure):
@@ -135,6 +141,7 @@ class YearTotals:
         self.left_out_water += other.left_out_water
         self.billed_with_no_bill += other.billed_with_no_bill
         self.has_class_left_out |= other.has_class_left_out
+        self.skipped.add(other.skipped.count, other.skipped.cents)
 
 
 def _add_water(year: AccountYear) -> Fraction:

@@ -12,6 +12,7 @@ from tests.staff.billing.revenue.years import (
     make_neighbors,
     make_rows,
 )
+from tests.staff.billing.town_exports import add_rates
 from tests.towns import TOWNS, make_town
 
 
@@ -68,7 +69,7 @@ def test_months_that_the_file_lacks_are_estimated_apart_from_its_bills(year):
     rows = make_rows("1", months, m2026_07=1000)
     accounts, summary = year(rows, town=TOWNS["lesser"])
     assert (accounts["1"]["year_bills"], accounts["1"]["year_total"]) == ("4", "125.00")
-    assert "lacks bills for August to November 2025 and March to June 2026." in summary
+    assert "Bills are assumed for August to November 2025 and March to June 2026," in summary
     # May, June, August and September are nearest to July, at $20. The other four are $35.
     assert "This covers 8 bills and $220.00." in summary
     assert "$125.00, or an estimated $345.00 with the assumed bills" in summary
@@ -77,7 +78,7 @@ def test_months_that_the_file_lacks_are_estimated_apart_from_its_bills(year):
 @pytest.mark.parametrize(("day", "is_assumed"), [(10, False), (11, True), (25, True)])
 def test_a_bill_that_may_not_have_been_sent_yet_is_assumed(year, day, is_assumed):
     _accounts, summary = year(make_neighbors() + make_rows("1", WHOLE[:-1], day=day))
-    assert ("lacks bills for July 2026" in summary) == is_assumed
+    assert ("Bills are assumed for July 2026" in summary) == is_assumed
     assert ("$1,645.00, or an estimated $1,680.00" in summary) == is_assumed
 
 
@@ -88,6 +89,8 @@ def test_no_bill_is_assumed_after_a_final_one_or_for_one_that_was_skipped(year):
     _accounts, summary = year(rows, headings=[*HEADINGS, "Final Bill"])
     assert "assum" not in summary
     assert "then in effect: $2,030.00" in summary
+    assert "1 bill missing from between two others." in summary
+    assert "that would be about $35.00." in summary
 
 
 def test_a_gap_within_the_file_leaves_the_account_out_and_counts_its_dollars(year):
@@ -105,7 +108,7 @@ def test_a_gap_within_the_file_leaves_the_account_out_and_counts_its_dollars(yea
 @pytest.mark.parametrize(
     ("town", "use", "total", "remark"),
     [
-        ("lesser", "N/A", "390.00", "Some bills give no water use"),
+        ("lesser", "N/A", "390.00", "lacks some of the water use"),
         ("lesser", "4o00", "", "could not be priced"),
         ("monthly", "N/A", "420.00", ""),
         ("monthly", "4o00", "420.00", ""),
@@ -155,3 +158,90 @@ def test_a_charge_by_the_day_goes_by_each_bills_own_days(year):
 def test_an_average_of_several_winters_says_that_it_lacks_some(year):
     _accounts, summary = year(make_neighbors(), town=make_town(rule={"winters": 2}))
     assert "go without the earlier ones. This covers 24 bills and $840.00." in summary
+
+
+def test_a_few_old_rows_do_not_make_every_account_new(year):
+    rows = [row for number in range(21) for row in make_rows(str(number), YEAR[-3:])]
+    for number, month in enumerate(YEAR[:4]):
+        rows += make_rows(f"stray{number}", [month])
+    accounts, summary = year(rows)
+    assert accounts["1"]["year_total"] == "105.00"
+    assert "Bills are assumed for August 2025 to April 2026" in summary
+
+
+def test_a_late_route_is_open_through_months_that_the_file_lacks(year):
+    rows = make_neighbors([*WHOLE[:15], "2026-07"], day=10) + make_rows("1", WHOLE[:15], day=20)
+    rows += make_rows("closed", WHOLE[:14], day=4)
+    _accounts, summary = year(rows)
+    # The neighbors lack four bills each, and the late route lacks July's too.
+    assert "This covers 17 bills and $595.00." in summary
+
+
+@pytest.mark.parametrize(
+    ("by", "day", "total"),
+    [
+        ("end", 14, "420.00"),
+        ("end", 15, "360.00"),
+        ("start", 14, "480.00"),
+        ("start", 15, "420.00"),
+    ],
+)
+@pytest.mark.parametrize("first_month", ["2024-10", "2024-12", "2025-08"])
+def test_a_windows_stand_ins_follow_the_accounts_own_day(year, by, day, total, first_month):
+    window = {"opens": "11-15", "closes": "02-14", "bills": 3, "by": by}
+    thousands = {"11": 2, "12": 3, "01": 4, "02": 5, "03": 6}
+    months = list_months(first_month, "2026-07")
+    rows = [["1", f"{m}-{day}", 1000 * thousands.get(m[5:], 20), ""] for m in months]
+    accounts, _summary = year(rows, town=make_town(rule={"window": window, "months": []}))
+    assert accounts["1"]["year_total"] == total
+
+
+def test_a_files_first_bill_takes_the_calendars_days(year):
+    town = make_town(rule={"standard_days": "30"})
+    # December takes 31 days, so eight bills are on 9,300 x 30 / 93. Four are on 9,300 x 30 / 92.
+    accounts, summary = year(make_neighbors(use=3100), town=town)
+    assert accounts["n1"]["year_total"] == "360.64"
+    assert "so the calendar’s are used. This covers 24 bills and $720.00." in summary
+
+
+def test_an_amount_of_zero_is_told_as_a_blank_one_is(year):
+    _accounts, summary = year(make_neighbors(billed="35.00") + make_rows("1", billed="0.00"))
+    assert "counted as owing for sewer. This covers 12 bills and $420.00." in summary
+
+
+@pytest.mark.parametrize(
+    ("home", "words"),
+    [
+        ({"cap": "9000", "limits_per_living_unit": True}, "each is taken to have one."),
+        ({"basis": "lesser", "credit_meter": True}, "so none is taken off."),
+    ],
+)
+def test_a_detail_that_the_file_lacks_is_told(year, home, words):
+    _accounts, summary = year(make_neighbors(), town=make_town(home))
+    assert f"{words} This covers 36 bills and $1,260.00." in summary
+
+
+def test_a_file_with_no_classes_says_which_it_took(year):
+    town = make_town()
+    town["schedules"][0]["classes"].append({"slug": "shop", "name": "Shop", "basis": "actual"})
+    _accounts, summary = year(make_neighbors(), town=town)
+    assert "the first class in the rates is taken. This covers 36 bills" in summary
+
+
+@pytest.mark.parametrize(("effective", "is_told"), [("2026-06-01", False), ("2026-06-02", True)])
+def test_named_months_cannot_show_a_change_within_one(year, effective, is_told):
+    rows = [[account, day[:7], *rest] for account, day, *rest in make_neighbors()]
+    _accounts, summary = year(rows, town=add_rates(TOWNS["monthly"], effective, "6"))
+    assert ("the later ones are used. This covers 3 bills and $117.00." in summary) == is_told
+    assert ("assumption" in summary) == is_told
+
+
+@pytest.mark.parametrize(("column", "mark"), [("Status", "Void"), ("Class", "Irrigation")])
+def test_no_bill_is_assumed_in_place_of_one_that_was_left_out(year, column, mark):
+    usual = {"Status": "", "Class": "Home"}[column]
+    rows = [[*row, usual] for row in make_neighbors() + make_rows("1")]
+    rows[-1][-1] = mark
+    flags = ["--class", "Irrigation=none"] * (column == "Class")
+    accounts, summary = year(rows, *flags, headings=[*HEADINGS, column])
+    assert accounts["1"]["year_bills"] == "11"
+    assert "assum" not in summary

@@ -162,3 +162,45 @@ def test_the_readmes_year(run):
     load((ROOT / "examples/rates.json").read_bytes())
     _rows, summary = run(slug, (ROOT / file).read_bytes(), *flags)
     assert set(shown.splitlines()) <= set(summary.splitlines())
+
+
+def test_a_yearly_bill_on_use_is_for_the_water_up_to_its_own_date(year):
+    town = make_town({"basis": "actual", "average": None}, billing="annual")
+    months = list_months("2024-10", "2026-07")
+    rows = make_rows("1", months, 1000, m2024_10=5000, m2025_10=50000) + make_rows("new", YEAR[6:])
+    rows[11][3] = "95.00"
+    accounts, summary = year(rows, town=town)
+    assert summarize(accounts["1"]) == ("1", "95.00", "95.00")
+    assert "counted as owing for sewer. This covers 1 bill and $135.00." in summary
+
+
+@pytest.mark.parametrize(("amount", "bills"), [("17.49", "3"), ("17.50", "4")])
+def test_a_small_charge_with_no_water_is_an_adjustment_and_no_bill(year, amount, bills):
+    rows = make_rows("1", WHOLE[:11], billed="35.00")
+    rows.append(["1", "2025-12-15", "", amount])
+    accounts, _summary = year(make_neighbors(billed="35.00") + rows)
+    assert accounts["1"]["year_bills"] == bills
+
+
+def test_two_flat_bills_in_one_month_are_two_bills(year):
+    town = make_town({"basis": "actual", "average": None})
+    del town["schedules"][0]["charges"][1]
+    rows = [["1", f"2026-{day}", "", "15.00"] for day in ("04-30", "06-01", "06-30")]
+    accounts, summary = year(make_neighbors(billed="15.00") + rows, town=town)
+    assert summarize(accounts["1"]) == ("3", "45.00", "45.00")
+    assert "missing from between" not in summary
+
+
+def test_a_charge_in_the_month_after_its_reading_is_that_bills(year):
+    town = make_town(rule={"months": ["dec", "feb"]}, billing="bimonthly")
+    rows = make_neighbors(WHOLE[::2]) + make_neighbors(WHOLE[1::2], use="", billed="36.00")
+    accounts, summary = year(rows, town=town)
+    assert summarize(accounts["n1"]) == ("6", "210.00", "216.00")
+    assert "Billed: $648.00\n" in summary
+
+
+def test_a_row_says_if_only_some_of_its_bills_have_amounts(year):
+    rows = make_neighbors(WHOLE[:-1]) + make_neighbors(WHOLE[-1:], billed="35.00")
+    accounts, summary = year(rows)
+    assert accounts["n1"]["remarks"] == "The file has sewer amounts for only 1 of its year’s bills."
+    assert "assum" not in summary

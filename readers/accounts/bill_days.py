@@ -1,0 +1,89 @@
+"""The days on which one account was billed, and those on which a file could not show a bill."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
+from itertools import count, pairwise
+
+from rates.calendar import month_end, months_on
+from rates.engine.units import DAYS_A_MONTH
+from readers.accounts.file_months import Coverage
+from readers.cells.periods import to_month_number
+
+# An account's bill may come this much later in the month than its last one did.
+_DRIFT = timedelta(days=5)
+
+
+class BillDays:
+    def __init__(
+        self, days: Iterable[date], file: Coverage, months_per_bill: int, has_ended: bool
+    ) -> None:
+        """`has_ended` says that the file shows the last of these to be the account's last bill."""
+        self.days = sorted(days)
+        self.file = file
+        self.months_per_bill = months_per_bill
+        self.has_ended = has_ended
+
+    @cached_property
+    def was_open_before_the_file(self) -> bool:
+        """True if the file could not have shown any bill before the account's first."""
+        for day in self._step_from(self.days[0], -1):
+            if day < self.file.first_day or self.file.covers(day):
+                break
+        return day < self.file.first_day
+
+    @cached_property
+    def is_open_after_the_file(self) -> bool:
+        """True if the file could not have shown any bill after the account's last."""
+        if self.has_ended:
+            return False
+        surely_shown_until = self.file.last_day - _DRIFT
+        for day in self._step_from(self.days[-1], 1):
+            if day > surely_shown_until or self.file.covers(day):
+                break
+        return day > surely_shown_until
+
+    def _step_from(self, day: date, direction: int) -> Iterator[date]:
+        for periods in count(1):
+            yield move_by_months(day, direction * periods * self.months_per_bill)
+
+    def is_open_unseen(self, month: int) -> bool:
+        """Return True if the account is taken to be open in a month that the file cannot show."""
+        if month < to_month_number(self.days[0]):
+            return self.was_open_before_the_file
+        if month > to_month_number(self.days[-1]):
+            return self.is_open_after_the_file
+        last_bill = self.days[bisect_right(self.days, month, key=to_month_number) - 1]
+        return not self.file.covers(move_by_months(last_bill, month - to_month_number(last_bill)))
+
+    def is_between_bills(self, day: date) -> bool:
+        return self.days[0] < day < self.days[-1]
+
+    def list_days_without_a_bill(self, months: range) -> list[date]:
+        """Return the days in these months, in step with the account's bills, that have none."""
+        days = []
+        for day in self._step_from(self.days[0], -1):
+            if to_month_number(day) < months[0]:
+                break
+            days.append(day)
+
+        half_a_period = timedelta(days=DAYS_A_MONTH * self.months_per_bill // 2)
+        # Most bills are closer than this to the next, and so have no room for another between.
+        room_for_a_bill = 3 * half_a_period
+        for earlier, later in pairwise([*self.days, date.max]):
+            if later - earlier < room_for_a_bill:
+                continue
+            for day in self._step_from(earlier, 1):
+                if later - day < half_a_period or to_month_number(day) > months[-1]:
+                    break
+                days.append(day)
+        return [day for day in days if to_month_number(day) in months]
+
+
+@lru_cache(maxsize=4096)
+def move_by_months(day: date, months: int) -> date:
+    """A file that names only months dates each bill on a month's last day, and that is kept."""
+    if day == month_end(day):
+        return month_end(day, months)
+    return months_on(day, months)

@@ -1,0 +1,130 @@
+"""What stands in for a bill that a file cannot show.
+
+There is one rule. A stand-in is the account's own bill that is nearest to it in the time of year,
+which is the same month of another year where the file has that.
+"""
+
+from datetime import date
+from functools import lru_cache
+
+from rates.calendar import Winter
+from readers.accounts.bill_days import BillDays, move_by_months
+from readers.cells.periods import to_month_number
+from readers.uses.bills import BilledMeter, find_closing_day
+from readers.uses.found import FoundBill, MissingBill, UnusableBill
+from readers.uses.winter import PickedWinter, add_meters, list_winter_months
+
+
+def find_stand_in(meters: list[BilledMeter], month: int) -> FoundBill | None:
+    """Return None if none of the account's bills gives its use."""
+    own_months: set[int] = set()
+    for meter in meters:
+        own_months.update(meter.by_month)
+    for other in _sort_by_season(frozenset(own_months), month):
+        try:
+            return add_meters(meters, other)
+        except UnusableBill:
+            continue
+    return None
+
+
+# Most of a city's accounts have bills in the very same months.
+@lru_cache(maxsize=4096)
+def _sort_by_season(months: frozenset[int], wanted: int) -> list[int]:
+    """Put first the months that are nearest in the time of year, and then nearest in time."""
+
+    def measure_distance(month: int) -> tuple[int, int, int]:
+        within_a_year = min((month - wanted) % 12, (wanted - month) % 12)
+        return within_a_year, abs(month - wanted), month
+
+    return sorted(months, key=measure_distance)
+
+
+class WinterCompleter:
+    """Fills in what the file cannot show of one winter, and remembers what it had to assume."""
+
+    def __init__(self, meters: list[BilledMeter], bill_days: BillDays) -> None:
+        self.meters = meters
+        self.bill_days = bill_days
+        self.has_stand_ins = False
+        self.has_assumed_days = False
+
+    def complete(self, picked: PickedWinter) -> None:
+        if picked.winter.window:
+            self._complete_window(picked)
+        else:
+            self._complete_months(picked)
+
+        # Where days are counted between dates, the file's first bill has none.
+        for slot in picked.slots_lacking_days:
+            picked.found[slot] = picked.found[slot]._replace(days=picked.winter.days_in(slot))
+            self.has_assumed_days = True
+
+    def _complete_months(self, picked: PickedWinter) -> None:
+        for slot, fault in list(picked.faults.items()):
+            month = to_month_number(slot.month)
+            if not isinstance(fault, MissingBill) or not self.bill_days.is_open_unseen(month):
+                continue
+            bill = find_stand_in(self.meters, month)
+            if bill:
+                del picked.faults[slot]
+                picked.found[slot] = bill
+                self.has_stand_ins = True
+
+    def _complete_window(self, picked: PickedWinter) -> None:
+        """Which months a window takes in depends on the account's own day of the month."""
+        readings = self._find_readings()
+        if not readings:
+            return
+        months = self._list_months_in_window(picked.winter, readings)
+        unseen = [m for m in months if m not in readings and self.bill_days.is_open_unseen(m)]
+        if not unseen:
+            return
+
+        picked.found.clear()
+        for slot, month in zip(picked.winter.bills, months, strict=False):
+            picked.faults.pop(slot, None)
+            try:
+                picked.found[slot] = self._find_bill(month, is_unseen=month in unseen)
+            except UnusableBill as fault:
+                picked.faults[slot] = fault.with_traceback(None)
+        for slot in picked.winter.bills[len(months) :]:
+            picked.faults[slot] = MissingBill(to_month_number(slot.month), picked.winter.window)
+
+    def _find_bill(self, month: int, is_unseen: bool) -> FoundBill:
+        """Raises UnusableBill."""
+        if not is_unseen:
+            return add_meters(self.meters, month)
+        bill = find_stand_in(self.meters, month)
+        if bill is None:
+            raise MissingBill(month)
+        self.has_stand_ins = True
+        return bill
+
+    def _find_readings(self) -> dict[int, date]:
+        """Return the day of the closing reading on each month's bill."""
+        readings = {}
+        for meter in self.meters:
+            for record in meter.measured:
+                readings[to_month_number(record.bill_day)] = find_closing_day(record)
+        return readings
+
+    def _list_months_in_window(self, winter: Winter, readings: dict[int, date]) -> list[int]:
+        """Return the months of the bills that the window takes in, had the file all of them."""
+        assert winter.window and winter.cycle.window
+        opens, closes = winter.window
+        period = winter.cycle.months_per_winter_bill
+        span = list_winter_months(winter)
+        nearest = min(readings, key=lambda month: abs(month - span.start))
+
+        months = []
+        # A bill can be dated in the month after its reading.
+        for month in range(span.start, span.stop + 1):
+            if (month - nearest) % period:
+                continue
+            day = readings.get(month) or move_by_months(readings[nearest], month - nearest)
+            if winter.cycle.window.by == "start":
+                day = move_by_months(day, -period)
+            if opens <= day <= closes:
+                months.append(month)
+        return months[: len(winter.bills)]

@@ -1,0 +1,60 @@
+"""What a year's revenue may have to assume, and the words that say so."""
+
+from typing import Literal
+
+Assumption = Literal[
+    "bill",
+    "winter",
+    "earlier_winters",
+    "winter_days",
+    "use",
+    "ceiling",
+    "average",
+    "days",
+    "class",
+    "answer",
+    "units",
+    "credit",
+    "rates",
+    "date",
+    "uncharged",
+]
+
+# These are in the order in which they are told.
+ASSUMPTIONS: dict[Assumption, str] = {
+    "bill": "Each has the use of the account’s own bill at the nearest time of year.",
+    "winter": (
+        "Some averages rest on winter bills that the file lacks, so the account’s own bills at "
+        "the nearest time of year stand in for those."
+    ),
+    "earlier_winters": (
+        "Some averages may rest on more winters than the file has, and go without the earlier ones."
+    ),
+    "winter_days": "The file lacks the days of some winter bills, so the calendar’s are used.",
+    "use": (
+        "The file lacks some of the water use that bills go by, so the account’s own bill at the "
+        "nearest time of year stands in."
+    ),
+    "ceiling": "Some bills give no water use, so the most that can be billed is counted.",
+    "average": (
+        "Some accounts give an average and not the winter’s bills, so a change in how a winter is "
+        "averaged would not show."
+    ),
+    "days": "The file does not say how many days some bills cover, so a usual number is taken.",
+    "class": "The file gives no customer class, so the first class in the rates is taken.",
+    "answer": (
+        "Some prices go by a question, such as the meter size, that the file does not answer. "
+        "The first answer is taken."
+    ),
+    "units": "The file does not give some accounts’ living units, so each is taken to have one.",
+    "credit": "The file does not give the water on any credit meter, so none is taken off.",
+    "rates": "Some bills are older than the first rates on file, so those rates are used.",
+    "date": (
+        "The file dates its bills by month alone. Where rates or averages change within a month, "
+        "the later ones are used."
+    ),
+    "uncharged": (
+        "Some bills have no sewer amount, or one of zero, when other accounts were charged. "
+        "They are counted as owing for sewer."
+    ),
+}
