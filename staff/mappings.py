@@ -5,7 +5,7 @@ from datetime import date
 from itertools import islice
 from typing import Any
 
-from rates.ratefile.schema import Utility
+from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import ClassCodes, FileMapping
 from readers.accounts.sources import AccountFile, number_headings
@@ -106,5 +106,16 @@ def describe_mapping_form(
         "earlier_classes": mapping.classes,
         "codes": suggested_classes,
         "classes": [(customer.slug, customer.name) for customer in rules.classes],
-        "choices": [(f"choice_{choice.slug}", choice.name) for choice in rules.choices],
+        "choices": _list_questions(utility, rules),
     }
+
+
+def _list_questions(utility: Utility, rules: Schedule) -> list[tuple[str, str]]:
+    """Return the questions of these rates, and of any later ones that may be compared with them."""
+    names = {f"choice_{choice.slug}": choice.name for choice in rules.choices}
+    for schedule in utility.schedules:
+        is_past = schedule.status == "published" and schedule.first_day < rules.first_day
+        if schedule.status != "withdrawn" and not is_past:
+            for choice in schedule.choices:
+                names.setdefault(f"choice_{choice.slug}", choice.name)
+    return list(names.items())

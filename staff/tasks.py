@@ -133,7 +133,8 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
         # A second process would halve the time, but a small host has no memory for it.
         packed = pack_file(source, utility, day, partial(pulse.report, _READING))
     except NeedsMapping as need:
-        question = describe_mapping_form(table, source, mapping, need.codes, utility, day)
+        with_drafts = utility_of(row.utility, published_only=False)
+        question = describe_mapping_form(table, source, mapping, need.codes, with_drafts, day)
         drop_lost_connection()
         row.ask_for_mapping(need.describe(" below"), question)
         return

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 _MOST_RANGES = 8
 # One account in this many, at each end, has no say in how wide the ranges are.
-_OUTLYING = 20
+_OUTLYING = 10
 
 
 class Range(NamedTuple):
@@ -20,7 +20,7 @@ class Range(NamedTuple):
 def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Range]:
     """Return even ranges that serve every set, apart from one for the outliers at each end.
 
-    No range holds both increases and decreases.
+    No range holds both increases and decreases, and bills that do not change have their own.
     """
     all_changes: Counter[int] = sum(sets_of_changes, Counter())
     ordered = sorted(all_changes.elements())
@@ -28,7 +28,7 @@ def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Rang
         return []
 
     ranges = []
-    for lowest, highest in _list_edges(ordered):
+    for lowest, highest in _set_zero_apart(_list_edges(ordered), 0 in all_changes):
         accounts = [_count_between(changes, lowest, highest) for changes in sets_of_changes]
         ranges.append(Range(lowest, highest, accounts))
     return ranges
@@ -36,6 +36,14 @@ def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Rang
 
 def _count_between(changes: Counter[int], lowest: int, highest: int) -> int:
     return sum(accounts for change, accounts in changes.items() if lowest <= change <= highest)
+
+
+def _set_zero_apart(edges: list[tuple[int, int]], has_zero: bool) -> Iterator[tuple[int, int]]:
+    for lowest, highest in edges:
+        if lowest == 0 and has_zero:
+            yield 0, 0
+        if highest != 0:
+            yield lowest or 1, highest
 
 
 def _list_edges(ordered: list[int]) -> list[tuple[int, int]]:

@@ -52,18 +52,20 @@ class OptionsForm(forms.Form):
         label="Sewer revenue to raise in a year",
         required=False,
         help_text="Optional. Enter the whole amount, and not the increase. "
-        "You get the smallest even increase in today’s prices that reaches it.",
+        "You get the smallest even increase in sewer prices that reaches it.",
     )
     raises_limits = forms.BooleanField(required=False)
 
     def __init__(
         self, *args: Any, options: Sequence[RateOption], limits: Sequence[str], **kwargs: Any
     ) -> None:
-        """`limits` names the kinds of amount, such as maximum bills, that today's rates have."""
+        """`limits` names the kinds of amount, such as maximum bills, that the rates have."""
         super().__init__(*args, **kwargs)
-        self.options = {option.key: option for option in options}
+        self.options = {option.key: option for option in options if option.steps}
         field: Any = self.fields["option"]
-        field.choices = [(option.key, f"{option.name} ({option.summary})") for option in options]
+        field.choices = [
+            (key, f"{each.name} ({each.summary})") for key, each in self.options.items()
+        ]
         self.fields["raises_limits"].label = f"To reach it, raise the {listed(limits)} too"
         if not limits:
             del self.fields["raises_limits"]

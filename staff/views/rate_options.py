@@ -17,7 +17,6 @@ from staff.billing.revenue.job import OptionsRequest
 from staff.billing.revenue.options import (
     RateOption,
     digest_rates,
-    find_todays_column,
     list_options,
 )
 from staff.billing.revenue.target import add_even_increase, name_limits, write_increase
@@ -104,7 +103,7 @@ def show_options(request: HttpRequest, run: AccountRun) -> HttpResponse:
 def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> OptionsForm:
     timeline = Timeline(run.utility)
     options = list_options(timeline)
-    limits = name_limits(find_todays_column(timeline).schedule)
+    limits = name_limits(timeline.utility.published[-1])
     if request.method == "POST":
         return OptionsForm(request.POST, options=options, limits=limits)
 
@@ -117,9 +116,14 @@ def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> Opt
 
 
 def _describe_results(run: AccountRun) -> dict[str, Any]:
-    context: dict[str, Any] = {"file": KeptFile(run.about)}
+    file = KeptFile(run.about)
+    context: dict[str, Any] = {"file": file}
     results = run.report.get("options")
     if results:
+        # In a list, such a row is an account, and the sheet has counted it as one.
+        context["has_unreadable_rows"] = (
+            file.shape.is_export and run.report["reading"]["has_unreadable"]
+        )
         context["sheet"] = results["sheet"]
         context["version"] = _get_version(results)
         context["calculated"] = date.fromisoformat(results["calculated"])
@@ -176,7 +180,11 @@ def download_accounts(request: HttpRequest, run: AccountRun) -> HttpResponse:
 
 
 def _send_csv(request: HttpRequest, run: AccountRun, name: str, title: str) -> HttpResponse:
-    if _find_results_shown(request, run) is None:
+    results = _find_results_shown(request, run)
+    if results is None:
+        return _redirect_to_options(run)
+    if not _is_up_to_date(Timeline(run.utility), results):
+        messages.warning(request, "Nothing was downloaded, because these numbers are out of date.")
         return _redirect_to_options(run)
     return send_download(request, run, name, title, gzip.decompress(run.read_file(name)))
 
@@ -212,6 +220,6 @@ def make_target_draft(request: HttpRequest, run: AccountRun) -> HttpResponse:
     messages.success(
         request,
         f"This draft starts on {long_date(column.schedule.first_day)}, and still has the name of "
-        "the present ordinance. Change both as you need to.",
+        "the last ordinance. Change both as you need to.",
     )
     return redirect("admin:rates_draft", draft.pk)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import combinations
 
 import pypdfium2
 import pytest
@@ -25,12 +26,17 @@ CASES = {
 }
 
 
-def upload_a_large_city(page, options):
+def upload_a_large_city(page, options, more_classes=0):
     """Its revenue is over a hundred million dollars, so that the amounts are as wide as any."""
     town = make_town()
     town["schedules"][0]["classes"].append(
         {"slug": "mill", "name": "Industrial", "basis": "actual"}
     )
+    names = [f"Class {number}" for number in range(more_classes)]
+    for number, name in enumerate(names):
+        town["schedules"][0]["classes"].append(
+            {"slug": f"c{number}", "name": name, "basis": "actual"}
+        )
     for number, (name, years) in enumerate(options.items()):
         town = add_option(town, name, base=str(12 + 3 * number), years=years)
     load(town).staff.add(User.objects.get(username="publisher"))
@@ -40,6 +46,8 @@ def upload_a_large_city(page, options):
         rows += [[*row, "Home"] for row in make_rows(f"7{number:05}", YEAR, 300 * number, "35.00")]
     for number in range(2):
         rows += [[*row, "Industrial"] for row in make_rows(f"8{number:05}", YEAR, 912_345_678)]
+    for name in names:
+        rows += [[*row, name] for row in make_rows(name.replace(" ", ""), YEAR)]
     page.goto(utility_address("sample", "accounts/"))
     export = {"name": "private.csv", "mimeType": "text/csv", "buffer": delimited(rows).encode()}
     page.get_by_label("Account list").set_input_files(export)
@@ -65,15 +73,19 @@ def read_inside_the_margins(pdf):
     return texts
 
 
+def open_the_sheet(page):
+    go(page, "Rate options")
+    for checkbox in page.get_by_role("checkbox").all():
+        checkbox.check()
+    page.get_by_label("Sewer revenue to raise").fill("120,000,000")
+    go(page, "Calculate")
+    go(page, "Print for the council")
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_every_amount_is_printed_inside_the_margins_of_one_page(clerk, case):
     upload_a_large_city(clerk, CASES[case])
-    go(clerk, "Rate options")
-    for checkbox in clerk.get_by_role("checkbox").all():
-        checkbox.check()
-    clerk.get_by_label("Sewer revenue to raise").fill("120,000,000")
-    go(clerk, "Calculate")
-    go(clerk, "Print for the council")
+    open_the_sheet(clerk)
 
     on_screen = Counter(AMOUNT.findall(clerk.inner_text("main")))
     assert on_screen.total() > 60
@@ -91,9 +103,21 @@ def test_every_amount_is_printed_inside_the_margins_of_one_page(clerk, case):
 
 def test_the_print_button_prints(clerk):
     upload_a_large_city(clerk, {})
-    go(clerk, "Rate options")
-    go(clerk, "Calculate")
-    go(clerk, "Print for the council")
+    open_the_sheet(clerk)
     clerk.evaluate("void (window.print = () => (document.title = 'Printed'))")
     clerk.get_by_role("button", name="Print").click()
     assert clerk.title() == "Printed"
+
+
+def test_a_table_that_runs_onto_another_page_is_not_printed_over(clerk):
+    upload_a_large_city(clerk, {"Plan A": 3, "Plan B": 5}, more_classes=24)
+    open_the_sheet(clerk)
+    pages = list(pypdfium2.PdfDocument(clerk.pdf(format="Letter")))
+    assert len(pages) > 1
+    for page in pages:
+        text = page.get_textpage()
+        boxes = [text.get_rect(number) for number in range(text.count_rects())]
+        for (left, bottom, right, top), other in combinations(boxes, 2):
+            across = min(right, other[2]) - max(left, other[0])
+            down = min(top, other[3]) - max(bottom, other[1])
+            assert across < 2 or down < 2

@@ -43,7 +43,7 @@ ASSUMPTIONS: dict[Assumption, str] = {
     "days": "The file does not say how many days some bills cover, so a usual number is taken.",
     "class": "The file gives no customer class, so the first class in the rates is taken.",
     "answer": (
-        "Some prices go by a question, such as the meter size, that the file does not answer. "
+        "Some prices go by a question, such as the meter size, that this upload has no answer to. "
         "The first answer is taken."
     ),
     "units": "The file does not give some accounts’ living units, so each is taken to have one.",

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from rates.engine.exact import Fraction, money_text
 from rates.ratefile.schema import Schedule, Utility
-from rates.wording.figures import signed_percent
 from readers.accounts.account import Failure
 from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.file_months import FileMonths
-from staff.billing.cents import write_cents, write_signed_cents
+from staff.billing.cents import write_cents, write_change_in_percent, write_signed_cents
 from staff.billing.revenue.notes import (
     count_things,
     describe_assumed_share,
@@ -144,7 +143,7 @@ def _write_revenue(total: RatesTotal, first: RatesTotal | None) -> str:
     text = write_cents(total.on_real_bills)
     if first and first.on_real_bills > 0:
         change = total.on_real_bills - first.on_real_bills
-        share = signed_percent(Fraction(change, first.on_real_bills))
+        share = write_change_in_percent(total.on_real_bills, first.on_real_bills)
         text += f" ({write_signed_cents(change)}, {share})"
     if total.on_assumption["bill"].count:
         text += f", or an estimated {write_cents(total.revenue)} with the assumed bills"

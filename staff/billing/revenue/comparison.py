@@ -10,6 +10,7 @@ from readers.accounts.account import Account, Failure
 from readers.table import TableError
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.revenue.measuring import ChargedOn
+from staff.billing.revenue.notes import count_things, list_reasons
 from staff.billing.revenue.options import RateOption, describe_first_day
 from staff.billing.revenue.pricing import AccountYear, ExportSpan, YearPricer
 from staff.billing.revenue.statistics import RatesFigures, find_mean_volume, get_class_of_account
@@ -17,6 +18,11 @@ from staff.billing.revenue.totals import RatesTotal, YearTotals
 
 # An option is not shown if it cannot price accounts that pay over this share of today's revenue.
 _MOST_UNPRICED = Fraction(1, 10)
+# A change to one of these keys shows even where a file gives only each account's average.
+_APPLY_TO_A_KNOWN_AVERAGE = {
+    *("too_low", "floor", "cap", "prorate", "months_billed"),
+    *("name", "name_es", "in_thousands", "thousands_name", "thousands_name_es"),
+}
 
 
 class Step(NamedTuple):
@@ -36,7 +42,8 @@ class Step(NamedTuple):
 
     @property
     def full_name(self) -> str:
-        if self.is_of_a_plan:
+        # Drafts have names of their own, but several ordinances can have the same citation.
+        if self.option and (self.is_of_a_plan or self.option.status != "Draft"):
             return f"{self.name}, {describe_first_day(self.schedule)}"
         return self.name
 
@@ -59,8 +66,8 @@ class YearComparison:
                 raise TableError("No row of this upload has both a date and water use.")
             self.last_day = file.months.last_day
 
-        # The rates then in effect come last. They are only set against what was billed.
-        self.totals = YearTotals(2 + sum(len(each.steps) for each in options), utility.billing)
+        # The last published rates and the rates then in effect come last, and have no column.
+        self.totals = YearTotals(3 + sum(len(each.steps) for each in options), utility.billing)
         totals = iter(self.totals.by_rates)
         self.today = Step(todays_name, today, next(totals), RatesFigures(utility, today, today))
         self.steps = [self.today]
@@ -70,18 +77,23 @@ class YearComparison:
                 self.steps.append(
                     Step(option.name, schedule, next(totals), figures, option, number)
                 )
-        self.then = next(totals)
+        self.last_published, self.then = totals
 
         # These count each class's accounts by the mean volume that they are billed on today.
         self.volumes: dict[str, Counter[Fraction]] = defaultdict(Counter)
-        self.todays_bills: Counter[ChargedOn] = Counter()
+        # A target builds on the last published rates, which may be today's or later ones.
+        self.bills_for_target: Counter[ChargedOn] = Counter()
         # A list can have a row for each of an account's bills, and only the first is counted.
         self.repeated_rows = 0
+        # These are the file's columns of details, by their parameters' names.
+        self._details: set[str] = set()
+        if file.shape.is_export:
+            self._details.update(file.facts.places)
 
     def price_accounts(self, accounts: Iterable[KeptAccount]) -> Iterator[AccountYear]:
         """Add each account to the totals, and yield its year."""
         file = self.file
-        all_rates = [*(step.schedule for step in self.steps), None]
+        all_rates = [*(step.schedule for step in self.steps), self.utility.published[-1], None]
         export = None
         if file.months:
             export = ExportSpan(file.facts, file.months)
@@ -95,6 +107,7 @@ class YearComparison:
                 continue
             else:
                 seen.add(account.identifier)
+                self._details.update(account.parameters)
                 year = pricer.price_listed_account(account)
             self._add(year)
             yield year
@@ -104,9 +117,11 @@ class YearComparison:
         today = year.priced[0]
         if isinstance(today, Failure) or not today:
             return
-        for step, priced in zip(self.steps, year.priced[:-1], strict=True):
+        for step, priced in zip(self.steps, year.priced, strict=False):
             step.figures.add(today, priced)
-        self.todays_bills.update(bill.charged_on for bill in today)
+        under_last_published = year.priced[-2]
+        if not isinstance(under_last_published, Failure):
+            self.bills_for_target.update(bill.charged_on for bill in under_last_published)
         volume = find_mean_volume(today)
         if volume is not None:
             self.volumes[get_class_of_account(today)][volume] += 1
@@ -114,15 +129,38 @@ class YearComparison:
     def list_steps(self, option: RateOption) -> list[Step]:
         return [step for step in self.steps if step.option is option]
 
-    def find_unpriced_step(self, option: RateOption) -> Step | None:
-        """Return a step that fails for so many accounts that the option's numbers would mislead."""
+    def explain_not_showing(self, option: RateOption) -> str:
+        """Return why the option's numbers would mislead, or nothing if they would not."""
         for step in self.list_steps(option):
-            if step.total.unpriced_cents > max(self.today.total.revenue, 0) * _MOST_UNPRICED:
-                return step
-        return None
+            reason = self.explain_not_pricing(step.schedule, step.total)
+            if reason:
+                return f"“{step.full_name}” is not shown. {reason}"
+        return ""
+
+    def explain_not_pricing(self, schedule: Schedule, total: RatesTotal) -> str:
+        """Return why the file cannot show what these rates do to much of the revenue."""
+        today = self.today
+        too_much = max(today.total.revenue, 0) * _MOST_UNPRICED
+        if total.unpriced_cents > too_much:
+            accounts = count_things(total.unpriced.total(), "account")
+            return f"It cannot price {accounts} from this file. {list_reasons(total.unpriced)}"
+
+        asked_today = {slug for charge in today.schedule.charges for slug in charge.when}
+        asked = {slug for charge in schedule.charges for slug in charge.when}
+        for choice in schedule.choices:
+            is_new = choice.slug in asked and choice.slug not in asked_today
+            if is_new and f"choice_{choice.slug}" not in self._details:
+                return (
+                    f"Its prices go by “{choice.name}”, which this upload has no column for. "
+                    "Upload the file again, have its columns shown first, and choose that column."
+                )
+        lacks_winters = total.on_assumption["average"].cents > too_much
+        if lacks_winters and _averages_differ(schedule, today.schedule):
+            return "It calculates the average in another way, and this file has no winter bills."
+        return ""
 
     def list_priced_options(self) -> list[RateOption]:
-        return [option for option in self.options if self.find_unpriced_step(option) is None]
+        return [option for option in self.options if not self.explain_not_showing(option)]
 
     def list_classes(self) -> list[tuple[str, str]]:
         """Return the slug and name of each class that has bills, in the order of today's rates."""
@@ -130,3 +168,14 @@ class YearComparison:
         return [
             (each.slug, each.name) for each in self.today.schedule.classes if each.slug in by_class
         ]
+
+
+def _averages_differ(schedule: Schedule, today: Schedule) -> bool:
+    for customer in schedule.classes:
+        todays = today.customer(customer.slug)
+        if todays and todays.sewer_average and customer.sewer_average:
+            rules = (todays.sewer_average, customer.sewer_average)
+            old, new = (rule.model_dump(exclude=_APPLY_TO_A_KNOWN_AVERAGE) for rule in rules)
+            if old != new:
+                return True
+    return False

@@ -1,8 +1,10 @@
 """A comparison's two CSV files: the sheet's numbers, and each account's year."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 
 from rates.engine.exact import Fraction, decimal_text, money_text, volume_text
+from rates.inputs.dates import long_date
 from readers.accounts.account import Failure
 from staff.billing.csv_rows import escape_formula
 from staff.billing.revenue.comparison import Step, YearComparison
@@ -26,7 +28,7 @@ def _write_percent(part: int, whole: int) -> str:
     return decimal_text(Fraction(100 * part, whole), 2, 2)
 
 
-def list_sheet_rows(comparison: YearComparison, sheet: Sheet) -> Iterator[Row]:
+def list_sheet_rows(comparison: YearComparison, sheet: Sheet, today: date) -> Iterator[Row]:
     """Yield a row for each number, with a column for today's rates and one for every step."""
     steps = [comparison.today]
     for option in comparison.list_priced_options():
@@ -39,6 +41,7 @@ def list_sheet_rows(comparison: YearComparison, sheet: Sheet) -> Iterator[Row]:
     notes += [sheet.get("billed"), *sheet.get("sources", ())]
     if "target" in sheet:
         notes += [sheet["target"]["sentence"], *sheet["target"]["details"]]
+    notes.append(f"Calculated on {long_date(today)}.")
     for note in filter(None, notes):
         yield ["Note", escape_formula(note)]
 
@@ -118,7 +121,7 @@ def _make_account_row(comparison: YearComparison, year: AccountYear) -> Row:
 
     remarks = remark_on_year(year, comparison.today.name.lower())
     is_left_out = isinstance(year.priced[0], Failure)
-    for step, priced in zip(comparison.steps, year.priced[:-1], strict=True):
+    for step, priced in zip(comparison.steps, year.priced, strict=False):
         if is_left_out:
             row.append("")
         elif isinstance(priced, Failure):

@@ -49,7 +49,7 @@ def compare_options(
     if request.target is not None and comparison.totals.accounts:
         on_stage("Finding the increase")
         target = Target(request.target, request.raises_limits)
-        sheet["target"] = find_increase(timeline, comparison.todays_bills, target)._asdict()
+        sheet["target"] = find_increase(timeline, comparison, target)._asdict()
 
     report: dict[str, Any] = {
         "request": request._asdict(),
@@ -57,7 +57,10 @@ def compare_options(
         "calculated": timeline.today.isoformat(),
         "sheet": sheet,
     }
-    files = {"options": pack_csv(list_sheet_rows(comparison, sheet)), "year": each_account}
+    files = {
+        "options": pack_csv(list_sheet_rows(comparison, sheet, timeline.today)),
+        "year": each_account,
+    }
     return JobOutput({"options": report}, files)
 
 

@@ -1,19 +1,22 @@
 """The rates that can be compared with today's: each draft, each proposal, and adopted rates."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import NamedTuple
 
 from django.utils.text import Truncator
 
 from rates import models
 from rates.inputs.dates import long_date
-from rates.ratefile.schema import Profile, Schedule
+from rates.ratefile.schema import Schedule
 from staff.drafts.columns import Column, make_digest
 from staff.drafts.timeline import Timeline
 
 MOST_OPTIONS = 3
 _LONGEST_CITATION = 60
+_DETAILS_THAT_BEAR_ON_BILLS = {
+    *("unit", "gallons_per_ccf", "billing", "bill_date", "bill_month"),
+    *("winter_opens", "winter_closes", "charge_starts"),
+}
 
 
 class RateOption(NamedTuple):
@@ -45,9 +48,13 @@ def describe_first_day(schedule: Schedule) -> str:
     return f"from {long_date(schedule.effective)}"
 
 
+def list_published_columns(timeline: Timeline) -> list[Column]:
+    return [column for column in timeline.active if column.public_status == "published"]
+
+
 def find_todays_column(timeline: Timeline) -> Column:
     """Return the rates in effect or, where all are still to come, the first that will be."""
-    published = [column for column in timeline.active if column.public_status == "published"]
+    published = list_published_columns(timeline)
     begun = [column for column in published if column.schedule.first_day <= timeline.today]
     if begun:
         return begun[-1]
@@ -59,13 +66,14 @@ def list_options(timeline: Timeline) -> list[RateOption]:
     options = [_describe_draft(timeline.row, draft) for draft in timeline.row.drafts.all()]
 
     todays_first_day = find_todays_column(timeline).schedule.first_day
-    plans: dict[tuple[str, object], list[Column]] = {}
+    plans: dict[tuple[str, str], list[Column]] = {}
     for column in timeline.active:
         assert column.public_row is not None
         if column.proposal_key is not None:
             plans.setdefault(("Proposed", column.proposal_key), []).append(column)
         elif column.schedule.first_day > todays_first_day:
-            plan = column.public_row.plan or column.public_row.pk
+            # A rate file does not say which schedules were adopted together.
+            plan = column.public_row.plan or column.schedule.citation
             plans.setdefault(("Adopted", plan), []).append(column)
 
     for (status, _plan), columns in plans.items():
@@ -106,8 +114,8 @@ def _has_blank_sewer_prices(schedule: Schedule) -> bool:
 def digest_rates(timeline: Timeline, options: Sequence[RateOption]) -> str:
     """Return a digest that changes with anything that a comparison of these options rests on."""
     utility = timeline.utility
-    profile = utility.model_dump(include=set(Profile.model_fields) - {"confirmed"}, mode="json")
-    todays_start: date = find_todays_column(timeline).schedule.first_day
+    profile = utility.model_dump(include=_DETAILS_THAT_BEAR_ON_BILLS, mode="json")
+    todays_start = find_todays_column(timeline).schedule.first_day
     schedules = list(utility.published)
     for option in options:
         schedules += option.steps

@@ -17,20 +17,20 @@ from staff.billing.revenue.notes import (
     describe_assumed_share,
     list_assumptions,
     list_other_assumptions,
-    list_reasons,
     list_what_is_left_out,
     name_months,
 )
 from staff.billing.revenue.options import RateOption, describe_first_day
 from staff.billing.revenue.pricing import list_year_months
 from staff.billing.revenue.sheet_tables import Cell, MainTable, list_steps_of_plan, make_spread
+from staff.billing.revenue.totals import YearTotals
 
 Sheet = dict[str, Any]
 
 # Letter paper has room for today's rates and this many more columns.
 _MOST_STEPS_ACROSS = 5
-# From this share of the water or the dollars, the accounts that are left out get a warning.
-_MUCH_LEFT_OUT = Fraction(1, 20)
+# The sheet has a warning if this share of its accounts, water or dollars is left out or in doubt.
+_ENOUGH_TO_WARN = Fraction(1, 50)
 
 
 def make_sheet(comparison: YearComparison) -> Sheet:
@@ -98,27 +98,37 @@ def _describe_basis(comparison: YearComparison) -> str:
 
 
 def _list_warnings(comparison: YearComparison) -> list[str]:
-    totals = comparison.totals
+    warnings = []
+    if comparison.totals.accounts:
+        warnings += _warn_of_the_totals(comparison.totals)
+    warnings += filter(None, map(comparison.explain_not_showing, comparison.options))
+    return warnings
+
+
+def _warn_of_the_totals(totals: YearTotals) -> list[str]:
     warnings = []
     shares_left_out = [
         _divide(totals.left_out.total(), totals.left_out.total() + totals.accounts),
         _divide(totals.left_out_water, totals.left_out_water + totals.water),
         _divide(totals.left_out_billed, totals.left_out_billed + totals.charged.cents),
     ]
-    if totals.accounts and max(shares_left_out) >= _MUCH_LEFT_OUT:
+    if max(shares_left_out) >= _ENOUGH_TO_WARN:
         accounts = count_things(totals.left_out.total(), "account")
         warnings.append(
             f"These totals are too low, because they leave out {accounts} that cannot be priced."
         )
 
-    for option in comparison.options:
-        step = comparison.find_unpriced_step(option)
-        if step:
-            accounts = count_things(step.total.unpriced.total(), "account")
-            warnings.append(
-                f"“{step.full_name}” is not shown, because it cannot price {accounts} from this "
-                f"file. {list_reasons(step.total.unpriced)}"
-            )
+    today = totals.by_rates[0]
+    if _divide(totals.skipped.cents, today.revenue) >= _ENOUGH_TO_WARN:
+        bills = count_things(totals.skipped.count, "bill")
+        warnings.append(f"These totals may be too low, because the file seems to skip {bills}.")
+    uncharged = today.on_assumption["uncharged"]
+    if _divide(uncharged.cents, today.revenue) >= _ENOUGH_TO_WARN:
+        bills = count_things(uncharged.count, "bill")
+        warnings.append(
+            f"These totals may be too high, because they count {bills} with no sewer charge in "
+            "the file. Leave out any accounts that have no sewer service."
+        )
     return warnings
 
 
@@ -195,9 +205,11 @@ def _choose_steps_to_show(comparison: YearComparison, options: Sequence[RateOpti
 
 
 def _make_heading(step: Step, is_plan_across: bool) -> Cell:
-    if step.option is None or not step.is_of_a_plan:
+    if step.option is None:
         return Cell(step.name)
     start = describe_first_day(step.schedule)
+    if not step.is_of_a_plan:
+        return Cell(step.name, start)
     if is_plan_across:
         return Cell(f"Step {step.number}", start)
     return Cell(step.name, f"last of {len(step.option.steps)} steps, {start}")

@@ -10,10 +10,9 @@ from rates.wording.figures import (
     every_period,
     number,
     rounded_percent,
-    signed_percent,
     unit_name,
 )
-from staff.billing.cents import write_cents, write_signed_cents
+from staff.billing.cents import write_cents, write_change_in_percent, write_signed_cents
 from staff.billing.revenue.comparison import Step, YearComparison
 from staff.billing.revenue.notes import (
     count_things,
@@ -35,7 +34,7 @@ _BLANK = Cell("")
 def _write_revenue(revenue: int, todays: int, is_today: bool) -> Cell:
     if is_today or todays <= 0:
         return Cell(write_cents(revenue))
-    return Cell(write_cents(revenue), signed_percent(Fraction(revenue - todays, todays)))
+    return Cell(write_cents(revenue), write_change_in_percent(revenue, todays))
 
 
 def _write_share(part: int, whole: int) -> str:

@@ -1,19 +1,19 @@
-"""Finding the smallest even increase in today's sewer prices that raises a yearly revenue."""
+"""Finding the smallest even increase in sewer prices that raises a yearly revenue."""
 
 from bisect import bisect_left
-from collections import Counter
 from datetime import date
-from functools import cache
 from typing import NamedTuple
 
 from rates.calendar import months_on
 from rates.engine.exact import Fraction
+from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule
-from rates.wording.figures import listed, percent, rounded_percent
+from rates.wording.figures import capitalized, listed, percent, rounded_percent
 from staff.billing.cents import write_cents
-from staff.billing.revenue.measuring import ChargedOn
-from staff.billing.revenue.options import find_todays_column
+from staff.billing.revenue.comparison import YearComparison
+from staff.billing.revenue.options import list_published_columns
 from staff.billing.revenue.pricing import price_in_cents
+from staff.billing.revenue.totals import YearTotals
 from staff.drafts.columns import Column
 from staff.drafts.prices import fill_with_increase
 from staff.drafts.timeline import EditError, Timeline
@@ -38,8 +38,8 @@ class TargetAnswer(NamedTuple):
 
 
 def add_even_increase(timeline: Timeline, tenths: int, raises_limits: bool) -> Column:
-    """Add a copy of today's rates with higher sewer prices. Raises EditError."""
-    source = find_todays_column(timeline)
+    """Add a copy of the last published rates with higher sewer prices. Raises EditError."""
+    source = list_published_columns(timeline)[-1]
     add_years(timeline, _choose_first_day(timeline), 1, None, source.schedule.citation, source)
     column = timeline.added[0]
     try:
@@ -74,64 +74,117 @@ def name_limits(schedule: Schedule) -> list[str]:
     return [name for name, is_there in limits.items() if is_there]
 
 
-def find_increase(timeline: Timeline, bills: Counter[ChargedOn], target: Target) -> TargetAnswer:
-    """`bills` counts the year's bills by what each is charged on under today's rules."""
+class _Search:
+    """Prices the year's bills after any increase, on a column that is never saved."""
 
-    @cache
-    def find_revenue(tenths: int) -> int | None:
+    def __init__(self, timeline: Timeline, comparison: YearComparison, raises_limits: bool) -> None:
+        self.timeline = timeline
+        self.comparison = comparison
+        self.raises_limits = raises_limits
+        self._revenues: dict[int, int | None] = {}
+
+    def find_revenue(self, tenths: int) -> int | None:
         """Return None if a price would be too large for a rate schedule to hold."""
+        if tenths not in self._revenues:
+            self._revenues[tenths] = self._add_up_bills(tenths)
+        return self._revenues[tenths]
+
+    def _add_up_bills(self, tenths: int) -> int | None:
         try:
-            column = add_even_increase(timeline, tenths, target.raises_limits)
+            column = add_even_increase(self.timeline, tenths, self.raises_limits)
         except EditError:
             return None
-        timeline.let_go(column)
-        revenue = 0
-        for charged_on, count in bills.items():
-            revenue += count * price_in_cents(timeline.utility, column.schedule, charged_on)
+        self.timeline.let_go(column)
+
+        revenue = self.comparison.last_published.unpriced_cents
+        for charged_on, count in self.comparison.bills_for_target.items():
+            revenue += count * price_in_cents(self.timeline.utility, column.schedule, charged_on)
         return revenue
 
-    def is_enough_or_too_large(tenths: int) -> bool:
-        revenue = find_revenue(tenths)
-        return revenue is None or revenue >= target.cents
+    def write_revenue(self, tenths: int) -> str:
+        return write_cents(self.find_revenue(tenths) or 0)
 
-    # Revenue never falls as prices go up, so halving the range finds the first that is enough.
-    tenths = bisect_left(range(_MOST_TENTHS + 1), True, key=is_enough_or_too_large)
-    today = find_todays_column(timeline).schedule
-    limits = listed(name_limits(today))
+    def find_first_to_stop_at(self, cents: int) -> int:
+        """Return the least increase that is enough, or is more than can be tried."""
+
+        def should_stop(tenths: int) -> bool:
+            revenue = self.find_revenue(tenths)
+            return revenue is None or revenue >= cents
+
+        # Revenue never falls as prices go up, so the range can be halved each time.
+        return bisect_left(range(_MOST_TENTHS + 1), True, key=should_stop)
+
+
+def find_increase(timeline: Timeline, comparison: YearComparison, target: Target) -> TargetAnswer:
+    base = timeline.utility.published[-1]
+    base_name = comparison.today.name.lower()
+    if base.first_day != comparison.today.schedule.first_day:
+        base_name = f"the rates adopted for {long_date(base.first_day)}"
+    goal = f"{write_cents(target.cents)} a year"
+    problem = comparison.explain_not_pricing(base, comparison.last_published)
+    if problem:
+        return TargetAnswer(
+            f"This file cannot show what increase on {base_name} raises {goal}.", [problem]
+        )
+    if comparison.totals.left_out or comparison.totals.skipped.count:
+        goal += " from only the bills that are counted here"
+
+    search = _Search(timeline, comparison, target.raises_limits)
+    tenths = search.find_first_to_stop_at(target.cents)
+    caveats = _list_caveats(comparison.totals)
     if tenths == 0:
-        return _describe_no_increase(target, find_revenue(0) or 0)
+        detail = f"{capitalized(base_name)} already raise {search.write_revenue(0)}."
+        return TargetAnswer(f"No increase is needed to raise {goal}.", [detail, *caveats])
 
-    one_less = write_cents(find_revenue(tenths - 1) or 0)
-    if tenths > _MOST_TENTHS or find_revenue(tenths) is None:
-        return _describe_out_of_reach(target, tenths - 1, one_less, limits)
+    if tenths > _MOST_TENTHS or search.find_revenue(tenths) is None:
+        most = percent((tenths - 1) * _TENTH)
+        details = [
+            f"An increase of {most} on {base_name} raises {search.write_revenue(tenths - 1)}."
+        ]
+        if not target.raises_limits:
+            with_limits = _Search(timeline, comparison, raises_limits=True)
+            if (with_limits.find_revenue(tenths - 1) or 0) >= target.cents:
+                details.append(f"It can be reached if the {listed(name_limits(base))} go up too.")
+        return TargetAnswer(
+            f"No even increase of up to {most} can raise {goal}.", details + caveats
+        )
 
+    sentence = f"To raise {goal}, sewer prices go up {write_increase(tenths)} from {base_name}."
     details = [
         f"With prices rounded as they would be published, that raises "
-        f"{write_cents(find_revenue(tenths) or 0)}. "
-        f"An increase of {write_increase(tenths - 1)} raises {one_less}.",
+        f"{search.write_revenue(tenths)}. "
+        f"An increase of {write_increase(tenths - 1)} raises {search.write_revenue(tenths - 1)}.",
+        *_list_what_goes_up(base, target),
     ]
-    if any(charge.kind == "percent" or charge.price < 0 for charge in today.charges):
-        details.append("Credits and percentages stay as they are.")
+    return TargetAnswer(sentence, details + caveats, tenths)
+
+
+def _list_what_goes_up(base: Schedule, target: Target) -> list[str]:
+    sentences = []
+    if any(charge.kind == "percent" or charge.price < 0 for charge in base.charges):
+        sentences.append("Credits and percentages stay as they are.")
+    limits = listed(name_limits(base))
     if limits and target.raises_limits:
-        details.append(f"The {limits} go up too.")
+        sentences.append(f"The {limits} go up too.")
     elif limits:
-        details.append(f"The {limits} stay as they are.")
-    sentence = (
-        f"To raise {write_cents(target.cents)} a year, "
-        f"the sewer prices go up {write_increase(tenths)}."
-    )
-    return TargetAnswer(sentence, details, tenths)
+        sentences.append(f"The {limits} stay as they are.")
+    return sentences
 
 
-def _describe_no_increase(target: Target, revenue: int) -> TargetAnswer:
-    sentence = f"No increase is needed to raise {write_cents(target.cents)} a year."
-    return TargetAnswer(sentence, [f"The rates already raise {write_cents(revenue)}."])
+def _list_caveats(totals: YearTotals) -> list[str]:
+    """Return why the utility may need less of an increase than this, or more."""
+    caveats = []
+    if totals.left_out or totals.skipped.count:
+        caveat = "The bills that are left out bring in revenue too, so you may need less."
+        known_dollars = totals.left_out_billed + totals.skipped.cents
+        if known_dollars > 0 and (totals.left_out_billed or not totals.left_out):
+            caveat += f" They come to about {write_cents(known_dollars)} before any increase."
+        caveats.append(caveat)
 
-
-def _describe_out_of_reach(target: Target, tenths: int, revenue: str, limits: str) -> TargetAnswer:
-    most = percent(tenths * _TENTH)
-    sentence = f"No even increase of up to {most} can reach {write_cents(target.cents)} a year."
-    details = [f"An increase of {most} raises {revenue}."]
-    if limits and not target.raises_limits:
-        details.append(f"The {limits} stay as they are, which holds the revenue down.")
-    return TargetAnswer(sentence, details)
+    uncharged = totals.by_rates[0].on_assumption["uncharged"].cents
+    if uncharged > 0:
+        caveats.append(
+            f"This counts {write_cents(uncharged)}, before any increase, from bills with no sewer "
+            "charge in the file. If those owe nothing, you may need more."
+        )
+    return caveats

@@ -13,7 +13,8 @@ def test_ranges_are_even_and_part_at_zero():
     assert divide_into_ranges(Counter({-30: 1, 0: 2, 19: 1, 110: 4})) == [
         (-40, -21, 1),
         (-20, -1, 0),
-        (0, 19, 3),
+        (0, 0, 2),
+        (1, 19, 1),
         (20, 39, 0),
         (40, 59, 0),
         (60, 79, 0),
@@ -22,20 +23,20 @@ def test_ranges_are_even_and_part_at_zero():
     ]
 
 
-def test_one_huge_account_in_twenty_does_not_put_the_rest_in_one_range():
-    assert divide_into_ranges(Counter({1: 10, 2: 9, 70_000: 1})) == [
-        (1, 1, 10),
-        (2, 2, 9),
+def test_one_huge_account_in_ten_does_not_put_the_rest_in_one_range():
+    assert divide_into_ranges(Counter({1: 5, 2: 4, 70_000: 1})) == [
+        (1, 1, 5),
+        (2, 2, 4),
         (3, 70_000, 1),
     ]
-    assert divide_into_ranges(Counter({1: 10, 2: 8, 70_000: 1}))[0] == (0, 9_999, 18)
+    assert divide_into_ranges(Counter({1: 5, 2: 3, 70_000: 1}))[0] == (1, 9_999, 8)
 
 
 @pytest.mark.parametrize(
     ("changes", "ranges"),
     [
-        ({-900: 1, 1: 19}, [(-900, -1, 1), (0, 0, 0), (1, 1, 19)]),
-        ({-2: 19, 900: 1}, [(-2, -2, 19), (-1, -1, 0), (0, 900, 1)]),
+        ({-900: 1, 1: 19}, [(-900, -1, 1), (1, 1, 19)]),
+        ({-2: 19, 900: 1}, [(-2, -2, 19), (-1, -1, 0), (1, 900, 1)]),
         ({}, []),
     ],
 )

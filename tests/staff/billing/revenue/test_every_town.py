@@ -238,7 +238,7 @@ def test_the_targets_draft_reaches_it_and_a_tenth_of_a_point_less_does_not(publi
     assert add_up_after(tenths - 1) < target
 
     page = compare(publisher, kept, target=str(target))
-    assert f"the sewer prices go up {tenths / 10}%." in page
+    assert f"sewer prices go up {tenths / 10}% from today’s rates." in page
     assert f"{(tenths - 1) / 10}% raises {as_dollars(add_up_after(tenths - 1))}." in page
     tried = page.press("Make this a draft").press("Try it on your billing data")
     assert read_table(tried)["Revenue"][1].split()[0] == as_dollars(add_up_after(tenths))

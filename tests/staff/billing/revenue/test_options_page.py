@@ -5,10 +5,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from rates.models import Draft, Schedule
+from rates.models import Draft, Schedule, Utility
 from staff.models import AccountRun, BillingAccess, RunJob
 from staff.tasks import do_job
 from tests.staff.billing.revenue.years import (
+    HEADINGS,
     WHOLE,
     YEAR,
     add_option,
@@ -24,7 +25,7 @@ from tests.staff.billing.town_exports import add_rates
 from tests.staff.clerk import Page
 from tests.staff.forms import utility_address
 from tests.support import load
-from tests.towns import TOWNS
+from tests.towns import TOWNS, WITH_METERS
 
 TOWN = add_option(TOWNS["monthly"])
 
@@ -46,7 +47,12 @@ def test_three_options_are_side_by_side_and_a_plan_has_its_steps(publisher, run)
     page = compare(publisher, run, "=Lower", "Adopted", "Plan")
     rows = read_table(page)
     plan = "Plan last of 3 steps, from April 1, 2092"
-    assert rows[""] == ["Today’s rates", "=Lower", "Adopted", plan]
+    assert rows[""] == [
+        "Today’s rates",
+        "=Lower from April 1, 2090",
+        "Adopted from April 1, 2080",
+        plan,
+    ]
     assert rows["Revenue"] == [
         "$1,260.00",
         "$1,224.00 −2.9%",
@@ -56,7 +62,12 @@ def test_three_options_are_side_by_side_and_a_plan_has_its_steps(publisher, run)
     assert "Step 2 from April 1, 2091 $1,332.00 +$72.00 +5.7% +$2.00" in page
 
     headings, _accounts, revenue, *_rest = read_csv(publisher, run + "options.csv")
-    assert headings[2:6] == ["Today’s rates", "'=Lower", "Adopted", "Plan, from April 1, 2090"]
+    assert headings[2:6] == [
+        "Today’s rates",
+        "'=Lower",
+        "Adopted, from April 1, 2080",
+        "Plan, from April 1, 2090",
+    ]
     assert revenue[2:] == ["1260.00", "1224.00", "1440.00", "1296.00", "1332.00", "1368.00"]
     assert read_csv(publisher, run + "year.csv")[1][:6] == [
         "n1",
@@ -113,8 +124,8 @@ def test_assumptions_come_before_any_total_and_no_account_is_named(publisher, ke
     assert "It has no bill for January 2026" in str(read_csv(publisher, run + "year.csv"))
 
 
-@pytest.mark.parametrize(("neighbors", "is_warned"), [(19, True), (20, False)])
-def test_a_twentieth_left_out_gets_a_warning(publisher, keep, neighbors, is_warned):
+@pytest.mark.parametrize(("neighbors", "is_warned"), [(49, True), (50, False)])
+def test_a_fiftieth_left_out_gets_a_warning(publisher, keep, neighbors, is_warned):
     rows = [row for number in range(neighbors) for row in make_rows(str(number))]
     page = compare(publisher, keep(rows + make_rows("gap", WHOLE[:13] + WHOLE[14:])))
     assert "Left out: 1 account that cannot be priced" in page
@@ -128,7 +139,7 @@ def test_an_option_that_cannot_price_over_a_tenth_is_not_shown(
     town = add_option(TOWNS["monthly"], average={"months": ["dec", "jan", "feb", "mar"]})
     rows = [row for number in range(neighbors) for row in make_rows(str(number))]
     page = compare(publisher, keep(rows + make_rows("gap", WHOLE[:3] + WHOLE[4:]), town), "Higher")
-    assert ("“Higher” is not shown, because it cannot price 1 account" in page) != is_shown
+    assert ("“Higher” is not shown. It cannot price 1 account" in page) != is_shown
     assert ("counted as unchanged. This covers 1 account and $420.00." in page) == is_shown
     assert read_table(page)["Revenue"][1:] == ["$4,848.00 +15.4%"] * is_shown
 
@@ -190,11 +201,13 @@ def test_with_no_upload_the_draft_is_chosen_for_the_next(publisher, run, send):
 def test_results_say_when_an_option_has_changed_but_not_when_another_has(publisher, run):
     compare(publisher, run, "Higher")
     open_draft(publisher, "=Lower").type_cells("Base", "13")
+    Utility.objects.filter(slug="sample").update(phone="555-0100")
     assert "changed after this was calculated" not in open_options(publisher, run)
     open_draft(publisher).type_cells("Base", "18")
     page = open_options(publisher, run)
     assert "changed after this was calculated" in page
     assert "changed after this was calculated" in page.follow("Print for the council")
+    assert "Nothing was downloaded" in page.follow("Download these numbers")
     assert "$1,512.00" in page.press("Calculate")
 
 
@@ -241,8 +254,9 @@ def test_a_correction_of_past_rates_is_no_option(publisher, keep):
     run = keep(make_neighbors(), add_rates(TOWNS["monthly"], "2026-06-01", "6"))
     past = Schedule.objects.get(utility__slug="sample", effective=None)
     publisher.post(utility_address("sample", f"rates/correct/{past.pk}/"))
-    name = Draft.objects.get().name
-    assert "It has no rates for today or later." in compare(publisher, run, name)
+    assert "There are no drafts or proposals to compare" in open_options(publisher, run)
+    draft = open_draft(publisher, Draft.objects.get().name)
+    assert "It has no rates for today or later." in draft.press("Try it on your billing data")
 
 
 def test_bills_in_another_unit_are_not_priced(publisher, run):
@@ -250,3 +264,29 @@ def test_bills_in_another_unit_are_not_priced(publisher, run):
     page = open_options(publisher, run)
     assert "no longer fit these bills" in page
     assert page.root.find_id("choose") is None
+
+
+@pytest.mark.parametrize("mapping", [{}, {"choice_meter": "Size"}])
+def test_a_drafts_new_question_needs_its_column(publisher, keep, mapping):
+    town = deepcopy(TOWN)
+    town["schedules"][1] |= WITH_METERS
+    rows = [[*row, "Large" if row[0] == "n1" else "Small"] for row in make_neighbors()]
+    page = compare(publisher, keep(rows, town, [*HEADINGS, "Size"], **mapping), "Higher")
+    assert ("“Meter size”, which this upload has no column for" in page) == (not mapping)
+    assert read_table(page)["Revenue"][1:] == ["$1,560.00 +23.8%"] * bool(mapping)
+
+
+@pytest.mark.parametrize(
+    ("rule", "is_shown"), [({"drop_highest": 1}, False), ({"cap": "3000"}, True)]
+)
+def test_a_list_of_averages_cannot_show_another_way_of_averaging(publisher, keep, rule, is_shown):
+    town = add_option(TOWNS["monthly"], average={"months": ["dec", "jan", "feb"]} | rule)
+    page = compare(publisher, keep([["1", "4000"]], town, ["account_id", "average"]), "Higher")
+    assert ("this file has no winter bills" in page) != is_shown
+    assert read_table(page)["Revenue"][1:] == ["$420.00 0.0%"] * is_shown
+
+
+def test_adopted_steps_of_one_ordinance_are_one_plan(publisher, keep):
+    town = add_option(TOWNS["monthly"], "Ordinance 9", status="published", years=3)
+    page = compare(publisher, keep(make_neighbors(), town), "Ordinance 9")
+    assert "Ordinance 9: Adopted, in 3 steps from April 1, 2090." in page

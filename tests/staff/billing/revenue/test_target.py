@@ -8,7 +8,13 @@ import pytest
 
 from rates.models import Draft
 from rates.storage import load_schedule
-from tests.staff.billing.revenue.years import compare, make_neighbors, open_options
+from tests.staff.billing.revenue.years import (
+    WHOLE,
+    compare,
+    make_neighbors,
+    make_rows,
+    open_options,
+)
 from tests.staff.billing.town_exports import add_rates
 from tests.support import load
 from tests.towns import TOWNS, make_town
@@ -25,19 +31,19 @@ def get_draft_schedule():
         # At 0.1% the prices are $15.02 and $5.01.
         (
             "$1,260.01",
-            "go up 0.1%. With prices rounded as they would be published, that raises $1,262.16.",
+            "that raises $1,262.16. An increase of 0.0% raises $1,260.00.",
         ),
         # At 9.9% the prices are $16.49 and $5.50, and at 9.8% they are $16.47 and $5.49.
-        ("1385.64", "go up 9.9%."),
-        ("1385.65", "go up 10.0%."),
-        ("13,860", "go up 1,000.0%."),
-        ("13,860.01", "No even increase of up to 1,000% can reach $13,860.01 a year."),
+        ("1385.64", "go up 9.9% from today’s rates."),
+        ("1385.65", "go up 10.0% from today’s rates."),
+        ("13,860", "go up 1,000.0% from today’s rates."),
+        ("13,860.01", "No even increase of up to 1,000% can raise $13,860.01 a year."),
     ],
 )
 def test_the_smallest_increase(publisher, keep, target, words):
     page = compare(publisher, keep(make_neighbors()), target=target)
     assert words in page
-    assert ("Make this a draft" in page) == ("go up" in words)
+    assert ("Make this a draft" in page) == (not words.startswith("No"))
 
 
 @pytest.mark.parametrize("typed", ["1.400", "1,40", "1.4 million", "-5", "0", "5%", "9" * 13])
@@ -51,7 +57,7 @@ def test_a_maximum_bill_can_put_a_target_out_of_reach_unless_it_goes_up_too(publ
     run = keep(make_neighbors(), make_town({"maximum": "40"}))
     assert "The maximum bills stay as they are." in compare(publisher, run, target="1,440")
     page = compare(publisher, run, target="1,890")
-    assert "An increase of 1,000% raises $1,440.00. The maximum bills stay as they are" in page
+    assert "raises $1,440.00. It can be reached if the maximum bills go up too." in page
     assert "Make this a draft" not in page
 
     page = compare(publisher, run, target="1,890", raises_limits="on")
@@ -108,3 +114,44 @@ def test_no_draft_is_made_from_an_answer_that_no_longer_holds(publisher, keep):
     assert "the rates have changed" in second.press("Make this a draft")
     assert "Make this a draft" not in open_options(publisher, run)
     assert not Draft.objects.exists()
+
+
+def test_a_minimum_bill_is_not_blamed_for_a_target_that_is_just_too_high(publisher, keep):
+    page = compare(publisher, keep(make_neighbors(), make_town({"minimum": "20"})), target="20,000")
+    assert "No even increase" in page
+    assert "minimum" not in page.root.find_id("target").text
+
+
+def test_a_target_builds_on_rates_that_are_adopted_but_still_to_come(publisher, keep):
+    run = keep(make_neighbors(), add_rates(TOWNS["monthly"], "2090-04-01", "6.25"))
+    page = compare(publisher, run, target="1,440")
+    assert "The rates adopted for April 1, 2090 already raise $1,440.00." in page
+    page = compare(publisher, run, target="1,728")
+    assert "go up 20.0% from the rates adopted for April 1, 2090." in page
+    page.press("Make this a draft")
+    assert [charge.price for charge in get_draft_schedule().charges] == [18, Decimal("7.50")]
+
+
+def test_no_target_builds_on_adopted_rates_that_the_file_cannot_price(publisher, keep):
+    town = add_rates(TOWNS["monthly"], "2090-04-01")
+    town["schedules"][1]["charges"][0]["kind"] = "per_living_unit"
+    page = compare(publisher, keep(make_neighbors(), town), target="1,500")
+    assert "This file cannot show what increase on the rates adopted for April 1, 2090" in page
+    assert "Make this a draft" not in page
+
+
+@pytest.mark.parametrize(
+    ("months", "billed", "words"),
+    [
+        (WHOLE[:13] + WHOLE[14:], "35.00", "need less. They come to about $385.00"),
+        (WHOLE[:17] + WHOLE[18:], "35.00", "need less. They come to about $35.00"),
+        (WHOLE, "0.00", "This counts $420.00, before any increase, from bills with no sewer"),
+    ],
+)
+def test_a_target_says_when_the_file_may_make_it_wrong(publisher, keep, months, billed, words):
+    rows = make_neighbors(billed="35.00") + make_rows("1", months, billed=billed)
+    page = compare(publisher, keep(rows), target="2,000")
+    assert words in page.root.find_id("target").text
+    assert ("from only the bills that are counted here" in page) == ("need less" in words)
+    assert ("too low, because" in page) == ("need less" in words)
+    assert ("may be too high" in page) == (billed == "0.00")
