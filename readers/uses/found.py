@@ -36,6 +36,13 @@ class MissingBill(UnusableBill):
     """The table has no row for the bill. A row that cannot be read is never taken for this."""
 
     def __init__(self, month: int, window: tuple[date, date] | None = None) -> None:
+        super().__init__(month, window)
+        self.month = month
+        self.window = window
+
+    # An export has many of these, and few are ever shown, so the words are put off until then.
+    def __str__(self) -> str:
+        window = self.window
         if window:
             message = _(
                 "A bill read from %(first)s to %(last)s is missing from the table. "
@@ -46,8 +53,8 @@ class MissingBill(UnusableBill):
             message = _(
                 "%(month)s is missing from the table, or is blank. Enter that bill’s use yourself."
             )
-            text = message % {"month": month_and_year(to_first_day(month))}
-        super().__init__(capitalized(text))
+            text = message % {"month": month_and_year(to_first_day(self.month))}
+        return capitalized(text)
 
 
 def make_gap_error(first: date, last: date) -> UnusableBill:

@@ -60,20 +60,28 @@ class _WinterFound(NamedTuple):
 _NO_WINTER = _WinterFound(None)
 
 
-class HistoryMeasurer:
-    """Measures the bills of one account in an export. Its methods raise CannotBill."""
+class ExportTerms:
+    """Holds what is the same for every account of an export."""
 
-    def __init__(
-        self, utility: Utility, facts: ExportFacts, account: AccountBills, usual_class: str
-    ) -> None:
+    def __init__(self, utility: Utility, facts: ExportFacts, usual_class: str) -> None:
         """`usual_class` is the slug for an account whose file has no column of classes."""
         self.utility = utility
         self.facts = facts
-        self.account = account
         self.usual_class = usual_class
+        # A case that goes by no winter has nothing of one account's in it but its details.
+        self.cases_without_a_winter: dict[tuple[object, ...], _SharedCase] = {}
+
+
+class HistoryMeasurer:
+    """Measures the bills of one account in an export. Its methods raise CannotBill."""
+
+    def __init__(self, terms: ExportTerms, account: AccountBills) -> None:
+        self.terms = terms
+        self.facts = terms.facts
+        self.account = account
         self.records = account.billed.records or account.history.records
 
-        places = facts.places.values()
+        places = self.facts.places.values()
         different_cells = {(place, row.cells[place]) for place in places for row in self.records}
         self.has_changing_details = len(different_cells) > len(places)
         self._details: dict[int, dict[str, str]] = {}
@@ -84,15 +92,20 @@ class HistoryMeasurer:
         details = self._find_details(rules)
         winter = self._find_winter(rules.winters.get(details["customer"]))
         key = (id(rules.schedule), winter.parameters, *details.values())
-        if key not in self._cases:
+        cases = self._cases
+        if winter.parameters is None:
+            cases = self.terms.cases_without_a_winter
+        shared = cases.get(key)
+        if shared is None:
             parameters = {**details, **dict(winter.parameters or ())}
-            self._cases[key] = self._read_shared_case(rules, parameters)
+            shared = cases[key] = self._read_shared_case(rules, parameters)
 
-        shared = self._cases[key]
-        charged_on, assumptions = shared.measured
+        measured = shared.measured
         if shared.goes_by_use or shared.goes_by_days:
-            charged_on, assumptions = _measure_own_numbers(bill, shared, rules)
-        return MeasuredBill(charged_on, winter.assumptions + assumptions)
+            measured = _measure_own_numbers(bill, shared, rules)
+        if winter.assumptions:
+            return MeasuredBill(measured.charged_on, winter.assumptions + measured.assumptions)
+        return measured
 
     def _find_details(self, rules: DayRules) -> dict[str, str]:
         """Return the parameters for the account's class, living units and answers on a day."""
@@ -106,7 +119,7 @@ class HistoryMeasurer:
     def _find_class(self, rules: DayRules, month: int) -> CustomerClass:
         schedule = rules.schedule
         if "class" not in self.facts.places:
-            return schedule.customer(self.usual_class) or schedule.classes[0]
+            return schedule.customer(self.terms.usual_class) or schedule.classes[0]
         code, _remark = choose_class_code(self.records, self.facts, month)
         customer = schedule.customer(self.facts.classes[code])
         if customer is None:
@@ -115,7 +128,7 @@ class HistoryMeasurer:
 
     def _read_shared_case(self, rules: DayRules, parameters: Given) -> _SharedCase:
         # Any use serves to read the case, since each bill then puts in its own.
-        case = _read_case(self.utility, {**parameters, "use": ZERO}, rules)
+        case = _read_case(self.terms.utility, {**parameters, "use": ZERO}, rules)
         usage = _put_average_in_place_of_bills(case)
         needs = case.selection.needs
         if needs.is_flat_rate:

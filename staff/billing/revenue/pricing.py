@@ -21,6 +21,7 @@ from staff.billing.cents import count_cents
 from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.measuring import (
     ChargedOn,
+    ExportTerms,
     HistoryMeasurer,
     MeasuredBill,
     measure_listed_account,
@@ -140,29 +141,26 @@ class YearPricer:
         self.day = day
         self.months = list_year_months(day)
         self.bills_a_year = count_bills_a_year(utility.billing)
-        self.export = export
-        names_months = False
-        if export:
-            self.coverage = Coverage(export.months, MONTHS_PER_READING[utility.billing])
-            names_months = export.facts.names_months
+        names_months = export is not None and export.facts.names_months
 
         book = RuleBook(utility)
         allowance = _MOST_AMOUNTS_REMEMBERED // len(all_rates)
         self.tariffs = [_Tariff(book, rates, allowance, names_months) for rates in all_rates]
         # Other rates may list the classes in another order, and that must not move any account.
         self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
+        if export:
+            self.coverage = Coverage(export.months, MONTHS_PER_READING[utility.billing])
+            self.terms = ExportTerms(utility, export.facts, self.usual_class)
 
     def price_history(self, history: AccountHistory) -> AccountYear:
-        assert self.export is not None
-        facts = self.export.facts
-        account = AccountBills(history, facts, self.coverage, self.utility.billing)
+        account = AccountBills(history, self.terms.facts, self.coverage, self.utility.billing)
         bills = account.list_bills(self.months)
         failure = self._find_failure(history, bills)
         priced: Sequence[list[PricedBill] | Failure]
         if failure:
             priced = [failure] * len(self.tariffs)
         else:
-            measurer = HistoryMeasurer(self.utility, facts, account, self.usual_class)
+            measurer = HistoryMeasurer(self.terms, account)
             priced = self._price_under_all(bills, measurer.measure)
 
         skipped = 0
