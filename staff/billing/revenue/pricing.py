@@ -2,22 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from functools import lru_cache, partial
 from typing import NamedTuple
 
-from rates.engine.estimate import price_billed
 from rates.engine.exact import Fraction
-from rates.engine.trace import Untraced
-from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, Billing, usual_days
+from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, Billing
 from rates.inputs.reader import Reader
-from rates.ratefile.schema import Schedule, Utility
+from rates.ratefile.schema import Utility
 from readers.accounts.account import Account, CannotBill, Failure
 from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.file_months import Coverage, FileMonths
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.year_bills import AccountBills, YearBill
 from readers.cells.periods import to_month_number
-from staff.billing.cents import count_cents
 from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.measuring import (
     ChargedOn,
@@ -27,15 +23,12 @@ from staff.billing.revenue.measuring import (
     measure_listed_account,
 )
 from staff.billing.revenue.rule_book import DayRules, RuleBook
+from staff.billing.revenue.tariffs import Rates, Tariff
 
-# Many bills are charged on the same volume. The rates that are compared share this allowance.
-_MOST_AMOUNTS_REMEMBERED = 100_000
+# The rates that are compared share this allowance, which takes up to about 50 MB.
+_MOST_AMOUNTS_REMEMBERED = 400_000
 # Dates drift, and a final bill may follow a regular one, so a year can hold a few bills more.
 _MOST_EXTRA_BILLS = 3
-# A way of pricing is one schedule for every bill, or None for the rates then in effect.
-Rates = Schedule | None
-# This gives a bill's amount in cents.
-FindAmount = Callable[[ChargedOn], int]
 
 
 class PricedBill(NamedTuple):
@@ -59,70 +52,6 @@ class AccountYear(NamedTuple):
         return sum(bill.is_in_file for bill in self.bills)
 
 
-def price_in_cents(utility: Utility, schedule: Schedule, charged_on: ChargedOn) -> int:
-    customer = schedule.customer(charged_on.customer)
-    assert customer is not None
-    _lines, total = price_billed(
-        schedule,
-        customer,
-        charged_on.volume,
-        charged_on.units,
-        Untraced(),
-        chosen=dict(charged_on.chosen),
-        days=charged_on.days or usual_days(utility.billing),
-    )
-    return count_cents(total)
-
-
-class _DayTerms(NamedTuple):
-    rules: DayRules
-    find_amount: FindAmount
-    # These hold for any bill of that day.
-    assumptions: tuple[Assumption, ...]
-
-
-class _Tariff:
-    """One of the rates that are compared, with what holds on each day."""
-
-    def __init__(
-        self, book: RuleBook, rates: Rates, amounts_to_remember: int, names_months: bool
-    ) -> None:
-        self.book = book
-        self.rates = rates
-        self.amounts_to_remember = amounts_to_remember
-        self.names_months = names_months
-        self._by_schedule: dict[int, tuple[Schedule, FindAmount]] = {}
-        self._by_day: dict[date, _DayTerms] = {}
-
-    def find_schedule(self, day: date) -> Schedule:
-        utility = self.book.utility
-        return self.rates or utility.schedule_on(day) or utility.published[0]
-
-    def find_terms(self, day: date) -> _DayTerms:
-        if day not in self._by_day:
-            self._by_day[day] = self._make_terms(day)
-        return self._by_day[day]
-
-    def _make_terms(self, day: date) -> _DayTerms:
-        schedule = self.find_schedule(day)
-        if id(schedule) not in self._by_schedule:
-            remember = lru_cache(maxsize=self.amounts_to_remember)
-            remembering = remember(partial(price_in_cents, self.book.utility, schedule))
-            self._by_schedule[id(schedule)] = (self.book.find_alike(schedule), remembering)
-        alike, find_amount = self._by_schedule[id(schedule)]
-        rules = self.book.find_rules(alike, day)
-
-        assumptions: tuple[Assumption, ...] = ()
-        if self.rates is None and day < schedule.first_day:
-            assumptions += ("rates",)
-        if self.names_months and day.day > 1:
-            on_the_first = self.find_terms(day.replace(day=1))
-            has_new_rates = on_the_first.find_amount is not find_amount
-            if has_new_rates or on_the_first.rules.winters != rules.winters:
-                assumptions += ("date",)
-        return _DayTerms(rules, find_amount, assumptions)
-
-
 class ExportSpan(NamedTuple):
     """What holds for every account of an export, and which months it has."""
 
@@ -144,8 +73,8 @@ class YearPricer:
         names_months = export is not None and export.facts.names_months
 
         book = RuleBook(utility)
-        allowance = _MOST_AMOUNTS_REMEMBERED // len(all_rates)
-        self.tariffs = [_Tariff(book, rates, allowance, names_months) for rates in all_rates]
+        allowance = _MOST_AMOUNTS_REMEMBERED // max(len(all_rates), 4)
+        self.tariffs = [Tariff(book, rates, allowance, names_months) for rates in all_rates]
         # Other rates may list the classes in another order, and that must not move any account.
         self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
         if export:
@@ -227,12 +156,12 @@ class YearPricer:
             priced = []
             try:
                 for bill, extra, by_rules in zip(bills, extras, measured, strict=True):
-                    rules, find_amount, of_the_day = tariff.find_terms(bill.day)
+                    rules, amounts, of_the_day = tariff.find_terms(bill.day)
                     if rules not in by_rules:
                         by_rules[rules] = measure(bill, rules)
                     charged_on, assumptions = by_rules[rules]
                     assumptions += of_the_day + extra
-                    cents = find_amount(charged_on)
+                    cents = amounts.find_cents(charged_on)
                     priced.append(PricedBill(charged_on, assumptions, cents))
             except CannotBill as error:
                 results.append(error.failures[0])

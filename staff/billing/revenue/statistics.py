@@ -4,17 +4,19 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
 from itertools import accumulate
 from typing import TypeVar
 
 from rates.engine.exact import CENT, ONE, ZERO, Fraction, round_to
 from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.account import Failure
-from staff.billing.revenue.pricing import PricedBill, price_in_cents
+from staff.billing.revenue.measuring import ChargedOn
+from staff.billing.revenue.pricing import PricedBill
+from staff.billing.revenue.tariffs import Amounts
 
 Number = TypeVar("Number", int, Fraction)
 
+_MOST_FIXED_AMOUNTS = 4096
 # A low, a middle and a high user each stand this far up their class.
 USERS = {"low": Fraction(1, 10), "middle": Fraction(1, 2), "high": Fraction(9, 10)}
 
@@ -48,24 +50,24 @@ class RatesFigures:
 
     def __init__(self, utility: Utility, schedule: Schedule, today: Schedule) -> None:
         self.by_class: dict[str, ClassFigures] = defaultdict(ClassFigures)
-        remember = lru_cache(maxsize=4096)
-        self._find_amount = remember(partial(price_in_cents, utility, schedule))
-        self._find_todays_amount = remember(partial(price_in_cents, utility, today))
+        self._amounts = Amounts(utility, schedule, _MOST_FIXED_AMOUNTS)
+        self._todays_amounts = Amounts(utility, today, _MOST_FIXED_AMOUNTS)
 
     def add(self, today: list[PricedBill], priced: list[PricedBill] | Failure) -> None:
         """Add an account's year. One that these rates cannot price is counted as unchanged."""
-        find_amount = self._find_amount
+        amounts = self._amounts
         if isinstance(priced, Failure):
             priced = today
-            find_amount = self._find_todays_amount
+            amounts = self._todays_amounts
 
         total = 0
-        for charged_on, _assumptions, cents in priced:
-            figures = self.by_class[charged_on.customer]
+        for (customer, volume, units, days, chosen), _assumptions, cents in priced:
+            figures = self.by_class[customer]
             figures.revenue += cents
             fixed = cents
-            if charged_on.volume:
-                fixed = min(cents, find_amount(charged_on._replace(volume=ZERO)))
+            if volume:
+                with_no_water = ChargedOn(customer, ZERO, units, days, chosen)
+                fixed = min(cents, amounts.find_cents(with_no_water))
             figures.fixed += fixed
             total += cents
 

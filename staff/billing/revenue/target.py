@@ -12,7 +12,7 @@ from rates.wording.figures import capitalized, listed, percent, rounded_percent
 from staff.billing.cents import write_cents
 from staff.billing.revenue.comparison import YearComparison
 from staff.billing.revenue.options import list_published_columns
-from staff.billing.revenue.pricing import price_in_cents
+from staff.billing.revenue.tariffs import price_in_cents
 from staff.billing.revenue.totals import YearTotals
 from staff.drafts.columns import Column
 from staff.drafts.prices import fill_with_increase
