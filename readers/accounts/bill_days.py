@@ -8,11 +8,8 @@ from itertools import count, pairwise
 
 from rates.calendar import month_end, months_on
 from rates.engine.units import DAYS_A_MONTH
-from readers.accounts.file_months import Coverage
+from readers.accounts.file_months import DRIFT, Coverage
 from readers.cells.periods import to_month_number
-
-# An account's bill may come this much later in the month than its last one did.
-_DRIFT = timedelta(days=5)
 
 
 class BillDays:
@@ -29,16 +26,16 @@ class BillDays:
     def was_open_before_the_file(self) -> bool:
         """True if the file could not have shown any bill before the account's first."""
         for day in self._step_from(self.days[0], -1):
-            if day < self.file.first_day or self.file.covers(day):
+            if day < self.file.surely_from or self.file.covers(day):
                 break
-        return day < self.file.first_day
+        return day < self.file.surely_from
 
     @cached_property
     def is_open_after_the_file(self) -> bool:
         """True if the file could not have shown any bill after the account's last."""
         if self.has_ended:
             return False
-        surely_shown_until = self.file.last_day - _DRIFT
+        surely_shown_until = self.file.last_day - DRIFT
         for day in self._step_from(self.days[-1], 1):
             if day > surely_shown_until or self.file.covers(day):
                 break

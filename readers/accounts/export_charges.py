@@ -80,7 +80,7 @@ def are_separate_bills(
     """Return True if one month's rows of water are bills of their own, and not parts of one."""
     if len(charge_days) > 1 and _has_several_bills(history, charge_days):
         return True
-    if _has_final_and_another_bill(history, charge_days):
+    if _has_final_and_another_bill(history, charge_days or water_days):
         return True
     return any(_are_weeks_apart(_list_bills_on(meter, water_days)) for meter in history.meters)
 

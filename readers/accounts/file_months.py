@@ -1,32 +1,36 @@
 """Which months an export covers, so that a bill which it lacks is told from one never sent."""
 
 from collections import Counter
-from datetime import date
+from datetime import date, timedelta
+from itertools import accumulate, pairwise
 from statistics import median_low
 from typing import NamedTuple
 
+from rates.engine.exact import Fraction
 from readers.cells.periods import to_month_number
 
 # A month holds only stray rows if the usual month has over this many times as many.
 _TIMES_MORE_THAN_STRAYS = 5
 # A month has no say in what is usual if the fullest has over this many times as many.
 _TIMES_MORE_THAN_IGNORED = 20
+# The days at either end are thin while the usual month has over this many times their bills.
+_TIMES_MORE_THAN_THIN_DAYS = 50
+# Bills that fall on more days of the month than this drift from one month to the next.
+_MOST_FIXED_DAYS = 2
+# An account's bill may come this much earlier or later in the month than its last one did.
+DRIFT = timedelta(days=5)
+_LEAST_SHARE_OF_A_WHOLE_MONTH = Fraction(97, 100)
 
 
 class FileMonths(NamedTuple):
     """These pass over any month that has only a few stray rows."""
 
-    # These are the dates of the file's bills, in order.
-    days: tuple[date, ...]
     months: frozenset[int]
-
-    @property
-    def first_day(self) -> date:
-        return self.days[0]
-
-    @property
-    def last_day(self) -> date:
-        return self.days[-1]
+    last_day: date
+    # These are the dates of its bills, in order, without a few that are earlier or later than all
+    # the rest. One postdated bill does not show that the others up to its date are in the file.
+    usual_days: tuple[date, ...]
+    bills_by_month: Counter[int]
 
 
 def find_file_months(bills_by_day: Counter[date]) -> FileMonths | None:
@@ -45,19 +49,45 @@ def find_file_months(bills_by_day: Counter[date]) -> FileMonths | None:
         if _TIMES_MORE_THAN_STRAYS * count >= usual:
             months.add(month)
     days = sorted(day for day in bills_by_day if to_month_number(day) in months)
-    return FileMonths(tuple(days), frozenset(months))
+    early = _count_thin_days(days, bills_by_day, usual)
+    late = _count_thin_days(days[::-1], bills_by_day, usual)
+    usual_days = tuple(days[early : len(days) - late])
+    return FileMonths(frozenset(months), days[-1], usual_days, bills_by_month)
+
+
+def _count_thin_days(days: list[date], bills_by_day: Counter[date], usual_month: int) -> int:
+    """Return how many of the first days have only a few bills among them."""
+    bills_so_far = accumulate(bills_by_day[day] for day in days)
+    return sum(_TIMES_MORE_THAN_THIN_DAYS * bills < usual_month for bills in bills_so_far)
+
+
+def _is_first_month_whole(file: FileMonths, months_per_bill: int) -> bool:
+    """Return True if it has about as many bills as the next period, so no route is missing."""
+    first = min(file.months)
+    following = file.bills_by_month[first + months_per_bill]
+    return file.bills_by_month[first] >= following * _LEAST_SHARE_OF_A_WHOLE_MONTH > 0
 
 
 class Coverage:
     """The spans of days in which a file would show any account's bill."""
 
     def __init__(self, file: FileMonths, months_per_bill: int) -> None:
-        self.first_day = file.first_day
-        self.last_day = file.last_day
-        self._spans = [[file.first_day, file.first_day]]
-        for day in file.days:
-            months_since = to_month_number(day) - to_month_number(self._spans[-1][1])
-            if months_since <= months_per_bill:
+        days = file.usual_days
+        self.first_day = days[0]
+        self.last_day = days[-1]
+        # From this day on, the file would have any bill.
+        self.surely_from = self.first_day
+        if _is_first_month_whole(file, months_per_bill):
+            self.first_day = self.surely_from = self.first_day.replace(day=1)
+        elif len({min(day.day, 28) for day in days}) > _MOST_FIXED_DAYS:
+            self.surely_from += DRIFT
+
+        # Where accounts are billed in turns, every month has bills, whatever the billing period.
+        gaps = [later - earlier for earlier, later in pairwise(sorted(file.months))]
+        usual_gap = min(median_low(gaps or [1]), months_per_bill)
+        self._spans = [[self.first_day, days[0]]]
+        for day in days:
+            if to_month_number(day) - to_month_number(self._spans[-1][1]) <= usual_gap:
                 self._spans[-1][1] = day
             else:
                 self._spans.append([day, day])

@@ -1,6 +1,7 @@
 """One account's bills in a span of months, with a stand-in for each that the file cannot show."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from statistics import median_low
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from readers.accounts.bill_days import BillDays
 from readers.accounts.export_charges import LEAST_BETWEEN_BILLS, are_separate_bills
 from readers.accounts.file_months import Coverage
 from readers.accounts.stand_ins import find_stand_in
-from readers.cells.periods import to_month_number
+from readers.cells.periods import to_first_day, to_month_number
 from readers.columns.records import Record
 from readers.uses.bills import BilledMeter
 from readers.uses.found import FoundBill, MissingBill, UnusableBill
@@ -29,8 +30,8 @@ class YearBill(NamedTuple):
     # This is False for a bill that the account is only assumed to have had.
     is_in_file: bool = True
     has_stand_in_use: bool = False
-    # This is True if the file gives a sewer amount for the bill, even one of zero.
-    has_amount: bool = False
+    # This is the sewer amount billed, if the file gives one.
+    amount: Fraction | None = None
     # This is True if it was charged nothing for sewer, when other accounts were charged.
     is_uncharged: bool = False
     # This says why the bill's rows of water cannot be used.
@@ -56,7 +57,6 @@ class AccountBills:
     ) -> None:
         self.history = history
         self.facts = facts
-        self.billing = billing
         self.period = MONTHS_PER_READING[billing]
 
         self.billed = history.date_by_statements()
@@ -72,6 +72,7 @@ class AccountBills:
         self.days_by_month: dict[int, list[date]] = defaultdict(list)
         for day in sorted(set(self.billed.list_water_days())):
             self.days_by_month[to_month_number(day)].append(day)
+        self.old_meter_months = self._take_out_meter_changes()
         self.days_by_month |= self._find_bills_without_water()
 
         days = [day for in_month in self.days_by_month.values() for day in in_month]
@@ -80,30 +81,57 @@ class AccountBills:
     def _make_meters(self, history: AccountHistory) -> list[BilledMeter]:
         return [_RememberingMeter(records, self.period) for records in history.meters]
 
+    def _take_out_meter_changes(self) -> dict[int, int]:
+        """Return the month of any old meter's last reading, by that of the bill it is part of."""
+        found: dict[int, int] = {}
+        if self.period == 1:
+            return found
+        for meter in self.billed.meters:
+            for before, last, after in zip(meter, meter[1:], meter[2:], strict=False):
+                start, month, end = (to_month_number(r.bill_day) for r in (before, last, after))
+                is_within_a_bill = start < month < end <= start + self.period
+                if (
+                    is_within_a_bill
+                    and last.meter != after.meter
+                    and month not in self.lines_by_month
+                ):
+                    self.days_by_month.pop(month, None)
+                    found[end] = month
+        return found
+
     def _find_bills_without_water(self) -> dict[int, list[date]]:
-        """Return the days of the sewer charges that are bills by themselves, by month."""
-        found = {}
+        """Return the days of the rows that are bills though they give no water, by month."""
+        days_by_month: dict[int, list[date]] = defaultdict(list)
+        if self.days_by_month:
+            days = self._list_days_of_charges_apart()
+        else:
+            # An account with no meter has a row for each bill, whether or not that has an amount.
+            days = [record.bill_day for record in self.billed.blank]
+            days += [line.day for line in self.history.sewer_lines if (line.amount or ZERO) >= 0]
+        for day in sorted(days):
+            in_month = days_by_month[to_month_number(day)]
+            if not in_month or day - in_month[-1] >= LEAST_BETWEEN_BILLS:
+                in_month.append(day)
+        return days_by_month
+
+    def _list_days_of_charges_apart(self) -> list[date]:
+        """Return the days on which a metered account has a sewer bill, and no water."""
+        days = []
         for month in self.lines_by_month.keys() - self.days_by_month.keys():
             # A charge within a billing period of some water is that water's, and no other bill.
             nearby = range(month - self.period + 1, month + self.period)
-            if not self.days_by_month.keys().isdisjoint(nearby):
-                continue
-            lines = self.lines_by_month[month]
-            days = sorted(line.day for line in lines if (line.amount or ZERO) > 0)
-            if not days or self._is_an_adjustment(lines):
-                continue
-            found[month] = [days[0]]
-            if days[-1] - days[0] >= LEAST_BETWEEN_BILLS:
-                found[month].append(days[-1])
-        return found
+            if self.days_by_month.keys().isdisjoint(nearby) and not self._is_an_adjustment(month):
+                days += [
+                    line.day for line in self.lines_by_month[month] if (line.amount or ZERO) > 0
+                ]
+        return days
 
-    def _is_an_adjustment(self, lines: list[SewerLine]) -> bool:
-        """Return True if a metered account's charge is under half of what it usually pays."""
-        if not self.days_by_month:
-            return False
-        amounts = [add_amounts(each) or ZERO for each in self.lines_by_month.values()]
+    def _is_an_adjustment(self, month: int) -> bool:
+        """Return True for a charge that comes only once, and is under half of the usual one."""
+        amounts = [add_amounts(lines) or ZERO for lines in self.lines_by_month.values()]
         usual = median_low([amount for amount in amounts if amount > 0] or [ZERO])
-        return 2 * (add_amounts(lines) or ZERO) < usual
+        amount = add_amounts(self.lines_by_month[month]) or ZERO
+        return 2 * amount < usual and amounts.count(amount) == 1
 
     def _has_ended(self, days: list[date]) -> bool:
         """Return True if the file shows why the account has no bill after its last."""
@@ -112,24 +140,22 @@ class AccountBills:
         last = max(days)
         return any(each.is_canceled and each.bill_day > last for each in self.billed.records)
 
-    def add_amounts_billed(self, months: range) -> Fraction | None:
+    def add_amounts_billed(self, months: Iterable[int]) -> Fraction | None:
         lines: list[SewerLine] = []
         for month in months:
             lines += self.lines_by_month.get(month, ())
         return add_amounts(lines)
 
-    def list_bills(self, months: range) -> list[YearBill]:
-        """Return the sewer bills of these months in date order, with those that are assumed."""
-        if not self.days_by_month:
-            return []
-        bills = self._list_water_bills(months)
-        if self.billing == "annual":
-            return self._list_yearly_bill(months, bills)
-        return bills
+    def add_amounts_apart(self, months: range) -> Fraction:
+        """Return the dollars of these months that are for none of these months' bills."""
+        apart = self.lines_by_month.keys() & months
+        if apart:
+            apart -= {self._find_month_of_charge(m) for m in months if m in self.days_by_month}
+        return self.add_amounts_billed(apart) or ZERO
 
     def count_skipped_bills(self, months: range) -> int:
         """Count the bills that are missing between two others, where the file would show them."""
-        if not self.days_by_month or self.billing == "annual":
+        if not self.days_by_month:
             return 0
         skipped = 0
         for day in self.bill_days.list_days_without_a_bill(months):
@@ -138,19 +164,22 @@ class AccountBills:
                 skipped += 1
         return skipped
 
-    def _list_water_bills(self, months: range) -> list[YearBill]:
-        bills = []
+    def list_bills(self, months: range) -> list[YearBill]:
+        """Return the bills of these months in date order, with those that are only assumed."""
+        bills: list[YearBill] = []
+        if not self.days_by_month:
+            return bills
         for month in months:
             if month in self.days_by_month:
                 bills += self._read_month(month)
         for day in self.bill_days.list_days_without_a_bill(months):
             if self.bill_days.is_open_unseen(to_month_number(day)):
-                bills.append(self._make_stand_in(day)._replace(is_in_file=False))
+                bills.append(self.make_stand_in(day)._replace(is_in_file=False))
         return sorted(bills, key=lambda bill: bill.day)
 
     def _read_month(self, month: int) -> list[YearBill]:
         days = self.days_by_month[month]
-        lines = self._list_lines_for_bill(month)
+        lines = self.lines_by_month.get(self._find_month_of_charge(month), [])
         if len(days) > 1 and self._has_separate_bills(days, lines):
             bills = [self._read_water(self._list_meters_read_on(day), day) for day in days]
         elif month in self.lines_by_month:
@@ -158,6 +187,8 @@ class AccountBills:
             bills = [self._read_water(self.billed_meters, min(line.day for line in lines))]
         else:
             bills = [self._read_water(self.billed_meters, days[-1])]
+        if month in self.old_meter_months:
+            bills[0] = self._add_old_meter(bills[0], self.old_meter_months[month])
 
         amount = add_amounts(lines)
         if amount is None and self._is_opening_reading(bills[0]):
@@ -165,17 +196,32 @@ class AccountBills:
         is_uncharged = not amount and month in self.facts.charged_months
         if amount is None and not is_uncharged:
             return bills
-        return [
-            bill._replace(has_amount=amount is not None, is_uncharged=is_uncharged)
-            for bill in bills
-        ]
 
-    def _list_lines_for_bill(self, month: int) -> list[SewerLine]:
+        # The month's amount is only ever added up, so its first bill can carry all of it.
+        charged = []
+        for bill in bills:
+            charged.append(bill._replace(amount=amount, is_uncharged=is_uncharged))
+            if amount is not None:
+                amount = ZERO
+        return charged
+
+    def _find_month_of_charge(self, month: int) -> int:
         """A bill for several months may have its sewer charge in a month after its reading."""
-        for later in range(month, month + self.period):
-            if later in self.lines_by_month and (later == month or later not in self.days_by_month):
-                return self.lines_by_month[later]
-        return []
+        if month not in self.lines_by_month:
+            for later in range(month + 1, month + self.period):
+                if later in self.lines_by_month and later not in self.days_by_month:
+                    return later
+        return month
+
+    def _add_old_meter(self, bill: YearBill, month: int) -> YearBill:
+        old = self._read_water(self.billed_meters, to_first_day(month))
+        if old.use is None or bill.use is None:
+            return bill._replace(use=None, fault=bill.fault or old.fault)
+        days = None
+        if old.days and bill.days:
+            days = old.days + bill.days
+        has_stand_in_use = bill.has_stand_in_use or old.has_stand_in_use
+        return bill._replace(use=old.use + bill.use, days=days, has_stand_in_use=has_stand_in_use)
 
     def _has_separate_bills(self, days: list[date], lines: list[SewerLine]) -> bool:
         if not self._list_meters_read_on(days[0]):
@@ -193,48 +239,27 @@ class AccountBills:
 
     def _read_water(self, meters: list[BilledMeter], day: date) -> YearBill:
         if not meters:
-            return self._make_stand_in(day)
+            return self.make_stand_in(day)
         try:
             water = add_meters(meters, to_month_number(day))
         except MissingBill:
-            return self._make_stand_in(day)
+            return self.make_stand_in(day)
         except UnusableBill as fault:
             return YearBill(day, None, fault=str(fault))
         return YearBill(day, to_typed_places(water.volume), water.days)
 
     def _is_opening_reading(self, bill: YearBill) -> bool:
         """Return True for the reading with which a new account started, which has no use yet."""
-        if bill.day > self.bill_days.days[0] or self.bill_days.was_open_before_the_file:
+        if bill.day > self.bill_days.days[0] or not any(self.billed.meters):
+            return False
+        if self.bill_days.was_open_before_the_file:
             return False
         if bill.fault or (bill.use is not None and not bill.has_stand_in_use):
             return False
         return all(record.bill_day != bill.day for record in self.billed.unread)
 
-    def _make_stand_in(self, day: date) -> YearBill:
+    def make_stand_in(self, day: date) -> YearBill:
         water = find_stand_in(self.billed_meters, to_month_number(day))
         if water is None:
             return YearBill(day, None)
         return YearBill(day, to_typed_places(water.volume), water.days, has_stand_in_use=True)
-
-    def _list_yearly_bill(self, months: range, in_these_months: list[YearBill]) -> list[YearBill]:
-        """Return the one sewer bill, which is for the twelve months of water up to its date."""
-        if not in_these_months:
-            return []
-        charged = [bill for bill in in_these_months if bill.has_amount and not bill.is_uncharged]
-        in_file = [bill for bill in in_these_months if bill.is_in_file]
-        dated_by = (charged or in_file or in_these_months)[-1]
-        month = to_month_number(dated_by.day)
-        water_bills = self._list_water_bills(range(month - 11, month + 1))
-
-        uses = [bill.use for bill in water_bills if bill.use is not None]
-        use = None
-        if uses:
-            use = sum(uses, ZERO)
-        bill = dated_by._replace(
-            use=use,
-            days=None,
-            has_stand_in_use=any(bill.has_stand_in_use for bill in water_bills),
-            is_uncharged=not charged and not self.facts.charged_months.isdisjoint(months),
-            fault=next((bill.fault for bill in water_bills if bill.fault), ""),
-        )
-        return [bill]

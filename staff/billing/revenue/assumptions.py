@@ -5,6 +5,7 @@ from typing import Literal
 Assumption = Literal[
     "bill",
     "winter",
+    "new",
     "earlier_winters",
     "winter_days",
     "use",
@@ -26,6 +27,10 @@ ASSUMPTIONS: dict[Assumption, str] = {
     "winter": (
         "Some averages rest on winter bills that the file lacks, so the account’s own bills at "
         "the nearest time of year stand in for those."
+    ),
+    "new": (
+        "Some accounts first appear after the file starts, so they are taken to be new, with no "
+        "average from before it."
     ),
     "earlier_winters": (
         "Some averages may rest on more winters than the file has, and go without the earlier ones."
@@ -54,7 +59,7 @@ ASSUMPTIONS: dict[Assumption, str] = {
         "the later ones are used."
     ),
     "uncharged": (
-        "Some bills have no sewer amount, or one of zero, when other accounts were charged. "
-        "They are counted as owing for sewer."
+        "Some bills have a sewer amount that is blank, zero or unreadable, when other accounts "
+        "were charged. They are counted as owing for sewer."
     ),
 }

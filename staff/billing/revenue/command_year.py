@@ -16,6 +16,7 @@ from staff.billing.revenue.notes import (
     describe_failure,
     list_assumptions,
     list_other_assumptions,
+    list_reasons,
     list_what_is_left_out,
     name_months,
     remark_on_year,
@@ -114,6 +115,8 @@ def summarize_year(year: CommandYear) -> list[str]:
         lines.append(f"Of the year's revenue, {assumed}:")
     lines += [f"- {sentence}" for sentence in list_assumptions(totals, is_export=True)]
     for rates, total in zip(year.others, others, strict=True):
+        if totals.is_too_much_to_guess(total.unpriced_cents):
+            continue
         for sentence in list_other_assumptions(totals, total, is_export=True):
             lines.append(f"- Under {rates.name}: {sentence}")
     lines += list_what_is_left_out(totals)
@@ -124,7 +127,14 @@ def summarize_year(year: CommandYear) -> list[str]:
         lines.append(_compare_with_amounts_billed(totals))
     lines.append(f"Under {_THEN}: {_write_revenue(first, None)}")
     for rates, total in zip(year.others, others, strict=True):
-        lines.append(f"Under {rates.name}: {_write_revenue(total, first)}")
+        if totals.is_too_much_to_guess(total.unpriced_cents):
+            unpriced = count_things(total.unpriced.total(), "account")
+            revenue = (
+                f"No total, because {unpriced} cannot be priced. {list_reasons(total.unpriced)}"
+            )
+        else:
+            revenue = _write_revenue(total, first)
+        lines.append(f"Under {rates.name}: {revenue}")
     return lines
 
 

@@ -16,8 +16,6 @@ from staff.billing.revenue.pricing import AccountYear, ExportSpan, YearPricer
 from staff.billing.revenue.statistics import RatesFigures, find_mean_volume, get_class_of_account
 from staff.billing.revenue.totals import RatesTotal, YearTotals
 
-# An option is not shown if it cannot price accounts that pay over this share of today's revenue.
-_MOST_UNPRICED = Fraction(1, 10)
 # A change to one of these keys shows even where a file gives only each account's average.
 _APPLY_TO_A_KNOWN_AVERAGE = {
     *("too_low", "floor", "cap", "prorate", "months_billed"),
@@ -140,8 +138,7 @@ class YearComparison:
     def explain_not_pricing(self, schedule: Schedule, total: RatesTotal) -> str:
         """Return why the file cannot show what these rates do to much of the revenue."""
         today = self.today
-        too_much = max(today.total.revenue, 0) * _MOST_UNPRICED
-        if total.unpriced_cents > too_much:
+        if self.totals.is_too_much_to_guess(total.unpriced_cents):
             accounts = count_things(total.unpriced.total(), "account")
             return f"It cannot price {accounts} from this file. {list_reasons(total.unpriced)}"
 
@@ -154,7 +151,7 @@ class YearComparison:
                     f"Its prices go by “{choice.name}”, which this upload has no column for. "
                     "Upload the file again, have its columns shown first, and choose that column."
                 )
-        lacks_winters = total.on_assumption["average"].cents > too_much
+        lacks_winters = self.totals.is_too_much_to_guess(total.on_assumption["average"].cents)
         if lacks_winters and _averages_differ(schedule, today.schedule):
             return "It calculates the average in another way, and this file has no winter bills."
         return ""

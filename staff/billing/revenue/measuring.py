@@ -163,6 +163,9 @@ class HistoryMeasurer:
         assumptions: tuple[Assumption, ...] = ()
         if completer.has_stand_ins:
             assumptions += ("winter",)
+        starts_after_winter = account.bill_days.file.first_day >= winter.winter.first_bill_is_before
+        if starts_after_winter and reading.parameters.get("account") == "new":
+            assumptions += ("new",)
         if completer.has_assumed_days or reading.lacking == "days":
             assumptions += ("winter_days",)
         if reading.lacking == "earlier_winters":

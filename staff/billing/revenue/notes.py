@@ -101,9 +101,11 @@ def list_what_is_left_out(totals: YearTotals) -> list[str]:
             f"Left out: {bills} missing from between two others. At those accounts’ average "
             f"bills, that would be about {write_cents(totals.skipped.cents)}."
         )
-    if totals.billed_with_no_bill:
-        amount = write_cents(totals.billed_with_no_bill)
-        sentences.append(f"Left out: {amount} billed to accounts with no bill in these months.")
+    if totals.billed_apart:
+        amount = write_cents(totals.billed_apart)
+        sentences.append(
+            f"Left out: {amount} of sewer amounts, such as credits, for none of these bills."
+        )
     if totals.has_class_left_out:
         sentences.append("Left out: the rows whose class code you chose to leave out.")
     return sentences
@@ -147,7 +149,7 @@ def remark_on_year(year: AccountYear, first_rates: str) -> list[str]:
     for assumption, count in counts.items():
         remarks.append(f"{ASSUMPTIONS[assumption]} This covers {count} of its year’s bills.")
 
-    with_amounts = sum(bill.has_amount for bill in year.bills)
+    with_amounts = sum(bill.amount is not None for bill in year.bills)
     if 0 < with_amounts < year.count_real_bills():
         remarks.append(f"The file has sewer amounts for only {with_amounts} of its year’s bills.")
     return remarks

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from rates.engine.exact import Fraction
+from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, Billing
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Utility
@@ -13,6 +13,7 @@ from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.file_months import Coverage, FileMonths
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.year_bills import AccountBills, YearBill
+from readers.accounts.yearly_bill import list_yearly_bill
 from readers.cells.periods import to_month_number
 from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.measuring import (
@@ -47,6 +48,8 @@ class AccountYear(NamedTuple):
     has_class_left_out: bool = False
     # These are missing from between two of its bills, and are not among `bills`.
     skipped_bills: int = 0
+    # This part of `billed` is for none of `bills`, as a late credit is.
+    billed_apart: Fraction = ZERO
 
     def count_real_bills(self) -> int:
         return sum(bill.is_in_file for bill in self.bills)
@@ -83,7 +86,10 @@ class YearPricer:
 
     def price_history(self, history: AccountHistory) -> AccountYear:
         account = AccountBills(history, self.terms.facts, self.coverage, self.utility.billing)
-        bills = account.list_bills(self.months)
+        if self.utility.billing == "annual":
+            bills = list_yearly_bill(account, self.months)
+        else:
+            bills = account.list_bills(self.months)
         failure = self._find_failure(history, bills)
         priced: Sequence[list[PricedBill] | Failure]
         if failure:
@@ -95,9 +101,14 @@ class YearPricer:
         skipped = 0
         if len(bills) < self.bills_a_year:
             skipped = account.count_skipped_bills(self.months)
-        billed = account.add_amounts_billed(self.months)
         return AccountYear(
-            history.identifier, bills, billed, priced, history.has_class_left_out, skipped
+            history.identifier,
+            bills,
+            account.add_amounts_billed(self.months),
+            priced,
+            has_class_left_out=history.has_class_left_out,
+            skipped_bills=skipped,
+            billed_apart=account.add_amounts_apart(self.months),
         )
 
     def _find_failure(self, history: AccountHistory, bills: list[YearBill]) -> Failure | None:
@@ -116,13 +127,15 @@ class YearPricer:
         is_left_out = account.parameters.get("customer") == LEFT_OUT
         if account.out_of_service or is_left_out:
             nothing: list[list[PricedBill]] = [[] for _tariff in self.tariffs]
-            return AccountYear(account.identifier, [], billed, nothing, is_left_out)
+            return AccountYear(
+                account.identifier, [], billed, nothing, has_class_left_out=is_left_out
+            )
 
         reader = Reader(self.utility, account.parameters)
         day = reader.date("date") or self.day
         assumed = YearBill(day, reader.volume("use"), is_in_file=False)
         is_uncharged = account.charges.are_expected and not billed
-        real = YearBill(day, assumed.use, has_amount=billed is not None, is_uncharged=is_uncharged)
+        real = YearBill(day, assumed.use, amount=billed, is_uncharged=is_uncharged)
         bills = [real] + [assumed] * (self.bills_a_year - 1)
 
         failure = account.failure

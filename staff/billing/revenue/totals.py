@@ -51,7 +51,7 @@ class RatesTotal:
     def add(self, year: AccountYear, priced: list[PricedBill]) -> None:
         for bill, (_charged_on, assumptions, total) in zip(year.bills, priced, strict=True):
             self.revenue += total
-            if bill.has_amount:
+            if bill.amount is not None:
                 self.on_charged_bills += total
             if assumptions:
                 self.on_any_assumption += total
@@ -86,8 +86,8 @@ class YearTotals:
         self.left_out: Counter[FailureCode] = Counter()
         self.left_out_billed = 0
         self.left_out_water = ZERO
-        # This was billed to accounts that have no bill in the year, as a late credit may be.
-        self.billed_with_no_bill = 0
+        # These dollars are dated in the year but are for none of its bills, as a late credit is.
+        self.billed_apart = 0
         self.has_class_left_out = False
         # These bills are missing from between two others, and their cents are an estimate.
         self.skipped = Bills()
@@ -101,14 +101,15 @@ class YearTotals:
             self.left_out_billed += billed
             self.left_out_water += _add_water(year)
             return
+        self.billed_apart += count_cents(year.billed_apart)
         if not first:
-            self.billed_with_no_bill += billed
             return
 
         self.accounts += 1
         self.part_year_accounts += len(year.bills) < self.bills_a_year
         self.water += _add_water(year)
-        self.charged.add(sum(bill.has_amount for bill in year.bills), billed)
+        amounts = [bill.amount for bill in year.bills if bill.amount is not None]
+        self.charged.add(len(amounts), count_cents(sum(amounts, ZERO)))
         for bill in year.bills:
             if bill.is_in_file:
                 self.real_bills += 1
@@ -127,6 +128,10 @@ class YearTotals:
             else:
                 total.add(year, priced)
 
+    def is_too_much_to_guess(self, cents: int) -> bool:
+        """Return True for over a tenth of the revenue. Rates that miss so much get no total."""
+        return 10 * cents > max(self.by_rates[0].revenue, 0)
+
     def merge(self, other: "YearTotals") -> None:
         for ours, theirs in zip(self.by_rates, other.by_rates, strict=True):
             ours.merge(theirs)
@@ -139,7 +144,7 @@ class YearTotals:
         self.left_out += other.left_out
         self.left_out_billed += other.left_out_billed
         self.left_out_water += other.left_out_water
-        self.billed_with_no_bill += other.billed_with_no_bill
+        self.billed_apart += other.billed_apart
         self.has_class_left_out |= other.has_class_left_out
         self.skipped.add(other.skipped.count, other.skipped.cents)
 

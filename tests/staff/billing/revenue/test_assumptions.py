@@ -54,7 +54,15 @@ def test_an_account_that_closed_before_the_winter_goes_by_its_last_bill(year):
 @pytest.mark.parametrize(("day", "total"), [(14, "385.00"), (15, "420.00")])
 def test_an_account_is_new_only_if_the_file_would_show_its_bill_before(year, day, total):
     # The file starts on August 15. A new account pays $40 until its own average starts in April.
-    accounts, _summary = year(make_neighbors(YEAR) + make_rows("1", YEAR[1:], day=day))
+    accounts, summary = year(make_neighbors(YEAR) + make_rows("1", YEAR[1:], day=day))
+    assert accounts["1"]["year_total"] == total
+    assert ("no average from before it. This covers 7 bills and $280.00." in summary) == (day == 15)
+
+
+@pytest.mark.parametrize(("day", "total"), [(5, "385.00"), (6, "420.00")])
+def test_a_route_may_drift_out_of_the_files_first_month(year, day, total):
+    rows = [row for each in (1, 10, 20) for row in make_rows(f"n{each}", YEAR, day=each)]
+    accounts, _summary = year(rows + make_rows("1", YEAR[1:], day=day))
     assert accounts["1"]["year_total"] == total
 
 
@@ -245,3 +253,25 @@ def test_no_bill_is_assumed_in_place_of_one_that_was_left_out(year, column, mark
     accounts, summary = year(rows, *flags, headings=[*HEADINGS, column])
     assert accounts["1"]["year_bills"] == "11"
     assert "assum" not in summary
+
+
+def test_one_postdated_bill_does_not_show_that_the_last_month_is_whole(year):
+    rows = [row for number in range(40) for row in make_rows(f"early{number}", day=5)]
+    rows += [row for number in range(20) for row in make_rows(f"late{number}", WHOLE[:-1], day=20)]
+    _accounts, summary = year(rows + make_rows("postdated", day=28))
+    assert "This covers 20 bills and $700.00." in summary
+
+
+def test_a_month_that_is_missing_from_staggered_cycles_is_assumed(year):
+    town = make_town({"basis": "actual", "average": None}, billing="bimonthly")
+    rows = make_rows("odd", YEAR[::2]) + make_rows("even", leave_out(YEAR[1::2], "2026-03"))
+    _accounts, summary = year(rows, town=town)
+    assert "Bills are assumed for March 2026" in summary
+    assert "$385.00, or an estimated $420.00" in summary
+
+
+@pytest.mark.parametrize(("neighbors", "total"), [(32, "385.00"), (33, "420.00")])
+def test_an_account_that_a_whole_first_month_lacks_is_new(year, neighbors, total):
+    rows = [row for number in range(neighbors) for row in make_rows(f"n{number}", YEAR)]
+    accounts, _summary = year(rows + make_rows("1", YEAR[1:], day=14))
+    assert accounts["1"]["year_total"] == total

@@ -66,8 +66,12 @@ def test_an_account_that_other_rates_cannot_price_has_no_compared_total(year):
     accounts, summary = year(rows, "--compare", "2027-04-01", town=town)
     assert (accounts["1"]["year_total"], accounts["1"]["year_compare_total"]) == ("420.00", "")
     assert "under the rates of April 1, 2027. It has no bill for March" in accounts["1"]["remarks"]
+    assert "April 1, 2027: No total, because 1 account cannot be priced." in summary
+
+    rows += [row for number in range(6) for row in make_rows(f"more{number}")]
+    _accounts, summary = year(rows, "--compare", "2027-04-01", town=town)
     assert "counted as unchanged. This covers 1 account and $420.00." in summary
-    assert "Under the rates of April 1, 2027: $1,824.00 (+$144.00, +8.6%)" in summary
+    assert "Under the rates of April 1, 2027: $4,632.00 (+$432.00, +10.3%)" in summary
 
 
 def test_two_bills_in_one_month_are_two_bills(year):
@@ -95,7 +99,8 @@ def test_a_late_credit_is_billed_but_is_no_bill(year):
     accounts, summary = year(make_neighbors(billed="35.00") + rows)
     assert summarize(accounts["1"]) == ("3", "105.00", "93.00")
     assert summarize(accounts["2"]) == ("0", "0.00", "-7.00")
-    assert "Left out: −$7.00 billed to accounts with no bill in these months." in summary
+    assert "Left out: −$19.00 of sewer amounts, such as credits, for none of these bills" in summary
+    assert "Billed: $1,365.00\n" in summary
 
 
 def test_each_bill_is_in_the_class_that_the_account_had_then(year):
@@ -204,3 +209,60 @@ def test_a_row_says_if_only_some_of_its_bills_have_amounts(year):
     accounts, summary = year(rows)
     assert accounts["n1"]["remarks"] == "The file has sewer amounts for only 1 of its year’s bills."
     assert "assum" not in summary
+
+
+@pytest.mark.parametrize("amount", ["", "0.00", "15.00"])
+def test_each_row_of_a_flat_account_is_a_bill(year, amount):
+    town = make_town({"basis": "actual", "average": None})
+    del town["schedules"][0]["charges"][1]
+    rows = make_neighbors(billed="15.00") + make_rows("1", YEAR[2:], use="", billed=amount)
+    accounts, summary = year(rows, town=town)
+    assert summarize(accounts["1"])[:2] == ("10", "150.00")
+    assert ("owing for sewer. This covers 10 bills" in summary) == (amount != "15.00")
+
+
+def test_a_base_charge_that_recurs_with_no_water_is_a_bill(year):
+    rows = make_rows("1", WHOLE[:-2], billed="35.00") + make_rows("1", WHOLE[-2:], "", "15.00")
+    accounts, _summary = year(make_neighbors(billed="35.00") + rows)
+    assert summarize(accounts["1"]) == ("12", "420.00", "380.00")
+
+
+def test_a_final_bill_is_its_own_in_a_file_with_no_amounts(year):
+    rows = [[*row, ""] for row in make_neighbors() + make_rows("1", WHOLE[:-3])]
+    rows.append(["1", "2026-04-25", 1000, "", "Y"])
+    accounts, _summary = year(rows, town=TOWNS["lesser"], headings=[*HEADINGS, "Final Bill"])
+    assert summarize(accounts["1"])[:2] == ("10", "335.00")
+
+
+def test_an_old_meters_last_reading_is_part_of_the_next_quarterly_bill(year):
+    town = make_town({"basis": "actual", "average": None}, billing="quarterly")
+    rows = [[*row, "M1"] for row in make_neighbors(YEAR[2::3]) + make_rows("1", YEAR[2:6:3])]
+    rows.append(["1", "2026-02-20", 1000, "", "M1"])
+    rows += [[*row, "M2"] for row in make_rows("1", YEAR[8::3])]
+    accounts, _summary = year(rows, town=town, headings=[*HEADINGS, "Meter"])
+    assert summarize(accounts["1"])[:2] == ("4", "145.00")
+
+
+@pytest.mark.parametrize(
+    ("months", "total"),
+    [
+        (YEAR, "255.00"),
+        (YEAR[:3] + YEAR[7:], "255.00"),
+        (YEAR[2::3], ""),
+        (YEAR[-1:], ""),
+    ],
+)
+def test_a_yearly_bill_on_use_needs_monthly_water(year, months, total):
+    town = make_town({"basis": "actual", "average": None}, billing="annual")
+    others = make_neighbors(YEAR if total else months)
+    accounts, _summary = year(others + make_rows("1", months), town=town)
+    assert accounts["1"]["year_total"] == total
+    assert ("are not monthly" in accounts["1"]["remarks"]) == (not total)
+
+
+def test_water_that_last_years_bill_covered_is_not_priced_again(year):
+    town = make_town({"basis": "actual", "average": None}, billing="annual")
+    rows = make_rows("1", WHOLE[:9])
+    rows[7][3] = "175.00"
+    accounts, _summary = year(make_neighbors() + rows, town=town)
+    assert accounts["1"]["year_total"] == "35.00"

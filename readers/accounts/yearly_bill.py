@@ -1,0 +1,52 @@
+"""The one sewer bill of an account that is charged once a year, from monthly water bills."""
+
+from itertools import pairwise
+
+from rates.engine.exact import ZERO
+from readers.accounts.year_bills import AccountBills, YearBill
+from readers.cells.periods import to_month_number
+
+_NOT_MONTHLY = "A yearly bill goes by monthly water bills, and this account's are not monthly."
+
+
+def list_yearly_bill(account: AccountBills, months: range) -> list[YearBill]:
+    """Return the bill, or nothing if the account has no water bill in these months."""
+    monthly = account.list_bills(months)
+    if not monthly:
+        return []
+    charged = [bill for bill in monthly if bill.amount]
+    in_file = [bill for bill in monthly if bill.is_in_file]
+    bill = (charged or in_file or monthly)[-1]
+
+    amounts = [each.amount for each in monthly if each.amount is not None]
+    if amounts:
+        bill = bill._replace(amount=sum(amounts, ZERO))
+    others_were_charged = not account.facts.charged_months.isdisjoint(months)
+    bill = bill._replace(days=None, is_uncharged=others_were_charged and not charged)
+    return [_add_up_water(account, bill, months)]
+
+
+def _add_up_water(account: AccountBills, bill: YearBill, year: range) -> YearBill:
+    """Give the bill up to twelve months of water, which start after last year's charge."""
+    last = to_month_number(bill.day)
+    charged_before = [m for m in range(last - 11, year[0]) if account.add_amounts_billed([m])]
+    months = range(max(charged_before, default=last - 12) + 1, last + 1)
+
+    water_bills = account.list_bills(months)
+    read_months = {to_month_number(each.day) for each in water_bills}
+    for day in account.bill_days.list_days_without_a_bill(months):
+        if account.bill_days.is_between_bills(day) and to_month_number(day) not in read_months:
+            water_bills.append(account.make_stand_in(day))
+
+    uses = [each.use for each in water_bills if each.use is not None]
+    fault = next((each.fault for each in water_bills if each.fault), "")
+    has_stand_in_use = any(each.has_stand_in_use for each in water_bills)
+    if has_stand_in_use and not _is_read_monthly(account):
+        fault = fault or _NOT_MONTHLY
+    if fault or not uses:
+        return bill._replace(use=None, fault=fault)
+    return bill._replace(use=sum(uses, ZERO), has_stand_in_use=has_stand_in_use)
+
+
+def _is_read_monthly(account: AccountBills) -> bool:
+    return any(later - earlier == 1 for earlier, later in pairwise(sorted(account.days_by_month)))
