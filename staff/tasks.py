@@ -25,7 +25,7 @@ from readers.accounts.sources import AccountFile, find_accounts_table, read_layo
 from readers.table import TableError
 from staff.billing.csv_rows import list_unused_rows, pack_csv
 from staff.billing.jobs import JobOutput, audit_month, check_averages, choose_day_of_averages
-from staff.billing.kept_file import KeptAccount, KeptFile, PackedFile, pack_file
+from staff.billing.kept_file import KeptFile, PackedFile, pack_file
 from staff.billing.parallel import describe_without_data
 from staff.billing.report import report_reading
 from staff.billing.revenue.job import OptionsRequest, compare_options
@@ -196,14 +196,17 @@ def _do_first_jobs(
         report |= averages.report | {"averages_revision": row.utility.revision}
         files |= averages.files
 
+    report["reading"] = report_reading(source)
     option = _find_option_to_compare(row)
     if option and (file.months or not file.shape.is_export):
         request = OptionsRequest([option])
-        options = _compare_options(row, request, file, file.read_all(packed.parts), pulse)
+        accounts = pulse.follow(_PRICING, file.read_all(packed.parts), file.count)
+        options = compare_options(
+            Timeline(row.utility), request, file, report["reading"], accounts, pulse.report
+        )
         report |= options.report
         files |= options.files
 
-    report["reading"] = report_reading(source)
     files["rows"] = pack_csv(list_unused_rows(source.ledger))
     files["index"] = packed.search_index
     return JobOutput(report, files)
@@ -217,17 +220,6 @@ def _find_option_to_compare(row: AccountRun) -> str | None:
         if row.compare in option.schedule_keys and not option.problem:
             return option.key
     return None
-
-
-def _compare_options(
-    row: AccountRun,
-    request: OptionsRequest,
-    file: KeptFile,
-    kept: Iterator[KeptAccount],
-    pulse: Pulse,
-) -> JobOutput:
-    accounts = pulse.follow(_PRICING, kept, file.count)
-    return compare_options(Timeline(row.utility), request, file, accounts, pulse.report)
 
 
 def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
@@ -248,7 +240,11 @@ def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
         run = Run(utility, day, _load_comparison(row), row.site)
         output = audit_month(run, file, pulse.follow(_AUDITING, kept, file.count))
     elif job.kind == "options":
-        output = _compare_options(row, OptionsRequest(**job.request), file, kept, pulse)
+        request = OptionsRequest(**job.request)
+        accounts = pulse.follow(_PRICING, kept, file.count)
+        output = compare_options(
+            Timeline(row.utility), request, file, row.report["reading"], accounts, pulse.report
+        )
     else:
         accounts = pulse.follow(_AVERAGING, kept, file.count)
         output = check_averages(utility, job.day, row.site, file, accounts)

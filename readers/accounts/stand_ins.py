@@ -4,6 +4,7 @@ There is one rule. A stand-in is the account's own bill that is nearest to it in
 which is the same month of another year where the file has that.
 """
 
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
@@ -13,6 +14,8 @@ from readers.cells.periods import to_month_number
 from readers.uses.bills import BilledMeter, find_closing_day
 from readers.uses.found import FoundBill, MissingBill, UnusableBill
 from readers.uses.winter import PickedWinter, add_meters, list_winter_months
+
+_MOST_MONTHS_IN_ONE_SEASON = 2
 
 
 def find_stand_in(meters: list[BilledMeter], month: int) -> FoundBill | None:
@@ -34,10 +37,14 @@ def _sort_by_season(months: frozenset[int], wanted: int) -> list[int]:
     """Put first the months that are nearest in the time of year, and then nearest in time."""
 
     def measure_distance(month: int) -> tuple[int, int, int]:
-        within_a_year = min((month - wanted) % 12, (wanted - month) % 12)
-        return within_a_year, abs(month - wanted), month
+        return _count_months_in_season_apart(month, wanted), abs(month - wanted), month
 
     return sorted(months, key=measure_distance)
+
+
+def _count_months_in_season_apart(one: int, other: int) -> int:
+    """Return how far apart two months are in the time of year, which is at most six."""
+    return min((one - other) % 12, (other - one) % 12)
 
 
 class WinterCompleter:
@@ -47,6 +54,7 @@ class WinterCompleter:
         self.meters = meters
         self.bill_days = bill_days
         self.has_stand_ins = False
+        self.has_other_season = False
         self.has_assumed_days = False
 
     def complete(self, picked: PickedWinter) -> None:
@@ -65,11 +73,9 @@ class WinterCompleter:
             month = to_month_number(slot.month)
             if not isinstance(fault, MissingBill) or not self.bill_days.is_open_unseen(month):
                 continue
-            bill = find_stand_in(self.meters, month)
-            if bill:
+            with suppress(MissingBill):
+                picked.found[slot] = self._find_bill(month, is_unseen=True)
                 del picked.faults[slot]
-                picked.found[slot] = bill
-                self.has_stand_ins = True
 
     def _complete_window(self, picked: PickedWinter) -> None:
         """Which months a window takes in depends on the account's own day of the month."""
@@ -99,6 +105,9 @@ class WinterCompleter:
         if bill is None:
             raise MissingBill(month)
         self.has_stand_ins = True
+        own_month = to_month_number(bill.records[-1].bill_day)
+        if _count_months_in_season_apart(own_month, month) > _MOST_MONTHS_IN_ONE_SEASON:
+            self.has_other_season = True
         return bill
 
     def _find_readings(self) -> dict[int, date]:

@@ -69,7 +69,7 @@ class NewRatesForm(YearsForm):
     name = DraftNameField(
         label="Name for this draft",
         required=False,
-        help_text="Only staff see it. Blank names it by its date.",
+        help_text="Staff see it, and it is printed with rate options. Blank names it by its date.",
     )
 
     def start(self, timeline: Timeline, source: Column | None) -> str:

@@ -59,6 +59,10 @@ def _save_prices(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     if is_saved and not is_htmx:
         if request.POST.get("go") == "review":
             return redirect("admin:rates_draft_review", draft.pk)
+        if request.POST.get("go") == "try":
+            address = reverse("admin:rates_utility_open_options", args=[draft.utility_id])
+            # Only a POST starts the work, so the browser is asked to send this one on.
+            return redirect(f"{address}?option=draft-{draft.pk}", preserve_request=True)
         return redirect(request.get_full_path())
 
     timeline = load_timeline(request, draft)

@@ -15,6 +15,7 @@ from staff.billing.cents import write_cents
 from staff.billing.kept_file import KeptFile
 from staff.billing.revenue.job import OptionsRequest
 from staff.billing.revenue.options import (
+    MOST_OPTIONS,
     RateOption,
     digest_rates,
     list_options,
@@ -52,8 +53,11 @@ def open_options(request: HttpRequest, pk: int) -> HttpResponse:
         messages.warning(request, "Billing data can be priced once the first rates are published.")
         return redirect("admin:rates_utility_rates", pk)
 
-    key = request.POST.get("option")
-    option = next((each for each in list_options(timeline) if each.key == key), None)
+    key = None
+    if request.method == "POST":
+        key = request.POST.get("option") or request.GET.get("option")
+    options = list_options(timeline)
+    option = next((each for each in options if each.key == key), None)
     if option and option.problem:
         messages.warning(request, f"“{option.name}” cannot be priced. {option.problem}")
         return redirect("admin:rates_draft", option.key.removeprefix("draft-"))
@@ -70,8 +74,24 @@ def open_options(request: HttpRequest, pk: int) -> HttpResponse:
     if option and has_other_job(run, "options"):
         messages.error(request, OTHER_WORK)
     elif option and get_rates_for(run):
-        start_job(run, "options", run.day, OptionsRequest([option.key])._asdict())
+        start_job(run, "options", run.day, _add_to_last_request(run, option, options)._asdict())
     return _redirect_to_options(run)
+
+
+def _get_last_request(run: AccountRun) -> OptionsRequest:
+    return OptionsRequest(**run.report.get("options", {}).get("request", {}))
+
+
+def _add_to_last_request(
+    run: AccountRun, option: RateOption, options: list[RateOption]
+) -> OptionsRequest:
+    """Keep the target, and as many of the options that were last compared as there is room for."""
+    last = _get_last_request(run)
+    usable = {each.key for each in options if not each.problem}
+    keys = [key for key in last.keys if key in usable]
+    if option.key not in keys:
+        keys.append(option.key)
+    return last._replace(keys=keys[-MOST_OPTIONS:])
 
 
 def _redirect_to_options(run: AccountRun) -> HttpResponse:
@@ -108,7 +128,7 @@ def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> Opt
         return OptionsForm(request.POST, options=options, limits=limits)
 
     # A job that failed still has what was typed for it.
-    asked = OptionsRequest(**run.report.get("options", {}).get("request", {}))
+    asked = _get_last_request(run)
     if job and job.kind == "options":
         asked = OptionsRequest(**job.request)
     initial = {"option": asked.keys, "target": asked.target, "raises_limits": asked.raises_limits}
@@ -116,14 +136,9 @@ def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> Opt
 
 
 def _describe_results(run: AccountRun) -> dict[str, Any]:
-    file = KeptFile(run.about)
-    context: dict[str, Any] = {"file": file}
+    context: dict[str, Any] = {"file": KeptFile(run.about)}
     results = run.report.get("options")
     if results:
-        # In a list, such a row is an account, and the sheet has counted it as one.
-        context["has_unreadable_rows"] = (
-            file.shape.is_export and run.report["reading"]["has_unreadable"]
-        )
         context["sheet"] = results["sheet"]
         context["version"] = _get_version(results)
         context["calculated"] = date.fromisoformat(results["calculated"])

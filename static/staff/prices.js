@@ -85,7 +85,15 @@ document.addEventListener("click", (event) => {
   }
 });
 
-// So does another form, such as a panel. This listens ahead of htmx.
+// This button belongs to the price form only for the sake of browsers that run no script.
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("button[data-submits]");
+  if (!button) return;
+  event.preventDefault();
+  document.getElementById(button.dataset.submits).requestSubmit();
+});
+
+// Another form waits for the typing too, such as a panel. This listens ahead of htmx.
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form === findForm()) {

@@ -8,7 +8,7 @@ import pypdfium2
 import pytest
 from django.contrib.auth.models import User
 
-from tests.browser.clerk import go
+from tests.browser.clerk import find_cells, go
 from tests.staff.billing.revenue.years import HEADINGS, YEAR, add_option, make_rows
 from tests.staff.forms import utility_address
 from tests.support import load
@@ -124,3 +124,14 @@ def test_a_table_that_runs_onto_another_page_is_not_printed_over(clerk):
             across = min(right, other[2]) - max(left, other[0])
             down = min(top, other[3]) - max(bottom, other[1])
             assert across < 2 or down < 2
+
+
+def test_a_price_that_was_just_typed_is_the_one_that_is_tried(clerk):
+    upload_a_large_city(clerk, {"Plan": 1})
+    go(clerk, "Rates")
+    go(clerk, "Plan")
+    find_cells(clerk, "Volume").fill("5.00")
+    find_cells(clerk, "Base").fill("16.00")
+    go(clerk, "Try it on your billing data")
+    # Each of 504 bills is a dollar more.
+    assert "+$504.00" in clerk.inner_text("#options")

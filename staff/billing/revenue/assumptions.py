@@ -5,6 +5,7 @@ from typing import Literal
 Assumption = Literal[
     "bill",
     "winter",
+    "other_season",
     "new",
     "earlier_winters",
     "winter_days",
@@ -27,6 +28,10 @@ ASSUMPTIONS: dict[Assumption, str] = {
     "winter": (
         "Some averages rest on winter bills that the file lacks, so the account’s own bills at "
         "the nearest time of year stand in for those."
+    ),
+    "other_season": (
+        "The file has no bills near the winter for some accounts, so bills from another season "
+        "stand in for theirs."
     ),
     "new": (
         "Some accounts first appear after the file starts, so they are taken to be new, with no "

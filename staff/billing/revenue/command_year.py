@@ -10,6 +10,7 @@ from readers.accounts.account import Failure
 from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.file_months import FileMonths
 from staff.billing.cents import write_cents, write_change_in_percent, write_signed_cents
+from staff.billing.revenue.doubts import list_doubts
 from staff.billing.revenue.notes import (
     count_things,
     describe_assumed_share,
@@ -110,6 +111,7 @@ def summarize_year(year: CommandYear) -> list[str]:
     months = name_months(list_year_months(year.day))
     lines = ["", f"The year from {months}: {bills}, for {accounts}."]
 
+    lines += list_doubts(totals, first)
     assumed = describe_assumed_share(first)
     if assumed:
         lines.append(f"Of the year's revenue, {assumed}:")

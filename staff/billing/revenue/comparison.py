@@ -138,6 +138,11 @@ class YearComparison:
     def explain_not_pricing(self, schedule: Schedule, total: RatesTotal) -> str:
         """Return why the file cannot show what these rates do to much of the revenue."""
         today = self.today
+        for slug, name in self.list_classes():
+            if schedule.customer(slug) is None:
+                return (
+                    f"It has no class “{name}”, and the file cannot show where those accounts go."
+                )
         if self.totals.is_too_much_to_guess(total.unpriced_cents):
             accounts = count_things(total.unpriced.total(), "account")
             return f"It cannot price {accounts} from this file. {list_reasons(total.unpriced)}"

@@ -1,12 +1,13 @@
 """The job that prices a kept file's year under today's rates and some options."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from readers.table import TableError
 from staff.billing.csv_rows import pack_csv
 from staff.billing.jobs import JobOutput
 from staff.billing.kept_file import KeptAccount, KeptFile
+from staff.billing.report import Report
 from staff.billing.revenue.comparison import YearComparison
 from staff.billing.revenue.downloads import list_account_rows, list_sheet_rows
 from staff.billing.revenue.options import (
@@ -33,6 +34,7 @@ def compare_options(
     timeline: Timeline,
     request: OptionsRequest,
     file: KeptFile,
+    reading: Report,
     accounts: Iterable[KeptAccount],
     on_stage: Callable[[str], None],
 ) -> JobOutput:
@@ -45,13 +47,13 @@ def compare_options(
 
     comparison = YearComparison(timeline.utility, file, todays_name, today, options)
     each_account = pack_csv(list_account_rows(comparison, comparison.price_accounts(accounts)))
-    sheet = make_sheet(comparison)
+    sheet = make_sheet(comparison, reading)
     if request.target is not None and comparison.totals.accounts:
         on_stage("Finding the increase")
         target = Target(request.target, request.raises_limits)
         sheet["target"] = find_increase(timeline, comparison, target)._asdict()
 
-    report: dict[str, Any] = {
+    report: Report = {
         "request": request._asdict(),
         "digest": digest,
         "calculated": timeline.today.isoformat(),

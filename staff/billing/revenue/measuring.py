@@ -161,7 +161,9 @@ class HistoryMeasurer:
         reading = WinterReading(winter, history.records, opening, completer.complete)
         reading.read(account.read_meters)
         assumptions: tuple[Assumption, ...] = ()
-        if completer.has_stand_ins:
+        if completer.has_other_season:
+            assumptions += ("other_season",)
+        elif completer.has_stand_ins:
             assumptions += ("winter",)
         starts_after_winter = account.bill_days.file.first_day >= winter.winter.first_bill_is_before
         if starts_after_winter and reading.parameters.get("account") == "new":

@@ -8,10 +8,22 @@ from rates.wording.figures import listed, months_from, rounded_percent
 from readers.accounts.account import Failure, FailureCode
 from readers.cells.periods import to_first_day
 from staff.billing.cents import write_cents
-from staff.billing.outcomes import FAILURES
 from staff.billing.revenue.assumptions import ASSUMPTIONS, Assumption
 from staff.billing.revenue.pricing import AccountYear
 from staff.billing.revenue.totals import Bills, RatesTotal, YearTotals
+
+_REASONS: dict[FailureCode, str] = {
+    "gap": "a missing winter bill",
+    "use": "missing or unusable water use",
+    "winter": "a missing or unreadable number for the winter",
+    "class": "a class that is missing or not in the rates",
+    "detail": "a missing or unreadable detail, such as the living units",
+    "billed": "an unreadable sewer amount",
+    "date": "an unreadable date",
+    "compare": "a number that other rates need",
+    "bills": "far more bills than are sent in a year",
+    "rows": "a row that cannot be read",
+}
 
 
 def count_things(count: int, noun: str) -> str:
@@ -128,7 +140,10 @@ def _describe_accounts_left_out(totals: YearTotals) -> str:
 def list_reasons(failures: Counter[FailureCode]) -> str:
     """A failure's own text is never used here, because it can name an account."""
     ranked = sorted(failures, key=lambda code: (-failures[code], code))
-    return " ".join(f"For {failures[code]:,}: {FAILURES[code]}." for code in ranked)
+    if len(ranked) == 1:
+        return f"The reason is {_REASONS[ranked[0]]}."
+    reasons = [f"{_REASONS[code]} ({failures[code]:,})" for code in ranked]
+    return f"The reasons are {listed(reasons)}."
 
 
 def describe_failure(rates_name: str, failure: Failure) -> str:

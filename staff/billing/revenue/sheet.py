@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date
 from rates.wording.figures import (
@@ -11,7 +10,9 @@ from rates.wording.figures import (
     listed,
 )
 from staff.billing.cents import write_cents
+from staff.billing.report import Report
 from staff.billing.revenue.comparison import Step, YearComparison
+from staff.billing.revenue.doubts import list_doubts
 from staff.billing.revenue.notes import (
     count_things,
     describe_assumed_share,
@@ -23,23 +24,21 @@ from staff.billing.revenue.notes import (
 from staff.billing.revenue.options import RateOption, describe_first_day
 from staff.billing.revenue.pricing import list_year_months
 from staff.billing.revenue.sheet_tables import Cell, MainTable, list_steps_of_plan, make_spread
-from staff.billing.revenue.totals import YearTotals
 
 Sheet = dict[str, Any]
 
 # Letter paper has room for today's rates and this many more columns.
 _MOST_STEPS_ACROSS = 5
-# The sheet has a warning if this share of its accounts, water or dollars is left out or in doubt.
-_ENOUGH_TO_WARN = Fraction(1, 50)
 
 
-def make_sheet(comparison: YearComparison) -> Sheet:
+def make_sheet(comparison: YearComparison, reading: Report) -> Sheet:
+    """`reading` is the upload's report of how its file was read."""
     sheet: Sheet = {
         "headline": _write_headline(comparison),
         "basis": _describe_basis(comparison),
         "warnings": _list_warnings(comparison),
         "assumed": describe_assumed_share(comparison.today.total),
-        "notes": list_notes(comparison),
+        "notes": _list_notes(comparison) + _note_how_it_was_read(comparison, reading),
     }
     if not comparison.totals.accounts:
         return sheet
@@ -50,7 +49,8 @@ def make_sheet(comparison: YearComparison) -> Sheet:
     plan_across = ""
     if len(steps) > 1 + len(options):
         # The table has every step of this plan, so it needs no table of its own.
-        plan_across = plans.pop().name
+        plan = plans.pop()
+        plan_across = f"{plan.name} ({plan.status})"
     return sheet | {
         "billed": _compare_with_amounts_billed(comparison),
         "plan_across": plan_across,
@@ -100,45 +100,12 @@ def _describe_basis(comparison: YearComparison) -> str:
 def _list_warnings(comparison: YearComparison) -> list[str]:
     warnings = []
     if comparison.totals.accounts:
-        warnings += _warn_of_the_totals(comparison.totals)
+        warnings += list_doubts(comparison.totals, comparison.then)
     warnings += filter(None, map(comparison.explain_not_showing, comparison.options))
     return warnings
 
 
-def _warn_of_the_totals(totals: YearTotals) -> list[str]:
-    warnings = []
-    shares_left_out = [
-        _divide(totals.left_out.total(), totals.left_out.total() + totals.accounts),
-        _divide(totals.left_out_water, totals.left_out_water + totals.water),
-        _divide(totals.left_out_billed, totals.left_out_billed + totals.charged.cents),
-    ]
-    if max(shares_left_out) >= _ENOUGH_TO_WARN:
-        accounts = count_things(totals.left_out.total(), "account")
-        warnings.append(
-            f"These totals are too low, because they leave out {accounts} that cannot be priced."
-        )
-
-    today = totals.by_rates[0]
-    if _divide(totals.skipped.cents, today.revenue) >= _ENOUGH_TO_WARN:
-        bills = count_things(totals.skipped.count, "bill")
-        warnings.append(f"These totals may be too low, because the file seems to skip {bills}.")
-    uncharged = today.on_assumption["uncharged"]
-    if _divide(uncharged.cents, today.revenue) >= _ENOUGH_TO_WARN:
-        bills = count_things(uncharged.count, "bill")
-        warnings.append(
-            f"These totals may be too high, because they count {bills} with no sewer charge in "
-            "the file. Leave out any accounts that have no sewer service."
-        )
-    return warnings
-
-
-def _divide(part: Fraction | int, whole: Fraction | int) -> Fraction:
-    if whole <= 0:
-        return Fraction(0)
-    return Fraction(part) / whole
-
-
-def list_notes(comparison: YearComparison) -> list[str]:
+def _list_notes(comparison: YearComparison) -> list[str]:
     """Return what is assumed and what is left out."""
     totals = comparison.totals
     is_export = comparison.file.shape.is_export
@@ -158,6 +125,19 @@ def list_notes(comparison: YearComparison) -> list[str]:
     if comparison.repeated_rows:
         rows = count_things(comparison.repeated_rows, "row")
         notes.append(f"Left out: {rows} for accounts that an earlier row had listed.")
+    return notes
+
+
+def _note_how_it_was_read(comparison: YearComparison, reading: Report) -> list[str]:
+    notes = []
+    # In a list, such a row is an account, and has been counted as one that is left out.
+    if comparison.file.shape.is_export and reading["has_unreadable"]:
+        notes.append(f"Rows of the file that could not be read: {reading['unreadable']}.")
+    if reading.get("date_warnings"):
+        notes.append(
+            "The file lacks a kind of date that the rules go by, so some bills may be counted in "
+            "the wrong month."
+        )
     return notes
 
 
@@ -209,10 +189,10 @@ def _make_heading(step: Step, is_plan_across: bool) -> Cell:
         return Cell(step.name)
     start = describe_first_day(step.schedule)
     if not step.is_of_a_plan:
-        return Cell(step.name, start)
+        return Cell(step.name, step.option.summary)
     if is_plan_across:
         return Cell(f"Step {step.number}", start)
-    return Cell(step.name, f"last of {len(step.option.steps)} steps, {start}")
+    return Cell(step.name, f"{step.option.status}, last of {len(step.option.steps)} steps, {start}")
 
 
 def _list_sources(comparison: YearComparison, options: Sequence[RateOption]) -> list[str]:

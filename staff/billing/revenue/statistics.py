@@ -67,7 +67,8 @@ class RatesFigures:
             fixed = cents
             if volume:
                 with_no_water = ChargedOn(customer, ZERO, units, days, chosen)
-                fixed = min(cents, amounts.find_cents(with_no_water))
+                # Any credit beyond the fixed charges comes off the volume charges.
+                fixed = min(cents, max(amounts.find_cents(with_no_water), 0))
             figures.fixed += fixed
             total += cents
 

@@ -11,6 +11,7 @@ from rates.ratefile.schema import Schedule
 from rates.wording.figures import capitalized, listed, percent, rounded_percent
 from staff.billing.cents import write_cents
 from staff.billing.revenue.comparison import YearComparison
+from staff.billing.revenue.doubts import list_doubts
 from staff.billing.revenue.options import list_published_columns
 from staff.billing.revenue.tariffs import price_in_cents
 from staff.billing.revenue.totals import YearTotals
@@ -116,25 +117,32 @@ class _Search:
 
 
 def find_increase(timeline: Timeline, comparison: YearComparison, target: Target) -> TargetAnswer:
+    totals = comparison.totals
     base = timeline.utility.published[-1]
     base_name = comparison.today.name.lower()
     if base.first_day != comparison.today.schedule.first_day:
         base_name = f"the rates adopted for {long_date(base.first_day)}"
     goal = f"{write_cents(target.cents)} a year"
     problem = comparison.explain_not_pricing(base, comparison.last_published)
+    if totals.is_too_much_to_guess(comparison.last_published.on_assumption["other_season"].cents):
+        problem = problem or "It lacks the winter bills that the averages rest on."
     if problem:
         return TargetAnswer(
             f"This file cannot show what increase on {base_name} raises {goal}.", [problem]
         )
-    if comparison.totals.left_out or comparison.totals.skipped.count:
+    if totals.left_out or totals.skipped.count:
         goal += " from only the bills that are counted here"
 
     search = _Search(timeline, comparison, target.raises_limits)
     tenths = search.find_first_to_stop_at(target.cents)
-    caveats = _list_caveats(comparison.totals)
+    caveats = _list_caveats(totals)
+    if list_doubts(totals, comparison.then):
+        goal += ", if the totals are right despite the warning"
     if tenths == 0:
         detail = f"{capitalized(base_name)} already raise {search.write_revenue(0)}."
-        return TargetAnswer(f"No increase is needed to raise {goal}.", [detail, *caveats])
+        return TargetAnswer(
+            f"No increase beyond {base_name} is needed to raise {goal}.", [detail, *caveats]
+        )
 
     if tenths > _MOST_TENTHS or search.find_revenue(tenths) is None:
         most = percent((tenths - 1) * _TENTH)

@@ -13,7 +13,9 @@ class RenamePanel(Panel):
     section = "top"
 
     def build(self) -> None:
-        self.fields["name"] = DraftNameField(label="Name", help_text="Only staff see it.")
+        self.fields["name"] = DraftNameField(
+            label="Name", help_text="Staff see it, and it is printed with rate options."
+        )
         self.initial["name"] = str(self.timeline.draft)
 
     def save(self) -> None:

@@ -15,6 +15,7 @@ from tests.staff.billing.revenue.years import (
     add_option,
     compare,
     find_keys,
+    list_months,
     make_neighbors,
     make_rows,
     open_options,
@@ -46,11 +47,11 @@ def run(keep):
 def test_three_options_are_side_by_side_and_a_plan_has_its_steps(publisher, run):
     page = compare(publisher, run, "=Lower", "Adopted", "Plan")
     rows = read_table(page)
-    plan = "Plan last of 3 steps, from April 1, 2092"
+    plan = "Plan Proposed, last of 3 steps, from April 1, 2092"
     assert rows[""] == [
         "Today’s rates",
-        "=Lower from April 1, 2090",
-        "Adopted from April 1, 2080",
+        "=Lower Draft, from April 1, 2090",
+        "Adopted Adopted, from April 1, 2080",
         plan,
     ]
     assert rows["Revenue"] == [
@@ -129,7 +130,7 @@ def test_a_fiftieth_left_out_gets_a_warning(publisher, keep, neighbors, is_warne
     rows = [row for number in range(neighbors) for row in make_rows(str(number))]
     page = compare(publisher, keep(rows + make_rows("gap", WHOLE[:13] + WHOLE[14:])))
     assert "Left out: 1 account that cannot be priced" in page
-    assert ("These totals are too low" in page) == is_warned
+    assert ("These totals may be too low" in page) == is_warned
 
 
 @pytest.mark.parametrize(("neighbors", "is_shown"), [(8, False), (9, True)])
@@ -179,7 +180,7 @@ def test_a_file_that_prices_nothing_says_why_and_gives_no_total(publisher, keep)
     town["schedules"][0]["charges"][0]["kind"] = "per_living_unit"
     page = compare(publisher, keep(make_neighbors(), town), target="5,000")
     assert "No account’s year could be priced" in page
-    assert "For 3: Its living units" in page
+    assert "The reason is a missing or unreadable detail, such as the living units." in page
     assert "$" not in page.root.find_id("revenue").text
 
 
@@ -187,7 +188,8 @@ def test_a_draft_is_tried_from_its_page_and_a_proposal_from_the_rates(publisher,
     page = open_draft(publisher).press("Try it on your billing data")
     assert read_table(page)["Revenue"] == ["$1,260.00", "$1,476.00 +17.1%"]
     rates = Page(publisher, publisher.get(utility_address("sample", "rates/")))
-    assert "Step 3 from April 1, 2092" in rates.press("Try it on your billing data")
+    beside_it = rates.press("Try it on your billing data")
+    assert read_table(beside_it)["Revenue"] == ["$1,260.00", "$1,476.00 +17.1%", "$1,368.00 +8.6%"]
 
 
 def test_with_no_upload_the_draft_is_chosen_for_the_next(publisher, run, send):
@@ -290,3 +292,75 @@ def test_adopted_steps_of_one_ordinance_are_one_plan(publisher, keep):
     town = add_option(TOWNS["monthly"], "Ordinance 9", status="published", years=3)
     page = compare(publisher, keep(make_neighbors(), town), "Ordinance 9")
     assert "Ordinance 9: Adopted, in 3 steps from April 1, 2090." in page
+
+
+def test_trying_a_draft_keeps_the_target_and_the_last_two_options(publisher, run):
+    compare(publisher, run, "=Lower", "Adopted", "Plan", target="1,500")
+    page = open_draft(publisher).press("Try it on your billing data")
+    assert [name.split()[0] for name in read_table(page)[""]] == [
+        "Today’s",
+        "Adopted",
+        "Plan",
+        "Higher",
+    ]
+    assert "To raise $1,500.00 a year" in page
+
+
+def test_without_a_script_a_typed_price_is_saved_before_it_is_tried(publisher, run):
+    draft = open_draft(publisher)
+    (cell,) = [
+        each for each in draft.root.find_all("input") if "Base" in (each["aria-label"] or "")
+    ]
+    page = draft.press("Try it on your billing data", **{cell["name"]: "18"})
+    assert read_table(page)["Revenue"][1] == "$1,512.00 +20.0%"
+
+
+@pytest.mark.parametrize(
+    ("billed", "is_warned"), [("33.33", True), ("33.34", False), ("36.85", True)]
+)
+def test_revenue_that_is_far_from_what_was_billed_gets_a_warning(
+    publisher, keep, billed, is_warned
+):
+    page = compare(publisher, keep(make_neighbors(billed=billed)), target="1,500")
+    assert (
+        "the rates on file give $1,260.00 for bills that the file shows as" in page
+    ) == is_warned
+    assert ("if the totals are right despite the warning" in page) == is_warned
+
+
+@pytest.mark.parametrize(("first", "is_summer"), [("2026-02", False), ("2026-03", True)])
+def test_a_file_with_no_winter_gets_a_warning_and_no_target(publisher, keep, first, is_summer):
+    page = compare(publisher, keep(make_neighbors(list_months(first, "2026-07"))), target="1,500")
+    assert ("may be far too high" in page) == is_summer
+    assert ("It lacks the winter bills that the averages rest on." in page) == is_summer
+    assert ("Make this a draft" in page) != is_summer
+
+
+def test_accounts_that_were_renumbered_get_a_warning(publisher, keep):
+    rows = make_rows("old", WHOLE[:15]) + make_rows("new", WHOLE[15:])
+    assert "An account whose number changed" in compare(publisher, keep(rows))
+
+
+def test_an_option_that_removes_a_class_with_accounts_is_not_shown(publisher, keep):
+    town = deepcopy(TOWN)
+    town["schedules"][0]["classes"].append({"slug": "shop", "name": "Shop", "basis": "actual"})
+    rows = [[*row, "Home"] for row in make_neighbors(use=40000)]
+    rows += [[*row, "Shop"] for row in make_rows("1")]
+    page = compare(publisher, keep(rows, town, [*HEADINGS, "Class"]), "Higher")
+    assert "“Higher” is not shown. It has no class “Shop”" in page
+
+
+def test_a_large_credit_makes_no_negative_share(publisher, keep):
+    town = deepcopy(TOWNS["monthly"])
+    town["schedules"][0]["charges"].append({"label": "Credit", "kind": "fixed", "price": "-18"})
+    rows = read_table(compare(publisher, keep(make_neighbors(), town)))
+    assert (rows["From fixed charges"], rows["From volume charges"]) == (["0.0%"], ["100.0%"])
+
+
+def test_how_the_file_was_read_is_on_the_sheet_and_in_its_csv(publisher, keep):
+    town = TOWNS["monthly"] | {"bill_month": "closing_reading"}
+    run = keep(make_neighbors() + make_rows("1", m2026_06="4o00"), town)
+    page = compare(publisher, run)
+    for words in ("Rows of the file that could not be read: 1.", "lacks a kind of date"):
+        assert words in page
+        assert words in str(read_csv(publisher, run + "options.csv"))

@@ -27,7 +27,7 @@ def get_draft_schedule():
 @pytest.mark.parametrize(
     ("target", "words"),
     [
-        ("1260", "No increase is needed"),
+        ("1260", "No increase beyond today’s rates is needed"),
         # At 0.1% the prices are $15.02 and $5.01.
         (
             "$1,260.01",
