@@ -65,7 +65,9 @@ def _is_first_month_whole(file: FileMonths, months_per_bill: int) -> bool:
     """Return True if it has about as many bills as the next period, so no route is missing."""
     first = min(file.months)
     following = file.bills_by_month[first + months_per_bill]
-    return file.bills_by_month[first] >= following * _LEAST_SHARE_OF_A_WHOLE_MONTH > 0
+    # One more bill is a new account and not a route, however small the file is.
+    fewest = min(following * _LEAST_SHARE_OF_A_WHOLE_MONTH, Fraction(following - 1))
+    return following > 0 and file.bills_by_month[first] >= fewest
 
 
 class Coverage:

@@ -45,7 +45,8 @@ def upload_a_large_city(page, options, more_classes=0):
     for number in range(40):
         rows += [[*row, "Home"] for row in make_rows(f"7{number:05}", YEAR, 300 * number, "35.00")]
     for number in range(2):
-        rows += [[*row, "Industrial"] for row in make_rows(f"8{number:05}", YEAR, 912_345_678)]
+        mill = make_rows(f"8{number:05}", YEAR, 912_345_678, "4561743.39")
+        rows += [[*row, "Industrial"] for row in mill]
     for name in names:
         rows += [[*row, name] for row in make_rows(name.replace(" ", ""), YEAR)]
     page.goto(utility_address("sample", "accounts/"))
@@ -91,10 +92,7 @@ def test_every_amount_is_printed_inside_the_margins(clerk, case):
     assert on_screen.total() > 60
     # Two mills pay $4,561,743.39 a month, and the homes $1,770.00 in all.
     assert "$109,503,081.36" in on_screen
-    pages = read_inside_the_margins(clerk.pdf(format="Letter"))
-    # In a wide font, the long names of three options push the chart onto a second page.
-    assert len(pages) == 1 or case == "three options"
-    printed = "\n".join(pages)
+    (printed,) = read_inside_the_margins(clerk.pdf(format="Letter"))
     assert Counter(AMOUNT.findall(printed)) == on_screen
     assert not re.search(r"private|[78]000\d\d", printed)
 

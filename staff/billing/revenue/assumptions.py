@@ -27,7 +27,8 @@ ASSUMPTIONS: dict[Assumption, str] = {
     "bill": "Each has the use of the account’s own bill at the nearest time of year.",
     "winter": (
         "Some averages rest on winter bills that the file lacks, so the account’s own bills at "
-        "the nearest time of year stand in for those."
+        "the nearest time of year stand in for those. An account that was new then is priced as "
+        "if it was not."
     ),
     "other_season": (
         "The file has no bills near the winter for some accounts, so bills from another season "

@@ -137,6 +137,9 @@ class HistoryMeasurer:
         assumptions: list[Assumption] = []
         if "class" not in self.facts.places and len(rules.schedule.classes) > 1:
             assumptions.append("class")
+        # Few accounts have a credit meter, and the amounts billed would show if many did.
+        if needs.credit and not self.facts.charged_months:
+            assumptions.append("credit")
         measured = _describe_bill(case, volume, assumptions)
         return _SharedCase(usage, usage.use is not None, needs.days, measured)
 
@@ -205,6 +208,8 @@ def measure_listed_account(
     assumptions: list[Assumption] = []
     if not parameters.get("customer") and len(rules.schedule.classes) > 1:
         assumptions.append("class")
+    if case.selection.needs.credit and "credit" not in parameters:
+        assumptions.append("credit")
     if bill.kind == "maximum":
         assumptions.append("ceiling")
     if case.usage.average is not None:
@@ -238,14 +243,11 @@ def _describe_bill(
 
 
 def _list_details_assumed(case: Case) -> list[Assumption]:
-    needs = case.selection.needs
     assumptions: list[Assumption] = []
     if case.selection.chosen and _lacks_an_answer(case):
         assumptions.append("answer")
-    if needs.optional_units and case.usage.units is None:
+    if case.selection.needs.optional_units and case.usage.units is None:
         assumptions.append("units")
-    if needs.credit and "credit" not in case.parameters:
-        assumptions.append("credit")
     return assumptions
 
 

@@ -6,7 +6,6 @@ from typing import Any
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date
 from rates.wording.figures import (
-    every_period,
     listed,
 )
 from staff.billing.cents import write_cents
@@ -23,7 +22,13 @@ from staff.billing.revenue.notes import (
 )
 from staff.billing.revenue.options import RateOption, describe_first_day
 from staff.billing.revenue.pricing import list_year_months
-from staff.billing.revenue.sheet_tables import Cell, MainTable, list_steps_of_plan, make_spread
+from staff.billing.revenue.sheet_tables import (
+    Cell,
+    MainTable,
+    list_steps_of_plan,
+    make_spread,
+    name_usual_bill,
+)
 
 Sheet = dict[str, Any]
 
@@ -58,7 +63,7 @@ def make_sheet(comparison: YearComparison, reading: Report) -> Sheet:
         "width": 1 + len(steps),
         "groups": MainTable(comparison, steps).list_groups(),
         "plans": [list_steps_of_plan(comparison, option) for option in plans],
-        "period": every_period(comparison.utility.billing),
+        "usual_bill": name_usual_bill(comparison.utility.billing),
         "spread": make_spread(steps[1:]),
         "sources": _list_sources(comparison, options),
     }
@@ -93,7 +98,8 @@ def _describe_basis(comparison: YearComparison) -> str:
         when = f"from a list for {long_date(comparison.last_day)}"
     return (
         f"{bills} for {accounts}, {when}, each priced again. It assumes the same accounts and "
-        "the same water use, and that every bill is paid. Water and other charges are not included."
+        "the same water use. Every bill is counted in full and as paid, with nothing off for a "
+        "leak or for moving in or out. Water and other charges are not included."
     )
 
 
@@ -135,8 +141,8 @@ def _note_how_it_was_read(comparison: YearComparison, reading: Report) -> list[s
         notes.append(f"Rows of the file that could not be read: {reading['unreadable']}.")
     if reading.get("date_warnings"):
         notes.append(
-            "The file lacks a kind of date that the rules go by, so some bills may be counted in "
-            "the wrong month."
+            "The file’s dates stand in for another kind that the rules go by, such as the bill or "
+            "due date. A new average, season or rate may start one bill early or late."
         )
     return notes
 
@@ -169,11 +175,10 @@ def _compare_with_amounts_billed(comparison: YearComparison) -> str:
     today = comparison.today.total.on_charged_bills
     then = comparison.then.on_charged_bills
     sentences.append(f"{comparison.today.name} give {write_cents(today)} for the same bills.")
-    is_then_known = (
-        not comparison.then.unpriced and not comparison.then.on_assumption["rates"].count
-    )
-    if then != today and is_then_known:
-        sentences.append(f"The rates in effect on each bill’s date give {write_cents(then)}.")
+    if then != today and comparison.then.is_at_its_own_rates:
+        sentences.append(
+            f"At the rates in effect when each was sent, they come to {write_cents(then)}."
+        )
     return " ".join(sentences)
 
 

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rates.engine.exact import Fraction
-from rates.engine.units import SMALL_UNITS, Unit
+from rates.engine.units import SMALL_UNITS, Billing, Unit
 from rates.wording.figures import (
-    every_period,
     number,
     rounded_percent,
     unit_name,
@@ -29,6 +28,12 @@ class Cell(NamedTuple):
 
 
 _BLANK = Cell("")
+
+
+def name_usual_bill(billing: Billing) -> str:
+    if billing == "bimonthly":
+        return "average two-month bill"
+    return f"average {billing} bill"
 
 
 def _write_revenue(revenue: int, todays: int, is_today: bool) -> Cell:
@@ -58,7 +63,7 @@ class MainTable:
         self.steps = steps
         self.everyone = [step.figures.add_up_classes() for step in steps]
         self.classes = comparison.list_classes()
-        self.period = every_period(comparison.utility.billing)
+        self.usual_bill = name_usual_bill(comparison.utility.billing)
 
     def list_groups(self) -> list[dict[str, Any]]:
         groups = {"": self._list_revenue_rows()}
@@ -67,7 +72,7 @@ class MainTable:
         title, rows = self._list_user_rows()
         groups[title] = rows
         if len(self.steps) > 1:
-            groups[f"The change for all accounts, {self.period}"] = self._list_change_rows()
+            groups[f"All accounts: the change in the {self.usual_bill}"] = self._list_change_rows()
         return [{"title": title, "rows": rows} for title, rows in groups.items()]
 
     def _make_row(self, label: Cell, cells: list[Cell], is_strong: bool = False) -> dict[str, Any]:
@@ -122,7 +127,7 @@ class MainTable:
                 find_percentile(step.figures.by_class[slug].bills, share) for step in self.steps
             ]
             rows.append(self._make_row(label, [Cell(write_cents(each)) for each in amounts]))
-        return f"{name}: the average bill, {self.period}", rows
+        return f"{name}: the {self.usual_bill}", rows
 
     def _list_change_rows(self) -> list[dict[str, Any]]:
         def write_count(accounts: int) -> Cell:

@@ -76,13 +76,18 @@ class RatesFigures:
         figures = self.by_class[get_class_of_account(today)]
         figures.accounts += 1
         figures.bills[_divide_to_the_cent(total, len(priced))] += 1
-        figures.changes[_divide_to_the_cent(change, len(priced))] += 1
+
+        # A change of under half a cent a bill counts as a cent, so that it is not taken for none.
+        mean_change = _divide_to_the_cent(change, len(priced))
         if change > 0:
             figures.pay_more += 1
+            mean_change = max(mean_change, 1)
         elif change < 0:
             figures.pay_less += 1
+            mean_change = min(mean_change, -1)
         else:
             figures.pay_the_same += 1
+        figures.changes[mean_change] += 1
 
     def add_up_classes(self) -> ClassFigures:
         everyone = ClassFigures()

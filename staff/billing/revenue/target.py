@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from datetime import date
+from math import ceil
 from typing import NamedTuple
 
 from rates.calendar import months_on
@@ -23,6 +24,7 @@ from staff.drafts.years import add_years
 # An increase is counted in tenths of a percentage point.
 _TENTH = Fraction(1, 1000)
 _MOST_TENTHS = 10_000
+_LEAST_GAP_TO_TELL = Fraction(1, 200)
 
 
 class Target(NamedTuple):
@@ -135,7 +137,7 @@ def find_increase(timeline: Timeline, comparison: YearComparison, target: Target
 
     search = _Search(timeline, comparison, target.raises_limits)
     tenths = search.find_first_to_stop_at(target.cents)
-    caveats = _list_caveats(totals)
+    caveats = _allow_for_amounts_billed(search, target, tenths) + _list_caveats(totals)
     if list_doubts(totals, comparison.then):
         goal += ", if the totals are right despite the warning"
     if tenths == 0:
@@ -165,6 +167,32 @@ def find_increase(timeline: Timeline, comparison: YearComparison, target: Target
         *_list_what_goes_up(base, target),
     ]
     return TargetAnswer(sentence, details + caveats, tenths)
+
+
+def _allow_for_amounts_billed(search: _Search, target: Target, tenths: int) -> list[str]:
+    """Return the increase that it would take if bills kept differing from the rates as they have.
+
+    Leak adjustments, prorated bills and winters that had to be assumed all show up in that gap.
+    """
+    then = search.comparison.then
+    billed = search.comparison.totals.charged.cents
+    calculated = then.on_charged_bills
+    if billed <= 0 or calculated <= 0 or not then.is_at_its_own_rates:
+        return []
+    gap = Fraction(billed - calculated, calculated)
+    if abs(gap) < _LEAST_GAP_TO_TELL:
+        return []
+
+    allowing = search.find_first_to_stop_at(ceil(target.cents / (1 + gap)))
+    if allowing == tenths or allowing > _MOST_TENTHS:
+        return []
+    direction = "more"
+    if gap < 0:
+        direction = "less"
+    return [
+        f"The utility billed {rounded_percent(abs(gap))} {direction} than is calculated here for "
+        f"the same bills. If that goes on, the increase needed is about {write_increase(allowing)}."
+    ]
 
 
 def _list_what_goes_up(base: Schedule, target: Target) -> list[str]:

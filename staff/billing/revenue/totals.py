@@ -40,6 +40,11 @@ class RatesTotal:
     def on_real_bills(self) -> int:
         return self.revenue - self.on_assumption["bill"].cents
 
+    @property
+    def is_at_its_own_rates(self) -> bool:
+        """False if any bill had to be priced at other rates than these."""
+        return not self.unpriced and not self.on_assumption["rates"].count
+
     def count_assumptions(self) -> dict[str, int]:
         """Return how many bills rest on each assumption, and how many accounts are unpriced."""
         counts: dict[str, int] = {"unpriced": self.unpriced.total()}

@@ -106,6 +106,11 @@ class Command(PlainCommand):
         lines = _summarize(run, accounts, totals)
         if year:
             lines += summarize_year(year)
+        if year and totals.count("failed"):
+            lines.append(
+                f"The error column and the exit status are about {month_and_year(run.day)} alone. "
+                "An account is in the year's totals if it has a year_total."
+            )
         for line in lines:
             self.stderr.write(line, style_func=str)
         if totals.count("failed"):

@@ -16,6 +16,11 @@ from tests.staff.billing.town_exports import add_rates
 from tests.towns import TOWNS, make_town
 
 
+def make_route(months, day):
+    """Return two accounts, since one alone is never taken for a route that the file lacks."""
+    return make_rows("1", months, day=day) + make_rows("2", months, day=day)
+
+
 def leave_out(months, *missing):
     return [month for month in months if month not in missing]
 
@@ -24,7 +29,7 @@ def test_the_next_winter_stands_in_for_one_before_the_file(year):
     rows = make_rows("1", YEAR, use=9000, m2025_12=1000, m2026_01=2000, m2026_02=3000)
     accounts, summary = year(rows + make_neighbors(YEAR))
     assert accounts["1"]["year_total"] == "300.00"
-    assert "stand in for those. This covers 8 of its year’s bills." in accounts["1"]["remarks"]
+    assert "as if it was not. This covers 8 of its year’s bills." in accounts["1"]["remarks"]
     # August to March, at $25 for one account and $35 for three.
     assert "$1,040.00 (66.7%) rests on an assumption" in summary
     assert summary.index("This covers 32 bills and $1,040.00.") < summary.index("$1,560.00")
@@ -54,20 +59,22 @@ def test_an_account_that_closed_before_the_winter_goes_by_its_last_bill(year):
 @pytest.mark.parametrize(("day", "total"), [(14, "385.00"), (15, "420.00")])
 def test_an_account_is_new_only_if_the_file_would_show_its_bill_before(year, day, total):
     # The file starts on August 15. A new account pays $40 until its own average starts in April.
-    accounts, summary = year(make_neighbors(YEAR) + make_rows("1", YEAR[1:], day=day))
+    accounts, summary = year(make_neighbors(YEAR) + make_route(YEAR[1:], day))
     assert accounts["1"]["year_total"] == total
-    assert ("no average from before it. This covers 7 bills and $280.00." in summary) == (day == 15)
+    assert ("no average from before it. This covers 14 bills and $560.00." in summary) == (
+        day == 15
+    )
 
 
 @pytest.mark.parametrize(("day", "total"), [(5, "385.00"), (6, "420.00")])
 def test_a_route_may_drift_out_of_the_files_first_month(year, day, total):
     rows = [row for each in (1, 10, 20) for row in make_rows(f"n{each}", YEAR, day=each)]
-    accounts, _summary = year(rows + make_rows("1", YEAR[1:], day=day))
+    accounts, _summary = year(rows + make_route(YEAR[1:], day))
     assert accounts["1"]["year_total"] == total
 
 
 def test_a_file_of_named_months_has_new_accounts_too(year):
-    rows = make_neighbors(YEAR) + make_rows("1", YEAR[1:])
+    rows = make_neighbors(YEAR) + make_route(YEAR[1:], 15)
     accounts, _summary = year([[account, day[:7], *rest] for account, day, *rest in rows])
     assert accounts["1"]["year_total"] == "420.00"
 
@@ -270,8 +277,26 @@ def test_a_month_that_is_missing_from_staggered_cycles_is_assumed(year):
     assert "$385.00, or an estimated $420.00" in summary
 
 
-@pytest.mark.parametrize(("neighbors", "total"), [(32, "385.00"), (33, "420.00")])
+@pytest.mark.parametrize(("neighbors", "total"), [(64, "385.00"), (65, "420.00")])
 def test_an_account_that_a_whole_first_month_lacks_is_new(year, neighbors, total):
     rows = [row for number in range(neighbors) for row in make_rows(f"n{number}", YEAR)]
-    accounts, _summary = year(rows + make_rows("1", YEAR[1:], day=14))
+    accounts, _summary = year(rows + make_route(YEAR[1:], 14))
     assert accounts["1"]["year_total"] == total
+
+
+def test_one_more_bill_in_a_small_files_second_month_is_a_new_account(year):
+    accounts, _summary = year(make_neighbors(YEAR) + make_rows("1", YEAR[1:], day=2))
+    assert accounts["1"]["year_total"] == "420.00"
+
+
+def test_a_month_that_fails_is_told_apart_from_a_year_that_is_priced(year):
+    accounts, summary = year(make_neighbors(YEAR[5:]))
+    assert accounts["n1"]["error"]
+    assert accounts["n1"]["year_total"] == "245.00"
+    assert "The error column and the exit status are about July 2026 alone." in summary
+
+
+def test_a_credit_meter_is_not_doubted_where_the_amounts_can_show_it(year):
+    town = make_town({"basis": "lesser", "credit_meter": True})
+    _accounts, summary = year(make_neighbors(billed="35.00"), town=town)
+    assert "credit meter" not in summary

@@ -26,7 +26,7 @@ from tests.staff.billing.town_exports import add_rates
 from tests.staff.clerk import Page
 from tests.staff.forms import utility_address
 from tests.support import load
-from tests.towns import TOWNS, WITH_METERS
+from tests.towns import TOWNS, WITH_METERS, make_town
 
 TOWN = add_option(TOWNS["monthly"])
 
@@ -107,7 +107,7 @@ def test_what_was_billed_is_beside_todays_rates_and_those_of_the_time(publisher,
     # Each home paid $35 ten times and $39 twice, and would pay $39 today.
     assert (
         "The utility billed $1,296.00 for these bills. Today’s rates give $1,404.00 for the same "
-        "bills. The rates in effect on each bill’s date give $1,284.00."
+        "bills. At the rates in effect when each was sent, they come to $1,284.00."
     ) in compare(publisher, run)
 
 
@@ -361,6 +361,16 @@ def test_how_the_file_was_read_is_on_the_sheet_and_in_its_csv(publisher, keep):
     town = TOWNS["monthly"] | {"bill_month": "closing_reading"}
     run = keep(make_neighbors() + make_rows("1", m2026_06="4o00"), town)
     page = compare(publisher, run)
-    for words in ("Rows of the file that could not be read: 1.", "lacks a kind of date"):
+    for words in ("Rows of the file that could not be read: 1.", "stand in for another kind"):
         assert words in page
         assert words in str(read_csv(publisher, run + "options.csv"))
+
+
+@pytest.mark.parametrize(
+    ("price", "words", "bar"), [("5.01", "more", "+$0.01"), ("4.99", "less", "−$0.01")]
+)
+def test_the_chart_and_the_table_agree_on_a_tiny_change(publisher, keep, price, words, bar):
+    town = add_option(make_town({"basis": "actual", "average": None}), base="15", price=price)
+    page = compare(publisher, keep(make_neighbors(use=0, m2026_07=1000), town), "Higher")
+    assert read_table(page)[f"Accounts that pay {words}"][1] == "3 (100.0%)"
+    assert read_table(page, "spread")[bar] == ["3"]

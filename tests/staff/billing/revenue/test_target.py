@@ -155,3 +155,19 @@ def test_a_target_says_when_the_file_may_make_it_wrong(publisher, keep, months, 
     assert ("from only the bills that are counted here" in page) == ("need less" in words)
     assert ("too low, because" in page) == ("need less" in words)
     assert ("may be too high" in page) == (billed == "0.00")
+
+
+@pytest.mark.parametrize(
+    ("billed", "words"),
+    [
+        # Prices of $16.80 and $5.60 give $1,411.20, which is $1,370.88 at 34 dollars in 35.
+        ("34.00", "If that goes on, the increase needed is about 12.0%."),
+        ("35.18", "billed 0.5% more"),
+        ("35.17", ""),
+    ],
+)
+def test_a_target_allows_for_bills_that_differ_from_the_rates(publisher, keep, billed, words):
+    page = compare(publisher, keep(make_neighbors(billed=billed)), target="1,370.88")
+    assert "go up 8.8%" in page
+    assert words in page
+    assert ("If that goes on" in page) == bool(words)
