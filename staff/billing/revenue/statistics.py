@@ -30,9 +30,18 @@ class ClassFigures:
     # Each of these counts the accounts by their mean over the year's bills.
     bills: Counter[int] = field(default_factory=Counter)
     changes: Counter[int] = field(default_factory=Counter)
-    pay_more: int = 0
-    pay_the_same: int = 0
-    pay_less: int = 0
+
+    @property
+    def pay_more(self) -> int:
+        return sum(accounts for change, accounts in self.changes.items() if change > 0)
+
+    @property
+    def pay_the_same(self) -> int:
+        return self.changes[0]
+
+    @property
+    def pay_less(self) -> int:
+        return sum(accounts for change, accounts in self.changes.items() if change < 0)
 
     def merge(self, other: "ClassFigures") -> None:
         self.accounts += other.accounts
@@ -40,9 +49,6 @@ class ClassFigures:
         self.fixed += other.fixed
         self.bills += other.bills
         self.changes += other.changes
-        self.pay_more += other.pay_more
-        self.pay_the_same += other.pay_the_same
-        self.pay_less += other.pay_less
 
 
 class RatesFigures:
@@ -80,13 +86,9 @@ class RatesFigures:
         # A change of under half a cent a bill counts as a cent, so that it is not taken for none.
         mean_change = _divide_to_the_cent(change, len(priced))
         if change > 0:
-            figures.pay_more += 1
             mean_change = max(mean_change, 1)
         elif change < 0:
-            figures.pay_less += 1
             mean_change = min(mean_change, -1)
-        else:
-            figures.pay_the_same += 1
         figures.changes[mean_change] += 1
 
     def add_up_classes(self) -> ClassFigures:
