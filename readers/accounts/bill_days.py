@@ -54,8 +54,14 @@ class BillDays:
         last_bill = self.days[bisect_right(self.days, month, key=to_month_number) - 1]
         return not self.file.covers(move_by_months(last_bill, month - to_month_number(last_bill)))
 
-    def is_between_bills(self, day: date) -> bool:
-        return self.days[0] < day < self.days[-1]
+    def list_skipped_days(self, months: range) -> list[date]:
+        """Return the days between two bills that have none, though the file would show one."""
+        skipped = []
+        for day in self.list_days_without_a_bill(months):
+            is_between_bills = self.days[0] < day < self.days[-1]
+            if is_between_bills and not self.is_open_unseen(to_month_number(day)):
+                skipped.append(day)
+        return skipped
 
     def list_days_without_a_bill(self, months: range) -> list[date]:
         """Return the days in these months, in step with the account's bills, that have none."""

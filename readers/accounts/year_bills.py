@@ -157,12 +157,7 @@ class AccountBills:
         """Count the bills that are missing between two others, where the file would show them."""
         if not self.days_by_month:
             return 0
-        skipped = 0
-        for day in self.bill_days.list_days_without_a_bill(months):
-            is_unseen = self.bill_days.is_open_unseen(to_month_number(day))
-            if self.bill_days.is_between_bills(day) and not is_unseen:
-                skipped += 1
-        return skipped
+        return len(self.bill_days.list_skipped_days(months))
 
     def list_bills(self, months: range) -> list[YearBill]:
         """Return the bills of these months in date order, with those that are only assumed."""

@@ -34,8 +34,8 @@ def _add_up_water(account: AccountBills, bill: YearBill, year: range) -> YearBil
 
     water_bills = account.list_bills(months)
     read_months = {to_month_number(each.day) for each in water_bills}
-    for day in account.bill_days.list_days_without_a_bill(months):
-        if account.bill_days.is_between_bills(day) and to_month_number(day) not in read_months:
+    for day in account.bill_days.list_skipped_days(months):
+        if to_month_number(day) not in read_months:
             water_bills.append(account.make_stand_in(day))
 
     uses = [each.use for each in water_bills if each.use is not None]

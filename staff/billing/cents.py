@@ -1,6 +1,6 @@
 """Amounts as whole cents, which is how a run adds them up."""
 
-from rates.engine.exact import ZERO, Fraction
+from rates.engine.exact import ZERO, Fraction, money_text
 from rates.wording.figures import dollars, rounded_percent, signed_dollars, signed_percent
 
 
@@ -11,6 +11,10 @@ def count_cents(amount: Fraction) -> int:
 
 def write_cents(cents: int) -> str:
     return dollars(Fraction(cents, 100))
+
+
+def write_cents_for_csv(cents: int) -> str:
+    return money_text(Fraction(cents, 100))
 
 
 def write_signed_cents(cents: int) -> str:

@@ -69,7 +69,6 @@ FAILURES: dict[FailureCode, str] = {
     "billed": "Its amount billed is unreadable",
     "date": "Its date is unreadable, or has no rates",
     "compare": "The other rates cannot bill it from these numbers",
-    "bills": "It has many more bills than the utility sends in a year",
     "rows": "Its rows cannot be read",
 }
 

@@ -4,12 +4,17 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from rates.engine.exact import Fraction, money_text
+from rates.engine.exact import money_text
 from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.account import Failure
 from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.file_months import FileMonths
-from staff.billing.cents import write_cents, write_change_in_percent, write_signed_cents
+from staff.billing.cents import (
+    write_cents,
+    write_cents_for_csv,
+    write_change_in_percent,
+    write_signed_cents,
+)
 from staff.billing.revenue.doubts import list_doubts
 from staff.billing.revenue.notes import (
     count_things,
@@ -99,7 +104,7 @@ def _write_total_of_real_bills(year: AccountYear, priced: list[PricedBill] | Fai
         return ""
     pairs = zip(year.bills, priced, strict=True)
     cents = sum(priced_bill.cents for bill, priced_bill in pairs if bill.is_in_file)
-    return money_text(Fraction(cents, 100))
+    return write_cents_for_csv(cents)
 
 
 def summarize_year(year: CommandYear) -> list[str]:

@@ -6,6 +6,7 @@ from datetime import date
 from rates.engine.exact import Fraction, decimal_text, money_text, volume_text
 from rates.inputs.dates import long_date
 from readers.accounts.account import Failure
+from staff.billing.cents import write_cents_for_csv
 from staff.billing.csv_rows import escape_formula
 from staff.billing.revenue.comparison import Step, YearComparison
 from staff.billing.revenue.notes import describe_failure, remark_on_year
@@ -16,10 +17,6 @@ from staff.billing.spread import count_in_shared_ranges
 
 _ALL = "All classes"
 Row = list[str]
-
-
-def _write_cents(cents: int) -> str:
-    return money_text(Fraction(cents, 100))
 
 
 def _write_percent(part: int, whole: int) -> str:
@@ -49,16 +46,17 @@ def list_sheet_rows(comparison: YearComparison, sheet: Sheet, today: date) -> It
 def _list_number_rows(comparison: YearComparison, steps: list[Step]) -> Iterator[Row]:
     everyone = [step.figures.add_up_classes() for step in steps]
     yield from _list_class_rows(_ALL, everyone)
-    assumed = [_write_cents(step.total.on_any_assumption) for step in steps]
+    assumed = [write_cents_for_csv(step.total.on_any_assumption) for step in steps]
     yield ["Revenue that rests on an assumption", _ALL, *assumed]
     if comparison.totals.charged.count:
-        billed = _write_cents(comparison.totals.charged.cents)
+        billed = write_cents_for_csv(comparison.totals.charged.cents)
         yield ["Billed, on the bills that have a sewer amount", _ALL, billed]
-        calculated = [_write_cents(step.total.on_charged_bills) for step in steps]
+        calculated = [write_cents_for_csv(step.total.on_charged_bills) for step in steps]
         yield ["Revenue on the bills that have a sewer amount", _ALL, *calculated]
 
     for lowest, highest, counts in count_in_shared_ranges([each.changes for each in everyone[1:]]):
-        label = f"Accounts whose bill changes by {_write_cents(lowest)} to {_write_cents(highest)}"
+        span = f"{write_cents_for_csv(lowest)} to {write_cents_for_csv(highest)}"
+        label = f"Accounts whose bill changes by {span}"
         yield [label, _ALL, "", *map(str, counts)]
 
     for slug, name in comparison.list_classes():
@@ -81,11 +79,11 @@ def _list_numbers(figures: ClassFigures, today: ClassFigures) -> dict[str, str]:
     change = figures.revenue - today.revenue
     numbers = {
         "Accounts": str(figures.accounts),
-        "Revenue": _write_cents(figures.revenue),
-        "Change in revenue": _write_cents(change),
+        "Revenue": write_cents_for_csv(figures.revenue),
+        "Change in revenue": write_cents_for_csv(change),
         "Change in revenue (%)": _write_percent(change, today.revenue),
-        "From fixed charges": _write_cents(figures.fixed),
-        "From volume charges": _write_cents(figures.revenue - figures.fixed),
+        "From fixed charges": write_cents_for_csv(figures.fixed),
+        "From volume charges": write_cents_for_csv(figures.revenue - figures.fixed),
         "From fixed charges (%)": _write_percent(figures.fixed, figures.revenue),
     }
     # A class has revenue and no accounts if all of them moved to another class in the year.
@@ -93,11 +91,11 @@ def _list_numbers(figures: ClassFigures, today: ClassFigures) -> dict[str, str]:
         return numbers
 
     for level, share in USERS.items():
-        numbers[f"Average bill of a {level} user"] = _write_cents(
+        numbers[f"Average bill of a {level} user"] = write_cents_for_csv(
             find_percentile(figures.bills, share)
         )
     return numbers | {
-        "Median change in the average bill": _write_cents(find_median(figures.changes)),
+        "Median change in the average bill": write_cents_for_csv(find_median(figures.changes)),
         "Accounts that pay more": str(figures.pay_more),
         "Accounts that pay the same": str(figures.pay_the_same),
         "Accounts that pay less": str(figures.pay_less),
@@ -128,5 +126,5 @@ def _make_account_row(comparison: YearComparison, year: AccountYear) -> Row:
             row.append("")
             remarks.append(describe_failure(f"“{step.name}”", priced))
         else:
-            row.append(_write_cents(sum(bill.cents for bill in priced)))
+            row.append(write_cents_for_csv(sum(bill.cents for bill in priced)))
     return [*row, escape_formula(" ".join(dict.fromkeys(remarks)))]

@@ -13,7 +13,7 @@ from staff.billing.revenue.downloads import list_account_rows, list_sheet_rows
 from staff.billing.revenue.options import (
     RateOption,
     digest_rates,
-    find_todays_column,
+    find_todays_schedule,
     list_options,
 )
 from staff.billing.revenue.sheet import make_sheet
@@ -40,7 +40,7 @@ def compare_options(
 ) -> JobOutput:
     options = _load_options(timeline, request.keys)
     digest = digest_rates(timeline, options)
-    today = find_todays_column(timeline).schedule
+    today = find_todays_schedule(timeline)
     todays_name = "Today’s rates"
     if today.first_day > timeline.today:
         todays_name = "The first rates"

@@ -48,24 +48,16 @@ def describe_first_day(schedule: Schedule) -> str:
     return f"from {long_date(schedule.effective)}"
 
 
-def list_published_columns(timeline: Timeline) -> list[Column]:
-    return [column for column in timeline.active if column.public_status == "published"]
-
-
-def find_todays_column(timeline: Timeline) -> Column:
+def find_todays_schedule(timeline: Timeline) -> Schedule:
     """Return the rates in effect or, where all are still to come, the first that will be."""
-    published = list_published_columns(timeline)
-    begun = [column for column in published if column.schedule.first_day <= timeline.today]
-    if begun:
-        return begun[-1]
-    return published[0]
+    return timeline.utility.schedule_on(timeline.today) or timeline.utility.published[0]
 
 
 def list_options(timeline: Timeline) -> list[RateOption]:
     """`timeline` is the public one, and must have published rates."""
     options = [_describe_draft(timeline.row, draft) for draft in timeline.row.drafts.all()]
 
-    todays_first_day = find_todays_column(timeline).schedule.first_day
+    todays_first_day = find_todays_schedule(timeline).first_day
     plans: dict[tuple[str, str], list[Column]] = {}
     for column in timeline.active:
         assert column.public_row is not None
@@ -115,7 +107,7 @@ def digest_rates(timeline: Timeline, options: Sequence[RateOption]) -> str:
     """Return a digest that changes with anything that a comparison of these options rests on."""
     utility = timeline.utility
     profile = utility.model_dump(include=_DETAILS_THAT_BEAR_ON_BILLS, mode="json")
-    todays_start = find_todays_column(timeline).schedule.first_day
+    todays_start = find_todays_schedule(timeline).first_day
     schedules = list(utility.published)
     for option in options:
         schedules += option.steps

@@ -104,9 +104,7 @@ def _describe_basis(comparison: YearComparison) -> str:
 
 
 def _list_warnings(comparison: YearComparison) -> list[str]:
-    warnings = []
-    if comparison.totals.accounts:
-        warnings += list_doubts(comparison.totals, comparison.then)
+    warnings = list_doubts(comparison.totals, comparison.then)
     warnings += filter(None, map(comparison.explain_not_showing, comparison.options))
     return warnings
 

@@ -13,7 +13,6 @@ from rates.wording.figures import capitalized, listed, percent, rounded_percent
 from staff.billing.cents import write_cents
 from staff.billing.revenue.comparison import YearComparison
 from staff.billing.revenue.doubts import list_doubts
-from staff.billing.revenue.options import list_published_columns
 from staff.billing.revenue.tariffs import price_in_cents
 from staff.billing.revenue.totals import YearTotals
 from staff.drafts.columns import Column
@@ -42,7 +41,8 @@ class TargetAnswer(NamedTuple):
 
 def add_even_increase(timeline: Timeline, tenths: int, raises_limits: bool) -> Column:
     """Add a copy of the last published rates with higher sewer prices. Raises EditError."""
-    source = list_published_columns(timeline)[-1]
+    published = [column for column in timeline.active if column.public_status == "published"]
+    source = published[-1]
     add_years(timeline, _choose_first_day(timeline), 1, None, source.schedule.citation, source)
     column = timeline.added[0]
     try:
