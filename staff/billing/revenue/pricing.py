@@ -77,7 +77,9 @@ class YearPricer:
 
         book = RuleBook(utility)
         allowance = _MOST_AMOUNTS_REMEMBERED // max(len(all_rates), 4)
-        self.tariffs = [Tariff(book, rates, allowance, names_months) for rates in all_rates]
+        # A schedule can be listed twice, as today's is when it is also the last published.
+        by_rates = {id(rates): Tariff(book, rates, allowance, names_months) for rates in all_rates}
+        self.tariffs = [by_rates[id(rates)] for rates in all_rates]
         # Other rates may list the classes in another order, and that must not move any account.
         self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
         if export:
@@ -164,8 +166,10 @@ class YearPricer:
         extras = [_list_assumptions(bill) for bill in bills]
         # The steps of a plan have the same rules, so each bill is measured once for all of them.
         measured: list[dict[DayRules, MeasuredBill]] = [{} for _bill in bills]
-        results: list[list[PricedBill] | Failure] = []
+        results: dict[Tariff, list[PricedBill] | Failure] = {}
         for tariff in self.tariffs:
+            if tariff in results:
+                continue
             priced = []
             try:
                 for bill, extra, by_rules in zip(bills, extras, measured, strict=True):
@@ -177,10 +181,10 @@ class YearPricer:
                     cents = amounts.find_cents(charged_on)
                     priced.append(PricedBill(charged_on, assumptions, cents))
             except CannotBill as error:
-                results.append(error.failures[0])
+                results[tariff] = error.failures[0]
             else:
-                results.append(priced)
-        return results
+                results[tariff] = priced
+        return [results[tariff] for tariff in self.tariffs]
 
 
 def count_bills_a_year(billing: Billing) -> int:
