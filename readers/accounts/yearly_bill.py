@@ -23,21 +23,32 @@ def list_yearly_bill(account: AccountBills, months: range) -> list[YearBill]:
         bill = bill._replace(amount=sum(amounts, ZERO))
     others_were_charged = not account.facts.charged_months.isdisjoint(months)
     bill = bill._replace(days=None, is_uncharged=others_were_charged and not charged)
-    return [_add_up_water(account, bill, months)]
+    return [_add_up_water(account, bill, _find_months_of_water(account, bill, months))]
 
 
-def _add_up_water(account: AccountBills, bill: YearBill, year: range) -> YearBill:
-    """Give the bill up to twelve months of water, which start after last year's charge."""
+def _find_months_of_water(account: AccountBills, bill: YearBill, year: range) -> range:
+    """Return up to twelve months that end with the bill's, and start after last year's charge."""
     last = to_month_number(bill.day)
-    charged_before = [m for m in range(last - 11, year[0]) if account.add_amounts_billed([m])]
-    months = range(max(charged_before, default=last - 12) + 1, last + 1)
+    first = last - 11
+    for month in range(first, year[0]):
+        if account.add_amounts_billed([month]):
+            first = month + 1
+    return range(first, last + 1)
 
+
+def _list_water_bills(account: AccountBills, months: range) -> list[YearBill]:
+    """A yearly bill covers every month, so even a skipped month gets a stand-in."""
     water_bills = account.list_bills(months)
     read_months = {to_month_number(each.day) for each in water_bills}
     for day in account.bill_days.list_skipped_days(months):
         if to_month_number(day) not in read_months:
             water_bills.append(account.make_stand_in(day))
+    return water_bills
 
+
+def _add_up_water(account: AccountBills, bill: YearBill, months: range) -> YearBill:
+    """Return the bill with the use of these months, or with why that is not known."""
+    water_bills = _list_water_bills(account, months)
     uses = [each.use for each in water_bills if each.use is not None]
     fault = next((each.fault for each in water_bills if each.fault), "")
     has_stand_in_use = any(each.has_stand_in_use for each in water_bills)

@@ -46,27 +46,40 @@ def list_sheet_rows(comparison: YearComparison, sheet: Sheet, today: date) -> It
 def _list_number_rows(comparison: YearComparison, steps: list[Step]) -> Iterator[Row]:
     everyone = [step.figures.add_up_classes() for step in steps]
     yield from _list_class_rows(_ALL, everyone)
+    yield from _list_assumed_and_billed_rows(comparison, steps)
+    yield from _list_spread_rows(everyone[1:])
+    for slug, name in comparison.list_classes():
+        figures = [step.figures.by_class[slug] for step in steps]
+        yield from _list_class_rows(escape_formula(name), figures)
+        yield from _list_volume_rows(comparison, slug, escape_formula(name))
+
+
+def _list_assumed_and_billed_rows(comparison: YearComparison, steps: list[Step]) -> Iterator[Row]:
     assumed = [write_cents_for_csv(step.total.on_any_assumption) for step in steps]
     yield ["Revenue that rests on an assumption", _ALL, *assumed]
-    if comparison.totals.charged.count:
-        billed = write_cents_for_csv(comparison.totals.charged.cents)
+
+    charged = comparison.totals.charged
+    if charged.count:
+        billed = write_cents_for_csv(charged.cents)
         yield ["Billed, on the bills that have a sewer amount", _ALL, billed]
         calculated = [write_cents_for_csv(step.total.on_charged_bills) for step in steps]
         yield ["Revenue on the bills that have a sewer amount", _ALL, *calculated]
 
-    for lowest, highest, counts in count_in_shared_ranges([each.changes for each in everyone[1:]]):
-        span = f"{write_cents_for_csv(lowest)} to {write_cents_for_csv(highest)}"
-        label = f"Accounts whose bill changes by {span}"
-        yield [label, _ALL, "", *map(str, counts)]
 
-    for slug, name in comparison.list_classes():
-        figures = [step.figures.by_class[slug] for step in steps]
-        yield from _list_class_rows(escape_formula(name), figures)
-        volumes = comparison.volumes[slug]
-        for level, share in USERS.items():
-            if volumes:
-                label = f"Billed volume of a {level} user ({comparison.utility.unit})"
-                yield [label, escape_formula(name), volume_text(find_percentile(volumes, share))]
+def _list_spread_rows(under_options: list[ClassFigures]) -> Iterator[Row]:
+    changes = [figures.changes for figures in under_options]
+    for lowest, highest, counts in count_in_shared_ranges(changes):
+        span = f"{write_cents_for_csv(lowest)} to {write_cents_for_csv(highest)}"
+        yield [f"Accounts whose bill changes by {span}", _ALL, "", *map(str, counts)]
+
+
+def _list_volume_rows(comparison: YearComparison, slug: str, name: str) -> Iterator[Row]:
+    volumes = comparison.volumes[slug]
+    if not volumes:
+        return
+    for level, share in USERS.items():
+        label = f"Billed volume of a {level} user ({comparison.utility.unit})"
+        yield [label, name, volume_text(find_percentile(volumes, share))]
 
 
 def _list_class_rows(name: str, figures: list[ClassFigures]) -> Iterator[Row]:

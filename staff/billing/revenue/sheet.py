@@ -5,9 +5,7 @@ from typing import Any
 
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date
-from rates.wording.figures import (
-    listed,
-)
+from rates.wording.figures import listed
 from staff.billing.cents import write_cents
 from staff.billing.report import Report
 from staff.billing.revenue.comparison import Step, YearComparison

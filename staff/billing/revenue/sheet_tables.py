@@ -1,21 +1,14 @@
 """The rows of the council sheet's tables, and the bars of its chart."""
 
 from collections import Counter
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rates.engine.exact import Fraction
 from rates.engine.units import SMALL_UNITS, Billing, Unit
-from rates.wording.figures import (
-    number,
-    rounded_percent,
-    unit_name,
-)
+from rates.wording.figures import number, rounded_percent, unit_name
 from staff.billing.cents import write_cents, write_change_in_percent, write_signed_cents
 from staff.billing.revenue.comparison import Step, YearComparison
-from staff.billing.revenue.notes import (
-    count_things,
-)
+from staff.billing.revenue.notes import count_things
 from staff.billing.revenue.options import RateOption, describe_first_day
 from staff.billing.revenue.statistics import USERS, ClassFigures, find_median, find_percentile
 from staff.billing.spread import count_in_shared_ranges
@@ -82,16 +75,13 @@ class MainTable:
         today = figures[0]
         return [_write_revenue(each.revenue, today.revenue, each is today) for each in figures]
 
-    def _write_for_options(self, write: Callable[[ClassFigures], Cell]) -> list[Cell]:
-        return [_BLANK, *map(write, self.everyone[1:])]
-
     def _list_revenue_rows(self) -> list[dict[str, Any]]:
         todays = self.everyone[0].revenue
         rows = [self._make_row(Cell("Revenue"), self._write_revenues(self.everyone), True)]
         if len(self.steps) > 1:
-            changes = self._write_for_options(
-                lambda each: Cell(write_signed_cents(each.revenue - todays))
-            )
+            changes = [_BLANK]
+            for figures in self.everyone[1:]:
+                changes.append(Cell(write_signed_cents(figures.revenue - todays)))
             rows.append(self._make_row(Cell("Change in revenue"), changes))
 
         fixed = [Cell(_write_share(each.fixed, each.revenue)) for each in self.everyone]
@@ -130,19 +120,26 @@ class MainTable:
         return f"{name}: the {self.usual_bill}", rows
 
     def _list_change_rows(self) -> list[dict[str, Any]]:
-        def write_count(accounts: int) -> Cell:
-            return Cell(f"{accounts:,} ({_write_share(accounts, self.everyone[0].accounts)})")
-
-        writers: dict[str, Callable[[ClassFigures], Cell]] = {
-            "The median change": lambda each: Cell(write_signed_cents(find_median(each.changes))),
-            "Accounts that pay more": lambda each: write_count(each.pay_more),
-            "Accounts that pay the same": lambda each: write_count(each.pay_the_same),
-            "Accounts that pay less": lambda each: write_count(each.pay_less),
-        }
+        # Today's rates are no change, so their column is blank.
+        medians = [_BLANK]
+        more = [_BLANK]
+        same = [_BLANK]
+        less = [_BLANK]
+        for figures in self.everyone[1:]:
+            medians.append(Cell(write_signed_cents(find_median(figures.changes))))
+            more.append(self._write_accounts(figures.pay_more))
+            same.append(self._write_accounts(figures.pay_the_same))
+            less.append(self._write_accounts(figures.pay_less))
         return [
-            self._make_row(Cell(label), self._write_for_options(write))
-            for label, write in writers.items()
+            self._make_row(Cell("The median change"), medians),
+            self._make_row(Cell("Accounts that pay more"), more),
+            self._make_row(Cell("Accounts that pay the same"), same),
+            self._make_row(Cell("Accounts that pay less"), less),
         ]
+
+    def _write_accounts(self, accounts: int) -> Cell:
+        share = _write_share(accounts, self.everyone[0].accounts)
+        return Cell(f"{accounts:,} ({share})")
 
 
 def list_steps_of_plan(comparison: YearComparison, option: RateOption) -> dict[str, Any]:

@@ -9,9 +9,7 @@ from rates.engine.units import usual_days
 from rates.ratefile.schema import Schedule, Utility
 from staff.billing.cents import count_cents
 from staff.billing.revenue.assumptions import Assumption
-from staff.billing.revenue.measuring import (
-    ChargedOn,
-)
+from staff.billing.revenue.measuring import ChargedOn
 from staff.billing.revenue.rule_book import DayRules, RuleBook
 
 # A way of pricing is one schedule for every bill, or None for the rates then in effect.
