@@ -4,6 +4,7 @@ import pytest
 
 from tests.larger_utilities import UTILITIES
 from tests.support import FOUNTAIN, KIRBY, codes, load, rate_file
+from tests.towns import TOWNS
 
 KIRBY_LEAK = "use_dec=4000&use_jan=30000&use_feb=4000&date=2023-04-15"
 
@@ -29,6 +30,15 @@ def test_a_short_bill_does_not_last_and_is_no_dispute(estimate):
     check = estimate("kirby", KIRBY + "&days=10&billed=12.22")["check"]
     assert (check["over_year"], check["worth_a_review"]) == (None, False)
     assert estimate("kirby", KIRBY + "&billed=12.22")["check"]["over_year"] is None
+
+
+# A full bill is 15 + 12 x 5. Half of the period halves all of that, or only the base charge.
+@pytest.mark.parametrize("billed", ["37.50", "67.50"])
+@pytest.mark.parametrize(("town", "days"), [("bimonthly", 30), ("quarterly", 45)])
+def test_a_short_bill_is_a_share_of_the_utilitys_own_period(estimate, town, days, billed):
+    load(TOWNS[town])
+    answer = estimate("sample", f"average=12&date=2026-07-15&days={days}&billed={billed}")
+    assert "part_period" in codes(answer["check"]["causes"])
 
 
 def test_a_percentage_that_was_skipped_is_named_by_its_step(estimate):

@@ -58,6 +58,15 @@ def test_last_years_average_may_be_in_the_notices_thousands(estimate):
     assert codes(estimate("kirby", KIRBY + "&last_average=4330")["doubts"]) == ["rates"]
 
 
+def test_last_years_average_may_be_in_gallons_when_the_bills_are_in_thousands(estimate):
+    query = "use_dec=3&use_jan=5&use_feb=5&unit=kgal&as_of=2026-12-24&last_average=4330"
+    # 4,330 gallons is the notice's own example. A thousand times that is 19.64 + 4,329 x 5.11.
+    assert options(estimate("kirby", query), "last_average") == {
+        "4330": "36.66",
+        "4330000": "22140.83",
+    }
+
+
 def test_a_due_date_that_was_assumed_is_doubted_and_one_that_was_given_is_not(estimate):
     assumed = estimate("cedarburg", CEDARBURG + "&billed=82.95&as_of=2026-12-24")
     assert options(assumed, "date") == {"2027-01-24": "82.95", "2026-12-24": "60.30"}

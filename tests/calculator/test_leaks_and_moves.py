@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import KIRBY, bundled_file, load
+from tests.towns import make_town
 
 TWO_BILLS = "use_dec=4000&use_jan=15000&use_feb=14000&date=2023-04-15"
 DAYS = "&days_nov=30&days_dec=30&days_jan=30&days_feb=30"
@@ -38,6 +39,21 @@ def test_a_named_leak_is_priced_whatever_its_size(estimate):
 def test_the_utilitys_own_adjustment(estimate, method, more, total):
     load(bundled_file("kirby") | {"leak_adjustment": method})
     assert estimate("kirby", f"{TWO_BILLS}&leak=jan,feb{more}")["leak"]["adjusted_total"] == total
+
+
+def test_a_named_bill_that_is_below_usual_is_not_raised_to_usual(estimate):
+    load(make_town())
+    query = "use_dec=1000&use_jan=34000&use_feb=4000&leak=dec,jan&date=2026-07-15"
+    # Without the leak the bills are 1,000, 4,000 and 4,000, so the cost is 12 x (80 - 30).
+    assert estimate("sample", query)["leak"]["cost"] == "600.00"
+
+
+@pytest.mark.parametrize(("leak", "total"), [("jan", "50.00"), ("dec,jan", "40.00")])
+def test_only_a_bill_that_had_the_leak_is_replaced(estimate, leak, total):
+    load(make_town(leak_adjustment="replace"))
+    bills = "use_dec=7000&use_jan=31000&use_feb=7000&date=2026-07-15"
+    answer = estimate("sample", f"{bills}&instead_dec=1000&instead_jan=7000&leak={leak}")
+    assert answer["leak"]["adjusted_total"] == total
 
 
 def test_a_projected_leak_is_given_both_ways(estimate):

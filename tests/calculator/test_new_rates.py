@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import bundled_file, kirby_a_dollar_more, load, text_of
+from tests.towns import make_town, water
 
 pytestmark = pytest.mark.usefixtures("bundled", "christmas_eve")
 
@@ -59,3 +60,13 @@ def test_a_proposals_hearing_has_a_label(client, language, says):
     data["schedules"].append(proposal)
     load(data)
     assert says in text_of(client.get(f"/kirby/plan/?lang={language}"))
+
+
+def test_the_whole_bills_increase_is_a_share_of_the_old_total(client):
+    town = make_town(schedule={"other_charges": [water("2")]})
+    coming = town["schedules"][0] | {"effective": "2027-04-01", "other_charges": [water("6")]}
+    town["schedules"].append(coming)
+    load(town)
+    # Sewer stays at 15 + 5 x 5, and water goes from 5 x 2 to 5 x 6.
+    page = text_of(client.get("/sample/plan/?average=5000&use=5000"))
+    assert "Now $50.00 April 2027 $70.00 +$20.00 +40.0%" in page

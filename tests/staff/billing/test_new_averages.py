@@ -253,6 +253,14 @@ def test_a_leak_is_3000_gallons_for_each_month_of_a_bill(publisher, upload, febr
     assert list_accounts(publisher, run + "leaks.csv") == leaks
 
 
+@pytest.mark.parametrize(("february", "leaks"), [(13000, ["1"]), (12999, [])])
+def test_a_leak_on_a_quarterly_bill_is_9000_gallons(publisher, upload, february, leaks):
+    rows = [make_row("1", f"2025-{month:02}-15", 4000) for month in (2, 5, 8, 11)]
+    town = make_town(rule={"months": ["nov", "feb"]}, billing="quarterly")
+    run = upload([*rows, make_row("1", "2026-02-15", february)], town)
+    assert list_accounts(publisher, run + "leaks.csv") == leaks
+
+
 @pytest.mark.parametrize("home", [{}, {"new_account": ASSUMED}])
 def test_a_winter_too_low_to_count_gives_no_new_average(publisher, upload, home):
     run = upload(make_winter("1", (100, 100, 100)), make_town(home, {"too_low": "500"}))

@@ -1,5 +1,6 @@
 """Which outcome an account gets, in a town whose bill is $15 plus $5 for 1,000 gallons."""
 
+import re
 from copy import deepcopy
 
 import pytest
@@ -10,12 +11,13 @@ from tests.staff.billing.town_exports import (
     LEAKY,
     WINTER,
     add_rates,
+    list_accounts,
     make_home,
     make_row,
     make_winter,
     summarize,
 )
-from tests.support import load
+from tests.support import load, text_of
 from tests.towns import TOWNS, make_town
 
 BUSINESS = {"slug": "business", "name": "Business", "basis": "actual"}
@@ -300,3 +302,16 @@ def test_last_years_amount_is_no_adjustment_without_a_leak(audit):
 def test_a_final_bill_after_the_regular_one_is_no_double_charge(audit, use, outcome):
     found, _summary = audit([*make_home("1"), make_row("1", "2026-07-28", use, "35.00")])
     assert (found["1"]["outcome"], found["1"]["billed"]) == (outcome, "70.00")
+
+
+def test_the_largest_mistakes_come_first_though_they_are_last_in_a_long_file(publisher, upload):
+    rows = []
+    for number in range(1, 121):
+        # Each home should pay $35, and is billed ten dollars more than the one before.
+        rows += make_home(f"home-{number}", f"{1000 + 10 * number}.37")
+    run = upload(rows, date="7/15/2026")
+
+    largest_first = [f"home-{number}" for number in range(120, 0, -1)]
+    assert list_accounts(publisher, run + "mistake.csv") == largest_first
+    first_page = text_of(publisher.get(run + "list/mistake/"))
+    assert re.findall(r"home-\d+", first_page) == largest_first[:100]

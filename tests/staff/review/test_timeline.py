@@ -1,5 +1,6 @@
 """Slips that only show against the whole timeline, the examples, or the other names."""
 
+import re
 from copy import deepcopy
 from datetime import date
 from decimal import Decimal
@@ -56,6 +57,26 @@ def test_what_was_confirmed_once_is_not_asked_again():
 def test_a_step_within_18_months_of_an_ordinary_one_is_not_too_far_ahead(second, is_far):
     plan = [NOW, year("2028-06-01", "7.00", "6.97"), year(second, "7.10", "7.07")]
     assert ("months from now" in warned([NOW], plan)) == is_far
+
+
+def test_a_step_after_one_that_is_too_far_ahead_is_too_far_ahead_as_well():
+    plan = [NOW, year("2028-06-02", "7.00", "6.97"), year("2029-06-02", "7.10", "7.07")]
+    assert "in 2 rate schedules: These rates start more than 18 months" in warned([NOW], plan)
+
+
+@pytest.mark.parametrize(
+    ("large", "small", "doubted"),
+    [("41", "10.25", set()), ("10.25", "41", {"$10.00 → $41.00", "$40.00 → $10.25"})],
+)
+def test_a_price_is_compared_with_the_old_price_for_the_same_meter(large, small, doubted):
+    def by_meter(first_day, **prices):
+        charges = [fixed(price, when={"meter": [size]}) for size, price in prices.items()]
+        meter = choice("meter", "small", "large")
+        return schedule(*charges, effective=first_day, choices=[meter], **CHECKED)
+
+    now = by_meter("2024-03-01", small="10", large="40")
+    coming = by_meter("2027-03-01", large=large, small=small)
+    assert set(re.findall(r"\$\d+\.\d+ → \$\d+\.\d+", warned([now], [now, coming]))) == doubted
 
 
 def test_new_rates_that_change_nothing_are_confirmed():
