@@ -1,1 +1,1 @@
-"""One utility, whole, as a JSON file."""
+"""The rate file, which is a JSON file that holds one whole utility."""

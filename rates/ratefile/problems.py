@@ -1,4 +1,4 @@
-"""pydantic's errors, as a place and a plain sentence."""
+"""Turns each of pydantic's validation errors into a key path and a plain sentence."""
 
 from collections.abc import Iterator
 from difflib import get_close_matches
@@ -30,37 +30,55 @@ _SENTENCES_WITH_LIMITS = {
     "greater_than_equal": "Must be at least {ge:,}.",
     "less_than_equal": "Must be at most {le:,}.",
 }
+_MAX_QUOTED_LENGTH = 40
 
 
 def problems(error: ValidationError, model: type[BaseModel]) -> Iterator[Contradiction]:
-    found = error.errors()
-    for detail in found:
-        place = detail["loc"]
+    """Yield a key path and a message for each error that came from validating the model."""
+    for detail in error.errors():
         # A list whose only entry is bad is also reported as empty, which would mislead.
         if detail["type"] == "too_short" and len(detail["input"]) >= detail["ctx"]["min_length"]:
             continue
-        yield place, _sentence(detail, model)
+        yield detail["loc"], _describe_error(detail, model)
 
 
 def path(place: Place) -> str:
-    """("classes", 0, "cap") is written classes[0].cap."""
-    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    """Format a key path as text, so that ("classes", 0, "cap") becomes "classes[0].cap"."""
+    text = ""
+    for part in place:
+        if isinstance(part, int):
+            text += f"[{part}]"
+        else:
+            text += f".{part}"
+
+    # The first key needs no dot in front of it.
+    return text[1:]
 
 
-def _sentence(detail: ErrorDetails, model: type[BaseModel]) -> str:
-    kind, place = detail["type"], detail["loc"]
-    if kind == "extra_forbidden":
-        likely = get_close_matches(str(place[-1]), model_at(model, place[:-1]).model_fields, n=1)
-        return f'Unknown key. Did you mean "{likely[0]}"?' if likely else "Unknown key. Remove it."
-    if kind == "too_short":
+def _describe_error(detail: ErrorDetails, model: type[BaseModel]) -> str:
+    error_type = detail["type"]
+    if error_type == "extra_forbidden":
+        return _describe_unknown_key(detail["loc"], model)
+    if error_type == "too_short":
         return _describe_too_short(detail)
-    if kind == "too_long":
+    if error_type == "too_long":
         return _describe_too_long(detail)
-    if kind in _SENTENCES_WITH_LIMITS:
-        return _SENTENCES_WITH_LIMITS[kind].format(**detail["ctx"])
-    if kind == "literal_error":
-        return f"Must be {detail['ctx']['expected']}, not {str(detail['input'])[:40]!r}."
-    return _SENTENCES.get(kind) or detail["msg"].removesuffix(".") + "."
+    if error_type in _SENTENCES_WITH_LIMITS:
+        return _SENTENCES_WITH_LIMITS[error_type].format(**detail["ctx"])
+    if error_type == "literal_error":
+        given = str(detail["input"])[:_MAX_QUOTED_LENGTH]
+        return f"Must be {detail['ctx']['expected']}, not {given!r}."
+    if error_type in _SENTENCES:
+        return _SENTENCES[error_type]
+    return detail["msg"].removesuffix(".") + "."
+
+
+def _describe_unknown_key(key_path: Place, model: type[BaseModel]) -> str:
+    known_keys = model_at(model, key_path[:-1]).model_fields
+    suggestions = get_close_matches(str(key_path[-1]), known_keys, n=1)
+    if suggestions:
+        return f'Unknown key. Did you mean "{suggestions[0]}"?'
+    return "Unknown key. Remove it."
 
 
 def _describe_too_short(detail: ErrorDetails) -> str:
@@ -68,12 +86,12 @@ def _describe_too_short(detail: ErrorDetails) -> str:
     if isinstance(detail["input"], str):
         return _SENTENCES["string_too_short"]
 
-    least = detail["ctx"]["min_length"]
-    if least == 1:
+    min_length = detail["ctx"]["min_length"]
+    if min_length == 1:
         return "Needs at least one entry."
-    return f"Needs at least {least} entries."
+    return f"Needs at least {min_length} entries."
 
 
 def _describe_too_long(detail: ErrorDetails) -> str:
-    most = detail["ctx"]["max_length"]
-    return f"Can have at most {most:,} entries, but has {len(detail['input']):,}."
+    max_length = detail["ctx"]["max_length"]
+    return f"Can have at most {max_length:,} entries, but has {len(detail['input']):,}."

@@ -1,4 +1,7 @@
-"""A utility and its dated schedules: the engine's rules, with what residents are told of them."""
+"""The pydantic models of a rate file: a utility and its dated schedules.
+
+They add dates, citations and text for residents to the engine's rules.
+"""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -37,12 +40,13 @@ from rates.ratefile.fields import (
 
 FORMAT = 1
 MOST_FEE_TABLE_ROWS = 200
-# The statuses of the schedules that residents can see.
+# Residents can see the schedules that have these statuses.
 PUBLIC = ("published", "proposed")
+_MAX_QUOTED_LENGTH = 40
 
 
 class Example(Rule):
-    """A worked bill from the notice, which the rules must reproduce."""
+    """An example bill from the utility's notice, which the rules must reproduce."""
 
     title: Name
     title_es: Phrase = ""
@@ -50,13 +54,14 @@ class Example(Rule):
     total: SignedMoney | None = None
     average: Volume | None = None
     whole_total: SignedMoney | None = None
-    # A total or an average, whichever the notice has wrong.
+    # If the notice misprints the total or the average, this is the number that it prints.
     printed: Annotated[Fraction, Exact(5, LARGEST_VOLUME, -LARGEST_VOLUME)] | None = None
     difference_note: Prose = ""
     difference_note_es: Prose = ""
 
     @property
     def checks_prices(self) -> bool:
+        """True if the example expects a dollar total, and not only an average."""
         return self.total is not None or self.whole_total is not None
 
     def contradictions(self) -> Iterator[Contradiction]:
@@ -65,7 +70,7 @@ class Example(Rule):
 
 
 class Remark(Rule):
-    """Shown on the rates page, and beside each bill that meets `when`."""
+    """Staff's own text, shown on the rates page and beside each bill that meets `when`."""
 
     kind: Literal["assumption", "advice", "difference"] = "assumption"
     when: Literal["always", "never", "new_account", "actual", "lesser", "tie", "floor", "cap"] = (
@@ -76,7 +81,7 @@ class Remark(Rule):
 
 
 class FeeTable(Rule):
-    """The rows of the fee table: whole bills, or the first volume charge alone."""
+    """The fee table's range of volumes. A row shows a whole bill or the first volume charge."""
 
     start: Volume
     end: PositiveVolume
@@ -91,15 +96,15 @@ class FeeTable(Rule):
 
 
 class DraftEntry(Rule):
-    """What a schedule with the status "draft" is to its draft."""
+    """The draft that a schedule with the status "draft" belongs to, and what it changes."""
 
     # Schedules that share a name are one draft.
     name: Phrase = ""
-    # The public schedule whose place it takes, as that stood when the draft took it in.
+    # This is a copy of the public schedule being replaced, made when the draft first changed it.
     replaces: "Schedule | None" = None
-    # True if the draft withdraws that schedule instead of changing it.
+    # This is True if the draft withdraws the public schedule instead of changing it.
     removes: bool = False
-    # The charges, such as "charges[1]", whose price only stands in for one that is still to come.
+    # These charges, such as "charges[1]", have a placeholder price until staff enter the real one.
     blank_prices: tuple[str, ...] = ()
 
     def contradictions(self) -> Iterator[Contradiction]:
@@ -128,8 +133,11 @@ class Schedule(Rules):
 
     @model_validator(mode="before")
     @classmethod
-    def _forget_a_finished_draft(cls, data: Any) -> Any:
-        """Let a file publish a complete draft by changing nothing but its status."""
+    def _drop_draft_key_unless_needed(cls, data: Any) -> Any:
+        """Ignore the "draft" key of a non-draft, unless it has blank prices or removes rates.
+
+        This lets a file publish a complete draft by changing nothing but its status.
+        """
         if not isinstance(data, dict) or data.get("status") == "draft":
             return data
         entry = data.get("draft")
@@ -139,9 +147,11 @@ class Schedule(Rules):
 
     @property
     def first_day(self) -> date:
+        """The effective date, or `date.min` if the schedule's start is not known."""
         return self.effective or date.min
 
     def with_status(self, status: str) -> "Schedule":
+        """Return a copy with that status. Only a copy that is a draft keeps the `draft` key."""
         if status == "draft":
             return self.model_copy(update={"status": status})
         return self.model_copy(update={"status": status, "draft": DraftEntry()})
@@ -153,24 +163,36 @@ class Schedule(Rules):
         if self.status != "draft" and (self.draft.removes or self.draft.blank_prices):
             yield ("draft",), "Only a draft can have blank prices or remove other rates."
         if self.draft.blank_prices:
-            charges = {f"{part}[{n}]" for part in CHARGED for n in range(len(getattr(self, part)))}
-            for place in sorted(set(self.draft.blank_prices) - charges):
-                yield ("draft", "blank_prices"), f'This schedule has no charge "{place[:40]}".'
+            unknown_paths = set(self.draft.blank_prices) - self._collect_charge_paths()
+            for key_path in sorted(unknown_paths):
+                message = f'This schedule has no charge "{key_path[:_MAX_QUOTED_LENGTH]}".'
+                yield ("draft", "blank_prices"), message
+
+    def _collect_charge_paths(self) -> set[str]:
+        """Return the key path of every charge as text, such as "charges[1]"."""
+        key_paths = set()
+        for part in CHARGED:
+            for index in range(len(getattr(self, part))):
+                key_paths.add(f"{part}[{index}]")
+        return key_paths
 
     def misfits(self, billing: Billing) -> Iterator[Contradiction]:
-        """What cannot stand with the utility's billing period."""
+        """Yield a key path and a message for each rule that conflicts with the billing period."""
         months = MONTHS_PER_READING[billing]
-        for position, customer in enumerate(self.classes):
-            if customer.average and (customer.average.bill_covers or months) < months:
+        for index, customer in enumerate(self.classes):
+            if customer.average is None:
+                continue
+            months_covered = customer.average.bill_covers
+            if months_covered and months_covered < months:
                 message = f"A winter bill cannot cover less than a billing period, {months} months."
-                yield ("classes", position, "average", "bill_covers"), message
+                yield ("classes", index, "average", "bill_covers"), message
 
 
 DraftEntry.model_rebuild()
 
 
 class Profile(Rule):
-    """What holds for a utility whatever the date."""
+    """A utility's details that do not depend on the date, which is all but its schedules."""
 
     slug: UtilitySlug
     name: Name
@@ -211,36 +233,38 @@ class Profile(Rule):
     embed_origins: Annotated[tuple[Origin, ...], Field(max_length=20)] = ()
 
     def contradictions(self) -> Iterator[Contradiction]:
-        if bool(self.winter_opens) != bool(self.winter_closes):
-            key = "winter_closes" if self.winter_opens else "winter_opens"
-            yield (key,), "Give both ends of the winter period, or neither."
+        message = "Give both ends of the winter period, or neither."
+        if self.winter_opens and not self.winter_closes:
+            yield ("winter_closes",), message
+        if self.winter_closes and not self.winter_opens:
+            yield ("winter_opens",), message
 
 
 class Utility(Profile):
-    """One utility, whole."""
+    """A utility's details together with its schedules."""
 
     schedules: tuple[Schedule, ...]
 
     @property
     def pictures(self) -> dict[str, str]:
-        """By their keys, in base64. Only a rate file has any: pages load them by their address."""
+        """The pictures by key, in base64. Only a RateFile has any, since pages load them by URL."""
         return {}
 
     @cached_property
     def published(self) -> list[Schedule]:
-        """Oldest first."""
+        """The published schedules, oldest first."""
         public = (schedule for schedule in self.schedules if schedule.status == "published")
         return sorted(public, key=lambda schedule: schedule.first_day)
 
     @cached_property
     def proposed(self) -> list[Schedule]:
-        """Public, but not adopted, so no bill is ever worked from one. Oldest first."""
+        """The proposed schedules, oldest first. They are public, but no bill is based on them."""
         proposals = (schedule for schedule in self.schedules if schedule.status == "proposed")
         return sorted(proposals, key=lambda schedule: schedule.first_day)
 
     @cached_property
     def drafts(self) -> list[list[Schedule]]:
-        """Return the schedules of each draft.
+        """The draft schedules, grouped into one list for each draft.
 
         Schedules with no draft name are one draft if they share an ordinance and differ in date.
         """
@@ -249,7 +273,7 @@ class Utility(Profile):
             if schedule.status != "draft":
                 continue
             for draft in drafts:
-                if _belongs_with(schedule, draft):
+                if _belongs_to_draft(schedule, draft):
                     draft.append(schedule)
                     break
             else:
@@ -258,50 +282,63 @@ class Utility(Profile):
 
     def coming_after(self, day: date) -> list[Schedule]:
         """Return the published and proposed schedules that start later, one for each date."""
-        by_date = {each.first_day: each for each in (*self.proposed, *self.published)}
+        # The published schedules come last, so they win over proposals for the same date.
+        by_date = {schedule.first_day: schedule for schedule in (*self.proposed, *self.published)}
         return [by_date[first_day] for first_day in sorted(by_date) if first_day > day]
 
     def schedule_on(self, day: date) -> Schedule | None:
-        """None before the first schedule: a date with no rates never borrows another's."""
+        """Return the published schedule in effect on that day.
+
+        Return None for a day before the first schedule, instead of borrowing later rates.
+        """
         for schedule in reversed(self.published):
             if schedule.effective is None or schedule.effective <= day:
                 return schedule
         return None
 
     def last_day_of(self, schedule: Schedule) -> date | None:
+        """Return the day before the next published schedule starts, or None if none follows."""
         for later in self.published:
             if later.first_day > schedule.first_day:
                 return later.first_day - timedelta(days=1)
         return None
 
     def publishing(self, *schedules: Schedule) -> "Utility":
-        """The utility as it would be with these published, in place of any of their dates."""
-        days = {schedule.effective for schedule in schedules}
-        others = [other for other in self.published if other.effective not in days]
-        return self.having(*others, *(each.with_status("published") for each in schedules))
+        """Return a copy that has only published schedules, with these added to them.
+
+        Each new schedule replaces any published schedule that has the same effective date.
+        """
+        new_dates = {schedule.effective for schedule in schedules}
+        kept = [schedule for schedule in self.published if schedule.effective not in new_dates]
+        added = [schedule.with_status("published") for schedule in schedules]
+        return self.having(*kept, *added)
 
     def always_under(self, schedule: Schedule) -> "Utility":
-        """Return the utility as it would be if this schedule held on every date."""
-        return self.having(schedule.with_status("published").model_copy(update={"effective": None}))
+        """Return a copy of the utility in which this schedule is in effect on every date."""
+        published = schedule.with_status("published")
+        return self.having(published.model_copy(update={"effective": None}))
 
     def having(self, *schedules: Schedule, profile: Profile | None = None) -> "Utility":
-        keys = {key: getattr(profile or self, key) for key in Profile.model_fields}
+        """Return an unvalidated copy with only these schedules, and with `profile` if given."""
+        if profile is None:
+            profile = self
+        keys = {key: getattr(profile, key) for key in Profile.model_fields}
         return Utility.model_construct(**keys, schedules=schedules)
 
     def contradictions(self) -> Iterator[Contradiction]:
         yield from super().contradictions()
         starts = set()
-        for position, schedule in enumerate(self.schedules):
+        for index, schedule in enumerate(self.schedules):
             if schedule.status in PUBLIC:
                 if (schedule.effective, schedule.status) in starts:
                     message = f"Two {schedule.status} schedules have this same start. Change one."
-                    yield ("schedules", position, "effective"), message
+                    yield ("schedules", index, "effective"), message
                 starts.add((schedule.effective, schedule.status))
-            for place, message in schedule.misfits(self.billing):
-                yield ("schedules", position, *place), message
+            for key_path, message in schedule.misfits(self.billing):
+                yield ("schedules", index, *key_path), message
 
 
-def _belongs_with(schedule: Schedule, draft: list[Schedule]) -> bool:
+def _belongs_to_draft(schedule: Schedule, draft: list[Schedule]) -> bool:
     first = draft[0]
     if schedule.draft.name or first.draft.name:
         return schedule.draft.name == first.draft.name
@@ -310,7 +347,7 @@ def _belongs_with(schedule: Schedule, draft: list[Schedule]) -> bool:
 
 
 class RateFile(Utility):
-    """A Sewerbill rate file: one utility, whole."""
+    """A Sewerbill rate file, which holds one utility with its schedules and pictures."""
 
     format: Literal[1]
     schedules: Annotated[tuple[Schedule, ...], Field(min_length=1)]
