@@ -1,6 +1,7 @@
-"""The rate file's keys as columns. A nested key such as average.cap is the column average_cap.
+"""The Django models, which store each key of a rate file in a column.
 
-What makes a rule valid is written in `rates.engine.rules`. The constraints here are a last guard.
+A nested key such as average.cap is the column average_cap. The rules are validated in
+`rates.engine.rules`, so the database constraints here are only a backstop.
 """
 
 from rates.models.charge import Charge, OtherCharge

@@ -1,3 +1,5 @@
+"""The models for the lines on a bill: sewer charges, and charges for other services."""
+
 from django.db import models
 from django.db.models import F, Q
 
@@ -21,7 +23,7 @@ SERVICE_CHOICES = {
 
 
 class BillLine(SchedulePart):
-    """What a sewer charge and any other have in common."""
+    """The columns that sewer charges and other services' charges share."""
 
     label = models.CharField(
         "name on the bill", max_length=200, help_text="Such as Base charge, or Tier 2."
@@ -51,9 +53,14 @@ class BillLine(SchedulePart):
         abstract = True
 
     def __str__(self) -> str:
-        """With who pays it, since several charges may share a label."""
-        payers = [*self.classes, *("/".join(options) for options in self.when.values())]
-        return f"{self.label} ({', '.join(payers)})" if payers else self.label
+        """Return the label and who pays the charge, since several charges may share a label."""
+        payers = list(self.classes)
+        for options in self.when.values():
+            payers.append("/".join(options))
+
+        if payers:
+            return f"{self.label} ({', '.join(payers)})"
+        return self.label
 
 
 class Charge(BillLine):
@@ -72,6 +79,8 @@ class Charge(BillLine):
 
 
 class OtherCharge(BillLine):
+    """A charge on the same bill for a service other than sewer, such as water or trash."""
+
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="other_charges")
     service = models.CharField(max_length=10, choices=SERVICE_CHOICES)
     months = optional_list("only on the bills of", "Check none if it is on every bill.")
@@ -101,5 +110,6 @@ class OtherCharge(BillLine):
 
     @property
     def is_water_tier(self) -> bool:
-        """Whether it is a price for water by volume that applies in every month, to any answer."""
-        return (self.service, self.kind) == ("water", "volume") and not (self.months or self.when)
+        """True for a volume price for water that depends on neither the month nor a choice."""
+        is_water_by_volume = self.service == "water" and self.kind == "volume"
+        return is_water_by_volume and not self.months and not self.when

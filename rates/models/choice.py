@@ -5,6 +5,8 @@ from rates.models.schedule import Schedule, SchedulePart
 
 
 class Choice(SchedulePart):
+    """A question about the account, such as its meter size, whose answer picks its prices."""
+
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="choices")
     name = models.CharField(
         "question", max_length=200, help_text="As residents are asked it, such as Meter size."

@@ -1,7 +1,8 @@
-"""Kinds of column that several models share. Blank always means that the option is not set.
+"""Functions that build the model fields that several models share.
 
-A column's label and help are what staff read beside its field. Its `group` names the rule whose
-Change link opens that field on the staff's rates page.
+A blank value always means that the option is not set. Staff read a column's label and help text
+beside its form field. A column's `group` names the rule whose Change link opens that form field on
+the staff's rates page.
 """
 
 from typing import Any
@@ -13,20 +14,26 @@ IN_SPANISH = "Shown on the Spanish pages. Blank shows the English."
 
 
 def new_revision() -> str:
-    """Random rather than counted, so that a restored backup cannot repeat a cached revision."""
+    """Return a random revision ID.
+
+    A counter would not do, because a restored backup could then repeat a cached revision.
+    """
     return uuid4().hex
 
 
 def revision() -> Any:
+    """Return a column for a revision ID, which staff cannot edit."""
     return models.CharField(max_length=32, default=new_revision, editable=False)
 
 
 def put_in_group(column: Any, group: str) -> Any:
+    """Mark which rule's Change link opens the column's form field, and return the column."""
     column.rule_group = group
     return column
 
 
 def get_group(column: Any) -> str:
+    """Return the group that `put_in_group` gave a column, or "" if the column has no group."""
     return getattr(column, "rule_group", "")
 
 
@@ -38,11 +45,13 @@ def optional_decimal(label: str, help_text: str, places: int = 5, *, group: str 
 
 
 def optional_phrase(label: str, help_text: str, *, group: str = "") -> Any:
+    """Return a column for one optional line of text."""
     column = models.CharField(label, max_length=200, blank=True, help_text=help_text)
     return put_in_group(column, group)
 
 
 def optional_prose(label: str, help_text: str, *, group: str = "") -> Any:
+    """Return a column for optional text of any length."""
     return put_in_group(models.TextField(label, blank=True, help_text=help_text), group)
 
 
@@ -57,12 +66,13 @@ def optional_count(label: str, help_text: str, *, group: str = "") -> Any:
 
 
 def day_of_year(label: str, help_text: str, *, group: str = "") -> Any:
+    """Return an optional column for a month and day, which is stored as "MM-DD"."""
     column = models.CharField(label, max_length=5, blank=True, help_text=help_text)
     return put_in_group(column, group)
 
 
 def one_of(label: str, choices: dict[str, str], help_text: str, *, group: str = "") -> Any:
-    """The first choice is the default, and stands where a form leaves the field out."""
+    """Return a column of choices. The first is the default, even if a form omits the field."""
     column = models.CharField(
         label,
         max_length=20,
@@ -75,4 +85,5 @@ def one_of(label: str, choices: dict[str, str], help_text: str, *, group: str = 
 
 
 def switch(label: str, help_text: str, *, group: str = "") -> Any:
+    """Return a Boolean column that is False by default."""
     return put_in_group(models.BooleanField(label, default=False, help_text=help_text), group)

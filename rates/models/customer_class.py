@@ -23,6 +23,8 @@ ROUNDING_CHOICES = {"half_up": "To the nearest (halves go up)", "up": "Up", "dow
 
 
 class CustomerClass(SchedulePart):
+    """A customer class in a schedule, with the rules that decide its billed volume."""
+
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="classes")
     name = put_in_group(
         models.CharField(

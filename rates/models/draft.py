@@ -7,15 +7,15 @@ from rates.models.utility import Utility
 
 
 class Draft(models.Model):
-    """A named change to a utility's timeline. Its `schedules` are what it adds or replaces."""
+    """A named, unpublished change to a utility's rates, made up of the rows in `schedules`."""
 
     utility = models.ForeignKey(Utility, models.CASCADE, related_name="drafts")
     # A rate file need not name its drafts, so this can be blank.
     name = models.CharField(max_length=200, blank=True)
     edited_at = models.DateTimeField(default=timezone.now)
     edited_by = models.CharField(max_length=150, blank=True)
-    # Digests of the request that started it and the one that last changed it. With them, a request
-    # that is sent twice takes effect once.
+    # These are digests of the HTTP requests that started the draft and last changed it. They let a
+    # request that is sent twice take effect only once.
     first_request = models.CharField(max_length=64, blank=True)
     last_request = models.CharField(max_length=64, blank=True)
 

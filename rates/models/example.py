@@ -1,4 +1,4 @@
-"""What a schedule tells residents beside its rules: worked examples and remarks."""
+"""The models for a schedule's example bills and for staff's remarks to residents."""
 
 from django.db import models
 from django.db.models import Q

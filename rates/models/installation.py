@@ -2,7 +2,7 @@ from django.db import models
 
 
 class Installation(models.Model):
-    """Its one row marks first set-up as done, so that a restart never reloads a utility."""
+    """A single row that marks the first setup as done, so that a restart never reloads samples."""
 
     set_up_at = models.DateTimeField(auto_now_add=True)
 

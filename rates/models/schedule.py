@@ -1,3 +1,5 @@
+"""The rate schedule model, and the base model for the rows that belong to a schedule."""
+
 from typing import Any
 
 from django.db import models, transaction
@@ -25,7 +27,10 @@ STATUS_CHOICES = {
 
 
 class Revising(models.Model):
-    """A row that changes the revision of what it belongs to, in the same transaction."""
+    """A base for rows that give their schedule and utility a new revision when saved or deleted.
+
+    The revisions change in the same transaction as the row.
+    """
 
     class Meta:
         abstract = True
@@ -41,6 +46,7 @@ class Revising(models.Model):
             return super().delete(*args, **options)
 
     def revise(self) -> None:
+        """Give a new revision to the schedule and the utility that this row belongs to."""
         raise NotImplementedError
 
 
@@ -107,27 +113,35 @@ class Schedule(Revising):
     draft = models.ForeignKey(
         Draft, models.CASCADE, null=True, editable=False, related_name="schedules"
     )
-    # The public schedule that this one replaces, as it stood when the draft took it in.
+    # This is a copy of the public schedule being replaced, made when the draft first changed it.
     begun_from = models.JSONField(null=True, editable=False)
-    # True if the draft withdraws that public schedule instead of changing it.
+    # This is True if the draft withdraws the public schedule instead of changing it.
     removes = models.BooleanField(default=False, editable=False)
-    # The charges whose price has not been typed yet, such as "charges[1]".
+    # This lists the charges whose price has not been typed yet, such as "charges[1]".
     blank_prices = models.JSONField(default=list, editable=False)
 
-    # The row that `begun_from` was copied from. A draft from release 1.1.0 has this alone.
+    # This is the row that `begun_from` was copied from. A draft saved by release 1.1.0 has this
+    # link but no `begun_from`.
     corrects = models.ForeignKey(
         "self", models.SET_NULL, null=True, editable=False, related_name="corrections"
     )
-    # Shared by the schedules that were proposed or published together.
+    # Schedules that were proposed or published together share this ID.
     plan = models.CharField(max_length=32, blank=True, editable=False)
-    # The admin does not use this. It stays for programs that read it.
+    # The admin does not use this column. It stays for other programs that read it.
     rise = models.DecimalField(max_digits=12, decimal_places=10, null=True, editable=False)
-    # Changes with anything in the schedule, so that one editor cannot overwrite another unawares.
+    # Any edit to the schedule changes its revision, so that one editor cannot unknowingly
+    # overwrite another's work.
     revision = columns.revision()
     history = audit_trail(
         excluded=(
-            *("draft", "begun_from", "removes", "blank_prices"),
-            *("corrects", "plan", "rise", "revision"),
+            "draft",
+            "begun_from",
+            "removes",
+            "blank_prices",
+            "corrects",
+            "plan",
+            "rise",
+            "revision",
         )
     )
 
@@ -162,17 +176,26 @@ class Schedule(Revising):
 
     @property
     def start_in_words(self) -> str:
-        return f"from {long_date(self.effective)}" if self.effective else "start not known"
+        if self.effective:
+            return f"from {long_date(self.effective)}"
+        return "start not known"
 
     def steps(self) -> list["Schedule"]:
-        """Return the schedules of its draft or proposal, itself among them, in their order."""
+        """Return all schedules of the same draft or proposal in date order, including this one."""
         if self.status == "draft" and self.draft_id:
             together = self.utility.schedules.filter(draft=self.draft_id, removes=False)
         elif self.status == "proposed" or (self.status == "draft" and self.plan):
             together = self.utility.schedules.filter(status=self.status, plan=self.plan)
         else:
             return [self]
-        return [self if row.pk == self.pk else row for row in together]
+
+        steps = []
+        for row in together:
+            if row.pk == self.pk:
+                steps.append(self)
+            else:
+                steps.append(row)
+        return steps
 
     def revise(self) -> None:
         self.revision = new_revision()
@@ -181,7 +204,10 @@ class Schedule(Revising):
 
 
 class SchedulePart(Revising):
-    """A class, choice, charge, example or remark. Each subclass has its own key to the schedule."""
+    """A base for a schedule's classes, choices, charges, examples and remarks.
+
+    Each subclass defines its own foreign key, named `schedule`.
+    """
 
     schedule: Any
     position = models.PositiveSmallIntegerField(

@@ -1,3 +1,5 @@
+"""The models for a utility's own details and its pictures."""
+
 from typing import Any
 
 from django.conf import settings
@@ -172,9 +174,10 @@ class Utility(models.Model):
     )
     staff = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="utilities", blank=True)
 
-    # Changes with anything under the utility. Each process checks it before using cached rules.
+    # Any edit to the utility or its schedules changes the revision. Each process checks the
+    # revision before it uses cached rules.
     revision = columns.revision()
-    # It came with Sewerbill, and nobody has vouched for its rates since.
+    # A sample is a utility that came with Sewerbill, and whose rates no staff have confirmed.
     is_sample = models.BooleanField(default=False, editable=False)
     history = audit_trail(excluded=("revision", "is_sample"))
 
@@ -199,7 +202,7 @@ class Utility(models.Model):
 
     @property
     def public_path(self) -> str:
-        """The address of its calculator, from the host name on."""
+        """The URL path of the utility's calculator, such as "/kirby/"."""
         return f"{settings.SITE_PATH}/{self.slug}/"
 
     def stop_being_a_sample(self) -> None:
@@ -208,10 +211,10 @@ class Utility(models.Model):
 
 
 class Picture(models.Model):
-    """In the database, so that backups and other servers have it."""
+    """A base for images that are kept in the database, so backups and other servers have them."""
 
     image = models.BinaryField()
-    # Part of its address, so that browsers may keep it for good.
+    # The digest is part of the picture's URL, so that browsers can cache the picture forever.
     digest = models.CharField(max_length=16)
     history = audit_trail(inherit=True, excluded=("image",))
 
