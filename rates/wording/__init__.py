@@ -1,1 +1,1 @@
-"""Words that the readers and the pages share."""
+"""Text formatting that both the `readers` package and the pages use."""

@@ -1,9 +1,10 @@
-"""A sentence that stands beside a bill or a history."""
+"""The Note type, which is a sentence shown beside a bill or a usage history."""
 
 from typing import NamedTuple
 
-# These may mean that the amount is wrong, so they stand beside it and not beneath the steps.
-_URGENT = (
+# A note with one of these codes may mean that the amount is wrong, so a page shows the note beside
+# the amount instead of under the steps.
+_URGENT_CODES = (
     "unit_slip",
     "unlikely_use",
     "unlikely_days",
@@ -30,4 +31,4 @@ class Note(NamedTuple):
 
     @property
     def is_urgent(self) -> bool:
-        return self.code in _URGENT
+        return self.code in _URGENT_CODES
