@@ -1,1 +1,1 @@
-"""What an ordinance says: its rules, their storage, and the bill that they give."""
+"""A utility's ordinance: its rules, how they are stored, and how they calculate a bill."""

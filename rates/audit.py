@@ -1,4 +1,4 @@
-"""Who changed the rates, when and why."""
+"""The audit trail, which records who changed the rates, when and why."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,36 +16,40 @@ from simple_history.signals import pre_create_historical_record
 
 @dataclass
 class Change:
-    """One act, however many rows it touches. They share its moment, which groups them."""
+    """One change to the rates, however many rows it touches.
+
+    The history rows of a change all get its `moment`, which is how they are grouped later.
+    """
 
     reason: str
     user: Any = None
     moment: datetime = field(default_factory=timezone.now)
 
 
-_current: ContextVar[Change | None] = ContextVar("change", default=None)
+_current_change: ContextVar[Change | None] = ContextVar("change", default=None)
 
 
 @contextmanager
 def recording(reason: str, user: Any = None) -> Iterator[Change]:
-    """All that is saved within is saved together or not at all, under one entry of the history."""
+    """Run the block in one transaction, and record all that it saves as one history entry."""
     change = Change(reason, user)
-    token = _current.set(change)
+    token = _current_change.set(change)
     try:
         with transaction.atomic():
             yield change
     finally:
-        _current.reset(token)
+        _current_change.reset(token)
 
 
 def give_reason(reason: str) -> None:
-    """For a reason that is only known once a form has been read."""
-    if change := _current.get():
+    """Set the reason for the change being recorded, if it was not known when recording began."""
+    change = _current_change.get()
+    if change:
         change.reason = reason
 
 
-class _Signed(models.Model):
-    """The name is kept as text too, so that it outlasts the account."""
+class _HistoryWithUsername(models.Model):
+    """A base for history rows that keeps the username as text, in case the user is deleted."""
 
     history_who = models.CharField(max_length=150, blank=True)
 
@@ -54,18 +58,24 @@ class _Signed(models.Model):
 
 
 def audit_trail(*, inherit: bool = False, excluded: tuple[str, ...] = ()) -> Any:
+    """Return the `history` attribute for a model whose changes go in the audit trail."""
     return HistoricalRecords(
         inherit=inherit,
-        bases=(_Signed,),
+        bases=(_HistoryWithUsername,),
         excluded_fields=list(excluded),
         history_change_reason_field=models.TextField(null=True),
     )
 
 
 @receiver(pre_create_historical_record)
-def _stamp(history_instance: Any, **_: Any) -> None:
-    if change := _current.get():
-        history_instance.history_date = change.moment
-        history_instance.history_change_reason = change.reason
-        history_instance.history_user = change.user
-        history_instance.history_who = change.user.get_username() if change.user else ""
+def _copy_change_to_history_row(history_instance: Any, **_: Any) -> None:
+    change = _current_change.get()
+    if change is None:
+        return
+
+    history_instance.history_date = change.moment
+    history_instance.history_change_reason = change.reason
+    history_instance.history_user = change.user
+    history_instance.history_who = ""
+    if change.user:
+        history_instance.history_who = change.user.get_username()

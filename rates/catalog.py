@@ -1,4 +1,4 @@
-"""The published rates, as residents get them: one query a request."""
+"""Looks up published rates for the residents' pages, with one query a request and a cache."""
 
 import re
 from datetime import date, datetime
@@ -13,14 +13,15 @@ from rates import models
 from rates.ratefile.schema import Profile, Utility
 from rates.storage import load_utility
 
-# Enough for any one city, and a bound on a worker's memory where there are a thousand.
-_MOST_KEPT = 128
-_kept: dict[str, tuple[str, Utility]] = {}
-_loading = Lock()
+# This is enough for any one city, and it limits a worker's memory on a site with 1,000 utilities.
+_MAX_CACHED_UTILITIES = 128
+# The cache maps a utility's slug to its revision and its rules at that revision.
+_cache: dict[str, tuple[str, Utility]] = {}
+_cache_lock = Lock()
 
 # Plain SQL saves 17% of a page and 37% of an estimate over building this query with the ORM.
-_REVISION = f"SELECT revision FROM {models.Utility._meta.db_table} WHERE slug = %s"
-_WITH_PAGE_PARTS = f"""
+_REVISION_QUERY = f"SELECT revision FROM {models.Utility._meta.db_table} WHERE slug = %s"
+_LISTING_QUERY = f"""
     SELECT revision,
         COALESCE((SELECT digest FROM {models.Logo._meta.db_table} WHERE utility_id = own.id), ''),
         EXISTS (
@@ -37,7 +38,7 @@ _SLUG = re.compile(r"[a-z0-9_-]+")
 
 
 class Listing(NamedTuple):
-    """A utility, the digests of its pictures, and whether the home page lists another."""
+    """A utility, the digests of its pictures, and whether the home page lists any other utility."""
 
     utility: Utility
     logo: str = ""
@@ -46,46 +47,66 @@ class Listing(NamedTuple):
 
 
 def published_utility(slug: str) -> Utility | None:
-    """None where there is no such utility, or it has published nothing."""
-    found = _look_up(_REVISION, slug)
-    return found.utility if found else None
+    """Return the utility's public rates, or None if it does not exist or has published nothing."""
+    listing = _find_listing(_REVISION_QUERY, slug)
+    if listing is None:
+        return None
+    return listing.utility
 
 
 def published_listing(slug: str) -> Listing | None:
-    return _look_up(_WITH_PAGE_PARTS, slug)
+    """Return the same as `published_utility`, along with what a page needs for its layout."""
+    return _find_listing(_LISTING_QUERY, slug)
 
 
-def _look_up(query: str, slug: str) -> Listing | None:
+def _find_listing(query: str, slug: str) -> Listing | None:
+    """Return the utility's listing, reloading its rules if the query finds a new revision."""
     if not _SLUG.fullmatch(slug):
         return None
     with connection.cursor() as cursor:
         cursor.execute(query, [slug])
-        found = cursor.fetchone()
-    if found is None:
+        row = cursor.fetchone()
+    if row is None:
         return None
-    kept = _kept.get(slug)
-    if kept is None or kept[0] != found[0]:
-        kept = _load(slug, found[0])
-    return Listing(kept[1], *found[1:]) if kept and kept[1].published else None
+
+    revision, *listing_fields = row
+    cached = _cache.get(slug)
+    if cached is None or cached[0] != revision:
+        cached = _load_into_cache(slug, revision)
+    if cached is None:
+        return None
+
+    _revision, utility = cached
+    if not utility.published:
+        return None
+    return Listing(utility, *listing_fields)
 
 
-def _load(slug: str, revision: str) -> tuple[str, Utility] | None:
-    with _loading:
-        kept = _kept.get(slug)
-        if kept and kept[0] == revision:
-            return kept  # another thread loaded it while this one waited
-        _kept.pop(slug, None)
-        if kept := load_utility(slug, published_only=True):
-            if len(_kept) >= _MOST_KEPT:
-                del _kept[next(iter(_kept))]
-            _kept[slug] = kept
-        return kept
+def _load_into_cache(slug: str, revision: str) -> tuple[str, Utility] | None:
+    with _cache_lock:
+        # Another thread may have loaded this revision while this thread waited for the lock.
+        cached = _cache.get(slug)
+        if cached and cached[0] == revision:
+            return cached
+
+        _cache.pop(slug, None)
+        loaded = load_utility(slug, published_only=True)
+        if loaded is None:
+            return None
+
+        if len(_cache) >= _MAX_CACHED_UTILITIES:
+            oldest_slug = next(iter(_cache))
+            del _cache[oldest_slug]
+        _cache[slug] = loaded
+        return loaded
 
 
 def listed_utilities() -> QuerySet[models.Utility, Any]:
+    """Return the utilities that the home page shows: those that are listed and have published."""
     published = models.Schedule.objects.filter(utility=OuterRef("pk"), status="published")
     return models.Utility.objects.filter(Exists(published), listed=True)
 
 
 def today_at(utility: Profile | models.Utility) -> date:
+    """Return today's date in the utility's time zone."""
     return datetime.now(ZoneInfo(utility.time_zone)).date()

@@ -1,4 +1,4 @@
-"""Making the database ready. Any number of processes may try at once."""
+"""Sets up the database and checks that it is usable. Many processes may try to set up at once."""
 
 import shutil
 import time
@@ -18,13 +18,14 @@ from rates.importing import import_bundled
 from rates.models import Installation
 
 _ADVISORY_LOCK = int.from_bytes(b"sewer")
-_LEAST_FREE_BYTES = 1 << 20
+_MIN_FREE_BYTES = 1024 * 1024
+_FULL_DISK_PHRASES = ("No space left", "disk is full", "quota exceeded")
 DISK_IS_FULL = "The disk is full. Free some space, and try again."
 
 
 @contextmanager
 def setting_up() -> Iterator[None]:
-    """Migrates, and holds off every other set-up of this data folder or this database."""
+    """Migrate, and make any other setup of this data folder or database wait for the block."""
     with FileLock(settings.DATA_FOLDER / "set-up.lock"), _database_lock():
         if not is_migrated() or not Installation.objects.exists():
             call_command("migrate", interactive=False, verbosity=0)
@@ -67,6 +68,7 @@ def is_migrated() -> bool:
 
 
 def finish_first_set_up() -> None:
+    """On a new site, load the sample utilities if they are wanted, and mark setup as done."""
     if Installation.objects.exists():
         return
     with transaction.atomic():
@@ -81,7 +83,10 @@ def set_up_database() -> None:
 
 
 def database_file() -> int | None:
-    """Which file SQLite's name stands for now. A restore may put another in its place."""
+    """Return the inode number of the SQLite file, or None if there is no such file.
+
+    The number changes when a restore replaces the file.
+    """
     with suppress(OSError):
         if connection.vendor == "sqlite":
             return Path(connection.settings_dict["NAME"]).stat().st_ino
@@ -89,18 +94,26 @@ def database_file() -> int | None:
 
 
 def is_full_disk(error: object) -> bool:
-    """By the words of the system, SQLite or PostgreSQL, which may come from another program."""
-    return any(words in str(error) for words in ("No space left", "disk is full", "quota exceeded"))
+    """Return True if an error from the system, SQLite or PostgreSQL says that the disk is full.
+
+    This checks the error's text, because the error may be the output of another program.
+    """
+    return any(phrase in str(error) for phrase in _FULL_DISK_PHRASES)
 
 
 def has_room() -> bool:
-    """A small write proves nothing: on a full disk it may still fit in the log as it stands."""
-    is_sqlite = connection.vendor == "sqlite"
-    folder = Path(connection.settings_dict["NAME"]).parent if is_sqlite else settings.DATA_FOLDER
-    return shutil.disk_usage(folder).free >= _LEAST_FREE_BYTES
+    """Return True if there is free space on the disk of the SQLite file, or of the data folder.
+
+    A small test write would prove nothing: on a full disk it may still fit in the existing log.
+    """
+    folder = settings.DATA_FOLDER
+    if connection.vendor == "sqlite":
+        folder = Path(connection.settings_dict["NAME"]).parent
+    return shutil.disk_usage(folder).free >= _MIN_FREE_BYTES
 
 
 def takes_writes() -> bool:
+    """Return True if the database accepts a write. The test write changes no data."""
     try:
         with transaction.atomic():
             Installation.objects.update(set_up_at=F("set_up_at"))

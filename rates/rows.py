@@ -1,4 +1,4 @@
-"""Between a row's columns and the rate file's keys."""
+"""Converts between the columns of a database row and the keys of a rate file."""
 
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -12,6 +12,7 @@ from rates.engine.fields import Kind, Place
 from rates.engine.kinds import kind_at
 from rates.ratefile import schema
 
+# This maps each list in a schedule to the Django model that stores the list's entries.
 PARTS: dict[str, type[models.SchedulePart]] = {
     "classes": models.CustomerClass,
     "choices": models.Choice,
@@ -20,6 +21,7 @@ PARTS: dict[str, type[models.SchedulePart]] = {
     "examples": models.Example,
     "remarks": models.Remark,
 }
+# This maps each Django model to the pydantic model that validates its rows.
 RULES: dict[type[Model], type[BaseModel]] = {
     models.Utility: schema.Profile,
     models.Schedule: schema.Schedule,
@@ -30,78 +32,106 @@ RULES: dict[type[Model], type[BaseModel]] = {
     models.Example: schema.Example,
     models.Remark: schema.Remark,
 }
-_NESTED = (("average", "window"), ("average",), ("new_account",), ("fee_table",))
-_BOOKKEEPING = (
-    *("id", "revision", "position", "is_sample", "plan", "rise"),
-    *("begun_from", "removes", "blank_prices"),
+_NESTED_SECTIONS = (("average", "window"), ("average",), ("new_account",), ("fee_table",))
+_NON_RULE_COLUMNS = (
+    "id",
+    "revision",
+    "position",
+    "is_sample",
+    "plan",
+    "rise",
+    "begun_from",
+    "removes",
+    "blank_prices",
 )
-# The file gives these no default, or another one than the column's.
-_ALWAYS_GIVEN = ("effective", "status", "inputs", "options")
+# In a rate file these keys have no default, or a default that differs from the column's.
+_ALWAYS_GIVEN_COLUMNS = ("effective", "status", "inputs", "options")
 
 
 @cache
-def _rule_columns(model: type[Model]) -> list[tuple["Field[Any, Any]", Place]]:
-    return [
-        (column, _place(column.name))
-        for column in model._meta.concrete_fields
-        if column.name not in _BOOKKEEPING and not column.is_relation
-    ]
+def _list_rule_columns(model: type[Model]) -> list[tuple["Field[Any, Any]", Place]]:
+    """Return each column that stores a rate-file key, paired with that key's path."""
+    columns = []
+    for column in model._meta.concrete_fields:
+        if column.name not in _NON_RULE_COLUMNS and not column.is_relation:
+            columns.append((column, _find_key_path(column.name)))
+    return columns
 
 
 def rule_column_names(model: type[Model]) -> list[str]:
-    return [column.name for column, _place in _rule_columns(model)]
+    """Return the names of the model's columns that store a rate-file key."""
+    return [column.name for column, _key_path in _list_rule_columns(model)]
 
 
 def column_kinds(model: type[Model]) -> dict[str, Kind]:
-    """Each column whose key declares a kind, with that kind."""
-    kinds = {column.name: kind_at(RULES[model], place) for column, place in _rule_columns(model)}
-    return {name: kind for name, kind in kinds.items() if kind}
+    """Return the kind of value, such as "volume" or "price", of each column that has a kind."""
+    kinds = {}
+    for column, key_path in _list_rule_columns(model):
+        kind = kind_at(RULES[model], key_path)
+        if kind:
+            kinds[column.name] = kind
+    return kinds
 
 
-def _place(column: str) -> Place:
-    for section in _NESTED:
-        if column.startswith(prefix := "_".join(section) + "_"):
-            return *section, column.removeprefix(prefix)
-    return (column,)
+def _find_key_path(column_name: str) -> Place:
+    """Return a column's key path in the rate file, such as ("average", "cap") for average_cap."""
+    for section in _NESTED_SECTIONS:
+        prefix = "_".join(section) + "_"
+        if column_name.startswith(prefix):
+            return (*section, column_name.removeprefix(prefix))
+    return (column_name,)
 
 
 def column_at(model: type[Model], place: Place) -> str | None:
-    """The column that an error at this place belongs on: for a whole section, its first."""
-    for column, keys in _rule_columns(model):
-        if place and keys[: len(place)] == place[: len(keys)]:
+    """Return the name of the column that should show an error at the key path `place`.
+
+    An error about a whole section goes on the section's first column.
+    """
+    if not place:
+        return None
+    for column, key_path in _list_rule_columns(model):
+        shared_length = min(len(key_path), len(place))
+        if key_path[:shared_length] == place[:shared_length]:
             return column.name
     return None
 
 
 def keys_of(row: Model) -> dict[Any, Any]:
-    """The row as rate-file keys, less those that are not set."""
+    """Return the row as nested rate-file keys, leaving out the options that are not set."""
     keys: dict[Any, Any] = {}
-    for column, place in _rule_columns(type(row)):
+    for column, key_path in _list_rule_columns(type(row)):
         value = getattr(row, column.name)
-        if column.name in _ALWAYS_GIVEN or value != column.get_default():
+        if column.name in _ALWAYS_GIVEN_COLUMNS or value != column.get_default():
             section = keys
-            for key in place[:-1]:
-                section = section.setdefault(key, {})
-            section[str(place[-1])] = value
+            for section_name in key_path[:-1]:
+                section = section.setdefault(section_name, {})
+            section[str(key_path[-1])] = value
     return keys
 
 
 def schedule_keys(row: models.Schedule, parts: Mapping[str, Iterable[Model]]) -> dict[str, Any]:
-    return keys_of(row) | {name: [keys_of(part) for part in rows] for name, rows in parts.items()}
+    """Return a schedule's row and the rows of its classes, charges and so on as rate-file keys."""
+    keys = keys_of(row)
+    for name, part_rows in parts.items():
+        keys[name] = [keys_of(part_row) for part_row in part_rows]
+    return keys
 
 
 def column_values(model: type[Model], rule: BaseModel) -> dict[str, Any]:
-    """Every rule column of the model, as this rule sets it."""
-    own_keys = {str(place[0]) for _, place in _rule_columns(model)}
-    keys = rule.model_dump(mode="json", exclude_defaults=True, include=own_keys)
+    """Return the values that store a rule in a row of the model, by column name."""
+    top_level_keys = {str(key_path[0]) for _column, key_path in _list_rule_columns(model)}
+    keys = rule.model_dump(mode="json", exclude_defaults=True, include=top_level_keys)
+
     values = {}
-    for column, place in _rule_columns(model):
+    for column, key_path in _list_rule_columns(model):
         section = keys
-        for outer in place[:-1]:
-            section = section.get(str(outer), {})
-        if (key := str(place[-1])) in section:
+        for section_name in key_path[:-1]:
+            section = section.get(str(section_name), {})
+
+        key = str(key_path[-1])
+        if key in section:
             values[column.name] = column.to_python(section[key])
-        elif column.name in _ALWAYS_GIVEN:
+        elif column.name in _ALWAYS_GIVEN_COLUMNS:
             values[column.name] = getattr(rule, column.name)
         else:
             values[column.name] = column.get_default()

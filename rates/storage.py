@@ -1,4 +1,4 @@
-"""Whole utilities and schedules, into the database and out of it."""
+"""Loads whole utilities and schedules from the database, and saves them to it."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -15,7 +15,8 @@ from rates.rows import PARTS, column_values, keys_of, schedule_keys
 
 Stored = TypeVar("Stored", bound=Model)
 
-# What makes a row "the same one" when a file replaces it, so that its history carries on.
+# An imported rule reuses the stored row that has the same value in this column, so that the row's
+# history continues.
 IDENTITY = {
     "classes": "slug",
     "choices": "slug",
@@ -27,6 +28,7 @@ IDENTITY = {
 
 
 def load_schedule(row: models.Schedule) -> Schedule:
+    """Return the validated rules that a schedule's row and the rows under it hold."""
     parts = {name: getattr(row, name).all() for name in PARTS}
     keys = schedule_keys(row, parts)
     if row.status == "draft":
@@ -38,8 +40,12 @@ def _load_draft_entry(row: models.Schedule) -> dict[str, Any]:
     replaces = row.begun_from
     if replaces is None and row.corrects and row.corrects.status in PUBLIC:
         replaces = load_schedule(row.corrects)
+
+    name = ""
+    if row.draft:
+        name = row.draft.name
     return {
-        "name": row.draft.name if row.draft else "",
+        "name": name,
         "replaces": replaces,
         "removes": row.removes,
         "blank_prices": row.blank_prices,
@@ -47,61 +53,86 @@ def _load_draft_entry(row: models.Schedule) -> dict[str, Any]:
 
 
 def load_utility(slug: str, *, published_only: bool = False) -> tuple[str, Utility] | None:
-    """A utility as it stood at one revision, and that revision.
+    """Return a utility's revision and its rules at that revision, or None if it does not exist.
 
-    `published_only` leaves out what residents cannot see, which a proposal is not.
+    `published_only` keeps only the schedules that residents can see, which include proposals.
     """
     stored = models.Utility.objects.filter(slug=slug)
-    while row := stored.first():
+    while True:
+        row = stored.first()
+        if row is None:
+            return None
+
         schedules = row.schedules.select_related("draft")
         if published_only:
             schedules = schedules.filter(status__in=PUBLIC)
         rows = list(schedules.prefetch_related(*PARTS))
-        # That took several queries. If a change landed between them, read it all again.
+
+        # Reading takes several queries, so the loop starts over if the utility changed meanwhile.
         if stored.filter(revision=row.revision).exists():
-            keys = keys_of(row) | {"schedules": [load_schedule(schedule) for schedule in rows]}
+            keys = keys_of(row)
+            keys["schedules"] = [load_schedule(schedule_row) for schedule_row in rows]
             return row.revision, Utility.model_validate(keys)
-    return None
 
 
 def utility_of(row: models.Utility, *, published_only: bool = True) -> Utility:
+    """Return the current rules of a utility's row, or raise DoesNotExist if it has been deleted."""
     loaded = load_utility(row.slug, published_only=published_only)
     if loaded is None:
         raise models.Utility.DoesNotExist(row.slug)
-    return loaded[1]
+    _revision, utility = loaded
+    return utility
 
 
 def lock(utilities: QuerySet[models.Utility]) -> models.Utility | None:
-    """Writers of one utility take turns. On SQLite the transaction itself sees to that."""
+    """Lock and return the first utility's row, so that writers of one utility take turns.
+
+    SQLite has no row locks, but its transaction has the same effect.
+    """
     return utilities.select_for_update().first()
 
 
 def save_profile(row: models.Utility, profile: Profile) -> models.Utility:
-    _save(row, profile)
+    """Save a utility's own details to its row, leaving its schedules alone."""
+    _save_row_if_changed(row, profile)
     return row
 
 
 def save_utility(row: models.Utility, utility: Utility) -> models.Utility:
-    """Make the row and all under it say what `utility` says. Call within `audit.recording`."""
-    save_profile(row, utility)
-    _save_timeline(row, [each for each in utility.schedules if each.status != "draft"])
+    """Make the row, its schedules and its drafts match `utility`, deleting any others.
 
-    pairs = _paired(row.drafts.all(), utility.drafts, _get_draft_name)
-    for stored, schedules in pairs:
-        draft = stored or row.drafts.create(name=schedules[0].draft.name)
-        for stored_step, step in _paired(draft.schedules.all(), schedules, attrgetter("effective")):
-            step_row = stored_step or models.Schedule(utility=row, draft=draft)
-            if step_row.pk and load_schedule(step_row).draft.replaces != step.draft.replaces:
-                step_row.corrects = None
-            save_schedule(step_row, step)
-            _link_to_replaced(step_row, step)
-    for loose in row.schedules.filter(status="draft", draft=None):
-        loose.delete()
+    Call this inside `audit.recording`.
+    """
+    save_profile(row, utility)
+    non_drafts = [schedule for schedule in utility.schedules if schedule.status != "draft"]
+    _save_non_draft_schedules(row, non_drafts)
+
+    pairs = _match_rows_and_delete_rest(row.drafts.all(), utility.drafts, _get_draft_name)
+    for draft, schedules in pairs:
+        if draft is None:
+            draft = row.drafts.create(name=schedules[0].draft.name)
+        _save_draft_schedules(row, draft, schedules)
+
+    for orphan in row.schedules.filter(status="draft", draft=None):
+        orphan.delete()
     return row
 
 
-def _link_to_replaced(row: models.Schedule, schedule: Schedule) -> None:
-    """Let a draft from a file find the schedule that it replaces, even after that is moved."""
+def _save_draft_schedules(
+    utility_row: models.Utility, draft: models.Draft, schedules: Sequence[Schedule]
+) -> None:
+    pairs = _match_rows_and_delete_rest(draft.schedules.all(), schedules, attrgetter("effective"))
+    for row, schedule in pairs:
+        if row is None:
+            row = models.Schedule(utility=utility_row, draft=draft)
+        if row.pk and load_schedule(row).draft.replaces != schedule.draft.replaces:
+            row.corrects = None
+        save_schedule(row, schedule)
+        _link_to_replaced_schedule(row, schedule)
+
+
+def _link_to_replaced_schedule(row: models.Schedule, schedule: Schedule) -> None:
+    """Point an imported draft at the row it replaces, so the link survives a change of date."""
     replaces = schedule.draft.replaces
     if replaces is None or row.corrects_id:
         return
@@ -115,23 +146,29 @@ def _get_draft_name(draft: models.Draft | list[Schedule]) -> str:
     return draft[0].draft.name
 
 
-def _save_timeline(row: models.Utility, schedules: Sequence[Schedule]) -> None:
+def _save_non_draft_schedules(row: models.Utility, schedules: Sequence[Schedule]) -> None:
     """Make these the utility's published, proposed and withdrawn schedules."""
-    matches = _paired(
+    matches = _match_rows_and_delete_rest(
         row.schedules.exclude(status="draft"),
         schedules,
         attrgetter("effective", "status"),
         attrgetter("effective"),
     )
-    pairs = [(stored or models.Schedule(utility=row), each) for stored, each in matches]
+    pairs = []
+    for schedule_row, schedule in matches:
+        if schedule_row is None:
+            schedule_row = models.Schedule(utility=row)
+        pairs.append((schedule_row, schedule))
+
     _group_new_proposals(pairs)
     save_schedules(pairs)
 
 
 def _group_new_proposals(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> None:
-    """Join each newly proposed schedule to the one before, unless it is plainly another proposal.
+    """Give each newly proposed schedule the previous one's `plan`, unless it is plainly separate.
 
-    A rate file does not say which schedules were proposed together. Its ordinances and hearings do.
+    A rate file does not say which schedules were proposed together, so this compares their
+    ordinances and hearings.
     """
     proposed = [(row, schedule) for row, schedule in pairs if schedule.status == "proposed"]
     proposed.sort(key=lambda pair: pair[1].first_day)
@@ -139,31 +176,38 @@ def _group_new_proposals(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> N
         if row.pk and row.status == "proposed":
             continue
         has_own_hearing = schedule.hearing not in ("", previous.hearing)
-        is_another = has_own_hearing and schedule.citation != previous.citation
-        row.plan = new_revision() if is_another else previous_row.plan
+        if has_own_hearing and schedule.citation != previous.citation:
+            row.plan = new_revision()
+        else:
+            row.plan = previous_row.plan
 
 
 def save_schedules(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> None:
-    """Save each schedule in its row, even if one takes the date that another is leaving."""
-    leaving = [
-        row.pk
-        for row, schedule in pairs
-        if row.pk and (row.effective, row.status) != (schedule.effective, schedule.status)
-    ]
-    # Only withdrawn rows can share a date. Each of these is saved whole in the loop below.
-    models.Schedule.objects.filter(pk__in=leaving).update(status="withdrawn")
+    """Save each schedule in its row, even if it takes a date that another row is giving up."""
+    moving_ids = []
+    for row, schedule in pairs:
+        is_moving = row.effective != schedule.effective or row.status != schedule.status
+        if row.pk and is_moving:
+            moving_ids.append(row.pk)
+
+    # Withdrawn rows can share a date, so withdrawing these rows first avoids the unique
+    # constraints. The loop below then saves each row with its real status.
+    models.Schedule.objects.filter(pk__in=moving_ids).update(status="withdrawn")
     for row, schedule in pairs:
         save_schedule(row, schedule)
 
 
 def save_schedule(row: models.Schedule, schedule: Schedule) -> models.Schedule:
-    _save(row, schedule, **_make_draft_columns(row, schedule))
+    """Make the row and its classes, charges and other parts match `schedule`."""
+    _save_row_if_changed(row, schedule, **_make_draft_columns(row, schedule))
     for name in PARTS:
         stored_parts = getattr(row, name)
         identity = attrgetter(IDENTITY[name])
-        pairs = _paired(stored_parts.all(), getattr(schedule, name), identity)
-        for position, (stored, rule) in enumerate(pairs, start=1):
-            _save(stored or stored_parts.model(schedule=row), rule, position=position)
+        pairs = _match_rows_and_delete_rest(stored_parts.all(), getattr(schedule, name), identity)
+        for position, (part_row, rule) in enumerate(pairs, start=1):
+            if part_row is None:
+                part_row = stored_parts.model(schedule=row)
+            _save_row_if_changed(part_row, rule, position=position)
     return row
 
 
@@ -180,43 +224,52 @@ def _make_draft_columns(row: models.Schedule, schedule: Schedule) -> dict[str, A
         draft = row.utility.drafts.create(name=entry.name)
 
     begun_from = None
+    corrects = None
     if entry.replaces:
+        corrects = row.corrects
         begun_from = entry.replaces.model_dump(mode="json", exclude_defaults=True)
     return {
         "draft": draft,
         "begun_from": begun_from,
-        "corrects": row.corrects if entry.replaces else None,
+        "corrects": corrects,
         "removes": entry.removes,
         "blank_prices": list(entry.blank_prices),
     }
 
 
-def _paired(
+def _match_rows_and_delete_rest(
     rows: Iterable[Stored], rules: Sequence[Any], *identities: Callable[[Any], Hashable]
 ) -> Iterator[tuple[Stored | None, Any]]:
-    """Pair each rule with the row that holds it, if any, trying each identity in turn.
+    """Return a (row, rule) pair for each rule, after deleting the rows that match no rule.
 
-    Rows that hold no rule are deleted first.
+    A row matches a rule if an identity function gives the same value for both. The functions are
+    tried in order. A rule that matches no row is paired with None.
     """
     unmatched = list(rows)
     matches: list[Stored | None] = [None] * len(rules)
     for identity in identities:
-        spare: dict[Hashable, list[Stored]] = {}
+        rows_by_identity: dict[Hashable, list[Stored]] = {}
         for row in unmatched:
-            spare.setdefault(identity(row), []).append(row)
-        for position, rule in enumerate(rules):
-            candidates = spare.get(identity(rule))
-            if matches[position] is None and candidates:
-                matches[position] = candidates.pop(0)
-        unmatched = [row for candidates in spare.values() for row in candidates]
+            rows_by_identity.setdefault(identity(row), []).append(row)
+
+        for index, rule in enumerate(rules):
+            candidates = rows_by_identity.get(identity(rule))
+            if matches[index] is None and candidates:
+                matches[index] = candidates.pop(0)
+
+        unmatched = []
+        for leftover_rows in rows_by_identity.values():
+            unmatched.extend(leftover_rows)
+
     for row in unmatched:
         row.delete()
     return zip(matches, rules, strict=True)
 
 
-def _save(row: Model, rule: BaseModel, **more: object) -> None:
-    values = column_values(type(row), rule) | more
-    if row.pk is None or any(getattr(row, name) != value for name, value in values.items()):
+def _save_row_if_changed(row: Model, rule: BaseModel, **extra_columns: object) -> None:
+    values = column_values(type(row), rule) | extra_columns
+    is_new = row.pk is None
+    if is_new or any(getattr(row, name) != value for name, value in values.items()):
         for name, value in values.items():
             setattr(row, name, value)
         row.save()

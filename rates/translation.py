@@ -1,7 +1,7 @@
-"""The resident's language, for the length of a request.
+"""A small replacement for Django's `gettext`, which holds the resident's language for a request.
 
-This saves a fifth or more of a request over Django's `gettext`: a page calls it some 200 times.
-With Django left in English, the admin and its number formats never change either.
+It saves a fifth or more of a request's time, because a page calls `gettext` some 200 times.
+Django itself stays in English, so the admin and its number formats never change.
 """
 
 from collections.abc import Iterator
@@ -13,41 +13,50 @@ from gettext import NullTranslations, translation
 from django.conf import settings
 
 _ENGLISH = NullTranslations()
-_active: ContextVar[NullTranslations] = ContextVar("translations", default=_ENGLISH)
+_active_catalog: ContextVar[NullTranslations] = ContextVar("translations", default=_ENGLISH)
 
 
 @cache
-def _spanish() -> NullTranslations:
+def _load_spanish_catalog() -> NullTranslations:
     return translation("messages", settings.TRANSLATIONS, ["es"])
 
 
 @contextmanager
 def speaking(language: str) -> Iterator[None]:
-    token = _active.set(_spanish() if language == "es" else _ENGLISH)
+    """Use Spanish inside the block if the language is "es", and otherwise English."""
+    catalog = _ENGLISH
+    if language == "es":
+        catalog = _load_spanish_catalog()
+
+    token = _active_catalog.set(catalog)
     try:
         yield
     finally:
-        _active.reset(token)
+        _active_catalog.reset(token)
 
 
 def get_language() -> str:
-    return "en" if _active.get() is _ENGLISH else "es"
+    if _active_catalog.get() is _ENGLISH:
+        return "en"
+    return "es"
 
 
 def gettext(message: str) -> str:
-    return _active.get().gettext(message)
+    return _active_catalog.get().gettext(message)
 
 
 def ngettext(singular: str, plural: str, count: int) -> str:
-    return _active.get().ngettext(singular, plural, count)
+    return _active_catalog.get().ngettext(singular, plural, count)
 
 
 def gettext_noop(message: str) -> str:
-    """Marks a message that is translated later, when it is used."""
+    """Mark a message for the catalog, to be translated later when it is used."""
     return message
 
 
 def localized(holder: object, key: str) -> str:
-    """Text that staff wrote, in Spanish where that is active and they gave it."""
+    """Return the holder's `key` text, or its `key_es` if Spanish is active and staff wrote one."""
     spanish = getattr(holder, f"{key}_es")
-    return str(spanish if spanish and get_language() == "es" else getattr(holder, key))
+    if spanish and get_language() == "es":
+        return str(spanish)
+    return str(getattr(holder, key))

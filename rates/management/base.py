@@ -1,4 +1,4 @@
-"""What Sewerbill's commands share."""
+"""The base class of Sewerbill's management commands, and its error messages."""
 
 import sys
 from io import TextIOWrapper
@@ -13,12 +13,15 @@ from rates.ratefile.text import RateFileError
 from rates.storage import load_utility
 
 # These are PostgreSQL's codes for a missing privilege, and for having no schema to create in.
-_LACKS_A_RIGHT = ("42501", "3F000")
-_DAMAGED = ("XX001", "XX002", "SQLITE_CORRUPT", "SQLITE_NOTADB")
+_MISSING_PRIVILEGE_CODES = ("42501", "3F000")
+_CORRUPTION_CODES = ("XX001", "XX002", "SQLITE_CORRUPT", "SQLITE_NOTADB")
 
 
 class PlainCommand(BaseCommand):
-    """Ends with a message and exit status 1, not a traceback, where the cause is outside it."""
+    """A command that reports a file or database failure with a message instead of a traceback.
+
+    It then exits with status 1.
+    """
 
     def execute(self, *args: Any, **options: Any) -> Any:
         # Output is UTF-8 with bare line feeds, whatever the terminal's own settings.
@@ -29,43 +32,54 @@ class PlainCommand(BaseCommand):
         except RateFileError as error:
             raise CommandError(error) from None
         except BrokenPipeError:
-            sys.stdout = None  # the reader left, as `head` does; nothing remains to flush
+            # The program reading the output has quit, as `head` does, so Python must not flush.
+            sys.stdout = None
             raise SystemExit(1) from None
         except (OSError, DatabaseError, InterfaceError) as error:
             raise CommandError(_describe_failure(error)) from None
 
     def stored_utility(self, slug: str) -> Utility:
+        """Set up the database if needed, and return the utility with all of its schedules."""
         set_up_database()
-        if loaded := load_utility(slug):
-            return loaded[1]
-        raise CommandError(f'There is no utility "{slug}". Its slug is the name in its address.')
+        loaded = load_utility(slug)
+        if loaded is None:
+            raise CommandError(
+                f'There is no utility "{slug}". Its slug is the name in its address.'
+            )
+        _revision, utility = loaded
+        return utility
 
 
 def _describe_failure(error: Exception) -> str:
     if is_full_disk(error):
         return DISK_IS_FULL
     if isinstance(error, OSError):
-        return f"{error.filename}: {error.strerror}." if error.filename else str(error)
+        if error.filename:
+            return f"{error.filename}: {error.strerror}."
+        return str(error)
 
-    original = _find_drivers_error(error)
+    original = _unwrap_driver_error(error)
     sqlstate = getattr(original, "sqlstate", None)
-    if sqlstate in _LACKS_A_RIGHT:
-        return _explain_missing_right(str(original).partition("\n")[0])
-    if sqlstate in _DAMAGED or getattr(original, "sqlite_errorname", "").startswith(_DAMAGED):
+    if sqlstate in _MISSING_PRIVILEGE_CODES:
+        first_line = str(original).partition("\n")[0]
+        return _explain_missing_privilege(first_line)
+
+    sqlite_code = getattr(original, "sqlite_errorname", "")
+    if sqlstate in _CORRUPTION_CODES or sqlite_code.startswith(_CORRUPTION_CODES):
         return f"The database is damaged ({error}). Use `restore` to put back a backup."
     if isinstance(error, OperationalError | InterfaceError):
         return f"The database does not answer. Check DATABASE_URL, and that it is running.\n{error}"
     return f"The database failed: {error}"
 
 
-def _find_drivers_error(error: BaseException) -> BaseException:
+def _unwrap_driver_error(error: BaseException) -> BaseException:
     """Return the database driver's own error, which Django wraps once or twice."""
     while isinstance(error, DatabaseError) and error.__context__:
         error = error.__context__
     return error
 
 
-def _explain_missing_right(refusal: str) -> str:
+def _explain_missing_privilege(refusal: str) -> str:
     if "schema" not in refusal:
         return (
             f"PostgreSQL refused: {refusal}. Sewerbill's tables must belong to the user in "

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from rates import models
-from rates.examples import run_examples
+from rates.examples import Outcome, run_examples
 from rates.installation import set_up_database
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import PUBLIC
@@ -17,17 +17,28 @@ class Command(PlainCommand):
 
     def handle(self, *args: Any, slugs: list[str], **options: Any) -> None:
         set_up_database()
-        failed = 0
-        for slug in slugs or list(models.Utility.objects.values_list("slug", flat=True)):
+        if not slugs:
+            slugs = list(models.Utility.objects.values_list("slug", flat=True))
+
+        public_failure_count = 0
+        for slug in slugs:
             utility = self.stored_utility(slug)
             for schedule in utility.schedules:
-                where = f"{slug}, {schedule.effective or 'no start'}, {schedule.status}"
+                schedule_name = f"{slug}, {schedule.effective or 'no start'}, {schedule.status}"
                 for outcome in run_examples(utility, schedule):
-                    verdict = "FAIL" if outcome.failure else "pass"
-                    detail = outcome.failure or outcome.known_difference
-                    self.stdout.write(
-                        f'{verdict} {where}: "{outcome.example.title}" {detail}'.strip()
-                    )
-                    failed += bool(outcome.failure) and schedule.status in PUBLIC
-        if failed:
-            raise CommandError(f"Failing examples in published schedules: {failed}.")
+                    self.stdout.write(_format_outcome(schedule_name, outcome))
+                    if outcome.failure and schedule.status in PUBLIC:
+                        public_failure_count += 1
+
+        if public_failure_count:
+            raise CommandError(f"Failing examples in published schedules: {public_failure_count}.")
+
+
+def _format_outcome(schedule_name: str, outcome: Outcome) -> str:
+    if outcome.failure:
+        verdict = "FAIL"
+        detail = outcome.failure
+    else:
+        verdict = "pass"
+        detail = outcome.known_difference
+    return f'{verdict} {schedule_name}: "{outcome.example.title}" {detail}'.strip()
