@@ -1,4 +1,4 @@
-"""A resident's parameters, read as the case that they describe."""
+"""Reading a resident's parameters into a `Case`, which holds valid inputs for one bill."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -29,13 +29,15 @@ from rates.translation import gettext as _
 
 
 class Case(NamedTuple):
+    """One account's inputs for one bill, after they have been read and validated."""
+
     utility: Utility
     parameters: Given
     selection: Selection
     usage: Usage
-    # The slots of the winter bills that were not typed, but projected.
+    # These name the winter bills that the site projected, because the resident left them blank.
     projected: tuple[str, ...] = ()
-    # Every volume that the site supplied, those projected bills included.
+    # These are all the volumes that the site supplied, including the projected bills.
     estimated: tuple[Estimate, ...] = ()
 
     @property
@@ -61,18 +63,23 @@ class Case(NamedTuple):
 
     @property
     def has_calendar_days(self) -> bool:
-        """Whether any winter bill's days were taken from the calendar, and not from the bill."""
+        """True if any winter bill's days came from the calendar, and not from the bill."""
         if self.selection.entry != "bills" or self.parameters.get("calendar_days") != "1":
             return False
-        return any(b.days and not self.parameters.get(f"days_{b.month}") for b in self.typed_bills)
+        for bill in self.typed_bills:
+            if bill.days and not self.parameters.get(f"days_{bill.month}"):
+                return True
+        return False
 
     @property
     def winter(self) -> Winter | None:
         return winter_on(self.utility, self.customer, self.usage.date)
 
 
-@dataclass(slots=True)
-class _WinterFigures:
+@dataclass
+class _WinterInputs:
+    """What the resident gave about the winter: its bills, or else a known average."""
+
     bills: tuple[WinterBill, ...] = ()
     earlier: tuple[Fraction, ...] = ()
     average: Fraction | None = None
@@ -80,27 +87,40 @@ class _WinterFigures:
     estimated: tuple[Estimate, ...] = ()
 
 
-_NO_WINTER = _WinterFigures()
+_NO_WINTER = _WinterInputs()
 
 
 def read_case(
     utility: Utility, parameters: Given, today: date, schedule: Schedule | None = None
 ) -> Case:
-    """Raises InvalidInput. The date picks the schedule, unless one is given."""
+    """Return the case that the parameters describe, or raise InvalidInput.
+
+    The bill's date picks the rate schedule, unless `schedule` is given.
+    """
     reader = Reader(utility, parameters)
     return read_figures(reader, read_selection(reader, today, schedule))
 
 
 def read_figures(reader: Reader, selection: Selection) -> Case:
-    """Raises InvalidInput, with the errors of the selection too."""
+    """Read the volumes, days and counts that a selection asks for, and return the case.
+
+    Raises InvalidInput, which includes any errors that were found in the selection.
+    """
     if "customer" in reader.errors:
-        reader.finish()  # what else is needed depends on the class
-    customer, wanted, rule = selection.customer, selection.needs, selection.customer.average
-    units, winter = _read_units(reader, wanted), _NO_WINTER
-    if rule and _reads_winter(reader, selection):
+        # What else is needed depends on the customer class, so nothing more can be checked.
+        reader.finish()
+
+    customer = selection.customer
+    rule = customer.average
+    wanted = selection.needs
+    units = _read_living_units(reader, wanted)
+
+    winter = _NO_WINTER
+    if rule and _should_read_winter(reader, selection):
         winter = _read_winter(reader, rule, selection)
-        if wanted.winter == "optional" and _forgive_blank_bills(reader):
+        if wanted.winter == "optional" and _clear_blank_bill_errors(reader):
             winter = _NO_WINTER
+
     usage = Usage(
         customer.slug,
         selection.date,
@@ -112,19 +132,21 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
         chosen=selection.chosen,
         billing=reader.utility.billing,
     )
+
     if rule and winter is not _NO_WINTER:
         may_lapse = rule.may_lapse and wanted.winter != "optional"
-        if may_lapse and not reader.errors and _has_lapsed(customer, usage):
-            wanted = _needs_as_new(reader, selection)
+        if may_lapse and not reader.errors and _gives_no_average(customer, usage):
+            wanted = _find_needs_as_new_account(reader, selection)
     elif wanted.winter == "unless_use":
         wanted = wanted._replace(use="required", days=_has_daily_charge(selection))
-    usage = _with_this_bill(usage, reader, wanted)
+
+    usage = _add_current_bill_inputs(usage, reader, wanted)
     reader.finish()
     estimated = reader.estimated + winter.estimated
     return Case(reader.utility, reader.parameters, selection, usage, winter.projected, estimated)
 
 
-def _reads_winter(reader: Reader, selection: Selection) -> bool:
+def _should_read_winter(reader: Reader, selection: Selection) -> bool:
     need = selection.needs.winter
     if need == "unless_use":
         return not reader.text("use") and has_winter_figures(reader.parameters)
@@ -133,8 +155,8 @@ def _reads_winter(reader: Reader, selection: Selection) -> bool:
     return need == "required" and not can_do_without_winter(reader, selection)
 
 
-def _forgive_blank_bills(reader: Reader) -> bool:
-    """Take back the errors for winter figures that are blank. Return True if there were any."""
+def _clear_blank_bill_errors(reader: Reader) -> bool:
+    """Remove the errors for winter fields that are blank. Return True if there were any."""
     blank = [name for name in reader.errors if name in WINTER_FIGURES and not reader.text(name)]
     for name in blank:
         del reader.errors[name]
@@ -148,8 +170,11 @@ def can_do_without_winter(reader: Reader, selection: Selection) -> bool:
         return False
     if has_winter_figures(reader.parameters):
         return False
-    usage = _with_this_bill(Usage(customer.slug, selection.date), reader, selection.needs)
-    return is_below_any_average(customer.for_units(_read_units(reader, selection.needs)), usage)
+
+    usage = Usage(customer.slug, selection.date)
+    usage = _add_current_bill_inputs(usage, reader, selection.needs)
+    units = _read_living_units(reader, selection.needs)
+    return is_below_any_average(customer.for_units(units), usage)
 
 
 def _has_daily_charge(selection: Selection) -> bool:
@@ -157,37 +182,43 @@ def _has_daily_charge(selection: Selection) -> bool:
     return any(charge.per_days for charge in charges)
 
 
-def _read_winter(reader: Reader, rule: Average, selection: Selection) -> _WinterFigures:
+def _read_winter(reader: Reader, rule: Average, selection: Selection) -> _WinterInputs:
     if selection.entry == "average":
         average = reader.volume("average")
         if average is None:
             reader.refuse("average", _("Enter your average."))
-        return _WinterFigures(average=average)
+        return _WinterInputs(average=average)
+
     earlier: tuple[Fraction, ...] = ()
     if rule.winters:
         given = [reader.volume(name) for name in EARLIER[: rule.winters - 1]]
-        earlier = tuple(figure for figure in given if figure is not None)
-    is_projection = reader.choice("projection", YES_OR_NO) == "1"
-    projection = _read_projection(reader, rule, selection) if is_projection else None
-    if projection:
-        projection.earlier = earlier
-        return projection
+        earlier = tuple(volume for volume in given if volume is not None)
+
+    if reader.choice("projection", YES_OR_NO) == "1":
+        projection = _read_projection(reader, rule, selection)
+        if projection:
+            projection.earlier = earlier
+            return projection
+
     bills = _read_bills(reader, rule, selection, blanks_allowed=rule.min_bills is not None)
-    return _WinterFigures(tuple(bills), earlier)
+    return _WinterInputs(tuple(bills), earlier)
 
 
-def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _WinterFigures | None:
-    """Return None if there is nothing to project from."""
+def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _WinterInputs | None:
+    """Return the winter with its blank bills projected, or None with nothing to project from."""
     so_far = _read_bills(reader, rule, selection, blanks_allowed=True)
     usual = reader.volume("usual")
     if not so_far and "usual" in reader.errors:
-        return _WinterFigures()  # No bill is needed once that mistake is corrected.
+        # Once the usual use is corrected no bill is needed, so none is asked for.
+        return _WinterInputs()
     if not so_far and usual is None:
         return None
     if so_far:
         bills = with_projected_bills(rule, so_far, usual)
     else:
-        days = _count_calendar_days(reader, selection) if rule.needs_days else {}
+        days = {}
+        if rule.needs_days:
+            days = _count_calendar_days(reader, selection)
         bills = [WinterBill(slot, usual or ZERO, days.get(slot)) for slot in rule.slots]
 
     projected = [bill for bill in bills if bill not in so_far]
@@ -197,7 +228,7 @@ def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _Wi
         bills = _read_bills(reader, rule, selection, blanks_allowed=False)
 
     source = _find_source_of_projection(reader, usual)
-    return _WinterFigures(
+    return _WinterInputs(
         tuple(bills),
         projected=tuple(bill.month for bill in projected),
         estimated=tuple(Estimate(f"use_{bill.month}", bill.volume, source) for bill in projected),
@@ -218,27 +249,30 @@ def _read_bills(
 ) -> list[WinterBill]:
     if selection.entry == "readings":
         return bills_from_readings(reader, rule, blanks_allowed)
-    return bills_from_use(reader, rule, blanks_allowed, _calendar_days(reader, selection))
 
-
-def _calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
-    """The calendar's days for each winter bill, where the resident has asked for them."""
-    if reader.choice("calendar_days", YES_OR_NO) != "1":
-        return {}
-    return _count_calendar_days(reader, selection)
+    calendar_days = {}
+    if reader.choice("calendar_days", YES_OR_NO) == "1":
+        calendar_days = _count_calendar_days(reader, selection)
+    return bills_from_use(reader, rule, blanks_allowed, calendar_days)
 
 
 def _count_calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
     winter = averaged_winter_on(reader.utility, selection.customer, selection.date)
-    return {slot.key: winter.days_in(slot) for slot in winter.bills} if winter else {}
+    if winter is None:
+        return {}
+    return {slot.key: winter.days_in(slot) for slot in winter.bills}
 
 
-def _has_lapsed(customer: CustomerClass, usage: Usage) -> bool:
+def _gives_no_average(customer: CustomerClass, usage: Usage) -> bool:
     rule = customer.for_units(usage.units).average
-    return rule is not None and own_average(rule, usage, Trace())[0] is None
+    if rule is None:
+        return False
+    average, _bills = own_average(rule, usage, Trace())
+    return average is None
 
 
-def _needs_as_new(reader: Reader, selection: Selection) -> Needs:
+def _find_needs_as_new_account(reader: Reader, selection: Selection) -> Needs:
+    """Return the inputs that a new account needs, and ask for this bill's use if it is one."""
     wanted = needs(selection.schedule, selection.customer, selection.date, True, selection.chosen)
     if wanted.use == "required" and not reader.text("use"):
         message = _(
@@ -249,7 +283,7 @@ def _needs_as_new(reader: Reader, selection: Selection) -> Needs:
     return wanted
 
 
-def _read_units(reader: Reader, wanted: Needs) -> int | None:
+def _read_living_units(reader: Reader, wanted: Needs) -> int | None:
     if not wanted.units and not wanted.optional_units:
         return None
     units = reader.count("units", MOST_LIVING_UNITS)
@@ -258,9 +292,10 @@ def _read_units(reader: Reader, wanted: Needs) -> int | None:
     return units
 
 
-def _with_this_bill(usage: Usage, reader: Reader, wanted: Needs) -> Usage:
+def _add_current_bill_inputs(usage: Usage, reader: Reader, wanted: Needs) -> Usage:
+    """Return the usage with this bill's use, credit, days and occupants, where they are needed."""
     if wanted.use != "no":
-        use, credit = _read_use(reader, wanted)
+        use, credit = _read_use_and_credit(reader, wanted)
         usage = usage._replace(use=use, credit=credit)
     if wanted.days:
         usage = usage._replace(days=reader.count("days", MOST_DAYS))
@@ -272,9 +307,12 @@ def _with_this_bill(usage: Usage, reader: Reader, wanted: Needs) -> Usage:
     return usage
 
 
-def _read_use(reader: Reader, wanted: Needs) -> tuple[Fraction | None, Fraction | None]:
+def _read_use_and_credit(reader: Reader, wanted: Needs) -> tuple[Fraction | None, Fraction | None]:
     use = reader.volume("use")
-    credit = reader.volume("credit") if wanted.credit else None
+    credit = None
+    if wanted.credit:
+        credit = reader.volume("credit")
+
     is_required = wanted.use == "required" and not wanted.is_flat_rate
     if use is None and (is_required or credit):
         reader.refuse("use", _("Enter this bill’s water use."))

@@ -1,4 +1,4 @@
-"""Dates as people type them, month first in every language."""
+"""Reading dates as people type them, and writing them. The month comes first in any language."""
 
 import re
 from datetime import date
@@ -52,13 +52,22 @@ _SPELLED_MONTHS = (
     "november noviembre",
     "december diciembre",
 )
-# Each name, and each abbreviation of three letters or more.
-MONTH_WORDS = {
-    name[:length]: number
-    for number, names in enumerate(_SPELLED_MONTHS, start=1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-}
+_SHORTEST_ABBREVIATION = 3
+# A two-digit year below this is in the 2000s, and any other is in the 1900s.
+_CENTURY_CUTOFF = 70
+
+
+def _index_month_words() -> dict[str, int]:
+    """Return each month's number by its English and Spanish names and their abbreviations."""
+    numbers = {}
+    for number, names in enumerate(_SPELLED_MONTHS, start=1):
+        for name in names.split():
+            for length in range(_SHORTEST_ABBREVIATION, len(name) + 1):
+                numbers[name[:length]] = number
+    return numbers
+
+
+MONTH_WORDS = _index_month_words()
 
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})"
@@ -76,14 +85,18 @@ _SPELLINGS = [
 
 
 def full_year(digits: str) -> int:
+    """Return the year that two or four digits stand for, such as 2026 for "26"."""
     year = int(digits)
     if len(digits) > 2:
         return year
-    return year + (2000 if year < 70 else 1900)
+    if year < _CENTURY_CUTOFF:
+        return 2000 + year
+    return 1900 + year
 
 
 def read_date(text: str) -> date:
-    day = _spelled(text)
+    """Return the date that was typed, or raise Unreadable."""
+    day = _parse_date(text)
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise Unreadable(
             _("Enter a year from %(first)s to %(last)s.") % {"first": FIRST_YEAR, "last": LAST_YEAR}
@@ -92,28 +105,37 @@ def read_date(text: str) -> date:
 
 
 @lru_cache(maxsize=4096)  # a city's accounts share a few reading days
-def _spelled(text: str) -> date:
+def _parse_date(text: str) -> date:
     text = tidy(text)
     for spelling in _SPELLINGS:
         parts = spelling.fullmatch(text)
-        if parts and (parts["month"].isdigit() or parts["month"] in MONTH_WORDS):
-            month = MONTH_WORDS.get(parts["month"]) or int(parts["month"])
-            try:
-                return date(full_year(parts["year"]), month, int(parts["day"]))
-            except ValueError:
-                raise Unreadable(
-                    _("The calendar has no such day. Put the month first, like 2/11/2021.")
-                ) from None
+        if parts is None:
+            continue
+        if parts["month"].isdigit():
+            month = int(parts["month"])
+        elif parts["month"] in MONTH_WORDS:
+            month = MONTH_WORDS[parts["month"]]
+        else:
+            continue
+
+        try:
+            return date(full_year(parts["year"]), month, int(parts["day"]))
+        except ValueError:
+            raise Unreadable(
+                _("The calendar has no such day. Put the month first, like 2/11/2021.")
+            ) from None
     raise Unreadable(_("Enter a date as month, day and year, like 2/11/2021."))
 
 
 def month_name(month: Month | int) -> str:
-    """As it stands within a sentence: lower case in Spanish."""
-    number = month if isinstance(month, int) else month_number(month)
-    return _(_MONTH_NAMES[number - 1])
+    """Return the month's name for the middle of a sentence, so it is lowercase in Spanish."""
+    if isinstance(month, str):
+        month = month_number(month)
+    return _(_MONTH_NAMES[month - 1])
 
 
 def long_date(day: date) -> str:
+    """Return a date such as "April 1, 2027", in the reader's language."""
     parts = {"month": month_name(day.month), "day": day.day, "year": day.year}
     return _("%(month)s %(day)s, %(year)s") % parts
 
@@ -123,10 +145,12 @@ def month_and_year(day: date) -> str:
 
 
 def slot_name(key: str) -> str:
-    """What stands before "bill": its month, or in a window "first", "second" and so on."""
-    return _(_ORDINALS[int(key) - 1]) if key.isdigit() else month_name(MONTH_WORDS[key])
+    """Return the word that names a winter bill: "January", or "second" for a numbered bill."""
+    if key.isdigit():
+        return _(_ORDINALS[int(key) - 1])
+    return month_name(MONTH_WORDS[key])
 
 
 def typed_date(day: date) -> str:
-    """As a US bill prints it, and as `read_date` reads it back."""
+    """Return a date such as "4/1/2027", which `read_date` can read back."""
     return f"{day.month}/{day.day}/{day.year}"

@@ -4,23 +4,25 @@ from typing import Literal, NamedTuple
 
 from rates.engine.exact import Fraction
 
+# This says where an estimated volume came from.
 Source = Literal[
-    # The average of the winter bills so far.
+    # It is the average of the winter bills so far.
     "bills_so_far",
-    # The winter bills that had no leak.
+    # It comes from the winter bills that had no leak.
     "other_bills",
-    # What the resident typed as their usual use, or as the use in place of a leak.
+    # The resident typed it as their usual use.
     "typed",
+    # The resident typed it as the use that replaces a bill with a leak.
     "instead",
     "last_average",
     "typical_use",
-    # It was worked back from the amount on a bill.
+    # It was calculated backward from the amount on a bill.
     "amount",
 ]
 
 
 class Estimate(NamedTuple):
     parameter: str
-    # It is in the utility's unit.
+    # The volume is in the utility's unit.
     volume: Fraction
     source: Source

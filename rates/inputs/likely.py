@@ -1,4 +1,7 @@
-"""What amounts of water and lengths of bill are likely. Others are remarked on, never refused."""
+"""Which amounts of water and lengths of bill are likely, and what a typical home uses.
+
+An unlikely number gets a warning. It is never refused.
+"""
 
 from rates.calendar import Winter
 from rates.engine import Average, CustomerClass
@@ -7,16 +10,21 @@ from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, convert, 
 from rates.inputs.names import Value
 from rates.ratefile.schema import Profile, Utility
 
-# In gallons a month. A dripping tap passes the first; few homes reach a tenth of the second.
+# These limits are in gallons a month. A dripping faucet uses more than the lower one, and few
+# homes reach a tenth of the upper one.
 TOO_LITTLE = 100
 TOO_MUCH = 250_000
-# A home's month. Figures that mostly fall outside the second and third are likely in another unit.
-USUAL, SELDOM_LESS, SELDOM_MORE = 5000, 400, 100_000
+# A typical home uses this many gallons a month.
+USUAL = 5000
+# If most of a home's bills are outside this range of gallons a month, they are probably in another
+# unit.
+SELDOM_LESS = 400
+SELDOM_MORE = 100_000
 _MANY_HOMES = 100
 
 
 def monthly_gallons(utility: Profile, volume: Fraction, unit: Unit, months: int = 0) -> Fraction:
-    """`months` is how many the volume covers, where that is not one water bill's."""
+    """Return a volume as gallons a month. It covers one water bill, unless `months` is given."""
     gallons = convert(volume, unit, "gal", utility.gallons_per_ccf)
     return gallons / (months or MONTHS_PER_READING[utility.billing])
 
@@ -26,23 +34,28 @@ def is_likely_use(gallons_a_month: Fraction) -> bool:
 
 
 def are_likely_days(days: int, months: int) -> bool:
-    """From half to one and a half times the period."""
+    """Return True if the days are from half to one and a half times that many months."""
     return months * DAYS_A_MONTH <= 2 * days <= 3 * months * DAYS_A_MONTH
 
 
 def homes_served(utility: Utility, customer: CustomerClass) -> int:
-    """The first kind of account is one home. Any other may be a whole block of them."""
-    is_first = any(customer.slug == rules.classes[0].slug for rules in utility.published)
-    return 1 if is_first else _MANY_HOMES
+    """Return how many homes' water an account of this class might use.
+
+    The first customer class is taken to be one home. Any other may be an apartment building.
+    """
+    for rules in utility.published:
+        if customer.slug == rules.classes[0].slug:
+            return 1
+    return _MANY_HOMES
 
 
 def distance_from_usual(gallons_a_month: Fraction) -> Fraction:
-    """How many times larger or smaller than a usual home's month this is."""
+    """Return how many times larger or smaller this is than a typical home's monthly use."""
     return max(gallons_a_month / USUAL, USUAL / gallons_a_month)
 
 
 def typical_use(utility: Profile) -> Fraction:
-    """A typical home's water on one bill, in the utility's unit."""
+    """Return a typical home's water on one bill, in the utility's unit."""
     if utility.typical_use:
         return utility.typical_use
     gallons = Fraction(USUAL * MONTHS_PER_READING[utility.billing])
@@ -56,7 +69,7 @@ def typical_winter_bill(utility: Profile, rule: Average) -> Fraction:
 
 
 def typical_bills(utility: Profile, winter: Winter) -> dict[str, Value]:
-    """The parameters of a winter in which each bill is a typical home's."""
+    """Return the parameters of a winter in which each bill is a typical home's."""
     months = Fraction(winter.cycle.months_per_winter_bill, MONTHS_PER_READING[utility.billing])
     parameters: dict[str, Value] = {"entry": "bills"}
     for slot in winter.bills:
@@ -66,8 +79,10 @@ def typical_bills(utility: Profile, winter: Winter) -> dict[str, Value]:
 
 
 def typical_account(utility: Profile, customer: CustomerClass) -> dict[str, Value]:
-    """The parameters of one home whose average, and use on this bill, are typical."""
-    use, rule, days = typical_use(utility), customer.average, usual_days(utility.billing)
+    """Return the parameters of one home whose average, and use on this bill, are typical."""
+    use = typical_use(utility)
+    rule = customer.average
+    days = usual_days(utility.billing)
     parameters: dict[str, Value] = {"entry": "average", "average": use, "units": 1, "occupants": 2}
     if rule and rule.prorate and rule.standard_days:
         parameters |= {"average": use * rule.standard_days / days, "days": days}

@@ -8,8 +8,8 @@ from rates.inputs.parameters import SLOTS as SLOTS
 from rates.inputs.parameters import TABLE, list_names
 
 Parameters = Mapping[str, str]
-# Text as it was typed, or a figure that has been read already, which for a volume is in the
-# utility's own unit.
+# A parameter's value is either the text that was typed, or a number that has already been read.
+# A volume that has been read is in the utility's own unit.
 Value = str | Fraction | int
 Given = Mapping[str, Value]
 
@@ -26,8 +26,10 @@ _CHOICE = re.compile(r"choice_[a-z0-9_-]{1,50}")
 
 LONGEST_FIELD = 40
 MOST_DAYS = 400
-MOST_LIVING_UNITS = MOST_OCCUPANTS = 10_000
-FIRST_YEAR, LAST_YEAR = 1900, 2200
+MOST_LIVING_UNITS = 10_000
+MOST_OCCUPANTS = 10_000
+FIRST_YEAR = 1900
+LAST_YEAR = 2200
 
 
 def is_parameter(name: str) -> bool:
@@ -35,6 +37,7 @@ def is_parameter(name: str) -> bool:
 
 
 def is_choice(name: str) -> bool:
+    """Return True for a parameter that answers a price question, such as `choice_meter`."""
     return bool(_CHOICE.fullmatch(name))
 
 
@@ -43,4 +46,5 @@ def is_volume(name: str) -> bool:
 
 
 def has_winter_figures(given: Given) -> bool:
+    """Return True if any winter bill, meter reading or average was given."""
     return any(str(given[name]).strip() for name in _WINTER_FIGURES.intersection(given))

@@ -1,4 +1,4 @@
-"""Numbers as people type them. They mean the same in every language: 4,500 is never 4.5."""
+"""Reading numbers as people type them. In every language, 4,500 is never 4.5."""
 
 import re
 import unicodedata
@@ -28,22 +28,23 @@ _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 class Unreadable(ValueError):
-    """Typed text that is ambiguous or impossible. The message says how to mend it."""
+    """Typed text is ambiguous or impossible. The message says how to fix it."""
 
 
 def tidy(text: str) -> str:
-    """Lower case, with plain digits and single spaces."""
+    """Return the text in lowercase, with plain digits and single spaces."""
     if len(text.strip()) > LONGEST_FIELD:
         raise Unreadable(_("Use %(limit)s characters or fewer.") % {"limit": LONGEST_FIELD})
-    # Zero-width and direction marks come along unseen when a figure is copied from a web page.
-    visible = "".join(sign for sign in text if unicodedata.category(sign) != "Cf")
+    # Zero-width and direction marks come along unseen when a number is copied from a web page.
+    visible = "".join(character for character in text if unicodedata.category(character) != "Cf")
     if re.search(r"(?<!ft)[⁰¹²³⁴-⁹¼-¾]", visible):
-        return visible  # NFKC would read 10³ as 103
+        # Normalizing would turn 10³ into 103, so superscripts and fractions are left to be refused.
+        return visible
     return " ".join(unicodedata.normalize("NFKC", visible).lower().split())
 
 
 def read_number(text: str, example: str) -> Fraction:
-    """Tidy text as a number that is zero or more."""
+    """Return the number, zero or more, in text that has been through `tidy`. Raises Unreadable."""
     if _NUMBER.fullmatch(text):
         return Fraction(Decimal(text.replace(",", "").replace(" ", "")))
     if re.fullmatch(r"[-−–] ?\$?[0-9.][0-9., ]*|\(\$?[0-9.,]+\)", text):
@@ -60,15 +61,23 @@ def read_number(text: str, example: str) -> Fraction:
 
 
 def read_volume(text: str, unit: Unit) -> tuple[Fraction, Unit]:
-    """The volume and its unit, which is `unit` unless the text names its own."""
+    """Return the volume and its unit, which is `unit` unless the text names its own."""
     if len(text) < 10 and text.isdigit() and text.isascii():
         return Fraction(int(text)), unit
-    text, thousands = tidy(text), False
+
+    text = tidy(text)
     if re.search(r"\$|usd|d[oó]l+ar", text):
         raise Unreadable(_("This asks for water, not dollars. Enter the amount of water."))
-    if suffix := _UNIT_SUFFIX.fullmatch(text):
-        text, thousands = suffix["number"], bool(suffix["k"])
-        unit = next((named for named in UNIT_WORDS if suffix[named]), unit)
+
+    thousands = False
+    suffix = _UNIT_SUFFIX.fullmatch(text)
+    if suffix:
+        text = suffix["number"]
+        thousands = bool(suffix["k"])
+        for named_unit in UNIT_WORDS:
+            if suffix[named_unit]:
+                unit = named_unit
+
     if thousands and unit == "kgal":
         raise Unreadable(_("This is already counted in thousands, so leave out the “k”."))
     if unit in SMALL_UNITS and not thousands and _COULD_BE_THOUSANDS.fullmatch(text):
@@ -76,41 +85,53 @@ def read_volume(text: str, unit: Unit) -> tuple[Fraction, Unit]:
             _("“%(typed)s” can be read in more than one way. If you mean %(whole)s, type that.")
             % {"typed": text, "whole": text.replace(".", ",")}
         )
-    volume = read_number(text, "4,500" if unit in SMALL_UNITS else "4.5")
-    return at_most(volume * 1000 if thousands else volume, LARGEST_VOLUME), unit
+
+    example = "4.5"
+    if unit in SMALL_UNITS:
+        example = "4,500"
+    volume = read_number(text, example)
+    if thousands:
+        volume *= 1000
+    return at_most(volume, LARGEST_VOLUME), unit
 
 
 def typed_volume(volume: Fraction, places: int = 4) -> str:
-    """As `read_volume` reads it back: never with the three places that look like thousands."""
+    """Return a volume as text that `read_volume` can read back."""
     text = decimal_text(volume, places)
-    return f"{text}0" if _COULD_BE_THOUSANDS.fullmatch(text) else text
+    if _COULD_BE_THOUSANDS.fullmatch(text):
+        # "4.125" would be refused, since it might mean 4,125. "4.1250" cannot be mistaken.
+        return f"{text}0"
+    return text
 
 
 def to_typed_places(volume: Fraction) -> Fraction:
-    """The volume as `typed_volume` writes it, so that a link gives the very same bill."""
-    return volume if volume.denominator == 1 else round_to(volume, Fraction(1, 10_000))
+    """Round a volume to the four decimals that a link holds, so the link gives the same bill."""
+    return round_to(volume, Fraction(1, 10_000))
 
 
 def typed_out(given: Given) -> dict[str, str]:
-    """The parameters as text, for an address or a form."""
+    """Return the parameters as text, for a URL or a form."""
     typed = {}
     for name, value in given.items():
-        if isinstance(value, Fraction):
-            typed[name] = typed_volume(value) if is_volume(name) else money_text(value)
-        else:
+        if not isinstance(value, Fraction):
             typed[name] = str(value)
+        elif is_volume(name):
+            typed[name] = typed_volume(value)
+        else:
+            typed[name] = money_text(value)
     return typed
 
 
 def read_money(text: str) -> Fraction:
-    amount = read_number(re.sub(r"^(us)?\$ ?| ?(usd|\$|dollars)$", "", tidy(text)), "36.66")
+    without_currency = re.sub(r"^(us)?\$ ?| ?(usd|\$|dollars)$", "", tidy(text))
+    amount = read_number(without_currency, "36.66")
     if not fits_places(amount, 2):
         raise Unreadable(_("Enter dollars and cents, like 36.66."))
     return at_most(amount, LARGEST_VOLUME)
 
 
 def read_count(text: str, most: int) -> int:
-    """A whole number of days or of living units."""
+    """Return a whole number from 1 to `most`, such as of days or living units."""
     text = re.sub(r" ?(days?|d[ií]as?|units?|unidad(es)?)$", "", tidy(text))
     if _NUMBER.fullmatch(text) and not _COULD_BE_THOUSANDS.fullmatch(text):
         number = read_number(text, "30")
@@ -120,6 +141,7 @@ def read_count(text: str, most: int) -> int:
 
 
 def at_most(number: Fraction, limit: int) -> Fraction:
+    """Return the number unchanged, or raise Unreadable if it is over the limit."""
     if number > limit:
         raise Unreadable(_("Enter a number no larger than %(limit)s.") % {"limit": f"{limit:,}"})
     return number

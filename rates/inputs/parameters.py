@@ -1,6 +1,6 @@
 """The one table of the estimate's parameters.
 
-Forms, links, the API and its description, stored examples and account lists all go by it.
+Forms, links, the API and its description, stored examples and account lists all use this table.
 """
 
 from typing import Literal, NamedTuple
@@ -10,19 +10,19 @@ from rates.engine.units import MONTHS, UNITS
 
 Kind = Literal["choice", "date", "volume", "count", "money"]
 Scope = Literal[
-    # It decides which figures are asked for.
+    # The parameter decides which other inputs are needed.
     "selection",
-    # It is a figure of the winter, of an earlier winter, of the bill in hand, or of the account.
+    # The parameter is a number about the winter, an earlier winter, this bill or the account.
     "winter",
     "earlier",
     "bill",
     "account",
-    # It asks something further about the bill, and does not change the bill.
+    # The parameter asks a further question about the bill, and does not change the bill.
     "question",
     "presentation",
 ]
 
-# What names a winter bill: its month, or its number in a window of dates.
+# A slot names a winter bill, either by its month or by its number in a window of dates.
 SLOTS = (*MONTHS, *map(str, range(1, 13)))
 OWN_BILLS = tuple(f"own_{number}" for number in range(1, 13))
 YES_OR_NO = ("0", "1")
@@ -33,13 +33,13 @@ class Parameter(NamedTuple):
     kind: Kind
     scope: Scope
     description: str
-    # The values that it may have, where they are the same for every utility.
+    # These are the allowed values, if they are the same for every utility.
     options: tuple[str, ...] = ()
-    # True if it is set aside with its winter's figures while a page is about another winter.
+    # If True, links store the value with its winter's bills while a page is about another winter.
     follows_its_winter: bool = False
 
 
-def _list_selectors() -> list[Parameter]:
+def _list_selection_parameters() -> list[Parameter]:
     return [
         Parameter("customer", "choice", "selection", "A class's slug. Default: the first."),
         Parameter(
@@ -119,7 +119,7 @@ def _list_selectors() -> list[Parameter]:
     ]
 
 
-def _list_winter_figures() -> list[Parameter]:
+def _list_winter_parameters() -> list[Parameter]:
     use = "The water use on that month's winter bill, or that bill of a window."
     days = "The days on that bill, where the rule weights by days."
     reading = "With entry=readings: the reading that starts the winter, or closes that bill."
@@ -127,20 +127,20 @@ def _list_winter_figures() -> list[Parameter]:
     average = "With entry=average: a known average, in place of the rounded one."
     earlier = "An earlier winter's figure, the latest first, where several winters count."
 
-    figures = []
+    parameters = []
     for slot in SLOTS:
-        figures.append(Parameter(f"use_{slot}", "volume", "winter", use))
-        figures.append(Parameter(f"days_{slot}", "count", "winter", days))
+        parameters.append(Parameter(f"use_{slot}", "volume", "winter", use))
+        parameters.append(Parameter(f"days_{slot}", "count", "winter", days))
     for point in ("start", *SLOTS):
-        figures.append(Parameter(f"read_{point}", "volume", "winter", reading))
-        figures.append(Parameter(f"date_{point}", "date", "winter", reading_date))
-    figures.append(Parameter("average", "volume", "winter", average))
+        parameters.append(Parameter(f"read_{point}", "volume", "winter", reading))
+        parameters.append(Parameter(f"date_{point}", "date", "winter", reading_date))
+    parameters.append(Parameter("average", "volume", "winter", average))
     for number in range(1, MOST_WINTERS):
-        figures.append(Parameter(f"earlier_{number}", "volume", "earlier", earlier))
-    return [figure._replace(follows_its_winter=True) for figure in figures]
+        parameters.append(Parameter(f"earlier_{number}", "volume", "earlier", earlier))
+    return [parameter._replace(follows_its_winter=True) for parameter in parameters]
 
 
-def _list_other_figures() -> list[Parameter]:
+def _list_bill_and_account_parameters() -> list[Parameter]:
     return [
         Parameter("use", "volume", "bill", "This bill's water use."),
         Parameter("days", "count", "bill", "This bill's days, where the rule prorates."),
@@ -162,7 +162,7 @@ def _list_other_figures() -> list[Parameter]:
     ]
 
 
-def _list_questions() -> list[Parameter]:
+def _list_question_parameters() -> list[Parameter]:
     questions = [
         Parameter(
             "billed", "money", "question", "The sewer amount on the real bill. Adds `check`."
@@ -210,7 +210,7 @@ def _list_questions() -> list[Parameter]:
     return questions
 
 
-def _list_presentation() -> list[Parameter]:
+def _list_presentation_parameters() -> list[Parameter]:
     return [
         Parameter(
             "lang",
@@ -223,15 +223,15 @@ def _list_presentation() -> list[Parameter]:
     ]
 
 
-# Each of a schedule's choices adds one more, called choice_<slug>.
+# Each of a schedule's choices adds one more parameter, called choice_<slug>.
 TABLE = {
     parameter.name: parameter
     for parameter in (
-        *_list_selectors(),
-        *_list_winter_figures(),
-        *_list_other_figures(),
-        *_list_questions(),
-        *_list_presentation(),
+        *_list_selection_parameters(),
+        *_list_winter_parameters(),
+        *_list_bill_and_account_parameters(),
+        *_list_question_parameters(),
+        *_list_presentation_parameters(),
     )
 }
 

@@ -1,4 +1,4 @@
-"""Reading many parameters at once, with every message kept at its own field."""
+"""Reading a set of parameters, and collecting an error message for each bad field."""
 
 from datetime import date
 from functools import lru_cache
@@ -18,26 +18,34 @@ Errors = dict[str, list[str]]
 
 
 class InvalidInput(Exception):
-    """Messages, keyed by parameter."""
+    """Some parameters are not valid. `errors` holds the messages, by parameter name."""
 
     def __init__(self, errors: Errors) -> None:
         super().__init__(", ".join(errors))
         self.errors = errors
 
     def in_one_line(self) -> str:
-        return " ".join(f"{name}: {' '.join(found)}" for name, found in self.errors.items())
+        """Return all the messages in one line, each after its parameter's name."""
+        parts = []
+        for name, messages in self.errors.items():
+            parts += [f"{name}:", *messages]
+        return " ".join(parts)
 
 
 class Reader:
-    """Each method gives None for a field that is blank, or that it has recorded an error for."""
+    """Reads parameters one at a time, and collects their errors.
+
+    A method that reads a value returns None if the field is blank or has an error.
+    """
 
     def __init__(
         self, utility: Utility, parameters: Given, estimated: tuple[Estimate, ...] = ()
     ) -> None:
-        # The site may supply parameters of its own, which then go on being marked as estimates.
+        # Volumes that the site supplies are read like typed ones, but stay listed as estimates.
         self.estimated = estimated
         if estimated:
-            parameters = {**parameters, **{each.parameter: each.volume for each in estimated}}
+            supplied = {estimate.parameter: estimate.volume for estimate in estimated}
+            parameters = {**parameters, **supplied}
         self.utility = utility
         self.parameters = parameters
         self.errors: Errors = {}
@@ -49,15 +57,22 @@ class Reader:
         return str(self.parameters.get(name, "")).strip()
 
     def refuse(self, name: str, message: object) -> None:
+        """Record an error for a field, unless the field has one already."""
         self.errors.setdefault(name, [str(message)])
 
     def finish(self) -> None:
+        """Raise InvalidInput if any error has been recorded."""
         if self.errors:
             raise InvalidInput(self.errors)
 
     def choice(self, name: str, options: tuple[Allowed, ...]) -> Allowed | None:
-        if name not in self.parameters or not (text := self.text(name).lower()):
+        """Return the option that the field names, in any case of letters."""
+        if name not in self.parameters:
             return None
+        text = self.text(name).lower()
+        if not text:
+            return None
+
         for option in options:
             if option == text:
                 return option
@@ -65,18 +80,19 @@ class Reader:
         return None
 
     def volume(self, name: str) -> Fraction | None:
-        """In the utility's unit."""
-        value, own = self.parameters.get(name, ""), self.utility.unit
+        """Return the field's volume, converted to the utility's unit."""
+        value = self.parameters.get(name, "")
         try:
             if not isinstance(value, str):
-                return at_most(Fraction(value) if isinstance(value, int) else value, LARGEST_VOLUME)
+                return at_most(Fraction(value), LARGEST_VOLUME)
             volume, unit = _typed_volume(value.strip(), self.unit)
         except Unreadable as error:
             self.refuse(name, error)
             return None
-        if volume is None or unit == own:
+
+        if volume is None or unit == self.utility.unit:
             return volume
-        return convert(volume, unit, own, self.utility.gallons_per_ccf)
+        return convert(volume, unit, self.utility.unit, self.utility.gallons_per_ccf)
 
     def count(self, name: str, most: int) -> int | None:
         try:
@@ -86,18 +102,23 @@ class Reader:
             return None
 
     def money(self, name: str) -> Fraction | None:
-        value = self.parameters.get(name)
+        if not self.text(name):
+            return None
+        value = self.parameters[name]
         try:
             if isinstance(value, Fraction):
                 return at_most(value, LARGEST_VOLUME)
-            return read_money(text) if (text := self.text(name)) else None
+            return read_money(self.text(name))
         except Unreadable as error:
             self.refuse(name, error)
             return None
 
     def date(self, name: str) -> date | None:
+        text = self.text(name)
+        if not text:
+            return None
         try:
-            return read_date(text) if (text := self.text(name)) else None
+            return read_date(text)
         except Unreadable as error:
             self.refuse(name, error)
             return None
@@ -106,9 +127,14 @@ class Reader:
 # A city's accounts have the same figures over and over.
 @lru_cache(maxsize=30_000)
 def _typed_volume(text: str, unit: Unit) -> tuple[Fraction | None, Unit]:
-    return read_volume(text, unit) if text else (None, unit)
+    if not text:
+        return None, unit
+    return read_volume(text, unit)
 
 
 @lru_cache(maxsize=1024)
 def _typed_count(value: Value, most: int) -> int | None:
-    return read_count(text, most) if (text := str(value).strip()) else None
+    text = str(value).strip()
+    if not text:
+        return None
+    return read_count(text, most)

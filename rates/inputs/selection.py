@@ -1,4 +1,4 @@
-"""The parameters that decide which figures are asked for."""
+"""Reading the bill's date, customer class and kind of account, which decide what else to ask."""
 
 import datetime
 from datetime import date
@@ -19,6 +19,8 @@ ENTRIES: tuple[Entry, ...] = ("bills", "readings", "average")
 
 
 class Selection(NamedTuple):
+    """Which bill is meant: its date, rates and account, and the inputs that those call for."""
+
     date: date
     schedule: Schedule
     customer: CustomerClass
@@ -27,39 +29,53 @@ class Selection(NamedTuple):
     unit: Unit
     chosen: Chosen
     needs: Needs
-    # The day that service began, where it was given.
+    # This is the day that service began, if it was given.
     moved_in: datetime.date | None = None
 
 
 def read_selection(reader: Reader, today: date, schedule: Schedule | None = None) -> Selection:
-    """A bad value is recorded and its default stands in, so that a form can still be drawn.
+    """Return the selection. A bad value is recorded in the reader, and its default is used.
 
-    The date picks the schedule. Where one is given, the bill is for that very day.
+    That lets a form be shown even when it has errors. The bill's date picks the rate schedule.
+    If `schedule` is given, `charge` and `projection` do not move the date.
     """
     day = reader.date("date") or reader.date("as_of") or today
     if schedule is None:
-        day = _day_meant(reader, day)
-        schedule = reader.utility.schedule_on(day) or _refuse_early_date(reader)
-    customer = schedule.classes[0]
-    if reader.text("customer"):
-        slug = reader.choice("customer", tuple([option.slug for option in schedule.classes]))
-        customer = schedule.customer(slug or "") or customer
+        day = _find_bill_date(reader, day)
+        schedule = reader.utility.schedule_on(day)
+    if schedule is None:
+        schedule = reader.utility.published[0]
+        _refuse_early_date(reader, schedule.first_day)
+
+    customer = _read_customer_class(reader, schedule)
     moved_in = reader.date("moved_in")
-    new_account = _is_new(reader, customer, day, moved_in)
-    chosen = {
-        choice.slug: reader.choice(f"choice_{choice.slug}", choice.option_slugs)
-        or choice.options[0].slug
-        for choice in schedule.choices_for(customer)
-    }
+    new_account = _is_new_account(reader, customer, day, moved_in)
+
+    chosen = {}
+    for choice in schedule.choices_for(customer):
+        answer = reader.choice(f"choice_{choice.slug}", choice.option_slugs)
+        chosen[choice.slug] = answer or choice.options[0].slug
+
     wanted = needs(schedule, customer, day, new_account, chosen)
-    entry = "bills" if wanted.winter == "no" else _entry(reader, customer)
+    entry: Entry = "bills"
+    if wanted.winter != "no":
+        entry = _read_entry_method(reader, customer)
     return Selection(
         day, schedule, customer, new_account, entry, reader.unit, chosen, wanted, moved_in
     )
 
 
-def _is_new(reader: Reader, customer: CustomerClass, day: date, moved_in: date | None) -> bool:
-    """Unless it is said outright, an account is new until its first whole winter is billed."""
+def _read_customer_class(reader: Reader, schedule: Schedule) -> CustomerClass:
+    """Return the class that was asked for, or else the schedule's first."""
+    slugs = tuple(customer.slug for customer in schedule.classes)
+    slug = reader.choice("customer", slugs)
+    return schedule.customer(slug or "") or schedule.classes[0]
+
+
+def _is_new_account(
+    reader: Reader, customer: CustomerClass, day: date, moved_in: date | None
+) -> bool:
+    """Unless `account` says otherwise, an account is new until its first whole winter applies."""
     account = reader.choice("account", ("established", "new"))
     if account or moved_in is None:
         return account == "new"
@@ -67,8 +83,8 @@ def _is_new(reader: Reader, customer: CustomerClass, day: date, moved_in: date |
     return winter is not None and winter.starts < first_whole_winter(winter, moved_in).starts
 
 
-def _day_meant(reader: Reader, day: date) -> date:
-    """Return the date of the bill that `charge` or `projection` asks for, or else that day."""
+def _find_bill_date(reader: Reader, day: date) -> date:
+    """Return the date of the bill that `charge` or `projection` asks for, or else `day`."""
     charge = reader.choice("charge", TABLE["charge"].options)
     if reader.text("date"):
         charge = None
@@ -88,27 +104,28 @@ def _day_meant(reader: Reader, day: date) -> date:
         return winter.previous().last_day
 
     is_on_use = not customer.in_season(day) and reader.text("use")
-    if is_on_use or _entry(reader, customer) == "average":
+    if is_on_use or _read_entry_method(reader, customer) == "average":
         return day
     return projected_winter(winter, day).first_bill(day)
 
 
-def _refuse_early_date(reader: Reader) -> Schedule:
-    earliest = reader.utility.published[0]
+def _refuse_early_date(reader: Reader, start: date) -> None:
     message = _("The earliest rates here start on %(date)s (%(iso)s). Enter that date or later.")
-    start = earliest.first_day
     reader.refuse("date", message % {"date": long_date(start), "iso": start.isoformat()})
-    return earliest
 
 
-def _entry(reader: Reader, customer: CustomerClass) -> Entry:
-    """Where `entry` is not given, the figures that are given say which way in was meant."""
+def _read_entry_method(reader: Reader, customer: CustomerClass) -> Entry:
+    """Return how the winter was entered. With no `entry`, the filled-in fields decide."""
     given = reader.choice("entry", TABLE["entry"].options)
     for entry in ENTRIES:
         if entry == given:
             return entry
-    implied: Entry = "average" if reader.text("average") else "bills"
+
+    rule = customer.average
+    if rule and any(reader.text(f"use_{slot}") for slot in rule.slots):
+        return "bills"
     if reader.text("read_start"):
-        implied = "readings"
-    slots = customer.average.slots if customer.average and implied != "bills" else ()
-    return "bills" if any(reader.text(f"use_{slot}") for slot in slots) else implied
+        return "readings"
+    if reader.text("average"):
+        return "average"
+    return "bills"

@@ -1,4 +1,4 @@
-"""A case's whole bill. The figures that only its other charges need are read here, apart."""
+"""Reading the inputs that only water, trash and the other charges need, for the whole bill."""
 
 from typing import NamedTuple
 
@@ -12,25 +12,37 @@ from rates.inputs.reader import InvalidInput, Reader
 
 class Whole(NamedTuple):
     usage: Usage
-    # None where something is lacking.
+    # This is None if an input in `lacking` is missing.
     bill: WholeBill | None
     lacking: list[Lack]
-    # The winter average by which tiers are set, if there is one.
+    # This is the winter average that sets the water tiers, if there is one.
     average: Fraction | None = None
 
 
 def wanted_by(charges: list[OtherCharge]) -> set[str]:
-    """The parameters that these charges go by."""
-    by_kind = {"volume": "use", "band": "use", "per_living_unit": "units"}
-    wanted = {by_kind[charge.kind] for charge in charges if charge.kind in by_kind}
-    return wanted | {"days" for charge in charges if charge.per_days}
+    """Return the names of the parameters that these charges depend on."""
+    wanted = set()
+    for charge in charges:
+        if charge.goes_by_volume:
+            wanted.add("use")
+        if charge.kind == "per_living_unit":
+            wanted.add("units")
+        if charge.per_days:
+            wanted.add("days")
+    return wanted
 
 
 def whole_of(case: Case, sewer: Bill, reader: Reader | None = None) -> Whole | None:
-    """None for a class with no other charges. A `reader` is told of any figure that is wrong."""
+    """Return the case's whole bill, or None for a class that has only sewer charges.
+
+    If a `reader` is given, errors in the other charges' inputs are recorded in it.
+    """
     if not case.schedule.other_charges_for(case.customer):
         return None
-    usage, reader = case.usage, reader or Reader(case.utility, case.parameters)
+    if reader is None:
+        reader = Reader(case.utility, case.parameters)
+
+    usage = case.usage
     charges = others_due(case.schedule, usage)
     wanted = wanted_by(charges)
     if "use" in wanted:
@@ -39,19 +51,28 @@ def whole_of(case: Case, sewer: Bill, reader: Reader | None = None) -> Whole | N
         usage = usage._replace(days=reader.count("days", MOST_DAYS))
     if "units" in wanted:
         usage = usage._replace(units=reader.count("units", MOST_LIVING_UNITS))
+
     if "out_of_season" in sewer.facts and any(charge.keys_from_average for charge in charges):
-        sewer = _with_its_average(case, sewer)
+        sewer = _add_winter_average(case, sewer)
     rules = case.schedule
     return Whole(usage, whole_bill(rules, usage, sewer), lacks(rules, usage, sewer), sewer.average)
 
 
 def whole_total(case: Case | None, sewer: Bill | None) -> Fraction | None:
-    whole = whole_of(case, sewer) if case and sewer else None
-    return whole.bill.total if whole and whole.bill else None
+    """Return the whole bill's total, or None if there is no whole bill."""
+    if case is None or sewer is None:
+        return None
+    whole = whole_of(case, sewer)
+    if whole is None or whole.bill is None:
+        return None
+    return whole.bill.total
 
 
-def _with_its_average(case: Case, sewer: Bill) -> Bill:
-    """Out of season the sewer needs no winter, but one that was typed still sets water's tiers."""
+def _add_winter_average(case: Case, sewer: Bill) -> Bill:
+    """Return an out-of-season sewer bill with its winter average, if a winter was typed.
+
+    The sewer charge does not need that average, but the water tiers do.
+    """
     assert case.winter is not None
     parameters = {**case.parameters, "use": "", "credit": "", "date": "", "as_of": ""}
     try:

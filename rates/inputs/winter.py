@@ -1,4 +1,4 @@
-"""The winter bills, from each bill's use or from meter readings."""
+"""Reading the winter bills, from each bill's use or from meter readings."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -17,19 +17,24 @@ from rates.translation import gettext as _
 def bills_from_use(
     reader: Reader, rule: Average, blanks_allowed: bool, blank_days: Mapping[str, int] | None = None
 ) -> list[WinterBill]:
-    """`blank_days` stand in for days that were left blank."""
-    bills, needs_days = [], rule.needs_days
+    """Return the winter bills that were typed. `blank_days` replace any days left blank."""
+    bills = []
+    needs_days = rule.needs_days
     for slot, use_name, days_name in _names_for(rule.slots):
         volume = reader.volume(use_name)
         if volume is None and not blanks_allowed:
             message = _("Enter the water use on your %(month)s bill.")
             reader.refuse(use_name, message % {"month": slot_name(slot)})
+
         days = None
         if needs_days:
-            days = reader.count(days_name, MOST_DAYS) or (blank_days or {}).get(slot)
-            if days is None and _counts(volume, rule, blanks_allowed):
+            days = reader.count(days_name, MOST_DAYS)
+            if days is None and blank_days:
+                days = blank_days.get(slot)
+            if days is None and _counts_toward_average(volume, rule, blanks_allowed):
                 message = _("Enter the number of days on your %(month)s bill.")
                 reader.refuse(days_name, message % {"month": slot_name(slot)})
+
         if volume is not None:
             bills.append(winter_bill_of((slot, volume, days)))
     return bills
@@ -40,23 +45,23 @@ def _names_for(slots: tuple[str, ...]) -> list[tuple[str, str, str]]:
     return [(slot, f"use_{slot}", f"days_{slot}") for slot in slots]
 
 
-def _counts(volume: Fraction | None, rule: Average, blanks_allowed: bool) -> bool:
-    return not blanks_allowed if volume is None else not rule.ignores(volume)
+def _counts_toward_average(volume: Fraction | None, rule: Average, blanks_allowed: bool) -> bool:
+    """Return True if a bill goes into the average, or will once its use is filled in."""
+    if volume is None:
+        return not blanks_allowed
+    return not rule.ignores(volume)
 
 
 def bills_from_readings(reader: Reader, rule: Average, blanks_allowed: bool) -> list[WinterBill]:
-    points: list[str] = ["start", *rule.slots]
+    """Return the winter bills that lie between the meter readings that were typed."""
+    points = ["start", *rule.slots]
     if blanks_allowed:
-        # Readings may start late or stop early. A gap between two would hide whose use it was.
-        given = [place for place, point in enumerate(points) if reader.text(f"read_{point}")]
-        if not given:
-            return []
-        first = min(given[0], len(points) - 2)
-        points = points[first : max(given[-1], first + 1) + 1]
-    readings = [(point, *_reading(reader, rule, point)) for point in points]
+        points = _trim_blank_readings(reader, points)
+    readings = [(point, *_read_meter_reading(reader, rule, point)) for point in points]
+
     bills = []
     for (_point, opening, opened), (point, closing, closed) in pairwise(readings):
-        days = _days_between(reader, point, opened, closed)
+        days = _count_days_between(reader, point, opened, closed)
         if opening is None or closing is None:
             continue
         if closing < opening:
@@ -71,7 +76,23 @@ def bills_from_readings(reader: Reader, rule: Average, blanks_allowed: bool) -> 
     return bills
 
 
-def _reading(reader: Reader, rule: Average, point: str) -> tuple[Fraction | None, date | None]:
+def _trim_blank_readings(reader: Reader, points: list[str]) -> list[str]:
+    """Return the points from the first typed reading to the last, and always two if any.
+
+    A blank between two readings stays required, since it would hide which bill the water is on.
+    """
+    typed = [index for index, point in enumerate(points) if reader.text(f"read_{point}")]
+    if not typed:
+        return []
+    first = min(typed[0], len(points) - 2)
+    last = max(typed[-1], first + 1)
+    return points[first : last + 1]
+
+
+def _read_meter_reading(
+    reader: Reader, rule: Average, point: str
+) -> tuple[Fraction | None, date | None]:
+    """Return one meter reading, and its date if the rule goes by days."""
     reading = reader.volume(f"read_{point}")
     if reading is None and point == "start":
         reader.refuse("read_start", _("Enter the meter reading from just before the first bill."))
@@ -86,7 +107,7 @@ def _reading(reader: Reader, rule: Average, point: str) -> tuple[Fraction | None
     return reading, day
 
 
-def _days_between(
+def _count_days_between(
     reader: Reader, point: str, opened: date | None, closed: date | None
 ) -> int | None:
     if opened is None or closed is None:
@@ -108,7 +129,12 @@ def with_projected_bills(
     volume = usual
     if volume is None:
         volume = sum((bill.volume for bill in bills), ZERO) / len(bills)
-    spans = [bill.days for bill in bills if bill.days]
-    days = round_to(Fraction(sum(spans), len(spans)), ONE).numerator if spans else None
+
+    days = None
+    known_days = [bill.days for bill in bills if bill.days]
+    if known_days:
+        mean_days = Fraction(sum(known_days), len(known_days))
+        days = int(round_to(mean_days, ONE))
+
     known = {bill.month: bill for bill in bills}
     return [known.get(slot) or WinterBill(slot, volume, days) for slot in rule.slots]
