@@ -1,4 +1,7 @@
-"""Rules + usage -> bill. Plain Python: no Django, no clock, no I/O."""
+"""Calculating a bill from a utility's rules and one account's usage.
+
+This package is plain Python. It uses no Django, clock, files or network.
+"""
 
 from rates.engine.averaging import Average, Window
 from rates.engine.bill import Bill, CountedBill, Fact, Line, Step, Usage, WinterBill

@@ -1,7 +1,9 @@
-"""From winter bills to the winter average."""
+"""Calculating the winter average from winter bills.
+
+This is the arithmetic. The rule that it follows, `Average`, is defined in averaging.py.
+"""
 
 from collections.abc import Sequence
-from functools import cache
 
 from rates.engine.averaging import Average
 from rates.engine.bill import CountedBill, Fact, Fate, Usage, WinterBill, counted_bill_of
@@ -11,25 +13,31 @@ from rates.engine.units import MONTHS_PER_READING, Billing
 
 _NEEDS_DAYS = "This rule goes by days, so every bill needs its days."
 
+# Bills are sorted by their size, then by a tiebreaker, and then by their position in the winter.
 _Rank = tuple[Fraction, Fraction | int, int]
 
 
 def own_average(
     rule: Average, usage: Usage, trace: Trace
 ) -> tuple[Fraction | None, list[CountedBill]]:
-    """Before its floor and cap, with the bills behind it. None means billed as new."""
+    """Return the account's average before its floor and cap, and the bills behind it.
+
+    The average is None if the winter does not count, so that the account is billed as new.
+    """
     counted: list[CountedBill] = []
     if usage.average is not None:
         average = trace.step("known_average", usage.average)
-    elif lack := shortfall(rule, usage.bills):
-        trace.facts.add(lack)
-        return None, counted
     else:
+        lack = shortfall(rule, usage.bills)
+        if lack:
+            trace.facts.add(lack)
+            return None, counted
         counted = count_bills(rule, usage.bills, trace)
         average = winter_figure(rule, counted, usage.billing, trace)
         if usage.earlier:
-            average = _across_winters(rule, average, usage.earlier, trace)
+            average = _combine_winters(rule, average, usage.earlier, trace)
         average = adjusted(rule, average, trace)
+
     if rule.too_low is not None and average <= rule.too_low:
         trace.facts.add("too_low")
         trace.step("too_low", average, average, rule.too_low)
@@ -38,16 +46,18 @@ def own_average(
 
 
 def shortfall(rule: Average, bills: Sequence[WinterBill]) -> Fact | None:
-    """Why these bills make no average, if they do not."""
-    counting = [b for b in bills if not rule.ignores(b.volume)] if rule.ignores_any else bills
+    """Return the reason that these bills give no average, or None if they give one."""
+    counting = bills
+    if rule.ignores_any:
+        counting = [bill for bill in bills if not rule.ignores(bill.volume)]
     if len(counting) < (rule.min_bills or 1):
         return "too_few_bills"
-    if rule.min_days and sum(map(_days_of, counting)) < rule.min_days:
+    if rule.min_days and sum(map(_get_days, counting)) < rule.min_days:
         return "too_few_days"
     return None
 
 
-def _days_of(bill: WinterBill) -> int:
+def _get_days(bill: WinterBill) -> int:
     if not bill.days:
         raise ValueError(_NEEDS_DAYS)
     return bill.days
@@ -55,117 +65,140 @@ def _days_of(bill: WinterBill) -> int:
 
 def count_bills(rule: Average, bills: Sequence[WinterBill], trace: Trace) -> list[CountedBill]:
     """Raise low bills to the floor, and mark the ones that are left out."""
-    floor = rule.bill_floor
-    volumes = [max(bill.volume, floor) if floor else bill.volume for bill in bills]
+    volumes = [bill.volume for bill in bills]
+    if rule.bill_floor:
+        volumes = [max(volume, rule.bill_floor) for volume in volumes]
+
     fates: list[Fate] = ["kept"] * len(bills)
-    left = list(range(len(bills)))
+    remaining = list(range(len(bills)))
     if rule.ignores_any:
-        fates = [_first_fate(rule, bill) for bill in bills]
-        left = [place for place in left if fates[place] == "kept"]
+        fates = [_mark_if_ignored(rule, bill) for bill in bills]
+        remaining = [index for index in remaining if fates[index] == "kept"]
+
     if rule.keep == "lowest_consecutive":
-        others = _outside_lowest_run(rule, bills, volumes, left)
+        left_out = _find_bills_outside_lowest_run(rule, bills, volumes, remaining)
     else:
-        others = _dropped(rule, bills, volumes, left, trace)
-    for place, fate in others.items():
-        fates[place] = fate
+        left_out = _find_dropped_bills(rule, bills, volumes, remaining, trace)
+    for index, fate in left_out.items():
+        fates[index] = fate
     return list(map(counted_bill_of, zip(bills, volumes, fates, strict=True)))
 
 
-def _first_fate(rule: Average, bill: WinterBill) -> Fate:
+def _mark_if_ignored(rule: Average, bill: WinterBill) -> Fate:
     if not rule.ignores(bill.volume):
         return "kept"
-    return "too_small" if bill.volume else "zero"
+    if bill.volume:
+        return "too_small"
+    return "zero"
 
 
-def _rank(rule: Average, volume: Fraction, days: int | None, place: int = 0) -> _Rank:
+def _rank_bill(rule: Average, volume: Fraction, days: int | None, index: int = 0) -> _Rank:
     if rule.rank_by != "daily_use":
-        # Of equal bills the higher is the one with fewer days: it used more water a day.
-        return volume, -(days or 0), place
+        # Of two equal bills, the one with fewer days ranks higher, since it used more water a day.
+        return volume, -(days or 0), index
     if not days:
         raise ValueError(_NEEDS_DAYS)
-    return volume / days, volume, place
+    return volume / days, volume, index
 
 
-def _dropped(
+def _find_dropped_bills(
     rule: Average,
     bills: Sequence[WinterBill],
     volumes: list[Fraction],
-    left: list[int],
+    remaining: list[int],
     trace: Trace,
 ) -> dict[int, Fate]:
-    drops = _drops(rule.drop_highest, rule.drop_lowest, len(left) - (rule.min_bills or 1))
-    if rule.keep:
-        count = len(left) - rule.keep_bills
-        drops = _drops(count, 0, count) if rule.keep == "lowest" else _drops(0, count, count)
+    """Return "highest" or "lowest" for each bill that the rule drops, by the bill's index."""
+    drops = _list_drops(rule, len(remaining))
     if not drops:
         return {}
-    ranked = sorted([_rank(rule, volumes[n], bills[n].days, n) for n in left])
+
+    ranked = sorted(
+        [_rank_bill(rule, volumes[index], bills[index].days, index) for index in remaining]
+    )
     fates = {}
     for fate in drops:
-        end = -1 if fate == "highest" else 0
-        size, _, place = ranked.pop(end)
-        fates[place] = fate
+        end = 0
+        if fate == "highest":
+            end = -1
+        size, _, index = ranked.pop(end)
+        fates[index] = fate
         if ranked[end][0] == size:
             trace.facts.add("tie")
     return fates
 
 
-@cache
-def _drops(highest: int, lowest: int, most: int) -> tuple[Fate, ...]:
-    drops: list[Fate] = ["highest"] * highest
-    drops += ["lowest"] * lowest
-    return tuple(drops[: max(most, 0)])
+def _list_drops(rule: Average, bill_count: int) -> list[Fate]:
+    """Return which end of the ranking each dropped bill comes from."""
+    if rule.keep == "lowest":
+        return ["highest"] * (bill_count - rule.keep_bills)
+    if rule.keep:
+        return ["lowest"] * (bill_count - rule.keep_bills)
+
+    drops: list[Fate] = ["highest"] * rule.drop_highest
+    drops += ["lowest"] * rule.drop_lowest
+    # A short winter drops fewer bills, so that enough are left to make an average.
+    spare_bills = max(bill_count - (rule.min_bills or 1), 0)
+    return drops[:spare_bills]
 
 
-def _outside_lowest_run(
-    rule: Average, bills: Sequence[WinterBill], volumes: list[Fraction], left: list[int]
+def _find_bills_outside_lowest_run(
+    rule: Average, bills: Sequence[WinterBill], volumes: list[Fraction], remaining: list[int]
 ) -> dict[int, Fate]:
-    """The bills on either side of a missing one count as consecutive."""
-    size = min(rule.keep_bills, len(left))
-    runs = [left[start : start + size] for start in range(len(left) - size + 1)]
+    """Return the bills outside the run of consecutive bills with the lowest use, by index.
 
-    def rank(run: list[int]) -> _Rank:
-        days = [bills[place].days or 0 for place in run]
-        volume = sum([volumes[place] for place in run], ZERO)
-        return _rank(rule, volume, sum(days) if all(days) else None)
+    The bills on either side of a missing one count as consecutive.
+    """
+    size = min(rule.keep_bills, len(remaining))
+    runs = [remaining[start : start + size] for start in range(len(remaining) - size + 1)]
 
-    lowest = min(runs, key=rank)
-    return {place: "outside_run" for place in left if place not in lowest}
+    def rank_run(run: list[int]) -> _Rank:
+        days = [bills[index].days or 0 for index in run]
+        volume = sum([volumes[index] for index in run], ZERO)
+        if not all(days):
+            return _rank_bill(rule, volume, None)
+        return _rank_bill(rule, volume, sum(days))
+
+    lowest = min(runs, key=rank_run)
+    return {index: "outside_run" for index in remaining if index not in lowest}
 
 
 def winter_figure(
     rule: Average, counted: Sequence[CountedBill], billing: Billing, trace: Trace
 ) -> Fraction:
-    """One winter's use for a billing period, before any other winter joins it."""
+    """Return one winter's average for a billing period, before other winters or any rounding."""
     kept = [entry for entry in counted if entry.fate == "kept"]
     has_floor = rule.floor or rule.bill_floor
     if has_floor and any(entry.bill.volume < (rule.floor or entry.volume) for entry in kept):
         trace.facts.add("floor")
+
     volumes = [entry.volume for entry in kept]
-    figure = trace.step("sum", sum(volumes[1:], volumes[0]), *volumes)
+    volume = trace.step("sum", sum(volumes, ZERO), *volumes)
     if rule.standard_days is not None:
-        return _weigh_by_days(figure, kept, rule.standard_days, trace)
+        return _weigh_by_days(volume, kept, rule.standard_days, trace)
     if len(kept) > 1:
-        figure = trace.step("mean", figure / len(kept), figure, len(kept))
-    if rule.bill_covers and rule.bill_covers != (months := MONTHS_PER_READING[billing]):
-        scaled = figure / rule.bill_covers * months
-        figure = trace.step("bill_covers", scaled, figure, rule.bill_covers, months)
-    return figure
+        volume = trace.step("mean", volume / len(kept), volume, len(kept))
+
+    months = MONTHS_PER_READING[billing]
+    if rule.bill_covers and rule.bill_covers != months:
+        scaled = volume / rule.bill_covers * months
+        volume = trace.step("bill_covers", scaled, volume, rule.bill_covers, months)
+    return volume
 
 
-def _across_winters(
+def _combine_winters(
     rule: Average, latest: Fraction, earlier: Sequence[Fraction], trace: Trace
 ) -> Fraction:
     if rule.winters is None:
         return latest
-    figures = (latest, *earlier[: rule.winters - 1])
+    averages = (latest, *earlier[: rule.winters - 1])
     if rule.across_winters == "lowest":
-        return trace.step("winters_lowest", min(figures), *figures)
-    return trace.step("winters_mean", sum(figures, ZERO) / len(figures), *figures)
+        return trace.step("winters_lowest", min(averages), *averages)
+    return trace.step("winters_mean", sum(averages, ZERO) / len(averages), *averages)
 
 
 def adjusted(rule: Average, average: Fraction, trace: Trace) -> Fraction:
-    """With its factor, allowance and rounding."""
+    """Return the average after the rule's factor, added volume and rounding."""
     if rule.factor != 1:
         average = trace.step("factor", average * rule.factor, average, rule.factor)
     if rule.add:
@@ -179,10 +212,10 @@ def adjusted(rule: Average, average: Fraction, trace: Trace) -> Fraction:
 def _weigh_by_days(
     volume: Fraction, kept: Sequence[CountedBill], standard_days: Fraction, trace: Trace
 ) -> Fraction:
-    spans = [entry.bill.days or 0 for entry in kept]
-    if not all(spans):
+    bill_days = [entry.bill.days or 0 for entry in kept]
+    if not all(bill_days):
         raise ValueError(_NEEDS_DAYS)
-    days = trace.step("days", Fraction(sum(spans)), *spans)
+    days = trace.step("days", Fraction(sum(bill_days)), *bill_days)
     daily = trace.step("daily", volume / days, volume, days)
     if standard_days == 1:
         return daily
@@ -190,7 +223,10 @@ def _weigh_by_days(
 
 
 def limited_average(rule: Average, average: Fraction, days: int | None, trace: Trace) -> Fraction:
-    """The options that also hold for an assumed average, or one that the resident knows."""
+    """Return the average after the rule's floor, cap and prorating.
+
+    These also apply to an assumed average, and to one that the resident typed.
+    """
     if rule.floor is not None:
         if average < rule.floor:
             trace.facts.add("floor")

@@ -1,4 +1,7 @@
-"""The rule by which winter bills become an average."""
+"""The rule that says how winter bills become an average, and what makes that rule valid.
+
+This is only the definition. The arithmetic is in average.py.
+"""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal
@@ -64,7 +67,7 @@ class Average(Rule):
     prorate: bool = False
     months_billed: PositiveCount | None = None
 
-    # These change the wording, never the amount.
+    # These keys change the wording, never the amount.
     name: Phrase = ""
     name_es: Phrase = ""
     in_thousands: bool = False
@@ -73,10 +76,10 @@ class Average(Rule):
 
     @property
     def slots(self) -> tuple[str, ...]:
-        """What names each winter bill in a parameter: its month, or its number in the window."""
+        """The name of each winter bill in a parameter: its month, or its number in the window."""
         if self.window is None:
             return self.months
-        return tuple([str(number + 1) for number in range(self.window.bills)])
+        return tuple(str(number) for number in range(1, self.window.bills + 1))
 
     def count_periods_per_bill(self, billing: Billing) -> Fraction:
         """Return how many of the utility's reading periods one winter bill covers."""
@@ -89,15 +92,16 @@ class Average(Rule):
 
     @property
     def may_lapse(self) -> bool:
-        """Whether an account that had service all winter can still be left with no average."""
-        is_picky = self.min_bills or self.ignore_zero or self.ignore_below or self.min_days
-        return bool(is_picky) or self.too_low is not None
+        """True if an account that had service all winter can still be left with no average."""
+        has_minimums = self.min_bills or self.ignore_zero or self.ignore_below or self.min_days
+        return bool(has_minimums) or self.too_low is not None
 
     @property
     def ignores_any(self) -> bool:
         return self.ignore_zero or self.ignore_below is not None
 
     def ignores(self, volume: Fraction) -> bool:
+        """Return True if a bill with this volume is too small to count."""
         if self.ignore_below is not None and volume < self.ignore_below:
             return True
         return self.ignore_zero and not volume
@@ -108,7 +112,7 @@ class Average(Rule):
         elif not self.slots:
             yield ("months",), "Is required, unless a window of dates picks the bills."
         else:
-            yield from self._impossible_counts(len(self.slots))
+            yield from self._find_impossible_bill_counts(len(self.slots))
         if self.standard_days is not None and self.bill_covers is not None:
             yield (
                 ("bill_covers",),
@@ -125,12 +129,14 @@ class Average(Rule):
         if self.prorate and self.months_billed is not None:
             yield ("months_billed",), "Prorating already scales the average. Give one, not both."
 
-    def _impossible_counts(self, bills: int) -> Iterator[Contradiction]:
+    def _find_impossible_bill_counts(self, bills: int) -> Iterator[Contradiction]:
         dropped = self.drop_highest + self.drop_lowest
         if self.min_bills is not None and not 1 <= self.min_bills <= bills:
             yield ("min_bills",), f"Must be from 1 to {bills}, the number of bills that count."
         if dropped >= bills:
-            key = "drop_highest" if self.drop_highest else "drop_lowest"
+            key = "drop_lowest"
+            if self.drop_highest:
+                key = "drop_highest"
             yield (key,), f"This drops every bill: only {bills} count. Drop fewer, or add months."
         if self.keep and dropped:
             yield ("keep",), "Say which bills are kept or which are dropped, not both."

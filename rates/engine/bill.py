@@ -11,7 +11,7 @@ from rates.engine.units import Billing
 
 
 class WinterBill(NamedTuple):
-    # Its slot: a month such as "dec", or in a window its number, such as "1".
+    # This is a month such as "dec" or, in a window of dates, the bill's number, such as "1".
     month: str
     volume: Fraction
     days: int | None = None
@@ -28,12 +28,13 @@ class Usage(NamedTuple):
     days: int | None = None
     units: int | None = None
     occupants: int | None = None
-    # Earlier winters' figures, where the rule spans several.
+    # These are earlier winters' averages, for a rule that uses several winters.
     earlier: tuple[Fraction, ...] = ()
     chosen: Chosen | None = None
     billing: Billing = "monthly"
 
 
+# This says whether a winter bill was kept in the average, or why it was left out.
 Fate = Literal["kept", "highest", "lowest", "outside_run", "zero", "too_small"]
 
 
@@ -53,7 +54,7 @@ counted_bill_of: Callable[[tuple[WinterBill, Fraction, Fate]], CountedBill]
 counted_bill_of = partial(tuple.__new__, CountedBill)
 
 StepKind = Literal[
-    # Toward the average
+    # These steps lead to the winter average.
     "sum",
     "mean",
     "days",
@@ -73,7 +74,7 @@ StepKind = Literal[
     "average_cap",
     "prorate",
     "months_billed",
-    # From there to the volume charged
+    # These steps lead from the average, or from this bill's use, to the billed volume.
     "use",
     "credit",
     "below_floor",
@@ -103,7 +104,7 @@ class Line(NamedTuple):
     charge: Charge | None = None
 
 
-# What happened on the way to a bill, so that a remark about it can be shown beside that bill.
+# A fact is something that happened during a calculation. Staff can attach a remark to each one.
 Fact = Literal[
     "new_account",
     "too_few_bills",
@@ -124,7 +125,7 @@ class Bill(NamedTuple):
     lines: tuple[Line, ...]
     billed_volume: Fraction | None
     average: Fraction | None
-    # Before its floor, cap and prorating: the figure that a known average stands in for.
+    # This is the average before its floor, cap and prorating. A typed average replaces it.
     rounded_average: Fraction | None
     winter_bills: tuple[CountedBill, ...]
     average_steps: tuple[Step, ...]

@@ -1,4 +1,7 @@
-"""One line of a bill: the sewer's, or one of the others on the same paper."""
+"""The definition of a charge, for sewer or for another service, and what makes one valid.
+
+The arithmetic that prices these charges is in charges.py.
+"""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -52,11 +55,11 @@ class Charge(Rule):
         ):
             if self.kind not in kinds and getattr(self, key) != unset:
                 yield (key,), f"Applies only to {which}. Leave it out."
-        yield from self._ends_too_soon()
+        yield from self._check_tier_is_not_empty()
         for _, slug in repeats(self.classes):
             yield ("classes",), f'Lists "{slug}" twice.'
 
-    def _ends_too_soon(self) -> Iterator[Contradiction]:
+    def _check_tier_is_not_empty(self) -> Iterator[Contradiction]:
         if self.up_to is not None and self.up_to <= self.above:
             yield ("up_to",), _ENDS_TOO_SOON
 
@@ -71,7 +74,7 @@ class OtherCharge(Charge):
     of: tuple[Service, ...] = ()
 
     def bounds(self, average: Fraction) -> tuple[Fraction, Fraction | None]:
-        """Where it starts and ends for an account with this winter average."""
+        """Return the volumes where this tier starts and ends, for an account with this average."""
         above = self.above + (self.above_average or ZERO) * average
         if self.up_to_average is None:
             return above, self.up_to
@@ -79,6 +82,7 @@ class OtherCharge(Charge):
 
     @property
     def keys_from_average(self) -> list[str]:
+        """The names of this charge's tier limits that depend on the winter average."""
         return [key for key in ("above_average", "up_to_average") if getattr(self, key)]
 
     def contradictions(self) -> Iterator[Contradiction]:
@@ -91,11 +95,14 @@ class OtherCharge(Charge):
         for _, service in repeats(self.of):
             yield ("of",), f"Lists {service} twice."
 
-    def _ends_too_soon(self) -> Iterator[Contradiction]:
-        """Only a tier that is empty whatever the average is refused."""
+    def _check_tier_is_not_empty(self) -> Iterator[Contradiction]:
+        """Refuse a tier only if it would be empty for every possible average."""
         has_end = self.up_to is not None or self.up_to_average is not None
-        is_later = (self.up_to or 0) > self.above or (self.up_to_average or 0) > (
-            self.above_average or 0
-        )
-        if has_end and not is_later:
-            yield ("up_to" if self.up_to else "up_to_average",), _ENDS_TOO_SOON
+        ends_at_higher_volume = (self.up_to or 0) > self.above
+        ends_at_higher_multiple = (self.up_to_average or 0) > (self.above_average or 0)
+        if not has_end or ends_at_higher_volume or ends_at_higher_multiple:
+            return
+        if self.up_to:
+            yield ("up_to",), _ENDS_TOO_SOON
+        else:
+            yield ("up_to_average",), _ENDS_TOO_SOON

@@ -1,4 +1,7 @@
-"""From a billed volume to the lines of the bill."""
+"""Pricing a billed volume, to get the lines of the bill.
+
+This is the arithmetic. The charges themselves are defined in charge.py.
+"""
 
 from typing import NamedTuple
 
@@ -10,12 +13,12 @@ from rates.engine.units import DAYS_A_MONTH
 
 
 class Basis(NamedTuple):
-    """What one line is priced on."""
+    """The quantities that one line of the bill may be priced on."""
 
     volume: Fraction
     above: Fraction
     up_to: Fraction | None
-    # What a percentage is of.
+    # A percentage charge is taken of this amount.
     subtotal: Fraction
     units: int | None
     days: int
@@ -31,16 +34,18 @@ def price_volume(
     chosen: Chosen | None = None,
     days: int = DAYS_A_MONTH,
 ) -> tuple[tuple[Line, ...], Fraction]:
-    """The lines, each rounded to the cent, and their sum."""
+    """Return the bill's lines, each rounded to the cent, and their sum."""
     trace = trace or Trace()
     customer = customer.for_units(units)
     lines = []
     total = ZERO
     for charge in rules.charges_due(customer, chosen):
         basis = Basis(volume, charge.above, charge.up_to, total, units, days)
-        if line := line_due(charge, basis, trace):
+        line = line_due(charge, basis, trace)
+        if line:
             lines.append(line)
             total += line.amount
+
     if customer.minimum is not None and total < customer.minimum:
         lines.append(Line("minimum", customer.minimum - total, total))
         total = customer.minimum
@@ -51,26 +56,30 @@ def price_volume(
 
 
 def charge_line(charge: Charge, quantity: Fraction) -> Line:
-    rate = charge.price / 100 if charge.kind == "percent" else charge.price
+    """Return the line for this quantity of a charge, rounded to the cent."""
+    rate = charge.price
+    if charge.kind == "percent":
+        rate = charge.price / 100
     return Line("charge", to_cents(quantity * rate), quantity, charge)
 
 
 def line_due(charge: Charge, basis: Basis, trace: Trace) -> Line | None:
-    """None for a band that the volume is not in."""
+    """Return the line for one charge, or None if it is for a range that the volume is not in."""
     if charge.kind == "band" and not _is_in_band(basis):
         return None
-    quantity = _quantity(charge, basis, trace)
+    quantity = _find_quantity(charge, basis, trace)
     if charge.per_days is not None:
         quantity *= basis.days / charge.per_days
     return charge_line(charge, quantity)
 
 
 def _is_in_band(basis: Basis) -> bool:
-    volume, above, up_to = basis[:3]
-    return (not above or volume > above) and (up_to is None or volume <= up_to)
+    if basis.above and basis.volume <= basis.above:
+        return False
+    return basis.up_to is None or basis.volume <= basis.up_to
 
 
-def _quantity(charge: Charge, basis: Basis, trace: Trace) -> Fraction:
+def _find_quantity(charge: Charge, basis: Basis, trace: Trace) -> Fraction:
     if charge.kind in ("fixed", "band"):
         return ONE
     if charge.kind == "percent":
@@ -79,8 +88,11 @@ def _quantity(charge: Charge, basis: Basis, trace: Trace) -> Fraction:
         if basis.units is None:
             raise ValueError("This class pays by the living unit, so the usage needs their number.")
         return Fraction(basis.units)
-    volume, above, up_to = basis[:3]
-    if above or up_to is not None:
-        top = volume if up_to is None else min(volume, up_to)
-        volume = trace.step("portion", max(top - above, ZERO), top, above, up_to or 0)
+
+    volume = basis.volume
+    if basis.up_to is not None:
+        volume = min(volume, basis.up_to)
+    if basis.above or basis.up_to is not None:
+        portion = max(volume - basis.above, ZERO)
+        volume = trace.step("portion", portion, volume, basis.above, basis.up_to or 0)
     return volume / charge.per

@@ -1,6 +1,7 @@
-"""The way from usage to a bill: the average, the billed volume, the charges."""
+"""Calculating a sewer bill: first the average, then the billed volume, and then the charges."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from rates.engine.average import limited_average, own_average
 from rates.engine.averaging import Average
@@ -11,7 +12,8 @@ from rates.engine.rules import Chosen, CustomerClass, Rules
 from rates.engine.trace import Trace, Untraced
 from rates.engine.units import usual_days
 
-# Lines and their total, by all that they depend on under one set of rules.
+# This is a cache of bills' lines and totals, for one rate schedule. Each key holds the billed
+# volume and everything else that the price depends on.
 Priced = dict[tuple[object, ...], tuple[tuple[Line, ...], Fraction]]
 _MOST_PRICED = 16_000
 
@@ -19,18 +21,19 @@ _MOST_PRICED = 16_000
 def estimate(
     rules: Rules, usage: Usage, *, with_steps: bool = True, priced: Priced | None = None
 ) -> Bill:
-    """The bill for this usage, which must hold what `needs` asks for.
+    """Return the sewer bill for this usage, which must hold the inputs that `needs` asks for.
 
-    A run of many bills under the same rules wants no steps, and may keep `priced` between them.
+    To calculate many bills under the same rules, turn off `with_steps` and pass each call the
+    same empty dictionary as `priced`.
     """
     if with_steps:
-        return _Estimate(rules, usage, Trace()).bill(None)
-    return _Estimate(rules, usage, Untraced()).bill(priced)
+        return _Calculation(rules, usage, Trace()).make_bill(None)
+    return _Calculation(rules, usage, Untraced()).make_bill(priced)
 
 
 def find_billed_volume(rules: Rules, usage: Usage) -> Fraction | None:
-    """Return the volume that `estimate` would price, which no price has any bearing on."""
-    return _Estimate(rules, usage, Untraced()).find_billed_volume()
+    """Return the billed volume that `estimate` would find, without applying any prices."""
+    return _Calculation(rules, usage, Untraced()).find_billed_volume()
 
 
 def price_billed(
@@ -69,7 +72,9 @@ def _find_lowest_average(rule: Average, days: int | None) -> Fraction:
     return limited_average(rule, ZERO, days, Untraced()) * (rule.months_billed or 1)
 
 
-class _Estimate:
+class _Calculation:
+    """One bill's calculation, and the results that it gathers along the way."""
+
     is_maximum = False
     winter_bills: Sequence[CountedBill] = ()
     rounded_average: Fraction | None = None
@@ -85,16 +90,20 @@ class _Estimate:
         self.usage = usage
         self.trace = trace
 
-    def bill(self, priced: Priced | None) -> Bill:
+    def make_bill(self, priced: Priced | None) -> Bill:
         trace = self.trace
         volume = self.find_billed_volume()
         if volume is None or priced is None:
-            lines, total = self._price(volume)
+            lines, total = self._price_volume(volume)
         else:
-            lines, total = self._recall(volume, priced)
+            lines, total = self._price_volume_with_cache(volume, priced)
+
+        kind: Literal["bill", "maximum"] = "bill"
+        if self.is_maximum:
+            kind = "maximum"
         steps = tuple(trace.steps)
         return Bill(
-            "maximum" if self.is_maximum else "bill",
+            kind,
             total,
             lines,
             volume,
@@ -107,12 +116,12 @@ class _Estimate:
         )
 
     def find_billed_volume(self) -> Fraction | None:
-        volume = self._volume()
+        volume = self._find_uncapped_volume()
         if volume is None:
             return None
         return self.trace.capped("cap", volume, self.customer.cap)
 
-    def _price(self, volume: Fraction | None) -> tuple[tuple[Line, ...], Fraction]:
+    def _price_volume(self, volume: Fraction | None) -> tuple[tuple[Line, ...], Fraction]:
         usage = self.usage
         days = usage.days or usual_days(usage.billing)
         return price_billed(
@@ -125,119 +134,134 @@ class _Estimate:
             days=days,
         )
 
-    def _recall(self, volume: Fraction, priced: Priced) -> tuple[tuple[Line, ...], Fraction]:
+    def _price_volume_with_cache(
+        self, volume: Fraction, priced: Priced
+    ) -> tuple[tuple[Line, ...], Fraction]:
         usage = self.usage
-        chosen = usage.chosen.items() if usage.chosen else ()
+        chosen = usage.chosen or {}
         key = (
             *volume.as_integer_ratio(),
             usage.customer,
             usage.units,
             usage.days,
             usage.billing,
-            *chosen,
+            *chosen.items(),
         )
-        if (found := priced.get(key)) is None:
-            found = self._price(volume)
+        found = priced.get(key)
+        if found is None:
+            found = self._price_volume(volume)
             if len(priced) < _MOST_PRICED:
                 priced[key] = found
         return found
 
-    def _volume(self) -> Fraction | None:
-        """The volume before the class's cap, or None where the bill is a flat amount."""
-        usage, rule, trace = self.usage, self.customer.average, self.trace
+    def _find_uncapped_volume(self) -> Fraction | None:
+        """Return the volume before the class's cap, or None if the bill is a flat amount."""
+        usage = self.usage
+        rule = self.customer.average
+        trace = self.trace
         if rule is None or self.customer.basis == "actual":
-            return self._volume_without_average()
+            return self._find_volume_without_average()
         if not self.customer.in_season(usage.date):
             trace.facts.add("out_of_season")
             if usage.use is not None:
-                return self._actual_volume(self._net_use())
+                return self._find_volume_from_use(self._find_use_after_credit())
             self.is_maximum = True
         if usage.new_account:
-            return self._new_account_volume(rule)
+            return self._find_new_account_volume(rule)
         if not usage.bills and usage.average is None and is_below_any_average(self.customer, usage):
             trace.facts.add("lesser")
-            use = self._net_use()
+            use = self._find_use_after_credit()
             lowest = _find_lowest_average(rule, usage.days)
-            return self._actual_volume(trace.step("below_floor", use, use, lowest))
+            return self._find_volume_from_use(trace.step("below_floor", use, use, lowest))
         average, self.winter_bills = own_average(rule, usage, trace)
         self.averaging_steps = len(trace.steps)
         if average is None:
-            return self._new_account_volume(rule)
-        return self._volume_from_average(rule, average)
+            return self._find_new_account_volume(rule)
+        return self._find_volume_from_average(rule, average)
 
-    def _volume_without_average(self) -> Fraction | None:
+    def _find_volume_without_average(self) -> Fraction | None:
         usage = self.usage
         rule = self.customer.average
         if rule and not usage.new_account:
-            # Only the other charges go by this average, so it is none of the sewer bill's steps.
+            # Only the water tiers use this average, so its steps are not the sewer bill's.
             average, _bills = own_average(rule, usage, Untraced())
             if average is not None:
                 self.average = limited_average(rule, average, usage.days, Untraced())
         if usage.use is None and self.rules.is_flat_rate(self.customer, usage.chosen):
             return None
-        return self._actual_volume(self._net_use())
+        return self._find_volume_from_use(self._find_use_after_credit())
 
-    def _new_account_volume(self, rule: Average) -> Fraction | None:
-        terms, trace = self.customer.new_account, self.trace
+    def _find_new_account_volume(self, rule: Average) -> Fraction | None:
+        terms = self.customer.new_account
+        trace = self.trace
         trace.facts.add("new_account")
         if terms.basis == "flat":
             return None
         if terms.basis == "assumed_average":
-            return self._volume_from_average(rule, self._assumed_average())
-        if self.usage.use is None and (cap := self.customer.new_account_cap):
+            return self._find_volume_from_average(rule, self._find_assumed_average())
+
+        cap = self.customer.new_account_cap
+        if self.usage.use is None and cap:
             self.is_maximum = True
             return trace.step("most", cap)
-        volume = self._actual_volume(self._net_use(), terms.factor)
+        volume = self._find_volume_from_use(self._find_use_after_credit(), terms.factor)
         return trace.capped("new_account_cap", volume, terms.cap)
 
-    def _assumed_average(self) -> Fraction:
-        terms, occupants = self.customer.new_account, self.usage.occupants
-        base, each = terms.volume or ZERO, terms.per_occupant
+    def _find_assumed_average(self) -> Fraction:
+        terms = self.customer.new_account
+        occupants = self.usage.occupants
+        base = terms.volume or ZERO
+        each = terms.per_occupant
         if each is None:
             return self.trace.step("assumed_average", base)
         if occupants is None:
             raise ValueError("A new account is billed by its occupants, which the usage lacks.")
         return self.trace.step("occupants", base + each * occupants, base, each, occupants)
 
-    def _volume_from_average(self, rule: Average, rounded: Fraction) -> Fraction:
+    def _find_volume_from_average(self, rule: Average, rounded: Fraction) -> Fraction:
         trace = self.trace
         self.rounded_average = rounded
-        self.average = average = limited_average(rule, rounded, self.usage.days, trace)
-        if months := rule.months_billed:
+        average = limited_average(rule, rounded, self.usage.days, trace)
+        self.average = average
+        months = rule.months_billed
+        if months:
             average = trace.step("months_billed", average * months, average, months)
         self.averaging_steps = len(trace.steps)
         if self.customer.basis == "average":
-            return self._rounded(average)
+            return self._round_billed_volume(average)
+
         trace.facts.add("lesser")
         if self.usage.use is None:
             self.is_maximum = True
             most = trace.step("most", average)
             # Where over 100% of use is billed, use just under the average costs more than it.
             if self.customer.actual_factor > 1:
-                return self._actual_volume(most)
-            return self._rounded(most)
-        use = self._net_use()
+                return self._find_volume_from_use(most)
+            return self._round_billed_volume(most)
+        use = self._find_use_after_credit()
         if use < average:
-            return self._actual_volume(trace.step("below_average", use, use, average))
-        return self._rounded(trace.step("not_below_average", average, use, average))
+            return self._find_volume_from_use(trace.step("below_average", use, use, average))
+        return self._round_billed_volume(trace.step("not_below_average", average, use, average))
 
-    def _net_use(self) -> Fraction:
-        use, credit = self.usage.use, self.usage.credit
+    def _find_use_after_credit(self) -> Fraction:
+        use = self.usage.use
+        credit = self.usage.credit
         if use is None:
             raise ValueError("This bill depends on its own use, which the usage lacks.")
         if credit and self.customer.credit_meter:
             return self.trace.step("credit", use - credit, use, credit)
         return self.trace.step("use", use)
 
-    def _actual_volume(self, use: Fraction, factor: Fraction | None = None) -> Fraction:
+    def _find_volume_from_use(self, use: Fraction, factor: Fraction | None = None) -> Fraction:
         self.trace.facts.add("actual")
         factor = factor or self.customer.actual_factor
         if factor != 1:
             use = self.trace.step("actual_factor", use * factor, use, factor)
-        return self._rounded(use)
+        return self._round_billed_volume(use)
 
-    def _rounded(self, volume: Fraction) -> Fraction:
-        if (step := self.customer.round_billed_to) is None:
+    def _round_billed_volume(self, volume: Fraction) -> Fraction:
+        step = self.customer.round_billed_to
+        if step is None:
             return volume
         rounded = round_to(volume, step, self.customer.billed_rounding)
         return self.trace.step("round_billed", rounded, volume, step)

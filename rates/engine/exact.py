@@ -1,4 +1,4 @@
-"""Exact numbers: how they are rounded, and how they are written."""
+"""Rounding exact numbers, and writing them as text."""
 
 from typing import TYPE_CHECKING, Literal
 
@@ -16,50 +16,60 @@ ONE = Fraction(1)
 CENT = Fraction(1, 100)
 
 
-def _nearest(numerator: int, denominator: int) -> int:
-    """Halves go away from zero, as on a bill. Python's own round() takes them to even."""
+def _round_half_up(numerator: int, denominator: int) -> int:
+    """Return the whole number nearest to a fraction, with halves going away from zero.
+
+    Bills round that way, but Python's own round() takes a half to the even number.
+    """
     if numerator < 0:
         return -((denominator - 2 * numerator) // (2 * denominator))
     return (2 * numerator + denominator) // (2 * denominator)
 
 
 def round_to(value: Fraction, step: Fraction, rounding: Rounding = "half_up") -> Fraction:
-    over, under = value.numerator * step.denominator, value.denominator * step.numerator
+    """Return the value rounded to a multiple of `step`."""
+    # The number of steps in the value is this numerator over this denominator.
+    numerator = value.numerator * step.denominator
+    denominator = value.denominator * step.numerator
     if rounding == "up":
-        return -(-over // under) * step
+        return -(-numerator // denominator) * step
     if rounding == "down":
-        return over // under * step
-    return _nearest(over, under) * step
+        return numerator // denominator * step
+    return _round_half_up(numerator, denominator) * step
 
 
 def to_cents(amount: Fraction) -> Fraction:
-    return Fraction(_nearest(amount.numerator * 100, amount.denominator), 100)
+    return Fraction(_round_half_up(amount.numerator * 100, amount.denominator), 100)
 
 
 def fits_places(value: Fraction, places: int) -> bool:
-    """Whether that many decimal places hold the value with nothing lost."""
+    """Return True if that many decimal places hold the value with nothing lost."""
     return bool(10**places % value.denominator == 0)
 
 
 def decimal_text(value: Fraction | int, most: int, least: int = 0, *, commas: bool = False) -> str:
-    """The value rounded to `most` places, with trailing zeros kept up to `least`."""
+    """Return the value with at most `most` decimal places, and at least `least`."""
     numerator, denominator = value.as_integer_ratio()
-    if denominator == 1 and not least:
-        return f"{numerator:,}" if commas else str(numerator)
     scale = 10**most
-    scaled = _nearest(numerator * scale, denominator)
-    whole, part = divmod(abs(scaled), scale)
-    text = f"{whole:,}" if commas else str(whole)
-    if part or least:
-        text += "." + str(part).zfill(most).rstrip("0").ljust(least, "0")
-    return "-" + text if scaled < 0 else text
+    scaled = _round_half_up(numerator * scale, denominator)
+    whole, decimals = divmod(abs(scaled), scale)
+
+    text = str(whole)
+    if commas:
+        text = f"{whole:,}"
+    if decimals or least:
+        digits = str(decimals).zfill(most).rstrip("0")
+        text += "." + digits.ljust(least, "0")
+    if scaled < 0:
+        return "-" + text
+    return text
 
 
 def money_text(amount: Fraction) -> str:
-    cents = _nearest(amount.numerator * 100, amount.denominator)
-    dollars, part = divmod(abs(cents), 100)
-    return f"{'-' if cents < 0 else ''}{dollars}.{part:02}"
+    """Return an amount such as "1234.50", with no dollar sign or commas."""
+    return decimal_text(amount, 2, 2)
 
 
 def volume_text(volume: Fraction) -> str:
+    """Return a volume with up to four decimal places, and no unit or commas."""
     return decimal_text(volume, 4)

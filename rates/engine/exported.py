@@ -14,13 +14,13 @@ if TYPE_CHECKING:
     from fractions import Fraction as Fraction
 else:
 
-    class _CountingResults(ABCMeta):
-        """The engine's own results are Fractions too."""
+    class _AcceptsEngineFractions(ABCMeta):
+        """Makes `isinstance(value, Fraction)` true for the fractions that the engine returns."""
 
         def __instancecheck__(cls, value: object) -> bool:
             return isinstance(value, exact.Fraction)
 
-    class Fraction(exact.Fraction, metaclass=_CountingResults):
+    class Fraction(exact.Fraction, metaclass=_AcceptsEngineFractions):
         def __new__(cls, numerator: object = 0, denominator: object = None) -> exact.Fraction:
             if isinstance(numerator, str):
                 numerator = fractions.Fraction(numerator)

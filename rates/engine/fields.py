@@ -1,4 +1,4 @@
-"""The kinds of value that rules are made of, and how rules report a contradiction."""
+"""The field types that rules are made of, and the base class that validates every rule."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -23,9 +23,11 @@ from pydantic_core import InitErrorDetails, PydanticCustomError, core_schema
 from rates.engine.exact import Fraction, decimal_text, fits_places
 from rates.engine.units import LARGEST_VOLUME, Month
 
+# This is the path to a key within a rule, such as ("classes", 0, "cap").
 Place = tuple[str | int, ...]
+# This is a validation error: the key to change, and the message.
 Contradiction = tuple[Place, str]
-# What a key's value stands for. Forms, the review and the guard all go by this.
+# This says what a key's value measures. The staff's forms and the review of a draft both use it.
 Kind = Literal[
     "volume",
     "price",
@@ -46,6 +48,7 @@ _MOST_DIGITS = 40
 
 
 def refusal(message: str) -> PydanticCustomError:
+    """Return a validation error that pydantic will show with exactly this message."""
     return PydanticCustomError("rule", "{message}", {"message": message})
 
 
@@ -61,7 +64,7 @@ class Exact:
     kind: Kind = "number"
 
     def read(self, value: object) -> Fraction:
-        number = self._as_fraction(value)
+        number = self._convert_to_fraction(value)
         if self.positive and number <= 0:
             raise refusal("Must be more than 0.")
         if not self.lowest <= number <= self.highest:
@@ -74,7 +77,7 @@ class Exact:
         return decimal_text(value, self.places, self.written_places)
 
     @staticmethod
-    def _as_fraction(value: object) -> Fraction:
+    def _convert_to_fraction(value: object) -> Fraction:
         if isinstance(value, str) and re.match(_DECIMAL, value.strip()):
             value = Decimal(value)
         # Expanding 1e999999999 would take minutes.
@@ -94,51 +97,56 @@ class Exact:
         )
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        lowest = {"exclusiveMinimum": 0} if self.positive else {"minimum": self.lowest}
+        lowest = {"minimum": self.lowest}
+        if self.positive:
+            lowest = {"exclusiveMinimum": 0}
         return {"type": ["string", "number"], "pattern": _DECIMAL, "maximum": self.highest} | lowest
 
 
 @dataclass(frozen=True)
 class Marked:
-    """Gives its kind to a type that is not a figure."""
+    """An annotation that gives a `Kind` to a field that is not a number, such as a date."""
 
     kind: Kind
 
 
-def _plain_text(text: str) -> str:
+def _validate_plain_text(text: str) -> str:
     text = text.replace("\r\n", "\n")
     if _CONTROL.search(text):
         raise refusal("Has a control character in it. Type the text again.")
     return text
 
 
-def _slug(text: str) -> str:
+def _validate_slug(text: str) -> str:
     if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", text):
         raise refusal("Use lower-case letters, digits and hyphens, such as single-family.")
     return text
 
 
-def _day_of_year(text: str) -> str:
+def _validate_day_of_year(text: str) -> str:
+    if not text:
+        return text
     try:
-        return text and date.fromisoformat(f"2001-{text}").strftime("%m-%d")
+        # This year has no February 29, so that day is refused.
+        return date.fromisoformat(f"2001-{text}").strftime("%m-%d")
     except ValueError:
         raise refusal('Must be a month and day that every year has, such as "11-15".') from None
 
 
-def _not_boolean(value: object) -> object:
+def _refuse_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise refusal("Must be a whole number, not true or false.")
     return value
 
 
-def _distinct(months: tuple[Month, ...]) -> tuple[Month, ...]:
+def _refuse_repeated_months(months: tuple[Month, ...]) -> tuple[Month, ...]:
     for _, month in repeats(months):
         raise refusal(f"Lists {month} twice.")
     return months
 
 
 def repeats(values: Iterable[object]) -> Iterator[tuple[int, object]]:
-    """Each value that was seen before, with its position."""
+    """Yield the position and value of each item that repeats an earlier one."""
     seen = set()
     for position, value in enumerate(values):
         if value in seen:
@@ -146,7 +154,7 @@ def repeats(values: Iterable[object]) -> Iterator[tuple[int, object]]:
         seen.add(value)
 
 
-# None is longer than the 15 digits that SQLite keeps of a decimal.
+# SQLite keeps only 15 digits of a decimal, so none of these types allows more.
 Volume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, kind="volume")]
 PositiveVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, positive=True, kind="volume")]
 SignedVolume = Annotated[Fraction, Exact(5, LARGEST_VOLUME, -LARGEST_VOLUME, kind="volume")]
@@ -158,17 +166,19 @@ SignedMoney = Annotated[
 Factor = Annotated[Fraction, Exact(8, 100, positive=True, kind="share")]
 Multiple = Annotated[Fraction, Exact(5, 100, positive=True, kind="times")]
 Days = Annotated[Fraction, Exact(5, 400, positive=True, kind="days")]
-Count = Annotated[int, Field(ge=0, le=12), BeforeValidator(_not_boolean)]
-PositiveCount = Annotated[int, Field(ge=1, le=12), BeforeValidator(_not_boolean)]
-DayCount = Annotated[int, Field(ge=1, le=400), BeforeValidator(_not_boolean)]
-DayOfYear = Annotated[str, AfterValidator(_day_of_year), Marked("day_of_year")]
-Months = Annotated[tuple[Month, ...], AfterValidator(_distinct), Marked("months")]
+Count = Annotated[int, Field(ge=0, le=12), BeforeValidator(_refuse_boolean)]
+PositiveCount = Annotated[int, Field(ge=1, le=12), BeforeValidator(_refuse_boolean)]
+DayCount = Annotated[int, Field(ge=1, le=400), BeforeValidator(_refuse_boolean)]
+DayOfYear = Annotated[str, AfterValidator(_validate_day_of_year), Marked("day_of_year")]
+Months = Annotated[tuple[Month, ...], AfterValidator(_refuse_repeated_months), Marked("months")]
 
-Slug = Annotated[str, StringConstraints(max_length=50), AfterValidator(_slug)]
-Phrase = Annotated[str, StringConstraints(max_length=200), AfterValidator(_plain_text)]
-Name = Annotated[str, StringConstraints(min_length=1, max_length=200), AfterValidator(_plain_text)]
-Prose = Annotated[str, StringConstraints(max_length=5000), AfterValidator(_plain_text)]
-# In the order of its keys, which a database need not keep as they were given.
+Slug = Annotated[str, StringConstraints(max_length=50), AfterValidator(_validate_slug)]
+Phrase = Annotated[str, StringConstraints(max_length=200), AfterValidator(_validate_plain_text)]
+Name = Annotated[
+    str, StringConstraints(min_length=1, max_length=200), AfterValidator(_validate_plain_text)
+]
+Prose = Annotated[str, StringConstraints(max_length=5000), AfterValidator(_validate_plain_text)]
+# A charge's conditions are sorted by key, since a database may not keep the order they were given.
 When = Annotated[
     dict[Slug, Annotated[tuple[Slug, ...], Field(min_length=1)]],
     AfterValidator(lambda when: dict(sorted(when.items()))),
@@ -179,7 +189,7 @@ class Rule(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
 
     def contradictions(self) -> Iterable[Contradiction]:
-        """Options that cannot stand together, each at the key that is best changed."""
+        """Yield an error for each set of keys that conflict, at the key that is best to change."""
         return ()
 
     @model_validator(mode="before")

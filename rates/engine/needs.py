@@ -1,4 +1,4 @@
-"""Which inputs a case needs. The form and the validation are both built from this."""
+"""Deciding which inputs a bill needs. The form and its validation are both built from this."""
 
 from datetime import date
 from typing import Literal, NamedTuple
@@ -10,9 +10,10 @@ WinterNeed = Literal["required", "unless_use", "optional", "no"]
 
 
 class Needs(NamedTuple):
-    """Where `use` is optional, leaving it out gives the most that can be billed.
+    """The inputs that one account's bill needs.
 
-    Where `winter` is optional, only the other charges go by it.
+    If `use` is optional, leaving it out gives the most that can be billed. If `winter` is optional,
+    only the water tiers depend on it.
     """
 
     winter: WinterNeed
@@ -20,12 +21,12 @@ class Needs(NamedTuple):
     credit: bool
     days: bool
     units: bool
-    # The living units scale the class's limits, and are 1 where they are not given.
+    # If True, living units only multiply the class's limits, and a blank counts as one unit.
     optional_units: bool = False
     occupants: bool = False
-    # False for a flat amount, on which no charge or choice bears.
+    # This is False if a new account pays a flat amount, so that no charge or choice applies.
     charges: bool = True
-    # True if the sewer bill is the same whatever water is used, so `use` can be left out after all.
+    # If True, the sewer bill is the same for any use, so even a required `use` can be left out.
     is_flat_rate: bool = False
 
 
@@ -36,38 +37,65 @@ def needs(
     new_account: bool,
     chosen: Chosen | None = None,
 ) -> Needs:
-    rule, in_season = customer.sewer_average, customer.in_season(day)
-    terms = customer.new_account.basis if new_account and rule else None
-    use = _use(customer, in_season, terms)
+    """Return the inputs that this account's bill needs on this day."""
+    rule = customer.sewer_average
+    in_season = customer.in_season(day)
+    new_account_basis = None
+    if new_account and rule:
+        new_account_basis = customer.new_account.basis
+
+    use = _find_need_for_use(customer, in_season, new_account_basis)
     winter: WinterNeed = "no"
-    if rule and not new_account and use != "required":
-        winter = "required" if in_season else "unless_use"
-    is_assumed = terms == "assumed_average" and use != "required"
-    has_average = winter != "no" or is_assumed
-    if rule is None and customer.average and not new_account:
-        winter = "optional"
-    is_flat = terms == "flat" and in_season
-    charges = [] if is_flat else rules.charges_due(customer, chosen)
+    if not new_account:
+        winter = _find_need_for_winter(customer, in_season, use)
+
+    is_assumed = new_account_basis == "assumed_average" and use != "required"
+    has_average = winter in ("required", "unless_use") or is_assumed
     prorates = has_average and rule is not None and rule.prorate
-    per_unit = any(charge.kind == "per_living_unit" for charge in charges)
+
+    is_flat_amount = new_account_basis == "flat" and in_season
+    charges = []
+    if not is_flat_amount:
+        charges = rules.charges_due(customer, chosen)
+    has_charge_per_unit = any(charge.kind == "per_living_unit" for charge in charges)
+
     return Needs(
-        winter,
-        use,
-        use != "no" and customer.credit_meter,
-        prorates or any(charge.per_days for charge in charges),
-        per_unit,
-        customer.limits_per_living_unit and not per_unit,
-        is_assumed and customer.new_account.per_occupant is not None,
-        not is_flat,
-        rules.is_flat_rate(customer, chosen),
+        winter=winter,
+        use=use,
+        credit=use != "no" and customer.credit_meter,
+        days=prorates or any(charge.per_days for charge in charges),
+        units=has_charge_per_unit,
+        optional_units=customer.limits_per_living_unit and not has_charge_per_unit,
+        occupants=is_assumed and customer.new_account.per_occupant is not None,
+        charges=not is_flat_amount,
+        is_flat_rate=rules.is_flat_rate(customer, chosen),
     )
 
 
-def _use(customer: CustomerClass, in_season: bool, new_account_basis: str | None) -> UseNeed:
+def _find_need_for_use(
+    customer: CustomerClass, in_season: bool, new_account_basis: str | None
+) -> UseNeed:
     if new_account_basis == "actual":
-        return "optional" if customer.new_account_cap else "required"
+        if customer.new_account_cap:
+            return "optional"
+        return "required"
     if new_account_basis == "flat" and in_season:
         return "no"
     if customer.basis == "lesser":
         return "optional"
-    return "no" if customer.basis == "average" and in_season else "required"
+    if customer.basis == "average" and in_season:
+        return "no"
+    return "required"
+
+
+def _find_need_for_winter(customer: CustomerClass, in_season: bool, use: UseNeed) -> WinterNeed:
+    """Return whether an established account must give its winter bills."""
+    if customer.average is None:
+        return "no"
+    if customer.sewer_average is None:
+        return "optional"
+    if use == "required":
+        return "no"
+    if in_season:
+        return "required"
+    return "unless_use"

@@ -1,4 +1,4 @@
-"""The vocabulary of an ordinance. What makes a rule valid is written here, once."""
+"""An ordinance's customer classes, choices and charges, and what makes them valid together."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
@@ -26,9 +26,9 @@ from rates.engine.fields import (
 )
 from rates.engine.units import MONTHS
 
-# The option chosen for each choice, by their slugs. One that is not named has its first option.
+# This maps each choice's slug to the chosen option's. A missing choice has its first option.
 Chosen = Mapping[str, str]
-# The keys of `Rules` that list lines of the bill.
+# These are the keys of `Rules` that hold lists of charges.
 CHARGED = ("charges", "other_charges")
 AnyCharge = TypeVar("AnyCharge", bound=Charge)
 _UNUSED_ON_ACTUAL_USE = (
@@ -44,7 +44,7 @@ class NewAccount(Rule):
     volume: Volume | None = None
     per_occupant: PositiveVolume | None = None
     amount: Money | None = None
-    # Without it, a new account pays on the same share of its use as any other.
+    # With no factor here, a new account pays on the same share of its use as any other.
     factor: Factor | None = None
     # After so many bills, a new account may ask to be billed on its own use.
     review_after: PositiveCount | None = None
@@ -84,18 +84,19 @@ class CustomerClass(Rule):
     limits_per_living_unit: bool = False
 
     def for_units(self, units: int | None) -> "CustomerClass":
-        """This class with its limits as they stand for an account of so many living units."""
-        if not self.limits_per_living_unit or units in (None, 1):
+        """Return this class with its limits multiplied by the living units, if the rule says so."""
+        if not self.limits_per_living_unit or units is None or units == 1:
             return self
 
-        def scaled(rule: Rule, *keys: str) -> dict[str, object]:
-            return {key: limit * units for key in keys if (limit := getattr(rule, key)) is not None}
+        changes = _multiply_limits(self, units, "cap", "minimum", "maximum")
+        # The copy's limits are already multiplied, and must not be multiplied again.
+        changes["limits_per_living_unit"] = False
 
-        rule, terms = self.average, self.new_account
-        changes = scaled(self, "cap", "minimum", "maximum") | {"limits_per_living_unit": False}
-        changes["new_account"] = terms.model_copy(update=scaled(terms, "cap", "volume", "amount"))
-        if rule:
-            changes["average"] = rule.model_copy(update=scaled(rule, "bill_floor", "floor", "cap"))
+        new_account_limits = _multiply_limits(self.new_account, units, "cap", "volume", "amount")
+        changes["new_account"] = self.new_account.model_copy(update=new_account_limits)
+        if self.average:
+            average_limits = _multiply_limits(self.average, units, "bill_floor", "floor", "cap")
+            changes["average"] = self.average.model_copy(update=average_limits)
         return self.model_copy(update=changes)
 
     def in_season(self, day: date) -> bool:
@@ -119,7 +120,7 @@ class CustomerClass(Rule):
 
     @property
     def new_account_cap(self) -> Fraction | None:
-        """The most billed to a new account that pays on its actual use."""
+        """The largest volume that can be billed to a new account that pays on its actual use."""
         return min((cap for cap in (self.new_account.cap, self.cap) if cap), default=None)
 
     def contradictions(self) -> Iterator[Contradiction]:
@@ -134,6 +135,15 @@ class CustomerClass(Rule):
             yield ("round_billed_to",), "A direction of rounding is set, so give the step."
         if self.minimum is not None and self.maximum is not None and self.minimum > self.maximum:
             yield ("minimum",), "The minimum bill is above the maximum. Change one of them."
+
+
+def _multiply_limits(rule: Rule, units: int, *keys: str) -> dict[str, object]:
+    limits: dict[str, object] = {}
+    for key in keys:
+        limit = getattr(rule, key)
+        if limit is not None:
+            limits[key] = limit * units
+    return limits
 
 
 class Option(Rule):
@@ -154,14 +164,14 @@ class Choice(Rule):
 
     @property
     def option_slugs(self) -> tuple[str, ...]:
-        return tuple([option.slug for option in self.options])
+        return tuple(option.slug for option in self.options)
 
     def contradictions(self) -> Iterator[Contradiction]:
         for _, slug in repeats(self.option_slugs):
             yield ("options",), f'Two options are called "{slug}". Rename one.'
 
 
-def _paid_by(customer: CustomerClass, charges: Iterable[AnyCharge]) -> list[AnyCharge]:
+def _filter_by_class(customer: CustomerClass, charges: Iterable[AnyCharge]) -> list[AnyCharge]:
     return [charge for charge in charges if not charge.classes or customer.slug in charge.classes]
 
 
@@ -180,11 +190,11 @@ class Rules(Rule):
         return None
 
     def charges_for(self, customer: CustomerClass) -> list[Charge]:
-        """Under any of the choices."""
-        return _paid_by(customer, self.charges)
+        """Return the sewer charges that this class can pay, whichever options are chosen."""
+        return _filter_by_class(customer, self.charges)
 
     def other_charges_for(self, customer: CustomerClass) -> list[OtherCharge]:
-        return _paid_by(customer, self.other_charges)
+        return _filter_by_class(customer, self.other_charges)
 
     def has_tiers_from_average(self, customer: CustomerClass) -> bool:
         return any(charge.keys_from_average for charge in self.other_charges_for(customer))
@@ -196,30 +206,42 @@ class Rules(Rule):
         return not any(charge.goes_by_volume for charge in self.charges_due(customer, chosen))
 
     def charges_due(self, customer: CustomerClass, chosen: Chosen | None = None) -> list[Charge]:
-        return self._picked(self.charges_for(customer), chosen)
+        """Return the sewer charges that this class pays with these options chosen."""
+        return self._filter_by_chosen_options(self.charges_for(customer), chosen)
 
     def other_charges_due(
         self, customer: CustomerClass, day: date, chosen: Chosen | None = None
     ) -> list[OtherCharge]:
-        month, charges = MONTHS[day.month - 1], self.other_charges_for(customer)
-        return self._picked([c for c in charges if not c.months or month in c.months], chosen)
+        """Return the other charges that this class pays in this month, with these options."""
+        month = MONTHS[day.month - 1]
+        charges = []
+        for charge in self.other_charges_for(customer):
+            if not charge.months or month in charge.months:
+                charges.append(charge)
+        return self._filter_by_chosen_options(charges, chosen)
 
-    def _picked(self, charges: list[AnyCharge], chosen: Chosen | None) -> list[AnyCharge]:
+    def _filter_by_chosen_options(
+        self, charges: list[AnyCharge], chosen: Chosen | None
+    ) -> list[AnyCharge]:
         if not self.choices:
             return charges
-        picked = {choice.slug: choice.options[0].slug for choice in self.choices} | {
-            **(chosen or {})
-        }
-        return [
-            charge
-            for charge in charges
-            if all(picked[slug] in options for slug, options in charge.when.items())
-        ]
+
+        picked = {choice.slug: choice.options[0].slug for choice in self.choices}
+        picked.update(chosen or {})
+        due = []
+        for charge in charges:
+            if all(picked[slug] in options for slug, options in charge.when.items()):
+                due.append(charge)
+        return due
 
     def choices_for(self, customer: CustomerClass) -> list[Choice]:
-        """Those on which a charge of this class depends, the sewer's or another."""
-        charges = _paid_by(customer, (*self.charges, *self.other_charges)) if self.choices else []
-        return [choice for choice in self.choices if any(choice.slug in c.when for c in charges)]
+        """Return the choices that any charge of this class depends on, for sewer or otherwise."""
+        if not self.choices:
+            return []
+        used_slugs: set[str] = set()
+        for charge in _filter_by_class(customer, (*self.charges, *self.other_charges)):
+            used_slugs.update(charge.when)
+        return [choice for choice in self.choices if choice.slug in used_slugs]
 
     def contradictions(self) -> Iterator[Contradiction]:
         slugs = [customer.slug for customer in self.classes]
@@ -233,10 +255,10 @@ class Rules(Rule):
                     if slug not in slugs:
                         message = f'Unknown class "{slug}". The classes are: {", ".join(slugs)}.'
                         yield (part, position, "classes"), message
-                for message in self._unknown_options(charge):
+                for message in self._describe_unknown_options(charge):
                     yield (part, position, "when"), message
         for position in range(len(self.other_charges)):
-            for key, message in self._cannot_be_worked(position):
+            for key, message in self._check_other_charge(position):
                 yield ("other_charges", position, key), message
         for position, customer in enumerate(self.classes):
             if not self.charges_for(customer):
@@ -245,10 +267,13 @@ class Rules(Rule):
             if customer.basis == "actual" and has_unused_average:
                 yield ("classes", position, "average"), _UNUSED_ON_ACTUAL_USE
 
-    def _cannot_be_worked(self, position: int) -> Iterator[tuple[str, str]]:
+    def _check_other_charge(self, position: int) -> Iterator[tuple[str, str]]:
+        """Yield the key and message for anything that one other charge needs but cannot have."""
         charge, *below = self.other_charges[position:]
-        payers = [customer for customer in self.classes if _paid_by(customer, [charge])]
-        if lacking := next((customer for customer in payers if customer.average is None), None):
+        payers = [customer for customer in self.classes if _filter_by_class(customer, [charge])]
+        without_average = [customer for customer in payers if customer.average is None]
+        if without_average:
+            lacking = without_average[0]
             for key in charge.keys_from_average:
                 yield (
                     key,
@@ -256,11 +281,13 @@ class Rules(Rule):
                     "for it, or say who pays this.",
                 )
         for later in below:
-            if later.service in charge.of and any(_paid_by(each, [later]) for each in payers):
+            if later.service in charge.of and any(
+                _filter_by_class(each, [later]) for each in payers
+            ):
                 yield "of", f"“{later.label}” comes after this line. Put this percentage below it."
                 break
 
-    def _unknown_options(self, charge: Charge) -> Iterator[str]:
+    def _describe_unknown_options(self, charge: Charge) -> Iterator[str]:
         known = {choice.slug: choice.option_slugs for choice in self.choices}
         for slug, options in charge.when.items():
             if slug not in known:

@@ -1,4 +1,4 @@
-"""The record that a calculation keeps of itself."""
+"""Recording the steps of a calculation, so that a page can explain them."""
 
 from rates.engine.bill import Fact, Step, StepKind
 from rates.engine.exact import Fraction
@@ -7,17 +7,17 @@ from rates.engine.exact import Fraction
 class Trace:
     """Every result passes through `step`, so the explanation cannot drift from the amount."""
 
-    __slots__ = ("facts", "steps")
-
     def __init__(self) -> None:
         self.steps: list[Step] = []
         self.facts: set[Fact] = set()
 
     def step(self, kind: StepKind, result: Fraction, *operands: Fraction | int) -> Fraction:
+        """Record one step, and return its result."""
         self.steps.append(Step(kind, operands, result))
         return result
 
     def capped(self, kind: StepKind, volume: Fraction, cap: Fraction | None) -> Fraction:
+        """Return the lesser of a volume and its cap. Record a step if there is a cap."""
         if cap is None:
             return volume
         if volume > cap:
@@ -27,9 +27,7 @@ class Trace:
 
 
 class Untraced(Trace):
-    """For a bill that nobody will read: the same results, and no record of the steps."""
-
-    __slots__ = ()
+    """A trace that records no steps, for a calculation that no page will explain."""
 
     def step(self, kind: StepKind, result: Fraction, *operands: Fraction | int) -> Fraction:
         return result

@@ -1,4 +1,4 @@
-"""The measures that ordinances are written in."""
+"""The units of water, months and billing periods that ordinances are written in."""
 
 from typing import Literal, get_args
 
@@ -15,7 +15,7 @@ MONTHS_PER_BILL: dict[Billing, int] = {"monthly": 1, "bimonthly": 2, "quarterly"
 MONTHS_PER_READING: dict[Billing, int] = MONTHS_PER_BILL | {"annual": 1}
 DAYS_A_MONTH = 30
 
-# A whole one of these is too little water to matter; a whole one of the others is not.
+# These units are so small that a fraction of one does not matter on a bill.
 SMALL_UNITS: tuple[Unit, ...] = ("gal", "cf")
 
 LARGEST_VOLUME = 1_000_000_000

@@ -1,4 +1,4 @@
-"""The whole utility bill: the sewer's, with water and the other lines beside it."""
+"""Calculating the whole utility bill: sewer, plus water, trash and any other charges."""
 
 from typing import Literal, NamedTuple
 
@@ -20,20 +20,24 @@ class ServiceBill(NamedTuple):
 
 
 class WholeBill(NamedTuple):
-    # The sewer first, and the others in the order of their first lines.
+    # Sewer comes first, and the other services follow in the order of their first lines.
     services: tuple[ServiceBill, ...]
     total: Fraction
 
 
 def others_due(rules: Rules, usage: Usage) -> list[OtherCharge]:
+    """Return the charges other than sewer that this account pays on this bill."""
     customer = rules.customer(usage.customer)
-    return rules.other_charges_due(customer, usage.date, usage.chosen) if customer else []
+    if customer is None:
+        return []
+    return rules.other_charges_due(customer, usage.date, usage.chosen)
 
 
 def lacks(rules: Rules, usage: Usage, sewer: Bill) -> list[Lack]:
-    """The figures without which there is no whole bill, though there is one for sewer."""
-    charges, lacking = others_due(rules, usage), list[Lack]()
+    """Return the inputs that the whole bill still needs, beyond those that sewer needed."""
+    charges = others_due(rules, usage)
     kinds = {charge.kind for charge in charges}
+    lacking: list[Lack] = []
     if sewer.average is None and any(charge.keys_from_average for charge in charges):
         lacking.append("average")
     if usage.use is None and (sewer.kind == "maximum" or kinds & {"volume", "band"}):
@@ -44,24 +48,37 @@ def lacks(rules: Rules, usage: Usage, sewer: Bill) -> list[Lack]:
 
 
 def whole_bill(rules: Rules, usage: Usage, sewer: Bill) -> WholeBill | None:
-    """None where the class has no other charges, or the usage lacks a figure for them."""
+    """Return the whole bill, or None if the class pays only for sewer or an input is missing."""
     customer = rules.customer(usage.customer)
-    if not (customer and rules.other_charges_for(customer)) or lacks(rules, usage, sewer):
+    if customer is None or not rules.other_charges_for(customer):
         return None
-    months = (customer.average and customer.average.months_billed) or 1
-    use, average = usage.use or ZERO, (sewer.average or ZERO) * months
+    if lacks(rules, usage, sewer):
+        return None
+
+    use = usage.use or ZERO
     days = usage.days or usual_days(usage.billing)
+    average = sewer.average or ZERO
+    if customer.average and customer.average.months_billed:
+        average *= customer.average.months_billed
+
     services: dict[Service, ServiceBill] = {"sewer": ServiceBill("sewer", sewer.lines, sewer.total)}
     for charge in others_due(rules, usage):
         above, up_to = charge.bounds(average)
         if charge.kind == "band" and charge.above_average and use <= above:
-            continue  # even from an average of nothing, it does not share the first band's start
+            # With an average of zero this range starts at zero too, but zero use is in the first.
+            continue
+
         taken_of = charge.of or (charge.service,)
         subtotal = sum((services[each].total for each in taken_of if each in services), ZERO)
         basis = Basis(use, above, up_to, subtotal, usage.units, days)
-        if line := line_due(charge, basis, Untraced()):
-            _name, lines, total = services.get(charge.service, (charge.service, (), ZERO))
-            services[charge.service] = ServiceBill(
-                charge.service, (*lines, line), total + line.amount
-            )
-    return WholeBill(tuple(services.values()), sum((s.total for s in services.values()), ZERO))
+        line = line_due(charge, basis, Untraced())
+        if line:
+            _add_line(services, charge.service, line)
+
+    total = sum((service.total for service in services.values()), ZERO)
+    return WholeBill(tuple(services.values()), total)
+
+
+def _add_line(services: dict[Service, ServiceBill], service: Service, line: Line) -> None:
+    before = services.get(service, ServiceBill(service, (), ZERO))
+    services[service] = ServiceBill(service, (*before.lines, line), before.total + line.amount)
