@@ -22,10 +22,15 @@ from calculator.questions.plan.steps import PlanStep, list_plan_steps
 from calculator.questions.winter.price import Saving, WinterPrice, list_savings, price_more_water
 from calculator.wording.digits import Digits
 from calculator.wording.estimates import Grounds
-from calculator.wording.steps import WordedStep, worded_steps
-from calculator.wording.summary import Summary, schedule_dates, summary
-from calculator.wording.tables import WordedBill, WordedLine, worded_bills, worded_lines
-from calculator.wording.whole import WordedWhole, worded_whole
+from calculator.wording.steps import StepText, describe_steps
+from calculator.wording.summary import Summary, describe_schedule_dates, summarize_bill
+from calculator.wording.tables import (
+    LineText,
+    WinterBillText,
+    describe_lines,
+    describe_winter_bills,
+)
+from calculator.wording.whole import WholeBillText, describe_whole_bill
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case, read_figures
@@ -57,7 +62,7 @@ class Answer:
 
     @property
     def grounds(self) -> Grounds:
-        return Grounds.of(self.case)
+        return Grounds.from_case(self.case)
 
     @cached_property
     def digits(self) -> Digits:
@@ -65,11 +70,11 @@ class Answer:
 
     @cached_property
     def summary(self) -> Summary:
-        return summary(self.case, self.bill, self.digits)
+        return summarize_bill(self.case, self.bill, self.digits)
 
     @cached_property
-    def winter_bills(self) -> list[WordedBill]:
-        return worded_bills(self.case, self.bill, self.digits)
+    def winter_bills(self) -> list[WinterBillText]:
+        return describe_winter_bills(self.case, self.bill, self.digits)
 
     @cached_property
     def has_days(self) -> bool:
@@ -80,17 +85,17 @@ class Answer:
         return capitalized(measure_name(self.case.utility.unit))
 
     @cached_property
-    def steps(self) -> list[WordedStep]:
+    def steps(self) -> list[StepText]:
         """The steps that change something."""
-        return worded_steps(self.case, self.bill, self.digits, with_idle=False)
+        return describe_steps(self.case, self.bill, self.digits, with_unchanged=False)
 
     @cached_property
-    def every_step(self) -> list[WordedStep]:
-        return worded_steps(self.case, self.bill, self.digits, with_idle=True)
+    def every_step(self) -> list[StepText]:
+        return describe_steps(self.case, self.bill, self.digits, with_unchanged=True)
 
     @cached_property
-    def lines(self) -> list[WordedLine]:
-        return worded_lines(self.case, self.bill, self.digits)
+    def lines(self) -> list[LineText]:
+        return describe_lines(self.case, self.bill, self.digits)
 
     @cached_property
     def notes(self) -> list[Note]:
@@ -131,7 +136,7 @@ class Answer:
 
     @cached_property
     def schedule_dates(self) -> str:
-        return schedule_dates(self.case.utility, self.case.schedule)
+        return describe_schedule_dates(self.case.utility, self.case.schedule)
 
     @cached_property
     def check(self) -> Check | None:
@@ -158,10 +163,10 @@ class Answer:
         return whole_of(self.case, self.bill)
 
     @cached_property
-    def worded_whole(self) -> WordedWhole | None:
+    def worded_whole(self) -> WholeBillText | None:
         if self.whole is None:
             return None
-        return worded_whole(self.case, self.whole)
+        return describe_whole_bill(self.case, self.whole)
 
     @cached_property
     def year(self) -> Year | None:

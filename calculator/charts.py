@@ -122,7 +122,7 @@ def winter_chart(answer: Answer, leaks: tuple[str, ...] = ()) -> Chart | None:
     digits = max(len(column.figure) for column in columns) * len(columns)
     if digits > _MOST_DIGITS:
         return None
-    remarks = dict.fromkeys(bill.why_not for bill in answer.winter_bills if bill.dropped)
+    remarks = dict.fromkeys(bill.fate for bill in answer.winter_bills if bill.dropped)
     caption = [f"✕ {remark}." for remark in remarks]
     if answer.case.projected:
         caption.append(_("A bill marked ? is an estimate."))
@@ -139,7 +139,7 @@ def _column(answer: Answer, entry: CountedBill, leaks: tuple[str, ...]) -> Colum
         kind, label = "pale", f"{label} ?"
     if entry.fate != "kept":
         kind, label = "dropped", f"{label} ✕"
-    figure = answer.digits.written(entry.bill.volume)
+    figure = answer.digits.format_volume(entry.bill.volume)
     if slot in leaks:
         return Column(entry.bill.volume, "leak", label, figure, _("high"))
     return Column(entry.bill.volume, kind, label, figure)
@@ -154,7 +154,7 @@ def _average(answer: Answer) -> Level | None:
     is_a_day = days < 7
     if is_a_day or average > 2 * max(entry.volume for entry in answer.bill.winter_bills):
         return None
-    return Level(average, _("average"), answer.digits.written(average))
+    return Level(average, _("average"), answer.digits.format_volume(average))
 
 
 def then_and_now(then: Fraction | None, now: Fraction | None) -> Chart | None:

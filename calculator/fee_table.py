@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.wording.prices import chosen_words
+from calculator.wording.prices import name_chosen_options
 from rates.engine import Charge, CustomerClass, Usage, WinterBill, price_volume
 from rates.engine.average import limited_average, own_average
 from rates.engine.charges import charge_line
@@ -36,7 +36,7 @@ def fee_table(utility: Utility, schedule: Schedule, customer: CustomerClass) -> 
     days, supposed = usual_days(utility.billing), []
     asked = {slug for charge in schedule.charges_for(customer) for slug in charge.when}
     if choices := [choice for choice in schedule.choices if choice.slug in asked]:
-        supposed.append(_("It is for: %(options)s.") % {"options": chosen_words(choices)})
+        supposed.append(_("It is for: %(options)s.") % {"options": name_chosen_options(choices)})
     if layout and layout.shows == "volume_charge" and by_volume:
         table = _volume_charges(utility.unit, layout, by_volume)
         return table._replace(explanation=" ".join([table.explanation, *supposed]))

@@ -9,7 +9,7 @@ from calculator.answer import Answer
 from calculator.cases.figures import typed_volumes
 from calculator.visit import Visit
 from calculator.wording.estimates import Grounds
-from calculator.wording.tables import Row
+from calculator.wording.tables import AmountRow
 from rates.translation import gettext as _
 from rates.wording import figures
 
@@ -24,7 +24,7 @@ class Letter:
     worked: Answer | None
     # What the resident fills in, beyond who they are.
     own_blanks: dict[str, str] = field(default_factory=dict)
-    rows: list[Row] = field(default_factory=list)
+    rows: list[AmountRow] = field(default_factory=list)
     shows_whole_bill: bool = False
     # If it is, the utility's deadline and form for appeals apply to it.
     is_an_appeal: bool = True

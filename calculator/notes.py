@@ -12,7 +12,7 @@ from calculator.cases.figures import (
     has_no_unit,
     typed_volumes,
 )
-from calculator.wording.averaging import bills_that_count
+from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.estimates import Grounds
 from rates.engine import Average, Bill
 from rates.engine.exact import Fraction
@@ -34,7 +34,7 @@ def notes_on(case: Case, bill: Bill) -> list[Note]:
         *_unlikely_volumes(case),
         *_unlikely_days(case),
         *_outside_window(case),
-        *describe_estimates(Grounds.of(case)),
+        *describe_estimates(Grounds.from_case(case)),
         *_how_it_was_read(case, bill),
         *_blanks(case, bill),
         *_known_differences(case, bill),
@@ -217,7 +217,7 @@ def _outside_window(case: Case) -> Iterator[Note]:
         len(slots),
     )
     text = sentence % {"months": figures.listed([slot_name(slot) for slot in slots])}
-    yield Note("outside_window", f"{text} {bills_that_count(rule)}")
+    yield Note("outside_window", f"{text} {describe_bills_that_count(rule)}")
 
 
 def _unlikely_volumes(case: Case) -> Iterator[Note]:

@@ -15,10 +15,10 @@ from calculator.navigation import CARRIED, Navigation, list_routes
 from calculator.query import query_value
 from calculator.visit import Reading, Visit
 from calculator.winter_choice import WinterChoice, list_winter_choices
-from calculator.wording.doubts import worded_doubt
+from calculator.wording.doubts import describe_doubt
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
-from calculator.wording.rules import class_sentences
+from calculator.wording.rules import list_rule_sentences
 from rates.inputs.names import has_winter_figures
 from rates.translation import gettext as _
 
@@ -106,7 +106,7 @@ class Screen:
         headline = self.result.headline if self.result else None
         doubt = None
         if answer and self.reading.doubt:
-            doubt = worded_doubt(self.reading.doubt, answer.case, answer.billed)
+            doubt = describe_doubt(self.reading.doubt, answer.case, answer.billed)
             headline = Headline(NO_AMOUNT, doubt.question, after=doubt.why, tone="warm")
 
         usual_field = self._place_usual_field()
@@ -167,7 +167,7 @@ class Screen:
 
     def list_rule_sentences(self) -> list[str]:
         selection = self.reading.selection
-        return class_sentences(selection.schedule, selection.customer, self.visit.page.utility)
+        return list_rule_sentences(selection.schedule, selection.customer, self.visit.page.utility)
 
 
 def explain_no_winter() -> Obstacle:

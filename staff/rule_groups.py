@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.utils.text import capfirst
 from pydantic import BaseModel
 
-from calculator.wording.averaging import bills_that_count, drop_sentences
+from calculator.wording.averaging import describe_bills_that_count, describe_dropped_bills
 from rates import models
 from rates.engine import CustomerClass
 from rates.engine.units import Unit
@@ -210,6 +210,8 @@ def _make_class_phrases(customer: CustomerClass) -> dict[str, str]:
     if average:
         unranked = average.model_copy(update={"rank_by": "volume"})
         phrases["average_direction"] = _DIRECTIONS[average.rounding]
-        phrases["bills_that_count"] = bills_that_count(average)
-        phrases["dropped_bills"] = " ".join(drop_sentences(unranked)) or "Every bill is kept."
+        phrases["bills_that_count"] = describe_bills_that_count(average)
+        phrases["dropped_bills"] = (
+            " ".join(describe_dropped_bills(unranked)) or "Every bill is kept."
+        )
     return phrases

@@ -20,8 +20,8 @@ from calculator.questions.moving.review import Review, find_review_date
 from calculator.questions.plan.steps import PlanStep
 from calculator.questions.winter.price import Saving
 from calculator.wording.estimates import Grounds
-from calculator.wording.steps import WordedStep
-from calculator.wording.tables import WordedLine, line_label
+from calculator.wording.steps import StepText
+from calculator.wording.tables import LineText, get_line_label
 from rates.calendar import Winter
 from rates.engine import WholeBill
 from rates.engine.bill import CountedBill
@@ -87,7 +87,7 @@ def _add_extras(body: shapes.Estimate, answer: Answer, extras: Collection[str]) 
         body["leak"] = None
         if answer.leak:
             body["leak"] = _leak(answer.leak)
-            _add_usual_use(body, Grounds.of(answer.leak.charge.case, answer.leak.estimated))
+            _add_usual_use(body, Grounds.from_case(answer.leak.charge.case, answer.leak.estimated))
 
     if "timing" in extras or case.selection.moved_in:
         dates = timing(case.utility, case.customer, answer.today)
@@ -181,17 +181,17 @@ def _winter_bill(counted: CountedBill, winter: Winter | None) -> shapes.WinterBi
     }
 
 
-def _step(step: WordedStep) -> shapes.Step:
+def _step(step: StepText) -> shapes.Step:
     return {
         "mark": step.mark,
         "label": step.label,
-        "working": step.working or step.shown,
+        "working": step.arithmetic or step.shown,
         "value": volume_text(step.value),
         "shown": f"{step.shown} {step.unit}",
     }
 
 
-def _charge(line: WordedLine) -> shapes.Charge:
+def _charge(line: LineText) -> shapes.Charge:
     return {"label": line.label, "amount": money_text(line.amount)}
 
 
@@ -217,7 +217,8 @@ def _whole(bill: WholeBill) -> shapes.WholeBill:
             {
                 "service": service,
                 "charges": [
-                    {"label": line_label(line), "amount": money_text(line.amount)} for line in lines
+                    {"label": get_line_label(line), "amount": money_text(line.amount)}
+                    for line in lines
                 ],
                 "total": money_text(total),
             }

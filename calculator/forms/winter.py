@@ -3,7 +3,7 @@
 from datetime import date
 
 from calculator.forms.controls import Controls, Field, Radios
-from calculator.wording.averaging import bills_that_count
+from calculator.wording.averaging import describe_bills_that_count
 from rates.calendar import Slot, Winter
 from rates.engine import Average
 from rates.inputs.dates import month_and_year, slot_name
@@ -57,7 +57,7 @@ class WinterForm:
         if self.selection.needs.winter == "optional":
             sentences.append(_("These are optional. Only your whole bill goes by them, not sewer."))
         if entry != "average" and rule.window:
-            sentences.append(bills_that_count(rule, self.winter))
+            sentences.append(describe_bills_that_count(rule, self.winter))
         if entry == "readings" and not rule.window:
             sentences.append(_("Give the reading that closes each bill."))
         if entry != "average" and rule.min_bills:

@@ -7,7 +7,7 @@ from datetime import date
 from calculator.charts import Chart, Column, bar_chart, month_label
 from calculator.history.confirming import make_confirmation, needs_confirmation
 from calculator.history.finding import Finding, UsedRow
-from calculator.wording.averaging import bills_that_count
+from calculator.wording.averaging import describe_bills_that_count
 from rates.calendar import Slot, Winter, winter_on
 from rates.engine import Average, CustomerClass
 from rates.inputs.dates import month_and_year
@@ -128,7 +128,7 @@ class Finder:
         message = _("The table has none of the bills that count.")
         if self.options.before:
             message = _("Up to the date given, the table has none of the bills that count.")
-        raise TableError(f"{message} {bills_that_count(self.rule)}")
+        raise TableError(f"{message} {describe_bills_that_count(self.rule)}")
 
     def _pick_winters_backward(self) -> Iterator[PickedWinter]:
         """Yield each winter that the table has any row for, starting with the latest."""

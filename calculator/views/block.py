@@ -13,7 +13,7 @@ from calculator.page import UtilityPage
 from calculator.query import query_value
 from calculator.views.notice import describe_winter, make_up_example
 from calculator.views.rates import describe_rates
-from calculator.wording.steps import WordedStep
+from calculator.wording.steps import StepText
 from rates.catalog import today_at
 from rates.examples import run_examples
 from rates.inputs.reader import Reader
@@ -78,12 +78,12 @@ def _choose_example(
     return [], make_up_example(utility, selection, day)
 
 
-def _list_steps(example: Answer) -> list[WordedStep]:
+def _list_steps(example: Answer) -> list[StepText]:
     steps = list(example.steps)
     averaging = example.bill.average_steps
     if averaging and averaging[0].kind == "known_average":
-        # Its working says that the reader typed the average, and here nobody did.
-        steps[0] = steps[0]._replace(working="")
+        # Its arithmetic says that the reader typed the average, and here nobody did.
+        steps[0] = steps[0]._replace(arithmetic="")
     return steps
 
 

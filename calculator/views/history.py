@@ -12,7 +12,7 @@ from calculator.history.upload import Upload, digest, packed, read_upload
 from calculator.navigation import unpack_figures
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.wording.averaging import bills_that_count
+from calculator.wording.averaging import describe_bills_that_count
 from rates.engine.units import UNITS
 from rates.inputs.dates import month_and_year
 from rates.inputs.reader import Reader
@@ -78,7 +78,7 @@ def history(page: UtilityPage) -> HttpResponse:
     if typed:
         context["back_url"] = page.calculator_url(typed | {"reshape": "1", "view": "bill"})
     if selection.customer.sewer_average:
-        context["counted"] = bills_that_count(selection.customer.sewer_average)
+        context["counted"] = describe_bills_that_count(selection.customer.sewer_average)
 
     if question:
         context |= _describe_last_answer(request, upload, asking)

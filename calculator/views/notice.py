@@ -14,11 +14,11 @@ from calculator.cases.volumes import round_measure
 from calculator.notes import stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.wording.advice import describe_name_on_bill, get_intro, get_winter_tips
-from calculator.wording.averaging import bills_that_count
-from calculator.wording.rules import worded_class
-from calculator.wording.summary import schedule_dates
-from calculator.wording.year import approximate_dates
+from calculator.wording.advice import describe_sewer_name_on_bill, get_intro, get_winter_tips
+from calculator.wording.averaging import describe_bills_that_count
+from calculator.wording.rules import describe_class
+from calculator.wording.summary import describe_schedule_dates
+from calculator.wording.year import warn_that_dates_are_approximate
 from rates.calendar import Winter, winter_on
 from rates.engine import Average
 from rates.engine.exact import Fraction, round_to
@@ -46,12 +46,12 @@ def notice(page: UtilityPage) -> HttpResponse:
     address = page.request.build_absolute_uri(add_site_path(f"/{utility.slug}/{spanish}"))
     context = {
         "schedule": schedule,
-        "rules": worded_class(utility, schedule, customer),
+        "rules": describe_class(utility, schedule, customer),
         "when": when,
         "intro": get_intro(utility, customer),
         "tips": get_winter_tips(utility) if winter else "",
-        "name_on_bill": describe_name_on_bill(utility),
-        "dates": schedule_dates(utility, schedule),
+        "name_on_bill": describe_sewer_name_on_bill(utility),
+        "dates": describe_schedule_dates(utility, schedule),
         "stale": stale_rates(utility, schedule, today),
         "example": make_up_example(utility, selection, today),
         "address": address,
@@ -86,8 +86,8 @@ def describe_winter(winter: Winter, rule: Average) -> tuple[str, str]:
         "The water you use from %(opens)s to %(closes)s counts toward your sewer charge from "
         "%(starts)s."
     )
-    remark = approximate_dates() if winter.period_is_approximate else ""
-    return headline % parts, f"{bills_that_count(rule, winter)} {remark}".strip()
+    remark = warn_that_dates_are_approximate() if winter.period_is_approximate else ""
+    return headline % parts, f"{describe_bills_that_count(rule, winter)} {remark}".strip()
 
 
 def make_up_example(utility: Utility, selection: Selection, today: date) -> Answer | None:

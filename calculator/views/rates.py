@@ -11,8 +11,8 @@ from calculator.navigation import Navigation, has_many_classes, unpack_figures
 from calculator.notes import difference_sentence, stale_rates
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.wording.rules import WordedClass, has_no_volume_charge, worded_class
-from calculator.wording.summary import schedule_dates
+from calculator.wording.rules import ClassText, describe_class, has_no_volume_charge
+from calculator.wording.summary import describe_schedule_dates
 from rates.engine import CustomerClass
 from rates.examples import example_parameters, run_example
 from rates.inputs.reader import Reader
@@ -90,14 +90,14 @@ def describe_rates(
     examples_shown: Sequence[Example],
 ) -> dict[str, Any]:
     """Return a schedule's prices, rules and remarks in words, for a template."""
-    classes = [worded_class(utility, schedule, customer) for customer in classes_shown]
+    classes = [describe_class(utility, schedule, customer) for customer in classes_shown]
     fees = []
     for customer in classes_shown:
         is_flat = has_no_volume_charge(schedule, customer)
         fees.append(None if is_flat else fee_table(utility, schedule, customer))
     return {
         "schedule": schedule,
-        "dates": schedule_dates(utility, schedule),
+        "dates": describe_schedule_dates(utility, schedule),
         "prices": _shared(classes, lambda each: (each.prices, each.price_tables)),
         "other_prices": _shared(
             classes, lambda each: each.other_prices and (each.other_prices, each.other_price_tables)
@@ -112,9 +112,7 @@ def describe_rates(
     }
 
 
-def _shared(
-    classes: list[WordedClass], part: Callable[[WordedClass], Any]
-) -> list[tuple[str, Any]]:
+def _shared(classes: list[ClassText], part: Callable[[ClassText], Any]) -> list[tuple[str, Any]]:
     """Each version of a part once, with the classes that have it. One that all have needs none."""
     versions: list[Any] = []
     for each in map(part, classes):
@@ -166,6 +164,6 @@ def _other(page: UtilityPage, schedule: Schedule, customer: str) -> dict[str, An
     day = schedule.effective or utility.last_day_of(schedule)
     return {
         "url": page.rates_url(day, customer, page.parameters["form"]),
-        "dates": schedule_dates(utility, schedule),
+        "dates": describe_schedule_dates(utility, schedule),
         "standing": standing,
     }

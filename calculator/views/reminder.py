@@ -9,8 +9,8 @@ from icalendar import Alarm, Calendar, Event
 from calculator.cases.timing import timing
 from calculator.page import UtilityPage
 from calculator.query import query_value
-from calculator.wording.averaging import bills_that_count
-from calculator.wording.year import approximate_dates
+from calculator.wording.averaging import describe_bills_that_count
+from calculator.wording.year import warn_that_dates_are_approximate
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.translation import gettext as _
@@ -25,7 +25,7 @@ def reminder(page: UtilityPage) -> HttpResponse:
     calendar = Calendar()
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//Sewerbill//Reminder//EN")
-    winter, counted = dates.winter, bills_that_count(customer.sewer_average)
+    winter, counted = dates.winter, describe_bills_that_count(customer.sewer_average)
     start_is_approximate = winter.start_is_approximate and not customer.season
     for key, day, is_approximate, title in (
         (
@@ -45,7 +45,7 @@ def reminder(page: UtilityPage) -> HttpResponse:
         description = counted
         if is_approximate:
             title = _("%(event)s (approximate date)") % {"event": title}
-            description += f" {approximate_dates()}"
+            description += f" {warn_that_dates_are_approximate()}"
         calendar.add_component(_yearly(page, key, day, title, description))
     headers = {
         "Content-Disposition": f'attachment; filename="{page.utility.slug}-sewer.ics"',

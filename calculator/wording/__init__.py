@@ -1,1 +1,1 @@
-"""The engine's results and rules as sentences, in the active language. No arithmetic."""
+"""The engine's results and rules as sentences in the active language. Nothing here makes a bill."""

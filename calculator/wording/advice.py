@@ -1,4 +1,4 @@
-"""Why winter sets the bill and what to do about it, in the utility's own words or else in ours."""
+"""Sentences on why winter sets the bill and how to save. A utility's own text replaces ours."""
 
 from rates.engine import CustomerClass
 from rates.ratefile.schema import Profile
@@ -8,13 +8,16 @@ from rates.wording import figures
 
 
 def get_intro(utility: Profile, customer: CustomerClass) -> str:
-    """Return why winter sets the bill. It is blank for a class whose bill it does not set."""
+    """Return why winter use sets the bill, or "" for a class that has no winter average."""
     if customer.sewer_average is None:
         return ""
-    return localized(utility, "intro") or _write_intro(customer)
+    own_intro = localized(utility, "intro")
+    if own_intro:
+        return own_intro
+    return _write_default_intro(customer)
 
 
-def _write_intro(customer: CustomerClass) -> str:
+def _write_default_intro(customer: CustomerClass) -> str:
     if customer.basis == "lesser" and customer.has_season:
         sentence = _(
             "Sewers have no meter. From %(season)s, your bill is limited by your winter average: "
@@ -39,11 +42,13 @@ def _write_intro(customer: CustomerClass) -> str:
 
 
 def get_winter_tips(utility: Profile) -> str:
-    standard = _("While winter counts, fix any leak quickly and use little water outdoors.")
-    return localized(utility, "winter_tips") or standard
+    own_tips = localized(utility, "winter_tips")
+    if own_tips:
+        return own_tips
+    return _("While winter counts, fix any leak quickly and use little water outdoors.")
 
 
-def describe_name_on_bill(utility: Profile) -> str:
+def describe_sewer_name_on_bill(utility: Profile) -> str:
     name = localized(utility, "name_on_bill")
     if not name:
         return ""

@@ -1,4 +1,4 @@
-"""How a winter average is found, in words written from the rule so that they cannot drift."""
+"""Sentences on how a winter average is found. They are written from the rule, so they match it."""
 
 from collections.abc import Iterator
 
@@ -14,18 +14,19 @@ from rates.wording import figures
 from rates.wording.figures import count_word, exact_volume, number, percent
 
 
-def bills_that_count(rule: Average, winter: Winter | None = None) -> str:
-    """With a winter, a window's dates have their years."""
+def describe_bills_that_count(rule: Average, winter: Winter | None = None) -> str:
+    """Return which bills go into the average. If `winter` is given, dates include the year."""
     if rule.window:
-        return _bills_in_window(rule.window, winter)
+        return _describe_bills_in_window(rule.window, winter)
     sentence = ngettext(
         "Your %(months)s bill counts.", "Your %(months)s bills count.", len(rule.months)
     )
     return sentence % {"months": figures.month_list(rule.months)}
 
 
-def _bills_in_window(window: Window, winter: Winter | None) -> str:
-    opens, closes = map(_day_of_year, (window.opens, window.closes))
+def _describe_bills_in_window(window: Window, winter: Winter | None) -> str:
+    opens = _format_day_of_year(window.opens)
+    closes = _format_day_of_year(window.closes)
     if winter and winter.window:
         opens, closes = map(long_date, winter.window)
     sentence = ngettext(
@@ -42,22 +43,29 @@ def _bills_in_window(window: Window, winter: Winter | None) -> str:
     return sentence % {"count": count_word(window.bills), "opens": opens, "closes": closes}
 
 
-def _day_of_year(text: str) -> str:
-    return _("%(month)s %(day)s") % {"month": month_name(int(text[:2])), "day": int(text[3:])}
+def _format_day_of_year(text: str) -> str:
+    """Return a day such as "11-15" as "November 15"."""
+    month, day = text.split("-")
+    return _("%(month)s %(day)s") % {"month": month_name(int(month)), "day": int(day)}
 
 
-def _keeping(rule: Average) -> tuple[str | None, int]:
-    """Dropping all but one is keeping that one, and is said so."""
+def _find_bills_to_keep(rule: Average) -> tuple[str | None, int]:
+    """Return which bills the rule keeps, such as "lowest", and how many.
+
+    A rule that drops every bill but one is described as keeping that bill.
+    """
     leaves_one = len(rule.slots) - rule.drop_highest - rule.drop_lowest == 1
     is_one_sided = bool(rule.drop_highest) != bool(rule.drop_lowest)
     if leaves_one and is_one_sided and (rule.min_bills or 1) == 1:
-        return "lowest" if rule.drop_highest else "highest", 1
+        if rule.drop_highest:
+            return "lowest", 1
+        return "highest", 1
     return rule.keep, rule.keep_bills
 
 
-def kept_bills(rule: Average, bills: int) -> str:
-    """Return a step's label, as "the highest of your four bills". Blank if bills are dropped."""
-    keep, count = _keeping(rule)
+def label_kept_bills(rule: Average, bills: int) -> str:
+    """Return a label such as "the highest of your four bills", or "" if the rule drops bills."""
+    keep, count = _find_bills_to_keep(rule)
     if keep is None or count >= bills:
         return ""
     if keep == "highest":
@@ -95,22 +103,24 @@ def _describe_kept_bills(keep: str, count: int, bills: int) -> str:
     return sentence % {"count": count_word(count), "bills": count_word(bills)}
 
 
-def drop_sentences(rule: Average) -> Iterator[str]:
-    keep, kept_count = _keeping(rule)
+def describe_dropped_bills(rule: Average) -> Iterator[str]:
+    keep, kept_count = _find_bills_to_keep(rule)
     if keep and kept_count < len(rule.slots):
         yield _describe_kept_bills(keep, kept_count, len(rule.slots))
     else:
-        if count := rule.drop_highest:
+        if rule.drop_highest:
+            count = rule.drop_highest
             words = ngettext("The highest is dropped.", "The highest %(count)s are dropped.", count)
             yield words % {"count": count}
-        if count := rule.drop_lowest:
+        if rule.drop_lowest:
+            count = rule.drop_lowest
             words = ngettext("The lowest is dropped.", "The lowest %(count)s are dropped.", count)
             yield words % {"count": count}
     if rule.rank_by == "daily_use":
         yield _("High and low go by the water used a day.")
 
 
-def average_sentences(customer: CustomerClass, utility: Profile) -> Iterator[str]:
+def describe_average_rule(customer: CustomerClass, utility: Profile) -> Iterator[str]:
     """Yield the steps of a class's average, if it has one, in the order in which they apply."""
     rule = customer.average
     if rule is None:
@@ -121,20 +131,22 @@ def average_sentences(customer: CustomerClass, utility: Profile) -> Iterator[str
         too_few = _("With fewer, you have no average.")
         too_low = _("If it is %(volume)s or less, you have no average.")
 
-    yield bills_that_count(rule)
-    yield from _counting(rule, utility.unit, too_few)
-    yield from _one_winter(rule, MONTHS_PER_READING[utility.billing])
-    yield from _adjusting(rule, utility.unit)
-    for limit, sentence in (
+    yield describe_bills_that_count(rule)
+    yield from _describe_how_bills_count(rule, utility.unit, too_few)
+    yield from _describe_averaging_of_one_winter(rule, MONTHS_PER_READING[utility.billing])
+    yield from _describe_adjustments_to_average(rule, utility.unit)
+    limits = [
         (rule.too_low, too_low),
         (rule.floor, _("It is never less than %(volume)s.")),
         (rule.cap, _("It is never more than %(volume)s.")),
-    ):
+    ]
+    for limit, sentence in limits:
         if limit is not None:
             yield sentence % {"volume": exact_volume(limit, utility.unit)}
     if rule.prorate:
         yield _("It is scaled to the number of days on each bill.")
-    if months := rule.months_billed:
+    months = rule.months_billed
+    if months:
         sentence = ngettext(
             "A bill is for that average times %(count)s month.",
             "A bill is for that average times %(count)s months.",
@@ -143,7 +155,7 @@ def average_sentences(customer: CustomerClass, utility: Profile) -> Iterator[str
         yield sentence % {"count": months}
 
 
-def _counting(rule: Average, unit: Unit, too_few: str) -> Iterator[str]:
+def _describe_how_bills_count(rule: Average, unit: Unit, too_few: str) -> Iterator[str]:
     if rule.ignore_below:
         sentence = _("A bill under %(volume)s is left out.")
         yield sentence % {"volume": exact_volume(rule.ignore_below, unit)}
@@ -158,18 +170,26 @@ def _counting(rule: Average, unit: Unit, too_few: str) -> Iterator[str]:
     if rule.bill_floor:
         sentence = _("Each counts as at least %(volume)s.")
         yield sentence % {"volume": exact_volume(rule.bill_floor, unit)}
-    yield from drop_sentences(rule)
-    if rule.min_bills and (rule.drop_highest or rule.drop_lowest) and not _keeping(rule)[0]:
-        yield ngettext(
+    yield from describe_dropped_bills(rule)
+
+    keep, _count = _find_bills_to_keep(rule)
+    drops_bills = bool(rule.drop_highest or rule.drop_lowest)
+    if rule.min_bills and drops_bills and not keep:
+        sentence = ngettext(
             "At least one bill is always kept.",
             "At least %(count)s bills are always kept.",
             rule.min_bills,
-        ) % {"count": count_word(rule.min_bills)}
+        )
+        yield sentence % {"count": count_word(rule.min_bills)}
 
 
-def _one_winter(rule: Average, months: int) -> Iterator[str]:
-    left = len(rule.slots) - rule.drop_highest - rule.drop_lowest
-    most_kept = rule.keep_bills if rule.keep else max(left, rule.min_bills or 1)
+def _describe_averaging_of_one_winter(rule: Average, months: int) -> Iterator[str]:
+    if rule.keep:
+        most_kept = rule.keep_bills
+    else:
+        bills_left = len(rule.slots) - rule.drop_highest - rule.drop_lowest
+        most_kept = max(bills_left, rule.min_bills or 1)
+
     if rule.standard_days is not None:
         yield _("The water is divided by the days, to give your average daily use.")
         if rule.standard_days != 1:
@@ -177,15 +197,16 @@ def _one_winter(rule: Average, months: int) -> Iterator[str]:
     elif most_kept > 1:
         yield _("The bills are added up and divided by how many there are.")
     if rule.bill_covers and rule.bill_covers != months:
-        yield ngettext(
+        sentence = ngettext(
             "A winter bill covers %(covers)s months, so that is divided by %(covers)s.",
             "A winter bill covers %(covers)s months, so that is divided by %(covers)s and "
             "multiplied by %(months)s.",
             months,
-        ) % {"covers": rule.bill_covers, "months": months}
+        )
+        yield sentence % {"covers": rule.bill_covers, "months": months}
 
 
-def _adjusting(rule: Average, unit: Unit) -> Iterator[str]:
+def _describe_adjustments_to_average(rule: Average, unit: Unit) -> Iterator[str]:
     if rule.winters:
         sentence = _("The average of that number over the last %(count)s winters is taken.")
         if rule.across_winters == "lowest":
@@ -194,9 +215,10 @@ def _adjusting(rule: Average, unit: Unit) -> Iterator[str]:
     if rule.factor != 1:
         yield _("%(share)s of that is taken.") % {"share": percent(rule.factor)}
     if rule.add:
-        sentence = (
-            _("Then %(volume)s are added.") if rule.add > 0 else _("Then %(volume)s are taken off.")
-        )
+        if rule.add > 0:
+            sentence = _("Then %(volume)s are added.")
+        else:
+            sentence = _("Then %(volume)s are taken off.")
         yield sentence % {"volume": exact_volume(abs(rule.add), unit)}
     if rule.round_to is not None:
         yield describe_rounded_average(rule.round_to, rule.rounding, unit)

@@ -1,4 +1,7 @@
-"""One written form for each figure of a bill: the fewest digits that a pocket calculator needs."""
+"""How many decimal places each volume of a bill is shown with.
+
+A volume gets the fewest places with which a reader can redo the bill on a pocket calculator.
+"""
 
 from collections.abc import Callable, Iterator
 from operator import mul, sub, truediv
@@ -11,154 +14,217 @@ from rates.engine.units import SMALL_UNITS
 from rates.inputs.case import Case
 from rates.wording.figures import headline_places
 
-_MOST_PLACES = 12
-# A result that lies on a half is never reached from the nearest digits of a recurring decimal.
+_MOST_DECIMAL_PLACES = 12
+_MOST_DECIMAL_PLACES_TRIED = 8
+# A repeating decimal that is rounded to the nearest digit may never give a result that lies
+# exactly on a half, so rounding up and rounding down are tried too.
 _DIRECTIONS: tuple[Rounding, ...] = ("half_up", "up", "down")
-_ALL_VOLUMES = ("sum", "winters_mean", "winters_lowest", "credit")
+_STEPS_WITH_ONLY_VOLUMES = ("sum", "winters_mean", "winters_lowest", "credit")
 _COMPARISONS = ("floor", "cap", "average_cap", "new_account_cap", "below_floor", "below_average")
 
 
-def _added(*volumes: Fraction) -> Fraction:
+def _add_volumes(*volumes: Fraction) -> Fraction:
     return sum(volumes, ZERO)
 
 
-def _averaged(*volumes: Fraction) -> Fraction:
-    return _added(*volumes) / len(volumes)
+def _average_volumes(*volumes: Fraction) -> Fraction:
+    return _add_volumes(*volumes) / len(volumes)
 
 
-def _scaled(volume: Fraction, divisor: Fraction, times: Fraction) -> Fraction:
+def _scale_volume(volume: Fraction, divisor: Fraction, times: Fraction) -> Fraction:
     return volume / divisor * times
 
 
-def _plus_allowance(volume: Fraction, allowance: Fraction) -> Fraction:
+def _add_allowance(volume: Fraction, allowance: Fraction) -> Fraction:
     return max(volume + allowance, ZERO)
 
 
-def _part_above(top: Fraction, above: Fraction, _up_to: Fraction) -> Fraction:
+def _find_volume_in_tier(top: Fraction, above: Fraction, _up_to: Fraction) -> Fraction:
     return max(top - above, ZERO)
 
 
-# What a reader does with each kind of step's operands.
+# Each function turns the operands of one kind of step into the step's result, as a reader would.
 _ARITHMETIC: dict[str, Callable[..., Fraction]] = {
-    "sum": _added,
+    "sum": _add_volumes,
     "mean": truediv,
     "daily": truediv,
     "standard_days": mul,
-    "bill_covers": _scaled,
-    "winters_mean": _averaged,
+    "bill_covers": _scale_volume,
+    "winters_mean": _average_volumes,
     "factor": mul,
     "actual_factor": mul,
-    "add": _plus_allowance,
-    "prorate": _scaled,
+    "add": _add_allowance,
+    "prorate": _scale_volume,
     "months_billed": mul,
     "credit": sub,
-    "portion": _part_above,
+    "portion": _find_volume_in_tier,
 }
 
 
-class _Sum(NamedTuple):
-    """Something that a reader can redo from the volumes as they are written."""
+class _Calculation(NamedTuple):
+    """One piece of arithmetic that a reader can redo from the volumes as they are shown."""
 
     volumes: tuple[Fraction, ...]
-    work: Callable[..., Any]
-    # The figure that it leads to. None where the outcome must be the very same, as money must.
+    calculate: Callable[..., Any]
+    # `result` is None if rounded volumes must give exactly the same outcome, as for money.
     result: Fraction | None = None
 
 
-class _Form(NamedTuple):
+class _RoundedVolume(NamedTuple):
     value: Fraction
-    places: int
+    decimal_places: int
 
 
 class Digits:
+    """Rounds each volume of one bill for display, the same way wherever that volume appears."""
+
     def __init__(self, case: Case, bill: Bill) -> None:
         self.case = case
         self.steps = (*bill.average_steps, *bill.volume_steps)
         self.lines = bill.lines
-        self.forms: dict[Fraction, _Form] = {}
-        figures = [entry.volume for entry in bill.winter_bills]
+        self.rounded_volumes: dict[Fraction, _RoundedVolume] = {}
+
+        long_volumes = self._list_volumes_that_need_rounding(bill)
+        if not long_volumes:
+            return
+        calculations = list(self._list_calculations())
+        # A volume's digits depend on the later steps that use it, so the last volume goes first.
+        for volume in reversed(dict.fromkeys(long_volumes)):
+            uses = [each for each in calculations if volume in each.volumes]
+            self._choose_rounding(volume, uses)
+
+    def round_volume(self, volume: Fraction | int) -> Fraction:
+        exact = Fraction(volume)
+        rounded = self.rounded_volumes.get(exact)
+        if rounded is None:
+            return exact
+        return rounded.value
+
+    def format_volume(self, volume: Fraction | int, least_decimal_places: int = 0) -> str:
+        rounded = self.round_volume(volume)
+        return decimal_text(rounded, _MOST_DECIMAL_PLACES, least_decimal_places, commas=True)
+
+    def format_in_thousands(self, volume: Fraction | int) -> str:
+        thousands = self.round_volume(volume) / 1000
+        return decimal_text(thousands, _MOST_DECIMAL_PLACES, 2, commas=True)
+
+    def _list_volumes_that_need_rounding(self, bill: Bill) -> list[Fraction]:
+        volumes = [entry.volume for entry in bill.winter_bills]
         for step in self.steps:
-            figures += [*_volumes_of(step), step.result]
-        figures += [_volume_of(line) for line in self.lines]
-        long = [figure for figure in figures if not fits_places(figure, self._least(figure))]
-        sums = list(self._sums()) if long else []
-        # From the last to the first, since a figure's digits depend on where it is used.
-        for figure in reversed(dict.fromkeys(long)):
-            self._settle(figure, [each for each in sums if figure in each.volumes])
+            volumes += _get_volume_operands(step)
+            volumes.append(step.result)
+        volumes += [_get_volume_charged(line) for line in self.lines]
 
-    def rounded(self, figure: Fraction | int) -> Fraction:
-        return self._form(Fraction(figure)).value
+        long_volumes = []
+        for volume in volumes:
+            if not fits_places(volume, self._find_least_decimal_places(volume)):
+                long_volumes.append(volume)
+        return long_volumes
 
-    def written(self, figure: Fraction | int, least_places: int = 0) -> str:
-        return decimal_text(self.rounded(figure), _MOST_PLACES, least_places, commas=True)
-
-    def in_thousands(self, figure: Fraction | int) -> str:
-        return decimal_text(self.rounded(figure) / 1000, _MOST_PLACES, 2, commas=True)
-
-    def _form(self, figure: Fraction) -> _Form:
-        return self.forms.get(figure) or _Form(figure, _MOST_PLACES)
-
-    def _least(self, figure: Fraction) -> int:
+    def _find_least_decimal_places(self, volume: Fraction) -> int:
         unit = self.case.utility.unit
-        if figure.denominator == 1:
+        if volume.denominator == 1:
             return 0
-        if any(step.kind == "daily" and step.result == figure for step in self.steps):
-            return 2 if unit in SMALL_UNITS else 4
-        return headline_places(figure, unit)
+        is_daily_use = any(step.kind == "daily" and step.result == volume for step in self.steps)
+        if not is_daily_use:
+            return headline_places(volume, unit)
+        if unit in SMALL_UNITS:
+            return 2
+        return 4
 
-    def _settle(self, figure: Fraction, sums: list[_Sum]) -> None:
+    def _choose_rounding(self, volume: Fraction, calculations: list[_Calculation]) -> None:
+        """Record the shortest rounding that keeps the calculations right, if there is any."""
+        least = self._find_least_decimal_places(volume)
         for direction in _DIRECTIONS:
-            for places in range(self._least(figure), _MOST_PLACES - 3):
-                self.forms[figure] = _Form(_to_places(figure, places, direction), places)
-                if all(map(self._can_be_followed, sums)):
+            for decimal_places in range(least, _MOST_DECIMAL_PLACES_TRIED + 1):
+                value = _round_to_decimal_places(volume, decimal_places, direction)
+                self.rounded_volumes[volume] = _RoundedVolume(value, decimal_places)
+                if all(map(self._is_right_with_rounded_volumes, calculations)):
                     return
-        del self.forms[figure]
+        del self.rounded_volumes[volume]
 
-    def _can_be_followed(self, each: _Sum) -> bool:
-        found = each.work(*map(self.rounded, each.volumes))
-        if each.result is None:
-            return bool(found == each.work(*each.volumes))
-        form = self.forms.get(each.result)
-        places = form.places if form else self._least(each.result)
-        return _to_places(found, places) == _to_places(each.result, places)
+    def _is_right_with_rounded_volumes(self, calculation: _Calculation) -> bool:
+        redone = calculation.calculate(*map(self.round_volume, calculation.volumes))
+        result = calculation.result
+        if result is None:
+            return bool(redone == calculation.calculate(*calculation.volumes))
 
-    def _sums(self) -> Iterator[_Sum]:
+        if result in self.rounded_volumes:
+            decimal_places = self.rounded_volumes[result].decimal_places
+        else:
+            decimal_places = self._find_least_decimal_places(result)
+        expected = _round_to_decimal_places(result, decimal_places)
+        return _round_to_decimal_places(redone, decimal_places) == expected
+
+    def _list_calculations(self) -> Iterator[_Calculation]:
         for step in self.steps:
-            if each := self._sum_of(step):
-                yield each
+            calculation = self._make_step_calculation(step)
+            if calculation:
+                yield calculation
         for line in self.lines:
             if line.charge and line.charge.kind == "volume":
-                yield _Sum((_volume_of(line),), _pricing(line))
+                yield _Calculation((_get_volume_charged(line),), _make_pricing_function(line))
 
-    def _sum_of(self, step: Step) -> _Sum | None:
-        volumes, customer = _volumes_of(step), self.case.customer
-        rest = step.operands[len(volumes) :]
-        if work := _ARITHMETIC.get(step.kind):
-            return _Sum(volumes, lambda *shown: work(*shown, *rest), step.result)
+    def _make_step_calculation(self, step: Step) -> _Calculation | None:
+        volumes = _get_volume_operands(step)
+        constants = step.operands[len(volumes) :]
+        if step.kind in _ARITHMETIC:
+            calculate = _ARITHMETIC[step.kind]
+            return _Calculation(volumes, lambda *shown: calculate(*shown, *constants), step.result)
         if step.kind in _COMPARISONS:
-            return _Sum(volumes, lambda shown: (shown < rest[0], shown > rest[0]))
+            limit = constants[0]
+            return _Calculation(volumes, lambda shown: (shown < limit, shown > limit))
         if step.kind not in ("round", "round_billed"):
             return None
+
+        customer = self.case.customer
         direction = customer.billed_rounding
         if step.kind == "round" and customer.average:
             direction = customer.average.rounding
-        return _Sum(volumes, lambda shown: round_to(shown, Fraction(rest[0]), direction))
+        size = Fraction(constants[0])
+        return _Calculation(volumes, lambda shown: round_to(shown, size, direction))
 
 
-def _volumes_of(step: Step) -> tuple[Fraction, ...]:
-    """The operands that may be rounded. The rest come from the ordinance, or are counts."""
-    return tuple(map(Fraction, step.operands if step.kind in _ALL_VOLUMES else step.operands[:1]))
+def _get_volume_operands(step: Step) -> tuple[Fraction, ...]:
+    """Return the operands that may be rounded. The others are counts or come from the ordinance."""
+    if step.kind in _STEPS_WITH_ONLY_VOLUMES:
+        return tuple(map(Fraction, step.operands))
+    return tuple(map(Fraction, step.operands[:1]))
 
 
-def _volume_of(line: Line) -> Fraction:
-    return line.quantity * line.charge.per if line.charge and line.charge.kind == "volume" else ZERO
+def _get_volume_charged(line: Line) -> Fraction:
+    if line.charge and line.charge.kind == "volume":
+        return line.quantity * line.charge.per
+    return ZERO
 
 
-def _pricing(line: Line) -> Callable[[Fraction], Fraction]:
+def _make_pricing_function(line: Line) -> Callable[[Fraction], Fraction]:
     charge = line.charge
     assert charge is not None
     return lambda volume: charge_line(charge, volume / charge.per).amount
 
 
-def _to_places(figure: Fraction, places: int, direction: Rounding = "half_up") -> Fraction:
-    return round_to(figure, Fraction(1, 10**places), direction)
+def format_volume_charged(line: Line) -> str:
+    """Return a line's volume with just enough decimal places to give the line's amount.
+
+    A tier that is set by an average may be a repeating decimal.
+    """
+    assert line.charge is not None
+    find_amount = _make_pricing_function(line)
+    volume = line.quantity * line.charge.per
+    least = 2
+    if volume.denominator == 1:
+        least = 0
+
+    for decimal_places in range(least, _MOST_DECIMAL_PLACES):
+        for direction in _DIRECTIONS:
+            shown = _round_to_decimal_places(volume, decimal_places, direction)
+            if find_amount(shown) == line.amount:
+                return decimal_text(shown, decimal_places, commas=True)
+    return decimal_text(shown, decimal_places, commas=True)
+
+
+def _round_to_decimal_places(
+    volume: Fraction, decimal_places: int, direction: Rounding = "half_up"
+) -> Fraction:
+    return round_to(volume, Fraction(1, 10**decimal_places), direction)

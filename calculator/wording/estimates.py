@@ -1,4 +1,4 @@
-"""The condition on an amount that rests on volumes which the resident did not type."""
+"""The sentences that say that an amount is an estimate, and which volumes were assumed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,16 +14,18 @@ from rates.wording import figures
 
 @dataclass(frozen=True)
 class Grounds:
-    """What an answer rests on. No headline or letter can be made without one.
+    """The case and the estimated volumes that an answer is based on.
 
-    Each prints the condition by itself, so no page or letter can state an estimate as a fact.
+    Every headline and letter requires grounds and prints their condition, so no page or letter
+    can state an estimate as a fact.
     """
 
     case: Case | None
     estimates: tuple[Estimate, ...]
 
     @classmethod
-    def of(cls, case: Case, more: Iterable[Estimate] = ()) -> "Grounds":
+    def from_case(cls, case: Case, more: Iterable[Estimate] = ()) -> "Grounds":
+        """Return the grounds of a case. An estimate in `more` replaces the case's own."""
         by_parameter = {each.parameter: each for each in (*case.estimated, *more)}
         return cls(case, tuple(by_parameter.values()))
 
@@ -33,7 +35,7 @@ class Grounds:
 
     @property
     def condition(self) -> str:
-        """The sentences that a page puts with its amount. It is blank if nothing is estimated."""
+        """The sentences that say what a page's amount assumes, or "" if nothing is estimated."""
         if not self.estimates:
             return ""
         if self.estimates[0].source == "amount":
@@ -42,32 +44,33 @@ class Grounds:
 
     def list_assumptions(self) -> list[str]:
         sentences = []
-        usual = self._find("usual")
-        bills = self._list_bills()
-        if usual and self._has_typed_bills() and not self._is_same_as_bills(usual):
+        usual = self._find_estimate("usual")
+        bills = self._list_estimated_bills()
+        if usual and self._has_typed_bills() and not self._is_same_as_estimated_bills(usual):
             sentence = _("It assumes that you usually use about %(volume)s on a bill.")
-            sentences.append(sentence % {"volume": self._write(usual)})
+            sentences.append(sentence % {"volume": self._format_volume(usual)})
         if bills:
-            sentences.append(self._describe_bills(bills, with_usual=self._is_same_as_bills(usual)))
-        sentences += self._describe_typical_account()
-        return [*sentences, *self._describe_source()]
+            with_usual = self._is_same_as_estimated_bills(usual)
+            sentences.append(self._describe_estimated_bills(bills, with_usual))
+        sentences += self._describe_assumed_average_and_use()
+        return [*sentences, *self._describe_sources()]
 
     @property
     def signed_condition(self) -> str:
-        """The same condition, in the words of the resident who signs a letter."""
+        """The sentences that say what a letter's amounts assume, in the resident's own voice."""
         sentences = []
-        usual = self._find("usual")
+        usual = self._find_estimate("usual")
         if usual:
             sentence = _("They assume that I usually use about %(volume)s on a bill.")
-            sentences.append(sentence % {"volume": self._write(usual)})
-        bills = self._list_bills()
+            sentences.append(sentence % {"volume": self._format_volume(usual)})
+        bills = self._list_estimated_bills()
         if bills:
             sentence = ngettext(
                 "They assume about %(volume)s on my %(months)s bill.",
                 "They assume about %(volume)s on each of my %(months)s bills.",
                 len(bills),
             )
-            sentences.append(sentence % self._name_bills(bills))
+            sentences.append(sentence % self._make_bill_placeholders(bills))
         if not self.estimates:
             return ""
         sources = {each.source for each in self.estimates}
@@ -77,30 +80,35 @@ class Grounds:
             sentences.append(_("That number is for a typical home, and is not from my own bills."))
         return " ".join([_("These amounts are estimates."), *sentences])
 
-    def _find(self, parameter: str) -> Estimate | None:
-        return next((each for each in self.estimates if each.parameter == parameter), None)
+    def _find_estimate(self, parameter: str) -> Estimate | None:
+        for estimate in self.estimates:
+            if estimate.parameter == parameter:
+                return estimate
+        return None
 
-    def _list_bills(self) -> list[Estimate]:
+    def _list_estimated_bills(self) -> list[Estimate]:
         return [each for each in self.estimates if each.parameter.startswith("use_")]
 
     def _has_typed_bills(self) -> bool:
         return self.case is not None and bool(self.case.typed_bills)
 
-    def _is_same_as_bills(self, usual: Estimate | None) -> bool:
-        bills = self._list_bills()
-        return usual is not None and bool(bills) and self._write(usual) == self._write(bills[0])
+    def _is_same_as_estimated_bills(self, usual: Estimate | None) -> bool:
+        bills = self._list_estimated_bills()
+        if usual is None or not bills:
+            return False
+        return self._format_volume(usual) == self._format_volume(bills[0])
 
-    def _write(self, estimate: Estimate) -> str:
+    def _format_volume(self, estimate: Estimate) -> str:
         assert self.case is not None
         utility = self.case.utility
         return figures.volume(round_for_reading(utility, estimate.volume), utility.unit)
 
-    def _name_bills(self, bills: list[Estimate]) -> dict[str, str]:
+    def _make_bill_placeholders(self, bills: list[Estimate]) -> dict[str, str]:
         months = [slot_name(each.parameter.removeprefix("use_")) for each in bills]
-        return {"months": figures.listed(months), "volume": self._write(bills[0])}
+        return {"months": figures.listed(months), "volume": self._format_volume(bills[0])}
 
-    def _describe_bills(self, bills: list[Estimate], with_usual: bool) -> str:
-        parts = self._name_bills(bills)
+    def _describe_estimated_bills(self, bills: list[Estimate], with_usual: bool) -> str:
+        parts = self._make_bill_placeholders(bills)
         if not self._has_typed_bills():
             return _("It assumes %(volume)s on each winter bill.") % parts
         if with_usual:
@@ -119,19 +127,19 @@ class Grounds:
             )
         return sentence % parts
 
-    def _describe_typical_account(self) -> list[str]:
+    def _describe_assumed_average_and_use(self) -> list[str]:
         sentences = []
-        average = self._find("average")
+        average = self._find_estimate("average")
         if average:
             sentence = _("It assumes a winter average of %(volume)s.")
-            sentences.append(sentence % {"volume": self._write(average)})
-        use = self._find("use")
+            sentences.append(sentence % {"volume": self._format_volume(average)})
+        use = self._find_estimate("use")
         if use:
             sentence = _("It assumes that you use %(volume)s on each bill.")
-            sentences.append(sentence % {"volume": self._write(use)})
+            sentences.append(sentence % {"volume": self._format_volume(use)})
         return sentences
 
-    def _describe_source(self) -> list[str]:
+    def _describe_sources(self) -> list[str]:
         assert self.case is not None
         typical = _("That is our guess for a typical home.")
         if self.case.utility.typical_use:
@@ -148,5 +156,5 @@ class Grounds:
         return [sentences[source] for source in sources if source in sentences]
 
 
-# For an answer that has no amount in it, such as a date or a question.
+# These grounds are for an answer that has no amount in it, such as a date or a question.
 NO_AMOUNT = Grounds(None, ())

@@ -10,10 +10,10 @@ Tone = Literal["good", "warm", "plain"]
 
 class Headline(NamedTuple):
     grounds: Grounds
-    # With a figure, these are the words before it. With none, they are the answer itself.
+    # `words` come before the large text. If there is no large text, they are the whole answer.
     words: str
-    figure: str = ""
-    # What the figure is for, such as "a month".
+    large_text: str = ""
+    # `per` stands beside the large text and gives its period or unit, such as "a month".
     per: str = ""
     after: str = ""
     tone: Tone = "plain"
@@ -29,7 +29,7 @@ class Headline(NamedTuple):
         after: str = "",
         tone: Tone = "plain",
     ) -> "Headline":
-        """Lay out one whole sentence, with its placeholder `answer` in large type."""
+        """Return a headline made from one sentence, with `%(answer)s` as its large text."""
         opening, _placeholder, ending = sentence.partition("%(answer)s")
         words = (opening % parts).strip()
         after = f"{ending % parts} {after}".strip()

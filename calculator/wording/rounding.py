@@ -1,6 +1,6 @@
-"""How a volume is rounded, in words.
+"""Sentences on how a volume is rounded.
 
-A step of one unit has sentences of its own, since "the nearest gallon" takes no number.
+Rounding to one unit has its own sentences, because "the nearest gallon" has no number in it.
 """
 
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ def describe_rounded_average(step: Fraction, direction: Rounding, unit: Unit) ->
             "up": _("The result is rounded up to the next %(unit)s."),
             "down": _("The result is rounded down to the last full %(unit)s."),
         }
-    return sentences[direction] % _name_step(step, unit)
+    return sentences[direction] % _make_rounding_placeholders(step, unit)
 
 
 def describe_rounded_volume(step: Fraction, direction: Rounding, unit: Unit) -> str:
@@ -38,11 +38,11 @@ def describe_rounded_volume(step: Fraction, direction: Rounding, unit: Unit) -> 
             "up": _("The volume billed is rounded up to the next %(unit)s."),
             "down": _("The volume billed is rounded down to the last full %(unit)s."),
         }
-    return sentences[direction] % _name_step(step, unit)
+    return sentences[direction] % _make_rounding_placeholders(step, unit)
 
 
-def rounding_words(step: Fraction, direction: Rounding, unit: Unit) -> str:
-    """Return the words that follow a number in a bill's steps."""
+def describe_rounding(step: Fraction, direction: Rounding, unit: Unit) -> str:
+    """Return a phrase such as "rounded to the nearest 10 gallons", to follow a number."""
     phrases = {
         # Translators: Each of these follows a number, as in "4,333, rounded to the nearest 10".
         "half_up": _("rounded to the nearest %(step)s"),
@@ -55,8 +55,8 @@ def rounding_words(step: Fraction, direction: Rounding, unit: Unit) -> str:
             "up": _("rounded up to the next %(unit)s"),
             "down": _("rounded down to the last full %(unit)s"),
         }
-    return phrases[direction] % _name_step(step, unit)
+    return phrases[direction] % _make_rounding_placeholders(step, unit)
 
 
-def _name_step(step: Fraction, unit: Unit) -> Mapping[str, str]:
+def _make_rounding_placeholders(step: Fraction, unit: Unit) -> Mapping[str, str]:
     return {"step": figures.exact_volume(step, unit), "unit": figures.unit_name(unit, 1)}

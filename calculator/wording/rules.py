@@ -1,10 +1,10 @@
-"""A schedule's rules in plain words, written from the rules so that they cannot drift."""
+"""Sentences on a schedule's rules. They are written from the rules, so they match the bill."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from calculator.wording.averaging import average_sentences
-from calculator.wording.prices import PriceTable, plain_prices, price_tables
+from calculator.wording.averaging import describe_average_rule
+from calculator.wording.prices import PriceTable, list_price_lines, make_price_tables
 from calculator.wording.rounding import describe_rounded_volume
 from rates.engine import CustomerClass, NewAccount
 from rates.engine.exact import ZERO
@@ -16,41 +16,44 @@ from rates.wording import figures
 from rates.wording.figures import dollars, exact_volume, percent
 
 
-class WordedClass(NamedTuple):
+class ClassText(NamedTuple):
     name: str
     basis: list[str]
     average_heading: str
     average: list[str]
     new_account: str
     prices: list[tuple[str, str]]
-    # The prices that depend on a choice.
+    # These tables hold the prices that depend on a choice.
     price_tables: list[PriceTable]
     other_prices: list[tuple[str, str]]
     other_price_tables: list[PriceTable]
 
 
-def worded_class(utility: Profile, schedule: Schedule, customer: CustomerClass) -> WordedClass:
-    sewer = schedule.charges_for(customer)
-    others = schedule.other_charges_for(customer)
-    return WordedClass(
-        localized(customer, "name"),
-        [*basis_sentences(schedule, customer), *limit_sentences(customer, utility.unit)],
-        _("How your %(average)s is found") % {"average": figures.average_name(customer)},
-        list(average_sentences(customer, utility)),
-        " ".join(new_account_sentences(customer, utility)),
-        plain_prices(utility, sewer),
-        price_tables(utility, schedule, sewer),
-        plain_prices(utility, others),
-        price_tables(utility, schedule, others),
+def describe_class(utility: Profile, schedule: Schedule, customer: CustomerClass) -> ClassText:
+    sewer_charges = schedule.charges_for(customer)
+    other_charges = schedule.other_charges_for(customer)
+    basis = list(_describe_billing_basis(schedule, customer))
+    basis += _describe_limits(customer, utility.unit)
+    average_name = figures.average_name(customer)
+    return ClassText(
+        name=localized(customer, "name"),
+        basis=basis,
+        average_heading=_("How your %(average)s is found") % {"average": average_name},
+        average=list(describe_average_rule(customer, utility)),
+        new_account=" ".join(_describe_new_account_rule(customer, utility)),
+        prices=list_price_lines(utility, sewer_charges),
+        price_tables=make_price_tables(utility, schedule, sewer_charges),
+        other_prices=list_price_lines(utility, other_charges),
+        other_price_tables=make_price_tables(utility, schedule, other_charges),
     )
 
 
-def class_sentences(schedule: Schedule, customer: CustomerClass, utility: Profile) -> list[str]:
-    """Return all that decides a class's billed volume and limits its bill."""
-    sentences = list(basis_sentences(schedule, customer))
-    sentences += average_sentences(customer, utility)
-    sentences += new_account_sentences(customer, utility)
-    sentences += limit_sentences(customer, utility.unit)
+def list_rule_sentences(schedule: Schedule, customer: CustomerClass, utility: Profile) -> list[str]:
+    """Return the sentences on how a class's billed volume is found and how its bill is limited."""
+    sentences = list(_describe_billing_basis(schedule, customer))
+    sentences += describe_average_rule(customer, utility)
+    sentences += _describe_new_account_rule(customer, utility)
+    sentences += _describe_limits(customer, utility.unit)
     return sentences
 
 
@@ -59,7 +62,7 @@ def has_no_volume_charge(schedule: Schedule, customer: CustomerClass) -> bool:
     return not any(charge.goes_by_volume for charge in schedule.charges_for(customer))
 
 
-def basis_sentences(schedule: Schedule, customer: CustomerClass) -> Iterator[str]:
+def _describe_billing_basis(schedule: Schedule, customer: CustomerClass) -> Iterator[str]:
     parts = {"average": figures.average_name(customer), "share": percent(customer.actual_factor)}
     is_all_use = customer.actual_factor == 1
 
@@ -76,7 +79,7 @@ def basis_sentences(schedule: Schedule, customer: CustomerClass) -> Iterator[str
         yield _("Your %(average)s sets only the tiers of other charges, not sewer.") % parts
     if customer.has_season:
         yield describe_season(customer)
-        yield describe_other_months(customer)
+        yield describe_months_out_of_season(customer)
 
 
 def _describe_average_basis(customer: CustomerClass) -> str:
@@ -98,7 +101,7 @@ def describe_season(customer: CustomerClass) -> str:
     return _("That holds for bills from %(season)s.") % season
 
 
-def describe_other_months(customer: CustomerClass) -> str:
+def describe_months_out_of_season(customer: CustomerClass) -> str:
     """Return how a class with a season is billed outside it."""
     other_months = [month for month in MONTHS if month not in customer.season]
     parts = {"months": figures.month_span(other_months), "share": percent(customer.actual_factor)}
@@ -107,15 +110,14 @@ def describe_other_months(customer: CustomerClass) -> str:
     return _("Bills from %(months)s are for %(share)s of the water you use.") % parts
 
 
-def limit_sentences(customer: CustomerClass, unit: Unit) -> Iterator[str]:
+def _describe_limits(customer: CustomerClass, unit: Unit) -> Iterator[str]:
     if customer.credit_meter:
         yield _("Water recorded by an approved credit meter is taken off your use first.")
     if customer.round_billed_to is not None:
         yield describe_rounded_volume(customer.round_billed_to, customer.billed_rounding, unit)
     if customer.cap is not None:
-        yield _("No bill is for more than %(volume)s.") % {
-            "volume": exact_volume(customer.cap, unit)
-        }
+        cap = exact_volume(customer.cap, unit)
+        yield _("No bill is for more than %(volume)s.") % {"volume": cap}
     if customer.minimum is not None:
         yield _("The minimum bill is %(amount)s.") % {"amount": dollars(customer.minimum)}
     if customer.maximum is not None:
@@ -127,25 +129,25 @@ def limit_sentences(customer: CustomerClass, unit: Unit) -> Iterator[str]:
         )
 
 
-def new_account_sentences(customer: CustomerClass, utility: Profile) -> list[str]:
+def _describe_new_account_rule(customer: CustomerClass, utility: Profile) -> list[str]:
     if customer.sewer_average is None:
         return []
     sentences = [describe_new_account_charge(customer, utility)]
-    if customer.has_season and not _pays_the_same_all_year(customer):
+    if customer.has_season and not _is_new_account_billed_alike_all_year(customer):
         sentences.append(describe_season(customer))
     if customer.new_account.review_after:
-        sentences.append(describe_review(customer.new_account.review_after))
+        sentences.append(describe_new_account_review(customer.new_account.review_after))
     return sentences
 
 
-def _pays_the_same_all_year(customer: CustomerClass) -> bool:
+def _is_new_account_billed_alike_all_year(customer: CustomerClass) -> bool:
     """Return True if a new account is billed in season as everyone is billed out of it."""
     terms = customer.new_account
     has_own_share = customer.new_account_factor != customer.actual_factor
     return terms.basis == "actual" and terms.cap is None and not has_own_share
 
 
-def describe_review(bill_count: int) -> str:
+def describe_new_account_review(bill_count: int) -> str:
     sentence = ngettext(
         "After your first bill, you can ask for a charge that is based on that bill.",
         "After your first %(count)s bills, you can ask for a charge that is based on them.",

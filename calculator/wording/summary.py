@@ -1,4 +1,4 @@
-"""The sentences around the amount: what it covers, why it is so, and which rates gave it."""
+"""The sentences around a bill's amount: its period, the reason for it, and its rates' dates."""
 
 from datetime import date
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Summary(NamedTuple):
     why: str
 
 
-def summary(case: Case, bill: Bill, digits: Digits) -> Summary:
+def summarize_bill(case: Case, bill: Bill, digits: Digits) -> Summary:
     # Translators: "months" is a phrase such as "April 2026 to March 2027" or "as a new account".
     heading = _("Your sewer bill, %(months)s")
     if case.estimated and bill.kind == "maximum":
@@ -28,55 +28,69 @@ def summary(case: Case, bill: Bill, digits: Digits) -> Summary:
         heading = _("Our estimate of your sewer bill, %(months)s")
     elif bill.kind == "maximum":
         heading = _("The most you can be billed, %(months)s")
-    heading %= {"months": _months_covered(case, bill)}
-    return Summary(heading, period(case, bill), _why(case, bill, digits))
+    heading %= {"months": _describe_months_covered(case, bill)}
+    return Summary(heading, describe_period(case, bill), _explain_amount(case, bill, digits))
 
 
-def _months_covered(case: Case, bill: Bill) -> str:
-    """The months for which the amount holds: those of both its average and its rates."""
-    winter, day = case.winter, case.usage.date
-    if "new_account" in bill.facts and case.customer.season and not _varies(case, bill):
+def _describe_months_covered(case: Case, bill: Bill) -> str:
+    """Return the months in which both the amount's average and its rates are in effect."""
+    winter = case.winter
+    if (
+        "new_account" in bill.facts
+        and case.customer.season
+        and not _varies_from_bill_to_bill(case, bill)
+    ):
         season = {"season": figures.month_span(case.customer.season)}
         return _("as a new account, %(season)s") % season
     if "new_account" in bill.facts:
         return _("as a new account")
-    if winter is None or _varies(case, bill):
-        return month_and_year(day)
+    if winter is None or _varies_from_bill_to_bill(case, bill):
+        return month_and_year(case.usage.date)
+
     first = max(winter.first_day, case.schedule.first_day)
     last = min(winter.last_day, case.utility.last_day_of(case.schedule) or date.max)
     if last < first:
-        return figures.month_span(case.customer.season)  # these rates end before the season starts
+        # These rates end before the season starts.
+        return figures.month_span(case.customer.season)
     months = figures.months_from(first, last)
     if winter.start_is_approximate and not case.customer.season:
         return _("about %(months)s") % {"months": months}
     return months
 
 
-def _varies(case: Case, bill: Bill) -> bool:
-    return case.usage.days is not None or (bill.kind == "bill" and case.usage.use is not None)
+def _varies_from_bill_to_bill(case: Case, bill: Bill) -> bool:
+    if case.usage.days is not None:
+        return True
+    return bill.kind == "bill" and case.usage.use is not None
 
 
-def period(case: Case, bill: Bill) -> str:
-    rule, usage = case.customer.sewer_average, case.usage
+def describe_period(case: Case, bill: Bill) -> str:
+    """Return the phrase that follows the amount, such as "a month"."""
+    rule = case.customer.sewer_average
     is_daily = rule and rule.prorate and rule.standard_days == 1
-    if is_daily and bill.average is not None and usage.days is None:
+    if is_daily and bill.average is not None and case.usage.days is None:
         return _("with one day’s water")
-    if _varies(case, bill):
+    if _varies_from_bill_to_bill(case, bill):
         return figures.one_period(case.utility.billing)
     return figures.every_period(case.utility.billing)
 
 
-def _why(case: Case, bill: Bill, digits: Digits) -> str:
+def _explain_amount(case: Case, bill: Bill, digits: Digits) -> str:
     if case.selection.needs.is_flat_rate:
         return _("You pay a flat amount, however much water you use.")
     if bill.billed_volume is None:
         return _("A new account pays a flat amount until it has a winter average.")
-    unit, customer = case.utility.unit, case.customer
+
+    unit = case.utility.unit
+    customer = case.customer
     parts = {
-        "volume": figures.exact_volume(digits.rounded(bill.billed_volume), unit),
+        "volume": figures.exact_volume(digits.round_volume(bill.billed_volume), unit),
         "average": figures.average_name(customer),
-        "season": figures.month_span(customer.season) if customer.season else "",
+        "season": "",
     }
+    if customer.season:
+        parts["season"] = figures.month_span(customer.season)
+
     if bill.kind == "maximum" and not customer.in_season(case.usage.date):
         sentence = _(
             "From %(season)s you are billed for at most %(volume)s. A bill of this date is "
@@ -93,14 +107,16 @@ def _why(case: Case, bill: Bill, digits: Digits) -> str:
             "Enter a bill’s water use for its exact amount."
         )
     else:
-        sentence = _reason(bill)
+        sentence = _explain_billed_volume(bill)
     return sentence % parts
 
 
-def _reason(bill: Bill) -> str:
+def _explain_billed_volume(bill: Bill) -> str:
     facts = bill.facts
-    steps = (*(() if "actual" in facts else bill.average_steps), *bill.volume_steps)
-    # A cap on the average does not decide a bill whose use fell below it.
+    steps = list(bill.volume_steps)
+    # A cap on the average does not decide a bill that is for actual use.
+    if "actual" not in facts:
+        steps += bill.average_steps
     if any(step.kind.endswith("cap") and step.result < step.operands[0] for step in steps):
         return _("You are billed for %(volume)s, because a cap holds it there.")
     if "out_of_season" in facts:
@@ -128,16 +144,21 @@ def _reason(bill: Bill) -> str:
     return _("You pay for %(volume)s, set by your winter use, however much you use now.")
 
 
-def schedule_dates(utility: Utility, schedule: Schedule) -> str:
-    first, last = schedule.effective, utility.last_day_of(schedule)
-    parts = {"first": first and long_date(first), "last": last and long_date(last)}
+def describe_schedule_dates(utility: Utility, schedule: Schedule) -> str:
+    first = schedule.effective
+    last = utility.last_day_of(schedule)
     if first and last:
-        return _("from %(first)s to %(last)s") % parts
+        dates = {"first": long_date(first), "last": long_date(last)}
+        return _("from %(first)s to %(last)s") % dates
     if first:
-        return _("from %(first)s") % parts
-    return _("until %(last)s") % parts if last else _("with no known start date")
+        return _("from %(first)s") % {"first": long_date(first)}
+    if last:
+        return _("until %(last)s") % {"last": long_date(last)}
+    return _("with no known start date")
 
 
-def amount_words(amount: Fraction, is_maximum: bool) -> str:
-    words = figures.dollars(amount)
-    return _("at most %(amount)s") % {"amount": words} if is_maximum else words
+def format_amount(amount: Fraction, is_maximum: bool) -> str:
+    """Return "$12.00", or "at most $12.00" for a maximum."""
+    if is_maximum:
+        return _("at most %(amount)s") % {"amount": figures.dollars(amount)}
+    return figures.dollars(amount)

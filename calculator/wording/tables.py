@@ -1,10 +1,10 @@
-"""The two tables of a worked bill: the winter bills, and the charges."""
+"""The text of a bill's two tables: the winter bills, and the charges."""
 
 from typing import NamedTuple
 
 from calculator.wording.digits import Digits
-from calculator.wording.prices import chosen_words
-from calculator.wording.steps import shown_in_thousands
+from calculator.wording.prices import name_chosen_options
+from calculator.wording.steps import is_shown_in_thousands
 from rates.engine import Bill, Charge, CountedBill, Line
 from rates.engine.exact import Fraction
 from rates.engine.units import Unit, usual_days
@@ -15,24 +15,24 @@ from rates.wording import figures
 from rates.wording.figures import dollars, number
 
 
-class WordedBill(NamedTuple):
+class WinterBillText(NamedTuple):
     counted: CountedBill
     month: str
     volume: str
     days: str
     dropped: bool
     remark: str
-    # The part of the remark that says why it does not count.
-    why_not: str
+    # `fate` is the part of the remark that says why the bill was dropped, left out or raised.
+    fate: str
 
 
-class WordedLine(NamedTuple):
+class LineText(NamedTuple):
     label: str
-    working: str
+    arithmetic: str
     amount: Fraction
 
 
-class Row(NamedTuple):
+class AmountRow(NamedTuple):
     """A row of a table of amounts. `detail` goes under the label, and `per` after the amount."""
 
     label: str
@@ -41,99 +41,136 @@ class Row(NamedTuple):
     per: str = ""
 
 
-def worded_bills(case: Case, bill: Bill, digits: Digits) -> list[WordedBill]:
+def describe_winter_bills(case: Case, bill: Bill, digits: Digits) -> list[WinterBillText]:
     winter = case.winter
     if winter is None:
         return []
-    by_day = bool(
-        case.customer.sewer_average and case.customer.sewer_average.rank_by == "daily_use"
-    )
-    return [
-        WordedBill(
-            entry,
-            figures.capitalized(figures.bill_name(winter.bill(entry.bill.month))),
-            digits.written(entry.bill.volume),
-            str(entry.bill.days or ""),
-            entry.fate != "kept",
-            _remark(entry, entry.bill.month in case.projected, by_day),
-            _remark(entry, False, by_day),
+    rule = case.customer.sewer_average
+    ranks_by_day = rule is not None and rule.rank_by == "daily_use"
+
+    texts = []
+    for entry in bill.winter_bills:
+        fate = _describe_fate(entry, ranks_by_day)
+        remarks = []
+        if entry.bill.month in case.projected:
+            remarks.append(_("Estimate"))
+        if fate:
+            remarks.append(fate)
+
+        slot = winter.bill(entry.bill.month)
+        text = WinterBillText(
+            counted=entry,
+            month=figures.capitalized(figures.bill_name(slot)),
+            volume=digits.format_volume(entry.bill.volume),
+            days=str(entry.bill.days or ""),
+            dropped=entry.fate != "kept",
+            remark=". ".join(remarks),
+            fate=fate,
         )
-        for entry in bill.winter_bills
-    ]
+        texts.append(text)
+    return texts
 
 
-def _remark(entry: CountedBill, is_projected: bool, by_day: bool) -> str:
-    remarks = [_("Estimate")] if is_projected else []
+def _describe_fate(entry: CountedBill, ranks_by_day: bool) -> str:
+    """Return why a winter bill was dropped, left out or raised, or "" if it counts as it is."""
+    if entry.fate == "highest" and ranks_by_day:
+        return _("Dropped: high use a day")
     if entry.fate == "highest":
-        remarks.append(_("Dropped: high use a day") if by_day else _("Dropped: high"))
-    elif entry.fate == "lowest":
-        remarks.append(_("Dropped: low use a day") if by_day else _("Dropped: low"))
-    elif entry.fate == "zero":
-        remarks.append(_("Left out: no use"))
-    elif entry.fate == "too_small":
-        remarks.append(_("Left out: too little use"))
-    elif entry.fate == "outside_run":
-        remarks.append(_("Dropped: not in the lowest run"))
-    elif entry.volume != entry.bill.volume:
-        remarks.append(_("Counts as the minimum, %(volume)s") % {"volume": number(entry.volume)})
-    return ". ".join(remarks)
+        return _("Dropped: high")
+    if entry.fate == "lowest" and ranks_by_day:
+        return _("Dropped: low use a day")
+    if entry.fate == "lowest":
+        return _("Dropped: low")
+    if entry.fate == "zero":
+        return _("Left out: no use")
+    if entry.fate == "too_small":
+        return _("Left out: too little use")
+    if entry.fate == "outside_run":
+        return _("Dropped: not in the lowest run")
+    if entry.volume != entry.bill.volume:
+        return _("Counts as the minimum, %(volume)s") % {"volume": number(entry.volume)}
+    return ""
 
 
-def worded_lines(case: Case, bill: Bill, digits: Digits) -> list[WordedLine]:
-    return [
-        WordedLine(line_label(line), _working(line, case, bill, digits), line.amount)
-        for line in bill.lines
-    ]
+def describe_lines(case: Case, bill: Bill, digits: Digits) -> list[LineText]:
+    texts = []
+    for line in bill.lines:
+        arithmetic = _write_line_arithmetic(line, case, bill, digits)
+        texts.append(LineText(get_line_label(line), arithmetic, line.amount))
+    return texts
 
 
-def line_label(line: Line) -> str:
+def get_line_label(line: Line) -> str:
     if line.charge:
         return localized(line.charge, "label")
     if line.kind == "flat":
         return _("Flat charge for a new account")
-    return _("To reach the minimum bill") if line.kind == "minimum" else _("Over the maximum bill")
+    if line.kind == "minimum":
+        return _("To reach the minimum bill")
+    return _("Over the maximum bill")
 
 
-def _working(line: Line, case: Case, bill: Bill, digits: Digits) -> str:
-    charge = line.charge
-    if charge is None:
-        return "" if line.kind == "flat" else f"{dollars(bill.total)} − {dollars(line.quantity)}"
+def _write_line_arithmetic(line: Line, case: Case, bill: Bill, digits: Digits) -> str:
+    if line.charge:
+        arithmetic = _write_charge_arithmetic(line.charge, line.quantity, case, bill, digits)
+        return prefix_chosen_options(arithmetic, line.charge, case)
+    if line.kind == "flat":
+        return ""
+    return f"{dollars(bill.total)} − {dollars(line.quantity)}"
+
+
+def prefix_chosen_options(arithmetic: str, charge: Charge, case: Case) -> str:
+    """Return a charge's arithmetic, led by the names of any options that selected its price."""
     choices = [choice for choice in case.schedule.choices if choice.slug in charge.when]
-    working = _sum(charge, line.quantity, case, bill, digits)
-    return ": ".join(filter(None, (chosen_words(choices, case.usage.chosen), working)))
+    options = name_chosen_options(choices, case.usage.chosen)
+    return ": ".join(filter(None, (options, arithmetic)))
 
 
-def _sum(charge: Charge, quantity: Fraction, case: Case, bill: Bill, digits: Digits) -> str:
+def _write_charge_arithmetic(
+    charge: Charge, quantity: Fraction, case: Case, bill: Bill, digits: Digits
+) -> str:
     if charge.kind == "band":
-        return _band(charge, case.utility.unit)
+        return _describe_band(charge, case.utility.unit)
     if charge.kind != "volume":
-        return sum_of(charge, quantity, case)
-    price, volume = dollars(charge.price), quantity * charge.per
-    if charge.per == 1000 and shown_in_thousands(case, bill):
-        return f"{digits.in_thousands(volume)} × {price}"
-    divided = "" if charge.per == 1 else f" ÷ {number(charge.per)}"
-    return f"{digits.written(volume)}{divided} × {price}"
+        return write_non_volume_arithmetic(charge, quantity, case)
+
+    volume = quantity * charge.per
+    if charge.per == 1000 and is_shown_in_thousands(case, bill):
+        return f"{digits.format_in_thousands(volume)} × {dollars(charge.price)}"
+    return write_volume_arithmetic(charge, digits.format_volume(volume))
 
 
-def sum_of(charge: Charge, quantity: Fraction, case: Case) -> str:
-    """For a line that does not go by volume."""
+def write_volume_arithmetic(charge: Charge, volume: str) -> str:
+    """Return text such as "4,000 ÷ 1,000 × $6.86"."""
     price = dollars(charge.price)
+    if charge.per == 1:
+        return f"{volume} × {price}"
+    return f"{volume} ÷ {number(charge.per)} × {price}"
+
+
+def write_non_volume_arithmetic(charge: Charge, quantity: Fraction, case: Case) -> str:
+    """Return the arithmetic of a percent, per-unit or daily charge, or "" for a fixed charge."""
     if charge.kind == "percent":
         parts = {"share": f"{number(charge.price)}%", "step": dollars(quantity)}
         return _("%(share)s of %(step)s") % parts
+
+    arithmetic = dollars(charge.price)
     if charge.kind == "per_living_unit":
-        parts = {"count": number(case.usage.units or 1), "price": price}
-        price = _("%(count)s × %(price)s per living unit") % parts
+        parts = {"count": number(case.usage.units or 1), "price": arithmetic}
+        arithmetic = _("%(count)s × %(price)s per living unit") % parts
     elif charge.per_days is None:
         return ""
     if charge.per_days is None:
-        return price
+        return arithmetic
+
+    if charge.per_days != 1:
+        arithmetic += f" ÷ {number(charge.per_days)}"
     count = case.usage.days or usual_days(case.utility.billing)
     days = ngettext("%(days)s day", "%(days)s days", count) % {"days": count}
-    return f"{price}{'' if charge.per_days == 1 else f' ÷ {number(charge.per_days)}'} × {days}"
+    return f"{arithmetic} × {days}"
 
 
-def _band(band: Charge, unit: Unit) -> str:
+def _describe_band(band: Charge, unit: Unit) -> str:
     parts = {
         "start": number(band.above),
         "low": figures.exact_volume(band.above, unit),
@@ -143,4 +180,6 @@ def _band(band: Charge, unit: Unit) -> str:
         return _("For over %(start)s, up to %(high)s") % parts
     if band.up_to:
         return _("For up to %(high)s") % parts
-    return _("For over %(low)s") % parts if band.above else ""
+    if band.above:
+        return _("For over %(low)s") % parts
+    return ""

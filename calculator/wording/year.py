@@ -1,11 +1,11 @@
-"""The year of bills, and when a new account gets its own average, in words."""
+"""Sentences on a year of bills, and on when a new account gets its own average."""
 
 from itertools import groupby
 
 from calculator.cases.timing import OwnAverage, contradicts_first_day
 from calculator.cases.year import DatedBill, Year
-from calculator.wording.summary import amount_words
-from calculator.wording.tables import Row
+from calculator.wording.summary import format_amount
+from calculator.wording.tables import AmountRow
 from rates.engine import CustomerClass
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
@@ -13,59 +13,65 @@ from rates.translation import ngettext
 from rates.wording import figures
 
 
-def describe_year(year: Year | None) -> tuple[str, list[Row]] | None:
-    """Return None if there is no year, or if the day that service began rules out its bills."""
+def describe_year(year: Year | None) -> tuple[str, list[AmountRow]] | None:
+    """Return a summary of the year and its table rows.
+
+    Return None if there is no year, or if the day that service began rules out its bills.
+    """
     if year is None or contradicts_first_day(year.case):
         return None
-    return year_sentences(year), year_rows(year)
+    return _describe_year_total(year), _list_year_rows(year)
 
 
-def year_sentences(year: Year) -> str:
+def _describe_year_total(year: Year) -> str:
     known = year.known
     parts = {
         "first": month_and_year(year.bills[0].day),
         "last": month_and_year(year.bills[-1].day),
         "count": len(known),
-        "total": amount_words(year.total, year.is_maximum),
+        "total": format_amount(year.total, year.is_maximum),
     }
     if len(year.bills) == 1:
-        sentences = [_("Your one bill for the year is %(total)s.")]
+        total = _("Your one bill for the year is %(total)s.")
     elif len(known) < len(year.bills):
-        sentences = [
-            ngettext(
-                "From %(first)s to %(last)s, the one bill that can be known is %(total)s.",
-                "From %(first)s to %(last)s, the %(count)s bills that can be known come to "
-                "%(total)s.",
-                len(known),
-            )
-        ]
+        total = ngettext(
+            "From %(first)s to %(last)s, the one bill that can be known is %(total)s.",
+            "From %(first)s to %(last)s, the %(count)s bills that can be known come to %(total)s.",
+            len(known),
+        )
     else:
-        sentences = [_("From %(first)s to %(last)s, your %(count)s bills come to %(total)s.")]
+        total = _("From %(first)s to %(last)s, your %(count)s bills come to %(total)s.")
+
+    sentences = [total]
     if year.first.case.selection.needs.days:
         sentences.append(_("A bill whose days you did not enter is taken at its usual length."))
     sentences.append(_("This uses the rates published so far."))
     return " ".join(sentences) % parts
 
 
-def year_rows(year: Year) -> list[Row]:
-    """One row for each run of bills that are alike."""
+def _list_year_rows(year: Year) -> list[AmountRow]:
+    """Return one row for each series of consecutive bills that have the same amount."""
     rows = []
-    for amount, run in groupby(year.bills, _amount):
+    for amount, run in groupby(year.bills, _format_bill_amount):
         bills = list(run)
         months = figures.capitalized(figures.months_from(bills[0].day, bills[-1].day))
-        is_each = len(bills) > 1 and bills[0].total is not None
-        rows.append(Row(months, amount, per=_("each") if is_each else ""))
+        per = ""
+        if len(bills) > 1 and bills[0].total is not None:
+            per = _("each")
+        rows.append(AmountRow(months, amount, per=per))
     return rows
 
 
-def _amount(bill: DatedBill) -> str:
+def _format_bill_amount(bill: DatedBill) -> str:
+    if bill.total is None and bill.kind == "depends_on_use":
+        return _("Depends on use")
     if bill.total is None:
-        return _("Depends on use") if bill.kind == "depends_on_use" else _("Not known")
-    return figures.capitalized(amount_words(bill.total, bill.kind == "maximum"))
+        return _("Not known")
+    return figures.capitalized(format_amount(bill.total, bill.kind == "maximum"))
 
 
-def months_touched(year: Year) -> str:
-    """From the first to the last of the bills that a claim about this winter adds up."""
+def name_months_affected(year: Year) -> str:
+    """Return the span of months of the calculated bills that the year's winter affects."""
     winter = year.first.case.winter
     days = [entry.day for entry in year.touched if entry.worked]
     if winter and winter.cycle.months_per_bill > 1:
@@ -74,9 +80,10 @@ def months_touched(year: Year) -> str:
     return figures.months_from(min(days), max(days))
 
 
-def what_is_counted(year: Year) -> str:
-    """Which bills a winter's price and a leak's cost take in, and which they leave out."""
-    case, sentences = year.first.case, [_("These are sewer charges only.")]
+def describe_what_cost_includes(year: Year) -> str:
+    """Return which bills are included in the cost of winter water or a leak, and which are not."""
+    case = year.first.case
+    sentences = [_("These are sewer charges only.")]
     if any(entry.worked for entry in year.own_bills):
         sentences.append(_("They include your winter bills, which are billed on use."))
     has_bills_in_season = case.winter and len(year.own_bills) < len(case.winter.bills)
@@ -92,8 +99,8 @@ def what_is_counted(year: Year) -> str:
     return " ".join(sentences)
 
 
-def own_average_words(own: OwnAverage, customer: CustomerClass) -> str:
-    """Both possibilities, unless the day that service began settles it."""
+def describe_own_average_start(own: OwnAverage, customer: CustomerClass) -> str:
+    """Return when a new account's own average starts, with two dates if either is possible."""
     sentences = [
         _("Your own %(average)s starts in %(starts)s, from the winter that opens on %(opens)s.")
     ]
@@ -107,14 +114,17 @@ def own_average_words(own: OwnAverage, customer: CustomerClass) -> str:
     if own.may_be_sooner:
         sentences.append(_("It may be sooner, since part of a winter can count here."))
     if own.winter.period_is_approximate:
-        sentences.append(approximate_dates())
-    return " ".join(sentences) % {
+        sentences.append(warn_that_dates_are_approximate())
+
+    parts = {
         "average": figures.average_name(customer),
         "opens": long_date(own.winter.opens),
         "starts": month_and_year(own.winter.first_day),
-        "later": month_and_year(own.later.first_day) if own.later else "",
     }
+    if own.later:
+        parts["later"] = month_and_year(own.later.first_day)
+    return " ".join(sentences) % parts
 
 
-def approximate_dates() -> str:
+def warn_that_dates_are_approximate() -> str:
     return _("These dates are approximate: they go by the bills’ months, not by your meter’s days.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
-from calculator.wording.prices import service_name
+from calculator.wording.prices import get_service_name
 from rates.engine.charge import Service
 from rates.engine.exact import Fraction, decimal_text
 from rates.engine.fields import Place
@@ -139,7 +139,7 @@ class PriceTable:
                 by_service[line.service].append(self._make_charge_row(price_row))
         for price_row in self.rows.list_class_price_rows():
             by_service["sewer"].append(self._make_class_price_row(price_row))
-        return [(service_name(service), rows) for service, rows in by_service.items() if rows]
+        return [(get_service_name(service), rows) for service, rows in by_service.items() if rows]
 
     def _get_place_on_bill(self, chain: Chain) -> int:
         return chain[self._choose_column(list(chain))].lines_above

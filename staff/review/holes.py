@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, product
 from math import prod
 
-from calculator.wording.prices import chosen_words, edge_words
+from calculator.wording.prices import describe_tier_limits, name_chosen_options
 from rates.engine import Charge, Choice, CustomerClass, OtherCharge
 from rates.engine.exact import Fraction
 from rates.engine.rules import Rules
@@ -145,11 +145,11 @@ def _judge_tiers(tiers: list[Charge], unit: Unit) -> Iterator[tuple[str, str]]:
         if end in tier_by_start or (end is None and next_start is None):
             continue
 
-        end_words = edge_words(tier, unit)[1]
+        end_words = describe_tier_limits(tier, unit)[1]
         if next_start is None:
             yield tier.label, f"ends at {end_words}, and no tier follows it"
             continue
-        next_words = edge_words(tier_by_start[next_start], unit)[0]
+        next_words = describe_tier_limits(tier_by_start[next_start], unit)[0]
         if end is not None and end < next_start:
             yield tier.label, f"ends at {end_words}, leaving a gap until {next_words}"
         else:
@@ -178,7 +178,7 @@ def _find_unpriced_answers(
         names = []
         for options in missing[:_MOST_NAMED]:
             chosen = {choice.slug: option for choice, option in zip(choices, options, strict=True)}
-            names.append(chosen_words(choices, chosen))
+            names.append(name_chosen_options(choices, chosen))
         listing = _list_some(names, len(missing), " | ")
         if prod(map(len, answers)) > most_accounts:
             listing = f"{' | '.join(names)}, and perhaps others"

@@ -6,7 +6,7 @@ A line that is priced by meter size is stored as one charge for each size. Those
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
-from calculator.wording.prices import price_words
+from calculator.wording.prices import describe_price
 from rates.engine import Charge, OtherCharge
 from rates.engine.charge import Service
 from rates.engine.rules import CHARGED, Rules
@@ -155,7 +155,7 @@ def describe_payers(charge: Charge, rules: Rules) -> str:
 
 def describe_basis(charge: Charge, utility: Profile) -> str:
     """Return what the price is for, such as "per 1,000 gallons"."""
-    return price_words(charge, utility, "").strip()
+    return describe_price(charge, utility, "").strip()
 
 
 def name_line(line: Line, rules: Rules, cell: Charge | None = None) -> str:

@@ -6,7 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
-from calculator.wording.prices import service_name
+from calculator.wording.prices import get_service_name
 from rates.engine.exact import ZERO, Fraction, round_to
 from rates.engine.fields import Place
 from rates.engine.kinds import with_value
@@ -192,7 +192,7 @@ class PriceComparison:
         places = {move.new.place for move in group}
         in_order = [move for move in self.moves if move.new.place in places]
         services = tuple(dict.fromkeys(move.new.service for move in in_order))
-        names = listed([service_name(service).lower() for service in services])
+        names = listed([get_service_name(service).lower() for service in services])
         change = "stay the same"
         if group[0].has_moved:
             direction = "up" if group[0].share > 0 else "down"

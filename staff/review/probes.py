@@ -5,7 +5,7 @@ from datetime import date
 from itertools import product
 from typing import NamedTuple
 
-from calculator.wording.prices import chosen_words
+from calculator.wording.prices import name_chosen_options
 from rates.engine import Charge, CustomerClass, Usage, WinterBill, estimate, whole_bill
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
 from rates.engine.kinds import figures_of
@@ -281,7 +281,7 @@ def _describe_account(utility: Profile, old: Rules, new: Rules, probe: Probe) ->
     asked = {choice.slug: choice for choice in old.choices_for(customer)}
     asked |= {choice.slug: choice for choice in new.choices_for(customer)}
 
-    facts = [chosen_words(list(asked.values()), probe.chosen)]
+    facts = [name_chosen_options(list(asked.values()), probe.chosen)]
     if probe.units > 1:
         facts.append(f"{probe.units} living units")
     customers = [customer, old.customer(probe.customer) or customer]

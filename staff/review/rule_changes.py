@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from calculator.wording.prices import price_figure, service_name
-from calculator.wording.rules import class_sentences
+from calculator.wording.prices import format_price, get_service_name
+from calculator.wording.rules import list_rule_sentences
 from rates import models
 from rates.engine import Choice, CustomerClass
 from rates.engine.rules import Rules
@@ -85,7 +85,7 @@ class RuleComparison:
 
         for after in self.new.classes:
             if self.old.customer(after.slug) is None:
-                sentences = class_sentences(self.new, after, self.utility)
+                sentences = list_rule_sentences(self.new, after, self.utility)
                 yield self._report_class(after, "is new", *sentences)
 
         first = self.new.classes[0]
@@ -213,7 +213,7 @@ class RuleComparison:
             name_line(line, self.new),
             "is a new charge",
             (f"Charged: {terms['Charged']}. Paid by: {terms['Paid by']}.",),
-            summary=f"{service_name(line.service)} charges are added",
+            summary=f"{get_service_name(line.service)} charges are added",
             first_details=(_list_prices(line, self.new),),
             quote_bill=partial(self._quote_line, None, line),
         )
@@ -223,7 +223,7 @@ class RuleComparison:
             self._choose_decision(line, ("removed", line.service)),
             name_line(line, self.old),
             "is removed",
-            summary=f"{service_name(line.service)} charges are removed",
+            summary=f"{get_service_name(line.service)} charges are removed",
             first_details=(f"Was: {_list_prices(line, self.old)}",),
             quote_bill=partial(self._quote_line, line, None),
         )
@@ -319,7 +319,7 @@ def _list_prices(line: Line, rules: Rules) -> str:
     prices = []
     for cell in line.cells[:_MOST_PRICES_LISTED]:
         answers = describe_answers(cell, rules)
-        prices.append(f"{price_figure(cell)} for {answers}" if answers else price_figure(cell))
+        prices.append(f"{format_price(cell)} for {answers}" if answers else format_price(cell))
     if len(line.cells) > _MOST_PRICES_LISTED:
         prices.append(f"and {len(line.cells) - _MOST_PRICES_LISTED} more")
     return f"{'; '.join(prices)}."

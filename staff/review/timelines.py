@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from calculator.wording.summary import schedule_dates
+from calculator.wording.summary import describe_schedule_dates
 from rates.calendar import months_on
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule, Utility
@@ -171,7 +171,7 @@ class TimelineComparison:
             "past bills",
             "This",
             "changes bills whose dates have passed",
-            (f"Those are the bills dated {schedule_dates(self.after, schedule)}.",),
+            (f"Those are the bills dated {describe_schedule_dates(self.after, schedule)}.",),
             is_in_ordinance=False,
         )
         if old:
@@ -182,7 +182,7 @@ class TimelineComparison:
         successor = self.after.schedule_on(schedule.first_day)
         finding = Finding(
             "withdrawal",
-            f"The rates in effect {schedule_dates(self.before, schedule)}",
+            f"The rates in effect {describe_schedule_dates(self.before, schedule)}",
             "are withdrawn",
             ("No earlier rates take over, so residents may get no bill for those dates.",),
             summary="Several rate schedules are withdrawn",

@@ -10,7 +10,7 @@ from django.utils.html import format_html
 
 from calculator.page import UtilityPage
 from calculator.views.block import write_block
-from calculator.wording.summary import schedule_dates
+from calculator.wording.summary import describe_schedule_dates
 from rates import models
 from rates.catalog import today_at
 from rates.inputs.dates import long_date
@@ -77,7 +77,7 @@ def _list_current_and_coming(utility: Utility) -> dict[str, str]:
         last_day = utility.last_day_of(schedule) or date.max
         if last_day >= today:
             day = max(schedule.first_day, today)
-            schedules[day.isoformat()] = schedule_dates(utility, schedule)
+            schedules[day.isoformat()] = describe_schedule_dates(utility, schedule)
     return schedules
 
 

@@ -114,7 +114,7 @@ def test_the_api_refuses_in_spanish_and_reads_numbers_the_same(estimate):
 def test_a_translator_can_put_a_headlines_amount_anywhere_in_its_sentence():
     parts = {"answer": "$12.00", "months": "50% of May"}
     first = Headline.from_sentence(NO_AMOUNT, "%(answer)s is added in %(months)s.", parts)
-    assert (first.words, first.figure, first.after) == ("", "$12.00", "is added in 50% of May.")
+    assert (first.words, first.large_text, first.after) == ("", "$12.00", "is added in 50% of May.")
 
     last = Headline.from_sentence(NO_AMOUNT, "In %(months)s, add %(answer)s", parts, after="So.")
-    assert (last.words, last.figure, last.after) == ("In 50% of May, add", "$12.00", "So.")
+    assert (last.words, last.large_text, last.after) == ("In 50% of May, add", "$12.00", "So.")

@@ -9,7 +9,7 @@ import pytest
 from calculator import templating
 from calculator.page import UtilityPage
 from calculator.questions.calculate import view as calculate_view
-from calculator.wording.summary import amount_words
+from calculator.wording.summary import format_amount
 from rates.catalog import published_utility
 from rates.engine.exact import to_cents
 from rates.ratefile.text import RateFileError
@@ -61,7 +61,7 @@ def test_the_engines_example_runs():
 
 
 def test_the_example_of_a_question_runs(bundled, rf, monkeypatch):
-    names = {**vars(calculate_view), "to_cents": to_cents, "amount_words": amount_words}
+    names = {**vars(calculate_view), "to_cents": to_cents, "format_amount": format_amount}
     exec(re.search(r"(?s)```python(.*?)```", read("../CONTRIBUTING.md"))[1], names)
     # The example has no template of its own, so it gets the one that every question extends.
     render = templating.render

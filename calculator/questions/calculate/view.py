@@ -20,9 +20,9 @@ from calculator.questions.registry import Link, Question
 from calculator.questions.winter.wording import day_words
 from calculator.screen import Result, Screen
 from calculator.visit import Reading, Visit
-from calculator.wording.advice import describe_name_on_bill, get_intro
+from calculator.wording.advice import describe_sewer_name_on_bill, get_intro
 from calculator.wording.headline import Headline
-from calculator.wording.year import own_average_words
+from calculator.wording.year import describe_own_average_start
 from rates.examples import example_parameters
 from rates.inputs.names import PRESENTATION, has_winter_figures
 from rates.inputs.reader import Reader
@@ -123,7 +123,7 @@ def _describe_bill(answer: Answer, example: Example | None) -> Result:
     headline = Headline(answer.grounds, summary.heading, total, summary.period, summary.why)
     details: dict[str, Any] = {
         "worked": answer,
-        "name_on_bill": describe_name_on_bill(answer.case.utility),
+        "name_on_bill": describe_sewer_name_on_bill(answer.case.utility),
         "own_average": "",
         "leak_hint": None,
     }
@@ -135,7 +135,7 @@ def _describe_bill(answer: Answer, example: Example | None) -> Result:
     details["leak_hint"] = hint_at_leak(answer)
     own = own_average(answer.case) if answer.case.usage.new_account else None
     if own:
-        details["own_average"] = own_average_words(own, answer.case.customer)
+        details["own_average"] = describe_own_average_start(own, answer.case.customer)
     return Result(headline, details)
 
 

@@ -4,9 +4,9 @@ from calculator.questions.check.causes import Adjustment, Cause
 from calculator.questions.check.left_out import KeyLeftOut
 from calculator.questions.check.verdict import Check
 from calculator.wording.digits import Digits
-from calculator.wording.steps import worded_steps
-from calculator.wording.summary import schedule_dates
-from calculator.wording.tables import line_label
+from calculator.wording.steps import describe_steps
+from calculator.wording.summary import describe_schedule_dates
+from calculator.wording.tables import get_line_label
 from rates.engine import CustomerClass, Option
 from rates.engine.exact import Fraction
 from rates.inputs.dates import slot_name
@@ -21,7 +21,7 @@ def describe_cause(cause: Cause, check: Check) -> str:
     if isinstance(detail, Adjustment):
         return _describe_adjustment(detail)
     if isinstance(detail, Schedule):
-        dates = {"dates": schedule_dates(check.case.utility, detail)}
+        dates = {"dates": describe_schedule_dates(check.case.utility, detail)}
         return _("The bill may be at the rates in effect %(dates)s.") % dates
     if isinstance(detail, CustomerClass):
         name = {"name": localized(detail, "name")}
@@ -86,7 +86,7 @@ def _describe_count(cause: Cause, count: int, check: Check) -> str:
         sentence = _(
             "That amount may be the line “%(label)s” alone, without the other sewer lines."
         )
-        return sentence % {"label": line_label(check.bill.lines[count])}
+        return sentence % {"label": get_line_label(check.bill.lines[count])}
     if cause.code == "part_period":
         sentence = ngettext(
             "The bill may be prorated to %(count)s day, as a first or final bill is.",
@@ -113,7 +113,7 @@ def _describe_multiplier(times: Fraction) -> str:
 def _describe_skipped_step(key: KeyLeftOut, check: Check) -> str:
     bill = check.bill
     steps = (*bill.average_steps, *dict.fromkeys(bill.volume_steps))
-    worded = worded_steps(check.case, bill, Digits(check.case, bill), with_idle=True)
+    worded = describe_steps(check.case, bill, Digits(check.case, bill), with_unchanged=True)
     for step, words in zip(steps, worded, strict=True):
         if key.skipped and step == key.skipped[-1]:
             return _("The step “%(label)s” may have been skipped.") % {"label": words.label}

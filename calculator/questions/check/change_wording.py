@@ -12,8 +12,8 @@ from calculator.cases.jump import (
     was_new_a_year_ago,
 )
 from calculator.cases.variation import is_same_amount
-from calculator.wording.summary import amount_words
-from calculator.wording.tables import Row
+from calculator.wording.summary import format_amount
+from calculator.wording.tables import AmountRow
 from rates.engine.exact import CENT, ZERO, Fraction
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date
@@ -27,8 +27,8 @@ class WordedChange(NamedTuple):
     then: Fraction | None = None
     now: Fraction | None = None
     # It is empty where the change cannot be split.
-    rows: tuple[Row, ...] = ()
-    total: Row | None = None
+    rows: tuple[AmountRow, ...] = ()
+    total: AmountRow | None = None
     caveat: str = ""
 
 
@@ -92,12 +92,14 @@ def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
         jump = jump._replace(from_use=ZERO)
 
     label = _("A year ago, at most") if jump.is_maximum else _("A year ago")
-    rows = [Row(label, dollars(jump.last_total), _describe_volume_then(answer, jump))]
+    rows = [AmountRow(label, dollars(jump.last_total), _describe_volume_then(answer, jump))]
     if jump.from_use:
         label = _("More water") if jump.from_use > 0 else _("Less water")
-        rows.append(Row(label, signed_dollars(jump.from_use), _describe_volume_now(answer, jump)))
+        rows.append(
+            AmountRow(label, signed_dollars(jump.from_use), _describe_volume_now(answer, jump))
+        )
     if jump.from_rates:
-        rows.append(Row(_("New rates"), signed_dollars(jump.from_rates)))
+        rows.append(AmountRow(_("New rates"), signed_dollars(jump.from_rates)))
 
     is_borne_out = answer.check is not None and answer.check.verdict == "matches"
     now = jump.total
@@ -112,7 +114,7 @@ def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
     remainder = now - jump.last_total - jump.from_use - jump.from_rates
     if remainder:
         label = _("Rounding") if is_explained else _("Not explained by the rates here")
-        rows.append(Row(label, signed_dollars(remainder)))
+        rows.append(AmountRow(label, signed_dollars(remainder)))
 
     sentence = describe_size_of_change(now - jump.last_total, jump.is_maximum)
     reason = describe_new_account_last_year(answer)
@@ -123,7 +125,7 @@ def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
     if not (is_borne_out and jump.old_rates_known):
         caveat = describe_caveat(answer.case, jump.old_rates_known)
     caveat = f"{describe_changed_rule(answer.case, jump)} {caveat}".strip()
-    total = Row(total_label, dollars(now))
+    total = AmountRow(total_label, dollars(now))
     return WordedChange(sentence, jump.last_total, now, tuple(rows), total, caveat)
 
 
@@ -189,6 +191,6 @@ def describe_caveat(case: Case, old_rates_known: bool) -> str:
 def describe_rate_change(change: RateChange, is_maximum: bool) -> str:
     return _("With the rates of %(day)s, this bill goes from %(old)s to %(new)s.") % {
         "day": long_date(change.effective),
-        "old": amount_words(change.old_total, is_maximum),
-        "new": amount_words(change.new_total, is_maximum),
+        "old": format_amount(change.old_total, is_maximum),
+        "new": format_amount(change.new_total, is_maximum),
     }

@@ -5,7 +5,7 @@ from calculator.forms.form import Form
 from calculator.forms.this_bill import days_field, last_average_field, moved_in_field, optional_use
 from calculator.navigation import CHECKED
 from calculator.visit import Reading, Visit
-from calculator.wording.advice import describe_name_on_bill
+from calculator.wording.advice import describe_sewer_name_on_bill
 from rates.inputs.names import has_winter_figures
 from rates.translation import gettext as _
 
@@ -17,7 +17,7 @@ def make_form(visit: Visit, reading: Reading) -> Form:
 
     hints = [
         _("The sewer lines only, not the whole bill."),
-        describe_name_on_bill(visit.page.utility),
+        describe_sewer_name_on_bill(visit.page.utility),
     ]
     label = _("Sewer amount on your bill")
     form.first.append(controls.field("billed", label, " ".join(hints).strip()))

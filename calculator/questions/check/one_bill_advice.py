@@ -8,7 +8,7 @@ from calculator.questions.check.amount import Amount
 from calculator.questions.check.one_bill import OneBill
 from calculator.questions.check.volume_ranges import write_range, write_span
 from calculator.questions.check.winter_sum import WinterSum, find_winter_sum
-from calculator.wording.averaging import bills_that_count, drop_sentences
+from calculator.wording.averaging import describe_bills_that_count, describe_dropped_bills
 from rates.engine import Average
 from rates.engine.exact import ZERO
 from rates.inputs.case import Case
@@ -141,7 +141,7 @@ def _name_winter_bills(case: Case, rule: Average) -> str:
     """Name the years too, since a chart may show the same months of another winter."""
     winter = case.winter
     if winter is None or winter.window:
-        return bills_that_count(rule, winter)
+        return describe_bills_that_count(rule, winter)
     sentence = ngettext(
         "A bill of %(month)s goes by your %(months)s bill.",
         "A bill of %(month)s goes by your %(months)s bills.",
@@ -152,7 +152,7 @@ def _name_winter_bills(case: Case, rule: Average) -> str:
 
 
 def _describe_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
-    sentences = [_name_winter_bills(case, rule), *drop_sentences(rule)]
+    sentences = [_name_winter_bills(case, rule), *describe_dropped_bills(rule)]
     utility = case.utility
     parts = {
         "count": figures.count_word(total.bill_count),

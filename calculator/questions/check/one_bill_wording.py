@@ -19,7 +19,7 @@ from calculator.questions.check.search import Span
 from calculator.questions.check.volume_ranges import write_billed_volumes, write_span, write_volumes
 from calculator.screen import Result
 from calculator.wording.headline import Headline
-from calculator.wording.tables import Row
+from calculator.wording.tables import AmountRow
 from rates.engine.exact import CENT
 from rates.engine.units import Billing
 from rates.inputs.case import Case
@@ -213,12 +213,12 @@ def _describe_last_average(one_bill: OneBill) -> str:
     return sentence % {"volume": volume, "amount": dollars(total)}
 
 
-def _split_change(one_bill: OneBill) -> list[Row]:
+def _split_change(one_bill: OneBill) -> list[AmountRow]:
     jump = one_bill.jump
     if jump is None or not jump.from_use or not jump.from_rates:
         return []
     label = _("More water") if jump.from_use > 0 else _("Less water")
     return [
-        Row(label, signed_dollars(jump.from_use)),
-        Row(_("New rates"), signed_dollars(jump.from_rates)),
+        AmountRow(label, signed_dollars(jump.from_use)),
+        AmountRow(_("New rates"), signed_dollars(jump.from_rates)),
     ]

@@ -13,9 +13,9 @@ from calculator.questions.moving.review import find_review_date
 from calculator.screen import Result
 from calculator.wording.estimates import Grounds
 from calculator.wording.headline import Headline, Tone
-from calculator.wording.prices import prices_due
-from calculator.wording.summary import amount_words
-from calculator.wording.whole import what_is_lacking
+from calculator.wording.prices import list_prices_due
+from calculator.wording.summary import format_amount
+from calculator.wording.whole import describe_what_whole_bill_needs
 from calculator.wording.year import describe_year
 from rates.calendar import months_on
 from rates.engine.units import MONTHS_PER_BILL
@@ -53,7 +53,7 @@ def describe_check(answer: Answer, request_url: str) -> Result:
 
     prices = []
     if _blames_old_rates(check) and check.compared_with == "sewer":
-        prices = prices_due(check.case.utility, check.case.selection)
+        prices = list_prices_due(check.case.utility, check.case.selection)
     other_causes = check.causes[1:] if _leads_with_a_cause(check) else check.causes
     details |= {
         # A winter month that is billed on use is checked against its own use.
@@ -75,8 +75,8 @@ def write_amounts(check: Check) -> dict[str, str]:
     is_maximum = check.bill.kind == "maximum"
     return {
         "billed": dollars(check.billed),
-        "total": amount_words(check.expected, is_maximum),
-        "sewer": amount_words(check.bill.total, is_maximum),
+        "total": format_amount(check.expected, is_maximum),
+        "sewer": format_amount(check.bill.total, is_maximum),
         "gap": dollars(abs(check.difference)),
         "share": figures.rounded_percent(abs(check.share)) if check.share else "",
         "month": month_and_year(case.usage.date),
@@ -96,7 +96,7 @@ def _leads_with_a_cause(check: Check) -> bool:
 
 
 def _make_headline(check: Check) -> Headline:
-    grounds = Grounds.of(check.case)
+    grounds = Grounds.from_case(check.case)
     amounts = write_amounts(check)
     tone: Tone = "warm" if check.verdict == "higher" else "plain"
     if check.verdict == "matches" and not check.case.estimated:
@@ -164,7 +164,7 @@ def _compare_with_whole_bill(check: Check) -> tuple[str, str]:
         if check.billed_is:
             words = _("We need more to check %(billed)s")
         sewer = _("For sewer alone, the rules give %(sewer)s.")
-        return words, f"{sewer} {what_is_lacking(check.case, check.whole)}"
+        return words, f"{sewer} {describe_what_whole_bill_needs(check.case, check.whole)}"
 
     after = _("For the whole bill, the rules give %(total)s. The sewer part is %(sewer)s.")
     if check.lacking:

@@ -8,7 +8,7 @@ from calculator.questions.leak.wording import (
     list_charges,
     name_bills,
 )
-from calculator.wording.year import months_touched
+from calculator.wording.year import name_months_affected
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
@@ -112,4 +112,4 @@ def _describe_cost(leak: Leak, reason: str) -> str:
     else:
         sentence = _("The extra water adds about %(amount)s to my sewer bills, %(months)s.")
     amount = figures.dollars(leak.cost_if_fixed)
-    return sentence % {"amount": amount, "months": months_touched(leak.year)}
+    return sentence % {"amount": amount, "months": name_months_affected(leak.year)}

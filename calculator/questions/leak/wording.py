@@ -8,9 +8,9 @@ from calculator.questions.leak.cost import Leak
 from calculator.screen import Result
 from calculator.wording.estimates import NO_AMOUNT, Grounds
 from calculator.wording.headline import Headline
-from calculator.wording.summary import amount_words, period
-from calculator.wording.tables import Row
-from calculator.wording.year import months_touched, what_is_counted
+from calculator.wording.summary import describe_period, format_amount
+from calculator.wording.tables import AmountRow
+from calculator.wording.year import describe_what_cost_includes, name_months_affected
 from rates.calendar import Winter
 from rates.engine.exact import Fraction
 from rates.inputs.dates import month_and_year, slot_name
@@ -42,7 +42,7 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
         "if_it_goes_on": _describe_ongoing_leak(leak) if is_leak else "",
         "no_help": no_help,
         "request_url": request_url if deserves_a_letter(answer) else "",
-        "counted": what_is_counted(leak.year),
+        "counted": describe_what_cost_includes(leak.year),
     }
     return Result(headline, details)
 
@@ -68,7 +68,7 @@ def deserves_a_letter(answer: Answer) -> bool:
 
 
 def get_grounds(leak: Leak) -> Grounds:
-    return Grounds.of(leak.charge.case, leak.estimated)
+    return Grounds.from_case(leak.charge.case, leak.estimated)
 
 
 def _describe_no_cost(leak: Leak, is_leak: bool) -> Headline:
@@ -102,7 +102,7 @@ def _describe_cost(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
     if leak.already_billed > 0 and len(leak.year.bills) > 1:
         remarks.append(_describe_already_billed(leak))
 
-    parts = {"answer": dollars(leak.cost_if_fixed), "months": months_touched(leak.year)}
+    parts = {"answer": dollars(leak.cost_if_fixed), "months": name_months_affected(leak.year)}
     after = " ".join(remarks)
     return Headline.from_sentence(get_grounds(leak), sentence, parts, after=after, tone="warm")
 
@@ -146,12 +146,14 @@ def _describe_ongoing_leak(leak: Leak) -> str:
     return sentence % {"amount": dollars(leak.cost)}
 
 
-def list_charges(leak: Leak, is_leak: bool) -> list[Row]:
+def list_charges(leak: Leak, is_leak: bool) -> list[AmountRow]:
     """Return the charge with the extra water, without it, and after an adjustment."""
     case, bill = leak.charge
 
-    def make_row(label: str, total: Fraction, detail: str = "") -> Row:
-        return Row(label, amount_words(total, bill.kind == "maximum"), detail, period(case, bill))
+    def make_row(label: str, total: Fraction, detail: str = "") -> AmountRow:
+        return AmountRow(
+            label, format_amount(total, bill.kind == "maximum"), detail, describe_period(case, bill)
+        )
 
     rows = [make_row(_("With the leak") if is_leak else _("With the extra water"), bill.total)]
     method = case.utility.leak_adjustment

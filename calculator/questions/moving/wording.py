@@ -12,16 +12,16 @@ from calculator.screen import Result
 from calculator.visit import Reading
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
-from calculator.wording.prices import prices_due
+from calculator.wording.prices import list_prices_due
 from calculator.wording.rules import (
+    describe_months_out_of_season,
     describe_new_account_charge,
-    describe_other_months,
-    describe_review,
+    describe_new_account_review,
     describe_season,
 )
-from calculator.wording.summary import amount_words
-from calculator.wording.tables import Row
-from calculator.wording.year import describe_year, own_average_words
+from calculator.wording.summary import format_amount
+from calculator.wording.tables import AmountRow
+from calculator.wording.year import describe_own_average_start, describe_year
 from rates.engine import Bill
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.parameters import OWN_BILLS
@@ -33,7 +33,7 @@ from rates.wording import figures
 
 class ReviewOffer(NamedTuple):
     sentences: list[str]
-    rows: list[Row]
+    rows: list[AmountRow]
     warning: str
     is_worth_asking: bool
     # How the bills lead to the estimate.
@@ -52,7 +52,7 @@ def describe_established_account(page: UtilityPage, selection: Selection) -> Res
     if own.winter.closes >= page.today:
         after = _("Your service began in time for this winter to count.")
     if not selection.customer.in_season(selection.date):
-        after += " " + describe_other_months(selection.customer)
+        after += " " + describe_months_out_of_season(selection.customer)
     headline = Headline(NO_AMOUNT, words % parts, after=after)
     return Result(headline, {"is_new": False, **_repeat_date(page, selection)})
 
@@ -65,12 +65,12 @@ def describe_new_account(
     answer = reading.answer
     own = find_own_average(page.utility, selection)
     assert own is not None
-    own_average = own_average_words(own, customer)
+    own_average = describe_own_average_start(own, customer)
 
     terms = [describe_new_account_charge(customer, page.utility)]
     if customer.has_season:
         terms.append(describe_season(customer))
-        terms.append(describe_other_months(customer))
+        terms.append(describe_months_out_of_season(customer))
 
     if answer:
         summary = answer.summary
@@ -88,7 +88,7 @@ def describe_new_account(
     details = {
         "is_new": True,
         "terms": " ".join(terms),
-        "prices": prices_due(page.utility, selection),
+        "prices": list_prices_due(page.utility, selection),
         "remarks": [localized(remark, "text") for remark in remarks],
         "year": describe_year(year),
         "offer": offer_review(page, selection, review),
@@ -145,17 +145,17 @@ def offer_review(
     return ReviewOffer(sentences, _compare_charges(review), "", review.would_help, explanation)
 
 
-def _compare_charges(review: Review) -> list[Row]:
+def _compare_charges(review: Review) -> list[AmountRow]:
     period = figures.every_period(review.case.utility.billing)
     rows = []
     if review.mean_as_new is not None:
         label = _("As a new account, for those bills")
-        rows.append(Row(label, figures.dollars(review.mean_as_new), per=period))
+        rows.append(AmountRow(label, figures.dollars(review.mean_as_new), per=period))
     # A ceiling by itself would look like an increase, though most bills are under it.
     if review.bill.kind == "maximum" and review.mean_after is not None:
         label = _("After a review, for those bills")
-        rows.append(Row(label, figures.dollars(review.mean_after), per=period))
-    rows.append(Row(_("Our estimate after a review"), write_total(review.bill), per=period))
+        rows.append(AmountRow(label, figures.dollars(review.mean_after), per=period))
+    rows.append(AmountRow(_("Our estimate after a review"), write_total(review.bill), per=period))
     return rows
 
 
@@ -173,13 +173,13 @@ def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool
 
 
 def write_total(bill: Bill) -> str:
-    return amount_words(bill.total, bill.kind == "maximum")
+    return format_amount(bill.total, bill.kind == "maximum")
 
 
 def _describe_review_date(page: UtilityPage, selection: Selection, count: int) -> str:
     day = find_review_date(page.utility, selection)
     if day is None:
-        return describe_review(count)
+        return describe_new_account_review(count)
     parts = {"count": figures.count_word(count), "date": long_date(day)}
     sentence = ngettext(
         "From %(date)s, after your first bill, you can ask for a charge that is based on that "

@@ -9,7 +9,7 @@ from calculator.questions.plan.steps import PlanStep, list_compared_positions
 from calculator.screen import Result
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
-from calculator.wording.summary import amount_words
+from calculator.wording.summary import format_amount
 from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date, month_and_year, month_name
 from rates.inputs.likely import typical_use
@@ -39,7 +39,7 @@ def describe_plan(answer: Answer, is_typical: bool) -> Result:
     schedules = [step.schedule for step in answer.plan]
     hearings = [localized(each, "hearing") for each in schedules if each.status == "proposed"]
     citations = [localized(schedule, "citation") for schedule in schedules]
-    now = PlanRow(_("Now"), False, amount_words(answer.bill.total, answer.bill.kind == "maximum"))
+    now = PlanRow(_("Now"), False, format_amount(answer.bill.total, answer.bill.kind == "maximum"))
     details = {
         "is_typical": is_typical,
         "chart": plan_chart(answer),
@@ -138,7 +138,7 @@ def _make_row(step: PlanStep) -> PlanRow:
     when = figures.capitalized(month_and_year(step.schedule.first_day))
     row = PlanRow(when, step.schedule.status == "proposed", _("Not known"))
     if step.bill:
-        row = row._replace(total=amount_words(step.bill.total, step.bill.kind == "maximum"))
+        row = row._replace(total=format_amount(step.bill.total, step.bill.kind == "maximum"))
     if step.change is not None:
         row = row._replace(change=signed_dollars(step.change))
     if step.share:

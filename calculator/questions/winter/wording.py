@@ -11,16 +11,16 @@ from calculator.questions.leak.wording import hint_at_leak
 from calculator.questions.winter.price import WinterPrice, add_water, list_open_bills
 from calculator.screen import Result
 from calculator.wording.advice import get_winter_tips
-from calculator.wording.averaging import bills_that_count
+from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.estimates import Grounds
 from calculator.wording.headline import Headline
-from calculator.wording.summary import amount_words, period
-from calculator.wording.tables import Row
+from calculator.wording.summary import describe_period, format_amount
+from calculator.wording.tables import AmountRow
 from calculator.wording.year import (
-    approximate_dates,
+    describe_what_cost_includes,
     describe_year,
-    months_touched,
-    what_is_counted,
+    name_months_affected,
+    warn_that_dates_are_approximate,
 )
 from rates.calendar import Winter
 from rates.engine.exact import Fraction
@@ -38,10 +38,10 @@ def describe_winter(page: UtilityPage, answer: Answer, winter: Winter) -> Result
     if year is None or rule is None or answer.winter_price is None:
         return None
 
-    counted = [bills_that_count(rule, winter)]
+    counted = [describe_bills_that_count(rule, winter)]
     if winter.period_is_approximate:
-        counted.append(approximate_dates())
-    counted.append(what_is_counted(year))
+        counted.append(warn_that_dates_are_approximate())
+    counted.append(describe_what_cost_includes(year))
     customer = {"customer": outlook.case.customer.slug}
     details = {
         "worked": outlook,
@@ -73,7 +73,7 @@ def _describe_price(
         "measure": _write_measure(price.measure, year.case.utility.unit),
         "closes": day_words(winter.closes, winter),
         "amount": dollars(price.amount),
-        "months": months_touched(year),
+        "months": name_months_affected(year),
     }
     remarks = " ".join(_list_remarks(price, year))
     if today < winter.opens:
@@ -137,12 +137,12 @@ def _explain_no_price(swallowed_by: str) -> list[str]:
     return []
 
 
-def _list_new_charges(year: Year) -> list[Row]:
+def _list_new_charges(year: Year) -> list[AmountRow]:
     """Return the new charge as things stand, and with less on each bill that is still to come."""
     case, bill = year.first
-    each = period(case, bill)
+    each = describe_period(case, bill)
     label = _("Your new charge, by this estimate") if case.projected else _("Your new charge")
-    rows = [Row(label, amount_words(bill.total, bill.kind == "maximum"), per=each)]
+    rows = [AmountRow(label, format_amount(bill.total, bill.kind == "maximum"), per=each)]
 
     measure = round_measure(case.utility)
     open_bills = list_open_bills(year.case)
@@ -154,5 +154,5 @@ def _list_new_charges(year: Year) -> list[Row]:
         lower = less.first.bill
         parts = {"measure": figures.exact_volume(measure, case.utility.unit)}
         label = _("With %(measure)s less on each bill to come") % parts
-        rows.append(Row(label, amount_words(lower.total, lower.kind == "maximum"), per=each))
+        rows.append(AmountRow(label, format_amount(lower.total, lower.kind == "maximum"), per=each))
     return rows

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from calculator.wording.prices import service_name
+from calculator.wording.prices import get_service_name
 from rates.calendar import months_on
 from staff.drafts.columns import Column
 from staff.drafts.prices import fill_with_increase
@@ -175,7 +175,7 @@ class FillPanel(Panel):
         services = dict.fromkeys(line.service for line in list_lines(self.column.schedule))
         if len(services) > 1:
             self.fields["services"] = CheckboxesField(
-                [(service, service_name(service)) for service in services],
+                [(service, get_service_name(service)) for service in services],
                 label="For these services",
                 required=True,
             )
