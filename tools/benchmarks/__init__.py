@@ -1,1 +1,1 @@
-"""Speed, as ratios measured side by side in one run. docs/benchmarks.md gives the method."""
+"""Benchmarks that report speed as ratios within one run. docs/benchmarks.md gives the method."""

@@ -4,12 +4,15 @@ import argparse
 import os
 import sys
 import tempfile
+from collections.abc import Iterator
 from importlib import import_module
 
 import django
 
-# A child counts this process's memory as its own, so uploads, which swell it, follow the runs.
-# Scale comes last, since it fills the database.
+from tools.benchmarks.harness import Result
+
+# A child process counts this process's memory as its own. The "uploads" part makes this process
+# large, so it comes after the bulk runs. The "scale" part comes last, since it fills the database.
 _PARTS = (
     "requests",
     "publishing",
@@ -28,23 +31,34 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=_PARTS, action="append")
     parser.add_argument("--against", metavar="COMMIT", help="only compare the bulk runs with it")
-    asked = parser.parse_args()
-    parts = [(part, ()) for part in _PARTS if part in (asked.only or _PARTS)]
+    options = parser.parse_args()
+
+    exit_status = 0
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(
             DJANGO_SETTINGS_MODULE="sewerbill.settings", SEWERBILL_DATA=folder, DATABASE_URL=""
         )
         django.setup()
         import_module("rates.installation").set_up_database()
-        missed = False
+
         print("| | Measured | Target |\n|---|---|---|")
-        for part, arguments in [("against", (asked.against,))] if asked.against else parts:
-            figures = import_module(f"tools.benchmarks.{part}").measure(*arguments)
-            for name, measured, target, holds in figures:
-                if holds is False:
-                    missed, target = True, f"{target} MISSED"
-                print(f"| {name} | {measured} | {target} |", flush=True)
-    return int(missed)
+        for result in _run_chosen_parts(options):
+            target = result.target
+            if result.meets_target is False:
+                target += " MISSED"
+                exit_status = 1
+            print(f"| {result.name} | {result.measured} | {target} |", flush=True)
+    return exit_status
+
+
+def _run_chosen_parts(options: argparse.Namespace) -> Iterator[Result]:
+    if options.against:
+        yield from import_module("tools.benchmarks.against").measure(options.against)
+        return
+
+    for part in _PARTS:
+        if not options.only or part in options.only:
+            yield from import_module(f"tools.benchmarks.{part}").measure()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The CPU time of both bulk runs, against that of an earlier commit: `--against COMMIT`."""
+"""Compares the CPU time of the two bulk runs with an earlier commit's, for `--against COMMIT`."""
 
 import os
 import subprocess
@@ -7,36 +7,46 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from tools.benchmarks.bulk import BILLING, write_accounts
-from tools.benchmarks.exports import LINKS, write_export
-from tools.benchmarks.harness import MANAGE, Figure, measure_cpu_seconds
+from tools.benchmarks.bulk import BILLING_ARGUMENTS, write_accounts
+from tools.benchmarks.exports import LINK_ARGUMENTS, write_export
+from tools.benchmarks.harness import MANAGE, Result, measure_cpu_seconds
 
 _ROUNDS = 3
-_SET_UP = "from rates.installation import set_up_database; set_up_database()"
+_SET_UP_CODE = "from rates.installation import set_up_database; set_up_database()"
 
 
-def measure(commit: str) -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+def measure(commit: str) -> Iterator[Result]:
+    with tempfile.TemporaryDirectory() as folder_name:
+        folder = Path(folder_name)
         archive = subprocess.check_output(["git", "archive", commit])
-        subprocess.run(["tar", "-x", "-C", name], input=archive, check=True)
-        earlier = [sys.executable, str(folder / "manage.py")]
-        its_own = os.environ | {"SEWERBILL_DATA": str(folder / "data"), "PYTHONPATH": name}
-        subprocess.run([*earlier, "shell", "-v0", "-c", _SET_UP], env=its_own, cwd=name, check=True)
-        write_accounts(accounts := folder / "accounts.csv", 100_000)
-        write_export(export := folder / "export.csv", 50_000)
-        for title, arguments in (
-            ("100,000 accounts", [*BILLING, str(accounts)]),
-            ("50,000 accounts of 12 bills", [*BILLING, str(export), *LINKS]),
-        ):
-            # Other work on the machine only ever adds time, so the least of each is the truest.
-            rounds = [
-                (
-                    measure_cpu_seconds([*earlier, *arguments], its_own),
-                    measure_cpu_seconds([*MANAGE, *arguments], None),
-                )
-                for _ in range(_ROUNDS)
-            ]
-            before, now = map(min, zip(*rounds, strict=True))
+        subprocess.run(["tar", "-x", "-C", folder_name], input=archive, check=True)
+
+        old_manage = [sys.executable, str(folder / "manage.py")]
+        old_environment = os.environ | {
+            "SEWERBILL_DATA": str(folder / "data"),
+            "PYTHONPATH": folder_name,
+        }
+        set_up = [*old_manage, "shell", "-v0", "-c", _SET_UP_CODE]
+        subprocess.run(set_up, env=old_environment, cwd=folder_name, check=True)
+
+        accounts = folder / "accounts.csv"
+        write_accounts(accounts, 100_000)
+        export = folder / "export.csv"
+        write_export(export, 50_000)
+        runs = {
+            "100,000 accounts": [*BILLING_ARGUMENTS, str(accounts)],
+            "50,000 accounts of 12 bills": [*BILLING_ARGUMENTS, str(export), *LINK_ARGUMENTS],
+        }
+
+        for title, arguments in runs.items():
+            old_times = []
+            new_times = []
+            for _round in range(_ROUNDS):
+                old_times.append(measure_cpu_seconds([*old_manage, *arguments], old_environment))
+                new_times.append(measure_cpu_seconds([*MANAGE, *arguments], None))
+
+            # Other work on the machine only ever adds time, so the fastest round is the truest.
+            before = min(old_times)
+            now = min(new_times)
             measured = f"{now / before:.2f} of its CPU time ({now:.1f} s, from {before:.1f} s)"
-            yield Figure(f"{title}, against {commit}", measured, "", None)
+            yield Result(f"{title}, against {commit}", measured)

@@ -1,4 +1,4 @@
--- For wrk: counts the answers by status, ordinance and total.
+-- This wrk script counts the responses by status, ordinance and total.
 local threads = {}
 answers = {}
 

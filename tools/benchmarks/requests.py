@@ -1,4 +1,4 @@
-"""A resident's request, against an empty one through the same middleware."""
+"""Times a resident's requests against an empty request through the same middleware."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -12,38 +12,67 @@ from django.test.utils import CaptureQueriesContext
 from rates.catalog import published_utility
 from rates.engine import estimate
 from rates.inputs.case import read_case
-from tools.benchmarks.harness import ESTIMATE, PAGE, QUERY, Figure, requests_a_second, serving
+from tools.benchmarks.harness import (
+    ESTIMATE_PATH,
+    PAGE_PATH,
+    QUERY,
+    Result,
+    measure_requests_per_second,
+    serve_site,
+)
+
+_BILLS_PER_ROUND = 2000
 
 
-def measure() -> Iterator[Figure]:
-    with serving() as server:
-        paths = {"healthz": "/healthz", "json": ESTIMATE, "page": PAGE}
-        rates = requests_a_second({name: server.url + path for name, path in paths.items()})
-    empty = rates["healthz"]
-    yield Figure("/healthz", f"{empty:,.0f} a second")
-    for name, key, least in (("JSON estimate", "json", 0.25), ("Result page", "page", 0.1)):
-        share = rates[key] / empty
-        measured = f"{share:.2f} of /healthz ({rates[key]:,.0f} a second)"
-        yield Figure(name, measured, f"at least {least}", share >= least)
-    seconds = _one_bill()
-    measured = f"{seconds * empty:.2f} of /healthz's time ({seconds * 1e6:.0f} µs)"
-    yield Figure("One bill in the engine", measured, "at most 0.33", seconds * empty <= 1 / 3)
-    yield queries("Queries for a bill")
+def measure() -> Iterator[Result]:
+    with serve_site() as server:
+        urls = {
+            "healthz": server.url + "/healthz",
+            "json": server.url + ESTIMATE_PATH,
+            "page": server.url + PAGE_PATH,
+        }
+        speeds = measure_requests_per_second(urls)
+
+    healthz_speed = speeds["healthz"]
+    yield Result("/healthz", f"{healthz_speed:,.0f} a second")
+    yield _compare_with_healthz("JSON estimate", speeds["json"], healthz_speed, min_share=0.25)
+    yield _compare_with_healthz("Result page", speeds["page"], healthz_speed, min_share=0.1)
+
+    seconds = _time_one_bill_in_engine()
+    share = seconds * healthz_speed
+    measured = f"{share:.2f} of /healthz's time ({seconds * 1e6:.0f} µs)"
+    yield Result("One bill in the engine", measured, "at most 0.33", share <= 1 / 3)
+
+    yield count_queries_per_bill("Queries for a bill")
 
 
-def _one_bill() -> float:
+def _compare_with_healthz(
+    name: str, speed: float, healthz_speed: float, min_share: float
+) -> Result:
+    share = speed / healthz_speed
+    measured = f"{share:.2f} of /healthz ({speed:,.0f} a second)"
+    return Result(name, measured, f"at least {min_share}", share >= min_share)
+
+
+def _time_one_bill_in_engine() -> float:
     utility = published_utility("cedar-hill")
     assert utility is not None
     case = read_case(utility, dict(parse_qsl(QUERY)), date.today())
-    return min(repeat(lambda: estimate(case.schedule, case.usage), number=2000)) / 2000
+    round_times = repeat(lambda: estimate(case.schedule, case.usage), number=_BILLS_PER_ROUND)
+    return min(round_times) / _BILLS_PER_ROUND
 
 
-def queries(name: str) -> Figure:
+def count_queries_per_bill(name: str) -> Result:
     client = Client(SERVER_NAME="localhost")
-    client.get(PAGE)  # a worker reads the rules once after each change to them
+    # The first request also reads the rules, which a worker does only once after each change.
+    client.get(PAGE_PATH)
+
     counts = []
-    for path in (ESTIMATE, PAGE):
+    for path in (ESTIMATE_PATH, PAGE_PATH):
         with CaptureQueriesContext(connection) as captured:
             client.get(path)
         counts.append(len(captured))
-    return Figure(name, "{} for JSON, {} for the page".format(*counts), "1", counts == [1, 1])
+
+    json_count, page_count = counts
+    measured = f"{json_count} for JSON, {page_count} for the page"
+    return Result(name, measured, "1", json_count == 1 and page_count == 1)

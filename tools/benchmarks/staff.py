@@ -1,4 +1,4 @@
-"""Uploading a billing export to a running site, as its staff would."""
+"""Helpers that upload a billing export to a running site, as its staff would."""
 
 import tempfile
 import time
@@ -29,12 +29,14 @@ def make_export_with_names(accounts: int, months: int = 12) -> bytes:
 
 def upload_export(server: Server, content: bytes) -> AccountRun:
     """Upload a file for Cedar Hill, keeping its names and addresses, and wait for the results."""
-    # With its columns confirmed already, the run does not stop to ask.
+    # Saving the column mapping first keeps the run from stopping to ask about the columns.
     utility = Utility.objects.get(slug="cedar-hill")
     headings = content.partition(b"\n")[0].decode().split(",")
     mapping = {"headings": headings, "keep": ["Name", "Address"]}
     ExportMapping.objects.update_or_create(utility=utility, defaults=mapping)
-    server.post_file(f"/admin/rates/utility/{utility.pk}/accounts/", content, sign_in())
+    server.post_file(
+        f"/admin/rates/utility/{utility.pk}/accounts/", content, make_signed_in_headers()
+    )
 
     run = AccountRun.objects.latest("pk")
     while run.is_under_way:
@@ -45,8 +47,8 @@ def upload_export(server: Server, content: bytes) -> AccountRun:
     return run
 
 
-def sign_in() -> dict[str, str]:
-    """Return the headers of a superuser's requests."""
+def make_signed_in_headers() -> dict[str, str]:
+    """Sign in as a superuser, and return the session and CSRF headers for later requests."""
     client = Client()
     client.force_login(User.objects.get(username="admin"))
     session = client.cookies["sessionid"].value
