@@ -114,7 +114,7 @@ def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outco
 
 def _list_whole_bill_failures(expected_total: Fraction, whole: Whole | None) -> list[str]:
     if whole is None:
-        return ["It gives a whole bill, but this kind of account has no other charges."]
+        return ["It gives a whole bill, but this customer class has no other charges."]
     if whole.bill is None:
         missing = " and ".join(_MISSING_INPUT_NAMES[key] for key in whole.lacking)
         return [f"Its whole bill needs {missing}."]

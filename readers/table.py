@@ -94,5 +94,5 @@ def are_mostly_true(findings: Iterable[object]) -> bool:
 
 
 def too_many_rows(limit: int) -> TableError:
-    message = _("The table has more than the limit of %(limit)s rows. Send a shorter period.")
+    message = _("The table has more than the limit of %(limit)s rows. Upload a shorter period.")
     return TableError(message % {"limit": f"{limit:,}"})

@@ -118,7 +118,7 @@ _SENTENCES = {
     "maximum": "The sewer bill is at most {maximum}.",
     "limits_per_living_unit": "Floors, caps and other limits are for each living unit.",
     "new_account_basis": "",
-    "new_account_volume": "Their average is taken to be {new_account_volume}.",
+    "new_account_volume": "Their average is assumed to be {new_account_volume}.",
     "new_account_per_occupant": "Each occupant adds {new_account_per_occupant} to their average.",
     "new_account_amount": "They pay {new_account_amount} until they have an average.",
     "new_account_factor": "They are billed on {new_account_factor} of their use.",

@@ -91,7 +91,7 @@ def _reporting_failure(record: Callable[[str], None], advice: str) -> Iterator[N
         )
     except Exception as error:
         logger.error(describe_without_data(error))
-        message = "Something went wrong. The fault is ours, not your file's."
+        message = "Something went wrong. The problem is with this site, not your file."
 
     # This waits for a database that is restarting. If it stays away, housekeeping fails the work.
     for _second in range(_RESTART_SECONDS):
@@ -106,11 +106,11 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
     content = gzip.decompress(row.read_file("upload"))
     utility = utility_of(row.utility)
     if utility.schedule_on(row.day) is None:
-        raise TableError("The rates were withdrawn meanwhile. Upload the file again.")
+        raise TableError("The rates were withdrawn in the meantime. Upload the file again.")
     comparison = _load_comparison(row)
     if row.compare and comparison is None:
         raise TableError(
-            "The rates to compare with were deleted meanwhile, or have blank prices now. "
+            "The rates to compare with were deleted in the meantime, or have blank prices now. "
             "Upload the file again."
         )
 
@@ -231,7 +231,7 @@ def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
     if job.kind == "options":
         has_rates = bool(utility.published)
     if not has_rates or not file.fits(utility):
-        raise TableError("The rates were changed meanwhile, and no longer fit these bills.")
+        raise TableError("The rates were changed in the meantime, and no longer fit these bills.")
 
     kept = file.read_all(row.read_parts("bills"))
     day = row.day

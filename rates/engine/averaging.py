@@ -116,16 +116,25 @@ class Average(Rule):
         if self.standard_days is not None and self.bill_covers is not None:
             yield (
                 ("bill_covers",),
-                "Multiplying use a day already scales the average. Give one, not both.",
+                "Multiplying daily use already scales the average. Give one, not both.",
             )
         if self.across_winters != "mean" and self.winters is None:
-            yield ("winters",), "A way across winters is set, so give the number of winters."
+            yield (
+                ("winters",),
+                "You chose how to combine several winters, so enter the number of winters.",
+            )
         if self.rounding != "half_up" and self.round_to is None:
-            yield ("round_to",), "A direction of rounding is set, so give the step to round to."
+            yield (
+                ("round_to",),
+                "You chose a direction for rounding, so enter the volume to round to.",
+            )
         if self.floor is not None and self.cap is not None and self.floor > self.cap:
             yield ("floor",), "The floor is above the cap. Lower the floor or raise the cap."
         if self.prorate and self.standard_days is None:
-            yield ("prorate",), "Prorating needs the days by which use a day is multiplied."
+            yield (
+                ("prorate",),
+                "To prorate, also enter the number of days that daily use is multiplied by.",
+            )
         if self.prorate and self.months_billed is not None:
             yield ("months_billed",), "Prorating already scales the average. Give one, not both."
 
@@ -143,6 +152,9 @@ class Average(Rule):
         if self.keep_bills > bills:
             yield ("keep_bills",), f"This keeps more bills than there are: only {bills} count."
         elif self.keep_bills != 1 and not self.keep:
-            yield ("keep",), "A number of bills to keep is set, so say which are kept."
+            yield (
+                ("keep",),
+                "You entered a number of bills to keep, so choose which bills are kept.",
+            )
         if self.rank_by != "volume" and not (self.keep or dropped):
             yield ("rank_by",), "Applies only where bills are dropped or kept. Leave it out."

@@ -119,7 +119,7 @@ def _validate_plain_text(text: str) -> str:
 
 def _validate_slug(text: str) -> str:
     if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", text):
-        raise refusal("Use lower-case letters, digits and hyphens, such as single-family.")
+        raise refusal("Use lowercase letters, digits and hyphens, such as single-family.")
     return text
 
 

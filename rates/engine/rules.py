@@ -132,7 +132,10 @@ class CustomerClass(Rule):
         elif self.average is None:
             yield ("average",), "Is required unless the class is billed on actual use."
         if self.billed_rounding != "half_up" and self.round_billed_to is None:
-            yield ("round_billed_to",), "A direction of rounding is set, so give the step."
+            yield (
+                ("round_billed_to",),
+                "You chose a direction for rounding, so enter the volume to round to.",
+            )
         if self.minimum is not None and self.maximum is not None and self.minimum > self.maximum:
             yield ("minimum",), "The minimum bill is above the maximum. Change one of them."
 

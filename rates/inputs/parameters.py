@@ -66,7 +66,8 @@ def _list_selection_parameters() -> list[Parameter]:
             "as_of",
             "date",
             "selection",
-            "With no date: a day to stand for today. Unlike `date`, it can still be doubted.",
+            "With no date: a day to stand for today. Unlike `date`, a page may still ask whether "
+            "it is the bill's date.",
         ),
         Parameter(
             "charge",
@@ -81,8 +82,8 @@ def _list_selection_parameters() -> list[Parameter]:
             "entry",
             "choice",
             "selection",
-            "How the winter is given. Default: by the figures sent, else bills. With billed, the "
-            "volume is worked back from that amount.",
+            "How the winter is given. Default: whichever the other parameters show, or else "
+            "bills. With billed, the volume is calculated from that amount.",
             options=("bills", "readings", "average", "billed"),
             follows_its_winter=True,
         ),
@@ -125,7 +126,7 @@ def _list_winter_parameters() -> list[Parameter]:
     reading = "With entry=readings: the reading that starts the winter, or closes that bill."
     reading_date = "That reading's date, where the rule weights by days."
     average = "With entry=average: a known average, in place of the rounded one."
-    earlier = "An earlier winter's figure, the latest first, where several winters count."
+    earlier = "An earlier winter's average, the latest first, where several winters count."
 
     parameters = []
     for slot in SLOTS:

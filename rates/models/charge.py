@@ -7,7 +7,7 @@ from rates.models.columns import IN_SPANISH, optional_decimal, optional_list, op
 from rates.models.schedule import Schedule, SchedulePart
 
 KIND_CHOICES = {
-    "fixed": "Once a bill",
+    "fixed": "Once per bill",
     "volume": "By volume",
     "per_living_unit": "For each living unit",
     "percent": "As a percentage of the charges above",

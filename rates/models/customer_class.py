@@ -79,7 +79,7 @@ class CustomerClass(SchedulePart):
         group="missing-bills",
     )
     average_ignore_zero = switch(
-        "leave out bills of zero", "For example, when a home stood empty.", group="low-bills"
+        "leave out bills of zero", "For example, when a home was vacant.", group="low-bills"
     )
     average_ignore_below = optional_decimal(
         "leave out bills under", "A lower bill is treated as missing.", group="low-bills"
@@ -253,7 +253,8 @@ class CustomerClass(SchedulePart):
     )
     new_account_volume = optional_decimal(
         "assumed average",
-        "Only if they pay on one. Include any volume that the base charge covers.",
+        "Only if new accounts pay on an assumed average. Include any volume that the base charge "
+        "covers.",
         group="new-accounts",
     )
     new_account_per_occupant = optional_decimal(
@@ -263,7 +264,7 @@ class CustomerClass(SchedulePart):
     )
     new_account_amount = optional_decimal(
         "flat amount for new accounts",
-        "Only if they pay one. It is the whole sewer bill.",
+        "Only if new accounts pay a flat amount. It is the whole sewer bill.",
         places=2,
         group="new-accounts",
     )
@@ -276,7 +277,7 @@ class CustomerClass(SchedulePart):
     )
     new_account_review_after = optional_count(
         "bills before they may ask for a review",
-        "After so many bills, a new account may ask to be billed on its own use. Blank offers "
+        "After this many bills, a new account may ask to be billed on its own use. Blank offers "
         "no review.",
         group="new-accounts",
     )

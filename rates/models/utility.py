@@ -30,7 +30,8 @@ class Utility(models.Model):
     slug = models.SlugField(
         "name in its web address",
         unique=True,
-        help_text="With kirby, the calculator is at /kirby/. It stays fixed, so that links last.",
+        help_text="With kirby, the calculator is at /kirby/. It cannot be changed later, so that "
+        "links keep working.",
     )
     state = optional_phrase("state", "Such as TX. Shown beside the name.")
     time_zone = models.CharField(
@@ -77,7 +78,7 @@ class Utility(models.Model):
     )
     phone = optional_phrase("phone", "The number to call about a bill.")
     email = optional_phrase("email", "Where residents write about a bill. Blank shows none.")
-    address = optional_phrase("postal address", "On one line. A request for a review goes there.")
+    address = optional_phrase("mailing address", "On one line. A request for a review goes there.")
     confirmed = models.DateField(
         "rates last confirmed",
         null=True,
@@ -96,7 +97,7 @@ class Utility(models.Model):
         "Blank goes by the months of the winter bills.",
     )
     winter_closes = columns.day_of_year(
-        "winter period closes", "The last such day, such as Feb 15."
+        "winter period closes", "The last day whose water use counts, such as Feb 15."
     )
     charge_starts = columns.day_of_year(
         "new average is billed from",
@@ -110,7 +111,7 @@ class Utility(models.Model):
     leak_adjustment = columns.one_of(
         "how you adjust for a leak",
         {
-            "": "Promise nothing",
+            "": "Don't promise an adjustment",
             "leave_out": "Those bills are left out of the average",
             "replace": "The use on other bills takes their place",
             "last_winter": "Last year's average is used, if it is lower",
@@ -170,7 +171,7 @@ class Utility(models.Model):
     )
     embed_origins = columns.optional_list(
         "sites that may embed the calculator",
-        "One to a line, such as https://www.example.gov. Blank allows none.",
+        "One per line, such as https://www.example.gov. Blank allows none.",
     )
     staff = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="utilities", blank=True)
 

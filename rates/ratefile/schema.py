@@ -66,7 +66,10 @@ class Example(Rule):
 
     def contradictions(self) -> Iterator[Contradiction]:
         if not self.checks_prices and self.average is None:
-            yield ("total",), "Give the total, the average, or both: there is nothing to check."
+            yield (
+                ("total",),
+                "Enter the total, the average, or both. Otherwise there is nothing to check.",
+            )
 
 
 class Remark(Rule):
@@ -233,7 +236,7 @@ class Profile(Rule):
     embed_origins: Annotated[tuple[Origin, ...], Field(max_length=20)] = ()
 
     def contradictions(self) -> Iterator[Contradiction]:
-        message = "Give both ends of the winter period, or neither."
+        message = "Enter both dates of the winter period, or neither."
         if self.winter_opens and not self.winter_closes:
             yield ("winter_closes",), message
         if self.winter_closes and not self.winter_opens:

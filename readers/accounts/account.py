@@ -24,7 +24,7 @@ OutOfService = Literal["closed", "not_open", "no_water"]
 Lacking = Literal["days", "earlier_winters"]
 
 LACKS_EARLIER_WINTERS = (
-    "Its average may rest on winters from before the file starts. Export those winters too."
+    "Its average may depend on winters from before the file starts. Export those winters too."
 )
 
 _CODES_BY_FIELD: dict[str, FailureCode] = {

@@ -162,7 +162,7 @@ class _AccountReading:
         if later:
             rows = name_rows([record.row for record in later])
             self.remarks.append(
-                f"It was taken to be closed because its later rows have no use: {rows}."
+                f"It was assumed to be closed because its later rows have no use: {rows}."
             )
         return True
 
@@ -321,6 +321,6 @@ class _AccountReading:
         if self.history.unreadable_rows:
             rows = name_rows(sorted(set(self.history.unreadable_rows)))
             remarks.append(
-                f"Rows that could not be read, and that this bill does not rest on: {rows}."
+                f"Rows that could not be read, and that this bill does not depend on: {rows}."
             )
         return list(dict.fromkeys(remarks))

@@ -359,7 +359,7 @@ class ExportColumns:
         for place in self.places.get("multiplier", []):
             if water.use and any(map(is_multiplier, self.sample.list_column(place))):
                 self.warnings.append(
-                    f"{name} is read as it stands, and is not multiplied by {self.headings[place]}."
+                    f"{name} is read as is, and is not multiplied by {self.headings[place]}."
                 )
 
     def _list_series(self) -> list[Series]:

@@ -20,7 +20,7 @@ ROLES = {
     "use": "Water used",
     "reading": "Meter reading",
     "days": "Days on the bill",
-    "class": "Class of account",
+    "class": "Customer class",
     "meter": "Meter",
     "service": "Service or line",
     "billed": "Sewer amount billed",
@@ -142,7 +142,9 @@ class ClassCodes:
         self._mapped = {code.casefold(): slug for code, slug in mapping.classes.items()}
         for code, slug in mapping.classes.items():
             if slug not in (*self.slugs, LEFT_OUT):
-                raise NeedsMapping(f'"{slug}", for {code}, is no class. {self._list_classes()}')
+                raise NeedsMapping(
+                    f'"{slug}", for {code}, is not a customer class. {self._list_classes()}'
+                )
 
     def find_slug(self, code: str) -> str | None:
         return self._mapped.get(code.casefold()) or self._by_name.get(normalize_words(code))
@@ -197,6 +199,6 @@ def _describes_a_row(cell: str) -> bool:
 
 def describe_ignored_class(heading: str, codes: ClassCodes) -> str:
     return (
-        f"No column was read as the class, so every account is taken to be "
+        "No column was read as the class, so every account is assumed to be "
         f"{codes.rules.classes[0].name}. Check whether {heading} gives the class."
     )

@@ -91,7 +91,7 @@ def find_accounts_table(
     if any_will_do or _are_account_headings(likeliest.headings, mapping):
         return likeliest
     raise NeedsMapping(
-        "No header row was found. Head one column account_id, or name the column of "
+        "No header row was found. Give one column the heading account_id, or name the column of "
         "account numbers",
         Setting("column", "account=HEADING"),
     )

@@ -70,8 +70,8 @@ class RowShape:
 
         if self.delimiter == " " and 1 < len(cells) < self.used_width:
             message = _(
-                "Row %(row)s is short of a cell, and spaces do not show which. "
-                "Fill it in or remove the row."
+                "Row %(row)s is missing a cell, and spaces do not show which. Fill it in or "
+                "remove the row."
             )
             return DamagedRow(
                 number, cells, len(cells) - self.used_width, message % {"row": number}

@@ -44,8 +44,8 @@ def choose_date_order(
     proven, count = proofs.most_common(1)[0]
     if not _are_typos(proofs.total() - count, against=count):
         message = _(
-            "Some dates have the month first (%(one)s) and some the day (%(other)s). "
-            "Make them alike."
+            "Some dates have the month first (%(one)s) and some the day (%(other)s). Write them "
+            "all the same way."
         )
         raise TableError(message % {"one": examples["mdy"], "other": examples["dmy"]})
     if count == 1:

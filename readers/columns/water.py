@@ -291,7 +291,10 @@ def choose_unheaded_column(
     """Find the water with no heading to go by, by setting aside the dollars and the days."""
     if not columns:
         raise TableError(
-            _("No column of water use or meter readings was found. Head one “Usage” or “Reading”.")
+            _(
+                "No column of water use or meter readings was found. Give one column the heading "
+                "“Usage” or “Reading”."
+            )
         )
     dollars = _find_lookalike(columns, rows, _LOOKS_LIKE_DOLLARS)
     columns = [column for column in columns if column is not dollars]

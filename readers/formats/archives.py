@@ -135,7 +135,7 @@ def make_too_large_error() -> TableError:
 
 
 def make_too_many_files_error() -> TableError:
-    return TableError(_("This ZIP holds too many files. Unpack it, and send just one."))
+    return TableError(_("This ZIP holds too many files. Unzip it, and upload just one."))
 
 
 def make_unreadable_error() -> TableError:

@@ -208,7 +208,7 @@ def check_assumed_unit(utility: Utility, volumes: list[Fraction], months: int, h
     units.sort(key=lambda unit: distance_from_usual(monthly_gallons(utility, middle, unit, months)))
     choices = [(str(unit), figures.capitalized(figures.measure_name(unit))) for unit in units]
     message = _(
-        "The table names no unit, and %(volume)s is unlikely for a bill. What does it count in?"
+        "The table names no unit, and %(volume)s is unlikely for a bill. What unit is it in?"
     )
     raise Doubt(message % {"volume": figures.volume(middle, utility.unit)}, "unit", choices)
 

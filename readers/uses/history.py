@@ -256,7 +256,7 @@ def _explain_reading(grid: Grid, dating: Dating, water: Water) -> list[Note]:
     notes = [Note("columns", text % names), *_explain_unit(column)]
 
     if grid.years_added:
-        text = _("The dates have no year, so they were taken to be in %(years)s.")
+        text = _("The dates have no year, so they were assumed to be in %(years)s.")
         years = figures.listed([str(year) for year in grid.years_added])
         notes.append(Note("no_years", text % {"years": years}))
 
@@ -315,6 +315,6 @@ def _explain_skipped_rows(netting: Netting) -> list[Note]:
         text = _("Rows that repeat another were counted once: %(count)s.")
         notes.append(Note("repeats", text % {"count": f"{len(netting.repeats):,}"}))
     if netting.skipped_readings:
-        text = _("Readings out of step with those around them were passed over, in rows: %(rows)s.")
+        text = _("Readings out of step with those around them were skipped, in rows: %(rows)s.")
         notes.append(Note("odd_row", text % {"rows": name_rows(netting.skipped_readings)}))
     return notes

@@ -77,7 +77,10 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         return (
             (None, {"fields": (*hidden, "name", "slug", ("state", "time_zone"), "listed")}),
             ("Bills", {"fields": (("unit", "billing"),)}),
-            ("Whom residents should ask", {"fields": (("phone", "email"), ("address", "website"))}),
+            (
+                "Who residents should contact",
+                {"fields": (("phone", "email"), ("address", "website"))},
+            ),
             fold("What residents are told about winter", "intro", "winter_tips"),
             fold(
                 "Where your bill shows water use",

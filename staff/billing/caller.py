@@ -132,8 +132,8 @@ class Caller:
             if case.schedule.other_charges:
                 questions["billed_is"] = "sewer"
 
-        links = [Link("Its worked bill", make_link(self.site, case))]
-        links.append(Link("Its check", make_link(self.site, case, "check/", questions)))
+        links = [Link("Its bill, step by step", make_link(self.site, case))]
+        links.append(Link("Its bill check", make_link(self.site, case, "check/", questions)))
         if self.result.bill.winter_bills:
             links.append(Link("Its leak page", make_link(self.site, case, "leak/", questions)))
         return links

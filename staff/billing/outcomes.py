@@ -68,7 +68,7 @@ FAILURES: dict[FailureCode, str] = {
     "detail": "Its living units, occupants or answers are missing or unreadable",
     "billed": "Its amount billed is unreadable",
     "date": "Its date is unreadable, or has no rates",
-    "compare": "The other rates cannot bill it from these numbers",
+    "compare": "Its bill under the other rates needs numbers that the file lacks",
     "rows": "Its rows cannot be read",
 }
 

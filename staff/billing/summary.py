@@ -75,7 +75,7 @@ def _summarize_comparison(totals: Totals) -> list[str]:
     return [
         f"Total revenue compared: {write_cents(revenue.proposed)} "
         f"({write_signed_cents(revenue.change)})",
-        f"Bills that rise: {up:,}. Fall: {down:,}. Stay the same: {changes[0]:,}.",
+        f"Bills that go up: {up:,}. Go down: {down:,}. Stay the same: {changes[0]:,}.",
     ]
 
 

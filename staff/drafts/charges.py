@@ -161,7 +161,9 @@ def _find_index(column: Column, part: str, position: Position | None, charge: Ke
     if position and position.above and column in position.above:
         line = position.above[column]
         if line.part != part:
-            message = "Sewer charges always come before the other services. Choose another place."
+            message = (
+                "Sewer charges always come before the other services. Choose another position."
+            )
             raise EditError(message, ("position",))
         return line.positions[0]
 
@@ -181,7 +183,7 @@ def _aim_percentages(charges: list[Keys], cells: list[Keys]) -> None:
     index = next(number for number, charge in enumerate(charges) if charge is first)
     if "service" not in first:
         if index == 0:
-            message = "A percentage needs a charge above it. Choose a later place."
+            message = "A percentage needs a charge above it. Choose a later position."
             raise EditError(message, ("position",))
         return
 

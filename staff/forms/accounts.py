@@ -66,8 +66,8 @@ class AccountsForm(forms.Form):
     def clean_file(self) -> Any:
         if self.cleaned_data["file"].size > LARGEST_ACCOUNT_LIST:
             raise forms.ValidationError(
-                "That is over the limit of 50 MB. Split the file, or have it run with the "
-                "estimate_accounts command, which has no limit."
+                "That is over the limit of 50 MB. Split the file, or ask the site's operator to "
+                "run it with the estimate_accounts command, which has no limit."
             )
         return self.cleaned_data["file"]
 

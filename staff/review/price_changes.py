@@ -99,7 +99,7 @@ def describe_move(move: Move) -> str:
     if not move.has_moved:
         return "stays the same"
     if move.old.amount == 0:
-        return "was nothing, and now has a price"
+        return "was $0.00, and now has a price"
     if move.old.amount < 0:
         return "is a credit, and changes"
     direction = "up" if move.share > 0 else "down"

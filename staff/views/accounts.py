@@ -28,7 +28,7 @@ from staff.views.runs import render_billing_page, render_run_page, takes_run
 _ENTRIES_PER_PAGE = 100
 _TOO_LATE = (
     "This file had been read already, so nothing was changed or canceled. “How it was read” says "
-    "which columns were kept. You can delete the upload at the foot of this page."
+    "which columns were kept. You can delete the upload at the bottom of this page."
 )
 
 
@@ -48,7 +48,7 @@ def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
         if utility_of(row).schedule_on(day):
             run = _start_run(request, row, day, form.cleaned_data)
             return redirect("admin:rates_utility_run", pk, run.pk)
-        form.add_error("date", "No published rates hold on that date. Choose a later one.")
+        form.add_error("date", "No published rates are in effect on that date. Choose a later one.")
 
     AccountRun.tidy()
     runs = AccountRun.objects.filter(utility=row).defer("report", "about").order_by("-pk")

@@ -62,7 +62,7 @@ def open_options(request: HttpRequest, pk: int) -> HttpResponse:
         messages.warning(request, f"“{option.name}” cannot be priced. {option.problem}")
         return redirect("admin:rates_draft", option.key.removeprefix("draft-"))
     if key and option is None:
-        messages.warning(request, "Those rates were published or discarded meanwhile.")
+        messages.warning(request, "Those rates were published or discarded in the meantime.")
 
     if run is None:
         messages.info(request, "To compare rate options, first upload a year of bills.")

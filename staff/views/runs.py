@@ -22,7 +22,7 @@ from staff.views.pages import render_page
 
 View = Callable[..., HttpResponse]
 
-OTHER_WORK = "Other work on this upload is under way. Ask again when it is done."
+OTHER_WORK = "Other work on this upload is under way. Try again when it is done."
 
 
 def takes_run(view: View) -> View:

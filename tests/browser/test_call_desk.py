@@ -27,9 +27,9 @@ def test_a_callers_link_is_copied_and_back_never_resends_a_form(clerk):
     go(page, "Look up")
     go(page, "Account 17")
 
-    page.get_by_role("button", name="Copy the link: Its worked bill").click()
+    page.get_by_role("button", name="Copy the link: Its bill, step by step").click()
     link = page.evaluate("navigator.clipboard.readText()")
-    go(page, "Its worked bill")
+    go(page, "Its bill, step by step")
     assert page.url == link
     expect(page.locator("main")).to_contain_text("$36.66")
 

@@ -58,7 +58,7 @@ def test_garland_is_entered_from_its_notice(clerk, page):
 
     for name, charged, price, classes in (
         ("Unit charge", "For each living unit", "8.72", ["Apartment"]),
-        ("Account charge", "Once a bill", "9.55", ["Commercial"]),
+        ("Account charge", "Once per bill", "9.55", ["Commercial"]),
         ("Use charge", "By volume", "4.89", ["Apartment", "Commercial"]),
     ):
         charge = {"Name on the bill": name, "Charged": charged, "Price": price}

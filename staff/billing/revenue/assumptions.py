@@ -26,7 +26,7 @@ Assumption = Literal[
 ASSUMPTIONS: dict[Assumption, str] = {
     "bill": "Each has the use of the account’s own bill at the nearest time of year.",
     "winter": (
-        "Some averages rest on winter bills that the file lacks, so the account’s own bills at "
+        "Some averages depend on winter bills that the file lacks, so the account’s own bills at "
         "the nearest time of year stand in for those. An account that was new then is priced as "
         "if it was not."
     ),
@@ -35,11 +35,12 @@ ASSUMPTIONS: dict[Assumption, str] = {
         "stand in for theirs."
     ),
     "new": (
-        "Some accounts first appear after the file starts, so they are taken to be new, with no "
+        "Some accounts first appear after the file starts, so they are assumed to be new, with no "
         "average from before it."
     ),
     "earlier_winters": (
-        "Some averages may rest on more winters than the file has, and go without the earlier ones."
+        "Some averages may depend on more winters than the file has, and are calculated without "
+        "the earlier ones."
     ),
     "winter_days": "The file lacks the days of some winter bills, so the calendar’s are used.",
     "use": (
@@ -51,13 +52,13 @@ ASSUMPTIONS: dict[Assumption, str] = {
         "Some accounts give an average and not the winter’s bills, so a change in how a winter is "
         "averaged would not show."
     ),
-    "days": "The file does not say how many days some bills cover, so a usual number is taken.",
-    "class": "The file gives no customer class, so the first class in the rates is taken.",
+    "days": "The file does not say how many days some bills cover, so a usual number is assumed.",
+    "class": "The file gives no customer class, so the first class in the rates is assumed.",
     "answer": (
         "Some prices go by a question, such as the meter size, that this upload has no answer to. "
-        "The first answer is taken."
+        "The first answer is assumed."
     ),
-    "units": "The file does not give some accounts’ living units, so each is taken to have one.",
+    "units": "The file does not give some accounts’ living units, so each is assumed to have one.",
     "credit": "The file does not give the water on any credit meter, so none is taken off.",
     "rates": "Some bills are older than the first rates on file, so those rates are used.",
     "date": (

@@ -56,7 +56,7 @@ def _list_number_rows(comparison: YearComparison, steps: list[Step]) -> Iterator
 
 def _list_assumed_and_billed_rows(comparison: YearComparison, steps: list[Step]) -> Iterator[Row]:
     assumed = [write_cents_for_csv(step.total.on_any_assumption) for step in steps]
-    yield ["Revenue that rests on an assumption", _ALL, *assumed]
+    yield ["Revenue that depends on an assumption", _ALL, *assumed]
 
     charged = comparison.totals.charged
     if charged.count:

@@ -71,7 +71,7 @@ def _load_options(timeline: Timeline, keys: Sequence[str]) -> list[RateOption]:
     options = []
     for key in keys:
         if key not in by_key:
-            raise TableError("One of the options was published or discarded meanwhile.")
+            raise TableError("One of the options was published or discarded in the meantime.")
         if by_key[key].problem:
             raise TableError(f"“{by_key[key].name}” cannot be priced. {by_key[key].problem}")
         options.append(by_key[key])

@@ -94,7 +94,7 @@ def describe_assumed_share(total: RatesTotal) -> str:
     if total.on_any_assumption <= 0 or total.revenue <= 0:
         return ""
     share = rounded_percent(Fraction(total.on_any_assumption, total.revenue))
-    return f"{write_cents(total.on_any_assumption)} ({share}) rests on an assumption"
+    return f"{write_cents(total.on_any_assumption)} ({share}) depends on an assumption"
 
 
 def list_what_is_left_out(totals: YearTotals) -> list[str]:

@@ -127,7 +127,7 @@ def find_increase(timeline: Timeline, comparison: YearComparison, target: Target
     goal = f"{write_cents(target.cents)} a year"
     problem = comparison.explain_not_pricing(base, comparison.last_published)
     if totals.is_too_much_to_guess(comparison.last_published.on_assumption["other_season"].cents):
-        problem = problem or "It lacks the winter bills that the averages rest on."
+        problem = problem or "It lacks the winter bills that the averages depend on."
     if problem:
         return TargetAnswer(
             f"This file cannot show what increase on {base_name} raises {goal}.", [problem]

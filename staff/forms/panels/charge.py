@@ -127,7 +127,7 @@ class ChargePanel(Panel):
         self.fields["when"] = CheckboxesField(
             [(choice.slug, choice.name) for choice in schedule.choices],
             label="It has a different price for each answer to",
-            help_text="The table gets a row for each answer. The first keeps the present price.",
+            help_text="The table gets a row for each answer. The first keeps the current price.",
         )
         self.initial["when"] = list(pricing.split_by)
         for choice in schedule.choices:
@@ -148,7 +148,7 @@ class ChargePanel(Panel):
                 name = name_line(line, self.column.schedule)
                 choices.append((self.rows.line_ids[line], f"Above {name}"))
         self.fields["position"] = forms.ChoiceField(
-            label="Place on the bill",
+            label="Position on the bill",
             required=False,
             choices=[*choices, ("last", "Last")],
             help_text="This matters for a percentage, which is taken of lines above it.",

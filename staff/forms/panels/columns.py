@@ -101,8 +101,8 @@ class ColumnPanel(Panel):
         self.fields["prices"] = ProseField(
             4,
             label="Paste a column of prices",
-            help_text=f"One to a line, in the order of the table. It has {len(self.cells)}. "
-            "You can also paste straight into the table.",
+            help_text=f"One per line, in the order of the table. It has {len(self.cells)}. You "
+            "can also paste straight into the table.",
         )
 
     def _list_actions(self) -> dict[str, str]:

@@ -103,7 +103,7 @@ class ExamplePanel(Panel):
         self.fields["inputs"] = ProseField(
             label="Any other parameters",
             required=False,
-            help_text="One to a line, such as: unit = ccf. The API's documentation lists them.",
+            help_text="One per line, such as: unit = ccf. The API's documentation lists them.",
         )
         self.initial["inputs"] = "\n".join(f"{name} = {text}" for name, text in leftover.items())
         self.rare_names.append("inputs")

@@ -72,7 +72,7 @@ class QuestionPanel(Panel):
             2 if options else 4,
             label="More answers" if options else "Answers",
             required=not options,
-            help_text="One to a line. The first answer is the usual one. To give the Spanish too, "
+            help_text="One per line. The first answer is the usual one. To give the Spanish too, "
             "write: Inside | Dentro",
         )
 

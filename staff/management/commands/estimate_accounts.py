@@ -35,15 +35,19 @@ _MOST_PROCESSES = 8
 class Command(PlainCommand):
     requires_system_checks = ()
     help = (
-        "Bill every account in a list or a billing export. "
-        "CSV goes to standard output, a summary to standard error."
+        "Calculate the bill for every account in a list or a billing export, and audit any sewer "
+        "amounts. The CSV goes to standard output, and a summary goes to standard error."
     )
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("slug")
         parser.add_argument("file", type=Path)
-        parser.add_argument("--date", default="", help="for rows with none; default: today")
-        parser.add_argument("--compare", help="also bill each account as on this date")
+        parser.add_argument(
+            "--date", default="", help="the bill date, for rows that have none; default: today"
+        )
+        parser.add_argument(
+            "--compare", help="also calculate each account's bill as if it had this date"
+        )
         parser.add_argument(
             "--year", action="store_true", help="also price the twelve months that end with --date"
         )
@@ -54,7 +58,12 @@ class Command(PlainCommand):
         )
         for flag, name, pair, meaning in (
             ("--column", "columns", "ROLE=HEADING", f"roles: {', '.join(ROLES)}, choice_<slug>"),
-            ("--class", "classes", "CODE=SLUG", "the slug none leaves those rows out"),
+            (
+                "--class",
+                "classes",
+                "CODE=SLUG",
+                "match a class code to a customer class; the slug none leaves those rows out",
+            ),
         ):
             parser.add_argument(
                 flag, dest=name, action="append", default=[], metavar=pair, help=meaning
@@ -66,7 +75,7 @@ class Command(PlainCommand):
             metavar="HEADING",
             help="copy this column to the end of the output",
         )
-        parser.add_argument("--unit", choices=UNITS, help="where the file names none")
+        parser.add_argument("--unit", choices=UNITS, help="the unit, if the file does not name one")
         parser.add_argument("--links", default="", metavar="URL", help="add a link to each bill")
         parser.add_argument(
             "--rows", type=Path, metavar="FILE", help="write a CSV of the rows that were not used"

@@ -12,8 +12,8 @@ from staff.housekeeping import keep_house
 
 class Command(PlainCommand):
     help = (
-        "Bill the files of accounts that staff upload, and delete old results. "
-        "`serve` starts it when there is work."
+        "Process the billing data that staff upload, and delete old results. `serve` starts it "
+        "when there is work."
     )
     requires_system_checks = ()
 

@@ -45,7 +45,7 @@ def test_an_account_whose_rows_go_on_blank_is_closed_with_a_remark(bill):
     accounts, _summary = bill(export(a1=[DECEMBER, *LATER], a2=[DECEMBER, *LATER[:2], *blanks]))
     assert (accounts["2"]["status"], accounts["2"]["remarks"]) == (
         "closed",
-        "It was taken to be closed because its later rows have no use: 9, 10.",
+        "It was assumed to be closed because its later rows have no use: 9, 10.",
     )
 
 

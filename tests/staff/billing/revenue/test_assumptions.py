@@ -31,7 +31,7 @@ def test_the_next_winter_stands_in_for_one_before_the_file(year):
     assert accounts["1"]["year_total"] == "300.00"
     assert "as if it was not. This covers 8 of its year’s bills." in accounts["1"]["remarks"]
     # August to March, at $25 for one account and $35 for three.
-    assert "$1,040.00 (66.7%) rests on an assumption" in summary
+    assert "$1,040.00 (66.7%) depends on an assumption" in summary
     assert summary.index("This covers 32 bills and $1,040.00.") < summary.index("$1,560.00")
 
 
@@ -148,7 +148,7 @@ def test_a_water_bill_with_no_sewer_amount_is_counted_and_told(year):
 
 def test_an_answer_that_the_file_lacks_is_told(year):
     _accounts, summary = year(make_neighbors(), town=TOWNS["meters"])
-    assert "The first answer is taken. This covers 36 bills and $1,260.00." in summary
+    assert "The first answer is assumed. This covers 36 bills and $1,260.00." in summary
 
 
 def test_bills_from_before_the_first_rates_are_told(year):

@@ -141,7 +141,7 @@ def test_a_draft_that_is_discarded_while_it_waits_keeps_the_earlier_results(
     Draft.objects.get(name="Higher").delete()
     do_job.enqueue(RunJob.objects.get().pk)
     page = open_options(publisher, run)
-    assert "was published or discarded meanwhile" in page
+    assert "was published or discarded in the meantime" in page
     assert "Step 3 from April 1, 2092" in page
     assert page.root.find_id("choose").read_values()["target"] == ["9"]
 

@@ -81,7 +81,7 @@ def test_an_option_says_what_it_alone_assumes(publisher, keep):
     )
     page = compare(publisher, keep(make_neighbors(m2025_11=8000), town), "Higher")
     # The file lacks November 2024. Either winter's average is 5,000, for a bill of $47.
-    assert "Under “Higher”: Some averages rest on winter bills" in page
+    assert "Under “Higher”: Some averages depend on winter bills" in page
     assert "This covers 24 bills and $1,128.00." in page
     assert "no account is moved into “Senior”" in page
     assert read_table(page)["Revenue"][1].startswith("$1,692.00")
@@ -156,7 +156,7 @@ def test_revenue_that_is_far_from_what_was_billed_gets_a_warning(
 def test_a_file_with_no_winter_gets_a_warning_and_no_target(publisher, keep, first, is_summer):
     page = compare(publisher, keep(make_neighbors(list_months(first, "2026-07"))), target="1,500")
     assert ("may be far too high" in page) == is_summer
-    assert ("It lacks the winter bills that the averages rest on." in page) == is_summer
+    assert ("It lacks the winter bills that the averages depend on." in page) == is_summer
     assert ("Make this a draft" in page) != is_summer
 
 
