@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 from io import StringIO
 from ipaddress import ip_network
@@ -77,3 +78,23 @@ def test_the_lock_out_lasts_an_hour_however_often_it_is_tried(client, minutes, s
     assert sign_in(client) == 429
     wait(minutes - 30)
     assert sign_in(client) == status
+
+
+def test_a_recovery_code_signs_in_once(publisher):
+    page = publisher.get("/admin/second-factor/")
+    shown = submit(publisher, page, {"code": f"{totp(TOTPDevice.objects.get().bin_key):06}"})
+    codes = re.findall(r"<code>(\w+)</code>", shown.content.decode())
+    signing_in = {"username": "publisher", "password": PASSWORD, "code": codes[0].upper()}
+    assert len(set(codes)) == 10
+    assert [submit(Client(), "/admin/login/", signing_in).status_code for _ in "12"] == [302, 200]
+
+
+def test_who_is_locked_out_is_listed(admin_client, staff):
+    staff("Editors", "kirby")
+    assert "Forgot your password" in text_of(Client().get("/admin/login/"))
+    for failures in range(1, 6):
+        submit(Client(), "/admin/login/", {"username": "editor", "password": "wrong"})
+        assert ("editor, from 127.0.0.1" in text_of(admin_client.get("/admin/"))) == (failures == 5)
+    colleague = Client()
+    colleague.force_login(staff("Publishers", "kirby"))
+    assert "Locked out" not in text_of(colleague.get("/admin/"))

@@ -58,3 +58,9 @@ def test_processes_add_up_their_audits(bill, three_processes):
     assert "(not_divided): 600, $26,580.00 over and $0.00 under." in summary
     assert "(rounded_volume): 300, $0.00 over and $507.00 under." in summary
     assert "No known cause: 300, $0.00 over and $198.00 under." in summary
+
+
+def test_a_bill_on_the_months_last_day_is_that_months(bill):
+    rows = exports.bills("1", "36.66", code="residential")
+    rows[-1][2] = "2026-07-31"
+    assert bill([exports.HEADINGS, *rows])[0]["1"]["verdict"] == "matches"

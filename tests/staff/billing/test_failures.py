@@ -21,3 +21,9 @@ import pytest
 def test_a_failure_is_counted_under_its_own_reason(bill, columns, cells, reason):
     table = f"account_id,{columns}\n1,{cells}\n2{',' * (columns.count(',') + 1)}"
     assert f"Failed. {reason}" in bill(table, slug="garland")[1]
+
+
+def test_a_unit_that_is_not_known_fails_its_row(bill):
+    rows = [["account_id", "average", "unit"], ["1", "4330", "gal"], ["2", "4330", "pints"]]
+    accounts, _summary = bill(rows)
+    assert (accounts["1"]["total"], accounts["2"]["total"]) == ("36.66", "")

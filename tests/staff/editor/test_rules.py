@@ -240,3 +240,8 @@ def test_an_answer_cannot_repeat_one_that_only_a_later_year_has(publisher, elm):
     page = page.follow("Change meter").save(answer_name_3="2 inch", start="2028")
     (error,) = page.follow("Change meter").press("Save", options="2 Inch").errors
     assert "from April 1, 2028: Two answers are the same" in error
+
+
+def test_a_new_ordinance_does_not_keep_the_old_spanish(publisher):
+    assert "Ordenanza" in start_new_rates(publisher, "kirby")
+    assert "Ordenanza" not in start_new_rates(publisher, "kirby", citation="Ordinance 9")

@@ -1,28 +1,19 @@
-"""A clerk's day has no dead ends, and the site can be the city's own."""
+"""Adding and deleting a utility, and giving it its own contact details and logo."""
 
 import re
 from io import BytesIO
 from random import Random
 
 import pytest
-from django.test import Client
-from django_otp.oath import totp
-from django_otp.plugins.otp_totp.models import TOTPDevice
 from PIL import Image
 
 from rates.models import Logo, Utility
-from tests.staff.clerk import start_new_rates
 from tests.staff.forms import submit
-from tests.support import KIRBY, PASSWORD, text_of
+from tests.support import KIRBY, text_of
 
 
 def kirby():
     return f"/admin/rates/utility/{Utility.objects.get(slug='kirby').pk}/"
-
-
-def test_a_new_ordinance_does_not_keep_the_old_spanish(publisher):
-    assert "Ordenanza" in start_new_rates(publisher, "kirby")
-    assert "Ordenanza" not in start_new_rates(publisher, "kirby", citation="Ordinance 9")
 
 
 def test_deleting_says_what_goes(admin_client, bundled):
@@ -61,23 +52,3 @@ def test_one_utility_has_no_link_back_to_itself(client, bundled):
     assert "All utilities" in text_of(client.get("/kirby/"))
     Utility.objects.exclude(slug="kirby").update(listed=False)
     assert "All utilities" not in text_of(client.get("/kirby/"))
-
-
-def test_a_recovery_code_signs_in_once(publisher):
-    page = publisher.get("/admin/second-factor/")
-    shown = submit(publisher, page, {"code": f"{totp(TOTPDevice.objects.get().bin_key):06}"})
-    codes = re.findall(r"<code>(\w+)</code>", shown.content.decode())
-    signing_in = {"username": "publisher", "password": PASSWORD, "code": codes[0].upper()}
-    assert len(set(codes)) == 10
-    assert [submit(Client(), "/admin/login/", signing_in).status_code for _ in "12"] == [302, 200]
-
-
-def test_who_is_locked_out_is_listed(admin_client, staff):
-    staff("Editors", "kirby")
-    assert "Forgot your password" in text_of(Client().get("/admin/login/"))
-    for failures in range(1, 6):
-        submit(Client(), "/admin/login/", {"username": "editor", "password": "wrong"})
-        assert ("editor, from 127.0.0.1" in text_of(admin_client.get("/admin/"))) == (failures == 5)
-    colleague = Client()
-    colleague.force_login(staff("Publishers", "kirby"))
-    assert "Locked out" not in text_of(colleague.get("/admin/"))

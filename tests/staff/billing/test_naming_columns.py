@@ -1,21 +1,9 @@
-"""Rules of a bulk run that an ordinary file does not come near."""
+"""Which column or sheet of an export is used, when several could be."""
 
 from tests import exports
 from tests.tables import xlsx
 
 WINTER = ("2025-12-14", "2026-01-14", "2026-02-14")
-
-
-def test_a_unit_that_is_not_known_fails_its_row(bill):
-    rows = [["account_id", "average", "unit"], ["1", "4330", "gal"], ["2", "4330", "pints"]]
-    accounts, _summary = bill(rows)
-    assert (accounts["1"]["total"], accounts["2"]["total"]) == ("36.66", "")
-
-
-def test_a_bill_on_the_months_last_day_is_that_months(bill):
-    rows = exports.bills("1", "36.66", code="residential")
-    rows[-1][2] = "2026-07-31"
-    assert bill([exports.HEADINGS, *rows])[0]["1"]["verdict"] == "matches"
 
 
 def test_the_date_column_that_is_named_is_used(bill):

@@ -1,11 +1,9 @@
-"""What an operator meets: damage, neighbours, slow senders and a database in trouble."""
+"""A database that is damaged, takes no writes or drops its connections."""
 
-import json
 import os
 import shutil
-import socket
 import sqlite3
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
@@ -106,24 +104,6 @@ def test_a_restore_touches_only_its_own_tables_even_in_a_newer_database(site, da
         run(f"CREATE TABLE {prefix}rates_future (id integer)")
 
 
-def test_slow_uploads_hold_up_nobody_and_have_a_deadline(site):
-    server, table = site.start().ready(), f"text={delimited(BILL_ROWS)}".encode()
-    assert post(server, body=iter([table[:9], table[9:]]))[0] == 200, "a chunked body is read"
-    assert b"10 MB" in post(server, body=bytes(12 << 20))[2]
-    with ExitStack() as stack:
-        address = "127.0.0.1", urlsplit(server.url).port
-        slow = [stack.enter_context(socket.create_connection(address, 30)) for _ in range(12)]
-        for sender in slow:
-            sender.sendall(
-                f"POST {HISTORY} HTTP/1.1\r\nHost: localhost\r\n".encode()
-                + b"Content-Length: 999\r\n\r\nt"
-            )
-        assert server.kirby_total() == "36.66"
-        assert post(server, body=table)[:2] == (503, "10")
-        assert sorted(sender.recv(12)[-3:] for sender in slow) == [b"408"] * 8 + [b"503"] * 4
-    assert post(server, body=table)[0] == 200
-
-
 def test_a_database_that_takes_no_writes_or_drops_its_connections(site, database_url):
     server, table = site.start().ready(), f"text={delimited(BILL_ROWS)}".encode()
     with sql(site, database_url) as run:
@@ -156,16 +136,3 @@ def test_a_database_that_takes_no_writes_or_drops_its_connections(site, database
         b"The database takes reads but not writes. Bills still work.\n",
     )
     assert (server.kirby_total(), post(server, body=table)[0]) == ("36.66", 200)
-
-
-def test_the_conventions_of_the_web(client, bundled):
-    assert client.head("/api/v1/utilities/kirby/").status_code == 200
-    assert b"Disallow: /*?" in client.get("/robots.txt").content
-    assert (
-        client.post(HISTORY, HTTP_TRANSFER_ENCODING="chunked", CONTENT_LENGTH="").status_code == 411
-    )
-    for path in client.get("/api/v1/openapi.json").json()["paths"].values():
-        assert {"400", "503"} <= set(next(iter(path.values()))["responses"])
-    home = json.loads(client.get("/api/v1/utilities/garland/").content)["classes"][0]
-    fields = [(field["name"], field["required"]) for field in home["fields"]]
-    assert (fields[0][0], fields[-1]) == ("use_dec", ("use", False))

@@ -1,0 +1,89 @@
+"""How far apart bills may be, and how much water is believable on one."""
+
+from datetime import date, timedelta
+from itertools import accumulate
+
+import pytest
+
+from calculator.history.reading import read_history
+from rates.engine.exact import Fraction
+from readers.cells.periods import Period
+from readers.columns.records import Record
+from readers.table import Doubt, TableError
+from readers.uses.checks import check_amounts, check_assumed_unit, find_spacing
+from tests.support import bundled_file, parsed
+
+KIRBY = parsed(bundled_file("kirby"))
+
+
+def spacing(gaps, months=1):
+    days = [date(2025, 1, 1) + timedelta(n) for n in accumulate(gaps, initial=0)]
+    try:
+        return find_spacing([Record(1, [], day, Period(day)) for day in days], months)
+    except TableError as error:
+        return str(error)[:32]
+
+
+@pytest.mark.parametrize(
+    ("gaps", "months", "expected"),
+    [
+        ([0] * 11, 1, "bills"),
+        ([0] * 12, 1, "Every row has the same date."),
+        ([50, 90], 1, "bills"),
+        ([51, 90], 1, "The rows are about 51 days"),
+        ([90], 1, "bills"),
+        ([299, 365], 1, "The rows are about 299 days"),
+        ([300, 365], 1, "bills"),
+        ([90, 90], 3, "bills"),
+        ([20, 20], 1, "part bills"),
+        ([21, 21], 1, "bills"),
+        ([20], 1, "bills"),
+        ([7, 7, 7, 30], 1, "part bills"),
+        ([7, 7, 30], 1, "bills"),
+    ],
+)
+def test_how_far_apart_rows_may_be(gaps, months, expected):
+    assert spacing(gaps, months).startswith(expected)
+
+
+@pytest.mark.parametrize(
+    ("gallons", "is_assumed", "homes", "outcome"),
+    [
+        (399, True, 1, "asked"),
+        (400, True, 1, ""),
+        (100_000, True, 1, ""),
+        (100_001, True, 1, "asked"),
+        (200_000, True, 2, ""),
+        (99, False, 1, "unlikely_use"),
+        (100, False, 1, ""),
+        (250_000, False, 1, ""),
+        (250_001, False, 1, "unlikely_use"),
+        (500_000, False, 2, ""),
+        (0, True, 1, ""),
+    ],
+)
+def test_a_likely_amount_of_water(gallons, is_assumed, homes, outcome):
+    volumes = [Fraction(gallons)] * 3
+    try:
+        if is_assumed:
+            check_assumed_unit(KIRBY, volumes, 1, homes)
+        notes = check_amounts(KIRBY, volumes, 1, homes)
+    except Doubt:
+        assert outcome == "asked"
+    else:
+        assert [note.code for note in notes] == outcome.split()
+
+
+def test_one_unlikely_bill_is_enough():
+    assert check_amounts(KIRBY, [Fraction(n) for n in (5000, 5000, 99)], 1, 1)
+
+
+def outcome(readings, uses, headings="Reading (gal),Use (gal)", days=(0, 30, 60, 90), **options):
+    """The option asked about, or how many rows were remarked on."""
+    dates = [date(2025, 11, 15) + timedelta(n) for n in days]
+    rows = [",".join(map(str, row)) for row in zip(dates, readings, uses, strict=True)]
+    text = "\n".join([f"Date,{headings}", *rows])
+    found = read_history(text.encode(), "text", KIRBY, options, date(2026, 7, 1))
+    if found.question:
+        return next(iter(found.errors))
+    return [note.text for note in found.notes if "does not agree" in note.text]
