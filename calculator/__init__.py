@@ -1,1 +1,1 @@
-"""What a resident asks: the form, the worded bill, the API, what-ifs and usage histories."""
+"""The residents' side of the site: its forms, answer pages, JSON API and history uploads."""

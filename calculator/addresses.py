@@ -1,4 +1,4 @@
-"""Addresses on a site that may be served under a path, such as /sewer."""
+"""Functions that add or remove the path, such as /sewer, under which the site may be served."""
 
 from django.conf import settings
 

@@ -1,4 +1,4 @@
-"""One validation and one bill, for the pages, the API and the letters."""
+"""The `Answer`, which holds one bill and all that pages, letters and the API derive from it."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,7 @@ from calculator.cases.jump import Jump, RateChange, list_rate_changes, split_fro
 from calculator.cases.usual import expect_usual_bills, find_high_bills, find_usual_use
 from calculator.cases.variation import calculate_bill
 from calculator.cases.year import Year, make_year
-from calculator.notes import check_stray_volumes, notes_on
+from calculator.notes import check_volume_parameters, list_notes
 from calculator.questions.check.causes import Adjustment
 from calculator.questions.check.one_bill import OneBill, read_one_bill
 from calculator.questions.check.verdict import Check, Part, read_billed, read_billed_part
@@ -44,7 +44,7 @@ from rates.wording.note import Note
 
 @dataclass
 class Answer:
-    """Each part is calculated when first asked for, so that a page pays only for what it shows."""
+    """One case and its bill. Each other part is calculated on first use, to keep pages fast."""
 
     case: Case
     bill: Bill
@@ -55,9 +55,9 @@ class Answer:
     last_billed: Fraction | None = None
     leak_inputs: LeakInputs = field(default_factory=LeakInputs)
     review: Review | None = None
-    # Where the bill was worked back from its amount, what that amount says.
+    # `one_bill` is set if the resident gave only an amount, and the volume was derived from it.
     one_bill: OneBill | None = None
-    # In an outlook, the answer whose bills to come it has changed.
+    # If `with_usual_bills_to_come` made this answer, `as_typed` is the original answer.
     as_typed: "Answer | None" = None
 
     @property
@@ -86,7 +86,7 @@ class Answer:
 
     @cached_property
     def steps(self) -> list[StepText]:
-        """The steps that change something."""
+        """The steps of the bill, without any floor, cap or rounding that changed nothing."""
         return describe_steps(self.case, self.bill, self.digits, with_unchanged=False)
 
     @cached_property
@@ -99,7 +99,7 @@ class Answer:
 
     @cached_property
     def notes(self) -> list[Note]:
-        return notes_on(self.case, self.bill)
+        return list_notes(self.case, self.bill)
 
     @property
     def urgent_notes(self) -> list[Note]:
@@ -110,24 +110,26 @@ class Answer:
         return [note for note in self._list_notes_to_show() if not note.is_urgent]
 
     def _list_notes_to_show(self) -> list[Note]:
-        """Every page has its own words for what is an estimate."""
+        """Return the notes other than those about estimates, which each page words for itself."""
         said_elsewhere = ("estimate", "estimated", "projection")
         return [note for note in self.notes if note.code not in said_elsewhere]
 
     @cached_property
-    def stray_volume(self) -> Note | None:
-        """A warning if a volume that only a further question goes by is in an unlikely unit."""
+    def unlikely_volume_warning(self) -> Note | None:
+        """A warning about an unlikely volume that the bill does not use, such as the usual use."""
         names = [f"instead_{slot}" for slot in self.leak_inputs.instead]
         if self.review:
             names += OWN_BILLS
         if self.one_bill:
             names.append("use")
-        notes = check_stray_volumes(self.case, ["usual", *names])
-        return notes[0] if notes else None
+        notes = check_volume_parameters(self.case, ["usual", *names])
+        if not notes:
+            return None
+        return notes[0]
 
     @property
-    def figures_line(self) -> str:
-        """The water that the bill rests on, as "3,000, 5,000 and 5,000 gallons"."""
+    def typed_volumes_text(self) -> str:
+        """The volumes that the bill is based on, as in "3,000, 5,000 and 5,000 gallons"."""
         unit = self.case.utility.unit
         volumes = [headline(volume, unit) for volume in typed_volumes(self.case).values()]
         if not volumes:
@@ -163,7 +165,7 @@ class Answer:
         return whole_of(self.case, self.bill)
 
     @cached_property
-    def worded_whole(self) -> WholeBillText | None:
+    def whole_bill_text(self) -> WholeBillText | None:
         if self.whole is None:
             return None
         return describe_whole_bill(self.case, self.whole)
@@ -180,21 +182,25 @@ class Answer:
         return find_doubts(typed.case, typed.bill, None, self.last_average)
 
     @property
-    def open_doubt(self) -> Doubt | None:
-        """The first that the resident can settle. A page asks it before anything else."""
-        return next((doubt for doubt in self.doubts if doubt.options), None)
+    def doubt_to_ask(self) -> Doubt | None:
+        """The first doubt that the resident can settle, which a page asks before it answers."""
+        for doubt in self.doubts:
+            if doubt.options:
+                return doubt
+        return None
 
     @cached_property
     def jump(self) -> Jump | None:
+        """The change since last year's bill, split between use and rates."""
         if self.one_bill:
             return self.one_bill.jump
         if self.last_average is not None:
             return split_jump(self.case, self.bill, self.last_average)
         if self.last_billed is None:
             return None
-        # Last year's amount is a real bill, so it is not compared with a mere ceiling.
-        is_borne_out = self.check is not None and self.check.verdict == "matches"
-        if self.bill.kind == "maximum" and not is_borne_out:
+        # Last year's amount is a real bill, so a maximum is compared only if it was billed.
+        amount_matches = self.check is not None and self.check.verdict == "matches"
+        if self.bill.kind == "maximum" and not amount_matches:
             return None
         return split_from_amount(self.case, self.bill, self.last_billed)
 
@@ -208,20 +214,24 @@ class Answer:
 
     @cached_property
     def savings(self) -> list[Saving]:
-        return list_savings(self.year) if self.year else []
+        if self.year is None:
+            return []
+        return list_savings(self.year)
 
     @cached_property
-    def outlook(self) -> "Answer":
-        """This answer, with any bills to come like the usual ones, and not like a leak."""
+    def with_usual_bills_to_come(self) -> "Answer":
+        """This answer with any future winter bills estimated from usual use, leaving out a leak."""
         case = self.case
         if self.as_typed or not case.projected or case.usual is not None:
             return self
-        told = self.leak_inputs
-        high_slots = told.slots or find_high_bills(case, self.bill, plainly=True)
+        leak = self.leak_inputs
+        high_slots = leak.slots
+        if not high_slots:
+            high_slots = find_high_bills(case, self.bill, plainly=True)
         if not high_slots:
             return self
 
-        usual = find_usual_use(case, self.bill, high_slots, told.instead, told.last_average)
+        usual = find_usual_use(case, self.bill, high_slots, leak.instead, leak.last_average)
         case = expect_usual_bills(case, usual)
         bill = calculate_bill(case)
         if bill is None:
@@ -230,8 +240,10 @@ class Answer:
 
     @cached_property
     def winter_price(self) -> WinterPrice | None:
-        year = self.outlook.year
-        return price_more_water(year) if year else None
+        year = self.with_usual_bills_to_come.year
+        if year is None:
+            return None
+        return price_more_water(year)
 
     @cached_property
     def leak(self) -> Leak | None:
@@ -240,10 +252,13 @@ class Answer:
         return price_leak(self.year, self.today, self.leak_inputs)
 
 
-def answer_to(reader: Reader, selection: Selection, today: date) -> tuple[Answer | None, Errors]:
-    """A mistake in a further question is an error, but leaves the bill itself standing."""
+def read_answer(reader: Reader, selection: Selection, today: date) -> tuple[Answer | None, Errors]:
+    """Return the answer for the reader's parameters, or None, and the errors in them.
+
+    An error in an extra parameter, such as `billed`, is reported but does not prevent the bill.
+    """
     if reader.text("entry").lower() == "billed":
-        return _work_back(reader, selection, today), reader.errors
+        return _read_answer_from_amount(reader, selection, today), reader.errors
 
     case = None
     with suppress(InvalidInput):
@@ -251,24 +266,28 @@ def answer_to(reader: Reader, selection: Selection, today: date) -> tuple[Answer
     billed = read_billed(reader)
     billed_is = read_billed_part(reader, selection)
     if "billed_is" in reader.errors:
-        billed = None  # It is not known what the amount is for, so it cannot be judged.
+        # The amount cannot be checked without knowing whether it is for sewer or the whole bill.
+        billed = None
     last_billed = reader.money("last_billed")
-    last_average = reader.volume("last_average") if selection.needs.winter != "no" else None
+    last_average = None
+    if selection.needs.winter != "no":
+        last_average = reader.volume("last_average")
     if case is None:
         return None, reader.errors
 
     bill = estimate(case.schedule, case.usage)
-    reader.volume("usual")  # The case reads this only when it needs it, and reports no mistake.
+    # The case reports no error in `usual`, so this call records any.
+    reader.volume("usual")
     answer = Answer(case, bill, today, billed, billed_is, last_average, last_billed)
     answer.leak_inputs = read_leak(reader, case, last_average)
     answer.review = read_review(reader, selection)
     answer.whole = whole_of(case, bill, reader)
     if reader.choice("expect", ("usual",)):
-        answer = answer.outlook
+        answer = answer.with_usual_bills_to_come
     return answer, reader.errors
 
 
-def _work_back(reader: Reader, selection: Selection, today: date) -> Answer | None:
+def _read_answer_from_amount(reader: Reader, selection: Selection, today: date) -> Answer | None:
     if reader.errors:
         return None
     one_bill = read_one_bill(reader, selection)
@@ -276,7 +295,7 @@ def _work_back(reader: Reader, selection: Selection, today: date) -> Answer | No
         return None
     case, bill = one_bill.make_bill()
     answer = Answer(case, bill, today, last_billed=one_bill.last_billed, one_bill=one_bill)
-    # The typed figures do not give this bill, so nothing else can be calculated from them.
+    # This bill comes from an amount and not from typed volumes, so these parts cannot be derived.
     answer.whole = None
     answer.year = None
     answer.rate_changes = []

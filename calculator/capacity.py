@@ -20,8 +20,8 @@ _GROUPS_ROOT = Path("/sys/fs/cgroup")
 
 def count_processes_allowed(most: int) -> int:
     """Return how many busy processes to start, from 1 to `most`."""
-    limits = [most, *_cpu_limits()]
-    for memory in _memory_limits():
+    limits = [most, *_list_cpu_limits()]
+    for memory in _list_memory_limits():
         limits.append(memory // _MEMORY_FOR_EACH_PROCESS)
     return max(min(limits), 1)
 
@@ -29,18 +29,18 @@ def count_processes_allowed(most: int) -> int:
 def find_memory_for_a_reader() -> int:
     """Return the bytes that reading one history may take without starving the rest of the site."""
     limits = [_MOST_FOR_A_READER]
-    for memory in _memory_limits():
+    for memory in _list_memory_limits():
         limits.append(memory // 2)
     return max(min(limits), _LEAST_FOR_A_READER)
 
 
-def _cpu_limits() -> Iterator[int]:
+def _list_cpu_limits() -> Iterator[int]:
     if hasattr(os, "sched_getaffinity"):
         yield len(os.sched_getaffinity(0))
     else:
         yield os.cpu_count() or 1
 
-    for folder in _group_folders("cpu"):
+    for folder in _list_cgroup_folders("cpu"):
         # Version 2 of control groups keeps both numbers in one file, and version 1 in two.
         numbers = _read_numbers(folder / "cpu.max")
         numbers += _read_numbers(folder / "cpu.cfs_quota_us")
@@ -50,17 +50,17 @@ def _cpu_limits() -> Iterator[int]:
             yield math.ceil(quota / period)
 
 
-def _memory_limits() -> Iterator[int]:
+def _list_memory_limits() -> Iterator[int]:
     if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
         yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
-    for folder in _group_folders("memory"):
+    for folder in _list_cgroup_folders("memory"):
         yield from _read_numbers(folder / "memory.max")
         yield from _read_numbers(folder / "memory.limit_in_bytes")
 
 
-def _group_folders(controller: str) -> Iterator[Path]:
-    """Yield the folder of this process's group and of each group above it, which limits it too."""
+def _list_cgroup_folders(controller: str) -> Iterator[Path]:
+    """Yield the folder of this process's control group, and of each parent, which limits it too."""
     for line in _read_text(_OWN_GROUPS).splitlines():
         _number, controllers, group_name = line.split(":", 2)
         if not controllers:

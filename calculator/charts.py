@@ -1,4 +1,4 @@
-"""The geometry of the inline SVG charts.
+"""The positions and labels of the inline SVG charts.
 
 Widths are percentages and heights are pixels, so that text keeps its size on any screen.
 """
@@ -16,27 +16,45 @@ from rates.inputs.dates import month_name, slot_name
 from rates.translation import gettext as _
 from rates.wording import figures
 
+# These measurements are in pixels.
 _BASELINE = 124
-_TALLEST = 100
-_WIDEST = 17
-# Where a line's value stands to the right, the bars keep to this much of the width.
-_BESIDE_A_LINE = 78
-# Beyond so many bars, a figure above each would not fit across a phone, nor then a month's name.
-MOST_FIGURES, _MOST_NAMES = 5, 8
-# So many characters of figures fit across a screen of 320 pixels.
+_TALLEST_BAR = 100
+_GAP_ABOVE_BAR = 6
+_HEIGHT = 150
+_HEIGHT_WITH_NOTES = 166
+
+# These measurements are in percent of the chart's width.
+_FULL_WIDTH = 100
+_WIDEST_BAR = 17
+# The bars use only this much of the width if a reference line's value stands to their right.
+_WIDTH_BESIDE_A_LINE = 78
+# On a winter's timeline, the winter closes here, and today's dot and label start no further left.
+_WINTER_CLOSES_AT = 62
+_LEFTMOST_DOT = 3
+_LEFTMOST_LABEL = 7
+
+# With more bars than this, a number above each bar would not fit across a phone.
+_MOST_BARS_WITH_NUMBERS = 5
+# With more bars than this, only the first letter of each month fits across a phone.
+_MOST_BARS_WITH_MONTH_NAMES = 8
+# The numbers above the bars fit on a 320-pixel screen if they have at most this many characters.
 _MOST_DIGITS = 30
 _MOST_DIGITS_BESIDE_A_LINE = 24
-# On the line of a winter: where it closes, and the least that leaves room for a label.
-_CLOSES, _MARGIN = 62, 7
+
+_LETTERS_IN_SHORT_MONTH = 3
+_DAYS_A_WEEK = 7
+# The scale's top is never below this value, so that a chart of zeros does not divide by zero.
+_LEAST_TOP = Fraction(1, 100)
 
 
-class Column(NamedTuple):
+class BarValue(NamedTuple):
+    """The size, style and text of one bar, before the bar is positioned."""
+
     size: Fraction | int
     kind: str
-    # Beneath the bar, and above it.
+    # `label` stands beneath the bar, `number` above the bar, and `note` beneath the label.
     label: str
-    figure: str
-    # Beneath the label.
+    number: str
     note: str = ""
 
 
@@ -46,142 +64,193 @@ class Bar(NamedTuple):
     width: str
     height: int
     middle: str
-    column: Column
+    value: BarValue
 
     @property
-    def figure_y(self) -> int:
-        return self.y - 6
+    def number_y(self) -> int:
+        return self.y - _GAP_ABOVE_BAR
 
 
-class Level(NamedTuple):
-    """A line across the bars, with its name and value beside it."""
+class ReferenceLine(NamedTuple):
+    """A horizontal line across the bars, with its name and value beside it."""
 
     size: Fraction
     label: str
-    figure: str
+    number: str
     y: int = 0
 
 
 class Chart(NamedTuple):
     bars: list[Bar]
-    level: Level | None = None
+    line: ReferenceLine | None = None
     caption: str = ""
 
     @property
     def height(self) -> int:
-        return 166 if any(bar.column.note for bar in self.bars) else 150
+        if any(bar.value.note for bar in self.bars):
+            return _HEIGHT_WITH_NOTES
+        return _HEIGHT
 
     @property
-    def in_words(self) -> str:
-        columns = [bar.column for bar in self.bars]
-        parts = [f"{each.label}: {each.figure} {each.note}".strip() for each in columns]
-        if self.level:
-            parts.append(f"{self.level.label}: {self.level.figure}")
+    def screen_reader_text(self) -> str:
+        values = [bar.value for bar in self.bars]
+        parts = [f"{value.label}: {value.number} {value.note}".strip() for value in values]
+        if self.line:
+            parts.append(f"{self.line.label}: {self.line.number}")
         return "; ".join(parts)
 
 
-class Progress(NamedTuple):
-    """Where today stands between a winter's first day and its last."""
+class WinterProgress(NamedTuple):
+    """A timeline that shows where today is between a winter's first day and its last."""
 
-    today: str
-    today_label: str
+    today_x: str
+    today_label_x: str
     opens: str
     closes: str
 
 
-def bar_chart(columns: Sequence[Column], level: Level | None = None, caption: str = "") -> Chart:
-    top = max(*(column.size for column in columns), level.size if level else 0, Fraction(1, 100))
-    pitch = Fraction(_BESIDE_A_LINE if level else 100, len(columns))
-    width = min(pitch * 2 / 3, Fraction(_WIDEST))
+def make_bar_chart(
+    values: Sequence[BarValue], line: ReferenceLine | None = None, caption: str = ""
+) -> Chart:
+    sizes = [value.size for value in values]
+    total_width = _FULL_WIDTH
+    if line:
+        sizes.append(line.size)
+        total_width = _WIDTH_BESIDE_A_LINE
+    top = max(*sizes, _LEAST_TOP)
+    spacing = Fraction(total_width, len(values))
+    width = min(spacing * 2 / 3, Fraction(_WIDEST_BAR))
+
     bars = []
-    for position, column in enumerate(columns):
-        height = max(column.size * _TALLEST // top, 1 if column.size > 0 else 0)
-        middle = position * pitch + pitch / 2
-        x, y = _across(middle - width / 2), _BASELINE - height
-        bars.append(Bar(x, y, _across(width), height, _across(middle), column))
-    if level:
-        level = level._replace(y=_BASELINE - level.size * _TALLEST // top)
-    return Chart(bars, level, caption)
+    for position, value in enumerate(values):
+        height = 0
+        if value.size > 0:
+            # A bar that is not zero is at least one pixel tall, so that it can be seen.
+            height = max(value.size * _TALLEST_BAR // top, 1)
+        middle = position * spacing + spacing / 2
+        bar = Bar(
+            x=_format_percent(middle - width / 2),
+            y=_BASELINE - height,
+            width=_format_percent(width),
+            height=height,
+            middle=_format_percent(middle),
+            value=value,
+        )
+        bars.append(bar)
+
+    if line:
+        line = line._replace(y=_BASELINE - line.size * _TALLEST_BAR // top)
+    return Chart(bars, line, caption)
 
 
-def _across(share: Fraction | int) -> str:
-    return f"{figures.number(share, 1)}%"
+def _format_percent(percent: Fraction | int) -> str:
+    return f"{figures.number(percent, 1)}%"
 
 
-def month_label(month: int, among: int) -> str:
-    return figures.month_heading(month)[: 3 if among <= _MOST_NAMES else 1]
+def format_month_label(month: int, bar_count: int) -> str:
+    """Return a month's short name, or only its first letter if the chart has many bars."""
+    name = figures.month_heading(month)
+    if bar_count > _MOST_BARS_WITH_MONTH_NAMES:
+        return name[:1]
+    return name[:_LETTERS_IN_SHORT_MONTH]
 
 
-def winter_chart(answer: Answer, leaks: tuple[str, ...] = ()) -> Chart | None:
-    """None where the bills do not differ, or a table says more."""
+def make_winter_chart(answer: Answer, leak_slots: tuple[str, ...] = ()) -> Chart | None:
+    """Return a chart of the winter bills, or None if they are equal or a table would be clearer."""
     entries = answer.bill.winter_bills
-    is_raised = any(entry.volume != entry.bill.volume for entry in entries)
-    if len({e.bill.volume for e in entries}) < 2 or len(entries) > MOST_FIGURES or is_raised:
+    volumes = {entry.bill.volume for entry in entries}
+    is_any_raised = any(entry.volume != entry.bill.volume for entry in entries)
+    if len(volumes) < 2 or len(entries) > _MOST_BARS_WITH_NUMBERS or is_any_raised:
         return None
-    columns = [_column(answer, entry, leaks) for entry in entries]
-    digits = max(len(column.figure) for column in columns) * len(columns)
+    values = [_make_winter_bar(answer, entry, leak_slots) for entry in entries]
+    digits = max(len(value.number) for value in values) * len(values)
     if digits > _MOST_DIGITS:
         return None
-    remarks = dict.fromkeys(bill.fate for bill in answer.winter_bills if bill.dropped)
-    caption = [f"✕ {remark}." for remark in remarks]
+
+    fates = dict.fromkeys(bill.fate for bill in answer.winter_bills if bill.dropped)
+    caption = [f"✕ {fate}." for fate in fates]
     if answer.case.projected:
         caption.append(_("A bill marked ? is an estimate."))
-    # A line's value takes room at the side, which long figures need for themselves on a phone.
-    has_room = digits <= _MOST_DIGITS_BESIDE_A_LINE
-    level = _average(answer) if has_room and not leaks else None
-    return bar_chart(columns, level, " ".join(caption))
+
+    line = None
+    # The line's value takes room at the side, and on a phone long numbers need that room.
+    if digits <= _MOST_DIGITS_BESIDE_A_LINE and not leak_slots:
+        line = _make_average_line(answer)
+    return make_bar_chart(values, line, " ".join(caption))
 
 
-def _column(answer: Answer, entry: CountedBill, leaks: tuple[str, ...]) -> Column:
-    slot, kind = entry.bill.month, "kept"
-    label = slot if slot.isdigit() else figures.capitalized(slot_name(slot))[:3]
+def _make_winter_bar(answer: Answer, entry: CountedBill, leak_slots: tuple[str, ...]) -> BarValue:
+    slot = entry.bill.month
+    label = slot
+    if not slot.isdigit():
+        label = figures.capitalized(slot_name(slot))[:_LETTERS_IN_SHORT_MONTH]
+
+    kind = "kept"
     if slot in answer.case.projected:
-        kind, label = "pale", f"{label} ?"
+        kind = "pale"
+        label += " ?"
     if entry.fate != "kept":
-        kind, label = "dropped", f"{label} ✕"
-    figure = answer.digits.format_volume(entry.bill.volume)
-    if slot in leaks:
-        return Column(entry.bill.volume, "leak", label, figure, _("high"))
-    return Column(entry.bill.volume, kind, label, figure)
+        kind = "dropped"
+        label += " ✕"
+
+    number = answer.digits.format_volume(entry.bill.volume)
+    if slot in leak_slots:
+        return BarValue(entry.bill.volume, "leak", label, number, _("high"))
+    return BarValue(entry.bill.volume, kind, label, number)
 
 
-def _average(answer: Answer) -> Level | None:
-    """Only where the average is for as long as one of the bills is."""
-    rule, average = answer.case.customer.sewer_average, answer.bill.rounded_average
+def _make_average_line(answer: Answer) -> ReferenceLine | None:
+    """Return a line at the average, or None if the average and a bill cover different periods."""
+    rule = answer.case.customer.sewer_average
+    average = answer.bill.rounded_average
     if rule is None or average is None or rule.bill_covers or "new_account" in answer.bill.facts:
         return None
+
     days = rule.standard_days or usual_days(answer.case.utility.billing)
-    is_a_day = days < 7
-    if is_a_day or average > 2 * max(entry.volume for entry in answer.bill.winter_bills):
+    is_daily_average = days < _DAYS_A_WEEK
+    if is_daily_average or average > 2 * max(entry.volume for entry in answer.bill.winter_bills):
         return None
-    return Level(average, _("average"), answer.digits.format_volume(average))
+    return ReferenceLine(average, _("average"), answer.digits.format_volume(average))
 
 
-def then_and_now(then: Fraction | None, now: Fraction | None) -> Chart | None:
+def make_year_ago_chart(then: Fraction | None, now: Fraction | None) -> Chart | None:
     if then is None or now is None or then == now or min(then, now) < ZERO:
         return None
-    before = Column(then, "pale", _("A year ago"), figures.dollars(then))
-    return bar_chart([before, Column(now, "kept", _("Now"), figures.dollars(now))])
+    last_year = BarValue(then, "pale", _("A year ago"), figures.dollars(then))
+    this_year = BarValue(now, "kept", _("Now"), figures.dollars(now))
+    return make_bar_chart([last_year, this_year])
 
 
-def plan_chart(answer: Answer) -> Chart | None:
-    """The bill now, and under each step. None where one is not known, or there are too many."""
-    columns = [Column(answer.bill.total, "kept", _("Now"), figures.dollars(answer.bill.total))]
+def make_plan_chart(answer: Answer) -> Chart | None:
+    """Return a chart of the bill now and under each coming schedule.
+
+    Return None if any coming bill is unknown or negative, or if there are too many to fit.
+    """
+    if len(answer.plan) > _MOST_BARS_WITH_NUMBERS:
+        return None
+    values = [BarValue(answer.bill.total, "kept", _("Now"), figures.dollars(answer.bill.total))]
     for step in answer.plan:
         if step.bill is None or step.bill.total < 0:
             return None
         year = str(step.schedule.first_day.year)
-        columns.append(Column(step.bill.total, "pale", year, figures.dollars(step.bill.total)))
-    return bar_chart(columns) if len(columns) <= MOST_FIGURES + 1 else None
+        values.append(BarValue(step.bill.total, "pale", year, figures.dollars(step.bill.total)))
+    return make_bar_chart(values)
 
 
-def season_progress(winter: Winter, today: date) -> Progress | None:
+def find_winter_progress(winter: Winter, today: date) -> WinterProgress | None:
     if today < winter.opens:
         return None
-    share = _CLOSES * (today - winter.opens).days // max((winter.closes - winter.opens).days, 1)
-    opens, closes = map(_short_day, (winter.opens, winter.closes))
-    return Progress(_across(max(share, 3)), _across(max(share, _MARGIN)), opens, closes)
+    days_so_far = (today - winter.opens).days
+    days_in_winter = max((winter.closes - winter.opens).days, 1)
+    x = _WINTER_CLOSES_AT * days_so_far // days_in_winter
+    return WinterProgress(
+        today_x=_format_percent(max(x, _LEFTMOST_DOT)),
+        today_label_x=_format_percent(max(x, _LEFTMOST_LABEL)),
+        opens=_format_short_date(winter.opens),
+        closes=_format_short_date(winter.closes),
+    )
 
 
-def _short_day(day: date) -> str:
-    return _("%(month)s %(day)s") % {"month": month_name(day.month)[:3], "day": day.day}
+def _format_short_date(day: date) -> str:
+    month = month_name(day.month)[:_LETTERS_IN_SHORT_MONTH]
+    return _("%(month)s %(day)s") % {"month": month, "day": day.day}

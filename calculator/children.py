@@ -1,4 +1,4 @@
-"""Starting another Python that runs this same Sewerbill, and ending it with its parent.
+"""Functions for child processes: their environment, their priority, and ending with the parent.
 
 A new process imports this module before Django is set up, so it must import no models.
 """
@@ -10,9 +10,14 @@ from functools import partial
 from pathlib import Path
 from threading import Thread
 
+_LOW_PRIORITY_NICENESS = 10
+
 
 def environment_for_children() -> dict[str, str]:
-    paths = filter(None, (str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")))
+    """Return the environment in which a child Python imports this same copy of Sewerbill."""
+    paths = [str(Path(__file__).parents[1])]
+    if os.environ.get("PYTHONPATH"):
+        paths.append(os.environ["PYTHONPATH"])
     return os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONSAFEPATH": "1"}
 
 
@@ -44,6 +49,6 @@ def _exit_after(wait: Callable[[], object]) -> None:
 
 
 def lower_priority() -> None:
-    """Let residents' pages go first, on systems that have priorities."""
+    """Lower this process's CPU priority where the system allows, so residents' pages go first."""
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(_LOW_PRIORITY_NICENESS)

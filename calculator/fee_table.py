@@ -1,10 +1,11 @@
-"""A schedule's fee table, priced by the engine."""
+"""A schedule's fee table, which lists what each volume costs. The engine prices each row."""
 
 from datetime import date
+from math import ceil
 from typing import NamedTuple
 
 from calculator.wording.prices import name_chosen_options
-from rates.engine import Charge, CustomerClass, Usage, WinterBill, price_volume
+from rates.engine import Average, Charge, CustomerClass, Usage, WinterBill, price_volume
 from rates.engine.average import limited_average, own_average
 from rates.engine.charges import charge_line
 from rates.engine.exact import ZERO, Fraction, decimal_text, fits_places, round_to
@@ -15,101 +16,163 @@ from rates.translation import gettext as _
 from rates.translation import localized
 from rates.wording import figures
 
-# About a thousand gallons, as a round figure in each unit.
+# Each step is a round number in its unit, and is about a thousand gallons.
 _ROUND_STEP: dict[Unit, int] = {"gal": 1000, "hgal": 10, "kgal": 1, "cf": 100, "ccf": 1}
-_USUAL_ROWS = 20
-_COLUMNS = 4
+_DEFAULT_ROW_COUNT = 20
+_MOST_ROWS_IN_SHORT_TABLE = 40
+_COLUMNS_IN_SHORT_TABLE = 2
+_COLUMNS_IN_LONG_TABLE = 4
+_MOST_DECIMAL_PLACES = 5
+
+# A row holds a volume as text, and the amount that the volume costs.
+FeeRow = tuple[str, Fraction]
 
 
-class WordedFeeTable(NamedTuple):
+class FeeTableText(NamedTuple):
     explanation: str
     volume_heading: str
     amount_heading: str
-    # Side by side where there is room, as a notice sets them.
-    columns: list[list[tuple[str, Fraction]]]
+    # The page sets the columns side by side where there is room, as a printed notice does.
+    columns: list[list[FeeRow]]
 
 
-def fee_table(utility: Utility, schedule: Schedule, customer: CustomerClass) -> WordedFeeTable:
+def make_fee_table(utility: Utility, schedule: Schedule, customer: CustomerClass) -> FeeTableText:
     layout = schedule.fee_table
     charges = schedule.charges_due(customer)
-    by_volume = next((charge for charge in charges if charge.kind == "volume"), None)
-    days, supposed = usual_days(utility.billing), []
-    asked = {slug for charge in schedule.charges_for(customer) for slug in charge.when}
-    if choices := [choice for choice in schedule.choices if choice.slug in asked]:
-        supposed.append(_("It is for: %(options)s.") % {"options": name_chosen_options(choices)})
-    if layout and layout.shows == "volume_charge" and by_volume:
-        table = _volume_charges(utility.unit, layout, by_volume)
-        return table._replace(explanation=" ".join([table.explanation, *supposed]))
-    rows = [
-        (figures.number(volume), price_volume(schedule, customer, volume, units=1, days=days)[1])
-        for volume in _within_limits(
-            _volumes(layout or _usual_layout(utility, customer)), customer, utility
-        )
-    ]
-    explanation = _("The whole bill, by the volume billed.")
-    if customer.limits_per_living_unit or any(c.kind == "per_living_unit" for c in charges):
-        explanation = _("The whole bill for one living unit, by the volume billed.")
-    if any(charge.per_days for charge in charges):
-        supposed.append(_("It is for a bill of %(days)s days.") % {"days": days})
+    assumptions = _describe_assumed_options(schedule, customer)
+
+    volume_charges = [charge for charge in charges if charge.kind == "volume"]
+    if layout and layout.shows == "volume_charge" and volume_charges:
+        table = _make_volume_charge_table(utility.unit, layout, volume_charges[0])
+        return table._replace(explanation=" ".join([table.explanation, *assumptions]))
+
+    if layout is None:
+        layout = _make_default_layout(utility, customer)
+    days = usual_days(utility.billing)
+    rows = []
+    for volume in _limit_to_billable_volumes(_list_volumes(layout), customer, utility):
+        _lines, total = price_volume(schedule, customer, volume, units=1, days=days)
+        rows.append((figures.number(volume), total))
+
+    has_unit_charge = any(charge.kind == "per_living_unit" for charge in charges)
     if schedule.other_charges_for(customer):
         explanation = _("The sewer part of the bill for one living unit, by the volume billed.")
-    heading = figures.capitalized(figures.measure_name(utility.unit))
-    return WordedFeeTable(" ".join([explanation, *supposed]), heading, _("Bill"), _columns(rows))
+    elif customer.limits_per_living_unit or has_unit_charge:
+        explanation = _("The whole bill for one living unit, by the volume billed.")
+    else:
+        explanation = _("The whole bill, by the volume billed.")
+    if any(charge.per_days for charge in charges):
+        assumptions.append(_("It is for a bill of %(days)s days.") % {"days": days})
+
+    return FeeTableText(
+        explanation=" ".join([explanation, *assumptions]),
+        volume_heading=figures.capitalized(figures.measure_name(utility.unit)),
+        amount_heading=_("Bill"),
+        columns=_split_into_columns(rows),
+    )
 
 
-def _within_limits(
+def _describe_assumed_options(schedule: Schedule, customer: CustomerClass) -> list[str]:
+    """Return a sentence that names the options that the table assumes, if any affects a price."""
+    slugs: set[str] = set()
+    for charge in schedule.charges_for(customer):
+        slugs.update(charge.when)
+    choices = [choice for choice in schedule.choices if choice.slug in slugs]
+    if not choices:
+        return []
+    return [_("It is for: %(options)s.") % {"options": name_chosen_options(choices)}]
+
+
+def _limit_to_billable_volumes(
     volumes: list[Fraction], customer: CustomerClass, utility: Utility
 ) -> list[Fraction]:
-    """Less those for which nobody with an average is billed, and with the limits as its ends."""
-    rule, least, most = customer.sewer_average, Fraction(0), customer.cap
-    is_always_on_average = customer.basis == "average" and not customer.has_season
-    if rule and is_always_on_average and not rule.prorate:
-        # The lowest average is that of a winter with no use at all.
-        nothing = Usage(customer.slug, date.min, billing=utility.billing)
-        bills = tuple([WinterBill(slot, ZERO, usual_days(utility.billing)) for slot in rule.slots])
-        lowest = own_average(rule, nothing._replace(bills=bills), Trace())[0] or ZERO
-        months = rule.months_billed or 1
-        least = limited_average(rule, lowest, None, Trace()) * months
-        most = min(filter(None, (most, rule.cap and rule.cap * months)), default=None)
-    if step := customer.round_billed_to:
-        volumes = sorted({round_to(volume, step, customer.billed_rounding) for volume in volumes})
+    """Return the volumes as they would be billed: rounded, within the limits, and not repeated."""
+    least, most = _find_billed_volume_limits(customer, utility)
+    step = customer.round_billed_to
+    if step:
+        volumes = [round_to(volume, step, customer.billed_rounding) for volume in volumes]
         least = round_to(least, step, customer.billed_rounding)
         if most is not None and most != customer.cap:
             most = round_to(most, step, customer.billed_rounding)
-    limited = (max(volume, least) for volume in volumes)
-    return sorted({volume if most is None else min(volume, most) for volume in limited})
+
+    volumes = [max(volume, least) for volume in volumes]
+    if most is not None:
+        volumes = [min(volume, most) for volume in volumes]
+    return sorted(set(volumes))
 
 
-def _volume_charges(unit: Unit, layout: FeeTable, charge: Charge) -> WordedFeeTable:
-    quantities = [volume / charge.per for volume in _volumes(layout)]
-    places = next((n for n in range(5) if all(fits_places(q, n) for q in quantities)), 5)
-    rows = [
-        (decimal_text(q, places, places, commas=True), charge_line(charge, q).amount)
-        for q in quantities
-    ]
+def _find_billed_volume_limits(
+    customer: CustomerClass, utility: Utility
+) -> tuple[Fraction, Fraction | None]:
+    """Return the least and the most that an account with an average is billed for, unrounded."""
+    rule = customer.sewer_average
+    is_always_on_average = customer.basis == "average" and not customer.has_season
+    if rule is None or not is_always_on_average or rule.prorate:
+        return ZERO, customer.cap
+
+    months = rule.months_billed or 1
+    least = _find_lowest_average(rule, customer, utility) * months
+    caps = []
+    if customer.cap:
+        caps.append(customer.cap)
+    if rule.cap:
+        caps.append(rule.cap * months)
+    return least, min(caps, default=None)
+
+
+def _find_lowest_average(rule: Average, customer: CustomerClass, utility: Utility) -> Fraction:
+    """Return the average that the rule gives for a winter with no use at all."""
+    days = usual_days(utility.billing)
+    bills = tuple(WinterBill(slot, ZERO, days) for slot in rule.slots)
+    usage = Usage(customer.slug, date.min, billing=utility.billing, bills=bills)
+    average = own_average(rule, usage, Trace())[0]
+    return limited_average(rule, average or ZERO, None, Trace())
+
+
+def _make_volume_charge_table(unit: Unit, layout: FeeTable, charge: Charge) -> FeeTableText:
+    """Return a table of the volume charge alone, without the rest of the bill."""
+    quantities = [volume / charge.per for volume in _list_volumes(layout)]
+    decimal_places = _count_decimal_places_needed(quantities)
+    rows = []
+    for quantity in quantities:
+        text = decimal_text(quantity, decimal_places, decimal_places, commas=True)
+        rows.append((text, charge_line(charge, quantity).amount))
+
     parts = {"label": localized(charge, "label"), "per": figures.exact_volume(charge.per, unit)}
     explanation = _(
         "“%(label)s” alone, by how many times %(per)s are charged. "
         "The other charges are added to it."
     )
-    heading = _("Thousands charged") if charge.per == 1000 else _("Units charged")
-    return WordedFeeTable(explanation % parts, heading, _("Charge"), _columns(rows))
+    heading = _("Units charged")
+    if charge.per == 1000:
+        heading = _("Thousands charged")
+    return FeeTableText(explanation % parts, heading, _("Charge"), _split_into_columns(rows))
 
 
-def _usual_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
+def _count_decimal_places_needed(quantities: list[Fraction]) -> int:
+    for decimal_places in range(_MOST_DECIMAL_PLACES):
+        if all(fits_places(quantity, decimal_places) for quantity in quantities):
+            return decimal_places
+    return _MOST_DECIMAL_PLACES
+
+
+def _make_default_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
     months = MONTHS_PER_READING[utility.billing]
     rule = customer.sewer_average
     if rule and rule.months_billed:
         months = rule.months_billed
     step = Fraction(_ROUND_STEP[utility.unit] * months)
-    return FeeTable(start=Fraction(0), end=step * (_USUAL_ROWS - 1), step=step)
+    return FeeTable(start=Fraction(0), end=step * (_DEFAULT_ROW_COUNT - 1), step=step)
 
 
-def _volumes(layout: FeeTable) -> list[Fraction]:
+def _list_volumes(layout: FeeTable) -> list[Fraction]:
     count = (layout.end - layout.start) // layout.step + 1
     return [layout.start + layout.step * row for row in range(count)]
 
 
-def _columns(rows: list[tuple[str, Fraction]]) -> list[list[tuple[str, Fraction]]]:
-    length = -(-len(rows) // (_COLUMNS if len(rows) > 2 * _USUAL_ROWS else 2))
+def _split_into_columns(rows: list[FeeRow]) -> list[list[FeeRow]]:
+    column_count = _COLUMNS_IN_SHORT_TABLE
+    if len(rows) > _MOST_ROWS_IN_SHORT_TABLE:
+        column_count = _COLUMNS_IN_LONG_TABLE
+    length = ceil(Fraction(len(rows), column_count))
     return [rows[start : start + length] for start in range(0, len(rows), length)]

@@ -1,4 +1,4 @@
-"""A request that a resident signs, and then emails, copies or prints."""
+"""The `Letter`: a request to the utility that a resident signs, and emails, copies or prints."""
 
 from dataclasses import dataclass, field
 from urllib.parse import quote, urlencode
@@ -20,21 +20,21 @@ class Letter:
     heading: str
     subject: str
     claims: list[str]
-    # The bill whose steps are printed under the letter.
+    # The steps of this answer's bill are printed under the letter.
     worked: Answer | None
-    # What the resident fills in, beyond who they are.
+    # The resident fills in these blanks as well as their name, account, address and contact.
     own_blanks: dict[str, str] = field(default_factory=dict)
     rows: list[AmountRow] = field(default_factory=list)
     shows_whole_bill: bool = False
-    # If it is, the utility's deadline and form for appeals apply to it.
+    # The utility's appeal deadline and appeal form are shown only for an appeal.
     is_an_appeal: bool = True
-    # These are for the resident, and are no part of what is sent.
+    # The page shows the warning and the advice to the resident, outside the letter itself.
     warning: str = ""
     advice: str = ""
 
     @property
     def blanks(self) -> dict[str, str]:
-        """The label of each thing that the resident fills in. The site never gets any of them."""
+        """The label of each blank that the resident fills in. The server never gets the values."""
         return {
             "name": _("Name"),
             "account": _("Account number"),
@@ -45,11 +45,15 @@ class Letter:
 
     @property
     def paragraphs(self) -> list[str]:
-        conditions = [self.grounds.signed_condition, *self._list_other_conditions()]
-        return [*self.claims, " ".join(conditions).strip()] if any(conditions) else self.claims
+        conditions = [self.grounds.signed_condition, *self._list_other_assumptions()]
+        if not any(conditions):
+            return self.claims
+        return [*self.claims, " ".join(conditions).strip()]
 
-    def _list_other_conditions(self) -> list[str]:
-        notes = self.worked.notes if self.worked else []
+    def _list_other_assumptions(self) -> list[str]:
+        if self.worked is None:
+            return []
+        notes = self.worked.notes
         sentences = {
             "calendar_days": _("Some bills’ days are the calendar’s, so the amounts may differ."),
             "not_prorated": _("The amounts are for a bill of the usual length."),
@@ -64,7 +68,7 @@ class Letter:
         return list(dict.fromkeys(conditions))
 
     def _write_volumes(self) -> str:
-        """Return the water that the amounts rest on as plain text, for an email."""
+        """Return the volumes that the amounts are based on, as plain text for an email."""
         if self.worked is None:
             return ""
         case = self.worked.case
@@ -88,15 +92,18 @@ class Letter:
     def respond(self, visit: Visit) -> HttpResponse:
         page = visit.page
         page.parameters = visit.typed
-        question = page.root + visit.route
-        address = page.request.build_absolute_uri(page.link(question, visit.typed, embed=""))
+        question_path = page.root + visit.route
+        address = page.request.build_absolute_uri(
+            page.make_url(question_path, visit.typed, embed="")
+        )
         rows = "\n".join(f"{row.label}: {row.amount} {row.per}" for row in self.rows)
         link = _("The calculation: %(url)s") % {"url": address}
-        text = "\n\n".join(filter(None, [*self.paragraphs, rows, self._write_volumes(), link]))
+        sections = [*self.paragraphs, rows, self._write_volumes(), link]
+        text = "\n\n".join(filter(None, sections))
         blank_lines = "\n".join(f"{label}:" for label in self.blanks.values())
         context = {
             "letter": self,
-            "back_url": page.link(question, visit.typed),
+            "back_url": page.make_url(question_path, visit.typed),
             "text": text,
             "email_url": _write_email_url(page.utility.email, self.subject, blank_lines, text),
         }

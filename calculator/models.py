@@ -5,7 +5,10 @@ from django.utils import timezone
 
 
 class RecentUpload(models.Model):
-    """That someone sent a history in the last minute: a keyed hash of their address, and when."""
+    """One upload of a usage history in the last minute, kept to limit each sender's rate.
+
+    It holds only the time and a keyed hash of the sender's IP address.
+    """
 
     sender = models.CharField(max_length=64, db_index=True)
     at = models.DateTimeField(auto_now_add=True, db_index=True)

@@ -1,4 +1,4 @@
-"""The way from one question to another, with the figures carried along in the address."""
+"""The links between a utility's pages, which carry the typed numbers along in the address."""
 
 from datetime import date
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from django.utils.functional import cached_property
 
 from calculator.other_winters import (
     OTHER_WINTER,
-    Which,
+    WinterKey,
     identify_winter,
     switch_winter,
     unpack_other_winters,
@@ -23,11 +23,12 @@ from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
 from rates.translation import localized
 
-# It marks figures that were typed on another page, and so may not be all that this one needs.
+# This parameter marks numbers that were typed on another page, so some fields may still be blank.
 CARRIED = "carried"
-# With one of these, the front page's address is an old link to the check, unless it has `view`.
-CHECKED = ("billed", "last_average", "last_billed")
-# This stands for the check, where it is offered in place of the winter that is being asked for.
+# The front page shows the check page if it gets any of these parameters without `view`, because
+# old links to the check have that form.
+CHECK_PARAMETERS = ("billed", "last_average", "last_billed")
+# This alias leads to the check page, for a resident who has one bill and not the winter's bills.
 _FROM_ONE_BILL = "one-bill"
 _MOST_CLASSES_ON_A_PAGE = 10
 
@@ -41,7 +42,7 @@ class Destination(NamedTuple):
 
 
 def list_routes() -> list[str]:
-    """Return the pages to which typed figures can be carried."""
+    """Return the routes of the pages to which typed numbers can be carried."""
     return [
         *(question.route for question in list_questions()),
         "rates/",
@@ -55,14 +56,17 @@ def has_many_classes(schedule: Schedule) -> bool:
     return len(schedule.classes) > _MOST_CLASSES_ON_A_PAGE
 
 
-def next_charge_is_due(page: UtilityPage, customer: CustomerClass) -> bool:
-    """Once the month of a winter's last bill has begun, most come for the charge that it sets."""
+def should_default_to_next_charge(page: UtilityPage, customer: CustomerClass) -> bool:
+    """Return True once the month of the coming winter's last bill has begun.
+
+    From then on, most residents want the charge that this winter will set.
+    """
     winter = winter_on(page.utility, customer, page.today)
     return winter is not None and next_to_start(winter, page.today).bills[-1].month <= page.today
 
 
-def unpack_figures(query: str) -> dict[str, str]:
-    """Return the figures that a page with no form of its own was given to hand back."""
+def parse_carried_query(query: str) -> dict[str, str]:
+    """Return the typed numbers in a query that a page without a form carries for the calculator."""
     pairs = parse_qsl(query)
     return {name: value for name, value in pairs if is_parameter(name) or name == OTHER_WINTER}
 
@@ -82,43 +86,47 @@ class Navigation:
         self._winter = identify_winter(parameters)
         self._by_winter = {self._winter: parameters}
 
-    def url(self, route: str, **changes: str) -> str:
-        """Return that page's address, with what has been typed here."""
+    def get_page_url(self, route: str, **changes: str) -> str:
+        """Return the address of the page at `route`, with the numbers typed on this page."""
         if route == "rates/":
-            return self._rates_url()
+            return self._get_rates_url()
         if route == "history/":
-            return self._history_url()
+            return self._get_history_url()
         if route == _FROM_ONE_BILL:
-            parameters = self._bring_winter(self._find_bill_in_hand())
-            return self.link("check/", parameters, is_carried=True)
+            parameters = self._get_parameters_for_winter(self._find_winter_of_latest_bill())
+            return self.make_url("check/", parameters, is_carried=True)
 
         parameters = self.parameters
         if route != self.route:
-            parameters = self._bring_winter(self._choose_winter(route))
-        return self.link(route, {**parameters, **changes}, is_carried=route != self.route)
+            parameters = self._get_parameters_for_winter(self._choose_winter(route))
+        return self.make_url(route, {**parameters, **changes}, is_carried=route != self.route)
 
-    def link(self, route: str, parameters: Parameters, *, is_carried: bool) -> str:
+    def make_url(self, route: str, parameters: Parameters, *, is_carried: bool) -> str:
         marks = {}
         if is_carried and parameters:
             marks[CARRIED] = "1"
-        if not route and any(parameters.get(name) for name in CHECKED):
+        if not route and any(parameters.get(name) for name in CHECK_PARAMETERS):
             marks["view"] = "bill"
-        return self.page.link(self.page.root + route, parameters, **marks)
+        return self.page.make_url(self.page.root + route, parameters, **marks)
 
-    def destinations(self) -> list[Destination]:
+    def list_destinations(self) -> list[Destination]:
         """Return the pages that apply to this kind of account."""
         destinations = []
         for question in list_questions():
             link = question.describe_link(self.page, self.selection)
             if link:
-                destinations.append(Destination(question.route, self.url(question.route), *link))
+                destinations.append(
+                    Destination(question.route, self.get_page_url(question.route), *link)
+                )
 
         citation = localized(self.selection.schedule, "citation")
-        rates = Destination("rates/", self._rates_url(), _("Rates"), _("Rates and rules"), citation)
+        rates = Destination(
+            "rates/", self._get_rates_url(), _("Rates"), _("Rates and rules"), citation
+        )
         return [*destinations, rates]
 
-    def switch_to(self, winter: Which) -> Parameters:
-        """Return what has been typed, with this page's winter set aside for another."""
+    def switch_to_winter(self, winter: WinterKey) -> Parameters:
+        """Return the parameters with this winter's numbers set aside, and `winter`'s restored."""
         return switch_winter(self.parameters, winter, is_past=self._is_about_a_past_winter())
 
     def _is_about_a_past_winter(self) -> bool:
@@ -127,22 +135,22 @@ class Navigation:
         winter = winter_on(self.page.utility, self.selection.customer, self.selection.date)
         return winter is not None and winter.last_day < self.page.today
 
-    def _choose_winter(self, route: str) -> Which:
+    def _choose_winter(self, route: str) -> WinterKey:
         """Return the winter that another page should open on."""
         question = next(each for each in list_questions() if each.route == route)
         if question.winter == "coming":
             return "coming"
         if question.winter == "now":
-            return self._find_bill_in_hand()
+            return self._find_winter_of_latest_bill()
         if question.winter == "billed":
-            return self._find_bill_with_an_amount()
+            return self._find_winter_of_typed_amount()
 
-        # Such a page stays with the figures that were typed, if they are for a charge that it has.
+        # A page that takes either winter keeps the typed numbers, if it can show their winter.
         is_front_page = route == ""
         if is_front_page and self._winter == "last":
-            return self._find_bill_in_hand()
+            return self._find_winter_of_latest_bill()
         is_from_forecast = self.route == "winter/"
-        if self._has_winter_figures and not (is_from_forecast and is_front_page):
+        if self._has_winter_numbers and not (is_from_forecast and is_front_page):
             return self._winter
 
         if not is_front_page:
@@ -150,57 +158,60 @@ class Navigation:
                 if has_winter_figures(own):
                     return winter
             if not self.selection.customer.in_season(self.selection.date):
-                return "coming"  # No winter sets that bill, so its date points to none.
+                # No winter sets a bill that is out of season, so its date selects no winter.
+                return "coming"
 
         is_chosen = "charge" in self.parameters or self._winter == "dated"
         if is_chosen and not is_from_forecast:
             return self._winter
-        if next_charge_is_due(self.page, self.selection.customer):
+        if should_default_to_next_charge(self.page, self.selection.customer):
             return "coming"
-        return self._find_bill_in_hand()
+        return self._find_winter_of_latest_bill()
 
-    def _find_bill_in_hand(self) -> Which:
+    def _find_winter_of_latest_bill(self) -> WinterKey:
         """Return the winter of the latest bill that was asked about, with or without a date."""
         for winter in (self._winter, *reversed(unpack_other_winters(self.parameters))):
             if winter in ("now", "dated"):
                 return winter
         return "now"
 
-    def _find_bill_with_an_amount(self) -> Which:
-        """Go back to a dated bill that was set aside, unless another amount was typed since."""
+    def _find_winter_of_typed_amount(self) -> WinterKey:
+        """Return the winter of a set-aside bill with an amount, unless this page has an amount."""
         dated_bill = unpack_other_winters(self.parameters).get("dated", {})
         if _has_an_amount(dated_bill) and not _has_an_amount(self.parameters):
             return "dated"
-        return self._find_bill_in_hand()
+        return self._find_winter_of_latest_bill()
 
-    def _bring_winter(self, winter: Which) -> Parameters:
+    def _get_parameters_for_winter(self, winter: WinterKey) -> Parameters:
         # A page has several links to each winter, so each is prepared only once.
         if winter not in self._by_winter:
-            self._by_winter[winter] = self.switch_to(winter)
+            self._by_winter[winter] = self.switch_to_winter(winter)
         return self._by_winter[winter]
 
     @cached_property
-    def _has_winter_figures(self) -> bool:
+    def _has_winter_numbers(self) -> bool:
         return has_winter_figures(self.parameters)
 
-    def _get_other_date(self) -> date | None:
-        return None if self.selection.date == self.page.today else self.selection.date
+    def _get_date_unless_today(self) -> date | None:
+        if self.selection.date == self.page.today:
+            return None
+        return self.selection.date
 
     @cached_property
-    def _packed_figures(self) -> str:
+    def _typed_query(self) -> str:
         blanks = dict.fromkeys(PRESENTATION, "")
-        return self.page.link("", self.parameters, **blanks).removeprefix("?")
+        return self.page.make_url("", self.parameters, **blanks).removeprefix("?")
 
-    def _rates_url(self) -> str:
+    def _get_rates_url(self) -> str:
         customer = ""
         if has_many_classes(self.selection.schedule):
             customer = self.selection.customer.slug
-        return self.page.rates_url(self._get_other_date(), customer, self._packed_figures)
+        return self.page.get_rates_url(self._get_date_unless_today(), customer, self._typed_query)
 
-    def _history_url(self) -> str:
+    def _get_history_url(self) -> str:
         parameters = {"customer": self.selection.customer.slug}
-        day = self._get_other_date()
+        day = self._get_date_unless_today()
         if day:
             parameters["date"] = day.isoformat()
-        parameters["form"] = self._packed_figures
-        return self.page.history_url(parameters)
+        parameters["form"] = self._typed_query
+        return self.page.get_history_url(parameters)

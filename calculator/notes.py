@@ -1,4 +1,4 @@
-"""What a resident should know about this particular bill."""
+"""The notes and warnings that are shown beside one bill."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -16,7 +16,13 @@ from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.estimates import Grounds
 from rates.engine import Average, Bill
 from rates.engine.exact import Fraction
-from rates.engine.units import MONTHS_PER_BILL, MONTHS_PER_READING, SMALL_UNITS, usual_days
+from rates.engine.units import (
+    DAYS_A_MONTH,
+    MONTHS_PER_BILL,
+    MONTHS_PER_READING,
+    SMALL_UNITS,
+    usual_days,
+)
 from rates.inputs.case import Case, read_case
 from rates.inputs.dates import long_date, slot_name
 from rates.inputs.likely import TOO_LITTLE, TOO_MUCH, are_likely_days
@@ -29,35 +35,42 @@ from rates.wording.figures import dollars
 from rates.wording.note import Note
 
 
-def notes_on(case: Case, bill: Bill) -> list[Note]:
+def list_notes(case: Case, bill: Bill) -> list[Note]:
     notes = [
-        *_unlikely_volumes(case),
-        *_unlikely_days(case),
-        *_outside_window(case),
-        *describe_estimates(Grounds.from_case(case)),
-        *_how_it_was_read(case, bill),
-        *_blanks(case, bill),
-        *_known_differences(case, bill),
+        *_warn_of_unlikely_volumes(case),
+        *_warn_of_unlikely_days(case),
+        *_warn_of_misdated_readings(case),
+        *_describe_estimates(Grounds.from_case(case)),
+        *_explain_why_billed_as_new(case, bill),
+        *_describe_assumptions_for_blanks(case, bill),
+        *_describe_known_differences(case, bill),
     ]
     for remark in case.schedule.remarks:
         if remark.when == "always" or remark.when in bill.facts:
             notes.append(Note(remark.kind, localized(remark, "text")))
-    if text := localized(case.schedule, "notes"):
-        notes.append(Note("schedule_note", text))
-    if text := stale_rates(case.utility, case.schedule, case.usage.date):
-        notes.append(Note("stale_rates", text))
+
+    schedule_note = localized(case.schedule, "notes")
+    if schedule_note:
+        notes.append(Note("schedule_note", schedule_note))
+    old_rates_warning = warn_of_old_rates(case.utility, case.schedule, case.usage.date)
+    if old_rates_warning:
+        notes.append(Note("stale_rates", old_rates_warning))
     return [*notes, Note("estimate", _("This is an estimate, not your utility’s bill."))]
 
 
-def describe_estimates(grounds: Grounds) -> list[Note]:
+def _describe_estimates(grounds: Grounds) -> list[Note]:
     if not grounds.estimates:
         return []
-    is_projection = grounds.case is not None and bool(grounds.case.projected)
-    return [Note("projection" if is_projection else "estimated", grounds.condition)]
+    if grounds.case is not None and grounds.case.projected:
+        return [Note("projection", grounds.condition)]
+    return [Note("estimated", grounds.condition)]
 
 
-def check_stray_volumes(case: Case, names: Iterable[str]) -> list[Note]:
-    """Return a note if one of these parameters, which the bill itself may not use, is unlikely."""
+def check_volume_parameters(case: Case, names: Iterable[str]) -> list[Note]:
+    """Return a warning if any of the named parameters holds an unlikely volume with no unit.
+
+    This check is for volumes that the bill itself may not use, such as the usual use.
+    """
     reader = Reader(case.utility, case.parameters)
     most = find_most_gallons_a_month(case)
     for name in names:
@@ -74,8 +87,9 @@ def check_stray_volumes(case: Case, names: Iterable[str]) -> list[Note]:
     return []
 
 
-def stale_rates(utility: Utility, schedule: Schedule, day: date) -> str:
-    if (confirmed := old_rates_since(utility, schedule, day)) is None:
+def warn_of_old_rates(utility: Utility, schedule: Schedule, day: date) -> str:
+    confirmed = old_rates_since(utility, schedule, day)
+    if confirmed is None:
         return ""
     sentence = _("These rates were last confirmed on %(date)s, so they may have changed.")
     if confirmed != utility.confirmed:
@@ -86,27 +100,33 @@ def stale_rates(utility: Utility, schedule: Schedule, day: date) -> str:
     return sentence % {"date": long_date(confirmed)}
 
 
-def difference_sentence(example: Example) -> str:
+def describe_difference_from_notice(example: Example) -> str:
     if example.printed is None:
         return localized(example, "difference_note")
-    write = figures.number if example.total is None else dollars
-    ours = example.average if example.total is None else example.total
-    parts = {"printed": write(example.printed), "ours": write(ours or Fraction(0))}
+
+    if example.total is None:
+        printed = figures.number(example.printed)
+        ours = figures.number(example.average or Fraction(0))
+    else:
+        printed = dollars(example.printed)
+        ours = dollars(example.total)
+    parts = {"printed": printed, "ours": ours}
     sentence = _("For this example the notice prints %(printed)s, and we get %(ours)s.") % parts
     return f"{sentence} {localized(example, 'difference_note')}".strip()
 
 
-def _known_differences(case: Case, bill: Bill) -> Iterator[Note]:
+def _describe_known_differences(case: Case, bill: Bill) -> Iterator[Note]:
     for example in case.schedule.examples:
         is_misprinted = example.printed is not None and example.total in (None, bill.total)
-        if is_misprinted and _is_example(case, example):
-            yield Note("known_difference", difference_sentence(example))
+        if is_misprinted and _matches_example(case, example):
+            yield Note("known_difference", describe_difference_from_notice(example))
 
 
-def _is_example(case: Case, example: Example) -> bool:
-    """Whether these are the example's figures, however they were typed."""
+def _matches_example(case: Case, example: Example) -> bool:
+    """Return True if the case has the same numbers as the example, however they were typed."""
     if {**case.parameters, "date": ""} == example.inputs | {"date": ""}:
-        return True  # as "Try the notice's example" sends them, so they need not be read again
+        # The link to an example sends its inputs unchanged, so they need not be read again.
+        return True
     try:
         stored = read_case(case.utility, example.inputs, case.usage.date, case.schedule)
     except InvalidInput:
@@ -114,11 +134,11 @@ def _is_example(case: Case, example: Example) -> bool:
     return stored.usage._replace(date=case.usage.date) == case.usage
 
 
-def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:
-    rule, winter = case.customer.sewer_average, case.winter
-    if rule is None or winter is None:
+def _explain_why_billed_as_new(case: Case, bill: Bill) -> Iterator[Note]:
+    rule = case.customer.sewer_average
+    if rule is None or case.winter is None:
         return
-    lapses = {
+    reasons = {
         "too_few_bills": _(
             "An average needs %(count)s or more winter bills that count, so this is "
             "billed as a new account."
@@ -129,22 +149,18 @@ def _how_it_was_read(case: Case, bill: Bill) -> Iterator[Note]:
         ),
         "too_low": _("Your average is too low to count, so this is billed as a new account."),
     }
-    for fact in lapses.keys() & bill.facts:
+    for fact in reasons.keys() & bill.facts:
         parts = {"count": rule.min_bills or 1, "days": rule.min_days}
-        yield Note("billed_as_new", lapses[fact] % parts)
+        yield Note("billed_as_new", reasons[fact] % parts)
 
 
-def _blanks(case: Case, bill: Bill) -> Iterator[Note]:
-    """What was taken in place of a figure that was left blank."""
-    rule, usage = case.customer.sewer_average, case.usage
-    sentence = _(
-        "This is for a bill of %(days)s days. Enter your bill’s days for its exact amount."
-    )
+def _describe_assumptions_for_blanks(case: Case, bill: Bill) -> Iterator[Note]:
+    """Yield a note for each assumption that was made in place of a blank field."""
+    rule = case.customer.sewer_average
+    usage = case.usage
     if not usage.days:
         if rule and rule.prorate and bill.average is not None:
-            single = _("This is for a single day’s use. Enter your bill’s days for its amount.")
-            days = {"days": figures.number(rule.standard_days or 1)}
-            yield Note("not_prorated", single if rule.standard_days == 1 else sentence % days)
+            yield Note("not_prorated", _describe_assumed_days(rule))
         if any(line.charge and line.charge.per_days for line in bill.lines):
             sentence = _(
                 "Charges by the day are for %(days)s days. Enter your bill’s days for their "
@@ -164,8 +180,17 @@ def _blanks(case: Case, bill: Bill) -> Iterator[Note]:
         yield Note("earlier_winters", sentence % {"count": figures.count_word(rule.winters)})
 
 
+def _describe_assumed_days(rule: Average) -> str:
+    if rule.standard_days == 1:
+        return _("This is for a single day’s use. Enter your bill’s days for its amount.")
+    sentence = _(
+        "This is for a bill of %(days)s days. Enter your bill’s days for its exact amount."
+    )
+    return sentence % {"days": figures.number(rule.standard_days or 1)}
+
+
 def _describe_blank_bills(case: Case, rule: Average) -> Iterator[Note]:
-    """A resident may have left a bill blank only because they cannot find it."""
+    """Yield a note on any blank winter bills, in case the resident just could not find them."""
     counted = [bill.month for bill in case.usage.bills]
     blank = [slot_name(slot) for slot in rule.slots if slot not in counted]
     if not blank:
@@ -178,13 +203,15 @@ def _describe_blank_bills(case: Case, rule: Average) -> Iterator[Note]:
     yield Note("blank_bills", sentence % {"months": figures.listed(blank)})
 
 
-def _months_per_winter_bill(case: Case) -> int:
+def _get_months_per_winter_bill(case: Case) -> int:
     rule = case.customer.average
-    return (rule and rule.bill_covers) or MONTHS_PER_READING[case.utility.billing]
+    if rule and rule.bill_covers:
+        return rule.bill_covers
+    return MONTHS_PER_READING[case.utility.billing]
 
 
-def _unlikely_days(case: Case) -> Iterator[Note]:
-    months = _months_per_winter_bill(case)
+def _warn_of_unlikely_days(case: Case) -> Iterator[Note]:
+    months = _get_months_per_winter_bill(case)
     for bill in case.typed_bills:
         if bill.days and not are_likely_days(bill.days, months):
             sentence = ngettext(
@@ -192,7 +219,11 @@ def _unlikely_days(case: Case) -> Iterator[Note]:
                 "Your %(month)s bill has %(days)s days, where about %(usual)s are usual.",
                 bill.days,
             )
-            parts = {"month": slot_name(bill.month), "days": bill.days, "usual": 30 * months}
+            parts = {
+                "month": slot_name(bill.month),
+                "days": bill.days,
+                "usual": DAYS_A_MONTH * months,
+            }
             yield Note("unlikely_days", sentence % parts)
 
     days = case.usage.days
@@ -203,10 +234,10 @@ def _unlikely_days(case: Case) -> Iterator[Note]:
             "This bill has %(days)s days, where about %(usual)s are usual.",
             days,
         )
-        yield Note("unlikely_days", sentence % {"days": days, "usual": 30 * months})
+        yield Note("unlikely_days", sentence % {"days": days, "usual": DAYS_A_MONTH * months})
 
 
-def _outside_window(case: Case) -> Iterator[Note]:
+def _warn_of_misdated_readings(case: Case) -> Iterator[Note]:
     rule = case.customer.average
     slots = list(find_misdated_readings(case))
     if rule is None or not slots:
@@ -220,9 +251,13 @@ def _outside_window(case: Case) -> Iterator[Note]:
     yield Note("outside_window", f"{text} {describe_bills_that_count(rule)}")
 
 
-def _unlikely_volumes(case: Case) -> Iterator[Note]:
-    """These stand whatever unit was chosen. Where none was, a doubt asks for it too."""
-    unit, volumes = case.selection.unit, typed_volumes(case)
+def _warn_of_unlikely_volumes(case: Case) -> Iterator[Note]:
+    """Yield a warning if the typed volumes are far too small or too large.
+
+    The warning appears even if the resident chose the unit. If they did not, the page also asks.
+    """
+    unit = case.selection.unit
+    volumes = typed_volumes(case)
     bare = BareFigures(case, volumes)
     gallons = [amount * bare.homes for amount in bare.gallons.values()]
     named = {"unit": figures.measure_name(unit)}
@@ -231,11 +266,13 @@ def _unlikely_volumes(case: Case) -> Iterator[Note]:
     elif unit not in SMALL_UNITS and any(amount > TOO_MUCH for amount in gallons):
         sentence = _("That is a great deal of water in %(unit)s. Check the unit.")
         yield Note("unit_slip", sentence % named)
-    elif case.customer.sewer_average and any(
-        gallons_a_month(case, name, volume) > TOO_MUCH for name, volume in volumes.items()
-    ):
+    elif case.customer.sewer_average and _has_impossibly_large_volume(case, volumes):
         sentence = _(
             "That is far more water than a home uses. "
             "Check that you entered use, not a meter reading."
         )
         yield Note("unlikely_use", sentence)
+
+
+def _has_impossibly_large_volume(case: Case, volumes: dict[str, Fraction]) -> bool:
+    return any(gallons_a_month(case, name, volume) > TOO_MUCH for name, volume in volumes.items())

@@ -1,6 +1,6 @@
-"""What was typed for the winters that a page is not about, so that it is not typed twice.
+"""Storage in the address for numbers that were typed for other winters, so none is typed twice.
 
-It travels in one parameter, as a query string for each winter, with semicolons between them.
+The `other_winter` parameter holds a query string for each winter, with semicolons between them.
 """
 
 from collections.abc import Iterable
@@ -11,19 +11,19 @@ from rates.inputs.names import Parameters, has_winter_figures
 from rates.inputs.parameters import TABLE, list_names
 
 OTHER_WINTER = "other_winter"
-_OF_ONE_WINTER = frozenset(name for name in TABLE if TABLE[name].follows_its_winter)
+_PER_WINTER_PARAMETERS = frozenset(name for name in TABLE if TABLE[name].follows_its_winter)
 
-# These describe one bill, so once that bill has a date they go wherever the date goes.
-_OF_ONE_BILL = frozenset(
+# These parameters describe one bill. If the bill has a date, they are set aside with that date.
+_PER_BILL_PARAMETERS = frozenset(
     (*list_names("bill"), "billed", "billed_is", "last_billed", "last_average", "account")
 )
 
-# The winter behind today's bill, the coming one, one whose season has just ended, or whichever
-# winter a typed date falls in.
-Which = Literal["now", "coming", "last", "dated"]
+# "now" is the winter that sets today's bill, and "coming" is the next winter. "last" is a winter
+# whose season has just ended, and "dated" is the winter that sets the bill of a typed date.
+WinterKey = Literal["now", "coming", "last", "dated"]
 
 
-def identify_winter(parameters: Parameters) -> Which:
+def identify_winter(parameters: Parameters) -> WinterKey:
     if parameters.get("projection") == "1":
         return "coming"
     if parameters.get("date"):
@@ -35,11 +35,11 @@ def identify_winter(parameters: Parameters) -> Which:
     return "now"
 
 
-def unpack_other_winters(parameters: Parameters) -> dict[Which, dict[str, str]]:
+def unpack_other_winters(parameters: Parameters) -> dict[WinterKey, dict[str, str]]:
     """Return each winter's own parameters, in the order in which they were set aside."""
-    winters: dict[Which, dict[str, str]] = {}
+    winters: dict[WinterKey, dict[str, str]] = {}
     for query in parameters.get(OTHER_WINTER, "").split(";"):
-        own, _shared = _separate(dict(parse_qsl(query)))
+        own, _shared = _split_winter_parameters(dict(parse_qsl(query)))
         if own:
             winters[identify_winter(own)] = own
     return winters
@@ -49,32 +49,34 @@ def pack_other_winters(winters: Iterable[Parameters]) -> str:
     return ";".join(urlencode(winter) for winter in winters)
 
 
-def switch_winter(parameters: Parameters, wanted: Which, *, is_past: bool) -> dict[str, str]:
-    """Return the parameters with this winter's set aside, and the wanted one's brought back.
+def switch_winter(parameters: Parameters, wanted: WinterKey, *, is_past: bool) -> dict[str, str]:
+    """Return the parameters with the current winter's set aside, and the wanted winter's restored.
 
-    `is_past` says that a later winter has since replaced the one that is set aside.
+    `is_past` says that a later winter has since replaced the winter that is being set aside.
     """
-    own, shared = _separate(parameters)
+    own, shared = _split_winter_parameters(parameters)
     if "account" in own and not is_past:
-        shared["account"] = own.pop("account")  # An account that is new for this bill is new now.
+        # An account that is new for a current bill is still new on the next page.
+        shared["account"] = own.pop("account")
     others = unpack_other_winters(parameters)
     brought_back = others.pop(wanted, {})
     if has_winter_figures(own) or own.get("date"):
         others[identify_winter(own)] = own
     elif "reason" in own:
-        shared["reason"] = own["reason"]  # It was given before any winter's bills were.
+        # The reason for high use was chosen before any bills were typed, so it fits any winter.
+        shared["reason"] = own["reason"]
 
     shared[OTHER_WINTER] = pack_other_winters(others.values())
     return shared | brought_back
 
 
-def _separate(parameters: Parameters) -> tuple[dict[str, str], dict[str, str]]:
+def _split_winter_parameters(parameters: Parameters) -> tuple[dict[str, str], dict[str, str]]:
     """Return the parameters that belong to their winter, and those that hold for any winter."""
     is_dated = bool(parameters.get("date"))
     own = {}
     shared = {}
     for name, value in parameters.items():
-        if name in _OF_ONE_WINTER or (is_dated and name in _OF_ONE_BILL):
+        if name in _PER_WINTER_PARAMETERS or (is_dated and name in _PER_BILL_PARAMETERS):
             own[name] = value
         else:
             shared[name] = value

@@ -1,4 +1,4 @@
-"""What every resident page shares: its links, which carry `lang` and `embed`, and its headers."""
+"""The base of every resident page: its headers, and its links, which keep `lang` and `embed`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 
 from calculator import templating
 from calculator.addresses import add_site_path
-from calculator.query import query_value
+from calculator.query import get_query_value
 from rates.inputs.names import PRESENTATION, Parameters
 from rates.ratefile.schema import Utility
 from rates.translation import get_language, localized, speaking
@@ -20,33 +20,37 @@ from rates.translation import gettext as _
 @dataclass
 class Page:
     request: HttpRequest
-    # What the link to the other language keeps.
+    # The link to the other language keeps these parameters.
     parameters: Parameters = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         self.language = get_language()
-        self.embed = query_value(self.request, "embed") == "1"
+        self.embed = get_query_value(self.request, "embed") == "1"
         self.is_fragment = False
         self._encoded_pairs: dict[tuple[str, str], str] = {}
-        asked, preferred = (
-            query_value(self.request, "lang"),
-            self.request.headers.get("Accept-Language", ""),
-        )
-        prefers_spanish = preferred.lower().startswith("es")
-        self.offers_spanish = prefers_spanish and not asked
-        # A choice of English is remembered only where Spanish would be offered again.
-        is_chosen = self.language == "es" or (prefers_spanish and asked)
-        self.carried = {"lang": self.language} if is_chosen else {}
-        if self.embed:
-            self.carried["embed"] = "1"
 
-    def link(self, path: str, parameters: Parameters | None = None, **overrides: str) -> str:
+        has_chosen_language = bool(get_query_value(self.request, "lang"))
+        browser_languages = self.request.headers.get("Accept-Language", "")
+        prefers_spanish = browser_languages.lower().startswith("es")
+        self.offers_spanish = prefers_spanish and not has_chosen_language
+
+        # Every link on the page has these parameters.
+        self.display_parameters = {}
+        # Links keep a choice of English only if the next page would otherwise offer Spanish again.
+        if self.language == "es" or (prefers_spanish and has_chosen_language):
+            self.display_parameters["lang"] = self.language
+        if self.embed:
+            self.display_parameters["embed"] = "1"
+
+    def make_url(self, path: str, parameters: Parameters | None = None, **overrides: str) -> str:
+        """Return `path` with a query string. It adds `lang` and `embed`, and omits blank values."""
         pairs = dict(parameters or {})
         for name in PRESENTATION:
             pairs.pop(name, None)
-        pairs |= self.carried | overrides
+        pairs |= self.display_parameters | overrides
 
-        query = "&".join([self._encode_pair(pair) for pair in pairs.items() if pair[1]])
+        encoded = [self._encode_pair((name, value)) for name, value in pairs.items() if value]
+        query = "&".join(encoded)
         if not query:
             return path
         return f"{path}?{query}"
@@ -57,12 +61,14 @@ class Page:
             self._encoded_pairs[pair] = urlencode([pair])
         return self._encoded_pairs[pair]
 
-    def home_url(self) -> str:
-        return self.link(add_site_path("/"), embed="")
+    def get_home_url(self) -> str:
+        return self.make_url(add_site_path("/"), embed="")
 
     @property
     def other_language(self) -> str:
-        return "en" if self.language == "es" else "es"
+        if self.language == "es":
+            return "en"
+        return "es"
 
     @property
     def spanish_offer(self) -> str:
@@ -71,13 +77,15 @@ class Page:
 
     @property
     def other_language_name(self) -> str:
-        return "English" if self.language == "es" else "Español"
+        if self.language == "es":
+            return "English"
+        return "Español"
 
-    def other_language_url(self) -> str:
-        # Relative, since a path that was not found may start with // and so name another host.
-        return self.link("", self.parameters, lang=self.other_language)
+    def get_other_language_url(self) -> str:
+        # The link is relative, because a 404 page's path may start with // and name another host.
+        return self.make_url("", self.parameters, lang=self.other_language)
 
-    def framing_sites(self) -> Sequence[str]:
+    def get_framing_sites(self) -> Sequence[str]:
         """Return the origins that may show this page in a frame."""
         return ()
 
@@ -85,60 +93,67 @@ class Page:
         return self.respond(templating.render(template, {"page": self} | context), status)
 
     def respond(self, html: str, status: int = 200) -> HttpResponse:
-        # The address holds readings, and the rates may change at any moment.
+        # The page is never cached, because its address holds readings and the rates may change.
         headers = {
             "Cache-Control": "private, no-cache, no-store",
             "Content-Language": self.language,
         }
         response = HttpResponse(html, status=status, headers=headers)
-        if self.framing_sites():
+        if self.get_framing_sites():
             # These are the attributes that django-csp's and Django's own decorators set.
-            response._csp_replace = {"frame-ancestors": self.framing_sites()}  # type: ignore[attr-defined]
+            response._csp_replace = {"frame-ancestors": self.get_framing_sites()}  # type: ignore[attr-defined]
             response.xframe_options_exempt = True
         return response
 
 
 @dataclass
 class UtilityPage(Page):
-    """`root` is /<slug>/ for residents, and an address in the admin for a draft's preview."""
+    """A page of one utility.
+
+    `root` is /<slug>/ for residents, and an address in the admin for a draft's preview.
+    """
 
     utility: Utility
     root: str
     today: date
-    # In a preview, the way back to the draft.
+    # In a preview, `draft_url` leads back to the draft.
     draft_url: str = ""
-    # The digests of its pictures, where it has them.
+    # `logo` and `bill_picture` are the digests of the utility's pictures, or "" if it has none.
     logo: str = ""
     bill_picture: str = ""
-    # Whether the home page lists any other utility.
-    has_neighbours: bool = False
+    # This flag is True if the home page lists any other utility.
+    has_other_utilities: bool = False
 
-    def name(self) -> str:
+    @property
+    def utility_name(self) -> str:
         return localized(self.utility, "name")
 
-    def calculator_url(self, parameters: Parameters | None = None) -> str:
-        return self.link(self.root, parameters)
+    def get_calculator_url(self, parameters: Parameters | None = None) -> str:
+        return self.make_url(self.root, parameters)
 
-    def rates_url(self, day: date | None = None, customer: str = "", form: str = "") -> str:
-        """`form` is the query of what has been typed, which the rates page hands back."""
-        parameters = {"date": day.isoformat() if day else "", "customer": customer, "form": form}
-        return self.link(f"{self.root}rates/", parameters)
+    def get_rates_url(self, day: date | None = None, customer: str = "", form: str = "") -> str:
+        """Return the rates page's address. `form` is a query of typed numbers to bring back."""
+        parameters = {"date": "", "customer": customer, "form": form}
+        if day:
+            parameters["date"] = day.isoformat()
+        return self.make_url(f"{self.root}rates/", parameters)
 
-    def history_url(self, parameters: Parameters | None = None) -> str:
-        return self.link(f"{self.root}history/", parameters)
+    def get_history_url(self, parameters: Parameters | None = None) -> str:
+        return self.make_url(f"{self.root}history/", parameters)
 
-    def accent_url(self) -> str:
+    def get_accent_css_url(self) -> str:
         if not self.utility.accent:
             return ""
-        return add_site_path(f"/accent-{self.utility.accent[1:]}.css")
+        hex_digits = self.utility.accent.removeprefix("#")
+        return add_site_path(f"/accent-{hex_digits}.css")
 
-    def logo_url(self) -> str:
+    def get_logo_url(self) -> str:
         return add_site_path(f"/logo-{self.logo}.webp")
 
-    def bill_picture_url(self) -> str:
+    def get_bill_picture_url(self) -> str:
         return add_site_path(f"/bill-{self.bill_picture}.webp")
 
-    def framing_sites(self) -> Sequence[str]:
+    def get_framing_sites(self) -> Sequence[str]:
         if self.embed and not self.draft_url:
             return self.utility.embed_origins
         return ()

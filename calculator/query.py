@@ -1,14 +1,18 @@
-"""A request's query string, as the estimate's parameters."""
+"""Functions that read the calculator's parameters from a request's query string."""
 
 from django.http import HttpRequest
 
 from rates.inputs.names import is_parameter
 
 
-def query_value(request: HttpRequest, name: str) -> str:
-    """A parameter given two values keeps both, which no reader accepts: neither is guessed at."""
-    return " | ".join(dict.fromkeys(filter(None, request.GET.getlist(name))))
+def get_query_value(request: HttpRequest, name: str) -> str:
+    """Return a parameter's value, or "" if it is absent.
+
+    Two different values are joined with " | ", which fails validation, so neither is guessed at.
+    """
+    values = [value for value in request.GET.getlist(name) if value]
+    return " | ".join(dict.fromkeys(values))
 
 
-def parameters_of(request: HttpRequest) -> dict[str, str]:
-    return {name: query_value(request, name) for name in request.GET if is_parameter(name)}
+def get_calculator_parameters(request: HttpRequest) -> dict[str, str]:
+    return {name: get_query_value(request, name) for name in request.GET if is_parameter(name)}

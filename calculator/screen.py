@@ -1,4 +1,4 @@
-"""What every question's page has in common: a form, and beside it an answer or a doubt."""
+"""The `Screen`, which renders a question's page: a form, with an answer or a doubt beside it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,8 +12,8 @@ from django_htmx.http import push_url
 from calculator.forms.controls import Field
 from calculator.forms.form import Form
 from calculator.navigation import CARRIED, Navigation, list_routes
-from calculator.query import query_value
-from calculator.visit import Reading, Visit
+from calculator.query import get_query_value
+from calculator.visit import ParsedInputs, Visit
 from calculator.winter_choice import WinterChoice, list_winter_choices
 from calculator.wording.doubts import describe_doubt
 from calculator.wording.estimates import NO_AMOUNT
@@ -25,15 +25,15 @@ from rates.translation import gettext as _
 
 class Result(NamedTuple):
     headline: Headline
-    # What the page's own template shows under the headline.
+    # The page's template gets `details` as context, and shows them under the headline.
     details: Mapping[str, Any]
 
 
 class Obstacle(NamedTuple):
-    """Why a page has no answer, where none of its fields can change that."""
+    """The reason that a page has no answer, when no field on the page could fix that."""
 
     headline: Headline
-    # The page to go to instead, and the words that link to it.
+    # `route` is the page to go to instead, and `link` is the text of the link to that page.
     route: str
     link: str
 
@@ -41,60 +41,64 @@ class Obstacle(NamedTuple):
 @dataclass
 class Screen:
     visit: Visit
-    reading: Reading
+    parsed: ParsedInputs
     form: Form
     result: Result | None = None
     obstacle: Obstacle | None = None
-    # True if the form has done its work, so that a phone can fold it under the answer.
+    # If the form needs nothing more, a phone can collapse it under the answer.
     can_fold: bool = False
-    # True if the figures are an example's, which no other page should get.
+    # An example's numbers are not carried to other pages.
     is_example: bool = False
-    # True if the resident may choose between this winter and last winter.
+    # Some pages let the resident switch between this winter and last winter.
     offers_both_winters: bool = False
-    # Anything else that the page's template shows, with or without an answer.
+    # The page's template gets `extras` as context, with or without an answer.
     extras: dict[str, Any] = field(default_factory=dict)
 
     def respond(self, template: str) -> HttpResponse:
         visit = self.visit
         page = visit.page
-        carried = {} if self.is_example else visit.typed
-        navigation = Navigation(page, visit.route, self.reading.selection, carried)
-        winters = list_winter_choices(navigation) if self.offers_both_winters else []
-        page.parameters = self._list_own_parameters()
+        carried = visit.typed
+        if self.is_example:
+            carried = {}
+        navigation = Navigation(page, visit.route, self.parsed.selection, carried)
+        winters = []
+        if self.offers_both_winters:
+            winters = list_winter_choices(navigation)
+        page.parameters = self._list_parameters_of_this_page()
 
-        elsewhere = self._find_redirect(navigation, winters)
-        if elsewhere:
-            return redirect(elsewhere)
+        redirect_url = self._find_redirect(navigation, winters)
+        if redirect_url:
+            return redirect(redirect_url)
 
         htmx = page.request.htmx  # type: ignore[attr-defined]
         page.is_fragment = bool(htmx) and not htmx.history_restore_request
         response = page.render(template, self._make_context(navigation, winters))
         if page.is_fragment and not visit.is_reshaping:
-            push_url(response, navigation.url(visit.route))
+            push_url(response, navigation.get_page_url(visit.route))
         patch_vary_headers(response, ["HX-Request"])
         return response
 
     def _find_redirect(self, navigation: Navigation, winters: list[WinterChoice]) -> str:
-        """Return where to go, if the form was sent only to take along what is typed in it."""
+        """Return where to redirect, if the form was sent to change the page, language or winter."""
         page = self.visit.page
-        route = query_value(page.request, "go")
+        route = get_query_value(page.request, "go")
         if "go" in page.request.GET and route in list_routes():
-            return navigation.url(route)
+            return navigation.get_page_url(route)
 
-        switch = query_value(page.request, "switch")
+        switch = get_query_value(page.request, "switch")
         if switch == page.other_language:
             parameters = {**page.parameters, CARRIED: "1"}
-            return page.link(page.root + self.visit.route, parameters, lang=switch)
+            return page.make_url(page.root + self.visit.route, parameters, lang=switch)
         for winter in winters:
             if switch == winter.name:
                 return winter.url
         return ""
 
-    def _list_own_parameters(self) -> dict[str, str]:
-        """Return the parameters that give this same page again, as in the other language."""
+    def _list_parameters_of_this_page(self) -> dict[str, str]:
+        """Return the parameters that reproduce this page, for the link to the other language."""
         parameters = dict(self.visit.typed)
         if not self.is_example:
-            parameters["view"] = query_value(self.visit.page.request, "view")
+            parameters["view"] = get_query_value(self.visit.page.request, "view")
         if self.visit.is_reshaping:
             parameters["reshape"] = "1"
         if self.visit.has_just_arrived and self.result is None:
@@ -102,11 +106,16 @@ class Screen:
         return parameters
 
     def _make_context(self, navigation: Navigation, winters: list[WinterChoice]) -> dict[str, Any]:
-        answer = self.reading.answer
-        headline = self.result.headline if self.result else None
+        answer = self.parsed.answer
+        headline = None
+        details: Mapping[str, Any] = {}
+        if self.result:
+            headline = self.result.headline
+            details = self.result.details
+
         doubt = None
-        if answer and self.reading.doubt:
-            doubt = describe_doubt(self.reading.doubt, answer.case, answer.billed)
+        if answer and self.parsed.doubt:
+            doubt = describe_doubt(self.parsed.doubt, answer.case, answer.billed)
             headline = Headline(NO_AMOUNT, doubt.question, after=doubt.why, tone="warm")
 
         usual_field = self._place_usual_field()
@@ -116,24 +125,29 @@ class Screen:
             obstacle = self._find_obstacle()
         relabeled = self._warn_of_another_winter()
         can_fold = self.can_fold and headline is not None
+        if obstacle:
+            headline = obstacle.headline
         return {
             "screen": self,
             "navigation": navigation,
             "winters": winters,
             "form": self.form,
             "answer": answer,
-            "headline": obstacle.headline if obstacle else headline,
+            "headline": headline,
             "doubt": doubt,
             "obstacle": obstacle,
             "usual_field": usual_field,
             "relabeled": relabeled,
             "folds": can_fold and not has_problems and not relabeled,
             **self.extras,
-            **(self.result.details if self.result else {}),
+            **details,
         }
 
     def _place_usual_field(self) -> Field | None:
-        """Return the field for usual use if it goes beside the answer, or put it in the form."""
+        """Return the usual-use field if it belongs beside the answer.
+
+        If the field belongs in the form instead, add it there and return None.
+        """
         form = self.form
         is_wanted = form.takes_usual_use or "usual" in form.controls.errors
         if self.result is None or "usual" in form.controls.errors:
@@ -147,17 +161,17 @@ class Screen:
     def _find_obstacle(self) -> Obstacle | None:
         if self.obstacle:
             return self.obstacle
-        if not self.form.refuses_blanks or not self.reading.reader.errors:
+        if not self.form.refuses_blanks or not self.parsed.reader.errors:
             return None
         if self.form.winter and not self.form.winter.rows:
             why = _("Enter your usual use for an estimate of the charge that it will set.")
             return explain_no_bill_yet(why)
-        # Any other error with no field is for a figure that only a lapsed average needs.
+        # Any other error without a field is for an input that is needed only if no average counts.
         return explain_no_average()
 
     def _warn_of_another_winter(self) -> str:
-        # `typed_for` is the winter that the form showed when the figures were typed.
-        typed_for = query_value(self.visit.page.request, "typed_for")
+        # `typed_for` is the winter that the form showed when the numbers were typed.
+        typed_for = get_query_value(self.visit.page.request, "typed_for")
         winter_form = self.form.winter
         if not typed_for or winter_form is None or not has_winter_figures(self.visit.typed):
             return ""
@@ -166,16 +180,20 @@ class Screen:
         return _("That is another winter. Check that your numbers belong to the months now shown.")
 
     def list_rule_sentences(self) -> list[str]:
-        selection = self.reading.selection
+        selection = self.parsed.selection
         return list_rule_sentences(selection.schedule, selection.customer, self.visit.page.utility)
 
 
 def explain_no_winter() -> Obstacle:
-    return _refuse(_("No winter sets the sewer charge for this kind of account."))
+    return _explain_that_page_does_not_apply(
+        _("No winter sets the sewer charge for this kind of account.")
+    )
 
 
 def explain_no_average() -> Obstacle:
-    return _refuse(_("These numbers give no average that counts, so there is nothing to price."))
+    return _explain_that_page_does_not_apply(
+        _("These numbers give no average that counts, so there is nothing to price.")
+    )
 
 
 def explain_no_bill_yet(why: str) -> Obstacle:
@@ -183,6 +201,6 @@ def explain_no_bill_yet(why: str) -> Obstacle:
     return Obstacle(headline, "winter/", _("See what more water costs"))
 
 
-def _refuse(why: str) -> Obstacle:
+def _explain_that_page_does_not_apply(why: str) -> Obstacle:
     headline = Headline(NO_AMOUNT, _("This page does not apply"), after=why)
     return Obstacle(headline, "", _("Calculate my bill"))

@@ -1,4 +1,4 @@
-"""The resident's pages are Jinja, which is several times faster than Django's templates."""
+"""The Jinja setup for residents' pages. Jinja is several times faster than Django's templates."""
 
 from functools import cache
 from typing import Any
@@ -7,14 +7,14 @@ from django.conf import settings
 from django.templatetags.static import static
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from calculator.charts import winter_chart
+from calculator.charts import make_winter_chart
 from rates.inputs.dates import long_date
 from rates.translation import gettext, localized
 from rates.wording.figures import dollars, signed_dollars
 
 
 @cache
-def _environment() -> Environment:
+def _get_environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(settings.RESIDENT_TEMPLATES),
         autoescape=True,
@@ -23,7 +23,7 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         auto_reload=settings.DEBUG,
     )
-    environment.globals.update(_=gettext, static=cache(static), winter_chart=winter_chart)
+    environment.globals.update(_=gettext, static=cache(static), make_winter_chart=make_winter_chart)
     environment.filters.update(
         localized=localized, dollars=dollars, signed_dollars=signed_dollars, long_date=long_date
     )
@@ -31,4 +31,4 @@ def _environment() -> Environment:
 
 
 def render(name: str, context: dict[str, Any]) -> str:
-    return _environment().get_template(f"{name}.jinja").render(context)
+    return _get_environment().get_template(f"{name}.jinja").render(context)

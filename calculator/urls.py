@@ -12,7 +12,7 @@ from calculator.questions.registry import View, list_questions
 from calculator.views import block, branding, history, home, notice, rates, reminder, statements
 from rates.catalog import published_listing, today_at
 
-# Each address under a utility's own. A draft's preview has the same ones under the admin.
+# These routes are under each utility's address. A draft's preview has them under the admin too.
 UTILITY_VIEWS: dict[str, View] = {
     "rates/": rates.rates,
     "history/": history.history,
@@ -27,18 +27,29 @@ for question in list_questions():
     UTILITY_VIEWS.update(question.letters)
 
 
-def _public(route: str) -> Any:
-    # The one POST, a usage history, changes nothing, and a CSRF token would need a cookie.
+def _make_utility_url_pattern(route: str) -> Any:
+    methods = ["GET", "HEAD"]
+    if route == "history/":
+        methods.append("POST")
+
+    # The only POST sends a usage history and changes nothing, and a CSRF token needs a cookie.
     @csrf_exempt
     @gzip_page
-    @require_http_methods(["GET", "HEAD", "POST"] if route == "history/" else ["GET", "HEAD"])
+    @require_http_methods(methods)
     def view(request: HttpRequest, slug: str) -> HttpResponse:
         listing = published_listing(slug)
         if listing is None:
             raise Http404
-        utility, logo, has_neighbours, picture = listing
-        root, today = add_site_path(f"/{slug}/"), today_at(utility)
-        page = UtilityPage(request, utility, root, today, "", logo, picture, has_neighbours)
+        utility, logo, has_other_utilities, bill_picture = listing
+        page = UtilityPage(
+            request,
+            utility,
+            root=add_site_path(f"/{slug}/"),
+            today=today_at(utility),
+            logo=logo,
+            bill_picture=bill_picture,
+            has_other_utilities=has_other_utilities,
+        )
         return UTILITY_VIEWS[route](page)
 
     return path(f"<slug:slug>/{route}", view)
@@ -46,8 +57,8 @@ def _public(route: str) -> Any:
 
 urlpatterns = [
     path("", home.home),
-    *map(_public, UTILITY_VIEWS),
-    re_path(r"^accent-(?P<colour>[0-9a-f]{6})\.css$", branding.stylesheet),
+    *map(_make_utility_url_pattern, UTILITY_VIEWS),
+    re_path(r"^accent-(?P<color>[0-9a-f]{6})\.css$", branding.stylesheet),
     re_path(r"^logo-(?P<digest>[0-9a-f]{16})\.webp$", branding.logo),
     re_path(r"^bill-(?P<digest>[0-9a-f]{16})\.webp$", branding.bill_picture),
 ]

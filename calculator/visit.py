@@ -1,9 +1,9 @@
-"""One visit to a question's page: what its address holds, and how that is read."""
+"""The `Visit`, which parses and validates the query string of one request to a question's page."""
 
 from collections.abc import Collection
 from typing import NamedTuple
 
-from calculator.answer import Answer, answer_to
+from calculator.answer import Answer, read_answer
 from calculator.cases.doubts import Doubt
 from calculator.cases.unit_change import keep_winters_unit, with_unit
 from calculator.forms.about import Asks
@@ -11,7 +11,7 @@ from calculator.forms.form import Form
 from calculator.navigation import CARRIED
 from calculator.other_winters import OTHER_WINTER, pack_other_winters, unpack_other_winters
 from calculator.page import UtilityPage
-from calculator.query import parameters_of, query_value
+from calculator.query import get_calculator_parameters, get_query_value
 from rates.calendar import month_end, next_to_start, winter_on
 from rates.engine.units import UNITS
 from rates.inputs.estimates import Estimate
@@ -20,20 +20,20 @@ from rates.inputs.reader import Errors, Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Schedule
 
-# Usual use only fills in other figures, so by itself it asks for no bill.
-_FIGURES = frozenset(FIGURES) - {"usual"}
-_QUESTIONS = frozenset(QUESTIONS)
+# Usual use only fills in for other volumes, so typing it alone does not ask for a bill.
+_BILL_INPUTS = frozenset(FIGURES) - {"usual"}
+_QUESTION_PARAMETERS = frozenset(QUESTIONS)
 
 
-class Reading(NamedTuple):
-    """What a page made of its inputs."""
+class ParsedInputs(NamedTuple):
+    """The result of parsing a page's inputs: the errors, the answer, and any doubt about it."""
 
     reader: Reader
     selection: Selection
     answer: Answer | None
-    # A question for the resident, which is shown in place of the answer.
+    # If there is a doubt, the page asks about it in place of showing the answer.
     doubt: Doubt | None
-    # False while the page has a doubt to settle, or is only redrawing its form.
+    # `is_ready` is False while the page has a doubt to settle, or is only redrawing its form.
     is_ready: bool
 
     @property
@@ -43,9 +43,10 @@ class Reading(NamedTuple):
 
 
 class Visit:
-    """`questions` are the starts of the names of the further questions that the page asks.
+    """One request to a question's page.
 
-    It reads the others too, but has no field in which to correct one, so it reports no mistake.
+    `questions` holds the prefixes of the extra parameters, such as "billed", that the page has
+    fields for. Errors in any other extra parameter are ignored, since no field could correct them.
     """
 
     def __init__(self, page: UtilityPage, route: str, questions: tuple[str, ...] = ()) -> None:
@@ -53,22 +54,22 @@ class Visit:
         self.route = route
         self.questions = questions
         query = page.request.GET
-        # `reshape` asks for the form to suit a changed choice, with no figure checked.
+        # `reshape` asks to redraw the form after a choice has changed, without validating it.
         self.is_reshaping = "reshape" in query
         self.is_submitted = "typed_in" in query and not self.is_reshaping
         self.has_just_arrived = CARRIED in query
-        # This is what the form holds and what links carry.
-        self.typed = _read_address(page, self.is_reshaping)
+        # The form shows these parameters, and links to other pages carry them.
+        self.typed = _read_query_parameters(page, self.is_reshaping)
 
     @property
-    def has_figures(self) -> bool:
-        return not _FIGURES.isdisjoint(self.typed)
+    def has_bill_inputs(self) -> bool:
+        return not _BILL_INPUTS.isdisjoint(self.typed)
 
     def has_any(self, *names: str) -> bool:
         return any(name in self.typed for name in names)
 
-    def select(self) -> Selection:
-        """Return the selection that was typed, before the page takes anything for granted."""
+    def read_selection(self) -> Selection:
+        """Return the date, class and choices as they were typed, before the page overrides any."""
         return read_selection(Reader(self.page.utility, self.typed), self.page.today)
 
     def make_inputs(self, ignored: Collection[str] = ()) -> dict[str, Value]:
@@ -81,7 +82,7 @@ class Visit:
         return inputs
 
     def make_inputs_for_each_bill(self, ignored: Collection[str]) -> dict[str, Value]:
-        """Return the inputs for a page that needs the winter's bills, and not their average."""
+        """Return the inputs for a page that needs each winter bill, and not a typed average."""
         if self.typed.get("entry") == "average" and "average" not in self.typed:
             del self.typed["entry"]
         inputs = self.make_inputs((*ignored, "average"))
@@ -94,7 +95,7 @@ class Visit:
             return False
         # A shared link still gives the answer of the day on which it was made.
         today = Reader(self.page.utility, self.typed).date("as_of") or self.page.today
-        winter = winter_on(self.page.utility, self.select().customer, today)
+        winter = winter_on(self.page.utility, self.read_selection().customer, today)
         if winter is None:
             return False
         return today <= month_end(next_to_start(winter, today).bills[-1].month)
@@ -107,72 +108,77 @@ class Visit:
         errors: Errors | None = None,
         estimated: tuple[Estimate, ...] = (),
         schedule: Schedule | None = None,
-    ) -> Reading:
-        """Read the inputs. `errors` holds any that the page has already found for itself.
+    ) -> ParsedInputs:
+        """Validate the inputs, and calculate the answer if it is wanted.
 
-        With a schedule, the bill is for the very date in the inputs, even in a projection.
+        `errors` holds any errors that the page has already found. If `schedule` is given, the bill
+        is for the exact date in the inputs, even in a projection.
         """
         reader = Reader(self.page.utility, inputs, estimated)
         selection = read_selection(reader, self.page.today, schedule)
         reader.errors.update(errors or {})
         answer = None
         if wants_answer and not self.is_reshaping:
-            answer, _errors = answer_to(reader, selection, self.page.today)
-        for name in _QUESTIONS.intersection(reader.errors):
-            if not self._asks(name):
+            answer, _errors = read_answer(reader, selection, self.page.today)
+        for name in _QUESTION_PARAMETERS.intersection(reader.errors):
+            if not self._has_field_for(name):
                 del reader.errors[name]
 
-        doubt = self._find_doubt(answer) if answer else None
+        doubt = None
+        if answer:
+            doubt = self._find_doubt(answer)
         is_ready = doubt is None and not self.is_reshaping
-        return Reading(reader, selection, answer, doubt, is_ready)
+        return ParsedInputs(reader, selection, answer, doubt, is_ready)
 
-    def _asks(self, name: str) -> bool:
+    def _has_field_for(self, name: str) -> bool:
         return name.startswith(self.questions)
 
     def _find_doubt(self, answer: Answer) -> Doubt | None:
-        # An amount or an average that was typed for another page casts no doubt on this one.
-        if not self._asks("billed"):
+        # An amount or an average that was typed on another page must not raise a doubt here.
+        if not self._has_field_for("billed"):
             answer.billed = None
-        if not self._asks("last_average"):
+        if not self._has_field_for("last_average"):
             answer.last_average = None
-        return answer.open_doubt
+        return answer.doubt_to_ask
 
-    def make_form(self, reading: Reading, asks: Asks, *, is_asked: bool) -> Form:
+    def make_form(self, parsed: ParsedInputs, asks: Asks, *, is_asked: bool) -> Form:
         """Return an empty form. `is_asked` says whether the address asks for an answer."""
         page = self.page
-        # Someone who has just come from another page has made no mistake by a blank.
+        # A blank field is not an error for someone who has just come from another page.
         refuses_blanks = is_asked and not self.is_reshaping and not self.has_just_arrived
         errors = {}
-        for name, messages in reading.reader.errors.items():
-            if reading.reader.text(name) or (refuses_blanks and name not in self.typed):
+        for name, messages in parsed.reader.errors.items():
+            if parsed.reader.text(name) or (refuses_blanks and name not in self.typed):
                 errors[name] = messages
 
-        held = dict(self.typed)
-        if held.get("as_of") == page.today.isoformat():
-            del held["as_of"]
-        is_projection = reading.reader.text("projection") == "1"
-        form = Form(page.utility, reading.selection, held, errors, page.today, asks, is_projection)
+        form_values = dict(self.typed)
+        if form_values.get("as_of") == page.today.isoformat():
+            del form_values["as_of"]
+        is_projection = parsed.reader.text("projection") == "1"
+        form = Form(
+            page.utility, parsed.selection, form_values, errors, page.today, asks, is_projection
+        )
         form.refuses_blanks = refuses_blanks
         return form
 
-    def expect_usual_bills(self, answer: Answer | None) -> None:
-        """Have the next page leave a leak out of the bills to come, as this page does."""
-        if answer and answer.outlook is not answer:
+    def carry_usual_bills_to_come(self, answer: Answer | None) -> None:
+        """Make the links tell the next page to leave a leak out of the estimate of future bills."""
+        if answer and answer.with_usual_bills_to_come is not answer:
             self.typed["expect"] = "usual"
 
-    def pin_today(self) -> None:
+    def add_today_to_links(self) -> None:
         """Add today's date to the links, so that they give the same answer on another day."""
-        has_inputs = self.has_figures or "billed" in self.typed
+        has_inputs = self.has_bill_inputs or "billed" in self.typed
         if has_inputs and not self.has_any("date", "as_of"):
             self.typed["as_of"] = self.page.today.isoformat()
 
 
-def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
-    parameters = parameters_of(page.request)
-    parameters[OTHER_WINTER] = query_value(page.request, OTHER_WINTER)
+def _read_query_parameters(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
+    parameters = get_calculator_parameters(page.request)
+    parameters[OTHER_WINTER] = get_query_value(page.request, OTHER_WINTER)
 
     # `typed_in` is the unit that the form showed, which the resident may just have changed.
-    shown = Reader(page.utility, {"unit": query_value(page.request, "typed_in")})
+    shown = Reader(page.utility, {"unit": get_query_value(page.request, "typed_in")})
     old_unit = shown.choice("unit", UNITS)
     new_unit = Reader(page.utility, parameters).unit
     if old_unit and old_unit != new_unit:
@@ -185,7 +191,8 @@ def _read_address(page: UtilityPage, is_reshaping: bool) -> dict[str, str]:
     if parameters.get("charge") in ("now", "last"):
         parameters.pop("projection", None)
     if parameters.get("entry", "").lower() == "billed":
-        del parameters["entry"]  # The check works back from an amount by itself, when it has to.
+        # The check page decides for itself when to start from the amount alone.
+        del parameters["entry"]
     if "leak" in parameters:
         parameters["leak"] = parameters["leak"].replace(" | ", ",")
     return {name: value for name, value in parameters.items() if value}

@@ -1,4 +1,4 @@
-"""The choice between this winter and last, from when one opens until its charge starts."""
+"""The tabs for this winter and last, shown from when a winter opens until its charge starts."""
 
 from datetime import date
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from rates.wording import figures
 
 
 class WinterChoice(NamedTuple):
-    # It is the value of `charge` that this choice stands for.
+    # `name` identifies the tab in the `switch` parameter.
     name: str
     label: str
     months: str
@@ -22,7 +22,7 @@ class WinterChoice(NamedTuple):
 
 
 def list_winter_choices(navigation: Navigation) -> list[WinterChoice]:
-    """Return none at a time of year when only one winter can be meant."""
+    """Return the two tabs, or no tabs at a time of year when only one winter can be meant."""
     page = navigation.page
     selection = navigation.selection
     typed = navigation.parameters
@@ -36,12 +36,14 @@ def list_winter_choices(navigation: Navigation) -> list[WinterChoice]:
 
     shown = winter_on(page.utility, selection.customer, selection.date)
     is_coming = shown == coming and selection.customer.in_season(selection.date)
-    url = _link(navigation, coming, is_coming, charge="next")
-    this_winter = WinterChoice("next", _("This winter"), _name_months(coming), url, is_coming)
-    return [this_winter, _describe_last_winter(navigation, coming, shown, today)]
+    url = _make_winter_url(navigation, coming, is_coming, charge="next")
+    this_winter = WinterChoice(
+        "next", _("This winter"), _name_winter_months(coming), url, is_coming
+    )
+    return [this_winter, _make_last_winter_choice(navigation, coming, shown, today)]
 
 
-def _describe_last_winter(
+def _make_last_winter_choice(
     navigation: Navigation, coming: Winter, shown: Winter | None, today: date
 ) -> WinterChoice:
     customer = navigation.selection.customer
@@ -49,32 +51,35 @@ def _describe_last_winter(
     is_chosen = shown == last
     changes = {"charge": "now"}
     if not customer.in_season(today) and navigation.route == "leak/":
-        # No bill of today goes by last winter, so the page is about the last one that did.
+        # No bill of today goes by last winter, so the page is about the last bill that did.
         changes = {"charge": "last"}
     elif not customer.in_season(today):
         is_chosen = not customer.in_season(navigation.selection.date)
-        url = _link(navigation, None, is_chosen, **changes)
+        url = _make_winter_url(navigation, None, is_chosen, **changes)
         return WinterChoice("now", _("Today’s bill"), _("By its own use"), url, is_chosen)
 
-    url = _link(navigation, last, is_chosen, **changes)
-    return WinterChoice("now", _("Last winter"), _name_months(last), url, is_chosen)
+    url = _make_winter_url(navigation, last, is_chosen, **changes)
+    return WinterChoice("now", _("Last winter"), _name_winter_months(last), url, is_chosen)
 
 
-def _link(navigation: Navigation, winter: Winter | None, is_chosen: bool, **changes: str) -> str:
-    """Each winter keeps its own figures, so that none is ever given to the wrong months."""
+def _make_winter_url(
+    navigation: Navigation, winter: Winter | None, is_chosen: bool, **changes: str
+) -> str:
+    """Return a tab's address. Each winter keeps its own numbers, so none gets the wrong months."""
     typed = navigation.parameters
     if is_chosen:
-        return navigation.link(navigation.route, typed, is_carried=True)
+        return navigation.make_url(navigation.route, typed, is_carried=True)
 
     wanted = identify_winter(changes)
     others = unpack_other_winters(typed)
-    if winter and wanted not in others and _is_set_by(navigation, others.get("dated", {}), winter):
+    dated = others.get("dated", {})
+    if winter and wanted not in others and _has_date_set_by_winter(navigation, dated, winter):
         wanted = "dated"
-    parameters = navigation.switch_to(wanted)
-    return navigation.link(navigation.route, {**parameters, **changes}, is_carried=True)
+    parameters = navigation.switch_to_winter(wanted)
+    return navigation.make_url(navigation.route, {**parameters, **changes}, is_carried=True)
 
 
-def _is_set_by(navigation: Navigation, parameters: Parameters, winter: Winter) -> bool:
+def _has_date_set_by_winter(navigation: Navigation, parameters: Parameters, winter: Winter) -> bool:
     """Return True if the parameters have the date of a bill that this winter sets."""
     day = Reader(navigation.page.utility, parameters).date("date")
     if day is None or not winter.cycle.in_season(day):
@@ -82,5 +87,5 @@ def _is_set_by(navigation: Navigation, parameters: Parameters, winter: Winter) -
     return winter.first_day <= day <= winter.last_day
 
 
-def _name_months(winter: Winter) -> str:
+def _name_winter_months(winter: Winter) -> str:
     return figures.short_months_from(winter.bills[0].month, winter.bills[-1].month)

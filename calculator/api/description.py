@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from calculator.answer import answer_to
+from calculator.answer import read_answer
 from calculator.api import shapes
 from calculator.forms.about import Asks
 from calculator.forms.controls import Field
@@ -63,7 +63,7 @@ def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.D
     form = Form(utility, selection, given | {"use": "0"}, {}, day, Asks())
     form.ask_for_winter()
     form.ask_about_this_bill()
-    _answer, blank = answer_to(reader, selection, day)
+    _answer, blank = read_answer(reader, selection, day)
     return [
         {
             "name": f.name,

@@ -47,7 +47,7 @@ def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
     if answer.one_bill:
         _add_one_bill(body, answer.one_bill)
 
-    stray = answer.stray_volume
+    stray = answer.unlikely_volume_warning
     if stray and not any(note.code == stray.code for note in answer.notes):
         _add_note(body, stray.code, stray.text)
     if answer.review:
@@ -95,8 +95,8 @@ def _add_extras(body: shapes.Estimate, answer: Answer, extras: Collection[str]) 
 
     if "winter_price" in extras:
         body["winter_price"] = _winter_price(answer)
-        if answer.outlook is not answer:
-            _add_usual_use(body, answer.outlook.grounds)
+        if answer.with_usual_bills_to_come is not answer:
+            _add_usual_use(body, answer.with_usual_bills_to_come.grounds)
 
     if "plan" in extras:
         body["plan"] = [_plan_step(step) for step in answer.plan]
@@ -280,7 +280,7 @@ def _plan_step(step: PlanStep) -> shapes.PlanStep:
 
 def _winter_price(answer: Answer) -> shapes.WinterPrice | None:
     price = answer.winter_price
-    year = answer.outlook.year
+    year = answer.with_usual_bills_to_come.year
     if price is None or year is None:
         return None
     return {

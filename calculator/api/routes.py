@@ -8,12 +8,12 @@ from ninja import NinjaAPI
 from pydantic_core import to_json
 
 from calculator.addresses import add_site_path
-from calculator.answer import answer_to
+from calculator.answer import read_answer
 from calculator.api import parameters, shapes
 from calculator.api.description import description_json
 from calculator.api.estimate import EXTRAS, estimate_json
 from calculator.history.upload import read_upload
-from calculator.query import parameters_of, query_value
+from calculator.query import get_calculator_parameters, get_query_value
 from rates.catalog import listed_utilities, published_utility, today_at
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
@@ -66,7 +66,7 @@ def utilities(request: HttpRequest) -> HttpResponse:
 def description(request: HttpRequest, slug: str) -> HttpResponse:
     """Its classes and choices on a date, and the fields that each class needs."""
     utility = _utility(slug)
-    reader = Reader(utility, {"date": query_value(request, "date")})
+    reader = Reader(utility, {"date": get_query_value(request, "date")})
     selection = read_selection(reader, today_at(utility))
     if reader.errors:
         return _json({"errors": reader.errors}, 422)
@@ -83,9 +83,9 @@ def estimate(request: HttpRequest, slug: str) -> HttpResponse:
     """The worked bill. A parameter that the case does not need is ignored."""
     utility = _utility(slug)
     today = today_at(utility)
-    reader = Reader(utility, parameters_of(request))
-    answer, errors = answer_to(reader, read_selection(reader, today), today)
-    extras = re.findall(r"[^\s,|]+", query_value(request, "include"))
+    reader = Reader(utility, get_calculator_parameters(request))
+    answer, errors = read_answer(reader, read_selection(reader, today), today)
+    extras = re.findall(r"[^\s,|]+", get_query_value(request, "include"))
     if not set(extras) <= set(EXTRAS):
         errors["include"] = [_("Choose one of: %(options)s.") % {"options": ", ".join(EXTRAS)}]
     if answer is None or errors:

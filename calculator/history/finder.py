@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
-from calculator.charts import Chart, Column, bar_chart, month_label
+from calculator.charts import BarValue, Chart, format_month_label, make_bar_chart
 from calculator.history.confirming import make_confirmation, needs_confirmation
 from calculator.history.finding import Finding, UsedRow
 from calculator.wording.averaging import describe_bills_that_count
@@ -312,16 +312,16 @@ class Finder:
             kind = "other"
             if month in used or self.rule.window:
                 kind = "kept"
-            label = month_label(to_first_day(month).month, among=len(shown))
+            label = format_month_label(to_first_day(month).month, bar_count=len(shown))
             with suppress(UnusableBill):
-                columns.append(Column(add_meters(self.meters, month).volume, kind, label, ""))
+                columns.append(BarValue(add_meters(self.meters, month).volume, kind, label, ""))
         if len(columns) < 2:
             return None
 
         caption = _("The months in your table. The solid bars are the winter that was used.")
         if self.rule.window:
             caption = _("The months in your table.")
-        return bar_chart(columns, caption=caption)
+        return make_bar_chart(columns, caption=caption)
 
 
 def _find_day_known(record: Record) -> date:

@@ -17,7 +17,7 @@ from django.utils.crypto import salted_hmac
 from calculator.history.apart import read_apart
 from calculator.history.finding import Finding
 from calculator.models import RecentUpload
-from calculator.query import query_value
+from calculator.query import get_query_value
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from rates.wording.note import Note
@@ -54,7 +54,7 @@ def read_upload(
     if length.isdecimal() and int(length) > LARGEST_HISTORY + _ROOM_FOR_OTHER_FIELDS:
         return _refuse_as_too_large("file")
 
-    fields = {name: request.POST.get(name) or query_value(request, name) for name in OPTIONS}
+    fields = {name: request.POST.get(name) or get_query_value(request, name) for name in OPTIONS}
     fields["text"] = request.POST.get("text", "")
     if not _may_upload(request):
         message = _(

@@ -8,9 +8,9 @@ from django.utils.html import format_html
 from calculator import templating
 from calculator.answer import Answer
 from calculator.cases.timing import timing
-from calculator.notes import stale_rates
+from calculator.notes import warn_of_old_rates
 from calculator.page import UtilityPage
-from calculator.query import query_value
+from calculator.query import get_query_value
 from calculator.views.notice import describe_winter, make_up_example
 from calculator.views.rates import describe_rates
 from calculator.wording.steps import StepText
@@ -32,7 +32,7 @@ _TABLE_MARKUP = {
 
 
 def block(page: UtilityPage) -> HttpResponse:
-    reader = Reader(page.utility, {"date": query_value(page.request, "date")})
+    reader = Reader(page.utility, {"date": get_query_value(page.request, "date")})
     selection = read_selection(reader, page.today)
     if reader.text("date") and "date" in reader.errors:
         return page.respond(format_html("<p>{}</p>", reader.errors["date"][0]), status=422)
@@ -50,7 +50,7 @@ def write_block(page: UtilityPage, selection: Selection) -> str:
     context = describe_rates(utility, schedule, schedule.classes, stored_examples) | {
         "page": page,
         "today": today,
-        "stale": stale_rates(utility, schedule, min(day, today)),
+        "stale": warn_of_old_rates(utility, schedule, min(day, today)),
         "winters": _describe_winters(utility, schedule, day),
         "stored_examples": stored_examples,
         "example": example,

@@ -1,4 +1,4 @@
-"""A utility's colour and pictures. Each address names its content, so it never goes stale."""
+"""A utility's color and pictures. Each address names its content, so it never goes stale."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 
@@ -7,9 +7,9 @@ from rates.models import BillPicture, Logo
 _FOR_GOOD = {"Cache-Control": "public, max-age=31536000, immutable"}
 
 
-def stylesheet(request: HttpRequest, colour: str) -> HttpResponse:
+def stylesheet(request: HttpRequest, color: str) -> HttpResponse:
     """A file of its own, because the content security policy allows no inline style."""
-    return HttpResponse(f":root{{--accent:#{colour}}}\n", "text/css", headers=_FOR_GOOD)
+    return HttpResponse(f":root{{--accent:#{color}}}\n", "text/css", headers=_FOR_GOOD)
 
 
 def logo(request: HttpRequest, digest: str) -> HttpResponse:

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from calculator.addresses import add_site_path, is_for_the_api, remove_site_path
 from calculator.page import Page
-from calculator.query import parameters_of, query_value
+from calculator.query import get_calculator_parameters, get_query_value
 from rates.catalog import published_utility
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
@@ -20,7 +20,7 @@ class ErrorPage(Page):
     # In the embed, the utility whose address was asked for, if that can be known.
     utility: Utility | None = None
 
-    def framing_sites(self) -> Sequence[str]:
+    def get_framing_sites(self) -> Sequence[str]:
         if not self.embed:
             return ()
         if self.utility:
@@ -29,10 +29,10 @@ class ErrorPage(Page):
         # show it. Otherwise residents would see the browser's "refused to connect".
         return ("*",)
 
-    def calculator_url(self) -> str:
+    def get_calculator_url(self) -> str:
         if self.utility is None:
             return ""
-        return self.link(add_site_path(f"/{self.utility.slug}/"))
+        return self.make_url(add_site_path(f"/{self.utility.slug}/"))
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -42,7 +42,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("Check the address, or find your utility from the home page.")
-    if query_value(request, "embed") == "1":
+    if get_query_value(request, "embed") == "1":
         advice = _("The address may be wrong or out of date.")
     return _error(request, 404, _("Page not found"), advice)
 
@@ -99,7 +99,7 @@ def _error(
     if is_for_the_api(request.path):
         return JsonResponse({"detail": f"{heading}. {advice}"}, status=status)
 
-    page = ErrorPage(request, parameters=parameters_of(request))
+    page = ErrorPage(request, parameters=get_calculator_parameters(request))
     if page.embed and not is_database_away:
         slug = remove_site_path(request.path).strip("/").partition("/")[0]
         with suppress(Error):

@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 
-from calculator.answer import Answer, answer_to
+from calculator.answer import Answer, read_answer
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.history.finding import Finding
 from calculator.history.upload import Upload, digest, packed, read_upload
-from calculator.navigation import unpack_figures
+from calculator.navigation import parse_carried_query
 from calculator.page import UtilityPage
-from calculator.query import query_value
+from calculator.query import get_query_value
 from calculator.wording.averaging import describe_bills_that_count
 from rates.engine.units import UNITS
 from rates.inputs.dates import month_and_year
@@ -37,7 +37,9 @@ class ShownCharge(NamedTuple):
 def history(page: UtilityPage) -> HttpResponse:
     request = page.request
     # `form` is the calculator's own query, to go back to.
-    page.parameters = {name: query_value(request, name) for name in ("customer", "date", "form")}
+    page.parameters = {
+        name: get_query_value(request, name) for name in ("customer", "date", "form")
+    }
     upload = Upload(Finding(), dict(page.parameters))
     if "reshape" in request.POST and not request.POST.get("about"):
         upload.fields.update({name: request.POST.get(name, "") for name in (*OPTIONS, "text")})
@@ -46,7 +48,7 @@ def history(page: UtilityPage) -> HttpResponse:
 
     finding = upload.finding
     selection = read_selection(Reader(page.utility, upload.fields), page.today)
-    typed = unpack_figures(page.parameters["form"])
+    typed = parse_carried_query(page.parameters["form"])
     question = finding.confirmation or finding.question
     # Until the question is answered, the table's other faults would only be in the way.
     errors = {}
@@ -72,11 +74,11 @@ def history(page: UtilityPage) -> HttpResponse:
         "options": options,
         "options_are_open": upload.fields.get("confirm") == "no" or has_options_to_check,
         "counted": "",
-        "back_url": page.calculator_url(),
-        "check_url": page.link(f"{page.root}check/", {"customer": page.parameters["customer"]}),
+        "back_url": page.get_calculator_url(),
+        "check_url": page.make_url(f"{page.root}check/", {"customer": page.parameters["customer"]}),
     }
     if typed:
-        context["back_url"] = page.calculator_url(typed | {"reshape": "1", "view": "bill"})
+        context["back_url"] = page.get_calculator_url(typed | {"reshape": "1", "view": "bill"})
     if selection.customer.sewer_average:
         context["counted"] = describe_bills_that_count(selection.customer.sewer_average)
 
@@ -120,8 +122,8 @@ def _fill_form(page: UtilityPage, finding: Finding, typed: dict[str, str]) -> di
 
 def _charge(page: UtilityPage, label: str, inputs: dict[str, str]) -> ShownCharge:
     reader = Reader(page.utility, inputs)
-    answer, _errors = answer_to(reader, read_selection(reader, page.today), page.today)
-    return ShownCharge(label, page.calculator_url(inputs | {"view": "bill"}), answer)
+    answer, _errors = read_answer(reader, read_selection(reader, page.today), page.today)
+    return ShownCharge(label, page.get_calculator_url(inputs | {"view": "bill"}), answer)
 
 
 def _list_hidden_fields(upload: Upload, asking: str, asked: list[str]) -> list[tuple[str, str]]:

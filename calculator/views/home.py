@@ -7,7 +7,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from calculator.page import Page
-from calculator.query import query_value
+from calculator.query import get_query_value
 from rates.catalog import listed_utilities
 from rates.translation import localized
 
@@ -19,7 +19,7 @@ _FEWEST_SEARCHED = 9
 @gzip_page
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    search = query_value(request, "q").replace("\x00", "").strip()[:100]
+    search = get_query_value(request, "q").replace("\x00", "").strip()[:100]
     page = Page(request, parameters={"q": search})
     matches = listed_utilities().only("slug", "name", "name_es", "state", "is_sample")
     # People leave the spaces and hyphens out of a name.
@@ -30,10 +30,10 @@ def home(request: HttpRequest) -> HttpResponse:
         matches = matches.filter(is_named | is_run_together | Q(state__iexact=word))
     found = list(matches[: _MOST_SHOWN + 1])
     if len(found) == 1 and not search:
-        return redirect(page.link(found[0].public_path))
+        return redirect(page.make_url(found[0].public_path))
     context = {
         "utilities": [
-            (page.link(row.public_path), localized(row, "name"), row.state, row.is_sample)
+            (page.make_url(row.public_path), localized(row, "name"), row.state, row.is_sample)
             for row in found[:_MOST_SHOWN]
         ],
         "has_samples": any(row.is_sample for row in found),

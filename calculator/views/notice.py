@@ -8,12 +8,12 @@ from django.http import HttpResponse
 from markupsafe import Markup
 
 from calculator.addresses import add_site_path
-from calculator.answer import Answer, answer_to
+from calculator.answer import Answer, read_answer
 from calculator.cases.timing import timing
 from calculator.cases.volumes import round_measure
-from calculator.notes import stale_rates
+from calculator.notes import warn_of_old_rates
 from calculator.page import UtilityPage
-from calculator.query import query_value
+from calculator.query import get_query_value
 from calculator.wording.advice import describe_sewer_name_on_bill, get_intro, get_winter_tips
 from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.rules import describe_class
@@ -35,7 +35,7 @@ from rates.translation import localized
 
 def notice(page: UtilityPage) -> HttpResponse:
     utility, today = page.utility, page.today
-    page.parameters = {"customer": query_value(page.request, "customer")}
+    page.parameters = {"customer": get_query_value(page.request, "customer")}
     selection = _when_the_charge_starts(page)
     day, schedule, customer = selection.date, selection.schedule, selection.customer
     winter = winter_on(utility, customer, day)
@@ -52,12 +52,12 @@ def notice(page: UtilityPage) -> HttpResponse:
         "tips": get_winter_tips(utility) if winter else "",
         "name_on_bill": describe_sewer_name_on_bill(utility),
         "dates": describe_schedule_dates(utility, schedule),
-        "stale": stale_rates(utility, schedule, today),
+        "stale": warn_of_old_rates(utility, schedule, today),
         "example": make_up_example(utility, selection, today),
         "address": address,
         "code": _qr_code(address),
         "others": [
-            (localized(other, "name"), page.link("", {"customer": other.slug}))
+            (localized(other, "name"), page.make_url("", {"customer": other.slug}))
             for other in schedule.classes
             if other is not customer
         ],
@@ -115,7 +115,7 @@ def make_up_example(utility: Utility, selection: Selection, today: date) -> Answ
 
 def _calculate_example(utility: Utility, inputs: dict[str, Value], today: date) -> Answer | None:
     reader = Reader(utility, inputs)
-    example, _errors = answer_to(reader, read_selection(reader, today), today)
+    example, _errors = read_answer(reader, read_selection(reader, today), today)
     return example
 
 

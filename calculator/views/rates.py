@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from django.http import HttpResponse
 
 from calculator.answer import Answer
-from calculator.fee_table import fee_table
-from calculator.navigation import Navigation, has_many_classes, unpack_figures
-from calculator.notes import difference_sentence, stale_rates
+from calculator.fee_table import make_fee_table
+from calculator.navigation import Navigation, has_many_classes, parse_carried_query
+from calculator.notes import describe_difference_from_notice, warn_of_old_rates
 from calculator.page import UtilityPage
-from calculator.query import query_value
+from calculator.query import get_query_value
 from calculator.wording.rules import ClassText, describe_class, has_no_volume_charge
 from calculator.wording.summary import describe_schedule_dates
 from rates.engine import CustomerClass
@@ -31,15 +31,15 @@ class ClassMenu(NamedTuple):
 
 def rates(page: UtilityPage) -> HttpResponse:
     utility = page.utility
-    page.parameters = {name: query_value(page.request, name) for name in ("date", "form")}
+    page.parameters = {name: get_query_value(page.request, name) for name in ("date", "form")}
     reader = Reader(utility, page.parameters)
     selection = read_selection(reader, page.today)
     day, schedule = selection.date, selection.schedule
     classes, examples = schedule.classes, schedule.examples
-    carried = unpack_figures(page.parameters["form"])
+    carried = parse_carried_query(page.parameters["form"])
     class_menu = None
     if has_many_classes(schedule):
-        page.parameters = {**page.parameters, "customer": query_value(page.request, "customer")}
+        page.parameters = {**page.parameters, "customer": get_query_value(page.request, "customer")}
         selection = read_selection(Reader(utility, page.parameters), page.today)
         classes = (selection.customer,)
         examples = _find_examples(schedule, selection.customer)
@@ -52,7 +52,7 @@ def rates(page: UtilityPage) -> HttpResponse:
     context = describe_rates(utility, schedule, classes, examples) | {
         "class_menu": class_menu,
         "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
-        "stale": stale_rates(utility, schedule, day),
+        "stale": warn_of_old_rates(utility, schedule, day),
         "navigation": Navigation(page, "rates/", own_selection, carried),
         "examples": _examples(page, schedule, examples),
         "others": [
@@ -78,7 +78,7 @@ def _make_class_menu(page: UtilityPage, selection: Selection) -> ClassMenu:
     links = []
     for other in selection.schedule.classes:
         if other is not selection.customer:
-            url = page.link(f"{page.root}rates/", page.parameters, customer=other.slug)
+            url = page.make_url(f"{page.root}rates/", page.parameters, customer=other.slug)
             links.append((localized(other, "name"), url))
     return ClassMenu(localized(selection.customer, "name"), links)
 
@@ -94,7 +94,7 @@ def describe_rates(
     fees = []
     for customer in classes_shown:
         is_flat = has_no_volume_charge(schedule, customer)
-        fees.append(None if is_flat else fee_table(utility, schedule, customer))
+        fees.append(None if is_flat else make_fee_table(utility, schedule, customer))
     return {
         "schedule": schedule,
         "dates": describe_schedule_dates(utility, schedule),
@@ -135,7 +135,9 @@ def _examples(
         (
             localized(example, "title"),
             Answer(case, bill),
-            page.calculator_url(example_parameters(page.utility, schedule, example, page.today)),
+            page.get_calculator_url(
+                example_parameters(page.utility, schedule, example, page.today)
+            ),
         )
         for example, case, bill, _failure in outcomes
         if case and bill
@@ -149,7 +151,7 @@ def _remarks(schedule: Schedule, examples: Sequence[Example]) -> list[tuple[str,
         "advice": _("Good to know"),
     }
     texts: dict[str, list[str]] = {kind: [] for kind in headings}
-    texts["difference"] += filter(None, map(difference_sentence, examples))
+    texts["difference"] += filter(None, map(describe_difference_from_notice, examples))
     for remark in schedule.remarks:
         texts[remark.kind].append(localized(remark, "text"))
     texts["advice"] += filter(None, localized(schedule, "notes").split("\n\n"))
@@ -163,7 +165,7 @@ def _other(page: UtilityPage, schedule: Schedule, customer: str) -> dict[str, An
         standing = _("In effect today")
     day = schedule.effective or utility.last_day_of(schedule)
     return {
-        "url": page.rates_url(day, customer, page.parameters["form"]),
+        "url": page.get_rates_url(day, customer, page.parameters["form"]),
         "dates": describe_schedule_dates(utility, schedule),
         "standing": standing,
     }

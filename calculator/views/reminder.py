@@ -8,7 +8,7 @@ from icalendar import Alarm, Calendar, Event
 
 from calculator.cases.timing import timing
 from calculator.page import UtilityPage
-from calculator.query import query_value
+from calculator.query import get_query_value
 from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.year import warn_that_dates_are_approximate
 from rates.inputs.reader import Reader
@@ -17,7 +17,7 @@ from rates.translation import gettext as _
 
 
 def reminder(page: UtilityPage) -> HttpResponse:
-    reader = Reader(page.utility, {"customer": query_value(page.request, "customer")})
+    reader = Reader(page.utility, {"customer": get_query_value(page.request, "customer")})
     customer = read_selection(reader, page.today).customer
     dates = timing(page.utility, customer, page.today)
     if dates is None or customer.sewer_average is None:
@@ -64,8 +64,8 @@ def _yearly(page: UtilityPage, key: str, day: date, title: str, description: str
     last_of_february = {"bymonth": 2, "bymonthday": -1} if (day.month, day.day) == (2, 29) else {}
     event.add("rrule", {"freq": "yearly", **last_of_february})
     event.add("summary", title)
-    event.add("description", f"{page.name()}. {description}")
-    event.add("url", page.request.build_absolute_uri(page.calculator_url()))
+    event.add("description", f"{page.utility_name}. {description}")
+    event.add("url", page.request.build_absolute_uri(page.get_calculator_url()))
     event.add_component(_make_alarm(title))
     return event
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from calculator.answer import answer_to
+from calculator.answer import read_answer
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from tests.arithmetic import slots_of, total_of
@@ -150,6 +150,6 @@ def test_a_bill_entered_by_its_amount_gives_a_range_that_holds_its_true_volume()
 def answer_to_text(utility, typed):
     reader = Reader(utility, {name: str(value) for name, value in typed.items()})
     today = reader.date("date")
-    answer, errors = answer_to(reader, read_selection(reader, today), today)
+    answer, errors = read_answer(reader, read_selection(reader, today), today)
     assert errors == {}
     return answer

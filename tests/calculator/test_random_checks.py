@@ -4,7 +4,7 @@ from copy import deepcopy
 from datetime import date
 from decimal import Decimal
 
-from calculator.answer import answer_to
+from calculator.answer import read_answer
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from tests.arithmetic import NAMES, slots_of, total_of
@@ -20,7 +20,7 @@ def money(amount):
 
 def checked(data, typed, billed):
     reader = Reader(parsed(data), {k: str(v) for k, v in typed.items()} | {"billed": money(billed)})
-    answer, errors = answer_to(reader, read_selection(reader, TODAY), TODAY)
+    answer, errors = read_answer(reader, read_selection(reader, TODAY), TODAY)
     assert not errors
     return answer.check
 

@@ -85,7 +85,10 @@ def test_every_line_works_from_the_digits_that_it_shows():
     for seed in range(600):
         answer = worked(seed)[2]
         shown = [(step.arithmetic, step.shown) for step in answer.every_step]
-        every = [*answer.lines, *(ln for each in answer.worded_whole.services for ln in each.lines)]
+        every = [
+            *answer.lines,
+            *(ln for each in answer.whole_bill_text.services for ln in each.lines),
+        ]
         shown += [(line.arithmetic.rpartition(": ")[2], money_text(line.amount)) for line in every]
         for working, result in shown:
             if (got := on_a_pocket_calculator(working)) is not None:

@@ -10,16 +10,16 @@ from calculator.cases.timing import first_not_closed, own_average
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.this_bill import moved_in_field
-from calculator.navigation import CHECKED, next_charge_is_due
+from calculator.navigation import CHECK_PARAMETERS, should_default_to_next_charge
 from calculator.page import UtilityPage
-from calculator.query import query_value
+from calculator.query import get_query_value
 from calculator.questions.check.dates import warn_of_the_first_day
 from calculator.questions.check.view import show_check
 from calculator.questions.leak.wording import hint_at_leak
 from calculator.questions.registry import Link, Question
 from calculator.questions.winter.wording import day_words
 from calculator.screen import Result, Screen
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from calculator.wording.advice import describe_sewer_name_on_bill, get_intro
 from calculator.wording.headline import Headline
 from calculator.wording.year import describe_own_average_start
@@ -37,48 +37,52 @@ ROUTE = ""
 
 def show_front_page(page: UtilityPage) -> HttpResponse:
     # Old links asked for the check at this address.
-    asks_for_check = any(query_value(page.request, name) for name in CHECKED)
-    if asks_for_check and query_value(page.request, "view") != "bill":
+    asks_for_check = any(get_query_value(page.request, name) for name in CHECK_PARAMETERS)
+    if asks_for_check and get_query_value(page.request, "view") != "bill":
         return show_check(page)
 
     visit = Visit(page, ROUTE)
-    selection = visit.select()
-    is_undecided = not visit.has_figures and not visit.has_any("date", "as_of", "charge")
-    if is_undecided and not selection.new_account and next_charge_is_due(page, selection.customer):
+    selection = visit.read_selection()
+    is_undecided = not visit.has_bill_inputs and not visit.has_any("date", "as_of", "charge")
+    if (
+        is_undecided
+        and not selection.new_account
+        and should_default_to_next_charge(page, selection.customer)
+    ):
         visit.typed["charge"] = "next"
 
     may_need_nothing = selection.new_account or selection.needs.is_flat_rate
-    wants_answer = visit.is_submitted or visit.has_figures or may_need_nothing
+    wants_answer = visit.is_submitted or visit.has_bill_inputs or may_need_nothing
     inputs = visit.make_inputs()
     if "usual" in inputs and "projection" in inputs:
         wants_answer = True
-    reading = visit.read(inputs, wants_answer=wants_answer)
-    example = _find_example(visit, reading)
+    parsed = visit.read(inputs, wants_answer=wants_answer)
+    example = _find_example(visit, parsed)
 
-    screen = Screen(visit, reading, _make_form(visit, reading, example))
+    screen = Screen(visit, parsed, _make_form(visit, parsed, example))
     screen.is_example = example is not None
     screen.offers_both_winters = example is None and not selection.new_account
     screen.extras = {
         "intro": "" if selection.new_account else get_intro(page.utility, selection.customer),
         "example": example,
-        "example_link": None if reading.answer else _link_to_example(page, reading.selection),
-        "open_until": _describe_open_winter(page, reading.selection),
+        "example_link": None if parsed.answer else _link_to_example(page, parsed.selection),
+        "open_until": _describe_open_winter(page, parsed.selection),
     }
-    if reading.answer:
-        visit.pin_today()
-        screen.can_fold = example is None and _is_complete(reading.answer)
-    if reading.answer and reading.is_ready:
-        screen.result = _describe_bill(reading.answer, example)
-        _question_the_first_day(screen, reading.answer)
+    if parsed.answer:
+        visit.add_today_to_links()
+        screen.can_fold = example is None and _is_complete(parsed.answer)
+    if parsed.answer and parsed.is_ready:
+        screen.result = _describe_bill(parsed.answer, example)
+        _question_the_first_day(screen, parsed.answer)
     return screen.respond("calculate")
 
 
-def _find_example(visit: Visit, reading: Reading) -> Example | None:
+def _find_example(visit: Visit, parsed: ParsedInputs) -> Example | None:
     """Return the stored example whose link this is."""
-    if "date" not in visit.typed or visit.is_submitted or reading.answer is None:
+    if "date" not in visit.typed or visit.is_submitted or parsed.answer is None:
         return None
     page = visit.page
-    schedule = reading.selection.schedule
+    schedule = parsed.selection.schedule
     typed = {name: value for name, value in visit.typed.items() if name not in PRESENTATION}
     for example in schedule.examples:
         if typed == example_parameters(page.utility, schedule, example, page.today):
@@ -86,7 +90,7 @@ def _find_example(visit: Visit, reading: Reading) -> Example | None:
     return None
 
 
-def _make_form(visit: Visit, reading: Reading, example: Example | None) -> Form:
+def _make_form(visit: Visit, parsed: ParsedInputs, example: Example | None) -> Form:
     page = visit.page
     if example:
         # What is typed over an example is the resident's own, and so is for today.
@@ -94,7 +98,7 @@ def _make_form(visit: Visit, reading: Reading, example: Example | None) -> Form:
         selection = read_selection(Reader(page.utility, typed), page.today)
         form = Form(page.utility, selection, typed, {}, page.today, Asks())
     else:
-        form = visit.make_form(reading, Asks(), is_asked=visit.is_submitted or visit.has_figures)
+        form = visit.make_form(parsed, Asks(), is_asked=visit.is_submitted or visit.has_bill_inputs)
 
     if form.selection.needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
         form.ask_for_winter()
@@ -145,7 +149,7 @@ def _link_to_example(page: UtilityPage, selection: Selection) -> tuple[str, str]
         return None
     example = selection.schedule.examples[0]
     parameters = example_parameters(page.utility, selection.schedule, example, page.today)
-    url = page.calculator_url(parameters)
+    url = page.get_calculator_url(parameters)
     if re.search("notice['’]s", example.title, re.IGNORECASE):
         return url, _("Try the notice's example")
     return url, _("Try an example")

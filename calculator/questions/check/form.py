@@ -3,17 +3,19 @@
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.this_bill import days_field, last_average_field, moved_in_field, optional_use
-from calculator.navigation import CHECKED
-from calculator.visit import Reading, Visit
+from calculator.navigation import CHECK_PARAMETERS
+from calculator.visit import ParsedInputs, Visit
 from calculator.wording.advice import describe_sewer_name_on_bill
 from rates.inputs.names import has_winter_figures
 from rates.translation import gettext as _
 
 
-def make_form(visit: Visit, reading: Reading) -> Form:
-    form = visit.make_form(reading, Asks(), is_asked=visit.is_submitted or visit.has_any(*CHECKED))
+def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
+    form = visit.make_form(
+        parsed, Asks(), is_asked=visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
+    )
     controls = form.controls
-    needs = reading.selection.needs
+    needs = parsed.selection.needs
 
     hints = [
         _("The sewer lines only, not the whole bill."),
@@ -40,7 +42,7 @@ def make_form(visit: Visit, reading: Reading) -> Form:
         hint = _("Shows whether it was billed on actual use.")
         form.more.append(controls.volume("use", optional_use(), hint))
     if needs.winter in ("required", "unless_use"):
-        form.more.append(last_average_field(controls, reading.selection))
+        form.more.append(last_average_field(controls, parsed.selection))
     if controls.is_typed("moved_in") and "moved_in" not in controls.labels:
         form.more.append(moved_in_field(controls))
     return form

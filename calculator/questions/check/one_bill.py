@@ -15,7 +15,7 @@ from calculator.cases.jump import (
 from calculator.cases.variation import is_same_amount, try_bill
 from calculator.cases.volumes import price_billed_volume
 from calculator.cases.year import Worked, get_days_to_assume
-from calculator.notes import check_stray_volumes
+from calculator.notes import check_volume_parameters
 from calculator.questions.check.amount import Amount, find_roundest, work_back
 from calculator.questions.check.search import Search
 from calculator.questions.check.verdict import read_billed_part
@@ -186,7 +186,7 @@ def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
         return None
     if billed is None or reader.errors.keys() & {"billed", "billed_is", "use"}:
         return None
-    if check_stray_volumes(case, ["use"]):
+    if check_volume_parameters(case, ["use"]):
         use = None  # The answer asks about its unit, and draws no conclusion from it.
 
     last = None

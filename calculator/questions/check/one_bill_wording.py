@@ -4,7 +4,7 @@ from calculator.answer import Answer
 from calculator.cases.jump import can_compare_with_last_year
 from calculator.cases.volumes import are_about_the_same
 from calculator.cases.year import is_one_period
-from calculator.notes import stale_rates
+from calculator.notes import warn_of_old_rates
 from calculator.questions.check.amount import Amount
 from calculator.questions.check.change_wording import (
     describe_caveat,
@@ -33,8 +33,10 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
     now = one_bill.now
     case = now.case
     details: dict[str, object] = {
-        "stray_volume": answer.stray_volume.text if answer.stray_volume else "",
-        "stale": stale_rates(case.utility, case.schedule, case.usage.date),
+        "stray_volume": answer.unlikely_volume_warning.text
+        if answer.unlikely_volume_warning
+        else "",
+        "stale": warn_of_old_rates(case.utility, case.schedule, case.usage.date),
         "cautions": [],
         "checks": [],
         "change": "",

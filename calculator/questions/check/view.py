@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from calculator.answer import Answer
-from calculator.navigation import CHECKED
+from calculator.navigation import CHECK_PARAMETERS
 from calculator.other_winters import identify_winter, unpack_other_winters
 from calculator.page import UtilityPage
 from calculator.questions.check.dates import warn_of_dates
@@ -14,7 +14,7 @@ from calculator.questions.check.one_bill_wording import describe_one_bill
 from calculator.questions.check.wording import describe_check
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.inputs.case import can_do_without_winter
 from rates.inputs.names import WINTER_FIGURES, has_winter_figures, is_volume
 from rates.inputs.reader import Reader
@@ -26,13 +26,13 @@ REQUEST_ROUTE = "review/"
 
 
 def show_check(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE, CHECKED)
-    reading = _read(visit)
-    answer = reading.answer
+    visit = Visit(page, ROUTE, CHECK_PARAMETERS)
+    parsed = _read(visit)
+    answer = parsed.answer
 
-    screen = Screen(visit, reading, make_form(visit, reading))
+    screen = Screen(visit, parsed, make_form(visit, parsed))
     screen.offers_both_winters = _may_mean_another_winter(visit)
-    if answer is None or not reading.is_ready:
+    if answer is None or not parsed.is_ready:
         return screen.respond("check")
 
     screen.extras = {"unlikely_date": warn_of_dates(answer)}
@@ -45,11 +45,11 @@ def show_check(page: UtilityPage) -> HttpResponse:
 
 
 def show_request(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE, CHECKED)
-    reading = _read(visit)
-    answer = reading.answer
-    go_back = redirect(page.link(page.root + ROUTE, visit.typed))
-    if answer is None or reading.reader.errors or not reading.is_ready:
+    visit = Visit(page, ROUTE, CHECK_PARAMETERS)
+    parsed = _read(visit)
+    answer = parsed.answer
+    go_back = redirect(page.make_url(page.root + ROUTE, visit.typed))
+    if answer is None or parsed.reader.errors or not parsed.is_ready:
         return go_back
     if answer.check is None or not _link_to_request(visit, answer):
         return go_back
@@ -64,43 +64,43 @@ def _may_mean_another_winter(visit: Visit) -> bool:
     return winter == "coming"
 
 
-def _read(visit: Visit) -> Reading:
+def _read(visit: Visit) -> ParsedInputs:
     if _has_only_the_amount(visit):
-        reading = _read_the_amount_alone(visit)
+        parsed = _read_the_amount_alone(visit)
     else:
-        reading = _read_everything(visit)
-    if reading.answer:
-        visit.pin_today()
-    return reading
+        parsed = _read_everything(visit)
+    if parsed.answer:
+        visit.add_today_to_links()
+    return parsed
 
 
-def _read_the_amount_alone(visit: Visit) -> Reading:
+def _read_the_amount_alone(visit: Visit) -> ParsedInputs:
     inputs = {**visit.make_inputs(), "entry": "billed"}
-    reading = visit.read(inputs, wants_answer=visit.is_submitted or visit.has_any(*CHECKED))
+    parsed = visit.read(inputs, wants_answer=visit.is_submitted or visit.has_any(*CHECK_PARAMETERS))
     # The form still asks for the winter in the way that the resident chose.
-    selection = reading.selection._replace(entry=visit.select().entry)
-    return reading._replace(selection=selection)
+    selection = parsed.selection._replace(entry=visit.read_selection().entry)
+    return parsed._replace(selection=selection)
 
 
-def _read_everything(visit: Visit) -> Reading:
-    has_amount = visit.has_any(*CHECKED)
+def _read_everything(visit: Visit) -> ParsedInputs:
+    has_amount = visit.has_any(*CHECK_PARAMETERS)
     errors = {}
     if visit.is_submitted and not has_amount:
         errors["billed"] = [_("Enter the sewer amount on your bill.")]
     wants_answer = visit.is_submitted or has_amount
-    reading = visit.read(visit.make_inputs(), wants_answer=wants_answer, errors=errors)
+    parsed = visit.read(visit.make_inputs(), wants_answer=wants_answer, errors=errors)
 
-    if _is_under_a_new_accounts_ceiling(reading):
+    if _is_under_a_new_accounts_ceiling(parsed):
         return _read_the_amount_alone(visit)
     if "billed" in visit.typed:
-        _offer_to_do_without_the_winter(reading.reader)
-    return reading
+        _offer_to_do_without_the_winter(parsed.reader)
+    return parsed
 
 
-def _is_under_a_new_accounts_ceiling(reading: Reading) -> bool:
+def _is_under_a_new_accounts_ceiling(parsed: ParsedInputs) -> bool:
     """Return True if the amount could be for any lower use, and nothing else explains it."""
-    check = reading.answer.check if reading.answer else None
-    if check is None or not reading.selection.new_account:
+    check = parsed.answer.check if parsed.answer else None
+    if check is None or not parsed.selection.new_account:
         return False
     return check.lacking == "use" and check.compared_with == "sewer" and not check.causes
 
@@ -116,7 +116,7 @@ def _offer_to_do_without_the_winter(reader: Reader) -> None:
 
 def _has_only_the_amount(visit: Visit) -> bool:
     """Return True if the bill goes by water use, and none has been typed."""
-    selection = visit.select()
+    selection = visit.read_selection()
     needs = selection.needs
     has_winter = has_winter_figures(visit.typed)
     if needs.winter == "required":
@@ -134,7 +134,7 @@ def _link_to_request(visit: Visit, answer: Answer) -> str:
         return ""
     if warn_of_dates(answer):
         return ""
-    return visit.page.link(visit.page.root + REQUEST_ROUTE, visit.typed)
+    return visit.page.make_url(visit.page.root + REQUEST_ROUTE, visit.typed)
 
 
 def _is_complete(answer: Answer) -> bool:

@@ -4,7 +4,7 @@ from typing import Any
 
 from calculator.answer import Answer
 from calculator.cases.doubts import old_rates_since
-from calculator.charts import then_and_now
+from calculator.charts import make_year_ago_chart
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.change_wording import describe_change, describe_rate_change
 from calculator.questions.check.verdict import Check
@@ -37,7 +37,7 @@ def describe_check(answer: Answer, request_url: str) -> Result:
     details: dict[str, Any] = {
         "check": check,
         "change": change,
-        "chart": then_and_now(change.then, change.now) if change else None,
+        "chart": make_year_ago_chart(change.then, change.now) if change else None,
         "worked": answer,
         "leak_hint": hint_at_leak(answer),
         "rate_changes": [describe_rate_change(each, is_maximum) for each in answer.rate_changes],

@@ -3,17 +3,17 @@
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.this_bill import last_average_field
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.inputs.dates import slot_name
 from rates.translation import gettext as _
 from rates.wording import figures
 
 
-def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
+def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
     # A field for a date would be taken to mean the high bill's, which is of another year's charge.
-    asks = Asks(account=False, date=reading.involves_a_date)
-    form = visit.make_form(reading, asks, is_asked=is_asked)
-    if reading.selection.customer.sewer_average is None:
+    asks = Asks(account=False, date=parsed.involves_a_date)
+    form = visit.make_form(parsed, asks, is_asked=is_asked)
+    if parsed.selection.customer.sewer_average is None:
         return form
     form.ask_for_winter()
     if form.winter is None or not form.winter.slots:
@@ -25,7 +25,7 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
 
     controls = form.controls
     # Only the resident checks a box, since a guess that was sent back would pass for their word.
-    checked_slots = _list_checked_slots(visit, reading)
+    checked_slots = _list_checked_slots(visit, parsed)
     bills = [(slot.key, figures.capitalized(figures.bill_name(slot))) for slot in form.winter.slots]
     hint = _("If you check none, we look for any that stand out.")
     legend = _("Which bills were high?")
@@ -37,11 +37,11 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     form.takes_usual_use = True
 
     method = visit.page.utility.leak_adjustment
-    if method == "last_winter" or "last_average" in reading.reader.errors:
-        form.last.append(last_average_field(controls, reading.selection))
+    if method == "last_winter" or "last_average" in parsed.reader.errors:
+        form.last.append(last_average_field(controls, parsed.selection))
     if method == "replace":
         hint = _("The use on the bill that replaces it. Blank means your usual use.")
-        leak = reading.answer.leak if reading.answer else None
+        leak = parsed.answer.leak if parsed.answer else None
         leaky_slots = leak.slots if leak else checked_slots
         for slot in form.winter.slots:
             name = f"instead_{slot.key}"
@@ -52,7 +52,7 @@ def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
     return form
 
 
-def _list_checked_slots(visit: Visit, reading: Reading) -> tuple[str, ...]:
-    if reading.answer and "leak" not in reading.reader.errors:
-        return reading.answer.leak_inputs.slots
+def _list_checked_slots(visit: Visit, parsed: ParsedInputs) -> tuple[str, ...]:
+    if parsed.answer and "leak" not in parsed.reader.errors:
+        return parsed.answer.leak_inputs.slots
     return tuple(visit.typed.get("leak", "").lower().split(","))

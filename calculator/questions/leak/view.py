@@ -20,7 +20,7 @@ from calculator.questions.moving.standing import (
 )
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen, explain_no_bill_yet, explain_no_winter
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.calendar import next_to_start, winter_on
 from rates.inputs.names import has_winter_figures
 from rates.inputs.selection import Selection
@@ -35,12 +35,12 @@ _IGNORED = ("use", "credit", "days", "moved_in")
 
 def show_leak(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, _QUESTIONS)
-    reading = _read(visit)
-    answer = reading.answer
-    winter = winter_on(page.utility, reading.selection.customer, reading.selection.date)
+    parsed = _read(visit)
+    answer = parsed.answer
+    winter = winter_on(page.utility, parsed.selection.customer, parsed.selection.date)
 
-    form = make_form(visit, reading, is_asked=visit.is_submitted or _has_bills(visit))
-    screen = Screen(visit, reading, form, offers_both_winters=True)
+    form = make_form(visit, parsed, is_asked=visit.is_submitted or _has_bills(visit))
+    screen = Screen(visit, parsed, form, offers_both_winters=True)
     screen.extras = {"heading": _choose_heading(visit)}
     if winter is None:
         screen.obstacle = explain_no_winter()
@@ -49,13 +49,13 @@ def show_leak(page: UtilityPage) -> HttpResponse:
     screen.obstacle = explain_that_it_does_not_count(visit, winter)
     if screen.obstacle is None and form.winter and not form.winter.slots:
         screen.obstacle = explain_no_bill_yet(describe_first_bill_to_come(winter))
-    if screen.obstacle or answer is None or reading.reader.errors or not reading.is_ready:
+    if screen.obstacle or answer is None or parsed.reader.errors or not parsed.is_ready:
         return screen.respond("leak")
 
     screen.extras["if_new"] = warn_that_it_may_not_count(visit, winter)
     if answer.leak:
         slots = ",".join(answer.leak.slots)
-        request_url = page.link(page.root + REQUEST_ROUTE, visit.typed, leak=slots)
+        request_url = page.make_url(page.root + REQUEST_ROUTE, visit.typed, leak=slots)
         screen.result = describe_leak(answer, answer.leak, request_url)
     else:
         screen.result = describe_no_leak(answer)
@@ -64,10 +64,10 @@ def show_leak(page: UtilityPage) -> HttpResponse:
 
 def show_request(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, _QUESTIONS)
-    reading = _read(visit)
-    answer = reading.answer
-    go_back = redirect(page.link(page.root + ROUTE, visit.typed))
-    if answer is None or reading.reader.errors or not reading.is_ready:
+    parsed = _read(visit)
+    answer = parsed.answer
+    go_back = redirect(page.make_url(page.root + ROUTE, visit.typed))
+    if answer is None or parsed.reader.errors or not parsed.is_ready:
         return go_back
     winter = answer.case.winter
     if winter is None or explain_that_it_does_not_count(visit, winter):
@@ -81,20 +81,20 @@ def show_request(page: UtilityPage) -> HttpResponse:
     return letter.respond(visit)
 
 
-def _read(visit: Visit) -> Reading:
+def _read(visit: Visit) -> ParsedInputs:
     _choose_winter(visit)
     inputs = visit.make_inputs_for_each_bill(_IGNORED)
     inputs["account"] = "established"
     if not _has_bills(visit):
         inputs.pop("usual", None)  # It must not stand in for every bill.
 
-    has_average = visit.select().customer.sewer_average is not None
+    has_average = visit.read_selection().customer.sewer_average is not None
     is_asked = visit.is_submitted or _has_bills(visit)
-    reading = visit.read(inputs, wants_answer=has_average and is_asked)
-    if reading.answer:
-        visit.pin_today()
-    visit.expect_usual_bills(reading.answer)
-    return reading
+    parsed = visit.read(inputs, wants_answer=has_average and is_asked)
+    if parsed.answer:
+        visit.add_today_to_links()
+    visit.carry_usual_bills_to_come(parsed.answer)
+    return parsed
 
 
 def _choose_heading(visit: Visit) -> str:
@@ -107,7 +107,7 @@ def _choose_winter(visit: Visit) -> None:
     if "date" in visit.typed or visit.typed.get("charge") == "last":
         return
     today = visit.page.today
-    selection = visit.select()
+    selection = visit.read_selection()
     winter = winter_on(visit.page.utility, selection.customer, today)
     if winter is None:
         return

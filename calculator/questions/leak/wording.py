@@ -3,7 +3,7 @@
 from calculator.answer import Answer
 from calculator.cases.usual import find_bills_above_typical, find_high_bills
 from calculator.cases.variation import keeps_any_of
-from calculator.charts import winter_chart
+from calculator.charts import make_winter_chart
 from calculator.questions.leak.cost import Leak
 from calculator.screen import Result
 from calculator.wording.estimates import NO_AMOUNT, Grounds
@@ -34,10 +34,10 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
     details = {
         "leak": leak,
         "worked": worked,
-        "warning": answer.stray_volume.text if answer.stray_volume else "",
+        "warning": answer.unlikely_volume_warning.text if answer.unlikely_volume_warning else "",
         "other_high_bills": _warn_of_other_high_bills(answer, leak),
         # A table can say which bills are estimates, and a chart cannot do so as plainly.
-        "chart": None if worked.case.projected else winter_chart(worked, leak.slots),
+        "chart": None if worked.case.projected else make_winter_chart(worked, leak.slots),
         "rows": list_charges(leak, is_leak),
         "if_it_goes_on": _describe_ongoing_leak(leak) if is_leak else "",
         "no_help": no_help,
@@ -64,7 +64,11 @@ def _warn_of_other_high_bills(answer: Answer, leak: Leak) -> str:
 
 
 def deserves_a_letter(answer: Answer) -> bool:
-    return answer.leak is not None and answer.leak.adjustment_would_help and not answer.stray_volume
+    return (
+        answer.leak is not None
+        and answer.leak.adjustment_would_help
+        and not answer.unlikely_volume_warning
+    )
 
 
 def get_grounds(leak: Leak) -> Grounds:
@@ -184,7 +188,7 @@ def describe_no_leak(answer: Answer) -> Result:
     else:
         why = _("Check the box for each bill that was high, and we will price it.")
         headline = Headline(NO_AMOUNT, _("No bill stands out"), after=why)
-    warning = answer.stray_volume.text if answer.stray_volume else ""
+    warning = answer.unlikely_volume_warning.text if answer.unlikely_volume_warning else ""
     return Result(headline, {"leak": None, "is_named": is_named, "warning": warning})
 
 

@@ -4,18 +4,18 @@ from calculator.forms.about import Asks
 from calculator.forms.form import Form
 from calculator.forms.this_bill import moved_in_field
 from calculator.questions.moving.wording import can_have_a_review
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.inputs.dates import slot_name, typed_date
 from rates.inputs.parameters import OWN_BILLS
 from rates.translation import gettext as _
 
 
-def make_form(visit: Visit, reading: Reading, is_asked: bool) -> Form:
+def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
     # The dates can be told with no other figure, so only a missing date is a mistake.
     lacks_date = visit.is_submitted and not is_asked
-    asks = Asks(account=False, date=reading.involves_a_date)
-    form = visit.make_form(reading, asks, is_asked=lacks_date)
-    selection = reading.selection
+    asks = Asks(account=False, date=parsed.involves_a_date)
+    form = visit.make_form(parsed, asks, is_asked=lacks_date)
+    selection = parsed.selection
     if selection.customer.sewer_average is None:
         return form
 

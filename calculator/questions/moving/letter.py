@@ -5,7 +5,7 @@ from calculator.letter import Letter
 from calculator.page import UtilityPage
 from calculator.questions.moving.review import Review, find_review_date
 from calculator.questions.moving.wording import trace_average, write_total
-from calculator.visit import Reading
+from calculator.visit import ParsedInputs
 from calculator.wording.estimates import NO_AMOUNT
 from rates.inputs.dates import long_date
 from rates.translation import gettext as _
@@ -13,8 +13,8 @@ from rates.translation import ngettext
 from rates.wording import figures
 
 
-def write_letter(page: UtilityPage, reading: Reading, review: Review | None) -> Letter:
-    selection = reading.selection
+def write_letter(page: UtilityPage, parsed: ParsedInputs, review: Review | None) -> Letter:
+    selection = parsed.selection
     request = [_("I am billed for sewer as a new account.")]
     if selection.moved_in:
         began = {"date": long_date(selection.moved_in)}

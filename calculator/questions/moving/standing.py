@@ -32,7 +32,7 @@ def describe_start(moved_in: date, today: date) -> str:
 
 def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | None:
     """Return None unless service began too late for that winter to set the charge."""
-    selection = visit.select()
+    selection = visit.read_selection()
     customer = selection.customer
     rule = customer.sewer_average
     # What the resident says outright outranks the date, here as on every other page.
@@ -81,14 +81,14 @@ def _describe_late_start(visit: Visit, winter: Winter, moved_in: date, is_past: 
         )
     parts = {
         "opens": long_date(winter.opens),
-        "average": figures.average_name(visit.select().customer),
+        "average": figures.average_name(visit.read_selection().customer),
         "starts": month_and_year(first_whole_winter(winter, moved_in).first_day),
     }
     return f"{describe_start(moved_in, today)} {sentence % parts}"
 
 
 def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
-    selection = visit.select()
+    selection = visit.read_selection()
     rule = selection.customer.sewer_average
     if rule is None:
         return ""
@@ -117,7 +117,7 @@ def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
 
 def list_conditions_for_a_new_account(visit: Visit, winter: Winter) -> list[str]:
     """Return what a letter must add, if its amounts rest on a winter that may not count."""
-    selection = visit.select()
+    selection = visit.read_selection()
     if selection.moved_in or not selection.new_account:
         return []
     sentence = _("My account is new. The amounts assume that my service began by %(opens)s.")

@@ -15,7 +15,7 @@ from calculator.questions.moving.wording import (
 )
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen, explain_no_winter
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 
@@ -26,37 +26,37 @@ REQUEST_ROUTE = "new/request/"
 def show_moving(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, ("own_",))
     said_account = visit.typed.get("account", "")
-    reading = _read(visit)
-    review = _read_review(reading)
+    parsed = _read(visit)
+    review = _read_review(parsed)
 
-    screen = Screen(visit, reading, make_form(visit, reading, _is_asked(visit)))
-    overruled = _warn_of_an_overruled_answer(visit, reading, said_account)
-    date_warning = _warn_of_the_bills_date(visit, reading) or overruled
+    screen = Screen(visit, parsed, make_form(visit, parsed, _is_asked(visit)))
+    overruled = _warn_of_an_overruled_answer(visit, parsed, said_account)
+    date_warning = _warn_of_the_bills_date(visit, parsed) or overruled
     screen.extras = {"date_warning": date_warning}
-    if reading.selection.customer.sewer_average is None:
+    if parsed.selection.customer.sewer_average is None:
         screen.obstacle = explain_no_winter()
-    elif _is_asked(visit) and reading.is_ready and "moved_in" not in reading.reader.errors:
-        if reading.selection.new_account:
-            request_url = page.link(page.root + REQUEST_ROUTE, visit.typed)
-            screen.result = describe_new_account(page, reading, review, request_url)
+    elif _is_asked(visit) and parsed.is_ready and "moved_in" not in parsed.reader.errors:
+        if parsed.selection.new_account:
+            request_url = page.make_url(page.root + REQUEST_ROUTE, visit.typed)
+            screen.result = describe_new_account(page, parsed, review, request_url)
         else:
-            screen.result = describe_established_account(page, reading.selection)
+            screen.result = describe_established_account(page, parsed.selection)
     return screen.respond("moving")
 
 
 def show_request(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, ("own_",))
-    reading = _read(visit)
-    review = _read_review(reading)
+    parsed = _read(visit)
+    review = _read_review(parsed)
 
-    has_mistake = any(name in visit.typed for name in reading.reader.errors)
-    offer = offer_review(page, reading.selection, review)
-    if has_mistake or not reading.is_ready or offer is None or not offer.is_worth_asking:
-        return redirect(page.link(page.root + ROUTE, visit.typed))
-    return write_letter(page, reading, review).respond(visit)
+    has_mistake = any(name in visit.typed for name in parsed.reader.errors)
+    offer = offer_review(page, parsed.selection, review)
+    if has_mistake or not parsed.is_ready or offer is None or not offer.is_worth_asking:
+        return redirect(page.make_url(page.root + ROUTE, visit.typed))
+    return write_letter(page, parsed, review).respond(visit)
 
 
-def _read(visit: Visit) -> Reading:
+def _read(visit: Visit) -> ParsedInputs:
     # The day that service began decides the account, and this page is about the charge paid now.
     has_date = "moved_in" in visit.typed
     visit.typed.pop("charge", None)
@@ -67,26 +67,26 @@ def _read(visit: Visit) -> Reading:
     inputs = visit.make_inputs()
     if not has_date:
         inputs["account"] = "new"
-    has_average = visit.select().customer.sewer_average is not None
+    has_average = visit.read_selection().customer.sewer_average is not None
     errors = {}
     if visit.is_submitted and has_average and not _is_asked(visit):
         errors["moved_in"] = [_("Enter the day that your service began.")]
-    reading = visit.read(inputs, wants_answer=has_average and _is_asked(visit), errors=errors)
-    if reading.answer:
-        visit.pin_today()
-    return reading
+    parsed = visit.read(inputs, wants_answer=has_average and _is_asked(visit), errors=errors)
+    if parsed.answer:
+        visit.add_today_to_links()
+    return parsed
 
 
-def _warn_of_the_bills_date(visit: Visit, reading: Reading) -> str:
+def _warn_of_the_bills_date(visit: Visit, parsed: ParsedInputs) -> str:
     if "date" not in visit.typed:
         return ""
-    first_day = warn_of_the_first_day(reading.answer.case) if reading.answer else ""
-    return first_day or warn_of_a_bill_to_come(reading.selection.date, visit.page.today)
+    first_day = warn_of_the_first_day(parsed.answer.case) if parsed.answer else ""
+    return first_day or warn_of_a_bill_to_come(parsed.selection.date, visit.page.today)
 
 
-def _warn_of_an_overruled_answer(visit: Visit, reading: Reading, said_account: str) -> str:
+def _warn_of_an_overruled_answer(visit: Visit, parsed: ParsedInputs, said_account: str) -> str:
     """Return a warning if the date contradicts what was said on another page."""
-    contradicted = "established" if reading.selection.new_account else "new"
+    contradicted = "established" if parsed.selection.new_account else "new"
     if not visit.has_just_arrived or said_account != contradicted:
         return ""
     return _(
@@ -95,11 +95,11 @@ def _warn_of_an_overruled_answer(visit: Visit, reading: Reading, said_account: s
     )
 
 
-def _read_review(reading: Reading) -> Review | None:
+def _read_review(parsed: ParsedInputs) -> Review | None:
     """The review can be estimated even where today's bill cannot, for lack of its use."""
-    if reading.answer:
-        return reading.answer.review
-    return read_review(reading.reader, reading.selection)
+    if parsed.answer:
+        return parsed.answer.review
+    return read_review(parsed.reader, parsed.selection)
 
 
 def _is_asked(visit: Visit) -> bool:

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 from calculator.cases.timing import find_own_average
 from calculator.cases.volumes import round_for_reading
-from calculator.notes import check_stray_volumes
+from calculator.notes import check_volume_parameters
 from calculator.page import UtilityPage
 from calculator.questions.moving.review import Review, find_review_date
 from calculator.questions.moving.standing import describe_start, is_unlikely_start
 from calculator.screen import Result
-from calculator.visit import Reading
+from calculator.visit import ParsedInputs
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
 from calculator.wording.prices import list_prices_due
@@ -58,11 +58,11 @@ def describe_established_account(page: UtilityPage, selection: Selection) -> Res
 
 
 def describe_new_account(
-    page: UtilityPage, reading: Reading, review: Review | None, request_url: str
+    page: UtilityPage, parsed: ParsedInputs, review: Review | None, request_url: str
 ) -> Result:
-    selection = reading.selection
+    selection = parsed.selection
     customer = selection.customer
-    answer = reading.answer
+    answer = parsed.answer
     own = find_own_average(page.utility, selection)
     assert own is not None
     own_average = describe_own_average_start(own, customer)
@@ -138,7 +138,7 @@ def offer_review(
         sentences.append(_("By our estimate, a review would not lower your charge."))
     sentences.append(_("Your utility decides, and may calculate it differently."))
 
-    notes = check_stray_volumes(review.case, OWN_BILLS)
+    notes = check_volume_parameters(review.case, OWN_BILLS)
     if notes:
         return ReviewOffer(sentences[:1], [], notes[0].text, is_worth_asking=False)
     explanation = " ".join(trace_average(review))

@@ -2,21 +2,21 @@
 
 from calculator.forms.about import Asks
 from calculator.forms.form import Form
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
 
 
-def make_form(visit: Visit, reading: Reading, is_typical: bool) -> Form:
-    form = visit.make_form(reading, Asks(), is_asked=True)
+def make_form(visit: Visit, parsed: ParsedInputs, is_typical: bool) -> Form:
+    form = visit.make_form(parsed, Asks(), is_asked=True)
     # A typical home is read by its average, but the form asks for what a resident has.
-    form.selection = visit.select()
+    form.selection = visit.read_selection()
     form.ask_for_winter()
     form.ask_about_this_bill()
-    if reading.answer and not is_typical:
-        for step in reading.answer.plan:
+    if parsed.answer and not is_typical:
+        for step in parsed.answer.plan:
             _ask_for_more(form, visit, step.schedule)
     return form
 

@@ -7,7 +7,7 @@ from calculator.questions.plan.form import make_form
 from calculator.questions.plan.wording import describe_no_plan, describe_plan
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.engine.exact import Fraction
 from rates.inputs.dates import month_and_year
 from rates.inputs.estimates import Estimate, Source
@@ -25,24 +25,24 @@ def show_plan(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE)
     is_typical = not visit.has_any(*_OWN_VOLUMES)
     if is_typical:
-        reading = _read_typical_home(visit)
+        parsed = _read_typical_home(visit)
     else:
-        reading = visit.read(visit.make_inputs(), wants_answer=True)
-        if reading.answer:
-            visit.pin_today()
+        parsed = visit.read(visit.make_inputs(), wants_answer=True)
+        if parsed.answer:
+            visit.add_today_to_links()
 
-    screen = Screen(visit, reading, make_form(visit, reading, is_typical))
-    if reading.is_ready and not page.utility.coming_after(reading.selection.date):
+    screen = Screen(visit, parsed, make_form(visit, parsed, is_typical))
+    if parsed.is_ready and not page.utility.coming_after(parsed.selection.date):
         screen.result = describe_no_plan()
-    elif reading.is_ready and reading.answer:
-        screen.result = describe_plan(reading.answer, is_typical)
+    elif parsed.is_ready and parsed.answer:
+        screen.result = describe_plan(parsed.answer, is_typical)
     return screen.respond("plan")
 
 
-def _read_typical_home(visit: Visit) -> Reading:
+def _read_typical_home(visit: Visit) -> ParsedInputs:
     """Read a home with the resident's usual use, or else a typical home's, on every bill."""
     utility = visit.page.utility
-    selection = visit.select()
+    selection = visit.read_selection()
     usual = Reader(utility, visit.typed).volume("usual")
     source: Source = "typical_use" if usual is None else "typed"
     scale = Fraction(1) if usual is None else usual / typical_use(utility)

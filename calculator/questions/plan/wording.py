@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from calculator.answer import Answer
 from calculator.cases.variation import calculate_bill, try_reading_again
-from calculator.charts import plan_chart
+from calculator.charts import make_plan_chart
 from calculator.questions.plan.steps import PlanStep, list_compared_positions
 from calculator.screen import Result
 from calculator.wording.estimates import NO_AMOUNT
@@ -42,7 +42,7 @@ def describe_plan(answer: Answer, is_typical: bool) -> Result:
     now = PlanRow(_("Now"), False, format_amount(answer.bill.total, answer.bill.kind == "maximum"))
     details = {
         "is_typical": is_typical,
-        "chart": plan_chart(answer),
+        "chart": make_plan_chart(answer),
         "rows": [now, *map(_make_row, answer.plan)],
         "whole": _describe_whole_bills(answer),
         "hearings": _list_once(hearings),

@@ -12,7 +12,7 @@ from calculator.questions.moving.standing import (
 from calculator.questions.registry import Link, Question
 from calculator.questions.winter.wording import describe_winter
 from calculator.screen import Screen, explain_no_average, explain_no_winter
-from calculator.visit import Reading, Visit
+from calculator.visit import ParsedInputs, Visit
 from rates.calendar import Winter, winter_on
 from rates.inputs.dates import month_and_year
 from rates.inputs.estimates import Estimate
@@ -31,27 +31,27 @@ def show_winter(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE)
     _move_to_this_winter(visit)
 
-    customer = visit.select().customer
+    customer = visit.read_selection().customer
     winter = first_not_closed(page.utility, customer, page.today)
     dates = timing(page.utility, customer, page.today)
     closed_winter = dates.winter if dates and dates.state == "closed" else None
-    reading = _read(visit, winter, has_just_closed=closed_winter is not None)
-    visit.expect_usual_bills(reading.answer)
+    parsed = _read(visit, winter, has_just_closed=closed_winter is not None)
+    visit.carry_usual_bills_to_come(parsed.answer)
 
-    form = visit.make_form(reading, Asks(account=False, date=False), is_asked=True)
-    screen = Screen(visit, reading, form)
+    form = visit.make_form(parsed, Asks(account=False, date=False), is_asked=True)
+    screen = Screen(visit, parsed, form)
     if winter is None:
         screen.obstacle = explain_no_winter()
         return screen.respond("winter")
 
-    if winter.bills[0].month <= page.today or has_winter_figures(reading.reader.parameters):
+    if winter.bills[0].month <= page.today or has_winter_figures(parsed.reader.parameters):
         form.ask_for_winter()
     form.ask_about_account()
     screen.obstacle = explain_that_it_does_not_count(visit, winter)
-    if screen.obstacle is None and reading.is_ready:
+    if screen.obstacle is None and parsed.is_ready:
         screen.obstacle = explain_no_average()
-        if reading.answer:
-            screen.result = describe_winter(page, reading.answer, winter)
+        if parsed.answer:
+            screen.result = describe_winter(page, parsed.answer, winter)
     screen.extras = {
         "if_new": warn_that_it_may_not_count(visit, winter),
         "new_charge": month_and_year(closed_winter.first_day) if closed_winter else "",
@@ -63,9 +63,9 @@ def _move_to_this_winter(visit: Visit) -> None:
     """Make the page about today's coming winter, and drop an old link's bills of an earlier one."""
     visit.typed.pop("date", None)
     visit.typed["charge"] = "next"
-    then = visit.select()
+    then = visit.read_selection()
     visit.typed.pop("as_of", None)
-    now = visit.select()
+    now = visit.read_selection()
 
     utility = visit.page.utility
     if winter_on(utility, then.customer, then.date) == winter_on(utility, now.customer, now.date):
@@ -75,11 +75,11 @@ def _move_to_this_winter(visit: Visit) -> None:
             del visit.typed[name]
 
 
-def _read(visit: Visit, winter: Winter | None, has_just_closed: bool) -> Reading:
+def _read(visit: Visit, winter: Winter | None, has_just_closed: bool) -> ParsedInputs:
     # Figures that were typed for a winter that has closed say nothing about the next one.
     ignored = (*_IGNORED, *WINTER_FIGURES, "entry") if has_just_closed else _IGNORED
     inputs = visit.make_inputs_for_each_bill(ignored)
-    rule = visit.select().customer.sewer_average
+    rule = visit.read_selection().customer.sewer_average
     if winter is None or rule is None:
         return visit.read(inputs, wants_answer=False)
 

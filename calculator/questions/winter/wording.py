@@ -5,7 +5,7 @@ from datetime import date
 from calculator.answer import Answer
 from calculator.cases.volumes import round_measure
 from calculator.cases.year import Year
-from calculator.charts import season_progress
+from calculator.charts import find_winter_progress
 from calculator.page import UtilityPage
 from calculator.questions.leak.wording import hint_at_leak
 from calculator.questions.winter.price import WinterPrice, add_water, list_open_bills
@@ -32,7 +32,7 @@ from rates.wording.figures import dollars
 
 def describe_winter(page: UtilityPage, answer: Answer, winter: Winter) -> Result | None:
     """Return None if these figures leave no average for more water to change."""
-    outlook = answer.outlook
+    outlook = answer.with_usual_bills_to_come
     year = outlook.year
     rule = outlook.case.customer.sewer_average
     if year is None or rule is None or answer.winter_price is None:
@@ -46,13 +46,13 @@ def describe_winter(page: UtilityPage, answer: Answer, winter: Winter) -> Result
     details = {
         "worked": outlook,
         "has_own_bills": bool(outlook.case.typed_bills),
-        "progress": season_progress(winter, page.today),
+        "progress": find_winter_progress(winter, page.today),
         "rows": _list_new_charges(year),
         "tips": get_winter_tips(page.utility),
         "year": describe_year(year),
         "counted": " ".join(counted),
         "leak_hint": hint_at_leak(outlook),
-        "reminder_url": page.link(f"{page.root}reminder.ics", customer),
+        "reminder_url": page.make_url(f"{page.root}reminder.ics", customer),
     }
     headline = _describe_price(outlook.grounds, answer.winter_price, year, winter, page.today)
     return Result(headline, details)
