@@ -14,13 +14,13 @@ from rates.catalog import published_listing, today_at
 
 # These routes are under each utility's address. A draft's preview has them under the admin too.
 UTILITY_VIEWS: dict[str, View] = {
-    "rates/": rates.rates,
-    "history/": history.history,
-    "notice/": notice.notice,
-    "block/": block.block,
-    "privacy/": statements.privacy,
-    "accessibility/": statements.accessibility,
-    "reminder.ics": reminder.reminder,
+    "rates/": rates.show_rates,
+    "history/": history.show_history,
+    "notice/": notice.show_notice,
+    "block/": block.show_block,
+    "privacy/": statements.show_privacy,
+    "accessibility/": statements.show_accessibility,
+    "reminder.ics": reminder.serve_reminder_calendar,
 }
 for question in list_questions():
     UTILITY_VIEWS[question.route] = question.view
@@ -56,9 +56,9 @@ def _make_utility_url_pattern(route: str) -> Any:
 
 
 urlpatterns = [
-    path("", home.home),
+    path("", home.show_home),
     *map(_make_utility_url_pattern, UTILITY_VIEWS),
-    re_path(r"^accent-(?P<color>[0-9a-f]{6})\.css$", branding.stylesheet),
-    re_path(r"^logo-(?P<digest>[0-9a-f]{16})\.webp$", branding.logo),
-    re_path(r"^bill-(?P<digest>[0-9a-f]{16})\.webp$", branding.bill_picture),
+    re_path(r"^accent-(?P<color>[0-9a-f]{6})\.css$", branding.serve_accent_css),
+    re_path(r"^logo-(?P<digest>[0-9a-f]{16})\.webp$", branding.serve_logo),
+    re_path(r"^bill-(?P<digest>[0-9a-f]{16})\.webp$", branding.serve_bill_picture),
 ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from calculator.answer import Answer, read_answer
 from calculator.cases.doubts import Doubt
 from calculator.cases.unit_change import keep_winters_unit, with_unit
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.navigation import CARRIED
 from calculator.other_winters import OTHER_WINTER, pack_other_winters, unpack_other_winters
@@ -141,7 +141,7 @@ class Visit:
             answer.last_average = None
         return answer.doubt_to_ask
 
-    def make_form(self, parsed: ParsedInputs, asks: Asks, *, is_asked: bool) -> Form:
+    def make_form(self, parsed: ParsedInputs, changeable: Changeable, *, is_asked: bool) -> Form:
         """Return an empty form. `is_asked` says whether the address asks for an answer."""
         page = self.page
         # A blank field is not an error for someone who has just come from another page.
@@ -156,7 +156,13 @@ class Visit:
             del form_values["as_of"]
         is_projection = parsed.reader.text("projection") == "1"
         form = Form(
-            page.utility, parsed.selection, form_values, errors, page.today, asks, is_projection
+            page.utility,
+            parsed.selection,
+            form_values,
+            errors,
+            page.today,
+            changeable,
+            is_projection,
         )
         form.refuses_blanks = refuses_blanks
         return form

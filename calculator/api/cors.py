@@ -1,4 +1,7 @@
-"""Any site's scripts may read the API's GET answers, which are public and use no cookie."""
+"""Middleware that lets any site's scripts read the API's GET answers.
+
+That is safe because those answers are public and use no cookie.
+"""
 
 from django.http import HttpRequest, HttpResponse
 

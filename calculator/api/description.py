@@ -1,20 +1,20 @@
-"""A utility's classes, choices and fields, so that another site can build its form."""
+"""The JSON of a utility's classes, choices and fields, for another site to build a form from."""
 
 from datetime import date
 
 from calculator.answer import read_answer
 from calculator.api import shapes
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.controls import Field
 from calculator.forms.form import Form
-from rates.engine import CustomerClass
+from rates.engine import Choice, CustomerClass
 from rates.inputs.reader import Reader
 from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Utility
 from rates.translation import localized
 
 
-def description_json(utility: Utility, selection: Selection) -> shapes.Description:
+def serialize_description(utility: Utility, selection: Selection) -> shapes.Description:
     schedule = selection.schedule
     return {
         "slug": utility.slug,
@@ -23,60 +23,72 @@ def description_json(utility: Utility, selection: Selection) -> shapes.Descripti
         "unit": utility.unit,
         "billing": utility.billing,
         "date": selection.date.isoformat(),
-        "classes": [_class(utility, selection, customer) for customer in schedule.classes],
-        "choices": [
-            {
-                "slug": choice.slug,
-                "parameter": f"choice_{choice.slug}",
-                "name": localized(choice, "name"),
-                "hint": localized(choice, "hint"),
-                "options": [{"slug": o.slug, "name": localized(o, "name")} for o in choice.options],
-            }
-            for choice in schedule.choices
+        "classes": [
+            _serialize_class(utility, selection, customer) for customer in schedule.classes
         ],
+        "choices": [_serialize_choice(choice) for choice in schedule.choices],
     }
 
 
-def _class(
+def _serialize_choice(choice: Choice) -> shapes.DescribedChoice:
+    options: list[shapes.Named] = []
+    for option in choice.options:
+        options.append({"slug": option.slug, "name": localized(option, "name")})
+    return {
+        "slug": choice.slug,
+        "parameter": f"choice_{choice.slug}",
+        "name": localized(choice, "name"),
+        "hint": localized(choice, "hint"),
+        "options": options,
+    }
+
+
+def _serialize_class(
     utility: Utility, selection: Selection, customer: CustomerClass
 ) -> shapes.DescribedClass:
-    def fields(**given: str) -> list[shapes.DescribedField]:
-        return _fields(utility, selection.date, {"customer": customer.slug} | given)
+    def list_fields(**given: str) -> list[shapes.DescribedField]:
+        return _serialize_form_fields(utility, selection.date, {"customer": customer.slug} | given)
 
     return {
         "slug": customer.slug,
         "name": localized(customer, "name"),
         "basis": customer.basis,
         "choices": [choice.slug for choice in selection.schedule.choices_for(customer)],
-        "fields": fields(),
-        "fields_from_readings": fields(entry="readings"),
-        "fields_from_average": fields(entry="average"),
-        "fields_as_new_account": fields(account="new"),
+        "fields": list_fields(),
+        "fields_from_readings": list_fields(entry="readings"),
+        "fields_from_average": list_fields(entry="average"),
+        "fields_as_new_account": list_fields(account="new"),
     }
 
 
-def _fields(utility: Utility, day: date, given: dict[str, str]) -> list[shapes.DescribedField]:
-    """The very ones that this site's own form asks for."""
+def _serialize_form_fields(
+    utility: Utility, day: date, given: dict[str, str]
+) -> list[shapes.DescribedField]:
+    """Return the same fields that this site's own form shows for the given parameters."""
     reader = Reader(utility, given)
     selection = read_selection(reader, day)
-    # With `use` typed, the form also shows what is needed only if the average lapses.
-    form = Form(utility, selection, given | {"use": "0"}, {}, day, Asks())
+    # With `use` typed, the form also shows what is needed only if no average counts.
+    form = Form(utility, selection, given | {"use": "0"}, {}, day, Changeable())
     form.ask_for_winter()
     form.ask_about_this_bill()
-    _answer, blank = read_answer(reader, selection, day)
-    return [
-        {
-            "name": f.name,
-            "label": f.label,
-            "hint": f.hint,
-            "kind": f.keypad or f.kind,
-            "required": f.name in blank and _is_always(f, form),
-        }
-        for f in form.fields()
-    ]
+
+    # No number is given, so each field that is required has an error.
+    _answer, errors = read_answer(reader, selection, day)
+    fields: list[shapes.DescribedField] = []
+    for field in form.list_bill_fields():
+        fields.append(
+            {
+                "name": field.name,
+                "label": field.label,
+                "hint": field.hint,
+                "kind": field.input_mode or field.kind,
+                "required": field.name in errors
+                and not _is_needed_only_without_average(field, form),
+            }
+        )
+    return fields
 
 
-def _is_always(field: Field, form: Form) -> bool:
-    """With no winter bills typed an account may lapse, and be asked for more than it would."""
-    wanted = form.selection.needs
-    return field.name not in ("use", "occupants") or wanted.winter != "required"
+def _is_needed_only_without_average(field: Field, form: Form) -> bool:
+    """Return True for a field that blank winter bills make required, by leaving no average."""
+    return field.name in ("use", "occupants") and form.selection.needs.winter == "required"

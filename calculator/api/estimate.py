@@ -1,6 +1,8 @@
-"""An answer as JSON."""
+"""The JSON body of the estimate route, made from an `Answer`."""
 
 from collections.abc import Collection
+from datetime import date
+from typing import Literal
 
 from calculator.answer import Answer
 from calculator.api import shapes
@@ -35,27 +37,27 @@ from rates.translation import localized
 EXTRAS = ("year", "rate_changes", "savings", "leak", "timing", "winter_price", "plan")
 
 
-def estimate_json(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
-    body = _bill(answer)
+def serialize_answer(answer: Answer, extras: Collection[str]) -> shapes.Estimate:
+    body = _serialize_bill(answer)
     _add_answers_to_parameters(body, answer)
-    _add_extras(body, answer, extras)
+    _add_included_parts(body, answer, extras)
     return body
 
 
 def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
-    """Add what a parameter such as `billed` asks for by being given, and any warning about it."""
+    """Add the parts and warnings that are asked for by giving a parameter such as `billed`."""
     if answer.one_bill:
-        _add_one_bill(body, answer.one_bill)
+        _add_implied_volume(body, answer.one_bill)
 
     stray = answer.unlikely_volume_warning
     if stray and not any(note.code == stray.code for note in answer.notes):
         _add_note(body, stray.code, stray.text)
     if answer.review:
-        body["review"] = _review(answer.review)
+        body["review"] = _serialize_review(answer.review)
     if answer.check:
-        body["check"] = _check(answer.check)
+        body["check"] = _serialize_check(answer.check)
     if answer.last_average is not None or answer.last_billed is not None:
-        body["jump"] = _jump(answer.jump) if answer.jump else None
+        body["jump"] = _serialize_jump(answer.jump)
 
     _add_note(body, "moved_in", warn_of_the_first_day(answer.case))
     typed = answer.case.parameters
@@ -63,9 +65,9 @@ def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
         _add_note(body, "new_last_year", describe_new_account_last_year(answer))
 
 
-def _add_one_bill(body: shapes.Estimate, one_bill: OneBill) -> None:
+def _add_implied_volume(body: shapes.Estimate, one_bill: OneBill) -> None:
     low, high, exact = one_bill.now.implied
-    body["implied"] = {"low": volume_text(low), "high": _volume(high), "exact": exact}
+    body["implied"] = {"low": volume_text(low), "high": _serialize_volume(high), "exact": exact}
 
     contradiction = compare_with_own_use(one_bill)
     if contradiction:
@@ -73,107 +75,130 @@ def _add_one_bill(body: shapes.Estimate, one_bill: OneBill) -> None:
     _add_note(body, "unlikely_use", warn_of_a_large_amount(one_bill.now))
 
 
-def _add_extras(body: shapes.Estimate, answer: Answer, extras: Collection[str]) -> None:
+def _add_included_parts(body: shapes.Estimate, answer: Answer, extras: Collection[str]) -> None:
     """Add the parts that `include` names. A leak or a move-in date brings its own part too."""
     case = answer.case
     if "year" in extras:
-        body["year"] = _year(answer.year) if answer.year else None
+        body["year"] = _serialize_year(answer.year)
     if "rate_changes" in extras:
-        body["rate_changes"] = [_rate_change(change) for change in answer.rate_changes]
+        body["rate_changes"] = [_serialize_rate_change(change) for change in answer.rate_changes]
     if "savings" in extras:
-        body["savings"] = [_saving(saving) for saving in answer.savings]
+        body["savings"] = [_serialize_saving(saving) for saving in answer.savings]
 
     if "leak" in extras or case.parameters.get("leak"):
         body["leak"] = None
         if answer.leak:
-            body["leak"] = _leak(answer.leak)
-            _add_usual_use(body, Grounds.from_case(answer.leak.charge.case, answer.leak.estimated))
+            body["leak"] = _serialize_leak(answer.leak)
+            _add_estimated_usual_use(
+                body, Grounds.from_case(answer.leak.charge.case, answer.leak.estimated)
+            )
 
     if "timing" in extras or case.selection.moved_in:
         dates = timing(case.utility, case.customer, answer.today)
-        body["timing"] = _timing(dates, case) if dates else None
+        body["timing"] = _serialize_timing(dates, case)
 
     if "winter_price" in extras:
-        body["winter_price"] = _winter_price(answer)
+        body["winter_price"] = _serialize_winter_price(answer)
         if answer.with_usual_bills_to_come is not answer:
-            _add_usual_use(body, answer.with_usual_bills_to_come.grounds)
+            _add_estimated_usual_use(body, answer.with_usual_bills_to_come.grounds)
 
     if "plan" in extras:
-        body["plan"] = [_plan_step(step) for step in answer.plan]
+        body["plan"] = [_serialize_plan_step(step) for step in answer.plan]
 
 
 def _add_note(body: shapes.Estimate, code: str, text: str) -> None:
-    """Add a note, unless it has nothing to say."""
+    """Add a note to the body, unless its text is blank."""
     if text:
         body["notes"].append({"code": code, "text": text})
 
 
-def _add_usual_use(body: shapes.Estimate, grounds: Grounds) -> None:
-    """Add our guess at the usual use, on which a further answer rests though the bill does not."""
+def _add_estimated_usual_use(body: shapes.Estimate, grounds: Grounds) -> None:
+    """Add our estimate of the usual use, on which a leak's cost or the winter's price is based."""
     guesses = [each for each in grounds.estimates if each.source != "typed"]
     if not guesses or any(each["parameter"] == "usual" for each in body["estimated"]):
         return
-    usual = next((each for each in guesses if each.parameter == "usual"), guesses[0])
+
+    usual = guesses[0]
+    for guess in guesses:
+        if guess.parameter == "usual":
+            usual = guess
+            break
     body["estimated"].append({"parameter": "usual", "value": volume_text(usual.volume)})
     body["notes"].append({"code": "usual_use", "text": grounds.condition})
 
 
-def _money(amount: Fraction | None) -> str | None:
-    return None if amount is None else money_text(amount)
+def _serialize_money(amount: Fraction | None) -> str | None:
+    if amount is None:
+        return None
+    return money_text(amount)
 
 
-def _volume(volume: Fraction | None) -> str | None:
-    return None if volume is None else volume_text(volume)
+def _serialize_volume(volume: Fraction | None) -> str | None:
+    if volume is None:
+        return None
+    return volume_text(volume)
 
 
-def _bill(answer: Answer) -> shapes.Estimate:
+def _serialize_date(day: date | None) -> str | None:
+    if day is None:
+        return None
+    return day.isoformat()
+
+
+def _serialize_bill(answer: Answer) -> shapes.Estimate:
     case = answer.case
     bill = answer.bill
     winter = case.winter
     whole_bill = None
     if answer.whole and answer.whole.bill:
-        whole_bill = _whole(answer.whole.bill)
+        whole_bill = _serialize_whole_bill(answer.whole.bill)
+    account: Literal["established", "new"] = "established"
+    if case.usage.new_account:
+        account = "new"
 
     return {
         "utility": case.utility.slug,
         "customer": case.customer.slug,
-        "account": "new" if case.usage.new_account else "established",
+        "account": account,
         "date": case.usage.date.isoformat(),
-        "schedule": _schedule(case.schedule),
+        "schedule": _serialize_schedule(case.schedule),
         "choices": dict(case.selection.chosen),
         "kind": bill.kind,
         "projected": bool(case.projected),
-        "estimated": [_estimated_volume(estimate) for estimate in case.estimated],
+        "estimated": [_serialize_estimated_volume(estimate) for estimate in case.estimated],
         "unit": case.utility.unit,
         "billing": case.utility.billing,
-        "average": _volume(bill.average),
-        "billed_volume": _volume(bill.billed_volume),
-        "bills": [_winter_bill(counted, winter) for counted in bill.winter_bills],
-        "steps": [_step(step) for step in answer.every_step],
-        "charges": [_charge(line) for line in answer.lines],
+        "average": _serialize_volume(bill.average),
+        "billed_volume": _serialize_volume(bill.billed_volume),
+        "bills": [_serialize_winter_bill(counted, winter) for counted in bill.winter_bills],
+        "steps": [_serialize_step(step) for step in answer.every_step],
+        "charges": [_serialize_charge(line) for line in answer.lines],
         "total": money_text(bill.total),
         "whole_bill": whole_bill,
         "notes": [{"code": note.code, "text": note.text} for note in answer.notes],
-        "doubts": [_doubt(doubt) for doubt in answer.doubts],
+        "doubts": [_serialize_doubt(doubt) for doubt in answer.doubts],
     }
 
 
-def _schedule(schedule: Schedule) -> shapes.Schedule:
+def _serialize_schedule(schedule: Schedule) -> shapes.Schedule:
     return {
-        "effective": schedule.effective.isoformat() if schedule.effective else None,
+        "effective": _serialize_date(schedule.effective),
         "citation": localized(schedule, "citation"),
     }
 
 
-def _estimated_volume(estimate: Estimate) -> shapes.EstimatedVolume:
+def _serialize_estimated_volume(estimate: Estimate) -> shapes.EstimatedVolume:
     return {"parameter": estimate.parameter, "value": volume_text(estimate.volume)}
 
 
-def _winter_bill(counted: CountedBill, winter: Winter | None) -> shapes.WinterBill:
+def _serialize_winter_bill(counted: CountedBill, winter: Winter | None) -> shapes.WinterBill:
     month = counted.bill.month
+    year = None
+    if winter:
+        year = winter.bill(month).year
     return {
         "month": month,
-        "year": winter.bill(month).year if winter else None,
+        "year": year,
         "use": volume_text(counted.bill.volume),
         "days": counted.bill.days,
         "counted": volume_text(counted.volume),
@@ -181,7 +206,7 @@ def _winter_bill(counted: CountedBill, winter: Winter | None) -> shapes.WinterBi
     }
 
 
-def _step(step: StepText) -> shapes.Step:
+def _serialize_step(step: StepText) -> shapes.Step:
     return {
         "mark": step.mark,
         "label": step.label,
@@ -191,11 +216,11 @@ def _step(step: StepText) -> shapes.Step:
     }
 
 
-def _charge(line: LineText) -> shapes.Charge:
+def _serialize_charge(line: LineText) -> shapes.Charge:
     return {"label": line.label, "amount": money_text(line.amount)}
 
 
-def _rate_change(change: RateChange) -> shapes.RateChange:
+def _serialize_rate_change(change: RateChange) -> shapes.RateChange:
     return {
         "effective": change.effective.isoformat(),
         "old_total": money_text(change.old_total),
@@ -203,7 +228,7 @@ def _rate_change(change: RateChange) -> shapes.RateChange:
     }
 
 
-def _saving(saving: Saving) -> shapes.Saving:
+def _serialize_saving(saving: Saving) -> shapes.Saving:
     return {
         "percent_less": volume_text(saving.cut * 100),
         "amount": money_text(saving.amount),
@@ -211,38 +236,29 @@ def _saving(saving: Saving) -> shapes.Saving:
     }
 
 
-def _whole(bill: WholeBill) -> shapes.WholeBill:
-    return {
-        "services": [
-            {
-                "service": service,
-                "charges": [
-                    {"label": get_line_label(line), "amount": money_text(line.amount)}
-                    for line in lines
-                ],
-                "total": money_text(total),
-            }
-            for service, lines, total in bill.services
-        ],
-        "total": money_text(bill.total),
-    }
+def _serialize_whole_bill(bill: WholeBill) -> shapes.WholeBill:
+    services: list[shapes.ServiceBill] = []
+    for service, lines, total in bill.services:
+        charges: list[shapes.Charge] = []
+        for line in lines:
+            charges.append({"label": get_line_label(line), "amount": money_text(line.amount)})
+        services.append({"service": service, "charges": charges, "total": money_text(total)})
+    return {"services": services, "total": money_text(bill.total)}
 
 
-def _doubt(doubt: Doubt) -> shapes.Doubt:
-    return {
-        "code": doubt.code,
-        "options": [
-            {"value": each.value, "total": _money(each.total), "parameters": each.parameters}
-            for each in doubt.options
-        ],
-    }
+def _serialize_doubt(doubt: Doubt) -> shapes.Doubt:
+    options: list[shapes.DoubtOption] = []
+    for option in doubt.options:
+        total = _serialize_money(option.total)
+        options.append({"value": option.value, "total": total, "parameters": option.parameters})
+    return {"code": doubt.code, "options": options}
 
 
-def _leak(leak: Leak) -> shapes.Leak:
-    if_mended: shapes.Mended | None = None
+def _serialize_leak(leak: Leak) -> shapes.Leak:
+    if_fixed: shapes.Mended | None = None
     if leak.charge.case.projected:
         total = money_text(leak.year.first.bill.total)
-        if_mended = {"total": total, "cost": money_text(leak.cost_if_fixed)}
+        if_fixed = {"total": total, "cost": money_text(leak.cost_if_fixed)}
     return {
         "month": leak.slot,
         "months": list(leak.slots),
@@ -251,34 +267,39 @@ def _leak(leak: Leak) -> shapes.Leak:
         "dropped": leak.dropped,
         "cost": money_text(leak.cost),
         "already_billed": money_text(leak.already_billed),
-        "adjusted_total": _money(leak.adjusted_total),
+        "adjusted_total": _serialize_money(leak.adjusted_total),
         "adjustment_would_help": leak.adjustment_would_help,
-        "if_mended": if_mended,
+        "if_mended": if_fixed,
     }
 
 
-def _review(review: Review) -> shapes.Review:
+def _serialize_review(review: Review) -> shapes.Review:
     return {
-        "average": _volume(review.bill.average),
+        "average": _serialize_volume(review.bill.average),
         "kind": review.bill.kind,
         "total": money_text(review.bill.total),
     }
 
 
-def _plan_step(step: PlanStep) -> shapes.PlanStep:
+def _serialize_plan_step(step: PlanStep) -> shapes.PlanStep:
+    kind = None
+    total = None
+    if step.bill:
+        kind = step.bill.kind
+        total = step.bill.total
     return {
         "effective": step.schedule.first_day.isoformat(),
         "status": step.schedule.status,
         "citation": localized(step.schedule, "citation"),
-        "kind": step.bill.kind if step.bill else None,
-        "total": money_text(step.bill.total) if step.bill else None,
-        "change": _money(step.change),
-        "whole_total": _money(whole_total(step.case, step.bill)),
+        "kind": kind,
+        "total": _serialize_money(total),
+        "change": _serialize_money(step.change),
+        "whole_total": _serialize_money(whole_total(step.case, step.bill)),
         "lacking": list(step.lacking),
     }
 
 
-def _winter_price(answer: Answer) -> shapes.WinterPrice | None:
+def _serialize_winter_price(answer: Answer) -> shapes.WinterPrice | None:
     price = answer.winter_price
     year = answer.with_usual_bills_to_come.year
     if price is None or year is None:
@@ -287,12 +308,12 @@ def _winter_price(answer: Answer) -> shapes.WinterPrice | None:
         "total": money_text(year.first.bill.total),
         "volume": volume_text(price.measure),
         "amount": money_text(price.amount),
-        "on_one_bill": _money(price.on_one_bill),
+        "on_one_bill": _serialize_money(price.on_one_bill),
         "swallowed_by": price.swallowed_by,
     }
 
 
-def _check(check: Check) -> shapes.Check:
+def _serialize_check(check: Check) -> shapes.Check:
     return {
         "verdict": check.verdict,
         "difference": money_text(check.difference),
@@ -303,42 +324,60 @@ def _check(check: Check) -> shapes.Check:
         "compared_with": check.compared_with,
         "lacking": check.lacking,
         "worth_a_review": check.is_worth_a_review,
-        "over_year": _money(check.over_year),
-        "implied_volume": _volume(check.implied_volume),
+        "over_year": _serialize_money(check.over_year),
+        "implied_volume": _serialize_volume(check.implied_volume),
     }
 
 
-def _jump(jump: Jump) -> shapes.Jump:
+def _serialize_jump(jump: Jump | None) -> shapes.Jump | None:
+    if jump is None:
+        return None
+    kind: Literal["bill", "maximum"] = "bill"
+    if jump.is_maximum:
+        kind = "maximum"
     return {
         "last_total": money_text(jump.last_total),
         "change": money_text(jump.change),
         "from_use": money_text(jump.from_use),
         "from_rates": money_text(jump.from_rates),
         "old_rates_known": jump.old_rates_known,
-        "kind": "maximum" if jump.is_maximum else "bill",
+        "kind": kind,
         "total": money_text(jump.total),
     }
 
 
-def _year(year: Year) -> shapes.Year:
-    own = year.takeover
+def _serialize_year(year: Year | None) -> shapes.Year | None:
+    if year is None:
+        return None
+
+    bills: list[shapes.DatedBill] = []
+    for bill in year.bills:
+        total = _serialize_money(bill.total)
+        bills.append({"date": bill.day.isoformat(), "kind": bill.kind, "total": total})
+
+    own_average_from = None
+    or_from = None
+    if year.takeover:
+        own_average_from = year.takeover.winter.first_day
+        if year.takeover.later:
+            or_from = year.takeover.later.first_day
     return {
-        "bills": [
-            {
-                "date": bill.day.isoformat(),
-                "kind": bill.kind,
-                "total": _money(bill.total),
-            }
-            for bill in year.bills
-        ],
+        "bills": bills,
         "known_total": money_text(year.total),
-        "own_average_from": own.winter.first_day.isoformat() if own else None,
-        "or_from": own.later.first_day.isoformat() if own and own.later else None,
+        "own_average_from": _serialize_date(own_average_from),
+        "or_from": _serialize_date(or_from),
     }
 
 
-def _timing(dates: Timing, case: Case) -> shapes.Timing:
-    own = own_average(case) if case.selection.moved_in else None
+def _serialize_timing(dates: Timing | None, case: Case) -> shapes.Timing | None:
+    if dates is None:
+        return None
+    own = None
+    if case.selection.moved_in:
+        own = own_average(case)
+    own_average_from = None
+    if own:
+        own_average_from = own.winter.first_day
     review_from = find_review_date(case.utility, case.selection)
     return {
         "state": dates.state,
@@ -346,7 +385,7 @@ def _timing(dates: Timing, case: Case) -> shapes.Timing:
         "closes": dates.winter.closes.isoformat(),
         "charge_starts": dates.winter.first_day.isoformat(),
         "approximate": dates.approximate,
-        "own_average_from": own.winter.first_day.isoformat() if own else None,
+        "own_average_from": _serialize_date(own_average_from),
         "may_be_sooner": own is not None and own.may_be_sooner,
-        "review_from": review_from.isoformat() if review_from else None,
+        "review_from": _serialize_date(review_from),
     }

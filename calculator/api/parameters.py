@@ -1,4 +1,4 @@
-"""The OpenAPI description of what is sent. All of it is text, read as a resident's typing is."""
+"""The OpenAPI description of the API's inputs. Each is text, and is parsed as a form field is."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from readers.options import CONFIRMATIONS
 _LONGEST_SLUG = 50
 
 
-def _parameter(name: str, meaning: str, **schema: object) -> dict[str, Any]:
+def _describe_query_parameter(name: str, meaning: str, **schema: object) -> dict[str, Any]:
     return {
         "in": "query",
         "name": name,
@@ -20,18 +20,18 @@ def _parameter(name: str, meaning: str, **schema: object) -> dict[str, Any]:
     }
 
 
-def _estimate_parameter(name: str) -> dict[str, Any]:
+def _describe_estimate_parameter(name: str) -> dict[str, Any]:
     parameter = TABLE[name]
     if parameter.options:
-        return _parameter(name, parameter.description, enum=list(parameter.options))
+        return _describe_query_parameter(name, parameter.description, enum=list(parameter.options))
     if name == "customer":
-        return _parameter(name, parameter.description, maxLength=_LONGEST_SLUG)
-    return _parameter(name, parameter.description, maxLength=LONGEST_FIELD)
+        return _describe_query_parameter(name, parameter.description, maxLength=_LONGEST_SLUG)
+    return _describe_query_parameter(name, parameter.description, maxLength=LONGEST_FIELD)
 
 
 ESTIMATE = {
     "parameters": [
-        *(_estimate_parameter(name) for name in TABLE if name != "embed"),
+        *(_describe_estimate_parameter(name) for name in TABLE if name != "embed"),
         {
             "in": "query",
             "name": "choices",
@@ -39,11 +39,15 @@ ESTIMATE = {
             "explode": True,
             "schema": {"type": "object", "additionalProperties": {"type": "string"}},
         },
-        _parameter("include", f"More answers, separated by commas: {', '.join(EXTRAS)}."),
+        _describe_query_parameter(
+            "include", f"More answers, separated by commas: {', '.join(EXTRAS)}."
+        ),
     ]
 }
 
-DESCRIPTION = {"parameters": [_estimate_parameter("date"), _estimate_parameter("lang")]}
+DESCRIPTION = {
+    "parameters": [_describe_estimate_parameter("date"), _describe_estimate_parameter("lang")]
+}
 _HISTORY_FIELDS = {
     "file": {
         "type": "string",

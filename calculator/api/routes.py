@@ -1,3 +1,5 @@
+"""The API's routes. Each view's docstring is published as its OpenAPI description."""
+
 import re
 from collections.abc import Callable, Mapping
 from http import HTTPStatus
@@ -10,9 +12,10 @@ from pydantic_core import to_json
 from calculator.addresses import add_site_path
 from calculator.answer import read_answer
 from calculator.api import parameters, shapes
-from calculator.api.description import description_json
-from calculator.api.estimate import EXTRAS, estimate_json
-from calculator.history.upload import read_upload
+from calculator.api.description import serialize_description
+from calculator.api.estimate import EXTRAS, serialize_answer
+from calculator.history.finding import Finding
+from calculator.history.upload import Upload, read_upload
 from calculator.query import get_calculator_parameters, get_query_value
 from rates.catalog import listed_utilities, published_utility, today_at
 from rates.inputs.reader import Reader
@@ -21,29 +24,34 @@ from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 from rates.translation import localized
 
-# No interactive docs page: it would load scripts from another host.
+# The interactive docs page is off, because it would load scripts from another host.
 api = NinjaAPI(title="Sewerbill", version="1", description=shapes.__doc__ or "", docs_url=None)
 
 View = Callable[..., HttpResponse]
 
-_ANYWHERE = {400: shapes.Detail, 503: shapes.Detail}
-_REFUSALS = _ANYWHERE | {404: shapes.Detail, 422: shapes.Refusal}
+_ERRORS_OF_ANY_ROUTE = {400: shapes.Detail, 503: shapes.Detail}
+_ERRORS_OF_UTILITY_ROUTE = _ERRORS_OF_ANY_ROUTE | {404: shapes.Detail, 422: shapes.Refusal}
 
 
-def _readable(route: str, **described: Any) -> Callable[[View], View]:
-    """GET, and HEAD, which the description need not repeat."""
-    head = api.api_operation(["HEAD"], route, include_in_schema=False)
-    return lambda view: head(api.get(route, **described)(view))
+def _route_get_and_head(route: str, **openapi: Any) -> Callable[[View], View]:
+    """Return a decorator that routes GET and HEAD to a view. OpenAPI describes only the GET."""
+    route_get = api.get(route, **openapi)
+    route_head = api.api_operation(["HEAD"], route, include_in_schema=False)
+    return lambda view: route_head(route_get(view))
 
 
-@_readable(
-    "/utilities/", response={200: shapes.Utilities} | _ANYWHERE, operation_id="list_utilities"
+@_route_get_and_head(
+    "/utilities/",
+    response={200: shapes.Utilities} | _ERRORS_OF_ANY_ROUTE,
+    operation_id="list_utilities",
+    summary="Utilities",
 )
-def utilities(request: HttpRequest) -> HttpResponse:
+def list_utilities(request: HttpRequest) -> HttpResponse:
     """The listed utilities that have published rates."""
     rows = listed_utilities().only("slug", "name", "name_es", "state", "unit", "billing")
-    body: shapes.Utilities = {
-        "utilities": [
+    body: shapes.Utilities = {"utilities": []}
+    for row in rows:
+        body["utilities"].append(
             {
                 "slug": row.slug,
                 "name": localized(row, "name"),
@@ -51,37 +59,37 @@ def utilities(request: HttpRequest) -> HttpResponse:
                 "unit": row.unit,
                 "billing": row.billing,
             }
-            for row in rows
-        ]
-    }
-    return _json(body)
+        )
+    return _make_json_response(body)
 
 
-@_readable(
+@_route_get_and_head(
     "/utilities/{slug}/",
-    response={200: shapes.Description} | _REFUSALS,
+    response={200: shapes.Description} | _ERRORS_OF_UTILITY_ROUTE,
     operation_id="describe_utility",
+    summary="Description",
     openapi_extra=parameters.DESCRIPTION,
 )
-def description(request: HttpRequest, slug: str) -> HttpResponse:
+def describe_utility(request: HttpRequest, slug: str) -> HttpResponse:
     """Its classes and choices on a date, and the fields that each class needs."""
-    utility = _utility(slug)
+    utility = _get_utility_or_404(slug)
     reader = Reader(utility, {"date": get_query_value(request, "date")})
     selection = read_selection(reader, today_at(utility))
     if reader.errors:
-        return _json({"errors": reader.errors}, 422)
-    return _json(description_json(utility, selection))
+        return _make_json_response({"errors": reader.errors}, 422)
+    return _make_json_response(serialize_description(utility, selection))
 
 
-@_readable(
+@_route_get_and_head(
     "/utilities/{slug}/estimate/",
-    response={200: shapes.Estimate} | _REFUSALS,
+    response={200: shapes.Estimate} | _ERRORS_OF_UTILITY_ROUTE,
     operation_id="estimate",
+    summary="Estimate",
     openapi_extra=parameters.ESTIMATE,
 )
-def estimate(request: HttpRequest, slug: str) -> HttpResponse:
+def estimate_bill(request: HttpRequest, slug: str) -> HttpResponse:
     """The worked bill. A parameter that the case does not need is ignored."""
-    utility = _utility(slug)
+    utility = _get_utility_or_404(slug)
     today = today_at(utility)
     reader = Reader(utility, get_calculator_parameters(request))
     answer, errors = read_answer(reader, read_selection(reader, today), today)
@@ -89,41 +97,51 @@ def estimate(request: HttpRequest, slug: str) -> HttpResponse:
     if not set(extras) <= set(EXTRAS):
         errors["include"] = [_("Choose one of: %(options)s.") % {"options": ", ".join(EXTRAS)}]
     if answer is None or errors:
-        return _json({"errors": errors}, 422)
-    return _json(estimate_json(answer, extras))
+        return _make_json_response({"errors": errors}, 422)
+    return _make_json_response(serialize_answer(answer, extras))
 
 
 @api.post(
     "/utilities/{slug}/history/",
     response={200: shapes.History, 408: shapes.Detail, 411: shapes.Detail}
     | {413: shapes.Refusal, 429: shapes.Refusal}
-    | _REFUSALS,
+    | _ERRORS_OF_UTILITY_ROUTE,
     operation_id="read_history",
+    summary="History",
     openapi_extra=parameters.HISTORY,
 )
-def history(request: HttpRequest, slug: str) -> HttpResponse:
+def read_history_upload(request: HttpRequest, slug: str) -> HttpResponse:
     """The estimate's parameters, picked from a usage history. Nothing sent is kept."""
-    utility = _utility(slug)
+    utility = _get_utility_or_404(slug)
     upload = read_upload(request, utility, today_at(utility))
     finding = upload.finding
     if finding.errors:
-        refusal: shapes.Refusal = {"errors": finding.errors}
-        if question := finding.question:
-            choices: list[shapes.Option] = [
-                {"value": v, "label": label} for v, label in question.choices
-            ]
-            refusal["question"] = {"option": question.option, "choices": choices}
-        if finding.is_one_bill:
-            refusal["check_page"] = add_site_path(f"/{utility.slug}/check/")
-        if upload.limit_status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
-            # Every other 413 has `detail`, so a client may look for it here too.
-            (messages,) = finding.errors.values()
-            refusal["detail"] = messages[0]
-        return upload.with_status(_json(refusal, 422))
+        refusal = _serialize_refused_upload(upload, utility)
+        return upload.with_status(_make_json_response(refusal, 422))
+    return _make_json_response(_serialize_history(finding))
 
+
+def _serialize_refused_upload(upload: Upload, utility: Utility) -> shapes.Refusal:
+    finding = upload.finding
+    refusal: shapes.Refusal = {"errors": finding.errors}
+    if finding.question:
+        choices: list[shapes.Option] = []
+        for value, label in finding.question.choices:
+            choices.append({"value": value, "label": label})
+        refusal["question"] = {"option": finding.question.option, "choices": choices}
+    if finding.is_one_bill:
+        refusal["check_page"] = add_site_path(f"/{utility.slug}/check/")
+    if upload.limit_status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
+        # Every other 413 response has `detail`, so a client may look for it here too.
+        (messages,) = finding.errors.values()
+        refusal["detail"] = messages[0]
+    return refusal
+
+
+def _serialize_history(finding: Finding) -> shapes.History:
     assert finding.row_counts is not None
     used, left_out, unreadable = finding.row_counts
-    body: shapes.History = {
+    return {
         "inputs": finding.inputs,
         "in_force": finding.in_force,
         "rows": [
@@ -137,16 +155,16 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
             for each in finding.unused_rows
         ],
     }
-    return _json(body)
 
 
-def _utility(slug: str) -> Utility:
-    if utility := published_utility(slug):
-        return utility
-    raise Http404
+def _get_utility_or_404(slug: str) -> Utility:
+    utility = published_utility(slug)
+    if utility is None:
+        raise Http404
+    return utility
 
 
-def _json(body: Mapping[str, object], status: int = 200) -> HttpResponse:
-    """Ready-made, because Ninja would validate a plain dict all over again."""
+def _make_json_response(body: Mapping[str, object], status: int = 200) -> HttpResponse:
+    """Return the body as JSON. Ninja would validate a plain dict again, which takes time."""
     headers = {"Cache-Control": "private, no-cache, no-store"}
     return HttpResponse(to_json(body), "application/json", status, headers=headers)

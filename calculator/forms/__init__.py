@@ -1,1 +1,1 @@
-"""The form that every question shares, built from what its case needs."""
+"""The form that every question shares. It has only the fields that the resident's case needs."""

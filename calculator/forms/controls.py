@@ -19,6 +19,7 @@ _SUFFIXES: dict[Unit, str] = {
     "cf": gettext_noop("cu. ft."),
     "ccf": gettext_noop("CCF"),
 }
+_MOST_RADIO_BUTTONS = 6
 
 
 class Field(NamedTuple):
@@ -28,19 +29,24 @@ class Field(NamedTuple):
     error: str
     hint: str
     kind: Kind
-    # Stands inside the box, after what is typed.
+    # The suffix stands inside the box, after the typed text.
     suffix: str = ""
-    # Shown in place of the label, where the row gives the rest.
+    # The short label is shown in place of the label, which then serves only screen readers.
     short_label: str = ""
 
     @property
-    def keypad(self) -> str | None:
+    def input_mode(self) -> str | None:
         return {"volume": "decimal", "money": "decimal", "count": "numeric"}.get(self.kind)
 
     @property
     def described_by(self) -> str:
-        parts = {"error": self.error, "hint": self.hint}
-        return " ".join(f"{self.name}-{part}" for part, text in parts.items() if text)
+        """The value of the field's `aria-describedby` attribute."""
+        ids = []
+        if self.error:
+            ids.append(f"{self.name}-error")
+        if self.hint:
+            ids.append(f"{self.name}-hint")
+        return " ".join(ids)
 
 
 class Radio(NamedTuple):
@@ -55,12 +61,12 @@ class Radios(NamedTuple):
 
     @property
     def is_long(self) -> bool:
-        """So many are shown as a list to pick from."""
-        return len(self.options) > 6
+        """True if there are so many options that the page shows a drop-down list instead."""
+        return len(self.options) > _MOST_RADIO_BUTTONS
 
 
-class Controls:
-    """Makes them, and remembers the label of each that it has made."""
+class ControlMaker:
+    """Makes a form's fields and radio groups, and records the label of each."""
 
     def __init__(self, parameters: Parameters, errors: Errors, unit: Unit) -> None:
         self.parameters = parameters
@@ -68,21 +74,24 @@ class Controls:
         self.unit = unit
         self.labels: dict[str, str] = {}
 
-    def field(self, name: str, label: str, hint: str = "") -> Field:
-        self.labels[name] = label = capitalized(label)
-        error = self.errors[name][0] if name in self.errors else ""
+    def make_field(self, name: str, label: str, hint: str = "") -> Field:
+        label = capitalized(label)
+        self.labels[name] = label
+        error = ""
+        if name in self.errors:
+            error = self.errors[name][0]
         return Field(name, label, self.parameters.get(name, ""), error, hint, get_kind(name))
 
-    def volume(self, name: str, label: str, hint: str = "") -> Field:
-        """The box shows the unit, and the label names it for those who hear it."""
+    def make_volume_field(self, name: str, label: str, hint: str = "") -> Field:
+        """Return a volume field, with its unit in the box and in the label for screen readers."""
         parts = {"label": label, "unit": measure_name(self.unit)}
-        field = self.field(name, _("%(label)s, in %(unit)s") % parts, hint)
+        field = self.make_field(name, _("%(label)s, in %(unit)s") % parts, hint)
         suffix = _(_SUFFIXES[self.unit])
         if not field.error and names_its_unit(field.value):
             suffix = ""
         return field._replace(suffix=suffix, short_label=capitalized(label))
 
-    def radios(
+    def make_radios(
         self,
         name: str,
         legend: str,
@@ -91,7 +100,7 @@ class Controls:
         hint: str = "",
     ) -> Radios:
         radios = [Radio(value, label, value in chosen) for value, label in options]
-        return Radios(self.field(name, legend, hint), radios)
+        return Radios(self.make_field(name, legend, hint), radios)
 
     def is_typed(self, *names: str) -> bool:
         return any(self.parameters.get(name) for name in names)

@@ -1,10 +1,10 @@
-"""The form for one case: only what its question and its rules need, holding whatever was typed."""
+"""The `Form` for one case. It has only the fields that the case needs, and holds what was typed."""
 
 from datetime import date
 
-from calculator.forms.about import About, Asks
-from calculator.forms.controls import Controls, Field, Radios
-from calculator.forms.this_bill import account_fields, use_fields, whole_bill_fields
+from calculator.forms.about import AssumptionsForm, Changeable
+from calculator.forms.controls import ControlMaker, Field, Radios
+from calculator.forms.this_bill import make_account_fields, make_use_fields, make_whole_bill_fields
 from calculator.forms.winter import WinterForm
 from rates.calendar import averaged_winter_on
 from rates.inputs.names import PRESENTATION, Parameters
@@ -15,7 +15,7 @@ from rates.translation import gettext as _
 
 
 class Form:
-    """A page adds the parts that it needs, in the order in which they stand."""
+    """A question's form. A page calls the `ask_` methods in the order that the fields appear."""
 
     def __init__(
         self,
@@ -24,55 +24,61 @@ class Form:
         parameters: Parameters,
         errors: Errors,
         today: date,
-        asks: Asks,
+        changeable: Changeable,
         is_projection: bool = False,
     ) -> None:
         self.today = today
         # In a projection, a winter bill that cannot exist yet is not asked for.
         self.is_projection = is_projection
-        # False for someone who has only just arrived, and so has made no mistake by a blank.
+        # A blank field is not an error for someone who has only just arrived.
         self.refuses_blanks = True
         self.selection = selection
-        self.controls = Controls(parameters, errors, selection.unit)
-        self.about = About(self.controls, utility, selection, today, asks)
-        self.its_winter = averaged_winter_on(utility, selection.customer, selection.date)
-        # The question's own fields, which come before the bills, and those that come after.
+        self.controls = ControlMaker(parameters, errors, selection.unit)
+        self.about = AssumptionsForm(self.controls, utility, selection, today, changeable)
+        self.averaged_winter = averaged_winter_on(utility, selection.customer, selection.date)
+        # The page shows these parts in this order.
         self.first: list[Field] = []
         self.winter: WinterForm | None = None
         self.checkboxes: Radios | None = None
         self.radios: list[Radios] = []
         self.last: list[Field] = []
         self.takes_usual_use = False
-        # Rare fields, behind a disclosure.
+        # These fields are rarely needed, so the page puts them in a collapsed section.
         self.more: list[Field] = []
 
     def ask_for_winter(self) -> None:
-        until = self.today if self.is_projection else None
-        if self.its_winter and self.selection.needs.winter != "no":
-            self.winter = WinterForm(self.controls, self.selection, self.its_winter, until)
+        until = None
+        if self.is_projection:
+            until = self.today
+        if self.averaged_winter and self.selection.needs.winter != "no":
+            self.winter = WinterForm(self.controls, self.selection, self.averaged_winter, until)
             self.takes_usual_use = self.is_projection and self.selection.entry != "average"
 
     def ask_for_use(self) -> None:
         is_alone = not (self.first or self.winter)
-        self.last += use_fields(self.controls, self.selection, is_alone=is_alone)
+        self.last += make_use_fields(self.controls, self.selection, is_alone=is_alone)
 
     def ask_about_account(self) -> None:
-        self.last += account_fields(self.controls, self.selection)
+        self.last += make_account_fields(self.controls, self.selection)
 
     def ask_about_this_bill(self) -> None:
-        """Ask for all that one bill needs beyond the winter, its other charges included."""
+        """Add every field that a bill needs other than the winter's, even for non-sewer charges."""
         self.ask_for_use()
         self.ask_about_account()
-        self.last += whole_bill_fields(self.controls, self.selection)
+        self.last += make_whole_bill_fields(self.controls, self.selection)
 
     def make_usual_field(self) -> Field:
         hint = _("On an ordinary winter bill. It replaces our estimate.")
-        return self.controls.volume("usual", _("Your usual use (optional)"), hint)
+        return self.controls.make_volume_field("usual", _("Your usual use (optional)"), hint)
 
-    def fields(self) -> list[Field]:
-        """Those for the bill's figures."""
-        rows = [*self.winter.rows, self.winter.earlier] if self.winter else []
-        return [*(field for row in rows for field in row), *self.last]
+    def list_bill_fields(self) -> list[Field]:
+        """Return the winter's fields and the fields that follow them."""
+        fields = []
+        if self.winter:
+            for row in self.winter.rows:
+                fields += row
+            fields += self.winter.earlier
+        return fields + self.last
 
     @property
     def asks_for_water(self) -> bool:
@@ -83,26 +89,31 @@ class Form:
         return any(field.value or field.error for field in self.more)
 
     @property
-    def kept(self) -> list[tuple[str, str]]:
-        """What was typed for another case or page, to be there still if the resident goes back."""
+    def hidden_fields(self) -> list[tuple[str, str]]:
+        """The typed values that have no field on this page, kept in case the resident goes back."""
         shown = {*self.controls.labels, *self.controls.errors, *PRESENTATION, "customer"}
         typed = self.controls.parameters.items()
         return [(name, value) for name, value in typed if value and name not in shown]
 
     @property
     def problems(self) -> list[tuple[str, str]]:
-        """Each field's name and its message, in the order of the page."""
-        controls, found = self.controls, []
-        messages = [each[0] for each in controls.errors.values()]
+        """The name and message of each field that has an error, in the order of the page."""
+        controls = self.controls
+        all_messages = [messages[0] for messages in controls.errors.values()]
+        problems = []
         for name in dict.fromkeys([*controls.labels, *controls.errors]):
             is_typed = controls.is_typed(name)
             if name not in controls.errors or not (is_typed or name in controls.labels):
                 continue
             message = controls.errors[name][0]
-            # A message about a blank field names it, unless it is the same for several.
-            if is_typed or messages.count(message) > 1:
-                label = controls.labels.get(name, name)
-                separator = " " if label.endswith("?") else ": "
-                message = f"{label}{separator}{message}"
-            found.append((name, message))
-        return found
+            # A blank field's message names the field already, unless several fields share it.
+            if is_typed or all_messages.count(message) > 1:
+                message = _prefix_label(controls.labels.get(name, name), message)
+            problems.append((name, message))
+        return problems
+
+
+def _prefix_label(label: str, message: str) -> str:
+    if label.endswith("?"):
+        return f"{label} {message}"
+    return f"{label}: {message}"

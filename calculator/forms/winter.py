@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from calculator.forms.controls import Controls, Field, Radios
+from calculator.forms.controls import ControlMaker, Field, Radios
 from calculator.wording.averaging import describe_bills_that_count
 from rates.calendar import Slot, Winter
 from rates.engine import Average
@@ -15,24 +15,37 @@ from rates.wording import figures
 
 
 class WinterForm:
-    """With `until`, a bill that cannot exist by that day is not asked for."""
+    """The fields for the winter's bills, its meter readings or its average.
+
+    If `until` is given, the form leaves out the bills that cannot have been issued by that day.
+    """
 
     def __init__(
-        self, controls: Controls, selection: Selection, winter: Winter, until: date | None = None
+        self,
+        controls: ControlMaker,
+        selection: Selection,
+        winter: Winter,
+        until: date | None = None,
     ) -> None:
         assert selection.customer.average is not None
         self.controls = controls
         self.selection = selection
         self.rule: Average = selection.customer.average
         self.winter = winter
-        # A page's own sentence, to go with the hint.
+        # A page may set `note` to add its own sentence to the hint.
         self.note = ""
-        self.slots = [slot for slot in winter.bills if self._is_asked(slot, until)]
-        self.calendar_days = self._calendar_days()
-        self.rows = self._rows()
-        self.earlier = self._earlier() if selection.entry != "average" else []
+        self.slots = [slot for slot in winter.bills if self._should_ask_for_bill(slot, until)]
 
-    def _is_asked(self, slot: Slot, until: date | None) -> bool:
+        self.calendar_days: Radios | None = None
+        if self.rule.needs_days and selection.entry == "bills":
+            self._merge_errors_for_blank_days()
+            self.calendar_days = self._make_calendar_days_checkbox()
+        self.rows = self._make_rows()
+        self.earlier: list[Field] = []
+        if selection.entry != "average":
+            self.earlier = self._make_earlier_winter_fields()
+
+    def _should_ask_for_bill(self, slot: Slot, until: date | None) -> bool:
         is_typed = self.controls.is_typed(f"use_{slot.key}", f"read_{slot.key}")
         return until is None or slot.month <= until or is_typed
 
@@ -52,8 +65,10 @@ class WinterForm:
 
     @property
     def hint(self) -> str:
-        """Months need no sentence: the labels name them."""
-        rule, entry, sentences = self.rule, self.selection.entry, []
+        """The instructions above the fields. They omit the months, which the labels name."""
+        rule = self.rule
+        entry = self.selection.entry
+        sentences = []
         if self.selection.needs.winter == "optional":
             sentences.append(_("These are optional. Only your whole bill goes by them, not sewer."))
         if entry != "average" and rule.window:
@@ -65,20 +80,19 @@ class WinterForm:
         return " ".join([*sentences, self.note]).strip()
 
     @property
-    def to_come(self) -> str:
+    def bills_to_come_sentence(self) -> str:
         names = [slot_name(slot.key) for slot in self.winter.bills if slot not in self.slots]
         if not names or self.selection.entry == "average":
             return ""
-        return ngettext(
+        sentence = ngettext(
             "Your %(months)s bill is still to come.",
             "Your %(months)s bills are still to come.",
             len(names),
-        ) % {"months": figures.listed(names)}
+        )
+        return sentence % {"months": figures.listed(names)}
 
-    def _calendar_days(self) -> Radios | None:
-        """One message stands for all the days that were left blank."""
-        if not self.rule.needs_days or self.selection.entry != "bills":
-            return None
+    def _merge_errors_for_blank_days(self) -> None:
+        """Replace the errors of all the blank days fields with one error on the first field."""
         controls = self.controls
         names = [f"days_{slot.key}" for slot in self.winter.bills]
         blank = [name for name in names if name in controls.errors and not controls.is_typed(name)]
@@ -87,53 +101,62 @@ class WinterForm:
         if blank:
             message = _("Enter the days on each bill, or check the box to use the calendar’s.")
             controls.errors[blank[0]] = [message]
-        label = _("Use the calendar’s days where I leave them blank")
-        chosen = controls.parameters.get("calendar_days", "")
-        return controls.radios("calendar_days", label, [("1", label)], chosen)
 
-    def _rows(self) -> list[list[Field]]:
+    def _make_calendar_days_checkbox(self) -> Radios:
+        label = _("Use the calendar’s days where I leave them blank")
+        chosen = self.controls.parameters.get("calendar_days", "")
+        return self.controls.make_radios("calendar_days", label, [("1", label)], chosen)
+
+    def _make_rows(self) -> list[list[Field]]:
         if self.selection.entry == "average":
-            return [[self._average()]]
+            return [[self._make_average_field()]]
         if self.selection.entry == "bills":
-            return [self._bill(slot) for slot in self.slots]
-        rows = [self._reading("start", _("Starting reading"), _("Starting date"))]
+            return [self._make_bill_row(slot) for slot in self.slots]
+        rows = [self._make_reading_row("start", _("Starting reading"), _("Starting date"))]
         for slot in self.slots:
             month = {"month": figures.bill_name(slot)}
-            labels = _("%(month)s reading") % month, _("%(month)s reading date") % month
-            rows.append(self._reading(slot.key, *labels))
+            label = _("%(month)s reading") % month
+            date_label = _("%(month)s reading date") % month
+            rows.append(self._make_reading_row(slot.key, label, date_label))
         return rows
 
-    def _average(self) -> Field:
+    def _make_average_field(self) -> Field:
         label = _("Your %(average)s") % {"average": figures.average_name(self.selection.customer)}
         if self.rule.standard_days == 1:
             label = _("Your average daily use")
         hint = _("As your utility gave it to you, for bills from %(month)s.")
         starts = {"month": month_and_year(self.winter.first_day)}
-        return self.controls.volume("average", label, hint % starts)
+        return self.controls.make_volume_field("average", label, hint % starts)
 
-    def _bill(self, slot: Slot) -> list[Field]:
+    def _make_bill_row(self, slot: Slot) -> list[Field]:
         name = figures.bill_name(slot)
-        use = self.controls.volume(f"use_{slot.key}", _("%(month)s use") % {"month": name})
+        use = self.controls.make_volume_field(
+            f"use_{slot.key}", _("%(month)s use") % {"month": name}
+        )
         row = [use._replace(short_label=figures.capitalized(name))]
         if self.rule.needs_days:
             label = _("%(month)s days") % {"month": name}
-            days = self.controls.field(f"days_{slot.key}", label)
+            days = self.controls.make_field(f"days_{slot.key}", label)
             row.append(days._replace(suffix=_("days")))
         return row
 
-    def _reading(self, point: str, label: str, date_label: str) -> list[Field]:
-        row = [self.controls.volume(f"read_{point}", label)]
+    def _make_reading_row(self, point: str, label: str, date_label: str) -> list[Field]:
+        row = [self.controls.make_volume_field(f"read_{point}", label)]
         if self.rule.needs_days:
-            dated = self.controls.field(f"date_{point}", date_label)
+            dated = self.controls.make_field(f"date_{point}", date_label)
             row.append(dated._replace(suffix=_("date")))
         return row
 
-    def _earlier(self) -> list[Field]:
+    def _make_earlier_winter_fields(self) -> list[Field]:
+        count = (self.rule.winters or 1) - 1
         fields = []
-        hint = _("That winter’s own average, before it was combined with other winters.")
-        for ago, name in enumerate(EARLIER[: (self.rule.winters or 1) - 1], start=1):
+        for winters_ago, name in enumerate(EARLIER[:count], start=1):
             label = ngettext(
-                "The winter before (optional)", "%(count)s winters before (optional)", ago
-            ) % {"count": figures.count_word(ago)}
-            fields.append(self.controls.volume(name, label, hint if ago == 1 else ""))
+                "The winter before (optional)", "%(count)s winters before (optional)", winters_ago
+            )
+            label %= {"count": figures.count_word(winters_ago)}
+            hint = ""
+            if winters_ago == 1:
+                hint = _("That winter’s own average, before it was combined with other winters.")
+            fields.append(self.controls.make_volume_field(name, label, hint))
         return fields

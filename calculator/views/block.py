@@ -11,8 +11,8 @@ from calculator.cases.timing import timing
 from calculator.notes import warn_of_old_rates
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
-from calculator.views.notice import describe_winter, make_up_example
-from calculator.views.rates import describe_rates
+from calculator.views.notice import calculate_typical_example, describe_winter_dates
+from calculator.views.rates import describe_rates, name_classes_unless_all
 from calculator.wording.steps import StepText
 from rates.catalog import today_at
 from rates.examples import run_examples
@@ -21,7 +21,7 @@ from rates.inputs.selection import Selection, read_selection
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.translation import localized
 
-# The tables are shared with pages that have a stylesheet. Here, only markup can make them readable.
+# The block has no stylesheet, so these attributes are added to the tables that other pages share.
 _TABLE_MARKUP = {
     "<table": '<table border="1" cellpadding="6" cellspacing="0"',
     "</table>": "</table>\n<br>",
@@ -31,7 +31,7 @@ _TABLE_MARKUP = {
 }
 
 
-def block(page: UtilityPage) -> HttpResponse:
+def show_block(page: UtilityPage) -> HttpResponse:
     reader = Reader(page.utility, {"date": get_query_value(page.request, "date")})
     selection = read_selection(reader, page.today)
     if reader.text("date") and "date" in reader.errors:
@@ -41,12 +41,17 @@ def block(page: UtilityPage) -> HttpResponse:
 
 def write_block(page: UtilityPage, selection: Selection) -> str:
     """Return the block's HTML, for the selection's schedule."""
-    utility, schedule = page.utility, selection.schedule
+    utility = page.utility
+    schedule = selection.schedule
     # A preview pretends that it is the draft's first day, but the block says when it was made.
     today = today_at(utility)
     # A utility's first rates may not have started yet.
     day = max(selection.date, schedule.first_day)
     stored_examples, example = _choose_example(utility, schedule, day)
+    example_steps = []
+    if example:
+        example_steps = _list_example_steps(example)
+
     context = describe_rates(utility, schedule, schedule.classes, stored_examples) | {
         "page": page,
         "today": today,
@@ -54,7 +59,7 @@ def write_block(page: UtilityPage, selection: Selection) -> str:
         "winters": _describe_winters(utility, schedule, day),
         "stored_examples": stored_examples,
         "example": example,
-        "example_steps": _list_steps(example) if example else [],
+        "example_steps": example_steps,
     }
     html = templating.render("block", context)
     for tag, replacement in _TABLE_MARKUP.items():
@@ -67,22 +72,22 @@ def write_block(page: UtilityPage, selection: Selection) -> str:
 def _choose_example(
     utility: Utility, schedule: Schedule, day: date
 ) -> tuple[list[Example], Answer | None]:
-    """Return the first stored example that has a total, in a list of one, and its worked bill.
+    """Return the first stored example that has a total, in a list of one, and its answer.
 
-    If there is none, the list is empty and the bill is a made-up one.
+    If no example has a total, return an empty list and the answer for a typical home.
     """
     for example, case, bill, _failure in run_examples(utility, schedule):
         if case and bill and example.total is not None:
             return [example], Answer(case, bill)
     selection = read_selection(Reader(utility, {"date": day.isoformat()}), day)
-    return [], make_up_example(utility, selection, day)
+    return [], calculate_typical_example(utility, selection, day)
 
 
-def _list_steps(example: Answer) -> list[StepText]:
+def _list_example_steps(example: Answer) -> list[StepText]:
     steps = list(example.steps)
     averaging = example.bill.average_steps
     if averaging and averaging[0].kind == "known_average":
-        # Its arithmetic says that the reader typed the average, and here nobody did.
+        # This step would say "As you entered it", but nobody typed an example's average.
         steps[0] = steps[0]._replace(arithmetic="")
     return steps
 
@@ -93,11 +98,10 @@ def _describe_winters(utility: Utility, schedule: Schedule, day: date) -> list[t
     for customer in schedule.classes:
         coming = timing(utility, customer, day)
         if coming and customer.sewer_average:
-            sentence = " ".join(describe_winter(coming.winter, customer.sewer_average))
+            sentence = " ".join(describe_winter_dates(coming.winter, customer.sewer_average))
             classes_by_sentence.setdefault(sentence, []).append(localized(customer, "name"))
 
     winters = []
     for sentence, names in classes_by_sentence.items():
-        is_for_everyone = len(names) == len(schedule.classes)
-        winters.append(("" if is_for_everyone else "; ".join(names), sentence))
+        winters.append((name_classes_unless_all(names, len(schedule.classes)), sentence))
     return winters

@@ -1,4 +1,4 @@
-"""Pages for when things go wrong. None of them needs the database."""
+"""The error pages, such as 404, 500 and 503. Each can be shown without the database."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,10 +14,13 @@ from rates.catalog import published_utility
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
 
+_RETRY_SECONDS = "30"
+_RETRY_SECONDS_WHEN_BUSY = "10"
+
 
 @dataclass
 class ErrorPage(Page):
-    # In the embed, the utility whose address was asked for, if that can be known.
+    # In an embedded page, this is the utility that the address names, if it can be looked up.
     utility: Utility | None = None
 
     def get_framing_sites(self) -> Sequence[str]:
@@ -25,8 +28,8 @@ class ErrorPage(Page):
             return ()
         if self.utility:
             return self.utility.embed_origins
-        # The list of sites cannot be known. This page only says what went wrong, so any site may
-        # show it. Otherwise residents would see the browser's "refused to connect".
+        # Without the utility, the allowed sites are unknown. This page only says what went wrong,
+        # so any site may show it. Otherwise residents would see the browser's "refused to connect".
         return ("*",)
 
     def get_calculator_url(self) -> str:
@@ -37,14 +40,14 @@ class ErrorPage(Page):
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("It may be too large, or sent to a name that this site does not answer to.")
-    return _error(request, 400, _("That request could not be read"), advice)
+    return _make_error_response(request, 400, _("That request could not be read"), advice)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("Check the address, or find your utility from the home page.")
     if get_query_value(request, "embed") == "1":
         advice = _("The address may be wrong or out of date.")
-    return _error(request, 404, _("Page not found"), advice)
+    return _make_error_response(request, 404, _("Page not found"), advice)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
@@ -52,13 +55,14 @@ def server_error(request: HttpRequest) -> HttpResponse:
         "The fault is ours, not yours. "
         "Your numbers are in this page’s address, so try it again later."
     )
-    return _error(request, 500, _("Something went wrong"), advice)
+    return _make_error_response(request, 500, _("Something went wrong"), advice)
 
 
 def refused(request: HttpRequest, why: str) -> HttpResponse:
+    """Return the error page for a request that the server turns away for the reason `why`."""
     unavailable = _("The calculator is unavailable for now")
     unread = _("That request could not be read")
-    status, heading, advice = {
+    refusals = {
         "away": (
             503,
             unavailable,
@@ -86,14 +90,20 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
         ),
         "too large": (413, unread, _("It is too large. Send a smaller file.")),
         "no length": (411, unread, _("Send it with a Content-Length header.")),
-    }[why]
-    response = _error(request, status, heading, advice, is_database_away=why == "away")
-    if status == 503:
-        response["Retry-After"] = "10" if why == "busy" else "30"
+    }
+    status, heading, advice = refusals[why]
+
+    response = _make_error_response(
+        request, status, heading, advice, is_database_away=why == "away"
+    )
+    if why == "busy":
+        response["Retry-After"] = _RETRY_SECONDS_WHEN_BUSY
+    elif status == 503:
+        response["Retry-After"] = _RETRY_SECONDS
     return response
 
 
-def _error(
+def _make_error_response(
     request: HttpRequest, status: int, heading: str, advice: str, is_database_away: bool = False
 ) -> HttpResponse:
     if is_for_the_api(request.path):

@@ -1,11 +1,12 @@
-"""Paste or upload a usage history, and get the form filled from it."""
+"""The page where a resident pastes or uploads a usage history to have the form filled in."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 
 from calculator.answer import Answer, read_answer
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.history.finding import Finding
 from calculator.history.upload import Upload, digest, packed, read_upload
@@ -22,35 +23,33 @@ from rates.translation import localized
 from rates.wording import figures
 from readers.options import ABOUT_THE_TABLE, OPTIONS
 
-# What was typed on the calculator that a history does not replace.
+# A history does not replace the typed parameters that start with these prefixes.
 _ABOUT_THE_ACCOUNT = ("choice_", "units", "occupants", "usual", "billed", "last_billed")
 
 
 class ShownCharge(NamedTuple):
-    """One of two winters in a history, and what it comes to."""
+    """The sewer charge that one of two winters in a history sets."""
 
     label: str
     url: str
     answer: Answer | None
 
 
-def history(page: UtilityPage) -> HttpResponse:
+def show_history(page: UtilityPage) -> HttpResponse:
     request = page.request
-    # `form` is the calculator's own query, to go back to.
+    # `form` holds the calculator's query string, for the link back to the calculator.
     page.parameters = {
         name: get_query_value(request, name) for name in ("customer", "date", "form")
     }
-    upload = Upload(Finding(), dict(page.parameters))
-    if "reshape" in request.POST and not request.POST.get("about"):
-        upload.fields.update({name: request.POST.get(name, "") for name in (*OPTIONS, "text")})
-    elif request.method == "POST":
-        upload = read_upload(request, page.utility, page.today, is_page=True)
-
+    upload = _get_upload(page)
     finding = upload.finding
     selection = read_selection(Reader(page.utility, upload.fields), page.today)
     typed = parse_carried_query(page.parameters["form"])
-    question = finding.confirmation or finding.question
-    # Until the question is answered, the table's other faults would only be in the way.
+    question = finding.confirmation
+    if question is None:
+        question = finding.question
+
+    # The table's other errors are hidden until the question is answered, to keep the page simple.
     errors = {}
     asking = ""
     if question:
@@ -58,8 +57,9 @@ def history(page: UtilityPage) -> HttpResponse:
     else:
         errors = {name: messages[0] for name, messages in finding.errors.items()}
 
-    options = [option for option in _options(selection, upload, errors) if option["name"] != asking]
-    # A unit that was chosen for an earlier table would otherwise apply to this one unseen.
+    options = _make_option_fields(selection, upload, errors)
+    options = [option for option in options if option["name"] != asking]
+    # The options are opened, or a unit chosen for an earlier table would apply to this one unseen.
     has_options_to_check = bool(question and upload.fields.get("unit"))
     has_options_to_check |= any(option["error"] for option in options)
     context: dict[str, Any] = {
@@ -83,29 +83,42 @@ def history(page: UtilityPage) -> HttpResponse:
         context["counted"] = describe_bills_that_count(selection.customer.sewer_average)
 
     if question:
-        context |= _describe_last_answer(request, upload, asking)
+        context |= _recall_previous_answer(request, upload, asking)
     elif finding.row_counts:
         context |= _fill_form(page, finding, typed)
     return upload.with_status(page.render("history", context))
 
 
-def _describe_last_answer(request: HttpRequest, upload: Upload, asking: str) -> dict[str, Any]:
-    """Return what was chosen, or that nothing was, where the same question comes up again."""
+def _get_upload(page: UtilityPage) -> Upload:
+    """Return the table that was posted, or an empty upload if there is no table to read."""
+    request = page.request
+    upload = Upload(Finding(), dict(page.parameters))
+    if "reshape" in request.POST and not request.POST.get("about"):
+        for name in (*OPTIONS, "text"):
+            upload.fields[name] = request.POST.get(name, "")
+    elif request.method == "POST":
+        upload = read_upload(request, page.utility, page.today, is_page=True)
+    return upload
+
+
+def _recall_previous_answer(request: HttpRequest, upload: Upload, asking: str) -> dict[str, Any]:
+    """Return the context for a repeated question: the earlier answer, or that none was chosen."""
     is_same_table = request.POST.get("about") == digest(upload.content)
     chosen = ""
     if is_same_table:
         chosen = request.POST.get(asking, "")
     was_asked = is_same_table and request.POST.get("asking") == asking
-    return {"chosen": chosen, "lacks_answer": was_asked and not chosen and "answer" in request.POST}
+    lacks_answer = was_asked and not chosen and "answer" in request.POST
+    return {"chosen": chosen, "lacks_answer": lacks_answer}
 
 
 def _fill_form(page: UtilityPage, finding: Finding, typed: dict[str, str]) -> dict[str, Any]:
-    """Return the calculator's form with the history's numbers, and what each winter comes to."""
+    """Return context with the form filled in from the history, and each winter's charge."""
     kept = {name: text for name, text in typed.items() if name.startswith(_ABOUT_THE_ACCOUNT)}
     filled = kept | finding.inputs | {"entry": "bills"}
     selection = read_selection(Reader(page.utility, filled), page.today)
     errors = {name: texts for name, texts in finding.errors.items() if name not in ("file", "text")}
-    form = Form(page.utility, selection, filled, errors, page.today, Asks())
+    form = Form(page.utility, selection, filled, errors, page.today, Changeable())
     form.ask_for_winter()
     form.ask_for_use()
     form.ask_about_account()
@@ -114,13 +127,13 @@ def _fill_form(page: UtilityPage, finding: Finding, typed: dict[str, str]) -> di
     if finding.in_force and not finding.errors:
         coming = _("The charge from %(month)s") % {"month": month_and_year(selection.date)}
         charges = [
-            _charge(page, _("The charge you pay now"), kept | finding.in_force),
-            _charge(page, coming, filled),
+            _calculate_winter_charge(page, _("The charge you pay now"), kept | finding.in_force),
+            _calculate_winter_charge(page, coming, filled),
         ]
     return {"form": form, "charges": charges}
 
 
-def _charge(page: UtilityPage, label: str, inputs: dict[str, str]) -> ShownCharge:
+def _calculate_winter_charge(page: UtilityPage, label: str, inputs: dict[str, str]) -> ShownCharge:
     reader = Reader(page.utility, inputs)
     answer, _errors = read_answer(reader, read_selection(reader, page.today), page.today)
     return ShownCharge(label, page.get_calculator_url(inputs | {"view": "bill"}), answer)
@@ -142,31 +155,34 @@ def _list_hidden_fields(upload: Upload, asking: str, asked: list[str]) -> list[t
     return [(name, value) for name, value in fields if value]
 
 
-def _options(selection: Selection, upload: Upload, errors: dict[str, str]) -> list[dict[str, Any]]:
-    classes = [
-        (c.slug, localized(c, "name")) for c in selection.schedule.classes if c.sewer_average
-    ]
-    units = [(unit, figures.capitalized(figures.measure_name(unit))) for unit in UNITS]
-    orders = [("mdy", _("Month first")), ("dmy", _("Day first"))]
-    automatic = ("", _("Detect it for me"))
-    return [
-        {
+def _make_option_fields(
+    selection: Selection, upload: Upload, errors: dict[str, str]
+) -> list[dict[str, Any]]:
+    """Return the fields under "More options". A field with no choices is a text box."""
+
+    def make_field(name: str, label: str, choices: Sequence[tuple[str, str]]) -> dict[str, Any]:
+        return {
             "name": name,
             "label": label,
             "choices": choices,
             "value": upload.fields.get(name, ""),
             "error": errors.get(name, ""),
         }
-        for name, label, choices in (
-            ("customer", _("Kind of account"), classes),
-            ("date", _("Use the last winter before this date (optional)"), []),
-            (
-                "read_day",
-                _("For daily use: the day of the month your meter is read (optional)"),
-                [],
-            ),
-            ("unit", _("Unit, if the table names none"), [automatic, *units]),
-            ("date_order", _("Order of dates like 01/02/2024"), [automatic, *orders]),
-        )
-        if name != "customer" or len(classes) > 1 or name in errors
+
+    averaged = [customer for customer in selection.schedule.classes if customer.sewer_average]
+    classes = [(customer.slug, localized(customer, "name")) for customer in averaged]
+    units = [(unit, figures.capitalized(figures.measure_name(unit))) for unit in UNITS]
+    orders = [("mdy", _("Month first")), ("dmy", _("Day first"))]
+    automatic = ("", _("Detect it for me"))
+    read_day_label = _("For daily use: the day of the month your meter is read (optional)")
+
+    fields = []
+    if len(classes) > 1 or "customer" in errors:
+        fields.append(make_field("customer", _("Kind of account"), classes))
+    return [
+        *fields,
+        make_field("date", _("Use the last winter before this date (optional)"), []),
+        make_field("read_day", read_day_label, []),
+        make_field("unit", _("Unit, if the table names none"), [automatic, *units]),
+        make_field("date_order", _("Order of dates like 01/02/2024"), [automatic, *orders]),
     ]

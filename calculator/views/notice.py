@@ -1,4 +1,4 @@
-"""The winter's notice, for a utility to print. Its example is worked from the prices beside it."""
+"""The notice about winter averaging that a utility prints, with an example at its own prices."""
 
 from datetime import date
 from itertools import cycle
@@ -33,40 +33,52 @@ from rates.translation import gettext as _
 from rates.translation import localized
 
 
-def notice(page: UtilityPage) -> HttpResponse:
-    utility, today = page.utility, page.today
+def show_notice(page: UtilityPage) -> HttpResponse:
+    utility = page.utility
+    today = page.today
     page.parameters = {"customer": get_query_value(page.request, "customer")}
-    selection = _when_the_charge_starts(page)
-    day, schedule, customer = selection.date, selection.schedule, selection.customer
-    winter = winter_on(utility, customer, day)
+    selection = _select_first_bill_of_next_charge(page)
+    schedule = selection.schedule
+    customer = selection.customer
+
+    winter = winter_on(utility, customer, selection.date)
     when = None
+    tips = ""
+    if winter:
+        tips = get_winter_tips(utility)
     if winter and customer.sewer_average:
-        when = describe_winter(winter, customer.sewer_average)
-    spanish = "?lang=es" if page.language == "es" else ""
-    address = page.request.build_absolute_uri(add_site_path(f"/{utility.slug}/{spanish}"))
+        when = describe_winter_dates(winter, customer.sewer_average)
+
+    path = add_site_path(f"/{utility.slug}/")
+    if page.language == "es":
+        path += "?lang=es"
+    address = page.request.build_absolute_uri(path)
+
+    other_classes = []
+    for other in schedule.classes:
+        if other is not customer:
+            url = page.make_url("", {"customer": other.slug})
+            other_classes.append((localized(other, "name"), url))
+
     context = {
         "schedule": schedule,
         "rules": describe_class(utility, schedule, customer),
         "when": when,
         "intro": get_intro(utility, customer),
-        "tips": get_winter_tips(utility) if winter else "",
+        "tips": tips,
         "name_on_bill": describe_sewer_name_on_bill(utility),
         "dates": describe_schedule_dates(utility, schedule),
         "stale": warn_of_old_rates(utility, schedule, today),
-        "example": make_up_example(utility, selection, today),
+        "example": calculate_typical_example(utility, selection, today),
         "address": address,
-        "code": _qr_code(address),
-        "others": [
-            (localized(other, "name"), page.make_url("", {"customer": other.slug}))
-            for other in schedule.classes
-            if other is not customer
-        ],
+        "code": _make_qr_code(address),
+        "others": other_classes,
     }
     return page.render("notice", context)
 
 
-def _when_the_charge_starts(page: UtilityPage) -> Selection:
-    """The rates that the coming winter's average will first be billed at."""
+def _select_first_bill_of_next_charge(page: UtilityPage) -> Selection:
+    """Return the date, class and rates of the first bill that the coming winter will set."""
     now = read_selection(Reader(page.utility, page.parameters), page.today)
     coming = timing(page.utility, now.customer, page.today)
     if coming is None:
@@ -76,7 +88,7 @@ def _when_the_charge_starts(page: UtilityPage) -> Selection:
     return read_selection(reader, page.today)
 
 
-def describe_winter(winter: Winter, rule: Average) -> tuple[str, str]:
+def describe_winter_dates(winter: Winter, rule: Average) -> tuple[str, str]:
     parts = {
         "opens": long_date(winter.opens),
         "closes": long_date(winter.closes),
@@ -86,12 +98,14 @@ def describe_winter(winter: Winter, rule: Average) -> tuple[str, str]:
         "The water you use from %(opens)s to %(closes)s counts toward your sewer charge from "
         "%(starts)s."
     )
-    remark = warn_that_dates_are_approximate() if winter.period_is_approximate else ""
-    return headline % parts, f"{describe_bills_that_count(rule, winter)} {remark}".strip()
+    details = describe_bills_that_count(rule, winter)
+    if winter.period_is_approximate:
+        details += " " + warn_that_dates_are_approximate()
+    return headline % parts, details
 
 
-def make_up_example(utility: Utility, selection: Selection, today: date) -> Answer | None:
-    """Return the worked bill of a typical home, on the selection's date."""
+def calculate_typical_example(utility: Utility, selection: Selection, today: date) -> Answer | None:
+    """Return the answer for a typical home on the selection's date."""
     customer = selection.customer
     winter = winter_on(utility, customer, selection.date)
     account = {
@@ -99,12 +113,12 @@ def make_up_example(utility: Utility, selection: Selection, today: date) -> Answ
         "date": selection.date.isoformat(),
         "account": "established",
     }
-    inputs = _typical_inputs(utility, selection, winter) | account
+    inputs = _make_typical_inputs(utility, selection, winter) | account
     example = _calculate_example(utility, inputs, today)
     if example is None:
         return None
 
-    # A rule that bills the lesser of use and the average shows only when use is the lesser.
+    # If the rule bills the lesser of use and the average, the example needs a low use to show it.
     for step in example.bill.volume_steps:
         if step.kind in ("below_average", "not_below_average"):
             _use, average = step.operands
@@ -128,15 +142,16 @@ def _choose_use_below(utility: Utility, average: Fraction) -> Fraction:
     return to_typed_places(average / 2)
 
 
-def _typical_inputs(
+def _make_typical_inputs(
     utility: Utility, selection: Selection, winter: Winter | None
 ) -> dict[str, Value]:
-    """A typical home, whose bills differ a little so that the averaging shows."""
+    """Return a typical home's inputs. Its winter bills differ a little, to show the averaging."""
     home = typical_account(utility, selection.customer)
     if winter is None:
         return home
     del home["average"]
-    bills, measure = typical_bills(utility, winter), round_measure(utility)
+    bills = typical_bills(utility, winter)
+    measure = round_measure(utility)
     for slot, change in zip(winter.bills, cycle((0, 1, -1))):
         use = bills[f"use_{slot.key}"]
         if isinstance(use, Fraction) and use > measure:
@@ -144,6 +159,6 @@ def _typical_inputs(
     return home | bills
 
 
-def _qr_code(address: str) -> Markup:
+def _make_qr_code(address: str) -> Markup:
     code = segno.make(address, micro=False)
     return Markup(code.svg_inline(light="#fff", omitsize=True))

@@ -1,16 +1,18 @@
-"""The rates page, written from the rules."""
+"""The page that shows a schedule's prices and rules. Its text is generated from those rules."""
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.http import HttpResponse
 
 from calculator.answer import Answer
-from calculator.fee_table import make_fee_table
+from calculator.fee_table import FeeTableText, make_fee_table
 from calculator.navigation import Navigation, has_many_classes, parse_carried_query
 from calculator.notes import describe_difference_from_notice, warn_of_old_rates
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
+from calculator.wording.prices import PriceTable
 from calculator.wording.rules import ClassText, describe_class, has_no_volume_charge
 from calculator.wording.summary import describe_schedule_dates
 from rates.engine import CustomerClass
@@ -29,15 +31,22 @@ class ClassMenu(NamedTuple):
     links: list[tuple[str, str]]
 
 
-def rates(page: UtilityPage) -> HttpResponse:
+def show_rates(page: UtilityPage) -> HttpResponse:
     utility = page.utility
     page.parameters = {name: get_query_value(page.request, name) for name in ("date", "form")}
     reader = Reader(utility, page.parameters)
     selection = read_selection(reader, page.today)
-    day, schedule = selection.date, selection.schedule
-    classes, examples = schedule.classes, schedule.examples
+    day = selection.date
+    schedule = selection.schedule
+    date_error = ""
+    if reader.text("date") and "date" in reader.errors:
+        date_error = reader.errors["date"][0]
+
+    classes = schedule.classes
+    examples = schedule.examples
     carried = parse_carried_query(page.parameters["form"])
     class_menu = None
+    only_class = ""
     if has_many_classes(schedule):
         page.parameters = {**page.parameters, "customer": get_query_value(page.request, "customer")}
         selection = read_selection(Reader(utility, page.parameters), page.today)
@@ -45,21 +54,23 @@ def rates(page: UtilityPage) -> HttpResponse:
         examples = _find_examples(schedule, selection.customer)
         carried["customer"] = selection.customer.slug
         class_menu = _make_class_menu(page, selection)
+        only_class = selection.customer.slug
 
-    # The links are for the resident's own kind of account, but keep to the date shown here.
+    other_schedules = []
+    for other in reversed(utility.published):
+        if other is not schedule:
+            other_schedules.append(_describe_other_schedule(page, other, only_class))
+
+    # The links are for the resident's own class, but use the date that this page shows.
     dated = {**carried, "date": page.parameters["date"]}
     own_selection = read_selection(Reader(utility, dated), page.today)
     context = describe_rates(utility, schedule, classes, examples) | {
         "class_menu": class_menu,
-        "date_error": reader.errors.get("date", [""])[0] if reader.text("date") else "",
+        "date_error": date_error,
         "stale": warn_of_old_rates(utility, schedule, day),
         "navigation": Navigation(page, "rates/", own_selection, carried),
-        "examples": _examples(page, schedule, examples),
-        "others": [
-            _other(page, other, selection.customer.slug if class_menu else "")
-            for other in reversed(utility.published)
-            if other is not schedule
-        ],
+        "examples": _calculate_examples(page, schedule, examples),
+        "others": other_schedules,
     }
     return page.render("rates", context)
 
@@ -89,81 +100,118 @@ def describe_rates(
     classes_shown: Sequence[CustomerClass],
     examples_shown: Sequence[Example],
 ) -> dict[str, Any]:
-    """Return a schedule's prices, rules and remarks in words, for a template."""
+    """Return the template context that describes a schedule's prices, rules and remarks."""
     classes = [describe_class(utility, schedule, customer) for customer in classes_shown]
-    fees = []
+    fee_tables: list[FeeTableText | None] = []
     for customer in classes_shown:
-        is_flat = has_no_volume_charge(schedule, customer)
-        fees.append(None if is_flat else make_fee_table(utility, schedule, customer))
+        if has_no_volume_charge(schedule, customer):
+            fee_tables.append(None)
+        else:
+            fee_tables.append(make_fee_table(utility, schedule, customer))
+
+    def get_fee_table(text: ClassText) -> FeeTableText | None:
+        return fee_tables[classes.index(text)]
+
     return {
         "schedule": schedule,
         "dates": describe_schedule_dates(utility, schedule),
-        "prices": _shared(classes, lambda each: (each.prices, each.price_tables)),
-        "other_prices": _shared(
-            classes, lambda each: each.other_prices and (each.other_prices, each.other_price_tables)
-        ),
-        "bases": _shared(classes, lambda each: each.basis),
-        "averages": _shared(
-            classes, lambda each: each.average and (each.average_heading, each.average)
-        ),
-        "new_accounts": _shared(classes, lambda each: each.new_account),
-        "fee_tables": _shared(classes, lambda each: fees[classes.index(each)]),
-        "remarks": _remarks(schedule, examples_shown),
+        "prices": _group_classes_by_text(classes, attrgetter("prices", "price_tables")),
+        "other_prices": _group_classes_by_text(classes, _get_non_sewer_prices),
+        "bases": _group_classes_by_text(classes, attrgetter("basis")),
+        "averages": _group_classes_by_text(classes, _get_average_section),
+        "new_accounts": _group_classes_by_text(classes, attrgetter("new_account")),
+        "fee_tables": _group_classes_by_text(classes, get_fee_table),
+        "remarks": _group_remarks_by_heading(schedule, examples_shown),
     }
 
 
-def _shared(classes: list[ClassText], part: Callable[[ClassText], Any]) -> list[tuple[str, Any]]:
-    """Each version of a part once, with the classes that have it. One that all have needs none."""
-    versions: list[Any] = []
-    for each in map(part, classes):
-        if each and each not in versions:
-            versions.append(each)
-    groups = [
-        ([each.name for each in classes if part(each) == version], version) for version in versions
-    ]
-    return [
-        ("; ".join(names) if len(names) < len(classes) else "", version)
-        for names, version in groups
-    ]
+def _get_non_sewer_prices(text: ClassText) -> tuple[list[tuple[str, str]], list[PriceTable]] | None:
+    if not text.other_prices:
+        return None
+    return text.other_prices, text.other_price_tables
 
 
-def _examples(
+def _get_average_section(text: ClassText) -> tuple[str, list[str]] | None:
+    if not text.average:
+        return None
+    return text.average_heading, text.average
+
+
+def _group_classes_by_text(
+    classes: list[ClassText], get_section: Callable[[ClassText], Any]
+) -> list[tuple[str, Any]]:
+    """Return each distinct version of a section, with the names of the classes that have it."""
+    sections = [get_section(text) for text in classes]
+    versions = []
+    for section in sections:
+        if section and section not in versions:
+            versions.append(section)
+
+    groups = []
+    for version in versions:
+        names = []
+        for text, section in zip(classes, sections, strict=True):
+            if section == version:
+                names.append(text.name)
+        groups.append((name_classes_unless_all(names, len(classes)), version))
+    return groups
+
+
+def name_classes_unless_all(names: list[str], class_count: int) -> str:
+    """Return the names as one string, or "" if every class is among them."""
+    if len(names) == class_count:
+        return ""
+    return "; ".join(names)
+
+
+def _calculate_examples(
     page: UtilityPage, schedule: Schedule, examples: Sequence[Example]
 ) -> list[tuple[str, Answer, str]]:
-    outcomes = [run_example(page.utility, schedule, example) for example in examples]
-    return [
-        (
-            localized(example, "title"),
-            Answer(case, bill),
-            page.get_calculator_url(
-                example_parameters(page.utility, schedule, example, page.today)
-            ),
-        )
-        for example, case, bill, _failure in outcomes
-        if case and bill
-    ]
+    """Return the title, answer and calculator link of each example that gives a bill."""
+    calculated = []
+    for example in examples:
+        _example, case, bill, _failure = run_example(page.utility, schedule, example)
+        if case and bill:
+            parameters = example_parameters(page.utility, schedule, example, page.today)
+            url = page.get_calculator_url(parameters)
+            calculated.append((localized(example, "title"), Answer(case, bill), url))
+    return calculated
 
 
-def _remarks(schedule: Schedule, examples: Sequence[Example]) -> list[tuple[str, list[str]]]:
+def _group_remarks_by_heading(
+    schedule: Schedule, examples: Sequence[Example]
+) -> list[tuple[str, list[str]]]:
     headings = {
         "assumption": _("Assumptions"),
         "difference": _("Known differences from the notice"),
         "advice": _("Good to know"),
     }
     texts: dict[str, list[str]] = {kind: [] for kind in headings}
-    texts["difference"] += filter(None, map(describe_difference_from_notice, examples))
+    for example in examples:
+        difference = describe_difference_from_notice(example)
+        if difference:
+            texts["difference"].append(difference)
     for remark in schedule.remarks:
         texts[remark.kind].append(localized(remark, "text"))
-    texts["advice"] += filter(None, localized(schedule, "notes").split("\n\n"))
+    paragraphs = localized(schedule, "notes").split("\n\n")
+    texts["advice"] += [paragraph for paragraph in paragraphs if paragraph]
     return [(heading, texts[kind]) for kind, heading in headings.items() if texts[kind]]
 
 
-def _other(page: UtilityPage, schedule: Schedule, customer: str) -> dict[str, Any]:
+def _describe_other_schedule(
+    page: UtilityPage, schedule: Schedule, customer: str
+) -> dict[str, Any]:
     utility = page.utility
-    standing = _("Coming") if schedule.first_day > page.today else _("Past")
     if schedule is utility.schedule_on(page.today):
         standing = _("In effect today")
-    day = schedule.effective or utility.last_day_of(schedule)
+    elif schedule.first_day > page.today:
+        standing = _("Coming")
+    else:
+        standing = _("Past")
+
+    day = schedule.effective
+    if day is None:
+        day = utility.last_day_of(schedule)
     return {
         "url": page.get_rates_url(day, customer, page.parameters["form"]),
         "dates": describe_schedule_dates(utility, schedule),

@@ -1,13 +1,13 @@
-"""What the site keeps, and how far it can be used by everyone."""
+"""The privacy statement and the accessibility statement."""
 
 from django.http import HttpResponse
 
 from calculator.page import UtilityPage
 
 
-def privacy(page: UtilityPage) -> HttpResponse:
+def show_privacy(page: UtilityPage) -> HttpResponse:
     return page.render("privacy", {})
 
 
-def accessibility(page: UtilityPage) -> HttpResponse:
+def show_accessibility(page: UtilityPage) -> HttpResponse:
     return page.render("accessibility", {})

@@ -7,9 +7,9 @@ from django.http import HttpResponse
 
 from calculator.answer import Answer
 from calculator.cases.timing import first_not_closed, own_average
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.form import Form
-from calculator.forms.this_bill import moved_in_field
+from calculator.forms.this_bill import make_moved_in_field
 from calculator.navigation import CHECK_PARAMETERS, should_default_to_next_charge
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
@@ -96,9 +96,11 @@ def _make_form(visit: Visit, parsed: ParsedInputs, example: Example | None) -> F
         # What is typed over an example is the resident's own, and so is for today.
         typed = {name: value for name, value in visit.typed.items() if name != "date"}
         selection = read_selection(Reader(page.utility, typed), page.today)
-        form = Form(page.utility, selection, typed, {}, page.today, Asks())
+        form = Form(page.utility, selection, typed, {}, page.today, Changeable())
     else:
-        form = visit.make_form(parsed, Asks(), is_asked=visit.is_submitted or visit.has_bill_inputs)
+        form = visit.make_form(
+            parsed, Changeable(), is_asked=visit.is_submitted or visit.has_bill_inputs
+        )
 
     if form.selection.needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
         form.ask_for_winter()
@@ -111,7 +113,7 @@ def _question_the_first_day(screen: Screen, answer: Answer) -> None:
     warning = warn_of_the_first_day(answer.case)
     screen.extras["date_warning"] = warning
     if warning:
-        screen.form.last.append(moved_in_field(screen.form.controls))
+        screen.form.last.append(make_moved_in_field(screen.form.controls))
 
 
 def _is_complete(answer: Answer) -> bool:

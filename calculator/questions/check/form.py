@@ -1,8 +1,13 @@
 """The check's form: the amount billed first, and then the figures to check it against."""
 
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.form import Form
-from calculator.forms.this_bill import days_field, last_average_field, moved_in_field, optional_use
+from calculator.forms.this_bill import (
+    get_optional_use_label,
+    make_days_field,
+    make_last_average_field,
+    make_moved_in_field,
+)
 from calculator.navigation import CHECK_PARAMETERS
 from calculator.visit import ParsedInputs, Visit
 from calculator.wording.advice import describe_sewer_name_on_bill
@@ -12,7 +17,7 @@ from rates.translation import gettext as _
 
 def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
     form = visit.make_form(
-        parsed, Asks(), is_asked=visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
+        parsed, Changeable(), is_asked=visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
     )
     controls = form.controls
     needs = parsed.selection.needs
@@ -22,8 +27,8 @@ def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
         describe_sewer_name_on_bill(visit.page.utility),
     ]
     label = _("Sewer amount on your bill")
-    form.first.append(controls.field("billed", label, " ".join(hints).strip()))
-    form.first.append(controls.field("last_billed", _("A year ago (optional)")))
+    form.first.append(controls.make_field("billed", label, " ".join(hints).strip()))
+    form.first.append(controls.make_field("last_billed", _("A year ago (optional)")))
     if needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
         form.ask_for_winter()
     if form.winter and needs.winter == "required":
@@ -34,15 +39,17 @@ def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
     if "billed_is" in visit.typed:
         parts = [("sewer", _("Sewer alone")), ("whole", _("My whole bill"))]
         legend = _("What is that amount for?")
-        form.radios.append(controls.radios("billed_is", legend, parts, visit.typed["billed_is"]))
+        form.radios.append(
+            controls.make_radios("billed_is", legend, parts, visit.typed["billed_is"])
+        )
 
     if "days" not in controls.labels:
-        form.more.append(days_field(controls))
+        form.more.append(make_days_field(controls))
     if "use" not in controls.labels and not needs.is_flat_rate:
         hint = _("Shows whether it was billed on actual use.")
-        form.more.append(controls.volume("use", optional_use(), hint))
+        form.more.append(controls.make_volume_field("use", get_optional_use_label(), hint))
     if needs.winter in ("required", "unless_use"):
-        form.more.append(last_average_field(controls, parsed.selection))
+        form.more.append(make_last_average_field(controls, parsed.selection))
     if controls.is_typed("moved_in") and "moved_in" not in controls.labels:
-        form.more.append(moved_in_field(controls))
+        form.more.append(make_moved_in_field(controls))
     return form

@@ -1,8 +1,8 @@
 """The leak's form: the winter bills, which of them were high and why, and what replaces them."""
 
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.form import Form
-from calculator.forms.this_bill import last_average_field
+from calculator.forms.this_bill import make_last_average_field
 from calculator.visit import ParsedInputs, Visit
 from rates.inputs.dates import slot_name
 from rates.translation import gettext as _
@@ -11,8 +11,8 @@ from rates.wording import figures
 
 def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
     # A field for a date would be taken to mean the high bill's, which is of another year's charge.
-    asks = Asks(account=False, date=parsed.involves_a_date)
-    form = visit.make_form(parsed, asks, is_asked=is_asked)
+    changeable = Changeable(account=False, date=parsed.involves_a_date)
+    form = visit.make_form(parsed, changeable, is_asked=is_asked)
     if parsed.selection.customer.sewer_average is None:
         return form
     form.ask_for_winter()
@@ -29,16 +29,16 @@ def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
     bills = [(slot.key, figures.capitalized(figures.bill_name(slot))) for slot in form.winter.slots]
     hint = _("If you check none, we look for any that stand out.")
     legend = _("Which bills were high?")
-    form.checkboxes = controls.radios("leak", legend, bills, *checked_slots, hint=hint)
+    form.checkboxes = controls.make_radios("leak", legend, bills, *checked_slots, hint=hint)
     reasons = [("leak", _("A leak")), ("pool", _("Filling a pool")), ("other", _("Another reason"))]
     reason = visit.typed.get("reason", "leak").lower()
-    form.radios.append(controls.radios("reason", _("Why were they high?"), reasons, reason))
+    form.radios.append(controls.make_radios("reason", _("Why were they high?"), reasons, reason))
     form.ask_about_account()
     form.takes_usual_use = True
 
     method = visit.page.utility.leak_adjustment
     if method == "last_winter" or "last_average" in parsed.reader.errors:
-        form.last.append(last_average_field(controls, parsed.selection))
+        form.last.append(make_last_average_field(controls, parsed.selection))
     if method == "replace":
         hint = _("The use on the bill that replaces it. Blank means your usual use.")
         leak = parsed.answer.leak if parsed.answer else None
@@ -48,7 +48,7 @@ def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
             if slot.key in leaky_slots or controls.is_typed(name):
                 month = {"month": slot_name(slot.key)}
                 label = _("In place of your %(month)s bill (optional)") % month
-                form.last.append(controls.volume(name, label, hint))
+                form.last.append(controls.make_volume_field(name, label, hint))
     return form
 
 

@@ -1,8 +1,8 @@
 """The form for a new account: when its service began, and its own bills for a review."""
 
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.form import Form
-from calculator.forms.this_bill import moved_in_field
+from calculator.forms.this_bill import make_moved_in_field
 from calculator.questions.moving.wording import can_have_a_review
 from calculator.visit import ParsedInputs, Visit
 from rates.inputs.dates import slot_name, typed_date
@@ -13,15 +13,15 @@ from rates.translation import gettext as _
 def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
     # The dates can be told with no other figure, so only a missing date is a mistake.
     lacks_date = visit.is_submitted and not is_asked
-    asks = Asks(account=False, date=parsed.involves_a_date)
-    form = visit.make_form(parsed, asks, is_asked=lacks_date)
+    changeable = Changeable(account=False, date=parsed.involves_a_date)
+    form = visit.make_form(parsed, changeable, is_asked=lacks_date)
     selection = parsed.selection
     if selection.customer.sewer_average is None:
         return form
 
     example = {"example": typed_date(visit.page.today.replace(day=1))}
     hint = _("Month, day and year, like %(example)s. Your first bill shows it.") % example
-    form.first.append(moved_in_field(form.controls, hint))
+    form.first.append(make_moved_in_field(form.controls, hint))
     if selection.new_account and is_asked:
         form.ask_for_use()
         form.ask_about_account()
@@ -36,4 +36,4 @@ def _ask_for_own_bills(form: Form, count: int) -> None:
         if number <= count or controls.is_typed(name):
             # Translators: "ordinal" is a word such as "first".
             label = _("Use on your %(ordinal)s bill") % {"ordinal": slot_name(str(number))}
-            form.last.append(controls.volume(name, label, _("Optional, for a review.")))
+            form.last.append(controls.make_volume_field(name, label, _("Optional, for a review.")))

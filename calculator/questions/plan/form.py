@@ -1,6 +1,6 @@
 """The form for new rates: what today's rule asks for, and whatever the new rules add."""
 
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.visit import ParsedInputs, Visit
 from rates.inputs.reader import Reader
@@ -10,7 +10,7 @@ from rates.translation import gettext as _
 
 
 def make_form(visit: Visit, parsed: ParsedInputs, is_typical: bool) -> Form:
-    form = visit.make_form(parsed, Asks(), is_asked=True)
+    form = visit.make_form(parsed, Changeable(), is_asked=True)
     # A typical home is read by its average, but the form asks for what a resident has.
     form.selection = visit.read_selection()
     form.ask_for_winter()
@@ -31,11 +31,17 @@ def _ask_for_more(form: Form, visit: Visit, schedule: Schedule) -> None:
         return
 
     other = Form(
-        page.utility, selection, controls.parameters, {}, page.today, Asks(), form.is_projection
+        page.utility,
+        selection,
+        controls.parameters,
+        {},
+        page.today,
+        Changeable(),
+        form.is_projection,
     )
     other.ask_for_winter()
     other.ask_about_this_bill()
-    for field in other.fields():
+    for field in other.list_bill_fields():
         if field.name not in controls.labels:
             controls.labels[field.name] = field.label
             form.last.append(field._replace(hint=_("The new rates go by this too.")))

@@ -3,7 +3,7 @@
 from django.http import HttpResponse
 
 from calculator.cases.timing import first_not_closed, timing
-from calculator.forms.about import Asks
+from calculator.forms.about import Changeable
 from calculator.page import UtilityPage
 from calculator.questions.moving.standing import (
     explain_that_it_does_not_count,
@@ -38,7 +38,7 @@ def show_winter(page: UtilityPage) -> HttpResponse:
     parsed = _read(visit, winter, has_just_closed=closed_winter is not None)
     visit.carry_usual_bills_to_come(parsed.answer)
 
-    form = visit.make_form(parsed, Asks(account=False, date=False), is_asked=True)
+    form = visit.make_form(parsed, Changeable(account=False, date=False), is_asked=True)
     screen = Screen(visit, parsed, form)
     if winter is None:
         screen.obstacle = explain_no_winter()
