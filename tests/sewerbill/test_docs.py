@@ -12,10 +12,20 @@ from calculator.questions.calculate import view as calculate_view
 from calculator.wording.summary import format_amount
 from rates.catalog import published_utility
 from rates.engine.exact import to_cents
+from rates.inputs.parameters import SLOTS, TABLE
 from rates.ratefile.text import RateFileError
-from tests.support import ROOT, headline_of, load
+from tests.support import DATA, ROOT, headline_of, load
 
 DOCS = ROOT / "docs"
+PAGES = sorted([*ROOT.glob("*.md"), *DOCS.glob("*.md"), DATA / "README.md"])
+# The other models of the schema have sections with their own names.
+SECTIONS = {
+    "CustomerClass": "Class",
+    "DraftEntry": "Draft",
+    "FeeTable": "Fee table",
+    "NewAccount": "New account",
+    "OtherCharge": "Other charges",
+}
 
 
 def read(name):
@@ -31,12 +41,43 @@ def test_the_walk_through_does_what_it_says(estimate):
         load(json.loads(file.replace(', "round_to": "100"', "")))
 
 
-def test_every_key_of_the_rate_file_is_in_its_reference():
+def list_documented_keys(section):
+    """Return the keys in the first column of a section's tables, and those that are required."""
+    text = re.search(rf"(?sm)^## {section}$(.*?)(?=^## |\Z)", read("rate-file.md"))[1]
+    keys = set()
+    required = set()
+    for cell in re.findall(r"(?m)^\| (?!Key )(.*?) \|", text):
+        for entry in cell.split(", "):
+            key = entry.strip("*† ")
+            keys.add(key)
+            if "†" in entry:
+                keys.add(f"{key}_es")
+            if entry.startswith("**"):
+                required.add(key)
+    return keys, required
+
+
+def test_each_section_of_the_rate_files_reference_has_exactly_its_keys():
     schema = json.loads(read("rate-file.schema.json"))
-    keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
-    assert {key.removesuffix("_es") for key in keys} <= set(
-        re.findall(r"\w+", read("rate-file.md"))
-    )
+    models = {"Utility": schema} | schema["$defs"]
+    # An option's two keys are described in the row for a choice's options.
+    del models["Option"]
+    for name, model in models.items():
+        keys, required = list_documented_keys(SECTIONS.get(name, name))
+        if name == "OtherCharge":
+            shared_keys, shared_required = list_documented_keys("Charge")
+            keys |= shared_keys
+            required |= shared_required
+        assert keys == set(model["properties"]), name
+        assert required == set(model.get("required", [])), name
+
+
+def test_every_parameter_is_in_the_apis_reference():
+    section = re.search(r"(?s)## Parameters(.*?)\n## ", read("api.md"))[1]
+    documented = set(re.findall(r"`([a-z_]+?)(?:_<mon>|_1)?[`=]", section))
+    any_slot = "|".join(SLOTS)
+    names = {re.sub(rf"_({any_slot})$", "", name) for name in TABLE}
+    assert names - documented == set()
 
 
 def test_every_setting_is_listed():
@@ -46,12 +87,31 @@ def test_every_setting_is_listed():
     )
 
 
-@pytest.mark.parametrize(
-    "page", [*sorted(ROOT.glob("*.md")), *sorted(DOCS.glob("*.md"))], ids=lambda path: path.name
-)
-def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def read_prose(page):
+    """Return a page without its blocks of code, where a # is no heading."""
+    return re.sub(r"(?s)```.*?```", "", page.read_text("utf-8"))
+
+
+def list_anchors(page):
+    """Return the anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", read_prose(page))
+    return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    broken = []
+    for link in re.findall(r"\]\(([^)]+)\)", read_prose(page)):
+        path, _, anchor = link.partition("#")
+        target = page.parent / (path or page.name)
+        if not target.exists() or (anchor and list_anchors(target).count(anchor) != 1):
+            broken.append(link)
+    assert broken == []
+
+
+def test_the_readme_links_to_every_page_of_the_manual():
+    readme = read("../README.md")
+    assert [page.name for page in DOCS.glob("*.md") if f"(docs/{page.name})" not in readme] == []
 
 
 def test_the_engines_example_runs():
