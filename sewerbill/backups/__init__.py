@@ -1,7 +1,7 @@
-"""Copying Sewerbill's tables out and back while the site runs, in the database's own format.
+"""Backs up and restores Sewerbill's tables while the site runs, in the database's own format.
 
-A native copy holds its own schema, so a later release can restore it and then migrate it. A copy
-is made and checked in memory, so that a killed process leaves nothing behind.
+A backup in that format includes its schema, so a later release can restore it and then migrate it.
+A backup is made and checked in memory, so that a killed process leaves no file behind.
 """
 
 from pathlib import Path
@@ -10,26 +10,30 @@ from typing import Any
 from django.db import connection
 
 from sewerbill.backups import postgresql, sqlite
-from sewerbill.backups.tables import BackupError, NotDamage, refuse_later_release
+from sewerbill.backups.tables import BackupError, OperationalBackupError, refuse_later_release
 
 __all__ = ["BackupError", "check_backup", "has_data", "make_backup", "restore"]
 
 
 def _get_backend() -> Any:
-    return sqlite if connection.vendor == "sqlite" else postgresql
+    """Return the module that backs up the site's kind of database."""
+    if connection.vendor == "sqlite":
+        return sqlite
+    return postgresql
 
 
 def has_data() -> bool:
+    """Return True if the database has Sewerbill's tables, or is a damaged SQLite file."""
     return bool(_get_backend().has_data())
 
 
 def make_backup() -> bytes:
-    """Return a backup that has been read back and found whole."""
+    """Return a backup, after reading it back to check that it is complete."""
     backend = _get_backend()
     try:
         backup: bytes = backend.dump()
         backend.check(backup)
-    except NotDamage:
+    except OperationalBackupError:
         raise
     except BackupError as error:
         raise BackupError(f"No backup was made: the database is not whole. {error}") from None
@@ -43,7 +47,7 @@ def check_backup(backup: bytes, name: str) -> None:
         raise BackupError(f"{name} is not a backup of a {connection.display_name} database.")
     try:
         applied = backend.check(backup)
-    except NotDamage:
+    except OperationalBackupError:
         raise
     except BackupError as error:
         raise BackupError(f"{name} is damaged, or is not a Sewerbill backup. {error}") from None
@@ -51,8 +55,9 @@ def check_backup(backup: bytes, name: str) -> None:
 
 
 def restore(backup: bytes, keep: Path | None) -> str:
-    """Restore a backup, and return a sentence on where the old data is kept.
+    """Restore a backup, first saving the current data to the file `keep` if that is given.
 
-    A running site sees either the old data or the new, whole.
+    Return a sentence that says where the old data is, or "". A running site sees either all of the
+    old data or all of the new.
     """
     return str(_get_backend().restore(backup, keep))

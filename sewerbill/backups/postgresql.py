@@ -1,4 +1,4 @@
-"""Backing up and restoring a PostgreSQL database."""
+"""Backs up and restores a PostgreSQL database."""
 
 import re
 from pathlib import Path
@@ -12,12 +12,12 @@ from sewerbill.backups.files import write_new_file
 from sewerbill.backups.postgresql_programs import run_pg_dump
 from sewerbill.backups.postgresql_script import Entry, read_script
 from sewerbill.backups.tables import (
-    DATABASE_IS_HELD,
+    DATABASE_IS_LOCKED,
     NEVER_BACKED_UP,
     BackupError,
     Migrations,
-    NotDamage,
-    own_tables,
+    OperationalBackupError,
+    list_own_tables,
 )
 
 SIGNATURE = b"PGDMP"
@@ -29,52 +29,59 @@ def has_data() -> bool:
 
 
 def dump() -> bytes:
-    """Return a dump of Sewerbill's tables. The rows of a clerk's files never enter it."""
+    """Return a dump of Sewerbill's tables, without the rows that hold uploaded files."""
     schema = _find_schema()
     arguments = ["--format=custom", "--no-owner", "--no-privileges"]
-    arguments += [f"--table={_qualify(schema, [table])}" for table in _list_live_tables()]
+    for table in _list_live_tables():
+        arguments.append(f"--table={_format_table_names(schema, [table])}")
     arguments += [f"--exclude-table-data=*.{table}" for table in NEVER_BACKED_UP]
     return run_pg_dump(*arguments)
 
 
 def check(backup: bytes) -> Migrations:
-    """Raise BackupError unless the backup is whole, and return the migrations that it has."""
+    """Raise BackupError unless the backup is complete, and return its applied migrations."""
     return read_script(backup, _find_schema()).applied
 
 
 def restore(backup: bytes, keep: Path | None) -> str:
+    """Replace Sewerbill's tables in one transaction, and say where the old data is kept."""
     schema = _find_schema()
     tables = _list_live_tables()
     script = read_script(backup, schema)
-    _refuse_to_take_over(schema, tables)
+    _refuse_to_change_table_owner(schema, tables)
 
     outcome = ""
-    aside = ""
+    rescue_schema = ""
     if keep:
         try:
             write_new_file(keep, dump())
             outcome = f"The database as it was is kept in {keep}."
-        except NotDamage:
+        except OperationalBackupError:
             raise
         except BackupError:
-            aside = keep.name
-            outcome = f'The tables could not be copied, so they are kept in the schema "{aside}".'
+            rescue_schema = keep.name
+            outcome = (
+                f'The tables could not be copied, so they are kept in the schema "{rescue_schema}".'
+            )
 
     try:
         with transaction.atomic(), connection.connection.cursor() as cursor:
-            _make_room(cursor, schema, tables, aside)
+            _drop_or_move_live_tables(cursor, schema, tables, rescue_schema)
             cursor.execute(f"SET LOCAL client_encoding = '{script.encoding}'")
             for entry in script.entries:
                 _restore_entry(cursor, entry, schema)
     except psycopg.errors.LockNotAvailable:
-        raise NotDamage(DATABASE_IS_HELD) from None
+        raise OperationalBackupError(DATABASE_IS_LOCKED) from None
     except psycopg.Error as error:
         raise BackupError(f"Nothing was restored. PostgreSQL says: {error}") from None
     return outcome
 
 
-def _refuse_to_take_over(schema: str, tables: list[str]) -> None:
-    """Restored tables belong to whoever restores them, which would shut the site's own user out."""
+def _refuse_to_change_table_owner(schema: str, tables: list[str]) -> None:
+    """Raise an error if a superuser is restoring over tables that another user owns.
+
+    Restored tables belong to whoever restores them, which would lock out the site's own user.
+    """
     query = """
         SELECT tableowner FROM pg_tables
         WHERE schemaname = %s AND tablename = ANY(%s) AND tableowner <> current_user
@@ -84,33 +91,37 @@ def _refuse_to_take_over(schema: str, tables: list[str]) -> None:
         cursor.execute(query, [schema, tables])
         other_owner = cursor.fetchone()
     if other_owner:
-        raise NotDamage(
+        raise OperationalBackupError(
             f'Sewerbill\'s tables belong to the user "{other_owner[0]}", and the site would lose '
             "them to this one. Put that user in DATABASE_URL. Nothing was changed."
         )
 
 
-def _make_room(cursor: psycopg.Cursor[Any], schema: str, tables: list[str], aside: str) -> None:
-    """Drop the live tables, or move them to the schema `aside` if one is named."""
+def _drop_or_move_live_tables(
+    cursor: psycopg.Cursor[Any], schema: str, tables: list[str], rescue_schema: str
+) -> None:
+    """Drop the live tables, or move them to `rescue_schema` if that is not blank."""
     cursor.execute("SET LOCAL statement_timeout = 0")
-    # While this waits for another program's lock, every resident's page waits behind it.
+    # The timeout is short because every resident's page waits while the restore waits for a lock.
     cursor.execute("SET LOCAL lock_timeout = '2s'")
     cursor.execute("SELECT 1 FROM pg_namespace WHERE nspname = %s", [schema])
     if cursor.fetchone() is None:
         cursor.execute(f"CREATE SCHEMA {_quote(schema)}")
 
     to_drop = tables
-    if aside:
+    if rescue_schema:
         to_drop = [table for table in tables if table in NEVER_BACKED_UP]
-        cursor.execute(f"CREATE SCHEMA {_quote(aside)}")
+        cursor.execute(f"CREATE SCHEMA {_quote(rescue_schema)}")
         for table in set(tables) - set(to_drop):
-            cursor.execute(f"ALTER TABLE {_qualify(schema, [table])} SET SCHEMA {_quote(aside)}")
+            name = _format_table_names(schema, [table])
+            cursor.execute(f"ALTER TABLE {name} SET SCHEMA {_quote(rescue_schema)}")
     if to_drop:
         # Without CASCADE, another program's view or key on these tables stops the restore.
-        cursor.execute(f"DROP TABLE {_qualify(schema, to_drop)}")
+        cursor.execute(f"DROP TABLE {_format_table_names(schema, to_drop)}")
 
 
 def _restore_entry(cursor: psycopg.Cursor[Any], entry: Entry, schema: str) -> None:
+    """Run one entry of a backup's SQL, in `schema` even if it was dumped from another schema."""
     sql = entry.sql
     if entry.schema != schema:
         old_schema = re.compile(rf"""(?<![\w"])"?{re.escape(entry.schema)}"?\.""")
@@ -129,17 +140,25 @@ def _find_schema() -> str:
     """Return the schema that Django makes its tables in, though it may not exist yet."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT current_schema(), current_setting('search_path')")
-        current, path = cursor.fetchone()
-    named = (name.strip(' "') for name in path.split(","))
-    return str(current or next((name for name in named if name != "$user"), "public"))
+        current_schema, search_path = cursor.fetchone()
+    if current_schema:
+        return str(current_schema)
+
+    for entry in search_path.split(","):
+        name = entry.strip(' "')
+        if name != "$user":
+            return str(name)
+    return "public"
 
 
 def _list_live_tables() -> list[str]:
     with connection.cursor() as cursor:
         cursor.execute("SELECT tablename FROM pg_tables WHERE schemaname = %s", [_find_schema()])
         tables = [name for (name,) in cursor.fetchall()]
-    return own_tables(tables, set(MigrationRecorder(connection).applied_migrations()))
+    applied = set(MigrationRecorder(connection).applied_migrations())
+    return list_own_tables(tables, applied)
 
 
-def _qualify(schema: str, tables: list[str]) -> str:
+def _format_table_names(schema: str, tables: list[str]) -> str:
+    """Return the tables as a comma-separated SQL list of quoted names, each with its schema."""
     return ", ".join(f"{_quote(schema)}.{_quote(table)}" for table in tables)

@@ -1,7 +1,7 @@
-"""The SQL in a PostgreSQL backup, cut down to Sewerbill's own tables.
+"""Reads the SQL in a PostgreSQL backup, and keeps only the parts for Sewerbill's own tables.
 
-pg_restore can choose entries itself only from a list in a file, which a killed restore would
-leave behind.
+pg_restore can filter entries itself, but only from a list in a file, and a killed restore would
+leave that file behind.
 """
 
 import re
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sewerbill.backups.postgresql_programs import run_pg_restore
-from sewerbill.backups.tables import Migrations, check_complete, own_tables
+from sewerbill.backups.tables import Migrations, check_no_table_is_missing, list_own_tables
 
 _HEADING = re.compile(
     r"-- (?:Data for )?Name: (?P<name>.*?); Type: (?P<kind>.*?); Schema: (?P<schema>.*?); Owner:"
@@ -19,13 +19,14 @@ _TABLE_OF_INDEX_OR_SEQUENCE = re.compile(
     rf"(?:INDEX {_NAME} ON|ALTER TABLE) {_NAME}\.(?P<table>{_NAME})"
 )
 _END_OF_ROWS = "\\."
-# Comments and psql's commands are not SQL. The settings are made apart, for one transaction.
+# Comments and psql's backslash commands are not SQL. SET lines are skipped too, because the restore
+# makes its own settings, which last for only one transaction.
 _NOT_A_STATEMENT = ("--", "\\", "SET ")
 
 
 @dataclass
 class Entry:
-    """One table, index, key or sequence, or one table's rows."""
+    """One section of a backup's SQL: a table, an index, a key, a sequence, or a table's rows."""
 
     name: str
     kind: str
@@ -35,6 +36,8 @@ class Entry:
 
 
 class Script(NamedTuple):
+    """The entries to restore from a backup, with its applied migrations and text encoding."""
+
     entries: list[Entry]
     applied: Migrations
     encoding: str
@@ -49,33 +52,55 @@ def read_script(backup: bytes, schema: str) -> Script:
     text = output.decode(errors="surrogateescape")
     entries = _split_into_entries(text)
 
-    all_tables = [entry for entry in entries if entry.kind == "TABLE"]
-    homes = [table.schema for table in all_tables if table.name == "rates_utility"]
-    home = homes[0] if homes and schema not in homes else schema
-    entries = [entry for entry in entries if entry.schema == home]
+    source_schema = _find_source_schema(entries, schema)
+    entries = [entry for entry in entries if entry.schema == source_schema]
 
     applied = _list_migrations(entries)
-    tables = own_tables([entry.name for entry in entries if entry.kind == "TABLE"], applied)
-    check_complete(tables, applied)
+    all_tables = [entry.name for entry in entries if entry.kind == "TABLE"]
+    own_tables = list_own_tables(all_tables, applied)
+    check_no_table_is_missing(own_tables, applied)
 
-    ours = [entry for entry in entries if _find_table(entry, entries) in tables]
-    encoding = re.search(r"SET client_encoding = '(\w+)';", text)
-    return Script(ours, applied, encoding[1] if encoding else "UTF8")
+    own_entries = [entry for entry in entries if _find_table_of_entry(entry, entries) in own_tables]
+    return Script(own_entries, applied, _find_encoding(text))
+
+
+def _find_source_schema(entries: list[Entry], site_schema: str) -> str:
+    """Return the backup's schema that has Sewerbill's tables, preferring the site's own schema."""
+    schemas = []
+    for entry in entries:
+        if entry.kind == "TABLE" and entry.name == "rates_utility":
+            schemas.append(entry.schema)
+
+    if schemas and site_schema not in schemas:
+        return schemas[0]
+    return site_schema
+
+
+def _find_encoding(text: str) -> str:
+    setting = re.search(r"SET client_encoding = '(\w+)';", text)
+    if setting is None:
+        return "UTF8"
+    return setting[1]
 
 
 def _split_into_entries(text: str) -> list[Entry]:
     entries = [Entry("", "PREAMBLE", "")]
     is_in_rows = False
     for line in text.split("\n"):
-        if is_in_rows and line.rstrip("\r") == _END_OF_ROWS:
-            is_in_rows = False
-        elif is_in_rows:
-            entries[-1].rows.append(line)
-        elif heading := _HEADING.match(line):
+        current = entries[-1]
+        if is_in_rows:
+            if line.rstrip("\r") == _END_OF_ROWS:
+                is_in_rows = False
+            else:
+                current.rows.append(line)
+            continue
+
+        heading = _HEADING.match(line)
+        if heading:
             entries.append(Entry(heading["name"], heading["kind"], heading["schema"]))
         elif not line.startswith(_NOT_A_STATEMENT):
-            entries[-1].sql += f"{line}\n"
-            is_in_rows = entries[-1].kind == "TABLE DATA" and line.startswith("COPY ")
+            current.sql += f"{line}\n"
+            is_in_rows = current.kind == "TABLE DATA" and line.startswith("COPY ")
     return entries
 
 
@@ -89,17 +114,19 @@ def _list_migrations(entries: list[Entry]) -> Migrations:
     return applied
 
 
-def _find_table(entry: Entry, entries: list[Entry]) -> str | None:
-    """Return the name of the table that an entry belongs to, if it belongs to one."""
+def _find_table_of_entry(entry: Entry, entries: list[Entry]) -> str | None:
+    """Return the name of the table that an entry belongs to, or None if there is no such table."""
     if entry.kind in ("TABLE", "TABLE DATA"):
         return entry.name
     if entry.kind in ("CONSTRAINT", "FK CONSTRAINT"):
         return entry.name.split()[0]
     if entry.kind in ("INDEX", "SEQUENCE"):
         owner = _TABLE_OF_INDEX_OR_SEQUENCE.search(entry.sql)
-        return owner["table"] if owner else None
+        if owner is None:
+            return None
+        return owner["table"]
     if entry.kind == "SEQUENCE SET":
         for other in entries:
-            if (other.kind, other.name) == ("SEQUENCE", entry.name):
-                return _find_table(other, entries)
+            if other.kind == "SEQUENCE" and other.name == entry.name:
+                return _find_table_of_entry(other, entries)
     return None

@@ -1,4 +1,4 @@
-"""Backing up and restoring a SQLite database."""
+"""Backs up and restores a SQLite database."""
 
 import shutil
 import sqlite3
@@ -12,30 +12,32 @@ from django.db import connection
 from rates.installation import DISK_IS_FULL
 from sewerbill.backups.files import write_new_file
 from sewerbill.backups.tables import (
-    DATABASE_IS_HELD,
+    DATABASE_IS_LOCKED,
     NEVER_BACKED_UP,
     BackupError,
     Migrations,
-    NotDamage,
-    check_complete,
-    own_tables,
+    OperationalBackupError,
+    check_no_table_is_missing,
+    list_own_tables,
 )
 
 SIGNATURE = b"SQLite format 3\x00"
-_LOGS = ("-wal", "-shm")
+_LOG_SUFFIXES = ("-wal", "-shm")
 _SECONDS_TO_WAIT_FOR_A_WRITER = 20
 # Before version 3.36, SQLite usually cannot turn a database into bytes without a file.
 _CAN_SERIALIZE = hasattr(sqlite3.Connection, "serialize")
 # These two bytes of the header say whether a database has a write-ahead log. 1 means no.
 _JOURNAL_MODE = slice(18, 20)
 _CANNOT_WRITE = "The disk is full, or cannot be written. Nothing was changed."
-# SQLite raises the same class of error for these as for damage.
-_NOT_DAMAGE = {
+# The low byte of one of SQLite's extended error codes is its primary code.
+_PRIMARY_CODE_MASK = 0xFF
+# These codes do not mean damage, although SQLite raises the same class of error for them.
+_OPERATIONAL_MESSAGES = {
     sqlite3.SQLITE_FULL: DISK_IS_FULL,
     sqlite3.SQLITE_IOERR: _CANNOT_WRITE,
     sqlite3.SQLITE_CANTOPEN: _CANNOT_WRITE,
     sqlite3.SQLITE_READONLY: _CANNOT_WRITE,
-    sqlite3.SQLITE_BUSY: DATABASE_IS_HELD,
+    sqlite3.SQLITE_BUSY: DATABASE_IS_LOCKED,
 }
 
 
@@ -48,53 +50,60 @@ def has_data() -> bool:
 
 
 def dump() -> bytes:
-    """Return a database of Sewerbill's tables. The rows of a clerk's files never enter it."""
-    with _explaining_errors(), _connect(":memory:") as copy:
-        with _reading_live(copy):
-            _check_pages(copy, "live")
+    """Return a database of Sewerbill's tables, without the rows that hold uploaded files."""
+    with _convert_sqlite_errors(), _connect(":memory:") as copy:
+        with _attach_live_database(copy):
+            _check_integrity(copy, "live")
             for table in _list_own_tables(copy, "live"):
                 _copy_table(copy, table, with_rows=table not in NEVER_BACKED_UP)
-        return _to_bytes(copy)
+        return _serialize_database(copy)
 
 
 def check(backup: bytes) -> Migrations:
-    """Raise BackupError unless the backup is whole, and return the migrations that it has."""
-    with _explaining_errors(), _open_in_memory(backup) as database:
-        _check_pages(database)
+    """Raise BackupError unless the backup is complete, and return its applied migrations."""
+    with _convert_sqlite_errors(), _open_in_memory(backup) as database:
+        _check_integrity(database)
         applied = _list_migrations(database)
-        check_complete(_list_tables(database), applied)
+        check_no_table_is_missing(_list_tables(database), applied)
     return applied
 
 
 def restore(backup: bytes, keep: Path | None) -> str:
+    """Replace the live database with a backup, and say where the old data is kept."""
     connection.close()
     if keep:
         try:
             write_new_file(keep, dump())
-        except NotDamage:
+        except OperationalBackupError:
             raise
         except BackupError:
             return _replace_damaged_file(backup, keep)
 
     with (
-        _explaining_errors("Nothing was restored: "),
+        _convert_sqlite_errors("Nothing was restored: "),
         _open_in_memory(backup) as staged,
         _connect(_get_live_path()) as live,
     ):
-        _carry_over_neighbors(staged)
+        _copy_other_programs_tables(staged)
         staged.backup(live)
-    return f"The database as it was is kept in {keep}." if keep else ""
+
+    if keep:
+        return f"The database as it was is kept in {keep}."
+    return ""
 
 
-def _carry_over_neighbors(staged: sqlite3.Connection) -> None:
-    """The whole file is replaced, so other programs' tables and views are copied into it."""
+def _copy_other_programs_tables(staged: sqlite3.Connection) -> None:
+    """Copy other programs' tables and views from the live database into the staged backup.
+
+    A restore replaces the whole file, so they would otherwise be lost.
+    """
     for table in _list_other_tables(staged, "main"):
-        staged.execute(f"DROP TABLE {_quote(table)}")
-    with _reading_live(staged):
+        staged.execute(f"DROP TABLE {_quote_name(table)}")
+    with _attach_live_database(staged):
         for table in _list_other_tables(staged, "live"):
             _copy_table(staged, table)
         for name, _sql in _list_views(staged, "main"):
-            staged.execute(f"DROP VIEW main.{_quote(name)}")
+            staged.execute(f"DROP VIEW main.{_quote_name(name)}")
         for _name, sql in _list_views(staged, "live"):
             staged.execute(sql)
 
@@ -107,13 +116,13 @@ def _replace_damaged_file(backup: bytes, keep: Path) -> str:
 
     aside = keep.with_name(f"{keep.name}-damaged")
     try:
-        # With a second name, there is no moment at which the site finds no database.
+        # A hard link leaves the live file in place, so the site never finds the database missing.
         aside.hardlink_to(live)
     except OSError:
         shutil.move(live, aside)
-    for log in _LOGS:
+    for suffix in _LOG_SUFFIXES:
         with suppress(FileNotFoundError):
-            shutil.move(f"{live}{log}", f"{aside}{log}")
+            shutil.move(f"{live}{suffix}", f"{aside}{suffix}")
     replacement.replace(live)
     return (
         f"The database was damaged. It is set aside as {aside}. That file is not a backup, and may "
@@ -128,7 +137,9 @@ def _copy_table(database: sqlite3.Connection, table: str, with_rows: bool = True
     create_table, *create_the_rest = [sql for (sql,) in database.execute(query, [table])]
     database.execute(create_table)
     if with_rows:
-        database.execute(f"INSERT INTO main.{_quote(table)} SELECT * FROM live.{_quote(table)}")
+        database.execute(
+            f"INSERT INTO main.{_quote_name(table)} SELECT * FROM live.{_quote_name(table)}"
+        )
     for statement in create_the_rest:
         database.execute(statement)
 
@@ -141,10 +152,11 @@ def _copy_table(database: sqlite3.Connection, table: str, with_rows: bool = True
 
 
 @contextmanager
-def _reading_live(database: sqlite3.Connection) -> Iterator[None]:
-    """Attach the live database as `live`, and read it as it is at one moment."""
+def _attach_live_database(database: sqlite3.Connection) -> Iterator[None]:
+    """Attach the site's database as `live` for the block, and read it in one transaction."""
     database.execute("ATTACH ? AS live", [str(_get_live_path())])
-    # Restoring needs both to have pages of one size. This is ignored once a table exists.
+    # A restore needs both databases to have the same page size. SQLite ignores the new size if the
+    # database already has a table.
     (page_size,) = database.execute("PRAGMA live.page_size").fetchone()
     database.execute(f"PRAGMA main.page_size = {page_size}")
     database.execute("BEGIN")
@@ -162,7 +174,7 @@ def _connect(path: Path | str) -> closing[sqlite3.Connection]:
     return closing(database)
 
 
-def _to_bytes(database: sqlite3.Connection) -> bytes:
+def _serialize_database(database: sqlite3.Connection) -> bytes:
     if _CAN_SERIALIZE:
         return database.serialize()
     with tempfile.TemporaryDirectory() as folder:
@@ -175,7 +187,8 @@ def _to_bytes(database: sqlite3.Connection) -> bytes:
 @contextmanager
 def _open_in_memory(backup: bytes) -> Iterator[sqlite3.Connection]:
     content = bytearray(backup)
-    # A database in memory cannot have a write-ahead log, and a copy of a live file claims one.
+    # An in-memory database cannot have a write-ahead log, but the header of a copied live file
+    # says that it has such a log.
     content[_JOURNAL_MODE] = b"\x01\x01"
     with _connect(":memory:") as database:
         if _CAN_SERIALIZE:
@@ -190,17 +203,18 @@ def _open_in_memory(backup: bytes) -> Iterator[sqlite3.Connection]:
 
 
 @contextmanager
-def _explaining_errors(opening: str = "") -> Iterator[None]:
+def _convert_sqlite_errors(message_prefix: str = "") -> Iterator[None]:
+    """Turn a SQLite error in the block into a BackupError whose message a user can act on."""
     try:
         yield
     except sqlite3.DatabaseError as error:
-        primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if primary_code in _NOT_DAMAGE:
-            raise NotDamage(_NOT_DAMAGE[primary_code]) from None
-        raise BackupError(f"{opening}SQLite says “{error}”.") from None
+        primary_code = getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE_MASK
+        if primary_code in _OPERATIONAL_MESSAGES:
+            raise OperationalBackupError(_OPERATIONAL_MESSAGES[primary_code]) from None
+        raise BackupError(f"{message_prefix}SQLite says “{error}”.") from None
 
 
-def _check_pages(database: sqlite3.Connection, schema: str = "main") -> None:
+def _check_integrity(database: sqlite3.Connection, schema: str = "main") -> None:
     verdict = database.execute(f"PRAGMA {schema}.integrity_check(1)").fetchone()[0]
     if verdict != "ok":
         raise sqlite3.DatabaseError(verdict)
@@ -217,7 +231,7 @@ def _list_views(database: sqlite3.Connection, schema: str) -> list[tuple[str, st
 
 
 def _list_own_tables(database: sqlite3.Connection, schema: str) -> list[str]:
-    return own_tables(_list_tables(database, schema), _list_migrations(database, schema))
+    return list_own_tables(_list_tables(database, schema), _list_migrations(database, schema))
 
 
 def _list_other_tables(database: sqlite3.Connection, schema: str) -> list[str]:
@@ -231,5 +245,6 @@ def _list_migrations(database: sqlite3.Connection, schema: str = "main") -> Migr
     return set(database.execute(f"SELECT app, name FROM {schema}.django_migrations"))
 
 
-def _quote(name: str) -> str:
-    return '"{}"'.format(name.replace('"', '""'))
+def _quote_name(name: str) -> str:
+    escaped = name.replace('"', '""')
+    return f'"{escaped}"'
