@@ -1,3 +1,3 @@
-"""The site: settings, root URLs, serving and health checks."""
+"""The Django project: settings, root URLs, serving, health checks and backups."""
 
 __version__ = "1.2.0"

@@ -1,10 +1,11 @@
-"""What `serve` runs: bodies are received here, so that no thread ever waits for a slow sender.
+"""The ASGI application that `serve` runs, which passes each request to Django through WSGI.
 
-Django itself stays synchronous, on fixed sets of threads: for uploads, /healthz and the rest.
+Request bodies are received on the event loop, so that no thread ever waits for a slow sender.
+Django itself stays synchronous, in three fixed thread pools: for uploads, /healthz and the rest.
 
-a2wsgi could stand in for the last three functions. But it hands each part of a response back to the
-event loop, which made an estimate cost over a quarter more, and it raises on a query that is not
-ASCII (both seen in 1.10).
+a2wsgi could replace the functions from `_run_django_in_pool` on. But it hands each part of a
+response back to the event loop, which makes an estimate cost over a quarter more, and it raises on
+a query that is not ASCII (both as of a2wsgi 1.10).
 """
 
 import asyncio
@@ -27,27 +28,36 @@ from sewerbill.outage import get_body_limit
 Receive = Callable[[], Awaitable[dict[str, Any]]]
 Headers = list[tuple[bytes, bytes]]
 
-_MB = 1 << 20
-# A body has this many seconds, and one more for each 50 KB that has arrived.
-_GRACE, _BYTES_A_SECOND = 15, 50_000
-_LONGEST_PAUSE = 15
+_MB = 1024 * 1024
+# A request body gets 15 seconds to arrive, plus one second for each 50 KB that has arrived.
+_GRACE_SECONDS = 15
+_BYTES_PER_EXTRA_SECOND = 50_000
+_MAX_PAUSE_SECONDS = 15
+# A chunked request does not state its size, so it is counted as this large.
+_ASSUMED_CHUNKED_BYTES = 10 * _MB
+_SECONDS_TO_DISCARD_IF_TOO_LARGE = 10
+_SECONDS_TO_DISCARD_IF_BUSY = 1
 
 
 @dataclass
-class _Lane:
+class _RequestPool:
+    """Threads for one kind of request, with limits on the request bodies held in memory."""
+
     threads: ThreadPoolExecutor
-    most_bodies: int
-    most_bytes: int
-    bodies: int = 0
-    size: int = 0
+    max_bodies: int
+    max_bytes: int
+    held_bodies: int = 0
+    held_bytes: int = 0
 
     def has_room_for(self, size: int) -> bool:
-        fits = self.bodies < self.most_bodies and self.size + size <= self.most_bytes
-        return fits or not self.bodies
+        """Return True if a body of this size is within the limits, or the pool holds no body."""
+        if self.held_bodies == 0:
+            return True
+        return self.held_bodies < self.max_bodies and self.held_bytes + size <= self.max_bytes
 
 
-class _Body(RawIOBase):
-    """Each piece is let go as Django reads it, so that an upload is not held twice."""
+class _BodyStream(RawIOBase):
+    """A request body that frees each piece as Django reads it, so an upload is not held twice."""
 
     def __init__(self) -> None:
         self.pieces: deque[bytes] = deque()
@@ -57,7 +67,10 @@ class _Body(RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        piece = self.pieces.popleft() if self.pieces else b""
+        if not self.pieces:
+            return 0
+
+        piece = self.pieces.popleft()
         if len(piece) > len(buffer):
             self.pieces.appendleft(piece[len(buffer) :])
             piece = piece[: len(buffer)]
@@ -65,65 +78,90 @@ class _Body(RawIOBase):
         return len(piece)
 
 
-# Few threads, since more only contend for the interpreter.
-_PAGE_THREADS, _UPLOAD_THREADS = 3, 2
-_PAGES = _Lane(ThreadPoolExecutor(_PAGE_THREADS), 64, 32 * _MB)
-_UPLOADS = _Lane(ThreadPoolExecutor(_UPLOAD_THREADS), 8, 42 * _MB)
-# It must answer while every page's thread waits for the database.
-_HEALTH = _Lane(ThreadPoolExecutor(1), 0, 0)
+# The pools have few threads, since more threads would only compete for the interpreter lock.
+_PAGE_THREADS = 3
+_UPLOAD_THREADS = 2
+_PAGE_POOL = _RequestPool(ThreadPoolExecutor(_PAGE_THREADS), max_bodies=64, max_bytes=32 * _MB)
+_UPLOAD_POOL = _RequestPool(ThreadPoolExecutor(_UPLOAD_THREADS), max_bodies=8, max_bytes=42 * _MB)
+# /healthz has its own thread, so that it answers even when all page threads wait for the database.
+_HEALTH_POOL = _RequestPool(ThreadPoolExecutor(1), max_bodies=0, max_bytes=0)
 if settings.DATABASES["default"]["ENGINE"].endswith("postgresql"):
-    # PostgreSQL's driver takes 6 MB in each worker, which a site on SQLite can do without.
-    from sewerbill.database import use_pool
+    # The import is here because PostgreSQL's driver takes 6 MB in each worker, which a site on
+    # SQLite does not need.
+    from sewerbill.database import use_connection_pool
 
-    use_pool(_PAGE_THREADS + _UPLOAD_THREADS)
+    use_connection_pool(_PAGE_THREADS + _UPLOAD_THREADS)
 
 
 async def application(scope: dict[str, Any], receive: Receive, send: Any) -> None:
-    environ = _environ(scope)
+    environ = _make_wsgi_environ(scope)
     if environ.get("CONTENT_LENGTH", "0") == "0" and "HTTP_TRANSFER_ENCODING" not in environ:
-        lane = _HEALTH if remove_site_path(scope["path"]) == "/healthz" else _PAGES
-        status, headers, content = await _answer(lane, environ)
+        pool = _PAGE_POOL
+        if remove_site_path(scope["path"]) == "/healthz":
+            pool = _HEALTH_POOL
+        status, headers, content = await _run_django_in_pool(pool, environ)
     else:
-        status, headers, content = await _answer_with_body(environ, receive)
+        status, headers, content = await _respond_to_request_with_body(environ, receive)
     await send({"type": "http.response.start", "status": status, "headers": headers})
     await send({"type": "http.response.body", "body": content})
 
 
-async def _answer_with_body(
+async def _respond_to_request_with_body(
     environ: dict[str, Any], receive: Receive
 ) -> tuple[int, Headers, bytes]:
     path = environ["PATH_INFO"]
     limit = get_body_limit(path)
     is_chunked = environ.pop("HTTP_TRANSFER_ENCODING", None)
-    size = min(limit, 10 * _MB) if is_chunked else int(environ["CONTENT_LENGTH"])
-    lane = _UPLOADS if size > _MB or path.endswith("/history/") else _PAGES
-    if size > limit or not lane.has_room_for(size):
-        # A browser that is cut off in mid-send shows its own error in place of ours.
+    if is_chunked:
+        size = min(limit, _ASSUMED_CHUNKED_BYTES)
+    else:
+        size = int(environ["CONTENT_LENGTH"])
+
+    pool = _PAGE_POOL
+    if size > _MB or path.endswith("/history/"):
+        pool = _UPLOAD_POOL
+
+    # A refused body is still read for a while, because a browser that is cut off while sending
+    # shows its own error instead of the site's.
+    if size > limit:
         with suppress(TimeoutError):
-            await asyncio.wait_for(_drain(receive), 10 if size > limit else 1)
-        return await _refuse(environ, "too large" if size > limit else "busy")
-    lane.bodies, lane.size = lane.bodies + 1, lane.size + size
+            await asyncio.wait_for(_discard_body(receive), _SECONDS_TO_DISCARD_IF_TOO_LARGE)
+        return await _refuse_request(environ, "too large")
+    if not pool.has_room_for(size):
+        with suppress(TimeoutError):
+            await asyncio.wait_for(_discard_body(receive), _SECONDS_TO_DISCARD_IF_BUSY)
+        return await _refuse_request(environ, "busy")
+
+    pool.held_bodies += 1
+    pool.held_bytes += size
     try:
-        body = await _body(receive, limit)
+        body = await _receive_body(receive, limit)
         environ["CONTENT_LENGTH"] = str(body.size)
         if body.size > limit:
-            return await _refuse(environ, "too large")
+            return await _refuse_request(environ, "too large")
         environ["wsgi.input"] = BufferedReader(body)
-        return await _answer(lane, environ)
+        return await _run_django_in_pool(pool, environ)
     except TimeoutError:
-        return await _refuse(environ, "too slow")
+        return await _refuse_request(environ, "too slow")
     finally:
-        lane.bodies, lane.size = lane.bodies - 1, lane.size - size
+        pool.held_bodies -= 1
+        pool.held_bytes -= size
 
 
-async def _body(receive: Receive, limit: int) -> _Body:
-    body, start = _Body(), monotonic()
+async def _receive_body(receive: Receive, limit: int) -> _BodyStream:
+    """Receive a body until it ends or passes the limit. Raise TimeoutError if it is too slow."""
+    body = _BodyStream()
+    start = monotonic()
     while body.size <= limit:
-        left = start + _GRACE + body.size // _BYTES_A_SECOND - monotonic()
-        message = await asyncio.wait_for(receive(), min(left, _LONGEST_PAUSE))
+        deadline = start + _GRACE_SECONDS + body.size // _BYTES_PER_EXTRA_SECOND
+        seconds_left = deadline - monotonic()
+        message = await asyncio.wait_for(receive(), min(seconds_left, _MAX_PAUSE_SECONDS))
         if message["type"] != "http.request":
-            raise TimeoutError  # the sender left, and half a body must not be acted on
-        if piece := message.get("body"):
+            # The sender has disconnected, and Django must not act on half a body.
+            raise TimeoutError
+
+        piece = message.get("body")
+        if piece:
             body.pieces.append(piece)
             body.size += len(piece)
         if not message.get("more_body"):
@@ -131,33 +169,40 @@ async def _body(receive: Receive, limit: int) -> _Body:
     return body
 
 
-async def _drain(receive: Receive) -> None:
+async def _discard_body(receive: Receive) -> None:
     while (await receive()).get("more_body"):
         pass
 
 
-async def _refuse(environ: dict[str, Any], why: str) -> tuple[int, Headers, bytes]:
-    status, headers, content = await _answer(_PAGES, environ | {"sewerbill.refusal": why})
+async def _refuse_request(environ: dict[str, Any], reason: str) -> tuple[int, Headers, bytes]:
+    """Have Django render the error page for this reason, and tell the client to disconnect."""
+    refused_environ = environ | {"sewerbill.refusal": reason}
+    status, headers, content = await _run_django_in_pool(_PAGE_POOL, refused_environ)
     return status, [*headers, (b"connection", b"close")], content
 
 
-def _answer(lane: _Lane, environ: dict[str, Any]) -> "asyncio.Future[tuple[int, Headers, bytes]]":
-    return asyncio.get_running_loop().run_in_executor(lane.threads, _call_django, environ)
+def _run_django_in_pool(
+    pool: _RequestPool, environ: dict[str, Any]
+) -> "asyncio.Future[tuple[int, Headers, bytes]]":
+    return asyncio.get_running_loop().run_in_executor(pool.threads, _call_django, environ)
 
 
 def _call_django(environ: dict[str, Any]) -> tuple[int, Headers, bytes]:
-    started: list[Any] = []
-    start_response: Any = lambda *given: started.extend(given)  # noqa: E731
+    status_and_headers: list[Any] = []
+    start_response: Any = lambda *arguments: status_and_headers.extend(arguments)  # noqa: E731
     response = wsgi.application(environ, start_response)
     try:
         content = b"".join(response)
     finally:
         response.close()
-    headers = [(name.encode(), value.strip().encode("latin-1")) for name, value in started[1]]
-    return int(started[0][:3]), headers, content
+
+    status_line, text_headers = status_and_headers[:2]
+    headers = [(name.encode(), value.strip().encode("latin-1")) for name, value in text_headers]
+    status = int(status_line[:3])
+    return status, headers, content
 
 
-def _environ(scope: dict[str, Any]) -> dict[str, Any]:
+def _make_wsgi_environ(scope: dict[str, Any]) -> dict[str, Any]:
     environ = {
         "REQUEST_METHOD": scope["method"],
         "SCRIPT_NAME": "",
@@ -171,11 +216,20 @@ def _environ(scope: dict[str, Any]) -> dict[str, Any]:
         "wsgi.errors": sys.stderr,
     }
     for name, value in scope["headers"]:
-        if b"_" not in name:  # it could pass for one with a hyphen, which a proxy vouches for
-            key = name.decode("latin-1").upper().replace("-", "_")
-            key = key if key in ("CONTENT_TYPE", "CONTENT_LENGTH") else f"HTTP_{key}"
-            before = (
-                environ[key] + ("; " if key == "HTTP_COOKIE" else ",") if key in environ else ""
-            )
-            environ[key] = before + value.decode("latin-1")
+        # WSGI turns hyphens into underscores, so a header name with an underscore could pose as a
+        # header that a trusted proxy sets.
+        if b"_" in name:
+            continue
+
+        key = name.decode("latin-1").upper().replace("-", "_")
+        if key not in ("CONTENT_TYPE", "CONTENT_LENGTH"):
+            key = f"HTTP_{key}"
+
+        text = value.decode("latin-1")
+        if key not in environ:
+            environ[key] = text
+        elif key == "HTTP_COOKIE":
+            environ[key] += f"; {text}"
+        else:
+            environ[key] += f",{text}"
     return environ

@@ -1,4 +1,4 @@
-"""The `sewerbill` command, and manage.py."""
+"""The entry point of the `sewerbill` command and of manage.py."""
 
 import os
 import sys
@@ -7,13 +7,14 @@ from importlib import import_module
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
-# How one process of a site starts another.
+# A site's processes use this command line to run a management command in a new process.
 COMMAND = (sys.executable, "-c", "from sewerbill.console import main; main()")
 
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "sewerbill.settings"
-    # Left to Django, a bad setting would surface as "Unknown command" or a traceback.
+    # Settings are imported first because Django would report a bad setting as "Unknown command" or
+    # with a traceback.
     try:
         import_module("sewerbill.settings")
     except ImproperlyConfigured as error:

@@ -1,4 +1,4 @@
-"""A web worker's connections to PostgreSQL: a fixed number, and none that waits forever."""
+"""A web worker's pool of PostgreSQL connections, which has a fixed size and time limits."""
 
 from contextlib import suppress
 from typing import Any
@@ -11,9 +11,10 @@ from staff.storage import longer_deadline
 
 _STATEMENT_SECONDS = 4
 _CANCEL_SECONDS = 1
+_SECONDS_TO_WAIT_FOR_A_CONNECTION = 3
 
 
-class _ImpatientConnection(psycopg.Connection[Any]):
+class _ConnectionWithDeadline(psycopg.Connection[Any]):
     """A connection that cancels a statement once its deadline has passed.
 
     The server's own `statement_timeout` cannot be set through a pooler such as PgBouncer, and is
@@ -32,21 +33,26 @@ class _ImpatientConnection(psycopg.Connection[Any]):
             self.pgconn.finish()
             raise psycopg.OperationalError("The database did not answer in time.") from None
         except psycopg.OperationalError:
-            # After a restart all are dead, and the pool would pause longer after trying each.
+            # After a server restart every pooled connection is dead. Draining replaces them all at
+            # once, where the pool would try each in turn with ever longer pauses.
             if self.broken:
                 connection.pool.drain()  # type: ignore[attr-defined]
             raise
 
 
-def use_pool(size: int) -> None:
-    """Not for commands: a migration or a restore may rightly take longer."""
+def use_connection_pool(size: int) -> None:
+    """Make this process use a pool of up to `size` connections, with a deadline on statements.
+
+    Management commands must not call this, since a migration or a restore may need longer.
+    """
     config = settings.DATABASES["default"]
     config["OPTIONS"]["pool"] = {
-        "connection_class": _ImpatientConnection,
+        "connection_class": _ConnectionWithDeadline,
         "min_size": 0,
         "max_size": size,
-        "timeout": 3,
-        # A failed connection is not retried after ever longer pauses: the next request tries anew.
+        "timeout": _SECONDS_TO_WAIT_FOR_A_CONNECTION,
+        # The pool does not retry a failed connection with ever longer pauses. The next request
+        # tries again instead.
         "reconnect_timeout": 0,
     }
     config.update(CONN_MAX_AGE=0, CONN_HEALTH_CHECKS=True)

@@ -1,4 +1,4 @@
-"""Settings read from the environment. A bad one stops start-up and says how to fix it."""
+"""Reads settings from environment variables. A bad value stops startup and says how to fix it."""
 
 import os
 import re
@@ -14,34 +14,43 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 from filelock import FileLock
 
-_SHORTEST_KEY = 32
+_MIN_KEY_LENGTH = 32
+_TRUE_WORDS = ("1", "true", "yes", "on")
+_FALSE_WORDS = ("0", "false", "no", "off")
 
 
-def _text(name: str) -> str:
+def _read_text(name: str) -> str:
     return os.environ.get(name, "").strip()
 
 
-def _entries(name: str) -> list[str]:
-    return _text(name).replace(",", " ").split()
+def _read_list(name: str) -> list[str]:
+    """Return the entries of a variable, which may be separated by commas or spaces."""
+    return _read_text(name).replace(",", " ").split()
 
 
-def switch(name: str, default: bool) -> bool:
-    text = _text(name).lower()
-    if text not in ("", "1", "true", "yes", "on", "0", "false", "no", "off"):
-        raise ImproperlyConfigured(f'{name} is "{text}". Set it to 1 for on, or 0 for off.')
-    return text in ("1", "true", "yes", "on") if text else default
+def read_boolean(name: str, default: bool) -> bool:
+    text = _read_text(name).lower()
+    if not text:
+        return default
+    if text in _TRUE_WORDS:
+        return True
+    if text in _FALSE_WORDS:
+        return False
+    raise ImproperlyConfigured(f'{name} is "{text}". Set it to 1 for on, or 0 for off.')
 
 
-def count(name: str, default: int) -> int:
-    text = _text(name)
-    if text and not re.fullmatch("[0-9]{1,9}", text):
+def read_count(name: str, default: int) -> int:
+    text = _read_text(name)
+    if not text:
+        return default
+    if not re.fullmatch("[0-9]{1,9}", text):
         raise ImproperlyConfigured(f'{name} is "{text}". Set it to a whole number, like {default}.')
-    return int(text) if text else default
+    return int(text)
 
 
-def optional_count(name: str) -> int | None:
+def read_optional_count(name: str) -> int | None:
     """Return a setting that is 1 or more, or None if it is not set."""
-    text = _text(name)
+    text = _read_text(name)
     if not text:
         return None
     if not re.fullmatch("[1-9][0-9]{0,2}", text):
@@ -51,20 +60,23 @@ def optional_count(name: str) -> int | None:
     return int(text)
 
 
-def allowed_hosts() -> list[str]:
-    hosts = _entries("ALLOWED_HOSTS")
+def read_allowed_hosts() -> list[str]:
+    hosts = _read_list("ALLOWED_HOSTS")
+    if not hosts:
+        return ["localhost", "127.0.0.1", "[::1]"]
+
     for host in hosts:
         if not re.fullmatch(r"\*|[\w.-]+|\[[0-9a-fA-F:]+\]", host):
             raise ImproperlyConfigured(
                 f'ALLOWED_HOSTS has "{host}". List names alone, with no https://, port or path: '
                 "sewer.example.gov,www.example.gov"
             )
-    return hosts or ["localhost", "127.0.0.1", "[::1]"]
+    return hosts
 
 
-def site_path() -> str:
-    """Return the path to serve under, with a slash before it and none after, or "" for none."""
-    text = _text("SEWERBILL_PATH")
+def read_site_path() -> str:
+    """Return the URL path to serve under, such as "/sewer", or "" to serve at the root."""
+    text = _read_text("SEWERBILL_PATH")
     if not text.strip("/"):
         return ""
     path = "/" + text.removeprefix("/").removesuffix("/")
@@ -76,21 +88,24 @@ def site_path() -> str:
     return path
 
 
-def networks(name: str) -> list[IPv4Network | IPv6Network]:
+def read_networks(name: str) -> list[IPv4Network | IPv6Network]:
+    """Return the IP networks that a variable lists. A single address counts as a network."""
     try:
-        return [ip_network(entry, strict=False) for entry in _entries(name)]
+        return [ip_network(entry, strict=False) for entry in _read_list(name)]
     except ValueError:
+        text = _read_text(name)
         raise ImproperlyConfigured(
-            f'{name} is "{_text(name)}". List addresses or networks, like 127.0.0.1,10.0.0.0/24.'
+            f'{name} is "{text}". List addresses or networks, like 127.0.0.1,10.0.0.0/24.'
         ) from None
 
 
-def path(name: str, default: Path) -> Path:
-    return Path(_text(name) or default).expanduser().absolute()
+def read_path(name: str, default: Path) -> Path:
+    return Path(_read_text(name) or default).expanduser().absolute()
 
 
-def data_folder(default: Path) -> Path:
-    folder = path("SEWERBILL_DATA", default)
+def prepare_data_folder(default: Path) -> Path:
+    """Return the data folder, after creating it if needed and checking that it is writable."""
+    folder = read_path("SEWERBILL_DATA", default)
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -102,39 +117,43 @@ def data_folder(default: Path) -> Path:
     return folder
 
 
-def secret_key(folder: Path) -> str:
-    key = _text("SECRET_KEY") or _stored_key(folder / "secret-key")
-    if len(key) < _SHORTEST_KEY:
+def read_secret_key(folder: Path) -> str:
+    """Return SECRET_KEY, or else a key that is generated once and kept in the data folder."""
+    key = _read_text("SECRET_KEY")
+    if not key:
+        key = _read_or_create_key_file(folder / "secret-key")
+    if len(key) < _MIN_KEY_LENGTH:
         raise ImproperlyConfigured(
-            f"SECRET_KEY is shorter than {_SHORTEST_KEY} characters. Unset it to have one made, "
+            f"SECRET_KEY is shorter than {_MIN_KEY_LENGTH} characters. Unset it to have one made, "
             'or make one with: python3 -c "import secrets; print(secrets.token_urlsafe(50))"'
         )
     return key
 
 
-def _stored_key(file: Path) -> str:
+def _read_or_create_key_file(file: Path) -> str:
     if not file.exists():
         # The lock makes processes that start together share one key.
         with FileLock(file.with_suffix(".lock")):
             if not file.exists():
-                draft = file.with_suffix(".new")
-                draft.touch(mode=0o600)
-                draft.write_text(secrets.token_urlsafe(50))
-                draft.replace(file)
+                new_file = file.with_suffix(".new")
+                new_file.touch(mode=0o600)
+                new_file.write_text(secrets.token_urlsafe(50))
+                new_file.replace(file)
     return file.read_text().strip()
 
 
-def database(folder: Path) -> dict[str, Any]:
-    url = _text("DATABASE_URL")
-    config: dict[str, Any] = {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": str(folder / "sewerbill.sqlite3"),
-    }
+def read_database_config(folder: Path) -> dict[str, Any]:
+    """Return Django's settings for DATABASE_URL, or else for a SQLite file in the data folder."""
+    url = _read_text("DATABASE_URL")
     if url:
         config = _parse_database_url(url)
+    else:
+        config = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "sewerbill.sqlite3")}
+
     if config["ENGINE"].endswith("sqlite3"):
         options: dict[str, Any] = {
-            # Readers never wait for a writer, and writers queue rather than fail.
+            # With these options, readers never wait for a writer, and writers queue up instead of
+            # failing.
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
             "PRAGMA secure_delete=ON",
             "transaction_mode": "IMMEDIATE",
@@ -145,7 +164,10 @@ def database(folder: Path) -> dict[str, Any]:
         options = {"connect_timeout": 3, "server_side_binding": True}
         # A pooler in transaction mode would lose a cursor between one fetch and the next.
         config["DISABLE_SERVER_SIDE_CURSORS"] = True
-    return config | {"CONN_MAX_AGE": None, "OPTIONS": options | config.get("OPTIONS", {})}
+
+    config["CONN_MAX_AGE"] = None
+    config["OPTIONS"] = options | config.get("OPTIONS", {})
+    return config
 
 
 def _parse_database_url(url: str) -> dict[str, Any]:
@@ -155,7 +177,7 @@ def _parse_database_url(url: str) -> dict[str, Any]:
         engine = config.get("ENGINE", "").removeprefix("django.db.backends.")
         if engine in ("sqlite3", "postgresql") and config.get("NAME") not in ("", ":memory:"):
             return config
-    # The address is not repeated here, since it may hold a password.
+    # The message does not quote the URL, since the URL may hold a password.
     raise ImproperlyConfigured(
         "DATABASE_URL cannot be read. Write it as postgres://USER:PASSWORD@HOST:5432/NAME or "
         "sqlite:////path/to/file, or unset it for SQLite in the data folder."

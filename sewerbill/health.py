@@ -1,3 +1,5 @@
+"""The views for /healthz, /readyz and /robots.txt, and the middleware for the health checks."""
+
 from functools import cache
 
 from django.conf import settings
@@ -11,45 +13,59 @@ from rates.installation import has_room, takes_writes
 from sewerbill.proxy import View
 
 
-def by_any_name(get_response: View) -> View:
-    """A host checks health at the container's own address, which ALLOWED_HOSTS cannot foresee."""
+def allow_health_checks_on_any_host(get_response: View) -> View:
+    """Return middleware that lets /healthz and /readyz answer under any host name.
+
+    A hosting platform checks health at the container's own address, which ALLOWED_HOSTS cannot
+    list in advance.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if remove_site_path(request.path) in ("/healthz", "/readyz"):
             allowed = settings.ALLOWED_HOSTS[0]
-            request.META["HTTP_HOST"] = "localhost" if allowed == "*" else allowed.lstrip(".")
+            if allowed == "*":
+                request.META["HTTP_HOST"] = "localhost"
+            else:
+                request.META["HTTP_HOST"] = allowed.lstrip(".")
         return get_response(request)
 
     return middleware
 
 
-def healthz(request: HttpRequest) -> HttpResponse:
-    """The process is up."""
-    return _plain("ok")
+def report_liveness(request: HttpRequest) -> HttpResponse:
+    """Answer "ok" to show that the process is running, without using the database."""
+    return _make_text_response("ok")
 
 
-def readyz(request: HttpRequest) -> HttpResponse:
-    """The database answers, is migrated and takes writes. If it is away, middleware replies."""
+def report_readiness(request: HttpRequest) -> HttpResponse:
+    """Answer "ok" if the disk has room, and the database is migrated and accepts writes.
+
+    If the database cannot be reached, `OutageMiddleware` sends the response instead.
+    """
     if not has_room():
-        return _plain("The disk is full.", status=503)
-    if _migrations() - set(MigrationRecorder(connection).applied_migrations()):
-        return _plain("The database is not migrated.", status=503)
+        return _make_text_response("The disk is full.", status=503)
+
+    applied = set(MigrationRecorder(connection).applied_migrations())
+    if _list_known_migrations() - applied:
+        return _make_text_response("The database is not migrated.", status=503)
     if not takes_writes():
-        return _plain("The database takes reads but not writes. Bills still work.", status=503)
-    return _plain("ok")
+        return _make_text_response(
+            "The database takes reads but not writes. Bills still work.", status=503
+        )
+    return _make_text_response("ok")
 
 
-def robots(request: HttpRequest) -> HttpResponse:
-    """An address with a query may hold a resident's readings."""
+def serve_robots_txt(request: HttpRequest) -> HttpResponse:
+    """Keep crawlers out of the admin, the API and URLs with a query, which may hold readings."""
     rules = [f"Disallow: {add_site_path(path)}" for path in ("/admin/", "/api/", "/*?")]
-    return _plain("\n".join(["User-agent: *", *rules]))
+    return _make_text_response("\n".join(["User-agent: *", *rules]))
 
 
 @cache
-def _migrations() -> frozenset[tuple[str, str]]:
+def _list_known_migrations() -> frozenset[tuple[str, str]]:
     return frozenset(MigrationLoader(None).graph.nodes)
 
 
-def _plain(text: str, status: int = 200) -> HttpResponse:
+def _make_text_response(text: str, status: int = 200) -> HttpResponse:
     headers = {"Cache-Control": "no-store"}
     return HttpResponse(f"{text}\n", "text/plain; charset=utf-8", status, headers=headers)

@@ -1,4 +1,4 @@
-"""When a request cannot be served now, say why, and carry on as soon as it can."""
+"""Middleware that explains why a request cannot be served now, and recovers after an outage."""
 
 import logging
 import re
@@ -18,14 +18,17 @@ _READ_ONLY = re.compile(r"read-?only|is full|No space left")
 
 
 def get_body_limit(path: str) -> int:
-    """Return how many bytes may be sent to a path."""
+    """Return the largest request body, in bytes, that may be sent to a URL path."""
     if remove_site_path(path).startswith("/admin/"):
         return settings.FILE_UPLOAD_MAX_MEMORY_SIZE
     return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 
 
-def _find_refusal(request: HttpRequest) -> str:
-    """Return why a body is refused, if it is. `serve` decides first, but other servers do not."""
+def _find_refusal_reason(request: HttpRequest) -> str:
+    """Return the reason to refuse the request's body, or "" if the body is acceptable.
+
+    `serve` checks a body before Django sees it, but other servers do not.
+    """
     length = request.META.get("CONTENT_LENGTH", "")
     if "HTTP_TRANSFER_ENCODING" in request.META and not length:
         return "no length"
@@ -34,26 +37,37 @@ def _find_refusal(request: HttpRequest) -> str:
     return str(request.META.get("sewerbill.refusal", ""))
 
 
-class Unavailability(MiddlewareMixin):
+class OutageMiddleware(MiddlewareMixin):
+    """Shows an error page for a refused request body or a database outage."""
+
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
-        # A connection to a file that a restore has set aside would go on reading it.
-        if (file := database_file()) != getattr(connection, "file_opened", file):
+        # A restore may replace the SQLite file, and an open connection would keep reading the old
+        # file.
+        current_file = database_file()
+        opened_file = getattr(connection, "file_opened", current_file)
+        if opened_file != current_file:
             connection.close()
-        connection.file_opened = file  # type: ignore[attr-defined]
-        why = _find_refusal(request)
+        connection.file_opened = current_file  # type: ignore[attr-defined]
+
+        reason = _find_refusal_reason(request)
+        if not reason:
+            return None
         # The history page has its own message for a file that is too large.
-        if why and not (why == "too large" and request.path.endswith("/history/")):
-            return errors.refused(request, why)
-        return None
+        if reason == "too large" and request.path.endswith("/history/"):
+            return None
+        return errors.refused(request, reason)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         is_outage = isinstance(error, DatabaseError | InterfaceError)
         if not is_outage or isinstance(error, IntegrityError | DataError):
             return None
+
         with suppress(DatabaseError, InterfaceError):
             connection.close()
         cause = str(error).partition("\n")[0]
         logger.error("The database failed: %s", cause)
         if "permission denied" in cause:
             return errors.refused(request, "no right")
-        return errors.refused(request, "read-only" if _READ_ONLY.search(cause) else "away")
+        if _READ_ONLY.search(cause):
+            return errors.refused(request, "read-only")
+        return errors.refused(request, "away")

@@ -1,4 +1,4 @@
-"""The one settings module. docs/settings.md lists what the environment can set."""
+"""Django's settings for every site. docs/settings.md lists what the environment can set."""
 
 from pathlib import Path
 
@@ -6,23 +6,26 @@ from sewerbill import environment
 
 _PACKAGE = Path(__file__).resolve().parent
 # The wheel carries templates, static files and translations inside the package.
-_INSTALLED = (_PACKAGE / "templates").is_dir()
-_ASSETS = _PACKAGE if _INSTALLED else _PACKAGE.parent
+_IS_INSTALLED = (_PACKAGE / "templates").is_dir()
+if _IS_INSTALLED:
+    _ASSETS = _PACKAGE
+    _DEFAULT_DATA_FOLDER = Path("~/.local/share/sewerbill")
+else:
+    _ASSETS = _PACKAGE.parent
+    _DEFAULT_DATA_FOLDER = _ASSETS / "data"
 
-DATA_FOLDER = environment.data_folder(
-    Path("~/.local/share/sewerbill") if _INSTALLED else _ASSETS / "data"
-)
-DEBUG = environment.switch("DEBUG", False)
-SECRET_KEY = environment.secret_key(DATA_FOLDER)
-ALLOWED_HOSTS = environment.allowed_hosts()
-DATABASES = {"default": environment.database(DATA_FOLDER)}
-LOAD_BUNDLED_UTILITIES = environment.switch("SEWERBILL_BUNDLED", True)
-WEB_WORKERS = environment.optional_count("SEWERBILL_WORKERS")
-UPLOADS_PER_MINUTE = environment.count("SEWERBILL_UPLOADS_PER_MINUTE", 60)
-REQUIRE_SECOND_FACTOR = environment.switch("SEWERBILL_REQUIRE_SECOND_FACTOR", False)
-TRUSTED_PROXIES = environment.networks("SEWERBILL_PROXIES")
-SITE_PATH = environment.site_path()
-_HTTPS = environment.switch("SEWERBILL_HTTPS", False)
+DATA_FOLDER = environment.prepare_data_folder(_DEFAULT_DATA_FOLDER)
+DEBUG = environment.read_boolean("DEBUG", False)
+SECRET_KEY = environment.read_secret_key(DATA_FOLDER)
+ALLOWED_HOSTS = environment.read_allowed_hosts()
+DATABASES = {"default": environment.read_database_config(DATA_FOLDER)}
+LOAD_BUNDLED_UTILITIES = environment.read_boolean("SEWERBILL_BUNDLED", True)
+WEB_WORKERS = environment.read_optional_count("SEWERBILL_WORKERS")
+UPLOADS_PER_MINUTE = environment.read_count("SEWERBILL_UPLOADS_PER_MINUTE", 60)
+REQUIRE_SECOND_FACTOR = environment.read_boolean("SEWERBILL_REQUIRE_SECOND_FACTOR", False)
+TRUSTED_PROXIES = environment.read_networks("SEWERBILL_PROXIES")
+SITE_PATH = environment.read_site_path()
+_HTTPS = environment.read_boolean("SEWERBILL_HTTPS", False)
 
 INSTALLED_APPS = [
     "sewerbill",
@@ -46,13 +49,13 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "calculator.api.cors.allow_any_origin",
-    "sewerbill.proxy.real_client",
-    "sewerbill.health.by_any_name",
+    "sewerbill.proxy.apply_proxy_headers",
+    "sewerbill.health.allow_health_checks_on_any_host",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "calculator.language.language_from_address",
-    "sewerbill.outage.Unavailability",
+    "sewerbill.outage.OutageMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -82,18 +85,19 @@ TEMPLATES = [
     }
 ]
 
-USE_I18N = False  # the admin is in English; rates.translation serves residents
+# The admin stays in English. The residents' pages are translated by `rates.translation`.
+USE_I18N = False
 TRANSLATIONS = _ASSETS / "locale"
 TIME_ZONE = "UTC"
 
 STATIC_URL = f"{SITE_PATH}/static/"
-STATIC_ROOT = environment.path("SEWERBILL_STATIC", DATA_FOLDER / "static")
+STATIC_ROOT = environment.read_path("SEWERBILL_STATIC", DATA_FOLDER / "static")
 STATICFILES_DIRS = [_ASSETS / "static"]
 STORAGES = {"staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"}}
 
-# The price table of a long plan with many charges is one form.
+# The limit is high because a long plan with many charges posts its whole price table as one form.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
-# These are a little above the limits on a usage history and on a file of accounts.
+# These two sizes are a little above the limits on a usage history and on a file of accounts.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 11 * 1024 * 1024
 FILE_UPLOAD_MAX_MEMORY_SIZE = 60 * 1024 * 1024
 # Django would put a large upload in a temporary file, which a killed process leaves behind.
@@ -108,7 +112,7 @@ if SITE_PATH:
 SESSION_COOKIE_AGE = 12 * 60 * 60
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
-# An address holds a resident's readings, so a referrer gives the site and nothing more.
+# A page's URL holds a resident's readings, so the Referer header gives only the site's origin.
 SECURE_REFERRER_POLICY = "strict-origin"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -121,7 +125,7 @@ CONTENT_SECURITY_POLICY = {
 }
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _HTTPS
 if SITE_PATH:
-    # HSTS binds the whole host and its subdomains, so under a path it is the city's to send.
+    # HSTS applies to the whole host and its subdomains, so under a path the city's site sends it.
     SILENCED_SYSTEM_CHECKS = ["security.W004"]
 elif _HTTPS:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
@@ -143,11 +147,13 @@ PASSWORD_RESET_TIMEOUT = 3 * 24 * 60 * 60
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 AXES_FAILURE_LIMIT = 5
-AXES_COOLOFF_TIME = 1  # hour
+# django-axes reads this number as hours.
+AXES_COOLOFF_TIME = 1
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
-# By name and address together, so that a stranger cannot lock a clerk out of the office.
+# A lockout applies to a username and IP address together, so that a stranger elsewhere cannot lock
+# out a clerk in the office.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_CLIENT_IP_CALLABLE = "sewerbill.proxy.client_address"
+AXES_CLIENT_IP_CALLABLE = "sewerbill.proxy.get_client_address"
 AXES_LOCKOUT_TEMPLATE = "staff/locked_out.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code"]
@@ -162,7 +168,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
-        # A resident's typing mistake is not news.
+        # Django logs each 4xx response as a warning, and most are only residents' typing mistakes.
         "django.request": {"level": "ERROR"},
         # The development server's log would hold query strings.
         "django.server": {"handlers": [], "level": "CRITICAL"},

@@ -10,12 +10,12 @@ from sewerbill import health
 admin.autodiscover()
 
 _HEALTH_CHECKS = [
-    path("healthz", health.healthz),
-    path("readyz", health.readyz),
+    path("healthz", health.report_liveness),
+    path("readyz", health.report_readiness),
 ]
 _SITE: list[Any] = [
     *_HEALTH_CHECKS,
-    path("robots.txt", health.robots),
+    path("robots.txt", health.serve_robots_txt),
     path("api/v1/", api.urls),
     path("admin/", admin.site.urls),
     path("", include("calculator.urls")),
@@ -23,7 +23,7 @@ _SITE: list[Any] = [
 
 urlpatterns = _SITE
 if settings.SITE_PATH:
-    # A host checks health at the container's own root, whatever path the site is under.
+    # A hosting platform checks health at the container's root, whatever path the site is under.
     urlpatterns = [*_HEALTH_CHECKS, path(f"{settings.SITE_PATH[1:]}/", include(_SITE))]
 
 handler400 = "calculator.views.errors.bad_request"

@@ -12,9 +12,9 @@ from calculator.children import end_with_multiprocessing_parent
 
 
 def load_application() -> Any:
-    # A worker that outlived a killed parent would keep the port from the next start.
+    # A worker that outlived a killed parent would hold the port, and block the next start.
     end_with_multiprocessing_parent()
     application = import_module("sewerbill.asgi").application
-    # Granian's threads can abort the process while Python tears itself down, so that is skipped.
+    # Granian's threads can abort the process during Python's shutdown, so the worker exits at once.
     atexit.register(os._exit, 0)
     return application

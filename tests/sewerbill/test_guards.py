@@ -13,7 +13,7 @@ from django.db import IntegrityError
 from django.db.migrations.recorder import MigrationRecorder
 
 from rates.models import Schedule, Utility
-from sewerbill.proxy import real_client
+from sewerbill.proxy import apply_proxy_headers
 from tests.support import ROOT
 
 LAYERS = ["rates", "readers", "calculator", "staff", "sewerbill"]
@@ -83,7 +83,7 @@ def test_headers_allow_nothing_unsafe_and_leak_no_address(client, bundled, path)
 
 
 @pytest.mark.parametrize(
-    ("peer", "forwarded", "client_address", "is_secure"),
+    ("peer", "forwarded", "get_client_address", "is_secure"),
     [
         ("192.0.2.1", "198.51.100.7", "192.0.2.1", False),
         ("10.0.0.1", "203.0.113.9, 198.51.100.7", "198.51.100.7", True),
@@ -95,14 +95,14 @@ def test_headers_allow_nothing_unsafe_and_leak_no_address(client, bundled, path)
     ],
 )
 def test_forwarding_headers_count_only_from_a_listed_proxy(
-    rf, settings, peer, forwarded, client_address, is_secure
+    rf, settings, peer, forwarded, get_client_address, is_secure
 ):
     settings.TRUSTED_PROXIES = [ip_network("10.0.0.0/24"), ip_network("203.0.113.80")]
     request = rf.get(
         "/", REMOTE_ADDR=peer, HTTP_X_FORWARDED_FOR=forwarded, HTTP_X_FORWARDED_PROTO="https"
     )
-    real_client(lambda request: None)(request)
-    assert (request.META["REMOTE_ADDR"], request.is_secure()) == (client_address, is_secure)
+    apply_proxy_headers(lambda request: None)(request)
+    assert (request.META["REMOTE_ADDR"], request.is_secure()) == (get_client_address, is_secure)
 
 
 def test_djangos_own_checks_pass_with_the_admin_loaded():

@@ -32,7 +32,7 @@ from django.db import OperationalError, connection
 from sewerbill import database
 from staff.storage import moving_a_large_file
 database._STATEMENT_SECONDS = 1
-database.use_pool(1)
+database.use_connection_pool(1)
 with moving_a_large_file():
     connection.cursor().execute("SELECT pg_sleep(2.5)")
 try:
@@ -43,8 +43,8 @@ except OperationalError:
 RESTARTED = """
 import os, psycopg
 from django.db import connection
-from sewerbill.database import use_pool
-use_pool(5)
+from sewerbill.database import use_connection_pool
+use_connection_pool(5)
 connection.pool.open()
 for each in [connection.pool.getconn() for _ in range(5)]:
     connection.pool.putconn(each)
@@ -93,7 +93,7 @@ import asyncio, threading
 from sewerbill import asgi
 gate, sent = threading.Event(), []
 for _ in range(asgi._PAGE_THREADS):
-    asgi._PAGES.threads.submit(gate.wait)
+    asgi._PAGE_POOL.threads.submit(gate.wait)
 async def send(message): sent.append(message)
 scope = {"method": "GET", "path": "/healthz", "query_string": b"", "scheme": "http", "headers": []}
 scope |= {"server": ("localhost", 80), "client": ("127.0.0.1", 1)}

@@ -12,7 +12,8 @@ from sewerbill.backups import BackupError, check_backup, has_data, restore
 
 
 class Command(PlainCommand):
-    requires_system_checks = ()  # they would open a database that may be damaged
+    # System checks are skipped because they would open a database that may be damaged.
+    requires_system_checks = ()
     help = "Replace Sewerbill's tables with a backup. Safe while the site runs."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -20,13 +21,16 @@ class Command(PlainCommand):
         parser.add_argument("--yes", "--noinput", action="store_true", help="do not ask first")
 
     def handle(self, *args: Any, file: Path, yes: bool, **options: Any) -> None:
-        name = "standard input" if str(file) == "-" else str(file)
+        name = str(file)
+        if name == "-":
+            name = "standard input"
+
         backup = _read_backup(file)
         try:
             check_backup(backup, name)
             keep = None
             if has_data():
-                if not (yes or _ask_to_go_on(name)):
+                if not (yes or _confirm_restore(name)):
                     raise CommandError("Nothing changed. Add --yes to restore without being asked.")
                 keep = settings.DATA_FOLDER / f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}"
             outcome = restore(backup, keep)
@@ -51,6 +55,9 @@ def _read_backup(file: Path) -> bytes:
         ) from None
 
 
-def _ask_to_go_on(name: str) -> bool:
-    question = f"Replace all rates, history and accounts with those in {name}? Type yes: "
-    return sys.stdin.isatty() and input(question).strip().lower() == "yes"
+def _confirm_restore(name: str) -> bool:
+    """Return True if the user types "yes". Without a terminal, return False without asking."""
+    if not sys.stdin.isatty():
+        return False
+    answer = input(f"Replace all rates, history and accounts with those in {name}? Type yes: ")
+    return answer.strip().lower() == "yes"

@@ -26,13 +26,15 @@ from staff.storage import may_make_temporary_tables
 
 logger = logging.getLogger(__name__)
 
-_CONNECTIONS = 1024
-# With more, the whole site would not stay under 450 MB.
-_MOST_WORKERS_BY_DEFAULT = 2
+_MAX_CONNECTIONS = 1024
+_HIGHEST_PORT = 65535
+# With more web workers, the whole site would not stay under 450 MB.
+_MAX_DEFAULT_WORKERS = 2
 
 
 class Command(PlainCommand):
-    # The tests run them. Here they would load every view into a process that serves none.
+    # System checks are left to the tests. Here they would load every view into a process that
+    # serves no requests.
     requires_system_checks = ()
     help = "Set up the database and static files if need be, and serve the site."
 
@@ -47,33 +49,24 @@ class Command(PlainCommand):
         parser.add_argument(
             "--workers",
             type=int,
-            default=settings.WEB_WORKERS or count_processes_allowed(_MOST_WORKERS_BY_DEFAULT),
+            default=settings.WEB_WORKERS or count_processes_allowed(_MAX_DEFAULT_WORKERS),
             help="default: SEWERBILL_WORKERS, or else 2 where the CPUs and memory allow, or else 1",
         )
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
-        if workers < 1 or not 1 <= port <= 65535:
+        if workers < 1 or not 1 <= port <= _HIGHEST_PORT:
             raise CommandError("--workers must be 1 or more, and --port from 1 to 65535.")
-        address = _free_address(host, port)
-        with setting_up():
-            finish_first_set_up()
-            prepare_static_files()
-            if account := create_first_account():
-                self._say(f"Staff account made. Username: {account[0]}  Password: {account[1]}")
-                self._say("The password is shown only this once.")
-        if connection.vendor == "postgresql" and not os.environ.get("SECRET_KEY"):
-            self._say("If other servers share this database, give them all the same SECRET_KEY.")
-        if not may_make_temporary_tables():
-            self._say(
-                "Staff cannot upload billing exports, because this database user may not make "
-                "temporary tables. Run: GRANT TEMPORARY ON DATABASE name TO user;"
-            )
+        address = _resolve_unused_address(host, port)
+
+        self._set_up_site()
+        self._warn_about_database()
         connection.close()
-        scheme = f"http://[{host}]" if ":" in host else f"http://{host}"
-        home = f"{scheme}:{port}{settings.SITE_PATH}/"
-        self._say(f"Sewerbill is at {home} and its admin at {home}admin/")
-        self._say(f"Its data folder is {settings.DATA_FOLDER}")
-        self._say(f"Web workers: {workers}")
+
+        home = _format_home_url(host, port)
+        self._print_line(f"Sewerbill is at {home} and its admin at {home}admin/")
+        self._print_line(f"Its data folder is {settings.DATA_FOLDER}")
+        self._print_line(f"Web workers: {workers}")
+
         Thread(target=_start_account_worker_as_needed, daemon=True).start()
         _prepare_for_web_workers()
         Granian(
@@ -82,29 +75,64 @@ class Command(PlainCommand):
             port=port,
             interface=Interfaces.ASGINL,
             workers=workers,
-            backpressure=_CONNECTIONS,
+            backpressure=_MAX_CONNECTIONS,
             respawn_failed_workers=True,
             workers_kill_timeout=5,
             websockets=False,
             log_level=LogLevels.error,
         ).serve(target_loader=load_application, wrap_loader=False)
 
-    def _say(self, line: str) -> None:
+    def _set_up_site(self) -> None:
+        """Prepare the database and the static files, and create the first staff account."""
+        with setting_up():
+            finish_first_set_up()
+            prepare_static_files()
+            account = create_first_account()
+            if account:
+                username, password = account
+                self._print_line(f"Staff account made. Username: {username}  Password: {password}")
+                self._print_line("The password is shown only this once.")
+
+    def _warn_about_database(self) -> None:
+        if connection.vendor == "postgresql" and not os.environ.get("SECRET_KEY"):
+            self._print_line(
+                "If other servers share this database, give them all the same SECRET_KEY."
+            )
+        if not may_make_temporary_tables():
+            self._print_line(
+                "Staff cannot upload billing exports, because this database user may not make "
+                "temporary tables. Run: GRANT TEMPORARY ON DATABASE name TO user;"
+            )
+
+    def _print_line(self, line: str) -> None:
         self.stdout.write(line)
         self.stdout.flush()
 
 
+def _is_ipv6(host: str) -> bool:
+    return ":" in host
+
+
+def _format_home_url(host: str, port: int) -> str:
+    if _is_ipv6(host):
+        host = f"[{host}]"
+    return f"http://{host}:{port}{settings.SITE_PATH}/"
+
+
 def _prepare_for_web_workers() -> None:
-    # Granian follows this choice. Forking is unsafe beside a thread that uses the database.
+    # Granian starts its workers by this method. Forking is unsafe while a thread uses the database.
     multiprocessing.set_start_method("spawn", force=True)
-    # Without these, Linux's allocator keeps about 50 MB that large uploads have finished with.
+    # Without these settings, Linux's allocator holds on to about 50 MB after large uploads.
     os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(128 * 1024))
     os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(1024 * 1024))
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")
 
 
 def _start_account_worker_as_needed() -> None:
-    """The worker ends when it is idle, which gives its memory back to a small host."""
+    """Run the account worker now, and again whenever an uploaded file is waiting.
+
+    The worker exits when it is idle, which gives its memory back to a small host.
+    """
     command = [*COMMAND, "run_worker", "--supervised"]
     environment = environment_for_children()
     while True:
@@ -117,9 +145,15 @@ def _start_account_worker_as_needed() -> None:
         keep_house_until_a_run_waits()
 
 
-def _free_address(host: str, port: int) -> str:
-    """Granian would share a port with another Granian, each answering some of the requests."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+def _resolve_unused_address(host: str, port: int) -> str:
+    """Return the host's IP address, or raise CommandError if the port cannot be listened on.
+
+    Granian itself would share a port with another Granian, and each would answer some requests.
+    """
+    family = socket.AF_INET
+    if _is_ipv6(host):
+        family = socket.AF_INET6
+
     try:
         with socket.create_server((host, port), family=family) as probe:
             return str(probe.getsockname()[0])
