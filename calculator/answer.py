@@ -7,8 +7,8 @@ from datetime import date
 from django.utils.functional import cached_property
 
 from calculator.cases.doubts import Doubt, find_doubts
-from calculator.cases.figures import typed_volumes
 from calculator.cases.jump import Jump, RateChange, list_rate_changes, split_from_amount, split_jump
+from calculator.cases.plausibility import typed_volumes
 from calculator.cases.usual import expect_usual_bills, find_high_bills, find_usual_use
 from calculator.cases.variation import calculate_bill
 from calculator.cases.year import Year, make_year

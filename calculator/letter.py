@@ -6,7 +6,7 @@ from urllib.parse import quote, urlencode
 from django.http import HttpResponse
 
 from calculator.answer import Answer
-from calculator.cases.figures import typed_volumes
+from calculator.cases.plausibility import typed_volumes
 from calculator.visit import Visit
 from calculator.wording.estimates import Grounds
 from calculator.wording.tables import AmountRow

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from calculator.cases.doubts import old_rates_since
-from calculator.cases.figures import (
+from calculator.cases.plausibility import (
     BareFigures,
     find_misdated_readings,
     find_most_gallons_a_month,

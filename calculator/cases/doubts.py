@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.figures import BareFigures, find_misdated_readings, typed_volumes
 from calculator.cases.jump import split_jump
+from calculator.cases.plausibility import BareFigures, find_misdated_readings, typed_volumes
 from calculator.cases.unit_change import with_unit
 from calculator.cases.variation import (
     calculate_bill,

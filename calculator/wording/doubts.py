@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from calculator.cases.doubts import Doubt, Option
-from calculator.cases.figures import find_misdated_readings
+from calculator.cases.plausibility import find_misdated_readings
 from calculator.cases.variation import is_same_amount
 from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.summary import format_amount

@@ -1,7 +1,7 @@
 """What to be careful of when a bill is worked back from its amount, and how to check it."""
 
 from calculator.cases.doubts import may_depend_on_date
-from calculator.cases.figures import find_most_gallons_a_month, gallons_a_month
+from calculator.cases.plausibility import find_most_gallons_a_month, gallons_a_month
 from calculator.cases.variation import is_same_amount
 from calculator.cases.volumes import are_about_the_same
 from calculator.questions.check.amount import Amount
