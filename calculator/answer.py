@@ -7,9 +7,15 @@ from datetime import date
 from django.utils.functional import cached_property
 
 from calculator.cases.doubts import Doubt, find_doubts
-from calculator.cases.jump import Jump, RateChange, list_rate_changes, split_from_amount, split_jump
-from calculator.cases.plausibility import typed_volumes
-from calculator.cases.usual import expect_usual_bills, find_high_bills, find_usual_use
+from calculator.cases.jump import (
+    Jump,
+    RateChange,
+    list_rate_changes,
+    split_change_from_last_amount,
+    split_change_from_last_average,
+)
+from calculator.cases.plausibility import get_typed_volumes
+from calculator.cases.usual import assume_usual_use_on_future_bills, find_high_bills, find_usual_use
 from calculator.cases.variation import calculate_bill
 from calculator.cases.year import Year, make_year
 from calculator.notes import check_volume_parameters, list_notes
@@ -128,10 +134,17 @@ class Answer:
         return notes[0]
 
     @property
+    def unlikely_volume_text(self) -> str:
+        """The text of `unlikely_volume_warning`, or "" if there is no such warning."""
+        if self.unlikely_volume_warning is None:
+            return ""
+        return self.unlikely_volume_warning.text
+
+    @property
     def typed_volumes_text(self) -> str:
         """The volumes that the bill is based on, as in "3,000, 5,000 and 5,000 gallons"."""
         unit = self.case.utility.unit
-        volumes = [headline(volume, unit) for volume in typed_volumes(self.case).values()]
+        volumes = [headline(volume, unit) for volume in get_typed_volumes(self.case).values()]
         if not volumes:
             return ""
         return f"{listed(volumes)} {unit_name(unit)}"
@@ -151,14 +164,14 @@ class Answer:
 
     def _find_adjustment(self) -> Adjustment | None:
         if self.review:
-            return Adjustment(self.review.bill.total, (), is_told=True, code="reviewed")
-        is_told = bool(self.leak_inputs.slots)
-        if not is_told and not find_high_bills(self.case, self.bill):
+            return Adjustment(self.review.bill.total, (), is_reported=True, code="reviewed")
+        is_reported = bool(self.leak_inputs.slots)
+        if not is_reported and not find_high_bills(self.case, self.bill):
             return None
         leak = self.leak
         if leak is None or leak.adjusted_total is None or leak.charge.case is not self.case:
             return None
-        return Adjustment(leak.adjusted_total, leak.slots, is_told)
+        return Adjustment(leak.adjusted_total, leak.slots, is_reported)
 
     @cached_property
     def whole(self) -> Whole | None:
@@ -195,14 +208,14 @@ class Answer:
         if self.one_bill:
             return self.one_bill.jump
         if self.last_average is not None:
-            return split_jump(self.case, self.bill, self.last_average)
+            return split_change_from_last_average(self.case, self.bill, self.last_average)
         if self.last_billed is None:
             return None
         # Last year's amount is a real bill, so a maximum is compared only if it was billed.
         amount_matches = self.check is not None and self.check.verdict == "matches"
         if self.bill.kind == "maximum" and not amount_matches:
             return None
-        return split_from_amount(self.case, self.bill, self.last_billed)
+        return split_change_from_last_amount(self.case, self.bill, self.last_billed)
 
     @cached_property
     def rate_changes(self) -> list[RateChange]:
@@ -227,12 +240,12 @@ class Answer:
         leak = self.leak_inputs
         high_slots = leak.slots
         if not high_slots:
-            high_slots = find_high_bills(case, self.bill, plainly=True)
+            high_slots = find_high_bills(case, self.bill, strict=True)
         if not high_slots:
             return self
 
         usual = find_usual_use(case, self.bill, high_slots, leak.instead, leak.last_average)
-        case = expect_usual_bills(case, usual)
+        case = assume_usual_use_on_future_bills(case, usual)
         bill = calculate_bill(case)
         if bill is None:
             return self

@@ -6,7 +6,7 @@ from urllib.parse import quote, urlencode
 from django.http import HttpResponse
 
 from calculator.answer import Answer
-from calculator.cases.plausibility import typed_volumes
+from calculator.cases.plausibility import get_typed_volumes
 from calculator.visit import Visit
 from calculator.wording.estimates import Grounds
 from calculator.wording.tables import AmountRow
@@ -21,7 +21,7 @@ class Letter:
     subject: str
     claims: list[str]
     # The steps of this answer's bill are printed under the letter.
-    worked: Answer | None
+    calculated: Answer | None
     # The resident fills in these blanks as well as their name, account, address and contact.
     own_blanks: dict[str, str] = field(default_factory=dict)
     rows: list[AmountRow] = field(default_factory=list)
@@ -51,9 +51,9 @@ class Letter:
         return [*self.claims, " ".join(conditions).strip()]
 
     def _list_other_assumptions(self) -> list[str]:
-        if self.worked is None:
+        if self.calculated is None:
             return []
-        notes = self.worked.notes
+        notes = self.calculated.notes
         sentences = {
             "calendar_days": _("Some bills’ days are the calendar’s, so the amounts may differ."),
             "not_prorated": _("The amounts are for a bill of the usual length."),
@@ -69,12 +69,12 @@ class Letter:
 
     def _write_volumes(self) -> str:
         """Return the volumes that the amounts are based on, as plain text for an email."""
-        if self.worked is None:
+        if self.calculated is None:
             return ""
-        case = self.worked.case
+        case = self.calculated.case
         unit = case.utility.unit
         lines = []
-        for bill in self.worked.winter_bills:
+        for bill in self.calculated.winter_bills:
             line = f"{bill.month}: {bill.volume} {figures.unit_name(unit)}"
             if bill.remark:
                 line += f" ({bill.remark})"
@@ -84,7 +84,7 @@ class Letter:
             "average": figures.capitalized(figures.average_name(case.customer)),
             "use": _("Water used on this bill"),
         }
-        for name, volume in typed_volumes(case).items():
+        for name, volume in get_typed_volumes(case).items():
             if name in labels:
                 lines.append(f"{labels[name]}: {figures.volume(volume, unit)}")
         return "\n".join(lines)

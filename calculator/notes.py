@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from calculator.cases.doubts import old_rates_since
+from calculator.cases.doubts import find_date_of_old_rates
 from calculator.cases.plausibility import (
-    BareFigures,
+    UnitlessVolumes,
     find_misdated_readings,
     find_most_gallons_a_month,
-    gallons_a_month,
+    get_typed_volumes,
     has_no_unit,
-    typed_volumes,
+    to_gallons_a_month,
 )
 from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.estimates import Grounds
@@ -77,7 +77,7 @@ def check_volume_parameters(case: Case, names: Iterable[str]) -> list[Note]:
         volume = reader.volume(name)
         if not volume or not has_no_unit(case, name):
             continue
-        if not TOO_LITTLE <= gallons_a_month(case, "use", volume) <= most:
+        if not TOO_LITTLE <= to_gallons_a_month(case, "use", volume) <= most:
             sentence = _(
                 "You entered %(volume)s, which is unlikely for one bill. Check the unit. If it is "
                 "right, type the unit after the number."
@@ -88,7 +88,7 @@ def check_volume_parameters(case: Case, names: Iterable[str]) -> list[Note]:
 
 
 def warn_of_old_rates(utility: Utility, schedule: Schedule, day: date) -> str:
-    confirmed = old_rates_since(utility, schedule, day)
+    confirmed = find_date_of_old_rates(utility, schedule, day)
     if confirmed is None:
         return ""
     sentence = _("These rates were last confirmed on %(date)s, so they may have changed.")
@@ -257,8 +257,8 @@ def _warn_of_unlikely_volumes(case: Case) -> Iterator[Note]:
     The warning appears even if the resident chose the unit. If they did not, the page also asks.
     """
     unit = case.selection.unit
-    volumes = typed_volumes(case)
-    bare = BareFigures(case, volumes)
+    volumes = get_typed_volumes(case)
+    bare = UnitlessVolumes(case, volumes)
     gallons = [amount * bare.homes for amount in bare.gallons.values()]
     named = {"unit": figures.measure_name(unit)}
     if unit in SMALL_UNITS and any(amount < TOO_LITTLE for amount in gallons):
@@ -275,4 +275,6 @@ def _warn_of_unlikely_volumes(case: Case) -> Iterator[Note]:
 
 
 def _has_impossibly_large_volume(case: Case, volumes: dict[str, Fraction]) -> bool:
-    return any(gallons_a_month(case, name, volume) > TOO_MUCH for name, volume in volumes.items())
+    return any(
+        to_gallons_a_month(case, name, volume) > TOO_MUCH for name, volume in volumes.items()
+    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from calculator.answer import Answer, read_answer
 from calculator.cases.doubts import Doubt
-from calculator.cases.unit_change import keep_winters_unit, with_unit
+from calculator.cases.unit_change import keep_old_unit_in_other_winter, label_volumes_with_old_unit
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.navigation import CARRIED
@@ -188,10 +188,14 @@ def _read_query_parameters(page: UtilityPage, is_reshaping: bool) -> dict[str, s
     old_unit = shown.choice("unit", UNITS)
     new_unit = Reader(page.utility, parameters).unit
     if old_unit and old_unit != new_unit:
-        parameters |= with_unit(page.utility, parameters, old_unit, new_unit, is_reshaping)
+        parameters |= label_volumes_with_old_unit(
+            page.utility, parameters, old_unit, new_unit, is_reshaping
+        )
         other_winters = []
         for winter in unpack_other_winters(parameters).values():
-            other_winters.append(keep_winters_unit(page.utility, winter, old_unit, new_unit))
+            other_winters.append(
+                keep_old_unit_in_other_winter(page.utility, winter, old_unit, new_unit)
+            )
         parameters[OTHER_WINTER] = pack_other_winters(other_winters)
 
     if parameters.get("charge") in ("now", "last"):

@@ -8,14 +8,14 @@ from calculator.answer import Answer
 from calculator.api import shapes
 from calculator.cases.doubts import Doubt
 from calculator.cases.jump import Jump, RateChange
-from calculator.cases.timing import Timing, own_average, timing
+from calculator.cases.timing import Timing, find_own_average_start_of_case, find_winter_timing
 from calculator.cases.year import Year
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.change_wording import describe_new_account_last_year
-from calculator.questions.check.dates import warn_of_the_first_day
+from calculator.questions.check.dates import warn_of_move_in_conflict
 from calculator.questions.check.one_bill import OneBill
 from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
-from calculator.questions.check.one_bill_wording import compare_with_own_use
+from calculator.questions.check.one_bill_wording import find_conflict_with_typed_use
 from calculator.questions.check.verdict import Check
 from calculator.questions.leak.cost import Leak
 from calculator.questions.moving.review import Review, find_review_date
@@ -59,7 +59,7 @@ def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
     if answer.last_average is not None or answer.last_billed is not None:
         body["jump"] = _serialize_jump(answer.jump)
 
-    _add_note(body, "moved_in", warn_of_the_first_day(answer.case))
+    _add_note(body, "moved_in", warn_of_move_in_conflict(answer.case))
     typed = answer.case.parameters
     if typed.get("last_billed") or typed.get("last_average"):
         _add_note(body, "new_last_year", describe_new_account_last_year(answer))
@@ -69,7 +69,7 @@ def _add_implied_volume(body: shapes.Estimate, one_bill: OneBill) -> None:
     low, high, exact = one_bill.now.implied
     body["implied"] = {"low": volume_text(low), "high": _serialize_volume(high), "exact": exact}
 
-    contradiction = compare_with_own_use(one_bill)
+    contradiction = find_conflict_with_typed_use(one_bill)
     if contradiction:
         _add_note(body, contradiction.code, contradiction.text)
     _add_note(body, "unlikely_use", warn_of_a_large_amount(one_bill.now))
@@ -94,7 +94,7 @@ def _add_included_parts(body: shapes.Estimate, answer: Answer, extras: Collectio
             )
 
     if "timing" in extras or case.selection.moved_in:
-        dates = timing(case.utility, case.customer, answer.today)
+        dates = find_winter_timing(case.utility, case.customer, answer.today)
         body["timing"] = _serialize_timing(dates, case)
 
     if "winter_price" in extras:
@@ -230,9 +230,9 @@ def _serialize_rate_change(change: RateChange) -> shapes.RateChange:
 
 def _serialize_saving(saving: Saving) -> shapes.Saving:
     return {
-        "percent_less": volume_text(saving.cut * 100),
+        "percent_less": volume_text(saving.reduction * 100),
         "amount": money_text(saving.amount),
-        "swallowed_by": saving.swallowed_by,
+        "swallowed_by": saving.no_change_reason,
     }
 
 
@@ -306,10 +306,10 @@ def _serialize_winter_price(answer: Answer) -> shapes.WinterPrice | None:
         return None
     return {
         "total": money_text(year.first.bill.total),
-        "volume": volume_text(price.measure),
+        "volume": volume_text(price.extra_volume),
         "amount": money_text(price.amount),
         "on_one_bill": _serialize_money(price.on_one_bill),
-        "swallowed_by": price.swallowed_by,
+        "swallowed_by": price.no_change_reason,
     }
 
 
@@ -357,10 +357,10 @@ def _serialize_year(year: Year | None) -> shapes.Year | None:
 
     own_average_from = None
     or_from = None
-    if year.takeover:
-        own_average_from = year.takeover.winter.first_day
-        if year.takeover.later:
-            or_from = year.takeover.later.first_day
+    if year.own_average_start:
+        own_average_from = year.own_average_start.winter.first_day
+        if year.own_average_start.later:
+            or_from = year.own_average_start.later.first_day
     return {
         "bills": bills,
         "known_total": money_text(year.total),
@@ -374,7 +374,7 @@ def _serialize_timing(dates: Timing | None, case: Case) -> shapes.Timing | None:
         return None
     own = None
     if case.selection.moved_in:
-        own = own_average(case)
+        own = find_own_average_start_of_case(case)
     own_average_from = None
     if own:
         own_average_from = own.winter.first_day
@@ -384,7 +384,7 @@ def _serialize_timing(dates: Timing | None, case: Case) -> shapes.Timing | None:
         "opens": dates.winter.opens.isoformat(),
         "closes": dates.winter.closes.isoformat(),
         "charge_starts": dates.winter.first_day.isoformat(),
-        "approximate": dates.approximate,
+        "approximate": dates.is_approximate,
         "own_average_from": _serialize_date(own_average_from),
         "may_be_sooner": own is not None and own.may_be_sooner,
         "review_from": _serialize_date(review_from),

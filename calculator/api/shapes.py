@@ -9,10 +9,10 @@ from typing import Literal, NotRequired
 from typing_extensions import TypedDict
 
 from calculator.cases.doubts import DoubtCode
-from calculator.cases.year import Kind
+from calculator.cases.year import DatedBillKind
 from calculator.questions.check.causes import CauseCode
 from calculator.questions.check.verdict import Lacking, Part, Verdict
-from calculator.questions.winter.price import Swallowed
+from calculator.questions.winter.price import NoChangeReason
 from rates.engine.bill import Fate
 from rates.engine.charge import Service
 from rates.engine.units import Unit
@@ -127,7 +127,7 @@ class Check(TypedDict):
 
 class DatedBill(TypedDict):
     date: str
-    kind: Kind
+    kind: DatedBillKind
     total: str | None
 
 
@@ -157,7 +157,7 @@ class RateChange(TypedDict):
 class Saving(TypedDict):
     percent_less: str
     amount: str
-    swallowed_by: Swallowed | None
+    swallowed_by: NoChangeReason | None
 
 
 class WinterPrice(TypedDict):
@@ -165,7 +165,7 @@ class WinterPrice(TypedDict):
     volume: str
     amount: str
     on_one_bill: str | None
-    swallowed_by: Swallowed | None
+    swallowed_by: NoChangeReason | None
 
 
 class Mended(TypedDict):

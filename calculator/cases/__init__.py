@@ -1,1 +1,1 @@
-"""What the questions share: a case with one thing changed, its year, and its doubts."""
+"""Calculations that several questions share: variations on a case, its year, and its doubts."""

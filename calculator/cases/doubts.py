@@ -1,19 +1,19 @@
-"""What the site assumed or may have misread, where another likely value would change the answer.
+"""The search for doubts: assumptions, such as the unit, that may be wrong and change the answer.
 
-An ordinary case has no doubt but old rates, and is not calculated a second time.
+In an ordinary case only the age of the rates is in doubt, and no second bill is calculated.
 """
 
 from collections.abc import Iterator
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.jump import split_jump
-from calculator.cases.plausibility import BareFigures, find_misdated_readings, typed_volumes
-from calculator.cases.unit_change import with_unit
+from calculator.cases.jump import split_change_from_last_average
+from calculator.cases.plausibility import UnitlessVolumes, find_misdated_readings, get_typed_volumes
+from calculator.cases.unit_change import label_volumes_with_old_unit
 from calculator.cases.variation import (
     calculate_bill,
     is_same_amount,
-    is_the_whole_bill,
+    matches_whole_bill,
     take_use_from_winter,
     try_reading_again,
 )
@@ -27,16 +27,18 @@ from rates.ratefile.schema import Schedule, Utility
 
 DoubtCode = Literal["billed", "unit", "reading_dates", "date", "last_average", "rates"]
 # An amount in whole dollars that is this many times the bill has probably lost its decimal point.
-_TIMES_THE_BILL = 50
+_TIMES_THE_BILL_WITHOUT_POINT = 50
+# A bill that a resident has received is never dated more than a quarter ahead.
+_MOST_MONTHS_AHEAD = 3
 
 
-class Option(NamedTuple):
-    """One answer to a doubt, and the bill that it gives."""
+class Alternative(NamedTuple):
+    """One answer that the resident can give to a doubt, and the bill that it would give."""
 
     value: str
-    # None where that answer needs a figure that was not typed.
+    # `total` is None if this answer needs a number that was not typed.
     total: Fraction | None
-    # What to send, with the other parameters, to give this answer.
+    # The resident gives this answer by sending these parameters along with the others.
     parameters: dict[str, str]
     unit: Unit | None = None
     day: date | None = None
@@ -44,66 +46,75 @@ class Option(NamedTuple):
 
 
 class Doubt(NamedTuple):
-    """The likeliest option comes first, and what was assumed comes last."""
+    """An assumption that may be wrong. The likeliest option is first, and the assumed is last."""
 
     code: DoubtCode
-    options: tuple[Option, ...] = ()
-    # For a doubt about a unit: one of the figures, as it was typed.
-    figure: Fraction | None = None
-    # False where the figures are likely as assumed, and only the amount billed casts doubt.
+    options: tuple[Alternative, ...] = ()
+    # A doubt about a unit quotes this volume, as the resident typed it.
+    typed_volume: Fraction | None = None
+    # `is_unlikely` is False if the volumes are plausible, and only the amount billed raises doubt.
     is_unlikely: bool = False
 
 
 def find_doubts(
     case: Case, bill: Bill, billed: Fraction | None = None, last_average: Fraction | None = None
 ) -> list[Doubt]:
-    # A bill that matches bears out the unit, the dates and the rates alike.
-    is_borne_out = billed is not None and _gives_amount(case, billed)
-    found = []
+    # An amount that matches our bill confirms the unit, the dates and the rates.
+    amount_matches = billed is not None and _gives_amount_billed(case, billed)
+    doubts = []
     unit_doubt = None
-    if not is_borne_out:
-        found.append(_doubt_decimal_point(case, bill, billed))
-        unit_doubt = _doubt_unit(case, bill, billed)
-        found += [unit_doubt, _doubt_reading_dates(case, bill), _doubt_date(case, billed)]
+    if not amount_matches:
+        doubts.append(_find_decimal_point_doubt(case, bill, billed))
+        unit_doubt = _find_unit_doubt(case, bill, billed)
+        doubts += [
+            unit_doubt,
+            _find_reading_dates_doubt(case, bill),
+            _find_date_doubt(case, billed),
+        ]
     if last_average and unit_doubt is None:
-        found.append(_doubt_last_average(case, bill, last_average))
-    if not is_borne_out and old_rates_since(case.utility, case.schedule, case.usage.date):
-        found.append(Doubt("rates"))
-    return [doubt for doubt in found if doubt]
+        doubts.append(_find_last_average_doubt(case, bill, last_average))
+    if not amount_matches and find_date_of_old_rates(case.utility, case.schedule, case.usage.date):
+        doubts.append(Doubt("rates"))
+    return [doubt for doubt in doubts if doubt]
 
 
-def old_rates_since(utility: Utility, schedule: Schedule, day: date) -> date | None:
-    """Return when the rates were last known to be current, if that is over a year before."""
-    confirmed = max(filter(None, (utility.confirmed, schedule.effective)), default=None)
-    if confirmed and is_over_a_year(confirmed, day):
+def find_date_of_old_rates(utility: Utility, schedule: Schedule, day: date) -> date | None:
+    """Return when the rates were last known to be current, if that is over a year before `day`."""
+    known_dates = [known for known in (utility.confirmed, schedule.effective) if known]
+    confirmed = max(known_dates, default=None)
+    if confirmed and is_over_a_year_apart(confirmed, day):
         return confirmed
     return None
 
 
-def is_over_a_year(earlier: date, later: date) -> bool:
+def is_over_a_year_apart(earlier: date, later: date) -> bool:
     return (later.year - 1, later.month, later.day) > (earlier.year, earlier.month, earlier.day)
 
 
-def _fill_in_use(case: Case | None) -> Case | None:
+def _fill_in_use_from_winter(case: Case | None) -> Case | None:
     if case is None:
         return None
-    return take_use_from_winter(case) or case
+    with_use = take_use_from_winter(case)
+    if with_use is None:
+        return case
+    return with_use
 
 
-def _gives_amount(case: Case | None, billed: Fraction) -> bool:
-    case = _fill_in_use(case)
+def _gives_amount_billed(case: Case | None, billed: Fraction) -> bool:
+    case = _fill_in_use_from_winter(case)
     bill = calculate_bill(case)
     if case is None or bill is None:
         return False
-    return is_same_amount(bill.total, billed) or is_the_whole_bill(case, bill, billed)
+    return is_same_amount(bill.total, billed) or matches_whole_bill(case, bill, billed)
 
 
-def _could_give_amount(case: Case | None, billed: Fraction) -> bool:
+def _could_give_amount_billed(case: Case | None, billed: Fraction) -> bool:
     """Return False only if no value of the missing inputs could give the amount billed."""
-    case = _fill_in_use(case)
+    case = _fill_in_use_from_winter(case)
     bill = calculate_bill(case)
     if case is None or bill is None:
-        return True  # A required input is missing, so any amount is possible.
+        # A required input is missing, so any amount is possible.
+        return True
 
     if bill.kind == "maximum":
         # Outside the season the bill follows actual use, so it has no ceiling.
@@ -113,105 +124,123 @@ def _could_give_amount(case: Case | None, billed: Fraction) -> bool:
     return is_same_amount(bill.total, billed)
 
 
-def _make_option(value: str, bill: Bill | None, parameters: dict[str, str]) -> Option:
+def _make_option(value: str, bill: Bill | None, parameters: dict[str, str]) -> Alternative:
     if bill is None:
-        return Option(value, None, parameters)
-    return Option(value, bill.total, parameters, is_maximum=bill.kind == "maximum")
+        return Alternative(value, None, parameters)
+    return Alternative(value, bill.total, parameters, is_maximum=bill.kind == "maximum")
 
 
-def _doubt_decimal_point(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
+def _find_decimal_point_doubt(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
     typed = case.parameters.get("billed")
     if billed is None or not isinstance(typed, str) or "." in typed:
         return None
-    if not 0 < _TIMES_THE_BILL * bill.total <= billed:
+    if not 0 < _TIMES_THE_BILL_WITHOUT_POINT * bill.total <= billed:
         return None
     amounts = [money_text(billed / 100), money_text(billed)]
     options = [_make_option(amount, bill, {"billed": amount}) for amount in amounts]
     return Doubt("billed", tuple(options))
 
 
-def _doubt_unit(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
+def _find_unit_doubt(case: Case, bill: Bill, billed: Fraction | None) -> Doubt | None:
     """Return a doubt if the numbers that name no unit may be in another unit than was assumed."""
-    volumes = typed_volumes(case)
-    figures = BareFigures(case, _select_winter_volumes(volumes))
-    if not figures.volumes:
+    volumes = get_typed_volumes(case)
+    unitless = UnitlessVolumes(case, _select_winter_volumes(volumes))
+    if not unitless.volumes:
         return None
     if case.parameters.get("unit"):
-        return _doubt_chosen_unit(case, bill, figures)
+        return _find_chosen_unit_doubt(case, bill, unitless)
 
-    slips = figures.likely_slips()
-    units = _list_units_that_give(case, figures, billed) + slips
+    likely_units = unitless.list_units_to_ask_about()
+    units = _list_units_that_give_amount(case, unitless, billed) + likely_units
     if units:
-        changes = {unit: _choose_unit(case, figures, unit) for unit in units}
-        return _ask_about_units(case, bill, billed, figures, changes, is_unlikely=bool(slips))
+        changes = {unit: _make_unit_parameters(case, unitless, unit) for unit in units}
+        return _make_unit_doubt(
+            case, bill, billed, unitless, changes, is_unlikely=bool(likely_units)
+        )
 
     # Most of the numbers are likely, but one may be in another unit.
-    strays = BareFigures(case, BareFigures(case, volumes).strays())
-    changes = {unit: strays.with_unit(unit) for unit in strays.likely_slips()}
-    return _ask_about_units(case, bill, billed, strays, changes, is_unlikely=True)
+    impossible_volumes = UnitlessVolumes(case, volumes).find_impossible_volumes()
+    impossible = UnitlessVolumes(case, impossible_volumes)
+    changes = {
+        unit: impossible.write_with_unit(unit) for unit in impossible.list_units_to_ask_about()
+    }
+    return _make_unit_doubt(case, bill, billed, impossible, changes, is_unlikely=True)
 
 
 def _select_winter_volumes(volumes: dict[str, Fraction]) -> dict[str, Fraction]:
     """Return the winter's volumes, or all the volumes if none is the winter's.
 
-    Usual use comes from memory, and this bill's use may be printed in another unit than the chart
-    of earlier bills. So neither says much about the unit of the winter's numbers.
+    Usual use comes from memory, and this bill's use may be printed in a different unit from the
+    chart of earlier bills. So neither says much about the unit of the winter's numbers.
     """
     of_winter = {name: volume for name, volume in volumes.items() if name not in ("usual", "use")}
-    return of_winter or volumes
+    if of_winter:
+        return of_winter
+    return volumes
 
 
-def _list_units_that_give(case: Case, figures: BareFigures, billed: Fraction | None) -> list[Unit]:
+def _list_units_that_give_amount(
+    case: Case, unitless: UnitlessVolumes, billed: Fraction | None
+) -> list[Unit]:
     if billed is None:
         return []
-    return [unit for unit in figures.other_units() if _unit_gives(case, unit, billed)]
+    return [
+        unit
+        for unit in unitless.list_other_likely_units()
+        if _unit_gives_amount(case, unit, billed)
+    ]
 
 
-def _ask_about_units(
+def _make_unit_doubt(
     case: Case,
     bill: Bill,
     billed: Fraction | None,
-    figures: BareFigures,
+    unitless: UnitlessVolumes,
     changes: dict[Unit, dict[str, str]],
     is_unlikely: bool,
 ) -> Doubt | None:
     """Return the doubt, unless there is no other unit to offer or the answer would not matter."""
-    options = _try_units(case, changes)
+    options = _calculate_unit_options(case, changes)
     if not options:
         return None
     if billed is None and all(option.total == bill.total for option in options):
         return None
 
-    assumed = _make_option(figures.assumed, bill, {"unit": figures.assumed})
-    options.append(assumed._replace(unit=figures.assumed))
-    return Doubt("unit", tuple(options), figures.middle, is_unlikely)
+    assumed = _make_option(unitless.assumed, bill, {"unit": unitless.assumed})
+    options.append(assumed._replace(unit=unitless.assumed))
+    return Doubt("unit", tuple(options), unitless.median, is_unlikely)
 
 
-def _doubt_chosen_unit(case: Case, bill: Bill, figures: BareFigures) -> Doubt | None:
-    """A unit can be chosen by mistake, unless it is the one that the form already had."""
-    if figures.assumed == case.utility.unit or not figures.are_impossible():
+def _find_chosen_unit_doubt(case: Case, bill: Bill, unitless: UnitlessVolumes) -> Doubt | None:
+    """Return a doubt if the resident chose a non-default unit that makes the volumes impossible."""
+    if unitless.assumed == case.utility.unit or not unitless.are_impossible():
         return None
-    changes = {unit: _choose_unit(case, figures, unit) for unit in figures.likely_slips()}
-    options = _try_units(case, changes)
+    changes = {
+        unit: _make_unit_parameters(case, unitless, unit)
+        for unit in unitless.list_units_to_ask_about()
+    }
+    options = _calculate_unit_options(case, changes)
     if not options:
         return None
-    # A figure with its unit written after it is never doubted again.
-    chosen = _make_option(figures.assumed, bill, figures.with_unit(figures.assumed))
-    options.append(chosen._replace(unit=figures.assumed))
-    return Doubt("unit", tuple(options), figures.middle, is_unlikely=True)
+    # This option writes the unit after each volume, so that the page does not ask again.
+    chosen = _make_option(unitless.assumed, bill, unitless.write_with_unit(unitless.assumed))
+    options.append(chosen._replace(unit=unitless.assumed))
+    return Doubt("unit", tuple(options), unitless.median, is_unlikely=True)
 
 
-def _choose_unit(case: Case, doubted: BareFigures, unit: Unit) -> dict[str, str]:
-    """Return the parameters that choose a unit, without making nonsense of another volume."""
+def _make_unit_parameters(case: Case, doubted: UnitlessVolumes, unit: Unit) -> dict[str, str]:
+    """Return the parameters that switch to `unit`, while other volumes stay plausible."""
     others = {}
     for name, value in case.parameters.items():
         if isinstance(value, str) and name not in doubted.volumes:
             others[name] = value
-    kept = with_unit(case.utility, others, doubted.assumed, unit, every_figure=True)
+    kept = label_volumes_with_old_unit(
+        case.utility, others, doubted.assumed, unit, every_volume=True
+    )
     return {"unit": unit, **kept}
 
 
-def _try_units(case: Case, changes: dict[Unit, dict[str, str]]) -> list[Option]:
+def _calculate_unit_options(case: Case, changes: dict[Unit, dict[str, str]]) -> list[Alternative]:
     options = []
     for unit, change in changes.items():
         bill = calculate_bill(try_reading_again(case, None, None, **change))
@@ -219,41 +248,43 @@ def _try_units(case: Case, changes: dict[Unit, dict[str, str]]) -> list[Option]:
     return options
 
 
-def _unit_gives(case: Case, unit: Unit, billed: Fraction) -> bool:
-    """Return True if that unit gives the amount, on the day assumed or on another likely one."""
-    if _gives_amount(try_reading_again(case, unit=unit), billed):
+def _unit_gives_amount(case: Case, unit: Unit, billed: Fraction) -> bool:
+    """Return True if `unit` gives the amount billed, on the assumed date or another likely date."""
+    if _gives_amount_billed(try_reading_again(case, unit=unit), billed):
         return True
-    for day in _list_likely_days(case):
-        if _gives_amount(_move_to_day(case, day, unit=unit), billed):
+    for day in _list_other_likely_bill_dates(case):
+        if _gives_amount_billed(_read_case_on_day(case, day, unit=unit), billed):
             return True
     return False
 
 
-def _doubt_reading_dates(case: Case, bill: Bill) -> Doubt | None:
+def _find_reading_dates_doubt(case: Case, bill: Bill) -> Doubt | None:
     if case.parameters.get("dates_checked") == "1" or not find_misdated_readings(case):
         return None
     return Doubt("reading_dates", (_make_option("1", bill, {"dates_checked": "1"}),))
 
 
-def _move_to_day(case: Case, day: date, **changes: str) -> Case | None:
+def _read_case_on_day(case: Case, day: date, **changes: str) -> Case | None:
     return try_reading_again(case, case.utility.schedule_on(day), day, **changes)
 
 
-def _list_likely_days(case: Case) -> Iterator[date]:
-    """Yield a day for each way in which the last bill, or the next, differs from today's."""
+def _list_other_likely_bill_dates(case: Case) -> Iterator[date]:
+    """Yield a date near today for each other set of rates or rules that a recent bill may have.
+
+    Yield nothing if the resident typed a date or asked about a future charge.
+    """
     typed = case.parameters
     if typed.get("date") or typed.get("projection") or typed.get("charge") == "next":
         return
 
     today = case.usage.date
     months_per_bill = MONTHS_PER_BILL[case.utility.billing]
-    # A bill in hand is never dated more than a quarter ahead.
-    months_away = range(-months_per_bill, min(months_per_bill, 3) + 1)
-    seen = {_describe_terms(case, today)}
+    months_away = range(-months_per_bill, min(months_per_bill, _MOST_MONTHS_AHEAD) + 1)
+    seen = {_make_billing_terms_key(case, today)}
     for months in sorted(months_away, key=abs):
         same_day = months_on(today, months)
         for day in (same_day, same_day.replace(day=1), month_end(same_day)):
-            terms = _describe_terms(case, day)
+            terms = _make_billing_terms_key(case, day)
             if case.utility.schedule_on(day) and terms not in seen:
                 seen.add(terms)
                 yield day
@@ -262,60 +293,74 @@ def _list_likely_days(case: Case) -> Iterator[date]:
 def may_depend_on_date(case: Case) -> bool:
     """Return True if no date was typed, and the last bill or the next has another rule or rates."""
     today = case.usage.date
-    for day in _list_likely_days(case):
+    for day in _list_other_likely_bill_dates(case):
         is_same_season = case.customer.in_season(day) == case.customer.in_season(today)
         if not is_same_season or case.utility.schedule_on(day) is not case.schedule:
             return True
     return False
 
 
-def _describe_terms(case: Case, day: date) -> tuple[object, ...]:
-    """Return what a day decides about a bill. Out of season, each month goes by its own use."""
+def _make_billing_terms_key(case: Case, day: date) -> tuple[object, ...]:
+    """Return a key that is equal for two dates if a bill is calculated the same way on both."""
     schedule = case.utility.schedule_on(day)
-    effective = schedule.effective if schedule else None
-    month = 0 if case.customer.in_season(day) else day.month
+    effective = None
+    if schedule:
+        effective = schedule.effective
+    month = None
+    if not case.customer.in_season(day):
+        # Out of season, each month's bill is for that month's own use.
+        month = day.month
     winter = None
     if case.selection.moved_in:
         winter = winter_on(case.utility, case.customer, day)
     return effective, month, winter
 
 
-def _doubt_date(case: Case, billed: Fraction | None) -> Doubt | None:
+def _find_date_doubt(case: Case, billed: Fraction | None) -> Doubt | None:
     if billed is None:
         return None
-    # Where today's bill cannot be judged either, only a date that gives the amount is news.
-    is_wrong_today = not _could_give_amount(case, billed)
+    # A date that merely could give the amount is offered only if today's date could not.
+    is_wrong_today = not _could_give_amount_billed(case, billed)
     options = []
-    for day in _list_likely_days(case):
-        other = _fill_in_use(_move_to_day(case, day))
-        if _gives_amount(other, billed):
+    for day in _list_other_likely_bill_dates(case):
+        other = _fill_in_use_from_winter(_read_case_on_day(case, day))
+        if _gives_amount_billed(other, billed):
             options.append(_make_day_option(day, calculate_bill(other)))
-        elif is_wrong_today and _could_give_amount(other, billed):
+        elif is_wrong_today and _could_give_amount_billed(other, billed):
             options.append(_make_day_option(day, None))
     if not options:
         return None
-    options.append(_make_day_option(case.usage.date, calculate_bill(_fill_in_use(case))))
+    options.append(
+        _make_day_option(case.usage.date, calculate_bill(_fill_in_use_from_winter(case)))
+    )
     return Doubt("date", tuple(options))
 
 
-def _make_day_option(day: date, bill: Bill | None) -> Option:
+def _make_day_option(day: date, bill: Bill | None) -> Alternative:
     return _make_option(day.isoformat(), bill, {"date": day.isoformat()})._replace(day=day)
 
 
-def _doubt_last_average(case: Case, bill: Bill, last_average: Fraction) -> Doubt | None:
-    """Notices write an average in thousands, even where the bills count in gallons."""
+def _find_last_average_doubt(case: Case, bill: Bill, last_average: Fraction) -> Doubt | None:
+    """Return a doubt if last year's average may be in another unit.
+
+    Notices often give an average in thousands, even where the bills count in gallons.
+    """
     utility = case.utility
-    figures = BareFigures(case, {"last_average": last_average})
-    slips = figures.likely_slips()
-    if not slips:
+    unitless = UnitlessVolumes(case, {"last_average": last_average})
+    likely_units = unitless.list_units_to_ask_about()
+    if not likely_units:
         return None
 
     options = []
-    for unit in (*slips, figures.assumed):
-        volume = convert(figures.middle, unit, utility.unit, utility.gallons_per_ccf)
-        jump = split_jump(case, bill, volume)
-        total = jump.last_total if jump else None
-        options.append(Option(typed_volume(volume), total, figures.with_unit(unit), unit))
+    for unit in (*likely_units, unitless.assumed):
+        volume = convert(unitless.median, unit, utility.unit, utility.gallons_per_ccf)
+        jump = split_change_from_last_average(case, bill, volume)
+        total = None
+        if jump:
+            total = jump.last_total
+        options.append(
+            Alternative(typed_volume(volume), total, unitless.write_with_unit(unit), unit)
+        )
     if all(option.total is None for option in options):
         return None
-    return Doubt("last_average", tuple(options), figures.middle, is_unlikely=True)
+    return Doubt("last_average", tuple(options), unitless.median, is_unlikely=True)

@@ -24,8 +24,8 @@ from rates.engine.units import LARGEST_VOLUME
 from rates.inputs.case import Case
 from rates.ratefile.schema import Schedule
 
-# A change of rates this near to a bill counts as "just changed" or "about to".
-_NEAR = timedelta(days=183)
+# A change of rates is mentioned if it takes effect within this long of the bill's date.
+_NEAR_RATE_CHANGE = timedelta(days=183)
 # These keys of a class turn the water that was used into the water that is billed.
 _VOLUME_KEYS = ("basis", "season", "actual_factor", "cap", "round_billed_to", "billed_rounding")
 # These keys of an average change only how it is written.
@@ -33,19 +33,19 @@ _WORDING_KEYS = ("name", "name_es", "in_thousands", "thousands_name", "thousands
 
 
 class Jump(NamedTuple):
-    """`last_total`, `from_use` and `from_rates` add up to `total`."""
+    """The change in a bill since last year. `last_total + from_use + from_rates == total`."""
 
     last_total: Fraction
     from_use: Fraction
     from_rates: Fraction
     change: Fraction
-    # If they are not known, both years are at this bill's rates, and the page says so.
+    # If last year's rates are unknown, both years are at this bill's rates, and the page says so.
     old_rates_known: bool
     total: Fraction
-    # An average gives only the most that some classes pay, so it is compared with this year's most.
+    # For some classes an average gives only a maximum bill, so two maximums are compared.
     is_maximum: bool = False
     last_volume: Fraction | None = None
-    # What a new account paid a year ago whatever it used, if that is last year's amount.
+    # `charge_as_new` is set if last year's amount equals the fixed charge of a new account.
     charge_as_new: Fraction | None = None
 
 
@@ -56,26 +56,29 @@ class RateChange(NamedTuple):
     change: Fraction
 
 
-def split_jump(case: Case, bill: Bill, last_average: Fraction) -> Jump | None:
-    """Use is changed first, at last year's rates. The rest of the change is due to the rates."""
+def split_change_from_last_average(case: Case, bill: Bill, last_average: Fraction) -> Jump | None:
+    """Return the change since last year, given last year's average.
+
+    Use is changed first, at last year's rates. The rest of the change is due to the rates.
+    """
     if not has_own_average(bill):
         return None
     then = _find_case_a_year_ago(case, bill)
-    now = _read_for_known_average(case, case.schedule, case.usage.date)
+    now = _read_case_with_typed_average(case, case.schedule, case.usage.date)
     if then is None or now is None:
         return None
 
-    last = _bill_on_average(then, last_average)
-    at_old_rates = _bill_on_average(then, bill.rounded_average)
-    this_year = _bill_on_average(now, bill.rounded_average)
+    last = _calculate_bill_for_average(then, last_average)
+    at_old_rates = _calculate_bill_for_average(then, bill.rounded_average)
+    this_year = _calculate_bill_for_average(now, bill.rounded_average)
     if last is None or at_old_rates is None or this_year is None:
         return None
     jump = split_change(then, case, last.total, at_old_rates.total, this_year.total)
     return jump._replace(is_maximum=this_year.kind == "maximum", last_volume=last.billed_volume)
 
 
-def split_from_amount(case: Case, bill: Bill, last_billed: Fraction) -> Jump | None:
-    """Split the change through the volume that last year's prices turn into last year's amount."""
+def split_change_from_last_amount(case: Case, bill: Bill, last_billed: Fraction) -> Jump | None:
+    """Return the change since last year, by finding the volume that gave last year's amount."""
     if bill.billed_volume is None or "new_account" in bill.facts:
         return None
     then = _find_case_a_year_ago(case, bill)
@@ -88,10 +91,11 @@ def split_from_amount(case: Case, bill: Bill, last_billed: Fraction) -> Jump | N
     least = find_least_bill(then, bill).total
     most = find_most_bill(then, bill).total
     if not least - CENT <= last_billed <= most + CENT:
-        return None  # A floor or a cap would not have let that volume be billed.
+        # A floor or a cap would not have let that volume be billed.
+        return None
     at_old_rates = price_billed_volume(then, bill.billed_volume)
     jump = split_change(then, case, last_billed, at_old_rates, bill.total)
-    charge_as_new = find_last_years_charge_as_new(then, last_billed)
+    charge_as_new = find_last_years_new_account_charge(then, last_billed)
     return jump._replace(last_volume=volume, charge_as_new=charge_as_new)
 
 
@@ -124,12 +128,13 @@ def was_new_a_year_ago(case: Case) -> bool:
     if winter is None or moved_in is None or case.usage.new_account:
         return False
     if not case.customer.in_season(case.usage.date):
-        return False  # Such a bill goes by its own use in both years.
+        # A bill that is out of season is for actual use in both years.
+        return False
     return first_whole_winter(winter, moved_in) == winter
 
 
-def find_same_charge_as_new(case: Case, billed: Fraction) -> Fraction | None:
-    """Return what an account with no average pays whatever it uses, if that is this amount."""
+def find_matching_new_account_charge(case: Case, billed: Fraction) -> Fraction | None:
+    """Return the fixed charge that a new account pays, if it matches the amount billed."""
     if case.usage.new_account or case.usage.average is None:
         return None
     basis = case.customer.new_account.basis
@@ -141,25 +146,30 @@ def find_same_charge_as_new(case: Case, billed: Fraction) -> Fraction | None:
     return as_new.total
 
 
-def find_last_years_charge_as_new(then: Case, last_billed: Fraction) -> Fraction | None:
+def find_last_years_new_account_charge(then: Case, last_billed: Fraction) -> Fraction | None:
     """Return a new account's charge, if last year's amount may have been that charge."""
     if then.selection.moved_in:
-        return None  # That day has already shown whether the account was new.
-    return find_same_charge_as_new(then, last_billed)
+        # The move-in date has already shown whether the account was new.
+        return None
+    return find_matching_new_account_charge(then, last_billed)
 
 
 def has_volume_rule_changed(case: Case) -> bool:
     """Return True if the same use could have been billed as another volume a year before."""
     old = case.utility.schedule_on(months_on(case.usage.date, -12))
-    before = old.customer(case.customer.slug) if old else None
+    if old is None:
+        return False
+    before = old.customer(case.customer.slug)
     if before is None:
         return False
-    return _list_volume_terms(before) != _list_volume_terms(case.customer)
+    return _list_volume_rule_values(before) != _list_volume_rule_values(case.customer)
 
 
-def _list_volume_terms(customer: CustomerClass) -> list[object]:
+def _list_volume_rule_values(customer: CustomerClass) -> list[object]:
     terms = [getattr(customer, key) for key in _VOLUME_KEYS]
-    for key, value in customer.sewer_average or ():
+    if customer.sewer_average is None:
+        return terms
+    for key, value in customer.sewer_average:
         if key not in _WORDING_KEYS:
             terms.append(value)
     return terms
@@ -171,16 +181,25 @@ def _find_case_a_year_ago(case: Case, bill: Bill) -> Case | None:
         return None
     year_ago = months_on(case.usage.date, -12)
     old = case.utility.schedule_on(year_ago)
+
+    then = None
     if has_own_average(bill):
-        then = _read_for_known_average(case, old, year_ago) if old else None
-        return then or _read_for_known_average(case, case.schedule, case.usage.date)
-    then = try_reading_again(case, old, year_ago) if old else None
-    return then or case
+        if old:
+            then = _read_case_with_typed_average(case, old, year_ago)
+        if then is None:
+            return _read_case_with_typed_average(case, case.schedule, case.usage.date)
+        return then
+
+    if old:
+        then = try_reading_again(case, old, year_ago)
+    if then is None:
+        return case
+    return then
 
 
-def _read_for_known_average(case: Case, schedule: Schedule, day: date) -> Case | None:
+def _read_case_with_typed_average(case: Case, schedule: Schedule, day: date) -> Case | None:
     """Return the case as if its average were typed, with no use of its own to lower the bill."""
-    # Any figure serves to read the case. `_bill_on_average` puts in the real one.
+    # This average is a placeholder, which `_calculate_bill_for_average` replaces.
     known = try_reading_again(
         case, schedule, day, entry="average", average=LARGEST_VOLUME, use="", credit=""
     )
@@ -189,8 +208,8 @@ def _read_for_known_average(case: Case, schedule: Schedule, day: date) -> Case |
     return known
 
 
-def _bill_on_average(case: Case, average: Fraction | None) -> Bill | None:
-    """Return None if the case's rules would set that average aside."""
+def _calculate_bill_for_average(case: Case, average: Fraction | None) -> Bill | None:
+    """Return the bill for this average, or None if the case's rules would not accept it."""
     bill = try_bill(case, case.usage._replace(average=average), with_steps=True)
     if bill is None or not has_own_average(bill):
         return None
@@ -198,10 +217,13 @@ def _bill_on_average(case: Case, average: Fraction | None) -> Bill | None:
 
 
 def list_rate_changes(case: Case) -> list[RateChange]:
-    """Return this bill on both sides of the changes into and out of its schedule, if near."""
+    """Return this bill before and after each change of rates within six months of its date.
+
+    Only the changes that start or end the bill's own schedule are listed.
+    """
     changes = []
     for old, new in pairwise(case.utility.published):
-        is_near = abs(new.first_day - case.usage.date) <= _NEAR
+        is_near = abs(new.first_day - case.usage.date) <= _NEAR_RATE_CHANGE
         if not is_near or not (old is case.schedule or new is case.schedule):
             continue
         before = calculate_bill(try_reading_again(case, old))

@@ -1,9 +1,9 @@
-"""How likely a resident's figures are: the volumes in each unit, and the readings' dates."""
+"""Checks on whether a resident's typed volumes and meter reading dates are plausible."""
 
 from datetime import date
 from statistics import median_low
 
-from calculator.cases.unit_change import names_its_unit
+from calculator.cases.unit_change import ends_with_unit
 from rates.engine import Window
 from rates.engine.exact import ONE, Fraction
 from rates.engine.units import DAYS_A_MONTH, UNITS, Unit, convert
@@ -13,14 +13,16 @@ from rates.inputs.dates import MONTH_WORDS, read_date
 from rates.inputs.names import EARLIER
 from rates.ratefile.schema import Profile
 
-# A bill that counts in one of these may leave off its last zeros, and so count in another.
-_FAMILIES: tuple[tuple[Unit, ...], ...] = (("gal", "hgal", "kgal"), ("cf", "ccf"))
+# The units in a family differ only by zeros, which many bills leave off.
+_UNIT_FAMILIES: tuple[tuple[Unit, ...], ...] = (("gal", "hgal", "kgal"), ("cf", "ccf"))
 
 
-def typed_volumes(case: Case) -> dict[str, Fraction]:
-    """Return each typed volume that the bill rests on, by its parameter, in the utility's unit."""
+def get_typed_volumes(case: Case) -> dict[str, Fraction]:
+    """Return each typed volume that the bill uses, by parameter name, in the utility's unit."""
     usage = case.usage
-    prefix = "use" if case.selection.entry == "bills" else "read"
+    prefix = "read"
+    if case.selection.entry == "bills":
+        prefix = "use"
     volumes = {f"{prefix}_{bill.month}": bill.volume for bill in case.typed_bills}
     given = [name for name in EARLIER if case.parameters.get(name, "") != ""]
     volumes |= zip(given, usage.earlier, strict=False)
@@ -38,7 +40,7 @@ def typed_volumes(case: Case) -> dict[str, Fraction]:
 def find_misdated_readings(case: Case) -> dict[str, date]:
     """Return the dates of the meter readings that do not fit their winter bills, by slot.
 
-    A date is held to its time of year, but not to a year.
+    Only a date's month and day are checked, not its year.
     """
     rule = case.customer.average
     if rule is None or not rule.needs_days or case.selection.entry != "readings":
@@ -68,15 +70,21 @@ def _is_in_window(day: date, window: Window) -> bool:
 
 
 def _is_near_month(day: date, month: int, utility: Profile) -> bool:
-    """A meter is read within a month of its bill, or up to two before the bill is due."""
+    """Return True if a meter that was read on `day` could give the bill of that month.
+
+    A meter is read within a month of its bill, or up to two months before the bill is due.
+    """
     months_before = (month - day.month) % 12
-    is_due_date = utility.bill_date == "due"
-    return months_before in (11, 0, 1) or (is_due_date and months_before == 2)
+    is_month_after = months_before == 11
+    if is_month_after or months_before <= 1:
+        return True
+    return utility.bill_date == "due" and months_before == 2
 
 
-def gallons_a_month(case: Case, name: str, volume: Fraction) -> Fraction:
-    """What the volume in a parameter comes to, whatever period that parameter covers."""
-    utility, rule = case.utility, case.customer.average
+def to_gallons_a_month(case: Case, name: str, volume: Fraction) -> Fraction:
+    """Return a volume in gallons a month, allowing for the period that parameter `name` covers."""
+    utility = case.utility
+    rule = case.customer.average
     if rule is None or name == "use":
         return likely.monthly_gallons(utility, volume, utility.unit)
     if name.startswith(("use_", "read_", "usual")):
@@ -93,80 +101,97 @@ def find_most_gallons_a_month(case: Case) -> int:
     return likely.TOO_MUCH * homes
 
 
-class BareFigures:
-    """Typed volumes that name no unit, and how likely they are in each unit that bills use."""
+class UnitlessVolumes:
+    """The volumes that were typed without a unit, and how plausible they are in each unit."""
 
     def __init__(self, case: Case, volumes: dict[str, Fraction]) -> None:
         self.case = case
         self.assumed = case.selection.unit
         self.homes = case.usage.units or 1
         self.volumes = {}
-        # What each volume comes to in a month, for one home.
+        # `gallons` holds each volume in gallons a month for one home.
         self.gallons = {}
         for name, volume in volumes.items():
             if volume and has_no_unit(case, name):
                 self.volumes[name] = volume
-                self.gallons[name] = gallons_a_month(case, name, volume) / self.homes
+                self.gallons[name] = to_gallons_a_month(case, name, volume) / self.homes
 
-    def _size(self, unit: Unit) -> Fraction:
+    def _get_unit_size(self, unit: Unit) -> Fraction:
+        """Return how many of the assumed unit are in one of `unit`."""
         return convert(ONE, unit, self.assumed, self.case.utility.gallons_per_ccf)
 
     @property
     def _most_homes(self) -> int:
         if self.homes > 1:
-            return 1  # The figures are for each of them already.
+            # `gallons` has already been divided among the living units.
+            return 1
         return likely.homes_served(self.case.utility, self.case.customer)
 
     @property
-    def middle(self) -> Fraction:
-        """The middle figure, as it was typed."""
+    def median(self) -> Fraction:
+        """The median volume, in the unit that it was assumed to be typed in."""
         utility = self.case.utility
         volume = median_low(self.volumes.values())
         return convert(volume, utility.unit, self.assumed, utility.gallons_per_ccf)
 
     def are_likely_in(self, unit: Unit) -> bool:
-        gallons = median_low(self.gallons.values()) * self._size(unit)
+        gallons = median_low(self.gallons.values()) * self._get_unit_size(unit)
         return likely.SELDOM_LESS <= gallons <= likely.SELDOM_MORE * self._most_homes
 
     def are_impossible(self) -> bool:
-        """Return True if no account of this kind uses that little, or that much."""
+        """Return True if the median volume is too small or too large for this class."""
         gallons = median_low(self.gallons.values())
         return not likely.TOO_LITTLE <= gallons <= likely.TOO_MUCH * self._most_homes
 
-    def strays(self) -> dict[str, Fraction]:
-        """The figures that no home has, whatever the rest are."""
+    def find_impossible_volumes(self) -> dict[str, Fraction]:
+        """Return each volume that is too small or too large for any home, except meter readings."""
         most = likely.TOO_MUCH * self._most_homes
-        return {
-            name: volume
-            for name, volume in self.volumes.items()
-            if not likely.TOO_LITTLE <= self.gallons[name] <= most and not name.startswith("read")
-        }
+        impossible = {}
+        for name, volume in self.volumes.items():
+            is_possible = likely.TOO_LITTLE <= self.gallons[name] <= most
+            if not is_possible and not name.startswith("read"):
+                impossible[name] = volume
+        return impossible
 
-    def other_units(self) -> list[Unit]:
-        """Return the other units in which the figures are likely, the likeliest first."""
-        middle = median_low(self.gallons.values())
+    def list_other_likely_units(self) -> list[Unit]:
+        """Return the other units in which the volumes are plausible, with the likeliest first."""
+        median = median_low(self.gallons.values())
         highest = max(self.gallons.values())
         units = []
         for unit in UNITS:
-            is_possible = highest * self._size(unit) <= 2 * likely.TOO_MUCH * self._most_homes
+            is_possible = (
+                highest * self._get_unit_size(unit) <= 2 * likely.TOO_MUCH * self._most_homes
+            )
             if unit != self.assumed and is_possible and self.are_likely_in(unit):
                 units.append(unit)
-        return sorted(units, key=lambda unit: likely.distance_from_usual(middle * self._size(unit)))
+        return sorted(
+            units, key=lambda unit: likely.distance_from_usual(median * self._get_unit_size(unit))
+        )
 
-    def likely_slips(self) -> list[Unit]:
-        """The units to ask about: the assumed one with more or fewer zeros, or else any other."""
+    def list_units_to_ask_about(self) -> list[Unit]:
+        """Return the units that the resident may have meant, if the assumed unit is unlikely.
+
+        Units that differ from the assumed unit only by zeros are preferred to any others.
+        """
         if not self.gallons or self.are_likely_in(self.assumed):
             return []
-        units = self.other_units()
-        family = next(family for family in _FAMILIES if self.assumed in family)
-        return [unit for unit in units if unit in family] or units
+        units = self.list_other_likely_units()
+        family = next(family for family in _UNIT_FAMILIES if self.assumed in family)
+        in_family = [unit for unit in units if unit in family]
+        if in_family:
+            return in_family
+        return units
 
-    def with_unit(self, unit: Unit) -> dict[str, str]:
-        """The figures with a unit written after each, which leaves the others as they are."""
-        return {name: f"{str(self.case.parameters[name]).strip()} {unit}" for name in self.volumes}
+    def write_with_unit(self, unit: Unit) -> dict[str, str]:
+        """Return these volumes as parameters, each with `unit` written after its number."""
+        parameters = {}
+        for name in self.volumes:
+            typed = str(self.case.parameters[name]).strip()
+            parameters[name] = f"{typed} {unit}"
+        return parameters
 
 
 def has_no_unit(case: Case, name: str) -> bool:
     """Return True if that parameter was typed as a number, with no unit after it."""
     typed = case.parameters.get(name)
-    return isinstance(typed, str) and not names_its_unit(typed)
+    return isinstance(typed, str) and not ends_with_unit(typed)

@@ -1,4 +1,4 @@
-"""Which bills count, and when? Where a day stands in the utility's year."""
+"""Where a day falls in the utility's year, and which winters count for a new account."""
 
 from datetime import date
 from typing import Literal, NamedTuple
@@ -18,13 +18,13 @@ class Timing(NamedTuple):
     winter: Winter
 
     @property
-    def approximate(self) -> bool:
-        """Where staff gave no dates, they go by the months of the bills."""
+    def is_approximate(self) -> bool:
+        """True if staff gave no dates for the winter, so they come from the months of its bills."""
         return self.winter.period_is_approximate
 
 
-def timing(utility: Utility, customer: CustomerClass, today: date) -> Timing | None:
-    """The winter whose new charge is the next to start, or one that is still open."""
+def find_winter_timing(utility: Utility, customer: CustomerClass, today: date) -> Timing | None:
+    """Return the winter that is open today or sets the next new charge, and its state today."""
     winter = winter_on(utility, customer, today)
     if winter is None:
         return None
@@ -32,33 +32,41 @@ def timing(utility: Utility, customer: CustomerClass, today: date) -> Timing | N
         winter = next_to_start(winter, today)
     if today < winter.opens:
         return Timing("upcoming", winter)
-    return Timing("open" if today <= winter.closes else "closed", winter)
+    if today <= winter.closes:
+        return Timing("open", winter)
+    return Timing("closed", winter)
 
 
-def first_not_closed(utility: Utility, customer: CustomerClass, today: date) -> Winter | None:
-    """The first winter that water used from today on can change."""
+def find_first_winter_not_closed(
+    utility: Utility, customer: CustomerClass, today: date
+) -> Winter | None:
+    """Return the first winter that water used from today on can still affect."""
     winter = winter_on(utility, customer, today)
     while winter and winter.closes < today:
         winter = winter.following()
     return winter
 
 
-class OwnAverage(NamedTuple):
+class OwnAverageStart(NamedTuple):
     """When a new account's own average starts."""
 
-    # The winter that sets it. Where `later` is given, only if service began by the day it opened.
+    # `winter` sets the first average. If `later` is given, the move-in date is unknown, and `later`
+    # applies instead if service began after `winter` opened.
     winter: Winter
     later: Winter | None
-    # The winter before is not whole, but the rule can do with part of one.
+    # The average may start a year sooner if the rule accepts the part of a winter that came before.
     may_be_sooner: bool
 
 
-def own_average(case: Case) -> OwnAverage | None:
-    return find_own_average(case.utility, case.selection)
+def find_own_average_start_of_case(case: Case) -> OwnAverageStart | None:
+    return find_own_average_start(case.utility, case.selection)
 
 
-def find_own_average(utility: Utility, selection: Selection) -> OwnAverage | None:
-    """With no day on which service began, it is known only to have begun by the bill's date."""
+def find_own_average_start(utility: Utility, selection: Selection) -> OwnAverageStart | None:
+    """Return when a new account gets its own average, or None if its class has no average.
+
+    If no move-in date was typed, service is known only to have begun by the bill's date.
+    """
     winter = winter_on(utility, selection.customer, selection.date)
     rule = selection.customer.sewer_average
     if winter is None or rule is None:
@@ -67,24 +75,24 @@ def find_own_average(utility: Utility, selection: Selection) -> OwnAverage | Non
     moved_in = selection.moved_in
     if moved_in:
         whole = first_whole_winter(winter, moved_in)
-        may_be_sooner = find_standing(whole.previous(), rule, moved_in) == "may_count"
-        return OwnAverage(whole, None, may_be_sooner)
+        may_be_sooner = judge_whether_winter_counts(whole.previous(), rule, moved_in) == "may_count"
+        return OwnAverageStart(whole, None, may_be_sooner)
     coming = next_to_start(winter, selection.date)
     if selection.date <= coming.opens:
-        return OwnAverage(coming, None, may_be_sooner=False)
-    return OwnAverage(coming, coming.following(), _takes_part_of_a_winter(rule))
+        return OwnAverageStart(coming, None, may_be_sooner=False)
+    return OwnAverageStart(coming, coming.following(), _accepts_partial_winter(rule))
 
 
-def find_standing(winter: Winter, rule: Average, moved_in: date) -> Standing:
-    """Return whether a winter sets the charge of an account whose service began on that day."""
+def judge_whether_winter_counts(winter: Winter, rule: Average, moved_in: date) -> Standing:
+    """Return whether a winter sets the charge of an account whose service began on `moved_in`."""
     if moved_in <= winter.opens:
         return "counts"
-    if _takes_part_of_a_winter(rule) and moved_in < winter.closes:
+    if _accepts_partial_winter(rule) and moved_in < winter.closes:
         return "may_count"
     return "does_not_count"
 
 
-def contradicts_first_day(case: Case) -> bool:
+def contradicts_move_in_date(case: Case) -> bool:
     """Return True if the day that service began rules out the bill's date, or its winter."""
     return is_before_service(case) or is_winter_ruled_out(case)
 
@@ -95,7 +103,7 @@ def is_before_service(case: Case) -> bool:
 
 
 def is_winter_ruled_out(case: Case) -> bool:
-    """Return True if the bill goes by a winter for which service began too late."""
+    """Return True if the bill is based on a winter that service began too late to count."""
     moved_in = case.selection.moved_in
     if moved_in is None or case.usage.new_account:
         return False
@@ -103,8 +111,8 @@ def is_winter_ruled_out(case: Case) -> bool:
     winter = case.winter
     if rule is None or winter is None:
         return False
-    return find_standing(winter, rule, moved_in) == "does_not_count"
+    return judge_whether_winter_counts(winter, rule, moved_in) == "does_not_count"
 
 
-def _takes_part_of_a_winter(rule: Average) -> bool:
+def _accepts_partial_winter(rule: Average) -> bool:
     return rule.min_bills is not None and rule.min_bills < len(rule.slots)

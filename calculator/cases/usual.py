@@ -12,51 +12,54 @@ from rates.inputs.likely import homes_served, monthly_gallons, typical_winter_bi
 from rates.inputs.numbers import to_typed_places
 
 # One bill stands out when it is this many times the next highest.
-FAR_ABOVE = Fraction(3, 2)
-# Several bills need more, since one low bill is as likely. So does leaving one out of an estimate.
-_PLAINLY_TIMES = 2
-_PLAINLY_GALLONS_A_MONTH = 5000
+_FAR_ABOVE = Fraction(3, 2)
+# Several high bills must pass both of these higher thresholds, since one unusually low bill is as
+# likely an explanation. A single bill must pass them too before it is left out of an estimate.
+_CLEARLY_HIGH_TIMES = 2
+_CLEARLY_HIGH_GALLONS_A_MONTH = 5000
 # With nothing else to compare them with, bills are high at this many times a typical home's.
 _TIMES_TYPICAL = 3
 
 
 class UsualUse(NamedTuple):
-    # What each winter bill would ordinarily be, by slot.
+    # `volumes` holds what each winter bill would ordinarily show, by slot.
     volumes: dict[str, Fraction]
     source: Source
 
 
-def find_high_bills(case: Case, bill: Bill, *, plainly: bool = False) -> tuple[str, ...]:
+def find_high_bills(case: Case, bill: Bill, *, strict: bool = False) -> tuple[str, ...]:
     """Return the slots of the winter bills that stand far above the home's usual use.
 
-    With `plainly`, even a single bill must be as far above as several would have to be.
+    With `strict`, a single high bill must meet the higher threshold that applies to several.
     """
-    real = _list_real_bills(case, bill)
+    typed = _list_typed_bills_with_use(case, bill)
     if case.usual is not None:
         usual = case.usual
-        return tuple(each.month for each in real if each.volume >= FAR_ABOVE * usual)
+        return tuple(each.month for each in typed if each.volume >= _FAR_ABOVE * usual)
 
-    ranked = sorted(real, key=get_daily_use)
+    ranked = sorted(typed, key=get_daily_use)
     for count_below in range(1, len(ranked)):
         highest_usual = ranked[count_below - 1]
         high = ranked[count_below:]
-        if len(high) == 1 and not plainly:
-            stands_out = get_daily_use(high[0]) >= FAR_ABOVE * get_daily_use(highest_usual)
+        if len(high) == 1 and not strict:
+            stands_out = get_daily_use(high[0]) >= _FAR_ABOVE * get_daily_use(highest_usual)
         else:
-            stands_out = _is_plainly_above(case, high[0], highest_usual)
+            stands_out = _is_clearly_above(case, high[0], highest_usual)
         if stands_out:
-            return tuple(each.month for each in real if each in high)
+            return tuple(each.month for each in typed if each in high)
     return ()
 
 
-def _is_plainly_above(case: Case, high: WinterBill, usual: WinterBill) -> bool:
-    if get_daily_use(high) < _PLAINLY_TIMES * get_daily_use(usual):
+def _is_clearly_above(case: Case, high: WinterBill, usual: WinterBill) -> bool:
+    if get_daily_use(high) < _CLEARLY_HIGH_TIMES * get_daily_use(usual):
         return False
     rule = case.customer.average
-    months = rule.bill_covers if rule else None
+    months = 0
+    if rule and rule.bill_covers:
+        months = rule.bill_covers
     excess = high.volume - get_daily_use(usual) * (high.days or 1)
-    gallons = monthly_gallons(case.utility, excess, case.utility.unit, months or 0)
-    return gallons >= _PLAINLY_GALLONS_A_MONTH
+    gallons = monthly_gallons(case.utility, excess, case.utility.unit, months)
+    return gallons >= _CLEARLY_HIGH_GALLONS_A_MONTH
 
 
 def find_bills_above_typical(case: Case, bill: Bill) -> tuple[str, ...]:
@@ -65,24 +68,24 @@ def find_bills_above_typical(case: Case, bill: Bill) -> tuple[str, ...]:
     if rule is None or case.usual is not None or homes_served(case.utility, case.customer) > 1:
         return ()
     least = _TIMES_TYPICAL * typical_winter_bill(case.utility, rule) * (case.usage.units or 1)
-    real = _list_real_bills(case, bill)
-    if any(each.volume < least for each in real):
+    typed = _list_typed_bills_with_use(case, bill)
+    if any(each.volume < least for each in typed):
         return ()
-    return tuple(each.month for each in real)
+    return tuple(each.month for each in typed)
 
 
-def _list_real_bills(case: Case, bill: Bill) -> list[WinterBill]:
-    """Return the bills that were typed and show some use."""
-    real = []
+def _list_typed_bills_with_use(case: Case, bill: Bill) -> list[WinterBill]:
+    """Return the typed winter bills, without any that show no use or too little to count."""
+    bills = []
     for entry in bill.winter_bills:
         has_use = entry.bill.volume > 0 and entry.fate not in ("zero", "too_small")
         if has_use and entry.bill.month not in case.projected:
-            real.append(entry.bill)
-    return real
+            bills.append(entry.bill)
+    return bills
 
 
 def get_daily_use(bill: WinterBill) -> Fraction:
-    """Where the rule counts no days, this is the bill's whole use."""
+    """Return a bill's use per day, or its whole use if the rule does not count days."""
     return bill.volume / (bill.days or 1)
 
 
@@ -96,32 +99,33 @@ def find_usual_use(
     """Return the home's usual use, from the best evidence that there is."""
     bills = case.usage.bills
 
-    def on_every_bill(volume: Fraction, source: Source) -> UsualUse:
+    def put_on_every_bill(volume: Fraction, source: Source) -> UsualUse:
         return UsualUse({each.month: to_typed_places(volume) for each in bills}, source)
 
     if case.usual is not None:
-        return on_every_bill(case.usual, "typed")
+        return put_on_every_bill(case.usual, "typed")
 
-    others = [each for each in _list_real_bills(case, bill) if each.month not in high_slots]
+    typed = _list_typed_bills_with_use(case, bill)
+    others = [each for each in typed if each.month not in high_slots]
     if others:
         daily = sum(map(get_daily_use, others), ZERO) / len(others)
         volumes = {each.month: to_typed_places(daily * (each.days or 1)) for each in bills}
         return UsualUse(volumes, "other_bills")
 
     if instead:
-        return on_every_bill(sum(instead.values(), ZERO) / len(instead), "instead")
+        return put_on_every_bill(sum(instead.values(), ZERO) / len(instead), "instead")
 
     rule = case.customer.average
     assert rule is not None
-    # An average for a day, or after a factor, is no bill's worth of water.
+    # An average that is prorated or multiplied by a factor does not equal the use on a bill.
     if last_average and rule.factor == 1 and not rule.prorate:
         periods = rule.count_periods_per_bill(case.utility.billing)
-        return on_every_bill(last_average * periods, "last_average")
+        return put_on_every_bill(last_average * periods, "last_average")
     typical = typical_winter_bill(case.utility, rule) * (case.usage.units or 1)
-    return on_every_bill(typical, "typical_use")
+    return put_on_every_bill(typical, "typical_use")
 
 
-def expect_usual_bills(case: Case, usual: UsualUse) -> Case:
+def assume_usual_use_on_future_bills(case: Case, usual: UsualUse) -> Case:
     """Return the case with usual use on the bills still to come, if there are any."""
     if not case.projected:
         return case

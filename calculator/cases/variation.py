@@ -1,4 +1,4 @@
-"""The same case with one thing changed."""
+"""Functions that read or bill the same case again, with one input or rule changed."""
 
 from collections.abc import Collection, Mapping
 from datetime import date
@@ -15,13 +15,13 @@ from rates.ratefile.schema import Schedule
 
 
 def read_again(case: Case, schedule: Schedule, day: date | None = None, **changes: Value) -> Case:
-    """Return the case under other rules, which may need other figures. Raises InvalidInput."""
+    """Return the case under another schedule. Raise InvalidInput if that needs other inputs."""
     parameters = {**case.parameters, "customer": case.customer.slug, "date": "", "as_of": ""}
     other = read_case(case.utility, parameters | changes, day or case.usage.date, schedule)
     if not case.estimated:
         return other
 
-    # What was estimated is in the parameters by now, where it would pass for typed.
+    # Estimated volumes are now among the parameters, so they must be marked as estimates again.
     estimates = {each.parameter: each for each in (*other.estimated, *case.estimated)}
     projected = [bill.month for bill in other.usage.bills if f"use_{bill.month}" in estimates]
     return other._replace(estimated=tuple(estimates.values()), projected=tuple(projected))
@@ -30,7 +30,7 @@ def read_again(case: Case, schedule: Schedule, day: date | None = None, **change
 def try_reading_again(
     case: Case, schedule: Schedule | None = None, day: date | None = None, **changes: Value
 ) -> Case | None:
-    """Return None if that needs a figure that was not typed, or a class that is not there."""
+    """Return the changed case, or None if it needs an untyped number or a missing class."""
     try:
         return read_again(case, schedule or case.schedule, day, **changes)
     except InvalidInput:
@@ -54,7 +54,7 @@ def replace_bills(case: Case, volumes: Mapping[str, Fraction]) -> Case:
     parameters = {**case.parameters, "entry": "bills"}
     was_read_from_meter = case.selection.entry == "readings"
     if was_read_from_meter and case.customer.average:
-        # Bills that were typed before the readings do not count.
+        # Volumes that were typed before the resident switched to meter readings must not count.
         parameters |= {f"use_{slot}": "" for slot in case.customer.average.slots}
 
     for bill in case.usage.bills:
@@ -89,9 +89,9 @@ def calculate_bill(case: Case | None) -> Bill | None:
 def try_bill(
     case: Case, usage: Usage | None = None, rules: Rules | None = None, *, with_steps: bool = False
 ) -> Bill | None:
-    """Return the engine's bill, with the usage or the rules replaced.
+    """Return the engine's bill for the case, with its usage or its rules replaced if given.
 
-    It is None if those need a figure that was not typed, as when an average lapses.
+    Return None if that needs a number that was not typed, as when no average counts.
     """
     try:
         return estimate(rules or case.schedule, usage or case.usage, with_steps=with_steps)
@@ -103,26 +103,31 @@ def has_own_average(bill: Bill) -> bool:
     return bill.rounded_average is not None and "new_account" not in bill.facts
 
 
-def keeps_any_of(bill: Bill, slots: Collection[str]) -> bool:
+def keeps_any_winter_bill(bill: Bill, slots: Collection[str]) -> bool:
     """Return True if any of these winter bills counts toward the average."""
     return any(entry.fate == "kept" and entry.bill.month in slots for entry in bill.winter_bills)
 
 
-def multiply_water(usage: Usage, times: Fraction) -> Usage:
-    def multiply(volume: Fraction | None) -> Fraction | None:
-        return None if volume is None else volume * times
+def multiply_all_volumes(usage: Usage, times: Fraction) -> Usage:
+    def multiply_unless_none(volume: Fraction | None) -> Fraction | None:
+        if volume is None:
+            return None
+        return volume * times
 
     return usage._replace(
         bills=tuple(bill._replace(volume=bill.volume * times) for bill in usage.bills),
-        earlier=tuple(figure * times for figure in usage.earlier),
-        average=multiply(usage.average),
-        use=multiply(usage.use),
-        credit=multiply(usage.credit),
+        earlier=tuple(average * times for average in usage.earlier),
+        average=multiply_unless_none(usage.average),
+        use=multiply_unless_none(usage.use),
+        credit=multiply_unless_none(usage.credit),
     )
 
 
 def take_use_from_winter(case: Case) -> Case | None:
-    """Return the case with its use filled in, if it is out of season and is a winter bill."""
+    """Return the case with `use` copied from the winter bill of the same month.
+
+    Return None unless the bill is out of season and is one of the typed winter bills.
+    """
     day = case.usage.date
     if case.customer.in_season(day):
         return None
@@ -133,10 +138,10 @@ def take_use_from_winter(case: Case) -> Case | None:
 
 
 def is_same_amount(one: Fraction, other: Fraction) -> bool:
-    """Billing systems round in their own ways, so a cent is no difference."""
+    """Return True if two amounts are within a cent, since billing systems round differently."""
     return abs(one - other) <= CENT
 
 
-def is_the_whole_bill(case: Case, bill: Bill, billed: Fraction) -> bool:
+def matches_whole_bill(case: Case, bill: Bill, billed: Fraction) -> bool:
     total = whole_total(case, bill)
     return total is not None and is_same_amount(total, billed)

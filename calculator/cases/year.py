@@ -1,11 +1,11 @@
-"""The bills that a winter touches. Every claim about a year is one or two runs of `make_year`."""
+"""The `Year` of bills that one winter affects. Every yearly amount comes from `make_year`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.timing import OwnAverage, own_average
+from calculator.cases.timing import OwnAverageStart, find_own_average_start_of_case
 from calculator.cases.variation import replace_bills, try_reading_again
 from rates.calendar import Winter, months_on, year_of_bills
 from rates.engine import Bill, CustomerClass, estimate
@@ -15,42 +15,44 @@ from rates.inputs.case import Case
 from rates.inputs.names import Value
 from rates.ratefile.schema import Schedule
 
-Kind = Literal["bill", "maximum", "depends_on_use", "unknown"]
-# Standard days this near the billing period's are that period, as 30.4 is a month.
-_SAME_PERIOD = Fraction(1, 10)
+DatedBillKind = Literal["bill", "maximum", "depends_on_use", "unknown"]
+# A number of days within this share of a billing period counts as that period, as 30.4 is a month.
+_PERIOD_TOLERANCE = Fraction(1, 10)
 
 
-class Worked(NamedTuple):
+class CalculatedBill(NamedTuple):
     case: Case
     bill: Bill
 
 
 class DatedBill(NamedTuple):
     day: date
-    kind: Kind
-    worked: Worked | None = None
+    kind: DatedBillKind
+    calculated: CalculatedBill | None = None
 
     @property
     def total(self) -> Fraction | None:
-        return self.worked.bill.total if self.worked else None
+        if self.calculated is None:
+            return None
+        return self.calculated.bill.total
 
 
 @dataclass
 class Year:
-    # The case that it was made from. Even out of season, it holds the winter's bills.
+    # The year was made from this case, which holds the winter's bills even out of season.
     case: Case
-    # Twelve months of bills: from when the average starts, or for a new account from now.
+    # These bills cover twelve months from when the average starts, or from now for a new account.
     bills: list[DatedBill]
-    # The winter's own bills, where they are billed on use. Unknown where that use was not typed.
+    # These are the winter bills that are billed on actual use. Each is unknown without that use.
     own_bills: list[DatedBill]
-    # The first of `bills` that can be calculated.
-    first: Worked
-    # For a new account: when it gets an average of its own.
-    takeover: OwnAverage | None
+    # `first` is the first of `bills` that can be calculated.
+    first: CalculatedBill
+    # A new account gets an average of its own at this point. Other accounts have None.
+    own_average_start: OwnAverageStart | None
 
     @property
     def known(self) -> list[Bill]:
-        return [entry.worked.bill for entry in self.bills if entry.worked]
+        return [entry.calculated.bill for entry in self.bills if entry.calculated]
 
     @property
     def total(self) -> Fraction:
@@ -61,22 +63,27 @@ class Year:
         return any(entry.kind == "maximum" for entry in self.bills)
 
     @property
-    def touched(self) -> list[DatedBill]:
+    def affected_bills(self) -> list[DatedBill]:
         return self.own_bills + self.bills
 
-    def with_bills(self, volumes: Mapping[str, Fraction]) -> "Year | None":
+    def replace_winter_bills(self, volumes: Mapping[str, Fraction]) -> "Year | None":
         """Return the same year with these volumes on its winter bills."""
         return make_year(replace_bills(self.case, volumes))
 
-    def more_than(self, other: "Year | None", until: date = date.max) -> Fraction | None:
-        """Return how much more its bills come to. None unless both know the same bills."""
+    def find_extra_cost_over(self, other: "Year | None", until: date = date.max) -> Fraction | None:
+        """Return how much more this year's bills cost than the other's, up to `until`.
+
+        Return None unless the same bills can be calculated in both years.
+        """
         if other is None:
             return None
-        if [bill.kind for bill in self.touched] != [bill.kind for bill in other.touched]:
+        if [bill.kind for bill in self.affected_bills] != [
+            bill.kind for bill in other.affected_bills
+        ]:
             return None
 
         difference = ZERO
-        for ours, theirs in zip(self.touched, other.touched, strict=True):
+        for ours, theirs in zip(self.affected_bills, other.affected_bills, strict=True):
             if ours.day <= until:
                 difference += (ours.total or ZERO) - (theirs.total or ZERO)
         return difference
@@ -88,32 +95,43 @@ def make_year(case: Case) -> Year | None:
     if winter is None:
         return None
 
-    takeover = None
+    own_start = None
     days = winter.bill_days(case.usage.date)
     if case.usage.new_account:
-        takeover = own_average(case)
+        own_start = find_own_average_start_of_case(case)
         days = year_of_bills(case.usage.date, MONTHS_PER_BILL[case.utility.billing])
 
-    run = _Run(case)
-    bills = [_find_bill_after_takeover(takeover, day) or run.calculate(day) for day in days]
-    known = [entry.worked for entry in bills if entry.worked]
+    calculator = _YearCalculator(case)
+    bills = []
+    for day in days:
+        bill = _find_bill_set_by_future_winter(own_start, day)
+        if bill is None:
+            bill = calculator.calculate_bill_on(day)
+        bills.append(bill)
+
+    known = [entry.calculated for entry in bills if entry.calculated]
     if not known:
         return None
 
     first = known[0]
-    own_bills = [] if takeover else run.calculate_own_bills(winter, first.case)
+    own_bills = []
+    if own_start is None:
+        own_bills = calculator.calculate_own_bills(winter, first.case)
     if not case.customer.in_season(case.usage.date) and case.usage.use is not None:
-        # A bill that goes by its own use did not read the winter, but the rest of its year did.
+        # A case that is billed on actual use holds no winter bills, so they come from `first`.
         case = first.case._replace(usage=first.case.usage._replace(date=case.usage.date))
-    return Year(case, bills, own_bills, first, takeover)
+    return Year(case, bills, own_bills, first, own_start)
 
 
-def _find_bill_after_takeover(takeover: OwnAverage | None, day: date) -> DatedBill | None:
-    """Return the bill of that day if a winter still to come sets it, or may set it."""
-    if takeover is None or day < takeover.winter.first_day:
+def _find_bill_set_by_future_winter(
+    own_start: OwnAverageStart | None, day: date
+) -> DatedBill | None:
+    """Return an unpriced bill for that day if a future winter sets it, or may set it."""
+    if own_start is None or day < own_start.winter.first_day:
         return None
-    is_certain = takeover.later is None or day >= takeover.later.first_day
-    return DatedBill(day, "depends_on_use" if is_certain else "unknown")
+    if own_start.later is None or day >= own_start.later.first_day:
+        return DatedBill(day, "depends_on_use")
+    return DatedBill(day, "unknown")
 
 
 def get_days_to_assume(customer: CustomerClass, billing: Billing) -> int | None:
@@ -121,49 +139,60 @@ def get_days_to_assume(customer: CustomerClass, billing: Billing) -> int | None:
     rule = customer.average
     if rule is None or not rule.prorate or rule.standard_days is None:
         return None
-    if is_one_period(rule.standard_days, billing):
+    if is_one_billing_period(rule.standard_days, billing):
         return None
     return usual_days(billing)
 
 
-def is_one_period(days: Fraction, billing: Billing) -> bool:
+def is_one_billing_period(days: Fraction, billing: Billing) -> bool:
     usual = usual_days(billing)
-    return abs(days - usual) <= usual * _SAME_PERIOD
+    return abs(days - usual) <= usual * _PERIOD_TOLERANCE
 
 
-class _Run:
-    """Calculates one case's bills. Those that differ in nothing but their date are done once."""
+def get_water_bill_period(billing: Billing) -> Billing:
+    """Return how often water is billed. A yearly sewer charge is set by monthly water bills."""
+    if billing == "annual":
+        return "monthly"
+    return billing
+
+
+class _YearCalculator:
+    """Calculates one case's bills on many dates, once for all the dates that give the same bill."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        self.worked: dict[tuple[date, Value, Value], Worked | None] = {}
+        self.calculated: dict[tuple[date, Value, Value], CalculatedBill | None] = {}
 
-    def calculate(self, day: date, use: Value = "") -> DatedBill:
+    def calculate_bill_on(self, day: date, use: Value = "") -> DatedBill:
         schedule = self.case.utility.schedule_on(day)
-        customer = schedule.customer(self.case.customer.slug) if schedule else None
-        if schedule is None or customer is None:
+        if schedule is None:
+            return DatedBill(day, "unknown")
+        customer = schedule.customer(self.case.customer.slug)
+        if customer is None:
             return DatedBill(day, "unknown")
         if use == "" and not customer.in_season(day):
             return DatedBill(day, "depends_on_use")
 
         days = self._choose_days(day, customer)
         key = (schedule.first_day, days, use)
-        if key not in self.worked:
-            self.worked[key] = self._try(schedule, day, use, days)
-        worked = self.worked[key]
-        if worked:
-            return DatedBill(day, worked.bill.kind, worked)
+        if key not in self.calculated:
+            self.calculated[key] = self._try_to_calculate(schedule, day, use, days)
+        calculated = self.calculated[key]
+        if calculated:
+            return DatedBill(day, calculated.bill.kind, calculated)
 
-        # Either its use is wanted, or those rates ask for other figures than were typed.
-        if self._try(schedule, day, ZERO, days):
+        # The bill needs either its own use, or some other number that was not typed.
+        if self._try_to_calculate(schedule, day, ZERO, days):
             return DatedBill(day, "depends_on_use")
         return DatedBill(day, "unknown")
 
-    def _try(self, schedule: Schedule, day: date, use: Value, days: Value) -> Worked | None:
+    def _try_to_calculate(
+        self, schedule: Schedule, day: date, use: Value, days: Value
+    ) -> CalculatedBill | None:
         case = try_reading_again(self.case, schedule, day, use=use, credit="", days=days)
         if case is None:
             return None
-        return Worked(case, estimate(schedule, case.usage))
+        return CalculatedBill(case, estimate(schedule, case.usage))
 
     def calculate_own_bills(self, winter: Winter, case: Case) -> list[DatedBill]:
         volumes = {bill.month: bill.volume for bill in case.usage.bills}
@@ -174,14 +203,17 @@ class _Run:
             if case.customer.in_season(day):
                 continue
             if slot.key in volumes and is_one_bill:
-                bills.append(self.calculate(day, volumes[slot.key]))
+                bills.append(self.calculate_bill_on(day, volumes[slot.key]))
             else:
                 bills.append(DatedBill(day, "unknown"))
         return bills
 
     def _choose_days(self, day: date, customer: CustomerClass) -> Value:
-        """The bill in hand has the days that were typed, and the others their usual length."""
+        """Return the typed days for the resident's own bill, and the usual length for any other."""
         usage = self.case.usage
         if day == usage.date and usage.days:
             return usage.days
-        return get_days_to_assume(customer, usage.billing) or ""
+        days = get_days_to_assume(customer, usage.billing)
+        if days is None:
+            return ""
+        return days

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calculator.cases.unit_change import names_its_unit
+from calculator.cases.unit_change import ends_with_unit
 from rates.engine.units import Unit
 from rates.inputs.names import Parameters
 from rates.inputs.parameters import Kind, get_kind
@@ -87,7 +87,7 @@ class ControlMaker:
         parts = {"label": label, "unit": measure_name(self.unit)}
         field = self.make_field(name, _("%(label)s, in %(unit)s") % parts, hint)
         suffix = _(_SUFFIXES[self.unit])
-        if not field.error and names_its_unit(field.value):
+        if not field.error and ends_with_unit(field.value):
             suffix = ""
         return field._replace(suffix=suffix, short_label=capitalized(label))
 

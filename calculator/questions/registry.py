@@ -11,7 +11,7 @@ from django.http import HttpResponse
 from calculator.page import UtilityPage
 from rates.inputs.selection import Selection
 
-# Each has a `view.py` that defines QUESTION. Their tabs are in this order.
+# Each folder has a `view.py` that defines QUESTION. The tabs are in this order.
 _FOLDERS = ("calculate", "check", "winter", "leak", "moving", "plan")
 
 View = Callable[[UtilityPage], HttpResponse]
@@ -26,16 +26,16 @@ class Link(NamedTuple):
 class Question(NamedTuple):
     route: str
     view: View
-    # It returns None if the question does not apply to that account.
+    # `describe_link` returns None if the question does not apply to that account.
     describe_link: Callable[[UtilityPage, Selection], Link | None]
-    # Whose figures it takes: the winter that sets the charge now, the one behind the amount that
-    # was typed, the coming one, or either.
+    # `winter` says which winter's numbers a link brings to the page: the winter that sets today's
+    # charge, the winter behind the typed amount, the coming winter, or either.
     winter: Literal["now", "billed", "coming", "either"]
-    # The letters that it leads to, by their routes.
+    # `letters` maps the route of each of the question's letters to its view.
     letters: Mapping[str, View] = MappingProxyType({})
 
 
 @cache
 def list_questions() -> list[Question]:
-    # They are imported here and not at the top, because each view links to all the others.
+    # The views are imported here and not at the top, because each view links to all the others.
     return [import_module(f"calculator.questions.{name}.view").QUESTION for name in _FOLDERS]

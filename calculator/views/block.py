@@ -7,7 +7,7 @@ from django.utils.html import format_html
 
 from calculator import templating
 from calculator.answer import Answer
-from calculator.cases.timing import timing
+from calculator.cases.timing import find_winter_timing
 from calculator.notes import warn_of_old_rates
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
@@ -96,7 +96,7 @@ def _describe_winters(utility: Utility, schedule: Schedule, day: date) -> list[t
     """Return when the next winter runs, for each group of classes whose dates are the same."""
     classes_by_sentence: dict[str, list[str]] = {}
     for customer in schedule.classes:
-        coming = timing(utility, customer, day)
+        coming = find_winter_timing(utility, customer, day)
         if coming and customer.sewer_average:
             sentence = " ".join(describe_winter_dates(coming.winter, customer.sewer_average))
             classes_by_sentence.setdefault(sentence, []).append(localized(customer, "name"))

@@ -9,8 +9,8 @@ from markupsafe import Markup
 
 from calculator.addresses import add_site_path
 from calculator.answer import Answer, read_answer
-from calculator.cases.timing import timing
-from calculator.cases.volumes import round_measure
+from calculator.cases.timing import find_winter_timing
+from calculator.cases.volumes import get_round_volume
 from calculator.notes import warn_of_old_rates
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
@@ -80,7 +80,7 @@ def show_notice(page: UtilityPage) -> HttpResponse:
 def _select_first_bill_of_next_charge(page: UtilityPage) -> Selection:
     """Return the date, class and rates of the first bill that the coming winter will set."""
     now = read_selection(Reader(page.utility, page.parameters), page.today)
-    coming = timing(page.utility, now.customer, page.today)
+    coming = find_winter_timing(page.utility, now.customer, page.today)
     if coming is None:
         return now
     day = coming.winter.first_bill(page.today).isoformat()
@@ -135,7 +135,7 @@ def _calculate_example(utility: Utility, inputs: dict[str, Value], today: date) 
 
 def _choose_use_below(utility: Utility, average: Fraction) -> Fraction:
     """Return a round volume that is plainly below the average, or half of a very small average."""
-    measure = round_measure(utility)
+    measure = get_round_volume(utility)
     use = round_to(average, measure) - measure
     if use > 0:
         return use
@@ -151,7 +151,7 @@ def _make_typical_inputs(
         return home
     del home["average"]
     bills = typical_bills(utility, winter)
-    measure = round_measure(utility)
+    measure = get_round_volume(utility)
     for slot, change in zip(winter.bills, cycle((0, 1, -1))):
         use = bills[f"use_{slot.key}"]
         if isinstance(use, Fraction) and use > measure:

@@ -6,7 +6,7 @@ from django.http import Http404, HttpResponse
 from django.utils import timezone
 from icalendar import Alarm, Calendar, Event
 
-from calculator.cases.timing import timing
+from calculator.cases.timing import find_winter_timing
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
 from calculator.wording.averaging import describe_bills_that_count
@@ -21,7 +21,7 @@ _ALARM_HOUR = 9
 def serve_reminder_calendar(page: UtilityPage) -> HttpResponse:
     reader = Reader(page.utility, {"customer": get_query_value(page.request, "customer")})
     customer = read_selection(reader, page.today).customer
-    dates = timing(page.utility, customer, page.today)
+    dates = find_winter_timing(page.utility, customer, page.today)
     if dates is None or customer.sewer_average is None:
         raise Http404
     calendar = Calendar()
@@ -35,8 +35,8 @@ def serve_reminder_calendar(page: UtilityPage) -> HttpResponse:
     closes_title = _("Winter sewer averaging ends")
     starts_title = _("New sewer charge starts: check your bill")
     events = [
-        ("opens", winter.opens, dates.approximate, opens_title),
-        ("closes", winter.closes, dates.approximate, closes_title),
+        ("opens", winter.opens, dates.is_approximate, opens_title),
+        ("closes", winter.closes, dates.is_approximate, closes_title),
         ("starts", winter.first_day, start_is_approximate, starts_title),
     ]
     for key, day, is_approximate, title in events:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from calculator.cases.doubts import Doubt, Option
+from calculator.cases.doubts import Alternative, Doubt
 from calculator.cases.plausibility import find_misdated_readings
 from calculator.cases.variation import is_same_amount
 from calculator.wording.averaging import describe_bills_that_count
@@ -42,7 +42,7 @@ def describe_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> DoubtTe
 
 
 def _describe_option(
-    doubt: Doubt, option: Option, case: Case, billed: Fraction | None
+    doubt: Doubt, option: Alternative, case: Case, billed: Fraction | None
 ) -> OptionText:
     details = [_describe_volume_in_gallons(doubt, option, case.utility)]
     amount = ""
@@ -101,18 +101,18 @@ def _write_question(doubt: Doubt, utility: Profile) -> str:
 def _explain_why_we_ask(doubt: Doubt, utility: Profile) -> str:
     likeliest = doubt.options[0].unit
     assumed = doubt.options[-1].unit
-    if doubt.figure is None or likeliest is None or assumed is None:
+    if doubt.typed_volume is None or likeliest is None or assumed is None:
         return _("The date decides which rule and which prices apply.")
     if not doubt.is_unlikely:
         return _("The amount on your bill matches exactly in another unit.")
-    volume = {"volume": figures.volume(doubt.figure, assumed)}
+    volume = {"volume": figures.volume(doubt.typed_volume, assumed)}
     per_ccf = utility.gallons_per_ccf
     if gallons_in(likeliest, per_ccf) < gallons_in(assumed, per_ccf):
         return _("%(volume)s is a great deal of water. Check the unit on your bill.") % volume
     return _("%(volume)s is very little water. Many bills leave off the last zeros.") % volume
 
 
-def _label_option(doubt: Doubt, option: Option) -> str:
+def _label_option(doubt: Doubt, option: Alternative) -> str:
     if doubt.code == "reading_dates":
         return _("Yes, use these readings")
     if option.unit:
@@ -124,10 +124,10 @@ def _label_option(doubt: Doubt, option: Option) -> str:
     return _("In %(month)s") % {"month": month_and_year(option.day)}
 
 
-def _describe_volume_in_gallons(doubt: Doubt, option: Option, utility: Profile) -> str:
-    if doubt.figure is None or option.unit is None or option.unit in SMALL_UNITS:
+def _describe_volume_in_gallons(doubt: Doubt, option: Alternative, utility: Profile) -> str:
+    if doubt.typed_volume is None or option.unit is None or option.unit in SMALL_UNITS:
         return ""
-    gallons = convert(doubt.figure, option.unit, "gal", utility.gallons_per_ccf)
-    typed = figures.headline(doubt.figure, option.unit)
+    gallons = convert(doubt.typed_volume, option.unit, "gal", utility.gallons_per_ccf)
+    typed = figures.headline(doubt.typed_volume, option.unit)
     parts = {"figure": typed, "volume": figures.volume(gallons, "gal")}
     return _("%(figure)s means %(volume)s") % parts

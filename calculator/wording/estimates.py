@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from calculator.cases.volumes import round_for_reading
+from calculator.cases.volumes import round_for_display
 from rates.inputs.case import Case
 from rates.inputs.dates import slot_name
 from rates.inputs.estimates import Estimate
@@ -101,7 +101,7 @@ class Grounds:
     def _format_volume(self, estimate: Estimate) -> str:
         assert self.case is not None
         utility = self.case.utility
-        return figures.volume(round_for_reading(utility, estimate.volume), utility.unit)
+        return figures.volume(round_for_display(utility, estimate.volume), utility.unit)
 
     def _make_bill_placeholders(self, bills: list[Estimate]) -> dict[str, str]:
         months = [slot_name(each.parameter.removeprefix("use_")) for each in bills]

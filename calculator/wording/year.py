@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from calculator.cases.timing import OwnAverage, contradicts_first_day
+from calculator.cases.timing import OwnAverageStart, contradicts_move_in_date
 from calculator.cases.year import DatedBill, Year
 from calculator.wording.summary import format_amount
 from calculator.wording.tables import AmountRow
@@ -18,7 +18,7 @@ def describe_year(year: Year | None) -> tuple[str, list[AmountRow]] | None:
 
     Return None if there is no year, or if the day that service began rules out its bills.
     """
-    if year is None or contradicts_first_day(year.case):
+    if year is None or contradicts_move_in_date(year.case):
         return None
     return _describe_year_total(year), _list_year_rows(year)
 
@@ -73,7 +73,7 @@ def _format_bill_amount(bill: DatedBill) -> str:
 def name_months_affected(year: Year) -> str:
     """Return the span of months of the calculated bills that the year's winter affects."""
     winter = year.first.case.winter
-    days = [entry.day for entry in year.touched if entry.worked]
+    days = [entry.day for entry in year.affected_bills if entry.calculated]
     if winter and winter.cycle.months_per_bill > 1:
         # It is not known in which months this account's bills come, so the whole period is named.
         days += [winter.first_day, winter.last_day]
@@ -84,11 +84,11 @@ def describe_what_cost_includes(year: Year) -> str:
     """Return which bills are included in the cost of winter water or a leak, and which are not."""
     case = year.first.case
     sentences = [_("These are sewer charges only.")]
-    if any(entry.worked for entry in year.own_bills):
+    if any(entry.calculated for entry in year.own_bills):
         sentences.append(_("They include your winter bills, which are billed on use."))
     has_bills_in_season = case.winter and len(year.own_bills) < len(case.winter.bills)
     is_lesser = case.customer.basis == "lesser" and has_bills_in_season
-    if is_lesser or not all(entry.worked for entry in year.own_bills):
+    if is_lesser or not all(entry.calculated for entry in year.own_bills):
         sentences.append(
             _("Winter bills that cannot be calculated from your numbers may change too.")
         )
@@ -99,7 +99,7 @@ def describe_what_cost_includes(year: Year) -> str:
     return " ".join(sentences)
 
 
-def describe_own_average_start(own: OwnAverage, customer: CustomerClass) -> str:
+def describe_own_average_start(own: OwnAverageStart, customer: CustomerClass) -> str:
     """Return when a new account's own average starts, with two dates if either is possible."""
     sentences = [
         _("Your own %(average)s starts in %(starts)s, from the winter that opens on %(opens)s.")

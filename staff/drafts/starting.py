@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from calculator.cases.volumes import round_measure
+from calculator.cases.volumes import get_round_volume
 from rates import models
 from rates.ratefile.schema import Profile
 from staff.drafts.columns import Column, Keys, get_order_taken_in
@@ -76,7 +76,7 @@ def make_first_schedule(
 
     base = {"label": "Base charge", "label_es": "Cargo base", "kind": "fixed"}
     volume = {"label": "Volume charge", "label_es": "Cargo por volumen", "kind": "volume"}
-    charges = [base, volume | {"per": round_measure(utility)}]
+    charges = [base, volume | {"per": get_round_volume(utility)}]
     return {"effective": effective, "citation": citation, "classes": [home], "charges": charges}
 
 

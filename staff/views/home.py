@@ -5,8 +5,8 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
-from calculator.cases.doubts import is_over_a_year
-from calculator.cases.timing import timing
+from calculator.cases.doubts import is_over_a_year_apart
+from calculator.cases.timing import find_winter_timing
 from rates import models
 from rates.catalog import today_at
 from rates.installation import takes_writes
@@ -58,7 +58,7 @@ def _list_flags(utility: models.Utility) -> list[str]:
 
 
 def _is_unconfirmed(utility: models.Utility) -> bool:
-    return utility.confirmed is None or is_over_a_year(utility.confirmed, today_at(utility))
+    return utility.confirmed is None or is_over_a_year_apart(utility.confirmed, today_at(utility))
 
 
 def _describe_site(request: HttpRequest) -> dict[str, Any]:
@@ -111,12 +111,16 @@ def _find_recent_start(timeline: Timeline) -> Any:
 def _describe_winter(timeline: Timeline) -> tuple[str, str] | None:
     """Say where today stands in the winter of the first customer class."""
     current = timeline.utility.schedule_on(timeline.today)
-    now = timing(timeline.utility, current.classes[0], timeline.today) if current else None
+    now = (
+        find_winter_timing(timeline.utility, current.classes[0], timeline.today)
+        if current
+        else None
+    )
     if now is None:
         return None
 
     winter = now.winter
-    about = "about " if now.approximate else ""
+    about = "about " if now.is_approximate else ""
     headline = {
         "upcoming": f"Winter averaging starts {about}{day_and_month(winter.opens)}.",
         "open": f"Winter averaging runs until {about}{day_and_month(winter.closes)}.",

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from calculator.cases.jump import list_rate_changes, split_jump
-from calculator.cases.timing import timing
+from calculator.cases.jump import list_rate_changes, split_change_from_last_average
+from calculator.cases.timing import find_winter_timing
 from calculator.cases.variation import calculate_bill, try_reading_again
 from calculator.cases.year import make_year
 from calculator.questions.check.verdict import Check, read_billed
@@ -200,7 +200,7 @@ DOUBLED = town(charges=[volume("2", 1)])
     ],
 )
 def test_the_jump_from_an_average_of_100(data, query, jump):
-    found = split_jump(*worked(data, query), Fraction(100))
+    found = split_change_from_last_average(*worked(data, query), Fraction(100))
     assert (found and found[:5]) == jump
 
 
@@ -323,7 +323,8 @@ def test_a_new_account_has_no_winter_bills_of_its_own():
 def test_one_maximum_makes_the_year_a_maximum_that_a_sure_year_is_not_compared_with():
     sure = make_year(case_of(town(), USUAL))
     unsure = make_year(case_of(followed(town(), ("2027-01-01", town(basis="lesser"))), USUAL))
-    assert (sure.is_maximum, unsure.is_maximum, sure.more_than(unsure)) == (False, True, None)
+    assert (sure.is_maximum, unsure.is_maximum) == (False, True)
+    assert sure.find_extra_cost_over(unsure) is None
 
 
 def test_a_previewed_case_is_varied_under_the_same_draft():
@@ -336,9 +337,9 @@ def test_a_previewed_case_is_varied_under_the_same_draft():
 def test_a_winter_may_stay_open_after_its_average_starts(today, state):
     dates = {"charge_starts": "03-01", "winter_opens": "12-01", "winter_closes": "03-20"}
     case = case_of(town(details=dates), USUAL)
-    assert timing(case.utility, case.customer, date(2026, 3, today)).state == state
+    assert find_winter_timing(case.utility, case.customer, date(2026, 3, today)).state == state
 
 
 def test_a_class_on_actual_use_has_no_winter_to_time():
     case = case_of(town(basis="actual", average=None), "use=5")
-    assert timing(case.utility, case.customer, date(2026, 3, 1)) is None
+    assert find_winter_timing(case.utility, case.customer, date(2026, 3, 1)) is None

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from calculator.cases.timing import timing
+from calculator.cases.timing import find_winter_timing
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
 from tests.support import (
@@ -134,7 +134,7 @@ def test_a_possible_leak_has_its_cost_even_when_it_is_dropped(client, estimate):
 )
 def test_where_today_stands_in_kirbys_year(today, state, closes, starts):
     kirby = read_rate_file((BUNDLED / "kirby.json").read_bytes())
-    found = timing(kirby, kirby.schedules[0].classes[0], date.fromisoformat(today))
+    found = find_winter_timing(kirby, kirby.schedules[0].classes[0], date.fromisoformat(today))
     assert (found.state, str(found.winter.closes), str(found.winter.first_day)) == (
         state,
         closes,

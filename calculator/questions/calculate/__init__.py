@@ -1,1 +1,1 @@
-"""Calculate your sewer bill: the winter bills in, and the bill step by step."""
+"""The front page's question: what is my sewer bill, given my winter bills?"""

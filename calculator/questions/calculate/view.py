@@ -1,4 +1,4 @@
-"""The front page."""
+"""A utility's front page, which calculates the sewer bill and shows each step."""
 
 import re
 from typing import Any
@@ -6,18 +6,18 @@ from typing import Any
 from django.http import HttpResponse
 
 from calculator.answer import Answer
-from calculator.cases.timing import first_not_closed, own_average
+from calculator.cases.timing import find_first_winter_not_closed, find_own_average_start_of_case
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.forms.this_bill import make_moved_in_field
 from calculator.navigation import CHECK_PARAMETERS, should_default_to_next_charge
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
-from calculator.questions.check.dates import warn_of_the_first_day
+from calculator.questions.check.dates import warn_of_move_in_conflict
 from calculator.questions.check.view import show_check
-from calculator.questions.leak.wording import hint_at_leak
+from calculator.questions.leak.wording import make_leak_hint
 from calculator.questions.registry import Link, Question
-from calculator.questions.winter.wording import day_words
+from calculator.questions.winter.wording import format_winter_day
 from calculator.screen import Result, Screen
 from calculator.visit import ParsedInputs, Visit
 from calculator.wording.advice import describe_sewer_name_on_bill, get_intro
@@ -62,23 +62,30 @@ def show_front_page(page: UtilityPage) -> HttpResponse:
     screen = Screen(visit, parsed, _make_form(visit, parsed, example))
     screen.is_example = example is not None
     screen.offers_both_winters = example is None and not selection.new_account
+
+    intro = ""
+    if not selection.new_account:
+        intro = get_intro(page.utility, selection.customer)
+    example_link = None
+    if parsed.answer is None:
+        example_link = _make_example_link(page, parsed.selection)
     screen.extras = {
-        "intro": "" if selection.new_account else get_intro(page.utility, selection.customer),
+        "intro": intro,
         "example": example,
-        "example_link": None if parsed.answer else _link_to_example(page, parsed.selection),
-        "open_until": _describe_open_winter(page, parsed.selection),
+        "example_link": example_link,
+        "open_until": _describe_end_of_open_winter(page, parsed.selection),
     }
     if parsed.answer:
         visit.add_today_to_links()
-        screen.can_fold = example is None and _is_complete(parsed.answer)
+        screen.can_fold = example is None and _needs_no_more_inputs(parsed.answer)
     if parsed.answer and parsed.is_ready:
         screen.result = _describe_bill(parsed.answer, example)
-        _question_the_first_day(screen, parsed.answer)
+        _add_move_in_date_warning(screen, parsed.answer)
     return screen.respond("calculate")
 
 
 def _find_example(visit: Visit, parsed: ParsedInputs) -> Example | None:
-    """Return the stored example whose link this is."""
+    """Return the stored example whose parameters are exactly those in the address, if any."""
     if "date" not in visit.typed or visit.is_submitted or parsed.answer is None:
         return None
     page = visit.page
@@ -93,14 +100,13 @@ def _find_example(visit: Visit, parsed: ParsedInputs) -> Example | None:
 def _make_form(visit: Visit, parsed: ParsedInputs, example: Example | None) -> Form:
     page = visit.page
     if example:
-        # What is typed over an example is the resident's own, and so is for today.
+        # Numbers that are typed over an example are the resident's own, so the form drops its date.
         typed = {name: value for name, value in visit.typed.items() if name != "date"}
         selection = read_selection(Reader(page.utility, typed), page.today)
         form = Form(page.utility, selection, typed, {}, page.today, Changeable())
     else:
-        form = visit.make_form(
-            parsed, Changeable(), is_asked=visit.is_submitted or visit.has_bill_inputs
-        )
+        is_asked = visit.is_submitted or visit.has_bill_inputs
+        form = visit.make_form(parsed, Changeable(), is_asked=is_asked)
 
     if form.selection.needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
         form.ask_for_winter()
@@ -108,16 +114,16 @@ def _make_form(visit: Visit, parsed: ParsedInputs, example: Example | None) -> F
     return form
 
 
-def _question_the_first_day(screen: Screen, answer: Answer) -> None:
-    """If the day that service began does not fit, say so and give a field to correct it."""
-    warning = warn_of_the_first_day(answer.case)
+def _add_move_in_date_warning(screen: Screen, answer: Answer) -> None:
+    """If the move-in date contradicts the bill, add a warning and a field to correct the date."""
+    warning = warn_of_move_in_conflict(answer.case)
     screen.extras["date_warning"] = warning
     if warning:
         screen.form.last.append(make_moved_in_field(screen.form.controls))
 
 
-def _is_complete(answer: Answer) -> bool:
-    """Return True if no further figure would add to the answer."""
+def _needs_no_more_inputs(answer: Answer) -> bool:
+    """Return True if no further number would add to the answer."""
     if answer.whole and answer.whole.lacking:
         return False
     return answer.bill.kind == "bill"
@@ -128,7 +134,7 @@ def _describe_bill(answer: Answer, example: Example | None) -> Result:
     total = dollars(answer.bill.total)
     headline = Headline(answer.grounds, summary.heading, total, summary.period, summary.why)
     details: dict[str, Any] = {
-        "worked": answer,
+        "calculated": answer,
         "name_on_bill": describe_sewer_name_on_bill(answer.case.utility),
         "own_average": "",
         "leak_hint": None,
@@ -138,14 +144,15 @@ def _describe_bill(answer: Answer, example: Example | None) -> Result:
         after = _("Type over its numbers to get your own bill.")
         return Result(headline._replace(words=words, after=after), details)
 
-    details["leak_hint"] = hint_at_leak(answer)
-    own = own_average(answer.case) if answer.case.usage.new_account else None
-    if own:
-        details["own_average"] = describe_own_average_start(own, answer.case.customer)
+    details["leak_hint"] = make_leak_hint(answer)
+    if answer.case.usage.new_account:
+        own = find_own_average_start_of_case(answer.case)
+        if own:
+            details["own_average"] = describe_own_average_start(own, answer.case.customer)
     return Result(headline, details)
 
 
-def _link_to_example(page: UtilityPage, selection: Selection) -> tuple[str, str] | None:
+def _make_example_link(page: UtilityPage, selection: Selection) -> tuple[str, str] | None:
     """Return the address of the schedule's first example, and the words that link to it."""
     if not selection.schedule.examples:
         return None
@@ -157,12 +164,12 @@ def _link_to_example(page: UtilityPage, selection: Selection) -> tuple[str, str]
     return url, _("Try an example")
 
 
-def _describe_open_winter(page: UtilityPage, selection: Selection) -> str:
+def _describe_end_of_open_winter(page: UtilityPage, selection: Selection) -> str:
     """Return the day on which this winter stops counting, if it surely counts for the account."""
-    winter = first_not_closed(page.utility, selection.customer, page.today)
+    winter = find_first_winter_not_closed(page.utility, selection.customer, page.today)
     if winter is None or page.today < winter.opens or selection.new_account:
         return ""
-    return day_words(winter.closes, winter)
+    return format_winter_day(winter.closes, winter)
 
 
 def _describe_link(page: UtilityPage, selection: Selection) -> Link:

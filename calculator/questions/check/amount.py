@@ -1,11 +1,11 @@
-"""One sewer amount, and the averages or uses that give it under one schedule."""
+"""The search from one sewer amount back to the averages or uses that give it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from calculator.cases.jump import find_same_charge_as_new
+from calculator.cases.jump import find_matching_new_account_charge
 from calculator.cases.variation import is_same_amount, try_bill
-from calculator.cases.volumes import GRAIN, are_about_the_same
+from calculator.cases.volumes import SMALLEST_VOLUME, are_about_the_same
 from calculator.questions.check.search import Search, Span
 from rates.engine import Bill
 from rates.engine.exact import ZERO, Fraction, round_to
@@ -13,7 +13,7 @@ from rates.engine.units import LARGEST_VOLUME
 from rates.inputs.case import Case
 
 
-class Implied(NamedTuple):
+class ImpliedVolumes(NamedTuple):
     """The least and the greatest billed volume that give an amount. At a cap, `high` is None."""
 
     low: Fraction
@@ -22,17 +22,17 @@ class Implied(NamedTuple):
 
 
 @dataclass
-class Amount:
-    """One amount, and what gives it under one schedule or else comes nearest."""
+class ExplainedAmount:
+    """An amount billed, with the averages or uses that give it or else the nearest total."""
 
-    # Its average and its use are the largest possible, in place of the unknown real ones.
+    # The case's average and use are unknown, so both are set to the largest possible volume.
     case: Case
     billed: Fraction
     total: Fraction
-    # Each is None if the bill does not go by it, or if the other comes nearer to the amount.
+    # Each span is None if the bill does not depend on it, or the other is nearer to the amount.
     by_average: Span | None = None
     by_use: Span | None = None
-    # The one bill that the account gets whatever its use, as a new account may.
+    # `fixed_bill` is set if the account pays the same whatever it uses, as a new account may.
     fixed_bill: Bill | None = None
 
     @property
@@ -59,43 +59,54 @@ class Amount:
         return low, high
 
     @property
-    def has_no_top(self) -> bool:
+    def has_no_upper_limit(self) -> bool:
         if self.fixed_bill:
             return self.fixed_bill.billed_volume is None
-        return any(span.has_no_top for span in self.spans)
+        return any(span.has_no_upper_limit for span in self.spans)
+
+    @property
+    def is_same_for_any_use(self) -> bool:
+        if self.fixed_bill:
+            return True
+        return any(span.is_lowest and span.has_no_upper_limit for span in self.spans)
 
     @property
     def single_volume(self) -> Fraction | None:
-        """The volume that is billed, unless a whole range of volumes costs the same."""
+        """The volume that is billed, or None if a wide range of volumes costs the same."""
         low, high = self.volumes
         if not are_about_the_same(self.case.utility, low, high):
             return None
-        return find_roundest(low, high)
+        return find_roundest_number(low, high)
 
     @property
-    def same_charge_as_new(self) -> Fraction | None:
-        """What an account with no average pays whatever it uses, if that is about this amount."""
+    def matching_new_account_charge(self) -> Fraction | None:
+        """The fixed charge that a new account pays, if it is within a cent of this amount."""
         if self.by_average is None:
             return None
-        return find_same_charge_as_new(self.case, self.billed)
+        return find_matching_new_account_charge(self.case, self.billed)
 
     @property
-    def implied(self) -> Implied:
+    def implied(self) -> ImpliedVolumes:
         low, high = self.volumes
         if low < high:
-            # Written to four places, each end must still give the amount.
-            low = min(round_to(low, GRAIN, "up"), high)
-            high = max(round_to(high, GRAIN, "down"), low)
+            # Each end is rounded inward, so that it still gives the amount at four decimal places.
+            low = min(round_to(low, SMALLEST_VOLUME, "up"), high)
+            high = max(round_to(high, SMALLEST_VOLUME, "down"), low)
+        if self.is_exact and self.has_no_upper_limit:
+            return ImpliedVolumes(low, None, exact=True)
         if self.is_exact:
-            return Implied(low, None if self.has_no_top else high, exact=True)
-        nearest = high if self.total < self.billed and not self.has_no_top else low
-        return Implied(nearest, nearest, exact=False)
+            return ImpliedVolumes(low, high, exact=True)
+
+        nearest = low
+        if self.total < self.billed and not self.has_no_upper_limit:
+            nearest = high
+        return ImpliedVolumes(nearest, nearest, exact=False)
 
 
-def work_back(case: Case, billed: Fraction) -> Amount:
+def find_volumes_for_amount(case: Case, billed: Fraction) -> ExplainedAmount:
     by_average = None
     by_use = None
-    if _may_be_on_average(case):
+    if _may_be_billed_on_average(case):
         by_average = Search(case, "average").find_nearest(billed)
     if case.usage.use is not None and not case.selection.needs.is_flat_rate:
         by_use = Search(case, "use").find_nearest(billed)
@@ -104,10 +115,10 @@ def work_back(case: Case, billed: Fraction) -> Amount:
     if not totals:
         bill = try_bill(case, case.usage._replace(use=None), with_steps=True)
         assert bill is not None
-        return Amount(case, billed, bill.total, fixed_bill=bill)
+        return ExplainedAmount(case, billed, bill.total, fixed_bill=bill)
 
     nearest = min(totals, key=lambda total: abs(total - billed))
-    amount = Amount(case, billed, nearest)
+    amount = ExplainedAmount(case, billed, nearest)
     if by_average and by_average.total == nearest:
         amount.by_average = by_average
     if by_use and by_use.total == nearest:
@@ -115,7 +126,7 @@ def work_back(case: Case, billed: Fraction) -> Amount:
     return amount
 
 
-def _may_be_on_average(case: Case) -> bool:
+def _may_be_billed_on_average(case: Case) -> bool:
     customer = case.customer
     if not case.usage.new_account:
         return customer.sewer_average is not None and case.usage.average is not None
@@ -123,11 +134,11 @@ def _may_be_on_average(case: Case) -> bool:
     return is_lesser and customer.new_account.basis == "assumed_average"
 
 
-def find_roundest(low: Fraction, high: Fraction) -> Fraction:
-    """Return the roundest number between these, as 4,000 is between 3,999 and 4,001."""
+def find_roundest_number(low: Fraction, high: Fraction) -> Fraction:
+    """Return the roundest number in a range, as 4,000 is between 3,999 and 4,001."""
     middle = (low + high) / 2
     step = Fraction(LARGEST_VOLUME)
-    while step >= GRAIN:
+    while step >= SMALLEST_VOLUME:
         rounded = round_to(middle, step)
         if low <= rounded <= high:
             return rounded

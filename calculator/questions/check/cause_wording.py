@@ -1,4 +1,4 @@
-"""Each cause of a difference, as a sentence that reads as well in a letter as on the page."""
+"""A sentence for each cause of a difference in a bill, for both the page and the letter."""
 
 from calculator.questions.check.causes import Adjustment, Cause
 from calculator.questions.check.left_out import KeyLeftOut
@@ -35,13 +35,13 @@ def describe_cause(cause: Cause, check: Check) -> str:
         sentence = _("The %(month)s bill may have been left out, as after an adjustment.")
         return sentence % {"month": slot_name(detail)}
     if isinstance(detail, int):
-        return _describe_count(cause, detail, check)
+        return _describe_cause_with_number(cause, detail, check)
     if detail is not None:
         return _describe_multiplier(detail)
-    return _describe_plain_cause(cause, check)
+    return _describe_cause_without_detail(cause, check)
 
 
-def _describe_plain_cause(cause: Cause, check: Check) -> str:
+def _describe_cause_without_detail(cause: Cause, check: Check) -> str:
     rounded = _("The volume may have been rounded to whole thousands of gallons.")
     if check.case.utility.unit in ("cf", "ccf"):
         rounded = _("The volume may have been rounded to whole CCF.")
@@ -66,7 +66,7 @@ def _describe_adjustment(adjustment: Adjustment) -> str:
     if adjustment.code == "reviewed":
         return _("That is the charge that we estimate after a review of the account’s own use.")
     months = {"months": figures.listed([slot_name(slot) for slot in adjustment.slots])}
-    if adjustment.is_told:
+    if adjustment.is_reported:
         sentence = ngettext(
             "That is the charge as adjusted for the high %(months)s bill.",
             "That is the charge as adjusted for the high %(months)s bills.",
@@ -81,7 +81,7 @@ def _describe_adjustment(adjustment: Adjustment) -> str:
     return sentence % months
 
 
-def _describe_count(cause: Cause, count: int, check: Check) -> str:
+def _describe_cause_with_number(cause: Cause, count: int, check: Check) -> str:
     if cause.code == "part_of_bill":
         sentence = _(
             "That amount may be the line “%(label)s” alone, without the other sewer lines."
@@ -113,8 +113,8 @@ def _describe_multiplier(times: Fraction) -> str:
 def _describe_skipped_step(key: KeyLeftOut, check: Check) -> str:
     bill = check.bill
     steps = (*bill.average_steps, *dict.fromkeys(bill.volume_steps))
-    worded = describe_steps(check.case, bill, Digits(check.case, bill), with_unchanged=True)
-    for step, words in zip(steps, worded, strict=True):
+    texts = describe_steps(check.case, bill, Digits(check.case, bill), with_unchanged=True)
+    for step, text in zip(steps, texts, strict=True):
         if key.skipped and step == key.skipped[-1]:
-            return _("The step “%(label)s” may have been skipped.") % {"label": words.label}
+            return _("The step “%(label)s” may have been skipped.") % {"label": text.label}
     return _("One part of the rule may have been skipped.")

@@ -1,7 +1,7 @@
-"""Why an amount billed differs: one input changed, or one key of the rule left out.
+"""The search for why an amount billed differs, by changing one input or omitting one key.
 
-A cause is named only where it gives the amount for a reason. Many mistakes end at the same floor,
-cap or band, so none that changes the volume is named there.
+A cause is named only if it gives the amount for a reason. Many mistakes end at the same floor,
+cap or band, so a cause that changes the volume is not named for such an amount.
 """
 
 from bisect import bisect_left
@@ -13,8 +13,8 @@ from calculator.cases.variation import (
     calculate_bill,
     has_own_average,
     is_same_amount,
-    is_the_whole_bill,
-    multiply_water,
+    matches_whole_bill,
+    multiply_all_volumes,
     replace_class,
     try_bill,
     try_reading_again,
@@ -22,8 +22,8 @@ from calculator.cases.variation import (
 from calculator.cases.volumes import (
     find_least_bill,
     find_most_bill,
+    get_round_volume,
     price_billed_volume,
-    round_measure,
 )
 from calculator.questions.check.left_out import KeyLeftOut, try_without_each_key
 from rates.engine import Bill, Charge, CustomerClass, NewAccount, Option
@@ -36,7 +36,7 @@ from rates.inputs.names import MOST_DAYS
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Schedule
 
-# The likeliest first: a slip in typing, then an ordinary reason, then the utility's own mistake.
+# The likeliest causes come first: a typing error, then an ordinary reason, then a billing mistake.
 CauseCode = Literal[
     "whole_bill",
     "adjusted",
@@ -64,9 +64,9 @@ CauseCode = Literal[
 _CODES_IN_ORDER = get_args(CauseCode)
 _ROUNDINGS: tuple[Rounding, ...] = ("half_up", "up", "down")
 # If volumes this share above and below cost the same, a cause that gives the amount proves nothing.
-_NEARBY = Fraction(1, 20)
-# Among thousands of counts of living units, one would often fit by chance.
-_TIMES_THE_UNITS = 25
+_NEARBY_SHARE = Fraction(1, 20)
+# The search for living units has a limit, since one of thousands of counts would fit by chance.
+_MOST_TIMES_THE_TYPED_UNITS = 25
 
 
 class Adjustment(NamedTuple):
@@ -74,8 +74,8 @@ class Adjustment(NamedTuple):
 
     total: Fraction
     slots: tuple[str, ...]
-    # False if those bills only stand out, and the resident has not said that they had a leak.
-    is_told: bool
+    # `is_reported` is False if the bills only look high, and the resident has not reported a leak.
+    is_reported: bool
     code: CauseCode = "adjusted"
 
 
@@ -84,14 +84,16 @@ Detail = Schedule | CustomerClass | Option | KeyLeftOut | Adjustment | Fraction 
 
 class Cause(NamedTuple):
     code: CauseCode
-    # What the code leaves open: which schedule, class, answer, key, bill, line or count.
+    # `detail` says which schedule, class, option, key, bill, line or count the cause is about.
     detail: Detail | None = None
 
 
 class Trial(NamedTuple):
+    """A possible cause, and the total that the bill would have if that cause were true."""
+
     cause: Cause
     total: Fraction
-    # The volume billed, for a mistake that acts only through it.
+    # `volume` is the billed volume. It is set only for a mistake that changes nothing else.
     volume: Fraction | None = None
 
 
@@ -104,18 +106,18 @@ def find_causes(
 ) -> list[Cause]:
     if not billed:
         return [Cause("not_billed")]
-    if is_the_whole_bill(case, bill, billed):
+    if matches_whole_bill(case, bill, billed):
         return [Cause("whole_bill")]
 
-    causes = _find_mistakes(case, bill, billed, last_average)
+    causes = _find_billing_mistakes(case, bill, billed, last_average)
     fits_adjustment = adjustment is not None and is_same_amount(adjustment.total, billed)
     # A leak that we only guessed at adds nothing to a cause that is already named.
-    if adjustment and fits_adjustment and (adjustment.is_told or not causes):
+    if adjustment and fits_adjustment and (adjustment.is_reported or not causes):
         causes.append(Cause(adjustment.code, adjustment))
     return sorted(causes, key=lambda cause: _CODES_IN_ORDER.index(cause.code))
 
 
-def _find_mistakes(
+def _find_billing_mistakes(
     case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
 ) -> list[Cause]:
     if is_same_amount(find_least_bill(case, bill).total, billed):
@@ -124,7 +126,7 @@ def _find_mistakes(
     trials = (
         *_try_other_accounts(case),
         *_try_other_living_units(case, bill, billed),
-        *_try_parts_and_multiples(case, bill),
+        *_try_parts_and_multiples_of_bill(case, bill),
         *_try_other_volumes(case, bill, billed, last_average),
     )
     causes = []
@@ -144,8 +146,8 @@ def _fits_by_chance(case: Case, bill: Bill, trial: Trial) -> bool:
     if trial.cause.code == "no_cap":
         return False
     total = price_billed_volume(case, trial.volume)
-    for_less = price_billed_volume(case, trial.volume * (1 - _NEARBY))
-    for_more = price_billed_volume(case, trial.volume * (1 + _NEARBY))
+    for_less = price_billed_volume(case, trial.volume * (1 - _NEARBY_SHARE))
+    for_more = price_billed_volume(case, trial.volume * (1 + _NEARBY_SHARE))
     return for_less == total == for_more
 
 
@@ -155,39 +157,39 @@ def _has_a_better_cause(case: Case, bill: Bill, cause: Cause, causes: list[Cause
     if cause.code == "rule_left_out":
         return "not_divided" in others
     if cause.code == "bill_left_out":
-        # A utility leaves out a bill that stands out. Any other is the last thing to suspect.
+        # A utility rarely leaves out a bill that is not high, so any other cause is likelier.
         return bool(others) and cause.detail not in find_high_bills(case, bill)
     return cause.code == "other_units" and "two_periods" in others
 
 
-def _try_case(cause: Cause, case: Case | None) -> Iterator[Trial]:
+def _try_changed_case(cause: Cause, case: Case | None) -> Iterator[Trial]:
     bill = calculate_bill(case)
     if bill:
         yield Trial(cause, bill.total)
 
 
-def _try_volume(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
+def _try_bill_on_other_volume(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
     if bill:
         yield Trial(cause, bill.total, bill.billed_volume)
 
 
 def _try_other_accounts(case: Case) -> Iterator[Trial]:
-    """Try the same water, billed to an account with one thing about it changed."""
+    """Yield trials of the same water on a new account, or another schedule, class or option."""
     customer = case.customer
     if customer.sewer_average and not case.usage.new_account:
-        yield from _try_case(Cause("new_account"), try_reading_again(case, account="new"))
+        yield from _try_changed_case(Cause("new_account"), try_reading_again(case, account="new"))
     for schedule in case.utility.published:
         if schedule is not case.schedule:
             at_other_rates = try_reading_again(case, schedule)
-            yield from _try_case(Cause("other_schedule", schedule), at_other_rates)
+            yield from _try_changed_case(Cause("other_schedule", schedule), at_other_rates)
     for other in case.schedule.classes:
         if other is not customer:
             as_other = try_reading_again(case, customer=other.slug)
-            yield from _try_case(Cause("other_class", other), as_other)
+            yield from _try_changed_case(Cause("other_class", other), as_other)
     for choice in case.schedule.choices_for(customer):
         for option in choice.options:
             answered = try_reading_again(case, None, None, **{f"choice_{choice.slug}": option.slug})
-            yield from _try_case(Cause("other_choice", option), answered)
+            yield from _try_changed_case(Cause("other_choice", option), answered)
 
 
 def _try_other_living_units(case: Case, bill: Bill, billed: Fraction) -> Iterator[Trial]:
@@ -199,27 +201,29 @@ def _try_other_living_units(case: Case, bill: Bill, billed: Fraction) -> Iterato
     needs = case.selection.needs
     if not needs.units and not needs.optional_units:
         # Where the rule counts no living units, its fixed charges are taken once for each.
-        charges = tuple(map(_charge_for_each_unit, rules.charges))
+        charges = tuple(map(_make_fixed_charge_per_unit, rules.charges))
         rules = rules.model_copy(update={"charges": charges})
 
     def find_total(units: int) -> Fraction:
         other = try_bill(case, case.usage._replace(units=units), rules)
-        return (other or bill).total
+        if other is None:
+            return bill.total
+        return other.total
 
-    counts = range(1, _TIMES_THE_UNITS * typed_units)
+    counts = range(1, _MOST_TIMES_THE_TYPED_UNITS * typed_units)
     units = 1 + bisect_left(counts, billed - CENT, key=find_total)
     if find_total(units + 1) > find_total(units) + 2 * CENT:
         yield Trial(Cause("other_units", units), find_total(units))
 
 
-def _charge_for_each_unit(charge: Charge) -> Charge:
+def _make_fixed_charge_per_unit(charge: Charge) -> Charge:
     if charge.kind != "fixed":
         return charge
     return charge.model_copy(update={"kind": "per_living_unit"})
 
 
-def _try_parts_and_multiples(case: Case, bill: Bill) -> Iterator[Trial]:
-    """Try the right bill, of which the amount typed is a part or a multiple."""
+def _try_parts_and_multiples_of_bill(case: Case, bill: Bill) -> Iterator[Trial]:
+    """Yield trials in which the amount is one line, two periods or a prorated part of the bill."""
     for position, line in enumerate(bill.lines):
         if line.kind == "charge" and 0 < line.amount < bill.total:
             yield Trial(Cause("part_of_bill", position), line.amount)
@@ -229,7 +233,9 @@ def _try_parts_and_multiples(case: Case, bill: Bill) -> Iterator[Trial]:
     if not days:
         return
     period = usual_days(case.utility.billing)
-    full = try_bill(case, case.usage._replace(days=period)) or bill
+    full = try_bill(case, case.usage._replace(days=period))
+    if full is None:
+        full = bill
     unmetered = ZERO
     for line in full.lines:
         if line.charge and line.charge.kind != "volume":
@@ -243,10 +249,12 @@ def _try_parts_and_multiples(case: Case, bill: Bill) -> Iterator[Trial]:
 def _try_other_volumes(
     case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
 ) -> Iterator[Trial]:
-    """Try the right prices, on a volume that was found in some other way."""
+    """Yield trials that have the right prices, but find the billed volume in some other way."""
     for key, without_key in try_without_each_key(case):
-        cause = Cause(key.named_cause) if key.named_cause else Cause("rule_left_out", key)
-        yield from _try_volume(cause, without_key)
+        cause = Cause("rule_left_out", key)
+        if key.named_cause:
+            cause = Cause(key.named_cause)
+        yield from _try_bill_on_other_volume(cause, without_key)
     is_new_on_actual_use = bill.facts >= {"new_account", "actual"}
     if not (is_new_on_actual_use and case.customer.new_account.factor):
         yield from _try_actual_use(case)
@@ -263,13 +271,13 @@ def _try_other_averages(case: Case, bill: Bill, last_average: Fraction | None) -
         rest = tuple(each for each in usage.bills if each is not left_out)
         other = try_bill(case, usage._replace(bills=rest))
         if other and has_own_average(other):
-            yield from _try_volume(Cause("bill_left_out", left_out.month), other)
+            yield from _try_bill_on_other_volume(Cause("bill_left_out", left_out.month), other)
     for winter_sum in _list_winter_sums(case, bill):
         other = try_bill(case, usage._replace(average=winter_sum))
-        yield from _try_volume(Cause("not_divided"), other)
+        yield from _try_bill_on_other_volume(Cause("not_divided"), other)
     if last_average is not None:
         other = try_bill(case, usage._replace(average=last_average))
-        yield from _try_volume(Cause("last_winter"), other)
+        yield from _try_bill_on_other_volume(Cause("last_winter"), other)
 
 
 def _try_actual_use(case: Case) -> Iterator[Trial]:
@@ -279,8 +287,8 @@ def _try_actual_use(case: Case) -> Iterator[Trial]:
     on_use = {"basis": "actual", "average": None, "season": (), "new_account": NewAccount()}
     # A system that forgets the average may or may not remember the cap that goes with it.
     for cap in {customer.cap, None}:
-        forgetful = replace_class(case, customer.model_copy(update=on_use | {"cap": cap}))
-        yield from _try_volume(Cause("actual_use"), calculate_bill(forgetful))
+        without_average = replace_class(case, customer.model_copy(update=on_use | {"cap": cap}))
+        yield from _try_bill_on_other_volume(Cause("actual_use"), calculate_bill(without_average))
 
 
 def _list_winter_sums(case: Case, bill: Bill) -> set[Fraction]:
@@ -297,21 +305,30 @@ def _list_winter_sums(case: Case, bill: Bill) -> set[Fraction]:
     sums = {sum(volumes, ZERO) for volumes in (kept, every) if len(volumes) > 1}
     if rule.bill_covers:
         sums.add(sum(kept, ZERO) / len(kept))
-    return sums | {adjusted(rule, winter_sum, Trace()) for winter_sum in sums}
+    adjusted_sums = {adjusted(rule, winter_sum, Trace()) for winter_sum in sums}
+    return sums | adjusted_sums
 
 
 def _try_multipliers(case: Case, volume: Fraction, is_more: bool) -> Iterator[Trial]:
-    """A wrong multiplier acts on the meter's figures, or on the volume that comes of them."""
+    """Yield trials of a wrong multiplier, on the typed volumes and on the billed volume."""
     powers_of_ten = [Fraction(10), Fraction(100), Fraction(1000)]
     per_ccf = case.utility.gallons_per_ccf
     for size in (*powers_of_ten, per_ccf / 100, per_ccf / 1000):
-        times = max(size, 1 / size) if is_more else min(size, 1 / size)
-        cause = Cause("multiplier", times if size.denominator == 1 else None)
-        yield from _try_volume(cause, try_bill(case, multiply_water(case.usage, times)))
+        if is_more:
+            times = max(size, 1 / size)
+        else:
+            times = min(size, 1 / size)
+        # A multiplier that is not whole comes from mixing up gallons and cubic feet.
+        cause = Cause("multiplier")
+        if size.denominator == 1:
+            cause = Cause("multiplier", times)
+        yield from _try_bill_on_other_volume(
+            cause, try_bill(case, multiply_all_volumes(case.usage, times))
+        )
         yield Trial(cause, price_billed_volume(case, volume * times), volume * times)
 
 
 def _try_rounded_volumes(case: Case, volume: Fraction) -> Iterator[Trial]:
-    step = round_measure(case.utility)
+    step = get_round_volume(case.utility)
     for rounded in {round_to(volume, step, direction) for direction in _ROUNDINGS}:
         yield Trial(Cause("rounded_volume"), price_billed_volume(case, rounded), rounded)

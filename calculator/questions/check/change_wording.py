@@ -1,9 +1,9 @@
-"""Why the bill changed since last year, in words."""
+"""The sentences and the table that explain why the bill changed since last year."""
 
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.cases.doubts import old_rates_since
+from calculator.cases.doubts import find_date_of_old_rates
 from calculator.cases.jump import (
     Jump,
     RateChange,
@@ -22,26 +22,28 @@ from rates.wording import figures
 from rates.wording.figures import dollars, signed_dollars
 
 
-class WordedChange(NamedTuple):
+class ChangeText(NamedTuple):
     sentence: str
     then: Fraction | None = None
     now: Fraction | None = None
-    # It is empty where the change cannot be split.
+    # `rows` is empty if the change cannot be split between use and rates.
     rows: tuple[AmountRow, ...] = ()
     total: AmountRow | None = None
     caveat: str = ""
 
 
-def describe_change(answer: Answer) -> WordedChange | None:
-    """Return None if nothing was said about last year."""
+def describe_change(answer: Answer) -> ChangeText | None:
+    """Return the change since last year, or None if nothing was typed about last year."""
     is_whole_bill = answer.check is not None and answer.check.is_of_the_whole_bill
     if answer.jump and not is_whole_bill:
-        return _describe_split(answer, answer.jump)
+        return _describe_change_by_use_and_rates(answer, answer.jump)
     if answer.last_billed is not None:
-        return _describe_without_split(answer, answer.last_billed)
+        return _describe_total_change_only(answer, answer.last_billed)
     if answer.last_average is not None and not is_whole_bill:
-        sentence = _("Last year’s bill cannot be calculated from that average.")
-        return WordedChange(describe_new_account_last_year(answer) or sentence)
+        sentence = describe_new_account_last_year(answer)
+        if not sentence:
+            sentence = _("Last year’s bill cannot be calculated from that average.")
+        return ChangeText(sentence)
     return None
 
 
@@ -59,7 +61,7 @@ def describe_new_account_last_year(answer: Answer) -> str:
 
     as_new = None
     if answer.one_bill:
-        as_new = answer.one_bill.last_charge_as_new
+        as_new = answer.one_bill.last_years_new_account_charge
     elif answer.jump:
         as_new = answer.jump.charge_as_new
     if as_new is None:
@@ -71,62 +73,81 @@ def describe_new_account_last_year(answer: Answer) -> str:
     return sentence % {"billed": dollars(as_new)}
 
 
-def _describe_without_split(answer: Answer, then: Fraction) -> WordedChange:
+def _describe_total_change_only(answer: Answer, then: Fraction) -> ChangeText:
     if answer.billed is None and answer.bill.kind == "maximum":
         sentence = _("Enter this bill’s amount or water use to compare it with last year.")
-        return WordedChange(sentence)
-    now = answer.bill.total if answer.billed is None else answer.billed
+        return ChangeText(sentence)
+    now = answer.billed
+    if now is None:
+        now = answer.bill.total
     sentence = describe_size_of_change(now - then, is_maximum=False)
     new_account = describe_new_account_last_year(answer)
     if new_account:
         sentence += " " + new_account
     elif now != then:
         sentence += " " + _("That cannot be split between use and rates from these numbers.")
-    return WordedChange(sentence, then, now)
+    return ChangeText(sentence, then, now)
 
 
-def _describe_split(answer: Answer, jump: Jump) -> WordedChange:
-    """No row is given for a part that is zero, since rates may have changed unknown to the site."""
+def _describe_change_by_use_and_rates(answer: Answer, jump: Jump) -> ChangeText:
+    """Return the change with a row for use and a row for rates.
+
+    A part that is zero gets no row, because rates may have changed without being entered here.
+    """
     # A billing system may round to another cent, which is no change in use.
     if answer.last_average is None and abs(jump.from_use) == CENT:
         jump = jump._replace(from_use=ZERO)
 
-    label = _("A year ago, at most") if jump.is_maximum else _("A year ago")
-    rows = [AmountRow(label, dollars(jump.last_total), _describe_volume_then(answer, jump))]
+    label = _("A year ago")
+    if jump.is_maximum:
+        label = _("A year ago, at most")
+    rows = [AmountRow(label, dollars(jump.last_total), _describe_last_years_volume(answer, jump))]
     if jump.from_use:
-        label = _("More water") if jump.from_use > 0 else _("Less water")
+        label = label_change_in_use(jump)
         rows.append(
-            AmountRow(label, signed_dollars(jump.from_use), _describe_volume_now(answer, jump))
+            AmountRow(
+                label, signed_dollars(jump.from_use), _describe_this_years_volume(answer, jump)
+            )
         )
     if jump.from_rates:
         rows.append(AmountRow(_("New rates"), signed_dollars(jump.from_rates)))
 
-    is_borne_out = answer.check is not None and answer.check.verdict == "matches"
+    amount_matches = answer.check is not None and answer.check.verdict == "matches"
     now = jump.total
-    total_label = _("Your bill") if is_borne_out else _("By the rates here")
+    total_label = _("By the rates here")
     if jump.is_maximum:
         total_label = _("Now, at most")
     elif answer.billed is not None and jump.total == answer.bill.total:
         now = answer.billed
         total_label = _("Your bill")
+    elif amount_matches:
+        total_label = _("Your bill")
 
     is_explained = is_same_amount(now, jump.total)
     remainder = now - jump.last_total - jump.from_use - jump.from_rates
     if remainder:
-        label = _("Rounding") if is_explained else _("Not explained by the rates here")
+        label = _("Not explained by the rates here")
+        if is_explained:
+            label = _("Rounding")
         rows.append(AmountRow(label, signed_dollars(remainder)))
 
     sentence = describe_size_of_change(now - jump.last_total, jump.is_maximum)
     reason = describe_new_account_last_year(answer)
     if is_explained and not reason:
-        reason = describe_reason(jump)
+        reason = describe_reason_for_change(jump)
     sentence = f"{sentence} {reason}".strip()
     caveat = ""
-    if not (is_borne_out and jump.old_rates_known):
-        caveat = describe_caveat(answer.case, jump.old_rates_known)
+    if not (amount_matches and jump.old_rates_known):
+        caveat = warn_of_unknown_rates(answer.case, jump.old_rates_known)
     caveat = f"{describe_changed_rule(answer.case, jump)} {caveat}".strip()
     total = AmountRow(total_label, dollars(now))
-    return WordedChange(sentence, jump.last_total, now, tuple(rows), total, caveat)
+    return ChangeText(sentence, jump.last_total, now, tuple(rows), total, caveat)
+
+
+def label_change_in_use(jump: Jump) -> str:
+    if jump.from_use > 0:
+        return _("More water")
+    return _("Less water")
 
 
 def describe_size_of_change(change: Fraction, is_maximum: bool) -> str:
@@ -144,7 +165,7 @@ def describe_size_of_change(change: Fraction, is_maximum: bool) -> str:
     return _("It is the same as a year ago.")
 
 
-def describe_reason(jump: Jump) -> str:
+def describe_reason_for_change(jump: Jump) -> str:
     if jump.from_use and jump.from_rates:
         return _("Both the water billed and the rates have changed.")
     if jump.from_rates:
@@ -157,7 +178,7 @@ def describe_reason(jump: Jump) -> str:
 
 
 def describe_changed_rule(case: Case, jump: Jump) -> str:
-    """A new share, floor or cap changes the water that is billed, with no change in use."""
+    """Return a warning if a new share, floor or cap may explain the change in billed water."""
     if not jump.from_use or not has_volume_rule_changed(case):
         return ""
     return _(
@@ -166,30 +187,31 @@ def describe_changed_rule(case: Case, jump: Jump) -> str:
     )
 
 
-def _describe_volume_then(answer: Answer, jump: Jump) -> str:
+def _describe_last_years_volume(answer: Answer, jump: Jump) -> str:
     if jump.last_volume is None:
         return ""
     volume = figures.volume(jump.last_volume, answer.case.utility.unit)
     return _("About %(volume)s") % {"volume": volume}
 
 
-def _describe_volume_now(answer: Answer, jump: Jump) -> str:
+def _describe_this_years_volume(answer: Answer, jump: Jump) -> str:
     if jump.is_maximum or answer.bill.billed_volume is None:
         return ""
     volume = figures.volume(answer.bill.billed_volume, answer.case.utility.unit)
     return _("Now %(volume)s") % {"volume": volume}
 
 
-def describe_caveat(case: Case, old_rates_known: bool) -> str:
+def warn_of_unknown_rates(case: Case, old_rates_known: bool) -> str:
     if not old_rates_known:
         return _("Last year’s rates are not on file, so both years use this bill’s rates.")
-    if old_rates_since(case.utility, case.schedule, case.usage.date):
+    if find_date_of_old_rates(case.utility, case.schedule, case.usage.date):
         return _("This leaves out any change of rates that is not on file here.")
     return ""
 
 
 def describe_rate_change(change: RateChange, is_maximum: bool) -> str:
-    return _("With the rates of %(day)s, this bill goes from %(old)s to %(new)s.") % {
+    sentence = _("With the rates of %(day)s, this bill goes from %(old)s to %(new)s.")
+    return sentence % {
         "day": long_date(change.effective),
         "old": format_amount(change.old_total, is_maximum),
         "new": format_amount(change.new_total, is_maximum),

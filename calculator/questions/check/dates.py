@@ -9,26 +9,27 @@ from rates.inputs.case import Case
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 
-# A bill in hand may be dated by when it is due, but not further ahead than this.
+# A resident may enter a bill's due date, which is at most this many months ahead.
 _MONTHS_UNTIL_DUE = 2
 
 
-def warn_of_dates(answer: Answer) -> str:
+def warn_of_unlikely_dates(answer: Answer) -> str:
     case = answer.case
-    to_come = ""
     if case.parameters.get("billed"):
-        to_come = warn_of_a_bill_to_come(case.usage.date, answer.today)
-    return to_come or warn_of_the_first_day(case)
+        warning = warn_of_future_bill_date(case.usage.date, answer.today)
+        if warning:
+            return warning
+    return warn_of_move_in_conflict(case)
 
 
-def warn_of_a_bill_to_come(day: date, today: date) -> str:
+def warn_of_future_bill_date(day: date, today: date) -> str:
     if day <= months_on(today, _MONTHS_UNTIL_DUE):
         return ""
     sentence = _("This is for a bill of %(month)s, which is still to come. Check its date.")
     return sentence % {"month": month_and_year(day)}
 
 
-def warn_of_the_first_day(case: Case) -> str:
+def warn_of_move_in_conflict(case: Case) -> str:
     """Return a warning if the day that service began contradicts the rest of the case."""
     moved_in = case.selection.moved_in
     if moved_in is None:

@@ -1,4 +1,4 @@
-"""The check's form: the amount billed first, and then the figures to check it against."""
+"""The check page's form: the amount billed first, and then the numbers to check it against."""
 
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
@@ -16,9 +16,8 @@ from rates.translation import gettext as _
 
 
 def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
-    form = visit.make_form(
-        parsed, Changeable(), is_asked=visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
-    )
+    is_asked = visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
+    form = visit.make_form(parsed, Changeable(), is_asked=is_asked)
     controls = form.controls
     needs = parsed.selection.needs
 

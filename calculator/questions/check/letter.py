@@ -4,7 +4,10 @@ from calculator.answer import Answer
 from calculator.letter import Letter
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.verdict import Check
-from calculator.questions.check.wording import describe_over_year, write_amounts
+from calculator.questions.check.wording import (
+    describe_difference_over_year,
+    make_check_placeholders,
+)
 from rates.inputs.dates import month_and_year
 from rates.translation import gettext as _
 from rates.translation import localized
@@ -30,15 +33,15 @@ def write_letter(check: Check) -> Letter:
     month = {"month": month_and_year(check.case.usage.date)}
     findings.append(_("The calculation is for a bill of %(month)s.") % month)
     findings += [describe_cause(cause, check) for cause in check.causes]
-    findings.append(describe_over_year(check))
+    findings.append(describe_difference_over_year(check))
 
-    worked = Answer(check.case, check.bill)
+    calculated = Answer(check.case, check.bill)
     return Letter(
-        worked.grounds,
+        calculated.grounds,
         _("Ask for a review"),
         subject,
-        [" ".join(request) % write_amounts(check), " ".join(findings).strip()],
-        worked,
+        [" ".join(request) % make_check_placeholders(check), " ".join(findings).strip()],
+        calculated,
         own_blanks={"billed-on": _("Date of the bill")},
         shows_whole_bill=is_whole_bill,
     )

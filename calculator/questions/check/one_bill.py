@@ -1,4 +1,4 @@
-"""What the sewer amount on one bill says by itself, with no winter bills to check it against."""
+"""What can be learned from one bill's sewer amount, when no winter bills were typed."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,14 +9,18 @@ from django.utils.functional import cached_property
 from calculator.cases.jump import (
     Jump,
     can_compare_with_last_year,
-    find_last_years_charge_as_new,
+    find_last_years_new_account_charge,
     split_change,
 )
 from calculator.cases.variation import is_same_amount, try_bill
 from calculator.cases.volumes import price_billed_volume
-from calculator.cases.year import Worked, get_days_to_assume
+from calculator.cases.year import CalculatedBill, get_days_to_assume
 from calculator.notes import check_volume_parameters
-from calculator.questions.check.amount import Amount, find_roundest, work_back
+from calculator.questions.check.amount import (
+    ExplainedAmount,
+    find_roundest_number,
+    find_volumes_for_amount,
+)
 from calculator.questions.check.search import Search
 from calculator.questions.check.verdict import read_billed_part
 from rates.calendar import months_on
@@ -34,16 +38,16 @@ from rates.translation import gettext as _
 
 @dataclass
 class OneBill:
-    now: Amount
-    # This bill's own use, less any credit, where it was typed.
+    now: ExplainedAmount
+    # `use` is this bill's own use less any credit, or None if it was not typed.
     use: Fraction | None
     last_billed: Fraction | None
-    # Last year's amount, under last year's rates or else under this bill's.
-    last: Amount | None
+    # `last` explains last year's amount, at last year's rates if known and otherwise at today's.
+    last: ExplainedAmount | None
     last_average: Fraction | None = None
 
     @property
-    def is_the_charge_as_new(self) -> bool:
+    def matches_new_account_charge(self) -> bool:
         """True if a new account would be charged this amount for the use that was typed."""
         case = self.now.case
         if self.use is None or case.usage.new_account or case.customer.sewer_average is None:
@@ -52,11 +56,11 @@ class OneBill:
         return as_new is not None and is_same_amount(as_new.total, self.now.billed)
 
     @property
-    def last_charge_as_new(self) -> Fraction | None:
-        """What a new account paid a year ago whatever it used, if that is last year's amount."""
+    def last_years_new_account_charge(self) -> Fraction | None:
+        """The fixed charge of a new account a year ago, if it matches last year's amount."""
         if self.last is None or self.last.by_average is None:
             return None
-        return find_last_years_charge_as_new(self.last.case, self.last.billed)
+        return find_last_years_new_account_charge(self.last.case, self.last.billed)
 
     @property
     def total_on_own_use(self) -> Fraction | None:
@@ -65,11 +69,13 @@ class OneBill:
         if self.use is None or case.customer.basis != "lesser":
             return None
         bill = try_bill(case, case.usage._replace(use=self.use))
-        return bill.total if bill else None
+        if bill is None:
+            return None
+        return bill.total
 
     @property
     def limits_for_own_use(self) -> tuple[Fraction, Fraction] | None:
-        """The least and the most that any winter gives, for the use that was typed."""
+        """The lowest and highest bills that any winter average gives with the typed use."""
         case = self.now.case
         on_own_use = self.total_on_own_use
         if self.use is None or on_own_use is None:
@@ -85,18 +91,20 @@ class OneBill:
 
     @property
     def total_on_last_average(self) -> Fraction | None:
-        """What last year's average gave, where an average gives a bill by itself."""
+        """Last year's bill from last year's average, if the average alone decides a bill."""
         if self.last_average is None or self.now.case.customer.basis != "average":
             return None
         then = _find_case_a_year_ago(self.now.case)
         if then.usage.average is None:
             return None
         bill = try_bill(then, then.usage._replace(average=self.last_average))
-        return bill.total if bill else None
+        if bill is None:
+            return None
+        return bill.total
 
     @cached_property
     def jump(self) -> Jump | None:
-        """The change since last year, if both amounts come out and it can be split."""
+        """The change since last year, if some volume gives each amount and it can be split."""
         if self.last is None or not (self.last.is_within_a_cent and self.now.is_within_a_cent):
             return None
         if not can_compare_with_last_year(self.now.case):
@@ -121,13 +129,13 @@ class OneBill:
         jump = split_change(then, self.now.case, self.last.billed, at_old_rates, self.now.billed)
         return jump._replace(last_volume=self.last.single_volume)
 
-    def make_bill(self) -> Worked:
+    def make_bill(self) -> CalculatedBill:
         """Return the bill for a volume that gives the amount, marked as an estimate."""
         now = self.now
         usage = now.case.usage._replace(average=None, use=None)
         case = now.case._replace(usage=usage)
         if now.fixed_bill:
-            return Worked(case, now.fixed_bill)
+            return CalculatedBill(case, now.fixed_bill)
 
         volume = now.implied.low
         if now.is_exact and now.single_volume is not None:
@@ -143,31 +151,37 @@ class OneBill:
 
         span = now.spans[0]
         value = span.first
-        if now.single_volume is not None and not span.has_no_top:
-            value = find_roundest(span.first, span.last)
+        if now.single_volume is not None and not span.has_no_upper_limit:
+            value = find_roundest_number(span.first, span.last)
         rule = case.customer.sewer_average
         if now.by_average and rule and rule.floor:
             value = max(value, min(rule.floor, span.last))
-        guess = Estimate("average" if now.by_average else "use", value, "amount")
+        parameter = "use"
+        if now.by_average:
+            parameter = "average"
+        guess = Estimate(parameter, value, "amount")
 
-        # Where the bill may be on its own use, it says too little about the average.
+        # If the amount may be for actual use, it says too little to give an average.
         average = None
         if now.by_use is None:
             on_average = try_bill(now.case, now.case.usage._replace(average=value))
-            average = on_average.average if on_average else None
+            if on_average:
+                average = on_average.average
         bill = Bill("bill", total, lines, volume, average, None, (), (), (), frozenset())
-        return Worked(case._replace(estimated=(guess,)), bill)
+        return CalculatedBill(case._replace(estimated=(guess,)), bill)
 
 
 def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
-    """Return None if the reader has found an error, which it keeps."""
+    """Return what the typed amount implies, or None after recording errors on the reader."""
     billed = reader.money("billed")
     if billed is None:
         reader.refuse("billed", _("Enter the sewer amount on your bill."))
     last_billed = reader.money("last_billed")
     last_average = reader.volume("last_average")
     use = reader.volume("use")
-    credit = reader.volume("credit") if selection.customer.credit_meter else None
+    credit = None
+    if selection.customer.credit_meter:
+        credit = reader.volume("credit")
     if use is not None and credit is not None:
         use = max(use - credit, ZERO)
     part = read_billed_part(reader, selection)
@@ -180,27 +194,32 @@ def read_one_bill(reader: Reader, selection: Selection) -> OneBill | None:
     utility = reader.utility
     parameters = {**reader.parameters, "customer": selection.customer.slug}
     try:
-        case = _read_with_unknowns(utility, parameters, selection.date, selection.schedule)
+        case = _read_case_with_unknown_volumes(
+            utility, parameters, selection.date, selection.schedule
+        )
     except InvalidInput as error:
         reader.errors.update(error.errors)
         return None
     if billed is None or reader.errors.keys() & {"billed", "billed_is", "use"}:
         return None
     if check_volume_parameters(case, ["use"]):
-        use = None  # The answer asks about its unit, and draws no conclusion from it.
+        # The page warns about the unit of an unlikely use, and draws no conclusion from that use.
+        use = None
 
     last = None
     if last_billed is not None:
-        last = work_back(_find_case_a_year_ago(case), last_billed)
-    return OneBill(work_back(case, billed), use, last_billed, last, last_average)
+        last = find_volumes_for_amount(_find_case_a_year_ago(case), last_billed)
+    return OneBill(find_volumes_for_amount(case, billed), use, last_billed, last, last_average)
 
 
-def _read_with_unknowns(utility: Utility, typed: Given, day: date, schedule: Schedule) -> Case:
+def _read_case_with_unknown_volumes(
+    utility: Utility, typed: Given, day: date, schedule: Schedule
+) -> Case:
     unknowns: Given = {"entry": "average", "average": LARGEST_VOLUME, "use": LARGEST_VOLUME}
     settled = dict.fromkeys(("credit", "date", "as_of"), "")
     case = read_case(utility, {**typed, **unknowns, **settled}, day, schedule)
     days = case.usage.days or get_days_to_assume(case.customer, utility.billing)
-    # Only the usage has the unknowns, so that nothing else can take them for typed figures.
+    # The placeholders stay out of `parameters`, so that no code mistakes them for typed numbers.
     return case._replace(parameters=typed, usage=case.usage._replace(days=days))
 
 
@@ -208,8 +227,9 @@ def _find_case_a_year_ago(case: Case) -> Case:
     """Return this account under last year's rates, or under this bill's if those are not known."""
     day = months_on(case.usage.date, -12)
     schedule = case.utility.schedule_on(day)
-    typed = {**case.parameters, "days": ""}  # The days that were typed are this bill's.
+    # The typed days belong to this year's bill, so last year's bill does not use them.
+    typed = {**case.parameters, "days": ""}
     if schedule:
         with suppress(InvalidInput):
-            return _read_with_unknowns(case.utility, typed, day, schedule)
-    return _read_with_unknowns(case.utility, typed, case.usage.date, case.schedule)
+            return _read_case_with_unknown_volumes(case.utility, typed, day, schedule)
+    return _read_case_with_unknown_volumes(case.utility, typed, case.usage.date, case.schedule)

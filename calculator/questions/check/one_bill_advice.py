@@ -1,12 +1,12 @@
-"""What to be careful of when a bill is worked back from its amount, and how to check it."""
+"""Cautions for a resident who typed only an amount, and ways for them to check that amount."""
 
 from calculator.cases.doubts import may_depend_on_date
-from calculator.cases.plausibility import find_most_gallons_a_month, gallons_a_month
+from calculator.cases.plausibility import find_most_gallons_a_month, to_gallons_a_month
 from calculator.cases.variation import is_same_amount
 from calculator.cases.volumes import are_about_the_same
-from calculator.questions.check.amount import Amount
+from calculator.questions.check.amount import ExplainedAmount
 from calculator.questions.check.one_bill import OneBill
-from calculator.questions.check.volume_ranges import write_range, write_span
+from calculator.questions.check.volume_ranges import format_range, format_span
 from calculator.questions.check.winter_sum import WinterSum, find_winter_sum
 from calculator.wording.averaging import describe_bills_that_count, describe_dropped_bills
 from rates.engine import Average
@@ -22,7 +22,7 @@ from rates.wording.figures import dollars
 def list_cautions(one_bill: OneBill) -> list[str]:
     now = one_bill.now
     case = now.case
-    cautions = [warn_of_a_large_amount(now), _warn_of_another_date(case)]
+    cautions = [warn_of_a_large_amount(now), _warn_that_date_matters(case)]
     if now.is_within_a_cent and not now.is_exact:
         sentence = _(
             "That is a cent from your %(billed)s. Billing systems round in their own ways."
@@ -41,14 +41,14 @@ def list_cautions(one_bill: OneBill) -> list[str]:
         cautions.append(
             _("This holds only if that amount is for sewer alone, without the other charges.")
         )
-    as_new = now.same_charge_as_new
+    as_new = now.matching_new_account_charge
     if as_new is not None:
         sentence = _("A new account pays %(billed)s too, whatever water it uses.")
         if not now.is_within_a_cent:
             sentence = _("A new account pays %(billed)s, whatever water it uses.")
         cautions.append(sentence % {"billed": dollars(as_new)})
     is_new_on_use = case.customer.basis == "average" and case.customer.new_account.basis == "actual"
-    if is_new_on_use and now.by_average and one_bill.is_the_charge_as_new:
+    if is_new_on_use and now.by_average and one_bill.matches_new_account_charge:
         cautions.append(
             _("That is also the charge for this bill’s own use, so you may be billed as new.")
         )
@@ -59,15 +59,15 @@ def list_cautions(one_bill: OneBill) -> list[str]:
     return [caution for caution in cautions if caution]
 
 
-def warn_of_a_large_amount(amount: Amount) -> str:
+def warn_of_a_large_amount(amount: ExplainedAmount) -> str:
     case = amount.case
     least, _most = amount.volumes
-    if gallons_a_month(case, "use", least) <= find_most_gallons_a_month(case):
+    if to_gallons_a_month(case, "use", least) <= find_most_gallons_a_month(case):
         return ""
     return _("That is a great deal of water. Check the amount, and its decimal point.")
 
 
-def _warn_of_another_date(case: Case) -> str:
+def _warn_that_date_matters(case: Case) -> str:
     if not may_depend_on_date(case):
         return ""
     sentence = _(
@@ -82,11 +82,11 @@ def _warn_of_another_date(case: Case) -> str:
     return sentence % {"date": long_date(case.usage.date)}
 
 
-def list_checks(one_bill: OneBill) -> list[str]:
+def list_ways_to_check(one_bill: OneBill) -> list[str]:
     """Return the paragraphs that say how the resident can check the amount."""
     now = one_bill.now
     case = now.case
-    checks = _list_checks_of_use(one_bill)
+    checks = _list_ways_to_check_use(one_bill)
     was_asked_to_compare = bool(checks) and one_bill.use is None and now.by_average is not None
     if now.by_use and one_bill.use is None and case.customer.credit_meter:
         checks.append(_("Take off any water on your credit meter first."))
@@ -94,9 +94,9 @@ def list_checks(one_bill: OneBill) -> list[str]:
     rule = case.customer.for_units(case.usage.units).sewer_average
     if rule is None or now.by_average is None or case.usage.new_account:
         return checks
-    if now.by_average.is_lowest and now.by_average.has_no_top:
+    if now.by_average.is_lowest and now.by_average.has_no_upper_limit:
         return checks
-    if checks and _is_on_own_use(one_bill):
+    if checks and _is_billed_on_typed_use(one_bill):
         return checks
     total = find_winter_sum(rule, case.utility.billing, now.by_average)
     if total is None:
@@ -106,24 +106,26 @@ def list_checks(one_bill: OneBill) -> list[str]:
     opening = _("Look at the usage chart on your bill.")
     if was_asked_to_compare:
         opening = _("If you used more than that, look at the usage chart on your bill.")
-    checks.append(" ".join([opening, *_describe_sum(case, rule, total)]))
-    checks.append(_advise_on_sum(total))
+    checks.append(" ".join([opening, *_describe_expected_winter_sum(case, rule, total)]))
+    checks.append(_advise_if_winter_sum_differs(total))
     return [check for check in checks if check]
 
 
-def _is_on_own_use(one_bill: OneBill) -> bool:
+def _is_billed_on_typed_use(one_bill: OneBill) -> bool:
     total = one_bill.total_on_own_use
     return total is not None and is_same_amount(total, one_bill.now.billed)
 
 
-def _list_checks_of_use(one_bill: OneBill) -> list[str]:
+def _list_ways_to_check_use(one_bill: OneBill) -> list[str]:
     now = one_bill.now
     if now.by_use is None:
         return []
-    if now.has_no_top:
-        return [] if now.by_average else [_("Enter the water use on this bill.")]
+    if now.has_no_upper_limit and now.by_average:
+        return []
+    if now.has_no_upper_limit:
+        return [_("Enter the water use on this bill.")]
     utility = now.case.utility
-    if one_bill.use is not None and _is_on_own_use(one_bill):
+    if one_bill.use is not None and _is_billed_on_typed_use(one_bill):
         sentence = _(
             "That is the charge for your use of %(volume)s. It would be less only if your average "
             "were below that use."
@@ -132,13 +134,13 @@ def _list_checks_of_use(one_bill: OneBill) -> list[str]:
     if one_bill.total_on_own_use is not None:
         return []
 
-    use = f"{write_span(utility, now.by_use)} {figures.unit_name(utility.unit)}"
+    use = f"{format_span(utility, now.by_use)} {figures.unit_name(utility.unit)}"
     sentence = _("Look at the water use on this bill. If it is %(use)s, you were billed on it.")
     return [sentence % {"use": use}]
 
 
 def _name_winter_bills(case: Case, rule: Average) -> str:
-    """Name the years too, since a chart may show the same months of another winter."""
+    """Return which bills count, with their years, since a usage chart may cover two winters."""
     winter = case.winter
     if winter is None or winter.window:
         return describe_bills_that_count(rule, winter)
@@ -151,18 +153,16 @@ def _name_winter_bills(case: Case, rule: Average) -> str:
     return sentence % {"month": month_and_year(case.usage.date), "months": months}
 
 
-def _describe_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
+def _describe_expected_winter_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
     sentences = [_name_winter_bills(case, rule), *describe_dropped_bills(rule)]
     utility = case.utility
     parts = {
         "count": figures.count_word(total.bill_count),
-        "range": write_range(utility, total.low, total.high),
+        "range": format_range(utility, total.low, total.high),
         "unit": figures.unit_name(utility.unit),
     }
-    is_one_number = total.high is not None and are_about_the_same(
-        utility, total.low or ZERO, total.high
-    )
-    if is_one_number:
+    low = total.low or ZERO
+    if total.high is not None and are_about_the_same(utility, low, total.high):
         sentence = ngettext(
             "That bill should be for about %(range)s %(unit)s.",
             "Those %(count)s bills should add up to about %(range)s %(unit)s.",
@@ -189,7 +189,7 @@ def _describe_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
     return sentences
 
 
-def _advise_on_sum(total: WinterSum) -> str:
+def _advise_if_winter_sum_differs(total: WinterSum) -> str:
     if total.low is None:
         return ""
     sentences = [_("If your own use was much less, ask your utility to review it.")]

@@ -1,27 +1,34 @@
-"""What one amount says by itself, in words. It never says that the bill is right or wrong."""
+"""The text of the check page when only an amount was typed.
+
+It never says that the bill is right or wrong, because an amount alone cannot show that.
+"""
 
 from calculator.answer import Answer
 from calculator.cases.jump import can_compare_with_last_year
 from calculator.cases.volumes import are_about_the_same
-from calculator.cases.year import is_one_period
+from calculator.cases.year import get_water_bill_period, is_one_billing_period
 from calculator.notes import warn_of_old_rates
-from calculator.questions.check.amount import Amount
+from calculator.questions.check.amount import ExplainedAmount
 from calculator.questions.check.change_wording import (
-    describe_caveat,
     describe_changed_rule,
     describe_new_account_last_year,
-    describe_reason,
+    describe_reason_for_change,
     describe_size_of_change,
+    label_change_in_use,
+    warn_of_unknown_rates,
 )
 from calculator.questions.check.one_bill import OneBill
-from calculator.questions.check.one_bill_advice import list_cautions, list_checks
+from calculator.questions.check.one_bill_advice import list_cautions, list_ways_to_check
 from calculator.questions.check.search import Span
-from calculator.questions.check.volume_ranges import write_billed_volumes, write_span, write_volumes
+from calculator.questions.check.volume_ranges import (
+    describe_volumes_for_amount,
+    format_billed_volumes,
+    format_span,
+)
 from calculator.screen import Result
 from calculator.wording.headline import Headline
 from calculator.wording.tables import AmountRow
 from rates.engine.exact import CENT
-from rates.engine.units import Billing
 from rates.inputs.case import Case
 from rates.translation import gettext as _
 from rates.wording import figures
@@ -33,16 +40,14 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
     now = one_bill.now
     case = now.case
     details: dict[str, object] = {
-        "stray_volume": answer.unlikely_volume_warning.text
-        if answer.unlikely_volume_warning
-        else "",
+        "stray_volume": answer.unlikely_volume_text,
         "stale": warn_of_old_rates(case.utility, case.schedule, case.usage.date),
         "cautions": [],
         "checks": [],
         "change": "",
         "change_rows": [],
     }
-    contradiction = compare_with_own_use(one_bill)
+    contradiction = find_conflict_with_typed_use(one_bill)
     # The cautions are about an average, which a new account's charge does not go by.
     if contradiction is None or contradiction.code != "billed_as_new":
         details["cautions"] = list_cautions(one_bill)
@@ -50,9 +55,9 @@ def describe_one_bill(answer: Answer, one_bill: OneBill) -> Result:
         return Result(_describe_contradiction(answer, contradiction), details)
 
     if now.is_within_a_cent:
-        details["checks"] = list_checks(one_bill)
-    details["change"] = _describe_last_year(answer, one_bill)
-    details["change_rows"] = _split_change(one_bill)
+        details["checks"] = list_ways_to_check(one_bill)
+    details["change"] = _compare_with_last_year(answer, one_bill)
+    details["change_rows"] = _list_change_rows(one_bill)
     return Result(_make_headline(answer, now), details)
 
 
@@ -74,7 +79,7 @@ def _describe_contradiction(answer: Answer, contradiction: Note) -> Headline:
     return Headline(answer.grounds, contradiction.text, after=after, tone="warm")
 
 
-def compare_with_own_use(one_bill: OneBill) -> Note | None:
+def find_conflict_with_typed_use(one_bill: OneBill) -> Note | None:
     """Return a note if no winter average gives the amount, for the use that was typed."""
     if one_bill.use is None:
         return None
@@ -85,7 +90,10 @@ def compare_with_own_use(one_bill: OneBill) -> Note | None:
     }
 
     note = None
-    least, most = one_bill.limits_for_own_use or (billed, billed)
+    limits = one_bill.limits_for_own_use
+    if limits is None:
+        limits = (billed, billed)
+    least, most = limits
     if billed > most + CENT:
         sentence = _(
             "No winter average gives %(billed)s for %(volume)s. The most for that use is "
@@ -100,13 +108,13 @@ def compare_with_own_use(one_bill: OneBill) -> Note | None:
         note = Note("use_too_high", sentence % {**parts, "amount": dollars(least)})
 
     is_unexplained = note is not None or not one_bill.now.is_within_a_cent
-    if is_unexplained and one_bill.is_the_charge_as_new:
+    if is_unexplained and one_bill.matches_new_account_charge:
         sentence = _("%(billed)s is what a new account pays for %(volume)s.")
         return Note("billed_as_new", sentence % parts)
     return note
 
 
-def _make_headline(answer: Answer, amount: Amount) -> Headline:
+def _make_headline(answer: Answer, amount: ExplainedAmount) -> Headline:
     case = amount.case
     parts = {
         "billed": dollars(amount.total),
@@ -116,9 +124,12 @@ def _make_headline(answer: Answer, amount: Amount) -> Headline:
         words = _("No water use gives exactly %(billed)s at these rates")
         words %= {"billed": dollars(amount.billed)}
         sentence = _("The nearest charge is %(total)s, for %(volume)s.")
-        after = sentence % {"total": dollars(amount.total), "volume": write_volumes(amount)}
+        after = sentence % {
+            "total": dollars(amount.total),
+            "volume": describe_volumes_for_amount(amount),
+        }
         return Headline(answer.grounds, words, after=after)
-    if amount.fixed_bill or any(span.is_lowest and span.has_no_top for span in amount.spans):
+    if amount.is_same_for_any_use:
         words = _("%(billed)s is the charge for any water use") % parts
         return Headline(answer.grounds, words)
 
@@ -126,20 +137,20 @@ def _make_headline(answer: Answer, amount: Amount) -> Headline:
     if case.customer.basis == "average" and amount.by_average:
         # Translators: "answer" is a volume in large type, with its unit and no period after it.
         sentence = _("%(billed)s is the charge for a %(average)s of %(answer)s")
-        parts["answer"] = write_span(case.utility, amount.by_average)
-        after = _describe_limit(amount.by_average, case)
+        parts["answer"] = format_span(case.utility, amount.by_average)
+        after = _describe_range_of_averages(amount.by_average, case)
         per = _write_average_unit(case)
         return Headline.from_sentence(answer.grounds, sentence, parts, per=per, after=after)
 
     if amount.by_average:
         after = _("That is your %(average)s, or the use billed on this bill if that was lower.")
-        parts["answer"] = write_billed_volumes(amount)
-        if amount.has_no_top:
+        parts["answer"] = format_billed_volumes(amount)
+        if amount.has_no_upper_limit:
             after = _("That is the most that this account can pay, so more water costs no more.")
     else:
         assert amount.by_use is not None
         after = _("That is for the water used on this bill.")
-        parts["answer"] = write_span(case.utility, amount.by_use)
+        parts["answer"] = format_span(case.utility, amount.by_use)
     # Translators: "answer" is a volume in large type, with its unit and no period after it.
     sentence = _("%(billed)s is the charge for %(answer)s")
     return Headline.from_sentence(answer.grounds, sentence, parts, per=unit, after=after % parts)
@@ -149,17 +160,16 @@ def _write_average_unit(case: Case) -> str:
     rule = case.customer.average
     utility = case.utility
     parts = {"unit": figures.unit_name(utility.unit)}
-    # A yearly charge is set by monthly water bills.
-    period: Billing = "monthly" if utility.billing == "annual" else utility.billing
+    period = get_water_bill_period(utility.billing)
     if rule and rule.standard_days == 1:
         return _("%(unit)s a day") % parts
-    if rule and rule.standard_days and not is_one_period(rule.standard_days, period):
+    if rule and rule.standard_days and not is_one_billing_period(rule.standard_days, period):
         return parts["unit"]
     return f"{parts['unit']} {figures.every_period(period)}"
 
 
-def _describe_limit(span: Span, case: Case) -> str:
-    if span.has_no_top:
+def _describe_range_of_averages(span: Span, case: Case) -> str:
+    if span.has_no_upper_limit:
         return _("That is the most that this account can pay, so a higher average costs no more.")
     if are_about_the_same(case.utility, span.first, span.last):
         return ""
@@ -168,13 +178,16 @@ def _describe_limit(span: Span, case: Case) -> str:
     return _("Every average in that range costs the same.")
 
 
-def _describe_last_year(answer: Answer, one_bill: OneBill) -> str:
+def _compare_with_last_year(answer: Answer, one_bill: OneBill) -> str:
     last = one_bill.last
     if last is None and one_bill.last_average is None:
         return ""
     new_account = describe_new_account_last_year(answer)
+    if last is None and new_account:
+        return new_account
     if last is None:
-        return new_account or _describe_last_average(one_bill)
+        return _describe_last_average(one_bill)
+
     now = one_bill.now
     sentences = [describe_size_of_change(now.billed - last.billed, is_maximum=False)]
     if not can_compare_with_last_year(now.case):
@@ -187,7 +200,7 @@ def _describe_last_year(answer: Answer, one_bill: OneBill) -> str:
     if new_account:
         sentences.append(new_account)
     elif jump:
-        sentences.append(describe_reason(jump))
+        sentences.append(describe_reason_for_change(jump))
         sentences.append(describe_changed_rule(case, jump))
     elif now.billed != last.billed:
         sentences.append(_("That cannot be split between use and rates from these numbers."))
@@ -195,15 +208,15 @@ def _describe_last_year(answer: Answer, one_bill: OneBill) -> str:
     if last.case.selection.needs.days:
         sentences.append(_("Last year’s bill is taken to be of the usual length."))
     old_rates_known = last.case.usage.date != case.usage.date
-    sentences.append(describe_caveat(case, old_rates_known))
+    sentences.append(warn_of_unknown_rates(case, old_rates_known))
     return " ".join(filter(None, sentences))
 
 
-def _describe_last_amount(last: Amount) -> str:
+def _describe_last_amount(last: ExplainedAmount) -> str:
     sentence = _("A year ago, %(billed)s was the charge for %(volume)s.")
     if not last.is_exact:
         sentence = _("A year ago, %(billed)s was within a cent of the charge for %(volume)s.")
-    return sentence % {"billed": dollars(last.billed), "volume": write_volumes(last)}
+    return sentence % {"billed": dollars(last.billed), "volume": describe_volumes_for_amount(last)}
 
 
 def _describe_last_average(one_bill: OneBill) -> str:
@@ -215,12 +228,11 @@ def _describe_last_average(one_bill: OneBill) -> str:
     return sentence % {"volume": volume, "amount": dollars(total)}
 
 
-def _split_change(one_bill: OneBill) -> list[AmountRow]:
+def _list_change_rows(one_bill: OneBill) -> list[AmountRow]:
     jump = one_bill.jump
     if jump is None or not jump.from_use or not jump.from_rates:
         return []
-    label = _("More water") if jump.from_use > 0 else _("Less water")
     return [
-        AmountRow(label, signed_dollars(jump.from_use)),
+        AmountRow(label_change_in_use(jump), signed_dollars(jump.from_use)),
         AmountRow(_("New rates"), signed_dollars(jump.from_rates)),
     ]

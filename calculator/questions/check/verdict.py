@@ -1,11 +1,14 @@
-"""Is my bill right? Our own assumptions are suspected first, and the utility last."""
+"""The `Check`, which compares an amount billed with the rules.
+
+It suspects our own assumptions first, and a mistake by the utility last.
+"""
 
 from typing import Literal, get_args
 
 from django.utils.functional import cached_property
 
 from calculator.cases.doubts import Doubt, find_doubts
-from calculator.cases.timing import contradicts_first_day
+from calculator.cases.timing import contradicts_move_in_date
 from calculator.cases.variation import has_own_average, is_same_amount, take_use_from_winter
 from calculator.cases.volumes import find_least_bill, find_volume_costing
 from calculator.cases.year import make_year
@@ -20,19 +23,20 @@ from rates.inputs.whole import Whole, whole_of
 from rates.translation import gettext as _
 
 Verdict = Literal["matches", "higher", "lower"]
-# What must be typed before the amount billed can be judged.
+# Each value names something that must be typed before the amount billed can be judged.
 Lacking = Literal["use", "days", "winter", "winter_days", "earlier", "whole_bill"]
 Part = Literal["sewer", "whole"]
 # With one of these causes, the amount is not one ordinary bill's total, so nobody is in the wrong.
-_NO_DISPUTE = ("whole_bill", "part_of_bill", "two_periods", "part_period")
-# These need not be repeated on the year's other bills.
-_PASSING = (*_NO_DISPUTE, "actual_use", "new_account", "not_billed")
+_NOT_ONE_FULL_BILL = ("whole_bill", "part_of_bill", "two_periods", "part_period")
+# These causes may affect only one bill, so the difference is not multiplied over the year.
+_ONE_TIME_CAUSES = (*_NOT_ONE_FULL_BILL, "actual_use", "new_account", "not_billed")
 _LEAST_FOR_A_LETTER = ONE
 
 
 class Check:
-    """`case` and `bill` are what the amount is compared with, which may not be the page's.
+    """The comparison of an amount billed with the bill that the rules give.
 
+    `case` and `bill` may differ from the page's, because a winter bill is checked on its own use.
     `billed_is` is None if the resident has not said whether the amount is for sewer alone.
     """
 
@@ -49,11 +53,11 @@ class Check:
         self._bill_as_typed = bill
         self.case = case
         self.bill = bill
-        on_its_use = take_use_from_winter(case)
-        self.is_winter_bill = on_its_use is not None
-        if on_its_use:
-            self.case = on_its_use
-            self.bill = estimate(on_its_use.schedule, on_its_use.usage)
+        with_own_use = take_use_from_winter(case)
+        self.is_winter_bill = with_own_use is not None
+        if with_own_use:
+            self.case = with_own_use
+            self.bill = estimate(with_own_use.schedule, with_own_use.usage)
 
         self.billed = billed
         self.last_average = last_average
@@ -62,17 +66,17 @@ class Check:
         self.compared_with: Part = "sewer"
         self.expected = self.bill.total
         if billed_is != "sewer":
-            self._consider_the_whole_bill()
+            self._compare_with_whole_bill_if_likely()
 
-    def _consider_the_whole_bill(self) -> None:
+    def _compare_with_whole_bill_if_likely(self) -> None:
         whole = self.whole
-        if whole is None or not (self.billed_is == "whole" or self._seems_to_be_whole(whole)):
+        if whole is None or not (self.billed_is == "whole" or self._seems_to_be_whole_bill(whole)):
             return
         self.compared_with = "whole"
         if whole.bill:
             self.expected = whole.bill.total
 
-    def _seems_to_be_whole(self, whole: Whole) -> bool:
+    def _seems_to_be_whole_bill(self, whole: Whole) -> bool:
         """Return True if nothing explains the amount as sewer, and it could well be the total."""
         if self.verdict != "higher" or self._sewer_causes:
             return False
@@ -91,7 +95,9 @@ class Check:
     def verdict(self) -> Verdict:
         if is_same_amount(self.billed, self.expected):
             return "matches"
-        return "higher" if self.difference > 0 else "lower"
+        if self.difference > 0:
+            return "higher"
+        return "lower"
 
     @cached_property
     def whole(self) -> Whole | None:
@@ -103,7 +109,7 @@ class Check:
 
     @property
     def is_in_doubt(self) -> bool:
-        """Old rates do not count, since no answer of the resident's can settle them."""
+        """True if there is a doubt that the resident can settle, which excludes old rates."""
         return any(doubt.code != "rates" for doubt in self.doubts)
 
     @property
@@ -112,9 +118,12 @@ class Check:
 
     @property
     def lacking(self) -> Lacking | None:
+        """The input that must be typed before the amount can be judged, if there is one."""
         case = self.case
         if self.compared_with == "whole" and self.whole and self.whole.bill is None:
-            return "use" if "use" in self.whole.lacking else "whole_bill"
+            if "use" in self.whole.lacking:
+                return "use"
+            return "whole_bill"
         if self._lacks_use:
             return "use"
         if self.verdict == "matches":
@@ -143,15 +152,21 @@ class Check:
             return []
         if self._lacks_use:
             # Any lower amount could be for lower use, so only what the resident said is named.
-            told = self.adjustment
-            if told and told.is_told and is_same_amount(told.total, self.billed):
-                return [Cause(told.code, told)]
+            adjustment = self.adjustment
+            if (
+                adjustment
+                and adjustment.is_reported
+                and is_same_amount(adjustment.total, self.billed)
+            ):
+                return [Cause(adjustment.code, adjustment)]
             return []
         return find_causes(self.case, self.bill, self.billed, self.last_average, self.adjustment)
 
     @property
     def causes(self) -> list[Cause]:
-        return self._sewer_causes if self.compared_with == "sewer" else []
+        if self.compared_with == "whole":
+            return []
+        return self._sewer_causes
 
     @property
     def cause_codes(self) -> tuple[CauseCode, ...]:
@@ -167,14 +182,14 @@ class Check:
 
     @property
     def is_explained(self) -> bool:
-        """True if an adjustment gives the amount, or a slip in typing does and no mistake does."""
+        """True if an adjustment gives the amount, or only causes that are nobody's mistake do."""
         if self.is_adjusted:
             return True
-        return bool(self.causes) and all(code in _NO_DISPUTE for code in self.cause_codes)
+        return bool(self.causes) and all(code in _NOT_ONE_FULL_BILL for code in self.cause_codes)
 
     @property
     def is_worth_a_review(self) -> bool:
-        if self.verdict == "matches" or self.lacking or contradicts_first_day(self.case):
+        if self.verdict == "matches" or self.lacking or contradicts_move_in_date(self.case):
             return False
         return not self.is_in_doubt and not self.is_explained
 
@@ -190,14 +205,14 @@ class Check:
         return self.difference / self.expected
 
     @cached_property
-    def lasting_bills(self) -> int:
+    def bills_repeating_difference(self) -> int:
         """How many of the year's bills would repeat the difference, or 0 if it would not last."""
         is_steady = self.case.customer.basis == "average" and has_own_average(self.bill)
         if not is_steady or not self.is_worth_a_review or self.compared_with == "whole":
             return 0
-        if any(code in _PASSING for code in self.cause_codes):
+        if any(code in _ONE_TIME_CAUSES for code in self.cause_codes):
             return 0
-        # No whole bill is under the least, so such an amount is a short bill's or a part's.
+        # An amount below the lowest possible bill must be for a short period or part of a bill.
         if not self.causes and self.billed < find_least_bill(self.case, self.bill).total:
             return 0
 
@@ -208,13 +223,14 @@ class Check:
 
     @property
     def over_year(self) -> Fraction | None:
-        if not self.lasting_bills:
+        """The difference added up over the year's bills, or None if it would not repeat."""
+        if not self.bills_repeating_difference:
             return None
-        return self.difference * self.lasting_bills
+        return self.difference * self.bills_repeating_difference
 
     @cached_property
     def implied_volume(self) -> Fraction | None:
-        """Where no cause fits: the volume that this class's prices turn into that amount."""
+        """The volume that would cost the amount billed, if no known cause explains that amount."""
         if self.verdict == "matches" or self.causes or self.compared_with == "whole":
             return None
         return find_volume_costing(self.case, self.billed)
@@ -223,14 +239,14 @@ class Check:
 def read_billed(reader: Reader) -> Fraction | None:
     billed = reader.money("billed")
     if billed is not None:
-        # The check tries these, even where the rule itself does not.
+        # The check uses these inputs even if the rule does not, so their errors are recorded here.
         reader.volume("use")
         reader.count("days", MOST_DAYS)
     return billed
 
 
 def read_billed_part(reader: Reader, selection: Selection) -> Part | None:
-    """Return what the resident says that the amount is for, if they have said."""
+    """Return whether the amount is for sewer or the whole bill, or None if that was not said."""
     part: Part | None = reader.choice("billed_is", get_args(Part))
     if part == "whole" and not selection.schedule.other_charges_for(selection.customer):
         message = _("Only sewer charges are on file here. Enter the sewer amount alone.")

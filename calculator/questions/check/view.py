@@ -1,4 +1,4 @@
-"""The check's page, and its request for a review."""
+"""The views of the page that checks a bill, and of its letter, which asks for a review."""
 
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -7,7 +7,7 @@ from calculator.answer import Answer
 from calculator.navigation import CHECK_PARAMETERS
 from calculator.other_winters import identify_winter, unpack_other_winters
 from calculator.page import UtilityPage
-from calculator.questions.check.dates import warn_of_dates
+from calculator.questions.check.dates import warn_of_unlikely_dates
 from calculator.questions.check.form import make_form
 from calculator.questions.check.letter import write_letter
 from calculator.questions.check.one_bill_wording import describe_one_bill
@@ -27,7 +27,7 @@ REQUEST_ROUTE = "review/"
 
 def show_check(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, CHECK_PARAMETERS)
-    parsed = _read(visit)
+    parsed = _parse_inputs(visit)
     answer = parsed.answer
 
     screen = Screen(visit, parsed, make_form(visit, parsed))
@@ -35,23 +35,23 @@ def show_check(page: UtilityPage) -> HttpResponse:
     if answer is None or not parsed.is_ready:
         return screen.respond("check")
 
-    screen.extras = {"unlikely_date": warn_of_dates(answer)}
+    screen.extras = {"unlikely_date": warn_of_unlikely_dates(answer)}
     if answer.one_bill:
         screen.result = describe_one_bill(answer, answer.one_bill)
         return screen.respond("check_one_bill")
-    screen.result = describe_check(answer, _link_to_request(visit, answer))
-    screen.can_fold = _is_complete(answer)
+    screen.result = describe_check(answer, _get_letter_url(visit, answer))
+    screen.can_fold = _needs_no_more_inputs(answer)
     return screen.respond("check")
 
 
-def show_request(page: UtilityPage) -> HttpResponse:
+def show_request_letter(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, CHECK_PARAMETERS)
-    parsed = _read(visit)
+    parsed = _parse_inputs(visit)
     answer = parsed.answer
     go_back = redirect(page.make_url(page.root + ROUTE, visit.typed))
     if answer is None or parsed.reader.errors or not parsed.is_ready:
         return go_back
-    if answer.check is None or not _link_to_request(visit, answer):
+    if answer.check is None or not _get_letter_url(visit, answer):
         return go_back
     return write_letter(answer.check).respond(visit)
 
@@ -64,25 +64,26 @@ def _may_mean_another_winter(visit: Visit) -> bool:
     return winter == "coming"
 
 
-def _read(visit: Visit) -> ParsedInputs:
+def _parse_inputs(visit: Visit) -> ParsedInputs:
     if _has_only_the_amount(visit):
-        parsed = _read_the_amount_alone(visit)
+        parsed = _parse_amount_alone(visit)
     else:
-        parsed = _read_everything(visit)
+        parsed = _parse_amount_and_volumes(visit)
     if parsed.answer:
         visit.add_today_to_links()
     return parsed
 
 
-def _read_the_amount_alone(visit: Visit) -> ParsedInputs:
+def _parse_amount_alone(visit: Visit) -> ParsedInputs:
     inputs = {**visit.make_inputs(), "entry": "billed"}
-    parsed = visit.read(inputs, wants_answer=visit.is_submitted or visit.has_any(*CHECK_PARAMETERS))
+    wants_answer = visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
+    parsed = visit.read(inputs, wants_answer=wants_answer)
     # The form still asks for the winter in the way that the resident chose.
     selection = parsed.selection._replace(entry=visit.read_selection().entry)
     return parsed._replace(selection=selection)
 
 
-def _read_everything(visit: Visit) -> ParsedInputs:
+def _parse_amount_and_volumes(visit: Visit) -> ParsedInputs:
     has_amount = visit.has_any(*CHECK_PARAMETERS)
     errors = {}
     if visit.is_submitted and not has_amount:
@@ -90,23 +91,25 @@ def _read_everything(visit: Visit) -> ParsedInputs:
     wants_answer = visit.is_submitted or has_amount
     parsed = visit.read(visit.make_inputs(), wants_answer=wants_answer, errors=errors)
 
-    if _is_under_a_new_accounts_ceiling(parsed):
-        return _read_the_amount_alone(visit)
+    if _is_under_a_new_accounts_maximum(parsed):
+        return _parse_amount_alone(visit)
     if "billed" in visit.typed:
-        _offer_to_do_without_the_winter(parsed.reader)
+        _suggest_clearing_winter_fields(parsed.reader)
     return parsed
 
 
-def _is_under_a_new_accounts_ceiling(parsed: ParsedInputs) -> bool:
+def _is_under_a_new_accounts_maximum(parsed: ParsedInputs) -> bool:
     """Return True if the amount could be for any lower use, and nothing else explains it."""
-    check = parsed.answer.check if parsed.answer else None
+    if parsed.answer is None:
+        return False
+    check = parsed.answer.check
     if check is None or not parsed.selection.new_account:
         return False
     return check.lacking == "use" and check.compared_with == "sewer" and not check.causes
 
 
-def _offer_to_do_without_the_winter(reader: Reader) -> None:
-    """Someone who has only some of the winter's bills can still start from the amount."""
+def _suggest_clearing_winter_fields(reader: Reader) -> None:
+    """Add to the first blank winter field's error that the check can start from the amount."""
     for name, messages in reader.errors.items():
         if name in WINTER_FIGURES and is_volume(name) and not reader.text(name):
             offer = _("Or clear your other winter numbers, and we will start from the amount.")
@@ -129,16 +132,16 @@ def _has_only_the_amount(visit: Visit) -> bool:
     return needs.use == "required"
 
 
-def _link_to_request(visit: Visit, answer: Answer) -> str:
+def _get_letter_url(visit: Visit, answer: Answer) -> str:
     if answer.check is None or not answer.check.deserves_a_letter:
         return ""
-    if warn_of_dates(answer):
+    if warn_of_unlikely_dates(answer):
         return ""
     return visit.page.make_url(visit.page.root + REQUEST_ROUTE, visit.typed)
 
 
-def _is_complete(answer: Answer) -> bool:
-    """Return True if no further figure would add to the check."""
+def _needs_no_more_inputs(answer: Answer) -> bool:
+    """Return True if no further number would add to the check."""
     check = answer.check
     if check is None or check.compared_with == "whole" or check.lacking:
         return False
@@ -150,4 +153,6 @@ def _describe_link(page: UtilityPage, selection: Selection) -> Link:
     return Link(_("Check my bill"), _("Is my bill right?"), hint)
 
 
-QUESTION = Question(ROUTE, show_check, _describe_link, "billed", {REQUEST_ROUTE: show_request})
+QUESTION = Question(
+    ROUTE, show_check, _describe_link, "billed", {REQUEST_ROUTE: show_request_letter}
+)

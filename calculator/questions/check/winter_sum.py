@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from calculator.cases.volumes import GRAIN
+from calculator.cases.volumes import SMALLEST_VOLUME
 from calculator.questions.check.search import Span
 from rates.engine import Average
 from rates.engine.exact import ZERO, Fraction
@@ -10,7 +10,7 @@ from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Billing
 
 
 class WinterSum(NamedTuple):
-    # The bills that are kept, and the days that they are taken to cover if the rule counts days.
+    # `bill_count` bills are kept. If the rule counts days, they are assumed to cover `days`.
     bill_count: int
     days: int | None
     # `low` is None if any smaller sum gives the same charge, and `high` if any larger one does.
@@ -19,11 +19,17 @@ class WinterSum(NamedTuple):
 
 
 def find_winter_sum(rule: Average, billing: Billing, span: Span) -> WinterSum | None:
-    """Undo the rule's steps. Return None where one winter's bills do not decide the average."""
+    """Return the sum of winter bills that gives these averages, by undoing the rule's steps.
+
+    Return None if the average depends on more than one winter.
+    """
     if rule.winters:
         return None
-    count = len(rule.slots) - rule.drop_highest - rule.drop_lowest
-    count = rule.keep_bills if rule.keep else max(count, rule.min_bills or 1)
+    if rule.keep:
+        count = rule.keep_bills
+    else:
+        bills_left = len(rule.slots) - rule.drop_highest - rule.drop_lowest
+        count = max(bills_left, rule.min_bills or 1)
 
     days = None
     sum_per_average = count * rule.count_periods_per_bill(billing)
@@ -31,18 +37,24 @@ def find_winter_sum(rule: Average, billing: Billing, span: Span) -> WinterSum | 
         days = count * MONTHS_PER_READING[billing] * DAYS_A_MONTH
         sum_per_average = days / rule.standard_days
 
-    def find_sum(unrounded_average: Fraction) -> Fraction:
+    def find_sum_for_average(unrounded_average: Fraction) -> Fraction:
         return max(unrounded_average - rule.add, ZERO) / rule.factor * sum_per_average
 
     step = rule.round_to or ZERO
-    below = {"half_up": step / 2, "up": step, "down": ZERO}[rule.rounding]
-    low = find_sum(span.first - below)
-    high = find_sum(span.last - below + step)
+    # An unrounded average may be this far below the value that it rounds to.
+    distances_below = {"half_up": step / 2, "up": step, "down": ZERO}
+    below = distances_below[rule.rounding]
+    low = find_sum_for_average(span.first - below)
+    high = find_sum_for_average(span.last - below + step)
     # One end of the range rounds to the next average, so that end itself is left out.
     if step and rule.rounding == "up":
-        low += GRAIN
+        low += SMALLEST_VOLUME
     elif step:
-        high -= GRAIN
-    return WinterSum(
-        count, days, low=None if span.is_lowest else low, high=None if span.has_no_top else high
-    )
+        high -= SMALLEST_VOLUME
+
+    winter_sum = WinterSum(count, days, low, high)
+    if span.is_lowest:
+        winter_sum = winter_sum._replace(low=None)
+    if span.has_no_upper_limit:
+        winter_sum = winter_sum._replace(high=None)
+    return winter_sum

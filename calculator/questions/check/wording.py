@@ -1,14 +1,14 @@
-"""What the check of a real bill found, in words."""
+"""The headline and details of the check page, which compares an amount billed with the rules."""
 
 from typing import Any
 
 from calculator.answer import Answer
-from calculator.cases.doubts import old_rates_since
+from calculator.cases.doubts import find_date_of_old_rates
 from calculator.charts import make_year_ago_chart
 from calculator.questions.check.cause_wording import describe_cause
 from calculator.questions.check.change_wording import describe_change, describe_rate_change
 from calculator.questions.check.verdict import Check
-from calculator.questions.leak.wording import hint_at_leak
+from calculator.questions.leak.wording import make_leak_hint
 from calculator.questions.moving.review import find_review_date
 from calculator.screen import Result
 from calculator.wording.estimates import Grounds
@@ -25,21 +25,24 @@ from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.figures import dollars
 
-# A first bill comes after its period ends, and may stay in hand until the next one comes.
+# A first bill comes after one period, and stays the latest bill until a second period has passed.
 _PERIODS_UNTIL_FIRST_BILL = 2
 
 
 def describe_check(answer: Answer, request_url: str) -> Result:
-    """Return the result for a bill that is in no doubt, or only in that of old rates."""
+    """Return the check page's result, once no doubt is left other than the age of the rates."""
     check = answer.check
     change = describe_change(answer)
     is_maximum = answer.bill.kind == "maximum"
+    chart = None
+    if change:
+        chart = make_year_ago_chart(change.then, change.now)
     details: dict[str, Any] = {
         "check": check,
         "change": change,
-        "chart": make_year_ago_chart(change.then, change.now) if change else None,
-        "worked": answer,
-        "leak_hint": hint_at_leak(answer),
+        "chart": chart,
+        "calculated": answer,
+        "leak_hint": make_leak_hint(answer),
         "rate_changes": [describe_rate_change(each, is_maximum) for each in answer.rate_changes],
         "year": describe_year(answer.year),
         "request_url": request_url,
@@ -54,42 +57,49 @@ def describe_check(answer: Answer, request_url: str) -> Result:
     prices = []
     if _blames_old_rates(check) and check.compared_with == "sewer":
         prices = list_prices_due(check.case.utility, check.case.selection)
-    other_causes = check.causes[1:] if _leads_with_a_cause(check) else check.causes
+    other_causes = check.causes
+    if _is_headline_a_cause(check):
+        other_causes = check.causes[1:]
     details |= {
         # A winter month that is billed on use is checked against its own use.
-        "worked": Answer(check.case, check.bill),
+        "calculated": Answer(check.case, check.bill),
         "prices": prices,
         "other_causes": [describe_cause(cause, check) for cause in other_causes],
         "explanation": _explain_no_cause(check),
         "new_account_reasons": _list_new_account_reasons(check),
-        "over_year": describe_over_year(check),
+        "over_year": describe_difference_over_year(check),
         "may_be_sewer_alone": check.compared_with == "whole" and check.billed_is is None,
     }
     return Result(_make_headline(check), details)
 
 
-def write_amounts(check: Check) -> dict[str, str]:
+def make_check_placeholders(check: Check) -> dict[str, str]:
     """Return the placeholders that sentences about a check share."""
     case = check.case
-    since = old_rates_since(case.utility, case.schedule, case.usage.date)
+    since = find_date_of_old_rates(case.utility, case.schedule, case.usage.date)
     is_maximum = check.bill.kind == "maximum"
-    return {
+    placeholders = {
         "billed": dollars(check.billed),
         "total": format_amount(check.expected, is_maximum),
         "sewer": format_amount(check.bill.total, is_maximum),
         "gap": dollars(abs(check.difference)),
-        "share": figures.rounded_percent(abs(check.share)) if check.share else "",
+        "share": "",
         "month": month_and_year(case.usage.date),
-        "since": long_date(since) if since else "",
+        "since": "",
     }
+    if check.share:
+        placeholders["share"] = figures.rounded_percent(abs(check.share))
+    if since:
+        placeholders["since"] = long_date(since)
+    return placeholders
 
 
 def _blames_old_rates(check: Check) -> bool:
-    """A cause that gives the amount to the cent outranks the doubt that rates have changed."""
+    """Return True if old rates are the best explanation. A cause that fits exactly is better."""
     return check.has_old_rates and not check.lacking and not check.causes
 
 
-def _leads_with_a_cause(check: Check) -> bool:
+def _is_headline_a_cause(check: Check) -> bool:
     if check.is_adjusted or "whole_bill" in check.cause_codes:
         return True
     return bool(check.causes) and not check.lacking
@@ -97,19 +107,23 @@ def _leads_with_a_cause(check: Check) -> bool:
 
 def _make_headline(check: Check) -> Headline:
     grounds = Grounds.from_case(check.case)
-    amounts = write_amounts(check)
-    tone: Tone = "warm" if check.verdict == "higher" else "plain"
-    if check.verdict == "matches" and not check.case.estimated:
+    amounts = make_check_placeholders(check)
+    tone: Tone = "plain"
+    if check.verdict == "higher":
+        tone = "warm"
+    elif check.verdict == "matches" and not check.case.estimated:
         tone = "good"
 
     if "whole_bill" in check.cause_codes:
         words = _("Yes, %(billed)s matches your whole bill") % amounts
         after = _("That is the total with your other charges. The sewer part is %(sewer)s.")
         return Headline(grounds, words, after=after % amounts, tone="good")
-    if _leads_with_a_cause(check):
+    if _is_headline_a_cause(check):
         words = describe_cause(check.causes[0], check)
-        after = _describe_gap_with_cause(check) % amounts
-        return Headline(grounds, words, after=after, tone="plain" if check.is_explained else tone)
+        after = _describe_difference_given_cause(check) % amounts
+        if check.is_explained:
+            tone = "plain"
+        return Headline(grounds, words, after=after, tone=tone)
 
     if check.compared_with == "whole":
         words, after = _compare_with_whole_bill(check)
@@ -126,7 +140,7 @@ def _make_headline(check: Check) -> Headline:
     return Headline(grounds, words % amounts, after=after.strip() % amounts, tone=tone)
 
 
-def _describe_gap_with_cause(check: Check) -> str:
+def _describe_difference_given_cause(check: Check) -> str:
     if check.is_adjusted:
         return _("That gives your %(billed)s. With no adjustment, the rules give %(total)s.")
     if check.is_explained:
@@ -180,9 +194,8 @@ def _compare_with_whole_bill(check: Check) -> tuple[str, str]:
     if check.billed_is:
         return _("Your whole bill is %(gap)s lower than the rules give"), after
     if is_higher:
-        return _(
-            "If %(billed)s is your whole bill, it is %(gap)s higher than the rules give"
-        ), after
+        words = _("If %(billed)s is your whole bill, it is %(gap)s higher than the rules give")
+        return words, after
     return _("If %(billed)s is your whole bill, it is %(gap)s lower than the rules give"), after
 
 
@@ -255,12 +268,15 @@ def _may_be_the_first_bill(case: Case) -> bool:
     return case.usage.date <= months_on(moved_in, months)
 
 
-def describe_over_year(check: Check) -> str:
-    # An increase in rates is the likelier reason, and is no mistake to be added up.
+def describe_difference_over_year(check: Check) -> str:
+    # With old rates on file, a rate increase is the likelier reason, and that is not a mistake.
     if not check.over_year or _blames_old_rates(check):
         return ""
     sentence = _(
         "If each of the %(count)s bills that this winter sets is off by as much, that comes to "
         "%(sum)s over the year."
     )
-    return sentence % {"count": check.lasting_bills, "sum": dollars(abs(check.over_year))}
+    return sentence % {
+        "count": check.bills_repeating_difference,
+        "sum": dollars(abs(check.over_year)),
+    }

@@ -1,4 +1,4 @@
-"""What a leak costs, and what the utility's own adjustment would make of the bill."""
+"""The cost of a leak, and the bill after the utility's adjustment for it."""
 
 import re
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from calculator.cases.usual import (
     UsualUse,
-    expect_usual_bills,
+    assume_usual_use_on_future_bills,
     find_high_bills,
     find_usual_use,
     get_daily_use,
@@ -16,11 +16,11 @@ from calculator.cases.usual import (
 from calculator.cases.variation import (
     calculate_bill,
     has_own_average,
-    keeps_any_of,
+    keeps_any_winter_bill,
     replace_bills,
     try_bill,
 )
-from calculator.cases.year import Worked, Year, make_year
+from calculator.cases.year import CalculatedBill, Year, make_year
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.case import Case
@@ -36,39 +36,40 @@ class LeakInputs(NamedTuple):
     """What the resident has said about a leak."""
 
     slots: tuple[str, ...] = ()
-    # For a utility that replaces a bill: the use to put in its place, by slot.
+    # If the utility replaces high bills, `instead` holds the use that replaces each, by slot.
     instead: Mapping[str, Fraction] = MappingProxyType({})
     last_average: Fraction | None = None
-    # Why the bills were high. It changes only the words.
+    # The reason that the bills were high changes only the wording, not the amounts.
     reason: str = "leak"
 
 
 class Leak(NamedTuple):
-    # The highest of `slots`.
+    # `slots` are the bills that had the leak, and `slot` is the highest of them.
     slot: str
     slots: tuple[str, ...]
-    # What the highest would have been with no leak.
+    # `usual` is the use that the highest bill would have shown with no leak.
     usual: Fraction
     usual_from: Source
-    # Every volume in these amounts that the resident did not type.
+    # `estimated` lists every volume behind these amounts that the resident did not type.
     estimated: tuple[Estimate, ...]
-    # The year and the charge if the leak is over, so that any bills to come are usual ones.
+    # `year` and `charge` assume that the leak is fixed, so any future bills show usual use.
     year: Year
-    charge: Worked
+    charge: CalculatedBill
     cost_if_fixed: Fraction
     already_billed: Fraction
-    # The year if the bills to come repeat the leak. None unless the latest bill typed had it.
+    # In `ongoing_year` future bills repeat the leak. It is None unless the latest bill had a leak.
     ongoing_year: Year | None
-    # The cost if it goes on, where it may. Otherwise this is `cost_if_fixed`.
+    # `cost` assumes that the leak goes on, if it may. Otherwise it equals `cost_if_fixed`.
     cost: Fraction
     usual_total: Fraction
-    # None where the utility's adjustment needs a figure that was not typed.
+    # `adjusted_total` is None if the utility's adjustment needs a number that was not typed.
     adjusted_total: Fraction | None
 
     @property
     def dropped(self) -> bool:
+        """True if every bill that had the leak is dropped from the average."""
         bill = self.charge.bill
-        return has_own_average(bill) and not keeps_any_of(bill, self.slots)
+        return has_own_average(bill) and not keeps_any_winter_bill(bill, self.slots)
 
     @property
     def adjustment_would_help(self) -> bool:
@@ -97,94 +98,111 @@ def read_leak(reader: Reader, case: Case, last_average: Fraction | None) -> Leak
                 instead[slot] = volume
 
     # A bill that is replaced had the leak, unless the resident has said which bills did.
-    slots = tuple(slot for slot in typed if slot in (named or instead))
+    if not named:
+        named = set(instead)
+    slots = tuple(slot for slot in typed if slot in named)
     instead = {slot: volume for slot, volume in instead.items() if slot in slots}
     reason = reader.choice("reason", TABLE["reason"].options) or "leak"
     return LeakInputs(slots, instead, last_average, reason)
 
 
-def price_leak(year: Year, today: date, told: LeakInputs | None = None) -> Leak | None:
-    """Return None if no bill had a leak, or if usual bills would leave no average that counts."""
-    told = told or LeakInputs()
+def price_leak(year: Year, today: date, inputs: LeakInputs | None = None) -> Leak | None:
+    """Return the leak and its cost.
+
+    Return None if no bill had a leak, or if usual bills would leave no average that counts.
+    """
+    if inputs is None:
+        inputs = LeakInputs()
     case = year.case
-    bill = _find_charge(year).bill
-    high_slots = told.slots or find_high_bills(case, bill)
+    bill = _find_bill_to_adjust(year).bill
+    high_slots = inputs.slots
+    if not high_slots:
+        high_slots = find_high_bills(case, bill)
     leaky = [each for each in case.typed_bills if each.month in high_slots]
     if not leaky:
         return None
 
     slots = tuple(each.month for each in leaky)
-    usual = find_usual_use(case, bill, slots, told.instead, told.last_average)
-    # The use that replaces a bill is better evidence than our own guess, but not than `usual`.
-    told_volumes = {} if usual.source == "typed" else told.instead
-    usual_volumes = {**usual.volumes, **told_volumes}
+    usual = find_usual_use(case, bill, slots, inputs.instead, inputs.last_average)
+    # A typed replacement is better evidence than our estimate, but a typed usual use is best.
+    replacements: Mapping[str, Fraction] = {}
+    if usual.source != "typed":
+        replacements = inputs.instead
+    usual_volumes = {**usual.volumes, **replacements}
     no_leak = {each.month: min(each.volume, usual_volumes[each.month]) for each in leaky}
 
-    fixed = make_year(expect_usual_bills(case, usual)) if case.projected else year
-    if fixed is None:
+    fixed_year: Year | None = year
+    if case.projected:
+        fixed_year = make_year(assume_usual_use_on_future_bills(case, usual))
+    if fixed_year is None:
         return None
-    without = fixed.with_bills(no_leak)
-    cost_if_fixed = fixed.more_than(without)
-    if without is None or cost_if_fixed is None:
+    year_without_leak = fixed_year.replace_winter_bills(no_leak)
+    cost_if_fixed = fixed_year.find_extra_cost_over(year_without_leak)
+    if year_without_leak is None or cost_if_fixed is None:
         return None
 
-    ongoing = _let_leak_go_on(fixed, slots)
-    cost = ongoing.more_than(without) if ongoing else None
+    ongoing_year = _make_year_with_ongoing_leak(fixed_year, slots)
+    cost = None
+    if ongoing_year:
+        cost = ongoing_year.find_extra_cost_over(year_without_leak)
     if cost is None or cost < cost_if_fixed:
-        ongoing = None
+        ongoing_year = None
         cost = cost_if_fixed
 
-    charge = _find_charge(fixed)
-    usual_bill = _find_charge(without).bill
+    charge = _find_bill_to_adjust(fixed_year)
+    usual_bill = _find_bill_to_adjust(year_without_leak).bill
     highest = max(reversed(leaky), key=get_daily_use).month
-    guessed = [each for each in leaky if each.month not in told_volumes]
+    guessed = [each for each in leaky if each.month not in replacements]
+    usual_from = usual.source
+    if highest in replacements:
+        usual_from = "instead"
     return Leak(
         slot=highest,
         slots=slots,
         usual=usual_volumes[highest],
-        usual_from="instead" if highest in told_volumes else usual.source,
-        estimated=(*_list_guess(usual, guessed), *fixed.case.estimated),
-        year=fixed,
+        usual_from=usual_from,
+        estimated=(*_list_usual_use_estimate(usual, guessed), *fixed_year.case.estimated),
+        year=fixed_year,
         charge=charge,
         cost_if_fixed=cost_if_fixed,
-        already_billed=fixed.more_than(without, until=today) or ZERO,
-        ongoing_year=ongoing,
+        already_billed=fixed_year.find_extra_cost_over(year_without_leak, until=today) or ZERO,
+        ongoing_year=ongoing_year,
         cost=cost,
         usual_total=usual_bill.total,
-        adjusted_total=_find_adjusted_total(charge, no_leak, told, usual_bill),
+        adjusted_total=_find_adjusted_total(charge, no_leak, inputs, usual_bill),
     )
 
 
-def _find_charge(year: Year) -> Worked:
+def _find_bill_to_adjust(year: Year) -> CalculatedBill:
     """Return the bill that was asked about, or else the first that the winter sets."""
     bill = calculate_bill(year.case)
     if bill is None or not year.case.customer.in_season(year.case.usage.date):
         return year.first
-    return Worked(year.case, bill)
+    return CalculatedBill(year.case, bill)
 
 
-def _list_guess(usual: UsualUse, guessed: list[WinterBill]) -> list[Estimate]:
-    """Return our guess at the usual use, if any bill with the leak was compared with it."""
+def _list_usual_use_estimate(usual: UsualUse, guessed: list[WinterBill]) -> list[Estimate]:
+    """Return our estimate of the usual use, if any bill with the leak was compared with it."""
     if usual.source == "typed" or not guessed:
         return []
     highest = max(reversed(guessed), key=get_daily_use)
     return [Estimate("usual", usual.volumes[highest.month], usual.source)]
 
 
-def _let_leak_go_on(fixed: Year, slots: tuple[str, ...]) -> Year | None:
-    """Return the year in which each later bill repeats the latest, if that one had the leak."""
-    case = fixed.case
+def _make_year_with_ongoing_leak(fixed_year: Year, slots: tuple[str, ...]) -> Year | None:
+    """Return the year in which each later bill repeats the latest bill, if that had the leak."""
+    case = fixed_year.case
     latest = case.typed_bills[-1]
-    later = case.usage.bills[case.usage.bills.index(latest) + 1 :]
+    position = case.usage.bills.index(latest)
+    later = case.usage.bills[position + 1 :]
     if latest.month not in slots or not later:
         return None
-    return fixed.with_bills(
-        {bill.month: get_daily_use(latest) * (bill.days or 1) for bill in later}
-    )
+    volumes = {bill.month: get_daily_use(latest) * (bill.days or 1) for bill in later}
+    return fixed_year.replace_winter_bills(volumes)
 
 
 def _find_adjusted_total(
-    charge: Worked, no_leak: dict[str, Fraction], told: LeakInputs, usual_bill: Bill
+    charge: CalculatedBill, no_leak: dict[str, Fraction], inputs: LeakInputs, usual_bill: Bill
 ) -> Fraction | None:
     case, bill = charge
     method = case.utility.leak_adjustment
@@ -193,12 +211,14 @@ def _find_adjusted_total(
 
     adjusted = None
     if method == "replace":
-        adjusted = try_bill(replace_bills(case, {**no_leak, **told.instead}))
+        adjusted = try_bill(replace_bills(case, {**no_leak, **inputs.instead}))
     elif method == "leave_out":
         rest = tuple(each for each in case.usage.bills if each.month not in no_leak)
         adjusted = try_bill(case, case.usage._replace(bills=rest))
-    elif told.last_average is not None:
-        lower = min(told.last_average, bill.rounded_average or told.last_average)
+    elif inputs.last_average is not None:
+        lower = inputs.last_average
+        if bill.rounded_average:
+            lower = min(lower, bill.rounded_average)
         adjusted = try_bill(case, case.usage._replace(average=lower))
 
     if adjusted is None:

@@ -1,4 +1,4 @@
-"""The leak's form: the winter bills, which of them were high and why, and what replaces them."""
+"""The leak page's form: the winter bills, which were high and why, and any use to replace them."""
 
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
@@ -10,7 +10,8 @@ from rates.wording import figures
 
 
 def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
-    # A field for a date would be taken to mean the high bill's, which is of another year's charge.
+    # The date field is usually hidden. A resident would enter the high bill's date, and that would
+    # select another year's charge.
     changeable = Changeable(account=False, date=parsed.involves_a_date)
     form = visit.make_form(parsed, changeable, is_asked=is_asked)
     if parsed.selection.customer.sewer_average is None:
@@ -24,9 +25,11 @@ def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
         )
 
     controls = form.controls
-    # Only the resident checks a box, since a guess that was sent back would pass for their word.
+    # We never check a box ourselves, or our guess would come back as the resident's own answer.
     checked_slots = _list_checked_slots(visit, parsed)
-    bills = [(slot.key, figures.capitalized(figures.bill_name(slot))) for slot in form.winter.slots]
+    bills = []
+    for slot in form.winter.slots:
+        bills.append((slot.key, figures.capitalized(figures.bill_name(slot))))
     hint = _("If you check none, we look for any that stand out.")
     legend = _("Which bills were high?")
     form.checkboxes = controls.make_radios("leak", legend, bills, *checked_slots, hint=hint)
@@ -41,8 +44,9 @@ def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
         form.last.append(make_last_average_field(controls, parsed.selection))
     if method == "replace":
         hint = _("The use on the bill that replaces it. Blank means your usual use.")
-        leak = parsed.answer.leak if parsed.answer else None
-        leaky_slots = leak.slots if leak else checked_slots
+        leaky_slots = checked_slots
+        if parsed.answer and parsed.answer.leak:
+            leaky_slots = parsed.answer.leak.slots
         for slot in form.winter.slots:
             name = f"instead_{slot.key}"
             if slot.key in leaky_slots or controls.is_typed(name):

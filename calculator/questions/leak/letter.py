@@ -4,8 +4,8 @@ from calculator.answer import Answer
 from calculator.letter import Letter
 from calculator.questions.leak.cost import Leak
 from calculator.questions.leak.wording import (
-    get_grounds,
-    list_charges,
+    get_leak_grounds,
+    list_charge_rows,
     name_bills,
 )
 from calculator.wording.year import name_months_affected
@@ -27,18 +27,19 @@ def write_letter(answer: Answer, leak: Leak) -> Letter:
     request += _describe_usual_use(answer, leak)
     request.append(_("Please adjust my sewer charge."))
     letter = Letter(
-        get_grounds(leak),
+        get_leak_grounds(leak),
         _("Ask for an adjustment"),
         _("Request for a sewer adjustment"),
         [" ".join(request), _describe_cost(leak, reason)],
-        worked=Answer(*leak.charge),
-        rows=list_charges(leak, is_leak=reason == "leak"),
+        calculated=Answer(*leak.charge),
+        rows=list_charge_rows(leak, is_leak=reason == "leak"),
         advice=localized(answer.case.utility, "appeal_advice"),
     )
     if reason == "leak":
         letter.subject = _("Request for a leak adjustment")
         letter.own_blanks = {"repaired": _("Date the leak was fixed")}
-        letter.advice = letter.advice or _("If you have a receipt for the repair, attach a copy.")
+        if not letter.advice:
+            letter.advice = _("If you have a receipt for the repair, attach a copy.")
     elif reason == "pool":
         letter.own_blanks = {"filled": _("Date the pool was filled")}
     else:
@@ -71,13 +72,13 @@ def _describe_high_bills(leak: Leak, reason: str) -> str:
     unit = case.utility.unit
     high = [bill for bill in case.typed_bills if bill.month in leak.slots]
     return sentence % {
-        "months": _name_with_years(case, leak.slots),
+        "months": _name_bills_with_years(case, leak.slots),
         "volumes": figures.listed([figures.headline(bill.volume, unit) for bill in high]),
         "unit": figures.unit_name(unit),
     }
 
 
-def _name_with_years(case: Case, slots: tuple[str, ...]) -> str:
+def _name_bills_with_years(case: Case, slots: tuple[str, ...]) -> str:
     winter = case.winter
     if winter is None or winter.window:
         return name_bills(slots)
@@ -85,7 +86,7 @@ def _name_with_years(case: Case, slots: tuple[str, ...]) -> str:
 
 
 def _describe_usual_use(answer: Answer, leak: Leak) -> list[str]:
-    """Return only what the resident typed. The letter's condition gives any estimate."""
+    """Return sentences on the usual use that was typed. The letter's grounds give estimates."""
     unit = answer.case.utility.unit
     sentences = []
     if leak.usual_from == "typed":

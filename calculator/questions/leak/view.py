@@ -1,4 +1,4 @@
-"""The leak's page, and its request for an adjustment."""
+"""The views of the leak page and of its letter, which asks for an adjustment."""
 
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -11,12 +11,12 @@ from calculator.questions.leak.wording import (
     describe_first_bill_to_come,
     describe_leak,
     describe_no_leak,
-    deserves_a_letter,
+    should_offer_letter,
 )
 from calculator.questions.moving.standing import (
-    explain_that_it_does_not_count,
+    explain_why_winter_does_not_count,
     list_conditions_for_a_new_account,
-    warn_that_it_may_not_count,
+    warn_that_winter_may_not_count,
 )
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen, explain_no_bill_yet, explain_no_winter
@@ -28,31 +28,31 @@ from rates.translation import gettext as _
 
 ROUTE = "leak/"
 REQUEST_ROUTE = "leak/request/"
-_QUESTIONS = ("leak", "instead_", "last_average", "reason")
-# A leak is priced over the year, whichever bill is in hand.
-_IGNORED = ("use", "credit", "days", "moved_in")
+_QUESTION_PARAMETERS = ("leak", "instead_", "last_average", "reason")
+# A leak's cost is for the whole year, so it does not depend on the resident's current bill.
+_IGNORED_PARAMETERS = ("use", "credit", "days", "moved_in")
 
 
 def show_leak(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE, _QUESTIONS)
-    parsed = _read(visit)
+    visit = Visit(page, ROUTE, _QUESTION_PARAMETERS)
+    parsed = _parse_inputs(visit)
     answer = parsed.answer
     winter = winter_on(page.utility, parsed.selection.customer, parsed.selection.date)
 
-    form = make_form(visit, parsed, is_asked=visit.is_submitted or _has_bills(visit))
+    form = make_form(visit, parsed, is_asked=visit.is_submitted or _has_typed_winter_bills(visit))
     screen = Screen(visit, parsed, form, offers_both_winters=True)
     screen.extras = {"heading": _choose_heading(visit)}
     if winter is None:
         screen.obstacle = explain_no_winter()
         return screen.respond("leak")
 
-    screen.obstacle = explain_that_it_does_not_count(visit, winter)
+    screen.obstacle = explain_why_winter_does_not_count(visit, winter)
     if screen.obstacle is None and form.winter and not form.winter.slots:
         screen.obstacle = explain_no_bill_yet(describe_first_bill_to_come(winter))
     if screen.obstacle or answer is None or parsed.reader.errors or not parsed.is_ready:
         return screen.respond("leak")
 
-    screen.extras["if_new"] = warn_that_it_may_not_count(visit, winter)
+    screen.extras["if_new"] = warn_that_winter_may_not_count(visit, winter)
     if answer.leak:
         slots = ",".join(answer.leak.slots)
         request_url = page.make_url(page.root + REQUEST_ROUTE, visit.typed, leak=slots)
@@ -62,34 +62,35 @@ def show_leak(page: UtilityPage) -> HttpResponse:
     return screen.respond("leak")
 
 
-def show_request(page: UtilityPage) -> HttpResponse:
-    visit = Visit(page, ROUTE, _QUESTIONS)
-    parsed = _read(visit)
+def show_request_letter(page: UtilityPage) -> HttpResponse:
+    visit = Visit(page, ROUTE, _QUESTION_PARAMETERS)
+    parsed = _parse_inputs(visit)
     answer = parsed.answer
     go_back = redirect(page.make_url(page.root + ROUTE, visit.typed))
     if answer is None or parsed.reader.errors or not parsed.is_ready:
         return go_back
     winter = answer.case.winter
-    if winter is None or explain_that_it_does_not_count(visit, winter):
+    if winter is None or explain_why_winter_does_not_count(visit, winter):
         return go_back
-    if answer.leak is None or not deserves_a_letter(answer):
+    if answer.leak is None or not should_offer_letter(answer):
         return go_back
 
     letter = write_letter(answer, answer.leak)
-    letter.warning = warn_that_it_may_not_count(visit, winter)
+    letter.warning = warn_that_winter_may_not_count(visit, winter)
     letter.claims += list_conditions_for_a_new_account(visit, winter)
     return letter.respond(visit)
 
 
-def _read(visit: Visit) -> ParsedInputs:
-    _choose_winter(visit)
-    inputs = visit.make_inputs_for_each_bill(_IGNORED)
+def _parse_inputs(visit: Visit) -> ParsedInputs:
+    _default_to_coming_winter(visit)
+    inputs = visit.make_inputs_for_each_bill(_IGNORED_PARAMETERS)
     inputs["account"] = "established"
-    if not _has_bills(visit):
-        inputs.pop("usual", None)  # It must not stand in for every bill.
+    if not _has_typed_winter_bills(visit):
+        # With no bills typed, usual use would otherwise stand in for all of them.
+        inputs.pop("usual", None)
 
     has_average = visit.read_selection().customer.sewer_average is not None
-    is_asked = visit.is_submitted or _has_bills(visit)
+    is_asked = visit.is_submitted or _has_typed_winter_bills(visit)
     parsed = visit.read(inputs, wants_answer=has_average and is_asked)
     if parsed.answer:
         visit.add_today_to_links()
@@ -102,8 +103,8 @@ def _choose_heading(visit: Visit) -> str:
     return headings.get(visit.typed.get("reason", "").lower(), _("I had a leak"))
 
 
-def _choose_winter(visit: Visit) -> None:
-    """Once a winter has a bill, a leak is most likely in that one."""
+def _default_to_coming_winter(visit: Visit) -> None:
+    """Select the coming winter if the leak is most likely in it, as when its first bill is out."""
     if "date" in visit.typed or visit.typed.get("charge") == "last":
         return
     today = visit.page.today
@@ -112,7 +113,7 @@ def _choose_winter(visit: Visit) -> None:
     if winter is None:
         return
     has_a_bill = next_to_start(winter, today).bills[0].month <= today
-    # The amount on a bill in hand was set by last winter, unless the account is new.
+    # A typed amount is from a bill that last winter set, unless the account is new.
     is_about_a_bill = "billed" in visit.typed and not selection.new_account
     is_chosen = is_about_a_bill or visit.has_any("charge", OTHER_WINTER)
     is_undecided = not is_chosen and not has_winter_figures(visit.typed)
@@ -121,7 +122,7 @@ def _choose_winter(visit: Visit) -> None:
         visit.typed["charge"] = "next"
 
 
-def _has_bills(visit: Visit) -> bool:
+def _has_typed_winter_bills(visit: Visit) -> bool:
     return any(name.startswith(("use_", "read_")) for name in visit.typed)
 
 
@@ -132,4 +133,6 @@ def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
     return Link(_("I had a leak"), _("I had a leak or filled a pool"), hint)
 
 
-QUESTION = Question(ROUTE, show_leak, _describe_link, "either", {REQUEST_ROUTE: show_request})
+QUESTION = Question(
+    ROUTE, show_leak, _describe_link, "either", {REQUEST_ROUTE: show_request_letter}
+)

@@ -1,8 +1,8 @@
-"""What a leak costs, and what an adjustment would make of the bill, in words."""
+"""The headline and details of the leak page: the leak's cost, and the bill if it is adjusted."""
 
 from calculator.answer import Answer
 from calculator.cases.usual import find_bills_above_typical, find_high_bills
-from calculator.cases.variation import keeps_any_of
+from calculator.cases.variation import keeps_any_winter_bill
 from calculator.charts import make_winter_chart
 from calculator.questions.leak.cost import Leak
 from calculator.screen import Result
@@ -21,7 +21,7 @@ from rates.wording.figures import dollars
 
 
 def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
-    worked = Answer(*leak.charge)
+    calculated = Answer(*leak.charge)
     is_leak = answer.leak_inputs.reason == "leak"
     headline = _describe_no_cost(leak, is_leak)
     if leak.cost_if_fixed > 0:
@@ -31,24 +31,34 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
     may_yet_help = leak.cost_if_fixed <= 0 < leak.cost
     if not leak.adjustment_would_help and not may_yet_help:
         no_help = _("An adjustment would not help, because it would not lower your charge.")
+
+    chart = None
+    # Estimated bills are shown in a table, which can mark them more plainly than a chart can.
+    if not calculated.case.projected:
+        chart = make_winter_chart(calculated, leak.slots)
+    if_it_goes_on = ""
+    if is_leak:
+        if_it_goes_on = _describe_ongoing_leak(leak)
+    if not should_offer_letter(answer):
+        request_url = ""
+
     details = {
         "leak": leak,
-        "worked": worked,
-        "warning": answer.unlikely_volume_warning.text if answer.unlikely_volume_warning else "",
+        "calculated": calculated,
+        "warning": answer.unlikely_volume_text,
         "other_high_bills": _warn_of_other_high_bills(answer, leak),
-        # A table can say which bills are estimates, and a chart cannot do so as plainly.
-        "chart": None if worked.case.projected else make_winter_chart(worked, leak.slots),
-        "rows": list_charges(leak, is_leak),
-        "if_it_goes_on": _describe_ongoing_leak(leak) if is_leak else "",
+        "chart": chart,
+        "rows": list_charge_rows(leak, is_leak),
+        "if_it_goes_on": if_it_goes_on,
         "no_help": no_help,
-        "request_url": request_url if deserves_a_letter(answer) else "",
+        "request_url": request_url,
         "counted": describe_what_cost_includes(leak.year),
     }
     return Result(headline, details)
 
 
 def _warn_of_other_high_bills(answer: Answer, leak: Leak) -> str:
-    """A high bill that was not checked is taken to be usual, which makes the cost look small."""
+    """Return a warning about high bills that were not checked, which make the cost look small."""
     high_slots = find_high_bills(answer.case, answer.bill)
     others = tuple(slot for slot in high_slots if slot not in leak.slots)
     if not others:
@@ -63,15 +73,13 @@ def _warn_of_other_high_bills(answer: Answer, leak: Leak) -> str:
     return sentence % {"months": name_bills(others)}
 
 
-def deserves_a_letter(answer: Answer) -> bool:
-    return (
-        answer.leak is not None
-        and answer.leak.adjustment_would_help
-        and not answer.unlikely_volume_warning
-    )
+def should_offer_letter(answer: Answer) -> bool:
+    if answer.leak is None or not answer.leak.adjustment_would_help:
+        return False
+    return answer.unlikely_volume_warning is None
 
 
-def get_grounds(leak: Leak) -> Grounds:
+def get_leak_grounds(leak: Leak) -> Grounds:
     return Grounds.from_case(leak.charge.case, leak.estimated)
 
 
@@ -87,8 +95,8 @@ def _describe_no_cost(leak: Leak, is_leak: bool) -> Headline:
         sentence = _("Your %(month)s bill is no higher than a usual one of %(volume)s. Check both.")
         volume = figures.volume(leak.usual, leak.charge.case.utility.unit)
         why = sentence % {"month": slot_name(leak.slot), "volume": volume}
-        return Headline(get_grounds(leak), words, after=why)
-    return Headline(get_grounds(leak), words, after=why, tone="good")
+        return Headline(get_leak_grounds(leak), words, after=why)
+    return Headline(get_leak_grounds(leak), words, after=why, tone="good")
 
 
 def _describe_cost(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
@@ -102,13 +110,13 @@ def _describe_cost(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
         remarks.append(_("That is the most. It adds less to a bill whose use is low."))
     if leak.dropped:
         remarks.append(_("It counts even though that water is dropped from your average."))
-    # Bills are taken to come on today's day of the month, which says nothing of a yearly one.
+    # We assume that bills come on today's day of the month, which is no guide to a yearly bill.
     if leak.already_billed > 0 and len(leak.year.bills) > 1:
         remarks.append(_describe_already_billed(leak))
 
     parts = {"answer": dollars(leak.cost_if_fixed), "months": name_months_affected(leak.year)}
     after = " ".join(remarks)
-    return Headline.from_sentence(get_grounds(leak), sentence, parts, after=after, tone="warm")
+    return Headline.from_sentence(get_leak_grounds(leak), sentence, parts, after=after, tone="warm")
 
 
 def _choose_cost_sentence(leak: Leak, is_leak: bool, is_named: bool) -> str:
@@ -150,7 +158,7 @@ def _describe_ongoing_leak(leak: Leak) -> str:
     return sentence % {"amount": dollars(leak.cost)}
 
 
-def list_charges(leak: Leak, is_leak: bool) -> list[AmountRow]:
+def list_charge_rows(leak: Leak, is_leak: bool) -> list[AmountRow]:
     """Return the charge with the extra water, without it, and after an adjustment."""
     case, bill = leak.charge
 
@@ -159,9 +167,15 @@ def list_charges(leak: Leak, is_leak: bool) -> list[AmountRow]:
             label, format_amount(total, bill.kind == "maximum"), detail, describe_period(case, bill)
         )
 
-    rows = [make_row(_("With the leak") if is_leak else _("With the extra water"), bill.total)]
+    label = _("With the extra water")
+    if is_leak:
+        label = _("With the leak")
+    rows = [make_row(label, bill.total)]
+
     method = case.utility.leak_adjustment
-    adjusted_total = leak.adjusted_total if leak.adjustment_would_help else None
+    adjusted_total = None
+    if leak.adjustment_would_help:
+        adjusted_total = leak.adjusted_total
     if method is None or adjusted_total != leak.usual_total:
         rows.append(make_row(_("With usual use"), leak.usual_total))
     if method and adjusted_total is not None:
@@ -188,7 +202,7 @@ def describe_no_leak(answer: Answer) -> Result:
     else:
         why = _("Check the box for each bill that was high, and we will price it.")
         headline = Headline(NO_AMOUNT, _("No bill stands out"), after=why)
-    warning = answer.unlikely_volume_warning.text if answer.unlikely_volume_warning else ""
+    warning = answer.unlikely_volume_text
     return Result(headline, {"leak": None, "is_named": is_named, "warning": warning})
 
 
@@ -219,21 +233,21 @@ def _describe_bills_above_typical(slots: tuple[str, ...]) -> str:
     return sentence % {"months": name_bills(slots)}
 
 
-def hint_at_leak(answer: Answer) -> tuple[str, str] | None:
-    """Return a sentence on bills that are high, and the words that link to the leak's page."""
+def make_leak_hint(answer: Answer) -> tuple[str, str] | None:
+    """Return a sentence about any high bills, and the text of a link to the leak page."""
     case = answer.case
-    told = answer.leak_inputs.slots
-    if told:
+    marked = answer.leak_inputs.slots
+    if marked:
         sentence = ngettext(
             "You marked your %(months)s bill as high.",
             "You marked your %(months)s bills as high.",
-            len(told),
+            len(marked),
         )
-        return sentence % {"months": name_bills(told)}, _("See what that costs")
+        return sentence % {"months": name_bills(marked)}, _("See what that costs")
 
     slots = find_high_bills(case, answer.bill)
     # A bill that is dropped costs little, unless the leak goes on into the bills to come.
-    if slots and (case.projected or keeps_any_of(answer.bill, slots)):
+    if slots and (case.projected or keeps_any_winter_bill(answer.bill, slots)):
         return _describe_high_bills(slots), _("Was it a leak?")
     slots = find_bills_above_typical(case, answer.bill)
     if slots and case.projected:

@@ -11,7 +11,7 @@ from rates.translation import gettext as _
 
 
 def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
-    # The dates can be told with no other figure, so only a missing date is a mistake.
+    # The page can give its dates without any volume, so only a blank move-in date is an error.
     lacks_date = visit.is_submitted and not is_asked
     changeable = Changeable(account=False, date=parsed.involves_a_date)
     form = visit.make_form(parsed, changeable, is_asked=lacks_date)

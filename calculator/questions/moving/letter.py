@@ -4,7 +4,7 @@ from calculator.answer import Answer
 from calculator.letter import Letter
 from calculator.page import UtilityPage
 from calculator.questions.moving.review import Review, find_review_date
-from calculator.questions.moving.wording import trace_average, write_total
+from calculator.questions.moving.wording import explain_review_average, format_bill_total
 from calculator.visit import ParsedInputs
 from calculator.wording.estimates import NO_AMOUNT
 from rates.inputs.dates import long_date
@@ -26,13 +26,15 @@ def write_letter(page: UtilityPage, parsed: ParsedInputs, review: Review | None)
         _("Ask for a review"),
         _("Request for a review of a new account"),
         [" ".join(request)],
-        worked=None,
+        calculated=None,
         is_an_appeal=False,
     )
     if review:
-        letter.worked = Answer(review.case, review.bill)
-        letter.grounds = letter.worked.grounds
-        letter.claims.append(" ".join([_describe_own_bills(review), *trace_average(review)]))
+        letter.calculated = Answer(review.case, review.bill)
+        letter.grounds = letter.calculated.grounds
+        letter.claims.append(
+            " ".join([_describe_own_bills(review), *explain_review_average(review)])
+        )
 
     day = find_review_date(page.utility, selection)
     if day and day > page.today:
@@ -53,6 +55,6 @@ def _describe_own_bills(review: Review) -> str:
     return sentence % {
         "volumes": figures.listed(volumes),
         "unit": figures.unit_name(utility.unit),
-        "amount": write_total(review.bill),
+        "amount": format_bill_total(review.bill),
         "period": figures.every_period(utility.billing),
     }

@@ -1,10 +1,10 @@
-"""The review that a new account may ask for: when, and what its own bills would give."""
+"""The review that a new account may ask for: its date, and the charge that its own bills give."""
 
 from datetime import date
 from typing import NamedTuple
 
 from calculator.cases.variation import calculate_bill, has_own_average, try_reading_again
-from calculator.cases.year import is_one_period
+from calculator.cases.year import get_water_bill_period, is_one_billing_period
 from rates.calendar import months_on, winter_on
 from rates.engine import Average, Bill, estimate
 from rates.engine.average import adjusted
@@ -20,20 +20,21 @@ from rates.ratefile.schema import Profile
 
 
 class Review(NamedTuple):
-    """Our estimate of the charge. The utility may calculate it in some other way."""
+    """Our estimate of a new account's charge after a review. The utility's method may differ."""
 
     own_bills: list[Fraction]
     mean_use: Fraction
     case: Case
     bill: Bill
-    # What those bills cost on average, as a new account and after the review.
+    # These amounts are the mean cost of `own_bills`, as a new account and after the review.
     mean_as_new: Fraction | None
     mean_after: Fraction | None
 
     @property
     def would_help(self) -> bool:
         if self.mean_as_new is None or self.mean_after is None:
-            return True  # It cannot be ruled out.
+            # Without both amounts, a lower charge cannot be ruled out.
+            return True
         return self.mean_after < self.mean_as_new
 
 
@@ -46,7 +47,7 @@ def find_review_date(utility: Profile, selection: Selection) -> date | None:
 
 
 def read_review(reader: Reader, selection: Selection) -> Review | None:
-    """Return None unless a new account that can have a review has given some of its bills."""
+    """Return the review, or None unless an account that can have one has typed some bills."""
     customer = selection.customer
     rule = customer.sewer_average
     if rule is None or not customer.new_account.review_after or not selection.new_account:
@@ -59,9 +60,12 @@ def read_review(reader: Reader, selection: Selection) -> Review | None:
     # The charge is for a bill in season, which is the only kind that goes by an average.
     winter = winter_on(reader.utility, customer, selection.date)
     assert winter is not None
-    day = selection.date if customer.in_season(selection.date) else winter.first_day
+    day = selection.date
+    if not customer.in_season(day):
+        day = winter.first_day
+
     mean_use = sum(own_bills, ZERO) / len(own_bills)
-    average = _turn_into_average(rule, mean_use, reader.utility.billing)
+    average = _convert_mean_to_average(rule, mean_use, reader.utility.billing)
     parameters = {
         **reader.parameters,
         "account": "established",
@@ -78,11 +82,12 @@ def read_review(reader: Reader, selection: Selection) -> Review | None:
     if not has_own_average(bill):
         return None
     mean_as_new = _find_mean_total(case, own_bills, account="new")
-    return Review(own_bills, mean_use, case, bill, mean_as_new, _find_mean_total(case, own_bills))
+    mean_after = _find_mean_total(case, own_bills)
+    return Review(own_bills, mean_use, case, bill, mean_as_new, mean_after)
 
 
 def _find_mean_total(case: Case, uses: list[Fraction], **changes: str) -> Fraction | None:
-    """Return the mean of the bills for these uses. None if that needs a figure not typed."""
+    """Return the mean of the bills for these uses, or None if a needed number was not typed."""
     total = ZERO
     for use in uses:
         bill = calculate_bill(try_reading_again(case, None, None, use=use, **changes))
@@ -92,9 +97,9 @@ def _find_mean_total(case: Case, uses: list[Fraction], **changes: str) -> Fracti
     return to_cents(total / len(uses))
 
 
-def _turn_into_average(rule: Average, mean: Fraction, billing: Billing) -> Fraction:
-    """Return the mean of some bills, with the rule's factor, allowance and rounding."""
-    period: Billing = "monthly" if billing == "annual" else billing
-    if rule.standard_days and not is_one_period(rule.standard_days, period):
+def _convert_mean_to_average(rule: Average, mean: Fraction, billing: Billing) -> Fraction:
+    """Return the average that the rule's factor, allowance and rounding make of a mean bill."""
+    period = get_water_bill_period(billing)
+    if rule.standard_days and not is_one_billing_period(rule.standard_days, period):
         mean = mean / (DAYS_A_MONTH * MONTHS_PER_READING[billing]) * rule.standard_days
     return adjusted(rule, mean, Untraced())

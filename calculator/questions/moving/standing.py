@@ -1,8 +1,8 @@
-"""What a resident who has moved in is told on the pages about one winter."""
+"""Messages that tell a resident who moved in recently whether a winter counts for them."""
 
 from datetime import date
 
-from calculator.cases.timing import find_standing
+from calculator.cases.timing import judge_whether_winter_counts
 from calculator.screen import Obstacle
 from calculator.visit import Visit
 from calculator.wording.estimates import NO_AMOUNT
@@ -12,37 +12,37 @@ from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 from rates.wording import figures
 
-# A date further ahead than this many months is more likely a slip than a move that is planned.
-_MONTHS_AHEAD = 6
+# A date further ahead than this many months is more likely a typo than a planned move.
+_MOST_MONTHS_AHEAD = 6
 
 
-def is_unlikely_start(moved_in: date, today: date) -> bool:
-    return moved_in > months_on(today, _MONTHS_AHEAD)
+def is_unlikely_move_in_date(moved_in: date, today: date) -> bool:
+    return moved_in > months_on(today, _MOST_MONTHS_AHEAD)
 
 
-def describe_start(moved_in: date, today: date) -> str:
-    """Return the date as it was understood, so that a slip in typing it can be seen."""
+def describe_move_in_date(moved_in: date, today: date) -> str:
+    """Return a sentence that repeats the move-in date, so that the resident can spot a typo."""
     sentence = _("Your service began on %(date)s.")
-    if is_unlikely_start(moved_in, today):
+    if is_unlikely_move_in_date(moved_in, today):
         sentence = _("You entered %(date)s, which is a long way off. Check the year.")
     elif moved_in > today:
         sentence = _("Your service begins on %(date)s.")
     return sentence % {"date": long_date(moved_in)}
 
 
-def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | None:
-    """Return None unless service began too late for that winter to set the charge."""
+def explain_why_winter_does_not_count(visit: Visit, winter: Winter) -> Obstacle | None:
+    """Return an obstacle if service began too late for the winter to set the charge."""
     selection = visit.read_selection()
     customer = selection.customer
     rule = customer.sewer_average
-    # What the resident says outright outranks the date, here as on every other page.
+    # A resident's own answer that the account is established overrides the move-in date.
     if rule is None or visit.typed.get("account") == "established":
         return None
 
     is_past = winter.first_day <= visit.page.today
     moved_in = selection.moved_in
-    if moved_in and find_standing(winter, rule, moved_in) == "does_not_count":
-        why = [_describe_late_start(visit, winter, moved_in, is_past)]
+    if moved_in and judge_whether_winter_counts(winter, rule, moved_in) == "does_not_count":
+        why = [_describe_late_move_in(visit, winter, moved_in, is_past)]
         link = _("See what I pay, or change that date")
     elif moved_in is None and selection.new_account and is_past:
         sentence = _("You said that your account is new, so it has no %(average)s yet.")
@@ -62,7 +62,7 @@ def explain_that_it_does_not_count(visit: Visit, winter: Winter) -> Obstacle | N
     return Obstacle(Headline(NO_AMOUNT, words, after=" ".join(why)), "new/", link)
 
 
-def _describe_late_start(visit: Visit, winter: Winter, moved_in: date, is_past: bool) -> str:
+def _describe_late_move_in(visit: Visit, winter: Winter, moved_in: date, is_past: bool) -> str:
     today = visit.page.today
     if is_past:
         sentence = _(
@@ -84,10 +84,10 @@ def _describe_late_start(visit: Visit, winter: Winter, moved_in: date, is_past: 
         "average": figures.average_name(visit.read_selection().customer),
         "starts": month_and_year(first_whole_winter(winter, moved_in).first_day),
     }
-    return f"{describe_start(moved_in, today)} {sentence % parts}"
+    return f"{describe_move_in_date(moved_in, today)} {sentence % parts}"
 
 
-def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
+def warn_that_winter_may_not_count(visit: Visit, winter: Winter) -> str:
     selection = visit.read_selection()
     rule = selection.customer.sewer_average
     if rule is None:
@@ -100,10 +100,10 @@ def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
         sentence = _("This winter counts in full only if your service began by %(opens)s.")
         return sentence % {"opens": long_date(winter.opens)}
 
-    standing = find_standing(winter, rule, moved_in)
+    standing = judge_whether_winter_counts(winter, rule, moved_in)
     if standing == "may_count":
         advice = _("So only part of this winter can count. Leave out any bill that is not yours.")
-        return f"{describe_start(moved_in, visit.page.today)} {advice}"
+        return f"{describe_move_in_date(moved_in, visit.page.today)} {advice}"
     if standing == "does_not_count" and visit.typed.get("account") == "established":
         sentence = _(
             "You said that you had service all winter, but your first day of service is "
@@ -116,7 +116,7 @@ def warn_that_it_may_not_count(visit: Visit, winter: Winter) -> str:
 
 
 def list_conditions_for_a_new_account(visit: Visit, winter: Winter) -> list[str]:
-    """Return what a letter must add, if its amounts rest on a winter that may not count."""
+    """Return the sentences that a letter must add if its amounts assume that a winter counts."""
     selection = visit.read_selection()
     if selection.moved_in or not selection.new_account:
         return []

@@ -1,13 +1,13 @@
-"""What a new account pays, until when, and what a review might make of it, in words."""
+"""The text of the page for a new account: what it pays, until when, and what a review may give."""
 
 from typing import Any, NamedTuple
 
-from calculator.cases.timing import find_own_average
-from calculator.cases.volumes import round_for_reading
+from calculator.cases.timing import find_own_average_start
+from calculator.cases.volumes import round_for_display
 from calculator.notes import check_volume_parameters
 from calculator.page import UtilityPage
 from calculator.questions.moving.review import Review, find_review_date
-from calculator.questions.moving.standing import describe_start, is_unlikely_start
+from calculator.questions.moving.standing import describe_move_in_date, is_unlikely_move_in_date
 from calculator.screen import Result
 from calculator.visit import ParsedInputs
 from calculator.wording.estimates import NO_AMOUNT
@@ -36,12 +36,12 @@ class ReviewOffer(NamedTuple):
     rows: list[AmountRow]
     warning: str
     is_worth_asking: bool
-    # How the bills lead to the estimate.
+    # The explanation says how the resident's bills lead to the estimated average.
     explanation: str = ""
 
 
 def describe_established_account(page: UtilityPage, selection: Selection) -> Result:
-    own = find_own_average(page.utility, selection)
+    own = find_own_average_start(page.utility, selection)
     assert own is not None
     starts = own.winter.first_day
     parts = {"average": figures.average_name(selection.customer), "month": month_and_year(starts)}
@@ -54,7 +54,7 @@ def describe_established_account(page: UtilityPage, selection: Selection) -> Res
     if not selection.customer.in_season(selection.date):
         after += " " + describe_months_out_of_season(selection.customer)
     headline = Headline(NO_AMOUNT, words % parts, after=after)
-    return Result(headline, {"is_new": False, **_repeat_date(page, selection)})
+    return Result(headline, {"is_new": False, **_make_move_in_date_context(page, selection)})
 
 
 def describe_new_account(
@@ -63,7 +63,7 @@ def describe_new_account(
     selection = parsed.selection
     customer = selection.customer
     answer = parsed.answer
-    own = find_own_average(page.utility, selection)
+    own = find_own_average_start(page.utility, selection)
     assert own is not None
     own_average = describe_own_average_start(own, customer)
 
@@ -83,7 +83,9 @@ def describe_new_account(
             first = _("A bill of this date is billed on its own use.")
         headline = Headline(NO_AMOUNT, first, after=own_average)
 
-    year = answer.year if answer else None
+    year = None
+    if answer:
+        year = answer.year
     remarks = [remark for remark in selection.schedule.remarks if remark.when == "new_account"]
     details = {
         "is_new": True,
@@ -91,24 +93,24 @@ def describe_new_account(
         "prices": list_prices_due(page.utility, selection),
         "remarks": [localized(remark, "text") for remark in remarks],
         "year": describe_year(year),
-        "offer": offer_review(page, selection, review),
+        "offer": make_review_offer(page, selection, review),
         "request_url": request_url,
-        **_repeat_date(page, selection),
+        **_make_move_in_date_context(page, selection),
     }
     return Result(headline, details)
 
 
-def _has_begun(page: UtilityPage, selection: Selection) -> bool:
+def _has_service_begun(page: UtilityPage, selection: Selection) -> bool:
     return selection.moved_in is None or selection.moved_in <= page.today
 
 
-def _repeat_date(page: UtilityPage, selection: Selection) -> dict[str, Any]:
+def _make_move_in_date_context(page: UtilityPage, selection: Selection) -> dict[str, Any]:
     moved_in = selection.moved_in
     if moved_in is None:
         return {"began": "", "is_date_unlikely": False}
     return {
-        "began": describe_start(moved_in, page.today),
-        "is_date_unlikely": is_unlikely_start(moved_in, page.today),
+        "began": describe_move_in_date(moved_in, page.today),
+        "is_date_unlikely": is_unlikely_move_in_date(moved_in, page.today),
     }
 
 
@@ -118,16 +120,16 @@ def can_have_a_review(page: UtilityPage, selection: Selection) -> bool:
     return not _gets_its_own_average_first(page, selection)
 
 
-def offer_review(
+def make_review_offer(
     page: UtilityPage, selection: Selection, review: Review | None
 ) -> ReviewOffer | None:
-    """Return None if the utility reviews no new account, or this one is not new."""
+    """Return the page's section on a review, or None if this account cannot have a review."""
     count = selection.customer.new_account.review_after
     if not count or not can_have_a_review(page, selection):
         return None
 
     sentences = [_describe_review_date(page, selection, count)]
-    if not _has_begun(page, selection):
+    if not _has_service_begun(page, selection):
         return ReviewOffer(sentences, [], "", is_worth_asking=False)
     if review is None:
         sentences.append(_("Enter the use on your bills so far for our estimate of the result."))
@@ -141,21 +143,25 @@ def offer_review(
     notes = check_volume_parameters(review.case, OWN_BILLS)
     if notes:
         return ReviewOffer(sentences[:1], [], notes[0].text, is_worth_asking=False)
-    explanation = " ".join(trace_average(review))
-    return ReviewOffer(sentences, _compare_charges(review), "", review.would_help, explanation)
+    explanation = " ".join(explain_review_average(review))
+    return ReviewOffer(
+        sentences, _list_charges_before_and_after_review(review), "", review.would_help, explanation
+    )
 
 
-def _compare_charges(review: Review) -> list[AmountRow]:
+def _list_charges_before_and_after_review(review: Review) -> list[AmountRow]:
     period = figures.every_period(review.case.utility.billing)
     rows = []
     if review.mean_as_new is not None:
         label = _("As a new account, for those bills")
         rows.append(AmountRow(label, figures.dollars(review.mean_as_new), per=period))
-    # A ceiling by itself would look like an increase, though most bills are under it.
+    # A maximum by itself would look like an increase, though most bills are under it.
     if review.bill.kind == "maximum" and review.mean_after is not None:
         label = _("After a review, for those bills")
         rows.append(AmountRow(label, figures.dollars(review.mean_after), per=period))
-    rows.append(AmountRow(_("Our estimate after a review"), write_total(review.bill), per=period))
+    rows.append(
+        AmountRow(_("Our estimate after a review"), format_bill_total(review.bill), per=period)
+    )
     return rows
 
 
@@ -164,7 +170,7 @@ def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool
 
     A request is sent today or later, even if the page is about an older bill.
     """
-    own = find_own_average(page.utility, selection)
+    own = find_own_average_start(page.utility, selection)
     if own is None:
         return False
     review_date = find_review_date(page.utility, selection) or page.today
@@ -172,7 +178,7 @@ def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool
     return latest_winter.first_day <= max(review_date, page.today)
 
 
-def write_total(bill: Bill) -> str:
+def format_bill_total(bill: Bill) -> str:
     return format_amount(bill.total, bill.kind == "maximum")
 
 
@@ -201,16 +207,16 @@ def _describe_estimate(review: Review) -> str:
         count,
     )
     assert review.bill.average is not None
-    volume = figures.volume(round_for_reading(utility, review.bill.average), utility.unit)
+    volume = figures.volume(round_for_display(utility, review.bill.average), utility.unit)
     return sentence % {"count": figures.count_word(count), "volume": volume}
 
 
-def trace_average(review: Review) -> list[str]:
-    """Return how the bills lead to the average, unless that is simply their mean."""
+def explain_review_average(review: Review) -> list[str]:
+    """Return sentences on how the bills lead to the average, unless it is simply their mean."""
     utility = review.case.utility
     assert review.bill.average is not None
-    mean = round_for_reading(utility, review.mean_use)
-    average = round_for_reading(utility, review.bill.average)
+    mean = round_for_display(utility, review.mean_use)
+    average = round_for_display(utility, review.bill.average)
     if mean == average:
         return []
 

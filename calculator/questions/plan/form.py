@@ -1,4 +1,4 @@
-"""The form for new rates: what today's rule asks for, and whatever the new rules add."""
+"""The form on the new rates page, with the fields of today's rule and of each coming rule."""
 
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
@@ -11,18 +11,18 @@ from rates.translation import gettext as _
 
 def make_form(visit: Visit, parsed: ParsedInputs, is_typical: bool) -> Form:
     form = visit.make_form(parsed, Changeable(), is_asked=True)
-    # A typical home is read by its average, but the form asks for what a resident has.
+    # A typical home is entered as an average, but the form must ask for the resident's own bills.
     form.selection = visit.read_selection()
     form.ask_for_winter()
     form.ask_about_this_bill()
     if parsed.answer and not is_typical:
         for step in parsed.answer.plan:
-            _ask_for_more(form, visit, step.schedule)
+            _add_fields_for_schedule(form, visit, step.schedule)
     return form
 
 
-def _ask_for_more(form: Form, visit: Visit, schedule: Schedule) -> None:
-    """Add whatever that schedule's rule asks for, and today's does not."""
+def _add_fields_for_schedule(form: Form, visit: Visit, schedule: Schedule) -> None:
+    """Add the fields that a coming schedule's rule needs and today's rule does not."""
     page = visit.page
     controls = form.controls
     reader = Reader(page.utility, {**visit.typed, "customer": form.selection.customer.slug})

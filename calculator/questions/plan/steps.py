@@ -1,4 +1,4 @@
-"""What would new rates cost me? The same figures under each coming or proposed schedule."""
+"""The resident's bill under each coming or proposed schedule, with the same water use."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,17 +13,17 @@ from rates.ratefile.schema import Schedule
 
 class PlanStep(NamedTuple):
     schedule: Schedule
-    # None where it needs the figures in `lacking`, or has no such kind of account.
+    # `case` and `bill` are None if the schedule needs the inputs in `lacking`, or lacks the class.
     case: Case | None
     bill: Bill | None
-    # From the step that it is compared with, where both are known and are bills of the same kind.
+    # The change from the compared step is given only if both bills are known and of the same kind.
     change: Fraction | None = None
     share: Fraction | None = None
     lacking: tuple[str, ...] = ()
 
 
 def list_plan_steps(case: Case, bill: Bill) -> list[PlanStep]:
-    """Each is calculated for the bill's own time of year, so that only the rates differ."""
+    """Return the bill under each coming schedule, on one date so that only the rates differ."""
     schedules = case.utility.coming_after(case.usage.date)
     bills: list[Bill | None] = [bill]
     steps = []
@@ -34,9 +34,10 @@ def list_plan_steps(case: Case, bill: Bill) -> list[PlanStep]:
 
 
 def list_compared_positions(schedules: Sequence[Schedule]) -> list[int]:
-    """Return the step that each one's change is measured from. Step 0 is the present rates.
+    """Return, for each schedule, the position of the step that its change is measured from.
 
-    Adopted rates are never measured from a proposal, since that may not be adopted.
+    Position 0 is the present rates. Adopted rates are never measured from a proposal, since the
+    proposal may not be adopted.
     """
     positions = []
     last_adopted = 0
@@ -51,12 +52,14 @@ def list_compared_positions(schedules: Sequence[Schedule]) -> list[int]:
 
 def _calculate_step(case: Case, schedule: Schedule, before: Bill | None) -> PlanStep:
     try:
-        under = read_again(case, schedule)
+        new_case = read_again(case, schedule)
     except InvalidInput as error:
         return PlanStep(schedule, None, None, lacking=tuple(error.errors))
-    bill = estimate(schedule, under.usage)
+    bill = estimate(schedule, new_case.usage)
     if before is None or before.kind != bill.kind:
-        return PlanStep(schedule, under, bill)
+        return PlanStep(schedule, new_case, bill)
     change = bill.total - before.total
-    share = change / before.total if before.total > 0 else None
-    return PlanStep(schedule, under, bill, change, share)
+    share = None
+    if before.total > 0:
+        share = change / before.total
+    return PlanStep(schedule, new_case, bill, change, share)

@@ -1,4 +1,4 @@
-"""The page on new rates, for the resident's own figures or else for a typical home."""
+"""The new rates page, for the resident's own numbers or else for a typical home."""
 
 from django.http import HttpResponse
 
@@ -40,15 +40,20 @@ def show_plan(page: UtilityPage) -> HttpResponse:
 
 
 def _read_typical_home(visit: Visit) -> ParsedInputs:
-    """Read a home with the resident's usual use, or else a typical home's, on every bill."""
+    """Return the parsed inputs of a home with the resident's usual use, or else typical use."""
     utility = visit.page.utility
     selection = visit.read_selection()
     usual = Reader(utility, visit.typed).volume("usual")
-    source: Source = "typical_use" if usual is None else "typed"
-    scale = Fraction(1) if usual is None else usual / typical_use(utility)
+    source: Source = "typical_use"
+    scale = Fraction(1)
+    if usual is not None:
+        source = "typed"
+        scale = usual / typical_use(utility)
 
     home = typical_account(utility, selection.customer)
-    names = ["use"] if selection.needs.winter == "no" else ["average", "use"]
+    names = ["average", "use"]
+    if selection.needs.winter == "no":
+        names = ["use"]
     estimated = []
     for name in names:
         volume = home[name]

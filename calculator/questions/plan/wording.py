@@ -1,4 +1,4 @@
-"""New rates, step by step, in words."""
+"""The headline and the tables of the new rates page."""
 
 from typing import NamedTuple
 
@@ -37,7 +37,8 @@ def describe_no_plan() -> Result:
 
 def describe_plan(answer: Answer, is_typical: bool) -> Result:
     schedules = [step.schedule for step in answer.plan]
-    hearings = [localized(each, "hearing") for each in schedules if each.status == "proposed"]
+    proposals = [schedule for schedule in schedules if schedule.status == "proposed"]
+    hearings = [localized(schedule, "hearing") for schedule in proposals]
     citations = [localized(schedule, "citation") for schedule in schedules]
     now = PlanRow(_("Now"), False, format_amount(answer.bill.total, answer.bill.kind == "maximum"))
     details = {
@@ -45,22 +46,22 @@ def describe_plan(answer: Answer, is_typical: bool) -> Result:
         "chart": make_plan_chart(answer),
         "rows": [now, *map(_make_row, answer.plan)],
         "whole": _describe_whole_bills(answer),
-        "hearings": _list_once(hearings),
-        "citations": "; ".join(_list_once(citations)),
-        "sources": _list_once([schedule.source_url for schedule in schedules]),
+        "hearings": _remove_blanks_and_repeats(hearings),
+        "citations": "; ".join(_remove_blanks_and_repeats(citations)),
+        "sources": _remove_blanks_and_repeats([schedule.source_url for schedule in schedules]),
     }
     return Result(_make_headline(answer), details)
 
 
-def _list_once(texts: list[str]) -> list[str]:
-    """Return the texts that are not blank, without repeats."""
+def _remove_blanks_and_repeats(texts: list[str]) -> list[str]:
     return list(dict.fromkeys(filter(None, texts)))
 
 
 def _make_headline(answer: Answer) -> Headline:
     step = answer.plan[0]
-    is_proposed = step.schedule.status == "proposed"
-    standing = _("Proposed, and not adopted yet") if is_proposed else _("Adopted")
+    standing = _("Adopted")
+    if step.schedule.status == "proposed":
+        standing = _("Proposed, and not adopted yet")
     day = {"day": long_date(step.schedule.first_day)}
     if step.bill is None:
         words = _("The rates from %(day)s go by other numbers. Enter them in the form.")
@@ -86,13 +87,14 @@ def _make_headline(answer: Answer) -> Headline:
         "%(standing)s " + sentence,
         parts,
         per=answer.summary.period,
-        after=_name_time_of_year(answer),
+        after=_describe_month_priced(answer),
     )
 
 
-def _name_time_of_year(answer: Answer) -> str:
-    """Every step is priced for one month, which matters if any of them has a season."""
-    cases = [answer.case, *(step.case for step in answer.plan if step.case)]
+def _describe_month_priced(answer: Answer) -> str:
+    """Return which month the amounts are for, or "" if no schedule has a season."""
+    cases = [answer.case]
+    cases += [step.case for step in answer.plan if step.case]
     if not any(case.customer.has_season for case in cases):
         return ""
     sentence = _("These amounts are for a bill in %(month)s. Other months may go by another rule.")
@@ -100,7 +102,7 @@ def _name_time_of_year(answer: Answer) -> str:
 
 
 def _describe_whole_bills(answer: Answer) -> tuple[str, list[PlanRow]] | None:
-    """Return the use that the whole bill is for, and that bill at each step."""
+    """Return a sentence on the use that is assumed, and a row for each schedule's whole bill."""
     case = answer.case
     use = Reader(case.utility, case.parameters).volume("use")
     if use is None:
@@ -115,15 +117,17 @@ def _describe_whole_bills(answer: Answer) -> tuple[str, list[PlanRow]] | None:
     if all(total is None for total in totals):
         return None
 
-    rows = [_make_whole_row(PlanRow(_("Now"), False, ""), totals[0], None)]
+    rows = [_make_whole_bill_row(PlanRow(_("Now"), False, ""), totals[0], None)]
     positions = list_compared_positions(schedules)
     for step, total, position in zip(answer.plan, totals[1:], positions, strict=True):
-        rows.append(_make_whole_row(_make_row(step), total, totals[position]))
+        rows.append(_make_whole_bill_row(_make_row(step), total, totals[position]))
     about = _("With the other charges, if you use %(volume)s on a bill.")
     return about % {"volume": figures.volume(use, case.utility.unit)}, rows
 
 
-def _make_whole_row(dated: PlanRow, total: Fraction | None, before: Fraction | None) -> PlanRow:
+def _make_whole_bill_row(
+    dated: PlanRow, total: Fraction | None, before: Fraction | None
+) -> PlanRow:
     if total is None:
         return PlanRow(dated.when, dated.is_proposed, _("Not known"))
     row = PlanRow(dated.when, dated.is_proposed, dollars(total))

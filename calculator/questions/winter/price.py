@@ -1,51 +1,55 @@
-"""What a winter's water is worth: less of it saves, and more of it costs, for a whole year."""
+"""How much more winter water adds to a year of sewer bills, and how much less water saves."""
 
 from collections.abc import Mapping
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from calculator.cases.variation import has_own_average, replace_average
-from calculator.cases.volumes import round_measure
+from calculator.cases.volumes import get_round_volume
 from calculator.cases.year import Year, make_year
 from rates.engine import Bill, CustomerClass, WinterBill
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.kinds import with_value
+from rates.engine.units import DAYS_A_MONTH
 from rates.inputs.case import Case
 
-_CUTS = (Fraction(1, 10), Fraction(1, 4))
-# A rule's rounding distorts the price of a measure of water once its step is over this share of it.
-_FINE_STEP = Fraction(1, 100)
+_REDUCTIONS = (Fraction(1, 10), Fraction(1, 4))
+# Rounding distorts the price of the extra volume if its step is more than this share of the volume.
+_LARGEST_HARMLESS_ROUNDING = Fraction(1, 100)
 
-Swallowed = Literal["floor", "cap", "base_rate", "rounding", "band", "dropped", "other"]
+NoChangeReason = Literal["floor", "cap", "base_rate", "rounding", "band", "dropped", "other"]
 
 
 class Saving(NamedTuple):
-    cut: Fraction
+    reduction: Fraction
     amount: Fraction
-    swallowed_by: Swallowed | None
+    no_change_reason: NoChangeReason | None
 
 
 class WinterPrice(NamedTuple):
-    """What one more round measure of water adds to the bills that its winter touches."""
+    """What an extra 1,000 gallons or one CCF of winter water adds to the bills that it affects."""
 
-    # It is 1,000 gallons or one CCF, in the utility's unit.
-    measure: Fraction
-    # The water is spread evenly over the bills still to come, or over all where none is.
+    # The extra volume is 1,000 gallons or one CCF, in the utility's unit.
+    extra_volume: Fraction
+    # `amount` assumes that the water is spread evenly over the bills to come, or else over all.
     amount: Fraction
-    # What it adds on a bill that is dropped, where the rule would drop one and so charge less.
+    # `on_one_bill` is the lower cost if all of the water falls on a bill that the rule drops.
     on_one_bill: Fraction | None
-    swallowed_by: Swallowed | None
-    # True if the real charge moves in steps, and `amount` is its rate between them.
+    no_change_reason: NoChangeReason | None
+    # If the real charge moves in rounded steps, `amount` is calculated without that rounding.
     ignores_rounding: bool
 
 
-def list_open_bills(case: Case) -> list[WinterBill]:
-    """Return the bills that water used from now on can change: those to come, or else all."""
+def list_bills_that_can_change(case: Case) -> list[WinterBill]:
+    """Return the winter bills that are still to come, or all of them if none is still to come."""
     bills = list(case.usage.bills)
-    to_come = bills
-    if case.typed_bills:
-        to_come = bills[bills.index(case.typed_bills[-1]) + 1 :]
-    return to_come or bills
+    if not case.typed_bills:
+        return bills
+    last_typed = bills.index(case.typed_bills[-1])
+    to_come = bills[last_typed + 1 :]
+    if to_come:
+        return to_come
+    return bills
 
 
 def add_water(year: Year, added: Mapping[str, Fraction]) -> Year | None:
@@ -53,31 +57,38 @@ def add_water(year: Year, added: Mapping[str, Fraction]) -> Year | None:
     volumes = {}
     for bill in year.case.usage.bills:
         volumes[bill.month] = max(bill.volume + added.get(bill.month, ZERO), ZERO)
-    return year.with_bills(volumes)
+    return year.replace_winter_bills(volumes)
 
 
 def price_more_water(real_year: Year) -> WinterPrice | None:
     if not has_own_average(real_year.first.bill) or not real_year.case.usage.bills:
         return None
-    measure = round_measure(real_year.case.utility)
-    unrounded_year = _remove_coarse_rounding(real_year, measure)
-    year = unrounded_year or real_year
+    extra_volume = get_round_volume(real_year.case.utility)
+    unrounded_year = _remove_coarse_rounding(real_year, extra_volume)
+    year = real_year
+    if unrounded_year:
+        year = unrounded_year
 
-    bills = list_open_bills(year.case)
+    bills = list_bills_that_can_change(year.case)
     highest = max(bills, key=attrgetter("volume")).month
     if any(_is_tied_for_highest(year.case, bill) for bill in bills):
-        # Only our own estimate would have a bill to come dropped, and so make its water free.
+        # A future bill would be dropped only because of our own estimate, which would make its
+        # water look free. So the water is spread over all the bills instead.
         bills = list(year.case.usage.bills)
-    spread = add_water(year, {bill.month: measure / len(bills) for bill in bills})
-    amount = spread.more_than(year) if spread else None
-    if spread is None or amount is None:
+    spread = add_water(year, {bill.month: extra_volume / len(bills) for bill in bills})
+    if spread is None:
+        return None
+    amount = spread.find_extra_cost_over(year)
+    if amount is None:
         return None
 
-    on_one_bill = _price_on_dropped_bill(year, highest, measure)
+    on_one_bill = _price_on_dropped_bill(year, highest, extra_volume)
     if on_one_bill is not None and on_one_bill >= amount:
         on_one_bill = None
-    reason = None if amount else _find_what_swallows(spread.first.bill, year.first.bill)
-    return WinterPrice(measure, amount, on_one_bill, reason, unrounded_year is not None)
+    reason = None
+    if amount == 0:
+        reason = _find_why_bills_are_equal(spread.first.bill, year.first.bill)
+    return WinterPrice(extra_volume, amount, on_one_bill, reason, unrounded_year is not None)
 
 
 def _is_tied_for_highest(case: Case, bill: WinterBill) -> bool:
@@ -89,46 +100,53 @@ def _is_tied_for_highest(case: Case, bill: WinterBill) -> bool:
     return drops_high_bills and bill.volume == max(each.volume for each in case.typed_bills)
 
 
-def _price_on_dropped_bill(year: Year, slot: str, measure: Fraction) -> Fraction | None:
-    """Return what a measure adds on that bill once it is dropped. None if it would be kept."""
-    dropped = add_water(year, {slot: measure})
+def _price_on_dropped_bill(year: Year, slot: str, extra_volume: Fraction) -> Fraction | None:
+    """Return what the extra volume adds on a bill that is dropped, or None if it would be kept."""
+    dropped = add_water(year, {slot: extra_volume})
     if dropped is None:
         return None
     fates = {entry.bill.month: entry.fate for entry in dropped.first.bill.winter_bills}
     if fates.get(slot, "kept") == "kept":
         return None
-    # The first measure may only have changed which bill is dropped, so a second one is priced.
-    more = add_water(dropped, {slot: measure})
-    return more.more_than(dropped) if more else None
+    # The first addition may only have changed which bill is dropped, so a second one is priced.
+    more = add_water(dropped, {slot: extra_volume})
+    if more is None:
+        return None
+    return more.find_extra_cost_over(dropped)
 
 
-def _remove_coarse_rounding(year: Year, measure: Fraction) -> Year | None:
-    """Return the year under rules that do not round coarsely. None if its own rules do not."""
+def _remove_coarse_rounding(year: Year, extra_volume: Fraction) -> Year | None:
+    """Return the year without the rules' coarse rounding, or None if the rules have none."""
     case = year.case
-    largest_step = measure * _FINE_STEP
+    largest_step = extra_volume * _LARGEST_HARMLESS_ROUNDING
     schedules = []
     is_changed = False
     for schedule in case.utility.published:
         customer = schedule.customer(case.customer.slug)
-        unrounded = _unround(customer, largest_step) if customer else None
+        unrounded = None
+        if customer:
+            unrounded = _remove_rounding_from_class(customer, largest_step)
         if unrounded is customer:
             schedules.append(schedule)
         else:
             schedules.append(schedule.model_copy(update={"classes": (unrounded,)}))
-            is_changed = is_changed or schedule is year.first.case.schedule
+            if schedule is year.first.case.schedule:
+                is_changed = True
     if not is_changed:
         return None
     return make_year(case._replace(utility=case.utility.having(*schedules)))
 
 
-def _unround(customer: CustomerClass, largest_step: Fraction) -> CustomerClass:
+def _remove_rounding_from_class(customer: CustomerClass, largest_step: Fraction) -> CustomerClass:
     rule = customer.average
     if customer.round_billed_to and customer.round_billed_to > largest_step:
         customer = with_value(customer, ("round_billed_to",), None)
     if rule and rule.round_to:
-        # A step in a day's use is repeated on every day of a bill.
-        days = 30 if rule.standard_days == 1 else 1
-        if rule.round_to * days > largest_step:
+        step = rule.round_to
+        if rule.standard_days == 1:
+            # The rounding of a daily average is repeated on every day of a bill.
+            step *= DAYS_A_MONTH
+        if step > largest_step:
             customer = with_value(customer, ("average", "round_to"), None)
     return customer
 
@@ -138,24 +156,26 @@ def list_savings(year: Year) -> list[Saving]:
     if not has_own_average(bill):
         return []
     savings = []
-    for cut in _CUTS:
-        lower = _use_less(year, 1 - cut)
-        amount = year.more_than(lower)
+    for reduction in _REDUCTIONS:
+        lower = _scale_winter_use(year, 1 - reduction)
+        amount = year.find_extra_cost_over(lower)
         if lower is None or amount is None:
             continue
-        reason = None if amount else _find_what_swallows(bill, lower.first.bill)
-        savings.append(Saving(cut, amount, reason))
+        reason = None
+        if amount == 0:
+            reason = _find_why_bills_are_equal(bill, lower.first.bill)
+        savings.append(Saving(reduction, amount, reason))
     return savings
 
 
-def _use_less(year: Year, share: Fraction) -> Year | None:
+def _scale_winter_use(year: Year, share: Fraction) -> Year | None:
     usage = year.case.usage
     if usage.average is not None:
         return make_year(replace_average(year.case, usage.average * share))
-    return year.with_bills({bill.month: bill.volume * share for bill in usage.bills})
+    return year.replace_winter_bills({bill.month: bill.volume * share for bill in usage.bills})
 
 
-def _find_what_swallows(higher: Bill, lower: Bill) -> Swallowed:
+def _find_why_bills_are_equal(higher: Bill, lower: Bill) -> NoChangeReason:
     """Return why two bills for different amounts of water are the same."""
     limits = [line.kind for line in lower.lines]
     is_same_volume = lower.billed_volume == higher.billed_volume
@@ -165,8 +185,10 @@ def _find_what_swallows(higher: Bill, lower: Bill) -> Swallowed:
         return "floor"
 
     kinds = [line.charge.kind for line in higher.lines if line.charge and line.amount]
+    if "volume" not in kinds and "band" in kinds:
+        return "band"
     if "volume" not in kinds:
-        return "band" if "band" in kinds else "base_rate"
+        return "base_rate"
     if is_same_volume and _sum_kept_water(lower) == _sum_kept_water(higher) > 0:
         return "dropped"
 

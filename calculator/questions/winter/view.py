@@ -1,16 +1,16 @@
-"""The page on this winter: the price of more water, for the bills so far or a typical home."""
+"""The page on what more water costs this winter, for the bills so far or a typical home."""
 
 from django.http import HttpResponse
 
-from calculator.cases.timing import first_not_closed, timing
+from calculator.cases.timing import find_first_winter_not_closed, find_winter_timing
 from calculator.forms.about import Changeable
 from calculator.page import UtilityPage
 from calculator.questions.moving.standing import (
-    explain_that_it_does_not_count,
-    warn_that_it_may_not_count,
+    explain_why_winter_does_not_count,
+    warn_that_winter_may_not_count,
 )
 from calculator.questions.registry import Link, Question
-from calculator.questions.winter.wording import describe_winter
+from calculator.questions.winter.wording import describe_winter_price
 from calculator.screen import Screen, explain_no_average, explain_no_winter
 from calculator.visit import ParsedInputs, Visit
 from rates.calendar import Winter, winter_on
@@ -23,19 +23,21 @@ from rates.inputs.selection import Selection
 from rates.translation import gettext as _
 
 ROUTE = "winter/"
-# This winter's price is the same whichever bill is in hand.
-_IGNORED = ("use", "days", "credit", "charge", "moved_in")
+# The price of this winter's water does not depend on the resident's current bill.
+_IGNORED_PARAMETERS = ("use", "days", "credit", "charge", "moved_in")
 
 
 def show_winter(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE)
-    _move_to_this_winter(visit)
+    _select_coming_winter(visit)
 
     customer = visit.read_selection().customer
-    winter = first_not_closed(page.utility, customer, page.today)
-    dates = timing(page.utility, customer, page.today)
-    closed_winter = dates.winter if dates and dates.state == "closed" else None
-    parsed = _read(visit, winter, has_just_closed=closed_winter is not None)
+    winter = find_first_winter_not_closed(page.utility, customer, page.today)
+    dates = find_winter_timing(page.utility, customer, page.today)
+    closed_winter = None
+    if dates and dates.state == "closed":
+        closed_winter = dates.winter
+    parsed = _parse_inputs(visit, winter, has_just_closed=closed_winter is not None)
     visit.carry_usual_bills_to_come(parsed.answer)
 
     form = visit.make_form(parsed, Changeable(account=False, date=False), is_asked=True)
@@ -47,20 +49,24 @@ def show_winter(page: UtilityPage) -> HttpResponse:
     if winter.bills[0].month <= page.today or has_winter_figures(parsed.reader.parameters):
         form.ask_for_winter()
     form.ask_about_account()
-    screen.obstacle = explain_that_it_does_not_count(visit, winter)
+    screen.obstacle = explain_why_winter_does_not_count(visit, winter)
     if screen.obstacle is None and parsed.is_ready:
         screen.obstacle = explain_no_average()
         if parsed.answer:
-            screen.result = describe_winter(page, parsed.answer, winter)
+            screen.result = describe_winter_price(page, parsed.answer, winter)
+
+    new_charge = ""
+    if closed_winter:
+        new_charge = month_and_year(closed_winter.first_day)
     screen.extras = {
-        "if_new": warn_that_it_may_not_count(visit, winter),
-        "new_charge": month_and_year(closed_winter.first_day) if closed_winter else "",
+        "if_new": warn_that_winter_may_not_count(visit, winter),
+        "new_charge": new_charge,
     }
     return screen.respond("winter")
 
 
-def _move_to_this_winter(visit: Visit) -> None:
-    """Make the page about today's coming winter, and drop an old link's bills of an earlier one."""
+def _select_coming_winter(visit: Visit) -> None:
+    """Make the page about the coming winter, and drop an old link's bills of an earlier winter."""
     visit.typed.pop("date", None)
     visit.typed["charge"] = "next"
     then = visit.read_selection()
@@ -75,9 +81,11 @@ def _move_to_this_winter(visit: Visit) -> None:
             del visit.typed[name]
 
 
-def _read(visit: Visit, winter: Winter | None, has_just_closed: bool) -> ParsedInputs:
-    # Figures that were typed for a winter that has closed say nothing about the next one.
-    ignored = (*_IGNORED, *WINTER_FIGURES, "entry") if has_just_closed else _IGNORED
+def _parse_inputs(visit: Visit, winter: Winter | None, has_just_closed: bool) -> ParsedInputs:
+    ignored = list(_IGNORED_PARAMETERS)
+    if has_just_closed:
+        # Numbers that were typed for a winter that has closed say nothing about the next winter.
+        ignored += [*WINTER_FIGURES, "entry"]
     inputs = visit.make_inputs_for_each_bill(ignored)
     rule = visit.read_selection().customer.sewer_average
     if winter is None or rule is None:
@@ -98,7 +106,7 @@ def _read(visit: Visit, winter: Winter | None, has_just_closed: bool) -> ParsedI
 
 
 def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
-    winter = first_not_closed(page.utility, selection.customer, page.today)
+    winter = find_first_winter_not_closed(page.utility, selection.customer, page.today)
     if winter is None:
         return None
     hint = _("It sets your charge from %(month)s") % {"month": month_and_year(winter.first_day)}

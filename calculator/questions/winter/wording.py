@@ -1,14 +1,14 @@
-"""What this winter's water costs, and until when, in words."""
+"""The headline and details of the page on what this winter's water costs."""
 
 from datetime import date
 
 from calculator.answer import Answer
-from calculator.cases.volumes import round_measure
+from calculator.cases.volumes import get_round_volume
 from calculator.cases.year import Year
 from calculator.charts import find_winter_progress
 from calculator.page import UtilityPage
-from calculator.questions.leak.wording import hint_at_leak
-from calculator.questions.winter.price import WinterPrice, add_water, list_open_bills
+from calculator.questions.leak.wording import make_leak_hint
+from calculator.questions.winter.price import WinterPrice, add_water, list_bills_that_can_change
 from calculator.screen import Result
 from calculator.wording.advice import get_winter_tips
 from calculator.wording.averaging import describe_bills_that_count
@@ -30,11 +30,11 @@ from rates.wording import figures
 from rates.wording.figures import dollars
 
 
-def describe_winter(page: UtilityPage, answer: Answer, winter: Winter) -> Result | None:
-    """Return None if these figures leave no average for more water to change."""
-    outlook = answer.with_usual_bills_to_come
-    year = outlook.year
-    rule = outlook.case.customer.sewer_average
+def describe_winter_price(page: UtilityPage, answer: Answer, winter: Winter) -> Result | None:
+    """Return the page's result, or None if the numbers give no average for more water to change."""
+    expected = answer.with_usual_bills_to_come
+    year = expected.year
+    rule = expected.case.customer.sewer_average
     if year is None or rule is None or answer.winter_price is None:
         return None
 
@@ -42,46 +42,46 @@ def describe_winter(page: UtilityPage, answer: Answer, winter: Winter) -> Result
     if winter.period_is_approximate:
         counted.append(warn_that_dates_are_approximate())
     counted.append(describe_what_cost_includes(year))
-    customer = {"customer": outlook.case.customer.slug}
+    customer = {"customer": expected.case.customer.slug}
     details = {
-        "worked": outlook,
-        "has_own_bills": bool(outlook.case.typed_bills),
+        "calculated": expected,
+        "has_own_bills": bool(expected.case.typed_bills),
         "progress": find_winter_progress(winter, page.today),
         "rows": _list_new_charges(year),
         "tips": get_winter_tips(page.utility),
         "year": describe_year(year),
         "counted": " ".join(counted),
-        "leak_hint": hint_at_leak(outlook),
+        "leak_hint": make_leak_hint(expected),
         "reminder_url": page.make_url(f"{page.root}reminder.ics", customer),
     }
-    headline = _describe_price(outlook.grounds, answer.winter_price, year, winter, page.today)
+    headline = _make_headline(expected.grounds, answer.winter_price, year, winter, page.today)
     return Result(headline, details)
 
 
-def day_words(day: date, winter: Winter) -> str:
-    """Return a day on which the winter opens or closes, which is a guess if staff gave none."""
+def format_winter_day(day: date, winter: Winter) -> str:
+    """Return a winter's opening or closing day as text, with "about" if staff gave no dates."""
     words = figures.day_and_month(day)
     if winter.period_is_approximate:
         return _("about %(day)s") % {"day": words}
     return words
 
 
-def _describe_price(
+def _make_headline(
     grounds: Grounds, price: WinterPrice, year: Year, winter: Winter, today: date
 ) -> Headline:
     parts = {
-        "measure": _write_measure(price.measure, year.case.utility.unit),
-        "closes": day_words(winter.closes, winter),
+        "measure": _format_extra_volume(price.extra_volume, year.case.utility.unit),
+        "closes": format_winter_day(winter.closes, winter),
         "amount": dollars(price.amount),
         "months": name_months_affected(year),
     }
-    remarks = " ".join(_list_remarks(price, year))
+    remarks = " ".join(_list_price_caveats(price, year))
     if today < winter.opens:
         rate = _("Until %(closes)s, each extra %(measure)s then adds about %(amount)s a year.")
         after = f"{rate % parts} {remarks}"
         # Translators: "answer" is a day that is shown in large type, so no period follows it.
         sentence = _("The next winter that counts opens on %(answer)s")
-        opens = day_words(winter.opens, winter)
+        opens = format_winter_day(winter.opens, winter)
         return Headline.from_sentence(grounds, sentence, {"answer": opens}, after=after)
 
     # Translators: "answer" is an amount in large type, with "over a year" beside it.
@@ -97,25 +97,23 @@ def _describe_price(
     return Headline.from_sentence(grounds, sentence, parts, per=_("over a year"), after=remarks)
 
 
-def _write_measure(measure: Fraction, unit: Unit) -> str:
-    if measure == 1:
+def _format_extra_volume(volume: Fraction, unit: Unit) -> str:
+    if volume == 1:
         return figures.unit_name(unit, 1)
-    return figures.exact_volume(measure, unit)
+    return figures.exact_volume(volume, unit)
 
 
-def _list_remarks(price: WinterPrice, year: Year) -> list[str]:
-    if price.swallowed_by:
-        return _explain_no_price(price.swallowed_by)
+def _list_price_caveats(price: WinterPrice, year: Year) -> list[str]:
+    if price.no_change_reason:
+        return _explain_why_water_adds_nothing(price.no_change_reason)
 
     remarks = []
     if price.ignores_rounding:
         remarks.append(_("Your bill is rounded, so it goes up in steps."))
     if year.is_maximum:
         remarks.append(_("It adds less to a bill whose use is low."))
-    if (
-        "floor" in year.first.bill.facts
-        and year.first.bill.average != year.first.bill.rounded_average
-    ):
+    bill = year.first.bill
+    if "floor" in bill.facts and bill.average != bill.rounded_average:
         remarks.append(_("That holds only while your average is under the minimum."))
     if price.on_one_bill is not None:
         sentence = _("If it all falls on a bill that is dropped, it adds %(amount)s.")
@@ -123,7 +121,7 @@ def _list_remarks(price: WinterPrice, year: Year) -> list[str]:
     return remarks
 
 
-def _explain_no_price(swallowed_by: str) -> list[str]:
+def _explain_why_water_adds_nothing(reason: str) -> list[str]:
     sentences = {
         "cap": _("At that use, you would be at the cap."),
         "floor": _("You would still be at the minimum."),
@@ -132,8 +130,8 @@ def _explain_no_price(swallowed_by: str) -> list[str]:
         "band": _("You would stay in the same band."),
         "dropped": _("It would fall on a bill that is dropped."),
     }
-    if swallowed_by in sentences:
-        return [sentences[swallowed_by]]
+    if reason in sentences:
+        return [sentences[reason]]
     return []
 
 
@@ -141,11 +139,13 @@ def _list_new_charges(year: Year) -> list[AmountRow]:
     """Return the new charge as things stand, and with less on each bill that is still to come."""
     case, bill = year.first
     each = describe_period(case, bill)
-    label = _("Your new charge, by this estimate") if case.projected else _("Your new charge")
+    label = _("Your new charge")
+    if case.projected:
+        label = _("Your new charge, by this estimate")
     rows = [AmountRow(label, format_amount(bill.total, bill.kind == "maximum"), per=each)]
 
-    measure = round_measure(case.utility)
-    open_bills = list_open_bills(year.case)
+    measure = get_round_volume(case.utility)
+    open_bills = list_bills_that_can_change(year.case)
     has_bills_to_come = open_bills[-1].month in year.case.projected
     if not has_bills_to_come or any(entry.volume < measure for entry in open_bills):
         return rows
