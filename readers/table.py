@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from rates.translation import gettext as _
@@ -65,7 +64,6 @@ class Table(NamedTuple):
     title: str = ""
 
 
-@lru_cache(maxsize=1024)
 def normalize_words(text: str) -> str:
     """Return a heading's words in lower case, without accents or punctuation."""
     spaced = _CAMEL_CASE_JOINT.sub(" ", text[:_LONGEST_HEADING])

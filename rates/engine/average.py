@@ -6,7 +6,7 @@ This is the arithmetic. The rule that it follows, `Average`, is defined in avera
 from collections.abc import Sequence
 
 from rates.engine.averaging import Average
-from rates.engine.bill import CountedBill, Fact, Fate, Usage, WinterBill, counted_bill_of
+from rates.engine.bill import CountedBill, Fact, Fate, Usage, WinterBill
 from rates.engine.exact import ZERO, Fraction, round_to
 from rates.engine.trace import Trace
 from rates.engine.units import MONTHS_PER_READING, Billing
@@ -81,7 +81,7 @@ def count_bills(rule: Average, bills: Sequence[WinterBill], trace: Trace) -> lis
         left_out = _find_dropped_bills(rule, bills, volumes, remaining, trace)
     for index, fate in left_out.items():
         fates[index] = fate
-    return list(map(counted_bill_of, zip(bills, volumes, fates, strict=True)))
+    return list(map(CountedBill, bills, volumes, fates))
 
 
 def _mark_if_ignored(rule: Average, bill: WinterBill) -> Fate:

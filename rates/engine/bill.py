@@ -1,8 +1,6 @@
 """What goes into the engine and what comes out. Volumes are in the utility's unit."""
 
-from collections.abc import Callable
 from datetime import date
-from functools import partial
 from typing import Literal, NamedTuple
 
 from rates.engine.exact import Fraction
@@ -46,12 +44,9 @@ class CountedBill(NamedTuple):
     fate: Fate
 
 
-# Each takes a tuple of every field. A named tuple's own constructor is written in Python, and
-# these two would spend a tenth of a bulk run in it.
-winter_bill_of: Callable[[tuple[str, Fraction, int | None]], WinterBill]
-winter_bill_of = partial(tuple.__new__, WinterBill)
-counted_bill_of: Callable[[tuple[WinterBill, Fraction, Fate]], CountedBill]
-counted_bill_of = partial(tuple.__new__, CountedBill)
+# These two names are released, so they stay. Each builds its type from a tuple of every field.
+winter_bill_of = WinterBill._make
+counted_bill_of = CountedBill._make
 
 StepKind = Literal[
     # These steps lead to the winter average.

@@ -60,9 +60,17 @@ def read_number(text: str, example: str) -> Fraction:
     raise Unreadable(_("Enter a number in digits, like %(example)s.") % {"example": example})
 
 
+def _is_plain_digits(text: str) -> bool:
+    """Return True for up to nine digits with nothing else, which need no tidying or parsing.
+
+    Most cells of an account list are like that. Skipping the parser saves about half of a bulk run.
+    """
+    return len(text) < 10 and text.isdigit() and text.isascii()
+
+
 def read_volume(text: str, unit: Unit) -> tuple[Fraction, Unit]:
     """Return the volume and its unit, which is `unit` unless the text names its own."""
-    if len(text) < 10 and text.isdigit() and text.isascii():
+    if _is_plain_digits(text):
         return Fraction(int(text)), unit
 
     text = tidy(text)
@@ -132,6 +140,9 @@ def read_money(text: str) -> Fraction:
 
 def read_count(text: str, most: int) -> int:
     """Return a whole number from 1 to `most`, such as of days or living units."""
+    if _is_plain_digits(text) and 1 <= int(text) <= most:
+        return int(text)
+
     text = re.sub(r" ?(days?|d[ií]as?|units?|unidad(es)?)$", "", tidy(text))
     if _NUMBER.fullmatch(text) and not _COULD_BE_THOUSANDS.fullmatch(text):
         number = read_number(text, "30")

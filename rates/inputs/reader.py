@@ -1,14 +1,13 @@
 """Reading a set of parameters, and collecting an error message for each bad field."""
 
 from datetime import date
-from functools import lru_cache
 from typing import TypeVar
 
 from rates.engine.exact import Fraction
 from rates.engine.units import LARGEST_VOLUME, UNITS, Unit, convert
 from rates.inputs.dates import read_date
 from rates.inputs.estimates import Estimate
-from rates.inputs.names import Given, Value
+from rates.inputs.names import Given
 from rates.inputs.numbers import Unreadable, at_most, read_count, read_money, read_volume
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
@@ -85,18 +84,20 @@ class Reader:
         try:
             if not isinstance(value, str):
                 return at_most(Fraction(value), LARGEST_VOLUME)
-            volume, unit = _typed_volume(value.strip(), self.unit)
+            if not value.strip():
+                return None
+            volume, unit = read_volume(value.strip(), self.unit)
         except Unreadable as error:
             self.refuse(name, error)
             return None
-
-        if volume is None or unit == self.utility.unit:
-            return volume
         return convert(volume, unit, self.utility.unit, self.utility.gallons_per_ccf)
 
     def count(self, name: str, most: int) -> int | None:
+        text = self.text(name)
+        if not text:
+            return None
         try:
-            return _typed_count(self.parameters.get(name, ""), most)
+            return read_count(text, most)
         except Unreadable as error:
             self.refuse(name, error)
             return None
@@ -122,19 +123,3 @@ class Reader:
         except Unreadable as error:
             self.refuse(name, error)
             return None
-
-
-# A city's accounts have the same figures over and over.
-@lru_cache(maxsize=30_000)
-def _typed_volume(text: str, unit: Unit) -> tuple[Fraction | None, Unit]:
-    if not text:
-        return None, unit
-    return read_volume(text, unit)
-
-
-@lru_cache(maxsize=1024)
-def _typed_count(value: Value, most: int) -> int | None:
-    text = str(value).strip()
-    if not text:
-        return None
-    return read_count(text, most)

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping
 from datetime import date
-from functools import lru_cache
 from itertools import pairwise
 
 from rates.engine import Average, WinterBill
-from rates.engine.bill import winter_bill_of
 from rates.engine.exact import ONE, ZERO, Fraction, round_to
 from rates.inputs.dates import slot_name
 from rates.inputs.names import MOST_DAYS
@@ -20,7 +18,9 @@ def bills_from_use(
     """Return the winter bills that were typed. `blank_days` replace any days left blank."""
     bills = []
     needs_days = rule.needs_days
-    for slot, use_name, days_name in _names_for(rule.slots):
+    for slot in rule.slots:
+        use_name = f"use_{slot}"
+        days_name = f"days_{slot}"
         volume = reader.volume(use_name)
         if volume is None and not blanks_allowed:
             message = _("Enter the water use on your %(month)s bill.")
@@ -36,13 +36,8 @@ def bills_from_use(
                 reader.refuse(days_name, message % {"month": slot_name(slot)})
 
         if volume is not None:
-            bills.append(winter_bill_of((slot, volume, days)))
+            bills.append(WinterBill(slot, volume, days))
     return bills
-
-
-@lru_cache(maxsize=64)
-def _names_for(slots: tuple[str, ...]) -> list[tuple[str, str, str]]:
-    return [(slot, f"use_{slot}", f"days_{slot}") for slot in slots]
 
 
 def _counts_toward_average(volume: Fraction | None, rule: Average, blanks_allowed: bool) -> bool:

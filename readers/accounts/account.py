@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rates.engine.exact import ZERO, Fraction
@@ -138,7 +137,6 @@ class Account:
     kept: tuple[str, ...] = ()
 
 
-@lru_cache(maxsize=20_000)
 def read_signed_amount(text: str) -> Fraction:
     """Return dollars, which are below zero for a credit. Raises Unreadable."""
     sign, amount = split_sign(text)

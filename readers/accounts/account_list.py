@@ -174,8 +174,6 @@ class AccountList:
         identifier = typed.pop("account_id", "")
         # This is a cell of a column that is not used, which could be a customer's name.
         typed.pop("", None)
-        text = "".join(cells)
-        is_plain = text.isdigit()
 
         if len(cells) != self.shape.width or not self.shape.is_regular:
             damaged = self.shape.find_damage(number, cells)
@@ -183,15 +181,14 @@ class AccountList:
                 return self._make_damaged_account(damaged)
 
         failure = None
-        if "#" in text:
+        if "#" in "".join(cells):
             failure = self._find_spreadsheet_error(number, cells)
         if not is_plain_account_number(identifier):
             problem = check_account_number(number, identifier)
             if problem:
                 failure = Failure("account_id", problem)
 
-        if self.layout.units or not is_plain:
-            self._rewrite_numbers(typed)
+        self._rewrite_numbers(typed)
         if self.layout.date_names:
             self._rewrite_dates(typed)
         if "class" in typed:
@@ -212,8 +209,7 @@ class AccountList:
             self._read_average_on_file(account, typed)
         if self.kept_headings:
             account.kept = self._get_kept_cells(cells)
-        if not is_plain:
-            self.word_mask.apply(typed)
+        self.word_mask.apply(typed)
         return account
 
     def _get_kept_cells(self, cells: list[str]) -> tuple[str, ...]:

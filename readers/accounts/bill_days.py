@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import count, pairwise
 
 from rates.calendar import month_end, months_on
@@ -84,7 +84,6 @@ class BillDays:
         return [day for day in days if to_month_number(day) in months]
 
 
-@lru_cache(maxsize=4096)
 def move_by_months(day: date, months: int) -> date:
     """A file that names only months dates each bill on a month's last day, and that is kept."""
     if day == month_end(day):

@@ -175,40 +175,30 @@ class ExportRows:
 
     def gather(self, share: int, shares: int) -> list[GatheredRows]:
         """Return the accounts that fall to one process of several, in order of their first rows."""
-        # This loop runs for millions of rows, so it keeps what it needs in local variables.
-        account_place = self.columns.account_place
-        class_place = self.class_place
-        accounts = self._accounts
-        codes_left_out = self._codes_left_out
-        known_dates = self._known_dates
-        get_date_cells = self._get_date_cells
-        charged_days = self.charged_days
-        has_amounts = bool(self.columns.amount_places)
-        has_kept_columns = bool(self.columns.kept_places)
         identifier_above = ""
 
         for number, cells in self.read_rows():
             # Every process needs the file's class codes and last date, whoever's rows they are in.
-            dates = known_dates.get(get_date_cells(cells)) or self.read_dates(cells)
+            dates = self.read_dates(cells)
             if dates and dates.bill_day > self.last_day and self.is_water_bill(cells):
                 self.last_day = dates.bill_day
             if dates and dates.bill_day < self.first_day and self.is_water_bill(cells):
                 self.first_day = dates.bill_day
             code = ""
-            if class_place is not None:
-                code = cells[class_place]
-            if code not in codes_left_out and self.is_about_a_bill(cells):
-                codes_left_out[code] = self.codes.leaves_out(code)
-            if has_amounts and dates and dates.charge_day not in charged_days:
+            if self.class_place is not None:
+                code = cells[self.class_place]
+            if code not in self._codes_left_out and self.is_about_a_bill(cells):
+                self._codes_left_out[code] = self.codes.leaves_out(code)
+            if self.columns.amount_places and dates and dates.charge_day not in self.charged_days:
                 self._note_charged_day(dates, cells)
 
-            identifier = cells[account_place]
+            identifier = cells[self.columns.account_place]
             if identifier:
                 identifier_above = identifier
-            elif dates and identifier_above in accounts and self.is_water_bill(cells):
-                self._keep_unnumbered_row(accounts[identifier_above], number, dates)
+            elif dates and identifier_above in self._accounts and self.is_water_bill(cells):
+                self._keep_unnumbered_row(self._accounts[identifier_above], number, dates)
 
-            account = accounts.get(identifier)
+            account = self._accounts.get(identifier)
             if account is None and _find_share(identifier, shares) != share:
                 continue
             if dates is None:
@@ -219,13 +209,13 @@ class ExportRows:
                 self._count_dollars_of_bad_number(number, cells)
                 continue
             self._sort_row(account, number, cells, code)
-            if has_kept_columns:
+            if self.columns.kept_places:
                 self._keep_cells(account, dates.bill_day, cells)
 
-        self.codes.check(codes_left_out)
+        self.codes.check(self._codes_left_out)
         self._assign_damaged_rows(share, shares)
-        _pair_twins(accounts)
-        gathered = list(accounts.values())
+        _pair_twins(self._accounts)
+        gathered = list(self._accounts.values())
         self._accounts = {}
         if self._damaged_rows:
             gathered.sort(key=lambda account: account.first_row)

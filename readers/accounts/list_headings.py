@@ -1,7 +1,6 @@
 """The parameter and the unit that each heading of an account list names."""
 
 import re
-from functools import lru_cache
 
 from rates.engine.units import MONTHS, UNITS
 from rates.inputs.dates import MONTH_WORDS
@@ -73,7 +72,6 @@ def find_bracketed_unit(heading: str) -> str:
     return unit
 
 
-@lru_cache(maxsize=64)
 def find_unit_parameter(text: str) -> str:
     """Return the value of the `unit` parameter that these words mean, or else nothing."""
     measure = find_measure(text)

@@ -6,7 +6,6 @@ which is the same month of another year where the file has that.
 
 from contextlib import suppress
 from datetime import date
-from functools import lru_cache
 
 from rates.calendar import Winter
 from readers.accounts.bill_days import BillDays, move_by_months
@@ -31,8 +30,6 @@ def find_stand_in(meters: list[BilledMeter], month: int) -> FoundBill | None:
     return None
 
 
-# Most of a city's accounts have bills in the very same months.
-@lru_cache(maxsize=4096)
 def _sort_by_season(months: frozenset[int], wanted: int) -> list[int]:
     """Put first the months that are nearest in the time of year, and then nearest in time."""
 

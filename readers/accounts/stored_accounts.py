@@ -6,7 +6,6 @@ hold a resident's name. A run can outlive an upgrade, so a change here must stil
 
 from collections.abc import Callable
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
 from rates.engine.exact import Fraction
@@ -47,7 +46,7 @@ def load_facts(stored: Json) -> ExportFacts:
         has_sewer_lines=stored["has_sewer_lines"],
         names_months=stored["names_months"],
         starts=_load_optional_day(stored["starts"]),
-        ends=_load_day(stored["ends"]),
+        ends=date.fromordinal(stored["ends"]),
         charged_months=frozenset(stored["charged_months"]),
     )
 
@@ -156,7 +155,7 @@ def _dump_row(record: Record, places: list[int]) -> list[Any]:
 
 def _load_row(stored: list[Any]) -> Record:
     row, ordinal, is_canceled, is_estimated, *cells = stored
-    day = _load_day(ordinal)
+    day = date.fromordinal(ordinal)
     record = Record(row, cells, day, Period(day), is_canceled=bool(is_canceled))
     if is_estimated:
         record.tags = _ESTIMATED
@@ -194,7 +193,7 @@ def _dump_meter(meter: list[Record], mask: Callable[[str], str]) -> list[Any]:
 def _load_meter(stored: list[Any]) -> list[Record]:
     meter = []
     for row, bill_day, end, use, days, more in stored:
-        record = Record(row, [], _load_day(bill_day), Period(_load_day(end)))
+        record = Record(row, [], date.fromordinal(bill_day), Period(date.fromordinal(end)))
         record.use = _load_number(use)
         record.days = days
         if more:
@@ -205,7 +204,9 @@ def _load_meter(stored: list[Any]) -> list[Record]:
         if "previous" in more:
             place, end = more["previous"]
             if place is None:
-                record.previous = Record(0, [], _load_day(end), Period(_load_day(end)))
+                record.previous = Record(
+                    0, [], date.fromordinal(end), Period(date.fromordinal(end))
+                )
             else:
                 record.previous = meter[place]
     return meter
@@ -238,7 +239,7 @@ def _dump_line(line: SewerLine, mask: Callable[[str], str]) -> list[Any]:
 
 def _load_line(stored: list[Any]) -> SewerLine:
     row, day, amount, name, fault = stored
-    return SewerLine(row, _load_day(day), _load_number(amount), name, fault)
+    return SewerLine(row, date.fromordinal(day), _load_number(amount), name, fault)
 
 
 def _dump_average(average: AverageOnFile) -> list[Any]:
@@ -247,7 +248,7 @@ def _dump_average(average: AverageOnFile) -> list[Any]:
 
 def _load_average(stored: list[Any]) -> AverageOnFile:
     row, day, volume = stored
-    return AverageOnFile(row, _load_day(day), _load_number(volume))
+    return AverageOnFile(row, date.fromordinal(day), _load_number(volume))
 
 
 def _dump_statement_days(days: StatementDays | None) -> list[list[int]] | None:
@@ -259,7 +260,7 @@ def _dump_statement_days(days: StatementDays | None) -> list[list[int]] | None:
 def _load_statement_days(stored: list[list[int]] | None) -> StatementDays | None:
     if stored is None:
         return None
-    return {row: _load_day(ordinal) for row, ordinal in stored}
+    return {row: date.fromordinal(ordinal) for row, ordinal in stored}
 
 
 def _load_failure(stored: list[str] | None) -> Failure | None:
@@ -290,12 +291,7 @@ def _dump_day(day: date | None) -> int | None:
     return day.toordinal()
 
 
-@lru_cache(maxsize=4096)
-def _load_day(ordinal: int) -> date:
-    return date.fromordinal(ordinal)
-
-
 def _load_optional_day(ordinal: int | None) -> date | None:
     if ordinal is None:
         return None
-    return _load_day(ordinal)
+    return date.fromordinal(ordinal)

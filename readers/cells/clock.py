@@ -1,7 +1,6 @@
 """The time of day in a cell, and its zone."""
 
 import re
-from functools import lru_cache
 
 MINUTES_A_DAY = 24 * 60
 # A longer cell is not a date or a time, and is not searched for one.
@@ -32,7 +31,6 @@ def find_time(cell: str) -> int | None:
     return hour * 60 + int(time["minute"] or 0)
 
 
-@lru_cache(maxsize=2048)
 def read_time(text: str) -> int | None:
     """Return the minutes after midnight, if the text is a time and nothing else."""
     if _TIME.fullmatch(text.lower()):

@@ -1,7 +1,6 @@
 """Units of water, as portals and billing systems name them."""
 
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from rates.engine.exact import Fraction
@@ -72,7 +71,6 @@ def has_unknown_unit(text: str) -> bool:
     return bool(_UNKNOWN_UNIT.search(normalize_words(text)))
 
 
-@lru_cache(maxsize=1024)
 def find_measure(text: str) -> Measure | None:
     """Return the unit or the multiple that a heading, a title or a cell names."""
     words = _NUMBER_THEN_WORD.sub(" ", normalize_words(text))

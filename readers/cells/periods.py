@@ -101,7 +101,6 @@ def read_period(cell: str, order: DateOrder) -> Period | None:
     return Period(period.end, period.start, minute, period.is_month)
 
 
-@lru_cache(maxsize=1024)
 def read_days(cell: str) -> int | None:
     """Return a cell's number of days, or None if it does not hold one."""
     try:

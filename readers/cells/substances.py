@@ -64,7 +64,6 @@ def is_water_service(cell: str) -> bool:
     return names_water(cell) or any(word in _WATER_CODES for word in _normalize(cell).split())
 
 
-@lru_cache(maxsize=1024)
 def is_called_water(service: str) -> bool:
     """Return True for water, or for a W in a column that is known to be of services."""
     return is_water_service(service) or _normalize(service).partition(" ")[0] == "w"
@@ -76,7 +75,6 @@ def is_sewer_service(cell: str) -> bool:
     return bool(_SEWER.search(words)) and "storm" not in words
 
 
-@lru_cache(maxsize=1024)
 def find_commodities(text: str) -> tuple[Commodity, ...]:
     """Return each commodity besides water that the text mentions."""
     words = normalize_words(text)
@@ -100,7 +98,6 @@ def is_rate_of_flow(text: str) -> bool:
     return bool(_RATE_OF_FLOW.search(text[:_LONGEST_NAME]))
 
 
-@lru_cache(maxsize=1024)
 def measures_something_else(text: str) -> bool:
     """Return True if the text names a rate of flow, or another commodity and not water."""
     if is_rate_of_flow(text):

@@ -4,7 +4,6 @@ This is the one vocabulary of headings, for usage histories and billing exports 
 """
 
 import re
-from functools import lru_cache
 from typing import Literal
 
 from readers.cells.labels import read_label
@@ -165,7 +164,6 @@ _SPACED_HEADING = re.compile(
 )
 
 
-@lru_cache(maxsize=1024)
 def find_role(heading: str) -> Role | None:
     """Return what a column holds, unless it holds dates. None means that the heading is silent."""
     if measures_something_else(heading):

@@ -4,7 +4,6 @@ from calendar import monthrange
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from functools import lru_cache
 from itertools import groupby, pairwise
 
 from rates.engine.units import DAYS_A_MONTH
@@ -43,7 +42,6 @@ def move_slipped_bills(records: list[Record], months_per_bill: int, netting: Net
             netting.remark_on(record, text % (parts | {"month": month_and_year(record.bill_day)}))
 
 
-@lru_cache(maxsize=4096)
 def _list_possible_moves(day: date) -> tuple[int, ...]:
     """Return the number of months by which a bill of this day could be moved."""
     if day.day <= _DAYS_FROM_THE_EDGE:

@@ -4,7 +4,6 @@ import csv
 import gzip
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
 from io import BytesIO
 from types import SimpleNamespace
 
@@ -104,7 +103,9 @@ def make_account_cells(run: Run, result: Result) -> Cells:
 
 def _add_bill_cells(cells: Cells, result: Result, bill: Bill) -> None:
     cells["status"] = "billed"
-    cells.update(_write_bill(bill.average, bill.billed_volume, bill.total))
+    cells["average"] = write_volume(bill.average)
+    cells["billed_volume"] = write_volume(bill.billed_volume)
+    cells["total"] = money_text(bill.total)
     if result.compared_total is not None:
         cells["compare_total"] = money_text(result.compared_total)
         cells["change"] = money_text(result.compared_total - bill.total)
@@ -117,16 +118,6 @@ def _add_bill_cells(cells: Cells, result: Result, bill: Bill) -> None:
     last_average = result.account.parameters.get("last_average")
     if isinstance(last_average, Fraction):
         cells["last_average"] = volume_text(last_average)
-
-
-# Averages are rounded, so most accounts have the same numbers as some other.
-@lru_cache(maxsize=10_000)
-def _write_bill(average: Fraction | None, volume: Fraction | None, total: Fraction) -> Cells:
-    return {
-        "average": write_volume(average),
-        "billed_volume": write_volume(volume),
-        "total": money_text(total),
-    }
 
 
 def write_volume(volume: Fraction | None) -> str:

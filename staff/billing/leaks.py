@@ -27,10 +27,6 @@ def find_possible_leak(account: Account, case: Case, bill: Bill) -> tuple[str, .
         return find_high_bills(case, bill)
 
     volumes = [each.volume for each in case.usage.bills]
-    # Most winters are even, and this saves looking at each of their bills.
-    if max(volumes) < TIMES_THE_YEAR * min(other_use.median, *volumes, *other_use.in_cool_months):
-        return ()
-
     utility = case.utility
     months = rule.bill_covers or MONTHS_PER_READING[utility.billing]
     margin = convert(Fraction(LEAK_GALLONS * months), "gal", utility.unit, utility.gallons_per_ccf)

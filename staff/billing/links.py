@@ -1,6 +1,5 @@
 """Addresses of the resident's pages for an account. They hold numbers, and never whose they are."""
 
-from functools import lru_cache
 from urllib.parse import urlencode
 
 from rates.inputs.case import Case
@@ -11,26 +10,13 @@ _NOT_OF_THE_BILL = frozenset((*PRESENTATION, *QUESTIONS))
 
 
 def make_link(site: str, case: Case, page: str = "", questions: Given | None = None) -> str:
-    """Return the address of the worked bill, or of another page with its further questions."""
-    figures = {**case.parameters, "date": case.usage.date.isoformat()}
-    pairs = [_write_figure(name, value) for name, value in figures.items()]
-    if questions:
-        pairs += [_encode(name, value) for name, value in questions.items()]
-    query = "&".join(filter(None, pairs))
+    """Return the address of the account's bill, or of another page with its further questions."""
+    parameters: dict[str, Value] = {}
+    for name, value in case.parameters.items():
+        if is_parameter(name) and name not in _NOT_OF_THE_BILL:
+            parameters[name] = value
+    parameters["date"] = case.usage.date.isoformat()
+
+    pairs = [*typed_out(parameters).items(), *typed_out(questions or {}).items()]
+    query = urlencode([(name, text) for name, text in pairs if text])
     return f"{site.rstrip('/')}/{case.utility.slug}/{page}?{query}"
-
-
-def _write_figure(name: str, value: Value) -> str:
-    if name in _NOT_OF_THE_BILL or not is_parameter(name):
-        return ""
-    # Most are whole numbers, which need no escaping and are too varied to remember.
-    if not isinstance(value, str) and value.denominator == 1:
-        return f"{name}={value.numerator}"
-    return _encode(name, value)
-
-
-@lru_cache(maxsize=4096)
-def _encode(name: str, value: Value) -> str:
-    if value == "":
-        return ""
-    return urlencode(typed_out({name: value}))
