@@ -14,7 +14,7 @@ from calculator.answer import read_answer
 from calculator.api import parameters, shapes
 from calculator.api.description import serialize_description
 from calculator.api.estimate import EXTRAS, serialize_answer
-from calculator.history.finding import Finding
+from calculator.history.result import HistoryResult
 from calculator.history.upload import Upload, read_upload
 from calculator.query import get_calculator_parameters, get_query_value
 from rates.catalog import listed_utilities, published_utility, today_at
@@ -114,45 +114,45 @@ def read_history_upload(request: HttpRequest, slug: str) -> HttpResponse:
     """The estimate's parameters, picked from a usage history. Nothing sent is kept."""
     utility = _get_utility_or_404(slug)
     upload = read_upload(request, utility, today_at(utility))
-    finding = upload.finding
-    if finding.errors:
+    result = upload.result
+    if result.errors:
         refusal = _serialize_refused_upload(upload, utility)
-        return upload.with_status(_make_json_response(refusal, 422))
-    return _make_json_response(_serialize_history(finding))
+        return upload.apply_limit_status(_make_json_response(refusal, 422))
+    return _make_json_response(_serialize_history(result))
 
 
 def _serialize_refused_upload(upload: Upload, utility: Utility) -> shapes.Refusal:
-    finding = upload.finding
-    refusal: shapes.Refusal = {"errors": finding.errors}
-    if finding.question:
+    result = upload.result
+    refusal: shapes.Refusal = {"errors": result.errors}
+    if result.question:
         choices: list[shapes.Option] = []
-        for value, label in finding.question.choices:
+        for value, label in result.question.choices:
             choices.append({"value": value, "label": label})
-        refusal["question"] = {"option": finding.question.option, "choices": choices}
-    if finding.is_one_bill:
+        refusal["question"] = {"option": result.question.option, "choices": choices}
+    if result.is_one_bill:
         refusal["check_page"] = add_site_path(f"/{utility.slug}/check/")
     if upload.limit_status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
         # Every other 413 response has `detail`, so a client may look for it here too.
-        (messages,) = finding.errors.values()
+        (messages,) = result.errors.values()
         refusal["detail"] = messages[0]
     return refusal
 
 
-def _serialize_history(finding: Finding) -> shapes.History:
-    assert finding.row_counts is not None
-    used, left_out, unreadable = finding.row_counts
+def _serialize_history(result: HistoryResult) -> shapes.History:
+    assert result.row_counts is not None
+    used, left_out, unreadable = result.row_counts
     return {
-        "inputs": finding.inputs,
-        "in_force": finding.in_force,
+        "inputs": result.inputs,
+        "in_force": result.inputs_in_effect,
         "rows": [
-            {"month": row.month, "rows": row.rows, "read_as": row.read_as} for row in finding.rows
+            {"month": row.month, "rows": row.rows, "read_as": row.read_as} for row in result.rows
         ],
-        "notes": [{"code": note.code, "text": note.text} for note in finding.notes],
-        "needs_confirmation": finding.confirmation is not None,
+        "notes": [{"code": note.code, "text": note.text} for note in result.notes],
+        "needs_confirmation": result.confirmation is not None,
         "row_counts": {"used": used, "left_out": left_out, "unreadable": unreadable},
         "unused_rows": [
             {"rows": each.rows, "fate": each.fate, "reason": each.reason}
-            for each in finding.unused_rows
+            for each in result.unused_rows
         ],
     }
 

@@ -1,1 +1,1 @@
-"""From a usage history, in whatever layout, to the winter bills that a utility counts."""
+"""The reading of an uploaded usage history, in any layout, into the winter bills that count."""

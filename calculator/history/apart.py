@@ -1,4 +1,7 @@
-"""Reading a large history in a process of its own, so that it holds up no resident's page."""
+"""The reading of a large history in a child process, so that it slows no other page.
+
+This module is also the program that the child process runs.
+"""
 
 import gc
 import os
@@ -13,24 +16,27 @@ from filelock import FileLock
 
 from calculator.capacity import find_memory_for_a_reader
 from calculator.children import environment_for_children, lower_priority
-from calculator.history.finding import Finding
 from calculator.history.reading import read_history
+from calculator.history.result import HistoryResult
 from rates.inputs.names import Parameters
 from rates.ratefile.schema import Utility
 from rates.translation import get_language, speaking
 from rates.translation import gettext as _
 from readers.formats.workbook_reader import TOO_LARGE, limit_memory
 
-# Read in a few hundredths of a second, which is less than a process takes to start.
-_SMALL = 32 * 1024
+# A file of this size is read in a few hundredths of a second, sooner than a process could start.
+_MOST_BYTES_READ_IN_PROCESS = 32 * 1024
 _MOST_SECONDS = 90
+# ZIP files (including .xlsx) and .xls files start with these bytes, and may unpack to any size.
+_PACKED_FILE_SIGNATURES = (b"PK", b"\xd0\xcf")
 
 
-def read_apart(
+def read_in_child_process_if_large(
     content: bytes, field: str, utility: Utility, fields: Parameters, today: date
-) -> Finding:
+) -> HistoryResult:
     arguments = (content, field, utility, {**fields, "text": ""}, today)
-    if len(content) <= _SMALL and not content.startswith((b"PK", b"\xd0\xcf")):
+    is_packed = content.startswith(_PACKED_FILE_SIGNATURES)
+    if len(content) <= _MOST_BYTES_READ_IN_PROCESS and not is_packed:
         return read_history(*arguments)
     # Every web worker shares this lock, so the site's memory is bounded by one history.
     with FileLock(settings.DATA_FOLDER / "history.lock"):
@@ -40,9 +46,9 @@ def read_apart(
             message = _("This file could not be read in time. Download a shorter period, as CSV.")
             if getattr(error, "returncode", None) == TOO_LARGE:
                 message = _("This table is too large to read. Download a shorter period, as CSV.")
-            return Finding(errors={field: [message]})
-    finding: Finding = pickle.loads(answer)
-    return finding
+            return HistoryResult(errors={field: [message]})
+    result: HistoryResult = pickle.loads(answer)
+    return result
 
 
 def _run_reader(job: object) -> bytes:
@@ -65,7 +71,8 @@ def _run_reader(job: object) -> bytes:
 
 
 if __name__ == "__main__":
-    gc.disable()  # the process ends with the file
+    # The process ends as soon as the file is read, so collecting garbage would only waste time.
+    gc.disable()
     lower_priority()
     language, given = pickle.load(sys.stdin.buffer)
     limit_memory(find_memory_for_a_reader())
@@ -75,4 +82,5 @@ if __name__ == "__main__":
     except MemoryError:
         os._exit(TOO_LARGE)
     sys.stdout.flush()
-    os._exit(0)  # freeing each row one by one would take a while
+    # A normal exit would free each row one by one, which takes a while.
+    os._exit(0)

@@ -1,4 +1,4 @@
-"""Which winter of a history is meant, and what the resident is told of it."""
+"""The `WinterFinder`, which picks the winter from a history and writes the notes about it."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,7 +6,7 @@ from datetime import date
 
 from calculator.charts import BarValue, Chart, format_month_label, make_bar_chart
 from calculator.history.confirming import make_confirmation, needs_confirmation
-from calculator.history.finding import Finding, UsedRow
+from calculator.history.result import HistoryResult, UsedRow
 from calculator.wording.averaging import describe_bills_that_count
 from rates.calendar import Slot, Winter, winter_on
 from rates.engine import Average, CustomerClass
@@ -44,7 +44,7 @@ _MOST_NETTING_NOTES = 10
 _BILLS_OF_LEEWAY = 2
 
 
-class Finder:
+class WinterFinder:
     """Finds the latest complete winter among a history's uses."""
 
     def __init__(
@@ -61,52 +61,58 @@ class Finder:
         self.months_per_bill = current_winter.cycle.months_per_winter_bill
         self.notes = list(uses.notes)
         self.meters = [self._make_meter(records) for records in uses.meters]
-        self.months: set[int] = set().union(*(meter.months for meter in self.meters))
+        self.months: set[int] = set()
+        for meter in self.meters:
+            self.months.update(meter.months)
 
     def _make_meter(self, records: list[Record]) -> Meter:
         before = self.options.before
         if before:
-            records = [record for record in records if _find_day_known(record) <= before]
+            records = [record for record in records if _find_earliest_bill_date(record) <= before]
         if self.uses.spacing == "part bills":
             records = spread_over_days(records)
         if self.uses.spacing == "bills" or not records:
             return BilledMeter(records, self.months_per_bill)
         return DailyMeter(records, self.months_per_bill, self.options.read_day)
 
-    def find(self) -> Finding:
-        picked = self._pick_latest_complete()
+    def find_winter(self) -> HistoryResult:
+        picked = self._pick_latest_complete_winter()
         homes = homes_served(self.utility, self.customer)
-        earlier = self._pick_earlier(picked)
-        finding = Finding(self._make_inputs(picked, earlier), self._list_rows(picked), self.notes)
-        self._report_faults(picked, earlier, finding)
+        earlier = self._pick_earlier_winters(picked)
+        result = HistoryResult(
+            self._make_inputs(picked, earlier), self._list_used_rows(picked), self.notes
+        )
+        self._report_unusable_bills(picked, earlier, result)
         if needs_confirmation(self.uses):
             if not picked.found:
                 # There is no bill to ask about, so nothing else is taken from the table either.
-                return Finding(errors=finding.errors)
-            finding.confirmation = make_confirmation(self.uses, self.meters, picked, homes)
+                return HistoryResult(errors=result.errors)
+            result.confirmation = make_confirmation(self.uses, self.meters, picked, homes)
 
         if self.uses.column.unit.is_assumed:
             try:
                 check_assumed_unit(self.utility, picked.volumes, self.months_per_bill, homes)
             except Doubt as doubt:
-                unread = Finding(errors=finding.errors, confirmation=finding.confirmation)
-                unread.ask(doubt)
+                unread = HistoryResult(errors=result.errors, confirmation=result.confirmation)
+                unread.add_question(doubt)
                 return unread
 
         self.notes += check_amounts(self.utility, picked.volumes, self.months_per_bill, homes)
-        self.notes += self._explain_netting(picked)
-        self.notes += self._explain_estimates(picked)
+        self.notes += self._explain_combined_rows(picked)
+        self.notes += self._explain_estimated_readings(picked)
         self.notes += self._warn_of_future_bills(picked)
-        self.notes += self._explain_assumptions(picked, finding)
+        self.notes += self._explain_assumptions(picked, result)
         if picked.winter.starts > self.current_winter.starts:
             current = pick_winter(self.meters, self.current_winter, self.rule)
             if current.is_whole:
-                finding.in_force = self._make_inputs(current, self._pick_earlier(current))
-        finding.chart = self._draw_chart(picked)
-        return finding
+                result.inputs_in_effect = self._make_inputs(
+                    current, self._pick_earlier_winters(current)
+                )
+        result.chart = self._draw_chart(picked)
+        return result
 
-    def _pick_latest_complete(self) -> PickedWinter:
-        """Return the latest winter that the table runs past, even if it has a hole in it."""
+    def _pick_latest_complete_winter(self) -> PickedWinter:
+        """Return the latest winter that ends before the table does, even if a bill is missing."""
         last_month = max(meter.last_month for meter in self.meters)
         unfinished = None
         for picked in self._pick_winters_backward():
@@ -114,7 +120,8 @@ class Finder:
             if picked.winter.window:
                 closes = picked.winter.window[1]
             if picked.faults and to_month_number(closes) > last_month:
-                unfinished = unfinished or picked
+                if unfinished is None:
+                    unfinished = picked
                 continue
             if unfinished:
                 text = _(
@@ -135,7 +142,9 @@ class Finder:
         if not self.months:
             return
         latest = winter_on(self.utility, self.customer, to_first_day(max(self.months)))
-        winter = (latest or self.current_winter).following()
+        if latest is None:
+            latest = self.current_winter
+        winter = latest.following()
         earliest = min(self.months) - _BILLS_OF_LEEWAY * self.months_per_bill
         while to_month_number(winter.bills[-1].month) >= earliest:
             picked = pick_winter(self.meters, winter, self.rule)
@@ -143,18 +152,21 @@ class Finder:
                 yield picked
             winter = winter.previous()
 
-    def _pick_earlier(self, picked: PickedWinter) -> EarlierWinters:
+    def _pick_earlier_winters(self, picked: PickedWinter) -> EarlierWinters:
         return pick_earlier_winters(self.meters, picked.winter, self.rule, self.utility.billing)
 
     def _make_inputs(self, picked: PickedWinter, earlier: EarlierWinters) -> dict[str, str]:
         inputs = typed_out(picked.parameters | earlier.parameters)
-        day = self._choose_date(picked.winter)
+        day = self._choose_bill_date(picked.winter)
         if day:
             inputs["date"] = day.isoformat()
         return inputs
 
-    def _choose_date(self, winter: Winter) -> date | None:
-        """Return a date with rates on which the winter's average applies, unless today is one."""
+    def _choose_bill_date(self, winter: Winter) -> date | None:
+        """Return a date that has rates and is billed on this winter's average.
+
+        Return None if there is no such date, or if today is one and no date was typed.
+        """
         day = self.options.day
         if winter == self.current_winter and self.customer.in_season(day):
             return self.options.before
@@ -163,7 +175,7 @@ class Finder:
                 return bill_day
         return None
 
-    def _list_rows(self, picked: PickedWinter) -> list[UsedRow]:
+    def _list_used_rows(self, picked: PickedWinter) -> list[UsedRow]:
         unit = self.utility.unit
         rows = []
         for slot, bill in picked.found.items():
@@ -174,10 +186,12 @@ class Finder:
                 )
                 result = text % {"volume": result, "days": bill.days}
             name = figures.capitalized(figures.bill_name(slot))
-            rows.append(UsedRow(slot.key, name, self._name_rows(bill), f"{bill.source} → {result}"))
+            rows.append(
+                UsedRow(slot.key, name, self._format_row_numbers(bill), f"{bill.source} → {result}")
+            )
         return rows
 
-    def _name_rows(self, bill: FoundBill) -> str:
+    def _format_row_numbers(self, bill: FoundBill) -> str:
         if self.uses.spacing != "bills":
             numbers = [record.row for record in bill.records]
             return f"{min(numbers)}–{max(numbers)}"
@@ -189,26 +203,26 @@ class Finder:
             numbers += [record.row, *record.added_rows]
         return ", ".join(map(str, dict.fromkeys(numbers)))
 
-    def _report_faults(
-        self, picked: PickedWinter, earlier: EarlierWinters, finding: Finding
+    def _report_unusable_bills(
+        self, picked: PickedWinter, earlier: EarlierWinters, result: HistoryResult
     ) -> None:
         for slot, fault in picked.faults.items():
             if isinstance(fault, MissingBill) and picked.has_enough:
                 self.notes.append(Note("missing_bill", str(fault)))
                 continue
-            finding.errors[f"use_{slot.key}"] = [self._describe_fault(slot, fault)]
+            result.errors[f"use_{slot.key}"] = [self._describe_unusable_bill(slot, fault)]
 
         message = _(
             "The table does not show how many days the %(month)s bill covers. Enter them yourself."
         )
         for slot in picked.slots_lacking_days:
-            finding.errors[f"days_{slot.key}"] = [message % {"month": month_and_year(slot.month)}]
+            result.errors[f"days_{slot.key}"] = [message % {"month": month_and_year(slot.month)}]
 
         for parameter, fault in earlier.faults.items():
-            finding.errors[parameter] = [str(fault)]
+            result.errors[parameter] = [str(fault)]
 
-    def _describe_fault(self, slot: Slot, fault: UnusableBill) -> str:
-        sentences = [self._describe_spacing(), str(fault)]
+    def _describe_unusable_bill(self, slot: Slot, fault: UnusableBill) -> str:
+        sentences = [self._describe_row_spacing(), str(fault)]
         if isinstance(fault, MissingBill):
             month = to_month_number(slot.month)
             netted = [remark.text for remark in self.uses.netted if remark.month == month]
@@ -220,7 +234,7 @@ class Finder:
         sentences.append(_("You can type this use from your bill."))
         return " ".join(sentences).strip()
 
-    def _describe_spacing(self) -> str:
+    def _describe_row_spacing(self) -> str:
         if self.uses.spacing != "part bills":
             return ""
         gap = find_usual_gap(self.uses.meters[0])
@@ -228,17 +242,21 @@ class Finder:
             return _("The rows are weekly.")
         return _("The rows are about %(days)s days apart.") % {"days": gap}
 
-    def _explain_netting(self, picked: PickedWinter) -> list[Note]:
+    def _explain_combined_rows(self, picked: PickedWinter) -> list[Note]:
+        """Return a note for each correction or repeated row that was netted into this winter."""
         months = list_winter_months(picked.winter)
-        texts = [
-            each.text for each in self.uses.netted if each.month is None or each.month in months
-        ]
-        return [Note("netted", text) for text in list(dict.fromkeys(texts))[:_MOST_NETTING_NOTES]]
+        texts = []
+        for remark in self.uses.netted:
+            if remark.month is None or remark.month in months:
+                texts.append(remark.text)
+        distinct_texts = list(dict.fromkeys(texts))
+        return [Note("netted", text) for text in distinct_texts[:_MOST_NETTING_NOTES]]
 
-    def _explain_estimates(self, picked: PickedWinter) -> list[Note]:
+    def _explain_estimated_readings(self, picked: PickedWinter) -> list[Note]:
         catch_ups: set[Record] = set()
         if self.uses.spacing == "bills":
-            catch_ups = catch_ups.union(*map(find_catch_up_bills, self.uses.meters))
+            for records in self.uses.meters:
+                catch_ups.update(find_catch_up_bills(records))
 
         notes = []
         for slot, bill in picked.found.items():
@@ -263,12 +281,12 @@ class Finder:
         )
         notes = []
         for slot, bill in picked.found.items():
-            if _find_day_known(bill.records[-1]) > self.options.day:
+            if _find_earliest_bill_date(bill.records[-1]) > self.options.day:
                 name = figures.capitalized(figures.bill_name(slot))
                 notes.append(Note("future_bill", text % {"bill": name}))
         return notes
 
-    def _explain_assumptions(self, picked: PickedWinter, finding: Finding) -> Iterator[Note]:
+    def _explain_assumptions(self, picked: PickedWinter, result: HistoryResult) -> Iterator[Note]:
         bills = picked.found.values()
         for bill in bills:
             for remark in bill.remarks:
@@ -280,9 +298,9 @@ class Finder:
                 "This is approximate: calendar months and days "
                 "only approximate your billing cycles."
             )
-            yield Note("approximate", f"{self._describe_spacing()} {text}".strip())
+            yield Note("approximate", f"{self._describe_row_spacing()} {text}".strip())
 
-        if "last_average" in finding.inputs:
+        if "last_average" in result.inputs:
             text = _(
                 "Last year’s average was calculated from the winter before, "
                 "which is also in the table."
@@ -292,7 +310,7 @@ class Finder:
         winter = picked.winter
         if winter != self.current_winter:
             text = _("This winter sets the bills from %(first)s to %(last)s.")
-            if "date" not in finding.inputs:
+            if "date" not in result.inputs:
                 text += " " + _("No rates are on file for then, so today’s are used.")
             span = {
                 "first": month_and_year(winter.first_day),
@@ -324,7 +342,7 @@ class Finder:
         return make_bar_chart(columns, caption=caption)
 
 
-def _find_day_known(record: Record) -> date:
+def _find_earliest_bill_date(record: Record) -> date:
     """Return the earliest day on which a record's bill could have been issued."""
     if record.period.is_month:
         return record.period.end.replace(day=1)

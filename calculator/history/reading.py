@@ -1,11 +1,11 @@
-"""A usage history and its options, read as the estimate's parameters."""
+"""`read_history`, which turns an uploaded file and its options into the calculator's inputs."""
 
 from datetime import date
 from io import BytesIO
 from itertools import islice
 
-from calculator.history.finder import Finder
-from calculator.history.finding import Finding, ShownRow, UnusedRows
+from calculator.history.finder import WinterFinder
+from calculator.history.result import HistoryResult, ShownRow, UnusedRows
 from rates.calendar import Winter, winter_on
 from rates.engine import CustomerClass
 from rates.inputs.names import Parameters
@@ -33,40 +33,40 @@ _MOST_REASONS_SHOWN = 12
 
 def read_history(
     content: bytes, field: str, utility: Utility, fields: Parameters, today: date
-) -> Finding:
-    """Return what a history gives. A fault of the whole table is an error on `field`."""
+) -> HistoryResult:
+    """Return the result of reading a history. An error in the whole table is put on `field`."""
     reader = Reader(utility, fields)
     customer = read_selection(reader, today).customer
     options = read_options(reader, today)
     if customer.sewer_average is None:
         reader.refuse("customer", _("No winter sets the sewer charge for this kind of account."))
     if reader.errors:
-        return Finding(errors=reader.errors)
+        return HistoryResult(errors=reader.errors)
     if options.confirm == "no":
         message = _(
             "Your table was not used. If it is water in another unit, choose that unit under "
             "“More options”. Otherwise, download your water use or type your bills."
         )
-        return Finding(errors={field: [message]})
+        return HistoryResult(errors={field: [message]})
 
     try:
         tables = open_tables(BytesIO(content), MOST_ROWS + MOST_TITLE_ROWS + 1, utility.time_zone)
     except TableError as error:
-        return Finding(errors={field: [str(error)]})
-    finding = _HistoryReader(tables, field, utility, customer, options).read()
+        return HistoryResult(errors={field: [str(error)]})
+    result = _HistoryReader(tables, field, utility, customer, options).read()
 
-    if finding.errors and is_one_bill(list(islice(tables[0].rows(), MOST_LINES_OF_A_BILL + 1))):
+    if result.errors and _looks_like_one_bill(tables[0]):
         message = _(
             "This looks like one bill, and a history needs a row for each of several bills. "
             "You can check one bill from its sewer amount instead."
         )
-        return Finding(errors={field: [message]}, is_one_bill=True)
+        return HistoryResult(errors={field: [message]}, is_one_bill=True)
 
     if reader.text("customer"):
-        for inputs in (finding.inputs, finding.in_force):
+        for inputs in (result.inputs, result.inputs_in_effect):
             if inputs:
                 inputs["customer"] = customer.slug
-    return finding
+    return result
 
 
 class _HistoryReader:
@@ -90,20 +90,21 @@ class _HistoryReader:
         self.winter = winter
         self.present = Present(options.day, _find_last_winters_end(winter, options.day))
 
-    def read(self) -> Finding:
+    def read(self) -> HistoryResult:
         try:
             return self._choose_sheet(self._read_sheets())
         except Doubt as doubt:
-            finding = Finding()
-            finding.ask(doubt)
-            return finding
+            result = HistoryResult()
+            result.add_question(doubt)
+            return result
         except TableError as error:
-            return Finding(errors={self.field: [str(error)]})
+            return HistoryResult(errors={self.field: [str(error)]})
 
-    def _read_sheets(self) -> list[tuple[list[Table], Finding]]:
-        """Return each table's finding, with its sheets. Raises TableError if none has one."""
+    def _read_sheets(self) -> list[tuple[list[Table], HistoryResult]]:
+        """Return each table's sheets and its result. Raise TableError if no table can be read."""
         tables = [table for table in self.tables if table.sheet == self.options.sheet]
-        tables = tables or self.tables
+        if not tables:
+            tables = self.tables
         cover_text = self._read_cover_sheets()
 
         jobs: list[tuple[list[Table], Grid | None]] = []
@@ -113,21 +114,18 @@ class _HistoryReader:
             tables = [table for table in tables if table not in joined.tables]
         jobs += [([table], None) for table in tables]
 
-        findings = []
+        results = []
         failures = []
         for sheets, grid in jobs:
             try:
-                findings.append(
-                    (sheets, self._read_grid(grid or self._make_grid(sheets[0]), cover_text))
-                )
+                if grid is None:
+                    grid = self._make_grid(sheets[0])
+                results.append((sheets, self._read_grid(grid, cover_text)))
             except TableError as error:
                 failures.append((sheets[0], error))
-        if len(failures) == 1 and not findings:
-            raise failures[0][1]
-        if not findings:
-            # The longest sheet is the likeliest to be the table.
-            raise max(failures, key=lambda failure: sum(1 for _row in failure[0].rows()))[1]
-        return findings
+        if not results:
+            raise _choose_error_to_report(failures)
+        return results
 
     def _make_grid(self, table: Table) -> Grid:
         try:
@@ -137,10 +135,14 @@ class _HistoryReader:
             raise
 
     def _read_cover_sheets(self) -> list[str]:
-        """Return the text of the short sheets that are not tables, which may name the commodity."""
+        """Return the text of the short sheets that are not tables, which may say water or gas."""
+        if len(self.tables) == 1:
+            return []
+
         lines = []
         for table in self.tables:
-            if len(self.tables) == 1 or next(islice(table.rows(), MOST_TITLE_ROWS, None), None):
+            rows_after_titles = islice(table.rows(), MOST_TITLE_ROWS, None)
+            if next(rows_after_titles, None):
                 continue
             try:
                 make_grid(table, self.present)
@@ -150,68 +152,93 @@ class _HistoryReader:
                 continue
         return lines
 
-    def _read_grid(self, grid: Grid, cover_text: list[str]) -> Finding:
+    def _read_grid(self, grid: Grid, cover_text: list[str]) -> HistoryResult:
         grid.small_print += cover_text
-        headings, first_rows = _show_first_rows(grid)
+        headings, first_rows = _preview_first_rows(grid)
         try:
             uses = read_uses(grid, self.utility, self.winter.cycle, self.options)
-            finding = Finder(uses, self.utility, self.customer, self.options).find()
+            result = WinterFinder(uses, self.utility, self.customer, self.options).find_winter()
         except Doubt as doubt:
-            finding = Finding()
-            finding.ask(doubt)
+            result = HistoryResult()
+            result.add_question(doubt)
 
-        if finding.question:
-            finding.question = finding.question._replace(headings=headings, rows=first_rows)
-            return finding
-        finding.row_counts = grid.ledger.counts
-        finding.unused_rows = _group_unused_rows(grid.ledger)
+        if result.question:
+            result.question = result.question._replace(headings=headings, rows=first_rows)
+            return result
+        result.row_counts = grid.ledger.counts
+        result.unused_rows = _group_unused_rows(grid.ledger)
 
-        # Programs have always found a row with too many cells under the table's own field.
-        faults = [messages[0] for messages in finding.errors.values()]
+        # API clients expect the error for a row with too many cells under the table's own field.
+        faults = [messages[0] for messages in result.errors.values()]
         for damaged in grid.damaged_rows:
             if any(damaged.message in fault for fault in faults):
-                finding.errors[self.field] = [damaged.message]
+                result.errors[self.field] = [damaged.message]
                 break
-        return finding
+        return result
 
-    def _choose_sheet(self, findings: list[tuple[list[Table], Finding]]) -> Finding:
-        """Return the one finding that has a winter. Raises Doubt if several have different ones."""
-        usable = [entry for entry in findings if entry[1].question or not entry[1].errors]
-        sheets, finding = (usable or findings)[0]
-        if any(other.inputs != finding.inputs for _sheets, other in usable):
-            names = [table.sheet for tables, _finding in usable for table in tables]
+    def _choose_sheet(self, results: list[tuple[list[Table], HistoryResult]]) -> HistoryResult:
+        """Return the result that has a winter. Raise Doubt if several have different winters."""
+        usable = []
+        for sheets, result in results:
+            if result.question or not result.errors:
+                usable.append((sheets, result))
+
+        sheets, result = results[0]
+        if usable:
+            sheets, result = usable[0]
+        if any(other.inputs != result.inputs for _sheets, other in usable):
+            names = []
+            for tables, _result in usable:
+                names += [table.sheet for table in tables]
             message = _("More than one sheet has a winter of use: %(sheets)s. Which do you want?")
             choices = [(name, name) for name in names]
             raise Doubt(message % {"sheets": ", ".join(names)}, "sheet", choices)
 
         if len(sheets) > 1:
             text = _("The sheets %(sheets)s were read as one table.")
-            finding.notes.append(Note("sheet", text % {"sheets": _quote_names(sheets)}))
+            result.notes.append(Note("sheet", text % {"sheets": _quote_sheet_names(sheets)}))
         elif len(self.tables) > 1:
             text = _("The sheet “%(sheet)s” was used.")
-            finding.notes.append(Note("sheet", text % {"sheet": sheets[0].sheet}))
+            result.notes.append(Note("sheet", text % {"sheet": sheets[0].sheet}))
 
-        if len(findings) > 1 and not finding.question:
-            _mention_other_sheets(finding, sheets)
-        return finding
+        if len(results) > 1 and not result.question:
+            _mention_other_sheets(result, sheets)
+        return result
 
 
-def _mention_other_sheets(finding: Finding, sheets_read: list[Table]) -> None:
+def _looks_like_one_bill(table: Table) -> bool:
+    first_rows = list(islice(table.rows(), MOST_LINES_OF_A_BILL + 1))
+    return is_one_bill(first_rows)
+
+
+def _choose_error_to_report(failures: list[tuple[Table, TableError]]) -> TableError:
+    """Return the error of the longest sheet, which is the likeliest to be the table."""
+    _table, error = failures[0]
+    if len(failures) > 1:
+        _table, error = max(failures, key=lambda failure: _count_rows(failure[0]))
+    return error
+
+
+def _count_rows(table: Table) -> int:
+    return sum(1 for _row in table.rows())
+
+
+def _mention_other_sheets(result: HistoryResult, sheets_read: list[Table]) -> None:
     """Add to each error that other sheets were not read, since they may hold the missing bill."""
     message = ngettext(
         "Only the sheet %(sheets)s was read.",
         "Only the sheets %(sheets)s were read.",
         len(sheets_read),
     )
-    scope = message % {"sheets": _quote_names(sheets_read)}
+    scope = message % {"sheets": _quote_sheet_names(sheets_read)}
     advice = _(
         "Sheets are joined only if they have the same headings and their dates don’t overlap."
     )
-    for name, messages in finding.errors.items():
-        finding.errors[name] = [f"{message} {scope} {advice}" for message in messages]
+    for name, messages in result.errors.items():
+        result.errors[name] = [f"{message} {scope} {advice}" for message in messages]
 
 
-def _quote_names(sheets: list[Table]) -> str:
+def _quote_sheet_names(sheets: list[Table]) -> str:
     return listed([f"“{table.sheet}”" for table in sheets])
 
 
@@ -223,12 +250,19 @@ def _find_last_winters_end(current: Winter, day: date) -> date:
     return winter.bills[-1].month
 
 
-def _show_first_rows(grid: Grid) -> tuple[tuple[str, ...], tuple[ShownRow, ...]]:
+def _preview_first_rows(grid: Grid) -> tuple[tuple[str, ...], tuple[ShownRow, ...]]:
     """Return the headings and the first rows, without the columns that are blank in those rows."""
     rows = [cells for _number, cells in grid.rows[:_ROWS_SHOWN]]
-    places = [place for place in range(len(grid.headings)) if any(row[place] for row in rows)]
-    shown = [ShownRow([shorten(row[place]) for place in places]) for row in rows]
-    return tuple(map(grid.name_column, places)), tuple(shown)
+    indexes = []
+    for index in range(len(grid.headings)):
+        if any(row[index] for row in rows):
+            indexes.append(index)
+
+    shown = []
+    for row in rows:
+        cells = [shorten(row[index]) for index in indexes]
+        shown.append(ShownRow(cells))
+    return tuple(map(grid.name_column, indexes)), tuple(shown)
 
 
 def _group_unused_rows(ledger: RowLedger) -> list[UnusedRows]:

@@ -1,4 +1,4 @@
-"""A usage history as it arrives over HTTP. It is held in memory, and never kept or logged."""
+"""The handling of a history upload. The file is held in memory, and is never saved or logged."""
 
 import zlib
 from base64 import b64decode, b64encode
@@ -14,8 +14,8 @@ from django.db import DatabaseError, transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import salted_hmac
 
-from calculator.history.apart import read_apart
-from calculator.history.finding import Finding
+from calculator.history.apart import read_in_child_process_if_large
+from calculator.history.result import HistoryResult
 from calculator.models import RecentUpload
 from calculator.query import get_query_value
 from rates.ratefile.schema import Utility
@@ -25,24 +25,26 @@ from readers.options import ABOUT_THE_TABLE, OPTIONS
 
 LARGEST_HISTORY = 10 * 1024 * 1024
 _ROOM_FOR_OTHER_FIELDS = 64 * 1024
+_RETRY_SECONDS = "60"
+_HASH_LENGTH = 16
 
 
 class Upload(NamedTuple):
-    finding: Finding
-    # What was typed, to show again.
+    result: HistoryResult
+    # The page shows these typed values again.
     fields: dict[str, str]
-    # The HTTP status of a refusal that is about a limit, not about the table.
+    # `limit_status` is the HTTP status if the upload was refused for its size or its rate.
     limit_status: int | None = None
-    # What was sent, for the page to hold. The server keeps nothing between question and answer.
+    # The page holds `content` in a hidden field, since the server keeps nothing between requests.
     content: bytes = b""
     # Pasted text goes back into its box, so the page need not hold it as well.
     is_pasted: bool = False
 
-    def with_status(self, response: HttpResponse) -> HttpResponse:
+    def apply_limit_status(self, response: HttpResponse) -> HttpResponse:
         if self.limit_status:
             response.status_code = self.limit_status
         if self.limit_status == HTTPStatus.TOO_MANY_REQUESTS:
-            response["Retry-After"] = "60"
+            response["Retry-After"] = _RETRY_SECONDS
         return response
 
 
@@ -54,34 +56,39 @@ def read_upload(
     if length.isdecimal() and int(length) > LARGEST_HISTORY + _ROOM_FOR_OTHER_FIELDS:
         return _refuse_as_too_large("file")
 
-    fields = {name: request.POST.get(name) or get_query_value(request, name) for name in OPTIONS}
+    fields = {}
+    for name in OPTIONS:
+        fields[name] = request.POST.get(name, "")
+        if not fields[name]:
+            fields[name] = get_query_value(request, name)
     fields["text"] = request.POST.get("text", "")
-    if not _may_upload(request):
+    if not _try_to_record_upload(request):
         message = _(
             "That is over the limit of %(limit)s uploads a minute. Wait a minute and try again."
         )
         refusal = {"file": [message % {"limit": settings.UPLOADS_PER_MINUTE}]}
-        # The page goes on holding its table, so that waiting costs nothing.
-        held = _unpacked(request.POST.get("held", ""))
-        return Upload(Finding(errors=refusal), fields, HTTPStatus.TOO_MANY_REQUESTS, held)
+        # The page keeps its table, so the resident need not choose the file again after waiting.
+        held = _unpack_table(request.POST.get("held", ""))
+        return Upload(HistoryResult(errors=refusal), fields, HTTPStatus.TOO_MANY_REQUESTS, held)
 
     has_text = bool(fields["text"].strip())
     if has_text and "file" in request.FILES and not is_page:
         message = _("Upload a file or paste text, not both.")
-        return Upload(Finding(errors={"file": [message]}), fields)
+        return Upload(HistoryResult(errors={"file": [message]}), fields)
     field, content = _choose_table(request)
     if content is None:
-        return Upload(Finding(errors={"file": [_("Choose a file, or paste your table.")]}), fields)
+        return Upload(
+            HistoryResult(errors={"file": [_("Choose a file, or paste your table.")]}), fields
+        )
     if len(content) > LARGEST_HISTORY:
         return _refuse_as_too_large(field)
 
-    _forget_answers(request, fields, content)
-    finding = read_apart(content, field, utility, fields, today)
+    _clear_stale_answers(request, fields, content)
+    result = read_in_child_process_if_large(content, field, utility, fields, today)
     if has_text and field == "file":
-        finding.notes.append(
-            Note("file", _("Your file was read, and not the text that you pasted."))
-        )
-    return Upload(finding, fields, content=content, is_pasted=field == "text")
+        text = _("Your file was read, and not the text that you pasted.")
+        result.notes.append(Note("file", text))
+    return Upload(result, fields, content=content, is_pasted=field == "text")
 
 
 def _choose_table(request: HttpRequest) -> tuple[str, bytes | None]:
@@ -94,7 +101,7 @@ def _choose_table(request: HttpRequest) -> tuple[str, bytes | None]:
     # These buttons go on with the file that the page holds, whatever has been pasted below it.
     is_about_held_table = any(button in request.POST for button in ("answer", "change", "reshape"))
     if is_about_held_table or not text.strip():
-        held = _unpacked(request.POST.get("held", ""))
+        held = _unpack_table(request.POST.get("held", ""))
         if held:
             return "file", held
     if text.strip():
@@ -102,10 +109,13 @@ def _choose_table(request: HttpRequest) -> tuple[str, bytes | None]:
     return "file", None
 
 
-def _forget_answers(request: HttpRequest, fields: dict[str, str], content: bytes) -> None:
+def _clear_stale_answers(request: HttpRequest, fields: dict[str, str], content: bytes) -> None:
     """Blank the answers that the resident has not given for this table, or wants to change."""
     names: list[str] = []
-    if request.POST.get("about", digest(content)) != digest(content) or "change" in request.POST:
+    if (
+        request.POST.get("about", hash_table(content)) != hash_table(content)
+        or "change" in request.POST
+    ):
         names = [*ABOUT_THE_TABLE, *request.POST.getlist("asked")]
     elif "reshape" in request.POST:
         # Changing the language sends the form, but it does not answer the question.
@@ -121,17 +131,19 @@ def read_and_release(file: "UploadedFile[bytes]") -> bytes:
         return bytes(file.read())
 
 
-def digest(content: bytes) -> str:
-    return sha256(content).hexdigest()[:16]
+def hash_table(content: bytes) -> str:
+    return sha256(content).hexdigest()[:_HASH_LENGTH]
 
 
-def packed(content: bytes) -> str:
-    """Empty where it would not fit in the next request."""
-    text = b64encode(zlib.compress(content, 1)).decode()
-    return text if len(text) < LARGEST_HISTORY else ""
+def pack_table(content: bytes) -> str:
+    """Return a table as text for a hidden field, or "" if it would not fit in the next request."""
+    text = b64encode(zlib.compress(content, zlib.Z_BEST_SPEED)).decode()
+    if len(text) >= LARGEST_HISTORY:
+        return ""
+    return text
 
 
-def _unpacked(text: str) -> bytes:
+def _unpack_table(text: str) -> bytes:
     try:
         return zlib.decompressobj().decompress(b64decode(text), LARGEST_HISTORY + 1)
     except (ValueError, zlib.error):
@@ -140,17 +152,19 @@ def _unpacked(text: str) -> bytes:
 
 def _refuse_as_too_large(field: str) -> Upload:
     message = _("That is over the limit of 10 MB. Download a shorter period, such as one winter.")
-    return Upload(Finding(errors={field: [message]}), {}, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+    return Upload(HistoryResult(errors={field: [message]}), {}, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
 
-def _may_upload(request: HttpRequest) -> bool:
-    """Counted in the database, so that the limit holds across workers and servers."""
+def _try_to_record_upload(request: HttpRequest) -> bool:
+    """Record this upload and return True, or return False if its sender is over the limit.
+
+    Uploads are counted in the database, so that the limit holds across workers and servers.
+    """
     if not settings.UPLOADS_PER_MINUTE:
         return True
-    sender = salted_hmac(
-        "upload", request.META.get("REMOTE_ADDR", ""), algorithm="sha256"
-    ).hexdigest()
-    # Where nothing can be written, residents are served uncounted.
+    address = request.META.get("REMOTE_ADDR", "")
+    sender = salted_hmac("upload", address, algorithm="sha256").hexdigest()
+    # If the database cannot be written to, the upload is allowed without being counted.
     with suppress(DatabaseError), transaction.atomic():
         RecentUpload.forget_old()
         if RecentUpload.objects.filter(sender=sender).count() >= settings.UPLOADS_PER_MINUTE:

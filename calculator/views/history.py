@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from calculator.answer import Answer, read_answer
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
-from calculator.history.finding import Finding
-from calculator.history.upload import Upload, digest, packed, read_upload
+from calculator.history.result import HistoryResult
+from calculator.history.upload import Upload, hash_table, pack_table, read_upload
 from calculator.navigation import parse_carried_query
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
@@ -42,12 +42,12 @@ def show_history(page: UtilityPage) -> HttpResponse:
         name: get_query_value(request, name) for name in ("customer", "date", "form")
     }
     upload = _get_upload(page)
-    finding = upload.finding
+    result = upload.result
     selection = read_selection(Reader(page.utility, upload.fields), page.today)
     typed = parse_carried_query(page.parameters["form"])
-    question = finding.confirmation
+    question = result.confirmation
     if question is None:
-        question = finding.question
+        question = result.question
 
     # The table's other errors are hidden until the question is answered, to keep the page simple.
     errors = {}
@@ -55,7 +55,7 @@ def show_history(page: UtilityPage) -> HttpResponse:
     if question:
         asking = question.option
     else:
-        errors = {name: messages[0] for name, messages in finding.errors.items()}
+        errors = {name: messages[0] for name, messages in result.errors.items()}
 
     options = _make_option_fields(selection, upload, errors)
     options = [option for option in options if option["name"] != asking]
@@ -63,7 +63,7 @@ def show_history(page: UtilityPage) -> HttpResponse:
     has_options_to_check = bool(question and upload.fields.get("unit"))
     has_options_to_check |= any(option["error"] for option in options)
     context: dict[str, Any] = {
-        "finding": finding,
+        "result": result,
         "question": question,
         "form": None,
         "charges": [],
@@ -84,15 +84,15 @@ def show_history(page: UtilityPage) -> HttpResponse:
 
     if question:
         context |= _recall_previous_answer(request, upload, asking)
-    elif finding.row_counts:
-        context |= _fill_form(page, finding, typed)
-    return upload.with_status(page.render("history", context))
+    elif result.row_counts:
+        context |= _fill_form(page, result, typed)
+    return upload.apply_limit_status(page.render("history", context))
 
 
 def _get_upload(page: UtilityPage) -> Upload:
     """Return the table that was posted, or an empty upload if there is no table to read."""
     request = page.request
-    upload = Upload(Finding(), dict(page.parameters))
+    upload = Upload(HistoryResult(), dict(page.parameters))
     if "reshape" in request.POST and not request.POST.get("about"):
         for name in (*OPTIONS, "text"):
             upload.fields[name] = request.POST.get(name, "")
@@ -103,7 +103,7 @@ def _get_upload(page: UtilityPage) -> Upload:
 
 def _recall_previous_answer(request: HttpRequest, upload: Upload, asking: str) -> dict[str, Any]:
     """Return the context for a repeated question: the earlier answer, or that none was chosen."""
-    is_same_table = request.POST.get("about") == digest(upload.content)
+    is_same_table = request.POST.get("about") == hash_table(upload.content)
     chosen = ""
     if is_same_table:
         chosen = request.POST.get(asking, "")
@@ -112,22 +112,24 @@ def _recall_previous_answer(request: HttpRequest, upload: Upload, asking: str) -
     return {"chosen": chosen, "lacks_answer": lacks_answer}
 
 
-def _fill_form(page: UtilityPage, finding: Finding, typed: dict[str, str]) -> dict[str, Any]:
+def _fill_form(page: UtilityPage, result: HistoryResult, typed: dict[str, str]) -> dict[str, Any]:
     """Return context with the form filled in from the history, and each winter's charge."""
     kept = {name: text for name, text in typed.items() if name.startswith(_ABOUT_THE_ACCOUNT)}
-    filled = kept | finding.inputs | {"entry": "bills"}
+    filled = kept | result.inputs | {"entry": "bills"}
     selection = read_selection(Reader(page.utility, filled), page.today)
-    errors = {name: texts for name, texts in finding.errors.items() if name not in ("file", "text")}
+    errors = {name: texts for name, texts in result.errors.items() if name not in ("file", "text")}
     form = Form(page.utility, selection, filled, errors, page.today, Changeable())
     form.ask_for_winter()
     form.ask_for_use()
     form.ask_about_account()
 
     charges = []
-    if finding.in_force and not finding.errors:
+    if result.inputs_in_effect and not result.errors:
         coming = _("The charge from %(month)s") % {"month": month_and_year(selection.date)}
         charges = [
-            _calculate_winter_charge(page, _("The charge you pay now"), kept | finding.in_force),
+            _calculate_winter_charge(
+                page, _("The charge you pay now"), kept | result.inputs_in_effect
+            ),
             _calculate_winter_charge(page, coming, filled),
         ]
     return {"form": form, "charges": charges}
@@ -148,10 +150,10 @@ def _list_hidden_fields(upload: Upload, asking: str, asked: list[str]) -> list[t
     if answers.get("confirm") == "no":
         del answers["confirm"]
 
-    fields = [*answers.items(), ("asking", asking), ("about", digest(upload.content))]
+    fields = [*answers.items(), ("asking", asking), ("about", hash_table(upload.content))]
     fields += [("asked", name) for name in OPTIONS if name in (asking, *asked)]
     if not upload.is_pasted:
-        fields.append(("held", packed(upload.content)))
+        fields.append(("held", pack_table(upload.content)))
     return [(name, value) for name, value in fields if value]
 
 

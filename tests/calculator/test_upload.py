@@ -35,7 +35,9 @@ def test_a_large_history_waits_while_another_worker_reads_one(settings, monkeypa
     monkeypatch.setattr(apart, "_run_reader", lambda _job: started.set() or pickle.dumps("read"))
     with ThreadPoolExecutor(1) as worker:
         with FileLock(settings.DATA_FOLDER / "history.lock"):
-            reading = worker.submit(apart.read_apart, bytes(40_000), "file", None, {}, None)
+            reading = worker.submit(
+                apart.read_in_child_process_if_large, bytes(40_000), "file", None, {}, None
+            )
             assert not started.wait(1)
         assert reading.result(30) == "read"
 

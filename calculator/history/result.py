@@ -1,4 +1,4 @@
-"""What reading a history comes to: the winter's bills, or a question, or what is wrong."""
+"""The types that hold the result of reading a history: winter bills, a question, or errors."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -30,36 +30,37 @@ class ShownRow(NamedTuple):
     is_used: bool = False
 
 
-class Question(NamedTuple):
+class TableQuestion(NamedTuple):
     option: str
     text: str
     choices: list[tuple[str, str]]
-    # These show the part of the table that the question is about.
+    # The headings and rows show the part of the table that the question is about.
     headings: tuple[str, ...] = ()
     rows: tuple[ShownRow, ...] = ()
-    # This says why the question is asked, where its text does not.
+    # `reason` says why the question is asked, if its text does not.
     reason: str = ""
 
 
 @dataclass
-class Finding:
-    """Where there are errors, the rest is what was found all the same."""
+class HistoryResult:
+    """The result of reading a history. Even with errors, it holds whatever could be read."""
 
     inputs: dict[str, str] = field(default_factory=dict)
     rows: list[UsedRow] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     errors: Errors = field(default_factory=dict)
-    # Where `inputs` are for a charge that is still to come, these are for the one in effect.
-    in_force: dict[str, str] | None = None
+    # If `inputs` are for a future charge, `inputs_in_effect` are for the charge in effect today.
+    inputs_in_effect: dict[str, str] | None = None
     chart: Chart | None = None
-    # Nothing can be read until this is answered.
-    question: Question | None = None
-    # The page asks this before it shows any bill. The API gives the bills, and says that it would.
-    confirmation: Question | None = None
+    # No bill can be read until this question is answered.
+    question: TableQuestion | None = None
+    # The page asks for this confirmation before it shows any bill. The API returns the bills
+    # anyway, with `needs_confirmation` set.
+    confirmation: TableQuestion | None = None
     row_counts: RowCounts | None = None
     unused_rows: list[UnusedRows] = field(default_factory=list)
     is_one_bill: bool = False
 
-    def ask(self, doubt: Doubt) -> None:
-        self.question = Question(doubt.option, str(doubt), doubt.choices)
+    def add_question(self, doubt: Doubt) -> None:
+        self.question = TableQuestion(doubt.option, str(doubt), doubt.choices)
         self.errors = {doubt.option: [str(doubt)], **self.errors}
