@@ -24,8 +24,19 @@ from calculator.questions.check.one_bill import OneBill, read_one_bill
 from calculator.questions.check.verdict import Check, Part, read_billed, read_billed_part
 from calculator.questions.leak.cost import Leak, LeakInputs, price_leak, read_leak
 from calculator.questions.moving.review import Review, read_review
-from calculator.questions.plan.steps import PlanStep, list_plan_steps
-from calculator.questions.winter.price import Saving, WinterPrice, list_savings, price_more_water
+from calculator.questions.plan.steps import (
+    PlanStep,
+    WholeBillTotals,
+    calculate_whole_bills,
+    list_plan_steps,
+)
+from calculator.questions.winter.price import (
+    Saving,
+    WinterPrice,
+    calculate_bill_with_less_water,
+    list_savings,
+    price_more_water,
+)
 from calculator.wording.digits import Digits
 from calculator.wording.estimates import Grounds
 from calculator.wording.steps import StepText, describe_steps
@@ -226,6 +237,10 @@ class Answer:
         return list_plan_steps(self.case, self.bill)
 
     @cached_property
+    def plan_whole_bills(self) -> WholeBillTotals:
+        return calculate_whole_bills(self.case, self.bill, self.plan)
+
+    @cached_property
     def savings(self) -> list[Saving]:
         if self.year is None:
             return []
@@ -257,6 +272,13 @@ class Answer:
         if year is None:
             return None
         return price_more_water(year)
+
+    @cached_property
+    def bill_with_less_water(self) -> Bill | None:
+        """The new charge if each winter bill still to come shows 1,000 gallons or one CCF less."""
+        if self.year is None:
+            return None
+        return calculate_bill_with_less_water(self.year)
 
     @cached_property
     def leak(self) -> Leak | None:

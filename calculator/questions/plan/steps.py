@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calculator.cases.variation import read_again
+from calculator.cases.variation import calculate_bill, read_again, try_reading_again
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
-from rates.inputs.reader import InvalidInput
+from rates.inputs.likely import typical_use
+from rates.inputs.numbers import to_typed_places
+from rates.inputs.reader import InvalidInput, Reader
+from rates.inputs.whole import whole_total
 from rates.ratefile.schema import Schedule
 
 
@@ -20,6 +23,14 @@ class PlanStep(NamedTuple):
     change: Fraction | None = None
     share: Fraction | None = None
     lacking: tuple[str, ...] = ()
+
+
+class WholeBillTotals(NamedTuple):
+    """The whole utility bill for one use, at today's rates and then under each coming schedule."""
+
+    use: Fraction
+    # A total is None if that schedule has no other charges, or needs a number that was not typed.
+    totals: list[Fraction | None]
 
 
 def list_plan_steps(case: Case, bill: Bill) -> list[PlanStep]:
@@ -63,3 +74,20 @@ def _calculate_step(case: Case, schedule: Schedule, before: Bill | None) -> Plan
     if before.total > 0:
         share = change / before.total
     return PlanStep(schedule, new_case, bill, change, share)
+
+
+def calculate_whole_bills(case: Case, bill: Bill, steps: Sequence[PlanStep]) -> WholeBillTotals:
+    """Return the totals for the typed use, or else for the billed volume or a typical use."""
+    use = Reader(case.utility, case.parameters).volume("use")
+    if use is None and bill.billed_volume:
+        use = bill.billed_volume
+    elif use is None:
+        use = typical_use(case.utility)
+    use = to_typed_places(use)
+
+    coming = [step.schedule for step in steps]
+    totals = []
+    for schedule in (case.schedule, *coming):
+        other = try_reading_again(case, schedule, use=use)
+        totals.append(whole_total(other, calculate_bill(other)))
+    return WholeBillTotals(use, totals)

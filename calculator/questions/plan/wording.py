@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.cases.variation import calculate_bill, try_reading_again
 from calculator.charts import make_plan_chart
 from calculator.questions.plan.steps import PlanStep, list_compared_positions
 from calculator.screen import Result
@@ -12,10 +11,6 @@ from calculator.wording.headline import Headline
 from calculator.wording.summary import format_amount
 from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date, month_and_year, month_name
-from rates.inputs.likely import typical_use
-from rates.inputs.numbers import to_typed_places
-from rates.inputs.reader import Reader
-from rates.inputs.whole import whole_total
 from rates.translation import gettext as _
 from rates.translation import localized
 from rates.wording import figures
@@ -103,26 +98,16 @@ def _describe_month_priced(answer: Answer) -> str:
 
 def _describe_whole_bills(answer: Answer) -> tuple[str, list[PlanRow]] | None:
     """Return a sentence on the use that is assumed, and a row for each schedule's whole bill."""
-    case = answer.case
-    use = Reader(case.utility, case.parameters).volume("use")
-    if use is None:
-        use = answer.bill.billed_volume or typical_use(case.utility)
-    use = to_typed_places(use)
-
-    schedules = [step.schedule for step in answer.plan]
-    totals = []
-    for schedule in (case.schedule, *schedules):
-        other = try_reading_again(case, schedule, use=use)
-        totals.append(whole_total(other, calculate_bill(other)))
+    use, totals = answer.plan_whole_bills
     if all(total is None for total in totals):
         return None
 
     rows = [_make_whole_bill_row(PlanRow(_("Now"), False, ""), totals[0], None)]
-    positions = list_compared_positions(schedules)
+    positions = list_compared_positions([step.schedule for step in answer.plan])
     for step, total, position in zip(answer.plan, totals[1:], positions, strict=True):
         rows.append(_make_whole_bill_row(_make_row(step), total, totals[position]))
     about = _("With the other charges, if you use %(volume)s on a bill.")
-    return about % {"volume": figures.volume(use, case.utility.unit)}, rows
+    return about % {"volume": figures.volume(use, answer.case.utility.unit)}, rows
 
 
 def _make_whole_bill_row(

@@ -40,7 +40,7 @@ class WinterPrice(NamedTuple):
     ignores_rounding: bool
 
 
-def list_bills_that_can_change(case: Case) -> list[WinterBill]:
+def _list_bills_that_can_change(case: Case) -> list[WinterBill]:
     """Return the winter bills that are still to come, or all of them if none is still to come."""
     bills = list(case.usage.bills)
     if not case.typed_bills:
@@ -52,12 +52,28 @@ def list_bills_that_can_change(case: Case) -> list[WinterBill]:
     return bills
 
 
-def add_water(year: Year, added: Mapping[str, Fraction]) -> Year | None:
+def _add_water(year: Year, added: Mapping[str, Fraction]) -> Year | None:
     """Return the year with water added to some winter bills."""
     volumes = {}
     for bill in year.case.usage.bills:
         volumes[bill.month] = max(bill.volume + added.get(bill.month, ZERO), ZERO)
     return year.replace_winter_bills(volumes)
+
+
+def calculate_bill_with_less_water(year: Year) -> Bill | None:
+    """Return the new charge with 1,000 gallons or one CCF less on each winter bill to come.
+
+    Return None if no bill is still to come, or if one of them is for less than that volume.
+    """
+    volume = get_round_volume(year.first.case.utility)
+    bills = _list_bills_that_can_change(year.case)
+    has_bills_to_come = bills[-1].month in year.case.projected
+    if not has_bills_to_come or any(bill.volume < volume for bill in bills):
+        return None
+    lower_year = _add_water(year, {bill.month: -volume for bill in bills})
+    if lower_year is None:
+        return None
+    return lower_year.first.bill
 
 
 def price_more_water(real_year: Year) -> WinterPrice | None:
@@ -69,13 +85,13 @@ def price_more_water(real_year: Year) -> WinterPrice | None:
     if unrounded_year:
         year = unrounded_year
 
-    bills = list_bills_that_can_change(year.case)
+    bills = _list_bills_that_can_change(year.case)
     highest = max(bills, key=attrgetter("volume")).month
     if any(_is_tied_for_highest(year.case, bill) for bill in bills):
         # A future bill would be dropped only because of our own estimate, which would make its
         # water look free. So the water is spread over all the bills instead.
         bills = list(year.case.usage.bills)
-    spread = add_water(year, {bill.month: extra_volume / len(bills) for bill in bills})
+    spread = _add_water(year, {bill.month: extra_volume / len(bills) for bill in bills})
     if spread is None:
         return None
     amount = spread.find_extra_cost_over(year)
@@ -102,14 +118,14 @@ def _is_tied_for_highest(case: Case, bill: WinterBill) -> bool:
 
 def _price_on_dropped_bill(year: Year, slot: str, extra_volume: Fraction) -> Fraction | None:
     """Return what the extra volume adds on a bill that is dropped, or None if it would be kept."""
-    dropped = add_water(year, {slot: extra_volume})
+    dropped = _add_water(year, {slot: extra_volume})
     if dropped is None:
         return None
     fates = {entry.bill.month: entry.fate for entry in dropped.first.bill.winter_bills}
     if fates.get(slot, "kept") == "kept":
         return None
     # The first addition may only have changed which bill is dropped, so a second one is priced.
-    more = add_water(dropped, {slot: extra_volume})
+    more = _add_water(dropped, {slot: extra_volume})
     if more is None:
         return None
     return more.find_extra_cost_over(dropped)

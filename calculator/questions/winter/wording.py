@@ -8,7 +8,7 @@ from calculator.cases.year import Year
 from calculator.charts import find_winter_progress
 from calculator.page import UtilityPage
 from calculator.questions.leak.wording import make_leak_hint
-from calculator.questions.winter.price import WinterPrice, add_water, list_bills_that_can_change
+from calculator.questions.winter.price import WinterPrice
 from calculator.screen import Result
 from calculator.wording.advice import get_winter_tips
 from calculator.wording.averaging import describe_bills_that_count
@@ -23,6 +23,7 @@ from calculator.wording.year import (
     warn_that_dates_are_approximate,
 )
 from rates.calendar import Winter
+from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.engine.units import Unit
 from rates.translation import gettext as _
@@ -47,7 +48,7 @@ def describe_winter_price(page: UtilityPage, answer: Answer, winter: Winter) -> 
         "calculated": expected,
         "has_own_bills": bool(expected.case.typed_bills),
         "progress": find_winter_progress(winter, page.today),
-        "rows": _list_new_charges(year),
+        "rows": _list_new_charges(year, expected.bill_with_less_water),
         "tips": get_winter_tips(page.utility),
         "year": describe_year(year),
         "counted": " ".join(counted),
@@ -135,8 +136,8 @@ def _explain_why_water_adds_nothing(reason: str) -> list[str]:
     return []
 
 
-def _list_new_charges(year: Year) -> list[AmountRow]:
-    """Return the new charge as things stand, and with less on each bill that is still to come."""
+def _list_new_charges(year: Year, lower: Bill | None) -> list[AmountRow]:
+    """Return a row for the new charge, and a row for the `lower` bill if there is one."""
     case, bill = year.first
     each = describe_period(case, bill)
     label = _("Your new charge")
@@ -144,15 +145,9 @@ def _list_new_charges(year: Year) -> list[AmountRow]:
         label = _("Your new charge, by this estimate")
     rows = [AmountRow(label, format_amount(bill.total, bill.kind == "maximum"), per=each)]
 
-    measure = get_round_volume(case.utility)
-    open_bills = list_bills_that_can_change(year.case)
-    has_bills_to_come = open_bills[-1].month in year.case.projected
-    if not has_bills_to_come or any(entry.volume < measure for entry in open_bills):
-        return rows
-    less = add_water(year, {entry.month: -measure for entry in open_bills})
-    if less:
-        lower = less.first.bill
-        parts = {"measure": figures.exact_volume(measure, case.utility.unit)}
+    if lower:
+        volume = get_round_volume(case.utility)
+        parts = {"measure": figures.exact_volume(volume, case.utility.unit)}
         label = _("With %(measure)s less on each bill to come") % parts
         rows.append(AmountRow(label, format_amount(lower.total, lower.kind == "maximum"), per=each))
     return rows
