@@ -1,36 +1,38 @@
 """The JSON body of the estimate route, made from an `Answer`."""
 
 from collections.abc import Collection
-from datetime import date
 from typing import Literal
 
 from calculator.answer import Answer
 from calculator.api import shapes
+from calculator.api.question_parts import (
+    serialize_check,
+    serialize_jump,
+    serialize_leak,
+    serialize_plan_step,
+    serialize_rate_change,
+    serialize_review,
+    serialize_saving,
+    serialize_timing,
+    serialize_winter_price,
+    serialize_year,
+)
+from calculator.api.values import serialize_date, serialize_money, serialize_volume
 from calculator.cases.doubts import Doubt
-from calculator.cases.jump import Jump, RateChange
-from calculator.cases.timing import Timing, find_own_average_start_of_case, find_winter_timing
-from calculator.cases.year import Year
-from calculator.questions.check.cause_wording import describe_cause
+from calculator.cases.timing import find_winter_timing
 from calculator.questions.check.change_wording import describe_new_account_last_year
 from calculator.questions.check.dates import warn_of_move_in_conflict
 from calculator.questions.check.one_bill import OneBill
 from calculator.questions.check.one_bill_advice import warn_of_a_large_amount
 from calculator.questions.check.one_bill_wording import find_conflict_with_typed_use
-from calculator.questions.check.verdict import Check
-from calculator.questions.leak.cost import Leak
-from calculator.questions.moving.review import Review, find_review_date
-from calculator.questions.plan.steps import PlanStep
-from calculator.questions.winter.price import Saving
 from calculator.wording.estimates import Grounds
 from calculator.wording.steps import StepText
 from calculator.wording.tables import LineText, get_line_label
 from rates.calendar import Winter
 from rates.engine import WholeBill
 from rates.engine.bill import CountedBill
-from rates.engine.exact import Fraction, money_text, volume_text
-from rates.inputs.case import Case
+from rates.engine.exact import money_text, volume_text
 from rates.inputs.estimates import Estimate
-from rates.inputs.whole import whole_total
 from rates.ratefile.schema import Schedule
 from rates.translation import localized
 
@@ -53,11 +55,11 @@ def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
     if stray and not any(note.code == stray.code for note in answer.notes):
         _add_note(body, stray.code, stray.text)
     if answer.review:
-        body["review"] = _serialize_review(answer.review)
+        body["review"] = serialize_review(answer.review)
     if answer.check:
-        body["check"] = _serialize_check(answer.check)
+        body["check"] = serialize_check(answer.check)
     if answer.last_average is not None or answer.last_billed is not None:
-        body["jump"] = _serialize_jump(answer.jump)
+        body["jump"] = serialize_jump(answer.jump)
 
     _add_note(body, "moved_in", warn_of_move_in_conflict(answer.case))
     typed = answer.case.parameters
@@ -67,7 +69,7 @@ def _add_answers_to_parameters(body: shapes.Estimate, answer: Answer) -> None:
 
 def _add_implied_volume(body: shapes.Estimate, one_bill: OneBill) -> None:
     low, high, exact = one_bill.now.implied
-    body["implied"] = {"low": volume_text(low), "high": _serialize_volume(high), "exact": exact}
+    body["implied"] = {"low": volume_text(low), "high": serialize_volume(high), "exact": exact}
 
     contradiction = find_conflict_with_typed_use(one_bill)
     if contradiction:
@@ -79,31 +81,31 @@ def _add_included_parts(body: shapes.Estimate, answer: Answer, extras: Collectio
     """Add the parts that `include` names. A leak or a move-in date brings its own part too."""
     case = answer.case
     if "year" in extras:
-        body["year"] = _serialize_year(answer.year)
+        body["year"] = serialize_year(answer.year)
     if "rate_changes" in extras:
-        body["rate_changes"] = [_serialize_rate_change(change) for change in answer.rate_changes]
+        body["rate_changes"] = [serialize_rate_change(change) for change in answer.rate_changes]
     if "savings" in extras:
-        body["savings"] = [_serialize_saving(saving) for saving in answer.savings]
+        body["savings"] = [serialize_saving(saving) for saving in answer.savings]
 
     if "leak" in extras or case.parameters.get("leak"):
         body["leak"] = None
         if answer.leak:
-            body["leak"] = _serialize_leak(answer.leak)
+            body["leak"] = serialize_leak(answer.leak)
             _add_estimated_usual_use(
                 body, Grounds.from_case(answer.leak.charge.case, answer.leak.estimated)
             )
 
     if "timing" in extras or case.selection.moved_in:
         dates = find_winter_timing(case.utility, case.customer, answer.today)
-        body["timing"] = _serialize_timing(dates, case)
+        body["timing"] = serialize_timing(dates, case)
 
     if "winter_price" in extras:
-        body["winter_price"] = _serialize_winter_price(answer)
+        body["winter_price"] = serialize_winter_price(answer)
         if answer.with_usual_bills_to_come is not answer:
             _add_estimated_usual_use(body, answer.with_usual_bills_to_come.grounds)
 
     if "plan" in extras:
-        body["plan"] = [_serialize_plan_step(step) for step in answer.plan]
+        body["plan"] = [serialize_plan_step(step) for step in answer.plan]
 
 
 def _add_note(body: shapes.Estimate, code: str, text: str) -> None:
@@ -125,24 +127,6 @@ def _add_estimated_usual_use(body: shapes.Estimate, grounds: Grounds) -> None:
             break
     body["estimated"].append({"parameter": "usual", "value": volume_text(usual.volume)})
     body["notes"].append({"code": "usual_use", "text": grounds.condition})
-
-
-def _serialize_money(amount: Fraction | None) -> str | None:
-    if amount is None:
-        return None
-    return money_text(amount)
-
-
-def _serialize_volume(volume: Fraction | None) -> str | None:
-    if volume is None:
-        return None
-    return volume_text(volume)
-
-
-def _serialize_date(day: date | None) -> str | None:
-    if day is None:
-        return None
-    return day.isoformat()
 
 
 def _serialize_bill(answer: Answer) -> shapes.Estimate:
@@ -168,8 +152,8 @@ def _serialize_bill(answer: Answer) -> shapes.Estimate:
         "estimated": [_serialize_estimated_volume(estimate) for estimate in case.estimated],
         "unit": case.utility.unit,
         "billing": case.utility.billing,
-        "average": _serialize_volume(bill.average),
-        "billed_volume": _serialize_volume(bill.billed_volume),
+        "average": serialize_volume(bill.average),
+        "billed_volume": serialize_volume(bill.billed_volume),
         "bills": [_serialize_winter_bill(counted, winter) for counted in bill.winter_bills],
         "steps": [_serialize_step(step) for step in answer.every_step],
         "charges": [_serialize_charge(line) for line in answer.lines],
@@ -182,7 +166,7 @@ def _serialize_bill(answer: Answer) -> shapes.Estimate:
 
 def _serialize_schedule(schedule: Schedule) -> shapes.Schedule:
     return {
-        "effective": _serialize_date(schedule.effective),
+        "effective": serialize_date(schedule.effective),
         "citation": localized(schedule, "citation"),
     }
 
@@ -220,22 +204,6 @@ def _serialize_charge(line: LineText) -> shapes.Charge:
     return {"label": line.label, "amount": money_text(line.amount)}
 
 
-def _serialize_rate_change(change: RateChange) -> shapes.RateChange:
-    return {
-        "effective": change.effective.isoformat(),
-        "old_total": money_text(change.old_total),
-        "new_total": money_text(change.new_total),
-    }
-
-
-def _serialize_saving(saving: Saving) -> shapes.Saving:
-    return {
-        "percent_less": volume_text(saving.reduction * 100),
-        "amount": money_text(saving.amount),
-        "swallowed_by": saving.no_change_reason,
-    }
-
-
 def _serialize_whole_bill(bill: WholeBill) -> shapes.WholeBill:
     services: list[shapes.ServiceBill] = []
     for service, lines, total in bill.services:
@@ -249,143 +217,6 @@ def _serialize_whole_bill(bill: WholeBill) -> shapes.WholeBill:
 def _serialize_doubt(doubt: Doubt) -> shapes.Doubt:
     options: list[shapes.DoubtOption] = []
     for option in doubt.options:
-        total = _serialize_money(option.total)
+        total = serialize_money(option.total)
         options.append({"value": option.value, "total": total, "parameters": option.parameters})
     return {"code": doubt.code, "options": options}
-
-
-def _serialize_leak(leak: Leak) -> shapes.Leak:
-    if_fixed: shapes.Mended | None = None
-    if leak.charge.case.projected:
-        total = money_text(leak.year.first.bill.total)
-        if_fixed = {"total": total, "cost": money_text(leak.cost_if_fixed)}
-    return {
-        "month": leak.slot,
-        "months": list(leak.slots),
-        "usual": volume_text(leak.usual),
-        "usual_from": leak.usual_from,
-        "dropped": leak.dropped,
-        "cost": money_text(leak.cost),
-        "already_billed": money_text(leak.already_billed),
-        "adjusted_total": _serialize_money(leak.adjusted_total),
-        "adjustment_would_help": leak.adjustment_would_help,
-        "if_mended": if_fixed,
-    }
-
-
-def _serialize_review(review: Review) -> shapes.Review:
-    return {
-        "average": _serialize_volume(review.bill.average),
-        "kind": review.bill.kind,
-        "total": money_text(review.bill.total),
-    }
-
-
-def _serialize_plan_step(step: PlanStep) -> shapes.PlanStep:
-    kind = None
-    total = None
-    if step.bill:
-        kind = step.bill.kind
-        total = step.bill.total
-    return {
-        "effective": step.schedule.first_day.isoformat(),
-        "status": step.schedule.status,
-        "citation": localized(step.schedule, "citation"),
-        "kind": kind,
-        "total": _serialize_money(total),
-        "change": _serialize_money(step.change),
-        "whole_total": _serialize_money(whole_total(step.case, step.bill)),
-        "lacking": list(step.lacking),
-    }
-
-
-def _serialize_winter_price(answer: Answer) -> shapes.WinterPrice | None:
-    price = answer.winter_price
-    year = answer.with_usual_bills_to_come.year
-    if price is None or year is None:
-        return None
-    return {
-        "total": money_text(year.first.bill.total),
-        "volume": volume_text(price.extra_volume),
-        "amount": money_text(price.amount),
-        "on_one_bill": _serialize_money(price.on_one_bill),
-        "swallowed_by": price.no_change_reason,
-    }
-
-
-def _serialize_check(check: Check) -> shapes.Check:
-    return {
-        "verdict": check.verdict,
-        "difference": money_text(check.difference),
-        "causes": [
-            {"code": cause.code, "text": describe_cause(cause, check)} for cause in check.causes
-        ],
-        "expected": money_text(check.expected),
-        "compared_with": check.compared_with,
-        "lacking": check.lacking,
-        "worth_a_review": check.is_worth_a_review,
-        "over_year": _serialize_money(check.over_year),
-        "implied_volume": _serialize_volume(check.implied_volume),
-    }
-
-
-def _serialize_jump(jump: Jump | None) -> shapes.Jump | None:
-    if jump is None:
-        return None
-    kind: Literal["bill", "maximum"] = "bill"
-    if jump.is_maximum:
-        kind = "maximum"
-    return {
-        "last_total": money_text(jump.last_total),
-        "change": money_text(jump.change),
-        "from_use": money_text(jump.from_use),
-        "from_rates": money_text(jump.from_rates),
-        "old_rates_known": jump.old_rates_known,
-        "kind": kind,
-        "total": money_text(jump.total),
-    }
-
-
-def _serialize_year(year: Year | None) -> shapes.Year | None:
-    if year is None:
-        return None
-
-    bills: list[shapes.DatedBill] = []
-    for bill in year.bills:
-        total = _serialize_money(bill.total)
-        bills.append({"date": bill.day.isoformat(), "kind": bill.kind, "total": total})
-
-    own_average_from = None
-    or_from = None
-    if year.own_average_start:
-        own_average_from = year.own_average_start.winter.first_day
-        if year.own_average_start.later:
-            or_from = year.own_average_start.later.first_day
-    return {
-        "bills": bills,
-        "known_total": money_text(year.total),
-        "own_average_from": _serialize_date(own_average_from),
-        "or_from": _serialize_date(or_from),
-    }
-
-
-def _serialize_timing(dates: Timing | None, case: Case) -> shapes.Timing | None:
-    if dates is None:
-        return None
-    own = None
-    if case.selection.moved_in:
-        own = find_own_average_start_of_case(case)
-    own_average_from = None
-    if own:
-        own_average_from = own.winter.first_day
-    review_from = find_review_date(case.utility, case.selection)
-    return {
-        "state": dates.state,
-        "opens": dates.winter.opens.isoformat(),
-        "closes": dates.winter.closes.isoformat(),
-        "charge_starts": dates.winter.first_day.isoformat(),
-        "approximate": dates.is_approximate,
-        "own_average_from": _serialize_date(own_average_from),
-        "may_be_sooner": own is not None and own.may_be_sooner,
-        "review_from": _serialize_date(review_from),
-    }
