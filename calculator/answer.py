@@ -202,7 +202,9 @@ class Answer:
     def doubts(self) -> list[Doubt]:
         if self.check:
             return self.check.doubts
-        typed = self.as_typed or self
+        typed = self
+        if self.as_typed:
+            typed = self.as_typed
         return find_doubts(typed.case, typed.bill, None, self.last_average)
 
     @property

@@ -22,10 +22,10 @@ def environment_for_children() -> dict[str, str]:
 
 
 def end_with_multiprocessing_parent() -> None:
-    """Stop this process as soon as the one that started it has gone, even if that was killed."""
+    """Stop this process as soon as its parent has ended, even if the parent was killed."""
     parent = multiprocessing.parent_process()
     if parent is not None:
-        _exit_after(parent.join)
+        _exit_in_background_after(parent.join)
 
 
 def end_when_input_closes() -> None:
@@ -37,10 +37,10 @@ def end_when_input_closes() -> None:
     # On Windows, a child that inherits a pipe hangs while another process is reading that pipe.
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
-    _exit_after(partial(os.read, pipe, 1))
+    _exit_in_background_after(partial(os.read, pipe, 1))
 
 
-def _exit_after(wait: Callable[[], object]) -> None:
+def _exit_in_background_after(wait: Callable[[], object]) -> None:
     def wait_and_exit() -> None:
         wait()
         os._exit(0)

@@ -67,7 +67,7 @@ class Letter:
                 conditions.append(sentence % {"text": note.text})
         return list(dict.fromkeys(conditions))
 
-    def _write_volumes(self) -> str:
+    def _list_volumes_as_text(self) -> str:
         """Return the volumes that the amounts are based on, as plain text for an email."""
         if self.calculated is None:
             return ""
@@ -98,7 +98,7 @@ class Letter:
         )
         rows = "\n".join(f"{row.label}: {row.amount} {row.per}" for row in self.rows)
         link = _("The calculation: %(url)s") % {"url": address}
-        sections = [*self.paragraphs, rows, self._write_volumes(), link]
+        sections = [*self.paragraphs, rows, self._list_volumes_as_text(), link]
         text = "\n\n".join(filter(None, sections))
         blank_lines = "\n".join(f"{label}:" for label in self.blanks.values())
         context = {

@@ -118,7 +118,7 @@ class Screen:
             doubt = describe_doubt(self.parsed.doubt, answer.case, answer.billed)
             headline = Headline(NO_AMOUNT, doubt.question, after=doubt.why, tone="warm")
 
-        usual_field = self._place_usual_field()
+        usual_field = self._position_usual_use_field()
         has_problems = bool(self.form.problems)
         obstacle = None
         if headline is None and not has_problems:
@@ -143,7 +143,7 @@ class Screen:
             **details,
         }
 
-    def _place_usual_field(self) -> Field | None:
+    def _position_usual_use_field(self) -> Field | None:
         """Return the usual-use field if it belongs beside the answer.
 
         If the field belongs in the form instead, add it there and return None.

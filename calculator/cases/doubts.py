@@ -117,7 +117,7 @@ def _could_give_amount_billed(case: Case | None, billed: Fraction) -> bool:
         return True
 
     if bill.kind == "maximum":
-        # Outside the season the bill follows actual use, so it has no ceiling.
+        # Outside the season the bill follows actual use, so it has no maximum.
         if not case.customer.in_season(case.usage.date):
             return True
         return billed <= bill.total

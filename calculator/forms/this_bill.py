@@ -46,11 +46,8 @@ def make_account_fields(controls: ControlMaker, selection: Selection) -> list[Fi
         if not wanted.units:
             hint += " " + _("Blank means one.")
         fields.append(controls.make_field("units", _("Living units"), hint))
-    if (
-        wanted.occupants
-        or "occupants" in controls.errors
-        or _find_needs_without_average(controls, selection).occupants
-    ):
+    needs_occupants = wanted.occupants or "occupants" in controls.errors
+    if needs_occupants or _find_needs_without_average(controls, selection).occupants:
         fields.append(controls.make_field("occupants", _("People who live here")))
     if "moved_in" in controls.errors and "moved_in" not in controls.labels:
         fields.append(make_moved_in_field(controls))

@@ -1,6 +1,6 @@
 """How many decimal places each volume of a bill is shown with.
 
-A volume gets the fewest places with which a reader can redo the bill on a pocket calculator.
+A volume gets the fewest digits with which a reader can redo the bill on a pocket calculator.
 """
 
 from collections.abc import Callable, Iterator

@@ -173,9 +173,15 @@ def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool
     own = find_own_average_start(page.utility, selection)
     if own is None:
         return False
-    review_date = find_review_date(page.utility, selection) or page.today
-    latest_winter = own.later or own.winter
-    return latest_winter.first_day <= max(review_date, page.today)
+    first_day_to_ask = page.today
+    review_date = find_review_date(page.utility, selection)
+    if review_date:
+        first_day_to_ask = max(review_date, page.today)
+
+    latest_winter = own.winter
+    if own.later:
+        latest_winter = own.later
+    return latest_winter.first_day <= first_day_to_ask
 
 
 def format_bill_total(bill: Bill) -> str:
