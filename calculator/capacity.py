@@ -1,4 +1,4 @@
-"""How many processes fit in the CPUs and memory that this process is allowed.
+"""Functions that fit the number of processes to the CPUs and memory that are allowed.
 
 In a container, `os.cpu_count()` and the physical memory describe the host. The container's own
 limits are in its control groups.

@@ -48,7 +48,7 @@ def find_first_winter_not_closed(
 
 
 class OwnAverageStart(NamedTuple):
-    """When a new account's own average starts."""
+    """The winter from which a new account gets its own average."""
 
     # `winter` sets the first average. If `later` is given, the move-in date is unknown, and `later`
     # applies instead if service began after `winter` opened.

@@ -90,7 +90,7 @@ class Year:
 
 
 def make_year(case: Case) -> Year | None:
-    """Return None if every bill of the year depends on its own use."""
+    """Return the case's year of bills, or None if every bill depends on its own use."""
     winter = case.winter
     if winter is None:
         return None

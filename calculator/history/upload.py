@@ -98,7 +98,7 @@ def _choose_table(request: HttpRequest) -> tuple[str, bytes | None]:
         return "file", read_and_release(file)
 
     text = request.POST.get("text", "")
-    # These buttons go on with the file that the page holds, whatever has been pasted below it.
+    # These buttons resend the file that the page holds, even if text has been pasted below it.
     is_about_held_table = any(button in request.POST for button in ("answer", "change", "reshape"))
     if is_about_held_table or not text.strip():
         held = _unpack_table(request.POST.get("held", ""))

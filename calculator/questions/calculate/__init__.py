@@ -1,1 +1,1 @@
-"""The front page's question: what is my sewer bill, given my winter bills?"""
+"""The front page, which calculates a sewer bill from the winter's water bills."""

@@ -1,1 +1,1 @@
-"""Is my bill right, and why did it change?"""
+"""The page that checks whether a bill is right, and explains why it changed."""

@@ -63,7 +63,7 @@ CauseCode = Literal[
 ]
 _CODES_IN_ORDER = get_args(CauseCode)
 _ROUNDINGS: tuple[Rounding, ...] = ("half_up", "up", "down")
-# If volumes this share above and below cost the same, a cause that gives the amount proves nothing.
+# A cause is ignored if volumes that are higher and lower by this share give the same amount.
 _NEARBY_SHARE = Fraction(1, 20)
 # The search for living units has a limit, since one of thousands of counts would fit by chance.
 _MOST_TIMES_THE_TYPED_UNITS = 25
@@ -301,7 +301,7 @@ def _list_winter_sums(case: Case, bill: Bill) -> set[Fraction]:
 
     kept = [entry.volume for entry in bill.winter_bills if entry.fate == "kept"]
     every = [entry.bill.volume for entry in bill.winter_bills]
-    # One bill alone is not divided by anything.
+    # The sum of a single bill equals its average, so it shows no mistake.
     sums = {sum(volumes, ZERO) for volumes in (kept, every) if len(volumes) > 1}
     if rule.bill_covers:
         sums.add(sum(kept, ZERO) / len(kept))

@@ -82,7 +82,7 @@ class OneBill:
             return None
 
         totals = [on_own_use]
-        # Where only a share of use is billed, an average just under the use costs more than it.
+        # If only a share of use is billed, an average just under the use gives a higher bill.
         for average in Search(case, "average").list_averages_to_try(self.use):
             bill = try_bill(case, case.usage._replace(use=self.use, average=average))
             if bill:

@@ -1,1 +1,1 @@
-"""I had a leak: what it costs, and how to ask for an adjustment."""
+"""The page that shows what a leak costs, and the letter that asks for an adjustment."""

@@ -1,1 +1,1 @@
-"""I just moved in: what a new account pays, and until when."""
+"""The page that shows what a new account pays, and until when."""

@@ -1,1 +1,1 @@
-"""What would new rates cost me?"""
+"""The page that shows what coming or proposed rates would cost a resident."""

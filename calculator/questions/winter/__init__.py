@@ -1,1 +1,1 @@
-"""What will this winter cost me?"""
+"""The page that shows what this winter's water use will cost over the following year."""
