@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from contextlib import contextmanager
@@ -36,6 +37,13 @@ def pytest_collection_modifyitems(items):
         starts_a_process = {"site", "browser"} & set(test.fixturenames)
         if starts_a_process or is_hypothesis_test(test.obj):
             test.add_marker("slow")
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from scanning every test and module, over and over."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

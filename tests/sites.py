@@ -154,6 +154,8 @@ class Site:
             "DATABASE_URL": database_url,
         }
         self.environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
+        # Otherwise each of the hundreds of processes would compile the project again.
+        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def command(self, *arguments):
         return [sys.executable, ROOT / "manage.py", *arguments]

@@ -38,6 +38,8 @@ def main() -> int:
         os.environ.update(
             DJANGO_SETTINGS_MODULE="sewerbill.settings", SEWERBILL_DATA=folder, DATABASE_URL=""
         )
+        # An installed site is compiled once, so no measured process should compile it again.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         django.setup()
         import_module("rates.installation").set_up_database()
 
