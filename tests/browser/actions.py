@@ -5,6 +5,9 @@ from urllib.parse import parse_qsl
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+# Axe's other rules give the same answer for the same elements, at any width and in any color.
+RULES_OF_APPEARANCE = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
+
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).first.click()
@@ -45,9 +48,13 @@ def step_results(page):
     return [cell.split()[0] for cell in page.locator("#bill .steps b").all_inner_texts()]
 
 
-def faults_of(page):
+def faults_of(page, rules=None):
+    """Return what axe finds, by these rules or else by all, and any sideways scrolling."""
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
-    results = Axe().run(page, options={"resultTypes": ["violations"], "preload": False})
+    options = {"resultTypes": ["violations"], "preload": False}
+    if rules:
+        options["runOnly"] = rules
+    results = Axe().run(page, options=options)
     faults = [results.generate_report()] if results.violations_count else []
     if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
         faults.append("scrolls sideways")

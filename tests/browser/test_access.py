@@ -3,7 +3,7 @@
 import pytest
 
 from tests import histories
-from tests.browser.actions import faults_of
+from tests.browser.actions import RULES_OF_APPEARANCE, faults_of
 from tests.support import CEDAR_HILL, CEDAR_HILL_READINGS, CEDARBURG, GARLAND, KIRBY
 
 PAGES = [
@@ -36,18 +36,27 @@ PAGES = [
 ]
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
+def list_faults_in_each_view(page, language):
+    # 320 px is also a 640 px window at 200% zoom.
+    page.set_viewport_size({"width": 320, "height": 640})
+    page.emulate_media(color_scheme="light")
+    faults = faults_of(page)
+
+    page.emulate_media(color_scheme="dark")
+    if language == "es":
+        return faults + faults_of(page, RULES_OF_APPEARANCE)
+    # A desktop shows the tabs, which a phone does not, so every rule is run again.
+    page.set_viewport_size({"width": 1280, "height": 640})
+    return faults + faults_of(page)
+
+
 @pytest.mark.parametrize("language", ["en", "es"])
-def test_axe_finds_nothing_and_nothing_scrolls_sideways(page, context, language, scheme):
-    # 320 px is also a 640 px window at 200% zoom. One pass is at a desk, for the tabs.
-    is_desk = (language, scheme) == ("en", "dark")
-    page.set_viewport_size({"width": 1280 if is_desk else 320, "height": 640})
-    page.emulate_media(color_scheme=scheme)
+def test_axe_finds_nothing_and_nothing_scrolls_sideways(page, context, language):
     faults = []
     for path in PAGES:
         page.goto(f"{path}&lang={language}")
         assert page.locator("html").get_attribute("lang") == language
-        faults += faults_of(page)
+        faults += list_faults_in_each_view(page, language)
     for pasted in (
         "no table",
         "Dec 2022,3000,700\nJan 2023,5000,800\nFeb 2023,4000,900",
@@ -57,7 +66,7 @@ def test_axe_finds_nothing_and_nothing_scrolls_sideways(page, context, language,
         page.locator("textarea").fill(pasted)
         with page.expect_navigation():
             page.locator("form[method=post] button").last.click()
-        faults += faults_of(page)
+        faults += list_faults_in_each_view(page, language)
     assert not faults, "\n".join(faults)
     assert context.cookies() == []
 

@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 
 from staff.forms.panels import PANELS
 from tests import exports
+from tests.browser.actions import RULES_OF_APPEARANCE
 from tests.browser.clerk import (
     add_utility,
     choose_outcome,
@@ -22,8 +23,6 @@ from tests.browser.clerk import (
 from tests.staff.forms import utility_address
 from tests.tables import delimited
 
-# Axe's other rules give the same answer at any width and in any color.
-RULES_OF_APPEARANCE = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
 FIND_FAULTS = """async ([part, rules]) => {
     const options = {resultTypes: ["violations"], preload: false, runOnly: rules ?? undefined};
     const {violations} = await axe.run(part, options);
