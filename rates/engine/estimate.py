@@ -24,7 +24,8 @@ def estimate(
     """Return the sewer bill for this usage, which must hold the inputs that `needs` asks for.
 
     To calculate many bills under the same rules, turn off `with_steps` and pass each call the
-    same empty dictionary as `priced`.
+    same dictionary as `priced`. Each saves about a tenth of a bulk run or less, but both are
+    released arguments, so they stay.
     """
     if with_steps:
         return _Calculation(rules, usage, Trace()).make_bill(None)

@@ -2,7 +2,6 @@
 
 import re
 from datetime import date
-from functools import lru_cache
 
 from rates.engine.units import Month, month_number
 from rates.inputs.names import FIRST_YEAR, LAST_YEAR
@@ -104,7 +103,6 @@ def read_date(text: str) -> date:
     return day
 
 
-@lru_cache(maxsize=4096)  # a city's accounts share a few reading days
 def _parse_date(text: str) -> date:
     text = tidy(text)
     for spelling in _SPELLINGS:

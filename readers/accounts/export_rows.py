@@ -428,13 +428,11 @@ class ExportRows:
 
     def unpack(self, packed: str) -> list[Record]:
         lines = packed.split(_ROW)[:-1]
-        spread_cells = self._spread_cells
-        get_date_cells = self._get_date_cells
         records = []
         for line in lines:
             values = line.split(_CELL)
-            cells = list(spread_cells(values))
-            dates = self._known_dates[get_date_cells(cells)] or self.read_dates(cells)
+            cells = list(self._spread_cells(values))
+            dates = self.read_dates(cells)
             assert dates is not None
             # The number is in hexadecimal, since millions of rows are held at once.
             records.append(Record(int(values[0], 16), cells, dates.bill_day, dates.period))

@@ -16,9 +16,8 @@ from readers.accounts.export_charges import LEAST_BETWEEN_BILLS, are_separate_bi
 from readers.accounts.file_months import Coverage
 from readers.accounts.stand_ins import find_stand_in
 from readers.cells.periods import to_first_day, to_month_number
-from readers.columns.records import Record
 from readers.uses.bills import BilledMeter
-from readers.uses.found import FoundBill, MissingBill, UnusableBill
+from readers.uses.found import MissingBill, UnusableBill
 from readers.uses.winter import add_meters
 
 
@@ -36,19 +35,6 @@ class YearBill(NamedTuple):
     is_uncharged: bool = False
     # This says why the bill's rows of water cannot be used.
     fault: str = ""
-
-
-class _RememberingMeter(BilledMeter):
-    """A winter's bill is wanted as a bill, for an average, and as a stand-in, but is read once."""
-
-    def __init__(self, records: list[Record], months_per_bill: int) -> None:
-        super().__init__(records, months_per_bill, adds_rows=True)
-        self._found: dict[int, FoundBill] = {}
-
-    def find_bill(self, month: int) -> FoundBill:
-        if month not in self._found:
-            self._found[month] = super().find_bill(month)
-        return self._found[month]
 
 
 class AccountBills:
@@ -79,7 +65,7 @@ class AccountBills:
         self.bill_days = BillDays(days, file, self.period, self._has_ended(days))
 
     def _make_meters(self, history: AccountHistory) -> list[BilledMeter]:
-        return [_RememberingMeter(records, self.period) for records in history.meters]
+        return [BilledMeter(records, self.period, adds_rows=True) for records in history.meters]
 
     def _take_out_meter_changes(self) -> dict[int, int]:
         """Return the month of any old meter's last reading, by that of the bill it is part of."""

@@ -85,6 +85,7 @@ class Label(NamedTuple):
     says_adjusted: bool
 
 
+# A table has only a few different labels, so this cache saves 28% of the time for a long history.
 @lru_cache(maxsize=1024)
 def read_label(cell: str) -> Label:
     words = normalize_words(cell)

@@ -25,7 +25,6 @@ _MARKED_AS_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
 _STARTS_WITH_VOID = re.compile(r"(?i)\W*void(ed)?( *$| *[-:,.(]| (by|per|on|bill)\b)")
 _EVERY_TIER = re.compile(r"(?i)all\b|todos\b")
 _ZERO = re.compile(r"0*[.,]?0+( ?[A-Za-z]+)?")
-_MOST_REMEMBERED = 10_000
 _SHARE_THAT_IS_USUAL = Fraction(3, 4)
 
 
@@ -63,7 +62,6 @@ class TagReader:
         unclaimed = list_places(places, "other", "note", None)
         self.read_type_place = _find_read_type(grid, unclaimed)
         self.amount_place = self._find_amount_with_payments(unclaimed)
-        self._known: dict[tuple[str, ...], Tags] = {}
 
     @cached_property
     def word_places(self) -> list[int]:
@@ -73,17 +71,6 @@ class TagReader:
         if self.read_type_place is not None:
             places.append(self.read_type_place)
         return places
-
-    def read(self, cells: list[str]) -> Tags:
-        # A table has few different sets of words, so each set is read only once.
-        words = tuple([cells[place] for place in self.word_places])
-        tags = self._known.get(words)
-        if tags is None:
-            if len(self._known) > _MOST_REMEMBERED:
-                self._known.clear()
-            tags = self._read_words(cells)
-            self._known[words] = tags
-        return tags
 
     def is_payment(self, cells: list[str], tags: Tags) -> bool:
         """Return True for a row that moves money but no water, so that its 0 is not a bill's."""
@@ -145,7 +132,8 @@ class TagReader:
     def _statuses_of_bills(self) -> set[str]:
         return {cells[place] for cells in self._rows_with_water for place in self.status_places}
 
-    def _read_words(self, cells: list[str]) -> Tags:
+    def read(self, cells: list[str]) -> Tags:
+        """Return what a row's words say about it, such as its service or that it is void."""
         services = [self._read_label(cells, place) for place in self.service_places]
         statuses = [self._read_label(cells, place) for place in self.status_places]
         tiers = [_read_tier(cells[place]) for place in self.tier_places]

@@ -82,14 +82,9 @@ def _split_lines_at_delimiter(lines: Iterator[str], delimiter: str) -> Iterator[
 
         if '"' in line:
             cells = _split_quoted_line(line, delimiter, lines_read_ahead, lines)
-            cells = list(map(str.strip, cells))
         else:
-            words = line.split()
-            if len(words) == 1 and delimiter != "\t":
-                # No cell has a space to strip, so this faster way gives the same cells.
-                cells = words[0].split(delimiter)
-            else:
-                cells = list(map(str.strip, line.split(delimiter)))
+            cells = line.split(delimiter)
+        cells = list(map(str.strip, cells))
 
         if delimiter == "|" and _HORIZONTAL_RULE.fullmatch(line.strip()):
             continue
