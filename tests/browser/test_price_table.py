@@ -148,7 +148,7 @@ def test_typing_survives_an_expired_sign_in(editor):
     with editor.expect_navigation():
         editor.keyboard.press("Enter")
     sign_in(editor)
-    go(editor, "Send it again")
+    go(editor, "Submit it again")
     assert read_prices(editor) == ["20.10", "19.64", "5.11", "5.11"]
 
 

@@ -120,7 +120,7 @@ def register(slips, restarts=False, heading="Reading (gal)"):
 )
 def test_a_bad_reading_changes_neither_the_column_nor_its_month(slips, restarts):
     assert winter(text := register(slips, restarts)) == SUMMED
-    assert any("passed over" in note.text for note in read(text).notes)
+    assert any("were skipped" in note.text for note in read(text).notes)
     assert winter(register(slips, restarts, "x")) == SUMMED
 
 

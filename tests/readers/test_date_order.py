@@ -27,7 +27,7 @@ def test_the_dates_that_can_be_read_only_one_way_decide(cells, order):
     "cells", [[*MONTH_FIRST[:2], "14/3/2026"], [*MONTH_FIRST[:19], "14/3/2026", "15/3/2026"]]
 )
 def test_too_many_in_the_other_order_are_refused(cells):
-    with pytest.raises(TableError, match="Make them alike"):
+    with pytest.raises(TableError, match="Write them all the same way"):
         choose_date_order(cells)
 
 

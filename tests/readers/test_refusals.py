@@ -83,7 +83,7 @@ def sparse_workbook():
             "use or meter readings",
         ),
         ("Date,Use\n1/2/2023,5", "date_order", "month or the day first"),
-        ("Date,Use\n12/14/2022,5\n14/1/2023,5\n2/14/2023,5", "text", "Make them alike"),
+        ("Date,Use\n12/14/2022,5\n14/1/2023,5\n2/14/2023,5", "text", "Write them all the same way"),
         (READINGS.replace("842413", "120").replace("846831", "4538"), "use_jan", "replaced"),
         (READINGS + "2021-01-11,842999", "use_jan", "conflict"),
         (READINGS.replace("2020-12-11,833708\n", ""), "use_jan", "gap between November 11, 2020"),

@@ -74,7 +74,7 @@ def test_comparing_two_dates(run):
         ["580.32", "", "600.48", "20.16"],
     ]
     assert "Total revenue compared: $805.63 (+$21.16)" in summary
-    assert "rise: 2. Go down: 0" in summary
+    assert "go up: 2. Go down: 0" in summary
 
 
 def test_a_billed_column_audits_the_billing_system(run):

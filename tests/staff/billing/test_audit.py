@@ -232,8 +232,8 @@ def test_an_account_is_looked_up(publisher, results, number, says):
 def test_a_look_up_leads_to_the_residents_own_pages(publisher, results, client):
     page = looked_up(publisher, results, "4").content.decode()
     links = {name: unescape(url) for url, name in re.findall(r'href="([^"]*)">Its ([^<]*)', page)}
-    assert "$120.15" in text_of(client.get(links["worked bill"]))
-    assert "matches" in text_of(client.get(links["check"]))
+    assert "$120.15" in text_of(client.get(links["bill, step by step"]))
+    assert "matches" in text_of(client.get(links["bill check"]))
     # 120.15 less 34.97, on twelve bills.
     assert "$1,022" in text_of(client.get(links["leak page"]))
 

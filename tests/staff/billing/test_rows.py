@@ -68,7 +68,7 @@ def test_an_unreadable_row_fails_only_the_bills_that_it_could_belong_to(
     accounts, _summary, unused = account_for([HEADER, *rows_of(1), f"1,{day},{cells}"])
     assert accounts["1"]["total"] == total
     assert [row[:3] for row in unused] == [["6", "1", "unreadable"]]
-    assert ("does not rest on: 6." in accounts["1"]["remarks"]) == bool(total)
+    assert ("does not depend on: 6." in accounts["1"]["remarks"]) == bool(total)
 
 
 def test_an_unreadable_row_in_an_earlier_winter_fails_a_rule_that_averages_winters(account_for):

@@ -135,7 +135,7 @@ def test_typing_survives_an_expired_sign_in(draft, publisher):
     sign_in = draft.type_cells("Volume", "4.55", None, None)
     assert "/login/" in sign_in.address
     signed_in = submit(publisher, sign_in.address, {"username": "publisher", "password": PASSWORD})
-    page = open_page(publisher, signed_in["Location"]).press("Send it again")
+    page = open_page(publisher, signed_in["Location"]).press("Submit it again")
     assert page.read_cells("Volume") == ["4.55", "4.97", "5.22"]
 
 
