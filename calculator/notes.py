@@ -264,7 +264,7 @@ def _warn_of_unlikely_volumes(case: Case) -> Iterator[Note]:
     if unit in SMALL_UNITS and any(amount < TOO_LITTLE for amount in gallons):
         yield Note("unit_slip", _("That is very little water in %(unit)s. Check the unit.") % named)
     elif unit not in SMALL_UNITS and any(amount > TOO_MUCH for amount in gallons):
-        sentence = _("That is a great deal of water in %(unit)s. Check the unit.")
+        sentence = _("That is a lot of water in %(unit)s. Check the unit.")
         yield Note("unit_slip", sentence % named)
     elif case.customer.sewer_average and _has_impossibly_large_volume(case, volumes):
         sentence = _(

@@ -68,7 +68,7 @@ def read_allowed_hosts() -> list[str]:
     for host in hosts:
         if not re.fullmatch(r"\*|[\w.-]+|\[[0-9a-fA-F:]+\]", host):
             raise ImproperlyConfigured(
-                f'ALLOWED_HOSTS has "{host}". List names alone, with no https://, port or path: '
+                f'ALLOWED_HOSTS has "{host}". List only the names, with no https://, port or path: '
                 "sewer.example.gov,www.example.gov"
             )
     return hosts
@@ -82,7 +82,7 @@ def read_site_path() -> str:
     path = "/" + text.removeprefix("/").removesuffix("/")
     if not re.fullmatch(r"(/[\w~-][\w.~-]*)+", path, re.ASCII):
         raise ImproperlyConfigured(
-            f'SEWERBILL_PATH is "{text}". Give a path alone, such as /sewer, '
+            f'SEWERBILL_PATH is "{text}". Give only a path, such as /sewer, '
             "with no https://, host name or spaces."
         )
     return path

@@ -57,12 +57,28 @@ _HISTORY_FIELDS = {
     "text": {"type": "string", "description": "A pasted table, in place of a file."},
     "customer": {"type": "string", "description": TABLE["customer"].description},
     "date": {"type": "string", "description": "Use the last complete winter before this day."},
-    "unit": {"type": "string", "enum": list(UNITS), "description": "Where the table names none."},
-    "read_day": {"type": "string", "description": "1 to 31: when daily use is cut into bills."},
-    "date_order": {"type": "string", "enum": ["mdy", "dmy"], "description": "Where unclear."},
+    "unit": {
+        "type": "string",
+        "enum": list(UNITS),
+        "description": "The unit, if the table does not name one.",
+    },
+    "read_day": {
+        "type": "string",
+        "description": "The day of the month, from 1 to 31, on which "
+        "daily use is split into bills.",
+    },
+    "date_order": {
+        "type": "string",
+        "enum": ["mdy", "dmy"],
+        "description": "Give this if the table does not make it clear.",
+    },
     "date_column": {"type": "string", "description": "Its heading, or its number from 1."},
     "use_column": {"type": "string", "description": "Its heading, or its number from 1."},
-    "figures": {"type": "string", "enum": ["use", "readings"], "description": "Where unclear."},
+    "figures": {
+        "type": "string",
+        "enum": ["use", "readings"],
+        "description": "Give this if the table does not make it clear.",
+    },
     "meter": {"type": "string", "description": "One meter's name, or all."},
     "service": {"type": "string", "description": "One service's name, or all."},
     "sheet": {"type": "string", "description": "The name of a sheet, or of a file in a ZIP."},

@@ -88,7 +88,7 @@ def describe_utility(request: HttpRequest, slug: str) -> HttpResponse:
     openapi_extra=parameters.ESTIMATE,
 )
 def estimate_bill(request: HttpRequest, slug: str) -> HttpResponse:
-    """The worked bill. A parameter that the case does not need is ignored."""
+    """The bill, step by step. Any parameter that the bill does not need is ignored."""
     utility = _get_utility_or_404(slug)
     today = today_at(utility)
     reader = Reader(utility, get_calculator_parameters(request))

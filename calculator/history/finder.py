@@ -125,7 +125,8 @@ class WinterFinder:
                 continue
             if unfinished:
                 text = _(
-                    "The table lacks the end of its latest winter, so the one before it is used."
+                    "The table is missing the end of its latest winter, so the one before it is "
+                    "used."
                 )
                 self.notes.append(Note("earlier_winter", text))
             return picked
@@ -266,8 +267,8 @@ class WinterFinder:
                 )
             elif not catch_ups.isdisjoint(bill.records):
                 text = _(
-                    "%(bill)s: this is the first real reading after an estimate, so it may include "
-                    "water from earlier months. If it is high, that need not be a leak."
+                    "%(bill)s: this is the first real reading after an estimate, so it may "
+                    "include water from earlier months. If it is high, that may not be a leak."
                 )
             else:
                 continue

@@ -52,15 +52,15 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     advice = _(
-        "The fault is ours, not yours. "
-        "Your numbers are in this page’s address, so try it again later."
+        "The problem is with this site, not with what you typed. Your numbers are in this page’s "
+        "address, so try it again later."
     )
     return _make_error_response(request, 500, _("Something went wrong"), advice)
 
 
 def refused(request: HttpRequest, why: str) -> HttpResponse:
     """Return the error page for a request that the server turns away for the reason `why`."""
-    unavailable = _("The calculator is unavailable for now")
+    unavailable = _("The calculator is unavailable right now")
     unread = _("That request could not be read")
     refusals = {
         "away": (
@@ -70,12 +70,12 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
         ),
         "read-only": (
             503,
-            _("Nothing can be saved for now"),
+            _("Nothing can be saved right now"),
             _("The database takes reads but not writes. Tell the site’s operator."),
         ),
         "no right": (
             503,
-            _("The site cannot do that for now"),
+            _("The site cannot do that right now"),
             _("Its database refused the request. Tell the site’s operator."),
         ),
         "busy": (
@@ -86,9 +86,9 @@ def refused(request: HttpRequest, why: str) -> HttpResponse:
         "too slow": (
             408,
             unread,
-            _("It took too long to arrive. Try again, or send a smaller file."),
+            _("It took too long to arrive. Try again, or upload a smaller file."),
         ),
-        "too large": (413, unread, _("It is too large. Send a smaller file.")),
+        "too large": (413, unread, _("It is too large. Upload a smaller file.")),
         "no length": (411, unread, _("Send it with a Content-Length header.")),
     }
     status, heading, advice = refusals[why]

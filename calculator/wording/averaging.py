@@ -117,7 +117,7 @@ def describe_dropped_bills(rule: Average) -> Iterator[str]:
             words = ngettext("The lowest is dropped.", "The lowest %(count)s are dropped.", count)
             yield words % {"count": count}
     if rule.rank_by == "daily_use":
-        yield _("High and low go by the water used a day.")
+        yield _("Bills are ranked by the water used per day.")
 
 
 def describe_average_rule(customer: CustomerClass, utility: Profile) -> Iterator[str]:

@@ -108,7 +108,7 @@ def _explain_why_we_ask(doubt: Doubt, utility: Profile) -> str:
     volume = {"volume": figures.volume(doubt.typed_volume, assumed)}
     per_ccf = utility.gallons_per_ccf
     if gallons_in(likeliest, per_ccf) < gallons_in(assumed, per_ccf):
-        return _("%(volume)s is a great deal of water. Check the unit on your bill.") % volume
+        return _("%(volume)s is a lot of water. Check the unit on your bill.") % volume
     return _("%(volume)s is very little water. Many bills leave off the last zeros.") % volume
 
 

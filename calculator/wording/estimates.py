@@ -39,7 +39,7 @@ class Grounds:
         if not self.estimates:
             return ""
         if self.estimates[0].source == "amount":
-            return _("We worked back from the amount, so this doesn’t show that the bill is right.")
+            return _("We started from the amount, so this doesn’t show that the bill is right.")
         return " ".join([_("This is an estimate."), *self.list_assumptions()])
 
     def list_assumptions(self) -> list[str]:

@@ -98,7 +98,7 @@ def _describe_average_basis(customer: CustomerClass) -> str:
 
 def describe_season(customer: CustomerClass) -> str:
     season = {"season": figures.month_span(customer.season)}
-    return _("That holds for bills from %(season)s.") % season
+    return _("That applies to bills from %(season)s.") % season
 
 
 def describe_months_out_of_season(customer: CustomerClass) -> str:
@@ -184,12 +184,12 @@ def describe_new_account_charge(customer: CustomerClass, utility: Profile) -> st
 
 def _describe_assumed_average(terms: NewAccount) -> str:
     if not terms.per_occupant:
-        return _("Until you have your own %(average)s, it is taken to be %(volume)s.")
+        return _("Until you have your own %(average)s, it is assumed to be %(volume)s.")
     if not terms.volume:
         return _(
-            "Until you have your own %(average)s, it is taken to be %(each)s for each occupant."
+            "Until you have your own %(average)s, it is assumed to be %(each)s for each occupant."
         )
     return _(
-        "Until you have your own %(average)s, it is taken to be %(volume)s, plus %(each)s for "
+        "Until you have your own %(average)s, it is assumed to be %(volume)s, plus %(each)s for "
         "each occupant."
     )

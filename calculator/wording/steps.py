@@ -159,7 +159,7 @@ class _StepWriter:
             return ""
         rank = label_kept_bills(rule, len(ranked))
         if rank and rule.rank_by == "daily_use":
-            return _("%(kept)s, by use a day") % {"kept": rank}
+            return _("%(kept)s, by daily use") % {"kept": rank}
         return rank
 
     def _describe_mean_step(self, step: Step) -> tuple[str, str]:
@@ -191,7 +191,7 @@ class _StepWriter:
         return label, _("The lowest of %(figures)s") % {"figures": listed}
 
     def _describe_too_low_step(self, step: Step) -> tuple[str, str]:
-        label = _("Set aside, because it is not above %(volume)s")
+        label = _("Not used, because it is not above %(volume)s")
         return label % {"volume": self._format_volume(step.operands[1])}, ""
 
     def _describe_occupants_step(self, step: Step) -> tuple[str, str]:

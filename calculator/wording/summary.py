@@ -93,8 +93,8 @@ def _explain_amount(case: Case, bill: Bill, digits: Digits) -> str:
 
     if bill.kind == "maximum" and not customer.in_season(case.usage.date):
         sentence = _(
-            "From %(season)s you are billed for at most %(volume)s. A bill of this date is "
-            "billed on its own use instead: enter that for its amount."
+            "From %(season)s you are billed for at most %(volume)s. A bill with this date is "
+            "based on its actual use instead: enter that for its amount."
         )
     elif bill.kind == "maximum" and customer.season:
         sentence = _(

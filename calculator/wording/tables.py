@@ -74,11 +74,11 @@ def describe_winter_bills(case: Case, bill: Bill, digits: Digits) -> list[Winter
 def _describe_fate(entry: CountedBill, ranks_by_day: bool) -> str:
     """Return why a winter bill was dropped, left out or raised, or "" if it counts as it is."""
     if entry.fate == "highest" and ranks_by_day:
-        return _("Dropped: high use a day")
+        return _("Dropped: high daily use")
     if entry.fate == "highest":
         return _("Dropped: high")
     if entry.fate == "lowest" and ranks_by_day:
-        return _("Dropped: low use a day")
+        return _("Dropped: low daily use")
     if entry.fate == "lowest":
         return _("Dropped: low")
     if entry.fate == "zero":

@@ -35,8 +35,9 @@ def _describe_year_total(year: Year) -> str:
         total = _("Your one bill for the year is %(total)s.")
     elif len(known) < len(year.bills):
         total = ngettext(
-            "From %(first)s to %(last)s, the one bill that can be known is %(total)s.",
-            "From %(first)s to %(last)s, the %(count)s bills that can be known come to %(total)s.",
+            "From %(first)s to %(last)s, the one bill that we can calculate is %(total)s.",
+            "From %(first)s to %(last)s, the %(count)s bills that we can calculate come to "
+            "%(total)s.",
             len(known),
         )
     else:
@@ -44,7 +45,9 @@ def _describe_year_total(year: Year) -> str:
 
     sentences = [total]
     if year.first.case.selection.needs.days:
-        sentences.append(_("A bill whose days you did not enter is taken at its usual length."))
+        sentences.append(
+            _("A bill whose days you did not enter is assumed to be the usual length.")
+        )
     sentences.append(_("This uses the rates published so far."))
     return " ".join(sentences) % parts
 

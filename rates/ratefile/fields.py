@@ -87,7 +87,7 @@ def _check_email(address: str) -> str:
 def _clean_origin(text: str) -> str:
     origin = text.lower().removesuffix("/")
     if not re.fullmatch(rf"https?://{_HOST_PATTERN}(:[0-9]{{1,5}})?", origin):
-        raise refusal(f'"{text}" must be a site alone, with no path: https://www.example.gov.')
+        raise refusal(f'"{text}" must be only a site, with no path: https://www.example.gov.')
     return origin
 
 

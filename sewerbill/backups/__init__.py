@@ -36,7 +36,9 @@ def make_backup() -> bytes:
     except OperationalBackupError:
         raise
     except BackupError as error:
-        raise BackupError(f"No backup was made: the database is not whole. {error}") from None
+        raise BackupError(
+            f"No backup was made: the database is damaged or incomplete. {error}"
+        ) from None
     return backup
 
 

@@ -19,7 +19,7 @@ NEVER_BACKED_UP = (
     "calculator_recentupload",
     "django_tasks_database_dbtaskresult",
 )
-DATABASE_IS_LOCKED = "Another program holds the database. Nothing was changed. Try again."
+DATABASE_IS_LOCKED = "Another program is using the database. Nothing was changed. Try again."
 
 
 class BackupError(Exception):

@@ -81,7 +81,7 @@ def test_an_outage_shows_in_the_frame_and_trying_again_keeps_the_bills(
     with monkeypatch.context() as outage:
         outage.setattr("calculator.urls.published_listing", fail)
         page.goto(city_site)
-        expect(kirby.locator("h1")).to_have_text("The calculator is unavailable for now")
+        expect(kirby.locator("h1")).to_have_text("The calculator is unavailable right now")
     kirby.get_by_role("link", name="Try again").click()
     expect(kirby.locator("#total")).to_have_text("$36.66")
 

@@ -110,7 +110,7 @@ def test_cedarburg_checks_a_small_bill_with_no_winter(client):
 def test_terms_for_new_accounts_name_their_season(client, home, is_limited):
     load(make_town(home))
     terms = text_of(client.get("/sample/notice/")).partition("Until you have your own")[2]
-    assert ("That holds for bills from April" in terms) == is_limited
+    assert ("That applies to bills from April" in terms) == is_limited
 
 
 def test_a_skipped_share_is_not_called_a_forgotten_average(estimate):

@@ -100,7 +100,7 @@ def test_this_bills_days_are_not_given_to_last_years(client):
     load(make_town(rule={"standard_days": "30", "prorate": True}))
     page = text_of(client.get("/sample/check/?billed=48&days=33&last_billed=45"))
     assert "$45.00 was the charge for an average of 6,000 gallons" in page
-    assert "Last year’s bill is taken to be of the usual length" in page
+    assert "Last year’s bill is assumed to be of the usual length" in page
     assert "more water" not in page
 
 

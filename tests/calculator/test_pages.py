@@ -163,7 +163,7 @@ def test_the_404_and_500_pages_are_the_sites_own(client, monkeypatch):
     monkeypatch.setattr("calculator.visit.read_answer", None)
     client.raise_request_exception = False
     response = client.get(f"/kirby/?{KIRBY}")
-    assert (response.status_code, b"The fault is ours" in response.content) == (500, True)
+    assert (response.status_code, b"problem is with this site" in response.content) == (500, True)
 
 
 def test_a_daily_average_with_no_days_is_not_called_a_month(client, db):

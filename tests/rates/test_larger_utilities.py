@@ -134,7 +134,7 @@ def test_other_winters_that_fit(estimate, customer, charges, query, total):
 def test_an_average_by_the_day_says_so_until_it_is_prorated(client, db):
     load(UTILITIES["Los Angeles"])
     page = text_of(client.get(f"/sample/?{BILLS(20, 57, 21, 64, '', '')}&days=60&date=2026-07-15"))
-    assert "✕ Dropped: high use a day" in page
-    assert "The lowest of your two bills, by use a day 21 CCF B" in page
+    assert "✕ Dropped: high daily use" in page
+    assert "The lowest of your two bills, by daily use 21 CCF B" in page
     # 21 / 64 x 0.97 = 0.31828125, and 60 days of that is 19.096875.
     assert "0.31828 CCF a day E For the 60 days on this bill 0.31828 × 60 19.097 CCF" in page

@@ -39,7 +39,7 @@ def list_cautions(one_bill: OneBill) -> list[str]:
             cautions.append(_("If your account is new, say so under “Change”."))
     elif case.schedule.other_charges_for(case.customer):
         cautions.append(
-            _("This holds only if that amount is for sewer alone, without the other charges.")
+            _("This is true only if that amount is for sewer alone, without the other charges.")
         )
     as_new = now.matching_new_account_charge
     if as_new is not None:
@@ -64,7 +64,7 @@ def warn_of_a_large_amount(amount: ExplainedAmount) -> str:
     least, _most = amount.volumes
     if to_gallons_a_month(case, "use", least) <= find_most_gallons_a_month(case):
         return ""
-    return _("That is a great deal of water. Check the amount, and its decimal point.")
+    return _("That is a lot of water. Check the amount, and its decimal point.")
 
 
 def _warn_that_date_matters(case: Case) -> str:

@@ -206,7 +206,7 @@ def _compare_with_last_year(answer: Answer, one_bill: OneBill) -> str:
         sentences.append(_("That cannot be split between use and rates from these numbers."))
 
     if last.case.selection.needs.days:
-        sentences.append(_("Last year’s bill is taken to be of the usual length."))
+        sentences.append(_("Last year’s bill is assumed to be of the usual length."))
     old_rates_known = last.case.usage.date != case.usage.date
     sentences.append(warn_of_unknown_rates(case, old_rates_known))
     return " ".join(filter(None, sentences))

@@ -201,12 +201,12 @@ def _compare_with_whole_bill(check: Check) -> tuple[str, str]:
 
 def _describe_what_is_lacking(check: Check) -> str:
     if check.lacking == "use" and not check.case.customer.in_season(check.case.usage.date):
-        return _("A bill of this date is billed on its own use. Enter that use to check it.")
+        return _("A bill with this date is based on its actual use. Enter that use to check it.")
     sentences = {
         "use": _(
             "It is %(gap)s below the most it can be. Enter that bill’s water use to check it."
         ),
-        "winter": _("A projection gives %(total)s, so a real bill may rightly differ."),
+        "winter": _("A projection gives %(total)s, so a correct bill may differ."),
         "winter_days": _("The calendar’s days give %(total)s. Enter each winter bill’s own days."),
         "days": _("The amount depends on that bill’s days. Enter them to check it."),
         "earlier": _("The amount depends on earlier winters too. Enter them to check it."),

@@ -21,7 +21,7 @@ def make_form(visit: Visit, parsed: ParsedInputs, is_asked: bool) -> Form:
         return form
     if not form.is_projection:
         form.winter.note = _(
-            "If you lack one of these bills, look for a usage chart on a newer one."
+            "If you don’t have one of these bills, look for a usage chart on a newer one."
         )
 
     controls = form.controls

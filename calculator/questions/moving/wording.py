@@ -80,7 +80,7 @@ def describe_new_account(
         first = terms.pop(0)
         if not customer.in_season(selection.date):
             terms.insert(0, first)
-            first = _("A bill of this date is billed on its own use.")
+            first = _("A bill with this date is based on its actual use.")
         headline = Headline(NO_AMOUNT, first, after=own_average)
 
     year = None

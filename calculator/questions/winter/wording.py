@@ -115,7 +115,7 @@ def _list_price_caveats(price: WinterPrice, year: Year) -> list[str]:
         remarks.append(_("It adds less to a bill whose use is low."))
     bill = year.first.bill
     if "floor" in bill.facts and bill.average != bill.rounded_average:
-        remarks.append(_("That holds only while your average is under the minimum."))
+        remarks.append(_("That is true only while your average is under the minimum."))
     if price.on_one_bill is not None:
         sentence = _("If it all falls on a bill that is dropped, it adds %(amount)s.")
         remarks.append(sentence % {"amount": dollars(price.on_one_bill)})
@@ -127,7 +127,7 @@ def _explain_why_water_adds_nothing(reason: str) -> list[str]:
         "cap": _("At that use, you would be at the cap."),
         "floor": _("You would still be at the minimum."),
         "base_rate": _("The base rate would still cover your use."),
-        "rounding": _("So little is lost in rounding. More would count."),
+        "rounding": _("That little water is lost in rounding. A larger amount would count."),
         "band": _("You would stay in the same band."),
         "dropped": _("It would fall on a bill that is dropped."),
     }

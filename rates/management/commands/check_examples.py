@@ -10,7 +10,7 @@ from rates.ratefile.schema import PUBLIC
 
 
 class Command(PlainCommand):
-    help = "Run the stored examples. Exits with 1 if one fails in a published schedule."
+    help = "Run the stored examples. Exits with 1 if one fails in a published or proposed schedule."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("slugs", nargs="*", metavar="slug", help="default: every utility")
@@ -31,7 +31,9 @@ class Command(PlainCommand):
                         public_failure_count += 1
 
         if public_failure_count:
-            raise CommandError(f"Failing examples in published schedules: {public_failure_count}.")
+            raise CommandError(
+                f"Failing examples in published or proposed schedules: {public_failure_count}."
+            )
 
 
 def _format_outcome(schedule_name: str, outcome: Outcome) -> str:

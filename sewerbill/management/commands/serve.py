@@ -36,7 +36,7 @@ class Command(PlainCommand):
     # System checks are left to the tests. Here they would load every view into a process that
     # serves no requests.
     requires_system_checks = ()
-    help = "Set up the database and static files if need be, and serve the site."
+    help = "Set up the database and static files if needed, and serve the site."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1")

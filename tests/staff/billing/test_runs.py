@@ -115,7 +115,7 @@ def test_a_crash_is_logged_with_none_of_the_file(publisher, send, monkeypatch, c
     )
     run = send([["account_id", "average"], [1, 2]])
     submit(publisher, run, {})
-    assert "The fault is ours" in text_of(publisher.get(run))
+    assert "The problem is with this site" in text_of(publisher.get(run))
     assert ("KeyError" in caplog.text, "in _read_upload" in caplog.text) == (True, True)
     assert "12 ELM ST" not in caplog.text
 
