@@ -1,1 +1,1 @@
-"""What city staff do, inside the Django admin: draft, review, publish, audit."""
+"""The staff's pages in the Django admin, for drafting and publishing rates and auditing bills."""

@@ -14,7 +14,10 @@ class StaffConfig(AppConfig):
 
 
 class StaffSiteConfig(admin_apps.SimpleAdminConfig):
-    """The admin is imported with the addresses, so that a command starts a third sooner."""
+    """Installs the staff's admin site without importing the admin modules at startup.
+
+    The URL configuration imports them instead, which cuts a command's startup time by a third.
+    """
 
     default = False
     default_site = "staff.site.StaffSite"

@@ -1,7 +1,7 @@
-"""A utility's history, with one entry for each thing that went public, old beside new.
+"""Builds a utility's History page, with an entry for each public change, old beside new.
 
-Every saved row leaves a record, and the rows of one act share a moment. Replaying those records
-gives the schedules as they stood before and after each act.
+Every saved row leaves a history record, and the records of one change share a timestamp. Replaying
+those records gives the schedules as they stood before and after each change.
 """
 
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ from staff.values import Values, describe_start
 _DELETED = "-"
 _PART_NAMES = {model: name for name, model in PARTS.items()}
 _PICTURE_LABELS = {models.Logo: "Logo", models.BillPicture: "Picture of a bill"}
-# By a record's type, which is "+" for a row that was made and "~" for one that was changed.
+# The keys are history record types: "+" for a row that was created, and "~" for a changed row.
 _PICTURE_CHANGES = {
     "+": ("(none)", "A new picture"),
     "~": ("An earlier picture", "A new picture"),
@@ -39,7 +39,7 @@ class Section(NamedTuple):
 
 @dataclass
 class Snapshot:
-    """A schedule's latest records at one moment."""
+    """The latest history records of one schedule and its parts, as of some moment."""
 
     record: Any = None
     parts: dict[tuple[str, int], Any] = field(default_factory=dict)
@@ -56,24 +56,27 @@ class Snapshot:
 
     @cached_property
     def schedule(self) -> Schedule | None:
-        """This is None if a program saved rows that were not yet a whole schedule."""
+        """The schedule that the records describe, or None if a script saved an incomplete one."""
         parts: dict[str, list[Any]] = {name: [] for name in PARTS}
         for record in sorted(self.parts.values(), key=attrgetter("position", "id")):
             if record.history_type != _DELETED:
-                parts[_PART_NAMES[record.instance_type]].append(_make_row(record))
+                parts[_PART_NAMES[record.instance_type]].append(_make_row_from_record(record))
         try:
-            return Schedule.model_validate(schedule_keys(_make_row(self.record), parts))
+            return Schedule.model_validate(schedule_keys(_make_row_from_record(self.record), parts))
         except ValidationError:
             return None
 
 
 @dataclass
 class Entry:
+    """One change to a utility, as the History page lists it."""
+
     utility: models.Utility
     record: Any
     detail_changes: list[Change]
-    # Each schedule that the act touched, before and after, and then every schedule after.
+    # Each pair is a schedule that the change touched, before and after the change.
     touched: list[tuple[Snapshot, Snapshot]]
+    # These are all of the utility's schedules after the change.
     timeline: list[Snapshot]
 
     @property
@@ -93,30 +96,37 @@ class Entry:
     def sections(self) -> list[Section]:
         profile = Profile.model_validate(keys_of(self.utility))
         pairs = sorted(self.touched, key=_get_first_day)
-        sections = [self._describe(before, after, profile) for before, after in pairs]
+        sections = [
+            self._describe_schedule_change(before, after, profile) for before, after in pairs
+        ]
         if self.detail_changes:
             sections.append(Section("The utility's details", self.detail_changes))
         return sections
 
-    def _describe(self, before: Snapshot, after: Snapshot, profile: Profile) -> Section:
+    def _describe_schedule_change(
+        self, before: Snapshot, after: Snapshot, profile: Profile
+    ) -> Section:
         rates = f"The rates {describe_start(after.record.effective)}"
         if after.status not in PUBLIC:
-            what = "are withdrawn" if after.status == "withdrawn" else "are moved or deleted"
-            return Section(f"{rates} {what}", [])
+            if after.status == "withdrawn":
+                return Section(f"{rates} are withdrawn", [])
+            return Section(f"{rates} are moved or deleted", [])
 
         old = before
         title = f"{rates}, beside what they replaced"
         if before.status != after.status:
-            old = self._find_previous(after)
+            old = self._find_previous_snapshot(after)
             title = f"{rates} are {after.status}"
             if old.record:
                 title += f", beside the rates {describe_start(old.record.effective)}"
         if after.schedule is None:
             return Section(title, [])
-        old_schedule = old.schedule if old.record else None
+        old_schedule = None
+        if old.record:
+            old_schedule = old.schedule
         return Section(title, list_schedule_changes(old_schedule, after.schedule, profile))
 
-    def _find_previous(self, snapshot: Snapshot) -> Snapshot:
+    def _find_previous_snapshot(self, snapshot: Snapshot) -> Snapshot:
         statuses = ("published", snapshot.status)
         earlier = [
             other
@@ -130,30 +140,32 @@ def _get_first_day(pair: tuple[Snapshot, Snapshot]) -> date:
     return pair[1].first_day
 
 
-def list_entries(utility: models.Utility) -> list[Entry]:
-    """Return the entries, newest first."""
+def list_history_entries(utility: models.Utility) -> list[Entry]:
+    """Return the entries of a utility's History page, newest first."""
     entries = []
     snapshots: dict[int, Snapshot] = {}
     details: Values | None = None
-    for _moment, group in groupby(_list_records(utility), key=attrgetter("history_date")):
+    for _moment, group in groupby(_list_history_records(utility), key=attrgetter("history_date")):
         records = list(group)
         detail_changes: list[Change] = []
         before: dict[int, Snapshot] = {}
         for record in records:
             if record.instance_type is models.Utility:
                 old_details = details
-                details = _read_values(record)
+                details = _read_record_values(record)
                 unit: Any = utility.unit
                 detail_changes += list_row_changes(models.Utility, "", old_details, details, unit)
             elif record.instance_type in _PICTURE_LABELS:
                 old, new = _PICTURE_CHANGES[record.history_type]
                 detail_changes.append(Change("", _PICTURE_LABELS[record.instance_type], old, new))
             else:
-                _replay(record, snapshots, before)
+                _apply_record(record, snapshots, before)
 
         touched = []
         for key, old_snapshot in before.items():
-            if {old_snapshot.status, snapshots[key].status} - {"", "draft"}:
+            statuses = {old_snapshot.status, snapshots[key].status}
+            was_ever_public = not statuses <= {"", "draft"}
+            if was_ever_public:
                 touched.append((old_snapshot, snapshots[key]))
         if touched or detail_changes:
             timeline = list(snapshots.values())
@@ -167,21 +179,26 @@ def find_rates_as_they_were(
     """Return the last published schedule to start before a day, as things stood at a moment."""
     snapshots: dict[int, Snapshot] = {}
     before: dict[int, Snapshot] = {}
-    for record in _list_records(utility):
+    for record in _list_history_records(utility):
         if record.history_date >= moment:
             break
         if record.instance_type in (models.Schedule, *_PART_NAMES):
-            _replay(record, snapshots, before)
+            _apply_record(record, snapshots, before)
 
     published = [each for each in snapshots.values() if each.status == "published"]
     earlier = [each for each in published if each.first_day < day]
-    return max(earlier, key=attrgetter("first_day")).schedule if earlier else None
+    if not earlier:
+        return None
+    return max(earlier, key=attrgetter("first_day")).schedule
 
 
-def _replay(record: Any, snapshots: dict[int, Snapshot], before: dict[int, Snapshot]) -> None:
-    """Apply a record to its schedule's snapshot, keeping the act's first sight of that snapshot."""
+def _apply_record(record: Any, snapshots: dict[int, Snapshot], before: dict[int, Snapshot]) -> None:
+    """Apply a history record to its schedule's snapshot, first saving the old one in `before`."""
     is_schedule = record.instance_type is models.Schedule
-    key = record.id if is_schedule else record.schedule_id
+    if is_schedule:
+        key = record.id
+    else:
+        key = record.schedule_id
     if key not in before:
         before[key] = snapshots.get(key, Snapshot())
         snapshots[key] = Snapshot(before[key].record, dict(before[key].parts))
@@ -192,7 +209,7 @@ def _replay(record: Any, snapshots: dict[int, Snapshot], before: dict[int, Snaps
         snapshots[key].parts[_PART_NAMES[record.instance_type], record.id] = record
 
 
-def _list_records(utility: models.Utility) -> list[Any]:
+def _list_history_records(utility: models.Utility) -> list[Any]:
     schedules = _get_history(models.Schedule).filter(utility_id=utility.pk)
     ever_public = set(schedules.exclude(status="draft").values_list("id", flat=True))
 
@@ -202,7 +219,8 @@ def _list_records(utility: models.Utility) -> list[Any]:
         records += _get_history(model).filter(schedule_id__in=ever_public)
     for slot in PICTURES.values():
         records += _get_history(slot.model).filter(utility_id=utility.pk)
-    # Each table numbers its own records, so those of one moment stay in the order of the tables.
+    # History ids are separate for each table, so records with the same timestamp stay in table
+    # order.
     return sorted(records, key=attrgetter("history_date"))
 
 
@@ -210,9 +228,9 @@ def _get_history(model: Any) -> Any:
     return model.history.order_by("history_id")
 
 
-def _read_values(record: Any) -> Values:
+def _read_record_values(record: Any) -> Values:
     return {name: getattr(record, name) for name in rule_column_names(record.instance_type)}
 
 
-def _make_row(record: Any) -> Any:
-    return record.instance_type(**_read_values(record))
+def _make_row_from_record(record: Any) -> Any:
+    return record.instance_type(**_read_record_values(record))

@@ -1,4 +1,4 @@
-"""Between runs of accounts, the site deletes what has expired and watches for work."""
+"""The cleanup loop, which deletes expired billing data and watches for waiting work."""
 
 import time
 from collections.abc import Iterator
@@ -10,13 +10,13 @@ from django_tasks_db.models import DBTaskResult
 
 from calculator.models import RecentUpload
 from staff.models import AccountRun
-from staff.storage import empty_the_log
+from staff.storage import empty_write_ahead_log
 
 _SECONDS_BETWEEN_ROUNDS = 10
 
 
-def keep_house() -> Iterator[None]:
-    """Delete what has expired, forever, and yield once a second so that the caller can stop."""
+def delete_expired_forever() -> Iterator[None]:
+    """Delete expired data in an endless loop, yielding once a second so the caller can stop."""
     for second in count():
         if second % _SECONDS_BETWEEN_ROUNDS == 0:
             _delete_expired()
@@ -24,8 +24,8 @@ def keep_house() -> Iterator[None]:
         yield
 
 
-def keep_house_until_a_run_waits() -> None:
-    for _second in keep_house():
+def delete_expired_until_a_task_waits() -> None:
+    for _second in delete_expired_forever():
         with suppress(Error):
             if DBTaskResult.objects.ready().exists():
                 break
@@ -34,9 +34,9 @@ def keep_house_until_a_run_waits() -> None:
 
 def _delete_expired() -> None:
     with suppress(Error):
-        AccountRun.tidy()
+        AccountRun.delete_expired_and_fail_stalled()
         RecentUpload.forget_old()
         DBTaskResult.objects.finished().delete()
-        empty_the_log()
-    # A new connection finds a database that has been restarted or restored.
+        empty_write_ahead_log()
+    # Closing the connection lets the next round reach a database that was restarted or restored.
     connection.close()

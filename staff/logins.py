@@ -1,4 +1,4 @@
-"""Staff accounts: the first, the last superuser, recovery codes, and who is locked out."""
+"""Helpers for staff accounts: the first account, superusers, recovery codes and lockouts."""
 
 import secrets
 from collections.abc import Iterable
@@ -17,11 +17,12 @@ _RECOVERY_CODES = 10
 
 
 def create_first_account() -> tuple[str, str] | None:
-    """A superuser's name and random password, where there is no staff account yet."""
+    """Create a superuser and return its name and random password, or None if staff exist."""
     if User.objects.filter(is_staff=True).exists():
         return None
-    is_taken = User.objects.filter(username="admin").exists()
-    username = f"admin-{secrets.token_hex(2)}" if is_taken else "admin"
+    username = "admin"
+    if User.objects.filter(username=username).exists():
+        username = f"admin-{secrets.token_hex(2)}"
     password = secrets.token_hex(10)
     User.objects.create_superuser(username, password=password)
     return username, password
@@ -40,8 +41,8 @@ def is_last_superuser(user: User) -> bool:
     return not any(each.has_usable_password() for each in others)
 
 
-def new_recovery_codes(user: Any) -> list[str]:
-    """Any earlier ones stop working."""
+def replace_recovery_codes(user: Any) -> list[str]:
+    """Create and return a user's recovery codes. Any earlier codes stop working."""
     StaticDevice.objects.filter(user=user).delete()
     device = StaticDevice.objects.create(user=user, name="Recovery codes")
     codes = [StaticToken.random_token() for _ in range(_RECOVERY_CODES)]
@@ -54,18 +55,18 @@ def remove_second_factor(users: Iterable[Any]) -> None:
         model.objects.filter(user__in=users).delete()
 
 
-def locked_out() -> list[tuple[str, str, datetime]]:
-    """Each account, the address that it is locked out from, and until when."""
+def list_lockouts() -> list[tuple[str, str, datetime]]:
+    """Return the username, IP address and end time of each current lockout."""
     wait = timedelta(hours=settings.AXES_COOLOFF_TIME)
     attempts = AccessAttempt.objects.filter(
         attempt_time__gte=timezone.now() - wait, username__in=User.objects.values("username")
     )
-    # One browser has one row, and the lock goes by their sum.
+    # django-axes keeps a row for each browser, and locks an account by the sum of their failures.
     totals = attempts.values_list("username", "ip_address").annotate(
         failures=Sum("failures_since_start"), latest=Max("attempt_time")
     )
-    return [
-        (name, address, latest + wait)
-        for name, address, failures, latest in totals.order_by("username")
-        if failures >= settings.AXES_FAILURE_LIMIT
-    ]
+    lockouts = []
+    for name, address, failures, latest in totals.order_by("username"):
+        if failures >= settings.AXES_FAILURE_LIMIT:
+            lockouts.append((name, address, latest + wait))
+    return lockouts

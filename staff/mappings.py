@@ -28,7 +28,7 @@ def choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, b
 
     unit: Any = kept.unit or None
     mapping = FileMapping(kept.columns, kept.classes, unit, kept.more_billed, kept.keep)
-    # With no headings, nothing shows that the columns are where they were last time.
+    # A file with no headings cannot show that its columns are in the same order as last time.
     return mapping, headings != number_headings(len(headings))
 
 
@@ -43,21 +43,21 @@ def list_codes_to_remember(table: HeadedTable, source: AccountFile) -> set[str]:
     if not doubtful or not {"account", "class"}.issubset(source.columns):
         return codes - doubtful
 
-    account_place = table.headings.index(source.columns["account"])
-    class_place = table.headings.index(source.columns["class"])
+    account_column = table.headings.index(source.columns["account"])
+    class_column = table.headings.index(source.columns["class"])
     first_accounts: dict[str, str] = {}
     for _number, cells in table.read_rows():
-        if len(cells) > max(account_place, class_place) and cells[class_place] in doubtful:
-            first_account = first_accounts.setdefault(cells[class_place], cells[account_place])
-            if first_account != cells[account_place]:
-                doubtful.remove(cells[class_place])
+        if len(cells) > max(account_column, class_column) and cells[class_column] in doubtful:
+            first_account = first_accounts.setdefault(cells[class_column], cells[account_column])
+            if first_account != cells[account_column]:
+                doubtful.remove(cells[class_column])
     return codes - doubtful
 
 
 def remember_mapping(
     row: AccountRun, headings: list[str], mapping: FileMapping, codes_used: set[str]
 ) -> None:
-    """Keep a mapping that has worked, less any codes from a column that was chosen by mistake."""
+    """Save a mapping that worked, leaving out any class codes from a wrongly chosen column."""
     kept, _is_new = ExportMapping.objects.get_or_create(utility=row.utility)
     codes_to_keep = codes_used | kept.classes.keys()
     kept.classes = {code: slug for code, slug in mapping.classes.items() if code in codes_to_keep}
@@ -111,7 +111,7 @@ def describe_mapping_form(
 
 
 def _list_questions(utility: Utility, rules: Schedule) -> list[tuple[str, str]]:
-    """Return the questions of these rates, and of any later ones that may be compared with them."""
+    """Return the role and name of each question in these rates, or in any later or draft rates."""
     names = {f"choice_{choice.slug}": choice.name for choice in rules.choices}
     for schedule in utility.schedules:
         is_past = schedule.status == "published" and schedule.first_day < rules.first_day

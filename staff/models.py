@@ -1,3 +1,5 @@
+"""The models for uploaded billing data, the work on it, and the record of who used it."""
+
 from datetime import date, datetime, timedelta
 from typing import Any, ClassVar
 
@@ -5,20 +7,21 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from rates.models import Utility
-from staff.storage import empty_the_log, insert_out_of_logs, keep_out_of_logs
+from staff.storage import empty_write_ahead_log, insert_out_of_logs, keep_out_of_logs
 
 HOURS_KEPT = {1: "An hour", 24: "A day", 168: "A week", 720: "30 days", 2160: "90 days"}
-# A worker touches its work every few seconds.
+# A live worker updates `touched` every few seconds, so a longer silence means that it has died.
 _SILENCE = timedelta(seconds=30)
 
 
 class Work(models.Model):
-    """Something that the worker does, away from any web request."""
+    """The state and progress of a task that the background worker runs."""
 
-    # This is waiting, running, asking (for a file's mapping), done, failed or cancelled.
+    # The state is "waiting", "running", "asking" (for a file's mapping), "done", "failed" or
+    # "cancelled".
     state = models.CharField(max_length=9, default="waiting")
     touched = models.DateTimeField(default=timezone.now)
-    # This says in words what the worker is doing. The counts are for that stage alone.
+    # The stage says in words what the worker is doing. The two counts are for that stage alone.
     stage = models.CharField(max_length=40, blank=True)
     accounts_done = models.PositiveIntegerField(default=0)
     accounts_in_all = models.PositiveIntegerField(default=0)
@@ -33,6 +36,7 @@ class Work(models.Model):
 
     @property
     def is_silent(self) -> bool:
+        """True if the worker has not reported for so long that it may have died."""
         return timezone.now() - self.touched > _SILENCE
 
 
@@ -44,17 +48,19 @@ class AccountRun(Work):
     uploaded = models.DateTimeField(default=timezone.now)
     # This is the date of the bills that were last audited.
     day = models.DateField()
-    # This is True if the clerk left the day to the file.
+    # This is True if the clerk typed no date, so the file's last month is audited.
     takes_last_month = models.BooleanField(default=False)
     hours_kept = models.PositiveSmallIntegerField(default=1, choices=HOURS_KEPT)
-    # This is the key of the schedule to compare with.
+    # This is the primary key of the rate schedule to compare with.
     compare = models.BigIntegerField(null=True)
     site = models.CharField(max_length=300)
     # This is True if the clerk has asked to see a mapping that is already known.
     shows_mapping = models.BooleanField(default=False)
-    # While the run asks, this has the first rows and the guesses. Then it has what the pages show.
+    # While the run waits for a mapping, the report holds the file's first rows and the guessed
+    # columns. Afterward it holds the results that the pages show.
     report = models.JSONField(default=dict)
-    # This describes the bills that are kept. Runs of release 1.2.0 and earlier kept none.
+    # This describes the stored bills. It is empty for runs of release 1.2.0 and earlier, which
+    # stored none.
     about = models.JSONField(default=dict)
 
     class Meta:
@@ -81,7 +87,7 @@ class AccountRun(Work):
 
     @transaction.atomic
     def add_file(self, name: str, *parts: bytes) -> None:
-        """Store a file, in place of any that has this name."""
+        """Store a file for this run, replacing any file with the same name."""
         self.files.filter(name=name).delete()
         files = []
         for number, content in enumerate(parts):
@@ -89,7 +95,10 @@ class AccountRun(Work):
         insert_out_of_logs(files)
 
     def read_file(self, name: str, part: int = 0) -> bytes:
-        """Raises RunFile.DoesNotExist, as when the run has just been deleted."""
+        """Return one part of a stored file.
+
+        Raises RunFile.DoesNotExist if there is no such part, as when the run has just been deleted.
+        """
         contents = self.files.values_list("content", flat=True)
         return bytes(contents.get(name=name, part=part))
 
@@ -129,12 +138,12 @@ class AccountRun(Work):
                 **more,
             )
             RunFile.objects.filter(run=pk, name="upload").delete()
-        empty_the_log()
+        empty_write_ahead_log()
         return bool(ended)
 
     @classmethod
-    def tidy(cls) -> None:
-        """Fail any work whose worker has died, and delete the runs whose time is up."""
+    def delete_expired_and_fail_stalled(cls) -> None:
+        """Mark work as failed if its worker has died, and delete the runs that have expired."""
         now = timezone.now()
         is_abandoned = models.Q(state="running", touched__lt=now - _SILENCE)
         for pk in cls.objects.filter(is_abandoned).values_list("pk", flat=True):
@@ -144,7 +153,8 @@ class AccountRun(Work):
             message = "The worker stopped before the end. Try again."
             abandoned_jobs.update(state="failed", message=message)
 
-        # Only results are kept longer. A file that waits for its mapping has an hour.
+        # Only finished runs are kept for the time that the clerk chose. Any other run, such as one
+        # that waits for its mapping, is kept for an hour.
         is_over = ~models.Q(state="done") & models.Q(touched__lt=now - timedelta(hours=1))
         for hours in HOURS_KEPT:
             is_over |= models.Q(hours_kept=hours, touched__lt=now - timedelta(hours=hours))
@@ -156,10 +166,10 @@ class AccountRun(Work):
             _total, deleted = AccountRun.objects.filter(pk=self.pk).only("pk").delete()
             # Two processes may find the same run at once, and only one of them deletes it.
             if deleted.get(self._meta.label):
-                self.record(username, "deleted")
-        empty_the_log()
+                self.record_access(username, "deleted")
+        empty_write_ahead_log()
 
-    def record(self, username: str, action: str, subject: str = "") -> None:
+    def record_access(self, username: str, action: str, subject: str = "") -> None:
         BillingAccess.objects.create(
             utility_id=self.utility_id,
             username=username,
@@ -170,13 +180,13 @@ class AccountRun(Work):
 
 
 class RunJob(Work):
-    """More work on a run's kept bills. It is deleted when it is done or canceled."""
+    """A later calculation on a run's stored bills. The row is deleted once done or canceled."""
 
     run = models.OneToOneField(AccountRun, models.CASCADE, related_name="+")
-    # This is audit, averages or options.
+    # The kind is "audit", "averages" or "options".
     kind = models.CharField(max_length=8)
     day = models.DateField()
-    # For options, this has the ones that were chosen and the revenue to raise.
+    # For an "options" job, this holds the chosen rate options and the revenue to raise.
     request = models.JSONField(default=dict)
 
     class Meta:
@@ -187,7 +197,7 @@ class RunJob(Work):
 
 
 class RunFile(models.Model):
-    """It is in the database, so that any server can reach it."""
+    """One part of a run's file, stored in the database so that any server can read it."""
 
     run = models.ForeignKey(AccountRun, models.CASCADE, related_name="files")
     name = models.CharField(max_length=10)
@@ -203,7 +213,7 @@ class RunFile(models.Model):
 
 
 class ExportMapping(models.Model):
-    """What a clerk confirmed of this utility's export, for next time."""
+    """The columns and class codes that a clerk confirmed, saved for the utility's next upload."""
 
     utility = models.OneToOneField(Utility, models.CASCADE, related_name="+")
     headings = models.JSONField(default=list)
@@ -235,10 +245,11 @@ class BillingAccess(models.Model):
 
     utility = models.ForeignKey(Utility, models.CASCADE, related_name="+")
     when = models.DateTimeField(default=timezone.now)
-    # This is text, so that it outlasts the person's account. It is blank when a run expires.
+    # The username is stored as text, so that it outlasts the person's account. It is blank when a
+    # run expires.
     username = models.CharField(max_length=150, blank=True)
     action = models.CharField(max_length=10, choices=ACTIONS)
-    # These are our own words, such as the title of a list.
+    # The subject is always the site's own words, such as the title of a list.
     subject = models.CharField(max_length=100, blank=True)
     # A file's name could be a resident's, so the file is known by when it was uploaded.
     uploaded = models.DateTimeField()

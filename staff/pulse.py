@@ -1,4 +1,4 @@
-"""How the worker shows its progress, and learns that its work was canceled."""
+"""The worker's heartbeat thread, which saves progress and notices when work is canceled."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -20,10 +20,12 @@ class Canceled(Exception):
     pass
 
 
-class Pulse(Thread):
+class Heartbeat(Thread):
+    """A thread that saves the work's progress every few seconds, until the work ends."""
+
     def __init__(self, running: QuerySet[Any]) -> None:
         super().__init__(daemon=True)
-        # This finds the work's own row, for as long as it is to go on.
+        # This queryset matches the work's row until the work is canceled or deleted.
         self.running = running
         self.stopped = Event()
         self._progress: dict[str, object] = {}
@@ -36,26 +38,30 @@ class Pulse(Thread):
                     self.stopped.set()
         connection.close()
 
-    def report(self, stage: str, done: int = 0, in_all: int = 0) -> None:
-        """Note how far the work is. Raises Canceled if it should stop."""
+    def report_progress(self, stage: str, done: int = 0, in_all: int = 0) -> None:
+        """Note the progress for the next heartbeat to save. Raises Canceled if work should stop."""
         self._progress = {"stage": stage, "accounts_done": done, "accounts_in_all": in_all}
         if self.stopped.is_set():
             raise Canceled
 
-    def follow(self, stage: str, accounts: Iterable[Item], in_all: int) -> Iterator[Item]:
+    def track_progress(self, stage: str, accounts: Iterable[Item], in_all: int) -> Iterator[Item]:
+        """Yield each account, reporting progress before each one."""
         for done, account in enumerate(accounts):
-            self.report(stage, done, in_all)
+            self.report_progress(stage, done, in_all)
             yield account
 
 
 @contextmanager
-def start_working(work: QuerySet[Any]) -> Iterator[Pulse]:
-    """Claim the one row of waiting work. Raises Canceled if it no longer waits."""
+def start_working(work: QuerySet[Any]) -> Iterator[Heartbeat]:
+    """Mark waiting work as running, and yield its heartbeat.
+
+    Raises Canceled if the work is no longer waiting.
+    """
     if not work.filter(state="waiting").update(state="running", touched=timezone.now()):
         raise Canceled
-    pulse = Pulse(work.filter(state="running"))
-    pulse.start()
+    heartbeat = Heartbeat(work.filter(state="running"))
+    heartbeat.start()
     try:
-        yield pulse
+        yield heartbeat
     finally:
-        pulse.stopped.set()
+        heartbeat.stopped.set()

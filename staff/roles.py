@@ -28,50 +28,57 @@ _APPS = ("rates", "staff")
 
 def create_roles(**_: Any) -> None:
     if Group._meta.db_table not in connection.introspection.table_names():
-        return  # only some apps were migrated
+        # The table of groups is missing when only some apps were migrated.
+        return
     for app in _APPS:
         create_permissions(apps.get_app_config(app), verbosity=0)
     ours = Permission.objects.filter(content_type__app_label__in=_APPS)
     for name, codenames in _PERMISSIONS.items():
-        Group.objects.get_or_create(name=name)[0].permissions.add(
-            *ours.filter(codename__in=codenames)
-        )
+        group, _is_new = Group.objects.get_or_create(name=name)
+        group.permissions.add(*ours.filter(codename__in=codenames))
 
 
-def may(request: HttpRequest, codename: str) -> bool:
+def has_permission(request: HttpRequest, codename: str) -> bool:
     return request.user.has_perm(f"rates.{codename}")
 
 
-def require(request: HttpRequest, codename: str, *, allowed: bool = True) -> None:
-    if not allowed or not may(request, codename):
+def require_permission(request: HttpRequest, codename: str, *, allowed: bool = True) -> None:
+    """Raise PermissionDenied unless the user has this permission and `allowed` is True."""
+    if not allowed or not has_permission(request, codename):
         raise PermissionDenied
 
 
-def may_edit(request: HttpRequest, timeline: Timeline) -> bool:
-    """A draft that would take the place of public rates is for publishers, as those rates are."""
+def may_edit_draft(request: HttpRequest, timeline: Timeline) -> bool:
+    """Return True if the user may edit the draft. Replacing public rates takes a publisher."""
     if any(column.schedule.draft.replaces for column in timeline.columns):
-        return may(request, "publish_schedule")
-    return may(request, "change_schedule")
+        return has_permission(request, "publish_schedule")
+    return has_permission(request, "change_schedule")
 
 
-def own_utilities(request: HttpRequest) -> QuerySet[Utility]:
-    """Every admin page reaches its rows through this, apart from those of the call desk."""
+def list_own_utilities(request: HttpRequest) -> QuerySet[Utility]:
+    """Return the utilities that the user may see.
+
+    Every admin page reaches its rows through this function, except the pages for looking up an
+    account.
+    """
     if request.user.is_superuser:
         return Utility.objects.all()
-    if not may(request, "view_utility"):
+    if not has_permission(request, "view_utility"):
         return Utility.objects.none()
     return Utility.objects.filter(staff=request.user.pk)
 
 
-def own_utility(request: HttpRequest, pk: int) -> Utility:
-    return get_object_or_404(own_utilities(request), pk=pk)
+def get_own_utility_or_404(request: HttpRequest, pk: int) -> Utility:
+    return get_object_or_404(list_own_utilities(request), pk=pk)
 
 
 def may_only_look_up(request: HttpRequest) -> bool:
-    return request.user.has_perm("staff.look_up_account") and not may(request, "view_utility")
+    return request.user.has_perm("staff.look_up_account") and not has_permission(
+        request, "view_utility"
+    )
 
 
 def list_utilities_to_look_up(request: HttpRequest) -> QuerySet[Utility]:
     if may_only_look_up(request):
         return Utility.objects.filter(staff=request.user.pk)
-    return own_utilities(request)
+    return list_own_utilities(request)

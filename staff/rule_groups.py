@@ -1,4 +1,4 @@
-"""The rules that the rates page lists. Each is a few columns that are changed together.
+"""The rules that the rates page lists. Each rule is a few model columns, edited together.
 
 A column joins a rule through its `group`, in `rates.models`. Nothing here has to change for a new
 column or a new group to appear, though a title or a sentence here can make it read better.
@@ -24,19 +24,19 @@ from staff.values import Values, describe_value, get_default, get_label
 class RuleGroup:
     name: str
     title: str
-    # The link that adds it, in an ordinance's words. A rule that is always in use has none.
+    # This is the text of the link that adds the rule. It is blank for a rule that is always in use.
     add_label: str = ""
     is_common: bool = False
-    # What a rule that is always in use says while none of its columns is set.
+    # A rule that is always in use shows this sentence while none of its columns is set.
     default_sentence: str = ""
     model: type[Model] = models.CustomerClass
     columns: tuple[str, ...] = ()
 
-    def list_set_columns(self, values: Values) -> list[str]:
+    def list_nondefault_columns(self, values: Values) -> list[str]:
         return [name for name in self.columns if values[name] != get_default(self.model, name)]
 
     def list_columns_for(self, rule: BaseModel) -> list[str]:
-        """Return its columns, less those that mean nothing to a class billed on actual use."""
+        """Return the rule's columns, less any that do not apply to a class billed on actual use."""
         if not isinstance(rule, CustomerClass) or rule.basis != "actual":
             return list(self.columns)
         if rule.average is None:
@@ -79,7 +79,8 @@ _TITLED_GROUPS = (
     RuleGroup("fee-table", "Fee table", "Set the fee table's rows"),
 )
 
-# What each column says when it is set. A blank one is covered by another column's sentence.
+# Each column shows its sentence when it is set. A sentence is blank where another column's sentence
+# covers it.
 _SENTENCES = {
     "name": "{name}",
     "name_es": "(Spanish: {name_es})",
@@ -133,7 +134,7 @@ _SENTENCES = {
     "fee_table_end": "",
     "fee_table_step": "",
 }
-# These take the place of those above for a class whose average does not set its sewer charge.
+# These sentences replace the usual ones for a class whose average does not set its sewer charge.
 _TIER_SENTENCES = {
     "basis": "Actual use. Its winter average sets only the tiers of other charges.",
     "average_min_bills": "With fewer winter bills than {average_min_bills}, there is no average.",
@@ -153,7 +154,7 @@ def needs_a_sewer_average(column: str) -> bool:
 
 
 @cache
-def list_groups(model: type[Model]) -> dict[str, RuleGroup]:
+def list_rule_groups(model: type[Model]) -> dict[str, RuleGroup]:
     """Return the model's rules by name, in the order in which a bill is calculated."""
     columns: dict[str, list[str]] = {}
     for column in model._meta.concrete_fields:
@@ -169,11 +170,11 @@ def list_groups(model: type[Model]) -> dict[str, RuleGroup]:
 
 
 def describe_rule(group: RuleGroup, rule: BaseModel, unit: Unit) -> str:
-    """Return what a class or a schedule says on this subject. It is blank if it says nothing."""
+    """Return the sentences that state one rule of a class or schedule, or "" if it has none."""
     if not group.list_columns_for(rule):
         return ""
     values = column_values(group.model, rule)
-    set_columns = group.list_set_columns(values)
+    set_columns = group.list_nondefault_columns(values)
     if not set_columns:
         return group.default_sentence
 

@@ -1,3 +1,5 @@
+"""The admin site, with its sign-in checks and the addresses of the staff's own pages."""
+
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -29,25 +31,28 @@ class StaffSite(admin.AdminSite):
     login_template = "staff/sign_in.html"
 
     def has_permission(self, request: HttpRequest) -> bool:
-        """Once a person has a second factor, a session opened without it is no longer enough."""
+        """Return True for staff whose session passed their second factor, if they have one."""
+        if not super().has_permission(request):
+            return False
         user: Any = request.user
-        return super().has_permission(request) and (user.is_verified() or not user_has_device(user))
+        return bool(user.is_verified()) or not user_has_device(user)
 
     def admin_view(self, view: Any, cacheable: bool = False) -> Any:
         if view not in (manage_second_factor, self.logout):
-            view = _require_enrollment(view)
+            view = _require_second_factor(view)
         guarded = super().admin_view(view, cacheable)
 
         @wraps(guarded)
-        def keep_typing(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        def keep_form_if_signed_out(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
             if is_worth_keeping(request) and not self.has_permission(request):
                 return keep_and_sign_in(request)
             if request.headers.get("HX-Request") and not self.has_permission(request):
-                # Otherwise the sign-in page would be drawn inside a corner of the open page.
+                # Without a full refresh, htmx would draw the sign-in page inside part of the open
+                # page.
                 return HttpResponseClientRefresh()
             return guarded(request, *args, **kwargs)
 
-        return keep_typing
+        return keep_form_if_signed_out
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
         return show_home(request)
@@ -59,7 +64,8 @@ class StaffSite(admin.AdminSite):
         own = [
             path("second-factor/", self.admin_view(manage_second_factor), name="second_factor"),
             path("unsaved/", self.admin_view(offer_unsaved), name="unsaved"),
-            # Its visitor cannot sign in yet, so the link's token stands in for the admin's guard.
+            # A person who sets a password cannot sign in yet, so the link's token protects this
+            # page.
             path("set-password/<int:pk>/", set_password, name="set_password"),
         ]
         for route, name, view in PAGES:
@@ -67,11 +73,11 @@ class StaffSite(admin.AdminSite):
         return [*own, *super().get_urls()]
 
 
-def _require_enrollment(view: View) -> View:
+def _require_second_factor(view: View) -> View:
     @wraps(view)
-    def checked(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def redirect_unless_enrolled(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if settings.REQUIRE_SECOND_FACTOR and not user_has_device(request.user):
             return redirect("admin:second_factor")
         return view(request, *args, **kwargs)
 
-    return checked
+    return redirect_unless_enrolled

@@ -1,4 +1,4 @@
-"""What it takes to keep a clerk's file in the database, out of its logs, and to be rid of it."""
+"""Stores a clerk's file in the database, keeps it out of the logs, and erases it fully."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -14,12 +14,12 @@ _LARGE_FILE_SECONDS = 120
 _CHECKPOINT_WAIT_MILLISECONDS = 100
 _ROWS_PER_INSERT = 50
 _COLUMN_TYPES = {str: "text", dict: "jsonb"}
-# How long a statement may take in place of a web worker's usual deadline.
+# When this is set, a statement may take this many seconds instead of a web worker's usual limit.
 longer_deadline: ContextVar[int | None] = ContextVar("longer_deadline", default=None)
 
 
 @contextmanager
-def moving_a_large_file() -> Iterator[None]:
+def allow_slow_transaction() -> Iterator[None]:
     """Run one transaction, with time for tens of megabytes to reach a busy server."""
     token = longer_deadline.set(_LARGE_FILE_SECONDS)
     try:
@@ -75,7 +75,7 @@ def insert_out_of_logs(rows: Sequence[Model]) -> None:
 
 
 def may_make_temporary_tables() -> bool:
-    """Return False if PostgreSQL would refuse `keep_out_of_logs` to this user."""
+    """Return True if the database user may create the tables that `keep_out_of_logs` needs."""
     if connection.vendor != "postgresql":
         return True
     with connection.cursor() as cursor:
@@ -89,16 +89,17 @@ def drop_lost_connection() -> None:
         connection.close()
 
 
-def empty_the_log() -> None:
-    """SQLite overwrites a deleted row, but its write-ahead log would still hold the row whole."""
+def empty_write_ahead_log() -> None:
+    """Empty SQLite's write-ahead log after the commit, because it still holds deleted rows."""
     if connection.vendor == "sqlite":
-        transaction.on_commit(_checkpoint)
+        transaction.on_commit(_try_checkpoint)
 
 
-def _checkpoint() -> None:
-    """Try briefly, because a checkpoint blocks every writer while it waits for readers.
+def _try_checkpoint() -> None:
+    """Try briefly to empty SQLite's write-ahead log.
 
-    If a reader is in the way, the next round of housekeeping tries again.
+    A checkpoint blocks every writer while it waits for readers, so the wait is short. If a reader
+    is in the way, the next round of housekeeping tries again.
     """
     with suppress(DatabaseError), connection.cursor() as cursor:
         cursor.execute("PRAGMA busy_timeout")

@@ -1,4 +1,4 @@
-"""What the worker does: read an upload, audit it, check its averages and price its year."""
+"""The worker's tasks: read an upload, audit it, check its averages and price its year."""
 
 import gzip
 import logging
@@ -39,8 +39,8 @@ from staff.mappings import (
     remember_mapping,
 )
 from staff.models import AccountRun, RunJob
-from staff.pulse import Canceled, Pulse, start_working
-from staff.storage import drop_lost_connection, empty_the_log, keep_out_of_logs
+from staff.pulse import Canceled, Heartbeat, start_working
+from staff.storage import drop_lost_connection, empty_write_ahead_log, keep_out_of_logs
 
 logger = logging.getLogger(__name__)
 _RESTART_SECONDS = 30
@@ -52,35 +52,41 @@ _PRICING = "Pricing each account's year"
 
 @task  # type: ignore[untyped-decorator,unused-ignore]
 def bill_accounts(pk: int) -> None:
+    """Read the file of the AccountRun with this primary key, and store its bills and results."""
+
     def record_failure(message: str) -> None:
         AccountRun.end(pk, "failed", message)
 
     with (
-        _reporting_failure(record_failure, "Upload the file again."),
-        start_working(AccountRun.objects.filter(pk=pk)) as pulse,
+        _record_any_failure(record_failure, "Upload the file again."),
+        start_working(AccountRun.objects.filter(pk=pk)) as heartbeat,
     ):
-        _read_upload(AccountRun.objects.get(pk=pk), pulse)
+        _read_upload(AccountRun.objects.get(pk=pk), heartbeat)
 
 
 @task  # type: ignore[untyped-decorator,unused-ignore]
 def do_job(pk: int) -> None:
+    """Run the RunJob with this primary key, on its run's stored bills."""
+
     def record_failure(message: str) -> None:
         RunJob.objects.filter(pk=pk).update(state="failed", message=message)
 
     with (
-        _reporting_failure(record_failure, "Try again."),
-        start_working(RunJob.objects.filter(pk=pk)) as pulse,
+        _record_any_failure(record_failure, "Try again."),
+        start_working(RunJob.objects.filter(pk=pk)) as heartbeat,
     ):
-        _work_on_kept_bills(RunJob.objects.get(pk=pk), pulse)
+        _run_job_on_kept_bills(RunJob.objects.get(pk=pk), heartbeat)
 
 
 @contextmanager
-def _reporting_failure(record: Callable[[str], None], advice: str) -> Iterator[None]:
+def _record_any_failure(record: Callable[[str], None], advice: str) -> Iterator[None]:
+    """Catch any error in the block, and pass a message for the clerk to `record`."""
     try:
         yield
         return
     except (Canceled, ObjectDoesNotExist):
-        return  # The work was canceled, or its run or its utility was deleted.
+        # The work was canceled, or its run or its utility was deleted.
+        return
     except TableError as error:
         message = str(error)
     except (OperationalError, InterfaceError) as error:
@@ -93,7 +99,8 @@ def _reporting_failure(record: Callable[[str], None], advice: str) -> Iterator[N
         logger.error(describe_without_data(error))
         message = "Something went wrong. The problem is with this site, not your file."
 
-    # This waits for a database that is restarting. If it stays away, housekeeping fails the work.
+    # The retries wait for a database that is restarting. If the database stays down, housekeeping
+    # marks the work as failed later.
     for _second in range(_RESTART_SECONDS):
         with suppress(Error):
             drop_lost_connection()
@@ -102,7 +109,7 @@ def _reporting_failure(record: Callable[[str], None], advice: str) -> Iterator[N
         time.sleep(1)
 
 
-def _read_upload(row: AccountRun, pulse: Pulse) -> None:
+def _read_upload(row: AccountRun, heartbeat: Heartbeat) -> None:
     content = gzip.decompress(row.read_file("upload"))
     utility = utility_of(row.utility)
     if utility.schedule_on(row.day) is None:
@@ -120,7 +127,7 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
     day = row.day
     source = None
     try:
-        source = _read_as_mapped(table, utility, day, mapping)
+        source = _read_with_mapping(table, utility, day, mapping)
         if not is_confirmed and source.possible_class:
             mapping = replace(mapping, columns=mapping.columns | {"class": source.possible_class})
             source = read_layout(table, utility, day, mapping)
@@ -130,8 +137,8 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
         if row.takes_last_month and isinstance(source, Export):
             day = _find_last_day_with_rates(source)
             source = read_layout(table, utility, day, mapping, lists_rows=True)
-        # A second process would halve the time, but a small host has no memory for it.
-        packed = pack_file(source, utility, day, partial(pulse.report, _READING))
+        # Reading the file in two processes would halve the time, but a small host lacks the memory.
+        packed = pack_file(source, utility, day, partial(heartbeat.report_progress, _READING))
     except NeedsMapping as need:
         with_drafts = utility_of(row.utility, published_only=False)
         question = describe_mapping_form(table, source, mapping, need.codes, with_drafts, day)
@@ -140,7 +147,7 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
         return
 
     run = Run(utility, day, comparison, row.site)
-    output = _do_first_jobs(row, run, source, packed, pulse)
+    output = _calculate_first_results(row, run, source, packed, heartbeat)
     codes_used = set()
     if "confirmed" in row.report:
         codes_used = list_codes_to_remember(table, source)
@@ -155,7 +162,7 @@ def _read_upload(row: AccountRun, pulse: Pulse) -> None:
             remember_mapping(row, table.headings, mapping, codes_used)
 
 
-def _read_as_mapped(
+def _read_with_mapping(
     table: HeadedTable, utility: Utility, day: date, mapping: FileMapping
 ) -> AccountFile:
     try:
@@ -180,18 +187,21 @@ def _find_last_day_with_rates(source: Export) -> date:
     return day
 
 
-def _do_first_jobs(
-    row: AccountRun, run: Run, source: AccountFile, packed: PackedFile, pulse: Pulse
+def _calculate_first_results(
+    row: AccountRun, run: Run, source: AccountFile, packed: PackedFile, heartbeat: Heartbeat
 ) -> JobOutput:
-    """Audit the month and check the new averages, from the very bills that later jobs will use."""
+    """Audit the month, check the new averages and price the year, for a new upload.
+
+    These read the same packed bills that later jobs will read.
+    """
     file = KeptFile(packed.about)
-    accounts = pulse.follow(_AUDITING, file.read_all(packed.parts), file.count)
+    accounts = heartbeat.track_progress(_AUDITING, file.read_all(packed.parts), file.count)
     report, files = audit_month(run, file, accounts, source.report_failure)
     report["audit_revision"] = row.utility.revision
 
     day = choose_day_of_averages(run.utility, file)
     if day:
-        accounts = pulse.follow(_AVERAGING, file.read_all(packed.parts), file.count)
+        accounts = heartbeat.track_progress(_AVERAGING, file.read_all(packed.parts), file.count)
         averages = check_averages(run.utility, day, row.site, file, accounts)
         report |= averages.report | {"averages_revision": row.utility.revision}
         files |= averages.files
@@ -200,9 +210,14 @@ def _do_first_jobs(
     option = _find_option_to_compare(row)
     if option and (file.months or not file.shape.is_export):
         request = OptionsRequest([option])
-        accounts = pulse.follow(_PRICING, file.read_all(packed.parts), file.count)
+        accounts = heartbeat.track_progress(_PRICING, file.read_all(packed.parts), file.count)
         options = compare_options(
-            Timeline(row.utility), request, file, report["reading"], accounts, pulse.report
+            Timeline(row.utility),
+            request,
+            file,
+            report["reading"],
+            accounts,
+            heartbeat.report_progress,
         )
         report |= options.report
         files |= options.files
@@ -213,7 +228,7 @@ def _do_first_jobs(
 
 
 def _find_option_to_compare(row: AccountRun) -> str | None:
-    """Return the key of the option that has the rates which the upload is compared with."""
+    """Return the key of the rate option that holds the schedule chosen on the upload form."""
     if row.compare is None:
         return None
     for option in list_options(Timeline(row.utility)):
@@ -222,7 +237,7 @@ def _find_option_to_compare(row: AccountRun) -> str | None:
     return None
 
 
-def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
+def _run_job_on_kept_bills(job: RunJob, heartbeat: Heartbeat) -> None:
     row = job.run
     revision = row.utility.revision
     utility = utility_of(row.utility)
@@ -238,27 +253,32 @@ def _work_on_kept_bills(job: RunJob, pulse: Pulse) -> None:
     if job.kind == "audit":
         day = job.day
         run = Run(utility, day, _load_comparison(row), row.site)
-        output = audit_month(run, file, pulse.follow(_AUDITING, kept, file.count))
+        output = audit_month(run, file, heartbeat.track_progress(_AUDITING, kept, file.count))
     elif job.kind == "options":
         request = OptionsRequest(**job.request)
-        accounts = pulse.follow(_PRICING, kept, file.count)
+        accounts = heartbeat.track_progress(_PRICING, kept, file.count)
         output = compare_options(
-            Timeline(row.utility), request, file, row.report["reading"], accounts, pulse.report
+            Timeline(row.utility),
+            request,
+            file,
+            row.report["reading"],
+            accounts,
+            heartbeat.report_progress,
         )
     else:
-        accounts = pulse.follow(_AVERAGING, kept, file.count)
+        accounts = heartbeat.track_progress(_AVERAGING, kept, file.count)
         output = check_averages(utility, job.day, row.site, file, accounts)
 
     report = row.report | output.report | {f"{job.kind}_revision": revision}
     drop_lost_connection()
     with transaction.atomic():
-        was_running, _kinds = pulse.running.delete()
+        was_running, _kinds = heartbeat.running.delete()
         if not was_running:
             return
         AccountRun.objects.filter(pk=row.pk).update(report=keep_out_of_logs(report), day=day)
         for name, content in output.files.items():
             row.add_file(name, content)
-    empty_the_log()
+    empty_write_ahead_log()
 
 
 def _load_comparison(row: AccountRun) -> Comparison | None:

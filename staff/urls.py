@@ -22,7 +22,7 @@ _UTILITY = "utility/<int:pk>"
 _RUN = f"{_UTILITY}/accounts/<int:results>"
 _DRAFT = "draft/<int:pk>"
 
-# Each has its route, its name after "admin:rates_", and its view.
+# Each entry is a route, its name after "admin:rates_", and its view.
 PAGES: list[tuple[str, str, View]] = [
     ("utility/import/", "utility_import", utility.import_file),
     ("utility/samples/", "utility_samples", samples.manage_samples),

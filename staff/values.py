@@ -1,4 +1,4 @@
-"""A stored value in the words that staff read, such as "$8.75" or "December and January"."""
+"""Formats a stored value for staff to read, such as "$8.75" or "December and January"."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -17,9 +17,10 @@ from rates.inputs.names import SLOTS
 from rates.rows import column_kinds
 from rates.wording import figures
 
-# A row's values, by the names of their columns.
+# This type holds a database row's values, by column name.
 Values = Mapping[str, Any]
 BLANK = "(blank)"
+_YES_OR_NO = {True: "Yes", False: "No"}
 
 _get_kinds = cache(column_kinds)
 
@@ -50,7 +51,7 @@ def describe_value(model: type[Model], name: str, values: Values, unit: Unit) ->
     if kind == "months":
         return figures.month_list(value)
     if isinstance(value, bool):
-        return "Yes" if value else "No"
+        return _YES_OR_NO[value]
     if isinstance(value, date):
         return long_date(value)
     if name == "inputs":
@@ -78,9 +79,9 @@ def _describe_number(kind: Kind | None, value: Fraction, unit: Unit) -> str:
 
 
 def _describe_input(parameter: str) -> str:
-    figure, _underscore, slot = parameter.partition("_")
-    if figure in ("use", "days") and slot in SLOTS:
-        return f"{capfirst(slot_name(slot))} bill's {figure}"
+    quantity, _underscore, slot = parameter.partition("_")
+    if quantity in ("use", "days") and slot in SLOTS:
+        return f"{capfirst(slot_name(slot))} bill's {quantity}"
     return parameter.replace("_", " ")
 
 

@@ -55,9 +55,9 @@ def no_fraction_is_made_from_text():
 
 @pytest.fixture(autouse=True)
 def slow_work_is_not_taken_for_canceled(monkeypatch):
-    """The worker's pulse has its own connection, which cannot see a test's uncommitted run.
+    """The worker's heartbeat has its own connection, which cannot see a test's uncommitted run.
 
-    A site that a test starts is another process, and keeps its real pulse.
+    A site that a test starts is another process, and keeps its real heartbeat.
     """
     monkeypatch.setattr("staff.pulse._BEAT_SECONDS", 3600)
 

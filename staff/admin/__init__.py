@@ -1,3 +1,5 @@
+"""Registers the staff's admin classes, and removes those that other apps register."""
+
 from django.contrib import admin
 from django.contrib.auth.models import Group, User
 from django_otp.plugins.otp_static import admin as _registers_codes  # noqa: F401
@@ -11,7 +13,8 @@ from rates.models import Utility
 from staff.admin.user import StaffAdmin
 from staff.admin.utility import UtilityAdmin
 
-# The roles are fixed, and a device's secret is for its owner's eyes alone.
+# Groups and devices get no admin pages, because the roles are fixed and only a device's owner may
+# see its secret.
 admin.site.unregister([User, Group, TOTPDevice, StaticDevice, DBTaskResult])
 admin.site.register(User, StaffAdmin)
 admin.site.register(Utility, UtilityAdmin)

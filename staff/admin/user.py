@@ -1,4 +1,4 @@
-"""Staff accounts, their roles and their utilities. For superusers alone."""
+"""The admin pages where superusers manage staff accounts, roles and utilities."""
 
 from typing import Any, ClassVar
 
@@ -101,15 +101,20 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
     has_change_permission = has_delete_permission = has_module_permission
 
     def roles(self, user: User) -> str:
-        return (
-            "Superuser"
-            if user.is_superuser
-            else ", ".join(group.name for group in user.groups.all())
-        )
+        """Return the text of the list's Roles column."""
+        if user.is_superuser:
+            return "Superuser"
+        return ", ".join(group.name for group in user.groups.all())
 
     def locked_out(self, user: User) -> str:
-        locks = (address for name, address, _until in logins.locked_out() if name == user.username)
-        return ", ".join(f"From {address}" for address in locks) or "No"
+        """Return the text of the list's "Locked out" column, which names the IP addresses."""
+        phrases = []
+        for name, address, _until in logins.list_lockouts():
+            if name == user.username:
+                phrases.append(f"From {address}")
+        if not phrases:
+            return "No"
+        return ", ".join(phrases)
 
     @admin.display(boolean=True)
     def has_a_password(self, user: User) -> bool:
@@ -117,13 +122,14 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
 
     @admin.display(description="Password")
     def password_state(self, user: User) -> str:
+        """Return whether the password is set, with a link to set or reset it."""
         address = reverse("admin:auth_user_password_change", args=[user.pk])
         if user.has_usable_password():
             return format_html('It is set. <a href="{}">Reset password</a>', address)
         return format_html('It is not set yet. <a href="{}">Get the link to set it</a>', address)
 
     def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> Any:
-        """Django's page has a superuser type the other person's password. Ours gives a link."""
+        """Show a link for the person to set a password, so that a superuser never types it."""
         if not request.user.is_superuser:
             raise PermissionDenied
         person = self.get_object(request, id)
@@ -132,9 +138,11 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
         return show_password_link(request, person)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        obj.is_staff = True  # residents have no accounts
+        # Every account is a staff account, because residents do not sign in.
+        obj.is_staff = True
         if not change or not obj.is_active:
-            # This also ends every link and session, so making the account active revives none.
+            # Removing the password also ends every link and session, so that reactivating the
+            # account revives none of them.
             obj.set_unusable_password()
         obj.save()
         obj.utilities.set(form.cleaned_data["utilities"])
@@ -151,7 +159,7 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
         actions = super().get_actions(request)
-        # People are deleted one at a time, so that each deletion passes the check below.
+        # Accounts are deleted one at a time, so that `delete_view` can protect the last superuser.
         actions.pop("delete_selected", None)
         return actions
 

@@ -1,4 +1,4 @@
-"""A utility's details: Django's own pages to add, change and delete one."""
+"""The admin pages that add a utility, change its details and delete it."""
 
 from collections import Counter
 from typing import Any
@@ -14,11 +14,11 @@ from rates.models import Utility
 from rates.pictures import PICTURES, digest_of, store
 from rates.storage import lock
 from staff.forms.utility import UtilityForm
-from staff.roles import own_utilities
+from staff.roles import list_own_utilities
 from staff.views.utility import join_staff
 
 
-def _make_folded_fieldset(title: str, *fields: Any) -> tuple[str, Any]:
+def _make_collapsed_fieldset(title: str, *fields: Any) -> tuple[str, Any]:
     return title, {"fields": fields, "classes": ("collapse",)}
 
 
@@ -28,39 +28,47 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     delete_confirmation_template = "staff/delete.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Utility]:
-        return own_utilities(request)
+        return list_own_utilities(request)
 
     def has_delete_permission(self, request: HttpRequest, obj: Utility | None = None) -> bool:
         return bool(request.user.is_superuser)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return redirect(f"{reverse('admin:index')}?{request.GET.urlencode() or 'page=1'}")
+        query = request.GET.urlencode() or "page=1"
+        return redirect(f"{reverse('admin:index')}?{query}")
 
     def changeform_view(
         self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
     ) -> HttpResponse:
         if request.method != "POST":
             return super().changeform_view(request, object_id, *args, **kwargs)
-        with recording("Changed the details" if object_id else "Added", request.user):
-            self._lock(request, object_id)
+        reason = "Added"
+        if object_id:
+            reason = "Changed the details"
+        with recording(reason, request.user):
+            self._lock_utility(request, object_id)
             return super().changeform_view(request, object_id, *args, **kwargs)
 
     def delete_view(
         self, request: HttpRequest, object_id: str, extra_context: Any = None
     ) -> HttpResponse:
         with recording("Deleted", request.user):
-            self._lock(request, object_id)
+            self._lock_utility(request, object_id)
             return super().delete_view(request, object_id, extra_context)
 
-    def _lock(self, request: HttpRequest, object_id: str | None) -> None:
-        row = self.get_object(request, object_id) if object_id else None
+    def _lock_utility(self, request: HttpRequest, object_id: str | None) -> None:
+        if not object_id:
+            return
+        row = self.get_object(request, object_id)
         if row:
             lock(Utility.objects.filter(pk=row.pk))
 
     def get_readonly_fields(
         self, request: HttpRequest, obj: Utility | None = None
     ) -> tuple[str, ...]:
-        return ("slug",) if obj else ()
+        if obj:
+            return ("slug",)
+        return ()
 
     def get_fieldsets(self, request: HttpRequest, obj: Utility | None = None) -> Any:
         hidden: tuple[str, ...] = ()
@@ -70,10 +78,12 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             hidden = ("seen_revision", "held_logo", "held_bill_picture")
             logo = _list_picture_fields(obj, "logo")
             picture = _list_picture_fields(obj, "bill_picture")
-        # This field needs the utility's unit, which a new utility does not have yet.
-        typical = ("typical_use",) if obj else ()
+        typical: tuple[str, ...] = ()
+        if obj:
+            # Typical use is typed in the utility's unit, which a new utility does not have yet.
+            typical = ("typical_use",)
 
-        fold = _make_folded_fieldset
+        fold = _make_collapsed_fieldset
         return (
             (None, {"fields": (*hidden, "name", "slug", ("state", "time_zone"), "listed")}),
             ("Bills", {"fields": (("unit", "billing"),)}),
@@ -132,7 +142,7 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
                 slot.model._default_manager.filter(utility=form.instance).delete()
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        """List what goes with a utility. Whoever may delete the utility may delete all of that."""
+        """List what is deleted with a utility. Deleting those needs no further permission."""
         row = objs[0]
         counts = Counter(row.schedules.values_list("status", flat=True))
         goes_with_it = [

@@ -10,7 +10,7 @@ from rates.engine import CustomerClass
 from rates.engine.units import Unit
 from rates.ratefile.schema import Schedule
 from staff.drafts.columns import Column, make_digest
-from staff.rule_groups import RuleGroup, describe_rule, list_groups
+from staff.rule_groups import RuleGroup, describe_rule, list_rule_groups
 
 _NONE = "None."
 
@@ -77,7 +77,7 @@ def list_classes(columns: Sequence[Column]) -> dict[str, CustomerClass]:
 def summarize_class(columns: Sequence[Column], slug: str, unit: Unit) -> Summary:
     summary = Summary()
     having = [column for column in columns if column.schedule.customer(slug)]
-    for group in list_groups(models.CustomerClass).values():
+    for group in list_rule_groups(models.CustomerClass).values():
         # The name's row says in which columns the class exists.
         described = columns if group.name == "name" else having
         describe = partial(_describe_class_rule, group, slug, unit)
@@ -104,7 +104,7 @@ def _describe_class_rule(group: RuleGroup, slug: str, unit: Unit, schedule: Sche
 
 def summarize_texts(columns: Sequence[Column], unit: Unit) -> Summary:
     summary = Summary()
-    for group in list_groups(models.Schedule).values():
+    for group in list_rule_groups(models.Schedule).values():
         target = {"rule": group.name}
         sentences = _list_sentences(columns, partial(describe_rule, group, unit=unit), target)
         if sentences:

@@ -28,7 +28,7 @@ from staff.review.lines import (
 )
 from staff.review.prices import PriceList
 from staff.review.probes import quote_bill
-from staff.rule_groups import RuleGroup, describe_rule, list_groups
+from staff.rule_groups import RuleGroup, describe_rule, list_rule_groups
 from staff.values import Values
 
 # These keys, and their twins that end in `_es`, change no amount.
@@ -116,7 +116,7 @@ class RuleComparison:
         changed = _list_changed_rule_columns(old_values, new_values)
         gains_or_loses_average = (before.average is None) != (after.average is None)
 
-        for group in list_groups(models.CustomerClass).values():
+        for group in list_rule_groups(models.CustomerClass).values():
             columns = changed & set(group.columns)
             if not columns:
                 continue

@@ -1,4 +1,4 @@
-"""Amounts and dates in the admin, as the resident's pages write them."""
+"""Template filters and tags for the admin, which format amounts and dates as residents see them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -24,9 +24,12 @@ def panel_url(draft: Any, name: str, target: Mapping[str, str] | None = None, **
     """Return the address of the rates page with one of its panels open."""
     address = reverse("admin:rates_draft_panel", args=[draft.pk, name])
     query = urlencode({**(target or {}), **more})
-    return f"{address}?{query}#panel" if query else f"{address}#panel"
+    if query:
+        return f"{address}?{query}#panel"
+    return f"{address}#panel"
 
 
 @register.simple_tag
 def accent_url(utility: Any) -> str:
+    """Return the address of the style sheet for a utility's accent color."""
     return add_site_path(f"/accent-{utility.accent.removeprefix('#').lower()}.css")

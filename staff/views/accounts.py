@@ -18,8 +18,8 @@ from rates.catalog import today_at
 from rates.storage import utility_of
 from staff.forms.accounts import AccountsForm, MappingForm
 from staff.models import HOURS_KEPT, AccountRun, BillingAccess, ExportMapping
-from staff.roles import own_utility
-from staff.storage import empty_the_log, keep_out_of_logs, moving_a_large_file
+from staff.roles import get_own_utility_or_404
+from staff.storage import allow_slow_transaction, empty_write_ahead_log, keep_out_of_logs
 from staff.tasks import bill_accounts
 from staff.views.pages import get_post_data
 from staff.views.run_results import show_audit
@@ -33,11 +33,11 @@ _TOO_LATE = (
 
 
 def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
-    row = own_utility(request, pk)
+    row = get_own_utility_or_404(request, pk)
     remembered = ExportMapping.objects.filter(utility=row)
     if "forget" in request.POST:
         remembered.delete()
-        empty_the_log()
+        empty_write_ahead_log()
         messages.success(request, "The columns and class codes are forgotten.")
         return redirect(request.path)
 
@@ -50,7 +50,7 @@ def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("admin:rates_utility_run", pk, run.pk)
         form.add_error("date", "No published rates are in effect on that date. Choose a later one.")
 
-    AccountRun.tidy()
+    AccountRun.delete_expired_and_fail_stalled()
     runs = AccountRun.objects.filter(utility=row).defer("report", "about").order_by("-pk")
     context = {"form": form, "runs": runs, "is_remembered": remembered.exists()}
     return render_billing_page(request, "upload", "Billing data", row, **context)
@@ -60,7 +60,7 @@ def _start_run(
     request: HttpRequest, row: models.Utility, day: date, typed: dict[str, Any]
 ) -> AccountRun:
     content = gzip.compress(read_and_release(typed["file"]), 1)
-    with moving_a_large_file():
+    with allow_slow_transaction():
         run = AccountRun.objects.create(
             utility=row,
             day=day,
@@ -73,7 +73,7 @@ def _start_run(
         file_name = keep_out_of_logs(typed["file"].name)
         AccountRun.objects.filter(pk=run.pk).update(file_name=file_name)
         run.add_file("upload", content)
-        run.record(request.user.get_username(), "uploaded")
+        run.record_access(request.user.get_username(), "uploaded")
         bill_accounts.enqueue(run.pk)
     return run
 
@@ -95,7 +95,7 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
 
     if "cancel" in request.POST:
         if AccountRun.end(run.pk, "cancelled", "This run was canceled, and its file is deleted."):
-            run.record(username, "canceled")
+            run.record_access(username, "canceled")
         return redirect(request.path)
 
     form = None
@@ -104,13 +104,13 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
         if form.is_valid():
             _resume(run, form)
             return redirect(request.path)
-        run.record(username, "viewed", "The file's first rows")
+        run.record_access(username, "viewed", "The file's first rows")
     return render_run_page(request, run, "unfinished", "Reading your file", form=form)
 
 
 def _keep_longer(request: HttpRequest, run: AccountRun, hours: int) -> HttpResponse:
     AccountRun.objects.filter(pk=run.pk).update(hours_kept=hours, touched=timezone.now())
-    run.record(request.user.get_username(), "kept", HOURS_KEPT[hours])
+    run.record_access(request.user.get_username(), "kept", HOURS_KEPT[hours])
     messages.success(request, f"This upload is kept for {HOURS_KEPT[hours].lower()} from now.")
     return redirect(request.path)
 
@@ -145,8 +145,8 @@ def confirm_deleting(request: HttpRequest, run: AccountRun) -> HttpResponse:
 
 
 def show_access_record(request: HttpRequest, pk: int) -> HttpResponse:
-    row = own_utility(request, pk)
-    AccountRun.tidy()
+    row = get_own_utility_or_404(request, pk)
+    AccountRun.delete_expired_and_fail_stalled()
     entries = BillingAccess.objects.filter(utility=row).order_by("-pk")
     page = Paginator(entries, _ENTRIES_PER_PAGE).get_page(request.GET.get("page"))
     return render_billing_page(request, "record", "Who has used billing data", row, page=page)

@@ -46,7 +46,7 @@ def choose_utility(request: HttpRequest) -> HttpResponse:
 
 def open_latest_upload(request: HttpRequest, pk: int) -> HttpResponse:
     utility = get_object_or_404(list_utilities_to_look_up(request), pk=pk)
-    AccountRun.tidy()
+    AccountRun.delete_expired_and_fail_stalled()
     run = list_kept_runs(utility).first()
     if run is None:
         return render_billing_page(request, "nothing_kept", _TITLE, utility)
@@ -64,7 +64,7 @@ def find_accounts(request: HttpRequest, run: AccountRun) -> HttpResponse:
     file = KeptFile(run.about)
     found = _list_accounts(run, file, _read_positions(request.GET.get("found", ""), file))
     if found:
-        run.record(request.user.get_username(), "looked_up", "A list of matching accounts")
+        run.record_access(request.user.get_username(), "looked_up", "A list of matching accounts")
     return _render_search(request, run, found=found)
 
 
@@ -81,7 +81,9 @@ def _search(request: HttpRequest, run: AccountRun, typed: str) -> HttpResponse:
         return redirect(_add_positions(request.path, positions))
 
     # The clerk has to change what was typed, so the page keeps it.
-    run.record(request.user.get_username(), "looked_up", "A search with no match, or too many")
+    run.record_access(
+        request.user.get_username(), "looked_up", "A search with no match, or too many"
+    )
     found = _list_accounts(run, file, positions[:_MOST_SHOWN])
     address = _add_positions(request.path, positions)
     return _render_search(request, run, typed=typed, found=found, address=address)
@@ -138,7 +140,7 @@ def show_account(request: HttpRequest, run: AccountRun, position: int) -> HttpRe
     subject = "One account"
     if context["found"]:
         subject = "One account, and a list of others that match"
-    run.record(request.user.get_username(), "looked_up", subject)
+    run.record_access(request.user.get_username(), "looked_up", subject)
 
     context["has_more"] = "more" in request.GET
     context["unit"] = measure_name(run.about["unit"])

@@ -19,7 +19,7 @@ from rates.pictures import digest_of
 from staff.drafts.missed_changes import list_missed_changes
 from staff.drafts.starting import save_as_new_draft
 from staff.drafts.timeline import Timeline
-from staff.roles import may, may_edit, own_utilities, require
+from staff.roles import has_permission, list_own_utilities, may_edit_draft, require_permission
 from staff.views.pages import changing, digest_request, list_typed_fields, render_page
 
 View = Callable[..., HttpResponse]
@@ -34,7 +34,7 @@ def with_draft(view: View) -> View:
 
     @wraps(view)
     def find_draft(request: HttpRequest, pk: int, **arguments: Any) -> HttpResponse:
-        drafts = models.Draft.objects.filter(utility__in=own_utilities(request))
+        drafts = models.Draft.objects.filter(utility__in=list_own_utilities(request))
         draft = drafts.select_related("utility").filter(pk=pk).first()
         if draft is None:
             return _say_gone(request)
@@ -68,19 +68,19 @@ def reload_draft(draft: models.Draft) -> None:
 
 
 def load_timeline(request: HttpRequest, draft: models.Draft) -> Timeline:
-    return Timeline(draft.utility, draft, may_correct=may(request, "publish_schedule"))
+    return Timeline(draft.utility, draft, may_correct=has_permission(request, "publish_schedule"))
 
 
 def load_to_edit(request: HttpRequest, draft: models.Draft) -> Timeline:
     timeline = load_timeline(request, draft)
-    require(request, "change_schedule", allowed=may_edit(request, timeline))
+    require_permission(request, "change_schedule", allowed=may_edit_draft(request, timeline))
     return timeline
 
 
 @require_POST
 @with_draft
 def copy_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
-    require(request, "add_schedule")
+    require_permission(request, "add_schedule")
     digest = digest_request(request)
     with changing(request, draft.utility, f"Copied from the draft “{draft}”"):
         reload_draft(draft)
@@ -99,7 +99,7 @@ def copy_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
 
 @with_draft
 def discard_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
-    require(request, "delete_schedule")
+    require_permission(request, "delete_schedule")
     timeline = load_to_edit(request, draft)
     if request.method != "POST":
         context = {"utility": draft.utility, "tab": "rates", "draft": draft, "timeline": timeline}

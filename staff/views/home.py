@@ -14,10 +14,10 @@ from rates.wording.figures import day_and_month
 from staff.drafts.starting import list_targets
 from staff.drafts.table import describe_status, list_shown_columns
 from staff.drafts.timeline import Timeline
-from staff.logins import locked_out
+from staff.logins import list_lockouts
 from staff.models import AccountRun
 from staff.review.examples import check_examples
-from staff.roles import may_only_look_up, own_utilities, own_utility
+from staff.roles import get_own_utility_or_404, list_own_utilities, may_only_look_up
 from staff.views.call_desk import choose_utility
 from staff.views.pages import render_page
 from staff.views.runs import list_kept_runs
@@ -31,12 +31,12 @@ def show_home(request: HttpRequest) -> HttpResponse:
         return choose_utility(request)
 
     # A city that has hidden the samples works on its own utility alone.
-    in_use = list(own_utilities(request).exclude(is_sample=True, listed=False)[:2])
+    in_use = list(list_own_utilities(request).exclude(is_sample=True, listed=False)[:2])
     if len(in_use) == 1 and not request.GET:
         return show_overview(request, in_use[0].pk)
 
     search = request.GET.get("q", "").replace("\x00", "").strip()
-    utilities = own_utilities(request).filter(name__icontains=search)
+    utilities = list_own_utilities(request).filter(name__icontains=search)
     utilities = utilities.prefetch_related("schedules", "drafts")
     page = Paginator(utilities, _UTILITIES_A_PAGE).get_page(request.GET.get("page"))
     rows = [(utility, _list_flags(utility)) for utility in page]
@@ -62,17 +62,17 @@ def _is_unconfirmed(utility: models.Utility) -> bool:
 
 
 def _describe_site(request: HttpRequest) -> dict[str, Any]:
-    samples = own_utilities(request).filter(is_sample=True)
+    samples = list_own_utilities(request).filter(is_sample=True)
     return {
         "has_samples": samples.exists(),
         "has_listed_samples": samples.filter(listed=True).exists(),
         "is_read_only": not takes_writes(),
-        "locked_out": locked_out() if request.user.is_superuser else [],
+        "locked_out": list_lockouts() if request.user.is_superuser else [],
     }
 
 
 def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
-    row = own_utility(request, pk)
+    row = get_own_utility_or_404(request, pk)
     timeline = Timeline(row)
     utility = timeline.utility
 
@@ -85,7 +85,7 @@ def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
         checks = check_examples(utility, column.schedule)
         failures += [(column, check) for check in checks if check.failure]
 
-    AccountRun.tidy()
+    AccountRun.delete_expired_and_fail_stalled()
     context = {
         "utility": row,
         "tab": "overview",

@@ -6,7 +6,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from rates import models
-from staff.roles import own_utilities
+from staff.roles import list_own_utilities
 
 _ACTIONS = {
     ("change", "published"): "correct",
@@ -20,7 +20,11 @@ _DRAFT_PAGES = {"review": "admin:rates_draft_review", "delete": "admin:rates_dra
 
 def redirect_schedule_list(request: HttpRequest) -> HttpResponse:
     key = request.GET.get("utility") or request.GET.get("utility__id__exact") or ""
-    if not key.isdecimal() or len(key) > 18 or not own_utilities(request).filter(pk=key).exists():
+    if (
+        not key.isdecimal()
+        or len(key) > 18
+        or not list_own_utilities(request).filter(pk=key).exists()
+    ):
         return redirect("admin:index")
     if request.path.endswith("/add/"):
         return redirect("admin:rates_utility_first_rates", key)
@@ -28,7 +32,7 @@ def redirect_schedule_list(request: HttpRequest) -> HttpResponse:
 
 
 def redirect_schedule_page(request: HttpRequest, pk: int, route: str = "") -> HttpResponse:
-    row = models.Schedule.objects.filter(utility__in=own_utilities(request), pk=pk).first()
+    row = models.Schedule.objects.filter(utility__in=list_own_utilities(request), pk=pk).first()
     if row is None:
         messages.warning(request, "Those rates are no longer at that address.")
         return redirect("admin:index")

@@ -25,7 +25,7 @@ from staff.drafts.starting import save_as_new_draft
 from staff.drafts.timeline import Timeline
 from staff.forms.rate_options import OptionsForm
 from staff.models import AccountRun, RunJob
-from staff.roles import own_utility, require
+from staff.roles import get_own_utility_or_404, require_permission
 from staff.views.pages import changing, digest_request
 from staff.views.runs import (
     OTHER_WORK,
@@ -45,8 +45,8 @@ _TITLE = "Rate options"
 
 def open_options(request: HttpRequest, pk: int) -> HttpResponse:
     """Open the latest upload's options. A POST that names an option also starts to price it."""
-    row = own_utility(request, pk)
-    AccountRun.tidy()
+    row = get_own_utility_or_404(request, pk)
+    AccountRun.delete_expired_and_fail_stalled()
     run = list_kept_runs(row).first()
     timeline = Timeline(row)
     if not timeline.utility.published:
@@ -106,7 +106,7 @@ def show_options(request: HttpRequest, run: AccountRun) -> HttpResponse:
         cancel_job(run)
         return redirect(request.path)
 
-    AccountRun.tidy()
+    AccountRun.delete_expired_and_fail_stalled()
     job = RunJob.objects.filter(run=run).first()
     context = _describe_results(run) | {"job": job}
     if get_rates_for(run):
@@ -207,7 +207,7 @@ def _send_csv(request: HttpRequest, run: AccountRun, name: str, title: str) -> H
 @require_POST
 @takes_run
 def make_target_draft(request: HttpRequest, run: AccountRun) -> HttpResponse:
-    require(request, "add_schedule")
+    require_permission(request, "add_schedule")
     results = _find_results_shown(request, run)
     if results is None or not results["sheet"].get("target", {}).get("tenths"):
         return _redirect_to_options(run)

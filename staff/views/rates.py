@@ -21,13 +21,13 @@ from staff.drafts.starting import (
 from staff.drafts.table import describe_status
 from staff.drafts.timeline import Timeline
 from staff.forms.starting import FirstRatesForm, NewRatesForm
-from staff.roles import own_utility, require
+from staff.roles import get_own_utility_or_404, require_permission
 from staff.views.pages import changing, digest_request, get_post_data, render_page
 from staff.views.rates_page import describe_prices, describe_rates
 
 
 def show_rates(request: HttpRequest, pk: int) -> HttpResponse:
-    row = own_utility(request, pk)
+    row = get_own_utility_or_404(request, pk)
     timeline = Timeline(row)
     if request.headers.get("HX-Target") == "trial" and timeline.active:
         return render(request, "staff/rates/trial.html", describe_prices(request, timeline))
@@ -58,8 +58,8 @@ def _list_schedules(timeline: Timeline, columns: list[Column]) -> list[dict[str,
 
 
 def start_new_rates(request: HttpRequest, pk: int) -> HttpResponse:
-    require(request, "add_schedule")
-    row = own_utility(request, pk)
+    require_permission(request, "add_schedule")
+    row = get_own_utility_or_404(request, pk)
     source_row = _find_source(request, row)
     latest = source_row or row.schedules.filter(status="published").last()
     if latest is None:
@@ -82,9 +82,9 @@ def _find_source(request: HttpRequest, row: models.Utility) -> models.Schedule |
 
 
 def start_first_rates(request: HttpRequest, pk: int) -> HttpResponse:
-    require(request, "add_schedule")
+    require_permission(request, "add_schedule")
     form = FirstRatesForm(get_post_data(request), label_suffix="")
-    return _start_draft(request, own_utility(request, pk), form, "Enter your rates")
+    return _start_draft(request, get_own_utility_or_404(request, pk), form, "Enter your rates")
 
 
 def _start_draft(
@@ -114,8 +114,8 @@ def _start_draft(
 
 def start_action(request: HttpRequest, pk: int, action: str, schedule: int) -> HttpResponse:
     """Start a draft that corrects, withdraws, amends, adopts or takes back public rates."""
-    require(request, "publish_schedule")
-    row = own_utility(request, pk)
+    require_permission(request, "publish_schedule")
+    row = get_own_utility_or_404(request, pk)
     if action not in ACTIONS:
         raise Http404
 

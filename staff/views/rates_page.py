@@ -17,7 +17,7 @@ from staff.drafts.table import PriceTable
 from staff.drafts.timeline import Timeline
 from staff.drafts.trial import TrialBill
 from staff.forms.prices import PriceEdits, write_shown
-from staff.roles import may_edit
+from staff.roles import may_edit_draft
 
 _TRIAL_PREFIX = "try_"
 _LONGEST_TRIAL_VALUE = 60
@@ -51,7 +51,7 @@ def describe_prices(
         "timeline": timeline,
         "table": table,
         "shown": write_shown(table),
-        "may_edit": timeline.draft is not None and may_edit(request, timeline),
+        "may_edit": timeline.draft is not None and may_edit_draft(request, timeline),
         "edits": edits,
     }
     if edits:

@@ -15,7 +15,7 @@ from staff.drafts.conflicts import list_conflicts
 from staff.drafts.publishing import Outcome, Publication
 from staff.drafts.starting import list_waiting_drafts
 from staff.forms.publishing import PublishForm, ReviewForm
-from staff.roles import may, may_edit, require
+from staff.roles import has_permission, may_edit_draft, require_permission
 from staff.views.drafts import load_timeline, reload_draft, with_draft
 from staff.views.pages import changing, get_post_data, render_page
 from staff.views.website import remind_to_paste_again
@@ -29,7 +29,7 @@ _CHANGED_MEANWHILE = (
 @with_draft
 def review_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     if request.method == "POST":
-        require(request, "publish_schedule")
+        require_permission(request, "publish_schedule")
     timeline = load_timeline(request, draft)
     publication = Publication(timeline)
     gaps = publication.list_gaps()
@@ -72,8 +72,8 @@ def _describe_draft(request: HttpRequest, publication: Publication) -> dict[str,
         "publication": publication,
         "description": report.describe_draft(publication),
         "other_drafts": [draft for draft in waiting if draft != timeline.draft],
-        "may_edit": may_edit(request, timeline),
-        "read_only": not may(request, "publish_schedule"),
+        "may_edit": may_edit_draft(request, timeline),
+        "read_only": not has_permission(request, "publish_schedule"),
     }
 
 
@@ -91,7 +91,7 @@ def list_draft_changes(request: HttpRequest, draft: models.Draft) -> HttpRespons
 @with_draft
 def publish_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     """Ask for what the chosen outcome needs, and carry it out."""
-    require(request, "publish_schedule")
+    require_permission(request, "publish_schedule")
     timeline = load_timeline(request, draft)
     publication = Publication(timeline)
     outcome = _find_outcome(publication, request.GET.get("outcome", ""))

@@ -49,7 +49,7 @@ def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
     page = Paginator(places, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     rows = pick_rows(read_rows(), list(page))
 
-    run.record(request.user.get_username(), "viewed", listed.title)
+    run.record_access(request.user.get_username(), "viewed", listed.title)
     context = {
         "file": file,
         "name": name,

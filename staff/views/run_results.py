@@ -99,7 +99,7 @@ def _start_or_cancel(
 
 
 def _describe_job(run: AccountRun, kind: str, choices: Choices, day: date | None) -> dict[str, Any]:
-    AccountRun.tidy()
+    AccountRun.delete_expired_and_fail_stalled()
     revision = run.report.get(f"{kind}_revision", run.utility.revision)
     return {
         "file": KeptFile(run.about),

@@ -51,7 +51,7 @@ def takes_run_to_look_up(view: View) -> View:
         run = runs.first()
         # Housekeeping may not have come around yet to a run that has expired or lost its worker.
         if run and (run.state != "done" or run.kept_until < timezone.now()):
-            AccountRun.tidy()
+            AccountRun.delete_expired_and_fail_stalled()
             run = runs.first()
         if run is None:
             return show_not_kept(request, utility)
@@ -93,7 +93,7 @@ def send_download(
     request: HttpRequest, run: AccountRun, name: str, title: str, content: bytes
 ) -> HttpResponse:
     """Send a CSV, and record under its title who downloaded it."""
-    run.record(request.user.get_username(), "downloaded", title)
+    run.record_access(request.user.get_username(), "downloaded", title)
     headers = {"Content-Disposition": f'attachment; filename="{run.utility.slug}-{name}.csv"'}
     return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
 

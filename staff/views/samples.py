@@ -6,13 +6,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from rates.audit import recording
-from staff.roles import own_utilities, require
+from staff.roles import list_own_utilities, require_permission
 from staff.views.pages import render_page
 
 
 def manage_samples(request: HttpRequest) -> HttpResponse:
-    require(request, "change_utility")
-    samples = list(own_utilities(request).filter(is_sample=True))
+    require_permission(request, "change_utility")
+    samples = list(list_own_utilities(request).filter(is_sample=True))
     if request.method != "POST":
         is_any_listed = any(sample.listed for sample in samples)
         context = {"samples": samples, "is_any_listed": is_any_listed}

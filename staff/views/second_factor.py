@@ -12,7 +12,7 @@ from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from staff.forms.sign_in import APP_CODE_LENGTH, CodeForm
-from staff.logins import new_recovery_codes, remove_second_factor
+from staff.logins import remove_second_factor, replace_recovery_codes
 from staff.views.pages import get_post_data, render_page
 
 
@@ -55,7 +55,7 @@ def _enroll(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
     device.save()
     django_otp.login(request, device)
     messages.success(request, "Two-step sign-in is on. You will be asked for a code each time.")
-    codes = new_recovery_codes(request.user)
+    codes = replace_recovery_codes(request.user)
     return render_page(request, "recovery_codes", "Your recovery codes", codes=codes)
 
 

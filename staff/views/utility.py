@@ -18,9 +18,9 @@ from rates.ratefile.text import LARGEST_FILE, RateFileError, write_rate_file
 from rates.storage import load_utility, lock, save_schedule, utility_of
 from staff.forms.base import replace_data
 from staff.forms.utility import ImportForm, NewUtilityForm
-from staff.history import list_entries
+from staff.history import list_history_entries
 from staff.review.guard import list_concerns
-from staff.roles import own_utilities, own_utility, require
+from staff.roles import get_own_utility_or_404, list_own_utilities, require_permission
 from staff.views.pages import get_post_data, render_page
 from staff.views.website import remind_to_paste_again
 
@@ -34,9 +34,9 @@ _COPIED_DETAILS = (
 
 @require_POST
 def confirm_rates(request: HttpRequest, pk: int) -> HttpResponse:
-    require(request, "publish_schedule")
+    require_permission(request, "publish_schedule")
     with recording("Confirmed that the rates are current", request.user):
-        row = own_utility(request, pk)
+        row = get_own_utility_or_404(request, pk)
         row.confirmed = today_at(row)
         row.save(update_fields=["confirmed"])
         row.stop_being_a_sample()
@@ -46,14 +46,14 @@ def confirm_rates(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def show_history(request: HttpRequest, pk: int) -> HttpResponse:
-    row = own_utility(request, pk)
-    page = Paginator(list_entries(row), _ENTRIES_A_PAGE).get_page(request.GET.get("page"))
+    row = get_own_utility_or_404(request, pk)
+    page = Paginator(list_history_entries(row), _ENTRIES_A_PAGE).get_page(request.GET.get("page"))
     return render_page(request, "history", "History", utility=row, tab="history", page=page)
 
 
 def copy_utility(request: HttpRequest, pk: int) -> HttpResponse:
-    require(request, "add_utility")
-    source = own_utility(request, pk)
+    require_permission(request, "add_utility")
+    source = get_own_utility_or_404(request, pk)
     row = models.Utility(**{name: getattr(source, name) for name in _COPIED_DETAILS})
     form = NewUtilityForm(get_post_data(request), instance=row)
     if not form.is_valid():
@@ -81,7 +81,7 @@ def join_staff(request: HttpRequest, row: models.Utility) -> None:
 
 
 def export_file(request: HttpRequest, pk: int) -> HttpResponse:
-    row = own_utility(request, pk)
+    row = get_own_utility_or_404(request, pk)
     try:
         content = write_rate_file(utility_of(row, published_only=False), stored_pictures(row.slug))
     except RateFileError as error:
@@ -92,7 +92,7 @@ def export_file(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def import_file(request: HttpRequest) -> HttpResponse:
-    require(request, "publish_schedule")  # A file may hold published schedules.
+    require_permission(request, "publish_schedule")  # A file may hold published schedules.
     form = ImportForm(get_post_data(request), request.FILES or None, label_suffix="")
     row = None
     if form.is_valid():
@@ -145,9 +145,9 @@ def _load_replaced(
     """Return the revision and the rates of the utility that has the file's slug, if one has."""
     loaded = load_utility(utility.slug)
     if loaded is None:
-        require(request, "add_utility")
+        require_permission(request, "add_utility")
         return "", None
-    if not own_utilities(request).filter(slug=utility.slug).exists():
+    if not list_own_utilities(request).filter(slug=utility.slug).exists():
         raise RateFileError(f'slug: "{utility.slug}" is taken. Change it in the file.')
     if not may_replace:
         raise RateFileError(

@@ -19,14 +19,14 @@ from rates.inputs.selection import read_selection
 from rates.ratefile.schema import Utility
 from rates.storage import utility_of
 from rates.translation import speaking
-from staff.roles import own_utility
+from staff.roles import get_own_utility_or_404
 from staff.views.pages import render_page
 
 _LANGUAGES = {"en": "English", "es": "Spanish"}
 
 
 def show_website(request: HttpRequest, pk: int) -> HttpResponse:
-    row = own_utility(request, pk)
+    row = get_own_utility_or_404(request, pk)
     utility = utility_of(row)
     context: dict[str, Any] = {
         "utility": row,

@@ -20,7 +20,7 @@ from rates.management.base import PlainCommand
 from sewerbill.console import COMMAND
 from sewerbill.static_files import prepare_static_files
 from sewerbill.web_worker import load_application
-from staff.housekeeping import keep_house_until_a_run_waits
+from staff.housekeeping import delete_expired_until_a_task_waits
 from staff.logins import create_first_account
 from staff.storage import may_make_temporary_tables
 
@@ -142,7 +142,7 @@ def _start_account_worker_as_needed() -> None:
                 worker.wait()
         except OSError as error:
             logger.error("The account worker could not start: %s", error)
-        keep_house_until_a_run_waits()
+        delete_expired_until_a_task_waits()
 
 
 def _resolve_unused_address(host: str, port: int) -> str:

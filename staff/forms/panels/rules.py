@@ -23,7 +23,7 @@ from staff.rule_groups import (
     RuleGroup,
     describe_rule,
     has_average_only_for_tiers,
-    list_groups,
+    list_rule_groups,
     needs_an_average,
 )
 from staff.values import get_default
@@ -51,7 +51,7 @@ class GroupPanel(Panel):
     names: list[str]
 
     def find_group(self, model: Any) -> None:
-        group = list_groups(model).get(self.target.get("rule", ""))
+        group = list_rule_groups(model).get(self.target.get("rule", ""))
         if group is None:
             raise TargetGone
         self.group = group
@@ -65,7 +65,7 @@ class GroupPanel(Panel):
             raise TargetGone
 
         values = column_values(group.model, rule)
-        is_in_use = bool(group.list_set_columns(values))
+        is_in_use = bool(group.list_nondefault_columns(values))
         if not is_in_use:
             values |= _SUGGESTIONS
         self.add_column_fields(group.model, self.names, values)
@@ -123,7 +123,7 @@ class RulePanel(GroupPanel):
         first_customer = self.start.schedule.customer(self.customer.slug)
         if first_customer:
             first_values = column_values(models.CustomerClass, first_customer)
-            if self.is_untouched or not self.group.list_set_columns(first_values):
+            if self.is_untouched or not self.group.list_nondefault_columns(first_values):
                 compared_with = first_values
 
         changes = {name: value for name, value in values.items() if value != compared_with[name]}

@@ -1,3 +1,5 @@
+"""The command that calculates and audits the bills for a file of accounts."""
+
 import csv
 import os
 import re
@@ -56,18 +58,22 @@ class Command(PlainCommand):
             action="store_true",
             help="with --year, also give the revenue under each proposed rate schedule",
         )
-        for flag, name, pair, meaning in (
-            ("--column", "columns", "ROLE=HEADING", f"roles: {', '.join(ROLES)}, choice_<slug>"),
-            (
-                "--class",
-                "classes",
-                "CODE=SLUG",
-                "match a class code to a customer class; the slug none leaves those rows out",
-            ),
-        ):
-            parser.add_argument(
-                flag, dest=name, action="append", default=[], metavar=pair, help=meaning
-            )
+        parser.add_argument(
+            "--column",
+            dest="columns",
+            action="append",
+            default=[],
+            metavar="ROLE=HEADING",
+            help=f"roles: {', '.join(ROLES)}, choice_<slug>",
+        )
+        parser.add_argument(
+            "--class",
+            dest="classes",
+            action="append",
+            default=[],
+            metavar="CODE=SLUG",
+            help="match a class code to a customer class; the slug none leaves those rows out",
+        )
         parser.add_argument(
             "--keep",
             action="append",
@@ -94,7 +100,8 @@ class Command(PlainCommand):
 
         try:
             with open_for_rereading(file) as source:
-                shares = count_shares(source.seek(0, os.SEEK_END), _MOST_PROCESSES)
+                file_size = source.seek(0, os.SEEK_END)
+                shares = count_shares(file_size, _MOST_PROCESSES)
                 accounts = open_accounts(source, utility, run.day, mapping, bool(rows_path))
                 year = None
                 if options["year"]:
@@ -112,7 +119,7 @@ class Command(PlainCommand):
             with rows_path.open("w", encoding="utf-8", newline="") as rows_file:
                 writer = csv.writer(rows_file, lineterminator="\n")
                 writer.writerows(list_unused_rows(accounts.ledger))
-        lines = _summarize(run, accounts, totals)
+        lines = _list_summary_lines(run, accounts, totals)
         if year:
             lines += summarize_year(year)
         if year and totals.count("failed"):
@@ -138,7 +145,7 @@ class Command(PlainCommand):
 
 
 def _make_run(utility: Utility, options: dict[str, Any]) -> Run:
-    _schedule, day = _schedule_on(utility, "--date", options["date"])
+    _schedule, day = _read_schedule_and_date(utility, "--date", options["date"])
     site = options["links"]
     if site and not re.fullmatch(r"https?://[^\s?#]+", site):
         raise CommandError("--links: Give the site's address, like https://sewer.example.gov.")
@@ -147,7 +154,7 @@ def _make_run(utility: Utility, options: dict[str, Any]) -> Run:
 
     comparison = None
     if options["compare"]:
-        comparison = Comparison(*_schedule_on(utility, "--compare", options["compare"]))
+        comparison = Comparison(*_read_schedule_and_date(utility, "--compare", options["compare"]))
     return Run(utility, day, comparison, site)
 
 
@@ -186,7 +193,7 @@ def _make_year(run: Run, accounts: AccountFile, proposed: list[NamedRates]) -> C
     return CommandYear(run.utility, run.day, months, compared, proposed)
 
 
-def _summarize(run: Run, accounts: AccountFile, totals: Totals) -> list[str]:
+def _list_summary_lines(run: Run, accounts: AccountFile, totals: Totals) -> list[str]:
     lines = [f"Date used: {long_date(run.day)}."]
     month = ""
     if run.shape.is_export:
@@ -203,7 +210,7 @@ def _summarize(run: Run, accounts: AccountFile, totals: Totals) -> list[str]:
 
 
 def _check_rows_path(rows_path: Path, accounts_path: Path) -> None:
-    """Refuse now, and not after a long run, a path that cannot or must not be written."""
+    """Raise CommandError if the --rows file cannot be written, before a long run is wasted."""
     if rows_path.exists() and accounts_path.exists() and rows_path.samefile(accounts_path):
         raise CommandError("--rows: That is the file of accounts. Choose another name.")
     if rows_path.is_dir() or not rows_path.parent.is_dir():
@@ -232,7 +239,7 @@ def _read_mapping(options: dict[str, Any]) -> FileMapping:
     return mapping
 
 
-def _schedule_on(utility: Utility, flag: str, typed: str) -> tuple[Schedule, date]:
+def _read_schedule_and_date(utility: Utility, flag: str, typed: str) -> tuple[Schedule, date]:
     reader = Reader(utility, {"date": typed})
     selection = read_selection(reader, today_at(utility))
     if reader.errors:

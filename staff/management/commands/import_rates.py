@@ -1,3 +1,5 @@
+"""The command that loads a utility from a rate file, or only checks the file."""
+
 from pathlib import Path
 from typing import Any
 
@@ -36,34 +38,37 @@ class Command(PlainCommand):
             with file.open("rb") as source:
                 utility = checked_rate_file(source.read(LARGEST_FILE + 1))
             if check:
-                self._check(utility, replace)
+                self._print_concerns_only(utility, replace)
                 return
-            # The file goes first, so that on a new database it may have a bundled utility's slug.
+            # The file is imported before the bundled utilities, so that on a new database it may
+            # take the slug of one of them.
             with setting_up():
-                found = _list_concerns(_load_replaced(utility, replace), utility)
+                concerns = _list_concerns(_load_utility_to_replace(utility, replace), utility)
                 import_utility(utility, f"Imported from {file.name}", replace=replace)
                 finish_first_set_up()
         except RateFileError as error:
             raise CommandError(
                 f"{file.name} was not imported, and nothing changed.\n{error}"
             ) from None
-        for concern in found:
+        for concern in concerns:
             self.stderr.write(f"Warning: {concern}")
-        self._report(utility)
+        self._print_import_summary(utility)
 
-    def _check(self, utility: Utility, replace: bool) -> None:
+    def _print_concerns_only(self, utility: Utility, replace: bool) -> None:
         has_tables = models.Utility._meta.db_table in connection.introspection.table_names()
         if has_tables and not is_migrated():
             raise CommandError("The database is from an earlier release. Run `migrate` first.")
-        stored = _load_replaced(utility, replace) if has_tables else None
-        found = _list_concerns(stored, utility)
-        for concern in found:
+        stored = None
+        if has_tables:
+            stored = _load_utility_to_replace(utility, replace)
+        concerns = _list_concerns(stored, utility)
+        for concern in concerns:
             self.stdout.write(f"Warning: {concern}")
-        if found:
-            raise CommandError(f"Warnings to confirm: {len(found)}. Nothing changed.")
+        if concerns:
+            raise CommandError(f"Warnings to confirm: {len(concerns)}. Nothing changed.")
         self.stdout.write("There is nothing to confirm. Nothing changed.")
 
-    def _report(self, utility: Utility) -> None:
+    def _print_import_summary(self, utility: Utility) -> None:
         self.stdout.write(f"Imported {utility.name} as /{utility.slug}/.")
         for schedule in utility.published:
             for outcome in run_examples(utility, schedule):
@@ -73,13 +78,14 @@ class Command(PlainCommand):
             self.stderr.write(f"A draft cannot be published as it is. {failure}")
 
 
-def _load_replaced(utility: Utility, may_replace: bool) -> Utility | None:
+def _load_utility_to_replace(utility: Utility, may_replace: bool) -> Utility | None:
     loaded = load_utility(utility.slug)
     if loaded is None:
         return None
     if not may_replace:
         raise slug_is_taken(utility)
-    return loaded[1]
+    _revision, stored = loaded
+    return stored
 
 
 def _list_concerns(stored: Utility | None, utility: Utility) -> list[Concern]:

@@ -7,7 +7,7 @@ from django.core.management import CommandParser, call_command
 from calculator.children import end_when_input_closes, lower_priority
 from rates.installation import database_file
 from rates.management.base import PlainCommand
-from staff.housekeeping import keep_house
+from staff.housekeeping import delete_expired_forever
 
 
 class Command(PlainCommand):
@@ -30,12 +30,14 @@ class Command(PlainCommand):
             end_when_input_closes()
             flags.append("--batch")
         lower_priority()
-        Thread(target=_keep_house_until_restored, args=(database_file(),), daemon=True).start()
+        Thread(
+            target=_delete_expired_until_database_is_restored, args=(database_file(),), daemon=True
+        ).start()
         call_command("db_worker", *flags, verbosity=0)
 
 
-def _keep_house_until_restored(file: int | None) -> None:
-    """End the worker if a restore replaces the database file that it has open."""
-    for _second in keep_house():
+def _delete_expired_until_database_is_restored(file: int | None) -> None:
+    """Delete expired data in a loop, and end the worker if a restore replaces its database file."""
+    for _second in delete_expired_forever():
         if database_file() != file:
             os._exit(0)
