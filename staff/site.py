@@ -18,7 +18,11 @@ from staff.urls import PAGES
 from staff.views.home import show_home
 from staff.views.passwords import set_password
 from staff.views.second_factor import manage_second_factor
-from staff.views.unsaved import is_worth_keeping, keep_and_sign_in, offer_unsaved
+from staff.views.unsaved import (
+    keep_form_and_redirect_to_sign_in,
+    offer_unsaved_form,
+    should_keep_form,
+)
 
 View = Callable[..., HttpResponse]
 
@@ -44,8 +48,8 @@ class StaffSite(admin.AdminSite):
 
         @wraps(guarded)
         def keep_form_if_signed_out(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-            if is_worth_keeping(request) and not self.has_permission(request):
-                return keep_and_sign_in(request)
+            if should_keep_form(request) and not self.has_permission(request):
+                return keep_form_and_redirect_to_sign_in(request)
             if request.headers.get("HX-Request") and not self.has_permission(request):
                 # Without a full refresh, htmx would draw the sign-in page inside part of the open
                 # page.
@@ -63,7 +67,7 @@ class StaffSite(admin.AdminSite):
     def get_urls(self) -> list[Any]:
         own = [
             path("second-factor/", self.admin_view(manage_second_factor), name="second_factor"),
-            path("unsaved/", self.admin_view(offer_unsaved), name="unsaved"),
+            path("unsaved/", self.admin_view(offer_unsaved_form), name="unsaved"),
             # A person who sets a password cannot sign in yet, so the link's token protects this
             # page.
             path("set-password/<int:pk>/", set_password, name="set_password"),

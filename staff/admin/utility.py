@@ -15,7 +15,7 @@ from rates.pictures import PICTURES, digest_of, store
 from rates.storage import lock
 from staff.forms.utility import UtilityForm
 from staff.roles import list_own_utilities
-from staff.views.utility import join_staff
+from staff.views.utility import add_user_to_staff
 
 
 def _make_collapsed_fieldset(title: str, *fields: Any) -> tuple[str, Any]:
@@ -134,7 +134,7 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        join_staff(request, form.instance)
+        add_user_to_staff(request, form.instance)
         for key, slot in PICTURES.items():
             if form.cleaned_data[key]:
                 store(key, form.instance, form.cleaned_data[key])

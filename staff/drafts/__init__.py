@@ -1,1 +1,1 @@
-"""A draft is a named change to a utility's timeline. These modules edit and publish one."""
+"""Edits and publishes drafts. A draft is a named change to a utility's rate schedules."""

@@ -1,4 +1,4 @@
-"""A class that is billed on actual use has a winter average only while a tier goes by it."""
+"""Gives a class billed on actual use a winter average only while a tier depends on the average."""
 
 from collections.abc import Sequence
 
@@ -6,15 +6,16 @@ from staff.drafts.columns import Keys
 
 
 def fit_averages_to_tiers(schedule: Keys, months: Sequence[str]) -> list[Keys]:
-    """Return the schedule's classes, with each such average taken away or added as needed.
+    """Return the schedule's classes, adding or removing the average of each class on actual use.
 
-    A new average is of the bills of `months`. With no months, none is added.
+    A class needs an average only if it pays a tier that depends on one. A new average is of the
+    bills of `months`. With no months, none is added.
     """
     classes = []
     for customer in schedule["classes"]:
         fitted = dict(customer)
         if customer.get("basis") == "actual":
-            if not _pays_a_tier_from_average(schedule, customer["slug"]):
+            if not _pays_tier_based_on_average(schedule, customer["slug"]):
                 fitted["average"] = None
             elif months and not customer.get("average"):
                 fitted["average"] = {"months": list(months)}
@@ -22,7 +23,7 @@ def fit_averages_to_tiers(schedule: Keys, months: Sequence[str]) -> list[Keys]:
     return classes
 
 
-def _pays_a_tier_from_average(schedule: Keys, slug: str) -> bool:
+def _pays_tier_based_on_average(schedule: Keys, slug: str) -> bool:
     for charge in schedule.get("other_charges", ()):
         is_payer = not charge.get("classes") or slug in charge["classes"]
         if is_payer and (charge.get("above_average") or charge.get("up_to_average")):

@@ -1,4 +1,4 @@
-"""Adding, reshaping and removing a charge, from one column on. Each column keeps its own prices."""
+"""Adds, changes and removes a charge in a schedule and in later ones. Each keeps its own prices."""
 
 from collections.abc import Mapping
 from itertools import product
@@ -13,7 +13,7 @@ from rates.rows import PARTS, column_values, keys_of
 from staff.drafts.columns import Column, Keys
 from staff.drafts.rows import Chain
 from staff.drafts.timeline import EditError, Timeline
-from staff.review.lines import Line, have_an_account_in_common, list_lines, pair_cells
+from staff.review.lines import ChargeLine, have_an_account_in_common, list_lines, pair_cells
 from staff.values import Values
 
 _MOST_CELLS = 200
@@ -22,9 +22,9 @@ _MOST_CELLS = 200
 class Pricing(NamedTuple):
     """How a charge depends on the answers to the questions."""
 
-    # The answers that pay it, for each question that limits who pays.
+    # For each question that limits who pays the charge, these are the answers that pay it.
     answers: Mapping[str, tuple[str, ...]]
-    # The questions for which each answer has a price of its own.
+    # These are the questions for which each answer has its own price.
     split_by: tuple[str, ...] = ()
 
 
@@ -34,14 +34,16 @@ class Position(NamedTuple):
     above: Chain | None
 
 
-def read_pricing(line: Line, rules: Rules) -> Pricing:
+def read_pricing(line: ChargeLine, rules: Rules) -> Pricing:
+    """Return which answers pay an existing charge, and which questions split its price."""
     answers = {}
     split_by = []
     for choice in rules.choices:
         if choice.slug not in line.questions:
             continue
         listed = {cell.when[choice.slug] for cell in line.cells}
-        paying = tuple(slug for slug in choice.option_slugs if any(slug in each for each in listed))
+        listed_slugs = set().union(*listed)
+        paying = tuple(slug for slug in choice.option_slugs if slug in listed_slugs)
         if len(listed) > 1:
             split_by.append(choice.slug)
         if paying != choice.option_slugs or len(listed) == 1:
@@ -50,7 +52,7 @@ def read_pricing(line: Line, rules: Rules) -> Pricing:
 
 
 def list_cell_answers(pricing: Pricing, rules: Rules) -> list[dict[str, tuple[str, ...]]]:
-    """Return the `when` of each cell that the charge needs."""
+    """Return the answers (the `when` key) for each separate price that the charge needs."""
     options = {choice.slug: choice.option_slugs for choice in rules.choices}
     if not options.keys() >= set(pricing.split_by):
         raise EditError("These rates do not ask that question. Add it to them first.", ("when",))
@@ -62,8 +64,10 @@ def list_cell_answers(pricing: Pricing, rules: Rules) -> list[dict[str, tuple[st
 
     cells = []
     for combination in product(*splits):
-        picked = zip(pricing.split_by, combination, strict=True)
-        cells.append({**pricing.answers, **{slug: (answer,) for slug, answer in picked}})
+        when = dict(pricing.answers)
+        for slug, answer in zip(pricing.split_by, combination, strict=True):
+            when[slug] = (answer,)
+        cells.append(when)
     return cells
 
 
@@ -75,16 +79,20 @@ def add_charge(
     pricing: Pricing,
     position: Position | None = None,
 ) -> None:
-    """`values` may hold a price, which then goes in every cell. Otherwise the cells are blank."""
-    for column in timeline.list_from(start):
+    """Add a charge to the `start` schedule and to later ones.
+
+    If `values` holds a price, every cell of the charge gets that price. Otherwise the cells are
+    blank.
+    """
+    for column in timeline.list_columns_from(start):
         with timeline.edit(column) as keys:
-            charge = _make_keys(PARTS[part], values)
+            charge = _make_rate_file_keys(PARTS[part], values)
             cells = [
                 charge | {"when": when} for when in list_cell_answers(pricing, column.schedule)
             ]
-            index = _find_index(column, part, position, charge)
+            index = _find_insertion_index(column, part, position, charge)
             keys[part][index:index] = cells
-            _aim_percentages(keys[part], cells)
+            _set_percentage_base(keys[part], cells)
         _refuse_a_double_charge(column, part, values["label"])
 
 
@@ -96,8 +104,8 @@ def change_charge(
     pricing: Pricing | None = None,
     position: Position | None = None,
 ) -> None:
-    """Change only the columns of the charge that are named, and its pricing or place if given."""
-    for column in timeline.list_from(start):
+    """Change the fields of a charge that `changes` names, and its pricing or position if given."""
+    for column in timeline.list_columns_from(start):
         line = chain.get(column)
         if line is None:
             continue
@@ -106,24 +114,26 @@ def change_charge(
             charges = keys[line.part]
             for index, cell in zip(line.positions, line.cells, strict=True):
                 values = {**column_values(model, cell), **changes}
-                charges[index] = _make_keys(model, values) | {"price": charges[index]["price"]}
+                charges[index] = _make_rate_file_keys(model, values) | {
+                    "price": charges[index]["price"]
+                }
 
             cells = [charges[index] for index in line.positions]
             if pricing:
-                cells = reprice(line, cells, list_cell_answers(pricing, column.schedule))
+                cells = rebuild_cells(line, cells, list_cell_answers(pricing, column.schedule))
             if pricing or position:
                 index = line.positions[0]
                 if position:
-                    index = _find_index(column, line.part, position, cells[0])
+                    index = _find_insertion_index(column, line.part, position, cells[0])
                 replace_line(charges, line, cells, index)
             if changes.keys() & {"kind", "of", "service"}:
-                _aim_percentages(charges, cells)
+                _set_percentage_base(charges, cells)
         if changes or pricing:
             _refuse_a_double_charge(column, line.part, changes.get("label", line.label))
 
 
 def remove_charge(timeline: Timeline, start: Column, chain: Chain) -> None:
-    for column in timeline.list_from(start):
+    for column in timeline.list_columns_from(start):
         line = chain.get(column)
         if line is None:
             continue
@@ -133,30 +143,35 @@ def remove_charge(timeline: Timeline, start: Column, chain: Chain) -> None:
                 raise EditError("This is the only sewer charge. Add another before you remove it.")
 
 
-def reprice(line: Line, cells: list[Keys], answers: list[dict[str, Any]]) -> list[Keys]:
-    """Return a cell for each set of answers. One that continues no old cell has a blank price."""
+def rebuild_cells(line: ChargeLine, cells: list[Keys], answers: list[dict[str, Any]]) -> list[Keys]:
+    """Return a cell for each set of answers, with the old cell's price or else a blank price."""
     shapes = [line.first.model_copy(update={"when": when}) for when in answers]
     continued = pair_cells(line.cells, shapes)
     new_cells = []
     for number, when in enumerate(answers):
-        price = cells[continued[number]]["price"] if number in continued else None
+        price = None
+        if number in continued:
+            price = cells[continued[number]]["price"]
         new_cells.append(cells[0] | {"when": when, "price": price})
     return new_cells
 
 
-def replace_line(charges: list[Keys], line: Line, cells: list[Keys], index: int) -> None:
-    """Take a line's charges out, and put these cells before the charge that was at `index`."""
+def replace_line(charges: list[Keys], line: ChargeLine, cells: list[Keys], index: int) -> None:
+    """Remove a line's cells from `charges`, and insert `cells` before the charge now at `index`."""
     for position in reversed(line.positions):
         del charges[position]
-    index -= sum(position < index for position in line.positions)
+    removed_before = [position for position in line.positions if position < index]
+    index -= len(removed_before)
     charges[index:index] = cells
 
 
-def _make_keys(model: type[Model], values: Values) -> Keys:
+def _make_rate_file_keys(model: type[Model], values: Values) -> Keys:
     return keys_of(model(**values))
 
 
-def _find_index(column: Column, part: str, position: Position | None, charge: Keys) -> int:
+def _find_insertion_index(
+    column: Column, part: str, position: Position | None, charge: Keys
+) -> int:
     charges = getattr(column.schedule, part)
     if position and position.above and column in position.above:
         line = position.above[column]
@@ -175,8 +190,11 @@ def _find_index(column: Column, part: str, position: Position | None, charge: Ke
     return len(charges)
 
 
-def _aim_percentages(charges: list[Keys], cells: list[Keys]) -> None:
-    """Make a tax that names no service a percentage of the lines above it, and not of nothing."""
+def _set_percentage_base(charges: list[Keys], cells: list[Keys]) -> None:
+    """Point a percentage that names no service at the charges above it, so it is never $0.
+
+    Raises EditError for a sewer percentage that has no charge above it.
+    """
     first = cells[0]
     if first["kind"] != "percent" or first.get("of"):
         return
@@ -194,9 +212,9 @@ def _aim_percentages(charges: list[Keys], cells: list[Keys]) -> None:
 
 
 def _refuse_a_double_charge(column: Column, part: str, label: str) -> None:
-    """Refuse two charges with one name and one shape that the same account would pay."""
+    """Raise EditError if one account would pay two charges with the same label and terms."""
     lines = [line for line in list_lines(column.schedule) if line.part == part]
-    cells: list[tuple[Line, Charge]] = []
+    cells: list[tuple[ChargeLine, Charge]] = []
     for line in lines:
         if line.label.casefold() == label.casefold():
             cells += [(line, cell) for cell in line.cells]

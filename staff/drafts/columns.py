@@ -1,4 +1,4 @@
-"""The columns of the rates page, read from a utility's public rows and one draft's."""
+"""Loads the columns of the rates page. Each column is one public or draft rate schedule."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +13,7 @@ from rates.ratefile.schema import PUBLIC, Schedule
 from rates.rows import PARTS
 from rates.storage import load_schedule
 
-# A schedule in the rate file's keys, in which a price that is still to be typed is None.
+# This type holds a schedule in the rate file's format. A price that is still to be typed is None.
 Keys = dict[str, Any]
 _ORDER_ON_ONE_DATE = ("published", "proposed", "draft")
 
@@ -22,27 +22,30 @@ def make_digest(*values: object) -> str:
     return sha256(repr(values).encode(errors="replace")).hexdigest()[:16]
 
 
-def is_blank(schedule: Schedule, place: Place) -> bool:
-    """Return True if the price at this place is still to be typed."""
-    return f"{place[0]}[{place[1]}]" in schedule.draft.blank_prices
+def is_price_blank(schedule: Schedule, key_path: Place) -> bool:
+    """Return True if the price at this key path is still to be typed."""
+    part, index = key_path[:2]
+    return f"{part}[{index}]" in schedule.draft.blank_prices
 
 
 @dataclass(eq=False)
 class Column:
-    """One rate schedule on the page. It is public until the draft takes it in."""
+    """One rate schedule on the rates page. It is read-only until it is added to the draft."""
 
     schedule: Schedule
-    # The draft's own row for it.
+    # This is the draft's database row for the schedule.
     row: models.Schedule | None = None
-    # The public schedule that it is, or that it replaces, as residents get it now.
+    # These hold the public schedule that the column shows or replaces, as residents see it now.
     public_row: models.Schedule | None = None
     public: Schedule | None = None
 
     @property
     def key(self) -> str:
-        """Its name in forms and addresses, which stays the same when its date is moved."""
+        """The column's id in forms and addresses, which stays the same when its date is moved."""
         row = self.public_row or self.row
-        return str(row.pk) if row else ""
+        if row is None:
+            return ""
+        return str(row.pk)
 
     @property
     def is_in_draft(self) -> bool:
@@ -54,12 +57,14 @@ class Column:
 
     @property
     def public_status(self) -> str:
-        """This is "published" or "proposed", or blank for a schedule that the draft adds."""
-        return self.public.status if self.public else ""
+        """The public schedule's status, "published" or "proposed". It is "" for new rates."""
+        if self.public is None:
+            return ""
+        return self.public.status
 
     @property
     def proposal_key(self) -> str | None:
-        """The columns of one proposal share this. It is None for any other column."""
+        """The key that all columns of one proposal share, or None for any other column."""
         if self.public_row and self.public_status == "proposed":
             return self.public_row.plan
         return None
@@ -74,27 +79,30 @@ class Column:
     @property
     def date_text(self) -> str:
         effective = self.schedule.effective
-        return long_date(effective) if effective else "the beginning"
+        if effective is None:
+            return "the beginning"
+        return long_date(effective)
 
-    def is_blank(self, place: Place) -> bool:
-        return is_blank(self.schedule, place)
+    def is_price_blank(self, key_path: Place) -> bool:
+        return is_price_blank(self.schedule, key_path)
 
-    def dump(self) -> Keys:
+    def dump_keys(self) -> Keys:
+        """Return the schedule in the rate file's format, with None for each blank price."""
         keys = self.schedule.model_dump(mode="json", exclude={"status", "draft"})
         for part in CHARGED:
             for position, charge in enumerate(keys[part]):
-                if self.is_blank((part, position)):
+                if self.is_price_blank((part, position)):
                     charge["price"] = None
         return keys
 
 
 def read_version(utility: models.Utility, draft: models.Draft | None) -> str:
     """Return a digest that changes with the draft and with the utility's public rates."""
-    rows = _select_rows(utility, draft).order_by("pk")
+    rows = _select_schedule_rows(utility, draft).order_by("pk")
     return make_digest(*rows.values_list("pk", "revision"))
 
 
-def _select_rows(utility: models.Utility, draft: models.Draft | None) -> Any:
+def _select_schedule_rows(utility: models.Utility, draft: models.Draft | None) -> Any:
     rows = utility.schedules.exclude(status="draft")
     if draft:
         rows |= utility.schedules.filter(draft=draft)
@@ -104,15 +112,19 @@ def _select_rows(utility: models.Utility, draft: models.Draft | None) -> Any:
 def load_schedules(
     utility: models.Utility, draft: models.Draft | None
 ) -> tuple[str, list[tuple[models.Schedule, Schedule]]]:
+    """Return the version, and each row with its schedule, leaving out those of other drafts."""
     while True:
         version = read_version(utility, draft)
-        rows = list(_select_rows(utility, draft).select_related("draft").prefetch_related(*PARTS))
-        # That took several queries. If a change landed between them, read it all again.
+        rows = list(
+            _select_schedule_rows(utility, draft).select_related("draft").prefetch_related(*PARTS)
+        )
+        # Loading takes several queries, so it is repeated if someone saved a change between them.
         if read_version(utility, draft) == version:
             return version, [(row, load_schedule(row)) for row in rows]
 
 
 def make_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[Column]:
+    """Return a column for each public or draft schedule, merging a draft with what it replaces."""
     public = {}
     own = []
     for row, schedule in loaded:
@@ -121,9 +133,11 @@ def make_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[Column]
         elif schedule.status == "draft":
             own.append(Column(schedule, row))
 
-    for find_key in (_find_by_row, _find_by_date):
+    for find_key in (_find_replaced_by_row, _find_replaced_by_date):
         for column in own:
-            key = None if column.public else find_key(column, public)
+            if column.public:
+                continue
+            key = find_key(column, public)
             if key in public:
                 replaced = public.pop(key)
                 column.public_row = replaced.public_row
@@ -131,16 +145,21 @@ def make_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[Column]
     return [*public.values(), *own]
 
 
-def _find_by_row(column: Column, public: dict[int, Column]) -> int | None:
-    return column.row.corrects_id if column.row else None
-
-
-def _find_by_date(column: Column, public: dict[int, Column]) -> int | None:
-    """A draft that has no link to a row knows only the date and status of what it replaces."""
-    begun_from = column.schedule.draft.replaces
-    if begun_from is None or _find_by_row(column, public):
+def _find_replaced_by_row(column: Column, public: dict[int, Column]) -> int | None:
+    if column.row is None:
         return None
-    # A proposal may have been adopted since.
+    return column.row.corrects_id
+
+
+def _find_replaced_by_date(column: Column, public: dict[int, Column]) -> int | None:
+    """Return the key of the public schedule that a draft replaces, by its date and status.
+
+    Only a draft that has no link to a public row is matched this way.
+    """
+    begun_from = column.schedule.draft.replaces
+    if begun_from is None or _find_replaced_by_row(column, public):
+        return None
+    # A proposal may have been adopted since the draft was started, so "published" is tried too.
     for status in (begun_from.status, "published"):
         for key, other in public.items():
             if (other.schedule.effective, other.public_status) == (begun_from.effective, status):
@@ -148,10 +167,15 @@ def _find_by_date(column: Column, public: dict[int, Column]) -> int | None:
     return None
 
 
-def get_order_taken_in(column: Column) -> tuple[bool, int, date]:
-    """A draft's rows are made in the order in which it took their columns in."""
-    return column.row is None, column.row.pk if column.row else 0, column.schedule.first_day
+def get_draft_sort_key(column: Column) -> tuple[bool, int, date]:
+    """Return a sort key for the order in which columns were added to the draft.
+
+    A draft's rows are created in that order. Columns that are not saved yet come last.
+    """
+    if column.row is None:
+        return True, 0, column.schedule.first_day
+    return False, column.row.pk, column.schedule.first_day
 
 
-def get_order(column: Column) -> tuple[date, int]:
+def get_date_sort_key(column: Column) -> tuple[date, int]:
     return column.schedule.first_day, _ORDER_ON_ONE_DATE.index(column.public_status or "draft")

@@ -1,6 +1,6 @@
-"""What someone else changed in the public rates after a draft took them in.
+"""Finds what someone else changed in the public rates after a draft copied them.
 
-Nothing is merged unasked. The clerk chooses a side for each conflict.
+Nothing is merged automatically. The clerk chooses a side for each conflict.
 """
 
 from collections import Counter
@@ -23,8 +23,8 @@ _NOT_COMPARED = ("status", "draft")
 class Conflict:
     column: Column
     title: str
-    # The part of the schedule that differs. This is empty if the whole schedule is at stake.
-    place: Place
+    # This locates the part of the schedule that differs. It is empty for the whole schedule.
+    key_path: Place
     their_changes: list[Change]
     own_changes: list[Change]
     their_label: str = "Use their change"
@@ -32,7 +32,7 @@ class Conflict:
 
     @property
     def key(self) -> str:
-        return make_digest(self.column.key, self.place, self.their_changes, self.own_changes)
+        return make_digest(self.column.key, self.key_path, self.their_changes, self.own_changes)
 
 
 def list_conflicts(timeline: Timeline) -> list[Conflict]:
@@ -49,30 +49,43 @@ def _list_conflicts_in(column: Column, base: Schedule, utility: Profile) -> Iter
     theirs = column.public
     drop = "Drop this draft's change to them"
     if theirs is None:
-        keep = drop if column.is_removed else "Keep this draft's version, as new rates"
-        what_happened = "taken back" if base.status == "proposed" else "withdrawn"
+        keep = "Keep this draft's version, as new rates"
+        if column.is_removed:
+            keep = drop
+        what_happened = "withdrawn"
+        if base.status == "proposed":
+            what_happened = "taken back"
         yield Conflict(column, f"{rates} were {what_happened} or moved.", (), [], [], drop, keep)
         return
 
     if theirs.status != base.status or column.is_removed:
-        what_happened = "changed" if theirs.status == base.status else "adopted"
-        keep = "Withdraw them anyway" if column.is_removed else "Replace them with this draft's"
+        what_happened = "adopted"
+        if theirs.status == base.status:
+            what_happened = "changed"
+        keep = "Replace them with this draft's"
+        if column.is_removed:
+            keep = "Withdraw them anyway"
         changes = list_schedule_changes(base, theirs, utility)
         yield Conflict(column, f"{rates} were {what_happened}.", (), changes, [], drop, keep)
         return
 
     own = column.schedule
-    for place in _list_places(base, theirs, own):
-        their_value = _read(theirs, place)
-        if their_value in (_read(base, place), _read(own, place)):
+    for key_path in _list_mergeable_key_paths(base, theirs, own):
+        their_value = _get_value_at(theirs, key_path)
+        own_value = _get_value_at(own, key_path)
+        if their_value in (_get_value_at(base, key_path), own_value):
             continue
-        their_changes = list_schedule_changes(base, _put(base, place, their_value), utility)
-        own_changes = list_schedule_changes(base, _put(base, place, _read(own, place)), utility)
-        yield Conflict(column, f"{rates} were changed.", place, their_changes, own_changes)
+        their_changes = list_schedule_changes(
+            base, _copy_with_value_at(base, key_path, their_value), utility
+        )
+        own_changes = list_schedule_changes(
+            base, _copy_with_value_at(base, key_path, own_value), utility
+        )
+        yield Conflict(column, f"{rates} were changed.", key_path, their_changes, own_changes)
 
 
-def _list_places(base: Schedule, theirs: Schedule, own: Schedule) -> Iterator[Place]:
-    """Divide a schedule into parts that can be chosen one by one.
+def _list_mergeable_key_paths(base: Schedule, theirs: Schedule, own: Schedule) -> Iterator[Place]:
+    """Yield the key path of each part of a schedule for which the clerk can choose a side.
 
     A list is divided into its entries where that is safe, and is otherwise chosen whole.
     """
@@ -80,17 +93,17 @@ def _list_places(base: Schedule, theirs: Schedule, own: Schedule) -> Iterator[Pl
         if key in _NOT_COMPARED:
             continue
         if key in (*CHARGED, "classes") and _can_merge_entries(key, base, theirs, own):
-            yield from ((key, name) for name in _name_entries(theirs, key))
+            yield from ((key, name) for name in _index_entries_by_name(theirs, key))
         else:
             yield (key,)
 
 
 def _can_merge_entries(key: str, base: Schedule, theirs: Schedule, own: Schedule) -> bool:
     """Return False if a side removed, renamed or moved an entry, or both added the same charge."""
-    names = list(_name_entries(base, key))
+    names = list(_index_entries_by_name(base, key))
     added_labels: list[str] = []
     for side in (theirs, own):
-        entries = _name_entries(side, key)
+        entries = _index_entries_by_name(side, key)
         if [name for name in entries if name in names] != names:
             return False
         if key in CHARGED:
@@ -99,67 +112,72 @@ def _can_merge_entries(key: str, base: Schedule, theirs: Schedule, own: Schedule
     return len(set(added_labels)) == len(added_labels)
 
 
-def _name_entries(schedule: Schedule, key: str) -> dict[str, Any]:
-    """Return a list's entries, by names that are the same on every side."""
+def _index_entries_by_name(schedule: Schedule, key: str) -> dict[str, Any]:
+    """Return a schedule's classes or charges, by names that match across versions of it."""
     if key == "classes":
         return {customer.slug: customer for customer in schedule.classes}
 
     entries = {}
     counts: Counter[str] = Counter()
     for charge in getattr(schedule, key):
-        # Without the label, one side's charge could be put in the place of a different charge.
+        # The label is part of the name, so that one side's charge cannot replace a different
+        # charge.
         outline = repr((charge.label, charge.kind, charge.classes, sorted(charge.when.items())))
         counts[outline] += 1
         entries[f"{outline} {counts[outline]}"] = charge
     return entries
 
 
-def _read(schedule: Schedule, place: Place) -> Any:
-    if len(place) > 1:
-        return _name_entries(schedule, str(place[0])).get(str(place[1]))
-    return getattr(schedule, str(place[0]))
+def _get_value_at(schedule: Schedule, key_path: Place) -> Any:
+    if len(key_path) > 1:
+        return _index_entries_by_name(schedule, str(key_path[0])).get(str(key_path[1]))
+    return getattr(schedule, str(key_path[0]))
 
 
-def _put(schedule: Schedule, place: Place, value: Any) -> Schedule:
-    key = str(place[0])
-    if len(place) > 1:
-        entries = _name_entries(schedule, key) | {str(place[1]): value}
+def _copy_with_value_at(schedule: Schedule, key_path: Place, value: Any) -> Schedule:
+    key = str(key_path[0])
+    if len(key_path) > 1:
+        entries = _index_entries_by_name(schedule, key) | {str(key_path[1]): value}
         value = tuple(entry for entry in entries.values() if entry is not None)
     return schedule.model_copy(update={key: value})
 
 
 def settle_conflicts(timeline: Timeline, takes_theirs: Mapping[str, bool]) -> None:
-    """`takes_theirs` holds the clerk's choice for each conflict, by its key."""
+    """Apply the clerk's choices. `takes_theirs` is True by key for each change that is accepted."""
     by_column: dict[Column, list[Conflict]] = {}
     for conflict in list_conflicts(timeline):
         by_column.setdefault(conflict.column, []).append(conflict)
 
     for column, conflicts in by_column.items():
-        taken = [conflict.place for conflict in conflicts if takes_theirs[conflict.key]]
+        taken = [conflict.key_path for conflict in conflicts if takes_theirs[conflict.key]]
         if () in taken:
-            timeline.let_go(column)
+            timeline.undo_changes(column)
         elif column.is_removed:
             timeline.remove(column)
         else:
-            _take_their_parts(timeline, column, taken)
+            _accept_their_changes(timeline, column, taken)
             blank_prices = column.schedule.draft.blank_prices
             entry = DraftEntry(replaces=column.public, blank_prices=blank_prices)
             column.schedule = column.schedule.model_copy(update={"draft": entry})
 
 
-def _take_their_parts(timeline: Timeline, column: Column, places: list[Place]) -> None:
+def _accept_their_changes(timeline: Timeline, column: Column, key_paths: list[Place]) -> None:
     if column.public is None:
         return
     theirs = column.public.model_dump(mode="json")
     try:
         with timeline.edit(column) as keys:
-            for key in dict.fromkeys(str(place[0]) for place in places):
-                if (key,) in places:
+            for key in dict.fromkeys(str(key_path[0]) for key_path in key_paths):
+                if (key,) in key_paths:
                     keys[key] = theirs[key]
                     continue
-                own = dict(zip(_name_entries(column.schedule, key), keys[key], strict=True))
-                other = dict(zip(_name_entries(column.public, key), theirs[key], strict=True))
-                taken = [name for name in other if (key, name) in places]
+                own = dict(
+                    zip(_index_entries_by_name(column.schedule, key), keys[key], strict=True)
+                )
+                other = dict(
+                    zip(_index_entries_by_name(column.public, key), theirs[key], strict=True)
+                )
+                taken = [name for name in other if (key, name) in key_paths]
                 keys[key] = _merge_entries(own, other, taken)
     except EditError as error:
         message = f"Those choices do not fit together, so choose again. {error.message}"
@@ -167,7 +185,10 @@ def _take_their_parts(timeline: Timeline, column: Column, places: list[Place]) -
 
 
 def _merge_entries(own: dict[str, Any], theirs: dict[str, Any], taken: list[str]) -> list[Any]:
-    """Return the draft's entries with these of theirs. A new one follows what it followed."""
+    """Return the draft's entries, with the other side's version of each entry named in `taken`.
+
+    An entry that is new to the draft goes after the entry that it follows on the other side.
+    """
     order = list(own)
     position = 0
     for name, entry in theirs.items():

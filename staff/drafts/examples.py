@@ -1,16 +1,16 @@
-"""Editing the examples that check a draft. An example is known across columns by its title."""
+"""Edits the examples that check a draft. Examples in different columns are matched by title."""
 
 from collections import Counter
 
 from rates.engine.exact import Fraction
 from rates.ratefile.schema import Example, Schedule
 from staff.drafts.columns import Column, Keys, make_digest
-from staff.drafts.prices import write_amount
+from staff.drafts.prices import format_for_rate_file
 from staff.drafts.timeline import EditError, Timeline
 
 AMOUNTS = ("total", "whole_total", "average")
 _MISPRINT = ("printed", "difference_note", "difference_note_es")
-# These keys say which home the example is. The others hold what one notice prints for it.
+# These keys describe the example's home. An example's other keys hold the amounts in one notice.
 HOME_KEYS = ("title", "title_es", "inputs")
 
 
@@ -44,32 +44,33 @@ def set_example_amount(
         if source and amount is not None:
             with timeline.edit(column) as keys:
                 home = source.model_dump(mode="json", include=set(HOME_KEYS))
-                keys["examples"].append(home | {key: write_amount(amount)})
+                keys["examples"].append(home | {key: format_for_rate_file(amount)})
         return
 
     with timeline.edit(column) as keys:
         position = ids.index(example_id)
         example = keys["examples"][position]
-        example[key] = write_amount(amount)
+        example[key] = format_for_rate_file(amount)
         if key == "total":
-            # A misprint explains one total, and would be false beside another.
+            # A misprint note explains one total, so it is cleared when the total changes.
             example |= dict.fromkeys(_MISPRINT)
         if all(example[name] is None for name in AMOUNTS):
-            _refuse_to_lose(timeline, column, example_id)
+            _refuse_to_delete_last_copy(timeline, column, example_id)
             del keys["examples"][position]
 
 
-def _refuse_to_lose(timeline: Timeline, column: Column, example_id: str) -> None:
+def _refuse_to_delete_last_copy(timeline: Timeline, column: Column, example_id: str) -> None:
     others = [other for other in timeline.active if other is not column]
     if not any(example_id in index_examples(other.schedule) for other in others):
         raise EditError("Enter the amount in the notice. To remove the example, open it.")
 
 
 def save_example(timeline: Timeline, start: Column, example_id: str, example: Keys) -> None:
-    """Save the whole example in one column, and its home in each later draft column that has it."""
-    taken = {
-        each.title for key, each in index_examples(start.schedule).items() if key != example_id
-    }
+    """Save an example in one column, and copy its title and inputs to later draft columns."""
+    taken = set()
+    for other_id, other in index_examples(start.schedule).items():
+        if other_id != example_id:
+            taken.add(other.title)
     old = index_examples(start.schedule).get(example_id)
     if example.get("title") in taken and (old is None or old.title != example["title"]):
         raise EditError("Another example has that title. Choose another.", ("title",))
@@ -80,7 +81,8 @@ def save_example(timeline: Timeline, start: Column, example_id: str, example: Ke
             if example_id in ids and column is start:
                 keys["examples"][ids.index(example_id)] = example
             elif example_id in ids:
-                keys["examples"][ids.index(example_id)] |= {k: example.get(k) for k in HOME_KEYS}
+                home = {key: example.get(key) for key in HOME_KEYS}
+                keys["examples"][ids.index(example_id)] |= home
             elif column is start:
                 keys["examples"].append(example)
 
@@ -94,5 +96,8 @@ def remove_example(timeline: Timeline, start: Column, example_id: str) -> None:
 
 
 def _list_draft_columns_from(timeline: Timeline, start: Column) -> list[Column]:
-    """A later public schedule has its own notice, so its examples are not touched."""
-    return [column for column in timeline.list_from(start) if column.is_in_draft]
+    """Return `start` and the later draft columns.
+
+    Later public schedules are left out, because their examples come from their own notices.
+    """
+    return [column for column in timeline.list_columns_from(start) if column.is_in_draft]

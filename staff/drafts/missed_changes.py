@@ -1,4 +1,4 @@
-"""What changed in the published rates after a draft's new rates were copied from them."""
+"""Finds what changed in the published rates after a draft's new rates were copied from them."""
 
 from rates.engine.rules import Rules
 from staff.drafts.timeline import Timeline
@@ -8,11 +8,16 @@ from staff.review.concern import Concern, shorten_list
 
 
 def list_missed_changes(timeline: Timeline) -> list[Concern]:
-    """Ask about them, because the copy would undo them from its own date."""
-    first = next(iter(timeline.added), None)
-    if first is None or first.row is None:
+    """Return a concern if the published rates changed after the draft copied them.
+
+    Publishing the copy would undo those changes from its effective date.
+    """
+    if not timeline.added:
         return []
-    previous = timeline.find_before(first.schedule.first_day)
+    first = timeline.added[0]
+    if first.row is None:
+        return []
+    previous = timeline.find_column_before(first.schedule.first_day)
     first_record = first.row.history.order_by("history_date").first()
     if previous is None or previous.public_status != "published" or first_record is None:
         return []
@@ -20,7 +25,8 @@ def list_missed_changes(timeline: Timeline) -> list[Concern]:
     old = find_rates_as_they_were(timeline.row, first.schedule.first_day, first_record.history_date)
     if old is None:
         return []
-    new = old.model_copy(update={key: getattr(previous.public, key) for key in Rules.model_fields})
+    current_rules = {key: getattr(previous.public, key) for key in Rules.model_fields}
+    new = old.model_copy(update=current_rules)
     changes = list_schedule_changes(old, new, timeline.utility)
     if not changes:
         return []

@@ -1,4 +1,4 @@
-"""Writing prices into a draft's columns."""
+"""Sets one price in a draft, or fills a whole column by a percentage increase."""
 
 from collections.abc import Collection
 
@@ -10,18 +10,20 @@ from staff.drafts.rows import Rows
 from staff.drafts.timeline import EditError, Timeline
 from staff.review.prices import PriceList
 
-_MOST_PLACES = 10
+_MOST_DECIMAL_PLACES = 10
 
 
-def write_amount(amount: Fraction | None) -> str | None:
-    return None if amount is None else decimal_text(amount, _MOST_PLACES)
+def format_for_rate_file(amount: Fraction | None) -> str | None:
+    if amount is None:
+        return None
+    return decimal_text(amount, _MOST_DECIMAL_PLACES)
 
 
-def set_price(timeline: Timeline, column: Column, place: Place, amount: Fraction | None) -> None:
-    if amount is None and place[0] == "classes":
+def set_price(timeline: Timeline, column: Column, key_path: Place, amount: Fraction | None) -> None:
+    if amount is None and key_path[0] == "classes":
         raise EditError("Enter an amount. To remove it, use its Change link under the rules.")
     with timeline.edit(column) as keys:
-        _put(keys, place, amount)
+        _set_amount_at(keys, key_path, amount)
 
 
 def fill_with_increase(
@@ -40,7 +42,7 @@ def fill_with_increase(
     steps = {}
     for row in Rows(timeline.active).list_all_price_rows():
         if source in row.prices:
-            steps[row.prices[source].place] = row.step
+            steps[row.prices[source].key_path] = row.step
 
     pairs = PriceList(column.schedule).pair_with(PriceList(source.schedule))
     with timeline.edit(column) as keys:
@@ -49,12 +51,12 @@ def fill_with_increase(
             if price.charge is None and not includes_limits:
                 continue
             if is_wanted and old.follows_increases and not price.is_percent:
-                step = steps.get(old.place) or last_place(old.amount)
-                _put(keys, price.place, round_to(old.amount * (1 + share), step))
+                step = steps.get(old.key_path) or last_place(old.amount)
+                _set_amount_at(keys, price.key_path, round_to(old.amount * (1 + share), step))
 
 
-def _put(keys: Keys, place: Place, amount: Fraction | None) -> None:
+def _set_amount_at(keys: Keys, key_path: Place, amount: Fraction | None) -> None:
     holder = keys
-    for key in place[:-1]:
+    for key in key_path[:-1]:
         holder = holder[key]  # type: ignore[index]
-    holder[str(place[-1])] = write_amount(amount)
+    holder[str(key_path[-1])] = format_for_rate_file(amount)

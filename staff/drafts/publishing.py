@@ -1,4 +1,4 @@
-"""What can become of a draft, what stands in the way, and making it public."""
+"""Lists the ways to make a draft public and what blocks each, and then publishes the draft."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from staff.drafts.columns import Column
 from staff.drafts.conflicts import list_conflicts
 from staff.drafts.missed_changes import list_missed_changes
 from staff.drafts.timeline import Timeline
-from staff.review.concern import Concern, list_first_names
+from staff.review.concern import Concern, join_first_names
 from staff.review.examples import check_examples
 from staff.review.guard import list_concerns
 from staff.review.prices import PriceList
@@ -22,13 +22,13 @@ _MOST_BLANKS_NAMED = 5
 
 @dataclass(frozen=True)
 class Outcome:
-    """One answer to "What happens next?"."""
+    """One choice on the review page: to propose, publish or adopt the draft."""
 
-    # This is "propose", "publish" or "adopt".
+    # The name is "propose", "publish" or "adopt".
     name: str
     label: str
     hint: str
-    # The history's word for it.
+    # The History page uses this word for the outcome, such as "Published".
     done: str
     needs_reason: bool = False
     needs_hearing: bool = False
@@ -46,7 +46,8 @@ class Publication:
         self.amended = [column for column in changed if column.public_status == "proposed"]
         self.steps = timeline.list_proposal()
         self.proposal = [column for column in self.steps if not column.is_removed]
-        # These belong to a later proposal, which takes the draft's changes and stays as it is.
+        # These columns belong to a later proposal, which gets the draft's changes and stays
+        # proposed.
         self.carried = [column for column in self.amended if column not in self.steps]
         # A proposal is reviewed even if it is unchanged, since the draft may adopt it.
         self.reviewed = [each for each in timeline.own if each.is_changed or each in self.proposal]
@@ -55,56 +56,62 @@ class Publication:
         outcomes = []
         # Residents can be shown a proposal only beside published rates.
         can_be_shown = self.timeline.utility.published or not (self.added or self.proposal)
-        # A change to published rates takes effect at once, so it can be no part of a proposal.
+        # A change to published rates takes effect at once, so it cannot be part of a proposal.
         if not self.corrected and (self.added or self.amended) and can_be_shown:
-            outcomes.append(self._describe_proposing())
+            outcomes.append(self._make_propose_outcome())
         if self.added or self.corrected:
-            outcomes.append(self._describe_publishing())
+            outcomes.append(self._make_publish_outcome())
         if self.proposal and not self.corrected:
-            hint = f"Bills use it from {self.proposal[0].date_text}.{self._describe_carrying()}"
+            hint = f"Bills use it from {self.proposal[0].date_text}."
+            hint += self._describe_effect_on_later_proposal()
             outcomes.append(Outcome("adopt", "Publish the proposal as adopted", hint, "Adopted"))
         return outcomes
 
-    def _describe_carrying(self) -> str:
+    def _describe_effect_on_later_proposal(self) -> str:
         """Return a sentence to add to a hint, if the draft's changes reach another proposal."""
         if not self.carried:
             return ""
-        dates = _list_dates(self.carried)
+        dates = _format_dates(self.carried)
         return f" The proposed rates from {dates} change too, and stay proposed."
 
-    def _describe_proposing(self) -> Outcome:
+    def _make_propose_outcome(self) -> Outcome:
         if not self.added and not self.proposal:
-            hint = f"Residents stop seeing it. No bill changes.{self._describe_carrying()}"
+            hint = "Residents stop seeing it. No bill changes."
+            hint += self._describe_effect_on_later_proposal()
             return Outcome("propose", "Take it back", hint, "Taken back", needs_reason=True)
-        hint = f"Residents can try it. No bill uses it.{self._describe_carrying()}"
+        hint = f"Residents can try it. No bill uses it.{self._describe_effect_on_later_proposal()}"
         if self.steps:
             label = "Show the amended proposal"
             return Outcome("propose", label, hint, "Amended", needs_hearing=True)
         return Outcome("propose", "Show it as a proposal", hint, "Proposed", needs_hearing=True)
 
-    def _describe_publishing(self) -> Outcome:
+    def _make_publish_outcome(self) -> Outcome:
         withdrawn = [column for column in self.corrected if column.is_removed]
         edited = [column for column in self.corrected if not column.is_removed]
         sentences = []
         if self.added:
             sentences.append(f"Bills use the new rates from {self.added[0].date_text}.")
         if edited:
-            sentences.append(f"The published rates from {_list_dates(edited)} change right away.")
+            sentences.append(f"The published rates from {_format_dates(edited)} change right away.")
         if withdrawn:
-            sentences.append(f"The rates from {_list_dates(withdrawn)} are withdrawn right away.")
+            sentences.append(f"The rates from {_format_dates(withdrawn)} are withdrawn right away.")
         if any(column.is_removed for column in self.steps):
             sentences.append("The proposed rates that this draft drops are taken back.")
         if self.proposal:
             sentences.append("The proposal stays a proposal, as this draft has it.")
-        hint = " ".join(sentences) + self._describe_carrying()
+        hint = " ".join(sentences) + self._describe_effect_on_later_proposal()
 
         has_correction = bool(self.corrected)
         if self.added:
-            label = "Publish the new rates as adopted" if self.proposal else "Publish it as adopted"
+            label = "Publish it as adopted"
+            if self.proposal:
+                label = "Publish the new rates as adopted"
             return Outcome("publish", label, hint, "Published", needs_reason=has_correction)
         if edited:
-            return Outcome("publish", "Publish the correction", hint, "Corrected", True)
-        return Outcome("publish", "Withdraw these rates", hint, "Withdrawn", True)
+            return Outcome(
+                "publish", "Publish the correction", hint, "Corrected", needs_reason=True
+            )
+        return Outcome("publish", "Withdraw these rates", hint, "Withdrawn", needs_reason=True)
 
     def _choose_status(self, column: Column, outcome: Outcome) -> str:
         if column.is_removed:
@@ -115,7 +122,9 @@ class Publication:
             return "published"
         if column.public_status:
             return column.public_status
-        return "proposed" if outcome.name == "propose" else "published"
+        if outcome.name == "propose":
+            return "proposed"
+        return "published"
 
     def _make_schedule(
         self, column: Column, outcome: Outcome, texts: Mapping[str, str] | None
@@ -127,11 +136,12 @@ class Publication:
         if not texts or column not in columns:
             return schedule
         if "citation" in texts and schedule.citation != columns[0].schedule.citation:
-            return schedule  # A year that has an ordinance of its own keeps it.
+            # A year that cites its own ordinance keeps that citation.
+            return schedule
         return Schedule.model_validate(schedule.model_dump(mode="json") | dict(texts))
 
     def make_utility(self, outcome: Outcome) -> Utility:
-        """Return the utility as it would stand."""
+        """Return the utility as it would be after this outcome."""
         utility = self.timeline.utility
         schedules = [each for each in utility.schedules if each.status == "withdrawn"]
         schedules += [self._make_schedule(each, outcome, None) for each in self.timeline.columns]
@@ -149,41 +159,47 @@ class Publication:
             columns += self.proposal
         return min(columns, key=lambda column: column.schedule.first_day)
 
-    def list_gaps(self) -> list[str]:
-        """Return what the draft still lacks, whatever is to become of it."""
+    def list_blocking_problems(self) -> list[str]:
+        """Return what blocks every outcome: conflicts, blank prices and failed examples."""
         gaps = []
         if list_conflicts(self.timeline):
             gaps.append("Someone changed these rates after this draft was started.")
         for column in self.reviewed:
-            gaps += [f"From {column.date_text}: {gap}" for gap in self._find_gaps(column)]
+            gaps += [
+                f"From {column.date_text}: {gap}" for gap in self._find_problems_in_column(column)
+            ]
         return gaps
 
-    def _find_gaps(self, column: Column) -> Iterator[str]:
+    def _find_problems_in_column(self, column: Column) -> Iterator[str]:
         if column.schedule.draft.blank_prices:
             prices = PriceList(column.schedule).prices.values()
-            names = [price.name for price in prices if column.is_blank(price.place)]
-            yield f"Type a price for {list_first_names(names, _MOST_BLANKS_NAMED)}."
+            names = [price.name for price in prices if column.is_price_blank(price.key_path)]
+            yield f"Type a price for {join_first_names(names, _MOST_BLANKS_NAMED)}."
             return
         for example, failure in check_examples(self.timeline.utility, column.schedule):
             if failure:
                 yield f"The example “{example.title}” does not match. {failure}"
 
-    def list_obstacles(self, outcome: Outcome) -> list[str]:
-        """Return why the draft's dates rule this outcome out, if they do."""
+    def list_date_problems(self, outcome: Outcome) -> list[str]:
+        """Return the problems with the draft's dates that block this outcome."""
         obstacles = []
         statuses = {each: self._choose_status(each, outcome) for each in self.timeline.active}
         for column in self.timeline.own:
             status = statuses[column]
             effective = column.schedule.effective
-            others = [
-                statuses[other]
-                for other in statuses
-                if other is not column and other.schedule.effective == effective
-            ]
+            statuses_on_same_date = []
+            for other, other_status in statuses.items():
+                if other is not column and other.schedule.effective == effective:
+                    statuses_on_same_date.append(other_status)
             has_new_date = column.public is None or column.public.effective != effective
             is_proposed_anew = status == "proposed" and has_new_date
-            if status in others or (is_proposed_anew and "published" in others):
-                clash = status if status in others else "published"
+            clash = ""
+            if status in statuses_on_same_date:
+                clash = status
+            elif is_proposed_anew and "published" in statuses_on_same_date:
+                clash = "published"
+
+            if clash:
                 fault = f"Other {clash} rates start on {column.date_text}."
                 obstacles.append(f"{fault} Move the date, or withdraw those rates.")
             elif is_proposed_anew and column.schedule.first_day <= self.timeline.today:
@@ -219,7 +235,7 @@ class Publication:
             timeline.row.save(update_fields=["confirmed"])
 
 
-def _list_dates(columns: list[Column]) -> str:
+def _format_dates(columns: list[Column]) -> str:
     if len(columns) > 2:
         return f"{columns[0].date_text} and {len(columns) - 1} later dates"
     return listed([column.date_text for column in columns])

@@ -1,20 +1,22 @@
-"""Adding, changing and removing a question that picks prices, such as meter size."""
+"""Adds, changes and removes a question that picks prices, such as meter size."""
+
+from itertools import chain
 
 from rates.engine import Choice
 from rates.engine.fields import repeats
 from rates.engine.rules import CHARGED, Option, Rules
-from staff.drafts.charges import list_cell_answers, read_pricing, reprice
+from staff.drafts.charges import list_cell_answers, read_pricing, rebuild_cells
 from staff.drafts.columns import Column, Keys
 from staff.drafts.timeline import EditError, Timeline
-from staff.review.lines import Line, list_lines
+from staff.review.lines import ChargeLine, list_lines
 
 
 def save_question(timeline: Timeline, start: Column, old: Choice | None, new: Choice) -> None:
-    """Make the same changes to the question in each column. With no `old` one, add it.
+    """Apply the edit from `old` to `new` in `start` and later columns. With no `old`, add `new`.
 
     A new answer gets a blank price in each charge that has a price for every answer.
     """
-    for column in timeline.list_from(start):
+    for column in timeline.list_columns_from(start):
         slugs = [choice.slug for choice in column.schedule.choices]
         with timeline.edit(column) as keys:
             if new.slug in slugs:
@@ -24,7 +26,7 @@ def save_question(timeline: Timeline, start: Column, old: Choice | None, new: Ch
                 _refuse_repeated_answers(question, column)
                 keys["choices"][position] = question.model_dump(mode="json")
                 if question.option_slugs != own.option_slugs:
-                    _refit_charges(keys, column.schedule, question)
+                    _match_charges_to_answers(keys, column.schedule, question)
             elif old is None:
                 _refuse_repeated_answers(new, column)
                 keys["choices"].append(new)
@@ -39,7 +41,7 @@ def _refuse_repeated_answers(question: Choice, column: Column) -> None:
 
 
 def _apply_changes(own: Choice, old: Choice, new: Choice) -> Choice:
-    """Return a column's own question, with only what differs from `old` to `new` changed."""
+    """Return a column's own version of a question, with the edit from `old` to `new` applied."""
     changes = {name: value for name, value in new if value != getattr(old, name)}
     changes["options"] = _apply_answer_changes(own, old, new)
     return own.model_copy(update=changes)
@@ -65,7 +67,7 @@ def _apply_answer_changes(own: Choice, old: Choice, new: Choice) -> tuple[Option
 
 
 def remove_question(timeline: Timeline, start: Column, slug: str) -> None:
-    for column in timeline.list_from(start):
+    for column in timeline.list_columns_from(start):
         for line in list_lines(column.schedule):
             if slug in line.questions:
                 message = (
@@ -76,9 +78,11 @@ def remove_question(timeline: Timeline, start: Column, slug: str) -> None:
             keys["choices"] = [choice for choice in keys["choices"] if choice["slug"] != slug]
 
 
-def _refit_charges(keys: Keys, rules: Rules, question: Choice) -> None:
+def _match_charges_to_answers(keys: Keys, rules: Rules, question: Choice) -> None:
+    """Add and remove the cells of each charge, to match a question's new answers."""
     for part in CHARGED:
-        # Each charge is replaced by a list, so that no position shifts while the lines are refit.
+        # Each charge is wrapped in its own list, so that no index shifts while the lines are
+        # rebuilt.
         replacements = [[charge] for charge in keys[part]]
         for line in list_lines(rules):
             if line.part != part or question.slug not in line.questions:
@@ -86,18 +90,21 @@ def _refit_charges(keys: Keys, rules: Rules, question: Choice) -> None:
             cells = [keys[part][position] for position in line.positions]
             for position in line.positions:
                 replacements[position] = []
-            replacements[line.positions[0]] = _refit_line(line, cells, rules, question)
-        keys[part] = [charge for charges in replacements for charge in charges]
+            replacements[line.positions[0]] = _match_cells_to_answers(line, cells, rules, question)
+        keys[part] = list(chain.from_iterable(replacements))
 
 
-def _refit_line(line: Line, cells: list[Keys], rules: Rules, question: Choice) -> list[Keys]:
+def _match_cells_to_answers(
+    line: ChargeLine, cells: list[Keys], rules: Rules, question: Choice
+) -> list[Keys]:
     pricing = read_pricing(line, rules)
     has_every_answer = question.slug in pricing.split_by and question.slug not in pricing.answers
     has_single_answers = all(len(cell.when[question.slug]) == 1 for cell in line.cells)
     if has_every_answer and has_single_answers:
-        choices = [question if each.slug == question.slug else each for each in rules.choices]
-        new_rules = rules.model_copy(update={"choices": tuple(choices)})
-        return reprice(line, cells, list_cell_answers(pricing, new_rules))
+        choices = {choice.slug: choice for choice in rules.choices}
+        choices[question.slug] = question
+        new_rules = rules.model_copy(update={"choices": tuple(choices.values())})
+        return rebuild_cells(line, cells, list_cell_answers(pricing, new_rules))
 
     kept = []
     for cell in cells:

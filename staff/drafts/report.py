@@ -1,4 +1,4 @@
-"""What the review says about a draft, beside the things to confirm."""
+"""The review page's description of a draft: its changes, sample bills and reminders."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ from staff.drafts.publishing import Publication
 from staff.drafts.timeline import Timeline
 from staff.history import Section
 from staff.review.changes import list_schedule_changes
-from staff.review.concern import list_first_names
-from staff.review.effects import Home, calculate_bill, describe_home, list_homes
-from staff.review.prices import find_old_prices_quoted, list_unchecked_names
+from staff.review.concern import join_first_names
+from staff.review.effects import Home, calculate_bill, describe_home, list_sample_homes
+from staff.review.prices import find_old_prices_quoted, list_unchecked_price_names
 
 _MOST_CLASSES_SHOWN = 8
 _MOST_NAMED = 12
@@ -22,7 +22,7 @@ _MOST_NAMED = 12
 
 class Amount(NamedTuple):
     text: str
-    # What the schedule that is being replaced gives, if that differs.
+    # This is the bill under the schedule that is being replaced, if that bill differs.
     was: str = ""
 
 
@@ -65,12 +65,14 @@ def describe_draft(publication: Publication) -> str:
     return " ".join(sentences)
 
 
-def _find_earlier(timeline: Timeline, column: Column) -> Schedule | None:
-    previous = timeline.find_before(column.schedule.first_day)
-    return previous.schedule if previous else None
+def _find_previous_schedule(timeline: Timeline, column: Column) -> Schedule | None:
+    previous = timeline.find_column_before(column.schedule.first_day)
+    if previous is None:
+        return None
+    return previous.schedule
 
 
-def list_sections(publication: Publication) -> list[Section]:
+def list_change_sections(publication: Publication) -> list[Section]:
     """Return every change, beside the rates that it replaces or else the rates before it."""
     timeline = publication.timeline
     sections = []
@@ -78,8 +80,10 @@ def list_sections(publication: Publication) -> list[Section]:
         old = column.public
         title = f"From {column.date_text}, beside the {column.public_status} rates it replaces"
         if old is None or not column.is_changed:
-            old = _find_earlier(timeline, column)
-            title = f"From {column.date_text}" + (", beside the rates before" if old else "")
+            old = _find_previous_schedule(timeline, column)
+            title = f"From {column.date_text}"
+            if old:
+                title += ", beside the rates before"
         changes = list_schedule_changes(old, column.schedule, timeline.utility)
         sections.append(Section(title, changes))
     for column in timeline.removed:
@@ -109,14 +113,16 @@ def _make_bill_table(
     first = publication.reviewed[0]
     # Each pair is a schedule and the one that it replaces.
     pairs = [(column.schedule, column.public) for column in publication.reviewed]
-    headings = [_write_heading(schedule) for schedule, _replaced in pairs]
-    earlier = _find_earlier(timeline, first)
+    headings = [_format_date_heading(schedule) for schedule, _replaced in pairs]
+    earlier = _find_previous_schedule(timeline, first)
     if earlier and first.public_status != "published":
         pairs.insert(0, (earlier, None))
-        is_current = earlier is utility.schedule_on(timeline.today)
-        headings.insert(0, "Today" if is_current else _write_heading(earlier))
+        if earlier is utility.schedule_on(timeline.today):
+            headings.insert(0, "Today")
+        else:
+            headings.insert(0, _format_date_heading(earlier))
 
-    def write_bill(schedule: Schedule, home: Home) -> str:
+    def format_bill(schedule: Schedule, home: Home) -> str:
         total = calculate_bill(utility, schedule, customer.slug, home, is_whole)
         if total is None:
             return "No bill"
@@ -126,41 +132,51 @@ def _make_bill_table(
         return dollars(total)
 
     rows = []
-    for home in list_homes(utility):
+    for home in list_sample_homes(utility):
         if home.is_new and customer.average is None:
             continue
         amounts = []
         for schedule, replaced in pairs:
-            text = write_bill(schedule, home)
-            was = write_bill(replaced, home) if replaced else text
-            amounts.append(Amount(text, "" if was == text else was))
+            text = format_bill(schedule, home)
+            was = ""
+            if replaced:
+                was = format_bill(replaced, home)
+            if was == text:
+                was = ""
+            amounts.append(Amount(text, was))
         rows.append(BillRow(home.name, describe_home(utility, customer, home), amounts))
 
-    bill = "the whole bill" if is_whole else "the sewer bill"
+    bill = "the sewer bill"
+    if is_whole:
+        bill = "the whole bill"
     return BillTable(capitalized(f"{customer.name}: {bill}"), headings, rows)
 
 
-def _write_heading(schedule: Schedule) -> str:
+def _format_date_heading(schedule: Schedule) -> str:
     day = schedule.effective
-    return f"{day:%b} {day.day}, {day.year}" if day else "No start date"
+    if day is None:
+        return "No start date"
+    return f"{day:%b} {day.day}, {day.year}"
 
 
 def list_reminders(publication: Publication) -> list[str]:
-    """Return what is worth reading again, though it needs no confirmation."""
+    """Return reminders of things to double-check, which need no confirmation."""
     timeline = publication.timeline
     unchecked: dict[str, None] = {}
     quoted = []
     others = []
     for column in publication.reviewed:
         schedule = column.schedule
-        unchecked |= dict.fromkeys(list_unchecked_names(timeline.utility, schedule))
+        unchecked |= dict.fromkeys(list_unchecked_price_names(timeline.utility, schedule))
         earlier = [each.schedule for each in timeline.active[: timeline.active.index(column)]]
         if column.public:
             earlier.append(column.public)
         quoted += find_old_prices_quoted(earlier, schedule)
-        known = _list_untaxed_services(earlier[-1]) if earlier else []
-        others += [each for each in _list_untaxed_services(schedule) if each not in known]
-        others += _find_old_ordinance(timeline, column)
+        known = []
+        if earlier:
+            known = _warn_of_untaxed_services(earlier[-1])
+        others += [each for each in _warn_of_untaxed_services(schedule) if each not in known]
+        others += _warn_of_reused_citation(timeline, column)
 
     reminders = [
         f"This note quotes {price}, which is an old price. Change or remove it: “{text}”"
@@ -168,7 +184,7 @@ def list_reminders(publication: Publication) -> list[str]:
     ]
     reminders += dict.fromkeys(others)
     if unchecked:
-        names = list_first_names(list(unchecked), _MOST_NAMED)
+        names = join_first_names(list(unchecked), _MOST_NAMED)
         reminders.append(
             f"In at least one year, no example checks {names}. "
             "Read those prices against the ordinance."
@@ -176,7 +192,7 @@ def list_reminders(publication: Publication) -> list[str]:
     return reminders
 
 
-def _list_untaxed_services(schedule: Schedule) -> list[str]:
+def _warn_of_untaxed_services(schedule: Schedule) -> list[str]:
     services = dict.fromkeys(each.service for each in schedule.other_charges)
     sentences = []
     for charge in schedule.other_charges:
@@ -191,7 +207,7 @@ def _list_untaxed_services(schedule: Schedule) -> list[str]:
     return sentences
 
 
-def _find_old_ordinance(timeline: Timeline, column: Column) -> list[str]:
+def _warn_of_reused_citation(timeline: Timeline, column: Column) -> list[str]:
     citation = column.schedule.citation
     published = [schedule.citation for schedule in timeline.utility.published]
     if column.public_status == "published" or citation not in published:
@@ -202,15 +218,20 @@ def _find_old_ordinance(timeline: Timeline, column: Column) -> list[str]:
     ]
 
 
-def describe_distance(publication: Publication) -> str:
-    """Say how far off the first date is, so that a slip in the year or the month shows."""
+def describe_days_until_start(publication: Publication) -> str:
+    """Return how many days away the first date is, so that a mistyped year or month stands out."""
     columns = [*publication.added, *publication.proposal]
     days = [column.schedule.effective for column in columns if column.schedule.effective]
     if not days:
         return ""
     first_day = min(days)
-    distance = (first_day - publication.timeline.today).days
-    when = f"is {distance:,} days from now"
-    if distance < 2:
-        when = {1: "is tomorrow", 0: "is today"}.get(distance, "has already passed")
+    days_away = (first_day - publication.timeline.today).days
+    if days_away < 0:
+        when = "has already passed"
+    elif days_away == 0:
+        when = "is today"
+    elif days_away == 1:
+        when = "is tomorrow"
+    else:
+        when = f"is {days_away:,} days from now"
     return f"The first date, {long_date(first_day)}, {when}."

@@ -1,4 +1,4 @@
-"""Following each charge and each price across the columns, to make the rows of the table."""
+"""Matches each charge and price across the schedules, to make the rows of the price table."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,11 +8,11 @@ from rates.engine.exact import Fraction
 from rates.engine.fields import Place
 from rates.raising import last_place
 from staff.drafts.columns import Column, make_digest
-from staff.review.lines import Line, pair_cells, pair_lines
+from staff.review.lines import ChargeLine, pair_cells, pair_lines
 from staff.review.prices import Price, PriceList
 
-# One charge, as each column has it. A column that lacks the charge has no entry.
-Chain = dict[Column, Line]
+# A chain is one charge as each column has it. A column that lacks the charge has no entry.
+Chain = dict[Column, ChargeLine]
 
 
 @dataclass(eq=False)
@@ -21,23 +21,25 @@ class PriceRow:
 
     @property
     def step(self) -> Fraction:
-        """The finest decimal place that any of its prices uses, which an increase keeps."""
+        """The smallest decimal unit in the row's prices, such as 0.01. Increases round to it."""
         return min(last_place(price.amount) for price in self.prices.values())
 
 
 class Rows:
+    """The charges of several columns, matched up so that each price has one row."""
+
     def __init__(self, columns: Sequence[Column]) -> None:
         self.lists = {column: PriceList(column.schedule) for column in columns}
-        self.line_ids: dict[Line, str] = {}
+        self.line_ids: dict[ChargeLine, str] = {}
         self.chains: list[Chain] = []
         previous = None
         for column in columns:
-            self._name_lines(column)
+            self._assign_line_ids(column)
             self._extend_chains(previous, column)
             previous = column
 
-    def _name_lines(self, column: Column) -> None:
-        """Give each line an id that lasts while other lines come and go."""
+    def _assign_line_ids(self, column: Column) -> None:
+        """Give each line an id that stays the same when other lines are added or removed."""
         seen: Counter[str] = Counter()
         for line in self.lists[column].lines:
             identity = make_digest(line.part, line.label, line.shape, line.questions)
@@ -45,11 +47,13 @@ class Rows:
             self.line_ids[line] = f"{identity}{seen[identity]}"
 
     def _extend_chains(self, previous: Column | None, column: Column) -> None:
+        """Add each line to the chain of the charge that it continues, or start a new chain."""
         running = {chain[previous]: chain for chain in self.chains if previous in chain}
         lines = self.lists[column].lines
         pairs = pair_lines(list(running), lines)
 
-        # A charge that skips a column, as when a proposal lacks it, is known by its name alone.
+        # A charge can skip a column, as when a proposal lacks it. It is then matched by label and
+        # terms alone.
         paused = {}
         for chain in self.chains:
             if previous not in chain:
@@ -72,10 +76,12 @@ class Rows:
 
     def list_price_rows(self, chain: Chain) -> list[PriceRow]:
         rows: list[PriceRow] = []
-        previous_line: Line | None = None
+        previous_line: ChargeLine | None = None
         previous_rows: list[PriceRow] = []
         for column, line in chain.items():
-            continued = pair_cells(previous_line.cells, line.cells) if previous_line else {}
+            continued = {}
+            if previous_line:
+                continued = pair_cells(previous_line.cells, line.cells)
             current_rows = []
             for cell, position in enumerate(line.positions):
                 if cell in continued:
@@ -100,10 +106,13 @@ class Rows:
         return list(rows.values())
 
     def list_all_price_rows(self) -> list[PriceRow]:
-        rows = [row for chain in self.chains for row in self.list_price_rows(chain)]
+        rows = []
+        for chain in self.chains:
+            rows += self.list_price_rows(chain)
         return rows + self.list_class_price_rows()
 
 
 def identify_class_price(column: Column, price: Price) -> Place:
-    _part, position, *place = price.place
-    return column.schedule.classes[int(position)].slug, *place
+    """Return a key path for a class's price that starts with the class's slug, not its index."""
+    _part, position, *key_path = price.key_path
+    return column.schedule.classes[int(position)].slug, *key_path

@@ -1,4 +1,4 @@
-"""Changing a draft's customer classes, their rules and its texts, from one column on."""
+"""Changes the customer classes, rules and texts of a draft's schedule and of later ones."""
 
 from rates import models
 from rates.engine.rules import CHARGED
@@ -10,19 +10,20 @@ from staff.values import Values, get_default
 
 
 def change_rule(timeline: Timeline, start: Column, slug: str, changes: Values) -> None:
-    """Set these columns of a class, in every schedule from `start` on that has the class."""
+    """Set these fields of a class, in every schedule from `start` on that has the class."""
     first_customer = start.schedule.customer(slug)
     if first_customer is None:
         raise EditError("The rates from that date do not have this customer class.", ("start",))
     first_values = column_values(models.CustomerClass, first_customer)
 
-    for column in timeline.list_from(start):
+    for column in timeline.list_columns_from(start):
         customer = column.schedule.customer(slug)
         if customer is None:
             continue
         values = column_values(models.CustomerClass, customer)
         for name, value in changes.items():
-            # A minimum or a flat amount is a price, so a later year keeps one that is its own.
+            # A minimum or a flat amount is a price, so a later year that has its own amount keeps
+            # it.
             is_a_price = column_kinds(models.CustomerClass).get(name) == "money"
             has_own_value = values[name] and values[name] != first_values[name]
             if not (is_a_price and value and has_own_value):
@@ -38,7 +39,7 @@ def change_rule(timeline: Timeline, start: Column, slug: str, changes: Values) -
 
 def add_class(timeline: Timeline, start: Column, names: Values, like: str, on_use: bool) -> None:
     """Add a class that pays the same charges as another, and has its rules unless `on_use`."""
-    for column in timeline.list_from(start):
+    for column in timeline.list_columns_from(start):
         if column.schedule.customer(names["slug"]):
             message = "The rates already have a customer class with that name. Choose another."
             raise EditError(message, ("name",), column)
@@ -46,7 +47,8 @@ def add_class(timeline: Timeline, start: Column, names: Values, like: str, on_us
         source = column.schedule.customer(like) or column.schedule.classes[0]
         rules: Keys = source.model_dump(mode="json")
         if on_use:
-            # The timeline takes this average away again, unless a tier goes by it.
+            # The timeline removes this average again, unless the class pays a tier that depends on
+            # it.
             rules = {"basis": "actual", "average": rules.get("average")}
         with timeline.edit(column) as keys:
             keys["classes"].append({**rules, **names})
@@ -57,8 +59,8 @@ def add_class(timeline: Timeline, start: Column, names: Values, like: str, on_us
 
 
 def remove_class(timeline: Timeline, start: Column, slug: str) -> None:
-    """Its examples go with it, as do the charges that no other class pays."""
-    for column in timeline.list_from(start):
+    """Remove a class, along with its examples and the charges that no other class pays."""
+    for column in timeline.list_columns_from(start):
         if column.schedule.customer(slug) is None:
             continue
         if len(column.schedule.classes) == 1:
@@ -79,24 +81,25 @@ def remove_class(timeline: Timeline, start: Column, slug: str) -> None:
 
 
 def put_class_first(timeline: Timeline, start: Column, slug: str) -> None:
-    for column in timeline.list_from(start):
+    for column in timeline.list_columns_from(start):
         first_slug = column.schedule.classes[0].slug
         if first_slug == slug or column.schedule.customer(slug) is None:
             continue
         with timeline.edit(column) as keys:
             keys["classes"].sort(key=lambda customer: customer["slug"] != slug)
             for example in keys["examples"]:
-                # An example that names no class is for the first one, and must stay with it.
+                # An example that names no class is for the first class, so it must now name that
+                # class.
                 example["inputs"].setdefault("customer", first_slug)
 
 
 def change_texts(timeline: Timeline, start: Column, changes: Values) -> None:
-    """Set these columns of the schedule itself, up to the first later one that says otherwise.
+    """Set these fields in `start` and later schedules, stopping at one that has other values.
 
-    A later schedule that has an ordinance of its own therefore keeps it.
+    A later schedule that cites its own ordinance therefore keeps that citation.
     """
     first_values = column_values(models.Schedule, start.schedule)
-    for column in timeline.list_from(start):
+    for column in timeline.list_columns_from(start):
         values = column_values(models.Schedule, column.schedule)
         if any(values[name] != first_values[name] for name in changes):
             return
@@ -107,8 +110,8 @@ def change_texts(timeline: Timeline, start: Column, changes: Values) -> None:
 
 
 def save_remark(timeline: Timeline, start: Column, old_text: str, remark: Keys | None) -> None:
-    """Add a remark if `old_text` is blank. Otherwise replace that one, or with None remove it."""
-    for column in timeline.list_from(start):
+    """Add a remark, or replace the one whose text is `old_text`. A `remark` of None removes it."""
+    for column in timeline.list_columns_from(start):
         texts = [each.text for each in column.schedule.remarks]
         with timeline.edit(column) as keys:
             if old_text in texts and remark:

@@ -1,4 +1,4 @@
-"""Starting a draft: from a common rule, or in order to act on public rates."""
+"""Starts a draft, either from a common rule or to correct, withdraw or adopt public rates."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from calculator.cases.volumes import get_round_volume
 from rates import models
 from rates.ratefile.schema import Profile
-from staff.drafts.columns import Column, Keys, get_order_taken_in
-from staff.drafts.timeline import Timeline, find_free_name
+from staff.drafts.columns import Column, Keys, get_draft_sort_key
+from staff.drafts.timeline import Timeline, find_unused_draft_name
 from staff.values import describe_start
 
 COMMON_RULES = {
@@ -20,9 +20,11 @@ COMMON_RULES = {
 
 
 class Action(NamedTuple):
-    # The status of the rates that it can be used on.
+    """Something that a publisher can do to public rates, such as correct or withdraw them."""
+
+    # The action is offered only for rates that have this status.
     status: str
-    # Its link's text, and the start of its draft's name.
+    # This is the text of the action's link, and the start of its draft's name.
     verb: str
     explanation: str
 
@@ -80,38 +82,40 @@ def make_first_schedule(
     return {"effective": effective, "citation": citation, "classes": [home], "charges": charges}
 
 
-def list_targets(timeline: Timeline, column: Column) -> list[Column]:
-    """Return the columns that an action on this one covers. A proposal is acted on whole."""
-    return timeline.list_steps(column) or [column]
+def list_action_targets(timeline: Timeline, column: Column) -> list[Column]:
+    """Return the columns that an action on this column covers: its whole proposal, or itself."""
+    return timeline.list_columns_in_proposal(column) or [column]
 
 
-def list_waiting_drafts(utility: models.Utility, targets: Sequence[Column]) -> list[models.Draft]:
+def list_drafts_changing(utility: models.Utility, targets: Sequence[Column]) -> list[models.Draft]:
     """Return the drafts that already change any of these public schedules."""
     wanted = {(each.public.effective, each.public.status) for each in targets if each.public}
     drafts = []
     for row in utility.schedules.filter(status="draft").select_related("draft", "corrects"):
-        if row.draft and row.draft not in drafts and _get_replaced(row) in wanted:
+        if row.draft and row.draft not in drafts and _get_replaced_date_and_status(row) in wanted:
             drafts.append(row.draft)
     return drafts
 
 
-def _get_replaced(row: models.Schedule) -> tuple[date | None, str] | None:
+def _get_replaced_date_and_status(row: models.Schedule) -> tuple[date | None, str] | None:
     if row.corrects:
         return row.corrects.effective, row.corrects.status
     if row.begun_from:
         effective = row.begun_from["effective"]
-        day = date.fromisoformat(effective) if effective else None
+        day = None
+        if effective:
+            day = date.fromisoformat(effective)
         return day, row.begun_from.get("status", "published")
     return None
 
 
 def apply_action(timeline: Timeline, action: str, targets: Sequence[Column]) -> str:
-    """Take the columns into the draft or remove them, and return a name for the draft."""
+    """Add the columns to the draft or mark them withdrawn, and return a name for the draft."""
     for column in targets:
         if action in ("withdraw", "take-back"):
             timeline.remove(column)
         else:
-            timeline.take_in(column)
+            timeline.add_to_draft(column)
     return f"{ACTIONS[action].verb} {describe_start(targets[0].schedule.effective)}"
 
 
@@ -120,9 +124,9 @@ def save_as_new_draft(
 ) -> models.Draft:
     """Store the timeline's own columns as a new draft. Call this within `audit.recording`."""
     draft = timeline.row.drafts.create(
-        name=find_free_name(timeline.row, name), first_request=request_digest
+        name=find_unused_draft_name(timeline.row, name), first_request=request_digest
     )
-    timeline.columns.sort(key=get_order_taken_in)
+    timeline.columns.sort(key=get_draft_sort_key)
     for column in timeline.columns:
         column.row = None
     timeline.draft = draft

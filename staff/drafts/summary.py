@@ -1,4 +1,4 @@
-"""The rules, questions and texts of the columns on the page, as sentences."""
+"""Summarizes the rules, questions and texts on the rates page as sentences with Change links."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -17,9 +17,9 @@ _NONE = "None."
 
 class Sentence(NamedTuple):
     text: str
-    # This is blank for a row's first sentence, which holds from the first column on.
+    # This says from which date the sentence applies. It is blank for a row's first sentence.
     start: str
-    # The parameters of its Change link. It has none if its column is not in the draft.
+    # These are the parameters of the Change link. They are empty if the column is not in the draft.
     target: dict[str, str]
 
 
@@ -28,7 +28,7 @@ class Entry:
     title: str
     panel: str
     sentences: list[Sentence]
-    # The rule whose panel takes this row's place while it is open.
+    # While this rule's panel is open, the page shows the panel instead of the row.
     rule: str = ""
 
 
@@ -59,7 +59,7 @@ class Summary:
 
 
 def list_columns_to_describe(shown: Sequence[Column]) -> list[Column]:
-    """Return the columns from the draft's first on. With no draft, those are all that are shown."""
+    """Return the draft's first column and those after it, or every column if there is no draft."""
     for position, column in enumerate(shown):
         if column.is_in_draft:
             return list(shown[position:])
@@ -76,20 +76,24 @@ def list_classes(columns: Sequence[Column]) -> dict[str, CustomerClass]:
 
 def summarize_class(columns: Sequence[Column], slug: str, unit: Unit) -> Summary:
     summary = Summary()
-    having = [column for column in columns if column.schedule.customer(slug)]
+    columns_with_it = [column for column in columns if column.schedule.customer(slug)]
     for group in list_rule_groups(models.CustomerClass).values():
-        # The name's row says in which columns the class exists.
-        described = columns if group.name == "name" else having
+        described = columns_with_it
+        if group.name == "name":
+            # The row for the name also says which columns lack the class.
+            described = list(columns)
         describe = partial(_describe_class_rule, group, slug, unit)
         target = {"rule": group.name, "class": slug}
-        sentences = _list_sentences(described, describe, target, set(having))
+        sentences = _list_sentences(described, describe, target, set(columns_with_it))
         if sentences:
             summary.entries.append(Entry(group.title, "rule", sentences, group.name))
             continue
 
-        column = next((each for each in having if each.is_in_draft), None)
-        customer = column and column.schedule.customer(slug)
-        if column and customer and group.add_label and group.list_columns_for(customer):
+        column = next((each for each in columns_with_it if each.is_in_draft), None)
+        if column is None or not group.add_label:
+            continue
+        customer = column.schedule.customer(slug)
+        if customer and group.list_columns_for(customer):
             target = target | {"column": column.key}
             summary.offers.append(Offer(group.add_label, group.is_common, target))
     return summary
@@ -120,14 +124,18 @@ def _list_remarks(columns: Sequence[Column]) -> Iterator[Entry]:
     for column in columns:
         kinds |= {remark.text: remark.kind for remark in column.schedule.remarks}
     for text, kind in kinds.items():
-        having = {each for each in columns if _describe_remark(text, each.schedule)}
+        columns_with_it = {each for each in columns if _describe_remark(text, each.schedule)}
         target = {"remark": make_digest(text)}
-        sentences = _list_sentences(columns, partial(_describe_remark, text), target, having)
+        sentences = _list_sentences(
+            columns, partial(_describe_remark, text), target, columns_with_it
+        )
         yield Entry(kind.capitalize(), "remark", sentences)
 
 
 def _describe_remark(text: str, schedule: Schedule) -> str:
-    return text if any(remark.text == text for remark in schedule.remarks) else ""
+    if any(remark.text == text for remark in schedule.remarks):
+        return text
+    return ""
 
 
 def summarize_questions(columns: Sequence[Column]) -> Summary:
@@ -138,9 +146,9 @@ def summarize_questions(columns: Sequence[Column]) -> Summary:
 
     summary = Summary()
     for slug, name in names.items():
-        having = {each for each in columns if _describe_question(slug, each.schedule)}
+        columns_with_it = {each for each in columns if _describe_question(slug, each.schedule)}
         describe = partial(_describe_question, slug)
-        sentences = _list_sentences(columns, describe, {"question": slug}, having)
+        sentences = _list_sentences(columns, describe, {"question": slug}, columns_with_it)
         summary.entries.append(Entry(name, "question", sentences))
     return summary
 
@@ -158,19 +166,24 @@ def _list_sentences(
     target: dict[str, str],
     changeable: set[Column] | None = None,
 ) -> list[Sentence]:
-    """Return a sentence for each run of columns that agree, or none if no column says anything."""
+    """Return a sentence for the first column and for each column where the text changes.
+
+    The list is empty if every column's text is blank.
+    """
     texts = [describe(column.schedule) for column in columns]
     if not any(texts):
         return []
 
     sentences = []
     for position, (column, text) in enumerate(zip(columns, texts, strict=True)):
-        if position and text == texts[position - 1]:
+        is_first = position == 0
+        if not is_first and text == texts[position - 1]:
             continue
         start = ""
-        if position:
-            proposed = " (proposed)" if column.public_status == "proposed" else ""
-            start = f"From {column.date_text}{proposed}:"
+        if not is_first:
+            start = f"From {column.date_text}:"
+            if column.public_status == "proposed":
+                start = f"From {column.date_text} (proposed):"
         link = {}
         if column.is_in_draft and (changeable is None or column in changeable):
             link = target | {"column": column.key}

@@ -1,4 +1,4 @@
-"""The price table: prices down, dates across, and the notice's totals underneath."""
+"""Builds the price table: a row for each price, a column for each date, and the notice's totals."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -12,17 +12,23 @@ from rates.inputs.names import SLOTS
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Example, Schedule
 from rates.wording import figures
-from staff.drafts.columns import Column, is_blank, make_digest
+from staff.drafts.columns import Column, is_price_blank, make_digest
 from staff.drafts.examples import index_examples
 from staff.drafts.rows import Chain, PriceRow, Rows, identify_class_price
 from staff.drafts.timeline import Timeline
 from staff.review.concern import Concern, DatedFinding, gather_concerns
 from staff.review.examples import check_examples
 from staff.review.lines import describe_answers, describe_basis, describe_payers
-from staff.review.price_changes import PriceComparison, find_common_share, group_alike, list_moves
+from staff.review.price_changes import (
+    PriceComparison,
+    find_common_share,
+    group_by_share_of_change,
+    list_price_changes,
+)
 from staff.review.prices import Price, PriceList, find_checked_prices, get_class_price_label
 from staff.review.probes import count_months_into_winter
 
+_MOST_DECIMAL_PLACES = 5
 _AMOUNT_NOTES = {
     "total": "The sewer total that the notice prints",
     "whole_total": "The whole bill that the notice prints",
@@ -33,15 +39,15 @@ _AMOUNT_NOTES = {
 @dataclass
 class Cell:
     column: Column
-    # What it shows. For a cell that can be edited, this is its input's value.
+    # This is the text that the cell shows, or the value of its input if it can be edited.
     text: str = ""
-    # The rest is set only for a cell that can be edited.
+    # The remaining fields are set only for a cell that can be edited.
     name: str = ""
     label: str = ""
     price: Price | None = None
     example_id: str = ""
     amount_key: str = ""
-    # This is "odd", "passes" or "fails", or blank.
+    # The state is "odd" for an unusual price, "passes" or "fails" for an example, or else blank.
     state: str = ""
     error: str = ""
 
@@ -52,7 +58,7 @@ class Row:
     qualifier: str = ""
     notes: list[str] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
-    # The panel that its link opens, and that panel's parameters.
+    # The row's link opens this panel, with `target` as its parameters.
     panel: str = ""
     target: dict[str, str] = field(default_factory=dict)
 
@@ -66,7 +72,11 @@ class Heading:
 
 
 def list_shown_columns(timeline: Timeline, shows_past: bool = False) -> list[Column]:
-    """Return the columns from the rates in effect on, and from just before the draft's first."""
+    """Return the columns to show, leaving out past rates unless `shows_past` is True.
+
+    The list starts with the rates in effect, or just before the draft's first column if that is
+    earlier.
+    """
     columns = timeline.active
     if shows_past:
         return columns
@@ -86,7 +96,9 @@ def describe_status(timeline: Timeline, column: Column) -> str:
         return "Proposed"
     if column.schedule is timeline.utility.schedule_on(timeline.today):
         return "In effect"
-    return "Adopted" if column.schedule.first_day > timeline.today else "Past"
+    if column.schedule.first_day > timeline.today:
+        return "Adopted"
+    return "Past"
 
 
 class PriceTable:
@@ -102,55 +114,81 @@ class PriceTable:
 
     @property
     def can_be_filled(self) -> bool:
-        return any(self.timeline.find_before(each.schedule.first_day) for each in self.timeline.own)
+        return any(
+            self.timeline.find_column_before(each.schedule.first_day) for each in self.timeline.own
+        )
 
     def list_editable_cells(self) -> list[Cell]:
-        rows = [row for _title, rows in self.sections for row in rows]
-        return [cell for row in (*rows, *self.example_rows) for cell in row.cells if cell.name]
+        rows = []
+        for _title, section_rows in self.sections:
+            rows += section_rows
+        rows += self.example_rows
+
+        cells = []
+        for row in rows:
+            cells += [cell for cell in row.cells if cell.name]
+        return cells
 
     def list_headings(self) -> list[Heading]:
         headings = []
         for column in self.columns:
             day = column.schedule.effective
-            date_text = f"{day:%b} {day.day}, {day.year}" if day else "Start not known"
+            date_text = "Start not known"
+            if day:
+                date_text = f"{day:%b} {day.day}, {day.year}"
             status = describe_status(self.timeline, column)
-            headings.append(Heading(column, date_text, status, self._sum_up(column)))
+            headings.append(Heading(column, date_text, status, self._describe_increase(column)))
         return headings
 
-    def _sum_up(self, column: Column) -> str:
-        """Return the increase that most of a column's prices have, or blank if it follows none."""
-        previous = self.timeline.find_before(column.schedule.first_day)
+    def _describe_increase(self, column: Column) -> str:
+        """Return the text of a draft column's Fill link: the increase that most of its prices have.
+
+        The text is "Fill" if no increase is that common, and blank if the column cannot be filled.
+        """
+        previous = self.timeline.find_column_before(column.schedule.first_day)
         if previous is None or not column.is_in_draft:
             return ""
         old = self.rows.lists.get(previous) or PriceList(previous.schedule)
-        moves = list_moves(old, self.rows.lists[column])
-        moves = [move for move in moves if move.new.follows_increases and move.has_moved]
-        groups = group_alike(moves)
-        if not groups or 2 * len(groups[0]) <= len(moves):
+        price_changes = list_price_changes(old, self.rows.lists[column])
+        price_changes = [
+            change
+            for change in price_changes
+            if change.new.follows_increases and change.has_changed
+        ]
+        groups = group_by_share_of_change(price_changes)
+        has_majority = bool(groups) and 2 * len(groups[0]) > len(price_changes)
+        if not has_majority:
             return "Fill"
+
         share = find_common_share(groups[0])
-        return f"{'+' if share > 0 else '−'}{figures.number(abs(share) * 100, 1)}%"
+        percent = figures.number(abs(share) * 100, 1)
+        if share > 0:
+            return f"+{percent}%"
+        return f"−{percent}%"
 
     def _make_price_sections(self) -> list[tuple[str, list[Row]]]:
         by_service: dict[Service, list[Row]] = {service: [] for service in get_args(Service)}
-        for chain in sorted(self.rows.chains, key=self._get_place_on_bill):
-            line = chain[self._choose_column(list(chain))]
+        for chain in sorted(self.rows.chains, key=self._get_position_on_bill):
+            line = chain[self._choose_wording_column(list(chain))]
             for price_row in self.rows.list_price_rows(chain):
                 by_service[line.service].append(self._make_charge_row(price_row))
         for price_row in self.rows.list_class_price_rows():
             by_service["sewer"].append(self._make_class_price_row(price_row))
         return [(get_service_name(service), rows) for service, rows in by_service.items() if rows]
 
-    def _get_place_on_bill(self, chain: Chain) -> int:
-        return chain[self._choose_column(list(chain))].lines_above
+    def _get_position_on_bill(self, chain: Chain) -> int:
+        return chain[self._choose_wording_column(list(chain))].lines_above
 
     @staticmethod
-    def _choose_column(columns: list[Column]) -> Column:
+    def _choose_wording_column(columns: list[Column]) -> Column:
         """Return the column whose wording a row takes: the draft's first, or else the earliest."""
-        return next((column for column in columns if column.is_in_draft), columns[0])
+        for column in columns:
+            if column.is_in_draft:
+                return column
+        return columns[0]
 
     def _make_charge_row(self, price_row: PriceRow) -> Row:
-        main = self._choose_column(list(price_row.prices))
+        main = self._choose_wording_column(list(price_row.prices))
         price = price_row.prices[main]
         assert price.line is not None and price.charge is not None
         row = Row(price.line.label, describe_answers(price.charge, main.schedule))
@@ -162,7 +200,7 @@ class PriceTable:
         return row
 
     def _describe_terms(self, price_row: PriceRow, main: Column) -> list[str]:
-        """Say what the price is for, and then how that differs in other columns."""
+        """Return notes that say what a price is for, and how that differs in other columns."""
         terms = {}
         for column, price in price_row.prices.items():
             assert price.charge is not None
@@ -181,10 +219,10 @@ class PriceTable:
         return notes
 
     def _make_class_price_row(self, price_row: PriceRow) -> Row:
-        main = self._choose_column(list(price_row.prices))
-        _part, position, *place = price_row.prices[main].place
+        main = self._choose_wording_column(list(price_row.prices))
+        _part, position, *key_path = price_row.prices[main].key_path
         customer = main.schedule.classes[int(position)]
-        row = Row(get_class_price_label(tuple(place)), notes=[f"for {customer.name}"])
+        row = Row(get_class_price_label(tuple(key_path)), notes=[f"for {customer.name}"])
         row.cells = [self._make_price_cell(price_row, column) for column in self.columns]
         return row
 
@@ -202,7 +240,9 @@ class PriceTable:
             identity = make_digest(identify_class_price(column, price))
             basis = ""
         label = " ".join(filter(None, (price.name, basis, f"from {column.date_text}")))
-        text = "" if column.is_blank(price.place) else _write_price(price, price_row.step)
+        text = ""
+        if not column.is_price_blank(price.key_path):
+            text = _format_price_for_input(price, price_row.step)
         return Cell(column, text, f"price-{column.key}-{identity}", label, price)
 
     def _make_example_rows(self) -> Iterator[Row]:
@@ -213,7 +253,7 @@ class PriceTable:
 
         has_whole_bills = any(column.schedule.other_charges for column in self.timeline.own)
         for example_id, examples in by_id.items():
-            main = self._choose_column(list(examples))
+            main = self._choose_wording_column(list(examples))
             for key, note in _AMOUNT_NOTES.items():
                 is_used = any(getattr(example, key) is not None for example in examples.values())
                 is_offered = key == "total" or (key == "whole_total" and has_whole_bills)
@@ -224,8 +264,10 @@ class PriceTable:
                     row.notes.insert(0, self._describe_home(examples[main]))
                 if self.timeline.own:
                     row.panel = "example"
-                    column = main if main.is_in_draft else self.timeline.own[0]
-                    row.target = {"column": column.key, "example": example_id}
+                    edited = self.timeline.own[0]
+                    if main.is_in_draft:
+                        edited = main
+                    row.target = {"column": edited.key, "example": example_id}
                 for column in self.columns:
                     cell = _make_example_cell(column, examples.get(column), example_id, key)
                     cell.label = f"{note} for “{row.title}”, from {column.date_text}"
@@ -233,11 +275,12 @@ class PriceTable:
                 yield row
 
     def _describe_home(self, example: Example) -> str:
-        """Return an example's volumes, in the order of its winter, to know it by in the notice."""
+        """Return an example's volumes in date order, so that a clerk can find it in the notice."""
         utility = self.timeline.utility
         reader = Reader(utility, example.inputs)
         slots = sorted(SLOTS, key=count_months_into_winter)
-        volumes = [reader.volume(name) for name in (*(f"use_{slot}" for slot in slots), "average")]
+        names = [f"use_{slot}" for slot in slots]
+        volumes = [reader.volume(name) for name in (*names, "average")]
         winter = [figures.number(volume) for volume in volumes if volume is not None]
 
         phrases = []
@@ -248,7 +291,7 @@ class PriceTable:
             phrases.append(f"{figures.exact_volume(use, utility.unit)} on the bill")
         return "; ".join(phrases)
 
-    def check(self) -> None:
+    def mark_examples_and_odd_prices(self) -> None:
         """Mark the examples that pass or fail, and the prices that the review would ask about."""
         findings: list[DatedFinding] = []
         for column in self.columns:
@@ -258,15 +301,19 @@ class PriceTable:
                 findings += self._find_odd_prices(column)
         self.hints = gather_concerns(findings)
 
-        # A mistyped price looks odd twice, going up and then coming down. Only the first is marked.
-        odd_places: set[tuple[object, Place]] = set()
+        # A mistyped price looks odd twice, going up and then coming down. Only the first cell is
+        # marked.
+        odd_key_paths: set[tuple[object, Place]] = set()
         seen_decisions = set()
         for finding, day in findings:
-            if finding.decision not in seen_decisions or len(finding.places) > 1:
-                odd_places.update((day, place) for place in finding.places)
+            if finding.decision not in seen_decisions or len(finding.key_paths) > 1:
+                odd_key_paths.update((day, key_path) for key_path in finding.key_paths)
             seen_decisions.add(finding.decision)
         for cell in self.list_editable_cells():
-            if cell.price and (cell.column.schedule.first_day, cell.price.place) in odd_places:
+            if (
+                cell.price
+                and (cell.column.schedule.first_day, cell.price.key_path) in odd_key_paths
+            ):
                 cell.state = "odd"
 
     def _check_examples(self, column: Column) -> None:
@@ -280,37 +327,43 @@ class PriceTable:
 
         for row in self.example_rows:
             cell = row.cells[self.columns.index(column)]
-            if cell.text:
-                cell.state = "fails" if failures[cell.example_id] else "passes"
+            if not cell.text:
+                continue
+            if failures[cell.example_id]:
+                cell.state = "fails"
+            else:
+                cell.state = "passes"
 
     def _find_odd_prices(self, column: Column) -> list[DatedFinding]:
         schedule = column.schedule
         old: Schedule | None = column.public
         if old is None:
-            previous = self.timeline.find_before(schedule.first_day)
-            old = previous.schedule if previous else None
-        if old is None:
-            return []
+            previous = self.timeline.find_column_before(schedule.first_day)
+            if previous is None:
+                return []
+            old = previous.schedule
 
         utility = self.timeline.utility
         comparison = PriceComparison(utility, PriceList(old), self.rows.lists[column])
-        comparison.moves = [
-            move
-            for move in comparison.moves
-            if not is_blank(schedule, move.new.place) and not is_blank(old, move.old.place)
+        comparison.price_changes = [
+            change
+            for change in comparison.price_changes
+            if not is_price_blank(schedule, change.new.key_path)
+            and not is_price_blank(old, change.old.key_path)
         ]
         checked = find_checked_prices(utility, schedule)
         findings = comparison.find_changes(checked, is_correction=column.public is not None)
         return [
-            DatedFinding(replace(each, quote_bill=None), schedule.first_day) for each in findings
+            DatedFinding(replace(each, describe_example_bill=None), schedule.first_day)
+            for each in findings
         ]
 
 
-def _write_price(price: Price, step: Fraction) -> str:
+def _format_price_for_input(price: Price, step: Fraction) -> str:
     if price.is_percent:
         return price.text
-    places = len(str(step.denominator)) - 1
-    return decimal_text(price.amount, 5, places, commas=True)
+    decimal_places = len(str(step.denominator)) - 1
+    return decimal_text(price.amount, _MOST_DECIMAL_PLACES, decimal_places, commas=True)
 
 
 def _make_example_cell(column: Column, example: Example | None, example_id: str, key: str) -> Cell:

@@ -20,36 +20,40 @@ from staff.drafts.averages import fit_averages_to_tiers
 from staff.drafts.columns import (
     Column,
     Keys,
-    get_order,
-    get_order_taken_in,
+    get_date_sort_key,
+    get_draft_sort_key,
     load_schedules,
     make_columns,
 )
 
+# A draft's name can have 200 characters, and this leaves room for a number after it.
+_LONGEST_NAME_BEFORE_NUMBER = 190
+
 
 class EditError(Exception):
-    """An edit that cannot be made. Its place is in the schedule, and may be empty."""
+    """An edit that cannot be made. `key_path` locates the problem in the schedule, or is empty."""
 
-    def __init__(self, message: str, place: Place = (), column: Column | None = None) -> None:
+    def __init__(self, message: str, key_path: Place = (), column: Column | None = None) -> None:
         super().__init__(message)
         self.message = message
-        self.place = place
+        self.key_path = key_path
         self.column = column
-        # The name of the charge or class at that place, if there is one.
+        # This is the name of the charge or class at the key path, if there is one.
         self.subject = ""
 
 
 class Timeline:
-    """Edits change this object alone, until `save` is called."""
+    """A utility's schedules with one draft applied. Edits stay in memory until `save`."""
 
     def __init__(
         self, row: models.Utility, draft: models.Draft | None = None, may_correct: bool = False
     ) -> None:
         self.row = row
         self.draft = draft
-        # An editor's changes stay in the draft's own columns, and never take in public rates.
+        # This is False for an editor, whose changes reach only the draft's columns and never public
+        # rates.
         self.may_correct = may_correct
-        # The winter bills to average for a class on actual use, if an edit gives it a tier.
+        # If an edit gives a class on actual use a tier from the average, these months are averaged.
         self.months_for_tiers: Sequence[str] = ()
         self.today = today_at(row)
         self.version, loaded = load_schedules(row, draft)
@@ -60,39 +64,42 @@ class Timeline:
         self.columns = make_columns(loaded)
         self._saved = {each.pk: schedule for each, schedule in loaded if schedule.status == "draft"}
 
-        # A proposal is acted on whole, including a year that someone has added to it since.
+        # A draft covers a whole proposal, including any year that someone has added to the proposal
+        # since.
         self.newly_proposed = [each for each in self.list_proposal() if not each.is_in_draft]
         for column in self.newly_proposed:
-            self.take_in(column)
+            self.add_to_draft(column)
 
     def list_proposal(self) -> list[Column]:
-        """Return the columns of the proposal that the draft is about, if it is about one.
+        """Return the columns of the proposal that the draft was started from, if there is one.
 
-        A draft is about the rates that it began with. Its changes took in the others later.
+        The first column that was added to the draft decides. Any others were added by later edits.
         """
         held = [
             column
             for column in self.columns
             if column.is_in_draft and (column.is_changed or column.public_status == "proposed")
         ]
-        first = min(held, key=get_order_taken_in, default=None)
-        return self.list_steps(first) if first else []
+        first = min(held, key=get_draft_sort_key, default=None)
+        if first is None:
+            return []
+        return self.list_columns_in_proposal(first)
 
-    def list_steps(self, column: Column) -> list[Column]:
-        """Return every column of the proposal that this one is a part of, in date order."""
+    def list_columns_in_proposal(self, column: Column) -> list[Column]:
+        """Return every column of the proposal that a column belongs to, in date order."""
         if column.proposal_key is None:
             return []
         steps = [each for each in self.columns if each.proposal_key == column.proposal_key]
-        return sorted(steps, key=get_order)
+        return sorted(steps, key=get_date_sort_key)
 
     @property
     def active(self) -> list[Column]:
         """The columns that the draft does not remove, in date order."""
-        return sorted((each for each in self.columns if not each.is_removed), key=get_order)
+        return sorted((each for each in self.columns if not each.is_removed), key=get_date_sort_key)
 
     @property
     def own(self) -> list[Column]:
-        """The active columns that can be edited."""
+        """The draft's columns that it does not remove, in date order. Only these can be edited."""
         return [column for column in self.active if column.is_in_draft]
 
     @property
@@ -102,24 +109,26 @@ class Timeline:
 
     @property
     def removed(self) -> list[Column]:
-        return sorted((each for each in self.columns if each.is_removed), key=get_order)
+        return sorted((each for each in self.columns if each.is_removed), key=get_date_sort_key)
 
     def find(self, key: str) -> Column | None:
         return next((column for column in self.columns if column.key == key), None)
 
-    def list_from(self, start: Column) -> list[Column]:
-        """Return the columns that a change made "from this date on" reaches."""
+    def list_columns_from(self, start: Column) -> list[Column]:
+        """Return `start` and the later columns that an edit "from this date on" also changes."""
         later = [each for each in self.active if each.schedule.first_day > start.schedule.first_day]
         statuses = ["draft"]
-        if self.may_correct:
-            # What is only proposed must not get into rates that have been adopted.
-            statuses += ["proposed"] if self.list_proposal() else PUBLIC
+        if self.may_correct and self.list_proposal():
+            # An edit to a proposal must not reach rates that have been adopted.
+            statuses.append("proposed")
+        elif self.may_correct:
+            statuses += PUBLIC
         return [start, *(each for each in later if each.schedule.status in statuses)]
 
-    def find_before(self, day: date) -> Column | None:
+    def find_column_before(self, day: date) -> Column | None:
         """Return the column that rates from this day would follow.
 
-        A proposal that the draft has not taken in is passed over, since it may never be adopted.
+        A proposal that is not in the draft is skipped, since it may never be adopted.
         """
         found = None
         for column in self.active:
@@ -128,18 +137,18 @@ class Timeline:
         return found
 
     def add(self, keys: Keys) -> Column:
-        column = Column(self._build(keys, DraftEntry()))
+        column = Column(self._build_schedule(keys, DraftEntry()))
         self.columns.append(column)
         return column
 
-    def take_in(self, column: Column) -> None:
+    def add_to_draft(self, column: Column) -> None:
         """Make a public column part of the draft, so that it can be changed."""
         if not column.is_in_draft:
             changes = {"status": "draft", "draft": DraftEntry(replaces=column.public)}
             column.schedule = column.schedule.model_copy(update=changes)
 
-    def let_go(self, column: Column) -> None:
-        """Undo all that the draft does to a column."""
+    def undo_changes(self, column: Column) -> None:
+        """Undo the draft's changes to a column, and drop the column if the draft added it."""
         if column.public is None:
             self.columns.remove(column)
         else:
@@ -147,28 +156,32 @@ class Timeline:
 
     def remove(self, column: Column) -> None:
         """Withdraw a public column, or delete one that only the draft has."""
-        self.let_go(column)
+        self.undo_changes(column)
         if column.public:
             entry = DraftEntry(replaces=column.public, removes=True)
             column.schedule = column.public.model_copy(update={"status": "draft", "draft": entry})
 
     @contextmanager
     def edit(self, column: Column) -> Iterator[Keys]:
-        """Yield a column's keys to be changed in place, and then check and keep the result."""
-        keys = column.dump()
+        """Yield a column's keys for the caller to change, and then validate and keep the result."""
+        keys = column.dump_keys()
         yield keys
 
-        entry = column.schedule.draft if column.is_in_draft else DraftEntry(replaces=column.public)
+        if column.is_in_draft:
+            entry = column.schedule.draft
+        else:
+            entry = DraftEntry(replaces=column.public)
         try:
-            edited = self._build(keys, entry)
+            edited = self._build_schedule(keys, entry)
         except EditError as error:
             error.column = column
-            error.subject = _name_subject(keys, error.place)
+            error.subject = _get_name_at(keys, error.key_path)
             raise
-        if column.is_in_draft or Column(edited, None, None, column.public).is_changed:
+        if column.is_in_draft or Column(edited, public=column.public).is_changed:
             column.schedule = edited
 
-    def _build(self, keys: Keys, entry: DraftEntry) -> Schedule:
+    def _build_schedule(self, keys: Keys, entry: DraftEntry) -> Schedule:
+        """Return a draft schedule made from these keys, or raise EditError if they are invalid."""
         keys = keys | {"status": "draft"}
         if "classes" in keys:
             keys["classes"] = fit_averages_to_tiers(keys, self.months_for_tiers)
@@ -184,10 +197,10 @@ class Timeline:
         try:
             schedule = Schedule.model_validate(keys)
         except ValidationError as error:
-            place, message = next(problems(error, Schedule))
-            raise EditError(message, place) from None
-        for place, message in schedule.misfits(self.utility.billing):
-            raise EditError(message, place)
+            key_path, message = next(problems(error, Schedule))
+            raise EditError(message, key_path) from None
+        for key_path, message in schedule.misfits(self.utility.billing):
+            raise EditError(message, key_path)
         return schedule
 
     def save(self, user: Any) -> None:
@@ -201,30 +214,32 @@ class Timeline:
         for column in own:
             if column.row is None or self._saved[column.row.pk] != column.schedule:
                 row = column.row or models.Schedule(utility=self.row, draft=draft)
-                # This finds the public schedule again if someone moves its date.
+                # This link finds the public schedule again, even if someone moves its date.
                 row.corrects = column.public_row or row.corrects
                 column.row = save_schedule(row, column.schedule)
 
         if not draft.name:
             # Without a name, a rate file could not tell which schedules belong together.
-            draft.name = find_free_name(self.row, str(draft))
+            draft.name = find_unused_draft_name(self.row, str(draft))
         draft.edited_at = timezone.now()
         draft.edited_by = user.get_username()
         draft.save()
 
 
-def _name_subject(keys: Keys, place: Place) -> str:
-    if len(place) < 2 or place[0] not in PARTS:
+def _get_name_at(keys: Keys, key_path: Place) -> str:
+    """Return the name of the charge, class or example at a key path, or "" if there is none."""
+    if len(key_path) < 2 or key_path[0] not in PARTS:
         return ""
-    entry = dict(keys[str(place[0])][place[1]])
+    part, index = key_path[:2]
+    entry = dict(keys[str(part)][index])
     return str(entry.get("label") or entry.get("name") or entry.get("title") or "")
 
 
-def find_free_name(utility: models.Utility, name: str) -> str:
+def find_unused_draft_name(utility: models.Utility, name: str) -> str:
     taken = set(utility.drafts.values_list("name", flat=True))
     free_name = name
     number = 1
     while free_name in taken:
         number += 1
-        free_name = f"{name[:190]} ({number})"
+        free_name = f"{name[:_LONGEST_NAME_BEFORE_NUMBER]} ({number})"
     return free_name

@@ -1,4 +1,4 @@
-"""The bill beside the editor, which follows each edit."""
+"""Calculates the trial bill beside the editor, which is updated after each edit."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -17,17 +17,20 @@ from rates.ratefile.schema import Example, Schedule, Utility
 from rates.wording import figures
 from staff.drafts.columns import Column
 from staff.drafts.timeline import Timeline
-from staff.review.effects import Home, list_homes, make_usage
+from staff.review.effects import Home, list_sample_homes, make_usage
+
+# The sample home uses a little more on this bill than it did in winter.
+_USE_OVER_WINTER_LEVEL = Fraction(11, 10)
 
 
 class BillInput(NamedTuple):
-    """One of the estimate's parameters, as staff are asked for it."""
+    """One parameter of a bill, with the label and unit that staff see for it."""
 
     name: str
     label: str
     unit: str = ""
     options: tuple[tuple[str, str], ...] = ()
-    # False for an input that few examples need.
+    # This is False for an input that few examples need.
     is_usual: bool = True
 
 
@@ -38,11 +41,12 @@ def list_bill_inputs(
     unit = figures.unit_name(utility.unit)
     inputs = []
     rule = customer.average
-    for slot in rule.slots if rule else ():
-        name = figures.capitalized(slot_name(slot))
-        inputs.append(BillInput(f"use_{slot}", f"{name} bill", unit))
-        if rule and rule.needs_days:
-            inputs.append(BillInput(f"days_{slot}", f"{name} bill's length", "days"))
+    if rule:
+        for slot in rule.slots:
+            name = figures.capitalized(slot_name(slot))
+            inputs.append(BillInput(f"use_{slot}", f"{name} bill", unit))
+            if rule.needs_days:
+                inputs.append(BillInput(f"days_{slot}", f"{name} bill's length", "days"))
 
     other_charges = schedule.other_charges_for(customer)
     charges = [*schedule.charges_for(customer), *other_charges]
@@ -50,7 +54,8 @@ def list_bill_inputs(
     inputs.append(BillInput("use", "Use on this bill", unit, is_usual=needs_use))
     if any(charge.per_days for charge in charges) or (rule and rule.prorate):
         inputs.append(BillInput("days", "This bill's length", "days"))
-    if customer.limits_per_living_unit or any(c.kind == "per_living_unit" for c in charges):
+    has_charge_per_unit = any(charge.kind == "per_living_unit" for charge in charges)
+    if customer.limits_per_living_unit or has_charge_per_unit:
         inputs.append(BillInput("units", "Living units"))
     for choice in schedule.choices_for(customer):
         options = tuple((option.slug, option.name) for option in choice.options)
@@ -72,17 +77,18 @@ class TrialField(NamedTuple):
 
 
 class TrialBill:
-    """`typed` holds what the clerk has put in its form. A made-up home supplies the rest."""
+    """A bill under one column's rates, from what the clerk typed. A sample home fills the rest."""
 
     def __init__(self, timeline: Timeline, columns: list[Column], typed: Mapping[str, str]) -> None:
         self.timeline = timeline
         self.columns = columns
         chosen = [column for column in columns if column.key == typed.get("column")]
-        self.column = next(iter([*chosen, *timeline.own, *columns]))
+        candidates = [*chosen, *timeline.own, *columns]
+        self.column = candidates[0]
         schedule = self.column.schedule
         self.customer = schedule.customer(typed.get("customer", "")) or schedule.classes[0]
 
-        defaults = self._make_up_a_home()
+        defaults = self._make_default_inputs()
         self.fields = []
         for each in list_bill_inputs(timeline.utility, schedule, self.customer):
             value = typed.get(each.name, defaults.get(each.name, ""))
@@ -94,59 +100,63 @@ class TrialBill:
         self.answer: Answer | None = None
         self.problem = ""
         self.comparison = ""
-        self._calculate()
+        self._calculate_bill()
 
-    def _make_up_a_home(self) -> dict[str, str]:
-        """Return a home that is no example's, so that its bill cannot be copied as a total."""
+    def _make_default_inputs(self) -> dict[str, str]:
+        """Return inputs that match no example, so that their bill cannot be copied as a total."""
         utility = self.timeline.utility
-        examples = [each for column in self.timeline.active for each in column.schedule.examples]
-        _low, typical, *_others = list_homes(utility)
+        examples: list[Example] = []
+        for column in self.timeline.active:
+            examples += column.schedule.examples
+        _low, typical, *_others = list_sample_homes(utility)
 
         level = typical.winter_level
         while True:
-            usage = make_usage(utility, self.customer, Home("", level, level * Fraction(11, 10)))
+            use = level * _USE_OVER_WINTER_LEVEL
+            usage = make_usage(utility, self.customer, Home("", level, use))
             volumes = {f"use_{bill.month}": bill.volume for bill in usage.bills}
-            volumes = volumes or {"use": level * Fraction(11, 10)}
+            if not volumes:
+                volumes = {"use": use}
             if not any(self._has_volumes(example, volumes) for example in examples):
                 break
             level += typical.winter_level / 2
 
         home = {name: figures.number(volume) for name, volume in volumes.items()}
         home |= {f"days_{bill.month}": str(bill.days) for bill in usage.bills}
-        home["use"] = figures.number(level * Fraction(11, 10))
+        home["use"] = figures.number(use)
         return home | {"days": str(usual_days(utility.billing)), "units": "1"}
 
     def _has_volumes(self, example: Example, volumes: Mapping[str, Fraction]) -> bool:
         reader = Reader(self.timeline.utility, example.inputs)
         return all(reader.volume(name) == volume for name, volume in volumes.items())
 
-    def _calculate(self) -> None:
+    def _calculate_bill(self) -> None:
         try:
-            answer = self._answer_under(self.column.schedule)
+            answer = self._calculate_under(self.column.schedule)
         except InvalidInput as error:
             labels = {field.input.name: f"{field.input.label}: " for field in self.fields}
-            name, (message, *_more) = next(iter(error.errors.items()))
-            self.problem = labels.get(name, "") + message
+            name, messages = next(iter(error.errors.items()))
+            self.problem = labels.get(name, "") + messages[0]
             return
 
-        if self._lacks_a_price(answer):
+        if self._needs_a_blank_price(answer):
             self.problem = "Type the blank prices in the table, and the bill appears here."
             return
         self.answer = answer
         self.comparison = self._compare_with_today(answer)
 
-    def _answer_under(self, schedule: Schedule) -> Answer:
+    def _calculate_under(self, schedule: Schedule) -> Answer:
         utility = self.timeline.utility
         inputs = {field.input.name: field.value for field in self.fields}
         home = Example.model_construct(title="", inputs=inputs | {"customer": self.customer.slug})
-        # Any schedule is tried on the same date, so that only the rates differ.
+        # Every schedule is tried on the same date, so that only the rates differ.
         parameters = example_parameters(utility, self.column.schedule, home, self.timeline.today)
         case = read_case(utility, parameters, self.timeline.today, schedule)
         answer = Answer(case, estimate(schedule, case.usage))
         answer.whole = whole_of(case, answer.bill)
         return answer
 
-    def _lacks_a_price(self, answer: Answer) -> bool:
+    def _needs_a_blank_price(self, answer: Answer) -> bool:
         schedule = self.column.schedule
         usage = answer.case.usage
         due = schedule.charges_due(self.customer, usage.chosen)
@@ -154,7 +164,7 @@ class TrialBill:
         due_ids = set(map(id, due))
         for part in ("charges", "other_charges"):
             for position, charge in enumerate(getattr(schedule, part)):
-                if id(charge) in due_ids and self.column.is_blank((part, position)):
+                if id(charge) in due_ids and self.column.is_price_blank((part, position)):
                     return True
         return False
 
@@ -163,7 +173,7 @@ class TrialBill:
         if current is None or current is self.column.schedule:
             return ""
         try:
-            today = self._answer_under(current).bill
+            today = self._calculate_under(current).bill
         except InvalidInput:
             return ""
         if today.kind != answer.bill.kind or today.total <= 0:
@@ -173,5 +183,7 @@ class TrialBill:
         share = answer.bill.total / today.total - 1
         if share == 0:
             return f"The same as today's {amount}."
-        direction = "more" if share > 0 else "less"
+        direction = "less"
+        if share > 0:
+            direction = "more"
         return f"{amount} today, so {figures.rounded_percent(abs(share))} {direction}."

@@ -1,4 +1,4 @@
-"""Adding and moving a draft's columns."""
+"""Adds years of rates to a draft, and moves their effective dates."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -24,11 +24,12 @@ def add_years(
     """Add columns a year apart. Each copies the one before, with its prices increased."""
     if len(timeline.own) + years > MOST_COLUMNS:
         raise EditError(f"A draft can hold {MOST_COLUMNS} rate schedules. Add fewer.", ("years",))
-    source = source or timeline.find_before(first_day) or timeline.active[0]
+    source = source or timeline.find_column_before(first_day) or timeline.active[0]
 
     for year in range(years):
-        keys = source.dump()
-        # An example checks something only if its total is typed from the new notice.
+        keys = source.dump_keys()
+        # Examples are not copied, because an example checks the rates only if its total comes from
+        # the new notice.
         keys |= {"effective": months_on(first_day, 12 * year), "examples": []}
         if source.public_status == "published" or not source.is_in_draft:
             keys |= {"hearing": "", "hearing_es": ""}
@@ -36,7 +37,7 @@ def add_years(
             keys |= {"citation": citation, "citation_es": "", "source_url": ""}
 
         column = timeline.add(keys)
-        _check_date(timeline, column)
+        _refuse_duplicate_date(timeline, column)
         if share:
             fill_with_increase(timeline, column, source, share)
         source = column
@@ -49,18 +50,19 @@ def move_columns(timeline: Timeline, dates: Mapping[Column, date | None]) -> Non
         with timeline.edit(column) as keys:
             keys["effective"] = day
     for column in dates:
-        _check_date(timeline, column)
+        _refuse_duplicate_date(timeline, column)
 
 
-def _check_date(timeline: Timeline, column: Column) -> None:
-    """Refuse a date that the draft or the published rates already have."""
+def _refuse_duplicate_date(timeline: Timeline, column: Column) -> None:
+    """Raise EditError if the draft or the published rates already have this column's date."""
     effective = column.schedule.effective
     for other in timeline.active:
         if other is column or other.schedule.effective != effective:
             continue
         start = describe_start(effective)
         if {column.public_status, other.public_status} == {"published", "proposed"}:
-            continue  # The review asks about adopted rates on the date of a proposal.
+            # Adopted rates may share a date with a proposal, and the review asks about that.
+            continue
         if other.is_in_draft:
             message = f"This draft already has rates {start}. Choose another date."
             raise EditError(message, ("effective",), column)

@@ -1,1 +1,1 @@
-"""The admin's forms. The rules judge what is valid; these put each error on its field."""
+"""The admin's forms. The rate models decide what is valid, and the forms show their errors."""

@@ -1,4 +1,4 @@
-"""Uploading a file of accounts, and saying what its columns and class codes are."""
+"""The forms for uploading a file of accounts and for identifying its columns and class codes."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from staff.models import HOURS_KEPT
 
 LARGEST_ACCOUNT_LIST = 50 * 1024 * 1024
 _NONE = "(none)"
+_HOURS_IN_A_WEEK = 168
 
 
 class AccountsForm(forms.Form):
@@ -41,7 +42,7 @@ class AccountsForm(forms.Form):
         choices=HOURS_KEPT,
         coerce=int,
         required=False,
-        initial=168,
+        initial=_HOURS_IN_A_WEEK,
         help_text="While they are kept, this utility's staff can look an account up, and you can "
         "audit another month with no new upload.",
     )
@@ -83,16 +84,18 @@ class MappingForm(forms.Form):
         self.question = question
         headings = [(each, each) for each in dict.fromkeys(question["headings"]) if each]
         self.roles = ROLES | dict(question["choices"])
-        # Elsewhere, the bill's own date picks the winter too, so one column of dates is enough.
+        # Unless the utility dates its winter by meter readings, one column of dates is enough.
         if not question.get("goes_by_readings"):
             del self.roles["bill_date"]
         for role, label in self.roles.items():
             guess = question["columns"].get(role)
+            if guess == "":
+                guess = _NONE
             self.fields[role] = forms.ChoiceField(
                 label=label,
                 required=False,
                 choices=[("", "Detect it"), (_NONE, "There is none"), *headings],
-                initial=_NONE if guess == "" else guess,
+                initial=guess,
             )
         self.fields["more_billed"] = _make_column_checkboxes(
             headings,
@@ -116,7 +119,8 @@ class MappingForm(forms.Form):
             initial=question["unit"],
         )
         classes = [("", "Choose"), *question["classes"], (LEFT_OUT, "Leave these rows out")]
-        # The codes are those of the column that was offered, which the clerk may turn down.
+        # The codes come from the suggested class column, so they are optional if the clerk picks
+        # another.
         keeps_column = self.data.get("class", "") in ("", question["columns"].get("class"))
         for number, (code, slug) in enumerate(question["codes"]):
             self.fields[f"code_{number}"] = forms.ChoiceField(

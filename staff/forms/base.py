@@ -1,4 +1,4 @@
-"""What the forms that can change public rates share."""
+"""The base class and helpers for forms that can change public rates."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from staff.review.concern import Concern
 
 
 class _ConfirmationsField(forms.Field):
-    """The keys of the concerns that were checked. staff/concerns.html draws the checkboxes."""
+    """The keys of the concerns whose boxes were checked. staff/concerns.html draws the boxes."""
 
     widget = forms.MultipleHiddenInput
 
@@ -18,7 +18,7 @@ class _ConfirmationsField(forms.Field):
 
 
 def replace_data(form: forms.BaseForm, **values: str) -> None:
-    """Change what a bound form will send the next time that it is submitted."""
+    """Replace values in a bound form's data, so that the page shows and resubmits the new ones."""
     data: Any = form.data
     data = data.copy()
     for name, value in values.items():
@@ -41,14 +41,15 @@ class GuardedForm(forms.Form):
         return [(concern, concern.key in accepted) for concern in self.concerns]
 
     def require_confirmation(self, concerns: Sequence[Concern]) -> None:
+        """Show these concerns on the form, and add an error unless every one is checked."""
         self.concerns = concerns
         if not all(is_checked for _concern, is_checked in self.confirmations):
             self.add_error("accept", "Nothing has changed yet. Confirm each item, or fix it.")
 
     def check_revision(self, revision: str, message: str) -> bool:
-        """Return False, with an error, if the page was opened at another revision.
+        """Return True if the page was opened at this revision, and otherwise add an error.
 
-        Sending the page again then goes through, since the clerk has been told.
+        Submitting the page again then succeeds, since the clerk has been warned.
         """
         is_current = bool(self.cleaned_data.get("seen_revision") == revision)
         if not is_current:

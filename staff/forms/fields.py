@@ -21,10 +21,14 @@ from rates.rows import column_kinds
 from rates.wording import figures
 from staff.values import get_label
 
-_MOST_PLACES = 10
+_MOST_DECIMAL_PLACES = 10
 _MOST_RADIO_BUTTONS = 3
-# A percentage this small is more likely a factor, such as 0.9 for 90%.
+# A percentage this small is more likely a factor, such as 0.9 typed for 90%.
 _LARGEST_DOUBTFUL_PERCENT = 3
+
+
+# A day of the year is read as a date in this year, which has no February 29.
+_COMMON_YEAR = 2001
 
 
 class UnitInput(forms.TextInput):
@@ -40,7 +44,7 @@ class UnitInput(forms.TextInput):
 
 
 class TypedField(forms.Field):
-    """Subclasses say how text is read, and how a stored value is written."""
+    """A text field whose subclasses parse typed text in `read`, and format a value in `write`."""
 
     empty: object = None
 
@@ -77,19 +81,20 @@ class TypedField(forms.Field):
 
 class NumberField(TypedField):
     def read(self, text: str) -> Decimal:
+        # A minus sign may come before or after the dollar sign.
         unsigned = re.sub(r"^(\$?) ?[-−] ?", r"\1", text)
         number = self.read_unsigned(unsigned)
-        if not fits_places(number, _MOST_PLACES):
+        if not fits_places(number, _MOST_DECIMAL_PLACES):
             raise Unreadable("Use fewer decimal places.")
         if unsigned != text:
             number = -number
-        return Decimal(decimal_text(number, _MOST_PLACES))
+        return Decimal(decimal_text(number, _MOST_DECIMAL_PLACES))
 
     def read_unsigned(self, text: str) -> Fraction:
         return read_number(re.sub(r" ?days?$", "", text), "30")
 
     def write(self, value: Decimal) -> str:
-        return decimal_text(Fraction(value), _MOST_PLACES, commas=True)
+        return decimal_text(Fraction(value), _MOST_DECIMAL_PLACES, commas=True)
 
 
 class VolumeField(NumberField):
@@ -110,11 +115,11 @@ class MoneyField(NumberField):
         return read_number(text.removeprefix("$").strip(), "8.75")
 
     def write(self, value: Decimal) -> str:
-        return decimal_text(Fraction(value), _MOST_PLACES, 2, commas=True)
+        return decimal_text(Fraction(value), _MOST_DECIMAL_PLACES, 2, commas=True)
 
 
 def read_price(text: str, is_percent: bool) -> Fraction | None:
-    """Read a charge's price, refusing a sign that belongs to the other kind of charge."""
+    """Return a typed price, or None if it is blank. Refuses $ in a percentage and % in dollars."""
     if is_percent and "$" in text:
         raise forms.ValidationError("This charge is a percentage, so leave out the $ sign.")
     if not is_percent and "%" in text:
@@ -122,11 +127,13 @@ def read_price(text: str, is_percent: bool) -> Fraction | None:
     amount: Any = MoneyField().to_python(text.strip().removesuffix("%"))
     if amount is None and text.strip():
         raise forms.ValidationError("Enter a number, like 8.25.")
-    return None if amount is None else Fraction(amount)
+    if amount is None:
+        return None
+    return Fraction(amount)
 
 
 class PercentField(NumberField):
-    """This is typed as a percentage, and stored as a factor."""
+    """A field in which a clerk types a percentage, such as 90, which is stored as 0.9."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("%", **options)
@@ -143,12 +150,14 @@ class PercentField(NumberField):
 
     def write(self, value: Decimal) -> str:
         percent = Fraction(value) * 100
-        text = decimal_text(percent, _MOST_PLACES)
-        return f"{text}%" if percent <= _LARGEST_DOUBTFUL_PERCENT else text
+        text = decimal_text(percent, _MOST_DECIMAL_PLACES)
+        if percent <= _LARGEST_DOUBTFUL_PERCENT:
+            return f"{text}%"
+        return text
 
 
 class IncreaseField(TypedField):
-    """This is typed as a percentage, and cleaned to a share. A decrease is negative."""
+    """A field for a percent increase, such as 4, cleaned to 0.04. A decrease is negative."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("%", **options)
@@ -174,14 +183,14 @@ class DateField(TypedField):
 
 
 class DayOfYearField(TypedField):
-    """This is stored as 11-15."""
+    """A field for a month and day, such as Nov 15, which is stored as "11-15"."""
 
     empty = ""
 
     def read(self, text: str) -> str:
         separator = next((sign for sign in "/-" if sign in text), " ")
         try:
-            return read_date(f"{text}{separator}2001").strftime("%m-%d")
+            return read_date(f"{text}{separator}{_COMMON_YEAR}").strftime("%m-%d")
         except Unreadable:
             raise Unreadable("Enter a month and a day that every year has, like Nov 15.") from None
 
@@ -189,7 +198,8 @@ class DayOfYearField(TypedField):
         stored = re.fullmatch(r"(0[1-9]|1[0-2])-([0-9]{2})", value or "")
         if stored is None:
             return value
-        return f"{month_name(int(stored[1]))[:3]} {int(stored[2])}"
+        month, day = stored.groups()
+        return f"{month_name(int(month))[:3]} {int(day)}"
 
 
 class CheckboxesField(forms.MultipleChoiceField):
@@ -204,11 +214,11 @@ class MonthsField(CheckboxesField):
         super().__init__([(month, month.capitalize()) for month in MONTHS], **options)
 
     def clean(self, value: Any) -> list[Month]:
-        return put_in_running_order(super().clean(value))
+        return sort_months_as_season(super().clean(value))
 
 
-def put_in_running_order(months: list[Month]) -> list[Month]:
-    """Start after the longest break, so that a winter is Dec, Jan, Feb and not Jan, Feb, Dec."""
+def sort_months_as_season(months: list[Month]) -> list[Month]:
+    """Sort months to start after the longest gap, so a winter is Dec, Jan, Feb."""
     ordered = sorted(set(months), key=month_number)
     start = 0
     longest_break = -1
@@ -221,7 +231,7 @@ def put_in_running_order(months: list[Month]) -> list[Month]:
 
 
 class ProseField(forms.CharField):
-    """Enter starts a new line in this field, so it can never send the form by accident."""
+    """A text area, in which Enter starts a new line and so cannot submit the form by accident."""
 
     def __init__(self, rows: int = 2, **options: Any) -> None:
         super().__init__(widget=forms.Textarea({"rows": rows}), **options)
@@ -242,7 +252,7 @@ class DraftNameField(forms.CharField):
 
 
 class LinesField(forms.CharField):
-    """This is typed one entry to a line, and stored as a list."""
+    """A text area with one entry on each line, which is stored as a list."""
 
     widget = forms.Textarea({"rows": 3})
 
@@ -250,7 +260,9 @@ class LinesField(forms.CharField):
         return str(super().clean(value)).replace(",", " ").split()
 
     def prepare_value(self, value: Any) -> Any:
-        return "\n".join(value) if isinstance(value, list) else value
+        if isinstance(value, list):
+            return "\n".join(value)
+        return value
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         return (data or "").split() != (initial or [])
@@ -287,8 +299,9 @@ def make_column_field(model: type[Model], name: str, unit: Unit) -> forms.Field:
     if kind:
         return get_field_class(kind, unit)(**options)
     if column.choices:
-        is_short = len(column.choices) <= _MOST_RADIO_BUTTONS
-        widget = forms.RadioSelect if is_short else forms.Select
+        widget: type[forms.Widget] = forms.Select
+        if len(column.choices) <= _MOST_RADIO_BUTTONS:
+            widget = forms.RadioSelect
         return forms.ChoiceField(choices=column.choices, widget=widget, **options)
     if column.get_internal_type() == "TextField":
         return ProseField(**options)

@@ -1,4 +1,4 @@
-"""Reading the price table's cells. Only a cell that the clerk changed is saved."""
+"""Reads and saves the price table's cells. Only a cell that the clerk changed is saved."""
 
 import json
 from collections.abc import Mapping
@@ -15,49 +15,53 @@ from staff.drafts.timeline import EditError, Timeline
 from staff.forms.fields import VolumeField, read_price
 
 
-def write_shown(table: PriceTable) -> str:
-    """Return what each cell holds, for the page to send back with its edits."""
+def serialize_shown_cells(table: PriceTable) -> str:
+    """Return each editable cell's text as JSON, which the page sends back with its edits."""
     return json.dumps({cell.name: cell.text for cell in table.list_editable_cells()})
 
 
 def save_cell(timeline: Timeline, cell: Cell, text: str) -> None:
-    """Raise a ValidationError that says what to type instead."""
-    amount = _read_cell(timeline, cell, text)
+    """Save the text typed in a cell, or raise a ValidationError that says what to type instead."""
+    amount = _parse_cell_amount(timeline, cell, text)
     try:
         if cell.price:
-            set_price(timeline, cell.column, cell.price.place, amount)
+            set_price(timeline, cell.column, cell.price.key_path, amount)
         else:
             set_example_amount(timeline, cell.column, cell.example_id, cell.amount_key, amount)
     except EditError as error:
         raise forms.ValidationError(error.message) from None
 
 
-def _read_cell(timeline: Timeline, cell: Cell, text: str) -> Fraction | None:
+def _parse_cell_amount(timeline: Timeline, cell: Cell, text: str) -> Fraction | None:
     if cell.amount_key == "average":
         volume = VolumeField(timeline.utility.unit).to_python(text)
-        return Fraction(volume) if isinstance(volume, Decimal) else None
+        if isinstance(volume, Decimal):
+            return Fraction(volume)
+        return None
     return read_price(text, is_percent=bool(cell.price and cell.price.is_percent))
 
 
 class PriceEdits:
-    """The cells whose text differs from what the page was given."""
+    """The cells of the price table that the clerk changed since the page was loaded."""
 
     def __init__(self, data: Mapping[str, Any]) -> None:
-        self.shown = _read_shown(data.get("shown", ""))
-        self.typed = {
-            name: str(data[name]).strip()
-            for name, text in self.shown.items()
-            if name in data and str(data[name]).strip() != text
-        }
+        self.shown = _parse_shown_cells(data.get("shown", ""))
+        self.typed: dict[str, str] = {}
+        for name, shown_text in self.shown.items():
+            if name not in data:
+                continue
+            typed_text = str(data[name]).strip()
+            if typed_text != shown_text:
+                self.typed[name] = typed_text
         self.errors: dict[str, str] = {}
-        # What was typed in cells that someone else has since removed or renamed.
-        self.homeless: list[str] = []
+        # These texts were typed in cells that someone else has since removed or renamed.
+        self.lost_texts: list[str] = []
 
     def apply(self, timeline: Timeline, table: PriceTable) -> None:
         cells = {cell.name: cell for cell in table.list_editable_cells()}
         for name, text in self.typed.items():
             if name not in cells:
-                self.homeless.append(text or "(blank)")
+                self.lost_texts.append(text or "(blank)")
                 continue
             try:
                 self._refuse_to_overwrite(timeline, cells[name], text)
@@ -66,31 +70,35 @@ class PriceEdits:
                 self.errors[name] = error.messages[0]
 
     def _refuse_to_overwrite(self, timeline: Timeline, cell: Cell, text: str) -> None:
-        stored = _read_cell(timeline, cell, cell.text)
-        was_shown = _read_cell(timeline, cell, self.shown[cell.name])
-        if stored not in (was_shown, _read_cell(timeline, cell, text)):
+        """Raise a ValidationError if someone else changed this cell while the page was open."""
+        stored = _parse_cell_amount(timeline, cell, cell.text)
+        was_shown = _parse_cell_amount(timeline, cell, self.shown[cell.name])
+        if stored not in (was_shown, _parse_cell_amount(timeline, cell, text)):
             raise forms.ValidationError(
                 f"Someone changed this to {cell.text or 'a blank'} while you had it open. "
                 "Save again to replace that with yours."
             )
 
     def show_errors(self, table: PriceTable) -> None:
-        """Put back in each cell what could not be saved, with the reason."""
+        """Put each text that could not be saved back in its cell, with the reason."""
         for cell in table.list_editable_cells():
             if cell.name in self.errors:
                 cell.text = self.typed[cell.name]
                 cell.error = self.errors[cell.name]
                 cell.state = ""
 
-    def write_shown(self, table: PriceTable) -> str:
-        """Return what the page holds if its inputs are left as they are."""
+    def serialize_shown_cells(self, table: PriceTable) -> str:
+        """Return each cell's text as JSON, for a page whose inputs are not being redrawn."""
         shown = {cell.name: cell.text for cell in table.list_editable_cells()}
         for name in shown.keys() - self.errors.keys():
-            shown[name] = self.typed.get(name, self.shown.get(name, shown[name]))
+            if name in self.typed:
+                shown[name] = self.typed[name]
+            elif name in self.shown:
+                shown[name] = self.shown[name]
         return json.dumps(shown)
 
 
-def _read_shown(text: str) -> dict[str, str]:
+def _parse_shown_cells(text: str) -> dict[str, str]:
     try:
         shown = json.loads(text)
     except (ValueError, RecursionError):

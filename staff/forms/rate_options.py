@@ -1,4 +1,4 @@
-"""Choosing the rates to compare on a year of bills, and a revenue to raise."""
+"""The form that picks rate options to compare on a year of bills, and a revenue to raise."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,7 +18,7 @@ _LARGEST_REVENUE = 100_000_000_000
 
 
 class RevenueField(TypedField):
-    """This is typed in dollars, and cleaned to cents."""
+    """A field for a year's revenue, typed in dollars and cleaned to cents."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("dollars", **options)
@@ -27,15 +27,16 @@ class RevenueField(TypedField):
         digits = text.removeprefix("$").strip()
         amount = at_most(read_number(digits, _EXAMPLE), _LARGEST_REVENUE)
         # "1.400" is more likely to be thousands than to be a dollar and forty cents.
-        if len(digits.partition(".")[2]) > 2 or amount == 0:
+        _dollars, _point, decimals = digits.partition(".")
+        if len(decimals) > 2 or amount == 0:
             raise Unreadable(f"Enter the whole year’s revenue in dollars, like {_EXAMPLE}.")
         return count_cents(amount)
 
     def write(self, value: int) -> str:
-        places = 0
+        decimal_places = 0
         if value % 100:
-            places = 2
-        return decimal_text(Fraction(value, 100), places, places, commas=True)
+            decimal_places = 2
+        return decimal_text(Fraction(value, 100), decimal_places, decimal_places, commas=True)
 
 
 class OptionsForm(forms.Form):
@@ -59,7 +60,7 @@ class OptionsForm(forms.Form):
     def __init__(
         self, *args: Any, options: Sequence[RateOption], limits: Sequence[str], **kwargs: Any
     ) -> None:
-        """`limits` names the kinds of amount, such as maximum bills, that the rates have."""
+        """Offer these options. `limits` names the rates' limits, such as "maximum bills"."""
         super().__init__(*args, **kwargs)
         self.options = {option.key: option for option in options if option.steps}
         field: Any = self.fields["option"]

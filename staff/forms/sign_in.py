@@ -1,3 +1,5 @@
+"""The sign-in form with its second step, and the form for an authenticator app's code."""
+
 import re
 from typing import Any
 
@@ -29,8 +31,11 @@ class SignInForm(AdminAuthenticationForm):
         if not devices:
             return
         code = re.sub(r"[ -]", "", self.cleaned_data.get("code", "")).lower()
-        # Each failure slows a device, so only the kind that could have given this code is tried.
-        kind = TOTPDevice if len(code) == APP_CODE_LENGTH else StaticDevice
+        # django-otp throttles a device after each failure, so only the kind that fits this code is
+        # tried.
+        kind = StaticDevice
+        if len(code) == APP_CODE_LENGTH:
+            kind = TOTPDevice
         device = next((device for device in devices if isinstance(device, kind)), None)
 
         # django-otp marks the session as verified when a user with this attribute signs in.

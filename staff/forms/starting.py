@@ -23,7 +23,7 @@ _MOST_YEARS = 10
 
 def _make_ordinance_field() -> ProseField:
     return ProseField(
-        1,
+        rows=1,
         label="Ordinance",
         help_text="Shown under every bill, such as Ordinance 2026-4.",
         error_messages={"required": "Enter the name or number of the ordinance."},
@@ -31,7 +31,7 @@ def _make_ordinance_field() -> ProseField:
 
 
 class YearsForm(forms.Form):
-    """One or more new columns, a year apart."""
+    """The form that adds one or more rate schedules to a draft, a year apart."""
 
     effective = DateField(
         label="Effective date",
@@ -53,7 +53,7 @@ class YearsForm(forms.Form):
         help_text="For a plan that increases prices each year, such as 5.",
     )
 
-    def add_to(self, timeline: Timeline, source: Column | None = None) -> None:
+    def add_years_to(self, timeline: Timeline, source: Column | None = None) -> None:
         typed = self.cleaned_data
         add_years(
             timeline,
@@ -72,17 +72,21 @@ class NewRatesForm(YearsForm):
         help_text="Staff see it, and it is printed with rate options. Blank names it by its date.",
     )
 
-    def start(self, timeline: Timeline, source: Column | None) -> str:
-        """Add the columns, and return the draft's name. It is blank if the form has an error."""
+    def start_draft(self, timeline: Timeline, source: Column | None) -> str:
+        """Add the new rates to the timeline. Return the draft's name, or "" after an error."""
         try:
-            self.add_to(timeline, source)
+            self.add_years_to(timeline, source)
         except EditError as error:
             _add_edit_error(self, error, "increase")
             return ""
 
         typed = self.cleaned_data
-        kind = f"{typed['years']}-year plan" if typed["years"] > 1 else "Rates"
-        return typed["name"] or f"{kind} {describe_start(typed['effective'])}"
+        if typed["name"]:
+            return str(typed["name"])
+        start = describe_start(typed["effective"])
+        if typed["years"] > 1:
+            return f"{typed['years']}-year plan {start}"
+        return f"Rates {start}"
 
 
 class FirstRatesForm(forms.Form):
@@ -117,7 +121,8 @@ class FirstRatesForm(forms.Form):
             self.add_error("season", "Check each month in which the cap applies.")
         return typed
 
-    def start(self, timeline: Timeline, source: Column | None) -> str:
+    def start_draft(self, timeline: Timeline, source: Column | None) -> str:
+        """Add the first rates to the timeline. Return the draft's name, or "" after an error."""
         typed = self.cleaned_data
         keys = make_first_schedule(
             timeline.utility,
@@ -135,6 +140,8 @@ class FirstRatesForm(forms.Form):
         return "First rates"
 
 
-def _add_edit_error(form: forms.Form, error: EditError, otherwise: str) -> None:
-    name = str(error.place[0]) if error.place else ""
-    form.add_error(name if name in form.fields else otherwise, error.message)
+def _add_edit_error(form: forms.Form, error: EditError, fallback_field: str) -> None:
+    name = fallback_field
+    if error.key_path and str(error.key_path[0]) in form.fields:
+        name = str(error.key_path[0])
+    form.add_error(name, error.message)

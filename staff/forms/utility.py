@@ -1,4 +1,4 @@
-"""A utility's details, and loading a utility from a file."""
+"""The forms for a utility's details, and for loading a utility from a file."""
 
 import re
 from base64 import b64decode, b64encode
@@ -40,7 +40,7 @@ _CHANGED_MEANWHILE = (
 
 
 class ProfileForm(forms.ModelForm):  # type: ignore[type-arg]
-    """A utility's own fields, judged by the same rule that judges them in a rate file."""
+    """A form for a utility's own fields, validated by the same model as a rate file."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -68,9 +68,11 @@ class ProfileForm(forms.ModelForm):  # type: ignore[type-arg]
         try:
             Profile.model_validate(keys_of(self.instance))
         except ValidationError as error:
-            for place, message in problems(error, Profile):
-                column = column_at(models.Utility, place)
-                self.add_error(column if column in self.fields else None, message)
+            for key_path, message in problems(error, Profile):
+                column = column_at(models.Utility, key_path)
+                if column not in self.fields:
+                    column = None
+                self.add_error(column, message)
 
 
 class UtilityForm(GuardedForm, ProfileForm):
@@ -90,9 +92,13 @@ class UtilityForm(GuardedForm, ProfileForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # The utility's own revision also changes with each edit of a draft, so it would not do.
-        latest = self.instance.history.first() if self.instance.pk else None
-        self.revision = str(latest.history_id) if latest else ""
+        # The latest history record is used, because the utility's revision also changes with
+        # each edit of a draft.
+        self.revision = ""
+        if self.instance.pk:
+            latest = self.instance.history.first()
+            if latest:
+                self.revision = str(latest.history_id)
         self.initial = {"time_zone": self.instance.time_zone, **self.initial}
         self.initial["seen_revision"] = self.revision
 
@@ -115,7 +121,7 @@ class UtilityForm(GuardedForm, ProfileForm):
 
     @property
     def has_field_errors(self) -> bool:
-        """False if all that stops the form is something to confirm."""
+        """True if the form has any error other than an unchecked confirmation."""
         return bool(self.errors.keys() - {"accept"})
 
     def clean_confirmed(self) -> date | None:
@@ -136,7 +142,10 @@ class UtilityForm(GuardedForm, ProfileForm):
         if not file and not held:
             return None
         try:
-            content = file.read(LARGEST_UPLOAD + 1) if file else b64decode(held)
+            if file:
+                content = file.read(LARGEST_UPLOAD + 1)
+            else:
+                content = b64decode(held)
             image = encoded(key, content)
         except ValueError:
             raise forms.ValidationError("Choose the picture again.") from None
@@ -149,21 +158,21 @@ class UtilityForm(GuardedForm, ProfileForm):
         cleaned = super().clean()
         is_a_valid_change = self.instance.pk and not self.errors
         if is_a_valid_change and self.check_revision(self.revision, _CHANGED_MEANWHILE):
-            self._guard_the_rates()
+            self._check_effect_on_rates()
         return cleaned
 
-    def _guard_the_rates(self) -> None:
+    def _check_effect_on_rates(self) -> None:
         stored = utility_of(self.instance, published_only=False)
         profile = Profile.model_validate(keys_of(self.instance))
         for schedule in stored.schedules:
-            for _place, message in schedule.misfits(profile.billing):
+            for _key_path, message in schedule.misfits(profile.billing):
                 self.add_error("billing", f"{message} Change those rates first.")
         changed = stored.having(*stored.schedules, profile=profile)
         self.require_confirmation(list_concerns(stored, changed, today_at(stored)))
 
 
 class NewUtilityForm(ProfileForm):
-    """The name of a utility that starts as a copy of another."""
+    """The form that names a new utility which starts as a copy of another."""
 
     class Meta:
         model = models.Utility

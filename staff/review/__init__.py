@@ -1,1 +1,1 @@
-"""What a change to the rates would do, for a person to judge before it is published."""
+"""Finds what a change to the rates would do, for a person to confirm before it is published."""

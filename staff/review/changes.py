@@ -1,4 +1,4 @@
-"""What changed, old beside new, in the words of the rates page."""
+"""Lists the differences between two schedules, old beside new, in the rates page's words."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from rates.ratefile.schema import Profile, Schedule
 from rates.rows import PARTS, column_values
 from rates.storage import IDENTITY
 from staff.review.lines import (
-    Line,
+    ChargeLine,
     describe_answers,
     describe_basis,
     describe_payers,
@@ -35,7 +35,7 @@ class Change(NamedTuple):
 
 
 def list_schedule_changes(old: Schedule | None, new: Schedule, utility: Profile) -> list[Change]:
-    """With no old schedule, everything in the new one is listed."""
+    """Return every difference between two schedules. With no `old`, list everything in `new`."""
     changes = list(_list_charge_changes(old, new, utility))
     for part in ("classes", "choices", "examples", "remarks"):
         old_entries = getattr(old, part, ())
@@ -55,11 +55,17 @@ def list_schedule_changes(old: Schedule | None, new: Schedule, utility: Profile)
 def list_row_changes(
     model: type[Model], subject: str, old: Values | None, new: Values, unit: Unit
 ) -> Iterator[Change]:
-    """With no old row, only the columns that the new one sets are listed."""
+    """Yield each column that differs between two rows. With no `old`, compare with the defaults."""
     for name, value in new.items():
-        if value == (old[name] if old else get_default(model, name)):
+        old_value = get_default(model, name)
+        if old:
+            old_value = old[name]
+        if value == old_value:
             continue
-        old_text = describe_value(model, name, old, unit) if old else NOT_THERE
+
+        old_text = NOT_THERE
+        if old:
+            old_text = describe_value(model, name, old, unit)
         new_text = describe_value(model, name, new, unit)
         yield Change(subject, get_label(model, name), old_text, new_text)
 
@@ -72,7 +78,10 @@ def _list_part_changes(
     model = PARTS[part]
     old_rows = _index_rows(part, old_entries)
     new_rows = _index_rows(part, new_entries)
-    rows = new_rows | old_rows | new_rows
+    # The new rows come first, in their order, and the removed rows follow.
+    rows = dict(new_rows)
+    for identity, values in old_rows.items():
+        rows.setdefault(identity, values)
     for identity, values in rows.items():
         subject = f"{capfirst(model._meta.verbose_name)}: {_name_row(values)}"
         if identity in new_rows:
@@ -109,18 +118,19 @@ def _list_charge_changes(old: Schedule | None, new: Schedule, utility: Profile) 
         return
 
     old_list = PriceList(old)
-    continued = {price.place: old_price for old_price, price in new_list.pair_with(old_list)}
-    for place, price in new_list.prices.items():
+    continued = {price.key_path: old_price for old_price, price in new_list.pair_with(old_list)}
+    for key_path, price in new_list.prices.items():
         if price.charge is None:
-            continue  # A class's minimum is listed with the class's other rules.
-        if place not in continued:
+            # A class's minimum is listed with the class's other rules.
+            continue
+        if key_path not in continued:
             yield Change(price.name, "Price", NOT_THERE, _describe_price(price, utility))
-        elif continued[place].text != price.text:
-            yield Change(price.name, "Price", continued[place].text, price.text)
+        elif continued[key_path].text != price.text:
+            yield Change(price.name, "Price", continued[key_path].text, price.text)
 
-    kept = {price.place for price in continued.values()}
-    for place, price in old_list.prices.items():
-        if price.charge and place not in kept:
+    kept = {price.key_path for price in continued.values()}
+    for key_path, price in old_list.prices.items():
+        if price.charge and key_path not in kept:
             yield Change(price.name, "Price", _describe_price(price, utility), REMOVED)
 
     pairs = pair_lines(old_list.lines, new_list.lines)
@@ -131,7 +141,7 @@ def _list_charge_changes(old: Schedule | None, new: Schedule, utility: Profile) 
                 yield Change(name_line(line, new), label, old_terms[label], text)
 
     if is_reordered(pairs):
-        yield Change("Charges", "Order", list_labels(old_list.lines), list_labels(new_list.lines))
+        yield Change("Charges", "Order", join_labels(old_list.lines), join_labels(new_list.lines))
 
 
 def _describe_price(price: Price, utility: Profile) -> str:
@@ -140,8 +150,8 @@ def _describe_price(price: Price, utility: Profile) -> str:
     return f"{price.text} {describe_basis(price.charge, utility)}"
 
 
-def list_terms(line: Line, schedule: Schedule, utility: Profile) -> dict[str, str]:
-    """Return all that there is to say of a line, other than its prices."""
+def list_terms(line: ChargeLine, schedule: Schedule, utility: Profile) -> dict[str, str]:
+    """Return a line's name, basis, payers and other terms in words, by label, without prices."""
     answers = "; ".join(describe_answers(cell, schedule) for cell in line.cells)
     return {
         "Name": line.label,
@@ -153,15 +163,15 @@ def list_terms(line: Line, schedule: Schedule, utility: Profile) -> dict[str, st
     }
 
 
-def is_reordered(pairs: dict[Line, Line]) -> bool:
-    new_lines = sorted(pairs, key=_get_order)
-    old_order = [_get_order(pairs[line]) for line in new_lines]
+def is_reordered(pairs: dict[ChargeLine, ChargeLine]) -> bool:
+    new_lines = sorted(pairs, key=_get_position_on_bill)
+    old_order = [_get_position_on_bill(pairs[line]) for line in new_lines]
     return old_order != sorted(old_order)
 
 
-def _get_order(line: Line) -> tuple[str, int]:
+def _get_position_on_bill(line: ChargeLine) -> tuple[str, int]:
     return line.part, line.lines_above
 
 
-def list_labels(lines: Sequence[Line]) -> str:
+def join_labels(lines: Sequence[ChargeLine]) -> str:
     return ", ".join(line.label for line in lines)

@@ -1,4 +1,4 @@
-"""The guard's findings, gathered into one confirmation for each decision."""
+"""Groups the review's findings into concerns, so that a publisher confirms each decision once."""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
@@ -21,31 +21,31 @@ _MOST_BILLS_QUOTED = 10
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing that is out of the ordinary, in one schedule."""
+    """One unusual thing that the review found in one schedule."""
 
     # Findings that have the same decision are confirmed together.
     decision: Hashable
-    # These two make a sentence, such as "“Base charge”" and "goes up 19.1%".
+    # The subject and the change make a sentence, such as "“Base charge”" and "goes up 19.1%".
     subject: str
     change: str
     details: tuple[str, ...] = ()
-    # The headline of a decision whose findings have different subjects.
+    # This is the headline when the findings of one decision have different subjects.
     summary: str = field(default="", compare=False)
-    # These details differ from year to year, so they are shown only for the first.
+    # These details differ from year to year, so they are shown only for the first year.
     first_details: tuple[str, ...] = field(default=(), compare=False)
-    quote_bill: Callable[[], str] | None = field(default=None, compare=False)
-    # The prices that it is about, by their places in the schedule.
-    places: tuple[Place, ...] = field(default=(), compare=False)
-    # The part of the rates page in which it is fixed, and for a rule, the class.
+    describe_example_bill: Callable[[], str] | None = field(default=None, compare=False)
+    # These are the key paths of the prices that the finding is about.
+    key_paths: tuple[Place, ...] = field(default=(), compare=False)
+    # The finding is fixed in this section of the rates page, and for a rule, under this class.
     section: str = field(default="prices", compare=False)
     customer: str = field(default="", compare=False)
-    # False for a consequence to be understood, as against something that the ordinance would say.
+    # This is False for a consequence of publishing, which cannot be checked against the ordinance.
     is_in_ordinance: bool = field(default=True, compare=False)
 
 
 class DatedFinding(NamedTuple):
     finding: Finding
-    # This is `date.min` for a schedule with no start date, and None for the utility as a whole.
+    # The day is `date.min` for a schedule with no start date, and None for the utility as a whole.
     day: date | None
 
 
@@ -60,7 +60,7 @@ class Concern(NamedTuple):
 
     @property
     def key(self) -> str:
-        """A confirmation counts only for the words that stood beside its checkbox."""
+        """A digest of the concern's words, so that a confirmation is void once the words change."""
         return sha256(str(self).encode()).hexdigest()[:16]
 
     def __str__(self) -> str:
@@ -79,9 +79,9 @@ def gather_concerns(findings: Iterable[DatedFinding]) -> list[Concern]:
     for entries in decisions.values():
         first = next(iter(entries))
         details = _list_details(entries)
-        if first.quote_bill and bills_quoted < _MOST_BILLS_QUOTED:
+        if first.describe_example_bill and bills_quoted < _MOST_BILLS_QUOTED:
             bills_quoted += 1
-            details.append(first.quote_bill())
+            details.append(first.describe_example_bill())
         concern = Concern(
             _write_headline(entries),
             tuple(filter(None, details)),
@@ -96,9 +96,11 @@ def gather_concerns(findings: Iterable[DatedFinding]) -> list[Concern]:
 def _write_headline(entries: dict[Finding, list[date | None]]) -> str:
     first = next(iter(entries))
     if len({finding.subject for finding in entries}) > 1:
-        return f"{first.summary or first.subject + ' ' + first.change}."
+        if first.summary:
+            return f"{first.summary}."
+        return f"{first.subject} {first.change}."
 
-    # A correction is compared with two schedules. The first comparison speaks for its date.
+    # A correction is compared with two schedules, and the headline uses the first comparison.
     change_by_day: dict[date | None, str] = {}
     for finding, days in entries.items():
         change_by_day.setdefault(days[0], finding.change)
@@ -132,7 +134,7 @@ def shorten_list(lines: list[str]) -> list[str]:
     return [*lines[:_MOST_DETAILS], f"There are {len(lines) - _MOST_DETAILS} more like these."]
 
 
-def list_first_names(names: list[str], most: int) -> str:
+def join_first_names(names: list[str], most: int) -> str:
     """Return a phrase such as "A, B and 3 more"."""
     if len(names) > most:
         return listed([*names[:most], f"{len(names) - most} more"])
@@ -143,7 +145,9 @@ def _describe_days(days: list[date | None]) -> str:
     first_day = min(filter(None, days), default=None)
     if first_day is None:
         return ""
-    start = capfirst(describe_start(None if first_day == date.min else first_day))
+    if first_day == date.min:
+        first_day = None
+    start = capfirst(describe_start(first_day))
     if len(days) == 1:
         return f"{start}: "
     return f"{start}, in {len(days)} rate schedules: "

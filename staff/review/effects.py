@@ -1,4 +1,4 @@
-"""What made-up homes with low, typical and high use would pay."""
+"""Calculates the bills of sample homes with low, typical and high use."""
 
 from datetime import date
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from rates.engine.exact import Fraction
 from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, month_number, usual_days
 from rates.ratefile.schema import Profile, Schedule
 from rates.wording import figures
-from staff.review.probes import calculate_total, count_months_into_winter
+from staff.review.probes import SAMPLE_YEAR, calculate_total, count_months_into_winter
 
 # A month's use is about 2,000, 6,000 and 16,000 gallons, in round numbers of each unit.
 _MONTHLY_USE: dict[Unit, tuple[int, int, int]] = {
@@ -18,24 +18,26 @@ _MONTHLY_USE: dict[Unit, tuple[int, int, int]] = {
     "cf": (300, 800, 2000),
     "ccf": (3, 8, 20),
 }
-# Each month's use, in percent of the home's level, from September on. No two are equal, so that
-# a change in which bills count shows in the totals.
+# These are each month's use from September on, in percent of the home's level. No two are equal, so
+# that a change in which bills count shows in the totals.
 _PERCENT_BY_MONTH = (130, 110, 85, 75, 125, 100, 90, 115, 120, 135, 140, 145)
 _OCCUPANTS = 3
+_JULY = 7
 
 
 class Home(NamedTuple):
     name: str
-    # These are for one billing period.
+    # Both volumes are for one billing period.
     winter_level: Fraction
     use: Fraction
     is_new: bool = False
 
 
-def list_homes(utility: Profile) -> list[Home]:
+def list_sample_homes(utility: Profile) -> list[Home]:
     months = MONTHS_PER_READING[utility.billing]
     low, typical, high = (Fraction(use * months) for use in _MONTHLY_USE[utility.unit])
-    # One home uses less than its average and one uses more, so that either kind of rule shows.
+    # One home uses less than its average and one uses more, so that the bills show the effect of
+    # any rule.
     return [
         Home("Low", low, low * Fraction(3, 4)),
         Home("Typical", typical, typical),
@@ -45,7 +47,7 @@ def list_homes(utility: Profile) -> list[Home]:
 
 
 def make_usage(utility: Profile, customer: CustomerClass, home: Home) -> Usage:
-    """Return the home's usage as one living unit with the usual answers, in season."""
+    """Return a sample home's usage: one living unit with the usual answers, billed in season."""
     months = MONTHS_PER_READING[utility.billing]
     bills = []
     if customer.average and not home.is_new:
@@ -55,12 +57,12 @@ def make_usage(utility: Profile, customer: CustomerClass, home: Home) -> Usage:
             volume = home.winter_level * percent / 100 * months_covered / months
             bills.append(WinterBill(slot, volume, DAYS_A_MONTH * months_covered))
 
-    month = 7
-    if not customer.in_season(date(2001, month, 1)):
+    month = _JULY
+    if not customer.in_season(date(SAMPLE_YEAR, month, 1)):
         month = month_number(customer.season[0])
     return Usage(
         customer.slug,
-        date(2001, month, 1),
+        date(SAMPLE_YEAR, month, 1),
         home.is_new,
         tuple(bills),
         use=home.use,
@@ -74,7 +76,7 @@ def make_usage(utility: Profile, customer: CustomerClass, home: Home) -> Usage:
 def calculate_bill(
     utility: Profile, schedule: Schedule, slug: str, home: Home, is_whole: bool = False
 ) -> Fraction | None:
-    """Return None if the schedule has no such class, or no whole bill for this home."""
+    """Return a sample home's bill, or None if the schedule lacks the class or the whole bill."""
     customer = schedule.customer(slug)
     if customer is None:
         return None

@@ -1,4 +1,4 @@
-"""Whether a draft's examples give the totals that the notice prints."""
+"""Checks whether a draft's examples give the totals that the notice prints."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,9 +20,10 @@ class ExampleCheck(NamedTuple):
 
 
 def check_examples(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
-    """Run the examples. One that still has an old amount is not told what the rules give.
+    """Run a schedule's examples, and return each with its failure message, if any.
 
-    Otherwise our amount could be copied into it, and it would check nothing.
+    If a failing example still has an amount from other rates, the message hides the calculated
+    amount. Otherwise a clerk could copy that amount in, and the example would check nothing.
     """
     public_amounts: set[tuple[object, ...]] = set()
     for other in (*utility.published, *utility.proposed):
@@ -42,7 +43,10 @@ def _get_amounts(example: Example) -> tuple[object, ...]:
 
 
 def find_large_misprints(schedule: Schedule) -> Iterator[Finding]:
-    """A notice's own slip is a few cents. More suggests that the rates were entered wrong."""
+    """Yield a finding for each example whose printed total is far from the calculated one.
+
+    A notice's own error is a few cents. More suggests that the rates were entered wrong.
+    """
     for example in schedule.examples:
         if example.printed is None or example.total is None:
             continue

@@ -1,7 +1,7 @@
-"""What must be confirmed before a utility's public rates change.
+"""The guard, which lists what a publisher must confirm before the public rates change.
 
-The guard compares the whole timeline before with the whole timeline after. A draft and a rate
-file both pass through it. It knows what is ordinary, and asks about everything else.
+The guard compares the whole timeline before with the whole timeline after. A draft and a rate file
+both pass through it. It knows which changes are ordinary, and asks about everything else.
 """
 
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from staff.review.judge import ScheduleJudge
 from staff.review.timelines import TimelineComparison
 from staff.values import describe_start
 
-# These keys of the utility, and their twins that end in `_es`, change no bill.
+# These keys of the utility, and their Spanish versions that end in `_es`, change no bill.
 HARMLESS_DETAILS = (
     *("slug", "name", "state", "listed", "confirmed", "accent", "embed_origins"),
     *("website", "phone", "email", "address", "appeal_advice", "appeal_url", "appeal_deadline"),
@@ -34,13 +34,15 @@ _USUAL_CONSEQUENCE = "That can change which bills count, or their amounts."
 def list_concerns(
     before: Utility | None, after: Utility, today: date, *, is_a_file: bool = False
 ) -> list[Concern]:
-    before = before or after.having()
+    if before is None:
+        # A new utility is compared with itself without any schedules.
+        before = after.having()
     judge = ScheduleJudge(after)
     findings = list(_find_changed_details(before, after))
     findings += TimelineComparison(before, after, today, judge).find_changes()
 
     if after.proposed:
-        # A proposal is judged as what it would be once adopted, among the other proposals.
+        # A proposal is checked as if it and all the other proposals had been adopted.
         adopted_before = before.publishing(*_list_visible_proposals(before))
         proposals = _list_visible_proposals(after)
         comparison = TimelineComparison(adopted_before, after.publishing(*proposals), today, judge)
@@ -48,17 +50,17 @@ def list_concerns(
     findings += _find_hidden_proposals(before, after)
 
     if is_a_file:
-        findings += _find_early_confirmation(after, today)
+        findings += _find_future_confirmation_date(after, today)
         findings += _find_deletions(before, after, judge)
     return gather_concerns(findings)
 
 
 def _list_visible_proposals(utility: Utility) -> list[Schedule]:
-    hidden_dates = _list_shared_dates(utility)
+    hidden_dates = _list_dates_both_published_and_proposed(utility)
     return [schedule for schedule in utility.proposed if schedule.first_day not in hidden_dates]
 
 
-def _find_early_confirmation(utility: Utility, today: date) -> Iterator[DatedFinding]:
+def _find_future_confirmation_date(utility: Utility, today: date) -> Iterator[DatedFinding]:
     if utility.confirmed and utility.confirmed > today:
         change = f"are said to be confirmed on {long_date(utility.confirmed)}, which has not come"
         yield DatedFinding(Finding("confirmed", "The rates", change), None)
@@ -84,7 +86,11 @@ def _find_changed_details(before: Utility, after: Utility) -> Iterator[DatedFind
 
 
 def _find_hidden_proposals(before: Utility, after: Utility) -> Iterator[DatedFinding]:
-    for day in sorted(_list_shared_dates(after) - _list_shared_dates(before)):
+    """Yield a finding for each proposal that is newly hidden by adopted rates on its date."""
+    for day in sorted(
+        _list_dates_both_published_and_proposed(after)
+        - _list_dates_both_published_and_proposed(before)
+    ):
         finding = Finding(
             "hidden proposal",
             "A proposal",
@@ -98,7 +104,7 @@ def _find_hidden_proposals(before: Utility, after: Utility) -> Iterator[DatedFin
         yield DatedFinding(finding, day)
 
 
-def _list_shared_dates(utility: Utility) -> set[date]:
+def _list_dates_both_published_and_proposed(utility: Utility) -> set[date]:
     published = {schedule.first_day for schedule in utility.published}
     return {schedule.first_day for schedule in utility.proposed} & published
 
@@ -111,7 +117,7 @@ def _find_deletions(
     for old in before.schedules:
         if old.status == "published":
             continue
-        if not any(_succeeds(new, old, judge) for new in after.schedules):
+        if not any(_is_version_of(new, old, judge) for new in after.schedules):
             yield DatedFinding(_report_deletion(old), None)
         elif old.draft.name and _remove_draft_name(old) not in unnamed:
             change = "differs from the file, which will replace what it holds now"
@@ -124,7 +130,7 @@ def _remove_draft_name(schedule: Schedule) -> Schedule:
     return schedule.model_copy(update={"draft": entry})
 
 
-def _succeeds(new: Schedule, old: Schedule, judge: ScheduleJudge) -> bool:
+def _is_version_of(new: Schedule, old: Schedule, judge: ScheduleJudge) -> bool:
     """Return True if a schedule in a file is a stored one, perhaps edited, moved or adopted."""
     has_same_date = new.effective == old.effective
     if old.status == "draft":

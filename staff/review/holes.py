@@ -1,4 +1,4 @@
-"""What looks unfinished in one schedule: gaps in tiers, unpriced answers, a tax on nothing."""
+"""Finds holes in a schedule: gaps between tiers, answers with no price, a percentage of nothing."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, product
@@ -11,17 +11,19 @@ from rates.engine.rules import Rules
 from rates.engine.units import MONTHS, Unit
 from staff.review.concern import Finding
 
-# Six questions of thirty answers make too many accounts to try, so these bound the search.
+# Six questions of thirty answers make too many combinations to try, so these numbers limit the
+# search.
 _MOST_ACCOUNTS_FOR_A_CLASS = 2000
 _MOST_ACCOUNTS_FOR_ALL_CLASSES = 6000
 _MOST_NAMED = 6
 
-# An edge is so many times the winter average, plus so much volume.
+# An edge is where a tier starts or ends: a multiple of the winter average, plus a volume.
 Edge = tuple[Fraction | int, Fraction | int]
 
 
-def find_holes(rules: Rules, unit: Unit) -> list[Finding]:
-    # Classes that pay the same charges have the same holes, so each such group is searched once.
+def find_pricing_gaps(rules: Rules, unit: Unit) -> list[Finding]:
+    """Return a finding for each gap between tiers, unpriced answer and percentage of nothing."""
+    # Classes that pay the same charges have the same gaps, so each such group is searched once.
     groups: dict[tuple[int, ...], list[CustomerClass]] = {}
     for customer in rules.classes:
         paid = (*rules.charges_for(customer), *rules.other_charges_for(customer))
@@ -30,22 +32,24 @@ def find_holes(rules: Rules, unit: Unit) -> list[Finding]:
 
     payers: dict[tuple[str, str, str], list[str]] = {}
     for customers in groups.values():
-        for hole in dict.fromkeys(_find_holes_for(rules, customers[0], unit, most_accounts)):
-            payers.setdefault(hole, []).extend(customer.name for customer in customers)
+        for gap in dict.fromkeys(
+            _find_pricing_gaps_for_class(rules, customers[0], unit, most_accounts)
+        ):
+            payers.setdefault(gap, []).extend(customer.name for customer in customers)
 
     findings = []
     for (summary, subject, fault), names in payers.items():
         affected = ""
         if len(names) < len(rules.classes):
-            affected = f"This affects: {_list_some(names, len(names), ', ')}."
+            affected = f"This affects: {_join_first_names(names, len(names), ', ')}."
         findings.append(Finding(summary, subject, fault, (), summary, first_details=(affected,)))
     return findings
 
 
-def _find_holes_for(
+def _find_pricing_gaps_for_class(
     rules: Rules, customer: CustomerClass, unit: Unit, most_accounts: int
 ) -> Iterator[tuple[str, str, str]]:
-    """Yield a summary of each hole's kind, and a subject and a predicate that describe it."""
+    """Yield each pricing gap of one class, as a summary, a subject and the rest of a sentence."""
     sewer = rules.charges_for(customer)
     others = rules.other_charges_for(customer)
     services: dict[str, list[Charge]] = {"sewer": sewer}
@@ -78,7 +82,7 @@ def _find_percentages_of_nothing(sewer: list[Charge], others: list[OtherCharge])
             services_above.add(charge.service)
 
 
-def _get_edges(tier: Charge) -> tuple[Edge, Edge | None]:
+def _get_tier_edges(tier: Charge) -> tuple[Edge, Edge | None]:
     start: Edge = (0, tier.above)
     end: Edge = (0, tier.up_to or 0)
     if isinstance(tier, OtherCharge):
@@ -89,67 +93,76 @@ def _get_edges(tier: Charge) -> tuple[Edge, Edge | None]:
     return start, end
 
 
-def _list_sets_due(rules: Rules, tiers: list[Charge], most: int) -> list[frozenset[int]]:
-    """Return each set of these tiers that some bill has, by their positions."""
+def _list_tier_combinations(rules: Rules, tiers: list[Charge], most: int) -> list[frozenset[int]]:
+    """Return each combination of these tiers that one bill can have, as a set of their indexes."""
     everything = frozenset(range(len(tiers)))
-    conditions = [_list_sets_by_month(tiers)]
-    conditions += [_list_sets_by_answer(choice, tiers) for choice in rules.choices]
+    conditions = [_list_tiers_due_each_month(tiers)]
+    conditions += [_list_charges_due_for_each_answer(choice, tiers) for choice in rules.choices]
 
     sets_due = [everything]
     for alternatives in conditions:
-        narrowed = (
-            due & allowed for due, allowed in product(sets_due, dict.fromkeys(alternatives))
-        )
+        combinations = product(sets_due, dict.fromkeys(alternatives))
+        narrowed = (due & allowed for due, allowed in combinations)
         sets_due = list(dict.fromkeys(islice(narrowed, most)))
     return sets_due
 
 
-def _list_sets_by_month(tiers: list[Charge]) -> Iterator[frozenset[int]]:
+def _list_tiers_due_each_month(tiers: list[Charge]) -> Iterator[frozenset[int]]:
     months_of_tiers = [getattr(tier, "months", ()) or MONTHS for tier in tiers]
     for month in MONTHS:
-        yield frozenset(n for n, months in enumerate(months_of_tiers) if month in months)
+        yield frozenset(index for index, months in enumerate(months_of_tiers) if month in months)
 
 
-def _list_sets_by_answer(choice: Choice, charges: Sequence[Charge]) -> Iterator[frozenset[int]]:
+def _list_charges_due_for_each_answer(
+    choice: Choice, charges: Sequence[Charge]
+) -> Iterator[frozenset[int]]:
     options = choice.option_slugs
     answers_of_charges = [charge.when.get(choice.slug, options) for charge in charges]
     for option in options:
-        yield frozenset(n for n, answers in enumerate(answers_of_charges) if option in answers)
+        yield frozenset(
+            index for index, answers in enumerate(answers_of_charges) if option in answers
+        )
 
 
 def _find_tier_faults(
     rules: Rules, tiers: list[Charge], unit: Unit, most_accounts: int
 ) -> Iterator[tuple[str, str]]:
-    edges = [_get_edges(tier) for tier in tiers]
+    edges = [_get_tier_edges(tier) for tier in tiers]
     if all(tier_edges == ((0, 0), None) for tier_edges in edges):
         return
 
-    # Tiers with the same edges stand or fall together, so each pattern of edges is judged once.
+    # Tiers with the same edges have the same faults, so each pattern of edges is checked once.
     first_with_edges: dict[tuple[Edge, Edge | None], int] = {}
-    numbers = [first_with_edges.setdefault(each, n) for n, each in enumerate(edges)]
+    numbers = []
+    for index, tier_edges in enumerate(edges):
+        numbers.append(first_with_edges.setdefault(tier_edges, index))
+
     judged = set()
-    for due in _list_sets_due(rules, tiers, most_accounts):
+    for due in _list_tier_combinations(rules, tiers, most_accounts):
         pattern = frozenset(numbers[position] for position in due)
         if pattern not in judged:
             judged.add(pattern)
-            yield from _judge_tiers([tiers[position] for position in sorted(due)], unit)
+            yield from _find_gaps_and_overlaps([tiers[position] for position in sorted(due)], unit)
 
 
-def _judge_tiers(tiers: list[Charge], unit: Unit) -> Iterator[tuple[str, str]]:
-    tier_by_start = {_get_edges(tier)[0]: tier for tier in tiers}
+def _find_gaps_and_overlaps(tiers: list[Charge], unit: Unit) -> Iterator[tuple[str, str]]:
+    tier_by_start = {}
+    for tier in tiers:
+        start, _end = _get_tier_edges(tier)
+        tier_by_start[start] = tier
     starts = sorted(tier_by_start)
     next_starts = dict(pairwise(starts))
     for tier in tiers:
-        start, end = _get_edges(tier)
+        start, end = _get_tier_edges(tier)
         next_start = next_starts.get(start)
         if end in tier_by_start or (end is None and next_start is None):
             continue
 
-        end_words = describe_tier_limits(tier, unit)[1]
+        _start_words, end_words = describe_tier_limits(tier, unit)
         if next_start is None:
             yield tier.label, f"ends at {end_words}, and no tier follows it"
             continue
-        next_words = describe_tier_limits(tier_by_start[next_start], unit)[0]
+        next_words, _next_end_words = describe_tier_limits(tier_by_start[next_start], unit)
         if end is not None and end < next_start:
             yield tier.label, f"ends at {end_words}, leaving a gap until {next_words}"
         else:
@@ -162,10 +175,10 @@ def _find_unpriced_answers(
     for group in _group_alternatives(charges):
         asked = {slug for charge in group for slug in charge.when}
         choices = [choice for choice in rules.choices if choice.slug in asked]
-        answers = [
-            list(zip(choice.option_slugs, _list_sets_by_answer(choice, group), strict=True))
-            for choice in choices
-        ]
+        answers = []
+        for choice in choices:
+            charges_by_answer = _list_charges_due_for_each_answer(choice, group)
+            answers.append(list(zip(choice.option_slugs, charges_by_answer, strict=True)))
 
         missing = []
         for account in islice(product(*answers), most_accounts):
@@ -179,17 +192,17 @@ def _find_unpriced_answers(
         for options in missing[:_MOST_NAMED]:
             chosen = {choice.slug: option for choice, option in zip(choices, options, strict=True)}
             names.append(name_chosen_options(choices, chosen))
-        listing = _list_some(names, len(missing), " | ")
+        listing = _join_first_names(names, len(missing), " | ")
         if prod(map(len, answers)) > most_accounts:
             listing = f"{' | '.join(names)}, and perhaps others"
         yield " or ".join(dict.fromkeys(f"“{charge.label}”" for charge in group)), listing
 
 
 def _group_alternatives(charges: Sequence[Charge]) -> list[list[Charge]]:
-    """Group the charges of which every account should pay one.
+    """Return groups of charges, where every account should pay one charge from each group.
 
-    Those are the charges that share a label, and then the lone charges of one kind. A credit or a
-    percentage is left out, since it is usually meant for only some accounts.
+    Charges that share a label are a group, and so are the remaining charges of one kind. A credit
+    or a percentage is left out, since it is usually meant for only some accounts.
     """
     by_label: dict[str, list[Charge]] = {}
     for charge in charges:
@@ -206,7 +219,7 @@ def _group_alternatives(charges: Sequence[Charge]) -> list[list[Charge]]:
     return [*groups, *lone_by_kind.values()]
 
 
-def _list_some(names: list[str], count: int, separator: str) -> str:
+def _join_first_names(names: list[str], count: int, separator: str) -> str:
     listing = separator.join(names[:_MOST_NAMED])
     if count > _MOST_NAMED:
         return f"{listing}, and {count - _MOST_NAMED} more"

@@ -1,4 +1,4 @@
-"""Judging one schedule, or the step from one schedule to another."""
+"""Checks one schedule, or the change from one schedule to the next, for anything unusual."""
 
 from collections.abc import Hashable, Iterator
 from functools import cached_property
@@ -8,8 +8,8 @@ from rates.engine.units import MONTHS_PER_BILL
 from rates.ratefile.schema import Schedule, Utility
 from rates.wording.figures import dollars
 from staff.review.concern import Finding
-from staff.review.effects import calculate_bill, list_homes
-from staff.review.holes import find_holes
+from staff.review.effects import calculate_bill, list_sample_homes
+from staff.review.holes import find_pricing_gaps
 from staff.review.names import find_confusing_names
 from staff.review.price_changes import PriceComparison
 from staff.review.prices import PriceList, find_checked_prices
@@ -19,18 +19,18 @@ from staff.review.rule_changes import RuleComparison, strip_wording
 _UNLIKELY_MONTH = 300
 
 
-class Study(PriceList):
-    """What the guard works out about one schedule, kept for each comparison that needs it."""
+class ScheduleAnalysis(PriceList):
+    """A schedule's prices, with cached facts about it that several comparisons need."""
 
     @cached_property
-    def amounts(self) -> str:
-        """This is the same for two schedules only if they give the same bills."""
+    def rules_without_wording(self) -> str:
+        """The rules as text with no wording, which is equal only if the bills are equal."""
         dumped = self.schedule.model_dump(mode="json", include=set(Rules.model_fields))
         return str(strip_wording(dumped))
 
     @cached_property
     def structure(self) -> Hashable:
-        """This is the same for two schedules that differ only in the size of their prices."""
+        """A key that is equal for two schedules that differ only in the size of their prices."""
         lines = []
         for line in self.lines:
             cells = [(str(cell.when), cell.price < 0) for cell in line.cells]
@@ -44,35 +44,41 @@ class Study(PriceList):
 
 
 class ScheduleJudge:
+    """Checks and compares one utility's schedules, caching its analysis of each."""
+
     def __init__(self, utility: Utility) -> None:
         self.utility = utility
-        self._studies: dict[int, Study] = {}
-        self._holes: dict[Hashable, list[Finding]] = {}
+        self._analyses: dict[int, ScheduleAnalysis] = {}
+        self._pricing_gaps: dict[Hashable, list[Finding]] = {}
 
-    def study(self, schedule: Schedule) -> Study:
-        if id(schedule) not in self._studies:
-            self._studies[id(schedule)] = Study(schedule)
-        return self._studies[id(schedule)]
+    def analyze_schedule(self, schedule: Schedule) -> ScheduleAnalysis:
+        if id(schedule) not in self._analyses:
+            self._analyses[id(schedule)] = ScheduleAnalysis(schedule)
+        return self._analyses[id(schedule)]
 
     def give_same_bills(self, one: Schedule, other: Schedule) -> bool:
-        return one is other or self.study(one).amounts == self.study(other).amounts
+        return (
+            one is other
+            or self.analyze_schedule(one).rules_without_wording
+            == self.analyze_schedule(other).rules_without_wording
+        )
 
-    def find_new_holes(self, old: Schedule | None, new: Schedule) -> list[Finding]:
+    def find_new_pricing_gaps(self, old: Schedule | None, new: Schedule) -> list[Finding]:
         if old is None:
-            return self._find_holes(new)
-        if self.study(old).structure == self.study(new).structure:
+            return self._find_pricing_gaps(new)
+        if self.analyze_schedule(old).structure == self.analyze_schedule(new).structure:
             return []
-        old_holes = set(self._find_holes(old))
-        return [hole for hole in self._find_holes(new) if hole not in old_holes]
+        old_gaps = set(self._find_pricing_gaps(old))
+        return [gap for gap in self._find_pricing_gaps(new) if gap not in old_gaps]
 
-    def _find_holes(self, schedule: Schedule) -> list[Finding]:
-        structure = self.study(schedule).structure
-        if structure not in self._holes:
-            self._holes[structure] = find_holes(schedule, self.utility.unit)
-        return self._holes[structure]
+    def _find_pricing_gaps(self, schedule: Schedule) -> list[Finding]:
+        structure = self.analyze_schedule(schedule).structure
+        if structure not in self._pricing_gaps:
+            self._pricing_gaps[structure] = find_pricing_gaps(schedule, self.utility.unit)
+        return self._pricing_gaps[structure]
 
     def find_unlikely_bills(self, schedule: Schedule) -> Iterator[Finding]:
-        _low, typical, *_others = list_homes(self.utility)
+        _low, typical, *_others = list_sample_homes(self.utility)
         most = _UNLIKELY_MONTH * MONTHS_PER_BILL[self.utility.billing]
         for customer in schedule.classes:
             total = calculate_bill(self.utility, schedule, customer.slug, typical)
@@ -86,12 +92,23 @@ class ScheduleJudge:
                 )
 
     def compare(
-        self, old: Schedule, new: Schedule, *, checks: bool = False, is_correction: bool = False
+        self,
+        old: Schedule,
+        new: Schedule,
+        *,
+        uses_examples: bool = False,
+        is_correction: bool = False,
     ) -> list[Finding]:
-        """With `checks`, a price that no example reaches must move like one that is reached."""
-        before = self.study(old)
-        after = self.study(new)
-        checked = find_checked_prices(self.utility, new) if checks else set()
+        """Return the findings on every change of rule, price or name from `old` to `new`.
+
+        With `uses_examples`, a price that no example checks must change by the same share as a
+        price that an example checks.
+        """
+        before = self.analyze_schedule(old)
+        after = self.analyze_schedule(new)
+        checked = set()
+        if uses_examples:
+            checked = find_checked_prices(self.utility, new)
         return [
             *RuleComparison(self.utility, before, after).find_changes(),
             *PriceComparison(self.utility, before, after).find_changes(checked, is_correction),

@@ -1,6 +1,7 @@
-"""The lines of a bill, and which line of one schedule is which line of another.
+"""Groups charges into the lines of a bill, and matches the lines of two schedules.
 
-A line that is priced by meter size is stored as one charge for each size. Those are its cells.
+A line that is priced by meter size is stored as one charge for each size. Those charges are the
+line's cells.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -16,10 +17,13 @@ _NOT_ITS_SHAPE = ("label", "label_es", "price", "when")
 
 
 @dataclass(eq=False)
-class Line:
-    # This is "charges" or "other_charges".
+class ChargeLine:
+    """One charge as staff see it, with a cell for each set of answers that has its own price."""
+
+    # The part is the schedule's key for the charge: "charges" or "other_charges".
     part: str
-    # How it is charged and who pays it: everything but its names, prices and answers.
+    # The shape says how the line is charged and who pays it. It leaves out names, prices and
+    # answers.
     shape: tuple[object, ...]
     cells: list[Charge] = field(default_factory=list)
     positions: list[int] = field(default_factory=list)
@@ -45,19 +49,22 @@ class Line:
         return tuple(self.first.when)
 
 
-def list_lines(rules: Rules) -> list[Line]:
-    return [line for part in CHARGED for line in _list_lines_of_part(part, getattr(rules, part))]
+def list_lines(rules: Rules) -> list[ChargeLine]:
+    lines = []
+    for part in CHARGED:
+        lines += _list_lines_of_part(part, getattr(rules, part))
+    return lines
 
 
-def _list_lines_of_part(part: str, charges: Sequence[Charge]) -> list[Line]:
-    lines: list[Line] = []
-    open_lines: dict[Hashable, Line] = {}
+def _list_lines_of_part(part: str, charges: Sequence[Charge]) -> list[ChargeLine]:
+    lines: list[ChargeLine] = []
+    open_lines: dict[Hashable, ChargeLine] = {}
     for position, charge in enumerate(charges):
         shape = tuple(value for key, value in charge if key not in _NOT_ITS_SHAPE)
         identity = (shape, charge.label, charge.label_es, tuple(charge.when))
         line = open_lines.get(identity)
         if line is None or any(cell.when == charge.when for cell in line.cells):
-            line = Line(part, shape)
+            line = ChargeLine(part, shape)
             open_lines[identity] = line
             lines.append(line)
         line.cells.append(charge)
@@ -69,8 +76,9 @@ def _list_lines_of_part(part: str, charges: Sequence[Charge]) -> list[Line]:
     return lines
 
 
-# These are tried in turn. A renamed line is known by its shape and its place on the bill.
-_SAME_LINE: tuple[Callable[[Line], Hashable], ...] = (
+# These keys for matching lines are tried in turn. A renamed line is matched by its shape and its
+# position on the bill.
+_SAME_LINE: tuple[Callable[[ChargeLine], Hashable], ...] = (
     lambda line: (line.label, line.shape, line.questions),
     lambda line: (line.label, line.shape),
     lambda line: (line.label, line.service, line.first.kind, line.first.classes),
@@ -81,12 +89,14 @@ _SAME_LINE: tuple[Callable[[Line], Hashable], ...] = (
 )
 
 
-def pair_lines(old_lines: Sequence[Line], new_lines: Sequence[Line]) -> dict[Line, Line]:
+def pair_lines(
+    old_lines: Sequence[ChargeLine], new_lines: Sequence[ChargeLine]
+) -> dict[ChargeLine, ChargeLine]:
     """Return the old line that each new line continues. A line that is new has no entry."""
-    pairs: dict[Line, Line] = {}
+    pairs: dict[ChargeLine, ChargeLine] = {}
     for identify in _SAME_LINE:
         taken = set(pairs.values())
-        spare: dict[Hashable, list[Line]] = {}
+        spare: dict[Hashable, list[ChargeLine]] = {}
         for old in old_lines:
             if old not in taken:
                 spare.setdefault(identify(old), []).append(old)
@@ -97,34 +107,37 @@ def pair_lines(old_lines: Sequence[Line], new_lines: Sequence[Line]) -> dict[Lin
 
 
 def pair_cells(old_cells: Sequence[Charge], new_cells: Sequence[Charge]) -> dict[int, int]:
-    """Return the position of the old cell that each new cell continues.
+    """Return the index of the old cell that each new cell continues, by the new cell's index.
 
     When a price is split by meter size, the first size continues it and the other sizes are new.
     """
     if len(old_cells) == 1 and len(new_cells) == 1:
         return {0: 0}
 
-    old_by_answers = {freeze_answers(cell): number for number, cell in enumerate(old_cells)}
+    old_by_answers = {make_answers_key(cell): number for number, cell in enumerate(old_cells)}
     pairs = {}
     for number, cell in enumerate(new_cells):
-        if freeze_answers(cell) in old_by_answers:
-            pairs[number] = old_by_answers.pop(freeze_answers(cell))
+        if make_answers_key(cell) in old_by_answers:
+            pairs[number] = old_by_answers.pop(make_answers_key(cell))
 
     spare = list(old_by_answers.values())
     for number, cell in enumerate(new_cells):
         if number in pairs:
             continue
         for old_number in spare:
-            if _continues(cell, old_cells[old_number]):
+            if _can_continue_cell(cell, old_cells[old_number]):
                 pairs[number] = old_number
                 spare.remove(old_number)
                 break
     return pairs
 
 
-def _continues(new: Charge, old: Charge) -> bool:
-    asks_other_questions = new.when.keys() - old.when.keys() and old.when.keys() - new.when.keys()
-    return not asks_other_questions and have_an_account_in_common(new, old)
+def _can_continue_cell(new: Charge, old: Charge) -> bool:
+    adds_a_question = bool(new.when.keys() - old.when.keys())
+    drops_a_question = bool(old.when.keys() - new.when.keys())
+    if adds_a_question and drops_a_question:
+        return False
+    return have_an_account_in_common(new, old)
 
 
 def have_an_account_in_common(one: Charge, other: Charge) -> bool:
@@ -133,7 +146,7 @@ def have_an_account_in_common(one: Charge, other: Charge) -> bool:
     return all(set(one.when[slug]) & set(other.when[slug]) for slug in shared_questions)
 
 
-def freeze_answers(charge: Charge) -> Hashable:
+def make_answers_key(charge: Charge) -> Hashable:
     return frozenset((slug, frozenset(answers)) for slug, answers in charge.when.items())
 
 
@@ -158,7 +171,7 @@ def describe_basis(charge: Charge, utility: Profile) -> str:
     return describe_price(charge, utility, "").strip()
 
 
-def name_line(line: Line, rules: Rules, cell: Charge | None = None) -> str:
+def name_line(line: ChargeLine, rules: Rules, cell: Charge | None = None) -> str:
     """Return a name that tells a line, or one of its cells, from others with the same label."""
     qualifiers = [describe_payers(line.first, rules)]
     if line.service != "sewer" and line.service not in line.label.lower():

@@ -1,4 +1,7 @@
-"""A name says who pays a price, so one that comes to read more like another's is confirmed."""
+"""Finds renamed classes, answers and charges that could now be mistaken for another.
+
+A name tells residents who pays a price, so such a change must be confirmed.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,9 +12,10 @@ from staff.review.concern import Finding
 from staff.review.lines import pair_lines
 from staff.review.prices import PriceList
 
-# With no word to go by, two spellings must be at least this alike to count, in thousandths.
+# When no word decides, two names must be at least this similar to count, in thousandths.
 _LEAST_LIKENESS = 600
 _SHORT_WORDS_THAT_MATTER = ("in", "out")
+_LONGEST_SHORT_WORD = 3
 
 
 def find_confusing_names(old: PriceList, new: PriceList) -> Iterator[Finding]:
@@ -56,11 +60,11 @@ def _compare_names(
 
 
 def _find_nearer_name(name: str, own: str, others: set[str]) -> str:
-    """Return another name that this one is more like than it is like `own`, if there is one."""
+    """Return the name in `others` that `name` resembles more than `own`, or "" if none does."""
     words = _list_words(name)
     own_words = _list_words(own)
     for other in sorted(others):
-        # Only the words that tell the two apart count.
+        # Only the words that tell the old name and the other name apart are counted.
         other_words = _list_words(other)
         shared_with_other = len(words & (other_words - own_words))
         shared_with_own = len(words & (own_words - other_words))
@@ -74,10 +78,10 @@ def _find_nearer_name(name: str, own: str, others: set[str]) -> str:
 
 
 def _list_words(name: str) -> set[str]:
-    """Return the words of a name, less short ones such as "or" and "de"."""
+    """Return the words of a name, without short ones such as "or" and "de"."""
     words = set()
     for word in re.findall(r"\w+(?:[/.]\d+)?", name.casefold()):
-        if len(word) > 3 or word[0].isdigit() or word in _SHORT_WORDS_THAT_MATTER:
+        if len(word) > _LONGEST_SHORT_WORD or word[0].isdigit() or word in _SHORT_WORDS_THAT_MATTER:
             words.add(word)
     return words
 

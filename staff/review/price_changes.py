@@ -1,4 +1,4 @@
-"""Which changes of price are out of the ordinary. Prices that move together are one finding."""
+"""Finds unusual price changes. Prices that change by the same share make one finding."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -15,7 +15,7 @@ from rates.ratefile.schema import Profile
 from rates.wording.figures import dollars, listed, number
 from staff.review.concern import Finding, shorten_list
 from staff.review.prices import Price, PriceList
-from staff.review.probes import quote_bill
+from staff.review.probes import describe_example_bill
 
 _LARGEST_INCREASE = Fraction(15, 100)
 _WIDEST_SPREAD = Fraction(10, 100)
@@ -25,22 +25,24 @@ _UNCHECKED = "No example checks this, and it differs from how the checked prices
 _SPREAD = "That is more than 10 points from another price's increase."
 
 
-class Move(NamedTuple):
+class PriceChange(NamedTuple):
+    """One price in the old schedule, and the same price in the new schedule."""
+
     old: Price
     new: Price
 
     @property
     def share(self) -> Fraction:
-        """The change as a share of the old price. It is 0 for a credit or a price of nothing."""
+        """The change as a share of the old price. It is 0 if that price was zero or a credit."""
         if self.old.amount <= 0:
             return ZERO
         return self.new.amount / self.old.amount - 1
 
     @property
-    def has_moved(self) -> bool:
+    def has_changed(self) -> bool:
         return self.old.amount != self.new.amount
 
-    def is_like(self, other: "Move", slack: int = 1) -> bool:
+    def is_like(self, other: "PriceChange", slack: int = 1) -> bool:
         """Return True if both prices change by the same share, allowing for their rounding."""
         if self.old.amount <= 0 or other.old.amount <= 0:
             return False
@@ -49,34 +51,34 @@ class Move(NamedTuple):
         return abs(self.share - other.share) <= slack * (own_rounding + other_rounding) / 2
 
 
-def list_moves(old: PriceList, new: PriceList) -> list[Move]:
+def list_price_changes(old: PriceList, new: PriceList) -> list[PriceChange]:
     """Return each price that is in both schedules and is for the same thing in both."""
-    moves = []
+    price_changes = []
     for old_price, new_price in new.pair_with(old):
         before = old_price.charge
         after = new_price.charge
         if before is None or after is None or (before.kind, before.per) == (after.kind, after.per):
-            moves.append(Move(old_price, new_price))
-    return moves
+            price_changes.append(PriceChange(old_price, new_price))
+    return price_changes
 
 
-def group_alike(moves: Collection[Move]) -> list[list[Move]]:
+def group_by_share_of_change(price_changes: Collection[PriceChange]) -> list[list[PriceChange]]:
     """Group the prices that change by the same share. The largest group comes first."""
-    groups: list[list[Move]] = []
-    # A large price shows its share most exactly, so it leads its group.
-    for move in sorted(moves, key=attrgetter("old.amount"), reverse=True):
+    groups: list[list[PriceChange]] = []
+    # Rounding distorts a large price's share the least, so the largest price represents its group.
+    for change in sorted(price_changes, key=attrgetter("old.amount"), reverse=True):
         for group in groups:
             # Both prices may have been rounded in earlier years too, which doubles the allowance.
-            if move.is_like(group[0], slack=2) and move.share * group[0].share >= 0:
-                group.append(move)
+            if change.is_like(group[0], slack=2) and change.share * group[0].share >= 0:
+                group.append(change)
                 break
         else:
-            groups.append([move])
+            groups.append([change])
     return sorted(groups, key=len, reverse=True)
 
 
-def find_common_share(group: list[Move]) -> Fraction:
-    """Return the roundest share that gives the group's largest price, whose rounding is least."""
+def find_common_share(group: list[PriceChange]) -> Fraction:
+    """Return the roundest increase that explains the group's largest price, such as 4%."""
     lead = group[0]
     for step in _ROUND_SHARES:
         share = round_to(lead.share, step)
@@ -87,7 +89,7 @@ def find_common_share(group: list[Move]) -> Fraction:
 
 
 def describe_share(share: Fraction) -> str:
-    """Return the size of a change, to enough places that it is never 0% or exactly the limit."""
+    """Return a change as a percentage, with enough decimals not to round to 0% or the 15% limit."""
     size = abs(share) * 100
     text = number(size, 1)
     if text == "0" or (text == "15" and size != 15):
@@ -95,15 +97,20 @@ def describe_share(share: Fraction) -> str:
     return f"{text}%"
 
 
-def describe_move(move: Move) -> str:
-    if not move.has_moved:
+def _describe_direction(change: PriceChange) -> str:
+    if change.share > 0:
+        return "up"
+    return "down"
+
+
+def describe_price_change(change: PriceChange) -> str:
+    if not change.has_changed:
         return "stays the same"
-    if move.old.amount == 0:
+    if change.old.amount == 0:
         return "was $0.00, and now has a price"
-    if move.old.amount < 0:
+    if change.old.amount < 0:
         return "is a credit, and changes"
-    direction = "up" if move.share > 0 else "down"
-    return f"goes {direction} {describe_share(move.share)}"
+    return f"goes {_describe_direction(change)} {describe_share(change.share)}"
 
 
 class PriceComparison:
@@ -111,93 +118,116 @@ class PriceComparison:
         self.utility = utility
         self.old = old.schedule
         self.new = new.schedule
-        self.moves = list_moves(old, new)
+        self.price_changes = list_price_changes(old, new)
 
     def find_changes(
         self, checked: Collection[Place] = (), is_correction: bool = False
     ) -> Iterator[Finding]:
-        """`checked` holds the places of the new prices that an example checks."""
-        reasons = dict.fromkeys(self._find_unchecked(checked, is_correction), _UNCHECKED)
-        reasons |= dict.fromkeys(self._find_far_from_the_rest(), _SPREAD)
-        reasons |= dict.fromkeys(self._find_steep(), "")
+        """Yield the unusual price changes. `checked` has the key paths that an example checks."""
+        reasons = dict.fromkeys(self._find_unchecked_odd_prices(checked, is_correction), _UNCHECKED)
+        reasons |= dict.fromkeys(self._find_outlying_increases(), _SPREAD)
+        reasons |= dict.fromkeys(self._find_decreases_and_steep_increases(), "")
 
-        odd_moves = [move for move in self.moves if move.new.place in reasons]
-        groups = group_alike(odd_moves)
-        usual = self._find_usual_share(reasons) if groups else None
+        odd_changes = [change for change in self.price_changes if change.new.key_path in reasons]
+        groups = group_by_share_of_change(odd_changes)
+        if not groups:
+            return
+        usual = self._find_usual_share(reasons)
         for group in groups:
-            reason = reasons[group[0].new.place]
+            reason = reasons[group[0].new.key_path]
             if len(group) == 1:
-                finding = self._report_one(group[0], reason, usual)
+                finding = self._report_one_price(group[0], reason, usual)
             else:
-                finding = self._report_several(group, reason)
+                finding = self._report_price_group(group, reason)
             if is_correction:
                 finding = replace(finding, first_details=(*finding.first_details, _REPLACED))
-            yield replace(finding, places=tuple(move.new.place for move in group))
+            yield replace(finding, key_paths=tuple(change.new.key_path for change in group))
 
-    def _find_steep(self) -> list[Place]:
-        return [move.new.place for move in self.moves if move.has_moved and not _is_modest(move)]
+    def _find_decreases_and_steep_increases(self) -> list[Place]:
+        """Return the key paths of the prices that change in any way but a modest increase."""
+        return [
+            change.new.key_path
+            for change in self.price_changes
+            if change.has_changed and not _is_modest_increase(change)
+        ]
 
-    def _find_far_from_the_rest(self) -> list[Place]:
-        modest = sorted(filter(_is_modest, self.moves), key=attrgetter("share"))
+    def _find_outlying_increases(self) -> list[Place]:
+        """Return the key paths of the outliers, if the modest increases are too far apart."""
+        modest = sorted(filter(_is_modest_increase, self.price_changes), key=attrgetter("share"))
         if not modest or modest[-1].share - modest[0].share <= _WIDEST_SPREAD:
             return []
         middle = modest[(len(modest) - 1) // 2]
         farthest = modest[0]
         if modest[-1].share - middle.share >= middle.share - modest[0].share:
             farthest = modest[-1]
-        return [move.new.place for move in modest if move.is_like(farthest)]
+        return [change.new.key_path for change in modest if change.is_like(farthest)]
 
-    def _find_unchecked(self, checked: Collection[Place], is_correction: bool) -> Iterator[Place]:
-        """Find the prices that no example reaches, and that move unlike any that one reaches."""
+    def _find_unchecked_odd_prices(
+        self, checked: Collection[Place], is_correction: bool
+    ) -> Iterator[Place]:
+        """Yield the key paths of prices that no example checks and that change unlike the rest."""
         if not checked:
             return
-        checked_moves = [
-            move for move in self.moves if move.new.place in checked and move.old.amount > 0
+        checked_changes = [
+            change
+            for change in self.price_changes
+            if change.new.key_path in checked and change.old.amount > 0
         ]
         # Trash often has an ordinance of its own, and stays the same while sewer goes up.
-        moving_services = {move.new.service for move in self.moves if move.has_moved}
+        changing_services = {
+            change.new.service for change in self.price_changes if change.has_changed
+        }
 
-        for move in self.moves:
-            if move.new.place in checked:
+        for change in self.price_changes:
+            if change.new.key_path in checked:
                 continue
-            should_move = move.new.service in moving_services and move.new.follows_increases
-            if not move.has_moved and (is_correction or not checked_moves or not should_move):
+            should_change = change.new.service in changing_services and change.new.follows_increases
+            may_stay_the_same = is_correction or not checked_changes or not should_change
+            if not change.has_changed and may_stay_the_same:
                 continue
-            if not any(move.is_like(other) for other in checked_moves):
-                yield move.new.place
+            if not any(change.is_like(other) for other in checked_changes):
+                yield change.new.key_path
 
-    def _find_usual_share(self, odd_places: Collection[Place]) -> Fraction | None:
+    def _find_usual_share(self, odd_key_paths: Collection[Place]) -> Fraction | None:
         """Return the increase that all the ordinary prices share, if they share one."""
-        ordinary = [move for move in self.moves if move.new.place not in odd_places]
-        groups = group_alike([move for move in ordinary if move.new.follows_increases])
+        ordinary = [
+            change for change in self.price_changes if change.new.key_path not in odd_key_paths
+        ]
+        groups = group_by_share_of_change(
+            [change for change in ordinary if change.new.follows_increases]
+        )
         if len(groups) == 1 and groups[0][0].share > 0:
             return find_common_share(groups[0])
         return None
 
-    def _report_one(self, move: Move, reason: str, usual: Fraction | None) -> Finding:
+    def _report_one_price(
+        self, change: PriceChange, reason: str, usual: Fraction | None
+    ) -> Finding:
         hint = ""
-        if usual and move.old.follows_increases:
-            expected = dollars(raised_price(move.old.amount, usual))
+        if usual and change.old.follows_increases:
+            expected = dollars(raised_price(change.old.amount, usual))
             hint = f"At {describe_share(usual)}, like the other prices, it would be {expected}."
         return Finding(
-            ("price", move.new.name),
-            move.new.name,
-            describe_move(move),
-            (f"{move.old.text} → {move.new.text}.",),
+            ("price", change.new.name),
+            change.new.name,
+            describe_price_change(change),
+            (f"{change.old.text} → {change.new.text}.",),
             first_details=tuple(filter(None, (hint, reason))),
-            quote_bill=partial(self._quote_bill, move),
+            describe_example_bill=partial(self._describe_example_bill, change),
         )
 
-    def _report_several(self, group: list[Move], reason: str) -> Finding:
-        places = {move.new.place for move in group}
-        in_order = [move for move in self.moves if move.new.place in places]
-        services = tuple(dict.fromkeys(move.new.service for move in in_order))
+    def _report_price_group(self, group: list[PriceChange], reason: str) -> Finding:
+        key_paths = {change.new.key_path for change in group}
+        in_order = [change for change in self.price_changes if change.new.key_path in key_paths]
+        services = tuple(dict.fromkeys(change.new.service for change in in_order))
         names = listed([get_service_name(service).lower() for service in services])
-        change = "stay the same"
-        if group[0].has_moved:
-            direction = "up" if group[0].share > 0 else "down"
-            change = f"go {direction} {describe_share(find_common_share(group))}"
-        prices = [f"{move.new.name}: {move.old.text} → {move.new.text}." for move in in_order]
+        change_text = "stay the same"
+        if group[0].has_changed:
+            direction = _describe_direction(group[0])
+            change_text = f"go {direction} {describe_share(find_common_share(group))}"
+        prices = [
+            f"{change.new.name}: {change.old.text} → {change.new.text}." for change in in_order
+        ]
 
         details = shorten_list(prices)
         if reason:
@@ -205,18 +235,20 @@ class PriceComparison:
         return Finding(
             ("prices", services, group[0].share > 0),
             f"Prices for {names}",
-            change,
+            change_text,
             tuple(details),
-            quote_bill=partial(quote_bill, self.utility, self.old, self.new),
+            describe_example_bill=partial(describe_example_bill, self.utility, self.old, self.new),
         )
 
-    def _quote_bill(self, move: Move) -> str:
-        part, position, *place = move.old.place
+    def _describe_example_bill(self, change: PriceChange) -> str:
+        part, position, *key_path = change.old.key_path
         entries = list(getattr(self.old, str(part)))
-        entries[int(position)] = with_value(entries[int(position)], tuple(place), move.new.amount)
+        entries[int(position)] = with_value(
+            entries[int(position)], tuple(key_path), change.new.amount
+        )
         one_change = self.old.model_copy(update={str(part): tuple(entries)})
-        return quote_bill(self.utility, self.old, self.new, one_change)
+        return describe_example_bill(self.utility, self.old, self.new, one_change)
 
 
-def _is_modest(move: Move) -> bool:
-    return 0 < move.share <= _LARGEST_INCREASE
+def _is_modest_increase(change: PriceChange) -> bool:
+    return 0 < change.share <= _LARGEST_INCREASE

@@ -1,12 +1,11 @@
-"""A schedule's prices, which of them its examples check, and which its notes quote."""
+"""Lists a schedule's prices, and finds which ones its examples check or its notes quote."""
 
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from rates import models
-from rates.engine import Bill, Charge
-from rates.engine import Line as BillLine
+from rates.engine import Bill, Charge, Line
 from rates.engine.charge import Service
 from rates.engine.exact import Fraction
 from rates.engine.fields import Place
@@ -17,18 +16,18 @@ from rates.raising import prices_of
 from rates.ratefile.schema import Schedule, Utility
 from rates.rows import column_at
 from rates.wording.figures import dollars, number
-from staff.review.lines import Line, list_lines, name_line, pair_cells, pair_lines
+from staff.review.lines import ChargeLine, list_lines, name_line, pair_cells, pair_lines
 from staff.values import get_label
 
 
 class Price(NamedTuple):
     """A charge's price, or a class's minimum, maximum or flat amount."""
 
-    place: Place
+    key_path: Place
     name: str
     amount: Fraction
     service: Service = "sewer"
-    line: Line | None = None
+    line: ChargeLine | None = None
     charge: Charge | None = None
 
     @property
@@ -37,7 +36,7 @@ class Price(NamedTuple):
 
     @property
     def follows_increases(self) -> bool:
-        """An increase leaves percentages and credits as they are."""
+        """True if a general increase applies to this price, unlike a percentage or a credit."""
         return not self.is_percent and self.amount > 0
 
     @property
@@ -53,7 +52,7 @@ class PriceList:
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
         self.lines = list_lines(schedule)
-        self.prices = {price.place: price for price in self._list_prices()}
+        self.prices = {price.key_path: price for price in self._list_prices()}
 
     def _list_prices(self) -> Iterator[Price]:
         for line in self.lines:
@@ -63,38 +62,41 @@ class PriceList:
                     (line.part, position, "price"), name, cell.price, line.service, line, cell
                 )
         for position, customer in enumerate(self.schedule.classes):
-            for place, amount in figures_of(customer, "money").items():
-                name = f"{get_class_price_label(place)} ({customer.name})"
-                yield Price(("classes", position, *place), name, amount)
+            for key_path, amount in figures_of(customer, "money").items():
+                name = f"{get_class_price_label(key_path)} ({customer.name})"
+                yield Price(("classes", position, *key_path), name, amount)
 
     def pair_with(self, old: "PriceList") -> list[tuple[Price, Price]]:
-        """Return each old price that is still here, with what it has become."""
-        places: dict[Place, Place] = {}
+        """Return a pair of the old and the new price, for each price that both schedules have."""
+        old_key_paths: dict[Place, Place] = {}
         for line, old_line in pair_lines(old.lines, self.lines).items():
             for cell, old_cell in pair_cells(old_line.cells, line.cells).items():
-                old_place = (old_line.part, old_line.positions[old_cell], "price")
-                places[line.part, line.positions[cell], "price"] = old_place
+                old_key_path = (old_line.part, old_line.positions[old_cell], "price")
+                old_key_paths[line.part, line.positions[cell], "price"] = old_key_path
 
         old_positions = {each.slug: position for position, each in enumerate(old.schedule.classes)}
-        for place in self.prices:
-            if place[0] == "classes":
-                slug = self.schedule.classes[int(place[1])].slug
-                places[place] = ("classes", old_positions.get(slug, -1), *place[2:])
+        for key_path in self.prices:
+            part, position, *keys_in_class = key_path
+            if part != "classes":
+                continue
+            slug = self.schedule.classes[int(position)].slug
+            if slug in old_positions:
+                old_key_paths[key_path] = ("classes", old_positions[slug], *keys_in_class)
 
         return [
-            (old.prices[places[place]], price)
-            for place, price in self.prices.items()
-            if places.get(place) in old.prices
+            (old.prices[old_key_paths[key_path]], price)
+            for key_path, price in self.prices.items()
+            if old_key_paths.get(key_path) in old.prices
         ]
 
 
-def get_class_price_label(place: Place) -> str:
-    column = column_at(models.CustomerClass, place) or ""
+def get_class_price_label(key_path: Place) -> str:
+    column = column_at(models.CustomerClass, key_path) or ""
     return get_label(models.CustomerClass, column)
 
 
 def find_checked_prices(utility: Utility, schedule: Schedule) -> set[Place]:
-    """Return the places of the prices in which a mistake would change an example's total."""
+    """Return the key paths of the prices in which a mistake would change an example's total."""
     checked: set[Place] = set()
     for example, case, bill, _failure in run_examples(utility, schedule):
         if not example.checks_prices or case is None or bill is None:
@@ -118,21 +120,21 @@ def _find_sewer_prices_used(schedule: Schedule, class_position: int, bill: Bill)
     if last_kind == "flat":
         return [("classes", class_position, "new_account", "amount")]
     if last_kind in ("minimum", "maximum"):
-        # The limit sets the total, so the charges beneath it could be wrong unnoticed.
+        # A minimum or maximum sets the total, so a mistake in the charges would not show.
         return [("classes", class_position, last_kind)]
     return _find_charges_used(schedule, "charges", bill.lines)
 
 
-def _find_charges_used(schedule: Schedule, part: str, lines: Iterable[BillLine]) -> list[Place]:
+def _find_charges_used(schedule: Schedule, part: str, lines: Iterable[Line]) -> list[Place]:
     used = {id(line.charge) for line in lines if line.quantity}
     charges = getattr(schedule, part)
     return [(part, position, "price") for position, each in enumerate(charges) if id(each) in used]
 
 
-def list_unchecked_names(utility: Utility, schedule: Schedule) -> list[str]:
+def list_unchecked_price_names(utility: Utility, schedule: Schedule) -> list[str]:
     checked = find_checked_prices(utility, schedule)
     prices = PriceList(schedule).prices.values()
-    return list(dict.fromkeys(price.name for price in prices if price.place not in checked))
+    return list(dict.fromkeys(price.name for price in prices if price.key_path not in checked))
 
 
 def find_old_prices_quoted(earlier: list[Schedule], schedule: Schedule) -> list[tuple[str, str]]:

@@ -1,4 +1,8 @@
-"""A bill that shows what a change does, found by trying accounts at every edge of the rules."""
+"""Finds an example bill that shows what a change to the rates does.
+
+It tries sample accounts, called probes, at every threshold of the rules, and quotes the one whose
+bill changes most.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -16,7 +20,9 @@ from rates.ratefile.schema import Profile
 from rates.wording import figures
 from rates.wording.figures import dollars
 
-# These are in gallons a month.
+# A sample bill needs a date, of which only the month matters.
+SAMPLE_YEAR = 2001
+# These volumes are in gallons a month.
 _TYPICAL_USE = 6000
 _HIGH_USE = 20_000
 _LEVELS = (0, 500, 3000, _TYPICAL_USE, _HIGH_USE, 60_000)
@@ -25,9 +31,14 @@ _OCCUPANTS = 3
 _MANY_UNITS = 4
 _MOST_CLASSES = 4
 _MOST_SETS_OF_ANSWERS = 6
-# The work is about the number of bills times the number of charges, and this bounds it.
+_EXTRA_DAYS = 3
+_EARLIER_WINTERS = 4
+# July comes first, because a summer bill is the most likely to use the winter average.
+_MONTHS_TO_TRY = (7, 6, 5, 4, 3, 2, 1, 8, 9, 10, 11, 12)
+_SEPTEMBER = 9
+# The work grows with the number of bills times the number of charges, and this number limits it.
 _MOST_CHARGES_PRICED = 12_000
-# Each is a way in which an account may differ from one that uses the same on every bill.
+# A habit is a way in which a sample account differs from one that uses the same on every bill.
 _HABITS = {
     "even": "",
     "rising": "with winter bills that grow through the winter",
@@ -42,7 +53,9 @@ _HABITS = {
 }
 
 
-class Probe(NamedTuple):
+class SampleAccount(NamedTuple):
+    """A sample account, whose bill is calculated under the old and the new rules."""
+
     customer: str
     chosen: Chosen
     month: int
@@ -51,7 +64,9 @@ class Probe(NamedTuple):
     volume: Fraction
 
 
-def quote_bill(utility: Profile, old: Rules, new: Rules, one_change: Rules | None = None) -> str:
+def describe_example_bill(
+    utility: Profile, old: Rules, new: Rules, one_change: Rules | None = None
+) -> str:
     """Describe the account that a change affects most, with its real bill before and after.
 
     `one_change` is the old rules with a single change made. It only picks the account, since
@@ -59,48 +74,62 @@ def quote_bill(utility: Profile, old: Rules, new: Rules, one_change: Rules | Non
     """
     changed = one_change or new
     is_whole = old.other_charges != changed.other_charges
-    for probes in _choose_probes(utility, old, new, changed):
+    for probes in _group_sample_accounts(utility, old, new, changed):
         largest = ZERO
         quote = ""
         for probe in probes:
-            before = _calculate_total(utility, old, probe, is_whole)
-            alone = _calculate_total(utility, changed, probe, is_whole)
+            before = _calculate_sample_bill(utility, old, probe, is_whole)
+            alone = _calculate_sample_bill(utility, changed, probe, is_whole)
             if before is None or alone is None or abs(alone - before) <= largest:
                 continue
-            after = _calculate_total(utility, new, probe, is_whole)
+            after = _calculate_sample_bill(utility, new, probe, is_whole)
             if after is None:
                 continue
             largest = abs(alone - before)
-            bill = "the whole bill" if is_whole else "the sewer bill"
+            bill = "the sewer bill"
+            if is_whole:
+                bill = "the whole bill"
             account = _describe_account(utility, old, new, probe)
             quote = f"For {account}, {bill} goes from {dollars(before)} to {dollars(after)}"
-            quote += "." if after == alone else ", counting every change on that date."
+            if after != alone:
+                quote += ", counting every change on that date"
+            quote += "."
         if quote:
             return quote
     return ""
 
 
-def _choose_probes(utility: Profile, old: Rules, new: Rules, changed: Rules) -> list[list[Probe]]:
-    """Return the accounts to try, in rounds. An unusual one is quoted only as a last resort."""
-    probes = list(_list_probes(utility, old, new, changed))
+def _group_sample_accounts(
+    utility: Profile, old: Rules, new: Rules, changed: Rules
+) -> list[list[SampleAccount]]:
+    """Return the sample accounts in three groups: ordinary, uneven, and very high use.
+
+    A later group is tried only if no bill in an earlier group changes.
+    """
+    probes = list(_list_sample_accounts(utility, old, new, changed))
     most = _MOST_CHARGES_PRICED // (len(new.charges) + len(new.other_charges))
     high_use = convert_gallons(utility, _HIGH_USE * MONTHS_PER_READING[utility.billing])
 
-    rounds: list[list[Probe]] = [[], [], []]
-    for probe in probes[:: 1 + len(probes) // most]:
+    ordinary = []
+    uneven = []
+    very_high = []
+    stride = 1 + len(probes) // most
+    for probe in probes[::stride]:
         if probe.volume > high_use:
-            rounds[2].append(probe)
+            very_high.append(probe)
         elif probe.habit != "even":
-            rounds[1].append(probe)
+            uneven.append(probe)
         else:
-            rounds[0].append(probe)
-    return rounds
+            ordinary.append(probe)
+    return [ordinary, uneven, very_high]
 
 
-def _list_probes(utility: Profile, old: Rules, new: Rules, changed: Rules) -> Iterator[Probe]:
+def _list_sample_accounts(
+    utility: Profile, old: Rules, new: Rules, changed: Rules
+) -> Iterator[SampleAccount]:
     sets_of_answers = _list_sets_of_answers(old, new, changed)
     for before, after in _list_affected_classes(old, new, changed):
-        volumes = _list_volumes(utility, (old, before), (changed, after))
+        volumes = _list_volumes_to_try(utility, (old, before), (changed, after))
         months = _list_distinct_months((old, before), (changed, after))
         units = [1]
         if before.limits_per_living_unit != after.limits_per_living_unit:
@@ -108,12 +137,12 @@ def _list_probes(utility: Profile, old: Rules, new: Rules, changed: Rules) -> It
 
         habits = list(_HABITS)
         if before == after:
-            # The class finds the same billed volumes as before, so few habits can matter.
+            # The class's billed volumes are the same as before, so only a few habits can matter.
             habits = ["even", "days", "new"]
             if old.other_charges != changed.other_charges:
                 habits.append("high use")
         for account in product(sets_of_answers, months, units, habits, volumes):
-            yield Probe(after.slug, *account)
+            yield SampleAccount(after.slug, *account)
 
 
 def _list_affected_classes(
@@ -138,16 +167,16 @@ def _list_charges(rules: Rules, customer: CustomerClass) -> list[Charge]:
 def _list_distinct_months(*sides: tuple[Rules, CustomerClass]) -> list[int]:
     """Return one month for each way in which bills are calculated, those in season first."""
     month_by_pattern: dict[tuple[bool, ...], int] = {}
-    for month in (7, 6, 5, 4, 3, 2, 1, 8, 9, 10, 11, 12):
+    for month in _MONTHS_TO_TRY:
         pattern = []
         for rules, customer in sides:
-            pattern.append(customer.in_season(date(2001, month, 1)))
+            pattern.append(customer.in_season(date(SAMPLE_YEAR, month, 1)))
             pattern += [MONTHS[month - 1] in charge.months for charge in rules.other_charges]
         month_by_pattern.setdefault(tuple(pattern), month)
 
     _rules, customer = sides[-1]
     months = month_by_pattern.values()
-    return sorted(months, key=lambda month: not customer.in_season(date(2001, month, 1)))
+    return sorted(months, key=lambda month: not customer.in_season(date(SAMPLE_YEAR, month, 1)))
 
 
 def _list_sets_of_answers(old: Rules, new: Rules, changed: Rules) -> list[Chosen]:
@@ -162,19 +191,24 @@ def _list_sets_of_answers(old: Rules, new: Rules, changed: Rules) -> list[Chosen
             continue
         for end in (0, -1):
             chosen = {slug: answers[end] for slug, answers in charge.when.items()}
-            if chosen not in found and _is_offered(chosen, old) and _is_offered(chosen, new):
+            if (
+                chosen not in found
+                and _are_answers_offered(chosen, old)
+                and _are_answers_offered(chosen, new)
+            ):
                 found.append(chosen)
         if len(found) >= _MOST_SETS_OF_ANSWERS:
             break
     return found
 
 
-def _is_offered(chosen: Chosen, rules: Rules) -> bool:
+def _are_answers_offered(chosen: Chosen, rules: Rules) -> bool:
     asked = [choice for choice in rules.choices if choice.slug in chosen]
     return all(chosen[choice.slug] in choice.option_slugs for choice in asked)
 
 
-def _list_volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Fraction]:
+def _list_volumes_to_try(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list[Fraction]:
+    """Return the volumes to try: a range of levels, and each threshold with a little more."""
     edges: set[Fraction] = set()
     for rules, customer in sides:
         edges.update(figures_of(customer, "volume").values())
@@ -190,13 +224,13 @@ def _list_volumes(utility: Profile, *sides: tuple[Rules, CustomerClass]) -> list
     if edges:
         volumes.add(2 * max(edges))
 
-    # Of several bills that change equally, the first is quoted, so the typical one leads.
+    # Of several bills that change equally, the first is quoted, so the typical volume comes first.
     typical = convert_gallons(utility, _TYPICAL_USE * months)
     return [typical, *sorted(volumes - {typical})]
 
 
 def convert_gallons(utility: Profile, gallons: int) -> Fraction:
-    """Return about that much water, as a round number in the utility's unit."""
+    """Return about this many gallons, as a round number in the utility's unit."""
     volume = convert(Fraction(gallons), "gal", utility.unit, utility.gallons_per_ccf)
     if volume > 10:
         return round_to(volume, ONE)
@@ -204,37 +238,50 @@ def convert_gallons(utility: Profile, gallons: int) -> Fraction:
 
 
 def count_months_into_winter(slot: str) -> int:
-    """Count from September, so that one month's bill has the same water under any rule."""
+    """Return a winter bill's month as a count from September, which is 0.
+
+    Every rule counts the same way, so that one month's bill has the same use under any rule.
+    """
     if slot.isdigit():
-        return int(slot) + 2
-    return (MONTH_WORDS[slot] - 9) % 12
+        # Numbered bills are treated as monthly bills from December, which is bill 1.
+        months_to_december = 3
+        return months_to_december + int(slot) - 1
+    return (MONTH_WORDS[slot] - _SEPTEMBER) % 12
 
 
-def _make_winter_bills(utility: Profile, slots: Sequence[str], probe: Probe) -> list[WinterBill]:
+def _make_winter_bills(
+    utility: Profile, slots: Sequence[str], probe: SampleAccount
+) -> list[WinterBill]:
     usual_length = DAYS_A_MONTH * MONTHS_PER_READING[utility.billing]
     bills = []
     for slot in slots:
         order = count_months_into_winter(slot)
         volume = probe.volume
+        # December is the fourth month from September, so its bill keeps the probe's volume.
+        growth = Fraction(order + 1, 4)
         if probe.habit == "rising":
-            volume *= Fraction(order + 1, 4)
+            volume *= growth
         elif probe.habit == "falling":
-            volume *= Fraction(4, order + 1) ** 2
+            volume /= growth**2
         elif probe.habit == "gap" and slot == slots[0]:
             volume = ZERO
 
         days = usual_length
         if probe.habit in ("days", "rising"):
-            days += (-1) ** order * usual_length // 10
+            # The bills are a tenth longer and a tenth shorter by turns.
+            sign = (-1) ** order
+            days += sign * usual_length // 10
         bills.append(WinterBill(slot, volume, days))
     return bills
 
 
-def _make_usage(utility: Profile, customer: CustomerClass, probe: Probe) -> Usage:
-    slots = customer.average.slots if customer.average else ()
+def _make_usage(utility: Profile, customer: CustomerClass, probe: SampleAccount) -> Usage:
+    slots: Sequence[str] = ()
+    if customer.average:
+        slots = customer.average.slots
     usage = Usage(
         probe.customer,
-        date(2001, probe.month, 1),
+        date(SAMPLE_YEAR, probe.month, 1),
         new_account=probe.habit == "new",
         bills=tuple(_make_winter_bills(utility, slots, probe)),
         use=probe.volume,
@@ -251,14 +298,14 @@ def _make_usage(utility: Profile, customer: CustomerClass, probe: Probe) -> Usag
     if probe.habit == "credit":
         return usage._replace(credit=probe.volume / 2)
     if probe.habit == "days":
-        return usage._replace(days=usual_days(utility.billing) + 3)
+        return usage._replace(days=usual_days(utility.billing) + _EXTRA_DAYS)
     if probe.habit == "earlier":
-        return usage._replace(earlier=(2 * probe.volume,) * 4)
+        return usage._replace(earlier=(2 * probe.volume,) * _EARLIER_WINTERS)
     return usage
 
 
-def _calculate_total(
-    utility: Profile, rules: Rules, probe: Probe, is_whole: bool
+def _calculate_sample_bill(
+    utility: Profile, rules: Rules, probe: SampleAccount, is_whole: bool
 ) -> Fraction | None:
     customer = rules.customer(probe.customer)
     assert customer is not None
@@ -266,16 +313,18 @@ def _calculate_total(
 
 
 def calculate_total(rules: Rules, usage: Usage, is_whole: bool) -> Fraction | None:
-    """Return None if the whole bill is asked for and this account cannot have one."""
+    """Return the sewer bill or the whole bill, or None if the whole bill cannot be calculated."""
     bill = estimate(rules, usage, with_steps=False)
     customer = rules.customer(usage.customer)
     if not is_whole or customer is None or not rules.other_charges_for(customer):
         return bill.total
     whole = whole_bill(rules, usage, bill)
-    return whole.total if whole else None
+    if whole is None:
+        return None
+    return whole.total
 
 
-def _describe_account(utility: Profile, old: Rules, new: Rules, probe: Probe) -> str:
+def _describe_account(utility: Profile, old: Rules, new: Rules, probe: SampleAccount) -> str:
     customer = new.customer(probe.customer)
     assert customer is not None
     asked = {choice.slug: choice for choice in old.choices_for(customer)}

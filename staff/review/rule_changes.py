@@ -1,4 +1,4 @@
-"""How two schedules differ in their classes, questions and charges, apart from prices and wording.
+"""Finds changes to a schedule's classes, questions and charges, other than prices and wording.
 
 Every column is compared, so a key that is added later is guarded unless it is listed as wording.
 """
@@ -16,22 +16,22 @@ from rates.engine import Choice, CustomerClass
 from rates.engine.rules import Rules
 from rates.ratefile.schema import Profile
 from rates.rows import column_kinds, column_values, keys_of
-from staff.review.changes import is_reordered, list_labels, list_terms
+from staff.review.changes import is_reordered, join_labels, list_terms
 from staff.review.concern import Finding
 from staff.review.lines import (
-    Line,
+    ChargeLine,
     describe_answers,
-    freeze_answers,
+    make_answers_key,
     name_line,
     pair_cells,
     pair_lines,
 )
 from staff.review.prices import PriceList
-from staff.review.probes import quote_bill
+from staff.review.probes import describe_example_bill
 from staff.rule_groups import RuleGroup, describe_rule, list_rule_groups
 from staff.values import Values
 
-# These keys, and their twins that end in `_es`, change no amount.
+# These keys, and their Spanish versions that end in `_es`, change no amount.
 WORDING = ("name", "label", "hint", "in_thousands", "thousands_name")
 _MOST_PRICES_LISTED = 8
 _MONEY_COLUMNS = [
@@ -49,7 +49,7 @@ def strip_wording(dumped: Any) -> Any:
     stripped = {}
     for key, value in dumped.items():
         if key == "when":
-            # Its keys are the slugs of questions, and one of those could be "name".
+            # The keys of `when` are the slugs of questions, and a slug could be "name".
             stripped[key] = value
         elif key.removesuffix("_es") not in WORDING:
             stripped[key] = strip_wording(value)
@@ -120,15 +120,13 @@ class RuleComparison:
             columns = changed & set(group.columns)
             if not columns:
                 continue
-            decision: Hashable = (
-                "rule",
-                str([(name, new_values[name]) for name in sorted(columns)]),
-            )
+            new_settings = [(name, new_values[name]) for name in sorted(columns)]
+            decision: Hashable = ("rule", str(new_settings))
             if gains_or_loses_average:
                 decision = ("basis", after.slug)
             changed_values = {name: new_values[name] for name in group.columns}
-            alone = _make_class(old_values | changed_values) or after
-            yield self._report_rule(decision, group, before, after, alone)
+            with_one_change = _make_class(old_values | changed_values) or after
+            yield self._report_rule(decision, group, before, after, with_one_change)
 
     def _report_rule(
         self,
@@ -136,11 +134,12 @@ class RuleComparison:
         group: RuleGroup,
         before: CustomerClass,
         after: CustomerClass,
-        alone: CustomerClass,
+        with_one_change: CustomerClass,
     ) -> Finding:
         was = describe_rule(group, before, self.utility.unit) or "No such rule."
         now = describe_rule(group, after, self.utility.unit) or "No such rule."
-        classes = [alone if each is before else each for each in self.old.classes]
+        classes = list(self.old.classes)
+        classes[classes.index(before)] = with_one_change
         one_change = self.old.model_copy(update={"classes": tuple(classes)})
         return Finding(
             decision,
@@ -148,7 +147,9 @@ class RuleComparison:
             "changes",
             (f"Was: {was}", f"Now: {now}"),
             summary=f"The rule “{group.title}” changes",
-            quote_bill=partial(quote_bill, self.utility, self.old, self.new, one_change),
+            describe_example_bill=partial(
+                describe_example_bill, self.utility, self.old, self.new, one_change
+            ),
             section="rules",
             customer=after.slug,
         )
@@ -158,8 +159,8 @@ class RuleComparison:
         for line in self.new_lines:
             if line not in pairs:
                 yield self._report_added_line(line)
-            elif self._is_reshaped(pairs[line], line):
-                yield self._report_reshaped_line(pairs[line], line)
+            elif self._is_charged_differently(pairs[line], line):
+                yield self._report_changed_line(pairs[line], line)
 
         kept = set(pairs.values())
         for line in self.old_lines:
@@ -171,25 +172,36 @@ class RuleComparison:
                 "order",
                 "The charges",
                 "come in another order",
-                (f"Was: {list_labels(self.old_lines)}.", f"Now: {list_labels(self.new_lines)}."),
-                quote_bill=partial(quote_bill, self.utility, self.old, self.new),
+                (f"Was: {join_labels(self.old_lines)}.", f"Now: {join_labels(self.new_lines)}."),
+                describe_example_bill=partial(
+                    describe_example_bill, self.utility, self.old, self.new
+                ),
             )
 
-    def _has_reordered_cells(self, pairs: dict[Line, Line]) -> bool:
-        """A file can move one meter size's charge past a percentage, and leave the others."""
-        places = {}
+    def _has_reordered_cells(self, pairs: dict[ChargeLine, ChargeLine]) -> bool:
+        """Return True if any cells changed order, even where their lines did not.
+
+        A rate file can move one meter size's charge past a percentage, and leave the other sizes.
+        """
+        old_positions = {}
         for line, old in pairs.items():
             if self.changed_questions.isdisjoint(line.questions):
                 for cell, old_cell in pair_cells(old.cells, line.cells).items():
-                    places[line.part, line.positions[cell]] = (old.part, old.positions[old_cell])
-        old_order = [places[place] for place in sorted(places)]
+                    old_positions[line.part, line.positions[cell]] = (
+                        old.part,
+                        old.positions[old_cell],
+                    )
+        old_order = [old_positions[position] for position in sorted(old_positions)]
         return old_order != sorted(old_order)
 
-    def _is_reshaped(self, old: Line, new: Line) -> bool:
+    def _is_charged_differently(self, old: ChargeLine, new: ChargeLine) -> bool:
         return self._has_other_terms(old, new) or _list_answers(old) != _list_answers(new)
 
-    def _has_other_terms(self, old: Line, new: Line) -> bool:
-        """A class that comes or goes is its own decision, whichever lines name it."""
+    def _has_other_terms(self, old: ChargeLine, new: ChargeLine) -> bool:
+        """Return True if a line is charged differently, or is paid by other classes.
+
+        A class that is added or removed is ignored here, because it is confirmed separately.
+        """
         if old.shape == new.shape:
             return False
         old_payers = set(old.first.classes) - self.added_or_removed_classes
@@ -199,14 +211,17 @@ class RuleComparison:
         ignored = {"label", "label_es", "price", "when", "classes"}
         return old.first.model_dump(exclude=ignored) != new.first.model_dump(exclude=ignored)
 
-    def _choose_decision(self, line: Line, otherwise: Hashable) -> Hashable:
-        """A charge that only a new or removed class pays is part of that class's decision."""
+    def _choose_decision(self, line: ChargeLine, otherwise: Hashable) -> Hashable:
+        """Return the key under which a line's finding is confirmed.
+
+        A charge that only a new or removed class pays is confirmed with that class.
+        """
         payers = line.first.classes
         if payers and set(payers) <= self.added_or_removed_classes:
             return "class", payers[0]
         return otherwise
 
-    def _report_added_line(self, line: Line) -> Finding:
+    def _report_added_line(self, line: ChargeLine) -> Finding:
         terms = list_terms(line, self.new, self.utility)
         return Finding(
             self._choose_decision(line, ("added", line.service)),
@@ -214,21 +229,21 @@ class RuleComparison:
             "is a new charge",
             (f"Charged: {terms['Charged']}. Paid by: {terms['Paid by']}.",),
             summary=f"{get_service_name(line.service)} charges are added",
-            first_details=(_list_prices(line, self.new),),
-            quote_bill=partial(self._quote_line, None, line),
+            first_details=(_describe_prices(line, self.new),),
+            describe_example_bill=partial(self._describe_example_bill_for_line, None, line),
         )
 
-    def _report_removed_line(self, line: Line) -> Finding:
+    def _report_removed_line(self, line: ChargeLine) -> Finding:
         return Finding(
             self._choose_decision(line, ("removed", line.service)),
             name_line(line, self.old),
             "is removed",
             summary=f"{get_service_name(line.service)} charges are removed",
-            first_details=(f"Was: {_list_prices(line, self.old)}",),
-            quote_bill=partial(self._quote_line, line, None),
+            first_details=(f"Was: {_describe_prices(line, self.old)}",),
+            describe_example_bill=partial(self._describe_example_bill_for_line, line, None),
         )
 
-    def _report_reshaped_line(self, old: Line, new: Line) -> Finding:
+    def _report_changed_line(self, old: ChargeLine, new: ChargeLine) -> Finding:
         old_terms = list_terms(old, self.old, self.utility)
         details = []
         for label, text in list_terms(new, self.new, self.utility).items():
@@ -247,11 +262,13 @@ class RuleComparison:
             "is charged differently",
             tuple(details),
             summary=summary,
-            first_details=(_list_prices(new, self.new),),
-            quote_bill=partial(self._quote_line, old, new),
+            first_details=(_describe_prices(new, self.new),),
+            describe_example_bill=partial(self._describe_example_bill_for_line, old, new),
         )
 
-    def _quote_line(self, old: Line | None, new: Line | None) -> str:
+    def _describe_example_bill_for_line(
+        self, old: ChargeLine | None, new: ChargeLine | None
+    ) -> str:
         line = old or new
         assert line is not None
         charges = list(getattr(self.old, line.part))
@@ -263,7 +280,9 @@ class RuleComparison:
 
         choices = {choice.slug: choice for choice in (*self.new.choices, *self.old.choices)}
         changes = {line.part: tuple(charges), "choices": tuple(choices.values())}
-        return quote_bill(self.utility, self.old, self.new, self.old.model_copy(update=changes))
+        return describe_example_bill(
+            self.utility, self.old, self.new, self.old.model_copy(update=changes)
+        )
 
     def _compare_questions(self) -> Iterator[Finding]:
         old_choices = {choice.slug: choice for choice in self.old.choices}
@@ -278,12 +297,17 @@ class RuleComparison:
             if slug not in self.changed_questions:
                 continue
             details = []
-            change = "is removed"
             if slug in old_choices:
-                details.append(f"Its answers were: {_list_options(old_choices[slug])}.")
+                details.append(f"Its answers were: {_join_answer_names(old_choices[slug])}.")
             if slug in new_choices:
-                details.append(f"Its answers are: {_list_options(new_choices[slug])}.")
-                change = "has other answers" if slug in old_choices else "is new"
+                details.append(f"Its answers are: {_join_answer_names(new_choices[slug])}.")
+
+            if slug not in new_choices:
+                change = "is removed"
+            elif slug not in old_choices:
+                change = "is new"
+            else:
+                change = "has other answers"
             subject = f"The question “{choice.name}”"
             yield Finding(("question", slug), subject, change, tuple(details), section="asked")
 
@@ -300,26 +324,29 @@ def _list_changed_rule_columns(old_values: Values, new_values: Values) -> set[st
 
 
 def _make_class(values: Values) -> CustomerClass | None:
-    """Return None if these values make no sense together."""
+    """Return the customer class that these column values describe, or None if they are invalid."""
     try:
         return CustomerClass.model_validate(keys_of(models.CustomerClass(**values)))
     except ValidationError:
         return None
 
 
-def _list_answers(line: Line) -> set[Hashable]:
-    return {freeze_answers(cell) for cell in line.cells}
+def _list_answers(line: ChargeLine) -> set[Hashable]:
+    return {make_answers_key(cell) for cell in line.cells}
 
 
-def _list_options(choice: Choice) -> str:
+def _join_answer_names(choice: Choice) -> str:
     return ", ".join(option.name for option in choice.options)
 
 
-def _list_prices(line: Line, rules: Rules) -> str:
+def _describe_prices(line: ChargeLine, rules: Rules) -> str:
     prices = []
     for cell in line.cells[:_MOST_PRICES_LISTED]:
         answers = describe_answers(cell, rules)
-        prices.append(f"{format_price(cell)} for {answers}" if answers else format_price(cell))
+        if answers:
+            prices.append(f"{format_price(cell)} for {answers}")
+        else:
+            prices.append(format_price(cell))
     if len(line.cells) > _MOST_PRICES_LISTED:
         prices.append(f"and {len(line.cells) - _MOST_PRICES_LISTED} more")
     return f"{'; '.join(prices)}."

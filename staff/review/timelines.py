@@ -1,4 +1,4 @@
-"""Comparing a timeline before with the timeline after, one schedule at a time."""
+"""Compares a utility's schedules before a change with those after it, one schedule at a time."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -12,7 +12,7 @@ from rates.ratefile.schema import Schedule, Utility
 from staff.review.concern import DatedFinding, Finding
 from staff.review.examples import find_large_misprints
 from staff.review.judge import ScheduleJudge
-from staff.review.probes import quote_bill
+from staff.review.probes import describe_example_bill
 from staff.values import describe_start
 
 _MOST_MONTHS_AHEAD = 18
@@ -63,7 +63,7 @@ class TimelineComparison:
 
     def find_changes(self) -> Iterator[DatedFinding]:
         for schedule in self.after.published:
-            for finding in self._judge(schedule):
+            for finding in self._check_schedule(schedule):
                 yield DatedFinding(finding, schedule.first_day)
 
         kept = {schedule.first_day for schedule in self.replaced.values()}
@@ -72,68 +72,83 @@ class TimelineComparison:
                 yield DatedFinding(self._report_withdrawal(schedule), None)
 
     def find_changes_around(self, first_days: set[date]) -> Iterator[DatedFinding]:
-        """Judge only the schedules that start on these days, and the step that follows each."""
+        """Yield findings only for the schedules that start on these days, and the next of each."""
         for schedule in self.after.published:
-            previous = find_previous(self.after, schedule) or schedule
+            previous = find_previous_schedule(self.after, schedule) or schedule
             if {schedule.first_day, previous.first_day} & first_days:
-                for finding in self._judge(schedule):
+                for finding in self._check_schedule(schedule):
                     yield DatedFinding(finding, schedule.first_day)
 
-    def _judge(self, schedule: Schedule) -> Iterator[Finding]:
+    def _check_schedule(self, schedule: Schedule) -> Iterator[Finding]:
         replaced = self.replaced.get(schedule.first_day)
         if replaced is None:
-            yield from self._judge_new(schedule)
+            yield from self._check_new_schedule(schedule)
             return
         if replaced.effective != schedule.effective:
-            yield from self._judge_moved(schedule, replaced)
+            yield from self._check_moved_schedule(schedule, replaced)
         if replaced != schedule:
-            yield from self._judge_corrected(schedule, replaced)
-        yield from self._judge_step_to(schedule, replaced)
+            yield from self._check_corrected_schedule(schedule, replaced)
+        yield from self._check_change_from_previous(schedule, replaced)
 
-    def _judge_new(self, schedule: Schedule) -> Iterator[Finding]:
-        previous = find_previous(self.after, schedule)
+    def _check_new_schedule(self, schedule: Schedule) -> Iterator[Finding]:
+        previous = find_previous_schedule(self.after, schedule)
         if previous is None:
             yield from self.judge.find_unlikely_bills(schedule)
         elif self.judge.give_same_bills(previous, schedule):
             yield _NO_CHANGE
         if previous:
-            yield from self.judge.compare(previous, schedule, checks=True)
+            yield from self.judge.compare(previous, schedule, uses_examples=True)
 
-        yield from self.judge.find_new_holes(previous, schedule)
+        yield from self.judge.find_new_pricing_gaps(previous, schedule)
         yield from find_large_misprints(schedule)
-        if not self.judge.study(schedule).has_a_checking_example:
+        if not self.judge.analyze_schedule(schedule).has_a_checking_example:
             yield _UNCHECKED
-        yield from self._find_too_far_ahead(schedule)
-        yield from self._find_past_bills(previous, schedule)
+        yield from self._find_start_too_far_ahead(schedule)
+        yield from self._find_change_to_past_bills(previous, schedule)
 
-    def _judge_moved(self, schedule: Schedule, replaced: Schedule) -> Iterator[Finding]:
+    def _check_moved_schedule(self, schedule: Schedule, replaced: Schedule) -> Iterator[Finding]:
         details: tuple[str, ...] = ()
         if min(schedule.first_day, replaced.first_day) < self.today:
             details = ("That changes bills whose dates have passed.",)
         subject = f"The rates {describe_start(replaced.effective)}"
-        change = "move to this date" if schedule.effective else "lose their start date"
+        change = "lose their start date"
+        if schedule.effective:
+            change = "move to this date"
         yield Finding("dates", subject, change, details, summary="The effective dates move")
-        for finding in self._find_too_far_ahead(schedule):
+        for finding in self._find_start_too_far_ahead(schedule):
             yield replace(finding, decision="dates")
 
-    def _judge_corrected(self, schedule: Schedule, replaced: Schedule) -> Iterator[Finding]:
+    def _check_corrected_schedule(
+        self, schedule: Schedule, replaced: Schedule
+    ) -> Iterator[Finding]:
         changes_bills = not self.judge.give_same_bills(replaced, schedule)
-        yield from self.judge.compare(replaced, schedule, checks=changes_bills, is_correction=True)
-        yield from self.judge.find_new_holes(replaced, schedule)
-        old_misprints = [] if changes_bills else list(find_large_misprints(replaced))
-        yield from (each for each in find_large_misprints(schedule) if each not in old_misprints)
+        yield from self.judge.compare(
+            replaced, schedule, uses_examples=changes_bills, is_correction=True
+        )
+        yield from self.judge.find_new_pricing_gaps(replaced, schedule)
+        old_misprints = []
+        if not changes_bills:
+            old_misprints = list(find_large_misprints(replaced))
+        for misprint in find_large_misprints(schedule):
+            if misprint not in old_misprints:
+                yield misprint
 
-        was_checked = self.judge.study(replaced).has_a_checking_example
-        is_checked = self.judge.study(schedule).has_a_checking_example
+        was_checked = self.judge.analyze_schedule(replaced).has_a_checking_example
+        is_checked = self.judge.analyze_schedule(schedule).has_a_checking_example
         if not is_checked and (was_checked or changes_bills):
             yield _UNCHECKED
         if changes_bills:
-            yield from self._find_past_bills(replaced, schedule)
+            yield from self._find_change_to_past_bills(replaced, schedule)
 
-    def _judge_step_to(self, schedule: Schedule, replaced: Schedule) -> Iterator[Finding]:
-        """Find what is newly odd in the step from the rates before. The rest was confirmed once."""
-        previous = find_previous(self.after, schedule)
-        old_previous = find_previous(self.before, replaced)
+    def _check_change_from_previous(
+        self, schedule: Schedule, replaced: Schedule
+    ) -> Iterator[Finding]:
+        """Yield what is newly unusual in the change from the previous schedule to this one.
+
+        Findings that were confirmed when the rates were first published are left out.
+        """
+        previous = find_previous_schedule(self.after, schedule)
+        old_previous = find_previous_schedule(self.before, replaced)
         if previous is None or (old_previous == previous and replaced == schedule):
             return
         findings = self.judge.compare(previous, schedule)
@@ -152,8 +167,11 @@ class TimelineComparison:
                 finding = replace(finding, first_details=(*finding.first_details, _UNDONE))
             yield finding
 
-    def _find_too_far_ahead(self, schedule: Schedule) -> Iterator[Finding]:
-        """A step is near enough if it follows closely on one that is."""
+    def _find_start_too_far_ahead(self, schedule: Schedule) -> Iterator[Finding]:
+        """Yield a finding if a schedule starts too far in the future.
+
+        Each earlier schedule that is near enough extends the limit, so a multiyear plan passes.
+        """
         limit = months_on(self.today, _MOST_MONTHS_AHEAD)
         for step in self.after.published:
             if step.first_day > limit or step.first_day >= schedule.first_day:
@@ -164,7 +182,9 @@ class TimelineComparison:
             change = f"start more than {_MOST_MONTHS_AHEAD} months from now"
             yield Finding("far ahead", "These rates", change)
 
-    def _find_past_bills(self, old: Schedule | None, schedule: Schedule) -> Iterator[Finding]:
+    def _find_change_to_past_bills(
+        self, old: Schedule | None, schedule: Schedule
+    ) -> Iterator[Finding]:
         if schedule.first_day >= self.today or not self.before.published:
             return
         finding = Finding(
@@ -175,7 +195,10 @@ class TimelineComparison:
             is_in_ordinance=False,
         )
         if old:
-            finding = replace(finding, quote_bill=partial(quote_bill, self.after, old, schedule))
+            finding = replace(
+                finding,
+                describe_example_bill=partial(describe_example_bill, self.after, old, schedule),
+            )
         yield finding
 
     def _report_withdrawal(self, schedule: Schedule) -> Finding:
@@ -190,14 +213,16 @@ class TimelineComparison:
         )
         if successor is None:
             return finding
-        start = long_date(successor.effective) if successor.effective else "before them"
+        start = "before them"
+        if successor.effective:
+            start = long_date(successor.effective)
         return replace(
             finding,
             details=(f"Those dates get the rates from {start} ({successor.citation}).",),
-            quote_bill=partial(quote_bill, self.after, schedule, successor),
+            describe_example_bill=partial(describe_example_bill, self.after, schedule, successor),
         )
 
 
-def find_previous(utility: Utility, schedule: Schedule) -> Schedule | None:
+def find_previous_schedule(utility: Utility, schedule: Schedule) -> Schedule | None:
     earlier = [other for other in utility.published if other.first_day < schedule.first_day]
     return earlier[-1] if earlier else None

@@ -1,4 +1,4 @@
-"""A file of accounts in the admin: uploading it, mapping it, keeping it and deleting it."""
+"""The pages for uploading a file of accounts, mapping its columns, and keeping or deleting it."""
 
 import gzip
 from datetime import date
@@ -16,6 +16,7 @@ from calculator.history.upload import read_and_release
 from rates import models
 from rates.catalog import today_at
 from rates.storage import utility_of
+from readers.accounts.mapping import LEFT_OUT
 from staff.forms.accounts import AccountsForm, MappingForm
 from staff.models import HOURS_KEPT, AccountRun, BillingAccess, ExportMapping
 from staff.roles import get_own_utility_or_404
@@ -59,7 +60,7 @@ def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
 def _start_run(
     request: HttpRequest, row: models.Utility, day: date, typed: dict[str, Any]
 ) -> AccountRun:
-    content = gzip.compress(read_and_release(typed["file"]), 1)
+    content = gzip.compress(read_and_release(typed["file"]), compresslevel=1)
     with allow_slow_transaction():
         run = AccountRun.objects.create(
             utility=row,
@@ -87,8 +88,8 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
         return redirect("admin:rates_utility_accounts", run.utility_id)
     if run.state == "done":
         if request.POST.get("hours_kept", "") in map(str, HOURS_KEPT):
-            return _keep_longer(request, run, int(request.POST["hours_kept"]))
-        # These come from a page that was opened before the file was read, as in a second tab.
+            return _change_hours_kept(request, run, int(request.POST["hours_kept"]))
+        # These buttons are on a page that was opened before the file was read, as in a second tab.
         if "cancel" in request.POST or "unit" in request.POST:
             messages.warning(request, _TOO_LATE)
         return show_audit(request, run)
@@ -102,13 +103,13 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if run.state == "asking":
         form = MappingForm(get_post_data(request), question=run.report)
         if form.is_valid():
-            _resume(run, form)
+            _resume_with_mapping(run, form)
             return redirect(request.path)
         run.record_access(username, "viewed", "The file's first rows")
     return render_run_page(request, run, "unfinished", "Reading your file", form=form)
 
 
-def _keep_longer(request: HttpRequest, run: AccountRun, hours: int) -> HttpResponse:
+def _change_hours_kept(request: HttpRequest, run: AccountRun, hours: int) -> HttpResponse:
     AccountRun.objects.filter(pk=run.pk).update(hours_kept=hours, touched=timezone.now())
     run.record_access(request.user.get_username(), "kept", HOURS_KEPT[hours])
     messages.success(request, f"This upload is kept for {HOURS_KEPT[hours].lower()} from now.")
@@ -116,9 +117,9 @@ def _keep_longer(request: HttpRequest, run: AccountRun, hours: int) -> HttpRespo
 
 
 @transaction.atomic
-def _resume(row: AccountRun, form: MappingForm) -> None:
-    """Run the file again with the clerk's mapping, which is kept for next time only if it works."""
-    slugs = {*dict(row.report["classes"]), "none"}
+def _resume_with_mapping(row: AccountRun, form: MappingForm) -> None:
+    """Queue the file again with the clerk's mapping, which is remembered only if it works."""
+    slugs = {*dict(row.report["classes"]), LEFT_OUT}
     earlier = row.report.get("earlier_classes", {})
     classes = {code: slug for code, slug in earlier.items() if slug in slugs}
     confirmed = {

@@ -1,7 +1,7 @@
-"""Answering a caller.
+"""The pages for looking up a caller's account.
 
-What the clerk types is sent by POST, so that it is in no address and no log. The answer is at an
-address that has only the accounts' positions in the file, so the browser's Back button works.
+What the clerk types is sent by POST, so that it appears in no address and no log. The answer's
+address has only the accounts' positions in the file, so the browser's Back button works.
 """
 
 import re
@@ -22,7 +22,7 @@ from staff.models import AccountRun
 from staff.roles import list_utilities_to_look_up
 from staff.views.pages import render_page
 from staff.views.runs import (
-    get_rates_for,
+    get_rates_that_fit_run,
     list_kept_runs,
     render_billing_page,
     render_run_page,
@@ -37,7 +37,7 @@ _TITLE = "Look up an account"
 
 
 def choose_utility(request: HttpRequest) -> HttpResponse:
-    """This is the first page for staff who may only look up."""
+    """Show the first page for look-up-only staff, which lists their utilities."""
     utilities = list(list_utilities_to_look_up(request))
     if len(utilities) == 1:
         return redirect("admin:rates_utility_look_up", utilities[0].pk)
@@ -59,7 +59,7 @@ def find_accounts(request: HttpRequest, run: AccountRun) -> HttpResponse:
         return redirect("admin:rates_utility_look_up", run.utility_id)
     typed = request.POST.get("account", "").strip()[:_LONGEST_SEARCH]
     if typed:
-        return _search(request, run, typed)
+        return _search_and_respond(request, run, typed)
 
     file = KeptFile(run.about)
     found = _list_accounts(run, file, _read_positions(request.GET.get("found", ""), file))
@@ -68,7 +68,7 @@ def find_accounts(request: HttpRequest, run: AccountRun) -> HttpResponse:
     return _render_search(request, run, found=found)
 
 
-def _search(request: HttpRequest, run: AccountRun, typed: str) -> HttpResponse:
+def _search_and_respond(request: HttpRequest, run: AccountRun, typed: str) -> HttpResponse:
     file = KeptFile(run.about)
     matches = search_index(run.read_file("index"), typed)
     positions = matches.whole_number + matches.partial
@@ -76,16 +76,16 @@ def _search(request: HttpRequest, run: AccountRun, typed: str) -> HttpResponse:
         address = reverse(
             "admin:rates_utility_one_account", args=[run.utility_id, run.pk, positions[0]]
         )
-        return redirect(_add_positions(address, positions[1:]))
+        return redirect(_add_positions_to_address(address, positions[1:]))
     if 0 < len(positions) <= _MOST_SHOWN:
-        return redirect(_add_positions(request.path, positions))
+        return redirect(_add_positions_to_address(request.path, positions))
 
-    # The clerk has to change what was typed, so the page keeps it.
+    # The clerk has to change the search, so the page keeps what was typed.
     run.record_access(
         request.user.get_username(), "looked_up", "A search with no match, or too many"
     )
     found = _list_accounts(run, file, positions[:_MOST_SHOWN])
-    address = _add_positions(request.path, positions)
+    address = _add_positions_to_address(request.path, positions)
     return _render_search(request, run, typed=typed, found=found, address=address)
 
 
@@ -96,7 +96,7 @@ def _is_only_match(run: AccountRun, file: KeptFile, typed: str, positions: list[
     return not may_be_part_of_a_house_number(typed, [account["account"], *account["cells"]])
 
 
-def _add_positions(address: str, positions: list[int]) -> str:
+def _add_positions_to_address(address: str, positions: list[int]) -> str:
     if not positions:
         return address
     query = {"found": "-".join(map(str, positions[:_MOST_SHOWN]))}
@@ -121,7 +121,8 @@ def _list_accounts(run: AccountRun, file: KeptFile, positions: list[int]) -> lis
 
 
 def _render_search(request: HttpRequest, run: AccountRun, **context: Any) -> HttpResponse:
-    context["has_more"] = "more" in request.GET or ("typed" in context and context["found"])
+    has_too_many_matches = "typed" in context and bool(context["found"])
+    context["has_more"] = "more" in request.GET or has_too_many_matches
     context["other_runs"] = list_kept_runs(run.utility).exclude(pk=run.pk)
     return render_run_page(request, run, "look_up", _TITLE, file=KeptFile(run.about), **context)
 
@@ -144,8 +145,10 @@ def show_account(request: HttpRequest, run: AccountRun, position: int) -> HttpRe
 
     context["has_more"] = "more" in request.GET
     context["unit"] = measure_name(run.about["unit"])
-    utility = get_rates_for(run)
-    day = utility and _choose_day(request, run, kept, utility)
+    utility = get_rates_that_fit_run(run)
+    day = None
+    if utility:
+        day = _choose_bill_date(request, run, kept, utility)
     if utility and day:
         caller = Caller(kept, file, utility, day, run.site)
         context["caller"] = caller
@@ -155,14 +158,15 @@ def show_account(request: HttpRequest, run: AccountRun, position: int) -> HttpRe
     return render_run_page(request, run, "account", _TITLE, **context)
 
 
-def _choose_day(
+def _choose_bill_date(
     request: HttpRequest, run: AccountRun, kept: KeptAccount, utility: Utility
 ) -> date | None:
     """Return the day that the address asks for, or else the one that a caller most likely means."""
     file = KeptFile(run.about)
     known = filter(None, (*file.billing_days, file.day, run.day_of_averages))
     days = [day for day in known if day.isoformat() == request.GET.get("date")]
-    # A date that is after the file's bills was typed to see what is coming.
+    # A date after the file's last bill was typed to see a future bill, so it is not replaced by the
+    # date of the latest bill.
     if not file.shape.is_export or file.day <= file.last_day or run.takes_last_month:
         days.append(find_latest_bill_day(kept, file, utility))
     days.append(file.day)

@@ -1,4 +1,4 @@
-"""Finding a draft for a request, and acting on it as a whole: copy, discard and preview."""
+"""Loads the draft for a request, and has the views that copy, discard and preview a draft."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -20,47 +20,55 @@ from staff.drafts.missed_changes import list_missed_changes
 from staff.drafts.starting import save_as_new_draft
 from staff.drafts.timeline import Timeline
 from staff.roles import has_permission, list_own_utilities, may_edit_draft, require_permission
-from staff.views.pages import changing, digest_request, list_typed_fields, render_page
+from staff.views.pages import digest_request, list_typed_fields, lock_and_record, render_page
 
 View = Callable[..., HttpResponse]
+
+# A draft's name can have 200 characters, and this leaves room for "Copy of" and a number.
+_LONGEST_COPIED_NAME = 180
 
 
 class DraftGone(Exception):
     """Someone published or discarded the draft while this request was on its way."""
 
 
-def with_draft(view: View) -> View:
-    """Give a view the person's own draft in place of its key, or say that it is gone."""
+def takes_draft(view: View) -> View:
+    """Decorate a view so that it gets the draft instead of its key, or says that it is gone."""
 
     @wraps(view)
     def find_draft(request: HttpRequest, pk: int, **arguments: Any) -> HttpResponse:
         drafts = models.Draft.objects.filter(utility__in=list_own_utilities(request))
         draft = drafts.select_related("utility").filter(pk=pk).first()
         if draft is None:
-            return _say_gone(request)
+            return _respond_draft_is_gone(request)
         try:
             return view(request, draft, **arguments)
         except DraftGone:
-            return _say_gone(request)
+            return _respond_draft_is_gone(request)
 
     return find_draft
 
 
-def _say_gone(request: HttpRequest) -> HttpResponse:
+def _respond_draft_is_gone(request: HttpRequest) -> HttpResponse:
     message = "That draft is no longer here. It was published or discarded."
     is_an_edit = request.method == "POST" and ("seen" in request.POST or "shown" in request.POST)
     if is_an_edit and not request.headers.get("HX-Request"):
         typed = list_typed_fields(request)
         return render_page(request, "not_saved", "Nothing was saved", why=message, unsaved=typed)
 
-    messages.warning(request, f"Nothing was saved. {message}" if is_an_edit else message)
+    if is_an_edit:
+        message = f"Nothing was saved. {message}"
+    messages.warning(request, message)
     if request.headers.get("HX-Request"):
         return HttpResponseClientRedirect(reverse("admin:index"))
     return redirect("admin:index")
 
 
 def reload_draft(draft: models.Draft) -> None:
-    """Call this once the utility is locked, since another request may have gone first."""
+    """Read the draft's name and last request again, or raise DraftGone if it was deleted.
+
+    Call this once the utility is locked, since another request may have gone first.
+    """
     try:
         draft.refresh_from_db(fields=("name", "last_request"))
     except models.Draft.DoesNotExist:
@@ -71,50 +79,52 @@ def load_timeline(request: HttpRequest, draft: models.Draft) -> Timeline:
     return Timeline(draft.utility, draft, may_correct=has_permission(request, "publish_schedule"))
 
 
-def load_to_edit(request: HttpRequest, draft: models.Draft) -> Timeline:
+def load_timeline_to_edit(request: HttpRequest, draft: models.Draft) -> Timeline:
     timeline = load_timeline(request, draft)
     require_permission(request, "change_schedule", allowed=may_edit_draft(request, timeline))
     return timeline
 
 
 @require_POST
-@with_draft
+@takes_draft
 def copy_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     require_permission(request, "add_schedule")
     digest = digest_request(request)
-    with changing(request, draft.utility, f"Copied from the draft “{draft}”"):
+    with lock_and_record(request, draft.utility, f"Copied from the draft “{draft}”"):
         reload_draft(draft)
-        timeline = load_to_edit(request, draft)
-        # A copy that nobody has edited yet is the one that a second click asks for.
+        timeline = load_timeline_to_edit(request, draft)
+        # A double click repeats the request, so a copy from it that nobody has edited is reused.
         copy = draft.utility.drafts.filter(first_request=digest, last_request="").first()
         if copy is None:
-            # The copy will count as started now, so its own review cannot list these.
+            # The copy counts as started now, so its own review will not list the changes that it
+            # missed.
             for concern in list_missed_changes(timeline):
                 messages.warning(request, str(concern))
-            name = f"Copy of {str(draft)[:180]}"
+            name = f"Copy of {str(draft)[:_LONGEST_COPIED_NAME]}"
             copy = save_as_new_draft(timeline, name, digest, request.user)
     messages.success(request, f"This is a copy of “{draft}”.")
     return redirect("admin:rates_draft", copy.pk)
 
 
-@with_draft
+@takes_draft
 def discard_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     require_permission(request, "delete_schedule")
-    timeline = load_to_edit(request, draft)
+    timeline = load_timeline_to_edit(request, draft)
     if request.method != "POST":
         context = {"utility": draft.utility, "tab": "rates", "draft": draft, "timeline": timeline}
         return render_page(request, "discard", f"Discard “{draft}”?", **context)
 
     name = str(draft)
-    with changing(request, draft.utility, "Discarded"):
+    with lock_and_record(request, draft.utility, "Discarded"):
         reload_draft(draft)
         draft.delete()
     messages.success(request, f"The draft “{name}” is discarded.")
     return redirect("admin:rates_utility_rates", draft.utility_id)
 
 
-@csrf_exempt  # As on the residents' pages, the one POST changes nothing.
-@with_draft
+# As on the residents' pages, the only POST changes nothing, so it needs no CSRF token.
+@csrf_exempt
+@takes_draft
 def preview_draft(request: HttpRequest, draft: models.Draft, route: str = "") -> HttpResponse:
     """Show the residents' own pages, as they would be on the draft's first date."""
     if route not in UTILITY_VIEWS:
@@ -135,7 +145,7 @@ def preview_draft(request: HttpRequest, draft: models.Draft, route: str = "") ->
         return redirect(back)
 
     day = timeline.today
-    # On their own first day, rates would no longer be on the page for new rates.
+    # The page about new rates lists only future rates, so it is previewed as of today.
     shows_new_rates = route == "plan/" and utility.schedule_on(day)
     if schedules and not shows_new_rates:
         day = schedules[0].effective or utility.last_day_of(schedules[0]) or day

@@ -1,5 +1,6 @@
 """The first page: a utility's overview, or the list of utilities for staff who have several."""
 
+from datetime import date
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -11,7 +12,7 @@ from rates import models
 from rates.catalog import today_at
 from rates.installation import takes_writes
 from rates.wording.figures import day_and_month
-from staff.drafts.starting import list_targets
+from staff.drafts.starting import list_action_targets
 from staff.drafts.table import describe_status, list_shown_columns
 from staff.drafts.timeline import Timeline
 from staff.logins import list_lockouts
@@ -30,7 +31,7 @@ def show_home(request: HttpRequest) -> HttpResponse:
     if may_only_look_up(request):
         return choose_utility(request)
 
-    # A city that has hidden the samples works on its own utility alone.
+    # A city that has hidden the samples goes straight to its own utility.
     in_use = list(list_own_utilities(request).exclude(is_sample=True, listed=False)[:2])
     if len(in_use) == 1 and not request.GET:
         return show_overview(request, in_use[0].pk)
@@ -39,35 +40,38 @@ def show_home(request: HttpRequest) -> HttpResponse:
     utilities = list_own_utilities(request).filter(name__icontains=search)
     utilities = utilities.prefetch_related("schedules", "drafts")
     page = Paginator(utilities, _UTILITIES_A_PAGE).get_page(request.GET.get("page"))
-    rows = [(utility, _list_flags(utility)) for utility in page]
-    context = {"rows": rows, "page": page, "search": search, **_describe_site(request)}
+    rows = [(utility, _list_status_labels(utility)) for utility in page]
+    context = {"rows": rows, "page": page, "search": search, **_make_site_notices_context(request)}
     return render_page(request, "home", "Your utilities", **context)
 
 
-def _list_flags(utility: models.Utility) -> list[str]:
+def _list_status_labels(utility: models.Utility) -> list[str]:
     statuses = {schedule.status for schedule in utility.schedules.all()}
     flags = {
         "Sample": utility.is_sample,
         "Unlisted": not utility.listed,
         "Nothing published": "published" not in statuses,
-        "Rates to confirm": "published" in statuses and _is_unconfirmed(utility),
+        "Rates to confirm": "published" in statuses and _needs_rates_confirmed(utility),
         "Proposal": "proposed" in statuses,
         "Draft": bool(utility.drafts.all()),
     }
     return [flag for flag, holds in flags.items() if holds]
 
 
-def _is_unconfirmed(utility: models.Utility) -> bool:
+def _needs_rates_confirmed(utility: models.Utility) -> bool:
     return utility.confirmed is None or is_over_a_year_apart(utility.confirmed, today_at(utility))
 
 
-def _describe_site(request: HttpRequest) -> dict[str, Any]:
+def _make_site_notices_context(request: HttpRequest) -> dict[str, Any]:
     samples = list_own_utilities(request).filter(is_sample=True)
+    lockouts = []
+    if request.user.is_superuser:
+        lockouts = list_lockouts()
     return {
         "has_samples": samples.exists(),
         "has_listed_samples": samples.filter(listed=True).exists(),
         "is_read_only": not takes_writes(),
-        "locked_out": list_lockouts() if request.user.is_superuser else [],
+        "locked_out": lockouts,
     }
 
 
@@ -79,7 +83,7 @@ def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
     schedules = []
     failures = []
     for column in list_shown_columns(timeline):
-        steps = list_targets(timeline, column)
+        steps = list_action_targets(timeline, column)
         if column is steps[0]:
             schedules.append((column, describe_status(timeline, column), len(steps)))
         checks = check_examples(utility, column.schedule)
@@ -94,14 +98,16 @@ def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
         "drafts": row.drafts.all(),
         "failures": failures,
         "winter": _describe_winter(timeline),
-        "new_rates_date": _find_recent_start(timeline),
-        "is_unconfirmed": bool(utility.published) and _is_unconfirmed(row),
+        "new_rates_date": _find_recent_effective_date(timeline),
+        "is_unconfirmed": bool(utility.published) and _needs_rates_confirmed(row),
         "run": list_kept_runs(row).first(),
     }
-    return render_page(request, "overview", row.name, **context, **_describe_site(request))
+    return render_page(
+        request, "overview", row.name, **context, **_make_site_notices_context(request)
+    )
 
 
-def _find_recent_start(timeline: Timeline) -> Any:
+def _find_recent_effective_date(timeline: Timeline) -> Any:
     current = timeline.utility.schedule_on(timeline.today)
     if current and (timeline.today - current.first_day).days < _DAYS_TO_REMIND:
         return current.effective
@@ -109,22 +115,27 @@ def _find_recent_start(timeline: Timeline) -> Any:
 
 
 def _describe_winter(timeline: Timeline) -> tuple[str, str] | None:
-    """Say where today stands in the winter of the first customer class."""
+    """Return two sentences on where today falls in the first customer class's winter."""
     current = timeline.utility.schedule_on(timeline.today)
-    now = (
-        find_winter_timing(timeline.utility, current.classes[0], timeline.today)
-        if current
-        else None
-    )
+    if current is None:
+        return None
+    now = find_winter_timing(timeline.utility, current.classes[0], timeline.today)
     if now is None:
         return None
 
     winter = now.winter
-    about = "about " if now.is_approximate else ""
-    headline = {
-        "upcoming": f"Winter averaging starts {about}{day_and_month(winter.opens)}.",
-        "open": f"Winter averaging runs until {about}{day_and_month(winter.closes)}.",
-        "closed": f"Winter averaging ended {about}{day_and_month(winter.closes)}.",
-    }[now.state]
-    about = "about " if winter.start_is_approximate else ""
-    return headline, f"New averages start {about}{day_and_month(winter.first_day)}."
+    opens = _format_day(winter.opens, now.is_approximate)
+    closes = _format_day(winter.closes, now.is_approximate)
+    headlines = {
+        "upcoming": f"Winter averaging starts {opens}.",
+        "open": f"Winter averaging runs until {closes}.",
+        "closed": f"Winter averaging ended {closes}.",
+    }
+    first_day = _format_day(winter.first_day, winter.start_is_approximate)
+    return headlines[now.state], f"New averages start {first_day}."
+
+
+def _format_day(day: date, is_approximate: bool) -> str:
+    if is_approximate:
+        return f"about {day_and_month(day)}"
+    return day_and_month(day)

@@ -1,4 +1,4 @@
-"""Addresses from when each schedule had its own pages. They lead to the matching place."""
+"""Redirects the addresses of earlier releases, in which each schedule had its own pages."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from rates import models
 from staff.roles import list_own_utilities
+from staff.views.pages import is_possible_primary_key
 
 _ACTIONS = {
     ("change", "published"): "correct",
@@ -20,11 +21,7 @@ _DRAFT_PAGES = {"review": "admin:rates_draft_review", "delete": "admin:rates_dra
 
 def redirect_schedule_list(request: HttpRequest) -> HttpResponse:
     key = request.GET.get("utility") or request.GET.get("utility__id__exact") or ""
-    if (
-        not key.isdecimal()
-        or len(key) > 18
-        or not list_own_utilities(request).filter(pk=key).exists()
-    ):
+    if not is_possible_primary_key(key) or not list_own_utilities(request).filter(pk=key).exists():
         return redirect("admin:index")
     if request.path.endswith("/add/"):
         return redirect("admin:rates_utility_first_rates", key)

@@ -1,4 +1,4 @@
-"""What the staff's pages share."""
+"""Helpers that the staff's views share, for rendering a page and making a change."""
 
 import re
 from collections.abc import Iterator
@@ -14,18 +14,27 @@ from rates import models
 from rates.audit import recording
 from rates.storage import lock
 
+# These form fields hold secrets or the page's own state, and not something that a clerk typed.
 _BOOKKEEPING = re.compile(r"csrf|password|^(_|seen|held_|accept|shown$|start$|go$|do$)")
+# A longer number could overflow the database's 64-bit integer.
+_MOST_DIGITS_IN_A_KEY = 18
 
 
 def render_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
-    """With `utility` and `tab` in the context, the page has that utility's tabs."""
+    """Render a staff template. With `utility` and `tab`, the page has that utility's tabs."""
     context = admin.site.each_context(request) | {"title": title} | context
     return render(request, f"staff/{template}.html", context)
 
 
 def get_post_data(request: HttpRequest) -> Any:
-    """Return None unless a form was sent, which leaves a form unbound."""
-    return request.POST if request.method == "POST" else None
+    """Return the POST data, or None for any other method so that a form stays unbound."""
+    if request.method == "POST":
+        return request.POST
+    return None
+
+
+def is_possible_primary_key(text: str) -> bool:
+    return text.isdecimal() and len(text) <= _MOST_DIGITS_IN_A_KEY
 
 
 def digest_request(request: HttpRequest) -> str:
@@ -36,23 +45,26 @@ def digest_request(request: HttpRequest) -> str:
 
 
 @contextmanager
-def changing(request: HttpRequest, utility: models.Utility, reason: str) -> Iterator[None]:
-    """Make a change as one entry of the history, while other writers of the utility wait."""
+def lock_and_record(request: HttpRequest, utility: models.Utility, reason: str) -> Iterator[None]:
+    """Lock the utility, and record the changes made in the block as one history entry."""
     with recording(reason, request.user):
         lock(models.Utility.objects.filter(pk=utility.pk))
         yield
 
 
 def list_typed_fields(request: HttpRequest) -> list[tuple[str, str]]:
-    """Return what was sent, so that a page that could not save it can give it back."""
+    """Return the submitted fields, so that a page that could not save them can show them."""
     typed = []
     for name, values in request.POST.lists():
         if any(values) and not _BOOKKEEPING.search(name):
-            typed.append((re.sub(r"-\d+-\w+$", "", name).replace("_", " "), ", ".join(values)))
+            # The name of a price's cell ends in ids that mean nothing to the clerk.
+            label = re.sub(r"-\d+-\w+$", "", name).replace("_", " ")
+            typed.append((label, ", ".join(values)))
     return typed
 
 
 def refuse_change(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Render the 403 page, which shows what was typed so that it is not lost."""
     typed = list_typed_fields(request)
     response = render_page(request, "not_allowed", "You may not make this change", unsaved=typed)
     response.status_code = 403

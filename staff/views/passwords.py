@@ -1,6 +1,6 @@
 """The link with which a person sets their own password, when invited or after a reset.
 
-Django's token covers the stored password, so every link stops working once that has changed.
+Django's token covers the stored password, so every link stops working once the password changes.
 """
 
 from datetime import timedelta
@@ -26,7 +26,11 @@ from staff.views.pages import get_post_data, render_page
 
 class _LinkTokens(PasswordResetTokenGenerator):
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
-        """Leave out the email address, since no link is mailed and editing it must not end one."""
+        """Return the text that a token signs.
+
+        Unlike Django's, it leaves out the email address. No link is mailed, so editing the address
+        must not end a link.
+        """
         return f"{user.pk}{user.password}{timestamp}"
 
 
@@ -80,7 +84,7 @@ def set_password(request: HttpRequest, pk: int) -> HttpResponse:
 
     form.save()
     reset(username=person.username)
-    # Whoever was signed in on this browser must make way for the sign-in page.
+    # Anyone who is signed in on this browser is signed out, so that the sign-in page appears.
     logout(request)
     messages.success(request, f"Your password is set. Sign in as {person.username}.")
     return redirect(f"{reverse('admin:login')}?next={reverse('admin:index')}")

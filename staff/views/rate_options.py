@@ -1,4 +1,4 @@
-"""Rate options on a kept run: comparing them, printing them, and making a target's draft."""
+"""The Rate options pages, which compare rates, print them, and make a draft for a target."""
 
 import gzip
 from datetime import date
@@ -26,11 +26,11 @@ from staff.drafts.timeline import Timeline
 from staff.forms.rate_options import OptionsForm
 from staff.models import AccountRun, RunJob
 from staff.roles import get_own_utility_or_404, require_permission
-from staff.views.pages import changing, digest_request
+from staff.views.pages import digest_request, lock_and_record
 from staff.views.runs import (
     OTHER_WORK,
     cancel_job,
-    get_rates_for,
+    get_rates_that_fit_run,
     has_other_job,
     list_kept_runs,
     redirect_to_run,
@@ -73,7 +73,7 @@ def open_options(request: HttpRequest, pk: int) -> HttpResponse:
 
     if option and has_other_job(run, "options"):
         messages.error(request, OTHER_WORK)
-    elif option and get_rates_for(run):
+    elif option and get_rates_that_fit_run(run):
         start_job(run, "options", run.day, _add_to_last_request(run, option, options)._asdict())
     return _redirect_to_options(run)
 
@@ -85,7 +85,7 @@ def _get_last_request(run: AccountRun) -> OptionsRequest:
 def _add_to_last_request(
     run: AccountRun, option: RateOption, options: list[RateOption]
 ) -> OptionsRequest:
-    """Keep the target, and as many of the options that were last compared as there is room for."""
+    """Return the last request with this option added, and its oldest dropped if need be."""
     last = _get_last_request(run)
     usable = {each.key for each in options if not each.problem}
     keys = [key for key in last.keys if key in usable]
@@ -108,8 +108,8 @@ def show_options(request: HttpRequest, run: AccountRun) -> HttpResponse:
 
     AccountRun.delete_expired_and_fail_stalled()
     job = RunJob.objects.filter(run=run).first()
-    context = _describe_results(run) | {"job": job}
-    if get_rates_for(run):
+    context = _make_results_context(run) | {"job": job}
+    if get_rates_that_fit_run(run):
         form = _make_form(request, run, job)
         if form.is_valid() and has_other_job(run, "options"):
             form.add_error(None, OTHER_WORK)
@@ -127,7 +127,7 @@ def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> Opt
     if request.method == "POST":
         return OptionsForm(request.POST, options=options, limits=limits)
 
-    # A job that failed still has what was typed for it.
+    # A job that failed still has its request, so the form shows what was typed for it.
     asked = _get_last_request(run)
     if job and job.kind == "options":
         asked = OptionsRequest(**job.request)
@@ -135,19 +135,19 @@ def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> Opt
     return OptionsForm(initial=initial, options=options, limits=limits)
 
 
-def _describe_results(run: AccountRun) -> dict[str, Any]:
+def _make_results_context(run: AccountRun) -> dict[str, Any]:
     context: dict[str, Any] = {"file": KeptFile(run.about)}
     results = run.report.get("options")
     if results:
         context["sheet"] = results["sheet"]
-        context["version"] = _get_version(results)
+        context["version"] = _make_results_version(results)
         context["calculated"] = date.fromisoformat(results["calculated"])
         context["has_changed"] = not _is_up_to_date(Timeline(run.utility), results)
     return context
 
 
-def _get_version(results: dict[str, Any]) -> str:
-    """Return what tells these results from any that may replace them while a page is open."""
+def _make_results_version(results: dict[str, Any]) -> str:
+    """Return a key that tells these results from any that replace them while a page is open."""
     asked = OptionsRequest(**results["request"])
     return f"{results['digest']}-{asked.target or 0}-{int(asked.raises_limits)}"
 
@@ -165,10 +165,10 @@ def _is_up_to_date(timeline: Timeline, results: dict[str, Any]) -> bool:
 
 
 def _find_results_shown(request: HttpRequest, run: AccountRun) -> dict[str, Any] | None:
-    """Return the results, unless they are not those of the page that the request came from."""
+    """Return the run's rate options, or None if they differ from those that the page showed."""
     results: dict[str, Any] | None = run.report.get("options")
     shown = request.POST.get("for") or request.GET.get("for")
-    if results and shown and shown != _get_version(results):
+    if results and shown and shown != _make_results_version(results):
         messages.warning(
             request, "Other options have been compared since that page was opened. Here they are."
         )
@@ -180,7 +180,7 @@ def _find_results_shown(request: HttpRequest, run: AccountRun) -> dict[str, Any]
 def show_council_sheet(request: HttpRequest, run: AccountRun) -> HttpResponse:
     if _find_results_shown(request, run) is None:
         return _redirect_to_options(run)
-    context = _describe_results(run)
+    context = _make_results_context(run)
     return render_run_page(request, run, "council", "Sewer rate options", **context)
 
 
@@ -216,8 +216,8 @@ def make_target_draft(request: HttpRequest, run: AccountRun) -> HttpResponse:
     asked = OptionsRequest(**results["request"])
     tenths = results["sheet"]["target"]["tenths"]
     digest = digest_request(request)
-    with changing(request, row, "Started a draft"):
-        # A draft that nobody has edited yet is the one that a second click asks for.
+    with lock_and_record(request, row, "Started a draft"):
+        # A double click repeats the request, so a draft from it that nobody has edited is reused.
         draft = row.drafts.filter(first_request=digest, last_request="").first()
         if draft:
             messages.info(request, "You had already made this draft.")

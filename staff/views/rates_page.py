@@ -1,4 +1,4 @@
-"""What the rates page shows, whether it has a draft to edit or only the public rates."""
+"""Builds the template context of the rates page, for a draft or for the public rates."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ from staff.drafts.summary import (
 from staff.drafts.table import PriceTable
 from staff.drafts.timeline import Timeline
 from staff.drafts.trial import TrialBill
-from staff.forms.prices import PriceEdits, write_shown
+from staff.forms.prices import PriceEdits, serialize_shown_cells
 from staff.roles import may_edit_draft
 
 _TRIAL_PREFIX = "try_"
@@ -33,39 +33,40 @@ def read_trial_inputs(request: HttpRequest, timeline: Timeline) -> Mapping[str, 
         if name.startswith(_TRIAL_PREFIX):
             typed[name.removeprefix(_TRIAL_PREFIX)] = str(request.GET[name])[:_LONGEST_TRIAL_VALUE]
     if typed:
-        stored = dict(list((stored | typed).items())[-_MOST_TRIAL_VALUES:])
+        entries = list((stored | typed).items())
+        stored = dict(entries[-_MOST_TRIAL_VALUES:])
         request.session[session_key] = stored
     return stored
 
 
-def describe_prices(
+def make_prices_context(
     request: HttpRequest, timeline: Timeline, edits: PriceEdits | None = None
 ) -> dict[str, Any]:
-    """Return the parts of the page that follow each edit of a price."""
+    """Return the context for the parts of the page that each edit of a price redraws."""
     table = PriceTable(timeline, shows_past="past" in request.GET)
-    table.check()
+    table.mark_examples_and_odd_prices()
     context: dict[str, Any] = {
         "utility": timeline.row,
         "tab": "rates",
         "draft": timeline.draft,
         "timeline": timeline,
         "table": table,
-        "shown": write_shown(table),
+        "shown": serialize_shown_cells(table),
         "may_edit": timeline.draft is not None and may_edit_draft(request, timeline),
         "edits": edits,
     }
     if edits:
-        context["shown_after_edits"] = edits.write_shown(table)
+        context["shown_after_edits"] = edits.serialize_shown_cells(table)
         edits.show_errors(table)
     if table.columns:
         context["trial"] = TrialBill(timeline, table.columns, read_trial_inputs(request, timeline))
     return context
 
 
-def describe_rates(
+def make_rates_page_context(
     request: HttpRequest, timeline: Timeline, edits: PriceEdits | None = None, customer: str = ""
 ) -> dict[str, Any]:
-    context = describe_prices(request, timeline, edits)
+    context = make_prices_context(request, timeline, edits)
     context["has_conflicts"] = bool(list_conflicts(timeline))
     columns = list_columns_to_describe(context["table"].columns)
     if not columns:

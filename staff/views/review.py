@@ -1,4 +1,4 @@
-"""Reviewing a draft, and then proposing or publishing it."""
+"""The views that review a draft, and then propose or publish it."""
 
 from typing import Any
 from urllib.parse import urlencode
@@ -13,11 +13,11 @@ from staff.drafts import report
 from staff.drafts.columns import read_version
 from staff.drafts.conflicts import list_conflicts
 from staff.drafts.publishing import Outcome, Publication
-from staff.drafts.starting import list_waiting_drafts
+from staff.drafts.starting import list_drafts_changing
 from staff.forms.publishing import PublishForm, ReviewForm
 from staff.roles import has_permission, may_edit_draft, require_permission
-from staff.views.drafts import load_timeline, reload_draft, with_draft
-from staff.views.pages import changing, get_post_data, render_page
+from staff.views.drafts import load_timeline, reload_draft, takes_draft
+from staff.views.pages import get_post_data, lock_and_record, render_page
 from staff.views.website import remind_to_paste_again
 
 _CHANGED_MEANWHILE = (
@@ -26,14 +26,14 @@ _CHANGED_MEANWHILE = (
 )
 
 
-@with_draft
+@takes_draft
 def review_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     if request.method == "POST":
         require_permission(request, "publish_schedule")
     timeline = load_timeline(request, draft)
     publication = Publication(timeline)
-    gaps = publication.list_gaps()
-    obstacles = {each: publication.list_obstacles(each) for each in publication.list_outcomes()}
+    gaps = publication.list_blocking_problems()
+    obstacles = {each: publication.list_date_problems(each) for each in publication.list_outcomes()}
     outcomes = [outcome for outcome in obstacles if not obstacles[outcome] and not gaps]
 
     initial = {"seen_revision": timeline.version}
@@ -48,7 +48,7 @@ def review_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
             address = reverse("admin:rates_draft_publish", args=[draft.pk])
             return redirect(f"{address}?{urlencode(form.cleaned_data, doseq=True)}")
 
-    context = _describe_draft(request, publication) | {
+    context = _make_draft_context(request, publication) | {
         "form": form,
         "gaps": gaps,
         "outcomes": outcomes,
@@ -61,10 +61,10 @@ def review_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     return render_page(request, "rates/review", f"Review: {draft}", **context)
 
 
-def _describe_draft(request: HttpRequest, publication: Publication) -> dict[str, Any]:
+def _make_draft_context(request: HttpRequest, publication: Publication) -> dict[str, Any]:
     timeline = publication.timeline
     columns = [column for column in timeline.columns if column.is_in_draft]
-    waiting = list_waiting_drafts(timeline.row, columns)
+    waiting = list_drafts_changing(timeline.row, columns)
     return {
         "utility": timeline.row,
         "tab": "rates",
@@ -77,18 +77,18 @@ def _describe_draft(request: HttpRequest, publication: Publication) -> dict[str,
     }
 
 
-@with_draft
+@takes_draft
 def list_draft_changes(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     publication = Publication(load_timeline(request, draft))
-    context = _describe_draft(request, publication)
+    context = _make_draft_context(request, publication)
     context["has_blank_prices"] = any(
         column.schedule.draft.blank_prices for column in publication.reviewed
     )
-    sections = report.list_sections(publication)
+    sections = report.list_change_sections(publication)
     return render_page(request, "rates/changes", "Every change", sections=sections, **context)
 
 
-@with_draft
+@takes_draft
 def publish_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     """Ask for what the chosen outcome needs, and carry it out."""
     require_permission(request, "publish_schedule")
@@ -98,7 +98,8 @@ def publish_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     if outcome is None or request.GET.get("seen_revision") != timeline.version:
         return _send_back_to_review(request, draft)
 
-    # The guard can be slow, so it runs before the lock is taken. The version check covers the gap.
+    # Listing the concerns can be slow, so it is done before the utility is locked. The version is
+    # checked again under the lock.
     accepted = request.GET.getlist("accept")
     concerns = [each for each in publication.list_concerns(outcome) if each.key not in accepted]
     form = PublishForm(get_post_data(request), publication, outcome)
@@ -106,14 +107,17 @@ def publish_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     if form.is_valid():
         form.require_confirmation(concerns)
     if not form.is_valid() or "do" not in request.POST:
-        context = _describe_draft(request, publication)
+        context = _make_draft_context(request, publication)
         context |= {"form": form, "outcome": outcome}
-        context["distance"] = report.describe_distance(publication)
+        context["distance"] = report.describe_days_until_start(publication)
         return render_page(request, "rates/publish", outcome.label, **context)
 
     summary = f"{outcome.done}: {draft}"
     reason = " ".join(form.cleaned_data["reason"].split())
-    with changing(request, draft.utility, f"{summary}. {reason}" if reason else summary):
+    history_entry = summary
+    if reason:
+        history_entry = f"{summary}. {reason}"
+    with lock_and_record(request, draft.utility, history_entry):
         reload_draft(draft)
         if read_version(draft.utility, draft) != timeline.version:
             return _send_back_to_review(request, draft)
@@ -129,8 +133,10 @@ def publish_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
 def _find_outcome(publication: Publication, name: str) -> Outcome | None:
     """Return the outcome with this name, provided that nothing stands in its way."""
     for outcome in publication.list_outcomes():
-        if outcome.name == name and not publication.list_obstacles(outcome):
-            return None if publication.list_gaps() else outcome
+        if outcome.name == name and not publication.list_date_problems(outcome):
+            if publication.list_blocking_problems():
+                return None
+            return outcome
     return None
 
 

@@ -1,4 +1,4 @@
-"""A run's lists of accounts, as pages and as downloads."""
+"""The views that show a run's lists of accounts, as pages and as downloads."""
 
 import gzip
 from collections.abc import Callable, Iterator
@@ -45,8 +45,8 @@ def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
         return redirect_to_run(run)
     file = KeptFile(run.about)
     columns = list_page_columns(listed, file.shape.kept_headings)
-    read_rows, places = _open_list(request, run, listed)
-    page = Paginator(places, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    read_rows, indexes = _open_list(request, run, listed)
+    page = Paginator(indexes, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     rows = pick_rows(read_rows(), list(page))
 
     run.record_access(request.user.get_username(), "viewed", listed.title)
@@ -54,7 +54,7 @@ def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
         "file": file,
         "name": name,
         "listed": listed,
-        "day": _get_day_of(run, listed),
+        "day": _get_day_of_list(run, listed),
         "unit": measure_name(run.about["unit"]),
         "has_volumes": any(column.kind == "volume" for column in columns),
         "reason": request.GET.get("reason"),
@@ -69,7 +69,7 @@ def show_list(request: HttpRequest, run: AccountRun, name: str) -> HttpResponse:
 def _open_list(
     request: HttpRequest, run: AccountRun, listed: ResultList
 ) -> tuple[Callable[[], Iterator[Cells]], list[int]]:
-    """Return a function that reads the rows asked for, and their places in the order asked for."""
+    """Return a function that reads a list's rows, and their indexes in the requested order."""
     packed = run.read_file(listed.table)
 
     def read_rows() -> Iterator[Cells]:
@@ -86,7 +86,7 @@ def _get_list_or_404(name: str) -> ResultList:
     return LISTS[name]
 
 
-def _get_day_of(run: AccountRun, listed: ResultList) -> str:
+def _get_day_of_list(run: AccountRun, listed: ResultList) -> str:
     """Return the day that a list's stored table was calculated for."""
     if listed.table == "averages":
         return str(run.day_of_averages)
@@ -101,7 +101,7 @@ def _list_reasons(run: AccountRun, name: str) -> Any:
 
 
 def _describe_heading(column: Column, sort: str) -> dict[str, str]:
-    """Return a column's heading, with the order that it is in and the one that its link gives."""
+    """Return a column's heading, its current sort order, and the order that its link gives."""
     heading = {"title": column.title, "kind": column.kind, "next": column.key}
     if sort == column.key:
         return heading | {"order": "ascending", "next": f"-{column.key}"}
@@ -123,17 +123,17 @@ def download_list(request: HttpRequest, run: AccountRun, name: str = "accounts")
     else:
         listed = _get_list_or_404(name)
         title = listed.title
-        if request.GET.get("for") not in (None, _get_day_of(run, listed)):
+        if request.GET.get("for") not in (None, _get_day_of_list(run, listed)):
             messages.warning(request, _RECALCULATED)
             return redirect("admin:rates_utility_results", run.utility_id, run.pk, name)
         if run.about:
-            content = _write_list(request, run, listed)
+            content = _write_list_csv(request, run, listed)
         else:
             content = read_earlier_download(name, run.read_file(name))
     return send_download(request, run, name, title, content)
 
 
-def _write_list(request: HttpRequest, run: AccountRun, listed: ResultList) -> bytes:
-    read_rows, places = _open_list(request, run, listed)
+def _write_list_csv(request: HttpRequest, run: AccountRun, listed: ResultList) -> bytes:
+    read_rows, indexes = _open_list(request, run, listed)
     columns = listed.csv_columns or run.report["outcomes"]["csv_columns"]
-    return write_csv(read_rows(), places, columns, KeptFile(run.about).shape.kept_headings)
+    return write_csv(read_rows(), indexes, columns, KeptFile(run.about).shape.kept_headings)

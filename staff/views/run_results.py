@@ -17,7 +17,7 @@ from staff.models import HOURS_KEPT, AccountRun, RunJob
 from staff.views.runs import (
     OTHER_WORK,
     cancel_job,
-    get_rates_for,
+    get_rates_that_fit_run,
     has_other_job,
     redirect_to_run,
     render_run_page,
@@ -34,9 +34,9 @@ def show_audit(request: HttpRequest, run: AccountRun) -> HttpResponse:
         return render_run_page(request, run, "earlier", "Results", hours_kept=HOURS_KEPT)
     months = _list_months(run)
     if request.method == "POST":
-        return _start_or_cancel(request, run, "audit", months)
+        return _start_or_cancel_job(request, run, "audit", months)
 
-    context = _describe_job(run, "audit", months, run.day)
+    context = _make_job_context(run, "audit", months, run.day)
     context |= {"audit": run.report["outcomes"], "hours_kept": HOURS_KEPT}
     return render_run_page(request, run, "audit", "Audit", **context)
 
@@ -44,10 +44,10 @@ def show_audit(request: HttpRequest, run: AccountRun) -> HttpResponse:
 def _list_months(run: AccountRun) -> Choices:
     """Return the months that can be audited, the latest first."""
     file = KeptFile(run.about)
-    utility = get_rates_for(run)
+    utility = get_rates_that_fit_run(run)
     if utility is None:
         return []
-    # The clerk's own date stands for its month.
+    # The date that the clerk typed comes last, so it replaces the file's date for that month.
     days = {month_and_year(day): day for day in (*file.billing_days, file.day)}
     months = [(day, name) for name, day in days.items() if utility.schedule_on(day)]
     return sorted(months, reverse=True)
@@ -59,9 +59,9 @@ def show_averages(request: HttpRequest, run: AccountRun) -> HttpResponse:
         return redirect_to_run(run)
     winters = _list_winters(run)
     if request.method == "POST":
-        return _start_or_cancel(request, run, "averages", winters)
+        return _start_or_cancel_job(request, run, "averages", winters)
 
-    context = _describe_job(run, "averages", winters, run.day_of_averages)
+    context = _make_job_context(run, "averages", winters, run.day_of_averages)
     context |= {
         "averages": run.report.get("averages"),
         "jump": f"{percent(JUMP_SHARE)} and ${JUMP_DOLLARS}",
@@ -74,7 +74,7 @@ def show_averages(request: HttpRequest, run: AccountRun) -> HttpResponse:
 
 def _list_winters(run: AccountRun) -> Choices:
     file = KeptFile(run.about)
-    utility = get_rates_for(run)
+    utility = get_rates_that_fit_run(run)
     if utility is None:
         return []
     if not file.shape.is_export:
@@ -83,7 +83,7 @@ def _list_winters(run: AccountRun) -> Choices:
     return [(winter.day, winter.name) for winter in reversed(winters)]
 
 
-def _start_or_cancel(
+def _start_or_cancel_job(
     request: HttpRequest, run: AccountRun, kind: str, choices: Choices
 ) -> HttpResponse:
     days = {day.isoformat(): day for day, _label in choices}
@@ -98,7 +98,9 @@ def _start_or_cancel(
     return redirect(request.path)
 
 
-def _describe_job(run: AccountRun, kind: str, choices: Choices, day: date | None) -> dict[str, Any]:
+def _make_job_context(
+    run: AccountRun, kind: str, choices: Choices, day: date | None
+) -> dict[str, Any]:
     AccountRun.delete_expired_and_fail_stalled()
     revision = run.report.get(f"{kind}_revision", run.utility.revision)
     return {

@@ -1,4 +1,4 @@
-"""What the pages about a run share: finding it, guarding it, and starting more work on it."""
+"""Helpers for the pages about a run: finding it, checking access, and starting jobs on it."""
 
 from collections.abc import Callable
 from datetime import date
@@ -26,10 +26,12 @@ OTHER_WORK = "Other work on this upload is under way. Try again when it is done.
 
 
 def takes_run(view: View) -> View:
-    """Give a view its run in place of the keys in its address, if the visitor may work with it."""
+    """Decorate a view so that it gets the run instead of its keys. Refuses look-up-only staff."""
 
     @wraps(view)
-    def guard(request: HttpRequest, run: AccountRun, **more: Any) -> HttpResponse:
+    def refuse_look_up_only_staff(
+        request: HttpRequest, run: AccountRun, **more: Any
+    ) -> HttpResponse:
         if may_only_look_up(request):
             response = render_billing_page(
                 request, "only_look_up", "Not for your role", run.utility
@@ -38,18 +40,18 @@ def takes_run(view: View) -> View:
             return response
         return view(request, run, **more)
 
-    return takes_run_to_look_up(guard)
+    return takes_run_to_look_up(refuse_look_up_only_staff)
 
 
 def takes_run_to_look_up(view: View) -> View:
-    """As `takes_run`, but staff who may only look up are let in too."""
+    """Decorate a view so that it gets the run instead of its keys. Admits look-up-only staff."""
 
     @wraps(view)
     def find_run(request: HttpRequest, pk: int, results: int, **more: Any) -> HttpResponse:
         utility = get_object_or_404(list_utilities_to_look_up(request), pk=pk)
         runs = AccountRun.objects.filter(pk=results, utility=utility)
         run = runs.first()
-        # Housekeeping may not have come around yet to a run that has expired or lost its worker.
+        # Housekeeping may not yet have noticed that the run has expired or lost its worker.
         if run and (run.state != "done" or run.kept_until < timezone.now()):
             AccountRun.delete_expired_and_fail_stalled()
             run = runs.first()
@@ -80,7 +82,10 @@ def render_billing_page(
 def render_run_page(
     request: HttpRequest, run: AccountRun, template: str, title: str, **context: Any
 ) -> HttpResponse:
-    """The title goes into the browser's history, so it must hold nothing from the file."""
+    """Render a page about a run.
+
+    The title goes into the browser's history, so it must hold nothing from the file.
+    """
     context |= {"run": run, "report": run.report, "page_name": template}
     return render_billing_page(request, template, title, run.utility, **context)
 
@@ -92,7 +97,7 @@ def redirect_to_run(run: AccountRun) -> HttpResponse:
 def send_download(
     request: HttpRequest, run: AccountRun, name: str, title: str, content: bytes
 ) -> HttpResponse:
-    """Send a CSV, and record under its title who downloaded it."""
+    """Return a CSV download, and record who downloaded it."""
     run.record_access(request.user.get_username(), "downloaded", title)
     headers = {"Content-Disposition": f'attachment; filename="{run.utility.slug}-{name}.csv"'}
     return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
@@ -104,7 +109,7 @@ def list_kept_runs(utility: models.Utility) -> QuerySet[AccountRun]:
     return runs.defer("report").order_by("-pk")
 
 
-def get_rates_for(run: AccountRun) -> Utility | None:
+def get_rates_that_fit_run(run: AccountRun) -> Utility | None:
     """Return today's published rates, unless there are none that fit the run's kept bills."""
     utility = published_utility(run.utility.slug)
     if utility is None or not KeptFile(run.about).fits(utility):
@@ -114,8 +119,8 @@ def get_rates_for(run: AccountRun) -> Utility | None:
 
 @transaction.atomic
 def start_job(run: AccountRun, kind: str, day: date, request: dict[str, Any] | None = None) -> None:
-    """Start a job, in place of any other that the run has."""
-    # The lock makes a double click wait its turn.
+    """Queue a job for the run, replacing any job that it has."""
+    # Locking the run makes the second request of a double click wait for the first.
     if not AccountRun.objects.filter(pk=run.pk).select_for_update().values_list("pk"):
         return
     cancel_job(run)

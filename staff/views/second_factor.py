@@ -1,3 +1,5 @@
+"""The page where a person turns two-step sign-in on or off."""
+
 from base64 import b32encode
 from typing import Any
 
@@ -18,7 +20,7 @@ from staff.views.pages import get_post_data, render_page
 
 @transaction.atomic
 def manage_second_factor(request: HttpRequest) -> HttpResponse:
-    """A right code enrolls an authenticator app, renews the recovery codes, or removes both."""
+    """Given a valid code, enroll an app, renew the recovery codes, or remove both."""
     devices = TOTPDevice.objects.select_for_update().filter(user=request.user)
     device = devices.order_by("-confirmed").first()
     if device is None:
@@ -32,17 +34,21 @@ def manage_second_factor(request: HttpRequest) -> HttpResponse:
         code = form.cleaned_data["code"].replace(" ", "").lower()
         # Whoever has lost the phone uses a recovery code in place of the app's.
         is_recovery_code = recovery is not None and len(code) != APP_CODE_LENGTH
-        verifier: Any = recovery if is_recovery_code else device
+        verifier: Any = device
+        if is_recovery_code:
+            verifier = recovery
         if not verifier.verify_token(code):
             message = "That code is not right, or was used already. Wait for the next one."
             form.add_error("code", message)
         elif not device.confirmed or "renew" in request.POST:
-            return _enroll(request, device)
+            return _enroll_device(request, device)
         else:
-            return _remove(request)
+            return _remove_devices(request)
 
     context: dict[str, Any] = {"form": form, "is_required": settings.REQUIRE_SECOND_FACTOR}
-    context["codes_left"] = recovery.token_set.count() if recovery else 0
+    context["codes_left"] = 0
+    if recovery:
+        context["codes_left"] = recovery.token_set.count()
     if not device.confirmed:
         qr_code = segno.make(device.config_url)
         context["picture"] = qr_code.svg_inline(scale=4, light="#fff", title="QR code")
@@ -50,7 +56,7 @@ def manage_second_factor(request: HttpRequest) -> HttpResponse:
     return render_page(request, "second_factor", "Two-step sign-in", **context)
 
 
-def _enroll(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
+def _enroll_device(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
     device.confirmed = True
     device.save()
     django_otp.login(request, device)
@@ -59,7 +65,7 @@ def _enroll(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
     return render_page(request, "recovery_codes", "Your recovery codes", codes=codes)
 
 
-def _remove(request: HttpRequest) -> HttpResponse:
+def _remove_devices(request: HttpRequest) -> HttpResponse:
     remove_second_factor([request.user])
     messages.success(request, "That authenticator app is removed.")
     return redirect("admin:second_factor")

@@ -1,4 +1,4 @@
-"""Keeping what a clerk typed when the sign-in expired before it was saved."""
+"""Keeps what a clerk typed when the session expired, and offers it again after sign-in."""
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
@@ -15,11 +15,12 @@ _KEPT_PAGES = (
     *("rates_draft", "rates_draft_panel", "rates_draft_publish", "rates_utility_new_rates"),
     *("rates_utility_first_rates", "rates_utility_change", "rates_utility_add"),
 )
-# Without its `do` button, the last step of publishing is shown again and not carried out.
+# The `do` button is left out, so that the last step of publishing is shown again and not carried
+# out.
 _LEFT_OUT = ("csrfmiddlewaretoken", "do")
 
 
-def is_worth_keeping(request: HttpRequest) -> bool:
+def should_keep_form(request: HttpRequest) -> bool:
     if request.method != "POST" or request.resolver_match is None:
         return False
     if request.resolver_match.url_name not in _KEPT_PAGES:
@@ -27,7 +28,7 @@ def is_worth_keeping(request: HttpRequest) -> bool:
     return len(request.POST.urlencode()) <= _MOST_CHARACTERS
 
 
-def keep_and_sign_in(request: HttpRequest) -> HttpResponse:
+def keep_form_and_redirect_to_sign_in(request: HttpRequest) -> HttpResponse:
     fields = []
     for name, values in request.POST.lists():
         if name not in _LEFT_OUT:
@@ -44,7 +45,7 @@ def keep_and_sign_in(request: HttpRequest) -> HttpResponse:
     return response
 
 
-def offer_unsaved(request: HttpRequest) -> HttpResponse:
+def offer_unsaved_form(request: HttpRequest) -> HttpResponse:
     unsaved = request.session.get(_SESSION_KEY)
     if unsaved is None:
         return redirect("admin:index")

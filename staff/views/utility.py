@@ -1,4 +1,4 @@
-"""Confirming, copying, exporting and importing a utility, and its history."""
+"""The views that confirm, copy, export and import a utility, and show its history."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ from staff.views.pages import get_post_data, render_page
 from staff.views.website import remind_to_paste_again
 
 _ENTRIES_A_PAGE = 10
-# A similar utility shares these. Its contact details, colors and sites are its own.
+# A copy gets these details. Contact details, colors and sites belong to one utility alone.
 _COPIED_DETAILS = (
     *("time_zone", "unit", "gallons_per_ccf", "billing", "bill_date", "bill_month"),
     *("winter_opens", "winter_closes", "charge_starts", "typical_use"),
@@ -63,8 +63,10 @@ def copy_utility(request: HttpRequest, pk: int) -> HttpResponse:
     rates = utility_of(source, published_only=False)
     with recording(f"Started as a copy of {source.name}", request.user):
         form.save()
-        join_staff(request, row)
-        for latest in (rates.published or rates.schedules)[-1:]:
+        add_user_to_staff(request, row)
+        schedules = rates.published or rates.schedules
+        if schedules:
+            latest = schedules[-1]
             entry = DraftEntry(name="First rates", blank_prices=latest.draft.blank_prices)
             draft = latest.model_copy(update={"status": "draft", "draft": entry})
             save_schedule(models.Schedule(utility=row), draft)
@@ -73,7 +75,7 @@ def copy_utility(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("admin:rates_utility_change", row.pk)
 
 
-def join_staff(request: HttpRequest, row: models.Utility) -> None:
+def add_user_to_staff(request: HttpRequest, row: models.Utility) -> None:
     """Add the person to a utility's staff, so that whoever makes a utility can still reach it."""
     user: Any = request.user
     if not user.is_superuser:
@@ -92,12 +94,13 @@ def export_file(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def import_file(request: HttpRequest) -> HttpResponse:
-    require_permission(request, "publish_schedule")  # A file may hold published schedules.
+    # Only a publisher may import a file, because the file may hold published schedules.
+    require_permission(request, "publish_schedule")
     form = ImportForm(get_post_data(request), request.FILES or None, label_suffix="")
     row = None
     if form.is_valid():
         try:
-            row = _guard_and_import(request, form)
+            row = _import_if_confirmed(request, form)
         except RateFileError as error:
             form.add_error("file", list(error.problems))
     if row is None:
@@ -109,21 +112,25 @@ def import_file(request: HttpRequest) -> HttpResponse:
     return redirect("admin:rates_utility_overview", row.pk)
 
 
-def _guard_and_import(request: HttpRequest, form: ImportForm) -> models.Utility | None:
-    """Return None if there is still something to confirm."""
+def _import_if_confirmed(request: HttpRequest, form: ImportForm) -> models.Utility | None:
+    """Import the file and return its utility, or None if there is still something to confirm."""
     utility = _read_file(form)
-    revision, stored = _load_replaced(request, utility, form.cleaned_data["replace"])
-    # The guard can be slow, so it runs before the lock is taken. The revision covers the gap.
+    revision, stored = _load_utility_to_replace(request, utility, form.cleaned_data["replace"])
+    # Listing the concerns can be slow, so it is done before the utility is locked. The revision is
+    # checked again under the lock.
     form.require_confirmation(list_concerns(stored, utility, today_at(utility), is_a_file=True))
     if form.errors:
         return None
 
     with recording("", request.user):
         row = lock(models.Utility.objects.filter(slug=utility.slug))
-        if (row.revision if row else "") != revision:
+        current_revision = ""
+        if row:
+            current_revision = row.revision
+        if current_revision != revision:
             raise RateFileError("Someone changed that utility just now. Import the file again.")
         row = import_utility(utility, "Loaded from a file", replace=True, user=request.user)
-        join_staff(request, row)
+        add_user_to_staff(request, row)
     return row
 
 
@@ -134,12 +141,16 @@ def _read_file(form: ImportForm) -> Utility:
         raise RateFileError("Choose a file.")
 
     replace_data(form, held_file="")
-    utility = checked_rate_file(file.read(LARGEST_FILE + 1) if file else held.encode())
+    if file:
+        content = file.read(LARGEST_FILE + 1)
+    else:
+        content = held.encode()
+    utility = checked_rate_file(content)
     replace_data(form, held_file=write_rate_file(utility, utility.pictures).decode())
     return utility
 
 
-def _load_replaced(
+def _load_utility_to_replace(
     request: HttpRequest, utility: Utility, may_replace: bool
 ) -> tuple[str, Utility | None]:
     """Return the revision and the rates of the utility that has the file's slug, if one has."""
@@ -150,8 +161,9 @@ def _load_replaced(
     if not list_own_utilities(request).filter(slug=utility.slug).exists():
         raise RateFileError(f'slug: "{utility.slug}" is taken. Change it in the file.')
     if not may_replace:
+        _revision, stored = loaded
         raise RateFileError(
-            f"{loaded[1].name} is already here. Check “Replace” and import again. "
+            f"{stored.name} is already here. Check “Replace” and import again. "
             "You need not choose the file again."
         )
     return loaded

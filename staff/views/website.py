@@ -1,4 +1,4 @@
-"""What staff paste into the city's own website: the calculator in a frame, or a block of rates."""
+"""The page with the code that staff paste into a city's website: a frame, or a block of rates."""
 
 from datetime import date
 from typing import Any
@@ -34,19 +34,21 @@ def show_website(request: HttpRequest, pk: int) -> HttpResponse:
         "embed_url": request.build_absolute_uri(f"{row.public_path}?embed=1"),
     }
 
-    schedules = _list_current_and_coming(utility)
+    schedules = _list_current_and_future_schedules(utility)
     if schedules:
         # The query's names differ from the residents' own, since `lang` would translate this page.
         day = request.GET.get("rates", "")
         if day not in schedules:
             day = next(iter(schedules))
-        language = "es" if request.GET.get("language") == "es" else "en"
+        language = "en"
+        if request.GET.get("language") == "es":
+            language = "es"
         context |= {
             "schedules": schedules,
             "day": day,
             "languages": _LANGUAGES,
             "language": language,
-            "rates_block": _write_in_language(request, row, utility, day, language),
+            "rates_block": _render_rates_block(request, row, utility, day, language),
         }
     return render_page(request, "website", "Your website", **context)
 
@@ -54,7 +56,11 @@ def show_website(request: HttpRequest, pk: int) -> HttpResponse:
 def remind_to_paste_again(
     request: HttpRequest, row: models.Utility, first_day: date | None = None
 ) -> None:
-    """Call this whenever a utility's published rates have changed, from `first_day` or at once."""
+    """Remind the user to paste the block of rates into the city's website again.
+
+    Call this whenever the published rates change. `first_day` is when they take effect, if not at
+    once.
+    """
     address = reverse("admin:rates_utility_website", args=[row.pk])
     when = "now"
     if first_day and first_day > today_at(row):
@@ -69,7 +75,7 @@ def remind_to_paste_again(
     messages.warning(request, reminder)
 
 
-def _list_current_and_coming(utility: Utility) -> dict[str, str]:
+def _list_current_and_future_schedules(utility: Utility) -> dict[str, str]:
     """Return each schedule's dates in words, by an ISO date on which it is in effect."""
     today = today_at(utility)
     schedules = {}
@@ -81,7 +87,7 @@ def _list_current_and_coming(utility: Utility) -> dict[str, str]:
     return schedules
 
 
-def _write_in_language(
+def _render_rates_block(
     request: HttpRequest, row: models.Utility, utility: Utility, day: str, language: str
 ) -> str:
     with speaking(language):

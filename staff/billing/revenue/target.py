@@ -48,7 +48,7 @@ def add_even_increase(timeline: Timeline, tenths: int, raises_limits: bool) -> C
     try:
         fill_with_increase(timeline, column, source, tenths * _TENTH, ["sewer"], raises_limits)
     except EditError:
-        timeline.let_go(column)
+        timeline.undo_changes(column)
         raise
     return column
 
@@ -97,7 +97,7 @@ class _Search:
             column = add_even_increase(self.timeline, tenths, self.raises_limits)
         except EditError:
             return None
-        self.timeline.let_go(column)
+        self.timeline.undo_changes(column)
 
         revenue = self.comparison.last_published.unpriced_cents
         for charged_on, count in self.comparison.bills_for_target.items():

@@ -1,4 +1,4 @@
-"""The small forms that open within the rates page, by their names in its addresses."""
+"""The panels, which are small forms that open within the rates page, listed by URL name."""
 
 from staff.forms.panels.base import Panel
 from staff.forms.panels.charge import ChargePanel

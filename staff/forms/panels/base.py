@@ -1,4 +1,4 @@
-"""What every panel does: show a few fields, make one edit, and explain a refusal."""
+"""The base class for panels, which show a few fields, make one edit and explain any error."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -20,8 +20,9 @@ _CHANGED_MEANWHILE = (
     "Cancel to see their change, or save again to put yours in."
 )
 _OLD_SPANISH = "This is for the old English. Update it, clear it, or save again to keep it."
-# These say how to make an edit, and are no part of it.
+# These fields control how an edit is made, and are not themselves changes to the rates.
 _NOT_EDITS = ("start", "renamed", "seen", "asked_about_spanish")
+_LONGEST_SLUG_BEFORE_NUMBER = 45
 
 
 class TargetGone(Exception):
@@ -34,13 +35,13 @@ class Panel(forms.Form):
 
     heading = ""
     intro = ""
-    # The part of the page in which it opens.
+    # The panel opens in this section of the rates page.
     section = "prices"
-    # This is blank for a panel that has only its other actions.
+    # The label is blank for a panel that has no Save button, and only its other buttons.
     save_label = "Save"
-    # The model whose columns its fields are named for.
+    # The panel's fields are named for this model's columns.
     model: type[Model] | None = None
-    # The rule whose row it replaces, and the class that the page should show.
+    # The panel replaces this rule's row, and the page shows this customer class.
     rule = ""
     customer_slug = ""
 
@@ -49,9 +50,10 @@ class Panel(forms.Form):
         self.timeline = timeline
         self.target = target
         self.unit = timeline.utility.unit
-        # The panel's other buttons, by their values. They ignore its fields.
+        # These are the labels of the panel's other buttons, by value. Those buttons ignore the
+        # fields.
         self.actions: dict[str, str] = {}
-        # The fields that stay folded away until they are opened, or until one is in use.
+        # These fields are collapsed until the clerk opens them or one has an error.
         self.rare_names: list[str] = []
         self.rare_title = "More options"
         self.build()
@@ -65,8 +67,8 @@ class Panel(forms.Form):
         """Make the edit on the timeline, or raise EditError."""
         raise NotImplementedError
 
-    def act(self, action: str) -> None:
-        """Do what one of the other buttons says."""
+    def do_action(self, action: str) -> None:
+        """Carry out the action of a button other than Save, such as Remove."""
         raise NotImplementedError
 
     def submit(self) -> bool:
@@ -83,19 +85,19 @@ class Panel(forms.Form):
             self.add_error(None, _CHANGED_MEANWHILE)
             replace_data(self, seen=self.initial["seen"])
             return False
-        if not action and self._ask_about_spanish():
+        if not action and self._warn_of_stale_spanish():
             return False
         try:
             if action:
-                self.act(action)
+                self.do_action(action)
             else:
                 self.save()
         except EditError as error:
             self._add_edit_error(error)
         return not self.errors
 
-    def _ask_about_spanish(self) -> bool:
-        """Return True, with errors, the first time that English changes and its Spanish stays."""
+    def _warn_of_stale_spanish(self) -> bool:
+        """Add an error, once, if English text changed but not its Spanish. Return True if so."""
         if self.cleaned_data["asked_about_spanish"]:
             return False
         for name in self.fields:
@@ -108,7 +110,10 @@ class Panel(forms.Form):
 
     @property
     def is_untouched(self) -> bool:
-        """Choosing only another date asks for the rates to be as shown, from that date."""
+        """True if the clerk changed no value, though perhaps the date from which the edit applies.
+
+        Choosing only another date asks for the values that are shown to apply from that date.
+        """
         return all(name in _NOT_EDITS for name in self.changed_data)
 
     def _ignore_field_errors(self) -> None:
@@ -121,24 +126,30 @@ class Panel(forms.Form):
         if error.column and len(self.timeline.active) > 1 and "start" in self.fields:
             message = f"In the rates from {error.column.date_text}: {message}"
 
-        name = self.find_field(error)
+        name = self.find_field_for_error(error)
         if name in self.fields:
             self.add_error(name, message)
         else:
-            self.add_error(None, f"{_describe_place(error)}{message}")
+            self.add_error(None, f"{_describe_error_location(error)}{message}")
 
-    def find_field(self, error: EditError) -> str | None:
+    def find_field_for_error(self, error: EditError) -> str | None:
         """Return the name of the field that an error is about."""
-        place = error.place
-        if len(place) > 1 and place[0] in PARTS:
-            if PARTS[str(place[0])] is not self.model:
+        key_path = error.key_path
+        if len(key_path) > 1 and key_path[0] in PARTS:
+            if PARTS[str(key_path[0])] is not self.model:
                 return None
-            place = place[2:]
-        column = column_at(self.model, place) if self.model else None
-        return column or (str(place[0]) if place else None)
+            # The first two keys are the part and the index, such as ("charges", 0).
+            key_path = key_path[2:]
+        if self.model:
+            column = column_at(self.model, key_path)
+            if column:
+                return column
+        if key_path:
+            return str(key_path[0])
+        return None
 
     def get_column(self) -> Column:
-        """Return the draft's column that the address names. With none named, it is the first."""
+        """Return the draft's column that the address names, or else the draft's first column."""
         key = self.target.get("column")
         for column in self.timeline.own:
             if not key or column.key == key:
@@ -150,25 +161,29 @@ class Panel(forms.Form):
             self.fields[name] = make_column_field(model, name, self.unit)
             self.initial[name] = values.get(name, get_default(model, name))
 
-    def read_columns(self, model: type[Model], names: Iterable[str]) -> dict[str, Any]:
+    def read_column_values(self, model: type[Model], names: Iterable[str]) -> dict[str, Any]:
+        """Return the submitted value of each of these model columns, or its default if blank."""
         values = {}
         for name in names:
             value = self.cleaned_data[name]
             if name not in self.changed_data:
-                # A list keeps its stored order, which checkboxes cannot show.
+                # An unchanged list keeps its stored order, which checkboxes cannot show.
                 value = self.initial[name]
-                if not self._applies(name):
+                if not self._is_field_shown(name):
                     value = get_default(model, name)
-            values[name] = get_default(model, name) if value in (None, "") else value
+            if value in (None, ""):
+                value = get_default(model, name)
+            values[name] = value
         return values
 
-    def _applies(self, name: str) -> bool:
+    def _is_field_shown(self, name: str) -> bool:
+        """Return False if the page hides this field because of another field's value."""
         controller, values = getattr(self.fields[name], "shown_when", ("", ()))
         return not controller or self.cleaned_data.get(controller) in values
 
     def add_start_field(self, column: Column, help_text: str = "") -> None:
-        """Ask from which column on the change holds."""
-        help_text = help_text or self._describe_reach(column)
+        """Add the field that asks from which date the change applies."""
+        help_text = help_text or self._describe_effect_on_later_rates(column)
         choices = [(each.key, f"From {each.date_text} on") for each in self.timeline.own]
         self.fields["start"] = forms.ChoiceField(
             label="Make this change",
@@ -180,8 +195,8 @@ class Panel(forms.Form):
             self.fields["start"].widget = forms.HiddenInput()
         self.initial["start"] = column.key
 
-    def _describe_reach(self, column: Column) -> str:
-        reached = self.timeline.list_from(column)
+    def _describe_effect_on_later_rates(self, column: Column) -> str:
+        reached = self.timeline.list_columns_from(column)
         sentences = []
         for later in self.timeline.active:
             if later.is_in_draft or later.schedule.first_day <= column.schedule.first_day:
@@ -216,7 +231,10 @@ class Panel(forms.Form):
 
 
 def make_slug(name: str, taken: Iterable[str] = ()) -> str:
-    base = slugify(re.sub(r"[/._]", " ", name))[:45].strip("-") or "other"
+    words = re.sub(r"[/._]", " ", name)
+    base = slugify(words)[:_LONGEST_SLUG_BEFORE_NUMBER].strip("-")
+    if not base:
+        base = "other"
     slug = base
     taken = set(taken)
     number = 1
@@ -226,15 +244,17 @@ def make_slug(name: str, taken: Iterable[str] = ()) -> str:
     return slug
 
 
-def _describe_place(error: EditError) -> str:
-    """Name the charge, class or rule that stands in the way, if it is not in the panel."""
-    place = error.place
-    if not place or place[0] not in PARTS:
+def _describe_error_location(error: EditError) -> str:
+    """Return a prefix for an error message, naming the charge, class or rule that it is about."""
+    key_path = error.key_path
+    if not key_path or key_path[0] not in PARTS:
         return ""
-    model = PARTS[str(place[0])]
-    if len(place) == 1:
+    model = PARTS[str(key_path[0])]
+    if len(key_path) == 1:
         return f"{str(model._meta.verbose_name_plural).capitalize()}: "
-    name = column_at(model, place[2:])
-    if name in (None, "name", "label", "classes", "when", "of"):
-        return f"“{error.subject}”: " if error.subject else ""
-    return f"“{error.subject}”, {get_label(model, str(name)).lower()}: "
+    name = column_at(model, key_path[2:])
+    if name not in (None, "name", "label", "classes", "when", "of"):
+        return f"“{error.subject}”, {get_label(model, str(name)).lower()}: "
+    if error.subject:
+        return f"“{error.subject}”: "
+    return ""

@@ -18,12 +18,12 @@ from staff.drafts.charges import (
     read_pricing,
     remove_charge,
 )
-from staff.drafts.prices import write_amount
+from staff.drafts.prices import format_for_rate_file
 from staff.drafts.rows import Chain, Rows
 from staff.drafts.timeline import EditError
 from staff.forms.fields import CheckboxesField, UnitInput, read_price, show_only_when
 from staff.forms.panels.base import Panel, TargetGone
-from staff.review.lines import Line, name_line
+from staff.review.lines import ChargeLine, name_line
 from staff.values import get_default
 
 _SERVICES = {"sewer": "Sewer"} | SERVICE_CHOICES
@@ -45,7 +45,7 @@ class ChargePanel(Panel):
         self.column = self.get_column()
         self.rows = Rows(self.timeline.active)
         self.chain: Chain = {}
-        self.line: Line | None = None
+        self.line: ChargeLine | None = None
         self.model = models.OtherCharge
         self.heading = "Add a charge"
         self.save_label = "Add"
@@ -104,7 +104,11 @@ class ChargePanel(Panel):
             self.fields[name] = CheckboxesField(choices, label=old.label, help_text=old.help_text)
 
     def _add_winter_bills_field(self, schedule: Schedule) -> None:
-        """A tier from the average needs one, even in a class whose sewer is on actual use."""
+        """Add a field for the winter months of any class that has no average.
+
+        A tier that depends on the average needs those months, even if the class's sewer is billed
+        on actual use.
+        """
         names = [f"“{each.name}”" for each in schedule.classes if each.average is None]
         if self.model is not models.OtherCharge or not names:
             return
@@ -123,7 +127,9 @@ class ChargePanel(Panel):
             self.intro = "To price it by meter size or by area, first choose “Add a question”."
             return
 
-        pricing = read_pricing(self.line, schedule) if self.line else Pricing({})
+        pricing = Pricing({})
+        if self.line:
+            pricing = read_pricing(self.line, schedule)
         self.fields["when"] = CheckboxesField(
             [(choice.slug, choice.name) for choice in schedule.choices],
             label="It has a different price for each answer to",
@@ -142,7 +148,9 @@ class ChargePanel(Panel):
                 self.rare_names.append(name)
 
     def _add_position_field(self) -> None:
-        choices = [("", "Where it is" if self.line else "After the others of its kind")]
+        choices = [("", "After the others of its kind")]
+        if self.line:
+            choices = [("", "Where it is")]
         for line in self.rows.lists[self.column].lines:
             if line is not self.line and (self.line is None or line.part == self.line.part):
                 name = name_line(line, self.column.schedule)
@@ -156,8 +164,11 @@ class ChargePanel(Panel):
         self.rare_names.append("position")
 
     def _add_renamed_field(self) -> None:
-        """Ask if a charge was renamed, since that looks just like replacing it with another."""
-        reached = self.timeline.list_from(self.column)
+        """If the charge's name differs between years, add a field that asks if it is one charge.
+
+        A renamed charge looks the same as a charge that was replaced by another.
+        """
+        reached = self.timeline.list_columns_from(self.column)
         labels = dict.fromkeys(self.chain[each].label for each in reached if each in self.chain)
         if len(labels) > 1:
             names = listed([f"“{label}”" for label in labels])
@@ -172,16 +183,18 @@ class ChargePanel(Panel):
             )
 
     def _read_chain(self) -> Chain:
-        """Return the charge as each column has it, less any that is another charge."""
+        """Return the charge in each column, under other names too if the clerk chose that."""
         if self.start not in self.chain:
             raise EditError("The rates from that date do not have this charge.", ("start",))
         label = self.chain[self.start].label
         same_name = {column: line for column, line in self.chain.items() if line.label == label}
-        reached = self.chain.keys() & set(self.timeline.list_from(self.start))
+        reached = self.chain.keys() & set(self.timeline.list_columns_from(self.start))
         answer = self.cleaned_data.get("renamed")
         if not answer and not reached <= same_name.keys():
             raise EditError("Choose yes or no.", ("renamed",))
-        return self.chain if answer == "yes" else same_name
+        if answer == "yes":
+            return self.chain
+        return same_name
 
     def _read_pricing(self) -> Pricing:
         answers = {}
@@ -197,10 +210,10 @@ class ChargePanel(Panel):
 
     def save(self) -> None:
         assert self.model is not None
-        values = self.read_columns(self.model, self.names)
+        values = self.read_column_values(self.model, self.names)
         self.timeline.months_for_tiers = self.cleaned_data.get("average_months") or ()
         if self.line is None:
-            self._add(values)
+            self._save_new_charge(values)
             return
 
         chain = self._read_chain()
@@ -214,7 +227,7 @@ class ChargePanel(Panel):
         changes = {name: value for name, value in values.items() if value != compared_with[name]}
         change_charge(self.timeline, self.start, chain, changes, pricing, self._read_position())
 
-    def _add(self, values: dict[str, Any]) -> None:
+    def _save_new_charge(self, values: dict[str, Any]) -> None:
         part = "other_charges"
         if values["service"] == "sewer":
             part = "charges"
@@ -227,17 +240,21 @@ class ChargePanel(Panel):
             price = read_price(self.cleaned_data["price"], values["kind"] == "percent")
         except forms.ValidationError as error:
             raise EditError(error.messages[0], ("price",)) from None
-        values["price"] = write_amount(price)
+        values["price"] = format_for_rate_file(price)
         add_charge(
             self.timeline, self.start, part, values, self._read_pricing(), self._read_position()
         )
 
-    def act(self, action: str) -> None:
+    def do_action(self, action: str) -> None:
         remove_charge(self.timeline, self.start, self._read_chain())
 
-    def find_field(self, error: EditError) -> str | None:
-        place = error.place
-        if len(place) > 2 and place[0] in CHARGED:
+    def find_field_for_error(self, error: EditError) -> str | None:
+        key_path = error.key_path
+        if len(key_path) == 1:
+            return str(key_path[0])
+        if len(key_path) > 2 and key_path[0] in CHARGED:
+            _part, _index, field_name = key_path[:3]
             is_this_charge = error.subject == self.cleaned_data.get("label")
-            return str(place[2]) if is_this_charge else None
-        return str(place[0]) if len(place) == 1 else None
+            if is_this_charge:
+                return str(field_name)
+        return None

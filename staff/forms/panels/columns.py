@@ -36,7 +36,7 @@ class AddYearPanel(Panel, YearsForm):
             self.initial["effective"] = months_on(last.effective, 12)
 
     def save(self) -> None:
-        self.add_to(self.timeline)
+        self.add_years_to(self.timeline)
 
 
 class MoveDatesPanel(Panel):
@@ -73,14 +73,14 @@ class MoveDatesPanel(Panel):
                 dates[column] = day
         move_columns(self.timeline, dates)
 
-    def find_field(self, error: EditError) -> str | None:
+    def find_field_for_error(self, error: EditError) -> str | None:
         if self.cleaned_data["months"] or error.column is None:
             return "months"
         return f"date_{error.column.key}"
 
 
 class ColumnPanel(Panel):
-    """For a column of the draft, this pastes prices. For a public one, it offers to correct it."""
+    """The panel for pasting a draft column's prices, or for correcting or withdrawing rates."""
 
     def build(self) -> None:
         column = self.timeline.find(self.target.get("column", ""))
@@ -99,7 +99,7 @@ class ColumnPanel(Panel):
         self.cells = self._list_price_cells()
         self.initial["cells"] = [cell.name for cell in self.cells]
         self.fields["prices"] = ProseField(
-            4,
+            rows=4,
             label="Paste a column of prices",
             help_text=f"One per line, in the order of the table. It has {len(self.cells)}. You "
             "can also paste straight into the table.",
@@ -110,17 +110,21 @@ class ColumnPanel(Panel):
         if column.is_removed:
             return {"undo": "Keep these rates"}
         if column.public is None:
-            is_only_column = len(self.timeline.active) == 1
-            return {} if is_only_column else {"remove": "Remove this year, with its prices"}
+            if len(self.timeline.active) == 1:
+                return {}
+            return {"remove": "Remove this year, with its prices"}
         if not self.timeline.may_correct:
             return {}
 
-        is_proposed = column.public_status == "proposed"
-        actions = {"open": "Amend these rates" if is_proposed else "Correct these rates"}
+        if column.public_status == "proposed":
+            open_label = "Amend these rates"
+            remove_label = "Drop this year from the proposal"
+        else:
+            open_label = "Correct these rates"
+            remove_label = "Withdraw them"
         if column.is_in_draft:
-            actions = {"undo": "Undo this draft's changes to them"}
-        actions["remove"] = "Drop this year from the proposal" if is_proposed else "Withdraw them"
-        return actions
+            return {"undo": "Undo this draft's changes to them", "remove": remove_label}
+        return {"open": open_label, "remove": remove_label}
 
     def _list_price_cells(self) -> list[Cell]:
         cells = PriceTable(self.timeline).list_editable_cells()
@@ -141,11 +145,11 @@ class ColumnPanel(Panel):
             except forms.ValidationError as error:
                 raise EditError(f"Line {number}: {error.messages[0]}", ("prices",)) from None
 
-    def act(self, action: str) -> None:
+    def do_action(self, action: str) -> None:
         if action == "open":
-            self.timeline.take_in(self.column)
+            self.timeline.add_to_draft(self.column)
         elif action == "undo":
-            self.timeline.let_go(self.column)
+            self.timeline.undo_changes(self.column)
         else:
             self.timeline.remove(self.column)
 
@@ -158,17 +162,19 @@ class FillPanel(Panel):
         self.column = self.get_column()
         self.heading = f"Fill the prices from {self.column.date_text}"
         first_day = self.column.schedule.first_day
-        previous = self.timeline.find_before(first_day)
+        previous = self.timeline.find_column_before(first_day)
         if previous is None:
             raise TargetGone
 
         self.fields["increase"] = IncreaseField(label="Increase", help_text="Such as 4.")
         earlier = [each for each in self.timeline.active if each.schedule.first_day < first_day]
         self.fields["source"] = forms.ChoiceField(
-            label="Over the prices from", choices=[(each.key, _name(each)) for each in earlier]
+            label="Over the prices from",
+            choices=[(each.key, _label_column(each)) for each in earlier],
         )
         self.initial["source"] = previous.key
-        # Filling again after the public prices change must not be taken for a double click.
+        # The revisions are part of the form, so that filling again after the public prices change
+        # is not mistaken for a double click.
         public_rows = [each.public_row for each in earlier if each.public_row]
         self.initial["revisions"] = [row.revision for row in public_rows]
 
@@ -200,7 +206,7 @@ class FillPanel(Panel):
             source = column
 
 
-def _name(column: Column) -> str:
+def _label_column(column: Column) -> str:
     if column.public_status == "proposed":
         return f"{column.date_text} (proposed)"
     return column.date_text

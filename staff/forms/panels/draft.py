@@ -1,4 +1,4 @@
-"""Panels about the draft as a whole."""
+"""The panels that rename a draft and settle its conflicts."""
 
 from django import forms
 
@@ -44,9 +44,11 @@ class ConflictsPanel(Panel):
                 widget=forms.RadioSelect,
                 error_messages={"required": "Choose one."},
             )
-            # If the draft left this part alone, there is no edit of its own to lose.
-            is_uncontested = conflict.place and not conflict.own_changes
-            self.initial[conflict.key] = "theirs" if is_uncontested else None
+            # If the draft left this part alone, accepting the other change loses nothing.
+            is_uncontested = conflict.key_path and not conflict.own_changes
+            self.initial[conflict.key] = None
+            if is_uncontested:
+                self.initial[conflict.key] = "theirs"
 
     @property
     def questions(self) -> list[tuple[Conflict, forms.BoundField]]:

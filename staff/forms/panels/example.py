@@ -37,7 +37,7 @@ class ExamplePanel(Panel):
     def build(self) -> None:
         self.column = self.get_column()
         self.example_id = self.target.get("example", "")
-        values = self._find_values()
+        values = self._find_initial_values()
         self.heading = f"An example for the rates from {self.column.date_text}"
         self.rare_title = "Other inputs, a misprint, and Spanish"
 
@@ -52,14 +52,15 @@ class ExamplePanel(Panel):
             usual.add("whole_total")
         self.rare_names += [name for name in _COLUMNS if name not in usual]
 
-    def _find_values(self) -> dict[str, Any]:
+    def _find_initial_values(self) -> dict[str, Any]:
         own = index_examples(self.column.schedule)
         if self.example_id in own:
             self.actions["remove"] = "Remove this example"
             return column_values(models.Example, own[self.example_id])
         if not self.example_id:
-            is_free = all(example.title != _DEFAULT_TITLE for example in own.values())
-            return {"title": _DEFAULT_TITLE} if is_free else {}
+            if any(example.title == _DEFAULT_TITLE for example in own.values()):
+                return {}
+            return {"title": _DEFAULT_TITLE}
 
         example = find_example(self.timeline, self.column, self.example_id)
         if example is None:
@@ -73,14 +74,18 @@ class ExamplePanel(Panel):
 
     @property
     def class_links(self) -> list[tuple[CustomerClass, bool]]:
-        """Each class, and whether the example is for it. Its inputs depend on the class."""
+        """Each customer class, and whether the example is for it. Its inputs depend on that."""
         classes = self.column.schedule.classes
-        return [(each, each is self.customer) for each in classes if len(classes) > 1]
+        if len(classes) <= 1:
+            return []
+        return [(customer, customer is self.customer) for customer in classes]
 
     @property
     def column_links(self) -> list[tuple[Any, bool]]:
         columns = self.timeline.own
-        return [(each, each is self.column) for each in columns if len(columns) > 1]
+        if len(columns) <= 1:
+            return []
+        return [(column, column is self.column) for column in columns]
 
     def _add_input_fields(self) -> None:
         unit = figures.unit_name(self.unit)
@@ -138,7 +143,7 @@ class ExamplePanel(Panel):
             inputs["customer"] = self.customer.slug
         self._check_inputs(inputs)
 
-        values = self.read_columns(models.Example, _COLUMNS)
+        values = self.read_column_values(models.Example, _COLUMNS)
         if values["title"] == _DEFAULT_TITLE and not self.example_id:
             values["title_es"] = values["title_es"] or _DEFAULT_TITLE_ES
         example = keys_of(models.Example(inputs=inputs, **values))
@@ -153,18 +158,23 @@ class ExamplePanel(Panel):
                 utility, example_parameters(utility, schedule, home), self.timeline.today, schedule
             )
         except InvalidInput as error:
-            name, (message, *_more) = next(iter(error.errors.items()))
-            field = f"input_{name}" if f"input_{name}" in self.fields else "inputs"
-            raise EditError(message, (field,)) from None
+            name, messages = next(iter(error.errors.items()))
+            field = f"input_{name}"
+            if field not in self.fields:
+                field = "inputs"
+            raise EditError(messages[0], (field,)) from None
 
-    def act(self, action: str) -> None:
+    def do_action(self, action: str) -> None:
         remove_example(self.timeline, self.column, self.example_id)
 
 
-def _make_input_field(each: BillInput) -> forms.Field:
-    if not each.options:
-        return forms.CharField(label=each.label, required=False, widget=UnitInput(each.unit))
-    choices = dict(each.options)
+def _make_input_field(bill_input: BillInput) -> forms.Field:
+    if not bill_input.options:
+        return forms.CharField(
+            label=bill_input.label, required=False, widget=UnitInput(bill_input.unit)
+        )
+    choices = dict(bill_input.options)
     if "" not in choices:
-        choices = {"": f"The usual answer: {each.options[0][1]}"} | choices
-    return forms.ChoiceField(label=each.label, required=False, choices=choices)
+        _slug, usual_answer = bill_input.options[0]
+        choices = {"": f"The usual answer: {usual_answer}"} | choices
+    return forms.ChoiceField(label=bill_input.label, required=False, choices=choices)

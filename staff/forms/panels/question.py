@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from rates import models
 from rates.engine import Choice
+from rates.engine.rules import Option
 from rates.ratefile.problems import problems
 from rates.rows import column_values, rule_column_names
 from staff.drafts.questions import remove_question, save_question
@@ -48,8 +49,13 @@ class QuestionPanel(Panel):
         self._add_answer_fields()
         self.add_start_field(column)
 
+    def _get_current_answers(self) -> tuple[Option, ...]:
+        if self.question is None:
+            return ()
+        return self.question.options
+
     def _add_answer_fields(self) -> None:
-        options = self.question.options if self.question else ()
+        options = self._get_current_answers()
         for number, option in enumerate(options, start=1):
             fields = {
                 "name": forms.CharField(label=f"Answer {number}", required=False),
@@ -61,16 +67,19 @@ class QuestionPanel(Panel):
                 self.fields[f"answer_{key}_{number}"] = field
                 self.initial[f"answer_{key}_{number}"] = initial[key]
             self.rare_names += [f"answer_name_es_{number}", f"answer_order_{number}"]
+
+        rows = 4
+        label = "Answers"
         if options:
-            self.fields[
-                "answer_name_1"
-            ].help_text = (
+            rows = 2
+            label = "More answers"
+            first_answer = self.fields["answer_name_1"]
+            first_answer.help_text = (
                 "A reworded answer keeps its prices. Clear an answer to remove it and its prices."
             )
-
         self.fields["options"] = ProseField(
-            2 if options else 4,
-            label="More answers" if options else "Answers",
+            rows=rows,
+            label=label,
             required=not options,
             help_text="One per line. The first answer is the usual one. To give the Spanish too, "
             "write: Inside | Dentro",
@@ -78,11 +87,12 @@ class QuestionPanel(Panel):
 
     def _read_answers(self) -> list[dict[str, str]]:
         typed = self.cleaned_data
-        options = self.question.options if self.question else ()
+        options = self._get_current_answers()
         kept = []
         for number, option in enumerate(options, start=1):
             answer = {key: typed[f"answer_{key}_{number}"] for key in ("name", "name_es")}
-            # An answer that was moved goes ahead of the one that had its number.
+            # Of two answers with the same order number, the one that was lower in the list goes
+            # first.
             order = (typed[f"answer_order_{number}"], -number)
             if answer["name"]:
                 kept.append((order, answer | {"slug": option.slug}))
@@ -99,7 +109,7 @@ class QuestionPanel(Panel):
         return answers
 
     def save(self) -> None:
-        keys: dict[str, Any] = self.read_columns(models.Choice, self.names)
+        keys: dict[str, Any] = self.read_column_values(models.Choice, self.names)
         keys["options"] = self._read_answers()
 
         if self.question:
@@ -111,8 +121,8 @@ class QuestionPanel(Panel):
         try:
             question = Choice.model_validate(keys)
         except ValidationError as error:
-            place, message = next(problems(error, Choice))
-            raise EditError(message, place) from None
+            key_path, message = next(problems(error, Choice))
+            raise EditError(message, key_path) from None
 
         first_questions = {choice.slug: choice for choice in self.start.schedule.choices}
         old = first_questions.get(question.slug)
@@ -120,6 +130,6 @@ class QuestionPanel(Panel):
             old = self.question
         save_question(self.timeline, self.start, old, question)
 
-    def act(self, action: str) -> None:
+    def do_action(self, action: str) -> None:
         assert self.question is not None
         remove_question(self.timeline, self.start, self.question.slug)

@@ -28,7 +28,7 @@ from staff.rule_groups import (
 )
 from staff.values import get_default
 
-# A rule that is being added starts with these, since its link's words already say so.
+# A rule that is being added starts with these values, because its link already promises them.
 _SUGGESTIONS = {
     "average_drop_highest": 1,
     "average_rank_by": "daily_use",
@@ -45,12 +45,12 @@ _TEXT_HELP = "It stops at later rates that say something else."
 
 
 class GroupPanel(Panel):
-    """The fields of one rule."""
+    """The base class for a panel that edits the fields of one rule."""
 
     group: RuleGroup
     names: list[str]
 
-    def find_group(self, model: Any) -> None:
+    def load_rule_group(self, model: Any) -> None:
         group = list_rule_groups(model).get(self.target.get("rule", ""))
         if group is None:
             raise TargetGone
@@ -83,7 +83,7 @@ class RulePanel(GroupPanel):
     model = models.CustomerClass
 
     def build(self) -> None:
-        self.find_group(models.CustomerClass)
+        self.load_rule_group(models.CustomerClass)
         column = self.get_column()
         customer = column.schedule.customer(self.target.get("class", ""))
         if customer is None:
@@ -93,7 +93,8 @@ class RulePanel(GroupPanel):
         self.add_group_fields(customer)
 
         if self.rule == "basis" and customer.average is None:
-            # An average cannot be chosen without its months, so they are asked for with it.
+            # An average needs its months, so the panel that switches to an average asks for them
+            # too.
             self.names.append("average_months")
             self.add_column_fields(models.CustomerClass, ["average_months"], {})
             show_only_when(self.fields["average_months"], "basis", "average", "lesser")
@@ -105,20 +106,25 @@ class RulePanel(GroupPanel):
                 self.actions["first"] = "Make it the class that residents start with"
             self.actions["remove-class"] = "Remove this customer class"
 
-        self.intro = self._describe_today(customer)
+        self.intro = self._describe_current_rule(customer)
         if has_average_only_for_tiers(customer) and any(map(needs_an_average, self.names)):
             self.intro += " This class's average sets only the tiers of other charges, not sewer."
         self.add_start_field(column)
 
-    def _describe_today(self, customer: CustomerClass) -> str:
+    def _describe_current_rule(self, customer: CustomerClass) -> str:
         current = self.timeline.utility.schedule_on(self.timeline.today)
-        today = current.customer(customer.slug) if current else None
+        if current is None:
+            return ""
+        today = current.customer(customer.slug)
         if today is None:
             return ""
-        return f"Today: {describe_rule(self.group, today, self.unit) or 'No such rule.'}"
+        rule = describe_rule(self.group, today, self.unit)
+        if not rule:
+            rule = "No such rule."
+        return f"Today: {rule}"
 
     def save(self) -> None:
-        values = self.read_columns(models.CustomerClass, self.names)
+        values = self.read_column_values(models.CustomerClass, self.names)
         compared_with = column_values(models.CustomerClass, self.customer)
         first_customer = self.start.schedule.customer(self.customer.slug)
         if first_customer:
@@ -131,7 +137,7 @@ class RulePanel(GroupPanel):
             changes["new_account_cap"] = None
         change_rule(self.timeline, self.start, self.customer.slug, changes)
 
-    def act(self, action: str) -> None:
+    def do_action(self, action: str) -> None:
         slug = self.customer.slug
         if action == "first":
             put_class_first(self.timeline, self.start, slug)
@@ -140,10 +146,10 @@ class RulePanel(GroupPanel):
         else:
             change_rule(self.timeline, self.start, slug, self.get_defaults())
 
-    def find_field(self, error: EditError) -> str | None:
-        if error.place[2:] == ("average",):
+    def find_field_for_error(self, error: EditError) -> str | None:
+        if error.key_path[2:] == ("average",):
             return "average_months"
-        return super().find_field(error)
+        return super().find_field_for_error(error)
 
 
 class AddClassPanel(Panel):
@@ -185,16 +191,20 @@ class TextPanel(GroupPanel):
     model = models.Schedule
 
     def build(self) -> None:
-        self.find_group(models.Schedule)
+        self.load_rule_group(models.Schedule)
         column = self.get_column()
         self.add_group_fields(column.schedule)
-        has_later_columns = column is not self.timeline.active[-1]
-        self.add_start_field(column, _TEXT_HELP if has_later_columns else "")
+        if column is self.timeline.active[-1]:
+            self.add_start_field(column)
+        else:
+            self.add_start_field(column, _TEXT_HELP)
 
     def save(self) -> None:
-        change_texts(self.timeline, self.start, self.read_columns(models.Schedule, self.names))
+        change_texts(
+            self.timeline, self.start, self.read_column_values(models.Schedule, self.names)
+        )
 
-    def act(self, action: str) -> None:
+    def do_action(self, action: str) -> None:
         change_texts(self.timeline, self.start, self.get_defaults())
 
 
@@ -221,8 +231,8 @@ class RemarkPanel(Panel):
         self.add_start_field(column)
 
     def save(self) -> None:
-        values = self.read_columns(models.Remark, rule_column_names(models.Remark))
+        values = self.read_column_values(models.Remark, rule_column_names(models.Remark))
         save_remark(self.timeline, self.start, self.old_text, keys_of(models.Remark(**values)))
 
-    def act(self, action: str) -> None:
+    def do_action(self, action: str) -> None:
         save_remark(self.timeline, self.start, self.old_text, None)

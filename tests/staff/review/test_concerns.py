@@ -7,7 +7,7 @@ import pytest
 from staff.review.changes import list_schedule_changes
 from staff.review.concern import DatedFinding, gather_concerns
 from staff.review.guard import list_concerns
-from staff.review.holes import find_holes
+from staff.review.holes import find_pricing_gaps
 from staff.review.judge import ScheduleJudge
 from tests.larger_utilities import choice, fixed, volume
 from tests.staff.towns import AREA, BASE, EXAMPLE, HOME, METER, SHOP, VOLUME, rules, schedule, town
@@ -228,7 +228,7 @@ def only(**when):
 )
 def test_holes(charges, texts):
     choices = [AREA, METER, choice("digit", *"12345678")]
-    found = find_holes(rules(schedule(*charges, choices=choices)), "gal")
+    found = find_pricing_gaps(rules(schedule(*charges, choices=choices)), "gal")
     assert [f"{hole.subject} {hole.change}." for hole in found] == texts
 
 
@@ -290,7 +290,7 @@ def test_a_renamed_answer_is_only_wording():
 
 def test_a_percentage_for_some_accounts_leaves_no_hole():
     surcharge = fixed("25", kind="percent", label="Outside", when={"area": ["out"]})
-    assert find_holes(rules(schedule(BASE, surcharge, choices=[AREA])), "gal") == []
+    assert find_pricing_gaps(rules(schedule(BASE, surcharge, choices=[AREA])), "gal") == []
 
 
 def test_an_added_charge_is_no_change_of_order_and_an_option_is_shown_by_its_name():

@@ -7,7 +7,7 @@ import pytest
 from rates.engine.exact import Fraction
 from rates.raising import raised
 from staff.review.guard import list_concerns
-from staff.review.prices import list_unchecked_names
+from staff.review.prices import list_unchecked_price_names
 from tests.support import parsed
 from tests.whole_bills import santa_rosa
 
@@ -58,4 +58,4 @@ def test_only_a_whole_total_checks_the_other_prices():
     for example, count in ((EXAMPLE, 0), (EXAMPLE | {"whole_total": None, "total": "39.97"}, 5)):
         data["schedules"][0]["examples"] = [example]
         utility = parsed(data)
-        assert len(list_unchecked_names(utility, utility.schedules[0])) == count
+        assert len(list_unchecked_price_names(utility, utility.schedules[0])) == count

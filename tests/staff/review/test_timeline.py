@@ -11,7 +11,7 @@ import pytest
 from rates.engine.exact import Fraction
 from rates.raising import raised
 from staff.review.guard import list_concerns
-from staff.review.prices import find_old_prices_quoted, list_unchecked_names
+from staff.review.prices import find_old_prices_quoted, list_unchecked_price_names
 from tests.dice import Dice
 from tests.larger_utilities import choice, fixed, volume
 from tests.staff.towns import HOME, SHOP, schedule, town
@@ -108,7 +108,7 @@ def test_a_price_that_no_example_reaches_must_move_with_one_that_is(typed, is_wa
     proposed = parsed(data | {"schedules": [*data["schedules"], draft]})
     found = [concern.text for concern in list_concerns(stored, proposed, TODAY)]
     assert ["“Base charge” (Apartments)" in text for text in found] == [True] * is_warned
-    assert len(list_unchecked_names(proposed, proposed.published[-1])) == 3
+    assert len(list_unchecked_price_names(proposed, proposed.published[-1])) == 3
 
 
 def areas(names, key):
