@@ -26,8 +26,8 @@ from readers.table import TableError
 from staff.billing.csv_rows import list_unused_rows, pack_csv
 from staff.billing.jobs import JobOutput, audit_month, check_averages, choose_day_of_averages
 from staff.billing.kept_file import KeptFile, PackedFile, pack_file
-from staff.billing.parallel import describe_without_data
-from staff.billing.report import report_reading
+from staff.billing.parallel import describe_error_without_data
+from staff.billing.report import make_reading_report
 from staff.billing.revenue.job import OptionsRequest, compare_options
 from staff.billing.revenue.options import list_options
 from staff.billing.run import Comparison, Run
@@ -90,13 +90,13 @@ def _record_any_failure(record: Callable[[str], None], advice: str) -> Iterator[
     except TableError as error:
         message = str(error)
     except (OperationalError, InterfaceError) as error:
-        logger.error(describe_without_data(error))
+        logger.error(describe_error_without_data(error))
         message = (
             "The database was restarted or could not save, so this run did not finish. "
             f"{advice} If this keeps happening, tell the site's operator."
         )
     except Exception as error:
-        logger.error(describe_without_data(error))
+        logger.error(describe_error_without_data(error))
         message = "Something went wrong. The problem is with this site, not your file."
 
     # The retries wait for a database that is restarting. If the database stays down, housekeeping
@@ -206,7 +206,7 @@ def _calculate_first_results(
         report |= averages.report | {"averages_revision": row.utility.revision}
         files |= averages.files
 
-    report["reading"] = report_reading(source)
+    report["reading"] = make_reading_report(source)
     option = _find_option_to_compare(row)
     if option and (file.months or not file.shape.is_export):
         request = OptionsRequest([option])
@@ -245,7 +245,7 @@ def _run_job_on_kept_bills(job: RunJob, heartbeat: Heartbeat) -> None:
     has_rates = utility.schedule_on(job.day) is not None
     if job.kind == "options":
         has_rates = bool(utility.published)
-    if not has_rates or not file.fits(utility):
+    if not has_rates or not file.fits_utility(utility):
         raise TableError("The rates were changed in the meantime, and no longer fit these bills.")
 
     kept = file.read_all(row.read_parts("bills"))

@@ -1,1 +1,1 @@
-"""A billing system's accounts, billed by the same engine as the page."""
+"""Calculates and audits the bills in a billing system's file, with the residents' own engine."""

@@ -1,4 +1,4 @@
-"""Whether an account's bills since its new average show that staff have adjusted that average."""
+"""Finds whether an account's later bills show that staff adjusted its new average."""
 
 from collections.abc import Callable
 from datetime import date
@@ -12,16 +12,16 @@ from rates.inputs.case import Case
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account
 from readers.accounts.account_history import AccountHistory
-from staff.billing.audit import find_bill_on_file, is_lowered_on_file
+from staff.billing.audit import calculate_bill_from_average_on_file, is_average_on_file_lowered
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.old_charges import OldCharge
-from staff.billing.run import Result, Run
+from staff.billing.run import AccountResult, Run
 
 _MOST_BILLS_AUDITED = 6
 
 
-class Adjusted(NamedTuple):
-    """What an account has paid since its adjustment. Each is None unless the file shows it."""
+class Adjustment(NamedTuple):
+    """An account's average and charge since its adjustment. Each is None if the file lacks it."""
 
     average: Fraction | None
     total: Fraction | None
@@ -35,27 +35,28 @@ class AdjustmentFinder:
 
     def find(
         self, kept: KeptAccount, case: Case, bill: Bill, old: OldCharge | None
-    ) -> Adjusted | None:
-        """Return None if no later bill shows an adjustment. `bill` is on the unadjusted average."""
+    ) -> Adjustment | None:
+        """Return the adjustment that a later bill shows, or None. `bill` is the unadjusted bill."""
         assert case.winter is not None
         if isinstance(kept, AccountHistory):
             days = _list_days_to_audit(kept, case.winter)
         elif kept.charges.total is not None:
             days = [case.usage.date]
         else:
-            # A list's average on file has no date, so with no amount it may be last year's.
+            # In an account list, the average on file has no date, so without an amount it may be
+            # last year's.
             days = []
 
         for day in days:
-            result = self._audit(kept, day)
+            result = self._audit_on_day(kept, day)
             if _shows_adjustment(result, old):
-                return _describe_adjusted(result, case)
-            # A later bill on the whole average shows that no adjustment still holds.
+                return _read_adjusted_amounts(result, case)
+            # A later bill on the unadjusted average shows that any earlier adjustment has ended.
             if result.finding.outcome == "matches" and bill.kind != "maximum":
                 return None
         return None
 
-    def _audit(self, kept: KeptAccount, day: date) -> Result:
+    def _audit_on_day(self, kept: KeptAccount, day: date) -> AccountResult:
         if day not in self._audits:
             run = Run(self.utility, day, shape=self.file.shape)
             self._audits[day] = (run, self.file.make_reader(self.utility, day))
@@ -64,7 +65,10 @@ class AdjustmentFinder:
 
 
 def _list_days_to_audit(history: AccountHistory, winter: Winter) -> list[date]:
-    """Return the last day of each different amount that the winter has set, the latest first."""
+    """Return the last day on which each different amount was billed under this winter's average.
+
+    The latest day comes first.
+    """
     lines = history.list_lines_between(winter.first_day, winter.last_day)
     days_by_amount = {line.amount: line.day for line in sorted(lines, key=attrgetter("day"))}
     days = set(days_by_amount.values())
@@ -74,11 +78,12 @@ def _list_days_to_audit(history: AccountHistory, winter: Winter) -> list[date]:
     return sorted(days, reverse=True)[:_MOST_BILLS_AUDITED]
 
 
-def _shows_adjustment(result: Result, old: OldCharge | None) -> bool:
+def _shows_adjustment(result: AccountResult, old: OldCharge | None) -> bool:
     """Return True if a month's bill or its average on file shows an adjustment."""
     if result.bill is None or result.case is None:
         return False
-    # An average that has not changed is an adjustment only if the utility's own method gives it.
+    # An unchanged average counts as an adjustment only if the utility's method for leaks would give
+    # it.
     on_file = result.account.average_on_file
     if on_file is not None and old is not None and on_file == old.average:
         is_explained = not {"adjusted", "bill_left_out"}.isdisjoint(result.finding.causes)
@@ -86,13 +91,13 @@ def _shows_adjustment(result: Result, old: OldCharge | None) -> bool:
             return False
     if result.finding.verdict:
         return result.finding.is_adjustment
-    return bool(result.leak_slots) and is_lowered_on_file(result.account, result.bill)
+    return bool(result.leak_slots) and is_average_on_file_lowered(result.account, result.bill)
 
 
-def _describe_adjusted(result: Result, case: Case) -> Adjusted:
-    on_file = find_bill_on_file(result.account, case)
-    if on_file and result.bill and is_lowered_on_file(result.account, result.bill):
-        return Adjusted(on_file.average, on_file.total)
+def _read_adjusted_amounts(result: AccountResult, case: Case) -> Adjustment:
+    on_file = calculate_bill_from_average_on_file(result.account, case)
+    if on_file and result.bill and is_average_on_file_lowered(result.account, result.bill):
+        return Adjustment(on_file.average, on_file.total)
     if case.customer.basis != "average":
-        return Adjusted(None, None)
-    return Adjusted(None, result.account.charges.total)
+        return Adjustment(None, None)
+    return Adjustment(None, result.account.charges.total)

@@ -1,4 +1,4 @@
-"""Judging one account's sewer amount: whether it follows the ordinance, and if not, why."""
+"""Audits one account's sewer amount: whether it follows the ordinance, and if not, why."""
 
 from datetime import date
 from functools import cached_property
@@ -21,30 +21,33 @@ from staff.billing.outcomes import Outcome
 
 # These causes change the average, and leave the prices as they should be.
 _CAUSES_IN_THE_AVERAGE = ("last_winter", "bill_left_out", "no_drop", "not_divided")
-# These change the volume that is billed, so any of them could have given an average on file.
+# These causes change the billed volume, so any of them could explain an average on file.
 _CAUSES_IN_THE_VOLUME = (
     *_CAUSES_IN_THE_AVERAGE,
     *("adjusted", "new_account", "no_cap", "rule_left_out", "rounded_volume"),
 )
-# If one of these fits along with other causes, the others fit only because they bill the same.
+# When one of these causes fits, any other cause fits only because it gives the same amount.
 _LIKELIEST_MISTAKES = ("actual_use", "last_winter", "other_schedule")
+# These causes fit many wrong amounts by chance, so they are chosen last.
 _OFTEN_BY_CHANCE = ("part_period", "bill_left_out", "multiplier", "rounded_volume")
 
 # A bill of this many periods' days may be charged as two.
 _LONG_BILL = Fraction(3, 2)
 # A bill that is this share of a period short or long may be prorated.
 _ODD_LENGTH = Fraction(1, 5)
-# An average under this share of the account's lowest use is a slip, and no adjustment.
+# An average under this share of the account's lowest use is a typing error, not an adjustment.
 _LEAST_ADJUSTED = Fraction(1, 5)
 
 
-class Finding(NamedTuple):
+class AuditFinding(NamedTuple):
+    """The audit's conclusion about one account, and the reason for it."""
+
     outcome: Outcome
-    # The audit's table counts the account under this.
+    # The audit's table counts the account under this reason.
     reason: str = ""
     # These are all the causes that would give the amount billed.
     causes: tuple[str, ...] = ()
-    # This is None unless an amount was compared with the ordinance.
+    # The verdict is None unless an amount was compared with the ordinance.
     verdict: Verdict | None = None
 
     @property
@@ -53,33 +56,35 @@ class Finding(NamedTuple):
         return self.outcome == "ordinary" and self.reason in adjustments
 
 
-_MATCH = Finding("matches", verdict="matches")
-NO_AMOUNT = Finding("not_checked", "no_amount")
+_MATCH = AuditFinding("matches", verdict="matches")
+NO_AMOUNT = AuditFinding("not_checked", "no_amount")
 
 
-def audit_account(account: Account, case: Case, bill: Bill, leak_slots: tuple[str, ...]) -> Finding:
+def audit_account(
+    account: Account, case: Case, bill: Bill, leak_slots: tuple[str, ...]
+) -> AuditFinding:
     """Return the outcome of an account whose bill was calculated, in a file with sewer amounts."""
     amount = account.charges.total
     if amount is None:
-        return _judge_missing_amount(account, bill)
+        return _classify_missing_amount(account, bill)
     if amount < 0:
-        return Finding("not_checked", "credit")
+        return AuditFinding("not_checked", "credit")
     if is_same_amount(amount, bill.total) and bill.kind == "bill":
         return _MATCH
-    return _Difference(account, case, bill, amount, leak_slots).judge()
+    return _DifferenceClassifier(account, case, bill, amount, leak_slots).classify()
 
 
-def _judge_missing_amount(account: Account, bill: Bill) -> Finding:
+def _classify_missing_amount(account: Account, bill: Bill) -> AuditFinding:
     if account.has_water_bill is False:
-        return Finding("no_bill_yet")
+        return AuditFinding("no_bill_yet")
     if not account.has_water_bill or not account.charges.are_expected:
         return NO_AMOUNT
     if bill.total == 0:
-        return Finding("matches")
-    return Finding("no_charge")
+        return AuditFinding("matches")
+    return AuditFinding("no_charge")
 
 
-def find_bill_on_file(account: Account, case: Case) -> Bill | None:
+def calculate_bill_from_average_on_file(account: Account, case: Case) -> Bill | None:
     """Return the bill that the billing system's own average gives, if the file has that."""
     if account.average_on_file is None or case.customer.sewer_average is None:
         return None
@@ -88,13 +93,13 @@ def find_bill_on_file(account: Account, case: Case) -> Bill | None:
 
 
 def reprice_charge(paid: UsualCharge, case: Case, day: date) -> Fraction:
-    """Return what an earlier charge's volume would cost on a later day, as far as that is known."""
+    """Return what an earlier charge would be at a later day's rates, or the same if unknown."""
     old_rates = case.utility.schedule_on(paid.day)
     new_rates = case.utility.schedule_on(day)
     if old_rates is None or new_rates is None or old_rates is new_rates:
         return paid.amount
 
-    # Any average serves to read the case, since only its prices are used.
+    # Any average will do to read the case, since only the case's prices are used.
     known: dict[str, Value] = {"entry": "average", "average": LARGEST_VOLUME, "unit": ""}
     then = try_reading_again(case, old_rates, paid.day, **known)
     later = try_reading_again(case, new_rates, day, **known)
@@ -106,7 +111,7 @@ def reprice_charge(paid: UsualCharge, case: Case, day: date) -> Fraction:
     return price_billed_volume(later, volume)
 
 
-def is_lowered_on_file(account: Account, bill: Bill) -> bool:
+def is_average_on_file_lowered(account: Account, bill: Bill) -> bool:
     """Return True if the average on file is below ours, by no more than a leak could explain."""
     ours = bill.rounded_average
     on_file = account.average_on_file
@@ -119,13 +124,13 @@ def is_lowered_on_file(account: Account, bill: Bill) -> bool:
     lowest = min(volumes)
     if account.other_use:
         lowest = min(lowest, account.other_use.median)
-    # An average may be for a day or have a factor, so the lowest bill is scaled as ours was.
+    # An average may be daily or have a factor, so the lowest bill is scaled as our average was.
     at_lowest_use = ours * lowest * len(volumes) / sum(volumes)
     return on_file >= at_lowest_use * _LEAST_ADJUSTED
 
 
-class _Difference:
-    """An amount billed that may differ from the ordinance's."""
+class _DifferenceClassifier:
+    """Finds out why an amount billed differs from the amount that the ordinance gives."""
 
     def __init__(
         self,
@@ -139,11 +144,12 @@ class _Difference:
         self.bill = bill
         self.amount = amount
         self.leak_slots = leak_slots
-        # The run's day is the clerk's own choice, so the check must not doubt it.
+        # The clerk chose the run's date, so it is passed as a typed date, which the check does not
+        # question.
         self.case = case._replace(parameters={**case.parameters, "date": str(case.usage.date)})
         self.check = Check(self.case, bill, amount, read_last_average(case))
 
-    def judge(self) -> Finding:
+    def classify(self) -> AuditFinding:
         check = self.check
         charges = self.account.charges
         if check.verdict == "matches" and not check.lacking:
@@ -160,28 +166,29 @@ class _Difference:
         if self.account.lacking:
             return self._make_finding("not_checked", "lacking", causes)
 
-        on_file = find_bill_on_file(self.account, self.case)
+        on_file = calculate_bill_from_average_on_file(self.account, self.case)
         if on_file is None:
-            return self._judge_by_causes(causes, "unknown")
+            return self._classify_by_causes(causes, "unknown")
         if is_same_amount(on_file.total, self.bill.total):
             # The billing system has our average, so a cause in the average fits only by chance.
-            in_the_price = tuple(each for each in causes if each not in _CAUSES_IN_THE_AVERAGE)
-            return self._judge_by_causes(in_the_price, "price")
+            price_causes = tuple(each for each in causes if each not in _CAUSES_IN_THE_AVERAGE)
+            return self._classify_by_causes(price_causes, "price")
         if is_same_amount(on_file.total, self.amount):
-            return self._judge_average_on_file(causes)
-        return self._judge_by_causes(causes, "average_and_price")
+            return self._classify_average_on_file(causes)
+        return self._classify_by_causes(causes, "average_and_price")
 
-    def _make_finding(self, outcome: Outcome, reason: str, causes: tuple[str, ...]) -> Finding:
-        return Finding(outcome, reason, causes, self.check.verdict)
+    def _make_finding(self, outcome: Outcome, reason: str, causes: tuple[str, ...]) -> AuditFinding:
+        return AuditFinding(outcome, reason, causes, self.check.verdict)
 
     def _list_causes(self) -> tuple[str, ...]:
         causes: tuple[str, ...] = self.check.cause_codes
-        # Leaving a bill out is one kind of adjustment, and its own cause says more.
-        if not self._leaves_out_highest_bill and self._is_adjusted():
+        # Leaving a bill out is one kind of adjustment, and has a more specific cause than
+        # "adjusted".
+        if not self._leaves_out_highest_bill and self._is_adjusted_for_leak():
             return ("adjusted", *causes)
         return causes
 
-    def _is_adjusted(self) -> bool:
+    def _is_adjusted_for_leak(self) -> bool:
         """Return True if the amount is what the account would pay with no leak."""
         if not self.leak_slots or self.check.verdict != "lower" or self.check.lacking == "use":
             return False
@@ -193,8 +200,9 @@ class _Difference:
         totals = [leak.usual_total]
         if method != "last_winter" or self.check.last_average is not None:
             totals.append(leak.adjusted_total or leak.usual_total)
-        elif self._is_unchanged:
-            # The file lacks last winter, but the old average gave the old charge.
+        elif self._is_amount_unchanged:
+            # The file lacks last winter, but an unchanged charge shows that last winter's average
+            # is in use.
             return True
         return any(is_same_amount(total, self.amount) for total in totals)
 
@@ -208,19 +216,20 @@ class _Difference:
         slots = {each.month for each in bills if each.month in left_out and each.volume == highest}
         if self.case.utility.leak_adjustment == "leave_out":
             return bool(slots)
-        # Elsewhere, only a bill that stands out suggests that staff left it out on purpose.
+        # Under any other method, only an unusually high bill suggests that staff left it out on
+        # purpose.
         return not slots.isdisjoint((*self.leak_slots, *find_high_bills(self.case, self.bill)))
 
-    def _is_ordinary(self, cause: str) -> bool:
+    def _is_ordinary_cause(self, cause: str) -> bool:
         if cause == "bill_left_out":
-            # An amount that never changed fits this only by chance, unless there was a leak.
-            is_stale = not self.leak_slots and self._is_unchanged
+            # An amount that never changed fits this cause only by chance, unless there was a leak.
+            is_stale = not self.leak_slots and self._is_amount_unchanged
             return self._leaves_out_highest_bill and not is_stale
         if cause == "two_periods":
             is_long = self._count_periods() >= _LONG_BILL
             return is_long or self.account.charges.follow_a_skipped_period
         if cause == "part_period":
-            # On a bill of ordinary length, many a wrong amount is a day's worth off by chance.
+            # On a bill of ordinary length, many wrong amounts equal a prorated amount by chance.
             return abs(self._count_periods() - 1) >= _ODD_LENGTH
         return cause in ("adjusted", "whole_bill")
 
@@ -231,56 +240,67 @@ class _Difference:
         return Fraction(days or usual, usual)
 
     def _is_off_by_a_digit(self) -> bool:
-        """Return True if the volume billed is ours times a power of ten, as a typing slip gives."""
+        """Return True if the volume billed is ours times a power of ten, as from a typing error."""
         return any(each.code == "multiplier" and each.detail for each in self.check.causes)
 
-    def _judge_average_on_file(self, all_causes: tuple[str, ...]) -> Finding:
-        """Judge an amount that is right for the billing system's average, which is not ours."""
+    def _classify_average_on_file(self, all_causes: tuple[str, ...]) -> AuditFinding:
+        """Classify an amount that fits the billing system's average, which differs from ours."""
         if self._is_off_by_a_digit():
             return self._make_finding("mistake", "multiplier", ("average_on_file", "multiplier"))
 
-        behind_it = tuple(each for each in all_causes if each in _CAUSES_IN_THE_VOLUME)
-        causes = ("average_on_file", *behind_it)
-        follows_a_leak = bool(self.leak_slots) and is_lowered_on_file(self.account, self.bill)
-        is_explained = any(map(self._is_ordinary, behind_it))
-        if follows_a_leak and not is_explained and self._may_be_last_years(behind_it):
+        volume_causes = tuple(each for each in all_causes if each in _CAUSES_IN_THE_VOLUME)
+        causes = ("average_on_file", *volume_causes)
+        follows_a_leak = bool(self.leak_slots) and is_average_on_file_lowered(
+            self.account, self.bill
+        )
+        is_explained = any(map(self._is_ordinary_cause, volume_causes))
+        if follows_a_leak and not is_explained and self._may_be_last_years_average(volume_causes):
             return self._make_finding("ordinary", "unchanged_on_file", causes)
         if follows_a_leak or is_explained:
             return self._make_finding("ordinary", "adjusted_on_file", causes)
-        return self._make_finding("mistake", self._choose_mistake(behind_it, causes[0]), causes)
+        return self._make_finding(
+            "mistake", self._choose_main_cause(volume_causes, causes[0]), causes
+        )
 
-    def _may_be_last_years(self, causes: tuple[str, ...]) -> bool:
-        """Return True if the average was not changed, and that is not how leaks are adjusted."""
+    def _may_be_last_years_average(self, causes: tuple[str, ...]) -> bool:
+        """Return True if the average seems unchanged, where leaks are adjusted another way."""
         if self.case.utility.leak_adjustment == "last_winter":
             return False
-        return "last_winter" in causes or self._is_unchanged
+        return "last_winter" in causes or self._is_amount_unchanged
 
     @cached_property
-    def _is_unchanged(self) -> bool:
-        """A file with no earlier winter can still show that a new average was never applied."""
+    def _is_amount_unchanged(self) -> bool:
+        """True if the amount is what the account paid before the new average, allowing for rates.
+
+        This shows that a new average was never applied, even in a file with no earlier winter.
+        """
         paid = find_usual_charge(self.account.lines_before)
         if paid is None or self.case.customer.basis != "average":
             return False
         at_these_rates = reprice_charge(paid, self.case, self.case.usage.date)
         return self.amount == paid.amount or is_same_amount(self.amount, at_these_rates)
 
-    def _judge_by_causes(self, causes: tuple[str, ...], otherwise: str) -> Finding:
+    def _classify_by_causes(self, causes: tuple[str, ...], otherwise: str) -> AuditFinding:
         if self.check.is_in_doubt:
             return self._make_finding("not_checked", "doubt", causes)
         if not causes and self.check.lacking:
             return self._make_finding("not_checked", "lacking", causes)
 
         for cause in causes:
-            if self._is_ordinary(cause):
+            if self._is_ordinary_cause(cause):
                 return self._make_finding("ordinary", cause, causes)
-        return self._make_finding("mistake", self._choose_mistake(causes, otherwise), causes)
+        return self._make_finding("mistake", self._choose_main_cause(causes, otherwise), causes)
 
-    def _choose_mistake(self, causes: tuple[str, ...], otherwise: str) -> str:
+    def _choose_main_cause(self, causes: tuple[str, ...], otherwise: str) -> str:
         """Return the one reason that the account is counted under."""
         for cause in _LIKELIEST_MISTAKES:
             if cause in causes:
                 return cause
-        telling = [cause for cause in causes if cause not in _OFTEN_BY_CHANCE]
-        if not telling and self._is_unchanged:
+        unlikely_by_chance = [cause for cause in causes if cause not in _OFTEN_BY_CHANCE]
+        if not unlikely_by_chance and self._is_amount_unchanged:
             return "unchanged"
-        return next(iter(telling or causes), otherwise)
+        if unlikely_by_chance:
+            return unlikely_by_chance[0]
+        if causes:
+            return causes[0]
+        return otherwise

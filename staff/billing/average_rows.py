@@ -1,4 +1,4 @@
-"""New averages as the rows of a stored table, and what they add up to."""
+"""Turns new averages into the rows of a stored table, and counts them by group."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from rates.inputs.case import Case
 from rates.wording.figures import bill_name, capitalized
 from readers.accounts.account import Account, name_bills
 from staff.billing.averages import Group, NewAverage
-from staff.billing.csv_rows import Cells, name_kept_columns, write_volume
+from staff.billing.csv_rows import Cells, format_optional_volume, name_kept_columns
 from staff.billing.links import make_link
 from staff.billing.old_charges import Source
 
@@ -35,45 +35,48 @@ class AverageTotals:
     leaks: int = 0
     ceilings: int = 0
 
-    def add(self, found: NewAverage) -> None:
-        self.groups[found.group] += 1
-        if found.old and found.group == found.old.direction:
-            self.sources[found.old.source] += 1
-        self.jumps += found.is_jump
-        self.leaks += found.leak is not None
-        self.ceilings += found.is_ceiling
+    def add(self, new_average: NewAverage) -> None:
+        self.groups[new_average.group] += 1
+        if new_average.old and new_average.group == new_average.old.direction:
+            self.sources[new_average.old.source] += 1
+        if new_average.is_jump:
+            self.jumps += 1
+        if new_average.leak is not None:
+            self.leaks += 1
+        if new_average.is_ceiling:
+            self.ceilings += 1
 
 
-def make_average_cells(found: NewAverage, site: str) -> Cells:
-    account = found.account
-    cells = {"account_id": account.identifier, "group": found.group}
-    cells["error"] = found.error
-    cells["problem"] = found.error
+def make_average_cells(new_average: NewAverage, site: str) -> Cells:
+    account = new_average.account
+    cells = {"account_id": account.identifier, "group": new_average.group}
+    cells["error"] = new_average.error
+    cells["problem"] = new_average.error
     cells["remarks"] = " ".join(account.remarks)
     cells.update(zip(name_kept_columns(account.kept), account.kept, strict=True))
-    if found.case is None:
+    if new_average.case is None:
         return cells
 
-    # The resident's page would show the bill without its adjustment.
-    if found.is_adjusted:
+    # An adjusted account gets no link, because the resident's page would show the unadjusted bill.
+    if new_average.is_adjusted:
         cells["adjusted"] = "yes"
     else:
-        cells["link"] = make_link(site, found.case)
-    if found.is_ceiling:
+        cells["link"] = make_link(site, new_average.case)
+    if new_average.is_ceiling:
         cells["at_most"] = "yes"
-    if found.is_jump:
+    if new_average.is_jump:
         cells["jump"] = "yes"
 
-    cells["average"] = write_volume(found.average)
-    if found.total is not None:
-        cells["total"] = money_text(found.total)
-    if found.old:
-        cells["last_average"] = write_volume(found.old.average)
-        cells["before"] = money_text(found.old.total)
-    if found.old and found.total is not None:
-        cells["rise"] = money_text(found.total - found.old.total)
-    if found.leak:
-        cells |= _make_leak_cells(found.leak, account, found.case)
+    cells["average"] = format_optional_volume(new_average.average)
+    if new_average.total is not None:
+        cells["total"] = money_text(new_average.total)
+    if new_average.old:
+        cells["last_average"] = format_optional_volume(new_average.old.average)
+        cells["before"] = money_text(new_average.old.total)
+    if new_average.old and new_average.total is not None:
+        cells["rise"] = money_text(new_average.total - new_average.old.total)
+    if new_average.leak:
+        cells |= _make_leak_cells(new_average.leak, account, new_average.case)
     return cells
 
 

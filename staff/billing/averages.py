@@ -1,4 +1,4 @@
-"""One account's new average beside its old one, for the clerk to check before bills go out."""
+"""Compares each account's new average with its old one, for a check before bills go out."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -25,12 +25,12 @@ from staff.billing.leaks import find_possible_leak, price_possible_leak
 from staff.billing.old_charges import OldCharge, OldChargeFinder
 from staff.billing.run import is_left_out
 
-# A charge jumps when it goes up by both of these.
+# A charge counts as a jump when it goes up by at least this share and this many dollars.
 JUMP_SHARE = Fraction(1, 4)
 JUMP_DOLLARS = Fraction(5)
 _LATE_BILL = timedelta(days=5)
-# These are of one bill, and an average holds for a year of them.
-_OF_ONE_BILL = ("use", "days", "credit")
+# These parameters describe one bill, so they are cleared when finding a whole year's average.
+_ONE_BILL_PARAMETERS = ("use", "days", "credit")
 
 Group = Literal["up", "down", "same", "unknown", "adjusted", "final", "new", "failed", "other"]
 
@@ -45,7 +45,7 @@ class NewAverage:
     average: Fraction | None = None
     total: Fraction | None = None
     old: OldCharge | None = None
-    # The class pays on its use when that is lower, so both charges are the most that it can pay.
+    # This is True if the class pays on actual use when that is lower, so both charges are maximums.
     is_ceiling: bool = False
     leak: Leak | None = None
     is_adjusted: bool = False
@@ -58,7 +58,7 @@ class NewAverage:
 
 
 class AverageFinder:
-    """Holds what is the same for every account, for the winter that is in effect on `day`."""
+    """Finds each account's new average, for the winter whose average is in effect on `day`."""
 
     def __init__(self, utility: Utility, file: KeptFile, day: date) -> None:
         self.utility = utility
@@ -82,7 +82,7 @@ class AverageFinder:
         if account.parameters.get("account") == "new":
             return NewAverage(account, "new")
 
-        parameters = {**account.parameters, **dict.fromkeys(_OF_ONE_BILL, "")}
+        parameters = {**account.parameters, **dict.fromkeys(_ONE_BILL_PARAMETERS, "")}
         try:
             case = self.calculator.read_case(parameters)
         except InvalidInput as error:
@@ -93,54 +93,58 @@ class AverageFinder:
             return NewAverage(account, "failed", failure.text)
 
         if self.file.shape.is_export:
-            case = _move_to_first_bill(case)
+            case = _move_to_start_of_average(case)
         bill = self.calculator.calculate(case)
         if case.winter is None or not has_own_average(bill):
             return NewAverage(account, "new")
-        return self._compare(kept, account, case, bill)
+        return self._compare_with_old_average(kept, account, case, bill)
 
     def _is_averaged(self, account: Account) -> bool:
         rules = self.utility.schedule_on(self.day) or self.utility.published[0]
         slug = str(account.parameters.get("customer") or rules.classes[0].slug)
         customer = rules.customer(slug)
-        # An unknown class goes on, to fail with its own message.
+        # An unknown class counts as averaged, so that it fails later with its own message.
         return customer is None or winter_on(self.utility, customer, self.day) is not None
 
-    def _compare(self, kept: KeptAccount, account: Account, case: Case, bill: Bill) -> NewAverage:
-        found = NewAverage(account, "unknown", case=case, average=bill.average, total=bill.total)
-        found.is_ceiling = bill.kind == "maximum"
-        found.old = self.old_charges.find(kept, account, case, bill)
-        if found.old:
-            found.group = found.old.direction
+    def _compare_with_old_average(
+        self, kept: KeptAccount, account: Account, case: Case, bill: Bill
+    ) -> NewAverage:
+        new_average = NewAverage(
+            account, "unknown", case=case, average=bill.average, total=bill.total
+        )
+        new_average.is_ceiling = bill.kind == "maximum"
+        new_average.old = self.old_charges.find(kept, account, case, bill)
+        if new_average.old:
+            new_average.group = new_average.old.direction
 
         leak_slots = find_possible_leak(account, case, bill)
-        odd_charge = _find_odd_charge(kept, case, bill)
+        unexpected_charge = _find_unexpected_charge(kept, case, bill)
         adjusted = None
-        if leak_slots or found.is_jump or odd_charge:
-            adjusted = self.adjustments.find(kept, case, bill, found.old)
+        if leak_slots or new_average.is_jump or unexpected_charge:
+            adjusted = self.adjustments.find(kept, case, bill, new_average.old)
         if adjusted:
-            found.group = "adjusted"
-            found.is_adjusted = True
-            found.average = adjusted.average
-            found.total = adjusted.total
+            new_average.group = "adjusted"
+            new_average.is_adjusted = True
+            new_average.average = adjusted.average
+            new_average.total = adjusted.total
         elif leak_slots:
-            found.leak = price_possible_leak(account, case, leak_slots)
+            new_average.leak = price_possible_leak(account, case, leak_slots)
 
         remarks = list(account.remarks)
         if isinstance(kept, AccountHistory):
             remarks += self._list_remarks(kept)
         if _has_had_final_bill(kept, case):
-            found.group = "final"
-            found.leak = None
+            new_average.group = "final"
+            new_average.leak = None
             remarks.append("The file marks its last bill as final, or the account as closed.")
-        if odd_charge and not adjusted:
-            billed = f"{dollars(odd_charge.amount)} on {long_date(odd_charge.day)}"
+        if unexpected_charge and not adjusted:
+            billed = f"{dollars(unexpected_charge.amount)} on {long_date(unexpected_charge.day)}"
             remarks.append(f"It was billed {billed}. Check that before you send a letter.")
         account.remarks = remarks
-        return found
+        return new_average
 
     def _list_remarks(self, history: AccountHistory) -> list[str]:
-        """Return what might make a letter to the account wrong."""
+        """Return remarks on anything that could make a letter about the new average wrong."""
         remarks = []
         if self.file.shape.has_amounts and not any(line.amount for line in history.sewer_lines):
             remarks.append("The file has no sewer charge for it in any month.")
@@ -152,8 +156,8 @@ class AverageFinder:
         return remarks
 
 
-def _move_to_first_bill(case: Case) -> Case:
-    """Return the case on the day that its average starts, if another class's starts later."""
+def _move_to_start_of_average(case: Case) -> Case:
+    """Return the case dated on the day that its own average starts, if that is earlier."""
     if case.winter is None or case.winter.first_day >= case.usage.date:
         return case
     day = case.winter.first_day
@@ -173,8 +177,8 @@ def _has_had_final_bill(kept: KeptAccount, case: Case) -> bool:
     return kept.final_day <= case.winter.last_day
 
 
-def _find_odd_charge(kept: KeptAccount, case: Case, bill: Bill) -> UsualCharge | None:
-    """Return an export's last amount since the new average, if it should be `bill` and is not."""
+def _find_unexpected_charge(kept: KeptAccount, case: Case, bill: Bill) -> UsualCharge | None:
+    """Return the last amount billed since the new average, if it wrongly differs from `bill`."""
     varies_by_bill = bill.kind == "maximum" or case.selection.needs.days
     if not isinstance(kept, AccountHistory) or case.winter is None or varies_by_bill:
         return None

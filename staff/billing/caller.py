@@ -1,4 +1,4 @@
-"""One account as the call desk sees it: a month's bill, the new average, and the account's rows."""
+"""What the look-up page shows for one account: a month's bill, its new average and its rows."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,15 +15,15 @@ from rates.ratefile.schema import Utility
 from rates.wording.figures import dollars, volume
 from readers.accounts.account_history import AccountHistory
 from readers.cells.periods import to_month_number
-from staff.billing.audit import find_bill_on_file
+from staff.billing.audit import calculate_bill_from_average_on_file
 from staff.billing.average_rows import make_average_cells
 from staff.billing.averages import AverageFinder
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.links import make_link
-from staff.billing.listing import write_cell
+from staff.billing.listing import format_cell
 from staff.billing.outcomes import CAUSES, describe_reason
 from staff.billing.result_lists import LISTS
-from staff.billing.run import Result, Run
+from staff.billing.run import AccountResult, Run
 
 _CANCELED = "Voided, reversed or replaced."
 _OUTCOME_SENTENCES = {
@@ -50,7 +50,7 @@ class BillRow:
     use: str = ""
     amount: str = ""
     note: str = ""
-    # This is the date that opens the row's month, if that month can be calculated.
+    # The row links to this date, to show its month. It is blank if that month cannot be calculated.
     month_day: str = ""
 
 
@@ -60,6 +60,8 @@ class Link(NamedTuple):
 
 
 class Caller:
+    """One account's results for one date, as a clerk sees them while answering a call."""
+
     def __init__(
         self, kept: KeptAccount, file: KeptFile, utility: Utility, day: date, site: str
     ) -> None:
@@ -69,7 +71,7 @@ class Caller:
         self.day = day
         self.site = site
         run = Run(utility, day, shape=file.shape)
-        self.result: Result = run.find_result(file.make_reader(utility, day)(kept))
+        self.result: AccountResult = run.find_result(file.make_reader(utility, day)(kept))
         self.account = self.result.account
         self.kept_cells = list(zip(file.shape.kept_headings, kept.kept, strict=True))
 
@@ -83,7 +85,7 @@ class Caller:
 
     @property
     def sentences(self) -> list[str]:
-        """What the audit found."""
+        """The sentences that say what the audit found."""
         outcome, reason, causes, _verdict = self.result.finding
         sentences = [_OUTCOME_SENTENCES[outcome]]
         if reason:
@@ -104,7 +106,7 @@ class Caller:
         if on_file is None or self.result.case is None:
             return ""
         sentence = f"The average on file is {volume(on_file, self.utility.unit)}"
-        bill = find_bill_on_file(self.account, self.result.case)
+        bill = calculate_bill_from_average_on_file(self.account, self.result.case)
         if bill is None:
             return f"{sentence}."
         if bill.kind == "maximum":
@@ -144,7 +146,7 @@ class Caller:
         cells = make_average_cells(found, self.site)
         described = []
         for column in (*LISTS["averages"].columns, *LISTS["leaks"].columns):
-            written = write_cell(cells, column)
+            written = format_cell(cells, column)
             if written:
                 described.append((column.title, written))
         if found.is_adjusted:
@@ -158,7 +160,7 @@ class Caller:
         """The account's rows in an export, the latest first."""
         if not isinstance(self.kept, AccountHistory):
             return []
-        rows = _list_rows(self.kept, self.utility)
+        rows = _list_bill_rows(self.kept, self.utility)
         days = {}
         for day in self.file.billing_days:
             if self.utility.schedule_on(day):
@@ -168,37 +170,37 @@ class Caller:
         return sorted(rows, key=lambda row: (row.day, row.row), reverse=True)
 
 
-def _list_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
+def _list_bill_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
     # A file with a column for each month has several bills on one row.
     rows: dict[tuple[int, date], BillRow] = {}
     statement_days = history.statement_days or {}
 
-    def get_row(number: int, day: date) -> BillRow:
+    def get_or_add_row(number: int, day: date) -> BillRow:
         day = statement_days.get(number, day)
         return rows.setdefault((number, day), BillRow(number, day))
 
     for record in history.records:
         if record.is_canceled:
-            get_row(record.row, record.bill_day).note = _CANCELED
+            get_or_add_row(record.row, record.bill_day).note = _CANCELED
     for record in (*history.unread, *history.blank):
-        get_row(record.row, record.bill_day).note = "Its use is blank."
+        get_or_add_row(record.row, record.bill_day).note = "Its use is blank."
     for meter in history.meters:
         for record in meter:
-            row = get_row(record.row, record.bill_day)
+            row = get_or_add_row(record.row, record.bill_day)
             row.note = record.fault or record.remark
             if record.use is not None:
                 row.use = volume(record.use, utility.unit)
     for line in history.sewer_lines:
-        row = get_row(line.row, line.day)
+        row = get_or_add_row(line.row, line.day)
         row.note = line.fault or row.note
         if line.amount is not None:
             row.amount = dollars(line.amount)
     if history.statement_days is not None:
-        _note_read_dates(history, rows.values())
-    return _show_corrections(history, list(rows.values()))
+        _add_read_dates_to_notes(history, rows.values())
+    return _add_corrections_to_rows(history, list(rows.values()))
 
 
-def _show_corrections(history: AccountHistory, rows: list[BillRow]) -> list[BillRow]:
+def _add_corrections_to_rows(history: AccountHistory, rows: list[BillRow]) -> list[BillRow]:
     """Return the rows with each reversed amount, and each correction's own date in the file."""
     rows_by_number = {row.row: row for row in rows}
     standing = {line.row for line in history.sewer_lines}
@@ -218,9 +220,16 @@ def _show_corrections(history: AccountHistory, rows: list[BillRow]) -> list[Bill
     return rows
 
 
-def _note_read_dates(history: AccountHistory, rows: Iterable[BillRow]) -> None:
-    """The worked bill names each month by its reading, which may be before the row's own date."""
-    read_days = {record.row: record.period.end for meter in history.meters for record in meter}
+def _add_read_dates_to_notes(history: AccountHistory, rows: Iterable[BillRow]) -> None:
+    """Add each row's meter read date to its note.
+
+    The calculation names each bill by the month of its reading, which may be before the row's own
+    date.
+    """
+    read_days = {}
+    for meter in history.meters:
+        for record in meter:
+            read_days[record.row] = record.period.end
     for row in rows:
         if row.row not in read_days:
             continue
@@ -231,9 +240,10 @@ def _note_read_dates(history: AccountHistory, rows: Iterable[BillRow]) -> None:
 
 
 def find_latest_bill_day(kept: KeptAccount, file: KeptFile, utility: Utility) -> date:
-    """Return the day that the file was uploaded for, unless the account was billed just before.
+    """Return the upload's date, or the date of the account's bill just before that month.
 
-    An account on another billing cycle has no bill in that month, and its caller means the last.
+    An account on another billing cycle has no bill in the upload's month, so its caller means the
+    bill before.
     """
     if not isinstance(kept, AccountHistory):
         return file.day

@@ -1,4 +1,4 @@
-"""A run's results as the rows of its CSV files."""
+"""Turns a run's results into the rows of its CSV files."""
 
 import csv
 import gzip
@@ -11,20 +11,20 @@ from rates.engine import Bill
 from rates.engine.exact import Fraction, money_text, volume_text
 from readers.ledger import RowLedger
 from staff.billing.links import make_link
-from staff.billing.run import Result, Run
+from staff.billing.run import AccountResult, Run
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _KEPT_PREFIX = "kept_"
-# These columns can hold a file's own text, as the kept ones can.
+# These columns can hold text from the uploaded file, as the kept columns can.
 _TEXT_COLUMNS = ("account_id", "error", "remarks")
 
-# This gives a row's cells by column.
+# This type holds a row's cells, by column name.
 Cells = dict[str, str]
 
 
 def make_line_formatter() -> Callable[[Iterable[str | None]], str]:
-    """Return a function that gives one line of CSV."""
-    # A writer returns what its file's `write` does, so this one returns the line.
+    """Return a function that formats a list of cells as one line of CSV."""
+    # `writerow` returns whatever its file's `write` returns, so this writer returns the line.
     return csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
 
 
@@ -37,7 +37,7 @@ def pack_csv(rows: Iterable[Sequence[str]]) -> bytes:
 
 
 def escape_formula(cell: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    """Return a cell with a leading apostrophe if a spreadsheet would run it as a formula."""
     if not cell.isdigit() and _FORMULA.match(cell):
         return f"'{cell}"
     return cell
@@ -50,12 +50,12 @@ def escape_text_cells(cells: Cells, kept_columns: Sequence[str]) -> None:
 
 
 def name_kept_columns(headings: Sequence[str]) -> list[str]:
-    """Return our own names for the kept columns, since a file's heading could be one of ours."""
+    """Return internal names for the kept columns, since a file's heading could be one of ours."""
     return [f"{_KEPT_PREFIX}{number}" for number in range(len(headings))]
 
 
 def list_account_columns(run: Run) -> list[str]:
-    """Return our own columns. Programs rely on the order, so add at the end."""
+    """Return the names of the result columns. Programs rely on the order, so add at the end."""
     shape = run.shape
     columns = ["account_id", "average", "billed_volume", "total", "error"]
     if run.comparison:
@@ -79,7 +79,7 @@ def list_account_columns(run: Run) -> list[str]:
     return columns
 
 
-def make_account_cells(run: Run, result: Result) -> Cells:
+def make_account_cells(run: Run, result: AccountResult) -> Cells:
     account = result.account
     outcome = result.finding.outcome
     cells = {"account_id": account.identifier, "outcome": outcome, "status": outcome}
@@ -101,10 +101,10 @@ def make_account_cells(run: Run, result: Result) -> Cells:
     return cells
 
 
-def _add_bill_cells(cells: Cells, result: Result, bill: Bill) -> None:
+def _add_bill_cells(cells: Cells, result: AccountResult, bill: Bill) -> None:
     cells["status"] = "billed"
-    cells["average"] = write_volume(bill.average)
-    cells["billed_volume"] = write_volume(bill.billed_volume)
+    cells["average"] = format_optional_volume(bill.average)
+    cells["billed_volume"] = format_optional_volume(bill.billed_volume)
     cells["total"] = money_text(bill.total)
     if result.compared_total is not None:
         cells["compare_total"] = money_text(result.compared_total)
@@ -120,7 +120,7 @@ def _add_bill_cells(cells: Cells, result: Result, bill: Bill) -> None:
         cells["last_average"] = volume_text(last_average)
 
 
-def write_volume(volume: Fraction | None) -> str:
+def format_optional_volume(volume: Fraction | None) -> str:
     if volume is None:
         return ""
     return volume_text(volume)

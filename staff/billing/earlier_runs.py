@@ -1,10 +1,11 @@
-"""The downloads of a run from release 1.2.0 or earlier, which stored each as a gzipped CSV."""
+"""Reads the downloads of a run from release 1.2.0 or earlier, which stored gzipped CSVs."""
 
 import csv
 import gzip
 from io import StringIO
 
-# Those releases looked an account up by these last columns, which no download had.
+# Those releases stored these last columns for looking up an account, and left them out of
+# downloads.
 _LOOK_UP_COLUMNS = ("failure", "questions")
 
 

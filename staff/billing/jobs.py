@@ -1,4 +1,4 @@
-"""Two jobs that go through every account of a kept file: an audit, and the new averages."""
+"""The two jobs that go through every stored account: the audit, and the new averages."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -14,15 +14,16 @@ from staff.billing.averages import AverageFinder
 from staff.billing.csv_rows import Cells, make_account_cells
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.outcomes import describe_reason
-from staff.billing.report import Report, report_audit, report_averages
-from staff.billing.run import Result, Run
+from staff.billing.report import Report, make_audit_report, make_averages_report
+from staff.billing.run import AccountResult, Run
 from staff.billing.stored_tables import TableWriter
 from staff.billing.totals import Totals
 from staff.billing.winters import choose_winter, find_last_month, list_whole_winters, name_winters
 
 
 class JobOutput(NamedTuple):
-    # These replace the same keys in the run's report, and the run's files that have these names.
+    # Each entry replaces the key of the same name in the run's report, or the run's file of that
+    # name.
     report: Report
     files: dict[str, bytes]
 
@@ -49,11 +50,11 @@ def audit_month(
         if result.failures and on_failure:
             on_failure(result.account, result.error)
 
-    report = {"outcomes": report_audit(run, totals)}
+    report = {"outcomes": make_audit_report(run, totals)}
     return JobOutput(report, {"audit": table.finish()})
 
 
-def _make_page_cells(result: Result, position: int) -> Cells:
+def _make_page_cells(result: AccountResult, position: int) -> Cells:
     """Return the cells that a list's page needs, and that are in no CSV."""
     outcome, reason, _causes, _verdict = result.finding
     cells = {"position": str(position), "reason": reason, "why": describe_reason(outcome, reason)}
@@ -64,7 +65,7 @@ def _make_page_cells(result: Result, position: int) -> Cells:
 
 
 def choose_day_of_averages(utility: Utility, file: KeptFile) -> date | None:
-    """Return the day whose averages a new upload is checked for. None if it has no whole winter."""
+    """Return the day for which to check a new upload's averages, or None with no whole winter."""
     if not file.shape.is_export:
         return file.day
     winter = choose_winter(list_whole_winters(utility, file.first_day, file.last_day), file.day)
@@ -84,7 +85,7 @@ def check_averages(
         totals.add(found)
         table.add(make_average_cells(found, site) | {"position": str(position)})
 
-    report = report_averages(totals) | _describe_winter(utility, file, day)
+    report = make_averages_report(totals) | _describe_winter(utility, file, day)
     return JobOutput({"averages": report}, {"averages": table.finish()})
 
 
@@ -96,7 +97,7 @@ def _describe_winter(utility: Utility, file: KeptFile, day: date) -> Report:
     if not winters:
         return described
 
-    starts = dict.fromkeys(map(_name_start, winters))
+    starts = dict.fromkeys(map(_describe_start_of_average, winters))
     described["starts"] = " or ".join(starts)
     if len(starts) > 1:
         described["starts"] += ", depending on the class"
@@ -109,7 +110,7 @@ def _describe_winter(utility: Utility, file: KeptFile, day: date) -> Report:
     return described
 
 
-def _name_start(winter: Winter) -> str:
+def _describe_start_of_average(winter: Winter) -> str:
     if winter.start_is_approximate:
         return f"about {month_and_year(winter.first_day)}"
     return long_date(winter.first_day)

@@ -1,4 +1,4 @@
-"""What a run keeps of its file: each account's bills, from which any month can be calculated."""
+"""Stores and reads each account's bills for a run, so that any month can be calculated later."""
 
 import gzip
 import json
@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from functools import cached_property
-from itertools import islice
 from typing import NamedTuple
 
 from rates.ratefile.schema import Utility
@@ -25,18 +24,19 @@ from readers.accounts.stored_accounts import (
     load_history,
     load_listed_account,
 )
+from staff.billing.batches import split_into_batches
 from staff.billing.run import FileShape, describe_file
 from staff.billing.search import make_index_line
 
 # Accounts are stored in parts of this many, so that a look-up unpacks few besides its own.
 ACCOUNTS_PER_PART = 200
 
-# An export's account is kept as its history. A list's has only its one row.
+# An account from an export is stored as its history. An account from a list has only its one row.
 KeptAccount = AccountHistory | Account
 
 
 class PackedFile(NamedTuple):
-    # This is what `KeptFile` is made from.
+    # This describes the whole file, and is what `KeptFile` is made from.
     about: Json
     parts: list[bytes]
     search_index: bytes
@@ -45,7 +45,7 @@ class PackedFile(NamedTuple):
 def pack_file(
     source: AccountFile, utility: Utility, day: date, on_progress: Callable[[int], None]
 ) -> PackedFile:
-    """Read every account of a file that was uploaded for the bills of `day`."""
+    """Read and compress every account of a file that was uploaded for the bills of `day`."""
     about: Json = {
         "shape": describe_file(source)._asdict(),
         "day": day.isoformat(),
@@ -60,7 +60,7 @@ def pack_file(
     parts = []
     index = bytearray()
     count = 0
-    while batch := list(islice(accounts, ACCOUNTS_PER_PART)):
+    for batch in split_into_batches(accounts, ACCOUNTS_PER_PART):
         lines = [json.dumps(account, separators=(",", ":")) for account in batch]
         parts.append(gzip.compress("\n".join(lines).encode(), compresslevel=3))
         for account in batch:
@@ -72,7 +72,7 @@ def pack_file(
 
 
 def _dump_export(source: Export, about: Json) -> Iterator[Json]:
-    """Yield each account, and then add to `about` what they show of the whole file."""
+    """Yield each account as JSON, and then add the whole file's facts and dates to `about`."""
     facts, histories = source.read_histories()
     water_days: Counter[date] = Counter()
     statement_days: Counter[date] = Counter()
@@ -81,7 +81,7 @@ def _dump_export(source: Export, about: Json) -> Iterator[Json]:
         statement_days.update(history.date_by_statements().list_water_days())
         yield dump_history(history, facts)
 
-    # The days are in order, so each month is left with its last.
+    # The days are in order, so the dictionary ends up with the last day of each month.
     billing_days = sorted({*source.rows.charged_days, *statement_days})
     last_days = {(day.year, day.month): day for day in billing_days}
     water_months = find_file_months(water_days)
@@ -97,6 +97,8 @@ def _dump_export(source: Export, about: Json) -> Iterator[Json]:
 
 
 class KeptFile:
+    """Reads the accounts that a run has stored, and the facts about their file."""
+
     def __init__(self, about: Json) -> None:
         self.about = about
         self.shape = FileShape(**about["shape"])
@@ -104,22 +106,24 @@ class KeptFile:
         # This is the date of the bills that the file was uploaded for.
         self.day = date.fromisoformat(about["day"])
 
-    def fits(self, utility: Utility) -> bool:
+    def fits_utility(self, utility: Utility) -> bool:
         """Return False if the utility's unit or billing period has changed since the upload."""
         return (self.about["unit"], self.about["billing"]) == (utility.unit, utility.billing)
 
     @cached_property
     def billing_days(self) -> list[date]:
-        """The date of each month's last bill. A list has none."""
+        """The date of each month's last bill. It is empty for an account list."""
         return [date.fromisoformat(day) for day in self.about.get("billing_days", ())]
 
     @cached_property
     def months(self) -> FileMonths | None:
         """The months of an export's water bills, by the dates on those bills."""
-        # An upload that did not count its bills still knows which months have some.
+        # An upload stored without "bills_by_day" still has "billing_days", which shows the months
+        # with bills.
         stored = self.about.get("bills_by_day", self.about.get("billing_days", ()))
         counts: Counter[str] = Counter(stored)
-        return find_file_months(Counter({date.fromisoformat(day): counts[day] for day in counts}))
+        bills_by_day = {date.fromisoformat(day): count for day, count in counts.items()}
+        return find_file_months(Counter(bills_by_day))
 
     @cached_property
     def facts(self) -> ExportFacts:
@@ -136,14 +140,14 @@ class KeptFile:
 
     def read_all(self, parts: Iterable[bytes]) -> Iterator[KeptAccount]:
         for part in parts:
-            yield from map(self._load, gzip.decompress(part).split(b"\n"))
+            yield from map(self._load_account, gzip.decompress(part).split(b"\n"))
 
     def read_one(self, part: bytes, position: int) -> KeptAccount:
         """Return the account at this position in the file, from the part that has it."""
         lines = gzip.decompress(part).split(b"\n")
-        return self._load(lines[position % ACCOUNTS_PER_PART])
+        return self._load_account(lines[position % ACCOUNTS_PER_PART])
 
-    def _load(self, line: bytes) -> KeptAccount:
+    def _load_account(self, line: bytes) -> KeptAccount:
         if self.shape.is_export:
             return load_history(json.loads(line))
         return load_listed_account(json.loads(line))

@@ -1,4 +1,4 @@
-"""Which of an account's winter bills may have had a leak, and what an adjustment would charge."""
+"""Finds the winter bills that may have had a leak, and what an adjustment would charge."""
 
 from statistics import median_low
 
@@ -12,10 +12,11 @@ from rates.inputs.case import Case
 from rates.inputs.reader import Reader
 from readers.accounts.account import Account
 
-# These limits list about one real home in twenty. Looser ones list too many to follow up.
+# These thresholds flag about one real home in twenty. Looser ones flag too many to follow up.
 LEAK_GALLONS = 3000
 TIMES_THE_YEAR = 2
-# A few bills of the cool months vary more than a year's do, so a leak must be further above them.
+# The median of a few cool-month bills is less reliable than a year's, so a leak must be further
+# above it.
 TIMES_THE_COOL_MONTHS = 3
 
 
@@ -31,19 +32,19 @@ def find_possible_leak(account: Account, case: Case, bill: Bill) -> tuple[str, .
     months = rule.bill_covers or MONTHS_PER_READING[utility.billing]
     margin = convert(Fraction(LEAK_GALLONS * months), "gal", utility.unit, utility.gallons_per_ccf)
     slots = []
-    for place, winter_bill in enumerate(case.usage.bills):
-        cool_bills = volumes[:place] + volumes[place + 1 :] + other_use.in_cool_months
-        if winter_bill.volume >= _find_least_leak(other_use.median, cool_bills, margin):
+    for index, winter_bill in enumerate(case.usage.bills):
+        cool_bills = volumes[:index] + volumes[index + 1 :] + other_use.in_cool_months
+        if winter_bill.volume >= _find_leak_threshold(other_use.median, cool_bills, margin):
             slots.append(winter_bill.month)
     return tuple(slots)
 
 
-def _find_least_leak(
+def _find_leak_threshold(
     median_of_year: Fraction, cool_bills: list[Fraction], margin: Fraction
 ) -> Fraction:
     """Return the least use on a bill that counts as a possible leak."""
     least = max(median_of_year * TIMES_THE_YEAR, median_of_year + margin)
-    # An empty home's bill shows nothing of what its people use.
+    # A bill with no use means an empty home, and says nothing about its residents' usual use.
     with_use = [volume for volume in cool_bills if volume > 0]
     if not with_use:
         return least
@@ -61,7 +62,8 @@ def price_possible_leak(account: Account, case: Case, slots: tuple[str, ...]) ->
     last_average = read_last_average(case)
     is_whole_winter = len(slots) == len(case.usage.bills)
     if last_average is None and is_whole_winter and account.other_use:
-        # With no other winter bill to go by, the leak page takes this for the home's usual use.
+        # With no other winter bill to compare, the leak page takes `last_average` as the home's
+        # usual use.
         last_average = account.other_use.median
     return price_leak(year, case.usage.date, LeakInputs(slots, {}, last_average))
 

@@ -1,4 +1,4 @@
-"""Addresses of the resident's pages for an account. They hold numbers, and never whose they are."""
+"""Makes links to the residents' pages for an account. A link never says whose account it is."""
 
 from urllib.parse import urlencode
 

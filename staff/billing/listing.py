@@ -1,4 +1,4 @@
-"""A list of accounts in order, as a page of a table or as a CSV."""
+"""Sorts a list of accounts, and formats it as a page of a table or as a CSV."""
 
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
@@ -14,10 +14,10 @@ from staff.billing.csv_rows import (
     make_line_formatter,
     name_kept_columns,
 )
-from staff.billing.result_lists import Column, ResultList
+from staff.billing.result_lists import ListColumn, ResultList
 
 ROWS_PER_PAGE = 100
-# A number's text is padded to this, so that account 9 comes before account 10.
+# A number is padded to this width for sorting, so that account 9 comes before account 10.
 _WIDEST_NUMBER = 30
 
 
@@ -26,15 +26,15 @@ class Order(NamedTuple):
     is_descending: bool = False
 
 
-def list_page_columns(listed: ResultList, kept_headings: Sequence[str]) -> list[Column]:
-    kept = map(Column, name_kept_columns(kept_headings), kept_headings)
-    return [Column("account_id", "Account"), *kept, *listed.columns]
+def list_page_columns(listed: ResultList, kept_headings: Sequence[str]) -> list[ListColumn]:
+    kept = map(ListColumn, name_kept_columns(kept_headings), kept_headings)
+    return [ListColumn("account_id", "Account"), *kept, *listed.columns]
 
 
-def choose_order(listed: ResultList, columns: list[Column], sort: str) -> Order | None:
-    """Return the order for a column's key, which has a minus sign for descending.
+def choose_order(listed: ResultList, columns: list[ListColumn], sort: str) -> Order | None:
+    """Return the order that `sort` names, or the list's default. None keeps the file's order.
 
-    None leaves the rows as the file had them.
+    `sort` is a column's key, with a leading minus sign for descending order.
     """
     for column in columns:
         if column.key == sort.removeprefix("-"):
@@ -44,7 +44,7 @@ def choose_order(listed: ResultList, columns: list[Column], sort: str) -> Order 
     return Order(lambda row: abs(Decimal(row.get(listed.largest_first, 0))), is_descending=True)
 
 
-def _make_sort_key(column: Column) -> Callable[[Cells], Any]:
+def _make_sort_key(column: ListColumn) -> Callable[[Cells], Any]:
     def read_text(row: Cells) -> str:
         cell = row.get(column.key, "")
         if cell.isdigit():
@@ -59,25 +59,26 @@ def _make_sort_key(column: Column) -> Callable[[Cells], Any]:
     return read_number
 
 
-def sort_places(rows: Iterable[Cells], order: Order | None) -> list[int]:
-    """Return the rows' places, in that order. Holding the rows themselves would take too much."""
+def sort_row_indexes(rows: Iterable[Cells], order: Order | None) -> list[int]:
+    """Return the rows' indexes in sorted order, since the rows would take too much memory."""
     if order is None:
-        return [place for place, _row in enumerate(rows)]
+        return [index for index, _row in enumerate(rows)]
     keys = [order.key(row) for row in rows]
     return sorted(range(len(keys)), key=keys.__getitem__, reverse=order.is_descending)
 
 
-def pick_rows(rows: Iterable[Cells], places: Sequence[int]) -> list[Cells]:
-    """Return the rows at these places, in the places' order."""
-    wanted = set(places)
+def pick_rows(rows: Iterable[Cells], indexes: Sequence[int]) -> list[Cells]:
+    """Return the rows at these indexes, in the order of `indexes`."""
+    wanted = set(indexes)
     picked = {}
-    for place, row in enumerate(islice(rows, max(wanted, default=-1) + 1)):
-        if place in wanted:
-            picked[place] = row
-    return [picked[place] for place in places]
+    last_index = max(wanted, default=-1)
+    for index, row in enumerate(islice(rows, last_index + 1)):
+        if index in wanted:
+            picked[index] = row
+    return [picked[index] for index in indexes]
 
 
-def write_cell(row: Cells, column: Column) -> str:
+def format_cell(row: Cells, column: ListColumn) -> str:
     """Return a cell as a page shows it."""
     cell = row.get(column.key, "")
     if not cell or column.kind == "text":
@@ -93,9 +94,9 @@ def write_cell(row: Cells, column: Column) -> str:
 
 
 def write_csv(
-    rows: Iterable[Cells], places: list[int], columns: Sequence[str], kept_headings: Sequence[str]
+    rows: Iterable[Cells], indexes: list[int], columns: Sequence[str], kept_headings: Sequence[str]
 ) -> bytes:
-    """Return the rows in the order of `places`, with the mark by which Excel knows UTF-8."""
+    """Return a CSV of the rows in the order of `indexes`, with a byte-order mark for Excel."""
     kept_columns = name_kept_columns(kept_headings)
     format_line = make_line_formatter()
     lines = []
@@ -105,4 +106,4 @@ def write_csv(
         lines.append(line.encode(errors="replace"))
 
     headings = format_line([*columns, *map(escape_formula, kept_headings)])
-    return b"".join([headings.encode("utf-8-sig"), *(lines[place] for place in places)])
+    return b"".join([headings.encode("utf-8-sig"), *(lines[index] for index in indexes)])

@@ -1,4 +1,4 @@
-"""What an account's average and its charge were before the new average, by the best evidence."""
+"""Finds an account's average and charge from before the new average, by the best evidence."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -30,19 +30,20 @@ Source = Literal["on_file", "last_winter", "amount"]
 
 
 class OldCharge(NamedTuple):
-    # This is None where only the amount is known.
+    # The average is None where only the amount is known.
     average: Fraction | None
-    # This is at the rates of the last day before the new average.
+    # The total is at the rates of the last day before the new average.
     total: Fraction
     source: Source
-    # This says which way the average has gone since.
+    # The direction says whether the new average is higher or lower than the old one.
     direction: Direction
 
 
 class _OldAverage(NamedTuple):
     source: Source
     average: Fraction
-    # It may be the new average, so it counts only if it gives an amount that was billed before.
+    # This is True if the number may really be the new average. It then counts only if it gives an
+    # amount that was billed before.
     needs_proof: bool = False
 
 
@@ -52,46 +53,54 @@ class OldChargeFinder:
         self._bills: dict[tuple[object, ...], Bill | None] = {}
 
     def find(self, kept: KeptAccount, account: Account, case: Case, bill: Bill) -> OldCharge | None:
-        """Return None if the file shows nothing to compare with `bill`, which is the new one."""
+        """Return the charge before the new average, or None if unknown. `bill` is the new bill."""
         assert case.winter is not None
         assert bill.average is not None
         last_day = case.winter.previous().last_day
-        # Under a ceiling, an old bill shows only that month's use.
+        # Where the average is only a cap, an old amount reflects that month's use and not the
+        # average.
         lines: Sequence[SewerLine] = ()
         if bill.kind != "maximum":
             lines = account.lines_before
 
         for candidate in _list_old_averages(kept, case, bill, case.winter):
-            old = self._calculate(case, candidate.average, last_day)
-            if old and old.average is not None and self._was_billed(candidate, case, lines):
+            old = self._calculate_with_average(case, candidate.average, last_day)
+            if (
+                old
+                and old.average is not None
+                and self._matches_amounts_billed(candidate, case, lines)
+            ):
                 direction = _find_direction(old.average, bill.average)
                 return OldCharge(old.average, old.total, candidate.source, direction)
 
         paid = find_usual_charge(lines)
         if paid is None or _was_billed_on_use(kept, case, paid, lines):
             return None
-        return self._compare_amounts(case, bill, paid, last_day)
+        return self._find_old_charge_from_amount(case, bill, paid, last_day)
 
-    def _was_billed(self, candidate: _OldAverage, case: Case, lines: Sequence[SewerLine]) -> bool:
-        """Return False for an old average that does not give what the account was really paying."""
+    def _matches_amounts_billed(
+        self, candidate: _OldAverage, case: Case, lines: Sequence[SewerLine]
+    ) -> bool:
+        """Return True if an old average agrees with what the account was really paying."""
         usual = find_usual_charge(lines)
         if usual is None or (case.selection.needs.days and not candidate.needs_proof):
             return not candidate.needs_proof
 
-        # The last bill may be the only one since a change of meter size or of living units.
+        # The last amount is tried too, because it may be the only bill since the meter size or
+        # living units changed.
         last_day = max(line.day for line in lines)
         last = find_usual_charge([line for line in lines if line.day == last_day])
         for paid in filter(None, (usual, last)):
-            old = self._calculate(case, candidate.average, paid.day)
+            old = self._calculate_with_average(case, candidate.average, paid.day)
             if old and is_same_amount(old.total, paid.amount):
                 return True
         return False
 
-    def _compare_amounts(
+    def _find_old_charge_from_amount(
         self, case: Case, bill: Bill, paid: UsualCharge, last_day: date
     ) -> OldCharge | None:
         # The new average is priced at the old rates, so that only the average makes a difference.
-        at_old_rates = self._calculate(case, bill.rounded_average, paid.day) or bill
+        at_old_rates = self._calculate_with_average(case, bill.rounded_average, paid.day) or bill
         direction = _find_direction(paid.amount, at_old_rates.total)
         if is_same_amount(paid.amount, at_old_rates.total):
             # At a floor or a cap, the same charge does not show the same average.
@@ -100,8 +109,10 @@ class OldChargeFinder:
             direction = "same"
         return OldCharge(None, reprice_charge(paid, case, last_day), "amount", direction)
 
-    def _calculate(self, case: Case, average: Fraction | None, day: date) -> Bill | None:
-        """Return the bill on an average at the rates of a day, or failing those, at the case's."""
+    def _calculate_with_average(
+        self, case: Case, average: Fraction | None, day: date
+    ) -> Bill | None:
+        """Return the bill for an average at one day's rates, or else at the case's own rates."""
         usage = case.usage
         choices = tuple((usage.chosen or {}).items())
         key = (usage.customer, usage.units, choices, day, usage.date, average)
@@ -113,7 +124,8 @@ class OldChargeFinder:
         schedule = case.utility.schedule_on(day)
         if schedule:
             old = try_reading_again(case, schedule, day, **known)
-        old = old or try_reading_again(case, None, None, **known)
+        if old is None:
+            old = try_reading_again(case, None, None, **known)
 
         bill = None
         if old:
@@ -128,20 +140,21 @@ class OldChargeFinder:
 def _was_billed_on_use(
     kept: KeptAccount, case: Case, paid: UsualCharge, lines: Sequence[SewerLine]
 ) -> bool:
-    """Return True if the amount that repeats, and one that differs, each fit their month's use.
+    """Return True if the account's old amounts followed each month's use, not an average.
 
-    A new account may pay on its use, and two of its bills are then equal only by chance.
+    A new account may pay on its use, and two of its bills are then equal only by chance. Both the
+    repeated amount and a different one must fit their month's use.
     """
     others = [each for each in list_recent_bills(lines) if each.amount != paid.amount]
     if not isinstance(kept, AccountHistory) or not others:
         return False
     history = kept.date_by_statements()
-    if not _fits_its_own_use(history, case, paid):
+    if not _matches_that_months_use(history, case, paid):
         return False
-    return any(_fits_its_own_use(history, case, other) for other in others)
+    return any(_matches_that_months_use(history, case, other) for other in others)
 
 
-def _fits_its_own_use(history: AccountHistory, case: Case, paid: UsualCharge) -> bool:
+def _matches_that_months_use(history: AccountHistory, case: Case, paid: UsualCharge) -> bool:
     use = history.add_use_in_month(paid.day)
     if use is None:
         return False
@@ -176,7 +189,8 @@ def _list_old_averages(
     before = kept.find_average_on_file(last_winter.first_day, last_winter.last_day)
     if before is None or before.volume is None:
         return averages
-    # The average that was really billed is best, but some systems print today's on every row.
+    # The average on file is the best evidence, but some systems print the current average on every
+    # row.
     after = kept.find_average_on_file(winter.first_day, date.max)
     is_unchanged = after is not None and after.volume == before.volume
     if is_unchanged or before.volume in (bill.average, bill.rounded_average):

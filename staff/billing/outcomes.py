@@ -4,7 +4,7 @@ from typing import Literal
 
 from readers.accounts.account import FailureCode
 
-# These are in the order of the audit's table. An account that is left out has no row in the CSV.
+# The outcomes are in the order of the audit's table. A "left_out" account has no row in the CSV.
 Outcome = Literal[
     "mistake",
     "no_charge",
@@ -72,7 +72,7 @@ FAILURES: dict[FailureCode, str] = {
     "rows": "Its rows cannot be read",
 }
 
-# An account is counted under one reason, which is a cause or one of these.
+# An account is counted under one reason, which is a key of `CAUSES` or of this dictionary.
 _OTHER_REASONS = {
     "adjusted_on_file": "Adjusted average on file",
     "unchanged_on_file": (

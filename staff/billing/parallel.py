@@ -1,4 +1,4 @@
-"""A run on several cores. Each process reads the file, and bills its own share of the accounts.
+"""Shares a run among processes. Each reads the file, and bills its own share of the accounts.
 
 The other processes start in the system's default way. Where that is forking, it saves about a sixth
 of a run of 100,000 accounts. They always get their job by pickle, so that every way works alike.
@@ -24,6 +24,7 @@ from readers.accounts.exports import Export
 from readers.accounts.sources import AccountFile
 from readers.ledger import RowLedger
 from readers.table import TableError
+from staff.billing.batches import split_into_batches
 from staff.billing.csv_rows import (
     escape_formula,
     escape_text_cells,
@@ -41,13 +42,14 @@ from staff.billing.totals import Totals
 _SMALLEST_SHARE = 500_000
 _BATCH = 500
 
-# An account's line of CSV, after the number of its first row, by which shares are merged.
+# This type is the number of an account's first row, by which shares are merged, and its line of
+# CSV.
 NumberedLine = tuple[int, str]
 OnProgress = Callable[[int], object]
 
 
 class _ShareSummary(NamedTuple):
-    """The last thing that a process sends."""
+    """A process's totals and notes, which it sends after its last line."""
 
     totals: Totals
     notes: list[str]
@@ -77,14 +79,15 @@ def write_accounts(
     totals = Totals()
     every_share = _bill_every_share(run, year, source, totals, shares, on_progress)
     with closing(every_share) as numbered_lines:
-        # A refusal comes with the first line, so the headings wait for that line.
+        # A file is refused when its first line is read, so the headings are written only after
+        # that.
         first = list(islice(numbered_lines, 1))
         headings = [*_list_columns(run, year), *map(escape_formula, source.kept_headings)]
         output.write(make_line_formatter()(headings))
 
         lines = (line for _number, line in chain(first, numbered_lines))
         count = 0
-        while batch := list(islice(lines, _BATCH)):
+        for batch in split_into_batches(lines, _BATCH):
             output.write("".join(batch))
             count += len(batch)
             on_progress(count)
@@ -105,16 +108,19 @@ def _bill_every_share(
     try:
         for _other in range(shares - 1):
             our_end, their_end = multiprocessing.Pipe()
-            process = multiprocessing.Process(target=_send_share, args=(their_end,), daemon=True)
+            process = multiprocessing.Process(
+                target=_bill_share_in_child_process, args=(their_end,), daemon=True
+            )
             process.start()
             their_end.close()
             processes.append(process)
             pipes.append(our_end)
 
-        # Given as arguments, a large job would make `start` hang if the process died.
+        # The job is sent by pipe, because a large argument would make `start` hang if the process
+        # died.
         streams = [_bill_share(run, year, source, totals, 0, shares)]
         for share, pipe in enumerate(pipes, start=1):
-            with _noticing_a_stopped_process():
+            with _raise_if_process_stopped():
                 pipe.send((run, year, source, share, shares))
             streams.append(_receive_share(pipe, year, source, totals, on_progress))
         yield from merge(*streams)
@@ -129,7 +135,8 @@ def _bill_share(
 ) -> Iterator[NumberedLine]:
     kept_columns = name_kept_columns(source.kept_headings)
     columns = _list_columns(run, year) + kept_columns
-    # With no column of outcomes, a row with neither a total nor an error would mean nothing.
+    # Without an outcome column, a row with no total and no error would be unexplained, so it is
+    # omitted.
     omitted = {"left_out"}
     if "outcome" not in columns:
         omitted.add("no_water")
@@ -172,14 +179,14 @@ def _list_columns(run: Run, year: CommandYear | None) -> list[str]:
     return list_account_columns(run) + year.list_columns()
 
 
-def _send_share(pipe: Connection) -> None:
+def _bill_share_in_child_process(pipe: Connection) -> None:
     """Receive a job, and send back its lines. This runs in a process of its own."""
     end_with_multiprocessing_parent()
     run, year, source, share, shares = pipe.recv()
     totals = Totals()
     lines = _bill_share(run, year, source, totals, share, shares)
     try:
-        while batch := list(islice(lines, _BATCH)):
+        for batch in split_into_batches(lines, _BATCH):
             pipe.send(batch)
         year_totals = None
         if year:
@@ -188,11 +195,11 @@ def _send_share(pipe: Connection) -> None:
     except TableError as error:
         pipe.send(error)
     except Exception as error:
-        print(describe_without_data(error), file=sys.stderr, flush=True)
+        print(describe_error_without_data(error), file=sys.stderr, flush=True)
         os._exit(1)
 
 
-def describe_without_data(error: Exception) -> str:
+def describe_error_without_data(error: Exception) -> str:
     """Return an error's type and stack for a log, but not its message, which may quote the file."""
     stack = "".join(traceback.format_tb(error.__traceback__))
     return f"An account run failed with {type(error).__name__}:\n{stack}"
@@ -206,8 +213,8 @@ def _receive_share(
     on_progress: OnProgress,
 ) -> Iterator[NumberedLine]:
     while True:
-        with _noticing_a_stopped_process():
-            # This waits in short steps, so that a canceled run stops soon.
+        with _raise_if_process_stopped():
+            # Polling once a second lets `on_progress` stop a canceled run promptly.
             while not pipe.poll(1):
                 on_progress(0)
             message = pipe.recv()
@@ -225,7 +232,7 @@ def _receive_share(
 
 
 @contextmanager
-def _noticing_a_stopped_process() -> Iterator[None]:
+def _raise_if_process_stopped() -> Iterator[None]:
     try:
         yield
     except (EOFError, OSError):

@@ -1,4 +1,4 @@
-"""A run's results as its pages show them. These are stored with the run, so they are plain JSON."""
+"""Builds the reports that a run's pages show. They are stored with the run, as plain JSON."""
 
 from typing import Any
 
@@ -10,21 +10,21 @@ from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
 from staff.billing.average_rows import GROUP_TITLES, AverageTotals
 from staff.billing.averages import Group
-from staff.billing.cents import write_cents, write_signed_cents
+from staff.billing.cents import format_cents, format_signed_cents
 from staff.billing.csv_rows import list_account_columns
 from staff.billing.old_charges import Source
 from staff.billing.outcomes import describe_reason
 from staff.billing.run import Run
-from staff.billing.summary import count_accounts_apart
+from staff.billing.summary import count_accounts_without_revenue
 from staff.billing.tie_out import (
-    count_to_look_at,
+    count_accounts_to_look_at,
     explain_headline,
-    is_audited,
-    list_lines,
-    make_last_line,
+    has_amounts_to_audit,
+    list_outcome_rows,
+    make_total_row,
     write_headline,
 )
-from staff.billing.totals import Totals, add_revenue
+from staff.billing.totals import Totals, sum_revenue
 
 # If one open account in this many fails, the page says so before any amount.
 _MANY_FAILURES = 20
@@ -38,8 +38,8 @@ _SOURCES: dict[Source, str] = {
 Report = dict[str, Any]
 
 
-def report_reading(source: AccountFile) -> Report:
-    """Return how the file was read."""
+def make_reading_report(source: AccountFile) -> Report:
+    """Return the report on how the file was read: its columns, notes and counts of rows."""
     columns = dict(source.columns)
     if source.amount_headings:
         columns["billed"] = " + ".join(source.amount_headings)
@@ -64,43 +64,43 @@ def report_reading(source: AccountFile) -> Report:
     return report
 
 
-def report_audit(run: Run, totals: Totals) -> Report:
+def make_audit_report(run: Run, totals: Totals) -> Report:
     month = ""
     if run.shape.is_export:
         month = month_and_year(run.day)
-    revenue = add_revenue(totals.bills)
+    revenue = sum_revenue(totals.bills)
     report = {
-        "is_audited": is_audited(totals),
-        "is_clean": is_audited(totals) and not count_to_look_at(totals),
+        "is_audited": has_amounts_to_audit(totals),
+        "is_clean": has_amounts_to_audit(totals) and not count_accounts_to_look_at(totals),
         "headline": write_headline(totals, month),
         "explanation": explain_headline(totals),
-        "lines": [line._asdict() for line in list_lines(totals)],
-        "last_line": make_last_line(totals)._asdict(),
+        "lines": [line._asdict() for line in list_outcome_rows(totals)],
+        "last_line": make_total_row(totals)._asdict(),
         "coverage": describe_coverage(totals),
-        "revenue": write_cents(revenue.current),
+        "revenue": format_cents(revenue.current),
         "remarked": totals.remarked,
         "csv_columns": list_account_columns(run),
     }
     if run.comparison:
-        report["compared"] = write_cents(revenue.proposed)
-        report["change"] = write_signed_cents(revenue.change)
+        report["compared"] = format_cents(revenue.proposed)
+        report["change"] = format_signed_cents(revenue.change)
     return report
 
 
 def describe_coverage(totals: Totals) -> Report:
-    """Return which accounts the revenue rests on, and which it does not."""
+    """Return counts of the accounts that the revenue includes, and of those that it leaves out."""
     billed = totals.bills.total()
     failed = totals.count("failed")
     failures = []
     for reason, tally in totals.list_reasons("failed"):
         failures.append((describe_reason("failed", reason), f"{tally.accounts:,}"))
 
-    apart = count_accounts_apart(totals, "In a class that was left out of this run")
+    apart = count_accounts_without_revenue(totals, "In a class that was left out of this run")
     coverage = {
         "billed": f"{billed:,}",
         "open": f"{billed + failed:,}",
         "failed": f"{failed:,}",
-        "many_failed": _are_many(failed, billed),
+        "many_failed": _have_many_failed(failed, billed),
         "failures": failures,
         "apart": [(why, f"{count:,}") for why, count in apart.items() if count],
     }
@@ -109,7 +109,7 @@ def describe_coverage(totals: Totals) -> Report:
     return coverage
 
 
-def report_averages(totals: AverageTotals) -> Report:
+def make_averages_report(totals: AverageTotals) -> Report:
     compared = sum(totals.groups[group] for group in _COMPARED_GROUPS)
     shares = {}
     if compared:
@@ -133,7 +133,7 @@ def report_averages(totals: AverageTotals) -> Report:
         "calculated": calculated,
         "compared": compared,
         "failed": totals.groups["failed"],
-        "many_failed": _are_many(totals.groups["failed"], calculated),
+        "many_failed": _have_many_failed(totals.groups["failed"], calculated),
         "shares": shares,
         "lines": lines,
         "sources": sources,
@@ -143,5 +143,5 @@ def report_averages(totals: AverageTotals) -> Report:
     }
 
 
-def _are_many(failed: int, calculated: int) -> bool:
+def _have_many_failed(failed: int, calculated: int) -> bool:
     return failed > 0 and failed * _MANY_FAILURES >= calculated + failed

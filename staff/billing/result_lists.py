@@ -7,13 +7,13 @@ from staff.billing.average_rows import GROUP_TITLES
 from staff.billing.csv_rows import Cells
 from staff.billing.outcomes import OUTCOME_TITLES, Outcome
 
-Kind = Literal["text", "dollars", "change", "volume"]
+CellFormat = Literal["text", "dollars", "change", "volume"]
 
 
-class Column(NamedTuple):
+class ListColumn(NamedTuple):
     key: str
     title: str
-    kind: Kind = "text"
+    kind: CellFormat = "text"
 
 
 class ResultList(NamedTuple):
@@ -22,26 +22,28 @@ class ResultList(NamedTuple):
     # A row is on the list if its cell under `chosen_by` is one of `values`.
     chosen_by: str
     values: Collection[str]
-    # The page shows these, after the account number and the kept columns.
-    columns: Sequence[Column]
-    # The CSV has these, before the kept columns. An audit's depend on its file.
+    # The page shows these columns, after the account number and the kept columns.
+    columns: Sequence[ListColumn]
+    # The CSV has these columns before the kept ones. This is empty for an audit, whose columns
+    # depend on its file.
     csv_columns: Sequence[str] = ()
-    # Until the clerk sorts the list, the largest of these comes first, whatever its sign.
+    # Until the clerk sorts the list, it is ordered by the absolute value of this column, largest
+    # first.
     largest_first: str = ""
 
-    def select(self, rows: Iterable[Cells], reason: str = "") -> Iterator[Cells]:
+    def select_rows(self, rows: Iterable[Cells], reason: str = "") -> Iterator[Cells]:
         for row in rows:
             if row.get(self.chosen_by) in self.values and reason in ("", row.get("reason")):
                 yield row
 
 
-_BILLED = Column("billed", "Billed", "dollars")
-_CALCULATED = Column("total", "By the ordinance", "dollars")
-_COMPARED = (_BILLED, _CALCULATED, Column("difference", "Difference", "change"))
-_WHY = Column("why", "Why")
-_PROBLEM = Column("problem", "What is wrong")
-_REMARKS = Column("remarks", "Remarks")
-_COLUMNS_BY_OUTCOME: dict[Outcome, Sequence[Column]] = {
+_BILLED = ListColumn("billed", "Billed", "dollars")
+_CALCULATED = ListColumn("total", "By the ordinance", "dollars")
+_COMPARED = (_BILLED, _CALCULATED, ListColumn("difference", "Difference", "change"))
+_WHY = ListColumn("why", "Why")
+_PROBLEM = ListColumn("problem", "What is wrong")
+_REMARKS = ListColumn("remarks", "Remarks")
+_COLUMNS_BY_OUTCOME: dict[Outcome, Sequence[ListColumn]] = {
     "mistake": (_WHY, *_COMPARED),
     "no_charge": (_CALCULATED,),
     "failed": (_PROBLEM, _BILLED),
@@ -51,17 +53,17 @@ _COLUMNS_BY_OUTCOME: dict[Outcome, Sequence[Column]] = {
 }
 
 _OLD_AND_NEW = (
-    Column("last_average", "Old average", "volume"),
-    Column("average", "New average", "volume"),
-    Column("before", "Old charge", "dollars"),
-    Column("total", "New charge", "dollars"),
-    Column("rise", "Change", "change"),
+    ListColumn("last_average", "Old average", "volume"),
+    ListColumn("average", "New average", "volume"),
+    ListColumn("before", "Old charge", "dollars"),
+    ListColumn("total", "New charge", "dollars"),
+    ListColumn("rise", "Change", "change"),
 )
 _LEAK = (
-    Column("high_bills", "High bills"),
-    Column("use", "Highest use", "volume"),
-    Column("usual_use", "Usual use, estimated", "volume"),
-    Column("cost_over_year", "Cost over a year, estimated", "dollars"),
+    ListColumn("high_bills", "High bills"),
+    ListColumn("use", "Highest use", "volume"),
+    ListColumn("usual_use", "Usual use, estimated", "volume"),
+    ListColumn("cost_over_year", "Cost over a year, estimated", "dollars"),
 )
 _GROUPS_WITH_AN_AVERAGE = ("up", "down", "same", "unknown", "adjusted")
 _AVERAGES_CSV = (
@@ -106,14 +108,15 @@ def _make_average_lists() -> dict[str, ResultList]:
         ),
     }
     for group, title in GROUP_TITLES.items():
-        each = everyone._replace(title=f"Accounts that {title.lower()}", values=[group])
+        group_list = everyone._replace(title=f"Accounts that {title.lower()}", values=[group])
         if group in ("up", "down"):
-            each = each._replace(largest_first="rise")
-        # A mark of "Final" may mean something else, so those accounts' numbers can be downloaded.
+            group_list = group_list._replace(largest_first="rise")
+        # A file's "Final" mark may not mean closed, so the "final" list keeps its numbers for
+        # download.
         if group not in (*_GROUPS_WITH_AN_AVERAGE, "final"):
             csv_columns = ("account_id", "error", "remarks")
-            each = each._replace(columns=(_PROBLEM, _REMARKS), csv_columns=csv_columns)
-        lists[f"averages-{group}"] = each
+            group_list = group_list._replace(columns=(_PROBLEM, _REMARKS), csv_columns=csv_columns)
+        lists[f"averages-{group}"] = group_list
     return lists
 
 

@@ -1,4 +1,4 @@
-"""Finding one account's result for a day: its bill, and its outcome in the audit."""
+"""Finds one account's result for a day: its bill, and its outcome in the audit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.export_account import MonthReader
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.sources import AccountFile
-from staff.billing.audit import NO_AMOUNT, Finding, audit_account
+from staff.billing.audit import NO_AMOUNT, AuditFinding, audit_account
 from staff.billing.calculating import Calculator
 from staff.billing.leaks import find_possible_leak
 
@@ -27,14 +27,14 @@ _ROUNDING = Fraction(1, 20)
 
 
 class Comparison(NamedTuple):
-    """Another schedule, and with `day` another date, which may be in another season."""
+    """A schedule to compare with, and optionally another bill date, as in another season."""
 
     schedule: Schedule
     day: date | None = None
 
 
 class FileShape(NamedTuple):
-    """What a file has, which decides the columns of its results."""
+    """The kinds of data that a file has, which decide the columns of its results."""
 
     is_export: bool = False
     has_amounts: bool = False
@@ -49,11 +49,13 @@ def describe_file(source: AccountFile) -> FileShape:
 
 
 @dataclass(slots=True)
-class Result:
+class AccountResult:
+    """One account's calculated bill and audit finding, or the reasons why it failed."""
+
     account: Account
-    finding: Finding
+    finding: AuditFinding
     remarks: Sequence[str]
-    # These two are None unless the bill was calculated.
+    # The case and the bill are None unless the bill was calculated.
     case: Case | None = None
     bill: Bill | None = None
     failures: tuple[Failure, ...] = ()
@@ -82,55 +84,58 @@ class Result:
 
 @dataclass
 class Run:
-    """`day` is for rows with no date of their own, and `site` is the address for links."""
+    """Calculates and audits accounts for one utility.
+
+    `day` is the bill date for rows that have none, and `site` is the address for links.
+    """
 
     utility: Utility
     day: date
     comparison: Comparison | None = None
     site: str = ""
     shape: FileShape = field(default_factory=FileShape)
-    # With an export's facts, other rates can take another winter's bills from a history.
+    # An export's facts let the compared rates average other winter bills from an account's history.
     facts: ExportFacts | None = None
 
     def __post_init__(self) -> None:
         self.calculator = Calculator(self.utility, self.day)
 
-    def find_result(self, account: Account, history: AccountHistory | None = None) -> Result:
+    def find_result(self, account: Account, history: AccountHistory | None = None) -> AccountResult:
         if account.out_of_service:
-            return Result(account, Finding(account.out_of_service), account.remarks)
+            return AccountResult(account, AuditFinding(account.out_of_service), account.remarks)
         if is_left_out(account, self.utility, self.day):
-            return Result(account, Finding("left_out"), ())
+            return AccountResult(account, AuditFinding("left_out"), ())
         try:
-            return self._calculate(account, history)
+            return self._calculate_result(account, history)
         except CannotBill as error:
-            return self._describe_failure(account, error.failures)
+            return self._make_failed_result(account, error.failures)
 
-    def _calculate(self, account: Account, history: AccountHistory | None) -> Result:
-        """Raises CannotBill."""
+    def _calculate_result(self, account: Account, history: AccountHistory | None) -> AccountResult:
+        """Return an account's result with its bill, or raise CannotBill."""
         if account.failure:
             raise CannotBill(account.failure)
         try:
             case = self.calculator.read_case(account.parameters)
             if account.charges.total is not None and not self.shape.is_export:
-                self._check_figures_of_the_bill(account)
+                self._validate_use_and_days(account)
         except InvalidInput as error:
             raise CannotBill.from_invalid_input(error) from None
 
         bill = self.calculator.calculate(case)
-        result = Result(account, NO_AMOUNT, account.remarks, case, bill)
+        result = AccountResult(account, NO_AMOUNT, account.remarks, case, bill)
         if self.shape.is_export or self.shape.has_amounts:
-            self._audit(result, case, bill)
+            self._add_audit_to_result(result, case, bill)
         if self.comparison:
-            result.compared_total = self._calculate_under(self.comparison, case, history)
+            result.compared_total = self._calculate_compared_total(self.comparison, case, history)
         return result
 
-    def _check_figures_of_the_bill(self, account: Account) -> None:
-        """Raise InvalidInput for a list's use or days, which the audit tries for any rule."""
+    def _validate_use_and_days(self, account: Account) -> None:
+        """Raise InvalidInput for a list's bad use or days, which the audit reads for any rule."""
         reader = Reader(self.utility, {**account.parameters, "billed": "0"})
         read_billed(reader)
         reader.finish()
 
-    def _audit(self, result: Result, case: Case, bill: Bill) -> None:
+    def _add_audit_to_result(self, result: AccountResult, case: Case, bill: Bill) -> None:
         account = result.account
         result.leak_slots = find_possible_leak(account, case, bill)
         if self.shape.has_amounts:
@@ -146,7 +151,10 @@ class Run:
         result.remarks = remarks
 
     def _remark_on_average(self, on_file: Fraction, bill: Bill) -> list[str]:
-        """A wrong average can give the right amount, as when the month's use is below both."""
+        """Return a remark if the average on file differs from ours, though the amount matches.
+
+        A wrong average can give the right amount, as when the month's use is below both averages.
+        """
         ours = [each for each in (bill.average, bill.rounded_average) if each is not None]
         if not ours:
             return []
@@ -164,13 +172,13 @@ class Run:
         utility = self.utility.always_under(self.comparison.schedule)
         return MonthReader(utility, self.facts, self.day)
 
-    def _calculate_under(
+    def _calculate_compared_total(
         self, comparison: Comparison, case: Case, history: AccountHistory | None
     ) -> Fraction:
         schedule = comparison.schedule
         customer = schedule.customer(case.customer.slug)
         if history and customer and customer.sewer_average != case.customer.sewer_average:
-            # The other rule may average other bills.
+            # The compared rule may average other bills, so the account is read again.
             account = self._compared_month.read(history)
             if account.failure:
                 raise CannotBill(Failure("compare", account.failure.text))
@@ -183,13 +191,13 @@ class Run:
             raise CannotBill(Failure("compare", error.in_one_line())) from None
         return self.calculator.calculate(other).total
 
-    def _describe_failure(self, account: Account, failures: tuple[Failure, ...]) -> Result:
+    def _make_failed_result(self, account: Account, failures: tuple[Failure, ...]) -> AccountResult:
         lacks_only_use = all(failure.code == "use" for failure in failures)
         has_no_bill = account.has_water_bill is False and account.charges.total is None
         if self.shape.has_amounts and lacks_only_use and has_no_bill:
-            return Result(account, Finding("no_bill_yet"), account.remarks)
-        finding = Finding("failed", failures[0].code)
-        return Result(account, finding, account.remarks, failures=failures)
+            return AccountResult(account, AuditFinding("no_bill_yet"), account.remarks)
+        finding = AuditFinding("failed", failures[0].code)
+        return AccountResult(account, finding, account.remarks, failures=failures)
 
 
 def is_left_out(account: Account, utility: Utility, day: date) -> bool:

@@ -1,6 +1,6 @@
-"""Finding a caller's account by part of its number, or of a kept column such as a name.
+"""Finds a caller's account by part of its number, or of a kept column such as a name.
 
-The search is done here, on one stored text, because a database may log the words of a query.
+The search is done in Python, on one stored text, because a database may log the words of a query.
 """
 
 import re
@@ -14,9 +14,9 @@ _NOT_PART_OF_A_WORD = re.compile(r"[^\w\s]|_")
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "đ": "d", "ł": "l", "æ": "ae", "œ": "oe"})
 _HYPHEN_BETWEEN_NAMES = re.compile(r"(?<=[^\W\d])-(?=[^\W\d])")
 _MOST_WORDS = 8
-# This much of the index shows which word is rare.
+# This many bytes of the index are sampled, to find which typed word is rarest.
 _BYTES_SAMPLED = 100_000
-# This many matching accounts are ranked. With more, the clerk has to type more anyway.
+# At most this many matches are ranked. With more, the clerk has to narrow the search anyway.
 _MOST_RANKED = 2000
 _SHORT_FORMS = {
     b"street": b"st",
@@ -42,17 +42,17 @@ _OTHER_FORMS = _SHORT_FORMS | {short: full for full, short in _SHORT_FORMS.items
 
 
 class Matches(NamedTuple):
-    """These are positions of accounts in the file."""
+    """The accounts that match a search, by their positions in the file."""
 
-    # These have the very number that was typed, apart from punctuation and leading zeros.
+    # These accounts have exactly the typed number, apart from punctuation and leading zeros.
     whole_number: list[int]
-    # These have everything that was typed, somewhere. The likeliest comes first.
+    # These accounts have every typed word somewhere. The likeliest comes first.
     partial: list[int]
 
 
 def make_index_line(identifier: str, kept: Sequence[str]) -> bytes:
     words = _split_words(" ".join([identifier, *kept]))
-    return b"\n" + _strip_number(identifier) + b"\t " + b" ".join(words) + b" "
+    return b"\n" + _normalize_account_number(identifier) + b"\t " + b" ".join(words) + b" "
 
 
 def search_index(index: bytes, typed: str) -> Matches:
@@ -60,7 +60,7 @@ def search_index(index: bytes, typed: str) -> Matches:
     if not words:
         return Matches([], [])
 
-    lines_with_number = _find_lines(index, b"\n" + _strip_number(typed) + b"\t")
+    lines_with_number = _find_lines(index, b"\n" + _normalize_account_number(typed) + b"\t")
     whole_number = [position for position, _line in islice(lines_with_number, _MOST_RANKED)]
 
     exact = set(whole_number)
@@ -85,7 +85,7 @@ def _choose_rarest_word(index: bytes, words: list[bytes]) -> bytes:
     """Return a text that every matching line has, so that few other lines need to be looked at."""
     spelled_one_way = [word for word in words if word not in _OTHER_FORMS]
     if not spelled_one_way:
-        # Every line has a tab.
+        # Every line has a tab, so this makes the search look at all lines.
         return b"\t"
     sample = index[:_BYTES_SAMPLED]
     return min(spelled_one_way, key=sample.count)
@@ -105,13 +105,13 @@ def _split_words(text: str) -> list[bytes]:
     return [word.encode() for word in _NOT_PART_OF_A_WORD.sub("", letters).split()]
 
 
-def _strip_number(identifier: str) -> bytes:
+def _normalize_account_number(identifier: str) -> bytes:
     joined = b"".join(_split_words(identifier))
     return joined.lstrip(b"0") or joined[:1]
 
 
 def _find_lines(index: bytes, wanted: bytes) -> Iterator[tuple[int, bytes]]:
-    """Yield each line that has this text, after its position."""
+    """Yield the position and text of each index line that contains `wanted`."""
     position = -1
     counted_to = 0
     found = index.find(wanted)

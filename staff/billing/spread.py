@@ -1,26 +1,25 @@
-"""How the changes in a city's bills are spread, as the ranges of a histogram. All is in cents."""
+"""Sorts the changes in a city's bills into the ranges of a histogram. Amounts are in cents."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import count
 from typing import NamedTuple
 
 _MOST_RANGES = 8
-# One account in this many, at each end, has no say in how wide the ranges are.
+# One account in this many, at each end, is ignored when choosing the width of the ranges.
 _OUTLYING = 10
 
 
 class Range(NamedTuple):
     lowest: int
     highest: int
-    # This has a count for each set of changes.
+    # This has a count of accounts for each set of changes.
     accounts: list[int]
 
 
 def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Range]:
-    """Return even ranges that serve every set, apart from one for the outliers at each end.
+    """Count each set of changes in the same even ranges, with one more at each end for outliers.
 
-    No range holds both increases and decreases, and bills that do not change have their own.
+    No range holds both increases and decreases, and unchanged bills have a range of their own.
     """
     all_changes: Counter[int] = sum(sets_of_changes, Counter())
     ordered = sorted(all_changes.elements())
@@ -28,7 +27,7 @@ def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Rang
         return []
 
     ranges = []
-    for lowest, highest in _set_zero_apart(_list_edges(ordered), 0 in all_changes):
+    for lowest, highest in _give_zero_its_own_range(_list_range_bounds(ordered), 0 in all_changes):
         accounts = [_count_between(changes, lowest, highest) for changes in sets_of_changes]
         ranges.append(Range(lowest, highest, accounts))
     return ranges
@@ -38,15 +37,21 @@ def _count_between(changes: Counter[int], lowest: int, highest: int) -> int:
     return sum(accounts for change, accounts in changes.items() if lowest <= change <= highest)
 
 
-def _set_zero_apart(edges: list[tuple[int, int]], has_zero: bool) -> Iterator[tuple[int, int]]:
+def _give_zero_its_own_range(
+    edges: list[tuple[int, int]], has_zero: bool
+) -> Iterator[tuple[int, int]]:
     for lowest, highest in edges:
         if lowest == 0 and has_zero:
             yield 0, 0
-        if highest != 0:
-            yield lowest or 1, highest
+        if highest == 0:
+            continue
+        if lowest == 0:
+            yield 1, highest
+        else:
+            yield lowest, highest
 
 
-def _list_edges(ordered: list[int]) -> list[tuple[int, int]]:
+def _list_range_bounds(ordered: list[int]) -> list[tuple[int, int]]:
     least = ordered[0]
     most = ordered[-1]
     outliers = len(ordered) // _OUTLYING
@@ -70,5 +75,10 @@ def _list_edges(ordered: list[int]) -> list[tuple[int, int]]:
 
 def _choose_width(low: int, high: int) -> int:
     """Return the narrowest of 1, 2, 5, 10 and so on that covers the span in few enough ranges."""
-    widths: Iterator[int] = (digit * 10**power for power in count() for digit in (1, 2, 5))
-    return next(width for width in widths if high // width - low // width < _MOST_RANGES)
+    scale = 1
+    while True:
+        for digit in (1, 2, 5):
+            width = digit * scale
+            if high // width - low // width < _MOST_RANGES:
+                return width
+        scale *= 10

@@ -23,6 +23,6 @@ class TableWriter:
 
 
 def read_table(packed: bytes) -> Iterator[Cells]:
-    """Yield each row, which lacks its blank cells."""
+    """Yield each row of a stored table. A row has no key for a blank cell."""
     with gzip.open(BytesIO(packed), "rt", encoding="ascii") as lines:
         yield from map(json.loads, lines)

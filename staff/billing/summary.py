@@ -1,19 +1,19 @@
 """The summary that the `estimate_accounts` command prints."""
 
 from readers.ledger import RowCounts
-from staff.billing.cents import write_cents, write_signed_cents
+from staff.billing.cents import format_cents, format_signed_cents
 from staff.billing.outcomes import CAUSES, Outcome, describe_reason
 from staff.billing.tie_out import (
-    Line,
+    OutcomeRow,
     explain_headline,
-    is_audited,
-    list_lines,
-    make_last_line,
+    has_amounts_to_audit,
+    list_outcome_rows,
+    make_total_row,
     write_headline,
 )
-from staff.billing.totals import Totals, add_revenue
+from staff.billing.totals import Totals, sum_revenue
 
-_HEADINGS = Line(
+_HEADINGS = OutcomeRow(
     "", "Every account in the file", "Accounts", "Billed", "By the ordinance", "Difference"
 )
 _OUTCOMES_THAT_DIFFER: tuple[Outcome, ...] = ("mistake", "ordinary", "not_checked")
@@ -31,14 +31,14 @@ def summarize_bills(totals: Totals, is_compared: bool) -> list[str]:
     failed = totals.count("failed")
     lines = [
         f"Accounts: {billed + failed:,}. Billed: {billed:,}. Failed: {failed:,}.",
-        f"Total revenue: {write_cents(add_revenue(totals.bills).current)}",
+        f"Total revenue: {format_cents(sum_revenue(totals.bills).current)}",
     ]
     if is_compared:
         lines += _summarize_comparison(totals)
 
     counts = {
         "With no use given, the total is the most that can be billed": totals.maximums,
-        **count_accounts_apart(totals, "Left out, because their class is none"),
+        **count_accounts_without_revenue(totals, "Left out, because their class is none"),
         "Billed a credit, and so not checked": _count_credits(totals),
         "Billed, with a remark to look at": totals.remarked,
     }
@@ -47,8 +47,8 @@ def summarize_bills(totals: Totals, is_compared: bool) -> list[str]:
     return lines + [f"{words}: {count:,}." for words, count in counts.items() if count]
 
 
-def count_accounts_apart(totals: Totals, words_for_left_out: str) -> dict[str, int]:
-    """Return the accounts that add nothing to the revenue, though nothing is wrong with them."""
+def count_accounts_without_revenue(totals: Totals, words_for_left_out: str) -> dict[str, int]:
+    """Count the accounts that add no revenue though nothing is wrong, by the reason."""
     out_of_service = totals.add_up("closed", "not_open", "no_water", "left_out", "failed")
     with_no_total = totals.add_up().accounts - out_of_service.accounts - totals.bills.total()
     return {
@@ -68,27 +68,27 @@ def _count_credits(totals: Totals) -> int:
 
 
 def _summarize_comparison(totals: Totals) -> list[str]:
-    revenue = add_revenue(totals.bills)
+    revenue = sum_revenue(totals.bills)
     changes = totals.changes
     up = sum(count for change, count in changes.items() if change > 0)
     down = sum(count for change, count in changes.items() if change < 0)
     return [
-        f"Total revenue compared: {write_cents(revenue.proposed)} "
-        f"({write_signed_cents(revenue.change)})",
+        f"Total revenue compared: {format_cents(revenue.proposed)} "
+        f"({format_signed_cents(revenue.change)})",
         f"Bills that go up: {up:,}. Go down: {down:,}. Stay the same: {changes[0]:,}.",
     ]
 
 
 def summarize_audit(totals: Totals, month: str, unreadable_rows: int) -> list[str]:
-    """Return the headline, the table that adds up, and a line for each cause."""
+    """Return the audit's headline, its table of outcomes, and a line for each cause."""
     lines = ["", f"{write_headline(totals, month)}."]
-    if not is_audited(totals):
+    if not has_amounts_to_audit(totals):
         return [*lines, "No account has a sewer amount in that month."]
 
     explanation = explain_headline(totals)
     if explanation:
         lines.append(explanation)
-    lines += _draw_table([_HEADINGS, *list_lines(totals), make_last_line(totals)])
+    lines += _draw_table([_HEADINGS, *list_outcome_rows(totals), make_total_row(totals)])
     if unreadable_rows:
         lines.append("The billed total leaves out any amount or row that could not be read.")
 
@@ -103,12 +103,12 @@ def summarize_audit(totals: Totals, month: str, unreadable_rows: int) -> list[st
                 words += f" ({reason})"
             if outcome == "ordinary":
                 words = f"Ordinary. {words}"
-            amounts = f"{write_cents(tally.over)} over and {write_cents(tally.under)} under"
+            amounts = f"{format_cents(tally.over)} over and {format_cents(tally.under)} under"
             lines.append(f"{words}: {tally.accounts:,}, {amounts}.")
     return lines
 
 
-def _draw_table(lines: list[Line]) -> list[str]:
+def _draw_table(lines: list[OutcomeRow]) -> list[str]:
     rows = []
     for line in lines:
         title = line.title

@@ -1,16 +1,16 @@
-"""What a run adds up. Amounts are whole cents, and several processes' totals can be merged."""
+"""Adds up a run's results, in whole cents. The totals of several processes can be merged."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 from rates.engine import Bill
-from staff.billing.cents import count_cents
+from staff.billing.cents import convert_to_cents
 from staff.billing.outcomes import Outcome
-from staff.billing.run import Result
+from staff.billing.run import AccountResult
 
 
-class PricedBill(NamedTuple):
+class ComparedBill(NamedTuple):
     """A bill at the rates in effect, and at the rates that it is compared with."""
 
     current: int
@@ -23,7 +23,7 @@ class PricedBill(NamedTuple):
 
 @dataclass(slots=True)
 class Tally:
-    """Some accounts, with what they were billed and what the ordinance gives."""
+    """A count of some accounts, with what they were billed and what the ordinance gives."""
 
     accounts: int = 0
     # This is the number of those accounts that have a sewer amount.
@@ -41,48 +41,49 @@ class Tally:
 
 @dataclass
 class Totals:
-    # Every account is in exactly one of these, which are keyed by outcome and reason.
+    # Every account is in exactly one tally. The keys are an outcome and a reason.
     tallies: dict[tuple[Outcome, str], Tally] = field(default_factory=lambda: defaultdict(Tally))
-    bills: Counter[PricedBill] = field(default_factory=Counter)
+    bills: Counter[ComparedBill] = field(default_factory=Counter)
     verdicts: Counter[str] = field(default_factory=Counter)
     # This counts the bills for which the file gives no use, so that only their ceiling is known.
     maximums: int = 0
     remarked: int = 0
-    # The file dates these cents in the month, beyond the bills that are for it.
+    # These are the cents that the file dates in the audited month, minus those of the bills for
+    # that month. Corrections and bills moved between months make the difference.
     moved: int = 0
 
-    def add(self, result: Result) -> None:
+    def add(self, result: AccountResult) -> None:
         finding = result.finding
         charges = result.account.charges
         tally = self.tallies[finding.outcome, finding.reason]
         tally.accounts += 1
         if charges.total is not None:
             tally.charged += 1
-            tally.billed += count_cents(charges.total)
+            tally.billed += convert_to_cents(charges.total)
         if charges.left_out:
             self.tallies["left_out", ""].charged += 1
-            self.tallies["left_out", ""].billed += count_cents(charges.left_out)
+            self.tallies["left_out", ""].billed += convert_to_cents(charges.left_out)
         if charges.moved:
-            self.moved += count_cents(charges.moved)
+            self.moved += convert_to_cents(charges.moved)
         if result.bill is None:
             return
 
-        total = count_cents(result.bill.total)
+        total = convert_to_cents(result.bill.total)
         tally.calculated += total
         self._add_bill(result, result.bill, total)
         if result.remarks:
             self.remarked += 1
         if finding.verdict and charges.total is not None:
             self.verdicts[finding.verdict] += 1
-            difference = count_cents(charges.total) - total
+            difference = convert_to_cents(charges.total) - total
             tally.over += max(difference, 0)
             tally.under += max(-difference, 0)
 
-    def _add_bill(self, result: Result, bill: Bill, total: int) -> None:
+    def _add_bill(self, result: AccountResult, bill: Bill, total: int) -> None:
         proposed = total
         if result.compared_total is not None:
-            proposed = count_cents(result.compared_total)
-        self.bills[PricedBill(total, proposed)] += 1
+            proposed = convert_to_cents(result.compared_total)
+        self.bills[ComparedBill(total, proposed)] += 1
         if bill.kind == "maximum":
             self.maximums += 1
 
@@ -128,10 +129,10 @@ def _rank_reason(entry: tuple[str, Tally]) -> tuple[int, int, str]:
     return -(tally.over + tally.under), -tally.accounts, reason
 
 
-def add_revenue(bills: Counter[PricedBill]) -> PricedBill:
+def sum_revenue(bills: Counter[ComparedBill]) -> ComparedBill:
     current = 0
     proposed = 0
     for bill, count in bills.items():
         current += bill.current * count
         proposed += bill.proposed * count
-    return PricedBill(current, proposed)
+    return ComparedBill(current, proposed)

@@ -1,4 +1,4 @@
-"""Which winters an export holds whole, and so can give new averages for."""
+"""Finds the winters that an export covers completely, for which it can give new averages."""
 
 from datetime import date
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from readers.uses.winter import list_winter_months
 class WholeWinter(NamedTuple):
     # By this day, every class is billed on its average from that winter.
     day: date
-    # This is the first day of the month in which that winter is over, for some class.
+    # This is the first day of the earliest month in which some class's winter is over.
     last_month: date
     name: str
 
@@ -29,14 +29,16 @@ def list_whole_winters(utility: Utility, first_day: date, last_day: date) -> lis
             if schedule is utility.published[0] and day < schedule.first_day <= winters[0].last_day:
                 day = schedule.first_day
 
-            in_the_file = [each for each in winters if _is_between(each, first_day, last_day)]
+            in_the_file = [
+                each for each in winters if _is_winter_between(each, first_day, last_day)
+            ]
             if in_the_file and utility.schedule_on(day) is schedule:
                 last_month = min(map(find_last_month, in_the_file))
                 found[day] = WholeWinter(day, last_month, name_winters(winters))
     return sorted(found.values())
 
 
-def _is_between(winter: Winter, first_day: date, last_day: date) -> bool:
+def _is_winter_between(winter: Winter, first_day: date, last_day: date) -> bool:
     return first_day < winter.first_bill_is_before and winter.bills[-1].month <= last_day
 
 
@@ -57,13 +59,13 @@ def _list_winters_by_year(
     years = []
     main = winters[0]
     while main.bills[0].month <= months_on(last_day, 6):
-        years.append([_find_winter_beside(main, other) for other in winters])
+        years.append([_find_winter_of_same_year(main, other) for other in winters])
         main = main.following()
     return years
 
 
-def _find_winter_beside(main: Winter, other: Winter) -> Winter:
-    """Return the winter of another class that ends within half a year of this one."""
+def _find_winter_of_same_year(main: Winter, other: Winter) -> Winter:
+    """Return the year of `other`'s winter that ends within six months of `main`."""
     while other.closes < months_on(main.closes, -6):
         other = other.following()
     while other.closes >= months_on(main.closes, 6):
@@ -76,7 +78,9 @@ def choose_winter(winters: list[WholeWinter], day: date) -> WholeWinter | None:
     over = [winter for winter in winters if winter.last_month <= month_end(day)]
     if over:
         return over[-1]
-    return next(iter(winters), None)
+    if winters:
+        return winters[0]
+    return None
 
 
 def name_winters(winters: list[Winter]) -> str:

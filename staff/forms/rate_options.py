@@ -8,7 +8,7 @@ from django import forms
 from rates.engine.exact import Fraction, decimal_text
 from rates.inputs.numbers import Unreadable, at_most, read_number
 from rates.wording.figures import listed
-from staff.billing.cents import count_cents
+from staff.billing.cents import convert_to_cents
 from staff.billing.revenue.job import OptionsRequest
 from staff.billing.revenue.options import MOST_OPTIONS, RateOption
 from staff.forms.fields import TypedField
@@ -30,7 +30,7 @@ class RevenueField(TypedField):
         _dollars, _point, decimals = digits.partition(".")
         if len(decimals) > 2 or amount == 0:
             raise Unreadable(f"Enter the whole year’s revenue in dollars, like {_EXAMPLE}.")
-        return count_cents(amount)
+        return convert_to_cents(amount)
 
     def write(self, value: int) -> str:
         decimal_places = 0

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from rates.inputs.dates import long_date
-from staff.billing.cents import write_cents
+from staff.billing.cents import format_cents
 from staff.billing.kept_file import KeptFile
 from staff.billing.revenue.job import OptionsRequest
 from staff.billing.revenue.options import (
@@ -20,7 +20,7 @@ from staff.billing.revenue.options import (
     digest_rates,
     list_options,
 )
-from staff.billing.revenue.target import add_even_increase, name_limits, write_increase
+from staff.billing.revenue.target import add_even_increase, format_increase, list_limit_names
 from staff.drafts.starting import save_as_new_draft
 from staff.drafts.timeline import Timeline
 from staff.forms.rate_options import OptionsForm
@@ -123,7 +123,7 @@ def show_options(request: HttpRequest, run: AccountRun) -> HttpResponse:
 def _make_form(request: HttpRequest, run: AccountRun, job: RunJob | None) -> OptionsForm:
     timeline = Timeline(run.utility)
     options = list_options(timeline)
-    limits = name_limits(timeline.utility.published[-1])
+    limits = list_limit_names(timeline.utility.published[-1])
     if request.method == "POST":
         return OptionsForm(request.POST, options=options, limits=limits)
 
@@ -228,8 +228,8 @@ def make_target_draft(request: HttpRequest, run: AccountRun) -> HttpResponse:
             messages.warning(request, "No draft was made, because the rates have changed.")
             return _redirect_to_options(run)
         column = add_even_increase(timeline, tenths, asked.raises_limits)
-        revenue = write_cents(asked.target or 0).removesuffix(".00")
-        name = f"{write_increase(tenths)} increase, to raise {revenue}"
+        revenue = format_cents(asked.target or 0).removesuffix(".00")
+        name = f"{format_increase(tenths)} increase, to raise {revenue}"
         draft = save_as_new_draft(timeline, name, digest, request.user)
 
     messages.success(

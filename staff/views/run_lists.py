@@ -16,13 +16,13 @@ from staff.billing.kept_file import KeptFile
 from staff.billing.listing import (
     ROWS_PER_PAGE,
     choose_order,
+    format_cell,
     list_page_columns,
     pick_rows,
-    sort_places,
-    write_cell,
+    sort_row_indexes,
     write_csv,
 )
-from staff.billing.result_lists import LISTS, Column, ResultList
+from staff.billing.result_lists import LISTS, ListColumn, ResultList
 from staff.billing.stored_tables import read_table
 from staff.models import AccountRun
 from staff.views.runs import (
@@ -73,11 +73,11 @@ def _open_list(
     packed = run.read_file(listed.table)
 
     def read_rows() -> Iterator[Cells]:
-        return listed.select(read_table(packed), request.GET.get("reason", ""))
+        return listed.select_rows(read_table(packed), request.GET.get("reason", ""))
 
     columns = list_page_columns(listed, KeptFile(run.about).shape.kept_headings)
     order = choose_order(listed, columns, request.GET.get("sort", ""))
-    return read_rows, sort_places(read_rows(), order)
+    return read_rows, sort_row_indexes(read_rows(), order)
 
 
 def _get_list_or_404(name: str) -> ResultList:
@@ -100,7 +100,7 @@ def _list_reasons(run: AccountRun, name: str) -> Any:
     return ()
 
 
-def _describe_heading(column: Column, sort: str) -> dict[str, str]:
+def _describe_heading(column: ListColumn, sort: str) -> dict[str, str]:
     """Return a column's heading, its current sort order, and the order that its link gives."""
     heading = {"title": column.title, "kind": column.kind, "next": column.key}
     if sort == column.key:
@@ -110,8 +110,8 @@ def _describe_heading(column: Column, sort: str) -> dict[str, str]:
     return heading
 
 
-def _describe_row(row: Cells, columns: list[Column]) -> dict[str, Any]:
-    cells = [(write_cell(row, column), column.kind) for column in columns[1:]]
+def _describe_row(row: Cells, columns: list[ListColumn]) -> dict[str, Any]:
+    cells = [(format_cell(row, column), column.kind) for column in columns[1:]]
     return {"position": row["position"], "account": row.get("account_id"), "cells": cells}
 
 

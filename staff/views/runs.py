@@ -112,7 +112,7 @@ def list_kept_runs(utility: models.Utility) -> QuerySet[AccountRun]:
 def get_rates_that_fit_run(run: AccountRun) -> Utility | None:
     """Return today's published rates, unless there are none that fit the run's kept bills."""
     utility = published_utility(run.utility.slug)
-    if utility is None or not KeptFile(run.about).fits(utility):
+    if utility is None or not KeptFile(run.about).fits_utility(utility):
         return None
     return utility
 

@@ -1,1 +1,1 @@
-"""Revenue for a year of real bills, under any rates: for the council, and for the command."""
+"""Prices a year of real bills under any rates, for Rate options and `estimate_accounts --year`."""

@@ -1,4 +1,4 @@
-"""What a year's revenue may have to assume, and the words that say so."""
+"""The assumptions that a year's revenue may rest on, with the sentences that state them."""
 
 from typing import Literal
 
@@ -22,7 +22,7 @@ Assumption = Literal[
     "uncharged",
 ]
 
-# These are in the order in which they are told.
+# Reports list the assumptions in this order.
 ASSUMPTIONS: dict[Assumption, str] = {
     "bill": "Each has the use of the account’s own bill at the nearest time of year.",
     "winter": (

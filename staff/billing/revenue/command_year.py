@@ -10,22 +10,22 @@ from readers.accounts.account import Failure
 from readers.accounts.account_history import AccountHistory, ExportFacts
 from readers.accounts.file_months import FileMonths
 from staff.billing.cents import (
-    write_cents,
-    write_cents_for_csv,
-    write_change_in_percent,
-    write_signed_cents,
+    format_cents,
+    format_cents_for_csv,
+    format_change_in_percent,
+    format_signed_cents,
 )
-from staff.billing.revenue.doubts import list_doubts
+from staff.billing.revenue.doubts import list_revenue_warnings
 from staff.billing.revenue.notes import (
-    count_things,
     describe_assumed_share,
     describe_failure,
+    describe_failure_reasons,
+    describe_months,
+    format_count,
     list_assumptions,
     list_other_assumptions,
-    list_reasons,
+    list_remarks_on_year,
     list_what_is_left_out,
-    name_months,
-    remark_on_year,
 )
 from staff.billing.revenue.pricing import (
     AccountYear,
@@ -40,13 +40,13 @@ _THEN = "the rules then in effect"
 
 
 class NamedRates(NamedTuple):
-    # These words follow "Under".
+    # The name follows the word "Under" in the summary.
     name: str
     schedule: Schedule
 
 
 class CommandYear:
-    """The twelve months that end with the month of `day`. It adds up the accounts it is given."""
+    """Prices and adds up accounts' bills for the twelve months that end with `day`'s month."""
 
     def __init__(
         self,
@@ -56,7 +56,7 @@ class CommandYear:
         compared: NamedRates | None,
         proposed: Sequence[NamedRates],
     ) -> None:
-        """Only the rates that are `compared` get a column. The summary has them all."""
+        """Set up the totals. The summary has all rates, but only `compared` gets a column."""
         self.utility = utility
         self.day = day
         self.file_months = file_months
@@ -77,7 +77,7 @@ class CommandYear:
     def add_account(
         self, history: AccountHistory, facts: ExportFacts, cells: dict[str, str]
     ) -> None:
-        """Fill in the account's cells, which count only the bills that are in the file."""
+        """Add an account to the totals, and fill in its cells from only the bills in the file."""
         if self._pricer is None:
             all_rates = [None, *(each.schedule for each in self.others)]
             export = ExportSpan(facts, self.file_months)
@@ -85,38 +85,38 @@ class CommandYear:
         year = self._pricer.price_history(history)
         self.totals.add(year)
         cells["year_bills"] = str(year.count_real_bills())
-        cells["year_total"] = _write_total_of_real_bills(year, year.priced[0])
+        cells["year_total"] = _format_total_of_real_bills(year, year.priced[0])
         if year.billed is not None:
             cells["year_billed"] = money_text(year.billed)
 
-        remarks = remark_on_year(year, _THEN)
+        remarks = list_remarks_on_year(year, _THEN)
         if self.compared and cells["year_total"]:
             priced = year.priced[1]
-            cells["year_compare_total"] = _write_total_of_real_bills(year, priced)
+            cells["year_compare_total"] = _format_total_of_real_bills(year, priced)
             if isinstance(priced, Failure):
                 remarks.append(describe_failure(self.compared.name, priced))
         if remarks:
             cells["remarks"] = " ".join([cells.get("remarks", ""), *remarks]).strip()
 
 
-def _write_total_of_real_bills(year: AccountYear, priced: list[PricedBill] | Failure) -> str:
+def _format_total_of_real_bills(year: AccountYear, priced: list[PricedBill] | Failure) -> str:
     if isinstance(priced, Failure):
         return ""
     pairs = zip(year.bills, priced, strict=True)
     cents = sum(priced_bill.cents for bill, priced_bill in pairs if bill.is_in_file)
-    return write_cents_for_csv(cents)
+    return format_cents_for_csv(cents)
 
 
 def summarize_year(year: CommandYear) -> list[str]:
-    """What is assumed and left out comes before any total."""
+    """Return the lines of the year's summary, with assumptions and omissions before the totals."""
     totals = year.totals
     first, *others = totals.by_rates
-    bills = count_things(totals.real_bills, "bill")
-    accounts = count_things(totals.accounts, "account")
-    months = name_months(list_year_months(year.day))
+    bills = format_count(totals.real_bills, "bill")
+    accounts = format_count(totals.accounts, "account")
+    months = describe_months(list_year_months(year.day))
     lines = ["", f"The year from {months}: {bills}, for {accounts}."]
 
-    lines += list_doubts(totals, first)
+    lines += list_revenue_warnings(totals, first)
     assumed = describe_assumed_share(first)
     if assumed:
         lines.append(f"Of the year's revenue, {assumed}:")
@@ -132,36 +132,35 @@ def summarize_year(year: CommandYear) -> list[str]:
 
     if totals.charged.count:
         lines.append(_compare_with_amounts_billed(totals))
-    lines.append(f"Under {_THEN}: {_write_revenue(first, None)}")
+    lines.append(f"Under {_THEN}: {_describe_revenue(first, None)}")
     for rates, total in zip(year.others, others, strict=True):
         if totals.is_too_much_to_guess(total.unpriced_cents):
-            unpriced = count_things(total.unpriced.total(), "account")
-            revenue = (
-                f"No total, because {unpriced} cannot be priced. {list_reasons(total.unpriced)}"
-            )
+            unpriced = format_count(total.unpriced.total(), "account")
+            reasons = describe_failure_reasons(total.unpriced)
+            revenue = f"No total, because {unpriced} cannot be priced. {reasons}"
         else:
-            revenue = _write_revenue(total, first)
+            revenue = _describe_revenue(total, first)
         lines.append(f"Under {rates.name}: {revenue}")
     return lines
 
 
 def _compare_with_amounts_billed(totals: YearTotals) -> str:
-    billed = write_cents(totals.charged.cents)
+    billed = format_cents(totals.charged.cents)
     if totals.charged.count == totals.real_bills:
         return f"Billed: {billed}"
-    bills = count_things(totals.charged.count, "bill")
-    calculated = write_cents(totals.by_rates[0].on_charged_bills)
+    bills = format_count(totals.charged.count, "bill")
+    calculated = format_cents(totals.by_rates[0].on_charged_bills)
     return (
         f"Billed: {billed}, on {bills} with a sewer amount. By the rules, those are {calculated}."
     )
 
 
-def _write_revenue(total: RatesTotal, first: RatesTotal | None) -> str:
-    text = write_cents(total.on_real_bills)
+def _describe_revenue(total: RatesTotal, first: RatesTotal | None) -> str:
+    text = format_cents(total.on_real_bills)
     if first and first.on_real_bills > 0:
         change = total.on_real_bills - first.on_real_bills
-        share = write_change_in_percent(total.on_real_bills, first.on_real_bills)
-        text += f" ({write_signed_cents(change)}, {share})"
+        share = format_change_in_percent(total.on_real_bills, first.on_real_bills)
+        text += f" ({format_signed_cents(change)}, {share})"
     if total.on_assumption["bill"].count:
-        text += f", or an estimated {write_cents(total.revenue)} with the assumed bills"
+        text += f", or an estimated {format_cents(total.revenue)} with the assumed bills"
     return text

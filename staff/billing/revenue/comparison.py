@@ -1,4 +1,4 @@
-"""Today's rates beside some options, added up over every account of a kept file."""
+"""Adds up the year's revenue under today's rates and each option, over every stored account."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,27 +10,27 @@ from readers.accounts.account import Account, Failure
 from readers.table import TableError
 from staff.billing.kept_file import KeptAccount, KeptFile
 from staff.billing.revenue.measuring import ChargedOn
-from staff.billing.revenue.notes import count_things, list_reasons
+from staff.billing.revenue.notes import describe_failure_reasons, format_count
 from staff.billing.revenue.options import RateOption, describe_first_day
 from staff.billing.revenue.pricing import AccountYear, ExportSpan, YearPricer
-from staff.billing.revenue.statistics import RatesFigures, find_mean_volume, get_class_of_account
+from staff.billing.revenue.statistics import RatesStatistics, find_mean_volume, get_class_of_account
 from staff.billing.revenue.totals import RatesTotal, YearTotals
 
-# A change to one of these keys shows even where a file gives only each account's average.
+# A change to one of these keys can be priced even if a file gives only each account's average.
 _APPLY_TO_A_KNOWN_AVERAGE = {
     *("too_low", "floor", "cap", "prorate", "months_billed"),
     *("name", "name_es", "in_thousands", "thousands_name", "thousands_name_es"),
 }
 
 
-class Step(NamedTuple):
+class ComparedRates(NamedTuple):
     """Today's rates, an option, or one step of an option that is a plan."""
 
     name: str
     schedule: Schedule
     total: RatesTotal
-    figures: RatesFigures
-    # This is None for today's rates.
+    statistics: RatesStatistics
+    # The option is None for today's rates.
     option: RateOption | None = None
     number: int = 1
 
@@ -64,26 +64,30 @@ class YearComparison:
                 raise TableError("No row of this upload has both a date and water use.")
             self.last_day = file.months.last_day
 
-        # The last published rates and the rates then in effect come last, and have no column.
-        self.totals = YearTotals(3 + sum(len(each.steps) for each in options), utility.billing)
+        # There is a total for today's rates and for each step. Two more come last and have no
+        # column: the last published rates, and the rates in effect on each bill's date.
+        step_count = sum(len(option.steps) for option in options)
+        self.totals = YearTotals(1 + step_count + 2, utility.billing)
         totals = iter(self.totals.by_rates)
-        self.today = Step(todays_name, today, next(totals), RatesFigures(utility, today, today))
+        self.today = ComparedRates(
+            todays_name, today, next(totals), RatesStatistics(utility, today, today)
+        )
         self.steps = [self.today]
         for option in options:
             for number, schedule in enumerate(option.steps, start=1):
-                figures = RatesFigures(utility, schedule, today)
+                statistics = RatesStatistics(utility, schedule, today)
                 self.steps.append(
-                    Step(option.name, schedule, next(totals), figures, option, number)
+                    ComparedRates(option.name, schedule, next(totals), statistics, option, number)
                 )
         self.last_published, self.then = totals
 
-        # These count each class's accounts by the mean volume that they are billed on today.
+        # For each class, this counts the accounts by the mean volume that they are billed on today.
         self.volumes: dict[str, Counter[Fraction]] = defaultdict(Counter)
-        # A target builds on the last published rates, which may be today's or later ones.
+        # A revenue target starts from the last published rates, which may be today's or later ones.
         self.bills_for_target: Counter[ChargedOn] = Counter()
         # A list can have a row for each of an account's bills, and only the first is counted.
         self.repeated_rows = 0
-        # These are the file's columns of details, by their parameters' names.
+        # These are the parameter names of the account details that the file has columns for.
         self._details: set[str] = set()
         if file.shape.is_export:
             self._details.update(file.facts.places)
@@ -107,16 +111,16 @@ class YearComparison:
                 seen.add(account.identifier)
                 self._details.update(account.parameters)
                 year = pricer.price_listed_account(account)
-            self._add(year)
+            self._add_account_year(year)
             yield year
 
-    def _add(self, year: AccountYear) -> None:
+    def _add_account_year(self, year: AccountYear) -> None:
         self.totals.add(year)
         today = year.priced[0]
         if isinstance(today, Failure) or not today:
             return
         for step, priced in zip(self.steps, year.priced, strict=False):
-            step.figures.add(today, priced)
+            step.statistics.add(today, priced)
         under_last_published = year.priced[-2]
         if not isinstance(under_last_published, Failure):
             self.bills_for_target.update(bill.charged_on for bill in under_last_published)
@@ -124,19 +128,19 @@ class YearComparison:
         if volume is not None:
             self.volumes[get_class_of_account(today)][volume] += 1
 
-    def list_steps(self, option: RateOption) -> list[Step]:
+    def list_steps(self, option: RateOption) -> list[ComparedRates]:
         return [step for step in self.steps if step.option is option]
 
-    def explain_not_showing(self, option: RateOption) -> str:
-        """Return why the option's numbers would mislead, or nothing if they would not."""
+    def explain_why_hidden(self, option: RateOption) -> str:
+        """Return why an option's numbers would mislead and are hidden, or "" if they are shown."""
         for step in self.list_steps(option):
-            reason = self.explain_not_pricing(step.schedule, step.total)
+            reason = self.explain_why_unpriced(step.schedule, step.total)
             if reason:
                 return f"“{step.full_name}” is not shown. {reason}"
         return ""
 
-    def explain_not_pricing(self, schedule: Schedule, total: RatesTotal) -> str:
-        """Return why the file cannot show what these rates do to much of the revenue."""
+    def explain_why_unpriced(self, schedule: Schedule, total: RatesTotal) -> str:
+        """Return why the file cannot price much of the revenue under these rates, or else ""."""
         today = self.today
         for slug, name in self.list_classes():
             if schedule.customer(slug) is None:
@@ -144,11 +148,12 @@ class YearComparison:
                     f"It has no class “{name}”, and the file cannot show where those accounts go."
                 )
         if self.totals.is_too_much_to_guess(total.unpriced_cents):
-            accounts = count_things(total.unpriced.total(), "account")
-            return f"It cannot price {accounts} from this file. {list_reasons(total.unpriced)}"
+            accounts = format_count(total.unpriced.total(), "account")
+            reasons = describe_failure_reasons(total.unpriced)
+            return f"It cannot price {accounts} from this file. {reasons}"
 
-        asked_today = {slug for charge in today.schedule.charges for slug in charge.when}
-        asked = {slug for charge in schedule.charges for slug in charge.when}
+        asked_today = _list_questions_that_pick_prices(today.schedule)
+        asked = _list_questions_that_pick_prices(schedule)
         for choice in schedule.choices:
             is_new = choice.slug in asked and choice.slug not in asked_today
             if is_new and f"choice_{choice.slug}" not in self._details:
@@ -157,27 +162,34 @@ class YearComparison:
                     "Upload the file again, have its columns shown first, and choose that column."
                 )
         lacks_winters = self.totals.is_too_much_to_guess(total.on_assumption["average"].cents)
-        if lacks_winters and _averages_differ(schedule, today.schedule):
+        if lacks_winters and _have_different_averaging_rules(schedule, today.schedule):
             return "It calculates the average in another way, and this file has no winter bills."
         return ""
 
     def list_priced_options(self) -> list[RateOption]:
-        return [option for option in self.options if not self.explain_not_showing(option)]
+        return [option for option in self.options if not self.explain_why_hidden(option)]
 
     def list_classes(self) -> list[tuple[str, str]]:
         """Return the slug and name of each class that has bills, in the order of today's rates."""
-        by_class = self.today.figures.by_class
+        by_class = self.today.statistics.by_class
         return [
             (each.slug, each.name) for each in self.today.schedule.classes if each.slug in by_class
         ]
 
 
-def _averages_differ(schedule: Schedule, today: Schedule) -> bool:
+def _list_questions_that_pick_prices(schedule: Schedule) -> set[str]:
+    slugs: set[str] = set()
+    for charge in schedule.charges:
+        slugs.update(charge.when)
+    return slugs
+
+
+def _have_different_averaging_rules(schedule: Schedule, today: Schedule) -> bool:
     for customer in schedule.classes:
         todays = today.customer(customer.slug)
         if todays and todays.sewer_average and customer.sewer_average:
-            rules = (todays.sewer_average, customer.sewer_average)
-            old, new = (rule.model_dump(exclude=_APPLY_TO_A_KNOWN_AVERAGE) for rule in rules)
+            old = todays.sewer_average.model_dump(exclude=_APPLY_TO_A_KNOWN_AVERAGE)
+            new = customer.sewer_average.model_dump(exclude=_APPLY_TO_A_KNOWN_AVERAGE)
             if old != new:
                 return True
     return False

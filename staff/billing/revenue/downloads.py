@@ -1,4 +1,4 @@
-"""A comparison's two CSV files: the sheet's numbers, and each account's year."""
+"""The rows of the two Rate options downloads: the sheet's numbers, and each account's year."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -6,20 +6,20 @@ from datetime import date
 from rates.engine.exact import Fraction, decimal_text, money_text, volume_text
 from rates.inputs.dates import long_date
 from readers.accounts.account import Failure
-from staff.billing.cents import write_cents_for_csv
+from staff.billing.cents import format_cents_for_csv
 from staff.billing.csv_rows import escape_formula
-from staff.billing.revenue.comparison import Step, YearComparison
-from staff.billing.revenue.notes import describe_failure, remark_on_year
+from staff.billing.revenue.comparison import ComparedRates, YearComparison
+from staff.billing.revenue.notes import describe_failure, list_remarks_on_year
 from staff.billing.revenue.pricing import AccountYear
 from staff.billing.revenue.sheet import Sheet
-from staff.billing.revenue.statistics import USERS, ClassFigures, find_median, find_percentile
+from staff.billing.revenue.statistics import USERS, ClassStatistics, find_median, find_percentile
 from staff.billing.spread import count_in_shared_ranges
 
 _ALL = "All classes"
 Row = list[str]
 
 
-def _write_percent(part: int, whole: int) -> str:
+def _format_percent(part: int, whole: int) -> str:
     if whole <= 0:
         return ""
     return decimal_text(Fraction(100 * part, whole), 2, 2)
@@ -43,33 +43,35 @@ def list_sheet_rows(comparison: YearComparison, sheet: Sheet, today: date) -> It
         yield ["Note", escape_formula(note)]
 
 
-def _list_number_rows(comparison: YearComparison, steps: list[Step]) -> Iterator[Row]:
-    everyone = [step.figures.add_up_classes() for step in steps]
+def _list_number_rows(comparison: YearComparison, steps: list[ComparedRates]) -> Iterator[Row]:
+    everyone = [step.statistics.add_up_classes() for step in steps]
     yield from _list_class_rows(_ALL, everyone)
     yield from _list_assumed_and_billed_rows(comparison, steps)
-    yield from _list_spread_rows(everyone[1:])
+    yield from _list_histogram_rows(everyone[1:])
     for slug, name in comparison.list_classes():
-        figures = [step.figures.by_class[slug] for step in steps]
-        yield from _list_class_rows(escape_formula(name), figures)
+        statistics = [step.statistics.by_class[slug] for step in steps]
+        yield from _list_class_rows(escape_formula(name), statistics)
         yield from _list_volume_rows(comparison, slug, escape_formula(name))
 
 
-def _list_assumed_and_billed_rows(comparison: YearComparison, steps: list[Step]) -> Iterator[Row]:
-    assumed = [write_cents_for_csv(step.total.on_any_assumption) for step in steps]
+def _list_assumed_and_billed_rows(
+    comparison: YearComparison, steps: list[ComparedRates]
+) -> Iterator[Row]:
+    assumed = [format_cents_for_csv(step.total.on_any_assumption) for step in steps]
     yield ["Revenue that depends on an assumption", _ALL, *assumed]
 
     charged = comparison.totals.charged
     if charged.count:
-        billed = write_cents_for_csv(charged.cents)
+        billed = format_cents_for_csv(charged.cents)
         yield ["Billed, on the bills that have a sewer amount", _ALL, billed]
-        calculated = [write_cents_for_csv(step.total.on_charged_bills) for step in steps]
+        calculated = [format_cents_for_csv(step.total.on_charged_bills) for step in steps]
         yield ["Revenue on the bills that have a sewer amount", _ALL, *calculated]
 
 
-def _list_spread_rows(under_options: list[ClassFigures]) -> Iterator[Row]:
-    changes = [figures.changes for figures in under_options]
+def _list_histogram_rows(under_options: list[ClassStatistics]) -> Iterator[Row]:
+    changes = [statistics.changes for statistics in under_options]
     for lowest, highest, counts in count_in_shared_ranges(changes):
-        span = f"{write_cents_for_csv(lowest)} to {write_cents_for_csv(highest)}"
+        span = f"{format_cents_for_csv(lowest)} to {format_cents_for_csv(highest)}"
         yield [f"Accounts whose bill changes by {span}", _ALL, "", *map(str, counts)]
 
 
@@ -82,36 +84,36 @@ def _list_volume_rows(comparison: YearComparison, slug: str, name: str) -> Itera
         yield [label, name, volume_text(find_percentile(volumes, share))]
 
 
-def _list_class_rows(name: str, figures: list[ClassFigures]) -> Iterator[Row]:
-    columns = [_list_numbers(each, figures[0]) for each in figures]
+def _list_class_rows(name: str, statistics: list[ClassStatistics]) -> Iterator[Row]:
+    columns = [_list_numbers(each, statistics[0]) for each in statistics]
     for label in columns[0]:
         yield [label, name, *(column[label] for column in columns)]
 
 
-def _list_numbers(figures: ClassFigures, today: ClassFigures) -> dict[str, str]:
-    change = figures.revenue - today.revenue
+def _list_numbers(statistics: ClassStatistics, today: ClassStatistics) -> dict[str, str]:
+    change = statistics.revenue - today.revenue
     numbers = {
-        "Accounts": str(figures.accounts),
-        "Revenue": write_cents_for_csv(figures.revenue),
-        "Change in revenue": write_cents_for_csv(change),
-        "Change in revenue (%)": _write_percent(change, today.revenue),
-        "From fixed charges": write_cents_for_csv(figures.fixed),
-        "From volume charges": write_cents_for_csv(figures.revenue - figures.fixed),
-        "From fixed charges (%)": _write_percent(figures.fixed, figures.revenue),
+        "Accounts": str(statistics.accounts),
+        "Revenue": format_cents_for_csv(statistics.revenue),
+        "Change in revenue": format_cents_for_csv(change),
+        "Change in revenue (%)": _format_percent(change, today.revenue),
+        "From fixed charges": format_cents_for_csv(statistics.fixed),
+        "From volume charges": format_cents_for_csv(statistics.revenue - statistics.fixed),
+        "From fixed charges (%)": _format_percent(statistics.fixed, statistics.revenue),
     }
     # A class has revenue and no accounts if all of them moved to another class in the year.
-    if not figures.accounts:
+    if not statistics.accounts:
         return numbers
 
     for level, share in USERS.items():
-        numbers[f"Average bill of a {level} user"] = write_cents_for_csv(
-            find_percentile(figures.bills, share)
+        numbers[f"Average bill of a {level} user"] = format_cents_for_csv(
+            find_percentile(statistics.bills, share)
         )
     return numbers | {
-        "Median change in the average bill": write_cents_for_csv(find_median(figures.changes)),
-        "Accounts that pay more": str(figures.pay_more),
-        "Accounts that pay the same": str(figures.pay_the_same),
-        "Accounts that pay less": str(figures.pay_less),
+        "Median change in the average bill": format_cents_for_csv(find_median(statistics.changes)),
+        "Accounts that pay more": str(statistics.pay_more),
+        "Accounts that pay the same": str(statistics.pay_the_same),
+        "Accounts that pay less": str(statistics.pay_less),
     }
 
 
@@ -130,7 +132,7 @@ def _make_account_row(comparison: YearComparison, year: AccountYear) -> Row:
     if year.billed is not None:
         row[-1] = money_text(year.billed)
 
-    remarks = remark_on_year(year, comparison.today.name.lower())
+    remarks = list_remarks_on_year(year, comparison.today.name.lower())
     is_left_out = isinstance(year.priced[0], Failure)
     for step, priced in zip(comparison.steps, year.priced, strict=False):
         if is_left_out:
@@ -139,5 +141,5 @@ def _make_account_row(comparison: YearComparison, year: AccountYear) -> Row:
             row.append("")
             remarks.append(describe_failure(f"“{step.name}”", priced))
         else:
-            row.append(write_cents_for_csv(sum(bill.cents for bill in priced)))
+            row.append(format_cents_for_csv(sum(bill.cents for bill in priced)))
     return [*row, escape_formula(" ".join(dict.fromkeys(remarks)))]

@@ -22,10 +22,10 @@ from staff.drafts.timeline import Timeline
 
 
 class OptionsRequest(NamedTuple):
-    """What a clerk has asked for. It is stored with the job, and then with its results."""
+    """The options and target that a clerk asked for, stored with the job and its results."""
 
     keys: Sequence[str] = ()
-    # This is the yearly revenue to raise, in cents.
+    # The target is the yearly revenue to raise, in cents.
     target: int | None = None
     raises_limits: bool = False
 

@@ -1,4 +1,4 @@
-"""What each of an account's bills is charged on under some rules, before any price is applied."""
+"""Finds what each bill is charged on, such as its volume and units, before prices are applied."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -28,7 +28,7 @@ class ChargedOn(NamedTuple):
     """All that a bill's amount depends on, apart from the prices."""
 
     customer: str
-    # This is None for a flat amount.
+    # The volume is None for a flat amount.
     volume: Fraction | None
     units: int | None
     days: int | None
@@ -43,16 +43,17 @@ class MeasuredBill(NamedTuple):
 class _SharedCase(NamedTuple):
     """What is the same for every bill that one account has under one winter's average."""
 
-    # The average has been calculated already, and stands in place of the winter's bills.
+    # This usage holds the calculated average instead of the winter's bills.
     usage: Usage
-    goes_by_use: bool
-    goes_by_days: bool
-    # Where a bill goes by neither, this is what it is charged on.
+    depends_on_use: bool
+    depends_on_days: bool
+    # A bill that depends on neither its own use nor its own days is charged on this.
     measured: MeasuredBill
 
 
 class _WinterFound(NamedTuple):
-    # This is None out of season, or for a class on actual use, since no winter bears on the bill.
+    # The parameters are None if no winter affects the bill, as out of season or for a class on
+    # actual use.
     parameters: frozenset[tuple[str, Value]] | None
     assumptions: tuple[Assumption, ...] = ()
 
@@ -64,16 +65,16 @@ class ExportTerms:
     """Holds what is the same for every account of an export."""
 
     def __init__(self, utility: Utility, facts: ExportFacts, usual_class: str) -> None:
-        """`usual_class` is the slug for an account whose file has no column of classes."""
+        """Set up an export. `usual_class` is the slug to use if the file has no class column."""
         self.utility = utility
         self.facts = facts
         self.usual_class = usual_class
-        # A case that goes by no winter has nothing of one account's in it but its details.
+        # A case with no winter depends only on the account's details, so accounts can share it.
         self.cases_without_a_winter: dict[tuple[object, ...], _SharedCase] = {}
 
 
 class HistoryMeasurer:
-    """Measures the bills of one account in an export. Its methods raise CannotBill."""
+    """Finds what each bill of one exported account is charged on. Methods raise CannotBill."""
 
     def __init__(self, terms: ExportTerms, account: AccountBills) -> None:
         self.terms = terms
@@ -81,9 +82,11 @@ class HistoryMeasurer:
         self.account = account
         self.records = account.billed.records or account.history.records
 
-        places = self.facts.places.values()
-        different_cells = {(place, row.cells[place]) for place in places for row in self.records}
-        self.has_changing_details = len(different_cells) > len(places)
+        columns = self.facts.places.values()
+        different_cells = set()
+        for column in columns:
+            different_cells.update([(column, row.cells[column]) for row in self.records])
+        self.has_changing_details = len(different_cells) > len(columns)
         self._details: dict[int, dict[str, str]] = {}
         self._winters: dict[ClassWinter, _WinterFound] = {}
         self._cases: dict[tuple[object, ...], _SharedCase] = {}
@@ -98,11 +101,12 @@ class HistoryMeasurer:
         shared = cases.get(key)
         if shared is None:
             parameters = {**details, **dict(winter.parameters or ())}
-            shared = cases[key] = self._read_shared_case(rules, parameters)
+            shared = self._read_shared_case(rules, parameters)
+            cases[key] = shared
 
         measured = shared.measured
-        if shared.goes_by_use or shared.goes_by_days:
-            measured = _measure_own_numbers(bill, shared, rules)
+        if shared.depends_on_use or shared.depends_on_days:
+            measured = _measure_with_own_use_and_days(bill, shared, rules)
         if winter.assumptions:
             return MeasuredBill(measured.charged_on, winter.assumptions + measured.assumptions)
         return measured
@@ -127,9 +131,9 @@ class HistoryMeasurer:
         return customer
 
     def _read_shared_case(self, rules: DayRules, parameters: Given) -> _SharedCase:
-        # Any use serves to read the case, since each bill then puts in its own.
+        # Any use will do to read the case, since each bill later supplies its own.
         case = _read_case(self.terms.utility, {**parameters, "use": ZERO}, rules)
-        usage = _put_average_in_place_of_bills(case)
+        usage = _replace_bills_with_average(case)
         needs = case.selection.needs
         if needs.is_flat_rate:
             usage = usage._replace(use=None)
@@ -137,10 +141,11 @@ class HistoryMeasurer:
         assumptions: list[Assumption] = []
         if "class" not in self.facts.places and len(rules.schedule.classes) > 1:
             assumptions.append("class")
-        # Few accounts have a credit meter, and the amounts billed would show if many did.
+        # Credit meters are mentioned only if the file has no amounts. Few accounts have one, and
+        # the amounts billed would show if many did.
         if needs.credit and not self.facts.charged_months:
             assumptions.append("credit")
-        measured = _describe_bill(case, volume, assumptions)
+        measured = _make_measured_bill(case, volume, assumptions)
         return _SharedCase(usage, usage.use is not None, needs.days, measured)
 
     def _find_winter(self, winter: ClassWinter | None) -> _WinterFound:
@@ -153,7 +158,8 @@ class HistoryMeasurer:
     def _read_winter(self, winter: ClassWinter) -> _WinterFound:
         account = self.account
         history = account.history
-        # The file shows that any other account opened within it, however late the file starts.
+        # An account that was not open before the file began opened during it, however late the file
+        # starts.
         file_starts = None
         if account.bill_days.was_open_before_the_file:
             file_starts = self.facts.starts
@@ -178,17 +184,19 @@ class HistoryMeasurer:
         return _WinterFound(frozenset(reading.parameters.items()), assumptions)
 
 
-def _measure_own_numbers(bill: YearBill, shared: _SharedCase, rules: DayRules) -> MeasuredBill:
-    """Measure a bill that goes by its own use or its own days."""
+def _measure_with_own_use_and_days(
+    bill: YearBill, shared: _SharedCase, rules: DayRules
+) -> MeasuredBill:
+    """Return what a bill is charged on, where that depends on the bill's own use or days."""
     usage = shared.usage
     charged_on, assumptions = shared.measured
-    if shared.goes_by_use:
+    if shared.depends_on_use:
         if bill.use is None:
             raise CannotBill(Failure("use", bill.fault or "The file gives none of its water use."))
         usage = usage._replace(use=bill.use)
         if bill.has_stand_in_use and bill.is_in_file:
             assumptions += ("use",)
-    if shared.goes_by_days:
+    if shared.depends_on_days:
         usage = usage._replace(days=bill.days)
         if bill.days is None:
             assumptions += ("days",)
@@ -201,7 +209,7 @@ def _measure_own_numbers(bill: YearBill, shared: _SharedCase, rules: DayRules) -
 def measure_listed_account(
     utility: Utility, parameters: Given, usual_class: str, rules: DayRules
 ) -> MeasuredBill:
-    """Measure the one bill that a list's row gives. Raises CannotBill."""
+    """Return what the one bill in a list's row is charged on. Raises CannotBill."""
     slug = parameters.get("customer") or usual_class
     case = _read_case(utility, {**parameters, "customer": slug, "date": ""}, rules)
     bill = estimate(rules.schedule, case.usage, with_steps=False)
@@ -214,7 +222,7 @@ def measure_listed_account(
         assumptions.append("ceiling")
     if case.usage.average is not None:
         assumptions.append("average")
-    return _describe_bill(case, bill.billed_volume, assumptions)
+    return _make_measured_bill(case, bill.billed_volume, assumptions)
 
 
 def _read_case(utility: Utility, parameters: Given, rules: DayRules) -> Case:
@@ -224,7 +232,7 @@ def _read_case(utility: Utility, parameters: Given, rules: DayRules) -> Case:
         raise CannotBill.from_invalid_input(error) from None
 
 
-def _put_average_in_place_of_bills(case: Case) -> Usage:
+def _replace_bills_with_average(case: Case) -> Usage:
     usage = case.usage
     rule = case.customer.for_units(usage.units).sewer_average
     if rule is None or not usage.bills:
@@ -233,7 +241,7 @@ def _put_average_in_place_of_bills(case: Case) -> Usage:
     return usage._replace(bills=(), average=average, new_account=average is None)
 
 
-def _describe_bill(
+def _make_measured_bill(
     case: Case, volume: Fraction | None, assumptions: Sequence[Assumption]
 ) -> MeasuredBill:
     usage = case.usage

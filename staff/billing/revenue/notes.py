@@ -7,7 +7,7 @@ from rates.engine.exact import Fraction
 from rates.wording.figures import listed, months_from, rounded_percent
 from readers.accounts.account import Failure, FailureCode
 from readers.cells.periods import to_first_day
-from staff.billing.cents import write_cents
+from staff.billing.cents import format_cents
 from staff.billing.revenue.assumptions import ASSUMPTIONS, Assumption
 from staff.billing.revenue.pricing import AccountYear
 from staff.billing.revenue.totals import Bills, RatesTotal, YearTotals
@@ -26,13 +26,13 @@ _REASONS: dict[FailureCode, str] = {
 }
 
 
-def count_things(count: int, noun: str) -> str:
+def format_count(count: int, noun: str) -> str:
     if count == 1:
         return f"1 {noun}"
     return f"{count:,} {noun}s"
 
 
-def name_months(months: Iterable[int]) -> str:
+def describe_months(months: Iterable[int]) -> str:
     """Return words such as "August to November 2025 and March 2026"."""
     runs: list[list[int]] = []
     for month in sorted(months):
@@ -55,7 +55,7 @@ def list_assumptions(totals: YearTotals, is_export: bool) -> list[str]:
 
 
 def list_other_assumptions(totals: YearTotals, total: RatesTotal, is_export: bool) -> list[str]:
-    """Return what is assumed under other rates, where that is not as under the first."""
+    """Return the assumptions under other rates that differ from those under the first rates."""
     first = totals.by_rates[0]
     sentences = []
     for assumption in ASSUMPTIONS:
@@ -63,11 +63,11 @@ def list_other_assumptions(totals: YearTotals, total: RatesTotal, is_export: boo
         if bills.count and bills.count != first.on_assumption[assumption].count:
             sentences.append(_describe_assumption(totals, assumption, bills, is_export))
     if total.unpriced:
-        accounts = count_things(total.unpriced.total(), "account")
+        accounts = format_count(total.unpriced.total(), "account")
         sentences.append(
             "Some accounts cannot be priced, and are counted as unchanged. "
-            f"This covers {accounts} and {write_cents(total.unpriced_cents)}. "
-            f"{list_reasons(total.unpriced)}"
+            f"This covers {accounts} and {format_cents(total.unpriced_cents)}. "
+            f"{describe_failure_reasons(total.unpriced)}"
         )
     return sentences
 
@@ -77,7 +77,7 @@ def _describe_assumption(
 ) -> str:
     words = ASSUMPTIONS[assumption]
     if assumption == "bill" and is_export:
-        months = name_months(totals.months_of_assumed_bills)
+        months = describe_months(totals.months_of_assumed_bills)
         words = (
             f"Bills are assumed for {months}, where the file has none for an account that seems "
             f"to have been open. {words}"
@@ -85,16 +85,16 @@ def _describe_assumption(
     elif assumption == "bill":
         words = "The file has one bill for each account, and its others are assumed to be the same."
     return (
-        f"{words} This covers {count_things(bills.count, 'bill')} and {write_cents(bills.cents)}."
+        f"{words} This covers {format_count(bills.count, 'bill')} and {format_cents(bills.cents)}."
     )
 
 
 def describe_assumed_share(total: RatesTotal) -> str:
-    """Return nothing if no dollars rest on an assumption."""
+    """Return how much of the revenue depends on an assumption, or "" if none does."""
     if total.on_any_assumption <= 0 or total.revenue <= 0:
         return ""
     share = rounded_percent(Fraction(total.on_any_assumption, total.revenue))
-    return f"{write_cents(total.on_any_assumption)} ({share}) depends on an assumption"
+    return f"{format_cents(total.on_any_assumption)} ({share}) depends on an assumption"
 
 
 def list_what_is_left_out(totals: YearTotals) -> list[str]:
@@ -102,19 +102,19 @@ def list_what_is_left_out(totals: YearTotals) -> list[str]:
     if totals.left_out:
         sentences.append(_describe_accounts_left_out(totals))
     if totals.part_year_accounts:
-        accounts = count_things(totals.part_year_accounts, "account")
+        accounts = format_count(totals.part_year_accounts, "account")
         sentences.append(
             f"Some accounts have fewer than {totals.bills_a_year} bills, as when one opens or "
             f"closes, and only those bills are counted. This covers {accounts}."
         )
     if totals.skipped.count:
-        bills = count_things(totals.skipped.count, "bill")
+        bills = format_count(totals.skipped.count, "bill")
         sentences.append(
             f"Left out: {bills} missing from between two others. At those accounts’ average "
-            f"bills, that would be about {write_cents(totals.skipped.cents)}."
+            f"bills, that would be about {format_cents(totals.skipped.cents)}."
         )
     if totals.billed_apart:
-        amount = write_cents(totals.billed_apart)
+        amount = format_cents(totals.billed_apart)
         sentences.append(
             f"Left out: {amount} of sewer amounts, such as credits, for none of these bills."
         )
@@ -126,19 +126,22 @@ def list_what_is_left_out(totals: YearTotals) -> list[str]:
 def _describe_accounts_left_out(totals: YearTotals) -> str:
     sizes = []
     if totals.left_out_billed:
-        sizes.append(f"{write_cents(totals.left_out_billed)} billed")
+        sizes.append(f"{format_cents(totals.left_out_billed)} billed")
     if totals.left_out_water:
         share = totals.left_out_water / (totals.water + totals.left_out_water)
         sizes.append(f"{rounded_percent(share)} of the water")
 
-    sentence = f"Left out: {count_things(totals.left_out.total(), 'account')} that cannot be priced"
+    sentence = f"Left out: {format_count(totals.left_out.total(), 'account')} that cannot be priced"
     if sizes:
         sentence += f", with {listed(sizes)}"
-    return f"{sentence}. {list_reasons(totals.left_out)}"
+    return f"{sentence}. {describe_failure_reasons(totals.left_out)}"
 
 
-def list_reasons(failures: Counter[FailureCode]) -> str:
-    """A failure's own text is never used here, because it can name an account."""
+def describe_failure_reasons(failures: Counter[FailureCode]) -> str:
+    """Return a sentence that gives the reasons why accounts could not be priced.
+
+    A failure's own text is never used here, because it can name an account.
+    """
     ranked = sorted(failures, key=lambda code: (-failures[code], code))
     if len(ranked) == 1:
         return f"The reason is {_REASONS[ranked[0]]}."
@@ -150,7 +153,7 @@ def describe_failure(rates_name: str, failure: Failure) -> str:
     return f"Its year could not be priced under {rates_name}. {failure.text}"
 
 
-def remark_on_year(year: AccountYear, first_rates: str) -> list[str]:
+def list_remarks_on_year(year: AccountYear, first_rates: str) -> list[str]:
     """Return what one account's total assumes, or why it has none, under the first rates."""
     priced = year.priced[0]
     if isinstance(priced, Failure):

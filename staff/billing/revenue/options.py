@@ -20,13 +20,13 @@ _DETAILS_THAT_BEAR_ON_BILLS = {
 
 
 class RateOption(NamedTuple):
-    # This stands for the option in a form or an address.
+    # The key identifies the option in a form or an address.
     key: str
     name: str
     status: str
-    # A plan has a step for each year. These are in date order.
+    # A multiyear plan has a step for each year, in date order.
     steps: Sequence[Schedule]
-    # These are the keys of the steps' rows.
+    # These are the primary keys of the steps' database rows.
     schedule_keys: Sequence[int]
     # This says why the option cannot be priced, if it cannot.
     problem: str = ""
@@ -54,8 +54,11 @@ def find_todays_schedule(timeline: Timeline) -> Schedule:
 
 
 def list_options(timeline: Timeline) -> list[RateOption]:
-    """`timeline` is the public one, and must have published rates."""
-    options = [_describe_draft(timeline.row, draft) for draft in timeline.row.drafts.all()]
+    """Return the drafts, proposals and future adopted rates that can be compared with today's.
+
+    `timeline` must have no draft, and must have published rates.
+    """
+    options = [_make_option_from_draft(timeline.row, draft) for draft in timeline.row.drafts.all()]
 
     todays_first_day = find_todays_schedule(timeline).first_day
     plans: dict[tuple[str, str], list[Column]] = {}
@@ -76,9 +79,9 @@ def list_options(timeline: Timeline) -> list[RateOption]:
     return options
 
 
-def _describe_draft(row: models.Utility, draft: models.Draft) -> RateOption:
+def _make_option_from_draft(row: models.Utility, draft: models.Draft) -> RateOption:
     timeline = Timeline(row, draft)
-    columns = [column for column in timeline.own if not _is_over(timeline, column)]
+    columns = [column for column in timeline.own if not _is_superseded(timeline, column)]
     steps = [column.schedule for column in columns]
     keys = [column.row.pk for column in timeline.own if column.row]
 
@@ -90,8 +93,8 @@ def _describe_draft(row: models.Utility, draft: models.Draft) -> RateOption:
     return RateOption(f"draft-{draft.pk}", str(draft), "Draft", steps, keys, problem)
 
 
-def _is_over(timeline: Timeline, column: Column) -> bool:
-    """Return True if later rates, which are more than a proposal, have already replaced these."""
+def _is_superseded(timeline: Timeline, column: Column) -> bool:
+    """Return True if later published rates have already replaced this column's rates."""
     for other in timeline.active:
         has_begun_since = column.schedule.first_day < other.schedule.first_day <= timeline.today
         if has_begun_since and other.public_status == "published":
@@ -100,7 +103,7 @@ def _is_over(timeline: Timeline, column: Column) -> bool:
 
 
 def _has_blank_sewer_prices(schedule: Schedule) -> bool:
-    return any(place.startswith("charges") for place in schedule.draft.blank_prices)
+    return any(key_path.startswith("charges") for key_path in schedule.draft.blank_prices)
 
 
 def digest_rates(timeline: Timeline, options: Sequence[RateOption]) -> str:

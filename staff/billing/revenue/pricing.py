@@ -1,4 +1,4 @@
-"""Pricing one account's year of bills under several rates at once."""
+"""Prices one account's year of bills under several rate schedules at once."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -26,8 +26,9 @@ from staff.billing.revenue.measuring import (
 from staff.billing.revenue.rule_book import DayRules, RuleBook
 from staff.billing.revenue.tariffs import Rates, Tariff
 
-# The rates that are compared share this allowance, which takes up to about 50 MB.
+# The rates that are compared share this cache size, which takes up to about 50 MB.
 _MOST_AMOUNTS_REMEMBERED = 400_000
+_FEWEST_CACHE_SHARES = 4
 # Dates drift, and a final bill may follow a regular one, so a year can hold a few bills more.
 _MOST_EXTRA_BILLS = 3
 
@@ -46,9 +47,9 @@ class AccountYear(NamedTuple):
     # For each of the rates, this has a priced bill for each of `bills`, or why it has none.
     priced: Sequence[list[PricedBill] | Failure]
     has_class_left_out: bool = False
-    # These are missing from between two of its bills, and are not among `bills`.
+    # This counts the bills that are missing between two others. They are not in `bills`.
     skipped_bills: int = 0
-    # This part of `billed` is for none of `bills`, as a late credit is.
+    # This part of `billed` belongs to none of `bills`, such as a late credit.
     billed_apart: Fraction = ZERO
 
     def count_real_bills(self) -> int:
@@ -63,12 +64,12 @@ class ExportSpan(NamedTuple):
 
 
 class YearPricer:
-    """Holds what is the same for every account's year, which ends with the month of `day`."""
+    """Prices each account's bills for the twelve months that end with the month of `day`."""
 
     def __init__(
         self, utility: Utility, day: date, all_rates: Sequence[Rates], export: ExportSpan | None
     ) -> None:
-        """`export` is None for a list with a row for each account."""
+        """Set up the rates. `export` is None for a list with a row for each account."""
         self.utility = utility
         self.day = day
         self.months = list_year_months(day)
@@ -76,11 +77,12 @@ class YearPricer:
         names_months = export is not None and export.facts.names_months
 
         book = RuleBook(utility)
-        allowance = _MOST_AMOUNTS_REMEMBERED // max(len(all_rates), 4)
+        allowance = _MOST_AMOUNTS_REMEMBERED // max(len(all_rates), _FEWEST_CACHE_SHARES)
         # A schedule can be listed twice, as today's is when it is also the last published.
         by_rates = {id(rates): Tariff(book, rates, allowance, names_months) for rates in all_rates}
         self.tariffs = [by_rates[id(rates)] for rates in all_rates]
-        # Other rates may list the classes in another order, and that must not move any account.
+        # The default class comes from the first rates, so that other rates with another order of
+        # classes move no account.
         self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
         if export:
             self.coverage = Coverage(export.months, MONTHS_PER_READING[utility.billing])
@@ -98,7 +100,7 @@ class YearPricer:
             priced = [failure] * len(self.tariffs)
         else:
             measurer = HistoryMeasurer(self.terms, account)
-            priced = self._price_under_all(bills, measurer.measure)
+            priced = self._price_under_all_rates(bills, measurer.measure)
 
         skipped = 0
         if len(bills) < self.bills_a_year:
@@ -124,7 +126,7 @@ class YearPricer:
         return None
 
     def price_listed_account(self, account: Account) -> AccountYear:
-        """Price a list's one bill, and take each of the year's others to be the same."""
+        """Price the one bill in a list's row, and assume that the year's others are the same."""
         billed = account.charges.total
         is_left_out = account.parameters.get("customer") == LEFT_OUT
         if account.out_of_service or is_left_out:
@@ -141,8 +143,8 @@ class YearPricer:
         bills = [real] + [assumed] * (self.bills_a_year - 1)
 
         failure = account.failure
-        if "date" in reader.errors:
-            failure = failure or Failure("date", reader.errors["date"][0])
+        if failure is None and "date" in reader.errors:
+            failure = Failure("date", reader.errors["date"][0])
         if failure:
             return AccountYear(account.identifier, bills, billed, [failure] * len(self.tariffs))
 
@@ -155,10 +157,10 @@ class YearPricer:
                 )
             return found[rules]
 
-        priced = self._price_under_all(bills, measure)
+        priced = self._price_under_all_rates(bills, measure)
         return AccountYear(account.identifier, bills, billed, priced)
 
-    def _price_under_all(
+    def _price_under_all_rates(
         self,
         bills: list[YearBill],
         measure: Callable[[YearBill, DayRules], MeasuredBill],

@@ -1,4 +1,4 @@
-"""The rules that hold on each day, shared among the schedules that differ only in price."""
+"""Finds the rules for each day, and shares them among schedules that differ only in price."""
 
 from datetime import date
 
@@ -16,12 +16,12 @@ class DayRules:
     def __init__(self, schedule: Schedule, day: date) -> None:
         self.schedule = schedule
         self.day = day
-        # A class has no entry if no winter bears on its bill of this day.
+        # A class has no entry if no winter affects its bill on this day.
         self.winters: dict[str, ClassWinter] = {}
 
 
 class RuleBook:
-    """Hands out the same objects for the same rules, so that what rests on them is found once."""
+    """Returns the same objects for the same rules, so that results can be cached by identity."""
 
     def __init__(self, utility: Utility) -> None:
         self.utility = utility
@@ -29,7 +29,7 @@ class RuleBook:
         self._days: dict[tuple[int, date], DayRules] = {}
         self._winters: dict[tuple[Winter, Average], ClassWinter] = {}
 
-    def find_alike(self, schedule: Schedule) -> Schedule:
+    def find_schedule_with_same_rules(self, schedule: Schedule) -> Schedule:
         """Return the first schedule that was seen with these rules, whatever its prices."""
         return self._schedules.setdefault(_describe_without_prices(schedule), schedule)
 
@@ -55,8 +55,8 @@ class RuleBook:
 def _describe_without_prices(schedule: Schedule) -> str:
     classes = []
     for customer in schedule.classes:
-        for place in figures_of(customer, "money"):
-            customer = with_value(customer, place, ZERO)
+        for key_path in figures_of(customer, "money"):
+            customer = with_value(customer, key_path, ZERO)
         classes.append(customer)
     charges = [charge.model_copy(update={"price": ZERO}) for charge in schedule.charges]
     return repr((classes, schedule.choices, charges))

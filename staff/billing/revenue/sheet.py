@@ -1,4 +1,4 @@
-"""The council sheet as its page shows it. It is stored with the run, so it is plain JSON."""
+"""Builds the council sheet that compares rate options. It is stored with the run, as JSON."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,25 +6,25 @@ from typing import Any
 from rates.engine.units import MONTHS_PER_READING
 from rates.inputs.dates import long_date
 from rates.wording.figures import listed
-from staff.billing.cents import write_cents
+from staff.billing.cents import format_cents
 from staff.billing.report import Report
-from staff.billing.revenue.comparison import Step, YearComparison
-from staff.billing.revenue.doubts import list_doubts
+from staff.billing.revenue.comparison import ComparedRates, YearComparison
+from staff.billing.revenue.doubts import list_revenue_warnings
 from staff.billing.revenue.notes import (
-    count_things,
     describe_assumed_share,
+    describe_months,
+    format_count,
     list_assumptions,
     list_other_assumptions,
     list_what_is_left_out,
-    name_months,
 )
 from staff.billing.revenue.options import RateOption, describe_first_day
 from staff.billing.revenue.pricing import list_year_months
 from staff.billing.revenue.sheet_tables import (
-    Cell,
     MainTable,
+    SheetCell,
     list_steps_of_plan,
-    make_spread,
+    make_histogram_rows,
     name_usual_bill,
 )
 
@@ -35,7 +35,7 @@ _MOST_STEPS_ACROSS = 5
 
 
 def make_sheet(comparison: YearComparison, reading: Report) -> Sheet:
-    """`reading` is the upload's report of how its file was read."""
+    """Return the council sheet's text and tables. `reading` says how the file was read."""
     sheet: Sheet = {
         "headline": _write_headline(comparison),
         "basis": _describe_basis(comparison),
@@ -51,7 +51,7 @@ def make_sheet(comparison: YearComparison, reading: Report) -> Sheet:
     plans = [option for option in options if len(option.steps) > 1]
     plan_across = ""
     if len(steps) > 1 + len(options):
-        # The table has every step of this plan, so it needs no table of its own.
+        # The main table shows every step of this plan, so the plan needs no table of its own.
         plan = plans.pop()
         plan_across = f"{plan.name} ({plan.status})"
     return sheet | {
@@ -62,7 +62,7 @@ def make_sheet(comparison: YearComparison, reading: Report) -> Sheet:
         "groups": MainTable(comparison, steps).list_groups(),
         "plans": [list_steps_of_plan(comparison, option) for option in plans],
         "usual_bill": name_usual_bill(comparison.utility.billing),
-        "spread": make_spread(steps[1:]),
+        "spread": make_histogram_rows(steps[1:]),
         "sources": _list_sources(comparison, options),
     }
 
@@ -80,7 +80,7 @@ def _write_headline(comparison: YearComparison) -> str:
     has_every_period = len(months) * MONTHS_PER_READING[comparison.utility.billing] >= 12
     if has_every_period and totals.months_of_assumed_bills <= months:
         return "Sewer revenue for a year"
-    how_many = count_things(len(months), "month")
+    how_many = format_count(len(months), "month")
     return f"Sewer revenue for a year, estimated from the bills of {how_many}"
 
 
@@ -88,10 +88,10 @@ def _describe_basis(comparison: YearComparison) -> str:
     totals = comparison.totals
     if not totals.accounts:
         return ""
-    bills = count_things(totals.real_bills, "real bill")
-    accounts = count_things(totals.accounts, "account")
+    bills = format_count(totals.real_bills, "real bill")
+    accounts = format_count(totals.accounts, "account")
     if comparison.file.shape.is_export:
-        when = f"in the year from {name_months(list_year_months(comparison.last_day))}"
+        when = f"in the year from {describe_months(list_year_months(comparison.last_day))}"
     else:
         when = f"from a list for {long_date(comparison.last_day)}"
     return (
@@ -102,37 +102,37 @@ def _describe_basis(comparison: YearComparison) -> str:
 
 
 def _list_warnings(comparison: YearComparison) -> list[str]:
-    warnings = list_doubts(comparison.totals, comparison.then)
-    warnings += filter(None, map(comparison.explain_not_showing, comparison.options))
+    warnings = list_revenue_warnings(comparison.totals, comparison.then)
+    warnings += filter(None, map(comparison.explain_why_hidden, comparison.options))
     return warnings
 
 
 def _list_notes(comparison: YearComparison) -> list[str]:
-    """Return what is assumed and what is left out."""
+    """Return the sheet's notes on what is assumed and what is left out."""
     totals = comparison.totals
     is_export = comparison.file.shape.is_export
     notes = list_assumptions(totals, is_export)
     for option in comparison.list_priced_options():
-        # A plan's rules may change partway, but most of its steps would say the same thing.
-        told: list[dict[Any, int]] = []
+        # A plan's rules may change partway, but steps with the same assumptions get only one note.
+        noted_counts: list[dict[Any, int]] = []
         for step in comparison.list_steps(option):
             counts = step.total.count_assumptions()
-            if counts not in told:
-                told.append(counts)
+            if counts not in noted_counts:
+                noted_counts.append(counts)
                 sentences = list_other_assumptions(totals, step.total, is_export)
                 notes += [f"Under “{step.full_name}”: {sentence}" for sentence in sentences]
         notes += _note_new_classes(comparison, option)
 
     notes += list_what_is_left_out(totals)
     if comparison.repeated_rows:
-        rows = count_things(comparison.repeated_rows, "row")
+        rows = format_count(comparison.repeated_rows, "row")
         notes.append(f"Left out: {rows} for accounts that an earlier row had listed.")
     return notes
 
 
 def _note_how_it_was_read(comparison: YearComparison, reading: Report) -> list[str]:
     notes = []
-    # In a list, such a row is an account, and has been counted as one that is left out.
+    # In an account list, an unreadable row is an account, and is already counted as left out.
     if comparison.file.shape.is_export and reading["has_unreadable"]:
         notes.append(f"Rows of the file that could not be read: {reading['unreadable']}.")
     if reading.get("date_warnings"):
@@ -159,41 +159,45 @@ def _compare_with_amounts_billed(comparison: YearComparison) -> str:
     totals = comparison.totals
     if not totals.charged.count:
         return "The file gives no sewer amounts for these bills, so there are none to compare with."
-    billed = write_cents(totals.charged.cents)
+    billed = format_cents(totals.charged.cents)
     sentences = [f"The utility billed {billed} for these bills."]
     if (
         totals.charged.count < totals.real_bills
         or comparison.today.total.on_assumption["bill"].count
     ):
-        bills = count_things(totals.charged.count, "bill")
+        bills = format_count(totals.charged.count, "bill")
         sentences = [f"The file has sewer amounts for {bills}, which come to {billed}."]
 
     today = comparison.today.total.on_charged_bills
     then = comparison.then.on_charged_bills
-    sentences.append(f"{comparison.today.name} give {write_cents(today)} for the same bills.")
+    sentences.append(f"{comparison.today.name} give {format_cents(today)} for the same bills.")
     if then != today and comparison.then.is_at_its_own_rates:
         sentences.append(
-            f"At the rates in effect when each was sent, they come to {write_cents(then)}."
+            f"At the rates in effect when each was sent, they come to {format_cents(then)}."
         )
     return " ".join(sentences)
 
 
-def _choose_steps_to_show(comparison: YearComparison, options: Sequence[RateOption]) -> list[Step]:
-    """One short plan has a column for each step. Otherwise each option has one, for its last."""
+def _choose_steps_to_show(
+    comparison: YearComparison, options: Sequence[RateOption]
+) -> list[ComparedRates]:
+    """Return the sheet's columns: each step of a lone short plan, or else each option's last."""
     if len(options) == 1 and len(options[0].steps) <= _MOST_STEPS_ACROSS:
         return [comparison.today, *comparison.list_steps(options[0])]
     return [comparison.today, *(comparison.list_steps(option)[-1] for option in options)]
 
 
-def _make_heading(step: Step, is_plan_across: bool) -> Cell:
+def _make_heading(step: ComparedRates, is_plan_across: bool) -> SheetCell:
     if step.option is None:
-        return Cell(step.name)
+        return SheetCell(step.name)
     start = describe_first_day(step.schedule)
     if not step.is_of_a_plan:
-        return Cell(step.name, step.option.summary)
+        return SheetCell(step.name, step.option.summary)
     if is_plan_across:
-        return Cell(f"Step {step.number}", start)
-    return Cell(step.name, f"{step.option.status}, last of {len(step.option.steps)} steps, {start}")
+        return SheetCell(f"Step {step.number}", start)
+    return SheetCell(
+        step.name, f"{step.option.status}, last of {len(step.option.steps)} steps, {start}"
+    )
 
 
 def _list_sources(comparison: YearComparison, options: Sequence[RateOption]) -> list[str]:

@@ -6,21 +6,21 @@ from typing import Any, NamedTuple
 from rates.engine.exact import Fraction
 from rates.engine.units import SMALL_UNITS, Billing, Unit
 from rates.wording.figures import number, rounded_percent, unit_name
-from staff.billing.cents import write_cents, write_change_in_percent, write_signed_cents
-from staff.billing.revenue.comparison import Step, YearComparison
-from staff.billing.revenue.notes import count_things
+from staff.billing.cents import format_cents, format_change_in_percent, format_signed_cents
+from staff.billing.revenue.comparison import ComparedRates, YearComparison
+from staff.billing.revenue.notes import format_count
 from staff.billing.revenue.options import RateOption, describe_first_day
-from staff.billing.revenue.statistics import USERS, ClassFigures, find_median, find_percentile
+from staff.billing.revenue.statistics import USERS, ClassStatistics, find_median, find_percentile
 from staff.billing.spread import count_in_shared_ranges
 
 
-class Cell(NamedTuple):
+class SheetCell(NamedTuple):
     text: str
-    # This goes beneath the text, in smaller type.
+    # The note goes beneath the text, in smaller type.
     note: str = ""
 
 
-_BLANK = Cell("")
+_BLANK = SheetCell("")
 
 
 def name_usual_bill(billing: Billing) -> str:
@@ -29,32 +29,32 @@ def name_usual_bill(billing: Billing) -> str:
     return f"average {billing} bill"
 
 
-def _write_revenue(revenue: int, todays: int, is_today: bool) -> Cell:
+def _make_revenue_cell(revenue: int, todays: int, is_today: bool) -> SheetCell:
     if is_today or todays <= 0:
-        return Cell(write_cents(revenue))
-    return Cell(write_cents(revenue), write_change_in_percent(revenue, todays))
+        return SheetCell(format_cents(revenue))
+    return SheetCell(format_cents(revenue), format_change_in_percent(revenue, todays))
 
 
-def _write_share(part: int, whole: int) -> str:
+def _format_share(part: int, whole: int) -> str:
     if whole <= 0:
         return ""
     return rounded_percent(Fraction(part, whole))
 
 
-def _write_volume(volume: Fraction, unit: Unit) -> str:
-    places = 1
+def _format_volume(volume: Fraction, unit: Unit) -> str:
+    decimal_places = 1
     if unit in SMALL_UNITS:
-        places = 0
-    return f"{number(volume, places)} {unit_name(unit, volume)}"
+        decimal_places = 0
+    return f"{number(volume, decimal_places)} {unit_name(unit, volume)}"
 
 
 class MainTable:
-    """The main table. Its rows are in groups, and each row has a cell for each step."""
+    """The council sheet's main table, in which each row has a cell for each set of rates."""
 
-    def __init__(self, comparison: YearComparison, steps: list[Step]) -> None:
+    def __init__(self, comparison: YearComparison, steps: list[ComparedRates]) -> None:
         self.comparison = comparison
         self.steps = steps
-        self.everyone = [step.figures.add_up_classes() for step in steps]
+        self.everyone = [step.statistics.add_up_classes() for step in steps]
         self.classes = comparison.list_classes()
         self.usual_bill = name_usual_bill(comparison.utility.billing)
 
@@ -68,110 +68,120 @@ class MainTable:
             groups[f"All accounts: the change in the {self.usual_bill}"] = self._list_change_rows()
         return [{"title": title, "rows": rows} for title, rows in groups.items()]
 
-    def _make_row(self, label: Cell, cells: list[Cell], is_strong: bool = False) -> dict[str, Any]:
+    def _make_row(
+        self, label: SheetCell, cells: list[SheetCell], is_strong: bool = False
+    ) -> dict[str, Any]:
         return {"label": label, "cells": cells, "is_strong": is_strong}
 
-    def _write_revenues(self, figures: list[ClassFigures]) -> list[Cell]:
-        today = figures[0]
-        return [_write_revenue(each.revenue, today.revenue, each is today) for each in figures]
+    def _make_revenue_cells(self, statistics: list[ClassStatistics]) -> list[SheetCell]:
+        today = statistics[0]
+        return [
+            _make_revenue_cell(each.revenue, today.revenue, each is today) for each in statistics
+        ]
 
     def _list_revenue_rows(self) -> list[dict[str, Any]]:
         todays = self.everyone[0].revenue
-        rows = [self._make_row(Cell("Revenue"), self._write_revenues(self.everyone), True)]
+        rows = [
+            self._make_row(
+                SheetCell("Revenue"), self._make_revenue_cells(self.everyone), is_strong=True
+            )
+        ]
         if len(self.steps) > 1:
             changes = [_BLANK]
-            for figures in self.everyone[1:]:
-                changes.append(Cell(write_signed_cents(figures.revenue - todays)))
-            rows.append(self._make_row(Cell("Change in revenue"), changes))
+            for statistics in self.everyone[1:]:
+                changes.append(SheetCell(format_signed_cents(statistics.revenue - todays)))
+            rows.append(self._make_row(SheetCell("Change in revenue"), changes))
 
-        fixed = [Cell(_write_share(each.fixed, each.revenue)) for each in self.everyone]
+        fixed = [SheetCell(_format_share(each.fixed, each.revenue)) for each in self.everyone]
         by_volume = [
-            Cell(_write_share(each.revenue - each.fixed, each.revenue)) for each in self.everyone
+            SheetCell(_format_share(each.revenue - each.fixed, each.revenue))
+            for each in self.everyone
         ]
-        rows.append(self._make_row(Cell("From fixed charges"), fixed))
-        rows.append(self._make_row(Cell("From volume charges"), by_volume))
+        rows.append(self._make_row(SheetCell("From fixed charges"), fixed))
+        rows.append(self._make_row(SheetCell("From volume charges"), by_volume))
         return rows
 
     def _list_class_rows(self) -> list[dict[str, Any]]:
         rows = []
         for slug, name in self.classes:
-            figures = [step.figures.by_class[slug] for step in self.steps]
-            label = Cell(name, count_things(figures[0].accounts, "account"))
-            rows.append(self._make_row(label, self._write_revenues(figures)))
+            statistics = [step.statistics.by_class[slug] for step in self.steps]
+            label = SheetCell(name, format_count(statistics[0].accounts, "account"))
+            rows.append(self._make_row(label, self._make_revenue_cells(statistics)))
         return rows
 
     def _list_user_rows(self) -> tuple[str, list[dict[str, Any]]]:
-        """Return a title and the rows, which are for the class that has the most accounts."""
-        by_class = self.comparison.today.figures.by_class
+        """Return a title, and rows for a low, middle and high user of the largest class."""
+        by_class = self.comparison.today.statistics.by_class
         slug, name = max(self.classes, key=lambda each: by_class[each[0]].accounts)
         volumes = self.comparison.volumes[slug]
         rows = []
         for level, share in USERS.items():
-            label = Cell(f"A {level} user")
+            label = SheetCell(f"A {level} user")
             if volumes:
-                billed_on = _write_volume(
+                billed_on = _format_volume(
                     find_percentile(volumes, share), self.comparison.utility.unit
                 )
                 label = label._replace(note=f"billed on about {billed_on}")
             amounts = [
-                find_percentile(step.figures.by_class[slug].bills, share) for step in self.steps
+                find_percentile(step.statistics.by_class[slug].bills, share) for step in self.steps
             ]
-            rows.append(self._make_row(label, [Cell(write_cents(each)) for each in amounts]))
+            rows.append(self._make_row(label, [SheetCell(format_cents(each)) for each in amounts]))
         return f"{name}: the {self.usual_bill}", rows
 
     def _list_change_rows(self) -> list[dict[str, Any]]:
-        # Today's rates are no change, so their column is blank.
+        # Today's rates have no change from themselves, so their column is blank.
         medians = [_BLANK]
         more = [_BLANK]
         same = [_BLANK]
         less = [_BLANK]
-        for figures in self.everyone[1:]:
-            medians.append(Cell(write_signed_cents(find_median(figures.changes))))
-            more.append(self._write_accounts(figures.pay_more))
-            same.append(self._write_accounts(figures.pay_the_same))
-            less.append(self._write_accounts(figures.pay_less))
+        for statistics in self.everyone[1:]:
+            medians.append(SheetCell(format_signed_cents(find_median(statistics.changes))))
+            more.append(self._make_accounts_cell(statistics.pay_more))
+            same.append(self._make_accounts_cell(statistics.pay_the_same))
+            less.append(self._make_accounts_cell(statistics.pay_less))
         return [
-            self._make_row(Cell("The median change"), medians),
-            self._make_row(Cell("Accounts that pay more"), more),
-            self._make_row(Cell("Accounts that pay the same"), same),
-            self._make_row(Cell("Accounts that pay less"), less),
+            self._make_row(SheetCell("The median change"), medians),
+            self._make_row(SheetCell("Accounts that pay more"), more),
+            self._make_row(SheetCell("Accounts that pay the same"), same),
+            self._make_row(SheetCell("Accounts that pay less"), less),
         ]
 
-    def _write_accounts(self, accounts: int) -> Cell:
-        share = _write_share(accounts, self.everyone[0].accounts)
-        return Cell(f"{accounts:,} ({share})")
+    def _make_accounts_cell(self, accounts: int) -> SheetCell:
+        share = _format_share(accounts, self.everyone[0].accounts)
+        return SheetCell(f"{accounts:,} ({share})")
 
 
 def list_steps_of_plan(comparison: YearComparison, option: RateOption) -> dict[str, Any]:
     todays = comparison.today.total.revenue
     rows = []
     for step in comparison.list_steps(option):
-        revenue, percent = _write_revenue(step.total.revenue, todays, is_today=False)
-        change = write_signed_cents(step.total.revenue - todays)
-        median = write_signed_cents(find_median(step.figures.add_up_classes().changes))
-        label = Cell(f"Step {step.number}", describe_first_day(step.schedule))
-        cells = [Cell(text) for text in (revenue, change, percent, median)]
+        revenue, percent = _make_revenue_cell(step.total.revenue, todays, is_today=False)
+        change = format_signed_cents(step.total.revenue - todays)
+        median = format_signed_cents(find_median(step.statistics.add_up_classes().changes))
+        label = SheetCell(f"Step {step.number}", describe_first_day(step.schedule))
+        cells = [SheetCell(text) for text in (revenue, change, percent, median)]
         rows.append({"label": label, "cells": cells})
     return {"name": option.name, "rows": rows}
 
 
-def make_spread(steps: list[Step]) -> list[dict[str, Any]]:
+def make_histogram_rows(steps: list[ComparedRates]) -> list[dict[str, Any]]:
     """Return a row for each range of change, with a bar for each step."""
-    changes: list[Counter[int]] = [step.figures.add_up_classes().changes for step in steps]
+    changes: list[Counter[int]] = [step.statistics.add_up_classes().changes for step in steps]
     ranges = count_in_shared_ranges(changes)
     longest = max((max(each.accounts) for each in ranges), default=0)
     rows = []
     for lowest, highest, counts in ranges:
-        label = write_signed_cents(lowest)
+        label = format_signed_cents(lowest)
         if highest != lowest:
-            label += f" to {write_signed_cents(highest)}"
-        bars = [(f"{count:,}", _measure_bar(count, longest)) for count in counts]
+            label += f" to {format_signed_cents(highest)}"
+        bars = [(f"{count:,}", _calculate_bar_width(count, longest)) for count in counts]
         rows.append({"label": label, "bars": bars})
     return rows
 
 
-def _measure_bar(count: int, longest: int) -> str:
-    """Return a bar's width. Even one account gets a bar that can be seen."""
+def _calculate_bar_width(count: int, longest: int) -> str:
+    """Return a bar's width as a CSS percentage. Even one account gets a visible bar."""
     if not count:
         return "0%"
-    return f"{number(max(Fraction(100 * count, longest), Fraction(1)), 1)}%"
+    percent = max(Fraction(100 * count, longest), Fraction(1))
+    return f"{number(percent, 1)}%"

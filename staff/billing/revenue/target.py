@@ -1,4 +1,4 @@
-"""Finding the smallest even increase in sewer prices that raises a yearly revenue."""
+"""Finds the smallest even increase in sewer prices that raises a given yearly revenue."""
 
 from bisect import bisect_left
 from datetime import date
@@ -10,9 +10,9 @@ from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule
 from rates.wording.figures import capitalized, listed, percent, rounded_percent
-from staff.billing.cents import write_cents
+from staff.billing.cents import format_cents
 from staff.billing.revenue.comparison import YearComparison
-from staff.billing.revenue.doubts import list_doubts
+from staff.billing.revenue.doubts import list_revenue_warnings
 from staff.billing.revenue.tariffs import price_in_cents
 from staff.billing.revenue.totals import YearTotals
 from staff.drafts.columns import Column
@@ -28,14 +28,14 @@ _LEAST_GAP_TO_TELL = Fraction(1, 200)
 
 class Target(NamedTuple):
     cents: int
-    # Without this, minimum bills, maximum bills and flat amounts stay as they are.
+    # If this is False, minimum bills, maximum bills and flat amounts stay as they are.
     raises_limits: bool = False
 
 
 class TargetAnswer(NamedTuple):
     sentence: str
     details: list[str]
-    # This is 0 where no increase is needed, or none is enough.
+    # This is the increase in tenths of a percent. It is 0 if none is needed, or none is enough.
     tenths: int = 0
 
 
@@ -43,7 +43,14 @@ def add_even_increase(timeline: Timeline, tenths: int, raises_limits: bool) -> C
     """Add a copy of the last published rates with higher sewer prices. Raises EditError."""
     published = [column for column in timeline.active if column.public_status == "published"]
     source = published[-1]
-    add_years(timeline, _choose_first_day(timeline), 1, None, source.schedule.citation, source)
+    add_years(
+        timeline,
+        _choose_first_day(timeline),
+        years=1,
+        share=None,
+        citation=source.schedule.citation,
+        source=source,
+    )
     column = timeline.added[0]
     try:
         fill_with_increase(timeline, column, source, tenths * _TENTH, ["sewer"], raises_limits)
@@ -62,11 +69,11 @@ def _choose_first_day(timeline: Timeline) -> date:
     return day
 
 
-def write_increase(tenths: int) -> str:
+def format_increase(tenths: int) -> str:
     return rounded_percent(tenths * _TENTH)
 
 
-def name_limits(schedule: Schedule) -> list[str]:
+def list_limit_names(schedule: Schedule) -> list[str]:
     """Return the kinds of amount that the schedule has besides the prices of its charges."""
     classes = schedule.classes
     limits = {
@@ -77,7 +84,7 @@ def name_limits(schedule: Schedule) -> list[str]:
     return [name for name, is_there in limits.items() if is_there]
 
 
-class _Search:
+class _IncreaseSearch:
     """Prices the year's bills after any increase, on a column that is never saved."""
 
     def __init__(self, timeline: Timeline, comparison: YearComparison, raises_limits: bool) -> None:
@@ -87,7 +94,7 @@ class _Search:
         self._revenues: dict[int, int | None] = {}
 
     def find_revenue(self, tenths: int) -> int | None:
-        """Return None if a price would be too large for a rate schedule to hold."""
+        """Return the revenue after an increase, or None if a price would be too large to store."""
         if tenths not in self._revenues:
             self._revenues[tenths] = self._add_up_bills(tenths)
         return self._revenues[tenths]
@@ -104,18 +111,18 @@ class _Search:
             revenue += count * price_in_cents(self.timeline.utility, column.schedule, charged_on)
         return revenue
 
-    def write_revenue(self, tenths: int) -> str:
-        return write_cents(self.find_revenue(tenths) or 0)
+    def format_revenue(self, tenths: int) -> str:
+        return format_cents(self.find_revenue(tenths) or 0)
 
-    def find_first_to_stop_at(self, cents: int) -> int:
-        """Return the least increase that is enough, or is more than can be tried."""
+    def find_least_increase_for(self, cents: int) -> int:
+        """Return the least increase that raises this revenue, or the first that is out of range."""
 
-        def should_stop(tenths: int) -> bool:
+        def is_enough_or_out_of_range(tenths: int) -> bool:
             revenue = self.find_revenue(tenths)
             return revenue is None or revenue >= cents
 
-        # Revenue never falls as prices go up, so the range can be halved each time.
-        return bisect_left(range(_MOST_TENTHS + 1), True, key=should_stop)
+        # Revenue never falls as prices go up, so a binary search finds the increase.
+        return bisect_left(range(_MOST_TENTHS + 1), True, key=is_enough_or_out_of_range)
 
 
 def find_increase(timeline: Timeline, comparison: YearComparison, target: Target) -> TargetAnswer:
@@ -124,8 +131,8 @@ def find_increase(timeline: Timeline, comparison: YearComparison, target: Target
     base_name = comparison.today.name.lower()
     if base.first_day != comparison.today.schedule.first_day:
         base_name = f"the rates adopted for {long_date(base.first_day)}"
-    goal = f"{write_cents(target.cents)} a year"
-    problem = comparison.explain_not_pricing(base, comparison.last_published)
+    goal = f"{format_cents(target.cents)} a year"
+    problem = comparison.explain_why_unpriced(base, comparison.last_published)
     if totals.is_too_much_to_guess(comparison.last_published.on_assumption["other_season"].cents):
         problem = problem or "It lacks the winter bills that the averages depend on."
     if problem:
@@ -135,13 +142,15 @@ def find_increase(timeline: Timeline, comparison: YearComparison, target: Target
     if totals.left_out or totals.skipped.count:
         goal += " from only the bills that are counted here"
 
-    search = _Search(timeline, comparison, target.raises_limits)
-    tenths = search.find_first_to_stop_at(target.cents)
-    caveats = _allow_for_amounts_billed(search, target, tenths) + _list_caveats(totals)
-    if list_doubts(totals, comparison.then):
+    search = _IncreaseSearch(timeline, comparison, target.raises_limits)
+    tenths = search.find_least_increase_for(target.cents)
+    caveats = _describe_increase_given_amounts_billed(search, target, tenths) + _list_caveats(
+        totals
+    )
+    if list_revenue_warnings(totals, comparison.then):
         goal += ", if the totals are right despite the warning"
     if tenths == 0:
-        detail = f"{capitalized(base_name)} already raise {search.write_revenue(0)}."
+        detail = f"{capitalized(base_name)} already raise {search.format_revenue(0)}."
         return TargetAnswer(
             f"No increase beyond {base_name} is needed to raise {goal}.", [detail, *caveats]
         )
@@ -149,30 +158,34 @@ def find_increase(timeline: Timeline, comparison: YearComparison, target: Target
     if tenths > _MOST_TENTHS or search.find_revenue(tenths) is None:
         most = percent((tenths - 1) * _TENTH)
         details = [
-            f"An increase of {most} on {base_name} raises {search.write_revenue(tenths - 1)}."
+            f"An increase of {most} on {base_name} raises {search.format_revenue(tenths - 1)}."
         ]
         if not target.raises_limits:
-            with_limits = _Search(timeline, comparison, raises_limits=True)
+            with_limits = _IncreaseSearch(timeline, comparison, raises_limits=True)
             if (with_limits.find_revenue(tenths - 1) or 0) >= target.cents:
-                details.append(f"It can be reached if the {listed(name_limits(base))} go up too.")
+                details.append(
+                    f"It can be reached if the {listed(list_limit_names(base))} go up too."
+                )
         return TargetAnswer(
             f"No even increase of up to {most} can raise {goal}.", details + caveats
         )
 
-    sentence = f"To raise {goal}, sewer prices go up {write_increase(tenths)} from {base_name}."
+    sentence = f"To raise {goal}, sewer prices go up {format_increase(tenths)} from {base_name}."
     details = [
         f"With prices rounded as they would be published, that raises "
-        f"{search.write_revenue(tenths)}. "
-        f"An increase of {write_increase(tenths - 1)} raises {search.write_revenue(tenths - 1)}.",
-        *_list_what_goes_up(base, target),
+        f"{search.format_revenue(tenths)}. "
+        f"An increase of {format_increase(tenths - 1)} raises {search.format_revenue(tenths - 1)}.",
+        *_describe_what_goes_up(base, target),
     ]
     return TargetAnswer(sentence, details + caveats, tenths)
 
 
-def _allow_for_amounts_billed(search: _Search, target: Target, tenths: int) -> list[str]:
-    """Return the increase that it would take if bills kept differing from the rates as they have.
+def _describe_increase_given_amounts_billed(
+    search: _IncreaseSearch, target: Target, tenths: int
+) -> list[str]:
+    """Return a sentence on the increase needed if real bills keep differing from the rates.
 
-    Leak adjustments, prorated bills and winters that had to be assumed all show up in that gap.
+    Leak adjustments, prorated bills and assumed winters all show up in that difference.
     """
     then = search.comparison.then
     billed = search.comparison.totals.charged.cents
@@ -183,23 +196,24 @@ def _allow_for_amounts_billed(search: _Search, target: Target, tenths: int) -> l
     if abs(gap) < _LEAST_GAP_TO_TELL:
         return []
 
-    allowing = search.find_first_to_stop_at(ceil(target.cents / (1 + gap)))
+    allowing = search.find_least_increase_for(ceil(target.cents / (1 + gap)))
     if allowing == tenths or allowing > _MOST_TENTHS:
         return []
+    needed = format_increase(allowing)
     direction = "more"
     if gap < 0:
         direction = "less"
     return [
         f"The utility billed {rounded_percent(abs(gap))} {direction} than is calculated here for "
-        f"the same bills. If that goes on, the increase needed is about {write_increase(allowing)}."
+        f"the same bills. If that goes on, the increase needed is about {needed}."
     ]
 
 
-def _list_what_goes_up(base: Schedule, target: Target) -> list[str]:
+def _describe_what_goes_up(base: Schedule, target: Target) -> list[str]:
     sentences = []
     if any(charge.kind == "percent" or charge.price < 0 for charge in base.charges):
         sentences.append("Credits and percentages stay as they are.")
-    limits = listed(name_limits(base))
+    limits = listed(list_limit_names(base))
     if limits and target.raises_limits:
         sentences.append(f"The {limits} go up too.")
     elif limits:
@@ -214,13 +228,13 @@ def _list_caveats(totals: YearTotals) -> list[str]:
         caveat = "The bills that are left out bring in revenue too, so you may need less."
         known_dollars = totals.left_out_billed + totals.skipped.cents
         if known_dollars > 0 and (totals.left_out_billed or not totals.left_out):
-            caveat += f" They come to about {write_cents(known_dollars)} before any increase."
+            caveat += f" They come to about {format_cents(known_dollars)} before any increase."
         caveats.append(caveat)
 
     uncharged = totals.by_rates[0].on_assumption["uncharged"].cents
     if uncharged > 0:
         caveats.append(
-            f"This counts {write_cents(uncharged)}, before any increase, from bills with no sewer "
+            f"This counts {format_cents(uncharged)}, before any increase, from bills with no sewer "
             "charge in the file. If those owe nothing, you may need more."
         )
     return caveats

@@ -7,12 +7,12 @@ from rates.engine.estimate import price_billed
 from rates.engine.trace import Untraced
 from rates.engine.units import usual_days
 from rates.ratefile.schema import Schedule, Utility
-from staff.billing.cents import count_cents
+from staff.billing.cents import convert_to_cents
 from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.measuring import ChargedOn
 from staff.billing.revenue.rule_book import DayRules, RuleBook
 
-# A way of pricing is one schedule for every bill, or None for the rates then in effect.
+# This type is one schedule to use for every bill, or None for the rates in effect on each date.
 Rates = Schedule | None
 
 
@@ -28,11 +28,11 @@ def price_in_cents(utility: Utility, schedule: Schedule, charged_on: ChargedOn) 
         chosen=dict(charged_on.chosen),
         days=charged_on.days or usual_days(utility.billing),
     )
-    return count_cents(total)
+    return convert_to_cents(total)
 
 
 class Amounts:
-    """Remembers some of one schedule's amounts, since many bills are charged on the same volume."""
+    """Caches one schedule's bill amounts, since many bills are charged on the same volume."""
 
     def __init__(self, utility: Utility, schedule: Schedule, most: int) -> None:
         self.utility = utility
@@ -52,12 +52,12 @@ class Amounts:
 class DayTerms(NamedTuple):
     rules: DayRules
     amounts: Amounts
-    # These hold for any bill of that day.
+    # These assumptions apply to every bill of the day.
     assumptions: tuple[Assumption, ...]
 
 
 class Tariff:
-    """One of the rates that are compared, with what holds on each day."""
+    """One set of rates in a comparison, which gives the rules and prices for each day."""
 
     def __init__(
         self, book: RuleBook, rates: Rates, amounts_to_remember: int, names_months: bool
@@ -82,7 +82,10 @@ class Tariff:
         schedule = self.find_schedule(day)
         if id(schedule) not in self._by_schedule:
             amounts = Amounts(self.book.utility, schedule, self.amounts_to_remember)
-            self._by_schedule[id(schedule)] = (self.book.find_alike(schedule), amounts)
+            self._by_schedule[id(schedule)] = (
+                self.book.find_schedule_with_same_rules(schedule),
+                amounts,
+            )
         alike, amounts = self._by_schedule[id(schedule)]
         rules = self.book.find_rules(alike, day)
 

@@ -1,4 +1,4 @@
-"""What the accounts' years add up to. Amounts are cents, and several processes' totals merge."""
+"""Adds up the accounts' years, in cents. The totals of several processes can be merged."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import Billing
 from readers.accounts.account import Failure, FailureCode
 from readers.cells.periods import to_month_number
-from staff.billing.cents import count_cents
+from staff.billing.cents import convert_to_cents
 from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.pricing import AccountYear, PricedBill, count_bills_a_year
 
@@ -24,7 +24,7 @@ class Bills:
 
 @dataclass
 class RatesTotal:
-    """The year under one of the rates."""
+    """The year's revenue under one set of rates."""
 
     revenue: int = 0
     # This is the part of the revenue from bills for which the file gives a sewer amount.
@@ -32,7 +32,8 @@ class RatesTotal:
     # A bill can rest on several assumptions, and `on_any_assumption` counts it once.
     on_assumption: dict[Assumption, Bills] = field(default_factory=lambda: defaultdict(Bills))
     on_any_assumption: int = 0
-    # The first rates could price these accounts and these rates could not, so they are unchanged.
+    # These accounts could be priced under the first rates but not these, so they count as
+    # unchanged.
     unpriced: Counter[FailureCode] = field(default_factory=Counter)
     unpriced_cents: int = 0
 
@@ -74,7 +75,7 @@ class RatesTotal:
 
 
 class YearTotals:
-    """An account is in the totals if the first of the rates can price every one of its bills."""
+    """The year's totals, for each account whose bills the first rates can all price."""
 
     def __init__(self, count_of_rates: int, billing: Billing) -> None:
         self.bills_a_year = count_bills_a_year(billing)
@@ -91,7 +92,7 @@ class YearTotals:
         self.left_out: Counter[FailureCode] = Counter()
         self.left_out_billed = 0
         self.left_out_water = ZERO
-        # These dollars are dated in the year but are for none of its bills, as a late credit is.
+        # These cents are dated in the year but belong to none of its bills, such as a late credit.
         self.billed_apart = 0
         self.has_class_left_out = False
         # These bills are missing from between two others, and their cents are an estimate.
@@ -99,22 +100,23 @@ class YearTotals:
 
     def add(self, year: AccountYear) -> None:
         self.has_class_left_out |= year.has_class_left_out
-        billed = count_cents(year.billed or ZERO)
+        billed = convert_to_cents(year.billed or ZERO)
         first = year.priced[0]
         if isinstance(first, Failure):
             self.left_out[first.code] += 1
             self.left_out_billed += billed
-            self.left_out_water += _add_water(year)
+            self.left_out_water += _sum_water_use(year)
             return
-        self.billed_apart += count_cents(year.billed_apart)
+        self.billed_apart += convert_to_cents(year.billed_apart)
         if not first:
             return
 
         self.accounts += 1
-        self.part_year_accounts += len(year.bills) < self.bills_a_year
-        self.water += _add_water(year)
+        if len(year.bills) < self.bills_a_year:
+            self.part_year_accounts += 1
+        self.water += _sum_water_use(year)
         amounts = [bill.amount for bill in year.bills if bill.amount is not None]
-        self.charged.add(len(amounts), count_cents(sum(amounts, ZERO)))
+        self.charged.add(len(amounts), convert_to_cents(sum(amounts, ZERO)))
         for bill in year.bills:
             if bill.is_in_file:
                 self.real_bills += 1
@@ -134,7 +136,7 @@ class YearTotals:
                 total.add(year, priced)
 
     def is_too_much_to_guess(self, cents: int) -> bool:
-        """Return True for over a tenth of the revenue. Rates that miss so much get no total."""
+        """Return True if an amount is over a tenth of the revenue, which is too much to assume."""
         return 10 * cents > max(self.by_rates[0].revenue, 0)
 
     def merge(self, other: "YearTotals") -> None:
@@ -154,5 +156,5 @@ class YearTotals:
         self.skipped.add(other.skipped.count, other.skipped.cents)
 
 
-def _add_water(year: AccountYear) -> Fraction:
+def _sum_water_use(year: AccountYear) -> Fraction:
     return sum([bill.use for bill in year.bills if bill.use and bill.is_in_file], ZERO)
