@@ -1,1 +1,1 @@
-"""Tables as people save them, read as dated uses of water. There is no HTTP and no model here."""
+"""Reads tables, as people save them, into dated uses of water. It has no HTTP and no models."""

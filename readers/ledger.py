@@ -1,4 +1,4 @@
-"""What became of each row of a table: it was used, left out for a reason, or unreadable."""
+"""Records what became of each row of a table: used, left out for a reason, or unreadable."""
 
 from array import array
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from readers.table import shorten
 
 Fate = Literal["left_out", "unreadable"]
 
-# A row keeps the highest of the marks that it is given.
+# A row that is marked more than once keeps the highest of these marks.
 _USED = 0
 _LEFT_OUT = 1
 _UNREADABLE = 2
@@ -54,7 +54,7 @@ class RowLedger:
         self._mark(row, _UNREADABLE, reason, account)
 
     def mark_used(self, row: int) -> None:
-        """Take back the leaving out of a row that holds several bills, because one was used."""
+        """Count a left-out row as used after all, because another of the bills on it was used."""
         if row < len(self._marks) and self._marks[row] == _LEFT_OUT:
             self._marks[row] = _USED
 

@@ -1,4 +1,4 @@
-"""What the sender has said about a table. Each option is also the answer to a question."""
+"""The options that describe an uploaded table. Each one also answers a question about it."""
 
 from datetime import date
 from typing import Literal, NamedTuple
@@ -7,11 +7,11 @@ from rates.engine.units import UNITS, Unit
 from rates.inputs.reader import Reader
 from readers.cells.periods import DATE_ORDERS, DateOrder
 
-# These describe one particular table, so they do not hold for the next one.
+# These options describe one particular table, so they are dropped for the next upload.
 ABOUT_THE_TABLE = ("sheet", "date_column", "use_column", "figures", "meter", "service", "confirm")
 OPTIONS = ("customer", "date", "unit", "read_day", "date_order", *ABOUT_THE_TABLE)
 
-# The answers to "Is this your water use?" A unit means yes, in that unit.
+# These are the answers to "Is this your water use?" A unit means yes, in that unit.
 CONFIRMATIONS = ("yes", "no", *UNITS)
 _LAST_DAY_OF_A_MONTH = 31
 

@@ -1,4 +1,4 @@
-"""A table as every format gives it, and the ways in which reading one can stop."""
+"""The table that every file format is read into, and the errors that stop the reading."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ MOST_TITLE_ROWS = 60
 # A column is judged by this many of its cells.
 SAMPLE_SIZE = 40
 
-# These stand in a cell that has no value.
+# A cell that holds one of these texts has no value.
 PLACEHOLDERS = frozenset(
     {"", "-", "--", "---", "–", "—", "n/a", "na", "n/d", "null", "none", "nan", "no data"}
     | {"unavailable", "unknown", "missing", "no read", "pending", "not available"}
@@ -34,7 +34,7 @@ class TableError(Exception):
 
 
 class Doubt(TableError):
-    """A question that the sender can settle, by giving `option` the value of one of `choices`."""
+    """A question for the user about the table, answered by setting `option` to one of `choices`."""
 
     def __init__(self, message: str, option: str, choices: Sequence[tuple[str, str]]) -> None:
         super().__init__(message)
@@ -50,17 +50,18 @@ class Stored(str):
 
 
 class Table(NamedTuple):
-    """`rows` starts from the top each time that it is called, and skips blank rows.
+    """The rows of one table, with what is known about its file.
 
-    A table is pickled to share it with other processes, so `rows` cannot be a lambda or a closure.
+    `rows` starts from the top each time that it is called, and skips blank rows. A table is pickled
+    to share it with other processes, so `rows` cannot be a lambda or a closure.
     """
 
     rows: Callable[[], Iterator[Row]]
-    # This is empty for a workbook, and a space for columns that are lined up with spaces.
+    # The delimiter is empty for a workbook, and a space for columns that are lined up with spaces.
     delimiter: str = ""
     sheet: str = ""
     encoding: str = ""
-    # What the file calls itself outside the table, such as a web page's title.
+    # The title is any name that the file has outside the table, such as a web page's title.
     title: str = ""
 
 
@@ -91,6 +92,6 @@ def are_mostly_true(findings: Iterable[object]) -> bool:
     return 2 * sum(truths) > len(truths)
 
 
-def too_many_rows(limit: int) -> TableError:
+def make_too_many_rows_error(limit: int) -> TableError:
     message = _("The table has more than the limit of %(limit)s rows. Upload a shorter period.")
     return TableError(message % {"limit": f"{limit:,}"})

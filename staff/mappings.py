@@ -8,7 +8,7 @@ from typing import Any
 from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import ClassCodes, FileMapping
-from readers.accounts.sources import AccountFile, number_headings
+from readers.accounts.sources import AccountFile, make_numbered_headings
 from readers.table import shorten
 from staff.models import AccountRun, ExportMapping
 
@@ -29,7 +29,7 @@ def choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, b
     unit: Any = kept.unit or None
     mapping = FileMapping(kept.columns, kept.classes, unit, kept.more_billed, kept.keep)
     # A file with no headings cannot show that its columns are in the same order as last time.
-    return mapping, headings != number_headings(len(headings))
+    return mapping, headings != make_numbered_headings(len(headings))
 
 
 def list_codes_to_remember(table: HeadedTable, source: AccountFile) -> set[str]:

@@ -17,7 +17,7 @@ from readers.table import shorten
 from readers.uses.checks import is_usual_bill
 from readers.uses.found import FoundBill, Meter, UnusableBill
 from readers.uses.history import Uses
-from readers.uses.winter import PickedWinter, add_meters
+from readers.uses.winter import PickedWinter, sum_meters_bills
 
 _DECIMAL_PLACES_SHOWN = 2
 
@@ -158,10 +158,10 @@ def _list_rows_to_show(
     first_month = to_month_number(bills[0].records[-1].bill_day)
     last_month = to_month_number(bills[-1].records[-1].bill_day)
     with suppress(UnusableBill):
-        before = add_meters(meters, first_month - step)
+        before = sum_meters_bills(meters, first_month - step)
         rows.insert(0, ShownRow(_make_cells_for_bill(uses, before)))
     with suppress(UnusableBill):
-        after = add_meters(meters, last_month + step)
+        after = sum_meters_bills(meters, last_month + step)
         rows.append(ShownRow(_make_cells_for_bill(uses, after)))
     return tuple(rows)
 

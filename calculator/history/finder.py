@@ -31,10 +31,10 @@ from readers.uses.measuring import find_catch_up_bills
 from readers.uses.winter import (
     EarlierWinters,
     PickedWinter,
-    add_meters,
     list_winter_months,
     pick_earlier_winters,
     pick_winter,
+    sum_meters_bills,
 )
 
 _MONTHS_CHARTED = 12
@@ -333,7 +333,9 @@ class WinterFinder:
                 kind = "kept"
             label = format_month_label(to_first_day(month).month, bar_count=len(shown))
             with suppress(UnusableBill):
-                columns.append(BarValue(add_meters(self.meters, month).volume, kind, label, ""))
+                columns.append(
+                    BarValue(sum_meters_bills(self.meters, month).volume, kind, label, "")
+                )
         if len(columns) < 2:
             return None
 

@@ -1,1 +1,1 @@
-"""Account lists and billing exports, read as one account after another."""
+"""Reads account lists and billing exports, one account after another."""

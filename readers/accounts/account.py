@@ -42,7 +42,7 @@ _SHORTENED_NUMBER = re.compile(r"\d([.,]\d+[Ee]\+?|[Ee]\+)\d+")
 
 
 class Failure(NamedTuple):
-    """What is wrong with one field of an account. With no field, it is wrong with a whole row."""
+    """What is wrong with one field of an account, or with a whole row if `field` is blank."""
 
     field: str
     text: str
@@ -67,13 +67,14 @@ class CannotBill(Exception):
 
 
 class SewerLine(NamedTuple):
-    """A sewer amount that stands, after voids and rebills have been netted."""
+    """One sewer amount that still counts after voids and rebills have been applied."""
 
     row: int
     day: date
-    # This is None if the amount cannot be read.
+    # The amount is None if its cell cannot be read.
     amount: Fraction | None
-    # Two lines with one name are the same charge, as a base charge and a volume charge are not.
+    # The name tells charges apart, such as a base charge and a volume charge. Two lines with the
+    # same name are the same charge.
     name: str = ""
     # This says why the line's month cannot be checked.
     fault: str = ""
@@ -82,7 +83,7 @@ class SewerLine(NamedTuple):
 class SewerCharges(NamedTuple):
     """What a file says that an account was charged in one month."""
 
-    # This is the sum of the amounts that can be read, or None if it has none.
+    # The total is the sum of the amounts that can be read, or None if there are none.
     total: Fraction | None = None
     # This is True if some account has a sewer amount in that month.
     are_expected: bool = False
@@ -93,16 +94,17 @@ class SewerCharges(NamedTuple):
     are_of_several_bills: bool = False
     # This is True if the file shows that the account went uncharged in the billing period before.
     follow_a_skipped_period: bool = False
-    # These are the dollars on its rows whose class is left out.
+    # These are the dollars on the account's rows whose class is left out.
     left_out: Fraction = ZERO
-    # The file dates this much more in the month than `total`, because some belongs to another.
+    # The file has this much more than `total` dated in the month, because some amounts belong to
+    # another month.
     moved: Fraction = ZERO
 
 
 class OtherUse(NamedTuple):
     """An account's use outside the winter that is averaged."""
 
-    # This is the median of its other bills within a year of the winter.
+    # This is the median of the account's other bills within a year of the winter.
     median: Fraction
     # These are the bills on each side of the winter, and those of the winters next to it.
     in_cool_months: list[Fraction]
@@ -113,7 +115,7 @@ NO_CHARGES = SewerCharges()
 
 @dataclass(slots=True)
 class Account:
-    # This is the number of its first row in the file.
+    # This is the number of the account's first row in the file.
     row: int
     identifier: str
     parameters: Given
@@ -121,16 +123,16 @@ class Account:
     remarks: Sequence[str] = ()
     # This is set for an account that has no water service on the run's day.
     out_of_service: OutOfService | None = None
-    # This is known only where an export has enough of the account's other bills.
+    # Use outside the winter is known only where an export has enough of the account's other bills.
     other_use: OtherUse | None = None
     # These are the slots of the winter bills whose readings were estimated.
     estimated: tuple[str, ...] = ()
-    # The file lacks this, so its bill was calculated on an assumption.
+    # This names data that the file lacks, so that the bill was calculated on an assumption.
     lacking: Lacking | None = None
     # This is None for a list's row that gives no use, since it may or may not stand for a bill.
     has_water_bill: bool | None = None
     charges: SewerCharges = NO_CHARGES
-    # These are its sewer amounts of the year before the winter's average took effect.
+    # These are the account's sewer amounts in the year before the winter's average took effect.
     lines_before: Sequence[SewerLine] = ()
     average_on_file: Fraction | None = None
     # These are the cells of the columns that the clerk chose to keep.
@@ -153,14 +155,14 @@ def looks_like_account_number(cell: str) -> bool:
 
 
 def guess_account_number(candidates: list[str]) -> str:
-    """Return which cell of a damaged row is its account's number. Half of a name is not."""
+    """Return the cell of a damaged row that looks like an account number, or "" if none does."""
     if len(candidates) == 1:
         return shorten(candidates[0])
     return next(filter(looks_like_account_number, candidates), "")
 
 
-def check_account_number(row: int, identifier: str) -> str:
-    """Return why this cannot be an account's number, or nothing if it can."""
+def explain_bad_account_number(row: int, identifier: str) -> str:
+    """Return why this cannot be an account's number, or "" if it can."""
     if not identifier:
         return f"Row {row} has no account number. Put one on every row."
     if SPREADSHEET_ERROR.fullmatch(identifier):

@@ -1,4 +1,4 @@
-"""One account's bills in an export, before a month is chosen. Any month can be read from these."""
+"""One account's bills in an export, from which any month can be calculated."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -26,15 +26,15 @@ class AverageOnFile(NamedTuple):
 
 
 class ExportFacts(NamedTuple):
-    """What holds for every account of an export."""
+    """The facts about an export that are the same for every account in it."""
 
-    # This says which of a record's cells has the class, the living units and each choice.
+    # This gives the column index of the class, the living units and each choice.
     places: dict[str, int]
     # This gives the slug of each class code.
     classes: dict[str, str]
     has_amounts: bool
     has_sewer_lines: bool
-    # The file dates each bill by its month, and not by its day.
+    # This is True if the file dates each bill by its month, and not by its day.
     names_months: bool
     # This is the file's first date, unless it has so few accounts that all may be new.
     starts: date | None
@@ -47,36 +47,38 @@ class ExportFacts(NamedTuple):
 class AccountHistory:
     identifier: str
     first_row: int
-    # With this, none of the account's bills can be calculated.
+    # If there is a failure, none of the account's bills can be calculated.
     failure: Failure | None = None
-    # These are all of its dated rows, whether or not they stand.
+    # These are all of the account's dated rows, including canceled ones.
     records: list[Record] = field(default_factory=list)
-    # These are the rows of water that stand, as a list for each meter where several overlap.
+    # These are the rows of water that still count, with a list for each meter where several
+    # overlap.
     meters: list[list[Record]] = field(default_factory=list)
     # These rows say "N/A" or "no read". Each is a bill, though it does not give the use.
     unread: list[Record] = field(default_factory=list)
     # These rows have nothing at all for their use or their sewer amount.
     blank: list[Record] = field(default_factory=list)
     sewer_lines: list[SewerLine] = field(default_factory=list)
-    # These are on rows whose class is left out. They count only toward the file's dollars.
+    # These amounts are on rows whose class is left out. They count only toward the file's total.
     lines_left_out: list[SewerLine] = field(default_factory=list)
     # Adding these to `sewer_lines` gives each month's dollars as the file dates them.
     lines_moved: list[SewerLine] = field(default_factory=list)
     averages_on_file: list[AverageOnFile] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
     unreadable_rows: list[int] = field(default_factory=list)
-    # This says why its service is not known to be water, if it is not.
+    # This says why the account's service may not be water. It is blank if there is no doubt.
     service_doubt: str = ""
     has_class_left_out: bool = False
     has_other_services: bool = False
-    # This is the date of its last bill, if the file marks that as final or the account as closed.
+    # This is the date of the account's last bill, if the file marks that bill as final or the
+    # account as closed.
     final_day: date | None = None
     # This is another account's number, where the two differ only in their leading zeros.
-    twin: str = ""
+    lookalike_identifier: str = ""
     # These are the cells of the columns that the clerk chose to keep.
     kept: tuple[str, ...] = ()
-    # This is None unless its rows go by their readings and the file also dates their bills. The
-    # sewer lines and the averages on file always go by the dates on the bills.
+    # These are set only if the rows are dated by their readings and the file also has bill dates.
+    # The sewer lines and the averages on file always use the bill dates.
     statement_days: StatementDays | None = None
 
     def date_by_statements(self) -> "AccountHistory":
@@ -101,13 +103,15 @@ class AccountHistory:
         return max((days[row] for row in rows if row in days), default=None)
 
     def list_water_days(self) -> list[date]:
-        days = [record.bill_day for meter in self.meters for record in meter]
+        days = []
+        for meter in self.meters:
+            days += [record.bill_day for record in meter]
         for record in self.unread:
             days.append(record.bill_day)
         return days
 
-    def add_use_in_month(self, day: date) -> Fraction | None:
-        """Return the water on its bills in the month of a day, or None if none gives any."""
+    def sum_use_in_month(self, day: date) -> Fraction | None:
+        """Return the total use on the bills in a day's month, or None if no bill gives any."""
         month = to_month_number(day)
         uses = []
         for meter in self.meters:
@@ -122,12 +126,12 @@ class AccountHistory:
         return [line for line in self.sewer_lines if first <= line.day <= last]
 
     def find_last_charge_day(self, first: date, last: date) -> date | None:
-        """Return the date of its latest sewer charge between two days, if it has any."""
+        """Return the date of the latest sewer charge between two days, or None."""
         days = [line.day for line in self.list_lines_between(first, last) if line.amount]
         return max(days, default=None)
 
     def find_average_on_file(self, first: date, last: date) -> AverageOnFile | None:
-        """Return the average on its latest row between two days, if any row gives one."""
+        """Return the average on the latest row between two days, or None if no row gives one."""
         found = None
         for average in self.averages_on_file:
             is_later = found is None or average.day >= found.day
@@ -136,7 +140,7 @@ class AccountHistory:
         return found
 
 
-def add_amounts(lines: list[SewerLine]) -> Fraction | None:
+def sum_amounts(lines: list[SewerLine]) -> Fraction | None:
     """Return the sum of the amounts that can be read, or None if there are none."""
     amounts = [line.amount for line in lines if line.amount is not None]
     if not amounts:
@@ -162,7 +166,7 @@ class UsualCharge(NamedTuple):
 
 
 def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
-    """Return the last amount that two bills in a row had, or else that of the only bill.
+    """Return the last amount that two bills in a row had, or the amount of the only bill.
 
     The very last bill may have been doubled or credited, so it is not enough by itself.
     """
@@ -183,7 +187,7 @@ def list_recent_bills(lines: Sequence[SewerLine]) -> list[UsualCharge]:
 
     bills = []
     for month_lines in by_month.values():
-        amount = add_amounts(month_lines)
+        amount = sum_amounts(month_lines)
         if amount is not None and amount > 0:
             bills.append(UsualCharge(month_lines[0].day, amount))
     return bills[:_MOST_BILLS_COMPARED]

@@ -1,4 +1,4 @@
-"""A file with a row for each account, read as the estimate's parameters."""
+"""Reads a file with a row for each account, turning each row into the bill's parameters."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -13,7 +13,7 @@ from readers.accounts.account import (
     Account,
     Failure,
     SewerCharges,
-    check_account_number,
+    explain_bad_account_number,
     guess_account_number,
     is_plain_account_number,
     read_signed_amount,
@@ -25,10 +25,10 @@ from readers.accounts.mapping import (
     ClassCodes,
     FileMapping,
 )
-from readers.accounts.stray_words import WordMask
+from readers.accounts.stray_words import UNREADABLE_CELL, WordMask
 from readers.cells.clock import remove_time
 from readers.cells.decimals import DecimalMark, MarkEvidence, rewrite_with_point
-from readers.cells.periods import DateOrder, read_period, spell_serial_date
+from readers.cells.periods import DateOrder, convert_serial_date, read_period
 from readers.cells.substances import is_other_service, is_sewer_service
 from readers.columns.damage import DamagedRow
 from readers.columns.date_order import choose_date_order
@@ -36,10 +36,11 @@ from readers.formats.files import WINDOWS
 from readers.ledger import RowLedger, describe_other_service
 from readers.table import SPREADSHEET_ERROR, Stored
 
-# A repeated account is looked for among this many, so that memory does not grow with the file.
+# Only this many accounts are remembered for finding repeats, so that memory does not grow with the
+# file.
 _MOST_REMEMBERED = 20_000
-# Rows go to each process in runs of this many.
-_ROWS_PER_RUN = 500
+# Rows are shared among the processes in batches of this many.
+_ROWS_PER_BATCH = 500
 _ISO_DATE_LENGTH = len("2026-07-15")
 
 
@@ -75,8 +76,8 @@ class AccountList:
         self.unit = self.layout.find_title_unit() or mapping.unit
         # These are the notes that a clerk should see before the accounts are billed.
         self.warnings = self.layout.list_warnings(has_unit=bool(self.unit))
-        # These say how the file was read, for the summary. Later decisions add to them.
-        self.notes = self.warnings + self.layout.explain()
+        # These notes tell the summary how the file was read. More are added as the rows are read.
+        self.notes = self.warnings + self.layout.list_notes()
         if source.table.encoding == WINDOWS:
             self.notes.append("The file is not Unicode, so it was read as Windows-1252.")
 
@@ -88,14 +89,18 @@ class AccountList:
         for number, cells in self.source.read_rows():
             if len(cells) <= place or cells[place] in codes:
                 continue
-            if not self._explain_leaving_out(cells) and not self.shape.find_damage(number, cells):
+            if not self._find_reason_to_leave_out(cells) and not self.shape.find_damage(
+                number, cells
+            ):
                 codes.add(cells[place])
         return codes
 
     def read_accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
-        """Yield the accounts that fall to one process of several, in the file's order."""
-        self.codes.check(self.list_class_codes())
-        key_places = [p for p, name in enumerate(self.names) if name in ("account_id", "date")]
+        """Yield the accounts in one process's share of the file, in the file's order."""
+        self.codes.refuse_unknown_codes(self.list_class_codes())
+        key_places = [
+            place for place, name in enumerate(self.names) if name in ("account_id", "date")
+        ]
         get_key = itemgetter(*key_places or [0])
         last_key_place = max(key_places, default=0)
         account_place = self.account_place
@@ -105,10 +110,11 @@ class AccountList:
         first_rows: dict[object, int] = {}
         for number, cells in self.source.read_rows():
             self.ledger.total += 1
-            is_ours = number // _ROWS_PER_RUN % shares == share
+            batch = number // _ROWS_PER_BATCH
+            is_ours = batch % shares == share
             is_whole = len(cells) > last_key_place
             if has_labels or not is_whole or not cells[account_place].isdigit():
-                reason = self._explain_leaving_out(cells)
+                reason = self._find_reason_to_leave_out(cells)
                 if reason and is_ours:
                     identifier = self.shape.fit(cells)[account_place]
                     self.ledger.leave_out(number, reason, identifier)
@@ -129,7 +135,7 @@ class AccountList:
 
             account = self._read_account(number, cells)
             if first_row != number and not account.failure:
-                account.failure = _describe_repeat(first_row)
+                account.failure = _make_repeated_account_failure(first_row)
             yield account
 
     def _find_accounts_without_water(self) -> dict[str, int]:
@@ -138,20 +144,20 @@ class AccountList:
         if not self.layout.service_places:
             return first_rows
         for number, cells in self.source.read_rows():
-            is_aside = self.source.explain_aside(cells, self.account_place)
+            is_aside = self.source.explain_non_account_row(cells, self.account_place)
             if not is_aside and self._find_other_service(cells):
                 first_rows.setdefault(self.shape.fit(cells)[self.account_place], number)
         for _number, cells in self.source.read_rows():
-            if not self._explain_leaving_out(cells):
+            if not self._find_reason_to_leave_out(cells):
                 first_rows.pop(self.shape.fit(cells)[self.account_place], None)
         return first_rows
 
     def report_failure(self, account: Account, error: str) -> None:
-        """Note that an account failed. Its one row is all that it has, so that row was not used."""
+        """Mark a failed account's only row as unreadable."""
         self.ledger.mark_unreadable(account.row, error, account.identifier)
 
-    def _explain_leaving_out(self, cells: list[str]) -> str:
-        aside = self.source.explain_aside(cells, self.account_place)
+    def _find_reason_to_leave_out(self, cells: list[str]) -> str:
+        aside = self.source.explain_non_account_row(cells, self.account_place)
         if aside:
             return aside
         cells = self.shape.fit(cells)
@@ -172,7 +178,8 @@ class AccountList:
     def _read_account(self, number: int, cells: list[str]) -> Account:
         typed = dict(zip(self.names, cells, strict=False))
         identifier = typed.pop("account_id", "")
-        # This is a cell of a column that is not used, which could be a customer's name.
+        # Every unused column has a blank name. Its cell is dropped, since it could be a customer's
+        # name.
         typed.pop("", None)
 
         if len(cells) != self.shape.width or not self.shape.is_regular:
@@ -184,7 +191,7 @@ class AccountList:
         if "#" in "".join(cells):
             failure = self._find_spreadsheet_error(number, cells)
         if not is_plain_account_number(identifier):
-            problem = check_account_number(number, identifier)
+            problem = explain_bad_account_number(number, identifier)
             if problem:
                 failure = Failure("account_id", problem)
 
@@ -244,7 +251,7 @@ class AccountList:
             account.remarks = [f"Row {account.row}: the average on file could not be read."]
 
     def _make_damaged_account(self, damaged: DamagedRow) -> Account:
-        """The row's cells are out of step with the headings, so none is taken at its word."""
+        """Return a failed account for a row whose cells do not line up with the headings."""
         identifier = guess_account_number(damaged.list_candidates(self.account_place))
         failure = Failure("", damaged.message)
         return Account(damaged.number, identifier, {}, failure, kept=self._get_kept_cells([]))
@@ -258,7 +265,7 @@ class AccountList:
         return None
 
     def _rewrite_numbers(self, typed: dict[str, str]) -> None:
-        """Write each number as a resident would type it, with its heading's unit."""
+        """Rewrite each number as a resident would type it, with its heading's unit."""
         for name in self.layout.number_names:
             cell = typed.get(name, "")
             if not cell or cell.isdigit():
@@ -273,19 +280,20 @@ class AccountList:
 
     def _rewrite_dates(self, typed: dict[str, str]) -> None:
         for name in self.layout.date_names:
-            cell = spell_serial_date(typed.get(name, ""))
+            cell = convert_serial_date(typed.get(name, ""))
             is_iso = len(cell) == _ISO_DATE_LENGTH and cell[4] == "-"
             if cell and not is_iso:
                 period = read_period(cell, self._date_order)
                 if period and period.start is None:
                     cell = period.end.isoformat()
                 elif self._date_order == "dmy":
-                    # This has it refused, where the estimate would read it with the month first.
-                    cell = f"day first: {cell}"
+                    # The bill reads dates with the month first, so it must not see this text.
+                    # The account then fails only if its bill needs this date.
+                    cell = UNREADABLE_CELL
             typed[name] = cell
 
     def _read_columns(self, names: list[str]) -> Iterator[tuple[str, str]]:
-        """Yield every cell of these columns. This second pass is made only to settle a doubt."""
+        """Yield the name and text of every cell in these columns, by reading the file again."""
         places = [(name, self.names.index(name)) for name in names]
         for _number, cells in self.source.read_rows():
             for name, place in places:
@@ -294,7 +302,7 @@ class AccountList:
 
     @cached_property
     def _decimal_marks(self) -> dict[str, DecimalMark]:
-        """Each column's decimal mark. A column that shows none is read as typing is."""
+        """The decimal mark of each column that shows one. Others are read as typed numbers are."""
         evidence = {name: MarkEvidence() for name in self.layout.number_names}
         for name, cell in self._read_columns(self.layout.number_names):
             evidence[name].add(cell)
@@ -306,7 +314,7 @@ class AccountList:
                 marks[name] = mark
         if "," in marks.values():
             self.notes.append("Commas in numbers were read as decimal marks.")
-        # One program wrote the whole file, so some columns speak for the rest.
+        # One program wrote the whole file, so columns with decimal commas decide for the rest.
         if set(marks.values()) == {","}:
             return dict.fromkeys(evidence, ",")
         return marks
@@ -320,7 +328,7 @@ class AccountList:
         return order or "mdy"
 
 
-def _describe_repeat(first_row: int) -> Failure:
+def _make_repeated_account_failure(first_row: int) -> Failure:
     text = (
         f"Row {first_row} has this account too, and it is billed once. If the file has a row for "
         "each bill or year, add a column of dates or years."

@@ -1,4 +1,4 @@
-"""Which columns of a billing file hold the sewer amount. It may be spread over several."""
+"""Finds the columns of a billing file that hold the sewer amount, which may be split up."""
 
 import re
 
@@ -17,11 +17,11 @@ def find_amount_places(billed_place: int | None, sample: Grid, mapping: FileMapp
     # The clerk has said that the file has no sewer amounts.
     if "billed" in mapping.columns:
         return []
-    return places or _guess_parts(sample)
+    return places or _find_partial_amount_columns(sample)
 
 
-def _guess_parts(sample: Grid) -> list[int]:
-    """Return columns such as "Sewer Base" and "Sewer Volume". One alone is not a whole amount."""
+def _find_partial_amount_columns(sample: Grid) -> list[int]:
+    """Return columns such as "Sewer Base" and "Sewer Volume", if there are at least two."""
     parts = []
     for place, heading in enumerate(sample.headings):
         if not names_part_of_sewer_charge(heading):

@@ -1,4 +1,4 @@
-"""The days on which one account was billed, and those on which a file could not show a bill."""
+"""Finds the days on which an account was billed, and the bills that its file could not show."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,7 @@ class BillDays:
     def __init__(
         self, days: Iterable[date], file: Coverage, months_per_bill: int, has_ended: bool
     ) -> None:
-        """`has_ended` says that the file shows the last of these to be the account's last bill."""
+        """Keep an account's bill dates. `has_ended` is True if the last was its final bill."""
         self.days = sorted(days)
         self.file = file
         self.months_per_bill = months_per_bill
@@ -25,7 +25,7 @@ class BillDays:
     @cached_property
     def was_open_before_the_file(self) -> bool:
         """True if the file could not have shown any bill before the account's first."""
-        for day in self._step_from(self.days[0], -1):
+        for day in self._step_by_billing_periods(self.days[0], -1):
             if day < self.file.surely_from or self.file.covers(day):
                 break
         return day < self.file.surely_from
@@ -36,17 +36,17 @@ class BillDays:
         if self.has_ended:
             return False
         surely_shown_until = self.file.last_day - DRIFT
-        for day in self._step_from(self.days[-1], 1):
+        for day in self._step_by_billing_periods(self.days[-1], 1):
             if day > surely_shown_until or self.file.covers(day):
                 break
         return day > surely_shown_until
 
-    def _step_from(self, day: date, direction: int) -> Iterator[date]:
+    def _step_by_billing_periods(self, day: date, direction: int) -> Iterator[date]:
         for periods in count(1):
             yield move_by_months(day, direction * periods * self.months_per_bill)
 
-    def is_open_unseen(self, month: int) -> bool:
-        """Return True if the account is taken to be open in a month that the file cannot show."""
+    def is_assumed_open_in(self, month: int) -> bool:
+        """Return True if the account is assumed to be open in a month that the file lacks."""
         if month < to_month_number(self.days[0]):
             return self.was_open_before_the_file
         if month > to_month_number(self.days[-1]):
@@ -55,29 +55,29 @@ class BillDays:
         return not self.file.covers(move_by_months(last_bill, month - to_month_number(last_bill)))
 
     def list_skipped_days(self, months: range) -> list[date]:
-        """Return the days between two bills that have none, though the file would show one."""
+        """Return the dates of bills missing between two others, where the file would show them."""
         skipped = []
         for day in self.list_days_without_a_bill(months):
             is_between_bills = self.days[0] < day < self.days[-1]
-            if is_between_bills and not self.is_open_unseen(to_month_number(day)):
+            if is_between_bills and not self.is_assumed_open_in(to_month_number(day)):
                 skipped.append(day)
         return skipped
 
     def list_days_without_a_bill(self, months: range) -> list[date]:
-        """Return the days in these months, in step with the account's bills, that have none."""
+        """Return the account's expected bill dates in these months that have no bill."""
         days = []
-        for day in self._step_from(self.days[0], -1):
+        for day in self._step_by_billing_periods(self.days[0], -1):
             if to_month_number(day) < months[0]:
                 break
             days.append(day)
 
         half_a_period = timedelta(days=DAYS_A_MONTH * self.months_per_bill // 2)
-        # Most bills are closer than this to the next, and so have no room for another between.
+        # Two bills that are closer than this have no room for a missing bill between them.
         room_for_a_bill = 3 * half_a_period
         for earlier, later in pairwise([*self.days, date.max]):
             if later - earlier < room_for_a_bill:
                 continue
-            for day in self._step_from(earlier, 1):
+            for day in self._step_by_billing_periods(earlier, 1):
                 if later - day < half_a_period or to_month_number(day) > months[-1]:
                     break
                 days.append(day)
@@ -85,7 +85,10 @@ class BillDays:
 
 
 def move_by_months(day: date, months: int) -> date:
-    """A file that names only months dates each bill on a month's last day, and that is kept."""
+    """Return a day moved by some months, keeping a month's last day at the end of its month.
+
+    A file that names only months dates each bill on the month's last day.
+    """
     if day == month_end(day):
         return month_end(day, months)
     return months_on(day, months)

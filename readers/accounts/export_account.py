@@ -1,4 +1,4 @@
-"""One month of an account's history, as the estimate's parameters, with remarks on anything odd."""
+"""Turns one month of an account's history into a bill's parameters and remarks."""
 
 from datetime import date
 
@@ -30,7 +30,7 @@ from readers.ledger import name_rows
 from readers.table import TableError
 from readers.uses.bills import BilledMeter
 from readers.uses.found import MissingBill, UnusableBill
-from readers.uses.winter import add_meters
+from readers.uses.winter import sum_meters_bills
 
 _PERIODS_UNTIL_CLOSED = 2
 
@@ -41,7 +41,7 @@ class _Terms:
     def __init__(self, utility: Utility, day: date) -> None:
         self.day = day
         self.rules = utility.schedule_on(day) or utility.published[0]
-        # A class that no winter bears on has no entry.
+        # A class has no entry if no winter affects its bill.
         self.winters: dict[str, ClassWinter] = {}
         for customer in self.rules.classes:
             winter = winter_on(utility, customer, day)
@@ -55,12 +55,12 @@ class _Terms:
 
 
 class MonthReader:
-    """Holds what is the same for every account in one month."""
+    """Reads each account's history as of one month, reusing what all accounts share."""
 
     def __init__(
         self, utility: Utility, facts: ExportFacts, day: date, reads_the_bill: bool = True
     ) -> None:
-        """Without `reads_the_bill`, only the winter is read, and not the month's own bill."""
+        """Set up a month. If `reads_the_bill` is False, only each account's winter is read."""
         self.utility = utility
         self.facts = facts
         self.reads_the_bill = reads_the_bill
@@ -70,7 +70,7 @@ class MonthReader:
         self.months_per_bill = MONTHS_PER_READING[utility.billing]
 
         months = MONTHS_PER_BILL[utility.billing]
-        # An average is for a whole year, so an account that has closed in that year needs none.
+        # An average lasts a whole year, so an account that closes within that year needs none.
         until = day
         if not reads_the_bill:
             until = months_on(day, 12)
@@ -80,7 +80,7 @@ class MonthReader:
         self._terms_by_day = {day: self.terms}
 
     def find_terms(self, bill_day: date) -> _Terms:
-        """Return the month's terms, unless the rates or the winter differ on a bill's own day."""
+        """Return the rates and winters for a bill's own date, which are usually the month's."""
         if bill_day not in self._terms_by_day:
             terms = _Terms(self.utility, bill_day)
             has_rates = self.utility.schedule_on(bill_day) is not None
@@ -108,7 +108,8 @@ class MonthReader:
         except (UnusableBill, TableError) as error:
             account.failure = Failure("", str(error))
         if history.has_class_left_out and account.out_of_service in ("closed", "not_open"):
-            # It may only have changed class, and all that is known is that it is not billed here.
+            # The account may only have moved to a left-out class, so it is reported as left out and
+            # not as closed.
             account.out_of_service = None
             account.parameters = {"customer": LEFT_OUT}
         account.remarks = reading.list_remarks()
@@ -116,13 +117,14 @@ class MonthReader:
 
 
 class _AccountReading:
-    """Reads one account. It fills in the account, or raises the reason why it cannot."""
+    """Fills in one account from its history, or raises the reason why it cannot be billed."""
 
     def __init__(self, month: MonthReader, account: Account, history: AccountHistory) -> None:
         self.month = month
         self.account = account
         self.history = history
-        # The winter is read from `history`, and all that is about this month's bill from this.
+        # The winter is read from `history`. This month's bill is read from this copy, which is
+        # dated by the bills.
         self.billed = history.date_by_statements()
         self.records = self.billed.records or history.records
         self.lines = history.list_lines_between(month.month_opens, month.month_closes)
@@ -151,12 +153,13 @@ class _AccountReading:
             self._read_open_account()
 
     def _is_closed(self, last_day: date) -> bool:
-        """Return True if its last bill is too old. Adds a remark if blank rows follow that bill."""
+        """Return True if the account's last bill is too old. Blank rows after it add a remark."""
         closed_before = self.month.closed_before
         if last_day >= closed_before:
             return False
         later = [record for record in self.history.blank if record.bill_day > last_day]
-        # One blank row may have been cut short, but some reports list a closed account forever.
+        # One recent blank row may be a real bill that was cut short. Several suggest a report that
+        # keeps listing closed accounts.
         if len(later) == 1:
             return later[0].bill_day < closed_before
         if later:
@@ -170,7 +173,7 @@ class _AccountReading:
         history = self.history
         has_sewer_lines = self.month.facts.has_sewer_lines
         if self.lines and self.month.reads_the_bill:
-            self._take_terms_of_own_day()
+            self._use_terms_of_bill_date()
         customer = self._find_class()
         self.parameters["customer"] = customer.slug
         winter = self.terms.winters.get(customer.slug)
@@ -195,21 +198,23 @@ class _AccountReading:
             self._read_this_bill(meters)
             self._check_sewer_lines()
         if self.month.utility.billing == "annual" and self._is_charged_in_another_month():
-            # Its meter is read all year, but this is not the month of its bill.
+            # The account's meter is read all year, but its one yearly bill is in another month.
             self.account.has_water_bill = False
         if winter and history.averages_on_file and self.month.reads_the_bill:
             self._read_average_on_file(winter)
 
     def _make_meters(self, history: AccountHistory) -> list[BilledMeter]:
-        return [BilledMeter(each, self.month.months_per_bill, True) for each in history.meters]
+        return [
+            BilledMeter(each, self.month.months_per_bill, adds_rows=True) for each in history.meters
+        ]
 
     def _is_charged_in_another_month(self) -> bool:
         first = months_on(self.month.month_opens, -11)
         last = month_end(self.month.month_closes, 11)
         return self.history.find_last_charge_day(first, last) is not None
 
-    def _take_terms_of_own_day(self) -> None:
-        """Rates or averages can change in mid-month, and a bill is checked by those of its day."""
+    def _use_terms_of_bill_date(self) -> None:
+        """Use the rates and averages of the bill's own date, if they change during the month."""
         day = min(line.day for line in self.lines)
         self.terms = self.month.find_terms(day)
         if self.terms is not self.month.terms:
@@ -258,7 +263,7 @@ class _AccountReading:
 
         self.account.has_water_bill = True
         try:
-            bill = add_meters(meters, month)
+            bill = sum_meters_bills(meters, month)
         except MissingBill:
             return
         except UnusableBill:

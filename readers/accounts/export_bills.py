@@ -1,4 +1,4 @@
-"""One account's rows of an export, netted into its water bills."""
+"""Turns one account's rows of an export into its water bills, with corrections applied."""
 
 from itertools import pairwise
 from operator import attrgetter
@@ -6,7 +6,7 @@ from operator import attrgetter
 from readers.accounts.export_columns import ExportColumns
 from readers.cells.decimals import split_sign
 from readers.cells.substances import is_called_water, is_class_of_other_commodity
-from readers.columns.layout import find_first_place
+from readers.columns.layout import find_first_column
 from readers.columns.records import Record
 from readers.table import TableError, is_blank, shorten
 from readers.uses.checks import check_against_readings
@@ -24,12 +24,12 @@ _get_closing_day = attrgetter("period.end")
 
 
 class BillReader:
-    """Holds what is the same for every account of an export."""
+    """Reads each account's water bills from its rows, reusing what all accounts share."""
 
     def __init__(self, columns: ExportColumns, months_per_bill: int) -> None:
         self.columns = columns
         self.meter_places = columns.places.get("meter", [])
-        multiplier_place = find_first_place(columns.places, "multiplier")
+        multiplier_place = find_first_column(columns.places, "multiplier")
         self.measurer = Measurer(
             columns.water, columns.roles["days"], multiplier_place, months_per_bill
         )
@@ -38,10 +38,14 @@ class BillReader:
     def read_meters(
         self, records: list[Record], damaged: tuple[Record, ...], netting: Netting
     ) -> list[list[Record]]:
-        """Return the rows of water that stand, as a list for each meter where several overlap."""
+        """Return the rows of water that count, with a list for each meter where several overlap."""
         columns = self.columns
         column = columns.water.column
-        water = [r for r in records if r.cells[column.place].isdigit() or column.has_value(r.cells)]
+        water = [
+            row
+            for row in records
+            if row.cells[column.place].isdigit() or column.has_value(row.cells)
+        ]
         if columns.service_places:
             water = [record for record in water if not columns.find_other_service(record.cells)]
         water.sort(key=_get_closing_day)
@@ -51,14 +55,14 @@ class BillReader:
         has_more_than_a_date = columns.water.reading or columns.dating.start_place is not None
         may_mix_meters = not has_meters and not has_more_than_a_date
 
-        for place, meter in enumerate(meters):
+        for index, meter in enumerate(meters):
             if self.amount_place is not None:
                 self._mark_reversals_in_dollars(meter, self.amount_place)
             if damaged:
-                # A damaged row cannot show which meter it is for.
+                # A damaged row cannot show which meter it is for, so every meter gets it.
                 meter = sorted([*meter, *damaged], key=_get_closing_day)
-            meters[place] = self.measurer.measure(meter, netting, may_mix_meters)
-            check_against_readings(meters[place], columns.water, "bills")
+            meters[index] = self.measurer.measure(meter, netting, may_mix_meters)
+            check_against_readings(meters[index], columns.water, "bills")
         for repeat in netting.repeats:
             remark = f"Row {repeat.row} repeats another, so it was counted once."
             if columns.get_sewer_amount(repeat.cells):
@@ -74,9 +78,10 @@ class BillReader:
                 continue
             if earlier.bill_day.year != later.bill_day.year or earlier.meter != later.meter:
                 continue
-            signs = [split_sign(record.cells[amount_place])[0] for record in (earlier, later)]
+            earlier_sign, _amount = split_sign(earlier.cells[amount_place])
+            later_sign, _amount = split_sign(later.cells[amount_place])
             is_copy = quote(earlier.cells) == quote(later.cells)
-            if is_copy and signs == [1, -1]:
+            if is_copy and earlier_sign > 0 and later_sign < 0:
                 later.tags = later.tags._replace(kind="void")
 
     def _split_meters(self, water: list[Record], netting: Netting) -> list[list[Record]]:

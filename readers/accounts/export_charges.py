@@ -1,4 +1,4 @@
-"""The sewer dollars of one month in an account's history, which count even if its bill fails."""
+"""Adds up an account's sewer charges for one month. They count even if its bill fails."""
 
 from datetime import date, timedelta
 
@@ -10,8 +10,8 @@ from readers.accounts.account import SewerCharges, SewerLine
 from readers.accounts.account_history import (
     AccountHistory,
     ExportFacts,
-    add_amounts,
     has_repeated_charge,
+    sum_amounts,
 )
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record
@@ -20,7 +20,7 @@ LEAST_BETWEEN_BILLS = timedelta(days=24)
 
 
 class ChargeReader:
-    """Holds what is the same for every account's charges in one month."""
+    """Reads each account's sewer charges for one month, reusing what all accounts share."""
 
     def __init__(self, utility: Utility, facts: ExportFacts, day: date) -> None:
         self.month_opens = day.replace(day=1)
@@ -34,13 +34,13 @@ class ChargeReader:
         self.period_before_has_charges = not facts.charged_months.isdisjoint(months_before)
 
     def read(self, history: AccountHistory, lines: list[SewerLine]) -> SewerCharges:
-        """`lines` are the account's sewer lines for this month."""
+        """Return what an account was charged in this month, whose sewer lines are `lines`."""
         found = SewerCharges(
-            total=add_amounts(lines),
+            total=sum_amounts(lines),
             are_expected=self.month_has_charges,
-            follow_a_skipped_period=self._skipped_period_before(history),
-            left_out=self._add_this_month(history.lines_left_out),
-            moved=self._add_this_month(history.lines_moved),
+            follow_a_skipped_period=self._was_uncharged_in_previous_period(history),
+            left_out=self._sum_this_month(history.lines_left_out),
+            moved=self._sum_this_month(history.lines_moved),
         )
         if len(lines) < 2:
             return found
@@ -48,7 +48,7 @@ class ChargeReader:
         charges = [line for line in lines if (line.amount or ZERO) >= 0]
         before_credits = None
         if len(charges) < len(lines):
-            before_credits = add_amounts(charges)
+            before_credits = sum_amounts(charges)
         is_repeated = has_repeated_charge(lines)
         charge_days = {line.day for line in charges}
         has_final_too = not is_repeated and _has_final_and_another_bill(history, charge_days)
@@ -58,13 +58,13 @@ class ChargeReader:
             are_of_several_bills=has_final_too or _has_several_bills(history, charge_days),
         )
 
-    def _add_this_month(self, lines: list[SewerLine]) -> Fraction:
+    def _sum_this_month(self, lines: list[SewerLine]) -> Fraction:
         if not lines:
             return ZERO
         in_month = [line for line in lines if self.month_opens <= line.day <= self.month_closes]
-        return add_amounts(in_month) or ZERO
+        return sum_amounts(in_month) or ZERO
 
-    def _skipped_period_before(self, history: AccountHistory) -> bool:
+    def _was_uncharged_in_previous_period(self, history: AccountHistory) -> bool:
         """Return True if others were charged for the period before, but this account was not."""
         if not self.period_before_has_charges:
             return False
@@ -86,10 +86,15 @@ def are_separate_bills(
 
 
 def _has_final_and_another_bill(history: AccountHistory, charge_days: set[date]) -> bool:
-    """A final bill may have no use, or be sent on the same day as the bill before it."""
+    """Return True if these days have both the account's final bill and a regular bill.
+
+    A final bill may have no use, or be sent on the same day as the bill before it.
+    """
     if history.final_day not in charge_days:
         return False
-    bills = [each for meter in history.meters for each in meter if each.bill_day in charge_days]
+    bills = []
+    for meter in history.meters:
+        bills += _list_bills_on(meter, charge_days)
     return len(charge_days) > 1 or len({bill.period.end for bill in bills}) > 1
 
 
@@ -100,7 +105,7 @@ def _has_several_bills(history: AccountHistory, charge_days: set[date]) -> bool:
         days = {record.bill_day for record in bills}
         if len(days) > 1 and len({record.use for record in bills}) > 1:
             return True
-        # Two bills can have the same use, but not readings that are weeks apart.
+        # Rows with the same use are still separate bills if their readings are weeks apart.
         if _are_weeks_apart(bills):
             return True
     return False

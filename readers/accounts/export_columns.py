@@ -1,4 +1,4 @@
-"""The columns of an export that has a row for each bill or line, found as a history's are."""
+"""Finds what each column holds, in an export that has a row for each bill or line."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -46,14 +46,14 @@ from readers.cells.substances import (
 from readers.columns.date_order import choose_date_order
 from readers.columns.date_parts import DateParts
 from readers.columns.dating import Dating
-from readers.columns.evidence import refuse_other_measures, weigh_evidence
+from readers.columns.evidence import check_file_says_water, refuse_other_measures
 from readers.columns.headings import Role, find_export_columns, is_amount
 from readers.columns.layout import (
     Places,
-    find_first_place,
-    list_places,
+    classify_columns,
+    find_first_column,
+    list_columns_with_roles,
     list_service_places,
-    sort_columns,
 )
 from readers.columns.records import get_moment, make_record
 from readers.columns.tags import TagReader
@@ -70,21 +70,21 @@ from readers.options import Options
 from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, normalize_words
 from readers.uses.checks import check_assumed_unit
 from readers.uses.measuring import is_multiplier
-from readers.uses.running import always_rises
+from readers.uses.running import always_increases
 
-# The clerk may name one column for each of these roles, which a history's columns have too.
+# The clerk may name one column for each of these roles, which a resident's usage history also has.
 _SHARED_ROLES: tuple[Role, ...] = ("use", "reading", "days", "meter", "service", "status")
 _ROLES_WITH_SEVERAL_COLUMNS: tuple[Role, ...] = ("meter", "service", "status")
 _ACCOUNTS_THAT_SHOW_DATE_ORDER = 200
 _MOST_SERVICES = 50
-# No city's middle bill is this many times its middle average, even one that is for a day.
+# No city's median use is this many times its median average on file, even if the average is daily.
 _TIMES_THE_AVERAGE = 200
-# The middle bill of a city is unlikely to be more than that of this many homes.
+# A city's median bill is unlikely to be more than that of this many homes.
 _HOMES_IN_THE_MIDDLE_ACCOUNT = 10
 
 
 class ExportColumns:
-    """The columns are judged by a sample of the rows."""
+    """The role of each column in an export, as judged from a sample of its rows."""
 
     def __init__(
         self,
@@ -102,13 +102,13 @@ class ExportColumns:
         self.notes: list[str] = []
         # These are the notes that a clerk should see before the accounts are billed.
         self.warnings: list[str] = []
-        # These are the warnings that bear on the month of each bill, which the audit repeats.
+        # These warnings affect which month each bill falls in, so the audit repeats them.
         self.date_warnings: list[str] = []
         self.possible_class = ""
 
         self.sample = source.take_sample(self.shape)
         self.date_parts = DateParts(self.headings, self.sample.rows[:SAMPLE_SIZE])
-        self.sample.used_up = self.date_parts.used_up
+        self.sample.merged_date_columns = self.date_parts.merged_date_columns
         for _number, cells in self.sample.rows:
             self.date_parts.rewrite(cells)
 
@@ -123,7 +123,7 @@ class ExportColumns:
         self._find_statement_dates()
 
         self._sample_every_service()
-        self.has_sewer_lines = self._find_sewer_lines("billed" in mapping.columns)
+        self.has_sewer_lines = self._detect_sewer_lines("billed" in mapping.columns)
         self.tag_reader = self._make_tag_reader()
         self.service_places = list_service_places(self.places)
         self.final_bills = FinalBillFinder(source, self.sample, self.tag_reader.word_places)
@@ -134,15 +134,16 @@ class ExportColumns:
             self.sample, utility, self.dating.places, self.places.get("unit", []), options
         )
         self.water = self._find_water(mapping)
-        self.unit_doubt = self._check_unit()
+        self.unit_doubt = self._find_unit_question()
         self.average_column = self._find_average_column()
-        self._explain_columns(codes)
+        self._add_notes_on_columns(codes)
 
     def _find_dating(self, options: Options) -> Dating:
-        # The order is chosen later, once the accounts are known.
+        # The order of day and month is chosen later, once the column of accounts is known.
         options = options._replace(date_order="mdy")
         mapped = self.roles.get("date")
-        # Naming the column that was guessed confirms the guess, with the other dates that it uses.
+        # If the clerk named the column that was guessed, the guess is kept, with its other date
+        # columns.
         if mapped is not None and mapped != self._guess_date_column(options):
             options = options._replace(date_column=str(mapped + 1))
         try:
@@ -175,7 +176,9 @@ class ExportColumns:
 
     def _choose_date_order(self) -> DateOrder:
         places = {self.dating.bill_place, self.dating.end_place}
-        cells = [row[place] for _number, row in self.sample.rows for place in places]
+        cells = []
+        for _number, row in self.sample.rows:
+            cells += [row[place] for place in places]
         order = choose_date_order(map(remove_time, cells), self._read_dates_by_account())
         if order is None:
             # The file may be sorted by date, and show its order only further on.
@@ -196,9 +199,10 @@ class ExportColumns:
         yield from dates.values()
 
     def _assign_roles(self, codes: ClassCodes, mapping: FileMapping) -> Places:
-        """Give every role that the clerk did not name its column, and return the other columns."""
-        guessed = sort_columns(self.sample, self.dating.places)
-        # Naming the column that was guessed confirms the guess, with any others of its kind.
+        """Guess a column for each role that the clerk did not name. Return the other columns."""
+        guessed = classify_columns(self.sample, self.dating.places)
+        # If the clerk named the column that was guessed, the guess is kept, with its other columns
+        # for that role.
         for role in _ROLES_WITH_SEVERAL_COLUMNS:
             if role in guessed and self.roles.get(role) == guessed[role][0]:
                 del self.roles[role]
@@ -219,13 +223,14 @@ class ExportColumns:
                 if normalize_words(self.headings[place]) == "units":
                     self.roles["units"] = place
 
-        # A column of only 0 and 1 is a flag of some kind, and is treated as a note is.
-        for place in list_places(places, "other", None):
+        # A column of only 0 and 1 is a flag of some kind, so it is treated as a column of notes.
+        for place in list_columns_with_roles(places, "other", None):
             if set(self.sample.list_column(place)) == {"0", "1"}:
                 places["note"] = [*places.get("note", []), place]
-        # A clerk who says that no column marks a row as void is not overruled by a note.
+        # If the clerk says that no column marks a row as void, the notes are not searched for that
+        # either.
         if "status" in mapped and self.roles["status"] is None:
-            places["other"] = list_places(places, "other", "note")
+            places["other"] = list_columns_with_roles(places, "other", "note")
             places["note"] = []
         for role in _SHARED_ROLES:
             self._assign_shared_role(role, places)
@@ -245,7 +250,7 @@ class ExportColumns:
 
         if self.roles["class"] is not None or is_class_mapped:
             return
-        free = list_places(guessed, "other", "note", "service", "account", None)
+        free = list_columns_with_roles(guessed, "other", "note", "service", "account", None)
         free = [place for place in sorted(free) if place not in self.roles.values()]
         guess = guess_class_column(self.sample, free, codes)
         if guess and guess.is_certain:
@@ -258,12 +263,12 @@ class ExportColumns:
             if role == "days":
                 self.roles[role] = choose_only_column(role, places.get(role, []), self.sample)
             else:
-                self.roles[role] = find_first_place(places, role)
+                self.roles[role] = find_first_column(places, role)
             return
 
         if role == "reading":
             # One of the columns that the clerk did not choose may be the reading before.
-            places[None] = list_places(places, None, "reading")
+            places[None] = list_columns_with_roles(places, None, "reading")
         places[role] = list_mapped_column(self.roles[role])
 
     def _sample_every_service(self) -> None:
@@ -282,7 +287,7 @@ class ExportColumns:
                 self.date_parts.rewrite(cells)
                 self.sample.rows.append((number, cells))
 
-    def _find_sewer_lines(self, is_billed_mapped: bool) -> bool:
+    def _detect_sewer_lines(self, is_billed_mapped: bool) -> bool:
         """Return True if some rows are lines for sewer, whose amount is then the amount billed."""
         names: set[str] = set()
         for place in self.places.get("service", []):
@@ -307,9 +312,9 @@ class ExportColumns:
         water_rows = [row for row in self.sample.rows if not self.find_other_service(row[1])]
         water_sample = replace(self.sample, rows=water_rows)
         is_chosen = any(mapping.columns.get(role) for role in ("use", "reading"))
-        weigh_evidence(water_sample, self.places, candidates, is_chosen)
+        check_file_says_water(water_sample, self.places, candidates, is_chosen)
 
-        series = self._list_series()
+        series = self._list_rows_by_meter()
         try:
             water = find_water(self.context, self.places, series, is_daily=False)
         except Doubt as doubt:
@@ -323,7 +328,7 @@ class ExportColumns:
                 Setting("column", "use=HEADING"),
             )
 
-        says_water = weigh_evidence(water_sample, self.places, water.places, is_chosen)
+        says_water = check_file_says_water(water_sample, self.places, water.places, is_chosen)
         if not says_water:
             self._refuse_if_no_class_is_water()
         if not says_water and not is_chosen:
@@ -351,7 +356,9 @@ class ExportColumns:
 
     def _warn_of_doubtful_use(self, water: Water, series: list[Series]) -> None:
         name = water.column.name
-        if not water.reading and are_mostly_true(always_rises(water.column, s) for s in series):
+        if not water.reading and are_mostly_true(
+            always_increases(water.column, rows) for rows in series
+        ):
             self.warnings.append(
                 f"The numbers in {name} keep going up for most accounts. They are read as each "
                 "bill's own use. If they are meter readings, name that column as the reading."
@@ -362,7 +369,7 @@ class ExportColumns:
                     f"{name} is read as is, and is not multiplied by {self.headings[place]}."
                 )
 
-    def _list_series(self) -> list[Series]:
+    def _list_rows_by_meter(self) -> list[Series]:
         """Return the sample's rows of water, for each meter of each account."""
         records = []
         for number, cells in self.sample.rows:
@@ -377,8 +384,8 @@ class ExportColumns:
             series.setdefault(key, []).append(record.cells)
         return list(series.values())
 
-    def _check_unit(self) -> NeedsMapping | None:
-        """Return what to ask if the file names no unit, and is unlikely to be in the utility's."""
+    def _find_unit_question(self) -> NeedsMapping | None:
+        """Return a question if the file names no unit and its numbers don't fit the utility's."""
         column = self.water.column
         rows = [cells for _number, cells in self.sample.rows if not self.find_other_service(cells)]
         volumes = [volume for volume in map(column.try_read, rows) if volume]
@@ -389,7 +396,8 @@ class ExportColumns:
             try:
                 check_assumed_unit(self.utility, volumes, 0, _HOMES_IN_THE_MIDDLE_ACCOUNT)
             except Doubt as doubt:
-                return NeedsMapping(f"{doubt} Say so", Setting("unit", doubt.choices[0][0]))
+                likeliest_unit, _label = doubt.choices[0]
+                return NeedsMapping(f"{doubt} Say so", Setting("unit", likeliest_unit))
         unit = measure_name(self.utility.unit)
         self.warnings.append(f"The file names no unit, so it is read in {unit}.")
         return None
@@ -400,7 +408,7 @@ class ExportColumns:
         if place is None:
             return None
         column = VolumeColumn(self.context, place, is_reading=False, is_daily=False)
-        column.unit.follow(self.water.column.unit)
+        column.unit.inherit_unit_from(self.water.column.unit)
         if self.water.use is None:
             return column
 
@@ -416,7 +424,7 @@ class ExportColumns:
                 return None
         return column
 
-    def _explain_columns(self, codes: ClassCodes) -> None:
+    def _add_notes_on_columns(self, codes: ClassCodes) -> None:
         if not self.source.had_months_across:
             has_amounts = bool(self.amount_places)
             self.date_warnings = warn_of_missing_dates(
@@ -427,7 +435,7 @@ class ExportColumns:
         self.notes += explain_statement_dates(self.dating, self.headings)
         # A column of notes is only searched for the word "void", so it is listed as not used.
         notes = set(self.places.get("note", [])) - set(self.roles.values())
-        used = {*self.used_places, *self.sample.used_up} - notes
+        used = {*self.used_places, *self.sample.merged_date_columns} - notes
         used.update(self.kept_places)
         self.notes += explain_amount_places(self.amount_places, self.headings)
         ignored = [
@@ -439,7 +447,7 @@ class ExportColumns:
             self.notes.append(describe_ignored_class(self.possible_class, codes))
 
     def find_other_service(self, cells: Sequence[str]) -> str:
-        """Return the name of a row's service, unless that is water."""
+        """Return the name of a row's service, or "" if the service is water."""
         for place in self.service_places:
             if is_other_service(cells[place]):
                 return cells[place]
@@ -459,13 +467,16 @@ class ExportColumns:
         return any(map(is_water_service, set(self.sample.list_column(self.roles["class"] or 0))))
 
     def has_amounts_for(self, day: date) -> bool:
-        """With months across, a row's one amount and average are only for the run's own month."""
-        return not self.source.had_months_across or to_month_number(day) == to_month_number(
-            self.day
-        )
+        """Return True if a row's amount and average on file apply to a bill of this day.
+
+        In a file with a column for each month, they apply only to the run's own month.
+        """
+        if not self.source.had_months_across:
+            return True
+        return to_month_number(day) == to_month_number(self.day)
 
     def get_sewer_amount(self, cells: Sequence[str]) -> str:
-        """Return a row's amount if it is for sewer. Where no line is called so, every amount is."""
+        """Return a row's sewer amount, or "". If no row is named as sewer, every amount counts."""
         if self.has_sewer_lines:
             services = [cells[place] for place in self.places["service"]]
             if not any(map(is_sewer_service, services)):
@@ -483,7 +494,7 @@ class ExportColumns:
 
     @cached_property
     def amounts_have_decimal_commas(self) -> bool:
-        surveys = map(self.context.survey_marks, self.amount_places)
+        surveys = map(self.context.count_decimal_marks, self.amount_places)
         return any(each.find_proven_mark(self.sample.delimiter) == "," for each in surveys)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Which of an export's dates pick the winter and the rates, and what a clerk is told of that."""
+"""Finds which of an export's dates pick the winter and the rates, and warns of missing ones."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rates.ratefile.schema import Utility
 from readers.cells.periods import Period, is_period, read_period
-from readers.columns.dating import Dating, find_dating, list_spans
+from readers.columns.dating import Dating, find_dating, list_days_between_columns
 from readers.columns.grid import Grid
 from readers.columns.headings import DateRole, find_date_role
 from readers.columns.records import describe_bad_date, make_record, read_day
@@ -22,10 +22,11 @@ _NAMES_BILLING = re.compile(r"(?i)bill|statement|invoice|revenue")
 
 
 class Dates(NamedTuple):
-    # This day gives a row its month in the winter. The period is the span of its use.
+    # The bill day gives a row its month in the winter. The period is the span of the row's use.
     bill_day: date
     period: Period
-    # This day gives its sewer charge a month. It is None for a reading that is not billed yet.
+    # The charge day gives the sewer charge its month. It is None for a reading that is not billed
+    # yet.
     charge_day: date | None
 
 
@@ -35,7 +36,7 @@ def find_export_dating(sample: Grid, utility: Utility, options: Options) -> Dati
     if utility.bill_month != "closing_reading" or options.date_column:
         return dating
 
-    roles = {place: _judge_dates(sample, place) for place in dating.places}
+    roles = {place: _classify_date_column(sample, place) for place in dating.places}
     if roles[dating.bill_place] != "month" or "end" not in roles.values():
         return dating
     months = [place for place, role in roles.items() if role == "month"]
@@ -50,11 +51,13 @@ def find_export_dating(sample: Grid, utility: Utility, options: Options) -> Dati
 def _list_days_after_reading(sample: Grid, dating: Dating, place: int) -> list[int]:
     # A file may start with many readings that are not billed yet.
     filled = [(number, cells) for number, cells in sample.rows if cells[place]]
-    return list_spans(replace(sample, rows=filled), dating.end_place, place, dating.order)
+    return list_days_between_columns(
+        replace(sample, rows=filled), dating.end_place, place, dating.order
+    )
 
 
-def _judge_dates(sample: Grid, place: int) -> DateRole:
-    """Return what a column dates. One such as "Billing Period" may hold days or months."""
+def _classify_date_column(sample: Grid, place: int) -> DateRole:
+    """Return what a column's dates are of. "Billing Period" may hold either days or months."""
     periods = [read_period(cell, "mdy") for cell in sample.sample_column(place)]
     role = find_date_role(sample.headings[place])
     if role != "other" and are_mostly_true(period and period.is_month for period in periods):
@@ -66,14 +69,14 @@ def find_statement_column(sample: Grid, utility: Utility, dating: Dating) -> int
     """Return the column that dates each bill, where the rows go by the dates of their readings."""
     if utility.bill_month != "closing_reading":
         return None
-    if _judge_dates(sample, dating.bill_place) in _ROLES_OF_A_BILL:
+    if _classify_date_column(sample, dating.bill_place) in _ROLES_OF_A_BILL:
         return None
 
     for role in _ROLES_OF_A_BILL:
         if role == "due" and utility.bill_date != "due":
             continue
         for place in dating.places:
-            if _judge_dates(sample, place) != role:
+            if _classify_date_column(sample, place) != role:
                 continue
             # A "Usage Month" is that of the water, and says nothing of when it was billed.
             if role == "month" and not _NAMES_BILLING.search(sample.headings[place]):
@@ -111,7 +114,7 @@ def has_no_date(cells: list[str], dating: Dating, place: int) -> bool:
 
 
 def describe_undated_row(row: int, cells: list[str], dating: Dating, headings: list[str]) -> str:
-    """Where a row has one of its two dates, name the other."""
+    """Return the error for a row with a missing or bad date, naming the date that it lacks."""
     for lacking, other in permutations((dating.end_place, dating.charge_place)):
         if has_no_date(cells, dating, lacking) and read_day(cells, dating, other):
             return describe_missing_date(row, headings[lacking])
@@ -137,7 +140,7 @@ def warn_of_missing_dates(
     """Return a warning for each date that the utility's rule goes by, and that the file lacks."""
     warnings = []
     heading = sample.headings[dating.bill_place]
-    role = _judge_dates(sample, dating.bill_place)
+    role = _classify_date_column(sample, dating.bill_place)
     goes_by_readings = utility.bill_month == "closing_reading"
     if goes_by_readings and role in _ROLES_OF_A_BILL:
         warnings.append(
@@ -146,7 +149,7 @@ def warn_of_missing_dates(
         )
 
     heading = sample.headings[dating.charge_place]
-    role = _judge_dates(sample, dating.charge_place)
+    role = _classify_date_column(sample, dating.charge_place)
     if utility.bill_date == "due" and role != "due":
         warnings.append(
             f"Your bills go by their due dates, but {heading} is used. If a bill can fall due in "

@@ -1,4 +1,4 @@
-"""An account's class, living units and answers in a month, from the rows that give them."""
+"""Reads an account's class, living units and answers for one month from its rows."""
 
 from functools import partial
 
@@ -12,7 +12,8 @@ def choose_class_code(records: list[Record], facts: ExportFacts, month: int) -> 
     """Return the class code, and a remark if the class changes. Raises CannotBill."""
     place = facts.places["class"]
     coded = [record for record in records if record.cells[place] and not record.is_canceled]
-    coded = coded or [record for record in records if record.cells[place]]
+    if not coded:
+        coded = [record for record in records if record.cells[place]]
     if not coded:
         raise CannotBill(Failure("class", "No row gives its class."))
 
@@ -39,7 +40,7 @@ def read_details(records: list[Record], facts: ExportFacts, month: int) -> dict[
 
 
 def _rank_row(month: int, record: Record) -> int:
-    """Rank highest the latest row up to the month or, failing that, the first after it."""
+    """Return a rank that is highest for the latest row up to a month, or else the first after."""
     months_later = to_month_number(record.bill_day) - month
     if months_later <= 0:
         return record.bill_day.toordinal()

@@ -1,7 +1,7 @@
-"""Turning one account's gathered rows into its history."""
+"""Turns one account's gathered rows into its history."""
 
 from datetime import date
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import attrgetter
 
 from rates.engine.exact import Fraction
@@ -15,9 +15,9 @@ from readers.accounts.export_sewer import SewerReader
 from readers.accounts.moved_dollars import list_moved_lines
 from readers.accounts.statement_dates import (
     StatementDays,
+    date_rebills_as_originals,
     list_possible_statement_days,
     move_to_statement_days,
-    place_rebills,
 )
 from readers.cells.decimals import has_nonzero_digit, split_sign
 from readers.cells.periods import to_month_number
@@ -29,7 +29,7 @@ from readers.table import TableError, is_blank
 from readers.uses.found import UnusableBill
 from readers.uses.netting import Netting
 
-# A longer gap is more likely to be a mistyped year than an empty home.
+# A gap of more years between rows is more likely a mistyped year than an empty home.
 _MOST_YEARS_BETWEEN_ROWS = 15
 _get_bill_day = attrgetter("bill_day")
 _is_canceled = attrgetter("is_canceled")
@@ -37,7 +37,7 @@ _get_kind = attrgetter("tags.kind")
 
 
 class HistoryReader:
-    """Holds what is the same for every account of an export."""
+    """Builds each account's history from its rows, reusing what all accounts share."""
 
     def __init__(self, rows: ExportRows) -> None:
         self.rows = rows
@@ -46,7 +46,7 @@ class HistoryReader:
         self.bill_reader = BillReader(self.columns, months_per_bill)
         self.sewer_reader = SewerReader(self.columns)
 
-        # Few files span so many years, and the others' accounts need no search for a gap.
+        # Accounts are searched for a mistyped year only if the whole file spans that many years.
         years = [day.year for day in (rows.first_day, rows.last_day, *rows.charged_days)]
         self.may_have_mistyped_years = max(years) - min(years) > _MOST_YEARS_BETWEEN_ROWS
 
@@ -58,10 +58,10 @@ class HistoryReader:
             records=self.rows.unpack(gathered.packed),
             has_class_left_out=gathered.has_class_left_out,
             has_other_services=gathered.has_other_services,
-            twin=gathered.twin,
+            lookalike_identifier=gathered.lookalike_identifier,
             kept=tuple(gathered.kept or [""] * len(self.columns.kept_places)),
         )
-        # The text is freed as the file is worked through, which keeps the memory down.
+        # Each account's packed text is freed once it is read, which keeps the memory down.
         gathered.packed = ""
 
         # Every account's rows are read, even a closed one's, so that each row is accounted for.
@@ -76,7 +76,7 @@ class HistoryReader:
         else:
             self._read_dollars_by_statement(history, netting)
         if gathered.packed_aside:
-            self._read_dollars_aside(history, gathered)
+            self._read_dollars_of_unbilled_rows(history, gathered)
 
         history.remarks = netting.remarks
         history.unreadable_rows = netting.unreadable_rows + [each.row for each in gathered.damaged]
@@ -89,7 +89,10 @@ class HistoryReader:
         days_in_file: list[date],
         netting: Netting,
     ) -> None:
-        """`days_in_file` has each record's date from before netting, which may have moved it."""
+        """Fill in a history's sewer lines and averages on file.
+
+        `days_in_file` has each record's original date, which a correction may since have moved.
+        """
         with_amounts = self._list_rows_with_amounts(records)
         history.sewer_lines = self.sewer_reader.list_lines(with_amounts, netting)
         has_moved = days_in_file != list(map(_get_bill_day, records))
@@ -101,7 +104,7 @@ class HistoryReader:
 
     def _read_dollars_by_statement(self, history: AccountHistory, netting: Netting) -> None:
         days = self._read_statement_days(history.records)
-        history.statement_days = place_rebills(history.records, days)
+        history.statement_days = date_rebills_as_originals(history.records, days)
         billed = [record for record in history.records if record.row in days]
         moved = move_to_statement_days(billed, history.statement_days)
         self._read_dollars(history, moved, [days[record.row] for record in billed], netting)
@@ -142,14 +145,18 @@ class HistoryReader:
         records = history.records
         if self.rows.has_charges_alone:
             dating = self.columns.dating
-            records = [r for r in records if not has_no_date(r.cells, dating, dating.end_place)]
+            records = [
+                row for row in records if not has_no_date(row.cells, dating, dating.end_place)
+            ]
         faulty_rows = _list_faulty_rows(gathered, records)
         history.meters = self.bill_reader.read_meters(records, faulty_rows, netting)
         if history.failure:
             return
 
         if self.columns.final_bills.places:
-            bills = [each for meter in history.meters for each in meter if self._is_a_bill(each)]
+            bills: list[Record] = []
+            for meter in history.meters:
+                bills += filter(self._is_a_bill, meter)
             history.final_day = self.columns.final_bills.find_day(history.records, bills)
         if sum(map(len, history.meters)) < len(records):
             history.unread = self.bill_reader.list_unread_bills(records, netting)
@@ -163,10 +170,15 @@ class HistoryReader:
         """Return False for a damaged row, and for a credit with no use."""
         if record.fault:
             return False
-        return bool(record.use) or split_sign(self.columns.get_sewer_amount(record.cells))[0] > 0
+        if record.use:
+            return True
+        sign, _amount = split_sign(self.columns.get_sewer_amount(record.cells))
+        return sign > 0
 
-    def _read_dollars_aside(self, history: AccountHistory, gathered: GatheredRows) -> None:
-        # These rows have been accounted for already, so what is done with them is not recorded.
+    def _read_dollars_of_unbilled_rows(
+        self, history: AccountHistory, gathered: GatheredRows
+    ) -> None:
+        # The ledger has these rows already, so a throwaway ledger is used here.
         netting = Netting(RowLedger(keeps_reasons=False))
         records = self._list_rows_with_amounts(self.rows.unpack(gathered.packed_aside))
         if self.columns.dating.statement_place is not None:
@@ -179,7 +191,7 @@ class HistoryReader:
 
 
 def _list_faulty_rows(gathered: GatheredRows, records: list[Record]) -> tuple[Record, ...]:
-    """Return the damaged rows, and each row with no number that fills one of its months."""
+    """Return the damaged rows, and any row with no account number in a month that has no bill."""
     if not gathered.unnumbered:
         return gathered.damaged
     months = {to_month_number(record.bill_day) for record in records}
@@ -189,7 +201,7 @@ def _list_faulty_rows(gathered: GatheredRows, records: list[Record]) -> tuple[Re
 
 def _explain_unknown_service(meters: list[list[Record]]) -> str:
     """Return a message if none of the account's rows is called water, though others' are."""
-    records = [record for meter in meters for record in meter]
+    records = list(chain.from_iterable(meters))
     services = {record.tags.service for record in records}
     if not services or "" in services or any(map(is_called_water, services)):
         return ""

@@ -1,4 +1,4 @@
-"""Sorting an export's rows by account. Each is kept, left out for a reason, or unreadable."""
+"""Gathers an export's rows by account. Each row is kept, left out for a reason, or unreadable."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from zlib import crc32
 from rates.inputs.names import FIRST_YEAR
 from readers.accounts.account import (
     Failure,
-    check_account_number,
+    explain_bad_account_number,
     guess_account_number,
     is_plain_account_number,
     looks_like_account_number,
@@ -26,7 +26,7 @@ from readers.accounts.mapping import ClassCodes
 from readers.cells.labels import is_bare_total, is_total_label, mentions_a_summary
 from readers.cells.substances import find_commodities, is_class_of_other_commodity
 from readers.columns.damage import DamagedRow
-from readers.columns.layout import list_places
+from readers.columns.layout import list_columns_with_roles
 from readers.columns.records import Record, make_damaged_records
 from readers.columns.sections import read_section_start
 from readers.ledger import RowLedger, describe_other_service
@@ -54,13 +54,13 @@ class GatheredRows:
     kept: list[str] | None = None
     kept_days: list[date] | None = None
     damaged: tuple[Record, ...] = ()
-    # These rows have no account number, and stand just below this account's.
+    # These rows have no account number, and come just below this account's rows.
     unnumbered: tuple[Record, ...] = ()
     has_class_left_out: bool = False
     has_other_services: bool = False
     # This is another account's number, where the two differ only in their leading zeros.
-    twin: str = ""
-    # This is set by a row that could belong to any of the account's bills.
+    lookalike_identifier: str = ""
+    # A bad row that could belong to any of the account's bills fails the whole account.
     failure: Failure | None = None
 
 
@@ -89,9 +89,10 @@ class ExportRows:
         may_have_other_services = bool(columns.service_places or columns.other_commodity_places)
         self._may_leave_rows_out = may_have_payments or may_have_other_services
         self._used_count = len(columns.used_places)
-        self._name_places = list_places(columns.places, "account", "note", "other")
+        self._name_places = list_columns_with_roles(columns.places, "account", "note", "other")
 
-        # An unpacked row is its number, its used cells, and one blank that stands for the others.
+        # A packed row splits into its number, its used cells, and a last blank. This maps each
+        # column to its used cell, or else to that blank.
         used = columns.used_places
         spread = [-1] * len(columns.headings)
         for position, place in enumerate(used, start=1):
@@ -115,7 +116,7 @@ class ExportRows:
                 total += 1
                 last_number = number
             if checks_every_row or len(cells) != width:
-                if self._hold_if_damaged(number, cells):
+                if self._set_aside_if_damaged(number, cells):
                     continue
                 cells = shape.fit(cells)
             if rewrites_dates:
@@ -124,12 +125,12 @@ class ExportRows:
             yield number, cells
         self.ledger.total = total
 
-    def _hold_if_damaged(self, number: int, cells: list[str]) -> bool:
-        """Set a row aside if its cells are out of step with the headings. Return True if so."""
+    def _set_aside_if_damaged(self, number: int, cells: list[str]) -> bool:
+        """Set a row aside if its cells do not line up with the headings. Return True if so."""
         damaged = self.columns.shape.find_damage(number, cells)
         if damaged is None:
             return False
-        aside = self.columns.source.explain_aside(cells, self.columns.account_place)
+        aside = self.columns.source.explain_non_account_row(cells, self.columns.account_place)
         if aside:
             self.ledger.leave_out(number, aside)
             return True
@@ -148,7 +149,7 @@ class ExportRows:
         return self._known_dates[key] or self._read_dates_of_charge_alone(cells)
 
     def _read_dates_of_charge_alone(self, cells: list[str]) -> Dates | None:
-        """A line for sewer, or a credit, has no water and so needs no read date."""
+        """Return the dates of a sewer line or a credit, which has no water and so no read date."""
         columns = self.columns
         if not columns.get_sewer_amount(cells):
             return None
@@ -156,7 +157,8 @@ class ExportRows:
         if has_water:
             return None
         dates = read_dates_without_reading(cells, columns.dating)
-        self.has_charges_alone |= dates is not None
+        if dates is not None:
+            self.has_charges_alone = True
         return dates
 
     def is_water_bill(self, cells: list[str]) -> bool:
@@ -167,18 +169,19 @@ class ExportRows:
         return columns.tag_reader.read(cells).kind not in ("void", "payment")
 
     def is_about_a_bill(self, cells: list[str]) -> bool:
-        """Return True if a row's class code matters, as that of a total or of trash does not."""
+        """Return True for a dated row of water or sewer, and False for a total or for trash."""
         columns = self.columns
-        if self.read_dates(cells) is None or self._explain_leaving_out(cells):
+        if self.read_dates(cells) is None or self._find_reason_to_leave_out(cells):
             return False
         return not is_total_label(cells[columns.account_place])
 
-    def gather(self, share: int, shares: int) -> list[GatheredRows]:
-        """Return the accounts that fall to one process of several, in order of their first rows."""
+    def gather_accounts(self, share: int, shares: int) -> list[GatheredRows]:
+        """Return the accounts in one process's share of the file, in order of their first rows."""
         identifier_above = ""
 
         for number, cells in self.read_rows():
-            # Every process needs the file's class codes and last date, whoever's rows they are in.
+            # Every process needs the whole file's class codes and dates, so it looks at other
+            # shares' rows too.
             dates = self.read_dates(cells)
             if dates and dates.bill_day > self.last_day and self.is_water_bill(cells):
                 self.last_day = dates.bill_day
@@ -190,7 +193,7 @@ class ExportRows:
             if code not in self._codes_left_out and self.is_about_a_bill(cells):
                 self._codes_left_out[code] = self.codes.leaves_out(code)
             if self.columns.amount_places and dates and dates.charge_day not in self.charged_days:
-                self._note_charged_day(dates, cells)
+                self._record_charged_day(dates, cells)
 
             identifier = cells[self.columns.account_place]
             if identifier:
@@ -202,19 +205,20 @@ class ExportRows:
             if account is None and _find_share(identifier, shares) != share:
                 continue
             if dates is None:
-                self._sort_undated_row(number, cells)
+                self._handle_undated_row(number, cells)
                 continue
-            account = account or self._open_account(number, identifier)
             if account is None:
-                self._count_dollars_of_bad_number(number, cells)
+                account = self._get_or_add_account(number, identifier)
+            if account is None:
+                self._keep_dollars_of_bad_account_number(number, cells)
                 continue
-            self._sort_row(account, number, cells, code)
+            self._add_or_leave_out_row(account, number, cells, code)
             if self.columns.kept_places:
                 self._keep_cells(account, dates.bill_day, cells)
 
-        self.codes.check(self._codes_left_out)
+        self.codes.refuse_unknown_codes(self._codes_left_out)
         self._assign_damaged_rows(share, shares)
-        _pair_twins(self._accounts)
+        _link_numbers_differing_in_zeros(self._accounts)
         gathered = list(self._accounts.values())
         self._accounts = {}
         if self._damaged_rows:
@@ -226,14 +230,14 @@ class ExportRows:
         """The codes on the rows of bills. They are known once the rows are gathered."""
         return list(self._codes_left_out)
 
-    def _note_charged_day(self, dates: Dates, cells: list[str]) -> None:
+    def _record_charged_day(self, dates: Dates, cells: list[str]) -> None:
         if is_blank(self.columns.get_sewer_amount(cells)) or not self.is_about_a_bill(cells):
             return
         if dates.charge_day and self.columns.tag_reader.read(cells).kind != "void":
             self.charged_days.add(dates.charge_day)
 
     def _keep_cells(self, account: GatheredRows, day: date, cells: list[str]) -> None:
-        """Take each kept cell that is the latest so far and not blank, as later rows often are."""
+        """Update an account's kept cells from a row, keeping the latest that is not blank."""
         places = self.columns.kept_places
         if account.kept is None or account.kept_days is None:
             account.kept = [""] * len(places)
@@ -246,16 +250,18 @@ class ExportRows:
                 account.kept[number] = str(cell)
                 account.kept_days[number] = day
 
-    def _count_dollars_of_bad_number(self, number: int, cells: list[str]) -> None:
+    def _keep_dollars_of_bad_account_number(self, number: int, cells: list[str]) -> None:
         key = _make_key_of_bad_number(number, cells[self.columns.account_place])
-        if key in self._accounts and not self._explain_leaving_out(cells):
-            self._set_aside(self._accounts[key], number, cells)
+        if key in self._accounts and not self._find_reason_to_leave_out(cells):
+            self._keep_row_for_its_dollars(self._accounts[key], number, cells)
 
-    def _set_aside(self, account: GatheredRows, number: int, cells: list[str]) -> None:
+    def _keep_row_for_its_dollars(
+        self, account: GatheredRows, number: int, cells: list[str]
+    ) -> None:
         if self.columns.get_sewer_amount(cells):
-            account.packed_aside += self._pack(number, cells)
+            account.packed_aside += self._pack_row(number, cells)
 
-    def _pack(self, number: int, cells: list[str]) -> str:
+    def _pack_row(self, number: int, cells: list[str]) -> str:
         """Return a row as text, or nothing if it has a character that separates packed rows."""
         text = _CELL.join(self._get_used_cells(cells))
         if _ROW in text or text.count(_CELL) >= self._used_count:
@@ -266,11 +272,11 @@ class ExportRows:
         """Note a row that may be this account's, as in a report that prints each number once."""
         if len(account.unnumbered) < _MOST_UNNUMBERED_ROWS:
             cells = [""] * len(self.columns.headings)
-            fault = check_account_number(number, "")
+            fault = explain_bad_account_number(number, "")
             record = Record(number, cells, dates.bill_day, dates.period, fault=fault)
             account.unnumbered += (record,)
 
-    def _open_account(self, number: int, identifier: str) -> GatheredRows | None:
+    def _get_or_add_account(self, number: int, identifier: str) -> GatheredRows | None:
         """Return a row's account, or None if the row is a total or its account number is bad."""
         if identifier in self._accounts:
             return self._accounts[identifier]
@@ -283,7 +289,7 @@ class ExportRows:
             self.ledger.leave_out(number, "It is a label, and not an account.", identifier)
             return None
 
-        problem = check_account_number(number, identifier)
+        problem = explain_bad_account_number(number, identifier)
         if not problem:
             return self._accounts.setdefault(identifier, GatheredRows(identifier, number))
         self.ledger.mark_unreadable(number, problem, identifier)
@@ -291,9 +297,11 @@ class ExportRows:
         self._accounts.setdefault(_make_key_of_bad_number(number, identifier), failed)
         return None
 
-    def _sort_row(self, account: GatheredRows, number: int, cells: list[str], code: str) -> None:
+    def _add_or_leave_out_row(
+        self, account: GatheredRows, number: int, cells: list[str], code: str
+    ) -> None:
         if self._may_leave_rows_out or code not in self._codes_left_out:
-            reason = self._explain_leaving_out(cells)
+            reason = self._find_reason_to_leave_out(cells)
             if reason:
                 account.has_other_services |= bool(self._name_other_service(cells))
                 self.ledger.leave_out(number, reason, account.identifier)
@@ -305,19 +313,19 @@ class ExportRows:
                 return
         if self._codes_left_out[code]:
             account.has_class_left_out = True
-            self._set_aside(account, number, cells)
+            self._keep_row_for_its_dollars(account, number, cells)
             self.ledger.leave_out(
                 number, f"Its class code, {code}, is left out.", account.identifier
             )
             return
 
-        packed = self._pack(number, cells)
+        packed = self._pack_row(number, cells)
         if packed:
             account.packed += packed
         else:
-            self._fail(account, number, f"Row {number} has a control character in it.")
+            self._fail_account(account, number, f"Row {number} has a control character in it.")
 
-    def _explain_leaving_out(self, cells: list[str]) -> str:
+    def _find_reason_to_leave_out(self, cells: list[str]) -> str:
         columns = self.columns
         if self.class_place is not None and is_total_label(cells[self.class_place]):
             return "It is a total."
@@ -336,7 +344,7 @@ class ExportRows:
         return ""
 
     def _name_other_service(self, cells: list[str]) -> str:
-        """Return a row's other service, or the heading of its number if its water is empty."""
+        """Return a row's other service, or the heading of its only number if it has no water."""
         columns = self.columns
         if not any(cells[place] for place in columns.water.places):
             for place in columns.other_commodity_places:
@@ -344,10 +352,10 @@ class ExportRows:
                     return columns.headings[place]
         return columns.find_other_service(cells) or columns.find_class_of_other_commodity(cells)
 
-    def _sort_undated_row(self, number: int, cells: list[str]) -> None:
+    def _handle_undated_row(self, number: int, cells: list[str]) -> None:
         columns = self.columns
         identifier = cells[columns.account_place]
-        aside = columns.source.explain_aside(cells, columns.account_place)
+        aside = columns.source.explain_non_account_row(cells, columns.account_place)
         date_cell = cells[columns.dating.bill_place]
         is_labeled = is_total_label(date_cell) or (not date_cell and any(map(is_bare_total, cells)))
         if is_labeled or (not date_cell and mentions_a_summary(identifier)):
@@ -355,7 +363,7 @@ class ExportRows:
         if aside:
             self.ledger.leave_out(number, aside, identifier)
             return
-        if self._hold_if_damaged(number, cells):
+        if self._set_aside_if_damaged(number, cells):
             return
 
         section = read_section_start(number, cells, columns.headings)
@@ -370,16 +378,16 @@ class ExportRows:
         if not has_date and not has_numbers:
             # An account with no bill is still an account, but a line of small print is not.
             if looks_like_account_number(identifier):
-                self._open_account(number, identifier)
+                self._get_or_add_account(number, identifier)
             elif " " in identifier:
                 identifier = ""
             self.ledger.leave_out(number, "It has no date and no use.", identifier)
             return
 
-        account = self._open_account(number, identifier)
+        account = self._get_or_add_account(number, identifier)
         if account is None:
             return
-        reason = self._explain_leaving_out(cells)
+        reason = self._find_reason_to_leave_out(cells)
         if columns.tag_reader.is_only_void(cells):
             reason = "It is marked as void."
         if self.class_place is not None and self.codes.leaves_out(cells[self.class_place]):
@@ -389,9 +397,9 @@ class ExportRows:
             self.ledger.leave_out(number, reason, identifier)
         else:
             message = describe_undated_row(number, cells, columns.dating, columns.headings)
-            self._fail(account, number, message)
+            self._fail_account(account, number, message)
 
-    def _fail(self, account: GatheredRows, number: int, message: str) -> None:
+    def _fail_account(self, account: GatheredRows, number: int, message: str) -> None:
         account.failure = account.failure or Failure("", message)
         self.ledger.mark_unreadable(number, message, account.identifier)
 
@@ -402,21 +410,24 @@ class ExportRows:
         known = set()
         if damaged_rows and place > 0:
             # A stray comma may have pushed the account number into a later cell.
-            wanted = {cell for damaged in damaged_rows for cell in damaged.list_candidates(place)}
+            wanted = set()
+            for damaged in damaged_rows:
+                wanted.update(damaged.list_candidates(place))
             known = {cells[place] for _number, cells in self.read_rows() if cells[place] in wanted}
             self._damaged_rows = damaged_rows
 
         for damaged in damaged_rows:
             candidates = damaged.list_candidates(place) or [""]
             owners = [cell for cell in candidates if cell and cell in known]
-            owners = owners or [guess_account_number(candidates)]
+            if not owners:
+                owners = [guess_account_number(candidates)]
             for identifier in dict.fromkeys(owners):
                 if _find_share(identifier, shares) == share:
                     self._assign_damaged_row(damaged, identifier)
 
     def _assign_damaged_row(self, damaged: DamagedRow, identifier: str) -> None:
         self.ledger.mark_unreadable(damaged.number, damaged.message, identifier)
-        account = self._open_account(damaged.number, identifier)
+        account = self._get_or_add_account(damaged.number, identifier)
         if account is None:
             return
         account.first_row = min(account.first_row, damaged.number)
@@ -424,7 +435,7 @@ class ExportRows:
         if records and account.packed:
             account.damaged += tuple(records)
         else:
-            self._fail(account, damaged.number, damaged.message)
+            self._fail_account(account, damaged.number, damaged.message)
 
     def unpack(self, packed: str) -> list[Record]:
         lines = packed.split(_ROW)[:-1]
@@ -434,21 +445,25 @@ class ExportRows:
             cells = list(self._spread_cells(values))
             dates = self.read_dates(cells)
             assert dates is not None
-            # The number is in hexadecimal, since millions of rows are held at once.
+            # The row number is packed in hexadecimal to save memory, since millions of rows are
+            # held at once.
             records.append(Record(int(values[0], 16), cells, dates.bill_day, dates.period))
         if self._has_tags:
             for record in records:
                 record.tags = self.columns.tag_reader.read(record.cells)
         if self._codes_of_commodities:
-            self._take_codes_as_services(records)
+            self._tag_other_commodities(records)
         return records
 
     @cached_property
     def _codes_of_commodities(self) -> set[str]:
         return set(filter(is_class_of_other_commodity, self._codes_left_out))
 
-    def _take_codes_as_services(self, records: list[Record]) -> None:
-        """Keep a row of "RES ELECTRIC" from being added to a row of water, as a second meter."""
+    def _tag_other_commodities(self, records: list[Record]) -> None:
+        """Tag each row whose class code names another commodity with that code as its service.
+
+        Otherwise a row of "RES ELECTRIC" would be added to a row of water, as a second meter.
+        """
         for record in records:
             code = record.cells[self.class_place or 0]
             if code in self._codes_of_commodities:
@@ -456,19 +471,22 @@ class ExportRows:
 
 
 def _make_key_of_bad_number(number: int, identifier: str) -> str:
-    """The key is not the account number, so that each later row with it is looked at again."""
+    """Return the key under which to store a failed account whose number is bad.
+
+    The key is not the number itself, so that each later row with that number is checked again.
+    """
     return f"{_CELL}{identifier or number}"
 
 
 def _find_share(identifier: str, shares: int) -> int:
-    """Return the process that reads an account. Leading zeros do not count, so twins meet."""
+    """Return which process reads an account. Leading zeros are ignored, so 007 goes with 7."""
     return crc32(identifier.lstrip("0").encode(errors="replace")) % shares
 
 
-def _pair_twins(accounts: dict[str, GatheredRows]) -> None:
-    """Note each account whose number is also in the file as Excel saves it, with no zeros."""
+def _link_numbers_differing_in_zeros(accounts: dict[str, GatheredRows]) -> None:
+    """Link each account to any other whose number is the same without its leading zeros."""
     for account in accounts.values():
-        twin = accounts.get(account.identifier.lstrip("0"))
-        if twin and twin is not account:
-            account.twin = twin.identifier
-            twin.twin = account.identifier
+        other = accounts.get(account.identifier.lstrip("0"))
+        if other and other is not account:
+            account.lookalike_identifier = other.identifier
+            other.lookalike_identifier = account.identifier

@@ -1,4 +1,4 @@
-"""The sewer amounts on one account's rows of an export, netted as its water is."""
+"""Reads the sewer amounts on one account's rows of an export, with corrections applied."""
 
 from collections import Counter
 from dataclasses import replace
@@ -17,7 +17,7 @@ from readers.columns.records import Record
 from readers.columns.tags import NO_TAGS
 from readers.ledger import RowLedger
 from readers.table import is_blank, shorten
-from readers.uses.corrections import net_corrections
+from readers.uses.corrections import apply_corrections
 from readers.uses.lines import drop_totals
 from readers.uses.netting import Netting
 
@@ -25,7 +25,7 @@ _MOST_REMEMBERED = 20_000
 
 
 class SewerReader:
-    """Holds what is the same for every account of an export."""
+    """Reads each account's sewer amounts, reusing what all accounts share."""
 
     def __init__(self, columns: ExportColumns) -> None:
         self.columns = columns
@@ -35,7 +35,7 @@ class SewerReader:
         self._known_amounts: dict[object, Fraction] = {}
 
     def list_lines(self, records: list[Record], netting: Netting) -> list[SewerLine]:
-        """Return the sewer amounts that stand. Call this after the water has been netted."""
+        """Return the sewer amounts that count. Call this after the water has been corrected."""
         if not self.places:
             return []
         standing = [record for record in records if not record.is_canceled]
@@ -45,7 +45,7 @@ class SewerReader:
         if self.columns.has_sewer_lines:
             standing = [each for each in standing if self.columns.get_sewer_amount(each.cells)]
         if any(record.tags.kind for record in standing):
-            standing = self._net_each_month(standing, netting)
+            standing = self._apply_corrections_by_month(standing, netting)
 
         lines = []
         for record in standing:
@@ -60,7 +60,7 @@ class SewerReader:
         return lines
 
     def list_amounts(self, records: list[Record], days_in_file: list[date]) -> list[DatedAmount]:
-        """Return every amount that can be read, whether or not it stands."""
+        """Return every amount that can be read, including those on canceled rows."""
         amounts = []
         for record, day in zip(records, days_in_file, strict=True):
             amount = self._try_reading_amount(record)
@@ -77,7 +77,7 @@ class SewerReader:
             return None
 
     def _cancel_reversals_of_canceled_bills(self, records: list[Record]) -> None:
-        """A bill that a rebill has replaced must not also be taken off by a reversal of dollars."""
+        """Cancel each credit for a bill that is already canceled, so it is not taken off twice."""
         canceled = Counter(self._try_reading_amount(each) for each in records if each.is_canceled)
         for record in records:
             if record.is_canceled or record.tags.kind != "void":
@@ -124,9 +124,10 @@ class SewerReader:
             message = f"Row {row}: “{shorten(cell)}” is not an amount in dollars. Correct it."
             raise Unreadable(message) from None
 
-    def _net_each_month(self, records: list[Record], netting: Netting) -> list[Record]:
-        """Return the rows whose amounts stand, with the fault of any that cannot be placed."""
-        # A row that also has water was used for that, whatever becomes of its amount.
+    def _apply_corrections_by_month(self, records: list[Record], netting: Netting) -> list[Record]:
+        """Apply each month's corrections, and return the rows that count or that have a fault."""
+        # A row that also has water counts as used whatever becomes of its amount, so the ledger is
+        # left alone.
         if not self.columns.has_sewer_lines:
             netting = Netting(RowLedger(keeps_reasons=False), remarks=netting.remarks)
 
@@ -136,16 +137,18 @@ class SewerReader:
         for _month, group in groupby(records, key=lambda each: to_month_number(each.bill_day)):
             copies = [self._copy_with_amount(record) for record in group]
             if _reverses_another_month(copies):
-                # Its rebill is for that month too, and must not replace this month's own bill.
+                # The reversal's rebill is for the other month too, and must not replace this
+                # month's own bill.
                 for copy in copies:
                     if copy.tags.kind == "rebill":
                         copy.tags = copy.tags._replace(kind="")
-            standing += drop_totals(net_corrections(copies, 1, netting), netting)
+            standing += drop_totals(apply_corrections(copies, 1, netting), netting)
         return standing
 
     def _copy_with_amount(self, record: Record) -> Record:
-        """Return a copy whose `use` is its amount. Lines with different names stay apart."""
+        """Return a copy of a row with its dollars as `use`, so it can be corrected as water is."""
         tags = record.tags
+        # Lines with different names get different tiers, so that one never replaces another.
         if self.columns.has_sewer_lines:
             tags = tags._replace(tier=f"{tags.service} {tags.tier}")
         # A base charge has no water, but it is part of the amount.

@@ -1,4 +1,4 @@
-"""One account's winter in an export: its bills, or that the account is new or has a gap."""
+"""Reads one account's winter bills from an export, or finds that it is new or has a gap."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -39,7 +39,7 @@ _MONTHS_COMPARED = 12
 
 
 class ClassWinter:
-    """Holds what is the same for the winter of every account in a class."""
+    """The winter and the averaging rule that every account of one class shares."""
 
     def __init__(
         self, utility: Utility, customer: CustomerClass, winter: Winter, day: date
@@ -64,7 +64,7 @@ class ClassWinter:
         self.is_in_season = customer.in_season(day)
 
     def _find_rule_of_last_year(self, slug: str) -> tuple[Winter, Average] | None:
-        """Return last winter and its own rule, which is taken to be this one's if none is known."""
+        """Return last winter and its averaging rule. With no rates then, use this year's rule."""
         day = self.last_winters_last_day
         schedule = self.utility.schedule_on(day)
         if schedule is None:
@@ -85,15 +85,17 @@ class Opening(NamedTuple):
     first_day: date
     file_starts: date | None
     # This is the number of an account that may be the same one.
-    twin: str
-    # These are the sewer amounts before its first row of water, apart from those of zero.
+    lookalike_identifier: str
+    # These are the account's nonzero sewer amounts from before its first row of water.
     sewer_charges: list[SewerLine]
     has_class_left_out: bool
 
 
 def describe_opening(history: AccountHistory, first_day: date, file_starts: date | None) -> Opening:
     charges = [line for line in history.sewer_lines if line.day < first_day and line.amount != 0]
-    return Opening(first_day, file_starts, history.twin, charges, history.has_class_left_out)
+    return Opening(
+        first_day, file_starts, history.lookalike_identifier, charges, history.has_class_left_out
+    )
 
 
 class WinterReading:
@@ -112,8 +114,8 @@ class WinterReading:
         self.records = records
         self.opening = opening
         self.first_day = opening.first_day
-        # This is 0 unless the account's first row is only part of a bill.
-        self.days_of_first_part = 0
+        # These are the days of a partial first bill, or 0 if the account's first bill is whole.
+        self.partial_first_bill_days = 0
 
         self.parameters: dict[str, Value] = {}
         self.remarks: list[str] = []
@@ -124,33 +126,33 @@ class WinterReading:
         """Fill in the parameters and the remarks. Raises CannotBill."""
         shared = self.shared
         months = shared.months_per_bill
-        self.days_of_first_part = self._count_days_of_first_part(meters[0].records)
-        if self.days_of_first_part or months != MONTHS_PER_READING[shared.utility.billing]:
+        self.partial_first_bill_days = self._count_days_of_partial_first_bill(meters[0].records)
+        if self.partial_first_bill_days or months != MONTHS_PER_READING[shared.utility.billing]:
             meters = [BilledMeter(self._list_whole_bills(each), months, True) for each in meters]
 
         picked = pick_winter(meters, shared.winter, shared.rule)
-        if self.complete and not self.days_of_first_part:
+        if self.complete and not self.partial_first_bill_days:
             self.complete(picked)
         try:
-            self._take_winter_bills(picked)
+            self._add_winter_bills(picked)
             if self.first_day < shared.last_winters_first_day and not self._is_new:
-                self._take_earlier_winters(meters)
+                self._add_earlier_winters(meters)
         except CannotBill:
-            # Out of season the bill goes by its own use, and can do without the winter.
+            # Out of season the bill follows actual use, so a bad winter does not fail it.
             if shared.is_in_season:
                 raise
 
         for note in check_amounts(shared.utility, picked.volumes, months, shared.homes):
             self.remarks.append(note.text)
         if not self._is_new:
-            self._note_estimates(meters, picked)
-            self._note_what_is_lacking(picked)
+            self._remark_on_estimated_readings(meters, picked)
+            self._remark_on_missing_data(picked)
 
     @property
     def _is_new(self) -> bool:
         return self.parameters.get("account") == "new"
 
-    def _count_days_of_first_part(self, records: list[Record]) -> int:
+    def _count_days_of_partial_first_bill(self, records: list[Record]) -> int:
         """Return the days of the first bill if the account opened during its period, or else 0."""
         if not records or records[0].bill_day != self.first_day or records[0].period.is_month:
             return 0
@@ -168,17 +170,17 @@ class WinterReading:
     def _list_whole_bills(self, meter: BilledMeter) -> list[Record]:
         records = []
         for record in meter.records:
-            if self.days_of_first_part and record.bill_day == self.first_day:
+            if self.partial_first_bill_days and record.bill_day == self.first_day:
                 record = replace(record, use=None)
             records.append(record)
         return records
 
-    def _take_winter_bills(self, picked: PickedWinter) -> None:
+    def _add_winter_bills(self, picked: PickedWinter) -> None:
         if picked.faults:
             for slot, fault in picked.unusable.items():
                 raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
             missing = _describe_missing_bills(picked)
-            if self._opened_after_first_bill() and not picked.has_enough:
+            if self._opened_after_first_winter_bill() and not picked.has_enough:
                 doubt = self._explain_why_it_may_not_be_new(picked)
                 if doubt:
                     raise CannotBill(Failure("gap", f"{missing}. {doubt}"))
@@ -195,16 +197,16 @@ class WinterReading:
         for bill in picked.found.values():
             self.remarks += bill.remarks
 
-    def _opened_after_first_bill(self) -> bool:
+    def _opened_after_first_winter_bill(self) -> bool:
         """Return True if the account's first whole bill is later than the winter's first."""
         deadline = self.shared.winter.first_bill_is_before
-        if self.days_of_first_part:
+        if self.partial_first_bill_days:
             return deadline <= months_on(self.first_day, self.shared.months_per_bill)
         return deadline <= self.first_day < date.max
 
     def _explain_why_it_may_not_be_new(self, picked: PickedWinter) -> str:
-        """Return why a late first row does not show that the account is new, or else nothing."""
-        if self.days_of_first_part:
+        """Return why a late first row does not prove that the account is new, or "" if it does."""
+        if self.partial_first_bill_days:
             return ""
         earlier = [(each.row, each.bill_day) for each in self.records if each.is_canceled]
         earlier += [(line.row, line.day) for line in self.opening.sewer_charges]
@@ -217,16 +219,14 @@ class WinterReading:
                 f"The file starts in {month_and_year(starts)}, so it cannot show whether the "
                 "account is new. Export the whole winter."
             )
-        if self.opening.twin:
+        if self.opening.lookalike_identifier:
             return (
-                f"Account {self.opening.twin} differs only in its leading zeros, and may be the "
-                "same one. Write each account's number in one way."
+                f"Account {self.opening.lookalike_identifier} differs only in its leading zeros, "
+                "and may be the same one. Write each account's number in one way."
             )
         months_late = to_month_number(self.first_day) - self.shared.months.start
-        if (
-            not picked.winter.window
-            and months_late < MONTHS_PER_READING[self.shared.utility.billing]
-        ):
+        months_per_reading = MONTHS_PER_READING[self.shared.utility.billing]
+        if not picked.winter.window and months_late < months_per_reading:
             return "Its bills fall in other months than the winter's, so it may not be new."
         return ""
 
@@ -238,11 +238,11 @@ class WinterReading:
         if self.opening.has_class_left_out:
             first += " in a class that is not left out"
         remark = f"Billed as new: its {first} is in {month_and_year(self.first_day)}"
-        if self.days_of_first_part:
-            remark += f", and covers only {self.days_of_first_part} days"
+        if self.partial_first_bill_days:
+            remark += f", and covers only {self.partial_first_bill_days} days"
         self.remarks.append(f"{remark}.")
 
-    def _take_earlier_winters(self, meters: list[BilledMeter]) -> None:
+    def _add_earlier_winters(self, meters: list[BilledMeter]) -> None:
         shared = self.shared
         earlier = pick_earlier_winters(meters, shared.winter, shared.rule, shared.utility.billing)
         for parameter, fault in earlier.faults.items():
@@ -258,7 +258,7 @@ class WinterReading:
             if "last_average" in then.parameters:
                 self.parameters["last_average"] = then.parameters["last_average"]
 
-    def _note_what_is_lacking(self, picked: PickedWinter) -> None:
+    def _remark_on_missing_data(self, picked: PickedWinter) -> None:
         rule = self.shared.rule
         if rule.needs_days and any(bill.by_calendar for bill in picked.found.values()):
             self.lacking = "days"
@@ -278,7 +278,9 @@ class WinterReading:
             oldest = oldest.previous()
         return starts >= oldest.first_bill_is_before
 
-    def _note_estimates(self, meters: list[BilledMeter], picked: PickedWinter) -> None:
+    def _remark_on_estimated_readings(
+        self, meters: list[BilledMeter], picked: PickedWinter
+    ) -> None:
         if not any(record.tags.is_estimated for record in self.records):
             return
         self.estimated_slots = [

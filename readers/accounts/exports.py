@@ -1,4 +1,4 @@
-"""An export with a row for each bill or line: a usage history for many accounts, in any order."""
+"""Reads an export with a row for each bill or line, for many accounts in any order."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -18,6 +18,7 @@ from readers.accounts.mapping import ClassCodes, FileMapping
 from readers.cells.periods import to_month_number
 from readers.ledger import RowLedger
 
+# A file with no more accounts than this may hold only new ones, so its first date proves nothing.
 _MOST_ACCOUNTS_ALL_NEW = 2
 
 
@@ -76,7 +77,7 @@ class Export:
         return find_file_months(days)
 
     def read_accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
-        """Yield the accounts that fall to one process of several, in order of their first rows."""
+        """Yield the accounts in one process's share of the file, in order of their first rows."""
         facts, histories = self.read_histories(share, shares)
         yield from map(MonthReader(self.utility, facts, self.day).read, histories)
 
@@ -85,10 +86,10 @@ class Export:
     ) -> tuple[ExportFacts, Iterator[AccountHistory]]:
         if self.layout.unit_doubt:
             raise self.layout.unit_doubt
-        accounts = self.rows.gather(share, shares)
-        return self._list_facts(), map(HistoryReader(self.rows).read, accounts)
+        accounts = self.rows.gather_accounts(share, shares)
+        return self._make_facts(), map(HistoryReader(self.rows).read, accounts)
 
-    def _list_facts(self) -> ExportFacts:
+    def _make_facts(self) -> ExportFacts:
         places = {}
         for role, place in self.layout.roles.items():
             if place is not None and (role in ("class", "units") or is_choice(role)):

@@ -1,6 +1,7 @@
-"""Whether an export says that an account has had its final bill.
+"""Finds whether an export says that an account has had its final bill.
 
-A missed mark sends a needless letter, and a false one withholds a letter. So a doubt means open.
+A missed mark sends a needless letter, and a false mark withholds a letter. So in case of doubt, the
+account is treated as open.
 """
 
 import re
@@ -16,7 +17,8 @@ _ACCOUNT_STATUS = re.compile(r"(account|acct|customer|cust|service) (status|stat
 _CLOSED_ACCOUNT = re.compile(rf"\b({_FINAL}|closed\b|inactive\b|terminated\b)|^[fi]$")
 
 _FINAL_FLAG = re.compile(r"(is )?final( bill)?( flag| ind| y n)?")
-_YES = re.compile(r"^(y|yes|x|1|true)$")
+# This accepts fewer marks than a void flag does in `tags.py`, which also takes "T", "*" and "sí".
+_FINAL_FLAG_IS_SET = re.compile(r"^(y|yes|x|1|true)$")
 # On a bill, "Closed" may only mean that it was paid.
 _FINAL_BILL = re.compile(rf"^{_FINAL}|\bfinal (bill|read|invoice)|^move ?out$")
 # A meter has a final reading when it is replaced, and the account goes on.
@@ -25,7 +27,7 @@ _METER_CHANGE = re.compile(r"\bmeter (change|swap|exchange|replace)|\b(old|new) 
 
 class FinalBillFinder:
     def __init__(self, source: HeadedTable, sample: Grid, word_places: list[int]) -> None:
-        """`word_places` are the columns whose words are about each bill."""
+        """Find the status and flag columns. `word_places` hold words that describe each bill."""
         self.word_places = word_places
         self.status_places = []
         self.flag_places = []
@@ -39,35 +41,41 @@ class FinalBillFinder:
     def find_day(self, records: list[Record], bills: list[Record]) -> date | None:
         """Return the date of the account's last bill, if the file marks that as the end.
 
-        `records` are all of its rows, and `bills` are the rows of water that stand.
+        `records` are all of the account's rows, and `bills` are the rows of water that count.
         """
         if not bills:
             return None
         if self.status_places and self._is_closed(records):
             return max(record.bill_day for record in records)
-        # An account often stays active until its final bill is paid, so that mark still counts.
+        # An account often stays active until its final bill is paid, so a bill marked final still
+        # counts.
         return self._find_bill_marked_final(records, bills)
 
     def _is_closed(self, records: list[Record]) -> bool:
-        """Return True if all of its latest rows with a status say so, as one meter's may not."""
-        with_status = [each for each in records if any(each.cells[p] for p in self.status_places)]
-        latest = _list_latest(with_status)
-        is_closed = [_says(each, self.status_places, _CLOSED_ACCOUNT) for each in latest]
+        """Return True if the latest rows with a status all say closed, as for every meter."""
+        with_status = []
+        for record in records:
+            if any(record.cells[place] for place in self.status_places):
+                with_status.append(record)
+        latest = _list_latest_rows(with_status)
+        is_closed = [
+            _has_matching_cell(each, self.status_places, _CLOSED_ACCOUNT) for each in latest
+        ]
         return bool(latest) and all(is_closed)
 
     def _find_bill_marked_final(self, records: list[Record], bills: list[Record]) -> date | None:
-        day = self._find_day_of_mark(records, bills)
+        day = self._find_day_marked_final(records, bills)
         if day is None:
             return None
 
         # Some systems call every bill final, once it is no longer a draft.
-        bills_before = _list_latest([bill for bill in bills if bill.bill_day < day])
+        bills_before = _list_latest_rows([bill for bill in bills if bill.bill_day < day])
         if not bills_before or any(map(self._is_final, bills_before)):
             return None
         return day
 
-    def _find_day_of_mark(self, records: list[Record], bills: list[Record]) -> date | None:
-        """Return the date of its last bill if that says final, or of a later row that does."""
+    def _find_day_marked_final(self, records: list[Record], bills: list[Record]) -> date | None:
+        """Return the date of the last bill if it says final, or of a later row that does."""
         last_bills = _list_last_bills(bills)
         last_day = last_bills[0].bill_day
         if all(self._is_final_or_its_rebill(bill, records) for bill in last_bills):
@@ -86,13 +94,13 @@ class FinalBillFinder:
         return any(self._is_final(each) for each in records if each.bill_day == bill.bill_day)
 
     def _is_final(self, record: Record) -> bool:
-        if _says(record, self.flag_places, _YES):
+        if _has_matching_cell(record, self.flag_places, _FINAL_FLAG_IS_SET):
             return True
-        is_marked = _says(record, self.word_places, _FINAL_BILL)
-        return is_marked and not _says(record, self.word_places, _METER_CHANGE)
+        is_marked = _has_matching_cell(record, self.word_places, _FINAL_BILL)
+        return is_marked and not _has_matching_cell(record, self.word_places, _METER_CHANGE)
 
 
-def _list_latest(records: list[Record]) -> list[Record]:
+def _list_latest_rows(records: list[Record]) -> list[Record]:
     """Return the rows that share the latest date."""
     last_day = max((record.bill_day for record in records), default=None)
     return [record for record in records if record.bill_day == last_day]
@@ -100,7 +108,7 @@ def _list_latest(records: list[Record]) -> list[Record]:
 
 def _list_last_bills(bills: list[Record]) -> list[Record]:
     """Return the rows of the last reading. A regular and a final bill can be sent on one day."""
-    latest = _list_latest(bills)
+    latest = _list_latest_rows(bills)
     last_reading = max(bill.period.end for bill in latest)
     return [bill for bill in latest if bill.period.end == last_reading]
 
@@ -115,12 +123,12 @@ def _is_account_status(source: HeadedTable, sample: Grid, place: int) -> bool:
         return True
     if not any(map(_CLOSED_ACCOUNT.search, statuses)):
         return False
-    # The file may be sorted with its closed accounts first.
+    # The rest of the file is searched, because it may be sorted with its closed accounts first.
     for _number, cells in source.read_rows():
         if place < len(cells) and normalize_words(cells[place]) == "active":
             return True
     return False
 
 
-def _says(record: Record, places: list[int], pattern: re.Pattern[str]) -> bool:
+def _has_matching_cell(record: Record, places: list[int], pattern: re.Pattern[str]) -> bool:
     return any(pattern.search(normalize_words(record.cells[place])) for place in places)

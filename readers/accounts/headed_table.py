@@ -1,4 +1,4 @@
-"""A file of accounts with its row of headings. It may be too large to hold, so it is streamed."""
+"""A file of accounts with its row of headings. It is streamed, as it may be too large to hold."""
 
 from collections.abc import Iterator
 from itertools import dropwhile, islice, takewhile
@@ -18,7 +18,7 @@ class HeadedTable(NamedTuple):
     table: Table
     header_row: int
     headings: list[str]
-    # The file has a column for each month, so a blank use means that there was no bill.
+    # This is True if the file had a column for each month, where a blank use means no bill.
     had_months_across: bool = False
 
     def read_rows(self) -> Iterator[Row]:
@@ -43,8 +43,8 @@ class HeadedTable(NamedTuple):
         lines = [" ".join(cells).strip() for _number, cells in self.read_titles()]
         return Grid(list_titles(self.table, lines), self.headings, rows, self.table.delimiter)
 
-    def explain_aside(self, cells: list[str], account_place: int) -> str:
-        """Return why a row is no account's, if it is a total or the headings again."""
+    def explain_non_account_row(self, cells: list[str], account_place: int) -> str:
+        """Return why a row is not an account's, as for a total or repeated headings, or ""."""
         if cells == self.headings:
             return "It repeats the headings."
         identifier = "".join(cells[account_place : account_place + 1])

@@ -1,4 +1,4 @@
-"""The columns of a file that has a row for each account, as the estimate's parameters."""
+"""Matches the columns of a file with a row for each account to the bill's parameters."""
 
 import re
 
@@ -20,17 +20,18 @@ from readers.accounts.mapping import (
 )
 from readers.cells.substances import names_energy_unit
 from readers.columns.evidence import (
+    check_file_says_water,
     refuse_other_measures,
     refuse_rows_of_other_commodities,
-    weigh_evidence,
 )
 from readers.columns.grid import Grid
 from readers.columns.headings import Role, find_export_columns, find_role
-from readers.columns.layout import Places, list_places, sort_columns
+from readers.columns.layout import Places, classify_columns, list_columns_with_roles
 from readers.columns.tags import TagReader
 from readers.table import TableError, are_mostly_true
 
-# The parameter `average` replaces the winter's bills, but this is only compared with them.
+# An average on file is only compared with the winter's bills, unlike the parameter `average`, which
+# replaces them.
 AVERAGE_ON_FILE = "average_on_file"
 # These roles are found by their headings, unless a column is headed with the parameter itself.
 _PARAMETERS_BY_ROLE = {
@@ -40,7 +41,7 @@ _PARAMETERS_BY_ROLE = {
     "average": AVERAGE_ON_FILE,
     "units": "units",
 }
-# These roles can leave a row out. They are not parameters, and nor are the others below.
+# A column with one of these roles can cause a row to be left out. These roles are not parameters.
 _ROLES_OF_LABELS: tuple[Role, ...] = ("service", "status")
 _ROLES_WITHOUT_A_PARAMETER = (*_ROLES_OF_LABELS, "reading", "meter")
 # The parameters that are volumes of water start with one of these.
@@ -58,15 +59,14 @@ class ListColumns:
 
         # Each column has the name of its parameter, or a blank if it has none.
         self.names = self._name_columns(has_class_codes=bool(mapping.classes))
-        for _place, name in repeats([name for name in self.names if name]):
+        for _index, name in repeats([name for name in self.names if name]):
             raise TableError(f"Two columns are both {name}. Remove one.")
         self.kept_places = find_columns(mapping.keep, self.headings)
-        self._free_columns_of_other_words()
+        self._ignore_name_and_apartment_columns()
         self.amount_places = self._assign_amounts(mapping)
         self.date_names = [name for name in self.names if name.startswith("date")]
-        numbers = {*FIGURES, "billed", AVERAGE_ON_FILE, *self.amount_names}.difference(
-            self.date_names
-        )
+        numbers = {*FIGURES, "billed", AVERAGE_ON_FILE, *self.amount_names}
+        numbers -= set(self.date_names)
         self.number_names = [name for name in self.names if name in numbers]
 
         self.volume_places = []
@@ -74,15 +74,17 @@ class ListColumns:
             if name.startswith(_VOLUMES) and name != AVERAGE_ON_FILE:
                 self.volume_places.append(place)
         # The estimate's own parameters, such as use_dec, are water in the utility's unit.
-        self.has_own_headings = any(self.headings[p] not in PARAMETERS for p in self.volume_places)
+        self.has_own_headings = any(
+            self.headings[place] not in PARAMETERS for place in self.volume_places
+        )
 
-        places = self._sort_other_columns()
-        self._check_for_water(places)
-        self.service_places = list_places(places, "service", "unit")
+        places = self._classify_other_columns()
+        self._refuse_other_commodities(places)
+        self.service_places = list_columns_with_roles(places, "service", "unit")
         self.tag_reader = TagReader(
             sample, {"status": places.get("status", [])}, self.volume_places
         )
-        self.headings_by_role = self._list_roles(places)
+        self.headings_by_role = self._list_headings_by_role(places)
         self.units = self._find_units()
 
     def _name_columns(self, has_class_codes: bool) -> list[str]:
@@ -103,7 +105,7 @@ class ListColumns:
                 names[chosen] = name
         return names
 
-    def _free_columns_of_other_words(self) -> None:
+    def _ignore_name_and_apartment_columns(self) -> None:
         """Stop reading "Customer" or "Unit" as parameters, if they hold names or apartments."""
         has_no_class = "class" in self.mapped and self.mapped["class"] is None
         for place, name in enumerate(self.names):
@@ -140,7 +142,8 @@ class ListColumns:
                 roles[role] = choose_only_column(role, found, self.sample)
 
         if "customer" in names:
-            # With codes to map, the column holds those and not the classes themselves.
+            # If the clerk has mapped class codes, a "customer" column holds those codes and not
+            # class slugs.
             if has_class_codes:
                 roles.setdefault("class", names.index("customer"))
         elif roles["class"] is None and "class" not in self.mapped:
@@ -153,9 +156,9 @@ class ListColumns:
                 self.possible_class = self.headings[guess.place]
         return roles
 
-    def _sort_other_columns(self) -> Places:
+    def _classify_other_columns(self) -> Places:
         named = [place for place, name in enumerate(self.names) if name and name != "unit"]
-        places = sort_columns(self.sample, named)
+        places = classify_columns(self.sample, named)
         services = places.get("service", [])
         places["service"] = [
             each for each in services if self.headings[each] != self.possible_class
@@ -166,12 +169,12 @@ class ListColumns:
                 places[role] = [place for place in mapped if place not in named]
         return places
 
-    def _check_for_water(self, places: Places) -> None:
+    def _refuse_other_commodities(self, places: Places) -> None:
         if not self.volume_places:
             refuse_other_measures(self.headings)
         refuse_rows_of_other_commodities(self.sample, places, self.volume_places)
         if self.has_own_headings:
-            weigh_evidence(self.sample, places, self.volume_places)
+            check_file_says_water(self.sample, places, self.volume_places)
         else:
             refuse_other_measures(filter(names_energy_unit, self.sample.titles))
 
@@ -190,7 +193,7 @@ class ListColumns:
             return ["The headings name no unit, so a bare number is read in the utility's own."]
         return []
 
-    def _list_roles(self, places: Places) -> dict[str, str]:
+    def _list_headings_by_role(self, places: Places) -> dict[str, str]:
         headings = {}
         for name, heading in zip(self.names, self.headings, strict=True):
             if name == "account_id":
@@ -217,7 +220,7 @@ class ListColumns:
             units.setdefault(AVERAGE_ON_FILE, winter_units.pop())
         return units
 
-    def explain(self) -> list[str]:
+    def list_notes(self) -> list[str]:
         """Return the summary's notes on the columns that were not used."""
         ignored = []
         for place, heading in enumerate(self.headings):

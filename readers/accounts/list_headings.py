@@ -1,4 +1,4 @@
-"""The parameter and the unit that each heading of an account list names."""
+"""Finds the parameter and the unit that each heading of an account list names."""
 
 import re
 
@@ -9,7 +9,7 @@ from readers.cells.measures import find_measure, has_unknown_unit
 from readers.columns.headings import USE_WORDS, is_account_number, strip_brackets
 from readers.table import TableError
 
-# These give the word that a parameter's name has in place of a heading's.
+# This maps a word in a heading to the word that a parameter's name uses for it.
 _PARAMETER_WORDS = {
     "dias": "days",
     "fecha": "date",

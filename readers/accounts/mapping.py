@@ -39,16 +39,17 @@ RolePlaces = dict[str, int | None]
 
 
 class Setting(NamedTuple):
-    """The part of a mapping that would settle a doubt, with the form that its value takes."""
+    """The option that would answer a question about a file, with the form of its value."""
 
     name: Literal["column", "unit", "class"]
     value: str
 
 
 class NeedsMapping(TableError):
-    """A doubt that the clerk can settle. The command and the admin each say where to do so.
+    """A question about a file's columns, unit or class codes, for the clerk to answer.
 
-    That goes between `asking` and `more`. `codes` are the file's class codes, where they are known.
+    The command and the admin each say where to answer it, between `asking` and `more`. `codes` are
+    the file's class codes, where they are known.
     """
 
     def __init__(
@@ -72,11 +73,11 @@ class NeedsMapping(TableError):
 
 @dataclass
 class FileMapping:
-    # This gives each role's heading. A blank one says that the file has no such column.
+    # This gives each role's heading. A blank heading means that the file has no such column.
     columns: dict[str, str] = field(default_factory=dict)
     classes: dict[str, str] = field(default_factory=dict)
     unit: Unit | None = None
-    # The amounts under these headings are added to the one in the column that has the role.
+    # The amounts under these headings are added to the amount in the "billed" column.
     more_billed: list[str] = field(default_factory=list)
     # The cells under these headings are copied to the results.
     keep: list[str] = field(default_factory=list)
@@ -143,7 +144,7 @@ class ClassCodes:
         for code, slug in mapping.classes.items():
             if slug not in (*self.slugs, LEFT_OUT):
                 raise NeedsMapping(
-                    f'"{slug}", for {code}, is not a customer class. {self._list_classes()}'
+                    f'"{slug}", for {code}, is not a customer class. {self._describe_classes()}'
                 )
 
     def find_slug(self, code: str) -> str | None:
@@ -152,7 +153,7 @@ class ClassCodes:
     def leaves_out(self, code: str) -> bool:
         return self._mapped.get(code.casefold()) == LEFT_OUT and LEFT_OUT not in self.slugs
 
-    def check(self, codes: Collection[str]) -> None:
+    def refuse_unknown_codes(self, codes: Collection[str]) -> None:
         """Raise NeedsMapping if any of the file's codes matches no class."""
         unknown = sorted(code for code in codes if code and not self.find_slug(code))
         if unknown:
@@ -160,17 +161,18 @@ class ClassCodes:
                 f"These class codes match no class: {', '.join(unknown[:_MOST_CODES_LISTED])}. "
                 "Match each",
                 Setting("class", "CODE=SLUG"),
-                f". {self._list_classes()}",
+                f". {self._describe_classes()}",
                 filter(None, codes),
             )
 
-    def _list_classes(self) -> str:
+    def _describe_classes(self) -> str:
         return f"The classes are {', '.join(self.slugs)}, and {LEFT_OUT} leaves a code's rows out."
 
 
 class ClassGuess(NamedTuple):
     place: int
-    # Some of the column's codes are known classes, so it needs no one's confirmation.
+    # This is True if some of the column's codes are known classes, so the clerk need not confirm
+    # it.
     is_certain: bool
 
 

@@ -1,11 +1,11 @@
-"""A file with a column for each month, turned into one with a row for each bill."""
+"""Converts a file with a column for each month into one with a row for each bill."""
 
 import re
 from collections.abc import Iterator
 from functools import partial
 
 from readers.accounts.headed_table import HeadedTable
-from readers.cells.periods import NO_YEAR, read_period, spell_serial_date
+from readers.cells.periods import NO_YEAR, convert_serial_date, read_period
 from readers.cells.substances import names_water
 from readers.columns.damage import RowShape
 from readers.columns.headings import USE_WORDS, find_role
@@ -21,25 +21,25 @@ def find_month_columns(headings: list[str]) -> dict[int, str]:
     has_year_column = "year" in map(find_role, headings)
     months = {}
     for place, heading in enumerate(headings):
-        text = _BRACKETS.sub("", _bracket_unit(heading))
-        text = spell_serial_date(_WORDS_BESIDE_A_MONTH.sub("", text).strip())
+        text = _BRACKETS.sub("", _put_unit_in_brackets(heading))
+        text = convert_serial_date(_WORDS_BESIDE_A_MONTH.sub("", text).strip())
         period = read_period(text, "mdy")
         if period and (period.end.year != NO_YEAR or has_year_column):
             months[place] = text
     return months
 
 
-def _bracket_unit(heading: str) -> str:
+def _put_unit_in_brackets(heading: str) -> str:
     return _UNIT_AT_THE_END.sub(r"(\1)", heading.replace("_", " "))
 
 
-def turn_months_down(source: HeadedTable, months: dict[int, str]) -> HeadedTable:
-    month_headings = [_bracket_unit(source.headings[place]) for place in months]
+def convert_months_to_rows(source: HeadedTable, months: dict[int, str]) -> HeadedTable:
+    month_headings = [_put_unit_in_brackets(source.headings[place]) for place in months]
     units = {match[0] for match in map(_BRACKETS.search, month_headings) if match}
     if len(units) > 1:
         raise TableError(f"The months are in different units: {', '.join(sorted(units))}.")
 
-    # The new heading says only as much as the old ones did.
+    # The new heading says "Water" only if an old one did, so that it adds no evidence of its own.
     use_heading = "Usage"
     if any(map(names_water, month_headings)):
         use_heading = "Water usage"
@@ -67,7 +67,8 @@ def _read_row_for_each_month(
 
         damaged = shape.find_damage(number, cells)
         if damaged and damaged.surplus > 0:
-            # No number can be matched with its month, so the row has a cell too many and no date.
+            # No number can be matched with its month, so the new row gets an extra cell and no
+            # date, which marks it as damaged.
             yield number, [*about, "", "", "?"]
             continue
         for place, month in months.items():

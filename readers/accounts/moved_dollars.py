@@ -1,4 +1,4 @@
-"""The dollars that a month's register has and its audit does not, or the other way around."""
+"""Finds the dollars that a month's billing register has and its audit lacks, or the reverse."""
 
 from datetime import date
 from operator import attrgetter
@@ -12,15 +12,15 @@ from readers.columns.records import Record
 
 class DatedAmount(NamedTuple):
     record: Record
-    # This is the row's date in the file, from before netting.
+    # This is the row's date in the file, before any correction moved it.
     day: date
     amount: Fraction
 
 
 def list_moved_lines(lines: list[SewerLine], in_file: list[DatedAmount]) -> list[SewerLine]:
-    """Return what to add to the lines, to give each month's dollars as the file dates them.
+    """Return the lines to add to `lines`, to get each month's dollars as the file dates them.
 
-    Netting can move a bill to the month that it is for, or cancel it with a later row.
+    A correction can move a bill to the month that it is for, or cancel it with a later row.
     """
     standing_rows = {line.row for line in lines}
     canceled = [each for each in in_file if each.record.row not in standing_rows]

@@ -1,4 +1,4 @@
-"""Finding the accounts in a file, and whether it has a row for each account or each bill."""
+"""Finds the table of accounts in a file, and whether it has a row for each account or bill."""
 
 import re
 from datetime import date
@@ -14,7 +14,7 @@ from readers.accounts.exports import Export
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.list_headings import find_parameter
 from readers.accounts.mapping import FileMapping, NeedsMapping, Setting, find_mapped_columns
-from readers.accounts.months_across import find_month_columns, turn_months_down
+from readers.accounts.months_across import convert_months_to_rows, find_month_columns
 from readers.cells.periods import is_number, is_period
 from readers.cells.substances import is_other_service
 from readers.columns.header import join_units_to_headings
@@ -77,7 +77,11 @@ def find_accounts_table(
                 found.append(HeadedTable(table, number, cells))
                 break
 
-    found = [each for each in found if not is_other_service(each.table.sheet)] or found[:1]
+    not_other_services = [each for each in found if not is_other_service(each.table.sheet)]
+    if not_other_services:
+        found = not_other_services
+    else:
+        found = found[:1]
     if len(found) > 1:
         sheets = ", ".join(each.table.sheet for each in found)
         raise TableError(
@@ -98,7 +102,10 @@ def find_accounts_table(
 
 
 def _guess_header(table: Table) -> HeadedTable:
-    """Take the first full row for the headings, unless it is data, since headings are stored."""
+    """Return the table with its first full row as the headings, or else with numbered ones.
+
+    A row of data is never taken for the headings, because headings are stored.
+    """
     rows = list(islice(table.rows(), MOST_TITLE_ROWS))
     width = max(len(cells) for _number, cells in rows)
     for number, cells in rows:
@@ -107,11 +114,11 @@ def _guess_header(table: Table) -> HeadedTable:
         is_data = any(cell[:1].isdigit() or is_period(cell) for cell in cells)
         if not is_data or len(find_month_columns(cells)) > _MOST_DATES_IN_A_ROW:
             return HeadedTable(table, number, cells)
-        return HeadedTable(table, number - 1, number_headings(width))
-    return HeadedTable(table, 0, number_headings(width))
+        return HeadedTable(table, number - 1, make_numbered_headings(width))
+    return HeadedTable(table, 0, make_numbered_headings(width))
 
 
-def number_headings(width: int) -> list[str]:
+def make_numbered_headings(width: int) -> list[str]:
     return [f"Column {number}" for number in range(1, width + 1)]
 
 
@@ -124,12 +131,11 @@ def _are_account_headings(cells: list[str], mapping: FileMapping) -> bool:
 
     # A row with one date and a number is a bill, even if a cell of it says "Account".
     months = find_month_columns(cells)
-    if len(months) == 1 and any(
-        is_number(c) for place, c in enumerate(cells) if place not in months
-    ):
+    other_cells = [cell for place, cell in enumerate(cells) if place not in months]
+    if len(months) == 1 and any(map(is_number, other_cells)):
         return False
 
-    # A title may speak of an account too, so a row of headings must show more than that.
+    # A title may mention an account too, so a row of headings needs more evidence than that.
     known = [cell for cell in cells if find_parameter(cell) or names_volume(cell)]
     if len(known) > 1 or len(cells) == 1 or months:
         return True
@@ -143,7 +149,7 @@ def read_layout(
     ledger = RowLedger(keeps_reasons=lists_rows)
     months = find_month_columns(source.headings)
     if months and "date" not in mapping.columns:
-        return Export(turn_months_down(source, months), utility, day, mapping, ledger)
+        return Export(convert_months_to_rows(source, months), utility, day, mapping, ledger)
     if _has_a_row_for_each_bill(source, mapping):
         return Export(source, utility, day, mapping, ledger)
 
@@ -161,7 +167,8 @@ def _has_a_row_for_each_bill(source: HeadedTable, mapping: FileMapping) -> bool:
     if "account" in names:
         return False
 
-    # A list of accounts could have these headings, so only an account that comes twice can tell.
+    # An account list could have these headings too, so only an account with two dates proves an
+    # export.
     account_place = find_mapped_columns(source.headings, mapping).get("account")
     if account_place is None:
         account_place = names.index("account_id")

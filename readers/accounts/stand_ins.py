@@ -1,7 +1,7 @@
-"""What stands in for a bill that a file cannot show.
+"""Picks a stand-in for each bill that a file cannot show.
 
-There is one rule. A stand-in is the account's own bill that is nearest to it in the time of year,
-which is the same month of another year where the file has that.
+A stand-in is the account's own bill that is nearest in the time of year. That is the same month of
+another year, where the file has one.
 """
 
 from contextlib import suppress
@@ -12,19 +12,19 @@ from readers.accounts.bill_days import BillDays, move_by_months
 from readers.cells.periods import to_month_number
 from readers.uses.bills import BilledMeter, find_closing_day
 from readers.uses.found import FoundBill, MissingBill, UnusableBill
-from readers.uses.winter import PickedWinter, add_meters, list_winter_months
+from readers.uses.winter import PickedWinter, list_winter_months, sum_meters_bills
 
 _MOST_MONTHS_IN_ONE_SEASON = 2
 
 
 def find_stand_in(meters: list[BilledMeter], month: int) -> FoundBill | None:
-    """Return None if none of the account's bills gives its use."""
+    """Return the account's usable bill that is nearest to a month in season, or None."""
     own_months: set[int] = set()
     for meter in meters:
         own_months.update(meter.by_month)
     for other in _sort_by_season(frozenset(own_months), month):
         try:
-            return add_meters(meters, other)
+            return sum_meters_bills(meters, other)
         except UnusableBill:
             continue
     return None
@@ -68,19 +68,23 @@ class WinterCompleter:
     def _complete_months(self, picked: PickedWinter) -> None:
         for slot, fault in list(picked.faults.items()):
             month = to_month_number(slot.month)
-            if not isinstance(fault, MissingBill) or not self.bill_days.is_open_unseen(month):
+            if not isinstance(fault, MissingBill) or not self.bill_days.is_assumed_open_in(month):
                 continue
             with suppress(MissingBill):
-                picked.found[slot] = self._find_bill(month, is_unseen=True)
+                picked.found[slot] = self._find_bill(month, is_outside_file=True)
                 del picked.faults[slot]
 
     def _complete_window(self, picked: PickedWinter) -> None:
-        """Which months a window takes in depends on the account's own day of the month."""
+        """Fill in a winter that is a window of dates, going by the account's own reading day."""
         readings = self._find_readings()
         if not readings:
             return
         months = self._list_months_in_window(picked.winter, readings)
-        unseen = [m for m in months if m not in readings and self.bill_days.is_open_unseen(m)]
+        unseen = [
+            month
+            for month in months
+            if month not in readings and self.bill_days.is_assumed_open_in(month)
+        ]
         if not unseen:
             return
 
@@ -88,16 +92,16 @@ class WinterCompleter:
         for slot, month in zip(picked.winter.bills, months, strict=False):
             picked.faults.pop(slot, None)
             try:
-                picked.found[slot] = self._find_bill(month, is_unseen=month in unseen)
+                picked.found[slot] = self._find_bill(month, is_outside_file=month in unseen)
             except UnusableBill as fault:
                 picked.faults[slot] = fault.with_traceback(None)
         for slot in picked.winter.bills[len(months) :]:
             picked.faults[slot] = MissingBill(to_month_number(slot.month), picked.winter.window)
 
-    def _find_bill(self, month: int, is_unseen: bool) -> FoundBill:
-        """Raises UnusableBill."""
-        if not is_unseen:
-            return add_meters(self.meters, month)
+    def _find_bill(self, month: int, is_outside_file: bool) -> FoundBill:
+        """Return a month's bill, or its stand-in if `is_outside_file`. Raises UnusableBill."""
+        if not is_outside_file:
+            return sum_meters_bills(self.meters, month)
         bill = find_stand_in(self.meters, month)
         if bill is None:
             raise MissingBill(month)
@@ -116,7 +120,7 @@ class WinterCompleter:
         return readings
 
     def _list_months_in_window(self, winter: Winter, readings: dict[int, date]) -> list[int]:
-        """Return the months of the bills that the window takes in, had the file all of them."""
+        """Return the months of the bills that fall in the window, whether or not in the file."""
         assert winter.window and winter.cycle.window
         opens, closes = winter.window
         period = winter.cycle.months_per_winter_bill

@@ -14,8 +14,8 @@ from readers.columns.records import Record
 StatementDays = dict[int, date]
 
 
-def place_rebills(records: list[Record], days_in_file: StatementDays) -> StatementDays:
-    """Return the dates with each correction given that of the bill which it corrects."""
+def date_rebills_as_originals(records: list[Record], days_in_file: StatementDays) -> StatementDays:
+    """Return the bill dates by row, with each correction dated as the bill that it corrects."""
     corrected_readings = set()
     for record in records:
         if record.is_canceled or record.tags.kind in ("void", "rebill"):
@@ -49,5 +49,5 @@ def move_to_statement_days(records: list[Record], days: StatementDays) -> list[R
 
 
 def list_possible_statement_days(record: Record) -> list[date]:
-    """A row whose bill has no readable date could be billed in its own month, or in the next."""
+    """Return a row's own day and the day a month later, when it could have been billed."""
     return [record.bill_day, months_on(record.bill_day, 1)]

@@ -1,6 +1,6 @@
-"""Accounts as plain JSON, so that they can be read again after their file is deleted.
+"""Converts accounts to and from JSON, so they can be read after their file is deleted.
 
-Only what a bill rests on is written. A row's other cells and its notes are not, since they may
+Only what a bill depends on is stored. A row's other cells and its notes are not, since they may
 hold a resident's name. A run can outlive an upgrade, so a change here must still read the old form.
 """
 
@@ -73,7 +73,7 @@ def dump_history(history: AccountHistory, facts: ExportFacts) -> Json:
         "has_class_left_out": history.has_class_left_out,
         "has_other_services": history.has_other_services,
         "final_day": _dump_day(history.final_day),
-        "twin": history.twin,
+        "twin": history.lookalike_identifier,
         "statement_days": _dump_statement_days(history.statement_days),
     }
 
@@ -98,7 +98,7 @@ def load_history(stored: Json) -> AccountHistory:
         has_class_left_out=stored["has_class_left_out"],
         has_other_services=stored["has_other_services"],
         final_day=_load_optional_day(stored.get("final_day")),
-        twin=stored["twin"],
+        lookalike_identifier=stored["twin"],
         statement_days=_load_statement_days(stored.get("statement_days")),
     )
 
@@ -138,7 +138,7 @@ def load_listed_account(stored: Json) -> Account:
 
 
 def _make_mask() -> Callable[[str], str]:
-    """Return a function that puts a number in place of words which matter only if they differ."""
+    """Return a function that replaces each distinct text with a number, to hide its words."""
     numbers = {"": ""}
 
     def mask(words: str) -> str:
@@ -163,11 +163,11 @@ def _load_row(stored: list[Any]) -> Record:
 
 
 def _dump_meter(meter: list[Record], mask: Callable[[str], str]) -> list[Any]:
-    places = {record: place for place, record in enumerate(meter)}
+    indexes = {record: index for index, record in enumerate(meter)}
     bills = []
     for record in meter:
         period = record.period
-        # Few rows have any of these, so they are written only where they are set.
+        # Few rows have any of these fields, so each is stored only where it is set.
         unusual = {
             "start": _dump_day(period.start),
             "minute": period.minute,
@@ -180,7 +180,7 @@ def _dump_meter(meter: list[Record], mask: Callable[[str], str]) -> list[Any]:
         }
         if record.previous:
             unusual["previous"] = [
-                places.get(record.previous),
+                indexes.get(record.previous),
                 _dump_day(record.previous.period.end),
             ]
 
@@ -202,13 +202,12 @@ def _load_meter(stored: list[Any]) -> list[Record]:
 
     for record, (*_numbers, more) in zip(meter, stored, strict=True):
         if "previous" in more:
-            place, end = more["previous"]
-            if place is None:
-                record.previous = Record(
-                    0, [], date.fromordinal(end), Period(date.fromordinal(end))
-                )
+            index, end = more["previous"]
+            if index is None:
+                day = date.fromordinal(end)
+                record.previous = Record(0, [], day, Period(day))
             else:
-                record.previous = meter[place]
+                record.previous = meter[index]
     return meter
 
 

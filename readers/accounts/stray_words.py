@@ -1,4 +1,4 @@
-"""Keeping a list's stray words out of links and stored data.
+"""Masks stray words in a list's cells, to keep them out of links and stored data.
 
 A column headed "Occupants" or "Customer" may hold names, though the estimate has such parameters.
 """
@@ -12,8 +12,8 @@ from rates.inputs.parameters import TABLE
 from rates.ratefile.schema import Utility
 from readers.accounts.mapping import LEFT_OUT
 
-# This cannot be read either, so a bill that needs the cell still fails and names its column.
-_MASK = "?"
+# No parameter accepts this text, so a bill that needs the cell fails and names its column.
+UNREADABLE_CELL = "?"
 _WORD = re.compile(r"[^\W\d]{3}")
 
 
@@ -29,10 +29,10 @@ class WordMask:
     def apply(self, typed: dict[str, str]) -> None:
         """Replace each cell that has words which its parameter cannot take."""
         for name, cell in typed.items():
-            if _WORD.search(cell) and not self._can_take(name, cell):
-                typed[name] = _MASK
+            if _WORD.search(cell) and not self._is_valid_for_parameter(name, cell):
+                typed[name] = UNREADABLE_CELL
 
-    def _can_take(self, name: str, cell: str) -> bool:
+    def _is_valid_for_parameter(self, name: str, cell: str) -> bool:
         parameter = TABLE.get(name)
         if parameter is None or parameter.kind == "choice":
             options = getattr(parameter, "options", None) or self.slugs

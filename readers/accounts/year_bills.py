@@ -1,8 +1,9 @@
-"""One account's bills in a span of months, with a stand-in for each that the file cannot show."""
+"""Lists an account's bills for some months, with stand-ins for any that the file lacks."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from itertools import chain
 from statistics import median_low
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_READING, Billing
 from rates.inputs.numbers import to_typed_places
 from readers.accounts.account import SewerLine
-from readers.accounts.account_history import AccountHistory, ExportFacts, add_amounts
+from readers.accounts.account_history import AccountHistory, ExportFacts, sum_amounts
 from readers.accounts.bill_days import BillDays
 from readers.accounts.export_charges import LEAST_BETWEEN_BILLS, are_separate_bills
 from readers.accounts.file_months import Coverage
@@ -18,12 +19,12 @@ from readers.accounts.stand_ins import find_stand_in
 from readers.cells.periods import to_first_day, to_month_number
 from readers.uses.bills import BilledMeter
 from readers.uses.found import MissingBill, UnusableBill
-from readers.uses.winter import add_meters
+from readers.uses.winter import sum_meters_bills
 
 
 class YearBill(NamedTuple):
     day: date
-    # This is None if neither this bill nor any other gives the account's use.
+    # The use is None if neither this bill nor any other gives it.
     use: Fraction | None
     days: int | None = None
     # This is False for a bill that the account is only assumed to have had.
@@ -31,7 +32,7 @@ class YearBill(NamedTuple):
     has_stand_in_use: bool = False
     # This is the sewer amount billed, if the file gives one.
     amount: Fraction | None = None
-    # This is True if it was charged nothing for sewer, when other accounts were charged.
+    # This is True if the account was charged nothing for sewer, when other accounts were charged.
     is_uncharged: bool = False
     # This says why the bill's rows of water cannot be used.
     fault: str = ""
@@ -47,7 +48,8 @@ class AccountBills:
 
         self.billed = history.date_by_statements()
         self.billed_meters = self._make_meters(self.billed)
-        # A winter may go by the dates of the readings, where a bill goes by the date on it.
+        # A winter may be picked by the reading dates, while a bill is priced by the date printed on
+        # it.
         self.read_meters = self.billed_meters
         if self.billed is not history:
             self.read_meters = self._make_meters(history)
@@ -58,29 +60,29 @@ class AccountBills:
         self.days_by_month: dict[int, list[date]] = defaultdict(list)
         for day in sorted(set(self.billed.list_water_days())):
             self.days_by_month[to_month_number(day)].append(day)
-        self.old_meter_months = self._take_out_meter_changes()
+        self.old_meter_months = self._remove_meter_change_readings()
         self.days_by_month |= self._find_bills_without_water()
 
-        days = [day for in_month in self.days_by_month.values() for day in in_month]
+        days = list(chain.from_iterable(self.days_by_month.values()))
         self.bill_days = BillDays(days, file, self.period, self._has_ended(days))
 
     def _make_meters(self, history: AccountHistory) -> list[BilledMeter]:
         return [BilledMeter(records, self.period, adds_rows=True) for records in history.meters]
 
-    def _take_out_meter_changes(self) -> dict[int, int]:
-        """Return the month of any old meter's last reading, by that of the bill it is part of."""
+    def _remove_meter_change_readings(self) -> dict[int, int]:
+        """Stop counting a replaced meter's last reading as a bill of its own.
+
+        Return the month of each such reading, by the month of the bill that it is part of.
+        """
         found: dict[int, int] = {}
         if self.period == 1:
             return found
         for meter in self.billed.meters:
             for before, last, after in zip(meter, meter[1:], meter[2:], strict=False):
-                start, month, end = (to_month_number(r.bill_day) for r in (before, last, after))
+                start, month, end = [to_month_number(row.bill_day) for row in (before, last, after)]
                 is_within_a_bill = start < month < end <= start + self.period
-                if (
-                    is_within_a_bill
-                    and last.meter != after.meter
-                    and month not in self.lines_by_month
-                ):
+                is_meter_change = is_within_a_bill and last.meter != after.meter
+                if is_meter_change and month not in self.lines_by_month:
                     self.days_by_month.pop(month, None)
                     found[end] = month
         return found
@@ -89,7 +91,7 @@ class AccountBills:
         """Return the days of the rows that are bills though they give no water, by month."""
         days_by_month: dict[int, list[date]] = defaultdict(list)
         if self.days_by_month:
-            days = self._list_days_of_charges_apart()
+            days = self._list_charge_days_without_water()
         else:
             # An account with no meter has a row for each bill, whether or not that has an amount.
             days = [record.bill_day for record in self.billed.blank]
@@ -100,11 +102,11 @@ class AccountBills:
                 in_month.append(day)
         return days_by_month
 
-    def _list_days_of_charges_apart(self) -> list[date]:
+    def _list_charge_days_without_water(self) -> list[date]:
         """Return the days on which a metered account has a sewer bill, and no water."""
         days = []
         for month in self.lines_by_month.keys() - self.days_by_month.keys():
-            # A charge within a billing period of some water is that water's, and no other bill.
+            # A charge within a billing period of a water bill belongs to that bill.
             nearby = range(month - self.period + 1, month + self.period)
             if self.days_by_month.keys().isdisjoint(nearby) and not self._is_an_adjustment(month):
                 days += [
@@ -114,9 +116,9 @@ class AccountBills:
 
     def _is_an_adjustment(self, month: int) -> bool:
         """Return True for a charge that comes only once, and is under half of the usual one."""
-        amounts = [add_amounts(lines) or ZERO for lines in self.lines_by_month.values()]
+        amounts = [sum_amounts(lines) or ZERO for lines in self.lines_by_month.values()]
         usual = median_low([amount for amount in amounts if amount > 0] or [ZERO])
-        amount = add_amounts(self.lines_by_month[month]) or ZERO
+        amount = sum_amounts(self.lines_by_month[month]) or ZERO
         return 2 * amount < usual and amounts.count(amount) == 1
 
     def _has_ended(self, days: list[date]) -> bool:
@@ -126,18 +128,20 @@ class AccountBills:
         last = max(days)
         return any(each.is_canceled and each.bill_day > last for each in self.billed.records)
 
-    def add_amounts_billed(self, months: Iterable[int]) -> Fraction | None:
+    def sum_amounts_billed(self, months: Iterable[int]) -> Fraction | None:
         lines: list[SewerLine] = []
         for month in months:
             lines += self.lines_by_month.get(month, ())
-        return add_amounts(lines)
+        return sum_amounts(lines)
 
-    def add_amounts_apart(self, months: range) -> Fraction:
-        """Return the dollars of these months that are for none of these months' bills."""
+    def sum_amounts_without_bills(self, months: range) -> Fraction:
+        """Return the dollars dated in these months that belong to none of these months' bills."""
         apart = self.lines_by_month.keys() & months
         if apart:
-            apart -= {self._find_month_of_charge(m) for m in months if m in self.days_by_month}
-        return self.add_amounts_billed(apart) or ZERO
+            apart -= {
+                self._find_month_of_charge(month) for month in months if month in self.days_by_month
+            }
+        return self.sum_amounts_billed(apart) or ZERO
 
     def count_skipped_bills(self, months: range) -> int:
         """Count the bills that are missing between two others, where the file would show them."""
@@ -154,7 +158,7 @@ class AccountBills:
             if month in self.days_by_month:
                 bills += self._read_month(month)
         for day in self.bill_days.list_days_without_a_bill(months):
-            if self.bill_days.is_open_unseen(to_month_number(day)):
+            if self.bill_days.is_assumed_open_in(to_month_number(day)):
                 bills.append(self.make_stand_in(day)._replace(is_in_file=False))
         return sorted(bills, key=lambda bill: bill.day)
 
@@ -171,7 +175,7 @@ class AccountBills:
         if month in self.old_meter_months:
             bills[0] = self._add_old_meter(bills[0], self.old_meter_months[month])
 
-        amount = add_amounts(lines)
+        amount = sum_amounts(lines)
         if amount is None and self._is_opening_reading(bills[0]):
             del bills[0]
         is_uncharged = not amount and month in self.facts.charged_months
@@ -187,7 +191,7 @@ class AccountBills:
         return charged
 
     def _find_month_of_charge(self, month: int) -> int:
-        """A bill for several months may have its sewer charge in a month after its reading."""
+        """Return the month of a reading's sewer charge, which may be later for a long bill."""
         if month not in self.lines_by_month:
             for later in range(month + 1, month + self.period):
                 if later in self.lines_by_month and later not in self.days_by_month:
@@ -215,14 +219,14 @@ class AccountBills:
         for meter in self.billed.meters:
             records = [record for record in meter if record.bill_day == day]
             if records:
-                meters.append(BilledMeter(records, self.period, True))
+                meters.append(BilledMeter(records, self.period, adds_rows=True))
         return meters
 
     def _read_water(self, meters: list[BilledMeter], day: date) -> YearBill:
         if not meters:
             return self.make_stand_in(day)
         try:
-            water = add_meters(meters, to_month_number(day))
+            water = sum_meters_bills(meters, to_month_number(day))
         except MissingBill:
             return self.make_stand_in(day)
         except UnusableBill as fault:

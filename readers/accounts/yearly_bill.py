@@ -10,13 +10,18 @@ _NOT_MONTHLY = "A yearly bill goes by monthly water bills, and this account's ar
 
 
 def list_yearly_bill(account: AccountBills, months: range) -> list[YearBill]:
-    """Return the bill, or nothing if the account has no water bill in these months."""
+    """Return the one yearly bill in a list, which is empty if these months have no water."""
     monthly = account.list_bills(months)
     if not monthly:
         return []
     charged = [bill for bill in monthly if bill.amount]
     in_file = [bill for bill in monthly if bill.is_in_file]
-    bill = (charged or in_file or monthly)[-1]
+    if charged:
+        bill = charged[-1]
+    elif in_file:
+        bill = in_file[-1]
+    else:
+        bill = monthly[-1]
 
     amounts = [each.amount for each in monthly if each.amount is not None]
     if amounts:
@@ -31,13 +36,13 @@ def _find_months_of_water(account: AccountBills, bill: YearBill, year: range) ->
     last = to_month_number(bill.day)
     first = last - 11
     for month in range(first, year[0]):
-        if account.add_amounts_billed([month]):
+        if account.sum_amounts_billed([month]):
             first = month + 1
     return range(first, last + 1)
 
 
 def _list_water_bills(account: AccountBills, months: range) -> list[YearBill]:
-    """A yearly bill covers every month, so even a skipped month gets a stand-in."""
+    """Return the monthly water bills of a yearly bill, with a stand-in for each skipped month."""
     water_bills = account.list_bills(months)
     read_months = {to_month_number(each.day) for each in water_bills}
     for day in account.bill_days.list_skipped_days(months):
@@ -52,8 +57,8 @@ def _add_up_water(account: AccountBills, bill: YearBill, months: range) -> YearB
     uses = [each.use for each in water_bills if each.use is not None]
     fault = next((each.fault for each in water_bills if each.fault), "")
     has_stand_in_use = any(each.has_stand_in_use for each in water_bills)
-    if has_stand_in_use and not _is_read_monthly(account):
-        fault = fault or _NOT_MONTHLY
+    if not fault and has_stand_in_use and not _is_read_monthly(account):
+        fault = _NOT_MONTHLY
     if fault or not uses:
         return bill._replace(use=None, fault=fault)
     return bill._replace(use=sum(uses, ZERO), has_stand_in_use=has_stand_in_use)

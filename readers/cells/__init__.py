@@ -1,1 +1,1 @@
-"""From one cell to a date, a number, a unit or a label."""
+"""Reads one cell as a date, a number, a unit or a label."""

@@ -1,4 +1,4 @@
-"""The time of day in a cell, and its zone."""
+"""Reads the time of day in a cell, and its time zone."""
 
 import re
 

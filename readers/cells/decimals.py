@@ -1,4 +1,4 @@
-"""How a number is written: its decimal mark, which one cell often cannot show, and its sign."""
+"""Reads a number's sign and decimal mark. One cell often cannot show the mark by itself."""
 
 import re
 from collections import Counter
@@ -27,9 +27,9 @@ class MarkEvidence:
 
     def __init__(self) -> None:
         self.cells = 0
-        # These count the cells that can be read with only one decimal mark, like 4,5.
+        # This counts the cells that can be read with only one decimal mark, like 4,5.
         self.proving: Counter[str] = Counter()
-        # These count the cells with a mark before three digits, like 4,500, which prove nothing.
+        # This counts the cells with a mark before three digits, like 4,500, which prove nothing.
         self.doubtful: Counter[str] = Counter()
 
     def add(self, cell: str, count: int = 1) -> None:

@@ -1,4 +1,4 @@
-"""What a cell of text says about its row: that it is void, a rebill, a payment or a tier."""
+"""Reads what a cell of text says about its row: that it is void, a rebill, a payment or a tier."""
 
 import re
 from functools import lru_cache
@@ -78,7 +78,7 @@ _STATISTIC = re.compile(r"\b(avg|mean|median|max(imum)?|min(imum)?|highest|lowes
 class Label(NamedTuple):
     kind: RowKind
     tier: str
-    # These are the words that remain, such as "water". They are blank if all are ordinary.
+    # The name is the words that remain, such as "water". It is blank if all of them are ordinary.
     name: str
     named_date: NamedDate | None
     says_estimated: bool

@@ -10,7 +10,8 @@ from readers.table import normalize_words
 
 _GALLONS_IN_A_LITER = Fraction(1_000_000_000, 3_785_411_784)
 
-# Each is the words for a measure, and how many of which unit it is. The first match wins.
+# Each entry is a pattern for a measure's names, a unit, and how many of that unit the measure is.
+# The first match wins.
 _MEASURES: tuple[tuple[str, Unit, Fraction | int], ...] = (
     (r"[kt] ?gal(?:lon)?s?", "kgal", 1),
     (r"[hc]gal(?:lon)?s?", "gal", 100),
@@ -29,7 +30,7 @@ _MULTIPLES = (
 )
 # A number is a multiple only where it stands next to the unit, or last, as in "Gallons (x 100)".
 _NUMBER_AS_A_MULTIPLE = r"x ?{0}|{0} ?s|{0}(?=$| (?:(?:of|de|us) )?(?:g|cu|cf|ft|li|l$|pies))"
-# These are the limits of a tier, as in "First 1,000 gallons" or "0 to 1,000".
+# This matches the limits of a tier, as in "First 1,000 gallons" or "0 to 1,000".
 _LIMIT = re.compile(r"\b(?:first|next|over|above|to|0|[1-9]\d*1) \d{2,}\b")
 # These units cannot be read. For example, "M" is a thousand to some and a million to others.
 _UNKNOWN_UNIT = re.compile(r"\b(m ?gal\w*|mg|millions?|acre|imperial|barrels?|bbl)\b")
@@ -38,7 +39,7 @@ _LEADING_NUMBER = re.compile(r"^[-−\d.,\s]+")
 
 
 class Measure(NamedTuple):
-    """`size` of `unit`. With no unit, as in "Usage (hundreds)", the size still counts."""
+    """A quantity of `size` times `unit`. The unit is None for a heading like "Usage (hundreds)"."""
 
     unit: Unit | None
     size: Fraction

@@ -1,4 +1,4 @@
-"""The month or the day that a row's words name, as in "Rebill for January"."""
+"""Finds the month or the day that a row's words name, as in "Rebill for January"."""
 
 import re
 from itertools import takewhile
@@ -24,7 +24,7 @@ _WORDS_OF_A_RANGE = ("to", "through", "thru")
 
 
 class NamedDate(NamedTuple):
-    """A part that the words do not give is 0."""
+    """A date or month that a row's words name. A part that they do not give is 0."""
 
     year: int
     month: int
@@ -44,19 +44,19 @@ def find_named_date(cell: str) -> NamedDate | None:
 
 
 def _find_month_in_words(words: list[str]) -> NamedDate | None:
-    places = [place for place, word in enumerate(words) if word in MONTH_WORDS]
-    if not places:
+    indexes = [index for index, word in enumerate(words) if word in MONTH_WORDS]
+    if not indexes:
         return None
-    first = MONTH_WORDS[words[places[0]]]
-    last = MONTH_WORDS[words[places[-1]]]
+    first = MONTH_WORDS[words[indexes[0]]]
+    last = MONTH_WORDS[words[indexes[-1]]]
     months_apart = (last - first) % 12
 
-    between = words[places[0] + 1 : places[-1]]
+    between = words[indexes[0] + 1 : indexes[-1]]
     if all(word.isdigit() or word in _WORDS_OF_A_RANGE for word in between):
-        year = _find_year(words[places[-1] + 1 :])
+        year = _find_year(words[indexes[-1] + 1 :])
         return NamedDate(year, last, 0, max(months_apart, 1))
 
-    # Either of two separate months may be the one that is meant, so the span takes in both.
+    # Either of two separate months may be the one that is meant, so the span covers both.
     if months_apart > _HALF_A_YEAR:
         return NamedDate(0, first, 0, 12 - months_apart + 1)
     return NamedDate(0, last, 0, months_apart + 1)

@@ -1,4 +1,4 @@
-"""Cells that name a day, a moment, a month or a range of dates."""
+"""Reads cells that name a day, a moment, a month or a range of dates."""
 
 import re
 from calendar import monthrange
@@ -19,7 +19,7 @@ DateOrder = Literal["mdy", "dmy"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("mdy", "dmy")
 
 ONE_DAY = timedelta(days=1)
-# A month that is named without a year is given this one.
+# A month that is named without a year gets this placeholder year.
 NO_YEAR = 1904
 # More rows than this on one or two days are hours, and not bills.
 MOST_BILLS_ON_ONE_DAY = 12
@@ -57,7 +57,8 @@ class Period(NamedTuple):
     start: date | None = None
     # This is the minutes after midnight, where the cell has a time.
     minute: int | None = None
-    # The cell named a month, so the days are the calendar's and not the meter's.
+    # This is True if the cell named a month, so that the days are the calendar's and not the
+    # meter's.
     is_month: bool = False
 
 
@@ -83,7 +84,8 @@ def read_period(cell: str, order: DateOrder) -> Period | None:
     if not may_have_time:
         return _read_dates(cell.lower(), order)
 
-    # Hourly rows repeat each day and each time, so the two are read apart and remembered.
+    # Hourly rows repeat each day and each time, so the two are read separately, which lets the day
+    # be cached.
     if cell[:1].isdigit():
         day, _space, time = cell.replace("T", " ", 1).partition(" ")
         minute = read_time(time)
@@ -211,8 +213,8 @@ def _find_separator(partial_date: str) -> str:
     return " "
 
 
-def spell_serial_date(cell: str) -> str:
-    """Write 20231214, 202312, Unix time or a spreadsheet's count of days as a date."""
+def convert_serial_date(cell: str) -> str:
+    """Return 20231214, 202312, a Unix time or a spreadsheet's count of days as an ISO date."""
     unix_time = _UNIX_TIME.fullmatch(cell)
     if unix_time:
         return f"{datetime.fromtimestamp(int(unix_time[1]), UTC):%Y-%m-%d %H:%M}Z"

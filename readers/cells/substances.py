@@ -1,4 +1,4 @@
-"""What a heading, a title or a cell says is being measured. Only a volume of water will do."""
+"""Finds what a heading, a title or a cell says is measured: water, gas, electricity or fuel."""
 
 import re
 from functools import lru_cache
@@ -10,7 +10,7 @@ Commodity = Literal["gas", "electricity", "fuel"]
 
 # Water Street is a place, and a water heater uses gas or electricity.
 _WATER = re.compile(r"\b(water|agua|wtr)\b(?! (st|street|ave|avenue|rd|road|lane|way|heat\w*)\b)")
-# A billing system's codes for water. In a title, these would be a state or a weight.
+# These are billing systems' codes for water. In a title, they would mean a state or a weight.
 _WATER_CODES = ("wa", "wt")
 _COMMODITIES: dict[Commodity, re.Pattern[str]] = {
     "gas": re.compile(

@@ -1,1 +1,1 @@
-"""Where the table is in a file, and what each of its columns holds."""
+"""Finds where the table is in a file, and what each of its columns holds."""

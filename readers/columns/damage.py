@@ -1,4 +1,4 @@
-"""Rows whose cells are out of step with the headings, so that no cell can be taken at its word."""
+"""Detects damaged rows, whose cells do not line up with the headings and cannot be trusted."""
 
 import re
 from typing import NamedTuple
@@ -12,7 +12,8 @@ _ANY_SEPARATOR = re.compile(r"[,;|\t ]+")
 _THOUSANDS = re.compile(r"[1-9]\d{3,5}")
 _SPLIT_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _MOST_PIECES = 100
-# Some exports end every row with a delimiter. It is the file's way if all but a tenth do.
+# Some exports end every row with a delimiter. That is normal for a file if all but a tenth of its
+# rows do.
 _ROWS_PER_EXCEPTION = 10
 
 
@@ -24,7 +25,7 @@ class DamagedRow(NamedTuple):
     message: str
 
     def list_candidates(self, place: int) -> list[str]:
-        """Return the cells that could belong to this column, starting with the one in it."""
+        """Return the cells that could belong to a column, starting with the cell that is in it."""
         if place == 0:
             return self.cells[:1]
         if self.surplus >= 0:
@@ -42,7 +43,7 @@ class RowShape:
 
         # A spreadsheet pads every row, and the headings, to the width of the longest.
         self.used_width = self.width
-        while self.used_width > 1 and _is_padding(self.used_width - 1, headings, rows):
+        while self.used_width > 1 and _is_padding_column(self.used_width - 1, headings, rows):
             self.used_width -= 1
 
         self.longest = self.width
@@ -54,12 +55,14 @@ class RowShape:
         self.shortest = min(map(len, rows), default=self.width)
         self.thousands_places = []
         if delimiter == "," and self.shortest < self.width:
-            self.thousands_places = [p for p in range(self.width - 1) if _has_thousands(rows, p)]
+            self.thousands_places = [
+                place for place in range(self.width - 1) if _has_thousands(rows, place)
+            ]
         # In a regular table, a row that has a cell for each heading needs no closer look.
         self.is_regular = self.used_width == self.width and not self.thousands_places
 
     def find_damage(self, number: int, cells: list[str]) -> DamagedRow | None:
-        if self._has_too_many(cells) or self._has_split_number(cells):
+        if self._has_too_many_cells(cells) or self._has_split_number(cells):
             message = _(
                 "Row %(row)s has more cells than there are headings. "
                 "If a number has a comma in it, put it in quotation marks or remove the comma."
@@ -87,10 +90,11 @@ class RowShape:
             return cells
         return (cells + [""] * self.width)[: self.width]
 
-    def _has_too_many(self, cells: list[str]) -> bool:
+    def _has_too_many_cells(self, cells: list[str]) -> bool:
         if len(cells) > self.longest or any(cells[self.width :]):
             return True
-        # Words under no heading may be someone's note, but a number was pushed there.
+        # Words under no heading may be someone's note, but a number there was pushed out of its
+        # column.
         return any(map(is_number, cells[self.used_width :]))
 
     def _has_split_number(self, cells: list[str]) -> bool:
@@ -121,7 +125,7 @@ def _has_thousands(rows: list[list[str]], place: int) -> bool:
     return are_mostly_true(map(_THOUSANDS.fullmatch, cells))
 
 
-def _is_padding(place: int, headings: list[str], rows: list[list[str]]) -> bool:
+def _is_padding_column(place: int, headings: list[str], rows: list[list[str]]) -> bool:
     if headings[place]:
         return False
     return not are_mostly_true(any(cells[place : place + 1]) for cells in rows)

@@ -1,4 +1,4 @@
-"""Whether a table's dates have the month or the day first. Every kind of table decides it here."""
+"""Decides whether a table's dates have the month or the day first, for every kind of table."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable

@@ -1,9 +1,9 @@
-"""Dates that are split over several columns, or kept as numbers."""
+"""Rewrites dates that are split over several columns, or stored as numbers."""
 
 import re
 
 from rates.inputs.dates import full_year
-from readers.cells.periods import is_period, read_month_word, spell_serial_date
+from readers.cells.periods import convert_serial_date, is_period, read_month_word
 from readers.columns.headings import find_role, names_date
 from readers.table import Row, are_mostly_true, normalize_words
 
@@ -12,7 +12,7 @@ _YEAR = re.compile(r"[0-9]{1,4}")
 
 
 class DateParts:
-    """The columns that must be rewritten for each date to stand whole in one cell."""
+    """Finds the columns that hold parts of dates, and rewrites each date into one cell."""
 
     def __init__(self, headings: list[str], sample: list[Row]) -> None:
         self._headings = headings
@@ -33,7 +33,7 @@ class DateParts:
         return bool(self.serial_places) or self.month is not None
 
     @property
-    def used_up(self) -> list[int]:
+    def merged_date_columns(self) -> list[int]:
         """The columns whose numbers go into the month's cell."""
         if self.month is None:
             return []
@@ -41,7 +41,7 @@ class DateParts:
 
     def rewrite(self, cells: list[str]) -> None:
         for place in self.serial_places:
-            cells[place] = spell_serial_date(cells[place])
+            cells[place] = convert_serial_date(cells[place])
         if self.month is None or self.year is None:
             return
 
@@ -68,7 +68,7 @@ class DateParts:
         places = []
         for place, heading in enumerate(self._headings):
             cells = self._columns[place]
-            if place == self.month or all(spell_serial_date(cell) == cell for cell in cells):
+            if place == self.month or all(convert_serial_date(cell) == cell for cell in cells):
                 continue
             is_unheaded = find_role(heading) is None and are_mostly_true(map(is_long_serial, cells))
             if names_date(heading) or (is_unheaded and not has_dates):
@@ -85,4 +85,4 @@ def is_long_serial(cell: str) -> bool:
     start = cell[:_COMPACT_DATE_LENGTH]
     if len(start) < _COMPACT_DATE_LENGTH or not start.isdigit():
         return False
-    return is_period(spell_serial_date(cell))
+    return is_period(convert_serial_date(cell))

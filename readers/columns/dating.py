@@ -1,4 +1,4 @@
-"""Which columns hold dates, and what each of them dates."""
+"""Finds the columns that hold dates, and what each of those dates is of."""
 
 import re
 from collections.abc import Collection
@@ -27,7 +27,7 @@ from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, short
 
 # A bill's first day is at most this many days before its last.
 _LONGEST_BILL = 130
-# Of two dates in a row, one that is always this many days earlier opens the bill.
+# Of two dates in a row, one that is always at least this many days earlier is the bill's first day.
 _SHORTEST_BILL = 20
 # A column dates the rows only if it has over a third as many dates as the most varied one.
 _TIMES_FEWER_DATES = 3
@@ -41,7 +41,7 @@ DateRoles = dict[int, DateRole]
 class Dating:
     # These are all the columns of dates, whether they are used or not.
     places: list[int]
-    # This column gives a bill its month. The next two give the span of its use.
+    # This column gives a bill its month. The next two columns give the span of the bill's use.
     bill_place: int
     end_place: int
     start_place: int | None
@@ -51,10 +51,10 @@ class Dating:
     days_place: int | None = None
     # In an export whose rows go by their readings, this column has the date on each bill.
     statement_place: int | None = None
-    # These columns hold instants. Each has its hours from UTC, if the heading gives them.
+    # These columns hold times in some zone. Each has its hours from UTC, if the heading gives them.
     zoned_places: dict[int, int | None] = field(default_factory=dict)
     zone: tzinfo = UTC
-    # The bills are dated by their months, and not by days.
+    # This is True if the bills are dated by their months, and not by days.
     names_months: bool = False
 
     @property
@@ -144,15 +144,15 @@ def list_date_columns(grid: Grid) -> list[int]:
     places = []
     for place, heading in enumerate(grid.headings):
         # A meter may have a name such as "01/01".
-        if find_role(heading) != "meter" and are_mostly_true(
-            map(is_period, grid.sample_column(place))
-        ):
+        if find_role(heading) == "meter":
+            continue
+        if are_mostly_true(map(is_period, grid.sample_column(place))):
             places.append(place)
     return places
 
 
 def _list_varying_columns(days: dict[int, list[str]]) -> list[int]:
-    """Leave out any column that repeats a few dates, such as the day that the account opened."""
+    """Return the date columns, without any that repeats a few dates, such as an opening date."""
     most = max(map(len, days.values()))
     if most == 1:
         return list(days)
@@ -195,17 +195,19 @@ def _choose_order(columns: list[list[str]]) -> DateOrder:
 
 
 def _mark_opening_date(grid: Grid, roles: DateRoles, order: DateOrder) -> None:
-    """Of two columns that both look like closing dates, mark one that is a bill earlier."""
+    """Of two columns of closing dates, mark as the start any that is always one bill earlier."""
     closing = [place for place, role in roles.items() if role in ("end", "dated")]
     if len(closing) != 2 or "start" in roles.values():
         return
     for earlier, later in (closing, reversed(closing)):
-        spans = list_spans(grid, earlier, later, order)
+        spans = list_days_between_columns(grid, earlier, later, order)
         if spans and min(spans) >= _SHORTEST_BILL:
             roles[earlier] = "start"
 
 
-def list_spans(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> list[int]:
+def list_days_between_columns(
+    grid: Grid, start_place: int, end_place: int, order: DateOrder
+) -> list[int]:
     """Return the days from one column's date to the other's, for a sample of rows."""
     spans = []
     for _number, cells in grid.rows[:SAMPLE_SIZE]:
@@ -232,16 +234,16 @@ def _ask_which_dates(grid: Grid, places: list[int]) -> Doubt:
 def _make_dating(
     grid: Grid, utility: Utility, places: list[int], roles: DateRoles, order: DateOrder
 ) -> Dating:
-    end_place = _find_first(roles, "end", "dated", "billed", "month", "due")
+    end_place = _find_first_with_role(roles, "end", "dated", "billed", "month", "due")
     if end_place is None:
-        return _date_by_start(grid, places, next(iter(roles)), order)
+        return _make_dating_from_start_dates(grid, places, next(iter(roles)), order)
 
     if utility.bill_month == "closing_reading":
-        bill_place = _find_first(roles, "month")
+        bill_place = _find_first_with_role(roles, "month")
     elif utility.bill_date == "issued":
-        bill_place = _find_first(roles, "month", "billed")
+        bill_place = _find_first_with_role(roles, "month", "billed")
     else:
-        bill_place = _find_first(roles, "due", "month", "billed")
+        bill_place = _find_first_with_role(roles, "due", "month", "billed")
     if bill_place is None:
         bill_place = end_place
 
@@ -256,7 +258,7 @@ def _make_dating(
     return dating
 
 
-def _find_first(roles: DateRoles, *wanted: DateRole) -> int | None:
+def _find_first_with_role(roles: DateRoles, *wanted: DateRole) -> int | None:
     for wanted_role in wanted:
         for place, role in roles.items():
             if role == wanted_role:
@@ -264,8 +266,10 @@ def _find_first(roles: DateRoles, *wanted: DateRole) -> int | None:
     return None
 
 
-def _date_by_start(grid: Grid, places: list[int], start_place: int, order: DateOrder) -> Dating:
-    """Date a table that gives only first days. Its rows must be days, or give their length."""
+def _make_dating_from_start_dates(
+    grid: Grid, places: list[int], start_place: int, order: DateOrder
+) -> Dating:
+    """Return the dating of a table with only start dates. Rows must be days or give a length."""
     dating = Dating(places, start_place, start_place, None, order)
     starts = [read_period(cell, order) for cell in grid.list_column(start_place)]
     if are_daily([period.end for period in starts if period]):
@@ -282,7 +286,7 @@ def _date_by_start(grid: Grid, places: list[int], start_place: int, order: DateO
 
 def _opens_each_bill(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> bool:
     """Return True if a column gives each bill's first day, and not the day the account opened."""
-    spans = list_spans(grid, start_place, end_place, order)
+    spans = list_days_between_columns(grid, start_place, end_place, order)
     plausible = [span for span in spans if 0 <= span <= _LONGEST_BILL]
     return 2 * len(plausible) >= len(spans)
 

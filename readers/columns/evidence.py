@@ -1,4 +1,4 @@
-"""Whether a file says that a column is water. Without that evidence, the sender is asked."""
+"""Decides whether a file says that a column is water. Without that evidence, the user is asked."""
 
 from collections.abc import Iterable
 
@@ -17,20 +17,22 @@ from readers.cells.substances import (
     names_water,
 )
 from readers.columns.grid import Grid
-from readers.columns.layout import Places, list_places, list_service_places
+from readers.columns.layout import Places, list_columns_with_roles, list_service_places
 from readers.table import SAMPLE_SIZE, TableError, are_mostly_true, is_blank
 
 _LONGEST_QUOTE = 60
 _MOST_WORDS_IN_A_TITLE = 6
 
 
-def weigh_evidence(grid: Grid, places: Places, columns: list[int], is_chosen: bool = False) -> bool:
+def check_file_says_water(
+    grid: Grid, places: Places, columns: list[int], is_chosen: bool = False
+) -> bool:
     """Return True if the file says that these columns are water, and False if it does not say.
 
     Raises TableError, naming the commodity, if the file speaks of another one instead.
     `is_chosen` says that a person has named the column as the water.
     """
-    own_words = _list_own_words(grid, places, columns)
+    own_words = _list_headings_and_units(grid, places, columns)
     if _rows_are_water(grid, places, columns) or any(map(_names_only_water, own_words)):
         return True
 
@@ -38,7 +40,7 @@ def weigh_evidence(grid: Grid, places: Places, columns: list[int], is_chosen: bo
     if not units:
         refuse_other_measures(filter(is_rate_of_flow, grid.titles))
     if any(unit.is_in_gallons for unit in units):
-        return _weigh_titles_over_gallons(grid)
+        return _check_titles_for_gallons_of_water(grid)
 
     title_says_water = any(map(_is_title_of_water, grid.titles))
     beside = grid.headings + _list_words_in_other_columns(grid, places)
@@ -67,7 +69,7 @@ def weigh_evidence(grid: Grid, places: Places, columns: list[int], is_chosen: bo
     return False
 
 
-def _weigh_titles_over_gallons(grid: Grid) -> bool:
+def _check_titles_for_gallons_of_water(grid: Grid) -> bool:
     """Return True unless a title names another commodity, since propane is sold in gallons too."""
     if any(map(names_water, grid.titles)):
         return True
@@ -78,7 +80,7 @@ def _weigh_titles_over_gallons(grid: Grid) -> bool:
     return not titles
 
 
-def _list_own_words(grid: Grid, places: Places, columns: list[int]) -> list[str]:
+def _list_headings_and_units(grid: Grid, places: Places, columns: list[int]) -> list[str]:
     """Return the columns' headings, and the units that are written in or beside their cells."""
     words = [grid.headings[place] for place in columns]
     for place in columns:
@@ -97,9 +99,10 @@ def _list_usual_words(cells: list[str]) -> list[str]:
 
 def _list_words_in_other_columns(grid: Grid, places: Places) -> list[str]:
     words = []
-    for place in list_places(places, "other", "note", "status", "tier"):
+    for place in list_columns_with_roles(places, "other", "note", "status", "tier"):
         if "name" not in grid.headings[place].lower():
-            # The blanks count too, so that one row's note is not taken to be about the table.
+            # Blank cells count too, so that one row's note is not taken to be about the whole
+            # table.
             words += _list_usual_words([cells[place] for _number, cells in grid.rows[:SAMPLE_SIZE]])
     return words
 
@@ -146,7 +149,8 @@ def _is_title_of_one_commodity(text: str) -> bool:
 def refuse_rows_of_other_commodities(grid: Grid, places: Places, columns: list[int]) -> None:
     """Raise TableError if every row that has a number is for another service."""
     for place in list_service_places(places):
-        # Most tables name no other service, and need not have each row's numbers looked at.
+        # Most tables name no other service, so this quick test avoids looking at each row's
+        # numbers.
         if not any(map(is_other_service, set(grid.list_column(place)))):
             continue
         names = {cells[place] for _number, cells in grid.rows if _has_value(cells, columns)}

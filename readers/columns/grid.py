@@ -14,7 +14,7 @@ from readers.columns.damage import DamagedRow, RowShape
 from readers.columns.date_parts import DateParts
 from readers.columns.header import find_header, join_units_to_headings
 from readers.columns.sections import read_section_start
-from readers.columns.upright import set_upright
+from readers.columns.upright import rearrange_to_row_per_date
 from readers.columns.years import Present, add_years_to_days, add_years_to_months
 from readers.ledger import RowLedger, describe_other_service
 from readers.table import (
@@ -27,8 +27,8 @@ from readers.table import (
     are_mostly_true,
     count_filled,
     is_blank,
+    make_too_many_rows_error,
     normalize_words,
-    too_many_rows,
 )
 
 MOST_ROWS = 200_000
@@ -44,7 +44,7 @@ _ABOUT_THE_CUSTOMER = re.compile(
 
 
 class NoDatedRows(TableError):
-    """The sheet is not a table of use. `lines` are what it says instead."""
+    """The sheet has no rows with a date and a use. `lines` holds the text that it has instead."""
 
     def __init__(self, lines: list[str]) -> None:
         super().__init__(
@@ -58,9 +58,9 @@ class NoDatedRows(TableError):
 
 @dataclass
 class Grid:
-    """Every row has a cell for every heading. In a table with no headings, they are all blank."""
+    """A table with a cell in each row for every heading. With no headings, those are blank."""
 
-    # These include the name of the sheet.
+    # The titles include the name of the sheet.
     titles: list[str]
     headings: list[str]
     rows: list[Row]
@@ -70,8 +70,8 @@ class Grid:
     # This is the text among and below the rows, and on a workbook's cover sheet.
     small_print: list[str] = field(default_factory=list)
     # The numbers in these columns went into a date.
-    used_up: Sequence[int] = ()
-    # These were given to dates that had no year.
+    merged_date_columns: Sequence[int] = ()
+    # These years were added to dates that had no year.
     years_added: list[int] = field(default_factory=list)
 
     def sample_column(self, place: int) -> list[str]:
@@ -89,7 +89,7 @@ class Grid:
         choices = []
         for place in places:
             value = str(place + 1)
-            if self._has_own_heading(place):
+            if self._has_unique_heading(place):
                 value = self.headings[place]
             choices.append((value, self.name_column(place)))
         return choices
@@ -102,14 +102,14 @@ class Grid:
 
     def name_column(self, place: int) -> str:
         heading = self.headings[place][:_LONGEST_COLUMN_NAME]
-        if self._has_own_heading(place):
+        if self._has_unique_heading(place):
             return heading
         numbered = _("column %(number)s") % {"number": place + 1}
         if heading:
             return f"{heading}, {numbered}"
         return numbered
 
-    def _has_own_heading(self, place: int) -> bool:
+    def _has_unique_heading(self, place: int) -> bool:
         heading = self.headings[place]
         return bool(heading) and self.headings.count(heading) == 1
 
@@ -121,7 +121,7 @@ def list_titles(table: Table, lines: Iterable[str]) -> list[str]:
 
 
 def make_grid(table: Table, present: Present) -> Grid:
-    rows = set_upright(_read_rows(table), present)
+    rows = rearrange_to_row_per_date(_read_rows(table), present)
     header = find_header(rows, table.delimiter)
     if header is None:
         lines = [" ".join(cells) for _number, cells in rows[:MOST_TITLE_ROWS]]
@@ -129,15 +129,15 @@ def make_grid(table: Table, present: Present) -> Grid:
 
     body = rows[header.first_row :]
     if len(body) > MOST_ROWS:
-        raise too_many_rows(MOST_ROWS)
+        raise make_too_many_rows_error(MOST_ROWS)
     grid = Grid(list_titles(table, header.titles), header.headings, [], table.delimiter)
-    # A table that was set upright gives several rows for one line of the file.
+    # A table that was rearranged can have several rows for one line of the file.
     grid.ledger.total = sum(1 for _line in groupby(body, key=itemgetter(0)))
 
     body = _list_rows_of_water(body, grid)
     if not grid.headings:
         grid.headings = [""] * max((len(cells) for _number, cells in body), default=0)
-    _fit_rows(body, grid)
+    _add_rows_to_grid(body, grid)
     _complete_dates(grid, present)
     return grid
 
@@ -152,7 +152,8 @@ def _read_rows(table: Table) -> list[Row]:
         if PLACEHOLDERS.issuperset(cells):
             continue
         cells = cells[:_MOST_COLUMNS]
-        # A workbook's numbers are left alone, since each equals the text that looks like it.
+        # A workbook's cells are not shared, because a `Stored` number would be replaced by text
+        # that equals it.
         if table.delimiter:
             cells = list(map(known.setdefault, cells, cells))
         rows.append((number, cells))
@@ -163,7 +164,7 @@ def _list_rows_of_water(body: list[Row], grid: Grid) -> list[Row]:
     """Return the rows that are not totals, headings, or in a section for another service."""
     rows = []
     other_service = ""
-    # What most rows start with is not the label of a total, though it may be "Total Wine".
+    # A first cell that most rows share is not the label of a total, even if it is "Total Wine".
     first_cells = [cells[0] for _number, cells in body[:SAMPLE_SIZE]]
     usual_start = mode(first_cells or [""])
     if not are_mostly_true(cell == usual_start for cell in first_cells):
@@ -174,7 +175,8 @@ def _list_rows_of_water(body: list[Row], grid: Grid) -> list[Row]:
         # Most rows are settled by this quick test.
         is_plain = cells[0][:1].isdigit() and cells[0][-1].isdigit() and cells[-1][:1].isdigit()
         section = None
-        # Only a name can end another service's section, whose headings are its own affair.
+        # Only a line with a single name can end another service's section, since that section may
+        # have its own headings.
         if not is_plain and (not other_service or count_filled(cells) == 1):
             section = read_section_start(number, cells, grid.headings)
         if section is not None:
@@ -182,12 +184,12 @@ def _list_rows_of_water(body: list[Row], grid: Grid) -> list[Row]:
 
         if other_service:
             grid.ledger.leave_out(number, describe_other_service(other_service))
-        elif is_plain or not _set_aside(row, grid, usual_start):
+        elif is_plain or not _leave_out_if_total_or_headings(row, grid, usual_start):
             rows.append(row)
     return rows
 
 
-def _set_aside(row: Row, grid: Grid, usual_start: str) -> bool:
+def _leave_out_if_total_or_headings(row: Row, grid: Grid, usual_start: str) -> bool:
     """Leave a row out if it is a total or the headings again. Return True if it was."""
     number, cells = row
     if cells == grid.headings:
@@ -203,7 +205,7 @@ def _set_aside(row: Row, grid: Grid, usual_start: str) -> bool:
     return False
 
 
-def _fit_rows(body: list[Row], grid: Grid) -> None:
+def _add_rows_to_grid(body: list[Row], grid: Grid) -> None:
     shape = RowShape(grid.headings, body[:SAMPLE_SIZE], grid.delimiter)
     for row in body:
         number, cells = row
@@ -229,7 +231,8 @@ def _fit_rows(body: list[Row], grid: Grid) -> None:
 
 def _has_numbers(cells: list[str], delimiter: str) -> bool:
     """Return True if a row with no plain date may still be a bill, and not small print."""
-    # Spaces cut a sentence into cells too, so there its first cell must be a number.
+    # Where spaces separate the cells, a sentence looks like a row, so a row must start with a
+    # number.
     if delimiter == " " and not cells[0][:1].isdigit():
         return False
     return sum(map(is_number, cells)) > 1
@@ -240,7 +243,7 @@ def _complete_dates(grid: Grid, present: Present) -> None:
     if parts.are_needed:
         for _number, cells in grid.rows:
             parts.rewrite(cells)
-    grid.used_up = parts.used_up
+    grid.merged_date_columns = parts.merged_date_columns
 
     for place, heading in enumerate(grid.headings):
         years = add_years_to_months(grid.rows, place, grid.titles, present)

@@ -1,4 +1,4 @@
-"""Finding a table's row of headings, which may wrap or have a row of units below it."""
+"""Finds a table's row of headings, which may wrap or have a row of units below it."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from readers.cells.labels import mentions_a_summary
 from readers.cells.measures import find_measure, find_unit, has_unknown_unit
-from readers.cells.periods import is_number, is_period, spell_serial_date
+from readers.cells.periods import convert_serial_date, is_number, is_period
 from readers.cells.substances import measures_something_else
 from readers.columns.date_parts import is_long_serial
 from readers.columns.headings import is_hour, names_date, names_volume, split_spaced_headings
@@ -28,21 +28,21 @@ FEWEST_HOURS_ACROSS = 23
 
 class Header(NamedTuple):
     titles: list[str]
-    # These are empty if the table has no headings.
+    # The headings are empty if the table has none.
     headings: list[str]
-    # This is the place, among the rows, of the first one below the headings.
+    # This is the index of the first row below the headings.
     first_row: int
 
 
 def join_units_to_headings(table: Table) -> Table:
     """Return the table with any row of units joined to the headings above it."""
     top = list(islice(table.rows(), MOST_TITLE_ROWS))
-    for place, ((number, above), (_number, cells)) in enumerate(pairwise(top)):
+    for index, ((number, above), (_number, cells)) in enumerate(pairwise(top)):
         is_header = count_filled(above) > 1 and not any(map(is_number, above))
         is_units = len(cells) > 1 and all(_is_unit(cell) for cell in cells if cell)
         if is_header and is_units:
             pairs = zip_longest(above, cells, fillvalue="")
-            top[place : place + 2] = [(number, [_add_unit(name, unit) for name, unit in pairs])]
+            top[index : index + 2] = [(number, [_add_unit(name, unit) for name, unit in pairs])]
             return table._replace(rows=partial(_read_rows_below, table, top))
     return table
 
@@ -69,13 +69,13 @@ def _is_unit(cell: str) -> bool:
 def find_header(rows: list[Row], delimiter: str) -> Header | None:
     """Return what stands above a history's dated rows, or None if it has no such rows."""
     top = [cells for _number, cells in rows[:MOST_TITLE_ROWS]]
-    for place, (cells, below) in enumerate(pairwise(top)):
+    for index, (cells, below) in enumerate(pairwise(top)):
         if _are_headings(cells) and _is_data(below, cells):
-            return _make_header(top[:place], cells, place + 1)
+            return _make_header(top[:index], cells, index + 1)
 
-    for place, cells in enumerate(top):
+    for index, cells in enumerate(top):
         if _has_date_and_number(cells):
-            return _find_unknown_header(top[:place], len(cells), delimiter)
+            return _find_unknown_header(top[:index], len(cells), delimiter)
     return None
 
 
@@ -91,7 +91,7 @@ def _are_headings(cells: list[str]) -> bool:
 
 def _is_data(cells: list[str], headings: list[str]) -> bool:
     for cell, heading in zip(cells, headings, strict=False):
-        if names_date(heading) and (cell[:1].isdigit() or is_period(spell_serial_date(cell))):
+        if names_date(heading) and (cell[:1].isdigit() or is_period(convert_serial_date(cell))):
             return True
     if len(cells) < 2:
         return False
@@ -105,12 +105,12 @@ def _has_date_and_number(cells: list[str]) -> bool:
 
 
 def _is_date(cell: str) -> bool:
-    # A day may lack its year. The year that is tried here is a leap year.
+    # A date may lack its year, so it is also tried with a leap year.
     return is_period(cell) or ("/" in cell and is_period(f"{cell}/2000"))
 
 
 def _find_unknown_header(above: list[list[str]], width: int, delimiter: str) -> Header:
-    """Take the line above the first dated row for the headings, if it has as many."""
+    """Return a header from the line above the first dated row, if that has as many cells."""
     if above:
         candidates = [above[-1]]
         if delimiter == " ":

@@ -41,7 +41,7 @@ _EARLIER = _match_any(
     "from start(ing)? begin(ning)? prior prev(ious)? last opening old desde inicio "
     "inicial anterior previa"
 )
-# These stand beside the use, and must not be taken for it.
+# Columns with these words appear beside the use, and must not be mistaken for it.
 _NOT_THE_USE = _match_any(
     r"\$ % avg average mean promedio per_day gpd charges? cost price rate balance due paid dollars "
     "usd amt importe monto cargos? costo precio neighbou?rs? similar budget goal change difference "
@@ -115,7 +115,7 @@ _DATE_ROLES: tuple[tuple[DateRole, re.Pattern[str]], ...] = (
 
 _NUMBER = r"( ?(id|no|num|number|nbr|#))"
 _ACCOUNT_NUMBER = re.compile(rf"(account|acct){_NUMBER}|(numero|id|no) (de )?cuenta|cuenta id")
-# Each of these must be the whole heading, apart from what is in brackets.
+# Each of these patterns must match the whole heading, apart from what is in brackets.
 _EXPORT_HEADINGS = {
     "account": re.compile(
         rf"{_ACCOUNT_NUMBER.pattern}|account|acct|cuenta{_NUMBER}?"
@@ -184,7 +184,7 @@ def find_role(heading: str) -> Role | None:
             return "other"
         return "use"
 
-    # Alone, this is Spanish for the current reading. With a unit, it is English for the use.
+    # Alone, "actual" is Spanish for the current reading. With a unit, it is English for the use.
     if words == "actual":
         return "reading"
     if _ABOUT_THE_ACCOUNT.search(words):
@@ -314,7 +314,11 @@ def find_export_columns(role: str, headings: list[str]) -> list[int]:
         # "Account" alone may be the parameter that says whether the account is new.
         numbered = [place for place in found if names[place] not in ("account", "cuenta")]
         accounts = [place for place in numbered if names[place].startswith("acc")]
-        return accounts or numbered or found
+        if accounts:
+            return accounts
+        if numbered:
+            return numbered
+        return found
 
     if role == "class" and not found:
         for place, name in enumerate(names):

@@ -1,4 +1,4 @@
-"""What each column holds, judged by its contents as well as its heading."""
+"""Finds what each column holds, from its contents as well as its heading."""
 
 import re
 
@@ -16,7 +16,8 @@ from readers.columns.grid import Grid
 from readers.columns.headings import Role, find_role, is_description, is_void_flag, names_volume
 from readers.table import are_mostly_true
 
-# This gives the columns that have each role. None is for numbers under an unknown heading.
+# This type gives the column indexes for each role. The key None is for numbers under an unknown
+# heading.
 Places = dict[Role | None, list[int]]
 
 _BARE_NUMBER = re.compile(r"[\d.,]+")
@@ -26,11 +27,11 @@ _MOST_MARKS = 10
 _REGISTER = re.compile(r"(?i)(meter )?register( name)?")
 
 
-def sort_columns(grid: Grid, date_places: list[int]) -> Places:
+def classify_columns(grid: Grid, date_places: list[int]) -> Places:
     places: Places = {}
     for place, heading in enumerate(grid.headings):
-        if place not in date_places and place not in grid.used_up:
-            role = _judge_column(heading, grid.sample_column(place))
+        if place not in date_places and place not in grid.merged_date_columns:
+            role = _classify_column(heading, grid.sample_column(place))
             if role in ("unit", "service") and _is_for_another_commodity(grid.headings, place):
                 role = "other"
             if role == "service" and not _names_services(grid, place):
@@ -42,20 +43,20 @@ def sort_columns(grid: Grid, date_places: list[int]) -> Places:
     return places
 
 
-def list_places(places: Places, *roles: Role | None) -> list[int]:
+def list_columns_with_roles(places: Places, *roles: Role | None) -> list[int]:
     found = []
     for role in roles:
         found += places.get(role, [])
     return found
 
 
-def find_first_place(places: Places, role: Role) -> int | None:
+def find_first_column(places: Places, role: Role) -> int | None:
     return next(iter(places.get(role, [])), None)
 
 
 def list_service_places(places: Places) -> list[int]:
     """Return the columns that may show a row to be of another service."""
-    return list_places(places, "service", "meter", "unit")
+    return list_columns_with_roles(places, "service", "meter", "unit")
 
 
 def _is_for_another_commodity(headings: list[str], place: int) -> bool:
@@ -66,7 +67,7 @@ def _is_for_another_commodity(headings: list[str], place: int) -> bool:
 
 
 def _names_services(grid: Grid, place: int) -> bool:
-    """Return False for words such as "Gas station" or "Storm Ridge", which are about the place."""
+    """Return True if a column names services, and not sites such as "Gas station"."""
     heading = grid.headings[place]
     cells = set(grid.sample_column(place))
     is_headed = find_role(heading) == "service"
@@ -77,7 +78,7 @@ def _names_services(grid: Grid, place: int) -> bool:
     return not any(names_volume(each) and names_water(each) for each in grid.headings)
 
 
-def _judge_column(heading: str, cells: list[str]) -> Role | None:
+def _classify_column(heading: str, cells: list[str]) -> Role | None:
     role = find_role(heading)
     if role in ("account", "meter", "service", "year", "tier", "note"):
         return role
@@ -86,7 +87,7 @@ def _judge_column(heading: str, cells: list[str]) -> Role | None:
     if role is None and are_mostly_true(map(_is_unit_name, cells)):
         return "unit"
     if role == "unit":
-        # Some bills head the use itself "Units".
+        # Some bills put the use itself under the heading "Units".
         if are_mostly_true(map(_BARE_NUMBER.fullmatch, cells)):
             return None
         return role
@@ -99,7 +100,7 @@ def _judge_column(heading: str, cells: list[str]) -> Role | None:
     numbers = [cell for cell in cells if is_number(cell) and "$" not in cell]
     if 2 * len(numbers) >= len(cells) and (cells or role):
         return role
-    # Words such as "High" and "Low" name the dials of a compound meter, which count apart.
+    # Words such as "High" and "Low" name the dials of a compound meter, which are separate meters.
     if _REGISTER.fullmatch(heading) and not numbers:
         return "meter"
     # A column with few different words may mark a row as void, under any heading.

@@ -1,4 +1,4 @@
-"""Telling the text of a single bill from a table of several."""
+"""Tells the text of a single bill from a table of several bills."""
 
 import re
 
@@ -35,6 +35,8 @@ def is_one_bill(rows: list[Row]) -> bool:
         is_label = _ONE_VALUE.fullmatch(below) and not _DIGIT.search(text)
         if is_label or _DIGIT.search(text):
             lines.append(text)
-    counts = [sum(bool(pattern.match(line)) for line in lines) for pattern in _LINES_OF_A_BILL]
+    counts = []
+    for pattern in _LINES_OF_A_BILL:
+        counts.append(len([line for line in lines if pattern.match(line)]))
     # A bill may have two lines for sewer, but only a table has more than that of anything.
     return counts.count(1) >= _FEWEST_KINDS_OF_LINE and max(counts) <= _MOST_DATED_ROWS

@@ -1,4 +1,4 @@
-"""A row as a dated amount of water, whatever columns it came in."""
+"""The record, which is one row as a dated amount of water, whatever columns it came in."""
 
 import re
 from dataclasses import dataclass
@@ -10,9 +10,9 @@ from readers.cells.clock import find_time
 from readers.cells.periods import (
     NO_YEAR,
     Period,
+    convert_serial_date,
     is_period,
     read_period,
-    spell_serial_date,
 )
 from readers.columns.damage import DamagedRow
 from readers.columns.dating import Dating
@@ -24,20 +24,23 @@ _BARE_HOUR = re.compile(r"[0-9]{1,2}")
 _LAST_PLACEHOLDER_YEAR = 1970
 _NOVEMBER = 11
 _SUNDAY = 6
+# These times are in minutes after midnight.
+_ONE_AM = 60
+_TWO_AM = 120
 
 
 @dataclass(slots=True, eq=False)
 class Record:
     row: int
     cells: list[str]
-    # This day gives the record its month. The period is the span of its use.
+    # The bill day gives the record its month. The period is the span of the record's use.
     bill_day: date
     period: Period
     tags: Tags = NO_TAGS
     use: Fraction | None = None
     reading: Fraction | None = None
     days: int | None = None
-    # Where the use is a difference of readings, this record has the earlier one.
+    # Where the use is a difference of readings, this is the record with the earlier reading.
     previous: "Record | None" = None
     # This shows how the use was found, in the table's own numbers.
     source: str = ""
@@ -47,7 +50,7 @@ class Record:
     meter: str = ""
     # These rows were added into this one, as its other tiers or as adjustments.
     added_rows: tuple[int, ...] = ()
-    # The row is void, was reversed, or was replaced by a rebill.
+    # This is True if the row is void, was reversed, or was replaced by a rebill.
     is_canceled: bool = False
 
     @property
@@ -106,7 +109,7 @@ def make_damaged_records(damaged: DamagedRow, dating: Dating, width: int) -> lis
         period = read_period(cell, dating.order)
         if period is None and len(cell) > len("45000"):
             # A shorter number is more likely to be water than a spreadsheet's count of days.
-            period = read_period(spell_serial_date(cell), dating.order)
+            period = read_period(convert_serial_date(cell), dating.order)
         # A comma may have cut "Jan 15" from its year, and that would be read as January 2015.
         if period and period.end.year != NO_YEAR and period.is_month == dating.names_months:
             cells = [""] * width
@@ -135,7 +138,7 @@ def is_repeated_hour(record: Record) -> bool:
     """Return True for one o'clock on November's first Sunday, which comes twice."""
     day, minute = record.moment
     is_first_sunday = day.month == _NOVEMBER and day.day <= 7 and day.weekday() == _SUNDAY
-    return is_first_sunday and 1 * 60 <= minute <= 2 * 60
+    return is_first_sunday and _ONE_AM <= minute <= _TWO_AM
 
 
 def describe_conflict(one: Record, other: Record) -> str:

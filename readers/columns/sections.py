@@ -1,4 +1,4 @@
-"""A file that goes on, below its water, with a section for another service or in another unit."""
+"""Detects a section below a table's water that is for another service or in another unit."""
 
 from rates.translation import gettext as _
 from readers.cells.measures import find_unit
@@ -11,9 +11,9 @@ _MOST_WORDS_IN_A_NAME = 3
 
 
 def read_section_start(number: int, cells: list[str], headings: list[str]) -> str | None:
-    """Return the other service whose section starts at this row, or a blank if water's does.
+    """Return the name of another service whose section starts at this row, or "" for water.
 
-    None means that the row starts no section. Raises TableError for a section in another unit.
+    Return None if the row starts no section. Raises TableError for a section in another unit.
     """
     if any(cell[:1].isdigit() for cell in cells):
         return None

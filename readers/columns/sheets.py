@@ -1,4 +1,4 @@
-"""A workbook that continues one table over several sheets, such as a sheet for each year."""
+"""Joins a table that a workbook continues over several sheets, such as one for each year."""
 
 from dataclasses import replace
 from datetime import date
@@ -47,8 +47,8 @@ def join_sheets(tables: list[Table], present: Present) -> JoinedSheets | None:
             alike.setdefault((tuple(grid.headings), units, commodities), []).append((table, grid))
 
     for sheets in alike.values():
-        if len(sheets) > 1 and _follow_each_other([grid for _table, grid in sheets]):
-            return JoinedSheets(_join(sheets), [table for table, _grid in sheets])
+        if len(sheets) > 1 and _are_consecutive([grid for _table, grid in sheets]):
+            return JoinedSheets(_join_grids(sheets), [table for table, _grid in sheets])
     return None
 
 
@@ -61,16 +61,19 @@ def _make_small_grid(table: Table, present: Present) -> Grid | None:
         return None
 
 
-def _follow_each_other(grids: list[Grid]) -> bool:
+def _are_consecutive(grids: list[Grid]) -> bool:
     spans = []
     for grid in grids:
         days = _list_days(grid)
         if not days:
             return False
         spans.append((min(days), max(days)))
-    return all(
-        earlier[1] <= later[0] and earlier != later for earlier, later in pairwise(sorted(spans))
-    )
+    for earlier, later in pairwise(sorted(spans)):
+        _earlier_start, earlier_end = earlier
+        later_start, _later_end = later
+        if earlier_end > later_start or earlier == later:
+            return False
+    return True
 
 
 def _list_days(grid: Grid) -> list[date]:
@@ -84,13 +87,15 @@ def _list_days(grid: Grid) -> list[date]:
     return days
 
 
-def _join(sheets: list[tuple[Table, Grid]]) -> Grid:
+def _join_grids(sheets: list[tuple[Table, Grid]]) -> Grid:
     joined = replace(sheets[0][1], titles=[], rows=[], ledger=RowLedger(), damaged_rows=[])
     offset = 0
     for table, grid in sheets:
         unused = list(grid.ledger.list_unused())
         numbers = [number for number, _cells in grid.rows] + [each.row for each in unused]
-        renumbered = {number: _renumber(number, offset, table.sheet) for number in numbers}
+        renumbered = {
+            number: _make_sheet_row_number(number, offset, table.sheet) for number in numbers
+        }
         offset += max(numbers)
 
         joined.titles += grid.titles
@@ -109,7 +114,7 @@ def _join(sheets: list[tuple[Table, Grid]]) -> Grid:
     return joined
 
 
-def _renumber(number: int, offset: int, sheet: str) -> SheetRow:
+def _make_sheet_row_number(number: int, offset: int, sheet: str) -> SheetRow:
     renumbered = SheetRow(offset + number)
     renumbered.shown = f"{number} ({shorten(sheet)})"
     return renumbered

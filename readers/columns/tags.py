@@ -1,4 +1,4 @@
-"""What the words in a row say about it: its kind of transaction, its tier, its type of reading."""
+"""Reads a row's tags from its words: its kind of transaction, its tier and its type of reading."""
 
 import re
 from collections import Counter
@@ -13,12 +13,12 @@ from readers.cells.named_dates import NamedDate
 from readers.cells.periods import is_number
 from readers.columns.grid import Grid
 from readers.columns.headings import is_amount, is_read_type, is_void_flag
-from readers.columns.layout import Places, list_places
+from readers.columns.layout import Places, list_columns_with_roles
 from readers.table import are_mostly_true, is_blank, normalize_words
 
-_YES = re.compile(r"(?i)y|yes|true|t|1|x|\*|s[ií]")
-# A database writes one of these where there is no date.
-_NO = re.compile(r"(?i)n|no|false|f|[0/.: -]+|.*\b(1899|1900|0001|9999)\b.*")
+_FLAG_IS_SET = re.compile(r"(?i)y|yes|true|t|1|x|\*|s[ií]")
+# Besides "no", this matches the placeholders that a database writes where there is no date.
+_FLAG_IS_CLEAR = re.compile(r"(?i)n|no|false|f|[0/.: -]+|.*\b(1899|1900|0001|9999)\b.*")
 _ESTIMATED = re.compile(r"(?i)e|est\b.*|.*estima.*")
 _READ_TYPES = re.compile(r"(?i)(actual|estimated?|estimada|real)( read(ing)?)?")
 _MARKED_AS_ESTIMATED = re.compile(r"(?i)\d[ *]*\(?(e|est\.?|estimated?)\)?$")
@@ -31,7 +31,8 @@ _SHARE_THAT_IS_USUAL = Fraction(3, 4)
 class Tags(NamedTuple):
     kind: RowKind = ""
     tier: str = ""
-    # These are the words for the row's service, and any others that are not understood.
+    # The service is the words for the row's service. The status is any other words that are not
+    # understood.
     service: str = ""
     status: str = ""
     named_date: NamedDate | None = None
@@ -59,7 +60,7 @@ class TagReader:
             else:
                 self.status_places.append(place)
 
-        unclaimed = list_places(places, "other", "note", None)
+        unclaimed = list_columns_with_roles(places, "other", "note", None)
         self.read_type_place = _find_read_type(grid, unclaimed)
         self.amount_place = self._find_amount_with_payments(unclaimed)
 
@@ -73,12 +74,12 @@ class TagReader:
         return places
 
     def is_payment(self, cells: list[str], tags: Tags) -> bool:
-        """Return True for a row that moves money but no water, so that its 0 is not a bill's."""
+        """Return True for a row with money but no water, whose use of 0 is not a real bill's."""
         is_credit = self.amount_place is not None and _is_credit(cells[self.amount_place])
         return (tags.kind == "payment" or is_credit) and not self.has_water(cells)
 
     def is_only_void(self, cells: list[str]) -> bool:
-        """Return True for a void row that cancels no other, as one below zero would."""
+        """Return True for a void row that is not negative, and so reverses no other row."""
         is_reversal = any(split_sign(cells[place])[0] < 0 for place in self.volume_places)
         return self.read(cells).kind == "void" and not is_reversal
 
@@ -166,8 +167,8 @@ class TagReader:
     def _is_flagged_void(self, cells: list[str]) -> bool:
         for place in self.flag_places:
             cell = cells[place]
-            is_no = is_blank(cell) or _NO.fullmatch(cell)
-            if _YES.fullmatch(cell) or not (is_no or cell == self._usual_cells.get(place)):
+            is_no = is_blank(cell) or _FLAG_IS_CLEAR.fullmatch(cell)
+            if _FLAG_IS_SET.fullmatch(cell) or not (is_no or cell == self._usual_cells.get(place)):
                 return True
         return False
 
@@ -175,7 +176,7 @@ class TagReader:
         if self.read_type_place is None:
             return False
         cell = cells[self.read_type_place]
-        return bool(_ESTIMATED.fullmatch(cell) or _YES.fullmatch(cell))
+        return bool(_ESTIMATED.fullmatch(cell) or _FLAG_IS_SET.fullmatch(cell))
 
 
 def _join_names(labels: list[Label]) -> str:
@@ -183,7 +184,10 @@ def _join_names(labels: list[Label]) -> str:
 
 
 def _choose_named_date(labels: list[Label]) -> NamedDate | None:
-    """Prefer a date among a correction's own words, or else a month, to one like "Paid 4/2"."""
+    """Return the date that a row names, preferring a correction's own, and a month to a day.
+
+    A day such as "Paid 4/2" is the least likely to name the bill.
+    """
     dates = [each.named_date for each in labels if each.kind or each.says_adjusted]
     if not any(dates):
         dates = [label.named_date for label in labels]
@@ -208,7 +212,8 @@ def _read_note(cell: str) -> Label:
     tier = label.tier
     if label.name:
         tier = ""
-    # Other words are not acted on, but two rows that differ in them are not added together.
+    # A note's other words have no effect, except that two rows which differ in them are not added
+    # together.
     return label._replace(kind="", tier=tier, name=label.name or label.kind)
 
 

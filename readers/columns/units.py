@@ -1,4 +1,4 @@
-"""The unit of a column of water, from its cells, a column of units, its heading or a title."""
+"""Finds a water column's unit, from its cells, a column of units, its heading or a title."""
 
 import re
 from collections import Counter
@@ -38,7 +38,7 @@ class BadCell(Exception):
 
 @dataclass
 class TableContext:
-    """What holds for every column of water in a grid."""
+    """The grid, utility and options that every column of water in one table shares."""
 
     grid: Grid
     utility: Utility
@@ -47,7 +47,7 @@ class TableContext:
     options: Options
     _mark_evidence: dict[int, MarkEvidence] = field(default_factory=dict)
 
-    def survey_marks(self, place: int) -> MarkEvidence:
+    def count_decimal_marks(self, place: int) -> MarkEvidence:
         if place not in self._mark_evidence:
             evidence = MarkEvidence()
             for cell, count in Counter(self.grid.list_column(place)).items():
@@ -87,11 +87,12 @@ class ColumnUnit:
         self.place = place
         self.heading_measure = _apply_title_multiple(find_measure(heading), context.grid.titles)
         self.unit_place = _find_unit_column(context, place, is_reading)
-        # This is set once a row is read that names no unit. It keeps a multiple, like "hundreds".
+        # This is set once a row that names no unit has been read. It keeps any multiple, like
+        # "hundreds".
         self.unnamed_measure: Measure | None = None
         self._scales: dict[tuple[str, str], Fraction] = {}
 
-    def follow(self, other: "ColumnUnit") -> None:
+    def inherit_unit_from(self, other: "ColumnUnit") -> None:
         """Read this column in another column's unit, unless its own heading names one."""
         if self.heading_measure is None:
             self.heading_measure = other.heading_measure
@@ -103,7 +104,7 @@ class ColumnUnit:
 
     @property
     def is_assumed(self) -> bool:
-        """True if neither the table nor its sender named the unit, so the utility's was taken."""
+        """True if neither the table nor the user named the unit, so the utility's was assumed."""
         return not self.is_named and self.context.options.unit is None
 
     @property
@@ -206,7 +207,9 @@ def _apply_title_multiple(measure: Measure | None, titles: list[str]) -> Measure
 def _find_unit_column(context: TableContext, place: int, is_reading: bool) -> int | None:
     """Return the column of units that is meant for this column, if there is one."""
     headings = context.grid.headings
-    owners = {each: _find_owner(headings, each) for each in context.unit_places}
+    owners = {
+        each: _find_what_unit_column_describes(headings, each) for each in context.unit_places
+    }
 
     role: Role = "use"
     if is_reading:
@@ -216,14 +219,17 @@ def _find_unit_column(context: TableContext, place: int, is_reading: bool) -> in
         own = [each for each in owners if find_role(strip_unit_words(headings[each])) == "reading"]
     else:
         own = [each for each, owner in owners.items() if owner == place]
-        own = own or [each for each, owner in owners.items() if owner == role]
-    own = own or [each for each, owner in owners.items() if owner is None]
+        if not own:
+            own = [each for each, owner in owners.items() if owner == role]
+    if not own:
+        own = [each for each, owner in owners.items() if owner is None]
 
-    # Use in two units has two such columns. Each stands next to its own, and usually after it.
+    # A table with use in two units has two columns of units. Each is next to its use, and usually
+    # after it.
     return min(own, key=lambda each: (abs(each - place), each < place), default=None)
 
 
-def _find_owner(headings: list[str], unit_place: int) -> int | Role | None:
+def _find_what_unit_column_describes(headings: list[str], unit_place: int) -> int | Role | None:
     """Return what a column of units is for: the column that it names, a role, or None for any."""
     subject = strip_unit_words(headings[unit_place])
     if subject in _GENERAL_UNIT_HEADINGS:

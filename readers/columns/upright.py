@@ -1,4 +1,4 @@
-"""Tables that do not give a row to each date, rearranged so that they do."""
+"""Rearranges a table that does not have a row for each date, so that it does."""
 
 import re
 from itertools import zip_longest
@@ -8,10 +8,10 @@ from readers.cells.decimals import has_nonzero_digit
 from readers.cells.labels import mentions_a_summary
 from readers.cells.periods import is_number, is_period
 from readers.columns.headings import find_role, names_date, names_volume
-from readers.columns.years import Present, place_months, read_month_name
+from readers.columns.years import Present, assign_years_to_months, read_month_name
 from readers.table import MOST_TITLE_ROWS, Row, count_filled, normalize_words
 
-# Such tables list bills, and not days or hours.
+# A table that needs rearranging lists bills, and not days or hours, so it is short.
 _MOST_ROWS = 2000
 _MOST_COLUMNS = 12
 _FEWEST_DATES_ACROSS = 3
@@ -27,18 +27,18 @@ _LAST_YEAR = re.compile(
 class _MonthRow(NamedTuple):
     row: int
     name: str
-    # These are in the order of the columns of years.
+    # The uses are in the order of the columns of years.
     uses: list[str]
 
 
-def set_upright(rows: list[Row], present: Present) -> list[Row]:
+def rearrange_to_row_per_date(rows: list[Row], present: Present) -> list[Row]:
     """Return the table with a row for each date. Each keeps the number of its line in the file."""
     if len(rows) > _MOST_ROWS:
         return rows
     rows = _join_single_cells(rows)
     rows = _join_labeled_blocks(rows)
-    rows = _turn_dates_down(rows)
-    return _unfold_years(rows, present)
+    rows = _transpose_if_dates_across(rows)
+    return _convert_year_columns_to_rows(rows, present)
 
 
 def _join_single_cells(rows: list[Row]) -> list[Row]:
@@ -71,20 +71,20 @@ def _join_labeled_blocks(rows: list[Row]) -> list[Row]:
     first = 0
     while first < len(rows) and not (labels[first] and labels.count(labels[first]) > 1):
         first += 1
-    starts = [place for place in range(first, len(rows)) if labels[place] == labels[first]]
+    starts = [index for index in range(first, len(rows)) if labels[index] == labels[first]]
     if len(starts) < 2:
         return rows
 
     size = starts[1] - first
     block = labels[first : starts[1]]
     end = starts[-1] + size
-    if size < 2 or labels[first:end] != block * len(starts) or not _name_a_bills_parts(block):
+    if size < 2 or labels[first:end] != block * len(starts) or not _are_labels_of_one_bill(block):
         return rows
 
     headings = []
     for _number, cells in rows[first : starts[1]]:
         label, values = _split_label(cells)
-        headings += [_head_value(label, value) for value in values]
+        headings += [_make_heading_for_value(label, value) for value in values]
     joined = [(rows[first][0], headings)]
     for start in starts:
         values = []
@@ -99,33 +99,33 @@ def _split_label(cells: list[str]) -> tuple[str, list[str]]:
     labeled = _LABEL_THEN_NUMBER.fullmatch(cells[0])
     if len(cells) == 1 and labeled and not is_period(cells[0]):
         cells = list(labeled.groups())
-    for place, cell in enumerate(cells):
+    for index, cell in enumerate(cells):
         if is_number(cell) or is_period(cell):
-            values = [value for value in cells[place:] if value]
-            return " ".join(cells[:place]).strip(" :"), values
+            values = [value for value in cells[index:] if value]
+            return " ".join(cells[:index]).strip(" :"), values
     return "", []
 
 
-def _name_a_bills_parts(labels: list[str]) -> bool:
+def _are_labels_of_one_bill(labels: list[str]) -> bool:
     """Return True for the labels of a reading or a date. Services, like "Water", are rows."""
     if not any(map(names_volume, labels)):
         return False
     return any(find_role(label) in ("reading", "prior") or names_date(label) for label in labels)
 
 
-def _head_value(label: str, value: str) -> str:
+def _make_heading_for_value(label: str, value: str) -> str:
     if is_period(value) and not names_date(label):
         return f"{label} date"
     return label
 
 
-def _turn_dates_down(rows: list[Row]) -> list[Row]:
+def _transpose_if_dates_across(rows: list[Row]) -> list[Row]:
     """Turn a table that has dates along the top, and a row for each thing measured."""
-    for place, (number, cells) in enumerate(rows[:-1]):
-        below = [cells for _number, cells in rows[place + 1 :] if len(cells) > 1]
+    for index, (number, cells) in enumerate(rows[:-1]):
+        below = [cells for _number, cells in rows[index + 1 :] if len(cells) > 1]
         if _are_dates_across(cells, below):
             columns = zip_longest(cells, *below, fillvalue="")
-            return rows[:place] + [(number, list(column)) for column in columns]
+            return rows[:index] + [(number, list(column)) for column in columns]
         if is_period(cells[0]):
             break
     return rows
@@ -149,32 +149,32 @@ def _are_dates_across(cells: list[str], below: list[list[str]]) -> bool:
     return True
 
 
-def _unfold_years(rows: list[Row], present: Present) -> list[Row]:
-    """Unfold a table that has a row for each month and a column for each year."""
-    for place, (number, headings) in enumerate(rows[:MOST_TITLE_ROWS]):
+def _convert_year_columns_to_rows(rows: list[Row], present: Present) -> list[Row]:
+    """Return a row for each bill, from a table with a row for each month and a column a year."""
+    for index, (number, headings) in enumerate(rows[:MOST_TITLE_ROWS]):
         if any(map(is_period, headings)):
             break
         # The first column has the months, so a year there starts a part of a plain list.
-        if _YEAR.fullmatch(headings[0]) and place > 0 and count_filled(rows[place - 1][1]) > 1:
+        if _YEAR.fullmatch(headings[0]) and index > 0 and count_filled(rows[index - 1][1]) > 1:
             break
         years = _find_year_columns(headings, present)
-        months = _list_month_rows(rows[place + 1 :], headings, years)
+        months = _list_month_rows(rows[index + 1 :], headings, years)
         if not months:
             continue
 
         shifts = [0] * len(months)
         if not any(_YEAR.search(headings[column]) for column in years):
-            shifts = _shift_back_from_today(months, list(years.values()), present)
+            shifts = _list_year_offsets(months, list(years.values()), present)
         bills = []
         for month, shift in zip(months, shifts, strict=True):
             for year, use in zip(years.values(), month.uses, strict=True):
                 if use:
                     bills.append((month.row, [f"{month.name} {year + shift}", use]))
-        bills += _list_other_rows(rows[place + 1 :], months, years)
+        bills += _list_other_rows(rows[index + 1 :], months, years)
 
         # The old headings may name water or its unit, as a title does.
         title = (number, [" ".join(headings)])
-        return [*rows[:place], title, (number, ["Month", "Usage"]), *bills]
+        return [*rows[:index], title, (number, ["Month", "Usage"]), *bills]
     return rows
 
 
@@ -202,7 +202,7 @@ def _find_year_columns(headings: list[str], present: Present) -> dict[int, int]:
 def _list_month_rows(
     below: list[Row], headings: list[str], years: dict[int, int]
 ) -> list[_MonthRow]:
-    # With anything but a month just below them, the years are in a title.
+    # If the row below the years has no month, the years are only part of a title.
     if not years or not below or not any(map(read_month_name, below[0][1])):
         return []
     month_place = [bool(read_month_name(cell)) for cell in below[0][1]].index(True)
@@ -251,10 +251,8 @@ def _is_blank_or_use(words: str) -> bool:
     return not words.strip() or find_role(words.strip()) == "use"
 
 
-def _shift_back_from_today(
-    months: list[_MonthRow], years: list[int], present: Present
-) -> list[int]:
-    """Return each row's years from today's. "This year" may mean the last twelve months."""
+def _list_year_offsets(months: list[_MonthRow], years: list[int], present: Present) -> list[int]:
+    """Return how many years to add to each row, since "This year" may mean the last 12 months."""
     numbers = [read_month_name(month.name) for month in months]
     if numbers in (sorted(numbers), sorted(numbers, reverse=True)):
         is_winter = present.winter_end.year < present.today.year
@@ -262,7 +260,7 @@ def _shift_back_from_today(
         if is_winter and _has_use_after_today(months, years, present):
             return [-1] * len(months)
         return [0] * len(months)
-    days = place_months(numbers, [all(month.uses) for month in months], present, None)
+    days = assign_years_to_months(numbers, [all(month.uses) for month in months], present, None)
     return [day.year - present.today.year for day in days]
 
 

@@ -1,4 +1,4 @@
-"""Reading the cells of a column of water, with its decimal mark decided from the whole table."""
+"""Reads the cells of a column of water, with the decimal mark that the whole table shows."""
 
 import re
 from functools import cached_property
@@ -100,7 +100,7 @@ class VolumeColumn:
     @cached_property
     def decimal_mark(self) -> DecimalMark:
         """The column's decimal mark, from the strongest evidence that the table gives."""
-        own = self.context.survey_marks(self.place)
+        own = self.context.count_decimal_marks(self.place)
         proven = own.find_proven_mark(self.context.grid.delimiter)
         if proven:
             return proven
@@ -108,11 +108,11 @@ class VolumeColumn:
         if not own.proving and not own.doubtful:
             return "."
 
-        # One program wrote the whole table, so its other columns speak for this one.
+        # One program wrote the whole table, so this column has the same mark as the others.
         shown = self._find_mark_of_other_columns()
         if shown and own.proving[shown] == own.proving.total():
             return shown
-        # One 4,5 may be a typo. Several, with nothing against them, are the table's way.
+        # One cell like 4,5 may be a typo. Several, with nothing against them, show a decimal comma.
         if own.proving[","] > 1 and not own.proving["."] and not own.doubtful:
             return ","
         if not own.proving and self._is_plausible_with_a_point(own):
@@ -133,14 +133,17 @@ class VolumeColumn:
         marks = set()
         for place in range(len(grid.headings)):
             if place not in self.context.date_places:
-                marks.add(self.context.survey_marks(place).find_proven_mark(grid.delimiter))
+                marks.add(self.context.count_decimal_marks(place).find_proven_mark(grid.delimiter))
         marks.discard(None)
         if len(marks) == 1:
             return marks.pop()
         return None
 
     def _is_plausible_with_a_point(self, own: MarkEvidence) -> bool:
-        """Judge by the size of a bill, since every marked cell is like 4,500 or 4.500."""
+        """Return True if the volumes are believable with a decimal point, judging by their size.
+
+        This is the last resort, when every cell with a mark is like 4,500 or 4.500.
+        """
         measure = self.unit.guess_measure()
         is_small_unit = measure.unit in SMALL_UNITS and measure.size <= 1
         is_daily_use = self.is_daily and not self.is_reading
@@ -158,10 +161,12 @@ class SummedColumns(VolumeColumn):
     """Several columns that add up to a row's use, such as its tiers or its hours."""
 
     def __init__(self, context: TableContext, places: list[int], is_daily: bool) -> None:
-        super().__init__(context, places[0], False, is_daily)
-        self.parts = [VolumeColumn(context, place, False, is_daily) for place in places]
+        super().__init__(context, places[0], is_reading=False, is_daily=is_daily)
+        self.parts = [
+            VolumeColumn(context, place, is_reading=False, is_daily=is_daily) for place in places
+        ]
         for part in self.parts:
-            # The heading of ten o'clock is not a multiple.
+            # The heading "10:00" must not be read as a multiple of the unit.
             if is_hour(part.name):
                 part.unit.heading_measure = find_unit(part.name)
         measures = {part.unit.heading_measure for part in self.parts} - {None}

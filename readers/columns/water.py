@@ -1,9 +1,9 @@
-"""Which columns hold the water: its use, its meter readings, or both."""
+"""Finds the columns that hold the water: its use, its meter readings, or both."""
 
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 
 from rates.engine.exact import ONE, Fraction
 from rates.engine.units import UNITS, convert
@@ -21,7 +21,7 @@ from readers.columns.headings import (
     names_total,
     names_whole_use,
 )
-from readers.columns.layout import Places, list_places
+from readers.columns.layout import Places, list_columns_with_roles
 from readers.columns.units import BadCell, TableContext
 from readers.columns.volumes import SummedColumns, VolumeColumn
 from readers.table import Doubt, TableError, normalize_words
@@ -40,12 +40,12 @@ _PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
 _DERIVED_USE = re.compile(r"\b(daily|diario|billed)\b")
 _LOOKS_LIKE_DOLLARS = re.compile(r"\d+[.,]\d\d")
 _LOOKS_LIKE_DAYS = re.compile(r"2[5-9]|3[0-6]")
-# Beside numbers no larger than this, 28 or 4.25 could as well be the water.
+# If the other numbers are no larger than this, a column of 28 or 4.25 could be the water too.
 _LARGEST_SMALL_USE = 400
 
-# These are the cells of one meter's rows, in order of date.
+# A series is the cells of one meter's rows, in date order.
 Series = list[list[str]]
-# These are two rows that follow each other, as numbers by column.
+# A step is two rows that follow each other, each as its numbers by column index.
 _Step = tuple[dict[int, Decimal], dict[int, Decimal]]
 
 
@@ -54,7 +54,7 @@ class Water:
     use: VolumeColumn | None = None
     reading: VolumeColumn | None = None
     prior: VolumeColumn | None = None
-    # The reading is a total that goes back to zero each day, week or month.
+    # This is True if the reading is a total that goes back to zero each day, week or month.
     restarts: bool = False
 
     @property
@@ -75,8 +75,10 @@ class Water:
 
 def list_candidates(grid: Grid, places: Places) -> list[int]:
     """Return the columns that could be the water."""
-    headed = list_places(places, "use", "reading") + _list_parts_of_use(grid, places)
-    return list(dict.fromkeys(headed)) or places.get(None, [])
+    headed = list_columns_with_roles(places, "use", "reading") + _list_parts_of_use(grid, places)
+    if headed:
+        return list(dict.fromkeys(headed))
+    return places.get(None, [])
 
 
 def refuse_if_nothing_is_water(grid: Grid, places: Places, candidates: list[int]) -> None:
@@ -88,9 +90,9 @@ def refuse_if_nothing_is_water(grid: Grid, places: Places, candidates: list[int]
 
 def _list_parts_of_use(grid: Grid, places: Places) -> list[int]:
     """Return the columns that each hold one tier, or one hour, of a row's use."""
-    numbers = sorted(list_places(places, "use", "other", "note"))
+    numbers = sorted(list_columns_with_roles(places, "use", "other", "note"))
     tiers = [place for place in numbers if is_tier_of_use(grid.headings[place])]
-    unnumbered = list_places(places, "use", None)
+    unnumbered = list_columns_with_roles(places, "use", None)
     unnumbered = [place for place in unnumbered if names_part_of_tiers(grid.headings[place])]
     if tiers or len(unnumbered) > 1:
         return sorted({*tiers, *unnumbered})
@@ -109,17 +111,21 @@ def find_water(
     """
     parts = _list_parts_of_use(context.grid, places)
     if not parts:
-        places = _sort_by_their_numbers(places, series)
-    rows = [cells for meter in series for cells in meter]
+        places = _assign_roles_from_numbers(places, series)
+    rows = list(chain.from_iterable(series))
 
     def choose_column(role: Role) -> VolumeColumn | None:
         own = [place for place in places.get(role, []) if place not in parts]
         columns = [VolumeColumn(context, place, role != "use", is_daily) for place in own]
-        return _choose_among(columns, rows)
+        return _choose_best_column(columns, rows)
 
     if len(parts) > 1:
         # A column such as "Winter usage" is not the bill, where the bill's tiers are given.
-        whole = [p for p in places.get("use", []) if names_whole_use(context.grid.headings[p])]
+        whole = [
+            place
+            for place in places.get("use", [])
+            if names_whole_use(context.grid.headings[place])
+        ]
         places = places | {"use": whole}
     water = Water(choose_column("use"))
     if water.use and not is_daily and names_daily_use(water.use.name):
@@ -152,7 +158,7 @@ def _find_sum_of_parts(
     summed = SummedColumns(context, parts, is_daily)
     for place, heading in enumerate(context.grid.headings):
         if names_total(heading):
-            total = VolumeColumn(context, place, False, is_daily)
+            total = VolumeColumn(context, place, is_reading=False, is_daily=is_daily)
             total.unit.heading_measure = total.unit.heading_measure or summed.unit.heading_measure
             # A column headed "Total" may be dollars, so most of its rows must be the sum.
             agreeing = [cells for cells in rows if _is_same_water(summed, total, ONE, [cells])]
@@ -161,14 +167,17 @@ def _find_sum_of_parts(
     return summed
 
 
-def _sort_by_their_numbers(places: Places, series: list[Series]) -> Places:
-    """Find a column that is another's differences, or the reading that the row before ended on."""
+def _assign_roles_from_numbers(places: Places, series: list[Series]) -> Places:
+    """Return the roles, corrected where the numbers show a use, a reading or a prior reading.
+
+    A use is the difference between readings. A prior reading is the reading of the row before.
+    """
     readings = places.get("reading", [])
     uses = places.get("use", [])
     unsure = []
     if len(uses) != 1:
         unsure = (uses or places.get(None, []))[:_MOST_COLUMNS_COMPARED]
-    columns = list_places(places, "reading", "prior")[:_MOST_COLUMNS_COMPARED] + unsure
+    columns = list_columns_with_roles(places, "reading", "prior")[:_MOST_COLUMNS_COMPARED] + unsure
     if len(columns) < 2:
         return places
 
@@ -176,12 +185,12 @@ def _sort_by_their_numbers(places: Places, series: list[Series]) -> Places:
     if not readings:
         for use, reading, size in product(unsure, columns, _REGISTER_SIZES):
             expected = [row[use] / size for _before, row in steps]
-            if use != reading and rises_by(steps, reading, expected):
+            if use != reading and _increases_by(steps, reading, expected):
                 return places | {"use": [use]}
 
     for prior, reading in product(columns, readings or columns):
         expected = [row[reading] - row[prior] for _before, row in steps]
-        if rises_by(steps, reading, expected):
+        if _increases_by(steps, reading, expected):
             rest = [place for place in uses if place not in (prior, reading)]
             return places | {"prior": [prior], "reading": [reading], "use": rest}
     return places
@@ -204,23 +213,26 @@ def _read_plain_number(cell: str) -> Decimal:
     return Decimal("NaN")
 
 
-def rises_by(steps: list[_Step], place: int, expected: list[Decimal]) -> bool:
-    """Return True if a column rises by these amounts, in most of the rows where it moves."""
+def _increases_by(steps: list[_Step], place: int, expected: list[Decimal]) -> bool:
+    """Return True if a column goes up by these amounts, in most of the rows where it changes."""
     moves = 0
     matches = 0
     for (before, row), amount in zip(steps, expected, strict=True):
         move = row[place] - before[place]
         if move and move.is_finite():
             moves += 1
-            matches += move > 0 and move == amount
+            if move > 0 and move == amount:
+                matches += 1
     return moves > 1 and matches >= moves * _SHARE_THAT_MUST_AGREE
 
 
-def apply_answer(grid: Grid, places: Places, answer: str) -> Places:
-    """Return the places with the sender's chosen column as the only one of water."""
-    offered = list_places(places, "use", "reading", None)
+def apply_chosen_use_column(grid: Grid, places: Places, answer: str) -> Places:
+    """Return the roles, with the column that the user chose as the only column of water."""
+    offered = list_columns_with_roles(places, "use", "reading", None)
     chosen = grid.find_column(answer)
-    if chosen is None or chosen not in offered + list_places(places, "other", "note", "prior"):
+    if chosen is None or chosen not in offered + list_columns_with_roles(
+        places, "other", "note", "prior"
+    ):
         raise Doubt(_("Which column is the water used?"), "use_column", grid.list_choices(offered))
     refuse_other_measures([grid.headings[chosen]])
 
@@ -238,12 +250,17 @@ def apply_answer(grid: Grid, places: Places, answer: str) -> Places:
     return answered
 
 
-def _choose_among(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | None:
-    """Of columns of the same water, return one that needs no converting, or else the finest."""
+def _choose_best_column(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | None:
+    """Return the best of several columns of the same water, or raise Doubt if they differ.
+
+    The best is one that needs no converting, or else the one with the smallest unit.
+    """
     filled = [column for column in columns if any(cells[column.place] for cells in rows)]
-    columns = filled or columns
+    if filled:
+        columns = filled
     original = [each for each in columns if not _DERIVED_USE.search(normalize_words(each.name))]
-    columns = original or columns
+    if original:
+        columns = original
     totals = [each for each in columns if names_total(each.name)]
     # A total may include irrigation, which does not reach the sewer.
     if totals and not any(map(names_irrigation, totals[0].context.grid.headings)):
@@ -265,7 +282,7 @@ def _choose_among(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | N
 
 
 def _is_same_water(best: VolumeColumn, other: VolumeColumn, step: Fraction, rows: Series) -> bool:
-    """Return True if they differ only by rounding to `step`. The other's unit may not be named."""
+    """Return True if two columns differ only by rounding to `step`, in some unit for `other`."""
     pairs = []
     for cells in rows:
         ours = best.try_read(cells)
@@ -288,7 +305,7 @@ def _is_same_water(best: VolumeColumn, other: VolumeColumn, step: Fraction, rows
 def choose_unheaded_column(
     columns: list[VolumeColumn], rows: Series, places: Places
 ) -> VolumeColumn:
-    """Find the water with no heading to go by, by setting aside the dollars and the days."""
+    """Return the column of water in a table with no headings, by ruling out dollars and days."""
     if not columns:
         raise TableError(
             _(
@@ -296,9 +313,9 @@ def choose_unheaded_column(
                 "“Usage” or “Reading”."
             )
         )
-    dollars = _find_lookalike(columns, rows, _LOOKS_LIKE_DOLLARS)
+    dollars = _find_column_matching(columns, rows, _LOOKS_LIKE_DOLLARS)
     columns = [column for column in columns if column is not dollars]
-    days = _find_lookalike(columns, rows, _LOOKS_LIKE_DAYS)
+    days = _find_column_matching(columns, rows, _LOOKS_LIKE_DAYS)
     columns = [column for column in columns if column is not days]
     if days:
         places.setdefault("days", [days.place])
@@ -308,7 +325,7 @@ def choose_unheaded_column(
     return columns[0]
 
 
-def _find_lookalike(
+def _find_column_matching(
     columns: list[VolumeColumn], rows: Series, pattern: re.Pattern[str]
 ) -> VolumeColumn | None:
     """Return the one column whose cells all fit the pattern, if every other has large numbers."""

@@ -1,4 +1,4 @@
-"""Giving a year to each day or month that a table lists without one."""
+"""Adds a year to each day or month that a table lists without one."""
 
 import re
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from readers.table import Row, is_blank
 _DAY_WITHOUT_YEAR = re.compile(
     r"(?P<first>\d\d?|[a-z]{3,10})\.?[-/ ](?P<second>\d\d?|[a-z]{3,10})(?P<time> \d\d?:.*)?"
 )
-# This is a year on its own, and not one in a full date or in a longer number.
+# This matches a year on its own, and not one in a full date or in a longer number.
 _YEAR_IN_A_TITLE = re.compile(r"(?<![\d/.#])(?<!\d, )(?<!\d\d-)20\d\d(?![\d/.]|-\d\d?-)")
 _END_OF_A_RANGE = re.compile(r"20\d\d ?(?:[-–]|to|through) ?\d\d?/\d\d?/(20\d\d)")
 _NOT_ABOUT_THE_USE = re.compile(r"(?i)©|copyright|printed|generated|downloaded|since")
@@ -26,7 +26,7 @@ _OLDEST_TITLE_YEARS = 10
 
 
 class Present(NamedTuple):
-    """What dates with no year are measured from."""
+    """Today and the last winter's end, from which dates with no year are counted back."""
 
     today: date
     # This is the month of the last bill of the latest winter that is over.
@@ -48,7 +48,7 @@ def add_years_to_days(rows: list[Row], place: int, today: date) -> list[int]:
     if 2 * len(matches) <= len(rows) or not days:
         return []
 
-    years = _count_years([month for month, _day in days])
+    years = _list_year_offsets([month for month, _day in days])
     last_year, last_day = max(zip(years, days, strict=True))
     shift = today.year - last_year
     if last_day > (today.month, today.day):
@@ -87,7 +87,7 @@ def _are_months_with_years(pairs: list[tuple[int, int]]) -> bool:
     return longest_gap <= _LONGEST_STEP + 1 and len(years) <= 12
 
 
-def _count_years(months: list[int]) -> list[int]:
+def _list_year_offsets(months: list[int]) -> list[int]:
     """Return each month's year, counted from the first. The list may run in either direction."""
     years = [0]
     for before, month in pairwise(months):
@@ -121,7 +121,7 @@ def add_years_to_months(
         return []
 
     title_year = _find_title_year(titles, present.today)
-    days = place_months(months, are_filled, present, title_year)
+    days = assign_years_to_months(months, are_filled, present, title_year)
     for cells, day in zip(named, days, strict=True):
         cells[place] = f"{day:%Y-%m}"
     return [day.year for day in days]
@@ -138,7 +138,7 @@ def read_month_name(cell: str) -> int:
     return read_month_word(cell)
 
 
-def place_months(
+def assign_years_to_months(
     months: list[int], are_filled: list[bool], present: Present, last_year: int | None
 ) -> list[date]:
     """Return the first day of each month in a list, going by the order in which they stand.
@@ -150,9 +150,9 @@ def place_months(
     if last_year and is_in_one_year:
         return [date(last_year, month, 1) for month in months]
 
-    years = _count_years(months)
+    years = _list_year_offsets(months)
     numbers = [12 * year + month - 1 for year, month in zip(years, months, strict=True)]
-    if not _run_steadily(numbers):
+    if not _are_in_steady_order(numbers):
         winter_end = to_month_number(present.winter_end)
         return [to_first_day(winter_end - (winter_end - number) % 12) for number in numbers]
 
@@ -166,7 +166,7 @@ def place_months(
     return [to_first_day(number + shift) for number in numbers]
 
 
-def _run_steadily(month_numbers: list[int]) -> bool:
+def _are_in_steady_order(month_numbers: list[int]) -> bool:
     """Return True if the months run one way, by a billing period or so, for under ten years."""
     if max(month_numbers) - min(month_numbers) >= 12 * _OLDEST_TITLE_YEARS:
         return False

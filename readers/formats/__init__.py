@@ -1,1 +1,1 @@
-"""From a file's bytes to rows of cells."""
+"""Turns a file's bytes into rows of cells."""

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
-from readers.table import too_many_rows
+from readers.table import make_too_many_rows_error
 
 _DESCRIPTION_TAGS = ("UsagePoint", "MeterReading", "ReadingType", "LocalTimeParameters")
 _MAX_DEPTH = 40
@@ -63,7 +63,7 @@ def read_entries(file: IO[bytes], most_rows: int | None) -> Iterator[Entry]:
             element.clear()
             interval_count += 1
             if most_rows and interval_count > most_rows:
-                raise too_many_rows(most_rows)
+                raise make_too_many_rows_error(most_rows)
         elif tag == "link":
             addresses = entry.links.setdefault(element.get("rel", ""), [])
             addresses.append(element.get("href", ""))

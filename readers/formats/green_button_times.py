@@ -1,4 +1,4 @@
-"""Work out when each Green Button reading starts and ends, and what local time that is."""
+"""Find when each Green Button reading starts and ends, and what local time that is."""
 
 from datetime import UTC, datetime, timedelta
 from enum import Enum, auto

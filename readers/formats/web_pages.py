@@ -12,7 +12,7 @@ from readers.formats.web_page_hiding import (
     is_hidden_element,
 )
 from readers.formats.web_page_title import TitleCollector
-from readers.table import Row, Table, TableError, too_many_rows
+from readers.table import Row, Table, TableError, make_too_many_rows_error
 
 _MAX_TABLE_DEPTH = 20
 _MAX_TABLES = 50
@@ -159,7 +159,8 @@ class _TableParser(HTMLParser):
 
     def _start_hidden_element(self, tag: str) -> None:
         if tag in _VOID_TAGS:
-            return  # No end tag will come for this element.
+            # No end tag will come for this element.
+            return
         if len(self.open_hidden_tags) < _MAX_HIDDEN_DEPTH:
             self.open_hidden_tags.append(tag)
 
@@ -174,7 +175,8 @@ class _TableParser(HTMLParser):
         if not self.open_hidden_tags or not self.open_tables:
             return
         if "table" in self.open_hidden_tags:
-            return  # The tag belongs to the hidden table, and not to the visible table around it.
+            # The tag belongs to the hidden table, and not to the visible table around it.
+            return
         if tag not in _RANK_BY_TAG:
             return
 
@@ -202,7 +204,7 @@ class _TableParser(HTMLParser):
         table.rows.append([])
         self.row_count += 1
         if self.most_rows and self.row_count > self.most_rows:
-            raise too_many_rows(self.most_rows)
+            raise make_too_many_rows_error(self.most_rows)
 
     def _start_cell(self, table: OpenTable, attributes: Attributes) -> None:
         table.close_cell()

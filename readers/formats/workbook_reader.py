@@ -295,7 +295,8 @@ def _read_ods_merged_ranges(archive: ZipFile) -> dict[str, list[_MergedRange]]:
         return {}
     content = archive.read(_ODS_CONTENT_PART)
     if b"-spanned" not in content:
-        return {}  # No cell is merged, so the XML need not be parsed.
+        # No cell is merged, so the XML need not be parsed.
+        return {}
 
     ranges_by_sheet: dict[str, list[_MergedRange]] = {}
     for table in fromstring(content).iter(f"{_ODS_TABLE_NAMESPACE}table"):

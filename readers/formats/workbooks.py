@@ -12,7 +12,7 @@ from io import BytesIO
 from rates.translation import gettext as _
 from readers.formats import workbook_reader
 from readers.formats.archives import make_too_large_error, make_unreadable_error
-from readers.table import Row, Stored, Table, TableError, too_many_rows
+from readers.table import Row, Stored, Table, TableError, make_too_many_rows_error
 
 _TIMEOUT_SECONDS = 60
 _MAX_CELL_NAME_LENGTH = 12
@@ -53,7 +53,7 @@ def _run_workbook_reader(content: bytes, most_rows: int | None) -> bytes:
         raise make_too_large_error() from None
 
     if result.returncode == workbook_reader.TOO_MANY_ROWS:
-        raise too_many_rows(row_limit)
+        raise make_too_many_rows_error(row_limit)
     if result.returncode == workbook_reader.STRAY_CELL:
         cell_name = result.stderr.decode()[-_MAX_CELL_NAME_LENGTH:]
         message = _("The sheet reaches to cell %(cell)s, far beyond any table. Clear that cell.")

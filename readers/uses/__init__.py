@@ -1,1 +1,1 @@
-"""Dated uses of water, checked, and the winter's bills that they make."""
+"""Turns a table's rows into checked, dated uses of water, and picks a winter's bills from them."""

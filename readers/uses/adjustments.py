@@ -1,4 +1,7 @@
-"""Rows that change a bill by part of its use, or that might have if they could be read."""
+"""Applies adjustments, which are rows that change a bill by part of its use.
+
+A bill fails if an adjustment may be for it but cannot be read or matched.
+"""
 
 from datetime import date
 from operator import attrgetter
@@ -15,33 +18,36 @@ from readers.uses.netting import (
     MOST_CORRECTIONS,
     Netting,
     Remark,
-    add_row,
+    add_row_to_bill,
     is_reversal,
     is_standing_bill,
-    list_bills_beside,
+    list_other_bills_in_month,
 )
 
 # Each adjustment is compared with every bill, so a meter with more would take too long.
 _MOST_BILLS_COMPARED = 1000
 
 
-def net_adjustments(records: list[Record], netting: Netting) -> list[Record]:
-    """Take each row below zero off the bill that it names, or else the bill of its month."""
+def apply_adjustments(records: list[Record], netting: Netting) -> list[Record]:
+    """Subtract each negative row from the bill that it names, or else from its month's bill."""
     for adjustment in list(filter(is_reversal, records)):
         named = list_named_bills(adjustment, records)
         bills = named
         if bills is None:
-            bills = list_bills_beside(adjustment, records)
-        bills = [r for r in bills if is_standing_bill(r) and r.bill_day <= adjustment.bill_day]
+            bills = list_other_bills_in_month(adjustment, records)
+        bills = [
+            row for row in bills if is_standing_bill(row) and row.bill_day <= adjustment.bill_day
+        ]
 
         can_be_netted = len(bills) == 1 and adjustment.tags.kind != "void"
         if not can_be_netted or (bills[0].use or ZERO) + (adjustment.use or ZERO) < 0:
             _fail_bills_it_could_adjust(adjustment, named, records, netting)
             continue
-        add_row(bills[0], adjustment)
+        add_row_to_bill(bills[0], adjustment)
         text = _("Row %(adjustment)s is below zero, so it was taken off the bill in row %(row)s.")
         text %= {"adjustment": adjustment.row, "row": bills[0].row}
-        # It may have been meant for an earlier bill, so it is mentioned whatever its month.
+        # The adjustment may have been meant for an earlier bill, so the remark is shown for any
+        # month.
         netting.remarks.append(Remark(None, text))
     return [record for record in records if not is_reversal(record)]
 
@@ -57,8 +63,8 @@ def _fail_bills_it_could_adjust(
     size = -(adjustment.use or ZERO)
     netting.mark_unreadable(adjustment, fault)
 
-    bills = _list_bills_in_reach(adjustment, named, records)
-    # A row of the same day may be its rebill, and so not a bill of that month.
+    bills = _list_bills_it_could_correct(adjustment, named, records)
+    # A row of the same day may be the adjustment's rebill, and not that month's own bill.
     same_day = [bill for bill in bills if bill.bill_day == adjustment.bill_day]
     earlier = [bill for bill in bills if bill.bill_day < adjustment.bill_day]
     large_enough = [bill for bill in earlier if (bill.use or ZERO) >= size]
@@ -78,11 +84,11 @@ def _fail_bills_it_could_adjust(
         bill.fault = fault
 
 
-def _list_bills_in_reach(
+def _list_bills_it_could_correct(
     adjustment: Record, named: list[Record] | None, records: list[Record]
 ) -> list[Record]:
-    """Return the bills that it could correct, going back no further than any that it names."""
-    bills = [r for r in records if is_standing_bill(r) and _could_correct(adjustment, r)]
+    """Return the bills that an adjustment could correct, back to the first that it names."""
+    bills = [row for row in records if is_standing_bill(row) and _could_correct(adjustment, row)]
     if not named:
         return bills
     first_day = min(bill.bill_day for bill in named)
@@ -134,13 +140,13 @@ def _could_correct(correction: Record, bill: Record) -> bool:
 
 
 def list_unreadable_corrections(records: list[Record], months_per_bill: int) -> list[Record]:
-    """Return the unreadable rows that are not in the place of an ordinary bill."""
+    """Return the unreadable rows that may be corrections, by their tags or their odd dates."""
     fewest_days = FEWEST_DAYS_A_MONTH * months_per_bill
     corrections = []
-    for place, record in enumerate(records):
+    for index, record in enumerate(records):
         if not record.fault or record.use is not None or record.reading is not None:
             continue
-        neighbors = records[max(place - 1, 0) : place] + records[place + 1 : place + 2]
+        neighbors = records[max(index - 1, 0) : index] + records[index + 1 : index + 2]
         gaps = [abs((other.bill_day - record.bill_day).days) for other in neighbors]
         is_extra = min(gaps, default=MOST_DAYS) <= fewest_days and not record.tags.tier
         if is_extra or record.tags.kind in ("void", "rebill"):

@@ -1,4 +1,4 @@
-"""One month's bill, out of records that are each a bill or part of one."""
+"""Finds one month's bill among records that are each a bill or part of one."""
 
 from collections import defaultdict
 from datetime import date, timedelta
@@ -23,13 +23,14 @@ from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_gap_er
 _DAYS_OF_OVERRUN = 20
 # A bill may start this many days after the one before it ended.
 _DAYS_BETWEEN_BILLS = 4
-# For each month of a billing period: a bill that comes sooner than the first is remarked on, and
-# two rows that are as far apart as the second are two whole bills.
+# A bill gets a remark if it follows the last one by fewer days than this, per month of its period.
 _FEWEST_DAYS_TO_NEXT_BILL = 20
+# Two rows are separate bills if they are this many days apart, per month of a billing period.
 _DAYS_OF_A_WHOLE_BILL = 24
 # In a window, one meter's rows are parts of one bill only if they are closer than this.
 _MOST_DAYS_BETWEEN_PARTS = 25
-# A gap in a window is counted in billing periods, rounded down if within this of the half.
+# A gap is rounded to whole billing periods. It rounds up only this many days past the halfway
+# point.
 _DAYS_OF_LEEWAY = 5
 # A bill that is known only by its month is taken to be read on this day.
 _MIDDLE_OF_THE_MONTH = 15
@@ -41,7 +42,7 @@ class BilledMeter:
     def __init__(
         self, records: list[Record], months_per_bill: int, adds_rows: bool = False
     ) -> None:
-        """With `adds_rows`, two rows that could be two meters are added, with a remark."""
+        """Index the records. With `adds_rows`, rows that may be of two meters are added up."""
         self.records = records
         self.months_per_bill = months_per_bill
         self.adds_rows = adds_rows
@@ -66,7 +67,7 @@ class BilledMeter:
 
     @cached_property
     def counts_both_ends(self) -> bool:
-        """True for Nov 1-30 and then Dec 1-31, but not for Nov 11-Dec 11 and then Dec 11-Jan 11."""
+        """True if a bill's first and last day both count, as in Nov 1-30 and then Dec 1-31."""
         joints = []
         for earlier, later in pairwise(self.records):
             if later.period.start:
@@ -76,48 +77,54 @@ class BilledMeter:
     def find_bill(self, month: int) -> FoundBill:
         return self._make_bill(self.by_month.get(month, []), month)
 
-    def find_bill_in_window(self, winter: Winter, place: int) -> FoundBill:
+    def find_bill_in_window(self, winter: Winter, position: int) -> FoundBill:
         assert winter.window and winter.cycle.window
         opens, closes = winter.window
-        current_place = -1
+        current_position = -1
         last_day = opens - timedelta(self.usual_days // 2)
 
         for day, records in self._group_into_bills(by_start=winter.cycle.window.by == "start"):
             if not opens <= day <= closes:
                 continue
-            # A bill that the table skips still has its place in the window.
+            # A bill that the table skips still takes up a position in the window.
             gap = (day - last_day).days
-            periods = (gap + self.usual_days // 2 - _DAYS_OF_LEEWAY) // self.usual_days
-            current_place += max(periods, 1)
+            days_to_round_up = self.usual_days // 2 - _DAYS_OF_LEEWAY
+            periods = (gap + days_to_round_up) // self.usual_days
+            current_position += max(periods, 1)
             last_day = day
-            if current_place != place:
+            if current_position != position:
                 continue
 
             bill = self._make_bill(records, to_month_number(records[-1].bill_day))
-            if place == 0 or gap >= _FEWEST_DAYS_TO_NEXT_BILL * self.months_per_bill:
+            if position == 0 or gap >= _FEWEST_DAYS_TO_NEXT_BILL * self.months_per_bill:
                 return bill
             message = _("Row %(row)s is only %(days)s days after the bill before it.")
             remark = message % {"row": records[0].row, "days": gap}
             return bill._replace(remarks=(*bill.remarks, remark))
-        raise MissingBill(to_month_number(winter.bills[place].month), winter.window)
+        raise MissingBill(to_month_number(winter.bills[position].month), winter.window)
 
     def _group_into_bills(self, by_start: bool) -> list[tuple[date, list[Record]]]:
-        """Return each bill's records, with the day that places the bill in a window."""
+        """Return each bill's records, with the day that decides if the bill is in a window."""
         bills: list[tuple[date, list[Record]]] = []
+        current_bill: list[Record] = []
         previous = None
         for record in self.measured:
-            if bills and self._is_same_bill(bills[-1][1][0], record):
-                bills[-1][1].append(record)
-            elif by_start:
-                bills.append((self._find_opening_day(record, previous), [record]))
+            if current_bill and self._is_same_bill(current_bill[0], record):
+                current_bill.append(record)
             else:
-                bills.append((find_closing_day(record), [record]))
+                if by_start:
+                    day = self._find_opening_day(record, previous)
+                else:
+                    day = find_closing_day(record)
+                current_bill = [record]
+                bills.append((day, current_bill))
             previous = record
         return bills
 
     def _is_same_bill(self, first: Record, later: Record) -> bool:
         most_days = self.usual_days // 2
-        # Only a change of meter can split a bill anywhere.
+        # Parts of a bill from one meter must be close together. Only a change of meter can split a
+        # bill at any point.
         if first.meter == later.meter:
             most_days = min(most_days, _MOST_DAYS_BETWEEN_PARTS)
         return (later.period.end - first.period.end).days < most_days
@@ -142,7 +149,7 @@ class BilledMeter:
             return self._make_whole_bill(parts[0], month)
 
         remarks = [record.remark for record in parts if record.remark]
-        remarks.append(self._explain_adding(parts, month))
+        remarks.append(self._explain_why_rows_are_added(parts, month))
         # Two meters that are read for the same period have the same days, which count once.
         spans = {record.period: self._count_days(record, month) for record in parts}
         days = None
@@ -169,15 +176,15 @@ class BilledMeter:
         by_calendar = record.period.is_month and record.days is None
         return FoundBill(record.use or ZERO, days, (record,), record.source, by_calendar, remarks)
 
-    def _explain_adding(self, records: list[Record], month: int) -> str:
+    def _explain_why_rows_are_added(self, records: list[Record], month: int) -> str:
         """Return the remark on rows that are added as one bill, as when a meter is changed.
 
-        Raises UnusableBill where they may be the same water, told twice.
+        Raises UnusableBill if the rows may be the same water, listed twice.
         """
         first = records[0]
         last = records[-1]
         parts = {"one": first.row, "other": last.row, "month": month_and_year(to_first_day(month))}
-        if self._follow_each_other(records) or self._could_be_two_meters(records):
+        if self._are_consecutive_parts(records) or self._could_be_two_meters(records):
             if len(records) > 2:
                 message = _("These rows were added, as the bill for %(month)s: %(rows)s.")
                 rows = name_rows([record.row for record in records])
@@ -194,7 +201,7 @@ class BilledMeter:
         )
         raise UnusableBill(message % parts)
 
-    def _follow_each_other(self, records: list[Record]) -> bool:
+    def _are_consecutive_parts(self, records: list[Record]) -> bool:
         """Return True if the rows cannot be the same water, and together are as long as a bill."""
         for earlier, later in pairwise(records):
             starts_after = later.period.start and earlier.period.end <= later.period.start
@@ -210,14 +217,14 @@ class BilledMeter:
     def _could_be_two_meters(self, records: list[Record]) -> bool:
         if not self.adds_rows or _differ_in_their_words(records):
             return False
-        if not self._are_the_usual_pair(records):
+        if not self._are_same_day_rows_usual(records):
             for earlier, later in pairwise(records):
                 if self._may_be_same_water(earlier, later):
                     return False
         days_apart = (records[-1].period.end - records[0].period.end).days
         return days_apart < _DAYS_OF_A_WHOLE_BILL * self.months_per_bill
 
-    def _are_the_usual_pair(self, records: list[Record]) -> bool:
+    def _are_same_day_rows_usual(self, records: list[Record]) -> bool:
         """Return True for rows of one date, where most months have several, as two meters give."""
         if records[0].period.end != records[-1].period.end:
             return False
@@ -234,10 +241,11 @@ class BilledMeter:
         if earlier.reading is None or later.reading is None:
             return earlier.moment == later.moment
         if later.reading >= earlier.reading:
-            # The remark is that its use does not agree with the rise of the readings.
+            # A row has a remark here only if its use does not agree with the increase in the
+            # readings.
             return bool(later.remark)
 
-        # A reading that was corrected is still no lower than the one before. A new meter's is.
+        # A corrected reading is no lower than the reading before, but a new meter's reading is.
         before = self._find_record_before(earlier, to_month_number(earlier.bill_day))
         if before and before.reading is not None:
             return later.reading >= before.reading
@@ -261,7 +269,9 @@ class BilledMeter:
 
         days = 0
         if start:
-            days = (end - start).days + self.counts_both_ends
+            days = (end - start).days
+            if self.counts_both_ends:
+                days += 1
         elif previous:
             days = (end - previous.period.end).days
         if 1 <= days <= MOST_DAYS:

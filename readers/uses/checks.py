@@ -1,4 +1,4 @@
-"""Whether what was read is believable. A failed check is a question, an error or a note."""
+"""Checks that what was read is believable. A failed check is a question, an error or a note."""
 
 from itertools import pairwise
 from statistics import median_low
@@ -33,7 +33,8 @@ Spacing = Literal["days", "part bills", "bills"]
 # A gap of this many times the usual one has skipped a row.
 _SKIPPING_GAP = Fraction(3, 2)
 _DAYS_OF_LEEWAY = 5
-# Rows this many days apart are one winter each, and not bills of another length.
+# Rows that are at least this many days apart are one for each winter, and not bills of another
+# length.
 _DAYS_BETWEEN_WINTERS = 300
 # Rows are part bills if this share of their gaps are under this share of a billing period.
 _SHARE_OF_SHORT_GAPS = Fraction(3, 4)
@@ -46,12 +47,12 @@ _TOLERANCE = Fraction(1, 20)
 _MOST_DECIMALS = 6
 
 
-class _Step(NamedTuple):
+class _ReadingPair(NamedTuple):
     """Two readings of one meter that follow each other."""
 
     earlier: Record
     later: Record
-    rise: Fraction
+    increase: Fraction
     minutes: int
 
 
@@ -85,13 +86,13 @@ def are_part_bills(gaps: list[int], months_per_bill: int) -> bool:
 
 
 def check_against_readings(records: list[Record], water: Water, spacing: Spacing) -> None:
-    """Compare the use with the rise of the readings, which can then cover a skipped day."""
+    """Check each use against the increase in the readings, and fill skipped days from those."""
     if water.use is None or water.reading is None:
         return
     readings = [record for record in records if record.reading is not None and not record.fault]
-    steps = _list_steps(readings)
+    steps = _list_reading_pairs(readings)
     if spacing == "bills":
-        # A rise that spans a row with no reading is the use of more than one bill.
+        # An increase that spans a row with no reading is the use of more than one bill.
         neighbors = set(pairwise(records))
         steps = [step for step in steps if (step.earlier, step.later) in neighbors]
     if not steps:
@@ -100,7 +101,7 @@ def check_against_readings(records: list[Record], water: Water, spacing: Spacing
     longest = median_low(step.minutes for step in steps) * _SKIPPING_GAP
     regular = [step for step in steps if step.minutes <= longest]
     precision = _find_precision(water.reading, readings)
-    ratio = _find_ratio(water.use, water.reading, regular, precision, spacing)
+    ratio = _find_use_per_reading_unit(water.use, water.reading, regular, precision, spacing)
     if ratio is None:
         return
 
@@ -108,27 +109,29 @@ def check_against_readings(records: list[Record], water: Water, spacing: Spacing
         overlapping = find_rows_after_unread_use(records)
         for step in steps:
             if step.minutes > longest and step.later not in overlapping:
-                step.later.use = step.rise * ratio
+                step.later.use = step.increase * ratio
                 step.later.previous = step.earlier
         return
 
     message = _("Row %(row)s: the use does not agree with the readings, which give %(volume)s.")
     for step in regular:
-        if not _is_near(step.later.use or ZERO, step.rise * ratio, precision * ratio):
-            volume = figures.volume(step.rise * ratio, water.use.context.utility.unit)
+        if not _is_near(step.later.use or ZERO, step.increase * ratio, precision * ratio):
+            volume = figures.volume(step.increase * ratio, water.use.context.utility.unit)
             step.later.remark = message % {"row": step.later.row, "volume": volume}
 
 
-def _list_steps(readings: list[Record]) -> list[_Step]:
+def _list_reading_pairs(readings: list[Record]) -> list[_ReadingPair]:
     """Return the steps that end at a row which gives its own use."""
     steps = []
     for earlier, later in pairwise(readings):
         if later.use is None or later.previous is not None or later.meter != earlier.meter:
             continue
-        rise = (later.reading or ZERO) - (earlier.reading or ZERO)
-        if rise >= 0:
+        increase = (later.reading or ZERO) - (earlier.reading or ZERO)
+        if increase >= 0:
             steps.append(
-                _Step(earlier, later, rise, _count_minutes(later) - _count_minutes(earlier))
+                _ReadingPair(
+                    earlier, later, increase, _count_minutes(later) - _count_minutes(earlier)
+                )
             )
     return steps
 
@@ -139,37 +142,37 @@ def _count_minutes(record: Record) -> int:
 
 
 def _find_precision(column: VolumeColumn, readings: list[Record]) -> Fraction:
-    """Return the least that the register can show."""
-    places = 0
+    """Return the smallest volume that the meter's register can show."""
+    decimal_places = 0
     for record in readings[:SAMPLE_SIZE]:
         decimals = column.quote(record.cells).partition(column.decimal_mark)[2]
-        places = max(places, len(decimals.rstrip("0")))
+        decimal_places = max(decimal_places, len(decimals.rstrip("0")))
     try:
         scale = column.unit.find_scale("", readings[0].cells)
     except BadCell:
         return ZERO
-    return scale / Fraction(10) ** min(places, _MOST_DECIMALS)
+    return scale / Fraction(10) ** min(decimal_places, _MOST_DECIMALS)
 
 
 def _is_near(one: Fraction, other: Fraction, precision: Fraction) -> bool:
     return abs(one - other) <= max(one, other) * _TOLERANCE + precision
 
 
-def _find_ratio(
+def _find_use_per_reading_unit(
     use: VolumeColumn,
     reading: VolumeColumn,
-    steps: list[_Step],
+    steps: list[_ReadingPair],
     precision: Fraction,
     spacing: Spacing,
 ) -> Fraction | None:
     """Return the use for each unit of reading, or None if there is too little to tell."""
-    pairs = [(step.later.use or ZERO, step.rise) for step in steps]
+    pairs = [(step.later.use or ZERO, step.increase) for step in steps]
     # A register may be updated less often than the use, so days need only agree in total.
     if spacing != "bills":
-        total_use = sum((used for used, _rise in pairs), ZERO)
-        total_rise = sum((rise for _used, rise in pairs), ZERO)
-        pairs = [(total_use, total_rise)]
-    pairs = [(used, rise) for used, rise in pairs if rise]
+        total_use = sum((used for used, _increase in pairs), ZERO)
+        total_increase = sum((increase for _used, increase in pairs), ZERO)
+        pairs = [(total_use, total_increase)]
+    pairs = [(used, increase) for used, increase in pairs if increase]
     if not pairs:
         return None
 
@@ -178,8 +181,10 @@ def _find_ratio(
         for size in _REGISTER_SIZES:
             ratios += [size, 1 / size]
     for ratio in ratios:
-        agreeing = sum(_is_near(used, rise * ratio, precision * ratio) for used, rise in pairs)
-        if 2 * agreeing >= len(pairs):
+        agreeing = [
+            used for used, increase in pairs if _is_near(used, increase * ratio, precision * ratio)
+        ]
+        if 2 * len(agreeing) >= len(pairs):
             return ratio
 
     message = _(

@@ -1,4 +1,4 @@
-"""Netting voids, reversals and rebills, for histories and exports alike."""
+"""Applies voids, reversals and rebills to a meter's bills, in histories and exports alike."""
 
 import re
 from typing import NamedTuple
@@ -16,12 +16,13 @@ from readers.uses.netting import (
     Remark,
     is_reversal,
     is_standing_bill,
-    list_bills_beside,
+    list_other_bills_in_month,
 )
 
 # A row that is called a rebill follows its reversal within this many days.
 _DAYS_TO_A_NAMED_REBILL = 45
-# A row that is not called one is taken for the rebill only if it follows this closely.
+# A row that is not called a rebill is taken for one only if it follows the reversal within this
+# many days.
 _DAYS_TO_AN_UNNAMED_REBILL = 10
 _DIGIT = re.compile(r"\d")
 
@@ -32,13 +33,17 @@ class _CanceledBill(NamedTuple):
     reversal: Record | None
 
 
-def net_corrections(records: list[Record], months_per_bill: int, netting: Netting) -> list[Record]:
-    """Take out each bill that was voided, reversed or replaced, and put its rebill in its place.
+def apply_corrections(
+    records: list[Record], months_per_bill: int, netting: Netting
+) -> list[Record]:
+    """Remove each voided, reversed or replaced bill, and give its date to its rebill.
 
-    `records` are one meter's, in order of date. A row below zero that reverses no whole bill
-    still stands, as an adjustment.
+    `records` are one meter's, in date order. A negative row that reverses no whole bill is kept, as
+    an adjustment.
     """
-    corrections = [r for r in records if is_reversal(r) or r.tags.kind in ("void", "rebill")]
+    corrections = [
+        row for row in records if is_reversal(row) or row.tags.kind in ("void", "rebill")
+    ]
     if not corrections:
         return records
     if len(corrections) > MOST_CORRECTIONS or len(records) > MOST_RECORDS_WITH_CORRECTIONS:
@@ -52,7 +57,7 @@ def net_corrections(records: list[Record], months_per_bill: int, netting: Nettin
 
 
 def drop_void_rows(records: list[Record], netting: Netting) -> list[Record]:
-    """Take out the void rows among days or hours, where nothing is ever reversed or rebilled."""
+    """Remove the void rows from daily or hourly use, where nothing is reversed or rebilled."""
     for record in records:
         if record.tags.kind == "void":
             netting.cancel(record, _("It is marked as void."))
@@ -71,10 +76,10 @@ class _Corrector:
         self.corrections = corrections
         self.netting = netting
         self.fewest_days = FEWEST_DAYS_A_MONTH * months_per_bill
-        # What a correction says of its bill outranks anything that its date suggests.
+        # The bill that a correction names in words is preferred to any that its date suggests.
         self.named_bills = {each: list_named_bills(each, records) for each in corrections}
         self.canceled: list[_CanceledBill] = []
-        self.placed: set[Record] = set()
+        self.matched: set[Record] = set()
 
     def apply(self) -> None:
         for reversal in filter(is_reversal, self.corrections):
@@ -85,11 +90,11 @@ class _Corrector:
             if is_void and not record.is_canceled and not is_reversal(record):
                 self._cancel_void_row(record)
         for canceled in self.canceled:
-            self._place_rebill(canceled)
+            self._match_rebill(canceled)
         for record in self.corrections:
             # A rebill of no water corrects only the dollars.
             is_rebill = record.tags.kind == "rebill" and record.use and is_standing_bill(record)
-            if is_rebill and record not in self.placed:
+            if is_rebill and record not in self.matched:
                 self._replace_earlier_bill(record)
 
     def _match_reversal(self, reversal: Record) -> None:
@@ -101,11 +106,11 @@ class _Corrector:
             return
         bill = min(candidates, key=lambda each: _rank_as_reversed(each, reversal))
         named_days = {each.bill_day for each in self.named_bills[reversal] or []}
-        if len(named_days) == 1 or self._is_borne_out(bill, reversal):
-            self._reverse(bill, reversal)
+        if len(named_days) == 1 or self._is_real_reversal(bill, reversal):
+            self._cancel_bill_and_reversal(bill, reversal)
 
-    def _is_borne_out(self, bill: Record, reversal: Record) -> bool:
-        """Return False for a credit that may equal some earlier bill only by chance."""
+    def _is_real_reversal(self, bill: Record, reversal: Record) -> bool:
+        """Return True if a credit really reverses this bill, and does not equal it by chance."""
         if "void" in (bill.tags.kind, reversal.tags.kind):
             return True
         month = to_month_number(bill.bill_day)
@@ -116,11 +121,11 @@ class _Corrector:
         return True
 
     def _has_rebill(self, canceled: _CanceledBill) -> bool:
-        bills = self._list_unplaced_bills(canceled.bill.tags.tier)
+        bills = self._list_unmatched_bills(canceled.bill.tags.tier)
         bills = [bill for bill in bills if bill.tags.kind != "void"]
         return any(self._could_be_rebill(record, canceled) for record in bills)
 
-    def _reverse(self, bill: Record, reversal: Record) -> None:
+    def _cancel_bill_and_reversal(self, bill: Record, reversal: Record) -> None:
         rows = {"row": bill.row, "reversal": reversal.row}
         self.netting.cancel(bill, _("Row %(reversal)s reverses it.") % rows)
         self.netting.cancel(reversal, _("It reverses row %(row)s.") % rows)
@@ -130,7 +135,7 @@ class _Corrector:
 
     def _cancel_void_row(self, record: Record) -> None:
         # Some systems cancel a bill with a later copy of it, and not with a row below zero.
-        others = self.named_bills[record] or list_bills_beside(record, self.records)
+        others = self.named_bills[record] or list_other_bills_in_month(record, self.records)
         others = [other for other in others if is_standing_bill(other)]
         for other in others:
             is_copied = other.use == record.use and other.tags.kind not in ("void", "rebill")
@@ -138,12 +143,12 @@ class _Corrector:
             is_earlier = other.bill_day < record.bill_day
             is_replaced = other.bill_day == record.bill_day and len(others) > 1
             if is_copied and (is_earlier or is_replaced):
-                self._reverse(other, record)
+                self._cancel_bill_and_reversal(other, record)
                 return
 
         original = self._find_earlier_original(record, others)
         if original and self._has_rebill(_CanceledBill(original, record)):
-            self._reverse(original, record)
+            self._cancel_bill_and_reversal(original, record)
             return
         if original:
             text = _(
@@ -159,11 +164,14 @@ class _Corrector:
 
     def _find_earlier_original(self, void: Record, beside: list[Record]) -> Record | None:
         """Return the bill of an earlier month that a void row copies, if it is an extra row."""
-        earlier = [r for r in self.records if is_standing_bill(r) and r.bill_day < void.bill_day]
+        earlier = [
+            row for row in self.records if is_standing_bill(row) and row.bill_day < void.bill_day
+        ]
         earlier = [bill for bill in earlier if not bill.tags.kind]
         if not earlier or not void.use or self.named_bills[void]:
             return None
-        # A void row that stands where its month's bill would is that bill.
+        # A void row that is dated when its month's bill was due is that bill, and not a copy of
+        # another.
         if (void.bill_day - earlier[-1].bill_day).days > self.fewest_days:
             return None
         for bill in reversed(earlier):
@@ -171,16 +179,18 @@ class _Corrector:
                 return bill
         return None
 
-    def _place_rebill(self, canceled: _CanceledBill) -> None:
+    def _match_rebill(self, canceled: _CanceledBill) -> None:
         """Give a canceled bill's date to its rebill, which is often dated when it was issued."""
         bill = canceled.bill
-        free = self._list_unplaced_bills(bill.tags.tier)
-        candidates = [record for record in free if self._names(record, bill)]
+        free = self._list_unmatched_bills(bill.tags.tier)
+        candidates = [record for record in free if self._refers_to_bill(record, bill)]
 
         # An earlier row in the month may be the rebill for the month before.
-        same_month = [r for r in list_bills_beside(bill, free) if r.bill_day >= bill.bill_day]
+        same_month = [
+            row for row in list_other_bills_in_month(bill, free) if row.bill_day >= bill.bill_day
+        ]
         if not candidates:
-            candidates = [r for r in same_month or free if self._could_be_rebill(r, canceled)]
+            candidates = [row for row in same_month or free if self._could_be_rebill(row, canceled)]
         if not candidates:
             return
 
@@ -189,25 +199,24 @@ class _Corrector:
         rivals = [other for other in others if other.bill_day == rebill.bill_day]
         if not rivals:
             self._cancel_copies(bill, rebill)
-            self._put_in_place_of(bill, rebill)
+            self._move_rebill_to_date_of(bill, rebill)
         elif not same_month:
-            self._fail_rival_rebills(bill, [rebill, *rivals])
+            self._fail_ambiguous_rebills(bill, [rebill, *rivals])
 
     def _cancel_copies(self, bill: Record, rebill: Record) -> None:
         """Cancel a second copy of a bill that was rebilled, as when two exports overlap."""
-        for other in self._list_unplaced_bills(bill.tags.tier):
+        for other in self._list_unmatched_bills(bill.tags.tier):
             if other is not rebill and other.cells == bill.cells:
                 self.netting.cancel(other, _("It repeats another row."))
 
-    def _list_unplaced_bills(self, tier: str) -> list[Record]:
+    def _list_unmatched_bills(self, tier: str) -> list[Record]:
         standing = filter(is_standing_bill, self.records)
-        return [bill for bill in standing if bill not in self.placed and bill.tags.tier == tier]
+        return [bill for bill in standing if bill not in self.matched and bill.tags.tier == tier]
 
-    def _names(self, record: Record, bill: Record) -> bool:
-        is_later = record.bill_day >= bill.bill_day
-        return bill in (self.named_bills.get(record) or ()) or (
-            is_later and share_a_period(record, bill)
-        )
+    def _refers_to_bill(self, record: Record, bill: Record) -> bool:
+        if bill in (self.named_bills.get(record) or ()):
+            return True
+        return record.bill_day >= bill.bill_day and share_a_period(record, bill)
 
     def _could_be_rebill(self, record: Record, canceled: _CanceledBill) -> bool:
         if self.named_bills.get(record) is not None:
@@ -224,9 +233,9 @@ class _Corrector:
             return True
         # A month's only bill, at the usual time, is that month's own.
         is_early = (record.bill_day - canceled.bill.bill_day).days <= self.fewest_days
-        return is_early or bool(list_bills_beside(record, self.records))
+        return is_early or bool(list_other_bills_in_month(record, self.records))
 
-    def _fail_rival_rebills(self, bill: Record, rebills: list[Record]) -> None:
+    def _fail_ambiguous_rebills(self, bill: Record, rebills: list[Record]) -> None:
         message = _(
             "Row %(row)s was canceled, and either row %(one)s or %(other)s could replace it. "
             "Give each rebill the date of the bill that it replaces."
@@ -237,12 +246,12 @@ class _Corrector:
         bill.use = None
         for record in (bill, *rebills):
             record.fault = fault
-            self.placed.add(record)
+            self.matched.add(record)
 
-    def _put_in_place_of(self, bill: Record, rebill: Record) -> None:
+    def _move_rebill_to_date_of(self, bill: Record, rebill: Record) -> None:
         text = _("Row %(rebill)s takes the place of row %(row)s.")
         self.netting.remark_on(bill, text % {"rebill": rebill.row, "row": bill.row})
-        self.placed.add(rebill)
+        self.matched.add(rebill)
         rebill.bill_day = bill.bill_day
         # A rebill that gives its own first and last day may be correcting those too.
         if rebill.period.start is None or rebill.period.is_month:
@@ -251,11 +260,15 @@ class _Corrector:
 
     def _replace_earlier_bill(self, rebill: Record) -> None:
         """Let a rebill with no reversal replace the bill that it names, or the one just before."""
-        earlier = [r for r in self.records if is_standing_bill(r) and r.bill_day < rebill.bill_day]
+        earlier = [
+            row for row in self.records if is_standing_bill(row) and row.bill_day < rebill.bill_day
+        ]
         named = self.named_bills[rebill]
         if named is None:
-            recent = [r for r in earlier if (rebill.bill_day - r.bill_day).days <= self.fewest_days]
-            bills = list_bills_beside(rebill, self.records) or recent
+            recent = [
+                row for row in earlier if (rebill.bill_day - row.bill_day).days <= self.fewest_days
+            ]
+            bills = list_other_bills_in_month(rebill, self.records) or recent
         else:
             bills = list(filter(is_standing_bill, named))
         bills = [bill for bill in bills if bill.tags.tier == rebill.tags.tier]
@@ -263,17 +276,18 @@ class _Corrector:
             return
 
         is_clear = len(bills) == 1 and bills[0].bill_day <= rebill.bill_day
-        # A number among its words may be that of the bill which it replaces.
+        # A number in the rebill's words may identify some other bill as the one that it replaces.
         if named is None and _DIGIT.search(rebill.tags.service + rebill.tags.status):
             is_clear = False
         if is_clear and self._rebills_every_tier(rebill, bills[0]):
             self.netting.cancel(bills[0], _("Row %(rebill)s replaces it.") % {"rebill": rebill.row})
-            self._put_in_place_of(bills[0], rebill)
+            self._move_rebill_to_date_of(bills[0], rebill)
             return
 
         message = _("Row %(row)s is a rebill, but nothing shows which bill it replaces.")
         fault = message % {"row": rebill.row}
-        # It is most likely for a bill that it names, or the one before, but it could be for any.
+        # The rebill is most likely for a bill that it names, or the one before. It could be for
+        # any, so the remark has no month.
         for record in (rebill, *(named or earlier[-1:])):
             record.fault = fault
         self.netting.remarks.append(Remark(None, fault))
@@ -281,7 +295,9 @@ class _Corrector:
     def _rebills_every_tier(self, rebill: Record, bill: Record) -> bool:
         """Return False if a tier of the bill has no rebill, and so may or may not still count."""
         rebilled = {each.tags.tier for each in self.corrections if each.tags.kind == "rebill"}
-        lines = [r for r in self.records if r.bill_day == bill.bill_day and is_standing_bill(r)]
+        lines = [
+            row for row in self.records if row.bill_day == bill.bill_day and is_standing_bill(row)
+        ]
         return not rebill.tags.tier or all(
             line.tags.tier in rebilled for line in lines if line.tags.tier
         )

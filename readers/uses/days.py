@@ -1,4 +1,4 @@
-"""A bill out of records that are shorter than one: hours, days or weeks."""
+"""Builds a bill from records that are shorter than one: hours, days or weeks."""
 
 from calendar import monthrange
 from collections import Counter, defaultdict
@@ -75,10 +75,10 @@ class DailyMeter:
             return month + 1
         return month
 
-    def find_bill_in_window(self, winter: Winter, place: int) -> FoundBill:
+    def find_bill_in_window(self, winter: Winter, position: int) -> FoundBill:
         assert winter.window and winter.cycle.window
         opens, closes = winter.window
-        month = self._find_bill_month(opens) + place * self.months_per_bill
+        month = self._find_bill_month(opens) + position * self.months_per_bill
         is_in_window = self._find_closing_day(month) <= closes
         if winter.cycle.window.by == "start":
             month += self.months_per_bill
@@ -129,21 +129,23 @@ class DailyMeter:
             self._check_opening_reading(records[0].previous, records[0], days[0])
         counts = Counter(map(self._find_day, records))
 
-        # A register covers every row that is missing, unless that row is the bill's last.
+        # Meter readings include the water of any missing row, unless that row is the bill's last.
         if all(record.previous for record in records):
             last = max(records, key=lambda record: record.moment)
-            if self._leaves_part_of_its_day(last) or not counts[days[-1]]:
+            if self._is_before_last_row_of_day(last) or not counts[days[-1]]:
                 raise make_gap_error(days[-1], days[-1])
             return ()
 
         covered = self._list_days_covered_by_readings(records)
         short_days = [
-            day for day in days if day not in covered and counts[day] < self._count_rows_due(day)
+            day
+            for day in days
+            if day not in covered and counts[day] < self._count_rows_expected(day)
         ]
         if not short_days:
             return ()
 
-        blanks = sum(self._count_rows_due(day) - counts[day] for day in short_days)
+        blanks = sum(self._count_rows_expected(day) - counts[day] for day in short_days)
         has_blank_day = any(counts[day] == 0 for day in short_days)
         if has_blank_day or blanks * _HOURS_PER_BLANK > self.rows_a_day * len(days):
             raise make_gap_error(short_days[0], short_days[-1])
@@ -159,7 +161,7 @@ class DailyMeter:
         opened = self._find_day(opening)
         if opened < first_day - ONE_DAY:
             raise make_gap_error(opened + ONE_DAY, self._find_day(first))
-        if opened < first_day and self._leaves_part_of_its_day(opening):
+        if opened < first_day and self._is_before_last_row_of_day(opening):
             raise make_gap_error(opened, opened)
 
     def _list_days_covered_by_readings(self, records: list[Record]) -> set[date]:
@@ -175,14 +177,14 @@ class DailyMeter:
             covered.update(_list_days(first, last))
         return covered
 
-    def _leaves_part_of_its_day(self, reading: Record) -> bool:
+    def _is_before_last_row_of_day(self, reading: Record) -> bool:
         if self.rows_a_day not in _ROWS_A_DAY_BY_THE_CLOCK:
             return False
         start_of_last_row = MINUTES_A_DAY - MINUTES_A_DAY // self.rows_a_day
         # A reading at midnight is the last of the day before.
         return (reading.period.minute or MINUTES_A_DAY) < start_of_last_row
 
-    def _count_rows_due(self, day: date) -> int:
+    def _count_rows_expected(self, day: date) -> int:
         # The clocks go forward on the second Sunday in March.
         if day.month == _MARCH and 7 < day.day <= 14 and day.weekday() == _SUNDAY:
             return self.rows_a_day - self.rows_a_day // _HOURS_A_DAY

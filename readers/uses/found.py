@@ -19,7 +19,7 @@ class FoundBill(NamedTuple):
     records: Sequence[Record]
     # This shows how the volume was found, in the table's own numbers.
     source: str
-    # The days are the calendar's, which only approximate a billing cycle.
+    # This is True if the days are the calendar's, which only approximate a billing cycle.
     by_calendar: bool = False
     remarks: tuple[str, ...] = ()
 
@@ -29,18 +29,18 @@ class FoundBill(NamedTuple):
 
 
 class UnusableBill(Exception):
-    """A month's bill cannot be had. The message says why."""
+    """A month's bill is missing or cannot be used. The message says why."""
 
 
 class MissingBill(UnusableBill):
-    """The table has no row for the bill. A row that cannot be read is never taken for this."""
+    """The table has no row for the bill. This is never raised for a row that cannot be read."""
 
     def __init__(self, month: int, window: tuple[date, date] | None = None) -> None:
         super().__init__(month, window)
         self.month = month
         self.window = window
 
-    # An export has many of these, and few are ever shown, so the words are put off until then.
+    # An export has many missing bills and shows few, so the message is built only when needed.
     def __str__(self) -> str:
         window = self.window
         if window:
@@ -77,5 +77,5 @@ class Meter(Protocol):
     def find_bill(self, month: int) -> FoundBill:
         """Return a month's bill. Raises UnusableBill."""
 
-    def find_bill_in_window(self, winter: Winter, place: int) -> FoundBill:
+    def find_bill_in_window(self, winter: Winter, position: int) -> FoundBill:
         """Return the first, second or later bill read in a winter's window. Raises UnusableBill."""

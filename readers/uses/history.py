@@ -1,4 +1,4 @@
-"""The stages from a history's grid to dated uses: dates, columns, evidence, meters and netting."""
+"""Runs the stages that turn a usage history's grid into dated uses of water."""
 
 from itertools import chain
 from typing import NamedTuple
@@ -14,10 +14,10 @@ from readers.cells.labels import mentions_a_statistic
 from readers.cells.periods import Period, is_number, list_gaps
 from readers.cells.substances import names_irrigation
 from readers.columns.dating import Dating, describe_missing_dates, find_dating
-from readers.columns.evidence import weigh_evidence
+from readers.columns.evidence import check_file_says_water
 from readers.columns.grid import Grid
 from readers.columns.headings import is_year_to_date, names_total
-from readers.columns.layout import Places, find_first_place, sort_columns
+from readers.columns.layout import Places, classify_columns, find_first_column
 from readers.columns.records import (
     Record,
     describe_bad_date,
@@ -36,7 +36,7 @@ from readers.uses.checks import Spacing, are_part_bills, check_against_readings,
 from readers.uses.measuring import Measurer
 from readers.uses.meters import MeterSplitter, leave_out_other_services
 from readers.uses.netting import Netting, Remark
-from readers.uses.running import always_rises, find_history_water
+from readers.uses.running import always_increases, find_history_water
 
 _MOST_SCALES_NAMED = 4
 # With more faults than this and nothing readable, the table is refused whole, not month by month.
@@ -50,7 +50,7 @@ class Uses(NamedTuple):
     # Each meter has its records in order of date.
     meters: list[list[Record]]
     spacing: Spacing
-    # The file itself says that the column is water.
+    # This is True if the file itself says that the column is water.
     says_water: bool
     notes: list[Note]
     netted: list[Remark]
@@ -58,12 +58,12 @@ class Uses(NamedTuple):
 
 def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> Uses:
     dating = find_dating(grid, utility, options)
-    places = sort_columns(grid, dating.places)
+    places = classify_columns(grid, dating.places)
     candidates = list_candidates(grid, places)
     refuse_if_nothing_is_water(grid, places, candidates)
     notes = leave_out_other_services(grid, places, options)
     # A table of gas is refused now, before anyone is asked about its columns.
-    weigh_evidence(grid, places, candidates, bool(options.use_column))
+    check_file_says_water(grid, places, candidates, bool(options.use_column))
 
     context = TableContext(grid, utility, dating.places, places.get("unit", []), options)
     records = _make_records(context, places, dating, candidates)
@@ -76,18 +76,18 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
     if cycle.window:
         winter_bills = cycle.window.bills
     water = find_history_water(context, places, longest, spacing == "days", winter_bills)
-    says_water = weigh_evidence(grid, places, water.places, bool(options.use_column))
+    says_water = check_file_says_water(grid, places, water.places, bool(options.use_column))
 
     _add_damaged_rows(meters, grid, dating)
     if spacing == "days":
-        _date_by_start(meters)
+        _date_intervals_by_start(meters)
     netting = Netting(grid.ledger)
-    meters = _measure(meters, water, places, spacing, cycle, netting)
+    meters = _measure_meters(meters, water, places, spacing, cycle, netting)
     _leave_out_blank_rows(records, netting)
     _mark_rows_with_several_bills(meters, grid)
     _refuse_if_empty(meters, water)
 
-    notes = _explain_reading(grid, dating, water) + notes + splitter.notes
+    notes = _explain_how_table_was_read(grid, dating, water) + notes + splitter.notes
     notes += _explain_skipped_rows(netting)
     notes += _warn_of_irrigation(grid, water)
     if spacing == "bills" and not options.figures:
@@ -101,7 +101,7 @@ def _make_records(
     """Return the dated rows in order, without the payments."""
     grid = context.grid
     tag_reader = TagReader(grid, places, candidates)
-    time_place = find_first_place(places, "time")
+    time_place = find_first_column(places, "time")
     records = []
     for row in grid.rows:
         number, cells = row
@@ -129,7 +129,7 @@ def _make_records(
 def _set_aside_undated_row(
     row: Row, context: TableContext, dating: Dating, candidates: list[int]
 ) -> None:
-    """Leave out a row with no date. Raises TableError if it has use, which could be any bill's."""
+    """Leave out a row with no date, or raise TableError if it has use that a bill may need."""
     number, cells = row
     grid = context.grid
     values = [cells[place] for place in candidates]
@@ -139,13 +139,13 @@ def _set_aside_undated_row(
 
     is_summary = mentions_a_statistic(cells[dating.bill_place])
     if row is grid.rows[-1] and not is_summary:
-        is_summary = any(_ends_with_its_sum(context, place) for place in candidates)
+        is_summary = any(_is_last_row_the_sum(context, place) for place in candidates)
     if not is_summary:
         raise TableError(describe_bad_date(number, cells, dating))
     grid.ledger.leave_out(number, _("It is a total or an average."))
 
 
-def _ends_with_its_sum(context: TableContext, place: int) -> bool:
+def _is_last_row_the_sum(context: TableContext, place: int) -> bool:
     column = VolumeColumn(context, place, is_reading=False, is_daily=False)
     *volumes, last = [column.try_read(cells) or ZERO for _number, cells in context.grid.rows]
     return last > 0 and sum(volumes, ZERO) == last
@@ -184,7 +184,7 @@ def _add_damaged_rows(meters: list[list[Record]], grid: Grid, dating: Dating) ->
         records.sort(key=get_moment)
 
 
-def _date_by_start(meters: list[list[Record]]) -> None:
+def _date_intervals_by_start(meters: list[list[Record]]) -> None:
     """Give each interval to the day on which it starts."""
     for records in meters:
         for record in records:
@@ -194,7 +194,7 @@ def _date_by_start(meters: list[list[Record]]) -> None:
         records.sort(key=get_moment)
 
 
-def _measure(
+def _measure_meters(
     meters: list[list[Record]],
     water: Water,
     places: Places,
@@ -203,7 +203,7 @@ def _measure(
     netting: Netting,
 ) -> list[list[Record]]:
     measurer = Measurer(
-        water, find_first_place(places, "days"), find_first_place(places, "multiplier"), None
+        water, find_first_column(places, "days"), find_first_column(places, "multiplier"), None
     )
     if spacing == "bills":
         measurer.months_per_bill = cycle.months_per_winter_bill
@@ -245,7 +245,7 @@ def _refuse_if_empty(meters: list[list[Record]], water: Water) -> None:
         raise TableError(faults[0])
 
 
-def _explain_reading(grid: Grid, dating: Dating, water: Water) -> list[Note]:
+def _explain_how_table_was_read(grid: Grid, dating: Dating, water: Water) -> list[Note]:
     column = water.column
     text = _("Dates were read from “%(dates)s”, and water use from “%(water)s”.")
     if column.is_reading and (water.restarts or is_year_to_date(column.name)):
@@ -300,7 +300,7 @@ def _warn_of_irrigation(grid: Grid, water: Water) -> list[Note]:
 
 def _warn_of_running_total(water: Water, records: list[Record]) -> list[Note]:
     # Use that stands beside readings has been checked against them.
-    if water.reading or not always_rises(water.column, [record.cells for record in records]):
+    if water.reading or not always_increases(water.column, [record.cells for record in records]):
         return []
     text = _(
         "The numbers in “%(heading)s” keep going up. They were read as each bill’s own use. "

@@ -1,4 +1,4 @@
-"""Netting a bill that is given as several lines: its tiers, its fees and its total."""
+"""Combines a bill that is given as several lines: its tiers, its fees and its total."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,12 +8,12 @@ from rates.engine.exact import ZERO, Fraction
 from rates.translation import gettext as _
 from readers.cells.periods import to_month_number
 from readers.columns.records import Record, describe_conflict
-from readers.uses.netting import Netting, add_row
+from readers.uses.netting import Netting, add_row_to_bill
 
 _ONE = re.compile(r"1([.,]0{1,2})?")
 
 
-def net_lines(records: list[Record], netting: Netting) -> list[Record]:
+def combine_lines_of_each_bill(records: list[Record], netting: Netting) -> list[Record]:
     """Make one record of each bill that is given as several lines."""
     records = drop_totals(records, netting)
     records = _drop_flat_charges(records, netting)
@@ -21,7 +21,7 @@ def net_lines(records: list[Record], netting: Netting) -> list[Record]:
     bills = [lines for lines in _group_by_day(records).values() if len(lines) > 1]
 
     dropped: set[Record] = set()
-    if _repeat_the_same_use(bills):
+    if _do_lines_repeat_the_use(bills):
         for first, *others in bills:
             for line in others:
                 netting.leave_out(line, _("It gives the same use as another line of its bill."))
@@ -37,7 +37,7 @@ def _has_use(record: Record) -> bool:
     return record.use is not None and record.use >= 0
 
 
-def _add_up(records: list[Record]) -> Fraction:
+def _sum_use(records: list[Record]) -> Fraction:
     return sum([record.use or ZERO for record in records], ZERO)
 
 
@@ -56,7 +56,7 @@ def _group_by_month(records: list[Record]) -> dict[int, list[Record]]:
 
 
 def drop_totals(records: list[Record], netting: Netting) -> list[Record]:
-    """Take out each row that is called a total, where other rows bear that out."""
+    """Remove each row that is called a total, if the other rows show that it is one."""
     lines = [record for record in records if record.tags.kind != "total"]
     if len(lines) == len(records):
         return records
@@ -85,7 +85,7 @@ def drop_totals(records: list[Record], netting: Netting) -> list[Record]:
         if is_total:
             netting.leave_out(record, _("It is a total or an average."))
             continue
-        # Alone in its month, it is that month's bill, with a status such as "Total due".
+        # A "total" with no lines to add up is that month's bill, with a status such as "Total due".
         standing.append(record)
         if same_day:
             record.fault = describe_conflict(same_day[0], record)
@@ -94,7 +94,7 @@ def drop_totals(records: list[Record], netting: Netting) -> list[Record]:
 
 def _is_total_of(total: Record, lines: list[Record]) -> bool:
     water = [line for line in lines if line.tags.kind != "fee"]
-    return total.use in (_add_up(lines), _add_up(water), *(line.use for line in water))
+    return total.use in (_sum_use(lines), _sum_use(water), *(line.use for line in water))
 
 
 def _drop_flat_charges(records: list[Record], netting: Netting) -> list[Record]:
@@ -123,22 +123,21 @@ def _drop_flat_charges(records: list[Record], netting: Netting) -> list[Record]:
 
 
 def _drop_lines_without_water(records: list[Record], netting: Netting) -> list[Record]:
-    """Take out the rows beside a month's bill whose number is not more water."""
+    """Remove the extra rows in a bill's month, such as fees, whose quantity is not more water."""
     dropped = set()
     for rows in _group_by_month(records).values():
         water = [row for row in rows if row.use and row.tags.kind not in ("fee", "payment")]
         if not water or len(water) == len(rows):
             continue
-        repeated_uses = {_add_up(water), *(line.use for line in water)}
+        repeated_uses = {_sum_use(water), *(line.use for line in water)}
         days = {line.period.end for line in water}
         has_tiers = any(line.tags.tier for line in water)
 
         for row in rows:
             if row.tags.kind in ("fee", "payment"):
                 # Beside tiers, a base charge may be the first tier, and as large as another.
-                is_repeat = row.use in repeated_uses and not (
-                    has_tiers and row.use != _add_up(water)
-                )
+                may_be_a_tier = has_tiers and row.use != _sum_use(water)
+                is_repeat = row.use in repeated_uses and not may_be_a_tier
                 is_dropped = not row.use or _ONE.fullmatch(row.source) or is_repeat
             else:
                 has_only_a_date = row.reading is None and row.period.start is None
@@ -149,7 +148,7 @@ def _drop_lines_without_water(records: list[Record], netting: Netting) -> list[R
     return [record for record in records if record not in dropped]
 
 
-def _repeat_the_same_use(bills: list[list[Record]]) -> bool:
+def _do_lines_repeat_the_use(bills: list[list[Record]]) -> bool:
     """Return True if each bill's differently named lines all give the same use."""
     has_tiers = False
     for lines in bills:
@@ -168,7 +167,7 @@ def _repeat_the_same_use(bills: list[list[Record]]) -> bool:
 
 
 def _add_tiers(lines: list[Record], netting: Netting) -> list[Record]:
-    """Add a bill's tiers into the first of them. Return the lines that no longer stand."""
+    """Add a bill's tiers into the first of them, and return the lines to drop."""
     if not any(line.tags.tier for line in lines):
         return []
     # A base charge that has water of its own is the first tier.
@@ -176,11 +175,11 @@ def _add_tiers(lines: list[Record], netting: Netting) -> list[Record]:
     first, *others = tiers
     name, count = Counter((line.meter, line.tags.tier) for line in tiers).most_common(1)[0]
     if count > 1:
-        twins = [line for line in tiers if (line.meter, line.tags.tier) == name]
-        first.fault = describe_conflict(twins[0], twins[1])
+        duplicates = [line for line in tiers if (line.meter, line.tags.tier) == name]
+        first.fault = describe_conflict(duplicates[0], duplicates[1])
 
     for line in others:
-        add_row(first, line)
+        add_row_to_bill(first, line)
         first.fault = first.fault or line.fault
     first.tags = first.tags._replace(tier="")
     if others:

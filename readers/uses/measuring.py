@@ -1,4 +1,4 @@
-"""From one meter's dated rows to its uses of water, for histories and exports alike."""
+"""Finds the use on each of one meter's dated rows, for histories and exports alike."""
 
 import re
 from dataclasses import dataclass
@@ -14,13 +14,13 @@ from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water
 from readers.table import TableError
 from readers.uses.adjustments import (
+    apply_adjustments,
     fail_bills_before,
     fail_bills_changed_later,
     list_unreadable_corrections,
-    net_adjustments,
 )
-from readers.uses.corrections import drop_void_rows, net_corrections
-from readers.uses.lines import net_lines
+from readers.uses.corrections import apply_corrections, drop_void_rows
+from readers.uses.lines import combine_lines_of_each_bill
 from readers.uses.netting import Netting, is_reversal
 from readers.uses.registers import describe_bad_reading, subtract_readings
 from readers.uses.repeats import drop_repeated_dates, drop_repeats
@@ -31,7 +31,7 @@ _NO_MULTIPLIER = re.compile(r"(1([.,]0{1,2})?)?")
 
 @dataclass
 class Measurer:
-    """Holds what is the same for every meter of a table."""
+    """Finds the use on each row of a meter, with the settings that a table's meters share."""
 
     water: Water
     days_place: int | None
@@ -42,17 +42,19 @@ class Measurer:
     def measure(
         self, records: list[Record], netting: Netting, may_mix_meters: bool = False
     ) -> list[Record]:
-        """Return the records that stand, each with its use or its fault, in order of date.
+        """Return the records that count, each with its use or its fault, in date order.
 
-        `may_mix_meters` says that the rows could be of several meters, with nothing to show it.
+        `may_mix_meters` is True if the rows could be of several meters, with nothing to show it.
         """
         is_plain = self._read_rows(records, netting)
         if self.months_per_bill is None:
-            records = self._net_days(records, netting)
+            records = self._correct_daily_rows(records, netting)
         else:
-            # Most accounts have one ordinary row for each bill, and so nothing to net.
+            # Most accounts have one ordinary row for each bill, and so no corrections to apply.
             if not is_plain:
-                records = self._net_bills(records, self.months_per_bill, may_mix_meters, netting)
+                records = self._correct_bills(
+                    records, self.months_per_bill, may_mix_meters, netting
+                )
             move_slipped_bills(records, self.months_per_bill, netting)
             move_parts_of_next_bill(records, self.months_per_bill)
 
@@ -122,24 +124,24 @@ class Measurer:
             )
         return reading
 
-    def _net_bills(
+    def _correct_bills(
         self, records: list[Record], months_per_bill: int, may_mix_meters: bool, netting: Netting
     ) -> list[Record]:
         unreadable = list_unreadable_corrections(records, months_per_bill)
-        records = net_corrections(records, months_per_bill, netting)
+        records = apply_corrections(records, months_per_bill, netting)
         if may_mix_meters:
             records = drop_repeated_dates(records, netting)
         else:
             records = drop_repeats(records, bool(self.water.use), netting)
         # Without a column of use, each tier's line only repeats the bill's readings.
         if self.water.use:
-            records = net_lines(records, netting)
-        records = net_adjustments(records, netting)
+            records = combine_lines_of_each_bill(records, netting)
+        records = apply_adjustments(records, netting)
         fail_bills_before(unreadable, records)
         fail_bills_changed_later(records, months_per_bill)
         return records
 
-    def _net_days(self, records: list[Record], netting: Netting) -> list[Record]:
+    def _correct_daily_rows(self, records: list[Record], netting: Netting) -> list[Record]:
         records = drop_void_rows(records, netting)
         for record in records:
             if not record.source.isdigit() and is_reversal(record):

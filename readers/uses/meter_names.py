@@ -1,4 +1,4 @@
-"""Rows whose meter is not a real one: a total of several, or a correction that names none."""
+"""Groups rows by meter, and handles totals of several meters and corrections that name none."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -16,7 +16,12 @@ Groups = dict[str, list[Record]]
 def overlap_in_time(groups: Groups) -> bool:
     """Return True if two meters overlap in time, ignoring the day that one replaced the other."""
     spans = sorted((records[0].moment, records[-1].moment) for records in groups.values())
-    return any(later[0] < earlier[1] or later == earlier for earlier, later in pairwise(spans))
+    for earlier, later in pairwise(spans):
+        _earlier_start, earlier_end = earlier
+        later_start, _later_end = later
+        if later_start < earlier_end or later == earlier:
+            return True
+    return False
 
 
 def name_meter(record: Record, meter_places: list[int]) -> str:
@@ -33,14 +38,14 @@ def group_by_meter(records: list[Record], meter_places: list[int]) -> Groups:
 def fill_in_meters(
     records: list[Record], meter_places: list[int], volume_places: list[int]
 ) -> list[Record]:
-    """Give its meter to each correction that names none, so that it is not added as another.
+    """Fill in the meter of each correction that names none, so it is not added as another.
 
-    Return those that could be for several meters, each with that as its fault.
-    `records` are in order of date.
+    Return the corrections that could be for several meters, each with that as its fault. `records`
+    are in date order.
     """
     if len(records) > MOST_RECORDS_WITH_CORRECTIONS:
         return []
-    correction_days = {r.bill_day for r in records if _corrects_use(r, volume_places)}
+    correction_days = {row.bill_day for row in records if _corrects_use(row, volume_places)}
     if not correction_days:
         return []
 
@@ -58,7 +63,7 @@ def fill_in_meters(
                 record.fault = message % {"row": record.row}
                 unclear.append(record)
         elif meters:
-            # If there are two, the later has replaced the earlier.
+            # If two meters are possible, the later has replaced the earlier.
             latest = list(meters.values())[-1]
             for place in meter_places:
                 record.cells[place] = latest[0].cells[place]
@@ -77,7 +82,7 @@ def is_below_zero(record: Record, volume_places: list[int]) -> bool:
 
 def _find_possible_meters(record: Record, known: Groups, meter_places: list[int]) -> Groups:
     """Return the meters that fit what the row does say, and were billed most lately before it."""
-    given = [place for place in meter_places if _is_a_name(record.cells[place])]
+    given = [place for place in meter_places if _is_meter_name(record.cells[place])]
     if given == meter_places:
         return {}
 
@@ -91,7 +96,7 @@ def _find_possible_meters(record: Record, known: Groups, meter_places: list[int]
     return {name: known[name] for name, month in last_months.items() if month >= since}
 
 
-def _is_a_name(cell: str) -> bool:
+def _is_meter_name(cell: str) -> bool:
     return bool(cell) and not _is_total(cell)
 
 

@@ -1,4 +1,4 @@
-"""Which rows are this home's water, where a history lists other services or several meters."""
+"""Picks the rows that are this home's water, where a history lists other services or meters."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from readers.cells.periods import Period
 from readers.cells.substances import is_other_service, is_water_service, measures_something_else
 from readers.columns.grid import Grid
 from readers.columns.headings import Role
-from readers.columns.layout import Places, list_places, list_service_places
+from readers.columns.layout import Places, list_columns_with_roles, list_service_places
 from readers.columns.records import Record
 from readers.ledger import describe_other_service
 from readers.options import Options
@@ -38,7 +38,7 @@ _SHARE_TOLD_APART = Fraction(9, 10)
 
 def leave_out_other_services(grid: Grid, places: Places, options: Options) -> list[Note]:
     """Take the other services' rows out of the grid, and return a note on each service."""
-    # The sender may choose an irrigation meter, but never another commodity.
+    # The user may choose an irrigation meter, but never another commodity.
     chosen = {options.meter.casefold(), options.service.casefold()}
     counts: Counter[str] = Counter()
     for place in list_service_places(places):
@@ -77,7 +77,7 @@ class MeterSplitter:
     def split(self, records: list[Record]) -> list[list[Record]]:
         """Return the records of each meter that counts. Raises Doubt where that is unclear."""
         roles: tuple[Role, ...] = ("service", "account", "meter")
-        if list_places(self.places, *roles):
+        if list_columns_with_roles(self.places, *roles):
             records = [record for record in records if self._has_value(record)] or records
         meter_places = self.places.get("meter", [])
         totals = find_meter_totals(records, meter_places, self.volume_places)
@@ -100,14 +100,18 @@ class MeterSplitter:
 
     def _split_by_column(self, role: Role, place: int) -> None:
         if role == "service":
-            self._choose(role, [self._group_by_service(records, place) for records in self.meters])
+            self._keep_chosen_groups(
+                role, [self._group_by_service(records, place) for records in self.meters]
+            )
         else:
-            self._choose(role, [group_by_meter(records, [place]) for records in self.meters])
+            self._keep_chosen_groups(
+                role, [group_by_meter(records, [place]) for records in self.meters]
+            )
 
     def _group_by_service(self, records: list[Record], place: int) -> Groups:
         """Group by a column of services. A tier or a correction stays with its service."""
         # A name that is only ever on the day of a reversal is a code for it, or for its rebill.
-        reversal_days = {r.period for r in records if is_below_zero(r, self.volume_places)}
+        reversal_days = {row.period for row in records if is_below_zero(row, self.volume_places)}
         names = Counter(
             read_label(record.cells[place]).name
             for record in records
@@ -116,7 +120,7 @@ class MeterSplitter:
         del names[""]
         commonest = max(names, key=names.__getitem__, default="")
 
-        # Each service goes by the first cell that names it, or by its words if that is a tier's.
+        # Each service is titled with the first cell that names it, without any words for a tier.
         titles: dict[str, str] = {}
         groups: Groups = {}
         for record in records:
@@ -130,12 +134,12 @@ class MeterSplitter:
             groups.setdefault(titles.setdefault(name, title), []).append(record)
         return groups
 
-    def _choose(self, role: Role, groupings: list[Groups]) -> None:
-        """Keep the groups that the sender chose, if any of them were in service together."""
+    def _keep_chosen_groups(self, role: Role, groupings: list[Groups]) -> None:
+        """Keep the groups that the user chose, if any of them were in service at the same time."""
         if all(len(groups) == 1 for groups in groupings):
             return
         # A column of services may only describe each row, as "actual" or "estimated" does.
-        if role == "service" and not any(map(_share_dates, self.meters)):
+        if role == "service" and not any(map(_has_repeated_dates, self.meters)):
             return
         if not any(map(overlap_in_time, groupings)):
             if role != "service":
@@ -146,10 +150,10 @@ class MeterSplitter:
         for groups in groupings:
             for name, records in groups.items():
                 labels[name] = self._label_group(name, records)
-        kept = self._read_answer(role, labels)
-        self._keep(kept, groupings)
+        kept = self._read_chosen_names(role, labels)
+        self._keep_groups(kept, groupings)
 
-    def _keep(self, kept: list[str], groupings: list[Groups]) -> None:
+    def _keep_groups(self, kept: list[str], groupings: list[Groups]) -> None:
         self.meters = []
         for groups in groupings:
             for name, records in groups.items():
@@ -174,8 +178,8 @@ class MeterSplitter:
         shown = [number[:_LONGEST_NUMBER_SHOWN] for number in numbers[:_NUMBERS_SHOWN]]
         return f"{shorten(name)} ({'; '.join(shown)}…)"
 
-    def _read_answer(self, role: Role, labels: dict[str, str]) -> list[str]:
-        """Return the names that the sender chose. Raises Doubt if none was."""
+    def _read_chosen_names(self, role: Role, labels: dict[str, str]) -> list[str]:
+        """Return the names of the groups that the user chose, or raise Doubt to ask."""
         answer = self.options.meter.casefold()
         if role == "service":
             answer = self.options.service.casefold()
@@ -213,14 +217,16 @@ class MeterSplitter:
         if len(distinct) - 2 * reversals < dates * _ROWS_PER_DATE:
             return
 
-        for place in list_places(self.places, "other", "note", "status", "unit", None):
-            if _tells_apart(list(distinct.values()), place):
+        for place in list_columns_with_roles(self.places, "other", "note", "status", "unit", None):
+            if _tells_rows_apart(list(distinct.values()), place):
                 self._split_by_column("account", place)
                 return
-        self._choose("account", [_group_by_turn(records) for records in self.meters])
+        self._keep_chosen_groups(
+            "account", [_group_by_order_within_date(records) for records in self.meters]
+        )
 
 
-def _group_by_turn(records: list[Record]) -> Groups:
+def _group_by_order_within_date(records: list[Record]) -> Groups:
     """Group the first rows of each date together, then the second rows, and so on."""
     turns: Counter[Period] = Counter()
     groups: Groups = {}
@@ -231,7 +237,7 @@ def _group_by_turn(records: list[Record]) -> Groups:
     return groups
 
 
-def _share_dates(records: list[Record]) -> bool:
+def _has_repeated_dates(records: list[Record]) -> bool:
     return len({record.moment for record in records}) < len(records)
 
 
@@ -242,7 +248,7 @@ def _name_meters(groupings: list[Groups]) -> None:
                 record.meter += name
 
 
-def _tells_apart(records: list[Record], place: int) -> bool:
+def _tells_rows_apart(records: list[Record], place: int) -> bool:
     pairs = {(record.period, record.cells[place]) for record in records}
     names = {name for _period, name in pairs}
     if len(names) > min(_MOST_METERS, len(records) // 2):

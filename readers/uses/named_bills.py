@@ -1,4 +1,4 @@
-"""Which bills a correction says that it is for. Where its words fit several, all are returned."""
+"""Finds the bills that a correction names. Where its words fit several, all are returned."""
 
 from datetime import date
 
@@ -14,7 +14,7 @@ _MOST_MONTHS_IN_ARREARS = 3
 
 
 def share_a_period(one: Record, other: Record) -> bool:
-    """Return True if two rows are for the same use, by dates other than those they were issued."""
+    """Return True if two rows end on the same read date, and `one` also has another bill date."""
     has_own_dates = one.period.end != one.bill_day
     return has_own_dates and one.period.end == other.period.end
 
@@ -24,7 +24,7 @@ def list_named_bills(correction: Record, records: list[Record]) -> list[Record] 
 
     The list is empty if it names a month for which there is no bill.
     """
-    bills = [r for r in records if r is not correction and not is_reversal(r)]
+    bills = [row for row in records if row is not correction and not is_reversal(row)]
     bills = [bill for bill in bills if bill.tags.kind != "rebill"]
     same_period = [bill for bill in bills if share_a_period(correction, bill)]
     if same_period:
@@ -40,7 +40,7 @@ def list_named_bills(correction: Record, records: list[Record]) -> list[Record] 
     if named.year:
         return _list_bills_for_day(correction, named, issued) or None
     # With no year, "5/8" may be the size of a meter, so it counts only as a bill's own date.
-    recent = [r for r in issued if (correction.bill_day - r.bill_day).days < _DAYS_A_YEAR]
+    recent = [row for row in issued if (correction.bill_day - row.bill_day).days < _DAYS_A_YEAR]
     return [bill for bill in recent if _has_month_and_day(bill, named)] or None
 
 
@@ -51,7 +51,7 @@ def _list_bills_for_day(correction: Record, named: NamedDate, bills: list[Record
     dated = [bill for bill in bills if day in (bill.bill_day, bill.period.end)]
     described = [bill for bill in bills if _is_described_by(bill, named)]
     if dated or described:
-        return _prefer_same_words(dated, described, correction)
+        return _choose_bills_with_same_words(dated, described, correction)
     return _list_bills_around(day, bills)
 
 
@@ -100,10 +100,10 @@ def _list_bills_for_month(
         months_later = to_month_number(bill.bill_day) - month
         if 0 <= months_later <= _MOST_MONTHS_IN_ARREARS and _is_described_by(bill, named):
             described.append(bill)
-    return _prefer_same_words(dated, described, correction)
+    return _choose_bills_with_same_words(dated, described, correction)
 
 
-def _prefer_same_words(
+def _choose_bills_with_same_words(
     dated: list[Record], described: list[Record], correction: Record
 ) -> list[Record]:
     """Return the bills whose whole description the correction repeats, or else all of these."""

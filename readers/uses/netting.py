@@ -1,4 +1,8 @@
-"""What the steps of netting share: their record of what was done, and how rows are matched."""
+"""What the steps that correct an account's rows share: a log, and ways to match rows.
+
+Netting means applying the voids, reversals, rebills and adjustments. A standing bill is one that
+still counts afterward.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,7 +12,8 @@ from readers.cells.periods import to_month_number
 from readers.columns.records import Record
 from readers.ledger import RowLedger
 
-# Bills are further apart than this for each month of a billing period. Other rows come between.
+# Regular bills are more than this many days apart, per month of a billing period. A closer row is
+# an extra one.
 FEWEST_DAYS_A_MONTH = 20
 # Each correction is compared with every bill, so a meter with more would take too long.
 MOST_CORRECTIONS = 100
@@ -16,16 +21,16 @@ MOST_RECORDS_WITH_CORRECTIONS = 5000
 
 
 class Remark(NamedTuple):
-    """What was netted. It is worth saying only if a bill of that month is used."""
+    """A sentence about a correction. It is shown only if a bill of its month is used."""
 
-    # This is None where the remark could bear on any month.
+    # The month is None if the remark could affect any month.
     month: int | None
     text: str
 
 
 @dataclass(slots=True)
 class Netting:
-    """Collects what is done with one account's rows."""
+    """Records which of one account's rows were canceled, left out or unreadable, and why."""
 
     ledger: RowLedger
     account: str = ""
@@ -58,7 +63,7 @@ def is_reversal(record: Record) -> bool:
     return record.use is not None and record.use < 0
 
 
-def add_row(bill: Record, other: Record) -> None:
+def add_row_to_bill(bill: Record, other: Record) -> None:
     bill.use = (bill.use or ZERO) + (other.use or ZERO)
     bill.source = f"{bill.source} + {other.source}"
     bill.added_rows += (other.row,)
@@ -70,8 +75,8 @@ def is_standing_bill(record: Record) -> bool:
     return not record.is_canceled and record.use is not None and record.use >= 0
 
 
-def list_bills_beside(record: Record, records: list[Record]) -> list[Record]:
-    """Return the other bills of the same month and tier that stand."""
+def list_other_bills_in_month(record: Record, records: list[Record]) -> list[Record]:
+    """Return the other bills of the same month and tier that still count."""
     month = to_month_number(record.bill_day)
     others = []
     for other in records:

@@ -1,4 +1,4 @@
-"""Turning a meter's running readings into use, past its restarts and its bad readings."""
+"""Turns a meter's running readings into use, allowing for restarts and bad readings."""
 
 from datetime import date
 from itertools import pairwise
@@ -14,10 +14,10 @@ from readers.columns.water import Water
 from readers.table import are_mostly_true
 from readers.uses.netting import Netting
 
-# A total that restarts rises at least this often in all, and this often for each drop.
-_FEWEST_RISES = 10
-_RISES_PER_DROP = 4
-# It takes this many restarts to show that they are daily, or that they keep to no calendar.
+# A total that restarts goes up at least this many times in all, and this many times for each drop.
+_FEWEST_INCREASES = 10
+_INCREASES_PER_DROP = 4
+# It takes this many restarts to show that they are daily, or that they follow no schedule.
 _FEWEST_RESTARTS = 10
 _MOST_BAD_READINGS_IN_A_ROW = 6
 # Among days and hours, unreadable readings are skipped if under one in this many is.
@@ -39,17 +39,17 @@ def subtract_readings(records: list[Record], water: Water, netting: Netting) -> 
             readings[0].use = readings[0].reading
     else:
         restarts = {
-            place for place in _list_drops(totals) if _opens_a_year(place, readings, column)
+            index for index in _list_drops(totals) if _is_yearly_restart(index, readings, column)
         }
-    restarted = {readings[place] for place in restarts}
+    restarted = {readings[index] for index in restarts}
 
     # Where a meter was replaced, a reading that is out of step may be the new meter's.
     if len({record.meter for record in readings}) == 1:
-        bad_places = _find_bad_readings(totals, restarts)
+        bad_indexes = _find_bad_readings(totals, restarts)
         if column.is_daily:
-            readings = _skip_bad_readings(records, readings, bad_places, netting)
+            readings = _skip_bad_readings(records, readings, bad_indexes, netting)
         else:
-            _fail_bills_on_bad_readings(readings, bad_places)
+            _fail_bills_on_bad_readings(readings, bad_indexes)
     if not column.is_daily:
         _fail_bills_after_unreadable_rows(records)
 
@@ -58,20 +58,22 @@ def subtract_readings(records: list[Record], water: Water, netting: Netting) -> 
         overlapping = find_rows_after_unread_use(records)
     for earlier, later in pairwise(readings):
         if later.use is None and not later.fault and later not in overlapping:
-            _subtract(earlier, later, column, later in restarted)
+            _set_use_from_readings(earlier, later, column, later in restarted)
 
 
-def _opens_a_year(place: int, readings: list[Record], column: VolumeColumn) -> bool:
+def _is_yearly_restart(index: int, readings: list[Record], column: VolumeColumn) -> bool:
     """Return True if a total that drops here has started again, and is not a new meter's."""
-    if 2 * (readings[place].reading or ZERO) > (readings[place - 1].reading or ZERO):
+    if 2 * (readings[index].reading or ZERO) > (readings[index - 1].reading or ZERO):
         return False
     # A year to date may be a fiscal year. Any other total shows its year by dropping in January.
     if is_year_to_date(column.name):
         return True
-    return readings[place].bill_day.month == 1 and may_restart_each_year(column.name)
+    return readings[index].bill_day.month == 1 and may_restart_each_year(column.name)
 
 
-def _subtract(earlier: Record, later: Record, column: VolumeColumn, is_restart: bool) -> None:
+def _set_use_from_readings(
+    earlier: Record, later: Record, column: VolumeColumn, is_restart: bool
+) -> None:
     is_same_moment = later.moment == earlier.moment
     is_same_meter = later.meter == earlier.meter
     # A new meter's opening reading measures no water.
@@ -95,26 +97,26 @@ def _subtract(earlier: Record, later: Record, column: VolumeColumn, is_restart: 
 
 def _put_repeated_hours_in_order(readings: list[Record]) -> list[Record]:
     """Sort the hour that comes twice by its readings, since nothing else shows which is first."""
-    places = [place for place, record in enumerate(readings) if is_repeated_hour(record)]
-    repeated = [readings[place] for place in places]
+    indexes = [index for index, record in enumerate(readings) if is_repeated_hour(record)]
+    repeated = [readings[index] for index in indexes]
     repeated.sort(key=attrgetter("period.end", "reading"))
-    for place, record in zip(places, repeated, strict=True):
-        readings[place] = record
+    for index, record in zip(indexes, repeated, strict=True):
+        readings[index] = record
     return readings
 
 
 def find_rows_after_unread_use(records: list[Record]) -> set[Record]:
     """Return the rows that follow use with no reading. Their difference would count it again."""
-    filled = [r for r in records if r.use is not None or r.reading is not None]
+    filled = [row for row in records if row.use is not None or row.reading is not None]
     return {later for earlier, later in pairwise(filled) if earlier.reading is None}
 
 
-def _fail_bills_on_bad_readings(readings: list[Record], bad_places: set[int]) -> None:
-    """Fail the two bills that rest on each bad reading, unless they give their own use."""
-    for place in sorted(bad_places):
-        for record in readings[place : place + 2]:
+def _fail_bills_on_bad_readings(readings: list[Record], bad_indexes: set[int]) -> None:
+    """Fail the two bills that depend on each bad reading, unless they give their own use."""
+    for index in sorted(bad_indexes):
+        for record in readings[index : index + 2]:
             if record.use is None and not record.fault:
-                record.fault = describe_bad_reading(readings[place])
+                record.fault = describe_bad_reading(readings[index])
 
 
 def _fail_bills_after_unreadable_rows(records: list[Record]) -> None:
@@ -126,10 +128,10 @@ def _fail_bills_after_unreadable_rows(records: list[Record]) -> None:
 
 
 def _skip_bad_readings(
-    records: list[Record], readings: list[Record], bad_places: set[int], netting: Netting
+    records: list[Record], readings: list[Record], bad_indexes: set[int], netting: Netting
 ) -> list[Record]:
     """Skip a day's or an hour's bad reading, since those on either side cover its water."""
-    skipped = [readings[place] for place in sorted(bad_places) if readings[place].use is None]
+    skipped = [readings[index] for index in sorted(bad_indexes) if readings[index].use is None]
     unreadable = [record for record in records if record.fault and record.reading is None]
     if _ROWS_PER_SKIPPED_READING * len(unreadable) < len(records):
         skipped += unreadable
@@ -151,10 +153,10 @@ def describe_bad_reading(record: Record) -> str:
 
 
 def _list_drops(totals: list[Fraction]) -> list[int]:
-    return [place for place in range(1, len(totals)) if totals[place] < totals[place - 1]]
+    return [index for index in range(1, len(totals)) if totals[index] < totals[index - 1]]
 
 
-def count_rises(totals: list[Fraction]) -> int:
+def count_increases(totals: list[Fraction]) -> int:
     return sum(map(lt, totals, totals[1:]))
 
 
@@ -164,17 +166,19 @@ def find_restarts(totals: list[Fraction], days: list[date]) -> set[int]:
     Where a restart is due and no drop shows, the total was small before it.
     """
     drops = _list_drops(totals)
-    if not drops or count_rises(totals) < max(_RISES_PER_DROP * len(drops), _FEWEST_RISES):
+    if not drops or count_increases(totals) < max(
+        _INCREASES_PER_DROP * len(drops), _FEWEST_INCREASES
+    ):
         return set()
 
-    # These give each day's first fall to half or less, and each day's first row.
+    # These give the index of each day's first drop to half or less, and of each day's first row.
     falls: dict[date, int] = {}
-    for place in drops:
-        if 2 * totals[place] <= totals[place - 1]:
-            falls.setdefault(days[place], place)
+    for index in drops:
+        if 2 * totals[index] <= totals[index - 1]:
+            falls.setdefault(days[index], index)
     first_rows: dict[date, int] = {}
-    for place in range(1, len(days)):
-        first_rows.setdefault(days[place], place)
+    for index in range(1, len(days)):
+        first_rows.setdefault(days[index], index)
     if not falls:
         return set()
 
@@ -185,7 +189,7 @@ def find_restarts(totals: list[Fraction], days: list[date]) -> set[int]:
     if scheduled:
         return scheduled
     restarts = set(falls.values())
-    if are_many and are_mostly_true(place in restarts for place in drops):
+    if are_many and are_mostly_true(index in restarts for index in drops):
         return restarts
     return set()
 
@@ -195,9 +199,9 @@ def _find_scheduled_restarts(falls: dict[date, int], first_rows: dict[date, int]
     for find_position in (attrgetter("day"), date.weekday):
         usual = mode(map(find_position, reversed(falls)))
         due = {}
-        for day, place in first_rows.items():
+        for day, index in first_rows.items():
             if find_position(day) == usual:
-                due[day] = falls.get(day, place)
+                due[day] = falls.get(day, index)
 
         kept = len(due.keys() & falls.keys())
         is_enough = kept > 1 or all(day.day == 1 for day in falls)
@@ -207,7 +211,7 @@ def _find_scheduled_restarts(falls: dict[date, int], first_rows: dict[date, int]
 
 
 def _find_bad_readings(totals: list[Fraction], restarts: set[int]) -> set[int]:
-    """Return the readings that stand above or below those on both sides of them, which agree."""
+    """Return the indexes of readings that are too high or low for those on both sides of them."""
     bad: set[int] = set()
     for drop in _list_drops(totals):
         if drop in restarts or drop in bad:

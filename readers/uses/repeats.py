@@ -1,4 +1,4 @@
-"""Counting once a row that comes twice, as when two downloads overlap or a batch is rerun."""
+"""Drops repeated rows, as when two downloads overlap or a batch is rerun."""
 
 from math import gcd
 
@@ -6,8 +6,8 @@ from rates.translation import gettext as _
 from readers.columns.records import Record, is_repeated_hour
 from readers.uses.netting import Netting
 
-# These are rows that are the same in everything that is read from them.
-_Twins = list[Record]
+# This type holds rows that are the same in everything that is read from them.
+_EqualRows = list[Record]
 
 
 def drop_repeats(records: list[Record], has_use_column: bool, netting: Netting) -> list[Record]:
@@ -17,15 +17,15 @@ def drop_repeats(records: list[Record], has_use_column: bool, netting: Netting) 
 
     repeats = []
     downloads = 1
-    for twins in _group_twins(records, has_use_column):
+    for equal_rows in _group_equal_rows(records, has_use_column):
         count = 1
-        if not is_repeated_hour(twins[0]):
-            downloads = len(twins)
-        elif len(twins) >= 2 * downloads:
+        if not is_repeated_hour(equal_rows[0]):
+            downloads = len(equal_rows)
+        elif len(equal_rows) >= 2 * downloads:
             # Each download has the hour twice, because the clocks went back.
             count = 2
-        repeats += twins[:-count]
-    return _leave_out(repeats, records, netting)
+        repeats += equal_rows[:-count]
+    return _leave_out_repeats(repeats, records, netting)
 
 
 def drop_repeated_dates(records: list[Record], netting: Netting) -> list[Record]:
@@ -34,27 +34,27 @@ def drop_repeated_dates(records: list[Record], netting: Netting) -> list[Record]
     Two meters can have the same use by chance. So equal rows are copies only if every row of
     their date comes more than once, and no ordinary date of the account has that many rows.
     """
-    by_date: dict[object, list[_Twins]] = {}
-    for twins in _group_twins(records, has_use_column=True):
-        by_date.setdefault(twins[0].moment, []).append(twins)
+    by_date: dict[object, list[_EqualRows]] = {}
+    for equal_rows in _group_equal_rows(records, has_use_column=True):
+        by_date.setdefault(equal_rows[0].moment, []).append(equal_rows)
 
     most_meters = 1
     for groups in by_date.values():
-        sizes = [len(twins) for twins in groups]
+        sizes = [len(equal_rows) for equal_rows in groups]
         if gcd(*sizes) == 1:
             most_meters = max(most_meters, sum(sizes))
 
     repeats = []
     for groups in by_date.values():
-        copies = _count_copies([len(twins) for twins in groups], most_meters)
-        for twins in groups:
-            originals = len(twins) // copies
-            repeats += twins[:-originals]
-    return _leave_out(repeats, records, netting)
+        copies = _count_copies([len(equal_rows) for equal_rows in groups], most_meters)
+        for equal_rows in groups:
+            originals = len(equal_rows) // copies
+            repeats += equal_rows[:-originals]
+    return _leave_out_repeats(repeats, records, netting)
 
 
 def _count_copies(sizes: list[int], most_meters: int) -> int:
-    """Return the fewest copies of a date's rows that explain why there are more than meters."""
+    """Return the fewest copies of a date's rows that explain having more rows than meters."""
     most_copies = gcd(*sizes)
     for copies in range(1, most_copies):
         if most_copies % copies == 0 and sum(sizes) <= copies * most_meters:
@@ -62,8 +62,10 @@ def _count_copies(sizes: list[int], most_meters: int) -> int:
     return most_copies
 
 
-def _leave_out(repeats: list[Record], records: list[Record], netting: Netting) -> list[Record]:
-    """Account for the repeats, and return the other records."""
+def _leave_out_repeats(
+    repeats: list[Record], records: list[Record], netting: Netting
+) -> list[Record]:
+    """Record the repeats as left out, and return the other records."""
     for record in repeats:
         netting.leave_out(record, _("It repeats another row."))
     netting.repeats += repeats
@@ -71,15 +73,15 @@ def _leave_out(repeats: list[Record], records: list[Record], netting: Netting) -
     return [record for record in records if record not in dropped]
 
 
-def _group_twins(records: list[Record], has_use_column: bool) -> list[_Twins]:
-    groups: dict[object, _Twins] = {}
+def _group_equal_rows(records: list[Record], has_use_column: bool) -> list[_EqualRows]:
+    groups: dict[object, _EqualRows] = {}
     for record in records:
-        groups.setdefault(_identify(record, has_use_column), []).append(record)
+        groups.setdefault(_make_repeat_key(record, has_use_column), []).append(record)
     return list(groups.values())
 
 
-def _identify(record: Record, has_use_column: bool) -> object:
-    """Return what two rows must share to be the same row."""
+def _make_repeat_key(record: Record, has_use_column: bool) -> object:
+    """Return a key that two rows share if one repeats the other."""
     # Without a column of use, each line of a bill only repeats the bill's readings.
     line = None
     if has_use_column:

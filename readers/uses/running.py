@@ -1,4 +1,4 @@
-"""Whether a history's column is each row's own use, or a running total. Most of its rows decide."""
+"""Decides whether a history's column is each row's own use or a running total."""
 
 from operator import gt
 from statistics import median_high
@@ -11,20 +11,28 @@ from readers.columns.layout import Places
 from readers.columns.records import Record
 from readers.columns.units import TableContext
 from readers.columns.volumes import VolumeColumn
-from readers.columns.water import Series, Water, apply_answer, choose_unheaded_column, find_water
+from readers.columns.water import (
+    Series,
+    Water,
+    apply_chosen_use_column,
+    choose_unheaded_column,
+    find_water,
+)
 from readers.table import Doubt
-from readers.uses.registers import count_rises, find_restarts
+from readers.uses.registers import count_increases, find_restarts
 
-# In gallons a month, a rising column above these is a meter's running total and not a home's use.
+# A column that keeps going up and is above these gallons a month is a running total, and not a
+# home's use.
 _RUNNING_WITH_NO_HEADING = 60_000
 _RUNNING_DESPITE_HEADING = 250_000
-# Use seldom rises the first many times with hardly a fall, and never the second.
-_SUSPICIOUSLY_MANY_RISES = 8
-_SURELY_TOO_MANY_RISES = 20
-# A running total may fall once for this many rises, at a bad reading or a new meter.
-_RISES_PER_FALL = 8
-# Fewer bills than this often rise every time by chance, or as the spring comes.
-_FEWEST_RISING_BILLS = 5
+# Real use seldom goes up this many times with hardly a drop.
+_SUSPICIOUSLY_MANY_INCREASES = 8
+# Real use never goes up this many times with hardly a drop.
+_SURELY_TOO_MANY_INCREASES = 20
+# A running total may drop once for this many increases, at a bad reading or a new meter.
+_INCREASES_PER_DROP = 8
+# Fewer bills than this often go up every time by chance, or as the spring comes.
+_FEWEST_INCREASING_BILLS = 5
 
 
 def find_history_water(
@@ -34,17 +42,22 @@ def find_history_water(
     options = context.options
     rows = [record.cells for record in records]
     if options.use_column:
-        places = apply_answer(context.grid, places, options.use_column)
+        places = apply_chosen_use_column(context.grid, places, options.use_column)
 
     water = find_water(context, places, [rows], is_daily)
     is_unheaded = water.use is None and water.reading is None
     if is_unheaded:
-        columns = [VolumeColumn(context, place, False, is_daily) for place in places.get(None, [])]
+        columns = [
+            VolumeColumn(context, place, is_reading=False, is_daily=is_daily)
+            for place in places.get(None, [])
+        ]
         water.use = choose_unheaded_column(columns, rows, places)
     if (water.use and water.reading) or len(water.column.places) > 1:
         return water
     if options.figures == "use":
-        return Water(use=VolumeColumn(context, water.column.place, False, is_daily))
+        return Water(
+            use=VolumeColumn(context, water.column.place, is_reading=False, is_daily=is_daily)
+        )
 
     volumes = []
     days = []
@@ -57,13 +70,15 @@ def find_history_water(
 
     if water.use is None:
         return water
-    if options.figures == "readings" or _is_running(water, volumes, is_unheaded, winter_bills):
-        reading = VolumeColumn(context, water.use.place, True, is_daily)
+    if options.figures == "readings" or _is_running_total(
+        water, volumes, is_unheaded, winter_bills
+    ):
+        reading = VolumeColumn(context, water.use.place, is_reading=True, is_daily=is_daily)
         return Water(reading=reading, restarts=water.restarts)
     return water
 
 
-def _is_running(
+def _is_running_total(
     water: Water, volumes: list[Fraction], is_unheaded: bool, winter_bills: int
 ) -> bool:
     """Return True if the numbers are a running total. Raises Doubt if they could be either."""
@@ -73,31 +88,33 @@ def _is_running(
         raise _ask_whether_running(water.column)
 
     steps = len(volumes) - 1
-    rises = count_rises(volumes)
-    falls = sum(map(gt, volumes, volumes[1:]))
-    if steps < 2 or falls > max(1, rises // _RISES_PER_FALL):
+    increases = count_increases(volumes)
+    drops = sum(map(gt, volumes, volumes[1:]))
+    if steps < 2 or drops > max(1, increases // _INCREASES_PER_DROP):
         return False
-    if 2 * rises <= steps and rises < _SURELY_TOO_MANY_RISES:
+    if 2 * increases <= steps and increases < _SURELY_TOO_MANY_INCREASES:
         return False
 
     gallons = _convert_to_monthly_gallons(median_high(volumes), water.column)
     if gallons > _RUNNING_DESPITE_HEADING:
         return True
-    if is_unheaded and (gallons > _RUNNING_WITH_NO_HEADING or rises >= _SURELY_TOO_MANY_RISES):
+    if is_unheaded and (
+        gallons > _RUNNING_WITH_NO_HEADING or increases >= _SURELY_TOO_MANY_INCREASES
+    ):
         return True
 
-    rises_all_winter = rises == steps and steps >= winter_bills
-    if rises >= _SUSPICIOUSLY_MANY_RISES or (is_unheaded and rises_all_winter):
+    increases_all_winter = increases == steps and steps >= winter_bills
+    if increases >= _SUSPICIOUSLY_MANY_INCREASES or (is_unheaded and increases_all_winter):
         raise _ask_whether_running(water.column)
     if may_restart_each_year(water.column.name):
         raise _ask_whether_running(water.column)
     return False
 
 
-def always_rises(column: VolumeColumn, rows: Series) -> bool:
+def always_increases(column: VolumeColumn, rows: Series) -> bool:
     """Return True if one meter's use is always above the row before's, as a running total is."""
     volumes = [volume for volume in map(column.try_read, rows) if volume is not None]
-    return len(volumes) >= _FEWEST_RISING_BILLS and count_rises(volumes) == len(volumes) - 1
+    return len(volumes) >= _FEWEST_INCREASING_BILLS and count_increases(volumes) == len(volumes) - 1
 
 
 def _convert_to_monthly_gallons(volume: Fraction, column: VolumeColumn) -> Fraction:

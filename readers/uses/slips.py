@@ -1,4 +1,8 @@
-"""Rows that are dated in the month beside their bill's: a slipped reading, or part of a bill."""
+"""Moves rows that are dated in the month next to their bill's month.
+
+A reading has slipped if it was taken a few days early or late, across the end of a month. A row may
+also be only the first part of the next bill.
+"""
 
 from calendar import monthrange
 from collections import Counter
@@ -15,16 +19,16 @@ from readers.uses.netting import Netting
 
 # Two bills follow each other if they are a billing period apart, give or take this many days.
 _DAYS_OF_LEEWAY = 9
-# A reading can slip from no further than this from the edge of its month.
+# A reading counts as slipped only within this many days of the start or end of its month.
 _DAYS_FROM_THE_EDGE = 5
-# More readings than this in a row are a new reading day, and not a slip.
+# More shifted readings in a row than this mean a new reading day, and not a slip.
 _LONGEST_SLIP = 3
 # A meter's regular readings are a billing period apart, give or take this many days.
 _DAYS_FROM_THE_READING_DAY = 5
 
 
 def move_slipped_bills(records: list[Record], months_per_bill: int, netting: Netting) -> None:
-    """Count each slipped bill in the month that the meter's other bills leave for it."""
+    """Move each bill that was read just across a month's end into the month that lacks one."""
     near_an_edge = [record for record in records if _list_possible_moves(record.bill_day)]
     if not near_an_edge or records[0].period.is_month:
         return
@@ -63,31 +67,34 @@ def _split_into_regular_runs(days: list[date], months_per_bill: int) -> Iterator
 
 def _find_moves(run: list[date], months_per_bill: int) -> dict[date, date]:
     """Return the new day of each bill that is out of step with most of its run."""
-    # This is the same for every bill, unless one has slipped.
-    offsets = {day: to_month_number(day) - place * months_per_bill for place, day in enumerate(run)}
+    # The offset is the same for every bill of a run, unless a bill has slipped into another month.
+    offsets = {day: to_month_number(day) - index * months_per_bill for index, day in enumerate(run)}
     commonest = Counter(offsets.values()).most_common(2)
-    if len(commonest) < 2 or commonest[0][1] == commonest[1][1]:
+    if len(commonest) < 2:
+        return {}
+    (usual_offset, usual_count), (_other_offset, other_count) = commonest
+    if usual_count == other_count:
         return {}
 
     moves: dict[date, date] = {}
     for offset, group in groupby(run, key=offsets.__getitem__):
         days = list(group)
-        move = commonest[0][0] - offset
+        move = usual_offset - offset
         if len(days) <= _LONGEST_SLIP and all(move in _list_possible_moves(day) for day in days):
-            moves |= {day: _cross_the_edge(day, move) for day in days}
+            moves |= {day: _move_into_adjacent_month(day, move) for day in days}
     return moves
 
 
-def _cross_the_edge(day: date, move: int) -> date:
+def _move_into_adjacent_month(day: date, move: int) -> date:
     if move > 0:
         return to_first_day(to_month_number(day) + 1)
     return day.replace(day=1) - ONE_DAY
 
 
 def move_parts_of_next_bill(records: list[Record], months_per_bill: int) -> None:
-    """Count with the next bill the water up to an extra reading, as when a meter is changed."""
+    """Count a month's extra reading as part of the next bill, as when a meter is changed."""
     # Most rows give only a date and a use, which cannot show that one follows on from another.
-    if not records or not _may_follow_on(records[-1]):
+    if not records or not _can_show_continuation(records[-1]):
         return
     by_day: dict[date, list[Record]] = {}
     for record in records:
@@ -97,12 +104,12 @@ def move_parts_of_next_bill(records: list[Record], months_per_bill: int) -> None
     for regular, extra, following in zip(days, days[1:], days[2:], strict=False):
         if not _is_extra_reading(regular, extra, following, months_per_bill):
             continue
-        if _follows_on(by_day[regular][-1], by_day[extra][0], by_day[following][0]):
+        if _continues_regular_reading(by_day[regular][-1], by_day[extra][0], by_day[following][0]):
             for record in by_day[extra]:
                 record.bill_day = following
 
 
-def _may_follow_on(record: Record) -> bool:
+def _can_show_continuation(record: Record) -> bool:
     return bool(record.period.start or record.meter) or record.reading is not None
 
 
@@ -116,7 +123,7 @@ def _is_extra_reading(regular: date, extra: date, following: date, months_per_bi
     return abs(regular.day - following.day) < abs(extra.day - following.day)
 
 
-def _follows_on(regular: Record, extra: Record, following: Record) -> bool:
+def _continues_regular_reading(regular: Record, extra: Record, following: Record) -> bool:
     """Return True if the extra row is more water, and not a second try at the regular one."""
     if extra.bill_day != extra.period.end:
         return False

@@ -1,4 +1,4 @@
-"""One winter's bills, picked from a table's meters. Histories and billing exports share this."""
+"""Picks one winter's bills from a table's meters, for histories and billing exports alike."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -68,9 +68,10 @@ class PickedWinter:
 
 
 class EarlierWinters(NamedTuple):
-    # These are `earlier_1` and so on, and `last_average`.
+    # The parameters are `earlier_1` and so on, and `last_average`.
     parameters: dict[str, Value]
-    # These are keyed by parameter. They are in winters that this year's average rests on.
+    # The faults are keyed by parameter, and are only for winters that this year's average depends
+    # on.
     faults: dict[str, UnusableBill]
 
 
@@ -79,9 +80,11 @@ def pick_winter(meters: Sequence[Meter], winter: Winter, rule: Average) -> Picke
     window = None
     if rule.window:
         window = winter
-    for place, slot in enumerate(winter.bills):
+    for position, slot in enumerate(winter.bills):
         try:
-            picked.found[slot] = add_meters(meters, to_month_number(slot.month), window, place)
+            picked.found[slot] = sum_meters_bills(
+                meters, to_month_number(slot.month), window, position
+            )
         except UnusableBill as fault:
             # The traceback would keep every row of the table in memory.
             picked.faults[slot] = fault.with_traceback(None)
@@ -91,7 +94,7 @@ def pick_winter(meters: Sequence[Meter], winter: Winter, rule: Average) -> Picke
 def pick_earlier_winters(
     meters: Sequence[Meter], winter: Winter, rule: Average, billing: Billing
 ) -> EarlierWinters:
-    """Return what the winters before this one give."""
+    """Return the earlier winters' averages and last year's average, as parameters."""
     winters_averaged = rule.winters or 1
     earlier = EarlierWinters({}, {})
     last_winters_bills = None
@@ -107,13 +110,15 @@ def pick_earlier_winters(
         if not picked.is_whole or shortfall(rule, picked.bills):
             continue
 
-        figure = winter_figure(rule, count_bills(rule, picked.bills, Trace()), billing, Trace())
+        winter_average = winter_figure(
+            rule, count_bills(rule, picked.bills, Trace()), billing, Trace()
+        )
         if is_needed:
-            earlier.parameters[f"earlier_{years_ago}"] = to_typed_places(figure)
+            earlier.parameters[f"earlier_{years_ago}"] = to_typed_places(winter_average)
         if years_ago == 1:
             last_winters_bills = tuple(picked.bills)
         else:
-            before_last_winter.append(figure)
+            before_last_winter.append(winter_average)
 
     if last_winters_bills is not None:
         usage = Usage(
@@ -123,23 +128,23 @@ def pick_earlier_winters(
             earlier=tuple(before_last_winter),
             billing=billing,
         )
-        average = own_average(rule, usage, Trace())[0]
+        average, _counted_bills = own_average(rule, usage, Trace())
         if average is not None:
             earlier.parameters["last_average"] = to_typed_places(average)
     return earlier
 
 
-def add_meters(
-    meters: Sequence[Meter], month: int, window: Winter | None = None, place: int = 0
+def sum_meters_bills(
+    meters: Sequence[Meter], month: int, window: Winter | None = None, position: int = 0
 ) -> FoundBill:
-    """Return the meters' bills for a month, or for a place in a winter's window, as one bill."""
+    """Return the sum of the meters' bills for a month, or for a position in a winter's window."""
     if len(meters) == 1:
-        return _find_bill(meters[0], month, window, place)
+        return _find_bill(meters[0], month, window, position)
 
     parts = []
     for meter in meters:
         try:
-            parts.append(_find_bill(meter, month, window, place))
+            parts.append(_find_bill(meter, month, window, position))
         except MissingBill:
             # A meter that was not in service then adds nothing, but some meter must have been.
             was_in_service = min(meter.months, default=month) <= month <= meter.last_month
@@ -164,9 +169,9 @@ def _add_bills(parts: list[FoundBill]) -> FoundBill:
     return FoundBill(volume, days, records, source, by_calendar, remarks)
 
 
-def _find_bill(meter: Meter, month: int, window: Winter | None, place: int) -> FoundBill:
+def _find_bill(meter: Meter, month: int, window: Winter | None, position: int) -> FoundBill:
     if window:
-        return meter.find_bill_in_window(window, place)
+        return meter.find_bill_in_window(window, position)
     return meter.find_bill(month)
 
 

@@ -155,7 +155,7 @@ def _was_billed_on_use(
 
 
 def _matches_that_months_use(history: AccountHistory, case: Case, paid: UsualCharge) -> bool:
-    use = history.add_use_in_month(paid.day)
+    use = history.sum_use_in_month(paid.day)
     if use is None:
         return False
 

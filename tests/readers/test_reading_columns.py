@@ -3,7 +3,7 @@
 from datetime import date
 
 from readers.cells.periods import read_period
-from readers.columns.upright import set_upright
+from readers.columns.upright import rearrange_to_row_per_date
 from readers.columns.years import Present
 from tests.histories import BILL_ROWS, WINTER_INPUTS, figures
 from tests.readers.test_green_button import meter, timed, uses
@@ -45,9 +45,9 @@ def test_one_decimal_comma_is_believed_where_another_column_has_them(send):
 
 def test_a_year_as_a_title_is_not_the_heading_of_wider_rows():
     rows = [(1, ["Month", "2023"]), (2, ["Jan", "5000", "31"]), (3, ["Feb", "4000", "28"])]
-    assert set_upright(rows, PRESENT) == rows
+    assert rearrange_to_row_per_date(rows, PRESENT) == rows
 
 
 def test_dates_along_a_row_are_headings_only_above_the_first_dated_row():
     rows = [(1, ["2023-01-15"] * 4), (2, ["Use", "1", "2", "3"])]
-    assert set_upright(rows, PRESENT) == rows
+    assert rearrange_to_row_per_date(rows, PRESENT) == rows

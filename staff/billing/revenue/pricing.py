@@ -108,11 +108,11 @@ class YearPricer:
         return AccountYear(
             history.identifier,
             bills,
-            account.add_amounts_billed(self.months),
+            account.sum_amounts_billed(self.months),
             priced,
             has_class_left_out=history.has_class_left_out,
             skipped_bills=skipped,
-            billed_apart=account.add_amounts_apart(self.months),
+            billed_apart=account.sum_amounts_without_bills(self.months),
         )
 
     def _find_failure(self, history: AccountHistory, bills: list[YearBill]) -> Failure | None:
