@@ -33,7 +33,7 @@ class TableError(Exception):
     """The table cannot be read. The message names the cause, and what to do instead."""
 
 
-class Doubt(TableError):
+class AmbiguousTable(TableError):
     """A question for the user about the table, answered by setting `option` to one of `choices`."""
 
     def __init__(self, message: str, option: str, choices: Sequence[tuple[str, str]]) -> None:

@@ -59,7 +59,7 @@ def make_confirmation(
     # Translators: The answers complete this sentence, as in "6 thousand gallons".
     text = _("The %(number)s for %(month)s is") % parts
 
-    date_heading = uses.grid.name_column(uses.dating.bill_place)
+    date_heading = uses.grid.name_column(uses.dating.bill_column)
     headings = (figures.capitalized(date_heading), figures.capitalized(uses.column.name))
     return TableQuestion(
         "confirm", text, choices, headings, _list_rows_to_show(uses, meters, picked), reason
@@ -175,4 +175,4 @@ def _make_cells_for_bill(uses: Uses, bill: FoundBill) -> list[str]:
     if record.period.is_month:
         month = month_and_year(to_first_day(to_month_number(record.bill_day)))
         return [figures.capitalized(month), shorten(bill.source)]
-    return [shorten(record.cells[uses.dating.bill_place]), shorten(bill.source)]
+    return [shorten(record.cells[uses.dating.bill_column]), shorten(bill.source)]

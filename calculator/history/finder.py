@@ -21,7 +21,7 @@ from rates.wording.note import Note
 from readers.cells.periods import to_first_day, to_month_number
 from readers.columns.records import Record
 from readers.options import Options
-from readers.table import Doubt, TableError
+from readers.table import AmbiguousTable, TableError
 from readers.uses.bills import BilledMeter
 from readers.uses.checks import check_amounts, check_assumed_unit
 from readers.uses.days import DailyMeter, find_usual_gap, spread_over_days
@@ -92,7 +92,7 @@ class WinterFinder:
         if self.uses.column.unit.is_assumed:
             try:
                 check_assumed_unit(self.utility, picked.volumes, self.months_per_bill, homes)
-            except Doubt as doubt:
+            except AmbiguousTable as doubt:
                 unread = HistoryResult(errors=result.errors, confirmation=result.confirmation)
                 unread.add_question(doubt)
                 return unread

@@ -24,7 +24,7 @@ from readers.columns.years import Present
 from readers.formats.files import open_tables
 from readers.ledger import Fate, RowLedger, name_rows
 from readers.options import Options, read_options
-from readers.table import MOST_TITLE_ROWS, Doubt, Table, TableError, shorten
+from readers.table import MOST_TITLE_ROWS, AmbiguousTable, Table, TableError, shorten
 from readers.uses.history import read_uses
 
 _ROWS_SHOWN = 4
@@ -93,7 +93,7 @@ class _HistoryReader:
     def read(self) -> HistoryResult:
         try:
             return self._choose_sheet(self._read_sheets())
-        except Doubt as doubt:
+        except AmbiguousTable as doubt:
             result = HistoryResult()
             result.add_question(doubt)
             return result
@@ -158,7 +158,7 @@ class _HistoryReader:
         try:
             uses = read_uses(grid, self.utility, self.winter.cycle, self.options)
             result = WinterFinder(uses, self.utility, self.customer, self.options).find_winter()
-        except Doubt as doubt:
+        except AmbiguousTable as doubt:
             result = HistoryResult()
             result.add_question(doubt)
 
@@ -177,7 +177,7 @@ class _HistoryReader:
         return result
 
     def _choose_sheet(self, results: list[tuple[list[Table], HistoryResult]]) -> HistoryResult:
-        """Return the result that has a winter. Raise Doubt if several have different winters."""
+        """Return the result that has a winter, or raise AmbiguousTable if the winters differ."""
         usable = []
         for sheets, result in results:
             if result.question or not result.errors:
@@ -192,7 +192,7 @@ class _HistoryReader:
                 names += [table.sheet for table in tables]
             message = _("More than one sheet has a winter of use: %(sheets)s. Which do you want?")
             choices = [(name, name) for name in names]
-            raise Doubt(message % {"sheets": ", ".join(names)}, "sheet", choices)
+            raise AmbiguousTable(message % {"sheets": ", ".join(names)}, "sheet", choices)
 
         if len(sheets) > 1:
             text = _("The sheets %(sheets)s were read as one table.")

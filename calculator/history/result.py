@@ -7,7 +7,7 @@ from calculator.charts import Chart
 from rates.inputs.reader import Errors
 from rates.wording.note import Note
 from readers.ledger import Fate, RowCounts
-from readers.table import Doubt
+from readers.table import AmbiguousTable
 
 
 class UsedRow(NamedTuple):
@@ -61,6 +61,6 @@ class HistoryResult:
     unused_rows: list[UnusedRows] = field(default_factory=list)
     is_one_bill: bool = False
 
-    def add_question(self, doubt: Doubt) -> None:
+    def add_question(self, doubt: AmbiguousTable) -> None:
         self.question = TableQuestion(doubt.option, str(doubt), doubt.choices)
         self.errors = {doubt.option: [str(doubt)], **self.errors}

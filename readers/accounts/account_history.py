@@ -29,7 +29,7 @@ class ExportFacts(NamedTuple):
     """The facts about an export that are the same for every account in it."""
 
     # This gives the column index of the class, the living units and each choice.
-    places: dict[str, int]
+    detail_columns: dict[str, int]
     # This gives the slug of each class code.
     classes: dict[str, str]
     has_amounts: bool

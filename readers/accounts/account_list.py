@@ -63,14 +63,14 @@ class AccountList:
         self.shape = source.find_shape()
         self.layout = ListColumns(source.take_sample(self.shape), mapping, self.codes)
         self.names = self.layout.names
-        self.account_place = 0
+        self.account_column = 0
         if "account_id" in self.names:
-            self.account_place = self.names.index("account_id")
+            self.account_column = self.names.index("account_id")
 
         self.has_amounts = "billed" in self.names
         self.has_averages = AVERAGE_ON_FILE in self.names
-        self.amount_headings = [source.headings[place] for place in self.layout.amount_places]
-        self.kept_headings = [source.headings[place] for place in self.layout.kept_places]
+        self.amount_headings = [source.headings[column] for column in self.layout.amount_columns]
+        self.kept_headings = [source.headings[column] for column in self.layout.kept_columns]
         self.columns = self.layout.headings_by_role
         self.possible_class = self.layout.possible_class
         self.unit = self.layout.find_title_unit() or mapping.unit
@@ -84,27 +84,27 @@ class AccountList:
     def list_class_codes(self) -> set[str]:
         if "class" not in self.names:
             return set()
-        place = self.names.index("class")
+        column = self.names.index("class")
         codes = set()
         for number, cells in self.source.read_rows():
-            if len(cells) <= place or cells[place] in codes:
+            if len(cells) <= column or cells[column] in codes:
                 continue
             if not self._find_reason_to_leave_out(cells) and not self.shape.find_damage(
                 number, cells
             ):
-                codes.add(cells[place])
+                codes.add(cells[column])
         return codes
 
     def read_accounts(self, share: int = 0, shares: int = 1) -> Iterator[Account]:
         """Yield the accounts in one process's share of the file, in the file's order."""
         self.codes.refuse_unknown_codes(self.list_class_codes())
-        key_places = [
-            place for place, name in enumerate(self.names) if name in ("account_id", "date")
+        key_columns = [
+            column for column, name in enumerate(self.names) if name in ("account_id", "date")
         ]
-        get_key = itemgetter(*key_places or [0])
-        last_key_place = max(key_places, default=0)
-        account_place = self.account_place
-        has_labels = bool(self.layout.service_places or self.layout.tag_reader.word_places)
+        get_key = itemgetter(*key_columns or [0])
+        last_key_column = max(key_columns, default=0)
+        account_column = self.account_column
+        has_labels = bool(self.layout.service_columns or self.layout.tag_reader.word_columns)
 
         without_water = self._find_accounts_without_water()
         first_rows: dict[object, int] = {}
@@ -112,11 +112,11 @@ class AccountList:
             self.ledger.total += 1
             batch = number // _ROWS_PER_BATCH
             is_ours = batch % shares == share
-            is_whole = len(cells) > last_key_place
-            if has_labels or not is_whole or not cells[account_place].isdigit():
+            is_whole = len(cells) > last_key_column
+            if has_labels or not is_whole or not cells[account_column].isdigit():
                 reason = self._find_reason_to_leave_out(cells)
                 if reason and is_ours:
-                    identifier = self.shape.fit(cells)[account_place]
+                    identifier = self.shape.fit(cells)[account_column]
                     self.ledger.leave_out(number, reason, identifier)
                     if without_water.get(identifier) == number:
                         kept = self._get_kept_cells(cells)
@@ -141,15 +141,15 @@ class AccountList:
     def _find_accounts_without_water(self) -> dict[str, int]:
         """Return the first row of each account that has only rows of other services."""
         first_rows: dict[str, int] = {}
-        if not self.layout.service_places:
+        if not self.layout.service_columns:
             return first_rows
         for number, cells in self.source.read_rows():
-            is_aside = self.source.explain_non_account_row(cells, self.account_place)
+            is_aside = self.source.explain_non_account_row(cells, self.account_column)
             if not is_aside and self._find_other_service(cells):
-                first_rows.setdefault(self.shape.fit(cells)[self.account_place], number)
+                first_rows.setdefault(self.shape.fit(cells)[self.account_column], number)
         for _number, cells in self.source.read_rows():
             if not self._find_reason_to_leave_out(cells):
-                first_rows.pop(self.shape.fit(cells)[self.account_place], None)
+                first_rows.pop(self.shape.fit(cells)[self.account_column], None)
         return first_rows
 
     def report_failure(self, account: Account, error: str) -> None:
@@ -157,7 +157,7 @@ class AccountList:
         self.ledger.mark_unreadable(account.row, error, account.identifier)
 
     def _find_reason_to_leave_out(self, cells: list[str]) -> str:
-        aside = self.source.explain_non_account_row(cells, self.account_place)
+        aside = self.source.explain_non_account_row(cells, self.account_column)
         if aside:
             return aside
         cells = self.shape.fit(cells)
@@ -170,9 +170,9 @@ class AccountList:
 
     def _find_other_service(self, cells: list[str]) -> str:
         cells = self.shape.fit(cells)
-        for place in self.layout.service_places:
-            if is_other_service(cells[place]) and not is_sewer_service(cells[place]):
-                return cells[place]
+        for column in self.layout.service_columns:
+            if is_other_service(cells[column]) and not is_sewer_service(cells[column]):
+                return cells[column]
         return ""
 
     def _read_account(self, number: int, cells: list[str]) -> Account:
@@ -221,7 +221,7 @@ class AccountList:
 
     def _get_kept_cells(self, cells: list[str]) -> tuple[str, ...]:
         cells = self.shape.fit(cells)
-        return tuple(str(cells[place]) for place in self.layout.kept_places)
+        return tuple(str(cells[column]) for column in self.layout.kept_columns)
 
     def _read_charges(self, account: Account, typed: dict[str, str]) -> None:
         cells = [typed.pop(name, "") for name in self.layout.amount_names]
@@ -252,7 +252,7 @@ class AccountList:
 
     def _make_damaged_account(self, damaged: DamagedRow) -> Account:
         """Return a failed account for a row whose cells do not line up with the headings."""
-        identifier = guess_account_number(damaged.list_candidates(self.account_place))
+        identifier = guess_account_number(damaged.list_candidates(self.account_column))
         failure = Failure("", damaged.message)
         return Account(damaged.number, identifier, {}, failure, kept=self._get_kept_cells([]))
 
@@ -294,11 +294,11 @@ class AccountList:
 
     def _read_columns(self, names: list[str]) -> Iterator[tuple[str, str]]:
         """Yield the name and text of every cell in these columns, by reading the file again."""
-        places = [(name, self.names.index(name)) for name in names]
+        columns = [(name, self.names.index(name)) for name in names]
         for _number, cells in self.source.read_rows():
-            for name, place in places:
-                if place < len(cells):
-                    yield name, cells[place]
+            for name, column in columns:
+                if column < len(cells):
+                    yield name, cells[column]
 
     @cached_property
     def _decimal_marks(self) -> dict[str, DecimalMark]:

@@ -9,33 +9,33 @@ from readers.columns.headings import may_name_sewer_volume, names_part_of_sewer_
 _HAS_CENTS = re.compile(r"\$|[.,]\d\d?$")
 
 
-def find_amount_places(billed_place: int | None, sample: Grid, mapping: FileMapping) -> list[int]:
-    """Return the columns that add up to the amount. `billed_place` is the one with that role."""
-    places = find_columns(mapping.more_billed, sample.headings)
-    if billed_place is not None:
-        return list(dict.fromkeys([billed_place, *places]))
+def find_amount_columns(billed_column: int | None, sample: Grid, mapping: FileMapping) -> list[int]:
+    """Return the columns that add up to the amount. `billed_column` is the one with that role."""
+    columns = find_columns(mapping.more_billed, sample.headings)
+    if billed_column is not None:
+        return list(dict.fromkeys([billed_column, *columns]))
     # The clerk has said that the file has no sewer amounts.
     if "billed" in mapping.columns:
         return []
-    return places or _find_partial_amount_columns(sample)
+    return columns or _find_partial_amount_columns(sample)
 
 
 def _find_partial_amount_columns(sample: Grid) -> list[int]:
     """Return columns such as "Sewer Base" and "Sewer Volume", if there are at least two."""
     parts = []
-    for place, heading in enumerate(sample.headings):
+    for column, heading in enumerate(sample.headings):
         if not names_part_of_sewer_charge(heading):
             continue
-        has_cents = any(map(_HAS_CENTS.search, sample.list_column(place)))
+        has_cents = any(map(_HAS_CENTS.search, sample.list_column(column)))
         if has_cents or not may_name_sewer_volume(heading):
-            parts.append(place)
+            parts.append(column)
     if len(parts) < 2:
         return []
     return parts
 
 
-def explain_amount_places(places: list[int], headings: list[str]) -> list[str]:
+def explain_amount_columns(columns: list[int], headings: list[str]) -> list[str]:
     """Return the summary's note on the columns that were added, if there are several."""
-    if len(places) < 2:
+    if len(columns) < 2:
         return []
-    return [f"The sewer amount is {' + '.join(headings[place] for place in places)}."]
+    return [f"The sewer amount is {' + '.join(headings[column] for column in columns)}."]

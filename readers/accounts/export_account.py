@@ -226,7 +226,7 @@ class _AccountReading:
     def _find_class(self) -> CustomerClass:
         rules = self.terms.rules
         facts = self.month.facts
-        if "class" not in facts.places:
+        if "class" not in facts.detail_columns:
             return rules.classes[0]
 
         code, remark = choose_class_code(self.records, facts, self.month.month)

@@ -28,12 +28,12 @@ class BillReader:
 
     def __init__(self, columns: ExportColumns, months_per_bill: int) -> None:
         self.columns = columns
-        self.meter_places = columns.places.get("meter", [])
-        multiplier_place = find_first_column(columns.places, "multiplier")
+        self.meter_columns = columns.columns_by_role.get("meter", [])
+        multiplier_column = find_first_column(columns.columns_by_role, "multiplier")
         self.measurer = Measurer(
-            columns.water, columns.roles["days"], multiplier_place, months_per_bill
+            columns.water, columns.roles["days"], multiplier_column, months_per_bill
         )
-        self.amount_place = columns.roles["billed"]
+        self.amount_column = columns.roles["billed"]
 
     def read_meters(
         self, records: list[Record], damaged: tuple[Record, ...], netting: Netting
@@ -44,20 +44,20 @@ class BillReader:
         water = [
             row
             for row in records
-            if row.cells[column.place].isdigit() or column.has_value(row.cells)
+            if row.cells[column.index].isdigit() or column.has_value(row.cells)
         ]
-        if columns.service_places:
+        if columns.service_columns:
             water = [record for record in water if not columns.find_other_service(record.cells)]
         water.sort(key=_get_closing_day)
 
         meters = self._split_meters(water, netting)
-        has_meters = bool(self.meter_places) and any(record.meter for record in water)
-        has_more_than_a_date = columns.water.reading or columns.dating.start_place is not None
+        has_meters = bool(self.meter_columns) and any(record.meter for record in water)
+        has_more_than_a_date = columns.water.reading or columns.dating.start_column is not None
         may_mix_meters = not has_meters and not has_more_than_a_date
 
         for index, meter in enumerate(meters):
-            if self.amount_place is not None:
-                self._mark_reversals_in_dollars(meter, self.amount_place)
+            if self.amount_column is not None:
+                self._mark_reversals_in_dollars(meter, self.amount_column)
             if damaged:
                 # A damaged row cannot show which meter it is for, so every meter gets it.
                 meter = sorted([*meter, *damaged], key=_get_closing_day)
@@ -70,7 +70,7 @@ class BillReader:
             netting.remark_on(repeat, remark)
         return meters
 
-    def _mark_reversals_in_dollars(self, water: list[Record], amount_place: int) -> None:
+    def _mark_reversals_in_dollars(self, water: list[Record], amount_column: int) -> None:
         """Mark as void a row that repeats the use of its month's bill, and credits its amount."""
         quote = self.columns.water.column.quote
         for earlier, later in pairwise(water):
@@ -78,24 +78,24 @@ class BillReader:
                 continue
             if earlier.bill_day.year != later.bill_day.year or earlier.meter != later.meter:
                 continue
-            earlier_sign, _amount = split_sign(earlier.cells[amount_place])
-            later_sign, _amount = split_sign(later.cells[amount_place])
+            earlier_sign, _amount = split_sign(earlier.cells[amount_column])
+            later_sign, _amount = split_sign(later.cells[amount_column])
             is_copy = quote(earlier.cells) == quote(later.cells)
             if is_copy and earlier_sign > 0 and later_sign < 0:
                 later.tags = later.tags._replace(kind="void")
 
     def _split_meters(self, water: list[Record], netting: Netting) -> list[list[Record]]:
-        if not self.meter_places:
+        if not self.meter_columns:
             return [water]
-        volume_places = [self.columns.water.column.place]
-        totals = find_meter_totals(water, self.meter_places, volume_places)
+        volume_columns = [self.columns.water.column.index]
+        totals = find_meter_totals(water, self.meter_columns, volume_columns)
         for record in totals:
             netting.cancel(record, "It is a total.")
         water = [record for record in water if record not in totals]
-        for unclear in fill_in_meters(water, self.meter_places, volume_places):
+        for unclear in fill_in_meters(water, self.meter_columns, volume_columns):
             netting.remarks.append(Remark(None, unclear.fault))
 
-        groups = group_by_meter(water, self.meter_places)
+        groups = group_by_meter(water, self.meter_columns)
         for name, records in groups.items():
             for record in records:
                 record.meter = name
@@ -111,7 +111,7 @@ class BillReader:
         columns = self.columns
         unread = []
         for record in records:
-            cell = record.cells[columns.water.column.place]
+            cell = record.cells[columns.water.column.index]
             if not cell[:1].isalpha() or not is_blank(cell) or record.tags.kind:
                 continue
             if not columns.find_other_service(record.cells):
@@ -128,7 +128,7 @@ class BillReader:
         blank = []
         for record in records:
             cells = record.cells
-            if any(cells[place] for place in columns.water.column.places):
+            if any(cells[column] for column in columns.water.column.indexes):
                 continue
             if columns.get_sewer_amount(cells):
                 continue

@@ -10,7 +10,7 @@ from statistics import median_low
 
 from rates.ratefile.schema import Utility
 from rates.wording.figures import measure_name
-from readers.accounts.amount_columns import explain_amount_places, find_amount_places
+from readers.accounts.amount_columns import explain_amount_columns, find_amount_columns
 from readers.accounts.export_dates import (
     explain_statement_dates,
     find_export_dating,
@@ -49,11 +49,11 @@ from readers.columns.dating import Dating
 from readers.columns.evidence import check_file_says_water, refuse_other_measures
 from readers.columns.headings import Role, find_export_columns, is_amount
 from readers.columns.layout import (
-    Places,
+    ColumnsByRole,
     classify_columns,
     find_first_column,
     list_columns_with_roles,
-    list_service_places,
+    list_service_columns,
 )
 from readers.columns.records import get_moment, make_record
 from readers.columns.tags import TagReader
@@ -67,7 +67,7 @@ from readers.columns.water import (
     refuse_if_nothing_is_water,
 )
 from readers.options import Options
-from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, normalize_words
+from readers.table import SAMPLE_SIZE, AmbiguousTable, TableError, are_mostly_true, normalize_words
 from readers.uses.checks import check_assumed_unit
 from readers.uses.measuring import is_multiplier
 from readers.uses.running import always_increases
@@ -115,23 +115,29 @@ class ExportColumns:
         options = Options(day, unit=mapping.unit)
         self.roles = find_mapped_columns(self.headings, mapping)
         self.dating = self._find_dating(options)
-        self.amount_places: list[int] = []
-        self.kept_places = find_columns(mapping.keep, self.headings)
-        self.places = self._assign_roles(codes, mapping)
-        self.account_place = self.roles["account"] or 0
+        self.amount_columns: list[int] = []
+        self.kept_columns = find_columns(mapping.keep, self.headings)
+        self.columns_by_role = self._assign_roles(codes, mapping)
+        self.account_column = self.roles["account"] or 0
         self.dating = replace(self.dating, order=self._choose_date_order())
         self._find_statement_dates()
 
         self._sample_every_service()
         self.has_sewer_lines = self._detect_sewer_lines("billed" in mapping.columns)
         self.tag_reader = self._make_tag_reader()
-        self.service_places = list_service_places(self.places)
-        self.final_bills = FinalBillFinder(source, self.sample, self.tag_reader.word_places)
-        self.other_commodity_places = [
-            place for place, heading in enumerate(self.headings) if measures_something_else(heading)
+        self.service_columns = list_service_columns(self.columns_by_role)
+        self.final_bills = FinalBillFinder(source, self.sample, self.tag_reader.word_columns)
+        self.other_commodity_columns = [
+            column
+            for column, heading in enumerate(self.headings)
+            if measures_something_else(heading)
         ]
         self.context = TableContext(
-            self.sample, utility, self.dating.places, self.places.get("unit", []), options
+            self.sample,
+            utility,
+            self.dating.date_columns,
+            self.columns_by_role.get("unit", []),
+            options,
         )
         self.water = self._find_water(mapping)
         self.unit_doubt = self._find_unit_question()
@@ -148,42 +154,42 @@ class ExportColumns:
             options = options._replace(date_column=str(mapped + 1))
         try:
             dating = find_export_dating(self.sample, self.utility, options)
-        except Doubt as doubt:
+        except AmbiguousTable as doubt:
             headings = ", ".join(label for _value, label in doubt.choices)
             setting = Setting("column", "date=HEADING")
             raise NeedsMapping(f"{doubt} Say which", setting, f": {headings}.") from None
-        self.roles["date"] = dating.bill_place
+        self.roles["date"] = dating.bill_column
         return dating
 
     def _find_statement_dates(self) -> None:
         if "bill_date" not in self.roles:
             self.roles["bill_date"] = find_statement_column(self.sample, self.utility, self.dating)
-        place = self.roles["bill_date"]
-        if place is None or place == self.dating.bill_place:
+        column = self.roles["bill_date"]
+        if column is None or column == self.dating.bill_column:
             return
-        if place not in self.dating.places and self.sample.sample_column(place):
+        if column not in self.dating.date_columns and self.sample.sample_column(column):
             raise NeedsMapping(
-                f"{self.headings[place]} is not a column of dates. Choose another",
+                f"{self.headings[column]} is not a column of dates. Choose another",
                 Setting("column", "bill_date=HEADING"),
             )
-        self.dating.statement_place = place
+        self.dating.statement_column = column
 
     def _guess_date_column(self, options: Options) -> int | None:
         try:
-            return find_export_dating(self.sample, self.utility, options).bill_place
+            return find_export_dating(self.sample, self.utility, options).bill_column
         except TableError:
             return None
 
     def _choose_date_order(self) -> DateOrder:
-        places = {self.dating.bill_place, self.dating.end_place}
+        columns = {self.dating.bill_column, self.dating.end_column}
         cells = []
         for _number, row in self.sample.rows:
-            cells += [row[place] for place in places]
+            cells += [row[column] for column in columns]
         order = choose_date_order(map(remove_time, cells), self._read_dates_by_account())
         if order is None:
             # The file may be sorted by date, and show its order only further on.
             rows = (self.shape.fit(row) for _number, row in self.source.read_rows())
-            counts = Counter(row[place] for row in rows for place in places)
+            counts = Counter(row[column] for row in rows for column in columns)
             order = choose_date_order(map(remove_time, counts))
         self.notes += explain_date_order(order)
         return order or "mdy"
@@ -193,14 +199,14 @@ class ExportColumns:
         dates: dict[str, set[str]] = {}
         for _number, cells in self.source.read_rows():
             cells = self.shape.fit(cells)
-            account = cells[self.account_place]
+            account = cells[self.account_column]
             if account in dates or len(dates) < _ACCOUNTS_THAT_SHOW_DATE_ORDER:
-                dates.setdefault(account, set()).add(cells[self.dating.bill_place])
+                dates.setdefault(account, set()).add(cells[self.dating.bill_column])
         yield from dates.values()
 
-    def _assign_roles(self, codes: ClassCodes, mapping: FileMapping) -> Places:
+    def _assign_roles(self, codes: ClassCodes, mapping: FileMapping) -> ColumnsByRole:
         """Guess a column for each role that the clerk did not name. Return the other columns."""
-        guessed = classify_columns(self.sample, self.dating.places)
+        guessed = classify_columns(self.sample, self.dating.date_columns)
         # If the clerk named the column that was guessed, the guess is kept, with its other columns
         # for that role.
         for role in _ROLES_WITH_SEVERAL_COLUMNS:
@@ -209,34 +215,34 @@ class ExportColumns:
 
         mapped = set(self.roles)
         self._assign_account_roles(guessed, codes)
-        self.amount_places = find_amount_places(self.roles["billed"], self.sample, mapping)
-        self.roles["billed"] = next(iter(self.amount_places), None)
-        taken = {*self.roles.values(), *self.amount_places}
-        places: Places = {}
+        self.amount_columns = find_amount_columns(self.roles["billed"], self.sample, mapping)
+        self.roles["billed"] = next(iter(self.amount_columns), None)
+        taken = {*self.roles.values(), *self.amount_columns}
+        columns_by_role: ColumnsByRole = {}
         for each_role, found in guessed.items():
-            places[each_role] = [place for place in found if place not in taken]
+            columns_by_role[each_role] = [column for column in found if column not in taken]
 
-        has_use = bool(places.get("use")) or self.roles.get("use") is not None
+        has_use = bool(columns_by_role.get("use")) or self.roles.get("use") is not None
         if has_use and self.roles["units"] is None and "units" not in mapped:
             # Beside a column of use, "Units" are living units.
-            for place in places.get(None, []):
-                if normalize_words(self.headings[place]) == "units":
-                    self.roles["units"] = place
+            for column in columns_by_role.get(None, []):
+                if normalize_words(self.headings[column]) == "units":
+                    self.roles["units"] = column
 
         # A column of only 0 and 1 is a flag of some kind, so it is treated as a column of notes.
-        for place in list_columns_with_roles(places, "other", None):
-            if set(self.sample.list_column(place)) == {"0", "1"}:
-                places["note"] = [*places.get("note", []), place]
+        for column in list_columns_with_roles(columns_by_role, "other", None):
+            if set(self.sample.list_column(column)) == {"0", "1"}:
+                columns_by_role["note"] = [*columns_by_role.get("note", []), column]
         # If the clerk says that no column marks a row as void, the notes are not searched for that
         # either.
         if "status" in mapped and self.roles["status"] is None:
-            places["other"] = list_columns_with_roles(places, "other", "note")
-            places["note"] = []
+            columns_by_role["other"] = list_columns_with_roles(columns_by_role, "other", "note")
+            columns_by_role["note"] = []
         for role in _SHARED_ROLES:
-            self._assign_shared_role(role, places)
-        return {role: found for role, found in places.items() if found}
+            self._assign_shared_role(role, columns_by_role)
+        return {role: found for role, found in columns_by_role.items() if found}
 
-    def _assign_account_roles(self, guessed: Places, codes: ClassCodes) -> None:
+    def _assign_account_roles(self, guessed: ColumnsByRole, codes: ClassCodes) -> None:
         is_class_mapped = "class" in self.roles
         for role in ("account", "class", "billed", "average", "units"):
             if role not in self.roles:
@@ -244,45 +250,47 @@ class ExportColumns:
                 self.roles[role] = choose_only_column(role, found, self.sample)
         if self.roles["account"] is None:
             raise NeedsMapping("Say which column has the account numbers.")
-        for place, heading in enumerate(self.headings):
+        for column, heading in enumerate(self.headings):
             if find_choice(heading):
-                self.roles.setdefault(find_choice(heading), place)
+                self.roles.setdefault(find_choice(heading), column)
 
         if self.roles["class"] is not None or is_class_mapped:
             return
         free = list_columns_with_roles(guessed, "other", "note", "service", "account", None)
-        free = [place for place in sorted(free) if place not in self.roles.values()]
+        free = [column for column in sorted(free) if column not in self.roles.values()]
         guess = guess_class_column(self.sample, free, codes)
         if guess and guess.is_certain:
-            self.roles["class"] = guess.place
+            self.roles["class"] = guess.column
         elif guess:
-            self.possible_class = self.headings[guess.place]
+            self.possible_class = self.headings[guess.column]
 
-    def _assign_shared_role(self, role: Role, places: Places) -> None:
+    def _assign_shared_role(self, role: Role, columns_by_role: ColumnsByRole) -> None:
         if role not in self.roles:
             if role == "days":
-                self.roles[role] = choose_only_column(role, places.get(role, []), self.sample)
+                self.roles[role] = choose_only_column(
+                    role, columns_by_role.get(role, []), self.sample
+                )
             else:
-                self.roles[role] = find_first_column(places, role)
+                self.roles[role] = find_first_column(columns_by_role, role)
             return
 
         if role == "reading":
             # One of the columns that the clerk did not choose may be the reading before.
-            places[None] = list_columns_with_roles(places, None, "reading")
-        places[role] = list_mapped_column(self.roles[role])
+            columns_by_role[None] = list_columns_with_roles(columns_by_role, None, "reading")
+        columns_by_role[role] = list_mapped_column(self.roles[role])
 
     def _sample_every_service(self) -> None:
         """Add rows of each service that the sample lacks, since a file may be sorted by service."""
-        place = self.roles["service"]
-        if place is None:
+        column = self.roles["service"]
+        if column is None:
             return
-        sampled = set(self.sample.list_column(place))
+        sampled = set(self.sample.list_column(column))
         added: Counter[str] = Counter()
         for number, cells in self.source.read_rows():
-            if len(cells) != self.shape.width or cells[place] in sampled or cells == self.headings:
+            if len(cells) != self.shape.width or cells[column] in sampled or cells == self.headings:
                 continue
-            if added[cells[place]] < SAMPLE_SIZE and len(added) < _MOST_SERVICES:
-                added[cells[place]] += 1
+            if added[cells[column]] < SAMPLE_SIZE and len(added) < _MOST_SERVICES:
+                added[cells[column]] += 1
                 cells = list(cells)
                 self.date_parts.rewrite(cells)
                 self.sample.rows.append((number, cells))
@@ -290,36 +298,38 @@ class ExportColumns:
     def _detect_sewer_lines(self, is_billed_mapped: bool) -> bool:
         """Return True if some rows are lines for sewer, whose amount is then the amount billed."""
         names: set[str] = set()
-        for place in self.places.get("service", []):
-            names.update(self.sample.list_column(place))
+        for column in self.columns_by_role.get("service", []):
+            names.update(self.sample.list_column(column))
         if not any(map(is_sewer_service, names)):
             return False
 
         if self.roles["billed"] is None and not is_billed_mapped:
-            amounts = [place for place, heading in enumerate(self.headings) if is_amount(heading)]
+            amounts = [column for column, heading in enumerate(self.headings) if is_amount(heading)]
             self.roles["billed"] = choose_only_column("billed", amounts, self.sample)
-            self.amount_places = list_mapped_column(self.roles["billed"])
+            self.amount_columns = list_mapped_column(self.roles["billed"])
         return True
 
     def _make_tag_reader(self) -> TagReader:
-        reader = TagReader(self.sample, self.places, list_candidates(self.sample, self.places))
-        reader.read_type_place = self.roles.setdefault("estimated", reader.read_type_place)
+        reader = TagReader(
+            self.sample, self.columns_by_role, list_candidates(self.sample, self.columns_by_role)
+        )
+        reader.read_type_column = self.roles.setdefault("estimated", reader.read_type_column)
         return reader
 
     def _find_water(self, mapping: FileMapping) -> Water:
-        candidates = list_candidates(self.sample, self.places)
-        refuse_if_nothing_is_water(self.sample, self.places, candidates)
+        candidates = list_candidates(self.sample, self.columns_by_role)
+        refuse_if_nothing_is_water(self.sample, self.columns_by_role, candidates)
         water_rows = [row for row in self.sample.rows if not self.find_other_service(row[1])]
         water_sample = replace(self.sample, rows=water_rows)
         is_chosen = any(mapping.columns.get(role) for role in ("use", "reading"))
-        check_file_says_water(water_sample, self.places, candidates, is_chosen)
+        check_file_says_water(water_sample, self.columns_by_role, candidates, is_chosen)
 
         series = self._list_rows_by_meter()
         try:
-            water = find_water(self.context, self.places, series, is_daily=False)
-        except Doubt as doubt:
+            water = find_water(self.context, self.columns_by_role, series, is_daily=False)
+        except AmbiguousTable as doubt:
             role = "reading"
-            if len(self.places.get("use", [])) > 1:
+            if len(self.columns_by_role.get("use", [])) > 1:
                 role = "use"
             raise ask_for_column(role, [label for _value, label in doubt.choices]) from None
         if water.use is None and water.reading is None:
@@ -328,7 +338,9 @@ class ExportColumns:
                 Setting("column", "use=HEADING"),
             )
 
-        says_water = check_file_says_water(water_sample, self.places, water.places, is_chosen)
+        says_water = check_file_says_water(
+            water_sample, self.columns_by_role, water.column_indexes, is_chosen
+        )
         if not says_water:
             self._refuse_if_no_class_is_water()
         if not says_water and not is_chosen:
@@ -337,18 +349,18 @@ class ExportColumns:
         for role, column in (("use", water.use), ("reading", water.reading)):
             self.roles[role] = None
             # Columns that are added up have no one heading for the clerk to confirm.
-            if column and len(column.places) == 1:
-                self.roles[role] = column.place
+            if column and len(column.indexes) == 1:
+                self.roles[role] = column.index
         return water
 
     def _refuse_if_no_class_is_water(self) -> None:
         """Raise TableError if every row's class code names another commodity."""
-        place = self.roles["class"]
-        if place is None:
+        column = self.roles["class"]
+        if column is None:
             return
         codes = set()
         for _number, cells in self.source.read_rows():
-            code = self.shape.fit(cells)[place]
+            code = self.shape.fit(cells)[column]
             if code and not is_class_of_other_commodity(code):
                 return
             codes.add(code)
@@ -363,10 +375,10 @@ class ExportColumns:
                 f"The numbers in {name} keep going up for most accounts. They are read as each "
                 "bill's own use. If they are meter readings, name that column as the reading."
             )
-        for place in self.places.get("multiplier", []):
-            if water.use and any(map(is_multiplier, self.sample.list_column(place))):
+        for column in self.columns_by_role.get("multiplier", []):
+            if water.use and any(map(is_multiplier, self.sample.list_column(column))):
                 self.warnings.append(
-                    f"{name} is read as is, and is not multiplied by {self.headings[place]}."
+                    f"{name} is read as is, and is not multiplied by {self.headings[column]}."
                 )
 
     def _list_rows_by_meter(self) -> list[Series]:
@@ -377,10 +389,10 @@ class ExportColumns:
             if record and not self.find_other_service(cells):
                 records.append(record)
 
-        key_places = [self.account_place, *self.places.get("meter", [])]
+        key_columns = [self.account_column, *self.columns_by_role.get("meter", [])]
         series: dict[tuple[str, ...], Series] = {}
         for record in sorted(records, key=get_moment):
-            key = tuple(record.cells[place] for place in key_places)
+            key = tuple(record.cells[column] for column in key_columns)
             series.setdefault(key, []).append(record.cells)
         return list(series.values())
 
@@ -395,7 +407,7 @@ class ExportColumns:
         if self.water.use:
             try:
                 check_assumed_unit(self.utility, volumes, 0, _HOMES_IN_THE_MIDDLE_ACCOUNT)
-            except Doubt as doubt:
+            except AmbiguousTable as doubt:
                 likeliest_unit, _label = doubt.choices[0]
                 return NeedsMapping(f"{doubt} Say so", Setting("unit", likeliest_unit))
         unit = measure_name(self.utility.unit)
@@ -404,10 +416,10 @@ class ExportColumns:
 
     def _find_average_column(self) -> VolumeColumn | None:
         """Return the column of averages on file, unless it seems to be in some other unit."""
-        place = self.roles["average"]
-        if place is None:
+        column_index = self.roles["average"]
+        if column_index is None:
             return None
-        column = VolumeColumn(self.context, place, is_reading=False, is_daily=False)
+        column = VolumeColumn(self.context, column_index, is_reading=False, is_daily=False)
         column.unit.inherit_unit_from(self.water.column.unit)
         if self.water.use is None:
             return column
@@ -426,7 +438,7 @@ class ExportColumns:
 
     def _add_notes_on_columns(self, codes: ClassCodes) -> None:
         if not self.source.had_months_across:
-            has_amounts = bool(self.amount_places)
+            has_amounts = bool(self.amount_columns)
             self.date_warnings = warn_of_missing_dates(
                 self.sample, self.utility, self.dating, has_amounts
             )
@@ -434,12 +446,14 @@ class ExportColumns:
         self.notes += self.warnings
         self.notes += explain_statement_dates(self.dating, self.headings)
         # A column of notes is only searched for the word "void", so it is listed as not used.
-        notes = set(self.places.get("note", [])) - set(self.roles.values())
-        used = {*self.used_places, *self.sample.merged_date_columns} - notes
-        used.update(self.kept_places)
-        self.notes += explain_amount_places(self.amount_places, self.headings)
+        notes = set(self.columns_by_role.get("note", [])) - set(self.roles.values())
+        used = {*self.used_columns, *self.sample.merged_date_columns} - notes
+        used.update(self.kept_columns)
+        self.notes += explain_amount_columns(self.amount_columns, self.headings)
         ignored = [
-            heading for place, heading in enumerate(self.headings) if heading and place not in used
+            heading
+            for column, heading in enumerate(self.headings)
+            if heading and column not in used
         ]
         if ignored:
             self.notes.append(f"Columns not used: {', '.join(ignored)}.")
@@ -448,18 +462,18 @@ class ExportColumns:
 
     def find_other_service(self, cells: Sequence[str]) -> str:
         """Return the name of a row's service, or "" if the service is water."""
-        for place in self.service_places:
-            if is_other_service(cells[place]):
-                return cells[place]
+        for column in self.service_columns:
+            if is_other_service(cells[column]):
+                return cells[column]
         return ""
 
     def find_class_of_other_commodity(self, cells: Sequence[str]) -> str:
         """Return a class code such as "RES ELECTRIC", in a file whose codes name the service."""
-        place = self.roles["class"]
-        if place is None or not self._classes_name_water:
+        column = self.roles["class"]
+        if column is None or not self._classes_name_water:
             return ""
-        if is_class_of_other_commodity(cells[place]):
-            return cells[place]
+        if is_class_of_other_commodity(cells[column]):
+            return cells[column]
         return ""
 
     @cached_property
@@ -478,12 +492,12 @@ class ExportColumns:
     def get_sewer_amount(self, cells: Sequence[str]) -> str:
         """Return a row's sewer amount, or "". If no row is named as sewer, every amount counts."""
         if self.has_sewer_lines:
-            services = [cells[place] for place in self.places["service"]]
+            services = [cells[column] for column in self.columns_by_role["service"]]
             if not any(map(is_sewer_service, services)):
                 return ""
-        for place in self.amount_places:
-            if cells[place]:
-                return cells[place]
+        for column in self.amount_columns:
+            if cells[column]:
+                return cells[column]
         return ""
 
     @cached_property
@@ -494,14 +508,18 @@ class ExportColumns:
 
     @cached_property
     def amounts_have_decimal_commas(self) -> bool:
-        surveys = map(self.context.count_decimal_marks, self.amount_places)
+        surveys = map(self.context.count_decimal_marks, self.amount_columns)
         return any(each.find_proven_mark(self.sample.delimiter) == "," for each in surveys)
 
     @cached_property
-    def used_places(self) -> list[int]:
+    def used_columns(self) -> list[int]:
         """The columns that billing reads. No other cell of a row is kept."""
-        places = {place for place in self.roles.values() if place is not None}
-        places.update(self.dating.used_places, self.water.places, self.service_places)
-        places.update(self.tag_reader.word_places, self.places.get("multiplier", []))
-        places.update(self.amount_places, self.final_bills.places)
-        return sorted(places)
+        column_indexes = {column for column in self.roles.values() if column is not None}
+        column_indexes.update(
+            self.dating.used_columns, self.water.column_indexes, self.service_columns
+        )
+        column_indexes.update(
+            self.tag_reader.word_columns, self.columns_by_role.get("multiplier", [])
+        )
+        column_indexes.update(self.amount_columns, self.final_bills.used_columns)
+        return sorted(column_indexes)

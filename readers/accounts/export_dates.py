@@ -36,30 +36,30 @@ def find_export_dating(sample: Grid, utility: Utility, options: Options) -> Dati
     if utility.bill_month != "closing_reading" or options.date_column:
         return dating
 
-    roles = {place: _classify_date_column(sample, place) for place in dating.places}
-    if roles[dating.bill_place] != "month" or "end" not in roles.values():
+    roles = {column: _classify_date_column(sample, column) for column in dating.date_columns}
+    if roles[dating.bill_column] != "month" or "end" not in roles.values():
         return dating
-    months = [place for place, role in roles.items() if role == "month"]
+    months = [column for column, role in roles.items() if role == "month"]
     by_readings = find_dating(sample, utility, options, is_sample=True, passed_over=months)
-    spans = _list_days_after_reading(sample, by_readings, dating.bill_place)
+    spans = _list_days_after_reading(sample, by_readings, dating.bill_column)
     # A column such as "Initial Read Date" has one date for all of an account's rows.
     if are_mostly_true(abs(span) <= _LATEST_STATEMENT for span in spans):
         return by_readings
     return dating
 
 
-def _list_days_after_reading(sample: Grid, dating: Dating, place: int) -> list[int]:
+def _list_days_after_reading(sample: Grid, dating: Dating, column: int) -> list[int]:
     # A file may start with many readings that are not billed yet.
-    filled = [(number, cells) for number, cells in sample.rows if cells[place]]
+    filled = [(number, cells) for number, cells in sample.rows if cells[column]]
     return list_days_between_columns(
-        replace(sample, rows=filled), dating.end_place, place, dating.order
+        replace(sample, rows=filled), dating.end_column, column, dating.order
     )
 
 
-def _classify_date_column(sample: Grid, place: int) -> DateRole:
+def _classify_date_column(sample: Grid, column: int) -> DateRole:
     """Return what a column's dates are of. "Billing Period" may hold either days or months."""
-    periods = [read_period(cell, "mdy") for cell in sample.sample_column(place)]
-    role = find_date_role(sample.headings[place])
+    periods = [read_period(cell, "mdy") for cell in sample.sample_column(column)]
+    role = find_date_role(sample.headings[column])
     if role != "other" and are_mostly_true(period and period.is_month for period in periods):
         return "month"
     return role
@@ -69,21 +69,21 @@ def find_statement_column(sample: Grid, utility: Utility, dating: Dating) -> int
     """Return the column that dates each bill, where the rows go by the dates of their readings."""
     if utility.bill_month != "closing_reading":
         return None
-    if _classify_date_column(sample, dating.bill_place) in _ROLES_OF_A_BILL:
+    if _classify_date_column(sample, dating.bill_column) in _ROLES_OF_A_BILL:
         return None
 
     for role in _ROLES_OF_A_BILL:
         if role == "due" and utility.bill_date != "due":
             continue
-        for place in dating.places:
-            if _classify_date_column(sample, place) != role:
+        for column in dating.date_columns:
+            if _classify_date_column(sample, column) != role:
                 continue
             # A "Usage Month" is that of the water, and says nothing of when it was billed.
-            if role == "month" and not _NAMES_BILLING.search(sample.headings[place]):
+            if role == "month" and not _NAMES_BILLING.search(sample.headings[column]):
                 continue
-            spans = _list_days_after_reading(sample, dating, place)
+            spans = _list_days_after_reading(sample, dating, column)
             if are_mostly_true(0 <= span <= _LATEST_STATEMENT for span in spans):
-                return place
+                return column
     return None
 
 
@@ -91,31 +91,31 @@ def read_row_dates(cells: list[str], dating: Dating) -> Dates | None:
     record = make_record(0, cells, dating)
     if record is None:
         return None
-    if dating.statement_place is None:
+    if dating.statement_column is None:
         return Dates(record.bill_day, record.period, record.bill_day)
-    return Dates(record.bill_day, record.period, read_day(cells, dating, dating.statement_place))
+    return Dates(record.bill_day, record.period, read_day(cells, dating, dating.statement_column))
 
 
 def read_dates_without_reading(cells: list[str], dating: Dating) -> Dates | None:
     """Return the dates of a row that has its bill's date and no read date, as a credit may."""
-    if not has_no_date(cells, dating, dating.end_place):
+    if not has_no_date(cells, dating, dating.end_column):
         return None
-    day = read_day(cells, dating, dating.charge_place)
+    day = read_day(cells, dating, dating.charge_column)
     if day is None:
         return None
     return Dates(day, Period(day), day)
 
 
-def has_no_date(cells: list[str], dating: Dating, place: int) -> bool:
+def has_no_date(cells: list[str], dating: Dating, column: int) -> bool:
     """Return True for a blank, or for a date like 1/1/1900 that a database writes for none."""
-    if is_blank(cells[place]):
+    if is_blank(cells[column]):
         return True
-    return is_period(cells[place]) and read_day(cells, dating, place) is None
+    return is_period(cells[column]) and read_day(cells, dating, column) is None
 
 
 def describe_undated_row(row: int, cells: list[str], dating: Dating, headings: list[str]) -> str:
     """Return the error for a row with a missing or bad date, naming the date that it lacks."""
-    for lacking, other in permutations((dating.end_place, dating.charge_place)):
+    for lacking, other in permutations((dating.end_column, dating.charge_column)):
         if has_no_date(cells, dating, lacking) and read_day(cells, dating, other):
             return describe_missing_date(row, headings[lacking])
     return describe_bad_date(row, cells, dating)
@@ -126,11 +126,11 @@ def describe_missing_date(row: int, heading: str) -> str:
 
 
 def explain_statement_dates(dating: Dating, headings: list[str]) -> list[str]:
-    if dating.statement_place is None:
+    if dating.statement_column is None:
         return []
     return [
-        f"The winter's bills were picked by {headings[dating.bill_place]}. Each bill is calculated "
-        f"and audited in the month of its {headings[dating.statement_place]}."
+        f"The winter's bills were picked by {headings[dating.bill_column]}. Each bill is "
+        f"calculated and audited in the month of its {headings[dating.statement_column]}."
     ]
 
 
@@ -139,8 +139,8 @@ def warn_of_missing_dates(
 ) -> list[str]:
     """Return a warning for each date that the utility's rule goes by, and that the file lacks."""
     warnings = []
-    heading = sample.headings[dating.bill_place]
-    role = _classify_date_column(sample, dating.bill_place)
+    heading = sample.headings[dating.bill_column]
+    role = _classify_date_column(sample, dating.bill_column)
     goes_by_readings = utility.bill_month == "closing_reading"
     if goes_by_readings and role in _ROLES_OF_A_BILL:
         warnings.append(
@@ -148,8 +148,8 @@ def warn_of_missing_dates(
             f"can be in an earlier month than that, {_ask_for_dates('Read Date')}"
         )
 
-    heading = sample.headings[dating.charge_place]
-    role = _classify_date_column(sample, dating.charge_place)
+    heading = sample.headings[dating.charge_column]
+    role = _classify_date_column(sample, dating.charge_column)
     if utility.bill_date == "due" and role != "due":
         warnings.append(
             f"Your bills go by their due dates, but {heading} is used. If a bill can fall due in "
@@ -157,8 +157,8 @@ def warn_of_missing_dates(
         )
         return warnings
 
-    has_other_dates = not set(dating.places).issubset(dating.used_places)
-    lacks_bill_dates = role == "end" and dating.statement_place is None
+    has_other_dates = not set(dating.date_columns).issubset(dating.used_columns)
+    lacks_bill_dates = role == "end" and dating.statement_column is None
     if has_amounts and lacks_bill_dates and (goes_by_readings or has_other_dates):
         warnings.append(
             f"No column was read as the date on each bill, so {heading} is used. If a bill can be "

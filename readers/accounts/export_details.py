@@ -10,17 +10,17 @@ from readers.columns.records import Record
 
 def choose_class_code(records: list[Record], facts: ExportFacts, month: int) -> tuple[str, str]:
     """Return the class code, and a remark if the class changes. Raises CannotBill."""
-    place = facts.places["class"]
-    coded = [record for record in records if record.cells[place] and not record.is_canceled]
+    column = facts.detail_columns["class"]
+    coded = [record for record in records if record.cells[column] and not record.is_canceled]
     if not coded:
-        coded = [record for record in records if record.cells[place]]
+        coded = [record for record in records if record.cells[column]]
     if not coded:
         raise CannotBill(Failure("class", "No row gives its class."))
 
-    all_codes = {record.cells[place] for record in coded}
+    all_codes = {record.cells[column] for record in coded}
     if len(all_codes) == 1:
-        return coded[0].cells[place], ""
-    code = max(coded, key=partial(_rank_row, month)).cells[place]
+        return coded[0].cells[column], ""
+    code = max(coded, key=partial(_rank_row, month)).cells[column]
     if len({facts.classes[each] for each in all_codes}) == 1:
         return code, ""
     return code, f"Its class changes ({', '.join(sorted(all_codes))}), and {code} was taken."
@@ -29,13 +29,13 @@ def choose_class_code(records: list[Record], facts: ExportFacts, month: int) -> 
 def read_details(records: list[Record], facts: ExportFacts, month: int) -> dict[str, str]:
     """Return the living units and each choice, from the latest row that gives them."""
     details = {}
-    for role, place in facts.places.items():
+    for role, column in facts.detail_columns.items():
         if role == "class":
             continue
-        filled = [record for record in records if record.cells[place] and not record.is_canceled]
+        filled = [record for record in records if record.cells[column] and not record.is_canceled]
         details[role] = ""
         if filled:
-            details[role] = max(reversed(filled), key=partial(_rank_row, month)).cells[place]
+            details[role] = max(reversed(filled), key=partial(_rank_row, month)).cells[column]
     return details
 
 

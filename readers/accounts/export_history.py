@@ -59,7 +59,7 @@ class HistoryReader:
             has_class_left_out=gathered.has_class_left_out,
             has_other_services=gathered.has_other_services,
             lookalike_identifier=gathered.lookalike_identifier,
-            kept=tuple(gathered.kept or [""] * len(self.columns.kept_places)),
+            kept=tuple(gathered.kept or [""] * len(self.columns.kept_columns)),
         )
         # Each account's packed text is freed once it is read, which keeps the memory down.
         gathered.packed = ""
@@ -71,7 +71,7 @@ class HistoryReader:
             self._read_water(history, gathered, netting)
         except (UnusableBill, TableError) as error:
             history.failure = history.failure or Failure("", str(error))
-        if self.columns.dating.statement_place is None:
+        if self.columns.dating.statement_column is None:
             self._read_dollars(history, history.records, days_in_file, netting)
         else:
             self._read_dollars_by_statement(history, netting)
@@ -109,7 +109,7 @@ class HistoryReader:
         moved = move_to_statement_days(billed, history.statement_days)
         self._read_dollars(history, moved, [days[record.row] for record in billed], netting)
 
-        heading = self.columns.headings[self.columns.dating.charge_place]
+        heading = self.columns.headings[self.columns.dating.charge_column]
         for record in history.records:
             if record.row in days or not self._should_have_statement_day(record):
                 continue
@@ -131,7 +131,7 @@ class HistoryReader:
         if record.is_canceled:
             return False
         dating = self.columns.dating
-        is_unreadable = not has_no_date(record.cells, dating, dating.charge_place)
+        is_unreadable = not has_no_date(record.cells, dating, dating.charge_column)
         return is_unreadable or has_nonzero_digit(self.columns.get_sewer_amount(record.cells))
 
     def _list_rows_with_amounts(self, records: list[Record]) -> list[Record]:
@@ -146,14 +146,14 @@ class HistoryReader:
         if self.rows.has_charges_alone:
             dating = self.columns.dating
             records = [
-                row for row in records if not has_no_date(row.cells, dating, dating.end_place)
+                row for row in records if not has_no_date(row.cells, dating, dating.end_column)
             ]
         faulty_rows = _list_faulty_rows(gathered, records)
         history.meters = self.bill_reader.read_meters(records, faulty_rows, netting)
         if history.failure:
             return
 
-        if self.columns.final_bills.places:
+        if self.columns.final_bills.used_columns:
             bills: list[Record] = []
             for meter in history.meters:
                 bills += filter(self._is_a_bill, meter)
@@ -181,7 +181,7 @@ class HistoryReader:
         # The ledger has these rows already, so a throwaway ledger is used here.
         netting = Netting(RowLedger(keeps_reasons=False))
         records = self._list_rows_with_amounts(self.rows.unpack(gathered.packed_aside))
-        if self.columns.dating.statement_place is not None:
+        if self.columns.dating.statement_column is not None:
             records = move_to_statement_days(records, self._read_statement_days(records))
         lines = self.sewer_reader.list_lines(records, netting)
         if gathered.has_class_left_out:
@@ -222,7 +222,7 @@ def _find_mistyped_year(records: list[Record]) -> Failure | None:
 def _list_averages(records: list[Record], column: VolumeColumn) -> list[AverageOnFile]:
     averages = []
     for record in records:
-        if record.is_canceled or is_blank(record.cells[column.place]):
+        if record.is_canceled or is_blank(record.cells[column.index]):
             continue
         volume = _try_reading_average(record, column)
         # A billing system writes a zero where it has no average.

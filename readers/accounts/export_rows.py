@@ -69,7 +69,7 @@ class ExportRows:
         self.columns = columns
         self.codes = codes
         self.ledger = ledger
-        self.class_place = columns.roles["class"]
+        self.class_column = columns.roles["class"]
         # These are the first and last dates on which any account in the file has water.
         self.first_day = date.max
         self.last_day = date(FIRST_YEAR, 1, 1)
@@ -82,21 +82,23 @@ class ExportRows:
         self._damaged_rows: list[DamagedRow] = []
         self._codes_left_out: dict[str, bool] = {"": False}
         self._known_dates: dict[object, Dates | None] = {}
-        self._get_date_cells = itemgetter(*columns.dating.used_places)
-        self._get_used_cells = itemgetter(*columns.used_places)
-        self._has_tags = bool(columns.tag_reader.word_places)
-        may_have_payments = self._has_tags or columns.tag_reader.amount_place is not None
-        may_have_other_services = bool(columns.service_places or columns.other_commodity_places)
+        self._get_date_cells = itemgetter(*columns.dating.used_columns)
+        self._get_used_cells = itemgetter(*columns.used_columns)
+        self._has_tags = bool(columns.tag_reader.word_columns)
+        may_have_payments = self._has_tags or columns.tag_reader.amount_column is not None
+        may_have_other_services = bool(columns.service_columns or columns.other_commodity_columns)
         self._may_leave_rows_out = may_have_payments or may_have_other_services
-        self._used_count = len(columns.used_places)
-        self._name_places = list_columns_with_roles(columns.places, "account", "note", "other")
+        self._used_count = len(columns.used_columns)
+        self._name_columns = list_columns_with_roles(
+            columns.columns_by_role, "account", "note", "other"
+        )
 
         # A packed row splits into its number, its used cells, and a last blank. This maps each
         # column to its used cell, or else to that blank.
-        used = columns.used_places
+        used = columns.used_columns
         spread = [-1] * len(columns.headings)
-        for position, place in enumerate(used, start=1):
-            spread[place] = position
+        for position, column in enumerate(used, start=1):
+            spread[column] = position
         self._spread_cells = itemgetter(*spread)
 
     def read_rows(self) -> Iterator[Row]:
@@ -130,7 +132,7 @@ class ExportRows:
         damaged = self.columns.shape.find_damage(number, cells)
         if damaged is None:
             return False
-        aside = self.columns.source.explain_non_account_row(cells, self.columns.account_place)
+        aside = self.columns.source.explain_non_account_row(cells, self.columns.account_column)
         if aside:
             self.ledger.leave_out(number, aside)
             return True
@@ -173,7 +175,7 @@ class ExportRows:
         columns = self.columns
         if self.read_dates(cells) is None or self._find_reason_to_leave_out(cells):
             return False
-        return not is_total_label(cells[columns.account_place])
+        return not is_total_label(cells[columns.account_column])
 
     def gather_accounts(self, share: int, shares: int) -> list[GatheredRows]:
         """Return the accounts in one process's share of the file, in order of their first rows."""
@@ -188,14 +190,14 @@ class ExportRows:
             if dates and dates.bill_day < self.first_day and self.is_water_bill(cells):
                 self.first_day = dates.bill_day
             code = ""
-            if self.class_place is not None:
-                code = cells[self.class_place]
+            if self.class_column is not None:
+                code = cells[self.class_column]
             if code not in self._codes_left_out and self.is_about_a_bill(cells):
                 self._codes_left_out[code] = self.codes.leaves_out(code)
-            if self.columns.amount_places and dates and dates.charge_day not in self.charged_days:
+            if self.columns.amount_columns and dates and dates.charge_day not in self.charged_days:
                 self._record_charged_day(dates, cells)
 
-            identifier = cells[self.columns.account_place]
+            identifier = cells[self.columns.account_column]
             if identifier:
                 identifier_above = identifier
             elif dates and identifier_above in self._accounts and self.is_water_bill(cells):
@@ -213,7 +215,7 @@ class ExportRows:
                 self._keep_dollars_of_bad_account_number(number, cells)
                 continue
             self._add_or_leave_out_row(account, number, cells, code)
-            if self.columns.kept_places:
+            if self.columns.kept_columns:
                 self._keep_cells(account, dates.bill_day, cells)
 
         self.codes.refuse_unknown_codes(self._codes_left_out)
@@ -238,12 +240,12 @@ class ExportRows:
 
     def _keep_cells(self, account: GatheredRows, day: date, cells: list[str]) -> None:
         """Update an account's kept cells from a row, keeping the latest that is not blank."""
-        places = self.columns.kept_places
+        column_indexes = self.columns.kept_columns
         if account.kept is None or account.kept_days is None:
-            account.kept = [""] * len(places)
-            account.kept_days = [date.min] * len(places)
-        for number, place in enumerate(places):
-            cell = cells[place]
+            account.kept = [""] * len(column_indexes)
+            account.kept_days = [date.min] * len(column_indexes)
+        for number, column in enumerate(column_indexes):
+            cell = cells[column]
             if not cell or day < account.kept_days[number]:
                 continue
             if cell == account.kept[number] or not is_bare_total(cell):
@@ -251,7 +253,7 @@ class ExportRows:
                 account.kept_days[number] = day
 
     def _keep_dollars_of_bad_account_number(self, number: int, cells: list[str]) -> None:
-        key = _make_key_of_bad_number(number, cells[self.columns.account_place])
+        key = _make_key_of_bad_number(number, cells[self.columns.account_column])
         if key in self._accounts and not self._find_reason_to_leave_out(cells):
             self._keep_row_for_its_dollars(self._accounts[key], number, cells)
 
@@ -307,8 +309,8 @@ class ExportRows:
                 self.ledger.leave_out(number, reason, account.identifier)
                 return
         # A report may write "Account Total" where the customer's name goes.
-        for place in self._name_places:
-            if cells[place].endswith(_ENDS_OF_TOTALS) and is_bare_total(cells[place]):
+        for column in self._name_columns:
+            if cells[column].endswith(_ENDS_OF_TOTALS) and is_bare_total(cells[column]):
                 self.ledger.leave_out(number, "It is a total.", account.identifier)
                 return
         if self._codes_left_out[code]:
@@ -327,7 +329,7 @@ class ExportRows:
 
     def _find_reason_to_leave_out(self, cells: list[str]) -> str:
         columns = self.columns
-        if self.class_place is not None and is_total_label(cells[self.class_place]):
+        if self.class_column is not None and is_total_label(cells[self.class_column]):
             return "It is a total."
         code = columns.find_class_of_other_commodity(cells)
         if code:
@@ -346,17 +348,17 @@ class ExportRows:
     def _name_other_service(self, cells: list[str]) -> str:
         """Return a row's other service, or the heading of its only number if it has no water."""
         columns = self.columns
-        if not any(cells[place] for place in columns.water.places):
-            for place in columns.other_commodity_places:
-                if not is_blank(cells[place]):
-                    return columns.headings[place]
+        if not any(cells[column] for column in columns.water.column_indexes):
+            for column in columns.other_commodity_columns:
+                if not is_blank(cells[column]):
+                    return columns.headings[column]
         return columns.find_other_service(cells) or columns.find_class_of_other_commodity(cells)
 
     def _handle_undated_row(self, number: int, cells: list[str]) -> None:
         columns = self.columns
-        identifier = cells[columns.account_place]
-        aside = columns.source.explain_non_account_row(cells, columns.account_place)
-        date_cell = cells[columns.dating.bill_place]
+        identifier = cells[columns.account_column]
+        aside = columns.source.explain_non_account_row(cells, columns.account_column)
+        date_cell = cells[columns.dating.bill_column]
         is_labeled = is_total_label(date_cell) or (not date_cell and any(map(is_bare_total, cells)))
         if is_labeled or (not date_cell and mentions_a_summary(identifier)):
             aside = aside or "It is a total."
@@ -367,7 +369,7 @@ class ExportRows:
             return
 
         section = read_section_start(number, cells, columns.headings)
-        if section and find_commodities(section) and not columns.places.get("service"):
+        if section and find_commodities(section) and not columns.columns_by_role.get("service"):
             raise TableError(
                 f"Row {number} starts a section for “{shorten(section)}”, which is not water. "
                 "Export only the water, or add a column that names each row's service."
@@ -390,9 +392,9 @@ class ExportRows:
         reason = self._find_reason_to_leave_out(cells)
         if columns.tag_reader.is_only_void(cells):
             reason = "It is marked as void."
-        if self.class_place is not None and self.codes.leaves_out(cells[self.class_place]):
+        if self.class_column is not None and self.codes.leaves_out(cells[self.class_column]):
             account.has_class_left_out = True
-            reason = f"Its class code, {cells[self.class_place]}, is left out."
+            reason = f"Its class code, {cells[self.class_column]}, is left out."
         if reason:
             self.ledger.leave_out(number, reason, identifier)
         else:
@@ -406,18 +408,20 @@ class ExportRows:
     def _assign_damaged_rows(self, share: int, shares: int) -> None:
         """Give each damaged row to every account that it could belong to."""
         damaged_rows = self._damaged_rows
-        place = self.columns.account_place
+        column = self.columns.account_column
         known = set()
-        if damaged_rows and place > 0:
+        if damaged_rows and column > 0:
             # A stray comma may have pushed the account number into a later cell.
             wanted = set()
             for damaged in damaged_rows:
-                wanted.update(damaged.list_candidates(place))
-            known = {cells[place] for _number, cells in self.read_rows() if cells[place] in wanted}
+                wanted.update(damaged.list_candidates(column))
+            known = {
+                cells[column] for _number, cells in self.read_rows() if cells[column] in wanted
+            }
             self._damaged_rows = damaged_rows
 
         for damaged in damaged_rows:
-            candidates = damaged.list_candidates(place) or [""]
+            candidates = damaged.list_candidates(column) or [""]
             owners = [cell for cell in candidates if cell and cell in known]
             if not owners:
                 owners = [guess_account_number(candidates)]
@@ -465,7 +469,7 @@ class ExportRows:
         Otherwise a row of "RES ELECTRIC" would be added to a row of water, as a second meter.
         """
         for record in records:
-            code = record.cells[self.class_place or 0]
+            code = record.cells[self.class_column or 0]
             if code in self._codes_of_commodities:
                 record.tags = record.tags._replace(service=code)
 

@@ -29,14 +29,14 @@ class SewerReader:
 
     def __init__(self, columns: ExportColumns) -> None:
         self.columns = columns
-        self.places = columns.amount_places
-        self._get_amount_cells = itemgetter(*self.places or [0])
+        self.amount_columns = columns.amount_columns
+        self._get_amount_cells = itemgetter(*self.amount_columns or [0])
         # Most amounts repeat. Reading and checking each only once saves 18% of an export's run.
         self._known_amounts: dict[object, Fraction] = {}
 
     def list_lines(self, records: list[Record], netting: Netting) -> list[SewerLine]:
         """Return the sewer amounts that count. Call this after the water has been corrected."""
-        if not self.places:
+        if not self.amount_columns:
             return []
         standing = [record for record in records if not record.is_canceled]
         if len(standing) < len(records):
@@ -105,7 +105,7 @@ class SewerReader:
         if key in self._known_amounts:
             return self._known_amounts[key]
 
-        cells = [record.cells[place] for place in self.places]
+        cells = [record.cells[column] for column in self.amount_columns]
         amounts = [self._read_cell(cell, record.row) for cell in cells if not is_blank(cell)]
         if not amounts:
             return None

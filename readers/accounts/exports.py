@@ -44,12 +44,12 @@ class Export:
         self.possible_class = self.layout.possible_class
         self.has_amounts = self.layout.roles["billed"] is not None
         self.has_averages = self.layout.roles["average"] is not None
-        self.amount_headings = [source.headings[place] for place in self.layout.amount_places]
-        self.kept_headings = [source.headings[place] for place in self.layout.kept_places]
+        self.amount_headings = [source.headings[column] for column in self.layout.amount_columns]
+        self.kept_headings = [source.headings[column] for column in self.layout.kept_columns]
         self.columns = {}
-        for role, place in self.layout.roles.items():
-            if place is not None:
-                self.columns[role] = source.headings[place]
+        for role, column in self.layout.roles.items():
+            if column is not None:
+                self.columns[role] = source.headings[column]
 
     @property
     def warnings(self) -> list[str]:
@@ -59,12 +59,12 @@ class Export:
         return self.layout.warnings
 
     def list_class_codes(self) -> set[str]:
-        place = self.layout.roles["class"]
+        column = self.layout.roles["class"]
         codes: set[str] = set()
-        if place is not None:
+        if column is not None:
             for _number, cells in self.rows.read_rows():
-                if cells[place] not in codes and self.rows.is_about_a_bill(cells):
-                    codes.add(cells[place])
+                if cells[column] not in codes and self.rows.is_about_a_bill(cells):
+                    codes.add(cells[column])
         return codes
 
     def find_months(self) -> FileMonths | None:
@@ -90,14 +90,14 @@ class Export:
         return self._make_facts(), map(HistoryReader(self.rows).read, accounts)
 
     def _make_facts(self) -> ExportFacts:
-        places = {}
-        for role, place in self.layout.roles.items():
-            if place is not None and (role in ("class", "units") or is_choice(role)):
-                places[role] = place
+        detail_columns = {}
+        for role, column in self.layout.roles.items():
+            if column is not None and (role in ("class", "units") or is_choice(role)):
+                detail_columns[role] = column
 
         charged_days = filter(self.layout.has_amounts_for, self.rows.charged_days)
         return ExportFacts(
-            places=places,
+            detail_columns=detail_columns,
             classes={code: self.codes.find_slug(code) or "" for code in self.rows.class_codes},
             has_amounts=self.has_amounts,
             has_sewer_lines=self.layout.has_sewer_lines,
@@ -112,7 +112,7 @@ class Export:
         accounts = set()
         for _number, cells in self.rows.read_rows():
             if self.rows.read_dates(cells):
-                accounts.add(cells[self.layout.account_place])
+                accounts.add(cells[self.layout.account_column])
             if len(accounts) > _MOST_ACCOUNTS_ALL_NEW:
                 return self.rows.first_day
         return None

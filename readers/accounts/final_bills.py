@@ -26,17 +26,17 @@ _METER_CHANGE = re.compile(r"\bmeter (change|swap|exchange|replace)|\b(old|new) 
 
 
 class FinalBillFinder:
-    def __init__(self, source: HeadedTable, sample: Grid, word_places: list[int]) -> None:
-        """Find the status and flag columns. `word_places` hold words that describe each bill."""
-        self.word_places = word_places
-        self.status_places = []
-        self.flag_places = []
-        for place, heading in enumerate(sample.headings):
-            if _is_account_status(source, sample, place):
-                self.status_places.append(place)
+    def __init__(self, source: HeadedTable, sample: Grid, word_columns: list[int]) -> None:
+        """Find the status and flag columns. `word_columns` hold words that describe each bill."""
+        self.word_columns = word_columns
+        self.status_columns = []
+        self.flag_columns = []
+        for column, heading in enumerate(sample.headings):
+            if _is_account_status(source, sample, column):
+                self.status_columns.append(column)
             elif _FINAL_FLAG.fullmatch(normalize_words(heading)):
-                self.flag_places.append(place)
-        self.places = [*word_places, *self.status_places, *self.flag_places]
+                self.flag_columns.append(column)
+        self.used_columns = [*word_columns, *self.status_columns, *self.flag_columns]
 
     def find_day(self, records: list[Record], bills: list[Record]) -> date | None:
         """Return the date of the account's last bill, if the file marks that as the end.
@@ -45,7 +45,7 @@ class FinalBillFinder:
         """
         if not bills:
             return None
-        if self.status_places and self._is_closed(records):
+        if self.status_columns and self._is_closed(records):
             return max(record.bill_day for record in records)
         # An account often stays active until its final bill is paid, so a bill marked final still
         # counts.
@@ -55,11 +55,11 @@ class FinalBillFinder:
         """Return True if the latest rows with a status all say closed, as for every meter."""
         with_status = []
         for record in records:
-            if any(record.cells[place] for place in self.status_places):
+            if any(record.cells[column] for column in self.status_columns):
                 with_status.append(record)
         latest = _list_latest_rows(with_status)
         is_closed = [
-            _has_matching_cell(each, self.status_places, _CLOSED_ACCOUNT) for each in latest
+            _has_matching_cell(each, self.status_columns, _CLOSED_ACCOUNT) for each in latest
         ]
         return bool(latest) and all(is_closed)
 
@@ -94,10 +94,10 @@ class FinalBillFinder:
         return any(self._is_final(each) for each in records if each.bill_day == bill.bill_day)
 
     def _is_final(self, record: Record) -> bool:
-        if _has_matching_cell(record, self.flag_places, _FINAL_FLAG_IS_SET):
+        if _has_matching_cell(record, self.flag_columns, _FINAL_FLAG_IS_SET):
             return True
-        is_marked = _has_matching_cell(record, self.word_places, _FINAL_BILL)
-        return is_marked and not _has_matching_cell(record, self.word_places, _METER_CHANGE)
+        is_marked = _has_matching_cell(record, self.word_columns, _FINAL_BILL)
+        return is_marked and not _has_matching_cell(record, self.word_columns, _METER_CHANGE)
 
 
 def _list_latest_rows(records: list[Record]) -> list[Record]:
@@ -113,22 +113,22 @@ def _list_last_bills(bills: list[Record]) -> list[Record]:
     return [bill for bill in latest if bill.period.end == last_reading]
 
 
-def _is_account_status(source: HeadedTable, sample: Grid, place: int) -> bool:
-    heading = normalize_words(sample.headings[place])
+def _is_account_status(source: HeadedTable, sample: Grid, column: int) -> bool:
+    heading = normalize_words(sample.headings[column])
     if heading != "status":
         return bool(_ACCOUNT_STATUS.fullmatch(heading))
 
-    statuses = set(map(normalize_words, set(sample.list_column(place))))
+    statuses = set(map(normalize_words, set(sample.list_column(column))))
     if "active" in statuses:
         return True
     if not any(map(_CLOSED_ACCOUNT.search, statuses)):
         return False
     # The rest of the file is searched, because it may be sorted with its closed accounts first.
     for _number, cells in source.read_rows():
-        if place < len(cells) and normalize_words(cells[place]) == "active":
+        if column < len(cells) and normalize_words(cells[column]) == "active":
             return True
     return False
 
 
-def _has_matching_cell(record: Record, places: list[int], pattern: re.Pattern[str]) -> bool:
-    return any(pattern.search(normalize_words(record.cells[place])) for place in places)
+def _has_matching_cell(record: Record, columns: list[int], pattern: re.Pattern[str]) -> bool:
+    return any(pattern.search(normalize_words(record.cells[column])) for column in columns)

@@ -43,11 +43,11 @@ class HeadedTable(NamedTuple):
         lines = [" ".join(cells).strip() for _number, cells in self.read_titles()]
         return Grid(list_titles(self.table, lines), self.headings, rows, self.table.delimiter)
 
-    def explain_non_account_row(self, cells: list[str], account_place: int) -> str:
+    def explain_non_account_row(self, cells: list[str], account_column: int) -> str:
         """Return why a row is not an account's, as for a total or repeated headings, or ""."""
         if cells == self.headings:
             return "It repeats the headings."
-        identifier = "".join(cells[account_place : account_place + 1])
+        identifier = "".join(cells[account_column : account_column + 1])
 
         # A customer may be called "Salon Total", so other cells count only with no account number.
         if not identifier and any(map(is_total_label, cells)):

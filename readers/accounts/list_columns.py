@@ -4,12 +4,12 @@ import re
 
 from rates.engine.fields import repeats
 from rates.inputs.names import FIGURES, PARAMETERS
-from readers.accounts.amount_columns import explain_amount_places, find_amount_places
+from readers.accounts.amount_columns import explain_amount_columns, find_amount_columns
 from readers.accounts.list_headings import find_bracketed_unit, find_parameter, find_unit_parameter
 from readers.accounts.mapping import (
     ClassCodes,
     FileMapping,
-    RolePlaces,
+    RoleColumns,
     choose_only_column,
     describe_ignored_class,
     find_columns,
@@ -26,7 +26,7 @@ from readers.columns.evidence import (
 )
 from readers.columns.grid import Grid
 from readers.columns.headings import Role, find_export_columns, find_role
-from readers.columns.layout import Places, classify_columns, list_columns_with_roles
+from readers.columns.layout import ColumnsByRole, classify_columns, list_columns_with_roles
 from readers.columns.tags import TagReader
 from readers.table import TableError, are_mostly_true
 
@@ -61,39 +61,39 @@ class ListColumns:
         self.names = self._name_columns(has_class_codes=bool(mapping.classes))
         for _index, name in repeats([name for name in self.names if name]):
             raise TableError(f"Two columns are both {name}. Remove one.")
-        self.kept_places = find_columns(mapping.keep, self.headings)
+        self.kept_columns = find_columns(mapping.keep, self.headings)
         self._ignore_name_and_apartment_columns()
-        self.amount_places = self._assign_amounts(mapping)
+        self.amount_columns = self._assign_amounts(mapping)
         self.date_names = [name for name in self.names if name.startswith("date")]
         numbers = {*FIGURES, "billed", AVERAGE_ON_FILE, *self.amount_names}
         numbers -= set(self.date_names)
         self.number_names = [name for name in self.names if name in numbers]
 
-        self.volume_places = []
-        for place, name in enumerate(self.names):
+        self.volume_columns = []
+        for column, name in enumerate(self.names):
             if name.startswith(_VOLUMES) and name != AVERAGE_ON_FILE:
-                self.volume_places.append(place)
+                self.volume_columns.append(column)
         # The estimate's own parameters, such as use_dec, are water in the utility's unit.
         self.has_own_headings = any(
-            self.headings[place] not in PARAMETERS for place in self.volume_places
+            self.headings[column] not in PARAMETERS for column in self.volume_columns
         )
 
-        places = self._classify_other_columns()
-        self._refuse_other_commodities(places)
-        self.service_places = list_columns_with_roles(places, "service", "unit")
+        columns_by_role = self._classify_other_columns()
+        self._refuse_other_commodities(columns_by_role)
+        self.service_columns = list_columns_with_roles(columns_by_role, "service", "unit")
         self.tag_reader = TagReader(
-            sample, {"status": places.get("status", [])}, self.volume_places
+            sample, {"status": columns_by_role.get("status", [])}, self.volume_columns
         )
-        self.headings_by_role = self._list_headings_by_role(places)
+        self.headings_by_role = self._list_headings_by_role(columns_by_role)
         self.units = self._find_units()
 
     def _name_columns(self, has_class_codes: bool) -> list[str]:
         names = [find_parameter(heading) for heading in self.headings]
-        for place, heading in enumerate(self.headings):
-            cells = self.sample.sample_column(place)
+        for column, heading in enumerate(self.headings):
+            cells = self.sample.sample_column(column)
             are_words = are_mostly_true(cell[:1].isalpha() for cell in cells)
             if are_words and find_role(heading) == "unit" and any(map(find_unit_parameter, cells)):
-                names[place] = "unit"
+                names[column] = "unit"
 
         for role, chosen in self._assign_roles(names, has_class_codes).items():
             name = role
@@ -108,33 +108,33 @@ class ListColumns:
     def _ignore_name_and_apartment_columns(self) -> None:
         """Stop reading "Customer" or "Unit" as parameters, if they hold names or apartments."""
         has_no_class = "class" in self.mapped and self.mapped["class"] is None
-        for place, name in enumerate(self.names):
-            cells = self.sample.sample_column(place)
-            is_kept = place in self.kept_places
+        for column, name in enumerate(self.names):
+            cells = self.sample.sample_column(column)
+            is_kept = column in self.kept_columns
             if name == "customer" and has_no_class:
-                self.names[place] = ""
+                self.names[column] = ""
             if name == "customer" and is_kept and not any(map(self.codes.find_slug, cells)):
-                self.names[place] = ""
+                self.names[column] = ""
             if name == "unit" and is_kept and not any(map(find_unit_parameter, cells)):
-                self.names[place] = ""
+                self.names[column] = ""
 
     def _assign_amounts(self, mapping: FileMapping) -> list[int]:
         """Name each column of sewer amounts, and return them. The first is `billed`."""
-        billed_place = None
+        billed_column = None
         if "billed" in self.names:
-            billed_place = self.names.index("billed")
-        places = find_amount_places(billed_place, self.sample, mapping)
-        for place in places:
-            self.names[place] = f"billed_{place}"
-        if places:
-            self.names[places[0]] = "billed"
-        return places
+            billed_column = self.names.index("billed")
+        columns = find_amount_columns(billed_column, self.sample, mapping)
+        for column in columns:
+            self.names[column] = f"billed_{column}"
+        if columns:
+            self.names[columns[0]] = "billed"
+        return columns
 
     @property
     def amount_names(self) -> list[str]:
-        return [self.names[place] for place in self.amount_places]
+        return [self.names[column] for column in self.amount_columns]
 
-    def _assign_roles(self, names: list[str], has_class_codes: bool) -> RolePlaces:
+    def _assign_roles(self, names: list[str], has_class_codes: bool) -> RoleColumns:
         roles = dict(self.mapped)
         for role, name in _PARAMETERS_BY_ROLE.items():
             if role not in roles and name not in names:
@@ -147,34 +147,34 @@ class ListColumns:
             if has_class_codes:
                 roles.setdefault("class", names.index("customer"))
         elif roles["class"] is None and "class" not in self.mapped:
-            unnamed = [place for place, name in enumerate(names) if not name]
-            free = [place for place in unnamed if place not in roles.values()]
+            unnamed = [column for column, name in enumerate(names) if not name]
+            free = [column for column in unnamed if column not in roles.values()]
             guess = guess_class_column(self.sample, free, self.codes)
             if guess and guess.is_certain:
-                roles["class"] = guess.place
+                roles["class"] = guess.column
             elif guess:
-                self.possible_class = self.headings[guess.place]
+                self.possible_class = self.headings[guess.column]
         return roles
 
-    def _classify_other_columns(self) -> Places:
-        named = [place for place, name in enumerate(self.names) if name and name != "unit"]
-        places = classify_columns(self.sample, named)
-        services = places.get("service", [])
-        places["service"] = [
+    def _classify_other_columns(self) -> ColumnsByRole:
+        named = [column for column, name in enumerate(self.names) if name and name != "unit"]
+        columns_by_role = classify_columns(self.sample, named)
+        services = columns_by_role.get("service", [])
+        columns_by_role["service"] = [
             each for each in services if self.headings[each] != self.possible_class
         ]
         for role in _ROLES_OF_LABELS:
             if role in self.mapped:
                 mapped = list_mapped_column(self.mapped[role])
-                places[role] = [place for place in mapped if place not in named]
-        return places
+                columns_by_role[role] = [column for column in mapped if column not in named]
+        return columns_by_role
 
-    def _refuse_other_commodities(self, places: Places) -> None:
-        if not self.volume_places:
+    def _refuse_other_commodities(self, columns_by_role: ColumnsByRole) -> None:
+        if not self.volume_columns:
             refuse_other_measures(self.headings)
-        refuse_rows_of_other_commodities(self.sample, places, self.volume_places)
+        refuse_rows_of_other_commodities(self.sample, columns_by_role, self.volume_columns)
         if self.has_own_headings:
-            check_file_says_water(self.sample, places, self.volume_places)
+            check_file_says_water(self.sample, columns_by_role, self.volume_columns)
         else:
             refuse_other_measures(filter(names_energy_unit, self.sample.titles))
 
@@ -187,13 +187,13 @@ class ListColumns:
         return ""
 
     def list_warnings(self, has_unit: bool) -> list[str]:
-        if not self.volume_places:
+        if not self.volume_columns:
             return ["No column of water use was found."]
         if self.has_own_headings and not (has_unit or self.units or "unit" in self.names):
             return ["The headings name no unit, so a bare number is read in the utility's own."]
         return []
 
-    def _list_headings_by_role(self, places: Places) -> dict[str, str]:
+    def _list_headings_by_role(self, columns_by_role: ColumnsByRole) -> dict[str, str]:
         headings = {}
         for name, heading in zip(self.names, self.headings, strict=True):
             if name == "account_id":
@@ -204,8 +204,8 @@ class ListColumns:
             elif is_role(name) and name not in ("account", "average"):
                 headings[name] = heading
         for role in _ROLES_OF_LABELS:
-            if places.get(role):
-                headings[role] = self.headings[places[role][0]]
+            if columns_by_role.get(role):
+                headings[role] = self.headings[columns_by_role[role][0]]
         return headings
 
     def _find_units(self) -> dict[str, str]:
@@ -223,12 +223,12 @@ class ListColumns:
     def list_notes(self) -> list[str]:
         """Return the summary's notes on the columns that were not used."""
         ignored = []
-        for place, heading in enumerate(self.headings):
-            is_used = self.names[place] or heading in self.headings_by_role.values()
-            if heading and not is_used and place not in self.kept_places:
+        for column, heading in enumerate(self.headings):
+            is_used = self.names[column] or heading in self.headings_by_role.values()
+            if heading and not is_used and column not in self.kept_columns:
                 ignored.append(heading)
 
-        notes = explain_amount_places(self.amount_places, self.headings)
+        notes = explain_amount_columns(self.amount_columns, self.headings)
         if ignored:
             notes.append(f"Columns not used: {', '.join(ignored)}.")
         if self.possible_class:

@@ -35,7 +35,7 @@ _MOST_CODES_LISTED = 50
 _MOST_CODES_OFFERED = 500
 
 # This gives each role's column. None says that the file has no such column.
-RolePlaces = dict[str, int | None]
+RoleColumns = dict[str, int | None]
 
 
 class Setting(NamedTuple):
@@ -87,14 +87,14 @@ def is_role(name: str) -> bool:
     return name in ROLES or is_choice(name)
 
 
-def find_mapped_columns(headings: list[str], mapping: FileMapping) -> RolePlaces:
+def find_mapped_columns(headings: list[str], mapping: FileMapping) -> RoleColumns:
     """Return the column of each role that the clerk named."""
-    places: RolePlaces = {}
+    role_columns: RoleColumns = {}
     for role, heading in mapping.columns.items():
-        places[role] = None
+        role_columns[role] = None
         if heading:
-            places[role] = _find_column(heading, headings)
-    return places
+            role_columns[role] = _find_column(heading, headings)
+    return role_columns
 
 
 def find_columns(wanted: list[str], headings: list[str]) -> list[int]:
@@ -111,17 +111,17 @@ def _find_column(heading: str, headings: list[str]) -> int:
     raise NeedsMapping(f'No column is headed "{heading}". There are: {", ".join(headings)}.')
 
 
-def list_mapped_column(place: int | None) -> list[int]:
-    if place is None:
+def list_mapped_column(column: int | None) -> list[int]:
+    if column is None:
         return []
-    return [place]
+    return [column]
 
 
-def choose_only_column(role: str, places: list[int], sample: Grid) -> int | None:
+def choose_only_column(role: str, columns: list[int], sample: Grid) -> int | None:
     """Return the one column that could fill a role. Raises NeedsMapping if two differ."""
-    if len({tuple(sample.list_column(place)) for place in places}) > 1:
-        raise ask_for_column(role, [sample.headings[place] for place in places])
-    return next(iter(places), None)
+    if len({tuple(sample.list_column(column)) for column in columns}) > 1:
+        raise ask_for_column(role, [sample.headings[column] for column in columns])
+    return next(iter(columns), None)
 
 
 def ask_for_column(role: str, names: list[str]) -> NeedsMapping:
@@ -170,7 +170,7 @@ class ClassCodes:
 
 
 class ClassGuess(NamedTuple):
-    place: int
+    column: int
     # This is True if some of the column's codes are known classes, so the clerk need not confirm
     # it.
     is_certain: bool
@@ -179,14 +179,14 @@ class ClassGuess(NamedTuple):
 def guess_class_column(sample: Grid, free: Iterable[int], codes: ClassCodes) -> ClassGuess | None:
     """Return a column such as "Type" that may give the class, though its heading does not say."""
     guesses = []
-    for place in free:
-        values = set(sample.sample_column(place))
-        if not values or not may_be_the_class(sample.headings[place]):
+    for column in free:
+        values = set(sample.sample_column(column))
+        if not values or not may_be_the_class(sample.headings[column]):
             continue
         if any(map(codes.find_slug, values)):
-            return ClassGuess(place, is_certain=True)
+            return ClassGuess(column, is_certain=True)
         if not are_mostly_true(map(_describes_a_row, values)):
-            guesses.append(ClassGuess(place, is_certain=False))
+            guesses.append(ClassGuess(column, is_certain=False))
 
     if len(codes.slugs) == 1:
         return None

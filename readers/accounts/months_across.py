@@ -20,12 +20,12 @@ def find_month_columns(headings: list[str]) -> dict[int, str]:
     """Return the columns that are headed with a month, each with that month."""
     has_year_column = "year" in map(find_role, headings)
     months = {}
-    for place, heading in enumerate(headings):
+    for column, heading in enumerate(headings):
         text = _BRACKETS.sub("", _put_unit_in_brackets(heading))
         text = convert_serial_date(_WORDS_BESIDE_A_MONTH.sub("", text).strip())
         period = read_period(text, "mdy")
         if period and (period.end.year != NO_YEAR or has_year_column):
-            months[place] = text
+            months[column] = text
     return months
 
 
@@ -34,7 +34,7 @@ def _put_unit_in_brackets(heading: str) -> str:
 
 
 def convert_months_to_rows(source: HeadedTable, months: dict[int, str]) -> HeadedTable:
-    month_headings = [_put_unit_in_brackets(source.headings[place]) for place in months]
+    month_headings = [_put_unit_in_brackets(source.headings[column]) for column in months]
     units = {match[0] for match in map(_BRACKETS.search, month_headings) if match}
     if len(units) > 1:
         raise TableError(f"The months are in different units: {', '.join(sorted(units))}.")
@@ -45,7 +45,7 @@ def convert_months_to_rows(source: HeadedTable, months: dict[int, str]) -> Heade
         use_heading = "Water usage"
     use_heading = " ".join([use_heading, *units])
 
-    others = [heading for place, heading in enumerate(source.headings) if place not in months]
+    others = [heading for column, heading in enumerate(source.headings) if column not in months]
     headings = [*others, "Bill month", use_heading]
     rows = partial(_read_row_for_each_month, source, source.find_shape(), headings, months)
     return HeadedTable(
@@ -63,7 +63,7 @@ def _read_row_for_each_month(
             yield number, headings
             continue
         fitted = shape.fit(cells)
-        about = [cell for place, cell in enumerate(fitted) if place not in months]
+        about = [cell for column, cell in enumerate(fitted) if column not in months]
 
         damaged = shape.find_damage(number, cells)
         if damaged and damaged.surplus > 0:
@@ -71,9 +71,9 @@ def _read_row_for_each_month(
             # date, which marks it as damaged.
             yield number, [*about, "", "", "?"]
             continue
-        for place, month in months.items():
+        for column, month in months.items():
             # Under a month, "N/A" means that the account had no bill then.
-            use = fitted[place]
+            use = fitted[column]
             if is_blank(use):
                 use = ""
             yield number, [*about, month, use]

@@ -131,7 +131,7 @@ def _are_account_headings(cells: list[str], mapping: FileMapping) -> bool:
 
     # A row with one date and a number is a bill, even if a cell of it says "Account".
     months = find_month_columns(cells)
-    other_cells = [cell for place, cell in enumerate(cells) if place not in months]
+    other_cells = [cell for column, cell in enumerate(cells) if column not in months]
     if len(months) == 1 and any(map(is_number, other_cells)):
         return False
 
@@ -169,10 +169,10 @@ def _has_a_row_for_each_bill(source: HeadedTable, mapping: FileMapping) -> bool:
 
     # An account list could have these headings too, so only an account with two dates proves an
     # export.
-    account_place = find_mapped_columns(source.headings, mapping).get("account")
-    if account_place is None:
-        account_place = names.index("account_id")
-    return _has_account_on_two_dates(source, account_place, names.index("date"))
+    account_column = find_mapped_columns(source.headings, mapping).get("account")
+    if account_column is None:
+        account_column = names.index("account_id")
+    return _has_account_on_two_dates(source, account_column, names.index("date"))
 
 
 def _has_dates(source: HeadedTable) -> bool:
@@ -184,12 +184,12 @@ def _has_dates(source: HeadedTable) -> bool:
     return any(are_mostly_true(map(is_period, column)) for column in columns)
 
 
-def _has_account_on_two_dates(source: HeadedTable, account_place: int, date_place: int) -> bool:
+def _has_account_on_two_dates(source: HeadedTable, account_column: int, date_column: int) -> bool:
     first_dates: dict[str, str] = {}
     for _number, cells in source.read_rows():
-        if len(cells) <= max(account_place, date_place) or cells == source.headings:
+        if len(cells) <= max(account_column, date_column) or cells == source.headings:
             continue
-        account = cells[account_place]
-        if account and first_dates.setdefault(account, cells[date_place]) != cells[date_place]:
+        account = cells[account_column]
+        if account and first_dates.setdefault(account, cells[date_column]) != cells[date_column]:
             return True
     return False

@@ -27,7 +27,7 @@ _ESTIMATED = Tags(is_estimated=True)
 def dump_facts(facts: ExportFacts) -> Json:
     return {
         # A stored record has only these cells, in this order.
-        "roles": list(facts.places),
+        "roles": list(facts.detail_columns),
         "classes": facts.classes,
         "has_amounts": facts.has_amounts,
         "has_sewer_lines": facts.has_sewer_lines,
@@ -40,7 +40,7 @@ def dump_facts(facts: ExportFacts) -> Json:
 
 def load_facts(stored: Json) -> ExportFacts:
     return ExportFacts(
-        places={role: place for place, role in enumerate(stored["roles"])},
+        detail_columns={role: column for column, role in enumerate(stored["roles"])},
         classes=stored["classes"],
         has_amounts=stored["has_amounts"],
         has_sewer_lines=stored["has_sewer_lines"],
@@ -52,14 +52,14 @@ def load_facts(stored: Json) -> ExportFacts:
 
 
 def dump_history(history: AccountHistory, facts: ExportFacts) -> Json:
-    places = list(facts.places.values())
+    columns = list(facts.detail_columns.values())
     mask = _make_mask()
     return {
         "account": history.identifier,
         "row": history.first_row,
         "failure": history.failure,
         "kept": history.kept,
-        "records": [_dump_row(record, places) for record in history.records],
+        "records": [_dump_row(record, columns) for record in history.records],
         "meters": [_dump_meter(meter, mask) for meter in history.meters],
         "unread": [_dump_row(record, []) for record in history.unread],
         "blank": [_dump_row(record, []) for record in history.blank],
@@ -147,8 +147,8 @@ def _make_mask() -> Callable[[str], str]:
     return mask
 
 
-def _dump_row(record: Record, places: list[int]) -> list[Any]:
-    cells = [record.cells[place] for place in places]
+def _dump_row(record: Record, columns: list[int]) -> list[Any]:
+    cells = [record.cells[column] for column in columns]
     flags = [int(record.is_canceled), int(record.tags.is_estimated)]
     return [record.row, record.bill_day.toordinal(), *flags, *cells]
 

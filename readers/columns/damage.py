@@ -24,13 +24,13 @@ class DamagedRow(NamedTuple):
     surplus: int
     message: str
 
-    def list_candidates(self, place: int) -> list[str]:
+    def list_candidates(self, column: int) -> list[str]:
         """Return the cells that could belong to a column, starting with the cell that is in it."""
-        if place == 0:
+        if column == 0:
             return self.cells[:1]
         if self.surplus >= 0:
-            return self.cells[place : place + self.surplus + 1]
-        return self.cells[max(place + self.surplus, 0) : place + 1][::-1]
+            return self.cells[column : column + self.surplus + 1]
+        return self.cells[max(column + self.surplus, 0) : column + 1][::-1]
 
 
 class RowShape:
@@ -53,13 +53,13 @@ class RowShape:
 
         # Where rows leave off their blank last cells, a stray comma need not make one too long.
         self.shortest = min(map(len, rows), default=self.width)
-        self.thousands_places = []
+        self.thousands_columns = []
         if delimiter == "," and self.shortest < self.width:
-            self.thousands_places = [
-                place for place in range(self.width - 1) if _has_thousands(rows, place)
+            self.thousands_columns = [
+                column for column in range(self.width - 1) if _has_thousands(rows, column)
             ]
         # In a regular table, a row that has a cell for each heading needs no closer look.
-        self.is_regular = self.used_width == self.width and not self.thousands_places
+        self.is_regular = self.used_width == self.width and not self.thousands_columns
 
     def find_damage(self, number: int, cells: list[str]) -> DamagedRow | None:
         if self._has_too_many_cells(cells) or self._has_split_number(cells):
@@ -100,8 +100,8 @@ class RowShape:
     def _has_split_number(self, cells: list[str]) -> bool:
         if len(cells) <= self.shortest:
             return False
-        for place in self.thousands_places:
-            if _SPLIT_THOUSANDS.fullmatch(",".join(cells[place : place + 2])):
+        for column in self.thousands_columns:
+            if _SPLIT_THOUSANDS.fullmatch(",".join(cells[column : column + 2])):
                 return True
         return False
 
@@ -120,12 +120,12 @@ def _is_data(cells: list[str]) -> bool:
     return count_filled(cells) > 1 and not mentions_a_summary(cells[0])
 
 
-def _has_thousands(rows: list[list[str]], place: int) -> bool:
-    cells = [row[place] for row in rows if place < len(row)]
+def _has_thousands(rows: list[list[str]], column: int) -> bool:
+    cells = [row[column] for row in rows if column < len(row)]
     return are_mostly_true(map(_THOUSANDS.fullmatch, cells))
 
 
-def _is_padding_column(place: int, headings: list[str], rows: list[list[str]]) -> bool:
-    if headings[place]:
+def _is_padding_column(column: int, headings: list[str], rows: list[list[str]]) -> bool:
+    if headings[column]:
         return False
-    return not are_mostly_true(any(cells[place : place + 1]) for cells in rows)
+    return not are_mostly_true(any(cells[column : column + 1]) for cells in rows)

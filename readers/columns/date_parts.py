@@ -16,7 +16,7 @@ class DateParts:
 
     def __init__(self, headings: list[str], sample: list[Row]) -> None:
         self._headings = headings
-        self._columns = [_list_filled_cells(sample, place) for place in range(len(headings))]
+        self._columns = [_list_filled_cells(sample, column) for column in range(len(headings))]
 
         # A month counts only with a year, and a day only with a month.
         self.year = self._find_column("year|yr|ano", r"(19|20)?\d\d(\.0+)?")
@@ -26,22 +26,22 @@ class DateParts:
             self.month = self._find_column("month|mo|mes", r"0?[1-9]|1[0-2]|\D+")
         if self.month is not None:
             self.day = self._find_column("day|dia", r"\d\d?")
-        self.serial_places = self._find_serial_columns()
+        self.serial_columns = self._find_serial_columns()
 
     @property
     def are_needed(self) -> bool:
-        return bool(self.serial_places) or self.month is not None
+        return bool(self.serial_columns) or self.month is not None
 
     @property
     def merged_date_columns(self) -> list[int]:
         """The columns whose numbers go into the month's cell."""
         if self.month is None:
             return []
-        return [place for place in (self.year, self.day) if place is not None]
+        return [column for column in (self.year, self.day) if column is not None]
 
     def rewrite(self, cells: list[str]) -> None:
-        for place in self.serial_places:
-            cells[place] = convert_serial_date(cells[place])
+        for column in self.serial_columns:
+            cells[column] = convert_serial_date(cells[column])
         if self.month is None or self.year is None:
             return
 
@@ -53,11 +53,11 @@ class DateParts:
                 cells[self.month] += f"-{cells[self.day]}"
 
     def _find_column(self, last_words: str, cell_pattern: str) -> int | None:
-        for place, heading in enumerate(self._headings):
+        for column, heading in enumerate(self._headings):
             if not re.search(rf"\b({last_words})$", normalize_words(heading)):
                 continue
-            if are_mostly_true(re.fullmatch(cell_pattern, cell) for cell in self._columns[place]):
-                return place
+            if are_mostly_true(re.fullmatch(cell_pattern, cell) for cell in self._columns[column]):
+                return column
         return None
 
     def _find_serial_columns(self) -> list[int]:
@@ -65,19 +65,19 @@ class DateParts:
         for cells in self._columns:
             has_dates = has_dates or are_mostly_true(map(is_period, cells))
 
-        places = []
-        for place, heading in enumerate(self._headings):
-            cells = self._columns[place]
-            if place == self.month or all(convert_serial_date(cell) == cell for cell in cells):
+        columns = []
+        for column, heading in enumerate(self._headings):
+            cells = self._columns[column]
+            if column == self.month or all(convert_serial_date(cell) == cell for cell in cells):
                 continue
             is_unheaded = find_role(heading) is None and are_mostly_true(map(is_long_serial, cells))
             if names_date(heading) or (is_unheaded and not has_dates):
-                places.append(place)
-        return places
+                columns.append(column)
+        return columns
 
 
-def _list_filled_cells(rows: list[Row], place: int) -> list[str]:
-    return [cells[place] for _number, cells in rows if place < len(cells) and cells[place]]
+def _list_filled_cells(rows: list[Row], column: int) -> list[str]:
+    return [cells[column] for _number, cells in rows if column < len(cells) and cells[column]]
 
 
 def is_long_serial(cell: str) -> bool:

@@ -23,7 +23,7 @@ from readers.columns.date_order import choose_date_order, depends_on_order
 from readers.columns.grid import Grid
 from readers.columns.headings import DateRole, find_date_role, find_role
 from readers.options import Options
-from readers.table import SAMPLE_SIZE, Doubt, TableError, are_mostly_true, shorten
+from readers.table import SAMPLE_SIZE, AmbiguousTable, TableError, are_mostly_true, shorten
 
 # A bill's first day is at most this many days before its last.
 _LONGEST_BILL = 130
@@ -40,46 +40,46 @@ DateRoles = dict[int, DateRole]
 @dataclass
 class Dating:
     # These are all the columns of dates, whether they are used or not.
-    places: list[int]
+    date_columns: list[int]
     # This column gives a bill its month. The next two columns give the span of the bill's use.
-    bill_place: int
-    end_place: int
-    start_place: int | None
+    bill_column: int
+    end_column: int
+    start_column: int | None
     order: DateOrder
     bill_role: DateRole = "dated"
     # Where the table gives each bill's first day and no last, this column has its length.
-    days_place: int | None = None
+    days_column: int | None = None
     # In an export whose rows go by their readings, this column has the date on each bill.
-    statement_place: int | None = None
+    statement_column: int | None = None
     # These columns hold times in some zone. Each has its hours from UTC, if the heading gives them.
-    zoned_places: dict[int, int | None] = field(default_factory=dict)
+    zoned_columns: dict[int, int | None] = field(default_factory=dict)
     zone: tzinfo = UTC
     # This is True if the bills are dated by their months, and not by days.
     names_months: bool = False
 
     @property
-    def charge_place(self) -> int:
+    def charge_column(self) -> int:
         """The column that gives a row's sewer charge its month."""
-        if self.statement_place is None:
-            return self.bill_place
-        return self.statement_place
+        if self.statement_column is None:
+            return self.bill_column
+        return self.statement_column
 
     @property
-    def used_places(self) -> list[int]:
-        places = {self.bill_place, self.end_place, self.start_place, self.days_place}
-        places.add(self.statement_place)
-        return sorted(place for place in places if place is not None)
+    def used_columns(self) -> list[int]:
+        columns = {self.bill_column, self.end_column, self.start_column, self.days_column}
+        columns.add(self.statement_column)
+        return sorted(column for column in columns if column is not None)
 
-    def read(self, cells: list[str], place: int) -> Period | None:
-        period = read_period(cells[place], self.order)
+    def read(self, cells: list[str], column: int) -> Period | None:
+        period = read_period(cells[column], self.order)
         if period is None:
             return None
-        if place in self.zoned_places:
-            period = self._move_to_local_time(period, cells[place], place)
-        if self.days_place is None or place != self.end_place:
+        if column in self.zoned_columns:
+            period = self._move_to_local_time(period, cells[column], column)
+        if self.days_column is None or column != self.end_column:
             return period
 
-        days = read_days(cells[self.days_place])
+        days = read_days(cells[self.days_column])
         if days is None:
             return None
         # A bill that starts on the 1st is a calendar month, and ends within that month.
@@ -87,10 +87,10 @@ class Dating:
             days -= 1
         return Period(period.end + timedelta(days), period.end)
 
-    def _move_to_local_time(self, period: Period, cell: str, place: int) -> Period:
+    def _move_to_local_time(self, period: Period, cell: str, column: int) -> Period:
         hours = find_hours_from_utc(cell)
         if hours is None:
-            hours = self.zoned_places[place]
+            hours = self.zoned_columns[column]
         if hours is None or period.minute is None:
             return period
 
@@ -111,27 +111,27 @@ def find_dating(
 
     A sample is only the start of a file, which may be sorted by date, so its dates need not vary.
     """
-    places = list_date_columns(grid)
-    if not places:
+    date_columns = list_date_columns(grid)
+    if not date_columns:
         raise TableError(describe_missing_dates())
 
-    days = {place: list_distinct_days(grid.list_column(place)) for place in places}
-    candidates = places
+    days = {column: list_distinct_days(grid.list_column(column)) for column in date_columns}
+    candidates = date_columns
     if not is_sample:
         candidates = _list_varying_columns(days)
-    candidates = [place for place in candidates if place not in passed_over]
-    roles = _assign_roles(grid, places, candidates, options.date_column)
-    order = options.date_order or _choose_order([days[place] for place in roles])
+    candidates = [column for column in candidates if column not in passed_over]
+    roles = _assign_roles(grid, date_columns, candidates, options.date_column)
+    order = options.date_order or _choose_order([days[column] for column in roles])
 
     _mark_opening_date(grid, roles, order)
-    plain = [place for place, role in roles.items() if role == "dated"]
+    plain = [column for column, role in roles.items() if role == "dated"]
     if set(roles.values()) <= {"dated", "start"} and _give_different_months(grid, plain, order):
         raise _ask_which_dates(grid, plain)
 
-    dating = _make_dating(grid, utility, places, roles, order)
+    dating = _make_dating(grid, utility, date_columns, roles, order)
     dating.zone = ZoneInfo(utility.time_zone)
-    dating.zoned_places = _find_zoned_columns(grid, places)
-    periods = [read_period(cell, order) for cell in grid.sample_column(dating.bill_place)]
+    dating.zoned_columns = _find_zoned_columns(grid, date_columns)
+    periods = [read_period(cell, order) for cell in grid.sample_column(dating.bill_column)]
     dating.names_months = are_mostly_true(period and period.is_month for period in periods)
     return dating
 
@@ -141,14 +141,14 @@ def describe_missing_dates() -> str:
 
 
 def list_date_columns(grid: Grid) -> list[int]:
-    places = []
-    for place, heading in enumerate(grid.headings):
+    columns = []
+    for column, heading in enumerate(grid.headings):
         # A meter may have a name such as "01/01".
         if find_role(heading) == "meter":
             continue
-        if are_mostly_true(map(is_period, grid.sample_column(place))):
-            places.append(place)
-    return places
+        if are_mostly_true(map(is_period, grid.sample_column(column))):
+            columns.append(column)
+    return columns
 
 
 def _list_varying_columns(days: dict[int, list[str]]) -> list[int]:
@@ -157,28 +157,30 @@ def _list_varying_columns(days: dict[int, list[str]]) -> list[int]:
     if most == 1:
         return list(days)
     fewest = max(most // _TIMES_FEWER_DATES, 1) + 1
-    return [place for place in days if len(days[place]) >= fewest]
+    return [column for column in days if len(days[column]) >= fewest]
 
 
-def _assign_roles(grid: Grid, places: list[int], candidates: list[int], answer: str) -> DateRoles:
+def _assign_roles(
+    grid: Grid, date_columns: list[int], candidates: list[int], answer: str
+) -> DateRoles:
     roles: DateRoles = {}
-    for place in candidates:
-        role = find_date_role(grid.headings[place])
+    for column in candidates:
+        role = find_date_role(grid.headings[column])
         if role != "other":
-            roles[place] = role
+            roles[column] = role
     if roles and not answer:
         return roles
 
     chosen = None
     if answer:
         chosen = grid.find_column(answer)
-    if chosen is None or chosen not in places:
+    if chosen is None or chosen not in date_columns:
         raise _ask_which_dates(grid, candidates)
 
     answered: DateRoles = {chosen: "dated"}
-    for place, role in roles.items():
+    for column, role in roles.items():
         if role == "start":
-            answered.setdefault(place, role)
+            answered.setdefault(column, role)
     return answered
 
 
@@ -191,12 +193,12 @@ def _choose_order(columns: list[list[str]]) -> DateOrder:
     example = next(filter(depends_on_order, doubtful[0]))
     question = _("Dates like %(date)s could have the month or the day first. Which is it?")
     choices = [("mdy", _("Month first")), ("dmy", _("Day first"))]
-    raise Doubt(question % {"date": shorten(example)}, "date_order", choices)
+    raise AmbiguousTable(question % {"date": shorten(example)}, "date_order", choices)
 
 
 def _mark_opening_date(grid: Grid, roles: DateRoles, order: DateOrder) -> None:
     """Of two columns of closing dates, mark as the start any that is always one bill earlier."""
-    closing = [place for place, role in roles.items() if role in ("end", "dated")]
+    closing = [column for column, role in roles.items() if role in ("end", "dated")]
     if len(closing) != 2 or "start" in roles.values():
         return
     for earlier, later in (closing, reversed(closing)):
@@ -206,100 +208,100 @@ def _mark_opening_date(grid: Grid, roles: DateRoles, order: DateOrder) -> None:
 
 
 def list_days_between_columns(
-    grid: Grid, start_place: int, end_place: int, order: DateOrder
+    grid: Grid, start_column: int, end_column: int, order: DateOrder
 ) -> list[int]:
     """Return the days from one column's date to the other's, for a sample of rows."""
     spans = []
     for _number, cells in grid.rows[:SAMPLE_SIZE]:
-        start = read_period(cells[start_place], order)
-        end = read_period(cells[end_place], order)
+        start = read_period(cells[start_column], order)
+        end = read_period(cells[end_column], order)
         if start and end:
             spans.append((end.end - start.end).days)
     return spans
 
 
-def _give_different_months(grid: Grid, places: list[int], order: DateOrder) -> bool:
+def _give_different_months(grid: Grid, columns: list[int], order: DateOrder) -> bool:
     for _number, cells in grid.rows[:SAMPLE_SIZE]:
-        periods = [read_period(cells[place], order) for place in places]
+        periods = [read_period(cells[column], order) for column in columns]
         if len({period.end.month for period in periods if period}) > 1:
             return True
     return False
 
 
-def _ask_which_dates(grid: Grid, places: list[int]) -> Doubt:
+def _ask_which_dates(grid: Grid, columns: list[int]) -> AmbiguousTable:
     question = _("Which column gives the date of each bill or reading?")
-    return Doubt(question, "date_column", grid.list_choices(places))
+    return AmbiguousTable(question, "date_column", grid.list_choices(columns))
 
 
 def _make_dating(
-    grid: Grid, utility: Utility, places: list[int], roles: DateRoles, order: DateOrder
+    grid: Grid, utility: Utility, date_columns: list[int], roles: DateRoles, order: DateOrder
 ) -> Dating:
-    end_place = _find_first_with_role(roles, "end", "dated", "billed", "month", "due")
-    if end_place is None:
-        return _make_dating_from_start_dates(grid, places, next(iter(roles)), order)
+    end_column = _find_first_with_role(roles, "end", "dated", "billed", "month", "due")
+    if end_column is None:
+        return _make_dating_from_start_dates(grid, date_columns, next(iter(roles)), order)
 
     if utility.bill_month == "closing_reading":
-        bill_place = _find_first_with_role(roles, "month")
+        bill_column = _find_first_with_role(roles, "month")
     elif utility.bill_date == "issued":
-        bill_place = _find_first_with_role(roles, "month", "billed")
+        bill_column = _find_first_with_role(roles, "month", "billed")
     else:
-        bill_place = _find_first_with_role(roles, "due", "month", "billed")
-    if bill_place is None:
-        bill_place = end_place
+        bill_column = _find_first_with_role(roles, "due", "month", "billed")
+    if bill_column is None:
+        bill_column = end_column
 
-    dating = Dating(places, bill_place, end_place, None, order, roles[bill_place])
-    for place, role in roles.items():
+    dating = Dating(date_columns, bill_column, end_column, None, order, roles[bill_column])
+    for column, role in roles.items():
         # A reading's period opens at the reading before, and not on the date of the last bill.
-        if roles[end_place] == "end" and _EARLIER_BILL.search(grid.headings[place]):
+        if roles[end_column] == "end" and _EARLIER_BILL.search(grid.headings[column]):
             continue
-        if role == "start" and _opens_each_bill(grid, place, end_place, order):
-            dating.start_place = place
+        if role == "start" and _opens_each_bill(grid, column, end_column, order):
+            dating.start_column = column
             break
     return dating
 
 
 def _find_first_with_role(roles: DateRoles, *wanted: DateRole) -> int | None:
     for wanted_role in wanted:
-        for place, role in roles.items():
+        for column, role in roles.items():
             if role == wanted_role:
-                return place
+                return column
     return None
 
 
 def _make_dating_from_start_dates(
-    grid: Grid, places: list[int], start_place: int, order: DateOrder
+    grid: Grid, date_columns: list[int], start_column: int, order: DateOrder
 ) -> Dating:
     """Return the dating of a table with only start dates. Rows must be days or give a length."""
-    dating = Dating(places, start_place, start_place, None, order)
-    starts = [read_period(cell, order) for cell in grid.list_column(start_place)]
+    dating = Dating(date_columns, start_column, start_column, None, order)
+    starts = [read_period(cell, order) for cell in grid.list_column(start_column)]
     if are_daily([period.end for period in starts if period]):
         return dating
 
-    for place, heading in enumerate(grid.headings):
+    for column, heading in enumerate(grid.headings):
         if find_role(heading) == "days":
-            dating.days_place = place
+            dating.days_column = column
             return dating
     raise TableError(
         _("The table says when each bill starts, but not when it ends. Add that date.")
     )
 
 
-def _opens_each_bill(grid: Grid, start_place: int, end_place: int, order: DateOrder) -> bool:
+def _opens_each_bill(grid: Grid, start_column: int, end_column: int, order: DateOrder) -> bool:
     """Return True if a column gives each bill's first day, and not the day the account opened."""
-    spans = list_days_between_columns(grid, start_place, end_place, order)
+    spans = list_days_between_columns(grid, start_column, end_column, order)
     plausible = [span for span in spans if 0 <= span <= _LONGEST_BILL]
     return 2 * len(plausible) >= len(spans)
 
 
-def _find_zoned_columns(grid: Grid, places: list[int]) -> dict[int, int | None]:
+def _find_zoned_columns(grid: Grid, columns: list[int]) -> dict[int, int | None]:
     zoned: dict[int, int | None] = {}
-    for place in places:
-        cells = grid.sample_column(place)
+    for column in columns:
+        cells = grid.sample_column(column)
         # Rows that are all at midnight give days, which no zone may move.
         if not are_mostly_true(map(find_time, cells)):
             continue
-        if _SAYS_UTC.search(grid.headings[place]):
-            zoned[place] = 0
+        if _SAYS_UTC.search(grid.headings[column]):
+            zoned[column] = 0
         elif any(find_hours_from_utc(cell) is not None for cell in cells):
-            zoned[place] = None
+            zoned[column] = None
     return zoned

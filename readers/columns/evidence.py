@@ -17,7 +17,7 @@ from readers.cells.substances import (
     names_water,
 )
 from readers.columns.grid import Grid
-from readers.columns.layout import Places, list_columns_with_roles, list_service_places
+from readers.columns.layout import ColumnsByRole, list_columns_with_roles, list_service_columns
 from readers.table import SAMPLE_SIZE, TableError, are_mostly_true, is_blank
 
 _LONGEST_QUOTE = 60
@@ -25,15 +25,15 @@ _MOST_WORDS_IN_A_TITLE = 6
 
 
 def check_file_says_water(
-    grid: Grid, places: Places, columns: list[int], is_chosen: bool = False
+    grid: Grid, columns_by_role: ColumnsByRole, columns: list[int], is_chosen: bool = False
 ) -> bool:
     """Return True if the file says that these columns are water, and False if it does not say.
 
     Raises TableError, naming the commodity, if the file speaks of another one instead.
     `is_chosen` says that a person has named the column as the water.
     """
-    own_words = _list_headings_and_units(grid, places, columns)
-    if _rows_are_water(grid, places, columns) or any(map(_names_only_water, own_words)):
+    own_words = _list_headings_and_units(grid, columns_by_role, columns)
+    if _rows_are_water(grid, columns_by_role, columns) or any(map(_names_only_water, own_words)):
         return True
 
     units = [unit for unit in map(find_unit, own_words) if unit]
@@ -43,7 +43,7 @@ def check_file_says_water(
         return _check_titles_for_gallons_of_water(grid)
 
     title_says_water = any(map(_is_title_of_water, grid.titles))
-    beside = grid.headings + _list_words_in_other_columns(grid, places)
+    beside = grid.headings + _list_words_in_other_columns(grid, columns_by_role)
     everything = own_words + beside + grid.titles + grid.small_print
     mentions = [text for text in everything if find_commodities(text)]
     if not mentions:
@@ -80,13 +80,15 @@ def _check_titles_for_gallons_of_water(grid: Grid) -> bool:
     return not titles
 
 
-def _list_headings_and_units(grid: Grid, places: Places, columns: list[int]) -> list[str]:
+def _list_headings_and_units(
+    grid: Grid, columns_by_role: ColumnsByRole, columns: list[int]
+) -> list[str]:
     """Return the columns' headings, and the units that are written in or beside their cells."""
-    words = [grid.headings[place] for place in columns]
-    for place in columns:
-        words += _list_usual_words([strip_number(cell) for cell in grid.sample_column(place)])
-    for place in places.get("unit", []):
-        words += dict.fromkeys(grid.sample_column(place))
+    words = [grid.headings[column] for column in columns]
+    for column in columns:
+        words += _list_usual_words([strip_number(cell) for cell in grid.sample_column(column)])
+    for column in columns_by_role.get("unit", []):
+        words += dict.fromkeys(grid.sample_column(column))
     return words
 
 
@@ -97,20 +99,22 @@ def _list_usual_words(cells: list[str]) -> list[str]:
     return [cell for cell in dict.fromkeys(cells) if not find_commodities(cell)]
 
 
-def _list_words_in_other_columns(grid: Grid, places: Places) -> list[str]:
+def _list_words_in_other_columns(grid: Grid, columns_by_role: ColumnsByRole) -> list[str]:
     words = []
-    for place in list_columns_with_roles(places, "other", "note", "status", "tier"):
-        if "name" not in grid.headings[place].lower():
+    for column in list_columns_with_roles(columns_by_role, "other", "note", "status", "tier"):
+        if "name" not in grid.headings[column].lower():
             # Blank cells count too, so that one row's note is not taken to be about the whole
             # table.
-            words += _list_usual_words([cells[place] for _number, cells in grid.rows[:SAMPLE_SIZE]])
+            words += _list_usual_words(
+                [cells[column] for _number, cells in grid.rows[:SAMPLE_SIZE]]
+            )
     return words
 
 
-def _rows_are_water(grid: Grid, places: Places, columns: list[int]) -> bool:
+def _rows_are_water(grid: Grid, columns_by_role: ColumnsByRole, columns: list[int]) -> bool:
     """Return True if a column of services names water on most of the rows that have numbers."""
-    for place in places.get("service", []):
-        names = [cells[place] for _number, cells in grid.rows if _has_value(cells, columns)]
+    for column in columns_by_role.get("service", []):
+        names = [cells[column] for _number, cells in grid.rows if _has_value(cells, columns)]
         water_names = {name for name in set(names) if is_water_service(name)}
         water_names = {name for name in water_names if not find_commodities(name)}
         if are_mostly_true(name in water_names for name in names):
@@ -119,7 +123,7 @@ def _rows_are_water(grid: Grid, places: Places, columns: list[int]) -> bool:
 
 
 def _has_value(cells: list[str], columns: list[int]) -> bool:
-    return any(not is_blank(cells[place]) for place in columns)
+    return any(not is_blank(cells[column]) for column in columns)
 
 
 def _names_only_water(text: str) -> bool:
@@ -146,14 +150,16 @@ def _is_title_of_one_commodity(text: str) -> bool:
     return len(find_commodities(text)) == 1 and len(text.split()) <= _MOST_WORDS_IN_A_TITLE
 
 
-def refuse_rows_of_other_commodities(grid: Grid, places: Places, columns: list[int]) -> None:
+def refuse_rows_of_other_commodities(
+    grid: Grid, columns_by_role: ColumnsByRole, columns: list[int]
+) -> None:
     """Raise TableError if every row that has a number is for another service."""
-    for place in list_service_places(places):
+    for column in list_service_columns(columns_by_role):
         # Most tables name no other service, so this quick test avoids looking at each row's
         # numbers.
-        if not any(map(is_other_service, set(grid.list_column(place)))):
+        if not any(map(is_other_service, set(grid.list_column(column)))):
             continue
-        names = {cells[place] for _number, cells in grid.rows if _has_value(cells, columns)}
+        names = {cells[column] for _number, cells in grid.rows if _has_value(cells, columns)}
         names = {name for name in names if not is_blank(name)}
         if all(map(is_other_service, names)):
             refuse_other_measures(sorted(names))

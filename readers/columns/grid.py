@@ -74,43 +74,43 @@ class Grid:
     # These years were added to dates that had no year.
     years_added: list[int] = field(default_factory=list)
 
-    def sample_column(self, place: int) -> list[str]:
+    def sample_column(self, column: int) -> list[str]:
         """Return cells from all through the column, without its blanks."""
         # An odd stride keeps the sample from meeting only one of two rows that alternate.
         stride = (len(self.rows) // SAMPLE_SIZE) | 1
         rows = self.rows[:SAMPLE_SIZE] + self.rows[SAMPLE_SIZE::stride]
-        return [cells[place] for _number, cells in rows if not is_blank(cells[place])]
+        return [cells[column] for _number, cells in rows if not is_blank(cells[column])]
 
-    def list_column(self, place: int) -> list[str]:
-        return [cells[place] for _number, cells in self.rows]
+    def list_column(self, column: int) -> list[str]:
+        return [cells[column] for _number, cells in self.rows]
 
-    def list_choices(self, places: Iterable[int]) -> list[tuple[str, str]]:
+    def list_choices(self, columns: Iterable[int]) -> list[tuple[str, str]]:
         """Return columns as the answers to a question, each by its heading or else its number."""
         choices = []
-        for place in places:
-            value = str(place + 1)
-            if self._has_unique_heading(place):
-                value = self.headings[place]
-            choices.append((value, self.name_column(place)))
+        for column in columns:
+            value = str(column + 1)
+            if self._has_unique_heading(column):
+                value = self.headings[column]
+            choices.append((value, self.name_column(column)))
         return choices
 
     def find_column(self, answer: str) -> int | None:
-        for place, heading in enumerate(self.headings):
-            if answer.casefold() in (heading.casefold(), str(place + 1)):
-                return place
+        for column, heading in enumerate(self.headings):
+            if answer.casefold() in (heading.casefold(), str(column + 1)):
+                return column
         return None
 
-    def name_column(self, place: int) -> str:
-        heading = self.headings[place][:_LONGEST_COLUMN_NAME]
-        if self._has_unique_heading(place):
+    def name_column(self, column: int) -> str:
+        heading = self.headings[column][:_LONGEST_COLUMN_NAME]
+        if self._has_unique_heading(column):
             return heading
-        numbered = _("column %(number)s") % {"number": place + 1}
+        numbered = _("column %(number)s") % {"number": column + 1}
         if heading:
             return f"{heading}, {numbered}"
         return numbered
 
-    def _has_unique_heading(self, place: int) -> bool:
-        heading = self.headings[place]
+    def _has_unique_heading(self, column: int) -> bool:
+        heading = self.headings[column]
         return bool(heading) and self.headings.count(heading) == 1
 
 
@@ -245,8 +245,8 @@ def _complete_dates(grid: Grid, present: Present) -> None:
             parts.rewrite(cells)
     grid.merged_date_columns = parts.merged_date_columns
 
-    for place, heading in enumerate(grid.headings):
-        years = add_years_to_months(grid.rows, place, grid.titles, present)
+    for column, heading in enumerate(grid.headings):
+        years = add_years_to_months(grid.rows, column, grid.titles, present)
         if not years and not _NOT_OF_DAYS.search(normalize_words(heading)):
-            years = add_years_to_days(grid.rows, place, present.today)
+            years = add_years_to_days(grid.rows, column, present.today)
         grid.years_added = sorted({*grid.years_added, *years})

@@ -133,10 +133,10 @@ def _make_header(above: list[list[str]], headings: list[str], first_row: int) ->
     headings = list(headings)
     if above and _are_group_names(above[-1], headings):
         return Header(titles[:-1], _add_group_names(above[-1], headings), first_row)
-    for place, heading in enumerate(headings):
-        unwrapped = _unwrap_heading(above[-_MOST_WRAPPED_LINES:], headings, place)
+    for column, heading in enumerate(headings):
+        unwrapped = _unwrap_heading(above[-_MOST_WRAPPED_LINES:], headings, column)
         if _completes_unit(unwrapped, heading):
-            headings[place] = unwrapped
+            headings[column] = unwrapped
     return Header(titles, headings, first_row)
 
 
@@ -156,13 +156,13 @@ def _add_group_names(above: list[str], headings: list[str]) -> list[str]:
     return named
 
 
-def _unwrap_heading(above: list[list[str]], headings: list[str], place: int) -> str:
+def _unwrap_heading(above: list[list[str]], headings: list[str], column: int) -> str:
     """Return a heading with the words that stand directly above it."""
-    words = headings[place]
+    words = headings[column]
     for cells in reversed(above):
-        if len(cells) != len(headings) or not cells[place]:
+        if len(cells) != len(headings) or not cells[column]:
             break
-        words = f"{cells[place]} {words}"
+        words = f"{cells[column]} {words}"
     return words
 
 

@@ -308,12 +308,12 @@ def may_name_sewer_volume(heading: str) -> bool:
 def find_export_columns(role: str, headings: list[str]) -> list[int]:
     """Return the columns whose headings give them a role that only billing files have."""
     names = [strip_brackets(heading) for heading in headings]
-    found = [place for place, name in enumerate(names) if _EXPORT_HEADINGS[role].fullmatch(name)]
+    found = [column for column, name in enumerate(names) if _EXPORT_HEADINGS[role].fullmatch(name)]
 
     if role == "account":
         # "Account" alone may be the parameter that says whether the account is new.
-        numbered = [place for place in found if names[place] not in ("account", "cuenta")]
-        accounts = [place for place in numbered if names[place].startswith("acc")]
+        numbered = [column for column in found if names[column] not in ("account", "cuenta")]
+        accounts = [column for column in numbered if names[column].startswith("acc")]
         if accounts:
             return accounts
         if numbered:
@@ -321,9 +321,9 @@ def find_export_columns(role: str, headings: list[str]) -> list[int]:
         return found
 
     if role == "class" and not found:
-        for place, name in enumerate(names):
+        for column, name in enumerate(names):
             if "class" in name.split() and find_role(name) != "meter":
-                found.append(place)
+                found.append(column)
     return found
 
 

@@ -18,7 +18,7 @@ from readers.table import are_mostly_true
 
 # This type gives the column indexes for each role. The key None is for numbers under an unknown
 # heading.
-Places = dict[Role | None, list[int]]
+ColumnsByRole = dict[Role | None, list[int]]
 
 _BARE_NUMBER = re.compile(r"[\d.,]+")
 # "CCF" and "100 GAL" name a unit, but "3,000 gal" is an amount.
@@ -27,49 +27,49 @@ _MOST_MARKS = 10
 _REGISTER = re.compile(r"(?i)(meter )?register( name)?")
 
 
-def classify_columns(grid: Grid, date_places: list[int]) -> Places:
-    places: Places = {}
-    for place, heading in enumerate(grid.headings):
-        if place not in date_places and place not in grid.merged_date_columns:
-            role = _classify_column(heading, grid.sample_column(place))
-            if role in ("unit", "service") and _is_for_another_commodity(grid.headings, place):
+def classify_columns(grid: Grid, date_columns: list[int]) -> ColumnsByRole:
+    columns_by_role: ColumnsByRole = {}
+    for column, heading in enumerate(grid.headings):
+        if column not in date_columns and column not in grid.merged_date_columns:
+            role = _classify_column(heading, grid.sample_column(column))
+            if role in ("unit", "service") and _is_for_another_commodity(grid.headings, column):
                 role = "other"
-            if role == "service" and not _names_services(grid, place):
+            if role == "service" and not _names_services(grid, column):
                 role = "note"
-            places.setdefault(role, []).append(place)
+            columns_by_role.setdefault(role, []).append(column)
         elif is_void_flag(heading):
             # The flag may be the date on which a row was voided.
-            places.setdefault("status", []).append(place)
-    return places
+            columns_by_role.setdefault("status", []).append(column)
+    return columns_by_role
 
 
-def list_columns_with_roles(places: Places, *roles: Role | None) -> list[int]:
+def list_columns_with_roles(columns_by_role: ColumnsByRole, *roles: Role | None) -> list[int]:
     found = []
     for role in roles:
-        found += places.get(role, [])
+        found += columns_by_role.get(role, [])
     return found
 
 
-def find_first_column(places: Places, role: Role) -> int | None:
-    return next(iter(places.get(role, [])), None)
+def find_first_column(columns_by_role: ColumnsByRole, role: Role) -> int | None:
+    return next(iter(columns_by_role.get(role, [])), None)
 
 
-def list_service_places(places: Places) -> list[int]:
+def list_service_columns(columns_by_role: ColumnsByRole) -> list[int]:
     """Return the columns that may show a row to be of another service."""
-    return list_columns_with_roles(places, "service", "meter", "unit")
+    return list_columns_with_roles(columns_by_role, "service", "meter", "unit")
 
 
-def _is_for_another_commodity(headings: list[str], place: int) -> bool:
+def _is_for_another_commodity(headings: list[str], column: int) -> bool:
     """Return True for a column such as "Electric unit", or "Unit" just after "Electric usage"."""
-    if find_role(headings[place]) == "unit" and place > 0:
-        return measures_something_else(headings[place - 1])
-    return measures_something_else(headings[place])
+    if find_role(headings[column]) == "unit" and column > 0:
+        return measures_something_else(headings[column - 1])
+    return measures_something_else(headings[column])
 
 
-def _names_services(grid: Grid, place: int) -> bool:
+def _names_services(grid: Grid, column: int) -> bool:
     """Return True if a column names services, and not sites such as "Gas station"."""
-    heading = grid.headings[place]
-    cells = set(grid.sample_column(place))
+    heading = grid.headings[column]
+    cells = set(grid.sample_column(column))
     is_headed = find_role(heading) == "service"
     if any(map(is_water_service, cells)) or (is_headed and not is_description(heading)):
         return True

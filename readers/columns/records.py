@@ -63,29 +63,29 @@ def get_moment(record: Record) -> tuple[date, int]:
 
 
 def make_record(
-    number: int, cells: list[str], dating: Dating, time_place: int | None = None
+    number: int, cells: list[str], dating: Dating, time_column: int | None = None
 ) -> Record | None:
     """Return a row with its dates read, or None if they cannot be."""
-    period = dating.read(cells, dating.end_place)
+    period = dating.read(cells, dating.end_column)
     bill_period = period
-    if dating.bill_place != dating.end_place:
-        bill_period = dating.read(cells, dating.bill_place)
+    if dating.bill_column != dating.end_column:
+        bill_period = dating.read(cells, dating.bill_column)
     if period is None or bill_period is None or bill_period.end.year <= _LAST_PLACEHOLDER_YEAR:
         return None
 
-    if dating.start_place is not None:
-        opening = dating.read(cells, dating.start_place)
+    if dating.start_column is not None:
+        opening = dating.read(cells, dating.start_column)
         if opening:
             start = opening.start or opening.end
             period = Period(period.end, start, opening.minute, period.is_month)
-    if time_place is not None:
-        period = period._replace(minute=_read_time_column(cells[time_place]))
+    if time_column is not None:
+        period = period._replace(minute=_read_time_column(cells[time_column]))
     return Record(number, cells, bill_period.end, period)
 
 
-def read_day(cells: list[str], dating: Dating, place: int) -> date | None:
+def read_day(cells: list[str], dating: Dating, column: int) -> date | None:
     """Return the date in one of a row's cells, or None if it has none."""
-    period = dating.read(cells, place)
+    period = dating.read(cells, column)
     if period is None or period.end.year <= _LAST_PLACEHOLDER_YEAR:
         return None
     return period.end
@@ -102,10 +102,10 @@ def make_damaged_records(damaged: DamagedRow, dating: Dating, width: int) -> lis
 
     If there is none, the row could belong to any bill.
     """
-    if dating.days_place is not None:
+    if dating.days_column is not None:
         return []
     records = []
-    for cell in damaged.list_candidates(dating.bill_place):
+    for cell in damaged.list_candidates(dating.bill_column):
         period = read_period(cell, dating.order)
         if period is None and len(cell) > len("45000"):
             # A shorter number is more likely to be water than a spreadsheet's count of days.
@@ -118,20 +118,20 @@ def make_damaged_records(damaged: DamagedRow, dating: Dating, width: int) -> lis
 
 
 def describe_bad_date(number: int, cells: list[str], dating: Dating) -> str:
-    place = dating.bill_place
-    if dating.bill_place != dating.end_place and dating.read(cells, dating.bill_place):
-        place = dating.end_place
+    column = dating.bill_column
+    if dating.bill_column != dating.end_column and dating.read(cells, dating.bill_column):
+        column = dating.end_column
 
     message = _(
         "Row %(row)s: “%(typed)s” is not a date or a month. Write it like 12/14/2022, "
         "or remove the row if it is not a bill."
     )
-    if not cells[place]:
+    if not cells[column]:
         message = _("Row %(row)s has no date. Add it, or remove the row.")
-    elif dating.days_place is not None and is_period(cells[place]):
+    elif dating.days_column is not None and is_period(cells[column]):
         message = _("Row %(row)s: “%(typed)s” is not a number of days.")
-        place = dating.days_place
-    return message % {"row": number, "typed": shorten(cells[place])}
+        column = dating.days_column
+    return message % {"row": number, "typed": shorten(cells[column])}
 
 
 def is_repeated_hour(record: Record) -> bool:

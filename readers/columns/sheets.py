@@ -78,7 +78,7 @@ def _are_consecutive(grids: list[Grid]) -> bool:
 
 def _list_days(grid: Grid) -> list[date]:
     """Return the dates of the most varied column of dates, in either order of day and month."""
-    columns = [set(grid.list_column(place)) for place in list_date_columns(grid)]
+    columns = [set(grid.list_column(column)) for column in list_date_columns(grid)]
     days = []
     for cell in max(columns, key=len, default=()):
         period = read_period(cell, "mdy") or read_period(cell, "dmy")

@@ -13,7 +13,7 @@ from readers.cells.named_dates import NamedDate
 from readers.cells.periods import is_number
 from readers.columns.grid import Grid
 from readers.columns.headings import is_amount, is_read_type, is_void_flag
-from readers.columns.layout import Places, list_columns_with_roles
+from readers.columns.layout import ColumnsByRole, list_columns_with_roles
 from readers.table import are_mostly_true, is_blank, normalize_words
 
 _FLAG_IS_SET = re.compile(r"(?i)y|yes|true|t|1|x|\*|s[ií]")
@@ -46,50 +46,52 @@ NO_TAGS = Tags()
 class TagReader:
     """Reads the tags of each row of one table."""
 
-    def __init__(self, grid: Grid, places: Places, volume_places: list[int]) -> None:
+    def __init__(
+        self, grid: Grid, columns_by_role: ColumnsByRole, volume_columns: list[int]
+    ) -> None:
         self.grid = grid
-        self.volume_places = volume_places
-        self.service_places = places.get("service", [])
-        self.tier_places = places.get("tier", [])
-        self.note_places = places.get("note", [])
-        self.status_places = []
-        self.flag_places = []
-        for place in places.get("status", []):
-            if is_void_flag(grid.headings[place]):
-                self.flag_places.append(place)
+        self.volume_columns = volume_columns
+        self.service_columns = columns_by_role.get("service", [])
+        self.tier_columns = columns_by_role.get("tier", [])
+        self.note_columns = columns_by_role.get("note", [])
+        self.status_columns = []
+        self.flag_columns = []
+        for column in columns_by_role.get("status", []):
+            if is_void_flag(grid.headings[column]):
+                self.flag_columns.append(column)
             else:
-                self.status_places.append(place)
+                self.status_columns.append(column)
 
-        unclaimed = list_columns_with_roles(places, "other", "note", None)
-        self.read_type_place = _find_read_type(grid, unclaimed)
-        self.amount_place = self._find_amount_with_payments(unclaimed)
+        unclaimed = list_columns_with_roles(columns_by_role, "other", "note", None)
+        self.read_type_column = _find_read_type(grid, unclaimed)
+        self.amount_column = self._find_amount_with_payments(unclaimed)
 
     @cached_property
-    def word_places(self) -> list[int]:
+    def word_columns(self) -> list[int]:
         """The columns whose words give a row its tags."""
-        places = self.service_places + self.tier_places + self.note_places
-        places += self.status_places + self.flag_places
-        if self.read_type_place is not None:
-            places.append(self.read_type_place)
-        return places
+        columns = self.service_columns + self.tier_columns + self.note_columns
+        columns += self.status_columns + self.flag_columns
+        if self.read_type_column is not None:
+            columns.append(self.read_type_column)
+        return columns
 
     def is_payment(self, cells: list[str], tags: Tags) -> bool:
         """Return True for a row with money but no water, whose use of 0 is not a real bill's."""
-        is_credit = self.amount_place is not None and _is_credit(cells[self.amount_place])
+        is_credit = self.amount_column is not None and _is_credit(cells[self.amount_column])
         return (tags.kind == "payment" or is_credit) and not self.has_water(cells)
 
     def is_only_void(self, cells: list[str]) -> bool:
         """Return True for a void row that is not negative, and so reverses no other row."""
-        is_reversal = any(split_sign(cells[place])[0] < 0 for place in self.volume_places)
+        is_reversal = any(split_sign(cells[column])[0] < 0 for column in self.volume_columns)
         return self.read(cells).kind == "void" and not is_reversal
 
     def has_water(self, cells: list[str]) -> bool:
-        values = [cells[place] for place in self.volume_places]
+        values = [cells[column] for column in self.volume_columns]
         return not all(is_blank(value) or _ZERO.fullmatch(value) for value in values)
 
-    def _find_amount_with_payments(self, places: list[int]) -> int | None:
+    def _find_amount_with_payments(self, columns: list[int]) -> int | None:
         """Return a column of dollars in which a credit with no use is a payment."""
-        amounts = [place for place in sorted(places) if is_amount(self.grid.headings[place])]
+        amounts = [column for column in sorted(columns) if is_amount(self.grid.headings[column])]
         if not amounts:
             return None
         credits = [cells for _number, cells in self.grid.rows if _is_credit(cells[amounts[0]])]
@@ -108,37 +110,37 @@ class TagReader:
         """The cell that nearly all rows with water have, for each column of words that has one."""
         rows = self._rows_with_water
         usual = {}
-        for place in self.service_places + self.status_places + self.flag_places:
-            for cell, count in Counter(cells[place] for cells in rows).most_common(1):
+        for column in self.service_columns + self.status_columns + self.flag_columns:
+            for cell, count in Counter(cells[column] for cells in rows).most_common(1):
                 if count > 1 and count >= len(rows) * _SHARE_THAT_IS_USUAL:
-                    usual[place] = cell
+                    usual[column] = cell
         return usual
 
-    def _read_label(self, cells: list[str], place: int) -> Label:
-        label = read_label(cells[place])
+    def _read_label(self, cells: list[str], column: int) -> Label:
+        label = read_label(cells[column])
         if label.kind != "payment":
             return label
         # What nearly every bill says, such as "Autopay", does not mark a row as anything else.
-        is_usual = cells[place] == self._usual_cells.get(place)
-        if is_usual or self._is_a_bills_status(cells[place], place):
+        is_usual = cells[column] == self._usual_cells.get(column)
+        if is_usual or self._is_a_bills_status(cells[column], column):
             return label._replace(kind="")
         return label
 
-    def _is_a_bills_status(self, cell: str, place: int) -> bool:
-        if "status" not in normalize_words(self.grid.headings[place]):
+    def _is_a_bills_status(self, cell: str, column: int) -> bool:
+        if "status" not in normalize_words(self.grid.headings[column]):
             return False
         return says_how_a_bill_is_paid(cell) or cell in self._statuses_of_bills
 
     @cached_property
     def _statuses_of_bills(self) -> set[str]:
-        return {cells[place] for cells in self._rows_with_water for place in self.status_places}
+        return {cells[column] for cells in self._rows_with_water for column in self.status_columns}
 
     def read(self, cells: list[str]) -> Tags:
         """Return what a row's words say about it, such as its service or that it is void."""
-        services = [self._read_label(cells, place) for place in self.service_places]
-        statuses = [self._read_label(cells, place) for place in self.status_places]
-        tiers = [_read_tier(cells[place]) for place in self.tier_places]
-        notes = [_read_note(cells[place]) for place in self.note_places]
+        services = [self._read_label(cells, column) for column in self.service_columns]
+        statuses = [self._read_label(cells, column) for column in self.status_columns]
+        tiers = [_read_tier(cells[column]) for column in self.tier_columns]
+        notes = [_read_note(cells[column]) for column in self.note_columns]
         labels = statuses + services + tiers + notes
 
         says_estimated = any(label.says_estimated for label in labels)
@@ -165,17 +167,17 @@ class TagReader:
         return ""
 
     def _is_flagged_void(self, cells: list[str]) -> bool:
-        for place in self.flag_places:
-            cell = cells[place]
+        for column in self.flag_columns:
+            cell = cells[column]
             is_no = is_blank(cell) or _FLAG_IS_CLEAR.fullmatch(cell)
-            if _FLAG_IS_SET.fullmatch(cell) or not (is_no or cell == self._usual_cells.get(place)):
+            if _FLAG_IS_SET.fullmatch(cell) or not (is_no or cell == self._usual_cells.get(column)):
                 return True
         return False
 
     def _has_estimated_type(self, cells: list[str]) -> bool:
-        if self.read_type_place is None:
+        if self.read_type_column is None:
             return False
-        cell = cells[self.read_type_place]
+        cell = cells[self.read_type_column]
         return bool(_ESTIMATED.fullmatch(cell) or _FLAG_IS_SET.fullmatch(cell))
 
 
@@ -226,18 +228,18 @@ def is_marked_estimated(cell: str) -> bool:
     return bool(_MARKED_AS_ESTIMATED.search(cell))
 
 
-def _find_read_type(grid: Grid, places: list[int]) -> int | None:
-    for place in sorted(places):
-        cells = grid.sample_column(place)
-        if is_read_type(grid.headings[place]):
+def _find_read_type(grid: Grid, columns: list[int]) -> int | None:
+    for column in sorted(columns):
+        cells = grid.sample_column(column)
+        if is_read_type(grid.headings[column]):
             # A column headed "Estimated" may hold amounts, and not a flag.
             if not are_mostly_true(len(cell) > 1 and is_number(cell) for cell in cells):
-                return place
+                return column
             continue
         # A bare E may be a route or a cycle, unless every other cell is an A.
         is_coded = any(len(cell) == 1 for cell in cells)
         if is_coded and {cell.upper() for cell in cells} == {"A", "E"}:
-            return place
+            return column
         if not is_coded and are_mostly_true(map(_READ_TYPES.fullmatch, cells)):
-            return place
+            return column
     return None

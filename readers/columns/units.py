@@ -42,18 +42,18 @@ class TableContext:
 
     grid: Grid
     utility: Utility
-    date_places: list[int]
-    unit_places: list[int]
+    date_columns: list[int]
+    unit_columns: list[int]
     options: Options
     _mark_evidence: dict[int, MarkEvidence] = field(default_factory=dict)
 
-    def count_decimal_marks(self, place: int) -> MarkEvidence:
-        if place not in self._mark_evidence:
+    def count_decimal_marks(self, column: int) -> MarkEvidence:
+        if column not in self._mark_evidence:
             evidence = MarkEvidence()
-            for cell, count in Counter(self.grid.list_column(place)).items():
+            for cell, count in Counter(self.grid.list_column(column)).items():
                 evidence.add(cell, count)
-            self._mark_evidence[place] = evidence
-        return self._mark_evidence[place]
+            self._mark_evidence[column] = evidence
+        return self._mark_evidence[column]
 
     @cached_property
     def title_measure(self) -> Measure | None:
@@ -78,15 +78,15 @@ class TableContext:
 class ColumnUnit:
     """Finds how much of the utility's unit each 1 in a column stands for."""
 
-    def __init__(self, context: TableContext, place: int, is_reading: bool) -> None:
-        heading = context.grid.headings[place]
+    def __init__(self, context: TableContext, column: int, is_reading: bool) -> None:
+        heading = context.grid.headings[column]
         if has_unknown_unit(heading):
             raise TableError(describe_unknown_unit(heading))
 
         self.context = context
-        self.place = place
+        self.column = column
         self.heading_measure = _apply_title_multiple(find_measure(heading), context.grid.titles)
-        self.unit_place = _find_unit_column(context, place, is_reading)
+        self.unit_column = _find_unit_column(context, column, is_reading)
         # This is set once a row that names no unit has been read. It keeps any multiple, like
         # "hundreds".
         self.unnamed_measure: Measure | None = None
@@ -96,7 +96,7 @@ class ColumnUnit:
         """Read this column in another column's unit, unless its own heading names one."""
         if self.heading_measure is None:
             self.heading_measure = other.heading_measure
-            self.unit_place = other.unit_place
+            self.unit_column = other.unit_column
 
     @property
     def is_named(self) -> bool:
@@ -115,24 +115,24 @@ class ColumnUnit:
         """Return the scale of one row, whose number is followed by `suffix`."""
         beside = self._get_unit_cell(cells)
         if (suffix, beside) not in self._scales:
-            measure = self._find_measure(suffix, beside, cells[self.place])
+            measure = self._find_measure(suffix, beside, cells[self.column])
             self._scales[suffix, beside] = measure.convert_for(self.context.utility)
         return self._scales[suffix, beside]
 
     def guess_measure(self) -> Measure:
         """Return the column's likely measure, going by its heading, first row and titles."""
         cells = self.context.grid.rows[0][1]
-        measure = find_unit(self.context.grid.headings[self.place])
-        measure = measure or find_measure(strip_number(cells[self.place]))
+        measure = find_unit(self.context.grid.headings[self.column])
+        measure = measure or find_measure(strip_number(cells[self.column]))
         measure = measure or find_measure(self._get_unit_cell(cells))
         measure = measure or self.context.title_measure or Measure(None, ONE)
         default = self.context.options.unit or self.context.utility.unit
         return Measure(measure.unit or default, measure.size)
 
     def _get_unit_cell(self, cells: list[str]) -> str:
-        if self.unit_place is None or is_blank(cells[self.unit_place]):
+        if self.unit_column is None or is_blank(cells[self.unit_column]):
             return ""
-        return cells[self.unit_place]
+        return cells[self.unit_column]
 
     def _find_measure(self, suffix: str, beside: str, cell: str) -> Measure:
         if _READING_FLAG.fullmatch(suffix):
@@ -168,7 +168,7 @@ class ColumnUnit:
         headed = self.heading_measure
         if headed and headed.unit and headed != own:
             message = _("The heading “%(heading)s” and the unit “%(unit)s” disagree. Correct one.")
-            heading = self.context.grid.name_column(self.place)
+            heading = self.context.grid.name_column(self.column)
             raise BadCell(message % {"heading": heading, "unit": shorten(beside)})
 
         measure = (headed or own).take_unit_from(own)
@@ -185,9 +185,9 @@ class ColumnUnit:
     def _usual_measure(self) -> Measure | None:
         """The unit that all the other rows name, for a row that names none."""
         grid = self.context.grid
-        texts = {strip_number(cell) for cell in set(grid.list_column(self.place))}
-        if self.unit_place is not None:
-            texts.update(grid.list_column(self.unit_place))
+        texts = {strip_number(cell) for cell in set(grid.list_column(self.column))}
+        if self.unit_column is not None:
+            texts.update(grid.list_column(self.unit_column))
 
         named = {measure for measure in map(find_unit, texts) if measure}
         if len(named) > 1:
@@ -204,21 +204,21 @@ def _apply_title_multiple(measure: Measure | None, titles: list[str]) -> Measure
     return measure
 
 
-def _find_unit_column(context: TableContext, place: int, is_reading: bool) -> int | None:
+def _find_unit_column(context: TableContext, column: int, is_reading: bool) -> int | None:
     """Return the column of units that is meant for this column, if there is one."""
     headings = context.grid.headings
     owners = {
-        each: _find_what_unit_column_describes(headings, each) for each in context.unit_places
+        each: _find_what_unit_column_describes(headings, each) for each in context.unit_columns
     }
 
     role: Role = "use"
     if is_reading:
         role = "reading"
-    if is_reading and find_role(headings[place]) == "prior":
+    if is_reading and find_role(headings[column]) == "prior":
         # The earlier reading is in the same unit as the later one.
         own = [each for each in owners if find_role(strip_unit_words(headings[each])) == "reading"]
     else:
-        own = [each for each, owner in owners.items() if owner == place]
+        own = [each for each, owner in owners.items() if owner == column]
         if not own:
             own = [each for each, owner in owners.items() if owner == role]
     if not own:
@@ -226,17 +226,17 @@ def _find_unit_column(context: TableContext, place: int, is_reading: bool) -> in
 
     # A table with use in two units has two columns of units. Each is next to its use, and usually
     # after it.
-    return min(own, key=lambda each: (abs(each - place), each < place), default=None)
+    return min(own, key=lambda each: (abs(each - column), each < column), default=None)
 
 
-def _find_what_unit_column_describes(headings: list[str], unit_place: int) -> int | Role | None:
+def _find_what_unit_column_describes(headings: list[str], unit_column: int) -> int | Role | None:
     """Return what a column of units is for: the column that it names, a role, or None for any."""
-    subject = strip_unit_words(headings[unit_place])
+    subject = strip_unit_words(headings[unit_column])
     if subject in _GENERAL_UNIT_HEADINGS:
         return None
-    for place, heading in enumerate(headings):
+    for column, heading in enumerate(headings):
         if normalize_words(heading) == subject:
-            return place
+            return column
     return find_role(subject) or "other"
 
 

@@ -181,13 +181,13 @@ def _convert_year_columns_to_rows(rows: list[Row], present: Present) -> list[Row
 def _find_year_columns(headings: list[str], present: Present) -> dict[int, int]:
     """Return the year of each column that has one, if these are the headings of such a table."""
     years = {}
-    for place, heading in enumerate(headings):
+    for column, heading in enumerate(headings):
         year = _read_year(heading, present)
         if year:
-            years[place] = year
+            years[column] = year
     if len(set(years.values())) < len(years):
         return {}
-    uses = [place for place, heading in enumerate(headings) if find_role(heading) == "use"]
+    uses = [column for column, heading in enumerate(headings) if find_role(heading) == "use"]
     is_last_year_alone = len(years) == 1 and _LAST_YEAR.search(
         normalize_words(headings[min(years)])
     )
@@ -205,17 +205,17 @@ def _list_month_rows(
     # If the row below the years has no month, the years are only part of a title.
     if not years or not below or not any(map(read_month_name, below[0][1])):
         return []
-    month_place = [bool(read_month_name(cell)) for cell in below[0][1]].index(True)
+    month_column = [bool(read_month_name(cell)) for cell in below[0][1]].index(True)
 
     months = []
     for number, cells in below:
-        if not any(map(read_month_name, cells[month_place : month_place + 1])):
+        if not any(map(read_month_name, cells[month_column : month_column + 1])):
             continue
         # A longer row has a stray comma, which has put its numbers under the wrong years.
         if any(cells[len(headings) :]):
             return []
         cells = cells + [""] * len(headings)
-        months.append(_MonthRow(number, cells[month_place], [cells[place] for place in years]))
+        months.append(_MonthRow(number, cells[month_column], [cells[column] for column in years]))
     return months
 
 
@@ -226,8 +226,8 @@ def _list_other_rows(below: list[Row], months: list[_MonthRow], years: dict[int,
     for number, cells in below:
         if number in billed_rows:
             continue
-        uses = [cell for place, cell in enumerate(cells) if cell and place in years]
-        words = [cell for place, cell in enumerate(cells) if cell and place not in years]
+        uses = [cell for column, cell in enumerate(cells) if cell and column in years]
+        words = [cell for column, cell in enumerate(cells) if cell and column not in years]
         # Numbers below the last month sum up its year, whatever they are called.
         if uses and number > months[-1].row:
             words.insert(0, "Total")

@@ -26,14 +26,16 @@ _MOST_REMEMBERED = 50_000
 class VolumeColumn:
     """One column of use or of meter readings."""
 
-    def __init__(self, context: TableContext, place: int, is_reading: bool, is_daily: bool) -> None:
+    def __init__(
+        self, context: TableContext, column_index: int, is_reading: bool, is_daily: bool
+    ) -> None:
         self.context = context
-        self.place = place
-        self.places = [place]
-        self.name = context.grid.name_column(place)
+        self.index = column_index
+        self.indexes = [column_index]
+        self.name = context.grid.name_column(column_index)
         self.is_reading = is_reading
         self.is_daily = is_daily
-        self.unit = ColumnUnit(context, place, is_reading)
+        self.unit = ColumnUnit(context, column_index, is_reading)
         self._volumes: dict[str | tuple[str, str], Fraction | None] = {}
 
     def read(self, cells: list[str]) -> Fraction | None:
@@ -42,9 +44,9 @@ class VolumeColumn:
         A reversal is below zero. Raises BadCell.
         """
         # Most cells repeat. Reading each only once saves 25% of the time for a long history.
-        key: str | tuple[str, str] = cells[self.place]
-        if self.unit.unit_place is not None:
-            key = (cells[self.place], cells[self.unit.unit_place])
+        key: str | tuple[str, str] = cells[self.index]
+        if self.unit.unit_column is not None:
+            key = (cells[self.index], cells[self.unit.unit_column])
         try:
             return self._volumes[key]
         except KeyError:
@@ -65,14 +67,14 @@ class VolumeColumn:
 
     def quote(self, cells: list[str]) -> str:
         """Return a row's number as the table writes it."""
-        return cells[self.place]
+        return cells[self.index]
 
     def has_value(self, cells: list[str]) -> bool:
-        cell = cells[self.place]
+        cell = cells[self.index]
         return cell.isdigit() or not is_blank(cell)
 
     def _read_cell(self, cells: list[str]) -> Fraction | None:
-        cell = cells[self.place]
+        cell = cells[self.index]
         if is_blank(cell):
             return None
 
@@ -82,7 +84,7 @@ class VolumeColumn:
         return volume
 
     def _read_written_number(self, cells: list[str]) -> Fraction:
-        cell = cells[self.place]
+        cell = cells[self.index]
         text = _FOOTNOTE.sub("", rewrite_with_point(cell, self.decimal_mark))
         sign, text = split_sign(normalize("NFKC", text)[:_LONGEST_AMOUNT].removeprefix("'"))
         parts = _AMOUNT.fullmatch(text.lower().strip())
@@ -100,7 +102,7 @@ class VolumeColumn:
     @cached_property
     def decimal_mark(self) -> DecimalMark:
         """The column's decimal mark, from the strongest evidence that the table gives."""
-        own = self.context.count_decimal_marks(self.place)
+        own = self.context.count_decimal_marks(self.index)
         proven = own.find_proven_mark(self.context.grid.delimiter)
         if proven:
             return proven
@@ -119,7 +121,7 @@ class VolumeColumn:
             return "."
 
         marked = (
-            cell for cell in self.context.grid.list_column(self.place) if re.search("[.,]", cell)
+            cell for cell in self.context.grid.list_column(self.index) if re.search("[.,]", cell)
         )
         message = _(
             "In “%(heading)s”, numbers like %(number)s can be read in more than one way. "
@@ -131,9 +133,11 @@ class VolumeColumn:
         """Return the mark that the table's other numbers prove, provided that they agree."""
         grid = self.context.grid
         marks = set()
-        for place in range(len(grid.headings)):
-            if place not in self.context.date_places:
-                marks.add(self.context.count_decimal_marks(place).find_proven_mark(grid.delimiter))
+        for column_index in range(len(grid.headings)):
+            if column_index not in self.context.date_columns:
+                marks.add(
+                    self.context.count_decimal_marks(column_index).find_proven_mark(grid.delimiter)
+                )
         marks.discard(None)
         if len(marks) == 1:
             return marks.pop()
@@ -160,10 +164,11 @@ class VolumeColumn:
 class SummedColumns(VolumeColumn):
     """Several columns that add up to a row's use, such as its tiers or its hours."""
 
-    def __init__(self, context: TableContext, places: list[int], is_daily: bool) -> None:
-        super().__init__(context, places[0], is_reading=False, is_daily=is_daily)
+    def __init__(self, context: TableContext, column_indexes: list[int], is_daily: bool) -> None:
+        super().__init__(context, column_indexes[0], is_reading=False, is_daily=is_daily)
         self.parts = [
-            VolumeColumn(context, place, is_reading=False, is_daily=is_daily) for place in places
+            VolumeColumn(context, column_index, is_reading=False, is_daily=is_daily)
+            for column_index in column_indexes
         ]
         for part in self.parts:
             # The heading "10:00" must not be read as a multiple of the unit.
@@ -177,10 +182,10 @@ class SummedColumns(VolumeColumn):
         for part in self.parts:
             part.unit.heading_measure = next(iter(measures), None)
 
-        self.places = places
+        self.indexes = column_indexes
         self.unit = self.parts[0].unit
         self.name = f"{self.parts[0].name} + {self.parts[-1].name}"
-        if len(places) > 2:
+        if len(column_indexes) > 2:
             self.name = f"{self.parts[0].name} + … + {self.parts[-1].name}"
 
     def read(self, cells: list[str]) -> Fraction | None:

@@ -21,10 +21,10 @@ from readers.columns.headings import (
     names_total,
     names_whole_use,
 )
-from readers.columns.layout import Places, list_columns_with_roles
+from readers.columns.layout import ColumnsByRole, list_columns_with_roles
 from readers.columns.units import BadCell, TableContext
 from readers.columns.volumes import SummedColumns, VolumeColumn
-from readers.table import Doubt, TableError, normalize_words
+from readers.table import AmbiguousTable, TableError, normalize_words
 
 _ROWS_COMPARED = 200
 _MOST_COLUMNS_COMPARED = 8
@@ -65,68 +65,84 @@ class Water:
         return column
 
     @property
-    def places(self) -> list[int]:
-        places = []
+    def column_indexes(self) -> list[int]:
+        column_indexes = []
         for column in (self.use, self.reading, self.prior):
             if column:
-                places += column.places
-        return places
+                column_indexes += column.indexes
+        return column_indexes
 
 
-def list_candidates(grid: Grid, places: Places) -> list[int]:
+def list_candidates(grid: Grid, columns_by_role: ColumnsByRole) -> list[int]:
     """Return the columns that could be the water."""
-    headed = list_columns_with_roles(places, "use", "reading") + _list_parts_of_use(grid, places)
+    headed = list_columns_with_roles(columns_by_role, "use", "reading") + _list_parts_of_use(
+        grid, columns_by_role
+    )
     if headed:
         return list(dict.fromkeys(headed))
-    return places.get(None, [])
+    return columns_by_role.get(None, [])
 
 
-def refuse_if_nothing_is_water(grid: Grid, places: Places, candidates: list[int]) -> None:
+def refuse_if_nothing_is_water(
+    grid: Grid, columns_by_role: ColumnsByRole, candidates: list[int]
+) -> None:
     """Raise TableError if the only headed numbers, or all of the rows, are of something else."""
-    if candidates == places.get(None, []):
+    if candidates == columns_by_role.get(None, []):
         refuse_other_measures(grid.headings)
-    refuse_rows_of_other_commodities(grid, places, candidates)
+    refuse_rows_of_other_commodities(grid, columns_by_role, candidates)
 
 
-def _list_parts_of_use(grid: Grid, places: Places) -> list[int]:
+def _list_parts_of_use(grid: Grid, columns_by_role: ColumnsByRole) -> list[int]:
     """Return the columns that each hold one tier, or one hour, of a row's use."""
-    numbers = sorted(list_columns_with_roles(places, "use", "other", "note"))
-    tiers = [place for place in numbers if is_tier_of_use(grid.headings[place])]
-    unnumbered = list_columns_with_roles(places, "use", None)
-    unnumbered = [place for place in unnumbered if names_part_of_tiers(grid.headings[place])]
+    numbers = sorted(list_columns_with_roles(columns_by_role, "use", "other", "note"))
+    tiers = [
+        column_index for column_index in numbers if is_tier_of_use(grid.headings[column_index])
+    ]
+    unnumbered = list_columns_with_roles(columns_by_role, "use", None)
+    unnumbered = [
+        column_index
+        for column_index in unnumbered
+        if names_part_of_tiers(grid.headings[column_index])
+    ]
     if tiers or len(unnumbered) > 1:
         return sorted({*tiers, *unnumbered})
-    hours = [place for place, heading in enumerate(grid.headings) if is_hour(heading)]
+    hours = [column_index for column_index, heading in enumerate(grid.headings) if is_hour(heading)]
     if len(hours) >= FEWEST_HOURS_ACROSS:
         return hours
     return []
 
 
 def find_water(
-    context: TableContext, places: Places, series: list[Series], is_daily: bool
+    context: TableContext, columns_by_role: ColumnsByRole, series: list[Series], is_daily: bool
 ) -> Water:
     """Return the use and the readings, as far as the numbers or the headings show them.
 
-    Raises Doubt where two columns could be either.
+    Raises AmbiguousTable where two columns could be either.
     """
-    parts = _list_parts_of_use(context.grid, places)
+    parts = _list_parts_of_use(context.grid, columns_by_role)
     if not parts:
-        places = _assign_roles_from_numbers(places, series)
+        columns_by_role = _assign_roles_from_numbers(columns_by_role, series)
     rows = list(chain.from_iterable(series))
 
     def choose_column(role: Role) -> VolumeColumn | None:
-        own = [place for place in places.get(role, []) if place not in parts]
-        columns = [VolumeColumn(context, place, role != "use", is_daily) for place in own]
+        own = [
+            column_index
+            for column_index in columns_by_role.get(role, [])
+            if column_index not in parts
+        ]
+        columns = [
+            VolumeColumn(context, column_index, role != "use", is_daily) for column_index in own
+        ]
         return _choose_best_column(columns, rows)
 
     if len(parts) > 1:
         # A column such as "Winter usage" is not the bill, where the bill's tiers are given.
         whole = [
-            place
-            for place in places.get("use", [])
-            if names_whole_use(context.grid.headings[place])
+            column_index
+            for column_index in columns_by_role.get("use", [])
+            if names_whole_use(context.grid.headings[column_index])
         ]
-        places = places | {"use": whole}
+        columns_by_role = columns_by_role | {"use": whole}
     water = Water(choose_column("use"))
     if water.use and not is_daily and names_daily_use(water.use.name):
         message = _(
@@ -139,7 +155,7 @@ def find_water(
         water.reading = choose_column("reading")
         if water.reading:
             water.prior = choose_column("prior")
-    except Doubt:
+    except AmbiguousTable:
         # Beside a column of use, the readings are only a check.
         if water.use is None:
             raise
@@ -156,9 +172,9 @@ def _find_sum_of_parts(
 ) -> VolumeColumn:
     """Return the table's own total of these columns if it has one, or else their sum."""
     summed = SummedColumns(context, parts, is_daily)
-    for place, heading in enumerate(context.grid.headings):
+    for column_index, heading in enumerate(context.grid.headings):
         if names_total(heading):
-            total = VolumeColumn(context, place, is_reading=False, is_daily=is_daily)
+            total = VolumeColumn(context, column_index, is_reading=False, is_daily=is_daily)
             total.unit.heading_measure = total.unit.heading_measure or summed.unit.heading_measure
             # A column headed "Total" may be dollars, so most of its rows must be the sum.
             agreeing = [cells for cells in rows if _is_same_water(summed, total, ONE, [cells])]
@@ -167,33 +183,38 @@ def _find_sum_of_parts(
     return summed
 
 
-def _assign_roles_from_numbers(places: Places, series: list[Series]) -> Places:
+def _assign_roles_from_numbers(
+    columns_by_role: ColumnsByRole, series: list[Series]
+) -> ColumnsByRole:
     """Return the roles, corrected where the numbers show a use, a reading or a prior reading.
 
     A use is the difference between readings. A prior reading is the reading of the row before.
     """
-    readings = places.get("reading", [])
-    uses = places.get("use", [])
+    readings = columns_by_role.get("reading", [])
+    uses = columns_by_role.get("use", [])
     unsure = []
     if len(uses) != 1:
-        unsure = (uses or places.get(None, []))[:_MOST_COLUMNS_COMPARED]
-    columns = list_columns_with_roles(places, "reading", "prior")[:_MOST_COLUMNS_COMPARED] + unsure
+        unsure = (uses or columns_by_role.get(None, []))[:_MOST_COLUMNS_COMPARED]
+    columns = (
+        list_columns_with_roles(columns_by_role, "reading", "prior")[:_MOST_COLUMNS_COMPARED]
+        + unsure
+    )
     if len(columns) < 2:
-        return places
+        return columns_by_role
 
     steps = _list_steps(series, columns)
     if not readings:
         for use, reading, size in product(unsure, columns, _REGISTER_SIZES):
             expected = [row[use] / size for _before, row in steps]
             if use != reading and _increases_by(steps, reading, expected):
-                return places | {"use": [use]}
+                return columns_by_role | {"use": [use]}
 
     for prior, reading in product(columns, readings or columns):
         expected = [row[reading] - row[prior] for _before, row in steps]
         if _increases_by(steps, reading, expected):
-            rest = [place for place in uses if place not in (prior, reading)]
-            return places | {"prior": [prior], "reading": [reading], "use": rest}
-    return places
+            rest = [column_index for column_index in uses if column_index not in (prior, reading)]
+            return columns_by_role | {"prior": [prior], "reading": [reading], "use": rest}
+    return columns_by_role
 
 
 def _list_steps(series: list[Series], columns: list[int]) -> list[_Step]:
@@ -201,7 +222,9 @@ def _list_steps(series: list[Series], columns: list[int]) -> list[_Step]:
     for rows in series:
         numbers = []
         for cells in rows[:_ROWS_COMPARED]:
-            numbers.append({place: _read_plain_number(cells[place]) for place in columns})
+            numbers.append(
+                {column_index: _read_plain_number(cells[column_index]) for column_index in columns}
+            )
         steps += pairwise(numbers)
     return steps[:_ROWS_COMPARED]
 
@@ -213,12 +236,12 @@ def _read_plain_number(cell: str) -> Decimal:
     return Decimal("NaN")
 
 
-def _increases_by(steps: list[_Step], place: int, expected: list[Decimal]) -> bool:
+def _increases_by(steps: list[_Step], column_index: int, expected: list[Decimal]) -> bool:
     """Return True if a column goes up by these amounts, in most of the rows where it changes."""
     moves = 0
     matches = 0
     for (before, row), amount in zip(steps, expected, strict=True):
-        move = row[place] - before[place]
+        move = row[column_index] - before[column_index]
         if move and move.is_finite():
             moves += 1
             if move > 0 and move == amount:
@@ -226,24 +249,28 @@ def _increases_by(steps: list[_Step], place: int, expected: list[Decimal]) -> bo
     return moves > 1 and matches >= moves * _SHARE_THAT_MUST_AGREE
 
 
-def apply_chosen_use_column(grid: Grid, places: Places, answer: str) -> Places:
+def apply_chosen_use_column(
+    grid: Grid, columns_by_role: ColumnsByRole, answer: str
+) -> ColumnsByRole:
     """Return the roles, with the column that the user chose as the only column of water."""
-    offered = list_columns_with_roles(places, "use", "reading", None)
+    offered = list_columns_with_roles(columns_by_role, "use", "reading", None)
     chosen = grid.find_column(answer)
     if chosen is None or chosen not in offered + list_columns_with_roles(
-        places, "other", "note", "prior"
+        columns_by_role, "other", "note", "prior"
     ):
-        raise Doubt(_("Which column is the water used?"), "use_column", grid.list_choices(offered))
+        raise AmbiguousTable(
+            _("Which column is the water used?"), "use_column", grid.list_choices(offered)
+        )
     refuse_other_measures([grid.headings[chosen]])
 
-    answered: Places = {}
-    for role, found in places.items():
+    answered: ColumnsByRole = {}
+    for role, found in columns_by_role.items():
         if role not in ("use", "reading", "prior", None):
             answered[role] = found
-    if chosen in places.get("reading", []):
+    if chosen in columns_by_role.get("reading", []):
         answered["reading"] = [chosen]
-        answered["prior"] = places.get("prior", [])
-    elif chosen in places.get("use", []) or _list_parts_of_use(grid, places):
+        answered["prior"] = columns_by_role.get("prior", [])
+    elif chosen in columns_by_role.get("use", []) or _list_parts_of_use(grid, columns_by_role):
         answered["use"] = [chosen]
     else:
         answered[None] = [chosen]
@@ -251,11 +278,11 @@ def apply_chosen_use_column(grid: Grid, places: Places, answer: str) -> Places:
 
 
 def _choose_best_column(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | None:
-    """Return the best of several columns of the same water, or raise Doubt if they differ.
+    """Return the best of several columns of the same water, or raise AmbiguousTable if they differ.
 
     The best is one that needs no converting, or else the one with the smallest unit.
     """
-    filled = [column for column in columns if any(cells[column.place] for cells in rows)]
+    filled = [column for column in columns if any(cells[column.index] for cells in rows)]
     if filled:
         columns = filled
     original = [each for each in columns if not _DERIVED_USE.search(normalize_words(each.name))]
@@ -303,7 +330,7 @@ def _is_same_water(best: VolumeColumn, other: VolumeColumn, step: Fraction, rows
 
 
 def choose_unheaded_column(
-    columns: list[VolumeColumn], rows: Series, places: Places
+    columns: list[VolumeColumn], rows: Series, columns_by_role: ColumnsByRole
 ) -> VolumeColumn:
     """Return the column of water in a table with no headings, by ruling out dollars and days."""
     if not columns:
@@ -318,7 +345,7 @@ def choose_unheaded_column(
     days = _find_column_matching(columns, rows, _LOOKS_LIKE_DAYS)
     columns = [column for column in columns if column is not days]
     if days:
-        places.setdefault("days", [days.place])
+        columns_by_role.setdefault("days", [days.index])
 
     if len(columns) > 1:
         raise ask_which_column(columns)
@@ -331,7 +358,7 @@ def _find_column_matching(
     """Return the one column whose cells all fit the pattern, if every other has large numbers."""
     fitting = []
     for column in columns:
-        if all(pattern.fullmatch(cells[column.place]) for cells in rows[:_ROWS_COMPARED]):
+        if all(pattern.fullmatch(cells[column.index]) for cells in rows[:_ROWS_COMPARED]):
             fitting.append(column)
         elif all((column.try_read(cells) or 0) <= _LARGEST_SMALL_USE for cells in rows):
             return None
@@ -340,8 +367,8 @@ def _find_column_matching(
     return None
 
 
-def ask_which_column(columns: list[VolumeColumn]) -> Doubt:
+def ask_which_column(columns: list[VolumeColumn]) -> AmbiguousTable:
     message = _("More than one column could be the water used: %(columns)s. Which is it?")
     names = ", ".join(f"“{column.name}”" for column in columns[:_MOST_COLUMNS_NAMED])
-    choices = columns[0].context.grid.list_choices(column.place for column in columns)
-    return Doubt(message % {"columns": names}, "use_column", choices)
+    choices = columns[0].context.grid.list_choices(column.index for column in columns)
+    return AmbiguousTable(message % {"columns": names}, "use_column", choices)

@@ -33,15 +33,15 @@ class Present(NamedTuple):
     winter_end: date
 
 
-def add_years_to_days(rows: list[Row], place: int, today: date) -> list[int]:
+def add_years_to_days(rows: list[Row], column: int, today: date) -> list[int]:
     """If the column is of days like 12/25, add their years. Return the years that were added."""
-    top = [cells[place].lower() for _number, cells in rows[:_ROWS_TRIED]]
+    top = [cells[column].lower() for _number, cells in rows[:_ROWS_TRIED]]
     if not any(map(_DAY_WITHOUT_YEAR.fullmatch, top)):
         return []
 
     matches = []
     for _number, cells in rows:
-        parts = _DAY_WITHOUT_YEAR.fullmatch(cells[place].lower())
+        parts = _DAY_WITHOUT_YEAR.fullmatch(cells[column].lower())
         if parts:
             matches.append((cells, parts))
     days = _read_months_and_days([parts for _cells, parts in matches])
@@ -55,7 +55,7 @@ def add_years_to_days(rows: list[Row], place: int, today: date) -> list[int]:
         shift -= 1
 
     for (cells, parts), (month, day), year in zip(matches, days, years, strict=True):
-        cells[place] = f"{year + shift}-{month:02}-{day:02}{parts['time'] or ''}"
+        cells[column] = f"{year + shift}-{month:02}-{day:02}{parts['time'] or ''}"
     return [year + shift for year in years]
 
 
@@ -101,10 +101,10 @@ def _list_year_offsets(months: list[int]) -> list[int]:
 
 
 def add_years_to_months(
-    rows: list[Row], place: int, titles: list[str], present: Present
+    rows: list[Row], column: int, titles: list[str], present: Present
 ) -> list[int]:
     """If the column is of months like "Dec", add their years. Return the years that were added."""
-    top = [cells[place] for _number, cells in rows[:_ROWS_TRIED]]
+    top = [cells[column] for _number, cells in rows[:_ROWS_TRIED]]
     if not any(map(read_month_name, top)):
         return []
 
@@ -112,7 +112,7 @@ def add_years_to_months(
     months = []
     are_filled = []
     for _number, cells in rows:
-        month = read_month_name(cells[place])
+        month = read_month_name(cells[column])
         if month:
             named.append(cells)
             months.append(month)
@@ -123,7 +123,7 @@ def add_years_to_months(
     title_year = _find_title_year(titles, present.today)
     days = assign_years_to_months(months, are_filled, present, title_year)
     for cells, day in zip(named, days, strict=True):
-        cells[place] = f"{day:%Y-%m}"
+        cells[column] = f"{day:%Y-%m}"
     return [day.year for day in days]
 
 

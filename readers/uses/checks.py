@@ -24,7 +24,7 @@ from readers.columns.records import Record
 from readers.columns.units import BadCell
 from readers.columns.volumes import VolumeColumn
 from readers.columns.water import Water
-from readers.table import SAMPLE_SIZE, Doubt, TableError
+from readers.table import SAMPLE_SIZE, AmbiguousTable, TableError
 from readers.uses.registers import find_rows_after_unread_use
 
 # "Part bills" are rows, such as weeks, that are longer than a day and shorter than a bill.
@@ -190,8 +190,10 @@ def _find_use_per_reading_unit(
     message = _(
         "The use in “%(use)s” does not agree with the readings in “%(readings)s”. Which is right?"
     )
-    choices = use.context.grid.list_choices((reading.place, use.place))
-    raise Doubt(message % {"use": use.name, "readings": reading.name}, "use_column", choices)
+    choices = use.context.grid.list_choices((reading.index, use.index))
+    raise AmbiguousTable(
+        message % {"use": use.name, "readings": reading.name}, "use_column", choices
+    )
 
 
 def is_usual_bill(utility: Utility, volume: Fraction, months: int, homes: int) -> bool:
@@ -201,7 +203,7 @@ def is_usual_bill(utility: Utility, volume: Fraction, months: int, homes: int) -
 
 
 def check_assumed_unit(utility: Utility, volumes: list[Fraction], months: int, homes: int) -> None:
-    """Raise Doubt if bills that name no unit are unlikely in the utility's own."""
+    """Raise AmbiguousTable if bills that name no unit are unlikely in the utility's own."""
     used = [volume for volume in volumes if volume]
     if not used:
         return
@@ -215,7 +217,9 @@ def check_assumed_unit(utility: Utility, volumes: list[Fraction], months: int, h
     message = _(
         "The table names no unit, and %(volume)s is unlikely for a bill. What unit is it in?"
     )
-    raise Doubt(message % {"volume": figures.volume(middle, utility.unit)}, "unit", choices)
+    raise AmbiguousTable(
+        message % {"volume": figures.volume(middle, utility.unit)}, "unit", choices
+    )
 
 
 def check_amounts(utility: Utility, volumes: list[Fraction], months: int, homes: int) -> list[Note]:

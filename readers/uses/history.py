@@ -17,7 +17,7 @@ from readers.columns.dating import Dating, describe_missing_dates, find_dating
 from readers.columns.evidence import check_file_says_water
 from readers.columns.grid import Grid
 from readers.columns.headings import is_year_to_date, names_total
-from readers.columns.layout import Places, classify_columns, find_first_column
+from readers.columns.layout import ColumnsByRole, classify_columns, find_first_column
 from readers.columns.records import (
     Record,
     describe_bad_date,
@@ -58,16 +58,18 @@ class Uses(NamedTuple):
 
 def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> Uses:
     dating = find_dating(grid, utility, options)
-    places = classify_columns(grid, dating.places)
-    candidates = list_candidates(grid, places)
-    refuse_if_nothing_is_water(grid, places, candidates)
-    notes = leave_out_other_services(grid, places, options)
+    columns_by_role = classify_columns(grid, dating.date_columns)
+    candidates = list_candidates(grid, columns_by_role)
+    refuse_if_nothing_is_water(grid, columns_by_role, candidates)
+    notes = leave_out_other_services(grid, columns_by_role, options)
     # A table of gas is refused now, before anyone is asked about its columns.
-    check_file_says_water(grid, places, candidates, bool(options.use_column))
+    check_file_says_water(grid, columns_by_role, candidates, bool(options.use_column))
 
-    context = TableContext(grid, utility, dating.places, places.get("unit", []), options)
-    records = _make_records(context, places, dating, candidates)
-    splitter = MeterSplitter(grid, places, options, candidates)
+    context = TableContext(
+        grid, utility, dating.date_columns, columns_by_role.get("unit", []), options
+    )
+    records = _make_records(context, columns_by_role, dating, candidates)
+    splitter = MeterSplitter(grid, columns_by_role, options, candidates)
     meters = splitter.split(records)
     longest = max(meters, key=len)
     spacing = _find_spacing(longest, candidates, cycle.months_per_winter_bill)
@@ -75,14 +77,16 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
     winter_bills = len(cycle.months)
     if cycle.window:
         winter_bills = cycle.window.bills
-    water = find_history_water(context, places, longest, spacing == "days", winter_bills)
-    says_water = check_file_says_water(grid, places, water.places, bool(options.use_column))
+    water = find_history_water(context, columns_by_role, longest, spacing == "days", winter_bills)
+    says_water = check_file_says_water(
+        grid, columns_by_role, water.column_indexes, bool(options.use_column)
+    )
 
     _add_damaged_rows(meters, grid, dating)
     if spacing == "days":
         _date_intervals_by_start(meters)
     netting = Netting(grid.ledger)
-    meters = _measure_meters(meters, water, places, spacing, cycle, netting)
+    meters = _measure_meters(meters, water, columns_by_role, spacing, cycle, netting)
     _leave_out_blank_rows(records, netting)
     _mark_rows_with_several_bills(meters, grid)
     _refuse_if_empty(meters, water)
@@ -96,17 +100,17 @@ def read_uses(grid: Grid, utility: Utility, cycle: Cycle, options: Options) -> U
 
 
 def _make_records(
-    context: TableContext, places: Places, dating: Dating, candidates: list[int]
+    context: TableContext, columns_by_role: ColumnsByRole, dating: Dating, candidates: list[int]
 ) -> list[Record]:
     """Return the dated rows in order, without the payments."""
     grid = context.grid
-    tag_reader = TagReader(grid, places, candidates)
-    time_place = find_first_column(places, "time")
+    tag_reader = TagReader(grid, columns_by_role, candidates)
+    time_column = find_first_column(columns_by_role, "time")
     records = []
     for row in grid.rows:
         number, cells = row
         tags = tag_reader.read(cells)
-        record = make_record(number, cells, dating, time_place)
+        record = make_record(number, cells, dating, time_column)
         if tag_reader.is_payment(cells, tags):
             grid.ledger.leave_out(number, _("It is a payment or a fee, with no use."))
         elif record and record.period.end > context.options.day and not tag_reader.has_water(cells):
@@ -132,21 +136,21 @@ def _set_aside_undated_row(
     """Leave out a row with no date, or raise TableError if it has use that a bill may need."""
     number, cells = row
     grid = context.grid
-    values = [cells[place] for place in candidates]
+    values = [cells[column] for column in candidates]
     if not any(is_number(value) or SPREADSHEET_ERROR.fullmatch(value) for value in values):
         grid.ledger.leave_out(number, _("It has no date and no use."))
         return
 
-    is_summary = mentions_a_statistic(cells[dating.bill_place])
+    is_summary = mentions_a_statistic(cells[dating.bill_column])
     if row is grid.rows[-1] and not is_summary:
-        is_summary = any(_is_last_row_the_sum(context, place) for place in candidates)
+        is_summary = any(_is_last_row_the_sum(context, column) for column in candidates)
     if not is_summary:
         raise TableError(describe_bad_date(number, cells, dating))
     grid.ledger.leave_out(number, _("It is a total or an average."))
 
 
-def _is_last_row_the_sum(context: TableContext, place: int) -> bool:
-    column = VolumeColumn(context, place, is_reading=False, is_daily=False)
+def _is_last_row_the_sum(context: TableContext, column_index: int) -> bool:
+    column = VolumeColumn(context, column_index, is_reading=False, is_daily=False)
     *volumes, last = [column.try_read(cells) or ZERO for _number, cells in context.grid.rows]
     return last > 0 and sum(volumes, ZERO) == last
 
@@ -160,7 +164,7 @@ def _find_spacing(records: list[Record], candidates: list[int], months_per_bill:
     # Corrections and payments are dated between bills, and make the bills look shorter.
     correction_days = set()
     for record in records:
-        values = [record.cells[place] for place in candidates]
+        values = [record.cells[column] for column in candidates]
         is_below_zero = any(split_sign(value)[0] < 0 for value in values)
         is_zero = not any(value.strip("0.,") for value in values)
         if is_below_zero or is_zero or record.tags.kind in ("void", "rebill"):
@@ -197,13 +201,16 @@ def _date_intervals_by_start(meters: list[list[Record]]) -> None:
 def _measure_meters(
     meters: list[list[Record]],
     water: Water,
-    places: Places,
+    columns_by_role: ColumnsByRole,
     spacing: Spacing,
     cycle: Cycle,
     netting: Netting,
 ) -> list[list[Record]]:
     measurer = Measurer(
-        water, find_first_column(places, "days"), find_first_column(places, "multiplier"), None
+        water,
+        find_first_column(columns_by_role, "days"),
+        find_first_column(columns_by_role, "multiplier"),
+        None,
     )
     if spacing == "bills":
         measurer.months_per_bill = cycle.months_per_winter_bill
@@ -252,7 +259,7 @@ def _explain_how_table_was_read(grid: Grid, dating: Dating, water: Water) -> lis
         text = _("Dates were read from “%(dates)s”, and a total that restarts from “%(water)s”.")
     elif column.is_reading:
         text = _("Dates were read from “%(dates)s”, and running meter readings from “%(water)s”.")
-    names = {"dates": grid.name_column(dating.bill_place), "water": column.name}
+    names = {"dates": grid.name_column(dating.bill_column), "water": column.name}
     notes = [Note("columns", text % names), *_explain_unit(column)]
 
     if grid.years_added:

@@ -34,8 +34,8 @@ class Measurer:
     """Finds the use on each row of a meter, with the settings that a table's meters share."""
 
     water: Water
-    days_place: int | None
-    multiplier_place: int | None
+    days_column: int | None
+    multiplier_column: int | None
     # This is None where the rows are hours, days or weeks, and not bills.
     months_per_bill: int | None
 
@@ -66,7 +66,7 @@ class Measurer:
         """Read each record's numbers. Return True if all are ordinary bills, on different days."""
         use_column = self.water.use
         reading_column = self.water.reading
-        days_place = self.days_place
+        days_column = self.days_column
         is_plain = len({record.period.end for record in records}) == len(records)
 
         for record in records:
@@ -82,8 +82,8 @@ class Measurer:
             except BadCell as error:
                 _report_bad_cell(record, str(error), netting)
                 is_plain = False
-            if days_place is not None:
-                record.days = read_days(record.cells[days_place])
+            if days_column is not None:
+                record.days = read_days(record.cells[days_column])
 
             # Most rows have no tags, and a number that is only digits has no sign or mark.
             if record.tags is NO_TAGS and record.source.isdigit() and record.source != "0":
@@ -117,8 +117,8 @@ class Measurer:
 
     def _read_register(self, column: VolumeColumn, cells: list[str]) -> Fraction | None:
         reading = column.read(cells)
-        place = self.multiplier_place
-        if place is not None and is_multiplier(cells[place]):
+        column_index = self.multiplier_column
+        if column_index is not None and is_multiplier(cells[column_index]):
             raise BadCell(
                 _("Its reading has a multiplier, so the use is unclear. Add a “Usage” column.")
             )

@@ -24,19 +24,19 @@ def overlap_in_time(groups: Groups) -> bool:
     return False
 
 
-def name_meter(record: Record, meter_places: list[int]) -> str:
-    return " ".join([record.cells[place] for place in meter_places]).strip()
+def name_meter(record: Record, meter_columns: list[int]) -> str:
+    return " ".join([record.cells[column] for column in meter_columns]).strip()
 
 
-def group_by_meter(records: list[Record], meter_places: list[int]) -> Groups:
+def group_by_meter(records: list[Record], meter_columns: list[int]) -> Groups:
     groups: Groups = {}
     for record in records:
-        groups.setdefault(name_meter(record, meter_places), []).append(record)
+        groups.setdefault(name_meter(record, meter_columns), []).append(record)
     return groups
 
 
 def fill_in_meters(
-    records: list[Record], meter_places: list[int], volume_places: list[int]
+    records: list[Record], meter_columns: list[int], volume_columns: list[int]
 ) -> list[Record]:
     """Fill in the meter of each correction that names none, so it is not added as another.
 
@@ -45,51 +45,51 @@ def fill_in_meters(
     """
     if len(records) > MOST_RECORDS_WITH_CORRECTIONS:
         return []
-    correction_days = {row.bill_day for row in records if _corrects_use(row, volume_places)}
+    correction_days = {row.bill_day for row in records if _corrects_use(row, volume_columns)}
     if not correction_days:
         return []
 
     ordinary = [record for record in records if record.bill_day not in correction_days]
-    known = group_by_meter(ordinary, meter_places)
+    known = group_by_meter(ordinary, meter_columns)
     message = _("Row %(row)s corrects a bill, but doesn’t say for which meter. Add its meter.")
     unclear = []
     # A rebill need not be marked as one, but it has the date of its reversal.
     for record in records:
-        if record.bill_day not in correction_days or name_meter(record, meter_places) in known:
+        if record.bill_day not in correction_days or name_meter(record, meter_columns) in known:
             continue
-        meters = _find_possible_meters(record, known, meter_places)
+        meters = _find_possible_meters(record, known, meter_columns)
         if overlap_in_time(meters):
-            if record.tags.kind != "void" or is_below_zero(record, volume_places):
+            if record.tags.kind != "void" or is_below_zero(record, volume_columns):
                 record.fault = message % {"row": record.row}
                 unclear.append(record)
         elif meters:
             # If two meters are possible, the later has replaced the earlier.
             latest = list(meters.values())[-1]
-            for place in meter_places:
-                record.cells[place] = latest[0].cells[place]
+            for column in meter_columns:
+                record.cells[column] = latest[0].cells[column]
     return unclear
 
 
-def _corrects_use(record: Record, volume_places: list[int]) -> bool:
+def _corrects_use(record: Record, volume_columns: list[int]) -> bool:
     if record.tags.kind in ("void", "rebill") or record.tags.is_adjustment:
-        return any(record.cells[place].strip("0.,") for place in volume_places)
-    return is_below_zero(record, volume_places)
+        return any(record.cells[column].strip("0.,") for column in volume_columns)
+    return is_below_zero(record, volume_columns)
 
 
-def is_below_zero(record: Record, volume_places: list[int]) -> bool:
-    return any(split_sign(record.cells[place])[0] < 0 for place in volume_places)
+def is_below_zero(record: Record, volume_columns: list[int]) -> bool:
+    return any(split_sign(record.cells[column])[0] < 0 for column in volume_columns)
 
 
-def _find_possible_meters(record: Record, known: Groups, meter_places: list[int]) -> Groups:
+def _find_possible_meters(record: Record, known: Groups, meter_columns: list[int]) -> Groups:
     """Return the meters that fit what the row does say, and were billed most lately before it."""
-    given = [place for place in meter_places if _is_meter_name(record.cells[place])]
-    if given == meter_places:
+    given = [column for column in meter_columns if _is_meter_name(record.cells[column])]
+    if given == meter_columns:
         return {}
 
     last_months = {}
     for name, rows in known.items():
         earlier = [row.bill_day for row in rows if row.bill_day <= record.bill_day]
-        if earlier and all(rows[0].cells[place] == record.cells[place] for place in given):
+        if earlier and all(rows[0].cells[column] == record.cells[column] for column in given):
             last_months[name] = to_month_number(max(earlier))
     # Two meters may be read in different months, so one month's lag still counts.
     since = max(last_months.values(), default=0) - 1
@@ -105,25 +105,25 @@ def _is_total(cell: str) -> bool:
 
 
 def find_meter_totals(
-    records: list[Record], meter_places: list[int], volume_places: list[int]
+    records: list[Record], meter_columns: list[int], volume_columns: list[int]
 ) -> set[Record]:
     """Return each row called "Total" whose month has other rows for the same meter."""
     totals = set()
-    for place in meter_places:
-        names = set(filter(_is_total, {record.cells[place] for record in records}))
+    for column in meter_columns:
+        names = set(filter(_is_total, {record.cells[column] for record in records}))
         if not names:
             continue
-        other_places = [other for other in meter_places if other != place]
+        other_columns = [other for other in meter_columns if other != column]
         meters_by_month = defaultdict(set)
         for part in records:
-            if part.cells[place] not in names:
-                meters_by_month[to_month_number(part.bill_day)].add(name_meter(part, other_places))
+            if part.cells[column] not in names:
+                meters_by_month[to_month_number(part.bill_day)].add(name_meter(part, other_columns))
 
         for record in records:
-            if record.cells[place] not in names or _corrects_use(record, volume_places):
+            if record.cells[column] not in names or _corrects_use(record, volume_columns):
                 continue
             # The total of 7781H and 7781L may be under 7781, or under no number.
-            meter = name_meter(record, other_places)
+            meter = name_meter(record, other_columns)
             others = meters_by_month[to_month_number(record.bill_day)]
             if any(other.startswith(meter) for other in others):
                 totals.add(record)

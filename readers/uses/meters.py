@@ -11,11 +11,11 @@ from readers.cells.periods import Period
 from readers.cells.substances import is_other_service, is_water_service, measures_something_else
 from readers.columns.grid import Grid
 from readers.columns.headings import Role
-from readers.columns.layout import Places, list_columns_with_roles, list_service_places
+from readers.columns.layout import ColumnsByRole, list_columns_with_roles, list_service_columns
 from readers.columns.records import Record
 from readers.ledger import describe_other_service
 from readers.options import Options
-from readers.table import Doubt, is_blank, shorten
+from readers.table import AmbiguousTable, is_blank, shorten
 from readers.uses.meter_names import (
     Groups,
     fill_in_meters,
@@ -36,13 +36,15 @@ _FEWEST_DATES = 3
 _SHARE_TOLD_APART = Fraction(9, 10)
 
 
-def leave_out_other_services(grid: Grid, places: Places, options: Options) -> list[Note]:
+def leave_out_other_services(
+    grid: Grid, columns_by_role: ColumnsByRole, options: Options
+) -> list[Note]:
     """Take the other services' rows out of the grid, and return a note on each service."""
     # The user may choose an irrigation meter, but never another commodity.
     chosen = {options.meter.casefold(), options.service.casefold()}
     counts: Counter[str] = Counter()
-    for place in list_service_places(places):
-        names = set(grid.list_column(place))
+    for column in list_service_columns(columns_by_role):
+        names = set(grid.list_column(column))
         others = set(filter(is_other_service, names))
         if any(name.casefold() in chosen for name in others) or others == names:
             others = set(filter(measures_something_else, others))
@@ -50,10 +52,10 @@ def leave_out_other_services(grid: Grid, places: Places, options: Options) -> li
             continue
 
         for number, cells in grid.rows:
-            if cells[place] in others:
-                counts[shorten(cells[place])] += 1
-                grid.ledger.leave_out(number, describe_other_service(cells[place]))
-        grid.rows = [row for row in grid.rows if row[1][place] not in others]
+            if cells[column] in others:
+                counts[shorten(cells[column])] += 1
+                grid.ledger.leave_out(number, describe_other_service(cells[column]))
+        grid.rows = [row for row in grid.rows if row[1][column] not in others]
 
     text = _("Rows for “%(name)s” were left out: %(count)s.")
     notes = []
@@ -67,53 +69,53 @@ class MeterSplitter:
     """Splits a history's records by meter. A meter that replaces another carries on its series."""
 
     grid: Grid
-    places: Places
+    columns_by_role: ColumnsByRole
     options: Options
     # These are the columns that could be the water.
-    volume_places: list[int]
+    volume_columns: list[int]
     meters: list[list[Record]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
     def split(self, records: list[Record]) -> list[list[Record]]:
-        """Return the records of each meter that counts. Raises Doubt where that is unclear."""
+        """Return the records of each meter that counts, or raise AmbiguousTable if unclear."""
         roles: tuple[Role, ...] = ("service", "account", "meter")
-        if list_columns_with_roles(self.places, *roles):
+        if list_columns_with_roles(self.columns_by_role, *roles):
             records = [record for record in records if self._has_value(record)] or records
-        meter_places = self.places.get("meter", [])
-        totals = find_meter_totals(records, meter_places, self.volume_places)
+        meter_columns = self.columns_by_role.get("meter", [])
+        totals = find_meter_totals(records, meter_columns, self.volume_columns)
         for record in totals:
             self.grid.ledger.leave_out(record.row, _("It is a total or an average."))
         records = [record for record in records if record not in totals]
-        if meter_places:
-            unclear = fill_in_meters(records, meter_places, self.volume_places)
+        if meter_columns:
+            unclear = fill_in_meters(records, meter_columns, self.volume_columns)
             self.notes += [Note("odd_row", record.fault) for record in unclear[:_MOST_METERS]]
         self.meters = [records]
 
         for role in roles:
-            for place in self.places.get(role, []):
-                self._split_by_column(role, place)
+            for column in self.columns_by_role.get(role, []):
+                self._split_by_column(role, column)
         self._split_repeated_dates()
         return self.meters
 
     def _has_value(self, record: Record) -> bool:
-        return any(not is_blank(record.cells[place]) for place in self.volume_places)
+        return any(not is_blank(record.cells[column]) for column in self.volume_columns)
 
-    def _split_by_column(self, role: Role, place: int) -> None:
+    def _split_by_column(self, role: Role, column: int) -> None:
         if role == "service":
             self._keep_chosen_groups(
-                role, [self._group_by_service(records, place) for records in self.meters]
+                role, [self._group_by_service(records, column) for records in self.meters]
             )
         else:
             self._keep_chosen_groups(
-                role, [group_by_meter(records, [place]) for records in self.meters]
+                role, [group_by_meter(records, [column]) for records in self.meters]
             )
 
-    def _group_by_service(self, records: list[Record], place: int) -> Groups:
+    def _group_by_service(self, records: list[Record], column: int) -> Groups:
         """Group by a column of services. A tier or a correction stays with its service."""
         # A name that is only ever on the day of a reversal is a code for it, or for its rebill.
-        reversal_days = {row.period for row in records if is_below_zero(row, self.volume_places)}
+        reversal_days = {row.period for row in records if is_below_zero(row, self.volume_columns)}
         names = Counter(
-            read_label(record.cells[place]).name
+            read_label(record.cells[column]).name
             for record in records
             if record.period not in reversal_days
         )
@@ -124,8 +126,8 @@ class MeterSplitter:
         titles: dict[str, str] = {}
         groups: Groups = {}
         for record in records:
-            name = read_label(record.cells[place]).name
-            title = record.cells[place]
+            name = read_label(record.cells[column]).name
+            title = record.cells[column]
             if name not in names:
                 name = commonest
                 title = name.capitalize()
@@ -174,12 +176,14 @@ class MeterSplitter:
         """Return a meter's name with its first numbers, since few residents know it by name."""
         numbers = []
         for record in records[:_NUMBERS_SHOWN]:
-            numbers += [record.cells[place] for place in self.volume_places if record.cells[place]]
+            numbers += [
+                record.cells[column] for column in self.volume_columns if record.cells[column]
+            ]
         shown = [number[:_LONGEST_NUMBER_SHOWN] for number in numbers[:_NUMBERS_SHOWN]]
         return f"{shorten(name)} ({'; '.join(shown)}…)"
 
     def _read_chosen_names(self, role: Role, labels: dict[str, str]) -> list[str]:
-        """Return the names of the groups that the user chose, or raise Doubt to ask."""
+        """Return the names of the groups that the user chose, or raise AmbiguousTable to ask."""
         answer = self.options.meter.casefold()
         if role == "service":
             answer = self.options.service.casefold()
@@ -194,11 +198,11 @@ class MeterSplitter:
         if role == "service":
             each.sort(key=lambda choice: not is_water_service(choice[0]))
             question = _("The table lists several services. Which is your water?")
-            raise Doubt(question, "service", each + together)
+            raise AmbiguousTable(question, "service", each + together)
         question = _("The table has several meters. Which measure water that reaches the sewer?")
         if role == "meter":
-            raise Doubt(question, "meter", together + each)
-        raise Doubt(question, "meter", each + together)
+            raise AmbiguousTable(question, "meter", together + each)
+        raise AmbiguousTable(question, "meter", each + together)
 
     def _split_repeated_dates(self) -> None:
         """Where most dates still come twice, split by whatever tells their rows apart."""
@@ -211,15 +215,17 @@ class MeterSplitter:
         # Two downloads that overlap repeat rows, and a reversal and its rebill repeat a date.
         distinct = {}
         for record in bills:
-            numbers = tuple(record.cells[place] for place in self.volume_places)
+            numbers = tuple(record.cells[column] for column in self.volume_columns)
             distinct[record.period, numbers] = record
-        reversals = sum(is_below_zero(record, self.volume_places) for record in distinct.values())
+        reversals = sum(is_below_zero(record, self.volume_columns) for record in distinct.values())
         if len(distinct) - 2 * reversals < dates * _ROWS_PER_DATE:
             return
 
-        for place in list_columns_with_roles(self.places, "other", "note", "status", "unit", None):
-            if _tells_rows_apart(list(distinct.values()), place):
-                self._split_by_column("account", place)
+        for column in list_columns_with_roles(
+            self.columns_by_role, "other", "note", "status", "unit", None
+        ):
+            if _tells_rows_apart(list(distinct.values()), column):
+                self._split_by_column("account", column)
                 return
         self._keep_chosen_groups(
             "account", [_group_by_order_within_date(records) for records in self.meters]
@@ -248,8 +254,8 @@ def _name_meters(groupings: list[Groups]) -> None:
                 record.meter += name
 
 
-def _tells_rows_apart(records: list[Record], place: int) -> bool:
-    pairs = {(record.period, record.cells[place]) for record in records}
+def _tells_rows_apart(records: list[Record], column: int) -> bool:
+    pairs = {(record.period, record.cells[column]) for record in records}
     names = {name for _period, name in pairs}
     if len(names) > min(_MOST_METERS, len(records) // 2):
         return False

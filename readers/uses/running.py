@@ -7,7 +7,7 @@ from rates.engine.exact import Fraction
 from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, convert
 from rates.translation import gettext as _
 from readers.columns.headings import may_restart_each_year
-from readers.columns.layout import Places
+from readers.columns.layout import ColumnsByRole
 from readers.columns.records import Record
 from readers.columns.units import TableContext
 from readers.columns.volumes import VolumeColumn
@@ -18,7 +18,7 @@ from readers.columns.water import (
     choose_unheaded_column,
     find_water,
 )
-from readers.table import Doubt
+from readers.table import AmbiguousTable
 from readers.uses.registers import count_increases, find_restarts
 
 # A column that keeps going up and is above these gallons a month is a running total, and not a
@@ -36,27 +36,31 @@ _FEWEST_INCREASING_BILLS = 5
 
 
 def find_history_water(
-    context: TableContext, places: Places, records: list[Record], is_daily: bool, winter_bills: int
+    context: TableContext,
+    columns_by_role: ColumnsByRole,
+    records: list[Record],
+    is_daily: bool,
+    winter_bills: int,
 ) -> Water:
     """Return a history's columns of water. `records` are one meter's, in order of date."""
     options = context.options
     rows = [record.cells for record in records]
     if options.use_column:
-        places = apply_chosen_use_column(context.grid, places, options.use_column)
+        columns_by_role = apply_chosen_use_column(context.grid, columns_by_role, options.use_column)
 
-    water = find_water(context, places, [rows], is_daily)
+    water = find_water(context, columns_by_role, [rows], is_daily)
     is_unheaded = water.use is None and water.reading is None
     if is_unheaded:
         columns = [
-            VolumeColumn(context, place, is_reading=False, is_daily=is_daily)
-            for place in places.get(None, [])
+            VolumeColumn(context, column_index, is_reading=False, is_daily=is_daily)
+            for column_index in columns_by_role.get(None, [])
         ]
-        water.use = choose_unheaded_column(columns, rows, places)
-    if (water.use and water.reading) or len(water.column.places) > 1:
+        water.use = choose_unheaded_column(columns, rows, columns_by_role)
+    if (water.use and water.reading) or len(water.column.indexes) > 1:
         return water
     if options.figures == "use":
         return Water(
-            use=VolumeColumn(context, water.column.place, is_reading=False, is_daily=is_daily)
+            use=VolumeColumn(context, water.column.index, is_reading=False, is_daily=is_daily)
         )
 
     volumes = []
@@ -73,7 +77,7 @@ def find_history_water(
     if options.figures == "readings" or _is_running_total(
         water, volumes, is_unheaded, winter_bills
     ):
-        reading = VolumeColumn(context, water.use.place, is_reading=True, is_daily=is_daily)
+        reading = VolumeColumn(context, water.use.index, is_reading=True, is_daily=is_daily)
         return Water(reading=reading, restarts=water.restarts)
     return water
 
@@ -81,7 +85,7 @@ def find_history_water(
 def _is_running_total(
     water: Water, volumes: list[Fraction], is_unheaded: bool, winter_bills: int
 ) -> bool:
-    """Return True if the numbers are a running total. Raises Doubt if they could be either."""
+    """Return True if the numbers are a running total, or raise AmbiguousTable if unclear."""
     if water.restarts:
         if is_unheaded:
             return True
@@ -125,7 +129,7 @@ def _convert_to_monthly_gallons(volume: Fraction, column: VolumeColumn) -> Fract
     return gallons / MONTHS_PER_READING[utility.billing]
 
 
-def _ask_whether_running(column: VolumeColumn) -> Doubt:
+def _ask_whether_running(column: VolumeColumn) -> AmbiguousTable:
     message = _("The numbers in “%(heading)s” keep going up. Are they use or meter readings?")
     choices = [("readings", _("A running total, like a meter’s")), ("use", _("Each row’s own use"))]
-    return Doubt(message % {"heading": column.name}, "figures", choices)
+    return AmbiguousTable(message % {"heading": column.name}, "figures", choices)

@@ -59,7 +59,7 @@ def make_reading_report(source: AccountFile) -> Report:
         "has_unreadable": counts.unreadable > 0,
     }
     if isinstance(source, Export) and not source.layout.source.had_months_across:
-        report["month_heading"] = source.layout.headings[source.layout.dating.charge_place]
+        report["month_heading"] = source.layout.headings[source.layout.dating.charge_column]
         report["date_warnings"] = source.layout.date_warnings
     return report
 

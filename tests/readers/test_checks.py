@@ -154,7 +154,7 @@ def test_a_failed_check_names_its_cause(send, content, says):
     st.text('<>/&;"!-09e,:\n', max_size=9),
 )
 def test_a_spoiled_file_gives_a_result_or_a_message(text, dice, junk):
-    place = dice.randrange(400)
-    spoiled = (text[:place] + junk + text[place + dice.randrange(9) :]).encode()
+    index = dice.randrange(400)
+    spoiled = (text[:index] + junk + text[index + dice.randrange(9) :]).encode()
     found = read_history(spoiled, "file", KIRBY, {}, date(2026, 7, 1))
     assert found.errors or found.rows

@@ -9,7 +9,7 @@ from calculator.history.reading import read_history
 from rates.engine.exact import Fraction
 from readers.cells.periods import Period
 from readers.columns.records import Record
-from readers.table import Doubt, TableError
+from readers.table import AmbiguousTable, TableError
 from readers.uses.checks import check_amounts, check_assumed_unit, find_spacing
 from tests.support import bundled_file, parsed
 
@@ -68,7 +68,7 @@ def test_a_likely_amount_of_water(gallons, is_assumed, homes, outcome):
         if is_assumed:
             check_assumed_unit(KIRBY, volumes, 1, homes)
         notes = check_amounts(KIRBY, volumes, 1, homes)
-    except Doubt:
+    except AmbiguousTable:
         assert outcome == "asked"
     else:
         assert [note.code for note in notes] == outcome.split()

@@ -6,9 +6,9 @@ from tests.reading import find
 from tests.support import parsed
 from tests.towns import make_town
 
-# Each bill's use is its place in the list, in thousands of gallons.
+# Each bill's use is its position in the list, in thousands of gallons.
 CLOSING_DAYS = ["10/20/2025", "11/20/2025", "12/20/2025", "1/20/2026", "2/20/2026", "3/20/2026"]
-ROWS = [f"{day},{place}000" for place, day in enumerate(CLOSING_DAYS, start=1)]
+ROWS = [f"{day},{position}000" for position, day in enumerate(CLOSING_DAYS, start=1)]
 
 
 def list_thousands(by, header, rows, opens="11-15"):
@@ -45,5 +45,5 @@ def test_a_bills_own_first_day_decides():
 @pytest.mark.parametrize(("opens", "bills"), [("11-15", [2, 3, 4]), ("11-16", [3, 4, 5])])
 def test_a_bill_that_gives_only_its_month_closes_in_the_middle_of_it(opens, bills):
     months = ["Oct 2025", "Nov 2025", "Dec 2025", "Jan 2026", "Feb 2026", "Mar 2026"]
-    rows = [f"{month},{place}000" for place, month in enumerate(months, start=1)]
+    rows = [f"{month},{position}000" for position, month in enumerate(months, start=1)]
     assert list_thousands("end", "Month,Gallons", rows, opens) == bills

@@ -90,7 +90,7 @@ class YearComparison:
         # These are the parameter names of the account details that the file has columns for.
         self._details: set[str] = set()
         if file.shape.is_export:
-            self._details.update(file.facts.places)
+            self._details.update(file.facts.detail_columns)
 
     def price_accounts(self, accounts: Iterable[KeptAccount]) -> Iterator[AccountYear]:
         """Add each account to the totals, and yield its year."""

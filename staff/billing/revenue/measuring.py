@@ -82,7 +82,7 @@ class HistoryMeasurer:
         self.account = account
         self.records = account.billed.records or account.history.records
 
-        columns = self.facts.places.values()
+        columns = self.facts.detail_columns.values()
         different_cells = set()
         for column in columns:
             different_cells.update([(column, row.cells[column]) for row in self.records])
@@ -122,7 +122,7 @@ class HistoryMeasurer:
 
     def _find_class(self, rules: DayRules, month: int) -> CustomerClass:
         schedule = rules.schedule
-        if "class" not in self.facts.places:
+        if "class" not in self.facts.detail_columns:
             return schedule.customer(self.terms.usual_class) or schedule.classes[0]
         code, _remark = choose_class_code(self.records, self.facts, month)
         customer = schedule.customer(self.facts.classes[code])
@@ -139,7 +139,7 @@ class HistoryMeasurer:
             usage = usage._replace(use=None)
         volume = find_billed_volume(rules.schedule, usage)
         assumptions: list[Assumption] = []
-        if "class" not in self.facts.places and len(rules.schedule.classes) > 1:
+        if "class" not in self.facts.detail_columns and len(rules.schedule.classes) > 1:
             assumptions.append("class")
         # Credit meters are mentioned only if the file has no amounts. Few accounts have one, and
         # the amounts billed would show if many did.

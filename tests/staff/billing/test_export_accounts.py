@@ -26,10 +26,10 @@ def test_every_sewer_line_of_a_bill_is_added_and_no_other(bill):
         ("2026-08-14", "36.66"),  # a shop only after this bill
     ],
 )
-@pytest.mark.parametrize("place", [1, 9])
-def test_the_class_is_the_latest_up_to_the_bill_wherever_its_row_is(bill, day, total, place):
+@pytest.mark.parametrize("index", [1, 9])
+def test_the_class_is_the_latest_up_to_the_bill_wherever_its_row_is(bill, day, total, index):
     rows = [exports.HEADINGS, *exports.bills("1")]
-    rows.insert(place, ["1", "Commercial", day, "1400", ""])
+    rows.insert(index, ["1", "Commercial", day, "1400", ""])
     assert bill(rows, *R1)[0]["1"]["total"] == total
 
 

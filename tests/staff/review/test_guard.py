@@ -111,9 +111,17 @@ def test_first_rates_are_warned_of_holes_alone(tiers, says):
 
 
 def test_any_one_changed_key_is_warned_of_or_ordinary():
-    places = {"classes.0.average": Average, "classes.0": CustomerClass, "charges.0": Charge}
-    places["classes.0.new_account"] = NewAccount
-    keys = {f"{place}.{key}" for place, model in places.items() for key in model.model_fields}
+    models_by_key_path = {
+        "classes.0.average": Average,
+        "classes.0": CustomerClass,
+        "charges.0": Charge,
+    }
+    models_by_key_path["classes.0.new_account"] = NewAccount
+    keys = {
+        f"{key_path}.{key}"
+        for key_path, model in models_by_key_path.items()
+        for key in model.model_fields
+    }
     keys = {key for key in keys if key.rpartition(".")[2].removesuffix("_es") not in WORDING}
     untried = keys - {"classes.0.average", "classes.0.new_account"}
     for seed in range(400):

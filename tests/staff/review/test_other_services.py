@@ -39,7 +39,7 @@ def test_an_ordinary_increase_covers_water_too_and_needs_no_confirmation():
 
 
 @pytest.mark.parametrize(
-    ("place", "keys", "says"),
+    ("index", "keys", "says"),
     [
         (2, {"price": "54.50"}, "“Tier 2” (water) goes up 940.1%"),
         (2, {"price": "54.50"}, "the whole bill goes from $"),
@@ -49,8 +49,8 @@ def test_an_ordinary_increase_covers_water_too_and_needs_no_confirmation():
         (4, {"service": "trash"}, "was other, and is now trash"),
     ],
 )
-def test_a_slip_in_water_is_warned_of_as_one_in_sewer_is(place, keys, says):
-    assert says in " ".join(next_year(lambda charges: charges[place].update(keys)))
+def test_a_slip_in_water_is_warned_of_as_one_in_sewer_is(index, keys, says):
+    assert says in " ".join(next_year(lambda charges: charges[index].update(keys)))
 
 
 def test_only_a_whole_total_checks_the_other_prices():

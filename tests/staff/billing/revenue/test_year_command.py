@@ -134,7 +134,7 @@ def test_monthly_rows_are_not_priced_as_twelve_quarterly_bills(year):
 def test_several_processes_give_the_same_year(year, request):
     rows = make_neighbors(YEAR, billed="35.00")
     for number in range(30):
-        months = [month for place, month in enumerate(YEAR) if place != number]
+        months = [month for index, month in enumerate(YEAR) if index != number]
         rows += make_rows(str(number), months, use=1000 + 100 * number, billed="30.00")
     town = add_option(TOWNS["lesser"], status="proposed")
     alone = year(rows, "--proposed", town=town)
