@@ -116,7 +116,7 @@ class AccountList:
             if has_labels or not is_whole or not cells[account_column].isdigit():
                 reason = self._find_reason_to_leave_out(cells)
                 if reason and is_ours:
-                    identifier = self.shape.fit(cells)[account_column]
+                    identifier = self.shape.pad_or_trim(cells)[account_column]
                     self.ledger.leave_out(number, reason, identifier)
                     if without_water.get(identifier) == number:
                         kept = self._get_kept_cells(cells)
@@ -146,10 +146,10 @@ class AccountList:
         for number, cells in self.source.read_rows():
             is_aside = self.source.explain_non_account_row(cells, self.account_column)
             if not is_aside and self._find_other_service(cells):
-                first_rows.setdefault(self.shape.fit(cells)[self.account_column], number)
+                first_rows.setdefault(self.shape.pad_or_trim(cells)[self.account_column], number)
         for _number, cells in self.source.read_rows():
             if not self._find_reason_to_leave_out(cells):
-                first_rows.pop(self.shape.fit(cells)[self.account_column], None)
+                first_rows.pop(self.shape.pad_or_trim(cells)[self.account_column], None)
         return first_rows
 
     def report_failure(self, account: Account, error: str) -> None:
@@ -160,7 +160,7 @@ class AccountList:
         aside = self.source.explain_non_account_row(cells, self.account_column)
         if aside:
             return aside
-        cells = self.shape.fit(cells)
+        cells = self.shape.pad_or_trim(cells)
         if self.layout.tag_reader.read(cells).kind == "void":
             return "It is marked as void."
         service = self._find_other_service(cells)
@@ -169,7 +169,7 @@ class AccountList:
         return ""
 
     def _find_other_service(self, cells: list[str]) -> str:
-        cells = self.shape.fit(cells)
+        cells = self.shape.pad_or_trim(cells)
         for column in self.layout.service_columns:
             if is_other_service(cells[column]) and not is_sewer_service(cells[column]):
                 return cells[column]
@@ -220,7 +220,7 @@ class AccountList:
         return account
 
     def _get_kept_cells(self, cells: list[str]) -> tuple[str, ...]:
-        cells = self.shape.fit(cells)
+        cells = self.shape.pad_or_trim(cells)
         return tuple(str(cells[column]) for column in self.layout.kept_columns)
 
     def _read_charges(self, account: Account, typed: dict[str, str]) -> None:

@@ -72,7 +72,7 @@ class BillReader:
 
     def _mark_reversals_in_dollars(self, water: list[Record], amount_column: int) -> None:
         """Mark as void a row that repeats the use of its month's bill, and credits its amount."""
-        quote = self.columns.water.column.quote
+        get_cell_text = self.columns.water.column.get_cell_text
         for earlier, later in pairwise(water):
             if earlier.bill_day.month != later.bill_day.month:
                 continue
@@ -80,7 +80,7 @@ class BillReader:
                 continue
             earlier_sign, _amount = split_sign(earlier.cells[amount_column])
             later_sign, _amount = split_sign(later.cells[amount_column])
-            is_copy = quote(earlier.cells) == quote(later.cells)
+            is_copy = get_cell_text(earlier.cells) == get_cell_text(later.cells)
             if is_copy and earlier_sign > 0 and later_sign < 0:
                 later.tags = later.tags._replace(kind="void")
 

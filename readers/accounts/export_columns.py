@@ -188,7 +188,7 @@ class ExportColumns:
         order = choose_date_order(map(remove_time, cells), self._read_dates_by_account())
         if order is None:
             # The file may be sorted by date, and show its order only further on.
-            rows = (self.shape.fit(row) for _number, row in self.source.read_rows())
+            rows = (self.shape.pad_or_trim(row) for _number, row in self.source.read_rows())
             counts = Counter(row[column] for row in rows for column in columns)
             order = choose_date_order(map(remove_time, counts))
         self.notes += explain_date_order(order)
@@ -198,7 +198,7 @@ class ExportColumns:
         """Yield the dates of each of the first accounts, which takes a pass through the file."""
         dates: dict[str, set[str]] = {}
         for _number, cells in self.source.read_rows():
-            cells = self.shape.fit(cells)
+            cells = self.shape.pad_or_trim(cells)
             account = cells[self.account_column]
             if account in dates or len(dates) < _ACCOUNTS_THAT_SHOW_DATE_ORDER:
                 dates.setdefault(account, set()).add(cells[self.dating.bill_column])
@@ -360,7 +360,7 @@ class ExportColumns:
             return
         codes = set()
         for _number, cells in self.source.read_rows():
-            code = self.shape.fit(cells)[column]
+            code = self.shape.pad_or_trim(cells)[column]
             if code and not is_class_of_other_commodity(code):
                 return
             codes.add(code)

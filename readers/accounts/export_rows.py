@@ -120,7 +120,7 @@ class ExportRows:
             if checks_every_row or len(cells) != width:
                 if self._set_aside_if_damaged(number, cells):
                     continue
-                cells = shape.fit(cells)
+                cells = shape.pad_or_trim(cells)
             if rewrites_dates:
                 cells = list(cells)
                 date_parts.rewrite(cells)

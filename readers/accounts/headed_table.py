@@ -38,7 +38,7 @@ class HeadedTable(NamedTuple):
         rows = []
         for number, cells in islice(self.read_rows(), _ROWS_SAMPLED):
             if cells != self.headings and not shape.find_damage(number, cells):
-                rows.append((number, list(shape.fit(cells))))
+                rows.append((number, list(shape.pad_or_trim(cells))))
 
         lines = [" ".join(cells).strip() for _number, cells in self.read_titles()]
         return Grid(list_titles(self.table, lines), self.headings, rows, self.table.delimiter)

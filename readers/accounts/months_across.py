@@ -62,7 +62,7 @@ def _read_row_for_each_month(
         if cells == source.headings:
             yield number, headings
             continue
-        fitted = shape.fit(cells)
+        fitted = shape.pad_or_trim(cells)
         about = [cell for column, cell in enumerate(fitted) if column not in months]
 
         damaged = shape.find_damage(number, cells)

@@ -84,7 +84,7 @@ class RowShape:
             return self._find_cells_run_together(number, max(cells))
         return None
 
-    def fit(self, cells: list[str]) -> list[str]:
+    def pad_or_trim(self, cells: list[str]) -> list[str]:
         """Return the row with exactly one cell for each heading."""
         if len(cells) == self.width:
             return cells

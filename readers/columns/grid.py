@@ -223,7 +223,7 @@ def _add_rows_to_grid(body: list[Row], grid: Grid) -> None:
             grid.ledger.leave_out(number, _("It has no date and no use."))
             grid.small_print.append(max(cells))
         else:
-            grid.rows.append((number, shape.fit(cells)))
+            grid.rows.append((number, shape.pad_or_trim(cells)))
 
     if len(grid.damaged_rows) > len(grid.rows):
         raise TableError(grid.damaged_rows[0].message)

@@ -65,7 +65,7 @@ class VolumeColumn:
             return None
         return volume
 
-    def quote(self, cells: list[str]) -> str:
+    def get_cell_text(self, cells: list[str]) -> str:
         """Return a row's number as the table writes it."""
         return cells[self.index]
 
@@ -193,8 +193,8 @@ class SummedColumns(VolumeColumn):
             return None
         return sum([part.read(cells) or ZERO for part in self.parts], ZERO)
 
-    def quote(self, cells: list[str]) -> str:
-        return " + ".join(part.quote(cells) for part in self.parts if part.has_value(cells))
+    def get_cell_text(self, cells: list[str]) -> str:
+        return " + ".join(part.get_cell_text(cells) for part in self.parts if part.has_value(cells))
 
     def has_value(self, cells: list[str]) -> bool:
         return any(part.has_value(cells) for part in self.parts)

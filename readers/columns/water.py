@@ -206,12 +206,12 @@ def _assign_roles_from_numbers(
     if not readings:
         for use, reading, size in product(unsure, columns, _REGISTER_SIZES):
             expected = [row[use] / size for _before, row in steps]
-            if use != reading and _increases_by(steps, reading, expected):
+            if use != reading and increases_by(steps, reading, expected):
                 return columns_by_role | {"use": [use]}
 
     for prior, reading in product(columns, readings or columns):
         expected = [row[reading] - row[prior] for _before, row in steps]
-        if _increases_by(steps, reading, expected):
+        if increases_by(steps, reading, expected):
             rest = [column_index for column_index in uses if column_index not in (prior, reading)]
             return columns_by_role | {"prior": [prior], "reading": [reading], "use": rest}
     return columns_by_role
@@ -236,7 +236,7 @@ def _read_plain_number(cell: str) -> Decimal:
     return Decimal("NaN")
 
 
-def _increases_by(steps: list[_Step], column_index: int, expected: list[Decimal]) -> bool:
+def increases_by(steps: list[_Step], column_index: int, expected: list[Decimal]) -> bool:
     """Return True if a column goes up by these amounts, in most of the rows where it changes."""
     moves = 0
     matches = 0

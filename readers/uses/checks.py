@@ -145,7 +145,7 @@ def _find_precision(column: VolumeColumn, readings: list[Record]) -> Fraction:
     """Return the smallest volume that the meter's register can show."""
     decimal_places = 0
     for record in readings[:SAMPLE_SIZE]:
-        decimals = column.quote(record.cells).partition(column.decimal_mark)[2]
+        decimals = column.get_cell_text(record.cells).partition(column.decimal_mark)[2]
         decimal_places = max(decimal_places, len(decimals.rstrip("0")))
     try:
         scale = column.unit.find_scale("", readings[0].cells)

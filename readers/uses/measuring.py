@@ -76,7 +76,7 @@ class Measurer:
             try:
                 if use_column:
                     record.use = use_column.read(record.cells)
-                    record.source = use_column.quote(record.cells)
+                    record.source = use_column.get_cell_text(record.cells)
                 if reading_column:
                     self._read_readings(record, reading_column)
             except BadCell as error:
@@ -92,7 +92,7 @@ class Measurer:
                 is_plain = False
             if is_reversal(record) or record.use == 0:
                 is_plain = False
-            if is_marked_estimated(self.water.column.quote(record.cells)):
+            if is_marked_estimated(self.water.column.get_cell_text(record.cells)):
                 record.tags = record.tags._replace(is_estimated=True)
         return is_plain
 
@@ -109,7 +109,9 @@ class Measurer:
         prior = self._read_register(self.water.prior, record.cells)
         if prior is None:
             return
-        record.source = f"{column.quote(record.cells)} − {self.water.prior.quote(record.cells)}"
+        reading_text = column.get_cell_text(record.cells)
+        prior_text = self.water.prior.get_cell_text(record.cells)
+        record.source = f"{reading_text} − {prior_text}"
         if record.reading >= prior or record.tags.kind == "void":
             record.use = record.reading - prior
         else:

@@ -82,13 +82,13 @@ def _set_use_from_readings(
 
     later.use = (later.reading or ZERO) - (earlier.reading or ZERO)
     later.previous = earlier
-    later.source = f"{column.quote(later.cells)} − {column.quote(earlier.cells)}"
+    later.source = f"{column.get_cell_text(later.cells)} − {column.get_cell_text(earlier.cells)}"
     if is_same_moment and not is_repeated_hour(later):
         later.fault = describe_conflict(earlier, later)
         earlier.fault = later.fault
     elif is_restart:
         later.use = later.reading
-        later.source = column.quote(later.cells)
+        later.source = column.get_cell_text(later.cells)
     elif later.use < 0 or not is_same_meter:
         later.fault = describe_bad_reading(later)
     elif earlier.previous and earlier.previous.moment == earlier.moment:

@@ -33,7 +33,7 @@ class AdjustmentFinder:
         self.file = file
         self._audits: dict[date, tuple[Run, Callable[[KeptAccount], Account]]] = {}
 
-    def find(
+    def find_adjustment(
         self, kept: KeptAccount, case: Case, bill: Bill, old: OldCharge | None
     ) -> Adjustment | None:
         """Return the adjustment that a later bill shows, or None. `bill` is the unadjusted bill."""

@@ -69,7 +69,7 @@ class AverageFinder:
         self.old_charges = OldChargeFinder(self.calculator)
         self.adjustments = AdjustmentFinder(utility, file)
 
-    def find(self, kept: KeptAccount) -> NewAverage:
+    def find_new_average(self, kept: KeptAccount) -> NewAverage:
         account = self._read(kept)
         if account.out_of_service or is_left_out(account, self.utility, self.day):
             return NewAverage(account, "other")
@@ -113,7 +113,7 @@ class AverageFinder:
             account, "unknown", case=case, average=bill.average, total=bill.total
         )
         new_average.is_ceiling = bill.kind == "maximum"
-        new_average.old = self.old_charges.find(kept, account, case, bill)
+        new_average.old = self.old_charges.find_old_charge(kept, account, case, bill)
         if new_average.old:
             new_average.group = new_average.old.direction
 
@@ -121,7 +121,7 @@ class AverageFinder:
         unexpected_charge = _find_unexpected_charge(kept, case, bill)
         adjusted = None
         if leak_slots or new_average.is_jump or unexpected_charge:
-            adjusted = self.adjustments.find(kept, case, bill, new_average.old)
+            adjusted = self.adjustments.find_adjustment(kept, case, bill, new_average.old)
         if adjusted:
             new_average.group = "adjusted"
             new_average.is_adjusted = True

@@ -142,7 +142,7 @@ class Caller:
 
     def describe_new_average(self, day: date) -> list[tuple[str, str]]:
         """Return the account's numbers from the lists of new averages and leaks, by label."""
-        found = AverageFinder(self.utility, self.file, day).find(self.kept)
+        found = AverageFinder(self.utility, self.file, day).find_new_average(self.kept)
         cells = make_average_cells(found, self.site)
         described = []
         for column in (*LISTS["averages"].columns, *LISTS["leaks"].columns):

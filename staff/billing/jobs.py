@@ -81,7 +81,7 @@ def check_averages(
     totals = AverageTotals()
     table = TableWriter()
     for position, kept in enumerate(accounts):
-        found = finder.find(kept)
+        found = finder.find_new_average(kept)
         totals.add(found)
         table.add(make_average_cells(found, site) | {"position": str(position)})
 

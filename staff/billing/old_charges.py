@@ -52,7 +52,9 @@ class OldChargeFinder:
         self.calculator = calculator
         self._bills: dict[tuple[object, ...], Bill | None] = {}
 
-    def find(self, kept: KeptAccount, account: Account, case: Case, bill: Bill) -> OldCharge | None:
+    def find_old_charge(
+        self, kept: KeptAccount, account: Account, case: Case, bill: Bill
+    ) -> OldCharge | None:
         """Return the charge before the new average, or None if unknown. `bill` is the new bill."""
         assert case.winter is not None
         assert bill.average is not None

@@ -111,7 +111,7 @@ class Timeline:
     def removed(self) -> list[Column]:
         return sorted((each for each in self.columns if each.is_removed), key=get_date_sort_key)
 
-    def find(self, key: str) -> Column | None:
+    def find_column(self, key: str) -> Column | None:
         return next((column for column in self.columns if column.key == key), None)
 
     def list_columns_from(self, start: Column) -> list[Column]:

@@ -147,7 +147,7 @@ def start_action(request: HttpRequest, pk: int, action: str, schedule: int) -> H
 
 
 def _find_action_targets(timeline: Timeline, action: str, schedule: int) -> list[Column]:
-    column = timeline.find(str(schedule))
+    column = timeline.find_column(str(schedule))
     if column is None or column.public_status != ACTIONS[action].status:
         return []
     return list_action_targets(timeline, column)

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from rates.engine.exact import Fraction
-from readers.columns.water import rises_by
+from readers.columns.water import increases_by
 from readers.uses.registers import find_restarts
 from tests.histories import WINTER_INPUTS, figures
 from tests.support import bundled_file, load
@@ -82,8 +82,8 @@ def test_a_day_with_use_and_no_reading_is_not_counted_again(send, next_use):
 
 def test_one_step_that_fits_does_not_make_a_column_of_readings():
     first, second, third = ({0: Decimal(reading)} for reading in (100, 105, 112))
-    assert not rises_by([(first, second)], 0, [Decimal(5)])
-    assert rises_by([(first, second), (second, third)], 0, [Decimal(5), Decimal(7)])
+    assert not increases_by([(first, second)], 0, [Decimal(5)])
+    assert increases_by([(first, second), (second, third)], 0, [Decimal(5), Decimal(7)])
 
 
 def test_ten_restarts_are_daily_only_if_they_are_on_most_days():

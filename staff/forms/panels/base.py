@@ -209,7 +209,7 @@ class Panel(forms.Form):
 
     @property
     def start(self) -> Column:
-        column = self.timeline.find(self.cleaned_data["start"])
+        column = self.timeline.find_column(self.cleaned_data["start"])
         assert column is not None
         return column
 

@@ -83,7 +83,7 @@ class ColumnPanel(Panel):
     """The panel for pasting a draft column's prices, or for correcting or withdrawing rates."""
 
     def build(self) -> None:
-        column = self.timeline.find(self.target.get("column", ""))
+        column = self.timeline.find_column(self.target.get("column", ""))
         if column is None:
             raise TargetGone
         self.column = column
@@ -198,7 +198,7 @@ class FillPanel(Panel):
         if typed.get("later"):
             columns = self.timeline.own[self.timeline.own.index(self.column) :]
 
-        source = self.timeline.find(typed["source"])
+        source = self.timeline.find_column(typed["source"])
         assert source is not None
         for column in columns:
             services = typed.get("services", ())
