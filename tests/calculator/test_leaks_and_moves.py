@@ -56,6 +56,22 @@ def test_only_a_bill_that_had_the_leak_is_replaced(estimate, leak, total):
     assert answer["leak"]["adjusted_total"] == total
 
 
+def test_last_years_monthly_average_is_tripled_for_a_winter_bill_of_three_months(estimate):
+    load(make_town(rule={"months": ["feb"], "bill_covers": 3}))
+    query = "use_feb=30000&leak=feb&last_average=4000&date=2026-07-15"
+    leak = estimate("sample", query)["leak"]
+    # The monthly average goes from 4,000 to 10,000, so the cost is 12 x (65 - 35).
+    assert (leak["usual"], leak["cost"]) == ("12000", "360.00")
+
+
+def test_typical_use_is_for_each_living_unit(estimate):
+    load(make_town({"limits_per_living_unit": True}))
+    bills = "use_dec=26000&use_jan=26000&use_feb=26000&leak=dec,jan,feb"
+    leak = estimate("sample", f"{bills}&units=4&date=2026-07-15")["leak"]
+    # Four homes use 4 x 5,000, so the cost is 12 x 6 x $5.
+    assert (leak["usual"], leak["cost"]) == ("20000", "360.00")
+
+
 def test_a_projected_leak_is_given_both_ways(estimate):
     query = "use_nov=6000&use_dec=25000&days_nov=30&days_dec=30&projection=1&include=leak"
     leak = estimate("cedar-hill", query)["leak"]

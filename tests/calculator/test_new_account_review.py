@@ -16,6 +16,8 @@ OWN = "own_1=3000&own_2=4000&own_3=5000&own_4=4000"
     [
         (OWN, "3600", "33.35"),
         ("own_1=3333", "3000", "28.10"),
+        # A form sends its blank fields too, and they are not bills of zero.
+        ("own_1=3000&own_2=5000&own_3=&own_4=", "3600", "33.35"),
         ("own_1=20000&own_2=22000", "18900", "89.35"),
     ],
 )

@@ -83,7 +83,7 @@ CLASS, CHARGE = "schedules.0.classes.0", "schedules.0.charges.1"
             r'classes\[0\].average.flor: Unknown key. Did you mean "floor"',
         ),
         (kirby_with(f"{CLASS}.average.drop_highest", 3), "drops every bill"),
-        (kirby_with(f"{CLASS}.average.prorate", True), "Prorating needs the days"),
+        (kirby_with(f"{CLASS}.average.prorate", True), "To prorate, also enter"),
         (
             kirby_with(f"{CLASS}.average", {"months": ["dec"], "floor": 2, "cap": 1}),
             "floor is above the cap",
