@@ -245,6 +245,12 @@ def test_a_reading_that_slips_counts_in_the_month_left_for_it(read, days, bills,
     assert says in said
 
 
+def test_the_26th_is_near_enough_to_the_end_of_february_to_slip_into_march(read):
+    days = ["11/3/2025", "12/2/2025", "1/2/2026", "2/2/2026", "2/26/2026", "4/2/2026"]
+    found, _said, _count = read(dated(*days))
+    assert found == [2000, 3000, 4000]
+
+
 @pytest.mark.parametrize(
     "days",
     [

@@ -15,7 +15,7 @@ from tests.staff.billing.town_exports import (
 )
 from tests.staff.forms import submit
 from tests.support import load, text_of
-from tests.towns import ASSUMED, TOWNS, make_town
+from tests.towns import ASSUMED, TOWNS, WITH_METERS, make_town
 
 NUMBERS = ("last_average", "average", "before", "total", "rise")
 
@@ -368,3 +368,22 @@ def test_each_class_is_priced_on_the_day_that_its_own_average_starts(publisher, 
     home, farm = read_download(publisher, run + "averages.csv")
     assert (home["total"], farm["total"]) == ("35.00", "47.00")
     assert "date=2026-03-01" in home["link"]
+
+
+def test_accounts_with_the_same_old_average_keep_their_own_class_and_meter(publisher, send):
+    town = make_town(schedule=WITH_METERS)
+    classes = town["schedules"][0]["classes"]
+    classes.append(classes[0] | {"slug": "duplex", "name": "Duplex", "minimum": "90"})
+    load(town).staff.add(User.objects.get(username="publisher"))
+    rows = [
+        ["account_id", "customer", "choice_meter", "average", "last_average"],
+        ["1", "home", "small", 6000, 4000],
+        ["2", "home", "large", 6000, 4000],
+        ["3", "duplex", "small", 6000, 4000],
+    ]
+    run = send(rows, "sample", date="4/15/2026")
+    submit(publisher, run, {})
+
+    # The old 4,000 gallons cost $20, on a base of $15 or $40. A duplex pays its minimum.
+    new_averages = read_download(publisher, run + "averages.csv")
+    assert [row["before"] for row in new_averages] == ["35.00", "60.00", "90.00"]

@@ -171,3 +171,15 @@ def test_a_target_allows_for_bills_that_differ_from_the_rates(publisher, keep, b
     assert "go up 8.8%" in page
     assert words in page
     assert ("If that goes on" in page) == bool(words)
+
+
+@pytest.mark.parametrize(("target", "is_reached"), [("5425", True), ("5425.01", False)])
+def test_an_account_that_the_adopted_rates_cannot_price_counts_as_unchanged(
+    publisher, keep, target, is_reached
+):
+    town = add_rates(TOWNS["monthly"], "2090-04-01", months=["dec", "jan", "feb", "mar"])
+    rows = [row for number in range(12) for row in make_rows(f"home-{number}")]
+    rows += make_rows("no March", [month for month in WHOLE if month != "2026-03"])
+    # Twelve homes pay 12 x $35 each, and the last pays 11 x $35.
+    page = compare(publisher, keep(rows, town), target=target)
+    assert ("No increase beyond" in page) == is_reached
