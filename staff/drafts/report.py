@@ -186,7 +186,7 @@ def list_reminders(publication: Publication) -> list[str]:
     if unchecked:
         names = join_first_names(list(unchecked), _MOST_NAMED)
         reminders.append(
-            f"In at least one year, no example checks {names}. "
+            f"On one or more of this draft's dates, no example checks {names}. "
             "Read those prices against the ordinance."
         )
     return reminders

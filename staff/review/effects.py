@@ -85,8 +85,8 @@ def calculate_bill(
 
 def describe_home(utility: Profile, customer: CustomerClass, home: Home) -> str:
     usage = make_usage(utility, customer, home)
-    use = f"{figures.exact_volume(home.use, utility.unit)} on this bill"
+    use = figures.exact_volume(home.use, utility.unit)
     if not usage.bills:
-        return use
+        return f"{use} on this bill"
     winter = figures.listed([figures.number(bill.volume) for bill in usage.bills])
-    return f"Winter: {winter}. {use}"
+    return f"Winter bills: {winter}. This bill: {use}"

@@ -98,7 +98,7 @@ def test_the_review_shows_unequal_homes_the_whole_bill_and_every_change(draft):
     page = page.follow("Add a charge").save("Add", service="trash", label="Trash", price="20")
     review = page.review()
     # Without its 7,500, the typical home averages 5,250: 15.23 + 24.83, and 15.99 + 26.09.
-    typical = "Typical Winter: 4,500, 7,500 and 6,000. 6,000 gallons on this bill"
+    typical = "Typical Winter bills: 4,500, 7,500 and 6,000. This bill: 6,000 gallons"
     assert f"{typical} $41.50 $40.06 $42.08" in review
     assert f"{typical} $41.50, sewer only $60.06 $62.08" in review
     assert "“Base charge” Price $15.23 $15.99" in review.follow("Every change")

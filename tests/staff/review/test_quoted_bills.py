@@ -165,7 +165,7 @@ def list_bills(data, **details):
 def test_the_homes_have_unequal_bills_so_that_a_change_of_rule_shows():
     typical = list_sample_homes(town())[1]
     described = describe_home(town(), rules(schedule()).classes[0], typical)
-    assert described == "Winter: 4,500, 7,500 and 6,000. 6,000 gallons on this bill"
+    assert described == "Winter bills: 4,500, 7,500 and 6,000. This bill: 6,000 gallons"
     assert list_bills(schedule()) == [12, 16, 26, 16]
     # Without January, the homes average 1,750, 5,250 and 14,000.
     assert [4 * bill for bill in list_bills(schedule(rule={"drop_highest": 1}))] == [47, 61, 96, 64]
