@@ -1,3 +1,3 @@
 """The Django project: settings, root URLs, serving, health checks and backups."""
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"

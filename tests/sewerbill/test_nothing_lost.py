@@ -159,9 +159,12 @@ editor = User.objects.get(username="editor")
 print(editor.utilities.get().slug, editor.groups.get())
 print(Charge.history.filter(history_who="editor").count())
 print(*(model.objects.count() for model in (Logo, ExportMapping, StaticToken)))
+print(BillingAccess.objects.count(), User.objects.filter(groups__name="Look-up only").count())
+print(ExportMapping.objects.filter(keep=["Name"], more_billed=["Volume"]).count())
 """
-    since = ["0" if release.name == "1.0.0" else "1"] * 3
-    assert site.run("shell", "-v0", "-c", people).split() == ["kirby", "Editors", "2", *since]
+    version = tuple(map(int, release.name.split(".")))
+    counts = [str(int(version >= (1, 1, 0)))] * 3 + [str(int(version >= (1, 3, 0)))] * 3
+    assert site.run("shell", "-v0", "-c", people).split() == ["kirby", "Editors", "2", *counts]
     server = site.start().ready()
     assert server.kirby_total() == "36.66"
     site.run("import_rates", site.file(kirby_a_dollar_more()), "--replace")
