@@ -90,7 +90,6 @@ def test_a_recovery_code_signs_in_once(publisher):
 
 
 def test_who_is_locked_out_is_listed(admin_client, staff):
-    staff("Editors", "kirby")
     assert "Forgot your password" in text_of(Client().get("/admin/login/"))
     for failures in range(1, 6):
         submit(Client(), "/admin/login/", {"username": "editor", "password": "wrong"})

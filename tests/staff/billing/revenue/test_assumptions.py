@@ -167,12 +167,12 @@ def test_a_charge_by_the_day_goes_by_each_bills_own_days(year):
     # With no July before it, the first bill is taken to have 30 days, and not 31.
     accounts, summary = year(make_neighbors(WHOLE[:3] + YEAR), town=town)
     assert accounts["n1"]["year_total"] == "422.00"
-    assert "a usual number is taken. This covers 3 bills and $105.00." in summary
+    assert "a usual number is assumed. This covers 3 bills and $105.00." in summary
 
 
 def test_an_average_of_several_winters_says_that_it_lacks_some(year):
     _accounts, summary = year(make_neighbors(), town=make_town(rule={"winters": 2}))
-    assert "go without the earlier ones. This covers 24 bills and $840.00." in summary
+    assert "calculated without the earlier ones. This covers 24 bills and $840.00." in summary
 
 
 def test_a_few_old_rows_do_not_make_every_account_new(year):
@@ -227,7 +227,7 @@ def test_an_amount_of_zero_is_told_as_a_blank_one_is(year):
 @pytest.mark.parametrize(
     ("home", "words"),
     [
-        ({"cap": "9000", "limits_per_living_unit": True}, "each is taken to have one."),
+        ({"cap": "9000", "limits_per_living_unit": True}, "each is assumed to have one."),
         ({"basis": "lesser", "credit_meter": True}, "so none is taken off."),
     ],
 )
@@ -240,7 +240,7 @@ def test_a_file_with_no_classes_says_which_it_took(year):
     town = make_town()
     town["schedules"][0]["classes"].append({"slug": "shop", "name": "Shop", "basis": "actual"})
     _accounts, summary = year(make_neighbors(), town=town)
-    assert "the first class in the rates is taken. This covers 36 bills" in summary
+    assert "the first class in the rates is assumed. This covers 36 bills" in summary
 
 
 @pytest.mark.parametrize(("effective", "is_told"), [("2026-06-01", False), ("2026-06-02", True)])
