@@ -1,4 +1,4 @@
-"""A bill worked straight from docs/rate-file.md, sharing no code with the engine."""
+"""A bill calculated straight from docs/rate-file.md, sharing no code with the engine."""
 
 from fractions import Fraction
 from math import ceil, floor

@@ -1,4 +1,4 @@
-"""The check over random rules, against bills worked by the tests' own arithmetic."""
+"""The check over random rules, against bills calculated by the tests' own arithmetic."""
 
 from copy import deepcopy
 from datetime import date

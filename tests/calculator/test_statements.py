@@ -1,4 +1,4 @@
-"""What the pages say around a bill, each with a figure worked by hand."""
+"""What the pages say around a bill, each with an amount that is calculated separately."""
 
 import re
 

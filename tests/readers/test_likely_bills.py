@@ -5,7 +5,6 @@ from itertools import accumulate
 
 import pytest
 
-from calculator.history.reading import read_history
 from rates.engine.exact import Fraction
 from readers.cells.periods import Period
 from readers.columns.records import Record
@@ -76,14 +75,3 @@ def test_a_likely_amount_of_water(gallons, is_assumed, homes, outcome):
 
 def test_one_unlikely_bill_is_enough():
     assert check_amounts(KIRBY, [Fraction(n) for n in (5000, 5000, 99)], 1, 1)
-
-
-def outcome(readings, uses, headings="Reading (gal),Use (gal)", days=(0, 30, 60, 90), **options):
-    """The option asked about, or how many rows were remarked on."""
-    dates = [date(2025, 11, 15) + timedelta(n) for n in days]
-    rows = [",".join(map(str, row)) for row in zip(dates, readings, uses, strict=True)]
-    text = "\n".join([f"Date,{headings}", *rows])
-    found = read_history(text.encode(), "text", KIRBY, options, date(2026, 7, 1))
-    if found.question:
-        return next(iter(found.errors))
-    return [note.text for note in found.notes if "does not agree" in note.text]

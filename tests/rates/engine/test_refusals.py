@@ -1,4 +1,4 @@
-"""An impossible rule is refused at the key that is best changed. Its neighbour is not."""
+"""An impossible rule is refused at the key that is best changed. Its neighbor is not."""
 
 from decimal import Decimal
 
