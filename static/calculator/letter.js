@@ -28,7 +28,7 @@
       get("letter-copy").textContent = get("letter-copy").dataset.done;
       get("announcer").textContent = get("letter-copy").dataset.done;
     } catch {
-      // The clipboard is closed to plain http, and to most frames.
+      // Browsers block the clipboard over plain HTTP, and in most frames.
       get("letter-by-hand").hidden = false;
       get("letter-selected").focus();
       get("letter-selected").select();

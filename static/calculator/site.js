@@ -1,47 +1,54 @@
-// Conveniences only: every page works without this file.
+// This file only adds conveniences. Every page works without it.
 
 const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
 const announce = (words) => (byId("announcer").textContent = words);
-const isReshaping = (event) => event.detail.target?.id === "fields";
+const isRedrawingFields = (event) => event.detail.target?.id === "fields";
 const typedFields = () => all("#fields input[type=text]");
 const typedValues = () => new Map(typedFields().map((input) => [input.name, input.value]));
 const isPhone = matchMedia("(max-width: 55.99rem)");
 let hasUnsentTyping = false;
-let sent = new Map();
+// These hold the form's state while htmx redraws its fields, so that it can be put back.
+let sentValues = new Map();
 let typedMeanwhile = new Map();
-let opened = [];
-let focused = "";
+let openIds = [];
+let focusedId = "";
 let tappedTop = null;
 
-// On a phone, a form that has done its work folds into one line under its answer.
-function fold() {
+// On a phone, a form that has been answered folds into one line under its answer.
+function foldFormsOnPhone() {
   for (const card of all("[data-folds]")) {
     card.firstElementChild.hidden = !isPhone.matches;
     card.open = !isPhone.matches;
   }
 }
-fold();
-isPhone.addEventListener("change", () => isPhone.matches || fold());
+foldFormsOnPhone();
+isPhone.addEventListener("change", () => {
+  if (!isPhone.matches) foldFormsOnPhone();
+});
 
 document.addEventListener("htmx:configRequest", (event) => {
-  if (isReshaping(event)) {
+  if (isRedrawingFields(event)) {
     event.detail.parameters.reshape = "1";
-    sent = typedValues();
+    sentValues = typedValues();
   } else if (hasUnsentTyping && !byId("bill")) {
     rememberTyping(); // Otherwise Back from the first answer would find an empty form.
   }
 });
 
-// The resident may go on typing while a reshaped form is on its way.
+// The resident may keep typing while the redrawn fields are on their way.
 document.addEventListener("htmx:beforeSwap", () => {
-  typedMeanwhile = new Map([...typedValues()].filter(([name, value]) => value !== sent.get(name)));
-  opened = all("#fields details[open]").map((details) => details.id);
-  focused = document.activeElement.id;
-  tappedTop = document.activeElement.matches("#about input") ? document.activeElement.getBoundingClientRect().top : null;
+  const changed = [...typedValues()].filter(([name, value]) => value !== sentValues.get(name));
+  typedMeanwhile = new Map(changed);
+  openIds = all("#fields details[open]").map((details) => details.id);
+
+  const control = document.activeElement;
+  focusedId = control.id;
+  tappedTop = null;
+  if (control.matches("#about input")) tappedTop = control.getBoundingClientRect().top;
 });
 
-// An answer keeps its place while the form changes, so that nothing moves.
+// An answer stays on the page while the form changes, so that nothing moves.
 document.addEventListener("htmx:oobBeforeSwap", (event) => {
   if (event.detail.target.id === "how" && byId("bill")) event.detail.shouldSwap = false;
 });
@@ -50,28 +57,33 @@ document.addEventListener("htmx:afterSwap", (event) => {
   if (event.target.id !== "fields") return;
   byId("usual-beside")?.remove(); // The new fields hold it now.
   for (const input of typedFields()) input.value = typedMeanwhile.get(input.name) ?? input.value;
-  for (const details of opened.map(byId).filter(Boolean)) details.open = true;
-  byId(focused)?.focus({ preventScroll: true }); // htmx could not, while its disclosure was closed
+  for (const details of openIds.map(byId).filter(Boolean)) details.open = true;
+
+  // htmx could not restore the focus itself, because the control's section was still closed.
+  const control = byId(focusedId);
+  control?.focus({ preventScroll: true });
   // The fields above have changed, but the control that was tapped must stay under the finger.
-  if (tappedTop !== null && byId(focused)) scrollBy(0, byId(focused).getBoundingClientRect().top - tappedTop);
+  if (control && tappedTop !== null) scrollBy(0, control.getBoundingClientRect().top - tappedTop);
   if (byId("relabeled")) announce(byId("relabeled").textContent);
 });
 
 document.addEventListener("htmx:afterSettle", (event) => {
   if (event.target.id !== "page") return;
   hasUnsentTyping = false;
-  fold();
+  foldFormsOnPhone();
   scrollTo(0, 0);
   const news = byId("problems") ?? byId("answer");
   news?.focus();
-  announce(news?.id === "answer" ? news.parentElement.textContent.replace(/\s+/g, " ").trim() : "");
+  let words = "";
+  if (news?.id === "answer") words = news.parentElement.textContent.replace(/\s+/g, " ").trim();
+  announce(words);
 });
 
-// htmx shows nothing for a failed request. If the site answered, the plain request shows its page.
-// Otherwise that would replace the form with the browser's or a proxy's error, so the form stays.
+// htmx shows nothing for a failed request. If the site itself answered, submitting the form normally
+// shows its error page. If it didn't, that would lose the form to a browser's or a proxy's error.
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   document.addEventListener(failure, (event) => {
-    if (isReshaping(event)) return;
+    if (isRedrawingFields(event)) return;
     if (event.detail.xhr.getResponseHeader("Content-Language")) return byId("estimate").submit();
     byId("unreachable").hidden = false;
     byId("unreachable").focus();
@@ -113,8 +125,8 @@ function sendHistory(link) {
   form.submit();
 }
 
-// A browser cannot go back to a page that answered a table, because no copy of it is kept.
-// This makes its address an ordinary one. After Calculate, Back finds the numbers in their form.
+// A browser cannot go back to the result of an upload, because no copy of that page is kept.
+// This gives the page an ordinary address, so that Back from the bill finds the numbers in a form.
 if (byId("history")) {
   history.replaceState(null, "", location.href);
   byId("estimate")?.addEventListener("submit", rememberTyping);
@@ -126,7 +138,7 @@ async function copyLink(button) {
     await navigator.clipboard.writeText(address);
     button.textContent = announce(button.dataset.done);
   } catch {
-    // The clipboard is closed to plain http, and to most frames.
+    // Browsers block the clipboard over plain HTTP, and in most frames.
     prompt(button.textContent, address);
   }
 }
@@ -153,14 +165,16 @@ document.addEventListener("toggle", ({ target }) => {
 
 addEventListener("beforeprint", () => all("#steps").forEach((steps) => (steps.open = true)));
 
-// htmx notes the address, and so the readings, in the browser's storage. Nothing here needs that.
-function forget() {
+// htmx saves the page's address, which holds the readings, in the browser. Nothing here needs that.
+function clearSavedAddress() {
   try {
     sessionStorage.removeItem("htmx-current-path-for-history");
     sessionStorage.removeItem("htmx-history-cache");
   } catch {
-    // Storage is closed to this frame, so nothing is in it.
+    // This frame is not allowed to use storage, so nothing is in it.
   }
 }
-for (const moment of ["htmx:load", "htmx:afterRequest", "htmx:pushedIntoHistory"]) document.addEventListener(moment, forget);
-for (const moment of ["pageshow", "pagehide"]) addEventListener(moment, forget);
+for (const name of ["htmx:load", "htmx:afterRequest", "htmx:pushedIntoHistory"]) {
+  document.addEventListener(name, clearSavedAddress);
+}
+for (const name of ["pageshow", "pagehide"]) addEventListener(name, clearSavedAddress);

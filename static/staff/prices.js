@@ -1,9 +1,9 @@
 // htmx saves the price table. This adds pasting a column, and never leaves the page unsaved.
 const state = document.getElementById("save-state");
 let isSaving = false;
-// What the cells held when they were last sent. One edit fires several events, and is sent once.
+// This is what the cells held when they were last sent. One edit fires several events, and is sent once.
 let lastSent = null;
-// What the clerk asked for while a price was still unsaved.
+// This is what the clerk asked to do while a price was still unsaved.
 let nextStep = null;
 
 function findForm() {
