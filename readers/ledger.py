@@ -6,7 +6,7 @@ from sys import intern
 from typing import Literal, NamedTuple
 
 from rates.translation import gettext as _
-from readers.table import shorten
+from readers.table import truncate_cell_text
 
 Fate = Literal["left_out", "unreadable"]
 
@@ -48,23 +48,23 @@ class RowLedger:
         self._reasons: list[str] = []
 
     def leave_out(self, row: int, reason: str, account: str = "") -> None:
-        self._mark(row, _LEFT_OUT, reason, account)
+        self._record_row_status_and_reason(row, _LEFT_OUT, reason, account)
 
     def mark_unreadable(self, row: int, reason: str, account: str = "") -> None:
-        self._mark(row, _UNREADABLE, reason, account)
+        self._record_row_status_and_reason(row, _UNREADABLE, reason, account)
 
     def mark_used(self, row: int) -> None:
         """Count a left-out row as used after all, because another of the bills on it was used."""
         if row < len(self._marks) and self._marks[row] == _LEFT_OUT:
             self._marks[row] = _USED
 
-    def add(self, unused: UnusedRow) -> None:
+    def add_unused_row(self, unused: UnusedRow) -> None:
         if unused.fate == "left_out":
             self.leave_out(unused.row, unused.reason, unused.account_id)
         else:
             self.mark_unreadable(unused.row, unused.reason, unused.account_id)
 
-    def _mark(self, row: int, mark: int, reason: str, account: str) -> None:
+    def _record_row_status_and_reason(self, row: int, mark: int, reason: str, account: str) -> None:
         if row >= len(self._marks):
             self._marks += bytes(row + 1 - len(self._marks))
         if mark <= self._marks[row]:
@@ -74,7 +74,7 @@ class RowLedger:
         if self.keeps_reasons:
             self._rows.append(row)
             # A workbook's cell may be of a subclass of str, which cannot be interned.
-            self._accounts.append(intern(shorten(str(account))))
+            self._accounts.append(intern(truncate_cell_text(str(account))))
             self._reasons.append(intern(reason))
 
     @property
@@ -93,7 +93,7 @@ class RowLedger:
         self._accounts += other._accounts
         self._reasons += other._reasons
 
-    def list_unused(self) -> Iterator[UnusedRow]:
+    def list_unused_rows(self) -> Iterator[UnusedRow]:
         """Yield each row that was not used, in the table's order, with its latest reason."""
         latest_entries = array("l", [-1]) * len(self._marks)
         for entry, row in enumerate(self._rows):
@@ -107,11 +107,11 @@ class RowLedger:
                 )
 
 
-def describe_other_service(name: str) -> str:
-    return _("It is for “%(name)s”.") % {"name": shorten(name)}
+def describe_row_of_other_service(name: str) -> str:
+    return _("It is for “%(name)s”.") % {"name": truncate_cell_text(name)}
 
 
-def name_rows(numbers: list[int]) -> str:
+def format_row_numbers(numbers: list[int]) -> str:
     names = ", ".join(map(str, numbers[:_MOST_ROWS_NAMED]))
     if len(numbers) > _MOST_ROWS_NAMED:
         return f"{names}…"

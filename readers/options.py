@@ -32,7 +32,7 @@ class Options(NamedTuple):
     confirm: str | None = None
 
 
-def read_options(reader: Reader, today: date) -> Options:
+def read_table_upload_options(reader: Reader, today: date) -> Options:
     before = reader.date("date")
     confirm = reader.choice("confirm", CONFIRMATIONS)
 

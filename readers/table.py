@@ -73,15 +73,15 @@ def normalize_words(text: str) -> str:
     return " ".join(_WORD_OR_SIGN.findall(letters))
 
 
-def is_blank(cell: str) -> bool:
+def is_blank_or_placeholder(cell: str) -> bool:
     return cell.lower() in PLACEHOLDERS
 
 
-def count_filled(cells: Iterable[str]) -> int:
+def count_filled_cells(cells: Iterable[str]) -> int:
     return sum(map(bool, cells))
 
 
-def shorten(cell: str) -> str:
+def truncate_cell_text(cell: str) -> str:
     """Return as much of a cell as a message may quote."""
     return cell.strip()[:_LONGEST_QUOTE]
 

@@ -9,7 +9,7 @@ from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import ClassCodes, FileMapping
 from readers.accounts.sources import AccountFile, make_numbered_headings
-from readers.table import shorten
+from readers.table import truncate_cell_text
 from staff.models import AccountRun, ExportMapping
 
 _ROWS_SHOWN = 5
@@ -81,7 +81,7 @@ def describe_mapping_form(
     rules = utility.schedule_on(day) or utility.published[0]
     rows = []
     for _number, cells in islice(table.read_rows(), _ROWS_SHOWN):
-        rows.append([shorten(cell) for cell in cells])
+        rows.append([truncate_cell_text(cell) for cell in cells])
 
     columns = mapping.columns
     more_billed = mapping.more_billed
@@ -92,7 +92,7 @@ def describe_mapping_form(
     known = ClassCodes(rules, FileMapping())
     suggested_classes = []
     for code in filter(None, codes):
-        slug = mapping.classes.get(code) or known.find_slug(code) or ""
+        slug = mapping.classes.get(code) or known.find_class_slug_for_code(code) or ""
         suggested_classes.append((code, slug))
 
     return {

@@ -18,10 +18,10 @@ from rates import models
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Utility
 from rates.storage import load_schedule, utility_of
-from readers.accounts.exports import Export
+from readers.accounts.exports import BillingExport
 from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import FileMapping, NeedsMapping
-from readers.accounts.sources import AccountFile, find_accounts_table, read_layout
+from readers.accounts.sources import AccountFile, find_accounts_table, make_export_or_list_reader
 from readers.table import TableError
 from staff.billing.csv_rows import list_unused_rows, pack_csv
 from staff.billing.jobs import JobOutput, audit_month, check_averages, choose_day_of_averages
@@ -130,20 +130,20 @@ def _read_upload(row: AccountRun, heartbeat: Heartbeat) -> None:
         source = _read_with_mapping(table, utility, day, mapping)
         if not is_confirmed and source.possible_class:
             mapping = replace(mapping, columns=mapping.columns | {"class": source.possible_class})
-            source = read_layout(table, utility, day, mapping)
+            source = make_export_or_list_reader(table, utility, day, mapping)
         if row.shows_mapping or not is_confirmed:
             raise NeedsMapping(" ".join(source.warnings), codes=source.list_class_codes())
 
-        if row.takes_last_month and isinstance(source, Export):
+        if row.takes_last_month and isinstance(source, BillingExport):
             day = _find_last_day_with_rates(source)
-            source = read_layout(table, utility, day, mapping, lists_rows=True)
+            source = make_export_or_list_reader(table, utility, day, mapping, lists_rows=True)
         # Reading the file in two processes would halve the time, but a small host lacks the memory.
         packed = pack_file(source, utility, day, partial(heartbeat.report_progress, _READING))
     except NeedsMapping as need:
         with_drafts = utility_of(row.utility, published_only=False)
         question = describe_mapping_form(table, source, mapping, need.codes, with_drafts, day)
         drop_lost_connection()
-        row.ask_for_mapping(need.describe(" below"), question)
+        row.ask_for_mapping(need.format_question_for_clerk(" below"), question)
         return
 
     run = Run(utility, day, comparison, row.site)
@@ -166,7 +166,7 @@ def _read_with_mapping(
     table: HeadedTable, utility: Utility, day: date, mapping: FileMapping
 ) -> AccountFile:
     try:
-        return read_layout(table, utility, day, mapping, lists_rows=True)
+        return make_export_or_list_reader(table, utility, day, mapping, lists_rows=True)
     except TableError as error:
         # The clerk may have chosen a wrong column, and can choose again with no new upload.
         if mapping.columns and not isinstance(error, NeedsMapping):
@@ -174,8 +174,8 @@ def _read_with_mapping(
         raise
 
 
-def _find_last_day_with_rates(source: Export) -> date:
-    months = source.find_months()
+def _find_last_day_with_rates(source: BillingExport) -> date:
+    months = source.find_months_covered()
     day = source.day
     if months:
         day = months.last_day
@@ -196,7 +196,7 @@ def _calculate_first_results(
     """
     file = KeptFile(packed.about)
     accounts = heartbeat.track_progress(_AUDITING, file.read_all(packed.parts), file.count)
-    report, files = audit_month(run, file, accounts, source.report_failure)
+    report, files = audit_month(run, file, accounts, source.mark_failed_row_unreadable)
     report["audit_revision"] = row.utility.revision
 
     day = choose_day_of_averages(run.utility, file)

@@ -7,7 +7,7 @@ from io import BytesIO
 
 from calculator.history.reading import read_history
 from readers.accounts.mapping import FileMapping
-from readers.accounts.sources import open_accounts
+from readers.accounts.sources import open_account_file
 from staff.billing.kept_file import KeptFile, pack_file
 from tests.support import parsed
 from tests.towns import TOWNS
@@ -41,7 +41,9 @@ def read_export(content, day=JULY, town=TOWN, shares=1, **mapping):
     accounts = {}
     ledgers = []
     for share in range(shares):
-        source = open_accounts(BytesIO(content), town, day, FileMapping(**mapping), lists_rows=True)
+        source = open_account_file(
+            BytesIO(content), town, day, FileMapping(**mapping), lists_rows=True
+        )
         accounts |= {each.identifier: each for each in source.read_accounts(share, shares)}
         ledgers.append(source.ledger)
     check_kept_accounts(accounts, content, day, town, mapping)
@@ -52,7 +54,7 @@ def read_export(content, day=JULY, town=TOWN, shares=1, **mapping):
 
 def check_kept_accounts(accounts, content, day, town, mapping):
     """What the admin stores of a file must give the same accounts as the file itself."""
-    source = open_accounts(BytesIO(content), town, day, FileMapping(**mapping))
+    source = open_account_file(BytesIO(content), town, day, FileMapping(**mapping))
     packed = pack_file(source, town, day, on_progress=int)
     file = KeptFile(json.loads(json.dumps(packed.about)))
     kept = map(file.make_reader(town, day), file.read_all(packed.parts))

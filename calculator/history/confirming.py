@@ -11,10 +11,10 @@ from rates.inputs.dates import month_and_year, month_name
 from rates.inputs.likely import SELDOM_LESS, TOO_LITTLE, distance_from_usual, monthly_gallons
 from rates.translation import gettext as _
 from rates.wording import figures
-from readers.cells.measures import Measure
-from readers.cells.periods import to_first_day, to_month_number
-from readers.table import shorten
-from readers.uses.checks import is_usual_bill
+from readers.cells.measures import VolumeMeasure
+from readers.cells.periods import convert_month_number_to_date, to_month_number
+from readers.table import truncate_cell_text
+from readers.uses.checks import is_plausible_bill_volume
 from readers.uses.found import FoundBill, Meter, UnusableBill
 from readers.uses.history import Uses
 from readers.uses.winter import PickedWinter, sum_meters_bills
@@ -59,7 +59,7 @@ def make_confirmation(
     # Translators: The answers complete this sentence, as in "6 thousand gallons".
     text = _("The %(number)s for %(month)s is") % parts
 
-    date_heading = uses.grid.name_column(uses.dating.bill_column)
+    date_heading = uses.grid.get_column_display_name(uses.dating.bill_column)
     headings = (figures.capitalized(date_heading), figures.capitalized(uses.column.name))
     return TableQuestion(
         "confirm", text, choices, headings, _list_rows_to_show(uses, meters, picked), reason
@@ -72,7 +72,7 @@ def _is_known_to_be_water(uses: Uses) -> bool:
         return True
     # Choosing gallons shows that the table is water, but choosing cubic feet does not, since gas is
     # sold that way too. The resident's choice of unit is ignored if the table names its own.
-    return Measure(options.unit, ONE).is_in_gallons and not uses.column.unit.is_named
+    return VolumeMeasure(options.unit, ONE).is_in_gallons and not uses.column.unit.is_named_in_table
 
 
 def _choose_example_bill(picked: PickedWinter) -> tuple[Slot, FoundBill]:
@@ -86,7 +86,7 @@ def _choose_example_bill(picked: PickedWinter) -> tuple[Slot, FoundBill]:
 
 def _find_unit_scale(uses: Uses) -> Fraction:
     """Return how much of the utility's unit a 1 in the table was read as."""
-    scales = uses.column.unit.scales_used
+    scales = uses.column.unit.conversion_factors_used
     if len(scales) == 1:
         return scales[0]
     return ONE
@@ -97,7 +97,7 @@ def _describe_volume(uses: Uses, number: Fraction) -> str:
     utility = uses.column.context.utility
     scale = _find_unit_scale(uses)
     for unit in UNITS:
-        if Measure(unit, ONE).convert_for(utility) == scale:
+        if VolumeMeasure(unit, ONE).convert_to_utility_unit(utility) == scale:
             return _format_with_unit(uses, number, unit)
     return figures.volume(number * scale, utility.unit)
 
@@ -109,16 +109,16 @@ def _list_likely_units(
     utility = uses.column.context.utility
     unnamed = uses.column.unit.unnamed_measure
     if unnamed is None:
-        unnamed = Measure(None, ONE)
+        unnamed = VolumeMeasure(None, ONE)
 
     measures = {}
     gallons = {}
     units = []
     for unit in UNITS:
         measures[unit] = unnamed.assume_unit(unit)
-        volume = number * measures[unit].convert_for(utility)
+        volume = number * measures[unit].convert_to_utility_unit(utility)
         gallons[unit] = monthly_gallons(utility, volume, utility.unit, months)
-        if is_usual_bill(utility, volume, months, homes):
+        if is_plausible_bill_volume(utility, volume, months, homes):
             units.append(unit)
 
     if number:
@@ -173,6 +173,9 @@ def _make_cells_for_bill(uses: Uses, bill: FoundBill) -> list[str]:
 
     record = bill.records[-1]
     if record.period.is_month:
-        month = month_and_year(to_first_day(to_month_number(record.bill_day)))
-        return [figures.capitalized(month), shorten(bill.source)]
-    return [shorten(record.cells[uses.dating.bill_column]), shorten(bill.source)]
+        month = month_and_year(convert_month_number_to_date(to_month_number(record.bill_day)))
+        return [figures.capitalized(month), truncate_cell_text(bill.source)]
+    return [
+        truncate_cell_text(record.cells[uses.dating.bill_column]),
+        truncate_cell_text(bill.source),
+    ]

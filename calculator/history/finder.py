@@ -18,22 +18,22 @@ from rates.translation import gettext as _
 from rates.translation import ngettext
 from rates.wording import figures
 from rates.wording.note import Note
-from readers.cells.periods import to_first_day, to_month_number
-from readers.columns.records import Record
+from readers.cells.periods import convert_month_number_to_date, to_month_number
+from readers.columns.records import UsageRecord
 from readers.options import Options
 from readers.table import AmbiguousTable, TableError
 from readers.uses.bills import BilledMeter
-from readers.uses.checks import check_amounts, check_assumed_unit
-from readers.uses.days import DailyMeter, find_usual_gap, spread_over_days
+from readers.uses.checks import ask_for_unit_if_volumes_unlikely, warn_of_unlikely_volumes
+from readers.uses.days import DailyMeter, find_median_days_between_rows, spread_use_evenly_over_days
 from readers.uses.found import FoundBill, Meter, MissingBill, UnusableBill
 from readers.uses.history import Uses
-from readers.uses.measuring import find_catch_up_bills
+from readers.uses.measuring import find_first_bills_after_estimates
 from readers.uses.winter import (
     EarlierWinters,
     PickedWinter,
+    calculate_earlier_winter_averages,
     list_winter_months,
-    pick_earlier_winters,
-    pick_winter,
+    pick_winter_bills,
     sum_meters_bills,
 )
 
@@ -65,12 +65,12 @@ class WinterFinder:
         for meter in self.meters:
             self.months.update(meter.months)
 
-    def _make_meter(self, records: list[Record]) -> Meter:
+    def _make_meter(self, records: list[UsageRecord]) -> Meter:
         before = self.options.before
         if before:
             records = [record for record in records if _find_earliest_bill_date(record) <= before]
         if self.uses.spacing == "part bills":
-            records = spread_over_days(records)
+            records = spread_use_evenly_over_days(records)
         if self.uses.spacing == "bills" or not records:
             return BilledMeter(records, self.months_per_bill)
         return DailyMeter(records, self.months_per_bill, self.options.read_day)
@@ -91,20 +91,24 @@ class WinterFinder:
 
         if self.uses.column.unit.is_assumed:
             try:
-                check_assumed_unit(self.utility, picked.volumes, self.months_per_bill, homes)
+                ask_for_unit_if_volumes_unlikely(
+                    self.utility, picked.volumes, self.months_per_bill, homes
+                )
             except AmbiguousTable as doubt:
                 unread = HistoryResult(errors=result.errors, confirmation=result.confirmation)
                 unread.add_question(doubt)
                 return unread
 
-        self.notes += check_amounts(self.utility, picked.volumes, self.months_per_bill, homes)
+        self.notes += warn_of_unlikely_volumes(
+            self.utility, picked.volumes, self.months_per_bill, homes
+        )
         self.notes += self._explain_combined_rows(picked)
         self.notes += self._explain_estimated_readings(picked)
         self.notes += self._warn_of_future_bills(picked)
         self.notes += self._explain_assumptions(picked, result)
         if picked.winter.starts > self.current_winter.starts:
-            current = pick_winter(self.meters, self.current_winter, self.rule)
-            if current.is_whole:
+            current = pick_winter_bills(self.meters, self.current_winter, self.rule)
+            if current.is_complete_enough_to_average:
                 result.inputs_in_effect = self._make_inputs(
                     current, self._pick_earlier_winters(current)
                 )
@@ -142,19 +146,23 @@ class WinterFinder:
         """Yield each winter that the table has any row for, starting with the latest."""
         if not self.months:
             return
-        latest = winter_on(self.utility, self.customer, to_first_day(max(self.months)))
+        latest = winter_on(
+            self.utility, self.customer, convert_month_number_to_date(max(self.months))
+        )
         if latest is None:
             latest = self.current_winter
         winter = latest.following()
         earliest = min(self.months) - _BILLS_OF_LEEWAY * self.months_per_bill
         while to_month_number(winter.bills[-1].month) >= earliest:
-            picked = pick_winter(self.meters, winter, self.rule)
-            if picked.found or picked.unusable:
+            picked = pick_winter_bills(self.meters, winter, self.rule)
+            if picked.found or picked.unusable_bill_faults:
                 yield picked
             winter = winter.previous()
 
     def _pick_earlier_winters(self, picked: PickedWinter) -> EarlierWinters:
-        return pick_earlier_winters(self.meters, picked.winter, self.rule, self.utility.billing)
+        return calculate_earlier_winter_averages(
+            self.meters, picked.winter, self.rule, self.utility.billing
+        )
 
     def _make_inputs(self, picked: PickedWinter, earlier: EarlierWinters) -> dict[str, str]:
         inputs = typed_out(picked.parameters | earlier.parameters)
@@ -208,7 +216,7 @@ class WinterFinder:
         self, picked: PickedWinter, earlier: EarlierWinters, result: HistoryResult
     ) -> None:
         for slot, fault in picked.faults.items():
-            if isinstance(fault, MissingBill) and picked.has_enough:
+            if isinstance(fault, MissingBill) and picked.has_enough_bills:
                 self.notes.append(Note("missing_bill", str(fault)))
                 continue
             result.errors[f"use_{slot.key}"] = [self._describe_unusable_bill(slot, fault)]
@@ -238,7 +246,7 @@ class WinterFinder:
     def _describe_row_spacing(self) -> str:
         if self.uses.spacing != "part bills":
             return ""
-        gap = find_usual_gap(self.uses.meters[0])
+        gap = find_median_days_between_rows(self.uses.meters[0])
         if gap == _DAYS_A_WEEK:
             return _("The rows are weekly.")
         return _("The rows are about %(days)s days apart.") % {"days": gap}
@@ -254,10 +262,10 @@ class WinterFinder:
         return [Note("netted", text) for text in distinct_texts[:_MOST_NETTING_NOTES]]
 
     def _explain_estimated_readings(self, picked: PickedWinter) -> list[Note]:
-        catch_ups: set[Record] = set()
+        catch_ups: set[UsageRecord] = set()
         if self.uses.spacing == "bills":
             for records in self.uses.meters:
-                catch_ups.update(find_catch_up_bills(records))
+                catch_ups.update(find_first_bills_after_estimates(records))
 
         notes = []
         for slot, bill in picked.found.items():
@@ -331,7 +339,9 @@ class WinterFinder:
             kind = "other"
             if month in used or self.rule.window:
                 kind = "kept"
-            label = format_month_label(to_first_day(month).month, bar_count=len(shown))
+            label = format_month_label(
+                convert_month_number_to_date(month).month, bar_count=len(shown)
+            )
             with suppress(UnusableBill):
                 columns.append(
                     BarValue(sum_meters_bills(self.meters, month).volume, kind, label, "")
@@ -345,7 +355,7 @@ class WinterFinder:
         return make_bar_chart(columns, caption=caption)
 
 
-def _find_earliest_bill_date(record: Record) -> date:
+def _find_earliest_bill_date(record: UsageRecord) -> date:
     """Return the earliest day on which a record's bill could have been issued."""
     if record.period.is_month:
         return record.period.end.replace(day=1)

@@ -16,16 +16,22 @@ from rates.translation import gettext as _
 from rates.translation import ngettext
 from rates.wording.figures import listed
 from rates.wording.note import Note
-from readers.columns.evidence import refuse_other_measures
-from readers.columns.grid import MOST_ROWS, Grid, NoDatedRows, make_grid
-from readers.columns.one_bill import MOST_LINES_OF_A_BILL, is_one_bill
-from readers.columns.sheets import join_sheets
+from readers.columns.evidence import refuse_flow_rate_or_non_water
+from readers.columns.grid import MOST_ROWS, Grid, NoDatedRows, build_grid_from_table
+from readers.columns.one_bill import MOST_LINES_OF_A_BILL, looks_like_text_of_single_bill
+from readers.columns.sheets import join_consecutive_sheets
 from readers.columns.years import Present
-from readers.formats.files import open_tables
-from readers.ledger import Fate, RowLedger, name_rows
-from readers.options import Options, read_options
-from readers.table import MOST_TITLE_ROWS, AmbiguousTable, Table, TableError, shorten
-from readers.uses.history import read_uses
+from readers.formats.files import open_tables_in_file
+from readers.ledger import Fate, RowLedger, format_row_numbers
+from readers.options import Options, read_table_upload_options
+from readers.table import (
+    MOST_TITLE_ROWS,
+    AmbiguousTable,
+    Table,
+    TableError,
+    truncate_cell_text,
+)
+from readers.uses.history import read_water_use_from_grid
 
 _ROWS_SHOWN = 4
 _MOST_REASONS_SHOWN = 12
@@ -37,7 +43,7 @@ def read_history(
     """Return the result of reading a history. An error in the whole table is put on `field`."""
     reader = Reader(utility, fields)
     customer = read_selection(reader, today).customer
-    options = read_options(reader, today)
+    options = read_table_upload_options(reader, today)
     if customer.sewer_average is None:
         reader.refuse("customer", _("No winter sets the sewer charge for this kind of account."))
     if reader.errors:
@@ -50,7 +56,9 @@ def read_history(
         return HistoryResult(errors={field: [message]})
 
     try:
-        tables = open_tables(BytesIO(content), MOST_ROWS + MOST_TITLE_ROWS + 1, utility.time_zone)
+        tables = open_tables_in_file(
+            BytesIO(content), MOST_ROWS + MOST_TITLE_ROWS + 1, utility.time_zone
+        )
     except TableError as error:
         return HistoryResult(errors={field: [str(error)]})
     result = _HistoryReader(tables, field, utility, customer, options).read()
@@ -108,7 +116,7 @@ class _HistoryReader:
         cover_text = self._read_cover_sheets()
 
         jobs: list[tuple[list[Table], Grid | None]] = []
-        joined = join_sheets(tables, self.present)
+        joined = join_consecutive_sheets(tables, self.present)
         if joined:
             jobs.append((joined.tables, joined.grid))
             tables = [table for table in tables if table not in joined.tables]
@@ -129,9 +137,9 @@ class _HistoryReader:
 
     def _make_grid(self, table: Table) -> Grid:
         try:
-            return make_grid(table, self.present)
+            return build_grid_from_table(table, self.present)
         except NoDatedRows as error:
-            refuse_other_measures(error.lines)
+            refuse_flow_rate_or_non_water(error.lines)
             raise
 
     def _read_cover_sheets(self) -> list[str]:
@@ -145,7 +153,7 @@ class _HistoryReader:
             if next(rows_after_titles, None):
                 continue
             try:
-                make_grid(table, self.present)
+                build_grid_from_table(table, self.present)
             except NoDatedRows as error:
                 lines += error.lines
             except TableError:
@@ -156,7 +164,7 @@ class _HistoryReader:
         grid.small_print += cover_text
         headings, first_rows = _preview_first_rows(grid)
         try:
-            uses = read_uses(grid, self.utility, self.winter.cycle, self.options)
+            uses = read_water_use_from_grid(grid, self.utility, self.winter.cycle, self.options)
             result = WinterFinder(uses, self.utility, self.customer, self.options).find_winter()
         except AmbiguousTable as doubt:
             result = HistoryResult()
@@ -208,7 +216,7 @@ class _HistoryReader:
 
 def _looks_like_one_bill(table: Table) -> bool:
     first_rows = list(islice(table.rows(), MOST_LINES_OF_A_BILL + 1))
-    return is_one_bill(first_rows)
+    return looks_like_text_of_single_bill(first_rows)
 
 
 def _choose_error_to_report(failures: list[tuple[Table, TableError]]) -> TableError:
@@ -260,17 +268,20 @@ def _preview_first_rows(grid: Grid) -> tuple[tuple[str, ...], tuple[ShownRow, ..
 
     shown = []
     for row in rows:
-        cells = [shorten(row[index]) for index in indexes]
+        cells = [truncate_cell_text(row[index]) for index in indexes]
         shown.append(ShownRow(cells))
-    return tuple(map(grid.name_column, indexes)), tuple(shown)
+    return tuple(map(grid.get_column_display_name, indexes)), tuple(shown)
 
 
 def _group_unused_rows(ledger: RowLedger) -> list[UnusedRows]:
     """Return the unused rows by their reason, with the unreadable ones first."""
     numbers: dict[tuple[Fate, str], list[int]] = {}
-    for unused in ledger.list_unused():
+    for unused in ledger.list_unused_rows():
         numbers.setdefault((unused.fate, unused.reason), []).append(unused.row)
 
-    groups = [UnusedRows(name_rows(rows), fate, reason) for (fate, reason), rows in numbers.items()]
+    groups = [
+        UnusedRows(format_row_numbers(rows), fate, reason)
+        for (fate, reason), rows in numbers.items()
+    ]
     groups.sort(key=lambda group: group.fate != "unreadable")
     return groups[:_MOST_REASONS_SHOWN]

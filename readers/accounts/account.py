@@ -12,8 +12,8 @@ from rates.inputs.names import EARLIER, WINTER_FIGURES, Given, is_choice
 from rates.inputs.numbers import read_money
 from rates.inputs.reader import InvalidInput
 from rates.wording.figures import listed
-from readers.cells.decimals import split_sign
-from readers.table import SPREADSHEET_ERROR, Stored, shorten
+from readers.cells.decimals import split_sign_from_number
+from readers.table import SPREADSHEET_ERROR, Stored, truncate_cell_text
 
 FailureCode = Literal[
     "gap", "use", "winter", "class", "detail", "billed", "date", "compare", "bills", "rows"
@@ -139,9 +139,9 @@ class Account:
     kept: tuple[str, ...] = ()
 
 
-def read_signed_amount(text: str) -> Fraction:
+def parse_signed_dollars(text: str) -> Fraction:
     """Return dollars, which are below zero for a credit. Raises Unreadable."""
-    sign, amount = split_sign(text)
+    sign, amount = split_sign_from_number(text)
     return sign * read_money(amount)
 
 
@@ -157,7 +157,7 @@ def looks_like_account_number(cell: str) -> bool:
 def guess_account_number(candidates: list[str]) -> str:
     """Return the cell of a damaged row that looks like an account number, or "" if none does."""
     if len(candidates) == 1:
-        return shorten(candidates[0])
+        return truncate_cell_text(candidates[0])
     return next(filter(looks_like_account_number, candidates), "")
 
 
@@ -180,7 +180,7 @@ def explain_bad_account_number(row: int, identifier: str) -> str:
     return ""
 
 
-def name_bills(slots: Sequence[str]) -> str:
+def describe_bills_by_month(slots: Sequence[str]) -> str:
     """Return words such as "the January and February bills"."""
     names = listed([slot_name(slot) for slot in slots])
     if len(slots) > 1:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from rates.engine.exact import ZERO, Fraction
 from readers.accounts.account import Failure, SewerLine
-from readers.accounts.statement_dates import StatementDays, move_to_statement_days
+from readers.accounts.statement_dates import StatementDays, redate_rows_to_statement_dates
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 from readers.uses.netting import Remark
 
 _MOST_BILLS_COMPARED = 4
@@ -50,14 +50,14 @@ class AccountHistory:
     # If there is a failure, none of the account's bills can be calculated.
     failure: Failure | None = None
     # These are all of the account's dated rows, including canceled ones.
-    records: list[Record] = field(default_factory=list)
+    records: list[UsageRecord] = field(default_factory=list)
     # These are the rows of water that still count, with a list for each meter where several
     # overlap.
-    meters: list[list[Record]] = field(default_factory=list)
+    meters: list[list[UsageRecord]] = field(default_factory=list)
     # These rows say "N/A" or "no read". Each is a bill, though it does not give the use.
-    unread: list[Record] = field(default_factory=list)
+    unread: list[UsageRecord] = field(default_factory=list)
     # These rows have nothing at all for their use or their sewer amount.
-    blank: list[Record] = field(default_factory=list)
+    blank: list[UsageRecord] = field(default_factory=list)
     sewer_lines: list[SewerLine] = field(default_factory=list)
     # These amounts are on rows whose class is left out. They count only toward the file's total.
     lines_left_out: list[SewerLine] = field(default_factory=list)
@@ -81,17 +81,17 @@ class AccountHistory:
     # The sewer lines and the averages on file always use the bill dates.
     statement_days: StatementDays | None = None
 
-    def date_by_statements(self) -> "AccountHistory":
+    def redate_by_statement_dates(self) -> "AccountHistory":
         """Return the history with each row in the month in which it was billed."""
         days = self.statement_days
         if days is None:
             return self
         return replace(
             self,
-            records=move_to_statement_days(self.records, days),
-            meters=[move_to_statement_days(meter, days) for meter in self.meters],
-            unread=move_to_statement_days(self.unread, days),
-            blank=move_to_statement_days(self.blank, days),
+            records=redate_rows_to_statement_dates(self.records, days),
+            meters=[redate_rows_to_statement_dates(meter, days) for meter in self.meters],
+            unread=redate_rows_to_statement_dates(self.unread, days),
+            blank=redate_rows_to_statement_dates(self.blank, days),
             final_day=self._find_final_statement_day(days),
             statement_days=None,
         )
@@ -102,7 +102,7 @@ class AccountHistory:
         rows = [record.row for record in self.records if record.bill_day == self.final_day]
         return max((days[row] for row in rows if row in days), default=None)
 
-    def list_water_days(self) -> list[date]:
+    def list_water_bill_dates(self) -> list[date]:
         days = []
         for meter in self.meters:
             days += [record.bill_day for record in meter]
@@ -122,12 +122,12 @@ class AccountHistory:
             return None
         return sum(uses, ZERO)
 
-    def list_lines_between(self, first: date, last: date) -> list[SewerLine]:
+    def list_sewer_lines_between(self, first: date, last: date) -> list[SewerLine]:
         return [line for line in self.sewer_lines if first <= line.day <= last]
 
     def find_last_charge_day(self, first: date, last: date) -> date | None:
         """Return the date of the latest sewer charge between two days, or None."""
-        days = [line.day for line in self.list_lines_between(first, last) if line.amount]
+        days = [line.day for line in self.list_sewer_lines_between(first, last) if line.amount]
         return max(days, default=None)
 
     def find_average_on_file(self, first: date, last: date) -> AverageOnFile | None:
@@ -140,7 +140,7 @@ class AccountHistory:
         return found
 
 
-def sum_amounts(lines: list[SewerLine]) -> Fraction | None:
+def sum_sewer_line_amounts(lines: list[SewerLine]) -> Fraction | None:
     """Return the sum of the amounts that can be read, or None if there are none."""
     amounts = [line.amount for line in lines if line.amount is not None]
     if not amounts:
@@ -165,12 +165,12 @@ class UsualCharge(NamedTuple):
     amount: Fraction
 
 
-def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
+def find_usual_sewer_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
     """Return the last amount that two bills in a row had, or the amount of the only bill.
 
     The very last bill may have been doubled or credited, so it is not enough by itself.
     """
-    bills = list_recent_bills(lines)
+    bills = list_recent_monthly_charges(lines)
     if len(bills) == 1:
         return bills[0]
     for later, earlier in pairwise(bills):
@@ -179,7 +179,7 @@ def find_usual_charge(lines: Sequence[SewerLine]) -> UsualCharge | None:
     return None
 
 
-def list_recent_bills(lines: Sequence[SewerLine]) -> list[UsualCharge]:
+def list_recent_monthly_charges(lines: Sequence[SewerLine]) -> list[UsualCharge]:
     """Return the amounts of the last few months that were charged, the latest first."""
     by_month: dict[int, list[SewerLine]] = {}
     for line in sorted(lines, key=attrgetter("day"), reverse=True):
@@ -187,7 +187,7 @@ def list_recent_bills(lines: Sequence[SewerLine]) -> list[UsualCharge]:
 
     bills = []
     for month_lines in by_month.values():
-        amount = sum_amounts(month_lines)
+        amount = sum_sewer_line_amounts(month_lines)
         if amount is not None and amount > 0:
             bills.append(UsualCharge(month_lines[0].day, amount))
     return bills[:_MOST_BILLS_COMPARED]

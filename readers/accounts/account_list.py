@@ -16,24 +16,24 @@ from readers.accounts.account import (
     explain_bad_account_number,
     guess_account_number,
     is_plain_account_number,
-    read_signed_amount,
+    parse_signed_dollars,
 )
 from readers.accounts.headed_table import HeadedTable, explain_date_order
-from readers.accounts.list_columns import AVERAGE_ON_FILE, ListColumns
-from readers.accounts.list_headings import find_unit_parameter
+from readers.accounts.list_columns import AVERAGE_ON_FILE, AccountListColumns
+from readers.accounts.list_headings import parse_unit_code_from_words
 from readers.accounts.mapping import (
     ClassCodes,
     FileMapping,
 )
-from readers.accounts.stray_words import UNREADABLE_CELL, WordMask
-from readers.cells.clock import remove_time
-from readers.cells.decimals import DecimalMark, MarkEvidence, rewrite_with_point
-from readers.cells.periods import DateOrder, convert_serial_date, read_period
-from readers.cells.substances import is_other_service, is_sewer_service
+from readers.accounts.stray_words import UNREADABLE_CELL, StrayWordMask
+from readers.cells.clock import strip_time_of_day
+from readers.cells.decimals import DecimalMark, DecimalMarkEvidence, rewrite_with_decimal_point
+from readers.cells.periods import DateOrder, convert_serial_date, parse_date_or_period
+from readers.cells.substances import is_non_water_service, is_sewer_service
 from readers.columns.damage import DamagedRow
 from readers.columns.date_order import choose_date_order
 from readers.formats.files import WINDOWS
-from readers.ledger import RowLedger, describe_other_service
+from readers.ledger import RowLedger, describe_row_of_other_service
 from readers.table import SPREADSHEET_ERROR, Stored
 
 # Only this many accounts are remembered for finding repeats, so that memory does not grow with the
@@ -59,9 +59,11 @@ class AccountList:
         self.source = source
         self.ledger = ledger
         self.codes = ClassCodes(rules, mapping)
-        self.word_mask = WordMask(utility)
-        self.shape = source.find_shape()
-        self.layout = ListColumns(source.take_sample(self.shape), mapping, self.codes)
+        self.word_mask = StrayWordMask(utility)
+        self.shape = source.find_expected_row_shape()
+        self.layout = AccountListColumns(
+            source.sample_first_rows_as_grid(self.shape), mapping, self.codes
+        )
         self.names = self.layout.names
         self.account_column = 0
         if "account_id" in self.names:
@@ -75,9 +77,9 @@ class AccountList:
         self.possible_class = self.layout.possible_class
         self.unit = self.layout.find_title_unit() or mapping.unit
         # These are the notes that a clerk should see before the accounts are billed.
-        self.warnings = self.layout.list_warnings(has_unit=bool(self.unit))
+        self.warnings = self.layout.warn_of_missing_use_or_unit(has_unit=bool(self.unit))
         # These notes tell the summary how the file was read. More are added as the rows are read.
-        self.notes = self.warnings + self.layout.list_notes()
+        self.notes = self.warnings + self.layout.list_notes_on_unused_columns()
         if source.table.encoding == WINDOWS:
             self.notes.append("The file is not Unicode, so it was read as Windows-1252.")
 
@@ -89,9 +91,9 @@ class AccountList:
         for number, cells in self.source.read_rows():
             if len(cells) <= column or cells[column] in codes:
                 continue
-            if not self._find_reason_to_leave_out(cells) and not self.shape.find_damage(
-                number, cells
-            ):
+            if not self._find_reason_to_leave_row_out(
+                cells
+            ) and not self.shape.detect_misaligned_row(number, cells):
                 codes.add(cells[column])
         return codes
 
@@ -104,7 +106,7 @@ class AccountList:
         get_key = itemgetter(*key_columns or [0])
         last_key_column = max(key_columns, default=0)
         account_column = self.account_column
-        has_labels = bool(self.layout.service_columns or self.layout.tag_reader.word_columns)
+        has_labels = bool(self.layout.service_columns or self.layout.tag_reader.tag_source_columns)
 
         without_water = self._find_accounts_without_water()
         first_rows: dict[object, int] = {}
@@ -114,12 +116,12 @@ class AccountList:
             is_ours = batch % shares == share
             is_whole = len(cells) > last_key_column
             if has_labels or not is_whole or not cells[account_column].isdigit():
-                reason = self._find_reason_to_leave_out(cells)
+                reason = self._find_reason_to_leave_row_out(cells)
                 if reason and is_ours:
                     identifier = self.shape.pad_or_trim(cells)[account_column]
                     self.ledger.leave_out(number, reason, identifier)
                     if without_water.get(identifier) == number:
-                        kept = self._get_kept_cells(cells)
+                        kept = self._get_cells_of_kept_columns(cells)
                         yield Account(number, identifier, {}, out_of_service="no_water", kept=kept)
                 if reason:
                     continue
@@ -145,33 +147,33 @@ class AccountList:
             return first_rows
         for number, cells in self.source.read_rows():
             is_aside = self.source.explain_non_account_row(cells, self.account_column)
-            if not is_aside and self._find_other_service(cells):
+            if not is_aside and self._find_non_water_service(cells):
                 first_rows.setdefault(self.shape.pad_or_trim(cells)[self.account_column], number)
         for _number, cells in self.source.read_rows():
-            if not self._find_reason_to_leave_out(cells):
+            if not self._find_reason_to_leave_row_out(cells):
                 first_rows.pop(self.shape.pad_or_trim(cells)[self.account_column], None)
         return first_rows
 
-    def report_failure(self, account: Account, error: str) -> None:
+    def mark_failed_row_unreadable(self, account: Account, error: str) -> None:
         """Mark a failed account's only row as unreadable."""
         self.ledger.mark_unreadable(account.row, error, account.identifier)
 
-    def _find_reason_to_leave_out(self, cells: list[str]) -> str:
+    def _find_reason_to_leave_row_out(self, cells: list[str]) -> str:
         aside = self.source.explain_non_account_row(cells, self.account_column)
         if aside:
             return aside
         cells = self.shape.pad_or_trim(cells)
-        if self.layout.tag_reader.read(cells).kind == "void":
+        if self.layout.tag_reader.read_tags(cells).kind == "void":
             return "It is marked as void."
-        service = self._find_other_service(cells)
+        service = self._find_non_water_service(cells)
         if service:
-            return describe_other_service(service)
+            return describe_row_of_other_service(service)
         return ""
 
-    def _find_other_service(self, cells: list[str]) -> str:
+    def _find_non_water_service(self, cells: list[str]) -> str:
         cells = self.shape.pad_or_trim(cells)
         for column in self.layout.service_columns:
-            if is_other_service(cells[column]) and not is_sewer_service(cells[column]):
+            if is_non_water_service(cells[column]) and not is_sewer_service(cells[column]):
                 return cells[column]
         return ""
 
@@ -183,7 +185,7 @@ class AccountList:
         typed.pop("", None)
 
         if len(cells) != self.shape.width or not self.shape.is_regular:
-            damaged = self.shape.find_damage(number, cells)
+            damaged = self.shape.detect_misaligned_row(number, cells)
             if damaged:
                 return self._make_damaged_account(damaged)
 
@@ -195,38 +197,38 @@ class AccountList:
             if problem:
                 failure = Failure("account_id", problem)
 
-        self._rewrite_numbers(typed)
+        self._normalize_number_cells(typed)
         if self.layout.date_names:
-            self._rewrite_dates(typed)
+            self._normalize_date_cells(typed)
         if "class" in typed:
             code = typed.pop("class")
-            typed["customer"] = self.codes.find_slug(code) or ""
+            typed["customer"] = self.codes.find_class_slug_for_code(code) or ""
             if not failure and not typed["customer"]:
                 failure = Failure("class", f"Row {number} has none.")
-            if not failure and self.codes.leaves_out(code):
+            if not failure and self.codes.is_code_left_out(code):
                 self.ledger.leave_out(number, f"Its class code, {code}, is left out.", identifier)
         unit = typed.get("unit") or self.unit
         if unit:
-            typed["unit"] = find_unit_parameter(unit) or unit
+            typed["unit"] = parse_unit_code_from_words(unit) or unit
 
         account = Account(number, identifier, typed, failure)
         if self.has_amounts:
-            self._read_charges(account, typed)
+            self._read_sewer_charges(account, typed)
         if self.has_averages:
             self._read_average_on_file(account, typed)
         if self.kept_headings:
-            account.kept = self._get_kept_cells(cells)
-        self.word_mask.apply(typed)
+            account.kept = self._get_cells_of_kept_columns(cells)
+        self.word_mask.mask_invalid_cells(typed)
         return account
 
-    def _get_kept_cells(self, cells: list[str]) -> tuple[str, ...]:
+    def _get_cells_of_kept_columns(self, cells: list[str]) -> tuple[str, ...]:
         cells = self.shape.pad_or_trim(cells)
         return tuple(str(cells[column]) for column in self.layout.kept_columns)
 
-    def _read_charges(self, account: Account, typed: dict[str, str]) -> None:
-        cells = [typed.pop(name, "") for name in self.layout.amount_names]
+    def _read_sewer_charges(self, account: Account, typed: dict[str, str]) -> None:
+        cells = [typed.pop(name, "") for name in self.layout.sewer_amount_column_names]
         try:
-            amounts = [read_signed_amount(cell) for cell in cells if cell]
+            amounts = [parse_signed_dollars(cell) for cell in cells if cell]
         except Unreadable as error:
             account.failure = account.failure or Failure("billed", str(error))
             return
@@ -234,13 +236,18 @@ class AccountList:
         if amounts:
             account.charges = SewerCharges(sum(amounts, ZERO), are_expected=True)
         else:
-            account.charges = SewerCharges(are_expected=self._has_any_amount)
+            account.charges = SewerCharges(are_expected=self._has_any_sewer_amount)
         if typed.get("use"):
             account.has_water_bill = True
 
     @cached_property
-    def _has_any_amount(self) -> bool:
-        return any(cell for _name, cell in self._read_columns(self.layout.amount_names))
+    def _has_any_sewer_amount(self) -> bool:
+        return any(
+            cell
+            for _name, cell in self._read_cells_in_named_columns(
+                self.layout.sewer_amount_column_names
+            )
+        )
 
     def _read_average_on_file(self, account: Account, typed: dict[str, str]) -> None:
         given = {"average": typed.pop(AVERAGE_ON_FILE, ""), "unit": typed.get("unit", "")}
@@ -252,9 +259,13 @@ class AccountList:
 
     def _make_damaged_account(self, damaged: DamagedRow) -> Account:
         """Return a failed account for a row whose cells do not line up with the headings."""
-        identifier = guess_account_number(damaged.list_candidates(self.account_column))
+        identifier = guess_account_number(
+            damaged.list_possible_cells_for_column(self.account_column)
+        )
         failure = Failure("", damaged.message)
-        return Account(damaged.number, identifier, {}, failure, kept=self._get_kept_cells([]))
+        return Account(
+            damaged.number, identifier, {}, failure, kept=self._get_cells_of_kept_columns([])
+        )
 
     def _find_spreadsheet_error(self, number: int, cells: list[str]) -> Failure | None:
         for name, cell in zip(self.names, cells, strict=False):
@@ -264,26 +275,26 @@ class AccountList:
                 )
         return None
 
-    def _rewrite_numbers(self, typed: dict[str, str]) -> None:
+    def _normalize_number_cells(self, typed: dict[str, str]) -> None:
         """Rewrite each number as a resident would type it, with its heading's unit."""
         for name in self.layout.number_names:
             cell = typed.get(name, "")
             if not cell or cell.isdigit():
                 continue
             if isinstance(cell, Stored):
-                typed[name] = rewrite_with_point(cell, ".")
+                typed[name] = rewrite_with_decimal_point(cell, ".")
             elif name in self._decimal_marks:
-                typed[name] = rewrite_with_point(cell, self._decimal_marks[name])
+                typed[name] = rewrite_with_decimal_point(cell, self._decimal_marks[name])
         for name, unit in self.layout.units.items():
             if typed.get(name, "")[-1:].isdigit():
                 typed[name] += f" {unit}"
 
-    def _rewrite_dates(self, typed: dict[str, str]) -> None:
+    def _normalize_date_cells(self, typed: dict[str, str]) -> None:
         for name in self.layout.date_names:
             cell = convert_serial_date(typed.get(name, ""))
             is_iso = len(cell) == _ISO_DATE_LENGTH and cell[4] == "-"
             if cell and not is_iso:
-                period = read_period(cell, self._date_order)
+                period = parse_date_or_period(cell, self._date_order)
                 if period and period.start is None:
                     cell = period.end.isoformat()
                 elif self._date_order == "dmy":
@@ -292,7 +303,7 @@ class AccountList:
                     cell = UNREADABLE_CELL
             typed[name] = cell
 
-    def _read_columns(self, names: list[str]) -> Iterator[tuple[str, str]]:
+    def _read_cells_in_named_columns(self, names: list[str]) -> Iterator[tuple[str, str]]:
         """Yield the name and text of every cell in these columns, by reading the file again."""
         columns = [(name, self.names.index(name)) for name in names]
         for _number, cells in self.source.read_rows():
@@ -303,9 +314,9 @@ class AccountList:
     @cached_property
     def _decimal_marks(self) -> dict[str, DecimalMark]:
         """The decimal mark of each column that shows one. Others are read as typed numbers are."""
-        evidence = {name: MarkEvidence() for name in self.layout.number_names}
-        for name, cell in self._read_columns(self.layout.number_names):
-            evidence[name].add(cell)
+        evidence = {name: DecimalMarkEvidence() for name in self.layout.number_names}
+        for name, cell in self._read_cells_in_named_columns(self.layout.number_names):
+            evidence[name].tally_cell(cell)
 
         marks = {}
         for name, column in evidence.items():
@@ -322,7 +333,8 @@ class AccountList:
     @cached_property
     def _date_order(self) -> DateOrder:
         order = choose_date_order(
-            remove_time(cell) for _name, cell in self._read_columns(self.layout.date_names)
+            strip_time_of_day(cell)
+            for _name, cell in self._read_cells_in_named_columns(self.layout.date_names)
         )
         self.notes += explain_date_order(order)
         return order or "mdy"

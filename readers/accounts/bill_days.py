@@ -8,13 +8,13 @@ from itertools import count, pairwise
 
 from rates.calendar import month_end, months_on
 from rates.engine.units import DAYS_A_MONTH
-from readers.accounts.file_months import DRIFT, Coverage
+from readers.accounts.file_months import DRIFT, FileCoverage
 from readers.cells.periods import to_month_number
 
 
 class BillDays:
     def __init__(
-        self, days: Iterable[date], file: Coverage, months_per_bill: int, has_ended: bool
+        self, days: Iterable[date], file: FileCoverage, months_per_bill: int, has_ended: bool
     ) -> None:
         """Keep an account's bill dates. `has_ended` is True if the last was its final bill."""
         self.days = sorted(days)
@@ -26,7 +26,7 @@ class BillDays:
     def was_open_before_the_file(self) -> bool:
         """True if the file could not have shown any bill before the account's first."""
         for day in self._step_by_billing_periods(self.days[0], -1):
-            if day < self.file.surely_from or self.file.covers(day):
+            if day < self.file.surely_from or self.file.covers_day(day):
                 break
         return day < self.file.surely_from
 
@@ -37,13 +37,13 @@ class BillDays:
             return False
         surely_shown_until = self.file.last_day - DRIFT
         for day in self._step_by_billing_periods(self.days[-1], 1):
-            if day > surely_shown_until or self.file.covers(day):
+            if day > surely_shown_until or self.file.covers_day(day):
                 break
         return day > surely_shown_until
 
     def _step_by_billing_periods(self, day: date, direction: int) -> Iterator[date]:
         for periods in count(1):
-            yield move_by_months(day, direction * periods * self.months_per_bill)
+            yield add_months_keeping_month_end(day, direction * periods * self.months_per_bill)
 
     def is_assumed_open_in(self, month: int) -> bool:
         """Return True if the account is assumed to be open in a month that the file lacks."""
@@ -52,18 +52,20 @@ class BillDays:
         if month > to_month_number(self.days[-1]):
             return self.is_open_after_the_file
         last_bill = self.days[bisect_right(self.days, month, key=to_month_number) - 1]
-        return not self.file.covers(move_by_months(last_bill, month - to_month_number(last_bill)))
+        return not self.file.covers_day(
+            add_months_keeping_month_end(last_bill, month - to_month_number(last_bill))
+        )
 
-    def list_skipped_days(self, months: range) -> list[date]:
+    def list_skipped_bill_dates(self, months: range) -> list[date]:
         """Return the dates of bills missing between two others, where the file would show them."""
         skipped = []
-        for day in self.list_days_without_a_bill(months):
+        for day in self.list_expected_dates_with_no_bill(months):
             is_between_bills = self.days[0] < day < self.days[-1]
             if is_between_bills and not self.is_assumed_open_in(to_month_number(day)):
                 skipped.append(day)
         return skipped
 
-    def list_days_without_a_bill(self, months: range) -> list[date]:
+    def list_expected_dates_with_no_bill(self, months: range) -> list[date]:
         """Return the account's expected bill dates in these months that have no bill."""
         days = []
         for day in self._step_by_billing_periods(self.days[0], -1):
@@ -84,7 +86,7 @@ class BillDays:
         return [day for day in days if to_month_number(day) in months]
 
 
-def move_by_months(day: date, months: int) -> date:
+def add_months_keeping_month_end(day: date, months: int) -> date:
     """Return a day moved by some months, keeping a month's last day at the end of its month.
 
     A file that names only months dates each bill on the month's last day.

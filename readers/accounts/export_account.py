@@ -16,17 +16,20 @@ from readers.accounts.account_history import (
     AccountHistory,
     ExportFacts,
 )
-from readers.accounts.export_charges import ChargeReader
-from readers.accounts.export_details import choose_class_code, read_details
+from readers.accounts.export_charges import SewerChargeReader
+from readers.accounts.export_details import (
+    choose_class_code_for_month,
+    read_living_units_and_choices,
+)
 from readers.accounts.export_winter import (
     ClassWinter,
-    WinterReading,
-    describe_opening,
-    find_other_use,
+    WinterBillReader,
+    gather_account_opening_facts,
+    summarize_use_around_winter,
 )
 from readers.accounts.mapping import LEFT_OUT
 from readers.cells.periods import to_month_number
-from readers.ledger import name_rows
+from readers.ledger import format_row_numbers
 from readers.table import TableError
 from readers.uses.bills import BilledMeter
 from readers.uses.found import MissingBill, UnusableBill
@@ -35,7 +38,7 @@ from readers.uses.winter import sum_meters_bills
 _PERIODS_UNTIL_CLOSED = 2
 
 
-class _Terms:
+class _RatesAndWinters:
     """The rate schedule that is in effect on a day, and each class's winter."""
 
     def __init__(self, utility: Utility, day: date) -> None:
@@ -48,13 +51,13 @@ class _Terms:
             if winter:
                 self.winters[customer.slug] = ClassWinter(utility, customer, winter, day)
 
-    def are_same_as(self, other: "_Terms") -> bool:
+    def are_same_as(self, other: "_RatesAndWinters") -> bool:
         if self.rules is not other.rules:
             return False
         return all(each.winter == other.winters[slug].winter for slug, each in self.winters.items())
 
 
-class MonthReader:
+class AccountMonthReader:
     """Reads each account's history as of one month, reusing what all accounts share."""
 
     def __init__(
@@ -75,33 +78,33 @@ class MonthReader:
         if not reads_the_bill:
             until = months_on(day, 12)
         self.closed_before = months_on(min(facts.ends, until), -_PERIODS_UNTIL_CLOSED * months)
-        self.charges = ChargeReader(utility, facts, day)
-        self.terms = _Terms(utility, day)
+        self.charges = SewerChargeReader(utility, facts, day)
+        self.terms = _RatesAndWinters(utility, day)
         self._terms_by_day = {day: self.terms}
 
-    def find_terms(self, bill_day: date) -> _Terms:
+    def find_rates_and_winters(self, bill_day: date) -> _RatesAndWinters:
         """Return the rates and winters for a bill's own date, which are usually the month's."""
         if bill_day not in self._terms_by_day:
-            terms = _Terms(self.utility, bill_day)
+            terms = _RatesAndWinters(self.utility, bill_day)
             has_rates = self.utility.schedule_on(bill_day) is not None
             if self.facts.names_months or not has_rates or terms.are_same_as(self.terms):
                 terms = self.terms
             self._terms_by_day[bill_day] = terms
         return self._terms_by_day[bill_day]
 
-    def read(self, history: AccountHistory) -> Account:
+    def build_account_from_history(self, history: AccountHistory) -> Account:
         account = Account(history.first_row, history.identifier, {}, history.failure)
         account.kept = history.kept
-        reading = _AccountReading(self, account, history)
+        reading = _AccountMonthBuilder(self, account, history)
         if self.facts.has_amounts and self.reads_the_bill:
-            account.charges = self.charges.read(reading.billed, reading.lines)
+            account.charges = self.charges.total_charges_for_month(reading.billed, reading.lines)
         if history.has_class_left_out and not history.records and not account.failure:
             account.parameters = {"customer": LEFT_OUT}
             return account
 
         try:
             if not account.failure:
-                reading.read()
+                reading.fill_in_account()
                 account.parameters = reading.parameters
         except CannotBill as error:
             account.failure = error.failures[0]
@@ -116,18 +119,20 @@ class MonthReader:
         return account
 
 
-class _AccountReading:
+class _AccountMonthBuilder:
     """Fills in one account from its history, or raises the reason why it cannot be billed."""
 
-    def __init__(self, month: MonthReader, account: Account, history: AccountHistory) -> None:
+    def __init__(
+        self, month: AccountMonthReader, account: Account, history: AccountHistory
+    ) -> None:
         self.month = month
         self.account = account
         self.history = history
         # The winter is read from `history`. This month's bill is read from this copy, which is
         # dated by the bills.
-        self.billed = history.date_by_statements()
+        self.billed = history.redate_by_statement_dates()
         self.records = self.billed.records or history.records
-        self.lines = history.list_lines_between(month.month_opens, month.month_closes)
+        self.lines = history.list_sewer_lines_between(month.month_opens, month.month_closes)
         self.terms = month.terms
         self.parameters: dict[str, Value] = {}
         self.remarks: list[str] = []
@@ -137,22 +142,22 @@ class _AccountReading:
     def _is_this_month(self, day: date) -> bool:
         return self.month.month_opens <= day <= self.month.month_closes
 
-    def read(self) -> None:
+    def fill_in_account(self) -> None:
         history = self.history
-        water_days = history.list_water_days()
+        water_days = history.list_water_bill_dates()
         self.first_day = min(water_days, default=date.max)
         all_days = water_days + [line.day for line in history.sewer_lines]
 
-        if all_days and self._is_closed(max(all_days)):
+        if all_days and self._is_account_closed(max(all_days)):
             self.account.out_of_service = "closed"
         elif water_days and self.first_day > self.month.month_closes:
             self.account.out_of_service = "not_open"
         elif not all_days and history.has_other_services:
             self.account.out_of_service = "no_water"
         else:
-            self._read_open_account()
+            self._fill_in_open_account()
 
-    def _is_closed(self, last_day: date) -> bool:
+    def _is_account_closed(self, last_day: date) -> bool:
         """Return True if the account's last bill is too old. Blank rows after it add a remark."""
         closed_before = self.month.closed_before
         if last_day >= closed_before:
@@ -163,18 +168,18 @@ class _AccountReading:
         if len(later) == 1:
             return later[0].bill_day < closed_before
         if later:
-            rows = name_rows([record.row for record in later])
+            rows = format_row_numbers([record.row for record in later])
             self.remarks.append(
                 f"It was assumed to be closed because its later rows have no use: {rows}."
             )
         return True
 
-    def _read_open_account(self) -> None:
+    def _fill_in_open_account(self) -> None:
         history = self.history
         has_sewer_lines = self.month.facts.has_sewer_lines
         if self.lines and self.month.reads_the_bill:
-            self._use_terms_of_bill_date()
-        customer = self._find_class()
+            self._use_rates_of_bill_date()
+        customer = self._find_customer_class()
         self.parameters["customer"] = customer.slug
         winter = self.terms.winters.get(customer.slug)
         if winter and has_sewer_lines and history.sewer_lines and not any(history.meters):
@@ -188,22 +193,24 @@ class _AccountReading:
         if history.has_other_services and not has_sewer_lines:
             self.remarks.append("Rows of another service, or of irrigation, were left out.")
 
-        meters = self._make_meters(history)
+        meters = self._make_billed_meters(history)
         if winter:
-            self._read_winter(meters, winter)
-        self.parameters |= read_details(self.records, self.month.facts, self.month.month)
+            self._fill_in_winter_bills(meters, winter)
+        self.parameters |= read_living_units_and_choices(
+            self.records, self.month.facts, self.month.month
+        )
         if self.month.reads_the_bill:
             if self.billed is not history:
-                meters = self._make_meters(self.billed)
-            self._read_this_bill(meters)
-            self._check_sewer_lines()
+                meters = self._make_billed_meters(self.billed)
+            self._fill_in_this_months_use(meters)
+            self._validate_and_remark_on_charges()
         if self.month.utility.billing == "annual" and self._is_charged_in_another_month():
             # The account's meter is read all year, but its one yearly bill is in another month.
             self.account.has_water_bill = False
         if winter and history.averages_on_file and self.month.reads_the_bill:
             self._read_average_on_file(winter)
 
-    def _make_meters(self, history: AccountHistory) -> list[BilledMeter]:
+    def _make_billed_meters(self, history: AccountHistory) -> list[BilledMeter]:
         return [
             BilledMeter(each, self.month.months_per_bill, adds_rows=True) for each in history.meters
         ]
@@ -213,23 +220,23 @@ class _AccountReading:
         last = month_end(self.month.month_closes, 11)
         return self.history.find_last_charge_day(first, last) is not None
 
-    def _use_terms_of_bill_date(self) -> None:
+    def _use_rates_of_bill_date(self) -> None:
         """Use the rates and averages of the bill's own date, if they change during the month."""
         day = min(line.day for line in self.lines)
-        self.terms = self.month.find_terms(day)
+        self.terms = self.month.find_rates_and_winters(day)
         if self.terms is not self.month.terms:
             self.parameters["date"] = day.isoformat()
             self.remarks.append(
                 f"Rates or averages change in this month, so those of {long_date(day)} were used."
             )
 
-    def _find_class(self) -> CustomerClass:
+    def _find_customer_class(self) -> CustomerClass:
         rules = self.terms.rules
         facts = self.month.facts
         if "class" not in facts.detail_columns:
             return rules.classes[0]
 
-        code, remark = choose_class_code(self.records, facts, self.month.month)
+        code, remark = choose_class_code_for_month(self.records, facts, self.month.month)
         if remark:
             self.remarks.append(remark)
         customer = rules.customer(facts.classes[code])
@@ -238,23 +245,23 @@ class _AccountReading:
             raise CannotBill(Failure("class", text))
         return customer
 
-    def _read_winter(self, meters: list[BilledMeter], winter: ClassWinter) -> None:
+    def _fill_in_winter_bills(self, meters: list[BilledMeter], winter: ClassWinter) -> None:
         history = self.history
         self.winter_months = winter.months
-        opening = describe_opening(history, self.first_day, self.month.facts.starts)
-        reading = WinterReading(winter, history.records, opening)
-        reading.read(meters)
+        opening = gather_account_opening_facts(history, self.first_day, self.month.facts.starts)
+        reading = WinterBillReader(winter, history.records, opening)
+        reading.fill_in_winter_parameters(meters)
         self.parameters |= reading.parameters
         self.remarks += reading.remarks
         self.account.estimated = tuple(reading.estimated_slots)
         self.account.lacking = reading.lacking
-        self.account.other_use = find_other_use(meters, winter)
+        self.account.other_use = summarize_use_around_winter(meters, winter)
 
-        self.account.lines_before = history.list_lines_between(
+        self.account.lines_before = history.list_sewer_lines_between(
             winter.last_winters_first_day, winter.last_winters_last_day
         )
 
-    def _read_this_bill(self, meters: list[BilledMeter]) -> None:
+    def _fill_in_this_months_use(self, meters: list[BilledMeter]) -> None:
         month = self.month.month
         unread_days = [record.bill_day for record in self.billed.unread]
         self.account.has_water_bill = any(map(self._is_this_month, unread_days))
@@ -276,7 +283,7 @@ class _AccountReading:
             self.parameters["days"] = bill.days
         self.remarks += bill.remarks
 
-    def _check_sewer_lines(self) -> None:
+    def _validate_and_remark_on_charges(self) -> None:
         moved = self.account.charges.moved
         if moved:
             in_file = dollars((self.account.charges.total or ZERO) + moved)
@@ -324,7 +331,7 @@ class _AccountReading:
         remarks += self.remarks
 
         if self.history.unreadable_rows:
-            rows = name_rows(sorted(set(self.history.unreadable_rows)))
+            rows = format_row_numbers(sorted(set(self.history.unreadable_rows)))
             remarks.append(
                 f"Rows that could not be read, and that this bill does not depend on: {rows}."
             )

@@ -5,10 +5,12 @@ from functools import partial
 from readers.accounts.account import CannotBill, Failure
 from readers.accounts.account_history import ExportFacts
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 
 
-def choose_class_code(records: list[Record], facts: ExportFacts, month: int) -> tuple[str, str]:
+def choose_class_code_for_month(
+    records: list[UsageRecord], facts: ExportFacts, month: int
+) -> tuple[str, str]:
     """Return the class code, and a remark if the class changes. Raises CannotBill."""
     column = facts.detail_columns["class"]
     coded = [record for record in records if record.cells[column] and not record.is_canceled]
@@ -20,13 +22,15 @@ def choose_class_code(records: list[Record], facts: ExportFacts, month: int) -> 
     all_codes = {record.cells[column] for record in coded}
     if len(all_codes) == 1:
         return coded[0].cells[column], ""
-    code = max(coded, key=partial(_rank_row, month)).cells[column]
+    code = max(coded, key=partial(_rank_row_by_nearness_to_month, month)).cells[column]
     if len({facts.classes[each] for each in all_codes}) == 1:
         return code, ""
     return code, f"Its class changes ({', '.join(sorted(all_codes))}), and {code} was taken."
 
 
-def read_details(records: list[Record], facts: ExportFacts, month: int) -> dict[str, str]:
+def read_living_units_and_choices(
+    records: list[UsageRecord], facts: ExportFacts, month: int
+) -> dict[str, str]:
     """Return the living units and each choice, from the latest row that gives them."""
     details = {}
     for role, column in facts.detail_columns.items():
@@ -35,11 +39,13 @@ def read_details(records: list[Record], facts: ExportFacts, month: int) -> dict[
         filled = [record for record in records if record.cells[column] and not record.is_canceled]
         details[role] = ""
         if filled:
-            details[role] = max(reversed(filled), key=partial(_rank_row, month)).cells[column]
+            details[role] = max(
+                reversed(filled), key=partial(_rank_row_by_nearness_to_month, month)
+            ).cells[column]
     return details
 
 
-def _rank_row(month: int, record: Record) -> int:
+def _rank_row_by_nearness_to_month(month: int, record: UsageRecord) -> int:
     """Return a rank that is highest for the latest row up to a month, or else the first after."""
     months_later = to_month_number(record.bill_day) - month
     if months_later <= 0:

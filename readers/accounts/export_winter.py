@@ -21,15 +21,20 @@ from readers.accounts.account import (
     Lacking,
     OtherUse,
     SewerLine,
-    name_bills,
+    describe_bills_by_month,
 )
 from readers.accounts.account_history import AccountHistory
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 from readers.uses.bills import BilledMeter
-from readers.uses.checks import check_amounts
-from readers.uses.measuring import find_catch_up_bills
-from readers.uses.winter import PickedWinter, list_winter_months, pick_earlier_winters, pick_winter
+from readers.uses.checks import warn_of_unlikely_volumes
+from readers.uses.measuring import find_first_bills_after_estimates
+from readers.uses.winter import (
+    PickedWinter,
+    calculate_earlier_winter_averages,
+    list_winter_months,
+    pick_winter_bills,
+)
 
 # A first bill with fewer days for each month than this is only part of a bill.
 _FEWEST_DAYS_OF_A_FIRST_BILL = 24
@@ -91,20 +96,22 @@ class Opening(NamedTuple):
     has_class_left_out: bool
 
 
-def describe_opening(history: AccountHistory, first_day: date, file_starts: date | None) -> Opening:
+def gather_account_opening_facts(
+    history: AccountHistory, first_day: date, file_starts: date | None
+) -> Opening:
     charges = [line for line in history.sewer_lines if line.day < first_day and line.amount != 0]
     return Opening(
         first_day, file_starts, history.lookalike_identifier, charges, history.has_class_left_out
     )
 
 
-class WinterReading:
+class WinterBillReader:
     """Reads one account's winter."""
 
     def __init__(
         self,
         shared: ClassWinter,
-        records: list[Record],
+        records: list[UsageRecord],
         opening: Opening,
         complete: Callable[[PickedWinter], None] | None = None,
     ) -> None:
@@ -122,37 +129,40 @@ class WinterReading:
         self.estimated_slots: list[str] = []
         self.lacking: Lacking | None = None
 
-    def read(self, meters: list[BilledMeter]) -> None:
+    def fill_in_winter_parameters(self, meters: list[BilledMeter]) -> None:
         """Fill in the parameters and the remarks. Raises CannotBill."""
         shared = self.shared
         months = shared.months_per_bill
         self.partial_first_bill_days = self._count_days_of_partial_first_bill(meters[0].records)
         if self.partial_first_bill_days or months != MONTHS_PER_READING[shared.utility.billing]:
-            meters = [BilledMeter(self._list_whole_bills(each), months, True) for each in meters]
+            meters = [
+                BilledMeter(self._blank_use_of_partial_first_bill(each), months, True)
+                for each in meters
+            ]
 
-        picked = pick_winter(meters, shared.winter, shared.rule)
+        picked = pick_winter_bills(meters, shared.winter, shared.rule)
         if self.complete and not self.partial_first_bill_days:
             self.complete(picked)
         try:
             self._add_winter_bills(picked)
-            if self.first_day < shared.last_winters_first_day and not self._is_new:
+            if self.first_day < shared.last_winters_first_day and not self._is_new_account:
                 self._add_earlier_winters(meters)
         except CannotBill:
             # Out of season the bill follows actual use, so a bad winter does not fail it.
             if shared.is_in_season:
                 raise
 
-        for note in check_amounts(shared.utility, picked.volumes, months, shared.homes):
+        for note in warn_of_unlikely_volumes(shared.utility, picked.volumes, months, shared.homes):
             self.remarks.append(note.text)
-        if not self._is_new:
+        if not self._is_new_account:
             self._remark_on_estimated_readings(meters, picked)
             self._remark_on_missing_data(picked)
 
     @property
-    def _is_new(self) -> bool:
+    def _is_new_account(self) -> bool:
         return self.parameters.get("account") == "new"
 
-    def _count_days_of_partial_first_bill(self, records: list[Record]) -> int:
+    def _count_days_of_partial_first_bill(self, records: list[UsageRecord]) -> int:
         """Return the days of the first bill if the account opened during its period, or else 0."""
         if not records or records[0].bill_day != self.first_day or records[0].period.is_month:
             return 0
@@ -167,7 +177,7 @@ class WinterReading:
             return 0
         return days
 
-    def _list_whole_bills(self, meter: BilledMeter) -> list[Record]:
+    def _blank_use_of_partial_first_bill(self, meter: BilledMeter) -> list[UsageRecord]:
         records = []
         for record in meter.records:
             if self.partial_first_bill_days and record.bill_day == self.first_day:
@@ -177,14 +187,14 @@ class WinterReading:
 
     def _add_winter_bills(self, picked: PickedWinter) -> None:
         if picked.faults:
-            for slot, fault in picked.unusable.items():
+            for slot, fault in picked.unusable_bill_faults.items():
                 raise CannotBill(Failure(f"use_{slot.key}", str(fault)))
-            missing = _describe_missing_bills(picked)
-            if self._opened_after_first_winter_bill() and not picked.has_enough:
-                doubt = self._explain_why_it_may_not_be_new(picked)
+            missing = _describe_missing_winter_bills(picked)
+            if self._opened_after_first_winter_bill() and not picked.has_enough_bills:
+                doubt = self._explain_why_account_may_not_be_new(picked)
                 if doubt:
                     raise CannotBill(Failure("gap", f"{missing}. {doubt}"))
-                self._bill_as_new()
+                self._mark_as_new_account()
                 return
             if not picked.rule.min_bills:
                 raise CannotBill(Failure("gap", f"{missing}, and is not a new account."))
@@ -204,7 +214,7 @@ class WinterReading:
             return deadline <= months_on(self.first_day, self.shared.months_per_bill)
         return deadline <= self.first_day < date.max
 
-    def _explain_why_it_may_not_be_new(self, picked: PickedWinter) -> str:
+    def _explain_why_account_may_not_be_new(self, picked: PickedWinter) -> str:
         """Return why a late first row does not prove that the account is new, or "" if it does."""
         if self.partial_first_bill_days:
             return ""
@@ -230,7 +240,7 @@ class WinterReading:
             return "Its bills fall in other months than the winter's, so it may not be new."
         return ""
 
-    def _bill_as_new(self) -> None:
+    def _mark_as_new_account(self) -> None:
         self.parameters["account"] = "new"
         first = "first row"
         if any(record.bill_day < self.first_day for record in self.records):
@@ -244,7 +254,9 @@ class WinterReading:
 
     def _add_earlier_winters(self, meters: list[BilledMeter]) -> None:
         shared = self.shared
-        earlier = pick_earlier_winters(meters, shared.winter, shared.rule, shared.utility.billing)
+        earlier = calculate_earlier_winter_averages(
+            meters, shared.winter, shared.rule, shared.utility.billing
+        )
         for parameter, fault in earlier.faults.items():
             raise CannotBill(Failure(parameter, str(fault)))
         self.parameters |= earlier.parameters
@@ -254,7 +266,9 @@ class WinterReading:
         self.parameters.pop("last_average", None)
         if shared.last_years_rule:
             winter, rule = shared.last_years_rule
-            then = pick_earlier_winters(meters, winter.following(), rule, shared.utility.billing)
+            then = calculate_earlier_winter_averages(
+                meters, winter.following(), rule, shared.utility.billing
+            )
             if "last_average" in then.parameters:
                 self.parameters["last_average"] = then.parameters["last_average"]
 
@@ -287,19 +301,21 @@ class WinterReading:
             slot.key for slot, bill in picked.found.items() if bill.is_estimated
         ]
         if self.estimated_slots:
-            self.remarks.append(f"Its winter was estimated on {name_bills(self.estimated_slots)}.")
+            self.remarks.append(
+                f"Its winter was estimated on {describe_bills_by_month(self.estimated_slots)}."
+            )
             return
 
-        catch_ups: set[Record] = set()
+        catch_ups: set[UsageRecord] = set()
         for meter in meters:
-            catch_ups |= find_catch_up_bills(meter.records)
+            catch_ups |= find_first_bills_after_estimates(meter.records)
         for slot, bill in picked.found.items():
             if not catch_ups.isdisjoint(bill.records):
-                name = name_bills([slot.key])
+                name = describe_bills_by_month([slot.key])
                 self.remarks.append(f"The reading on {name} is the first after an estimate.")
 
 
-def find_other_use(meters: list[BilledMeter], winter: ClassWinter) -> OtherUse | None:
+def summarize_use_around_winter(meters: list[BilledMeter], winter: ClassWinter) -> OtherUse | None:
     """Return the account's use within a year of the winter, if it has enough such bills."""
     winter_months = winter.months
     compared = range(winter_months.start - _MONTHS_COMPARED, winter_months.stop + _MONTHS_COMPARED)
@@ -321,7 +337,7 @@ def find_other_use(meters: list[BilledMeter], winter: ClassWinter) -> OtherUse |
     return OtherUse(median_high(by_month.values()), cool)
 
 
-def _describe_missing_bills(picked: PickedWinter) -> str:
+def _describe_missing_winter_bills(picked: PickedWinter) -> str:
     window = picked.winter.window
     if window:
         count = f"{len(picked.found)} of the {len(picked.winter.bills)} bills"

@@ -36,7 +36,7 @@ class FileMonths(NamedTuple):
     bills_by_month: Counter[int]
 
 
-def find_file_months(bills_by_day: Counter[date]) -> FileMonths | None:
+def find_months_covered_by_file(bills_by_day: Counter[date]) -> FileMonths | None:
     """Return the months that these counts of bills cover, or None if there are no bills."""
     bills_by_month: Counter[int] = Counter()
     for day, count in bills_by_day.items():
@@ -76,7 +76,7 @@ def _is_first_month_whole(file: FileMonths, months_per_bill: int) -> bool:
     return following > 0 and file.bills_by_month[first] >= fewest
 
 
-class Coverage:
+class FileCoverage:
     """The spans of days in which a file would show any account's bill."""
 
     def __init__(self, file: FileMonths, months_per_bill: int) -> None:
@@ -101,5 +101,5 @@ class Coverage:
             else:
                 self._spans.append([day, day])
 
-    def covers(self, day: date) -> bool:
+    def covers_day(self, day: date) -> bool:
         return any(first <= day <= last for first, last in self._spans)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from readers.cells.labels import is_total_label
 from readers.cells.periods import DateOrder
 from readers.columns.damage import RowShape
-from readers.columns.grid import Grid, list_titles
+from readers.columns.grid import Grid, list_table_titles
 from readers.table import Row, Table
 
 # The columns are judged by this many of the first rows.
@@ -26,22 +26,22 @@ class HeadedTable(NamedTuple):
         header_row = self.header_row
         return dropwhile(lambda row: row[0] <= header_row, self.table.rows())
 
-    def read_titles(self) -> Iterator[Row]:
+    def read_rows_above_headings(self) -> Iterator[Row]:
         return takewhile(lambda row: row[0] < self.header_row, self.table.rows())
 
-    def find_shape(self) -> RowShape:
+    def find_expected_row_shape(self) -> RowShape:
         rows = list(islice(self.read_rows(), _ROWS_SAMPLED))
         return RowShape(self.headings, rows, self.table.delimiter)
 
-    def take_sample(self, shape: RowShape) -> Grid:
+    def sample_first_rows_as_grid(self, shape: RowShape) -> Grid:
         """Return the first rows as a grid, without any that could mislead about the columns."""
         rows = []
         for number, cells in islice(self.read_rows(), _ROWS_SAMPLED):
-            if cells != self.headings and not shape.find_damage(number, cells):
+            if cells != self.headings and not shape.detect_misaligned_row(number, cells):
                 rows.append((number, list(shape.pad_or_trim(cells))))
 
-        lines = [" ".join(cells).strip() for _number, cells in self.read_titles()]
-        return Grid(list_titles(self.table, lines), self.headings, rows, self.table.delimiter)
+        lines = [" ".join(cells).strip() for _number, cells in self.read_rows_above_headings()]
+        return Grid(list_table_titles(self.table, lines), self.headings, rows, self.table.delimiter)
 
     def explain_non_account_row(self, cells: list[str], account_column: int) -> str:
         """Return why a row is not an account's, as for a total or repeated headings, or ""."""

@@ -4,30 +4,38 @@ import re
 
 from rates.engine.fields import repeats
 from rates.inputs.names import FIGURES, PARAMETERS
-from readers.accounts.amount_columns import explain_amount_columns, find_amount_columns
-from readers.accounts.list_headings import find_bracketed_unit, find_parameter, find_unit_parameter
+from readers.accounts.amount_columns import describe_summed_sewer_columns, find_sewer_amount_columns
+from readers.accounts.list_headings import (
+    find_bracketed_unit,
+    find_parameter_for_heading,
+    parse_unit_code_from_words,
+)
 from readers.accounts.mapping import (
     ClassCodes,
     FileMapping,
     RoleColumns,
-    choose_only_column,
-    describe_ignored_class,
-    find_columns,
+    choose_sole_column_for_role,
+    describe_unused_class_column,
+    find_columns_by_headings,
     find_mapped_columns,
     guess_class_column,
-    is_role,
-    list_mapped_column,
+    is_column_role_name,
+    wrap_optional_column_in_list,
 )
 from readers.cells.substances import names_energy_unit
 from readers.columns.evidence import (
     check_file_says_water,
-    refuse_other_measures,
+    refuse_flow_rate_or_non_water,
     refuse_rows_of_other_commodities,
 )
 from readers.columns.grid import Grid
-from readers.columns.headings import Role, find_export_columns, find_role
-from readers.columns.layout import ColumnsByRole, classify_columns, list_columns_with_roles
-from readers.columns.tags import TagReader
+from readers.columns.headings import (
+    Role,
+    find_column_role_from_heading,
+    find_export_columns_for_role,
+)
+from readers.columns.layout import ColumnsByRole, group_columns_by_role, list_columns_with_roles
+from readers.columns.tags import RowTagReader
 from readers.table import TableError, are_mostly_true
 
 # An average on file is only compared with the winter's bills, unlike the parameter `average`, which
@@ -49,7 +57,7 @@ _VOLUMES = ("use", "read", "average", "earlier")
 _UNIT_IN_A_TITLE = re.compile(r"(?i)(\bin |\().*")
 
 
-class ListColumns:
+class AccountListColumns:
     def __init__(self, sample: Grid, mapping: FileMapping, codes: ClassCodes) -> None:
         self.sample = sample
         self.headings = sample.headings
@@ -58,14 +66,14 @@ class ListColumns:
         self.possible_class = ""
 
         # Each column has the name of its parameter, or a blank if it has none.
-        self.names = self._name_columns(has_class_codes=bool(mapping.classes))
+        self.names = self._match_columns_to_parameters(has_class_codes=bool(mapping.classes))
         for _index, name in repeats([name for name in self.names if name]):
             raise TableError(f"Two columns are both {name}. Remove one.")
-        self.kept_columns = find_columns(mapping.keep, self.headings)
+        self.kept_columns = find_columns_by_headings(mapping.keep, self.headings)
         self._ignore_name_and_apartment_columns()
-        self.amount_columns = self._assign_amounts(mapping)
+        self.amount_columns = self._assign_sewer_amount_columns(mapping)
         self.date_names = [name for name in self.names if name.startswith("date")]
-        numbers = {*FIGURES, "billed", AVERAGE_ON_FILE, *self.amount_names}
+        numbers = {*FIGURES, "billed", AVERAGE_ON_FILE, *self.sewer_amount_column_names}
         numbers -= set(self.date_names)
         self.number_names = [name for name in self.names if name in numbers]
 
@@ -81,21 +89,25 @@ class ListColumns:
         columns_by_role = self._classify_other_columns()
         self._refuse_other_commodities(columns_by_role)
         self.service_columns = list_columns_with_roles(columns_by_role, "service", "unit")
-        self.tag_reader = TagReader(
+        self.tag_reader = RowTagReader(
             sample, {"status": columns_by_role.get("status", [])}, self.volume_columns
         )
         self.headings_by_role = self._list_headings_by_role(columns_by_role)
-        self.units = self._find_units()
+        self.units = self._find_units_in_headings()
 
-    def _name_columns(self, has_class_codes: bool) -> list[str]:
-        names = [find_parameter(heading) for heading in self.headings]
+    def _match_columns_to_parameters(self, has_class_codes: bool) -> list[str]:
+        names = [find_parameter_for_heading(heading) for heading in self.headings]
         for column, heading in enumerate(self.headings):
-            cells = self.sample.sample_column(column)
+            cells = self.sample.sample_nonblank_cells(column)
             are_words = are_mostly_true(cell[:1].isalpha() for cell in cells)
-            if are_words and find_role(heading) == "unit" and any(map(find_unit_parameter, cells)):
+            if (
+                are_words
+                and find_column_role_from_heading(heading) == "unit"
+                and any(map(parse_unit_code_from_words, cells))
+            ):
                 names[column] = "unit"
 
-        for role, chosen in self._assign_roles(names, has_class_codes).items():
+        for role, chosen in self._guess_unmapped_column_roles(names, has_class_codes).items():
             name = role
             if role in ("account", "average"):
                 name = _PARAMETERS_BY_ROLE[role]
@@ -109,21 +121,25 @@ class ListColumns:
         """Stop reading "Customer" or "Unit" as parameters, if they hold names or apartments."""
         has_no_class = "class" in self.mapped and self.mapped["class"] is None
         for column, name in enumerate(self.names):
-            cells = self.sample.sample_column(column)
+            cells = self.sample.sample_nonblank_cells(column)
             is_kept = column in self.kept_columns
             if name == "customer" and has_no_class:
                 self.names[column] = ""
-            if name == "customer" and is_kept and not any(map(self.codes.find_slug, cells)):
+            if (
+                name == "customer"
+                and is_kept
+                and not any(map(self.codes.find_class_slug_for_code, cells))
+            ):
                 self.names[column] = ""
-            if name == "unit" and is_kept and not any(map(find_unit_parameter, cells)):
+            if name == "unit" and is_kept and not any(map(parse_unit_code_from_words, cells)):
                 self.names[column] = ""
 
-    def _assign_amounts(self, mapping: FileMapping) -> list[int]:
+    def _assign_sewer_amount_columns(self, mapping: FileMapping) -> list[int]:
         """Name each column of sewer amounts, and return them. The first is `billed`."""
         billed_column = None
         if "billed" in self.names:
             billed_column = self.names.index("billed")
-        columns = find_amount_columns(billed_column, self.sample, mapping)
+        columns = find_sewer_amount_columns(billed_column, self.sample, mapping)
         for column in columns:
             self.names[column] = f"billed_{column}"
         if columns:
@@ -131,15 +147,15 @@ class ListColumns:
         return columns
 
     @property
-    def amount_names(self) -> list[str]:
+    def sewer_amount_column_names(self) -> list[str]:
         return [self.names[column] for column in self.amount_columns]
 
-    def _assign_roles(self, names: list[str], has_class_codes: bool) -> RoleColumns:
+    def _guess_unmapped_column_roles(self, names: list[str], has_class_codes: bool) -> RoleColumns:
         roles = dict(self.mapped)
         for role, name in _PARAMETERS_BY_ROLE.items():
             if role not in roles and name not in names:
-                found = find_export_columns(role, self.headings)
-                roles[role] = choose_only_column(role, found, self.sample)
+                found = find_export_columns_for_role(role, self.headings)
+                roles[role] = choose_sole_column_for_role(role, found, self.sample)
 
         if "customer" in names:
             # If the clerk has mapped class codes, a "customer" column holds those codes and not
@@ -158,35 +174,35 @@ class ListColumns:
 
     def _classify_other_columns(self) -> ColumnsByRole:
         named = [column for column, name in enumerate(self.names) if name and name != "unit"]
-        columns_by_role = classify_columns(self.sample, named)
+        columns_by_role = group_columns_by_role(self.sample, named)
         services = columns_by_role.get("service", [])
         columns_by_role["service"] = [
             each for each in services if self.headings[each] != self.possible_class
         ]
         for role in _ROLES_OF_LABELS:
             if role in self.mapped:
-                mapped = list_mapped_column(self.mapped[role])
+                mapped = wrap_optional_column_in_list(self.mapped[role])
                 columns_by_role[role] = [column for column in mapped if column not in named]
         return columns_by_role
 
     def _refuse_other_commodities(self, columns_by_role: ColumnsByRole) -> None:
         if not self.volume_columns:
-            refuse_other_measures(self.headings)
+            refuse_flow_rate_or_non_water(self.headings)
         refuse_rows_of_other_commodities(self.sample, columns_by_role, self.volume_columns)
         if self.has_own_headings:
             check_file_says_water(self.sample, columns_by_role, self.volume_columns)
         else:
-            refuse_other_measures(filter(names_energy_unit, self.sample.titles))
+            refuse_flow_rate_or_non_water(filter(names_energy_unit, self.sample.titles))
 
     def find_title_unit(self) -> str:
         """Return the unit of a title such as "Use in hundreds of gallons", or else nothing."""
         for title in self.sample.titles:
             said = _UNIT_IN_A_TITLE.search(title)
-            if said and find_unit_parameter(said[0]):
-                return find_unit_parameter(said[0])
+            if said and parse_unit_code_from_words(said[0]):
+                return parse_unit_code_from_words(said[0])
         return ""
 
-    def list_warnings(self, has_unit: bool) -> list[str]:
+    def warn_of_missing_use_or_unit(self, has_unit: bool) -> list[str]:
         if not self.volume_columns:
             return ["No column of water use was found."]
         if self.has_own_headings and not (has_unit or self.units or "unit" in self.names):
@@ -201,14 +217,14 @@ class ListColumns:
             elif name == AVERAGE_ON_FILE:
                 headings["average"] = heading
             # The parameters `account` and `average` are not the roles that have those names.
-            elif is_role(name) and name not in ("account", "average"):
+            elif is_column_role_name(name) and name not in ("account", "average"):
                 headings[name] = heading
         for role in _ROLES_OF_LABELS:
             if columns_by_role.get(role):
                 headings[role] = self.headings[columns_by_role[role][0]]
         return headings
 
-    def _find_units(self) -> dict[str, str]:
+    def _find_units_in_headings(self) -> dict[str, str]:
         """Return the unit that each column of numbers has in its heading, by parameter."""
         units = {}
         for name, heading in zip(self.names, self.headings, strict=True):
@@ -220,7 +236,7 @@ class ListColumns:
             units.setdefault(AVERAGE_ON_FILE, winter_units.pop())
         return units
 
-    def list_notes(self) -> list[str]:
+    def list_notes_on_unused_columns(self) -> list[str]:
         """Return the summary's notes on the columns that were not used."""
         ignored = []
         for column, heading in enumerate(self.headings):
@@ -228,9 +244,9 @@ class ListColumns:
             if heading and not is_used and column not in self.kept_columns:
                 ignored.append(heading)
 
-        notes = explain_amount_columns(self.amount_columns, self.headings)
+        notes = describe_summed_sewer_columns(self.amount_columns, self.headings)
         if ignored:
             notes.append(f"Columns not used: {', '.join(ignored)}.")
         if self.possible_class:
-            notes.append(describe_ignored_class(self.possible_class, self.codes))
+            notes.append(describe_unused_class_column(self.possible_class, self.codes))
         return notes

@@ -5,8 +5,8 @@ import re
 from rates.engine.units import MONTHS, UNITS
 from rates.inputs.dates import MONTH_WORDS
 from rates.inputs.names import PARAMETERS, is_choice
-from readers.cells.measures import find_measure, has_unknown_unit
-from readers.columns.headings import USE_WORDS, is_account_number, strip_brackets
+from readers.cells.measures import find_unit_or_multiplier_in_text, has_unknown_unit
+from readers.columns.headings import USE_WORDS, is_account_number_heading, strip_bracketed_words
 from readers.table import TableError
 
 # This maps a word in a heading to the word that a parameter's name uses for it.
@@ -36,11 +36,11 @@ _UNITS_BY_SIZE: dict[tuple[str, int], str] = {
 _IN_BRACKETS = re.compile(r"\((.*)\)")
 
 
-def find_parameter(heading: str) -> str:
+def find_parameter_for_heading(heading: str) -> str:
     """Return the parameter that a heading names, in any case or spacing, or else nothing."""
-    if is_account_number(heading):
+    if is_account_number_heading(heading):
         return "account_id"
-    words = [word for word in strip_brackets(heading).split() if word not in _FILLER_WORDS]
+    words = [word for word in strip_bracketed_words(heading).split() if word not in _FILLER_WORDS]
     words = [_PARAMETER_WORDS.get(word, word) for word in words]
 
     if words == ["current", "use"]:
@@ -50,10 +50,10 @@ def find_parameter(heading: str) -> str:
     for name in ("_".join(words), "_".join(reversed(words))):
         if name in PARAMETERS:
             return name
-    return find_choice(heading)
+    return find_choice_parameter_for_heading(heading)
 
 
-def find_choice(heading: str) -> str:
+def find_choice_parameter_for_heading(heading: str) -> str:
     """Return the parameter for a heading such as "Choice meter", or else nothing."""
     name = heading.strip().lower().replace(" ", "_")
     if is_choice(name):
@@ -64,17 +64,19 @@ def find_choice(heading: str) -> str:
 def find_bracketed_unit(heading: str) -> str:
     """Return the unit in a heading's brackets, or nothing if they hold something else."""
     bracketed = _IN_BRACKETS.search(heading)
-    if not bracketed or not (has_unknown_unit(bracketed[1]) or find_measure(bracketed[1])):
+    if not bracketed or not (
+        has_unknown_unit(bracketed[1]) or find_unit_or_multiplier_in_text(bracketed[1])
+    ):
         return ""
-    unit = find_unit_parameter(bracketed[1])
+    unit = parse_unit_code_from_words(bracketed[1])
     if not unit:
         raise TableError(f'The unit in "{heading}" cannot be used. Use gal, hgal, kgal, cf or ccf.')
     return unit
 
 
-def find_unit_parameter(text: str) -> str:
+def parse_unit_code_from_words(text: str) -> str:
     """Return the value of the `unit` parameter that these words mean, or else nothing."""
-    measure = find_measure(text)
+    measure = find_unit_or_multiplier_in_text(text)
     if measure is None or has_unknown_unit(text):
         return ""
     for (unit, size), name in _UNITS_BY_SIZE.items():

@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 from rates.engine.rules import Rules
 from rates.engine.units import Unit
 from rates.inputs.names import is_choice
-from readers.cells.labels import read_label
-from readers.cells.substances import is_other_service, is_water_service
+from readers.cells.labels import parse_transaction_label
+from readers.cells.substances import is_non_water_service, is_water_service
 from readers.columns.grid import Grid
-from readers.columns.headings import may_be_the_class
+from readers.columns.headings import may_be_customer_class_heading
 from readers.table import TableError, are_mostly_true, normalize_words
 
 ROLES = {
@@ -62,13 +62,13 @@ class NeedsMapping(TableError):
         # An exception is pickled by these arguments, to pass it between processes.
         super().__init__(asking, setting, more, self.codes)
 
-    def describe(self, where: str) -> str:
+    def format_question_for_clerk(self, where: str) -> str:
         if self.setting is None:
             return self.asking
         return f"{self.asking}{where}{self.more or '.'}"
 
     def __str__(self) -> str:
-        return self.describe("")
+        return self.format_question_for_clerk("")
 
 
 @dataclass
@@ -83,7 +83,7 @@ class FileMapping:
     keep: list[str] = field(default_factory=list)
 
 
-def is_role(name: str) -> bool:
+def is_column_role_name(name: str) -> bool:
     return name in ROLES or is_choice(name)
 
 
@@ -93,16 +93,16 @@ def find_mapped_columns(headings: list[str], mapping: FileMapping) -> RoleColumn
     for role, heading in mapping.columns.items():
         role_columns[role] = None
         if heading:
-            role_columns[role] = _find_column(heading, headings)
+            role_columns[role] = _find_column_by_heading(heading, headings)
     return role_columns
 
 
-def find_columns(wanted: list[str], headings: list[str]) -> list[int]:
+def find_columns_by_headings(wanted: list[str], headings: list[str]) -> list[int]:
     """Return the column of each heading, once each. Raises NeedsMapping if one is not there."""
-    return list(dict.fromkeys(_find_column(heading, headings) for heading in wanted))
+    return list(dict.fromkeys(_find_column_by_heading(heading, headings) for heading in wanted))
 
 
-def _find_column(heading: str, headings: list[str]) -> int:
+def _find_column_by_heading(heading: str, headings: list[str]) -> int:
     if heading in headings:
         return headings.index(heading)
     normalized = [normalize_words(each) for each in headings]
@@ -111,20 +111,20 @@ def _find_column(heading: str, headings: list[str]) -> int:
     raise NeedsMapping(f'No column is headed "{heading}". There are: {", ".join(headings)}.')
 
 
-def list_mapped_column(column: int | None) -> list[int]:
+def wrap_optional_column_in_list(column: int | None) -> list[int]:
     if column is None:
         return []
     return [column]
 
 
-def choose_only_column(role: str, columns: list[int], sample: Grid) -> int | None:
+def choose_sole_column_for_role(role: str, columns: list[int], sample: Grid) -> int | None:
     """Return the one column that could fill a role. Raises NeedsMapping if two differ."""
-    if len({tuple(sample.list_column(column)) for column in columns}) > 1:
-        raise ask_for_column(role, [sample.headings[column] for column in columns])
+    if len({tuple(sample.list_cells_in_column(column)) for column in columns}) > 1:
+        raise make_ambiguous_column_question(role, [sample.headings[column] for column in columns])
     return next(iter(columns), None)
 
 
-def ask_for_column(role: str, names: list[str]) -> NeedsMapping:
+def make_ambiguous_column_question(role: str, names: list[str]) -> NeedsMapping:
     return NeedsMapping(
         f"More than one column could be the {ROLES[role].lower()}: {', '.join(names)}. Say which",
         Setting("column", f"{role}=HEADING"),
@@ -144,28 +144,29 @@ class ClassCodes:
         for code, slug in mapping.classes.items():
             if slug not in (*self.slugs, LEFT_OUT):
                 raise NeedsMapping(
-                    f'"{slug}", for {code}, is not a customer class. {self._describe_classes()}'
+                    f'"{slug}", for {code}, is not a customer class. '
+                    f"{self._describe_available_classes()}"
                 )
 
-    def find_slug(self, code: str) -> str | None:
+    def find_class_slug_for_code(self, code: str) -> str | None:
         return self._mapped.get(code.casefold()) or self._by_name.get(normalize_words(code))
 
-    def leaves_out(self, code: str) -> bool:
+    def is_code_left_out(self, code: str) -> bool:
         return self._mapped.get(code.casefold()) == LEFT_OUT and LEFT_OUT not in self.slugs
 
     def refuse_unknown_codes(self, codes: Collection[str]) -> None:
         """Raise NeedsMapping if any of the file's codes matches no class."""
-        unknown = sorted(code for code in codes if code and not self.find_slug(code))
+        unknown = sorted(code for code in codes if code and not self.find_class_slug_for_code(code))
         if unknown:
             raise NeedsMapping(
                 f"These class codes match no class: {', '.join(unknown[:_MOST_CODES_LISTED])}. "
                 "Match each",
                 Setting("class", "CODE=SLUG"),
-                f". {self._describe_classes()}",
+                f". {self._describe_available_classes()}",
                 filter(None, codes),
             )
 
-    def _describe_classes(self) -> str:
+    def _describe_available_classes(self) -> str:
         return f"The classes are {', '.join(self.slugs)}, and {LEFT_OUT} leaves a code's rows out."
 
 
@@ -180,12 +181,12 @@ def guess_class_column(sample: Grid, free: Iterable[int], codes: ClassCodes) -> 
     """Return a column such as "Type" that may give the class, though its heading does not say."""
     guesses = []
     for column in free:
-        values = set(sample.sample_column(column))
-        if not values or not may_be_the_class(sample.headings[column]):
+        values = set(sample.sample_nonblank_cells(column))
+        if not values or not may_be_customer_class_heading(sample.headings[column]):
             continue
-        if any(map(codes.find_slug, values)):
+        if any(map(codes.find_class_slug_for_code, values)):
             return ClassGuess(column, is_certain=True)
-        if not are_mostly_true(map(_describes_a_row, values)):
+        if not are_mostly_true(map(_is_service_or_transaction_label, values)):
             guesses.append(ClassGuess(column, is_certain=False))
 
     if len(codes.slugs) == 1:
@@ -193,13 +194,18 @@ def guess_class_column(sample: Grid, free: Iterable[int], codes: ClassCodes) -> 
     return next(iter(guesses), None)
 
 
-def _describes_a_row(cell: str) -> bool:
+def _is_service_or_transaction_label(cell: str) -> bool:
     """Return True for a cell such as "Water" or "Rebill", which cannot be a class."""
-    label = read_label(cell)
-    return is_water_service(cell) or is_other_service(cell) or label.says_adjusted or not label.name
+    label = parse_transaction_label(cell)
+    return (
+        is_water_service(cell)
+        or is_non_water_service(cell)
+        or label.says_adjusted
+        or not label.name
+    )
 
 
-def describe_ignored_class(heading: str, codes: ClassCodes) -> str:
+def describe_unused_class_column(heading: str, codes: ClassCodes) -> str:
     return (
         "No column was read as the class, so every account is assumed to be "
         f"{codes.rules.classes[0].name}. Check whether {heading} gives the class."

@@ -7,17 +7,19 @@ from typing import NamedTuple
 from rates.engine.exact import Fraction
 from readers.accounts.account import SewerLine
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 
 
 class DatedAmount(NamedTuple):
-    record: Record
+    record: UsageRecord
     # This is the row's date in the file, before any correction moved it.
     day: date
     amount: Fraction
 
 
-def list_moved_lines(lines: list[SewerLine], in_file: list[DatedAmount]) -> list[SewerLine]:
+def list_charges_moved_between_months(
+    lines: list[SewerLine], in_file: list[DatedAmount]
+) -> list[SewerLine]:
     """Return the lines to add to `lines`, to get each month's dollars as the file dates them.
 
     A correction can move a bill to the month that it is for, or cancel it with a later row.

@@ -8,13 +8,15 @@ from dataclasses import replace
 from datetime import date
 
 from rates.calendar import months_on
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 
 # This gives the date on each row's bill, by row number. A row that is not billed yet has none.
 StatementDays = dict[int, date]
 
 
-def date_rebills_as_originals(records: list[Record], days_in_file: StatementDays) -> StatementDays:
+def date_rebills_as_originals(
+    records: list[UsageRecord], days_in_file: StatementDays
+) -> StatementDays:
     """Return the bill dates by row, with each correction dated as the bill that it corrects."""
     corrected_readings = set()
     for record in records:
@@ -33,10 +35,12 @@ def date_rebills_as_originals(records: list[Record], days_in_file: StatementDays
     return days_in_file | {record.row: first_billed[record.bill_day] for record in corrected}
 
 
-def move_to_statement_days(records: list[Record], days: StatementDays) -> list[Record]:
+def redate_rows_to_statement_dates(
+    records: list[UsageRecord], days: StatementDays
+) -> list[UsageRecord]:
     """Return a copy of each row that has been billed, with the date on its bill as its day."""
     moved = []
-    copies: dict[Record | None, Record] = {}
+    copies: dict[UsageRecord | None, UsageRecord] = {}
     for record in records:
         if record.row in days:
             previous = copies.get(record.previous, record.previous)
@@ -48,6 +52,6 @@ def move_to_statement_days(records: list[Record], days: StatementDays) -> list[R
     return moved
 
 
-def list_possible_statement_days(record: Record) -> list[date]:
+def list_possible_statement_days(record: UsageRecord) -> list[date]:
     """Return a row's own day and the day a month later, when it could have been billed."""
     return [record.bill_day, months_on(record.bill_day, 1)]

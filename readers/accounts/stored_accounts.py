@@ -15,7 +15,7 @@ from readers.accounts.account_history import AccountHistory, AverageOnFile, Expo
 from readers.accounts.statement_dates import StatementDays
 from readers.cells.periods import Period
 from readers.cells.substances import is_water_service
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 from readers.columns.tags import NO_TAGS, Tags
 from readers.uses.netting import Remark
 
@@ -24,7 +24,7 @@ Json = dict[str, Any]
 _ESTIMATED = Tags(is_estimated=True)
 
 
-def dump_facts(facts: ExportFacts) -> Json:
+def serialize_export_facts(facts: ExportFacts) -> Json:
     return {
         # A stored record has only these cells, in this order.
         "roles": list(facts.detail_columns),
@@ -32,78 +32,80 @@ def dump_facts(facts: ExportFacts) -> Json:
         "has_amounts": facts.has_amounts,
         "has_sewer_lines": facts.has_sewer_lines,
         "names_months": facts.names_months,
-        "starts": _dump_day(facts.starts),
-        "ends": _dump_day(facts.ends),
+        "starts": _serialize_optional_date(facts.starts),
+        "ends": _serialize_optional_date(facts.ends),
         "charged_months": sorted(facts.charged_months),
     }
 
 
-def load_facts(stored: Json) -> ExportFacts:
+def deserialize_export_facts(stored: Json) -> ExportFacts:
     return ExportFacts(
         detail_columns={role: column for column, role in enumerate(stored["roles"])},
         classes=stored["classes"],
         has_amounts=stored["has_amounts"],
         has_sewer_lines=stored["has_sewer_lines"],
         names_months=stored["names_months"],
-        starts=_load_optional_day(stored["starts"]),
+        starts=_deserialize_optional_date(stored["starts"]),
         ends=date.fromordinal(stored["ends"]),
         charged_months=frozenset(stored["charged_months"]),
     )
 
 
-def dump_history(history: AccountHistory, facts: ExportFacts) -> Json:
+def serialize_account_history(history: AccountHistory, facts: ExportFacts) -> Json:
     columns = list(facts.detail_columns.values())
-    mask = _make_mask()
+    mask = _make_text_anonymizer()
     return {
         "account": history.identifier,
         "row": history.first_row,
         "failure": history.failure,
         "kept": history.kept,
-        "records": [_dump_row(record, columns) for record in history.records],
-        "meters": [_dump_meter(meter, mask) for meter in history.meters],
-        "unread": [_dump_row(record, []) for record in history.unread],
-        "blank": [_dump_row(record, []) for record in history.blank],
-        "sewer_lines": [_dump_line(line, mask) for line in history.sewer_lines],
-        "lines_left_out": [_dump_line(line, mask) for line in history.lines_left_out],
-        "lines_moved": [_dump_line(line, mask) for line in history.lines_moved],
-        "averages_on_file": [_dump_average(each) for each in history.averages_on_file],
+        "records": [_serialize_export_row(record, columns) for record in history.records],
+        "meters": [_serialize_meter_bills(meter, mask) for meter in history.meters],
+        "unread": [_serialize_export_row(record, []) for record in history.unread],
+        "blank": [_serialize_export_row(record, []) for record in history.blank],
+        "sewer_lines": [_serialize_sewer_line(line, mask) for line in history.sewer_lines],
+        "lines_left_out": [_serialize_sewer_line(line, mask) for line in history.lines_left_out],
+        "lines_moved": [_serialize_sewer_line(line, mask) for line in history.lines_moved],
+        "averages_on_file": [_serialize_average_on_file(each) for each in history.averages_on_file],
         "remarks": history.remarks,
         "unreadable_rows": history.unreadable_rows,
         "service_doubt": history.service_doubt,
         "has_class_left_out": history.has_class_left_out,
         "has_other_services": history.has_other_services,
-        "final_day": _dump_day(history.final_day),
+        "final_day": _serialize_optional_date(history.final_day),
         "twin": history.lookalike_identifier,
-        "statement_days": _dump_statement_days(history.statement_days),
+        "statement_days": _serialize_statement_days(history.statement_days),
     }
 
 
-def load_history(stored: Json) -> AccountHistory:
+def deserialize_account_history(stored: Json) -> AccountHistory:
     return AccountHistory(
         identifier=stored["account"],
         first_row=stored["row"],
-        failure=_load_failure(stored["failure"]),
+        failure=_deserialize_failure(stored["failure"]),
         kept=tuple(stored["kept"]),
-        records=[_load_row(each) for each in stored["records"]],
-        meters=[_load_meter(meter) for meter in stored["meters"]],
-        unread=[_load_row(each) for each in stored["unread"]],
-        blank=[_load_row(each) for each in stored["blank"]],
-        sewer_lines=[_load_line(each) for each in stored["sewer_lines"]],
-        lines_left_out=[_load_line(each) for each in stored["lines_left_out"]],
-        lines_moved=[_load_line(each) for each in stored["lines_moved"]],
-        averages_on_file=[_load_average(each) for each in stored["averages_on_file"]],
+        records=[_deserialize_export_row(each) for each in stored["records"]],
+        meters=[_deserialize_meter_bills(meter) for meter in stored["meters"]],
+        unread=[_deserialize_export_row(each) for each in stored["unread"]],
+        blank=[_deserialize_export_row(each) for each in stored["blank"]],
+        sewer_lines=[_deserialize_sewer_line(each) for each in stored["sewer_lines"]],
+        lines_left_out=[_deserialize_sewer_line(each) for each in stored["lines_left_out"]],
+        lines_moved=[_deserialize_sewer_line(each) for each in stored["lines_moved"]],
+        averages_on_file=[
+            _deserialize_average_on_file(each) for each in stored["averages_on_file"]
+        ],
         remarks=[Remark(*each) for each in stored["remarks"]],
         unreadable_rows=stored["unreadable_rows"],
         service_doubt=stored["service_doubt"],
         has_class_left_out=stored["has_class_left_out"],
         has_other_services=stored["has_other_services"],
-        final_day=_load_optional_day(stored.get("final_day")),
+        final_day=_deserialize_optional_date(stored.get("final_day")),
         lookalike_identifier=stored["twin"],
-        statement_days=_load_statement_days(stored.get("statement_days")),
+        statement_days=_deserialize_statement_days(stored.get("statement_days")),
     )
 
 
-def dump_listed_account(account: Account) -> Json:
+def serialize_account_list_row(account: Account) -> Json:
     """Return an account from a list that has one row for each, whose parameters are all text."""
     return {
         "account": account.identifier,
@@ -116,28 +118,28 @@ def dump_listed_account(account: Account) -> Json:
         "remarks": account.remarks,
         "out_of_service": account.out_of_service,
         "has_water_bill": account.has_water_bill,
-        "billed": _dump_number(account.charges.total),
+        "billed": _serialize_fraction(account.charges.total),
         "is_charge_expected": account.charges.are_expected,
-        "average_on_file": _dump_number(account.average_on_file),
+        "average_on_file": _serialize_fraction(account.average_on_file),
     }
 
 
-def load_listed_account(stored: Json) -> Account:
+def deserialize_account_list_row(stored: Json) -> Account:
     return Account(
         row=stored["row"],
         identifier=stored["account"],
         parameters=stored["parameters"],
-        failure=_load_failure(stored["failure"]),
+        failure=_deserialize_failure(stored["failure"]),
         kept=tuple(stored["kept"]),
         remarks=stored["remarks"],
         out_of_service=stored["out_of_service"],
         has_water_bill=stored["has_water_bill"],
-        charges=SewerCharges(_load_number(stored["billed"]), stored["is_charge_expected"]),
-        average_on_file=_load_number(stored["average_on_file"]),
+        charges=SewerCharges(_deserialize_fraction(stored["billed"]), stored["is_charge_expected"]),
+        average_on_file=_deserialize_fraction(stored["average_on_file"]),
     )
 
 
-def _make_mask() -> Callable[[str], str]:
+def _make_text_anonymizer() -> Callable[[str], str]:
     """Return a function that replaces each distinct text with a number, to hide its words."""
     numbers = {"": ""}
 
@@ -147,57 +149,57 @@ def _make_mask() -> Callable[[str], str]:
     return mask
 
 
-def _dump_row(record: Record, columns: list[int]) -> list[Any]:
+def _serialize_export_row(record: UsageRecord, columns: list[int]) -> list[Any]:
     cells = [record.cells[column] for column in columns]
     flags = [int(record.is_canceled), int(record.tags.is_estimated)]
     return [record.row, record.bill_day.toordinal(), *flags, *cells]
 
 
-def _load_row(stored: list[Any]) -> Record:
+def _deserialize_export_row(stored: list[Any]) -> UsageRecord:
     row, ordinal, is_canceled, is_estimated, *cells = stored
     day = date.fromordinal(ordinal)
-    record = Record(row, cells, day, Period(day), is_canceled=bool(is_canceled))
+    record = UsageRecord(row, cells, day, Period(day), is_canceled=bool(is_canceled))
     if is_estimated:
         record.tags = _ESTIMATED
     return record
 
 
-def _dump_meter(meter: list[Record], mask: Callable[[str], str]) -> list[Any]:
+def _serialize_meter_bills(meter: list[UsageRecord], mask: Callable[[str], str]) -> list[Any]:
     indexes = {record: index for index, record in enumerate(meter)}
     bills = []
     for record in meter:
         period = record.period
         # Few rows have any of these fields, so each is stored only where it is set.
         unusual = {
-            "start": _dump_day(period.start),
+            "start": _serialize_optional_date(period.start),
             "minute": period.minute,
             "is_month": period.is_month or None,
-            "reading": _dump_number(record.reading),
+            "reading": _serialize_fraction(record.reading),
             "fault": record.fault or None,
             "remark": record.remark or None,
             "meter": mask(record.meter) or None,
-            "tags": _dump_tags(record.tags, mask),
+            "tags": _serialize_row_tags(record.tags, mask),
         }
         if record.previous:
             unusual["previous"] = [
                 indexes.get(record.previous),
-                _dump_day(record.previous.period.end),
+                _serialize_optional_date(record.previous.period.end),
             ]
 
         days = [record.bill_day.toordinal(), period.end.toordinal()]
         more = {name: value for name, value in unusual.items() if value is not None}
-        bills.append([record.row, *days, _dump_number(record.use), record.days, more])
+        bills.append([record.row, *days, _serialize_fraction(record.use), record.days, more])
     return bills
 
 
-def _load_meter(stored: list[Any]) -> list[Record]:
+def _deserialize_meter_bills(stored: list[Any]) -> list[UsageRecord]:
     meter = []
     for row, bill_day, end, use, days, more in stored:
-        record = Record(row, [], date.fromordinal(bill_day), Period(date.fromordinal(end)))
-        record.use = _load_number(use)
+        record = UsageRecord(row, [], date.fromordinal(bill_day), Period(date.fromordinal(end)))
+        record.use = _deserialize_fraction(use)
         record.days = days
         if more:
-            _load_unusual_fields(record, more)
+            _restore_optional_record_fields(record, more)
         meter.append(record)
 
     for record, (*_numbers, more) in zip(meter, stored, strict=True):
@@ -205,16 +207,16 @@ def _load_meter(stored: list[Any]) -> list[Record]:
             index, end = more["previous"]
             if index is None:
                 day = date.fromordinal(end)
-                record.previous = Record(0, [], day, Period(day))
+                record.previous = UsageRecord(0, [], day, Period(day))
             else:
                 record.previous = meter[index]
     return meter
 
 
-def _load_unusual_fields(record: Record, more: Json) -> None:
-    start = _load_optional_day(more.get("start"))
+def _restore_optional_record_fields(record: UsageRecord, more: Json) -> None:
+    start = _deserialize_optional_date(more.get("start"))
     record.period = Period(record.period.end, start, more.get("minute"), "is_month" in more)
-    record.reading = _load_number(more.get("reading"))
+    record.reading = _deserialize_fraction(more.get("reading"))
     record.fault = more.get("fault", "")
     record.remark = more.get("remark", "")
     record.meter = more.get("meter", "")
@@ -223,7 +225,7 @@ def _load_unusual_fields(record: Record, more: Json) -> None:
         record.tags = Tags(kind, service=service, status=status, is_estimated=is_estimated)
 
 
-def _dump_tags(tags: Tags, mask: Callable[[str], str]) -> list[Any] | None:
+def _serialize_row_tags(tags: Tags, mask: Callable[[str], str]) -> list[Any] | None:
     if tags is NO_TAGS:
         return None
     service = mask(tags.service)
@@ -232,43 +234,49 @@ def _dump_tags(tags: Tags, mask: Callable[[str], str]) -> list[Any] | None:
     return [tags.kind, service, mask(tags.status), tags.is_estimated]
 
 
-def _dump_line(line: SewerLine, mask: Callable[[str], str]) -> list[Any]:
-    return [line.row, line.day.toordinal(), _dump_number(line.amount), mask(line.name), line.fault]
+def _serialize_sewer_line(line: SewerLine, mask: Callable[[str], str]) -> list[Any]:
+    return [
+        line.row,
+        line.day.toordinal(),
+        _serialize_fraction(line.amount),
+        mask(line.name),
+        line.fault,
+    ]
 
 
-def _load_line(stored: list[Any]) -> SewerLine:
+def _deserialize_sewer_line(stored: list[Any]) -> SewerLine:
     row, day, amount, name, fault = stored
-    return SewerLine(row, date.fromordinal(day), _load_number(amount), name, fault)
+    return SewerLine(row, date.fromordinal(day), _deserialize_fraction(amount), name, fault)
 
 
-def _dump_average(average: AverageOnFile) -> list[Any]:
-    return [average.row, average.day.toordinal(), _dump_number(average.volume)]
+def _serialize_average_on_file(average: AverageOnFile) -> list[Any]:
+    return [average.row, average.day.toordinal(), _serialize_fraction(average.volume)]
 
 
-def _load_average(stored: list[Any]) -> AverageOnFile:
+def _deserialize_average_on_file(stored: list[Any]) -> AverageOnFile:
     row, day, volume = stored
-    return AverageOnFile(row, date.fromordinal(day), _load_number(volume))
+    return AverageOnFile(row, date.fromordinal(day), _deserialize_fraction(volume))
 
 
-def _dump_statement_days(days: StatementDays | None) -> list[list[int]] | None:
+def _serialize_statement_days(days: StatementDays | None) -> list[list[int]] | None:
     if days is None:
         return None
     return [[row, day.toordinal()] for row, day in days.items()]
 
 
-def _load_statement_days(stored: list[list[int]] | None) -> StatementDays | None:
+def _deserialize_statement_days(stored: list[list[int]] | None) -> StatementDays | None:
     if stored is None:
         return None
     return {row: date.fromordinal(ordinal) for row, ordinal in stored}
 
 
-def _load_failure(stored: list[str] | None) -> Failure | None:
+def _deserialize_failure(stored: list[str] | None) -> Failure | None:
     if stored is None:
         return None
     return Failure(*stored)
 
 
-def _dump_number(number: Fraction | None) -> int | list[int] | None:
+def _serialize_fraction(number: Fraction | None) -> int | list[int] | None:
     if number is None:
         return None
     if number.denominator == 1:
@@ -276,7 +284,7 @@ def _dump_number(number: Fraction | None) -> int | list[int] | None:
     return [number.numerator, number.denominator]
 
 
-def _load_number(stored: int | list[int] | None) -> Fraction | None:
+def _deserialize_fraction(stored: int | list[int] | None) -> Fraction | None:
     if stored is None:
         return None
     if isinstance(stored, int):
@@ -284,13 +292,13 @@ def _load_number(stored: int | list[int] | None) -> Fraction | None:
     return Fraction(*stored)
 
 
-def _dump_day(day: date | None) -> int | None:
+def _serialize_optional_date(day: date | None) -> int | None:
     if day is None:
         return None
     return day.toordinal()
 
 
-def _load_optional_day(ordinal: int | None) -> date | None:
+def _deserialize_optional_date(ordinal: int | None) -> date | None:
     if ordinal is None:
         return None
     return date.fromordinal(ordinal)

@@ -17,7 +17,7 @@ UNREADABLE_CELL = "?"
 _WORD = re.compile(r"[^\W\d]{3}")
 
 
-class WordMask:
+class StrayWordMask:
     def __init__(self, utility: Utility) -> None:
         self.utility = utility
         self.slugs = {LEFT_OUT}
@@ -26,7 +26,7 @@ class WordMask:
             for choice in schedule.choices:
                 self.slugs.update(option.slug for option in choice.options)
 
-    def apply(self, typed: dict[str, str]) -> None:
+    def mask_invalid_cells(self, typed: dict[str, str]) -> None:
         """Replace each cell that has words which its parameter cannot take."""
         for name, cell in typed.items():
             if _WORD.search(cell) and not self._is_valid_for_parameter(name, cell):

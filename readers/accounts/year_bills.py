@@ -11,12 +11,12 @@ from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import MONTHS_PER_READING, Billing
 from rates.inputs.numbers import to_typed_places
 from readers.accounts.account import SewerLine
-from readers.accounts.account_history import AccountHistory, ExportFacts, sum_amounts
+from readers.accounts.account_history import AccountHistory, ExportFacts, sum_sewer_line_amounts
 from readers.accounts.bill_days import BillDays
-from readers.accounts.export_charges import LEAST_BETWEEN_BILLS, are_separate_bills
-from readers.accounts.file_months import Coverage
-from readers.accounts.stand_ins import find_stand_in
-from readers.cells.periods import to_first_day, to_month_number
+from readers.accounts.export_charges import LEAST_BETWEEN_BILLS, are_months_rows_separate_bills
+from readers.accounts.file_months import FileCoverage
+from readers.accounts.stand_ins import find_stand_in_bill
+from readers.cells.periods import convert_month_number_to_date, to_month_number
 from readers.uses.bills import BilledMeter
 from readers.uses.found import MissingBill, UnusableBill
 from readers.uses.winter import sum_meters_bills
@@ -40,33 +40,33 @@ class YearBill(NamedTuple):
 
 class AccountBills:
     def __init__(
-        self, history: AccountHistory, facts: ExportFacts, file: Coverage, billing: Billing
+        self, history: AccountHistory, facts: ExportFacts, file: FileCoverage, billing: Billing
     ) -> None:
         self.history = history
         self.facts = facts
         self.period = MONTHS_PER_READING[billing]
 
-        self.billed = history.date_by_statements()
-        self.billed_meters = self._make_meters(self.billed)
+        self.billed = history.redate_by_statement_dates()
+        self.billed_meters = self._make_billed_meters(self.billed)
         # A winter may be picked by the reading dates, while a bill is priced by the date printed on
         # it.
         self.read_meters = self.billed_meters
         if self.billed is not history:
-            self.read_meters = self._make_meters(history)
+            self.read_meters = self._make_billed_meters(history)
 
         self.lines_by_month: dict[int, list[SewerLine]] = defaultdict(list)
         for line in history.sewer_lines:
             self.lines_by_month[to_month_number(line.day)].append(line)
         self.days_by_month: dict[int, list[date]] = defaultdict(list)
-        for day in sorted(set(self.billed.list_water_days())):
+        for day in sorted(set(self.billed.list_water_bill_dates())):
             self.days_by_month[to_month_number(day)].append(day)
         self.old_meter_months = self._remove_meter_change_readings()
         self.days_by_month |= self._find_bills_without_water()
 
         days = list(chain.from_iterable(self.days_by_month.values()))
-        self.bill_days = BillDays(days, file, self.period, self._has_ended(days))
+        self.bill_days = BillDays(days, file, self.period, self._has_account_ended(days))
 
-    def _make_meters(self, history: AccountHistory) -> list[BilledMeter]:
+    def _make_billed_meters(self, history: AccountHistory) -> list[BilledMeter]:
         return [BilledMeter(records, self.period, adds_rows=True) for records in history.meters]
 
     def _remove_meter_change_readings(self) -> dict[int, int]:
@@ -108,20 +108,22 @@ class AccountBills:
         for month in self.lines_by_month.keys() - self.days_by_month.keys():
             # A charge within a billing period of a water bill belongs to that bill.
             nearby = range(month - self.period + 1, month + self.period)
-            if self.days_by_month.keys().isdisjoint(nearby) and not self._is_an_adjustment(month):
+            if self.days_by_month.keys().isdisjoint(nearby) and not self._is_small_one_time_charge(
+                month
+            ):
                 days += [
                     line.day for line in self.lines_by_month[month] if (line.amount or ZERO) > 0
                 ]
         return days
 
-    def _is_an_adjustment(self, month: int) -> bool:
+    def _is_small_one_time_charge(self, month: int) -> bool:
         """Return True for a charge that comes only once, and is under half of the usual one."""
-        amounts = [sum_amounts(lines) or ZERO for lines in self.lines_by_month.values()]
+        amounts = [sum_sewer_line_amounts(lines) or ZERO for lines in self.lines_by_month.values()]
         usual = median_low([amount for amount in amounts if amount > 0] or [ZERO])
-        amount = sum_amounts(self.lines_by_month[month]) or ZERO
+        amount = sum_sewer_line_amounts(self.lines_by_month[month]) or ZERO
         return 2 * amount < usual and amounts.count(amount) == 1
 
-    def _has_ended(self, days: list[date]) -> bool:
+    def _has_account_ended(self, days: list[date]) -> bool:
         """Return True if the file shows why the account has no bill after its last."""
         if self.history.final_day or self.history.has_class_left_out or not days:
             return True
@@ -132,9 +134,9 @@ class AccountBills:
         lines: list[SewerLine] = []
         for month in months:
             lines += self.lines_by_month.get(month, ())
-        return sum_amounts(lines)
+        return sum_sewer_line_amounts(lines)
 
-    def sum_amounts_without_bills(self, months: range) -> Fraction:
+    def sum_charges_matching_no_bill(self, months: range) -> Fraction:
         """Return the dollars dated in these months that belong to none of these months' bills."""
         apart = self.lines_by_month.keys() & months
         if apart:
@@ -147,35 +149,39 @@ class AccountBills:
         """Count the bills that are missing between two others, where the file would show them."""
         if not self.days_by_month:
             return 0
-        return len(self.bill_days.list_skipped_days(months))
+        return len(self.bill_days.list_skipped_bill_dates(months))
 
-    def list_bills(self, months: range) -> list[YearBill]:
+    def list_real_and_assumed_bills(self, months: range) -> list[YearBill]:
         """Return the bills of these months in date order, with those that are only assumed."""
         bills: list[YearBill] = []
         if not self.days_by_month:
             return bills
         for month in months:
             if month in self.days_by_month:
-                bills += self._read_month(month)
-        for day in self.bill_days.list_days_without_a_bill(months):
+                bills += self._build_bills_for_month(month)
+        for day in self.bill_days.list_expected_dates_with_no_bill(months):
             if self.bill_days.is_assumed_open_in(to_month_number(day)):
-                bills.append(self.make_stand_in(day)._replace(is_in_file=False))
+                bills.append(self.make_stand_in_bill(day)._replace(is_in_file=False))
         return sorted(bills, key=lambda bill: bill.day)
 
-    def _read_month(self, month: int) -> list[YearBill]:
+    def _build_bills_for_month(self, month: int) -> list[YearBill]:
         days = self.days_by_month[month]
         lines = self.lines_by_month.get(self._find_month_of_charge(month), [])
         if len(days) > 1 and self._has_separate_bills(days, lines):
-            bills = [self._read_water(self._list_meters_read_on(day), day) for day in days]
+            bills = [
+                self._build_bill_from_meters(self._list_meters_read_on(day), day) for day in days
+            ]
         elif month in self.lines_by_month:
             # As in the audit, the rates go by the date of the sewer charge.
-            bills = [self._read_water(self.billed_meters, min(line.day for line in lines))]
+            bills = [
+                self._build_bill_from_meters(self.billed_meters, min(line.day for line in lines))
+            ]
         else:
-            bills = [self._read_water(self.billed_meters, days[-1])]
+            bills = [self._build_bill_from_meters(self.billed_meters, days[-1])]
         if month in self.old_meter_months:
-            bills[0] = self._add_old_meter(bills[0], self.old_meter_months[month])
+            bills[0] = self._add_replaced_meters_use(bills[0], self.old_meter_months[month])
 
-        amount = sum_amounts(lines)
+        amount = sum_sewer_line_amounts(lines)
         if amount is None and self._is_opening_reading(bills[0]):
             del bills[0]
         is_uncharged = not amount and month in self.facts.charged_months
@@ -198,8 +204,8 @@ class AccountBills:
                     return later
         return month
 
-    def _add_old_meter(self, bill: YearBill, month: int) -> YearBill:
-        old = self._read_water(self.billed_meters, to_first_day(month))
+    def _add_replaced_meters_use(self, bill: YearBill, month: int) -> YearBill:
+        old = self._build_bill_from_meters(self.billed_meters, convert_month_number_to_date(month))
         if old.use is None or bill.use is None:
             return bill._replace(use=None, fault=bill.fault or old.fault)
         days = None
@@ -212,7 +218,7 @@ class AccountBills:
         if not self._list_meters_read_on(days[0]):
             return days[-1] - days[0] >= LEAST_BETWEEN_BILLS
         charge_days = {line.day for line in lines if (line.amount or ZERO) > 0}
-        return are_separate_bills(self.billed, set(days), charge_days)
+        return are_months_rows_separate_bills(self.billed, set(days), charge_days)
 
     def _list_meters_read_on(self, day: date) -> list[BilledMeter]:
         meters = []
@@ -222,13 +228,13 @@ class AccountBills:
                 meters.append(BilledMeter(records, self.period, adds_rows=True))
         return meters
 
-    def _read_water(self, meters: list[BilledMeter], day: date) -> YearBill:
+    def _build_bill_from_meters(self, meters: list[BilledMeter], day: date) -> YearBill:
         if not meters:
-            return self.make_stand_in(day)
+            return self.make_stand_in_bill(day)
         try:
             water = sum_meters_bills(meters, to_month_number(day))
         except MissingBill:
-            return self.make_stand_in(day)
+            return self.make_stand_in_bill(day)
         except UnusableBill as fault:
             return YearBill(day, None, fault=str(fault))
         return YearBill(day, to_typed_places(water.volume), water.days)
@@ -243,8 +249,8 @@ class AccountBills:
             return False
         return all(record.bill_day != bill.day for record in self.billed.unread)
 
-    def make_stand_in(self, day: date) -> YearBill:
-        water = find_stand_in(self.billed_meters, to_month_number(day))
+    def make_stand_in_bill(self, day: date) -> YearBill:
+        water = find_stand_in_bill(self.billed_meters, to_month_number(day))
         if water is None:
             return YearBill(day, None)
         return YearBill(day, to_typed_places(water.volume), water.days, has_stand_in_use=True)

@@ -9,9 +9,9 @@ from readers.cells.periods import to_month_number
 _NOT_MONTHLY = "A yearly bill goes by monthly water bills, and this account's are not monthly."
 
 
-def list_yearly_bill(account: AccountBills, months: range) -> list[YearBill]:
+def build_yearly_bill_as_list(account: AccountBills, months: range) -> list[YearBill]:
     """Return the one yearly bill in a list, which is empty if these months have no water."""
-    monthly = account.list_bills(months)
+    monthly = account.list_real_and_assumed_bills(months)
     if not monthly:
         return []
     charged = [bill for bill in monthly if bill.amount]
@@ -28,10 +28,14 @@ def list_yearly_bill(account: AccountBills, months: range) -> list[YearBill]:
         bill = bill._replace(amount=sum(amounts, ZERO))
     others_were_charged = not account.facts.charged_months.isdisjoint(months)
     bill = bill._replace(days=None, is_uncharged=others_were_charged and not charged)
-    return [_add_up_water(account, bill, _find_months_of_water(account, bill, months))]
+    return [
+        _total_use_onto_yearly_bill(
+            account, bill, _find_months_yearly_bill_covers(account, bill, months)
+        )
+    ]
 
 
-def _find_months_of_water(account: AccountBills, bill: YearBill, year: range) -> range:
+def _find_months_yearly_bill_covers(account: AccountBills, bill: YearBill, year: range) -> range:
     """Return up to twelve months that end with the bill's, and start after last year's charge."""
     last = to_month_number(bill.day)
     first = last - 11
@@ -41,19 +45,19 @@ def _find_months_of_water(account: AccountBills, bill: YearBill, year: range) ->
     return range(first, last + 1)
 
 
-def _list_water_bills(account: AccountBills, months: range) -> list[YearBill]:
+def _list_water_bills_with_stand_ins(account: AccountBills, months: range) -> list[YearBill]:
     """Return the monthly water bills of a yearly bill, with a stand-in for each skipped month."""
-    water_bills = account.list_bills(months)
+    water_bills = account.list_real_and_assumed_bills(months)
     read_months = {to_month_number(each.day) for each in water_bills}
-    for day in account.bill_days.list_skipped_days(months):
+    for day in account.bill_days.list_skipped_bill_dates(months):
         if to_month_number(day) not in read_months:
-            water_bills.append(account.make_stand_in(day))
+            water_bills.append(account.make_stand_in_bill(day))
     return water_bills
 
 
-def _add_up_water(account: AccountBills, bill: YearBill, months: range) -> YearBill:
+def _total_use_onto_yearly_bill(account: AccountBills, bill: YearBill, months: range) -> YearBill:
     """Return the bill with the use of these months, or with why that is not known."""
-    water_bills = _list_water_bills(account, months)
+    water_bills = _list_water_bills_with_stand_ins(account, months)
     uses = [each.use for each in water_bills if each.use is not None]
     fault = next((each.fault for each in water_bills if each.fault), "")
     has_stand_in_use = any(each.has_stand_in_use for each in water_bills)

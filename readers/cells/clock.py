@@ -17,7 +17,7 @@ _HOURS_FROM_UTC = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "cst": -6, "mst": -7, 
 _HOURS_FROM_UTC |= {"edt": -4, "cdt": -5, "mdt": -6, "pdt": -7}
 
 
-def find_time(cell: str) -> int | None:
+def find_time_of_day_in_minutes(cell: str) -> int | None:
     """Return the minutes after midnight of a time that stands anywhere in the cell."""
     time = _TIME.search(cell.lower()[:LONGEST_DATE])
     if time is None:
@@ -31,10 +31,10 @@ def find_time(cell: str) -> int | None:
     return hour * 60 + int(time["minute"] or 0)
 
 
-def read_time(text: str) -> int | None:
+def parse_time_of_day_as_minutes(text: str) -> int | None:
     """Return the minutes after midnight, if the text is a time and nothing else."""
     if _TIME.fullmatch(text.lower()):
-        return find_time(text)
+        return find_time_of_day_in_minutes(text)
     return None
 
 
@@ -49,5 +49,5 @@ def find_hours_from_utc(cell: str) -> int | None:
     return _HOURS_FROM_UTC.get(time["zone"])
 
 
-def remove_time(cell: str) -> str:
+def strip_time_of_day(cell: str) -> str:
     return _TIME.sub(" ", cell.lower()[:LONGEST_DATE])

@@ -22,7 +22,7 @@ _CREDIT = re.compile(r"\$? ?[-−](.+)|\$?\((.+)\)|(.+?) ?(?:-|CR)", re.IGNORECA
 _CELLS_PER_DECIMAL_COMMA = 4
 
 
-class MarkEvidence:
+class DecimalMarkEvidence:
     """What the cells of one column show of its decimal mark."""
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class MarkEvidence:
         # This counts the cells with a mark before three digits, like 4,500, which prove nothing.
         self.doubtful: Counter[str] = Counter()
 
-    def add(self, cell: str, count: int = 1) -> None:
+    def tally_cell(self, cell: str, count: int = 1) -> None:
         if cell:
             self.cells += count
         if cell.isdigit() or isinstance(cell, Stored):
@@ -73,7 +73,7 @@ class MarkEvidence:
         return None
 
 
-def rewrite_with_point(cell: str, mark: DecimalMark) -> str:
+def rewrite_with_decimal_point(cell: str, mark: DecimalMark) -> str:
     """Return the cell as a resident in the US would type it, with nothing left in doubt."""
     if mark == "," and not isinstance(cell, Stored):
         cell = cell.translate(_SWAP_MARKS)
@@ -86,7 +86,7 @@ def has_nonzero_digit(cell: str) -> bool:
     return bool(_NOT_ZERO.search(cell))
 
 
-def split_sign(cell: str) -> tuple[int, str]:
+def split_sign_from_number(cell: str) -> tuple[int, str]:
     """Return -1 for a credit or else 1, and the cell without its sign."""
     credit = _CREDIT.fullmatch(cell.strip())
     if credit is None:

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from readers.cells.named_dates import NamedDate, find_named_date
+from readers.cells.named_dates import NamedDate, find_date_mentioned_in_text
 from readers.table import normalize_words
 
 # An ordinary bill has no kind. A "void" row that is below zero is a reversal.
@@ -87,7 +87,7 @@ class Label(NamedTuple):
 
 # A table has only a few different labels, so this cache saves 28% of the time for a long history.
 @lru_cache(maxsize=1024)
-def read_label(cell: str) -> Label:
+def parse_transaction_label(cell: str) -> Label:
     words = normalize_words(cell)
     says_estimated = bool(_ESTIMATE.search(words))
     says_adjusted = bool(_ADJUSTMENT.search(words))
@@ -109,10 +109,10 @@ def read_label(cell: str) -> Label:
     if _ORDINARY_WORDS.issuperset(remaining):
         remaining = []
     name = " ".join(remaining)
-    return Label(kind, tier, name, find_named_date(cell), says_estimated, says_adjusted)
+    return Label(kind, tier, name, find_date_mentioned_in_text(cell), says_estimated, says_adjusted)
 
 
-def says_how_a_bill_is_paid(cell: str) -> bool:
+def is_payment_status_text(cell: str) -> bool:
     """Return True for a status such as "Balance due", which does not make its row a payment."""
     return bool(_HOW_A_BILL_IS_PAID.search(normalize_words(cell)))
 
@@ -122,12 +122,12 @@ def is_total_label(cell: str) -> bool:
     return bool(_TOTAL_ROW.fullmatch(normalize_words(cell)))
 
 
-def is_bare_total(cell: str) -> bool:
+def is_just_the_word_total(cell: str) -> bool:
     """Return True for a cell that says "Total" and no more, so that it is no customer's name."""
     return bool(_BARE_TOTAL.fullmatch(normalize_words(cell)))
 
 
-def mentions_a_summary(cell: str) -> bool:
+def mentions_total_or_average(cell: str) -> bool:
     """Return True if any word of the cell is for a total or an average."""
     # Most cells are numbers or dates, and a long history has a million of them.
     has_letters = cell.lower() != cell.upper()
@@ -135,5 +135,8 @@ def mentions_a_summary(cell: str) -> bool:
 
 
 def mentions_a_statistic(cell: str) -> bool:
-    """Return True for a label such as "Max". On a dated row, "Minimum" may be a bill."""
+    """Return True for a label such as "Max" or "Minimum".
+
+    Use this only on undated rows, because on a dated row "Minimum" may be a minimum bill.
+    """
     return bool(_STATISTIC.search(normalize_words(cell)))

@@ -38,7 +38,7 @@ _NUMBER_THEN_WORD = re.compile(r"(?<=\d)(?=[a-z]{2})")
 _LEADING_NUMBER = re.compile(r"^[-−\d.,\s]+")
 
 
-class Measure(NamedTuple):
+class VolumeMeasure(NamedTuple):
     """A quantity of `size` times `unit`. The unit is None for a heading like "Usage (hundreds)"."""
 
     unit: Unit | None
@@ -49,21 +49,21 @@ class Measure(NamedTuple):
         # Liters and cubic meters are kept as a fraction of gallons.
         return self.unit in ("gal", "hgal", "kgal") and self.size.denominator == 1
 
-    def take_unit_from(self, other: "Measure | None") -> "Measure":
+    def fill_missing_unit_from(self, other: "VolumeMeasure | None") -> "VolumeMeasure":
         """Return this measure, with the other's unit if it names none of its own."""
         if self.unit or other is None:
             return self
         if self.size == 1:
             return other
-        return Measure(other.unit, self.size)
+        return VolumeMeasure(other.unit, self.size)
 
-    def assume_unit(self, unit: Unit) -> "Measure":
+    def assume_unit(self, unit: Unit) -> "VolumeMeasure":
         # "Usage (thousands)" at a utility that counts in thousands does not mean millions.
         if unit in SMALL_UNITS:
-            return Measure(unit, self.size)
-        return Measure(unit, Fraction(1))
+            return VolumeMeasure(unit, self.size)
+        return VolumeMeasure(unit, Fraction(1))
 
-    def convert_for(self, utility: Utility) -> Fraction:
+    def convert_to_utility_unit(self, utility: Utility) -> Fraction:
         """Return how much this is in the utility's own unit."""
         return convert(self.size, self.unit or utility.unit, utility.unit, utility.gallons_per_ccf)
 
@@ -72,43 +72,43 @@ def has_unknown_unit(text: str) -> bool:
     return bool(_UNKNOWN_UNIT.search(normalize_words(text)))
 
 
-def find_measure(text: str) -> Measure | None:
+def find_unit_or_multiplier_in_text(text: str) -> VolumeMeasure | None:
     """Return the unit or the multiple that a heading, a title or a cell names."""
     words = _NUMBER_THEN_WORD.sub(" ", normalize_words(text))
-    multiple = _find_multiple(words)
+    multiple = _find_unit_multiplier(words)
     for names, unit, size in _MEASURES:
-        if not _has_words(words, names):
+        if not _matches_whole_word_pattern(words, names):
             continue
         # In "CCF (100 cubic feet)" the hundred only explains the unit.
         if unit in SMALL_UNITS and size <= 1:
-            return Measure(unit, Fraction(size) * multiple)
-        return Measure(unit, Fraction(size))
+            return VolumeMeasure(unit, Fraction(size) * multiple)
+        return VolumeMeasure(unit, Fraction(size))
 
     if multiple > 1:
-        return Measure(None, Fraction(multiple))
+        return VolumeMeasure(None, Fraction(multiple))
     return None
 
 
-def find_unit(text: str) -> Measure | None:
+def find_volume_unit_in_text(text: str) -> VolumeMeasure | None:
     """Return the measure that the text names, unless that is a multiple with no unit."""
-    measure = find_measure(text)
+    measure = find_unit_or_multiplier_in_text(text)
     if measure and measure.unit:
         return measure
     return None
 
 
-def strip_number(cell: str) -> str:
+def strip_leading_number(cell: str) -> str:
     """Return what follows the number in a cell such as "3,000 gal"."""
     return _LEADING_NUMBER.sub("", cell)
 
 
-def _find_multiple(words: str) -> int:
+def _find_unit_multiplier(words: str) -> int:
     words = _LIMIT.sub("", words)
     for multiple, names in _MULTIPLES:
-        if _has_words(words, f"{names}|{_NUMBER_AS_A_MULTIPLE.format(multiple)}"):
+        if _matches_whole_word_pattern(words, f"{names}|{_NUMBER_AS_A_MULTIPLE.format(multiple)}"):
             return multiple
     return 1
 
 
-def _has_words(words: str, names: str) -> bool:
+def _matches_whole_word_pattern(words: str, names: str) -> bool:
     return bool(re.search(rf"\b(?:{names})\b", words))

@@ -5,7 +5,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from rates.inputs.dates import MONTH_WORDS
-from readers.cells.periods import read_period
+from readers.cells.periods import parse_date_or_period
 from readers.table import normalize_words
 
 _LONGEST_CELL = 200
@@ -33,14 +33,14 @@ class NamedDate(NamedTuple):
     months_long: int = 1
 
 
-def find_named_date(cell: str) -> NamedDate | None:
+def find_date_mentioned_in_text(cell: str) -> NamedDate | None:
     """Return a month that is written as a word, or else the last date that is in numbers."""
     cell = _NOT_ABOUT_THE_BILL.sub(" ", cell[:_LONGEST_CELL])
     words = normalize_words(cell).split()
     # In lower case, "may" is a verb.
     if "may" in cell:
         words = [word for word in words if word != "may"]
-    return _find_month_in_words(words) or _find_date_in_numbers(cell)
+    return _find_month_in_words(words) or _find_numeric_date_in_text(cell)
 
 
 def _find_month_in_words(words: list[str]) -> NamedDate | None:
@@ -53,7 +53,7 @@ def _find_month_in_words(words: list[str]) -> NamedDate | None:
 
     between = words[indexes[0] + 1 : indexes[-1]]
     if all(word.isdigit() or word in _WORDS_OF_A_RANGE for word in between):
-        year = _find_year(words[indexes[-1] + 1 :])
+        year = _find_year_after_month_name(words[indexes[-1] + 1 :])
         return NamedDate(year, last, 0, max(months_apart, 1))
 
     # Either of two separate months may be the one that is meant, so the span covers both.
@@ -62,16 +62,16 @@ def _find_month_in_words(words: list[str]) -> NamedDate | None:
     return NamedDate(0, last, 0, months_apart + 1)
 
 
-def _find_year(words_after_month: list[str]) -> int:
+def _find_year_after_month_name(words_after_month: list[str]) -> int:
     for word in takewhile(str.isdigit, words_after_month):
         if _YEAR.fullmatch(word):
             return int(word)
     return 0
 
 
-def _find_date_in_numbers(cell: str) -> NamedDate | None:
+def _find_numeric_date_in_text(cell: str) -> NamedDate | None:
     for text in reversed(_DATE_WITH_YEAR.findall(cell)):
-        period = read_period(text, "mdy")
+        period = parse_date_or_period(text, "mdy")
         if period and period.is_month:
             return NamedDate(period.end.year, period.end.month, 0)
         if period:

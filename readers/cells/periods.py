@@ -13,7 +13,13 @@ from typing import Literal, NamedTuple
 from rates.inputs.dates import MONTH_WORDS, full_year, read_date
 from rates.inputs.names import FIRST_YEAR, LAST_YEAR, MOST_DAYS
 from rates.inputs.numbers import Unreadable, read_count
-from readers.cells.clock import LONGEST_DATE, MINUTES_A_DAY, find_time, read_time, remove_time
+from readers.cells.clock import (
+    LONGEST_DATE,
+    MINUTES_A_DAY,
+    find_time_of_day_in_minutes,
+    parse_time_of_day_as_minutes,
+    strip_time_of_day,
+)
 
 DateOrder = Literal["mdy", "dmy"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("mdy", "dmy")
@@ -67,43 +73,43 @@ def to_month_number(day: date) -> int:
     return day.year * 12 + day.month - 1
 
 
-def to_first_day(month_number: int) -> date:
+def convert_month_number_to_date(month_number: int) -> date:
     year, month = divmod(month_number, 12)
     return date(year, month + 1, 1)
 
 
-def make_whole_month(year: int, month: int) -> Period:
+def make_whole_month_period(year: int, month: int) -> Period:
     last_day = date(year, month, monthrange(year, month)[1])
     return Period(last_day, date(year, month, 1), is_month=True)
 
 
-def read_period(cell: str, order: DateOrder) -> Period | None:
+def parse_date_or_period(cell: str, order: DateOrder) -> Period | None:
     if len(cell) > LONGEST_DATE:
         return None
     may_have_time = ":" in cell or cell.endswith(("m", "M", "."))
     if not may_have_time:
-        return _read_dates(cell.lower(), order)
+        return _parse_date_or_date_range(cell.lower(), order)
 
     # Hourly rows repeat each day and each time, so the two are read separately, which lets the day
     # be cached.
     if cell[:1].isdigit():
         day, _space, time = cell.replace("T", " ", 1).partition(" ")
-        minute = read_time(time)
+        minute = parse_time_of_day_as_minutes(time)
         if minute is not None:
-            period = _read_dates(day.lower(), order)
+            period = _parse_date_or_date_range(day.lower(), order)
             if period:
                 return Period(period.end, period.start, minute, period.is_month)
 
-    minute = find_time(cell)
+    minute = find_time_of_day_in_minutes(cell)
     if minute is None:
-        return _read_dates(cell.lower(), order)
-    period = _read_dates(remove_time(cell), order)
+        return _parse_date_or_date_range(cell.lower(), order)
+    period = _parse_date_or_date_range(strip_time_of_day(cell), order)
     if period is None:
         return None
     return Period(period.end, period.start, minute, period.is_month)
 
 
-def read_days(cell: str) -> int | None:
+def parse_day_count(cell: str) -> int | None:
     """Return a cell's number of days, or None if it does not hold one."""
     try:
         return read_count(cell.replace(",", "."), MOST_DAYS)
@@ -111,31 +117,31 @@ def read_days(cell: str) -> int | None:
         return None
 
 
-def is_period(cell: str) -> bool:
-    return any(read_period(cell, order) for order in DATE_ORDERS)
+def is_date_or_period(cell: str) -> bool:
+    return any(parse_date_or_period(cell, order) for order in DATE_ORDERS)
 
 
-def is_number(cell: str) -> bool:
+def looks_like_number(cell: str) -> bool:
     """Return True if the cell starts as a number does, and is not a date."""
-    return bool(_STARTS_AS_A_NUMBER.match(cell)) and not is_period(cell)
+    return bool(_STARTS_AS_A_NUMBER.match(cell)) and not is_date_or_period(cell)
 
 
-def are_daily(days: Collection[date]) -> bool:
+def are_dates_daily_or_hourly(days: Collection[date]) -> bool:
     """Return True if these dates, one from each row, are of daily or hourly use."""
-    gaps = list_gaps(days)
+    gaps = list_day_gaps_between_dates(days)
     if len(gaps) < 2:
         return len(days) > MOST_BILLS_ON_ONE_DAY
     return median_low(gaps) == 1
 
 
-def list_gaps(days: Iterable[date]) -> list[int]:
+def list_day_gaps_between_dates(days: Iterable[date]) -> list[int]:
     """Return the number of days from each distinct date to the next."""
     return [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
 
 
 # A city's accounts share a few reading days, so this cache saves 20% of a run on a list with dates.
 @lru_cache(maxsize=8192)
-def _read_dates(text: str, order: DateOrder) -> Period | None:
+def _parse_date_or_date_range(text: str, order: DateOrder) -> Period | None:
     text = " ".join(text.split())
     text = _WEEKDAY.sub("", text).strip(" -–'")
     text = _OPENING_WORD.sub("", _LENGTH_IN_BRACKETS.sub("", text))
@@ -144,7 +150,7 @@ def _read_dates(text: str, order: DateOrder) -> Period | None:
         return single
 
     for joint in _BETWEEN_DATES.finditer(text):
-        period = _read_range(text[: joint.start()], text[joint.end() :], order)
+        period = _parse_date_range(text[: joint.start()], text[joint.end() :], order)
         if period:
             return period
     return None
@@ -155,7 +161,7 @@ def _read_day_or_month(text: str, order: DateOrder) -> Period | None:
     if numeric and order == "dmy":
         text = f"{numeric[2]}/{numeric[1]}/{numeric[3]}"
 
-    month = _read_month(text)
+    month = _parse_month_as_period(text)
     if month:
         return month
     try:
@@ -164,28 +170,28 @@ def _read_day_or_month(text: str, order: DateOrder) -> Period | None:
         return None
 
 
-def _read_month(text: str) -> Period | None:
+def _parse_month_as_period(text: str) -> Period | None:
     for spelling in _MONTH_SPELLINGS:
         parts = spelling.fullmatch(text)
         if parts is None:
             continue
-        month = read_month_word(parts["month"])
+        month = parse_month_name_or_number(parts["month"])
         year = NO_YEAR
         if parts["year"]:
             year = full_year(parts["year"])
         if 1 <= month <= 12 and FIRST_YEAR <= year <= LAST_YEAR:
-            return make_whole_month(year, month)
+            return make_whole_month_period(year, month)
     return None
 
 
-def read_month_word(text: str) -> int:
+def parse_month_name_or_number(text: str) -> int:
     """Return the number in the text, or that of the month which it names, or else 0."""
     if text.isdecimal():
         return int(text)
     return MONTH_WORDS.get(text.lower().rstrip("."), 0)
 
 
-def _read_range(left: str, right: str, order: DateOrder) -> Period | None:
+def _parse_date_range(left: str, right: str, order: DateOrder) -> Period | None:
     # In "Dec 1-31, 2023" the second date leaves its month to the first.
     if _DAY_AND_YEAR.fullmatch(right):
         right = f"{left.partition(' ')[0]} {right}"
@@ -194,7 +200,7 @@ def _read_range(left: str, right: str, order: DateOrder) -> Period | None:
         return None
 
     # In "Dec 14 - Jan 13, 2023" the first date leaves its year to the second.
-    joint = _find_separator(left)
+    joint = _find_date_separator(left)
     year = last.end.year
     for text in (f"{left}{joint}{year}", f"{left}{joint}{year - 1}", left):
         first = _read_day_or_month(text, order)
@@ -206,7 +212,7 @@ def _read_range(left: str, right: str, order: DateOrder) -> Period | None:
     return None
 
 
-def _find_separator(partial_date: str) -> str:
+def _find_date_separator(partial_date: str) -> str:
     for sign in "/.":
         if sign in partial_date and partial_date[0].isdigit():
             return sign
@@ -236,7 +242,7 @@ def list_distinct_days(cells: Iterable[str]) -> list[str]:
         if cell.startswith("T", _ISO_DATE_LENGTH):
             cell = cell[:_ISO_DATE_LENGTH] + " " + cell[_ISO_DATE_LENGTH + 1 :]
         day, _space, time = cell.partition(" ")
-        if read_time(time) is None:
+        if parse_time_of_day_as_minutes(time) is None:
             day = cell
         days[day] = None
-    return list(dict.fromkeys(map(remove_time, days)))
+    return list(dict.fromkeys(map(strip_time_of_day, days)))

@@ -50,34 +50,36 @@ _TWO_WORD_WATERS = re.compile(r"(waste|storm) water")
 _LONGEST_NAME = 200
 
 
-def _normalize(text: str) -> str:
+def _normalize_service_words(text: str) -> str:
     """Return the text's words, with "waste water" as one word so that it does not say water."""
     return _TWO_WORD_WATERS.sub(r"\1water", normalize_words(text))
 
 
-def names_water(text: str) -> bool:
-    return bool(_WATER.search(_normalize(text)))
+def mentions_water(text: str) -> bool:
+    return bool(_WATER.search(_normalize_service_words(text)))
 
 
 def is_water_service(cell: str) -> bool:
     """Return True if a cell in a column of services names water, in words or by a code."""
-    return names_water(cell) or any(word in _WATER_CODES for word in _normalize(cell).split())
+    return mentions_water(cell) or any(
+        word in _WATER_CODES for word in _normalize_service_words(cell).split()
+    )
 
 
-def is_called_water(service: str) -> bool:
+def is_water_service_or_w_code(service: str) -> bool:
     """Return True for water, or for a W in a column that is known to be of services."""
-    return is_water_service(service) or _normalize(service).partition(" ")[0] == "w"
+    return is_water_service(service) or _normalize_service_words(service).partition(" ")[0] == "w"
 
 
 # An export with a row for each line names a few services, over and over. This cache and the one on
-# `is_other_service` together save 32% of its run.
+# `is_non_water_service` together save 32% of its run.
 @lru_cache(maxsize=1024)
 def is_sewer_service(cell: str) -> bool:
-    words = _normalize(cell)
+    words = _normalize_service_words(cell)
     return bool(_SEWER.search(words)) and "storm" not in words
 
 
-def find_commodities(text: str) -> tuple[Commodity, ...]:
+def find_non_water_commodities(text: str) -> tuple[Commodity, ...]:
     """Return each commodity besides water that the text mentions."""
     words = normalize_words(text)
     return tuple(name for name, pattern in _COMMODITIES.items() if pattern.search(words))
@@ -100,23 +102,23 @@ def is_rate_of_flow(text: str) -> bool:
     return bool(_RATE_OF_FLOW.search(text[:_LONGEST_NAME]))
 
 
-def measures_something_else(text: str) -> bool:
+def names_flow_rate_or_non_water(text: str) -> bool:
     """Return True if the text names a rate of flow, or another commodity and not water."""
     if is_rate_of_flow(text):
         return True
-    return bool(find_commodities(text)) and not names_water(text)
+    return bool(find_non_water_commodities(text)) and not mentions_water(text)
 
 
 def is_class_of_other_commodity(code: str) -> bool:
     """Return True for a class code such as "RES ELECTRIC". A gas station is only a customer."""
-    return measures_something_else(code) and "station" not in code.lower()
+    return names_flow_rate_or_non_water(code) and "station" not in code.lower()
 
 
 @lru_cache(maxsize=1024)
-def is_other_service(cell: str) -> bool:
+def is_non_water_service(cell: str) -> bool:
     """Return True for any service but water. Water that misses the sewer is another service."""
-    words = _normalize(cell)
-    if measures_something_else(cell) or _NEVER_REACHES_THE_SEWER.search(words):
+    words = _normalize_service_words(cell)
+    if names_flow_rate_or_non_water(cell) or _NEVER_REACHES_THE_SEWER.search(words):
         return True
     if is_water_service(cell):
         return False

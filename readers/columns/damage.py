@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from rates.translation import gettext as _
-from readers.cells.labels import mentions_a_summary
-from readers.cells.periods import is_number, is_period
-from readers.table import Row, are_mostly_true, count_filled
+from readers.cells.labels import mentions_total_or_average
+from readers.cells.periods import is_date_or_period, looks_like_number
+from readers.table import Row, are_mostly_true, count_filled_cells
 
 _ANY_SEPARATOR = re.compile(r"[,;|\t ]+")
 _THOUSANDS = re.compile(r"[1-9]\d{3,5}")
@@ -24,7 +24,7 @@ class DamagedRow(NamedTuple):
     surplus: int
     message: str
 
-    def list_candidates(self, column: int) -> list[str]:
+    def list_possible_cells_for_column(self, column: int) -> list[str]:
         """Return the cells that could belong to a column, starting with the cell that is in it."""
         if column == 0:
             return self.cells[:1]
@@ -37,7 +37,7 @@ class RowShape:
     """How many cells the rows of a table should have."""
 
     def __init__(self, headings: list[str], sample: list[Row], delimiter: str) -> None:
-        rows = [cells for _number, cells in sample if _is_data(cells)]
+        rows = [cells for _number, cells in sample if _is_data_row(cells)]
         self.delimiter = delimiter
         self.width = len(headings)
 
@@ -56,13 +56,15 @@ class RowShape:
         self.thousands_columns = []
         if delimiter == "," and self.shortest < self.width:
             self.thousands_columns = [
-                column for column in range(self.width - 1) if _has_thousands(rows, column)
+                column
+                for column in range(self.width - 1)
+                if _has_thousands_separators(rows, column)
             ]
         # In a regular table, a row that has a cell for each heading needs no closer look.
         self.is_regular = self.used_width == self.width and not self.thousands_columns
 
-    def find_damage(self, number: int, cells: list[str]) -> DamagedRow | None:
-        if self._has_too_many_cells(cells) or self._has_split_number(cells):
+    def detect_misaligned_row(self, number: int, cells: list[str]) -> DamagedRow | None:
+        if self._has_too_many_cells(cells) or self._has_number_split_at_comma(cells):
             message = _(
                 "Row %(row)s has more cells than there are headings. "
                 "If a number has a comma in it, put it in quotation marks or remove the comma."
@@ -80,7 +82,7 @@ class RowShape:
                 number, cells, len(cells) - self.used_width, message % {"row": number}
             )
 
-        if self.used_width > 1 and count_filled(cells) == 1:
+        if self.used_width > 1 and count_filled_cells(cells) == 1:
             return self._find_cells_run_together(number, max(cells))
         return None
 
@@ -95,9 +97,9 @@ class RowShape:
             return True
         # Words under no heading may be someone's note, but a number there was pushed out of its
         # column.
-        return any(map(is_number, cells[self.used_width :]))
+        return any(map(looks_like_number, cells[self.used_width :]))
 
-    def _has_split_number(self, cells: list[str]) -> bool:
+    def _has_number_split_at_comma(self, cells: list[str]) -> bool:
         if len(cells) <= self.shortest:
             return False
         for column in self.thousands_columns:
@@ -106,21 +108,21 @@ class RowShape:
         return False
 
     def _find_cells_run_together(self, number: int, cell: str) -> DamagedRow | None:
-        if not cell[:1].isdigit() or is_period(cell):
+        if not cell[:1].isdigit() or is_date_or_period(cell):
             return None
         pieces = _ANY_SEPARATOR.split(cell, _MOST_PIECES)
-        dates = [piece for piece in pieces if piece[:1].isdigit() and is_period(piece)]
-        if not dates or not any(map(is_number, pieces)):
+        dates = [piece for piece in pieces if piece[:1].isdigit() and is_date_or_period(piece)]
+        if not dates or not any(map(looks_like_number, pieces)):
             return None
         message = _("Row %(row)s is all in one cell. Separate its cells as the other rows do.")
         return DamagedRow(number, pieces, len(pieces) - self.used_width, message % {"row": number})
 
 
-def _is_data(cells: list[str]) -> bool:
-    return count_filled(cells) > 1 and not mentions_a_summary(cells[0])
+def _is_data_row(cells: list[str]) -> bool:
+    return count_filled_cells(cells) > 1 and not mentions_total_or_average(cells[0])
 
 
-def _has_thousands(rows: list[list[str]], column: int) -> bool:
+def _has_thousands_separators(rows: list[list[str]], column: int) -> bool:
     cells = [row[column] for row in rows if column < len(row)]
     return are_mostly_true(map(_THOUSANDS.fullmatch, cells))
 

@@ -9,21 +9,31 @@ from zoneinfo import ZoneInfo
 
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
-from readers.cells.clock import find_hours_from_utc, find_time
+from readers.cells.clock import find_hours_from_utc, find_time_of_day_in_minutes
 from readers.cells.periods import (
     DateOrder,
     Period,
-    are_daily,
-    is_period,
+    are_dates_daily_or_hourly,
+    is_date_or_period,
     list_distinct_days,
-    read_days,
-    read_period,
+    parse_date_or_period,
+    parse_day_count,
 )
-from readers.columns.date_order import choose_date_order, depends_on_order
+from readers.columns.date_order import choose_date_order, depends_on_day_month_order
 from readers.columns.grid import Grid
-from readers.columns.headings import DateRole, find_date_role, find_role
+from readers.columns.headings import (
+    DateRole,
+    find_column_role_from_heading,
+    find_date_role_from_heading,
+)
 from readers.options import Options
-from readers.table import SAMPLE_SIZE, AmbiguousTable, TableError, are_mostly_true, shorten
+from readers.table import (
+    SAMPLE_SIZE,
+    AmbiguousTable,
+    TableError,
+    are_mostly_true,
+    truncate_cell_text,
+)
 
 # A bill's first day is at most this many days before its last.
 _LONGEST_BILL = 130
@@ -38,7 +48,7 @@ DateRoles = dict[int, DateRole]
 
 
 @dataclass
-class Dating:
+class DateColumns:
     # These are all the columns of dates, whether they are used or not.
     date_columns: list[int]
     # This column gives a bill its month. The next two columns give the span of the bill's use.
@@ -58,7 +68,7 @@ class Dating:
     names_months: bool = False
 
     @property
-    def charge_column(self) -> int:
+    def charge_date_column(self) -> int:
         """The column that gives a row's sewer charge its month."""
         if self.statement_column is None:
             return self.bill_column
@@ -70,8 +80,8 @@ class Dating:
         columns.add(self.statement_column)
         return sorted(column for column in columns if column is not None)
 
-    def read(self, cells: list[str], column: int) -> Period | None:
-        period = read_period(cells[column], self.order)
+    def read_period_in_column(self, cells: list[str], column: int) -> Period | None:
+        period = parse_date_or_period(cells[column], self.order)
         if period is None:
             return None
         if column in self.zoned_columns:
@@ -79,7 +89,7 @@ class Dating:
         if self.days_column is None or column != self.end_column:
             return period
 
-        days = read_days(cells[self.days_column])
+        days = parse_day_count(cells[self.days_column])
         if days is None:
             return None
         # A bill that starts on the 1st is a calendar month, and ends within that month.
@@ -100,43 +110,49 @@ class Dating:
         return Period(local.date(), None, local.hour * 60 + local.minute)
 
 
-def find_dating(
+def identify_date_columns(
     grid: Grid,
     utility: Utility,
     options: Options,
     is_sample: bool = False,
     passed_over: Collection[int] = (),
-) -> Dating:
+) -> DateColumns:
     """Return the columns that date a grid's rows.
 
     A sample is only the start of a file, which may be sorted by date, so its dates need not vary.
     """
     date_columns = list_date_columns(grid)
     if not date_columns:
-        raise TableError(describe_missing_dates())
+        raise TableError(describe_missing_date_column())
 
-    days = {column: list_distinct_days(grid.list_column(column)) for column in date_columns}
+    days = {
+        column: list_distinct_days(grid.list_cells_in_column(column)) for column in date_columns
+    }
     candidates = date_columns
     if not is_sample:
-        candidates = _list_varying_columns(days)
+        candidates = _list_varying_date_columns(days)
     candidates = [column for column in candidates if column not in passed_over]
-    roles = _assign_roles(grid, date_columns, candidates, options.date_column)
-    order = options.date_order or _choose_order([days[column] for column in roles])
+    roles = _assign_date_column_roles(grid, date_columns, candidates, options.date_column)
+    order = options.date_order or _choose_date_order_or_ask([days[column] for column in roles])
 
-    _mark_opening_date(grid, roles, order)
+    _mark_period_start_column(grid, roles, order)
     plain = [column for column, role in roles.items() if role == "dated"]
-    if set(roles.values()) <= {"dated", "start"} and _give_different_months(grid, plain, order):
-        raise _ask_which_dates(grid, plain)
+    if set(roles.values()) <= {"dated", "start"} and _do_columns_disagree_on_month(
+        grid, plain, order
+    ):
+        raise _make_which_date_column_question(grid, plain)
 
-    dating = _make_dating(grid, utility, date_columns, roles, order)
+    dating = _build_date_columns_from_roles(grid, utility, date_columns, roles, order)
     dating.zone = ZoneInfo(utility.time_zone)
-    dating.zoned_columns = _find_zoned_columns(grid, date_columns)
-    periods = [read_period(cell, order) for cell in grid.sample_column(dating.bill_column)]
+    dating.zoned_columns = _find_columns_with_time_zones(grid, date_columns)
+    periods = [
+        parse_date_or_period(cell, order) for cell in grid.sample_nonblank_cells(dating.bill_column)
+    ]
     dating.names_months = are_mostly_true(period and period.is_month for period in periods)
     return dating
 
 
-def describe_missing_dates() -> str:
+def describe_missing_date_column() -> str:
     return _("No column of dates or months was found. Add one, like 12/14/2022.")
 
 
@@ -144,14 +160,14 @@ def list_date_columns(grid: Grid) -> list[int]:
     columns = []
     for column, heading in enumerate(grid.headings):
         # A meter may have a name such as "01/01".
-        if find_role(heading) == "meter":
+        if find_column_role_from_heading(heading) == "meter":
             continue
-        if are_mostly_true(map(is_period, grid.sample_column(column))):
+        if are_mostly_true(map(is_date_or_period, grid.sample_nonblank_cells(column))):
             columns.append(column)
     return columns
 
 
-def _list_varying_columns(days: dict[int, list[str]]) -> list[int]:
+def _list_varying_date_columns(days: dict[int, list[str]]) -> list[int]:
     """Return the date columns, without any that repeats a few dates, such as an opening date."""
     most = max(map(len, days.values()))
     if most == 1:
@@ -160,12 +176,12 @@ def _list_varying_columns(days: dict[int, list[str]]) -> list[int]:
     return [column for column in days if len(days[column]) >= fewest]
 
 
-def _assign_roles(
+def _assign_date_column_roles(
     grid: Grid, date_columns: list[int], candidates: list[int], answer: str
 ) -> DateRoles:
     roles: DateRoles = {}
     for column in candidates:
-        role = find_date_role(grid.headings[column])
+        role = find_date_role_from_heading(grid.headings[column])
         if role != "other":
             roles[column] = role
     if roles and not answer:
@@ -173,9 +189,9 @@ def _assign_roles(
 
     chosen = None
     if answer:
-        chosen = grid.find_column(answer)
+        chosen = grid.find_column_by_heading_or_number(answer)
     if chosen is None or chosen not in date_columns:
-        raise _ask_which_dates(grid, candidates)
+        raise _make_which_date_column_question(grid, candidates)
 
     answered: DateRoles = {chosen: "dated"}
     for column, role in roles.items():
@@ -184,19 +200,19 @@ def _assign_roles(
     return answered
 
 
-def _choose_order(columns: list[list[str]]) -> DateOrder:
-    doubtful = [cells for cells in columns if any(map(depends_on_order, cells))]
+def _choose_date_order_or_ask(columns: list[list[str]]) -> DateOrder:
+    doubtful = [cells for cells in columns if any(map(depends_on_day_month_order, cells))]
     order = choose_date_order(chain.from_iterable(columns), doubtful[:1])
     if order:
         return order
 
-    example = next(filter(depends_on_order, doubtful[0]))
+    example = next(filter(depends_on_day_month_order, doubtful[0]))
     question = _("Dates like %(date)s could have the month or the day first. Which is it?")
     choices = [("mdy", _("Month first")), ("dmy", _("Day first"))]
-    raise AmbiguousTable(question % {"date": shorten(example)}, "date_order", choices)
+    raise AmbiguousTable(question % {"date": truncate_cell_text(example)}, "date_order", choices)
 
 
-def _mark_opening_date(grid: Grid, roles: DateRoles, order: DateOrder) -> None:
+def _mark_period_start_column(grid: Grid, roles: DateRoles, order: DateOrder) -> None:
     """Of two columns of closing dates, mark as the start any that is always one bill earlier."""
     closing = [column for column, role in roles.items() if role in ("end", "dated")]
     if len(closing) != 2 or "start" in roles.values():
@@ -213,54 +229,54 @@ def list_days_between_columns(
     """Return the days from one column's date to the other's, for a sample of rows."""
     spans = []
     for _number, cells in grid.rows[:SAMPLE_SIZE]:
-        start = read_period(cells[start_column], order)
-        end = read_period(cells[end_column], order)
+        start = parse_date_or_period(cells[start_column], order)
+        end = parse_date_or_period(cells[end_column], order)
         if start and end:
             spans.append((end.end - start.end).days)
     return spans
 
 
-def _give_different_months(grid: Grid, columns: list[int], order: DateOrder) -> bool:
+def _do_columns_disagree_on_month(grid: Grid, columns: list[int], order: DateOrder) -> bool:
     for _number, cells in grid.rows[:SAMPLE_SIZE]:
-        periods = [read_period(cells[column], order) for column in columns]
+        periods = [parse_date_or_period(cells[column], order) for column in columns]
         if len({period.end.month for period in periods if period}) > 1:
             return True
     return False
 
 
-def _ask_which_dates(grid: Grid, columns: list[int]) -> AmbiguousTable:
+def _make_which_date_column_question(grid: Grid, columns: list[int]) -> AmbiguousTable:
     question = _("Which column gives the date of each bill or reading?")
-    return AmbiguousTable(question, "date_column", grid.list_choices(columns))
+    return AmbiguousTable(question, "date_column", grid.list_columns_as_choices(columns))
 
 
-def _make_dating(
+def _build_date_columns_from_roles(
     grid: Grid, utility: Utility, date_columns: list[int], roles: DateRoles, order: DateOrder
-) -> Dating:
-    end_column = _find_first_with_role(roles, "end", "dated", "billed", "month", "due")
+) -> DateColumns:
+    end_column = _find_first_column_with_role(roles, "end", "dated", "billed", "month", "due")
     if end_column is None:
-        return _make_dating_from_start_dates(grid, date_columns, next(iter(roles)), order)
+        return _build_date_columns_from_starts(grid, date_columns, next(iter(roles)), order)
 
     if utility.bill_month == "closing_reading":
-        bill_column = _find_first_with_role(roles, "month")
+        bill_column = _find_first_column_with_role(roles, "month")
     elif utility.bill_date == "issued":
-        bill_column = _find_first_with_role(roles, "month", "billed")
+        bill_column = _find_first_column_with_role(roles, "month", "billed")
     else:
-        bill_column = _find_first_with_role(roles, "due", "month", "billed")
+        bill_column = _find_first_column_with_role(roles, "due", "month", "billed")
     if bill_column is None:
         bill_column = end_column
 
-    dating = Dating(date_columns, bill_column, end_column, None, order, roles[bill_column])
+    dating = DateColumns(date_columns, bill_column, end_column, None, order, roles[bill_column])
     for column, role in roles.items():
         # A reading's period opens at the reading before, and not on the date of the last bill.
         if roles[end_column] == "end" and _EARLIER_BILL.search(grid.headings[column]):
             continue
-        if role == "start" and _opens_each_bill(grid, column, end_column, order):
+        if role == "start" and _is_period_start_column(grid, column, end_column, order):
             dating.start_column = column
             break
     return dating
 
 
-def _find_first_with_role(roles: DateRoles, *wanted: DateRole) -> int | None:
+def _find_first_column_with_role(roles: DateRoles, *wanted: DateRole) -> int | None:
     for wanted_role in wanted:
         for column, role in roles.items():
             if role == wanted_role:
@@ -268,17 +284,17 @@ def _find_first_with_role(roles: DateRoles, *wanted: DateRole) -> int | None:
     return None
 
 
-def _make_dating_from_start_dates(
+def _build_date_columns_from_starts(
     grid: Grid, date_columns: list[int], start_column: int, order: DateOrder
-) -> Dating:
+) -> DateColumns:
     """Return the dating of a table with only start dates. Rows must be days or give a length."""
-    dating = Dating(date_columns, start_column, start_column, None, order)
-    starts = [read_period(cell, order) for cell in grid.list_column(start_column)]
-    if are_daily([period.end for period in starts if period]):
+    dating = DateColumns(date_columns, start_column, start_column, None, order)
+    starts = [parse_date_or_period(cell, order) for cell in grid.list_cells_in_column(start_column)]
+    if are_dates_daily_or_hourly([period.end for period in starts if period]):
         return dating
 
     for column, heading in enumerate(grid.headings):
-        if find_role(heading) == "days":
+        if find_column_role_from_heading(heading) == "days":
             dating.days_column = column
             return dating
     raise TableError(
@@ -286,19 +302,21 @@ def _make_dating_from_start_dates(
     )
 
 
-def _opens_each_bill(grid: Grid, start_column: int, end_column: int, order: DateOrder) -> bool:
+def _is_period_start_column(
+    grid: Grid, start_column: int, end_column: int, order: DateOrder
+) -> bool:
     """Return True if a column gives each bill's first day, and not the day the account opened."""
     spans = list_days_between_columns(grid, start_column, end_column, order)
     plausible = [span for span in spans if 0 <= span <= _LONGEST_BILL]
     return 2 * len(plausible) >= len(spans)
 
 
-def _find_zoned_columns(grid: Grid, columns: list[int]) -> dict[int, int | None]:
+def _find_columns_with_time_zones(grid: Grid, columns: list[int]) -> dict[int, int | None]:
     zoned: dict[int, int | None] = {}
     for column in columns:
-        cells = grid.sample_column(column)
+        cells = grid.sample_nonblank_cells(column)
         # Rows that are all at midnight give days, which no zone may move.
-        if not are_mostly_true(map(find_time, cells)):
+        if not are_mostly_true(map(find_time_of_day_in_minutes, cells)):
             continue
         if _SAYS_UTC.search(grid.headings[column]):
             zoned[column] = 0

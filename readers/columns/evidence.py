@@ -3,22 +3,22 @@
 from collections.abc import Iterable
 
 from rates.translation import gettext as _
-from readers.cells.measures import find_unit, strip_number
+from readers.cells.measures import find_volume_unit_in_text, strip_leading_number
 from readers.cells.substances import (
     Commodity,
-    find_commodities,
-    is_other_service,
+    find_non_water_commodities,
+    is_non_water_service,
     is_rate_of_flow,
     is_sewer_service,
     is_water_service,
-    measures_something_else,
+    mentions_water,
     names_energy_company,
     names_energy_unit,
-    names_water,
+    names_flow_rate_or_non_water,
 )
 from readers.columns.grid import Grid
 from readers.columns.layout import ColumnsByRole, list_columns_with_roles, list_service_columns
-from readers.table import SAMPLE_SIZE, TableError, are_mostly_true, is_blank
+from readers.table import SAMPLE_SIZE, TableError, are_mostly_true, is_blank_or_placeholder
 
 _LONGEST_QUOTE = 60
 _MOST_WORDS_IN_A_TITLE = 6
@@ -33,19 +33,21 @@ def check_file_says_water(
     `is_chosen` says that a person has named the column as the water.
     """
     own_words = _list_headings_and_units(grid, columns_by_role, columns)
-    if _rows_are_water(grid, columns_by_role, columns) or any(map(_names_only_water, own_words)):
+    if _do_most_rows_name_water_service(grid, columns_by_role, columns) or any(
+        map(_names_only_water, own_words)
+    ):
         return True
 
-    units = [unit for unit in map(find_unit, own_words) if unit]
+    units = [unit for unit in map(find_volume_unit_in_text, own_words) if unit]
     if not units:
-        refuse_other_measures(filter(is_rate_of_flow, grid.titles))
+        refuse_flow_rate_or_non_water(filter(is_rate_of_flow, grid.titles))
     if any(unit.is_in_gallons for unit in units):
-        return _check_titles_for_gallons_of_water(grid)
+        return _do_titles_allow_gallons_as_water(grid)
 
     title_says_water = any(map(_is_title_of_water, grid.titles))
     beside = grid.headings + _list_words_in_other_columns(grid, columns_by_role)
     everything = own_words + beside + grid.titles + grid.small_print
-    mentions = [text for text in everything if find_commodities(text)]
+    mentions = [text for text in everything if find_non_water_commodities(text)]
     if not mentions:
         return title_says_water
 
@@ -53,7 +55,7 @@ def check_file_says_water(
     is_volume = title_says_water or bool(units)
     for text in mentions:
         is_beside = text in beside
-        if names_water(text):
+        if mentions_water(text):
             continue
         # Someone who has chosen the column has seen the others, though perhaps not their units.
         if is_chosen and is_beside and not names_energy_unit(text):
@@ -65,18 +67,18 @@ def check_file_says_water(
         is_about_the_column = text in own_words or text in grid.titles
         if is_volume and _names_electricity_alone(text) and not is_about_the_column:
             continue
-        raise _make_commodity_error(text)
+        raise _make_not_water_error(text)
     return False
 
 
-def _check_titles_for_gallons_of_water(grid: Grid) -> bool:
+def _do_titles_allow_gallons_as_water(grid: Grid) -> bool:
     """Return True unless a title names another commodity, since propane is sold in gallons too."""
-    if any(map(names_water, grid.titles)):
+    if any(map(mentions_water, grid.titles)):
         return True
     titles = list(filter(_is_title_of_one_commodity, grid.titles))
     for title in titles:
         if not _names_electricity_alone(title):
-            raise _make_commodity_error(title)
+            raise _make_not_water_error(title)
     return not titles
 
 
@@ -86,17 +88,19 @@ def _list_headings_and_units(
     """Return the columns' headings, and the units that are written in or beside their cells."""
     words = [grid.headings[column] for column in columns]
     for column in columns:
-        words += _list_usual_words([strip_number(cell) for cell in grid.sample_column(column)])
+        words += _list_distinct_cells_minus_strays(
+            [strip_leading_number(cell) for cell in grid.sample_nonblank_cells(column)]
+        )
     for column in columns_by_role.get("unit", []):
-        words += dict.fromkeys(grid.sample_column(column))
+        words += dict.fromkeys(grid.sample_nonblank_cells(column))
     return words
 
 
-def _list_usual_words(cells: list[str]) -> list[str]:
+def _list_distinct_cells_minus_strays(cells: list[str]) -> list[str]:
     """Return a column's distinct cells, unless just a stray few name another commodity."""
-    if are_mostly_true(map(find_commodities, cells)):
+    if are_mostly_true(map(find_non_water_commodities, cells)):
         return list(dict.fromkeys(cells))
-    return [cell for cell in dict.fromkeys(cells) if not find_commodities(cell)]
+    return [cell for cell in dict.fromkeys(cells) if not find_non_water_commodities(cell)]
 
 
 def _list_words_in_other_columns(grid: Grid, columns_by_role: ColumnsByRole) -> list[str]:
@@ -105,29 +109,35 @@ def _list_words_in_other_columns(grid: Grid, columns_by_role: ColumnsByRole) -> 
         if "name" not in grid.headings[column].lower():
             # Blank cells count too, so that one row's note is not taken to be about the whole
             # table.
-            words += _list_usual_words(
+            words += _list_distinct_cells_minus_strays(
                 [cells[column] for _number, cells in grid.rows[:SAMPLE_SIZE]]
             )
     return words
 
 
-def _rows_are_water(grid: Grid, columns_by_role: ColumnsByRole, columns: list[int]) -> bool:
+def _do_most_rows_name_water_service(
+    grid: Grid, columns_by_role: ColumnsByRole, columns: list[int]
+) -> bool:
     """Return True if a column of services names water on most of the rows that have numbers."""
     for column in columns_by_role.get("service", []):
-        names = [cells[column] for _number, cells in grid.rows if _has_value(cells, columns)]
+        names = [
+            cells[column]
+            for _number, cells in grid.rows
+            if _has_value_in_any_column(cells, columns)
+        ]
         water_names = {name for name in set(names) if is_water_service(name)}
-        water_names = {name for name in water_names if not find_commodities(name)}
+        water_names = {name for name in water_names if not find_non_water_commodities(name)}
         if are_mostly_true(name in water_names for name in names):
             return True
     return False
 
 
-def _has_value(cells: list[str], columns: list[int]) -> bool:
-    return any(not is_blank(cells[column]) for column in columns)
+def _has_value_in_any_column(cells: list[str], columns: list[int]) -> bool:
+    return any(not is_blank_or_placeholder(cells[column]) for column in columns)
 
 
 def _names_only_water(text: str) -> bool:
-    return names_water(text) and not find_commodities(text)
+    return mentions_water(text) and not find_non_water_commodities(text)
 
 
 def _names_water_or_sewer(text: str) -> bool:
@@ -135,19 +145,21 @@ def _names_water_or_sewer(text: str) -> bool:
 
 
 def _is_title_of_water(text: str) -> bool:
-    if measures_something_else(text) or names_energy_company(text):
+    if names_flow_rate_or_non_water(text) or names_energy_company(text):
         return False
-    unit = find_unit(text)
+    unit = find_volume_unit_in_text(text)
     return _names_only_water(text) or bool(unit and unit.is_in_gallons)
 
 
 def _names_electricity_alone(text: str) -> bool:
-    return find_commodities(text) == ("electricity",)
+    return find_non_water_commodities(text) == ("electricity",)
 
 
 def _is_title_of_one_commodity(text: str) -> bool:
     """Return False for a company that lists several, and for a sentence that mentions one."""
-    return len(find_commodities(text)) == 1 and len(text.split()) <= _MOST_WORDS_IN_A_TITLE
+    return (
+        len(find_non_water_commodities(text)) == 1 and len(text.split()) <= _MOST_WORDS_IN_A_TITLE
+    )
 
 
 def refuse_rows_of_other_commodities(
@@ -157,15 +169,19 @@ def refuse_rows_of_other_commodities(
     for column in list_service_columns(columns_by_role):
         # Most tables name no other service, so this quick test avoids looking at each row's
         # numbers.
-        if not any(map(is_other_service, set(grid.list_column(column)))):
+        if not any(map(is_non_water_service, set(grid.list_cells_in_column(column)))):
             continue
-        names = {cells[column] for _number, cells in grid.rows if _has_value(cells, columns)}
-        names = {name for name in names if not is_blank(name)}
-        if all(map(is_other_service, names)):
-            refuse_other_measures(sorted(names))
+        names = {
+            cells[column]
+            for _number, cells in grid.rows
+            if _has_value_in_any_column(cells, columns)
+        }
+        names = {name for name in names if not is_blank_or_placeholder(name)}
+        if all(map(is_non_water_service, names)):
+            refuse_flow_rate_or_non_water(sorted(names))
 
 
-def refuse_other_measures(texts: Iterable[str]) -> None:
+def refuse_flow_rate_or_non_water(texts: Iterable[str]) -> None:
     """Raise TableError at the first text that names a rate of flow or another commodity."""
     for text in texts:
         if is_rate_of_flow(text):
@@ -174,17 +190,17 @@ def refuse_other_measures(texts: Iterable[str]) -> None:
                 "Download the water used, or its meter readings."
             )
             raise TableError(message % {"text": text.strip()[:_LONGEST_QUOTE]})
-        if measures_something_else(text):
-            raise _make_commodity_error(text)
+        if names_flow_rate_or_non_water(text):
+            raise _make_not_water_error(text)
 
 
-def _make_commodity_error(text: str) -> TableError:
+def _make_not_water_error(text: str) -> TableError:
     messages: dict[Commodity, str] = {
         "gas": _("This looks like a table of gas, not water: it says “%(text)s”."),
         "electricity": _("This looks like a table of electricity, not water: it says “%(text)s”."),
         "fuel": _("This looks like a table of fuel, not water: it says “%(text)s”."),
     }
-    commodity = find_commodities(text)[0]
+    commodity = find_non_water_commodities(text)[0]
     cause = messages[commodity] % {"text": text.strip()[:_LONGEST_QUOTE]}
     advice = _(
         "Download the water use instead. If the table does have a column of water use, "

@@ -8,15 +8,19 @@ from operator import itemgetter
 from statistics import mode
 
 from rates.translation import gettext as _
-from readers.cells.labels import mentions_a_summary
-from readers.cells.periods import is_number, is_period
+from readers.cells.labels import mentions_total_or_average
+from readers.cells.periods import is_date_or_period, looks_like_number
 from readers.columns.damage import DamagedRow, RowShape
-from readers.columns.date_parts import DateParts
-from readers.columns.header import find_header, join_units_to_headings
-from readers.columns.sections import read_section_start
+from readers.columns.date_parts import DateCellRewriter
+from readers.columns.header import find_header_and_titles, join_units_to_headings
+from readers.columns.sections import detect_service_section_start
 from readers.columns.upright import rearrange_to_row_per_date
-from readers.columns.years import Present, add_years_to_days, add_years_to_months
-from readers.ledger import RowLedger, describe_other_service
+from readers.columns.years import (
+    Present,
+    add_years_to_month_name_cells,
+    add_years_to_yearless_dates,
+)
+from readers.ledger import RowLedger, describe_row_of_other_service
 from readers.table import (
     MOST_TITLE_ROWS,
     PLACEHOLDERS,
@@ -25,8 +29,8 @@ from readers.table import (
     Table,
     TableError,
     are_mostly_true,
-    count_filled,
-    is_blank,
+    count_filled_cells,
+    is_blank_or_placeholder,
     make_too_many_rows_error,
     normalize_words,
 )
@@ -74,33 +78,35 @@ class Grid:
     # These years were added to dates that had no year.
     years_added: list[int] = field(default_factory=list)
 
-    def sample_column(self, column: int) -> list[str]:
+    def sample_nonblank_cells(self, column: int) -> list[str]:
         """Return cells from all through the column, without its blanks."""
         # An odd stride keeps the sample from meeting only one of two rows that alternate.
         stride = (len(self.rows) // SAMPLE_SIZE) | 1
         rows = self.rows[:SAMPLE_SIZE] + self.rows[SAMPLE_SIZE::stride]
-        return [cells[column] for _number, cells in rows if not is_blank(cells[column])]
+        return [
+            cells[column] for _number, cells in rows if not is_blank_or_placeholder(cells[column])
+        ]
 
-    def list_column(self, column: int) -> list[str]:
+    def list_cells_in_column(self, column: int) -> list[str]:
         return [cells[column] for _number, cells in self.rows]
 
-    def list_choices(self, columns: Iterable[int]) -> list[tuple[str, str]]:
+    def list_columns_as_choices(self, columns: Iterable[int]) -> list[tuple[str, str]]:
         """Return columns as the answers to a question, each by its heading or else its number."""
         choices = []
         for column in columns:
             value = str(column + 1)
             if self._has_unique_heading(column):
                 value = self.headings[column]
-            choices.append((value, self.name_column(column)))
+            choices.append((value, self.get_column_display_name(column)))
         return choices
 
-    def find_column(self, answer: str) -> int | None:
+    def find_column_by_heading_or_number(self, answer: str) -> int | None:
         for column, heading in enumerate(self.headings):
             if answer.casefold() in (heading.casefold(), str(column + 1)):
                 return column
         return None
 
-    def name_column(self, column: int) -> str:
+    def get_column_display_name(self, column: int) -> str:
         heading = self.headings[column][:_LONGEST_COLUMN_NAME]
         if self._has_unique_heading(column):
             return heading
@@ -114,23 +120,23 @@ class Grid:
         return bool(heading) and self.headings.count(heading) == 1
 
 
-def list_titles(table: Table, lines: Iterable[str]) -> list[str]:
+def list_table_titles(table: Table, lines: Iterable[str]) -> list[str]:
     """Return what a file says of a table, from the lines above it and the names that it has."""
     titles = [table.sheet, table.title, *lines]
     return [title for title in titles if title and not _ABOUT_THE_CUSTOMER.search(title)]
 
 
-def make_grid(table: Table, present: Present) -> Grid:
-    rows = rearrange_to_row_per_date(_read_rows(table), present)
-    header = find_header(rows, table.delimiter)
+def build_grid_from_table(table: Table, present: Present) -> Grid:
+    rows = rearrange_to_row_per_date(_read_rows_within_size_limits(table), present)
+    header = find_header_and_titles(rows, table.delimiter)
     if header is None:
         lines = [" ".join(cells) for _number, cells in rows[:MOST_TITLE_ROWS]]
-        raise NoDatedRows(list_titles(table, lines))
+        raise NoDatedRows(list_table_titles(table, lines))
 
     body = rows[header.first_row :]
     if len(body) > MOST_ROWS:
         raise make_too_many_rows_error(MOST_ROWS)
-    grid = Grid(list_titles(table, header.titles), header.headings, [], table.delimiter)
+    grid = Grid(list_table_titles(table, header.titles), header.headings, [], table.delimiter)
     # A table that was rearranged can have several rows for one line of the file.
     grid.ledger.total = sum(1 for _line in groupby(body, key=itemgetter(0)))
 
@@ -138,11 +144,11 @@ def make_grid(table: Table, present: Present) -> Grid:
     if not grid.headings:
         grid.headings = [""] * max((len(cells) for _number, cells in body), default=0)
     _add_rows_to_grid(body, grid)
-    _complete_dates(grid, present)
+    _merge_dates_and_add_missing_years(grid, present)
     return grid
 
 
-def _read_rows(table: Table) -> list[Row]:
+def _read_rows_within_size_limits(table: Table) -> list[Row]:
     # Most cells repeat, and holding each only once saves a third of a long history's memory.
     known: dict[str, str] = {}
     rows = []
@@ -177,13 +183,13 @@ def _list_rows_of_water(body: list[Row], grid: Grid) -> list[Row]:
         section = None
         # Only a line with a single name can end another service's section, since that section may
         # have its own headings.
-        if not is_plain and (not other_service or count_filled(cells) == 1):
-            section = read_section_start(number, cells, grid.headings)
+        if not is_plain and (not other_service or count_filled_cells(cells) == 1):
+            section = detect_service_section_start(number, cells, grid.headings)
         if section is not None:
             other_service = section
 
         if other_service:
-            grid.ledger.leave_out(number, describe_other_service(other_service))
+            grid.ledger.leave_out(number, describe_row_of_other_service(other_service))
         elif is_plain or not _leave_out_if_total_or_headings(row, grid, usual_start):
             rows.append(row)
     return rows
@@ -195,10 +201,10 @@ def _leave_out_if_total_or_headings(row: Row, grid: Grid, usual_start: str) -> b
     if cells == grid.headings:
         grid.ledger.leave_out(number, _("It repeats the headings."))
         return True
-    if not any(map(mentions_a_summary, cells)):
+    if not any(map(mentions_total_or_average, cells)):
         return False
-    is_labeled = mentions_a_summary(cells[0]) and cells[0] != usual_start
-    if is_labeled or not any(map(is_period, cells)):
+    is_labeled = mentions_total_or_average(cells[0]) and cells[0] != usual_start
+    if is_labeled or not any(map(is_date_or_period, cells)):
         grid.ledger.leave_out(number, _("It is a total or an average."))
         grid.small_print.append(" ".join(cells))
         return True
@@ -213,13 +219,15 @@ def _add_rows_to_grid(body: list[Row], grid: Grid) -> None:
             grid.rows.append(row)
             continue
 
-        has_date = any(map(is_period, cells))
-        is_one_cell = count_filled(cells) == 1
-        damaged = shape.find_damage(number, cells)
-        if damaged and (has_date or is_one_cell or _has_numbers(cells, grid.delimiter)):
+        has_date = any(map(is_date_or_period, cells))
+        is_one_cell = count_filled_cells(cells) == 1
+        damaged = shape.detect_misaligned_row(number, cells)
+        if damaged and (
+            has_date or is_one_cell or _has_several_numeric_cells(cells, grid.delimiter)
+        ):
             grid.damaged_rows.append(damaged)
             grid.ledger.mark_unreadable(number, damaged.message)
-        elif is_one_cell and not has_date and not is_number(max(cells)):
+        elif is_one_cell and not has_date and not looks_like_number(max(cells)):
             grid.ledger.leave_out(number, _("It has no date and no use."))
             grid.small_print.append(max(cells))
         else:
@@ -229,24 +237,24 @@ def _add_rows_to_grid(body: list[Row], grid: Grid) -> None:
         raise TableError(grid.damaged_rows[0].message)
 
 
-def _has_numbers(cells: list[str], delimiter: str) -> bool:
+def _has_several_numeric_cells(cells: list[str], delimiter: str) -> bool:
     """Return True if a row with no plain date may still be a bill, and not small print."""
     # Where spaces separate the cells, a sentence looks like a row, so a row must start with a
     # number.
     if delimiter == " " and not cells[0][:1].isdigit():
         return False
-    return sum(map(is_number, cells)) > 1
+    return sum(map(looks_like_number, cells)) > 1
 
 
-def _complete_dates(grid: Grid, present: Present) -> None:
-    parts = DateParts(grid.headings, grid.rows[:SAMPLE_SIZE])
-    if parts.are_needed:
+def _merge_dates_and_add_missing_years(grid: Grid, present: Present) -> None:
+    parts = DateCellRewriter(grid.headings, grid.rows[:SAMPLE_SIZE])
+    if parts.has_dates_to_rewrite:
         for _number, cells in grid.rows:
-            parts.rewrite(cells)
+            parts.rewrite_split_or_serial_dates(cells)
     grid.merged_date_columns = parts.merged_date_columns
 
     for column, heading in enumerate(grid.headings):
-        years = add_years_to_months(grid.rows, column, grid.titles, present)
+        years = add_years_to_month_name_cells(grid.rows, column, grid.titles, present)
         if not years and not _NOT_OF_DAYS.search(normalize_words(heading)):
-            years = add_years_to_days(grid.rows, column, present.today)
+            years = add_years_to_yearless_dates(grid.rows, column, present.today)
         grid.years_added = sorted({*grid.years_added, *years})

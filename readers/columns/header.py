@@ -6,13 +6,22 @@ from functools import partial
 from itertools import chain, islice, pairwise, zip_longest
 from typing import NamedTuple
 
-from readers.cells.labels import mentions_a_summary
-from readers.cells.measures import find_measure, find_unit, has_unknown_unit
-from readers.cells.periods import convert_serial_date, is_number, is_period
-from readers.cells.substances import measures_something_else
-from readers.columns.date_parts import is_long_serial
-from readers.columns.headings import is_hour, names_date, names_volume, split_spaced_headings
-from readers.table import MOST_TITLE_ROWS, Row, Table, count_filled
+from readers.cells.labels import mentions_total_or_average
+from readers.cells.measures import (
+    find_unit_or_multiplier_in_text,
+    find_volume_unit_in_text,
+    has_unknown_unit,
+)
+from readers.cells.periods import convert_serial_date, is_date_or_period, looks_like_number
+from readers.cells.substances import names_flow_rate_or_non_water
+from readers.columns.date_parts import is_yyyymmdd_or_unix_time
+from readers.columns.headings import (
+    is_date_heading,
+    is_hour_of_day_heading,
+    is_use_or_reading_heading,
+    split_spaced_headings,
+)
+from readers.table import MOST_TITLE_ROWS, Row, Table, count_filled_cells
 
 _OTHER_UNIT = re.compile(r"(?i)[(\[]?([$%]|usd|dollars|days|°?[fc]|(mm|dd|yy|hh|ss|[-/: ])+)[)\]]?")
 _HEADING_OR_NUMBER = re.compile(r"(?i)us(e|age)|read|consum|date|water|^[02-9]")
@@ -38,78 +47,90 @@ def join_units_to_headings(table: Table) -> Table:
     """Return the table with any row of units joined to the headings above it."""
     top = list(islice(table.rows(), MOST_TITLE_ROWS))
     for index, ((number, above), (_number, cells)) in enumerate(pairwise(top)):
-        is_header = count_filled(above) > 1 and not any(map(is_number, above))
-        is_units = len(cells) > 1 and all(_is_unit(cell) for cell in cells if cell)
+        is_header = count_filled_cells(above) > 1 and not any(map(looks_like_number, above))
+        is_units = len(cells) > 1 and all(_is_unit_label(cell) for cell in cells if cell)
         if is_header and is_units:
             pairs = zip_longest(above, cells, fillvalue="")
-            top[index : index + 2] = [(number, [_add_unit(name, unit) for name, unit in pairs])]
-            return table._replace(rows=partial(_read_rows_below, table, top))
+            top[index : index + 2] = [
+                (number, [_append_unit_to_heading(name, unit) for name, unit in pairs])
+            ]
+            return table._replace(rows=partial(_read_rows_skipping_unit_row, table, top))
     return table
 
 
-def _add_unit(heading: str, unit: str) -> str:
+def _append_unit_to_heading(heading: str, unit: str) -> str:
     if not unit:
         return heading
     return f"{heading} ({unit.strip('()[]')})"
 
 
-def _read_rows_below(table: Table, top: list[Row]) -> Iterator[Row]:
+def _read_rows_skipping_unit_row(table: Table, top: list[Row]) -> Iterator[Row]:
     # Two rows were joined, so `top` stands for one more of the table's rows than it has.
     return chain(top, islice(table.rows(), len(top) + 1, None))
 
 
-def _is_unit(cell: str) -> bool:
+def _is_unit_label(cell: str) -> bool:
     if _OTHER_UNIT.fullmatch(cell):
         return True
     if len(cell) > _LONGEST_UNIT or _HEADING_OR_NUMBER.search(cell):
         return False
-    return bool(find_measure(cell)) or has_unknown_unit(cell) or measures_something_else(cell)
+    return (
+        bool(find_unit_or_multiplier_in_text(cell))
+        or has_unknown_unit(cell)
+        or names_flow_rate_or_non_water(cell)
+    )
 
 
-def find_header(rows: list[Row], delimiter: str) -> Header | None:
+def find_header_and_titles(rows: list[Row], delimiter: str) -> Header | None:
     """Return what stands above a history's dated rows, or None if it has no such rows."""
     top = [cells for _number, cells in rows[:MOST_TITLE_ROWS]]
     for index, (cells, below) in enumerate(pairwise(top)):
-        if _are_headings(cells) and _is_data(below, cells):
-            return _make_header(top[:index], cells, index + 1)
+        if _looks_like_header_row(cells) and _looks_like_data_row(below, cells):
+            return _build_header_with_titles(top[:index], cells, index + 1)
 
     for index, cells in enumerate(top):
         if _has_date_and_number(cells):
-            return _find_unknown_header(top[:index], len(cells), delimiter)
+            return _guess_header_above_dated_rows(top[:index], len(cells), delimiter)
     return None
 
 
-def _are_headings(cells: list[str]) -> bool:
-    if count_filled(cells) < 2 or any(map(is_period, cells)):
+def _looks_like_header_row(cells: list[str]) -> bool:
+    if count_filled_cells(cells) < 2 or any(map(is_date_or_period, cells)):
         return False
-    if sum(map(is_hour, cells)) >= FEWEST_HOURS_ACROSS:
+    if sum(map(is_hour_of_day_heading, cells)) >= FEWEST_HOURS_ACROSS:
         return True
     if any(map(_BARE_NUMBER.fullmatch, cells)):
         return False
-    return any(map(names_volume, cells))
+    return any(map(is_use_or_reading_heading, cells))
 
 
-def _is_data(cells: list[str], headings: list[str]) -> bool:
+def _looks_like_data_row(cells: list[str], headings: list[str]) -> bool:
     for cell, heading in zip(cells, headings, strict=False):
-        if names_date(heading) and (cell[:1].isdigit() or is_period(convert_serial_date(cell))):
+        if is_date_heading(heading) and (
+            cell[:1].isdigit() or is_date_or_period(convert_serial_date(cell))
+        ):
             return True
     if len(cells) < 2:
         return False
-    return is_period(cells[0]) or _has_date_and_number(cells) or mentions_a_summary(cells[0])
+    return (
+        is_date_or_period(cells[0])
+        or _has_date_and_number(cells)
+        or mentions_total_or_average(cells[0])
+    )
 
 
 def _has_date_and_number(cells: list[str]) -> bool:
-    if any(map(is_long_serial, cells)) and not cells[0][:1].isalpha():
-        return sum(map(is_number, cells)) > 1
-    return any(map(_is_date, cells)) and any(map(is_number, cells))
+    if any(map(is_yyyymmdd_or_unix_time, cells)) and not cells[0][:1].isalpha():
+        return sum(map(looks_like_number, cells)) > 1
+    return any(map(_is_date_with_or_without_year, cells)) and any(map(looks_like_number, cells))
 
 
-def _is_date(cell: str) -> bool:
+def _is_date_with_or_without_year(cell: str) -> bool:
     # A date may lack its year, so it is also tried with a leap year.
-    return is_period(cell) or ("/" in cell and is_period(f"{cell}/2000"))
+    return is_date_or_period(cell) or ("/" in cell and is_date_or_period(f"{cell}/2000"))
 
 
-def _find_unknown_header(above: list[list[str]], width: int, delimiter: str) -> Header:
+def _guess_header_above_dated_rows(above: list[list[str]], width: int, delimiter: str) -> Header:
     """Return a header from the line above the first dated row, if that has as many cells."""
     if above:
         candidates = [above[-1]]
@@ -118,11 +139,13 @@ def _find_unknown_header(above: list[list[str]], width: int, delimiter: str) -> 
             candidates += [split_spaced_headings(line), line.split()]
         for headings in candidates:
             if len(headings) == width:
-                return _make_header(above[:-1], headings, len(above))
-    return _make_header(above, [], len(above))
+                return _build_header_with_titles(above[:-1], headings, len(above))
+    return _build_header_with_titles(above, [], len(above))
 
 
-def _make_header(above: list[list[str]], headings: list[str], first_row: int) -> Header:
+def _build_header_with_titles(
+    above: list[list[str]], headings: list[str], first_row: int
+) -> Header:
     titles: list[str] = []
     for cells in above:
         line = " ".join(cells).strip()
@@ -131,23 +154,25 @@ def _make_header(above: list[list[str]], headings: list[str], first_row: int) ->
             line = f"{titles.pop()} {line}"
         titles.append(line)
     headings = list(headings)
-    if above and _are_group_names(above[-1], headings):
-        return Header(titles[:-1], _add_group_names(above[-1], headings), first_row)
+    if above and _is_row_of_column_group_names(above[-1], headings):
+        return Header(
+            titles[:-1], _prefix_headings_with_group_names(above[-1], headings), first_row
+        )
     for column, heading in enumerate(headings):
-        unwrapped = _unwrap_heading(above[-_MOST_WRAPPED_LINES:], headings, column)
-        if _completes_unit(unwrapped, heading):
+        unwrapped = _join_wrapped_heading_lines(above[-_MOST_WRAPPED_LINES:], headings, column)
+        if _do_lines_above_complete_unit(unwrapped, heading):
             headings[column] = unwrapped
     return Header(titles, headings, first_row)
 
 
-def _are_group_names(above: list[str], headings: list[str]) -> bool:
+def _is_row_of_column_group_names(above: list[str], headings: list[str]) -> bool:
     """Return True if headings repeat, under a row that tells them apart as "Gas" and "Water" do."""
-    uses = list(filter(names_volume, headings))
+    uses = list(filter(is_use_or_reading_heading, headings))
     has_repeats = len(set(uses)) < len(uses)
     return has_repeats and len(set(filter(None, above))) > 1 and len(above) <= len(headings)
 
 
-def _add_group_names(above: list[str], headings: list[str]) -> list[str]:
+def _prefix_headings_with_group_names(above: list[str], headings: list[str]) -> list[str]:
     named = []
     group = ""
     for name, heading in zip_longest(above, headings, fillvalue=""):
@@ -156,7 +181,7 @@ def _add_group_names(above: list[str], headings: list[str]) -> list[str]:
     return named
 
 
-def _unwrap_heading(above: list[list[str]], headings: list[str], column: int) -> str:
+def _join_wrapped_heading_lines(above: list[list[str]], headings: list[str], column: int) -> str:
     """Return a heading with the words that stand directly above it."""
     words = headings[column]
     for cells in reversed(above):
@@ -166,7 +191,7 @@ def _unwrap_heading(above: list[list[str]], headings: list[str], column: int) ->
     return words
 
 
-def _completes_unit(unwrapped: str, heading: str) -> bool:
+def _do_lines_above_complete_unit(unwrapped: str, heading: str) -> bool:
     """Return True if the lines above add to the unit, as "Use in 1,000" does to "Gallons"."""
     above = unwrapped.removesuffix(heading).strip()
-    return bool(_START_OF_A_UNIT.search(above)) and find_unit(unwrapped) is not None
+    return bool(_START_OF_A_UNIT.search(above)) and find_volume_unit_in_text(unwrapped) is not None

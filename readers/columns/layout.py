@@ -2,18 +2,24 @@
 
 import re
 
-from readers.cells.clock import find_time
-from readers.cells.measures import find_unit
-from readers.cells.periods import is_number
+from readers.cells.clock import find_time_of_day_in_minutes
+from readers.cells.measures import find_volume_unit_in_text
+from readers.cells.periods import looks_like_number
 from readers.cells.substances import (
-    find_commodities,
-    is_other_service,
+    find_non_water_commodities,
+    is_non_water_service,
     is_water_service,
-    measures_something_else,
-    names_water,
+    mentions_water,
+    names_flow_rate_or_non_water,
 )
 from readers.columns.grid import Grid
-from readers.columns.headings import Role, find_role, is_description, is_void_flag, names_volume
+from readers.columns.headings import (
+    Role,
+    find_column_role_from_heading,
+    is_description_heading,
+    is_use_or_reading_heading,
+    is_void_flag_heading,
+)
 from readers.table import are_mostly_true
 
 # This type gives the column indexes for each role. The key None is for numbers under an unknown
@@ -27,17 +33,19 @@ _MOST_MARKS = 10
 _REGISTER = re.compile(r"(?i)(meter )?register( name)?")
 
 
-def classify_columns(grid: Grid, date_columns: list[int]) -> ColumnsByRole:
+def group_columns_by_role(grid: Grid, date_columns: list[int]) -> ColumnsByRole:
     columns_by_role: ColumnsByRole = {}
     for column, heading in enumerate(grid.headings):
         if column not in date_columns and column not in grid.merged_date_columns:
-            role = _classify_column(heading, grid.sample_column(column))
-            if role in ("unit", "service") and _is_for_another_commodity(grid.headings, column):
+            role = _guess_column_role(heading, grid.sample_nonblank_cells(column))
+            if role in ("unit", "service") and _is_column_for_other_commodity(
+                grid.headings, column
+            ):
                 role = "other"
-            if role == "service" and not _names_services(grid, column):
+            if role == "service" and not _does_column_name_services(grid, column):
                 role = "note"
             columns_by_role.setdefault(role, []).append(column)
-        elif is_void_flag(heading):
+        elif is_void_flag_heading(heading):
             # The flag may be the date on which a row was voided.
             columns_by_role.setdefault("status", []).append(column)
     return columns_by_role
@@ -50,7 +58,7 @@ def list_columns_with_roles(columns_by_role: ColumnsByRole, *roles: Role | None)
     return found
 
 
-def find_first_column(columns_by_role: ColumnsByRole, role: Role) -> int | None:
+def find_first_column_with_role(columns_by_role: ColumnsByRole, role: Role) -> int | None:
     return next(iter(columns_by_role.get(role, [])), None)
 
 
@@ -59,30 +67,32 @@ def list_service_columns(columns_by_role: ColumnsByRole) -> list[int]:
     return list_columns_with_roles(columns_by_role, "service", "meter", "unit")
 
 
-def _is_for_another_commodity(headings: list[str], column: int) -> bool:
+def _is_column_for_other_commodity(headings: list[str], column: int) -> bool:
     """Return True for a column such as "Electric unit", or "Unit" just after "Electric usage"."""
-    if find_role(headings[column]) == "unit" and column > 0:
-        return measures_something_else(headings[column - 1])
-    return measures_something_else(headings[column])
+    if find_column_role_from_heading(headings[column]) == "unit" and column > 0:
+        return names_flow_rate_or_non_water(headings[column - 1])
+    return names_flow_rate_or_non_water(headings[column])
 
 
-def _names_services(grid: Grid, column: int) -> bool:
+def _does_column_name_services(grid: Grid, column: int) -> bool:
     """Return True if a column names services, and not sites such as "Gas station"."""
     heading = grid.headings[column]
-    cells = set(grid.sample_column(column))
-    is_headed = find_role(heading) == "service"
-    if any(map(is_water_service, cells)) or (is_headed and not is_description(heading)):
+    cells = set(grid.sample_nonblank_cells(column))
+    is_headed = find_column_role_from_heading(heading) == "service"
+    if any(map(is_water_service, cells)) or (is_headed and not is_description_heading(heading)):
         return True
-    if not any(map(find_commodities, cells)):
+    if not any(map(find_non_water_commodities, cells)):
         return is_headed
-    return not any(names_volume(each) and names_water(each) for each in grid.headings)
+    return not any(
+        is_use_or_reading_heading(each) and mentions_water(each) for each in grid.headings
+    )
 
 
-def _classify_column(heading: str, cells: list[str]) -> Role | None:
-    role = find_role(heading)
+def _guess_column_role(heading: str, cells: list[str]) -> Role | None:
+    role = find_column_role_from_heading(heading)
     if role in ("account", "meter", "service", "year", "tier", "note"):
         return role
-    if are_mostly_true(find_time(cell) is not None for cell in cells):
+    if are_mostly_true(find_time_of_day_in_minutes(cell) is not None for cell in cells):
         return "time"
     if role is None and are_mostly_true(map(_is_unit_name, cells)):
         return "unit"
@@ -97,7 +107,7 @@ def _classify_column(heading: str, cells: list[str]) -> Role | None:
     if role == "status":
         return role
 
-    numbers = [cell for cell in cells if is_number(cell) and "$" not in cell]
+    numbers = [cell for cell in cells if looks_like_number(cell) and "$" not in cell]
     if 2 * len(numbers) >= len(cells) and (cells or role):
         return role
     # Words such as "High" and "Low" name the dials of a compound meter, which are separate meters.
@@ -110,10 +120,10 @@ def _classify_column(heading: str, cells: list[str]) -> Role | None:
 
 
 def _is_unit_name(cell: str) -> bool:
-    return bool(find_unit(cell) and _STARTS_AS_A_UNIT.match(cell))
+    return bool(find_volume_unit_in_text(cell) and _STARTS_AS_A_UNIT.match(cell))
 
 
 def _is_service_name(cell: str) -> bool:
-    if is_number(cell):
+    if looks_like_number(cell):
         return False
-    return is_water_service(cell) or is_other_service(cell)
+    return is_water_service(cell) or is_non_water_service(cell)

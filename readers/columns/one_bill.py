@@ -2,7 +2,7 @@
 
 import re
 
-from readers.cells.periods import is_period
+from readers.cells.periods import is_date_or_period
 from readers.table import Row, normalize_words
 
 MOST_LINES_OF_A_BILL = 80
@@ -22,10 +22,10 @@ _LINES_OF_A_BILL = (
 )
 
 
-def is_one_bill(rows: list[Row]) -> bool:
+def looks_like_text_of_single_bill(rows: list[Row]) -> bool:
     if len(rows) > MOST_LINES_OF_A_BILL:
         return False
-    if sum(is_period(cells[0]) for _number, cells in rows) > _MOST_DATED_ROWS:
+    if sum(is_date_or_period(cells[0]) for _number, cells in rows) > _MOST_DATED_ROWS:
         return False
 
     texts = [normalize_words(" ".join(cells)) for _number, cells in rows]

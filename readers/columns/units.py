@@ -8,19 +8,29 @@ from functools import cached_property
 from rates.engine.exact import ONE, Fraction
 from rates.ratefile.schema import Utility
 from rates.translation import gettext as _
-from readers.cells.decimals import MarkEvidence
+from readers.cells.decimals import DecimalMarkEvidence
 from readers.cells.measures import (
-    Measure,
-    find_measure,
-    find_unit,
+    VolumeMeasure,
+    find_unit_or_multiplier_in_text,
+    find_volume_unit_in_text,
     has_unknown_unit,
-    strip_number,
+    strip_leading_number,
 )
-from readers.cells.substances import measures_something_else
+from readers.cells.substances import names_flow_rate_or_non_water
 from readers.columns.grid import Grid
-from readers.columns.headings import Role, find_role, names_volume, strip_unit_words
+from readers.columns.headings import (
+    Role,
+    find_column_role_from_heading,
+    is_use_or_reading_heading,
+    strip_unit_words,
+)
 from readers.options import Options
-from readers.table import TableError, is_blank, normalize_words, shorten
+from readers.table import (
+    TableError,
+    is_blank_or_placeholder,
+    normalize_words,
+    truncate_cell_text,
+)
 
 # Bills mark a reading as actual or estimated, where a unit could also stand.
 _READING_FLAG = re.compile(r"\(?(a|e|est\.?|estimated?|actual)?\)?")
@@ -45,34 +55,36 @@ class TableContext:
     date_columns: list[int]
     unit_columns: list[int]
     options: Options
-    _mark_evidence: dict[int, MarkEvidence] = field(default_factory=dict)
+    _mark_evidence: dict[int, DecimalMarkEvidence] = field(default_factory=dict)
 
-    def count_decimal_marks(self, column: int) -> MarkEvidence:
+    def count_decimal_marks(self, column: int) -> DecimalMarkEvidence:
         if column not in self._mark_evidence:
-            evidence = MarkEvidence()
-            for cell, count in Counter(self.grid.list_column(column)).items():
-                evidence.add(cell, count)
+            evidence = DecimalMarkEvidence()
+            for cell, count in Counter(self.grid.list_cells_in_column(column)).items():
+                evidence.tally_cell(cell, count)
             self._mark_evidence[column] = evidence
         return self._mark_evidence[column]
 
     @cached_property
-    def title_measure(self) -> Measure | None:
-        titles = [title for title in self.grid.titles if not measures_something_else(title)]
-        named = {measure for measure in map(find_unit, titles) if measure}
+    def unit_named_in_titles(self) -> VolumeMeasure | None:
+        titles = [title for title in self.grid.titles if not names_flow_rate_or_non_water(title)]
+        named = {measure for measure in map(find_volume_unit_in_text, titles) if measure}
         if len(named) > 1 or any(map(has_unknown_unit, titles)):
             raise TableError(
                 _("The title leaves the unit unclear. Put the unit in the column’s heading.")
             )
-        return self._find_scattered_unit(titles) or next(iter(named), None)
+        return self._find_cubic_unit_split_over_lines(titles) or next(iter(named), None)
 
-    def _find_scattered_unit(self, titles: list[str]) -> Measure | None:
+    def _find_cubic_unit_split_over_lines(self, titles: list[str]) -> VolumeMeasure | None:
         """Return a cubic unit whose words are on different lines, or in different columns."""
         words = []
         for text in titles + self.grid.headings:
             # "CCF (100 cubic feet)" is a whole unit already, and is not a piece of one.
-            if find_unit(text) in (None, Measure("cf", ONE)):
+            if find_volume_unit_in_text(text) in (None, VolumeMeasure("cf", ONE)):
                 words += normalize_words(text).replace("100 cubic", "hundred cubic").split()
-        return find_unit(" ".join(word for word in _PARTS_OF_CUBIC_UNITS if word in words))
+        return find_volume_unit_in_text(
+            " ".join(word for word in _PARTS_OF_CUBIC_UNITS if word in words)
+        )
 
 
 class ColumnUnit:
@@ -85,11 +97,13 @@ class ColumnUnit:
 
         self.context = context
         self.column = column
-        self.heading_measure = _apply_title_multiple(find_measure(heading), context.grid.titles)
+        self.heading_measure = _apply_unit_multiplier_from_title(
+            find_unit_or_multiplier_in_text(heading), context.grid.titles
+        )
         self.unit_column = _find_unit_column(context, column, is_reading)
         # This is set once a row that names no unit has been read. It keeps any multiple, like
         # "hundreds".
-        self.unnamed_measure: Measure | None = None
+        self.unnamed_measure: VolumeMeasure | None = None
         self._scales: dict[tuple[str, str], Fraction] = {}
 
     def inherit_unit_from(self, other: "ColumnUnit") -> None:
@@ -99,79 +113,83 @@ class ColumnUnit:
             self.unit_column = other.unit_column
 
     @property
-    def is_named(self) -> bool:
+    def is_named_in_table(self) -> bool:
         return self.unnamed_measure is None
 
     @property
     def is_assumed(self) -> bool:
         """True if neither the table nor the user named the unit, so the utility's was assumed."""
-        return not self.is_named and self.context.options.unit is None
+        return not self.is_named_in_table and self.context.options.unit is None
 
     @property
-    def scales_used(self) -> list[Fraction]:
+    def conversion_factors_used(self) -> list[Fraction]:
         return sorted(set(self._scales.values()))
 
-    def find_scale(self, suffix: str, cells: list[str]) -> Fraction:
+    def find_conversion_factor_for_row(self, suffix: str, cells: list[str]) -> Fraction:
         """Return the scale of one row, whose number is followed by `suffix`."""
         beside = self._get_unit_cell(cells)
         if (suffix, beside) not in self._scales:
-            measure = self._find_measure(suffix, beside, cells[self.column])
-            self._scales[suffix, beside] = measure.convert_for(self.context.utility)
+            measure = self._find_measure_for_cell(suffix, beside, cells[self.column])
+            self._scales[suffix, beside] = measure.convert_to_utility_unit(self.context.utility)
         return self._scales[suffix, beside]
 
-    def guess_measure(self) -> Measure:
+    def guess_measure(self) -> VolumeMeasure:
         """Return the column's likely measure, going by its heading, first row and titles."""
         cells = self.context.grid.rows[0][1]
-        measure = find_unit(self.context.grid.headings[self.column])
-        measure = measure or find_measure(strip_number(cells[self.column]))
-        measure = measure or find_measure(self._get_unit_cell(cells))
-        measure = measure or self.context.title_measure or Measure(None, ONE)
+        measure = find_volume_unit_in_text(self.context.grid.headings[self.column])
+        measure = measure or find_unit_or_multiplier_in_text(
+            strip_leading_number(cells[self.column])
+        )
+        measure = measure or find_unit_or_multiplier_in_text(self._get_unit_cell(cells))
+        measure = measure or self.context.unit_named_in_titles or VolumeMeasure(None, ONE)
         default = self.context.options.unit or self.context.utility.unit
-        return Measure(measure.unit or default, measure.size)
+        return VolumeMeasure(measure.unit or default, measure.size)
 
     def _get_unit_cell(self, cells: list[str]) -> str:
-        if self.unit_column is None or is_blank(cells[self.unit_column]):
+        if self.unit_column is None or is_blank_or_placeholder(cells[self.unit_column]):
             return ""
         return cells[self.unit_column]
 
-    def _find_measure(self, suffix: str, beside: str, cell: str) -> Measure:
+    def _find_measure_for_cell(self, suffix: str, beside: str, cell: str) -> VolumeMeasure:
         if _READING_FLAG.fullmatch(suffix):
             return self._find_measure_outside_cell(beside)
 
-        own = find_measure(suffix)
-        if own is None or has_unknown_unit(suffix) or measures_something_else(suffix):
-            raise BadCell(describe_bad_amount(cell))
+        own = find_unit_or_multiplier_in_text(suffix)
+        if own is None or has_unknown_unit(suffix) or names_flow_rate_or_non_water(suffix):
+            raise BadCell(describe_unreadable_volume(cell))
         if _STARTS_AS_A_NUMBER.match(suffix):
-            raise BadCell(describe_bad_amount(cell))
+            raise BadCell(describe_unreadable_volume(cell))
         if own.unit:
             return own
-        return Measure(self._find_measure_outside_cell(beside).unit, own.size)
+        return VolumeMeasure(self._find_measure_outside_cell(beside).unit, own.size)
 
-    def _find_measure_outside_cell(self, beside: str) -> Measure:
-        measure = self.heading_measure or Measure(None, ONE)
+    def _find_measure_outside_cell(self, beside: str) -> VolumeMeasure:
+        measure = self.heading_measure or VolumeMeasure(None, ONE)
         # Where this heading names a unit, the column of units may be there for another column.
         if beside and not (measure.unit and self._has_other_volume_column):
             return self._read_unit_cell(beside)
 
         if measure.unit is None:
-            measure = measure.take_unit_from(self._usual_measure or self.context.title_measure)
+            measure = measure.fill_missing_unit_from(
+                self._measure_named_by_other_rows or self.context.unit_named_in_titles
+            )
         if measure.unit:
             return measure
         self.unnamed_measure = measure
         return measure.assume_unit(self.context.options.unit or self.context.utility.unit)
 
-    def _read_unit_cell(self, beside: str) -> Measure:
-        own = find_measure(beside)
+    def _read_unit_cell(self, beside: str) -> VolumeMeasure:
+        own = find_unit_or_multiplier_in_text(beside)
         if own is None or has_unknown_unit(beside):
             raise BadCell(describe_unknown_unit(beside))
 
         headed = self.heading_measure
         if headed and headed.unit and headed != own:
             message = _("The heading “%(heading)s” and the unit “%(unit)s” disagree. Correct one.")
-            heading = self.context.grid.name_column(self.column)
-            raise BadCell(message % {"heading": heading, "unit": shorten(beside)})
+            heading = self.context.grid.get_column_display_name(self.column)
+            raise BadCell(message % {"heading": heading, "unit": truncate_cell_text(beside)})
 
-        measure = (headed or own).take_unit_from(own)
+        measure = (headed or own).fill_missing_unit_from(own)
         if measure.unit:
             return measure
         self.unnamed_measure = measure
@@ -179,27 +197,29 @@ class ColumnUnit:
 
     @cached_property
     def _has_other_volume_column(self) -> bool:
-        return sum(map(names_volume, self.context.grid.headings)) > 1
+        return sum(map(is_use_or_reading_heading, self.context.grid.headings)) > 1
 
     @cached_property
-    def _usual_measure(self) -> Measure | None:
+    def _measure_named_by_other_rows(self) -> VolumeMeasure | None:
         """The unit that all the other rows name, for a row that names none."""
         grid = self.context.grid
-        texts = {strip_number(cell) for cell in set(grid.list_column(self.column))}
+        texts = {strip_leading_number(cell) for cell in set(grid.list_cells_in_column(self.column))}
         if self.unit_column is not None:
-            texts.update(grid.list_column(self.unit_column))
+            texts.update(grid.list_cells_in_column(self.unit_column))
 
-        named = {measure for measure in map(find_unit, texts) if measure}
+        named = {measure for measure in map(find_volume_unit_in_text, texts) if measure}
         if len(named) > 1:
             raise BadCell(_("This row names no unit, and the other rows differ. Add its unit."))
         return next(iter(named), None)
 
 
-def _apply_title_multiple(measure: Measure | None, titles: list[str]) -> Measure | None:
+def _apply_unit_multiplier_from_title(
+    measure: VolumeMeasure | None, titles: list[str]
+) -> VolumeMeasure | None:
     """Return "Gallons" as hundreds of them, under a title such as "Use in hundreds of gallons"."""
     for title in titles:
-        titled = find_unit(title)
-        if titled and measure == Measure(titled.unit, ONE) and _IN_MULTIPLES.search(title):
+        titled = find_volume_unit_in_text(title)
+        if titled and measure == VolumeMeasure(titled.unit, ONE) and _IN_MULTIPLES.search(title):
             return titled
     return measure
 
@@ -214,9 +234,13 @@ def _find_unit_column(context: TableContext, column: int, is_reading: bool) -> i
     role: Role = "use"
     if is_reading:
         role = "reading"
-    if is_reading and find_role(headings[column]) == "prior":
+    if is_reading and find_column_role_from_heading(headings[column]) == "prior":
         # The earlier reading is in the same unit as the later one.
-        own = [each for each in owners if find_role(strip_unit_words(headings[each])) == "reading"]
+        own = [
+            each
+            for each in owners
+            if find_column_role_from_heading(strip_unit_words(headings[each])) == "reading"
+        ]
     else:
         own = [each for each, owner in owners.items() if owner == column]
         if not own:
@@ -237,15 +261,17 @@ def _find_what_unit_column_describes(headings: list[str], unit_column: int) -> i
     for column, heading in enumerate(headings):
         if normalize_words(heading) == subject:
             return column
-    return find_role(subject) or "other"
+    return find_column_role_from_heading(subject) or "other"
 
 
-def describe_bad_amount(cell: str) -> str:
-    return _("“%(typed)s” is not an amount of water. Correct it.") % {"typed": shorten(cell)}
+def describe_unreadable_volume(cell: str) -> str:
+    return _("“%(typed)s” is not an amount of water. Correct it.") % {
+        "typed": truncate_cell_text(cell)
+    }
 
 
 def describe_unknown_unit(text: str) -> str:
     message = _(
         "The unit in “%(typed)s” is not known. Use gallons, KGAL, cubic feet, CCF or cubic meters."
     )
-    return message % {"typed": shorten(text)}
+    return message % {"typed": truncate_cell_text(text)}

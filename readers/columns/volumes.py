@@ -8,11 +8,16 @@ from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS
 from rates.inputs.numbers import Unreadable, read_number
 from rates.translation import gettext as _
-from readers.cells.decimals import DecimalMark, MarkEvidence, rewrite_with_point, split_sign
-from readers.cells.measures import find_unit
-from readers.columns.headings import is_hour
-from readers.columns.units import BadCell, ColumnUnit, TableContext, describe_bad_amount
-from readers.table import TableError, is_blank, shorten
+from readers.cells.decimals import (
+    DecimalMark,
+    DecimalMarkEvidence,
+    rewrite_with_decimal_point,
+    split_sign_from_number,
+)
+from readers.cells.measures import find_volume_unit_in_text
+from readers.columns.headings import is_hour_of_day_heading
+from readers.columns.units import BadCell, ColumnUnit, TableContext, describe_unreadable_volume
+from readers.table import TableError, is_blank_or_placeholder, truncate_cell_text
 
 _AMOUNT = re.compile(
     r"'?(?P<number>[0-9.,]*[0-9]\.?)(?:e(?P<power>[-+]?[0-9]{1,2}))?[ *]*(?P<suffix>.*)"
@@ -32,13 +37,13 @@ class VolumeColumn:
         self.context = context
         self.index = column_index
         self.indexes = [column_index]
-        self.name = context.grid.name_column(column_index)
+        self.name = context.grid.get_column_display_name(column_index)
         self.is_reading = is_reading
         self.is_daily = is_daily
         self.unit = ColumnUnit(context, column_index, is_reading)
         self._volumes: dict[str | tuple[str, str], Fraction | None] = {}
 
-    def read(self, cells: list[str]) -> Fraction | None:
+    def read_volume(self, cells: list[str]) -> Fraction | None:
         """Return a row's water in the utility's unit, or None for a blank cell.
 
         A reversal is below zero. Raises BadCell.
@@ -52,13 +57,13 @@ class VolumeColumn:
         except KeyError:
             if len(self._volumes) > _MOST_REMEMBERED:
                 self._volumes.clear()
-            self._volumes[key] = self._read_cell(cells)
+            self._volumes[key] = self._parse_and_validate_volume(cells)
             return self._volumes[key]
 
-    def try_read(self, cells: list[str]) -> Fraction | None:
+    def try_read_volume(self, cells: list[str]) -> Fraction | None:
         """Return a row's water, or None if its cell is blank, bad or below zero."""
         try:
-            volume = self.read(cells)
+            volume = self.read_volume(cells)
         except BadCell:
             return None
         if volume is None or volume < 0:
@@ -71,33 +76,35 @@ class VolumeColumn:
 
     def has_value(self, cells: list[str]) -> bool:
         cell = cells[self.index]
-        return cell.isdigit() or not is_blank(cell)
+        return cell.isdigit() or not is_blank_or_placeholder(cell)
 
-    def _read_cell(self, cells: list[str]) -> Fraction | None:
+    def _parse_and_validate_volume(self, cells: list[str]) -> Fraction | None:
         cell = cells[self.index]
-        if is_blank(cell):
+        if is_blank_or_placeholder(cell):
             return None
 
-        volume = self._read_written_number(cells)
+        volume = self._parse_number_into_utility_unit(cells)
         if abs(volume) > LARGEST_VOLUME or (self.is_reading and volume < 0):
-            raise BadCell(describe_bad_amount(cell))
+            raise BadCell(describe_unreadable_volume(cell))
         return volume
 
-    def _read_written_number(self, cells: list[str]) -> Fraction:
+    def _parse_number_into_utility_unit(self, cells: list[str]) -> Fraction:
         cell = cells[self.index]
-        text = _FOOTNOTE.sub("", rewrite_with_point(cell, self.decimal_mark))
-        sign, text = split_sign(normalize("NFKC", text)[:_LONGEST_AMOUNT].removeprefix("'"))
+        text = _FOOTNOTE.sub("", rewrite_with_decimal_point(cell, self.decimal_mark))
+        sign, text = split_sign_from_number(
+            normalize("NFKC", text)[:_LONGEST_AMOUNT].removeprefix("'")
+        )
         parts = _AMOUNT.fullmatch(text.lower().strip())
         if parts is None:
-            raise BadCell(describe_bad_amount(cell))
+            raise BadCell(describe_unreadable_volume(cell))
         try:
             number = read_number(parts["number"], "")
         except Unreadable:
-            raise BadCell(describe_bad_amount(cell)) from None
+            raise BadCell(describe_unreadable_volume(cell)) from None
 
         if parts["power"]:
             number *= Fraction(10) ** int(parts["power"])
-        return sign * number * self.unit.find_scale(parts["suffix"], cells)
+        return sign * number * self.unit.find_conversion_factor_for_row(parts["suffix"], cells)
 
     @cached_property
     def decimal_mark(self) -> DecimalMark:
@@ -111,25 +118,29 @@ class VolumeColumn:
             return "."
 
         # One program wrote the whole table, so this column has the same mark as the others.
-        shown = self._find_mark_of_other_columns()
+        shown = self._find_decimal_mark_of_other_columns()
         if shown and own.proving[shown] == own.proving.total():
             return shown
         # One cell like 4,5 may be a typo. Several, with nothing against them, show a decimal comma.
         if own.proving[","] > 1 and not own.proving["."] and not own.doubtful:
             return ","
-        if not own.proving and self._is_plausible_with_a_point(own):
+        if not own.proving and self._is_plausible_with_decimal_point(own):
             return "."
 
         marked = (
-            cell for cell in self.context.grid.list_column(self.index) if re.search("[.,]", cell)
+            cell
+            for cell in self.context.grid.list_cells_in_column(self.index)
+            if re.search("[.,]", cell)
         )
         message = _(
             "In “%(heading)s”, numbers like %(number)s can be read in more than one way. "
             "Write them with no thousands separator, and a point before any decimals."
         )
-        raise TableError(message % {"heading": self.name, "number": shorten(next(marked, ""))})
+        raise TableError(
+            message % {"heading": self.name, "number": truncate_cell_text(next(marked, ""))}
+        )
 
-    def _find_mark_of_other_columns(self) -> DecimalMark | None:
+    def _find_decimal_mark_of_other_columns(self) -> DecimalMark | None:
         """Return the mark that the table's other numbers prove, provided that they agree."""
         grid = self.context.grid
         marks = set()
@@ -143,7 +154,7 @@ class VolumeColumn:
             return marks.pop()
         return None
 
-    def _is_plausible_with_a_point(self, own: MarkEvidence) -> bool:
+    def _is_plausible_with_decimal_point(self, own: DecimalMarkEvidence) -> bool:
         """Return True if the volumes are believable with a decimal point, judging by their size.
 
         This is the last resort, when every cell with a mark is like 4,500 or 4.500.
@@ -172,8 +183,8 @@ class SummedColumns(VolumeColumn):
         ]
         for part in self.parts:
             # The heading "10:00" must not be read as a multiple of the unit.
-            if is_hour(part.name):
-                part.unit.heading_measure = find_unit(part.name)
+            if is_hour_of_day_heading(part.name):
+                part.unit.heading_measure = find_volume_unit_in_text(part.name)
         measures = {part.unit.heading_measure for part in self.parts} - {None}
         if len(measures) > 1:
             raise TableError(
@@ -188,10 +199,10 @@ class SummedColumns(VolumeColumn):
         if len(column_indexes) > 2:
             self.name = f"{self.parts[0].name} + … + {self.parts[-1].name}"
 
-    def read(self, cells: list[str]) -> Fraction | None:
+    def read_volume(self, cells: list[str]) -> Fraction | None:
         if not self.has_value(cells):
             return None
-        return sum([part.read(cells) or ZERO for part in self.parts], ZERO)
+        return sum([part.read_volume(cells) or ZERO for part in self.parts], ZERO)
 
     def get_cell_text(self, cells: list[str]) -> str:
         return " + ".join(part.get_cell_text(cells) for part in self.parts if part.has_value(cells))

@@ -9,17 +9,17 @@ from rates.engine.exact import ONE, Fraction
 from rates.engine.units import UNITS, convert
 from rates.translation import gettext as _
 from readers.cells.substances import names_irrigation
-from readers.columns.evidence import refuse_other_measures, refuse_rows_of_other_commodities
+from readers.columns.evidence import refuse_flow_rate_or_non_water, refuse_rows_of_other_commodities
 from readers.columns.grid import Grid
 from readers.columns.header import FEWEST_HOURS_ACROSS
 from readers.columns.headings import (
     Role,
-    is_hour,
-    is_tier_of_use,
+    is_hour_of_day_heading,
+    is_tier_usage_heading,
+    is_total_heading,
+    is_unnumbered_tier_heading,
+    is_unqualified_use_heading,
     names_daily_use,
-    names_part_of_tiers,
-    names_total,
-    names_whole_use,
 )
 from readers.columns.layout import ColumnsByRole, list_columns_with_roles
 from readers.columns.units import BadCell, TableContext
@@ -50,7 +50,7 @@ _Step = tuple[dict[int, Decimal], dict[int, Decimal]]
 
 
 @dataclass
-class Water:
+class WaterColumns:
     use: VolumeColumn | None = None
     reading: VolumeColumn | None = None
     prior: VolumeColumn | None = None
@@ -58,7 +58,7 @@ class Water:
     restarts: bool = False
 
     @property
-    def column(self) -> VolumeColumn:
+    def use_or_reading_column(self) -> VolumeColumn:
         """The column that a bill's water comes from."""
         column = self.use or self.reading
         assert column is not None
@@ -73,11 +73,10 @@ class Water:
         return column_indexes
 
 
-def list_candidates(grid: Grid, columns_by_role: ColumnsByRole) -> list[int]:
-    """Return the columns that could be the water."""
-    headed = list_columns_with_roles(columns_by_role, "use", "reading") + _list_parts_of_use(
-        grid, columns_by_role
-    )
+def list_possible_water_columns(grid: Grid, columns_by_role: ColumnsByRole) -> list[int]:
+    headed = list_columns_with_roles(
+        columns_by_role, "use", "reading"
+    ) + _list_tier_or_hour_columns(grid, columns_by_role)
     if headed:
         return list(dict.fromkeys(headed))
     return columns_by_role.get(None, [])
@@ -88,40 +87,46 @@ def refuse_if_nothing_is_water(
 ) -> None:
     """Raise TableError if the only headed numbers, or all of the rows, are of something else."""
     if candidates == columns_by_role.get(None, []):
-        refuse_other_measures(grid.headings)
+        refuse_flow_rate_or_non_water(grid.headings)
     refuse_rows_of_other_commodities(grid, columns_by_role, candidates)
 
 
-def _list_parts_of_use(grid: Grid, columns_by_role: ColumnsByRole) -> list[int]:
+def _list_tier_or_hour_columns(grid: Grid, columns_by_role: ColumnsByRole) -> list[int]:
     """Return the columns that each hold one tier, or one hour, of a row's use."""
     numbers = sorted(list_columns_with_roles(columns_by_role, "use", "other", "note"))
     tiers = [
-        column_index for column_index in numbers if is_tier_of_use(grid.headings[column_index])
+        column_index
+        for column_index in numbers
+        if is_tier_usage_heading(grid.headings[column_index])
     ]
     unnumbered = list_columns_with_roles(columns_by_role, "use", None)
     unnumbered = [
         column_index
         for column_index in unnumbered
-        if names_part_of_tiers(grid.headings[column_index])
+        if is_unnumbered_tier_heading(grid.headings[column_index])
     ]
     if tiers or len(unnumbered) > 1:
         return sorted({*tiers, *unnumbered})
-    hours = [column_index for column_index, heading in enumerate(grid.headings) if is_hour(heading)]
+    hours = [
+        column_index
+        for column_index, heading in enumerate(grid.headings)
+        if is_hour_of_day_heading(heading)
+    ]
     if len(hours) >= FEWEST_HOURS_ACROSS:
         return hours
     return []
 
 
-def find_water(
+def find_use_and_reading_columns(
     context: TableContext, columns_by_role: ColumnsByRole, series: list[Series], is_daily: bool
-) -> Water:
+) -> WaterColumns:
     """Return the use and the readings, as far as the numbers or the headings show them.
 
     Raises AmbiguousTable where two columns could be either.
     """
-    parts = _list_parts_of_use(context.grid, columns_by_role)
+    parts = _list_tier_or_hour_columns(context.grid, columns_by_role)
     if not parts:
-        columns_by_role = _assign_roles_from_numbers(columns_by_role, series)
+        columns_by_role = _infer_use_and_readings_from_values(columns_by_role, series)
     rows = list(chain.from_iterable(series))
 
     def choose_column(role: Role) -> VolumeColumn | None:
@@ -133,24 +138,24 @@ def find_water(
         columns = [
             VolumeColumn(context, column_index, role != "use", is_daily) for column_index in own
         ]
-        return _choose_best_column(columns, rows)
+        return _choose_best_water_column(columns, rows)
 
     if len(parts) > 1:
         # A column such as "Winter usage" is not the bill, where the bill's tiers are given.
         whole = [
             column_index
             for column_index in columns_by_role.get("use", [])
-            if names_whole_use(context.grid.headings[column_index])
+            if is_unqualified_use_heading(context.grid.headings[column_index])
         ]
         columns_by_role = columns_by_role | {"use": whole}
-    water = Water(choose_column("use"))
+    water = WaterColumns(choose_column("use"))
     if water.use and not is_daily and names_daily_use(water.use.name):
         message = _(
             "“%(heading)s” is for a day, but the rows are not days. Add each row’s whole use."
         )
         raise TableError(message % {"heading": water.use.name})
     if water.use is None and len(parts) > 1:
-        water.use = _find_sum_of_parts(context, parts, rows, is_daily)
+        water.use = _find_total_column_or_sum_columns(context, parts, rows, is_daily)
     try:
         water.reading = choose_column("reading")
         if water.reading:
@@ -167,23 +172,27 @@ def find_water(
     return water
 
 
-def _find_sum_of_parts(
+def _find_total_column_or_sum_columns(
     context: TableContext, parts: list[int], rows: Series, is_daily: bool
 ) -> VolumeColumn:
     """Return the table's own total of these columns if it has one, or else their sum."""
     summed = SummedColumns(context, parts, is_daily)
     for column_index, heading in enumerate(context.grid.headings):
-        if names_total(heading):
+        if is_total_heading(heading):
             total = VolumeColumn(context, column_index, is_reading=False, is_daily=is_daily)
             total.unit.heading_measure = total.unit.heading_measure or summed.unit.heading_measure
             # A column headed "Total" may be dollars, so most of its rows must be the sum.
-            agreeing = [cells for cells in rows if _is_same_water(summed, total, ONE, [cells])]
-            if 2 * len(agreeing) > len(rows) and any(map(total.try_read, agreeing)):
+            agreeing = [
+                cells
+                for cells in rows
+                if _do_columns_agree_within_rounding(summed, total, ONE, [cells])
+            ]
+            if 2 * len(agreeing) > len(rows) and any(map(total.try_read_volume, agreeing)):
                 return total
     return summed
 
 
-def _assign_roles_from_numbers(
+def _infer_use_and_readings_from_values(
     columns_by_role: ColumnsByRole, series: list[Series]
 ) -> ColumnsByRole:
     """Return the roles, corrected where the numbers show a use, a reading or a prior reading.
@@ -202,22 +211,22 @@ def _assign_roles_from_numbers(
     if len(columns) < 2:
         return columns_by_role
 
-    steps = _list_steps(series, columns)
+    steps = _pair_numbers_of_consecutive_rows(series, columns)
     if not readings:
         for use, reading, size in product(unsure, columns, _REGISTER_SIZES):
             expected = [row[use] / size for _before, row in steps]
-            if use != reading and increases_by(steps, reading, expected):
+            if use != reading and does_column_rise_by_amounts(steps, reading, expected):
                 return columns_by_role | {"use": [use]}
 
     for prior, reading in product(columns, readings or columns):
         expected = [row[reading] - row[prior] for _before, row in steps]
-        if increases_by(steps, reading, expected):
+        if does_column_rise_by_amounts(steps, reading, expected):
             rest = [column_index for column_index in uses if column_index not in (prior, reading)]
             return columns_by_role | {"prior": [prior], "reading": [reading], "use": rest}
     return columns_by_role
 
 
-def _list_steps(series: list[Series], columns: list[int]) -> list[_Step]:
+def _pair_numbers_of_consecutive_rows(series: list[Series], columns: list[int]) -> list[_Step]:
     steps: list[_Step] = []
     for rows in series:
         numbers = []
@@ -236,7 +245,9 @@ def _read_plain_number(cell: str) -> Decimal:
     return Decimal("NaN")
 
 
-def increases_by(steps: list[_Step], column_index: int, expected: list[Decimal]) -> bool:
+def does_column_rise_by_amounts(
+    steps: list[_Step], column_index: int, expected: list[Decimal]
+) -> bool:
     """Return True if a column goes up by these amounts, in most of the rows where it changes."""
     moves = 0
     matches = 0
@@ -254,14 +265,16 @@ def apply_chosen_use_column(
 ) -> ColumnsByRole:
     """Return the roles, with the column that the user chose as the only column of water."""
     offered = list_columns_with_roles(columns_by_role, "use", "reading", None)
-    chosen = grid.find_column(answer)
+    chosen = grid.find_column_by_heading_or_number(answer)
     if chosen is None or chosen not in offered + list_columns_with_roles(
         columns_by_role, "other", "note", "prior"
     ):
         raise AmbiguousTable(
-            _("Which column is the water used?"), "use_column", grid.list_choices(offered)
+            _("Which column is the water used?"),
+            "use_column",
+            grid.list_columns_as_choices(offered),
         )
-    refuse_other_measures([grid.headings[chosen]])
+    refuse_flow_rate_or_non_water([grid.headings[chosen]])
 
     answered: ColumnsByRole = {}
     for role, found in columns_by_role.items():
@@ -270,14 +283,16 @@ def apply_chosen_use_column(
     if chosen in columns_by_role.get("reading", []):
         answered["reading"] = [chosen]
         answered["prior"] = columns_by_role.get("prior", [])
-    elif chosen in columns_by_role.get("use", []) or _list_parts_of_use(grid, columns_by_role):
+    elif chosen in columns_by_role.get("use", []) or _list_tier_or_hour_columns(
+        grid, columns_by_role
+    ):
         answered["use"] = [chosen]
     else:
         answered[None] = [chosen]
     return answered
 
 
-def _choose_best_column(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | None:
+def _choose_best_water_column(columns: list[VolumeColumn], rows: Series) -> VolumeColumn | None:
     """Return the best of several columns of the same water, or raise AmbiguousTable if they differ.
 
     The best is one that needs no converting, or else the one with the smallest unit.
@@ -288,7 +303,7 @@ def _choose_best_column(columns: list[VolumeColumn], rows: Series) -> VolumeColu
     original = [each for each in columns if not _DERIVED_USE.search(normalize_words(each.name))]
     if original:
         columns = original
-    totals = [each for each in columns if names_total(each.name)]
+    totals = [each for each in columns if is_total_heading(each.name)]
     # A total may include irrigation, which does not reach the sewer.
     if totals and not any(map(names_irrigation, totals[0].context.grid.headings)):
         columns = totals
@@ -296,24 +311,28 @@ def _choose_best_column(columns: list[VolumeColumn], rows: Series) -> VolumeColu
         return next(iter(columns), None)
 
     try:
-        scales = {column: column.unit.find_scale("", rows[0]) for column in columns}
+        scales = {
+            column: column.unit.find_conversion_factor_for_row("", rows[0]) for column in columns
+        }
     except (BadCell, IndexError):
-        raise ask_which_column(columns) from None
+        raise make_which_water_column_question(columns) from None
     best, *others = sorted(
         columns, key=lambda each: (each.unit.is_assumed, scales[each] != 1, scales[each])
     )
     for other in others:
-        if not _is_same_water(best, other, scales[other], rows[:_ROWS_COMPARED]):
-            raise ask_which_column(columns)
+        if not _do_columns_agree_within_rounding(best, other, scales[other], rows[:_ROWS_COMPARED]):
+            raise make_which_water_column_question(columns)
     return best
 
 
-def _is_same_water(best: VolumeColumn, other: VolumeColumn, step: Fraction, rows: Series) -> bool:
+def _do_columns_agree_within_rounding(
+    best: VolumeColumn, other: VolumeColumn, step: Fraction, rows: Series
+) -> bool:
     """Return True if two columns differ only by rounding to `step`, in some unit for `other`."""
     pairs = []
     for cells in rows:
-        ours = best.try_read(cells)
-        theirs = other.try_read(cells)
+        ours = best.try_read_volume(cells)
+        theirs = other.try_read_volume(cells)
         if ours is not None and theirs is not None:
             pairs.append((ours, theirs))
 
@@ -329,7 +348,7 @@ def _is_same_water(best: VolumeColumn, other: VolumeColumn, step: Fraction, rows
     return False
 
 
-def choose_unheaded_column(
+def guess_water_column_without_headings(
     columns: list[VolumeColumn], rows: Series, columns_by_role: ColumnsByRole
 ) -> VolumeColumn:
     """Return the column of water in a table with no headings, by ruling out dollars and days."""
@@ -340,19 +359,19 @@ def choose_unheaded_column(
                 "“Usage” or “Reading”."
             )
         )
-    dollars = _find_column_matching(columns, rows, _LOOKS_LIKE_DOLLARS)
+    dollars = _find_sole_column_matching_pattern(columns, rows, _LOOKS_LIKE_DOLLARS)
     columns = [column for column in columns if column is not dollars]
-    days = _find_column_matching(columns, rows, _LOOKS_LIKE_DAYS)
+    days = _find_sole_column_matching_pattern(columns, rows, _LOOKS_LIKE_DAYS)
     columns = [column for column in columns if column is not days]
     if days:
         columns_by_role.setdefault("days", [days.index])
 
     if len(columns) > 1:
-        raise ask_which_column(columns)
+        raise make_which_water_column_question(columns)
     return columns[0]
 
 
-def _find_column_matching(
+def _find_sole_column_matching_pattern(
     columns: list[VolumeColumn], rows: Series, pattern: re.Pattern[str]
 ) -> VolumeColumn | None:
     """Return the one column whose cells all fit the pattern, if every other has large numbers."""
@@ -360,15 +379,15 @@ def _find_column_matching(
     for column in columns:
         if all(pattern.fullmatch(cells[column.index]) for cells in rows[:_ROWS_COMPARED]):
             fitting.append(column)
-        elif all((column.try_read(cells) or 0) <= _LARGEST_SMALL_USE for cells in rows):
+        elif all((column.try_read_volume(cells) or 0) <= _LARGEST_SMALL_USE for cells in rows):
             return None
     if len(fitting) == 1 and len(columns) > 1:
         return fitting[0]
     return None
 
 
-def ask_which_column(columns: list[VolumeColumn]) -> AmbiguousTable:
+def make_which_water_column_question(columns: list[VolumeColumn]) -> AmbiguousTable:
     message = _("More than one column could be the water used: %(columns)s. Which is it?")
     names = ", ".join(f"“{column.name}”" for column in columns[:_MOST_COLUMNS_NAMED])
-    choices = columns[0].context.grid.list_choices(column.index for column in columns)
+    choices = columns[0].context.grid.list_columns_as_choices(column.index for column in columns)
     return AmbiguousTable(message % {"columns": names}, "use_column", choices)

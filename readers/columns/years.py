@@ -7,8 +7,12 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from readers.cells.periods import read_month_word, to_first_day, to_month_number
-from readers.table import Row, is_blank
+from readers.cells.periods import (
+    convert_month_number_to_date,
+    parse_month_name_or_number,
+    to_month_number,
+)
+from readers.table import Row, is_blank_or_placeholder
 
 _DAY_WITHOUT_YEAR = re.compile(
     r"(?P<first>\d\d?|[a-z]{3,10})\.?[-/ ](?P<second>\d\d?|[a-z]{3,10})(?P<time> \d\d?:.*)?"
@@ -33,7 +37,7 @@ class Present(NamedTuple):
     winter_end: date
 
 
-def add_years_to_days(rows: list[Row], column: int, today: date) -> list[int]:
+def add_years_to_yearless_dates(rows: list[Row], column: int, today: date) -> list[int]:
     """If the column is of days like 12/25, add their years. Return the years that were added."""
     top = [cells[column].lower() for _number, cells in rows[:_ROWS_TRIED]]
     if not any(map(_DAY_WITHOUT_YEAR.fullmatch, top)):
@@ -48,7 +52,7 @@ def add_years_to_days(rows: list[Row], column: int, today: date) -> list[int]:
     if 2 * len(matches) <= len(rows) or not days:
         return []
 
-    years = _list_year_offsets([month for month, _day in days])
+    years = _list_year_offsets_for_months([month for month, _day in days])
     last_year, last_day = max(zip(years, days, strict=True))
     shift = today.year - last_year
     if last_day > (today.month, today.day):
@@ -61,18 +65,21 @@ def add_years_to_days(rows: list[Row], column: int, today: date) -> list[int]:
 
 def _read_months_and_days(matches: list[re.Match[str]]) -> list[tuple[int, int]]:
     """Return each month and day, or nothing if the cells are not days."""
-    pairs = [(read_month_word(each["first"]), read_month_word(each["second"])) for each in matches]
+    pairs = [
+        (parse_month_name_or_number(each["first"]), parse_month_name_or_number(each["second"]))
+        for each in matches
+    ]
     if matches[0]["second"].isalpha() or any(first > 12 for first, _second in pairs):
         pairs = [(second, first) for first, second in pairs]
 
     if not all(1 <= month <= 12 and 1 <= day <= 31 for month, day in pairs):
         return []
-    if _are_months_with_years(list(dict.fromkeys(pairs))):
+    if _are_pairs_month_and_year(list(dict.fromkeys(pairs))):
         return []
     return pairs
 
 
-def _are_months_with_years(pairs: list[tuple[int, int]]) -> bool:
+def _are_pairs_month_and_year(pairs: list[tuple[int, int]]) -> bool:
     """Return True if 12/25 means December 2025, because the column then runs month by month."""
     months = [year * 12 + month for month, year in pairs]
     steps = [later - earlier for earlier, later in pairwise(months)]
@@ -87,7 +94,7 @@ def _are_months_with_years(pairs: list[tuple[int, int]]) -> bool:
     return longest_gap <= _LONGEST_STEP + 1 and len(years) <= 12
 
 
-def _list_year_offsets(months: list[int]) -> list[int]:
+def _list_year_offsets_for_months(months: list[int]) -> list[int]:
     """Return each month's year, counted from the first. The list may run in either direction."""
     years = [0]
     for before, month in pairwise(months):
@@ -100,7 +107,7 @@ def _list_year_offsets(months: list[int]) -> list[int]:
     return years
 
 
-def add_years_to_months(
+def add_years_to_month_name_cells(
     rows: list[Row], column: int, titles: list[str], present: Present
 ) -> list[int]:
     """If the column is of months like "Dec", add their years. Return the years that were added."""
@@ -116,7 +123,7 @@ def add_years_to_months(
         if month:
             named.append(cells)
             months.append(month)
-            are_filled.append(_has_more_than_a_month(cells))
+            are_filled.append(_has_several_filled_cells(cells))
     if 2 * len(named) <= len(rows):
         return []
 
@@ -127,15 +134,15 @@ def add_years_to_months(
     return [day.year for day in days]
 
 
-def _has_more_than_a_month(cells: list[str]) -> bool:
-    return sum(not is_blank(cell) for cell in cells) > 1
+def _has_several_filled_cells(cells: list[str]) -> bool:
+    return sum(not is_blank_or_placeholder(cell) for cell in cells) > 1
 
 
 def read_month_name(cell: str) -> int:
     """Return the month that a cell names with no day or year, or else 0."""
     if not cell[:1].isalpha():
         return 0
-    return read_month_word(cell)
+    return parse_month_name_or_number(cell)
 
 
 def assign_years_to_months(
@@ -150,11 +157,14 @@ def assign_years_to_months(
     if last_year and is_in_one_year:
         return [date(last_year, month, 1) for month in months]
 
-    years = _list_year_offsets(months)
+    years = _list_year_offsets_for_months(months)
     numbers = [12 * year + month - 1 for year, month in zip(years, months, strict=True)]
-    if not _are_in_steady_order(numbers):
+    if not _are_months_in_steady_order(numbers):
         winter_end = to_month_number(present.winter_end)
-        return [to_first_day(winter_end - (winter_end - number) % 12) for number in numbers]
+        return [
+            convert_month_number_to_date(winter_end - (winter_end - number) % 12)
+            for number in numbers
+        ]
 
     # The months to come may be listed, but they cannot have any use yet, whatever a title says.
     filled = [number for number, is_filled in zip(numbers, are_filled, strict=True) if is_filled]
@@ -163,10 +173,10 @@ def assign_years_to_months(
     if last_year:
         shift_to_title = 12 * (last_year - max(numbers) // 12)
         shift = min(shift, shift_to_title)
-    return [to_first_day(number + shift) for number in numbers]
+    return [convert_month_number_to_date(number + shift) for number in numbers]
 
 
-def _are_in_steady_order(month_numbers: list[int]) -> bool:
+def _are_months_in_steady_order(month_numbers: list[int]) -> bool:
     """Return True if the months run one way, by a billing period or so, for under ten years."""
     if max(month_numbers) - min(month_numbers) >= 12 * _OLDEST_TITLE_YEARS:
         return False

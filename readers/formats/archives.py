@@ -47,14 +47,14 @@ def unpack_zip(content: bytes, max_bytes: int = LARGEST_UNPACKED) -> dict[str, b
 
             if _is_workbook(members):
                 for member in members:
-                    _check_size(archive, member, max_bytes)
+                    _verify_zip_member_size(archive, member, max_bytes)
                 return None
 
             files = {}
             for member in members:
-                files[member.filename] = _unpack_member(archive, member, max_bytes)
+                files[member.filename] = _unpack_zip_member(archive, member, max_bytes)
     except _DAMAGED_ZIP_ERRORS:
-        raise make_unreadable_error() from None
+        raise make_unreadable_archive_error() from None
 
     return _select_visible_files(files)
 
@@ -77,10 +77,10 @@ def _select_visible_files(files: dict[str, bytes]) -> dict[str, bytes]:
     return visible_files
 
 
-def _check_size(archive: ZipFile, member: ZipInfo, max_bytes: int) -> None:
+def _verify_zip_member_size(archive: ZipFile, member: ZipInfo, max_bytes: int) -> None:
     """Raise unless a file unpacks to what it claims, holding as little of it as possible."""
     if member.compress_type != ZIP_DEFLATED:
-        _unpack_member(archive, member, max_bytes)
+        _unpack_zip_member(archive, member, max_bytes)
         return
 
     # For this method alone, zipfile unpacks no more than it is asked for.
@@ -89,20 +89,20 @@ def _check_size(archive: ZipFile, member: ZipInfo, max_bytes: int) -> None:
             pass
 
 
-def _unpack_member(archive: ZipFile, member: ZipInfo, max_bytes: int) -> bytes:
+def _unpack_zip_member(archive: ZipFile, member: ZipInfo, max_bytes: int) -> bytes:
     """Return one file's content. Raise if the file is too large or is damaged."""
     # zipfile unpacks all that it reads before it looks at the size, so it only fetches the bytes.
-    packed = _read_packed_bytes(archive, member)
-    content = _decompress(packed, member.compress_type, max_bytes)
+    packed = _read_compressed_member_bytes(archive, member)
+    content = _decompress_up_to_limit(packed, member.compress_type, max_bytes)
 
     if len(content) > max_bytes:
         raise make_too_large_error()
     if len(content) != member.file_size or zlib.crc32(content) != member.CRC:
-        raise make_unreadable_error()
+        raise make_unreadable_archive_error()
     return content
 
 
-def _read_packed_bytes(archive: ZipFile, member: ZipInfo) -> bytes:
+def _read_compressed_member_bytes(archive: ZipFile, member: ZipInfo) -> bytes:
     """Return a file's bytes as the ZIP stores them, still compressed."""
     stored_member = copy(member)
     stored_member.compress_type = ZIP_STORED
@@ -112,7 +112,7 @@ def _read_packed_bytes(archive: ZipFile, member: ZipInfo) -> bytes:
     return archive.read(stored_member)
 
 
-def _decompress(packed: bytes, method: int, max_bytes: int) -> bytes:
+def _decompress_up_to_limit(packed: bytes, method: int, max_bytes: int) -> bytes:
     """Decompress up to one byte past the limit, so the caller can tell that it was exceeded."""
     max_length = max_bytes + 1
     if method == ZIP_DEFLATED:
@@ -138,7 +138,7 @@ def make_too_many_files_error() -> TableError:
     return TableError(_("This ZIP holds too many files. Unzip it, and upload just one."))
 
 
-def make_unreadable_error() -> TableError:
+def make_unreadable_archive_error() -> TableError:
     return TableError(
         _(
             "This is not a workbook or ZIP that can be opened. It may be damaged, locked with a "

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import IO
 
 from readers.formats.delimiters import detect_delimiter, has_aligned_columns
-from readers.formats.text_lines import read_lines
+from readers.formats.text_lines import stream_text_lines
 from readers.formats.text_patterns import DATE_THEN_NUMBER, PHRASE
 from readers.table import Row, Table
 
@@ -27,17 +27,19 @@ _TEXT_THEN_CLOSING_QUOTE = r'(?:[^"]|"")*" *'
 
 def read_delimited_table(file: IO[bytes], encoding: str) -> Table:
     """Return a table that streams its rows from the file, so the file must stay open."""
-    nonblank_lines = filter(str.strip, read_lines(file, encoding))
+    nonblank_lines = filter(str.strip, stream_text_lines(file, encoding))
     sample = list(islice(nonblank_lines, _SAMPLE_LINES))
     delimiter = detect_delimiter(sample)
     is_aligned = has_aligned_columns(sample)
-    rows = partial(_read_rows, file, encoding, delimiter, is_aligned)
+    rows = partial(_read_delimited_rows, file, encoding, delimiter, is_aligned)
     return Table(rows, delimiter=delimiter, encoding=encoding)
 
 
-def _read_rows(file: IO[bytes], encoding: str, delimiter: str, is_aligned: bool) -> Iterator[Row]:
+def _read_delimited_rows(
+    file: IO[bytes], encoding: str, delimiter: str, is_aligned: bool
+) -> Iterator[Row]:
     """Return an iterator over the file's rows, starting from the top."""
-    lines = read_lines(file, encoding)
+    lines = stream_text_lines(file, encoding)
     if delimiter == " ":
         return _split_lines_at_spaces(lines, is_aligned)
     return _split_lines_at_delimiter(lines, delimiter)
@@ -51,16 +53,16 @@ def _split_lines_at_spaces(lines: Iterator[str], is_aligned: bool) -> Iterator[R
             continue
 
         if not is_aligned and _START_OF_DATE_OR_NUMBER.search(line):
-            cells = _split_into_phrases(line)
+            cells = _split_keeping_dates_and_units(line)
         else:
             cells = _COLUMN_GAP.split(line)
             # Some of a row's columns may be lined up while others stand one space apart.
             if DATE_THEN_NUMBER.fullmatch(cells[0]):
-                cells = _split_into_phrases(cells[0]) + cells[1:]
+                cells = _split_keeping_dates_and_units(cells[0]) + cells[1:]
         yield number, cells
 
 
-def _split_into_phrases(text: str) -> list[str]:
+def _split_keeping_dates_and_units(text: str) -> list[str]:
     """Split at spaces, but keep a date, a date range, or a number with its unit in one piece."""
     return [phrase[0] for phrase in PHRASE.finditer(text)]
 

@@ -26,11 +26,11 @@ def detect_delimiter(sample: list[str]) -> str:
 
     lines = [_mask_quoted_text(line) for line in sample]
     for delimiter in (";", "|"):
-        if _is_in_most_lines(delimiter, lines):
+        if _is_character_in_most_lines(delimiter, lines):
             return delimiter
 
     has_commas = _is_true_of_most_lines(_has_separating_comma, lines)
-    if _is_in_most_lines("\t", lines):
+    if _is_character_in_most_lines("\t", lines):
         tabs_are_padding = _is_true_of_most_lines(_has_no_tab_between_values, lines)
         if has_commas and tabs_are_padding:
             return ","
@@ -68,10 +68,10 @@ def _has_commas_under_comma_headings(lines: list[str]) -> bool:
         return False
     if has_aligned_columns(lines):
         return False
-    return _is_in_most_lines(",", lines)
+    return _is_character_in_most_lines(",", lines)
 
 
-def _is_in_most_lines(character: str, lines: list[str]) -> bool:
+def _is_character_in_most_lines(character: str, lines: list[str]) -> bool:
     return _is_true_of_most_lines(lambda line: character in line, lines)
 
 

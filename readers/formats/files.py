@@ -69,13 +69,15 @@ class _Failure(NamedTuple):
     error: TableError
 
 
-def open_tables(file: IO[bytes], most_rows: int | None = None, zone: str = "UTC") -> list[Table]:
+def open_tables_in_file(
+    file: IO[bytes], most_rows: int | None = None, zone: str = "UTC"
+) -> list[Table]:
     """Return one table, or one for each sheet. Text is streamed, so the file must stay open.
 
     `zone` is for times that the file gives with no zone of its own.
     """
     budget = _UnpackingBudget(LARGEST_UNPACKED)
-    tables = _read_tables(file, most_rows, zone, budget, zip_depth=0)
+    tables = _detect_format_and_read_tables(file, most_rows, zone, budget, zip_depth=0)
     tables_with_rows = [table for table in tables if _has_rows(table)]
     if not tables_with_rows:
         raise TableError(_("The file is empty. Download it again, or type your numbers instead."))
@@ -87,7 +89,7 @@ def _has_rows(table: Table) -> bool:
     return first_row is not None
 
 
-def _read_tables(
+def _detect_format_and_read_tables(
     file: IO[bytes], most_rows: int | None, zone: str, budget: _UnpackingBudget, zip_depth: int
 ) -> list[Table]:
     """Return the tables of a file in any format. `zip_depth` counts the ZIPs around the file."""
@@ -117,7 +119,9 @@ def _read_zip_tables(
     failures = []
     for name, member in files.items():
         try:
-            member_tables = _read_tables(BytesIO(member), most_rows, zone, budget, zip_depth + 1)
+            member_tables = _detect_format_and_read_tables(
+                BytesIO(member), most_rows, zone, budget, zip_depth + 1
+            )
         except TableError as error:
             failures.append(_Failure(len(member), error))
             continue

@@ -8,15 +8,23 @@ from zoneinfo import ZoneInfo
 from defusedxml import DefusedXmlException
 
 from rates.translation import gettext as _
-from readers.formats.green_button_codes import has_register_values, identify_service, identify_unit
-from readers.formats.green_button_feed import Entry, find_description, read_entries
+from readers.formats.green_button_codes import (
+    has_cumulative_register_values,
+    identify_service_from_espi_codes,
+    identify_unit_from_espi_code,
+)
+from readers.formats.green_button_feed import (
+    FeedEntry,
+    find_feed_entry_describing_block,
+    parse_green_button_entries,
+)
 from readers.formats.green_button_times import (
     SECONDS_PER_HOUR,
     Clock,
     Frequency,
     Reading,
-    build_readings,
-    detect_frequency,
+    build_readings_from_intervals,
+    detect_reading_frequency,
 )
 from readers.table import Row, Table, TableError
 
@@ -83,8 +91,8 @@ _RowsByView = dict[_View, list[_Cells]]
 def read_green_button_table(file: IO[bytes], zone: str, most_rows: int | None) -> Table:
     """Return the feed's readings as a table. `zone` is used if the feed has no time offset."""
     try:
-        entries = list(read_entries(file, most_rows))
-        rows = _build_table_rows(entries, ZoneInfo(zone))
+        entries = list(parse_green_button_entries(file, most_rows))
+        rows = _build_table_rows_from_feed(entries, ZoneInfo(zone))
     except _DAMAGED_FEED_ERRORS:
         raise TableError(
             _("This XML file is damaged, or is not Green Button data. Download it again.")
@@ -96,45 +104,49 @@ def read_green_button_table(file: IO[bytes], zone: str, most_rows: int | None) -
     return Table(rows.__iter__)
 
 
-def _build_table_rows(entries: list[Entry], zone: ZoneInfo) -> list[Row]:
+def _build_table_rows_from_feed(entries: list[FeedEntry], zone: ZoneInfo) -> list[Row]:
     """Return the headings, and then the rows of the fullest view of each meter."""
     rows = [list(_HEADINGS)]
-    for rows_by_view in _group_rows_by_meter(entries, zone).values():
-        fullest_view = max(rows_by_view.values(), key=_measure_coverage)
+    for rows_by_view in _build_rows_from_feed_by_meter(entries, zone).values():
+        fullest_view = max(rows_by_view.values(), key=_rank_rows_by_months_covered)
         for cells in fullest_view:
             rows.append(list(cells))
     return list(enumerate(rows, start=1))
 
 
-def _group_rows_by_meter(entries: list[Entry], zone: ZoneInfo) -> dict[_Meter, _RowsByView]:
+def _build_rows_from_feed_by_meter(
+    entries: list[FeedEntry], zone: ZoneInfo
+) -> dict[_Meter, _RowsByView]:
     """Return a row for each reading in the feed, grouped by meter and then by view."""
     descriptions = [entry for entry in entries if entry.kind]
     if len(descriptions) > _MAX_DESCRIPTIONS:
         raise ValueError
-    clock = _build_clock(descriptions, zone)
+    clock = _build_local_clock_from_feed(descriptions, zone)
 
     rows_by_meter: dict[_Meter, _RowsByView] = defaultdict(dict)
     blocks = [entry for entry in entries if entry.intervals]
     for block in blocks:
-        usage_point = find_description(descriptions, block, "UsagePoint")
-        meter_reading = find_description(descriptions, block, "MeterReading")
-        reading_type = find_description(descriptions, block, "ReadingType").values
+        usage_point = find_feed_entry_describing_block(descriptions, block, "UsagePoint")
+        meter_reading = find_feed_entry_describing_block(descriptions, block, "MeterReading")
+        reading_type = find_feed_entry_describing_block(descriptions, block, "ReadingType").values
 
-        service = identify_service(usage_point.values, reading_type)
+        service = identify_service_from_espi_codes(usage_point.values, reading_type)
         if service is None:
             continue
-        readings = build_readings(block.intervals, reading_type)
+        readings = build_readings_from_intervals(block.intervals, reading_type)
         if not readings:
             continue
 
-        meter = _identify_meter(usage_point, service)
-        view = _View(has_register_values(reading_type), detect_frequency(readings))
+        meter = _make_meter_key_for_usage_point(usage_point, service)
+        view = _View(
+            has_cumulative_register_values(reading_type), detect_reading_frequency(readings)
+        )
         meter_name = _build_meter_name(usage_point, meter_reading)
-        unit = identify_unit(reading_type)
+        unit = identify_unit_from_espi_code(reading_type)
 
         rows = rows_by_meter[meter].setdefault(view, [])
         for reading in readings:
-            start, end = _format_period(reading, view, clock)
+            start, end = _format_reading_start_and_end(reading, view, clock)
             usage = ""
             register_reading = ""
             if view.is_register:
@@ -145,7 +157,7 @@ def _group_rows_by_meter(entries: list[Entry], zone: ZoneInfo) -> dict[_Meter, _
     return rows_by_meter
 
 
-def _build_clock(descriptions: list[Entry], zone: ZoneInfo) -> Clock:
+def _build_local_clock_from_feed(descriptions: list[FeedEntry], zone: ZoneInfo) -> Clock:
     """Return a clock that follows the feed's first LocalTimeParameters, if it has any."""
     for entry in descriptions:
         if entry.kind == "LocalTimeParameters":
@@ -153,15 +165,15 @@ def _build_clock(descriptions: list[Entry], zone: ZoneInfo) -> Clock:
     return Clock({}, zone)
 
 
-def _identify_meter(usage_point: Entry, service: str) -> _Meter:
-    if usage_point.address:
-        return _Meter(usage_point.address, service)
+def _make_meter_key_for_usage_point(usage_point: FeedEntry, service: str) -> _Meter:
+    if usage_point.self_or_parent_link:
+        return _Meter(usage_point.self_or_parent_link, service)
     return _Meter(usage_point.position, service)
 
 
-def _build_meter_name(usage_point: Entry, meter_reading: Entry) -> str:
+def _build_meter_name(usage_point: FeedEntry, meter_reading: FeedEntry) -> str:
     """Return "7/01" for the address ".../UsagePoint/7/MeterReading/01", or else a number."""
-    last_three_segments = meter_reading.address.split("/")[-3:]
+    last_three_segments = meter_reading.self_or_parent_link.split("/")[-3:]
     identifiers = last_three_segments[::2]
     name = "/".join(identifiers)
     if name:
@@ -169,7 +181,7 @@ def _build_meter_name(usage_point: Entry, meter_reading: Entry) -> str:
     return f"#{usage_point.position + 1}"
 
 
-def _format_period(reading: Reading, view: _View, clock: Clock) -> _Period:
+def _format_reading_start_and_end(reading: Reading, view: _View, clock: Clock) -> _Period:
     """Return the reading's start and end in local time. A single moment has only an end."""
     if _is_frequent_register_reading(reading, view):
         # A register that is read at midnight closes the day before.
@@ -202,7 +214,7 @@ def _format_timestamp(timestamp: int, frequency: Frequency, clock: Clock) -> str
     return late_morning.strftime(_DATE_FORMAT)
 
 
-def _measure_coverage(rows: list[_Cells]) -> _Coverage:
+def _rank_rows_by_months_covered(rows: list[_Cells]) -> _Coverage:
     """Return a sort key that is greatest for the view whose use covers the most months."""
     rows_with_use = rows
     if rows[0].register_reading:

@@ -34,7 +34,9 @@ _REGISTER_ACCUMULATION_CODES = ("1", "2", "3", "9", "13", "14")
 _REVERSE_FLOW_CODE = "19"
 
 
-def identify_service(usage_point: dict[str, str], reading_type: dict[str, str]) -> str | None:
+def identify_service_from_espi_codes(
+    usage_point: dict[str, str], reading_type: dict[str, str]
+) -> str | None:
     """Return the name of the service that is measured, or None if its readings are skipped."""
     # Either the usage point or the reading type may state the service.
     stated_services = []
@@ -57,12 +59,12 @@ def identify_service(usage_point: dict[str, str], reading_type: dict[str, str]) 
     return _UNSTATED_SERVICE
 
 
-def identify_unit(reading_type: dict[str, str]) -> str:
+def identify_unit_from_espi_code(reading_type: dict[str, str]) -> str:
     """Return the name of the unit of measure, or its code if the name is not known."""
     code = reading_type.get("uom", "?")
     return _UNIT_BY_CODE.get(code, f"uom {code}")
 
 
-def has_register_values(reading_type: dict[str, str]) -> bool:
+def has_cumulative_register_values(reading_type: dict[str, str]) -> bool:
     """Return True if the values are a register's running total, and not each interval's use."""
     return reading_type.get("accumulationBehaviour") in _REGISTER_ACCUMULATION_CODES

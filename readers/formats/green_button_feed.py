@@ -25,7 +25,7 @@ class Interval(NamedTuple):
 
 
 @dataclass
-class Entry:
+class FeedEntry:
     """One <entry> of the feed. A description has a `kind`, and a block has `intervals`."""
 
     kind: str = ""
@@ -36,7 +36,7 @@ class Entry:
     intervals: list[Interval] = field(default_factory=list)
 
     @property
-    def address(self) -> str:
+    def self_or_parent_link(self) -> str:
         """The entry's own link, or else its parent's link, or else an empty string."""
         for relation in ("self", "up"):
             if relation in self.links:
@@ -44,9 +44,9 @@ class Entry:
         return ""
 
 
-def read_entries(file: IO[bytes], most_rows: int | None) -> Iterator[Entry]:
+def parse_green_button_entries(file: IO[bytes], most_rows: int | None) -> Iterator[FeedEntry]:
     """Yield the feed's entries in order. Raise ValueError for a bad number or deep nesting."""
-    entry = Entry()
+    entry = FeedEntry()
     depth = 0
     interval_count = 0
     for event, element in iterparse(file, ("start", "end"), forbid_dtd=True):
@@ -59,7 +59,7 @@ def read_entries(file: IO[bytes], most_rows: int | None) -> Iterator[Entry]:
 
         tag = _strip_namespace(element.tag)
         if tag in ("IntervalReading", "interval"):
-            entry.intervals.append(_parse_interval(element, tag))
+            entry.intervals.append(_parse_interval_element(element, tag))
             element.clear()
             interval_count += 1
             if most_rows and interval_count > most_rows:
@@ -72,7 +72,7 @@ def read_entries(file: IO[bytes], most_rows: int | None) -> Iterator[Entry]:
             entry.values = _collect_text_by_tag(element)
         elif tag == "entry":
             yield entry
-            entry = Entry(position=entry.position + 1)
+            entry = FeedEntry(position=entry.position + 1)
             element.clear()
 
 
@@ -90,7 +90,7 @@ def _collect_text_by_tag(element: Element) -> dict[str, str]:
     return text_by_tag
 
 
-def _parse_interval(element: Element, tag: str) -> Interval:
+def _parse_interval_element(element: Element, tag: str) -> Interval:
     """Return a reading, or a block's own interval, which only marks where the readings start."""
     text_by_tag = _collect_text_by_tag(element)
     start = _parse_integer(text_by_tag.get("start"))
@@ -118,20 +118,22 @@ def _parse_integer(text: str | None) -> int | None:
     return int(number)
 
 
-def find_description(descriptions: list[Entry], block: Entry, kind: str) -> Entry:
+def find_feed_entry_describing_block(
+    descriptions: list[FeedEntry], block: FeedEntry, kind: str
+) -> FeedEntry:
     """Return the entry of this kind that describes the block, or a blank entry if there is none.
 
     Links decide. Without a link, take the last such entry before the block, or else the first.
     """
     candidates = [entry for entry in descriptions if entry.kind == kind]
     if not candidates:
-        return Entry()
+        return FeedEntry()
 
     if kind == "ReadingType":
-        meter_reading = find_description(descriptions, block, "MeterReading")
-        linked = _find_related_entry(candidates, meter_reading)
+        meter_reading = find_feed_entry_describing_block(descriptions, block, "MeterReading")
+        linked = _find_related_feed_entry(candidates, meter_reading)
     else:
-        linked = _find_parent_entry(candidates, block)
+        linked = _find_parent_feed_entry(candidates, block)
     if linked is not None:
         return linked
 
@@ -141,19 +143,21 @@ def find_description(descriptions: list[Entry], block: Entry, kind: str) -> Entr
     return candidates[0]
 
 
-def _find_related_entry(candidates: list[Entry], entry: Entry) -> Entry | None:
+def _find_related_feed_entry(candidates: list[FeedEntry], entry: FeedEntry) -> FeedEntry | None:
     """Return the first candidate that the entry links to as "related"."""
     related_addresses = entry.links.get("related", [])
     for candidate in candidates:
-        if candidate.address in related_addresses:
+        if candidate.self_or_parent_link in related_addresses:
             return candidate
     return None
 
 
-def _find_parent_entry(candidates: list[Entry], block: Entry) -> Entry | None:
+def _find_parent_feed_entry(candidates: list[FeedEntry], block: FeedEntry) -> FeedEntry | None:
     """Return the first candidate that contains the block, by its address or else by its links."""
     for candidate in candidates:
-        if candidate.address and block.address.startswith(f"{candidate.address}/"):
+        if candidate.self_or_parent_link and block.self_or_parent_link.startswith(
+            f"{candidate.self_or_parent_link}/"
+        ):
             return candidate
 
     parent_addresses = set(block.links.get("up", []))

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from readers.formats.green_button_codes import has_register_values
+from readers.formats.green_button_codes import has_cumulative_register_values
 from readers.formats.green_button_feed import Interval
 from readers.table import Stored
 
@@ -57,7 +57,9 @@ class Clock(NamedTuple):
         return standard_time
 
 
-def build_readings(intervals: list[Interval], reading_type: dict[str, str]) -> list[Reading]:
+def build_readings_from_intervals(
+    intervals: list[Interval], reading_type: dict[str, str]
+) -> list[Reading]:
     """Return the intervals that have a value, with the value scaled and missing times filled in."""
     power_of_ten = int(reading_type.get("powerOfTenMultiplier") or 0)
     if abs(power_of_ten) > _MAX_POWER_OF_TEN:
@@ -73,7 +75,7 @@ def build_readings(intervals: list[Interval], reading_type: dict[str, str]) -> l
         if start is None:
             raise ValueError
 
-        end = _find_end(start, interval, next_interval, reading_type)
+        end = _find_interval_end_timestamp(start, interval, next_interval, reading_type)
         if interval.value is not None:
             scaled_value = interval.value.scaleb(power_of_ten)
             readings.append(Reading(start, end, Stored(format(scaled_value, "f"))))
@@ -81,14 +83,14 @@ def build_readings(intervals: list[Interval], reading_type: dict[str, str]) -> l
     return readings
 
 
-def _find_end(
+def _find_interval_end_timestamp(
     start: int, interval: Interval, next_interval: Interval | None, reading_type: dict[str, str]
 ) -> int:
     """Return the end from the duration, the type's intervalLength or the next interval's start."""
     if interval.seconds is not None:
         return start + interval.seconds
 
-    if interval.start is not None and has_register_values(reading_type):
+    if interval.start is not None and has_cumulative_register_values(reading_type):
         # A register is read at a single moment.
         return start
 
@@ -101,7 +103,7 @@ def _find_end(
     return start
 
 
-def detect_frequency(readings: list[Reading]) -> Frequency:
+def detect_reading_frequency(readings: list[Reading]) -> Frequency:
     """Return the frequency, from the first reading's length or else the gap to the second."""
     first = readings[0]
     seconds = first.end - first.start

@@ -31,7 +31,7 @@ class _Cursor(io.RawIOBase):
         return len(chunk)
 
 
-def read_lines(file: IO[bytes], encoding: str) -> Iterator[str]:
+def stream_text_lines(file: IO[bytes], encoding: str) -> Iterator[str]:
     """Return an iterator over the file's lines, starting from the top."""
     return chain.from_iterable(_read_batches_of_lines(file, encoding))
 

@@ -25,7 +25,7 @@ class _TallCell(NamedTuple):
 
 
 @dataclass
-class OpenTable:
+class HtmlTableBuilder:
     """A table whose rows are still being read."""
 
     rows: list[list[str]] = field(default_factory=list)
@@ -40,7 +40,7 @@ class OpenTable:
         self.open_cell = None
         text = collapse_whitespace("".join(cell.text_pieces))
 
-        self._copy_down_tall_cells()
+        self._copy_down_rowspan_cells()
         row = self.rows[-1]
         if cell.rowspan > 1:
             column = len(row)
@@ -51,9 +51,9 @@ class OpenTable:
         new_cells = [text] + [""] * (cell.colspan - 1)
         columns_left = max(_MAX_COLUMNS - len(row), 0)
         row.extend(new_cells[:columns_left])
-        self._copy_down_tall_cells()
+        self._copy_down_rowspan_cells()
 
-    def _copy_down_tall_cells(self) -> None:
+    def _copy_down_rowspan_cells(self) -> None:
         """Extend the last row for as long as a cell from above reaches into its next column."""
         row = self.rows[-1]
         row_number = len(self.rows)
@@ -64,7 +64,7 @@ class OpenTable:
             row.append(tall_cell.text)
 
 
-def parse_span(text: str | None) -> int:
+def parse_colspan_or_rowspan(text: str | None) -> int:
     """Return a colspan or rowspan within the limits, or 1 if it is missing or invalid."""
     if not text or not text.isdecimal():
         return 1

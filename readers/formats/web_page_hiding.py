@@ -5,7 +5,8 @@ import re
 Attributes = dict[str, str | None]
 
 _HIDDEN_TAGS = ("script", "style", "template", "del", "s", "strike", "sup")
-# These come from the common stylesheets, which a saved page does not bring with it.
+# Popular CSS frameworks hide elements that have these class names. They are listed here because
+# an uploaded page lacks its stylesheets.
 _COMMON_HIDDEN_CLASSES = ("hidden", "hide", "d-none", "sr-only", "visually-hidden", "sortkey")
 _MAX_STYLESHEET_LENGTH = 200_000
 
@@ -22,7 +23,7 @@ _ENDS_WITH_LENGTH_UNIT = re.compile(r"\b(m|ft)$", re.IGNORECASE)
 _UNIT_LOOKBACK_CHARACTERS = 4
 
 
-def find_hidden_classes(page: str) -> set[str]:
+def find_hidden_css_classes(page: str) -> set[str]:
     """Return the CSS classes that common stylesheets or the page's own styles hide outright."""
     classes = set(_COMMON_HIDDEN_CLASSES)
     for stylesheet in _STYLESHEET.findall(page):

@@ -4,10 +4,15 @@ from html.parser import HTMLParser
 
 from rates.translation import gettext as _
 from readers.formats.archives import make_too_large_error
-from readers.formats.web_page_grid import OpenCell, OpenTable, collapse_whitespace, parse_span
+from readers.formats.web_page_grid import (
+    HtmlTableBuilder,
+    OpenCell,
+    collapse_whitespace,
+    parse_colspan_or_rowspan,
+)
 from readers.formats.web_page_hiding import (
     Attributes,
-    find_hidden_classes,
+    find_hidden_css_classes,
     is_footnote_mark,
     is_hidden_element,
 )
@@ -32,7 +37,7 @@ _CELL_RANK = _RANK_BY_TAG["td"]
 
 def read_web_page_tables(page: str, most_rows: int | None) -> list[Table]:
     """Return each table of the page that has at least two rows. Raise if there is none."""
-    parser = _TableParser(most_rows, find_hidden_classes(page))
+    parser = _HtmlTableParser(most_rows, find_hidden_css_classes(page))
     parser.read_page(page)
     title = parser.title_collector.title
 
@@ -60,7 +65,7 @@ def _number_nonblank_rows(grid: list[list[str]]) -> list[Row]:
     return rows
 
 
-class _TableParser(HTMLParser):
+class _HtmlTableParser(HTMLParser):
     """Collects the visible cells of each table in `finished_grids`."""
 
     def __init__(self, most_rows: int | None, hidden_classes: set[str]) -> None:
@@ -69,7 +74,7 @@ class _TableParser(HTMLParser):
         self.row_count = 0
         self.cell_count = 0
 
-        self.open_tables: list[OpenTable] = []
+        self.open_tables: list[HtmlTableBuilder] = []
         self.finished_grids: list[list[list[str]]] = []
 
         self.hidden_classes = hidden_classes
@@ -108,7 +113,7 @@ class _TableParser(HTMLParser):
         if tag != "table":
             self._end_unclosed_hidden_element(tag)
 
-        if self.open_hidden_tags or self._is_hidden(tag, attributes):
+        if self.open_hidden_tags or self._is_element_hidden(tag, attributes):
             self._start_hidden_element(tag)
         elif tag in _CAPTION_TAGS:
             self.open_caption_tag = tag
@@ -149,7 +154,7 @@ class _TableParser(HTMLParser):
         elif self.open_cell is not None:
             self.open_cell.text_pieces.append(data)
 
-    def _is_hidden(self, tag: str, attributes: Attributes) -> bool:
+    def _is_element_hidden(self, tag: str, attributes: Attributes) -> bool:
         """Return True if the element that starts here should be skipped."""
         if tag == "sup":
             cell = self.open_cell
@@ -186,7 +191,7 @@ class _TableParser(HTMLParser):
             self.open_hidden_tags.clear()
 
     def _start_table(self) -> None:
-        self.open_tables.append(OpenTable())
+        self.open_tables.append(HtmlTableBuilder())
         if len(self.open_tables) > _MAX_TABLE_DEPTH or len(self.finished_grids) > _MAX_TABLES:
             raise TableError(_("This web page has too many tables. Copy and paste just one."))
 
@@ -196,7 +201,7 @@ class _TableParser(HTMLParser):
         self.finished_grids.append(table.rows)
         self.caption = ""
 
-    def _start_row(self, table: OpenTable) -> None:
+    def _start_row(self, table: HtmlTableBuilder) -> None:
         table.close_cell()
         if self.caption and not table.rows:
             self._add_caption_row(table)
@@ -206,7 +211,7 @@ class _TableParser(HTMLParser):
         if self.most_rows and self.row_count > self.most_rows:
             raise make_too_many_rows_error(self.most_rows)
 
-    def _start_cell(self, table: OpenTable, attributes: Attributes) -> None:
+    def _start_cell(self, table: HtmlTableBuilder, attributes: Attributes) -> None:
         table.close_cell()
         if not table.rows:
             # The page left out the first <tr>.
@@ -216,12 +221,12 @@ class _TableParser(HTMLParser):
             else:
                 self._start_row(table)
 
-        colspan = parse_span(attributes.get("colspan"))
-        rowspan = parse_span(attributes.get("rowspan"))
+        colspan = parse_colspan_or_rowspan(attributes.get("colspan"))
+        rowspan = parse_colspan_or_rowspan(attributes.get("rowspan"))
         table.open_cell = OpenCell(colspan, rowspan)
         self.cell_count += colspan * rowspan
         if self.cell_count > _MAX_CELLS:
             raise make_too_large_error()
 
-    def _add_caption_row(self, table: OpenTable) -> None:
+    def _add_caption_row(self, table: HtmlTableBuilder) -> None:
         table.rows.append([collapse_whitespace(self.caption)])

@@ -82,14 +82,14 @@ class _StreamedRows:
         yield from self.sheet.iter_rows()
 
 
-def main() -> int:
+def print_stdin_workbook_as_json() -> int:
     """Print the workbook that is on standard input, and return the exit code."""
     content = sys.stdin.buffer.read()
     most_rows = int(sys.argv[1])
     unpacked_size = _estimate_unpacked_size(content)
     limit_memory(_BASE_MEMORY + _MEMORY_PER_UNPACKED_BYTE * unpacked_size)
     try:
-        return _print_sheets(content, most_rows)
+        return _print_sheets_as_json_lines(content, most_rows)
     except MemoryError:
         return TOO_LARGE
 
@@ -114,7 +114,7 @@ def _estimate_unpacked_size(content: bytes) -> int:
     return _XLS_SIZE_FACTOR * len(content)
 
 
-def _print_sheets(content: bytes, most_rows: int) -> int:
+def _print_sheets_as_json_lines(content: bytes, most_rows: int) -> int:
     """Print each sheet's name and then its rows that are not blank. Return the exit code."""
     if content.startswith(_ZIP_SIGNATURE):
         sheets = _read_zipped_sheets(content)
@@ -127,7 +127,7 @@ def _print_sheets(content: bytes, most_rows: int) -> int:
         left_margin = min(map(_count_leading_blanks, sheet.rows), default=0)
         print(json.dumps(sheet.name))
         for number, values in enumerate(sheet.rows, start=1):
-            cells = [_encode_cell(value) for value in values[left_margin:]]
+            cells = [_encode_cell_for_json(value) for value in values[left_margin:]]
             if not any(cells):
                 continue
 
@@ -149,7 +149,7 @@ def _count_leading_blanks(row: list[Any]) -> int:
     return len(row)
 
 
-def _encode_cell(value: object) -> str | list[str]:
+def _encode_cell_for_json(value: object) -> str | list[str]:
     """Return the cell as text. A number is wrapped in a list, to tell it from other text."""
     # isinstance would take True and False for numbers.
     if type(value) is int:
@@ -168,14 +168,14 @@ def _read_zipped_sheets(content: bytes) -> Iterator[_Sheet]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with ZipFile(BytesIO(content)) as archive:
-        workbook = CalamineWorkbook.from_filelike(_copy_with_errors_as_text(archive))
+        workbook = CalamineWorkbook.from_filelike(_copy_workbook_with_errors_as_text(archive))
         ods_ranges_by_sheet = _read_ods_merged_ranges(archive)
 
     for metadata in workbook.sheets_metadata:
         if metadata.visible != SheetVisibleEnum.Visible:
             continue
         sheet = workbook.get_sheet_by_name(metadata.name)
-        if _count_cells(sheet) > _MAX_CELLS:
+        if _count_cells_in_sheet(sheet) > _MAX_CELLS:
             sys.exit(TOO_LARGE)
 
         merged_ranges = _list_xlsx_merged_ranges(sheet)
@@ -185,10 +185,10 @@ def _read_zipped_sheets(content: bytes) -> Iterator[_Sheet]:
         if sheet.start == _TOP_LEFT_CELL and not merged_ranges:
             yield _Sheet(metadata.name, _StreamedRows(sheet))
         else:
-            yield _Sheet(metadata.name, _load_rows(sheet, merged_ranges))
+            yield _Sheet(metadata.name, _load_rows_with_merged_cells(sheet, merged_ranges))
 
 
-def _count_cells(sheet: Any) -> int:
+def _count_cells_in_sheet(sheet: Any) -> int:
     """Return the number of cells from A1 to the last row and column of a calamine sheet."""
     if not sheet.end:
         return 0
@@ -206,14 +206,14 @@ def _list_xlsx_merged_ranges(sheet: Any) -> list[_MergedRange]:
     return merged_ranges
 
 
-def _load_rows(sheet: Any, merged_ranges: list[_MergedRange]) -> list[list[Any]]:
+def _load_rows_with_merged_cells(sheet: Any, merged_ranges: list[_MergedRange]) -> list[list[Any]]:
     """Return all the rows of a calamine sheet from A1, with its merged cells filled in."""
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     _fill_merged_cells(rows, merged_ranges)
     return rows
 
 
-def _copy_with_errors_as_text(archive: ZipFile) -> BytesIO:
+def _copy_workbook_with_errors_as_text(archive: ZipFile) -> BytesIO:
     """Return a copy of the workbook in which each error cell is the text that it shows.
 
     This is needed because calamine reads an error cell as blank.
@@ -224,13 +224,13 @@ def _copy_with_errors_as_text(archive: ZipFile) -> BytesIO:
     with ZipFile(output, "w", ZIP_DEFLATED, compresslevel=1) as copy:
         for name in unique_names:
             with archive.open(name) as part, copy.open(name, "w") as copied_part:
-                pieces = _read_in_whole_tags(part)
-                copied_part.writelines(_rewrite_error_cells(name, pieces))
+                pieces = _read_xml_chunks_of_whole_tags(part)
+                copied_part.writelines(_rewrite_error_cells_as_text(name, pieces))
     output.seek(0)
     return output
 
 
-def _read_in_whole_tags(part: IO[bytes]) -> Iterator[bytes]:
+def _read_xml_chunks_of_whole_tags(part: IO[bytes]) -> Iterator[bytes]:
     """Yield a long part in pieces, none of which ends inside a tag."""
     unfinished = bytearray()
     while True:
@@ -245,10 +245,10 @@ def _read_in_whole_tags(part: IO[bytes]) -> Iterator[bytes]:
     yield bytes(unfinished)
 
 
-def _rewrite_error_cells(part_name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _rewrite_error_cells_as_text(part_name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
     """Yield the pieces of one part of a workbook, with its error cells changed to text cells."""
     if part_name.startswith(_XLSX_SHEET_FOLDER):
-        for piece in _refuse_stray_cell(pieces):
+        for piece in _exit_if_cell_makes_sheet_too_large(pieces):
             yield _XLSX_ERROR_CELL_TYPE.sub(_XLSX_TEXT_CELL_TYPE, piece)
     elif part_name == _ODS_CONTENT_PART:
         for piece in pieces:
@@ -263,7 +263,7 @@ def _make_ods_text_cell_tag(error_tag: re.Match[bytes]) -> bytes:
     return b'<table:table-cell office:value-type="string"' + b"".join(attributes) + b">"
 
 
-def _refuse_stray_cell(pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _exit_if_cell_makes_sheet_too_large(pieces: Iterator[bytes]) -> Iterator[bytes]:
     """Pass on the pieces of a sheet, and exit at a cell that makes the sheet too large."""
     height = 0
     width = 0
@@ -312,15 +312,15 @@ def _find_ods_merged_ranges(table: Any) -> Iterator[_MergedRange]:
     for row_element in table.iter(f"{_ODS_TABLE_NAMESPACE}table-row"):
         column = 0
         for cell in row_element:
-            height = _read_ods_count(cell, "rows-spanned")
-            width = _read_ods_count(cell, "columns-spanned")
+            height = _read_ods_span_or_repeat_count(cell, "rows-spanned")
+            width = _read_ods_span_or_repeat_count(cell, "columns-spanned")
             if height * width > 1:
                 yield _MergedRange(row, column, bottom=row + height - 1, right=column + width - 1)
-            column += _read_ods_count(cell, "columns-repeated")
-        row += _read_ods_count(row_element, "rows-repeated")
+            column += _read_ods_span_or_repeat_count(cell, "columns-repeated")
+        row += _read_ods_span_or_repeat_count(row_element, "rows-repeated")
 
 
-def _read_ods_count(element: Any, name: str) -> int:
+def _read_ods_span_or_repeat_count(element: Any, name: str) -> int:
     """Return an attribute such as number-rows-spanned, which is 1 if it is left out."""
     return int(element.get(f"{_ODS_TABLE_NAMESPACE}number-{name}", 1))
 
@@ -394,4 +394,4 @@ def _fill_merged_cells(rows: list[list[Any]], merged_ranges: list[_MergedRange])
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(print_stdin_workbook_as_json())

@@ -11,7 +11,7 @@ from io import BytesIO
 
 from rates.translation import gettext as _
 from readers.formats import workbook_reader
-from readers.formats.archives import make_too_large_error, make_unreadable_error
+from readers.formats.archives import make_too_large_error, make_unreadable_archive_error
 from readers.table import Row, Stored, Table, TableError, make_too_many_rows_error
 
 _TIMEOUT_SECONDS = 60
@@ -26,7 +26,7 @@ _SHEET_NAME_LINE = re.compile(rb'^(".*)\n', re.MULTILINE)
 
 def read_workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
     """Return a table for each visible sheet."""
-    output = _run_workbook_reader(content, most_rows)
+    output = _run_workbook_reader_subprocess(content, most_rows)
 
     _before_first_sheet, *names_and_rows = _SHEET_NAME_LINE.split(output)
     name_lines = names_and_rows[::2]
@@ -36,12 +36,12 @@ def read_workbook_tables(content: bytes, most_rows: int | None) -> list[Table]:
     for name_line, row_lines in zip(name_lines, row_lines_by_sheet, strict=True):
         # Rows stay packed until they are read, which takes a small part of the memory.
         packed = gzip.compress(row_lines, compresslevel=1)
-        rows = partial(_unpack_rows, packed)
+        rows = partial(_unpack_gzipped_sheet_rows, packed)
         tables.append(Table(rows, sheet=json.loads(name_line)))
     return tables
 
 
-def _run_workbook_reader(content: bytes, most_rows: int | None) -> bytes:
+def _run_workbook_reader_subprocess(content: bytes, most_rows: int | None) -> bytes:
     """Return what the reader program prints for the workbook. Raise if the program fails."""
     row_limit = most_rows or workbook_reader.NO_ROW_LIMIT
     command = [sys.executable, "-P", workbook_reader.__file__, str(row_limit)]
@@ -61,11 +61,11 @@ def _run_workbook_reader(content: bytes, most_rows: int | None) -> bytes:
     if result.returncode == workbook_reader.TOO_LARGE or _TOO_LARGE_MESSAGE.search(result.stderr):
         raise make_too_large_error()
     if result.returncode != workbook_reader.SUCCESS:
-        raise make_unreadable_error()
+        raise make_unreadable_archive_error()
     return result.stdout
 
 
-def _unpack_rows(packed: bytes) -> Iterator[Row]:
+def _unpack_gzipped_sheet_rows(packed: bytes) -> Iterator[Row]:
     """Yield the rows of a sheet from its gzipped lines of JSON."""
     # Most numbers repeat, so each is made once.
     make_number = lru_cache(maxsize=_NUMBER_CACHE_SIZE)(Stored)

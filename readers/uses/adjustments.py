@@ -10,17 +10,17 @@ from rates.engine.exact import ZERO
 from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
-from readers.table import shorten
-from readers.uses.named_bills import list_named_bills
+from readers.columns.records import UsageRecord
+from readers.table import truncate_cell_text
+from readers.uses.named_bills import list_bills_named_by_correction
 from readers.uses.netting import (
     FEWEST_DAYS_A_MONTH,
     MOST_CORRECTIONS,
-    Netting,
+    CorrectionLog,
     Remark,
-    add_row_to_bill,
+    add_rows_use_to_bill,
     is_reversal,
-    is_standing_bill,
+    is_uncanceled_bill_with_use,
     list_other_bills_in_month,
 )
 
@@ -28,22 +28,26 @@ from readers.uses.netting import (
 _MOST_BILLS_COMPARED = 1000
 
 
-def apply_adjustments(records: list[Record], netting: Netting) -> list[Record]:
+def subtract_negative_rows_from_bills(
+    records: list[UsageRecord], netting: CorrectionLog
+) -> list[UsageRecord]:
     """Subtract each negative row from the bill that it names, or else from its month's bill."""
     for adjustment in list(filter(is_reversal, records)):
-        named = list_named_bills(adjustment, records)
+        named = list_bills_named_by_correction(adjustment, records)
         bills = named
         if bills is None:
             bills = list_other_bills_in_month(adjustment, records)
         bills = [
-            row for row in bills if is_standing_bill(row) and row.bill_day <= adjustment.bill_day
+            row
+            for row in bills
+            if is_uncanceled_bill_with_use(row) and row.bill_day <= adjustment.bill_day
         ]
 
         can_be_netted = len(bills) == 1 and adjustment.tags.kind != "void"
         if not can_be_netted or (bills[0].use or ZERO) + (adjustment.use or ZERO) < 0:
-            _fail_bills_it_could_adjust(adjustment, named, records, netting)
+            _fail_bills_for_unclear_adjustment(adjustment, named, records, netting)
             continue
-        add_row_to_bill(bills[0], adjustment)
+        add_rows_use_to_bill(bills[0], adjustment)
         text = _("Row %(adjustment)s is below zero, so it was taken off the bill in row %(row)s.")
         text %= {"adjustment": adjustment.row, "row": bills[0].row}
         # The adjustment may have been meant for an earlier bill, so the remark is shown for any
@@ -52,18 +56,21 @@ def apply_adjustments(records: list[Record], netting: Netting) -> list[Record]:
     return [record for record in records if not is_reversal(record)]
 
 
-def _fail_bills_it_could_adjust(
-    adjustment: Record, named: list[Record] | None, records: list[Record], netting: Netting
+def _fail_bills_for_unclear_adjustment(
+    adjustment: UsageRecord,
+    named: list[UsageRecord] | None,
+    records: list[UsageRecord],
+    netting: CorrectionLog,
 ) -> None:
     message = _(
         "Row %(row)s: “%(typed)s” is not an amount of water, and nothing shows which bill it "
         "adjusts. Take it off that bill, and remove the row."
     )
-    fault = message % {"row": adjustment.row, "typed": shorten(adjustment.source)}
+    fault = message % {"row": adjustment.row, "typed": truncate_cell_text(adjustment.source)}
     size = -(adjustment.use or ZERO)
     netting.mark_unreadable(adjustment, fault)
 
-    bills = _list_bills_it_could_correct(adjustment, named, records)
+    bills = _list_bills_adjustment_may_correct(adjustment, named, records)
     # A row of the same day may be the adjustment's rebill, and not that month's own bill.
     same_day = [bill for bill in bills if bill.bill_day == adjustment.bill_day]
     earlier = [bill for bill in bills if bill.bill_day < adjustment.bill_day]
@@ -84,25 +91,29 @@ def _fail_bills_it_could_adjust(
         bill.fault = fault
 
 
-def _list_bills_it_could_correct(
-    adjustment: Record, named: list[Record] | None, records: list[Record]
-) -> list[Record]:
+def _list_bills_adjustment_may_correct(
+    adjustment: UsageRecord, named: list[UsageRecord] | None, records: list[UsageRecord]
+) -> list[UsageRecord]:
     """Return the bills that an adjustment could correct, back to the first that it names."""
-    bills = [row for row in records if is_standing_bill(row) and _could_correct(adjustment, row)]
+    bills = [
+        row
+        for row in records
+        if is_uncanceled_bill_with_use(row) and _could_row_correct_bill(adjustment, row)
+    ]
     if not named:
         return bills
     first_day = min(bill.bill_day for bill in named)
     return [bill for bill in bills if bill.bill_day >= first_day]
 
 
-def fail_bills_changed_later(records: list[Record], months_per_bill: int) -> None:
+def fail_bills_changed_by_later_rows(records: list[UsageRecord], months_per_bill: int) -> None:
     """Fail each bill that a later month's row is also for. That row may replace it or add to it."""
     message = _(
         "Row %(later)s changes the bill in row %(row)s, but doesn’t show whether it replaces that "
         "bill or adds to it. Put the right use in row %(row)s, and remove row %(later)s."
     )
-    bills = list(filter(is_standing_bill, records))
-    first_of_period: dict[date, Record] = {}
+    bills = list(filter(is_uncanceled_bill_with_use, records))
+    first_of_period: dict[date, UsageRecord] = {}
     for bill in sorted(bills, key=attrgetter("bill_day")):
         first = first_of_period.setdefault(bill.period.end, bill)
         is_adjustment = bill.tags.is_adjustment and not bill.tags.kind
@@ -110,12 +121,12 @@ def fail_bills_changed_later(records: list[Record], months_per_bill: int) -> Non
             continue
 
         # A month's regular bill may repeat the last date of reading, or mention an adjustment.
-        is_extra = _is_extra_row(bill, bills, months_per_bill)
+        is_extra = _is_too_close_to_a_regular_bill(bill, bills, months_per_bill)
         changed = []
         if is_extra or (bill.period.start and bill.period == first.period):
             changed = [first]
         if is_extra and is_adjustment:
-            changed = list_named_bills(bill, bills) or changed
+            changed = list_bills_named_by_correction(bill, bills) or changed
 
         for earlier in changed:
             if bill.use and to_month_number(earlier.bill_day) < to_month_number(bill.bill_day):
@@ -123,7 +134,9 @@ def fail_bills_changed_later(records: list[Record], months_per_bill: int) -> Non
                 bill.fault = earlier.fault
 
 
-def _is_extra_row(record: Record, bills: list[Record], months_per_bill: int) -> bool:
+def _is_too_close_to_a_regular_bill(
+    record: UsageRecord, bills: list[UsageRecord], months_per_bill: int
+) -> bool:
     """Return True if an ordinary bill is too near this row for both to be regular ones."""
     if len(bills) > _MOST_BILLS_COMPARED:
         return False
@@ -135,11 +148,13 @@ def _is_extra_row(record: Record, bills: list[Record], months_per_bill: int) -> 
     return False
 
 
-def _could_correct(correction: Record, bill: Record) -> bool:
+def _could_row_correct_bill(correction: UsageRecord, bill: UsageRecord) -> bool:
     return 0 <= (correction.bill_day - bill.bill_day).days <= MOST_DAYS
 
 
-def list_unreadable_corrections(records: list[Record], months_per_bill: int) -> list[Record]:
+def list_unreadable_corrections(
+    records: list[UsageRecord], months_per_bill: int
+) -> list[UsageRecord]:
     """Return the unreadable rows that may be corrections, by their tags or their odd dates."""
     fewest_days = FEWEST_DAYS_A_MONTH * months_per_bill
     corrections = []
@@ -154,9 +169,11 @@ def list_unreadable_corrections(records: list[Record], months_per_bill: int) -> 
     return corrections
 
 
-def fail_bills_before(corrections: list[Record], records: list[Record]) -> None:
+def fail_bills_before_bad_corrections(
+    corrections: list[UsageRecord], records: list[UsageRecord]
+) -> None:
     """Fail each bill that one of these unreadable rows could have reversed or replaced."""
     for correction in corrections[-MOST_CORRECTIONS:]:
         for record in records:
-            if _could_correct(correction, record):
+            if _could_row_correct_bill(correction, record):
                 record.fault = record.fault or correction.fault

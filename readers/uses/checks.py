@@ -19,13 +19,17 @@ from rates.translation import gettext as _
 from rates.wording import figures
 from rates.wording.note import Note
 from readers.cells.clock import MINUTES_A_DAY
-from readers.cells.periods import MOST_BILLS_ON_ONE_DAY, are_daily, list_gaps
-from readers.columns.records import Record
+from readers.cells.periods import (
+    MOST_BILLS_ON_ONE_DAY,
+    are_dates_daily_or_hourly,
+    list_day_gaps_between_dates,
+)
+from readers.columns.records import UsageRecord
 from readers.columns.units import BadCell
 from readers.columns.volumes import VolumeColumn
-from readers.columns.water import Water
+from readers.columns.water import WaterColumns
 from readers.table import SAMPLE_SIZE, AmbiguousTable, TableError
-from readers.uses.registers import find_rows_after_unread_use
+from readers.uses.registers import find_rows_after_use_with_no_reading
 
 # "Part bills" are rows, such as weeks, that are longer than a day and shorter than a bill.
 Spacing = Literal["days", "part bills", "bills"]
@@ -50,21 +54,24 @@ _MOST_DECIMALS = 6
 class _ReadingPair(NamedTuple):
     """Two readings of one meter that follow each other."""
 
-    earlier: Record
-    later: Record
+    earlier: UsageRecord
+    later: UsageRecord
     increase: Fraction
     minutes: int
 
 
-def find_spacing(records: list[Record], months_per_bill: int) -> Spacing:
+def classify_time_between_rows(records: list[UsageRecord], months_per_bill: int) -> Spacing:
     """Return how long the rows are. `records` are one meter's, in order of date."""
-    if len(records) > MOST_BILLS_ON_ONE_DAY and records[0].moment == records[-1].moment:
+    if (
+        len(records) > MOST_BILLS_ON_ONE_DAY
+        and records[0].end_date_and_minute == records[-1].end_date_and_minute
+    ):
         raise TableError(_("Every row has the same date. Add the date of each bill or reading."))
     days = [record.period.end for record in records]
-    if are_daily(days):
+    if are_dates_daily_or_hourly(days):
         return "days"
 
-    gaps = list_gaps(days)
+    gaps = list_day_gaps_between_dates(days)
     if len(gaps) < 2:
         return "bills"
     usual = DAYS_A_MONTH * months_per_bill
@@ -75,17 +82,19 @@ def find_spacing(records: list[Record], months_per_bill: int) -> Spacing:
         )
         raise TableError(message % {"days": median_low(gaps), "usual": usual})
 
-    if are_part_bills(gaps, months_per_bill):
+    if are_gaps_shorter_than_bills(gaps, months_per_bill):
         return "part bills"
     return "bills"
 
 
-def are_part_bills(gaps: list[int], months_per_bill: int) -> bool:
+def are_gaps_shorter_than_bills(gaps: list[int], months_per_bill: int) -> bool:
     short_gaps = [gap for gap in gaps if gap < DAYS_A_MONTH * months_per_bill * _SHORT_GAP]
     return len(gaps) > 1 and len(short_gaps) >= len(gaps) * _SHARE_OF_SHORT_GAPS
 
 
-def check_against_readings(records: list[Record], water: Water, spacing: Spacing) -> None:
+def reconcile_use_with_meter_readings(
+    records: list[UsageRecord], water: WaterColumns, spacing: Spacing
+) -> None:
     """Check each use against the increase in the readings, and fill skipped days from those."""
     if water.use is None or water.reading is None:
         return
@@ -100,13 +109,13 @@ def check_against_readings(records: list[Record], water: Water, spacing: Spacing
 
     longest = median_low(step.minutes for step in steps) * _SKIPPING_GAP
     regular = [step for step in steps if step.minutes <= longest]
-    precision = _find_precision(water.reading, readings)
+    precision = _find_meter_register_precision(water.reading, readings)
     ratio = _find_use_per_reading_unit(water.use, water.reading, regular, precision, spacing)
     if ratio is None:
         return
 
     if spacing != "bills":
-        overlapping = find_rows_after_unread_use(records)
+        overlapping = find_rows_after_use_with_no_reading(records)
         for step in steps:
             if step.minutes > longest and step.later not in overlapping:
                 step.later.use = step.increase * ratio
@@ -115,12 +124,14 @@ def check_against_readings(records: list[Record], water: Water, spacing: Spacing
 
     message = _("Row %(row)s: the use does not agree with the readings, which give %(volume)s.")
     for step in regular:
-        if not _is_near(step.later.use or ZERO, step.increase * ratio, precision * ratio):
+        if not _are_volumes_within_tolerance(
+            step.later.use or ZERO, step.increase * ratio, precision * ratio
+        ):
             volume = figures.volume(step.increase * ratio, water.use.context.utility.unit)
             step.later.remark = message % {"row": step.later.row, "volume": volume}
 
 
-def _list_reading_pairs(readings: list[Record]) -> list[_ReadingPair]:
+def _list_reading_pairs(readings: list[UsageRecord]) -> list[_ReadingPair]:
     """Return the steps that end at a row which gives its own use."""
     steps = []
     for earlier, later in pairwise(readings):
@@ -130,31 +141,35 @@ def _list_reading_pairs(readings: list[Record]) -> list[_ReadingPair]:
         if increase >= 0:
             steps.append(
                 _ReadingPair(
-                    earlier, later, increase, _count_minutes(later) - _count_minutes(earlier)
+                    earlier,
+                    later,
+                    increase,
+                    _convert_record_time_to_minutes(later)
+                    - _convert_record_time_to_minutes(earlier),
                 )
             )
     return steps
 
 
-def _count_minutes(record: Record) -> int:
-    day, minute = record.moment
+def _convert_record_time_to_minutes(record: UsageRecord) -> int:
+    day, minute = record.end_date_and_minute
     return day.toordinal() * MINUTES_A_DAY + minute
 
 
-def _find_precision(column: VolumeColumn, readings: list[Record]) -> Fraction:
+def _find_meter_register_precision(column: VolumeColumn, readings: list[UsageRecord]) -> Fraction:
     """Return the smallest volume that the meter's register can show."""
     decimal_places = 0
     for record in readings[:SAMPLE_SIZE]:
         decimals = column.get_cell_text(record.cells).partition(column.decimal_mark)[2]
         decimal_places = max(decimal_places, len(decimals.rstrip("0")))
     try:
-        scale = column.unit.find_scale("", readings[0].cells)
+        scale = column.unit.find_conversion_factor_for_row("", readings[0].cells)
     except BadCell:
         return ZERO
     return scale / Fraction(10) ** min(decimal_places, _MOST_DECIMALS)
 
 
-def _is_near(one: Fraction, other: Fraction, precision: Fraction) -> bool:
+def _are_volumes_within_tolerance(one: Fraction, other: Fraction, precision: Fraction) -> bool:
     return abs(one - other) <= max(one, other) * _TOLERANCE + precision
 
 
@@ -177,12 +192,14 @@ def _find_use_per_reading_unit(
         return None
 
     ratios = [ONE]
-    if not reading.unit.is_named:
+    if not reading.unit.is_named_in_table:
         for size in _REGISTER_SIZES:
             ratios += [size, 1 / size]
     for ratio in ratios:
         agreeing = [
-            used for used, increase in pairs if _is_near(used, increase * ratio, precision * ratio)
+            used
+            for used, increase in pairs
+            if _are_volumes_within_tolerance(used, increase * ratio, precision * ratio)
         ]
         if 2 * len(agreeing) >= len(pairs):
             return ratio
@@ -190,25 +207,27 @@ def _find_use_per_reading_unit(
     message = _(
         "The use in “%(use)s” does not agree with the readings in “%(readings)s”. Which is right?"
     )
-    choices = use.context.grid.list_choices((reading.index, use.index))
+    choices = use.context.grid.list_columns_as_choices((reading.index, use.index))
     raise AmbiguousTable(
         message % {"use": use.name, "readings": reading.name}, "use_column", choices
     )
 
 
-def is_usual_bill(utility: Utility, volume: Fraction, months: int, homes: int) -> bool:
+def is_plausible_bill_volume(utility: Utility, volume: Fraction, months: int, homes: int) -> bool:
     """Return True if this is a likely bill for an account that may serve so many homes."""
     gallons = monthly_gallons(utility, volume, utility.unit, months)
     return SELDOM_LESS <= gallons <= SELDOM_MORE * homes
 
 
-def check_assumed_unit(utility: Utility, volumes: list[Fraction], months: int, homes: int) -> None:
+def ask_for_unit_if_volumes_unlikely(
+    utility: Utility, volumes: list[Fraction], months: int, homes: int
+) -> None:
     """Raise AmbiguousTable if bills that name no unit are unlikely in the utility's own."""
     used = [volume for volume in volumes if volume]
     if not used:
         return
     middle = median_low(used)
-    if is_usual_bill(utility, middle, months, homes):
+    if is_plausible_bill_volume(utility, middle, months, homes):
         return
 
     units = list(UNITS)
@@ -222,7 +241,9 @@ def check_assumed_unit(utility: Utility, volumes: list[Fraction], months: int, h
     )
 
 
-def check_amounts(utility: Utility, volumes: list[Fraction], months: int, homes: int) -> list[Note]:
+def warn_of_unlikely_volumes(
+    utility: Utility, volumes: list[Fraction], months: int, homes: int
+) -> list[Note]:
     """Return a note if any of a winter's bills is an unlikely amount of water."""
     used = [volume for volume in volumes if volume]
     if not used:

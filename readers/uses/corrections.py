@@ -6,16 +6,16 @@ from typing import NamedTuple
 from rates.inputs.names import MOST_DAYS
 from rates.translation import gettext as _
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record, get_moment
-from readers.uses.named_bills import list_named_bills, share_a_period
+from readers.columns.records import UsageRecord, get_record_end_date_and_minute
+from readers.uses.named_bills import do_rows_share_a_read_date, list_bills_named_by_correction
 from readers.uses.netting import (
     FEWEST_DAYS_A_MONTH,
     MOST_CORRECTIONS,
     MOST_RECORDS_WITH_CORRECTIONS,
-    Netting,
+    CorrectionLog,
     Remark,
     is_reversal,
-    is_standing_bill,
+    is_uncanceled_bill_with_use,
     list_other_bills_in_month,
 )
 
@@ -28,14 +28,14 @@ _DIGIT = re.compile(r"\d")
 
 
 class _CanceledBill(NamedTuple):
-    bill: Record
+    bill: UsageRecord
     # A bill that is only marked as void has no reversal.
-    reversal: Record | None
+    reversal: UsageRecord | None
 
 
-def apply_corrections(
-    records: list[Record], months_per_bill: int, netting: Netting
-) -> list[Record]:
+def apply_voids_reversals_and_rebills(
+    records: list[UsageRecord], months_per_bill: int, netting: CorrectionLog
+) -> list[UsageRecord]:
     """Remove each voided, reversed or replaced bill, and give its date to its rebill.
 
     `records` are one meter's, in date order. A negative row that reverses no whole bill is kept, as
@@ -52,69 +52,75 @@ def apply_corrections(
             netting.mark_unreadable(record, message % {"row": record.row})
         return records
 
-    _Corrector(records, corrections, months_per_bill, netting).apply()
-    return sorted([record for record in records if not record.is_canceled], key=get_moment)
+    _BillCorrector(records, corrections, months_per_bill, netting).apply_all_corrections()
+    return sorted(
+        [record for record in records if not record.is_canceled], key=get_record_end_date_and_minute
+    )
 
 
-def drop_void_rows(records: list[Record], netting: Netting) -> list[Record]:
+def drop_void_rows(records: list[UsageRecord], netting: CorrectionLog) -> list[UsageRecord]:
     """Remove the void rows from daily or hourly use, where nothing is reversed or rebilled."""
     for record in records:
         if record.tags.kind == "void":
-            netting.cancel(record, _("It is marked as void."))
+            netting.cancel_row(record, _("It is marked as void."))
     return [record for record in records if not record.is_canceled]
 
 
-class _Corrector:
+class _BillCorrector:
     def __init__(
         self,
-        records: list[Record],
-        corrections: list[Record],
+        records: list[UsageRecord],
+        corrections: list[UsageRecord],
         months_per_bill: int,
-        netting: Netting,
+        netting: CorrectionLog,
     ) -> None:
         self.records = records
         self.corrections = corrections
         self.netting = netting
         self.fewest_days = FEWEST_DAYS_A_MONTH * months_per_bill
         # The bill that a correction names in words is preferred to any that its date suggests.
-        self.named_bills = {each: list_named_bills(each, records) for each in corrections}
+        self.named_bills = {
+            each: list_bills_named_by_correction(each, records) for each in corrections
+        }
         self.canceled: list[_CanceledBill] = []
-        self.matched: set[Record] = set()
+        self.matched: set[UsageRecord] = set()
 
-    def apply(self) -> None:
+    def apply_all_corrections(self) -> None:
         for reversal in filter(is_reversal, self.corrections):
-            self._match_reversal(reversal)
+            self._match_reversal_to_bill(reversal)
         for record in self.corrections:
             # With its number unreadable, a void row may be the reversal of another.
             is_void = record.tags.kind == "void" and not record.fault
             if is_void and not record.is_canceled and not is_reversal(record):
                 self._cancel_void_row(record)
         for canceled in self.canceled:
-            self._match_rebill(canceled)
+            self._match_canceled_bill_to_rebill(canceled)
         for record in self.corrections:
             # A rebill of no water corrects only the dollars.
-            is_rebill = record.tags.kind == "rebill" and record.use and is_standing_bill(record)
+            is_rebill = (
+                record.tags.kind == "rebill" and record.use and is_uncanceled_bill_with_use(record)
+            )
             if is_rebill and record not in self.matched:
                 self._replace_earlier_bill(record)
 
-    def _match_reversal(self, reversal: Record) -> None:
+    def _match_reversal_to_bill(self, reversal: UsageRecord) -> None:
         bills = self.named_bills[reversal]
         if bills is None:
             bills = self.records
-        candidates = [bill for bill in bills if _could_be_reversed(bill, reversal)]
+        candidates = [bill for bill in bills if _could_reversal_cancel_bill(bill, reversal)]
         if not candidates:
             return
-        bill = min(candidates, key=lambda each: _rank_as_reversed(each, reversal))
+        bill = min(candidates, key=lambda each: _rank_bill_as_match_for_reversal(each, reversal))
         named_days = {each.bill_day for each in self.named_bills[reversal] or []}
         if len(named_days) == 1 or self._is_real_reversal(bill, reversal):
             self._cancel_bill_and_reversal(bill, reversal)
 
-    def _is_real_reversal(self, bill: Record, reversal: Record) -> bool:
+    def _is_real_reversal(self, bill: UsageRecord, reversal: UsageRecord) -> bool:
         """Return True if a credit really reverses this bill, and does not equal it by chance."""
         if "void" in (bill.tags.kind, reversal.tags.kind):
             return True
         month = to_month_number(bill.bill_day)
-        for other in filter(is_standing_bill, self.records):
+        for other in filter(is_uncanceled_bill_with_use, self.records):
             is_in_later_month = to_month_number(other.bill_day) > month
             if is_in_later_month and other.bill_day <= reversal.bill_day:
                 return self._has_rebill(_CanceledBill(bill, reversal))
@@ -125,18 +131,18 @@ class _Corrector:
         bills = [bill for bill in bills if bill.tags.kind != "void"]
         return any(self._could_be_rebill(record, canceled) for record in bills)
 
-    def _cancel_bill_and_reversal(self, bill: Record, reversal: Record) -> None:
+    def _cancel_bill_and_reversal(self, bill: UsageRecord, reversal: UsageRecord) -> None:
         rows = {"row": bill.row, "reversal": reversal.row}
-        self.netting.cancel(bill, _("Row %(reversal)s reverses it.") % rows)
-        self.netting.cancel(reversal, _("It reverses row %(row)s.") % rows)
+        self.netting.cancel_row(bill, _("Row %(reversal)s reverses it.") % rows)
+        self.netting.cancel_row(reversal, _("It reverses row %(row)s.") % rows)
         text = _("Row %(reversal)s reverses row %(row)s, so neither was counted.")
-        self.netting.remark_on(bill, text % rows)
+        self.netting.add_remark_for_rows_month(bill, text % rows)
         self.canceled.append(_CanceledBill(bill, reversal))
 
-    def _cancel_void_row(self, record: Record) -> None:
+    def _cancel_void_row(self, record: UsageRecord) -> None:
         # Some systems cancel a bill with a later copy of it, and not with a row below zero.
         others = self.named_bills[record] or list_other_bills_in_month(record, self.records)
-        others = [other for other in others if is_standing_bill(other)]
+        others = [other for other in others if is_uncanceled_bill_with_use(other)]
         for other in others:
             is_copied = other.use == record.use and other.tags.kind not in ("void", "rebill")
             # On the same day, the copy may be what replaces the void row, unless a third row does.
@@ -146,7 +152,7 @@ class _Corrector:
                 self._cancel_bill_and_reversal(other, record)
                 return
 
-        original = self._find_earlier_original(record, others)
+        original = self._find_earlier_bill_void_row_copies(record, others)
         if original and self._has_rebill(_CanceledBill(original, record)):
             self._cancel_bill_and_reversal(original, record)
             return
@@ -157,15 +163,19 @@ class _Corrector:
             )
             original.remark = text % {"void": record.row, "row": original.row}
 
-        self.netting.cancel(record, _("It is marked as void."))
+        self.netting.cancel_row(record, _("It is marked as void."))
         text = _("Row %(row)s is marked as void, so it was not counted.")
-        self.netting.remark_on(record, text % {"row": record.row})
+        self.netting.add_remark_for_rows_month(record, text % {"row": record.row})
         self.canceled.append(_CanceledBill(record, None))
 
-    def _find_earlier_original(self, void: Record, beside: list[Record]) -> Record | None:
+    def _find_earlier_bill_void_row_copies(
+        self, void: UsageRecord, beside: list[UsageRecord]
+    ) -> UsageRecord | None:
         """Return the bill of an earlier month that a void row copies, if it is an extra row."""
         earlier = [
-            row for row in self.records if is_standing_bill(row) and row.bill_day < void.bill_day
+            row
+            for row in self.records
+            if is_uncanceled_bill_with_use(row) and row.bill_day < void.bill_day
         ]
         earlier = [bill for bill in earlier if not bill.tags.kind]
         if not earlier or not void.use or self.named_bills[void]:
@@ -179,7 +189,7 @@ class _Corrector:
                 return bill
         return None
 
-    def _match_rebill(self, canceled: _CanceledBill) -> None:
+    def _match_canceled_bill_to_rebill(self, canceled: _CanceledBill) -> None:
         """Give a canceled bill's date to its rebill, which is often dated when it was issued."""
         bill = canceled.bill
         free = self._list_unmatched_bills(bill.tags.tier)
@@ -198,27 +208,27 @@ class _Corrector:
         rebill, *others = called_rebills or candidates
         rivals = [other for other in others if other.bill_day == rebill.bill_day]
         if not rivals:
-            self._cancel_copies(bill, rebill)
-            self._move_rebill_to_date_of(bill, rebill)
+            self._cancel_duplicates_of_rebilled_bill(bill, rebill)
+            self._move_rebill_to_original_date(bill, rebill)
         elif not same_month:
             self._fail_ambiguous_rebills(bill, [rebill, *rivals])
 
-    def _cancel_copies(self, bill: Record, rebill: Record) -> None:
+    def _cancel_duplicates_of_rebilled_bill(self, bill: UsageRecord, rebill: UsageRecord) -> None:
         """Cancel a second copy of a bill that was rebilled, as when two exports overlap."""
         for other in self._list_unmatched_bills(bill.tags.tier):
             if other is not rebill and other.cells == bill.cells:
-                self.netting.cancel(other, _("It repeats another row."))
+                self.netting.cancel_row(other, _("It repeats another row."))
 
-    def _list_unmatched_bills(self, tier: str) -> list[Record]:
-        standing = filter(is_standing_bill, self.records)
+    def _list_unmatched_bills(self, tier: str) -> list[UsageRecord]:
+        standing = filter(is_uncanceled_bill_with_use, self.records)
         return [bill for bill in standing if bill not in self.matched and bill.tags.tier == tier]
 
-    def _refers_to_bill(self, record: Record, bill: Record) -> bool:
+    def _refers_to_bill(self, record: UsageRecord, bill: UsageRecord) -> bool:
         if bill in (self.named_bills.get(record) or ()):
             return True
-        return record.bill_day >= bill.bill_day and share_a_period(record, bill)
+        return record.bill_day >= bill.bill_day and do_rows_share_a_read_date(record, bill)
 
-    def _could_be_rebill(self, record: Record, canceled: _CanceledBill) -> bool:
+    def _could_be_rebill(self, record: UsageRecord, canceled: _CanceledBill) -> bool:
         if self.named_bills.get(record) is not None:
             return False
         days = (record.bill_day - (canceled.reversal or canceled.bill).bill_day).days
@@ -235,7 +245,7 @@ class _Corrector:
         is_early = (record.bill_day - canceled.bill.bill_day).days <= self.fewest_days
         return is_early or bool(list_other_bills_in_month(record, self.records))
 
-    def _fail_ambiguous_rebills(self, bill: Record, rebills: list[Record]) -> None:
+    def _fail_ambiguous_rebills(self, bill: UsageRecord, rebills: list[UsageRecord]) -> None:
         message = _(
             "Row %(row)s was canceled, and either row %(one)s or %(other)s could replace it. "
             "Give each rebill the date of the bill that it replaces."
@@ -248,9 +258,9 @@ class _Corrector:
             record.fault = fault
             self.matched.add(record)
 
-    def _move_rebill_to_date_of(self, bill: Record, rebill: Record) -> None:
+    def _move_rebill_to_original_date(self, bill: UsageRecord, rebill: UsageRecord) -> None:
         text = _("Row %(rebill)s takes the place of row %(row)s.")
-        self.netting.remark_on(bill, text % {"rebill": rebill.row, "row": bill.row})
+        self.netting.add_remark_for_rows_month(bill, text % {"rebill": rebill.row, "row": bill.row})
         self.matched.add(rebill)
         rebill.bill_day = bill.bill_day
         # A rebill that gives its own first and last day may be correcting those too.
@@ -258,10 +268,12 @@ class _Corrector:
             rebill.period = bill.period
             rebill.days = bill.days or rebill.days
 
-    def _replace_earlier_bill(self, rebill: Record) -> None:
+    def _replace_earlier_bill(self, rebill: UsageRecord) -> None:
         """Let a rebill with no reversal replace the bill that it names, or the one just before."""
         earlier = [
-            row for row in self.records if is_standing_bill(row) and row.bill_day < rebill.bill_day
+            row
+            for row in self.records
+            if is_uncanceled_bill_with_use(row) and row.bill_day < rebill.bill_day
         ]
         named = self.named_bills[rebill]
         if named is None:
@@ -270,9 +282,9 @@ class _Corrector:
             ]
             bills = list_other_bills_in_month(rebill, self.records) or recent
         else:
-            bills = list(filter(is_standing_bill, named))
+            bills = list(filter(is_uncanceled_bill_with_use, named))
         bills = [bill for bill in bills if bill.tags.tier == rebill.tags.tier]
-        if not bills and not _names_another_month(rebill):
+        if not bills and not _does_rebill_name_another_month(rebill):
             return
 
         is_clear = len(bills) == 1 and bills[0].bill_day <= rebill.bill_day
@@ -280,8 +292,10 @@ class _Corrector:
         if named is None and _DIGIT.search(rebill.tags.service + rebill.tags.status):
             is_clear = False
         if is_clear and self._rebills_every_tier(rebill, bills[0]):
-            self.netting.cancel(bills[0], _("Row %(rebill)s replaces it.") % {"rebill": rebill.row})
-            self._move_rebill_to_date_of(bills[0], rebill)
+            self.netting.cancel_row(
+                bills[0], _("Row %(rebill)s replaces it.") % {"rebill": rebill.row}
+            )
+            self._move_rebill_to_original_date(bills[0], rebill)
             return
 
         message = _("Row %(row)s is a rebill, but nothing shows which bill it replaces.")
@@ -292,23 +306,25 @@ class _Corrector:
             record.fault = fault
         self.netting.remarks.append(Remark(None, fault))
 
-    def _rebills_every_tier(self, rebill: Record, bill: Record) -> bool:
+    def _rebills_every_tier(self, rebill: UsageRecord, bill: UsageRecord) -> bool:
         """Return False if a tier of the bill has no rebill, and so may or may not still count."""
         rebilled = {each.tags.tier for each in self.corrections if each.tags.kind == "rebill"}
         lines = [
-            row for row in self.records if row.bill_day == bill.bill_day and is_standing_bill(row)
+            row
+            for row in self.records
+            if row.bill_day == bill.bill_day and is_uncanceled_bill_with_use(row)
         ]
         return not rebill.tags.tier or all(
             line.tags.tier in rebilled for line in lines if line.tags.tier
         )
 
 
-def _names_another_month(rebill: Record) -> bool:
+def _does_rebill_name_another_month(rebill: UsageRecord) -> bool:
     named = rebill.tags.named_date
     return named is not None and not named.day and named.month != rebill.bill_day.month
 
 
-def _could_be_reversed(bill: Record, reversal: Record) -> bool:
+def _could_reversal_cancel_bill(bill: UsageRecord, reversal: UsageRecord) -> bool:
     if bill.is_canceled or bill.use is None or -bill.use != reversal.use:
         return False
     if bill.tags.tier != reversal.tags.tier:
@@ -318,7 +334,7 @@ def _could_be_reversed(bill: Record, reversal: Record) -> bool:
     return (reversal.bill_day - bill.bill_day).days <= MOST_DAYS
 
 
-def _rank_as_reversed(bill: Record, reversal: Record) -> tuple[int, ...]:
+def _rank_bill_as_match_for_reversal(bill: UsageRecord, reversal: UsageRecord) -> tuple[int, ...]:
     """Return a key that sorts the likeliest first, among bills of the amount that was reversed."""
     return (
         bill.bill_day > reversal.bill_day,

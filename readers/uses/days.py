@@ -13,9 +13,19 @@ from rates.inputs.names import FIRST_YEAR, MOST_DAYS
 from rates.translation import gettext as _
 from rates.translation import ngettext
 from readers.cells.clock import MINUTES_A_DAY
-from readers.cells.periods import ONE_DAY, Period, list_gaps, to_first_day, to_month_number
-from readers.columns.records import Record, describe_conflict, is_repeated_hour
-from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_gap_error
+from readers.cells.periods import (
+    ONE_DAY,
+    Period,
+    convert_month_number_to_date,
+    list_day_gaps_between_dates,
+    to_month_number,
+)
+from readers.columns.records import (
+    UsageRecord,
+    describe_conflicting_rows,
+    is_repeated_daylight_saving_hour,
+)
+from readers.uses.found import FoundBill, MissingBill, UnusableBill, make_date_gap_error
 
 _LAST_DAY_OF_A_MONTH = 31
 _HOURS_A_DAY = 24
@@ -33,18 +43,20 @@ _SUNDAY = 6
 class DailyMeter:
     """A meter whose records are days or hours, which are summed between two reading days."""
 
-    def __init__(self, records: list[Record], months_per_bill: int, read_day: int | None) -> None:
+    def __init__(
+        self, records: list[UsageRecord], months_per_bill: int, read_day: int | None
+    ) -> None:
         self.months_per_bill = months_per_bill
         self.read_day = read_day or _LAST_DAY_OF_A_MONTH
         self.is_timed = len({record.period.minute for record in records}) > 1
-        self.by_day: dict[date, list[Record]] = defaultdict(list)
+        self.by_day: dict[date, list[UsageRecord]] = defaultdict(list)
         for record in records:
-            self.by_day[self._find_day(record)].append(record)
+            self.by_day[self._find_day_of_use(record)].append(record)
 
         # Rows at odd times, one for each draw of water, need only leave no day out.
         self.rows_a_day = 1
         counts = [len(found) for found in self.by_day.values()]
-        if self.is_timed and _are_regular(records, counts):
+        if self.is_timed and _are_rows_evenly_spaced(records, counts):
             self.rows_a_day = mode(counts)
 
         measured_days = []
@@ -55,7 +67,7 @@ class DailyMeter:
         last_day = max(measured_days, default=date(FIRST_YEAR, 1, 1))
         self.last_month = self._find_bill_month(last_day + ONE_DAY) - 1
 
-    def _find_day(self, record: Record) -> date:
+    def _find_day_of_use(self, record: UsageRecord) -> date:
         if not self.is_timed or record.period.minute != 0:
             return record.period.end
         # A reading at midnight closes the day before.
@@ -64,14 +76,14 @@ class DailyMeter:
             return record.period.end - ONE_DAY
         return record.period.end
 
-    def _find_closing_day(self, month: int) -> date:
-        first = to_first_day(month)
+    def _find_read_date_in_month(self, month: int) -> date:
+        first = convert_month_number_to_date(month)
         return first.replace(day=min(self.read_day, monthrange(first.year, first.month)[1]))
 
     def _find_bill_month(self, day: date) -> int:
         """Return the month of the first reading day that is not before this day."""
         month = to_month_number(day)
-        if day > self._find_closing_day(month):
+        if day > self._find_read_date_in_month(month):
             return month + 1
         return month
 
@@ -79,7 +91,7 @@ class DailyMeter:
         assert winter.window and winter.cycle.window
         opens, closes = winter.window
         month = self._find_bill_month(opens) + position * self.months_per_bill
-        is_in_window = self._find_closing_day(month) <= closes
+        is_in_window = self._find_read_date_in_month(month) <= closes
         if winter.cycle.window.by == "start":
             month += self.months_per_bill
         if not is_in_window:
@@ -87,13 +99,13 @@ class DailyMeter:
         return self.find_bill(month)
 
     def find_bill(self, month: int) -> FoundBill:
-        opened = self._find_closing_day(month - self.months_per_bill)
-        closed = self._find_closing_day(month)
-        days = _list_days(opened + ONE_DAY, closed)
+        opened = self._find_read_date_in_month(month - self.months_per_bill)
+        closed = self._find_read_date_in_month(month)
+        days = _list_dates_in_range(opened + ONE_DAY, closed)
         records = self._list_usable_records(days)
         if not records:
             raise MissingBill(month)
-        remarks = self._check_coverage(days, records)
+        remarks = self._check_for_missing_days_or_hours(days, records)
 
         parts = {
             "count": f"{len({record.row for record in records}):,}",
@@ -109,7 +121,7 @@ class DailyMeter:
             remarks=remarks,
         )
 
-    def _list_usable_records(self, days: list[date]) -> list[Record]:
+    def _list_usable_records(self, days: list[date]) -> list[UsageRecord]:
         records = []
         for day in days:
             for record in self.by_day.get(day, []):
@@ -119,21 +131,26 @@ class DailyMeter:
                     records.append(record)
 
         for one, other in pairwise(records):
-            if one.moment == other.moment and not is_repeated_hour(one):
-                raise UnusableBill(describe_conflict(one, other))
+            if (
+                one.end_date_and_minute == other.end_date_and_minute
+                and not is_repeated_daylight_saving_hour(one)
+            ):
+                raise UnusableBill(describe_conflicting_rows(one, other))
         return records
 
-    def _check_coverage(self, days: list[date], records: list[Record]) -> tuple[str, ...]:
+    def _check_for_missing_days_or_hours(
+        self, days: list[date], records: list[UsageRecord]
+    ) -> tuple[str, ...]:
         """Raise UnusableBill if the records leave a gap. Return a remark on a few blank hours."""
         if records[0].previous:
-            self._check_opening_reading(records[0].previous, records[0], days[0])
-        counts = Counter(map(self._find_day, records))
+            self._raise_if_opening_reading_too_early(records[0].previous, records[0], days[0])
+        counts = Counter(map(self._find_day_of_use, records))
 
         # Meter readings include the water of any missing row, unless that row is the bill's last.
         if all(record.previous for record in records):
-            last = max(records, key=lambda record: record.moment)
+            last = max(records, key=lambda record: record.end_date_and_minute)
             if self._is_before_last_row_of_day(last) or not counts[days[-1]]:
-                raise make_gap_error(days[-1], days[-1])
+                raise make_date_gap_error(days[-1], days[-1])
             return ()
 
         covered = self._list_days_covered_by_readings(records)
@@ -148,7 +165,7 @@ class DailyMeter:
         blanks = sum(self._count_rows_expected(day) - counts[day] for day in short_days)
         has_blank_day = any(counts[day] == 0 for day in short_days)
         if has_blank_day or blanks * _HOURS_PER_BLANK > self.rows_a_day * len(days):
-            raise make_gap_error(short_days[0], short_days[-1])
+            raise make_date_gap_error(short_days[0], short_days[-1])
         remark = ngettext(
             "%(count)s row is blank or missing, on %(day)s, so that bill may be a little low.",
             "%(count)s rows are blank or missing, from %(day)s, so that bill may be a little low.",
@@ -156,15 +173,17 @@ class DailyMeter:
         )
         return (remark % {"count": blanks, "day": long_date(short_days[0])},)
 
-    def _check_opening_reading(self, opening: Record, first: Record, first_day: date) -> None:
+    def _raise_if_opening_reading_too_early(
+        self, opening: UsageRecord, first: UsageRecord, first_day: date
+    ) -> None:
         """Raise UnusableBill if the first difference of readings reaches into the bill before."""
-        opened = self._find_day(opening)
+        opened = self._find_day_of_use(opening)
         if opened < first_day - ONE_DAY:
-            raise make_gap_error(opened + ONE_DAY, self._find_day(first))
+            raise make_date_gap_error(opened + ONE_DAY, self._find_day_of_use(first))
         if opened < first_day and self._is_before_last_row_of_day(opening):
-            raise make_gap_error(opened, opened)
+            raise make_date_gap_error(opened, opened)
 
-    def _list_days_covered_by_readings(self, records: list[Record]) -> set[date]:
+    def _list_days_covered_by_readings(self, records: list[UsageRecord]) -> set[date]:
         covered = set()
         for record in records:
             if record.previous is None:
@@ -174,10 +193,10 @@ class DailyMeter:
             if not self.is_timed:
                 first += ONE_DAY
                 last -= ONE_DAY
-            covered.update(_list_days(first, last))
+            covered.update(_list_dates_in_range(first, last))
         return covered
 
-    def _is_before_last_row_of_day(self, reading: Record) -> bool:
+    def _is_before_last_row_of_day(self, reading: UsageRecord) -> bool:
         if self.rows_a_day not in _ROWS_A_DAY_BY_THE_CLOCK:
             return False
         start_of_last_row = MINUTES_A_DAY - MINUTES_A_DAY // self.rows_a_day
@@ -191,45 +210,45 @@ class DailyMeter:
         return self.rows_a_day
 
 
-def _list_days(first: date, last: date) -> list[date]:
+def _list_dates_in_range(first: date, last: date) -> list[date]:
     return [first + timedelta(count) for count in range((last - first).days + 1)]
 
 
-def _are_regular(records: list[Record], counts: list[int]) -> bool:
+def _are_rows_evenly_spaced(records: list[UsageRecord], counts: list[int]) -> bool:
     """Return True if most rows are the same time apart, or most days have as many rows."""
     minutes = [record.period.minute or 0 for record in records[:_ROWS_SAMPLED]]
     steps = [later - earlier for earlier, later in pairwise(minutes)]
     return any(2 * values.count(mode(values)) > len(values) for values in (steps, counts))
 
 
-def find_usual_gap(records: list[Record]) -> int:
-    gaps = list_gaps(record.period.end for record in records)
+def find_median_days_between_rows(records: list[UsageRecord]) -> int:
+    gaps = list_day_gaps_between_dates(record.period.end for record in records)
     return median_low(gaps or [1])
 
 
-def spread_over_days(records: list[Record]) -> list[Record]:
+def spread_use_evenly_over_days(records: list[UsageRecord]) -> list[UsageRecord]:
     """Return a record for each day, with an even share of the row that covers it."""
-    usual_gap = find_usual_gap(records)
+    usual_gap = find_median_days_between_rows(records)
     daily = []
     covered_until = date.min
     for record in records:
         if record.use is None and not record.fault:
             continue
         end = record.period.end
-        first = _find_first_day(record, covered_until, usual_gap)
+        first = _find_first_day_row_covers(record, covered_until, usual_gap)
         count = min(max((end - first).days + 1, 1), MOST_DAYS)
         share = None
         if record.use is not None:
             share = record.use / count
-        for day in _list_days(end - timedelta(count - 1), end):
-            each = Record(record.row, record.cells, day, Period(day), record.tags, share)
+        for day in _list_dates_in_range(end - timedelta(count - 1), end):
+            each = UsageRecord(record.row, record.cells, day, Period(day), record.tags, share)
             each.fault = record.fault
             daily.append(each)
         covered_until = end
     return daily
 
 
-def _find_first_day(record: Record, covered_until: date, usual_gap: int) -> date:
+def _find_first_day_row_covers(record: UsageRecord, covered_until: date, usual_gap: int) -> date:
     start = record.period.start
     if record.previous:
         return record.previous.period.end + ONE_DAY

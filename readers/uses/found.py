@@ -9,14 +9,14 @@ from rates.engine.exact import Fraction
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
 from rates.wording.figures import capitalized
-from readers.cells.periods import to_first_day
-from readers.columns.records import Record
+from readers.cells.periods import convert_month_number_to_date
+from readers.columns.records import UsageRecord
 
 
 class FoundBill(NamedTuple):
     volume: Fraction
     days: int | None
-    records: Sequence[Record]
+    records: Sequence[UsageRecord]
     # This shows how the volume was found, in the table's own numbers.
     source: str
     # This is True if the days are the calendar's, which only approximate a billing cycle.
@@ -53,11 +53,11 @@ class MissingBill(UnusableBill):
             message = _(
                 "%(month)s is missing from the table, or is blank. Enter that bill’s use yourself."
             )
-            text = message % {"month": month_and_year(to_first_day(self.month))}
+            text = message % {"month": month_and_year(convert_month_number_to_date(self.month))}
         return capitalized(text)
 
 
-def make_gap_error(first: date, last: date) -> UnusableBill:
+def make_date_gap_error(first: date, last: date) -> UnusableBill:
     message = _("The table has a gap between %(first)s and %(last)s.")
     if first == last:
         message = _("The table has a gap on %(first)s.")

@@ -6,63 +6,65 @@ from itertools import pairwise
 
 from rates.engine.exact import Fraction
 from rates.translation import gettext as _
-from readers.cells.periods import read_days
-from readers.columns.records import Record
+from readers.cells.periods import parse_day_count
+from readers.columns.records import UsageRecord
 from readers.columns.tags import NO_TAGS, is_marked_estimated
-from readers.columns.units import BadCell, describe_bad_amount
+from readers.columns.units import BadCell, describe_unreadable_volume
 from readers.columns.volumes import VolumeColumn
-from readers.columns.water import Water
+from readers.columns.water import WaterColumns
 from readers.table import TableError
 from readers.uses.adjustments import (
-    apply_adjustments,
-    fail_bills_before,
-    fail_bills_changed_later,
+    fail_bills_before_bad_corrections,
+    fail_bills_changed_by_later_rows,
     list_unreadable_corrections,
+    subtract_negative_rows_from_bills,
 )
-from readers.uses.corrections import apply_corrections, drop_void_rows
+from readers.uses.corrections import apply_voids_reversals_and_rebills, drop_void_rows
 from readers.uses.lines import combine_lines_of_each_bill
-from readers.uses.netting import Netting, is_reversal
-from readers.uses.registers import describe_bad_reading, subtract_readings
-from readers.uses.repeats import drop_repeated_dates, drop_repeats
-from readers.uses.slips import move_parts_of_next_bill, move_slipped_bills
+from readers.uses.netting import CorrectionLog, is_reversal
+from readers.uses.registers import calculate_use_from_readings, describe_bad_reading
+from readers.uses.repeats import drop_duplicate_copies_of_each_date, drop_duplicate_rows
+from readers.uses.slips import move_bills_slipped_across_month_end, move_extra_readings_to_next_bill
 
 _NO_MULTIPLIER = re.compile(r"(1([.,]0{1,2})?)?")
 
 
 @dataclass
-class Measurer:
+class MeterUseCalculator:
     """Finds the use on each row of a meter, with the settings that a table's meters share."""
 
-    water: Water
+    water: WaterColumns
     days_column: int | None
     multiplier_column: int | None
     # This is None where the rows are hours, days or weeks, and not bills.
     months_per_bill: int | None
 
-    def measure(
-        self, records: list[Record], netting: Netting, may_mix_meters: bool = False
-    ) -> list[Record]:
+    def calculate_use_of_each_row(
+        self, records: list[UsageRecord], netting: CorrectionLog, may_mix_meters: bool = False
+    ) -> list[UsageRecord]:
         """Return the records that count, each with its use or its fault, in date order.
 
         `may_mix_meters` is True if the rows could be of several meters, with nothing to show it.
         """
-        is_plain = self._read_rows(records, netting)
+        is_plain = self._parse_use_readings_and_days(records, netting)
         if self.months_per_bill is None:
-            records = self._correct_daily_rows(records, netting)
+            records = self._drop_void_and_repeated_daily_rows(records, netting)
         else:
             # Most accounts have one ordinary row for each bill, and so no corrections to apply.
             if not is_plain:
-                records = self._correct_bills(
+                records = self._apply_corrections_to_bills(
                     records, self.months_per_bill, may_mix_meters, netting
                 )
-            move_slipped_bills(records, self.months_per_bill, netting)
-            move_parts_of_next_bill(records, self.months_per_bill)
+            move_bills_slipped_across_month_end(records, self.months_per_bill, netting)
+            move_extra_readings_to_next_bill(records, self.months_per_bill)
 
         if self.water.reading:
-            subtract_readings(records, self.water, netting)
+            calculate_use_from_readings(records, self.water, netting)
         return records
 
-    def _read_rows(self, records: list[Record], netting: Netting) -> bool:
+    def _parse_use_readings_and_days(
+        self, records: list[UsageRecord], netting: CorrectionLog
+    ) -> bool:
         """Read each record's numbers. Return True if all are ordinary bills, on different days."""
         use_column = self.water.use
         reading_column = self.water.reading
@@ -75,15 +77,15 @@ class Measurer:
                 continue
             try:
                 if use_column:
-                    record.use = use_column.read(record.cells)
+                    record.use = use_column.read_volume(record.cells)
                     record.source = use_column.get_cell_text(record.cells)
                 if reading_column:
-                    self._read_readings(record, reading_column)
+                    self._parse_current_and_prior_readings(record, reading_column)
             except BadCell as error:
-                _report_bad_cell(record, str(error), netting)
+                _mark_row_unreadable_for_bad_cell(record, str(error), netting)
                 is_plain = False
             if days_column is not None:
-                record.days = read_days(record.cells[days_column])
+                record.days = parse_day_count(record.cells[days_column])
 
             # Most rows have no tags, and a number that is only digits has no sign or mark.
             if record.tags is NO_TAGS and record.source.isdigit() and record.source != "0":
@@ -92,13 +94,13 @@ class Measurer:
                 is_plain = False
             if is_reversal(record) or record.use == 0:
                 is_plain = False
-            if is_marked_estimated(self.water.column.get_cell_text(record.cells)):
+            if is_marked_estimated(self.water.use_or_reading_column.get_cell_text(record.cells)):
                 record.tags = record.tags._replace(is_estimated=True)
         return is_plain
 
-    def _read_readings(self, record: Record, column: VolumeColumn) -> None:
+    def _parse_current_and_prior_readings(self, record: UsageRecord, column: VolumeColumn) -> None:
         try:
-            record.reading = self._read_register(column, record.cells)
+            record.reading = self._parse_meter_reading(column, record.cells)
         except (BadCell, TableError):
             # A row that gives its own use can do without its reading.
             if record.use is None:
@@ -106,7 +108,7 @@ class Measurer:
         if record.use is not None or record.reading is None or self.water.prior is None:
             return
 
-        prior = self._read_register(self.water.prior, record.cells)
+        prior = self._parse_meter_reading(self.water.prior, record.cells)
         if prior is None:
             return
         reading_text = column.get_cell_text(record.cells)
@@ -117,51 +119,61 @@ class Measurer:
         else:
             record.fault = describe_bad_reading(record)
 
-    def _read_register(self, column: VolumeColumn, cells: list[str]) -> Fraction | None:
-        reading = column.read(cells)
+    def _parse_meter_reading(self, column: VolumeColumn, cells: list[str]) -> Fraction | None:
+        reading = column.read_volume(cells)
         column_index = self.multiplier_column
-        if column_index is not None and is_multiplier(cells[column_index]):
+        if column_index is not None and is_multiplier_other_than_one(cells[column_index]):
             raise BadCell(
                 _("Its reading has a multiplier, so the use is unclear. Add a “Usage” column.")
             )
         return reading
 
-    def _correct_bills(
-        self, records: list[Record], months_per_bill: int, may_mix_meters: bool, netting: Netting
-    ) -> list[Record]:
+    def _apply_corrections_to_bills(
+        self,
+        records: list[UsageRecord],
+        months_per_bill: int,
+        may_mix_meters: bool,
+        netting: CorrectionLog,
+    ) -> list[UsageRecord]:
         unreadable = list_unreadable_corrections(records, months_per_bill)
-        records = apply_corrections(records, months_per_bill, netting)
+        records = apply_voids_reversals_and_rebills(records, months_per_bill, netting)
         if may_mix_meters:
-            records = drop_repeated_dates(records, netting)
+            records = drop_duplicate_copies_of_each_date(records, netting)
         else:
-            records = drop_repeats(records, bool(self.water.use), netting)
+            records = drop_duplicate_rows(records, bool(self.water.use), netting)
         # Without a column of use, each tier's line only repeats the bill's readings.
         if self.water.use:
             records = combine_lines_of_each_bill(records, netting)
-        records = apply_adjustments(records, netting)
-        fail_bills_before(unreadable, records)
-        fail_bills_changed_later(records, months_per_bill)
+        records = subtract_negative_rows_from_bills(records, netting)
+        fail_bills_before_bad_corrections(unreadable, records)
+        fail_bills_changed_by_later_rows(records, months_per_bill)
         return records
 
-    def _correct_daily_rows(self, records: list[Record], netting: Netting) -> list[Record]:
+    def _drop_void_and_repeated_daily_rows(
+        self, records: list[UsageRecord], netting: CorrectionLog
+    ) -> list[UsageRecord]:
         records = drop_void_rows(records, netting)
         for record in records:
             if not record.source.isdigit() and is_reversal(record):
-                _report_bad_cell(record, describe_bad_amount(record.source), netting)
-        return drop_repeats(records, bool(self.water.use), netting)
+                _mark_row_unreadable_for_bad_cell(
+                    record, describe_unreadable_volume(record.source), netting
+                )
+        return drop_duplicate_rows(records, bool(self.water.use), netting)
 
 
-def is_multiplier(cell: str) -> bool:
+def is_multiplier_other_than_one(cell: str) -> bool:
     """Return False for a blank or a 1, which would change nothing."""
     return not _NO_MULTIPLIER.fullmatch(cell)
 
 
-def _report_bad_cell(record: Record, cause: str, netting: Netting) -> None:
+def _mark_row_unreadable_for_bad_cell(
+    record: UsageRecord, cause: str, netting: CorrectionLog
+) -> None:
     fault = _("Row %(row)s: %(cause)s") % {"row": record.row, "cause": cause}
     netting.mark_unreadable(record, fault)
 
 
-def find_catch_up_bills(records: list[Record]) -> set[Record]:
+def find_first_bills_after_estimates(records: list[UsageRecord]) -> set[UsageRecord]:
     """Return each first real reading after an estimate, which makes up for the estimate's error."""
     return {
         later

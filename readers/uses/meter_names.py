@@ -4,18 +4,21 @@ from collections import defaultdict
 from itertools import pairwise
 
 from rates.translation import gettext as _
-from readers.cells.decimals import split_sign
-from readers.cells.labels import is_bare_total
+from readers.cells.decimals import split_sign_from_number
+from readers.cells.labels import is_just_the_word_total
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 from readers.uses.netting import MOST_RECORDS_WITH_CORRECTIONS
 
-Groups = dict[str, list[Record]]
+Groups = dict[str, list[UsageRecord]]
 
 
-def overlap_in_time(groups: Groups) -> bool:
+def do_meters_overlap_in_time(groups: Groups) -> bool:
     """Return True if two meters overlap in time, ignoring the day that one replaced the other."""
-    spans = sorted((records[0].moment, records[-1].moment) for records in groups.values())
+    spans = sorted(
+        (records[0].end_date_and_minute, records[-1].end_date_and_minute)
+        for records in groups.values()
+    )
     for earlier, later in pairwise(spans):
         _earlier_start, earlier_end = earlier
         later_start, _later_end = later
@@ -24,20 +27,20 @@ def overlap_in_time(groups: Groups) -> bool:
     return False
 
 
-def name_meter(record: Record, meter_columns: list[int]) -> str:
+def read_meter_name_from_row(record: UsageRecord, meter_columns: list[int]) -> str:
     return " ".join([record.cells[column] for column in meter_columns]).strip()
 
 
-def group_by_meter(records: list[Record], meter_columns: list[int]) -> Groups:
+def group_by_meter(records: list[UsageRecord], meter_columns: list[int]) -> Groups:
     groups: Groups = {}
     for record in records:
-        groups.setdefault(name_meter(record, meter_columns), []).append(record)
+        groups.setdefault(read_meter_name_from_row(record, meter_columns), []).append(record)
     return groups
 
 
-def fill_in_meters(
-    records: list[Record], meter_columns: list[int], volume_columns: list[int]
-) -> list[Record]:
+def fill_in_meter_on_corrections(
+    records: list[UsageRecord], meter_columns: list[int], volume_columns: list[int]
+) -> list[UsageRecord]:
     """Fill in the meter of each correction that names none, so it is not added as another.
 
     Return the corrections that could be for several meters, each with that as its fault. `records`
@@ -45,7 +48,9 @@ def fill_in_meters(
     """
     if len(records) > MOST_RECORDS_WITH_CORRECTIONS:
         return []
-    correction_days = {row.bill_day for row in records if _corrects_use(row, volume_columns)}
+    correction_days = {
+        row.bill_day for row in records if _is_correction_of_use(row, volume_columns)
+    }
     if not correction_days:
         return []
 
@@ -55,11 +60,14 @@ def fill_in_meters(
     unclear = []
     # A rebill need not be marked as one, but it has the date of its reversal.
     for record in records:
-        if record.bill_day not in correction_days or name_meter(record, meter_columns) in known:
+        if (
+            record.bill_day not in correction_days
+            or read_meter_name_from_row(record, meter_columns) in known
+        ):
             continue
-        meters = _find_possible_meters(record, known, meter_columns)
-        if overlap_in_time(meters):
-            if record.tags.kind != "void" or is_below_zero(record, volume_columns):
+        meters = _find_meters_correction_may_be_for(record, known, meter_columns)
+        if do_meters_overlap_in_time(meters):
+            if record.tags.kind != "void" or has_negative_volume(record, volume_columns):
                 record.fault = message % {"row": record.row}
                 unclear.append(record)
         elif meters:
@@ -70,17 +78,19 @@ def fill_in_meters(
     return unclear
 
 
-def _corrects_use(record: Record, volume_columns: list[int]) -> bool:
+def _is_correction_of_use(record: UsageRecord, volume_columns: list[int]) -> bool:
     if record.tags.kind in ("void", "rebill") or record.tags.is_adjustment:
         return any(record.cells[column].strip("0.,") for column in volume_columns)
-    return is_below_zero(record, volume_columns)
+    return has_negative_volume(record, volume_columns)
 
 
-def is_below_zero(record: Record, volume_columns: list[int]) -> bool:
-    return any(split_sign(record.cells[column])[0] < 0 for column in volume_columns)
+def has_negative_volume(record: UsageRecord, volume_columns: list[int]) -> bool:
+    return any(split_sign_from_number(record.cells[column])[0] < 0 for column in volume_columns)
 
 
-def _find_possible_meters(record: Record, known: Groups, meter_columns: list[int]) -> Groups:
+def _find_meters_correction_may_be_for(
+    record: UsageRecord, known: Groups, meter_columns: list[int]
+) -> Groups:
     """Return the meters that fit what the row does say, and were billed most lately before it."""
     given = [column for column in meter_columns if _is_meter_name(record.cells[column])]
     if given == meter_columns:
@@ -97,33 +107,37 @@ def _find_possible_meters(record: Record, known: Groups, meter_columns: list[int
 
 
 def _is_meter_name(cell: str) -> bool:
-    return bool(cell) and not _is_total(cell)
+    return bool(cell) and not _is_total_or_combined_label(cell)
 
 
-def _is_total(cell: str) -> bool:
-    return is_bare_total(cell) or cell.lower() == "combined"
+def _is_total_or_combined_label(cell: str) -> bool:
+    return is_just_the_word_total(cell) or cell.lower() == "combined"
 
 
-def find_meter_totals(
-    records: list[Record], meter_columns: list[int], volume_columns: list[int]
-) -> set[Record]:
+def find_rows_totaling_meters(
+    records: list[UsageRecord], meter_columns: list[int], volume_columns: list[int]
+) -> set[UsageRecord]:
     """Return each row called "Total" whose month has other rows for the same meter."""
     totals = set()
     for column in meter_columns:
-        names = set(filter(_is_total, {record.cells[column] for record in records}))
+        names = set(
+            filter(_is_total_or_combined_label, {record.cells[column] for record in records})
+        )
         if not names:
             continue
         other_columns = [other for other in meter_columns if other != column]
         meters_by_month = defaultdict(set)
         for part in records:
             if part.cells[column] not in names:
-                meters_by_month[to_month_number(part.bill_day)].add(name_meter(part, other_columns))
+                meters_by_month[to_month_number(part.bill_day)].add(
+                    read_meter_name_from_row(part, other_columns)
+                )
 
         for record in records:
-            if record.cells[column] not in names or _corrects_use(record, volume_columns):
+            if record.cells[column] not in names or _is_correction_of_use(record, volume_columns):
                 continue
             # The total of 7781H and 7781L may be under 7781, or under no number.
-            meter = name_meter(record, other_columns)
+            meter = read_meter_name_from_row(record, other_columns)
             others = meters_by_month[to_month_number(record.bill_day)]
             if any(other.startswith(meter) for other in others):
                 totals.add(record)

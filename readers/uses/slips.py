@@ -13,9 +13,9 @@ from itertools import groupby, pairwise
 from rates.engine.units import DAYS_A_MONTH
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
-from readers.cells.periods import ONE_DAY, to_first_day, to_month_number
-from readers.columns.records import Record
-from readers.uses.netting import Netting
+from readers.cells.periods import ONE_DAY, convert_month_number_to_date, to_month_number
+from readers.columns.records import UsageRecord
+from readers.uses.netting import CorrectionLog
 
 # Two bills follow each other if they are a billing period apart, give or take this many days.
 _DAYS_OF_LEEWAY = 9
@@ -27,26 +27,32 @@ _LONGEST_SLIP = 3
 _DAYS_FROM_THE_READING_DAY = 5
 
 
-def move_slipped_bills(records: list[Record], months_per_bill: int, netting: Netting) -> None:
+def move_bills_slipped_across_month_end(
+    records: list[UsageRecord], months_per_bill: int, netting: CorrectionLog
+) -> None:
     """Move each bill that was read just across a month's end into the month that lacks one."""
-    near_an_edge = [record for record in records if _list_possible_moves(record.bill_day)]
+    near_an_edge = [
+        record for record in records if _list_month_shifts_allowed_for_day(record.bill_day)
+    ]
     if not near_an_edge or records[0].period.is_month:
         return
 
     moves: dict[date, date] = {}
     days = sorted({record.bill_day for record in records})
-    for run in _split_into_regular_runs(days, months_per_bill):
-        moves |= _find_moves(run, months_per_bill)
+    for run in _split_dates_into_evenly_spaced_runs(days, months_per_bill):
+        moves |= _find_new_dates_for_slipped_bills(run, months_per_bill)
 
     for record in near_an_edge:
         if record.bill_day in moves:
             text = _("Row %(row)s is dated %(date)s, and was counted as the bill for %(month)s.")
             parts = {"row": record.row, "date": long_date(record.bill_day)}
             record.bill_day = moves[record.bill_day]
-            netting.remark_on(record, text % (parts | {"month": month_and_year(record.bill_day)}))
+            netting.add_remark_for_rows_month(
+                record, text % (parts | {"month": month_and_year(record.bill_day)})
+            )
 
 
-def _list_possible_moves(day: date) -> tuple[int, ...]:
+def _list_month_shifts_allowed_for_day(day: date) -> tuple[int, ...]:
     """Return the number of months by which a bill of this day could be moved."""
     if day.day <= _DAYS_FROM_THE_EDGE:
         return (-1,)
@@ -55,7 +61,9 @@ def _list_possible_moves(day: date) -> tuple[int, ...]:
     return ()
 
 
-def _split_into_regular_runs(days: list[date], months_per_bill: int) -> Iterator[list[date]]:
+def _split_dates_into_evenly_spaced_runs(
+    days: list[date], months_per_bill: int
+) -> Iterator[list[date]]:
     run = days[:1]
     for earlier, later in pairwise(days):
         if abs((later - earlier).days - DAYS_A_MONTH * months_per_bill) > _DAYS_OF_LEEWAY:
@@ -65,7 +73,7 @@ def _split_into_regular_runs(days: list[date], months_per_bill: int) -> Iterator
     yield run
 
 
-def _find_moves(run: list[date], months_per_bill: int) -> dict[date, date]:
+def _find_new_dates_for_slipped_bills(run: list[date], months_per_bill: int) -> dict[date, date]:
     """Return the new day of each bill that is out of step with most of its run."""
     # The offset is the same for every bill of a run, unless a bill has slipped into another month.
     offsets = {day: to_month_number(day) - index * months_per_bill for index, day in enumerate(run)}
@@ -80,40 +88,46 @@ def _find_moves(run: list[date], months_per_bill: int) -> dict[date, date]:
     for offset, group in groupby(run, key=offsets.__getitem__):
         days = list(group)
         move = usual_offset - offset
-        if len(days) <= _LONGEST_SLIP and all(move in _list_possible_moves(day) for day in days):
+        if len(days) <= _LONGEST_SLIP and all(
+            move in _list_month_shifts_allowed_for_day(day) for day in days
+        ):
             moves |= {day: _move_into_adjacent_month(day, move) for day in days}
     return moves
 
 
 def _move_into_adjacent_month(day: date, move: int) -> date:
     if move > 0:
-        return to_first_day(to_month_number(day) + 1)
+        return convert_month_number_to_date(to_month_number(day) + 1)
     return day.replace(day=1) - ONE_DAY
 
 
-def move_parts_of_next_bill(records: list[Record], months_per_bill: int) -> None:
+def move_extra_readings_to_next_bill(records: list[UsageRecord], months_per_bill: int) -> None:
     """Count a month's extra reading as part of the next bill, as when a meter is changed."""
     # Most rows give only a date and a use, which cannot show that one follows on from another.
-    if not records or not _can_show_continuation(records[-1]):
+    if not records or not _has_start_date_meter_or_reading(records[-1]):
         return
-    by_day: dict[date, list[Record]] = {}
+    by_day: dict[date, list[UsageRecord]] = {}
     for record in records:
         by_day.setdefault(record.bill_day, []).append(record)
 
     days = sorted(by_day)
     for regular, extra, following in zip(days, days[1:], days[2:], strict=False):
-        if not _is_extra_reading(regular, extra, following, months_per_bill):
+        if not _is_extra_reading_between_bills(regular, extra, following, months_per_bill):
             continue
-        if _continues_regular_reading(by_day[regular][-1], by_day[extra][0], by_day[following][0]):
+        if _does_extra_row_follow_regular_read(
+            by_day[regular][-1], by_day[extra][0], by_day[following][0]
+        ):
             for record in by_day[extra]:
                 record.bill_day = following
 
 
-def _can_show_continuation(record: Record) -> bool:
+def _has_start_date_meter_or_reading(record: UsageRecord) -> bool:
     return bool(record.period.start or record.meter) or record.reading is not None
 
 
-def _is_extra_reading(regular: date, extra: date, following: date, months_per_bill: int) -> bool:
+def _is_extra_reading_between_bills(
+    regular: date, extra: date, following: date, months_per_bill: int
+) -> bool:
     """Return True if a month's second reading comes after its regular one, and before the next."""
     if regular.month != extra.month or extra.month == following.month:
         return False
@@ -123,7 +137,9 @@ def _is_extra_reading(regular: date, extra: date, following: date, months_per_bi
     return abs(regular.day - following.day) < abs(extra.day - following.day)
 
 
-def _continues_regular_reading(regular: Record, extra: Record, following: Record) -> bool:
+def _does_extra_row_follow_regular_read(
+    regular: UsageRecord, extra: UsageRecord, following: UsageRecord
+) -> bool:
     """Return True if the extra row is more water, and not a second try at the regular one."""
     if extra.bill_day != extra.period.end:
         return False

@@ -13,7 +13,7 @@ from rates.engine.units import Billing
 from rates.inputs.names import Value
 from rates.inputs.numbers import to_typed_places
 from readers.cells.periods import to_month_number
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 from readers.uses.found import FoundBill, Meter, MissingBill, UnusableBill
 
 
@@ -33,7 +33,7 @@ class PickedWinter:
         return [bill.volume for bill in self.found.values()]
 
     @property
-    def unusable(self) -> dict[Slot, UnusableBill]:
+    def unusable_bill_faults(self) -> dict[Slot, UnusableBill]:
         """The faults of the bills that are in the table, as against those that are missing."""
         faults = self.faults.items()
         return {slot: fault for slot, fault in faults if not isinstance(fault, MissingBill)}
@@ -45,17 +45,17 @@ class PickedWinter:
         return [slot for slot, bill in self.found.items() if not bill.days]
 
     @property
-    def has_enough(self) -> bool:
+    def has_enough_bills(self) -> bool:
         """True if the rule can do without the bills that are missing."""
         if not self.rule.min_bills or self.slots_lacking_days:
             return False
         return not shortfall(self.rule, self.bills)
 
     @property
-    def is_whole(self) -> bool:
-        if self.slots_lacking_days or self.unusable:
+    def is_complete_enough_to_average(self) -> bool:
+        if self.slots_lacking_days or self.unusable_bill_faults:
             return False
-        return not self.faults or self.has_enough
+        return not self.faults or self.has_enough_bills
 
     @property
     def parameters(self) -> dict[str, Value]:
@@ -75,7 +75,7 @@ class EarlierWinters(NamedTuple):
     faults: dict[str, UnusableBill]
 
 
-def pick_winter(meters: Sequence[Meter], winter: Winter, rule: Average) -> PickedWinter:
+def pick_winter_bills(meters: Sequence[Meter], winter: Winter, rule: Average) -> PickedWinter:
     picked = PickedWinter(winter, rule)
     window = None
     if rule.window:
@@ -91,7 +91,7 @@ def pick_winter(meters: Sequence[Meter], winter: Winter, rule: Average) -> Picke
     return picked
 
 
-def pick_earlier_winters(
+def calculate_earlier_winter_averages(
     meters: Sequence[Meter], winter: Winter, rule: Average, billing: Billing
 ) -> EarlierWinters:
     """Return the earlier winters' averages and last year's average, as parameters."""
@@ -103,11 +103,13 @@ def pick_earlier_winters(
     # Last year's average rests on one more winter than this year's.
     for years_ago in range(1, winters_averaged + 1):
         winter = winter.previous()
-        picked = pick_winter(meters, winter, rule)
+        picked = pick_winter_bills(meters, winter, rule)
         is_needed = years_ago < winters_averaged
-        if is_needed and picked.unusable:
-            earlier.faults[f"earlier_{years_ago}"] = next(iter(picked.unusable.values()))
-        if not picked.is_whole or shortfall(rule, picked.bills):
+        if is_needed and picked.unusable_bill_faults:
+            earlier.faults[f"earlier_{years_ago}"] = next(
+                iter(picked.unusable_bill_faults.values())
+            )
+        if not picked.is_complete_enough_to_average or shortfall(rule, picked.bills):
             continue
 
         winter_average = winter_figure(
@@ -139,24 +141,24 @@ def sum_meters_bills(
 ) -> FoundBill:
     """Return the sum of the meters' bills for a month, or for a position in a winter's window."""
     if len(meters) == 1:
-        return _find_bill(meters[0], month, window, position)
+        return _find_bill_by_month_or_window(meters[0], month, window, position)
 
     parts = []
     for meter in meters:
         try:
-            parts.append(_find_bill(meter, month, window, position))
+            parts.append(_find_bill_by_month_or_window(meter, month, window, position))
         except MissingBill:
             # A meter that was not in service then adds nothing, but some meter must have been.
             was_in_service = min(meter.months, default=month) <= month <= meter.last_month
             is_last_chance = meter is meters[-1] and not parts
             if was_in_service or is_last_chance:
                 raise
-    return _add_bills(parts)
+    return _sum_bills_into_one(parts)
 
 
-def _add_bills(parts: list[FoundBill]) -> FoundBill:
+def _sum_bills_into_one(parts: list[FoundBill]) -> FoundBill:
     volume = ZERO
-    records: list[Record] = []
+    records: list[UsageRecord] = []
     remarks: tuple[str, ...] = ()
     for part in parts:
         volume += part.volume
@@ -169,7 +171,9 @@ def _add_bills(parts: list[FoundBill]) -> FoundBill:
     return FoundBill(volume, days, records, source, by_calendar, remarks)
 
 
-def _find_bill(meter: Meter, month: int, window: Winter | None, position: int) -> FoundBill:
+def _find_bill_by_month_or_window(
+    meter: Meter, month: int, window: Winter | None, position: int
+) -> FoundBill:
     if window:
         return meter.find_bill_in_window(window, position)
     return meter.find_bill(month)

@@ -69,7 +69,7 @@ def _list_days_to_audit(history: AccountHistory, winter: Winter) -> list[date]:
 
     The latest day comes first.
     """
-    lines = history.list_lines_between(winter.first_day, winter.last_day)
+    lines = history.list_sewer_lines_between(winter.first_day, winter.last_day)
     days_by_amount = {line.amount: line.day for line in sorted(lines, key=attrgetter("day"))}
     days = set(days_by_amount.values())
     on_file = history.find_average_on_file(winter.first_day, winter.last_day)

@@ -15,7 +15,7 @@ from rates.inputs.case import Case
 from rates.inputs.names import MOST_DAYS, Value
 from rates.inputs.reader import Reader
 from readers.accounts.account import Account
-from readers.accounts.account_history import UsualCharge, find_usual_charge
+from readers.accounts.account_history import UsualCharge, find_usual_sewer_charge
 from staff.billing.leaks import price_possible_leak, read_last_average
 from staff.billing.outcomes import Outcome
 
@@ -274,7 +274,7 @@ class _DifferenceClassifier:
 
         This shows that a new average was never applied, even in a file with no earlier winter.
         """
-        paid = find_usual_charge(self.account.lines_before)
+        paid = find_usual_sewer_charge(self.account.lines_before)
         if paid is None or self.case.customer.basis != "average":
             return False
         at_these_rates = reprice_charge(paid, self.case, self.case.usage.date)

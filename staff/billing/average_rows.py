@@ -7,7 +7,7 @@ from calculator.questions.leak.cost import Leak
 from rates.engine.exact import money_text, volume_text
 from rates.inputs.case import Case
 from rates.wording.figures import bill_name, capitalized
-from readers.accounts.account import Account, name_bills
+from readers.accounts.account import Account, describe_bills_by_month
 from staff.billing.averages import Group, NewAverage
 from staff.billing.csv_rows import Cells, format_optional_volume, name_kept_columns
 from staff.billing.links import make_link
@@ -87,7 +87,7 @@ def _make_leak_cells(leak: Leak, account: Account, case: Case) -> Cells:
         "possible_leak": "yes",
         "bill": bill_name(case.winter.bill(leak.slot)),
         "bills": " ".join(leak.slots),
-        "high_bills": capitalized(name_bills(leak.slots).removeprefix("the ")),
+        "high_bills": capitalized(describe_bills_by_month(leak.slots).removeprefix("the ")),
         "use": volume_text(volumes[leak.slot]),
         "usual_use": volume_text(leak.usual),
         "cost_over_year": money_text(leak.cost),

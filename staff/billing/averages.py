@@ -16,7 +16,7 @@ from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Utility
 from rates.wording.figures import dollars
 from readers.accounts.account import LACKS_EARLIER_WINTERS, Account, CannotBill
-from readers.accounts.account_history import AccountHistory, UsualCharge, find_usual_charge
+from readers.accounts.account_history import AccountHistory, UsualCharge, find_usual_sewer_charge
 from staff.billing.adjustments import AdjustmentFinder
 from staff.billing.audit import reprice_charge
 from staff.billing.calculating import Calculator
@@ -148,10 +148,12 @@ class AverageFinder:
         remarks = []
         if self.file.shape.has_amounts and not any(line.amount for line in history.sewer_lines):
             remarks.append("The file has no sewer charge for it in any month.")
-        last_day = max(history.list_water_days(), default=self.file.last_day)
+        last_day = max(history.list_water_bill_dates(), default=self.file.last_day)
         months = MONTHS_PER_BILL[self.utility.billing]
         if months_on(last_day, months) + _LATE_BILL < self.file.last_day:
-            billed = max(history.date_by_statements().list_water_days(), default=last_day)
+            billed = max(
+                history.redate_by_statement_dates().list_water_bill_dates(), default=last_day
+            )
             remarks.append(f"Its last bill is on {long_date(billed)}, so it may have closed.")
         return remarks
 
@@ -185,7 +187,7 @@ def _find_unexpected_charge(kept: KeptAccount, case: Case, bill: Bill) -> UsualC
     day = kept.find_last_charge_day(case.winter.first_day, case.winter.last_day)
     if day is None:
         return None
-    latest = find_usual_charge(kept.list_lines_between(day.replace(day=1), day))
+    latest = find_usual_sewer_charge(kept.list_sewer_lines_between(day.replace(day=1), day))
     if latest is None or is_same_amount(latest.amount, bill.total):
         return None
 

@@ -247,7 +247,7 @@ def find_latest_bill_day(kept: KeptAccount, file: KeptFile, utility: Utility) ->
     """
     if not isinstance(kept, AccountHistory):
         return file.day
-    months = set(map(to_month_number, kept.date_by_statements().list_water_days()))
+    months = set(map(to_month_number, kept.redate_by_statement_dates().list_water_bill_dates()))
     month = to_month_number(file.day)
     if month in months:
         return file.day

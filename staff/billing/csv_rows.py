@@ -128,5 +128,5 @@ def format_optional_volume(volume: Fraction | None) -> str:
 
 def list_unused_rows(ledger: RowLedger) -> Iterator[list[str]]:
     yield ["row", "account_id", "fate", "reason"]
-    for row, account, fate, reason in ledger.list_unused():
+    for row, account, fate, reason in ledger.list_unused_rows():
         yield [str(row), escape_formula(account), fate, escape_formula(reason)]

@@ -11,18 +11,18 @@ from typing import NamedTuple
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account
 from readers.accounts.account_history import AccountHistory, ExportFacts
-from readers.accounts.export_account import MonthReader
-from readers.accounts.exports import Export
-from readers.accounts.file_months import FileMonths, find_file_months
+from readers.accounts.export_account import AccountMonthReader
+from readers.accounts.exports import BillingExport
+from readers.accounts.file_months import FileMonths, find_months_covered_by_file
 from readers.accounts.sources import AccountFile
 from readers.accounts.stored_accounts import (
     Json,
-    dump_facts,
-    dump_history,
-    dump_listed_account,
-    load_facts,
-    load_history,
-    load_listed_account,
+    deserialize_account_history,
+    deserialize_account_list_row,
+    deserialize_export_facts,
+    serialize_account_history,
+    serialize_account_list_row,
+    serialize_export_facts,
 )
 from staff.billing.batches import split_into_batches
 from staff.billing.run import FileShape, describe_file
@@ -52,10 +52,10 @@ def pack_file(
         "unit": utility.unit,
         "billing": utility.billing,
     }
-    if isinstance(source, Export):
+    if isinstance(source, BillingExport):
         accounts = _dump_export(source, about)
     else:
-        accounts = map(dump_listed_account, source.read_accounts())
+        accounts = map(serialize_account_list_row, source.read_accounts())
 
     parts = []
     index = bytearray()
@@ -71,25 +71,25 @@ def pack_file(
     return PackedFile(about, parts, bytes(index))
 
 
-def _dump_export(source: Export, about: Json) -> Iterator[Json]:
+def _dump_export(source: BillingExport, about: Json) -> Iterator[Json]:
     """Yield each account as JSON, and then add the whole file's facts and dates to `about`."""
     facts, histories = source.read_histories()
     water_days: Counter[date] = Counter()
     statement_days: Counter[date] = Counter()
     for history in histories:
-        water_days.update(history.list_water_days())
-        statement_days.update(history.date_by_statements().list_water_days())
-        yield dump_history(history, facts)
+        water_days.update(history.list_water_bill_dates())
+        statement_days.update(history.redate_by_statement_dates().list_water_bill_dates())
+        yield serialize_account_history(history, facts)
 
     # The days are in order, so the dictionary ends up with the last day of each month.
     billing_days = sorted({*source.rows.charged_days, *statement_days})
     last_days = {(day.year, day.month): day for day in billing_days}
-    water_months = find_file_months(water_days)
+    water_months = find_months_covered_by_file(water_days)
     last_day = facts.ends
     if water_months:
         last_day = water_months.last_day
 
-    about["facts"] = dump_facts(facts)
+    about["facts"] = serialize_export_facts(facts)
     about["billing_days"] = [day.isoformat() for day in last_days.values()]
     about["bills_by_day"] = {day.isoformat(): count for day, count in statement_days.items()}
     about["first_day"] = min(water_days, default=last_day).isoformat()
@@ -123,11 +123,11 @@ class KeptFile:
         stored = self.about.get("bills_by_day", self.about.get("billing_days", ()))
         counts: Counter[str] = Counter(stored)
         bills_by_day = {date.fromisoformat(day): count for day, count in counts.items()}
-        return find_file_months(Counter(bills_by_day))
+        return find_months_covered_by_file(Counter(bills_by_day))
 
     @cached_property
     def facts(self) -> ExportFacts:
-        return load_facts(self.about["facts"])
+        return deserialize_export_facts(self.about["facts"])
 
     @property
     def first_day(self) -> date:
@@ -149,8 +149,8 @@ class KeptFile:
 
     def _load_account(self, line: bytes) -> KeptAccount:
         if self.shape.is_export:
-            return load_history(json.loads(line))
-        return load_listed_account(json.loads(line))
+            return deserialize_account_history(json.loads(line))
+        return deserialize_account_list_row(json.loads(line))
 
     def make_reader(
         self, utility: Utility, day: date, reads_the_bill: bool = True
@@ -158,12 +158,12 @@ class KeptFile:
         """Return a function that gives a kept account as it stood on a day."""
         month = None
         if self.shape.is_export:
-            month = MonthReader(utility, self.facts, day, reads_the_bill)
+            month = AccountMonthReader(utility, self.facts, day, reads_the_bill)
 
         def read(kept: KeptAccount) -> Account:
             if isinstance(kept, Account):
                 return kept
             assert month is not None
-            return month.read(kept)
+            return month.build_account_from_history(kept)
 
         return read

@@ -14,8 +14,8 @@ from readers.accounts.account import Account, SewerLine
 from readers.accounts.account_history import (
     AccountHistory,
     UsualCharge,
-    find_usual_charge,
-    list_recent_bills,
+    find_usual_sewer_charge,
+    list_recent_monthly_charges,
 )
 from staff.billing.audit import reprice_charge
 from staff.billing.calculating import Calculator
@@ -75,7 +75,7 @@ class OldChargeFinder:
                 direction = _find_direction(old.average, bill.average)
                 return OldCharge(old.average, old.total, candidate.source, direction)
 
-        paid = find_usual_charge(lines)
+        paid = find_usual_sewer_charge(lines)
         if paid is None or _was_billed_on_use(kept, case, paid, lines):
             return None
         return self._find_old_charge_from_amount(case, bill, paid, last_day)
@@ -84,14 +84,14 @@ class OldChargeFinder:
         self, candidate: _OldAverage, case: Case, lines: Sequence[SewerLine]
     ) -> bool:
         """Return True if an old average agrees with what the account was really paying."""
-        usual = find_usual_charge(lines)
+        usual = find_usual_sewer_charge(lines)
         if usual is None or (case.selection.needs.days and not candidate.needs_proof):
             return not candidate.needs_proof
 
         # The last amount is tried too, because it may be the only bill since the meter size or
         # living units changed.
         last_day = max(line.day for line in lines)
-        last = find_usual_charge([line for line in lines if line.day == last_day])
+        last = find_usual_sewer_charge([line for line in lines if line.day == last_day])
         for paid in filter(None, (usual, last)):
             old = self._calculate_with_average(case, candidate.average, paid.day)
             if old and is_same_amount(old.total, paid.amount):
@@ -147,10 +147,10 @@ def _was_billed_on_use(
     A new account may pay on its use, and two of its bills are then equal only by chance. Both the
     repeated amount and a different one must fit their month's use.
     """
-    others = [each for each in list_recent_bills(lines) if each.amount != paid.amount]
+    others = [each for each in list_recent_monthly_charges(lines) if each.amount != paid.amount]
     if not isinstance(kept, AccountHistory) or not others:
         return False
-    history = kept.date_by_statements()
+    history = kept.redate_by_statement_dates()
     if not _matches_that_months_use(history, case, paid):
         return False
     return any(_matches_that_months_use(history, case, other) for other in others)

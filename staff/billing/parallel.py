@@ -19,8 +19,8 @@ from calculator.capacity import count_processes_allowed
 from calculator.children import end_with_multiprocessing_parent
 from readers.accounts.account import Account
 from readers.accounts.account_history import AccountHistory
-from readers.accounts.export_account import MonthReader
-from readers.accounts.exports import Export
+from readers.accounts.export_account import AccountMonthReader
+from readers.accounts.exports import BillingExport
 from readers.accounts.sources import AccountFile
 from readers.ledger import RowLedger
 from readers.table import TableError
@@ -146,7 +146,7 @@ def _bill_share(
         result = run.find_result(account, history)
         totals.add(result)
         if result.failures:
-            source.report_failure(account, result.error)
+            source.mark_failed_row_unreadable(account, result.error)
         cells = make_account_cells(run, result)
         has_row = result.finding.outcome not in omitted
         if year and history and run.facts:
@@ -162,15 +162,15 @@ def _read_share(
     run: Run, source: AccountFile, share: int, shares: int
 ) -> Iterator[tuple[Account, AccountHistory | None]]:
     """Yield each account as it stands in the run's month, and from an export its history too."""
-    if not isinstance(source, Export):
+    if not isinstance(source, BillingExport):
         for account in source.read_accounts(share, shares):
             yield account, None
         return
 
     run.facts, histories = source.read_histories(share, shares)
-    month = MonthReader(run.utility, run.facts, run.day)
+    month = AccountMonthReader(run.utility, run.facts, run.day)
     for history in histories:
-        yield month.read(history), history
+        yield month.build_account_from_history(history), history
 
 
 def _list_columns(run: Run, year: CommandYear | None) -> list[str]:

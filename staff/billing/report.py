@@ -5,7 +5,7 @@ from typing import Any
 from rates.engine.exact import Fraction
 from rates.inputs.dates import month_and_year
 from rates.wording.figures import rounded_percent
-from readers.accounts.exports import Export
+from readers.accounts.exports import BillingExport
 from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
 from staff.billing.average_rows import GROUP_TITLES, AverageTotals
@@ -58,8 +58,8 @@ def make_reading_report(source: AccountFile) -> Report:
         "has_unused": counts.used < counts.total,
         "has_unreadable": counts.unreadable > 0,
     }
-    if isinstance(source, Export) and not source.layout.source.had_months_across:
-        report["month_heading"] = source.layout.headings[source.layout.dating.charge_column]
+    if isinstance(source, BillingExport) and not source.layout.source.had_months_across:
+        report["month_heading"] = source.layout.headings[source.layout.dating.charge_date_column]
         report["date_warnings"] = source.layout.date_warnings
     return report
 

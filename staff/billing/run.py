@@ -13,9 +13,9 @@ from rates.inputs.case import Case
 from rates.inputs.reader import InvalidInput, Reader
 from rates.ratefile.schema import Schedule, Utility
 from rates.wording.figures import volume
-from readers.accounts.account import Account, CannotBill, Failure, name_bills
+from readers.accounts.account import Account, CannotBill, Failure, describe_bills_by_month
 from readers.accounts.account_history import AccountHistory, ExportFacts
-from readers.accounts.export_account import MonthReader
+from readers.accounts.export_account import AccountMonthReader
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.sources import AccountFile
 from staff.billing.audit import NO_AMOUNT, AuditFinding, audit_account
@@ -145,7 +145,7 @@ class Run:
         if result.finding.reason == "credit":
             remarks.append("The amount billed is a credit, so it was not checked.")
         if result.leak_slots and not result.finding.is_adjustment:
-            remarks.append(f"Possible leak on {name_bills(result.leak_slots)}.")
+            remarks.append(f"Possible leak on {describe_bills_by_month(result.leak_slots)}.")
         if result.finding.outcome == "matches" and account.average_on_file:
             remarks += self._remark_on_average(account.average_on_file, bill)
         result.remarks = remarks
@@ -167,10 +167,10 @@ class Run:
         ]
 
     @cached_property
-    def _compared_month(self) -> MonthReader:
+    def _compared_month(self) -> AccountMonthReader:
         assert self.comparison and self.facts
         utility = self.utility.always_under(self.comparison.schedule)
-        return MonthReader(utility, self.facts, self.day)
+        return AccountMonthReader(utility, self.facts, self.day)
 
     def _calculate_compared_total(
         self, comparison: Comparison, case: Case, history: AccountHistory | None
@@ -179,7 +179,7 @@ class Run:
         customer = schedule.customer(case.customer.slug)
         if history and customer and customer.sewer_average != case.customer.sewer_average:
             # The compared rule may average other bills, so the account is read again.
-            account = self._compared_month.read(history)
+            account = self._compared_month.build_account_from_history(history)
             if account.failure:
                 raise CannotBill(Failure("compare", account.failure.text))
             case = case._replace(parameters=account.parameters)

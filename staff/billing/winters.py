@@ -7,7 +7,7 @@ from rates.calendar import Winter, month_end, months_on, winter_on
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule, Utility
 from rates.wording.figures import listed, months_from
-from readers.cells.periods import to_first_day
+from readers.cells.periods import convert_month_number_to_date
 from readers.uses.winter import list_winter_months
 
 
@@ -44,7 +44,7 @@ def _is_winter_between(winter: Winter, first_day: date, last_day: date) -> bool:
 
 def find_last_month(winter: Winter) -> date:
     """Return the first day of the last month that can have one of the winter's bills."""
-    return to_first_day(list_winter_months(winter)[-1])
+    return convert_month_number_to_date(list_winter_months(winter)[-1])
 
 
 def _list_winters_by_year(

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 import xlwt
 
-from readers.formats.files import open_tables
+from readers.formats.files import open_tables_in_file
 from readers.formats.green_button import read_green_button_table
 from readers.formats.web_pages import read_web_page_tables
 from readers.formats.workbook_reader import _read_xls_sheets
@@ -23,7 +23,7 @@ def test_a_zip_of_nothing_readable_gives_its_files_own_refusal():
     with ZipFile(packed := BytesIO(), "w") as archive:
         archive.writestr("bill.csv", b"%PDF-1.7 a bill")
     with pytest.raises(TableError, match="This is a PDF"):
-        open_tables(packed)
+        open_tables_in_file(packed)
 
 
 def test_a_line_break_in_a_cell_parts_its_words():

@@ -7,9 +7,13 @@ import pytest
 
 from rates.engine.exact import Fraction
 from readers.cells.periods import Period
-from readers.columns.records import Record
+from readers.columns.records import UsageRecord
 from readers.table import AmbiguousTable, TableError
-from readers.uses.checks import check_amounts, check_assumed_unit, find_spacing
+from readers.uses.checks import (
+    ask_for_unit_if_volumes_unlikely,
+    classify_time_between_rows,
+    warn_of_unlikely_volumes,
+)
 from tests.support import bundled_file, parsed
 
 KIRBY = parsed(bundled_file("kirby"))
@@ -18,7 +22,9 @@ KIRBY = parsed(bundled_file("kirby"))
 def spacing(gaps, months=1):
     days = [date(2025, 1, 1) + timedelta(n) for n in accumulate(gaps, initial=0)]
     try:
-        return find_spacing([Record(1, [], day, Period(day)) for day in days], months)
+        return classify_time_between_rows(
+            [UsageRecord(1, [], day, Period(day)) for day in days], months
+        )
     except TableError as error:
         return str(error)[:32]
 
@@ -65,8 +71,8 @@ def test_a_likely_amount_of_water(gallons, is_assumed, homes, outcome):
     volumes = [Fraction(gallons)] * 3
     try:
         if is_assumed:
-            check_assumed_unit(KIRBY, volumes, 1, homes)
-        notes = check_amounts(KIRBY, volumes, 1, homes)
+            ask_for_unit_if_volumes_unlikely(KIRBY, volumes, 1, homes)
+        notes = warn_of_unlikely_volumes(KIRBY, volumes, 1, homes)
     except AmbiguousTable:
         assert outcome == "asked"
     else:
@@ -74,4 +80,4 @@ def test_a_likely_amount_of_water(gallons, is_assumed, homes, outcome):
 
 
 def test_one_unlikely_bill_is_enough():
-    assert check_amounts(KIRBY, [Fraction(n) for n in (5000, 5000, 99)], 1, 1)
+    assert warn_of_unlikely_volumes(KIRBY, [Fraction(n) for n in (5000, 5000, 99)], 1, 1)

@@ -5,7 +5,7 @@ from io import BytesIO
 import pytest
 
 from readers.formats import workbook_reader
-from readers.formats.files import open_tables
+from readers.formats.files import open_tables_in_file
 from tests.tables import xlsx
 
 ROWS = [["Date", "Gallons"], ["January", "#N/A"], ["Febru_x0000_ary", "#DIV/0!"]]
@@ -19,5 +19,5 @@ def test_error_cells_are_kept_wherever_a_piece_ends(monkeypatch, piece_bytes):
 
 
 def test_a_nul_is_left_out_of_a_cell():
-    (table,) = open_tables(BytesIO(xlsx(ROWS)))
+    (table,) = open_tables_in_file(BytesIO(xlsx(ROWS)))
     assert [cells[0] for _number, cells in table.rows()] == ["Date", "January", "February"]

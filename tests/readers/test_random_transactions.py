@@ -190,6 +190,6 @@ def test_an_export_fails_only_the_account_with_the_damaged_row(town):
                     number
                 ], text
         check_ledger(
-            layout, ledger.counts, {each.row for each in ledger.list_unused()}, damaged, text
+            layout, ledger.counts, {each.row for each in ledger.list_unused_rows()}, damaged, text
         )
     assert failures > 20

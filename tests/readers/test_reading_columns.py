@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from readers.cells.periods import read_period
+from readers.cells.periods import parse_date_or_period
 from readers.columns.upright import rearrange_to_row_per_date
 from readers.columns.years import Present
 from tests.histories import BILL_ROWS, WINTER_INPUTS, figures
@@ -13,7 +13,7 @@ PRESENT = Present(date(2026, 7, 1), date(2026, 2, 1))
 
 
 def test_a_range_may_be_one_day_long():
-    period = read_period("Jan 5 - Jan 5, 2023", "mdy")
+    period = parse_date_or_period("Jan 5 - Jan 5, 2023", "mdy")
     assert (period.start, period.end) == (date(2023, 1, 5), date(2023, 1, 5))
 
 

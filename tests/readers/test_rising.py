@@ -5,7 +5,7 @@ from io import BytesIO
 import pytest
 
 from readers.accounts.mapping import FileMapping
-from readers.accounts.sources import open_accounts
+from readers.accounts.sources import open_account_file
 from tests.reading import JULY, TOWN, find, list_notes
 
 DAYS = ["10/14/2025", "11/14/2025", "12/14/2025", "1/14/2026", "2/14/2026", "3/14/2026"]
@@ -39,5 +39,5 @@ def test_an_export_in_which_most_accounts_always_rise_gets_a_warning(rising_acco
     for account in range(4):
         uses = RISING if account < rising_accounts else RISING[::-1]
         lines += [f"{account},{row}" for row in list_rows(uses)]
-    export = open_accounts(BytesIO("\n".join(lines).encode()), TOWN, JULY, FileMapping())
+    export = open_account_file(BytesIO("\n".join(lines).encode()), TOWN, JULY, FileMapping())
     assert any("keep going up" in warning for warning in export.warnings) == is_warned

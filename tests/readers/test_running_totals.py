@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 
 from rates.engine.exact import Fraction
-from readers.columns.water import increases_by
-from readers.uses.registers import find_restarts
+from readers.columns.water import does_column_rise_by_amounts
+from readers.uses.registers import find_running_total_resets
 from tests.histories import WINTER_INPUTS, figures
 from tests.support import bundled_file, load
 from tests.tables import delimited
@@ -16,7 +16,9 @@ from tests.tables import delimited
 def restarts(*days_of_totals):
     first = date(2023, 1, 1)
     days = [first + timedelta(n) for n, totals in enumerate(days_of_totals) for _ in totals]
-    return find_restarts([Fraction(total) for totals in days_of_totals for total in totals], days)
+    return find_running_total_resets(
+        [Fraction(total) for totals in days_of_totals for total in totals], days
+    )
 
 
 def test_a_total_that_restarts_daily_rises_four_times_for_each_drop():
@@ -82,8 +84,10 @@ def test_a_day_with_use_and_no_reading_is_not_counted_again(send, next_use):
 
 def test_one_step_that_fits_does_not_make_a_column_of_readings():
     first, second, third = ({0: Decimal(reading)} for reading in (100, 105, 112))
-    assert not increases_by([(first, second)], 0, [Decimal(5)])
-    assert increases_by([(first, second), (second, third)], 0, [Decimal(5), Decimal(7)])
+    assert not does_column_rise_by_amounts([(first, second)], 0, [Decimal(5)])
+    assert does_column_rise_by_amounts(
+        [(first, second), (second, third)], 0, [Decimal(5), Decimal(7)]
+    )
 
 
 def test_ten_restarts_are_daily_only_if_they_are_on_most_days():

@@ -6,7 +6,7 @@ from zipfile import ZipFile
 import pytest
 
 from rates.translation import speaking
-from readers.formats.files import open_tables
+from readers.formats.files import open_tables_in_file
 
 TABLE = "<table><tr><td>Date<td>Gallons<tr><td>1/5/2026<td>4100</table>"
 ICON = "<svg><title>Print</title></svg>"
@@ -14,7 +14,7 @@ ICON = "<svg><title>Print</title></svg>"
 
 def open_page(head, body=TABLE):
     page = f"<html><head>{head}</head><body>{body}</body></html>"
-    return open_tables(BytesIO(page.encode()))
+    return open_tables_in_file(BytesIO(page.encode()))
 
 
 def test_every_table_carries_the_title_outside_its_rows():
@@ -49,7 +49,7 @@ def test_a_page_in_a_zip_keeps_its_title_and_a_csv_has_none():
     with ZipFile(download, "w") as archive:
         archive.writestr("use.html", f"<title>Use</title>{TABLE}")
         archive.writestr("use.csv", "Date,Gallons\n1/5/2026,4100\n")
-    assert [table.title for table in open_tables(download)] == ["Use", ""]
+    assert [table.title for table in open_tables_in_file(download)] == ["Use", ""]
 
 
 @pytest.mark.parametrize("language", ["en", "es"])

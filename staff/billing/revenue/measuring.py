@@ -15,8 +15,15 @@ from rates.inputs.reader import InvalidInput
 from rates.ratefile.schema import Utility
 from readers.accounts.account import CannotBill, Failure
 from readers.accounts.account_history import ExportFacts
-from readers.accounts.export_details import choose_class_code, read_details
-from readers.accounts.export_winter import ClassWinter, WinterReading, describe_opening
+from readers.accounts.export_details import (
+    choose_class_code_for_month,
+    read_living_units_and_choices,
+)
+from readers.accounts.export_winter import (
+    ClassWinter,
+    WinterBillReader,
+    gather_account_opening_facts,
+)
 from readers.accounts.stand_ins import WinterCompleter
 from readers.accounts.year_bills import AccountBills, YearBill
 from readers.cells.periods import to_month_number
@@ -116,7 +123,7 @@ class HistoryMeasurer:
         key = id(rules.schedule)
         if key not in self._details or self.has_changing_details:
             month = to_month_number(rules.day)
-            details = read_details(self.records, self.facts, month)
+            details = read_living_units_and_choices(self.records, self.facts, month)
             self._details[key] = details | {"customer": self._find_class(rules, month).slug}
         return self._details[key]
 
@@ -124,7 +131,7 @@ class HistoryMeasurer:
         schedule = rules.schedule
         if "class" not in self.facts.detail_columns:
             return schedule.customer(self.terms.usual_class) or schedule.classes[0]
-        code, _remark = choose_class_code(self.records, self.facts, month)
+        code, _remark = choose_class_code_for_month(self.records, self.facts, month)
         customer = schedule.customer(self.facts.classes[code])
         if customer is None:
             raise CannotBill(Failure("class", f"Those rates have no class for {code}."))
@@ -163,12 +170,14 @@ class HistoryMeasurer:
         file_starts = None
         if account.bill_days.was_open_before_the_file:
             file_starts = self.facts.starts
-        first_day = min(history.list_water_days(), default=date.max)
-        opening = describe_opening(history, first_day, file_starts)
+        first_day = min(history.list_water_bill_dates(), default=date.max)
+        opening = gather_account_opening_facts(history, first_day, file_starts)
 
         completer = WinterCompleter(account.read_meters, account.bill_days)
-        reading = WinterReading(winter, history.records, opening, completer.complete)
-        reading.read(account.read_meters)
+        reading = WinterBillReader(
+            winter, history.records, opening, completer.fill_in_missing_bills_and_days
+        )
+        reading.fill_in_winter_parameters(account.read_meters)
         assumptions: tuple[Assumption, ...] = ()
         if completer.has_other_season:
             assumptions += ("other_season",)

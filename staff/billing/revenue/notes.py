@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from rates.engine.exact import Fraction
 from rates.wording.figures import listed, months_from, rounded_percent
 from readers.accounts.account import Failure, FailureCode
-from readers.cells.periods import to_first_day
+from readers.cells.periods import convert_month_number_to_date
 from staff.billing.cents import format_cents
 from staff.billing.revenue.assumptions import ASSUMPTIONS, Assumption
 from staff.billing.revenue.pricing import AccountYear
@@ -40,7 +40,12 @@ def describe_months(months: Iterable[int]) -> str:
             runs[-1].append(month)
         else:
             runs.append([month])
-    return listed([months_from(to_first_day(run[0]), to_first_day(run[-1])) for run in runs])
+    return listed(
+        [
+            months_from(convert_month_number_to_date(run[0]), convert_month_number_to_date(run[-1]))
+            for run in runs
+        ]
+    )
 
 
 def list_assumptions(totals: YearTotals, is_export: bool) -> list[str]:

@@ -10,10 +10,10 @@ from rates.inputs.reader import Reader
 from rates.ratefile.schema import Utility
 from readers.accounts.account import Account, CannotBill, Failure
 from readers.accounts.account_history import AccountHistory, ExportFacts
-from readers.accounts.file_months import Coverage, FileMonths
+from readers.accounts.file_months import FileCoverage, FileMonths
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.year_bills import AccountBills, YearBill
-from readers.accounts.yearly_bill import list_yearly_bill
+from readers.accounts.yearly_bill import build_yearly_bill_as_list
 from readers.cells.periods import to_month_number
 from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.measuring import (
@@ -85,15 +85,15 @@ class YearPricer:
         # classes move no account.
         self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
         if export:
-            self.coverage = Coverage(export.months, MONTHS_PER_READING[utility.billing])
+            self.coverage = FileCoverage(export.months, MONTHS_PER_READING[utility.billing])
             self.terms = ExportTerms(utility, export.facts, self.usual_class)
 
     def price_history(self, history: AccountHistory) -> AccountYear:
         account = AccountBills(history, self.terms.facts, self.coverage, self.utility.billing)
         if self.utility.billing == "annual":
-            bills = list_yearly_bill(account, self.months)
+            bills = build_yearly_bill_as_list(account, self.months)
         else:
-            bills = account.list_bills(self.months)
+            bills = account.list_real_and_assumed_bills(self.months)
         failure = self._find_failure(history, bills)
         priced: Sequence[list[PricedBill] | Failure]
         if failure:
@@ -112,7 +112,7 @@ class YearPricer:
             priced,
             has_class_left_out=history.has_class_left_out,
             skipped_bills=skipped,
-            billed_apart=account.sum_amounts_without_bills(self.months),
+            billed_apart=account.sum_charges_matching_no_bill(self.months),
         )
 
     def _find_failure(self, history: AccountHistory, bills: list[YearBill]) -> Failure | None:

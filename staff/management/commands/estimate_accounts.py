@@ -19,9 +19,9 @@ from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from rates.management.base import PlainCommand
 from rates.ratefile.schema import Schedule, Utility
-from readers.accounts.exports import Export
-from readers.accounts.mapping import ROLES, FileMapping, NeedsMapping, is_role
-from readers.accounts.sources import AccountFile, open_accounts, open_for_rereading
+from readers.accounts.exports import BillingExport
+from readers.accounts.mapping import ROLES, FileMapping, NeedsMapping, is_column_role_name
+from readers.accounts.sources import AccountFile, open_account_file, open_for_rereading
 from readers.table import TableError
 from staff.billing.csv_rows import list_unused_rows
 from staff.billing.parallel import count_shares, write_accounts
@@ -102,7 +102,7 @@ class Command(PlainCommand):
             with open_for_rereading(file) as source:
                 file_size = source.seek(0, os.SEEK_END)
                 shares = count_shares(file_size, _MOST_PROCESSES)
-                accounts = open_accounts(source, utility, run.day, mapping, bool(rows_path))
+                accounts = open_account_file(source, utility, run.day, mapping, bool(rows_path))
                 year = None
                 if options["year"]:
                     year = _make_year(run, accounts, proposed)
@@ -111,7 +111,7 @@ class Command(PlainCommand):
             flag = ""
             if need.setting:
                 flag = f", as in --{need.setting.name} {need.setting.value}"
-            raise CommandError(f"{file.name}: {need.describe(flag)}") from None
+            raise CommandError(f"{file.name}: {need.format_question_for_clerk(flag)}") from None
         except TableError as error:
             raise CommandError(f"{file.name}: {error}") from None
 
@@ -172,12 +172,12 @@ def _list_proposed_rates(utility: Utility, options: dict[str, Any]) -> list[Name
 
 
 def _make_year(run: Run, accounts: AccountFile, proposed: list[NamedRates]) -> CommandYear:
-    if not isinstance(accounts, Export):
+    if not isinstance(accounts, BillingExport):
         raise CommandError(
             "--year: This file has a row for each account. Export a row for each bill, or leave "
             "out --year."
         )
-    months = accounts.find_months()
+    months = accounts.find_months_covered()
     if months is None:
         raise CommandError("--year: No row has both a date and water use. Check the columns.")
     if months.months.isdisjoint(list_year_months(run.day)):
@@ -223,7 +223,7 @@ def _read_mapping(options: dict[str, Any]) -> FileMapping:
     mapping = FileMapping(unit=options["unit"], keep=options["keep"])
     for pair in options["columns"]:
         role, sign, heading = map(str.strip, pair.partition("="))
-        if not sign or not is_role(role):
+        if not sign or not is_column_role_name(role):
             raise CommandError(
                 f"--column {pair}: Write ROLE=HEADING. Roles: {', '.join(ROLES)}, choice_<slug>."
             )

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
 from readers.accounts.mapping import FileMapping
-from readers.accounts.sources import open_accounts
+from readers.accounts.sources import open_account_file
 from readers.table import TableError
 from staff.billing.parallel import write_accounts
 from staff.billing.run import Run
@@ -115,7 +115,7 @@ def test_any_table_gives_rows_or_a_message(rows, junk):
     output = StringIO()
     try:
         file = BytesIO(delimited([ROWS[0], *named]).encode("utf-8", "replace") + junk)
-        listed = open_accounts(file, KIRBY, KIRBY.confirmed, FileMapping())
+        listed = open_account_file(file, KIRBY, KIRBY.confirmed, FileMapping())
         write_accounts(Run(KIRBY, KIRBY.confirmed), listed, output)
     except TableError as error:
         assert str(error)
