@@ -29,4 +29,4 @@ if settings.SITE_PATH:
 handler400 = "calculator.views.errors.bad_request"
 handler404 = "calculator.views.errors.not_found"
 handler500 = "calculator.views.errors.server_error"
-handler403 = "staff.views.pages.refuse_change"
+handler403 = "staff.views.pages.render_403_with_unsaved_values"

@@ -8,9 +8,9 @@ class StaffConfig(AppConfig):
     default = True
 
     def ready(self) -> None:
-        from staff.roles import create_roles
+        from staff.roles import create_staff_permission_groups
 
-        post_migrate.connect(create_roles, sender=self)
+        post_migrate.connect(create_staff_permission_groups, sender=self)
 
 
 class StaffSiteConfig(admin_apps.SimpleAdminConfig):

@@ -18,8 +18,8 @@ from rates import models
 from rates.pictures import PICTURES
 from rates.ratefile.schema import PUBLIC, Profile, Schedule
 from rates.rows import PARTS, keys_of, rule_column_names, schedule_keys
-from staff.review.changes import Change, list_row_changes, list_schedule_changes
-from staff.values import Values, describe_start
+from staff.review.changes import Change, list_changed_fields, list_schedule_changes
+from staff.values import Values, describe_effective_date
 
 _DELETED = "-"
 _PART_NAMES = {model: name for name, model in PARTS.items()}
@@ -38,7 +38,7 @@ class Section(NamedTuple):
 
 
 @dataclass
-class Snapshot:
+class ScheduleSnapshot:
     """The latest history records of one schedule and its parts, as of some moment."""
 
     record: Any = None
@@ -60,24 +60,28 @@ class Snapshot:
         parts: dict[str, list[Any]] = {name: [] for name in PARTS}
         for record in sorted(self.parts.values(), key=attrgetter("position", "id")):
             if record.history_type != _DELETED:
-                parts[_PART_NAMES[record.instance_type]].append(_make_row_from_record(record))
+                parts[_PART_NAMES[record.instance_type]].append(
+                    _make_model_from_history_record(record)
+                )
         try:
-            return Schedule.model_validate(schedule_keys(_make_row_from_record(self.record), parts))
+            return Schedule.model_validate(
+                schedule_keys(_make_model_from_history_record(self.record), parts)
+            )
         except ValidationError:
             return None
 
 
 @dataclass
-class Entry:
+class HistoryEntry:
     """One change to a utility, as the History page lists it."""
 
     utility: models.Utility
     record: Any
     detail_changes: list[Change]
     # Each pair is a schedule that the change touched, before and after the change.
-    touched: list[tuple[Snapshot, Snapshot]]
+    touched: list[tuple[ScheduleSnapshot, ScheduleSnapshot]]
     # These are all of the utility's schedules after the change.
-    timeline: list[Snapshot]
+    timeline: list[ScheduleSnapshot]
 
     @property
     def reason(self) -> str:
@@ -95,7 +99,7 @@ class Entry:
     @cached_property
     def sections(self) -> list[Section]:
         profile = Profile.model_validate(keys_of(self.utility))
-        pairs = sorted(self.touched, key=_get_first_day)
+        pairs = sorted(self.touched, key=_get_start_date_after_change)
         sections = [
             self._describe_schedule_change(before, after, profile) for before, after in pairs
         ]
@@ -104,9 +108,9 @@ class Entry:
         return sections
 
     def _describe_schedule_change(
-        self, before: Snapshot, after: Snapshot, profile: Profile
+        self, before: ScheduleSnapshot, after: ScheduleSnapshot, profile: Profile
     ) -> Section:
-        rates = f"The rates {describe_start(after.record.effective)}"
+        rates = f"The rates {describe_effective_date(after.record.effective)}"
         if after.status not in PUBLIC:
             if after.status == "withdrawn":
                 return Section(f"{rates} are withdrawn", [])
@@ -118,7 +122,7 @@ class Entry:
             old = self._find_previous_snapshot(after)
             title = f"{rates} are {after.status}"
             if old.record:
-                title += f", beside the rates {describe_start(old.record.effective)}"
+                title += f", beside the rates {describe_effective_date(old.record.effective)}"
         if after.schedule is None:
             return Section(title, [])
         old_schedule = None
@@ -126,40 +130,42 @@ class Entry:
             old_schedule = old.schedule
         return Section(title, list_schedule_changes(old_schedule, after.schedule, profile))
 
-    def _find_previous_snapshot(self, snapshot: Snapshot) -> Snapshot:
+    def _find_previous_snapshot(self, snapshot: ScheduleSnapshot) -> ScheduleSnapshot:
         statuses = ("published", snapshot.status)
         earlier = [
             other
             for other in self.timeline
             if other.status in statuses and other.first_day < snapshot.first_day
         ]
-        return max(earlier, key=attrgetter("first_day"), default=Snapshot())
+        return max(earlier, key=attrgetter("first_day"), default=ScheduleSnapshot())
 
 
-def _get_first_day(pair: tuple[Snapshot, Snapshot]) -> date:
+def _get_start_date_after_change(pair: tuple[ScheduleSnapshot, ScheduleSnapshot]) -> date:
     return pair[1].first_day
 
 
-def list_history_entries(utility: models.Utility) -> list[Entry]:
+def list_history_entries(utility: models.Utility) -> list[HistoryEntry]:
     """Return the entries of a utility's History page, newest first."""
     entries = []
-    snapshots: dict[int, Snapshot] = {}
+    snapshots: dict[int, ScheduleSnapshot] = {}
     details: Values | None = None
     for _moment, group in groupby(_list_history_records(utility), key=attrgetter("history_date")):
         records = list(group)
         detail_changes: list[Change] = []
-        before: dict[int, Snapshot] = {}
+        before: dict[int, ScheduleSnapshot] = {}
         for record in records:
             if record.instance_type is models.Utility:
                 old_details = details
-                details = _read_record_values(record)
+                details = _read_history_record_values(record)
                 unit: Any = utility.unit
-                detail_changes += list_row_changes(models.Utility, "", old_details, details, unit)
+                detail_changes += list_changed_fields(
+                    models.Utility, "", old_details, details, unit
+                )
             elif record.instance_type in _PICTURE_LABELS:
                 old, new = _PICTURE_CHANGES[record.history_type]
                 detail_changes.append(Change("", _PICTURE_LABELS[record.instance_type], old, new))
             else:
-                _apply_record(record, snapshots, before)
+                _apply_history_record_to_snapshot(record, snapshots, before)
 
         touched = []
         for key, old_snapshot in before.items():
@@ -169,21 +175,21 @@ def list_history_entries(utility: models.Utility) -> list[Entry]:
                 touched.append((old_snapshot, snapshots[key]))
         if touched or detail_changes:
             timeline = list(snapshots.values())
-            entries.append(Entry(utility, records[0], detail_changes, touched, timeline))
+            entries.append(HistoryEntry(utility, records[0], detail_changes, touched, timeline))
     return entries[::-1]
 
 
-def find_rates_as_they_were(
+def find_prior_schedule_as_of_moment(
     utility: models.Utility, day: date, moment: datetime
 ) -> Schedule | None:
     """Return the last published schedule to start before a day, as things stood at a moment."""
-    snapshots: dict[int, Snapshot] = {}
-    before: dict[int, Snapshot] = {}
+    snapshots: dict[int, ScheduleSnapshot] = {}
+    before: dict[int, ScheduleSnapshot] = {}
     for record in _list_history_records(utility):
         if record.history_date >= moment:
             break
         if record.instance_type in (models.Schedule, *_PART_NAMES):
-            _apply_record(record, snapshots, before)
+            _apply_history_record_to_snapshot(record, snapshots, before)
 
     published = [each for each in snapshots.values() if each.status == "published"]
     earlier = [each for each in published if each.first_day < day]
@@ -192,7 +198,9 @@ def find_rates_as_they_were(
     return max(earlier, key=attrgetter("first_day")).schedule
 
 
-def _apply_record(record: Any, snapshots: dict[int, Snapshot], before: dict[int, Snapshot]) -> None:
+def _apply_history_record_to_snapshot(
+    record: Any, snapshots: dict[int, ScheduleSnapshot], before: dict[int, ScheduleSnapshot]
+) -> None:
     """Apply a history record to its schedule's snapshot, first saving the old one in `before`."""
     is_schedule = record.instance_type is models.Schedule
     if is_schedule:
@@ -200,8 +208,8 @@ def _apply_record(record: Any, snapshots: dict[int, Snapshot], before: dict[int,
     else:
         key = record.schedule_id
     if key not in before:
-        before[key] = snapshots.get(key, Snapshot())
-        snapshots[key] = Snapshot(before[key].record, dict(before[key].parts))
+        before[key] = snapshots.get(key, ScheduleSnapshot())
+        snapshots[key] = ScheduleSnapshot(before[key].record, dict(before[key].parts))
 
     if is_schedule:
         snapshots[key].record = record
@@ -210,27 +218,27 @@ def _apply_record(record: Any, snapshots: dict[int, Snapshot], before: dict[int,
 
 
 def _list_history_records(utility: models.Utility) -> list[Any]:
-    schedules = _get_history(models.Schedule).filter(utility_id=utility.pk)
+    schedules = _query_model_history_in_order(models.Schedule).filter(utility_id=utility.pk)
     ever_public = set(schedules.exclude(status="draft").values_list("id", flat=True))
 
-    records = list(_get_history(models.Utility).filter(id=utility.pk))
+    records = list(_query_model_history_in_order(models.Utility).filter(id=utility.pk))
     records += schedules.filter(id__in=ever_public)
     for model in PARTS.values():
-        records += _get_history(model).filter(schedule_id__in=ever_public)
+        records += _query_model_history_in_order(model).filter(schedule_id__in=ever_public)
     for slot in PICTURES.values():
-        records += _get_history(slot.model).filter(utility_id=utility.pk)
+        records += _query_model_history_in_order(slot.model).filter(utility_id=utility.pk)
     # History ids are separate for each table, so records with the same timestamp stay in table
     # order.
     return sorted(records, key=attrgetter("history_date"))
 
 
-def _get_history(model: Any) -> Any:
+def _query_model_history_in_order(model: Any) -> Any:
     return model.history.order_by("history_id")
 
 
-def _read_record_values(record: Any) -> Values:
+def _read_history_record_values(record: Any) -> Values:
     return {name: getattr(record, name) for name in rule_column_names(record.instance_type)}
 
 
-def _make_row_from_record(record: Any) -> Any:
-    return record.instance_type(**_read_record_values(record))
+def _make_model_from_history_record(record: Any) -> Any:
+    return record.instance_type(**_read_history_record_values(record))

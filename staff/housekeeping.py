@@ -15,24 +15,24 @@ from staff.storage import empty_write_ahead_log
 _SECONDS_BETWEEN_ROUNDS = 10
 
 
-def delete_expired_forever() -> Iterator[None]:
+def delete_expired_data_forever() -> Iterator[None]:
     """Delete expired data in an endless loop, yielding once a second so the caller can stop."""
     for second in count():
         if second % _SECONDS_BETWEEN_ROUNDS == 0:
-            _delete_expired()
+            _delete_expired_runs_and_tasks()
         time.sleep(1)
         yield
 
 
 def delete_expired_until_a_task_waits() -> None:
-    for _second in delete_expired_forever():
+    for _second in delete_expired_data_forever():
         with suppress(Error):
             if DBTaskResult.objects.ready().exists():
                 break
     connection.close()
 
 
-def _delete_expired() -> None:
+def _delete_expired_runs_and_tasks() -> None:
     with suppress(Error):
         AccountRun.delete_expired_and_fail_stalled()
         RecentUpload.forget_old()

@@ -16,7 +16,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 _RECOVERY_CODES = 10
 
 
-def create_first_account() -> tuple[str, str] | None:
+def create_first_superuser() -> tuple[str, str] | None:
     """Create a superuser and return its name and random password, or None if staff exist."""
     if User.objects.filter(is_staff=True).exists():
         return None

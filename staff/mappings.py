@@ -16,7 +16,9 @@ _ROWS_SHOWN = 5
 _PLAIN_CODE = re.compile(r"[A-Z0-9_/.-]{1,30}")
 
 
-def choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, bool]:
+def choose_column_mapping_for_upload(
+    row: AccountRun, headings: list[str]
+) -> tuple[FileMapping, bool]:
     """Return the mapping to try, and whether a clerk has confirmed it for these headings."""
     if "confirmed" in row.report:
         return FileMapping(**row.report["confirmed"]), True
@@ -32,7 +34,7 @@ def choose_mapping(row: AccountRun, headings: list[str]) -> tuple[FileMapping, b
     return mapping, headings != make_numbered_headings(len(headings))
 
 
-def list_codes_to_remember(table: HeadedTable, source: AccountFile) -> set[str]:
+def list_class_codes_safe_to_store(table: HeadedTable, source: AccountFile) -> set[str]:
     """Return the file's class codes, apart from any that could be one resident's name or address.
 
     A stray comma can push such a cell into the column of classes. Unlike the run, the codes that
@@ -54,7 +56,7 @@ def list_codes_to_remember(table: HeadedTable, source: AccountFile) -> set[str]:
     return codes - doubtful
 
 
-def remember_mapping(
+def save_column_mapping_for_utility(
     row: AccountRun, headings: list[str], mapping: FileMapping, codes_used: set[str]
 ) -> None:
     """Save a mapping that worked, leaving out any class codes from a wrongly chosen column."""
@@ -69,7 +71,7 @@ def remember_mapping(
     kept.save()
 
 
-def describe_mapping_form(
+def make_column_mapping_form_context(
     table: HeadedTable,
     source: AccountFile | None,
     mapping: FileMapping,
@@ -106,11 +108,11 @@ def describe_mapping_form(
         "earlier_classes": mapping.classes,
         "codes": suggested_classes,
         "classes": [(customer.slug, customer.name) for customer in rules.classes],
-        "choices": _list_questions(utility, rules),
+        "choices": _list_pricing_question_roles(utility, rules),
     }
 
 
-def _list_questions(utility: Utility, rules: Schedule) -> list[tuple[str, str]]:
+def _list_pricing_question_roles(utility: Utility, rules: Schedule) -> list[tuple[str, str]]:
     """Return the role and name of each question in these rates, or in any later or draft rates."""
     names = {f"choice_{choice.slug}": choice.name for choice in rules.choices}
     for schedule in utility.schedules:

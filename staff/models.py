@@ -7,7 +7,11 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from rates.models import Utility
-from staff.storage import empty_write_ahead_log, insert_out_of_logs, keep_out_of_logs
+from staff.storage import (
+    bulk_insert_without_logging_values,
+    empty_write_ahead_log,
+    hide_value_from_database_logs,
+)
 
 HOURS_KEPT = {1: "An hour", 24: "A day", 168: "A week", 720: "30 days", 2160: "90 days"}
 # A live worker updates `touched` every few seconds, so a longer silence means that it has died.
@@ -92,7 +96,7 @@ class AccountRun(Work):
         files = []
         for number, content in enumerate(parts):
             files.append(RunFile(run=self, name=name, part=number, content=content))
-        insert_out_of_logs(files)
+        bulk_insert_without_logging_values(files)
 
     def read_file(self, name: str, part: int = 0) -> bytes:
         """Return one part of a stored file.
@@ -111,8 +115,8 @@ class AccountRun(Work):
         """Pause a run until the clerk confirms its columns, unless it has been canceled."""
         AccountRun.objects.filter(pk=self.pk, state="running").update(
             state="asking",
-            message=keep_out_of_logs(message),
-            report=keep_out_of_logs(question),
+            message=hide_value_from_database_logs(message),
+            report=hide_value_from_database_logs(question),
             touched=timezone.now(),
         )
 
@@ -131,9 +135,9 @@ class AccountRun(Work):
         with transaction.atomic():
             ended = unfinished.update(
                 state=state,
-                message=keep_out_of_logs(message),
-                report=keep_out_of_logs(report or {}),
-                about=keep_out_of_logs(about or {}),
+                message=hide_value_from_database_logs(message),
+                report=hide_value_from_database_logs(report or {}),
+                about=hide_value_from_database_logs(about or {}),
                 touched=timezone.now(),
                 **more,
             )

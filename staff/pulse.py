@@ -52,7 +52,7 @@ class Heartbeat(Thread):
 
 
 @contextmanager
-def start_working(work: QuerySet[Any]) -> Iterator[Heartbeat]:
+def mark_running_and_start_heartbeat(work: QuerySet[Any]) -> Iterator[Heartbeat]:
     """Mark waiting work as running, and yield its heartbeat.
 
     Raises Canceled if the work is no longer waiting.

@@ -12,7 +12,7 @@ from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
 from rates.models import Utility
-from staff.drafts.timeline import Timeline
+from staff.drafts.timeline import RateTimeline
 
 EDITORS = "Editors"
 PUBLISHERS = "Publishers"
@@ -26,7 +26,7 @@ _PERMISSIONS = {
 _APPS = ("rates", "staff")
 
 
-def create_roles(**_: Any) -> None:
+def create_staff_permission_groups(**_: Any) -> None:
     if Group._meta.db_table not in connection.introspection.table_names():
         # The table of groups is missing when only some apps were migrated.
         return
@@ -38,21 +38,21 @@ def create_roles(**_: Any) -> None:
         group.permissions.add(*ours.filter(codename__in=codenames))
 
 
-def has_permission(request: HttpRequest, codename: str) -> bool:
+def has_rates_permission(request: HttpRequest, codename: str) -> bool:
     return request.user.has_perm(f"rates.{codename}")
 
 
 def require_permission(request: HttpRequest, codename: str, *, allowed: bool = True) -> None:
     """Raise PermissionDenied unless the user has this permission and `allowed` is True."""
-    if not allowed or not has_permission(request, codename):
+    if not allowed or not has_rates_permission(request, codename):
         raise PermissionDenied
 
 
-def may_edit_draft(request: HttpRequest, timeline: Timeline) -> bool:
+def may_edit_draft(request: HttpRequest, timeline: RateTimeline) -> bool:
     """Return True if the user may edit the draft. Replacing public rates takes a publisher."""
     if any(column.schedule.draft.replaces for column in timeline.columns):
-        return has_permission(request, "publish_schedule")
-    return has_permission(request, "change_schedule")
+        return has_rates_permission(request, "publish_schedule")
+    return has_rates_permission(request, "change_schedule")
 
 
 def list_own_utilities(request: HttpRequest) -> QuerySet[Utility]:
@@ -63,7 +63,7 @@ def list_own_utilities(request: HttpRequest) -> QuerySet[Utility]:
     """
     if request.user.is_superuser:
         return Utility.objects.all()
-    if not has_permission(request, "view_utility"):
+    if not has_rates_permission(request, "view_utility"):
         return Utility.objects.none()
     return Utility.objects.filter(staff=request.user.pk)
 
@@ -72,13 +72,13 @@ def get_own_utility_or_404(request: HttpRequest, pk: int) -> Utility:
     return get_object_or_404(list_own_utilities(request), pk=pk)
 
 
-def may_only_look_up(request: HttpRequest) -> bool:
-    return request.user.has_perm("staff.look_up_account") and not has_permission(
+def may_only_look_up_accounts(request: HttpRequest) -> bool:
+    return request.user.has_perm("staff.look_up_account") and not has_rates_permission(
         request, "view_utility"
     )
 
 
-def list_utilities_to_look_up(request: HttpRequest) -> QuerySet[Utility]:
-    if may_only_look_up(request):
+def list_utilities_for_account_lookup(request: HttpRequest) -> QuerySet[Utility]:
+    if may_only_look_up_accounts(request):
         return Utility.objects.filter(staff=request.user.pk)
     return list_own_utilities(request)

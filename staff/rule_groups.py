@@ -17,7 +17,12 @@ from rates.engine import CustomerClass
 from rates.engine.units import Unit
 from rates.models.columns import get_group
 from rates.rows import column_values
-from staff.values import Values, describe_value, get_default, get_label
+from staff.values import (
+    Values,
+    format_model_field_value,
+    get_model_field_default,
+    get_model_field_label,
+)
 
 
 @dataclass(frozen=True)
@@ -32,16 +37,20 @@ class RuleGroup:
     model: type[Model] = models.CustomerClass
     columns: tuple[str, ...] = ()
 
-    def list_nondefault_columns(self, values: Values) -> list[str]:
-        return [name for name in self.columns if values[name] != get_default(self.model, name)]
+    def list_nondefault_model_fields(self, values: Values) -> list[str]:
+        return [
+            name
+            for name in self.columns
+            if values[name] != get_model_field_default(self.model, name)
+        ]
 
-    def list_columns_for(self, rule: BaseModel) -> list[str]:
+    def list_applicable_model_fields(self, rule: BaseModel) -> list[str]:
         """Return the rule's columns, less any that do not apply to a class billed on actual use."""
         if not isinstance(rule, CustomerClass) or rule.basis != "actual":
             return list(self.columns)
         if rule.average is None:
-            return [name for name in self.columns if not needs_an_average(name)]
-        return [name for name in self.columns if not needs_a_sewer_average(name)]
+            return [name for name in self.columns if not does_field_require_winter_average(name)]
+        return [name for name in self.columns if not does_field_require_sewer_average(name)]
 
 
 _TITLED_GROUPS = (
@@ -145,16 +154,16 @@ _TIER_SENTENCES = {
 _DIRECTIONS = {"half_up": "to the nearest", "up": "up to the next", "down": "down to the last full"}
 
 
-def needs_an_average(column: str) -> bool:
-    return column.startswith("average_") or needs_a_sewer_average(column)
+def does_field_require_winter_average(column: str) -> bool:
+    return column.startswith("average_") or does_field_require_sewer_average(column)
 
 
-def needs_a_sewer_average(column: str) -> bool:
+def does_field_require_sewer_average(column: str) -> bool:
     return column == "season" or column.startswith("new_account_")
 
 
 @cache
-def list_rule_groups(model: type[Model]) -> dict[str, RuleGroup]:
+def group_model_fields_into_rules(model: type[Model]) -> dict[str, RuleGroup]:
     """Return the model's rules by name, in the order in which a bill is calculated."""
     columns: dict[str, list[str]] = {}
     for column in model._meta.concrete_fields:
@@ -169,19 +178,21 @@ def list_rule_groups(model: type[Model]) -> dict[str, RuleGroup]:
     return groups
 
 
-def describe_rule(group: RuleGroup, rule: BaseModel, unit: Unit) -> str:
+def describe_rule_in_sentences(group: RuleGroup, rule: BaseModel, unit: Unit) -> str:
     """Return the sentences that state one rule of a class or schedule, or "" if it has none."""
-    if not group.list_columns_for(rule):
+    if not group.list_applicable_model_fields(rule):
         return ""
     values = column_values(group.model, rule)
-    set_columns = group.list_nondefault_columns(values)
+    set_columns = group.list_nondefault_model_fields(values)
     if not set_columns:
         return group.default_sentence
 
-    words = {name: describe_value(group.model, name, values, unit) for name in group.columns}
+    words = {
+        name: format_model_field_value(group.model, name, values, unit) for name in group.columns
+    }
     templates = _SENTENCES
     if isinstance(rule, CustomerClass):
-        words |= _make_class_phrases(rule)
+        words |= _make_phrases_for_class_rule_text(rule)
         if has_average_only_for_tiers(rule):
             templates = _SENTENCES | _TIER_SENTENCES
 
@@ -190,7 +201,7 @@ def describe_rule(group: RuleGroup, rule: BaseModel, unit: Unit) -> str:
         if name in templates:
             sentence = templates[name].format(**words)
         else:
-            sentence = f"{get_label(group.model, name)}: {words[name]}."
+            sentence = f"{get_model_field_label(group.model, name)}: {words[name]}."
         if sentence and sentence not in sentences:
             sentences.append(sentence)
     if group.name == "new-accounts" and isinstance(rule, CustomerClass):
@@ -205,7 +216,7 @@ def has_average_only_for_tiers(customer: CustomerClass) -> bool:
     return customer.average is not None and customer.sewer_average is None
 
 
-def _make_class_phrases(customer: CustomerClass) -> dict[str, str]:
+def _make_phrases_for_class_rule_text(customer: CustomerClass) -> dict[str, str]:
     phrases = {"billed_direction": _DIRECTIONS[customer.billed_rounding]}
     average = customer.average
     if average:

@@ -15,13 +15,13 @@ from django_otp import user_has_device
 from calculator.addresses import add_site_path
 from staff.forms.sign_in import SignInForm
 from staff.urls import PAGES
-from staff.views.home import show_home
-from staff.views.passwords import set_password
+from staff.views.home import show_staff_home
+from staff.views.passwords import set_password_from_link
 from staff.views.second_factor import manage_second_factor
 from staff.views.unsaved import (
     keep_form_and_redirect_to_sign_in,
-    offer_unsaved_form,
-    should_keep_form,
+    offer_to_resubmit_unsaved_form,
+    should_keep_form_across_sign_in,
 )
 
 View = Callable[..., HttpResponse]
@@ -48,7 +48,7 @@ class StaffSite(admin.AdminSite):
 
         @wraps(guarded)
         def keep_form_if_signed_out(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-            if should_keep_form(request) and not self.has_permission(request):
+            if should_keep_form_across_sign_in(request) and not self.has_permission(request):
                 return keep_form_and_redirect_to_sign_in(request)
             if request.headers.get("HX-Request") and not self.has_permission(request):
                 # Without a full refresh, htmx would draw the sign-in page inside part of the open
@@ -59,7 +59,7 @@ class StaffSite(admin.AdminSite):
         return keep_form_if_signed_out
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return show_home(request)
+        return show_staff_home(request)
 
     def app_index(self, request: HttpRequest, app_label: str, extra_context: Any = None) -> Any:
         return redirect("admin:index")
@@ -67,10 +67,10 @@ class StaffSite(admin.AdminSite):
     def get_urls(self) -> list[Any]:
         own = [
             path("second-factor/", self.admin_view(manage_second_factor), name="second_factor"),
-            path("unsaved/", self.admin_view(offer_unsaved_form), name="unsaved"),
+            path("unsaved/", self.admin_view(offer_to_resubmit_unsaved_form), name="unsaved"),
             # A person who sets a password cannot sign in yet, so the link's token protects this
             # page.
-            path("set-password/<int:pk>/", set_password, name="set_password"),
+            path("set-password/<int:pk>/", set_password_from_link, name="set_password"),
         ]
         for route, name, view in PAGES:
             own.append(path(f"rates/{route}", self.admin_view(view), name=f"rates_{name}"))

@@ -29,7 +29,7 @@ def allow_slow_transaction() -> Iterator[None]:
         longer_deadline.reset(token)
 
 
-def keep_out_of_logs(value: str | dict[str, Any]) -> Any:
+def hide_value_from_database_logs(value: str | dict[str, Any]) -> Any:
     """Return what to save in place of a value that came from a clerk's file.
 
     PostgreSQL can log a statement with its parameters when it fails or is slow, but it never logs
@@ -50,7 +50,7 @@ def keep_out_of_logs(value: str | dict[str, Any]) -> Any:
     return RawSQL(f"SELECT value FROM {table}", [])
 
 
-def insert_out_of_logs(rows: Sequence[Model]) -> None:
+def bulk_insert_without_logging_values(rows: Sequence[Model]) -> None:
     """Insert new rows of one model by binary COPY on PostgreSQL, so that none is ever logged."""
     if not rows:
         return
@@ -75,7 +75,7 @@ def insert_out_of_logs(rows: Sequence[Model]) -> None:
 
 
 def may_make_temporary_tables() -> bool:
-    """Return True if the database user may create the tables that `keep_out_of_logs` needs."""
+    """Return True if the database user may create the tables that keep values out of logs."""
     if connection.vendor != "postgresql":
         return True
     with connection.cursor() as cursor:
@@ -92,10 +92,10 @@ def drop_lost_connection() -> None:
 def empty_write_ahead_log() -> None:
     """Empty SQLite's write-ahead log after the commit, because it still holds deleted rows."""
     if connection.vendor == "sqlite":
-        transaction.on_commit(_try_checkpoint)
+        transaction.on_commit(_try_sqlite_wal_checkpoint)
 
 
-def _try_checkpoint() -> None:
+def _try_sqlite_wal_checkpoint() -> None:
     """Try briefly to empty SQLite's write-ahead log.
 
     A checkpoint blocks every writer while it waits for readers, so the wait is short. If a reader

@@ -23,24 +23,29 @@ from readers.accounts.headed_table import HeadedTable
 from readers.accounts.mapping import FileMapping, NeedsMapping
 from readers.accounts.sources import AccountFile, find_accounts_table, make_export_or_list_reader
 from readers.table import TableError
-from staff.billing.csv_rows import list_unused_rows, pack_csv
-from staff.billing.jobs import JobOutput, audit_month, check_averages, choose_day_of_averages
-from staff.billing.kept_file import KeptFile, PackedFile, pack_file
+from staff.billing.csv_rows import list_unused_rows_for_csv, make_gzipped_csv
+from staff.billing.jobs import (
+    JobOutput,
+    audit_all_accounts_for_month,
+    calculate_all_new_averages,
+    choose_date_for_new_averages,
+)
+from staff.billing.kept_file import PackedFile, StoredUpload, compress_accounts_for_storage
 from staff.billing.parallel import describe_error_without_data
-from staff.billing.report import make_reading_report
-from staff.billing.revenue.job import OptionsRequest, compare_options
-from staff.billing.revenue.options import list_options
-from staff.billing.run import Comparison, Run
-from staff.drafts.timeline import Timeline
+from staff.billing.report import report_how_file_was_read
+from staff.billing.revenue.job import OptionsRequest, compare_revenue_of_rate_options
+from staff.billing.revenue.options import list_comparable_rate_options
+from staff.billing.run import BillingRun, Comparison
+from staff.drafts.timeline import RateTimeline
 from staff.mappings import (
-    choose_mapping,
-    describe_mapping_form,
-    list_codes_to_remember,
-    remember_mapping,
+    choose_column_mapping_for_upload,
+    list_class_codes_safe_to_store,
+    make_column_mapping_form_context,
+    save_column_mapping_for_utility,
 )
 from staff.models import AccountRun, RunJob
-from staff.pulse import Canceled, Heartbeat, start_working
-from staff.storage import drop_lost_connection, empty_write_ahead_log, keep_out_of_logs
+from staff.pulse import Canceled, Heartbeat, mark_running_and_start_heartbeat
+from staff.storage import drop_lost_connection, empty_write_ahead_log, hide_value_from_database_logs
 
 logger = logging.getLogger(__name__)
 _RESTART_SECONDS = 30
@@ -58,10 +63,10 @@ def bill_accounts(pk: int) -> None:
         AccountRun.end(pk, "failed", message)
 
     with (
-        _record_any_failure(record_failure, "Upload the file again."),
-        start_working(AccountRun.objects.filter(pk=pk)) as heartbeat,
+        _catch_and_record_task_failure(record_failure, "Upload the file again."),
+        mark_running_and_start_heartbeat(AccountRun.objects.filter(pk=pk)) as heartbeat,
     ):
-        _read_upload(AccountRun.objects.get(pk=pk), heartbeat)
+        _process_upload_and_store_results(AccountRun.objects.get(pk=pk), heartbeat)
 
 
 @task  # type: ignore[untyped-decorator,unused-ignore]
@@ -72,14 +77,14 @@ def do_job(pk: int) -> None:
         RunJob.objects.filter(pk=pk).update(state="failed", message=message)
 
     with (
-        _record_any_failure(record_failure, "Try again."),
-        start_working(RunJob.objects.filter(pk=pk)) as heartbeat,
+        _catch_and_record_task_failure(record_failure, "Try again."),
+        mark_running_and_start_heartbeat(RunJob.objects.filter(pk=pk)) as heartbeat,
     ):
-        _run_job_on_kept_bills(RunJob.objects.get(pk=pk), heartbeat)
+        _run_job_on_stored_bills(RunJob.objects.get(pk=pk), heartbeat)
 
 
 @contextmanager
-def _record_any_failure(record: Callable[[str], None], advice: str) -> Iterator[None]:
+def _catch_and_record_task_failure(record: Callable[[str], None], advice: str) -> Iterator[None]:
     """Catch any error in the block, and pass a message for the clerk to `record`."""
     try:
         yield
@@ -109,12 +114,12 @@ def _record_any_failure(record: Callable[[str], None], advice: str) -> Iterator[
         time.sleep(1)
 
 
-def _read_upload(row: AccountRun, heartbeat: Heartbeat) -> None:
+def _process_upload_and_store_results(row: AccountRun, heartbeat: Heartbeat) -> None:
     content = gzip.decompress(row.read_file("upload"))
     utility = utility_of(row.utility)
     if utility.schedule_on(row.day) is None:
         raise TableError("The rates were withdrawn in the meantime. Upload the file again.")
-    comparison = _load_comparison(row)
+    comparison = _load_rates_to_compare_with(row)
     if row.compare and comparison is None:
         raise TableError(
             "The rates to compare with were deleted in the meantime, or have blank prices now. "
@@ -122,12 +127,12 @@ def _read_upload(row: AccountRun, heartbeat: Heartbeat) -> None:
         )
 
     table = find_accounts_table(BytesIO(content), FileMapping(), any_will_do=True)
-    mapping, is_confirmed = choose_mapping(row, table.headings)
+    mapping, is_confirmed = choose_column_mapping_for_upload(row, table.headings)
 
     day = row.day
     source = None
     try:
-        source = _read_with_mapping(table, utility, day, mapping)
+        source = _open_accounts_with_column_mapping(table, utility, day, mapping)
         if not is_confirmed and source.possible_class:
             mapping = replace(mapping, columns=mapping.columns | {"class": source.possible_class})
             source = make_export_or_list_reader(table, utility, day, mapping)
@@ -135,22 +140,26 @@ def _read_upload(row: AccountRun, heartbeat: Heartbeat) -> None:
             raise NeedsMapping(" ".join(source.warnings), codes=source.list_class_codes())
 
         if row.takes_last_month and isinstance(source, BillingExport):
-            day = _find_last_day_with_rates(source)
+            day = _find_file_end_date_requiring_rates(source)
             source = make_export_or_list_reader(table, utility, day, mapping, lists_rows=True)
         # Reading the file in two processes would halve the time, but a small host lacks the memory.
-        packed = pack_file(source, utility, day, partial(heartbeat.report_progress, _READING))
+        packed = compress_accounts_for_storage(
+            source, utility, day, partial(heartbeat.report_progress, _READING)
+        )
     except NeedsMapping as need:
         with_drafts = utility_of(row.utility, published_only=False)
-        question = describe_mapping_form(table, source, mapping, need.codes, with_drafts, day)
+        question = make_column_mapping_form_context(
+            table, source, mapping, need.codes, with_drafts, day
+        )
         drop_lost_connection()
         row.ask_for_mapping(need.format_question_for_clerk(" below"), question)
         return
 
-    run = Run(utility, day, comparison, row.site)
-    output = _calculate_first_results(row, run, source, packed, heartbeat)
+    run = BillingRun(utility, day, comparison, row.site)
+    output = _audit_and_price_new_upload(row, run, source, packed, heartbeat)
     codes_used = set()
     if "confirmed" in row.report:
-        codes_used = list_codes_to_remember(table, source)
+        codes_used = list_class_codes_safe_to_store(table, source)
     drop_lost_connection()
     with transaction.atomic():
         if not AccountRun.end(row.pk, "done", report=output.report, about=packed.about, day=day):
@@ -159,10 +168,10 @@ def _read_upload(row: AccountRun, heartbeat: Heartbeat) -> None:
         for name, file in output.files.items():
             row.add_file(name, file)
         if "confirmed" in row.report:
-            remember_mapping(row, table.headings, mapping, codes_used)
+            save_column_mapping_for_utility(row, table.headings, mapping, codes_used)
 
 
-def _read_with_mapping(
+def _open_accounts_with_column_mapping(
     table: HeadedTable, utility: Utility, day: date, mapping: FileMapping
 ) -> AccountFile:
     try:
@@ -174,7 +183,7 @@ def _read_with_mapping(
         raise
 
 
-def _find_last_day_with_rates(source: BillingExport) -> date:
+def _find_file_end_date_requiring_rates(source: BillingExport) -> date:
     months = source.find_months_covered()
     day = source.day
     if months:
@@ -187,32 +196,38 @@ def _find_last_day_with_rates(source: BillingExport) -> date:
     return day
 
 
-def _calculate_first_results(
-    row: AccountRun, run: Run, source: AccountFile, packed: PackedFile, heartbeat: Heartbeat
+def _audit_and_price_new_upload(
+    row: AccountRun, run: BillingRun, source: AccountFile, packed: PackedFile, heartbeat: Heartbeat
 ) -> JobOutput:
     """Audit the month, check the new averages and price the year, for a new upload.
 
     These read the same packed bills that later jobs will read.
     """
-    file = KeptFile(packed.about)
-    accounts = heartbeat.track_progress(_AUDITING, file.read_all(packed.parts), file.count)
-    report, files = audit_month(run, file, accounts, source.mark_failed_row_unreadable)
+    file = StoredUpload(packed.about)
+    accounts = heartbeat.track_progress(_AUDITING, file.read_all_accounts(packed.parts), file.count)
+    report, files = audit_all_accounts_for_month(
+        run, file, accounts, source.mark_failed_row_unreadable
+    )
     report["audit_revision"] = row.utility.revision
 
-    day = choose_day_of_averages(run.utility, file)
+    day = choose_date_for_new_averages(run.utility, file)
     if day:
-        accounts = heartbeat.track_progress(_AVERAGING, file.read_all(packed.parts), file.count)
-        averages = check_averages(run.utility, day, row.site, file, accounts)
+        accounts = heartbeat.track_progress(
+            _AVERAGING, file.read_all_accounts(packed.parts), file.count
+        )
+        averages = calculate_all_new_averages(run.utility, day, row.site, file, accounts)
         report |= averages.report | {"averages_revision": row.utility.revision}
         files |= averages.files
 
-    report["reading"] = make_reading_report(source)
-    option = _find_option_to_compare(row)
+    report["reading"] = report_how_file_was_read(source)
+    option = _find_rate_option_chosen_at_upload(row)
     if option and (file.months or not file.shape.is_export):
         request = OptionsRequest([option])
-        accounts = heartbeat.track_progress(_PRICING, file.read_all(packed.parts), file.count)
-        options = compare_options(
-            Timeline(row.utility),
+        accounts = heartbeat.track_progress(
+            _PRICING, file.read_all_accounts(packed.parts), file.count
+        )
+        options = compare_revenue_of_rate_options(
+            RateTimeline(row.utility),
             request,
             file,
             report["reading"],
@@ -222,43 +237,45 @@ def _calculate_first_results(
         report |= options.report
         files |= options.files
 
-    files["rows"] = pack_csv(list_unused_rows(source.ledger))
+    files["rows"] = make_gzipped_csv(list_unused_rows_for_csv(source.ledger))
     files["index"] = packed.search_index
     return JobOutput(report, files)
 
 
-def _find_option_to_compare(row: AccountRun) -> str | None:
+def _find_rate_option_chosen_at_upload(row: AccountRun) -> str | None:
     """Return the key of the rate option that holds the schedule chosen on the upload form."""
     if row.compare is None:
         return None
-    for option in list_options(Timeline(row.utility)):
+    for option in list_comparable_rate_options(RateTimeline(row.utility)):
         if row.compare in option.schedule_keys and not option.problem:
             return option.key
     return None
 
 
-def _run_job_on_kept_bills(job: RunJob, heartbeat: Heartbeat) -> None:
+def _run_job_on_stored_bills(job: RunJob, heartbeat: Heartbeat) -> None:
     row = job.run
     revision = row.utility.revision
     utility = utility_of(row.utility)
-    file = KeptFile(row.about)
+    file = StoredUpload(row.about)
     has_rates = utility.schedule_on(job.day) is not None
     if job.kind == "options":
         has_rates = bool(utility.published)
-    if not has_rates or not file.fits_utility(utility):
+    if not has_rates or not file.matches_utility_unit_and_billing(utility):
         raise TableError("The rates were changed in the meantime, and no longer fit these bills.")
 
-    kept = file.read_all(row.read_parts("bills"))
+    kept = file.read_all_accounts(row.read_parts("bills"))
     day = row.day
     if job.kind == "audit":
         day = job.day
-        run = Run(utility, day, _load_comparison(row), row.site)
-        output = audit_month(run, file, heartbeat.track_progress(_AUDITING, kept, file.count))
+        run = BillingRun(utility, day, _load_rates_to_compare_with(row), row.site)
+        output = audit_all_accounts_for_month(
+            run, file, heartbeat.track_progress(_AUDITING, kept, file.count)
+        )
     elif job.kind == "options":
         request = OptionsRequest(**job.request)
         accounts = heartbeat.track_progress(_PRICING, kept, file.count)
-        output = compare_options(
-            Timeline(row.utility),
+        output = compare_revenue_of_rate_options(
+            RateTimeline(row.utility),
             request,
             file,
             row.report["reading"],
@@ -267,7 +284,7 @@ def _run_job_on_kept_bills(job: RunJob, heartbeat: Heartbeat) -> None:
         )
     else:
         accounts = heartbeat.track_progress(_AVERAGING, kept, file.count)
-        output = check_averages(utility, job.day, row.site, file, accounts)
+        output = calculate_all_new_averages(utility, job.day, row.site, file, accounts)
 
     report = row.report | output.report | {f"{job.kind}_revision": revision}
     drop_lost_connection()
@@ -275,13 +292,15 @@ def _run_job_on_kept_bills(job: RunJob, heartbeat: Heartbeat) -> None:
         was_running, _kinds = heartbeat.running.delete()
         if not was_running:
             return
-        AccountRun.objects.filter(pk=row.pk).update(report=keep_out_of_logs(report), day=day)
+        AccountRun.objects.filter(pk=row.pk).update(
+            report=hide_value_from_database_logs(report), day=day
+        )
         for name, content in output.files.items():
             row.add_file(name, content)
     empty_write_ahead_log()
 
 
-def _load_comparison(row: AccountRun) -> Comparison | None:
+def _load_rates_to_compare_with(row: AccountRun) -> Comparison | None:
     """Return the rates to compare with, unless they are gone or have blank prices."""
     compared = models.Schedule.objects.filter(pk=row.compare or 0, utility=row.utility).first()
     if compared is None or any(step.blank_prices for step in compared.steps()):

@@ -25,17 +25,17 @@ _YES_OR_NO = {True: "Yes", False: "No"}
 _get_kinds = cache(column_kinds)
 
 
-def get_label(model: type[Model], name: str) -> str:
+def get_model_field_label(model: type[Model], name: str) -> str:
     column: Any = model._meta.get_field(name)
     return str(capfirst(column.verbose_name))
 
 
-def get_default(model: type[Model], name: str) -> Any:
+def get_model_field_default(model: type[Model], name: str) -> Any:
     column: Any = model._meta.get_field(name)
     return column.get_default()
 
 
-def describe_value(model: type[Model], name: str, values: Values, unit: Unit) -> str:
+def format_model_field_value(model: type[Model], name: str, values: Values, unit: Unit) -> str:
     value = values[name]
     if value is None or value in ("", [], {}):
         return BLANK
@@ -45,7 +45,7 @@ def describe_value(model: type[Model], name: str, values: Values, unit: Unit) ->
     if column.choices:
         return str(dict(column.choices).get(value, value))
     if isinstance(value, Decimal):
-        return _describe_number(kind, Fraction(value), unit)
+        return _format_number_by_kind(kind, Fraction(value), unit)
     if kind == "day_of_year":
         return figures.day_and_month(date.fromisoformat(f"2001-{value}"))
     if kind == "months":
@@ -55,20 +55,22 @@ def describe_value(model: type[Model], name: str, values: Values, unit: Unit) ->
     if isinstance(value, date):
         return long_date(value)
     if name == "inputs":
-        return ", ".join(f"{_describe_input(key)}: {typed}" for key, typed in value.items())
+        return ", ".join(
+            f"{_label_bill_input_parameter(key)}: {typed}" for key, typed in value.items()
+        )
     if isinstance(value, list):
-        return ", ".join(_describe_entry(entry) for entry in value)
+        return ", ".join(_format_list_item_with_spanish_name(entry) for entry in value)
     return str(value)
 
 
-def describe_start(effective: date | None) -> str:
+def describe_effective_date(effective: date | None) -> str:
     """Return words that can follow "the rates", such as "from April 1, 2027"."""
     if effective is None:
         return "with no start date"
     return f"from {long_date(effective)}"
 
 
-def _describe_number(kind: Kind | None, value: Fraction, unit: Unit) -> str:
+def _format_number_by_kind(kind: Kind | None, value: Fraction, unit: Unit) -> str:
     if kind in ("price", "money"):
         return figures.dollars(value)
     if kind == "share":
@@ -78,14 +80,14 @@ def _describe_number(kind: Kind | None, value: Fraction, unit: Unit) -> str:
     return figures.number(value)
 
 
-def _describe_input(parameter: str) -> str:
+def _label_bill_input_parameter(parameter: str) -> str:
     quantity, _underscore, slot = parameter.partition("_")
     if quantity in ("use", "days") and slot in SLOTS:
         return f"{capfirst(slot_name(slot))} bill's {quantity}"
     return parameter.replace("_", " ")
 
 
-def _describe_entry(entry: Any) -> str:
+def _format_list_item_with_spanish_name(entry: Any) -> str:
     if not isinstance(entry, dict):
         return str(entry)
     if entry.get("name_es"):

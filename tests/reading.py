@@ -8,7 +8,7 @@ from io import BytesIO
 from calculator.history.reading import read_history
 from readers.accounts.mapping import FileMapping
 from readers.accounts.sources import open_account_file
-from staff.billing.kept_file import KeptFile, pack_file
+from staff.billing.kept_file import StoredUpload, compress_accounts_for_storage
 from tests.support import parsed
 from tests.towns import TOWNS
 
@@ -55,9 +55,9 @@ def read_export(content, day=JULY, town=TOWN, shares=1, **mapping):
 def check_kept_accounts(accounts, content, day, town, mapping):
     """What the admin stores of a file must give the same accounts as the file itself."""
     source = open_account_file(BytesIO(content), town, day, FileMapping(**mapping))
-    packed = pack_file(source, town, day, on_progress=int)
-    file = KeptFile(json.loads(json.dumps(packed.about)))
-    kept = map(file.make_reader(town, day), file.read_all(packed.parts))
+    packed = compress_accounts_for_storage(source, town, day, on_progress=int)
+    file = StoredUpload(json.loads(json.dumps(packed.about)))
+    kept = map(file.make_account_reader_for_day(town, day), file.read_all_accounts(packed.parts))
 
     def describe(account):
         # A line's name is stored only as a number.

@@ -18,7 +18,7 @@ from django.utils.html import format_html
 
 from rates.models import Utility
 from staff import logins
-from staff.views.passwords import show_password_link
+from staff.views.passwords import show_set_password_link
 
 _LAST_SUPERUSER = (
     "{name} is the only superuser who can sign in, so nobody would be left to manage staff. "
@@ -135,7 +135,7 @@ class StaffAdmin(UserAdmin):  # type: ignore[type-arg]
         person = self.get_object(request, id)
         if person is None:
             raise Http404
-        return show_password_link(request, person)
+        return show_set_password_link(request, person)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         # Every account is a staff account, because residents do not sign in.

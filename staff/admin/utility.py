@@ -15,7 +15,7 @@ from rates.pictures import PICTURES, digest_of, store
 from rates.storage import lock
 from staff.forms.utility import UtilityForm
 from staff.roles import list_own_utilities
-from staff.views.utility import add_user_to_staff
+from staff.views.utility import add_user_to_utility_staff
 
 
 def _make_collapsed_fieldset(title: str, *fields: Any) -> tuple[str, Any]:
@@ -76,8 +76,8 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         picture: tuple[str, ...] = ()
         if obj is None or self.has_change_permission(request, obj):
             hidden = ("seen_revision", "held_logo", "held_bill_picture")
-            logo = _list_picture_fields(obj, "logo")
-            picture = _list_picture_fields(obj, "bill_picture")
+            logo = _list_picture_form_field_names(obj, "logo")
+            picture = _list_picture_form_field_names(obj, "bill_picture")
         typical: tuple[str, ...] = ()
         if obj:
             # Typical use is typed in the utility's unit, which a new utility does not have yet.
@@ -134,7 +134,7 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        add_user_to_staff(request, form.instance)
+        add_user_to_utility_staff(request, form.instance)
         for key, slot in PICTURES.items():
             if form.cleaned_data[key]:
                 store(key, form.instance, form.cleaned_data[key])
@@ -164,7 +164,7 @@ class UtilityAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         return redirect("admin:rates_utility_overview", obj.pk)
 
 
-def _list_picture_fields(row: Utility | None, key: str) -> tuple[str, ...]:
+def _list_picture_form_field_names(row: Utility | None, key: str) -> tuple[str, ...]:
     if row is not None and digest_of(key, row):
         return key, f"remove_{key}"
     return (key,)

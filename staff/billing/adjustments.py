@@ -13,9 +13,9 @@ from rates.ratefile.schema import Utility
 from readers.accounts.account import Account
 from readers.accounts.account_history import AccountHistory
 from staff.billing.audit import calculate_bill_from_average_on_file, is_average_on_file_lowered
-from staff.billing.kept_file import KeptAccount, KeptFile
+from staff.billing.kept_file import KeptAccount, StoredUpload
 from staff.billing.old_charges import OldCharge
-from staff.billing.run import AccountResult, Run
+from staff.billing.run import AccountResult, BillingRun
 
 _MOST_BILLS_AUDITED = 6
 
@@ -27,11 +27,11 @@ class Adjustment(NamedTuple):
     total: Fraction | None
 
 
-class AdjustmentFinder:
-    def __init__(self, utility: Utility, file: KeptFile) -> None:
+class AverageAdjustmentFinder:
+    def __init__(self, utility: Utility, file: StoredUpload) -> None:
         self.utility = utility
         self.file = file
-        self._audits: dict[date, tuple[Run, Callable[[KeptAccount], Account]]] = {}
+        self._audits: dict[date, tuple[BillingRun, Callable[[KeptAccount], Account]]] = {}
 
     def find_adjustment(
         self, kept: KeptAccount, case: Case, bill: Bill, old: OldCharge | None
@@ -48,20 +48,20 @@ class AdjustmentFinder:
             days = []
 
         for day in days:
-            result = self._audit_on_day(kept, day)
-            if _shows_adjustment(result, old):
-                return _read_adjusted_amounts(result, case)
+            result = self._audit_account_on_day(kept, day)
+            if _does_audit_show_adjusted_average(result, old):
+                return _read_adjusted_average_and_total(result, case)
             # A later bill on the unadjusted average shows that any earlier adjustment has ended.
             if result.finding.outcome == "matches" and bill.kind != "maximum":
                 return None
         return None
 
-    def _audit_on_day(self, kept: KeptAccount, day: date) -> AccountResult:
+    def _audit_account_on_day(self, kept: KeptAccount, day: date) -> AccountResult:
         if day not in self._audits:
-            run = Run(self.utility, day, shape=self.file.shape)
-            self._audits[day] = (run, self.file.make_reader(self.utility, day))
+            run = BillingRun(self.utility, day, shape=self.file.shape)
+            self._audits[day] = (run, self.file.make_account_reader_for_day(self.utility, day))
         run, read = self._audits[day]
-        return run.find_result(read(kept))
+        return run.bill_and_audit_account(read(kept))
 
 
 def _list_days_to_audit(history: AccountHistory, winter: Winter) -> list[date]:
@@ -78,7 +78,7 @@ def _list_days_to_audit(history: AccountHistory, winter: Winter) -> list[date]:
     return sorted(days, reverse=True)[:_MOST_BILLS_AUDITED]
 
 
-def _shows_adjustment(result: AccountResult, old: OldCharge | None) -> bool:
+def _does_audit_show_adjusted_average(result: AccountResult, old: OldCharge | None) -> bool:
     """Return True if a month's bill or its average on file shows an adjustment."""
     if result.bill is None or result.case is None:
         return False
@@ -94,7 +94,7 @@ def _shows_adjustment(result: AccountResult, old: OldCharge | None) -> bool:
     return bool(result.leak_slots) and is_average_on_file_lowered(result.account, result.bill)
 
 
-def _read_adjusted_amounts(result: AccountResult, case: Case) -> Adjustment:
+def _read_adjusted_average_and_total(result: AccountResult, case: Case) -> Adjustment:
     on_file = calculate_bill_from_average_on_file(result.account, case)
     if on_file and result.bill and is_average_on_file_lowered(result.account, result.bill):
         return Adjustment(on_file.average, on_file.total)

@@ -16,7 +16,7 @@ from rates.inputs.names import MOST_DAYS, Value
 from rates.inputs.reader import Reader
 from readers.accounts.account import Account
 from readers.accounts.account_history import UsualCharge, find_usual_sewer_charge
-from staff.billing.leaks import price_possible_leak, read_last_average
+from staff.billing.leaks import price_bill_with_leak_adjustment, read_last_winters_average
 from staff.billing.outcomes import Outcome
 
 # These causes change the average, and leave the prices as they should be.
@@ -66,15 +66,15 @@ def audit_account(
     """Return the outcome of an account whose bill was calculated, in a file with sewer amounts."""
     amount = account.charges.total
     if amount is None:
-        return _classify_missing_amount(account, bill)
+        return _audit_account_with_no_charge(account, bill)
     if amount < 0:
         return AuditFinding("not_checked", "credit")
     if is_same_amount(amount, bill.total) and bill.kind == "bill":
         return _MATCH
-    return _DifferenceClassifier(account, case, bill, amount, leak_slots).classify()
+    return _BillDifferenceClassifier(account, case, bill, amount, leak_slots).classify()
 
 
-def _classify_missing_amount(account: Account, bill: Bill) -> AuditFinding:
+def _audit_account_with_no_charge(account: Account, bill: Bill) -> AuditFinding:
     if account.has_water_bill is False:
         return AuditFinding("no_bill_yet")
     if not account.has_water_bill or not account.charges.are_expected:
@@ -92,7 +92,7 @@ def calculate_bill_from_average_on_file(account: Account, case: Case) -> Bill | 
     return try_bill(case, usage)
 
 
-def reprice_charge(paid: UsualCharge, case: Case, day: date) -> Fraction:
+def reprice_charge_at_later_rates(paid: UsualCharge, case: Case, day: date) -> Fraction:
     """Return what an earlier charge would be at a later day's rates, or the same if unknown."""
     old_rates = case.utility.schedule_on(paid.day)
     new_rates = case.utility.schedule_on(day)
@@ -129,7 +129,7 @@ def is_average_on_file_lowered(account: Account, bill: Bill) -> bool:
     return on_file >= at_lowest_use * _LEAST_ADJUSTED
 
 
-class _DifferenceClassifier:
+class _BillDifferenceClassifier:
     """Finds out why an amount billed differs from the amount that the ordinance gives."""
 
     def __init__(
@@ -147,7 +147,7 @@ class _DifferenceClassifier:
         # The clerk chose the run's date, so it is passed as a typed date, which the check does not
         # question.
         self.case = case._replace(parameters={**case.parameters, "date": str(case.usage.date)})
-        self.check = Check(self.case, bill, amount, read_last_average(case))
+        self.check = Check(self.case, bill, amount, read_last_winters_average(case))
 
     def classify(self) -> AuditFinding:
         check = self.check
@@ -155,16 +155,16 @@ class _DifferenceClassifier:
         if check.verdict == "matches" and not check.lacking:
             return _MATCH
         if charges.are_of_several_bills:
-            return self._make_finding("not_checked", "several_bills", ())
+            return self._make_audit_finding("not_checked", "several_bills", ())
         if charges.is_repeated:
-            return self._make_finding("mistake", "charged_twice", ("charged_twice",))
+            return self._make_audit_finding("mistake", "charged_twice", ("charged_twice",))
         before_credits = charges.before_credits
         if self.amount and before_credits and is_same_amount(before_credits, self.bill.total):
-            return self._make_finding("ordinary", "credit_taken", ())
+            return self._make_audit_finding("ordinary", "credit_taken", ())
 
         causes = self._list_causes()
         if self.account.lacking:
-            return self._make_finding("not_checked", "lacking", causes)
+            return self._make_audit_finding("not_checked", "lacking", causes)
 
         on_file = calculate_bill_from_average_on_file(self.account, self.case)
         if on_file is None:
@@ -177,7 +177,9 @@ class _DifferenceClassifier:
             return self._classify_average_on_file(causes)
         return self._classify_by_causes(causes, "average_and_price")
 
-    def _make_finding(self, outcome: Outcome, reason: str, causes: tuple[str, ...]) -> AuditFinding:
+    def _make_audit_finding(
+        self, outcome: Outcome, reason: str, causes: tuple[str, ...]
+    ) -> AuditFinding:
         return AuditFinding(outcome, reason, causes, self.check.verdict)
 
     def _list_causes(self) -> tuple[str, ...]:
@@ -192,7 +194,7 @@ class _DifferenceClassifier:
         """Return True if the amount is what the account would pay with no leak."""
         if not self.leak_slots or self.check.verdict != "lower" or self.check.lacking == "use":
             return False
-        leak = price_possible_leak(self.account, self.case, self.leak_slots)
+        leak = price_bill_with_leak_adjustment(self.account, self.case, self.leak_slots)
         if leak is None:
             return False
 
@@ -200,7 +202,7 @@ class _DifferenceClassifier:
         totals = [leak.usual_total]
         if method != "last_winter" or self.check.last_average is not None:
             totals.append(leak.adjusted_total or leak.usual_total)
-        elif self._is_amount_unchanged:
+        elif self._is_charge_same_as_before_new_average:
             # The file lacks last winter, but an unchanged charge shows that last winter's average
             # is in use.
             return True
@@ -223,17 +225,17 @@ class _DifferenceClassifier:
     def _is_ordinary_cause(self, cause: str) -> bool:
         if cause == "bill_left_out":
             # An amount that never changed fits this cause only by chance, unless there was a leak.
-            is_stale = not self.leak_slots and self._is_amount_unchanged
+            is_stale = not self.leak_slots and self._is_charge_same_as_before_new_average
             return self._leaves_out_highest_bill and not is_stale
         if cause == "two_periods":
-            is_long = self._count_periods() >= _LONG_BILL
+            is_long = self._count_billing_periods_in_bill() >= _LONG_BILL
             return is_long or self.account.charges.follow_a_skipped_period
         if cause == "part_period":
             # On a bill of ordinary length, many wrong amounts equal a prorated amount by chance.
-            return abs(self._count_periods() - 1) >= _ODD_LENGTH
+            return abs(self._count_billing_periods_in_bill() - 1) >= _ODD_LENGTH
         return cause in ("adjusted", "whole_bill")
 
-    def _count_periods(self) -> Fraction:
+    def _count_billing_periods_in_bill(self) -> Fraction:
         """Return the bill's length in billing periods, which is one if its days are not known."""
         usual = usual_days(self.case.utility.billing)
         days = Reader(self.case.utility, self.case.parameters).count("days", MOST_DAYS)
@@ -246,7 +248,9 @@ class _DifferenceClassifier:
     def _classify_average_on_file(self, all_causes: tuple[str, ...]) -> AuditFinding:
         """Classify an amount that fits the billing system's average, which differs from ours."""
         if self._is_off_by_a_digit():
-            return self._make_finding("mistake", "multiplier", ("average_on_file", "multiplier"))
+            return self._make_audit_finding(
+                "mistake", "multiplier", ("average_on_file", "multiplier")
+            )
 
         volume_causes = tuple(each for each in all_causes if each in _CAUSES_IN_THE_VOLUME)
         causes = ("average_on_file", *volume_causes)
@@ -255,10 +259,10 @@ class _DifferenceClassifier:
         )
         is_explained = any(map(self._is_ordinary_cause, volume_causes))
         if follows_a_leak and not is_explained and self._may_be_last_years_average(volume_causes):
-            return self._make_finding("ordinary", "unchanged_on_file", causes)
+            return self._make_audit_finding("ordinary", "unchanged_on_file", causes)
         if follows_a_leak or is_explained:
-            return self._make_finding("ordinary", "adjusted_on_file", causes)
-        return self._make_finding(
+            return self._make_audit_finding("ordinary", "adjusted_on_file", causes)
+        return self._make_audit_finding(
             "mistake", self._choose_main_cause(volume_causes, causes[0]), causes
         )
 
@@ -266,10 +270,10 @@ class _DifferenceClassifier:
         """Return True if the average seems unchanged, where leaks are adjusted another way."""
         if self.case.utility.leak_adjustment == "last_winter":
             return False
-        return "last_winter" in causes or self._is_amount_unchanged
+        return "last_winter" in causes or self._is_charge_same_as_before_new_average
 
     @cached_property
-    def _is_amount_unchanged(self) -> bool:
+    def _is_charge_same_as_before_new_average(self) -> bool:
         """True if the amount is what the account paid before the new average, allowing for rates.
 
         This shows that a new average was never applied, even in a file with no earlier winter.
@@ -277,19 +281,21 @@ class _DifferenceClassifier:
         paid = find_usual_sewer_charge(self.account.lines_before)
         if paid is None or self.case.customer.basis != "average":
             return False
-        at_these_rates = reprice_charge(paid, self.case, self.case.usage.date)
+        at_these_rates = reprice_charge_at_later_rates(paid, self.case, self.case.usage.date)
         return self.amount == paid.amount or is_same_amount(self.amount, at_these_rates)
 
     def _classify_by_causes(self, causes: tuple[str, ...], otherwise: str) -> AuditFinding:
         if self.check.is_in_doubt:
-            return self._make_finding("not_checked", "doubt", causes)
+            return self._make_audit_finding("not_checked", "doubt", causes)
         if not causes and self.check.lacking:
-            return self._make_finding("not_checked", "lacking", causes)
+            return self._make_audit_finding("not_checked", "lacking", causes)
 
         for cause in causes:
             if self._is_ordinary_cause(cause):
-                return self._make_finding("ordinary", cause, causes)
-        return self._make_finding("mistake", self._choose_main_cause(causes, otherwise), causes)
+                return self._make_audit_finding("ordinary", cause, causes)
+        return self._make_audit_finding(
+            "mistake", self._choose_main_cause(causes, otherwise), causes
+        )
 
     def _choose_main_cause(self, causes: tuple[str, ...], otherwise: str) -> str:
         """Return the one reason that the account is counted under."""
@@ -297,7 +303,7 @@ class _DifferenceClassifier:
             if cause in causes:
                 return cause
         unlikely_by_chance = [cause for cause in causes if cause not in _OFTEN_BY_CHANCE]
-        if not unlikely_by_chance and self._is_amount_unchanged:
+        if not unlikely_by_chance and self._is_charge_same_as_before_new_average:
             return "unchanged"
         if unlikely_by_chance:
             return unlikely_by_chance[0]

@@ -9,8 +9,8 @@ from rates.inputs.case import Case
 from rates.wording.figures import bill_name, capitalized
 from readers.accounts.account import Account, describe_bills_by_month
 from staff.billing.averages import Group, NewAverage
-from staff.billing.csv_rows import Cells, format_optional_volume, name_kept_columns
-from staff.billing.links import make_link
+from staff.billing.csv_rows import Cells, format_optional_volume, make_keys_for_kept_columns
+from staff.billing.links import make_resident_page_url
 from staff.billing.old_charges import Source
 
 GROUP_TITLES: dict[Group, str] = {
@@ -27,7 +27,7 @@ GROUP_TITLES: dict[Group, str] = {
 
 
 @dataclass
-class AverageTotals:
+class NewAverageCounts:
     # Every account is in exactly one of these groups.
     groups: Counter[Group] = field(default_factory=Counter)
     sources: Counter[Source] = field(default_factory=Counter)
@@ -35,11 +35,11 @@ class AverageTotals:
     leaks: int = 0
     ceilings: int = 0
 
-    def add(self, new_average: NewAverage) -> None:
+    def count_account(self, new_average: NewAverage) -> None:
         self.groups[new_average.group] += 1
         if new_average.old and new_average.group == new_average.old.direction:
             self.sources[new_average.old.source] += 1
-        if new_average.is_jump:
+        if new_average.is_large_bill_increase:
             self.jumps += 1
         if new_average.leak is not None:
             self.leaks += 1
@@ -47,13 +47,13 @@ class AverageTotals:
             self.ceilings += 1
 
 
-def make_average_cells(new_average: NewAverage, site: str) -> Cells:
+def make_new_average_table_row(new_average: NewAverage, site: str) -> Cells:
     account = new_average.account
     cells = {"account_id": account.identifier, "group": new_average.group}
     cells["error"] = new_average.error
     cells["problem"] = new_average.error
     cells["remarks"] = " ".join(account.remarks)
-    cells.update(zip(name_kept_columns(account.kept), account.kept, strict=True))
+    cells.update(zip(make_keys_for_kept_columns(account.kept), account.kept, strict=True))
     if new_average.case is None:
         return cells
 
@@ -61,10 +61,10 @@ def make_average_cells(new_average: NewAverage, site: str) -> Cells:
     if new_average.is_adjusted:
         cells["adjusted"] = "yes"
     else:
-        cells["link"] = make_link(site, new_average.case)
+        cells["link"] = make_resident_page_url(site, new_average.case)
     if new_average.is_ceiling:
         cells["at_most"] = "yes"
-    if new_average.is_jump:
+    if new_average.is_large_bill_increase:
         cells["jump"] = "yes"
 
     cells["average"] = format_optional_volume(new_average.average)
@@ -76,11 +76,11 @@ def make_average_cells(new_average: NewAverage, site: str) -> Cells:
     if new_average.old and new_average.total is not None:
         cells["rise"] = money_text(new_average.total - new_average.old.total)
     if new_average.leak:
-        cells |= _make_leak_cells(new_average.leak, account, new_average.case)
+        cells |= _make_possible_leak_table_cells(new_average.leak, account, new_average.case)
     return cells
 
 
-def _make_leak_cells(leak: Leak, account: Account, case: Case) -> Cells:
+def _make_possible_leak_table_cells(leak: Leak, account: Account, case: Case) -> Cells:
     assert case.winter is not None
     volumes = {each.month: each.volume for each in case.usage.bills}
     cells = {

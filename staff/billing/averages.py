@@ -17,13 +17,13 @@ from rates.ratefile.schema import Utility
 from rates.wording.figures import dollars
 from readers.accounts.account import LACKS_EARLIER_WINTERS, Account, CannotBill
 from readers.accounts.account_history import AccountHistory, UsualCharge, find_usual_sewer_charge
-from staff.billing.adjustments import AdjustmentFinder
-from staff.billing.audit import reprice_charge
-from staff.billing.calculating import Calculator
-from staff.billing.kept_file import KeptAccount, KeptFile
-from staff.billing.leaks import find_possible_leak, price_possible_leak
+from staff.billing.adjustments import AverageAdjustmentFinder
+from staff.billing.audit import reprice_charge_at_later_rates
+from staff.billing.calculating import BillCalculator
+from staff.billing.kept_file import KeptAccount, StoredUpload
+from staff.billing.leaks import find_winter_bills_suggesting_leak, price_bill_with_leak_adjustment
 from staff.billing.old_charges import OldCharge, OldChargeFinder
-from staff.billing.run import is_left_out
+from staff.billing.run import is_account_class_left_out
 
 # A charge counts as a jump when it goes up by at least this share and this many dollars.
 JUMP_SHARE = Fraction(1, 4)
@@ -51,7 +51,7 @@ class NewAverage:
     is_adjusted: bool = False
 
     @property
-    def is_jump(self) -> bool:
+    def is_large_bill_increase(self) -> bool:
         if self.old is None or self.total is None or self.group in ("adjusted", "final"):
             return False
         return self.total - self.old.total >= max(self.old.total * JUMP_SHARE, JUMP_DOLLARS)
@@ -60,31 +60,31 @@ class NewAverage:
 class AverageFinder:
     """Finds each account's new average, for the winter whose average is in effect on `day`."""
 
-    def __init__(self, utility: Utility, file: KeptFile, day: date) -> None:
+    def __init__(self, utility: Utility, file: StoredUpload, day: date) -> None:
         self.utility = utility
         self.file = file
         self.day = day
-        self.calculator = Calculator(utility, day)
-        self._read = file.make_reader(utility, day, reads_the_bill=False)
+        self.calculator = BillCalculator(utility, day)
+        self._read = file.make_account_reader_for_day(utility, day, reads_the_bill=False)
         self.old_charges = OldChargeFinder(self.calculator)
-        self.adjustments = AdjustmentFinder(utility, file)
+        self.adjustments = AverageAdjustmentFinder(utility, file)
 
     def find_new_average(self, kept: KeptAccount) -> NewAverage:
         account = self._read(kept)
-        if account.out_of_service or is_left_out(account, self.utility, self.day):
+        if account.out_of_service or is_account_class_left_out(account, self.utility, self.day):
             return NewAverage(account, "other")
         if account.failure:
             return NewAverage(account, "failed", account.failure.text)
         if account.lacking == "earlier_winters":
             return NewAverage(account, "failed", LACKS_EARLIER_WINTERS)
-        if not self._is_averaged(account):
+        if not self._is_account_winter_averaged(account):
             return NewAverage(account, "other")
         if account.parameters.get("account") == "new":
             return NewAverage(account, "new")
 
         parameters = {**account.parameters, **dict.fromkeys(_ONE_BILL_PARAMETERS, "")}
         try:
-            case = self.calculator.read_case(parameters)
+            case = self.calculator.read_case_from_parameters(parameters)
         except InvalidInput as error:
             failure = CannotBill.from_invalid_input(error).failures[0]
             # Only an account whose winter gives no average is asked for one bill's use.
@@ -93,13 +93,13 @@ class AverageFinder:
             return NewAverage(account, "failed", failure.text)
 
         if self.file.shape.is_export:
-            case = _move_to_start_of_average(case)
+            case = _redate_case_to_start_of_average(case)
         bill = self.calculator.calculate(case)
         if case.winter is None or not has_own_average(bill):
             return NewAverage(account, "new")
         return self._compare_with_old_average(kept, account, case, bill)
 
-    def _is_averaged(self, account: Account) -> bool:
+    def _is_account_winter_averaged(self, account: Account) -> bool:
         rules = self.utility.schedule_on(self.day) or self.utility.published[0]
         slug = str(account.parameters.get("customer") or rules.classes[0].slug)
         customer = rules.customer(slug)
@@ -113,14 +113,14 @@ class AverageFinder:
             account, "unknown", case=case, average=bill.average, total=bill.total
         )
         new_average.is_ceiling = bill.kind == "maximum"
-        new_average.old = self.old_charges.find_old_charge(kept, account, case, bill)
+        new_average.old = self.old_charges.find_charge_before_new_average(kept, account, case, bill)
         if new_average.old:
             new_average.group = new_average.old.direction
 
-        leak_slots = find_possible_leak(account, case, bill)
-        unexpected_charge = _find_unexpected_charge(kept, case, bill)
+        leak_slots = find_winter_bills_suggesting_leak(account, case, bill)
+        unexpected_charge = _find_charge_unlike_new_average(kept, case, bill)
         adjusted = None
-        if leak_slots or new_average.is_jump or unexpected_charge:
+        if leak_slots or new_average.is_large_bill_increase or unexpected_charge:
             adjusted = self.adjustments.find_adjustment(kept, case, bill, new_average.old)
         if adjusted:
             new_average.group = "adjusted"
@@ -128,11 +128,11 @@ class AverageFinder:
             new_average.average = adjusted.average
             new_average.total = adjusted.total
         elif leak_slots:
-            new_average.leak = price_possible_leak(account, case, leak_slots)
+            new_average.leak = price_bill_with_leak_adjustment(account, case, leak_slots)
 
         remarks = list(account.remarks)
         if isinstance(kept, AccountHistory):
-            remarks += self._list_remarks(kept)
+            remarks += self._list_cautions_about_new_average(kept)
         if _has_had_final_bill(kept, case):
             new_average.group = "final"
             new_average.leak = None
@@ -143,7 +143,7 @@ class AverageFinder:
         account.remarks = remarks
         return new_average
 
-    def _list_remarks(self, history: AccountHistory) -> list[str]:
+    def _list_cautions_about_new_average(self, history: AccountHistory) -> list[str]:
         """Return remarks on anything that could make a letter about the new average wrong."""
         remarks = []
         if self.file.shape.has_amounts and not any(line.amount for line in history.sewer_lines):
@@ -158,7 +158,7 @@ class AverageFinder:
         return remarks
 
 
-def _move_to_start_of_average(case: Case) -> Case:
+def _redate_case_to_start_of_average(case: Case) -> Case:
     """Return the case dated on the day that its own average starts, if that is earlier."""
     if case.winter is None or case.winter.first_day >= case.usage.date:
         return case
@@ -179,7 +179,9 @@ def _has_had_final_bill(kept: KeptAccount, case: Case) -> bool:
     return kept.final_day <= case.winter.last_day
 
 
-def _find_unexpected_charge(kept: KeptAccount, case: Case, bill: Bill) -> UsualCharge | None:
+def _find_charge_unlike_new_average(
+    kept: KeptAccount, case: Case, bill: Bill
+) -> UsualCharge | None:
     """Return the last amount billed since the new average, if it wrongly differs from `bill`."""
     varies_by_bill = bill.kind == "maximum" or case.selection.needs.days
     if not isinstance(kept, AccountHistory) or case.winter is None or varies_by_bill:
@@ -191,7 +193,9 @@ def _find_unexpected_charge(kept: KeptAccount, case: Case, bill: Bill) -> UsualC
     if latest is None or is_same_amount(latest.amount, bill.total):
         return None
 
-    at_later_rates = reprice_charge(UsualCharge(case.usage.date, bill.total), case, day)
+    at_later_rates = reprice_charge_at_later_rates(
+        UsualCharge(case.usage.date, bill.total), case, day
+    )
     if is_same_amount(latest.amount, at_later_rates):
         return None
     return latest

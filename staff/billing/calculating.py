@@ -15,7 +15,7 @@ from rates.ratefile.schema import Schedule, Utility
 _IMPLY_AN_ENTRY_METHOD = ("average", "read_start", "projection")
 
 
-class Calculator:
+class BillCalculator:
     """Calculates the bills of one utility's accounts. `day` is for those with no date."""
 
     def __init__(self, utility: Utility, day: date) -> None:
@@ -30,7 +30,7 @@ class Calculator:
             selection_parameters.update(f"choice_{choice.slug}" for choice in schedule.choices)
         self._selection_parameters = frozenset(selection_parameters)
 
-    def read_case(self, parameters: Given) -> Case:
+    def read_case_from_parameters(self, parameters: Given) -> Case:
         """Return the case that an account's parameters describe, or raise InvalidInput."""
         reader = Reader(self.utility, parameters)
         if any(map(parameters.get, _IMPLY_AN_ENTRY_METHOD)):
@@ -45,7 +45,7 @@ class Calculator:
                 self._selections[key] = selection
         return read_figures(reader, selection)
 
-    def read_under(self, case: Case, schedule: Schedule, day: date) -> Case:
+    def read_case_under_other_rates(self, case: Case, schedule: Schedule, day: date) -> Case:
         """Return the same account under other rates. Raises InvalidInput."""
         parameters = {**case.parameters, "customer": case.customer.slug, "date": ""}
         reader = Reader(self.utility, parameters)

@@ -16,14 +16,14 @@ from rates.wording.figures import dollars, volume
 from readers.accounts.account_history import AccountHistory
 from readers.cells.periods import to_month_number
 from staff.billing.audit import calculate_bill_from_average_on_file
-from staff.billing.average_rows import make_average_cells
+from staff.billing.average_rows import make_new_average_table_row
 from staff.billing.averages import AverageFinder
-from staff.billing.kept_file import KeptAccount, KeptFile
-from staff.billing.links import make_link
-from staff.billing.listing import format_cell
-from staff.billing.outcomes import CAUSES, describe_reason
+from staff.billing.kept_file import KeptAccount, StoredUpload
+from staff.billing.links import make_resident_page_url
+from staff.billing.listing import format_list_cell_for_page
+from staff.billing.outcomes import CAUSES, describe_audit_outcome_reason
 from staff.billing.result_lists import LISTS
-from staff.billing.run import AccountResult, Run
+from staff.billing.run import AccountResult, BillingRun
 
 _CANCELED = "Voided, reversed or replaced."
 _OUTCOME_SENTENCES = {
@@ -59,19 +59,21 @@ class Link(NamedTuple):
     address: str
 
 
-class Caller:
+class AccountLookup:
     """One account's results for one date, as a clerk sees them while answering a call."""
 
     def __init__(
-        self, kept: KeptAccount, file: KeptFile, utility: Utility, day: date, site: str
+        self, kept: KeptAccount, file: StoredUpload, utility: Utility, day: date, site: str
     ) -> None:
         self.kept = kept
         self.file = file
         self.utility = utility
         self.day = day
         self.site = site
-        run = Run(utility, day, shape=file.shape)
-        self.result: AccountResult = run.find_result(file.make_reader(utility, day)(kept))
+        run = BillingRun(utility, day, shape=file.shape)
+        self.result: AccountResult = run.bill_and_audit_account(
+            file.make_account_reader_for_day(utility, day)(kept)
+        )
         self.account = self.result.account
         self.kept_cells = list(zip(file.shape.kept_headings, kept.kept, strict=True))
 
@@ -89,7 +91,7 @@ class Caller:
         outcome, reason, causes, _verdict = self.result.finding
         sentences = [_OUTCOME_SENTENCES[outcome]]
         if reason:
-            sentences.append(f"{describe_reason(outcome, reason)}.")
+            sentences.append(f"{describe_audit_outcome_reason(outcome, reason)}.")
         sentences += [failure.text for failure in self.result.failures]
 
         others = [
@@ -134,19 +136,23 @@ class Caller:
             if case.schedule.other_charges:
                 questions["billed_is"] = "sewer"
 
-        links = [Link("Its bill, step by step", make_link(self.site, case))]
-        links.append(Link("Its bill check", make_link(self.site, case, "check/", questions)))
+        links = [Link("Its bill, step by step", make_resident_page_url(self.site, case))]
+        links.append(
+            Link("Its bill check", make_resident_page_url(self.site, case, "check/", questions))
+        )
         if self.result.bill.winter_bills:
-            links.append(Link("Its leak page", make_link(self.site, case, "leak/", questions)))
+            links.append(
+                Link("Its leak page", make_resident_page_url(self.site, case, "leak/", questions))
+            )
         return links
 
-    def describe_new_average(self, day: date) -> list[tuple[str, str]]:
+    def list_new_average_figures(self, day: date) -> list[tuple[str, str]]:
         """Return the account's numbers from the lists of new averages and leaks, by label."""
         found = AverageFinder(self.utility, self.file, day).find_new_average(self.kept)
-        cells = make_average_cells(found, self.site)
+        cells = make_new_average_table_row(found, self.site)
         described = []
         for column in (*LISTS["averages"].columns, *LISTS["leaks"].columns):
-            written = format_cell(cells, column)
+            written = format_list_cell_for_page(cells, column)
             if written:
                 described.append((column.title, written))
         if found.is_adjusted:
@@ -160,7 +166,7 @@ class Caller:
         """The account's rows in an export, the latest first."""
         if not isinstance(self.kept, AccountHistory):
             return []
-        rows = _list_bill_rows(self.kept, self.utility)
+        rows = _list_account_history_table_rows(self.kept, self.utility)
         days = {}
         for day in self.file.billing_days:
             if self.utility.schedule_on(day):
@@ -170,7 +176,7 @@ class Caller:
         return sorted(rows, key=lambda row: (row.day, row.row), reverse=True)
 
 
-def _list_bill_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
+def _list_account_history_table_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
     # A file with a column for each month has several bills on one row.
     rows: dict[tuple[int, date], BillRow] = {}
     statement_days = history.statement_days or {}
@@ -197,10 +203,10 @@ def _list_bill_rows(history: AccountHistory, utility: Utility) -> list[BillRow]:
             row.amount = dollars(line.amount)
     if history.statement_days is not None:
         _add_read_dates_to_notes(history, rows.values())
-    return _add_corrections_to_rows(history, list(rows.values()))
+    return _annotate_rows_with_corrections(history, list(rows.values()))
 
 
-def _add_corrections_to_rows(history: AccountHistory, rows: list[BillRow]) -> list[BillRow]:
+def _annotate_rows_with_corrections(history: AccountHistory, rows: list[BillRow]) -> list[BillRow]:
     """Return the rows with each reversed amount, and each correction's own date in the file."""
     rows_by_number = {row.row: row for row in rows}
     standing = {line.row for line in history.sewer_lines}
@@ -239,7 +245,7 @@ def _add_read_dates_to_notes(history: AccountHistory, rows: Iterable[BillRow]) -
             row.note = "This is the read date. The row has no bill date."
 
 
-def find_latest_bill_day(kept: KeptAccount, file: KeptFile, utility: Utility) -> date:
+def find_latest_bill_day(kept: KeptAccount, file: StoredUpload, utility: Utility) -> date:
     """Return the upload's date, or the date of the account's bill just before that month.
 
     An account on another billing cycle has no bill in the upload's month, so its caller means the

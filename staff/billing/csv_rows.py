@@ -10,8 +10,8 @@ from types import SimpleNamespace
 from rates.engine import Bill
 from rates.engine.exact import Fraction, money_text, volume_text
 from readers.ledger import RowLedger
-from staff.billing.links import make_link
-from staff.billing.run import AccountResult, Run
+from staff.billing.links import make_resident_page_url
+from staff.billing.run import AccountResult, BillingRun
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _KEPT_PREFIX = "kept_"
@@ -22,13 +22,13 @@ _TEXT_COLUMNS = ("account_id", "error", "remarks")
 Cells = dict[str, str]
 
 
-def make_line_formatter() -> Callable[[Iterable[str | None]], str]:
+def make_csv_line_formatter() -> Callable[[Iterable[str | None]], str]:
     """Return a function that formats a list of cells as one line of CSV."""
     # `writerow` returns whatever its file's `write` returns, so this writer returns the line.
     return csv.writer(SimpleNamespace(write=str), lineterminator="\n").writerow
 
 
-def pack_csv(rows: Iterable[Sequence[str]]) -> bytes:
+def make_gzipped_csv(rows: Iterable[Sequence[str]]) -> bytes:
     """Return a gzipped CSV, with the byte-order mark by which Excel knows UTF-8."""
     packed = BytesIO()
     with gzip.open(packed, "wt", compresslevel=3, encoding="utf-8-sig", newline="") as text:
@@ -36,25 +36,25 @@ def pack_csv(rows: Iterable[Sequence[str]]) -> bytes:
     return packed.getvalue()
 
 
-def escape_formula(cell: str) -> str:
+def escape_spreadsheet_formula(cell: str) -> str:
     """Return a cell with a leading apostrophe if a spreadsheet would run it as a formula."""
     if not cell.isdigit() and _FORMULA.match(cell):
         return f"'{cell}"
     return cell
 
 
-def escape_text_cells(cells: Cells, kept_columns: Sequence[str]) -> None:
+def escape_formulas_in_text_cells(cells: Cells, kept_columns: Sequence[str]) -> None:
     for column in (*_TEXT_COLUMNS, *kept_columns):
         if column in cells:
-            cells[column] = escape_formula(cells[column])
+            cells[column] = escape_spreadsheet_formula(cells[column])
 
 
-def name_kept_columns(headings: Sequence[str]) -> list[str]:
+def make_keys_for_kept_columns(headings: Sequence[str]) -> list[str]:
     """Return internal names for the kept columns, since a file's heading could be one of ours."""
     return [f"{_KEPT_PREFIX}{number}" for number in range(len(headings))]
 
 
-def list_account_columns(run: Run) -> list[str]:
+def list_result_csv_columns(run: BillingRun) -> list[str]:
     """Return the names of the result columns. Programs rely on the order, so add at the end."""
     shape = run.shape
     columns = ["account_id", "average", "billed_volume", "total", "error"]
@@ -79,7 +79,7 @@ def list_account_columns(run: Run) -> list[str]:
     return columns
 
 
-def make_account_cells(run: Run, result: AccountResult) -> Cells:
+def make_result_csv_row(run: BillingRun, result: AccountResult) -> Cells:
     account = result.account
     outcome = result.finding.outcome
     cells = {"account_id": account.identifier, "outcome": outcome, "status": outcome}
@@ -92,16 +92,16 @@ def make_account_cells(run: Run, result: AccountResult) -> Cells:
     if account.average_on_file is not None:
         cells["average_on_file"] = volume_text(account.average_on_file)
     if account.kept:
-        cells.update(zip(name_kept_columns(account.kept), account.kept, strict=True))
+        cells.update(zip(make_keys_for_kept_columns(account.kept), account.kept, strict=True))
 
     if result.bill and result.case:
-        _add_bill_cells(cells, result, result.bill)
+        _add_bill_figures_to_csv_row(cells, result, result.bill)
         if run.site:
-            cells["link"] = make_link(run.site, result.case)
+            cells["link"] = make_resident_page_url(run.site, result.case)
     return cells
 
 
-def _add_bill_cells(cells: Cells, result: AccountResult, bill: Bill) -> None:
+def _add_bill_figures_to_csv_row(cells: Cells, result: AccountResult, bill: Bill) -> None:
     cells["status"] = "billed"
     cells["average"] = format_optional_volume(bill.average)
     cells["billed_volume"] = format_optional_volume(bill.billed_volume)
@@ -110,7 +110,7 @@ def _add_bill_cells(cells: Cells, result: AccountResult, bill: Bill) -> None:
         cells["compare_total"] = money_text(result.compared_total)
         cells["change"] = money_text(result.compared_total - bill.total)
 
-    difference = result.difference
+    difference = result.billed_minus_calculated
     if result.finding.verdict and difference is not None:
         cells["verdict"] = result.finding.verdict
         cells["difference"] = money_text(difference)
@@ -126,7 +126,12 @@ def format_optional_volume(volume: Fraction | None) -> str:
     return volume_text(volume)
 
 
-def list_unused_rows(ledger: RowLedger) -> Iterator[list[str]]:
+def list_unused_rows_for_csv(ledger: RowLedger) -> Iterator[list[str]]:
     yield ["row", "account_id", "fate", "reason"]
     for row, account, fate, reason in ledger.list_unused_rows():
-        yield [str(row), escape_formula(account), fate, escape_formula(reason)]
+        yield [
+            str(row),
+            escape_spreadsheet_formula(account),
+            fate,
+            escape_spreadsheet_formula(reason),
+        ]

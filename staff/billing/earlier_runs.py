@@ -9,7 +9,7 @@ from io import StringIO
 _LOOK_UP_COLUMNS = ("failure", "questions")
 
 
-def read_earlier_download(name: str, packed: bytes) -> bytes:
+def read_csv_stored_by_old_release(name: str, packed: bytes) -> bytes:
     content = gzip.decompress(packed)
     if name != "accounts":
         return content

@@ -25,8 +25,8 @@ from readers.accounts.stored_accounts import (
     serialize_export_facts,
 )
 from staff.billing.batches import split_into_batches
-from staff.billing.run import FileShape, describe_file
-from staff.billing.search import make_index_line
+from staff.billing.run import FileShape, summarize_file_shape
+from staff.billing.search import make_search_index_line
 
 # Accounts are stored in parts of this many, so that a look-up unpacks few besides its own.
 ACCOUNTS_PER_PART = 200
@@ -36,24 +36,24 @@ KeptAccount = AccountHistory | Account
 
 
 class PackedFile(NamedTuple):
-    # This describes the whole file, and is what `KeptFile` is made from.
+    # This describes the whole file, and is what `StoredUpload` is made from.
     about: Json
     parts: list[bytes]
     search_index: bytes
 
 
-def pack_file(
+def compress_accounts_for_storage(
     source: AccountFile, utility: Utility, day: date, on_progress: Callable[[int], None]
 ) -> PackedFile:
     """Read and compress every account of a file that was uploaded for the bills of `day`."""
     about: Json = {
-        "shape": describe_file(source)._asdict(),
+        "shape": summarize_file_shape(source)._asdict(),
         "day": day.isoformat(),
         "unit": utility.unit,
         "billing": utility.billing,
     }
     if isinstance(source, BillingExport):
-        accounts = _dump_export(source, about)
+        accounts = _serialize_export_accounts(source, about)
     else:
         accounts = map(serialize_account_list_row, source.read_accounts())
 
@@ -64,14 +64,14 @@ def pack_file(
         lines = [json.dumps(account, separators=(",", ":")) for account in batch]
         parts.append(gzip.compress("\n".join(lines).encode(), compresslevel=3))
         for account in batch:
-            index += make_index_line(account["account"], account["kept"])
+            index += make_search_index_line(account["account"], account["kept"])
         count += len(batch)
         on_progress(count)
     about["accounts"] = count
     return PackedFile(about, parts, bytes(index))
 
 
-def _dump_export(source: BillingExport, about: Json) -> Iterator[Json]:
+def _serialize_export_accounts(source: BillingExport, about: Json) -> Iterator[Json]:
     """Yield each account as JSON, and then add the whole file's facts and dates to `about`."""
     facts, histories = source.read_histories()
     water_days: Counter[date] = Counter()
@@ -96,7 +96,7 @@ def _dump_export(source: BillingExport, about: Json) -> Iterator[Json]:
     about["last_day"] = last_day.isoformat()
 
 
-class KeptFile:
+class StoredUpload:
     """Reads the accounts that a run has stored, and the facts about their file."""
 
     def __init__(self, about: Json) -> None:
@@ -106,7 +106,7 @@ class KeptFile:
         # This is the date of the bills that the file was uploaded for.
         self.day = date.fromisoformat(about["day"])
 
-    def fits_utility(self, utility: Utility) -> bool:
+    def matches_utility_unit_and_billing(self, utility: Utility) -> bool:
         """Return False if the utility's unit or billing period has changed since the upload."""
         return (self.about["unit"], self.about["billing"]) == (utility.unit, utility.billing)
 
@@ -138,11 +138,11 @@ class KeptFile:
         """The date of an export's last bills, apart from a few stray rows."""
         return date.fromisoformat(self.about["last_day"])
 
-    def read_all(self, parts: Iterable[bytes]) -> Iterator[KeptAccount]:
+    def read_all_accounts(self, parts: Iterable[bytes]) -> Iterator[KeptAccount]:
         for part in parts:
             yield from map(self._load_account, gzip.decompress(part).split(b"\n"))
 
-    def read_one(self, part: bytes, position: int) -> KeptAccount:
+    def read_account_at_position(self, part: bytes, position: int) -> KeptAccount:
         """Return the account at this position in the file, from the part that has it."""
         lines = gzip.decompress(part).split(b"\n")
         return self._load_account(lines[position % ACCOUNTS_PER_PART])
@@ -152,7 +152,7 @@ class KeptFile:
             return deserialize_account_history(json.loads(line))
         return deserialize_account_list_row(json.loads(line))
 
-    def make_reader(
+    def make_account_reader_for_day(
         self, utility: Utility, day: date, reads_the_bill: bool = True
     ) -> Callable[[KeptAccount], Account]:
         """Return a function that gives a kept account as it stood on a day."""

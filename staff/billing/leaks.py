@@ -20,7 +20,7 @@ TIMES_THE_YEAR = 2
 TIMES_THE_COOL_MONTHS = 3
 
 
-def find_possible_leak(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
+def find_winter_bills_suggesting_leak(account: Account, case: Case, bill: Bill) -> tuple[str, ...]:
     """Return the slots of the winter bills that are far above the account's usual use."""
     other_use = account.other_use
     rule = case.customer.average
@@ -53,13 +53,15 @@ def _find_leak_threshold(
     return min(least, max(usual * TIMES_THE_COOL_MONTHS, usual + margin))
 
 
-def price_possible_leak(account: Account, case: Case, slots: tuple[str, ...]) -> Leak | None:
+def price_bill_with_leak_adjustment(
+    account: Account, case: Case, slots: tuple[str, ...]
+) -> Leak | None:
     """Return the leak as the resident's own page prices it, if it can be priced."""
     year = make_year(case)
     if year is None:
         return None
 
-    last_average = read_last_average(case)
+    last_average = read_last_winters_average(case)
     is_whole_winter = len(slots) == len(case.usage.bills)
     if last_average is None and is_whole_winter and account.other_use:
         # With no other winter bill to compare, the leak page takes `last_average` as the home's
@@ -68,7 +70,7 @@ def price_possible_leak(account: Account, case: Case, slots: tuple[str, ...]) ->
     return price_leak(year, case.usage.date, LeakInputs(slots, {}, last_average))
 
 
-def read_last_average(case: Case) -> Fraction | None:
+def read_last_winters_average(case: Case) -> Fraction | None:
     if "last_average" not in case.parameters:
         return None
     return Reader(case.utility, case.parameters).volume("last_average")

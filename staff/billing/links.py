@@ -9,7 +9,9 @@ from rates.inputs.numbers import typed_out
 _NOT_OF_THE_BILL = frozenset((*PRESENTATION, *QUESTIONS))
 
 
-def make_link(site: str, case: Case, page: str = "", questions: Given | None = None) -> str:
+def make_resident_page_url(
+    site: str, case: Case, page: str = "", questions: Given | None = None
+) -> str:
     """Return the address of the account's bill, or of another page with its further questions."""
     parameters: dict[str, Value] = {}
     for name, value in case.parameters.items():

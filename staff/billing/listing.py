@@ -9,10 +9,10 @@ from rates.engine.exact import Fraction
 from rates.wording.figures import dollars, number, signed_dollars
 from staff.billing.csv_rows import (
     Cells,
-    escape_formula,
-    escape_text_cells,
-    make_line_formatter,
-    name_kept_columns,
+    escape_formulas_in_text_cells,
+    escape_spreadsheet_formula,
+    make_csv_line_formatter,
+    make_keys_for_kept_columns,
 )
 from staff.billing.result_lists import ListColumn, ResultList
 
@@ -26,25 +26,29 @@ class Order(NamedTuple):
     is_descending: bool = False
 
 
-def list_page_columns(listed: ResultList, kept_headings: Sequence[str]) -> list[ListColumn]:
-    kept = map(ListColumn, name_kept_columns(kept_headings), kept_headings)
+def list_columns_for_account_list(
+    listed: ResultList, kept_headings: Sequence[str]
+) -> list[ListColumn]:
+    kept = map(ListColumn, make_keys_for_kept_columns(kept_headings), kept_headings)
     return [ListColumn("account_id", "Account"), *kept, *listed.columns]
 
 
-def choose_order(listed: ResultList, columns: list[ListColumn], sort: str) -> Order | None:
+def choose_list_sort_order(
+    listed: ResultList, columns: list[ListColumn], sort: str
+) -> Order | None:
     """Return the order that `sort` names, or the list's default. None keeps the file's order.
 
     `sort` is a column's key, with a leading minus sign for descending order.
     """
     for column in columns:
         if column.key == sort.removeprefix("-"):
-            return Order(_make_sort_key(column), sort.startswith("-"))
+            return Order(_make_sort_key_for_column(column), sort.startswith("-"))
     if not listed.largest_first:
         return None
     return Order(lambda row: abs(Decimal(row.get(listed.largest_first, 0))), is_descending=True)
 
 
-def _make_sort_key(column: ListColumn) -> Callable[[Cells], Any]:
+def _make_sort_key_for_column(column: ListColumn) -> Callable[[Cells], Any]:
     def read_text(row: Cells) -> str:
         cell = row.get(column.key, "")
         if cell.isdigit():
@@ -67,7 +71,7 @@ def sort_row_indexes(rows: Iterable[Cells], order: Order | None) -> list[int]:
     return sorted(range(len(keys)), key=keys.__getitem__, reverse=order.is_descending)
 
 
-def pick_rows(rows: Iterable[Cells], indexes: Sequence[int]) -> list[Cells]:
+def pick_rows_at_indexes(rows: Iterable[Cells], indexes: Sequence[int]) -> list[Cells]:
     """Return the rows at these indexes, in the order of `indexes`."""
     wanted = set(indexes)
     picked = {}
@@ -78,8 +82,7 @@ def pick_rows(rows: Iterable[Cells], indexes: Sequence[int]) -> list[Cells]:
     return [picked[index] for index in indexes]
 
 
-def format_cell(row: Cells, column: ListColumn) -> str:
-    """Return a cell as a page shows it."""
+def format_list_cell_for_page(row: Cells, column: ListColumn) -> str:
     cell = row.get(column.key, "")
     if not cell or column.kind == "text":
         return cell
@@ -93,17 +96,17 @@ def format_cell(row: Cells, column: ListColumn) -> str:
     return dollars(value)
 
 
-def write_csv(
+def build_sorted_csv_bytes(
     rows: Iterable[Cells], indexes: list[int], columns: Sequence[str], kept_headings: Sequence[str]
 ) -> bytes:
     """Return a CSV of the rows in the order of `indexes`, with a byte-order mark for Excel."""
-    kept_columns = name_kept_columns(kept_headings)
-    format_line = make_line_formatter()
+    kept_columns = make_keys_for_kept_columns(kept_headings)
+    format_line = make_csv_line_formatter()
     lines = []
     for row in rows:
-        escape_text_cells(row, kept_columns)
+        escape_formulas_in_text_cells(row, kept_columns)
         line = format_line(map(row.get, [*columns, *kept_columns]))
         lines.append(line.encode(errors="replace"))
 
-    headings = format_line([*columns, *map(escape_formula, kept_headings)])
+    headings = format_line([*columns, *map(escape_spreadsheet_formula, kept_headings)])
     return b"".join([headings.encode("utf-8-sig"), *(lines[index] for index in indexes)])

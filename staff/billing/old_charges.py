@@ -17,10 +17,10 @@ from readers.accounts.account_history import (
     find_usual_sewer_charge,
     list_recent_monthly_charges,
 )
-from staff.billing.audit import reprice_charge
-from staff.billing.calculating import Calculator
+from staff.billing.audit import reprice_charge_at_later_rates
+from staff.billing.calculating import BillCalculator
 from staff.billing.kept_file import KeptAccount
-from staff.billing.leaks import read_last_average
+from staff.billing.leaks import read_last_winters_average
 
 _MOST_REMEMBERED = 20_000
 _LIMITS = ("floor", "cap", "average_cap")
@@ -48,11 +48,11 @@ class _OldAverage(NamedTuple):
 
 
 class OldChargeFinder:
-    def __init__(self, calculator: Calculator) -> None:
+    def __init__(self, calculator: BillCalculator) -> None:
         self.calculator = calculator
         self._bills: dict[tuple[object, ...], Bill | None] = {}
 
-    def find_old_charge(
+    def find_charge_before_new_average(
         self, kept: KeptAccount, account: Account, case: Case, bill: Bill
     ) -> OldCharge | None:
         """Return the charge before the new average, or None if unknown. `bill` is the new bill."""
@@ -66,17 +66,17 @@ class OldChargeFinder:
             lines = account.lines_before
 
         for candidate in _list_old_averages(kept, case, bill, case.winter):
-            old = self._calculate_with_average(case, candidate.average, last_day)
+            old = self._calculate_bill_with_average(case, candidate.average, last_day)
             if (
                 old
                 and old.average is not None
                 and self._matches_amounts_billed(candidate, case, lines)
             ):
-                direction = _find_direction(old.average, bill.average)
+                direction = _classify_as_up_down_or_same(old.average, bill.average)
                 return OldCharge(old.average, old.total, candidate.source, direction)
 
         paid = find_usual_sewer_charge(lines)
-        if paid is None or _was_billed_on_use(kept, case, paid, lines):
+        if paid is None or _was_billed_on_actual_use(kept, case, paid, lines):
             return None
         return self._find_old_charge_from_amount(case, bill, paid, last_day)
 
@@ -93,7 +93,7 @@ class OldChargeFinder:
         last_day = max(line.day for line in lines)
         last = find_usual_sewer_charge([line for line in lines if line.day == last_day])
         for paid in filter(None, (usual, last)):
-            old = self._calculate_with_average(case, candidate.average, paid.day)
+            old = self._calculate_bill_with_average(case, candidate.average, paid.day)
             if old and is_same_amount(old.total, paid.amount):
                 return True
         return False
@@ -102,16 +102,20 @@ class OldChargeFinder:
         self, case: Case, bill: Bill, paid: UsualCharge, last_day: date
     ) -> OldCharge | None:
         # The new average is priced at the old rates, so that only the average makes a difference.
-        at_old_rates = self._calculate_with_average(case, bill.rounded_average, paid.day) or bill
-        direction = _find_direction(paid.amount, at_old_rates.total)
+        at_old_rates = (
+            self._calculate_bill_with_average(case, bill.rounded_average, paid.day) or bill
+        )
+        direction = _classify_as_up_down_or_same(paid.amount, at_old_rates.total)
         if is_same_amount(paid.amount, at_old_rates.total):
             # At a floor or a cap, the same charge does not show the same average.
             if not at_old_rates.facts.isdisjoint(_LIMITS):
                 return None
             direction = "same"
-        return OldCharge(None, reprice_charge(paid, case, last_day), "amount", direction)
+        return OldCharge(
+            None, reprice_charge_at_later_rates(paid, case, last_day), "amount", direction
+        )
 
-    def _calculate_with_average(
+    def _calculate_bill_with_average(
         self, case: Case, average: Fraction | None, day: date
     ) -> Bill | None:
         """Return the bill for an average at one day's rates, or else at the case's own rates."""
@@ -139,7 +143,7 @@ class OldChargeFinder:
         return bill
 
 
-def _was_billed_on_use(
+def _was_billed_on_actual_use(
     kept: KeptAccount, case: Case, paid: UsualCharge, lines: Sequence[SewerLine]
 ) -> bool:
     """Return True if the account's old amounts followed each month's use, not an average.
@@ -151,12 +155,14 @@ def _was_billed_on_use(
     if not isinstance(kept, AccountHistory) or not others:
         return False
     history = kept.redate_by_statement_dates()
-    if not _matches_that_months_use(history, case, paid):
+    if not _does_charge_match_that_months_use(history, case, paid):
         return False
-    return any(_matches_that_months_use(history, case, other) for other in others)
+    return any(_does_charge_match_that_months_use(history, case, other) for other in others)
 
 
-def _matches_that_months_use(history: AccountHistory, case: Case, paid: UsualCharge) -> bool:
+def _does_charge_match_that_months_use(
+    history: AccountHistory, case: Case, paid: UsualCharge
+) -> bool:
     use = history.sum_use_in_month(paid.day)
     if use is None:
         return False
@@ -180,7 +186,7 @@ def _list_old_averages(
 ) -> list[_OldAverage]:
     """Return what the file says that the average was before, with the best evidence first."""
     averages = []
-    last_average = read_last_average(case)
+    last_average = read_last_winters_average(case)
     # A billing system writes a zero where it has no average.
     if last_average:
         averages.append(_OldAverage("last_winter", last_average))
@@ -200,7 +206,7 @@ def _list_old_averages(
     return [_OldAverage("on_file", before.volume), *averages]
 
 
-def _find_direction(old: Fraction, new: Fraction) -> Direction:
+def _classify_as_up_down_or_same(old: Fraction, new: Fraction) -> Direction:
     if new > old:
         return "up"
     if new < old:

@@ -91,7 +91,7 @@ _OTHER_REASONS = {
 }
 
 
-def describe_reason(outcome: str, reason: str) -> str:
+def describe_audit_outcome_reason(outcome: str, reason: str) -> str:
     """Return the words for why an account has its outcome, or nothing if it needs none."""
     if outcome == "failed":
         return next(words for code, words in FAILURES.items() if code == reason)

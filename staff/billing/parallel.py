@@ -26,17 +26,17 @@ from readers.ledger import RowLedger
 from readers.table import TableError
 from staff.billing.batches import split_into_batches
 from staff.billing.csv_rows import (
-    escape_formula,
-    escape_text_cells,
-    list_account_columns,
-    make_account_cells,
-    make_line_formatter,
-    name_kept_columns,
+    escape_formulas_in_text_cells,
+    escape_spreadsheet_formula,
+    list_result_csv_columns,
+    make_csv_line_formatter,
+    make_keys_for_kept_columns,
+    make_result_csv_row,
 )
-from staff.billing.revenue.command_year import CommandYear
+from staff.billing.revenue.command_year import YearRevenueTotaler
 from staff.billing.revenue.totals import YearTotals
-from staff.billing.run import Run, describe_file
-from staff.billing.totals import Totals
+from staff.billing.run import BillingRun, summarize_file_shape
+from staff.billing.totals import AuditTotals
 
 # For a share of fewer bytes than this, starting a process costs more than it saves.
 _SMALLEST_SHARE = 500_000
@@ -51,39 +51,42 @@ OnProgress = Callable[[int], object]
 class _ShareSummary(NamedTuple):
     """A process's totals and notes, which it sends after its last line."""
 
-    totals: Totals
+    totals: AuditTotals
     notes: list[str]
     ledger: RowLedger
     year_totals: YearTotals | None
 
 
-def count_shares(file_size: int, most: int) -> int:
+def count_processes_for_file_size(file_size: int, most: int) -> int:
     """Return how many processes should bill a file of this many bytes."""
     return count_processes_allowed(min(file_size // _SMALLEST_SHARE, most))
 
 
-def write_accounts(
-    run: Run,
+def bill_accounts_and_write_csv(
+    run: BillingRun,
     source: AccountFile,
     output: IO[str],
     shares: int = 1,
     on_progress: OnProgress = int,
-    year: CommandYear | None = None,
-) -> Totals:
+    year: YearRevenueTotaler | None = None,
+) -> AuditTotals:
     """Write a CSV of every account, or nothing if the file is refused. Return the totals.
 
     `on_progress` is told how many accounts are done. It may raise, to stop the run.
     A `year` adds its own columns, and is left with its own totals.
     """
-    run.shape = describe_file(source)
-    totals = Totals()
-    every_share = _bill_every_share(run, year, source, totals, shares, on_progress)
+    run.shape = summarize_file_shape(source)
+    totals = AuditTotals()
+    every_share = _bill_accounts_across_processes(run, year, source, totals, shares, on_progress)
     with closing(every_share) as numbered_lines:
         # A file is refused when its first line is read, so the headings are written only after
         # that.
         first = list(islice(numbered_lines, 1))
-        headings = [*_list_columns(run, year), *map(escape_formula, source.kept_headings)]
-        output.write(make_line_formatter()(headings))
+        headings = [
+            *_list_output_csv_columns(run, year),
+            *map(escape_spreadsheet_formula, source.kept_headings),
+        ]
+        output.write(make_csv_line_formatter()(headings))
 
         lines = (line for _number, line in chain(first, numbered_lines))
         count = 0
@@ -94,11 +97,11 @@ def write_accounts(
     return totals
 
 
-def _bill_every_share(
-    run: Run,
-    year: CommandYear | None,
+def _bill_accounts_across_processes(
+    run: BillingRun,
+    year: YearRevenueTotaler | None,
     source: AccountFile,
-    totals: Totals,
+    totals: AuditTotals,
     shares: int,
     on_progress: OnProgress,
 ) -> Generator[NumberedLine, None, None]:
@@ -109,7 +112,7 @@ def _bill_every_share(
         for _other in range(shares - 1):
             our_end, their_end = multiprocessing.Pipe()
             process = multiprocessing.Process(
-                target=_bill_share_in_child_process, args=(their_end,), daemon=True
+                target=_bill_accounts_in_child_process, args=(their_end,), daemon=True
             )
             process.start()
             their_end.close()
@@ -118,11 +121,11 @@ def _bill_every_share(
 
         # The job is sent by pipe, because a large argument would make `start` hang if the process
         # died.
-        streams = [_bill_share(run, year, source, totals, 0, shares)]
+        streams = [_bill_accounts_for_one_process(run, year, source, totals, 0, shares)]
         for share, pipe in enumerate(pipes, start=1):
             with _raise_if_process_stopped():
                 pipe.send((run, year, source, share, shares))
-            streams.append(_receive_share(pipe, year, source, totals, on_progress))
+            streams.append(_receive_csv_lines_from_child(pipe, year, source, totals, on_progress))
         yield from merge(*streams)
     finally:
         for process in processes:
@@ -130,36 +133,41 @@ def _bill_every_share(
             process.join()
 
 
-def _bill_share(
-    run: Run, year: CommandYear | None, source: AccountFile, totals: Totals, share: int, shares: int
+def _bill_accounts_for_one_process(
+    run: BillingRun,
+    year: YearRevenueTotaler | None,
+    source: AccountFile,
+    totals: AuditTotals,
+    share: int,
+    shares: int,
 ) -> Iterator[NumberedLine]:
-    kept_columns = name_kept_columns(source.kept_headings)
-    columns = _list_columns(run, year) + kept_columns
+    kept_columns = make_keys_for_kept_columns(source.kept_headings)
+    columns = _list_output_csv_columns(run, year) + kept_columns
     # Without an outcome column, a row with no total and no error would be unexplained, so it is
     # omitted.
     omitted = {"left_out"}
     if "outcome" not in columns:
         omitted.add("no_water")
 
-    format_line = make_line_formatter()
-    for account, history in _read_share(run, source, share, shares):
-        result = run.find_result(account, history)
-        totals.add(result)
+    format_line = make_csv_line_formatter()
+    for account, history in _read_accounts_for_one_process(run, source, share, shares):
+        result = run.bill_and_audit_account(account, history)
+        totals.add_account_result(result)
         if result.failures:
             source.mark_failed_row_unreadable(account, result.error)
-        cells = make_account_cells(run, result)
+        cells = make_result_csv_row(run, result)
         has_row = result.finding.outcome not in omitted
         if year and history and run.facts:
             year.add_account(history, run.facts, cells)
             # An account may have been in another class for part of the year.
             has_row = has_row or cells["year_bills"] != "0"
         if has_row:
-            escape_text_cells(cells, kept_columns)
+            escape_formulas_in_text_cells(cells, kept_columns)
             yield account.row, format_line(map(cells.get, columns))
 
 
-def _read_share(
-    run: Run, source: AccountFile, share: int, shares: int
+def _read_accounts_for_one_process(
+    run: BillingRun, source: AccountFile, share: int, shares: int
 ) -> Iterator[tuple[Account, AccountHistory | None]]:
     """Yield each account as it stands in the run's month, and from an export its history too."""
     if not isinstance(source, BillingExport):
@@ -173,18 +181,18 @@ def _read_share(
         yield month.build_account_from_history(history), history
 
 
-def _list_columns(run: Run, year: CommandYear | None) -> list[str]:
+def _list_output_csv_columns(run: BillingRun, year: YearRevenueTotaler | None) -> list[str]:
     if year is None:
-        return list_account_columns(run)
-    return list_account_columns(run) + year.list_columns()
+        return list_result_csv_columns(run)
+    return list_result_csv_columns(run) + year.list_extra_csv_columns()
 
 
-def _bill_share_in_child_process(pipe: Connection) -> None:
+def _bill_accounts_in_child_process(pipe: Connection) -> None:
     """Receive a job, and send back its lines. This runs in a process of its own."""
     end_with_multiprocessing_parent()
     run, year, source, share, shares = pipe.recv()
-    totals = Totals()
-    lines = _bill_share(run, year, source, totals, share, shares)
+    totals = AuditTotals()
+    lines = _bill_accounts_for_one_process(run, year, source, totals, share, shares)
     try:
         for batch in split_into_batches(lines, _BATCH):
             pipe.send(batch)
@@ -205,11 +213,11 @@ def describe_error_without_data(error: Exception) -> str:
     return f"An account run failed with {type(error).__name__}:\n{stack}"
 
 
-def _receive_share(
+def _receive_csv_lines_from_child(
     pipe: Connection,
-    year: CommandYear | None,
+    year: YearRevenueTotaler | None,
     source: AccountFile,
-    totals: Totals,
+    totals: AuditTotals,
     on_progress: OnProgress,
 ) -> Iterator[NumberedLine]:
     while True:

@@ -8,23 +8,23 @@ from rates.wording.figures import rounded_percent
 from readers.accounts.exports import BillingExport
 from readers.accounts.mapping import ROLES
 from readers.accounts.sources import AccountFile
-from staff.billing.average_rows import GROUP_TITLES, AverageTotals
+from staff.billing.average_rows import GROUP_TITLES, NewAverageCounts
 from staff.billing.averages import Group
 from staff.billing.cents import format_cents, format_signed_cents
-from staff.billing.csv_rows import list_account_columns
+from staff.billing.csv_rows import list_result_csv_columns
 from staff.billing.old_charges import Source
-from staff.billing.outcomes import describe_reason
-from staff.billing.run import Run
+from staff.billing.outcomes import describe_audit_outcome_reason
+from staff.billing.run import BillingRun
 from staff.billing.summary import count_accounts_without_revenue
 from staff.billing.tie_out import (
-    count_accounts_to_look_at,
-    explain_headline,
+    count_accounts_needing_review,
+    explain_audit_headline,
     has_amounts_to_audit,
-    list_outcome_rows,
-    make_total_row,
-    write_headline,
+    list_audit_outcome_rows,
+    make_audit_total_row,
+    write_audit_headline,
 )
-from staff.billing.totals import Totals, sum_revenue
+from staff.billing.totals import AuditTotals, sum_current_and_proposed_revenue
 
 # If one open account in this many fails, the page says so before any amount.
 _MANY_FAILURES = 20
@@ -38,7 +38,7 @@ _SOURCES: dict[Source, str] = {
 Report = dict[str, Any]
 
 
-def make_reading_report(source: AccountFile) -> Report:
+def report_how_file_was_read(source: AccountFile) -> Report:
     """Return the report on how the file was read: its columns, notes and counts of rows."""
     columns = dict(source.columns)
     if source.amount_headings:
@@ -64,22 +64,22 @@ def make_reading_report(source: AccountFile) -> Report:
     return report
 
 
-def make_audit_report(run: Run, totals: Totals) -> Report:
+def make_audit_report(run: BillingRun, totals: AuditTotals) -> Report:
     month = ""
     if run.shape.is_export:
         month = month_and_year(run.day)
-    revenue = sum_revenue(totals.bills)
+    revenue = sum_current_and_proposed_revenue(totals.bills)
     report = {
         "is_audited": has_amounts_to_audit(totals),
-        "is_clean": has_amounts_to_audit(totals) and not count_accounts_to_look_at(totals),
-        "headline": write_headline(totals, month),
-        "explanation": explain_headline(totals),
-        "lines": [line._asdict() for line in list_outcome_rows(totals)],
-        "last_line": make_total_row(totals)._asdict(),
-        "coverage": describe_coverage(totals),
+        "is_clean": has_amounts_to_audit(totals) and not count_accounts_needing_review(totals),
+        "headline": write_audit_headline(totals, month),
+        "explanation": explain_audit_headline(totals),
+        "lines": [line._asdict() for line in list_audit_outcome_rows(totals)],
+        "last_line": make_audit_total_row(totals)._asdict(),
+        "coverage": count_accounts_in_and_out_of_revenue(totals),
         "revenue": format_cents(revenue.current),
         "remarked": totals.remarked,
-        "csv_columns": list_account_columns(run),
+        "csv_columns": list_result_csv_columns(run),
     }
     if run.comparison:
         report["compared"] = format_cents(revenue.proposed)
@@ -87,20 +87,20 @@ def make_audit_report(run: Run, totals: Totals) -> Report:
     return report
 
 
-def describe_coverage(totals: Totals) -> Report:
+def count_accounts_in_and_out_of_revenue(totals: AuditTotals) -> Report:
     """Return counts of the accounts that the revenue includes, and of those that it leaves out."""
     billed = totals.bills.total()
-    failed = totals.count("failed")
+    failed = totals.count_accounts_with_outcome("failed")
     failures = []
-    for reason, tally in totals.list_reasons("failed"):
-        failures.append((describe_reason("failed", reason), f"{tally.accounts:,}"))
+    for reason, tally in totals.list_reasons_for_outcome("failed"):
+        failures.append((describe_audit_outcome_reason("failed", reason), f"{tally.accounts:,}"))
 
     apart = count_accounts_without_revenue(totals, "In a class that was left out of this run")
     coverage = {
         "billed": f"{billed:,}",
         "open": f"{billed + failed:,}",
         "failed": f"{failed:,}",
-        "many_failed": _have_many_failed(failed, billed),
+        "many_failed": _have_many_accounts_failed(failed, billed),
         "failures": failures,
         "apart": [(why, f"{count:,}") for why, count in apart.items() if count],
     }
@@ -109,7 +109,7 @@ def describe_coverage(totals: Totals) -> Report:
     return coverage
 
 
-def make_averages_report(totals: AverageTotals) -> Report:
+def make_new_averages_report(totals: NewAverageCounts) -> Report:
     compared = sum(totals.groups[group] for group in _COMPARED_GROUPS)
     shares = {}
     if compared:
@@ -133,7 +133,7 @@ def make_averages_report(totals: AverageTotals) -> Report:
         "calculated": calculated,
         "compared": compared,
         "failed": totals.groups["failed"],
-        "many_failed": _have_many_failed(totals.groups["failed"], calculated),
+        "many_failed": _have_many_accounts_failed(totals.groups["failed"], calculated),
         "shares": shares,
         "lines": lines,
         "sources": sources,
@@ -143,5 +143,5 @@ def make_averages_report(totals: AverageTotals) -> Report:
     }
 
 
-def _have_many_failed(failed: int, calculated: int) -> bool:
+def _have_many_accounts_failed(failed: int, calculated: int) -> bool:
     return failed > 0 and failed * _MANY_FAILURES >= calculated + failed

@@ -77,7 +77,7 @@ _LEAKS_CSV = (
 )
 
 
-def _make_audit_lists() -> dict[str, ResultList]:
+def _define_account_lists_for_audit() -> dict[str, ResultList]:
     in_the_csv = [outcome for outcome in OUTCOME_TITLES if outcome != "left_out"]
     lists = {"accounts": ResultList("Accounts", "audit", "outcome", in_the_csv, _COMPARED)}
     for outcome, title in OUTCOME_TITLES.items():
@@ -88,7 +88,7 @@ def _make_audit_lists() -> dict[str, ResultList]:
     return lists
 
 
-def _make_average_lists() -> dict[str, ResultList]:
+def _define_account_lists_for_averages() -> dict[str, ResultList]:
     everyone = ResultList(
         "New averages", "averages", "group", _GROUPS_WITH_AN_AVERAGE, _OLD_AND_NEW, _AVERAGES_CSV
     )
@@ -120,4 +120,4 @@ def _make_average_lists() -> dict[str, ResultList]:
     return lists
 
 
-LISTS = _make_audit_lists() | _make_average_lists()
+LISTS = _define_account_lists_for_audit() | _define_account_lists_for_averages()

@@ -19,8 +19,8 @@ from readers.accounts.export_account import AccountMonthReader
 from readers.accounts.mapping import LEFT_OUT
 from readers.accounts.sources import AccountFile
 from staff.billing.audit import NO_AMOUNT, AuditFinding, audit_account
-from staff.billing.calculating import Calculator
-from staff.billing.leaks import find_possible_leak
+from staff.billing.calculating import BillCalculator
+from staff.billing.leaks import find_winter_bills_suggesting_leak
 
 # An average on file that is within this share of ours differs only in its rounding.
 _ROUNDING = Fraction(1, 20)
@@ -42,7 +42,7 @@ class FileShape(NamedTuple):
     kept_headings: Sequence[str] = ()
 
 
-def describe_file(source: AccountFile) -> FileShape:
+def summarize_file_shape(source: AccountFile) -> FileShape:
     return FileShape(
         source.is_export, source.has_amounts, source.has_averages, source.kept_headings
     )
@@ -64,7 +64,7 @@ class AccountResult:
     compared_total: Fraction | None = None
 
     @property
-    def difference(self) -> Fraction | None:
+    def billed_minus_calculated(self) -> Fraction | None:
         """The amount billed less the ordinance's, or None if the two were not compared."""
         billed = self.account.charges.total
         if billed is None or self.bill is None or not self.finding.verdict:
@@ -83,7 +83,7 @@ class AccountResult:
 
 
 @dataclass
-class Run:
+class BillingRun:
     """Calculates and audits accounts for one utility.
 
     `day` is the bill date for rows that have none, and `site` is the address for links.
@@ -98,24 +98,28 @@ class Run:
     facts: ExportFacts | None = None
 
     def __post_init__(self) -> None:
-        self.calculator = Calculator(self.utility, self.day)
+        self.calculator = BillCalculator(self.utility, self.day)
 
-    def find_result(self, account: Account, history: AccountHistory | None = None) -> AccountResult:
+    def bill_and_audit_account(
+        self, account: Account, history: AccountHistory | None = None
+    ) -> AccountResult:
         if account.out_of_service:
             return AccountResult(account, AuditFinding(account.out_of_service), account.remarks)
-        if is_left_out(account, self.utility, self.day):
+        if is_account_class_left_out(account, self.utility, self.day):
             return AccountResult(account, AuditFinding("left_out"), ())
         try:
-            return self._calculate_result(account, history)
+            return self._bill_and_audit_or_raise(account, history)
         except CannotBill as error:
             return self._make_failed_result(account, error.failures)
 
-    def _calculate_result(self, account: Account, history: AccountHistory | None) -> AccountResult:
+    def _bill_and_audit_or_raise(
+        self, account: Account, history: AccountHistory | None
+    ) -> AccountResult:
         """Return an account's result with its bill, or raise CannotBill."""
         if account.failure:
             raise CannotBill(account.failure)
         try:
-            case = self.calculator.read_case(account.parameters)
+            case = self.calculator.read_case_from_parameters(account.parameters)
             if account.charges.total is not None and not self.shape.is_export:
                 self._validate_use_and_days(account)
         except InvalidInput as error:
@@ -126,7 +130,9 @@ class Run:
         if self.shape.is_export or self.shape.has_amounts:
             self._add_audit_to_result(result, case, bill)
         if self.comparison:
-            result.compared_total = self._calculate_compared_total(self.comparison, case, history)
+            result.compared_total = self._calculate_total_at_compared_rates(
+                self.comparison, case, history
+            )
         return result
 
     def _validate_use_and_days(self, account: Account) -> None:
@@ -137,7 +143,7 @@ class Run:
 
     def _add_audit_to_result(self, result: AccountResult, case: Case, bill: Bill) -> None:
         account = result.account
-        result.leak_slots = find_possible_leak(account, case, bill)
+        result.leak_slots = find_winter_bills_suggesting_leak(account, case, bill)
         if self.shape.has_amounts:
             result.finding = audit_account(account, case, bill, result.leak_slots)
 
@@ -147,10 +153,10 @@ class Run:
         if result.leak_slots and not result.finding.is_adjustment:
             remarks.append(f"Possible leak on {describe_bills_by_month(result.leak_slots)}.")
         if result.finding.outcome == "matches" and account.average_on_file:
-            remarks += self._remark_on_average(account.average_on_file, bill)
+            remarks += self._remark_if_average_on_file_differs(account.average_on_file, bill)
         result.remarks = remarks
 
-    def _remark_on_average(self, on_file: Fraction, bill: Bill) -> list[str]:
+    def _remark_if_average_on_file_differs(self, on_file: Fraction, bill: Bill) -> list[str]:
         """Return a remark if the average on file differs from ours, though the amount matches.
 
         A wrong average can give the right amount, as when the month's use is below both averages.
@@ -167,26 +173,26 @@ class Run:
         ]
 
     @cached_property
-    def _compared_month(self) -> AccountMonthReader:
+    def _month_reader_for_compared_rates(self) -> AccountMonthReader:
         assert self.comparison and self.facts
         utility = self.utility.always_under(self.comparison.schedule)
         return AccountMonthReader(utility, self.facts, self.day)
 
-    def _calculate_compared_total(
+    def _calculate_total_at_compared_rates(
         self, comparison: Comparison, case: Case, history: AccountHistory | None
     ) -> Fraction:
         schedule = comparison.schedule
         customer = schedule.customer(case.customer.slug)
         if history and customer and customer.sewer_average != case.customer.sewer_average:
             # The compared rule may average other bills, so the account is read again.
-            account = self._compared_month.build_account_from_history(history)
+            account = self._month_reader_for_compared_rates.build_account_from_history(history)
             if account.failure:
                 raise CannotBill(Failure("compare", account.failure.text))
             case = case._replace(parameters=account.parameters)
 
         day = comparison.day or case.usage.date
         try:
-            other = self.calculator.read_under(case, schedule, day)
+            other = self.calculator.read_case_under_other_rates(case, schedule, day)
         except InvalidInput as error:
             raise CannotBill(Failure("compare", error.in_one_line())) from None
         return self.calculator.calculate(other).total
@@ -200,7 +206,7 @@ class Run:
         return AccountResult(account, finding, account.remarks, failures=failures)
 
 
-def is_left_out(account: Account, utility: Utility, day: date) -> bool:
+def is_account_class_left_out(account: Account, utility: Utility, day: date) -> bool:
     """Return True if the account's class code is mapped to none, and no class has that slug."""
     if account.parameters.get("customer") != LEFT_OUT or account.failure:
         return False

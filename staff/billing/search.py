@@ -50,29 +50,35 @@ class Matches(NamedTuple):
     partial: list[int]
 
 
-def make_index_line(identifier: str, kept: Sequence[str]) -> bytes:
-    words = _split_words(" ".join([identifier, *kept]))
+def make_search_index_line(identifier: str, kept: Sequence[str]) -> bytes:
+    words = _split_into_normalized_words(" ".join([identifier, *kept]))
     return b"\n" + _normalize_account_number(identifier) + b"\t " + b" ".join(words) + b" "
 
 
-def search_index(index: bytes, typed: str) -> Matches:
-    words = _split_words(typed)[:_MOST_WORDS]
+def search_account_index(index: bytes, typed: str) -> Matches:
+    words = _split_into_normalized_words(typed)[:_MOST_WORDS]
     if not words:
         return Matches([], [])
 
-    lines_with_number = _find_lines(index, b"\n" + _normalize_account_number(typed) + b"\t")
+    lines_with_number = _find_index_lines_containing(
+        index, b"\n" + _normalize_account_number(typed) + b"\t"
+    )
     whole_number = [position for position, _line in islice(lines_with_number, _MOST_RANKED)]
 
     exact = set(whole_number)
-    partial = [position for position in _rank_matches(index, words) if position not in exact]
+    partial = [
+        position
+        for position in _rank_index_lines_matching_words(index, words)
+        if position not in exact
+    ]
     return Matches(whole_number, partial)
 
 
-def _rank_matches(index: bytes, words: list[bytes]) -> list[int]:
+def _rank_index_lines_matching_words(index: bytes, words: list[bytes]) -> list[int]:
     """Return the positions of the lines that have every word, with the most whole words first."""
     ranked = []
-    for position, line in _find_lines(index, _choose_rarest_word(index, words)):
-        if not _has_every_word(line, words):
+    for position, line in _find_index_lines_containing(index, _choose_rarest_word(index, words)):
+        if not _has_every_search_word(line, words):
             continue
         whole_words = sum(b" " + word + b" " in line for word in words)
         ranked.append((-whole_words, position))
@@ -93,12 +99,14 @@ def _choose_rarest_word(index: bytes, words: list[bytes]) -> bytes:
 
 def may_be_part_of_a_house_number(typed: str, about_account: Sequence[str]) -> bool:
     """Return True for a search such as "5 Oak" that has found 55 Oak."""
-    words = _split_words(typed)
+    words = _split_into_normalized_words(typed)
     numbers = {word for word in words if word.isdigit()}
-    return len(words) > 1 and not numbers.issubset(_split_words(" ".join(about_account)))
+    return len(words) > 1 and not numbers.issubset(
+        _split_into_normalized_words(" ".join(about_account))
+    )
 
 
-def _split_words(text: str) -> list[bytes]:
+def _split_into_normalized_words(text: str) -> list[bytes]:
     """Return the words in lower case, without accents or punctuation."""
     spaced = _HYPHEN_BETWEEN_NAMES.sub(" ", text).replace(",", " ")
     letters = unicodedata.normalize("NFKD", spaced).casefold().translate(_PLAIN_LETTERS)
@@ -106,11 +114,11 @@ def _split_words(text: str) -> list[bytes]:
 
 
 def _normalize_account_number(identifier: str) -> bytes:
-    joined = b"".join(_split_words(identifier))
+    joined = b"".join(_split_into_normalized_words(identifier))
     return joined.lstrip(b"0") or joined[:1]
 
 
-def _find_lines(index: bytes, wanted: bytes) -> Iterator[tuple[int, bytes]]:
+def _find_index_lines_containing(index: bytes, wanted: bytes) -> Iterator[tuple[int, bytes]]:
     """Yield the position and text of each index line that contains `wanted`."""
     position = -1
     counted_to = 0
@@ -126,7 +134,7 @@ def _find_lines(index: bytes, wanted: bytes) -> Iterator[tuple[int, bytes]]:
         found = index.find(wanted, end)
 
 
-def _has_every_word(line: bytes, words: list[bytes]) -> bool:
+def _has_every_search_word(line: bytes, words: list[bytes]) -> bool:
     for word in words:
         has_other_form = word in _OTHER_FORMS and b" " + _OTHER_FORMS[word] + b" " in line
         if word not in line and not has_other_form:

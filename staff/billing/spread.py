@@ -16,7 +16,7 @@ class Range(NamedTuple):
     accounts: list[int]
 
 
-def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Range]:
+def bin_bill_changes_for_histogram(sets_of_changes: Sequence[Counter[int]]) -> list[Range]:
     """Count each set of changes in the same even ranges, with one more at each end for outliers.
 
     No range holds both increases and decreases, and unchanged bills have a range of their own.
@@ -27,17 +27,22 @@ def count_in_shared_ranges(sets_of_changes: Sequence[Counter[int]]) -> list[Rang
         return []
 
     ranges = []
-    for lowest, highest in _give_zero_its_own_range(_list_range_bounds(ordered), 0 in all_changes):
-        accounts = [_count_between(changes, lowest, highest) for changes in sets_of_changes]
+    for lowest, highest in _give_zero_its_own_histogram_bin(
+        _list_histogram_bin_bounds(ordered), 0 in all_changes
+    ):
+        accounts = [
+            _count_accounts_with_change_in_range(changes, lowest, highest)
+            for changes in sets_of_changes
+        ]
         ranges.append(Range(lowest, highest, accounts))
     return ranges
 
 
-def _count_between(changes: Counter[int], lowest: int, highest: int) -> int:
+def _count_accounts_with_change_in_range(changes: Counter[int], lowest: int, highest: int) -> int:
     return sum(accounts for change, accounts in changes.items() if lowest <= change <= highest)
 
 
-def _give_zero_its_own_range(
+def _give_zero_its_own_histogram_bin(
     edges: list[tuple[int, int]], has_zero: bool
 ) -> Iterator[tuple[int, int]]:
     for lowest, highest in edges:
@@ -51,7 +56,7 @@ def _give_zero_its_own_range(
             yield lowest, highest
 
 
-def _list_range_bounds(ordered: list[int]) -> list[tuple[int, int]]:
+def _list_histogram_bin_bounds(ordered: list[int]) -> list[tuple[int, int]]:
     least = ordered[0]
     most = ordered[-1]
     outliers = len(ordered) // _OUTLYING
@@ -62,7 +67,7 @@ def _list_range_bounds(ordered: list[int]) -> list[tuple[int, int]]:
         low = min(low, 0)
         high = max(high, -1)
 
-    width = _choose_width(low, high)
+    width = _choose_histogram_bin_width(low, high)
     first_start = low // width * width
     edges = [(start, start + width - 1) for start in range(first_start, high + 1, width)]
     last_end = edges[-1][1]
@@ -73,7 +78,7 @@ def _list_range_bounds(ordered: list[int]) -> list[tuple[int, int]]:
     return edges
 
 
-def _choose_width(low: int, high: int) -> int:
+def _choose_histogram_bin_width(low: int, high: int) -> int:
     """Return the narrowest of 1, 2, 5, 10 and so on that covers the span in few enough ranges."""
     scale = 1
     while True:

@@ -8,21 +8,21 @@ from io import BytesIO
 from staff.billing.csv_rows import Cells
 
 
-class TableWriter:
+class GzippedRowWriter:
     def __init__(self) -> None:
         self._packed = BytesIO()
         self._file = gzip.GzipFile(fileobj=self._packed, mode="wb", compresslevel=3)
 
-    def add(self, cells: Cells) -> None:
+    def write_row(self, cells: Cells) -> None:
         filled = {column: cell for column, cell in cells.items() if cell}
         self._file.write(json.dumps(filled, separators=(",", ":")).encode() + b"\n")
 
-    def finish(self) -> bytes:
+    def close_and_get_bytes(self) -> bytes:
         self._file.close()
         return self._packed.getvalue()
 
 
-def read_table(packed: bytes) -> Iterator[Cells]:
+def read_gzipped_result_rows(packed: bytes) -> Iterator[Cells]:
     """Yield each row of a stored table. A row has no key for a blank cell."""
     with gzip.open(BytesIO(packed), "rt", encoding="ascii") as lines:
         yield from map(json.loads, lines)

@@ -4,8 +4,8 @@ from typing import NamedTuple, get_args
 
 from rates.wording.figures import listed
 from staff.billing.cents import format_cents, format_signed_cents
-from staff.billing.outcomes import OUTCOME_TITLES, Outcome, describe_reason
-from staff.billing.totals import Tally, Totals
+from staff.billing.outcomes import OUTCOME_TITLES, Outcome, describe_audit_outcome_reason
+from staff.billing.totals import AccountTally, AuditTotals
 
 # Staff need to look at accounts with these outcomes. Each has a singular and a plural phrase.
 _TO_LOOK_AT: dict[Outcome, tuple[str, str]] = {
@@ -32,28 +32,32 @@ class OutcomeRow(NamedTuple):
     reasons: tuple[tuple[str, str, str], ...] = ()
 
 
-def has_amounts_to_audit(totals: Totals) -> bool:
+def has_amounts_to_audit(totals: AuditTotals) -> bool:
     """Return True if any account has a sewer amount to audit."""
-    return totals.add_up().charged > 0
+    return totals.sum_tallies_for_outcomes().charged > 0
 
 
-def list_outcome_rows(totals: Totals) -> list[OutcomeRow]:
+def list_audit_outcome_rows(totals: AuditTotals) -> list[OutcomeRow]:
     """Return a line for each outcome that has accounts or dollars."""
     lines = []
     for outcome in get_args(Outcome):
-        tally = totals.add_up(outcome)
+        tally = totals.sum_tallies_for_outcomes(outcome)
         if tally.accounts or tally.charged:
-            lines.append(_make_outcome_row(totals, outcome, tally))
+            lines.append(_make_audit_outcome_row(totals, outcome, tally))
     if totals.moved:
         title = "Corrections and bills moved between months"
         lines.append(OutcomeRow("", title, "", format_signed_cents(totals.moved)))
     return lines
 
 
-def _make_outcome_row(totals: Totals, outcome: Outcome, tally: Tally) -> OutcomeRow:
+def _make_audit_outcome_row(
+    totals: AuditTotals, outcome: Outcome, tally: AccountTally
+) -> OutcomeRow:
     reasons = []
-    for reason, part in totals.list_reasons(outcome):
-        reasons.append((reason, describe_reason(outcome, reason), f"{part.accounts:,}"))
+    for reason, part in totals.list_reasons_for_outcome(outcome):
+        reasons.append(
+            (reason, describe_audit_outcome_reason(outcome, reason), f"{part.accounts:,}")
+        )
     line = OutcomeRow(
         outcome, OUTCOME_TITLES[outcome], f"{tally.accounts:,}", reasons=tuple(reasons)
     )
@@ -68,19 +72,19 @@ def _make_outcome_row(totals: Totals, outcome: Outcome, tally: Tally) -> Outcome
     return line._replace(needs_a_look=outcome in _TO_LOOK_AT)
 
 
-def make_total_row(totals: Totals) -> OutcomeRow:
-    tally = totals.add_up()
+def make_audit_total_row(totals: AuditTotals) -> OutcomeRow:
+    tally = totals.sum_tallies_for_outcomes()
     line = OutcomeRow("", "All accounts", f"{tally.accounts:,}")
     if tally.charged:
         return line._replace(billed=format_cents(tally.billed + totals.moved))
     return line
 
 
-def count_accounts_to_look_at(totals: Totals) -> int:
-    return totals.add_up(*_TO_LOOK_AT).accounts
+def count_accounts_needing_review(totals: AuditTotals) -> int:
+    return totals.sum_tallies_for_outcomes(*_TO_LOOK_AT).accounts
 
 
-def write_headline(totals: Totals, month: str) -> str:
+def write_audit_headline(totals: AuditTotals, month: str) -> str:
     """Return how many accounts need a look. `month` is blank if each row has its own date."""
     when = ""
     if month:
@@ -88,8 +92,8 @@ def write_headline(totals: Totals, month: str) -> str:
     if not has_amounts_to_audit(totals):
         return f"Nothing was audited{when}"
 
-    count = count_accounts_to_look_at(totals)
-    accounts = totals.add_up().accounts
+    count = count_accounts_needing_review(totals)
+    accounts = totals.sum_tallies_for_outcomes().accounts
     if accounts == 1:
         return f"{count} of 1 account needs a look{when}"
     if count == 1:
@@ -97,23 +101,29 @@ def write_headline(totals: Totals, month: str) -> str:
     return f"{count:,} of {accounts:,} accounts need a look{when}"
 
 
-def explain_headline(totals: Totals) -> str:
+def explain_audit_headline(totals: AuditTotals) -> str:
     """Return sentences that break down the headline's count, and say what was not audited."""
     clauses = []
     for outcome, (for_one, for_several) in _TO_LOOK_AT.items():
-        if totals.count(outcome):
-            clauses.append(_format_account_count(totals.count(outcome), for_one, for_several))
+        if totals.count_accounts_with_outcome(outcome):
+            clauses.append(
+                _format_account_count(
+                    totals.count_accounts_with_outcome(outcome), for_one, for_several
+                )
+            )
 
     sentences = []
     if clauses:
         sentences.append(f"{listed(clauses)}.")
-    if totals.count("no_bill_yet"):
+    if totals.count_accounts_with_outcome("no_bill_yet"):
         accounts = _format_account_count(
-            totals.count("no_bill_yet"), "account has", "accounts have"
+            totals.count_accounts_with_outcome("no_bill_yet"), "account has", "accounts have"
         )
         sentences.append(f"{accounts} no bill in this month, and so nothing to check.")
-    if totals.count("left_out"):
-        accounts = _format_account_count(totals.count("left_out"), "account was", "accounts were")
+    if totals.count_accounts_with_outcome("left_out"):
+        accounts = _format_account_count(
+            totals.count_accounts_with_outcome("left_out"), "account was", "accounts were"
+        )
         sentences.append(f"{accounts} left out by class, and not checked.")
     return " ".join(sentences)
 

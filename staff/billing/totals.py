@@ -22,7 +22,7 @@ class ComparedBill(NamedTuple):
 
 
 @dataclass(slots=True)
-class Tally:
+class AccountTally:
     """A count of some accounts, with what they were billed and what the ordinance gives."""
 
     accounts: int = 0
@@ -34,15 +34,17 @@ class Tally:
     over: int = 0
     under: int = 0
 
-    def merge(self, other: "Tally") -> None:
+    def merge(self, other: "AccountTally") -> None:
         for each in fields(self):
             setattr(self, each.name, getattr(self, each.name) + getattr(other, each.name))
 
 
 @dataclass
-class Totals:
+class AuditTotals:
     # Every account is in exactly one tally. The keys are an outcome and a reason.
-    tallies: dict[tuple[Outcome, str], Tally] = field(default_factory=lambda: defaultdict(Tally))
+    tallies: dict[tuple[Outcome, str], AccountTally] = field(
+        default_factory=lambda: defaultdict(AccountTally)
+    )
     bills: Counter[ComparedBill] = field(default_factory=Counter)
     verdicts: Counter[str] = field(default_factory=Counter)
     # This counts the bills for which the file gives no use, so that only their ceiling is known.
@@ -52,7 +54,7 @@ class Totals:
     # that month. Corrections and bills moved between months make the difference.
     moved: int = 0
 
-    def add(self, result: AccountResult) -> None:
+    def add_account_result(self, result: AccountResult) -> None:
         finding = result.finding
         charges = result.account.charges
         tally = self.tallies[finding.outcome, finding.reason]
@@ -87,7 +89,7 @@ class Totals:
         if bill.kind == "maximum":
             self.maximums += 1
 
-    def merge(self, other: "Totals") -> None:
+    def merge(self, other: "AuditTotals") -> None:
         for key, tally in other.tallies.items():
             self.tallies[key].merge(tally)
         self.bills += other.bills
@@ -96,27 +98,27 @@ class Totals:
         self.remarked += other.remarked
         self.moved += other.moved
 
-    def add_up(self, *outcomes: Outcome) -> Tally:
+    def sum_tallies_for_outcomes(self, *outcomes: Outcome) -> AccountTally:
         """Return the tally of these outcomes or, given none, of every account."""
-        total = Tally()
+        total = AccountTally()
         for (outcome, _reason), tally in self.tallies.items():
             if not outcomes or outcome in outcomes:
                 total.merge(tally)
         return total
 
-    def count(self, outcome: Outcome) -> int:
-        return self.add_up(outcome).accounts
+    def count_accounts_with_outcome(self, outcome: Outcome) -> int:
+        return self.sum_tallies_for_outcomes(outcome).accounts
 
-    def list_reasons(self, outcome: Outcome) -> list[tuple[str, Tally]]:
+    def list_reasons_for_outcome(self, outcome: Outcome) -> list[tuple[str, AccountTally]]:
         """Return an outcome's reasons, with the most dollars and then the most accounts first."""
         reasons = []
         for (each, reason), tally in self.tallies.items():
             if each == outcome and reason:
                 reasons.append((reason, tally))
-        return sorted(reasons, key=_rank_reason)
+        return sorted(reasons, key=_rank_audit_reason_by_dollars)
 
     @property
-    def changes(self) -> Counter[int]:
+    def bill_counts_by_change(self) -> Counter[int]:
         """How many bills change by each amount."""
         changes: Counter[int] = Counter()
         for bill, count in self.bills.items():
@@ -124,12 +126,12 @@ class Totals:
         return changes
 
 
-def _rank_reason(entry: tuple[str, Tally]) -> tuple[int, int, str]:
+def _rank_audit_reason_by_dollars(entry: tuple[str, AccountTally]) -> tuple[int, int, str]:
     reason, tally = entry
     return -(tally.over + tally.under), -tally.accounts, reason
 
 
-def sum_revenue(bills: Counter[ComparedBill]) -> ComparedBill:
+def sum_current_and_proposed_revenue(bills: Counter[ComparedBill]) -> ComparedBill:
     current = 0
     proposed = 0
     for bill, count in bills.items():

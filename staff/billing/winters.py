@@ -19,7 +19,9 @@ class WholeWinter(NamedTuple):
     name: str
 
 
-def list_whole_winters(utility: Utility, first_day: date, last_day: date) -> list[WholeWinter]:
+def list_winters_fully_in_date_range(
+    utility: Utility, first_day: date, last_day: date
+) -> list[WholeWinter]:
     """Return the winters whose bills all fall between two days, the earliest first."""
     found = {}
     for schedule in utility.published:
@@ -33,8 +35,8 @@ def list_whole_winters(utility: Utility, first_day: date, last_day: date) -> lis
                 each for each in winters if _is_winter_between(each, first_day, last_day)
             ]
             if in_the_file and utility.schedule_on(day) is schedule:
-                last_month = min(map(find_last_month, in_the_file))
-                found[day] = WholeWinter(day, last_month, name_winters(winters))
+                last_month = min(map(find_last_month_of_winter, in_the_file))
+                found[day] = WholeWinter(day, last_month, describe_winter_date_ranges(winters))
     return sorted(found.values())
 
 
@@ -42,7 +44,7 @@ def _is_winter_between(winter: Winter, first_day: date, last_day: date) -> bool:
     return first_day < winter.first_bill_is_before and winter.bills[-1].month <= last_day
 
 
-def find_last_month(winter: Winter) -> date:
+def find_last_month_of_winter(winter: Winter) -> date:
     """Return the first day of the last month that can have one of the winter's bills."""
     return convert_month_number_to_date(list_winter_months(winter)[-1])
 
@@ -73,7 +75,7 @@ def _find_winter_of_same_year(main: Winter, other: Winter) -> Winter:
     return other
 
 
-def choose_winter(winters: list[WholeWinter], day: date) -> WholeWinter | None:
+def choose_latest_finished_winter(winters: list[WholeWinter], day: date) -> WholeWinter | None:
     """Return the last winter that is over by the month of a day, or else the first after it."""
     over = [winter for winter in winters if winter.last_month <= month_end(day)]
     if over:
@@ -83,7 +85,7 @@ def choose_winter(winters: list[WholeWinter], day: date) -> WholeWinter | None:
     return None
 
 
-def name_winters(winters: list[Winter]) -> str:
+def describe_winter_date_ranges(winters: list[Winter]) -> str:
     """Return words such as "December 2025 to February 2026"."""
     names = []
     for winter in winters:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from staff.drafts.columns import Keys
 
 
-def fit_averages_to_tiers(schedule: Keys, months: Sequence[str]) -> list[Keys]:
+def set_class_averages_needed_by_tiers(schedule: Keys, months: Sequence[str]) -> list[Keys]:
     """Return the schedule's classes, adding or removing the average of each class on actual use.
 
     A class needs an average only if it pays a tier that depends on one. A new average is of the

@@ -10,10 +10,15 @@ from django.db.models import Model
 from rates.engine import Charge
 from rates.engine.rules import Rules
 from rates.rows import PARTS, column_values, keys_of
-from staff.drafts.columns import Column, Keys
+from staff.drafts.columns import Keys, ScheduleColumn
 from staff.drafts.rows import Chain
-from staff.drafts.timeline import EditError, Timeline
-from staff.review.lines import ChargeLine, have_an_account_in_common, list_lines, pair_cells
+from staff.drafts.timeline import EditError, RateTimeline
+from staff.review.lines import (
+    ChargeLine,
+    can_one_account_pay_both_charges,
+    list_charge_lines,
+    match_new_price_cells_to_old,
+)
 from staff.values import Values
 
 _MOST_CELLS = 200
@@ -34,7 +39,7 @@ class Position(NamedTuple):
     above: Chain | None
 
 
-def read_pricing(line: ChargeLine, rules: Rules) -> Pricing:
+def read_answers_that_price_charge(line: ChargeLine, rules: Rules) -> Pricing:
     """Return which answers pay an existing charge, and which questions split its price."""
     answers = {}
     split_by = []
@@ -51,7 +56,9 @@ def read_pricing(line: ChargeLine, rules: Rules) -> Pricing:
     return Pricing(answers, tuple(split_by))
 
 
-def list_cell_answers(pricing: Pricing, rules: Rules) -> list[dict[str, tuple[str, ...]]]:
+def list_answer_sets_needing_a_price(
+    pricing: Pricing, rules: Rules
+) -> list[dict[str, tuple[str, ...]]]:
     """Return the answers (the `when` key) for each separate price that the charge needs."""
     options = {choice.slug: choice.option_slugs for choice in rules.choices}
     if not options.keys() >= set(pricing.split_by):
@@ -72,8 +79,8 @@ def list_cell_answers(pricing: Pricing, rules: Rules) -> list[dict[str, tuple[st
 
 
 def add_charge(
-    timeline: Timeline,
-    start: Column,
+    timeline: RateTimeline,
+    start: ScheduleColumn,
     part: str,
     values: Values,
     pricing: Pricing,
@@ -84,28 +91,29 @@ def add_charge(
     If `values` holds a price, every cell of the charge gets that price. Otherwise the cells are
     blank.
     """
-    for column in timeline.list_columns_from(start):
+    for column in timeline.list_columns_an_edit_carries_to(start):
         with timeline.edit(column) as keys:
-            charge = _make_rate_file_keys(PARTS[part], values)
+            charge = _convert_values_to_rate_file_dict(PARTS[part], values)
             cells = [
-                charge | {"when": when} for when in list_cell_answers(pricing, column.schedule)
+                charge | {"when": when}
+                for when in list_answer_sets_needing_a_price(pricing, column.schedule)
             ]
-            index = _find_insertion_index(column, part, position, charge)
+            index = _find_charge_insertion_index(column, part, position, charge)
             keys[part][index:index] = cells
-            _set_percentage_base(keys[part], cells)
+            _set_services_percentage_applies_to(keys[part], cells)
         _refuse_a_double_charge(column, part, values["label"])
 
 
 def change_charge(
-    timeline: Timeline,
-    start: Column,
+    timeline: RateTimeline,
+    start: ScheduleColumn,
     chain: Chain,
     changes: Values,
     pricing: Pricing | None = None,
     position: Position | None = None,
 ) -> None:
     """Change the fields of a charge that `changes` names, and its pricing or position if given."""
-    for column in timeline.list_columns_from(start):
+    for column in timeline.list_columns_an_edit_carries_to(start):
         line = chain.get(column)
         if line is None:
             continue
@@ -114,39 +122,43 @@ def change_charge(
             charges = keys[line.part]
             for index, cell in zip(line.positions, line.cells, strict=True):
                 values = {**column_values(model, cell), **changes}
-                charges[index] = _make_rate_file_keys(model, values) | {
+                charges[index] = _convert_values_to_rate_file_dict(model, values) | {
                     "price": charges[index]["price"]
                 }
 
             cells = [charges[index] for index in line.positions]
             if pricing:
-                cells = rebuild_cells(line, cells, list_cell_answers(pricing, column.schedule))
+                cells = rebuild_prices_for_answer_sets(
+                    line, cells, list_answer_sets_needing_a_price(pricing, column.schedule)
+                )
             if pricing or position:
                 index = line.positions[0]
                 if position:
-                    index = _find_insertion_index(column, line.part, position, cells[0])
-                replace_line(charges, line, cells, index)
+                    index = _find_charge_insertion_index(column, line.part, position, cells[0])
+                replace_charge_line(charges, line, cells, index)
             if changes.keys() & {"kind", "of", "service"}:
-                _set_percentage_base(charges, cells)
+                _set_services_percentage_applies_to(charges, cells)
         if changes or pricing:
             _refuse_a_double_charge(column, line.part, changes.get("label", line.label))
 
 
-def remove_charge(timeline: Timeline, start: Column, chain: Chain) -> None:
-    for column in timeline.list_columns_from(start):
+def remove_charge(timeline: RateTimeline, start: ScheduleColumn, chain: Chain) -> None:
+    for column in timeline.list_columns_an_edit_carries_to(start):
         line = chain.get(column)
         if line is None:
             continue
         with timeline.edit(column) as keys:
-            replace_line(keys[line.part], line, [], 0)
+            replace_charge_line(keys[line.part], line, [], 0)
             if not keys["charges"]:
                 raise EditError("This is the only sewer charge. Add another before you remove it.")
 
 
-def rebuild_cells(line: ChargeLine, cells: list[Keys], answers: list[dict[str, Any]]) -> list[Keys]:
+def rebuild_prices_for_answer_sets(
+    line: ChargeLine, cells: list[Keys], answers: list[dict[str, Any]]
+) -> list[Keys]:
     """Return a cell for each set of answers, with the old cell's price or else a blank price."""
-    shapes = [line.first.model_copy(update={"when": when}) for when in answers]
-    continued = pair_cells(line.cells, shapes)
+    shapes = [line.first_charge.model_copy(update={"when": when}) for when in answers]
+    continued = match_new_price_cells_to_old(line.cells, shapes)
     new_cells = []
     for number, when in enumerate(answers):
         price = None
@@ -156,7 +168,9 @@ def rebuild_cells(line: ChargeLine, cells: list[Keys], answers: list[dict[str, A
     return new_cells
 
 
-def replace_line(charges: list[Keys], line: ChargeLine, cells: list[Keys], index: int) -> None:
+def replace_charge_line(
+    charges: list[Keys], line: ChargeLine, cells: list[Keys], index: int
+) -> None:
     """Remove a line's cells from `charges`, and insert `cells` before the charge now at `index`."""
     for position in reversed(line.positions):
         del charges[position]
@@ -165,12 +179,12 @@ def replace_line(charges: list[Keys], line: ChargeLine, cells: list[Keys], index
     charges[index:index] = cells
 
 
-def _make_rate_file_keys(model: type[Model], values: Values) -> Keys:
+def _convert_values_to_rate_file_dict(model: type[Model], values: Values) -> Keys:
     return keys_of(model(**values))
 
 
-def _find_insertion_index(
-    column: Column, part: str, position: Position | None, charge: Keys
+def _find_charge_insertion_index(
+    column: ScheduleColumn, part: str, position: Position | None, charge: Keys
 ) -> int:
     charges = getattr(column.schedule, part)
     if position and position.above and column in position.above:
@@ -190,7 +204,7 @@ def _find_insertion_index(
     return len(charges)
 
 
-def _set_percentage_base(charges: list[Keys], cells: list[Keys]) -> None:
+def _set_services_percentage_applies_to(charges: list[Keys], cells: list[Keys]) -> None:
     """Point a percentage that names no service at the charges above it, so it is never $0.
 
     Raises EditError for a sewer percentage that has no charge above it.
@@ -211,9 +225,9 @@ def _set_percentage_base(charges: list[Keys], cells: list[Keys]) -> None:
             cell["of"] = ["sewer", *services_above]
 
 
-def _refuse_a_double_charge(column: Column, part: str, label: str) -> None:
+def _refuse_a_double_charge(column: ScheduleColumn, part: str, label: str) -> None:
     """Raise EditError if one account would pay two charges with the same label and terms."""
-    lines = [line for line in list_lines(column.schedule) if line.part == part]
+    lines = [line for line in list_charge_lines(column.schedule) if line.part == part]
     cells: list[tuple[ChargeLine, Charge]] = []
     for line in lines:
         if line.label.casefold() == label.casefold():
@@ -221,7 +235,7 @@ def _refuse_a_double_charge(column: Column, part: str, label: str) -> None:
 
     for number, (line, cell) in enumerate(cells):
         for other_line, other in cells[:number]:
-            if line.shape == other_line.shape and have_an_account_in_common(cell, other):
+            if line.shape == other_line.shape and can_one_account_pay_both_charges(cell, other):
                 message = (
                     f"The rates already have this “{label}”, so an account would pay it twice. "
                     "Change that charge, or give this one another name."

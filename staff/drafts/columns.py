@@ -18,7 +18,7 @@ Keys = dict[str, Any]
 _ORDER_ON_ONE_DATE = ("published", "proposed", "draft")
 
 
-def make_digest(*values: object) -> str:
+def make_short_hash(*values: object) -> str:
     return sha256(repr(values).encode(errors="replace")).hexdigest()[:16]
 
 
@@ -29,7 +29,7 @@ def is_price_blank(schedule: Schedule, key_path: Place) -> bool:
 
 
 @dataclass(eq=False)
-class Column:
+class ScheduleColumn:
     """One rate schedule on the rates page. It is read-only until it is added to the draft."""
 
     schedule: Schedule
@@ -86,7 +86,7 @@ class Column:
     def is_price_blank(self, key_path: Place) -> bool:
         return is_price_blank(self.schedule, key_path)
 
-    def dump_keys(self) -> Keys:
+    def dump_as_rate_file_dict(self) -> Keys:
         """Return the schedule in the rate file's format, with None for each blank price."""
         keys = self.schedule.model_dump(mode="json", exclude={"status", "draft"})
         for part in CHARGED:
@@ -96,44 +96,46 @@ class Column:
         return keys
 
 
-def read_version(utility: models.Utility, draft: models.Draft | None) -> str:
+def hash_schedule_revisions(utility: models.Utility, draft: models.Draft | None) -> str:
     """Return a digest that changes with the draft and with the utility's public rates."""
-    rows = _select_schedule_rows(utility, draft).order_by("pk")
-    return make_digest(*rows.values_list("pk", "revision"))
+    rows = _query_public_and_draft_schedules(utility, draft).order_by("pk")
+    return make_short_hash(*rows.values_list("pk", "revision"))
 
 
-def _select_schedule_rows(utility: models.Utility, draft: models.Draft | None) -> Any:
+def _query_public_and_draft_schedules(utility: models.Utility, draft: models.Draft | None) -> Any:
     rows = utility.schedules.exclude(status="draft")
     if draft:
         rows |= utility.schedules.filter(draft=draft)
     return rows
 
 
-def load_schedules(
+def load_public_and_draft_schedules(
     utility: models.Utility, draft: models.Draft | None
 ) -> tuple[str, list[tuple[models.Schedule, Schedule]]]:
     """Return the version, and each row with its schedule, leaving out those of other drafts."""
     while True:
-        version = read_version(utility, draft)
+        version = hash_schedule_revisions(utility, draft)
         rows = list(
-            _select_schedule_rows(utility, draft).select_related("draft").prefetch_related(*PARTS)
+            _query_public_and_draft_schedules(utility, draft)
+            .select_related("draft")
+            .prefetch_related(*PARTS)
         )
         # Loading takes several queries, so it is repeated if someone saved a change between them.
-        if read_version(utility, draft) == version:
+        if hash_schedule_revisions(utility, draft) == version:
             return version, [(row, load_schedule(row)) for row in rows]
 
 
-def make_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[Column]:
+def make_schedule_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[ScheduleColumn]:
     """Return a column for each public or draft schedule, merging a draft with what it replaces."""
     public = {}
     own = []
     for row, schedule in loaded:
         if schedule.status in PUBLIC:
-            public[row.pk] = Column(schedule, None, row, schedule)
+            public[row.pk] = ScheduleColumn(schedule, None, row, schedule)
         elif schedule.status == "draft":
-            own.append(Column(schedule, row))
+            own.append(ScheduleColumn(schedule, row))
 
-    for find_key in (_find_replaced_by_row, _find_replaced_by_date):
+    for find_key in (_find_replaced_schedule_id_by_link, _find_replaced_schedule_id_by_date):
         for column in own:
             if column.public:
                 continue
@@ -145,19 +147,23 @@ def make_columns(loaded: list[tuple[models.Schedule, Schedule]]) -> list[Column]
     return [*public.values(), *own]
 
 
-def _find_replaced_by_row(column: Column, public: dict[int, Column]) -> int | None:
+def _find_replaced_schedule_id_by_link(
+    column: ScheduleColumn, public: dict[int, ScheduleColumn]
+) -> int | None:
     if column.row is None:
         return None
     return column.row.corrects_id
 
 
-def _find_replaced_by_date(column: Column, public: dict[int, Column]) -> int | None:
+def _find_replaced_schedule_id_by_date(
+    column: ScheduleColumn, public: dict[int, ScheduleColumn]
+) -> int | None:
     """Return the key of the public schedule that a draft replaces, by its date and status.
 
     Only a draft that has no link to a public row is matched this way.
     """
     begun_from = column.schedule.draft.replaces
-    if begun_from is None or _find_replaced_by_row(column, public):
+    if begun_from is None or _find_replaced_schedule_id_by_link(column, public):
         return None
     # A proposal may have been adopted since the draft was started, so "published" is tried too.
     for status in (begun_from.status, "published"):
@@ -167,7 +173,7 @@ def _find_replaced_by_date(column: Column, public: dict[int, Column]) -> int | N
     return None
 
 
-def get_draft_sort_key(column: Column) -> tuple[bool, int, date]:
+def get_draft_sort_key(column: ScheduleColumn) -> tuple[bool, int, date]:
     """Return a sort key for the order in which columns were added to the draft.
 
     A draft's rows are created in that order. Columns that are not saved yet come last.
@@ -177,5 +183,5 @@ def get_draft_sort_key(column: Column) -> tuple[bool, int, date]:
     return False, column.row.pk, column.schedule.first_day
 
 
-def get_date_sort_key(column: Column) -> tuple[date, int]:
+def get_date_sort_key(column: ScheduleColumn) -> tuple[date, int]:
     return column.schedule.first_day, _ORDER_ON_ONE_DATE.index(column.public_status or "draft")

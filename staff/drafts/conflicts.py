@@ -11,17 +11,17 @@ from typing import Any
 from rates.engine.fields import Place
 from rates.engine.rules import CHARGED
 from rates.ratefile.schema import DraftEntry, Profile, Schedule
-from staff.drafts.columns import Column, make_digest
-from staff.drafts.timeline import EditError, Timeline
+from staff.drafts.columns import ScheduleColumn, make_short_hash
+from staff.drafts.timeline import EditError, RateTimeline
 from staff.review.changes import Change, list_schedule_changes
-from staff.values import describe_start
+from staff.values import describe_effective_date
 
 _NOT_COMPARED = ("status", "draft")
 
 
 @dataclass(frozen=True)
 class Conflict:
-    column: Column
+    column: ScheduleColumn
     title: str
     # This locates the part of the schedule that differs. It is empty for the whole schedule.
     key_path: Place
@@ -32,20 +32,22 @@ class Conflict:
 
     @property
     def key(self) -> str:
-        return make_digest(self.column.key, self.key_path, self.their_changes, self.own_changes)
+        return make_short_hash(self.column.key, self.key_path, self.their_changes, self.own_changes)
 
 
-def list_conflicts(timeline: Timeline) -> list[Conflict]:
+def list_conflicts_with_public_rates(timeline: RateTimeline) -> list[Conflict]:
     conflicts: list[Conflict] = []
     for column in timeline.columns:
         begun_from = column.schedule.draft.replaces
         if begun_from and begun_from != column.public:
-            conflicts += _list_conflicts_in(column, begun_from, timeline.utility)
+            conflicts += _list_conflicts_in_schedule(column, begun_from, timeline.utility)
     return conflicts
 
 
-def _list_conflicts_in(column: Column, base: Schedule, utility: Profile) -> Iterator[Conflict]:
-    rates = f"The {base.status} rates {describe_start(base.effective)}"
+def _list_conflicts_in_schedule(
+    column: ScheduleColumn, base: Schedule, utility: Profile
+) -> Iterator[Conflict]:
+    rates = f"The {base.status} rates {describe_effective_date(base.effective)}"
     theirs = column.public
     drop = "Drop this draft's change to them"
     if theirs is None:
@@ -71,15 +73,15 @@ def _list_conflicts_in(column: Column, base: Schedule, utility: Profile) -> Iter
 
     own = column.schedule
     for key_path in _list_mergeable_key_paths(base, theirs, own):
-        their_value = _get_value_at(theirs, key_path)
-        own_value = _get_value_at(own, key_path)
-        if their_value in (_get_value_at(base, key_path), own_value):
+        their_value = _get_schedule_value_at_key_path(theirs, key_path)
+        own_value = _get_schedule_value_at_key_path(own, key_path)
+        if their_value in (_get_schedule_value_at_key_path(base, key_path), own_value):
             continue
         their_changes = list_schedule_changes(
-            base, _copy_with_value_at(base, key_path, their_value), utility
+            base, _copy_schedule_with_value_at_path(base, key_path, their_value), utility
         )
         own_changes = list_schedule_changes(
-            base, _copy_with_value_at(base, key_path, own_value), utility
+            base, _copy_schedule_with_value_at_path(base, key_path, own_value), utility
         )
         yield Conflict(column, f"{rates} were changed.", key_path, their_changes, own_changes)
 
@@ -92,18 +94,20 @@ def _list_mergeable_key_paths(base: Schedule, theirs: Schedule, own: Schedule) -
     for key in Schedule.model_fields:
         if key in _NOT_COMPARED:
             continue
-        if key in (*CHARGED, "classes") and _can_merge_entries(key, base, theirs, own):
-            yield from ((key, name) for name in _index_entries_by_name(theirs, key))
+        if key in (*CHARGED, "classes") and _can_merge_charges_or_classes(key, base, theirs, own):
+            yield from ((key, name) for name in _index_charges_or_classes_by_name(theirs, key))
         else:
             yield (key,)
 
 
-def _can_merge_entries(key: str, base: Schedule, theirs: Schedule, own: Schedule) -> bool:
+def _can_merge_charges_or_classes(
+    key: str, base: Schedule, theirs: Schedule, own: Schedule
+) -> bool:
     """Return False if a side removed, renamed or moved an entry, or both added the same charge."""
-    names = list(_index_entries_by_name(base, key))
+    names = list(_index_charges_or_classes_by_name(base, key))
     added_labels: list[str] = []
     for side in (theirs, own):
-        entries = _index_entries_by_name(side, key)
+        entries = _index_charges_or_classes_by_name(side, key)
         if [name for name in entries if name in names] != names:
             return False
         if key in CHARGED:
@@ -112,7 +116,7 @@ def _can_merge_entries(key: str, base: Schedule, theirs: Schedule, own: Schedule
     return len(set(added_labels)) == len(added_labels)
 
 
-def _index_entries_by_name(schedule: Schedule, key: str) -> dict[str, Any]:
+def _index_charges_or_classes_by_name(schedule: Schedule, key: str) -> dict[str, Any]:
     """Return a schedule's classes or charges, by names that match across versions of it."""
     if key == "classes":
         return {customer.slug: customer for customer in schedule.classes}
@@ -128,24 +132,24 @@ def _index_entries_by_name(schedule: Schedule, key: str) -> dict[str, Any]:
     return entries
 
 
-def _get_value_at(schedule: Schedule, key_path: Place) -> Any:
+def _get_schedule_value_at_key_path(schedule: Schedule, key_path: Place) -> Any:
     if len(key_path) > 1:
-        return _index_entries_by_name(schedule, str(key_path[0])).get(str(key_path[1]))
+        return _index_charges_or_classes_by_name(schedule, str(key_path[0])).get(str(key_path[1]))
     return getattr(schedule, str(key_path[0]))
 
 
-def _copy_with_value_at(schedule: Schedule, key_path: Place, value: Any) -> Schedule:
+def _copy_schedule_with_value_at_path(schedule: Schedule, key_path: Place, value: Any) -> Schedule:
     key = str(key_path[0])
     if len(key_path) > 1:
-        entries = _index_entries_by_name(schedule, key) | {str(key_path[1]): value}
+        entries = _index_charges_or_classes_by_name(schedule, key) | {str(key_path[1]): value}
         value = tuple(entry for entry in entries.values() if entry is not None)
     return schedule.model_copy(update={key: value})
 
 
-def settle_conflicts(timeline: Timeline, takes_theirs: Mapping[str, bool]) -> None:
+def resolve_draft_conflicts(timeline: RateTimeline, takes_theirs: Mapping[str, bool]) -> None:
     """Apply the clerk's choices. `takes_theirs` is True by key for each change that is accepted."""
-    by_column: dict[Column, list[Conflict]] = {}
-    for conflict in list_conflicts(timeline):
+    by_column: dict[ScheduleColumn, list[Conflict]] = {}
+    for conflict in list_conflicts_with_public_rates(timeline):
         by_column.setdefault(conflict.column, []).append(conflict)
 
     for column, conflicts in by_column.items():
@@ -153,15 +157,17 @@ def settle_conflicts(timeline: Timeline, takes_theirs: Mapping[str, bool]) -> No
         if () in taken:
             timeline.undo_changes(column)
         elif column.is_removed:
-            timeline.remove(column)
+            timeline.withdraw_or_delete_schedule(column)
         else:
-            _accept_their_changes(timeline, column, taken)
+            _merge_public_changes_into_draft(timeline, column, taken)
             blank_prices = column.schedule.draft.blank_prices
             entry = DraftEntry(replaces=column.public, blank_prices=blank_prices)
             column.schedule = column.schedule.model_copy(update={"draft": entry})
 
 
-def _accept_their_changes(timeline: Timeline, column: Column, key_paths: list[Place]) -> None:
+def _merge_public_changes_into_draft(
+    timeline: RateTimeline, column: ScheduleColumn, key_paths: list[Place]
+) -> None:
     if column.public is None:
         return
     theirs = column.public.model_dump(mode="json")
@@ -172,19 +178,29 @@ def _accept_their_changes(timeline: Timeline, column: Column, key_paths: list[Pl
                     keys[key] = theirs[key]
                     continue
                 own = dict(
-                    zip(_index_entries_by_name(column.schedule, key), keys[key], strict=True)
+                    zip(
+                        _index_charges_or_classes_by_name(column.schedule, key),
+                        keys[key],
+                        strict=True,
+                    )
                 )
                 other = dict(
-                    zip(_index_entries_by_name(column.public, key), theirs[key], strict=True)
+                    zip(
+                        _index_charges_or_classes_by_name(column.public, key),
+                        theirs[key],
+                        strict=True,
+                    )
                 )
                 taken = [name for name in other if (key, name) in key_paths]
-                keys[key] = _merge_entries(own, other, taken)
+                keys[key] = _merge_charges_or_classes(own, other, taken)
     except EditError as error:
         message = f"Those choices do not fit together, so choose again. {error.message}"
         raise EditError(message, column=column) from None
 
 
-def _merge_entries(own: dict[str, Any], theirs: dict[str, Any], taken: list[str]) -> list[Any]:
+def _merge_charges_or_classes(
+    own: dict[str, Any], theirs: dict[str, Any], taken: list[str]
+) -> list[Any]:
     """Return the draft's entries, with the other side's version of each entry named in `taken`.
 
     An entry that is new to the draft goes after the entry that it follows on the other side.

@@ -4,9 +4,9 @@ from collections import Counter
 
 from rates.engine.exact import Fraction
 from rates.ratefile.schema import Example, Schedule
-from staff.drafts.columns import Column, Keys, make_digest
-from staff.drafts.prices import format_for_rate_file
-from staff.drafts.timeline import EditError, Timeline
+from staff.drafts.columns import Keys, ScheduleColumn, make_short_hash
+from staff.drafts.prices import format_amount_for_rate_file
+from staff.drafts.timeline import EditError, RateTimeline
 
 AMOUNTS = ("total", "whole_total", "average")
 _MISPRINT = ("printed", "difference_note", "difference_note_es")
@@ -14,69 +14,79 @@ _MISPRINT = ("printed", "difference_note", "difference_note_es")
 HOME_KEYS = ("title", "title_es", "inputs")
 
 
-def index_examples(schedule: Schedule) -> dict[str, Example]:
+def index_example_bills_by_id(schedule: Schedule) -> dict[str, Example]:
     """Return a schedule's examples by ids that are the same in every column."""
     seen: Counter[str] = Counter()
     examples = {}
     for example in schedule.examples:
         seen[example.title] += 1
-        examples[make_digest(example.title, seen[example.title])] = example
+        examples[make_short_hash(example.title, seen[example.title])] = example
     return examples
 
 
-def find_example(timeline: Timeline, column: Column, example_id: str) -> Example | None:
+def find_example_in_nearest_schedule(
+    timeline: RateTimeline, column: ScheduleColumn, example_id: str
+) -> Example | None:
     """Return the example as this column has it, or else as the nearest column does."""
     columns = timeline.active
     position = columns.index(column)
     for other in (*reversed(columns[: position + 1]), *columns[position + 1 :]):
-        example = index_examples(other.schedule).get(example_id)
+        example = index_example_bills_by_id(other.schedule).get(example_id)
         if example:
             return example
     return None
 
 
 def set_example_amount(
-    timeline: Timeline, column: Column, example_id: str, key: str, amount: Fraction | None
+    timeline: RateTimeline,
+    column: ScheduleColumn,
+    example_id: str,
+    key: str,
+    amount: Fraction | None,
 ) -> None:
-    ids = list(index_examples(column.schedule))
+    ids = list(index_example_bills_by_id(column.schedule))
     if example_id not in ids:
-        source = find_example(timeline, column, example_id)
+        source = find_example_in_nearest_schedule(timeline, column, example_id)
         if source and amount is not None:
             with timeline.edit(column) as keys:
                 home = source.model_dump(mode="json", include=set(HOME_KEYS))
-                keys["examples"].append(home | {key: format_for_rate_file(amount)})
+                keys["examples"].append(home | {key: format_amount_for_rate_file(amount)})
         return
 
     with timeline.edit(column) as keys:
         position = ids.index(example_id)
         example = keys["examples"][position]
-        example[key] = format_for_rate_file(amount)
+        example[key] = format_amount_for_rate_file(amount)
         if key == "total":
             # A misprint note explains one total, so it is cleared when the total changes.
             example |= dict.fromkeys(_MISPRINT)
         if all(example[name] is None for name in AMOUNTS):
-            _refuse_to_delete_last_copy(timeline, column, example_id)
+            _refuse_to_delete_last_example_copy(timeline, column, example_id)
             del keys["examples"][position]
 
 
-def _refuse_to_delete_last_copy(timeline: Timeline, column: Column, example_id: str) -> None:
+def _refuse_to_delete_last_example_copy(
+    timeline: RateTimeline, column: ScheduleColumn, example_id: str
+) -> None:
     others = [other for other in timeline.active if other is not column]
-    if not any(example_id in index_examples(other.schedule) for other in others):
+    if not any(example_id in index_example_bills_by_id(other.schedule) for other in others):
         raise EditError("Enter the amount in the notice. To remove the example, open it.")
 
 
-def save_example(timeline: Timeline, start: Column, example_id: str, example: Keys) -> None:
+def save_example_bill_in_draft(
+    timeline: RateTimeline, start: ScheduleColumn, example_id: str, example: Keys
+) -> None:
     """Save an example in one column, and copy its title and inputs to later draft columns."""
     taken = set()
-    for other_id, other in index_examples(start.schedule).items():
+    for other_id, other in index_example_bills_by_id(start.schedule).items():
         if other_id != example_id:
             taken.add(other.title)
-    old = index_examples(start.schedule).get(example_id)
+    old = index_example_bills_by_id(start.schedule).get(example_id)
     if example.get("title") in taken and (old is None or old.title != example["title"]):
         raise EditError("Another example has that title. Choose another.", ("title",))
 
     for column in _list_draft_columns_from(timeline, start):
-        ids = list(index_examples(column.schedule))
+        ids = list(index_example_bills_by_id(column.schedule))
         with timeline.edit(column) as keys:
             if example_id in ids and column is start:
                 keys["examples"][ids.index(example_id)] = example
@@ -87,17 +97,21 @@ def save_example(timeline: Timeline, start: Column, example_id: str, example: Ke
                 keys["examples"].append(example)
 
 
-def remove_example(timeline: Timeline, start: Column, example_id: str) -> None:
+def remove_example_bill_from_draft(
+    timeline: RateTimeline, start: ScheduleColumn, example_id: str
+) -> None:
     for column in _list_draft_columns_from(timeline, start):
-        ids = list(index_examples(column.schedule))
+        ids = list(index_example_bills_by_id(column.schedule))
         if example_id in ids:
             with timeline.edit(column) as keys:
                 del keys["examples"][ids.index(example_id)]
 
 
-def _list_draft_columns_from(timeline: Timeline, start: Column) -> list[Column]:
+def _list_draft_columns_from(timeline: RateTimeline, start: ScheduleColumn) -> list[ScheduleColumn]:
     """Return `start` and the later draft columns.
 
     Later public schedules are left out, because their examples come from their own notices.
     """
-    return [column for column in timeline.list_columns_from(start) if column.is_in_draft]
+    return [
+        column for column in timeline.list_columns_an_edit_carries_to(start) if column.is_in_draft
+    ]

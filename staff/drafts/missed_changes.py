@@ -1,13 +1,13 @@
 """Finds what changed in the published rates after a draft's new rates were copied from them."""
 
 from rates.engine.rules import Rules
-from staff.drafts.timeline import Timeline
-from staff.history import find_rates_as_they_were
+from staff.drafts.timeline import RateTimeline
+from staff.history import find_prior_schedule_as_of_moment
 from staff.review.changes import list_schedule_changes
-from staff.review.concern import Concern, shorten_list
+from staff.review.concern import Concern, truncate_list_with_more_count
 
 
-def list_missed_changes(timeline: Timeline) -> list[Concern]:
+def warn_of_rates_changed_since_copy(timeline: RateTimeline) -> list[Concern]:
     """Return a concern if the published rates changed after the draft copied them.
 
     Publishing the copy would undo those changes from its effective date.
@@ -22,7 +22,9 @@ def list_missed_changes(timeline: Timeline) -> list[Concern]:
     if previous is None or previous.public_status != "published" or first_record is None:
         return []
 
-    old = find_rates_as_they_were(timeline.row, first.schedule.first_day, first_record.history_date)
+    old = find_prior_schedule_as_of_moment(
+        timeline.row, first.schedule.first_day, first_record.history_date
+    )
     if old is None:
         return []
     current_rules = {key: getattr(previous.public, key) for key in Rules.model_fields}
@@ -34,4 +36,4 @@ def list_missed_changes(timeline: Timeline) -> list[Concern]:
     lines = [f"{each.subject} {each.label}: {each.old} → {each.new}".strip() for each in changes]
     advice = f"The rates from {first.date_text} were copied before that. Check that they follow it."
     text = "The published rates changed after this draft was started."
-    return [Concern(text, (*shorten_list(lines), advice), is_in_ordinance=False)]
+    return [Concern(text, (*truncate_list_with_more_count(lines), advice), is_in_ordinance=False)]

@@ -5,31 +5,33 @@ from collections.abc import Collection
 from rates.engine.exact import Fraction, decimal_text, round_to
 from rates.engine.fields import Place
 from rates.raising import last_place
-from staff.drafts.columns import Column, Keys
-from staff.drafts.rows import Rows
-from staff.drafts.timeline import EditError, Timeline
+from staff.drafts.columns import Keys, ScheduleColumn
+from staff.drafts.rows import PriceRowMatcher
+from staff.drafts.timeline import EditError, RateTimeline
 from staff.review.prices import PriceList
 
 _MOST_DECIMAL_PLACES = 10
 
 
-def format_for_rate_file(amount: Fraction | None) -> str | None:
+def format_amount_for_rate_file(amount: Fraction | None) -> str | None:
     if amount is None:
         return None
     return decimal_text(amount, _MOST_DECIMAL_PLACES)
 
 
-def set_price(timeline: Timeline, column: Column, key_path: Place, amount: Fraction | None) -> None:
+def set_price_in_draft(
+    timeline: RateTimeline, column: ScheduleColumn, key_path: Place, amount: Fraction | None
+) -> None:
     if amount is None and key_path[0] == "classes":
         raise EditError("Enter an amount. To remove it, use its Change link under the rules.")
     with timeline.edit(column) as keys:
-        _set_amount_at(keys, key_path, amount)
+        _set_amount_at_key_path(keys, key_path, amount)
 
 
-def fill_with_increase(
-    timeline: Timeline,
-    column: Column,
-    source: Column,
+def fill_prices_with_percent_increase(
+    timeline: RateTimeline,
+    column: ScheduleColumn,
+    source: ScheduleColumn,
     share: Fraction,
     services: Collection[str] = (),
     includes_limits: bool = True,
@@ -40,23 +42,25 @@ def fill_with_increase(
     The limits are each class's minimum bill, maximum bill and flat amount for a new account.
     """
     steps = {}
-    for row in Rows(timeline.active).list_all_price_rows():
+    for row in PriceRowMatcher(timeline.active).list_all_price_rows():
         if source in row.prices:
-            steps[row.prices[source].key_path] = row.step
+            steps[row.prices[source].key_path] = row.rounding_step
 
-    pairs = PriceList(column.schedule).pair_with(PriceList(source.schedule))
+    pairs = PriceList(column.schedule).pair_with_old_prices(PriceList(source.schedule))
     with timeline.edit(column) as keys:
         for old, price in pairs:
             is_wanted = not services or price.service in services
             if price.charge is None and not includes_limits:
                 continue
-            if is_wanted and old.follows_increases and not price.is_percent:
+            if is_wanted and old.is_subject_to_general_increase and not price.is_percent:
                 step = steps.get(old.key_path) or last_place(old.amount)
-                _set_amount_at(keys, price.key_path, round_to(old.amount * (1 + share), step))
+                _set_amount_at_key_path(
+                    keys, price.key_path, round_to(old.amount * (1 + share), step)
+                )
 
 
-def _set_amount_at(keys: Keys, key_path: Place, amount: Fraction | None) -> None:
+def _set_amount_at_key_path(keys: Keys, key_path: Place, amount: Fraction | None) -> None:
     holder = keys
     for key in key_path[:-1]:
         holder = holder[key]  # type: ignore[index]
-    holder[str(key_path[-1])] = format_for_rate_file(amount)
+    holder[str(key_path[-1])] = format_amount_for_rate_file(amount)

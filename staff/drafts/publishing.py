@@ -8,13 +8,13 @@ from rates.models.columns import new_revision
 from rates.ratefile.schema import Schedule, Utility
 from rates.storage import save_schedules
 from rates.wording.figures import listed
-from staff.drafts.columns import Column
-from staff.drafts.conflicts import list_conflicts
-from staff.drafts.missed_changes import list_missed_changes
-from staff.drafts.timeline import Timeline
-from staff.review.concern import Concern, join_first_names
-from staff.review.examples import check_examples
-from staff.review.guard import list_concerns
+from staff.drafts.columns import ScheduleColumn
+from staff.drafts.conflicts import list_conflicts_with_public_rates
+from staff.drafts.missed_changes import warn_of_rates_changed_since_copy
+from staff.drafts.timeline import RateTimeline
+from staff.review.concern import Concern, join_names_with_more_count
+from staff.review.examples import check_example_bills_against_rates
+from staff.review.guard import list_rate_change_concerns
 from staff.review.prices import PriceList
 
 _MOST_BLANKS_NAMED = 5
@@ -37,14 +37,14 @@ class Outcome:
 class Publication:
     """A draft's changes, sorted by what they do to the public timeline."""
 
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: RateTimeline) -> None:
         self.timeline = timeline
         own = [*timeline.own, *timeline.removed]
         changed = [column for column in own if column.is_changed]
         self.added = timeline.added
         self.corrected = [column for column in changed if column.public_status == "published"]
         self.amended = [column for column in changed if column.public_status == "proposed"]
-        self.steps = timeline.list_proposal()
+        self.steps = timeline.list_columns_of_drafts_proposal()
         self.proposal = [column for column in self.steps if not column.is_removed]
         # These columns belong to a later proposal, which gets the draft's changes and stays
         # proposed.
@@ -52,15 +52,15 @@ class Publication:
         # A proposal is reviewed even if it is unchanged, since the draft may adopt it.
         self.reviewed = [each for each in timeline.own if each.is_changed or each in self.proposal]
 
-    def list_outcomes(self) -> list[Outcome]:
+    def list_ways_to_publish(self) -> list[Outcome]:
         outcomes = []
         # Residents can be shown a proposal only beside published rates.
         can_be_shown = self.timeline.utility.published or not (self.added or self.proposal)
         # A change to published rates takes effect at once, so it cannot be part of a proposal.
         if not self.corrected and (self.added or self.amended) and can_be_shown:
-            outcomes.append(self._make_propose_outcome())
+            outcomes.append(self._make_option_to_propose())
         if self.added or self.corrected:
-            outcomes.append(self._make_publish_outcome())
+            outcomes.append(self._make_option_to_publish())
         if self.proposal and not self.corrected:
             hint = f"Bills use it from {self.proposal[0].date_text}."
             hint += self._describe_effect_on_later_proposal()
@@ -71,10 +71,10 @@ class Publication:
         """Return a sentence to add to a hint, if the draft's changes reach another proposal."""
         if not self.carried:
             return ""
-        dates = _format_dates(self.carried)
+        dates = _format_effective_dates(self.carried)
         return f" The proposed rates from {dates} change too, and stay proposed."
 
-    def _make_propose_outcome(self) -> Outcome:
+    def _make_option_to_propose(self) -> Outcome:
         if not self.added and not self.proposal:
             hint = "Residents stop seeing it. No bill changes."
             hint += self._describe_effect_on_later_proposal()
@@ -85,16 +85,20 @@ class Publication:
             return Outcome("propose", label, hint, "Amended", needs_hearing=True)
         return Outcome("propose", "Show it as a proposal", hint, "Proposed", needs_hearing=True)
 
-    def _make_publish_outcome(self) -> Outcome:
+    def _make_option_to_publish(self) -> Outcome:
         withdrawn = [column for column in self.corrected if column.is_removed]
         edited = [column for column in self.corrected if not column.is_removed]
         sentences = []
         if self.added:
             sentences.append(f"Bills use the new rates from {self.added[0].date_text}.")
         if edited:
-            sentences.append(f"The published rates from {_format_dates(edited)} change right away.")
+            sentences.append(
+                f"The published rates from {_format_effective_dates(edited)} change right away."
+            )
         if withdrawn:
-            sentences.append(f"The rates from {_format_dates(withdrawn)} are withdrawn right away.")
+            sentences.append(
+                f"The rates from {_format_effective_dates(withdrawn)} are withdrawn right away."
+            )
         if any(column.is_removed for column in self.steps):
             sentences.append("The proposed rates that this draft drops are taken back.")
         if self.proposal:
@@ -113,7 +117,7 @@ class Publication:
             )
         return Outcome("publish", "Withdraw these rates", hint, "Withdrawn", needs_reason=True)
 
-    def _choose_status(self, column: Column, outcome: Outcome) -> str:
+    def _choose_status_after_publishing(self, column: ScheduleColumn, outcome: Outcome) -> str:
         if column.is_removed:
             return "withdrawn"
         if not column.is_in_draft:
@@ -126,12 +130,14 @@ class Publication:
             return "proposed"
         return "published"
 
-    def _make_schedule(
-        self, column: Column, outcome: Outcome, texts: Mapping[str, str] | None
+    def _make_schedule_as_published(
+        self, column: ScheduleColumn, outcome: Outcome, texts: Mapping[str, str] | None
     ) -> Schedule:
         if not column.is_in_draft:
             return column.schedule
-        schedule = column.schedule.with_status(self._choose_status(column, outcome))
+        schedule = column.schedule.with_status(
+            self._choose_status_after_publishing(column, outcome)
+        )
         columns = [*self.proposal, *self.added]
         if not texts or column not in columns:
             return schedule
@@ -140,19 +146,23 @@ class Publication:
             return schedule
         return Schedule.model_validate(schedule.model_dump(mode="json") | dict(texts))
 
-    def make_utility(self, outcome: Outcome) -> Utility:
+    def make_utility_as_if_published(self, outcome: Outcome) -> Utility:
         """Return the utility as it would be after this outcome."""
         utility = self.timeline.utility
         schedules = [each for each in utility.schedules if each.status == "withdrawn"]
-        schedules += [self._make_schedule(each, outcome, None) for each in self.timeline.columns]
+        schedules += [
+            self._make_schedule_as_published(each, outcome, None) for each in self.timeline.columns
+        ]
         return utility.having(*schedules)
 
-    def list_concerns(self, outcome: Outcome) -> list[Concern]:
+    def list_concerns_to_confirm(self, outcome: Outcome) -> list[Concern]:
         timeline = self.timeline
-        concerns = list_concerns(timeline.utility, self.make_utility(outcome), timeline.today)
-        return [*list_missed_changes(timeline), *concerns]
+        concerns = list_rate_change_concerns(
+            timeline.utility, self.make_utility_as_if_published(outcome), timeline.today
+        )
+        return [*warn_of_rates_changed_since_copy(timeline), *concerns]
 
-    def find_first_published(self, outcome: Outcome) -> Column:
+    def find_earliest_published_column(self, outcome: Outcome) -> ScheduleColumn:
         """Return the earliest column whose bills change when the draft is published or adopted."""
         columns = [*self.added, *self.corrected]
         if outcome.name == "adopt":
@@ -162,7 +172,7 @@ class Publication:
     def list_blocking_problems(self) -> list[str]:
         """Return what blocks every outcome: conflicts, blank prices and failed examples."""
         gaps = []
-        if list_conflicts(self.timeline):
+        if list_conflicts_with_public_rates(self.timeline):
             gaps.append("Someone changed these rates after this draft was started.")
         for column in self.reviewed:
             gaps += [
@@ -170,20 +180,25 @@ class Publication:
             ]
         return gaps
 
-    def _find_problems_in_column(self, column: Column) -> Iterator[str]:
+    def _find_problems_in_column(self, column: ScheduleColumn) -> Iterator[str]:
         if column.schedule.draft.blank_prices:
             prices = PriceList(column.schedule).prices.values()
             names = [price.name for price in prices if column.is_price_blank(price.key_path)]
-            yield f"Type a price for {join_first_names(names, _MOST_BLANKS_NAMED)}."
+            yield f"Type a price for {join_names_with_more_count(names, _MOST_BLANKS_NAMED)}."
             return
-        for example, failure in check_examples(self.timeline.utility, column.schedule):
+        for example, failure in check_example_bills_against_rates(
+            self.timeline.utility, column.schedule
+        ):
             if failure:
                 yield f"The example “{example.title}” does not match. {failure}"
 
     def list_date_problems(self, outcome: Outcome) -> list[str]:
         """Return the problems with the draft's dates that block this outcome."""
         obstacles = []
-        statuses = {each: self._choose_status(each, outcome) for each in self.timeline.active}
+        statuses = {
+            each: self._choose_status_after_publishing(each, outcome)
+            for each in self.timeline.active
+        }
         for column in self.timeline.own:
             status = statuses[column]
             effective = column.schedule.effective
@@ -224,7 +239,7 @@ class Publication:
         for column in timeline.columns:
             if column.is_in_draft:
                 row = column.public_row or models.Schedule(utility=timeline.row, plan=plan)
-                pairs.append((row, self._make_schedule(column, outcome, texts)))
+                pairs.append((row, self._make_schedule_as_published(column, outcome, texts)))
         save_schedules(pairs)
 
         if outcome.name == "propose":
@@ -235,7 +250,7 @@ class Publication:
             timeline.row.save(update_fields=["confirmed"])
 
 
-def _format_dates(columns: list[Column]) -> str:
+def _format_effective_dates(columns: list[ScheduleColumn]) -> str:
     if len(columns) > 2:
         return f"{columns[0].date_text} and {len(columns) - 1} later dates"
     return listed([column.date_text for column in columns])

@@ -7,14 +7,19 @@ from rates.inputs.dates import long_date
 from rates.models.charge import SERVICE_CHOICES
 from rates.ratefile.schema import Schedule
 from rates.wording.figures import capitalized, count_word, dollars, listed
-from staff.drafts.columns import Column
+from staff.drafts.columns import ScheduleColumn
 from staff.drafts.publishing import Publication
-from staff.drafts.timeline import Timeline
+from staff.drafts.timeline import RateTimeline
 from staff.history import Section
 from staff.review.changes import list_schedule_changes
-from staff.review.concern import join_first_names
-from staff.review.effects import Home, calculate_bill, describe_home, list_sample_homes
-from staff.review.prices import find_old_prices_quoted, list_unchecked_price_names
+from staff.review.concern import join_names_with_more_count
+from staff.review.effects import (
+    Home,
+    calculate_sample_home_bill,
+    describe_sample_home_use,
+    list_sample_homes,
+)
+from staff.review.prices import find_old_prices_quoted_in_texts, list_prices_no_example_checks
 
 _MOST_CLASSES_SHOWN = 8
 _MOST_NAMED = 12
@@ -65,14 +70,14 @@ def describe_draft(publication: Publication) -> str:
     return " ".join(sentences)
 
 
-def _find_previous_schedule(timeline: Timeline, column: Column) -> Schedule | None:
+def _find_previous_schedule(timeline: RateTimeline, column: ScheduleColumn) -> Schedule | None:
     previous = timeline.find_column_before(column.schedule.first_day)
     if previous is None:
         return None
     return previous.schedule
 
 
-def list_change_sections(publication: Publication) -> list[Section]:
+def list_draft_changes_by_schedule(publication: Publication) -> list[Section]:
     """Return every change, beside the rates that it replaces or else the rates before it."""
     timeline = publication.timeline
     sections = []
@@ -91,21 +96,21 @@ def list_change_sections(publication: Publication) -> list[Section]:
     return sections
 
 
-def make_bill_tables(publication: Publication) -> list[list[BillTable]]:
+def make_sample_bill_tables(publication: Publication) -> list[list[BillTable]]:
     """Return what made-up accounts of each class would pay, for sewer and for the whole bill."""
     columns = publication.reviewed
     if not columns:
         return []
     by_class = []
     for customer in columns[0].schedule.classes[:_MOST_CLASSES_SHOWN]:
-        tables = [_make_bill_table(publication, customer, is_whole=False)]
+        tables = [_make_sample_bill_table(publication, customer, is_whole=False)]
         if any(column.schedule.other_charges_for(customer) for column in columns):
-            tables.append(_make_bill_table(publication, customer, is_whole=True))
+            tables.append(_make_sample_bill_table(publication, customer, is_whole=True))
         by_class.append(tables)
     return by_class
 
 
-def _make_bill_table(
+def _make_sample_bill_table(
     publication: Publication, customer: CustomerClass, is_whole: bool
 ) -> BillTable:
     timeline = publication.timeline
@@ -123,7 +128,7 @@ def _make_bill_table(
             headings.insert(0, _format_date_heading(earlier))
 
     def format_bill(schedule: Schedule, home: Home) -> str:
-        total = calculate_bill(utility, schedule, customer.slug, home, is_whole)
+        total = calculate_sample_home_bill(utility, schedule, customer.slug, home, is_whole)
         if total is None:
             return "No bill"
         scheduled = schedule.customer(customer.slug)
@@ -144,7 +149,7 @@ def _make_bill_table(
             if was == text:
                 was = ""
             amounts.append(Amount(text, was))
-        rows.append(BillRow(home.name, describe_home(utility, customer, home), amounts))
+        rows.append(BillRow(home.name, describe_sample_home_use(utility, customer, home), amounts))
 
     bill = "the sewer bill"
     if is_whole:
@@ -159,7 +164,7 @@ def _format_date_heading(schedule: Schedule) -> str:
     return f"{day:%b} {day.day}, {day.year}"
 
 
-def list_reminders(publication: Publication) -> list[str]:
+def list_draft_review_reminders(publication: Publication) -> list[str]:
     """Return reminders of things to double-check, which need no confirmation."""
     timeline = publication.timeline
     unchecked: dict[str, None] = {}
@@ -167,11 +172,11 @@ def list_reminders(publication: Publication) -> list[str]:
     others = []
     for column in publication.reviewed:
         schedule = column.schedule
-        unchecked |= dict.fromkeys(list_unchecked_price_names(timeline.utility, schedule))
+        unchecked |= dict.fromkeys(list_prices_no_example_checks(timeline.utility, schedule))
         earlier = [each.schedule for each in timeline.active[: timeline.active.index(column)]]
         if column.public:
             earlier.append(column.public)
-        quoted += find_old_prices_quoted(earlier, schedule)
+        quoted += find_old_prices_quoted_in_texts(earlier, schedule)
         known = []
         if earlier:
             known = _warn_of_untaxed_services(earlier[-1])
@@ -184,7 +189,7 @@ def list_reminders(publication: Publication) -> list[str]:
     ]
     reminders += dict.fromkeys(others)
     if unchecked:
-        names = join_first_names(list(unchecked), _MOST_NAMED)
+        names = join_names_with_more_count(list(unchecked), _MOST_NAMED)
         reminders.append(
             f"On one or more of this draft's dates, no example checks {names}. "
             "Read those prices against the ordinance."
@@ -207,7 +212,7 @@ def _warn_of_untaxed_services(schedule: Schedule) -> list[str]:
     return sentences
 
 
-def _warn_of_reused_citation(timeline: Timeline, column: Column) -> list[str]:
+def _warn_of_reused_citation(timeline: RateTimeline, column: ScheduleColumn) -> list[str]:
     citation = column.schedule.citation
     published = [schedule.citation for schedule in timeline.utility.published]
     if column.public_status == "published" or citation not in published:

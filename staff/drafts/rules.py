@@ -3,20 +3,22 @@
 from rates import models
 from rates.engine.rules import CHARGED
 from rates.rows import column_kinds, column_values, keys_of
-from staff.drafts.columns import Column, Keys
-from staff.drafts.timeline import EditError, Timeline
-from staff.rule_groups import needs_a_sewer_average
-from staff.values import Values, get_default
+from staff.drafts.columns import Keys, ScheduleColumn
+from staff.drafts.timeline import EditError, RateTimeline
+from staff.rule_groups import does_field_require_sewer_average
+from staff.values import Values, get_model_field_default
 
 
-def change_rule(timeline: Timeline, start: Column, slug: str, changes: Values) -> None:
+def change_class_fields_in_draft(
+    timeline: RateTimeline, start: ScheduleColumn, slug: str, changes: Values
+) -> None:
     """Set these fields of a class, in every schedule from `start` on that has the class."""
     first_customer = start.schedule.customer(slug)
     if first_customer is None:
         raise EditError("The rates from that date do not have this customer class.", ("start",))
     first_values = column_values(models.CustomerClass, first_customer)
 
-    for column in timeline.list_columns_from(start):
+    for column in timeline.list_columns_an_edit_carries_to(start):
         customer = column.schedule.customer(slug)
         if customer is None:
             continue
@@ -29,17 +31,19 @@ def change_rule(timeline: Timeline, start: Column, slug: str, changes: Values) -
             if not (is_a_price and value and has_own_value):
                 values[name] = value
         if values["basis"] == "actual":
-            for name in filter(needs_a_sewer_average, values):
-                values[name] = get_default(models.CustomerClass, name)
+            for name in filter(does_field_require_sewer_average, values):
+                values[name] = get_model_field_default(models.CustomerClass, name)
 
         with timeline.edit(column) as keys:
             position = column.schedule.classes.index(customer)
             keys["classes"][position] = keys_of(models.CustomerClass(**values))
 
 
-def add_class(timeline: Timeline, start: Column, names: Values, like: str, on_use: bool) -> None:
+def add_customer_class_to_draft(
+    timeline: RateTimeline, start: ScheduleColumn, names: Values, like: str, on_use: bool
+) -> None:
     """Add a class that pays the same charges as another, and has its rules unless `on_use`."""
-    for column in timeline.list_columns_from(start):
+    for column in timeline.list_columns_an_edit_carries_to(start):
         if column.schedule.customer(names["slug"]):
             message = "The rates already have a customer class with that name. Choose another."
             raise EditError(message, ("name",), column)
@@ -58,9 +62,11 @@ def add_class(timeline: Timeline, start: Column, names: Values, like: str, on_us
                         charge["classes"].append(names["slug"])
 
 
-def remove_class(timeline: Timeline, start: Column, slug: str) -> None:
+def remove_customer_class_from_draft(
+    timeline: RateTimeline, start: ScheduleColumn, slug: str
+) -> None:
     """Remove a class, along with its examples and the charges that no other class pays."""
-    for column in timeline.list_columns_from(start):
+    for column in timeline.list_columns_an_edit_carries_to(start):
         if column.schedule.customer(slug) is None:
             continue
         if len(column.schedule.classes) == 1:
@@ -80,8 +86,8 @@ def remove_class(timeline: Timeline, start: Column, slug: str) -> None:
                     charge["classes"] = [each for each in charge["classes"] if each != slug]
 
 
-def put_class_first(timeline: Timeline, start: Column, slug: str) -> None:
-    for column in timeline.list_columns_from(start):
+def move_customer_class_to_first(timeline: RateTimeline, start: ScheduleColumn, slug: str) -> None:
+    for column in timeline.list_columns_an_edit_carries_to(start):
         first_slug = column.schedule.classes[0].slug
         if first_slug == slug or column.schedule.customer(slug) is None:
             continue
@@ -93,13 +99,15 @@ def put_class_first(timeline: Timeline, start: Column, slug: str) -> None:
                 example["inputs"].setdefault("customer", first_slug)
 
 
-def change_texts(timeline: Timeline, start: Column, changes: Values) -> None:
+def change_schedule_texts_in_draft(
+    timeline: RateTimeline, start: ScheduleColumn, changes: Values
+) -> None:
     """Set these fields in `start` and later schedules, stopping at one that has other values.
 
     A later schedule that cites its own ordinance therefore keeps that citation.
     """
     first_values = column_values(models.Schedule, start.schedule)
-    for column in timeline.list_columns_from(start):
+    for column in timeline.list_columns_an_edit_carries_to(start):
         values = column_values(models.Schedule, column.schedule)
         if any(values[name] != first_values[name] for name in changes):
             return
@@ -109,9 +117,11 @@ def change_texts(timeline: Timeline, start: Column, changes: Values) -> None:
             keys |= keys_of(models.Schedule(**{**values, **changes}))
 
 
-def save_remark(timeline: Timeline, start: Column, old_text: str, remark: Keys | None) -> None:
+def save_or_remove_schedule_remark(
+    timeline: RateTimeline, start: ScheduleColumn, old_text: str, remark: Keys | None
+) -> None:
     """Add a remark, or replace the one whose text is `old_text`. A `remark` of None removes it."""
-    for column in timeline.list_columns_from(start):
+    for column in timeline.list_columns_an_edit_carries_to(start):
         texts = [each.text for each in column.schedule.remarks]
         with timeline.edit(column) as keys:
             if old_text in texts and remark:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from calculator.cases.volumes import get_round_volume
 from rates import models
 from rates.ratefile.schema import Profile
-from staff.drafts.columns import Column, Keys, get_draft_sort_key
-from staff.drafts.timeline import Timeline, find_unused_draft_name
-from staff.values import describe_start
+from staff.drafts.columns import Keys, ScheduleColumn, get_draft_sort_key
+from staff.drafts.timeline import RateTimeline, find_unused_draft_name
+from staff.values import describe_effective_date
 
 COMMON_RULES = {
     "average": "The winter average, whatever is used",
@@ -53,7 +53,7 @@ ACTIONS = {
 }
 
 
-def make_first_schedule(
+def make_starter_rate_schedule(
     utility: Profile,
     rule: str,
     months: Sequence[str],
@@ -82,12 +82,16 @@ def make_first_schedule(
     return {"effective": effective, "citation": citation, "classes": [home], "charges": charges}
 
 
-def list_action_targets(timeline: Timeline, column: Column) -> list[Column]:
+def list_schedules_action_applies_to(
+    timeline: RateTimeline, column: ScheduleColumn
+) -> list[ScheduleColumn]:
     """Return the columns that an action on this column covers: its whole proposal, or itself."""
     return timeline.list_columns_in_proposal(column) or [column]
 
 
-def list_drafts_changing(utility: models.Utility, targets: Sequence[Column]) -> list[models.Draft]:
+def list_drafts_changing_schedules(
+    utility: models.Utility, targets: Sequence[ScheduleColumn]
+) -> list[models.Draft]:
     """Return the drafts that already change any of these public schedules."""
     wanted = {(each.public.effective, each.public.status) for each in targets if each.public}
     drafts = []
@@ -109,18 +113,20 @@ def _get_replaced_date_and_status(row: models.Schedule) -> tuple[date | None, st
     return None
 
 
-def apply_action(timeline: Timeline, action: str, targets: Sequence[Column]) -> str:
+def add_to_draft_or_mark_withdrawn(
+    timeline: RateTimeline, action: str, targets: Sequence[ScheduleColumn]
+) -> str:
     """Add the columns to the draft or mark them withdrawn, and return a name for the draft."""
     for column in targets:
         if action in ("withdraw", "take-back"):
-            timeline.remove(column)
+            timeline.withdraw_or_delete_schedule(column)
         else:
             timeline.add_to_draft(column)
-    return f"{ACTIONS[action].verb} {describe_start(targets[0].schedule.effective)}"
+    return f"{ACTIONS[action].verb} {describe_effective_date(targets[0].schedule.effective)}"
 
 
 def save_as_new_draft(
-    timeline: Timeline, name: str, request_digest: str, user: Any
+    timeline: RateTimeline, name: str, request_digest: str, user: Any
 ) -> models.Draft:
     """Store the timeline's own columns as a new draft. Call this within `audit.recording`."""
     draft = timeline.row.drafts.create(

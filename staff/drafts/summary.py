@@ -9,8 +9,8 @@ from rates import models
 from rates.engine import CustomerClass
 from rates.engine.units import Unit
 from rates.ratefile.schema import Schedule
-from staff.drafts.columns import Column, make_digest
-from staff.rule_groups import RuleGroup, describe_rule, list_rule_groups
+from staff.drafts.columns import ScheduleColumn, make_short_hash
+from staff.rule_groups import RuleGroup, describe_rule_in_sentences, group_model_fields_into_rules
 
 _NONE = "None."
 
@@ -41,7 +41,7 @@ class Offer(NamedTuple):
 
 
 @dataclass
-class Summary:
+class RulesSummary:
     entries: list[Entry] = field(default_factory=list)
     offers: list[Offer] = field(default_factory=list)
 
@@ -58,7 +58,7 @@ class Summary:
         return [offer for offer in self.offers if not offer.is_common]
 
 
-def list_columns_to_describe(shown: Sequence[Column]) -> list[Column]:
+def list_columns_from_first_draft_on(shown: Sequence[ScheduleColumn]) -> list[ScheduleColumn]:
     """Return the draft's first column and those after it, or every column if there is no draft."""
     for position, column in enumerate(shown):
         if column.is_in_draft:
@@ -66,7 +66,7 @@ def list_columns_to_describe(shown: Sequence[Column]) -> list[Column]:
     return list(shown)
 
 
-def list_classes(columns: Sequence[Column]) -> dict[str, CustomerClass]:
+def collect_customer_classes_by_slug(columns: Sequence[ScheduleColumn]) -> dict[str, CustomerClass]:
     classes: dict[str, CustomerClass] = {}
     for column in columns:
         for customer in column.schedule.classes:
@@ -74,17 +74,21 @@ def list_classes(columns: Sequence[Column]) -> dict[str, CustomerClass]:
     return classes
 
 
-def summarize_class(columns: Sequence[Column], slug: str, unit: Unit) -> Summary:
-    summary = Summary()
+def summarize_customer_class_rules(
+    columns: Sequence[ScheduleColumn], slug: str, unit: Unit
+) -> RulesSummary:
+    summary = RulesSummary()
     columns_with_it = [column for column in columns if column.schedule.customer(slug)]
-    for group in list_rule_groups(models.CustomerClass).values():
+    for group in group_model_fields_into_rules(models.CustomerClass).values():
         described = columns_with_it
         if group.name == "name":
             # The row for the name also says which columns lack the class.
             described = list(columns)
         describe = partial(_describe_class_rule, group, slug, unit)
         target = {"rule": group.name, "class": slug}
-        sentences = _list_sentences(described, describe, target, set(columns_with_it))
+        sentences = _list_sentence_per_wording_change(
+            described, describe, target, set(columns_with_it)
+        )
         if sentences:
             summary.entries.append(Entry(group.title, "rule", sentences, group.name))
             continue
@@ -93,7 +97,7 @@ def summarize_class(columns: Sequence[Column], slug: str, unit: Unit) -> Summary
         if column is None or not group.add_label:
             continue
         customer = column.schedule.customer(slug)
-        if customer and group.list_columns_for(customer):
+        if customer and group.list_applicable_model_fields(customer):
             target = target | {"column": column.key}
             summary.offers.append(Offer(group.add_label, group.is_common, target))
     return summary
@@ -103,68 +107,76 @@ def _describe_class_rule(group: RuleGroup, slug: str, unit: Unit, schedule: Sche
     customer = schedule.customer(slug)
     if customer is None:
         return "There is no such customer class."
-    return describe_rule(group, customer, unit)
+    return describe_rule_in_sentences(group, customer, unit)
 
 
-def summarize_texts(columns: Sequence[Column], unit: Unit) -> Summary:
-    summary = Summary()
-    for group in list_rule_groups(models.Schedule).values():
+def summarize_schedule_texts(columns: Sequence[ScheduleColumn], unit: Unit) -> RulesSummary:
+    summary = RulesSummary()
+    for group in group_model_fields_into_rules(models.Schedule).values():
         target = {"rule": group.name}
-        sentences = _list_sentences(columns, partial(describe_rule, group, unit=unit), target)
+        sentences = _list_sentence_per_wording_change(
+            columns, partial(describe_rule_in_sentences, group, unit=unit), target
+        )
         if sentences:
             summary.entries.append(Entry(group.title, "text", sentences, group.name))
         elif columns[0].is_in_draft:
             summary.offers.append(Offer(group.add_label, True, target | {"column": columns[0].key}))
-    summary.entries += _list_remarks(columns)
+    summary.entries += _list_remark_summary_entries(columns)
     return summary
 
 
-def _list_remarks(columns: Sequence[Column]) -> Iterator[Entry]:
+def _list_remark_summary_entries(columns: Sequence[ScheduleColumn]) -> Iterator[Entry]:
     kinds: dict[str, str] = {}
     for column in columns:
         kinds |= {remark.text: remark.kind for remark in column.schedule.remarks}
     for text, kind in kinds.items():
-        columns_with_it = {each for each in columns if _describe_remark(text, each.schedule)}
-        target = {"remark": make_digest(text)}
-        sentences = _list_sentences(
-            columns, partial(_describe_remark, text), target, columns_with_it
+        columns_with_it = {
+            each for each in columns if _get_remark_text_if_in_schedule(text, each.schedule)
+        }
+        target = {"remark": make_short_hash(text)}
+        sentences = _list_sentence_per_wording_change(
+            columns, partial(_get_remark_text_if_in_schedule, text), target, columns_with_it
         )
         yield Entry(kind.capitalize(), "remark", sentences)
 
 
-def _describe_remark(text: str, schedule: Schedule) -> str:
+def _get_remark_text_if_in_schedule(text: str, schedule: Schedule) -> str:
     if any(remark.text == text for remark in schedule.remarks):
         return text
     return ""
 
 
-def summarize_questions(columns: Sequence[Column]) -> Summary:
+def summarize_pricing_questions(columns: Sequence[ScheduleColumn]) -> RulesSummary:
     names: dict[str, str] = {}
     for column in columns:
         for choice in column.schedule.choices:
             names.setdefault(choice.slug, choice.name)
 
-    summary = Summary()
+    summary = RulesSummary()
     for slug, name in names.items():
-        columns_with_it = {each for each in columns if _describe_question(slug, each.schedule)}
-        describe = partial(_describe_question, slug)
-        sentences = _list_sentences(columns, describe, {"question": slug}, columns_with_it)
+        columns_with_it = {
+            each for each in columns if _join_answer_names_of_question(slug, each.schedule)
+        }
+        describe = partial(_join_answer_names_of_question, slug)
+        sentences = _list_sentence_per_wording_change(
+            columns, describe, {"question": slug}, columns_with_it
+        )
         summary.entries.append(Entry(name, "question", sentences))
     return summary
 
 
-def _describe_question(slug: str, schedule: Schedule) -> str:
+def _join_answer_names_of_question(slug: str, schedule: Schedule) -> str:
     for choice in schedule.choices:
         if choice.slug == slug:
             return ", ".join(option.name for option in choice.options)
     return ""
 
 
-def _list_sentences(
-    columns: Sequence[Column],
+def _list_sentence_per_wording_change(
+    columns: Sequence[ScheduleColumn],
     describe: Callable[[Schedule], str],
     target: dict[str, str],
-    changeable: set[Column] | None = None,
+    changeable: set[ScheduleColumn] | None = None,
 ) -> list[Sentence]:
     """Return a sentence for the first column and for each column where the text changes.
 

@@ -12,20 +12,29 @@ from rates.inputs.names import SLOTS
 from rates.inputs.reader import Reader
 from rates.ratefile.schema import Example, Schedule
 from rates.wording import figures
-from staff.drafts.columns import Column, is_price_blank, make_digest
-from staff.drafts.examples import index_examples
-from staff.drafts.rows import Chain, PriceRow, Rows, identify_class_price
-from staff.drafts.timeline import Timeline
-from staff.review.concern import Concern, DatedFinding, gather_concerns
-from staff.review.examples import check_examples
-from staff.review.lines import describe_answers, describe_basis, describe_payers
+from staff.drafts.columns import ScheduleColumn, is_price_blank, make_short_hash
+from staff.drafts.examples import index_example_bills_by_id
+from staff.drafts.rows import Chain, PriceRow, PriceRowMatcher, make_slug_path_for_class_price
+from staff.drafts.timeline import RateTimeline
+from staff.review.concern import Concern, DatedFinding, group_findings_into_concerns
+from staff.review.examples import check_example_bills_against_rates
+from staff.review.lines import (
+    describe_answers_that_pay_charge,
+    describe_classes_that_pay_charge,
+    describe_what_price_is_per,
+)
 from staff.review.price_changes import (
     PriceComparison,
-    find_common_share,
-    group_by_share_of_change,
+    find_roundest_percent_change,
+    group_prices_by_percent_change,
     list_price_changes,
 )
-from staff.review.prices import Price, PriceList, find_checked_prices, get_class_price_label
+from staff.review.prices import (
+    Price,
+    PriceList,
+    find_prices_checked_by_examples,
+    get_label_of_class_price_field,
+)
 from staff.review.probes import count_months_into_winter
 
 _MOST_DECIMAL_PLACES = 5
@@ -38,7 +47,7 @@ _AMOUNT_NOTES = {
 
 @dataclass
 class Cell:
-    column: Column
+    column: ScheduleColumn
     # This is the text that the cell shows, or the value of its input if it can be edited.
     text: str = ""
     # The remaining fields are set only for a cell that can be edited.
@@ -65,13 +74,15 @@ class Row:
 
 @dataclass
 class Heading:
-    column: Column
+    column: ScheduleColumn
     date_text: str
     status: str
     increase: str
 
 
-def list_shown_columns(timeline: Timeline, shows_past: bool = False) -> list[Column]:
+def list_schedule_columns_to_show(
+    timeline: RateTimeline, shows_past: bool = False
+) -> list[ScheduleColumn]:
     """Return the columns to show, leaving out past rates unless `shows_past` is True.
 
     The list starts with the rates in effect, or just before the draft's first column if that is
@@ -89,7 +100,7 @@ def list_shown_columns(timeline: Timeline, shows_past: bool = False) -> list[Col
     return columns[first:]
 
 
-def describe_status(timeline: Timeline, column: Column) -> str:
+def get_schedule_status_label(timeline: RateTimeline, column: ScheduleColumn) -> str:
     if column.is_in_draft:
         return {"published": "Correction", "proposed": "Amendment", "": "New"}[column.public_status]
     if column.public_status == "proposed":
@@ -102,11 +113,11 @@ def describe_status(timeline: Timeline, column: Column) -> str:
 
 
 class PriceTable:
-    def __init__(self, timeline: Timeline, shows_past: bool = False) -> None:
+    def __init__(self, timeline: RateTimeline, shows_past: bool = False) -> None:
         self.timeline = timeline
-        self.columns = list_shown_columns(timeline, shows_past)
+        self.columns = list_schedule_columns_to_show(timeline, shows_past)
         self.has_hidden_columns = len(self.columns) < len(timeline.active)
-        self.rows = Rows(self.columns)
+        self.rows = PriceRowMatcher(self.columns)
         self.sections = self._make_price_sections()
         self.example_rows = list(self._make_example_rows())
         self.failures: list[str] = []
@@ -136,11 +147,13 @@ class PriceTable:
             date_text = "Start not known"
             if day:
                 date_text = f"{day:%b} {day.day}, {day.year}"
-            status = describe_status(self.timeline, column)
-            headings.append(Heading(column, date_text, status, self._describe_increase(column)))
+            status = get_schedule_status_label(self.timeline, column)
+            headings.append(
+                Heading(column, date_text, status, self._label_common_percent_increase(column))
+            )
         return headings
 
-    def _describe_increase(self, column: Column) -> str:
+    def _label_common_percent_increase(self, column: ScheduleColumn) -> str:
         """Return the text of a draft column's Fill link: the increase that most of its prices have.
 
         The text is "Fill" if no increase is that common, and blank if the column cannot be filled.
@@ -153,14 +166,14 @@ class PriceTable:
         price_changes = [
             change
             for change in price_changes
-            if change.new.follows_increases and change.has_changed
+            if change.new.is_subject_to_general_increase and change.has_changed
         ]
-        groups = group_by_share_of_change(price_changes)
+        groups = group_prices_by_percent_change(price_changes)
         has_majority = bool(groups) and 2 * len(groups[0]) > len(price_changes)
         if not has_majority:
             return "Fill"
 
-        share = find_common_share(groups[0])
+        share = find_roundest_percent_change(groups[0])
         percent = figures.number(abs(share) * 100, 1)
         if share > 0:
             return f"+{percent}%"
@@ -169,18 +182,18 @@ class PriceTable:
     def _make_price_sections(self) -> list[tuple[str, list[Row]]]:
         by_service: dict[Service, list[Row]] = {service: [] for service in get_args(Service)}
         for chain in sorted(self.rows.chains, key=self._get_position_on_bill):
-            line = chain[self._choose_wording_column(list(chain))]
-            for price_row in self.rows.list_price_rows(chain):
+            line = chain[self._choose_column_to_take_labels_from(list(chain))]
+            for price_row in self.rows.list_price_rows_for_charge(chain):
                 by_service[line.service].append(self._make_charge_row(price_row))
         for price_row in self.rows.list_class_price_rows():
             by_service["sewer"].append(self._make_class_price_row(price_row))
         return [(get_service_name(service), rows) for service, rows in by_service.items() if rows]
 
     def _get_position_on_bill(self, chain: Chain) -> int:
-        return chain[self._choose_wording_column(list(chain))].lines_above
+        return chain[self._choose_column_to_take_labels_from(list(chain))].lines_above
 
     @staticmethod
-    def _choose_wording_column(columns: list[Column]) -> Column:
+    def _choose_column_to_take_labels_from(columns: list[ScheduleColumn]) -> ScheduleColumn:
         """Return the column whose wording a row takes: the draft's first, or else the earliest."""
         for column in columns:
             if column.is_in_draft:
@@ -188,24 +201,26 @@ class PriceTable:
         return columns[0]
 
     def _make_charge_row(self, price_row: PriceRow) -> Row:
-        main = self._choose_wording_column(list(price_row.prices))
+        main = self._choose_column_to_take_labels_from(list(price_row.prices))
         price = price_row.prices[main]
         assert price.line is not None and price.charge is not None
-        row = Row(price.line.label, describe_answers(price.charge, main.schedule))
-        row.notes = self._describe_terms(price_row, main)
+        row = Row(price.line.label, describe_answers_that_pay_charge(price.charge, main.schedule))
+        row.notes = self._describe_price_basis_and_payers(price_row, main)
         if main.is_in_draft:
             row.panel = "charge"
             row.target = {"column": main.key, "charge": self.rows.line_ids[price.line]}
         row.cells = [self._make_price_cell(price_row, column) for column in self.columns]
         return row
 
-    def _describe_terms(self, price_row: PriceRow, main: Column) -> list[str]:
+    def _describe_price_basis_and_payers(
+        self, price_row: PriceRow, main: ScheduleColumn
+    ) -> list[str]:
         """Return notes that say what a price is for, and how that differs in other columns."""
         terms = {}
         for column, price in price_row.prices.items():
             assert price.charge is not None
-            words = describe_basis(price.charge, self.timeline.utility)
-            payers = describe_payers(price.charge, column.schedule)
+            words = describe_what_price_is_per(price.charge, self.timeline.utility)
+            payers = describe_classes_that_pay_charge(price.charge, column.schedule)
             if payers:
                 words += f", for {payers}"
             terms[column] = (price.charge.label, words)
@@ -219,14 +234,14 @@ class PriceTable:
         return notes
 
     def _make_class_price_row(self, price_row: PriceRow) -> Row:
-        main = self._choose_wording_column(list(price_row.prices))
+        main = self._choose_column_to_take_labels_from(list(price_row.prices))
         _part, position, *key_path = price_row.prices[main].key_path
         customer = main.schedule.classes[int(position)]
-        row = Row(get_class_price_label(tuple(key_path)), notes=[f"for {customer.name}"])
+        row = Row(get_label_of_class_price_field(tuple(key_path)), notes=[f"for {customer.name}"])
         row.cells = [self._make_price_cell(price_row, column) for column in self.columns]
         return row
 
-    def _make_price_cell(self, price_row: PriceRow, column: Column) -> Cell:
+    def _make_price_cell(self, price_row: PriceRow, column: ScheduleColumn) -> Cell:
         price = price_row.prices.get(column)
         if price is None:
             return Cell(column)
@@ -234,26 +249,26 @@ class PriceTable:
             return Cell(column, price.text)
 
         if price.line and price.charge:
-            identity = make_digest(self.rows.line_ids[price.line], price.charge.when)
-            basis = describe_basis(price.charge, self.timeline.utility)
+            identity = make_short_hash(self.rows.line_ids[price.line], price.charge.when)
+            basis = describe_what_price_is_per(price.charge, self.timeline.utility)
         else:
-            identity = make_digest(identify_class_price(column, price))
+            identity = make_short_hash(make_slug_path_for_class_price(column, price))
             basis = ""
         label = " ".join(filter(None, (price.name, basis, f"from {column.date_text}")))
         text = ""
         if not column.is_price_blank(price.key_path):
-            text = _format_price_for_input(price, price_row.step)
+            text = _format_price_for_input(price, price_row.rounding_step)
         return Cell(column, text, f"price-{column.key}-{identity}", label, price)
 
     def _make_example_rows(self) -> Iterator[Row]:
-        by_id: dict[str, dict[Column, Example]] = {}
+        by_id: dict[str, dict[ScheduleColumn, Example]] = {}
         for column in self.columns:
-            for example_id, example in index_examples(column.schedule).items():
+            for example_id, example in index_example_bills_by_id(column.schedule).items():
                 by_id.setdefault(example_id, {})[column] = example
 
         has_whole_bills = any(column.schedule.other_charges for column in self.timeline.own)
         for example_id, examples in by_id.items():
-            main = self._choose_wording_column(list(examples))
+            main = self._choose_column_to_take_labels_from(list(examples))
             for key, note in _AMOUNT_NOTES.items():
                 is_used = any(getattr(example, key) is not None for example in examples.values())
                 is_offered = key == "total" or (key == "whole_total" and has_whole_bills)
@@ -261,7 +276,7 @@ class PriceTable:
                     continue
                 row = Row(examples[main].title, notes=[note])
                 if key == "total":
-                    row.notes.insert(0, self._describe_home(examples[main]))
+                    row.notes.insert(0, self._describe_example_volumes(examples[main]))
                 if self.timeline.own:
                     row.panel = "example"
                     edited = self.timeline.own[0]
@@ -269,12 +284,12 @@ class PriceTable:
                         edited = main
                     row.target = {"column": edited.key, "example": example_id}
                 for column in self.columns:
-                    cell = _make_example_cell(column, examples.get(column), example_id, key)
+                    cell = _make_example_amount_cell(column, examples.get(column), example_id, key)
                     cell.label = f"{note} for “{row.title}”, from {column.date_text}"
                     row.cells.append(cell)
                 yield row
 
-    def _describe_home(self, example: Example) -> str:
+    def _describe_example_volumes(self, example: Example) -> str:
         """Return an example's volumes in date order, so that a clerk can find it in the notice."""
         utility = self.timeline.utility
         reader = Reader(utility, example.inputs)
@@ -296,10 +311,10 @@ class PriceTable:
         findings: list[DatedFinding] = []
         for column in self.columns:
             if not column.schedule.draft.blank_prices:
-                self._check_examples(column)
+                self._mark_examples_as_pass_or_fail(column)
             if column.is_in_draft:
-                findings += self._find_odd_prices(column)
-        self.hints = gather_concerns(findings)
+                findings += self._find_unusual_price_changes(column)
+        self.hints = group_findings_into_concerns(findings)
 
         # A mistyped price looks odd twice, going up and then coming down. Only the first cell is
         # marked.
@@ -316,10 +331,12 @@ class PriceTable:
             ):
                 cell.state = "odd"
 
-    def _check_examples(self, column: Column) -> None:
-        checks = check_examples(self.timeline.utility, column.schedule)
+    def _mark_examples_as_pass_or_fail(self, column: ScheduleColumn) -> None:
+        checks = check_example_bills_against_rates(self.timeline.utility, column.schedule)
         failures = {}
-        for example_id, check in zip(index_examples(column.schedule), checks, strict=True):
+        for example_id, check in zip(
+            index_example_bills_by_id(column.schedule), checks, strict=True
+        ):
             failures[example_id] = check.failure
             if check.failure:
                 title = check.example.title
@@ -334,7 +351,7 @@ class PriceTable:
             else:
                 cell.state = "passes"
 
-    def _find_odd_prices(self, column: Column) -> list[DatedFinding]:
+    def _find_unusual_price_changes(self, column: ScheduleColumn) -> list[DatedFinding]:
         schedule = column.schedule
         old: Schedule | None = column.public
         if old is None:
@@ -351,8 +368,10 @@ class PriceTable:
             if not is_price_blank(schedule, change.new.key_path)
             and not is_price_blank(old, change.old.key_path)
         ]
-        checked = find_checked_prices(utility, schedule)
-        findings = comparison.find_changes(checked, is_correction=column.public is not None)
+        checked = find_prices_checked_by_examples(utility, schedule)
+        findings = comparison.find_unusual_price_changes(
+            checked, is_correction=column.public is not None
+        )
         return [
             DatedFinding(replace(each, describe_example_bill=None), schedule.first_day)
             for each in findings
@@ -366,7 +385,9 @@ def _format_price_for_input(price: Price, step: Fraction) -> str:
     return decimal_text(price.amount, _MOST_DECIMAL_PLACES, decimal_places, commas=True)
 
 
-def _make_example_cell(column: Column, example: Example | None, example_id: str, key: str) -> Cell:
+def _make_example_amount_cell(
+    column: ScheduleColumn, example: Example | None, example_id: str, key: str
+) -> Cell:
     cell = Cell(column, example_id=example_id, amount_key=key)
     if column.is_in_draft:
         cell.name = f"{key}-{column.key}-{example_id}"

@@ -16,14 +16,14 @@ from rates.ratefile.problems import problems
 from rates.ratefile.schema import PUBLIC, DraftEntry, Schedule, Utility
 from rates.rows import PARTS, keys_of
 from rates.storage import save_schedule
-from staff.drafts.averages import fit_averages_to_tiers
+from staff.drafts.averages import set_class_averages_needed_by_tiers
 from staff.drafts.columns import (
-    Column,
     Keys,
+    ScheduleColumn,
     get_date_sort_key,
     get_draft_sort_key,
-    load_schedules,
-    make_columns,
+    load_public_and_draft_schedules,
+    make_schedule_columns,
 )
 
 # A draft's name can have 200 characters, and this leaves room for a number after it.
@@ -33,7 +33,9 @@ _LONGEST_NAME_BEFORE_NUMBER = 190
 class EditError(Exception):
     """An edit that cannot be made. `key_path` locates the problem in the schedule, or is empty."""
 
-    def __init__(self, message: str, key_path: Place = (), column: Column | None = None) -> None:
+    def __init__(
+        self, message: str, key_path: Place = (), column: ScheduleColumn | None = None
+    ) -> None:
         super().__init__(message)
         self.message = message
         self.key_path = key_path
@@ -42,7 +44,7 @@ class EditError(Exception):
         self.subject = ""
 
 
-class Timeline:
+class RateTimeline:
     """A utility's schedules with one draft applied. Edits stay in memory until `save`."""
 
     def __init__(
@@ -56,21 +58,23 @@ class Timeline:
         # If an edit gives a class on actual use a tier from the average, these months are averaged.
         self.months_for_tiers: Sequence[str] = ()
         self.today = today_at(row)
-        self.version, loaded = load_schedules(row, draft)
+        self.version, loaded = load_public_and_draft_schedules(row, draft)
 
         on_record = [schedule for _row, schedule in loaded if schedule.status != "draft"]
         self.utility = Utility.model_validate(keys_of(row) | {"schedules": on_record})
         self.withdrawn = [each for each, schedule in loaded if schedule.status == "withdrawn"]
-        self.columns = make_columns(loaded)
+        self.columns = make_schedule_columns(loaded)
         self._saved = {each.pk: schedule for each, schedule in loaded if schedule.status == "draft"}
 
         # A draft covers a whole proposal, including any year that someone has added to the proposal
         # since.
-        self.newly_proposed = [each for each in self.list_proposal() if not each.is_in_draft]
+        self.newly_proposed = [
+            each for each in self.list_columns_of_drafts_proposal() if not each.is_in_draft
+        ]
         for column in self.newly_proposed:
             self.add_to_draft(column)
 
-    def list_proposal(self) -> list[Column]:
+    def list_columns_of_drafts_proposal(self) -> list[ScheduleColumn]:
         """Return the columns of the proposal that the draft was started from, if there is one.
 
         The first column that was added to the draft decides. Any others were added by later edits.
@@ -85,7 +89,7 @@ class Timeline:
             return []
         return self.list_columns_in_proposal(first)
 
-    def list_columns_in_proposal(self, column: Column) -> list[Column]:
+    def list_columns_in_proposal(self, column: ScheduleColumn) -> list[ScheduleColumn]:
         """Return every column of the proposal that a column belongs to, in date order."""
         if column.proposal_key is None:
             return []
@@ -93,39 +97,39 @@ class Timeline:
         return sorted(steps, key=get_date_sort_key)
 
     @property
-    def active(self) -> list[Column]:
+    def active(self) -> list[ScheduleColumn]:
         """The columns that the draft does not remove, in date order."""
         return sorted((each for each in self.columns if not each.is_removed), key=get_date_sort_key)
 
     @property
-    def own(self) -> list[Column]:
+    def own(self) -> list[ScheduleColumn]:
         """The draft's columns that it does not remove, in date order. Only these can be edited."""
         return [column for column in self.active if column.is_in_draft]
 
     @property
-    def added(self) -> list[Column]:
+    def added(self) -> list[ScheduleColumn]:
         """The draft's columns that replace no public schedule."""
         return [column for column in self.own if column.public is None]
 
     @property
-    def removed(self) -> list[Column]:
+    def removed(self) -> list[ScheduleColumn]:
         return sorted((each for each in self.columns if each.is_removed), key=get_date_sort_key)
 
-    def find_column(self, key: str) -> Column | None:
+    def find_column(self, key: str) -> ScheduleColumn | None:
         return next((column for column in self.columns if column.key == key), None)
 
-    def list_columns_from(self, start: Column) -> list[Column]:
+    def list_columns_an_edit_carries_to(self, start: ScheduleColumn) -> list[ScheduleColumn]:
         """Return `start` and the later columns that an edit "from this date on" also changes."""
         later = [each for each in self.active if each.schedule.first_day > start.schedule.first_day]
         statuses = ["draft"]
-        if self.may_correct and self.list_proposal():
+        if self.may_correct and self.list_columns_of_drafts_proposal():
             # An edit to a proposal must not reach rates that have been adopted.
             statuses.append("proposed")
         elif self.may_correct:
             statuses += PUBLIC
         return [start, *(each for each in later if each.schedule.status in statuses)]
 
-    def find_column_before(self, day: date) -> Column | None:
+    def find_column_before(self, day: date) -> ScheduleColumn | None:
         """Return the column that rates from this day would follow.
 
         A proposal that is not in the draft is skipped, since it may never be adopted.
@@ -136,25 +140,25 @@ class Timeline:
                 found = column
         return found
 
-    def add(self, keys: Keys) -> Column:
-        column = Column(self._build_schedule(keys, DraftEntry()))
+    def add_draft_schedule(self, keys: Keys) -> ScheduleColumn:
+        column = ScheduleColumn(self._build_schedule(keys, DraftEntry()))
         self.columns.append(column)
         return column
 
-    def add_to_draft(self, column: Column) -> None:
+    def add_to_draft(self, column: ScheduleColumn) -> None:
         """Make a public column part of the draft, so that it can be changed."""
         if not column.is_in_draft:
             changes = {"status": "draft", "draft": DraftEntry(replaces=column.public)}
             column.schedule = column.schedule.model_copy(update=changes)
 
-    def undo_changes(self, column: Column) -> None:
+    def undo_changes(self, column: ScheduleColumn) -> None:
         """Undo the draft's changes to a column, and drop the column if the draft added it."""
         if column.public is None:
             self.columns.remove(column)
         else:
             column.schedule = column.public
 
-    def remove(self, column: Column) -> None:
+    def withdraw_or_delete_schedule(self, column: ScheduleColumn) -> None:
         """Withdraw a public column, or delete one that only the draft has."""
         self.undo_changes(column)
         if column.public:
@@ -162,9 +166,9 @@ class Timeline:
             column.schedule = column.public.model_copy(update={"status": "draft", "draft": entry})
 
     @contextmanager
-    def edit(self, column: Column) -> Iterator[Keys]:
+    def edit(self, column: ScheduleColumn) -> Iterator[Keys]:
         """Yield a column's keys for the caller to change, and then validate and keep the result."""
-        keys = column.dump_keys()
+        keys = column.dump_as_rate_file_dict()
         yield keys
 
         if column.is_in_draft:
@@ -175,16 +179,16 @@ class Timeline:
             edited = self._build_schedule(keys, entry)
         except EditError as error:
             error.column = column
-            error.subject = _get_name_at(keys, error.key_path)
+            error.subject = _get_entry_name_at_key_path(keys, error.key_path)
             raise
-        if column.is_in_draft or Column(edited, public=column.public).is_changed:
+        if column.is_in_draft or ScheduleColumn(edited, public=column.public).is_changed:
             column.schedule = edited
 
     def _build_schedule(self, keys: Keys, entry: DraftEntry) -> Schedule:
         """Return a draft schedule made from these keys, or raise EditError if they are invalid."""
         keys = keys | {"status": "draft"}
         if "classes" in keys:
-            keys["classes"] = fit_averages_to_tiers(keys, self.months_for_tiers)
+            keys["classes"] = set_class_averages_needed_by_tiers(keys, self.months_for_tiers)
         blank_prices = []
         for part in CHARGED:
             keys[part] = list(keys.get(part, ()))
@@ -226,7 +230,7 @@ class Timeline:
         draft.save()
 
 
-def _get_name_at(keys: Keys, key_path: Place) -> str:
+def _get_entry_name_at_key_path(keys: Keys, key_path: Place) -> str:
     """Return the name of the charge, class or example at a key path, or "" if there is none."""
     if len(key_path) < 2 or key_path[0] not in PARTS:
         return ""

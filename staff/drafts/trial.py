@@ -15,9 +15,9 @@ from rates.inputs.reader import InvalidInput, Reader
 from rates.inputs.whole import whole_of
 from rates.ratefile.schema import Example, Schedule, Utility
 from rates.wording import figures
-from staff.drafts.columns import Column
-from staff.drafts.timeline import Timeline
-from staff.review.effects import Home, list_sample_homes, make_usage
+from staff.drafts.columns import ScheduleColumn
+from staff.drafts.timeline import RateTimeline
+from staff.review.effects import Home, list_sample_homes, make_sample_home_usage
 
 # The sample home uses a little more on this bill than it did in winter.
 _USE_OVER_WINTER_LEVEL = Fraction(11, 10)
@@ -34,7 +34,7 @@ class BillInput(NamedTuple):
     is_usual: bool = True
 
 
-def list_bill_inputs(
+def list_trial_bill_input_fields(
     utility: Utility, schedule: Schedule, customer: CustomerClass
 ) -> list[BillInput]:
     """Return the inputs on which this class's bill can depend."""
@@ -79,7 +79,9 @@ class TrialField(NamedTuple):
 class TrialBill:
     """A bill under one column's rates, from what the clerk typed. A sample home fills the rest."""
 
-    def __init__(self, timeline: Timeline, columns: list[Column], typed: Mapping[str, str]) -> None:
+    def __init__(
+        self, timeline: RateTimeline, columns: list[ScheduleColumn], typed: Mapping[str, str]
+    ) -> None:
         self.timeline = timeline
         self.columns = columns
         chosen = [column for column in columns if column.key == typed.get("column")]
@@ -90,7 +92,7 @@ class TrialBill:
 
         defaults = self._make_default_inputs()
         self.fields = []
-        for each in list_bill_inputs(timeline.utility, schedule, self.customer):
+        for each in list_trial_bill_input_fields(timeline.utility, schedule, self.customer):
             value = typed.get(each.name, defaults.get(each.name, ""))
             if each.options and value not in dict(each.options):
                 value = each.options[0][0]
@@ -113,11 +115,13 @@ class TrialBill:
         level = typical.winter_level
         while True:
             use = level * _USE_OVER_WINTER_LEVEL
-            usage = make_usage(utility, self.customer, Home("", level, use))
+            usage = make_sample_home_usage(utility, self.customer, Home("", level, use))
             volumes = {f"use_{bill.month}": bill.volume for bill in usage.bills}
             if not volumes:
                 volumes = {"use": use}
-            if not any(self._has_volumes(example, volumes) for example in examples):
+            if not any(
+                self._does_example_have_same_volumes(example, volumes) for example in examples
+            ):
                 break
             level += typical.winter_level / 2
 
@@ -126,13 +130,15 @@ class TrialBill:
         home["use"] = figures.number(use)
         return home | {"days": str(usual_days(utility.billing)), "units": "1"}
 
-    def _has_volumes(self, example: Example, volumes: Mapping[str, Fraction]) -> bool:
+    def _does_example_have_same_volumes(
+        self, example: Example, volumes: Mapping[str, Fraction]
+    ) -> bool:
         reader = Reader(self.timeline.utility, example.inputs)
         return all(reader.volume(name) == volume for name, volume in volumes.items())
 
     def _calculate_bill(self) -> None:
         try:
-            answer = self._calculate_under(self.column.schedule)
+            answer = self._calculate_under_schedule(self.column.schedule)
         except InvalidInput as error:
             labels = {field.input.name: f"{field.input.label}: " for field in self.fields}
             name, messages = next(iter(error.errors.items()))
@@ -143,9 +149,9 @@ class TrialBill:
             self.problem = "Type the blank prices in the table, and the bill appears here."
             return
         self.answer = answer
-        self.comparison = self._compare_with_today(answer)
+        self.comparison = self._describe_change_from_todays_bill(answer)
 
-    def _calculate_under(self, schedule: Schedule) -> Answer:
+    def _calculate_under_schedule(self, schedule: Schedule) -> Answer:
         utility = self.timeline.utility
         inputs = {field.input.name: field.value for field in self.fields}
         home = Example.model_construct(title="", inputs=inputs | {"customer": self.customer.slug})
@@ -168,12 +174,12 @@ class TrialBill:
                     return True
         return False
 
-    def _compare_with_today(self, answer: Answer) -> str:
+    def _describe_change_from_todays_bill(self, answer: Answer) -> str:
         current = self.timeline.utility.schedule_on(self.timeline.today)
         if current is None or current is self.column.schedule:
             return ""
         try:
-            today = self._calculate_under(current).bill
+            today = self._calculate_under_schedule(current).bill
         except InvalidInput:
             return ""
         if today.kind != answer.bill.kind or today.total <= 0:

@@ -5,21 +5,21 @@ from datetime import date
 
 from rates.calendar import months_on
 from rates.engine.exact import Fraction
-from staff.drafts.columns import Column
-from staff.drafts.prices import fill_with_increase
-from staff.drafts.timeline import EditError, Timeline
-from staff.values import describe_start
+from staff.drafts.columns import ScheduleColumn
+from staff.drafts.prices import fill_prices_with_percent_increase
+from staff.drafts.timeline import EditError, RateTimeline
+from staff.values import describe_effective_date
 
 MOST_COLUMNS = 20
 
 
-def add_years(
-    timeline: Timeline,
+def add_yearly_schedules_to_draft(
+    timeline: RateTimeline,
     first_day: date,
     years: int,
     share: Fraction | None,
     citation: str,
-    source: Column | None = None,
+    source: ScheduleColumn | None = None,
 ) -> None:
     """Add columns a year apart. Each copies the one before, with its prices increased."""
     if len(timeline.own) + years > MOST_COLUMNS:
@@ -27,7 +27,7 @@ def add_years(
     source = source or timeline.find_column_before(first_day) or timeline.active[0]
 
     for year in range(years):
-        keys = source.dump_keys()
+        keys = source.dump_as_rate_file_dict()
         # Examples are not copied, because an example checks the rates only if its total comes from
         # the new notice.
         keys |= {"effective": months_on(first_day, 12 * year), "examples": []}
@@ -36,30 +36,32 @@ def add_years(
         if citation != keys["citation"]:
             keys |= {"citation": citation, "citation_es": "", "source_url": ""}
 
-        column = timeline.add(keys)
-        _refuse_duplicate_date(timeline, column)
+        column = timeline.add_draft_schedule(keys)
+        _refuse_duplicate_effective_date(timeline, column)
         if share:
-            fill_with_increase(timeline, column, source, share)
+            fill_prices_with_percent_increase(timeline, column, source, share)
         source = column
 
 
-def move_columns(timeline: Timeline, dates: Mapping[Column, date | None]) -> None:
+def change_effective_dates(
+    timeline: RateTimeline, dates: Mapping[ScheduleColumn, date | None]
+) -> None:
     for column, day in dates.items():
         if day is None and column.public_status == "proposed":
             raise EditError("Proposed rates need a date. Enter one.", ("effective",), column)
         with timeline.edit(column) as keys:
             keys["effective"] = day
     for column in dates:
-        _refuse_duplicate_date(timeline, column)
+        _refuse_duplicate_effective_date(timeline, column)
 
 
-def _refuse_duplicate_date(timeline: Timeline, column: Column) -> None:
+def _refuse_duplicate_effective_date(timeline: RateTimeline, column: ScheduleColumn) -> None:
     """Raise EditError if the draft or the published rates already have this column's date."""
     effective = column.schedule.effective
     for other in timeline.active:
         if other is column or other.schedule.effective != effective:
             continue
-        start = describe_start(effective)
+        start = describe_effective_date(effective)
         if {column.public_status, other.public_status} == {"published", "proposed"}:
             # Adopted rates may share a date with a proposal, and the review asks about that.
             continue

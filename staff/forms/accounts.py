@@ -56,7 +56,7 @@ class AccountsForm(forms.Form):
         super().__init__(*args, **kwargs)
         compare: Any = self.fields["compare"]
         compare.queryset = utility.schedules.exclude(status="withdrawn").filter(removes=False)
-        compare.label_from_instance = _describe_schedule
+        compare.label_from_instance = _label_schedule_for_dropdown
 
     def clean_compare(self) -> models.Schedule | None:
         row: models.Schedule | None = self.cleaned_data["compare"]
@@ -73,12 +73,12 @@ class AccountsForm(forms.Form):
         return self.cleaned_data["file"]
 
 
-def _describe_schedule(row: models.Schedule) -> str:
+def _label_schedule_for_dropdown(row: models.Schedule) -> str:
     name = Truncator(str(row.draft or row.citation)).chars(50)
     return f"{row.get_status_display()}, {row.start_in_words}: {name}"
 
 
-class MappingForm(forms.Form):
+class ColumnMappingForm(forms.Form):
     def __init__(self, *args: Any, question: dict[str, Any], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.question = question

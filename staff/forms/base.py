@@ -17,7 +17,7 @@ class _ConfirmationsField(forms.Field):
         return list(value or ())
 
 
-def replace_data(form: forms.BaseForm, **values: str) -> None:
+def replace_bound_form_data(form: forms.BaseForm, **values: str) -> None:
     """Replace values in a bound form's data, so that the page shows and resubmits the new ones."""
     data: Any = form.data
     data = data.copy()
@@ -46,7 +46,7 @@ class GuardedForm(forms.Form):
         if not all(is_checked for _concern, is_checked in self.confirmations):
             self.add_error("accept", "Nothing has changed yet. Confirm each item, or fix it.")
 
-    def check_revision(self, revision: str, message: str) -> bool:
+    def verify_revision_is_current(self, revision: str, message: str) -> bool:
         """Return True if the page was opened at this revision, and otherwise add an error.
 
         Submitting the page again then succeeds, since the clerk has been warned.
@@ -54,5 +54,5 @@ class GuardedForm(forms.Form):
         is_current = bool(self.cleaned_data.get("seen_revision") == revision)
         if not is_current:
             self.add_error(None, message)
-            replace_data(self, seen_revision=revision)
+            replace_bound_form_data(self, seen_revision=revision)
         return is_current

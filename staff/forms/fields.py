@@ -19,7 +19,7 @@ from rates.inputs.dates import month_name, read_date, typed_date
 from rates.inputs.numbers import Unreadable, read_number, read_volume, tidy
 from rates.rows import column_kinds
 from rates.wording import figures
-from staff.values import get_label
+from staff.values import get_model_field_label
 
 _MOST_DECIMAL_PLACES = 10
 _MOST_RADIO_BUTTONS = 3
@@ -51,24 +51,24 @@ class TypedField(forms.Field):
     def __init__(self, unit: str = "", **options: Any) -> None:
         super().__init__(widget=UnitInput(unit), **options)
 
-    def read(self, text: str) -> object:
+    def parse_text(self, text: str) -> object:
         raise NotImplementedError
 
-    def write(self, value: Any) -> str:
+    def format_value(self, value: Any) -> str:
         raise NotImplementedError
 
     def to_python(self, value: Any) -> object:
         if not value or not value.strip():
             return self.empty
         try:
-            return self.read(tidy(value))
+            return self.parse_text(tidy(value))
         except Unreadable as error:
             raise forms.ValidationError(str(error)) from None
 
     def prepare_value(self, value: Any) -> Any:
         if value is None or isinstance(value, str):
             return value
-        return self.write(value)
+        return self.format_value(value)
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         if initial is None:
@@ -80,20 +80,20 @@ class TypedField(forms.Field):
 
 
 class NumberField(TypedField):
-    def read(self, text: str) -> Decimal:
+    def parse_text(self, text: str) -> Decimal:
         # A minus sign may come before or after the dollar sign.
         unsigned = re.sub(r"^(\$?) ?[-−] ?", r"\1", text)
-        number = self.read_unsigned(unsigned)
+        number = self.parse_unsigned_number(unsigned)
         if not fits_places(number, _MOST_DECIMAL_PLACES):
             raise Unreadable("Use fewer decimal places.")
         if unsigned != text:
             number = -number
         return Decimal(decimal_text(number, _MOST_DECIMAL_PLACES))
 
-    def read_unsigned(self, text: str) -> Fraction:
+    def parse_unsigned_number(self, text: str) -> Fraction:
         return read_number(re.sub(r" ?days?$", "", text), "30")
 
-    def write(self, value: Decimal) -> str:
+    def format_value(self, value: Decimal) -> str:
         return decimal_text(Fraction(value), _MOST_DECIMAL_PLACES, commas=True)
 
 
@@ -102,7 +102,7 @@ class VolumeField(NumberField):
         super().__init__(figures.unit_name(unit), **options)
         self.unit = unit
 
-    def read_unsigned(self, text: str) -> Fraction:
+    def parse_unsigned_number(self, text: str) -> Fraction:
         volume, unit = read_volume(text, self.unit)
         if unit != self.unit:
             measure = figures.measure_name(self.unit)
@@ -111,14 +111,14 @@ class VolumeField(NumberField):
 
 
 class MoneyField(NumberField):
-    def read_unsigned(self, text: str) -> Fraction:
+    def parse_unsigned_number(self, text: str) -> Fraction:
         return read_number(text.removeprefix("$").strip(), "8.75")
 
-    def write(self, value: Decimal) -> str:
+    def format_value(self, value: Decimal) -> str:
         return decimal_text(Fraction(value), _MOST_DECIMAL_PLACES, 2, commas=True)
 
 
-def read_price(text: str, is_percent: bool) -> Fraction | None:
+def parse_typed_price(text: str, is_percent: bool) -> Fraction | None:
     """Return a typed price, or None if it is blank. Refuses $ in a percentage and % in dollars."""
     if is_percent and "$" in text:
         raise forms.ValidationError("This charge is a percentage, so leave out the $ sign.")
@@ -138,7 +138,7 @@ class PercentField(NumberField):
     def __init__(self, **options: Any) -> None:
         super().__init__("%", **options)
 
-    def read_unsigned(self, text: str) -> Fraction:
+    def parse_unsigned_number(self, text: str) -> Fraction:
         percent = read_number(text.removesuffix("%").strip(), "90")
         if 0 < percent <= _LARGEST_DOUBTFUL_PERCENT and not text.endswith("%"):
             meant = figures.number(percent * 100)
@@ -148,7 +148,7 @@ class PercentField(NumberField):
             )
         return percent / 100
 
-    def write(self, value: Decimal) -> str:
+    def format_value(self, value: Decimal) -> str:
         percent = Fraction(value) * 100
         text = decimal_text(percent, _MOST_DECIMAL_PLACES)
         if percent <= _LARGEST_DOUBTFUL_PERCENT:
@@ -162,7 +162,7 @@ class IncreaseField(TypedField):
     def __init__(self, **options: Any) -> None:
         super().__init__("%", **options)
 
-    def read(self, text: str) -> Fraction:
+    def parse_text(self, text: str) -> Fraction:
         percent = read_number(text.lstrip("+-−").removesuffix("%").strip(), "4")
         if text.startswith(("-", "−")):
             percent = -percent
@@ -175,10 +175,10 @@ class DateField(TypedField):
     def __init__(self, **options: Any) -> None:
         super().__init__("month/day/year", **options)
 
-    def read(self, text: str) -> date:
+    def parse_text(self, text: str) -> date:
         return read_date(text)
 
-    def write(self, value: date) -> str:
+    def format_value(self, value: date) -> str:
         return typed_date(value)
 
 
@@ -187,7 +187,7 @@ class DayOfYearField(TypedField):
 
     empty = ""
 
-    def read(self, text: str) -> str:
+    def parse_text(self, text: str) -> str:
         separator = next((sign for sign in "/-" if sign in text), " ")
         try:
             return read_date(f"{text}{separator}{_COMMON_YEAR}").strftime("%m-%d")
@@ -268,7 +268,7 @@ class LinesField(forms.CharField):
         return (data or "").split() != (initial or [])
 
 
-def get_field_class(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
+def get_form_field_class_for_kind(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
     """Return the field in which a clerk types a value of this kind."""
     fields: dict[Kind, Callable[..., forms.Field]] = {
         "volume": partial(VolumeField, unit),
@@ -286,18 +286,18 @@ def get_field_class(kind: Kind, unit: Unit) -> Callable[..., forms.Field]:
     return fields[kind]
 
 
-def make_column_field(model: type[Model], name: str, unit: Unit) -> forms.Field:
+def make_form_field_for_model_field(model: type[Model], name: str, unit: Unit) -> forms.Field:
     """Return the field for a model's column, with the label and help that the column declares."""
     column: Any = model._meta.get_field(name)
     options = {
-        "label": get_label(model, name),
+        "label": get_model_field_label(model, name),
         "help_text": column.help_text,
         "required": not column.blank and not column.has_default(),
     }
     options["error_messages"] = {"required": "This cannot be blank. Fill it in."}
     kind = column_kinds(model).get(name)
     if kind:
-        return get_field_class(kind, unit)(**options)
+        return get_form_field_class_for_kind(kind, unit)(**options)
     if column.choices:
         widget: type[forms.Widget] = forms.Select
         if len(column.choices) <= _MOST_RADIO_BUTTONS:
@@ -309,6 +309,6 @@ def make_column_field(model: type[Model], name: str, unit: Unit) -> forms.Field:
     return field
 
 
-def show_only_when(field: Any, controller: str, *values: str) -> None:
+def show_field_only_for_values(field: Any, controller: str, *values: str) -> None:
     """Have the page hide a field unless another field has one of these values."""
     field.shown_when = (controller, values)

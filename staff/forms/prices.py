@@ -9,43 +9,43 @@ from django import forms
 
 from rates.engine.exact import Fraction
 from staff.drafts.examples import set_example_amount
-from staff.drafts.prices import set_price
+from staff.drafts.prices import set_price_in_draft
 from staff.drafts.table import Cell, PriceTable
-from staff.drafts.timeline import EditError, Timeline
-from staff.forms.fields import VolumeField, read_price
+from staff.drafts.timeline import EditError, RateTimeline
+from staff.forms.fields import VolumeField, parse_typed_price
 
 
-def serialize_shown_cells(table: PriceTable) -> str:
+def serialize_price_cells_as_json(table: PriceTable) -> str:
     """Return each editable cell's text as JSON, which the page sends back with its edits."""
     return json.dumps({cell.name: cell.text for cell in table.list_editable_cells()})
 
 
-def save_cell(timeline: Timeline, cell: Cell, text: str) -> None:
+def save_typed_price_table_cell(timeline: RateTimeline, cell: Cell, text: str) -> None:
     """Save the text typed in a cell, or raise a ValidationError that says what to type instead."""
-    amount = _parse_cell_amount(timeline, cell, text)
+    amount = _parse_typed_price_or_volume(timeline, cell, text)
     try:
         if cell.price:
-            set_price(timeline, cell.column, cell.price.key_path, amount)
+            set_price_in_draft(timeline, cell.column, cell.price.key_path, amount)
         else:
             set_example_amount(timeline, cell.column, cell.example_id, cell.amount_key, amount)
     except EditError as error:
         raise forms.ValidationError(error.message) from None
 
 
-def _parse_cell_amount(timeline: Timeline, cell: Cell, text: str) -> Fraction | None:
+def _parse_typed_price_or_volume(timeline: RateTimeline, cell: Cell, text: str) -> Fraction | None:
     if cell.amount_key == "average":
         volume = VolumeField(timeline.utility.unit).to_python(text)
         if isinstance(volume, Decimal):
             return Fraction(volume)
         return None
-    return read_price(text, is_percent=bool(cell.price and cell.price.is_percent))
+    return parse_typed_price(text, is_percent=bool(cell.price and cell.price.is_percent))
 
 
 class PriceEdits:
     """The cells of the price table that the clerk changed since the page was loaded."""
 
     def __init__(self, data: Mapping[str, Any]) -> None:
-        self.shown = _parse_shown_cells(data.get("shown", ""))
+        self.shown = _parse_shown_price_cells_json(data.get("shown", ""))
         self.typed: dict[str, str] = {}
         for name, shown_text in self.shown.items():
             if name not in data:
@@ -57,29 +57,31 @@ class PriceEdits:
         # These texts were typed in cells that someone else has since removed or renamed.
         self.lost_texts: list[str] = []
 
-    def apply(self, timeline: Timeline, table: PriceTable) -> None:
+    def save_changed_cells(self, timeline: RateTimeline, table: PriceTable) -> None:
         cells = {cell.name: cell for cell in table.list_editable_cells()}
         for name, text in self.typed.items():
             if name not in cells:
                 self.lost_texts.append(text or "(blank)")
                 continue
             try:
-                self._refuse_to_overwrite(timeline, cells[name], text)
-                save_cell(timeline, cells[name], text)
+                self._refuse_if_changed_by_someone_else(timeline, cells[name], text)
+                save_typed_price_table_cell(timeline, cells[name], text)
             except forms.ValidationError as error:
                 self.errors[name] = error.messages[0]
 
-    def _refuse_to_overwrite(self, timeline: Timeline, cell: Cell, text: str) -> None:
+    def _refuse_if_changed_by_someone_else(
+        self, timeline: RateTimeline, cell: Cell, text: str
+    ) -> None:
         """Raise a ValidationError if someone else changed this cell while the page was open."""
-        stored = _parse_cell_amount(timeline, cell, cell.text)
-        was_shown = _parse_cell_amount(timeline, cell, self.shown[cell.name])
-        if stored not in (was_shown, _parse_cell_amount(timeline, cell, text)):
+        stored = _parse_typed_price_or_volume(timeline, cell, cell.text)
+        was_shown = _parse_typed_price_or_volume(timeline, cell, self.shown[cell.name])
+        if stored not in (was_shown, _parse_typed_price_or_volume(timeline, cell, text)):
             raise forms.ValidationError(
                 f"Someone changed this to {cell.text or 'a blank'} while you had it open. "
                 "Save again to replace that with yours."
             )
 
-    def show_errors(self, table: PriceTable) -> None:
+    def put_errors_on_table_cells(self, table: PriceTable) -> None:
         """Put each text that could not be saved back in its cell, with the reason."""
         for cell in table.list_editable_cells():
             if cell.name in self.errors:
@@ -98,7 +100,7 @@ class PriceEdits:
         return json.dumps(shown)
 
 
-def _parse_shown_cells(text: str) -> dict[str, str]:
+def _parse_shown_price_cells_json(text: str) -> dict[str, str]:
     try:
         shown = json.loads(text)
     except (ValueError, RecursionError):

@@ -68,7 +68,7 @@ class PublishForm(GuardedForm):
         self.initial[name] = getattr(self.first_schedule, name)
 
     @property
-    def texts(self) -> dict[str, str]:
+    def hearing_or_citation_values(self) -> dict[str, str]:
         """The hearing or citation to set in each schedule that is proposed or adopted."""
         typed = self.cleaned_data
         if "hearing" in typed:
@@ -81,7 +81,9 @@ class PublishForm(GuardedForm):
     def clean(self) -> dict[str, Any] | None:
         if self.first_schedule and not self.errors:
             try:
-                Schedule.model_validate(self.first_schedule.model_dump(mode="json") | self.texts)
+                Schedule.model_validate(
+                    self.first_schedule.model_dump(mode="json") | self.hearing_or_citation_values
+                )
             except ValidationError as error:
                 for key_path, message in problems(error, Schedule):
                     self.add_error(str(key_path[0]), message)

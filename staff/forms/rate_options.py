@@ -23,7 +23,7 @@ class RevenueField(TypedField):
     def __init__(self, **options: Any) -> None:
         super().__init__("dollars", **options)
 
-    def read(self, text: str) -> int:
+    def parse_text(self, text: str) -> int:
         digits = text.removeprefix("$").strip()
         amount = at_most(read_number(digits, _EXAMPLE), _LARGEST_REVENUE)
         # "1.400" is more likely to be thousands than to be a dollar and forty cents.
@@ -32,14 +32,14 @@ class RevenueField(TypedField):
             raise Unreadable(f"Enter the whole year’s revenue in dollars, like {_EXAMPLE}.")
         return convert_to_cents(amount)
 
-    def write(self, value: int) -> str:
+    def format_value(self, value: int) -> str:
         decimal_places = 0
         if value % 100:
             decimal_places = 2
         return decimal_text(Fraction(value, 100), decimal_places, decimal_places, commas=True)
 
 
-class OptionsForm(forms.Form):
+class RateOptionsForm(forms.Form):
     option = forms.MultipleChoiceField(
         label="Compare today’s rates with",
         required=False,
@@ -83,6 +83,6 @@ class OptionsForm(forms.Form):
                 raise forms.ValidationError(f"“{option.name}” cannot be priced. {option.problem}")
         return keys
 
-    def make_request(self) -> OptionsRequest:
+    def make_comparison_request(self) -> OptionsRequest:
         typed = self.cleaned_data
         return OptionsRequest(typed["option"], typed["target"], typed.get("raises_limits", False))

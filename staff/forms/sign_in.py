@@ -13,7 +13,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 APP_CODE_LENGTH = 6
 
 
-def _make_code_field(label: str, *, required: bool) -> forms.CharField:
+def _make_one_time_code_field(label: str, *, required: bool) -> forms.CharField:
     typing = {"autocomplete": "one-time-code", "autocapitalize": "none"}
     return forms.CharField(
         label=label, required=required, max_length=20, widget=forms.TextInput(typing)
@@ -21,12 +21,15 @@ def _make_code_field(label: str, *, required: bool) -> forms.CharField:
 
 
 class SignInForm(AdminAuthenticationForm):
-    code = _make_code_field(
+    code = _make_one_time_code_field(
         "Code from your authenticator app or a recovery code, if you set them up", required=False
     )
 
     def confirm_login_allowed(self, user: Any) -> None:
         super().confirm_login_allowed(user)
+        self._verify_second_factor(user)
+
+    def _verify_second_factor(self, user: Any) -> None:
         devices = list(devices_for_user(user))
         if not devices:
             return
@@ -52,4 +55,4 @@ class SignInForm(AdminAuthenticationForm):
 
 
 class CodeForm(forms.Form):
-    code = _make_code_field("The six digits that the app shows", required=True)
+    code = _make_one_time_code_field("The six digits that the app shows", required=True)

@@ -4,19 +4,19 @@ from typing import Any
 
 from django import forms
 
-from staff.drafts.columns import Column
-from staff.drafts.starting import COMMON_RULES, make_first_schedule
-from staff.drafts.timeline import EditError, Timeline
-from staff.drafts.years import add_years
+from staff.drafts.columns import ScheduleColumn
+from staff.drafts.starting import COMMON_RULES, make_starter_rate_schedule
+from staff.drafts.timeline import EditError, RateTimeline
+from staff.drafts.years import add_yearly_schedules_to_draft
 from staff.forms.fields import (
     DateField,
     DraftNameField,
     IncreaseField,
     MonthsField,
     ProseField,
-    show_only_when,
+    show_field_only_for_values,
 )
-from staff.values import describe_start
+from staff.values import describe_effective_date
 
 _MOST_YEARS = 10
 
@@ -53,9 +53,11 @@ class YearsForm(forms.Form):
         help_text="For a plan that increases prices each year, such as 5.",
     )
 
-    def add_years_to(self, timeline: Timeline, source: Column | None = None) -> None:
+    def add_yearly_schedules_to_timeline(
+        self, timeline: RateTimeline, source: ScheduleColumn | None = None
+    ) -> None:
         typed = self.cleaned_data
-        add_years(
+        add_yearly_schedules_to_draft(
             timeline,
             typed["effective"],
             typed["years"],
@@ -72,18 +74,18 @@ class NewRatesForm(YearsForm):
         help_text="Staff see it, and it is printed with rate options. Blank names it by its date.",
     )
 
-    def start_draft(self, timeline: Timeline, source: Column | None) -> str:
+    def start_draft(self, timeline: RateTimeline, source: ScheduleColumn | None) -> str:
         """Add the new rates to the timeline. Return the draft's name, or "" after an error."""
         try:
-            self.add_years_to(timeline, source)
+            self.add_yearly_schedules_to_timeline(timeline, source)
         except EditError as error:
-            _add_edit_error(self, error, "increase")
+            _add_edit_error_to_form(self, error, "increase")
             return ""
 
         typed = self.cleaned_data
         if typed["name"]:
             return str(typed["name"])
-        start = describe_start(typed["effective"])
+        start = describe_effective_date(typed["effective"])
         if typed["years"] > 1:
             return f"{typed['years']}-year plan {start}"
         return f"Rates {start}"
@@ -113,7 +115,7 @@ class FirstRatesForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        show_only_when(self.fields["season"], "rule", "summer")
+        show_field_only_for_values(self.fields["season"], "rule", "summer")
 
     def clean(self) -> dict[str, Any] | None:
         typed = self.cleaned_data
@@ -121,10 +123,10 @@ class FirstRatesForm(forms.Form):
             self.add_error("season", "Check each month in which the cap applies.")
         return typed
 
-    def start_draft(self, timeline: Timeline, source: Column | None) -> str:
+    def start_draft(self, timeline: RateTimeline, source: ScheduleColumn | None) -> str:
         """Add the first rates to the timeline. Return the draft's name, or "" after an error."""
         typed = self.cleaned_data
-        keys = make_first_schedule(
+        keys = make_starter_rate_schedule(
             timeline.utility,
             typed["rule"],
             typed["months"],
@@ -133,14 +135,14 @@ class FirstRatesForm(forms.Form):
             typed["citation"],
         )
         try:
-            timeline.add(keys)
+            timeline.add_draft_schedule(keys)
         except EditError as error:
-            _add_edit_error(self, error, "months")
+            _add_edit_error_to_form(self, error, "months")
             return ""
         return "First rates"
 
 
-def _add_edit_error(form: forms.Form, error: EditError, fallback_field: str) -> None:
+def _add_edit_error_to_form(form: forms.Form, error: EditError, fallback_field: str) -> None:
     name = fallback_field
     if error.key_path and str(error.key_path[0]) in form.fields:
         name = str(error.key_path[0])

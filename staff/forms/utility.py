@@ -20,9 +20,9 @@ from rates.ratefile.problems import problems
 from rates.ratefile.schema import Profile
 from rates.rows import column_at, column_kinds, keys_of
 from rates.storage import utility_of
-from staff.forms.base import GuardedForm, replace_data
-from staff.forms.fields import LinesField, get_field_class
-from staff.review.guard import list_concerns
+from staff.forms.base import GuardedForm, replace_bound_form_data
+from staff.forms.fields import LinesField, get_form_field_class_for_kind
+from staff.review.guard import list_rate_change_concerns
 
 _US_ZONES = {
     "America/New_York": "Eastern",
@@ -107,12 +107,14 @@ class UtilityForm(GuardedForm, ProfileForm):
             ("United States", list(_US_ZONES.items())),
             ("Others", [(zone, zone) for zone in other_zones]),
         ]
-        self._replace_field("time_zone", partial(forms.ChoiceField, choices=zones))
-        self._replace_field("embed_origins", LinesField)
+        self._change_form_field_class("time_zone", partial(forms.ChoiceField, choices=zones))
+        self._change_form_field_class("embed_origins", LinesField)
         for name, kind in column_kinds(models.Utility).items():
-            self._replace_field(name, get_field_class(kind, self.instance.unit))
+            self._change_form_field_class(
+                name, get_form_field_class_for_kind(kind, self.instance.unit)
+            )
 
-    def _replace_field(self, name: str, field_class: Callable[..., forms.Field]) -> None:
+    def _change_form_field_class(self, name: str, field_class: Callable[..., forms.Field]) -> None:
         old = self.fields.get(name)
         if old:
             self.fields[name] = field_class(
@@ -131,12 +133,12 @@ class UtilityForm(GuardedForm, ProfileForm):
         return day
 
     def clean_logo(self) -> bytes | None:
-        return self._read_picture("logo")
+        return self._read_uploaded_or_held_picture("logo")
 
     def clean_bill_picture(self) -> bytes | None:
-        return self._read_picture("bill_picture")
+        return self._read_uploaded_or_held_picture("bill_picture")
 
-    def _read_picture(self, key: str) -> bytes | None:
+    def _read_uploaded_or_held_picture(self, key: str) -> bytes | None:
         file = self.cleaned_data[key]
         held = self.data.get(f"held_{key}", "")
         if not file and not held:
@@ -151,24 +153,24 @@ class UtilityForm(GuardedForm, ProfileForm):
             raise forms.ValidationError("Choose the picture again.") from None
         except BadPicture as error:
             raise forms.ValidationError(str(error)) from None
-        replace_data(self, **{f"held_{key}": b64encode(image).decode()})
+        replace_bound_form_data(self, **{f"held_{key}": b64encode(image).decode()})
         return image
 
     def clean(self) -> dict[str, Any] | None:
         cleaned = super().clean()
         is_a_valid_change = self.instance.pk and not self.errors
-        if is_a_valid_change and self.check_revision(self.revision, _CHANGED_MEANWHILE):
-            self._check_effect_on_rates()
+        if is_a_valid_change and self.verify_revision_is_current(self.revision, _CHANGED_MEANWHILE):
+            self._validate_and_confirm_rate_effects()
         return cleaned
 
-    def _check_effect_on_rates(self) -> None:
+    def _validate_and_confirm_rate_effects(self) -> None:
         stored = utility_of(self.instance, published_only=False)
         profile = Profile.model_validate(keys_of(self.instance))
         for schedule in stored.schedules:
             for _key_path, message in schedule.misfits(profile.billing):
                 self.add_error("billing", f"{message} Change those rates first.")
         changed = stored.having(*stored.schedules, profile=profile)
-        self.require_confirmation(list_concerns(stored, changed, today_at(stored)))
+        self.require_confirmation(list_rate_change_concerns(stored, changed, today_at(stored)))
 
 
 class NewUtilityForm(ProfileForm):

@@ -11,7 +11,7 @@ from django.utils.text import capfirst
 
 from rates.engine.fields import Place
 from rates.wording.figures import listed
-from staff.values import describe_start
+from staff.values import describe_effective_date
 
 _MOST_DETAILS = 12
 _MOST_CHANGES_IN_A_HEADLINE = 3
@@ -67,7 +67,7 @@ class Concern(NamedTuple):
         return " ".join([self.text, *self.details])
 
 
-def gather_concerns(findings: Iterable[DatedFinding]) -> list[Concern]:
+def group_findings_into_concerns(findings: Iterable[DatedFinding]) -> list[Concern]:
     decisions: dict[Hashable, dict[Finding, list[date | None]]] = {}
     for finding, day in findings:
         days = decisions.setdefault(finding.decision, {}).setdefault(finding, [])
@@ -78,12 +78,12 @@ def gather_concerns(findings: Iterable[DatedFinding]) -> list[Concern]:
     bills_quoted = 0
     for entries in decisions.values():
         first = next(iter(entries))
-        details = _list_details(entries)
+        details = _list_concern_detail_lines(entries)
         if first.describe_example_bill and bills_quoted < _MOST_BILLS_QUOTED:
             bills_quoted += 1
             details.append(first.describe_example_bill())
         concern = Concern(
-            _write_headline(entries),
+            _write_concern_headline(entries),
             tuple(filter(None, details)),
             first.section,
             first.customer,
@@ -93,7 +93,7 @@ def gather_concerns(findings: Iterable[DatedFinding]) -> list[Concern]:
     return concerns
 
 
-def _write_headline(entries: dict[Finding, list[date | None]]) -> str:
+def _write_concern_headline(entries: dict[Finding, list[date | None]]) -> str:
     first = next(iter(entries))
     if len({finding.subject for finding in entries}) > 1:
         if first.summary:
@@ -108,10 +108,10 @@ def _write_headline(entries: dict[Finding, list[date | None]]) -> str:
     sentence = f"{first.subject} {', then '.join(changes[:_MOST_CHANGES_IN_A_HEADLINE])}."
     if len(entries) > 1:
         return sentence
-    return _describe_days(entries[first]) + sentence
+    return _make_effective_date_prefix(entries[first]) + sentence
 
 
-def _list_details(entries: dict[Finding, list[date | None]]) -> list[str]:
+def _list_concern_detail_lines(entries: dict[Finding, list[date | None]]) -> list[str]:
     if len(entries) == 1:
         (finding,) = entries
         return [*finding.details, *finding.first_details]
@@ -124,30 +124,30 @@ def _list_details(entries: dict[Finding, list[date | None]]) -> list[str]:
             sentences += finding.first_details
         if not has_one_subject or not sentences:
             sentences.insert(0, f"{finding.subject} {finding.change}.")
-        lines.append(_describe_days(days) + " ".join(sentences))
-    return shorten_list(lines)
+        lines.append(_make_effective_date_prefix(days) + " ".join(sentences))
+    return truncate_list_with_more_count(lines)
 
 
-def shorten_list(lines: list[str]) -> list[str]:
+def truncate_list_with_more_count(lines: list[str]) -> list[str]:
     if len(lines) <= _MOST_DETAILS + 1:
         return lines
     return [*lines[:_MOST_DETAILS], f"There are {len(lines) - _MOST_DETAILS} more like these."]
 
 
-def join_first_names(names: list[str], most: int) -> str:
+def join_names_with_more_count(names: list[str], most: int) -> str:
     """Return a phrase such as "A, B and 3 more"."""
     if len(names) > most:
         return listed([*names[:most], f"{len(names) - most} more"])
     return listed(names)
 
 
-def _describe_days(days: list[date | None]) -> str:
+def _make_effective_date_prefix(days: list[date | None]) -> str:
     first_day = min(filter(None, days), default=None)
     if first_day is None:
         return ""
     if first_day == date.min:
         first_day = None
-    start = capfirst(describe_start(first_day))
+    start = capfirst(describe_effective_date(first_day))
     if len(days) == 1:
         return f"{start}: "
     return f"{start}, in {len(days)} rate schedules: "

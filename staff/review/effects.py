@@ -8,7 +8,11 @@ from rates.engine.exact import Fraction
 from rates.engine.units import DAYS_A_MONTH, MONTHS_PER_READING, Unit, month_number, usual_days
 from rates.ratefile.schema import Profile, Schedule
 from rates.wording import figures
-from staff.review.probes import SAMPLE_YEAR, calculate_total, count_months_into_winter
+from staff.review.probes import (
+    SAMPLE_YEAR,
+    calculate_sewer_or_whole_bill_total,
+    count_months_into_winter,
+)
 
 # A month's use is about 2,000, 6,000 and 16,000 gallons, in round numbers of each unit.
 _MONTHLY_USE: dict[Unit, tuple[int, int, int]] = {
@@ -46,7 +50,7 @@ def list_sample_homes(utility: Profile) -> list[Home]:
     ]
 
 
-def make_usage(utility: Profile, customer: CustomerClass, home: Home) -> Usage:
+def make_sample_home_usage(utility: Profile, customer: CustomerClass, home: Home) -> Usage:
     """Return a sample home's usage: one living unit with the usual answers, billed in season."""
     months = MONTHS_PER_READING[utility.billing]
     bills = []
@@ -73,18 +77,20 @@ def make_usage(utility: Profile, customer: CustomerClass, home: Home) -> Usage:
     )
 
 
-def calculate_bill(
+def calculate_sample_home_bill(
     utility: Profile, schedule: Schedule, slug: str, home: Home, is_whole: bool = False
 ) -> Fraction | None:
     """Return a sample home's bill, or None if the schedule lacks the class or the whole bill."""
     customer = schedule.customer(slug)
     if customer is None:
         return None
-    return calculate_total(schedule, make_usage(utility, customer, home), is_whole)
+    return calculate_sewer_or_whole_bill_total(
+        schedule, make_sample_home_usage(utility, customer, home), is_whole
+    )
 
 
-def describe_home(utility: Profile, customer: CustomerClass, home: Home) -> str:
-    usage = make_usage(utility, customer, home)
+def describe_sample_home_use(utility: Profile, customer: CustomerClass, home: Home) -> str:
+    usage = make_sample_home_usage(utility, customer, home)
     use = figures.exact_volume(home.use, utility.unit)
     if not usage.bills:
         return f"{use} on this bill"

@@ -19,7 +19,7 @@ class ExampleCheck(NamedTuple):
     failure: str
 
 
-def check_examples(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
+def check_example_bills_against_rates(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
     """Run a schedule's examples, and return each with its failure message, if any.
 
     If a failing example still has an amount from other rates, the message hides the calculated
@@ -28,21 +28,21 @@ def check_examples(utility: Utility, schedule: Schedule) -> list[ExampleCheck]:
     public_amounts: set[tuple[object, ...]] = set()
     for other in (*utility.published, *utility.proposed):
         if other is not schedule:
-            public_amounts.update(map(_get_amounts, other.examples))
+            public_amounts.update(map(_get_example_totals_and_average, other.examples))
 
     checks = []
     for example, _case, bill, failure in run_examples(utility, schedule):
-        if failure and bill and _get_amounts(example) in public_amounts:
+        if failure and bill and _get_example_totals_and_average(example) in public_amounts:
             failure = _STILL_OLD
         checks.append(ExampleCheck(example, failure))
     return checks
 
 
-def _get_amounts(example: Example) -> tuple[object, ...]:
+def _get_example_totals_and_average(example: Example) -> tuple[object, ...]:
     return example.total, example.average, example.whole_total
 
 
-def find_large_misprints(schedule: Schedule) -> Iterator[Finding]:
+def find_examples_far_from_printed_total(schedule: Schedule) -> Iterator[Finding]:
     """Yield a finding for each example whose printed total is far from the calculated one.
 
     A notice's own error is a few cents. More suggests that the rates were entered wrong.

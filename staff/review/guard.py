@@ -11,11 +11,11 @@ from rates import models
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Profile, Schedule, Utility
 from rates.rows import column_values
-from staff.review.changes import list_row_changes
-from staff.review.concern import Concern, DatedFinding, Finding, gather_concerns
-from staff.review.judge import ScheduleJudge
+from staff.review.changes import list_changed_fields
+from staff.review.concern import Concern, DatedFinding, Finding, group_findings_into_concerns
+from staff.review.judge import ScheduleReviewer
 from staff.review.timelines import TimelineComparison
-from staff.values import describe_start
+from staff.values import describe_effective_date
 
 # These keys of the utility, and their Spanish versions that end in `_es`, change no bill.
 HARMLESS_DETAILS = (
@@ -31,14 +31,14 @@ _CONSEQUENCES = {
 _USUAL_CONSEQUENCE = "That can change which bills count, or their amounts."
 
 
-def list_concerns(
+def list_rate_change_concerns(
     before: Utility | None, after: Utility, today: date, *, is_a_file: bool = False
 ) -> list[Concern]:
     if before is None:
         # A new utility is compared with itself without any schedules.
         before = after.having()
-    judge = ScheduleJudge(after)
-    findings = list(_find_changed_details(before, after))
+    judge = ScheduleReviewer(after)
+    findings = list(_find_changed_utility_details(before, after))
     findings += TimelineComparison(before, after, today, judge).find_changes()
 
     if after.proposed:
@@ -46,13 +46,13 @@ def list_concerns(
         adopted_before = before.publishing(*_list_visible_proposals(before))
         proposals = _list_visible_proposals(after)
         comparison = TimelineComparison(adopted_before, after.publishing(*proposals), today, judge)
-        findings += comparison.find_changes_around({each.first_day for each in proposals})
+        findings += comparison.find_changes_near_start_dates({each.first_day for each in proposals})
     findings += _find_hidden_proposals(before, after)
 
     if is_a_file:
         findings += _find_future_confirmation_date(after, today)
-        findings += _find_deletions(before, after, judge)
-    return gather_concerns(findings)
+        findings += _find_schedules_import_would_delete(before, after, judge)
+    return group_findings_into_concerns(findings)
 
 
 def _list_visible_proposals(utility: Utility) -> list[Schedule]:
@@ -66,7 +66,7 @@ def _find_future_confirmation_date(utility: Utility, today: date) -> Iterator[Da
         yield DatedFinding(Finding("confirmed", "The rates", change), None)
 
 
-def _find_changed_details(before: Utility, after: Utility) -> Iterator[DatedFinding]:
+def _find_changed_utility_details(before: Utility, after: Utility) -> Iterator[DatedFinding]:
     if not before.published:
         return
 
@@ -76,7 +76,7 @@ def _find_changed_details(before: Utility, after: Utility) -> Iterator[DatedFind
         if key.removesuffix("_es") in HARMLESS_DETAILS:
             continue
         changed = {key: new_values[key]}
-        for each in list_row_changes(models.Utility, "", old_values, changed, before.unit):
+        for each in list_changed_fields(models.Utility, "", old_values, changed, before.unit):
             details = (
                 f"Was: {each.old}.",
                 f"Now: {each.new}.",
@@ -109,28 +109,28 @@ def _list_dates_both_published_and_proposed(utility: Utility) -> set[date]:
     return {schedule.first_day for schedule in utility.proposed} & published
 
 
-def _find_deletions(
-    before: Utility, after: Utility, judge: ScheduleJudge
+def _find_schedules_import_would_delete(
+    before: Utility, after: Utility, judge: ScheduleReviewer
 ) -> Iterator[DatedFinding]:
     """Find the drafts, proposals and withdrawn rates that a file would delete or overwrite."""
-    unnamed = [_remove_draft_name(schedule) for schedule in after.schedules]
+    unnamed = [_copy_schedule_without_draft_name(schedule) for schedule in after.schedules]
     for old in before.schedules:
         if old.status == "published":
             continue
-        if not any(_is_version_of(new, old, judge) for new in after.schedules):
-            yield DatedFinding(_report_deletion(old), None)
-        elif old.draft.name and _remove_draft_name(old) not in unnamed:
+        if not any(_is_version_of_stored_schedule(new, old, judge) for new in after.schedules):
+            yield DatedFinding(_make_deleted_schedule_finding(old), None)
+        elif old.draft.name and _copy_schedule_without_draft_name(old) not in unnamed:
             change = "differs from the file, which will replace what it holds now"
             finding = Finding(("replaced", old.draft.name), f"The draft “{old.draft.name}”", change)
             yield DatedFinding(finding, None)
 
 
-def _remove_draft_name(schedule: Schedule) -> Schedule:
+def _copy_schedule_without_draft_name(schedule: Schedule) -> Schedule:
     entry = schedule.draft.model_copy(update={"name": ""})
     return schedule.model_copy(update={"draft": entry})
 
 
-def _is_version_of(new: Schedule, old: Schedule, judge: ScheduleJudge) -> bool:
+def _is_version_of_stored_schedule(new: Schedule, old: Schedule, judge: ScheduleReviewer) -> bool:
     """Return True if a schedule in a file is a stored one, perhaps edited, moved or adopted."""
     has_same_date = new.effective == old.effective
     if old.status == "draft":
@@ -138,13 +138,13 @@ def _is_version_of(new: Schedule, old: Schedule, judge: ScheduleJudge) -> bool:
         return has_same_date and new.status == "draft" and not is_another_draft
     if old.status == "withdrawn":
         return has_same_date and new.status == "withdrawn"
-    if new.status == "proposed" and judge.give_same_bills(old, new):
+    if new.status == "proposed" and judge.do_schedules_give_same_bills(old, new):
         return True
     return has_same_date and new.status != "draft"
 
 
-def _report_deletion(schedule: Schedule) -> Finding:
-    subject = f"The {schedule.status} rates {describe_start(schedule.effective)}"
+def _make_deleted_schedule_finding(schedule: Schedule) -> Finding:
+    subject = f"The {schedule.status} rates {describe_effective_date(schedule.effective)}"
     summary = f"Some {schedule.status} rates are not in the file, and will be deleted"
     change = "are not in the file, and will be deleted"
     return Finding(("deleted", schedule.status, schedule.draft.name), subject, change, (), summary)

@@ -41,7 +41,7 @@ def find_pricing_gaps(rules: Rules, unit: Unit) -> list[Finding]:
     for (summary, subject, fault), names in payers.items():
         affected = ""
         if len(names) < len(rules.classes):
-            affected = f"This affects: {_join_first_names(names, len(names), ', ')}."
+            affected = f"This affects: {_join_names_with_more_count(names, len(names), ', ')}."
         findings.append(Finding(summary, subject, fault, (), summary, first_details=(affected,)))
     return findings
 
@@ -59,19 +59,21 @@ def _find_pricing_gaps_for_class(
     for service, charges in services.items():
         for kind in ("volume", "band"):
             tiers = [charge for charge in charges if charge.kind == kind]
-            for label, fault in _find_tier_faults(rules, tiers, unit, most_accounts):
+            for label, fault in _find_tier_gaps_on_any_bill(rules, tiers, unit, most_accounts):
                 yield f"The tiers for {service} do not line up", f"“{label}”", fault
 
     for paid in (sewer, others):
         for labels, answers in _find_unpriced_answers(rules, paid, most_accounts):
             yield "Some answers have no price", labels, f"is not charged for: {answers}"
 
-    for label in _find_percentages_of_nothing(sewer, others):
+    for label in _find_percent_charges_with_no_base(sewer, others):
         fault = "is a percentage of no charge, so it is always $0.00"
         yield "Some percentages are always $0.00", f"“{label}”", fault
 
 
-def _find_percentages_of_nothing(sewer: list[Charge], others: list[OtherCharge]) -> Iterator[str]:
+def _find_percent_charges_with_no_base(
+    sewer: list[Charge], others: list[OtherCharge]
+) -> Iterator[str]:
     if sewer[0].kind == "percent":
         yield sewer[0].label
     services_above = {"sewer"}
@@ -82,7 +84,7 @@ def _find_percentages_of_nothing(sewer: list[Charge], others: list[OtherCharge])
             services_above.add(charge.service)
 
 
-def _get_tier_edges(tier: Charge) -> tuple[Edge, Edge | None]:
+def _get_tier_start_and_end(tier: Charge) -> tuple[Edge, Edge | None]:
     start: Edge = (0, tier.above)
     end: Edge = (0, tier.up_to or 0)
     if isinstance(tier, OtherCharge):
@@ -124,10 +126,10 @@ def _list_charges_due_for_each_answer(
         )
 
 
-def _find_tier_faults(
+def _find_tier_gaps_on_any_bill(
     rules: Rules, tiers: list[Charge], unit: Unit, most_accounts: int
 ) -> Iterator[tuple[str, str]]:
-    edges = [_get_tier_edges(tier) for tier in tiers]
+    edges = [_get_tier_start_and_end(tier) for tier in tiers]
     if all(tier_edges == ((0, 0), None) for tier_edges in edges):
         return
 
@@ -142,18 +144,20 @@ def _find_tier_faults(
         pattern = frozenset(numbers[position] for position in due)
         if pattern not in judged:
             judged.add(pattern)
-            yield from _find_gaps_and_overlaps([tiers[position] for position in sorted(due)], unit)
+            yield from _find_tier_gaps_and_overlaps(
+                [tiers[position] for position in sorted(due)], unit
+            )
 
 
-def _find_gaps_and_overlaps(tiers: list[Charge], unit: Unit) -> Iterator[tuple[str, str]]:
+def _find_tier_gaps_and_overlaps(tiers: list[Charge], unit: Unit) -> Iterator[tuple[str, str]]:
     tier_by_start = {}
     for tier in tiers:
-        start, _end = _get_tier_edges(tier)
+        start, _end = _get_tier_start_and_end(tier)
         tier_by_start[start] = tier
     starts = sorted(tier_by_start)
     next_starts = dict(pairwise(starts))
     for tier in tiers:
-        start, end = _get_tier_edges(tier)
+        start, end = _get_tier_start_and_end(tier)
         next_start = next_starts.get(start)
         if end in tier_by_start or (end is None and next_start is None):
             continue
@@ -172,7 +176,7 @@ def _find_gaps_and_overlaps(tiers: list[Charge], unit: Unit) -> Iterator[tuple[s
 def _find_unpriced_answers(
     rules: Rules, charges: Sequence[Charge], most_accounts: int
 ) -> Iterator[tuple[str, str]]:
-    for group in _group_alternatives(charges):
+    for group in _group_mutually_exclusive_charges(charges):
         asked = {slug for charge in group for slug in charge.when}
         choices = [choice for choice in rules.choices if choice.slug in asked]
         answers = []
@@ -192,13 +196,13 @@ def _find_unpriced_answers(
         for options in missing[:_MOST_NAMED]:
             chosen = {choice.slug: option for choice, option in zip(choices, options, strict=True)}
             names.append(name_chosen_options(choices, chosen))
-        listing = _join_first_names(names, len(missing), " | ")
+        listing = _join_names_with_more_count(names, len(missing), " | ")
         if prod(map(len, answers)) > most_accounts:
             listing = f"{' | '.join(names)}, and perhaps others"
         yield " or ".join(dict.fromkeys(f"“{charge.label}”" for charge in group)), listing
 
 
-def _group_alternatives(charges: Sequence[Charge]) -> list[list[Charge]]:
+def _group_mutually_exclusive_charges(charges: Sequence[Charge]) -> list[list[Charge]]:
     """Return groups of charges, where every account should pay one charge from each group.
 
     Charges that share a label are a group, and so are the remaining charges of one kind. A credit
@@ -219,7 +223,7 @@ def _group_alternatives(charges: Sequence[Charge]) -> list[list[Charge]]:
     return [*groups, *lone_by_kind.values()]
 
 
-def _join_first_names(names: list[str], count: int, separator: str) -> str:
+def _join_names_with_more_count(names: list[str], count: int, separator: str) -> str:
     listing = separator.join(names[:_MOST_NAMED])
     if count > _MOST_NAMED:
         return f"{listing}, and {count - _MOST_NAMED} more"

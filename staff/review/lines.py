@@ -31,32 +31,32 @@ class ChargeLine:
     lines_below: int = 0
 
     @property
-    def first(self) -> Charge:
+    def first_charge(self) -> Charge:
         return self.cells[0]
 
     @property
     def label(self) -> str:
-        return self.first.label
+        return self.first_charge.label
 
     @property
     def service(self) -> Service:
-        if isinstance(self.first, OtherCharge):
-            return self.first.service
+        if isinstance(self.first_charge, OtherCharge):
+            return self.first_charge.service
         return "sewer"
 
     @property
     def questions(self) -> tuple[str, ...]:
-        return tuple(self.first.when)
+        return tuple(self.first_charge.when)
 
 
-def list_lines(rules: Rules) -> list[ChargeLine]:
+def list_charge_lines(rules: Rules) -> list[ChargeLine]:
     lines = []
     for part in CHARGED:
-        lines += _list_lines_of_part(part, getattr(rules, part))
+        lines += _group_charges_into_lines(part, getattr(rules, part))
     return lines
 
 
-def _list_lines_of_part(part: str, charges: Sequence[Charge]) -> list[ChargeLine]:
+def _group_charges_into_lines(part: str, charges: Sequence[Charge]) -> list[ChargeLine]:
     lines: list[ChargeLine] = []
     open_lines: dict[Hashable, ChargeLine] = {}
     for position, charge in enumerate(charges):
@@ -81,15 +81,15 @@ def _list_lines_of_part(part: str, charges: Sequence[Charge]) -> list[ChargeLine
 _SAME_LINE: tuple[Callable[[ChargeLine], Hashable], ...] = (
     lambda line: (line.label, line.shape, line.questions),
     lambda line: (line.label, line.shape),
-    lambda line: (line.label, line.service, line.first.kind, line.first.classes),
+    lambda line: (line.label, line.service, line.first_charge.kind, line.first_charge.classes),
     lambda line: (line.shape, line.lines_above),
     lambda line: (line.shape, line.lines_below),
-    lambda line: (line.label, line.service, line.first.kind),
+    lambda line: (line.label, line.service, line.first_charge.kind),
     lambda line: (line.label, line.part),
 )
 
 
-def pair_lines(
+def match_new_charge_lines_to_old(
     old_lines: Sequence[ChargeLine], new_lines: Sequence[ChargeLine]
 ) -> dict[ChargeLine, ChargeLine]:
     """Return the old line that each new line continues. A line that is new has no entry."""
@@ -106,7 +106,9 @@ def pair_lines(
     return pairs
 
 
-def pair_cells(old_cells: Sequence[Charge], new_cells: Sequence[Charge]) -> dict[int, int]:
+def match_new_price_cells_to_old(
+    old_cells: Sequence[Charge], new_cells: Sequence[Charge]
+) -> dict[int, int]:
     """Return the index of the old cell that each new cell continues, by the new cell's index.
 
     When a price is split by meter size, the first size continues it and the other sizes are new.
@@ -114,43 +116,45 @@ def pair_cells(old_cells: Sequence[Charge], new_cells: Sequence[Charge]) -> dict
     if len(old_cells) == 1 and len(new_cells) == 1:
         return {0: 0}
 
-    old_by_answers = {make_answers_key(cell): number for number, cell in enumerate(old_cells)}
+    old_by_answers = {
+        make_key_from_charge_conditions(cell): number for number, cell in enumerate(old_cells)
+    }
     pairs = {}
     for number, cell in enumerate(new_cells):
-        if make_answers_key(cell) in old_by_answers:
-            pairs[number] = old_by_answers.pop(make_answers_key(cell))
+        if make_key_from_charge_conditions(cell) in old_by_answers:
+            pairs[number] = old_by_answers.pop(make_key_from_charge_conditions(cell))
 
     spare = list(old_by_answers.values())
     for number, cell in enumerate(new_cells):
         if number in pairs:
             continue
         for old_number in spare:
-            if _can_continue_cell(cell, old_cells[old_number]):
+            if _can_price_cell_succeed_old_one(cell, old_cells[old_number]):
                 pairs[number] = old_number
                 spare.remove(old_number)
                 break
     return pairs
 
 
-def _can_continue_cell(new: Charge, old: Charge) -> bool:
+def _can_price_cell_succeed_old_one(new: Charge, old: Charge) -> bool:
     adds_a_question = bool(new.when.keys() - old.when.keys())
     drops_a_question = bool(old.when.keys() - new.when.keys())
     if adds_a_question and drops_a_question:
         return False
-    return have_an_account_in_common(new, old)
+    return can_one_account_pay_both_charges(new, old)
 
 
-def have_an_account_in_common(one: Charge, other: Charge) -> bool:
+def can_one_account_pay_both_charges(one: Charge, other: Charge) -> bool:
     """Return True if some set of answers pays both charges."""
     shared_questions = one.when.keys() & other.when.keys()
     return all(set(one.when[slug]) & set(other.when[slug]) for slug in shared_questions)
 
 
-def make_answers_key(charge: Charge) -> Hashable:
+def make_key_from_charge_conditions(charge: Charge) -> Hashable:
     return frozenset((slug, frozenset(answers)) for slug, answers in charge.when.items())
 
 
-def describe_answers(charge: Charge, rules: Rules) -> str:
+def describe_answers_that_pay_charge(charge: Charge, rules: Rules) -> str:
     """Return the answers that pay a charge, such as "5/8 inch or 3/4 inch, Outside"."""
     phrases = []
     for choice in rules.choices:
@@ -161,23 +165,25 @@ def describe_answers(charge: Charge, rules: Rules) -> str:
     return ", ".join(phrases)
 
 
-def describe_payers(charge: Charge, rules: Rules) -> str:
+def describe_classes_that_pay_charge(charge: Charge, rules: Rules) -> str:
     """Return the classes that pay a charge. This is blank if every class does."""
     return ", ".join(each.name for each in rules.classes if each.slug in charge.classes)
 
 
-def describe_basis(charge: Charge, utility: Profile) -> str:
+def describe_what_price_is_per(charge: Charge, utility: Profile) -> str:
     """Return what the price is for, such as "per 1,000 gallons"."""
     return describe_price(charge, utility, "").strip()
 
 
-def name_line(line: ChargeLine, rules: Rules, cell: Charge | None = None) -> str:
+def make_distinct_charge_line_name(
+    line: ChargeLine, rules: Rules, cell: Charge | None = None
+) -> str:
     """Return a name that tells a line, or one of its cells, from others with the same label."""
-    qualifiers = [describe_payers(line.first, rules)]
+    qualifiers = [describe_classes_that_pay_charge(line.first_charge, rules)]
     if line.service != "sewer" and line.service not in line.label.lower():
         qualifiers.insert(0, line.service)
     if cell:
-        qualifiers.append(describe_answers(cell, rules))
+        qualifiers.append(describe_answers_that_pay_charge(cell, rules))
 
     qualifier = ", ".join(filter(None, qualifiers))
     if qualifier:

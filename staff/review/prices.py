@@ -16,8 +16,14 @@ from rates.raising import prices_of
 from rates.ratefile.schema import Schedule, Utility
 from rates.rows import column_at
 from rates.wording.figures import dollars, number
-from staff.review.lines import ChargeLine, list_lines, name_line, pair_cells, pair_lines
-from staff.values import get_label
+from staff.review.lines import (
+    ChargeLine,
+    list_charge_lines,
+    make_distinct_charge_line_name,
+    match_new_charge_lines_to_old,
+    match_new_price_cells_to_old,
+)
+from staff.values import get_model_field_label
 
 
 class Price(NamedTuple):
@@ -35,7 +41,7 @@ class Price(NamedTuple):
         return self.charge is not None and self.charge.kind == "percent"
 
     @property
-    def follows_increases(self) -> bool:
+    def is_subject_to_general_increase(self) -> bool:
         """True if a general increase applies to this price, unlike a percentage or a credit."""
         return not self.is_percent and self.amount > 0
 
@@ -51,26 +57,26 @@ class PriceList:
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
-        self.lines = list_lines(schedule)
+        self.lines = list_charge_lines(schedule)
         self.prices = {price.key_path: price for price in self._list_prices()}
 
     def _list_prices(self) -> Iterator[Price]:
         for line in self.lines:
             for position, cell in zip(line.positions, line.cells, strict=True):
-                name = name_line(line, self.schedule, cell)
+                name = make_distinct_charge_line_name(line, self.schedule, cell)
                 yield Price(
                     (line.part, position, "price"), name, cell.price, line.service, line, cell
                 )
         for position, customer in enumerate(self.schedule.classes):
             for key_path, amount in figures_of(customer, "money").items():
-                name = f"{get_class_price_label(key_path)} ({customer.name})"
+                name = f"{get_label_of_class_price_field(key_path)} ({customer.name})"
                 yield Price(("classes", position, *key_path), name, amount)
 
-    def pair_with(self, old: "PriceList") -> list[tuple[Price, Price]]:
+    def pair_with_old_prices(self, old: "PriceList") -> list[tuple[Price, Price]]:
         """Return a pair of the old and the new price, for each price that both schedules have."""
         old_key_paths: dict[Place, Place] = {}
-        for line, old_line in pair_lines(old.lines, self.lines).items():
-            for cell, old_cell in pair_cells(old_line.cells, line.cells).items():
+        for line, old_line in match_new_charge_lines_to_old(old.lines, self.lines).items():
+            for cell, old_cell in match_new_price_cells_to_old(old_line.cells, line.cells).items():
                 old_key_path = (old_line.part, old_line.positions[old_cell], "price")
                 old_key_paths[line.part, line.positions[cell], "price"] = old_key_path
 
@@ -90,30 +96,34 @@ class PriceList:
         ]
 
 
-def get_class_price_label(key_path: Place) -> str:
+def get_label_of_class_price_field(key_path: Place) -> str:
     column = column_at(models.CustomerClass, key_path) or ""
-    return get_label(models.CustomerClass, column)
+    return get_model_field_label(models.CustomerClass, column)
 
 
-def find_checked_prices(utility: Utility, schedule: Schedule) -> set[Place]:
+def find_prices_checked_by_examples(utility: Utility, schedule: Schedule) -> set[Place]:
     """Return the key paths of the prices in which a mistake would change an example's total."""
     checked: set[Place] = set()
     for example, case, bill, _failure in run_examples(utility, schedule):
         if not example.checks_prices or case is None or bill is None:
             continue
         class_position = schedule.classes.index(case.customer)
-        checked.update(_find_sewer_prices_used(schedule, class_position, bill))
+        checked.update(_find_sewer_prices_used_by_bill(schedule, class_position, bill))
 
         if example.whole_total is None:
             continue
         whole = whole_of(case, bill)
         if whole and whole.bill:
             for service in whole.bill.services:
-                checked.update(_find_charges_used(schedule, "other_charges", service.lines))
+                checked.update(
+                    _find_charge_prices_used_by_bill(schedule, "other_charges", service.lines)
+                )
     return checked
 
 
-def _find_sewer_prices_used(schedule: Schedule, class_position: int, bill: Bill) -> list[Place]:
+def _find_sewer_prices_used_by_bill(
+    schedule: Schedule, class_position: int, bill: Bill
+) -> list[Place]:
     if not bill.lines:
         return []
     last_kind = bill.lines[-1].kind
@@ -122,22 +132,26 @@ def _find_sewer_prices_used(schedule: Schedule, class_position: int, bill: Bill)
     if last_kind in ("minimum", "maximum"):
         # A minimum or maximum sets the total, so a mistake in the charges would not show.
         return [("classes", class_position, last_kind)]
-    return _find_charges_used(schedule, "charges", bill.lines)
+    return _find_charge_prices_used_by_bill(schedule, "charges", bill.lines)
 
 
-def _find_charges_used(schedule: Schedule, part: str, lines: Iterable[Line]) -> list[Place]:
+def _find_charge_prices_used_by_bill(
+    schedule: Schedule, part: str, lines: Iterable[Line]
+) -> list[Place]:
     used = {id(line.charge) for line in lines if line.quantity}
     charges = getattr(schedule, part)
     return [(part, position, "price") for position, each in enumerate(charges) if id(each) in used]
 
 
-def list_unchecked_price_names(utility: Utility, schedule: Schedule) -> list[str]:
-    checked = find_checked_prices(utility, schedule)
+def list_prices_no_example_checks(utility: Utility, schedule: Schedule) -> list[str]:
+    checked = find_prices_checked_by_examples(utility, schedule)
     prices = PriceList(schedule).prices.values()
     return list(dict.fromkeys(price.name for price in prices if price.key_path not in checked))
 
 
-def find_old_prices_quoted(earlier: list[Schedule], schedule: Schedule) -> list[tuple[str, str]]:
+def find_old_prices_quoted_in_texts(
+    earlier: list[Schedule], schedule: Schedule
+) -> list[tuple[str, str]]:
     """Return each price of earlier rates that one of the schedule's texts quotes, with the text."""
     old_prices: set[Fraction] = set()
     for old in earlier:

@@ -64,7 +64,7 @@ class SampleAccount(NamedTuple):
     volume: Fraction
 
 
-def describe_example_bill(
+def describe_most_affected_sample_bill(
     utility: Profile, old: Rules, new: Rules, one_change: Rules | None = None
 ) -> str:
     """Describe the account that a change affects most, with its real bill before and after.
@@ -74,7 +74,7 @@ def describe_example_bill(
     """
     changed = one_change or new
     is_whole = old.other_charges != changed.other_charges
-    for probes in _group_sample_accounts(utility, old, new, changed):
+    for probes in _group_sample_accounts_by_use_pattern(utility, old, new, changed):
         largest = ZERO
         quote = ""
         for probe in probes:
@@ -89,7 +89,7 @@ def describe_example_bill(
             bill = "the sewer bill"
             if is_whole:
                 bill = "the whole bill"
-            account = _describe_account(utility, old, new, probe)
+            account = _describe_sample_account(utility, old, new, probe)
             quote = f"For {account}, {bill} goes from {dollars(before)} to {dollars(after)}"
             if after != alone:
                 quote += ", counting every change on that date"
@@ -99,7 +99,7 @@ def describe_example_bill(
     return ""
 
 
-def _group_sample_accounts(
+def _group_sample_accounts_by_use_pattern(
     utility: Profile, old: Rules, new: Rules, changed: Rules
 ) -> list[list[SampleAccount]]:
     """Return the sample accounts in three groups: ordinary, uneven, and very high use.
@@ -108,7 +108,9 @@ def _group_sample_accounts(
     """
     probes = list(_list_sample_accounts(utility, old, new, changed))
     most = _MOST_CHARGES_PRICED // (len(new.charges) + len(new.other_charges))
-    high_use = convert_gallons(utility, _HIGH_USE * MONTHS_PER_READING[utility.billing])
+    high_use = convert_gallons_to_round_volume(
+        utility, _HIGH_USE * MONTHS_PER_READING[utility.billing]
+    )
 
     ordinary = []
     uneven = []
@@ -127,10 +129,10 @@ def _group_sample_accounts(
 def _list_sample_accounts(
     utility: Profile, old: Rules, new: Rules, changed: Rules
 ) -> Iterator[SampleAccount]:
-    sets_of_answers = _list_sets_of_answers(old, new, changed)
+    sets_of_answers = _list_answer_sets_to_try(old, new, changed)
     for before, after in _list_affected_classes(old, new, changed):
         volumes = _list_volumes_to_try(utility, (old, before), (changed, after))
-        months = _list_distinct_months((old, before), (changed, after))
+        months = _list_months_billed_differently((old, before), (changed, after))
         units = [1]
         if before.limits_per_living_unit != after.limits_per_living_unit:
             units.append(_MANY_UNITS)
@@ -153,18 +155,20 @@ def _list_affected_classes(
         before = old.customer(after.slug)
         if before is None or new.customer(after.slug) is None:
             continue
-        if before != after or _list_charges(old, before) != _list_charges(changed, after):
+        if before != after or _list_charges_paid_by_class(
+            old, before
+        ) != _list_charges_paid_by_class(changed, after):
             affected.append((before, after))
         if len(affected) == _MOST_CLASSES:
             break
     return affected
 
 
-def _list_charges(rules: Rules, customer: CustomerClass) -> list[Charge]:
+def _list_charges_paid_by_class(rules: Rules, customer: CustomerClass) -> list[Charge]:
     return [*rules.charges_for(customer), *rules.other_charges_for(customer)]
 
 
-def _list_distinct_months(*sides: tuple[Rules, CustomerClass]) -> list[int]:
+def _list_months_billed_differently(*sides: tuple[Rules, CustomerClass]) -> list[int]:
     """Return one month for each way in which bills are calculated, those in season first."""
     month_by_pattern: dict[tuple[bool, ...], int] = {}
     for month in _MONTHS_TO_TRY:
@@ -179,7 +183,7 @@ def _list_distinct_months(*sides: tuple[Rules, CustomerClass]) -> list[int]:
     return sorted(months, key=lambda month: not customer.in_season(date(SAMPLE_YEAR, month, 1)))
 
 
-def _list_sets_of_answers(old: Rules, new: Rules, changed: Rules) -> list[Chosen]:
+def _list_answer_sets_to_try(old: Rules, new: Rules, changed: Rules) -> list[Chosen]:
     """Return the usual answers, and answers that reach each charge that has changed."""
     old_charges = (*old.charges, *old.other_charges)
     changed_charges = (*changed.charges, *changed.other_charges)
@@ -193,8 +197,8 @@ def _list_sets_of_answers(old: Rules, new: Rules, changed: Rules) -> list[Chosen
             chosen = {slug: answers[end] for slug, answers in charge.when.items()}
             if (
                 chosen not in found
-                and _are_answers_offered(chosen, old)
-                and _are_answers_offered(chosen, new)
+                and _does_schedule_offer_answers(chosen, old)
+                and _does_schedule_offer_answers(chosen, new)
             ):
                 found.append(chosen)
         if len(found) >= _MOST_SETS_OF_ANSWERS:
@@ -202,7 +206,7 @@ def _list_sets_of_answers(old: Rules, new: Rules, changed: Rules) -> list[Chosen
     return found
 
 
-def _are_answers_offered(chosen: Chosen, rules: Rules) -> bool:
+def _does_schedule_offer_answers(chosen: Chosen, rules: Rules) -> bool:
     asked = [choice for choice in rules.choices if choice.slug in chosen]
     return all(chosen[choice.slug] in choice.option_slugs for choice in asked)
 
@@ -212,24 +216,24 @@ def _list_volumes_to_try(utility: Profile, *sides: tuple[Rules, CustomerClass]) 
     edges: set[Fraction] = set()
     for rules, customer in sides:
         edges.update(figures_of(customer, "volume").values())
-        for charge in _list_charges(rules, customer):
+        for charge in _list_charges_paid_by_class(rules, customer):
             edges.update((charge.above, charge.up_to or ZERO))
     edges = {edge for edge in edges if edge > 0}
 
     months = MONTHS_PER_READING[utility.billing]
-    volumes = {convert_gallons(utility, level * months) for level in _LEVELS}
-    step = convert_gallons(utility, _GALLONS_PAST_AN_EDGE)
+    volumes = {convert_gallons_to_round_volume(utility, level * months) for level in _LEVELS}
+    step = convert_gallons_to_round_volume(utility, _GALLONS_PAST_AN_EDGE)
     for edge in edges:
         volumes.update((edge, edge + step))
     if edges:
         volumes.add(2 * max(edges))
 
     # Of several bills that change equally, the first is quoted, so the typical volume comes first.
-    typical = convert_gallons(utility, _TYPICAL_USE * months)
+    typical = convert_gallons_to_round_volume(utility, _TYPICAL_USE * months)
     return [typical, *sorted(volumes - {typical})]
 
 
-def convert_gallons(utility: Profile, gallons: int) -> Fraction:
+def convert_gallons_to_round_volume(utility: Profile, gallons: int) -> Fraction:
     """Return about this many gallons, as a round number in the utility's unit."""
     volume = convert(Fraction(gallons), "gal", utility.unit, utility.gallons_per_ccf)
     if volume > 10:
@@ -249,7 +253,7 @@ def count_months_into_winter(slot: str) -> int:
     return (MONTH_WORDS[slot] - _SEPTEMBER) % 12
 
 
-def _make_winter_bills(
+def _make_sample_winter_bills(
     utility: Profile, slots: Sequence[str], probe: SampleAccount
 ) -> list[WinterBill]:
     usual_length = DAYS_A_MONTH * MONTHS_PER_READING[utility.billing]
@@ -275,7 +279,9 @@ def _make_winter_bills(
     return bills
 
 
-def _make_usage(utility: Profile, customer: CustomerClass, probe: SampleAccount) -> Usage:
+def _make_sample_account_usage(
+    utility: Profile, customer: CustomerClass, probe: SampleAccount
+) -> Usage:
     slots: Sequence[str] = ()
     if customer.average:
         slots = customer.average.slots
@@ -283,7 +289,7 @@ def _make_usage(utility: Profile, customer: CustomerClass, probe: SampleAccount)
         probe.customer,
         date(SAMPLE_YEAR, probe.month, 1),
         new_account=probe.habit == "new",
-        bills=tuple(_make_winter_bills(utility, slots, probe)),
+        bills=tuple(_make_sample_winter_bills(utility, slots, probe)),
         use=probe.volume,
         days=usual_days(utility.billing),
         units=probe.units,
@@ -309,10 +315,14 @@ def _calculate_sample_bill(
 ) -> Fraction | None:
     customer = rules.customer(probe.customer)
     assert customer is not None
-    return calculate_total(rules, _make_usage(utility, customer, probe), is_whole)
+    return calculate_sewer_or_whole_bill_total(
+        rules, _make_sample_account_usage(utility, customer, probe), is_whole
+    )
 
 
-def calculate_total(rules: Rules, usage: Usage, is_whole: bool) -> Fraction | None:
+def calculate_sewer_or_whole_bill_total(
+    rules: Rules, usage: Usage, is_whole: bool
+) -> Fraction | None:
     """Return the sewer bill or the whole bill, or None if the whole bill cannot be calculated."""
     bill = estimate(rules, usage, with_steps=False)
     customer = rules.customer(usage.customer)
@@ -324,7 +334,7 @@ def calculate_total(rules: Rules, usage: Usage, is_whole: bool) -> Fraction | No
     return whole.total
 
 
-def _describe_account(utility: Profile, old: Rules, new: Rules, probe: SampleAccount) -> str:
+def _describe_sample_account(utility: Profile, old: Rules, new: Rules, probe: SampleAccount) -> str:
     customer = new.customer(probe.customer)
     assert customer is not None
     asked = {choice.slug: choice for choice in old.choices_for(customer)}

@@ -10,10 +10,10 @@ from rates.calendar import months_on
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule, Utility
 from staff.review.concern import DatedFinding, Finding
-from staff.review.examples import find_large_misprints
-from staff.review.judge import ScheduleJudge
-from staff.review.probes import describe_example_bill
-from staff.values import describe_start
+from staff.review.examples import find_examples_far_from_printed_total
+from staff.review.judge import ScheduleReviewer
+from staff.review.probes import describe_most_affected_sample_bill
+from staff.values import describe_effective_date
 
 _MOST_MONTHS_AHEAD = 18
 _UNCHECKED = Finding(
@@ -28,14 +28,16 @@ _UNDONE = "These later rates are left as they were, while what comes before them
 
 
 class TimelineComparison:
-    def __init__(self, before: Utility, after: Utility, today: date, judge: ScheduleJudge) -> None:
+    def __init__(
+        self, before: Utility, after: Utility, today: date, judge: ScheduleReviewer
+    ) -> None:
         self.before = before
         self.after = after
         self.today = today
         self.judge = judge
-        self.replaced = self._match_schedules()
+        self.replaced = self._match_new_schedules_to_replaced()
 
-    def _match_schedules(self) -> dict[date, Schedule]:
+    def _match_new_schedules_to_replaced(self) -> dict[date, Schedule]:
         """Return the schedule that each new one replaces, by the new one's first day.
 
         A schedule that is only moved is matched with itself, not with what had its new date.
@@ -45,10 +47,12 @@ class TimelineComparison:
             return old.effective == new.effective
 
         def is_untouched(old: Schedule, new: Schedule) -> bool:
-            return has_same_date(old, new) and (old == new or self.judge.give_same_bills(old, new))
+            return has_same_date(old, new) and (
+                old == new or self.judge.do_schedules_give_same_bills(old, new)
+            )
 
         tests: tuple[Callable[[Schedule, Schedule], bool], ...]
-        tests = (is_untouched, self.judge.give_same_bills, has_same_date)
+        tests = (is_untouched, self.judge.do_schedules_give_same_bills, has_same_date)
         unmatched = {schedule.first_day: schedule for schedule in self.before.published}
         matches: dict[date, Schedule] = {}
         for is_match in tests:
@@ -63,23 +67,23 @@ class TimelineComparison:
 
     def find_changes(self) -> Iterator[DatedFinding]:
         for schedule in self.after.published:
-            for finding in self._check_schedule(schedule):
+            for finding in self._list_findings_for_schedule(schedule):
                 yield DatedFinding(finding, schedule.first_day)
 
         kept = {schedule.first_day for schedule in self.replaced.values()}
         for schedule in self.before.published:
             if schedule.first_day not in kept:
-                yield DatedFinding(self._report_withdrawal(schedule), None)
+                yield DatedFinding(self._make_withdrawn_rates_finding(schedule), None)
 
-    def find_changes_around(self, first_days: set[date]) -> Iterator[DatedFinding]:
+    def find_changes_near_start_dates(self, first_days: set[date]) -> Iterator[DatedFinding]:
         """Yield findings only for the schedules that start on these days, and the next of each."""
         for schedule in self.after.published:
             previous = find_previous_schedule(self.after, schedule) or schedule
             if {schedule.first_day, previous.first_day} & first_days:
-                for finding in self._check_schedule(schedule):
+                for finding in self._list_findings_for_schedule(schedule):
                     yield DatedFinding(finding, schedule.first_day)
 
-    def _check_schedule(self, schedule: Schedule) -> Iterator[Finding]:
+    def _list_findings_for_schedule(self, schedule: Schedule) -> Iterator[Finding]:
         replaced = self.replaced.get(schedule.first_day)
         if replaced is None:
             yield from self._check_new_schedule(schedule)
@@ -94,14 +98,14 @@ class TimelineComparison:
         previous = find_previous_schedule(self.after, schedule)
         if previous is None:
             yield from self.judge.find_unlikely_bills(schedule)
-        elif self.judge.give_same_bills(previous, schedule):
+        elif self.judge.do_schedules_give_same_bills(previous, schedule):
             yield _NO_CHANGE
         if previous:
-            yield from self.judge.compare(previous, schedule, uses_examples=True)
+            yield from self.judge.list_change_findings(previous, schedule, uses_examples=True)
 
         yield from self.judge.find_new_pricing_gaps(previous, schedule)
-        yield from find_large_misprints(schedule)
-        if not self.judge.analyze_schedule(schedule).has_a_checking_example:
+        yield from find_examples_far_from_printed_total(schedule)
+        if not self.judge.analyze_schedule(schedule).has_example_that_checks_prices:
             yield _UNCHECKED
         yield from self._find_start_too_far_ahead(schedule)
         yield from self._find_change_to_past_bills(previous, schedule)
@@ -110,7 +114,7 @@ class TimelineComparison:
         details: tuple[str, ...] = ()
         if min(schedule.first_day, replaced.first_day) < self.today:
             details = ("That changes bills whose dates have passed.",)
-        subject = f"The rates {describe_start(replaced.effective)}"
+        subject = f"The rates {describe_effective_date(replaced.effective)}"
         change = "lose their start date"
         if schedule.effective:
             change = "move to this date"
@@ -121,20 +125,20 @@ class TimelineComparison:
     def _check_corrected_schedule(
         self, schedule: Schedule, replaced: Schedule
     ) -> Iterator[Finding]:
-        changes_bills = not self.judge.give_same_bills(replaced, schedule)
-        yield from self.judge.compare(
+        changes_bills = not self.judge.do_schedules_give_same_bills(replaced, schedule)
+        yield from self.judge.list_change_findings(
             replaced, schedule, uses_examples=changes_bills, is_correction=True
         )
         yield from self.judge.find_new_pricing_gaps(replaced, schedule)
         old_misprints = []
         if not changes_bills:
-            old_misprints = list(find_large_misprints(replaced))
-        for misprint in find_large_misprints(schedule):
+            old_misprints = list(find_examples_far_from_printed_total(replaced))
+        for misprint in find_examples_far_from_printed_total(schedule):
             if misprint not in old_misprints:
                 yield misprint
 
-        was_checked = self.judge.analyze_schedule(replaced).has_a_checking_example
-        is_checked = self.judge.analyze_schedule(schedule).has_a_checking_example
+        was_checked = self.judge.analyze_schedule(replaced).has_example_that_checks_prices
+        is_checked = self.judge.analyze_schedule(schedule).has_example_that_checks_prices
         if not is_checked and (was_checked or changes_bills):
             yield _UNCHECKED
         if changes_bills:
@@ -151,15 +155,15 @@ class TimelineComparison:
         old_previous = find_previous_schedule(self.before, replaced)
         if previous is None or (old_previous == previous and replaced == schedule):
             return
-        findings = self.judge.compare(previous, schedule)
+        findings = self.judge.list_change_findings(previous, schedule)
         if not findings:
             return
 
         confirmed = set()
         if old_previous:
-            confirmed.update(self.judge.compare(old_previous, replaced))
+            confirmed.update(self.judge.list_change_findings(old_previous, replaced))
         if replaced != schedule:
-            confirmed.update(self.judge.compare(replaced, schedule))
+            confirmed.update(self.judge.list_change_findings(replaced, schedule))
         for finding in findings:
             if finding in confirmed:
                 continue
@@ -197,11 +201,13 @@ class TimelineComparison:
         if old:
             finding = replace(
                 finding,
-                describe_example_bill=partial(describe_example_bill, self.after, old, schedule),
+                describe_example_bill=partial(
+                    describe_most_affected_sample_bill, self.after, old, schedule
+                ),
             )
         yield finding
 
-    def _report_withdrawal(self, schedule: Schedule) -> Finding:
+    def _make_withdrawn_rates_finding(self, schedule: Schedule) -> Finding:
         successor = self.after.schedule_on(schedule.first_day)
         finding = Finding(
             "withdrawal",
@@ -219,7 +225,9 @@ class TimelineComparison:
         return replace(
             finding,
             details=(f"Those dates get the rates from {start} ({successor.citation}).",),
-            describe_example_bill=partial(describe_example_bill, self.after, schedule, successor),
+            describe_example_bill=partial(
+                describe_most_affected_sample_bill, self.after, schedule, successor
+            ),
         )
 
 

@@ -17,14 +17,18 @@ from rates import models
 from rates.catalog import today_at
 from rates.storage import utility_of
 from readers.accounts.mapping import LEFT_OUT
-from staff.forms.accounts import AccountsForm, MappingForm
+from staff.forms.accounts import AccountsForm, ColumnMappingForm
 from staff.models import HOURS_KEPT, AccountRun, BillingAccess, ExportMapping
 from staff.roles import get_own_utility_or_404
-from staff.storage import allow_slow_transaction, empty_write_ahead_log, keep_out_of_logs
+from staff.storage import (
+    allow_slow_transaction,
+    empty_write_ahead_log,
+    hide_value_from_database_logs,
+)
 from staff.tasks import bill_accounts
 from staff.views.pages import get_post_data
-from staff.views.run_results import show_audit
-from staff.views.runs import render_billing_page, render_run_page, takes_run
+from staff.views.run_results import show_billing_audit_page
+from staff.views.runs import pass_run_to_full_access_view, render_billing_page, render_run_page
 
 _ENTRIES_PER_PAGE = 100
 _TOO_LATE = (
@@ -33,7 +37,7 @@ _TOO_LATE = (
 )
 
 
-def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
+def show_or_accept_billing_upload(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_own_utility_or_404(request, pk)
     remembered = ExportMapping.objects.filter(utility=row)
     if "forget" in request.POST:
@@ -47,7 +51,7 @@ def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         day = form.cleaned_data["date"] or today_at(row)
         if utility_of(row).schedule_on(day):
-            run = _start_run(request, row, day, form.cleaned_data)
+            run = _store_upload_and_queue_billing(request, row, day, form.cleaned_data)
             return redirect("admin:rates_utility_run", pk, run.pk)
         form.add_error("date", "No published rates are in effect on that date. Choose a later one.")
 
@@ -57,7 +61,7 @@ def upload_accounts(request: HttpRequest, pk: int) -> HttpResponse:
     return render_billing_page(request, "upload", "Billing data", row, **context)
 
 
-def _start_run(
+def _store_upload_and_queue_billing(
     request: HttpRequest, row: models.Utility, day: date, typed: dict[str, Any]
 ) -> AccountRun:
     content = gzip.compress(read_and_release(typed["file"]), compresslevel=1)
@@ -71,7 +75,7 @@ def _start_run(
             site=request.build_absolute_uri(add_site_path("/")),
             shows_mapping=typed["remap"],
         )
-        file_name = keep_out_of_logs(typed["file"].name)
+        file_name = hide_value_from_database_logs(typed["file"].name)
         AccountRun.objects.filter(pk=run.pk).update(file_name=file_name)
         run.add_file("upload", content)
         run.record_access(request.user.get_username(), "uploaded")
@@ -79,8 +83,8 @@ def _start_run(
     return run
 
 
-@takes_run
-def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
+@pass_run_to_full_access_view
+def show_or_update_billing_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
     username = request.user.get_username()
     if "delete" in request.POST and not run.is_under_way:
         run.delete_and_record(username)
@@ -88,11 +92,11 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
         return redirect("admin:rates_utility_accounts", run.utility_id)
     if run.state == "done":
         if request.POST.get("hours_kept", "") in map(str, HOURS_KEPT):
-            return _change_hours_kept(request, run, int(request.POST["hours_kept"]))
+            return _change_upload_retention_hours(request, run, int(request.POST["hours_kept"]))
         # These buttons are on a page that was opened before the file was read, as in a second tab.
         if "cancel" in request.POST or "unit" in request.POST:
             messages.warning(request, _TOO_LATE)
-        return show_audit(request, run)
+        return show_billing_audit_page(request, run)
 
     if "cancel" in request.POST:
         if AccountRun.end(run.pk, "cancelled", "This run was canceled, and its file is deleted."):
@@ -101,15 +105,17 @@ def show_run(request: HttpRequest, run: AccountRun) -> HttpResponse:
 
     form = None
     if run.state == "asking":
-        form = MappingForm(get_post_data(request), question=run.report)
+        form = ColumnMappingForm(get_post_data(request), question=run.report)
         if form.is_valid():
-            _resume_with_mapping(run, form)
+            _requeue_upload_with_column_mapping(run, form)
             return redirect(request.path)
         run.record_access(username, "viewed", "The file's first rows")
     return render_run_page(request, run, "unfinished", "Reading your file", form=form)
 
 
-def _change_hours_kept(request: HttpRequest, run: AccountRun, hours: int) -> HttpResponse:
+def _change_upload_retention_hours(
+    request: HttpRequest, run: AccountRun, hours: int
+) -> HttpResponse:
     AccountRun.objects.filter(pk=run.pk).update(hours_kept=hours, touched=timezone.now())
     run.record_access(request.user.get_username(), "kept", HOURS_KEPT[hours])
     messages.success(request, f"This upload is kept for {HOURS_KEPT[hours].lower()} from now.")
@@ -117,7 +123,7 @@ def _change_hours_kept(request: HttpRequest, run: AccountRun, hours: int) -> Htt
 
 
 @transaction.atomic
-def _resume_with_mapping(row: AccountRun, form: MappingForm) -> None:
+def _requeue_upload_with_column_mapping(row: AccountRun, form: ColumnMappingForm) -> None:
     """Queue the file again with the clerk's mapping, which is remembered only if it works."""
     slugs = {*dict(row.report["classes"]), LEFT_OUT}
     earlier = row.report.get("earlier_classes", {})
@@ -134,18 +140,18 @@ def _resume_with_mapping(row: AccountRun, form: MappingForm) -> None:
         stage="",
         shows_mapping=False,
         touched=timezone.now(),
-        report=keep_out_of_logs({"confirmed": confirmed}),
+        report=hide_value_from_database_logs({"confirmed": confirmed}),
     )
     if was_asking:
         bill_accounts.enqueue(row.pk)
 
 
-@takes_run
-def confirm_deleting(request: HttpRequest, run: AccountRun) -> HttpResponse:
+@pass_run_to_full_access_view
+def show_delete_upload_confirmation(request: HttpRequest, run: AccountRun) -> HttpResponse:
     return render_run_page(request, run, "delete", "Delete this upload?")
 
 
-def show_access_record(request: HttpRequest, pk: int) -> HttpResponse:
+def show_billing_data_access_log(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_own_utility_or_404(request, pk)
     AccountRun.delete_expired_and_fail_stalled()
     entries = BillingAccess.objects.filter(utility=row).order_by("-pk")

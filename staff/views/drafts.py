@@ -16,11 +16,16 @@ from calculator.page import UtilityPage
 from calculator.urls import UTILITY_VIEWS
 from rates import models
 from rates.pictures import digest_of
-from staff.drafts.missed_changes import list_missed_changes
+from staff.drafts.missed_changes import warn_of_rates_changed_since_copy
 from staff.drafts.starting import save_as_new_draft
-from staff.drafts.timeline import Timeline
-from staff.roles import has_permission, list_own_utilities, may_edit_draft, require_permission
-from staff.views.pages import digest_request, list_typed_fields, lock_and_record, render_page
+from staff.drafts.timeline import RateTimeline
+from staff.roles import has_rates_permission, list_own_utilities, may_edit_draft, require_permission
+from staff.views.pages import (
+    hash_form_submission,
+    list_submitted_form_values,
+    lock_utility_and_record_history,
+    render_staff_page,
+)
 
 View = Callable[..., HttpResponse]
 
@@ -32,7 +37,7 @@ class DraftGone(Exception):
     """Someone published or discarded the draft while this request was on its way."""
 
 
-def takes_draft(view: View) -> View:
+def pass_draft_to_view(view: View) -> View:
     """Decorate a view so that it gets the draft instead of its key, or says that it is gone."""
 
     @wraps(view)
@@ -53,8 +58,10 @@ def _respond_draft_is_gone(request: HttpRequest) -> HttpResponse:
     message = "That draft is no longer here. It was published or discarded."
     is_an_edit = request.method == "POST" and ("seen" in request.POST or "shown" in request.POST)
     if is_an_edit and not request.headers.get("HX-Request"):
-        typed = list_typed_fields(request)
-        return render_page(request, "not_saved", "Nothing was saved", why=message, unsaved=typed)
+        typed = list_submitted_form_values(request)
+        return render_staff_page(
+            request, "not_saved", "Nothing was saved", why=message, unsaved=typed
+        )
 
     if is_an_edit:
         message = f"Nothing was saved. {message}"
@@ -75,30 +82,34 @@ def reload_draft(draft: models.Draft) -> None:
         raise DraftGone from None
 
 
-def load_timeline(request: HttpRequest, draft: models.Draft) -> Timeline:
-    return Timeline(draft.utility, draft, may_correct=has_permission(request, "publish_schedule"))
+def load_draft_timeline(request: HttpRequest, draft: models.Draft) -> RateTimeline:
+    return RateTimeline(
+        draft.utility, draft, may_correct=has_rates_permission(request, "publish_schedule")
+    )
 
 
-def load_timeline_to_edit(request: HttpRequest, draft: models.Draft) -> Timeline:
-    timeline = load_timeline(request, draft)
+def load_timeline_if_user_may_edit(request: HttpRequest, draft: models.Draft) -> RateTimeline:
+    timeline = load_draft_timeline(request, draft)
     require_permission(request, "change_schedule", allowed=may_edit_draft(request, timeline))
     return timeline
 
 
 @require_POST
-@takes_draft
+@pass_draft_to_view
 def copy_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     require_permission(request, "add_schedule")
-    digest = digest_request(request)
-    with lock_and_record(request, draft.utility, f"Copied from the draft “{draft}”"):
+    digest = hash_form_submission(request)
+    with lock_utility_and_record_history(
+        request, draft.utility, f"Copied from the draft “{draft}”"
+    ):
         reload_draft(draft)
-        timeline = load_timeline_to_edit(request, draft)
+        timeline = load_timeline_if_user_may_edit(request, draft)
         # A double click repeats the request, so a copy from it that nobody has edited is reused.
         copy = draft.utility.drafts.filter(first_request=digest, last_request="").first()
         if copy is None:
             # The copy counts as started now, so its own review will not list the changes that it
             # missed.
-            for concern in list_missed_changes(timeline):
+            for concern in warn_of_rates_changed_since_copy(timeline):
                 messages.warning(request, str(concern))
             name = f"Copy of {str(draft)[:_LONGEST_COPIED_NAME]}"
             copy = save_as_new_draft(timeline, name, digest, request.user)
@@ -106,16 +117,16 @@ def copy_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     return redirect("admin:rates_draft", copy.pk)
 
 
-@takes_draft
+@pass_draft_to_view
 def discard_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     require_permission(request, "delete_schedule")
-    timeline = load_timeline_to_edit(request, draft)
+    timeline = load_timeline_if_user_may_edit(request, draft)
     if request.method != "POST":
         context = {"utility": draft.utility, "tab": "rates", "draft": draft, "timeline": timeline}
-        return render_page(request, "discard", f"Discard “{draft}”?", **context)
+        return render_staff_page(request, "discard", f"Discard “{draft}”?", **context)
 
     name = str(draft)
-    with lock_and_record(request, draft.utility, "Discarded"):
+    with lock_utility_and_record_history(request, draft.utility, "Discarded"):
         reload_draft(draft)
         draft.delete()
     messages.success(request, f"The draft “{name}” is discarded.")
@@ -124,12 +135,12 @@ def discard_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
 
 # As on the residents' pages, the only POST changes nothing, so it needs no CSRF token.
 @csrf_exempt
-@takes_draft
+@pass_draft_to_view
 def preview_draft(request: HttpRequest, draft: models.Draft, route: str = "") -> HttpResponse:
     """Show the residents' own pages, as they would be on the draft's first date."""
     if route not in UTILITY_VIEWS:
         raise Http404
-    timeline = load_timeline(request, draft)
+    timeline = load_draft_timeline(request, draft)
     schedules = [column.schedule for column in timeline.own]
     public = [each.schedule for each in timeline.active if each.schedule.status == "published"]
     utility = timeline.utility.having(*public).publishing(*schedules)

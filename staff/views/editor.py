@@ -10,51 +10,63 @@ from django_htmx.http import reswap, retarget
 
 from rates import models
 from staff.drafts.table import PriceTable
-from staff.drafts.timeline import Timeline
+from staff.drafts.timeline import RateTimeline
 from staff.forms.panels import PANELS
-from staff.forms.panels.base import Panel, TargetGone
+from staff.forms.panels.base import DraftEditPanel, TargetGone
 from staff.forms.prices import PriceEdits
-from staff.views.drafts import load_timeline, load_timeline_to_edit, reload_draft, takes_draft
-from staff.views.pages import digest_request, list_typed_fields, lock_and_record, render_page
-from staff.views.rates_page import make_prices_context, make_rates_page_context
+from staff.views.drafts import (
+    load_draft_timeline,
+    load_timeline_if_user_may_edit,
+    pass_draft_to_view,
+    reload_draft,
+)
+from staff.views.pages import (
+    hash_form_submission,
+    list_submitted_form_values,
+    lock_utility_and_record_history,
+    render_staff_page,
+)
+from staff.views.rates_page import make_price_table_context, make_rates_page_context
 
 _TARGET_GONE = "That part of the draft has been changed or removed."
 
 
-@takes_draft
+@pass_draft_to_view
 def edit_draft(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     if request.method == "POST":
-        return _save_prices(request, draft)
+        return _save_price_table_edits(request, draft)
 
-    timeline = load_timeline(request, draft)
+    timeline = load_draft_timeline(request, draft)
     if request.headers.get("HX-Target") == "trial":
-        return render(request, "staff/rates/trial.html", make_prices_context(request, timeline))
-    return _render_editor(request, timeline)
+        return render(
+            request, "staff/rates/trial.html", make_price_table_context(request, timeline)
+        )
+    return _render_draft_editor_page(request, timeline)
 
 
-def _render_editor(
+def _render_draft_editor_page(
     request: HttpRequest,
-    timeline: Timeline,
+    timeline: RateTimeline,
     edits: PriceEdits | None = None,
-    panel: Panel | None = None,
+    panel: DraftEditPanel | None = None,
 ) -> HttpResponse:
     customer_slug = ""
     if panel:
         customer_slug = panel.customer_slug
     context = make_rates_page_context(request, timeline, edits, customer_slug)
     context["oob"] = bool(request.headers.get("HX-Request"))
-    return render_page(request, "rates/draft", str(timeline.draft), panel=panel, **context)
+    return render_staff_page(request, "rates/draft", str(timeline.draft), panel=panel, **context)
 
 
-def _save_prices(request: HttpRequest, draft: models.Draft) -> HttpResponse:
+def _save_price_table_edits(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     edits = PriceEdits(request.POST)
-    with lock_and_record(request, draft.utility, "Edited the prices"):
+    with lock_utility_and_record_history(request, draft.utility, "Edited the prices"):
         reload_draft(draft)
-        timeline = load_timeline_to_edit(request, draft)
+        timeline = load_timeline_if_user_may_edit(request, draft)
         was_current = request.POST.get("version") == timeline.version
         if edits.typed:
-            edits.apply(timeline, PriceTable(timeline, shows_past=True))
-            draft.last_request = digest_request(request)
+            edits.save_changed_cells(timeline, PriceTable(timeline, shows_past=True))
+            draft.last_request = hash_form_submission(request)
             timeline.save(request.user)
 
     is_saved = not edits.errors and not edits.lost_texts
@@ -68,14 +80,14 @@ def _save_prices(request: HttpRequest, draft: models.Draft) -> HttpResponse:
             return redirect(f"{address}?option=draft-{draft.pk}", preserve_request=True)
         return redirect(request.get_full_path())
 
-    timeline = load_timeline(request, draft)
+    timeline = load_draft_timeline(request, draft)
     if is_htmx and was_current:
         # The inputs are left alone, since the clerk may already be typing in the next one.
         return render(
-            request, "staff/rates/saved.html", make_prices_context(request, timeline, edits)
+            request, "staff/rates/saved.html", make_price_table_context(request, timeline, edits)
         )
 
-    response = _render_editor(request, timeline, edits)
+    response = _render_draft_editor_page(request, timeline, edits)
     if is_htmx:
         # Someone else has edited the draft, so the whole table is drawn again.
         response["HX-Reselect"] = "#prices-card"
@@ -83,39 +95,41 @@ def _save_prices(request: HttpRequest, draft: models.Draft) -> HttpResponse:
     return response
 
 
-@takes_draft
-def open_panel(request: HttpRequest, draft: models.Draft, name: str) -> HttpResponse:
+@pass_draft_to_view
+def show_or_submit_draft_edit_panel(
+    request: HttpRequest, draft: models.Draft, name: str
+) -> HttpResponse:
     if name not in PANELS:
         raise Http404
     try:
         if request.method == "POST":
-            return _submit_panel(request, draft, PANELS[name])
-        timeline = load_timeline_to_edit(request, draft)
-        return _render_editor(
+            return _save_submitted_edit_panel(request, draft, PANELS[name])
+        timeline = load_timeline_if_user_may_edit(request, draft)
+        return _render_draft_editor_page(
             request, timeline, panel=PANELS[name](None, timeline, request.GET.dict())
         )
     except TargetGone:
-        typed = list_typed_fields(request)
+        typed = list_submitted_form_values(request)
         if typed:
             context = {"why": _TARGET_GONE, "unsaved": typed, "draft": draft}
-            return render_page(request, "not_saved", "Nothing was saved", **context)
+            return render_staff_page(request, "not_saved", "Nothing was saved", **context)
         messages.warning(request, _TARGET_GONE)
         return redirect("admin:rates_draft", draft.pk)
 
 
-def _submit_panel(
-    request: HttpRequest, draft: models.Draft, panel_class: type[Panel]
+def _save_submitted_edit_panel(
+    request: HttpRequest, draft: models.Draft, panel_class: type[DraftEditPanel]
 ) -> HttpResponse:
-    digest = digest_request(request)
-    with lock_and_record(request, draft.utility, "Edited"):
+    digest = hash_form_submission(request)
+    with lock_utility_and_record_history(request, draft.utility, "Edited"):
         reload_draft(draft)
-        timeline = load_timeline_to_edit(request, draft)
+        timeline = load_timeline_if_user_may_edit(request, draft)
         if draft.last_request == digest:
             return redirect("admin:rates_draft", draft.pk)
 
         public_before = [column for column in timeline.active if not column.is_in_draft]
         panel = panel_class(request.POST, timeline, request.GET.dict())
-        is_saved = panel.submit()
+        is_saved = panel.validate_and_apply_edit()
         if is_saved:
             draft.last_request = digest
             timeline.save(request.user)
@@ -123,16 +137,16 @@ def _submit_panel(
     if not is_saved:
         # The timeline is loaded again, because the refused edit may have changed some of its
         # columns.
-        return _render_editor(request, load_timeline(request, draft), panel=panel)
+        return _render_draft_editor_page(request, load_draft_timeline(request, draft), panel=panel)
 
     taken_in = [column.date_text for column in public_before if column.is_in_draft]
     if taken_in and "start" in panel.fields:
         dates = "; ".join(taken_in)
         messages.info(request, f"This draft now also changes the later rates from {dates}.")
-    return redirect(_make_return_address(draft, panel))
+    return redirect(_make_url_back_to_draft_section(draft, panel))
 
 
-def _make_return_address(draft: models.Draft, panel: Panel) -> str:
+def _make_url_back_to_draft_section(draft: models.Draft, panel: DraftEditPanel) -> str:
     address = reverse("admin:rates_draft", args=[draft.pk])
     if panel.customer_slug:
         address += f"?{urlencode({'class': panel.customer_slug})}"

@@ -12,40 +12,40 @@ from rates import models
 from rates.catalog import today_at
 from rates.installation import takes_writes
 from rates.wording.figures import day_and_month
-from staff.drafts.starting import list_action_targets
-from staff.drafts.table import describe_status, list_shown_columns
-from staff.drafts.timeline import Timeline
+from staff.drafts.starting import list_schedules_action_applies_to
+from staff.drafts.table import get_schedule_status_label, list_schedule_columns_to_show
+from staff.drafts.timeline import RateTimeline
 from staff.logins import list_lockouts
 from staff.models import AccountRun
-from staff.review.examples import check_examples
-from staff.roles import get_own_utility_or_404, list_own_utilities, may_only_look_up
-from staff.views.call_desk import choose_utility
-from staff.views.pages import render_page
-from staff.views.runs import list_kept_runs
+from staff.review.examples import check_example_bills_against_rates
+from staff.roles import get_own_utility_or_404, list_own_utilities, may_only_look_up_accounts
+from staff.views.call_desk import show_utility_chooser_for_lookup
+from staff.views.pages import render_staff_page
+from staff.views.runs import list_searchable_uploads
 
 _UTILITIES_A_PAGE = 20
 _DAYS_TO_REMIND = 30
 
 
-def show_home(request: HttpRequest) -> HttpResponse:
-    if may_only_look_up(request):
-        return choose_utility(request)
+def show_staff_home(request: HttpRequest) -> HttpResponse:
+    if may_only_look_up_accounts(request):
+        return show_utility_chooser_for_lookup(request)
 
     # A city that has hidden the samples goes straight to its own utility.
     in_use = list(list_own_utilities(request).exclude(is_sample=True, listed=False)[:2])
     if len(in_use) == 1 and not request.GET:
-        return show_overview(request, in_use[0].pk)
+        return show_utility_overview(request, in_use[0].pk)
 
     search = request.GET.get("q", "").replace("\x00", "").strip()
     utilities = list_own_utilities(request).filter(name__icontains=search)
     utilities = utilities.prefetch_related("schedules", "drafts")
     page = Paginator(utilities, _UTILITIES_A_PAGE).get_page(request.GET.get("page"))
-    rows = [(utility, _list_status_labels(utility)) for utility in page]
+    rows = [(utility, _list_utility_status_labels(utility)) for utility in page]
     context = {"rows": rows, "page": page, "search": search, **_make_site_notices_context(request)}
-    return render_page(request, "home", "Your utilities", **context)
+    return render_staff_page(request, "home", "Your utilities", **context)
 
 
-def _list_status_labels(utility: models.Utility) -> list[str]:
+def _list_utility_status_labels(utility: models.Utility) -> list[str]:
     statuses = {schedule.status for schedule in utility.schedules.all()}
     flags = {
         "Sample": utility.is_sample,
@@ -75,18 +75,18 @@ def _make_site_notices_context(request: HttpRequest) -> dict[str, Any]:
     }
 
 
-def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
+def show_utility_overview(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_own_utility_or_404(request, pk)
-    timeline = Timeline(row)
+    timeline = RateTimeline(row)
     utility = timeline.utility
 
     schedules = []
     failures = []
-    for column in list_shown_columns(timeline):
-        steps = list_action_targets(timeline, column)
+    for column in list_schedule_columns_to_show(timeline):
+        steps = list_schedules_action_applies_to(timeline, column)
         if column is steps[0]:
-            schedules.append((column, describe_status(timeline, column), len(steps)))
-        checks = check_examples(utility, column.schedule)
+            schedules.append((column, get_schedule_status_label(timeline, column), len(steps)))
+        checks = check_example_bills_against_rates(utility, column.schedule)
         failures += [(column, check) for check in checks if check.failure]
 
     AccountRun.delete_expired_and_fail_stalled()
@@ -97,24 +97,24 @@ def show_overview(request: HttpRequest, pk: int) -> HttpResponse:
         "schedules": schedules,
         "drafts": row.drafts.all(),
         "failures": failures,
-        "winter": _describe_winter(timeline),
+        "winter": _describe_todays_place_in_winter(timeline),
         "new_rates_date": _find_recent_effective_date(timeline),
         "is_unconfirmed": bool(utility.published) and _needs_rates_confirmed(row),
-        "run": list_kept_runs(row).first(),
+        "run": list_searchable_uploads(row).first(),
     }
-    return render_page(
+    return render_staff_page(
         request, "overview", row.name, **context, **_make_site_notices_context(request)
     )
 
 
-def _find_recent_effective_date(timeline: Timeline) -> Any:
+def _find_recent_effective_date(timeline: RateTimeline) -> Any:
     current = timeline.utility.schedule_on(timeline.today)
     if current and (timeline.today - current.first_day).days < _DAYS_TO_REMIND:
         return current.effective
     return None
 
 
-def _describe_winter(timeline: Timeline) -> tuple[str, str] | None:
+def _describe_todays_place_in_winter(timeline: RateTimeline) -> tuple[str, str] | None:
     """Return two sentences on where today falls in the first customer class's winter."""
     current = timeline.utility.schedule_on(timeline.today)
     if current is None:
@@ -124,18 +124,18 @@ def _describe_winter(timeline: Timeline) -> tuple[str, str] | None:
         return None
 
     winter = now.winter
-    opens = _format_day(winter.opens, now.is_approximate)
-    closes = _format_day(winter.closes, now.is_approximate)
+    opens = _format_exact_or_approximate_day(winter.opens, now.is_approximate)
+    closes = _format_exact_or_approximate_day(winter.closes, now.is_approximate)
     headlines = {
         "upcoming": f"Winter averaging starts {opens}.",
         "open": f"Winter averaging runs until {closes}.",
         "closed": f"Winter averaging ended {closes}.",
     }
-    first_day = _format_day(winter.first_day, winter.start_is_approximate)
+    first_day = _format_exact_or_approximate_day(winter.first_day, winter.start_is_approximate)
     return headlines[now.state], f"New averages start {first_day}."
 
 
-def _format_day(day: date, is_approximate: bool) -> str:
+def _format_exact_or_approximate_day(day: date, is_approximate: bool) -> str:
     if is_approximate:
         return f"about {day_and_month(day)}"
     return day_and_month(day)

@@ -19,7 +19,7 @@ _ACTIONS = {
 _DRAFT_PAGES = {"review": "admin:rates_draft_review", "delete": "admin:rates_draft_discard"}
 
 
-def redirect_schedule_list(request: HttpRequest) -> HttpResponse:
+def redirect_legacy_schedule_list_url(request: HttpRequest) -> HttpResponse:
     key = request.GET.get("utility") or request.GET.get("utility__id__exact") or ""
     if not is_possible_primary_key(key) or not list_own_utilities(request).filter(pk=key).exists():
         return redirect("admin:index")
@@ -28,7 +28,9 @@ def redirect_schedule_list(request: HttpRequest) -> HttpResponse:
     return redirect("admin:rates_utility_rates", key)
 
 
-def redirect_schedule_page(request: HttpRequest, pk: int, route: str = "") -> HttpResponse:
+def redirect_legacy_schedule_page_url(
+    request: HttpRequest, pk: int, route: str = ""
+) -> HttpResponse:
     row = models.Schedule.objects.filter(utility__in=list_own_utilities(request), pk=pk).first()
     if row is None:
         messages.warning(request, "Those rates are no longer at that address.")

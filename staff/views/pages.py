@@ -20,7 +20,9 @@ _BOOKKEEPING = re.compile(r"csrf|password|^(_|seen|held_|accept|shown$|start$|go
 _MOST_DIGITS_IN_A_KEY = 18
 
 
-def render_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+def render_staff_page(
+    request: HttpRequest, template: str, title: str, **context: Any
+) -> HttpResponse:
     """Render a staff template. With `utility` and `tab`, the page has that utility's tabs."""
     context = admin.site.each_context(request) | {"title": title} | context
     return render(request, f"staff/{template}.html", context)
@@ -37,7 +39,7 @@ def is_possible_primary_key(text: str) -> bool:
     return text.isdecimal() and len(text) <= _MOST_DIGITS_IN_A_KEY
 
 
-def digest_request(request: HttpRequest) -> str:
+def hash_form_submission(request: HttpRequest) -> str:
     """Return a digest that is the same when one person sends one form again."""
     fields = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
     described = repr((request.user.pk, request.get_full_path(), fields))
@@ -45,14 +47,16 @@ def digest_request(request: HttpRequest) -> str:
 
 
 @contextmanager
-def lock_and_record(request: HttpRequest, utility: models.Utility, reason: str) -> Iterator[None]:
+def lock_utility_and_record_history(
+    request: HttpRequest, utility: models.Utility, reason: str
+) -> Iterator[None]:
     """Lock the utility, and record the changes made in the block as one history entry."""
     with recording(reason, request.user):
         lock(models.Utility.objects.filter(pk=utility.pk))
         yield
 
 
-def list_typed_fields(request: HttpRequest) -> list[tuple[str, str]]:
+def list_submitted_form_values(request: HttpRequest) -> list[tuple[str, str]]:
     """Return the submitted fields, so that a page that could not save them can show them."""
     typed = []
     for name, values in request.POST.lists():
@@ -63,9 +67,11 @@ def list_typed_fields(request: HttpRequest) -> list[tuple[str, str]]:
     return typed
 
 
-def refuse_change(request: HttpRequest, exception: Exception) -> HttpResponse:
+def render_403_with_unsaved_values(request: HttpRequest, exception: Exception) -> HttpResponse:
     """Render the 403 page, which shows what was typed so that it is not lost."""
-    typed = list_typed_fields(request)
-    response = render_page(request, "not_allowed", "You may not make this change", unsaved=typed)
+    typed = list_submitted_form_values(request)
+    response = render_staff_page(
+        request, "not_allowed", "You may not make this change", unsaved=typed
+    )
     response.status_code = 403
     return response

@@ -21,7 +21,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django_otp import user_has_device
 
-from staff.views.pages import get_post_data, render_page
+from staff.views.pages import get_post_data, render_staff_page
 
 
 class _LinkTokens(PasswordResetTokenGenerator):
@@ -37,7 +37,7 @@ class _LinkTokens(PasswordResetTokenGenerator):
 link_tokens = _LinkTokens()
 
 
-def show_password_link(request: HttpRequest, person: User) -> HttpResponse:
+def show_set_password_link(request: HttpRequest, person: User) -> HttpResponse:
     """Show a superuser someone's link. A POST first ends their password and any earlier link."""
     if person == request.user:
         return redirect("admin:password_change")
@@ -54,13 +54,13 @@ def show_password_link(request: HttpRequest, person: User) -> HttpResponse:
         path = reverse("admin:set_password", args=[person.pk])
         token = link_tokens.make_token(person)
         link = request.build_absolute_uri(f"{path}?token={token}")
-    return render_page(
+    return render_staff_page(
         request,
         "password_link",
         f"Password for {person.username}",
         person=person,
         link=link,
-        days=_count_days_valid(),
+        days=_count_days_password_link_is_valid(),
         has_second_factor=user_has_device(person),
     )
 
@@ -68,19 +68,24 @@ def show_password_link(request: HttpRequest, person: User) -> HttpResponse:
 @sensitive_post_parameters()
 @never_cache
 @transaction.atomic
-def set_password(request: HttpRequest, pk: int) -> HttpResponse:
+def set_password_from_link(request: HttpRequest, pk: int) -> HttpResponse:
     # The lock keeps two requests from using one link at the same moment.
     person = User.objects.select_for_update().filter(pk=pk, is_active=True).first()
     if not person or not link_tokens.check_token(person, request.GET.get("token")):
-        response = render_page(
-            request, "set_password", "This link does not work", days=_count_days_valid()
+        response = render_staff_page(
+            request,
+            "set_password",
+            "This link does not work",
+            days=_count_days_password_link_is_valid(),
         )
         response.status_code = 404
         return response
 
     form = SetPasswordForm(person, get_post_data(request))
     if not form.is_valid():
-        return render_page(request, "set_password", "Set your password", person=person, form=form)
+        return render_staff_page(
+            request, "set_password", "Set your password", person=person, form=form
+        )
 
     form.save()
     reset(username=person.username)
@@ -90,5 +95,5 @@ def set_password(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(f"{reverse('admin:login')}?next={reverse('admin:index')}")
 
 
-def _count_days_valid() -> int:
+def _count_days_password_link_is_valid() -> int:
     return timedelta(seconds=settings.PASSWORD_RESET_TIMEOUT).days

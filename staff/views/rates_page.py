@@ -5,18 +5,18 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from staff.drafts.conflicts import list_conflicts
+from staff.drafts.conflicts import list_conflicts_with_public_rates
 from staff.drafts.summary import (
-    list_classes,
-    list_columns_to_describe,
-    summarize_class,
-    summarize_questions,
-    summarize_texts,
+    collect_customer_classes_by_slug,
+    list_columns_from_first_draft_on,
+    summarize_customer_class_rules,
+    summarize_pricing_questions,
+    summarize_schedule_texts,
 )
 from staff.drafts.table import PriceTable
-from staff.drafts.timeline import Timeline
+from staff.drafts.timeline import RateTimeline
 from staff.drafts.trial import TrialBill
-from staff.forms.prices import PriceEdits, serialize_shown_cells
+from staff.forms.prices import PriceEdits, serialize_price_cells_as_json
 from staff.roles import may_edit_draft
 
 _TRIAL_PREFIX = "try_"
@@ -24,7 +24,9 @@ _LONGEST_TRIAL_VALUE = 60
 _MOST_TRIAL_VALUES = 60
 
 
-def read_trial_inputs(request: HttpRequest, timeline: Timeline) -> Mapping[str, str]:
+def read_and_remember_trial_bill_inputs(
+    request: HttpRequest, timeline: RateTimeline
+) -> Mapping[str, str]:
     """Return what the clerk typed in the trial bill. The session keeps it from page to page."""
     session_key = f"trial_{timeline.row.pk}"
     stored: dict[str, str] = request.session.get(session_key, {})
@@ -39,8 +41,8 @@ def read_trial_inputs(request: HttpRequest, timeline: Timeline) -> Mapping[str, 
     return stored
 
 
-def make_prices_context(
-    request: HttpRequest, timeline: Timeline, edits: PriceEdits | None = None
+def make_price_table_context(
+    request: HttpRequest, timeline: RateTimeline, edits: PriceEdits | None = None
 ) -> dict[str, Any]:
     """Return the context for the parts of the page that each edit of a price redraws."""
     table = PriceTable(timeline, shows_past="past" in request.GET)
@@ -51,28 +53,33 @@ def make_prices_context(
         "draft": timeline.draft,
         "timeline": timeline,
         "table": table,
-        "shown": serialize_shown_cells(table),
+        "shown": serialize_price_cells_as_json(table),
         "may_edit": timeline.draft is not None and may_edit_draft(request, timeline),
         "edits": edits,
     }
     if edits:
         context["shown_after_edits"] = edits.serialize_shown_cells(table)
-        edits.show_errors(table)
+        edits.put_errors_on_table_cells(table)
     if table.columns:
-        context["trial"] = TrialBill(timeline, table.columns, read_trial_inputs(request, timeline))
+        context["trial"] = TrialBill(
+            timeline, table.columns, read_and_remember_trial_bill_inputs(request, timeline)
+        )
     return context
 
 
 def make_rates_page_context(
-    request: HttpRequest, timeline: Timeline, edits: PriceEdits | None = None, customer: str = ""
+    request: HttpRequest,
+    timeline: RateTimeline,
+    edits: PriceEdits | None = None,
+    customer: str = "",
 ) -> dict[str, Any]:
-    context = make_prices_context(request, timeline, edits)
-    context["has_conflicts"] = bool(list_conflicts(timeline))
-    columns = list_columns_to_describe(context["table"].columns)
+    context = make_price_table_context(request, timeline, edits)
+    context["has_conflicts"] = bool(list_conflicts_with_public_rates(timeline))
+    columns = list_columns_from_first_draft_on(context["table"].columns)
     if not columns:
         return context
 
-    classes = list_classes(columns)
+    classes = collect_customer_classes_by_slug(columns)
     slug = customer or request.GET.get("class", "")
     if slug not in classes:
         slug = next(iter(classes))
@@ -81,7 +88,7 @@ def make_rates_page_context(
         "classes": list(classes.values()),
         "customer": classes[slug],
         "first_described": columns[0],
-        "rules": summarize_class(columns, slug, unit),
-        "questions": summarize_questions(columns),
-        "texts": summarize_texts(columns, unit),
+        "rules": summarize_customer_class_rules(columns, slug, unit),
+        "questions": summarize_pricing_questions(columns),
+        "texts": summarize_schedule_texts(columns, unit),
     }

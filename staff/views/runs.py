@@ -14,25 +14,25 @@ from django.utils import timezone
 from rates import models
 from rates.catalog import published_utility
 from rates.ratefile.schema import Utility
-from staff.billing.kept_file import KeptFile
+from staff.billing.kept_file import StoredUpload
 from staff.models import AccountRun, RunFile, RunJob
-from staff.roles import list_utilities_to_look_up, may_only_look_up
+from staff.roles import list_utilities_for_account_lookup, may_only_look_up_accounts
 from staff.tasks import do_job
-from staff.views.pages import render_page
+from staff.views.pages import render_staff_page
 
 View = Callable[..., HttpResponse]
 
 OTHER_WORK = "Other work on this upload is under way. Try again when it is done."
 
 
-def takes_run(view: View) -> View:
+def pass_run_to_full_access_view(view: View) -> View:
     """Decorate a view so that it gets the run instead of its keys. Refuses look-up-only staff."""
 
     @wraps(view)
     def refuse_look_up_only_staff(
         request: HttpRequest, run: AccountRun, **more: Any
     ) -> HttpResponse:
-        if may_only_look_up(request):
+        if may_only_look_up_accounts(request):
             response = render_billing_page(
                 request, "only_look_up", "Not for your role", run.utility
             )
@@ -40,15 +40,15 @@ def takes_run(view: View) -> View:
             return response
         return view(request, run, **more)
 
-    return takes_run_to_look_up(refuse_look_up_only_staff)
+    return pass_run_to_lookup_view(refuse_look_up_only_staff)
 
 
-def takes_run_to_look_up(view: View) -> View:
+def pass_run_to_lookup_view(view: View) -> View:
     """Decorate a view so that it gets the run instead of its keys. Admits look-up-only staff."""
 
     @wraps(view)
     def find_run(request: HttpRequest, pk: int, results: int, **more: Any) -> HttpResponse:
-        utility = get_object_or_404(list_utilities_to_look_up(request), pk=pk)
+        utility = get_object_or_404(list_utilities_for_account_lookup(request), pk=pk)
         runs = AccountRun.objects.filter(pk=results, utility=utility)
         run = runs.first()
         # Housekeeping may not yet have noticed that the run has expired or lost its worker.
@@ -56,17 +56,17 @@ def takes_run_to_look_up(view: View) -> View:
             AccountRun.delete_expired_and_fail_stalled()
             run = runs.first()
         if run is None:
-            return show_not_kept(request, utility)
+            return show_upload_gone_404(request, utility)
         run.utility = utility
         try:
             return view(request, run, **more)
         except RunFile.DoesNotExist:
-            return show_not_kept(request, utility)
+            return show_upload_gone_404(request, utility)
 
     return find_run
 
 
-def show_not_kept(request: HttpRequest, utility: models.Utility) -> HttpResponse:
+def show_upload_gone_404(request: HttpRequest, utility: models.Utility) -> HttpResponse:
     response = render_billing_page(request, "not_kept", "These results are not here", utility)
     response.status_code = 404
     return response
@@ -76,7 +76,7 @@ def render_billing_page(
     request: HttpRequest, template: str, title: str, utility: models.Utility, **context: Any
 ) -> HttpResponse:
     context |= {"utility": utility, "tab": "billing"}
-    return render_page(request, f"billing/{template}", title, **context)
+    return render_staff_page(request, f"billing/{template}", title, **context)
 
 
 def render_run_page(
@@ -94,45 +94,46 @@ def redirect_to_run(run: AccountRun) -> HttpResponse:
     return redirect("admin:rates_utility_run", run.utility_id, run.pk)
 
 
-def send_download(
+def send_csv_and_log_download(
     request: HttpRequest, run: AccountRun, name: str, title: str, content: bytes
 ) -> HttpResponse:
-    """Return a CSV download, and record who downloaded it."""
     run.record_access(request.user.get_username(), "downloaded", title)
     headers = {"Content-Disposition": f'attachment; filename="{run.utility.slug}-{name}.csv"'}
     return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
 
 
-def list_kept_runs(utility: models.Utility) -> QuerySet[AccountRun]:
+def list_searchable_uploads(utility: models.Utility) -> QuerySet[AccountRun]:
     """Return the runs in which an account can be looked up, the latest first."""
     runs = AccountRun.objects.filter(utility=utility, state="done", about__has_key="shape")
     return runs.defer("report").order_by("-pk")
 
 
-def get_rates_that_fit_run(run: AccountRun) -> Utility | None:
+def get_published_rates_if_upload_fits(run: AccountRun) -> Utility | None:
     """Return today's published rates, unless there are none that fit the run's kept bills."""
     utility = published_utility(run.utility.slug)
-    if utility is None or not KeptFile(run.about).fits_utility(utility):
+    if utility is None or not StoredUpload(run.about).matches_utility_unit_and_billing(utility):
         return None
     return utility
 
 
 @transaction.atomic
-def start_job(run: AccountRun, kind: str, day: date, request: dict[str, Any] | None = None) -> None:
+def queue_job_for_billing_run(
+    run: AccountRun, kind: str, day: date, request: dict[str, Any] | None = None
+) -> None:
     """Queue a job for the run, replacing any job that it has."""
     # Locking the run makes the second request of a double click wait for the first.
     if not AccountRun.objects.filter(pk=run.pk).select_for_update().values_list("pk"):
         return
-    cancel_job(run)
+    cancel_billing_run_job(run)
     job = RunJob.objects.create(run=run, kind=kind, day=day, request=request or {})
     do_job.enqueue(job.pk)
 
 
-def has_other_job(run: AccountRun, kind: str) -> bool:
+def has_active_job_of_other_kind(run: AccountRun, kind: str) -> bool:
     """Return True if work of another kind is under way, which a new job must not replace."""
     under_way = RunJob.objects.filter(run=run, state__in=("waiting", "running"))
     return under_way.exclude(kind=kind).exists()
 
 
-def cancel_job(run: AccountRun) -> None:
+def cancel_billing_run_job(run: AccountRun) -> None:
     RunJob.objects.filter(run=run).delete()

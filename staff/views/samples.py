@@ -7,16 +7,16 @@ from django.shortcuts import redirect
 
 from rates.audit import recording
 from staff.roles import list_own_utilities, require_permission
-from staff.views.pages import render_page
+from staff.views.pages import render_staff_page
 
 
-def manage_samples(request: HttpRequest) -> HttpResponse:
+def hide_or_delete_sample_utilities(request: HttpRequest) -> HttpResponse:
     require_permission(request, "change_utility")
     samples = list(list_own_utilities(request).filter(is_sample=True))
     if request.method != "POST":
         is_any_listed = any(sample.listed for sample in samples)
         context = {"samples": samples, "is_any_listed": is_any_listed}
-        return render_page(request, "samples", "The sample utilities", **context)
+        return render_staff_page(request, "samples", "The sample utilities", **context)
 
     if "remove" in request.POST:
         if not request.user.is_superuser:

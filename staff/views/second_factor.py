@@ -15,7 +15,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from staff.forms.sign_in import APP_CODE_LENGTH, CodeForm
 from staff.logins import remove_second_factor, replace_recovery_codes
-from staff.views.pages import get_post_data, render_page
+from staff.views.pages import get_post_data, render_staff_page
 
 
 @transaction.atomic
@@ -41,9 +41,9 @@ def manage_second_factor(request: HttpRequest) -> HttpResponse:
             message = "That code is not right, or was used already. Wait for the next one."
             form.add_error("code", message)
         elif not device.confirmed or "renew" in request.POST:
-            return _enroll_device(request, device)
+            return _enroll_authenticator_app(request, device)
         else:
-            return _remove_devices(request)
+            return _remove_own_second_factor(request)
 
     context: dict[str, Any] = {"form": form, "is_required": settings.REQUIRE_SECOND_FACTOR}
     context["codes_left"] = 0
@@ -53,19 +53,19 @@ def manage_second_factor(request: HttpRequest) -> HttpResponse:
         qr_code = segno.make(device.config_url)
         context["picture"] = qr_code.svg_inline(scale=4, light="#fff", title="QR code")
         context["key"] = b32encode(device.bin_key).decode()
-    return render_page(request, "second_factor", "Two-step sign-in", **context)
+    return render_staff_page(request, "second_factor", "Two-step sign-in", **context)
 
 
-def _enroll_device(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
+def _enroll_authenticator_app(request: HttpRequest, device: TOTPDevice) -> HttpResponse:
     device.confirmed = True
     device.save()
     django_otp.login(request, device)
     messages.success(request, "Two-step sign-in is on. You will be asked for a code each time.")
     codes = replace_recovery_codes(request.user)
-    return render_page(request, "recovery_codes", "Your recovery codes", codes=codes)
+    return render_staff_page(request, "recovery_codes", "Your recovery codes", codes=codes)
 
 
-def _remove_devices(request: HttpRequest) -> HttpResponse:
+def _remove_own_second_factor(request: HttpRequest) -> HttpResponse:
     remove_second_factor([request.user])
     messages.success(request, "That authenticator app is removed.")
     return redirect("admin:second_factor")

@@ -6,7 +6,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRedirect
 
-from staff.views.pages import render_page
+from staff.views.pages import render_staff_page
 
 _SESSION_KEY = "unsaved"
 _MOST_CHARACTERS = 1_000_000
@@ -20,7 +20,7 @@ _KEPT_PAGES = (
 _LEFT_OUT = ("csrfmiddlewaretoken", "do")
 
 
-def should_keep_form(request: HttpRequest) -> bool:
+def should_keep_form_across_sign_in(request: HttpRequest) -> bool:
     if request.method != "POST" or request.resolver_match is None:
         return False
     if request.resolver_match.url_name not in _KEPT_PAGES:
@@ -45,8 +45,10 @@ def keep_form_and_redirect_to_sign_in(request: HttpRequest) -> HttpResponse:
     return response
 
 
-def offer_unsaved_form(request: HttpRequest) -> HttpResponse:
+def offer_to_resubmit_unsaved_form(request: HttpRequest) -> HttpResponse:
     unsaved = request.session.get(_SESSION_KEY)
     if unsaved is None:
         return redirect("admin:index")
-    return render_page(request, "unsaved", "Your last change is not saved yet", unsaved=unsaved)
+    return render_staff_page(
+        request, "unsaved", "Your last change is not saved yet", unsaved=unsaved
+    )

@@ -20,12 +20,12 @@ from rates.ratefile.schema import Utility
 from rates.storage import utility_of
 from rates.translation import speaking
 from staff.roles import get_own_utility_or_404
-from staff.views.pages import render_page
+from staff.views.pages import render_staff_page
 
 _LANGUAGES = {"en": "English", "es": "Spanish"}
 
 
-def show_website(request: HttpRequest, pk: int) -> HttpResponse:
+def show_website_embed_code(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_own_utility_or_404(request, pk)
     utility = utility_of(row)
     context: dict[str, Any] = {
@@ -48,12 +48,12 @@ def show_website(request: HttpRequest, pk: int) -> HttpResponse:
             "day": day,
             "languages": _LANGUAGES,
             "language": language,
-            "rates_block": _render_rates_block(request, row, utility, day, language),
+            "rates_block": _render_embeddable_rates_html(request, row, utility, day, language),
         }
-    return render_page(request, "website", "Your website", **context)
+    return render_staff_page(request, "website", "Your website", **context)
 
 
-def remind_to_paste_again(
+def remind_to_update_embedded_rates(
     request: HttpRequest, row: models.Utility, first_day: date | None = None
 ) -> None:
     """Remind the user to paste the block of rates into the city's website again.
@@ -87,7 +87,7 @@ def _list_current_and_future_schedules(utility: Utility) -> dict[str, str]:
     return schedules
 
 
-def _render_rates_block(
+def _render_embeddable_rates_html(
     request: HttpRequest, row: models.Utility, utility: Utility, day: str, language: str
 ) -> str:
     with speaking(language):

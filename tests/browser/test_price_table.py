@@ -21,13 +21,13 @@ def editor(clerk):
 @pytest.fixture
 def slow_saves(monkeypatch):
     """Make each save last long enough for the clerk's next move to overtake it."""
-    apply = PriceEdits.apply
+    apply = PriceEdits.save_changed_cells
 
     def apply_slowly(*args):
         time.sleep(0.3)
         apply(*args)
 
-    monkeypatch.setattr(PriceEdits, "apply", apply_slowly)
+    monkeypatch.setattr(PriceEdits, "save_changed_cells", apply_slowly)
 
 
 def read_prices(page):

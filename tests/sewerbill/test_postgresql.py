@@ -34,8 +34,11 @@ print(run.state, run.files.filter(name="upload").count(), run.message)
 @pytest.mark.parametrize(
     ("step", "expected"),
     [
-        ("pack_file", "done 0"),
-        ("remember_mapping", "failed 0 The database was restarted or could not save"),
+        ("compress_accounts_for_storage", "done 0"),
+        (
+            "save_column_mapping_for_utility",
+            "failed 0 The database was restarted or could not save",
+        ),
     ],
 )
 def test_a_run_outlasts_a_restart_or_says_to_upload_again(site, postgresql_url, step, expected):

@@ -13,7 +13,7 @@ from PIL import Image
 
 from rates import models
 from rates.rows import column_kinds
-from staff.rule_groups import list_rule_groups
+from staff.rule_groups import group_model_fields_into_rules
 from tests.staff.clerk import open_page, open_rates, start_new_rates
 from tests.staff.forms import utility_address
 from tests.support import DATA
@@ -89,7 +89,7 @@ def find_rule_link(page, rule):
 def enter_rules(page, model, keys):
     """Open the panel of each rule that these keys use, and type them in."""
     remaining = write_fields(model, keys)
-    for group in list_rule_groups(model).values():
+    for group in group_model_fields_into_rules(model).values():
         if not remaining.keys() & set(group.columns):
             continue
         panel = page.open(find_rule_link(page, group.name))
@@ -223,9 +223,9 @@ def test_every_key_can_be_set_through_the_pages(client, bundled, on_day):
 def column_in_a_new_group(monkeypatch):
     column = models.CustomerClass._meta.get_field("average_add")
     monkeypatch.setattr(column, "rule_group", "garden-allowance")
-    list_rule_groups.cache_clear()
+    group_model_fields_into_rules.cache_clear()
     yield column
-    list_rule_groups.cache_clear()
+    group_model_fields_into_rules.cache_clear()
 
 
 def test_a_column_in_a_new_group_is_offered_as_a_rule(

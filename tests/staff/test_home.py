@@ -93,7 +93,7 @@ def test_a_file_is_judged_outside_any_transaction_and_a_change_meanwhile_stops_i
         load(bundled_file("kirby") | {"phone": "555-0100"})
         return []
 
-    monkeypatch.setattr(utility_views, "list_concerns", change_while_judging)
+    monkeypatch.setattr(utility_views, "list_rate_change_concerns", change_while_judging)
     file = BytesIO(json.dumps(bundled_file("kirby")).encode())
     page = submit(publisher, IMPORT, {"file": file, "replace": "on"})
     assert "Someone changed that utility just now" in text_of(page)

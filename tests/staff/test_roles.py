@@ -11,7 +11,7 @@ from rates.ratefile.text import write_rate_file
 from rates.storage import utility_of
 from staff.drafts.starting import ACTIONS
 from staff.forms.panels import PANELS
-from staff.roles import create_roles
+from staff.roles import create_staff_permission_groups
 from staff.urls import PAGES
 from tests.staff.clerk import open_page, open_rates, start_new_rates
 from tests.staff.forms import old_schedule_address, submit, utility_address
@@ -167,9 +167,9 @@ def test_the_roles_are_made_with_their_permissions_once_their_tables_are_there(d
     Permission.objects.all().delete()
     with monkeypatch.context() as before_migrating:
         before_migrating.setattr(connection.introspection, "table_names", list)
-        create_roles()
+        create_staff_permission_groups()
     assert not Group.objects.exists()
-    create_roles()
+    create_staff_permission_groups()
     for codename, roles in (
         ("change_schedule", "Editors Publishers"),
         ("publish_schedule", "Publishers"),

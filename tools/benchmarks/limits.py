@@ -18,7 +18,7 @@ from rates.importing import BUNDLED, checked_rate_file, import_utility
 from rates.ratefile.schema import Utility
 from rates.ratefile.text import read_rate_file
 from sewerbill.static_files import prepare_static_files
-from staff.review.guard import list_concerns
+from staff.review.guard import list_rate_change_concerns
 from tools.benchmarks.harness import Result
 
 _CLASS_COUNT = 50
@@ -100,7 +100,7 @@ def _time_publishing_checks(before: Utility | None, after: Utility) -> float:
     seconds = []
     for _ in range(_GUARD_ROUNDS):
         start = process_time()
-        list_concerns(before, after, date(2026, 7, 1), is_a_file=True)
+        list_rate_change_concerns(before, after, date(2026, 7, 1), is_a_file=True)
         seconds.append(process_time() - start)
     return median(seconds)
 

@@ -21,7 +21,7 @@ from sewerbill.console import COMMAND
 from sewerbill.static_files import prepare_static_files
 from sewerbill.web_worker import load_application
 from staff.housekeeping import delete_expired_until_a_task_waits
-from staff.logins import create_first_account
+from staff.logins import create_first_superuser
 from staff.storage import may_make_temporary_tables
 
 logger = logging.getLogger(__name__)
@@ -87,7 +87,7 @@ class Command(PlainCommand):
         with setting_up():
             finish_first_set_up()
             prepare_static_files()
-            account = create_first_account()
+            account = create_first_superuser()
             if account:
                 username, password = account
                 self._print_line(f"Staff account made. Username: {username}  Password: {password}")

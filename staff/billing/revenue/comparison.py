@@ -8,13 +8,17 @@ from rates.engine.exact import Fraction
 from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.account import Account, Failure
 from readers.table import TableError
-from staff.billing.kept_file import KeptAccount, KeptFile
+from staff.billing.kept_file import KeptAccount, StoredUpload
 from staff.billing.revenue.measuring import ChargedOn
-from staff.billing.revenue.notes import describe_failure_reasons, format_count
-from staff.billing.revenue.options import RateOption, describe_first_day
+from staff.billing.revenue.notes import describe_failure_reasons, format_count_with_noun
+from staff.billing.revenue.options import RateOption, describe_schedule_start_date
 from staff.billing.revenue.pricing import AccountYear, ExportSpan, YearPricer
-from staff.billing.revenue.statistics import RatesStatistics, find_mean_volume, get_class_of_account
-from staff.billing.revenue.totals import RatesTotal, YearTotals
+from staff.billing.revenue.statistics import (
+    RatesStatistics,
+    find_mean_billed_volume,
+    get_class_of_account,
+)
+from staff.billing.revenue.totals import RevenueUnderRates, YearTotals
 
 # A change to one of these keys can be priced even if a file gives only each account's average.
 _APPLY_TO_A_KNOWN_AVERAGE = {
@@ -28,29 +32,29 @@ class ComparedRates(NamedTuple):
 
     name: str
     schedule: Schedule
-    total: RatesTotal
+    total: RevenueUnderRates
     statistics: RatesStatistics
     # The option is None for today's rates.
     option: RateOption | None = None
     number: int = 1
 
     @property
-    def is_of_a_plan(self) -> bool:
+    def is_step_of_multiyear_plan(self) -> bool:
         return self.option is not None and len(self.option.steps) > 1
 
     @property
     def full_name(self) -> str:
         # Drafts have names of their own, but several ordinances can have the same citation.
-        if self.option and (self.is_of_a_plan or self.option.status != "Draft"):
-            return f"{self.name}, {describe_first_day(self.schedule)}"
+        if self.option and (self.is_step_of_multiyear_plan or self.option.status != "Draft"):
+            return f"{self.name}, {describe_schedule_start_date(self.schedule)}"
         return self.name
 
 
-class YearComparison:
+class RevenueComparison:
     def __init__(
         self,
         utility: Utility,
-        file: KeptFile,
+        file: StoredUpload,
         todays_name: str,
         today: Schedule,
         options: Sequence[RateOption],
@@ -103,7 +107,7 @@ class YearComparison:
         seen = set()
         for account in accounts:
             if not isinstance(account, Account):
-                year = pricer.price_history(account)
+                year = pricer.price_year_from_account_history(account)
             elif account.identifier and account.identifier in seen:
                 self.repeated_rows += 1
                 continue
@@ -111,44 +115,46 @@ class YearComparison:
                 seen.add(account.identifier)
                 self._details.update(account.parameters)
                 year = pricer.price_listed_account(account)
-            self._add_account_year(year)
+            self._add_account_year_to_totals(year)
             yield year
 
-    def _add_account_year(self, year: AccountYear) -> None:
-        self.totals.add(year)
+    def _add_account_year_to_totals(self, year: AccountYear) -> None:
+        self.totals.add_account_year(year)
         today = year.priced[0]
         if isinstance(today, Failure) or not today:
             return
         for step, priced in zip(self.steps, year.priced, strict=False):
-            step.statistics.add(today, priced)
+            step.statistics.add_account_year(today, priced)
         under_last_published = year.priced[-2]
         if not isinstance(under_last_published, Failure):
             self.bills_for_target.update(bill.charged_on for bill in under_last_published)
-        volume = find_mean_volume(today)
+        volume = find_mean_billed_volume(today)
         if volume is not None:
             self.volumes[get_class_of_account(today)][volume] += 1
 
-    def list_steps(self, option: RateOption) -> list[ComparedRates]:
+    def list_rate_steps_of_option(self, option: RateOption) -> list[ComparedRates]:
         return [step for step in self.steps if step.option is option]
 
-    def explain_why_hidden(self, option: RateOption) -> str:
+    def explain_why_option_is_hidden(self, option: RateOption) -> str:
         """Return why an option's numbers would mislead and are hidden, or "" if they are shown."""
-        for step in self.list_steps(option):
-            reason = self.explain_why_unpriced(step.schedule, step.total)
+        for step in self.list_rate_steps_of_option(option):
+            reason = self.explain_why_rates_cannot_be_priced(step.schedule, step.total)
             if reason:
                 return f"“{step.full_name}” is not shown. {reason}"
         return ""
 
-    def explain_why_unpriced(self, schedule: Schedule, total: RatesTotal) -> str:
+    def explain_why_rates_cannot_be_priced(
+        self, schedule: Schedule, total: RevenueUnderRates
+    ) -> str:
         """Return why the file cannot price much of the revenue under these rates, or else ""."""
         today = self.today
-        for slug, name in self.list_classes():
+        for slug, name in self.list_classes_with_bills():
             if schedule.customer(slug) is None:
                 return (
                     f"It has no class “{name}”, and the file cannot show where those accounts go."
                 )
-        if self.totals.is_too_much_to_guess(total.unpriced_cents):
-            accounts = format_count(total.unpriced.total(), "account")
+        if self.totals.exceeds_a_tenth_of_revenue(total.unpriced_cents):
+            accounts = format_count_with_noun(total.unpriced.total(), "account")
             reasons = describe_failure_reasons(total.unpriced)
             return f"It cannot price {accounts} from this file. {reasons}"
 
@@ -161,15 +167,15 @@ class YearComparison:
                     f"Its prices go by “{choice.name}”, which this upload has no column for. "
                     "Upload the file again, have its columns shown first, and choose that column."
                 )
-        lacks_winters = self.totals.is_too_much_to_guess(total.on_assumption["average"].cents)
+        lacks_winters = self.totals.exceeds_a_tenth_of_revenue(total.on_assumption["average"].cents)
         if lacks_winters and _have_different_averaging_rules(schedule, today.schedule):
             return "It calculates the average in another way, and this file has no winter bills."
         return ""
 
     def list_priced_options(self) -> list[RateOption]:
-        return [option for option in self.options if not self.explain_why_hidden(option)]
+        return [option for option in self.options if not self.explain_why_option_is_hidden(option)]
 
-    def list_classes(self) -> list[tuple[str, str]]:
+    def list_classes_with_bills(self) -> list[tuple[str, str]]:
         """Return the slug and name of each class that has bills, in the order of today's rates."""
         by_class = self.today.statistics.by_class
         return [

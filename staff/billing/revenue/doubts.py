@@ -2,8 +2,8 @@
 
 from rates.engine.exact import ZERO, Fraction
 from staff.billing.cents import format_cents
-from staff.billing.revenue.notes import format_count
-from staff.billing.revenue.totals import RatesTotal, YearTotals
+from staff.billing.revenue.notes import format_count_with_noun
+from staff.billing.revenue.totals import RevenueUnderRates, YearTotals
 
 # There is a warning if this share of the accounts, water or dollars is left out or not charged.
 _ENOUGH_TO_WARN = Fraction(1, 50)
@@ -11,14 +11,14 @@ _ENOUGH_TO_WARN = Fraction(1, 50)
 _FAR_FROM_BILLED = Fraction(1, 20)
 
 
-def list_revenue_warnings(totals: YearTotals, then: RatesTotal) -> list[str]:
+def list_revenue_warnings(totals: YearTotals, then: RevenueUnderRates) -> list[str]:
     """Return warnings about the totals. `then` is the total at the rates then in effect."""
     if not totals.accounts:
         return []
     return [
-        *_warn_if_too_low(totals),
-        *_warn_if_too_high(totals),
-        *_warn_if_unreliable(totals, then),
+        *_warn_if_revenue_may_be_too_low(totals),
+        *_warn_if_revenue_may_be_too_high(totals),
+        *_warn_if_revenue_is_unreliable(totals, then),
     ]
 
 
@@ -28,7 +28,7 @@ def _divide_or_zero(part: Fraction | int, whole: Fraction | int) -> Fraction:
     return Fraction(part) / whole
 
 
-def _warn_if_too_low(totals: YearTotals) -> list[str]:
+def _warn_if_revenue_may_be_too_low(totals: YearTotals) -> list[str]:
     warnings = []
     shares_left_out = [
         _divide_or_zero(totals.left_out.total(), totals.left_out.total() + totals.accounts),
@@ -36,27 +36,27 @@ def _warn_if_too_low(totals: YearTotals) -> list[str]:
         _divide_or_zero(totals.left_out_billed, totals.left_out_billed + totals.charged.cents),
     ]
     if max(shares_left_out) >= _ENOUGH_TO_WARN:
-        accounts = format_count(totals.left_out.total(), "account")
+        accounts = format_count_with_noun(totals.left_out.total(), "account")
         warnings.append(
             f"These totals may be too low, because they leave out {accounts} that cannot be priced."
         )
     if _divide_or_zero(totals.skipped.cents, totals.by_rates[0].revenue) >= _ENOUGH_TO_WARN:
-        bills = format_count(totals.skipped.count, "bill")
+        bills = format_count_with_noun(totals.skipped.count, "bill")
         warnings.append(f"These totals may be too low, because the file seems to skip {bills}.")
     return warnings
 
 
-def _warn_if_too_high(totals: YearTotals) -> list[str]:
+def _warn_if_revenue_may_be_too_high(totals: YearTotals) -> list[str]:
     warnings = []
     first = totals.by_rates[0]
     uncharged = first.on_assumption["uncharged"]
     if _divide_or_zero(uncharged.cents, first.revenue) >= _ENOUGH_TO_WARN:
-        bills = format_count(uncharged.count, "bill")
+        bills = format_count_with_noun(uncharged.count, "bill")
         warnings.append(
             f"These totals may be too high, because they count {bills} with no sewer charge in "
             "the file, and those accounts may have no sewer service."
         )
-    if totals.is_too_much_to_guess(first.on_assumption["other_season"].cents):
+    if totals.exceeds_a_tenth_of_revenue(first.on_assumption["other_season"].cents):
         warnings.append(
             "These totals may be far too high, because the file lacks the winter, and most homes "
             "use more water at other times of year."
@@ -64,7 +64,7 @@ def _warn_if_too_high(totals: YearTotals) -> list[str]:
     return warnings
 
 
-def _warn_if_unreliable(totals: YearTotals, then: RatesTotal) -> list[str]:
+def _warn_if_revenue_is_unreliable(totals: YearTotals, then: RevenueUnderRates) -> list[str]:
     warnings = []
     if 2 * totals.part_year_accounts > totals.accounts:
         warnings.append(

@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from readers.table import TableError
-from staff.billing.csv_rows import pack_csv
+from staff.billing.csv_rows import make_gzipped_csv
 from staff.billing.jobs import JobOutput
-from staff.billing.kept_file import KeptAccount, KeptFile
+from staff.billing.kept_file import KeptAccount, StoredUpload
 from staff.billing.report import Report
-from staff.billing.revenue.comparison import YearComparison
-from staff.billing.revenue.downloads import list_account_rows, list_sheet_rows
+from staff.billing.revenue.comparison import RevenueComparison
+from staff.billing.revenue.downloads import list_account_year_csv_rows, list_council_sheet_csv_rows
 from staff.billing.revenue.options import (
     RateOption,
-    digest_rates,
     find_todays_schedule,
-    list_options,
+    hash_rates_being_compared,
+    list_comparable_rate_options,
 )
-from staff.billing.revenue.sheet import make_sheet
-from staff.billing.revenue.target import Target, find_increase
-from staff.drafts.timeline import Timeline
+from staff.billing.revenue.sheet import build_council_sheet
+from staff.billing.revenue.target import Target, find_increase_for_revenue_target
+from staff.drafts.timeline import RateTimeline
 
 
 class OptionsRequest(NamedTuple):
@@ -30,28 +30,30 @@ class OptionsRequest(NamedTuple):
     raises_limits: bool = False
 
 
-def compare_options(
-    timeline: Timeline,
+def compare_revenue_of_rate_options(
+    timeline: RateTimeline,
     request: OptionsRequest,
-    file: KeptFile,
+    file: StoredUpload,
     reading: Report,
     accounts: Iterable[KeptAccount],
     on_stage: Callable[[str], None],
 ) -> JobOutput:
-    options = _load_options(timeline, request.keys)
-    digest = digest_rates(timeline, options)
+    options = _load_chosen_rate_options(timeline, request.keys)
+    digest = hash_rates_being_compared(timeline, options)
     today = find_todays_schedule(timeline)
     todays_name = "Today’s rates"
     if today.first_day > timeline.today:
         todays_name = "The first rates"
 
-    comparison = YearComparison(timeline.utility, file, todays_name, today, options)
-    each_account = pack_csv(list_account_rows(comparison, comparison.price_accounts(accounts)))
-    sheet = make_sheet(comparison, reading)
+    comparison = RevenueComparison(timeline.utility, file, todays_name, today, options)
+    each_account = make_gzipped_csv(
+        list_account_year_csv_rows(comparison, comparison.price_accounts(accounts))
+    )
+    sheet = build_council_sheet(comparison, reading)
     if request.target is not None and comparison.totals.accounts:
         on_stage("Finding the increase")
         target = Target(request.target, request.raises_limits)
-        sheet["target"] = find_increase(timeline, comparison, target)._asdict()
+        sheet["target"] = find_increase_for_revenue_target(timeline, comparison, target)._asdict()
 
     report: Report = {
         "request": request._asdict(),
@@ -60,14 +62,14 @@ def compare_options(
         "sheet": sheet,
     }
     files = {
-        "options": pack_csv(list_sheet_rows(comparison, sheet, timeline.today)),
+        "options": make_gzipped_csv(list_council_sheet_csv_rows(comparison, sheet, timeline.today)),
         "year": each_account,
     }
     return JobOutput({"options": report}, files)
 
 
-def _load_options(timeline: Timeline, keys: Sequence[str]) -> list[RateOption]:
-    by_key = {option.key: option for option in list_options(timeline)}
+def _load_chosen_rate_options(timeline: RateTimeline, keys: Sequence[str]) -> list[RateOption]:
+    by_key = {option.key: option for option in list_comparable_rate_options(timeline)}
     options = []
     for key in keys:
         if key not in by_key:

@@ -80,7 +80,7 @@ class ExportTerms:
         self.cases_without_a_winter: dict[tuple[object, ...], _SharedCase] = {}
 
 
-class HistoryMeasurer:
+class BillQuantityFinder:
     """Finds what each bill of one exported account is charged on. Methods raise CannotBill."""
 
     def __init__(self, terms: ExportTerms, account: AccountBills) -> None:
@@ -98,9 +98,9 @@ class HistoryMeasurer:
         self._winters: dict[ClassWinter, _WinterFound] = {}
         self._cases: dict[tuple[object, ...], _SharedCase] = {}
 
-    def measure(self, bill: YearBill, rules: DayRules) -> MeasuredBill:
-        details = self._find_details(rules)
-        winter = self._find_winter(rules.winters.get(details["customer"]))
+    def find_billable_quantities(self, bill: YearBill, rules: DayRules) -> MeasuredBill:
+        details = self._find_class_units_and_choices(rules)
+        winter = self._get_cached_winter_parameters(rules.winters.get(details["customer"]))
         key = (id(rules.schedule), winter.parameters, *details.values())
         cases = self._cases
         if winter.parameters is None:
@@ -108,26 +108,28 @@ class HistoryMeasurer:
         shared = cases.get(key)
         if shared is None:
             parameters = {**details, **dict(winter.parameters or ())}
-            shared = self._read_shared_case(rules, parameters)
+            shared = self._build_usage_shared_by_bills(rules, parameters)
             cases[key] = shared
 
         measured = shared.measured
         if shared.depends_on_use or shared.depends_on_days:
-            measured = _measure_with_own_use_and_days(bill, shared, rules)
+            measured = _find_quantities_from_use_and_days(bill, shared, rules)
         if winter.assumptions:
             return MeasuredBill(measured.charged_on, winter.assumptions + measured.assumptions)
         return measured
 
-    def _find_details(self, rules: DayRules) -> dict[str, str]:
+    def _find_class_units_and_choices(self, rules: DayRules) -> dict[str, str]:
         """Return the parameters for the account's class, living units and answers on a day."""
         key = id(rules.schedule)
         if key not in self._details or self.has_changing_details:
             month = to_month_number(rules.day)
             details = read_living_units_and_choices(self.records, self.facts, month)
-            self._details[key] = details | {"customer": self._find_class(rules, month).slug}
+            self._details[key] = details | {
+                "customer": self._find_customer_class(rules, month).slug
+            }
         return self._details[key]
 
-    def _find_class(self, rules: DayRules, month: int) -> CustomerClass:
+    def _find_customer_class(self, rules: DayRules, month: int) -> CustomerClass:
         schedule = rules.schedule
         if "class" not in self.facts.detail_columns:
             return schedule.customer(self.terms.usual_class) or schedule.classes[0]
@@ -137,9 +139,11 @@ class HistoryMeasurer:
             raise CannotBill(Failure("class", f"Those rates have no class for {code}."))
         return customer
 
-    def _read_shared_case(self, rules: DayRules, parameters: Given) -> _SharedCase:
+    def _build_usage_shared_by_bills(self, rules: DayRules, parameters: Given) -> _SharedCase:
         # Any use will do to read the case, since each bill later supplies its own.
-        case = _read_case(self.terms.utility, {**parameters, "use": ZERO}, rules)
+        case = _read_case_or_raise_cannot_bill(
+            self.terms.utility, {**parameters, "use": ZERO}, rules
+        )
         usage = _replace_bills_with_average(case)
         needs = case.selection.needs
         if needs.is_flat_rate:
@@ -152,17 +156,17 @@ class HistoryMeasurer:
         # the amounts billed would show if many did.
         if needs.credit and not self.facts.charged_months:
             assumptions.append("credit")
-        measured = _make_measured_bill(case, volume, assumptions)
+        measured = _bundle_quantities_and_assumptions(case, volume, assumptions)
         return _SharedCase(usage, usage.use is not None, needs.days, measured)
 
-    def _find_winter(self, winter: ClassWinter | None) -> _WinterFound:
+    def _get_cached_winter_parameters(self, winter: ClassWinter | None) -> _WinterFound:
         if winter is None:
             return _NO_WINTER
         if winter not in self._winters:
-            self._winters[winter] = self._read_winter(winter)
+            self._winters[winter] = self._read_winter_parameters(winter)
         return self._winters[winter]
 
-    def _read_winter(self, winter: ClassWinter) -> _WinterFound:
+    def _read_winter_parameters(self, winter: ClassWinter) -> _WinterFound:
         account = self.account
         history = account.history
         # An account that was not open before the file began opened during it, however late the file
@@ -193,7 +197,7 @@ class HistoryMeasurer:
         return _WinterFound(frozenset(reading.parameters.items()), assumptions)
 
 
-def _measure_with_own_use_and_days(
+def _find_quantities_from_use_and_days(
     bill: YearBill, shared: _SharedCase, rules: DayRules
 ) -> MeasuredBill:
     """Return what a bill is charged on, where that depends on the bill's own use or days."""
@@ -215,12 +219,14 @@ def _measure_with_own_use_and_days(
     return MeasuredBill(charged_on, assumptions)
 
 
-def measure_listed_account(
+def find_quantities_for_listed_account(
     utility: Utility, parameters: Given, usual_class: str, rules: DayRules
 ) -> MeasuredBill:
     """Return what the one bill in a list's row is charged on. Raises CannotBill."""
     slug = parameters.get("customer") or usual_class
-    case = _read_case(utility, {**parameters, "customer": slug, "date": ""}, rules)
+    case = _read_case_or_raise_cannot_bill(
+        utility, {**parameters, "customer": slug, "date": ""}, rules
+    )
     bill = estimate(rules.schedule, case.usage, with_steps=False)
     assumptions: list[Assumption] = []
     if not parameters.get("customer") and len(rules.schedule.classes) > 1:
@@ -231,10 +237,10 @@ def measure_listed_account(
         assumptions.append("ceiling")
     if case.usage.average is not None:
         assumptions.append("average")
-    return _make_measured_bill(case, bill.billed_volume, assumptions)
+    return _bundle_quantities_and_assumptions(case, bill.billed_volume, assumptions)
 
 
-def _read_case(utility: Utility, parameters: Given, rules: DayRules) -> Case:
+def _read_case_or_raise_cannot_bill(utility: Utility, parameters: Given, rules: DayRules) -> Case:
     try:
         return read_case(utility, parameters, rules.day, rules.schedule)
     except InvalidInput as error:
@@ -250,25 +256,25 @@ def _replace_bills_with_average(case: Case) -> Usage:
     return usage._replace(bills=(), average=average, new_account=average is None)
 
 
-def _make_measured_bill(
+def _bundle_quantities_and_assumptions(
     case: Case, volume: Fraction | None, assumptions: Sequence[Assumption]
 ) -> MeasuredBill:
     usage = case.usage
     chosen = tuple(case.selection.chosen.items())
     charged_on = ChargedOn(usage.customer, volume, usage.units, usage.days, chosen)
-    return MeasuredBill(charged_on, (*assumptions, *_list_details_assumed(case)))
+    return MeasuredBill(charged_on, (*assumptions, *_list_assumed_answers_and_units(case)))
 
 
-def _list_details_assumed(case: Case) -> list[Assumption]:
+def _list_assumed_answers_and_units(case: Case) -> list[Assumption]:
     assumptions: list[Assumption] = []
-    if case.selection.chosen and _lacks_an_answer(case):
+    if case.selection.chosen and _lacks_answer_to_pricing_question(case):
         assumptions.append("answer")
     if case.selection.needs.optional_units and case.usage.units is None:
         assumptions.append("units")
     return assumptions
 
 
-def _lacks_an_answer(case: Case) -> bool:
+def _lacks_answer_to_pricing_question(case: Case) -> bool:
     """Return True if a sewer charge goes by a question that the file does not answer."""
     for charge in case.schedule.charges_for(case.customer):
         if any(not case.parameters.get(f"choice_{slug}") for slug in charge.when):

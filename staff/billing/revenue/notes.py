@@ -10,7 +10,7 @@ from readers.cells.periods import convert_month_number_to_date
 from staff.billing.cents import format_cents
 from staff.billing.revenue.assumptions import ASSUMPTIONS, Assumption
 from staff.billing.revenue.pricing import AccountYear
-from staff.billing.revenue.totals import Bills, RatesTotal, YearTotals
+from staff.billing.revenue.totals import BillCountAndCents, RevenueUnderRates, YearTotals
 
 _REASONS: dict[FailureCode, str] = {
     "gap": "a missing winter bill",
@@ -26,13 +26,13 @@ _REASONS: dict[FailureCode, str] = {
 }
 
 
-def format_count(count: int, noun: str) -> str:
+def format_count_with_noun(count: int, noun: str) -> str:
     if count == 1:
         return f"1 {noun}"
     return f"{count:,} {noun}s"
 
 
-def describe_months(months: Iterable[int]) -> str:
+def describe_month_ranges(months: Iterable[int]) -> str:
     """Return words such as "August to November 2025 and March 2026"."""
     runs: list[list[int]] = []
     for month in sorted(months):
@@ -48,27 +48,33 @@ def describe_months(months: Iterable[int]) -> str:
     )
 
 
-def list_assumptions(totals: YearTotals, is_export: bool) -> list[str]:
+def describe_revenue_assumptions(totals: YearTotals, is_export: bool) -> list[str]:
     """Return what is assumed under the first rates, with the dollars that each covers."""
     total = totals.by_rates[0]
     sentences = []
     for assumption in ASSUMPTIONS:
         bills = total.on_assumption[assumption]
         if bills.count:
-            sentences.append(_describe_assumption(totals, assumption, bills, is_export))
+            sentences.append(
+                _describe_assumption_with_dollars(totals, assumption, bills, is_export)
+            )
     return sentences
 
 
-def list_other_assumptions(totals: YearTotals, total: RatesTotal, is_export: bool) -> list[str]:
+def describe_other_rates_assumptions(
+    totals: YearTotals, total: RevenueUnderRates, is_export: bool
+) -> list[str]:
     """Return the assumptions under other rates that differ from those under the first rates."""
     first = totals.by_rates[0]
     sentences = []
     for assumption in ASSUMPTIONS:
         bills = total.on_assumption[assumption]
         if bills.count and bills.count != first.on_assumption[assumption].count:
-            sentences.append(_describe_assumption(totals, assumption, bills, is_export))
+            sentences.append(
+                _describe_assumption_with_dollars(totals, assumption, bills, is_export)
+            )
     if total.unpriced:
-        accounts = format_count(total.unpriced.total(), "account")
+        accounts = format_count_with_noun(total.unpriced.total(), "account")
         sentences.append(
             "Some accounts cannot be priced, and are counted as unchanged. "
             f"This covers {accounts} and {format_cents(total.unpriced_cents)}. "
@@ -77,12 +83,12 @@ def list_other_assumptions(totals: YearTotals, total: RatesTotal, is_export: boo
     return sentences
 
 
-def _describe_assumption(
-    totals: YearTotals, assumption: Assumption, bills: Bills, is_export: bool
+def _describe_assumption_with_dollars(
+    totals: YearTotals, assumption: Assumption, bills: BillCountAndCents, is_export: bool
 ) -> str:
     words = ASSUMPTIONS[assumption]
     if assumption == "bill" and is_export:
-        months = describe_months(totals.months_of_assumed_bills)
+        months = describe_month_ranges(totals.months_of_assumed_bills)
         words = (
             f"Bills are assumed for {months}, where the file has none for an account that seems "
             f"to have been open. {words}"
@@ -90,11 +96,12 @@ def _describe_assumption(
     elif assumption == "bill":
         words = "The file has one bill for each account, and its others are assumed to be the same."
     return (
-        f"{words} This covers {format_count(bills.count, 'bill')} and {format_cents(bills.cents)}."
+        f"{words} This covers {format_count_with_noun(bills.count, 'bill')} "
+        f"and {format_cents(bills.cents)}."
     )
 
 
-def describe_assumed_share(total: RatesTotal) -> str:
+def describe_assumed_share_of_revenue(total: RevenueUnderRates) -> str:
     """Return how much of the revenue depends on an assumption, or "" if none does."""
     if total.on_any_assumption <= 0 or total.revenue <= 0:
         return ""
@@ -102,18 +109,18 @@ def describe_assumed_share(total: RatesTotal) -> str:
     return f"{format_cents(total.on_any_assumption)} ({share}) depends on an assumption"
 
 
-def list_what_is_left_out(totals: YearTotals) -> list[str]:
+def describe_what_revenue_leaves_out(totals: YearTotals) -> list[str]:
     sentences = []
     if totals.left_out:
         sentences.append(_describe_accounts_left_out(totals))
     if totals.part_year_accounts:
-        accounts = format_count(totals.part_year_accounts, "account")
+        accounts = format_count_with_noun(totals.part_year_accounts, "account")
         sentences.append(
             f"Some accounts have fewer than {totals.bills_a_year} bills, as when one opens or "
             f"closes, and only those bills are counted. This covers {accounts}."
         )
     if totals.skipped.count:
-        bills = format_count(totals.skipped.count, "bill")
+        bills = format_count_with_noun(totals.skipped.count, "bill")
         sentences.append(
             f"Left out: {bills} missing from between two others. At those accounts’ average "
             f"bills, that would be about {format_cents(totals.skipped.cents)}."
@@ -136,7 +143,10 @@ def _describe_accounts_left_out(totals: YearTotals) -> str:
         share = totals.left_out_water / (totals.water + totals.left_out_water)
         sizes.append(f"{rounded_percent(share)} of the water")
 
-    sentence = f"Left out: {format_count(totals.left_out.total(), 'account')} that cannot be priced"
+    sentence = (
+        f"Left out: {format_count_with_noun(totals.left_out.total(), 'account')} "
+        "that cannot be priced"
+    )
     if sizes:
         sentence += f", with {listed(sizes)}"
     return f"{sentence}. {describe_failure_reasons(totals.left_out)}"
@@ -154,15 +164,15 @@ def describe_failure_reasons(failures: Counter[FailureCode]) -> str:
     return f"The reasons are {listed(reasons)}."
 
 
-def describe_failure(rates_name: str, failure: Failure) -> str:
+def describe_year_pricing_failure(rates_name: str, failure: Failure) -> str:
     return f"Its year could not be priced under {rates_name}. {failure.text}"
 
 
-def list_remarks_on_year(year: AccountYear, first_rates: str) -> list[str]:
+def list_remarks_on_account_year(year: AccountYear, first_rates: str) -> list[str]:
     """Return what one account's total assumes, or why it has none, under the first rates."""
     priced = year.priced[0]
     if isinstance(priced, Failure):
-        return [describe_failure(first_rates, priced)]
+        return [describe_year_pricing_failure(first_rates, priced)]
 
     counts: Counter[Assumption] = Counter()
     for bill, priced_bill in zip(year.bills, priced, strict=True):

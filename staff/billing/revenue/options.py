@@ -8,8 +8,8 @@ from django.utils.text import Truncator
 from rates import models
 from rates.inputs.dates import long_date
 from rates.ratefile.schema import Schedule
-from staff.drafts.columns import Column, make_digest
-from staff.drafts.timeline import Timeline
+from staff.drafts.columns import ScheduleColumn, make_short_hash
+from staff.drafts.timeline import RateTimeline
 
 MOST_OPTIONS = 3
 _LONGEST_CITATION = 60
@@ -36,24 +36,24 @@ class RateOption(NamedTuple):
         """Words such as "Draft, in 3 steps from April 1, 2027"."""
         if not self.steps:
             return self.status
-        start = describe_first_day(self.steps[0])
+        start = describe_schedule_start_date(self.steps[0])
         if len(self.steps) > 1:
             return f"{self.status}, in {len(self.steps)} steps {start}"
         return f"{self.status}, {start}"
 
 
-def describe_first_day(schedule: Schedule) -> str:
+def describe_schedule_start_date(schedule: Schedule) -> str:
     if schedule.effective is None:
         return "with no start date"
     return f"from {long_date(schedule.effective)}"
 
 
-def find_todays_schedule(timeline: Timeline) -> Schedule:
+def find_todays_schedule(timeline: RateTimeline) -> Schedule:
     """Return the rates in effect or, where all are still to come, the first that will be."""
     return timeline.utility.schedule_on(timeline.today) or timeline.utility.published[0]
 
 
-def list_options(timeline: Timeline) -> list[RateOption]:
+def list_comparable_rate_options(timeline: RateTimeline) -> list[RateOption]:
     """Return the drafts, proposals and future adopted rates that can be compared with today's.
 
     `timeline` must have no draft, and must have published rates.
@@ -61,7 +61,7 @@ def list_options(timeline: Timeline) -> list[RateOption]:
     options = [_make_option_from_draft(timeline.row, draft) for draft in timeline.row.drafts.all()]
 
     todays_first_day = find_todays_schedule(timeline).first_day
-    plans: dict[tuple[str, str], list[Column]] = {}
+    plans: dict[tuple[str, str], list[ScheduleColumn]] = {}
     for column in timeline.active:
         assert column.public_row is not None
         if column.proposal_key is not None:
@@ -80,8 +80,10 @@ def list_options(timeline: Timeline) -> list[RateOption]:
 
 
 def _make_option_from_draft(row: models.Utility, draft: models.Draft) -> RateOption:
-    timeline = Timeline(row, draft)
-    columns = [column for column in timeline.own if not _is_superseded(timeline, column)]
+    timeline = RateTimeline(row, draft)
+    columns = [
+        column for column in timeline.own if not _is_superseded_by_published_rates(timeline, column)
+    ]
     steps = [column.schedule for column in columns]
     keys = [column.row.pk for column in timeline.own if column.row]
 
@@ -93,7 +95,7 @@ def _make_option_from_draft(row: models.Utility, draft: models.Draft) -> RateOpt
     return RateOption(f"draft-{draft.pk}", str(draft), "Draft", steps, keys, problem)
 
 
-def _is_superseded(timeline: Timeline, column: Column) -> bool:
+def _is_superseded_by_published_rates(timeline: RateTimeline, column: ScheduleColumn) -> bool:
     """Return True if later published rates have already replaced this column's rates."""
     for other in timeline.active:
         has_begun_since = column.schedule.first_day < other.schedule.first_day <= timeline.today
@@ -106,7 +108,7 @@ def _has_blank_sewer_prices(schedule: Schedule) -> bool:
     return any(key_path.startswith("charges") for key_path in schedule.draft.blank_prices)
 
 
-def digest_rates(timeline: Timeline, options: Sequence[RateOption]) -> str:
+def hash_rates_being_compared(timeline: RateTimeline, options: Sequence[RateOption]) -> str:
     """Return a digest that changes with anything that a comparison of these options rests on."""
     utility = timeline.utility
     profile = utility.model_dump(include=_DETAILS_THAT_BEAR_ON_BILLS, mode="json")
@@ -115,4 +117,4 @@ def digest_rates(timeline: Timeline, options: Sequence[RateOption]) -> str:
     for option in options:
         schedules += option.steps
     dumps = [schedule.model_dump(mode="json") for schedule in schedules]
-    return make_digest(profile, todays_start, [option.name for option in options], dumps)
+    return make_short_hash(profile, todays_start, [option.name for option in options], dumps)

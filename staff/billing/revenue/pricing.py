@@ -17,13 +17,13 @@ from readers.accounts.yearly_bill import build_yearly_bill_as_list
 from readers.cells.periods import to_month_number
 from staff.billing.revenue.assumptions import Assumption
 from staff.billing.revenue.measuring import (
+    BillQuantityFinder,
     ChargedOn,
     ExportTerms,
-    HistoryMeasurer,
     MeasuredBill,
-    measure_listed_account,
+    find_quantities_for_listed_account,
 )
-from staff.billing.revenue.rule_book import DayRules, RuleBook
+from staff.billing.revenue.rule_book import BillingRuleCache, DayRules
 from staff.billing.revenue.tariffs import Rates, Tariff
 
 # The rates that are compared share this cache size, which takes up to about 50 MB.
@@ -72,35 +72,35 @@ class YearPricer:
         """Set up the rates. `export` is None for a list with a row for each account."""
         self.utility = utility
         self.day = day
-        self.months = list_year_months(day)
+        self.months = list_twelve_months_ending_on(day)
         self.bills_a_year = count_bills_a_year(utility.billing)
         names_months = export is not None and export.facts.names_months
 
-        book = RuleBook(utility)
+        book = BillingRuleCache(utility)
         allowance = _MOST_AMOUNTS_REMEMBERED // max(len(all_rates), _FEWEST_CACHE_SHARES)
         # A schedule can be listed twice, as today's is when it is also the last published.
         by_rates = {id(rates): Tariff(book, rates, allowance, names_months) for rates in all_rates}
         self.tariffs = [by_rates[id(rates)] for rates in all_rates]
         # The default class comes from the first rates, so that other rates with another order of
         # classes move no account.
-        self.usual_class = self.tariffs[0].find_schedule(day).classes[0].slug
+        self.usual_class = self.tariffs[0].find_schedule_for_day(day).classes[0].slug
         if export:
             self.coverage = FileCoverage(export.months, MONTHS_PER_READING[utility.billing])
             self.terms = ExportTerms(utility, export.facts, self.usual_class)
 
-    def price_history(self, history: AccountHistory) -> AccountYear:
+    def price_year_from_account_history(self, history: AccountHistory) -> AccountYear:
         account = AccountBills(history, self.terms.facts, self.coverage, self.utility.billing)
         if self.utility.billing == "annual":
             bills = build_yearly_bill_as_list(account, self.months)
         else:
             bills = account.list_real_and_assumed_bills(self.months)
-        failure = self._find_failure(history, bills)
+        failure = self._find_why_year_cannot_be_priced(history, bills)
         priced: Sequence[list[PricedBill] | Failure]
         if failure:
             priced = [failure] * len(self.tariffs)
         else:
-            measurer = HistoryMeasurer(self.terms, account)
-            priced = self._price_under_all_rates(bills, measurer.measure)
+            measurer = BillQuantityFinder(self.terms, account)
+            priced = self._price_under_all_rates(bills, measurer.find_billable_quantities)
 
         skipped = 0
         if len(bills) < self.bills_a_year:
@@ -115,7 +115,9 @@ class YearPricer:
             billed_apart=account.sum_charges_matching_no_bill(self.months),
         )
 
-    def _find_failure(self, history: AccountHistory, bills: list[YearBill]) -> Failure | None:
+    def _find_why_year_cannot_be_priced(
+        self, history: AccountHistory, bills: list[YearBill]
+    ) -> Failure | None:
         if history.failure:
             return history.failure
         if history.service_doubt and bills:
@@ -152,7 +154,7 @@ class YearPricer:
 
         def measure(_bill: YearBill, rules: DayRules) -> MeasuredBill:
             if rules not in found:
-                found[rules] = measure_listed_account(
+                found[rules] = find_quantities_for_listed_account(
                     self.utility, account.parameters, self.usual_class, rules
                 )
             return found[rules]
@@ -165,7 +167,7 @@ class YearPricer:
         bills: list[YearBill],
         measure: Callable[[YearBill, DayRules], MeasuredBill],
     ) -> list[list[PricedBill] | Failure]:
-        extras = [_list_assumptions(bill) for bill in bills]
+        extras = [_list_assumptions_about_bill(bill) for bill in bills]
         # The steps of a plan have the same rules, so each bill is measured once for all of them.
         measured: list[dict[DayRules, MeasuredBill]] = [{} for _bill in bills]
         results: dict[Tariff, list[PricedBill] | Failure] = {}
@@ -175,12 +177,12 @@ class YearPricer:
             priced = []
             try:
                 for bill, extra, by_rules in zip(bills, extras, measured, strict=True):
-                    rules, amounts, of_the_day = tariff.find_terms(bill.day)
+                    rules, amounts, of_the_day = tariff.find_rules_and_prices_for_day(bill.day)
                     if rules not in by_rules:
                         by_rules[rules] = measure(bill, rules)
                     charged_on, assumptions = by_rules[rules]
                     assumptions += of_the_day + extra
-                    cents = amounts.find_cents(charged_on)
+                    cents = amounts.get_or_price_bill_in_cents(charged_on)
                     priced.append(PricedBill(charged_on, assumptions, cents))
             except CannotBill as error:
                 results[tariff] = error.failures[0]
@@ -193,12 +195,12 @@ def count_bills_a_year(billing: Billing) -> int:
     return 12 // MONTHS_PER_BILL[billing]
 
 
-def list_year_months(day: date) -> range:
+def list_twelve_months_ending_on(day: date) -> range:
     last = to_month_number(day)
     return range(last - 11, last + 1)
 
 
-def _list_assumptions(bill: YearBill) -> tuple[Assumption, ...]:
+def _list_assumptions_about_bill(bill: YearBill) -> tuple[Assumption, ...]:
     """Return what is assumed of a bill under any rates."""
     if not bill.is_in_file:
         return ("bill",)

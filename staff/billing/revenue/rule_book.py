@@ -20,7 +20,7 @@ class DayRules:
         self.winters: dict[str, ClassWinter] = {}
 
 
-class RuleBook:
+class BillingRuleCache:
     """Returns the same objects for the same rules, so that results can be cached by identity."""
 
     def __init__(self, utility: Utility) -> None:
@@ -31,20 +31,20 @@ class RuleBook:
 
     def find_schedule_with_same_rules(self, schedule: Schedule) -> Schedule:
         """Return the first schedule that was seen with these rules, whatever its prices."""
-        return self._schedules.setdefault(_describe_without_prices(schedule), schedule)
+        return self._schedules.setdefault(_make_schedule_key_ignoring_prices(schedule), schedule)
 
-    def find_rules(self, alike: Schedule, day: date) -> DayRules:
+    def find_rules_for_day(self, alike: Schedule, day: date) -> DayRules:
         key = (id(alike), day)
         if key not in self._days:
             rules = DayRules(alike, day)
             for customer in alike.classes:
                 winter = winter_on(self.utility, customer, day)
                 if winter and customer.in_season(day):
-                    rules.winters[customer.slug] = self._find_winter(customer, winter, day)
+                    rules.winters[customer.slug] = self._find_class_winter(customer, winter, day)
             self._days[key] = rules
         return self._days[key]
 
-    def _find_winter(self, customer: CustomerClass, winter: Winter, day: date) -> ClassWinter:
+    def _find_class_winter(self, customer: CustomerClass, winter: Winter, day: date) -> ClassWinter:
         assert customer.average is not None
         key = (winter, customer.average)
         if key not in self._winters:
@@ -52,7 +52,7 @@ class RuleBook:
         return self._winters[key]
 
 
-def _describe_without_prices(schedule: Schedule) -> str:
+def _make_schedule_key_ignoring_prices(schedule: Schedule) -> str:
     classes = []
     for customer in schedule.classes:
         for key_path in figures_of(customer, "money"):

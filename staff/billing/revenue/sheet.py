@@ -8,24 +8,24 @@ from rates.inputs.dates import long_date
 from rates.wording.figures import listed
 from staff.billing.cents import format_cents
 from staff.billing.report import Report
-from staff.billing.revenue.comparison import ComparedRates, YearComparison
+from staff.billing.revenue.comparison import ComparedRates, RevenueComparison
 from staff.billing.revenue.doubts import list_revenue_warnings
 from staff.billing.revenue.notes import (
-    describe_assumed_share,
-    describe_months,
-    format_count,
-    list_assumptions,
-    list_other_assumptions,
-    list_what_is_left_out,
+    describe_assumed_share_of_revenue,
+    describe_month_ranges,
+    describe_other_rates_assumptions,
+    describe_revenue_assumptions,
+    describe_what_revenue_leaves_out,
+    format_count_with_noun,
 )
-from staff.billing.revenue.options import RateOption, describe_first_day
-from staff.billing.revenue.pricing import list_year_months
+from staff.billing.revenue.options import RateOption, describe_schedule_start_date
+from staff.billing.revenue.pricing import list_twelve_months_ending_on
 from staff.billing.revenue.sheet_tables import (
-    MainTable,
+    CouncilSheetTable,
     SheetCell,
-    list_steps_of_plan,
-    make_histogram_rows,
-    name_usual_bill,
+    label_average_bill_for_period,
+    make_bill_change_histogram_rows,
+    make_revenue_table_for_plan_steps,
 )
 
 Sheet = dict[str, Any]
@@ -34,20 +34,21 @@ Sheet = dict[str, Any]
 _MOST_STEPS_ACROSS = 5
 
 
-def make_sheet(comparison: YearComparison, reading: Report) -> Sheet:
+def build_council_sheet(comparison: RevenueComparison, reading: Report) -> Sheet:
     """Return the council sheet's text and tables. `reading` says how the file was read."""
     sheet: Sheet = {
-        "headline": _write_headline(comparison),
-        "basis": _describe_basis(comparison),
-        "warnings": _list_warnings(comparison),
-        "assumed": describe_assumed_share(comparison.today.total),
-        "notes": _list_notes(comparison) + _note_how_it_was_read(comparison, reading),
+        "headline": _write_council_sheet_headline(comparison),
+        "basis": _describe_data_behind_revenue(comparison),
+        "warnings": _list_council_sheet_warnings(comparison),
+        "assumed": describe_assumed_share_of_revenue(comparison.today.total),
+        "notes": _list_assumption_and_omission_notes(comparison)
+        + _note_file_reading_problems(comparison, reading),
     }
     if not comparison.totals.accounts:
         return sheet
 
     options = comparison.list_priced_options()
-    steps = _choose_steps_to_show(comparison, options)
+    steps = _choose_rate_steps_for_sheet_columns(comparison, options)
     plans = [option for option in options if len(option.steps) > 1]
     plan_across = ""
     if len(steps) > 1 + len(options):
@@ -55,19 +56,19 @@ def make_sheet(comparison: YearComparison, reading: Report) -> Sheet:
         plan = plans.pop()
         plan_across = f"{plan.name} ({plan.status})"
     return sheet | {
-        "billed": _compare_with_amounts_billed(comparison),
+        "billed": _describe_billed_versus_calculated(comparison),
         "plan_across": plan_across,
-        "headings": [_make_heading(step, bool(plan_across)) for step in steps],
+        "headings": [_make_rate_option_column_heading(step, bool(plan_across)) for step in steps],
         "width": 1 + len(steps),
-        "groups": MainTable(comparison, steps).list_groups(),
-        "plans": [list_steps_of_plan(comparison, option) for option in plans],
-        "usual_bill": name_usual_bill(comparison.utility.billing),
-        "spread": make_histogram_rows(steps[1:]),
-        "sources": _list_sources(comparison, options),
+        "groups": CouncilSheetTable(comparison, steps).list_titled_row_groups(),
+        "plans": [make_revenue_table_for_plan_steps(comparison, option) for option in plans],
+        "usual_bill": label_average_bill_for_period(comparison.utility.billing),
+        "spread": make_bill_change_histogram_rows(steps[1:]),
+        "sources": _list_sources_of_compared_rates(comparison, options),
     }
 
 
-def _write_headline(comparison: YearComparison) -> str:
+def _write_council_sheet_headline(comparison: RevenueComparison) -> str:
     totals = comparison.totals
     if not totals.accounts:
         return "No account’s year could be priced"
@@ -76,22 +77,25 @@ def _write_headline(comparison: YearComparison) -> str:
         if totals.bills_a_year == 1:
             return "Sewer revenue for a year"
         return f"Sewer revenue for a year, estimated as one bill times {totals.bills_a_year}"
-    months = file_months.months.intersection(list_year_months(comparison.last_day))
+    months = file_months.months.intersection(list_twelve_months_ending_on(comparison.last_day))
     has_every_period = len(months) * MONTHS_PER_READING[comparison.utility.billing] >= 12
     if has_every_period and totals.months_of_assumed_bills <= months:
         return "Sewer revenue for a year"
-    how_many = format_count(len(months), "month")
+    how_many = format_count_with_noun(len(months), "month")
     return f"Sewer revenue for a year, estimated from the bills of {how_many}"
 
 
-def _describe_basis(comparison: YearComparison) -> str:
+def _describe_data_behind_revenue(comparison: RevenueComparison) -> str:
     totals = comparison.totals
     if not totals.accounts:
         return ""
-    bills = format_count(totals.real_bills, "real bill")
-    accounts = format_count(totals.accounts, "account")
+    bills = format_count_with_noun(totals.real_bills, "real bill")
+    accounts = format_count_with_noun(totals.accounts, "account")
     if comparison.file.shape.is_export:
-        when = f"in the year from {describe_months(list_year_months(comparison.last_day))}"
+        when = (
+            f"in the year from "
+            f"{describe_month_ranges(list_twelve_months_ending_on(comparison.last_day))}"
+        )
     else:
         when = f"from a list for {long_date(comparison.last_day)}"
     return (
@@ -101,36 +105,36 @@ def _describe_basis(comparison: YearComparison) -> str:
     )
 
 
-def _list_warnings(comparison: YearComparison) -> list[str]:
+def _list_council_sheet_warnings(comparison: RevenueComparison) -> list[str]:
     warnings = list_revenue_warnings(comparison.totals, comparison.then)
-    warnings += filter(None, map(comparison.explain_why_hidden, comparison.options))
+    warnings += filter(None, map(comparison.explain_why_option_is_hidden, comparison.options))
     return warnings
 
 
-def _list_notes(comparison: YearComparison) -> list[str]:
+def _list_assumption_and_omission_notes(comparison: RevenueComparison) -> list[str]:
     """Return the sheet's notes on what is assumed and what is left out."""
     totals = comparison.totals
     is_export = comparison.file.shape.is_export
-    notes = list_assumptions(totals, is_export)
+    notes = describe_revenue_assumptions(totals, is_export)
     for option in comparison.list_priced_options():
         # A plan's rules may change partway, but steps with the same assumptions get only one note.
         noted_counts: list[dict[Any, int]] = []
-        for step in comparison.list_steps(option):
-            counts = step.total.count_assumptions()
+        for step in comparison.list_rate_steps_of_option(option):
+            counts = step.total.count_bills_by_assumption()
             if counts not in noted_counts:
                 noted_counts.append(counts)
-                sentences = list_other_assumptions(totals, step.total, is_export)
+                sentences = describe_other_rates_assumptions(totals, step.total, is_export)
                 notes += [f"Under “{step.full_name}”: {sentence}" for sentence in sentences]
-        notes += _note_new_classes(comparison, option)
+        notes += _note_that_new_classes_are_empty(comparison, option)
 
-    notes += list_what_is_left_out(totals)
+    notes += describe_what_revenue_leaves_out(totals)
     if comparison.repeated_rows:
-        rows = format_count(comparison.repeated_rows, "row")
+        rows = format_count_with_noun(comparison.repeated_rows, "row")
         notes.append(f"Left out: {rows} for accounts that an earlier row had listed.")
     return notes
 
 
-def _note_how_it_was_read(comparison: YearComparison, reading: Report) -> list[str]:
+def _note_file_reading_problems(comparison: RevenueComparison, reading: Report) -> list[str]:
     notes = []
     # In an account list, an unreadable row is an account, and is already counted as left out.
     if comparison.file.shape.is_export and reading["has_unreadable"]:
@@ -143,7 +147,9 @@ def _note_how_it_was_read(comparison: YearComparison, reading: Report) -> list[s
     return notes
 
 
-def _note_new_classes(comparison: YearComparison, option: RateOption) -> list[str]:
+def _note_that_new_classes_are_empty(
+    comparison: RevenueComparison, option: RateOption
+) -> list[str]:
     names = {}
     for schedule in option.steps:
         for customer in schedule.classes:
@@ -155,7 +161,7 @@ def _note_new_classes(comparison: YearComparison, option: RateOption) -> list[st
     return [f"Under “{option.name}”, no account is moved into {classes}, which it adds."]
 
 
-def _compare_with_amounts_billed(comparison: YearComparison) -> str:
+def _describe_billed_versus_calculated(comparison: RevenueComparison) -> str:
     totals = comparison.totals
     if not totals.charged.count:
         return "The file gives no sewer amounts for these bills, so there are none to compare with."
@@ -165,33 +171,36 @@ def _compare_with_amounts_billed(comparison: YearComparison) -> str:
         totals.charged.count < totals.real_bills
         or comparison.today.total.on_assumption["bill"].count
     ):
-        bills = format_count(totals.charged.count, "bill")
+        bills = format_count_with_noun(totals.charged.count, "bill")
         sentences = [f"The file has sewer amounts for {bills}, which come to {billed}."]
 
     today = comparison.today.total.on_charged_bills
     then = comparison.then.on_charged_bills
     sentences.append(f"{comparison.today.name} give {format_cents(today)} for the same bills.")
-    if then != today and comparison.then.is_at_its_own_rates:
+    if then != today and comparison.then.is_fully_priced_at_these_rates:
         sentences.append(
             f"At the rates in effect when each was sent, they come to {format_cents(then)}."
         )
     return " ".join(sentences)
 
 
-def _choose_steps_to_show(
-    comparison: YearComparison, options: Sequence[RateOption]
+def _choose_rate_steps_for_sheet_columns(
+    comparison: RevenueComparison, options: Sequence[RateOption]
 ) -> list[ComparedRates]:
     """Return the sheet's columns: each step of a lone short plan, or else each option's last."""
     if len(options) == 1 and len(options[0].steps) <= _MOST_STEPS_ACROSS:
-        return [comparison.today, *comparison.list_steps(options[0])]
-    return [comparison.today, *(comparison.list_steps(option)[-1] for option in options)]
+        return [comparison.today, *comparison.list_rate_steps_of_option(options[0])]
+    return [
+        comparison.today,
+        *(comparison.list_rate_steps_of_option(option)[-1] for option in options),
+    ]
 
 
-def _make_heading(step: ComparedRates, is_plan_across: bool) -> SheetCell:
+def _make_rate_option_column_heading(step: ComparedRates, is_plan_across: bool) -> SheetCell:
     if step.option is None:
         return SheetCell(step.name)
-    start = describe_first_day(step.schedule)
-    if not step.is_of_a_plan:
+    start = describe_schedule_start_date(step.schedule)
+    if not step.is_step_of_multiyear_plan:
         return SheetCell(step.name, step.option.summary)
     if is_plan_across:
         return SheetCell(f"Step {step.number}", start)
@@ -200,7 +209,9 @@ def _make_heading(step: ComparedRates, is_plan_across: bool) -> SheetCell:
     )
 
 
-def _list_sources(comparison: YearComparison, options: Sequence[RateOption]) -> list[str]:
+def _list_sources_of_compared_rates(
+    comparison: RevenueComparison, options: Sequence[RateOption]
+) -> list[str]:
     today = comparison.today
     sources = [f"{today.name}: {today.schedule.citation.rstrip('.')}."]
     for option in options:

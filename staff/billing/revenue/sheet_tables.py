@@ -7,11 +7,11 @@ from rates.engine.exact import Fraction
 from rates.engine.units import SMALL_UNITS, Billing, Unit
 from rates.wording.figures import number, rounded_percent, unit_name
 from staff.billing.cents import format_cents, format_change_in_percent, format_signed_cents
-from staff.billing.revenue.comparison import ComparedRates, YearComparison
-from staff.billing.revenue.notes import format_count
-from staff.billing.revenue.options import RateOption, describe_first_day
+from staff.billing.revenue.comparison import ComparedRates, RevenueComparison
+from staff.billing.revenue.notes import format_count_with_noun
+from staff.billing.revenue.options import RateOption, describe_schedule_start_date
 from staff.billing.revenue.statistics import USERS, ClassStatistics, find_median, find_percentile
-from staff.billing.spread import count_in_shared_ranges
+from staff.billing.spread import bin_bill_changes_for_histogram
 
 
 class SheetCell(NamedTuple):
@@ -23,7 +23,7 @@ class SheetCell(NamedTuple):
 _BLANK = SheetCell("")
 
 
-def name_usual_bill(billing: Billing) -> str:
+def label_average_bill_for_period(billing: Billing) -> str:
     if billing == "bimonthly":
         return "average two-month bill"
     return f"average {billing} bill"
@@ -35,7 +35,7 @@ def _make_revenue_cell(revenue: int, todays: int, is_today: bool) -> SheetCell:
     return SheetCell(format_cents(revenue), format_change_in_percent(revenue, todays))
 
 
-def _format_share(part: int, whole: int) -> str:
+def _format_share_as_percent(part: int, whole: int) -> str:
     if whole <= 0:
         return ""
     return rounded_percent(Fraction(part, whole))
@@ -48,24 +48,26 @@ def _format_volume(volume: Fraction, unit: Unit) -> str:
     return f"{number(volume, decimal_places)} {unit_name(unit, volume)}"
 
 
-class MainTable:
+class CouncilSheetTable:
     """The council sheet's main table, in which each row has a cell for each set of rates."""
 
-    def __init__(self, comparison: YearComparison, steps: list[ComparedRates]) -> None:
+    def __init__(self, comparison: RevenueComparison, steps: list[ComparedRates]) -> None:
         self.comparison = comparison
         self.steps = steps
         self.everyone = [step.statistics.add_up_classes() for step in steps]
-        self.classes = comparison.list_classes()
-        self.usual_bill = name_usual_bill(comparison.utility.billing)
+        self.classes = comparison.list_classes_with_bills()
+        self.usual_bill = label_average_bill_for_period(comparison.utility.billing)
 
-    def list_groups(self) -> list[dict[str, Any]]:
+    def list_titled_row_groups(self) -> list[dict[str, Any]]:
         groups = {"": self._list_revenue_rows()}
         if len(self.classes) > 1:
-            groups["Revenue by class"] = self._list_class_rows()
-        title, rows = self._list_user_rows()
+            groups["Revenue by class"] = self._list_revenue_by_class_rows()
+        title, rows = self._list_low_middle_high_user_rows()
         groups[title] = rows
         if len(self.steps) > 1:
-            groups[f"All accounts: the change in the {self.usual_bill}"] = self._list_change_rows()
+            groups[f"All accounts: the change in the {self.usual_bill}"] = (
+                self._list_bill_change_rows()
+            )
         return [{"title": title, "rows": rows} for title, rows in groups.items()]
 
     def _make_row(
@@ -92,24 +94,26 @@ class MainTable:
                 changes.append(SheetCell(format_signed_cents(statistics.revenue - todays)))
             rows.append(self._make_row(SheetCell("Change in revenue"), changes))
 
-        fixed = [SheetCell(_format_share(each.fixed, each.revenue)) for each in self.everyone]
+        fixed = [
+            SheetCell(_format_share_as_percent(each.fixed, each.revenue)) for each in self.everyone
+        ]
         by_volume = [
-            SheetCell(_format_share(each.revenue - each.fixed, each.revenue))
+            SheetCell(_format_share_as_percent(each.revenue - each.fixed, each.revenue))
             for each in self.everyone
         ]
         rows.append(self._make_row(SheetCell("From fixed charges"), fixed))
         rows.append(self._make_row(SheetCell("From volume charges"), by_volume))
         return rows
 
-    def _list_class_rows(self) -> list[dict[str, Any]]:
+    def _list_revenue_by_class_rows(self) -> list[dict[str, Any]]:
         rows = []
         for slug, name in self.classes:
             statistics = [step.statistics.by_class[slug] for step in self.steps]
-            label = SheetCell(name, format_count(statistics[0].accounts, "account"))
+            label = SheetCell(name, format_count_with_noun(statistics[0].accounts, "account"))
             rows.append(self._make_row(label, self._make_revenue_cells(statistics)))
         return rows
 
-    def _list_user_rows(self) -> tuple[str, list[dict[str, Any]]]:
+    def _list_low_middle_high_user_rows(self) -> tuple[str, list[dict[str, Any]]]:
         """Return a title, and rows for a low, middle and high user of the largest class."""
         by_class = self.comparison.today.statistics.by_class
         slug, name = max(self.classes, key=lambda each: by_class[each[0]].accounts)
@@ -128,7 +132,7 @@ class MainTable:
             rows.append(self._make_row(label, [SheetCell(format_cents(each)) for each in amounts]))
         return f"{name}: the {self.usual_bill}", rows
 
-    def _list_change_rows(self) -> list[dict[str, Any]]:
+    def _list_bill_change_rows(self) -> list[dict[str, Any]]:
         # Today's rates have no change from themselves, so their column is blank.
         medians = [_BLANK]
         more = [_BLANK]
@@ -136,9 +140,11 @@ class MainTable:
         less = [_BLANK]
         for statistics in self.everyone[1:]:
             medians.append(SheetCell(format_signed_cents(find_median(statistics.changes))))
-            more.append(self._make_accounts_cell(statistics.pay_more))
-            same.append(self._make_accounts_cell(statistics.pay_the_same))
-            less.append(self._make_accounts_cell(statistics.pay_less))
+            more.append(self._make_account_count_and_share_cell(statistics.accounts_paying_more))
+            same.append(
+                self._make_account_count_and_share_cell(statistics.accounts_paying_the_same)
+            )
+            less.append(self._make_account_count_and_share_cell(statistics.accounts_paying_less))
         return [
             self._make_row(SheetCell("The median change"), medians),
             self._make_row(SheetCell("Accounts that pay more"), more),
@@ -146,28 +152,30 @@ class MainTable:
             self._make_row(SheetCell("Accounts that pay less"), less),
         ]
 
-    def _make_accounts_cell(self, accounts: int) -> SheetCell:
-        share = _format_share(accounts, self.everyone[0].accounts)
+    def _make_account_count_and_share_cell(self, accounts: int) -> SheetCell:
+        share = _format_share_as_percent(accounts, self.everyone[0].accounts)
         return SheetCell(f"{accounts:,} ({share})")
 
 
-def list_steps_of_plan(comparison: YearComparison, option: RateOption) -> dict[str, Any]:
+def make_revenue_table_for_plan_steps(
+    comparison: RevenueComparison, option: RateOption
+) -> dict[str, Any]:
     todays = comparison.today.total.revenue
     rows = []
-    for step in comparison.list_steps(option):
+    for step in comparison.list_rate_steps_of_option(option):
         revenue, percent = _make_revenue_cell(step.total.revenue, todays, is_today=False)
         change = format_signed_cents(step.total.revenue - todays)
         median = format_signed_cents(find_median(step.statistics.add_up_classes().changes))
-        label = SheetCell(f"Step {step.number}", describe_first_day(step.schedule))
+        label = SheetCell(f"Step {step.number}", describe_schedule_start_date(step.schedule))
         cells = [SheetCell(text) for text in (revenue, change, percent, median)]
         rows.append({"label": label, "cells": cells})
     return {"name": option.name, "rows": rows}
 
 
-def make_histogram_rows(steps: list[ComparedRates]) -> list[dict[str, Any]]:
+def make_bill_change_histogram_rows(steps: list[ComparedRates]) -> list[dict[str, Any]]:
     """Return a row for each range of change, with a bar for each step."""
     changes: list[Counter[int]] = [step.statistics.add_up_classes().changes for step in steps]
-    ranges = count_in_shared_ranges(changes)
+    ranges = bin_bill_changes_for_histogram(changes)
     longest = max((max(each.accounts) for each in ranges), default=0)
     rows = []
     for lowest, highest, counts in ranges:

@@ -12,7 +12,7 @@ from rates.ratefile.schema import Schedule, Utility
 from readers.accounts.account import Failure
 from staff.billing.revenue.measuring import ChargedOn
 from staff.billing.revenue.pricing import PricedBill
-from staff.billing.revenue.tariffs import Amounts
+from staff.billing.revenue.tariffs import BillAmountCache
 
 Number = TypeVar("Number", int, Fraction)
 
@@ -32,15 +32,15 @@ class ClassStatistics:
     changes: Counter[int] = field(default_factory=Counter)
 
     @property
-    def pay_more(self) -> int:
+    def accounts_paying_more(self) -> int:
         return sum(accounts for change, accounts in self.changes.items() if change > 0)
 
     @property
-    def pay_the_same(self) -> int:
+    def accounts_paying_the_same(self) -> int:
         return self.changes[0]
 
     @property
-    def pay_less(self) -> int:
+    def accounts_paying_less(self) -> int:
         return sum(accounts for change, accounts in self.changes.items() if change < 0)
 
     def merge(self, other: "ClassStatistics") -> None:
@@ -56,10 +56,10 @@ class RatesStatistics:
 
     def __init__(self, utility: Utility, schedule: Schedule, today: Schedule) -> None:
         self.by_class: dict[str, ClassStatistics] = defaultdict(ClassStatistics)
-        self._amounts = Amounts(utility, schedule, _MOST_FIXED_AMOUNTS)
-        self._todays_amounts = Amounts(utility, today, _MOST_FIXED_AMOUNTS)
+        self._amounts = BillAmountCache(utility, schedule, _MOST_FIXED_AMOUNTS)
+        self._todays_amounts = BillAmountCache(utility, today, _MOST_FIXED_AMOUNTS)
 
-    def add(self, today: list[PricedBill], priced: list[PricedBill] | Failure) -> None:
+    def add_account_year(self, today: list[PricedBill], priced: list[PricedBill] | Failure) -> None:
         """Add an account's year. If these rates cannot price it, it counts as unchanged."""
         amounts = self._amounts
         if isinstance(priced, Failure):
@@ -74,7 +74,7 @@ class RatesStatistics:
             if volume:
                 with_no_water = ChargedOn(customer, ZERO, units, days, chosen)
                 # Any credit beyond the fixed charges comes off the volume charges.
-                fixed = min(cents, max(amounts.find_cents(with_no_water), 0))
+                fixed = min(cents, max(amounts.get_or_price_bill_in_cents(with_no_water), 0))
             statistics.fixed += fixed
             total += cents
 
@@ -104,7 +104,7 @@ def get_class_of_account(bills: list[PricedBill]) -> str:
     return bills[-1].charged_on.customer
 
 
-def find_mean_volume(bills: list[PricedBill]) -> Fraction | None:
+def find_mean_billed_volume(bills: list[PricedBill]) -> Fraction | None:
     """Return the mean billed volume of these bills, or None if every bill is a flat amount."""
     volumes = [bill.charged_on.volume for bill in bills if bill.charged_on.volume is not None]
     if not volumes:

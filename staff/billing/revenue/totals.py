@@ -13,7 +13,7 @@ from staff.billing.revenue.pricing import AccountYear, PricedBill, count_bills_a
 
 
 @dataclass(slots=True)
-class Bills:
+class BillCountAndCents:
     count: int = 0
     cents: int = 0
 
@@ -23,14 +23,16 @@ class Bills:
 
 
 @dataclass
-class RatesTotal:
+class RevenueUnderRates:
     """The year's revenue under one set of rates."""
 
     revenue: int = 0
     # This is the part of the revenue from bills for which the file gives a sewer amount.
     on_charged_bills: int = 0
     # A bill can rest on several assumptions, and `on_any_assumption` counts it once.
-    on_assumption: dict[Assumption, Bills] = field(default_factory=lambda: defaultdict(Bills))
+    on_assumption: dict[Assumption, BillCountAndCents] = field(
+        default_factory=lambda: defaultdict(BillCountAndCents)
+    )
     on_any_assumption: int = 0
     # These accounts could be priced under the first rates but not these, so they count as
     # unchanged.
@@ -38,15 +40,15 @@ class RatesTotal:
     unpriced_cents: int = 0
 
     @property
-    def on_real_bills(self) -> int:
+    def cents_from_real_bills(self) -> int:
         return self.revenue - self.on_assumption["bill"].cents
 
     @property
-    def is_at_its_own_rates(self) -> bool:
+    def is_fully_priced_at_these_rates(self) -> bool:
         """False if any bill had to be priced at other rates than these."""
         return not self.unpriced and not self.on_assumption["rates"].count
 
-    def count_assumptions(self) -> dict[str, int]:
+    def count_bills_by_assumption(self) -> dict[str, int]:
         """Return how many bills rest on each assumption, and how many accounts are unpriced."""
         counts: dict[str, int] = {"unpriced": self.unpriced.total()}
         for assumption, bills in self.on_assumption.items():
@@ -54,7 +56,7 @@ class RatesTotal:
                 counts[assumption] = bills.count
         return counts
 
-    def add(self, year: AccountYear, priced: list[PricedBill]) -> None:
+    def add_account_year(self, year: AccountYear, priced: list[PricedBill]) -> None:
         for bill, (_charged_on, assumptions, total) in zip(year.bills, priced, strict=True):
             self.revenue += total
             if bill.amount is not None:
@@ -64,7 +66,7 @@ class RatesTotal:
                 for assumption in assumptions:
                     self.on_assumption[assumption].add(1, total)
 
-    def merge(self, other: "RatesTotal") -> None:
+    def merge(self, other: "RevenueUnderRates") -> None:
         self.revenue += other.revenue
         self.on_charged_bills += other.on_charged_bills
         for assumption, bills in other.on_assumption.items():
@@ -79,13 +81,13 @@ class YearTotals:
 
     def __init__(self, count_of_rates: int, billing: Billing) -> None:
         self.bills_a_year = count_bills_a_year(billing)
-        self.by_rates = [RatesTotal() for _rates in range(count_of_rates)]
+        self.by_rates = [RevenueUnderRates() for _rates in range(count_of_rates)]
         self.accounts = 0
         self.real_bills = 0
         # These accounts seem to have opened or closed in the year, or to have skipped a bill.
         self.part_year_accounts = 0
         # These are the bills that have a sewer amount, and what the file says was billed.
-        self.charged = Bills()
+        self.charged = BillCountAndCents()
         self.months_of_assumed_bills: set[int] = set()
         self.water = ZERO
 
@@ -96,9 +98,9 @@ class YearTotals:
         self.billed_apart = 0
         self.has_class_left_out = False
         # These bills are missing from between two others, and their cents are an estimate.
-        self.skipped = Bills()
+        self.skipped = BillCountAndCents()
 
-    def add(self, year: AccountYear) -> None:
+    def add_account_year(self, year: AccountYear) -> None:
         self.has_class_left_out |= year.has_class_left_out
         billed = convert_to_cents(year.billed or ZERO)
         first = year.priced[0]
@@ -131,11 +133,11 @@ class YearTotals:
             if isinstance(priced, Failure):
                 total.unpriced[priced.code] += 1
                 total.unpriced_cents += sum(bill.cents for bill in first)
-                total.add(year, first)
+                total.add_account_year(year, first)
             else:
-                total.add(year, priced)
+                total.add_account_year(year, priced)
 
-    def is_too_much_to_guess(self, cents: int) -> bool:
+    def exceeds_a_tenth_of_revenue(self, cents: int) -> bool:
         """Return True if an amount is over a tenth of the revenue, which is too much to assume."""
         return 10 * cents > max(self.by_rates[0].revenue, 0)
 

@@ -1,25 +1,30 @@
 """The panels, which are small forms that open within the rates page, listed by URL name."""
 
-from staff.forms.panels.base import Panel
+from staff.forms.panels.base import DraftEditPanel
 from staff.forms.panels.charge import ChargePanel
-from staff.forms.panels.columns import AddYearPanel, ColumnPanel, FillPanel, MoveDatesPanel
-from staff.forms.panels.draft import ConflictsPanel, RenamePanel
-from staff.forms.panels.example import ExamplePanel
-from staff.forms.panels.question import QuestionPanel
-from staff.forms.panels.rules import AddClassPanel, RemarkPanel, RulePanel, TextPanel
+from staff.forms.panels.columns import (
+    AddYearPanel,
+    FillPricesPanel,
+    MoveDatesPanel,
+    ScheduleColumnPanel,
+)
+from staff.forms.panels.draft import ConflictsPanel, RenameDraftPanel
+from staff.forms.panels.example import ExampleBillPanel
+from staff.forms.panels.question import PricingQuestionPanel
+from staff.forms.panels.rules import AddClassPanel, ClassRulePanel, RemarkPanel, ScheduleTextPanel
 
-PANELS: dict[str, type[Panel]] = {
-    "rename": RenamePanel,
+PANELS: dict[str, type[DraftEditPanel]] = {
+    "rename": RenameDraftPanel,
     "conflicts": ConflictsPanel,
     "add-year": AddYearPanel,
     "move-dates": MoveDatesPanel,
-    "column": ColumnPanel,
-    "fill": FillPanel,
+    "column": ScheduleColumnPanel,
+    "fill": FillPricesPanel,
     "charge": ChargePanel,
-    "example": ExamplePanel,
-    "question": QuestionPanel,
-    "rule": RulePanel,
+    "example": ExampleBillPanel,
+    "question": PricingQuestionPanel,
+    "rule": ClassRulePanel,
     "add-class": AddClassPanel,
-    "text": TextPanel,
+    "text": ScheduleTextPanel,
     "remark": RemarkPanel,
 }

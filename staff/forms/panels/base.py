@@ -9,11 +9,11 @@ from django.db.models import Model
 from django.utils.text import slugify
 
 from rates.rows import PARTS, column_at
-from staff.drafts.columns import Column, make_digest
-from staff.drafts.timeline import EditError, Timeline
-from staff.forms.base import replace_data
-from staff.forms.fields import make_column_field
-from staff.values import Values, get_default, get_label
+from staff.drafts.columns import ScheduleColumn, make_short_hash
+from staff.drafts.timeline import EditError, RateTimeline
+from staff.forms.base import replace_bound_form_data
+from staff.forms.fields import make_form_field_for_model_field
+from staff.values import Values, get_model_field_default, get_model_field_label
 
 _CHANGED_MEANWHILE = (
     "Nothing was saved, because someone changed this while you had it open. "
@@ -29,7 +29,7 @@ class TargetGone(Exception):
     """The column, charge or class that a panel's address names is no longer in the draft."""
 
 
-class Panel(forms.Form):
+class DraftEditPanel(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
     asked_about_spanish = forms.CharField(widget=forms.HiddenInput, required=False)
 
@@ -45,7 +45,7 @@ class Panel(forms.Form):
     rule = ""
     customer_slug = ""
 
-    def __init__(self, data: Any, timeline: Timeline, target: Mapping[str, str]) -> None:
+    def __init__(self, data: Any, timeline: RateTimeline, target: Mapping[str, str]) -> None:
         super().__init__(data, label_suffix="")
         self.timeline = timeline
         self.target = target
@@ -56,26 +56,25 @@ class Panel(forms.Form):
         # These fields are collapsed until the clerk opens them or one has an error.
         self.rare_names: list[str] = []
         self.rare_title = "More options"
-        self.build()
-        self.initial["seen"] = make_digest(sorted(self.initial.items()))
+        self.add_fields_and_initial_values()
+        self.initial["seen"] = make_short_hash(sorted(self.initial.items()))
 
-    def build(self) -> None:
-        """Add the fields and set their initial values."""
+    def add_fields_and_initial_values(self) -> None:
         raise NotImplementedError
 
     def save(self) -> None:
         """Make the edit on the timeline, or raise EditError."""
         raise NotImplementedError
 
-    def do_action(self, action: str) -> None:
+    def run_non_save_button(self, action: str) -> None:
         """Carry out the action of a button other than Save, such as Remove."""
         raise NotImplementedError
 
-    def submit(self) -> bool:
+    def validate_and_apply_edit(self) -> bool:
         """Edit the timeline and return True, or return False with errors on the form."""
         action = self.data.get("action", "")
         if action in self.actions:
-            self._ignore_field_errors()
+            self._clear_errors_except_start_date()
         elif action or not self.save_label:
             raise TargetGone
         if not self.is_valid():
@@ -83,13 +82,13 @@ class Panel(forms.Form):
 
         if self.data.get("seen") != self.initial["seen"]:
             self.add_error(None, _CHANGED_MEANWHILE)
-            replace_data(self, seen=self.initial["seen"])
+            replace_bound_form_data(self, seen=self.initial["seen"])
             return False
         if not action and self._warn_of_stale_spanish():
             return False
         try:
             if action:
-                self.do_action(action)
+                self.run_non_save_button(action)
             else:
                 self.save()
         except EditError as error:
@@ -105,7 +104,7 @@ class Panel(forms.Form):
             is_reworded = english in self.changed_data and self.cleaned_data[english]
             if is_reworded and name not in self.changed_data and self.cleaned_data[name]:
                 self.add_error(name, _OLD_SPANISH)
-                replace_data(self, asked_about_spanish="yes")
+                replace_bound_form_data(self, asked_about_spanish="yes")
         return bool(self.errors)
 
     @property
@@ -116,7 +115,7 @@ class Panel(forms.Form):
         """
         return all(name in _NOT_EDITS for name in self.changed_data)
 
-    def _ignore_field_errors(self) -> None:
+    def _clear_errors_except_start_date(self) -> None:
         for name in list(self.errors):
             if name != "start":
                 del self.errors[name]
@@ -148,7 +147,7 @@ class Panel(forms.Form):
             return str(key_path[0])
         return None
 
-    def get_column(self) -> Column:
+    def get_requested_schedule_column(self) -> ScheduleColumn:
         """Return the draft's column that the address names, or else the draft's first column."""
         key = self.target.get("column")
         for column in self.timeline.own:
@@ -156,12 +155,16 @@ class Panel(forms.Form):
                 return column
         raise TargetGone
 
-    def add_column_fields(self, model: type[Model], names: Iterable[str], values: Values) -> None:
+    def add_fields_for_model_columns(
+        self, model: type[Model], names: Iterable[str], values: Values
+    ) -> None:
         for name in names:
-            self.fields[name] = make_column_field(model, name, self.unit)
-            self.initial[name] = values.get(name, get_default(model, name))
+            self.fields[name] = make_form_field_for_model_field(model, name, self.unit)
+            self.initial[name] = values.get(name, get_model_field_default(model, name))
 
-    def read_column_values(self, model: type[Model], names: Iterable[str]) -> dict[str, Any]:
+    def read_submitted_model_values(
+        self, model: type[Model], names: Iterable[str]
+    ) -> dict[str, Any]:
         """Return the submitted value of each of these model columns, or its default if blank."""
         values = {}
         for name in names:
@@ -170,9 +173,9 @@ class Panel(forms.Form):
                 # An unchanged list keeps its stored order, which checkboxes cannot show.
                 value = self.initial[name]
                 if not self._is_field_shown(name):
-                    value = get_default(model, name)
+                    value = get_model_field_default(model, name)
             if value in (None, ""):
-                value = get_default(model, name)
+                value = get_model_field_default(model, name)
             values[name] = value
         return values
 
@@ -181,7 +184,7 @@ class Panel(forms.Form):
         controller, values = getattr(self.fields[name], "shown_when", ("", ()))
         return not controller or self.cleaned_data.get(controller) in values
 
-    def add_start_field(self, column: Column, help_text: str = "") -> None:
+    def add_start_date_field(self, column: ScheduleColumn, help_text: str = "") -> None:
         """Add the field that asks from which date the change applies."""
         help_text = help_text or self._describe_effect_on_later_rates(column)
         choices = [(each.key, f"From {each.date_text} on") for each in self.timeline.own]
@@ -195,8 +198,8 @@ class Panel(forms.Form):
             self.fields["start"].widget = forms.HiddenInput()
         self.initial["start"] = column.key
 
-    def _describe_effect_on_later_rates(self, column: Column) -> str:
-        reached = self.timeline.list_columns_from(column)
+    def _describe_effect_on_later_rates(self, column: ScheduleColumn) -> str:
+        reached = self.timeline.list_columns_an_edit_carries_to(column)
         sentences = []
         for later in self.timeline.active:
             if later.is_in_draft or later.schedule.first_day <= column.schedule.first_day:
@@ -208,7 +211,7 @@ class Panel(forms.Form):
         return " ".join(dict.fromkeys(sentences))
 
     @property
-    def start(self) -> Column:
+    def start(self) -> ScheduleColumn:
         column = self.timeline.find_column(self.cleaned_data["start"])
         assert column is not None
         return column
@@ -230,7 +233,7 @@ class Panel(forms.Form):
         return any(field.errors for field in self.rare_fields)
 
 
-def make_slug(name: str, taken: Iterable[str] = ()) -> str:
+def make_unique_slug(name: str, taken: Iterable[str] = ()) -> str:
     words = re.sub(r"[/._]", " ", name)
     base = slugify(words)[:_LONGEST_SLUG_BEFORE_NUMBER].strip("-")
     if not base:
@@ -254,7 +257,7 @@ def _describe_error_location(error: EditError) -> str:
         return f"{str(model._meta.verbose_name_plural).capitalize()}: "
     name = column_at(model, key_path[2:])
     if name not in (None, "name", "label", "classes", "when", "of"):
-        return f"“{error.subject}”, {get_label(model, str(name)).lower()}: "
+        return f"“{error.subject}”, {get_model_field_label(model, str(name)).lower()}: "
     if error.subject:
         return f"“{error.subject}”: "
     return ""

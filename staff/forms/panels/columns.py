@@ -7,26 +7,26 @@ from django import forms
 
 from calculator.wording.prices import get_service_name
 from rates.calendar import months_on
-from staff.drafts.columns import Column
-from staff.drafts.prices import fill_with_increase
+from staff.drafts.columns import ScheduleColumn
+from staff.drafts.prices import fill_prices_with_percent_increase
 from staff.drafts.table import Cell, PriceTable
 from staff.drafts.timeline import EditError
-from staff.drafts.years import move_columns
+from staff.drafts.years import change_effective_dates
 from staff.forms.fields import CheckboxesField, DateField, IncreaseField, ProseField
-from staff.forms.panels.base import Panel, TargetGone
-from staff.forms.prices import save_cell
+from staff.forms.panels.base import DraftEditPanel, TargetGone
+from staff.forms.prices import save_typed_price_table_cell
 from staff.forms.starting import YearsForm
-from staff.review.lines import list_lines
+from staff.review.lines import list_charge_lines
 
 _MOST_MONTHS_MOVED = 120
 
 
-class AddYearPanel(Panel, YearsForm):
+class AddYearPanel(DraftEditPanel, YearsForm):
     heading = "Add a year"
     intro = "It starts as a copy of the rates before it."
     save_label = "Add"
 
-    def build(self) -> None:
+    def add_fields_and_initial_values(self) -> None:
         columns = self.timeline.own or self.timeline.active
         if not columns:
             raise TargetGone
@@ -36,14 +36,14 @@ class AddYearPanel(Panel, YearsForm):
             self.initial["effective"] = months_on(last.effective, 12)
 
     def save(self) -> None:
-        self.add_years_to(self.timeline)
+        self.add_yearly_schedules_to_timeline(self.timeline)
 
 
-class MoveDatesPanel(Panel):
+class MoveDatesPanel(DraftEditPanel):
     heading = "Move the dates"
     intro = "Type new dates, or move them all by the same number of months."
 
-    def build(self) -> None:
+    def add_fields_and_initial_values(self) -> None:
         self.columns = {f"date_{column.key}": column for column in self.timeline.own}
         for name, column in self.columns.items():
             self.fields[name] = DateField(
@@ -64,14 +64,14 @@ class MoveDatesPanel(Panel):
         if months and self.columns.keys() & set(self.changed_data):
             raise EditError("Type new dates or a number of months, but not both.", ("months",))
 
-        dates: dict[Column, date | None] = {}
+        dates: dict[ScheduleColumn, date | None] = {}
         for name, column in self.columns.items():
             day = self.cleaned_data[name]
             if day and months:
                 day = months_on(day, months)
             if day != column.schedule.effective:
                 dates[column] = day
-        move_columns(self.timeline, dates)
+        change_effective_dates(self.timeline, dates)
 
     def find_field_for_error(self, error: EditError) -> str | None:
         if self.cleaned_data["months"] or error.column is None:
@@ -79,17 +79,17 @@ class MoveDatesPanel(Panel):
         return f"date_{error.column.key}"
 
 
-class ColumnPanel(Panel):
+class ScheduleColumnPanel(DraftEditPanel):
     """The panel for pasting a draft column's prices, or for correcting or withdrawing rates."""
 
-    def build(self) -> None:
+    def add_fields_and_initial_values(self) -> None:
         column = self.timeline.find_column(self.target.get("column", ""))
         if column is None:
             raise TargetGone
         self.column = column
         self.heading = f"The rates from {column.date_text}"
         self.initial["state"] = (column.schedule.effective, column.is_in_draft, column.is_removed)
-        self.actions = self._list_actions()
+        self.actions = self._list_action_button_labels()
 
         if column.is_removed or not column.is_in_draft:
             self.save_label = ""
@@ -105,7 +105,7 @@ class ColumnPanel(Panel):
             "can also paste straight into the table.",
         )
 
-    def _list_actions(self) -> dict[str, str]:
+    def _list_action_button_labels(self) -> dict[str, str]:
         column = self.column
         if column.is_removed:
             return {"undo": "Keep these rates"}
@@ -141,25 +141,25 @@ class ColumnPanel(Panel):
                 message = f"Line {number} has more than one cell. Copy only the column of prices."
                 raise EditError(message, ("prices",))
             try:
-                save_cell(self.timeline, cell, line)
+                save_typed_price_table_cell(self.timeline, cell, line)
             except forms.ValidationError as error:
                 raise EditError(f"Line {number}: {error.messages[0]}", ("prices",)) from None
 
-    def do_action(self, action: str) -> None:
+    def run_non_save_button(self, action: str) -> None:
         if action == "open":
             self.timeline.add_to_draft(self.column)
         elif action == "undo":
             self.timeline.undo_changes(self.column)
         else:
-            self.timeline.remove(self.column)
+            self.timeline.withdraw_or_delete_schedule(self.column)
 
 
-class FillPanel(Panel):
+class FillPricesPanel(DraftEditPanel):
     intro = "This types over the column's prices, once. Percentages and credits are left alone."
     save_label = "Fill the column"
 
-    def build(self) -> None:
-        self.column = self.get_column()
+    def add_fields_and_initial_values(self) -> None:
+        self.column = self.get_requested_schedule_column()
         self.heading = f"Fill the prices from {self.column.date_text}"
         first_day = self.column.schedule.first_day
         previous = self.timeline.find_column_before(first_day)
@@ -170,7 +170,7 @@ class FillPanel(Panel):
         earlier = [each for each in self.timeline.active if each.schedule.first_day < first_day]
         self.fields["source"] = forms.ChoiceField(
             label="Over the prices from",
-            choices=[(each.key, _label_column(each)) for each in earlier],
+            choices=[(each.key, _label_schedule_by_date(each)) for each in earlier],
         )
         self.initial["source"] = previous.key
         # The revisions are part of the form, so that filling again after the public prices change
@@ -178,7 +178,7 @@ class FillPanel(Panel):
         public_rows = [each.public_row for each in earlier if each.public_row]
         self.initial["revisions"] = [row.revision for row in public_rows]
 
-        services = dict.fromkeys(line.service for line in list_lines(self.column.schedule))
+        services = dict.fromkeys(line.service for line in list_charge_lines(self.column.schedule))
         if len(services) > 1:
             self.fields["services"] = CheckboxesField(
                 [(service, get_service_name(service)) for service in services],
@@ -202,11 +202,13 @@ class FillPanel(Panel):
         assert source is not None
         for column in columns:
             services = typed.get("services", ())
-            fill_with_increase(self.timeline, column, source, typed["increase"], services)
+            fill_prices_with_percent_increase(
+                self.timeline, column, source, typed["increase"], services
+            )
             source = column
 
 
-def _label_column(column: Column) -> str:
+def _label_schedule_by_date(column: ScheduleColumn) -> str:
     if column.public_status == "proposed":
         return f"{column.date_text} (proposed)"
     return column.date_text

@@ -2,17 +2,21 @@
 
 from django import forms
 
-from staff.drafts.conflicts import Conflict, list_conflicts, settle_conflicts
+from staff.drafts.conflicts import (
+    Conflict,
+    list_conflicts_with_public_rates,
+    resolve_draft_conflicts,
+)
 from staff.drafts.timeline import EditError
 from staff.forms.fields import DraftNameField
-from staff.forms.panels.base import Panel, TargetGone
+from staff.forms.panels.base import DraftEditPanel, TargetGone
 
 
-class RenamePanel(Panel):
+class RenameDraftPanel(DraftEditPanel):
     heading = "Rename this draft"
     section = "top"
 
-    def build(self) -> None:
+    def add_fields_and_initial_values(self) -> None:
         self.fields["name"] = DraftNameField(
             label="Name", help_text="Staff see it, and it is printed with rate options."
         )
@@ -27,14 +31,14 @@ class RenamePanel(Panel):
         draft.name = name
 
 
-class ConflictsPanel(Panel):
+class ConflictsPanel(DraftEditPanel):
     heading = "Someone changed these rates after this draft was started"
     intro = "Choose what this draft should have, for each change."
     section = "top"
     save_label = "Save these choices"
 
-    def build(self) -> None:
-        self.conflicts = list_conflicts(self.timeline)
+    def add_fields_and_initial_values(self) -> None:
+        self.conflicts = list_conflicts_with_public_rates(self.timeline)
         if not self.conflicts:
             raise TargetGone
         for conflict in self.conflicts:
@@ -60,4 +64,4 @@ class ConflictsPanel(Panel):
 
     def save(self) -> None:
         choices = {each.key: self.cleaned_data[each.key] == "theirs" for each in self.conflicts}
-        settle_conflicts(self.timeline, choices)
+        resolve_draft_conflicts(self.timeline, choices)

@@ -15,37 +15,37 @@ from rates.rows import column_values, keys_of, rule_column_names
 from rates.wording import figures
 from staff.drafts.examples import (
     HOME_KEYS,
-    find_example,
-    index_examples,
-    remove_example,
-    save_example,
+    find_example_in_nearest_schedule,
+    index_example_bills_by_id,
+    remove_example_bill_from_draft,
+    save_example_bill_in_draft,
 )
 from staff.drafts.timeline import EditError
-from staff.drafts.trial import BillInput, list_bill_inputs
+from staff.drafts.trial import BillInput, list_trial_bill_input_fields
 from staff.forms.fields import ProseField, UnitInput
-from staff.forms.panels.base import Panel, TargetGone
+from staff.forms.panels.base import DraftEditPanel, TargetGone
 
 _COLUMNS = [name for name in rule_column_names(models.Example) if name != "inputs"]
 _DEFAULT_TITLE = "The notice’s example"
 _DEFAULT_TITLE_ES = "El ejemplo del aviso"
 
 
-class ExamplePanel(Panel):
+class ExampleBillPanel(DraftEditPanel):
     model = models.Example
     intro = "Copy the home and its total from the notice. That checks the rates you entered."
 
-    def build(self) -> None:
-        self.column = self.get_column()
+    def add_fields_and_initial_values(self) -> None:
+        self.column = self.get_requested_schedule_column()
         self.example_id = self.target.get("example", "")
         values = self._find_initial_values()
         self.heading = f"An example for the rates from {self.column.date_text}"
         self.rare_title = "Other inputs, a misprint, and Spanish"
 
         self.stored_inputs = dict(values.get("inputs", {}))
-        self.customer = self._choose_class()
-        self.add_column_fields(models.Example, ["title"], values)
+        self.customer = self._choose_customer_class()
+        self.add_fields_for_model_columns(models.Example, ["title"], values)
         self._add_input_fields()
-        self.add_column_fields(models.Example, _COLUMNS[1:], values)
+        self.add_fields_for_model_columns(models.Example, _COLUMNS[1:], values)
 
         usual = {"title", "total"}
         if self.column.schedule.other_charges:
@@ -53,7 +53,7 @@ class ExamplePanel(Panel):
         self.rare_names += [name for name in _COLUMNS if name not in usual]
 
     def _find_initial_values(self) -> dict[str, Any]:
-        own = index_examples(self.column.schedule)
+        own = index_example_bills_by_id(self.column.schedule)
         if self.example_id in own:
             self.actions["remove"] = "Remove this example"
             return column_values(models.Example, own[self.example_id])
@@ -62,12 +62,12 @@ class ExamplePanel(Panel):
                 return {}
             return {"title": _DEFAULT_TITLE}
 
-        example = find_example(self.timeline, self.column, self.example_id)
+        example = find_example_in_nearest_schedule(self.timeline, self.column, self.example_id)
         if example is None:
             raise TargetGone
         return {key: getattr(example, key) for key in HOME_KEYS}
 
-    def _choose_class(self) -> CustomerClass:
+    def _choose_customer_class(self) -> CustomerClass:
         schedule = self.column.schedule
         slug = self.target.get("class") or self.stored_inputs.get("customer", "")
         return schedule.customer(slug) or schedule.classes[0]
@@ -89,7 +89,9 @@ class ExamplePanel(Panel):
 
     def _add_input_fields(self) -> None:
         unit = figures.unit_name(self.unit)
-        self.inputs = list_bill_inputs(self.timeline.utility, self.column.schedule, self.customer)
+        self.inputs = list_trial_bill_input_fields(
+            self.timeline.utility, self.column.schedule, self.customer
+        )
         if self.customer.average:
             accounts = (("", "One with a winter average"), ("new", "A new account"))
             self.inputs.append(BillInput("average", "Or a known average", unit, is_usual=False))
@@ -100,7 +102,7 @@ class ExamplePanel(Panel):
         leftover.pop("customer", None)
         for each in self.inputs:
             name = f"input_{each.name}"
-            self.fields[name] = _make_input_field(each)
+            self.fields[name] = _make_form_field_for_bill_input(each)
             self.initial[name] = leftover.pop(each.name, "")
             if not each.is_usual and not self.initial[name]:
                 self.rare_names.append(name)
@@ -141,15 +143,15 @@ class ExamplePanel(Panel):
                 inputs[each.name] = self.cleaned_data[f"input_{each.name}"]
         if self.customer is not self.column.schedule.classes[0] or "customer" in self.stored_inputs:
             inputs["customer"] = self.customer.slug
-        self._check_inputs(inputs)
+        self._validate_bill_inputs(inputs)
 
-        values = self.read_column_values(models.Example, _COLUMNS)
+        values = self.read_submitted_model_values(models.Example, _COLUMNS)
         if values["title"] == _DEFAULT_TITLE and not self.example_id:
             values["title_es"] = values["title_es"] or _DEFAULT_TITLE_ES
         example = keys_of(models.Example(inputs=inputs, **values))
-        save_example(self.timeline, self.column, self.example_id, example)
+        save_example_bill_in_draft(self.timeline, self.column, self.example_id, example)
 
-    def _check_inputs(self, inputs: dict[str, str]) -> None:
+    def _validate_bill_inputs(self, inputs: dict[str, str]) -> None:
         utility = self.timeline.utility
         schedule = self.column.schedule
         home = Example.model_construct(title="", inputs=inputs)
@@ -164,11 +166,11 @@ class ExamplePanel(Panel):
                 field = "inputs"
             raise EditError(messages[0], (field,)) from None
 
-    def do_action(self, action: str) -> None:
-        remove_example(self.timeline, self.column, self.example_id)
+    def run_non_save_button(self, action: str) -> None:
+        remove_example_bill_from_draft(self.timeline, self.column, self.example_id)
 
 
-def _make_input_field(bill_input: BillInput) -> forms.Field:
+def _make_form_field_for_bill_input(bill_input: BillInput) -> forms.Field:
     if not bill_input.options:
         return forms.CharField(
             label=bill_input.label, required=False, widget=UnitInput(bill_input.unit)

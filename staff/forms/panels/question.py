@@ -10,20 +10,23 @@ from rates.engine import Choice
 from rates.engine.rules import Option
 from rates.ratefile.problems import problems
 from rates.rows import column_values, rule_column_names
-from staff.drafts.questions import remove_question, save_question
+from staff.drafts.questions import (
+    remove_pricing_question_from_draft,
+    save_pricing_question_in_draft,
+)
 from staff.drafts.timeline import EditError
 from staff.forms.fields import ProseField
-from staff.forms.panels.base import Panel, TargetGone, make_slug
+from staff.forms.panels.base import DraftEditPanel, TargetGone, make_unique_slug
 
 _ANSWER_KEYS = ("name", "name_es", "slug")
 
 
-class QuestionPanel(Panel):
+class PricingQuestionPanel(DraftEditPanel):
     section = "asked"
     model = models.Choice
 
-    def build(self) -> None:
-        column = self.get_column()
+    def add_fields_and_initial_values(self) -> None:
+        column = self.get_requested_schedule_column()
         self.question: Choice | None = None
         self.names = [name for name in rule_column_names(models.Choice) if name != "options"]
         self.heading = "Add a question"
@@ -41,13 +44,13 @@ class QuestionPanel(Panel):
             self.intro = ""
             self.actions["remove"] = "Remove this question"
 
-        self.add_column_fields(models.Choice, self.names, values)
+        self.add_fields_for_model_columns(models.Choice, self.names, values)
         self.rare_names = [name for name in self.names if name != "name"]
         if "slug" in self.fields:
             self.fields["slug"].required = False
             self.fields["slug"].help_text += " Blank makes one from the question."
         self._add_answer_fields()
-        self.add_start_field(column)
+        self.add_start_date_field(column)
 
     def _get_current_answers(self) -> tuple[Option, ...]:
         if self.question is None:
@@ -103,19 +106,19 @@ class QuestionPanel(Panel):
             parts = [part.strip() for part in line.split("|", 2)]
             if parts[0]:
                 answer = dict(zip(_ANSWER_KEYS, parts, strict=False))
-                answer["slug"] = answer.get("slug") or make_slug(parts[0], taken)
+                answer["slug"] = answer.get("slug") or make_unique_slug(parts[0], taken)
                 taken.append(answer["slug"])
                 answers.append(answer)
         return answers
 
     def save(self) -> None:
-        keys: dict[str, Any] = self.read_column_values(models.Choice, self.names)
+        keys: dict[str, Any] = self.read_submitted_model_values(models.Choice, self.names)
         keys["options"] = self._read_answers()
 
         if self.question:
             keys["slug"] = self.question.slug
         else:
-            keys["slug"] = keys["slug"] or make_slug(keys["name"])
+            keys["slug"] = keys["slug"] or make_unique_slug(keys["name"])
             if keys["slug"] in [choice.slug for choice in self.start.schedule.choices]:
                 raise EditError("The rates already have this question.", ("name",))
         try:
@@ -128,8 +131,8 @@ class QuestionPanel(Panel):
         old = first_questions.get(question.slug)
         if old and not self.is_untouched:
             old = self.question
-        save_question(self.timeline, self.start, old, question)
+        save_pricing_question_in_draft(self.timeline, self.start, old, question)
 
-    def do_action(self, action: str) -> None:
+    def run_non_save_button(self, action: str) -> None:
         assert self.question is not None
-        remove_question(self.timeline, self.start, self.question.slug)
+        remove_pricing_question_from_draft(self.timeline, self.start, self.question.slug)

@@ -23,13 +23,21 @@ from readers.accounts.exports import BillingExport
 from readers.accounts.mapping import ROLES, FileMapping, NeedsMapping, is_column_role_name
 from readers.accounts.sources import AccountFile, open_account_file, open_for_rereading
 from readers.table import TableError
-from staff.billing.csv_rows import list_unused_rows
-from staff.billing.parallel import count_shares, write_accounts
-from staff.billing.revenue.command_year import CommandYear, NamedRates, summarize_year
-from staff.billing.revenue.pricing import list_year_months
-from staff.billing.run import Comparison, Run
-from staff.billing.summary import describe_rows, summarize_audit, summarize_bills
-from staff.billing.totals import Totals
+from staff.billing.csv_rows import list_unused_rows_for_csv
+from staff.billing.parallel import bill_accounts_and_write_csv, count_processes_for_file_size
+from staff.billing.revenue.command_year import (
+    NamedRates,
+    YearRevenueTotaler,
+    summarize_year_revenue,
+)
+from staff.billing.revenue.pricing import list_twelve_months_ending_on
+from staff.billing.run import BillingRun, Comparison
+from staff.billing.summary import (
+    describe_used_and_unused_row_counts,
+    summarize_audit,
+    summarize_bill_counts_and_revenue,
+)
+from staff.billing.totals import AuditTotals
 
 _MOST_PROCESSES = 8
 
@@ -91,22 +99,22 @@ class Command(PlainCommand):
         utility = self.stored_utility(slug)
         if not utility.published:
             raise CommandError(f"{utility.name} has no published schedule.")
-        run = _make_run(utility, options)
+        run = _make_billing_run_from_options(utility, options)
         proposed = _list_proposed_rates(utility, options)
-        mapping = _read_mapping(options)
+        mapping = _parse_column_and_class_options(options)
         rows_path = options["rows"]
         if rows_path:
-            _check_rows_path(rows_path, file)
+            _validate_unused_rows_output_path(rows_path, file)
 
         try:
             with open_for_rereading(file) as source:
                 file_size = source.seek(0, os.SEEK_END)
-                shares = count_shares(file_size, _MOST_PROCESSES)
+                shares = count_processes_for_file_size(file_size, _MOST_PROCESSES)
                 accounts = open_account_file(source, utility, run.day, mapping, bool(rows_path))
                 year = None
                 if options["year"]:
-                    year = _make_year(run, accounts, proposed)
-                totals = self._write_accounts(run, year, accounts, shares)
+                    year = _make_year_revenue_totaler(run, accounts, proposed)
+                totals = self._write_bills_csv_with_progress_bar(run, year, accounts, shares)
         except NeedsMapping as need:
             flag = ""
             if need.setting:
@@ -118,33 +126,33 @@ class Command(PlainCommand):
         if rows_path:
             with rows_path.open("w", encoding="utf-8", newline="") as rows_file:
                 writer = csv.writer(rows_file, lineterminator="\n")
-                writer.writerows(list_unused_rows(accounts.ledger))
-        lines = _list_summary_lines(run, accounts, totals)
+                writer.writerows(list_unused_rows_for_csv(accounts.ledger))
+        lines = _list_billing_run_summary_lines(run, accounts, totals)
         if year:
-            lines += summarize_year(year)
-        if year and totals.count("failed"):
+            lines += summarize_year_revenue(year)
+        if year and totals.count_accounts_with_outcome("failed"):
             lines.append(
                 f"The error column and the exit status are about {month_and_year(run.day)} alone. "
                 "An account is in the year's totals if it has a year_total."
             )
         for line in lines:
             self.stderr.write(line, style_func=str)
-        if totals.count("failed"):
+        if totals.count_accounts_with_outcome("failed"):
             raise CommandError("Some rows failed. Each has its cause in the error column.")
 
-    def _write_accounts(
-        self, run: Run, year: CommandYear | None, accounts: AccountFile, shares: int
-    ) -> Totals:
+    def _write_bills_csv_with_progress_bar(
+        self, run: BillingRun, year: YearRevenueTotaler | None, accounts: AccountFile, shares: int
+    ) -> AuditTotals:
         with tqdm(unit=" accounts", disable=not self.stderr.isatty()) as bar:
 
             def show_progress(done: int) -> None:
                 bar.update(max(done - bar.n, 0))
 
             output = cast(IO[str], self.stdout)
-            return write_accounts(run, accounts, output, shares, show_progress, year)
+            return bill_accounts_and_write_csv(run, accounts, output, shares, show_progress, year)
 
 
-def _make_run(utility: Utility, options: dict[str, Any]) -> Run:
+def _make_billing_run_from_options(utility: Utility, options: dict[str, Any]) -> BillingRun:
     _schedule, day = _read_schedule_and_date(utility, "--date", options["date"])
     site = options["links"]
     if site and not re.fullmatch(r"https?://[^\s?#]+", site):
@@ -155,7 +163,7 @@ def _make_run(utility: Utility, options: dict[str, Any]) -> Run:
     comparison = None
     if options["compare"]:
         comparison = Comparison(*_read_schedule_and_date(utility, "--compare", options["compare"]))
-    return Run(utility, day, comparison, site)
+    return BillingRun(utility, day, comparison, site)
 
 
 def _list_proposed_rates(utility: Utility, options: dict[str, Any]) -> list[NamedRates]:
@@ -171,7 +179,9 @@ def _list_proposed_rates(utility: Utility, options: dict[str, Any]) -> list[Name
     ]
 
 
-def _make_year(run: Run, accounts: AccountFile, proposed: list[NamedRates]) -> CommandYear:
+def _make_year_revenue_totaler(
+    run: BillingRun, accounts: AccountFile, proposed: list[NamedRates]
+) -> YearRevenueTotaler:
     if not isinstance(accounts, BillingExport):
         raise CommandError(
             "--year: This file has a row for each account. Export a row for each bill, or leave "
@@ -180,7 +190,7 @@ def _make_year(run: Run, accounts: AccountFile, proposed: list[NamedRates]) -> C
     months = accounts.find_months_covered()
     if months is None:
         raise CommandError("--year: No row has both a date and water use. Check the columns.")
-    if months.months.isdisjoint(list_year_months(run.day)):
+    if months.months.isdisjoint(list_twelve_months_ending_on(run.day)):
         raise CommandError(
             f"--year: The file has no bills in the twelve months that end with "
             f"{month_and_year(run.day)}. Give a --date such as {months.last_day}."
@@ -190,10 +200,12 @@ def _make_year(run: Run, accounts: AccountFile, proposed: list[NamedRates]) -> C
     if run.comparison and run.comparison.day:
         name = f"the rates of {long_date(run.comparison.day)}"
         compared = NamedRates(name, run.comparison.schedule)
-    return CommandYear(run.utility, run.day, months, compared, proposed)
+    return YearRevenueTotaler(run.utility, run.day, months, compared, proposed)
 
 
-def _list_summary_lines(run: Run, accounts: AccountFile, totals: Totals) -> list[str]:
+def _list_billing_run_summary_lines(
+    run: BillingRun, accounts: AccountFile, totals: AuditTotals
+) -> list[str]:
     lines = [f"Date used: {long_date(run.day)}."]
     month = ""
     if run.shape.is_export:
@@ -202,14 +214,14 @@ def _list_summary_lines(run: Run, accounts: AccountFile, totals: Totals) -> list
         lines.append(f"Read as a row for each bill or line: {roles}.")
 
     counts = accounts.ledger.counts
-    lines += [*accounts.notes, describe_rows(counts)]
-    lines += summarize_bills(totals, is_compared=run.comparison is not None)
+    lines += [*accounts.notes, describe_used_and_unused_row_counts(counts)]
+    lines += summarize_bill_counts_and_revenue(totals, is_compared=run.comparison is not None)
     if run.shape.has_amounts:
         lines += summarize_audit(totals, month, counts.unreadable)
     return lines
 
 
-def _check_rows_path(rows_path: Path, accounts_path: Path) -> None:
+def _validate_unused_rows_output_path(rows_path: Path, accounts_path: Path) -> None:
     """Raise CommandError if the --rows file cannot be written, before a long run is wasted."""
     if rows_path.exists() and accounts_path.exists() and rows_path.samefile(accounts_path):
         raise CommandError("--rows: That is the file of accounts. Choose another name.")
@@ -219,7 +231,7 @@ def _check_rows_path(rows_path: Path, accounts_path: Path) -> None:
         )
 
 
-def _read_mapping(options: dict[str, Any]) -> FileMapping:
+def _parse_column_and_class_options(options: dict[str, Any]) -> FileMapping:
     mapping = FileMapping(unit=options["unit"], keep=options["keep"])
     for pair in options["columns"]:
         role, sign, heading = map(str.strip, pair.partition("="))

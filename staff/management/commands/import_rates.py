@@ -16,7 +16,7 @@ from rates.ratefile.schema import Utility
 from rates.ratefile.text import LARGEST_FILE, RateFileError
 from rates.storage import load_utility
 from staff.review.concern import Concern
-from staff.review.guard import list_concerns
+from staff.review.guard import list_rate_change_concerns
 
 
 class Command(PlainCommand):
@@ -43,7 +43,9 @@ class Command(PlainCommand):
             # The file is imported before the bundled utilities, so that on a new database it may
             # take the slug of one of them.
             with setting_up():
-                concerns = _list_concerns(_load_utility_to_replace(utility, replace), utility)
+                concerns = _list_rate_file_import_concerns(
+                    _load_utility_to_replace(utility, replace), utility
+                )
                 import_utility(utility, f"Imported from {file.name}", replace=replace)
                 finish_first_set_up()
         except RateFileError as error:
@@ -61,7 +63,7 @@ class Command(PlainCommand):
         stored = None
         if has_tables:
             stored = _load_utility_to_replace(utility, replace)
-        concerns = _list_concerns(stored, utility)
+        concerns = _list_rate_file_import_concerns(stored, utility)
         for concern in concerns:
             self.stdout.write(f"Warning: {concern}")
         if concerns:
@@ -88,5 +90,5 @@ def _load_utility_to_replace(utility: Utility, may_replace: bool) -> Utility | N
     return stored
 
 
-def _list_concerns(stored: Utility | None, utility: Utility) -> list[Concern]:
-    return list_concerns(stored, utility, today_at(utility), is_a_file=True)
+def _list_rate_file_import_concerns(stored: Utility | None, utility: Utility) -> list[Concern]:
+    return list_rate_change_concerns(stored, utility, today_at(utility), is_a_file=True)

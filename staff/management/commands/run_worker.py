@@ -7,7 +7,7 @@ from django.core.management import CommandParser, call_command
 from calculator.children import end_when_input_closes, lower_priority
 from rates.installation import database_file
 from rates.management.base import PlainCommand
-from staff.housekeeping import delete_expired_forever
+from staff.housekeeping import delete_expired_data_forever
 
 
 class Command(PlainCommand):
@@ -38,6 +38,6 @@ class Command(PlainCommand):
 
 def _delete_expired_until_database_is_restored(file: int | None) -> None:
     """Delete expired data in a loop, and end the worker if a restore replaces its database file."""
-    for _second in delete_expired_forever():
+    for _second in delete_expired_data_forever():
         if database_file() != file:
             os._exit(0)

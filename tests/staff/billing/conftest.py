@@ -35,7 +35,7 @@ def run(bundled, tmp_path):
 def three_processes(monkeypatch):
     """Shares any file among three processes, whatever its size and this machine's."""
     command = "staff.management.commands.estimate_accounts"
-    monkeypatch.setattr(f"{command}.count_shares", lambda *_given: 3)
+    monkeypatch.setattr(f"{command}.count_processes_for_file_size", lambda *_given: 3)
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ from rates.ratefile.text import read_rate_file
 from readers.accounts.mapping import FileMapping
 from readers.accounts.sources import open_account_file
 from readers.table import TableError
-from staff.billing.parallel import write_accounts
-from staff.billing.run import Run
+from staff.billing.parallel import bill_accounts_and_write_csv
+from staff.billing.run import BillingRun
 from tests import exports
 from tests.support import load, rate_file
 from tests.tables import WAYS, delimited, saved
@@ -116,7 +116,7 @@ def test_any_table_gives_rows_or_a_message(rows, junk):
     try:
         file = BytesIO(delimited([ROWS[0], *named]).encode("utf-8", "replace") + junk)
         listed = open_account_file(file, KIRBY, KIRBY.confirmed, FileMapping())
-        write_accounts(Run(KIRBY, KIRBY.confirmed), listed, output)
+        bill_accounts_and_write_csv(BillingRun(KIRBY, KIRBY.confirmed), listed, output)
     except TableError as error:
         assert str(error)
     else:

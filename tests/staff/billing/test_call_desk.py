@@ -8,7 +8,7 @@ from django.test import Client
 
 from rates.models import Draft, Utility
 from staff.billing.kept_file import ACCOUNTS_PER_PART
-from staff.billing.search import make_index_line, search_index
+from staff.billing.search import make_search_index_line, search_account_index
 from staff.models import AccountRun, BillingAccess, RunFile, RunJob
 from tests.staff.billing.town_exports import LEAKY, make_home, make_row
 from tests.staff.clerk import start_new_rates
@@ -44,8 +44,8 @@ CUSTOMERS = [
     ],
 )
 def test_what_a_search_finds(typed, whole_number, partial):
-    index = b"".join(make_index_line(number, about) for number, *about in CUSTOMERS)
-    assert search_index(index, typed) == (whole_number, partial)
+    index = b"".join(make_search_index_line(number, about) for number, *about in CUSTOMERS)
+    assert search_account_index(index, typed) == (whole_number, partial)
 
 
 @pytest.fixture

@@ -49,14 +49,14 @@ def test_a_job_shows_its_progress_while_callers_are_still_answered(publisher, ru
 def test_a_job_that_is_canceled_in_its_last_moment_changes_nothing(
     publisher, run, waiting, monkeypatch
 ):
-    audit_month = tasks.audit_month
+    audit_all_accounts_for_month = tasks.audit_all_accounts_for_month
 
     def audit_and_cancel(*given):
-        output = audit_month(*given)
+        output = audit_all_accounts_for_month(*given)
         publisher.post(run, {"stop_job": "1"})
         return output
 
-    monkeypatch.setattr(tasks, "audit_month", audit_and_cancel)
+    monkeypatch.setattr(tasks, "audit_all_accounts_for_month", audit_and_cancel)
     tasks.do_job.call(waiting.pk)
     assert JULY in text_of(publisher.get(run))
     assert b"35.00,matches" in publisher.get(run[:-1] + ".csv").content

@@ -111,12 +111,16 @@ def test_a_run_whose_worker_died_says_so(publisher, send):
 
 def test_a_crash_is_logged_with_none_of_the_file(publisher, send, monkeypatch, caplog):
     monkeypatch.setattr(
-        "staff.tasks.audit_month", lambda *_given, **_named: {}["12 Elm St".upper()]
+        "staff.tasks.audit_all_accounts_for_month",
+        lambda *_given, **_named: {}["12 Elm St".upper()],
     )
     run = send([["account_id", "average"], [1, 2]])
     submit(publisher, run, {})
     assert "The problem is with this site" in text_of(publisher.get(run))
-    assert ("KeyError" in caplog.text, "in _read_upload" in caplog.text) == (True, True)
+    assert ("KeyError" in caplog.text, "in _process_upload_and_store_results" in caplog.text) == (
+        True,
+        True,
+    )
     assert "12 ELM ST" not in caplog.text
 
 

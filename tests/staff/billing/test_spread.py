@@ -2,11 +2,11 @@ from collections import Counter
 
 import pytest
 
-from staff.billing.spread import count_in_shared_ranges
+from staff.billing.spread import bin_bill_changes_for_histogram
 
 
 def divide_into_ranges(changes):
-    return [(low, high, count) for low, high, (count,) in count_in_shared_ranges([changes])]
+    return [(low, high, count) for low, high, (count,) in bin_bill_changes_for_histogram([changes])]
 
 
 def test_ranges_are_even_and_part_at_zero():
@@ -45,7 +45,7 @@ def test_outliers_that_go_the_other_way_keep_to_their_side_of_zero(changes, rang
 
 
 def test_several_options_are_counted_in_the_same_ranges():
-    assert count_in_shared_ranges([Counter({0: 2, 1: 3}), Counter({1: 4, 2: 1})]) == [
+    assert bin_bill_changes_for_histogram([Counter({0: 2, 1: 3}), Counter({1: 4, 2: 1})]) == [
         (0, 0, [2, 0]),
         (1, 1, [3, 4]),
         (2, 2, [0, 1]),

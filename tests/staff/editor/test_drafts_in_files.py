@@ -8,7 +8,7 @@ import pytest
 from rates.models import Draft
 from rates.ratefile.text import RateFileError
 from rates.storage import load_utility
-from staff.review.guard import list_concerns
+from staff.review.guard import list_rate_change_concerns
 from tests.staff.clerk import open_rates, start_new_rates
 from tests.staff.forms import utility_address
 from tests.support import bundled_file, load, parsed
@@ -83,7 +83,9 @@ def test_a_file_that_would_undo_work_in_a_draft_is_warned_of(publisher, elm, is_
     exported = parsed(json.loads(export(publisher)))
     if is_edited:
         page.type_cells("Base", "15")
-    concerns = list_concerns(load_utility("elm")[1], exported, date(2026, 12, 24), is_a_file=True)
+    concerns = list_rate_change_concerns(
+        load_utility("elm")[1], exported, date(2026, 12, 24), is_a_file=True
+    )
     assert ["“Option A” differs from the file" in str(each) for each in concerns] == (
         [True] if is_edited else []
     )

@@ -79,16 +79,16 @@ def test_the_guard_runs_outside_any_transaction_and_a_change_meanwhile_stops_it(
     draft, plan, monkeypatch
 ):
     last_step = draft.review().choose("publish")
-    list_concerns = publishing.list_concerns
+    list_rate_change_concerns = publishing.list_rate_change_concerns
     depths = []
 
     def edit_while_judging(*arguments):
         if not depths:
             depths.append(len(connection.atomic_blocks))
             draft.type_cells("Base", "99", None)
-        return list_concerns(*arguments)
+        return list_rate_change_concerns(*arguments)
 
-    monkeypatch.setattr(publishing, "list_concerns", edit_while_judging)
+    monkeypatch.setattr(publishing, "list_rate_change_concerns", edit_while_judging)
     assert "Nothing was published" in last_step.press("Publish it")
     assert (depths, plan()) == ([len(connection.atomic_blocks)], [])
 

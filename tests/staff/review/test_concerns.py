@@ -5,10 +5,10 @@ from datetime import date
 import pytest
 
 from staff.review.changes import list_schedule_changes
-from staff.review.concern import DatedFinding, gather_concerns
-from staff.review.guard import list_concerns
+from staff.review.concern import DatedFinding, group_findings_into_concerns
+from staff.review.guard import list_rate_change_concerns
 from staff.review.holes import find_pricing_gaps
-from staff.review.judge import ScheduleJudge
+from staff.review.judge import ScheduleReviewer
 from tests.larger_utilities import choice, fixed, volume
 from tests.staff.towns import AREA, BASE, EXAMPLE, HOME, METER, SHOP, VOLUME, rules, schedule, town
 
@@ -29,8 +29,8 @@ def on(day, *charges, **more):
 
 
 def compare(old, new):
-    findings = ScheduleJudge(town()).compare(rules(old), rules(new))
-    return gather_concerns(DatedFinding(finding, None) for finding in findings)
+    findings = ScheduleReviewer(town()).list_change_findings(rules(old), rules(new))
+    return group_findings_into_concerns(DatedFinding(finding, None) for finding in findings)
 
 
 @pytest.mark.parametrize(
@@ -162,22 +162,22 @@ GAPPED = (BASE, volume("1", up_to=5), volume("1", above=6))
     ],
 )
 def test_publishing_correcting_and_withdrawing(stored, proposed, texts):
-    found = list_concerns(stored and town(*stored), town(*proposed), TODAY)
+    found = list_rate_change_concerns(stored and town(*stored), town(*proposed), TODAY)
     assert len(found) == len(texts), found
     assert all(text in str(concern) for text, concern in zip(texts, found, strict=True)), found
 
 
 def test_details_matter_only_once_rates_are_public():
     draft = FIRST | {"status": "draft"}
-    assert list_concerns(town(draft), town(draft, unit="ccf"), TODAY) == []
+    assert list_rate_change_concerns(town(draft), town(draft, unit="ccf"), TODAY) == []
 
 
 def test_an_import_warns_of_the_drafts_that_it_would_delete():
     stored = town(FIRST, NEXT | {"status": "draft"})
-    assert list_concerns(stored, stored, TODAY, is_a_file=True) == []
-    (lost,) = list_concerns(stored, town(FIRST), TODAY, is_a_file=True)
+    assert list_rate_change_concerns(stored, stored, TODAY, is_a_file=True) == []
+    (lost,) = list_rate_change_concerns(stored, town(FIRST), TODAY, is_a_file=True)
     assert lost.text.startswith("The draft rates from April 1, 2027 are not in the file")
-    (withdrawn,) = list_concerns(town(FIRST, NEXT), town(FIRST), TODAY, is_a_file=True)
+    (withdrawn,) = list_rate_change_concerns(town(FIRST, NEXT), town(FIRST), TODAY, is_a_file=True)
     assert "are withdrawn" in withdrawn.text
 
 
@@ -192,7 +192,10 @@ def test_an_import_warns_of_the_drafts_that_it_would_delete():
     ],
 )
 def test_a_first_typical_bill_that_is_free_or_over_300_a_month(price, billing, count):
-    assert len(list_concerns(None, town(schedule(fixed(price)), billing=billing), TODAY)) == count
+    assert (
+        len(list_rate_change_concerns(None, town(schedule(fixed(price)), billing=billing), TODAY))
+        == count
+    )
 
 
 def only(**when):

@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 import pytest
 from django.core.management import CommandError, call_command
 
-from staff.review.guard import list_concerns
+from staff.review.guard import list_rate_change_concerns
 from tests.larger_utilities import fixed, volume
 from tests.staff.towns import HOME, METER, schedule, town
 from tests.support import rate_file
@@ -34,7 +34,7 @@ def make_years(*percents, first_year=2026, **more):
 
 
 def ask(before, after):
-    return list_concerns(town(*before), town(*after), TODAY, is_a_file=True)
+    return list_rate_change_concerns(town(*before), town(*after), TODAY, is_a_file=True)
 
 
 def capped(year):

@@ -14,7 +14,7 @@ from rates.engine.exact import Fraction
 from rates.raising import raised
 from rates.ratefile.schema import Profile
 from rates.ratefile.text import RateFileError
-from staff.review.guard import HARMLESS_DETAILS, list_concerns
+from staff.review.guard import HARMLESS_DETAILS, list_rate_change_concerns
 from staff.review.rule_changes import WORDING
 from tests.dice import Dice
 from tests.larger_utilities import fort_worth
@@ -34,7 +34,7 @@ def warned(data, changes):
             holder = holder[part]
         holder[key] = value
     proposed = parsed(data | {"schedules": [*data["schedules"], draft]})
-    found = map(str, list_concerns(parsed(data), proposed, TODAY))
+    found = map(str, list_rate_change_concerns(parsed(data), proposed, TODAY))
     return [words for words in found if "No price or rule differs" not in words]
 
 
@@ -89,7 +89,7 @@ def test_a_plain_increase_gives_no_warning(slug):
     draft = raised(stored.published[-1], Fraction(6, 100))
     draft = draft.model_copy(update={"effective": date(2027, 4, 1)})
     assert draft.charges != stored.published[-1].charges
-    assert list_concerns(stored, stored.publishing(draft), TODAY) == []
+    assert list_rate_change_concerns(stored, stored.publishing(draft), TODAY) == []
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_first_rates_are_warned_of_holes_alone(tiers, says):
     data = fort_worth()
     charges = [{"label": "Use", "kind": "volume", "price": "4"} | tier for tier in tiers]
     data["schedules"][0] |= {"charges": charges, "examples": [EXAMPLE]}
-    found = list_concerns(None, parsed(data), TODAY)
+    found = list_rate_change_concerns(None, parsed(data), TODAY)
     assert [says in concern.text for concern in found] == [True] * bool(says)
 
 
@@ -165,7 +165,9 @@ def test_only_wording_and_contact_details_go_unguarded():
         *changes,
     }
     kirby = bundled_file("kirby")
-    assert len(list_concerns(parsed(kirby), parsed(kirby | changes), TODAY)) == len(changes)
+    assert len(list_rate_change_concerns(parsed(kirby), parsed(kirby | changes), TODAY)) == len(
+        changes
+    )
 
 
 def test_the_command_checks_and_warns(tmp_path, estimate):

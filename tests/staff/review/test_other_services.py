@@ -6,8 +6,8 @@ import pytest
 
 from rates.engine.exact import Fraction
 from rates.raising import raised
-from staff.review.guard import list_concerns
-from staff.review.prices import list_unchecked_price_names
+from staff.review.guard import list_rate_change_concerns
+from staff.review.prices import list_prices_no_example_checks
 from tests.support import parsed
 from tests.whole_bills import santa_rosa
 
@@ -27,7 +27,12 @@ def next_year(change=None, data=None):
         change(new["other_charges"])
     schedules = [*data["schedules"], new | {"effective": "2027-04-01"}]
     return list(
-        map(str, list_concerns(stored, parsed(data | {"schedules": schedules}), date(2026, 12, 1)))
+        map(
+            str,
+            list_rate_change_concerns(
+                stored, parsed(data | {"schedules": schedules}), date(2026, 12, 1)
+            ),
+        )
     )
 
 
@@ -58,4 +63,4 @@ def test_only_a_whole_total_checks_the_other_prices():
     for example, count in ((EXAMPLE, 0), (EXAMPLE | {"whole_total": None, "total": "39.97"}, 5)):
         data["schedules"][0]["examples"] = [example]
         utility = parsed(data)
-        assert len(list_unchecked_price_names(utility, utility.schedules[0])) == count
+        assert len(list_prices_no_example_checks(utility, utility.schedules[0])) == count

@@ -3,8 +3,12 @@
 import pytest
 
 from rates.engine import Usage, estimate
-from staff.review.effects import calculate_bill, describe_home, list_sample_homes
-from staff.review.probes import describe_example_bill
+from staff.review.effects import (
+    calculate_sample_home_bill,
+    describe_sample_home_use,
+    list_sample_homes,
+)
+from staff.review.probes import describe_most_affected_sample_bill
 from tests.larger_utilities import fixed, volume
 from tests.staff.towns import AREA, BASE, HOME, METER, SHOP, VOLUME, rules, schedule, town
 
@@ -101,20 +105,20 @@ def discount(**when):
     ],
 )
 def test_the_most_ordinary_account_that_shows_the_change_is_quoted(old, new, account, amounts):
-    quote = describe_example_bill(town(), rules(old), rules(new))
+    quote = describe_most_affected_sample_bill(town(), rules(old), rules(new))
     assert quote == f"For Home ({account}), the sewer bill goes from {amounts}."
 
 
 @pytest.mark.parametrize("new", [schedule(), schedule(classes=[HOME, SHOP])])
 def test_no_bill_is_quoted_where_no_account_changes(new):
-    assert describe_example_bill(town(), rules(schedule()), rules(new)) == ""
+    assert describe_most_affected_sample_bill(town(), rules(schedule()), rules(new)) == ""
 
 
 def test_one_change_picks_the_account_but_the_real_schedules_give_the_amounts():
     old = rules(schedule())
     new = rules(schedule(BASE, volume("2"), rule={"floor": 2000}))
     only_the_floor = rules(schedule(rule={"floor": 2000}))
-    assert describe_example_bill(town(), old, new, only_the_floor) == (
+    assert describe_most_affected_sample_bill(town(), old, new, only_the_floor) == (
         "For Home (0 gallons), the sewer bill goes from $10.00 to $14.00, "
         "counting every change on that date."
     )
@@ -130,7 +134,9 @@ def test_one_change_picks_the_account_but_the_real_schedules_give_the_amounts():
 )
 def test_the_volumes_tried_suit_the_utility(details, words):
     old = rules(schedule())
-    assert words in describe_example_bill(town(**details), old, rules(schedule(BASE, volume("2"))))
+    assert words in describe_most_affected_sample_bill(
+        town(**details), old, rules(schedule(BASE, volume("2")))
+    )
 
 
 def test_the_sample_accounts_set_every_input_of_a_bill(monkeypatch):
@@ -145,7 +151,7 @@ def test_the_sample_accounts_set_every_input_of_a_bill(monkeypatch):
     # This change gives the same bills, so every sample account is tried.
     old = schedule(BASE, fixed("0", when={"area": ["out"]}), choices=[AREA])
     new = old | {"classes": [HOME | {"name": "House"}]}
-    describe_example_bill(town(billing="quarterly"), rules(old), rules(new))
+    describe_most_affected_sample_bill(town(billing="quarterly"), rules(old), rules(new))
 
     never_set = set(Usage._fields) - {"average"}
     for usage in tried:
@@ -158,13 +164,14 @@ def test_the_sample_accounts_set_every_input_of_a_bill(monkeypatch):
 def list_bills(data, **details):
     utility = town(**details)
     return [
-        calculate_bill(utility, rules(data), "home", home) for home in list_sample_homes(utility)
+        calculate_sample_home_bill(utility, rules(data), "home", home)
+        for home in list_sample_homes(utility)
     ]
 
 
 def test_the_homes_have_unequal_bills_so_that_a_change_of_rule_shows():
     typical = list_sample_homes(town())[1]
-    described = describe_home(town(), rules(schedule()).classes[0], typical)
+    described = describe_sample_home_use(town(), rules(schedule()).classes[0], typical)
     assert described == "Winter bills: 4,500, 7,500 and 6,000. This bill: 6,000 gallons"
     assert list_bills(schedule()) == [12, 16, 26, 16]
     # Without January, the homes average 1,750, 5,250 and 14,000.

@@ -10,8 +10,8 @@ import pytest
 
 from rates.engine.exact import Fraction
 from rates.raising import raised
-from staff.review.guard import list_concerns
-from staff.review.prices import find_old_prices_quoted, list_unchecked_price_names
+from staff.review.guard import list_rate_change_concerns
+from staff.review.prices import find_old_prices_quoted_in_texts, list_prices_no_example_checks
 from tests.dice import Dice
 from tests.larger_utilities import choice, fixed, volume
 from tests.staff.towns import HOME, SHOP, schedule, town
@@ -26,7 +26,7 @@ def year(first_day, base, price, **more):
 
 
 def warned(before, after):
-    return " ".join(map(str, list_concerns(town(*before), town(*after), TODAY)))
+    return " ".join(map(str, list_rate_change_concerns(town(*before), town(*after), TODAY)))
 
 
 NOW = year("2024-03-01", "6.89", "6.86")
@@ -106,9 +106,9 @@ def test_a_price_that_no_example_reaches_must_move_with_one_that_is(typed, is_wa
     draft["charges"][1]["price"], draft["effective"] = typed, "2027-10-01"
     data = bundled_file("garland")
     proposed = parsed(data | {"schedules": [*data["schedules"], draft]})
-    found = [concern.text for concern in list_concerns(stored, proposed, TODAY)]
+    found = [concern.text for concern in list_rate_change_concerns(stored, proposed, TODAY)]
     assert ["“Base charge” (Apartments)" in text for text in found] == [True] * is_warned
-    assert len(list_unchecked_price_names(proposed, proposed.published[-1])) == 3
+    assert len(list_prices_no_example_checks(proposed, proposed.published[-1])) == 3
 
 
 def areas(names, key):
@@ -161,7 +161,7 @@ def test_a_day_of_confirmation_that_has_not_come():
     for day, count in (("2026-12-01", 0), ("2026-12-02", 1)):
         assert (
             len(
-                list_concerns(
+                list_rate_change_concerns(
                     parsed(data), parsed(data | {"confirmed": day}), TODAY, is_a_file=True
                 )
             )
@@ -171,16 +171,21 @@ def test_a_day_of_confirmation_that_has_not_come():
 
 def test_a_proposal_in_a_file_passes_the_guard():
     steep = year("2027-03-01", "9", "9", status="proposed")
-    assert "goes up 30.6%" in str(list_concerns(town(NOW), town(NOW, steep), TODAY, is_a_file=True))
-    assert list_concerns(town(NOW, steep), town(NOW, steep), TODAY, is_a_file=True) == []
+    assert "goes up 30.6%" in str(
+        list_rate_change_concerns(town(NOW), town(NOW, steep), TODAY, is_a_file=True)
+    )
+    assert (
+        list_rate_change_concerns(town(NOW, steep), town(NOW, steep), TODAY, is_a_file=True) == []
+    )
 
 
 def test_a_remark_that_quotes_an_old_price_is_pointed_out():
     old = parsed(bundled_file("cedar-hill")).published[0]
     assert {
-        price for price, _text in find_old_prices_quoted([old], raised(old, Fraction(4, 100)))
+        price
+        for price, _text in find_old_prices_quoted_in_texts([old], raised(old, Fraction(4, 100)))
     } == {"$8.75"}
-    assert find_old_prices_quoted([old], old) == []
+    assert find_old_prices_quoted_in_texts([old], old) == []
 
 
 def bill(rates, gallons):
