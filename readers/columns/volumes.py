@@ -25,6 +25,7 @@ _AMOUNT = re.compile(
 # A raised 3 after "m" or "ft" is part of the unit.
 _FOOTNOTE = re.compile(r"(?<![mtMT])[⁰¹²³⁴-⁹†‡]+|\[\w\]")
 _LONGEST_AMOUNT = 60
+_MOST_PLAIN_DIGITS = 9
 _MOST_REMEMBERED = 50_000
 
 
@@ -83,7 +84,12 @@ class VolumeColumn:
         if is_blank_or_placeholder(cell):
             return None
 
-        volume = self._parse_number_into_utility_unit(cells)
+        if len(cell) <= _MOST_PLAIN_DIGITS and cell.isdigit() and cell.isascii():
+            # A whole number must be readable even if another row leaves the decimal mark unclear.
+            volume = int(cell) * self.unit.find_conversion_factor_for_row("", cells)
+        else:
+            volume = self._parse_number_into_utility_unit(cells)
+
         if abs(volume) > LARGEST_VOLUME or (self.is_reading and volume < 0):
             raise BadCell(describe_unreadable_volume(cell))
         return volume

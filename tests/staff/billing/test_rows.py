@@ -318,3 +318,15 @@ def test_an_account_with_only_the_other_of_two_columns_is_no_failure(account_for
     assert [cells["outcome"] for cells in accounts.values()] == ["matches", "no_water"]
     assert unused == [["6", "2", "left_out", "It is for “kWh”."]]
     assert "EXIT" not in summary
+
+
+def test_whole_numbers_are_read_though_a_row_that_is_left_out_has_an_unclear_comma(bill):
+    rows = [
+        ["Account", "Read Date", "Usage (gal)", "Service"],
+        ["1", "12/15/2025", "3000", "Water"],
+        ["1", "1/15/2026", "5000", "Water"],
+        ["1", "2/15/2026", "5000", "Water"],
+        ["1", "2/15/2026", "812,5", "Electric"],
+    ]
+    accounts, _summary = bill(rows)
+    assert accounts["1"]["total"] == "36.66"
