@@ -115,7 +115,7 @@ def describe_price_change(change: PriceChange) -> str:
     if not change.has_changed:
         return "stays the same"
     if change.old.amount == 0:
-        return "was $0.00, and now has a price"
+        return "is no longer zero"
     if change.old.amount < 0:
         return "is a credit, and changes"
     return (
