@@ -1,7 +1,8 @@
 """Backs up and restores Sewerbill's tables while the site runs, in the database's own format.
 
 A backup in that format includes its schema, so a later release can restore it and then migrate it.
-A backup is made and checked in memory, so that a killed process leaves no file behind.
+A backup is made and checked in memory, so that a killed process leaves no file behind. The one
+exception is SQLite before version 3.36, which needs a temporary file.
 """
 
 from pathlib import Path
