@@ -6,45 +6,54 @@ from datetime import date
 
 from django.utils.functional import cached_property
 
-from calculator.cases.doubts import Doubt, find_doubts
+from calculator.cases.doubts import Doubt, find_doubts_about_inputs
 from calculator.cases.jump import (
     Jump,
     RateChange,
-    list_rate_changes,
-    split_change_from_last_amount,
-    split_change_from_last_average,
+    list_bills_around_rate_changes,
+    split_change_from_last_years_average,
+    split_change_from_last_years_bill,
 )
 from calculator.cases.plausibility import get_typed_volumes
-from calculator.cases.usual import assume_usual_use_on_future_bills, find_high_bills, find_usual_use
+from calculator.cases.usual import (
+    assume_usual_use_on_future_bills,
+    find_unusually_high_winter_bills,
+    find_usual_use,
+)
 from calculator.cases.variation import calculate_bill
-from calculator.cases.year import Year, make_year
-from calculator.notes import check_volume_parameters, list_notes
+from calculator.cases.year import YearOfBills, calculate_year_of_bills
+from calculator.notes import list_bill_notes_and_warnings, warn_of_unlikely_unitless_volume
 from calculator.questions.check.causes import Adjustment
-from calculator.questions.check.one_bill import OneBill, read_one_bill
-from calculator.questions.check.verdict import Check, Part, read_billed, read_billed_part
-from calculator.questions.leak.cost import Leak, LeakInputs, price_leak, read_leak
-from calculator.questions.moving.review import Review, read_review
+from calculator.questions.check.one_bill import AmountOnlyCheck, read_amount_only_check
+from calculator.questions.check.verdict import (
+    BillCheck,
+    Part,
+    read_amount_billed,
+    read_whether_sewer_or_whole_bill,
+)
+from calculator.questions.leak.cost import Leak, LeakInputs, calculate_leak_cost, read_leak_inputs
+from calculator.questions.moving.review import NewAccountReview, read_new_account_review
 from calculator.questions.plan.steps import (
     PlanStep,
     WholeBillTotals,
-    calculate_whole_bills,
-    list_plan_steps,
+    calculate_whole_bill_per_schedule,
+    list_bills_under_coming_schedules,
 )
 from calculator.questions.winter.price import (
     Saving,
     WinterPrice,
     calculate_bill_with_less_water,
-    list_savings,
-    price_more_water,
+    list_savings_from_less_winter_use,
+    price_extra_winter_water,
 )
-from calculator.wording.digits import Digits
+from calculator.wording.digits import VolumeFormatter
 from calculator.wording.estimates import Grounds
-from calculator.wording.steps import StepText, describe_steps
+from calculator.wording.steps import StepText, describe_bill_calculation_steps
 from calculator.wording.summary import Summary, describe_schedule_dates, summarize_bill
 from calculator.wording.tables import (
     LineText,
     WinterBillText,
-    describe_lines,
+    describe_bill_line_items,
     describe_winter_bills,
 )
 from calculator.wording.whole import WholeBillText, describe_whole_bill
@@ -71,10 +80,10 @@ class Answer:
     last_average: Fraction | None = None
     last_billed: Fraction | None = None
     leak_inputs: LeakInputs = field(default_factory=LeakInputs)
-    review: Review | None = None
+    review: NewAccountReview | None = None
     # `one_bill` is set if the resident gave only an amount, and the volume was derived from it.
-    one_bill: OneBill | None = None
-    # If `with_usual_bills_to_come` made this answer, `as_typed` is the original answer.
+    one_bill: AmountOnlyCheck | None = None
+    # If `with_usual_use_on_future_bills` made this answer, `as_typed` is the original answer.
     as_typed: "Answer | None" = None
 
     @property
@@ -82,19 +91,19 @@ class Answer:
         return Grounds.from_case(self.case)
 
     @cached_property
-    def digits(self) -> Digits:
-        return Digits(self.case, self.bill)
+    def volume_formatter(self) -> VolumeFormatter:
+        return VolumeFormatter(self.case, self.bill)
 
     @cached_property
     def summary(self) -> Summary:
-        return summarize_bill(self.case, self.bill, self.digits)
+        return summarize_bill(self.case, self.bill, self.volume_formatter)
 
     @cached_property
     def winter_bills(self) -> list[WinterBillText]:
-        return describe_winter_bills(self.case, self.bill, self.digits)
+        return describe_winter_bills(self.case, self.bill, self.volume_formatter)
 
     @cached_property
-    def has_days(self) -> bool:
+    def has_winter_bill_days(self) -> bool:
         return any(bill.days for bill in self.winter_bills)
 
     @property
@@ -104,19 +113,23 @@ class Answer:
     @cached_property
     def steps(self) -> list[StepText]:
         """The steps of the bill, without any floor, cap or rounding that changed nothing."""
-        return describe_steps(self.case, self.bill, self.digits, with_unchanged=False)
+        return describe_bill_calculation_steps(
+            self.case, self.bill, self.volume_formatter, with_unchanged=False
+        )
 
     @cached_property
-    def every_step(self) -> list[StepText]:
-        return describe_steps(self.case, self.bill, self.digits, with_unchanged=True)
+    def steps_including_unchanged(self) -> list[StepText]:
+        return describe_bill_calculation_steps(
+            self.case, self.bill, self.volume_formatter, with_unchanged=True
+        )
 
     @cached_property
     def lines(self) -> list[LineText]:
-        return describe_lines(self.case, self.bill, self.digits)
+        return describe_bill_line_items(self.case, self.bill, self.volume_formatter)
 
     @cached_property
     def notes(self) -> list[Note]:
-        return list_notes(self.case, self.bill)
+        return list_bill_notes_and_warnings(self.case, self.bill)
 
     @property
     def urgent_notes(self) -> list[Note]:
@@ -139,7 +152,7 @@ class Answer:
             names += OWN_BILLS
         if self.one_bill:
             names.append("use")
-        notes = check_volume_parameters(self.case, ["usual", *names])
+        notes = warn_of_unlikely_unitless_volume(self.case, ["usual", *names])
         if not notes:
             return None
         return notes[0]
@@ -165,11 +178,11 @@ class Answer:
         return describe_schedule_dates(self.case.utility, self.case.schedule)
 
     @cached_property
-    def check(self) -> Check | None:
+    def check(self) -> BillCheck | None:
         if self.billed is None:
             return None
         adjustment = self._find_adjustment()
-        return Check(
+        return BillCheck(
             self.case, self.bill, self.billed, self.last_average, self.billed_is, adjustment
         )
 
@@ -177,7 +190,7 @@ class Answer:
         if self.review:
             return Adjustment(self.review.bill.total, (), is_reported=True, code="reviewed")
         is_reported = bool(self.leak_inputs.slots)
-        if not is_reported and not find_high_bills(self.case, self.bill):
+        if not is_reported and not find_unusually_high_winter_bills(self.case, self.bill):
             return None
         leak = self.leak
         if leak is None or leak.adjusted_total is None or leak.charge.case is not self.case:
@@ -195,8 +208,8 @@ class Answer:
         return describe_whole_bill(self.case, self.whole)
 
     @cached_property
-    def year(self) -> Year | None:
-        return make_year(self.case)
+    def year(self) -> YearOfBills | None:
+        return calculate_year_of_bills(self.case)
 
     @cached_property
     def doubts(self) -> list[Doubt]:
@@ -205,7 +218,7 @@ class Answer:
         typed = self
         if self.as_typed:
             typed = self.as_typed
-        return find_doubts(typed.case, typed.bill, None, self.last_average)
+        return find_doubts_about_inputs(typed.case, typed.bill, None, self.last_average)
 
     @property
     def doubt_to_ask(self) -> Doubt | None:
@@ -216,40 +229,40 @@ class Answer:
         return None
 
     @cached_property
-    def jump(self) -> Jump | None:
+    def change_since_last_year(self) -> Jump | None:
         """The change since last year's bill, split between use and rates."""
         if self.one_bill:
-            return self.one_bill.jump
+            return self.one_bill.change_since_last_year
         if self.last_average is not None:
-            return split_change_from_last_average(self.case, self.bill, self.last_average)
+            return split_change_from_last_years_average(self.case, self.bill, self.last_average)
         if self.last_billed is None:
             return None
         # Last year's amount is a real bill, so a maximum is compared only if it was billed.
         amount_matches = self.check is not None and self.check.verdict == "matches"
         if self.bill.kind == "maximum" and not amount_matches:
             return None
-        return split_change_from_last_amount(self.case, self.bill, self.last_billed)
+        return split_change_from_last_years_bill(self.case, self.bill, self.last_billed)
 
     @cached_property
     def rate_changes(self) -> list[RateChange]:
-        return list_rate_changes(self.case)
+        return list_bills_around_rate_changes(self.case)
 
     @cached_property
     def plan(self) -> list[PlanStep]:
-        return list_plan_steps(self.case, self.bill)
+        return list_bills_under_coming_schedules(self.case, self.bill)
 
     @cached_property
-    def plan_whole_bills(self) -> WholeBillTotals:
-        return calculate_whole_bills(self.case, self.bill, self.plan)
+    def whole_bills_under_coming_rates(self) -> WholeBillTotals:
+        return calculate_whole_bill_per_schedule(self.case, self.bill, self.plan)
 
     @cached_property
     def savings(self) -> list[Saving]:
         if self.year is None:
             return []
-        return list_savings(self.year)
+        return list_savings_from_less_winter_use(self.year)
 
     @cached_property
-    def with_usual_bills_to_come(self) -> "Answer":
+    def with_usual_use_on_future_bills(self) -> "Answer":
         """This answer with any future winter bills estimated from usual use, leaving out a leak."""
         case = self.case
         if self.as_typed or not case.projected or case.usual is not None:
@@ -257,7 +270,7 @@ class Answer:
         leak = self.leak_inputs
         high_slots = leak.slots
         if not high_slots:
-            high_slots = find_high_bills(case, self.bill, strict=True)
+            high_slots = find_unusually_high_winter_bills(case, self.bill, strict=True)
         if not high_slots:
             return self
 
@@ -269,11 +282,11 @@ class Answer:
         return replace(self, case=case, bill=bill, as_typed=self)
 
     @cached_property
-    def winter_price(self) -> WinterPrice | None:
-        year = self.with_usual_bills_to_come.year
+    def extra_winter_water_price(self) -> WinterPrice | None:
+        year = self.with_usual_use_on_future_bills.year
         if year is None:
             return None
-        return price_more_water(year)
+        return price_extra_winter_water(year)
 
     @cached_property
     def bill_with_less_water(self) -> Bill | None:
@@ -286,22 +299,24 @@ class Answer:
     def leak(self) -> Leak | None:
         if self.year is None:
             return None
-        return price_leak(self.year, self.today, self.leak_inputs)
+        return calculate_leak_cost(self.year, self.today, self.leak_inputs)
 
 
-def read_answer(reader: Reader, selection: Selection, today: date) -> tuple[Answer | None, Errors]:
+def read_inputs_and_calculate_answer(
+    reader: Reader, selection: Selection, today: date
+) -> tuple[Answer | None, Errors]:
     """Return the answer for the reader's parameters, or None, and the errors in them.
 
     An error in an extra parameter, such as `billed`, is reported but does not prevent the bill.
     """
     if reader.text("entry").lower() == "billed":
-        return _read_answer_from_amount(reader, selection, today), reader.errors
+        return _read_answer_from_amount_billed(reader, selection, today), reader.errors
 
     case = None
     with suppress(InvalidInput):
         case = read_figures(reader, selection)
-    billed = read_billed(reader)
-    billed_is = read_billed_part(reader, selection)
+    billed = read_amount_billed(reader)
+    billed_is = read_whether_sewer_or_whole_bill(reader, selection)
     if "billed_is" in reader.errors:
         # The amount cannot be checked without knowing whether it is for sewer or the whole bill.
         billed = None
@@ -316,21 +331,23 @@ def read_answer(reader: Reader, selection: Selection, today: date) -> tuple[Answ
     # The case reports no error in `usual`, so this call records any.
     reader.volume("usual")
     answer = Answer(case, bill, today, billed, billed_is, last_average, last_billed)
-    answer.leak_inputs = read_leak(reader, case, last_average)
-    answer.review = read_review(reader, selection)
+    answer.leak_inputs = read_leak_inputs(reader, case, last_average)
+    answer.review = read_new_account_review(reader, selection)
     answer.whole = whole_of(case, bill, reader)
     if reader.choice("expect", ("usual",)):
-        answer = answer.with_usual_bills_to_come
+        answer = answer.with_usual_use_on_future_bills
     return answer, reader.errors
 
 
-def _read_answer_from_amount(reader: Reader, selection: Selection, today: date) -> Answer | None:
+def _read_answer_from_amount_billed(
+    reader: Reader, selection: Selection, today: date
+) -> Answer | None:
     if reader.errors:
         return None
-    one_bill = read_one_bill(reader, selection)
+    one_bill = read_amount_only_check(reader, selection)
     if one_bill is None:
         return None
-    case, bill = one_bill.make_bill()
+    case, bill = one_bill.make_bill_for_implied_volume()
     answer = Answer(case, bill, today, last_billed=one_bill.last_billed, one_bill=one_bill)
     # This bill comes from an amount and not from typed volumes, so these parts cannot be derived.
     answer.whole = None

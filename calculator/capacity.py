@@ -26,7 +26,7 @@ def count_processes_allowed(most: int) -> int:
     return max(min(limits), 1)
 
 
-def find_memory_for_a_reader() -> int:
+def find_memory_limit_for_history_reader() -> int:
     """Return the bytes that reading one history may take without starving the rest of the site."""
     limits = [_MOST_FOR_A_READER]
     for memory in _list_memory_limits():
@@ -42,9 +42,9 @@ def _list_cpu_limits() -> Iterator[int]:
 
     for folder in _list_cgroup_folders("cpu"):
         # Version 2 of control groups keeps both numbers in one file, and version 1 in two.
-        numbers = _read_numbers(folder / "cpu.max")
-        numbers += _read_numbers(folder / "cpu.cfs_quota_us")
-        numbers += _read_numbers(folder / "cpu.cfs_period_us")
+        numbers = _read_cgroup_limit_numbers(folder / "cpu.max")
+        numbers += _read_cgroup_limit_numbers(folder / "cpu.cfs_quota_us")
+        numbers += _read_cgroup_limit_numbers(folder / "cpu.cfs_period_us")
         if len(numbers) == 2:
             quota, period = numbers
             yield math.ceil(quota / period)
@@ -55,13 +55,13 @@ def _list_memory_limits() -> Iterator[int]:
         yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
     for folder in _list_cgroup_folders("memory"):
-        yield from _read_numbers(folder / "memory.max")
-        yield from _read_numbers(folder / "memory.limit_in_bytes")
+        yield from _read_cgroup_limit_numbers(folder / "memory.max")
+        yield from _read_cgroup_limit_numbers(folder / "memory.limit_in_bytes")
 
 
 def _list_cgroup_folders(controller: str) -> Iterator[Path]:
     """Yield the folder of this process's control group, and of each parent, which limits it too."""
-    for line in _read_text(_OWN_GROUPS).splitlines():
+    for line in _read_file_text_or_blank(_OWN_GROUPS).splitlines():
         _number, controllers, group_name = line.split(":", 2)
         if not controllers:
             root = _GROUPS_ROOT
@@ -75,12 +75,12 @@ def _list_cgroup_folders(controller: str) -> Iterator[Path]:
             yield root / each
 
 
-def _read_numbers(file: Path) -> list[int]:
+def _read_cgroup_limit_numbers(file: Path) -> list[int]:
     """Return the numbers in a file, leaving out "max" and "-1", which both mean no limit."""
-    return [int(word) for word in _read_text(file).split() if word.isdecimal()]
+    return [int(word) for word in _read_file_text_or_blank(file).split() if word.isdecimal()]
 
 
-def _read_text(file: Path) -> str:
+def _read_file_text_or_blank(file: Path) -> str:
     try:
         return file.read_text()
     except OSError:

@@ -67,7 +67,7 @@ class Bar(NamedTuple):
     value: BarValue
 
     @property
-    def number_y(self) -> int:
+    def value_label_y(self) -> int:
         return self.y - _GAP_ABOVE_BAR
 
 
@@ -175,7 +175,7 @@ def make_winter_chart(answer: Answer, leak_slots: tuple[str, ...] = ()) -> Chart
     line = None
     # The line's value takes room at the side, and on a phone long numbers need that room.
     if digits <= _MOST_DIGITS_BESIDE_A_LINE and not leak_slots:
-        line = _make_average_line(answer)
+        line = _make_chart_line_at_average(answer)
     return make_bar_chart(values, line, " ".join(caption))
 
 
@@ -193,13 +193,13 @@ def _make_winter_bar(answer: Answer, entry: CountedBill, leak_slots: tuple[str, 
         kind = "dropped"
         label += " ✕"
 
-    number = answer.digits.format_volume(entry.bill.volume)
+    number = answer.volume_formatter.format_volume(entry.bill.volume)
     if slot in leak_slots:
         return BarValue(entry.bill.volume, "leak", label, number, _("high"))
     return BarValue(entry.bill.volume, kind, label, number)
 
 
-def _make_average_line(answer: Answer) -> ReferenceLine | None:
+def _make_chart_line_at_average(answer: Answer) -> ReferenceLine | None:
     """Return a line at the average, or None if the average and a bill cover different periods."""
     rule = answer.case.customer.sewer_average
     average = answer.bill.rounded_average
@@ -210,7 +210,7 @@ def _make_average_line(answer: Answer) -> ReferenceLine | None:
     is_daily_average = days < _DAYS_A_WEEK
     if is_daily_average or average > 2 * max(entry.volume for entry in answer.bill.winter_bills):
         return None
-    return ReferenceLine(average, _("average"), answer.digits.format_volume(average))
+    return ReferenceLine(average, _("average"), answer.volume_formatter.format_volume(average))
 
 
 def make_year_ago_chart(then: Fraction | None, now: Fraction | None) -> Chart | None:
@@ -221,7 +221,7 @@ def make_year_ago_chart(then: Fraction | None, now: Fraction | None) -> Chart | 
     return make_bar_chart([last_year, this_year])
 
 
-def make_plan_chart(answer: Answer) -> Chart | None:
+def make_coming_rates_chart(answer: Answer) -> Chart | None:
     """Return a chart of the bill now and under each coming schedule.
 
     Return None if any coming bill is unknown or negative, or if there are too many to fit.
@@ -237,7 +237,7 @@ def make_plan_chart(answer: Answer) -> Chart | None:
     return make_bar_chart(values)
 
 
-def find_winter_progress(winter: Winter, today: date) -> WinterProgress | None:
+def lay_out_winter_progress_bar(winter: Winter, today: date) -> WinterProgress | None:
     if today < winter.opens:
         return None
     days_so_far = (today - winter.opens).days

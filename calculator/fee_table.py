@@ -39,7 +39,7 @@ class FeeTableText(NamedTuple):
 def make_fee_table(utility: Utility, schedule: Schedule, customer: CustomerClass) -> FeeTableText:
     layout = schedule.fee_table
     charges = schedule.charges_due(customer)
-    assumptions = _describe_assumed_options(schedule, customer)
+    assumptions = _describe_options_fee_table_assumes(schedule, customer)
 
     volume_charges = [charge for charge in charges if charge.kind == "volume"]
     if layout and layout.shows == "volume_charge" and volume_charges:
@@ -47,10 +47,10 @@ def make_fee_table(utility: Utility, schedule: Schedule, customer: CustomerClass
         return table._replace(explanation=" ".join([table.explanation, *assumptions]))
 
     if layout is None:
-        layout = _make_default_layout(utility, customer)
+        layout = _make_default_fee_table_layout(utility, customer)
     days = usual_days(utility.billing)
     rows = []
-    for volume in _limit_to_billable_volumes(_list_volumes(layout), customer, utility):
+    for volume in _limit_to_billable_volumes(_list_fee_table_volumes(layout), customer, utility):
         _lines, total = price_volume(schedule, customer, volume, units=1, days=days)
         rows.append((figures.number(volume), total))
 
@@ -68,11 +68,11 @@ def make_fee_table(utility: Utility, schedule: Schedule, customer: CustomerClass
         explanation=" ".join([explanation, *assumptions]),
         volume_heading=figures.capitalized(figures.measure_name(utility.unit)),
         amount_heading=_("Bill"),
-        columns=_split_into_columns(rows),
+        columns=_split_fee_rows_into_columns(rows),
     )
 
 
-def _describe_assumed_options(schedule: Schedule, customer: CustomerClass) -> list[str]:
+def _describe_options_fee_table_assumes(schedule: Schedule, customer: CustomerClass) -> list[str]:
     """Return a sentence that names the options that the table assumes, if any affects a price."""
     slugs: set[str] = set()
     for charge in schedule.charges_for(customer):
@@ -111,7 +111,7 @@ def _find_billed_volume_limits(
         return ZERO, customer.cap
 
     months = rule.months_billed or 1
-    least = _find_lowest_average(rule, customer, utility) * months
+    least = _find_average_for_zero_use(rule, customer, utility) * months
     caps = []
     if customer.cap:
         caps.append(customer.cap)
@@ -120,7 +120,9 @@ def _find_billed_volume_limits(
     return least, min(caps, default=None)
 
 
-def _find_lowest_average(rule: Average, customer: CustomerClass, utility: Utility) -> Fraction:
+def _find_average_for_zero_use(
+    rule: Average, customer: CustomerClass, utility: Utility
+) -> Fraction:
     """Return the average that the rule gives for a winter with no use at all."""
     days = usual_days(utility.billing)
     bills = tuple(WinterBill(slot, ZERO, days) for slot in rule.slots)
@@ -131,7 +133,7 @@ def _find_lowest_average(rule: Average, customer: CustomerClass, utility: Utilit
 
 def _make_volume_charge_table(unit: Unit, layout: FeeTable, charge: Charge) -> FeeTableText:
     """Return a table of the volume charge alone, without the rest of the bill."""
-    quantities = [volume / charge.per for volume in _list_volumes(layout)]
+    quantities = [volume / charge.per for volume in _list_fee_table_volumes(layout)]
     decimal_places = _count_decimal_places_needed(quantities)
     rows = []
     for quantity in quantities:
@@ -146,7 +148,9 @@ def _make_volume_charge_table(unit: Unit, layout: FeeTable, charge: Charge) -> F
     heading = _("Units charged")
     if charge.per == 1000:
         heading = _("Thousands charged")
-    return FeeTableText(explanation % parts, heading, _("Charge"), _split_into_columns(rows))
+    return FeeTableText(
+        explanation % parts, heading, _("Charge"), _split_fee_rows_into_columns(rows)
+    )
 
 
 def _count_decimal_places_needed(quantities: list[Fraction]) -> int:
@@ -156,7 +160,7 @@ def _count_decimal_places_needed(quantities: list[Fraction]) -> int:
     return _MOST_DECIMAL_PLACES
 
 
-def _make_default_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
+def _make_default_fee_table_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
     months = MONTHS_PER_READING[utility.billing]
     rule = customer.sewer_average
     if rule and rule.months_billed:
@@ -165,12 +169,12 @@ def _make_default_layout(utility: Utility, customer: CustomerClass) -> FeeTable:
     return FeeTable(start=Fraction(0), end=step * (_DEFAULT_ROW_COUNT - 1), step=step)
 
 
-def _list_volumes(layout: FeeTable) -> list[Fraction]:
+def _list_fee_table_volumes(layout: FeeTable) -> list[Fraction]:
     count = (layout.end - layout.start) // layout.step + 1
     return [layout.start + layout.step * row for row in range(count)]
 
 
-def _split_into_columns(rows: list[FeeRow]) -> list[list[FeeRow]]:
+def _split_fee_rows_into_columns(rows: list[FeeRow]) -> list[list[FeeRow]]:
     column_count = _COLUMNS_IN_SHORT_TABLE
     if len(rows) > _MOST_ROWS_IN_SHORT_TABLE:
         column_count = _COLUMNS_IN_LONG_TABLE

@@ -33,7 +33,7 @@ class Letter:
     advice: str = ""
 
     @property
-    def blanks(self) -> dict[str, str]:
+    def fill_in_blank_labels(self) -> dict[str, str]:
         """The label of each blank that the resident fills in. The server never gets the values."""
         return {
             "name": _("Name"),
@@ -45,7 +45,7 @@ class Letter:
 
     @property
     def paragraphs(self) -> list[str]:
-        conditions = [self.grounds.signed_condition, *self._list_other_assumptions()]
+        conditions = [self.grounds.assumptions_text_for_letter, *self._list_other_assumptions()]
         if not any(conditions):
             return self.claims
         return [*self.claims, " ".join(conditions).strip()]
@@ -100,17 +100,17 @@ class Letter:
         link = _("The calculation: %(url)s") % {"url": address}
         sections = [*self.paragraphs, rows, self._list_volumes_as_text(), link]
         text = "\n\n".join(filter(None, sections))
-        blank_lines = "\n".join(f"{label}:" for label in self.blanks.values())
+        blank_lines = "\n".join(f"{label}:" for label in self.fill_in_blank_labels.values())
         context = {
             "letter": self,
             "back_url": page.make_url(question_path, visit.typed),
             "text": text,
-            "email_url": _write_email_url(page.utility.email, self.subject, blank_lines, text),
+            "email_url": _make_mailto_url(page.utility.email, self.subject, blank_lines, text),
         }
         return page.render("letter", context)
 
 
-def _write_email_url(email: str, subject: str, blank_lines: str, text: str) -> str:
+def _make_mailto_url(email: str, subject: str, blank_lines: str, text: str) -> str:
     if not email:
         return ""
     body = f"{blank_lines}\n\n{text}".replace("\n", "\r\n")

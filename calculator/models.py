@@ -20,5 +20,5 @@ class RecentUpload(models.Model):
         return f"Upload at {self.at:%H:%M:%S}"
 
     @classmethod
-    def forget_old(cls) -> None:
+    def delete_older_than_a_minute(cls) -> None:
         cls.objects.filter(at__lt=timezone.now() - timedelta(minutes=1)).delete()

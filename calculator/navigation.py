@@ -9,12 +9,12 @@ from django.utils.functional import cached_property
 from calculator.other_winters import (
     OTHER_WINTER,
     WinterKey,
-    identify_winter,
-    switch_winter,
-    unpack_other_winters,
+    identify_winter_from_parameters,
+    swap_parameters_to_other_winter,
+    unpack_set_aside_winter_inputs,
 )
 from calculator.page import UtilityPage
-from calculator.questions.registry import list_questions
+from calculator.questions.registry import list_resident_question_pages
 from rates.calendar import next_to_start, winter_on
 from rates.engine import CustomerClass
 from rates.inputs.names import PRESENTATION, Parameters, has_winter_figures, is_parameter
@@ -41,17 +41,17 @@ class Destination(NamedTuple):
     hint: str
 
 
-def list_routes() -> list[str]:
+def list_routes_that_carry_inputs() -> list[str]:
     """Return the routes of the pages to which typed numbers can be carried."""
     return [
-        *(question.route for question in list_questions()),
+        *(question.route for question in list_resident_question_pages()),
         "rates/",
         "history/",
         _FROM_ONE_BILL,
     ]
 
 
-def has_many_classes(schedule: Schedule) -> bool:
+def has_too_many_classes_for_one_page(schedule: Schedule) -> bool:
     """Return True if the rates page shows this schedule's classes one at a time."""
     return len(schedule.classes) > _MOST_CLASSES_ON_A_PAGE
 
@@ -65,13 +65,13 @@ def should_default_to_next_charge(page: UtilityPage, customer: CustomerClass) ->
     return winter is not None and next_to_start(winter, page.today).bills[-1].month <= page.today
 
 
-def parse_carried_query(query: str) -> dict[str, str]:
+def parse_carried_calculator_inputs(query: str) -> dict[str, str]:
     """Return the typed numbers in a query that a page without a form carries for the calculator."""
     pairs = parse_qsl(query)
     return {name: value for name, value in pairs if is_parameter(name) or name == OTHER_WINTER}
 
 
-def _has_an_amount(parameters: Parameters) -> bool:
+def _has_amount_billed_parameter(parameters: Parameters) -> bool:
     return bool(parameters.get("billed") or parameters.get("last_billed"))
 
 
@@ -83,7 +83,7 @@ class Navigation:
         self.route = route
         self.selection = selection
         self.parameters = parameters
-        self._winter = identify_winter(parameters)
+        self._winter = identify_winter_from_parameters(parameters)
         self._by_winter = {self._winter: parameters}
 
     def get_page_url(self, route: str, **changes: str) -> str:
@@ -98,7 +98,7 @@ class Navigation:
 
         parameters = self.parameters
         if route != self.route:
-            parameters = self._get_parameters_for_winter(self._choose_winter(route))
+            parameters = self._get_parameters_for_winter(self._choose_winter_for_route(route))
         return self.make_url(route, {**parameters, **changes}, is_carried=route != self.route)
 
     def make_url(self, route: str, parameters: Parameters, *, is_carried: bool) -> str:
@@ -109,10 +109,9 @@ class Navigation:
             marks["view"] = "bill"
         return self.page.make_url(self.page.root + route, parameters, **marks)
 
-    def list_destinations(self) -> list[Destination]:
-        """Return the pages that apply to this kind of account."""
+    def list_pages_for_account(self) -> list[Destination]:
         destinations = []
-        for question in list_questions():
+        for question in list_resident_question_pages():
             link = question.describe_link(self.page, self.selection)
             if link:
                 destinations.append(
@@ -127,7 +126,9 @@ class Navigation:
 
     def switch_to_winter(self, winter: WinterKey) -> Parameters:
         """Return the parameters with this winter's numbers set aside, and `winter`'s restored."""
-        return switch_winter(self.parameters, winter, is_past=self._is_about_a_past_winter())
+        return swap_parameters_to_other_winter(
+            self.parameters, winter, is_past=self._is_about_a_past_winter()
+        )
 
     def _is_about_a_past_winter(self) -> bool:
         if self._winter != "dated":
@@ -135,9 +136,9 @@ class Navigation:
         winter = winter_on(self.page.utility, self.selection.customer, self.selection.date)
         return winter is not None and winter.last_day < self.page.today
 
-    def _choose_winter(self, route: str) -> WinterKey:
+    def _choose_winter_for_route(self, route: str) -> WinterKey:
         """Return the winter that another page should open on."""
-        question = next(each for each in list_questions() if each.route == route)
+        question = next(each for each in list_resident_question_pages() if each.route == route)
         if question.winter == "coming":
             return "coming"
         if question.winter == "now":
@@ -154,7 +155,7 @@ class Navigation:
             return self._winter
 
         if not is_front_page:
-            for winter, own in reversed(unpack_other_winters(self.parameters).items()):
+            for winter, own in reversed(unpack_set_aside_winter_inputs(self.parameters).items()):
                 if has_winter_figures(own):
                     return winter
             if not self.selection.customer.in_season(self.selection.date):
@@ -170,15 +171,17 @@ class Navigation:
 
     def _find_winter_of_latest_bill(self) -> WinterKey:
         """Return the winter of the latest bill that was asked about, with or without a date."""
-        for winter in (self._winter, *reversed(unpack_other_winters(self.parameters))):
+        for winter in (self._winter, *reversed(unpack_set_aside_winter_inputs(self.parameters))):
             if winter in ("now", "dated"):
                 return winter
         return "now"
 
     def _find_winter_of_typed_amount(self) -> WinterKey:
         """Return the winter of a set-aside bill with an amount, unless this page has an amount."""
-        dated_bill = unpack_other_winters(self.parameters).get("dated", {})
-        if _has_an_amount(dated_bill) and not _has_an_amount(self.parameters):
+        dated_bill = unpack_set_aside_winter_inputs(self.parameters).get("dated", {})
+        if _has_amount_billed_parameter(dated_bill) and not _has_amount_billed_parameter(
+            self.parameters
+        ):
             return "dated"
         return self._find_winter_of_latest_bill()
 
@@ -198,20 +201,22 @@ class Navigation:
         return self.selection.date
 
     @cached_property
-    def _typed_query(self) -> str:
+    def _typed_inputs_query_string(self) -> str:
         blanks = dict.fromkeys(PRESENTATION, "")
         return self.page.make_url("", self.parameters, **blanks).removeprefix("?")
 
     def _get_rates_url(self) -> str:
         customer = ""
-        if has_many_classes(self.selection.schedule):
+        if has_too_many_classes_for_one_page(self.selection.schedule):
             customer = self.selection.customer.slug
-        return self.page.get_rates_url(self._get_date_unless_today(), customer, self._typed_query)
+        return self.page.get_rates_url(
+            self._get_date_unless_today(), customer, self._typed_inputs_query_string
+        )
 
     def _get_history_url(self) -> str:
         parameters = {"customer": self.selection.customer.slug}
         day = self._get_date_unless_today()
         if day:
             parameters["date"] = day.isoformat()
-        parameters["form"] = self._typed_query
+        parameters["form"] = self._typed_inputs_query_string
         return self.page.get_history_url(parameters)

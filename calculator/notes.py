@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from calculator.cases.doubts import find_date_of_old_rates
+from calculator.cases.doubts import find_last_confirmed_date_if_stale
 from calculator.cases.plausibility import (
     UnitlessVolumes,
+    find_max_plausible_monthly_gallons,
     find_misdated_readings,
-    find_most_gallons_a_month,
     get_typed_volumes,
-    has_no_unit,
     to_gallons_a_month,
+    was_typed_without_unit,
 )
 from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.estimates import Grounds
@@ -35,15 +35,15 @@ from rates.wording.figures import dollars
 from rates.wording.note import Note
 
 
-def list_notes(case: Case, bill: Bill) -> list[Note]:
+def list_bill_notes_and_warnings(case: Case, bill: Bill) -> list[Note]:
     notes = [
         *_warn_of_unlikely_volumes(case),
         *_warn_of_unlikely_days(case),
         *_warn_of_misdated_readings(case),
-        *_describe_estimates(Grounds.from_case(case)),
+        *_make_notes_on_estimated_volumes(Grounds.from_case(case)),
         *_explain_why_billed_as_new(case, bill),
         *_describe_assumptions_for_blanks(case, bill),
-        *_describe_known_differences(case, bill),
+        *_note_differences_from_rate_notice(case, bill),
     ]
     for remark in case.schedule.remarks:
         if remark.when == "always" or remark.when in bill.facts:
@@ -58,24 +58,24 @@ def list_notes(case: Case, bill: Bill) -> list[Note]:
     return [*notes, Note("estimate", _("This is an estimate, not your utility’s bill."))]
 
 
-def _describe_estimates(grounds: Grounds) -> list[Note]:
+def _make_notes_on_estimated_volumes(grounds: Grounds) -> list[Note]:
     if not grounds.estimates:
         return []
     if grounds.case is not None and grounds.case.projected:
-        return [Note("projection", grounds.condition)]
-    return [Note("estimated", grounds.condition)]
+        return [Note("projection", grounds.assumptions_text)]
+    return [Note("estimated", grounds.assumptions_text)]
 
 
-def check_volume_parameters(case: Case, names: Iterable[str]) -> list[Note]:
+def warn_of_unlikely_unitless_volume(case: Case, names: Iterable[str]) -> list[Note]:
     """Return a warning if any of the named parameters holds an unlikely volume with no unit.
 
     This check is for volumes that the bill itself may not use, such as the usual use.
     """
     reader = Reader(case.utility, case.parameters)
-    most = find_most_gallons_a_month(case)
+    most = find_max_plausible_monthly_gallons(case)
     for name in names:
         volume = reader.volume(name)
-        if not volume or not has_no_unit(case, name):
+        if not volume or not was_typed_without_unit(case, name):
             continue
         if not TOO_LITTLE <= to_gallons_a_month(case, "use", volume) <= most:
             sentence = _(
@@ -88,7 +88,7 @@ def check_volume_parameters(case: Case, names: Iterable[str]) -> list[Note]:
 
 
 def warn_of_old_rates(utility: Utility, schedule: Schedule, day: date) -> str:
-    confirmed = find_date_of_old_rates(utility, schedule, day)
+    confirmed = find_last_confirmed_date_if_stale(utility, schedule, day)
     if confirmed is None:
         return ""
     sentence = _("These rates were last confirmed on %(date)s, so they may have changed.")
@@ -115,14 +115,14 @@ def describe_difference_from_notice(example: Example) -> str:
     return f"{sentence} {localized(example, 'difference_note')}".strip()
 
 
-def _describe_known_differences(case: Case, bill: Bill) -> Iterator[Note]:
+def _note_differences_from_rate_notice(case: Case, bill: Bill) -> Iterator[Note]:
     for example in case.schedule.examples:
         is_misprinted = example.printed is not None and example.total in (None, bill.total)
-        if is_misprinted and _matches_example(case, example):
+        if is_misprinted and _case_matches_stored_example(case, example):
             yield Note("known_difference", describe_difference_from_notice(example))
 
 
-def _matches_example(case: Case, example: Example) -> bool:
+def _case_matches_stored_example(case: Case, example: Example) -> bool:
     """Return True if the case has the same numbers as the example, however they were typed."""
     if {**case.parameters, "date": ""} == example.inputs | {"date": ""}:
         # The link to an example sends its inputs unchanged, so they need not be read again.
@@ -171,7 +171,7 @@ def _describe_assumptions_for_blanks(case: Case, bill: Bill) -> Iterator[Note]:
         sentence = _("The days that you left blank are the calendar’s, so your bill may differ.")
         yield Note("calendar_days", sentence)
     if rule and case.selection.entry == "bills" and usage.bills:
-        yield from _describe_blank_bills(case, rule)
+        yield from _make_note_on_blank_winter_bills(case, rule)
     if rule and rule.winters and bill.winter_bills and len(usage.earlier) < rule.winters - 1:
         sentence = _(
             "Your utility goes by %(count)s winters. Those that you left blank are left out, so "
@@ -189,7 +189,7 @@ def _describe_assumed_days(rule: Average) -> str:
     return sentence % {"days": figures.number(rule.standard_days or 1)}
 
 
-def _describe_blank_bills(case: Case, rule: Average) -> Iterator[Note]:
+def _make_note_on_blank_winter_bills(case: Case, rule: Average) -> Iterator[Note]:
     """Yield a note on any blank winter bills, in case the resident just could not find them."""
     counted = [bill.month for bill in case.usage.bills]
     blank = [slot_name(slot) for slot in rule.slots if slot not in counted]

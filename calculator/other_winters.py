@@ -23,7 +23,7 @@ _PER_BILL_PARAMETERS = frozenset(
 WinterKey = Literal["now", "coming", "last", "dated"]
 
 
-def identify_winter(parameters: Parameters) -> WinterKey:
+def identify_winter_from_parameters(parameters: Parameters) -> WinterKey:
     if parameters.get("projection") == "1":
         return "coming"
     if parameters.get("date"):
@@ -35,42 +35,46 @@ def identify_winter(parameters: Parameters) -> WinterKey:
     return "now"
 
 
-def unpack_other_winters(parameters: Parameters) -> dict[WinterKey, dict[str, str]]:
+def unpack_set_aside_winter_inputs(parameters: Parameters) -> dict[WinterKey, dict[str, str]]:
     """Return each winter's own parameters, in the order in which they were set aside."""
     winters: dict[WinterKey, dict[str, str]] = {}
     for query in parameters.get(OTHER_WINTER, "").split(";"):
-        own, _shared = _split_winter_parameters(dict(parse_qsl(query)))
+        own, _shared = _split_per_winter_and_shared_inputs(dict(parse_qsl(query)))
         if own:
-            winters[identify_winter(own)] = own
+            winters[identify_winter_from_parameters(own)] = own
     return winters
 
 
-def pack_other_winters(winters: Iterable[Parameters]) -> str:
+def pack_set_aside_winter_inputs(winters: Iterable[Parameters]) -> str:
     return ";".join(urlencode(winter) for winter in winters)
 
 
-def switch_winter(parameters: Parameters, wanted: WinterKey, *, is_past: bool) -> dict[str, str]:
+def swap_parameters_to_other_winter(
+    parameters: Parameters, wanted: WinterKey, *, is_past: bool
+) -> dict[str, str]:
     """Return the parameters with the current winter's set aside, and the wanted winter's restored.
 
     `is_past` says that a later winter has since replaced the winter that is being set aside.
     """
-    own, shared = _split_winter_parameters(parameters)
+    own, shared = _split_per_winter_and_shared_inputs(parameters)
     if "account" in own and not is_past:
         # An account that is new for a current bill is still new on the next page.
         shared["account"] = own.pop("account")
-    others = unpack_other_winters(parameters)
+    others = unpack_set_aside_winter_inputs(parameters)
     brought_back = others.pop(wanted, {})
     if has_winter_figures(own) or own.get("date"):
-        others[identify_winter(own)] = own
+        others[identify_winter_from_parameters(own)] = own
     elif "reason" in own:
         # The reason for high use was chosen before any bills were typed, so it fits any winter.
         shared["reason"] = own["reason"]
 
-    shared[OTHER_WINTER] = pack_other_winters(others.values())
+    shared[OTHER_WINTER] = pack_set_aside_winter_inputs(others.values())
     return shared | brought_back
 
 
-def _split_winter_parameters(parameters: Parameters) -> tuple[dict[str, str], dict[str, str]]:
+def _split_per_winter_and_shared_inputs(
+    parameters: Parameters,
+) -> tuple[dict[str, str], dict[str, str]]:
     """Return the parameters that belong to their winter, and those that hold for any winter."""
     is_dated = bool(parameters.get("date"))
     own = {}

@@ -49,13 +49,15 @@ class Page:
             pairs.pop(name, None)
         pairs |= self.display_parameters | overrides
 
-        encoded = [self._encode_pair((name, value)) for name, value in pairs.items() if value]
+        encoded = [
+            self._urlencode_pair_with_cache((name, value)) for name, value in pairs.items() if value
+        ]
         query = "&".join(encoded)
         if not query:
             return path
         return f"{path}?{query}"
 
-    def _encode_pair(self, pair: tuple[str, str]) -> str:
+    def _urlencode_pair_with_cache(self, pair: tuple[str, str]) -> str:
         # About twenty links repeat the same readings, so each reading is encoded only once.
         if pair not in self._encoded_pairs:
             self._encoded_pairs[pair] = urlencode([pair])
@@ -71,7 +73,7 @@ class Page:
         return "es"
 
     @property
-    def spanish_offer(self) -> str:
+    def read_in_spanish_link_text(self) -> str:
         with speaking("es"):
             return _("Read this page in Spanish")
 
@@ -85,12 +87,14 @@ class Page:
         # The link is relative, because a 404 page's path may start with // and name another host.
         return self.make_url("", self.parameters, lang=self.other_language)
 
-    def get_framing_sites(self) -> Sequence[str]:
+    def get_allowed_frame_ancestors(self) -> Sequence[str]:
         """Return the origins that may show this page in a frame."""
         return ()
 
     def render(self, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
-        return self.respond(templating.render(template, {"page": self} | context), status)
+        return self.respond(
+            templating.render_jinja_template(template, {"page": self} | context), status
+        )
 
     def respond(self, html: str, status: int = 200) -> HttpResponse:
         # The page is never cached, because its address holds readings and the rates may change.
@@ -99,9 +103,9 @@ class Page:
             "Content-Language": self.language,
         }
         response = HttpResponse(html, status=status, headers=headers)
-        if self.get_framing_sites():
+        if self.get_allowed_frame_ancestors():
             # These are the attributes that django-csp's and Django's own decorators set.
-            response._csp_replace = {"frame-ancestors": self.get_framing_sites()}  # type: ignore[attr-defined]
+            response._csp_replace = {"frame-ancestors": self.get_allowed_frame_ancestors()}  # type: ignore[attr-defined]
             response.xframe_options_exempt = True
         return response
 
@@ -153,7 +157,7 @@ class UtilityPage(Page):
     def get_bill_picture_url(self) -> str:
         return add_site_path(f"/bill-{self.bill_picture}.webp")
 
-    def get_framing_sites(self) -> Sequence[str]:
+    def get_allowed_frame_ancestors(self) -> Sequence[str]:
         if self.embed and not self.draft_url:
             return self.utility.embed_origins
         return ()

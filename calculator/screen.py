@@ -11,14 +11,14 @@ from django_htmx.http import push_url
 
 from calculator.forms.controls import Field
 from calculator.forms.form import Form
-from calculator.navigation import CARRIED, Navigation, list_routes
+from calculator.navigation import CARRIED, Navigation, list_routes_that_carry_inputs
 from calculator.query import get_query_value
 from calculator.visit import ParsedInputs, Visit
-from calculator.winter_choice import WinterChoice, list_winter_choices
-from calculator.wording.doubts import describe_doubt
+from calculator.winter_choice import WinterChoice, list_this_and_last_winter_tabs
+from calculator.wording.doubts import build_clarifying_question
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
-from calculator.wording.rules import list_rule_sentences
+from calculator.wording.rules import list_class_billing_rule_sentences
 from rates.inputs.names import has_winter_figures
 from rates.translation import gettext as _
 
@@ -63,10 +63,10 @@ class Screen:
         navigation = Navigation(page, visit.route, self.parsed.selection, carried)
         winters = []
         if self.offers_both_winters:
-            winters = list_winter_choices(navigation)
+            winters = list_this_and_last_winter_tabs(navigation)
         page.parameters = self._list_parameters_of_this_page()
 
-        redirect_url = self._find_redirect(navigation, winters)
+        redirect_url = self._find_redirect_url(navigation, winters)
         if redirect_url:
             return redirect(redirect_url)
 
@@ -78,11 +78,11 @@ class Screen:
         patch_vary_headers(response, ["HX-Request"])
         return response
 
-    def _find_redirect(self, navigation: Navigation, winters: list[WinterChoice]) -> str:
+    def _find_redirect_url(self, navigation: Navigation, winters: list[WinterChoice]) -> str:
         """Return where to redirect, if the form was sent to change the page, language or winter."""
         page = self.visit.page
         route = get_query_value(page.request, "go")
-        if "go" in page.request.GET and route in list_routes():
+        if "go" in page.request.GET and route in list_routes_that_carry_inputs():
             return navigation.get_page_url(route)
 
         switch = get_query_value(page.request, "switch")
@@ -115,15 +115,15 @@ class Screen:
 
         doubt = None
         if answer and self.parsed.doubt:
-            doubt = describe_doubt(self.parsed.doubt, answer.case, answer.billed)
+            doubt = build_clarifying_question(self.parsed.doubt, answer.case, answer.billed)
             headline = Headline(NO_AMOUNT, doubt.question, after=doubt.why, tone="warm")
 
         usual_field = self._position_usual_use_field()
         has_problems = bool(self.form.problems)
         obstacle = None
         if headline is None and not has_problems:
-            obstacle = self._find_obstacle()
-        relabeled = self._warn_of_another_winter()
+            obstacle = self._find_why_page_cannot_answer()
+        relabeled = self._warn_if_typed_for_another_winter()
         can_fold = self.can_fold and headline is not None
         if obstacle:
             headline = obstacle.headline
@@ -152,24 +152,24 @@ class Screen:
         is_wanted = form.takes_usual_use or "usual" in form.controls.errors
         if self.result is None or "usual" in form.controls.errors:
             if is_wanted:
-                form.last.append(form.make_usual_field())
+                form.last.append(form.make_usual_use_field())
             return None
         if is_wanted or self.result.headline.grounds.can_be_corrected_by_usual_use:
-            return form.make_usual_field()
+            return form.make_usual_use_field()
         return None
 
-    def _find_obstacle(self) -> Obstacle | None:
+    def _find_why_page_cannot_answer(self) -> Obstacle | None:
         if self.obstacle:
             return self.obstacle
         if not self.form.refuses_blanks or not self.parsed.reader.errors:
             return None
         if self.form.winter and not self.form.winter.rows:
             why = _("Enter your usual use for an estimate of the charge that it will set.")
-            return explain_no_bill_yet(why)
+            return explain_winter_has_no_bill_yet(why)
         # Any other error without a field is for an input that is needed only if no average counts.
-        return explain_no_average()
+        return explain_inputs_give_no_average()
 
-    def _warn_of_another_winter(self) -> str:
+    def _warn_if_typed_for_another_winter(self) -> str:
         # `typed_for` is the winter that the form showed when the numbers were typed.
         typed_for = get_query_value(self.visit.page.request, "typed_for")
         winter_form = self.form.winter
@@ -181,22 +181,24 @@ class Screen:
 
     def list_rule_sentences(self) -> list[str]:
         selection = self.parsed.selection
-        return list_rule_sentences(selection.schedule, selection.customer, self.visit.page.utility)
+        return list_class_billing_rule_sentences(
+            selection.schedule, selection.customer, self.visit.page.utility
+        )
 
 
-def explain_no_winter() -> Obstacle:
+def explain_class_has_no_winter_average() -> Obstacle:
     return _explain_that_page_does_not_apply(
         _("No winter sets the sewer charge for this kind of account.")
     )
 
 
-def explain_no_average() -> Obstacle:
+def explain_inputs_give_no_average() -> Obstacle:
     return _explain_that_page_does_not_apply(
         _("These numbers give no average that counts, so there is nothing to price.")
     )
 
 
-def explain_no_bill_yet(why: str) -> Obstacle:
+def explain_winter_has_no_bill_yet(why: str) -> Obstacle:
     headline = Headline(NO_AMOUNT, _("This winter has no bill yet"), after=why)
     return Obstacle(headline, "winter/", _("See what more water costs"))
 

@@ -14,7 +14,7 @@ from rates.wording.figures import dollars, signed_dollars
 
 
 @cache
-def _get_environment() -> Environment:
+def _get_jinja_environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(settings.RESIDENT_TEMPLATES),
         autoescape=True,
@@ -30,5 +30,5 @@ def _get_environment() -> Environment:
     return environment
 
 
-def render(name: str, context: dict[str, Any]) -> str:
-    return _get_environment().get_template(f"{name}.jinja").render(context)
+def render_jinja_template(name: str, context: dict[str, Any]) -> str:
+    return _get_jinja_environment().get_template(f"{name}.jinja").render(context)

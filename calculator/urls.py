@@ -8,21 +8,21 @@ from django.views.decorators.http import require_http_methods
 
 from calculator.addresses import add_site_path
 from calculator.page import UtilityPage
-from calculator.questions.registry import View, list_questions
+from calculator.questions.registry import View, list_resident_question_pages
 from calculator.views import block, branding, history, home, notice, rates, reminder, statements
 from rates.catalog import published_listing, today_at
 
 # These routes are under each utility's address. A draft's preview has them under the admin too.
 UTILITY_VIEWS: dict[str, View] = {
     "rates/": rates.show_rates,
-    "history/": history.show_history,
-    "notice/": notice.show_notice,
-    "block/": block.show_block,
+    "history/": history.show_usage_history_upload_page,
+    "notice/": notice.show_printable_winter_notice,
+    "block/": block.show_pasteable_rates_html,
     "privacy/": statements.show_privacy,
     "accessibility/": statements.show_accessibility,
     "reminder.ics": reminder.serve_reminder_calendar,
 }
-for question in list_questions():
+for question in list_resident_question_pages():
     UTILITY_VIEWS[question.route] = question.view
     UTILITY_VIEWS.update(question.letters)
 
@@ -36,7 +36,7 @@ def _make_utility_url_pattern(route: str) -> Any:
     @csrf_exempt
     @gzip_page
     @require_http_methods(methods)
-    def view(request: HttpRequest, slug: str) -> HttpResponse:
+    def serve_utility_page(request: HttpRequest, slug: str) -> HttpResponse:
         listing = published_listing(slug)
         if listing is None:
             raise Http404
@@ -52,7 +52,7 @@ def _make_utility_url_pattern(route: str) -> Any:
         )
         return UTILITY_VIEWS[route](page)
 
-    return path(f"<slug:slug>/{route}", view)
+    return path(f"<slug:slug>/{route}", serve_utility_page)
 
 
 urlpatterns = [

@@ -3,13 +3,17 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from calculator.answer import Answer, read_answer
+from calculator.answer import Answer, read_inputs_and_calculate_answer
 from calculator.cases.doubts import Doubt
 from calculator.cases.unit_change import keep_old_unit_in_other_winter, label_volumes_with_old_unit
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.navigation import CARRIED
-from calculator.other_winters import OTHER_WINTER, pack_other_winters, unpack_other_winters
+from calculator.other_winters import (
+    OTHER_WINTER,
+    pack_set_aside_winter_inputs,
+    unpack_set_aside_winter_inputs,
+)
 from calculator.page import UtilityPage
 from calculator.query import get_calculator_parameters, get_query_value
 from rates.calendar import month_end, next_to_start, winter_on
@@ -37,7 +41,7 @@ class ParsedInputs(NamedTuple):
     is_ready: bool
 
     @property
-    def involves_a_date(self) -> bool:
+    def has_bill_date_or_date_error(self) -> bool:
         """True if a bill's date was typed, or if one is needed to correct an error."""
         return "date" in self.reader.parameters or "date" in self.reader.errors
 
@@ -65,42 +69,42 @@ class Visit:
     def has_bill_inputs(self) -> bool:
         return not _BILL_INPUTS.isdisjoint(self.typed)
 
-    def has_any(self, *names: str) -> bool:
+    def has_any_parameter(self, *names: str) -> bool:
         return any(name in self.typed for name in names)
 
-    def read_selection(self) -> Selection:
+    def read_date_class_and_choices(self) -> Selection:
         """Return the date, class and choices as they were typed, before the page overrides any."""
         return read_selection(Reader(self.page.utility, self.typed), self.page.today)
 
-    def make_inputs(self, ignored: Collection[str] = ()) -> dict[str, Value]:
+    def make_calculator_inputs(self, ignored: Collection[str] = ()) -> dict[str, Value]:
         inputs: dict[str, Value] = {}
         for name, value in self.typed.items():
             if name not in ignored:
                 inputs[name] = value
-        if self._has_bills_to_come():
+        if self._has_winter_bills_to_come():
             inputs["projection"] = "1"
         return inputs
 
-    def make_inputs_for_each_bill(self, ignored: Collection[str]) -> dict[str, Value]:
+    def make_inputs_without_typed_average(self, ignored: Collection[str]) -> dict[str, Value]:
         """Return the inputs for a page that needs each winter bill, and not a typed average."""
         if self.typed.get("entry") == "average" and "average" not in self.typed:
             del self.typed["entry"]
-        inputs = self.make_inputs((*ignored, "average"))
+        inputs = self.make_calculator_inputs((*ignored, "average"))
         if inputs.get("entry") == "average":
             del inputs["entry"]
         return inputs
 
-    def _has_bills_to_come(self) -> bool:
+    def _has_winter_bills_to_come(self) -> bool:
         if self.typed.get("charge") != "next" or "date" in self.typed:
             return False
         # A shared link still gives the answer of the day on which it was made.
         today = Reader(self.page.utility, self.typed).date("as_of") or self.page.today
-        winter = winter_on(self.page.utility, self.read_selection().customer, today)
+        winter = winter_on(self.page.utility, self.read_date_class_and_choices().customer, today)
         if winter is None:
             return False
         return today <= month_end(next_to_start(winter, today).bills[-1].month)
 
-    def read(
+    def parse_and_calculate(
         self,
         inputs: dict[str, Value],
         *,
@@ -119,21 +123,21 @@ class Visit:
         reader.errors.update(errors or {})
         answer = None
         if wants_answer and not self.is_reshaping:
-            answer, _errors = read_answer(reader, selection, self.page.today)
+            answer, _errors = read_inputs_and_calculate_answer(reader, selection, self.page.today)
         for name in _QUESTION_PARAMETERS.intersection(reader.errors):
             if not self._has_field_for(name):
                 del reader.errors[name]
 
         doubt = None
         if answer:
-            doubt = self._find_doubt(answer)
+            doubt = self._find_doubt_to_ask_resident(answer)
         is_ready = doubt is None and not self.is_reshaping
         return ParsedInputs(reader, selection, answer, doubt, is_ready)
 
     def _has_field_for(self, name: str) -> bool:
         return name.startswith(self.questions)
 
-    def _find_doubt(self, answer: Answer) -> Doubt | None:
+    def _find_doubt_to_ask_resident(self, answer: Answer) -> Doubt | None:
         # An amount or an average that was typed on another page must not raise a doubt here.
         if not self._has_field_for("billed"):
             answer.billed = None
@@ -167,15 +171,15 @@ class Visit:
         form.refuses_blanks = refuses_blanks
         return form
 
-    def carry_usual_bills_to_come(self, answer: Answer | None) -> None:
+    def add_expect_usual_use_to_links(self, answer: Answer | None) -> None:
         """Make the links tell the next page to leave a leak out of the estimate of future bills."""
-        if answer and answer.with_usual_bills_to_come is not answer:
+        if answer and answer.with_usual_use_on_future_bills is not answer:
             self.typed["expect"] = "usual"
 
     def add_today_to_links(self) -> None:
         """Add today's date to the links, so that they give the same answer on another day."""
         has_inputs = self.has_bill_inputs or "billed" in self.typed
-        if has_inputs and not self.has_any("date", "as_of"):
+        if has_inputs and not self.has_any_parameter("date", "as_of"):
             self.typed["as_of"] = self.page.today.isoformat()
 
 
@@ -192,11 +196,11 @@ def _read_query_parameters(page: UtilityPage, is_reshaping: bool) -> dict[str, s
             page.utility, parameters, old_unit, new_unit, is_reshaping
         )
         other_winters = []
-        for winter in unpack_other_winters(parameters).values():
+        for winter in unpack_set_aside_winter_inputs(parameters).values():
             other_winters.append(
                 keep_old_unit_in_other_winter(page.utility, winter, old_unit, new_unit)
             )
-        parameters[OTHER_WINTER] = pack_other_winters(other_winters)
+        parameters[OTHER_WINTER] = pack_set_aside_winter_inputs(other_winters)
 
     if parameters.get("charge") in ("now", "last"):
         parameters.pop("projection", None)

@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from calculator.navigation import Navigation
-from calculator.other_winters import identify_winter, unpack_other_winters
+from calculator.other_winters import identify_winter_from_parameters, unpack_set_aside_winter_inputs
 from rates.calendar import Winter, next_to_start, winter_on
 from rates.inputs.names import Parameters
 from rates.inputs.reader import Reader
@@ -21,7 +21,7 @@ class WinterChoice(NamedTuple):
     is_chosen: bool
 
 
-def list_winter_choices(navigation: Navigation) -> list[WinterChoice]:
+def list_this_and_last_winter_tabs(navigation: Navigation) -> list[WinterChoice]:
     """Return the two tabs, or no tabs at a time of year when only one winter can be meant."""
     page = navigation.page
     selection = navigation.selection
@@ -31,19 +31,19 @@ def list_winter_choices(navigation: Navigation) -> list[WinterChoice]:
     if in_effect is None:
         return []
     coming = next_to_start(in_effect, today)
-    if today < coming.opens and identify_winter(typed) != "coming":
+    if today < coming.opens and identify_winter_from_parameters(typed) != "coming":
         return []
 
     shown = winter_on(page.utility, selection.customer, selection.date)
     is_coming = shown == coming and selection.customer.in_season(selection.date)
-    url = _make_winter_url(navigation, coming, is_coming, charge="next")
+    url = _make_winter_tab_url(navigation, coming, is_coming, charge="next")
     this_winter = WinterChoice(
         "next", _("This winter"), _name_winter_months(coming), url, is_coming
     )
-    return [this_winter, _make_last_winter_choice(navigation, coming, shown, today)]
+    return [this_winter, _make_last_winter_tab(navigation, coming, shown, today)]
 
 
-def _make_last_winter_choice(
+def _make_last_winter_tab(
     navigation: Navigation, coming: Winter, shown: Winter | None, today: date
 ) -> WinterChoice:
     customer = navigation.selection.customer
@@ -55,14 +55,14 @@ def _make_last_winter_choice(
         changes = {"charge": "last"}
     elif not customer.in_season(today):
         is_chosen = not customer.in_season(navigation.selection.date)
-        url = _make_winter_url(navigation, None, is_chosen, **changes)
+        url = _make_winter_tab_url(navigation, None, is_chosen, **changes)
         return WinterChoice("now", _("Today’s bill"), _("By its own use"), url, is_chosen)
 
-    url = _make_winter_url(navigation, last, is_chosen, **changes)
+    url = _make_winter_tab_url(navigation, last, is_chosen, **changes)
     return WinterChoice("now", _("Last winter"), _name_winter_months(last), url, is_chosen)
 
 
-def _make_winter_url(
+def _make_winter_tab_url(
     navigation: Navigation, winter: Winter | None, is_chosen: bool, **changes: str
 ) -> str:
     """Return a tab's address. Each winter keeps its own numbers, so none gets the wrong months."""
@@ -70,16 +70,22 @@ def _make_winter_url(
     if is_chosen:
         return navigation.make_url(navigation.route, typed, is_carried=True)
 
-    wanted = identify_winter(changes)
-    others = unpack_other_winters(typed)
+    wanted = identify_winter_from_parameters(changes)
+    others = unpack_set_aside_winter_inputs(typed)
     dated = others.get("dated", {})
-    if winter and wanted not in others and _has_date_set_by_winter(navigation, dated, winter):
+    if (
+        winter
+        and wanted not in others
+        and _is_bill_date_governed_by_winter(navigation, dated, winter)
+    ):
         wanted = "dated"
     parameters = navigation.switch_to_winter(wanted)
     return navigation.make_url(navigation.route, {**parameters, **changes}, is_carried=True)
 
 
-def _has_date_set_by_winter(navigation: Navigation, parameters: Parameters, winter: Winter) -> bool:
+def _is_bill_date_governed_by_winter(
+    navigation: Navigation, parameters: Parameters, winter: Winter
+) -> bool:
     """Return True if the parameters have the date of a bill that this winter sets."""
     day = Reader(navigation.page.utility, parameters).date("date")
     if day is None or not winter.cycle.in_season(day):

@@ -48,7 +48,7 @@ class Listing(NamedTuple):
 
 def published_utility(slug: str) -> Utility | None:
     """Return the utility's public rates, or None if it does not exist or has published nothing."""
-    listing = _find_listing(_REVISION_QUERY, slug)
+    listing = _find_cached_utility_listing(_REVISION_QUERY, slug)
     if listing is None:
         return None
     return listing.utility
@@ -56,10 +56,10 @@ def published_utility(slug: str) -> Utility | None:
 
 def published_listing(slug: str) -> Listing | None:
     """Return the same as `published_utility`, along with what a page needs for its layout."""
-    return _find_listing(_LISTING_QUERY, slug)
+    return _find_cached_utility_listing(_LISTING_QUERY, slug)
 
 
-def _find_listing(query: str, slug: str) -> Listing | None:
+def _find_cached_utility_listing(query: str, slug: str) -> Listing | None:
     """Return the utility's listing, reloading its rules if the query finds a new revision."""
     if not _SLUG.fullmatch(slug):
         return None
@@ -72,7 +72,7 @@ def _find_listing(query: str, slug: str) -> Listing | None:
     revision, *listing_fields = row
     cached = _cache.get(slug)
     if cached is None or cached[0] != revision:
-        cached = _load_into_cache(slug, revision)
+        cached = _load_utility_into_cache(slug, revision)
     if cached is None:
         return None
 
@@ -82,7 +82,7 @@ def _find_listing(query: str, slug: str) -> Listing | None:
     return Listing(utility, *listing_fields)
 
 
-def _load_into_cache(slug: str, revision: str) -> tuple[str, Utility] | None:
+def _load_utility_into_cache(slug: str, revision: str) -> tuple[str, Utility] | None:
     with _cache_lock:
         # Another thread may have loaded this revision while this thread waited for the lock.
         cached = _cache.get(slug)

@@ -90,7 +90,7 @@ def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outco
         parameters = example_parameters(utility, schedule, example)
         case = read_case(utility, parameters, _ANY_DAY, schedule)
     except InvalidInput as error:
-        return Outcome(example, None, None, _describe_invalid_inputs(error))
+        return Outcome(example, None, None, _describe_invalid_example_inputs(error))
 
     bill = estimate(schedule, case.usage)
     failures = []
@@ -108,11 +108,11 @@ def run_example(utility: Utility, schedule: Schedule, example: Example) -> Outco
             failures.append(f"Expected an average of {expected}, but the rules give {calculated}.")
 
     if example.whole_total is not None:
-        failures += _list_whole_bill_failures(example.whole_total, whole_of(case, bill))
+        failures += _list_example_whole_bill_mismatches(example.whole_total, whole_of(case, bill))
     return Outcome(example, case, bill, " ".join(failures))
 
 
-def _list_whole_bill_failures(expected_total: Fraction, whole: Whole | None) -> list[str]:
+def _list_example_whole_bill_mismatches(expected_total: Fraction, whole: Whole | None) -> list[str]:
     if whole is None:
         return ["It gives a whole bill, but this customer class has no other charges."]
     if whole.bill is None:
@@ -126,7 +126,7 @@ def _list_whole_bill_failures(expected_total: Fraction, whole: Whole | None) -> 
     return [f"Expected a whole bill of ${expected}, but the rules give ${calculated}."]
 
 
-def _describe_invalid_inputs(error: InvalidInput) -> str:
+def _describe_invalid_example_inputs(error: InvalidInput) -> str:
     messages = []
     for name, field_errors in error.errors.items():
         # An error about a winter bill already names the bill or quotes what was typed. Any other

@@ -26,14 +26,14 @@ DISK_IS_FULL = "The disk is full. Free some space, and try again."
 @contextmanager
 def setting_up() -> Iterator[None]:
     """Migrate, and make any other setup of this data folder or database wait for the block."""
-    with FileLock(settings.DATA_FOLDER / "set-up.lock"), _database_lock():
+    with FileLock(settings.DATA_FOLDER / "set-up.lock"), _hold_postgresql_advisory_lock():
         if not is_migrated() or not Installation.objects.exists():
             call_command("migrate", interactive=False, verbosity=0)
         yield
 
 
 @contextmanager
-def _database_lock() -> Iterator[None]:
+def _hold_postgresql_advisory_lock() -> Iterator[None]:
     """Hold PostgreSQL's lock in an open transaction, on a connection of its own.
 
     A lock on the session would not do: a pooler in transaction mode can send the unlock to
@@ -44,7 +44,7 @@ def _database_lock() -> Iterator[None]:
         return
     with closing(connection.copy()) as holder:
         holder.set_autocommit(False)
-        while not _try_to_lock(holder):
+        while not _try_to_take_advisory_lock(holder):
             # Waiting outside a transaction leaves the pooler's connections to the lock's holder.
             holder.rollback()
             time.sleep(1)
@@ -56,7 +56,7 @@ def _database_lock() -> Iterator[None]:
                 holder.rollback()
 
 
-def _try_to_lock(holder: BaseDatabaseWrapper) -> bool:
+def _try_to_take_advisory_lock(holder: BaseDatabaseWrapper) -> bool:
     with holder.cursor() as cursor:
         cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
         return bool(cursor.fetchone()[0])

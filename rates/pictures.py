@@ -67,7 +67,7 @@ def encoded(key: str, content: bytes) -> bytes:
         raise BadPicture("That is not a picture that can be read. Use PNG or JPEG.") from None
 
     image.thumbnail(PICTURES[key].box)
-    opaque = Image.new("RGB", image.size, _choose_background_color(image))
+    opaque = Image.new("RGB", image.size, _choose_color_behind_transparency(image))
     opaque.paste(image, mask=image)
 
     for quality in _WEBP_QUALITIES:
@@ -88,7 +88,7 @@ def _scale_to_eight_bits(image: Image.Image) -> Image.Image:
     return image.convert("I").point(lambda level: level / _SIXTEEN_TO_EIGHT_BITS)
 
 
-def _choose_background_color(image: Image.Image) -> str:
+def _choose_color_behind_transparency(image: Image.Image) -> str:
     """Return the color for transparent areas: white, unless the picture is nearly white too."""
     visible_pixels = ImageStat.Stat(image.convert("L"), image.getchannel("A"))
     if visible_pixels.count[0] and visible_pixels.mean[0] > _NEARLY_WHITE:

@@ -49,31 +49,31 @@ _ALWAYS_GIVEN_COLUMNS = ("effective", "status", "inputs", "options")
 
 
 @cache
-def _list_rule_columns(model: type[Model]) -> list[tuple["Field[Any, Any]", Place]]:
+def _list_columns_with_rate_file_keys(model: type[Model]) -> list[tuple["Field[Any, Any]", Place]]:
     """Return each column that stores a rate-file key, paired with that key's path."""
     columns = []
     for column in model._meta.concrete_fields:
         if column.name not in _NON_RULE_COLUMNS and not column.is_relation:
-            columns.append((column, _find_key_path(column.name)))
+            columns.append((column, _find_rate_file_key_for_column(column.name)))
     return columns
 
 
 def rule_column_names(model: type[Model]) -> list[str]:
     """Return the names of the model's columns that store a rate-file key."""
-    return [column.name for column, _key_path in _list_rule_columns(model)]
+    return [column.name for column, _key_path in _list_columns_with_rate_file_keys(model)]
 
 
 def column_kinds(model: type[Model]) -> dict[str, Kind]:
     """Return the kind of value, such as "volume" or "price", of each column that has a kind."""
     kinds = {}
-    for column, key_path in _list_rule_columns(model):
+    for column, key_path in _list_columns_with_rate_file_keys(model):
         kind = kind_at(RULES[model], key_path)
         if kind:
             kinds[column.name] = kind
     return kinds
 
 
-def _find_key_path(column_name: str) -> Place:
+def _find_rate_file_key_for_column(column_name: str) -> Place:
     """Return a column's key path in the rate file, such as ("average", "cap") for average_cap."""
     for section in _NESTED_SECTIONS:
         prefix = "_".join(section) + "_"
@@ -89,7 +89,7 @@ def column_at(model: type[Model], place: Place) -> str | None:
     """
     if not place:
         return None
-    for column, key_path in _list_rule_columns(model):
+    for column, key_path in _list_columns_with_rate_file_keys(model):
         shared_length = min(len(key_path), len(place))
         if key_path[:shared_length] == place[:shared_length]:
             return column.name
@@ -99,7 +99,7 @@ def column_at(model: type[Model], place: Place) -> str | None:
 def keys_of(row: Model) -> dict[Any, Any]:
     """Return the row as nested rate-file keys, leaving out the options that are not set."""
     keys: dict[Any, Any] = {}
-    for column, key_path in _list_rule_columns(type(row)):
+    for column, key_path in _list_columns_with_rate_file_keys(type(row)):
         value = getattr(row, column.name)
         if column.name in _ALWAYS_GIVEN_COLUMNS or value != column.get_default():
             section = keys
@@ -119,11 +119,13 @@ def schedule_keys(row: models.Schedule, parts: Mapping[str, Iterable[Model]]) ->
 
 def column_values(model: type[Model], rule: BaseModel) -> dict[str, Any]:
     """Return the values that store a rule in a row of the model, by column name."""
-    top_level_keys = {str(key_path[0]) for _column, key_path in _list_rule_columns(model)}
+    top_level_keys = {
+        str(key_path[0]) for _column, key_path in _list_columns_with_rate_file_keys(model)
+    }
     keys = rule.model_dump(mode="json", exclude_defaults=True, include=top_level_keys)
 
     values = {}
-    for column, key_path in _list_rule_columns(model):
+    for column, key_path in _list_columns_with_rate_file_keys(model):
         section = keys
         for section_name in key_path[:-1]:
             section = section.get(str(section_name), {})

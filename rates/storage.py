@@ -32,11 +32,11 @@ def load_schedule(row: models.Schedule) -> Schedule:
     parts = {name: getattr(row, name).all() for name in PARTS}
     keys = schedule_keys(row, parts)
     if row.status == "draft":
-        keys["draft"] = _load_draft_entry(row)
+        keys["draft"] = _load_draft_details_for_rate_file(row)
     return Schedule.model_validate(keys)
 
 
-def _load_draft_entry(row: models.Schedule) -> dict[str, Any]:
+def _load_draft_details_for_rate_file(row: models.Schedule) -> dict[str, Any]:
     replaces = row.begun_from
     if replaces is None and row.corrects and row.corrects.status in PUBLIC:
         replaces = load_schedule(row.corrects)
@@ -107,7 +107,7 @@ def save_utility(row: models.Utility, utility: Utility) -> models.Utility:
     non_drafts = [schedule for schedule in utility.schedules if schedule.status != "draft"]
     _save_non_draft_schedules(row, non_drafts)
 
-    pairs = _match_rows_and_delete_rest(row.drafts.all(), utility.drafts, _get_draft_name)
+    pairs = _match_rows_to_rules_and_delete_rest(row.drafts.all(), utility.drafts, _get_draft_name)
     for draft, schedules in pairs:
         if draft is None:
             draft = row.drafts.create(name=schedules[0].draft.name)
@@ -121,7 +121,9 @@ def save_utility(row: models.Utility, utility: Utility) -> models.Utility:
 def _save_draft_schedules(
     utility_row: models.Utility, draft: models.Draft, schedules: Sequence[Schedule]
 ) -> None:
-    pairs = _match_rows_and_delete_rest(draft.schedules.all(), schedules, attrgetter("effective"))
+    pairs = _match_rows_to_rules_and_delete_rest(
+        draft.schedules.all(), schedules, attrgetter("effective")
+    )
     for row, schedule in pairs:
         if row is None:
             row = models.Schedule(utility=utility_row, draft=draft)
@@ -148,7 +150,7 @@ def _get_draft_name(draft: models.Draft | list[Schedule]) -> str:
 
 def _save_non_draft_schedules(row: models.Utility, schedules: Sequence[Schedule]) -> None:
     """Make these the utility's published, proposed and withdrawn schedules."""
-    matches = _match_rows_and_delete_rest(
+    matches = _match_rows_to_rules_and_delete_rest(
         row.schedules.exclude(status="draft"),
         schedules,
         attrgetter("effective", "status"),
@@ -160,11 +162,11 @@ def _save_non_draft_schedules(row: models.Utility, schedules: Sequence[Schedule]
             schedule_row = models.Schedule(utility=row)
         pairs.append((schedule_row, schedule))
 
-    _group_new_proposals(pairs)
+    _group_proposed_schedules_into_plans(pairs)
     save_schedules(pairs)
 
 
-def _group_new_proposals(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> None:
+def _group_proposed_schedules_into_plans(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> None:
     """Give each newly proposed schedule the previous one's `plan`, unless it is plainly separate.
 
     A rate file does not say which schedules were proposed together, so this compares their
@@ -199,11 +201,13 @@ def save_schedules(pairs: Sequence[tuple[models.Schedule, Schedule]]) -> None:
 
 def save_schedule(row: models.Schedule, schedule: Schedule) -> models.Schedule:
     """Make the row and its classes, charges and other parts match `schedule`."""
-    _save_row_if_changed(row, schedule, **_make_draft_columns(row, schedule))
+    _save_row_if_changed(row, schedule, **_make_draft_column_values(row, schedule))
     for name in PARTS:
         stored_parts = getattr(row, name)
         identity = attrgetter(IDENTITY[name])
-        pairs = _match_rows_and_delete_rest(stored_parts.all(), getattr(schedule, name), identity)
+        pairs = _match_rows_to_rules_and_delete_rest(
+            stored_parts.all(), getattr(schedule, name), identity
+        )
         for position, (part_row, rule) in enumerate(pairs, start=1):
             if part_row is None:
                 part_row = stored_parts.model(schedule=row)
@@ -211,7 +215,7 @@ def save_schedule(row: models.Schedule, schedule: Schedule) -> models.Schedule:
     return row
 
 
-def _make_draft_columns(row: models.Schedule, schedule: Schedule) -> dict[str, Any]:
+def _make_draft_column_values(row: models.Schedule, schedule: Schedule) -> dict[str, Any]:
     """Return the values that tie a row to its draft, making that draft if there is none."""
     if schedule.status != "draft":
         return {"draft": None, "begun_from": None, "removes": False, "blank_prices": []}
@@ -237,7 +241,7 @@ def _make_draft_columns(row: models.Schedule, schedule: Schedule) -> dict[str, A
     }
 
 
-def _match_rows_and_delete_rest(
+def _match_rows_to_rules_and_delete_rest(
     rows: Iterable[Stored], rules: Sequence[Any], *identities: Callable[[Any], Hashable]
 ) -> Iterator[tuple[Stored | None, Any]]:
     """Return a (row, rule) pair for each rule, after deleting the rows that match no rule.

@@ -23,7 +23,7 @@ from django.conf import settings
 
 from calculator.addresses import remove_site_path
 from sewerbill import wsgi
-from sewerbill.outage import get_body_limit
+from sewerbill.outage import get_request_body_size_limit
 
 Receive = Callable[[], Awaitable[dict[str, Any]]]
 Headers = list[tuple[bytes, bytes]]
@@ -49,7 +49,7 @@ class _RequestPool:
     held_bodies: int = 0
     held_bytes: int = 0
 
-    def has_room_for(self, size: int) -> bool:
+    def has_room_for_body(self, size: int) -> bool:
         """Return True if a body of this size is within the limits, or the pool holds no body."""
         if self.held_bodies == 0:
             return True
@@ -110,7 +110,7 @@ async def _respond_to_request_with_body(
     environ: dict[str, Any], receive: Receive
 ) -> tuple[int, Headers, bytes]:
     path = environ["PATH_INFO"]
-    limit = get_body_limit(path)
+    limit = get_request_body_size_limit(path)
     is_chunked = environ.pop("HTTP_TRANSFER_ENCODING", None)
     if is_chunked:
         size = min(limit, _ASSUMED_CHUNKED_BYTES)
@@ -127,7 +127,7 @@ async def _respond_to_request_with_body(
         with suppress(TimeoutError):
             await asyncio.wait_for(_discard_body(receive), _SECONDS_TO_DISCARD_IF_TOO_LARGE)
         return await _refuse_request(environ, "too large")
-    if not pool.has_room_for(size):
+    if not pool.has_room_for_body(size):
         with suppress(TimeoutError):
             await asyncio.wait_for(_discard_body(receive), _SECONDS_TO_DISCARD_IF_BUSY)
         return await _refuse_request(environ, "busy")
@@ -184,10 +184,12 @@ async def _refuse_request(environ: dict[str, Any], reason: str) -> tuple[int, He
 def _run_django_in_pool(
     pool: _RequestPool, environ: dict[str, Any]
 ) -> "asyncio.Future[tuple[int, Headers, bytes]]":
-    return asyncio.get_running_loop().run_in_executor(pool.threads, _call_django, environ)
+    return asyncio.get_running_loop().run_in_executor(
+        pool.threads, _call_django_wsgi_application, environ
+    )
 
 
-def _call_django(environ: dict[str, Any]) -> tuple[int, Headers, bytes]:
+def _call_django_wsgi_application(environ: dict[str, Any]) -> tuple[int, Headers, bytes]:
     status_and_headers: list[Any] = []
     start_response: Any = lambda *arguments: status_and_headers.extend(arguments)  # noqa: E731
     response = wsgi.application(environ, start_response)

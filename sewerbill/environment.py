@@ -19,17 +19,17 @@ _TRUE_WORDS = ("1", "true", "yes", "on")
 _FALSE_WORDS = ("0", "false", "no", "off")
 
 
-def _read_text(name: str) -> str:
+def _read_env_text(name: str) -> str:
     return os.environ.get(name, "").strip()
 
 
-def _read_list(name: str) -> list[str]:
+def _read_env_list(name: str) -> list[str]:
     """Return the entries of a variable, which may be separated by commas or spaces."""
-    return _read_text(name).replace(",", " ").split()
+    return _read_env_text(name).replace(",", " ").split()
 
 
-def read_boolean(name: str, default: bool) -> bool:
-    text = _read_text(name).lower()
+def read_env_boolean(name: str, default: bool) -> bool:
+    text = _read_env_text(name).lower()
     if not text:
         return default
     if text in _TRUE_WORDS:
@@ -39,8 +39,8 @@ def read_boolean(name: str, default: bool) -> bool:
     raise ImproperlyConfigured(f'{name} is "{text}". Set it to 1 for on, or 0 for off.')
 
 
-def read_count(name: str, default: int) -> int:
-    text = _read_text(name)
+def read_env_whole_number(name: str, default: int) -> int:
+    text = _read_env_text(name)
     if not text:
         return default
     if not re.fullmatch("[0-9]{1,9}", text):
@@ -48,9 +48,9 @@ def read_count(name: str, default: int) -> int:
     return int(text)
 
 
-def read_optional_count(name: str) -> int | None:
+def read_env_optional_positive_int(name: str) -> int | None:
     """Return a setting that is 1 or more, or None if it is not set."""
-    text = _read_text(name)
+    text = _read_env_text(name)
     if not text:
         return None
     if not re.fullmatch("[1-9][0-9]{0,2}", text):
@@ -61,7 +61,7 @@ def read_optional_count(name: str) -> int | None:
 
 
 def read_allowed_hosts() -> list[str]:
-    hosts = _read_list("ALLOWED_HOSTS")
+    hosts = _read_env_list("ALLOWED_HOSTS")
     if not hosts:
         return ["localhost", "127.0.0.1", "[::1]"]
 
@@ -74,9 +74,9 @@ def read_allowed_hosts() -> list[str]:
     return hosts
 
 
-def read_site_path() -> str:
+def read_site_url_prefix() -> str:
     """Return the URL path to serve under, such as "/sewer", or "" to serve at the root."""
-    text = _read_text("SEWERBILL_PATH")
+    text = _read_env_text("SEWERBILL_PATH")
     if not text.strip("/"):
         return ""
     path = "/" + text.removeprefix("/").removesuffix("/")
@@ -88,24 +88,24 @@ def read_site_path() -> str:
     return path
 
 
-def read_networks(name: str) -> list[IPv4Network | IPv6Network]:
+def read_env_ip_networks(name: str) -> list[IPv4Network | IPv6Network]:
     """Return the IP networks that a variable lists. A single address counts as a network."""
     try:
-        return [ip_network(entry, strict=False) for entry in _read_list(name)]
+        return [ip_network(entry, strict=False) for entry in _read_env_list(name)]
     except ValueError:
-        text = _read_text(name)
+        text = _read_env_text(name)
         raise ImproperlyConfigured(
             f'{name} is "{text}". List addresses or networks, like 127.0.0.1,10.0.0.0/24.'
         ) from None
 
 
-def read_path(name: str, default: Path) -> Path:
-    return Path(_read_text(name) or default).expanduser().absolute()
+def read_env_file_path(name: str, default: Path) -> Path:
+    return Path(_read_env_text(name) or default).expanduser().absolute()
 
 
 def prepare_data_folder(default: Path) -> Path:
     """Return the data folder, after creating it if needed and checking that it is writable."""
-    folder = read_path("SEWERBILL_DATA", default)
+    folder = read_env_file_path("SEWERBILL_DATA", default)
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -119,7 +119,7 @@ def prepare_data_folder(default: Path) -> Path:
 
 def read_secret_key(folder: Path) -> str:
     """Return SECRET_KEY, or else a key that is generated once and kept in the data folder."""
-    key = _read_text("SECRET_KEY")
+    key = _read_env_text("SECRET_KEY")
     if not key:
         key = _read_or_create_key_file(folder / "secret-key")
     if len(key) < _MIN_KEY_LENGTH:
@@ -144,7 +144,7 @@ def _read_or_create_key_file(file: Path) -> str:
 
 def read_database_config(folder: Path) -> dict[str, Any]:
     """Return Django's settings for DATABASE_URL, or else for a SQLite file in the data folder."""
-    url = _read_text("DATABASE_URL")
+    url = _read_env_text("DATABASE_URL")
     if url:
         config = _parse_database_url(url)
     else:

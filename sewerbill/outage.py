@@ -17,14 +17,14 @@ logger = logging.getLogger(__name__)
 _READ_ONLY = re.compile(r"read-?only|is full|No space left")
 
 
-def get_body_limit(path: str) -> int:
+def get_request_body_size_limit(path: str) -> int:
     """Return the largest request body, in bytes, that may be sent to a URL path."""
     if remove_site_path(path).startswith("/admin/"):
         return settings.FILE_UPLOAD_MAX_MEMORY_SIZE
     return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 
 
-def _find_refusal_reason(request: HttpRequest) -> str:
+def _find_reason_to_refuse_request_body(request: HttpRequest) -> str:
     """Return the reason to refuse the request's body, or "" if the body is acceptable.
 
     `serve` checks a body before Django sees it, but other servers do not.
@@ -32,7 +32,7 @@ def _find_refusal_reason(request: HttpRequest) -> str:
     length = request.META.get("CONTENT_LENGTH", "")
     if "HTTP_TRANSFER_ENCODING" in request.META and not length:
         return "no length"
-    if length.isdecimal() and int(length) > get_body_limit(request.path):
+    if length.isdecimal() and int(length) > get_request_body_size_limit(request.path):
         return "too large"
     return str(request.META.get("sewerbill.refusal", ""))
 
@@ -49,13 +49,13 @@ class OutageMiddleware(MiddlewareMixin):
             connection.close()
         connection.file_opened = current_file  # type: ignore[attr-defined]
 
-        reason = _find_refusal_reason(request)
+        reason = _find_reason_to_refuse_request_body(request)
         if not reason:
             return None
         # The history page has its own message for a file that is too large.
         if reason == "too large" and request.path.endswith("/history/"):
             return None
-        return errors.refused(request, reason)
+        return errors.render_refused_request_page(request, reason)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         is_outage = isinstance(error, DatabaseError | InterfaceError)
@@ -67,7 +67,7 @@ class OutageMiddleware(MiddlewareMixin):
         cause = str(error).partition("\n")[0]
         logger.error("The database failed: %s", cause)
         if "permission denied" in cause:
-            return errors.refused(request, "no right")
+            return errors.render_refused_request_page(request, "no right")
         if _READ_ONLY.search(cause):
-            return errors.refused(request, "read-only")
-        return errors.refused(request, "away")
+            return errors.render_refused_request_page(request, "read-only")
+        return errors.render_refused_request_page(request, "away")

@@ -15,17 +15,17 @@ else:
     _DEFAULT_DATA_FOLDER = _ASSETS / "data"
 
 DATA_FOLDER = environment.prepare_data_folder(_DEFAULT_DATA_FOLDER)
-DEBUG = environment.read_boolean("DEBUG", False)
+DEBUG = environment.read_env_boolean("DEBUG", False)
 SECRET_KEY = environment.read_secret_key(DATA_FOLDER)
 ALLOWED_HOSTS = environment.read_allowed_hosts()
 DATABASES = {"default": environment.read_database_config(DATA_FOLDER)}
-LOAD_BUNDLED_UTILITIES = environment.read_boolean("SEWERBILL_BUNDLED", True)
-WEB_WORKERS = environment.read_optional_count("SEWERBILL_WORKERS")
-UPLOADS_PER_MINUTE = environment.read_count("SEWERBILL_UPLOADS_PER_MINUTE", 60)
-REQUIRE_SECOND_FACTOR = environment.read_boolean("SEWERBILL_REQUIRE_SECOND_FACTOR", False)
-TRUSTED_PROXIES = environment.read_networks("SEWERBILL_PROXIES")
-SITE_PATH = environment.read_site_path()
-_HTTPS = environment.read_boolean("SEWERBILL_HTTPS", False)
+LOAD_BUNDLED_UTILITIES = environment.read_env_boolean("SEWERBILL_BUNDLED", True)
+WEB_WORKERS = environment.read_env_optional_positive_int("SEWERBILL_WORKERS")
+UPLOADS_PER_MINUTE = environment.read_env_whole_number("SEWERBILL_UPLOADS_PER_MINUTE", 60)
+REQUIRE_SECOND_FACTOR = environment.read_env_boolean("SEWERBILL_REQUIRE_SECOND_FACTOR", False)
+TRUSTED_PROXIES = environment.read_env_ip_networks("SEWERBILL_PROXIES")
+SITE_PATH = environment.read_site_url_prefix()
+_HTTPS = environment.read_env_boolean("SEWERBILL_HTTPS", False)
 
 INSTALLED_APPS = [
     "sewerbill",
@@ -91,7 +91,7 @@ TRANSLATIONS = _ASSETS / "locale"
 TIME_ZONE = "UTC"
 
 STATIC_URL = f"{SITE_PATH}/static/"
-STATIC_ROOT = environment.read_path("SEWERBILL_STATIC", DATA_FOLDER / "static")
+STATIC_ROOT = environment.read_env_file_path("SEWERBILL_STATIC", DATA_FOLDER / "static")
 STATICFILES_DIRS = [_ASSETS / "static"]
 STORAGES = {"staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"}}
 

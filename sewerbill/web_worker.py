@@ -11,7 +11,7 @@ from typing import Any
 from calculator.children import end_with_multiprocessing_parent
 
 
-def load_application() -> Any:
+def load_asgi_application_in_worker() -> Any:
     # A worker that outlived a killed parent would hold the port, and block the next start.
     end_with_multiprocessing_parent()
     application = import_module("sewerbill.asgi").application

@@ -35,7 +35,7 @@ def delete_expired_until_a_task_waits() -> None:
 def _delete_expired_runs_and_tasks() -> None:
     with suppress(Error):
         AccountRun.delete_expired_and_fail_stalled()
-        RecentUpload.forget_old()
+        RecentUpload.delete_older_than_a_minute()
         DBTaskResult.objects.finished().delete()
         empty_write_ahead_log()
     # Closing the connection lets the next round reach a database that was restarted or restored.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from io import BytesIO
 
-from calculator.history.reading import read_history
+from calculator.history.reading import read_winter_from_usage_history
 from readers.accounts.mapping import FileMapping
 from readers.accounts.sources import open_account_file
 from staff.billing.kept_file import StoredUpload, compress_accounts_for_storage
@@ -20,7 +20,7 @@ WINTER = ("use_dec", "use_jan", "use_feb")
 def find(content, today=JULY, town=TOWN, **options):
     if isinstance(content, str):
         content = content.encode()
-    return read_history(content, "file", town, options, today)
+    return read_winter_from_usage_history(content, "file", town, options, today)
 
 
 def read_winter(content, **options):

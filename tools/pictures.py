@@ -11,7 +11,7 @@ from secrets import token_urlsafe
 from PIL import Image, ImageOps
 from playwright.sync_api import Page, expect, sync_playwright
 
-from tools.benchmarks.harness import MANAGE, ROOT, serve_site
+from tools.benchmarks.harness import MANAGE, ROOT, run_site_on_free_port
 
 _DOCS = ROOT / "docs"
 _BILL_PATH = "/kirby/?use_dec=3000&use_jan=5000&use_feb=5000"
@@ -29,7 +29,7 @@ def take_screenshot(page: Page, width: int, height: int) -> Image.Image:
     return Image.open(BytesIO(page.screenshot(caret="initial")))
 
 
-def save_side_by_side(name: str, *screenshots: Image.Image) -> None:
+def save_screenshots_side_by_side(name: str, *screenshots: Image.Image) -> None:
     """Save the screenshots in one file in docs/, with few colors to keep the repository small."""
     width = sum(screenshot.width + _GAP_PIXELS for screenshot in screenshots) - _GAP_PIXELS
     height = max(screenshot.height for screenshot in screenshots)
@@ -44,15 +44,15 @@ def save_side_by_side(name: str, *screenshots: Image.Image) -> None:
     framed.quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE).save(_DOCS / name, optimize=True)
 
 
-def capture_resident_pages(page: Page) -> None:
+def screenshot_resident_pages(page: Page) -> None:
     page.goto(_BILL_PATH)
     desktop = take_screenshot(page, 1100, 900)
     page.goto(_LEAK_PATH)
     phone = take_screenshot(page, 375, 900)
-    save_side_by_side("screenshot.png", desktop, phone)
+    save_screenshots_side_by_side("screenshot.png", desktop, phone)
 
 
-def capture_staff_pages(page: Page, folder: str) -> None:
+def screenshot_staff_pages(page: Page, folder: str) -> None:
     password = token_urlsafe()
     environment = {"SEWERBILL_DATA": folder, "DJANGO_SUPERUSER_PASSWORD": password}
     command = [*MANAGE, "createsuperuser", "--no-input", "--username=clerk", "--email="]
@@ -66,18 +66,18 @@ def capture_staff_pages(page: Page, folder: str) -> None:
     page.locator("#utility-kirby").click()
     page.get_by_role("button", name="They are still current").click()
     create_three_year_draft(page)
-    save_side_by_side("staff-rates.png", take_screenshot(page, 1200, 1250))
+    save_screenshots_side_by_side("staff-rates.png", take_screenshot(page, 1200, 1250))
 
     # A mistyped price gives the review something to ask about.
     page.get_by_label("“Base rate”").nth(1).fill("24.21")
     page.get_by_label("The sewer total").nth(1).fill("")
     page.get_by_role("button", name="Review").click()
     page.wait_for_url("**/review/")
-    save_side_by_side("staff-review.png", take_screenshot(page, 1200, 1100))
+    save_screenshots_side_by_side("staff-review.png", take_screenshot(page, 1200, 1100))
 
     page.get_by_role("link", name="Overview").click()
     page.wait_for_url("**/overview/")
-    save_side_by_side("staff-overview.png", take_screenshot(page, 1200, 720))
+    save_screenshots_side_by_side("staff-overview.png", take_screenshot(page, 1200, 720))
 
 
 def create_three_year_draft(page: Page) -> None:
@@ -100,13 +100,13 @@ def create_three_year_draft(page: Page) -> None:
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
-        serve_site(folder) as server,
+        run_site_on_free_port(folder) as server,
         sync_playwright() as playwright,
     ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(base_url=server.url)
-        capture_resident_pages(page)
-        capture_staff_pages(page, folder)
+        screenshot_resident_pages(page)
+        screenshot_staff_pages(page, folder)
 
 
 if __name__ == "__main__":

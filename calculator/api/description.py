@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from calculator.answer import read_answer
+from calculator.answer import read_inputs_and_calculate_answer
 from calculator.api import shapes
 from calculator.forms.about import Changeable
 from calculator.forms.controls import Field
@@ -14,7 +14,7 @@ from rates.ratefile.schema import Utility
 from rates.translation import localized
 
 
-def serialize_description(utility: Utility, selection: Selection) -> shapes.Description:
+def serialize_utility_description(utility: Utility, selection: Selection) -> shapes.Description:
     schedule = selection.schedule
     return {
         "slug": utility.slug,
@@ -24,13 +24,13 @@ def serialize_description(utility: Utility, selection: Selection) -> shapes.Desc
         "billing": utility.billing,
         "date": selection.date.isoformat(),
         "classes": [
-            _serialize_class(utility, selection, customer) for customer in schedule.classes
+            _serialize_customer_class(utility, selection, customer) for customer in schedule.classes
         ],
-        "choices": [_serialize_choice(choice) for choice in schedule.choices],
+        "choices": [_serialize_rate_choice(choice) for choice in schedule.choices],
     }
 
 
-def _serialize_choice(choice: Choice) -> shapes.DescribedChoice:
+def _serialize_rate_choice(choice: Choice) -> shapes.DescribedChoice:
     options: list[shapes.Named] = []
     for option in choice.options:
         options.append({"slug": option.slug, "name": localized(option, "name")})
@@ -43,10 +43,10 @@ def _serialize_choice(choice: Choice) -> shapes.DescribedChoice:
     }
 
 
-def _serialize_class(
+def _serialize_customer_class(
     utility: Utility, selection: Selection, customer: CustomerClass
 ) -> shapes.DescribedClass:
-    def list_fields(**given: str) -> list[shapes.DescribedField]:
+    def list_form_fields_for_class(**given: str) -> list[shapes.DescribedField]:
         return _serialize_form_fields(utility, selection.date, {"customer": customer.slug} | given)
 
     return {
@@ -54,10 +54,10 @@ def _serialize_class(
         "name": localized(customer, "name"),
         "basis": customer.basis,
         "choices": [choice.slug for choice in selection.schedule.choices_for(customer)],
-        "fields": list_fields(),
-        "fields_from_readings": list_fields(entry="readings"),
-        "fields_from_average": list_fields(entry="average"),
-        "fields_as_new_account": list_fields(account="new"),
+        "fields": list_form_fields_for_class(),
+        "fields_from_readings": list_form_fields_for_class(entry="readings"),
+        "fields_from_average": list_form_fields_for_class(entry="average"),
+        "fields_as_new_account": list_form_fields_for_class(account="new"),
     }
 
 
@@ -69,11 +69,11 @@ def _serialize_form_fields(
     selection = read_selection(reader, day)
     # With `use` typed, the form also shows what is needed only if no average counts.
     form = Form(utility, selection, given | {"use": "0"}, {}, day, Changeable())
-    form.ask_for_winter()
-    form.ask_about_this_bill()
+    form.add_winter_fields()
+    form.add_current_bill_fields()
 
     # No number is given, so each field that is required has an error.
-    _answer, errors = read_answer(reader, selection, day)
+    _answer, errors = read_inputs_and_calculate_answer(reader, selection, day)
     fields: list[shapes.DescribedField] = []
     for field in form.list_bill_fields():
         fields.append(

@@ -11,7 +11,7 @@ from readers.options import CONFIRMATIONS
 _LONGEST_SLUG = 50
 
 
-def _describe_query_parameter(name: str, meaning: str, **schema: object) -> dict[str, Any]:
+def _make_openapi_query_parameter(name: str, meaning: str, **schema: object) -> dict[str, Any]:
     return {
         "in": "query",
         "name": name,
@@ -20,18 +20,20 @@ def _describe_query_parameter(name: str, meaning: str, **schema: object) -> dict
     }
 
 
-def _describe_estimate_parameter(name: str) -> dict[str, Any]:
+def _make_openapi_estimate_parameter(name: str) -> dict[str, Any]:
     parameter = TABLE[name]
     if parameter.options:
-        return _describe_query_parameter(name, parameter.description, enum=list(parameter.options))
+        return _make_openapi_query_parameter(
+            name, parameter.description, enum=list(parameter.options)
+        )
     if name == "customer":
-        return _describe_query_parameter(name, parameter.description, maxLength=_LONGEST_SLUG)
-    return _describe_query_parameter(name, parameter.description, maxLength=LONGEST_FIELD)
+        return _make_openapi_query_parameter(name, parameter.description, maxLength=_LONGEST_SLUG)
+    return _make_openapi_query_parameter(name, parameter.description, maxLength=LONGEST_FIELD)
 
 
 ESTIMATE = {
     "parameters": [
-        *(_describe_estimate_parameter(name) for name in TABLE if name != "embed"),
+        *(_make_openapi_estimate_parameter(name) for name in TABLE if name != "embed"),
         {
             "in": "query",
             "name": "choices",
@@ -39,14 +41,17 @@ ESTIMATE = {
             "explode": True,
             "schema": {"type": "object", "additionalProperties": {"type": "string"}},
         },
-        _describe_query_parameter(
+        _make_openapi_query_parameter(
             "include", f"More answers, separated by commas: {', '.join(EXTRAS)}."
         ),
     ]
 }
 
 DESCRIPTION = {
-    "parameters": [_describe_estimate_parameter("date"), _describe_estimate_parameter("lang")]
+    "parameters": [
+        _make_openapi_estimate_parameter("date"),
+        _make_openapi_estimate_parameter("lang"),
+    ]
 }
 _HISTORY_FIELDS = {
     "file": {

@@ -6,12 +6,12 @@ from calculator.answer import Answer
 from calculator.api import shapes
 from calculator.api.values import serialize_date, serialize_money, serialize_volume
 from calculator.cases.jump import Jump, RateChange
-from calculator.cases.timing import Timing, find_own_average_start_of_case
-from calculator.cases.year import Year
-from calculator.questions.check.cause_wording import describe_cause
-from calculator.questions.check.verdict import Check
+from calculator.cases.timing import WinterTiming, find_when_cases_own_average_starts
+from calculator.cases.year import YearOfBills
+from calculator.questions.check.cause_wording import describe_cause_of_bill_difference
+from calculator.questions.check.verdict import BillCheck
 from calculator.questions.leak.cost import Leak
-from calculator.questions.moving.review import Review, find_review_date
+from calculator.questions.moving.review import NewAccountReview, find_first_new_account_review_date
 from calculator.questions.plan.steps import PlanStep
 from calculator.questions.winter.price import Saving
 from rates.engine.exact import money_text, volume_text
@@ -28,7 +28,7 @@ def serialize_rate_change(change: RateChange) -> shapes.RateChange:
     }
 
 
-def serialize_saving(saving: Saving) -> shapes.Saving:
+def serialize_saving_from_less_water(saving: Saving) -> shapes.Saving:
     return {
         "percent_less": volume_text(saving.reduction * 100),
         "amount": money_text(saving.amount),
@@ -55,7 +55,7 @@ def serialize_leak(leak: Leak) -> shapes.Leak:
     }
 
 
-def serialize_review(review: Review) -> shapes.Review:
+def serialize_new_account_review(review: NewAccountReview) -> shapes.Review:
     return {
         "average": serialize_volume(review.bill.average),
         "kind": review.bill.kind,
@@ -63,7 +63,7 @@ def serialize_review(review: Review) -> shapes.Review:
     }
 
 
-def serialize_plan_step(step: PlanStep) -> shapes.PlanStep:
+def serialize_bill_under_coming_rates(step: PlanStep) -> shapes.PlanStep:
     kind = None
     total = None
     if step.bill:
@@ -81,9 +81,9 @@ def serialize_plan_step(step: PlanStep) -> shapes.PlanStep:
     }
 
 
-def serialize_winter_price(answer: Answer) -> shapes.WinterPrice | None:
-    price = answer.winter_price
-    year = answer.with_usual_bills_to_come.year
+def serialize_extra_winter_water_price(answer: Answer) -> shapes.WinterPrice | None:
+    price = answer.extra_winter_water_price
+    year = answer.with_usual_use_on_future_bills.year
     if price is None or year is None:
         return None
     return {
@@ -95,23 +95,24 @@ def serialize_winter_price(answer: Answer) -> shapes.WinterPrice | None:
     }
 
 
-def serialize_check(check: Check) -> shapes.Check:
+def serialize_bill_check(check: BillCheck) -> shapes.Check:
     return {
         "verdict": check.verdict,
         "difference": money_text(check.difference),
         "causes": [
-            {"code": cause.code, "text": describe_cause(cause, check)} for cause in check.causes
+            {"code": cause.code, "text": describe_cause_of_bill_difference(cause, check)}
+            for cause in check.causes
         ],
         "expected": money_text(check.expected),
         "compared_with": check.compared_with,
         "lacking": check.lacking,
         "worth_a_review": check.is_worth_a_review,
-        "over_year": serialize_money(check.over_year),
+        "over_year": serialize_money(check.difference_over_year),
         "implied_volume": serialize_volume(check.implied_volume),
     }
 
 
-def serialize_jump(jump: Jump | None) -> shapes.Jump | None:
+def serialize_change_since_last_year(jump: Jump | None) -> shapes.Jump | None:
     if jump is None:
         return None
     kind: Literal["bill", "maximum"] = "bill"
@@ -128,7 +129,7 @@ def serialize_jump(jump: Jump | None) -> shapes.Jump | None:
     }
 
 
-def serialize_year(year: Year | None) -> shapes.Year | None:
+def serialize_year_of_bills(year: YearOfBills | None) -> shapes.Year | None:
     if year is None:
         return None
 
@@ -151,16 +152,16 @@ def serialize_year(year: Year | None) -> shapes.Year | None:
     }
 
 
-def serialize_timing(dates: Timing | None, case: Case) -> shapes.Timing | None:
+def serialize_winter_timing(dates: WinterTiming | None, case: Case) -> shapes.Timing | None:
     if dates is None:
         return None
     own = None
     if case.selection.moved_in:
-        own = find_own_average_start_of_case(case)
+        own = find_when_cases_own_average_starts(case)
     own_average_from = None
     if own:
         own_average_from = own.winter.first_day
-    review_from = find_review_date(case.utility, case.selection)
+    review_from = find_first_new_account_review_date(case.utility, case.selection)
     return {
         "state": dates.state,
         "opens": dates.winter.opens.isoformat(),

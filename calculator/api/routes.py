@@ -10,12 +10,12 @@ from ninja import NinjaAPI
 from pydantic_core import to_json
 
 from calculator.addresses import add_site_path
-from calculator.answer import read_answer
+from calculator.answer import read_inputs_and_calculate_answer
 from calculator.api import parameters, shapes
-from calculator.api.description import serialize_description
-from calculator.api.estimate import EXTRAS, serialize_answer
+from calculator.api.description import serialize_utility_description
+from calculator.api.estimate import EXTRAS, serialize_estimate_response
 from calculator.history.result import HistoryResult
-from calculator.history.upload import Upload, read_upload
+from calculator.history.upload import Upload, read_usage_history_from_request
 from calculator.query import get_calculator_parameters, get_query_value
 from rates.catalog import listed_utilities, published_utility, today_at
 from rates.inputs.reader import Reader
@@ -77,7 +77,7 @@ def describe_utility(request: HttpRequest, slug: str) -> HttpResponse:
     selection = read_selection(reader, today_at(utility))
     if reader.errors:
         return _make_json_response({"errors": reader.errors}, 422)
-    return _make_json_response(serialize_description(utility, selection))
+    return _make_json_response(serialize_utility_description(utility, selection))
 
 
 @_route_get_and_head(
@@ -92,13 +92,13 @@ def estimate_bill(request: HttpRequest, slug: str) -> HttpResponse:
     utility = _get_utility_or_404(slug)
     today = today_at(utility)
     reader = Reader(utility, get_calculator_parameters(request))
-    answer, errors = read_answer(reader, read_selection(reader, today), today)
+    answer, errors = read_inputs_and_calculate_answer(reader, read_selection(reader, today), today)
     extras = re.findall(r"[^\s,|]+", get_query_value(request, "include"))
     if not set(extras) <= set(EXTRAS):
         errors["include"] = [_("Choose one of: %(options)s.") % {"options": ", ".join(EXTRAS)}]
     if answer is None or errors:
         return _make_json_response({"errors": errors}, 422)
-    return _make_json_response(serialize_answer(answer, extras))
+    return _make_json_response(serialize_estimate_response(answer, extras))
 
 
 @api.post(
@@ -113,12 +113,12 @@ def estimate_bill(request: HttpRequest, slug: str) -> HttpResponse:
 def read_history_upload(request: HttpRequest, slug: str) -> HttpResponse:
     """The estimate's parameters, picked from a usage history. Nothing sent is kept."""
     utility = _get_utility_or_404(slug)
-    upload = read_upload(request, utility, today_at(utility))
+    upload = read_usage_history_from_request(request, utility, today_at(utility))
     result = upload.result
     if result.errors:
         refusal = _serialize_refused_upload(upload, utility)
-        return upload.apply_limit_status(_make_json_response(refusal, 422))
-    return _make_json_response(_serialize_history(result))
+        return upload.set_status_if_limit_exceeded(_make_json_response(refusal, 422))
+    return _make_json_response(_serialize_usage_history_result(result))
 
 
 def _serialize_refused_upload(upload: Upload, utility: Utility) -> shapes.Refusal:
@@ -138,7 +138,7 @@ def _serialize_refused_upload(upload: Upload, utility: Utility) -> shapes.Refusa
     return refusal
 
 
-def _serialize_history(result: HistoryResult) -> shapes.History:
+def _serialize_usage_history_result(result: HistoryResult) -> shapes.History:
     assert result.row_counts is not None
     used, left_out, unreadable = result.row_counts
     return {

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from calculator.cases.variation import (
     calculate_bill,
+    calculate_bill_or_none,
     has_own_average,
-    is_same_amount,
-    try_bill,
-    try_reading_again,
+    is_within_one_cent,
+    rebuild_case_or_none,
 )
 from calculator.cases.volumes import (
-    find_least_bill,
-    find_most_bill,
-    find_volume_costing,
+    calculate_highest_possible_bill,
+    calculate_lowest_possible_bill,
+    find_volume_that_costs_amount,
     price_billed_volume,
 )
 from rates.calendar import first_whole_winter, months_on
@@ -56,7 +56,9 @@ class RateChange(NamedTuple):
     change: Fraction
 
 
-def split_change_from_last_average(case: Case, bill: Bill, last_average: Fraction) -> Jump | None:
+def split_change_from_last_years_average(
+    case: Case, bill: Bill, last_average: Fraction
+) -> Jump | None:
     """Return the change since last year, given last year's average.
 
     Use is changed first, at last year's rates. The rest of the change is due to the rates.
@@ -64,7 +66,7 @@ def split_change_from_last_average(case: Case, bill: Bill, last_average: Fractio
     if not has_own_average(bill):
         return None
     then = _find_case_a_year_ago(case, bill)
-    now = _read_case_with_typed_average(case, case.schedule, case.usage.date)
+    now = _rebuild_case_for_average_entry(case, case.schedule, case.usage.date)
     if then is None or now is None:
         return None
 
@@ -73,33 +75,35 @@ def split_change_from_last_average(case: Case, bill: Bill, last_average: Fractio
     this_year = _calculate_bill_for_average(now, bill.rounded_average)
     if last is None or at_old_rates is None or this_year is None:
         return None
-    jump = split_change(then, case, last.total, at_old_rates.total, this_year.total)
+    jump = split_change_into_use_and_rates(
+        then, case, last.total, at_old_rates.total, this_year.total
+    )
     return jump._replace(is_maximum=this_year.kind == "maximum", last_volume=last.billed_volume)
 
 
-def split_change_from_last_amount(case: Case, bill: Bill, last_billed: Fraction) -> Jump | None:
+def split_change_from_last_years_bill(case: Case, bill: Bill, last_billed: Fraction) -> Jump | None:
     """Return the change since last year, by finding the volume that gave last year's amount."""
     if bill.billed_volume is None or "new_account" in bill.facts:
         return None
     then = _find_case_a_year_ago(case, bill)
     if then is None:
         return None
-    volume = find_volume_costing(then, last_billed)
+    volume = find_volume_that_costs_amount(then, last_billed)
     if volume is None:
         return None
 
-    least = find_least_bill(then, bill).total
-    most = find_most_bill(then, bill).total
+    least = calculate_lowest_possible_bill(then, bill).total
+    most = calculate_highest_possible_bill(then, bill).total
     if not least - CENT <= last_billed <= most + CENT:
         # A floor or a cap would not have let that volume be billed.
         return None
     at_old_rates = price_billed_volume(then, bill.billed_volume)
-    jump = split_change(then, case, last_billed, at_old_rates, bill.total)
+    jump = split_change_into_use_and_rates(then, case, last_billed, at_old_rates, bill.total)
     charge_as_new = find_last_years_new_account_charge(then, last_billed)
     return jump._replace(last_volume=volume, charge_as_new=charge_as_new)
 
 
-def split_change(
+def split_change_into_use_and_rates(
     then: Case, now: Case, last_total: Fraction, at_old_rates: Fraction, total: Fraction
 ) -> Jump:
     return Jump(
@@ -113,7 +117,7 @@ def split_change(
 
 
 def can_compare_with_last_year(case: Case) -> bool:
-    return not had_no_service_a_year_ago(case) and not was_new_a_year_ago(case)
+    return not had_no_service_a_year_ago(case) and not was_new_account_a_year_ago(case)
 
 
 def had_no_service_a_year_ago(case: Case) -> bool:
@@ -121,7 +125,7 @@ def had_no_service_a_year_ago(case: Case) -> bool:
     return moved_in is not None and moved_in > months_on(case.usage.date, -12)
 
 
-def was_new_a_year_ago(case: Case) -> bool:
+def was_new_account_a_year_ago(case: Case) -> bool:
     """Return True if the first whole winter since service began is the one that sets this bill."""
     winter = case.winter
     moved_in = case.selection.moved_in
@@ -140,8 +144,8 @@ def find_matching_new_account_charge(case: Case, billed: Fraction) -> Fraction |
     basis = case.customer.new_account.basis
     if basis == "actual" or (basis == "assumed_average" and case.customer.basis == "lesser"):
         return None
-    as_new = try_bill(case, case.usage._replace(new_account=True))
-    if as_new is None or not is_same_amount(as_new.total, billed):
+    as_new = calculate_bill_or_none(case, case.usage._replace(new_account=True))
+    if as_new is None or not is_within_one_cent(as_new.total, billed):
         return None
     return as_new.total
 
@@ -185,22 +189,22 @@ def _find_case_a_year_ago(case: Case, bill: Bill) -> Case | None:
     then = None
     if has_own_average(bill):
         if old:
-            then = _read_case_with_typed_average(case, old, year_ago)
+            then = _rebuild_case_for_average_entry(case, old, year_ago)
         if then is None:
-            return _read_case_with_typed_average(case, case.schedule, case.usage.date)
+            return _rebuild_case_for_average_entry(case, case.schedule, case.usage.date)
         return then
 
     if old:
-        then = try_reading_again(case, old, year_ago)
+        then = rebuild_case_or_none(case, old, year_ago)
     if then is None:
         return case
     return then
 
 
-def _read_case_with_typed_average(case: Case, schedule: Schedule, day: date) -> Case | None:
+def _rebuild_case_for_average_entry(case: Case, schedule: Schedule, day: date) -> Case | None:
     """Return the case as if its average were typed, with no use of its own to lower the bill."""
     # This average is a placeholder, which `_calculate_bill_for_average` replaces.
-    known = try_reading_again(
+    known = rebuild_case_or_none(
         case, schedule, day, entry="average", average=LARGEST_VOLUME, use="", credit=""
     )
     if known is None or known.usage.average is None:
@@ -210,13 +214,13 @@ def _read_case_with_typed_average(case: Case, schedule: Schedule, day: date) -> 
 
 def _calculate_bill_for_average(case: Case, average: Fraction | None) -> Bill | None:
     """Return the bill for this average, or None if the case's rules would not accept it."""
-    bill = try_bill(case, case.usage._replace(average=average), with_steps=True)
+    bill = calculate_bill_or_none(case, case.usage._replace(average=average), with_steps=True)
     if bill is None or not has_own_average(bill):
         return None
     return bill
 
 
-def list_rate_changes(case: Case) -> list[RateChange]:
+def list_bills_around_rate_changes(case: Case) -> list[RateChange]:
     """Return this bill before and after each change of rates within six months of its date.
 
     Only the changes that start or end the bill's own schedule are listed.
@@ -226,8 +230,8 @@ def list_rate_changes(case: Case) -> list[RateChange]:
         is_near = abs(new.first_day - case.usage.date) <= _NEAR_RATE_CHANGE
         if not is_near or not (old is case.schedule or new is case.schedule):
             continue
-        before = calculate_bill(try_reading_again(case, old))
-        after = calculate_bill(try_reading_again(case, new))
+        before = calculate_bill(rebuild_case_or_none(case, old))
+        after = calculate_bill(rebuild_case_or_none(case, new))
         if before and after and before.kind == after.kind:
             change = after.total - before.total
             changes.append(RateChange(new.first_day, before.total, after.total, change))

@@ -54,22 +54,22 @@ def find_misdated_readings(case: Case) -> dict[str, date]:
             point = points[points.index(bill.month) - 1]
         day = read_date(str(case.parameters[f"date_{point}"]))
         if rule.window:
-            fits = _is_in_window(day, rule.window)
+            fits = _is_date_in_reading_window(day, rule.window)
         else:
-            fits = _is_near_month(day, MONTH_WORDS[bill.month], case.utility)
+            fits = _is_reading_date_near_bill_month(day, MONTH_WORDS[bill.month], case.utility)
         if not fits:
             misdated[bill.month] = day
     return misdated
 
 
-def _is_in_window(day: date, window: Window) -> bool:
+def _is_date_in_reading_window(day: date, window: Window) -> bool:
     day_of_year = day.strftime("%m-%d")
     if window.opens <= window.closes:
         return window.opens <= day_of_year <= window.closes
     return day_of_year >= window.opens or day_of_year <= window.closes
 
 
-def _is_near_month(day: date, month: int, utility: Profile) -> bool:
+def _is_reading_date_near_bill_month(day: date, month: int, utility: Profile) -> bool:
     """Return True if a meter that was read on `day` could give the bill of that month.
 
     A meter is read within a month of its bill, or up to two months before the bill is due.
@@ -95,7 +95,7 @@ def to_gallons_a_month(case: Case, name: str, volume: Fraction) -> Fraction:
     return likely.monthly_gallons(utility, volume, utility.unit)
 
 
-def find_most_gallons_a_month(case: Case) -> int:
+def find_max_plausible_monthly_gallons(case: Case) -> int:
     """Return the most water that is believable for all the homes on this account."""
     homes = likely.homes_served(case.utility, case.customer) * (case.usage.units or 1)
     return likely.TOO_MUCH * homes
@@ -112,16 +112,16 @@ class UnitlessVolumes:
         # `gallons` holds each volume in gallons a month for one home.
         self.gallons = {}
         for name, volume in volumes.items():
-            if volume and has_no_unit(case, name):
+            if volume and was_typed_without_unit(case, name):
                 self.volumes[name] = volume
                 self.gallons[name] = to_gallons_a_month(case, name, volume) / self.homes
 
-    def _get_unit_size(self, unit: Unit) -> Fraction:
+    def _get_size_in_assumed_unit(self, unit: Unit) -> Fraction:
         """Return how many of the assumed unit are in one of `unit`."""
         return convert(ONE, unit, self.assumed, self.case.utility.gallons_per_ccf)
 
     @property
-    def _most_homes(self) -> int:
+    def _max_homes_served(self) -> int:
         if self.homes > 1:
             # `gallons` has already been divided among the living units.
             return 1
@@ -134,18 +134,18 @@ class UnitlessVolumes:
         volume = median_low(self.volumes.values())
         return convert(volume, utility.unit, self.assumed, utility.gallons_per_ccf)
 
-    def are_likely_in(self, unit: Unit) -> bool:
-        gallons = median_low(self.gallons.values()) * self._get_unit_size(unit)
-        return likely.SELDOM_LESS <= gallons <= likely.SELDOM_MORE * self._most_homes
+    def are_plausible_in_unit(self, unit: Unit) -> bool:
+        gallons = median_low(self.gallons.values()) * self._get_size_in_assumed_unit(unit)
+        return likely.SELDOM_LESS <= gallons <= likely.SELDOM_MORE * self._max_homes_served
 
     def are_impossible(self) -> bool:
         """Return True if the median volume is too small or too large for this class."""
         gallons = median_low(self.gallons.values())
-        return not likely.TOO_LITTLE <= gallons <= likely.TOO_MUCH * self._most_homes
+        return not likely.TOO_LITTLE <= gallons <= likely.TOO_MUCH * self._max_homes_served
 
     def find_impossible_volumes(self) -> dict[str, Fraction]:
         """Return each volume that is too small or too large for any home, except meter readings."""
-        most = likely.TOO_MUCH * self._most_homes
+        most = likely.TOO_MUCH * self._max_homes_served
         impossible = {}
         for name, volume in self.volumes.items():
             is_possible = likely.TOO_LITTLE <= self.gallons[name] <= most
@@ -160,12 +160,16 @@ class UnitlessVolumes:
         units = []
         for unit in UNITS:
             is_possible = (
-                highest * self._get_unit_size(unit) <= 2 * likely.TOO_MUCH * self._most_homes
+                highest * self._get_size_in_assumed_unit(unit)
+                <= 2 * likely.TOO_MUCH * self._max_homes_served
             )
-            if unit != self.assumed and is_possible and self.are_likely_in(unit):
+            if unit != self.assumed and is_possible and self.are_plausible_in_unit(unit):
                 units.append(unit)
         return sorted(
-            units, key=lambda unit: likely.distance_from_usual(median * self._get_unit_size(unit))
+            units,
+            key=lambda unit: likely.distance_from_usual(
+                median * self._get_size_in_assumed_unit(unit)
+            ),
         )
 
     def list_units_to_ask_about(self) -> list[Unit]:
@@ -173,7 +177,7 @@ class UnitlessVolumes:
 
         Units that differ from the assumed unit only by zeros are preferred to any others.
         """
-        if not self.gallons or self.are_likely_in(self.assumed):
+        if not self.gallons or self.are_plausible_in_unit(self.assumed):
             return []
         units = self.list_other_likely_units()
         family = next(family for family in _UNIT_FAMILIES if self.assumed in family)
@@ -182,7 +186,7 @@ class UnitlessVolumes:
             return in_family
         return units
 
-    def write_with_unit(self, unit: Unit) -> dict[str, str]:
+    def make_parameters_with_unit(self, unit: Unit) -> dict[str, str]:
         """Return these volumes as parameters, each with `unit` written after its number."""
         parameters = {}
         for name in self.volumes:
@@ -191,7 +195,7 @@ class UnitlessVolumes:
         return parameters
 
 
-def has_no_unit(case: Case, name: str) -> bool:
+def was_typed_without_unit(case: Case, name: str) -> bool:
     """Return True if that parameter was typed as a number, with no unit after it."""
     typed = case.parameters.get(name)
     return isinstance(typed, str) and not ends_with_unit(typed)

@@ -13,7 +13,7 @@ State = Literal["upcoming", "open", "closed"]
 Standing = Literal["counts", "may_count", "does_not_count"]
 
 
-class Timing(NamedTuple):
+class WinterTiming(NamedTuple):
     state: State
     winter: Winter
 
@@ -23,7 +23,9 @@ class Timing(NamedTuple):
         return self.winter.period_is_approximate
 
 
-def find_winter_timing(utility: Utility, customer: CustomerClass, today: date) -> Timing | None:
+def find_winter_timing(
+    utility: Utility, customer: CustomerClass, today: date
+) -> WinterTiming | None:
     """Return the winter that is open today or sets the next new charge, and its state today."""
     winter = winter_on(utility, customer, today)
     if winter is None:
@@ -31,10 +33,10 @@ def find_winter_timing(utility: Utility, customer: CustomerClass, today: date) -
     if today > winter.closes:
         winter = next_to_start(winter, today)
     if today < winter.opens:
-        return Timing("upcoming", winter)
+        return WinterTiming("upcoming", winter)
     if today <= winter.closes:
-        return Timing("open", winter)
-    return Timing("closed", winter)
+        return WinterTiming("open", winter)
+    return WinterTiming("closed", winter)
 
 
 def find_first_winter_not_closed(
@@ -58,11 +60,11 @@ class OwnAverageStart(NamedTuple):
     may_be_sooner: bool
 
 
-def find_own_average_start_of_case(case: Case) -> OwnAverageStart | None:
-    return find_own_average_start(case.utility, case.selection)
+def find_when_cases_own_average_starts(case: Case) -> OwnAverageStart | None:
+    return find_when_own_average_starts(case.utility, case.selection)
 
 
-def find_own_average_start(utility: Utility, selection: Selection) -> OwnAverageStart | None:
+def find_when_own_average_starts(utility: Utility, selection: Selection) -> OwnAverageStart | None:
     """Return when a new account gets its own average, or None if its class has no average.
 
     If no move-in date was typed, service is known only to have begun by the bill's date.
@@ -94,15 +96,15 @@ def judge_whether_winter_counts(winter: Winter, rule: Average, moved_in: date) -
 
 def contradicts_move_in_date(case: Case) -> bool:
     """Return True if the day that service began rules out the bill's date, or its winter."""
-    return is_before_service(case) or is_winter_ruled_out(case)
+    return is_bill_before_move_in(case) or is_winter_ruled_out_by_move_in(case)
 
 
-def is_before_service(case: Case) -> bool:
+def is_bill_before_move_in(case: Case) -> bool:
     moved_in = case.selection.moved_in
     return moved_in is not None and case.usage.date < moved_in
 
 
-def is_winter_ruled_out(case: Case) -> bool:
+def is_winter_ruled_out_by_move_in(case: Case) -> bool:
     """Return True if the bill is based on a winter that service began too late to count."""
     moved_in = case.selection.moved_in
     if moved_in is None or case.usage.new_account:

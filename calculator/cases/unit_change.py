@@ -18,8 +18,8 @@ def label_volumes_with_old_unit(
     """
     labeled = {}
     for name, text in parameters.items():
-        if _is_unitless_volume(name, text) and _is_likely_in_unit(utility, text, old):
-            is_implausible = not _is_likely_in_unit(utility, text, new)
+        if _is_unitless_volume(name, text) and _is_volume_plausible_in_unit(utility, text, old):
+            is_implausible = not _is_volume_plausible_in_unit(utility, text, new)
             if name == "last_average" or (every_volume and is_implausible):
                 labeled[name] = f"{text.strip()} {old}"
     return labeled
@@ -39,7 +39,9 @@ def keep_old_unit_in_other_winter(
         if name in WINTER_FIGURES and _is_unitless_volume(name, text):
             bills.append(name)
     needing_old_unit = [name for name in bills if name in kept]
-    unlikely = [name for name in bills if not _is_likely_in_unit(utility, winter[name], old)]
+    unlikely = [
+        name for name in bills if not _is_volume_plausible_in_unit(utility, winter[name], old)
+    ]
     keeps_old_unit = bool(needing_old_unit) and len(needing_old_unit) >= len(unlikely)
     for name in bills:
         if keeps_old_unit and name not in unlikely:
@@ -59,7 +61,7 @@ def ends_with_unit(text: str) -> bool:
     return text.strip(" .")[-1:].isalpha()
 
 
-def _is_likely_in_unit(utility: Profile, text: str, unit: Unit) -> bool:
+def _is_volume_plausible_in_unit(utility: Profile, text: str, unit: Unit) -> bool:
     try:
         return is_likely_use(monthly_gallons(utility, *read_volume(text, unit)))
     except Unreadable:

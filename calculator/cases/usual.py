@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from calculator.cases.variation import estimate_bills_to_come
+from calculator.cases.variation import replace_future_bill_estimates
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.case import Case
@@ -27,7 +27,9 @@ class UsualUse(NamedTuple):
     source: Source
 
 
-def find_high_bills(case: Case, bill: Bill, *, strict: bool = False) -> tuple[str, ...]:
+def find_unusually_high_winter_bills(
+    case: Case, bill: Bill, *, strict: bool = False
+) -> tuple[str, ...]:
     """Return the slots of the winter bills that stand far above the home's usual use.
 
     With `strict`, a single high bill must meet the higher threshold that applies to several.
@@ -44,13 +46,13 @@ def find_high_bills(case: Case, bill: Bill, *, strict: bool = False) -> tuple[st
         if len(high) == 1 and not strict:
             stands_out = get_daily_use(high[0]) >= _FAR_ABOVE * get_daily_use(highest_usual)
         else:
-            stands_out = _is_clearly_above(case, high[0], highest_usual)
+            stands_out = _is_bill_clearly_above_usual(case, high[0], highest_usual)
         if stands_out:
             return tuple(each.month for each in typed if each in high)
     return ()
 
 
-def _is_clearly_above(case: Case, high: WinterBill, usual: WinterBill) -> bool:
+def _is_bill_clearly_above_usual(case: Case, high: WinterBill, usual: WinterBill) -> bool:
     if get_daily_use(high) < _CLEARLY_HIGH_TIMES * get_daily_use(usual):
         return False
     rule = case.customer.average
@@ -99,11 +101,11 @@ def find_usual_use(
     """Return the home's usual use, from the best evidence that there is."""
     bills = case.usage.bills
 
-    def put_on_every_bill(volume: Fraction, source: Source) -> UsualUse:
+    def make_same_usual_use_for_all_bills(volume: Fraction, source: Source) -> UsualUse:
         return UsualUse({each.month: to_typed_places(volume) for each in bills}, source)
 
     if case.usual is not None:
-        return put_on_every_bill(case.usual, "typed")
+        return make_same_usual_use_for_all_bills(case.usual, "typed")
 
     typed = _list_typed_bills_with_use(case, bill)
     others = [each for each in typed if each.month not in high_slots]
@@ -113,20 +115,22 @@ def find_usual_use(
         return UsualUse(volumes, "other_bills")
 
     if instead:
-        return put_on_every_bill(sum(instead.values(), ZERO) / len(instead), "instead")
+        return make_same_usual_use_for_all_bills(
+            sum(instead.values(), ZERO) / len(instead), "instead"
+        )
 
     rule = case.customer.average
     assert rule is not None
     # An average that is prorated or multiplied by a factor does not equal the use on a bill.
     if last_average and rule.factor == 1 and not rule.prorate:
         periods = rule.count_periods_per_bill(case.utility.billing)
-        return put_on_every_bill(last_average * periods, "last_average")
+        return make_same_usual_use_for_all_bills(last_average * periods, "last_average")
     typical = typical_winter_bill(case.utility, rule) * (case.usage.units or 1)
-    return put_on_every_bill(typical, "typical_use")
+    return make_same_usual_use_for_all_bills(typical, "typical_use")
 
 
 def assume_usual_use_on_future_bills(case: Case, usual: UsualUse) -> Case:
     """Return the case with usual use on the bills still to come, if there are any."""
     if not case.projected:
         return case
-    return estimate_bills_to_come(case, usual.volumes, usual.source)
+    return replace_future_bill_estimates(case, usual.volumes, usual.source)

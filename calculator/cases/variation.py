@@ -14,7 +14,9 @@ from rates.inputs.whole import whole_total
 from rates.ratefile.schema import Schedule
 
 
-def read_again(case: Case, schedule: Schedule, day: date | None = None, **changes: Value) -> Case:
+def rebuild_case_with_changes(
+    case: Case, schedule: Schedule, day: date | None = None, **changes: Value
+) -> Case:
     """Return the case under another schedule. Raise InvalidInput if that needs other inputs."""
     parameters = {**case.parameters, "customer": case.customer.slug, "date": "", "as_of": ""}
     other = read_case(case.utility, parameters | changes, day or case.usage.date, schedule)
@@ -27,28 +29,28 @@ def read_again(case: Case, schedule: Schedule, day: date | None = None, **change
     return other._replace(estimated=tuple(estimates.values()), projected=tuple(projected))
 
 
-def try_reading_again(
+def rebuild_case_or_none(
     case: Case, schedule: Schedule | None = None, day: date | None = None, **changes: Value
 ) -> Case | None:
     """Return the changed case, or None if it needs an untyped number or a missing class."""
     try:
-        return read_again(case, schedule or case.schedule, day, **changes)
+        return rebuild_case_with_changes(case, schedule or case.schedule, day, **changes)
     except InvalidInput:
         return None
 
 
-def replace_class(case: Case, customer: CustomerClass) -> Case | None:
+def replace_customer_class_in_case(case: Case, customer: CustomerClass) -> Case | None:
     schedule = case.schedule.model_copy(update={"classes": (customer,)})
-    return try_reading_again(case, schedule)
+    return rebuild_case_or_none(case, schedule)
 
 
-def replace_average(case: Case, average: Fraction) -> Case:
+def replace_winter_average_in_case(case: Case, average: Fraction) -> Case:
     """Return a case that was entered by its average, with another average."""
     parameters = {**case.parameters, "average": average}
     return case._replace(parameters=parameters, usage=case.usage._replace(average=average))
 
 
-def replace_bills(case: Case, volumes: Mapping[str, Fraction]) -> Case:
+def replace_winter_volumes_in_case(case: Case, volumes: Mapping[str, Fraction]) -> Case:
     """Return the case with these volumes on its winter bills, which are given by slot."""
     bills = []
     parameters = {**case.parameters, "entry": "bills"}
@@ -71,22 +73,26 @@ def replace_bills(case: Case, volumes: Mapping[str, Fraction]) -> Case:
     )
 
 
-def estimate_bills_to_come(case: Case, volumes: Mapping[str, Fraction], source: Source) -> Case:
+def replace_future_bill_estimates(
+    case: Case, volumes: Mapping[str, Fraction], source: Source
+) -> Case:
     """Return a projection with another estimate for each bill that was left blank."""
     to_come = {slot: volumes[slot] for slot in case.projected}
     estimates = {each.parameter: each for each in case.estimated}
     for slot, volume in to_come.items():
         estimates[f"use_{slot}"] = Estimate(f"use_{slot}", volume, source)
-    return replace_bills(case, to_come)._replace(estimated=tuple(estimates.values()))
+    return replace_winter_volumes_in_case(case, to_come)._replace(
+        estimated=tuple(estimates.values())
+    )
 
 
 def calculate_bill(case: Case | None) -> Bill | None:
     if case is None:
         return None
-    return try_bill(case, with_steps=True)
+    return calculate_bill_or_none(case, with_steps=True)
 
 
-def try_bill(
+def calculate_bill_or_none(
     case: Case, usage: Usage | None = None, rules: Rules | None = None, *, with_steps: bool = False
 ) -> Bill | None:
     """Return the engine's bill for the case, with its usage or its rules replaced if given.
@@ -123,7 +129,7 @@ def multiply_all_volumes(usage: Usage, times: Fraction) -> Usage:
     )
 
 
-def take_use_from_winter(case: Case) -> Case | None:
+def copy_use_from_same_month_winter_bill(case: Case) -> Case | None:
     """Return the case with `use` copied from the winter bill of the same month.
 
     Return None unless the bill is out of season and is one of the typed winter bills.
@@ -133,15 +139,15 @@ def take_use_from_winter(case: Case) -> Case | None:
         return None
     for bill in case.typed_bills:
         if bill.month == MONTHS[day.month - 1]:
-            return try_reading_again(case, use=bill.volume)
+            return rebuild_case_or_none(case, use=bill.volume)
     return None
 
 
-def is_same_amount(one: Fraction, other: Fraction) -> bool:
+def is_within_one_cent(one: Fraction, other: Fraction) -> bool:
     """Return True if two amounts are within a cent, since billing systems round differently."""
     return abs(one - other) <= CENT
 
 
-def matches_whole_bill(case: Case, bill: Bill, billed: Fraction) -> bool:
+def amount_matches_whole_bill(case: Case, bill: Bill, billed: Fraction) -> bool:
     total = whole_total(case, bill)
-    return total is not None and is_same_amount(total, billed)
+    return total is not None and is_within_one_cent(total, billed)

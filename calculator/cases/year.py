@@ -1,12 +1,12 @@
-"""The `Year` of bills that one winter affects. Every yearly amount comes from `make_year`."""
+"""The `YearOfBills` that one winter affects. Every yearly amount comes from it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.timing import OwnAverageStart, find_own_average_start_of_case
-from calculator.cases.variation import replace_bills, try_reading_again
+from calculator.cases.timing import OwnAverageStart, find_when_cases_own_average_starts
+from calculator.cases.variation import rebuild_case_or_none, replace_winter_volumes_in_case
 from rates.calendar import Winter, months_on, year_of_bills
 from rates.engine import Bill, CustomerClass, estimate
 from rates.engine.exact import ZERO, Fraction
@@ -38,7 +38,7 @@ class DatedBill(NamedTuple):
 
 
 @dataclass
-class Year:
+class YearOfBills:
     # The year was made from this case, which holds the winter's bills even out of season.
     case: Case
     # These bills cover twelve months from when the average starts, or from now for a new account.
@@ -51,45 +51,49 @@ class Year:
     own_average_start: OwnAverageStart | None
 
     @property
-    def known(self) -> list[Bill]:
+    def calculated_bills(self) -> list[Bill]:
         return [entry.calculated.bill for entry in self.bills if entry.calculated]
 
     @property
     def total(self) -> Fraction:
-        return sum((bill.total for bill in self.known), ZERO)
+        return sum((bill.total for bill in self.calculated_bills), ZERO)
 
     @property
     def is_maximum(self) -> bool:
         return any(entry.kind == "maximum" for entry in self.bills)
 
     @property
-    def affected_bills(self) -> list[DatedBill]:
+    def bills_affected_by_winter(self) -> list[DatedBill]:
         return self.own_bills + self.bills
 
-    def replace_winter_bills(self, volumes: Mapping[str, Fraction]) -> "Year | None":
+    def replace_winter_bills(self, volumes: Mapping[str, Fraction]) -> "YearOfBills | None":
         """Return the same year with these volumes on its winter bills."""
-        return make_year(replace_bills(self.case, volumes))
+        return calculate_year_of_bills(replace_winter_volumes_in_case(self.case, volumes))
 
-    def find_extra_cost_over(self, other: "Year | None", until: date = date.max) -> Fraction | None:
+    def find_extra_cost_over(
+        self, other: "YearOfBills | None", until: date = date.max
+    ) -> Fraction | None:
         """Return how much more this year's bills cost than the other's, up to `until`.
 
         Return None unless the same bills can be calculated in both years.
         """
         if other is None:
             return None
-        if [bill.kind for bill in self.affected_bills] != [
-            bill.kind for bill in other.affected_bills
+        if [bill.kind for bill in self.bills_affected_by_winter] != [
+            bill.kind for bill in other.bills_affected_by_winter
         ]:
             return None
 
         difference = ZERO
-        for ours, theirs in zip(self.affected_bills, other.affected_bills, strict=True):
+        for ours, theirs in zip(
+            self.bills_affected_by_winter, other.bills_affected_by_winter, strict=True
+        ):
             if ours.day <= until:
                 difference += (ours.total or ZERO) - (theirs.total or ZERO)
         return difference
 
 
-def make_year(case: Case) -> Year | None:
+def calculate_year_of_bills(case: Case) -> YearOfBills | None:
     """Return the case's year of bills, or None if every bill depends on its own use."""
     winter = case.winter
     if winter is None:
@@ -98,7 +102,7 @@ def make_year(case: Case) -> Year | None:
     own_start = None
     days = winter.bill_days(case.usage.date)
     if case.usage.new_account:
-        own_start = find_own_average_start_of_case(case)
+        own_start = find_when_cases_own_average_starts(case)
         days = year_of_bills(case.usage.date, MONTHS_PER_BILL[case.utility.billing])
 
     calculator = _YearCalculator(case)
@@ -116,11 +120,11 @@ def make_year(case: Case) -> Year | None:
     first = known[0]
     own_bills = []
     if own_start is None:
-        own_bills = calculator.calculate_own_bills(winter, first.case)
+        own_bills = calculator.calculate_winter_bills_on_actual_use(winter, first.case)
     if not case.customer.in_season(case.usage.date) and case.usage.use is not None:
         # A case that is billed on actual use holds no winter bills, so they come from `first`.
         case = first.case._replace(usage=first.case.usage._replace(date=case.usage.date))
-    return Year(case, bills, own_bills, first, own_start)
+    return YearOfBills(case, bills, own_bills, first, own_start)
 
 
 def _find_bill_set_by_future_winter(
@@ -134,7 +138,7 @@ def _find_bill_set_by_future_winter(
     return DatedBill(day, "unknown")
 
 
-def get_days_to_assume(customer: CustomerClass, billing: Billing) -> int | None:
+def get_default_days_for_prorating(customer: CustomerClass, billing: Billing) -> int | None:
     """Return a bill's usual days, if the class prorates an average for some other length."""
     rule = customer.average
     if rule is None or not rule.prorate or rule.standard_days is None:
@@ -173,28 +177,28 @@ class _YearCalculator:
         if use == "" and not customer.in_season(day):
             return DatedBill(day, "depends_on_use")
 
-        days = self._choose_days(day, customer)
+        days = self._choose_days_in_bill(day, customer)
         key = (schedule.first_day, days, use)
         if key not in self.calculated:
-            self.calculated[key] = self._try_to_calculate(schedule, day, use, days)
+            self.calculated[key] = self._calculate_dated_bill_or_none(schedule, day, use, days)
         calculated = self.calculated[key]
         if calculated:
             return DatedBill(day, calculated.bill.kind, calculated)
 
         # The bill needs either its own use, or some other number that was not typed.
-        if self._try_to_calculate(schedule, day, ZERO, days):
+        if self._calculate_dated_bill_or_none(schedule, day, ZERO, days):
             return DatedBill(day, "depends_on_use")
         return DatedBill(day, "unknown")
 
-    def _try_to_calculate(
+    def _calculate_dated_bill_or_none(
         self, schedule: Schedule, day: date, use: Value, days: Value
     ) -> CalculatedBill | None:
-        case = try_reading_again(self.case, schedule, day, use=use, credit="", days=days)
+        case = rebuild_case_or_none(self.case, schedule, day, use=use, credit="", days=days)
         if case is None:
             return None
         return CalculatedBill(case, estimate(schedule, case.usage))
 
-    def calculate_own_bills(self, winter: Winter, case: Case) -> list[DatedBill]:
+    def calculate_winter_bills_on_actual_use(self, winter: Winter, case: Case) -> list[DatedBill]:
         volumes = {bill.month: bill.volume for bill in case.usage.bills}
         is_one_bill = winter.cycle.months_per_winter_bill == winter.cycle.months_per_bill
         bills = []
@@ -208,12 +212,12 @@ class _YearCalculator:
                 bills.append(DatedBill(day, "unknown"))
         return bills
 
-    def _choose_days(self, day: date, customer: CustomerClass) -> Value:
+    def _choose_days_in_bill(self, day: date, customer: CustomerClass) -> Value:
         """Return the typed days for the resident's own bill, and the usual length for any other."""
         usage = self.case.usage
         if day == usage.date and usage.days:
             return usage.days
-        days = get_days_to_assume(customer, usage.billing)
+        days = get_default_days_for_prorating(customer, usage.billing)
         if days is None:
             return ""
         return days

@@ -60,23 +60,23 @@ class AssumptionsForm:
         if len(selection.schedule.classes) > 1:
             kind = {"kind": localized(selection.customer, "name")}
             sentences.append(_("Kind of account: %(kind)s.") % kind)
-        if self._asks_if_new:
-            sentences.append(self._describe_account())
+        if self._asks_if_account_is_new:
+            sentences.append(self._describe_new_or_established_account())
         unit = {"unit": figures.measure_name(selection.unit)}
         sentences.append(_("Your bill counts water in %(unit)s.") % unit)
         if self.changeable.date:
-            sentences.append(self._describe_date())
+            sentences.append(self._describe_assumed_bill_date())
         return " ".join(sentences).strip()
 
     @property
     def typed_date_sentence(self) -> str:
         """A sentence that names the typed date, to show beside the answer if the form is hidden."""
-        if not self.controls.is_typed("date"):
+        if not self.controls.is_any_field_filled("date"):
             return ""
-        return self._describe_date()
+        return self._describe_assumed_bill_date()
 
     @property
-    def _asks_if_new(self) -> bool:
+    def _asks_if_account_is_new(self) -> bool:
         return self.changeable.account and self.selection.customer.sewer_average is not None
 
     @property
@@ -86,7 +86,7 @@ class AssumptionsForm:
         has_winter = self.selection.needs.winter == "required"
         return has_winter and (is_next or typed.get("projection") == "1")
 
-    def _describe_account(self) -> str:
+    def _describe_new_or_established_account(self) -> str:
         moved_in = self.selection.moved_in
         if self.selection.new_account and moved_in:
             sentence = _("Your account is new, with service from %(date)s.")
@@ -95,7 +95,7 @@ class AssumptionsForm:
             return _("Your account is new.")
         return _("You had service here all winter.")
 
-    def _describe_date(self) -> str:
+    def _describe_assumed_bill_date(self) -> str:
         month = {"month": month_and_year(self.selection.date)}
         winter = winter_on(self.utility, self.selection.customer, self.selection.date)
         if winter and self._is_about_next_charge:
@@ -117,7 +117,7 @@ class AssumptionsForm:
     def _make_unit_radios(self) -> Radios:
         # The default unit has a blank value until it is chosen, so the site may still question it.
         values: dict[str, str] = {unit: unit for unit in UNITS}
-        if not self.controls.is_typed("unit"):
+        if not self.controls.is_any_field_filled("unit"):
             values[self.utility.unit] = ""
         units = []
         for unit in UNITS:
@@ -127,13 +127,15 @@ class AssumptionsForm:
         return self.controls.make_radios("unit", legend, units, values[self.selection.unit])
 
     def _make_new_account_radios(self) -> Radios | None:
-        if not self._asks_if_new:
+        if not self._asks_if_account_is_new:
             return None
         chosen = "established"
         if self.selection.new_account:
             chosen = "new"
         values = {"established": "established", "new": "new"}
-        if self.controls.is_typed("moved_in") and not self.controls.is_typed("account"):
+        if self.controls.is_any_field_filled("moved_in") and not self.controls.is_any_field_filled(
+            "account"
+        ):
             # The answer that the move-in date implies has a blank value, so the date still decides.
             values[chosen] = ""
         options = [(values["established"], _("Yes")), (values["new"], _("No, my account is new"))]
@@ -145,7 +147,7 @@ class AssumptionsForm:
         if self.utility.bill_date == "due":
             label = _("Payment due date")
         hint = _("For a bill of another date, like %(example)s.")
-        if self.controls.is_typed("as_of") and not self._is_about_next_charge:
+        if self.controls.is_any_field_filled("as_of") and not self._is_about_next_charge:
             hint = _("Like %(example)s. Blank means %(day)s.")
         parts = {"example": typed_date(self.today), "day": long_date(self.selection.date)}
         field = self.controls.make_field("date", label, hint % parts)

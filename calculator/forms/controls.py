@@ -39,7 +39,7 @@ class Field(NamedTuple):
         return {"volume": "decimal", "money": "decimal", "count": "numeric"}.get(self.kind)
 
     @property
-    def described_by(self) -> str:
+    def aria_described_by(self) -> str:
         """The value of the field's `aria-describedby` attribute."""
         ids = []
         if self.error:
@@ -60,7 +60,7 @@ class Radios(NamedTuple):
     options: list[Radio]
 
     @property
-    def is_long(self) -> bool:
+    def needs_drop_down(self) -> bool:
         """True if there are so many options that the page shows a drop-down list instead."""
         return len(self.options) > _MOST_RADIO_BUTTONS
 
@@ -102,5 +102,5 @@ class ControlMaker:
         radios = [Radio(value, label, value in chosen) for value, label in options]
         return Radios(self.make_field(name, legend, hint), radios)
 
-    def is_typed(self, *names: str) -> bool:
+    def is_any_field_filled(self, *names: str) -> bool:
         return any(self.parameters.get(name) for name in names)

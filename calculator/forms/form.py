@@ -46,7 +46,7 @@ class Form:
         # These fields are rarely needed, so the page puts them in a collapsed section.
         self.more: list[Field] = []
 
-    def ask_for_winter(self) -> None:
+    def add_winter_fields(self) -> None:
         until = None
         if self.is_projection:
             until = self.today
@@ -54,20 +54,20 @@ class Form:
             self.winter = WinterForm(self.controls, self.selection, self.averaged_winter, until)
             self.takes_usual_use = self.is_projection and self.selection.entry != "average"
 
-    def ask_for_use(self) -> None:
+    def add_water_use_fields(self) -> None:
         is_alone = not (self.first or self.winter)
         self.last += make_use_fields(self.controls, self.selection, is_alone=is_alone)
 
-    def ask_about_account(self) -> None:
+    def add_account_fields(self) -> None:
         self.last += make_account_fields(self.controls, self.selection)
 
-    def ask_about_this_bill(self) -> None:
+    def add_current_bill_fields(self) -> None:
         """Add every field that a bill needs other than the winter's, even for non-sewer charges."""
-        self.ask_for_use()
-        self.ask_about_account()
+        self.add_water_use_fields()
+        self.add_account_fields()
         self.last += make_whole_bill_fields(self.controls, self.selection)
 
-    def make_usual_field(self) -> Field:
+    def make_usual_use_field(self) -> Field:
         hint = _("On an ordinary winter bill. It replaces our estimate.")
         return self.controls.make_volume_field("usual", _("Your usual use (optional)"), hint)
 
@@ -81,11 +81,11 @@ class Form:
         return fields + self.last
 
     @property
-    def asks_for_water(self) -> bool:
+    def has_volume_fields(self) -> bool:
         return self.winter is not None or any(field.kind == "volume" for field in self.last)
 
     @property
-    def more_is_open(self) -> bool:
+    def is_more_section_open(self) -> bool:
         return any(field.value or field.error for field in self.more)
 
     @property
@@ -102,18 +102,18 @@ class Form:
         all_messages = [messages[0] for messages in controls.errors.values()]
         problems = []
         for name in dict.fromkeys([*controls.labels, *controls.errors]):
-            is_typed = controls.is_typed(name)
+            is_typed = controls.is_any_field_filled(name)
             if name not in controls.errors or not (is_typed or name in controls.labels):
                 continue
             message = controls.errors[name][0]
             # A blank field's message names the field already, unless several fields share it.
             if is_typed or all_messages.count(message) > 1:
-                message = _prefix_label(controls.labels.get(name, name), message)
+                message = _prefix_error_with_field_label(controls.labels.get(name, name), message)
             problems.append((name, message))
         return problems
 
 
-def _prefix_label(label: str, message: str) -> str:
+def _prefix_error_with_field_label(label: str, message: str) -> str:
     if label.endswith("?"):
         return f"{label} {message}"
     return f"{label}: {message}"

@@ -27,7 +27,7 @@ def make_days_field(controls: ControlMaker) -> Field:
     return controls.make_field("days", _("Days on this bill (optional)"), hint)
 
 
-def make_last_average_field(controls: ControlMaker, selection: Selection) -> Field:
+def make_last_years_average_field(controls: ControlMaker, selection: Selection) -> Field:
     average = {"average": figures.average_name(selection.customer)}
     return controls.make_volume_field(
         "last_average", _("Last year’s %(average)s (optional)") % average
@@ -47,7 +47,7 @@ def make_account_fields(controls: ControlMaker, selection: Selection) -> list[Fi
             hint += " " + _("Blank means one.")
         fields.append(controls.make_field("units", _("Living units"), hint))
     needs_occupants = wanted.occupants or "occupants" in controls.errors
-    if needs_occupants or _find_needs_without_average(controls, selection).occupants:
+    if needs_occupants or _find_inputs_needed_without_average(controls, selection).occupants:
         fields.append(controls.make_field("occupants", _("People who live here")))
     if "moved_in" in controls.errors and "moved_in" not in controls.labels:
         fields.append(make_moved_in_field(controls))
@@ -83,7 +83,10 @@ def _make_use_field(controls: ControlMaker, selection: Selection, is_alone: bool
         if not is_alone:
             label = get_optional_use_label()
         return controls.make_volume_field("use", label, hint)
-    if "use" in controls.errors or _find_needs_without_average(controls, selection).use != "no":
+    if (
+        "use" in controls.errors
+        or _find_inputs_needed_without_average(controls, selection).use != "no"
+    ):
         hint = _("Needed only if your winter bills give no average that counts.")
         return controls.make_volume_field("use", label, hint)
     return None
@@ -93,12 +96,12 @@ def get_optional_use_label() -> str:
     return _("Water use on this bill (optional)")
 
 
-def _find_needs_without_average(controls: ControlMaker, selection: Selection) -> Needs:
+def _find_inputs_needed_without_average(controls: ControlMaker, selection: Selection) -> Needs:
     """Return the inputs that are needed if the winter bills give no average that counts.
 
     Until the resident has typed one of those inputs, return the ordinary needs.
     """
     rule = selection.customer.sewer_average
-    if rule and rule.may_lapse and controls.is_typed("use", "occupants"):
+    if rule and rule.may_lapse and controls.is_any_field_filled("use", "occupants"):
         return needs(selection.schedule, selection.customer, selection.date, True, selection.chosen)
     return selection.needs

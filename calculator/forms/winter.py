@@ -40,13 +40,13 @@ class WinterForm:
         if self.rule.needs_days and selection.entry == "bills":
             self._merge_errors_for_blank_days()
             self.calendar_days = self._make_calendar_days_checkbox()
-        self.rows = self._make_rows()
+        self.rows = self._make_field_rows()
         self.earlier: list[Field] = []
         if selection.entry != "average":
             self.earlier = self._make_earlier_winter_fields()
 
     def _should_ask_for_bill(self, slot: Slot, until: date | None) -> bool:
-        is_typed = self.controls.is_typed(f"use_{slot.key}", f"read_{slot.key}")
+        is_typed = self.controls.is_any_field_filled(f"use_{slot.key}", f"read_{slot.key}")
         return until is None or slot.month <= until or is_typed
 
     @property
@@ -95,7 +95,11 @@ class WinterForm:
         """Replace the errors of all the blank days fields with one error on the first field."""
         controls = self.controls
         names = [f"days_{slot.key}" for slot in self.winter.bills]
-        blank = [name for name in names if name in controls.errors and not controls.is_typed(name)]
+        blank = [
+            name
+            for name in names
+            if name in controls.errors and not controls.is_any_field_filled(name)
+        ]
         for name in blank[1:]:
             del controls.errors[name]
         if blank:
@@ -107,17 +111,19 @@ class WinterForm:
         chosen = self.controls.parameters.get("calendar_days", "")
         return self.controls.make_radios("calendar_days", label, [("1", label)], chosen)
 
-    def _make_rows(self) -> list[list[Field]]:
+    def _make_field_rows(self) -> list[list[Field]]:
         if self.selection.entry == "average":
             return [[self._make_average_field()]]
         if self.selection.entry == "bills":
-            return [self._make_bill_row(slot) for slot in self.slots]
-        rows = [self._make_reading_row("start", _("Starting reading"), _("Starting date"))]
+            return [self._make_use_and_days_fields(slot) for slot in self.slots]
+        rows = [
+            self._make_reading_and_date_fields("start", _("Starting reading"), _("Starting date"))
+        ]
         for slot in self.slots:
             month = {"month": figures.bill_name(slot)}
             label = _("%(month)s reading") % month
             date_label = _("%(month)s reading date") % month
-            rows.append(self._make_reading_row(slot.key, label, date_label))
+            rows.append(self._make_reading_and_date_fields(slot.key, label, date_label))
         return rows
 
     def _make_average_field(self) -> Field:
@@ -128,7 +134,7 @@ class WinterForm:
         starts = {"month": month_and_year(self.winter.first_day)}
         return self.controls.make_volume_field("average", label, hint % starts)
 
-    def _make_bill_row(self, slot: Slot) -> list[Field]:
+    def _make_use_and_days_fields(self, slot: Slot) -> list[Field]:
         name = figures.bill_name(slot)
         use = self.controls.make_volume_field(
             f"use_{slot.key}", _("%(month)s use") % {"month": name}
@@ -140,7 +146,7 @@ class WinterForm:
             row.append(days._replace(suffix=_("days")))
         return row
 
-    def _make_reading_row(self, point: str, label: str, date_label: str) -> list[Field]:
+    def _make_reading_and_date_fields(self, point: str, label: str, date_label: str) -> list[Field]:
         row = [self.controls.make_volume_field(f"read_{point}", label)]
         if self.rule.needs_days:
             dated = self.controls.make_field(f"date_{point}", date_label)

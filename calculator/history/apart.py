@@ -14,9 +14,9 @@ from datetime import date
 from django.conf import settings
 from filelock import FileLock
 
-from calculator.capacity import find_memory_for_a_reader
-from calculator.children import environment_for_children, lower_priority
-from calculator.history.reading import read_history
+from calculator.capacity import find_memory_limit_for_history_reader
+from calculator.children import lower_process_priority, make_child_process_environment
+from calculator.history.reading import read_winter_from_usage_history
 from calculator.history.result import HistoryResult
 from rates.inputs.names import Parameters
 from rates.ratefile.schema import Utility
@@ -31,17 +31,17 @@ _MOST_SECONDS = 90
 _PACKED_FILE_SIGNATURES = (b"PK", b"\xd0\xcf")
 
 
-def read_in_child_process_if_large(
+def read_history_in_subprocess_if_large(
     content: bytes, field: str, utility: Utility, fields: Parameters, today: date
 ) -> HistoryResult:
     arguments = (content, field, utility, {**fields, "text": ""}, today)
     is_packed = content.startswith(_PACKED_FILE_SIGNATURES)
     if len(content) <= _MOST_BYTES_READ_IN_PROCESS and not is_packed:
-        return read_history(*arguments)
+        return read_winter_from_usage_history(*arguments)
     # Every web worker shares this lock, so the site's memory is bounded by one history.
     with FileLock(settings.DATA_FOLDER / "history.lock"):
         try:
-            answer = _run_reader((get_language(), arguments))
+            answer = _run_history_reader_subprocess((get_language(), arguments))
         except subprocess.SubprocessError as error:
             message = _("This file could not be read in time. Download a shorter period, as CSV.")
             if getattr(error, "returncode", None) == TOO_LARGE:
@@ -51,11 +51,11 @@ def read_in_child_process_if_large(
     return result
 
 
-def _run_reader(job: object) -> bytes:
+def _run_history_reader_subprocess(job: object) -> bytes:
     """Run this module as a program, and return its pickled answer."""
     command = [sys.executable, "-m", __name__]
     with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment_for_children()
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=make_child_process_environment()
     ) as reader:
         assert reader.stdin is not None
         try:
@@ -73,12 +73,12 @@ def _run_reader(job: object) -> bytes:
 if __name__ == "__main__":
     # The process ends as soon as the file is read, so collecting garbage would only waste time.
     gc.disable()
-    lower_priority()
+    lower_process_priority()
     language, given = pickle.load(sys.stdin.buffer)
-    limit_memory(find_memory_for_a_reader())
+    limit_memory(find_memory_limit_for_history_reader())
     try:
         with speaking(language):
-            sys.stdout.buffer.write(pickle.dumps(read_history(*given)))
+            sys.stdout.buffer.write(pickle.dumps(read_winter_from_usage_history(*given)))
     except MemoryError:
         os._exit(TOO_LARGE)
     sys.stdout.flush()

@@ -22,16 +22,16 @@ from readers.uses.winter import PickedWinter, sum_meters_bills
 _DECIMAL_PLACES_SHOWN = 2
 
 
-def needs_confirmation(uses: Uses) -> bool:
+def needs_water_or_unit_confirmation(uses: Uses) -> bool:
     """Return True unless the table is known to be of water, and its unit is known too."""
-    return not _is_known_to_be_water(uses) or uses.column.unit.is_assumed
+    return not _is_table_known_to_be_water_use(uses) or uses.column.unit.is_assumed
 
 
-def make_confirmation(
+def make_water_or_unit_question(
     uses: Uses, meters: Sequence[Meter], picked: PickedWinter, homes: int
 ) -> TableQuestion:
     """Return the question to ask about a winter, which must have at least one bill."""
-    knows_water = _is_known_to_be_water(uses)
+    knows_water = _is_table_known_to_be_water_use(uses)
     knows_unit = not uses.column.unit.is_assumed
     if knows_unit:
         reason = _("Your table doesn’t say that these numbers are water.")
@@ -40,10 +40,10 @@ def make_confirmation(
     else:
         reason = _("Your table doesn’t say that these numbers are water, or what unit they are in.")
 
-    slot, bill = _choose_example_bill(picked)
-    number = bill.volume / _find_unit_scale(uses)
+    slot, bill = _choose_first_nonzero_winter_bill(picked)
+    number = bill.volume / _find_table_unit_conversion_factor(uses)
     if knows_unit:
-        label = _("Water: %(volume)s") % {"volume": _describe_volume(uses, number)}
+        label = _("Water: %(volume)s") % {"volume": _format_table_number_as_volume(uses, number)}
         choices = [("yes", label)]
     else:
         months = picked.winter.cycle.months_per_winter_bill
@@ -62,11 +62,16 @@ def make_confirmation(
     date_heading = uses.grid.get_column_display_name(uses.dating.bill_column)
     headings = (figures.capitalized(date_heading), figures.capitalized(uses.column.name))
     return TableQuestion(
-        "confirm", text, choices, headings, _list_rows_to_show(uses, meters, picked), reason
+        "confirm",
+        text,
+        choices,
+        headings,
+        _list_table_rows_around_winter(uses, meters, picked),
+        reason,
     )
 
 
-def _is_known_to_be_water(uses: Uses) -> bool:
+def _is_table_known_to_be_water_use(uses: Uses) -> bool:
     options = uses.column.context.options
     if uses.says_water or options.confirm or options.use_column or options.service:
         return True
@@ -75,7 +80,7 @@ def _is_known_to_be_water(uses: Uses) -> bool:
     return VolumeMeasure(options.unit, ONE).is_in_gallons and not uses.column.unit.is_named_in_table
 
 
-def _choose_example_bill(picked: PickedWinter) -> tuple[Slot, FoundBill]:
+def _choose_first_nonzero_winter_bill(picked: PickedWinter) -> tuple[Slot, FoundBill]:
     """Return the winter's first bill that is not zero, since zero is the same in every unit."""
     bills = list(picked.found.items())
     for slot, bill in bills:
@@ -84,7 +89,7 @@ def _choose_example_bill(picked: PickedWinter) -> tuple[Slot, FoundBill]:
     return bills[0]
 
 
-def _find_unit_scale(uses: Uses) -> Fraction:
+def _find_table_unit_conversion_factor(uses: Uses) -> Fraction:
     """Return how much of the utility's unit a 1 in the table was read as."""
     scales = uses.column.unit.conversion_factors_used
     if len(scales) == 1:
@@ -92,10 +97,10 @@ def _find_unit_scale(uses: Uses) -> Fraction:
     return ONE
 
 
-def _describe_volume(uses: Uses, number: Fraction) -> str:
+def _format_table_number_as_volume(uses: Uses, number: Fraction) -> str:
     """Return a number from the table with its unit, converted if that is not one of our units."""
     utility = uses.column.context.utility
-    scale = _find_unit_scale(uses)
+    scale = _find_table_unit_conversion_factor(uses)
     for unit in UNITS:
         if VolumeMeasure(unit, ONE).convert_to_utility_unit(utility) == scale:
             return _format_with_unit(uses, number, unit)
@@ -147,28 +152,30 @@ def _format_with_unit(uses: Uses, number: Fraction, unit: Unit) -> str:
     return f"{written} ({figures.volume(gallons, 'gal')})"
 
 
-def _list_rows_to_show(
+def _list_table_rows_around_winter(
     uses: Uses, meters: Sequence[Meter], picked: PickedWinter
 ) -> tuple[ShownRow, ...]:
     """Return the winter's bills as the table has them, with the bill before and the bill after."""
     bills = list(picked.found.values())
-    rows = [ShownRow(_make_cells_for_bill(uses, bill), is_used=True) for bill in bills]
+    rows = [ShownRow(_make_date_and_use_cells_for_bill(uses, bill), is_used=True) for bill in bills]
 
     step = picked.winter.cycle.months_per_winter_bill
     first_month = to_month_number(bills[0].records[-1].bill_day)
     last_month = to_month_number(bills[-1].records[-1].bill_day)
     with suppress(UnusableBill):
         before = sum_meters_bills(meters, first_month - step)
-        rows.insert(0, ShownRow(_make_cells_for_bill(uses, before)))
+        rows.insert(0, ShownRow(_make_date_and_use_cells_for_bill(uses, before)))
     with suppress(UnusableBill):
         after = sum_meters_bills(meters, last_month + step)
-        rows.append(ShownRow(_make_cells_for_bill(uses, after)))
+        rows.append(ShownRow(_make_date_and_use_cells_for_bill(uses, after)))
     return tuple(rows)
 
 
-def _make_cells_for_bill(uses: Uses, bill: FoundBill) -> list[str]:
+def _make_date_and_use_cells_for_bill(uses: Uses, bill: FoundBill) -> list[str]:
     if uses.spacing != "bills":
-        total = figures.number(bill.volume / _find_unit_scale(uses), _DECIMAL_PLACES_SHOWN)
+        total = figures.number(
+            bill.volume / _find_table_unit_conversion_factor(uses), _DECIMAL_PLACES_SHOWN
+        )
         return [bill.source, total]
 
     record = bill.records[-1]

@@ -5,7 +5,10 @@ from contextlib import suppress
 from datetime import date
 
 from calculator.charts import BarValue, Chart, format_month_label, make_bar_chart
-from calculator.history.confirming import make_confirmation, needs_confirmation
+from calculator.history.confirming import (
+    make_water_or_unit_question,
+    needs_water_or_unit_confirmation,
+)
 from calculator.history.result import HistoryResult, UsedRow
 from calculator.wording.averaging import describe_bills_that_count
 from rates.calendar import Slot, Winter, winter_on
@@ -60,12 +63,12 @@ class WinterFinder:
         self.current_winter: Winter = current_winter
         self.months_per_bill = current_winter.cycle.months_per_winter_bill
         self.notes = list(uses.notes)
-        self.meters = [self._make_meter(records) for records in uses.meters]
+        self.meters = [self._make_billed_or_daily_meter(records) for records in uses.meters]
         self.months: set[int] = set()
         for meter in self.meters:
             self.months.update(meter.months)
 
-    def _make_meter(self, records: list[UsageRecord]) -> Meter:
+    def _make_billed_or_daily_meter(self, records: list[UsageRecord]) -> Meter:
         before = self.options.before
         if before:
             records = [record for record in records if _find_earliest_bill_date(record) <= before]
@@ -80,14 +83,16 @@ class WinterFinder:
         homes = homes_served(self.utility, self.customer)
         earlier = self._pick_earlier_winters(picked)
         result = HistoryResult(
-            self._make_inputs(picked, earlier), self._list_used_rows(picked), self.notes
+            self._make_calculator_parameters(picked, earlier),
+            self._list_table_rows_used_for_winter(picked),
+            self.notes,
         )
         self._report_unusable_bills(picked, earlier, result)
-        if needs_confirmation(self.uses):
+        if needs_water_or_unit_confirmation(self.uses):
             if not picked.found:
                 # There is no bill to ask about, so nothing else is taken from the table either.
                 return HistoryResult(errors=result.errors)
-            result.confirmation = make_confirmation(self.uses, self.meters, picked, homes)
+            result.confirmation = make_water_or_unit_question(self.uses, self.meters, picked, homes)
 
         if self.uses.column.unit.is_assumed:
             try:
@@ -96,30 +101,30 @@ class WinterFinder:
                 )
             except AmbiguousTable as doubt:
                 unread = HistoryResult(errors=result.errors, confirmation=result.confirmation)
-                unread.add_question(doubt)
+                unread.add_ambiguous_table_question(doubt)
                 return unread
 
         self.notes += warn_of_unlikely_volumes(
             self.utility, picked.volumes, self.months_per_bill, homes
         )
-        self.notes += self._explain_combined_rows(picked)
+        self.notes += self._explain_netted_corrections(picked)
         self.notes += self._explain_estimated_readings(picked)
         self.notes += self._warn_of_future_bills(picked)
         self.notes += self._explain_assumptions(picked, result)
         if picked.winter.starts > self.current_winter.starts:
             current = pick_winter_bills(self.meters, self.current_winter, self.rule)
             if current.is_complete_enough_to_average:
-                result.inputs_in_effect = self._make_inputs(
+                result.inputs_in_effect = self._make_calculator_parameters(
                     current, self._pick_earlier_winters(current)
                 )
-        result.chart = self._draw_chart(picked)
+        result.chart = self._make_monthly_use_chart(picked)
         return result
 
     def _pick_latest_complete_winter(self) -> PickedWinter:
         """Return the latest winter that ends before the table does, even if a bill is missing."""
         last_month = max(meter.last_month for meter in self.meters)
         unfinished = None
-        for picked in self._pick_winters_backward():
+        for picked in self._pick_winters_newest_first():
             closes = picked.winter.bills[-1].month
             if picked.winter.window:
                 closes = picked.winter.window[1]
@@ -142,7 +147,7 @@ class WinterFinder:
             message = _("Up to the date given, the table has none of the bills that count.")
         raise TableError(f"{message} {describe_bills_that_count(self.rule)}")
 
-    def _pick_winters_backward(self) -> Iterator[PickedWinter]:
+    def _pick_winters_newest_first(self) -> Iterator[PickedWinter]:
         """Yield each winter that the table has any row for, starting with the latest."""
         if not self.months:
             return
@@ -164,7 +169,9 @@ class WinterFinder:
             self.meters, picked.winter, self.rule, self.utility.billing
         )
 
-    def _make_inputs(self, picked: PickedWinter, earlier: EarlierWinters) -> dict[str, str]:
+    def _make_calculator_parameters(
+        self, picked: PickedWinter, earlier: EarlierWinters
+    ) -> dict[str, str]:
         inputs = typed_out(picked.parameters | earlier.parameters)
         day = self._choose_bill_date(picked.winter)
         if day:
@@ -184,7 +191,7 @@ class WinterFinder:
                 return bill_day
         return None
 
-    def _list_used_rows(self, picked: PickedWinter) -> list[UsedRow]:
+    def _list_table_rows_used_for_winter(self, picked: PickedWinter) -> list[UsedRow]:
         unit = self.utility.unit
         rows = []
         for slot, bill in picked.found.items():
@@ -231,7 +238,7 @@ class WinterFinder:
             result.errors[parameter] = [str(fault)]
 
     def _describe_unusable_bill(self, slot: Slot, fault: UnusableBill) -> str:
-        sentences = [self._describe_row_spacing(), str(fault)]
+        sentences = [self._describe_days_between_rows(), str(fault)]
         if isinstance(fault, MissingBill):
             month = to_month_number(slot.month)
             netted = [remark.text for remark in self.uses.netted if remark.month == month]
@@ -243,7 +250,7 @@ class WinterFinder:
         sentences.append(_("You can type this use from your bill."))
         return " ".join(sentences).strip()
 
-    def _describe_row_spacing(self) -> str:
+    def _describe_days_between_rows(self) -> str:
         if self.uses.spacing != "part bills":
             return ""
         gap = find_median_days_between_rows(self.uses.meters[0])
@@ -251,7 +258,7 @@ class WinterFinder:
             return _("The rows are weekly.")
         return _("The rows are about %(days)s days apart.") % {"days": gap}
 
-    def _explain_combined_rows(self, picked: PickedWinter) -> list[Note]:
+    def _explain_netted_corrections(self, picked: PickedWinter) -> list[Note]:
         """Return a note for each correction or repeated row that was netted into this winter."""
         months = list_winter_months(picked.winter)
         texts = []
@@ -307,7 +314,7 @@ class WinterFinder:
                 "This is approximate: calendar months and days "
                 "only approximate your billing cycles."
             )
-            yield Note("approximate", f"{self._describe_row_spacing()} {text}".strip())
+            yield Note("approximate", f"{self._describe_days_between_rows()} {text}".strip())
 
         if "last_average" in result.inputs:
             text = _(
@@ -327,7 +334,7 @@ class WinterFinder:
             }
             yield Note("other_winter", text % span)
 
-    def _draw_chart(self, picked: PickedWinter) -> Chart | None:
+    def _make_monthly_use_chart(self, picked: PickedWinter) -> Chart | None:
         used = {to_month_number(slot.month) for slot in picked.found}
         last = max(self.months)
         if used:

@@ -1,4 +1,4 @@
-"""`read_history`, which turns an uploaded file and its options into the calculator's inputs."""
+"""Turns an uploaded file and its options into the calculator's inputs."""
 
 from datetime import date
 from io import BytesIO
@@ -37,7 +37,7 @@ _ROWS_SHOWN = 4
 _MOST_REASONS_SHOWN = 12
 
 
-def read_history(
+def read_winter_from_usage_history(
     content: bytes, field: str, utility: Utility, fields: Parameters, today: date
 ) -> HistoryResult:
     """Return the result of reading a history. An error in the whole table is put on `field`."""
@@ -61,9 +61,9 @@ def read_history(
         )
     except TableError as error:
         return HistoryResult(errors={field: [str(error)]})
-    result = _HistoryReader(tables, field, utility, customer, options).read()
+    result = _HistoryReader(tables, field, utility, customer, options).read_winter_from_tables()
 
-    if result.errors and _looks_like_one_bill(tables[0]):
+    if result.errors and _table_looks_like_single_bill(tables[0]):
         message = _(
             "This looks like one bill, and a history needs a row for each of several bills. "
             "You can check one bill from its sewer amount instead."
@@ -98,17 +98,17 @@ class _HistoryReader:
         self.winter = winter
         self.present = Present(options.day, _find_last_winters_end(winter, options.day))
 
-    def read(self) -> HistoryResult:
+    def read_winter_from_tables(self) -> HistoryResult:
         try:
-            return self._choose_sheet(self._read_sheets())
+            return self._choose_result_among_sheets(self._find_winter_in_each_sheet())
         except AmbiguousTable as doubt:
             result = HistoryResult()
-            result.add_question(doubt)
+            result.add_ambiguous_table_question(doubt)
             return result
         except TableError as error:
             return HistoryResult(errors={self.field: [str(error)]})
 
-    def _read_sheets(self) -> list[tuple[list[Table], HistoryResult]]:
+    def _find_winter_in_each_sheet(self) -> list[tuple[list[Table], HistoryResult]]:
         """Return each table's sheets and its result. Raise TableError if no table can be read."""
         tables = [table for table in self.tables if table.sheet == self.options.sheet]
         if not tables:
@@ -127,15 +127,15 @@ class _HistoryReader:
         for sheets, grid in jobs:
             try:
                 if grid is None:
-                    grid = self._make_grid(sheets[0])
-                results.append((sheets, self._read_grid(grid, cover_text)))
+                    grid = self._build_grid_or_refuse_table(sheets[0])
+                results.append((sheets, self._find_winter_in_grid(grid, cover_text)))
             except TableError as error:
                 failures.append((sheets[0], error))
         if not results:
-            raise _choose_error_to_report(failures)
+            raise _choose_error_of_longest_sheet(failures)
         return results
 
-    def _make_grid(self, table: Table) -> Grid:
+    def _build_grid_or_refuse_table(self, table: Table) -> Grid:
         try:
             return build_grid_from_table(table, self.present)
         except NoDatedRows as error:
@@ -160,7 +160,7 @@ class _HistoryReader:
                 continue
         return lines
 
-    def _read_grid(self, grid: Grid, cover_text: list[str]) -> HistoryResult:
+    def _find_winter_in_grid(self, grid: Grid, cover_text: list[str]) -> HistoryResult:
         grid.small_print += cover_text
         headings, first_rows = _preview_first_rows(grid)
         try:
@@ -168,13 +168,13 @@ class _HistoryReader:
             result = WinterFinder(uses, self.utility, self.customer, self.options).find_winter()
         except AmbiguousTable as doubt:
             result = HistoryResult()
-            result.add_question(doubt)
+            result.add_ambiguous_table_question(doubt)
 
         if result.question:
             result.question = result.question._replace(headings=headings, rows=first_rows)
             return result
         result.row_counts = grid.ledger.counts
-        result.unused_rows = _group_unused_rows(grid.ledger)
+        result.unused_rows = _group_unused_rows_by_reason(grid.ledger)
 
         # API clients expect the error for a row with too many cells under the table's own field.
         faults = [messages[0] for messages in result.errors.values()]
@@ -184,7 +184,9 @@ class _HistoryReader:
                 break
         return result
 
-    def _choose_sheet(self, results: list[tuple[list[Table], HistoryResult]]) -> HistoryResult:
+    def _choose_result_among_sheets(
+        self, results: list[tuple[list[Table], HistoryResult]]
+    ) -> HistoryResult:
         """Return the result that has a winter, or raise AmbiguousTable if the winters differ."""
         usable = []
         for sheets, result in results:
@@ -210,16 +212,16 @@ class _HistoryReader:
             result.notes.append(Note("sheet", text % {"sheet": sheets[0].sheet}))
 
         if len(results) > 1 and not result.question:
-            _mention_other_sheets(result, sheets)
+            _add_unread_sheets_note_to_errors(result, sheets)
         return result
 
 
-def _looks_like_one_bill(table: Table) -> bool:
+def _table_looks_like_single_bill(table: Table) -> bool:
     first_rows = list(islice(table.rows(), MOST_LINES_OF_A_BILL + 1))
     return looks_like_text_of_single_bill(first_rows)
 
 
-def _choose_error_to_report(failures: list[tuple[Table, TableError]]) -> TableError:
+def _choose_error_of_longest_sheet(failures: list[tuple[Table, TableError]]) -> TableError:
     """Return the error of the longest sheet, which is the likeliest to be the table."""
     _table, error = failures[0]
     if len(failures) > 1:
@@ -231,7 +233,7 @@ def _count_rows(table: Table) -> int:
     return sum(1 for _row in table.rows())
 
 
-def _mention_other_sheets(result: HistoryResult, sheets_read: list[Table]) -> None:
+def _add_unread_sheets_note_to_errors(result: HistoryResult, sheets_read: list[Table]) -> None:
     """Add to each error that other sheets were not read, since they may hold the missing bill."""
     message = ngettext(
         "Only the sheet %(sheets)s was read.",
@@ -273,7 +275,7 @@ def _preview_first_rows(grid: Grid) -> tuple[tuple[str, ...], tuple[ShownRow, ..
     return tuple(map(grid.get_column_display_name, indexes)), tuple(shown)
 
 
-def _group_unused_rows(ledger: RowLedger) -> list[UnusedRows]:
+def _group_unused_rows_by_reason(ledger: RowLedger) -> list[UnusedRows]:
     """Return the unused rows by their reason, with the unreadable ones first."""
     numbers: dict[tuple[Fate, str], list[int]] = {}
     for unused in ledger.list_unused_rows():

@@ -61,6 +61,6 @@ class HistoryResult:
     unused_rows: list[UnusedRows] = field(default_factory=list)
     is_one_bill: bool = False
 
-    def add_question(self, doubt: AmbiguousTable) -> None:
+    def add_ambiguous_table_question(self, doubt: AmbiguousTable) -> None:
         self.question = TableQuestion(doubt.option, str(doubt), doubt.choices)
         self.errors = {doubt.option: [str(doubt)], **self.errors}

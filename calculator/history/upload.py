@@ -14,7 +14,7 @@ from django.db import DatabaseError, transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import salted_hmac
 
-from calculator.history.apart import read_in_child_process_if_large
+from calculator.history.apart import read_history_in_subprocess_if_large
 from calculator.history.result import HistoryResult
 from calculator.models import RecentUpload
 from calculator.query import get_query_value
@@ -40,7 +40,7 @@ class Upload(NamedTuple):
     # Pasted text goes back into its box, so the page need not hold it as well.
     is_pasted: bool = False
 
-    def apply_limit_status(self, response: HttpResponse) -> HttpResponse:
+    def set_status_if_limit_exceeded(self, response: HttpResponse) -> HttpResponse:
         if self.limit_status:
             response.status_code = self.limit_status
         if self.limit_status == HTTPStatus.TOO_MANY_REQUESTS:
@@ -48,13 +48,13 @@ class Upload(NamedTuple):
         return response
 
 
-def read_upload(
+def read_usage_history_from_request(
     request: HttpRequest, utility: Utility, today: date, is_page: bool = False
 ) -> Upload:
     """Read the table that a request sends. The page's form may hold an earlier table too."""
     length = request.META.get("CONTENT_LENGTH", "")
     if length.isdecimal() and int(length) > LARGEST_HISTORY + _ROOM_FOR_OTHER_FIELDS:
-        return _refuse_as_too_large("file")
+        return _refuse_upload_as_too_large("file")
 
     fields = {}
     for name in OPTIONS:
@@ -62,46 +62,46 @@ def read_upload(
         if not fields[name]:
             fields[name] = get_query_value(request, name)
     fields["text"] = request.POST.get("text", "")
-    if not _try_to_record_upload(request):
+    if not _record_upload_if_under_rate_limit(request):
         message = _(
             "That is over the limit of %(limit)s uploads a minute. Wait a minute and try again."
         )
         refusal = {"file": [message % {"limit": settings.UPLOADS_PER_MINUTE}]}
         # The page keeps its table, so the resident need not choose the file again after waiting.
-        held = _unpack_table(request.POST.get("held", ""))
+        held = _unpack_table_from_hidden_field(request.POST.get("held", ""))
         return Upload(HistoryResult(errors=refusal), fields, HTTPStatus.TOO_MANY_REQUESTS, held)
 
     has_text = bool(fields["text"].strip())
     if has_text and "file" in request.FILES and not is_page:
         message = _("Upload a file or paste text, not both.")
         return Upload(HistoryResult(errors={"file": [message]}), fields)
-    field, content = _choose_table(request)
+    field, content = _choose_uploaded_or_pasted_table(request)
     if content is None:
         return Upload(
             HistoryResult(errors={"file": [_("Choose a file, or paste your table.")]}), fields
         )
     if len(content) > LARGEST_HISTORY:
-        return _refuse_as_too_large(field)
+        return _refuse_upload_as_too_large(field)
 
-    _clear_stale_answers(request, fields, content)
-    result = read_in_child_process_if_large(content, field, utility, fields, today)
+    _clear_stale_answers_about_table(request, fields, content)
+    result = read_history_in_subprocess_if_large(content, field, utility, fields, today)
     if has_text and field == "file":
         text = _("Your file was read, and not the text that you pasted.")
         result.notes.append(Note("file", text))
     return Upload(result, fields, content=content, is_pasted=field == "text")
 
 
-def _choose_table(request: HttpRequest) -> tuple[str, bytes | None]:
+def _choose_uploaded_or_pasted_table(request: HttpRequest) -> tuple[str, bytes | None]:
     """Return the field that has the table to read, and the table."""
     file = request.FILES.get("file")
     if file:
-        return "file", read_and_release(file)
+        return "file", read_and_close_uploaded_file(file)
 
     text = request.POST.get("text", "")
     # These buttons resend the file that the page holds, even if text has been pasted below it.
     is_about_held_table = any(button in request.POST for button in ("answer", "change", "reshape"))
     if is_about_held_table or not text.strip():
-        held = _unpack_table(request.POST.get("held", ""))
+        held = _unpack_table_from_hidden_field(request.POST.get("held", ""))
         if held:
             return "file", held
     if text.strip():
@@ -109,11 +109,13 @@ def _choose_table(request: HttpRequest) -> tuple[str, bytes | None]:
     return "file", None
 
 
-def _clear_stale_answers(request: HttpRequest, fields: dict[str, str], content: bytes) -> None:
+def _clear_stale_answers_about_table(
+    request: HttpRequest, fields: dict[str, str], content: bytes
+) -> None:
     """Blank the answers that the resident has not given for this table, or wants to change."""
     names: list[str] = []
     if (
-        request.POST.get("about", hash_table(content)) != hash_table(content)
+        request.POST.get("about", hash_uploaded_table(content)) != hash_uploaded_table(content)
         or "change" in request.POST
     ):
         names = [*ABOUT_THE_TABLE, *request.POST.getlist("asked")]
@@ -125,17 +127,17 @@ def _clear_stale_answers(request: HttpRequest, fields: dict[str, str], content: 
             fields[name] = ""
 
 
-def read_and_release(file: "UploadedFile[bytes]") -> bytes:
+def read_and_close_uploaded_file(file: "UploadedFile[bytes]") -> bytes:
     """Return an upload's bytes, and free Django's own copy of them."""
     with file:
         return bytes(file.read())
 
 
-def hash_table(content: bytes) -> str:
+def hash_uploaded_table(content: bytes) -> str:
     return sha256(content).hexdigest()[:_HASH_LENGTH]
 
 
-def pack_table(content: bytes) -> str:
+def pack_table_for_hidden_field(content: bytes) -> str:
     """Return a table as text for a hidden field, or "" if it would not fit in the next request."""
     text = b64encode(zlib.compress(content, zlib.Z_BEST_SPEED)).decode()
     if len(text) >= LARGEST_HISTORY:
@@ -143,19 +145,19 @@ def pack_table(content: bytes) -> str:
     return text
 
 
-def _unpack_table(text: str) -> bytes:
+def _unpack_table_from_hidden_field(text: str) -> bytes:
     try:
         return zlib.decompressobj().decompress(b64decode(text), LARGEST_HISTORY + 1)
     except (ValueError, zlib.error):
         return b""
 
 
-def _refuse_as_too_large(field: str) -> Upload:
+def _refuse_upload_as_too_large(field: str) -> Upload:
     message = _("That is over the limit of 10 MB. Download a shorter period, such as one winter.")
     return Upload(HistoryResult(errors={field: [message]}), {}, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
 
-def _try_to_record_upload(request: HttpRequest) -> bool:
+def _record_upload_if_under_rate_limit(request: HttpRequest) -> bool:
     """Record this upload and return True, or return False if its sender is over the limit.
 
     Uploads are counted in the database, so that the limit holds across workers and servers.
@@ -166,7 +168,7 @@ def _try_to_record_upload(request: HttpRequest) -> bool:
     sender = salted_hmac("upload", address, algorithm="sha256").hexdigest()
     # If the database cannot be written to, the upload is allowed without being counted.
     with suppress(DatabaseError), transaction.atomic():
-        RecentUpload.forget_old()
+        RecentUpload.delete_older_than_a_minute()
         if RecentUpload.objects.filter(sender=sender).count() >= settings.UPLOADS_PER_MINUTE:
             return False
         RecentUpload.objects.create(sender=sender)

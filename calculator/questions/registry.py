@@ -36,6 +36,6 @@ class Question(NamedTuple):
 
 
 @cache
-def list_questions() -> list[Question]:
+def list_resident_question_pages() -> list[Question]:
     # The views are imported here and not at the top, because each view links to all the others.
     return [import_module(f"calculator.questions.{name}.view").QUESTION for name in _FOLDERS]

@@ -11,8 +11,8 @@ from calculator.cases.timing import find_winter_timing
 from calculator.notes import warn_of_old_rates
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
-from calculator.views.notice import calculate_typical_example, describe_winter_dates
-from calculator.views.rates import describe_rates, name_classes_unless_all
+from calculator.views.notice import calculate_typical_home_example_bill, describe_winter_dates
+from calculator.views.rates import build_rates_page_context, join_class_names_unless_all
 from calculator.wording.steps import StepText
 from rates.catalog import today_at
 from rates.examples import run_examples
@@ -31,15 +31,15 @@ _TABLE_MARKUP = {
 }
 
 
-def show_block(page: UtilityPage) -> HttpResponse:
+def show_pasteable_rates_html(page: UtilityPage) -> HttpResponse:
     reader = Reader(page.utility, {"date": get_query_value(page.request, "date")})
     selection = read_selection(reader, page.today)
     if reader.text("date") and "date" in reader.errors:
         return page.respond(format_html("<p>{}</p>", reader.errors["date"][0]), status=422)
-    return page.respond(write_block(page, selection))
+    return page.respond(render_pasteable_rates_html(page, selection))
 
 
-def write_block(page: UtilityPage, selection: Selection) -> str:
+def render_pasteable_rates_html(page: UtilityPage, selection: Selection) -> str:
     """Return the block's HTML, for the selection's schedule."""
     utility = page.utility
     schedule = selection.schedule
@@ -47,21 +47,21 @@ def write_block(page: UtilityPage, selection: Selection) -> str:
     today = today_at(utility)
     # A utility's first rates may not have started yet.
     day = max(selection.date, schedule.first_day)
-    stored_examples, example = _choose_example(utility, schedule, day)
+    stored_examples, example = _choose_worked_example_bill(utility, schedule, day)
     example_steps = []
     if example:
         example_steps = _list_example_steps(example)
 
-    context = describe_rates(utility, schedule, schedule.classes, stored_examples) | {
+    context = build_rates_page_context(utility, schedule, schedule.classes, stored_examples) | {
         "page": page,
         "today": today,
         "stale": warn_of_old_rates(utility, schedule, min(day, today)),
-        "winters": _describe_winters(utility, schedule, day),
+        "winters": _describe_next_winter_dates_by_class(utility, schedule, day),
         "stored_examples": stored_examples,
         "example": example,
         "example_steps": example_steps,
     }
-    html = templating.render("block", context)
+    html = templating.render_jinja_template("block", context)
     for tag, replacement in _TABLE_MARKUP.items():
         html = html.replace(tag, replacement)
 
@@ -69,7 +69,7 @@ def write_block(page: UtilityPage, selection: Selection) -> str:
     return "\n".join(filter(None, lines))
 
 
-def _choose_example(
+def _choose_worked_example_bill(
     utility: Utility, schedule: Schedule, day: date
 ) -> tuple[list[Example], Answer | None]:
     """Return the first stored example that has a total, in a list of one, and its answer.
@@ -80,7 +80,7 @@ def _choose_example(
         if case and bill and example.total is not None:
             return [example], Answer(case, bill)
     selection = read_selection(Reader(utility, {"date": day.isoformat()}), day)
-    return [], calculate_typical_example(utility, selection, day)
+    return [], calculate_typical_home_example_bill(utility, selection, day)
 
 
 def _list_example_steps(example: Answer) -> list[StepText]:
@@ -92,7 +92,9 @@ def _list_example_steps(example: Answer) -> list[StepText]:
     return steps
 
 
-def _describe_winters(utility: Utility, schedule: Schedule, day: date) -> list[tuple[str, str]]:
+def _describe_next_winter_dates_by_class(
+    utility: Utility, schedule: Schedule, day: date
+) -> list[tuple[str, str]]:
     """Return when the next winter runs, for each group of classes whose dates are the same."""
     classes_by_sentence: dict[str, list[str]] = {}
     for customer in schedule.classes:
@@ -103,5 +105,5 @@ def _describe_winters(utility: Utility, schedule: Schedule, day: date) -> list[t
 
     winters = []
     for sentence, names in classes_by_sentence.items():
-        winters.append((name_classes_unless_all(names, len(schedule.classes)), sentence))
+        winters.append((join_class_names_unless_all(names, len(schedule.classes)), sentence))
     return winters

@@ -23,7 +23,7 @@ class ErrorPage(Page):
     # In an embedded page, this is the utility that the address names, if it can be looked up.
     utility: Utility | None = None
 
-    def get_framing_sites(self) -> Sequence[str]:
+    def get_allowed_frame_ancestors(self) -> Sequence[str]:
         if not self.embed:
             return ()
         if self.utility:
@@ -58,7 +58,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
     return _make_error_response(request, 500, _("Something went wrong"), advice)
 
 
-def refused(request: HttpRequest, why: str) -> HttpResponse:
+def render_refused_request_page(request: HttpRequest, why: str) -> HttpResponse:
     """Return the error page for a request that the server turns away for the reason `why`."""
     unavailable = _("The calculator is unavailable right now")
     unread = _("That request could not be read")

@@ -8,15 +8,19 @@ from django.http import HttpResponse
 from markupsafe import Markup
 
 from calculator.addresses import add_site_path
-from calculator.answer import Answer, read_answer
+from calculator.answer import Answer, read_inputs_and_calculate_answer
 from calculator.cases.timing import find_winter_timing
-from calculator.cases.volumes import get_round_volume
+from calculator.cases.volumes import get_thousand_gallons_or_one_ccf
 from calculator.notes import warn_of_old_rates
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
-from calculator.wording.advice import describe_sewer_name_on_bill, get_intro, get_winter_tips
+from calculator.wording.advice import (
+    describe_sewer_name_on_bill,
+    get_winter_averaging_intro,
+    get_winter_tips,
+)
 from calculator.wording.averaging import describe_bills_that_count
-from calculator.wording.rules import describe_class
+from calculator.wording.rules import build_class_rules_text
 from calculator.wording.summary import describe_schedule_dates
 from calculator.wording.year import warn_that_dates_are_approximate
 from rates.calendar import Winter, winter_on
@@ -33,7 +37,7 @@ from rates.translation import gettext as _
 from rates.translation import localized
 
 
-def show_notice(page: UtilityPage) -> HttpResponse:
+def show_printable_winter_notice(page: UtilityPage) -> HttpResponse:
     utility = page.utility
     today = page.today
     page.parameters = {"customer": get_query_value(page.request, "customer")}
@@ -62,14 +66,14 @@ def show_notice(page: UtilityPage) -> HttpResponse:
 
     context = {
         "schedule": schedule,
-        "rules": describe_class(utility, schedule, customer),
+        "rules": build_class_rules_text(utility, schedule, customer),
         "when": when,
-        "intro": get_intro(utility, customer),
+        "intro": get_winter_averaging_intro(utility, customer),
         "tips": tips,
         "name_on_bill": describe_sewer_name_on_bill(utility),
         "dates": describe_schedule_dates(utility, schedule),
         "stale": warn_of_old_rates(utility, schedule, today),
-        "example": calculate_typical_example(utility, selection, today),
+        "example": calculate_typical_home_example_bill(utility, selection, today),
         "address": address,
         "code": _make_qr_code(address),
         "others": other_classes,
@@ -104,7 +108,9 @@ def describe_winter_dates(winter: Winter, rule: Average) -> tuple[str, str]:
     return headline % parts, details
 
 
-def calculate_typical_example(utility: Utility, selection: Selection, today: date) -> Answer | None:
+def calculate_typical_home_example_bill(
+    utility: Utility, selection: Selection, today: date
+) -> Answer | None:
     """Return the answer for a typical home on the selection's date."""
     customer = selection.customer
     winter = winter_on(utility, customer, selection.date)
@@ -113,8 +119,8 @@ def calculate_typical_example(utility: Utility, selection: Selection, today: dat
         "date": selection.date.isoformat(),
         "account": "established",
     }
-    inputs = _make_typical_inputs(utility, selection, winter) | account
-    example = _calculate_example(utility, inputs, today)
+    inputs = _make_typical_home_inputs(utility, selection, winter) | account
+    example = _calculate_example_bill_from_inputs(utility, inputs, today)
     if example is None:
         return None
 
@@ -122,27 +128,31 @@ def calculate_typical_example(utility: Utility, selection: Selection, today: dat
     for step in example.bill.volume_steps:
         if step.kind in ("below_average", "not_below_average"):
             _use, average = step.operands
-            inputs["use"] = _choose_use_below(utility, Fraction(average))
-            return _calculate_example(utility, inputs, today)
+            inputs["use"] = _choose_round_use_below_average(utility, Fraction(average))
+            return _calculate_example_bill_from_inputs(utility, inputs, today)
     return example
 
 
-def _calculate_example(utility: Utility, inputs: dict[str, Value], today: date) -> Answer | None:
+def _calculate_example_bill_from_inputs(
+    utility: Utility, inputs: dict[str, Value], today: date
+) -> Answer | None:
     reader = Reader(utility, inputs)
-    example, _errors = read_answer(reader, read_selection(reader, today), today)
+    example, _errors = read_inputs_and_calculate_answer(
+        reader, read_selection(reader, today), today
+    )
     return example
 
 
-def _choose_use_below(utility: Utility, average: Fraction) -> Fraction:
+def _choose_round_use_below_average(utility: Utility, average: Fraction) -> Fraction:
     """Return a round volume that is plainly below the average, or half of a very small average."""
-    measure = get_round_volume(utility)
+    measure = get_thousand_gallons_or_one_ccf(utility)
     use = round_to(average, measure) - measure
     if use > 0:
         return use
     return to_typed_places(average / 2)
 
 
-def _make_typical_inputs(
+def _make_typical_home_inputs(
     utility: Utility, selection: Selection, winter: Winter | None
 ) -> dict[str, Value]:
     """Return a typical home's inputs. Its winter bills differ a little, to show the averaging."""
@@ -151,7 +161,7 @@ def _make_typical_inputs(
         return home
     del home["average"]
     bills = typical_bills(utility, winter)
-    measure = get_round_volume(utility)
+    measure = get_thousand_gallons_or_one_ccf(utility)
     for slot, change in zip(winter.bills, cycle((0, 1, -1))):
         use = bills[f"use_{slot.key}"]
         if isinstance(use, Fraction) and use > measure:

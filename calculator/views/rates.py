@@ -8,12 +8,16 @@ from django.http import HttpResponse
 
 from calculator.answer import Answer
 from calculator.fee_table import FeeTableText, make_fee_table
-from calculator.navigation import Navigation, has_many_classes, parse_carried_query
+from calculator.navigation import (
+    Navigation,
+    has_too_many_classes_for_one_page,
+    parse_carried_calculator_inputs,
+)
 from calculator.notes import describe_difference_from_notice, warn_of_old_rates
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
 from calculator.wording.prices import PriceTable
-from calculator.wording.rules import ClassText, describe_class, has_no_volume_charge
+from calculator.wording.rules import ClassText, build_class_rules_text, has_no_volume_charge
 from calculator.wording.summary import describe_schedule_dates
 from rates.engine import CustomerClass
 from rates.examples import example_parameters, run_example
@@ -44,38 +48,40 @@ def show_rates(page: UtilityPage) -> HttpResponse:
 
     classes = schedule.classes
     examples = schedule.examples
-    carried = parse_carried_query(page.parameters["form"])
+    carried = parse_carried_calculator_inputs(page.parameters["form"])
     class_menu = None
     only_class = ""
-    if has_many_classes(schedule):
+    if has_too_many_classes_for_one_page(schedule):
         page.parameters = {**page.parameters, "customer": get_query_value(page.request, "customer")}
         selection = read_selection(Reader(utility, page.parameters), page.today)
         classes = (selection.customer,)
-        examples = _find_examples(schedule, selection.customer)
+        examples = _find_example_bills_for_class(schedule, selection.customer)
         carried["customer"] = selection.customer.slug
-        class_menu = _make_class_menu(page, selection)
+        class_menu = _make_customer_class_menu(page, selection)
         only_class = selection.customer.slug
 
     other_schedules = []
     for other in reversed(utility.published):
         if other is not schedule:
-            other_schedules.append(_describe_other_schedule(page, other, only_class))
+            other_schedules.append(_make_link_to_other_schedule(page, other, only_class))
 
     # The links are for the resident's own class, but use the date that this page shows.
     dated = {**carried, "date": page.parameters["date"]}
     own_selection = read_selection(Reader(utility, dated), page.today)
-    context = describe_rates(utility, schedule, classes, examples) | {
+    context = build_rates_page_context(utility, schedule, classes, examples) | {
         "class_menu": class_menu,
         "date_error": date_error,
         "stale": warn_of_old_rates(utility, schedule, day),
         "navigation": Navigation(page, "rates/", own_selection, carried),
-        "examples": _calculate_examples(page, schedule, examples),
+        "examples": _calculate_example_bills_with_links(page, schedule, examples),
         "others": other_schedules,
     }
     return page.render("rates", context)
 
 
-def _find_examples(schedule: Schedule, customer: CustomerClass) -> tuple[Example, ...]:
+def _find_example_bills_for_class(
+    schedule: Schedule, customer: CustomerClass
+) -> tuple[Example, ...]:
     """Return a class's examples. An example that names no class is for the first."""
     examples = []
     for example in schedule.examples:
@@ -85,7 +91,7 @@ def _find_examples(schedule: Schedule, customer: CustomerClass) -> tuple[Example
     return tuple(examples)
 
 
-def _make_class_menu(page: UtilityPage, selection: Selection) -> ClassMenu:
+def _make_customer_class_menu(page: UtilityPage, selection: Selection) -> ClassMenu:
     links = []
     for other in selection.schedule.classes:
         if other is not selection.customer:
@@ -94,14 +100,14 @@ def _make_class_menu(page: UtilityPage, selection: Selection) -> ClassMenu:
     return ClassMenu(localized(selection.customer, "name"), links)
 
 
-def describe_rates(
+def build_rates_page_context(
     utility: Utility,
     schedule: Schedule,
     classes_shown: Sequence[CustomerClass],
     examples_shown: Sequence[Example],
 ) -> dict[str, Any]:
     """Return the template context that describes a schedule's prices, rules and remarks."""
-    classes = [describe_class(utility, schedule, customer) for customer in classes_shown]
+    classes = [build_class_rules_text(utility, schedule, customer) for customer in classes_shown]
     fee_tables: list[FeeTableText | None] = []
     for customer in classes_shown:
         if has_no_volume_charge(schedule, customer):
@@ -115,12 +121,16 @@ def describe_rates(
     return {
         "schedule": schedule,
         "dates": describe_schedule_dates(utility, schedule),
-        "prices": _group_classes_by_text(classes, attrgetter("prices", "price_tables")),
-        "other_prices": _group_classes_by_text(classes, _get_non_sewer_prices),
-        "bases": _group_classes_by_text(classes, attrgetter("basis")),
-        "averages": _group_classes_by_text(classes, _get_average_section),
-        "new_accounts": _group_classes_by_text(classes, attrgetter("new_account")),
-        "fee_tables": _group_classes_by_text(classes, get_fee_table),
+        "prices": _group_classes_with_same_section_text(
+            classes, attrgetter("prices", "price_tables")
+        ),
+        "other_prices": _group_classes_with_same_section_text(classes, _get_non_sewer_prices),
+        "bases": _group_classes_with_same_section_text(classes, attrgetter("basis")),
+        "averages": _group_classes_with_same_section_text(
+            classes, _get_averaging_heading_and_rules
+        ),
+        "new_accounts": _group_classes_with_same_section_text(classes, attrgetter("new_account")),
+        "fee_tables": _group_classes_with_same_section_text(classes, get_fee_table),
         "remarks": _group_remarks_by_heading(schedule, examples_shown),
     }
 
@@ -131,13 +141,13 @@ def _get_non_sewer_prices(text: ClassText) -> tuple[list[tuple[str, str]], list[
     return text.other_prices, text.other_price_tables
 
 
-def _get_average_section(text: ClassText) -> tuple[str, list[str]] | None:
+def _get_averaging_heading_and_rules(text: ClassText) -> tuple[str, list[str]] | None:
     if not text.average:
         return None
     return text.average_heading, text.average
 
 
-def _group_classes_by_text(
+def _group_classes_with_same_section_text(
     classes: list[ClassText], get_section: Callable[[ClassText], Any]
 ) -> list[tuple[str, Any]]:
     """Return each distinct version of a section, with the names of the classes that have it."""
@@ -153,18 +163,18 @@ def _group_classes_by_text(
         for text, section in zip(classes, sections, strict=True):
             if section == version:
                 names.append(text.name)
-        groups.append((name_classes_unless_all(names, len(classes)), version))
+        groups.append((join_class_names_unless_all(names, len(classes)), version))
     return groups
 
 
-def name_classes_unless_all(names: list[str], class_count: int) -> str:
+def join_class_names_unless_all(names: list[str], class_count: int) -> str:
     """Return the names as one string, or "" if every class is among them."""
     if len(names) == class_count:
         return ""
     return "; ".join(names)
 
 
-def _calculate_examples(
+def _calculate_example_bills_with_links(
     page: UtilityPage, schedule: Schedule, examples: Sequence[Example]
 ) -> list[tuple[str, Answer, str]]:
     """Return the title, answer and calculator link of each example that gives a bill."""
@@ -198,7 +208,7 @@ def _group_remarks_by_heading(
     return [(heading, texts[kind]) for kind, heading in headings.items() if texts[kind]]
 
 
-def _describe_other_schedule(
+def _make_link_to_other_schedule(
     page: UtilityPage, schedule: Schedule, customer: str
 ) -> dict[str, Any]:
     utility = page.utility

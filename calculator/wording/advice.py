@@ -7,17 +7,17 @@ from rates.translation import localized
 from rates.wording import figures
 
 
-def get_intro(utility: Profile, customer: CustomerClass) -> str:
+def get_winter_averaging_intro(utility: Profile, customer: CustomerClass) -> str:
     """Return why winter use sets the bill, or "" for a class that has no winter average."""
     if customer.sewer_average is None:
         return ""
     own_intro = localized(utility, "intro")
     if own_intro:
         return own_intro
-    return _write_default_intro(customer)
+    return _write_default_averaging_intro(customer)
 
 
-def _write_default_intro(customer: CustomerClass) -> str:
+def _write_default_averaging_intro(customer: CustomerClass) -> str:
     if customer.basis == "lesser" and customer.has_season:
         sentence = _(
             "Sewers have no meter. From %(season)s, your bill is limited by your winter average: "

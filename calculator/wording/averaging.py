@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calculator.wording.rounding import describe_rounded_average
+from calculator.wording.rounding import describe_average_rounding_rule
 from rates.calendar import Winter
 from rates.engine import Average, CustomerClass, Window
 from rates.engine.units import MONTHS_PER_READING, Unit
@@ -17,14 +17,14 @@ from rates.wording.figures import count_word, exact_volume, number, percent
 def describe_bills_that_count(rule: Average, winter: Winter | None = None) -> str:
     """Return which bills go into the average. If `winter` is given, dates include the year."""
     if rule.window:
-        return _describe_bills_in_window(rule.window, winter)
+        return _describe_bills_in_reading_window(rule.window, winter)
     sentence = ngettext(
         "Your %(months)s bill counts.", "Your %(months)s bills count.", len(rule.months)
     )
     return sentence % {"months": figures.month_list(rule.months)}
 
 
-def _describe_bills_in_window(window: Window, winter: Winter | None) -> str:
+def _describe_bills_in_reading_window(window: Window, winter: Winter | None) -> str:
     opens = _format_day_of_year(window.opens)
     closes = _format_day_of_year(window.closes)
     if winter and winter.window:
@@ -49,7 +49,7 @@ def _format_day_of_year(text: str) -> str:
     return _("%(month)s %(day)s") % {"month": month_name(int(month)), "day": int(day)}
 
 
-def _find_bills_to_keep(rule: Average) -> tuple[str | None, int]:
+def _find_keep_method_and_bill_count(rule: Average) -> tuple[str | None, int]:
     """Return which bills the rule keeps, such as "lowest", and how many.
 
     A rule that drops every bill but one is described as keeping that bill.
@@ -65,7 +65,7 @@ def _find_bills_to_keep(rule: Average) -> tuple[str | None, int]:
 
 def label_kept_bills(rule: Average, bills: int) -> str:
     """Return a label such as "the highest of your four bills", or "" if the rule drops bills."""
-    keep, count = _find_bills_to_keep(rule)
+    keep, count = _find_keep_method_and_bill_count(rule)
     if keep is None or count >= bills:
         return ""
     if keep == "highest":
@@ -104,7 +104,7 @@ def _describe_kept_bills(keep: str, count: int, bills: int) -> str:
 
 
 def describe_dropped_bills(rule: Average) -> Iterator[str]:
-    keep, kept_count = _find_bills_to_keep(rule)
+    keep, kept_count = _find_keep_method_and_bill_count(rule)
     if keep and kept_count < len(rule.slots):
         yield _describe_kept_bills(keep, kept_count, len(rule.slots))
     else:
@@ -132,7 +132,7 @@ def describe_average_rule(customer: CustomerClass, utility: Profile) -> Iterator
         too_low = _("If it is %(volume)s or less, you have no average.")
 
     yield describe_bills_that_count(rule)
-    yield from _describe_how_bills_count(rule, utility.unit, too_few)
+    yield from _describe_ignored_and_required_bills(rule, utility.unit, too_few)
     yield from _describe_averaging_of_one_winter(rule, MONTHS_PER_READING[utility.billing])
     yield from _describe_adjustments_to_average(rule, utility.unit)
     limits = [
@@ -155,7 +155,7 @@ def describe_average_rule(customer: CustomerClass, utility: Profile) -> Iterator
         yield sentence % {"count": months}
 
 
-def _describe_how_bills_count(rule: Average, unit: Unit, too_few: str) -> Iterator[str]:
+def _describe_ignored_and_required_bills(rule: Average, unit: Unit, too_few: str) -> Iterator[str]:
     if rule.ignore_below:
         sentence = _("A bill under %(volume)s is left out.")
         yield sentence % {"volume": exact_volume(rule.ignore_below, unit)}
@@ -172,7 +172,7 @@ def _describe_how_bills_count(rule: Average, unit: Unit, too_few: str) -> Iterat
         yield sentence % {"volume": exact_volume(rule.bill_floor, unit)}
     yield from describe_dropped_bills(rule)
 
-    keep, _count = _find_bills_to_keep(rule)
+    keep, _count = _find_keep_method_and_bill_count(rule)
     drops_bills = bool(rule.drop_highest or rule.drop_lowest)
     if rule.min_bills and drops_bills and not keep:
         sentence = ngettext(
@@ -221,4 +221,4 @@ def _describe_adjustments_to_average(rule: Average, unit: Unit) -> Iterator[str]
             sentence = _("Then %(volume)s are taken off.")
         yield sentence % {"volume": exact_volume(abs(rule.add), unit)}
     if rule.round_to is not None:
-        yield describe_rounded_average(rule.round_to, rule.rounding, unit)
+        yield describe_average_rounding_rule(rule.round_to, rule.rounding, unit)

@@ -35,7 +35,7 @@ def _scale_volume(volume: Fraction, divisor: Fraction, times: Fraction) -> Fract
     return volume / divisor * times
 
 
-def _add_allowance(volume: Fraction, allowance: Fraction) -> Fraction:
+def _add_allowance_to_volume(volume: Fraction, allowance: Fraction) -> Fraction:
     return max(volume + allowance, ZERO)
 
 
@@ -53,7 +53,7 @@ _ARITHMETIC: dict[str, Callable[..., Fraction]] = {
     "winters_mean": _average_volumes,
     "factor": mul,
     "actual_factor": mul,
-    "add": _add_allowance,
+    "add": _add_allowance_to_volume,
     "prorate": _scale_volume,
     "months_billed": mul,
     "credit": sub,
@@ -75,7 +75,7 @@ class _RoundedVolume(NamedTuple):
     decimal_places: int
 
 
-class Digits:
+class VolumeFormatter:
     """Rounds each volume of one bill for display, the same way wherever that volume appears."""
 
     def __init__(self, case: Case, bill: Bill) -> None:
@@ -87,11 +87,11 @@ class Digits:
         long_volumes = self._list_volumes_that_need_rounding(bill)
         if not long_volumes:
             return
-        calculations = list(self._list_calculations())
+        calculations = list(self._list_displayed_calculations())
         # A volume's digits depend on the later steps that use it, so the last volume goes first.
         for volume in reversed(dict.fromkeys(long_volumes)):
             uses = [each for each in calculations if volume in each.volumes]
-            self._choose_rounding(volume, uses)
+            self._choose_shortest_accurate_rounding(volume, uses)
 
     def round_volume(self, volume: Fraction | int) -> Fraction:
         exact = Fraction(volume)
@@ -132,18 +132,20 @@ class Digits:
             return 2
         return 4
 
-    def _choose_rounding(self, volume: Fraction, calculations: list[_Calculation]) -> None:
+    def _choose_shortest_accurate_rounding(
+        self, volume: Fraction, calculations: list[_Calculation]
+    ) -> None:
         """Record the shortest rounding that keeps the calculations right, if there is any."""
         least = self._find_least_decimal_places(volume)
         for direction in _DIRECTIONS:
             for decimal_places in range(least, _MOST_DECIMAL_PLACES_TRIED + 1):
                 value = _round_to_decimal_places(volume, decimal_places, direction)
                 self.rounded_volumes[volume] = _RoundedVolume(value, decimal_places)
-                if all(map(self._is_right_with_rounded_volumes, calculations)):
+                if all(map(self._arithmetic_holds_after_rounding, calculations)):
                     return
         del self.rounded_volumes[volume]
 
-    def _is_right_with_rounded_volumes(self, calculation: _Calculation) -> bool:
+    def _arithmetic_holds_after_rounding(self, calculation: _Calculation) -> bool:
         redone = calculation.calculate(*map(self.round_volume, calculation.volumes))
         result = calculation.result
         if result is None:
@@ -156,16 +158,18 @@ class Digits:
         expected = _round_to_decimal_places(result, decimal_places)
         return _round_to_decimal_places(redone, decimal_places) == expected
 
-    def _list_calculations(self) -> Iterator[_Calculation]:
+    def _list_displayed_calculations(self) -> Iterator[_Calculation]:
         for step in self.steps:
-            calculation = self._make_step_calculation(step)
+            calculation = self._make_checkable_step_calculation(step)
             if calculation:
                 yield calculation
         for line in self.lines:
             if line.charge and line.charge.kind == "volume":
-                yield _Calculation((_get_volume_charged(line),), _make_pricing_function(line))
+                yield _Calculation(
+                    (_get_volume_charged(line),), _make_volume_pricing_function(line)
+                )
 
-    def _make_step_calculation(self, step: Step) -> _Calculation | None:
+    def _make_checkable_step_calculation(self, step: Step) -> _Calculation | None:
         volumes = _get_volume_operands(step)
         constants = step.operands[len(volumes) :]
         if step.kind in _ARITHMETIC:
@@ -198,7 +202,7 @@ def _get_volume_charged(line: Line) -> Fraction:
     return ZERO
 
 
-def _make_pricing_function(line: Line) -> Callable[[Fraction], Fraction]:
+def _make_volume_pricing_function(line: Line) -> Callable[[Fraction], Fraction]:
     charge = line.charge
     assert charge is not None
     return lambda volume: charge_line(charge, volume / charge.per).amount
@@ -210,7 +214,7 @@ def format_volume_charged(line: Line) -> str:
     A tier that is set by an average may be a repeating decimal.
     """
     assert line.charge is not None
-    find_amount = _make_pricing_function(line)
+    find_amount = _make_volume_pricing_function(line)
     volume = line.quantity * line.charge.per
     least = 2
     if volume.denominator == 1:

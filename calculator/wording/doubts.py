@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from calculator.cases.doubts import Alternative, Doubt
 from calculator.cases.plausibility import find_misdated_readings
-from calculator.cases.variation import is_same_amount
+from calculator.cases.variation import is_within_one_cent
 from calculator.wording.averaging import describe_bills_that_count
-from calculator.wording.summary import format_amount
+from calculator.wording.summary import format_dollars_or_at_most
 from rates.engine.exact import Fraction
 from rates.engine.units import SMALL_UNITS, convert, gallons_in
 from rates.inputs.case import Case
@@ -29,19 +29,19 @@ class DoubtText(NamedTuple):
     options: list[OptionText]
 
 
-def describe_doubt(doubt: Doubt, case: Case, billed: Fraction | None) -> DoubtText:
+def build_clarifying_question(doubt: Doubt, case: Case, billed: Fraction | None) -> DoubtText:
     if doubt.code == "billed":
         assert billed is not None
         return _ask_about_decimal_point(doubt, billed)
 
-    options = [_describe_option(doubt, option, case, billed) for option in doubt.options]
+    options = [_describe_doubt_option(doubt, option, case, billed) for option in doubt.options]
     if doubt.code == "reading_dates":
         return _ask_about_reading_dates(case, options[0])
-    question = _write_question(doubt, case.utility)
-    return DoubtText(question, _explain_why_we_ask(doubt, case.utility), options)
+    question = _write_unit_or_date_question(doubt, case.utility)
+    return DoubtText(question, _explain_why_unit_or_date_is_asked(doubt, case.utility), options)
 
 
-def _describe_option(
+def _describe_doubt_option(
     doubt: Doubt, option: Alternative, case: Case, billed: Fraction | None
 ) -> OptionText:
     details = [_describe_volume_in_gallons(doubt, option, case.utility)]
@@ -50,10 +50,10 @@ def _describe_option(
         details.append(_("Needs another number"))
     # A bill from estimated volumes would mislead while the typed volumes are in doubt.
     elif not case.estimated:
-        amount = format_amount(option.total, option.is_maximum)
+        amount = format_dollars_or_at_most(option.total, option.is_maximum)
         if doubt.code == "last_average":
             details.append(_("Your bill a year ago"))
-        elif billed is not None and is_same_amount(option.total, billed):
+        elif billed is not None and is_within_one_cent(option.total, billed):
             details.append(_("Matches your bill"))
     detail = ". ".join(filter(None, details))
 
@@ -61,7 +61,7 @@ def _describe_option(
     if "unit" in parameters:
         # `typed_in` lets the other winters' numbers keep the unit that they were typed in.
         parameters = {**parameters, "typed_in": case.selection.unit}
-    return OptionText(_label_option(doubt, option), detail, amount, parameters)
+    return OptionText(_label_doubt_option(doubt, option), detail, amount, parameters)
 
 
 def _ask_about_decimal_point(doubt: Doubt, billed: Fraction) -> DoubtText:
@@ -88,7 +88,7 @@ def _ask_about_reading_dates(case: Case, option: OptionText) -> DoubtText:
     return DoubtText(question, " ".join(sentences), options)
 
 
-def _write_question(doubt: Doubt, utility: Profile) -> str:
+def _write_unit_or_date_question(doubt: Doubt, utility: Profile) -> str:
     if doubt.code == "unit":
         return _("How does your bill count water?")
     if doubt.code == "last_average":
@@ -98,7 +98,7 @@ def _write_question(doubt: Doubt, utility: Profile) -> str:
     return _("What is the date on this bill?")
 
 
-def _explain_why_we_ask(doubt: Doubt, utility: Profile) -> str:
+def _explain_why_unit_or_date_is_asked(doubt: Doubt, utility: Profile) -> str:
     likeliest = doubt.options[0].unit
     assumed = doubt.options[-1].unit
     if doubt.typed_volume is None or likeliest is None or assumed is None:
@@ -112,7 +112,7 @@ def _explain_why_we_ask(doubt: Doubt, utility: Profile) -> str:
     return _("%(volume)s is very little water. Many bills leave off the last zeros.") % volume
 
 
-def _label_option(doubt: Doubt, option: Alternative) -> str:
+def _label_doubt_option(doubt: Doubt, option: Alternative) -> str:
     if doubt.code == "reading_dates":
         return _("Yes, use these readings")
     if option.unit:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from calculator.cases.volumes import round_for_display
+from calculator.cases.volumes import round_volume_for_display
 from rates.inputs.case import Case
 from rates.inputs.dates import slot_name
 from rates.inputs.estimates import Estimate
@@ -34,7 +34,7 @@ class Grounds:
         return any(each.source != "amount" for each in self.estimates)
 
     @property
-    def condition(self) -> str:
+    def assumptions_text(self) -> str:
         """The sentences that say what a page's amount assumes, or "" if nothing is estimated."""
         if not self.estimates:
             return ""
@@ -44,22 +44,26 @@ class Grounds:
 
     def list_assumptions(self) -> list[str]:
         sentences = []
-        usual = self._find_estimate("usual")
+        usual = self._find_estimate_for_parameter("usual")
         bills = self._list_estimated_bills()
-        if usual and self._has_typed_bills() and not self._is_same_as_estimated_bills(usual):
+        if (
+            usual
+            and self._has_typed_bills()
+            and not self._is_usual_use_same_as_estimated_bills(usual)
+        ):
             sentence = _("It assumes that you usually use about %(volume)s on a bill.")
             sentences.append(sentence % {"volume": self._format_volume(usual)})
         if bills:
-            with_usual = self._is_same_as_estimated_bills(usual)
+            with_usual = self._is_usual_use_same_as_estimated_bills(usual)
             sentences.append(self._describe_estimated_bills(bills, with_usual))
         sentences += self._describe_assumed_average_and_use()
-        return [*sentences, *self._describe_sources()]
+        return [*sentences, *self._describe_sources_of_estimates()]
 
     @property
-    def signed_condition(self) -> str:
+    def assumptions_text_for_letter(self) -> str:
         """The sentences that say what a letter's amounts assume, in the resident's own voice."""
         sentences = []
-        usual = self._find_estimate("usual")
+        usual = self._find_estimate_for_parameter("usual")
         if usual:
             sentence = _("They assume that I usually use about %(volume)s on a bill.")
             sentences.append(sentence % {"volume": self._format_volume(usual)})
@@ -70,7 +74,7 @@ class Grounds:
                 "They assume about %(volume)s on each of my %(months)s bills.",
                 len(bills),
             )
-            sentences.append(sentence % self._make_bill_placeholders(bills))
+            sentences.append(sentence % self._make_months_and_volume_placeholders(bills))
         if not self.estimates:
             return ""
         sources = {each.source for each in self.estimates}
@@ -80,7 +84,7 @@ class Grounds:
             sentences.append(_("That number is for a typical home, and is not from my own bills."))
         return " ".join([_("These amounts are estimates."), *sentences])
 
-    def _find_estimate(self, parameter: str) -> Estimate | None:
+    def _find_estimate_for_parameter(self, parameter: str) -> Estimate | None:
         for estimate in self.estimates:
             if estimate.parameter == parameter:
                 return estimate
@@ -92,7 +96,7 @@ class Grounds:
     def _has_typed_bills(self) -> bool:
         return self.case is not None and bool(self.case.typed_bills)
 
-    def _is_same_as_estimated_bills(self, usual: Estimate | None) -> bool:
+    def _is_usual_use_same_as_estimated_bills(self, usual: Estimate | None) -> bool:
         bills = self._list_estimated_bills()
         if usual is None or not bills:
             return False
@@ -101,14 +105,14 @@ class Grounds:
     def _format_volume(self, estimate: Estimate) -> str:
         assert self.case is not None
         utility = self.case.utility
-        return figures.volume(round_for_display(utility, estimate.volume), utility.unit)
+        return figures.volume(round_volume_for_display(utility, estimate.volume), utility.unit)
 
-    def _make_bill_placeholders(self, bills: list[Estimate]) -> dict[str, str]:
+    def _make_months_and_volume_placeholders(self, bills: list[Estimate]) -> dict[str, str]:
         months = [slot_name(each.parameter.removeprefix("use_")) for each in bills]
         return {"months": figures.listed(months), "volume": self._format_volume(bills[0])}
 
     def _describe_estimated_bills(self, bills: list[Estimate], with_usual: bool) -> str:
-        parts = self._make_bill_placeholders(bills)
+        parts = self._make_months_and_volume_placeholders(bills)
         if not self._has_typed_bills():
             return _("It assumes %(volume)s on each winter bill.") % parts
         if with_usual:
@@ -129,17 +133,17 @@ class Grounds:
 
     def _describe_assumed_average_and_use(self) -> list[str]:
         sentences = []
-        average = self._find_estimate("average")
+        average = self._find_estimate_for_parameter("average")
         if average:
             sentence = _("It assumes a winter average of %(volume)s.")
             sentences.append(sentence % {"volume": self._format_volume(average)})
-        use = self._find_estimate("use")
+        use = self._find_estimate_for_parameter("use")
         if use:
             sentence = _("It assumes that you use %(volume)s on each bill.")
             sentences.append(sentence % {"volume": self._format_volume(use)})
         return sentences
 
-    def _describe_sources(self) -> list[str]:
+    def _describe_sources_of_estimates(self) -> list[str]:
         assert self.case is not None
         typical = _("That is our guess for a typical home.")
         if self.case.utility.typical_use:

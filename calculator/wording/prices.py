@@ -119,12 +119,12 @@ def describe_tier_limits(charge: Charge, unit: Unit) -> tuple[str, str]:
     if isinstance(charge, OtherCharge):
         above_average = charge.above_average
         up_to_average = charge.up_to_average
-    start = _describe_tier_limit(charge.above, above_average, unit)
-    end = _describe_tier_limit(charge.up_to, up_to_average, unit)
+    start = _describe_tier_boundary_volume(charge.above, above_average, unit)
+    end = _describe_tier_boundary_volume(charge.up_to, up_to_average, unit)
     return start, end
 
 
-def _describe_tier_limit(
+def _describe_tier_boundary_volume(
     volume: Fraction | None, times_average: Fraction | None, unit: Unit
 ) -> str:
     """Return a phrase such as "8,000 gallons" or "your winter average plus 8,000 gallons"."""
@@ -168,13 +168,15 @@ def name_chosen_options(choices: Sequence[Choice], chosen: Chosen | None = None)
     return "; ".join(names)
 
 
-def list_price_lines(utility: Profile, charges: Sequence[Charge]) -> list[tuple[str, str]]:
+def list_charge_labels_and_prices(
+    utility: Profile, charges: Sequence[Charge]
+) -> list[tuple[str, str]]:
     """Return the label and the price of each line of the bill.
 
     The lines keep their order, because a percent charge applies to the lines above it.
     """
     lines = []
-    for charge, *_others in _group_charges_by_line(charges):
+    for charge, *_others in _group_charges_by_bill_line(charges):
         if charge.when:
             price = _("See the table below")
         else:
@@ -183,85 +185,89 @@ def list_price_lines(utility: Profile, charges: Sequence[Charge]) -> list[tuple[
     return lines
 
 
-def list_prices_due(utility: Profile, selection: Selection) -> list[tuple[str, str]]:
+def list_prices_account_pays(utility: Profile, selection: Selection) -> list[tuple[str, str]]:
     """Return the label and the price of each charge that this account pays."""
     charges = selection.schedule.charges_due(selection.customer, selection.chosen)
     return [(localized(charge, "label"), describe_price(charge, utility)) for charge in charges]
 
 
-def make_price_tables(
+def make_price_by_option_tables(
     utility: Profile, rules: Rules, charges: Sequence[Charge]
 ) -> list[PriceTable]:
     """Return a table for each line of the bill whose price depends on a choice."""
-    lines = [group for group in _group_charges_by_line(charges) if group[0].when]
-    cell_counts = [_count_grid_cells(rules, line) for line in lines]
+    lines = [group for group in _group_charges_by_bill_line(charges) if group[0].when]
+    cell_counts = [_count_option_combinations(rules, line) for line in lines]
     has_room = sum(cell_counts) <= _MOST_CELLS
 
     tables = []
     for line, cell_count in zip(lines, cell_counts, strict=True):
         if has_room or cell_count <= _MOST_CELLS_PER_PRICE * len(line):
-            tables.append(_make_price_grid(utility, rules, line))
+            tables.append(_make_price_grid_by_options(utility, rules, line))
         else:
-            tables.append(_make_price_list(utility, rules, line))
+            tables.append(_make_table_with_row_per_price(utility, rules, line))
     return tables
 
 
-def _make_line_key(charge: Charge) -> tuple[object, ...]:
+def _make_key_for_same_bill_line(charge: Charge) -> tuple[object, ...]:
     """Return a key that is equal for charges that are one line of the bill at different prices."""
     may_differ = ("price", "when", "classes", "label_es")
     return tuple([value for key, value in charge if key not in may_differ])
 
 
-def _group_charges_by_line(charges: Sequence[Charge]) -> list[list[Charge]]:
+def _group_charges_by_bill_line(charges: Sequence[Charge]) -> list[list[Charge]]:
     groups: dict[object, list[Charge]] = {}
     for position, charge in enumerate(charges):
         if charge.when:
-            groups.setdefault(_make_line_key(charge), []).append(charge)
+            groups.setdefault(_make_key_for_same_bill_line(charge), []).append(charge)
         else:
             groups[position] = [charge]
     return list(groups.values())
 
 
-def _find_choices(rules: Rules, charges: list[Charge]) -> list[Choice]:
-    """Return the choices that any of these charges depends on."""
+def _find_choices_charges_depend_on(rules: Rules, charges: list[Charge]) -> list[Choice]:
     slugs: set[str] = set()
     for charge in charges:
         slugs.update(charge.when)
     return [choice for choice in rules.choices if choice.slug in slugs]
 
 
-def _count_grid_cells(rules: Rules, charges: list[Charge]) -> int:
-    return prod(len(choice.options) for choice in _find_choices(rules, charges))
+def _count_option_combinations(rules: Rules, charges: list[Charge]) -> int:
+    return prod(len(choice.options) for choice in _find_choices_charges_depend_on(rules, charges))
 
 
-def _write_caption(utility: Profile, charge: Charge) -> str:
+def _write_price_table_caption(utility: Profile, charge: Charge) -> str:
     basis = describe_price(charge, utility, "").strip()
     return f"{localized(charge, 'label')}, {basis}"
 
 
-def _make_price_list(utility: Profile, rules: Rules, charges: list[Charge]) -> PriceTable:
+def _make_table_with_row_per_price(
+    utility: Profile, rules: Rules, charges: list[Charge]
+) -> PriceTable:
     """Return a table with a row for each price, instead of each combination of options."""
-    rows = [(_describe_who_pays(rules, charge), [format_price(charge)]) for charge in charges]
+    rows = [
+        (_describe_options_charge_applies_to(rules, charge), [format_price(charge)])
+        for charge in charges
+    ]
     caption = _(
         "%(line)s. You pay every price that applies to your account, and nothing if none does."
     )
-    line = _write_caption(utility, charges[0])
+    line = _write_price_table_caption(utility, charges[0])
     return PriceTable(caption % {"line": line}, [_("Applies to"), _("Price")], rows)
 
 
-def _describe_who_pays(rules: Rules, charge: Charge) -> str:
+def _describe_options_charge_applies_to(rules: Rules, charge: Charge) -> str:
     """Return the options that a charge is for, as "Meter: 1 inch or 2 inch; Area: Inside"."""
     conditions = []
     for choice in rules.choices:
         slugs = set(charge.when.get(choice.slug, ()))
         if 0 < len(slugs) < len(choice.options):
-            conditions.append(_describe_condition(choice, slugs))
+            conditions.append(_describe_charged_options_of_choice(choice, slugs))
     if not conditions:
         return _("Every account")
     return "; ".join(conditions)
 
 
-def _describe_condition(choice: Choice, slugs: set[str]) -> str:
+def _describe_charged_options_of_choice(choice: Choice, slugs: set[str]) -> str:
     """Return the options that are charged, or the exceptions if there are far fewer of them."""
     name = localized(choice, "name")
     others = [option for option in choice.options if option.slug not in slugs]
@@ -277,9 +283,11 @@ def _describe_condition(choice: Choice, slugs: set[str]) -> str:
     return _("%(choice)s: %(first)s or %(last)s") % parts
 
 
-def _make_price_grid(utility: Profile, rules: Rules, charges: list[Charge]) -> PriceTable:
+def _make_price_grid_by_options(
+    utility: Profile, rules: Rules, charges: list[Charge]
+) -> PriceTable:
     """Return a table with a cell for each combination of options."""
-    row_choices = _find_choices(rules, charges)
+    row_choices = _find_choices_charges_depend_on(rules, charges)
     columns: list[dict[str, Option]] = [{}]
     headings = [_("Price")]
 
@@ -295,14 +303,14 @@ def _make_price_grid(utility: Profile, rules: Rules, charges: list[Charge]) -> P
     for options in product(*(choice.options for choice in row_choices)):
         row = dict(zip(slugs, options, strict=True))
         label = "; ".join(localized(option, "name") for option in options)
-        cells = [_format_grid_cell(charges, row | column) for column in columns]
+        cells = [_format_prices_for_chosen_options(charges, row | column) for column in columns]
         rows.append((label, cells))
 
     corner = "; ".join(localized(choice, "name") for choice in row_choices)
-    return PriceTable(_write_caption(utility, charges[0]), [corner, *headings], rows)
+    return PriceTable(_write_price_table_caption(utility, charges[0]), [corner, *headings], rows)
 
 
-def _format_grid_cell(charges: list[Charge], chosen: dict[str, Option]) -> str:
+def _format_prices_for_chosen_options(charges: list[Charge], chosen: dict[str, Option]) -> str:
     prices = []
     for charge in charges:
         if all(chosen[slug].slug in options for slug, options in charge.when.items()):

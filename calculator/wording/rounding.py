@@ -11,7 +11,7 @@ from rates.translation import gettext as _
 from rates.wording import figures
 
 
-def describe_rounded_average(step: Fraction, direction: Rounding, unit: Unit) -> str:
+def describe_average_rounding_rule(step: Fraction, direction: Rounding, unit: Unit) -> str:
     sentences = {
         "half_up": _("The result is rounded to the nearest %(step)s."),
         "up": _("The result is rounded up to the next %(step)s."),
@@ -26,7 +26,7 @@ def describe_rounded_average(step: Fraction, direction: Rounding, unit: Unit) ->
     return sentences[direction] % _make_rounding_placeholders(step, unit)
 
 
-def describe_rounded_volume(step: Fraction, direction: Rounding, unit: Unit) -> str:
+def describe_billed_volume_rounding_rule(step: Fraction, direction: Rounding, unit: Unit) -> str:
     sentences = {
         "half_up": _("The volume billed is rounded to the nearest %(step)s."),
         "up": _("The volume billed is rounded up to the next %(step)s."),

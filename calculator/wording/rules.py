@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from calculator.wording.averaging import describe_average_rule
-from calculator.wording.prices import PriceTable, list_price_lines, make_price_tables
-from calculator.wording.rounding import describe_rounded_volume
+from calculator.wording.prices import (
+    PriceTable,
+    list_charge_labels_and_prices,
+    make_price_by_option_tables,
+)
+from calculator.wording.rounding import describe_billed_volume_rounding_rule
 from rates.engine import CustomerClass, NewAccount
 from rates.engine.exact import ZERO
 from rates.engine.units import MONTHS, Unit
@@ -29,11 +33,13 @@ class ClassText(NamedTuple):
     other_price_tables: list[PriceTable]
 
 
-def describe_class(utility: Profile, schedule: Schedule, customer: CustomerClass) -> ClassText:
+def build_class_rules_text(
+    utility: Profile, schedule: Schedule, customer: CustomerClass
+) -> ClassText:
     sewer_charges = schedule.charges_for(customer)
     other_charges = schedule.other_charges_for(customer)
     basis = list(_describe_billing_basis(schedule, customer))
-    basis += _describe_limits(customer, utility.unit)
+    basis += _describe_class_caps_and_minimums(customer, utility.unit)
     average_name = figures.average_name(customer)
     return ClassText(
         name=localized(customer, "name"),
@@ -41,19 +47,21 @@ def describe_class(utility: Profile, schedule: Schedule, customer: CustomerClass
         average_heading=_("How your %(average)s is found") % {"average": average_name},
         average=list(describe_average_rule(customer, utility)),
         new_account=" ".join(_describe_new_account_rule(customer, utility)),
-        prices=list_price_lines(utility, sewer_charges),
-        price_tables=make_price_tables(utility, schedule, sewer_charges),
-        other_prices=list_price_lines(utility, other_charges),
-        other_price_tables=make_price_tables(utility, schedule, other_charges),
+        prices=list_charge_labels_and_prices(utility, sewer_charges),
+        price_tables=make_price_by_option_tables(utility, schedule, sewer_charges),
+        other_prices=list_charge_labels_and_prices(utility, other_charges),
+        other_price_tables=make_price_by_option_tables(utility, schedule, other_charges),
     )
 
 
-def list_rule_sentences(schedule: Schedule, customer: CustomerClass, utility: Profile) -> list[str]:
+def list_class_billing_rule_sentences(
+    schedule: Schedule, customer: CustomerClass, utility: Profile
+) -> list[str]:
     """Return the sentences on how a class's billed volume is found and how its bill is limited."""
     sentences = list(_describe_billing_basis(schedule, customer))
     sentences += describe_average_rule(customer, utility)
     sentences += _describe_new_account_rule(customer, utility)
-    sentences += _describe_limits(customer, utility.unit)
+    sentences += _describe_class_caps_and_minimums(customer, utility.unit)
     return sentences
 
 
@@ -73,16 +81,16 @@ def _describe_billing_basis(schedule: Schedule, customer: CustomerClass) -> Iter
     elif customer.basis == "actual":
         yield _("You are billed for %(share)s of the water you use.") % parts
     else:
-        yield _describe_average_basis(customer) % parts
+        yield _describe_billing_on_average(customer) % parts
 
     if customer.basis == "actual" and customer.average:
         yield _("Your %(average)s sets only the tiers of other charges, not sewer.") % parts
     if customer.has_season:
-        yield describe_season(customer)
+        yield describe_months_average_applies(customer)
         yield describe_months_out_of_season(customer)
 
 
-def _describe_average_basis(customer: CustomerClass) -> str:
+def _describe_billing_on_average(customer: CustomerClass) -> str:
     if customer.basis == "average":
         return _("You are billed for your %(average)s, however much water you use.")
     if customer.actual_factor == 1:
@@ -96,7 +104,7 @@ def _describe_average_basis(customer: CustomerClass) -> str:
     )
 
 
-def describe_season(customer: CustomerClass) -> str:
+def describe_months_average_applies(customer: CustomerClass) -> str:
     season = {"season": figures.month_span(customer.season)}
     return _("That applies to bills from %(season)s.") % season
 
@@ -110,11 +118,13 @@ def describe_months_out_of_season(customer: CustomerClass) -> str:
     return _("Bills from %(months)s are for %(share)s of the water you use.") % parts
 
 
-def _describe_limits(customer: CustomerClass, unit: Unit) -> Iterator[str]:
+def _describe_class_caps_and_minimums(customer: CustomerClass, unit: Unit) -> Iterator[str]:
     if customer.credit_meter:
         yield _("Water recorded by an approved credit meter is taken off your use first.")
     if customer.round_billed_to is not None:
-        yield describe_rounded_volume(customer.round_billed_to, customer.billed_rounding, unit)
+        yield describe_billed_volume_rounding_rule(
+            customer.round_billed_to, customer.billed_rounding, unit
+        )
     if customer.cap is not None:
         cap = exact_volume(customer.cap, unit)
         yield _("No bill is for more than %(volume)s.") % {"volume": cap}
@@ -134,7 +144,7 @@ def _describe_new_account_rule(customer: CustomerClass, utility: Profile) -> lis
         return []
     sentences = [describe_new_account_charge(customer, utility)]
     if customer.has_season and not _is_new_account_billed_alike_all_year(customer):
-        sentences.append(describe_season(customer))
+        sentences.append(describe_months_average_applies(customer))
     if customer.new_account.review_after:
         sentences.append(describe_new_account_review(customer.new_account.review_after))
     return sentences

@@ -5,7 +5,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from calculator.wording.averaging import label_kept_bills
-from calculator.wording.digits import Digits
+from calculator.wording.digits import VolumeFormatter
 from calculator.wording.rounding import describe_rounding
 from rates.engine import Bill, Step
 from rates.engine.exact import Fraction
@@ -33,22 +33,22 @@ class StepText(NamedTuple):
     unit: str
 
     @property
-    def unbroken_label(self) -> str:
+    def label_with_no_break_spaces(self) -> str:
         """The label with no-break spaces in its formula, so that a phone keeps "(A ÷ B)" whole."""
         words, bracket, formula = self.label.partition("(")
         return words + bracket + formula.replace(" ", "\xa0")
 
 
-def describe_steps(
-    case: Case, bill: Bill, digits: Digits, *, with_unchanged: bool
+def describe_bill_calculation_steps(
+    case: Case, bill: Bill, digits: VolumeFormatter, *, with_unchanged: bool
 ) -> list[StepText]:
     """Return the text of each step. The averaging steps are lettered A, B, C, as in a notice."""
     average_steps = list(bill.average_steps)
     # Two charges on the same portion of the volume share one step.
     volume_steps = list(dict.fromkeys(bill.volume_steps))
     if not with_unchanged:
-        average_steps = [step for step in average_steps if not _changes_nothing(step)]
-        volume_steps = [step for step in volume_steps if not _changes_nothing(step)]
+        average_steps = [step for step in average_steps if not _step_leaves_volume_unchanged(step)]
+        volume_steps = [step for step in volume_steps if not _step_leaves_volume_unchanged(step)]
 
     writer = _StepWriter(case, bill, digits)
     texts = []
@@ -59,11 +59,11 @@ def describe_steps(
     return texts
 
 
-def _changes_nothing(step: Step) -> bool:
+def _step_leaves_volume_unchanged(step: Step) -> bool:
     return step.kind in _MAY_CHANGE_NOTHING and step.result == step.operands[0]
 
 
-def is_shown_in_thousands(case: Case, bill: Bill) -> bool:
+def is_average_shown_in_thousands(case: Case, bill: Bill) -> bool:
     rule = case.customer.average
     if rule is None or not rule.in_thousands or case.utility.unit != "gal":
         return False
@@ -76,7 +76,7 @@ class _StepWriter:
     Each kind of step has a method `_describe_<kind>_step`, which returns its label and arithmetic.
     """
 
-    def __init__(self, case: Case, bill: Bill, digits: Digits) -> None:
+    def __init__(self, case: Case, bill: Bill, digits: VolumeFormatter) -> None:
         self.case = case
         self.digits = digits
         self.bill = bill
@@ -90,11 +90,10 @@ class _StepWriter:
         describe: Callable[[Step], tuple[str, str]] = getattr(self, f"_describe_{step.kind}_step")
         label, arithmetic = describe(step)
         self.marks.append(mark)
-        shown, unit = self._format_result(step)
+        shown, unit = self._format_step_result_and_unit(step)
         return StepText(mark, label, arithmetic, step.result, shown, unit)
 
-    def _format_result(self, step: Step) -> tuple[str, str]:
-        """Return the step's result as a number, and the name of its unit."""
+    def _format_step_result_and_unit(self, step: Step) -> tuple[str, str]:
         if step.kind == "days" and step.result == 1:
             return number(step.result), _("day")
         if step.kind == "days":
@@ -254,7 +253,7 @@ class _StepWriter:
         size = Fraction(step.operands[1])
         rounding = describe_rounding(size, rule.rounding, self.unit)
         before = self._format_first_operand(step)
-        if not is_shown_in_thousands(self.case, self.bill):
+        if not is_average_shown_in_thousands(self.case, self.bill):
             return _("Your %(average)s") % self.average_name, f"{before}, {rounding}"
         self.in_thousands = True
         if rule.round_to == 10 and rule.rounding == "half_up":
@@ -285,31 +284,35 @@ class _StepWriter:
         arithmetic = _("The greater of %(first)s and %(second)s") % parts
         return label % {"volume": self._format_volume(floor)}, arithmetic
 
-    def _describe_any_cap(self, step: Step, within: str, lowered: str) -> tuple[str, str]:
+    def _describe_step_with_cap_labels(
+        self, step: Step, within: str, lowered: str
+    ) -> tuple[str, str]:
         volume, cap = step.operands
         label = within
         if volume > cap:
             label = lowered
-        return label % {"volume": self._format_volume(cap)}, self._describe_lesser_operand(step)
+        return label % {"volume": self._format_volume(cap)}, self._describe_lesser_of_two_volumes(
+            step
+        )
 
-    def _describe_lesser_operand(self, step: Step) -> str:
+    def _describe_lesser_of_two_volumes(self, step: Step) -> str:
         first, second = map(self._format_number, step.operands)
         return _("The lesser of %(first)s and %(second)s") % {"first": first, "second": second}
 
     def _describe_cap_step(self, step: Step) -> tuple[str, str]:
         within = _("Within the cap of %(volume)s")
         lowered = _("Lowered to the cap of %(volume)s")
-        return self._describe_any_cap(step, within, lowered)
+        return self._describe_step_with_cap_labels(step, within, lowered)
 
     def _describe_average_cap_step(self, step: Step) -> tuple[str, str]:
         within = _("Within the highest average allowed, %(volume)s")
         lowered = _("Lowered to the highest average allowed, %(volume)s")
-        return self._describe_any_cap(step, within, lowered)
+        return self._describe_step_with_cap_labels(step, within, lowered)
 
     def _describe_new_account_cap_step(self, step: Step) -> tuple[str, str]:
         within = _("Within the new-account cap of %(volume)s")
         lowered = _("Lowered to the new-account cap of %(volume)s")
-        return self._describe_any_cap(step, within, lowered)
+        return self._describe_step_with_cap_labels(step, within, lowered)
 
     def _describe_prorate_step(self, step: Step) -> tuple[str, str]:
         _average, standard, days = step.operands
@@ -334,15 +337,15 @@ class _StepWriter:
 
     def _describe_below_floor_step(self, step: Step) -> tuple[str, str]:
         label = _("Use is within the lowest possible %(average)s, so use counts")
-        return label % self.average_name, self._describe_lesser_operand(step)
+        return label % self.average_name, self._describe_lesser_of_two_volumes(step)
 
     def _describe_below_average_step(self, step: Step) -> tuple[str, str]:
         label = _("Use is below your %(average)s, so use counts")
-        return label % self.average_name, self._describe_lesser_operand(step)
+        return label % self.average_name, self._describe_lesser_of_two_volumes(step)
 
     def _describe_not_below_average_step(self, step: Step) -> tuple[str, str]:
         label = _("Use is not below your %(average)s, so you are billed on that")
-        return label % self.average_name, self._describe_lesser_operand(step)
+        return label % self.average_name, self._describe_lesser_of_two_volumes(step)
 
     def _describe_most_step(self, step: Step) -> tuple[str, str]:
         return _("The most that can be billed"), _("Lower use can be billed for less")

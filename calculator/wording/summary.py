@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.wording.digits import Digits
+from calculator.wording.digits import VolumeFormatter
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
@@ -19,7 +19,7 @@ class Summary(NamedTuple):
     why: str
 
 
-def summarize_bill(case: Case, bill: Bill, digits: Digits) -> Summary:
+def summarize_bill(case: Case, bill: Bill, digits: VolumeFormatter) -> Summary:
     # Translators: "months" is a phrase such as "April 2026 to March 2027" or "as a new account".
     heading = _("Your sewer bill, %(months)s")
     if case.estimated and bill.kind == "maximum":
@@ -28,11 +28,15 @@ def summarize_bill(case: Case, bill: Bill, digits: Digits) -> Summary:
         heading = _("Our estimate of your sewer bill, %(months)s")
     elif bill.kind == "maximum":
         heading = _("The most you can be billed, %(months)s")
-    heading %= {"months": _describe_months_covered(case, bill)}
-    return Summary(heading, describe_period(case, bill), _explain_amount(case, bill, digits))
+    heading %= {"months": _describe_months_amount_applies(case, bill)}
+    return Summary(
+        heading,
+        describe_billing_period(case, bill),
+        _explain_basis_of_bill_amount(case, bill, digits),
+    )
 
 
-def _describe_months_covered(case: Case, bill: Bill) -> str:
+def _describe_months_amount_applies(case: Case, bill: Bill) -> str:
     """Return the months in which both the amount's average and its rates are in effect."""
     winter = case.winter
     if (
@@ -64,7 +68,7 @@ def _varies_from_bill_to_bill(case: Case, bill: Bill) -> bool:
     return bill.kind == "bill" and case.usage.use is not None
 
 
-def describe_period(case: Case, bill: Bill) -> str:
+def describe_billing_period(case: Case, bill: Bill) -> str:
     """Return the phrase that follows the amount, such as "a month"."""
     rule = case.customer.sewer_average
     is_daily = rule and rule.prorate and rule.standard_days == 1
@@ -75,7 +79,7 @@ def describe_period(case: Case, bill: Bill) -> str:
     return figures.every_period(case.utility.billing)
 
 
-def _explain_amount(case: Case, bill: Bill, digits: Digits) -> str:
+def _explain_basis_of_bill_amount(case: Case, bill: Bill, digits: VolumeFormatter) -> str:
     if case.selection.needs.is_flat_rate:
         return _("You pay a flat amount, however much water you use.")
     if bill.billed_volume is None:
@@ -157,7 +161,7 @@ def describe_schedule_dates(utility: Utility, schedule: Schedule) -> str:
     return _("with no known start date")
 
 
-def format_amount(amount: Fraction, is_maximum: bool) -> str:
+def format_dollars_or_at_most(amount: Fraction, is_maximum: bool) -> str:
     """Return "$12.00", or "at most $12.00" for a maximum."""
     if is_maximum:
         return _("at most %(amount)s") % {"amount": figures.dollars(amount)}

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from calculator.wording.digits import Digits
+from calculator.wording.digits import VolumeFormatter
 from calculator.wording.prices import name_chosen_options
-from calculator.wording.steps import is_shown_in_thousands
+from calculator.wording.steps import is_average_shown_in_thousands
 from rates.engine import Bill, Charge, CountedBill, Line
 from rates.engine.exact import Fraction
 from rates.engine.units import Unit, usual_days
@@ -41,7 +41,7 @@ class AmountRow(NamedTuple):
     per: str = ""
 
 
-def describe_winter_bills(case: Case, bill: Bill, digits: Digits) -> list[WinterBillText]:
+def describe_winter_bills(case: Case, bill: Bill, digits: VolumeFormatter) -> list[WinterBillText]:
     winter = case.winter
     if winter is None:
         return []
@@ -50,7 +50,7 @@ def describe_winter_bills(case: Case, bill: Bill, digits: Digits) -> list[Winter
 
     texts = []
     for entry in bill.winter_bills:
-        fate = _describe_fate(entry, ranks_by_day)
+        fate = _describe_why_bill_dropped_or_raised(entry, ranks_by_day)
         remarks = []
         if entry.bill.month in case.projected:
             remarks.append(_("Estimate"))
@@ -71,7 +71,7 @@ def describe_winter_bills(case: Case, bill: Bill, digits: Digits) -> list[Winter
     return texts
 
 
-def _describe_fate(entry: CountedBill, ranks_by_day: bool) -> str:
+def _describe_why_bill_dropped_or_raised(entry: CountedBill, ranks_by_day: bool) -> str:
     """Return why a winter bill was dropped, left out or raised, or "" if it counts as it is."""
     if entry.fate == "highest" and ranks_by_day:
         return _("Dropped: high daily use")
@@ -92,15 +92,15 @@ def _describe_fate(entry: CountedBill, ranks_by_day: bool) -> str:
     return ""
 
 
-def describe_lines(case: Case, bill: Bill, digits: Digits) -> list[LineText]:
+def describe_bill_line_items(case: Case, bill: Bill, digits: VolumeFormatter) -> list[LineText]:
     texts = []
     for line in bill.lines:
-        arithmetic = _write_line_arithmetic(line, case, bill, digits)
-        texts.append(LineText(get_line_label(line), arithmetic, line.amount))
+        arithmetic = _write_line_item_arithmetic(line, case, bill, digits)
+        texts.append(LineText(get_line_item_label(line), arithmetic, line.amount))
     return texts
 
 
-def get_line_label(line: Line) -> str:
+def get_line_item_label(line: Line) -> str:
     if line.charge:
         return localized(line.charge, "label")
     if line.kind == "flat":
@@ -110,16 +110,16 @@ def get_line_label(line: Line) -> str:
     return _("Over the maximum bill")
 
 
-def _write_line_arithmetic(line: Line, case: Case, bill: Bill, digits: Digits) -> str:
+def _write_line_item_arithmetic(line: Line, case: Case, bill: Bill, digits: VolumeFormatter) -> str:
     if line.charge:
         arithmetic = _write_charge_arithmetic(line.charge, line.quantity, case, bill, digits)
-        return prefix_chosen_options(arithmetic, line.charge, case)
+        return prefix_arithmetic_with_option_names(arithmetic, line.charge, case)
     if line.kind == "flat":
         return ""
     return f"{dollars(bill.total)} − {dollars(line.quantity)}"
 
 
-def prefix_chosen_options(arithmetic: str, charge: Charge, case: Case) -> str:
+def prefix_arithmetic_with_option_names(arithmetic: str, charge: Charge, case: Case) -> str:
     """Return a charge's arithmetic, led by the names of any options that selected its price."""
     choices = [choice for choice in case.schedule.choices if choice.slug in charge.when]
     options = name_chosen_options(choices, case.usage.chosen)
@@ -127,15 +127,15 @@ def prefix_chosen_options(arithmetic: str, charge: Charge, case: Case) -> str:
 
 
 def _write_charge_arithmetic(
-    charge: Charge, quantity: Fraction, case: Case, bill: Bill, digits: Digits
+    charge: Charge, quantity: Fraction, case: Case, bill: Bill, digits: VolumeFormatter
 ) -> str:
     if charge.kind == "band":
-        return _describe_band(charge, case.utility.unit)
+        return _describe_volume_band_range(charge, case.utility.unit)
     if charge.kind != "volume":
         return write_non_volume_arithmetic(charge, quantity, case)
 
     volume = quantity * charge.per
-    if charge.per == 1000 and is_shown_in_thousands(case, bill):
+    if charge.per == 1000 and is_average_shown_in_thousands(case, bill):
         return f"{digits.format_in_thousands(volume)} × {dollars(charge.price)}"
     return write_volume_arithmetic(charge, digits.format_volume(volume))
 
@@ -170,7 +170,7 @@ def write_non_volume_arithmetic(charge: Charge, quantity: Fraction, case: Case) 
     return f"{arithmetic} × {days}"
 
 
-def _describe_band(band: Charge, unit: Unit) -> str:
+def _describe_volume_band_range(band: Charge, unit: Unit) -> str:
     parts = {
         "start": number(band.above),
         "low": figures.exact_volume(band.above, unit),

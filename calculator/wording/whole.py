@@ -7,8 +7,8 @@ from calculator.wording.digits import format_volume_charged
 from calculator.wording.prices import describe_tier_limits, get_service_name
 from calculator.wording.tables import (
     LineText,
-    get_line_label,
-    prefix_chosen_options,
+    get_line_item_label,
+    prefix_arithmetic_with_option_names,
     write_non_volume_arithmetic,
     write_volume_arithmetic,
 )
@@ -42,7 +42,7 @@ class WholeBillText(NamedTuple):
 
 def describe_whole_bill(case: Case, whole: Whole) -> WholeBillText:
     if whole.bill is None:
-        return WholeBillText(describe_what_whole_bill_needs(case, whole), [])
+        return WholeBillText(describe_input_whole_bill_needs(case, whole), [])
     about = ""
     if whole.usage.use is not None:
         volume = {"volume": figures.exact_volume(whole.usage.use, case.utility.unit)}
@@ -50,11 +50,11 @@ def describe_whole_bill(case: Case, whole: Whole) -> WholeBillText:
     if whole.average is not None and case.customer.basis == "actual":
         average = {"volume": figures.volume(whole.average, case.utility.unit)}
         about += " " + _("Its tiers go by your winter average of %(volume)s.") % average
-    services = _describe_services(case._replace(usage=whole.usage), whole.bill)
+    services = _describe_charges_by_service(case._replace(usage=whole.usage), whole.bill)
     return WholeBillText(about.strip(), services, whole.bill.total)
 
 
-def describe_what_whole_bill_needs(case: Case, whole: Whole) -> str:
+def describe_input_whole_bill_needs(case: Case, whole: Whole) -> str:
     has_no_winter = not case.usage.bills and case.usage.average is None
     missing = whole.lacking[0]
     if missing == "average" and case.selection.needs.winter == "optional" and has_no_winter:
@@ -67,7 +67,7 @@ def describe_what_whole_bill_needs(case: Case, whole: Whole) -> str:
     return sentences[missing]
 
 
-def _describe_services(case: Case, bill: WholeBill) -> list[ServiceText]:
+def _describe_charges_by_service(case: Case, bill: WholeBill) -> list[ServiceText]:
     # A credit has no length in the bar, so each share is of the positive totals only.
     charged = sum((max(each.total, ZERO) for each in bill.services), ZERO)
     texts = []
@@ -81,7 +81,7 @@ def _describe_services(case: Case, bill: WholeBill) -> list[ServiceText]:
 
         line_texts = []
         if service != "sewer":
-            line_texts = _describe_nonzero_lines(case, lines)
+            line_texts = _describe_nonzero_line_items(case, lines)
 
         text = ServiceText(
             code=service,
@@ -97,28 +97,28 @@ def _describe_services(case: Case, bill: WholeBill) -> list[ServiceText]:
     return texts
 
 
-def _describe_nonzero_lines(case: Case, lines: Sequence[Line]) -> list[LineText]:
+def _describe_nonzero_line_items(case: Case, lines: Sequence[Line]) -> list[LineText]:
     texts = []
     for line in lines:
         if line.quantity or line.amount:
-            arithmetic = _write_line_arithmetic(case, line)
-            texts.append(LineText(get_line_label(line), arithmetic, line.amount))
+            arithmetic = _write_line_item_arithmetic(case, line)
+            texts.append(LineText(get_line_item_label(line), arithmetic, line.amount))
     return texts
 
 
-def _write_line_arithmetic(case: Case, line: Line) -> str:
+def _write_line_item_arithmetic(case: Case, line: Line) -> str:
     charge = line.charge
     assert charge is not None
     if charge.kind == "volume":
         arithmetic = write_volume_arithmetic(charge, format_volume_charged(line))
     elif charge.kind == "band":
-        arithmetic = _describe_band(charge, case.utility.unit)
+        arithmetic = _describe_volume_band_range(charge, case.utility.unit)
     else:
         arithmetic = write_non_volume_arithmetic(charge, line.quantity, case)
-    return prefix_chosen_options(arithmetic, charge, case)
+    return prefix_arithmetic_with_option_names(arithmetic, charge, case)
 
 
-def _describe_band(band: Charge, unit: Unit) -> str:
+def _describe_volume_band_range(band: Charge, unit: Unit) -> str:
     start, end = describe_tier_limits(band, unit)
     phrases = []
     if start:

@@ -3,8 +3,8 @@
 from itertools import groupby
 
 from calculator.cases.timing import OwnAverageStart, contradicts_move_in_date
-from calculator.cases.year import DatedBill, Year
-from calculator.wording.summary import format_amount
+from calculator.cases.year import DatedBill, YearOfBills
+from calculator.wording.summary import format_dollars_or_at_most
 from calculator.wording.tables import AmountRow
 from rates.engine import CustomerClass
 from rates.inputs.dates import long_date, month_and_year
@@ -13,23 +13,23 @@ from rates.translation import ngettext
 from rates.wording import figures
 
 
-def describe_year(year: Year | None) -> tuple[str, list[AmountRow]] | None:
+def describe_year_of_bills(year: YearOfBills | None) -> tuple[str, list[AmountRow]] | None:
     """Return a summary of the year and its table rows.
 
     Return None if there is no year, or if the day that service began rules out its bills.
     """
     if year is None or contradicts_move_in_date(year.case):
         return None
-    return _describe_year_total(year), _list_year_rows(year)
+    return _describe_year_total(year), _group_equal_monthly_bills_into_rows(year)
 
 
-def _describe_year_total(year: Year) -> str:
-    known = year.known
+def _describe_year_total(year: YearOfBills) -> str:
+    known = year.calculated_bills
     parts = {
         "first": month_and_year(year.bills[0].day),
         "last": month_and_year(year.bills[-1].day),
         "count": len(known),
-        "total": format_amount(year.total, year.is_maximum),
+        "total": format_dollars_or_at_most(year.total, year.is_maximum),
     }
     if len(year.bills) == 1:
         total = _("Your one bill for the year is %(total)s.")
@@ -52,7 +52,7 @@ def _describe_year_total(year: Year) -> str:
     return " ".join(sentences) % parts
 
 
-def _list_year_rows(year: Year) -> list[AmountRow]:
+def _group_equal_monthly_bills_into_rows(year: YearOfBills) -> list[AmountRow]:
     """Return one row for each series of consecutive bills that have the same amount."""
     rows = []
     for amount, run in groupby(year.bills, _format_bill_amount):
@@ -70,20 +70,20 @@ def _format_bill_amount(bill: DatedBill) -> str:
         return _("Depends on use")
     if bill.total is None:
         return _("Not known")
-    return figures.capitalized(format_amount(bill.total, bill.kind == "maximum"))
+    return figures.capitalized(format_dollars_or_at_most(bill.total, bill.kind == "maximum"))
 
 
-def name_months_affected(year: Year) -> str:
+def format_months_winter_affects(year: YearOfBills) -> str:
     """Return the span of months of the calculated bills that the year's winter affects."""
     winter = year.first.case.winter
-    days = [entry.day for entry in year.affected_bills if entry.calculated]
+    days = [entry.day for entry in year.bills_affected_by_winter if entry.calculated]
     if winter and winter.cycle.months_per_bill > 1:
         # It is not known in which months this account's bills come, so the whole period is named.
         days += [winter.first_day, winter.last_day]
     return figures.months_from(min(days), max(days))
 
 
-def describe_what_cost_includes(year: Year) -> str:
+def describe_bills_included_in_cost(year: YearOfBills) -> str:
     """Return which bills are included in the cost of winter water or a leak, and which are not."""
     case = year.first.case
     sentences = [_("These are sewer charges only.")]

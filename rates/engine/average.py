@@ -35,7 +35,7 @@ def own_average(
         counted = count_bills(rule, usage.bills, trace)
         average = winter_figure(rule, counted, usage.billing, trace)
         if usage.earlier:
-            average = _combine_winters(rule, average, usage.earlier, trace)
+            average = _combine_averages_across_winters(rule, average, usage.earlier, trace)
         average = adjusted(rule, average, trace)
 
     if rule.too_low is not None and average <= rule.too_low:
@@ -52,12 +52,12 @@ def shortfall(rule: Average, bills: Sequence[WinterBill]) -> Fact | None:
         counting = [bill for bill in bills if not rule.ignores(bill.volume)]
     if len(counting) < (rule.min_bills or 1):
         return "too_few_bills"
-    if rule.min_days and sum(map(_get_days, counting)) < rule.min_days:
+    if rule.min_days and sum(map(_get_bill_days_or_raise, counting)) < rule.min_days:
         return "too_few_days"
     return None
 
 
-def _get_days(bill: WinterBill) -> int:
+def _get_bill_days_or_raise(bill: WinterBill) -> int:
     if not bill.days:
         raise ValueError(_NEEDS_DAYS)
     return bill.days
@@ -72,7 +72,7 @@ def count_bills(rule: Average, bills: Sequence[WinterBill], trace: Trace) -> lis
     fates: list[Fate] = ["kept"] * len(bills)
     remaining = list(range(len(bills)))
     if rule.ignores_any:
-        fates = [_mark_if_ignored(rule, bill) for bill in bills]
+        fates = [_classify_bill_as_kept_or_ignored(rule, bill) for bill in bills]
         remaining = [index for index in remaining if fates[index] == "kept"]
 
     if rule.keep == "lowest_consecutive":
@@ -84,7 +84,7 @@ def count_bills(rule: Average, bills: Sequence[WinterBill], trace: Trace) -> lis
     return list(map(CountedBill, bills, volumes, fates))
 
 
-def _mark_if_ignored(rule: Average, bill: WinterBill) -> Fate:
+def _classify_bill_as_kept_or_ignored(rule: Average, bill: WinterBill) -> Fate:
     if not rule.ignores(bill.volume):
         return "kept"
     if bill.volume:
@@ -92,7 +92,9 @@ def _mark_if_ignored(rule: Average, bill: WinterBill) -> Fate:
     return "zero"
 
 
-def _rank_bill(rule: Average, volume: Fraction, days: int | None, index: int = 0) -> _Rank:
+def _make_bill_ranking_key(
+    rule: Average, volume: Fraction, days: int | None, index: int = 0
+) -> _Rank:
     if rule.rank_by != "daily_use":
         # Of two equal bills, the one with fewer days ranks higher, since it used more water a day.
         return volume, -(days or 0), index
@@ -109,12 +111,15 @@ def _find_dropped_bills(
     trace: Trace,
 ) -> dict[int, Fate]:
     """Return "highest" or "lowest" for each bill that the rule drops, by the bill's index."""
-    drops = _list_drops(rule, len(remaining))
+    drops = _list_high_and_low_bill_drops(rule, len(remaining))
     if not drops:
         return {}
 
     ranked = sorted(
-        [_rank_bill(rule, volumes[index], bills[index].days, index) for index in remaining]
+        [
+            _make_bill_ranking_key(rule, volumes[index], bills[index].days, index)
+            for index in remaining
+        ]
     )
     fates = {}
     for fate in drops:
@@ -128,7 +133,7 @@ def _find_dropped_bills(
     return fates
 
 
-def _list_drops(rule: Average, bill_count: int) -> list[Fate]:
+def _list_high_and_low_bill_drops(rule: Average, bill_count: int) -> list[Fate]:
     """Return which end of the ranking each dropped bill comes from."""
     if rule.keep == "lowest":
         return ["highest"] * (bill_count - rule.keep_bills)
@@ -156,8 +161,8 @@ def _find_bills_outside_lowest_run(
         days = [bills[index].days or 0 for index in run]
         volume = sum([volumes[index] for index in run], ZERO)
         if not all(days):
-            return _rank_bill(rule, volume, None)
-        return _rank_bill(rule, volume, sum(days))
+            return _make_bill_ranking_key(rule, volume, None)
+        return _make_bill_ranking_key(rule, volume, sum(days))
 
     lowest = min(runs, key=rank_run)
     return {index: "outside_run" for index in remaining if index not in lowest}
@@ -175,7 +180,7 @@ def winter_figure(
     volumes = [entry.volume for entry in kept]
     volume = trace.step("sum", sum(volumes, ZERO), *volumes)
     if rule.standard_days is not None:
-        return _weigh_by_days(volume, kept, rule.standard_days, trace)
+        return _calculate_day_weighted_average(volume, kept, rule.standard_days, trace)
     if len(kept) > 1:
         volume = trace.step("mean", volume / len(kept), volume, len(kept))
 
@@ -186,7 +191,7 @@ def winter_figure(
     return volume
 
 
-def _combine_winters(
+def _combine_averages_across_winters(
     rule: Average, latest: Fraction, earlier: Sequence[Fraction], trace: Trace
 ) -> Fraction:
     if rule.winters is None:
@@ -209,7 +214,7 @@ def adjusted(rule: Average, average: Fraction, trace: Trace) -> Fraction:
     return average
 
 
-def _weigh_by_days(
+def _calculate_day_weighted_average(
     volume: Fraction, kept: Sequence[CountedBill], standard_days: Fraction, trace: Trace
 ) -> Fraction:
     bill_days = [entry.bill.days or 0 for entry in kept]

@@ -65,21 +65,21 @@ def charge_line(charge: Charge, quantity: Fraction) -> Line:
 
 def line_due(charge: Charge, basis: Basis, trace: Trace) -> Line | None:
     """Return the line for one charge, or None if it is for a range that the volume is not in."""
-    if charge.kind == "band" and not _is_in_band(basis):
+    if charge.kind == "band" and not _is_volume_in_charge_band(basis):
         return None
-    quantity = _find_quantity(charge, basis, trace)
+    quantity = _find_quantity_to_charge_for(charge, basis, trace)
     if charge.per_days is not None:
         quantity *= basis.days / charge.per_days
     return charge_line(charge, quantity)
 
 
-def _is_in_band(basis: Basis) -> bool:
+def _is_volume_in_charge_band(basis: Basis) -> bool:
     if basis.above and basis.volume <= basis.above:
         return False
     return basis.up_to is None or basis.volume <= basis.up_to
 
 
-def _find_quantity(charge: Charge, basis: Basis, trace: Trace) -> Fraction:
+def _find_quantity_to_charge_for(charge: Charge, basis: Basis, trace: Trace) -> Fraction:
     if charge.kind in ("fixed", "band"):
         return ONE
     if charge.kind == "percent":

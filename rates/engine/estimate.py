@@ -65,11 +65,11 @@ def is_below_any_average(customer: CustomerClass, usage: Usage) -> bool:
     use = usage.use
     if usage.credit and customer.credit_meter:
         use -= usage.credit
-    lowest = _find_lowest_average(rule, usage.days)
+    lowest = _find_lowest_possible_average(rule, usage.days)
     return use < lowest or (use == lowest and customer.actual_factor == 1)
 
 
-def _find_lowest_average(rule: Average, days: int | None) -> Fraction:
+def _find_lowest_possible_average(rule: Average, days: int | None) -> Fraction:
     return limited_average(rule, ZERO, days, Untraced()) * (rule.months_billed or 1)
 
 
@@ -172,7 +172,7 @@ class _Calculation:
         if not usage.bills and usage.average is None and is_below_any_average(self.customer, usage):
             trace.facts.add("lesser")
             use = self._find_use_after_credit()
-            lowest = _find_lowest_average(rule, usage.days)
+            lowest = _find_lowest_possible_average(rule, usage.days)
             return self._find_volume_from_use(trace.step("below_floor", use, use, lowest))
         average, self.winter_bills = own_average(rule, usage, trace)
         self.averaging_steps = len(trace.steps)

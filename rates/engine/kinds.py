@@ -15,23 +15,23 @@ from rates.engine.fields import Exact, Kind, Marked, Place
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def _walk_types(types: Iterable[Any]) -> Iterator[Any]:
+def _walk_nested_type_annotations(types: Iterable[Any]) -> Iterator[Any]:
     """Yield these types, and every type and annotation that is nested inside them."""
     for each in types:
         yield each
-        yield from _walk_types(get_args(each))
+        yield from _walk_nested_type_annotations(get_args(each))
 
 
 def model_at(model: type[BaseModel], place: Place) -> type[BaseModel]:
     """Return the class of the nested rule at a key path, such as ("average", "window")."""
     for key in place:
         if isinstance(key, str):
-            parts = _walk_types([model.model_fields[key].annotation])
-            model = next(part for part in parts if _is_model_class(part))
+            parts = _walk_nested_type_annotations([model.model_fields[key].annotation])
+            model = next(part for part in parts if _is_pydantic_model_class(part))
     return model
 
 
-def _is_model_class(value: object) -> bool:
+def _is_pydantic_model_class(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, BaseModel)
 
 
@@ -39,7 +39,7 @@ def _is_model_class(value: object) -> bool:
 def kind_at(model: type[BaseModel], place: Place) -> Kind | None:
     """Return what a key holds, or None for plain text, a count, a boolean or a nested rule."""
     field = model_at(model, place[:-1]).model_fields[str(place[-1])]
-    for part in _walk_types([*field.metadata, field.annotation]):
+    for part in _walk_nested_type_annotations([*field.metadata, field.annotation]):
         if isinstance(part, Exact | Marked):
             return part.kind
     return None

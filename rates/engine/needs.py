@@ -44,10 +44,10 @@ def needs(
     if new_account and rule:
         new_account_basis = customer.new_account.basis
 
-    use = _find_need_for_use(customer, in_season, new_account_basis)
+    use = _find_whether_use_is_required(customer, in_season, new_account_basis)
     winter: WinterNeed = "no"
     if not new_account:
-        winter = _find_need_for_winter(customer, in_season, use)
+        winter = _find_whether_winter_is_required(customer, in_season, use)
 
     is_assumed = new_account_basis == "assumed_average" and use != "required"
     has_average = winter in ("required", "unless_use") or is_assumed
@@ -72,7 +72,7 @@ def needs(
     )
 
 
-def _find_need_for_use(
+def _find_whether_use_is_required(
     customer: CustomerClass, in_season: bool, new_account_basis: str | None
 ) -> UseNeed:
     if new_account_basis == "actual":
@@ -88,7 +88,9 @@ def _find_need_for_use(
     return "required"
 
 
-def _find_need_for_winter(customer: CustomerClass, in_season: bool, use: UseNeed) -> WinterNeed:
+def _find_whether_winter_is_required(
+    customer: CustomerClass, in_season: bool, use: UseNeed
+) -> WinterNeed:
     """Return whether an established account must give its winter bills."""
     if customer.average is None:
         return "no"

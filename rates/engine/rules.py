@@ -88,14 +88,18 @@ class CustomerClass(Rule):
         if not self.limits_per_living_unit or units is None or units == 1:
             return self
 
-        changes = _multiply_limits(self, units, "cap", "minimum", "maximum")
+        changes = _multiply_limits_by_living_units(self, units, "cap", "minimum", "maximum")
         # The copy's limits are already multiplied, and must not be multiplied again.
         changes["limits_per_living_unit"] = False
 
-        new_account_limits = _multiply_limits(self.new_account, units, "cap", "volume", "amount")
+        new_account_limits = _multiply_limits_by_living_units(
+            self.new_account, units, "cap", "volume", "amount"
+        )
         changes["new_account"] = self.new_account.model_copy(update=new_account_limits)
         if self.average:
-            average_limits = _multiply_limits(self.average, units, "bill_floor", "floor", "cap")
+            average_limits = _multiply_limits_by_living_units(
+                self.average, units, "bill_floor", "floor", "cap"
+            )
             changes["average"] = self.average.model_copy(update=average_limits)
         return self.model_copy(update=changes)
 
@@ -140,7 +144,7 @@ class CustomerClass(Rule):
             yield ("minimum",), "The minimum bill is above the maximum. Change one of them."
 
 
-def _multiply_limits(rule: Rule, units: int, *keys: str) -> dict[str, object]:
+def _multiply_limits_by_living_units(rule: Rule, units: int, *keys: str) -> dict[str, object]:
     limits: dict[str, object] = {}
     for key in keys:
         limit = getattr(rule, key)
@@ -174,7 +178,9 @@ class Choice(Rule):
             yield ("options",), f'Two options are called "{slug}". Rename one.'
 
 
-def _filter_by_class(customer: CustomerClass, charges: Iterable[AnyCharge]) -> list[AnyCharge]:
+def _filter_charges_by_customer_class(
+    customer: CustomerClass, charges: Iterable[AnyCharge]
+) -> list[AnyCharge]:
     return [charge for charge in charges if not charge.classes or customer.slug in charge.classes]
 
 
@@ -194,10 +200,10 @@ class Rules(Rule):
 
     def charges_for(self, customer: CustomerClass) -> list[Charge]:
         """Return the sewer charges that this class can pay, whichever options are chosen."""
-        return _filter_by_class(customer, self.charges)
+        return _filter_charges_by_customer_class(customer, self.charges)
 
     def other_charges_for(self, customer: CustomerClass) -> list[OtherCharge]:
-        return _filter_by_class(customer, self.other_charges)
+        return _filter_charges_by_customer_class(customer, self.other_charges)
 
     def has_tiers_from_average(self, customer: CustomerClass) -> bool:
         return any(charge.keys_from_average for charge in self.other_charges_for(customer))
@@ -210,7 +216,7 @@ class Rules(Rule):
 
     def charges_due(self, customer: CustomerClass, chosen: Chosen | None = None) -> list[Charge]:
         """Return the sewer charges that this class pays with these options chosen."""
-        return self._filter_by_chosen_options(self.charges_for(customer), chosen)
+        return self._filter_charges_by_chosen_options(self.charges_for(customer), chosen)
 
     def other_charges_due(
         self, customer: CustomerClass, day: date, chosen: Chosen | None = None
@@ -221,9 +227,9 @@ class Rules(Rule):
         for charge in self.other_charges_for(customer):
             if not charge.months or month in charge.months:
                 charges.append(charge)
-        return self._filter_by_chosen_options(charges, chosen)
+        return self._filter_charges_by_chosen_options(charges, chosen)
 
-    def _filter_by_chosen_options(
+    def _filter_charges_by_chosen_options(
         self, charges: list[AnyCharge], chosen: Chosen | None
     ) -> list[AnyCharge]:
         if not self.choices:
@@ -242,7 +248,9 @@ class Rules(Rule):
         if not self.choices:
             return []
         used_slugs: set[str] = set()
-        for charge in _filter_by_class(customer, (*self.charges, *self.other_charges)):
+        for charge in _filter_charges_by_customer_class(
+            customer, (*self.charges, *self.other_charges)
+        ):
             used_slugs.update(charge.when)
         return [choice for choice in self.choices if choice.slug in used_slugs]
 
@@ -261,7 +269,7 @@ class Rules(Rule):
                 for message in self._describe_unknown_options(charge):
                     yield (part, position, "when"), message
         for position in range(len(self.other_charges)):
-            for key, message in self._check_other_charge(position):
+            for key, message in self._find_errors_in_non_sewer_charge(position):
                 yield ("other_charges", position, key), message
         for position, customer in enumerate(self.classes):
             if not self.charges_for(customer):
@@ -270,10 +278,14 @@ class Rules(Rule):
             if customer.basis == "actual" and has_unused_average:
                 yield ("classes", position, "average"), _UNUSED_ON_ACTUAL_USE
 
-    def _check_other_charge(self, position: int) -> Iterator[tuple[str, str]]:
+    def _find_errors_in_non_sewer_charge(self, position: int) -> Iterator[tuple[str, str]]:
         """Yield the key and message for anything that one other charge needs but cannot have."""
         charge, *below = self.other_charges[position:]
-        payers = [customer for customer in self.classes if _filter_by_class(customer, [charge])]
+        payers = [
+            customer
+            for customer in self.classes
+            if _filter_charges_by_customer_class(customer, [charge])
+        ]
         without_average = [customer for customer in payers if customer.average is None]
         if without_average:
             lacking = without_average[0]
@@ -285,7 +297,7 @@ class Rules(Rule):
                 )
         for later in below:
             if later.service in charge.of and any(
-                _filter_by_class(each, [later]) for each in payers
+                _filter_charges_by_customer_class(each, [later]) for each in payers
             ):
                 yield "of", f"“{later.label}” comes after this line. Put this percentage below it."
                 break

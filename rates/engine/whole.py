@@ -73,12 +73,14 @@ def whole_bill(rules: Rules, usage: Usage, sewer: Bill) -> WholeBill | None:
         basis = Basis(use, above, up_to, subtotal, usage.units, days)
         line = line_due(charge, basis, Untraced())
         if line:
-            _add_line(services, charge.service, line)
+            _add_line_item_to_service_bill(services, charge.service, line)
 
     total = sum((service.total for service in services.values()), ZERO)
     return WholeBill(tuple(services.values()), total)
 
 
-def _add_line(services: dict[Service, ServiceBill], service: Service, line: Line) -> None:
+def _add_line_item_to_service_bill(
+    services: dict[Service, ServiceBill], service: Service, line: Line
+) -> None:
     before = services.get(service, ServiceBill(service, (), ZERO))
     services[service] = ServiceBill(service, (*before.lines, line), before.total + line.amount)

@@ -116,8 +116,8 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
     units = _read_living_units(reader, wanted)
 
     winter = _NO_WINTER
-    if rule and _should_read_winter(reader, selection):
-        winter = _read_winter(reader, rule, selection)
+    if rule and _should_read_winter_inputs(reader, selection):
+        winter = _read_winter_bills_or_average(reader, rule, selection)
         if wanted.winter == "optional" and _clear_blank_bill_errors(reader):
             winter = _NO_WINTER
 
@@ -135,8 +135,8 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
 
     if rule and winter is not _NO_WINTER:
         may_lapse = rule.may_lapse and wanted.winter != "optional"
-        if may_lapse and not reader.errors and _gives_no_average(customer, usage):
-            wanted = _find_needs_as_new_account(reader, selection)
+        if may_lapse and not reader.errors and _usage_gives_no_winter_average(customer, usage):
+            wanted = _find_inputs_needed_as_new_account(reader, selection)
     elif wanted.winter == "unless_use":
         wanted = wanted._replace(use="required", days=_has_daily_charge(selection))
 
@@ -146,7 +146,7 @@ def read_figures(reader: Reader, selection: Selection) -> Case:
     return Case(reader.utility, reader.parameters, selection, usage, winter.projected, estimated)
 
 
-def _should_read_winter(reader: Reader, selection: Selection) -> bool:
+def _should_read_winter_inputs(reader: Reader, selection: Selection) -> bool:
     need = selection.needs.winter
     if need == "unless_use":
         return not reader.text("use") and has_winter_figures(reader.parameters)
@@ -182,7 +182,9 @@ def _has_daily_charge(selection: Selection) -> bool:
     return any(charge.per_days for charge in charges)
 
 
-def _read_winter(reader: Reader, rule: Average, selection: Selection) -> _WinterInputs:
+def _read_winter_bills_or_average(
+    reader: Reader, rule: Average, selection: Selection
+) -> _WinterInputs:
     if selection.entry == "average":
         average = reader.volume("average")
         if average is None:
@@ -195,18 +197,20 @@ def _read_winter(reader: Reader, rule: Average, selection: Selection) -> _Winter
         earlier = tuple(volume for volume in given if volume is not None)
 
     if reader.choice("projection", YES_OR_NO) == "1":
-        projection = _read_projection(reader, rule, selection)
+        projection = _read_winter_with_projected_bills(reader, rule, selection)
         if projection:
             projection.earlier = earlier
             return projection
 
-    bills = _read_bills(reader, rule, selection, blanks_allowed=rule.min_bills is not None)
+    bills = _read_winter_bills(reader, rule, selection, blanks_allowed=rule.min_bills is not None)
     return _WinterInputs(tuple(bills), earlier)
 
 
-def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _WinterInputs | None:
+def _read_winter_with_projected_bills(
+    reader: Reader, rule: Average, selection: Selection
+) -> _WinterInputs | None:
     """Return the winter with its blank bills projected, or None with nothing to project from."""
-    so_far = _read_bills(reader, rule, selection, blanks_allowed=True)
+    so_far = _read_winter_bills(reader, rule, selection, blanks_allowed=True)
     usual = reader.volume("usual")
     if not so_far and "usual" in reader.errors:
         # Once the usual use is corrected no bill is needed, so none is asked for.
@@ -218,14 +222,14 @@ def _read_projection(reader: Reader, rule: Average, selection: Selection) -> _Wi
     else:
         days = {}
         if rule.needs_days:
-            days = _count_calendar_days(reader, selection)
+            days = _count_calendar_days_per_winter_bill(reader, selection)
         bills = [WinterBill(slot, usual or ZERO, days.get(slot)) for slot in rule.slots]
 
     projected = [bill for bill in bills if bill not in so_far]
     lacks_days = rule.needs_days and not any(bill.days for bill in bills)
     if projected and lacks_days and not reader.errors:
         # There are no days to project from, so ask for them.
-        bills = _read_bills(reader, rule, selection, blanks_allowed=False)
+        bills = _read_winter_bills(reader, rule, selection, blanks_allowed=False)
 
     source = _find_source_of_projection(reader, usual)
     return _WinterInputs(
@@ -244,7 +248,7 @@ def _find_source_of_projection(reader: Reader, usual: Fraction | None) -> Source
     return "typed"
 
 
-def _read_bills(
+def _read_winter_bills(
     reader: Reader, rule: Average, selection: Selection, *, blanks_allowed: bool
 ) -> list[WinterBill]:
     if selection.entry == "readings":
@@ -252,18 +256,18 @@ def _read_bills(
 
     calendar_days = {}
     if reader.choice("calendar_days", YES_OR_NO) == "1":
-        calendar_days = _count_calendar_days(reader, selection)
+        calendar_days = _count_calendar_days_per_winter_bill(reader, selection)
     return bills_from_use(reader, rule, blanks_allowed, calendar_days)
 
 
-def _count_calendar_days(reader: Reader, selection: Selection) -> dict[str, int]:
+def _count_calendar_days_per_winter_bill(reader: Reader, selection: Selection) -> dict[str, int]:
     winter = averaged_winter_on(reader.utility, selection.customer, selection.date)
     if winter is None:
         return {}
     return {slot.key: winter.days_in(slot) for slot in winter.bills}
 
 
-def _gives_no_average(customer: CustomerClass, usage: Usage) -> bool:
+def _usage_gives_no_winter_average(customer: CustomerClass, usage: Usage) -> bool:
     rule = customer.for_units(usage.units).average
     if rule is None:
         return False
@@ -271,7 +275,7 @@ def _gives_no_average(customer: CustomerClass, usage: Usage) -> bool:
     return average is None
 
 
-def _find_needs_as_new_account(reader: Reader, selection: Selection) -> Needs:
+def _find_inputs_needed_as_new_account(reader: Reader, selection: Selection) -> Needs:
     """Return the inputs that a new account needs, and ask for this bill's use if it is one."""
     wanted = needs(selection.schedule, selection.customer, selection.date, True, selection.chosen)
     if wanted.use == "required" and not reader.text("use"):

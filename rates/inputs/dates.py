@@ -56,7 +56,7 @@ _SHORTEST_ABBREVIATION = 3
 _CENTURY_CUTOFF = 70
 
 
-def _index_month_words() -> dict[str, int]:
+def _map_month_names_to_numbers() -> dict[str, int]:
     """Return each month's number by its English and Spanish names and their abbreviations."""
     numbers = {}
     for number, names in enumerate(_SPELLED_MONTHS, start=1):
@@ -66,7 +66,7 @@ def _index_month_words() -> dict[str, int]:
     return numbers
 
 
-MONTH_WORDS = _index_month_words()
+MONTH_WORDS = _map_month_names_to_numbers()
 
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})"

@@ -39,7 +39,7 @@ class Parameter(NamedTuple):
     follows_its_winter: bool = False
 
 
-def _list_selection_parameters() -> list[Parameter]:
+def _list_class_and_date_parameters() -> list[Parameter]:
     return [
         Parameter("customer", "choice", "selection", "A class's slug. Default: the first."),
         Parameter(
@@ -163,7 +163,7 @@ def _list_bill_and_account_parameters() -> list[Parameter]:
     ]
 
 
-def _list_question_parameters() -> list[Parameter]:
+def _list_check_leak_review_parameters() -> list[Parameter]:
     questions = [
         Parameter(
             "billed", "money", "question", "The sewer amount on the real bill. Adds `check`."
@@ -211,7 +211,7 @@ def _list_question_parameters() -> list[Parameter]:
     return questions
 
 
-def _list_presentation_parameters() -> list[Parameter]:
+def _list_language_and_embed_parameters() -> list[Parameter]:
     return [
         Parameter(
             "lang",
@@ -228,11 +228,11 @@ def _list_presentation_parameters() -> list[Parameter]:
 TABLE = {
     parameter.name: parameter
     for parameter in (
-        *_list_selection_parameters(),
+        *_list_class_and_date_parameters(),
         *_list_winter_parameters(),
         *_list_bill_and_account_parameters(),
-        *_list_question_parameters(),
-        *_list_presentation_parameters(),
+        *_list_check_leak_review_parameters(),
+        *_list_language_and_embed_parameters(),
     )
 }
 

@@ -45,7 +45,7 @@ def read_selection(reader: Reader, today: date, schedule: Schedule | None = None
         schedule = reader.utility.schedule_on(day)
     if schedule is None:
         schedule = reader.utility.published[0]
-        _refuse_early_date(reader, schedule.first_day)
+        _refuse_date_before_earliest_rates(reader, schedule.first_day)
 
     customer = _read_customer_class(reader, schedule)
     moved_in = reader.date("moved_in")
@@ -59,7 +59,7 @@ def read_selection(reader: Reader, today: date, schedule: Schedule | None = None
     wanted = needs(schedule, customer, day, new_account, chosen)
     entry: Entry = "bills"
     if wanted.winter != "no":
-        entry = _read_entry_method(reader, customer)
+        entry = _read_winter_entry_method(reader, customer)
     return Selection(
         day, schedule, customer, new_account, entry, reader.unit, chosen, wanted, moved_in
     )
@@ -104,17 +104,17 @@ def _find_bill_date(reader: Reader, day: date) -> date:
         return winter.previous().last_day
 
     is_on_use = not customer.in_season(day) and reader.text("use")
-    if is_on_use or _read_entry_method(reader, customer) == "average":
+    if is_on_use or _read_winter_entry_method(reader, customer) == "average":
         return day
     return projected_winter(winter, day).first_bill(day)
 
 
-def _refuse_early_date(reader: Reader, start: date) -> None:
+def _refuse_date_before_earliest_rates(reader: Reader, start: date) -> None:
     message = _("The earliest rates here start on %(date)s (%(iso)s). Enter that date or later.")
     reader.refuse("date", message % {"date": long_date(start), "iso": start.isoformat()})
 
 
-def _read_entry_method(reader: Reader, customer: CustomerClass) -> Entry:
+def _read_winter_entry_method(reader: Reader, customer: CustomerClass) -> Entry:
     """Return how the winter was entered. With no `entry`, the filled-in fields decide."""
     given = reader.choice("entry", TABLE["entry"].options)
     for entry in ENTRIES:

@@ -53,7 +53,7 @@ def whole_of(case: Case, sewer: Bill, reader: Reader | None = None) -> Whole | N
         usage = usage._replace(units=reader.count("units", MOST_LIVING_UNITS))
 
     if "out_of_season" in sewer.facts and any(charge.keys_from_average for charge in charges):
-        sewer = _add_winter_average(case, sewer)
+        sewer = _add_average_to_out_of_season_bill(case, sewer)
     rules = case.schedule
     return Whole(usage, whole_bill(rules, usage, sewer), lacks(rules, usage, sewer), sewer.average)
 
@@ -68,7 +68,7 @@ def whole_total(case: Case | None, sewer: Bill | None) -> Fraction | None:
     return whole.bill.total
 
 
-def _add_winter_average(case: Case, sewer: Bill) -> Bill:
+def _add_average_to_out_of_season_bill(case: Case, sewer: Bill) -> Bill:
     """Return an out-of-season sewer bill with its winter average, if a winter was typed.
 
     The sewer charge does not need that average, but the water tiers do.

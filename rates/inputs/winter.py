@@ -56,7 +56,7 @@ def bills_from_readings(reader: Reader, rule: Average, blanks_allowed: bool) -> 
 
     bills = []
     for (_point, opening, opened), (point, closing, closed) in pairwise(readings):
-        days = _count_days_between(reader, point, opened, closed)
+        days = _count_days_between_readings(reader, point, opened, closed)
         if opening is None or closing is None:
             continue
         if closing < opening:
@@ -102,7 +102,7 @@ def _read_meter_reading(
     return reading, day
 
 
-def _count_days_between(
+def _count_days_between_readings(
     reader: Reader, point: str, opened: date | None, closed: date | None
 ) -> int | None:
     if opened is None or closed is None:

@@ -36,7 +36,7 @@ class PlainCommand(BaseCommand):
             sys.stdout = None
             raise SystemExit(1) from None
         except (OSError, DatabaseError, InterfaceError) as error:
-            raise CommandError(_describe_failure(error)) from None
+            raise CommandError(_describe_database_or_disk_error(error)) from None
 
     def stored_utility(self, slug: str) -> Utility:
         """Set up the database if needed, and return the utility with all of its schedules."""
@@ -50,7 +50,7 @@ class PlainCommand(BaseCommand):
         return utility
 
 
-def _describe_failure(error: Exception) -> str:
+def _describe_database_or_disk_error(error: Exception) -> str:
     if is_full_disk(error):
         return DISK_IS_FULL
     if isinstance(error, OSError):

@@ -84,7 +84,7 @@ def _check_email(address: str) -> str:
     return address
 
 
-def _clean_origin(text: str) -> str:
+def _clean_embed_origin_url(text: str) -> str:
     origin = text.lower().removesuffix("/")
     if not re.fullmatch(rf"https?://{_HOST_PATTERN}(:[0-9]{{1,5}})?", origin):
         raise refusal(f'"{text}" must be only a site, with no path: https://www.example.gov.')
@@ -152,7 +152,7 @@ Day = Annotated[date, BeforeValidator(_parse_date), Marked("date")]
 TimeZone = Annotated[str, StringConstraints(max_length=60), AfterValidator(_check_time_zone)]
 WebAddress = Annotated[str, StringConstraints(max_length=490), AfterValidator(_clean_web_address)]
 Email = Annotated[str, StringConstraints(max_length=200), AfterValidator(_check_email)]
-Origin = Annotated[str, StringConstraints(max_length=200), AfterValidator(_clean_origin)]
+Origin = Annotated[str, StringConstraints(max_length=200), AfterValidator(_clean_embed_origin_url)]
 Accent = Annotated[str, AfterValidator(_clean_accent_color)]
 Paragraphs = Annotated[
     Prose, BeforeValidator(_join_paragraphs, json_schema_input_type=str | list[str])

@@ -39,7 +39,7 @@ def problems(error: ValidationError, model: type[BaseModel]) -> Iterator[Contrad
         # A list whose only entry is bad is also reported as empty, which would mislead.
         if detail["type"] == "too_short" and len(detail["input"]) >= detail["ctx"]["min_length"]:
             continue
-        yield detail["loc"], _describe_error(detail, model)
+        yield detail["loc"], _describe_pydantic_error(detail, model)
 
 
 def path(place: Place) -> str:
@@ -55,14 +55,14 @@ def path(place: Place) -> str:
     return text[1:]
 
 
-def _describe_error(detail: ErrorDetails, model: type[BaseModel]) -> str:
+def _describe_pydantic_error(detail: ErrorDetails, model: type[BaseModel]) -> str:
     error_type = detail["type"]
     if error_type == "extra_forbidden":
         return _describe_unknown_key(detail["loc"], model)
     if error_type == "too_short":
-        return _describe_too_short(detail)
+        return _describe_too_short_error(detail)
     if error_type == "too_long":
-        return _describe_too_long(detail)
+        return _describe_too_many_entries_error(detail)
     if error_type in _SENTENCES_WITH_LIMITS:
         return _SENTENCES_WITH_LIMITS[error_type].format(**detail["ctx"])
     if error_type == "literal_error":
@@ -81,7 +81,7 @@ def _describe_unknown_key(key_path: Place, model: type[BaseModel]) -> str:
     return "Unknown key. Remove it."
 
 
-def _describe_too_short(detail: ErrorDetails) -> str:
+def _describe_too_short_error(detail: ErrorDetails) -> str:
     # Text that passes through a validator of ours is reported as if it were a list.
     if isinstance(detail["input"], str):
         return _SENTENCES["string_too_short"]
@@ -92,6 +92,6 @@ def _describe_too_short(detail: ErrorDetails) -> str:
     return f"Needs at least {min_length} entries."
 
 
-def _describe_too_long(detail: ErrorDetails) -> str:
+def _describe_too_many_entries_error(detail: ErrorDetails) -> str:
     max_length = detail["ctx"]["max_length"]
     return f"Can have at most {max_length:,} entries, but has {len(detail['input']):,}."

@@ -276,7 +276,7 @@ class Utility(Profile):
             if schedule.status != "draft":
                 continue
             for draft in drafts:
-                if _belongs_to_draft(schedule, draft):
+                if _schedule_belongs_to_draft(schedule, draft):
                     draft.append(schedule)
                     break
             else:
@@ -341,7 +341,7 @@ class Utility(Profile):
                 yield ("schedules", index, *key_path), message
 
 
-def _belongs_to_draft(schedule: Schedule, draft: list[Schedule]) -> bool:
+def _schedule_belongs_to_draft(schedule: Schedule, draft: list[Schedule]) -> bool:
     first = draft[0]
     if schedule.draft.name or first.draft.name:
         return schedule.draft.name == first.draft.name

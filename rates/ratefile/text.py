@@ -31,7 +31,7 @@ def read_rate_file(content: bytes) -> Utility:
     """Return the utility in a rate file, or raise RateFileError. Its examples are not run."""
     if len(content) > LARGEST_FILE:
         raise RateFileError("The file is over the limit of 2 MB for a rate file.")
-    data = _parse_json(_decode_file(content))
+    data = _parse_json(_decode_rate_file_bytes(content))
     if not isinstance(data, dict):
         raise RateFileError("A rate file holds one JSON object, in { }.")
     version = data.get("format")
@@ -43,10 +43,10 @@ def read_rate_file(content: bytes) -> Utility:
     try:
         return RateFile.model_validate(data)
     except ValidationError as error:
-        raise RateFileError(*_list_first_problems(error)) from None
+        raise RateFileError(*_list_first_rate_file_errors(error)) from None
 
 
-def _list_first_problems(error: ValidationError) -> list[str]:
+def _list_first_rate_file_errors(error: ValidationError) -> list[str]:
     messages = [f"{path(key_path)}: {cause}" for key_path, cause in problems(error, RateFile)]
     hidden_count = len(messages) - _MAX_PROBLEMS_SHOWN
     if hidden_count > 0:
@@ -69,13 +69,13 @@ def write_rate_file(utility: Utility, pictures: Mapping[str, str] | None = None)
     data["billing"] = utility.billing
 
     schedules = sorted(utility.schedules, key=attrgetter("first_day", "status", "draft.name"))
-    data["schedules"] = [_dump_schedule(schedule) for schedule in schedules]
+    data["schedules"] = [_dump_schedule_to_ordered_dict(schedule) for schedule in schedules]
     if pictures:
         data.update(pictures)
     return (json.dumps(data, indent=2, ensure_ascii=False) + "\n").encode()
 
 
-def _dump_schedule(schedule: Schedule) -> dict[str, Any]:
+def _dump_schedule_to_ordered_dict(schedule: Schedule) -> dict[str, Any]:
     """Return a schedule's keys, with its date and status first and its lists last."""
     keys = schedule.model_dump(mode="json", exclude_defaults=True)
     heading = {"effective": keys["effective"], "status": schedule.status}
@@ -103,7 +103,7 @@ def _has_list_value(item: tuple[str, object]) -> bool:
     return isinstance(value, list)
 
 
-def _decode_file(content: bytes) -> str:
+def _decode_rate_file_bytes(content: bytes) -> str:
     try:
         return content.decode(json.detect_encoding(content))
     except UnicodeDecodeError as error:

@@ -11,29 +11,39 @@ from typing import Any
 from django.db import connection
 
 from sewerbill.backups import postgresql, sqlite
-from sewerbill.backups.tables import BackupError, OperationalBackupError, refuse_later_release
+from sewerbill.backups.tables import (
+    BackupError,
+    OperationalBackupError,
+    refuse_backup_from_later_release,
+)
 
-__all__ = ["BackupError", "check_backup", "has_data", "make_backup", "restore"]
+__all__ = [
+    "BackupError",
+    "check_backup_is_restorable",
+    "database_has_data",
+    "make_backup",
+    "restore_database_from_backup",
+]
 
 
-def _get_backend() -> Any:
+def _get_database_backup_module() -> Any:
     """Return the module that backs up the site's kind of database."""
     if connection.vendor == "sqlite":
         return sqlite
     return postgresql
 
 
-def has_data() -> bool:
+def database_has_data() -> bool:
     """Return True if the database has Sewerbill's tables, or is a damaged SQLite file."""
-    return bool(_get_backend().has_data())
+    return bool(_get_database_backup_module().database_has_data())
 
 
 def make_backup() -> bytes:
     """Return a backup, after reading it back to check that it is complete."""
-    backend = _get_backend()
+    backend = _get_database_backup_module()
     try:
-        backup: bytes = backend.dump()
-        backend.check(backup)
+        backup: bytes = backend.dump_database()
+        backend.verify_backup_and_list_migrations(backup)
     except OperationalBackupError:
         raise
     except BackupError as error:
@@ -43,24 +53,24 @@ def make_backup() -> bytes:
     return backup
 
 
-def check_backup(backup: bytes, name: str) -> None:
+def check_backup_is_restorable(backup: bytes, name: str) -> None:
     """Raise BackupError unless this release can restore the backup. `name` is for the message."""
-    backend = _get_backend()
+    backend = _get_database_backup_module()
     if not backup.startswith(backend.SIGNATURE):
         raise BackupError(f"{name} is not a backup of a {connection.display_name} database.")
     try:
-        applied = backend.check(backup)
+        applied = backend.verify_backup_and_list_migrations(backup)
     except OperationalBackupError:
         raise
     except BackupError as error:
         raise BackupError(f"{name} is damaged, or is not a Sewerbill backup. {error}") from None
-    refuse_later_release(applied)
+    refuse_backup_from_later_release(applied)
 
 
-def restore(backup: bytes, keep: Path | None) -> str:
+def restore_database_from_backup(backup: bytes, keep: Path | None) -> str:
     """Restore a backup, first saving the current data to the file `keep` if that is given.
 
     Return a sentence that says where the old data is, or "". A running site sees either all of the
     old data or all of the new.
     """
-    return str(_get_backend().restore(backup, keep))
+    return str(_get_database_backup_module().restore_database_from_backup(backup, keep))

@@ -11,13 +11,12 @@ _UNFINISHED_PREFIX = ".sewerbill-unfinished-"
 _ABANDONED_AFTER_SECONDS = 60 * 60
 
 
-def write_new_file(target: Path, content: bytes) -> None:
-    """Write a file that only its owner can read."""
-    if not _try_write_then_link(target, content):
-        _write_then_rename(target, content)
+def write_owner_only_file(target: Path, content: bytes) -> None:
+    if not _try_write_temp_file_then_link(target, content):
+        _write_temp_file_then_rename(target, content)
 
 
-def _try_write_then_link(target: Path, content: bytes) -> bool:
+def _try_write_temp_file_then_link(target: Path, content: bytes) -> bool:
     """Write a nameless temporary file, and then link it to the target's name.
 
     Return False if the system cannot do that, since it needs Linux's O_TMPFILE.
@@ -41,8 +40,8 @@ def _try_write_then_link(target: Path, content: bytes) -> bool:
     return True
 
 
-def _write_then_rename(target: Path, content: bytes) -> None:
-    _delete_abandoned_files(target.parent)
+def _write_temp_file_then_rename(target: Path, content: bytes) -> None:
+    _delete_abandoned_temp_files(target.parent)
     try:
         descriptor, name = tempfile.mkstemp(prefix=_UNFINISHED_PREFIX, dir=target.parent)
     except OSError as error:
@@ -62,7 +61,7 @@ def _write_and_sync(file: IO[bytes], content: bytes) -> None:
     os.fsync(file.fileno())
 
 
-def _delete_abandoned_files(folder: Path) -> None:
+def _delete_abandoned_temp_files(folder: Path) -> None:
     for file in folder.glob(f"{_UNFINISHED_PREFIX}*"):
         with suppress(OSError):
             if time.time() - file.stat().st_mtime > _ABANDONED_AFTER_SECONDS:

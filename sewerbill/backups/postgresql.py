@@ -8,29 +8,29 @@ import psycopg
 from django.db import connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 
-from sewerbill.backups.files import write_new_file
+from sewerbill.backups.files import write_owner_only_file
 from sewerbill.backups.postgresql_programs import run_pg_dump
-from sewerbill.backups.postgresql_script import Entry, read_script
+from sewerbill.backups.postgresql_script import Entry, read_restore_script_from_backup
 from sewerbill.backups.tables import (
     DATABASE_IS_LOCKED,
     NEVER_BACKED_UP,
     BackupError,
     Migrations,
     OperationalBackupError,
-    list_own_tables,
+    select_sewerbill_tables,
 )
 
 SIGNATURE = b"PGDMP"
 _quote = connection.ops.quote_name
 
 
-def has_data() -> bool:
+def database_has_data() -> bool:
     return bool(_list_live_tables())
 
 
-def dump() -> bytes:
+def dump_database() -> bytes:
     """Return a dump of Sewerbill's tables, without the rows that hold uploaded files."""
-    schema = _find_schema()
+    schema = _find_site_database_schema()
     arguments = ["--format=custom", "--no-owner", "--no-privileges"]
     for table in _list_live_tables():
         arguments.append(f"--table={_format_table_names(schema, [table])}")
@@ -38,23 +38,23 @@ def dump() -> bytes:
     return run_pg_dump(*arguments)
 
 
-def check(backup: bytes) -> Migrations:
+def verify_backup_and_list_migrations(backup: bytes) -> Migrations:
     """Raise BackupError unless the backup is complete, and return its applied migrations."""
-    return read_script(backup, _find_schema()).applied
+    return read_restore_script_from_backup(backup, _find_site_database_schema()).applied
 
 
-def restore(backup: bytes, keep: Path | None) -> str:
+def restore_database_from_backup(backup: bytes, keep: Path | None) -> str:
     """Replace Sewerbill's tables in one transaction, and say where the old data is kept."""
-    schema = _find_schema()
+    schema = _find_site_database_schema()
     tables = _list_live_tables()
-    script = read_script(backup, schema)
+    script = read_restore_script_from_backup(backup, schema)
     _refuse_to_change_table_owner(schema, tables)
 
     outcome = ""
     rescue_schema = ""
     if keep:
         try:
-            write_new_file(keep, dump())
+            write_owner_only_file(keep, dump_database())
             outcome = f"The database as it was is kept in {keep}."
         except OperationalBackupError:
             raise
@@ -69,7 +69,7 @@ def restore(backup: bytes, keep: Path | None) -> str:
             _drop_or_move_live_tables(cursor, schema, tables, rescue_schema)
             cursor.execute(f"SET LOCAL client_encoding = '{script.encoding}'")
             for entry in script.entries:
-                _restore_entry(cursor, entry, schema)
+                _execute_dump_entry_sql(cursor, entry, schema)
     except psycopg.errors.LockNotAvailable:
         raise OperationalBackupError(DATABASE_IS_LOCKED) from None
     except psycopg.Error as error:
@@ -120,7 +120,7 @@ def _drop_or_move_live_tables(
         cursor.execute(f"DROP TABLE {_format_table_names(schema, to_drop)}")
 
 
-def _restore_entry(cursor: psycopg.Cursor[Any], entry: Entry, schema: str) -> None:
+def _execute_dump_entry_sql(cursor: psycopg.Cursor[Any], entry: Entry, schema: str) -> None:
     """Run one entry of a backup's SQL, in `schema` even if it was dumped from another schema."""
     sql = entry.sql
     if entry.schema != schema:
@@ -136,7 +136,7 @@ def _restore_entry(cursor: psycopg.Cursor[Any], entry: Entry, schema: str) -> No
             copy.write(f"{row}\n".encode(errors="surrogateescape"))
 
 
-def _find_schema() -> str:
+def _find_site_database_schema() -> str:
     """Return the schema that Django makes its tables in, though it may not exist yet."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT current_schema(), current_setting('search_path')")
@@ -153,10 +153,12 @@ def _find_schema() -> str:
 
 def _list_live_tables() -> list[str]:
     with connection.cursor() as cursor:
-        cursor.execute("SELECT tablename FROM pg_tables WHERE schemaname = %s", [_find_schema()])
+        cursor.execute(
+            "SELECT tablename FROM pg_tables WHERE schemaname = %s", [_find_site_database_schema()]
+        )
         tables = [name for (name,) in cursor.fetchall()]
     applied = set(MigrationRecorder(connection).applied_migrations())
-    return list_own_tables(tables, applied)
+    return select_sewerbill_tables(tables, applied)
 
 
 def _format_table_names(schema: str, tables: list[str]) -> str:

@@ -40,11 +40,11 @@ def run_pg_dump(*arguments: str) -> bytes:
     """Return a dump of the site's database."""
     server_version = connection.get_database_version()[0]
     reason = f"The server is PostgreSQL {server_version}"
-    program = _find_program("pg_dump", server_version, reason)
+    program = _find_postgresql_client_program("pg_dump", server_version, reason)
     if program.is_older_than(server_version):
         found = f"pg_dump here is version {program.version}"
         raise _make_install_client_error(f"{reason}, and {found}", server_version)
-    _refuse_shared_sessions()
+    _refuse_transaction_mode_pooler()
 
     # These are the parameters that Django connects with, so both reach the same database.
     parameters = connection.get_connection_params()
@@ -55,7 +55,7 @@ def run_pg_dump(*arguments: str) -> bytes:
         environment["PGPASSWORD"] = str(address.pop("password"))
     command = [program.path, f"--dbname={make_conninfo('', **address)}", *arguments]
     process = subprocess.run(command, env=environment, capture_output=True)
-    return _get_output_or_raise(process)
+    return _get_process_output_or_raise(process)
 
 
 def run_pg_restore(backup: bytes, *arguments: str) -> bytes:
@@ -63,7 +63,7 @@ def run_pg_restore(backup: bytes, *arguments: str) -> bytes:
     versions = _VERSION_IN_HEADER.findall(backup[:_HEADER_BYTES])
     made_with = max(map(int, versions), default=connection.get_database_version()[0])
     reason = f"The backup was made with PostgreSQL {made_with}'s programs"
-    program = _find_program("pg_restore", made_with, reason)
+    program = _find_postgresql_client_program("pg_restore", made_with, reason)
 
     environment = os.environ | _IN_ENGLISH
     command = [program.path, *arguments]
@@ -72,29 +72,29 @@ def run_pg_restore(backup: bytes, *arguments: str) -> bytes:
         found = f"pg_restore here is version {program.version}, which cannot read it"
         version_needed = max(made_with, program.version + 1)
         raise _make_install_client_error(f"{reason}, and {found}", version_needed)
-    return _get_output_or_raise(process)
+    return _get_process_output_or_raise(process)
 
 
-def _find_program(name: str, version_needed: int, reason: str) -> _Program:
+def _find_postgresql_client_program(name: str, version_needed: int, reason: str) -> _Program:
     """Return the program on PATH or, if that is too old, the newest one that is installed."""
     path = shutil.which(name)
     if path is None:
         raise _make_install_client_error(f"{reason}, and {name} is not on PATH", version_needed)
 
-    on_path = _Program(_read_major_version(path), path)
+    on_path = _Program(_read_program_major_version(path), path)
     if not on_path.is_older_than(version_needed):
         return on_path
 
     newest = on_path
     for pattern in _VERSION_FOLDERS:
         for other in Path("/usr").glob(f"{pattern}/{name}"):
-            version = _read_major_version(str(other))
+            version = _read_program_major_version(str(other))
             if version > newest.version:
                 newest = _Program(version, str(other))
     return newest
 
 
-def _read_major_version(path: str) -> int:
+def _read_program_major_version(path: str) -> int:
     """Return a program's major version, or `_UNKNOWN_VERSION` if the program does not say."""
     answer = subprocess.run([path, "--version"], stdin=subprocess.DEVNULL, capture_output=True)
     version = re.search(rb"\(PostgreSQL\) (\d+)", answer.stdout)
@@ -110,7 +110,7 @@ def _make_install_client_error(reason: str, version: int) -> OperationalBackupEr
     )
 
 
-def _get_output_or_raise(process: subprocess.CompletedProcess[bytes]) -> bytes:
+def _get_process_output_or_raise(process: subprocess.CompletedProcess[bytes]) -> bytes:
     if process.returncode == 0:
         return process.stdout
     message = process.stderr.decode(errors="replace").strip()
@@ -121,12 +121,12 @@ def _get_output_or_raise(process: subprocess.CompletedProcess[bytes]) -> bytes:
     raise BackupError(message or f"{Path(process.args[0]).name} stopped with no message.")
 
 
-def _refuse_shared_sessions() -> None:
+def _refuse_transaction_mode_pooler() -> None:
     """Raise an error if the connection goes through a pooler that shares server sessions.
 
     pg_dump empties its session's search path, which would break the next request in that session.
     """
-    if _are_sessions_shared():
+    if _does_pooler_share_sessions():
         raise OperationalBackupError(
             "DATABASE_URL names a connection pooler in transaction mode, and pg_dump would break "
             "the site's connections through it. Run this command with DATABASE_URL set to "
@@ -134,9 +134,9 @@ def _refuse_shared_sessions() -> None:
         )
 
 
-def _are_sessions_shared() -> bool:
+def _does_pooler_share_sessions() -> bool:
     """Return True if a pooler hands one server session to several clients in turn."""
-    session = _query_session_id(connection)
+    session = _query_postgresql_backend_pid(connection)
     # A pooler gives each client a made-up process ID, so a real ID means a direct connection.
     if session == connection.connection.info.backend_pid:
         return False
@@ -144,15 +144,15 @@ def _are_sessions_shared() -> bool:
     with closing(connection.copy()) as other:
         other.set_autocommit(False)
         for _try in range(_SESSION_SHARING_TRIES):
-            other_got_same_session = _query_session_id(other) == session
-            own_session_changed = _query_session_id(connection) != session
+            other_got_same_session = _query_postgresql_backend_pid(other) == session
+            own_session_changed = _query_postgresql_backend_pid(connection) != session
             other.rollback()
             if other_got_same_session or own_session_changed:
                 return True
     return False
 
 
-def _query_session_id(database: BaseDatabaseWrapper) -> int:
+def _query_postgresql_backend_pid(database: BaseDatabaseWrapper) -> int:
     with database.cursor() as cursor:
         cursor.execute("SELECT pg_backend_pid()")
         return int(cursor.fetchone()[0])

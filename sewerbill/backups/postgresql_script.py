@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sewerbill.backups.postgresql_programs import run_pg_restore
-from sewerbill.backups.tables import Migrations, check_no_table_is_missing, list_own_tables
+from sewerbill.backups.tables import Migrations, check_no_table_is_missing, select_sewerbill_tables
 
 _HEADING = re.compile(
     r"-- (?:Data for )?Name: (?P<name>.*?); Type: (?P<kind>.*?); Schema: (?P<schema>.*?); Owner:"
@@ -43,28 +43,30 @@ class Script(NamedTuple):
     encoding: str
 
 
-def read_script(backup: bytes, schema: str) -> Script:
+def read_restore_script_from_backup(backup: bytes, schema: str) -> Script:
     """Return the entries to restore, and raise BackupError if any table is missing.
 
     Backups from earlier releases hold the whole database, other programs' tables included.
     """
     output = run_pg_restore(backup, "--no-owner", "--no-privileges", "--file=-")
     text = output.decode(errors="surrogateescape")
-    entries = _split_into_entries(text)
+    entries = _split_sql_dump_into_entries(text)
 
-    source_schema = _find_source_schema(entries, schema)
+    source_schema = _find_sewerbill_schema_in_dump(entries, schema)
     entries = [entry for entry in entries if entry.schema == source_schema]
 
-    applied = _list_migrations(entries)
+    applied = _list_migrations_applied_in_dump(entries)
     all_tables = [entry.name for entry in entries if entry.kind == "TABLE"]
-    own_tables = list_own_tables(all_tables, applied)
+    own_tables = select_sewerbill_tables(all_tables, applied)
     check_no_table_is_missing(own_tables, applied)
 
-    own_entries = [entry for entry in entries if _find_table_of_entry(entry, entries) in own_tables]
-    return Script(own_entries, applied, _find_encoding(text))
+    own_entries = [
+        entry for entry in entries if _find_table_of_dump_entry(entry, entries) in own_tables
+    ]
+    return Script(own_entries, applied, _find_dump_client_encoding(text))
 
 
-def _find_source_schema(entries: list[Entry], site_schema: str) -> str:
+def _find_sewerbill_schema_in_dump(entries: list[Entry], site_schema: str) -> str:
     """Return the backup's schema that has Sewerbill's tables, preferring the site's own schema."""
     schemas = []
     for entry in entries:
@@ -76,14 +78,14 @@ def _find_source_schema(entries: list[Entry], site_schema: str) -> str:
     return site_schema
 
 
-def _find_encoding(text: str) -> str:
+def _find_dump_client_encoding(text: str) -> str:
     setting = re.search(r"SET client_encoding = '(\w+)';", text)
     if setting is None:
         return "UTF8"
     return setting[1]
 
 
-def _split_into_entries(text: str) -> list[Entry]:
+def _split_sql_dump_into_entries(text: str) -> list[Entry]:
     entries = [Entry("", "PREAMBLE", "")]
     is_in_rows = False
     for line in text.split("\n"):
@@ -104,7 +106,7 @@ def _split_into_entries(text: str) -> list[Entry]:
     return entries
 
 
-def _list_migrations(entries: list[Entry]) -> Migrations:
+def _list_migrations_applied_in_dump(entries: list[Entry]) -> Migrations:
     applied = set()
     for entry in entries:
         if entry.name == "django_migrations":
@@ -114,7 +116,7 @@ def _list_migrations(entries: list[Entry]) -> Migrations:
     return applied
 
 
-def _find_table_of_entry(entry: Entry, entries: list[Entry]) -> str | None:
+def _find_table_of_dump_entry(entry: Entry, entries: list[Entry]) -> str | None:
     """Return the name of the table that an entry belongs to, or None if there is no such table."""
     if entry.kind in ("TABLE", "TABLE DATA"):
         return entry.name
@@ -128,5 +130,5 @@ def _find_table_of_entry(entry: Entry, entries: list[Entry]) -> str | None:
     if entry.kind == "SEQUENCE SET":
         for other in entries:
             if other.kind == "SEQUENCE" and other.name == entry.name:
-                return _find_table_of_entry(other, entries)
+                return _find_table_of_dump_entry(other, entries)
     return None

@@ -10,7 +10,7 @@ from pathlib import Path
 from django.db import connection
 
 from rates.installation import DISK_IS_FULL
-from sewerbill.backups.files import write_new_file
+from sewerbill.backups.files import write_owner_only_file
 from sewerbill.backups.tables import (
     DATABASE_IS_LOCKED,
     NEVER_BACKED_UP,
@@ -18,7 +18,7 @@ from sewerbill.backups.tables import (
     Migrations,
     OperationalBackupError,
     check_no_table_is_missing,
-    list_own_tables,
+    select_sewerbill_tables,
 )
 
 SIGNATURE = b"SQLite format 3\x00"
@@ -41,48 +41,48 @@ _OPERATIONAL_MESSAGES = {
 }
 
 
-def has_data() -> bool:
+def database_has_data() -> bool:
     try:
-        with _connect(_get_live_path()) as live:
-            return bool(_list_own_tables(live, "main"))
+        with _connect_to_sqlite(_get_live_database_path()) as live:
+            return bool(_list_sewerbill_tables(live, "main"))
     except sqlite3.DatabaseError:
-        return _get_live_path().exists()
+        return _get_live_database_path().exists()
 
 
-def dump() -> bytes:
+def dump_database() -> bytes:
     """Return a database of Sewerbill's tables, without the rows that hold uploaded files."""
-    with _convert_sqlite_errors(), _connect(":memory:") as copy:
+    with _convert_sqlite_errors(), _connect_to_sqlite(":memory:") as copy:
         with _attach_live_database(copy):
-            _check_integrity(copy, "live")
-            for table in _list_own_tables(copy, "live"):
-                _copy_table(copy, table, with_rows=table not in NEVER_BACKED_UP)
+            _check_sqlite_integrity(copy, "live")
+            for table in _list_sewerbill_tables(copy, "live"):
+                _copy_table_from_live_database(copy, table, with_rows=table not in NEVER_BACKED_UP)
         return _serialize_database(copy)
 
 
-def check(backup: bytes) -> Migrations:
+def verify_backup_and_list_migrations(backup: bytes) -> Migrations:
     """Raise BackupError unless the backup is complete, and return its applied migrations."""
-    with _convert_sqlite_errors(), _open_in_memory(backup) as database:
-        _check_integrity(database)
-        applied = _list_migrations(database)
+    with _convert_sqlite_errors(), _open_backup_in_memory(backup) as database:
+        _check_sqlite_integrity(database)
+        applied = _list_applied_migrations(database)
         check_no_table_is_missing(_list_tables(database), applied)
     return applied
 
 
-def restore(backup: bytes, keep: Path | None) -> str:
+def restore_database_from_backup(backup: bytes, keep: Path | None) -> str:
     """Replace the live database with a backup, and say where the old data is kept."""
     connection.close()
     if keep:
         try:
-            write_new_file(keep, dump())
+            write_owner_only_file(keep, dump_database())
         except OperationalBackupError:
             raise
         except BackupError:
-            return _replace_damaged_file(backup, keep)
+            return _replace_damaged_database_file(backup, keep)
 
     with (
         _convert_sqlite_errors("Nothing was restored: "),
-        _open_in_memory(backup) as staged,
-        _connect(_get_live_path()) as live,
+        _open_backup_in_memory(backup) as staged,
+        _connect_to_sqlite(_get_live_database_path()) as live,
     ):
         _copy_other_programs_tables(staged)
         staged.backup(live)
@@ -97,22 +97,22 @@ def _copy_other_programs_tables(staged: sqlite3.Connection) -> None:
 
     A restore replaces the whole file, so they would otherwise be lost.
     """
-    for table in _list_other_tables(staged, "main"):
-        staged.execute(f"DROP TABLE {_quote_name(table)}")
+    for table in _list_other_programs_tables(staged, "main"):
+        staged.execute(f"DROP TABLE {_quote_for_sql(table)}")
     with _attach_live_database(staged):
-        for table in _list_other_tables(staged, "live"):
-            _copy_table(staged, table)
+        for table in _list_other_programs_tables(staged, "live"):
+            _copy_table_from_live_database(staged, table)
         for name, _sql in _list_views(staged, "main"):
-            staged.execute(f"DROP VIEW main.{_quote_name(name)}")
+            staged.execute(f"DROP VIEW main.{_quote_for_sql(name)}")
         for _name, sql in _list_views(staged, "live"):
             staged.execute(sql)
 
 
-def _replace_damaged_file(backup: bytes, keep: Path) -> str:
-    live = _get_live_path()
+def _replace_damaged_database_file(backup: bytes, keep: Path) -> str:
+    live = _get_live_database_path()
     replacement = live.with_name(f"{live.name}-restored")
     replacement.unlink(missing_ok=True)
-    write_new_file(replacement, backup)
+    write_owner_only_file(replacement, backup)
 
     aside = keep.with_name(f"{keep.name}-damaged")
     try:
@@ -130,7 +130,9 @@ def _replace_damaged_file(backup: bytes, keep: Path) -> str:
     )
 
 
-def _copy_table(database: sqlite3.Connection, table: str, with_rows: bool = True) -> None:
+def _copy_table_from_live_database(
+    database: sqlite3.Connection, table: str, with_rows: bool = True
+) -> None:
     """Copy a table from the attached live database, with its indexes, triggers and next key."""
     query = "SELECT sql FROM live.sqlite_master WHERE tbl_name = ? AND sql NOT NULL"
     query += " ORDER BY type != 'table'"
@@ -138,7 +140,7 @@ def _copy_table(database: sqlite3.Connection, table: str, with_rows: bool = True
     database.execute(create_table)
     if with_rows:
         database.execute(
-            f"INSERT INTO main.{_quote_name(table)} SELECT * FROM live.{_quote_name(table)}"
+            f"INSERT INTO main.{_quote_for_sql(table)} SELECT * FROM live.{_quote_for_sql(table)}"
         )
     for statement in create_the_rest:
         database.execute(statement)
@@ -154,7 +156,7 @@ def _copy_table(database: sqlite3.Connection, table: str, with_rows: bool = True
 @contextmanager
 def _attach_live_database(database: sqlite3.Connection) -> Iterator[None]:
     """Attach the site's database as `live` for the block, and read it in one transaction."""
-    database.execute("ATTACH ? AS live", [str(_get_live_path())])
+    database.execute("ATTACH ? AS live", [str(_get_live_database_path())])
     # A restore needs both databases to have the same page size. SQLite ignores the new size if the
     # database already has a table.
     (page_size,) = database.execute("PRAGMA live.page_size").fetchone()
@@ -165,11 +167,11 @@ def _attach_live_database(database: sqlite3.Connection) -> Iterator[None]:
     database.execute("DETACH live")
 
 
-def _get_live_path() -> Path:
+def _get_live_database_path() -> Path:
     return Path(connection.settings_dict["NAME"])
 
 
-def _connect(path: Path | str) -> closing[sqlite3.Connection]:
+def _connect_to_sqlite(path: Path | str) -> closing[sqlite3.Connection]:
     database = sqlite3.connect(path, isolation_level=None, timeout=_SECONDS_TO_WAIT_FOR_A_WRITER)
     return closing(database)
 
@@ -179,25 +181,25 @@ def _serialize_database(database: sqlite3.Connection) -> bytes:
         return database.serialize()
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "backup"
-        with _connect(file) as on_disk:
+        with _connect_to_sqlite(file) as on_disk:
             database.backup(on_disk)
         return file.read_bytes()
 
 
 @contextmanager
-def _open_in_memory(backup: bytes) -> Iterator[sqlite3.Connection]:
+def _open_backup_in_memory(backup: bytes) -> Iterator[sqlite3.Connection]:
     content = bytearray(backup)
     # An in-memory database cannot have a write-ahead log, but the header of a copied live file
     # says that it has such a log.
     content[_JOURNAL_MODE] = b"\x01\x01"
-    with _connect(":memory:") as database:
+    with _connect_to_sqlite(":memory:") as database:
         if _CAN_SERIALIZE:
             database.deserialize(content)
         else:
             with tempfile.TemporaryDirectory() as folder:
                 file = Path(folder) / "backup"
                 file.write_bytes(content)
-                with _connect(file) as on_disk:
+                with _connect_to_sqlite(file) as on_disk:
                     on_disk.backup(database)
         yield database
 
@@ -214,7 +216,7 @@ def _convert_sqlite_errors(message_prefix: str = "") -> Iterator[None]:
         raise BackupError(f"{message_prefix}SQLite says “{error}”.") from None
 
 
-def _check_integrity(database: sqlite3.Connection, schema: str = "main") -> None:
+def _check_sqlite_integrity(database: sqlite3.Connection, schema: str = "main") -> None:
     verdict = database.execute(f"PRAGMA {schema}.integrity_check(1)").fetchone()[0]
     if verdict != "ok":
         raise sqlite3.DatabaseError(verdict)
@@ -230,21 +232,23 @@ def _list_views(database: sqlite3.Connection, schema: str) -> list[tuple[str, st
     return database.execute(query).fetchall()
 
 
-def _list_own_tables(database: sqlite3.Connection, schema: str) -> list[str]:
-    return list_own_tables(_list_tables(database, schema), _list_migrations(database, schema))
+def _list_sewerbill_tables(database: sqlite3.Connection, schema: str) -> list[str]:
+    return select_sewerbill_tables(
+        _list_tables(database, schema), _list_applied_migrations(database, schema)
+    )
 
 
-def _list_other_tables(database: sqlite3.Connection, schema: str) -> list[str]:
-    own = _list_own_tables(database, schema)
+def _list_other_programs_tables(database: sqlite3.Connection, schema: str) -> list[str]:
+    own = _list_sewerbill_tables(database, schema)
     return [table for table in _list_tables(database, schema) if table not in own]
 
 
-def _list_migrations(database: sqlite3.Connection, schema: str = "main") -> Migrations:
+def _list_applied_migrations(database: sqlite3.Connection, schema: str = "main") -> Migrations:
     if "django_migrations" not in _list_tables(database, schema):
         return set()
     return set(database.execute(f"SELECT app, name FROM {schema}.django_migrations"))
 
 
-def _quote_name(name: str) -> str:
+def _quote_for_sql(name: str) -> str:
     escaped = name.replace('"', '""')
     return f'"{escaped}"'

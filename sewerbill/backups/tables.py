@@ -47,9 +47,9 @@ def _is_sewerbill_app(app: str) -> bool:
     return app in _get_migration_loader().migrated_apps
 
 
-def list_own_tables(tables: Collection[str], applied: Migrations) -> list[str]:
+def select_sewerbill_tables(tables: Collection[str], applied: Migrations) -> list[str]:
     """Return the tables that belong to Sewerbill, in this release or any other, sorted by name."""
-    known_tables = _list_known_tables()
+    known_tables = _list_tables_migrations_create()
 
     # A later release may have added tables. They are recognized by the prefix of an app that has
     # a migration this release does not know.
@@ -65,7 +65,7 @@ def list_own_tables(tables: Collection[str], applied: Migrations) -> list[str]:
     return own_tables
 
 
-def _list_known_tables() -> set[str]:
+def _list_tables_migrations_create() -> set[str]:
     """Return the names of the tables that this release or an earlier one creates."""
     tables = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     tables.add("django_migrations")
@@ -81,7 +81,7 @@ def check_no_table_is_missing(tables: Collection[str], applied: Migrations) -> N
     """Raise BackupError unless `tables` has every table that the applied migrations create."""
     if ("rates", "0001_initial") not in applied:
         raise BackupError("It has none of Sewerbill's rates.")
-    if _is_from_later_release(applied):
+    if _is_backup_from_later_release(applied):
         return
 
     known_applied = sorted(applied & _list_known_migrations())
@@ -92,7 +92,7 @@ def check_no_table_is_missing(tables: Collection[str], applied: Migrations) -> N
         raise BackupError(f"These tables are missing: {', '.join(missing)}.")
 
 
-def _is_from_later_release(applied: Migrations) -> bool:
+def _is_backup_from_later_release(applied: Migrations) -> bool:
     squashed: Migrations = set()
     for migration in _get_migration_loader().replacements.values():
         squashed.update(migration.replaces)
@@ -101,6 +101,6 @@ def _is_from_later_release(applied: Migrations) -> bool:
     return any(_is_sewerbill_app(app) for app, _name in unknown)
 
 
-def refuse_later_release(applied: Migrations) -> None:
-    if _is_from_later_release(applied):
+def refuse_backup_from_later_release(applied: Migrations) -> None:
+    if _is_backup_from_later_release(applied):
         raise BackupError("The backup is from a later release. Upgrade Sewerbill first.")

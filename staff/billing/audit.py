@@ -4,10 +4,14 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from calculator.cases.usual import find_high_bills
-from calculator.cases.variation import is_same_amount, try_bill, try_reading_again
-from calculator.cases.volumes import find_volume_costing, price_billed_volume
-from calculator.questions.check.verdict import Check, Verdict
+from calculator.cases.usual import find_unusually_high_winter_bills
+from calculator.cases.variation import (
+    calculate_bill_or_none,
+    is_within_one_cent,
+    rebuild_case_or_none,
+)
+from calculator.cases.volumes import find_volume_that_costs_amount, price_billed_volume
+from calculator.questions.check.verdict import BillCheck, Verdict
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.engine.units import LARGEST_VOLUME, usual_days
@@ -69,7 +73,7 @@ def audit_account(
         return _audit_account_with_no_charge(account, bill)
     if amount < 0:
         return AuditFinding("not_checked", "credit")
-    if is_same_amount(amount, bill.total) and bill.kind == "bill":
+    if is_within_one_cent(amount, bill.total) and bill.kind == "bill":
         return _MATCH
     return _BillDifferenceClassifier(account, case, bill, amount, leak_slots).classify()
 
@@ -89,7 +93,7 @@ def calculate_bill_from_average_on_file(account: Account, case: Case) -> Bill | 
     if account.average_on_file is None or case.customer.sewer_average is None:
         return None
     usage = case.usage._replace(average=account.average_on_file, bills=(), new_account=False)
-    return try_bill(case, usage)
+    return calculate_bill_or_none(case, usage)
 
 
 def reprice_charge_at_later_rates(paid: UsualCharge, case: Case, day: date) -> Fraction:
@@ -101,11 +105,11 @@ def reprice_charge_at_later_rates(paid: UsualCharge, case: Case, day: date) -> F
 
     # Any average will do to read the case, since only the case's prices are used.
     known: dict[str, Value] = {"entry": "average", "average": LARGEST_VOLUME, "unit": ""}
-    then = try_reading_again(case, old_rates, paid.day, **known)
-    later = try_reading_again(case, new_rates, day, **known)
+    then = rebuild_case_or_none(case, old_rates, paid.day, **known)
+    later = rebuild_case_or_none(case, new_rates, day, **known)
     if then is None or later is None:
         return paid.amount
-    volume = find_volume_costing(then, paid.amount)
+    volume = find_volume_that_costs_amount(then, paid.amount)
     if volume is None:
         return paid.amount
     return price_billed_volume(later, volume)
@@ -147,7 +151,7 @@ class _BillDifferenceClassifier:
         # The clerk chose the run's date, so it is passed as a typed date, which the check does not
         # question.
         self.case = case._replace(parameters={**case.parameters, "date": str(case.usage.date)})
-        self.check = Check(self.case, bill, amount, read_last_winters_average(case))
+        self.check = BillCheck(self.case, bill, amount, read_last_winters_average(case))
 
     def classify(self) -> AuditFinding:
         check = self.check
@@ -159,7 +163,7 @@ class _BillDifferenceClassifier:
         if charges.is_repeated:
             return self._make_audit_finding("mistake", "charged_twice", ("charged_twice",))
         before_credits = charges.before_credits
-        if self.amount and before_credits and is_same_amount(before_credits, self.bill.total):
+        if self.amount and before_credits and is_within_one_cent(before_credits, self.bill.total):
             return self._make_audit_finding("ordinary", "credit_taken", ())
 
         causes = self._list_causes()
@@ -169,11 +173,11 @@ class _BillDifferenceClassifier:
         on_file = calculate_bill_from_average_on_file(self.account, self.case)
         if on_file is None:
             return self._classify_by_causes(causes, "unknown")
-        if is_same_amount(on_file.total, self.bill.total):
+        if is_within_one_cent(on_file.total, self.bill.total):
             # The billing system has our average, so a cause in the average fits only by chance.
             price_causes = tuple(each for each in causes if each not in _CAUSES_IN_THE_AVERAGE)
             return self._classify_by_causes(price_causes, "price")
-        if is_same_amount(on_file.total, self.amount):
+        if is_within_one_cent(on_file.total, self.amount):
             return self._classify_average_on_file(causes)
         return self._classify_by_causes(causes, "average_and_price")
 
@@ -206,7 +210,7 @@ class _BillDifferenceClassifier:
             # The file lacks last winter, but an unchanged charge shows that last winter's average
             # is in use.
             return True
-        return any(is_same_amount(total, self.amount) for total in totals)
+        return any(is_within_one_cent(total, self.amount) for total in totals)
 
     @cached_property
     def _leaves_out_highest_bill(self) -> bool:
@@ -220,7 +224,9 @@ class _BillDifferenceClassifier:
             return bool(slots)
         # Under any other method, only an unusually high bill suggests that staff left it out on
         # purpose.
-        return not slots.isdisjoint((*self.leak_slots, *find_high_bills(self.case, self.bill)))
+        return not slots.isdisjoint(
+            (*self.leak_slots, *find_unusually_high_winter_bills(self.case, self.bill))
+        )
 
     def _is_ordinary_cause(self, cause: str) -> bool:
         if cause == "bill_left_out":
@@ -282,10 +288,10 @@ class _BillDifferenceClassifier:
         if paid is None or self.case.customer.basis != "average":
             return False
         at_these_rates = reprice_charge_at_later_rates(paid, self.case, self.case.usage.date)
-        return self.amount == paid.amount or is_same_amount(self.amount, at_these_rates)
+        return self.amount == paid.amount or is_within_one_cent(self.amount, at_these_rates)
 
     def _classify_by_causes(self, causes: tuple[str, ...], otherwise: str) -> AuditFinding:
-        if self.check.is_in_doubt:
+        if self.check.has_doubt_resident_can_settle:
             return self._make_audit_finding("not_checked", "doubt", causes)
         if not causes and self.check.lacking:
             return self._make_audit_finding("not_checked", "lacking", causes)

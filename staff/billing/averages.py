@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
 
-from calculator.cases.variation import has_own_average, is_same_amount, try_reading_again
+from calculator.cases.variation import has_own_average, is_within_one_cent, rebuild_case_or_none
 from calculator.questions.leak.cost import Leak
 from rates.calendar import months_on, winter_on
 from rates.engine import Bill
@@ -166,7 +166,7 @@ def _redate_case_to_start_of_average(case: Case) -> Case:
     schedule = case.utility.schedule_on(day)
     if schedule is None:
         return case
-    earlier = try_reading_again(case, schedule, day)
+    earlier = rebuild_case_or_none(case, schedule, day)
     if earlier is None or earlier.winter != case.winter:
         return case
     return earlier
@@ -190,12 +190,12 @@ def _find_charge_unlike_new_average(
     if day is None:
         return None
     latest = find_usual_sewer_charge(kept.list_sewer_lines_between(day.replace(day=1), day))
-    if latest is None or is_same_amount(latest.amount, bill.total):
+    if latest is None or is_within_one_cent(latest.amount, bill.total):
         return None
 
     at_later_rates = reprice_charge_at_later_rates(
         UsualCharge(case.usage.date, bill.total), case, day
     )
-    if is_same_amount(latest.amount, at_later_rates):
+    if is_within_one_cent(latest.amount, at_later_rates):
         return None
     return latest

@@ -2,9 +2,9 @@
 
 from statistics import median_low
 
-from calculator.cases.usual import find_high_bills
-from calculator.cases.year import make_year
-from calculator.questions.leak.cost import Leak, LeakInputs, price_leak
+from calculator.cases.usual import find_unusually_high_winter_bills
+from calculator.cases.year import calculate_year_of_bills
+from calculator.questions.leak.cost import Leak, LeakInputs, calculate_leak_cost
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.engine.units import MONTHS_PER_READING, convert
@@ -25,7 +25,7 @@ def find_winter_bills_suggesting_leak(account: Account, case: Case, bill: Bill) 
     other_use = account.other_use
     rule = case.customer.average
     if other_use is None or rule is None or not bill.winter_bills:
-        return find_high_bills(case, bill)
+        return find_unusually_high_winter_bills(case, bill)
 
     volumes = [each.volume for each in case.usage.bills]
     utility = case.utility
@@ -57,7 +57,7 @@ def price_bill_with_leak_adjustment(
     account: Account, case: Case, slots: tuple[str, ...]
 ) -> Leak | None:
     """Return the leak as the resident's own page prices it, if it can be priced."""
-    year = make_year(case)
+    year = calculate_year_of_bills(case)
     if year is None:
         return None
 
@@ -67,7 +67,7 @@ def price_bill_with_leak_adjustment(
         # With no other winter bill to compare, the leak page takes `last_average` as the home's
         # usual use.
         last_average = account.other_use.median
-    return price_leak(year, case.usage.date, LeakInputs(slots, {}, last_average))
+    return calculate_leak_cost(year, case.usage.date, LeakInputs(slots, {}, last_average))
 
 
 def read_last_winters_average(case: Case) -> Fraction | None:

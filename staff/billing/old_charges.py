@@ -4,7 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.variation import has_own_average, is_same_amount, try_bill, try_reading_again
+from calculator.cases.variation import (
+    calculate_bill_or_none,
+    has_own_average,
+    is_within_one_cent,
+    rebuild_case_or_none,
+)
 from rates.calendar import Winter
 from rates.engine import Bill
 from rates.engine.exact import Fraction
@@ -94,7 +99,7 @@ class OldChargeFinder:
         last = find_usual_sewer_charge([line for line in lines if line.day == last_day])
         for paid in filter(None, (usual, last)):
             old = self._calculate_bill_with_average(case, candidate.average, paid.day)
-            if old and is_same_amount(old.total, paid.amount):
+            if old and is_within_one_cent(old.total, paid.amount):
                 return True
         return False
 
@@ -106,7 +111,7 @@ class OldChargeFinder:
             self._calculate_bill_with_average(case, bill.rounded_average, paid.day) or bill
         )
         direction = _classify_as_up_down_or_same(paid.amount, at_old_rates.total)
-        if is_same_amount(paid.amount, at_old_rates.total):
+        if is_within_one_cent(paid.amount, at_old_rates.total):
             # At a floor or a cap, the same charge does not show the same average.
             if not at_old_rates.facts.isdisjoint(_LIMITS):
                 return None
@@ -129,9 +134,9 @@ class OldChargeFinder:
         old = None
         schedule = case.utility.schedule_on(day)
         if schedule:
-            old = try_reading_again(case, schedule, day, **known)
+            old = rebuild_case_or_none(case, schedule, day, **known)
         if old is None:
-            old = try_reading_again(case, None, None, **known)
+            old = rebuild_case_or_none(case, None, None, **known)
 
         bill = None
         if old:
@@ -172,11 +177,11 @@ def _does_charge_match_that_months_use(
         ways.append({"account": "new", "use": use})
     schedule = case.utility.schedule_on(paid.day)
     for known in ways:
-        on_use = try_reading_again(case, schedule, paid.day, **known)
+        on_use = rebuild_case_or_none(case, schedule, paid.day, **known)
         if on_use is None:
             continue
-        bill = try_bill(on_use)
-        if bill and is_same_amount(bill.total, paid.amount):
+        bill = calculate_bill_or_none(on_use)
+        if bill and is_within_one_cent(bill.total, paid.amount):
             return True
     return False
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from calculator.questions.check.verdict import read_billed
+from calculator.questions.check.verdict import read_amount_billed
 from rates.engine import Bill
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
@@ -138,7 +138,7 @@ class BillingRun:
     def _validate_use_and_days(self, account: Account) -> None:
         """Raise InvalidInput for a list's bad use or days, which the audit reads for any rule."""
         reader = Reader(self.utility, {**account.parameters, "billed": "0"})
-        read_billed(reader)
+        read_amount_billed(reader)
         reader.finish()
 
     def _add_audit_to_result(self, result: AccountResult, case: Case, bill: Bill) -> None:

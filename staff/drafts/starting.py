@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from calculator.cases.volumes import get_round_volume
+from calculator.cases.volumes import get_thousand_gallons_or_one_ccf
 from rates import models
 from rates.ratefile.schema import Profile
 from staff.drafts.columns import Keys, ScheduleColumn, get_draft_sort_key
@@ -78,7 +78,7 @@ def make_starter_rate_schedule(
 
     base = {"label": "Base charge", "label_es": "Cargo base", "kind": "fixed"}
     volume = {"label": "Volume charge", "label_es": "Cargo por volumen", "kind": "volume"}
-    charges = [base, volume | {"per": get_round_volume(utility)}]
+    charges = [base, volume | {"per": get_thousand_gallons_or_one_ccf(utility)}]
     return {"effective": effective, "citation": citation, "classes": [home], "charges": charges}
 
 

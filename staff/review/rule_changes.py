@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from calculator.wording.prices import format_price, get_service_name
-from calculator.wording.rules import list_rule_sentences
+from calculator.wording.rules import list_class_billing_rule_sentences
 from rates import models
 from rates.engine import Choice, CustomerClass
 from rates.engine.rules import Rules
@@ -93,7 +93,7 @@ class RuleComparison:
 
         for after in self.new.classes:
             if self.old.customer(after.slug) is None:
-                sentences = list_rule_sentences(self.new, after, self.utility)
+                sentences = list_class_billing_rule_sentences(self.new, after, self.utility)
                 yield self._make_customer_class_finding(after, "is new", *sentences)
 
         first = self.new.classes[0]

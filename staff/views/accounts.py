@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 
 from calculator.addresses import add_site_path
-from calculator.history.upload import read_and_release
+from calculator.history.upload import read_and_close_uploaded_file
 from rates import models
 from rates.catalog import today_at
 from rates.storage import utility_of
@@ -64,7 +64,7 @@ def show_or_accept_billing_upload(request: HttpRequest, pk: int) -> HttpResponse
 def _store_upload_and_queue_billing(
     request: HttpRequest, row: models.Utility, day: date, typed: dict[str, Any]
 ) -> AccountRun:
-    content = gzip.compress(read_and_release(typed["file"]), compresslevel=1)
+    content = gzip.compress(read_and_close_uploaded_file(typed["file"]), compresslevel=1)
     with allow_slow_transaction():
         run = AccountRun.objects.create(
             utility=row,

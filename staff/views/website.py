@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from calculator.page import UtilityPage
-from calculator.views.block import write_block
+from calculator.views.block import render_pasteable_rates_html
 from calculator.wording.summary import describe_schedule_dates
 from rates import models
 from rates.catalog import today_at
@@ -93,4 +93,4 @@ def _render_embeddable_rates_html(
     with speaking(language):
         page = UtilityPage(request, utility, row.public_path, today_at(utility))
         selection = read_selection(Reader(utility, {"date": day}), page.today)
-        return write_block(page, selection)
+        return render_pasteable_rates_html(page, selection)

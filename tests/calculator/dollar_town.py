@@ -1,6 +1,6 @@
 """A made-up town where a gallon costs a dollar, unless a test says otherwise."""
 
-from calculator.questions.check.verdict import Check
+from calculator.questions.check.verdict import BillCheck
 from rates.engine import estimate
 from rates.inputs.numbers import read_money
 from tests.larger_utilities import volume
@@ -33,4 +33,4 @@ def calculate(data, query):
 
 def check_amount(data, query, billed):
     """The unit is given, so that the small volumes here raise no doubt."""
-    return Check(*calculate(data, f"{query}&unit={data['unit']}"), read_money(str(billed)))
+    return BillCheck(*calculate(data, f"{query}&unit={data['unit']}"), read_money(str(billed)))

@@ -58,4 +58,4 @@ def test_a_small_machine_limits_the_processes(host, cpus, megabytes, expected):
 @pytest.mark.parametrize(("megabytes", "expected"), [(256, 240), (512, 256), (8000, 640)])
 def test_a_history_gets_half_the_memory_within_limits(host, megabytes, expected):
     host(memory=megabytes * MB)
-    assert capacity.find_memory_for_a_reader() == expected * MB
+    assert capacity.find_memory_limit_for_history_reader() == expected * MB

@@ -2,7 +2,10 @@
 
 import pytest
 
-from calculator.cases.jump import list_rate_changes, split_change_from_last_average
+from calculator.cases.jump import (
+    list_bills_around_rate_changes,
+    split_change_from_last_years_average,
+)
 from rates.engine.exact import Fraction
 from tests.calculator.dollar_town import BILLS, USUAL, add_schedules, calculate, town
 from tests.larger_utilities import volume
@@ -27,7 +30,7 @@ DOUBLED = town(charges=[volume("2", 1)])
     ],
 )
 def test_the_jump_from_an_average_of_100(data, query, jump):
-    found = split_change_from_last_average(*calculate(data, query), Fraction(100))
+    found = split_change_from_last_years_average(*calculate(data, query), Fraction(100))
     assert (found and found[:5]) == jump
 
 
@@ -44,5 +47,6 @@ def test_the_jump_from_an_average_of_100(data, query, jump):
 )
 def test_a_change_of_rates_within_half_a_year(later, changes):
     assert [
-        found[1:] for found in list_rate_changes(case_of(add_schedules(town(), *later), USUAL))
+        found[1:]
+        for found in list_bills_around_rate_changes(case_of(add_schedules(town(), *later), USUAL))
     ] == changes

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from calculator.cases.variation import calculate_bill, try_reading_again
-from calculator.questions.check.verdict import read_billed
+from calculator.cases.variation import calculate_bill, rebuild_case_or_none
+from calculator.questions.check.verdict import read_amount_billed
 from rates.engine.exact import Fraction
 from rates.inputs.case import read_case
 from rates.inputs.reader import Reader
@@ -112,7 +112,7 @@ def test_what_a_check_lacks_and_whether_the_difference_lasts(
     data, query, billed, lacking, over_year
 ):
     check = check_amount(data, query, billed)
-    assert (check.lacking, check.over_year) == (lacking, over_year)
+    assert (check.lacking, check.difference_over_year) == (lacking, over_year)
 
 
 def test_a_review_is_offered_unless_every_cause_is_a_slip_in_typing():
@@ -128,7 +128,7 @@ def test_a_january_bill_in_season_is_not_taken_for_the_winters_own():
 @pytest.mark.parametrize(("billed", "refused"), [("5", ["use"]), ("", [])])
 def test_a_check_reads_the_use_that_the_rule_does_not_need(billed, refused):
     reader = Reader(parsed(town()), {"billed": billed, "use": "much"})
-    read_billed(reader)
+    read_amount_billed(reader)
     assert list(reader.errors) == refused
 
 
@@ -160,4 +160,4 @@ DOUBLED = town(charges=[volume("2", 1)])
 def test_a_previewed_case_is_varied_under_the_same_draft():
     draft = parsed(DOUBLED).schedules[0]
     case = read_case(parsed(town()), {"average": "5"}, date(2026, 7, 15), draft)
-    assert calculate_bill(try_reading_again(case, average="6")).total == 12
+    assert calculate_bill(rebuild_case_or_none(case, average="6")).total == 12

@@ -4,12 +4,12 @@ import re
 
 import pytest
 
-from calculator.questions.registry import list_questions
+from calculator.questions.registry import list_resident_question_pages
 from tests.dice import Dice
 from tests.support import load
 
-QUESTION_ROUTES = [question.route for question in list_questions()]
-LETTER_ROUTES = [route for question in list_questions() for route in question.letters]
+QUESTION_ROUTES = [question.route for question in list_resident_question_pages()]
+LETTER_ROUTES = [route for question in list_resident_question_pages() for route in question.letters]
 ROUTES = [*QUESTION_ROUTES, *LETTER_ROUTES, "rates/", "notice/", "block/"]
 
 

@@ -98,7 +98,7 @@ def test_a_utilitys_own_typical_use_is_not_called_a_guess(client):
 
 
 def test_the_front_page_runs_no_year(client, monkeypatch):
-    monkeypatch.setattr("calculator.answer.make_year", None)
+    monkeypatch.setattr("calculator.answer.calculate_year_of_bills", None)
     assert "$36.66" in text_of(client.get(f"/kirby/?{LAST_WINTER}"))
 
 

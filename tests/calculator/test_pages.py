@@ -160,7 +160,7 @@ def test_staff_text_stays_text(client):
 
 def test_the_404_and_500_pages_are_the_sites_own(client, monkeypatch):
     assert b"Page not found" in client.get("/nowhere/").content
-    monkeypatch.setattr("calculator.visit.read_answer", None)
+    monkeypatch.setattr("calculator.visit.read_inputs_and_calculate_answer", None)
     client.raise_request_exception = False
     response = client.get(f"/kirby/?{KIRBY}")
     assert (response.status_code, b"problem is with this site" in response.content) == (500, True)

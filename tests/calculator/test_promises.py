@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from calculator.answer import read_answer
+from calculator.answer import read_inputs_and_calculate_answer
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from tests.arithmetic import slots_of, total_of
@@ -139,7 +139,7 @@ def test_a_bill_entered_by_its_amount_gives_a_range_that_holds_its_true_volume()
         water = re.compile(r"use|days_|credit|earlier|last_")
         alone = {name: value for name, value in typed.items() if not water.match(name)}
         alone |= {"entry": "billed", "billed": f"{Decimal(amount.numerator) / amount.denominator}"}
-        low, high, exact = answer_to_text(case.utility, alone).one_bill.now.implied
+        low, high, exact = answer_to_text(case.utility, alone).one_bill.now.implied_volume_range
         assert exact, seed
         assert low - LAST_PLACE <= true_bill.billed_volume, seed
         assert high is None or true_bill.billed_volume <= high + LAST_PLACE, seed
@@ -150,6 +150,6 @@ def test_a_bill_entered_by_its_amount_gives_a_range_that_holds_its_true_volume()
 def answer_to_text(utility, typed):
     reader = Reader(utility, {name: str(value) for name, value in typed.items()})
     today = reader.date("date")
-    answer, errors = read_answer(reader, read_selection(reader, today), today)
+    answer, errors = read_inputs_and_calculate_answer(reader, read_selection(reader, today), today)
     assert errors == {}
     return answer

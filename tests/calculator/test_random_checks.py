@@ -4,7 +4,7 @@ from copy import deepcopy
 from datetime import date
 from decimal import Decimal
 
-from calculator.answer import read_answer
+from calculator.answer import read_inputs_and_calculate_answer
 from rates.inputs.reader import Reader
 from rates.inputs.selection import read_selection
 from tests.arithmetic import NAMES, slots_of, total_of
@@ -20,7 +20,7 @@ def money(amount):
 
 def checked(data, typed, billed):
     reader = Reader(parsed(data), {k: str(v) for k, v in typed.items()} | {"billed": money(billed)})
-    answer, errors = read_answer(reader, read_selection(reader, TODAY), TODAY)
+    answer, errors = read_inputs_and_calculate_answer(reader, read_selection(reader, TODAY), TODAY)
     assert not errors
     return answer.check
 
@@ -55,7 +55,7 @@ def test_a_correct_bill_is_never_offered_a_letter():
         typed = {k: v // zeros if k.startswith("use") else v for k, v in true.items()}
         if billed >= 0:
             check = checked(data, typed | {"date": ""}, billed)
-            assert not check.deserves_a_letter, seed
+            assert not check.warrants_review_letter, seed
             differing += check.difference >= 1
     assert differing > 30, "too few were put to the test"
 

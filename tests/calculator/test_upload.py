@@ -32,11 +32,13 @@ def test_an_answer_holds_for_its_own_table_and_not_for_the_next(client, bundled)
 
 def test_a_large_history_waits_while_another_worker_reads_one(settings, monkeypatch):
     started = Event()
-    monkeypatch.setattr(apart, "_run_reader", lambda _job: started.set() or pickle.dumps("read"))
+    monkeypatch.setattr(
+        apart, "_run_history_reader_subprocess", lambda _job: started.set() or pickle.dumps("read")
+    )
     with ThreadPoolExecutor(1) as worker:
         with FileLock(settings.DATA_FOLDER / "history.lock"):
             reading = worker.submit(
-                apart.read_in_child_process_if_large, bytes(40_000), "file", None, {}, None
+                apart.read_history_in_subprocess_if_large, bytes(40_000), "file", None, {}, None
             )
             assert not started.wait(1)
         assert reading.result(30) == "read"

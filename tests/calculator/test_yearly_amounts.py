@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from calculator.cases.timing import find_winter_timing
-from calculator.cases.year import make_year
-from calculator.questions.leak.cost import price_leak
-from calculator.questions.winter.price import list_savings
+from calculator.cases.year import calculate_year_of_bills
+from calculator.questions.leak.cost import calculate_leak_cost
+from calculator.questions.winter.price import list_savings_from_less_winter_use
 from tests.calculator.dollar_town import (
     BILLS,
     DAYS,
@@ -37,18 +37,20 @@ from tests.support import case_of
 )
 def test_what_swallows_a_saving(data, reason):
     case = case_of(data, USUAL)
-    assert list_savings(make_year(case))[0][1:] == (0, reason)
+    assert list_savings_from_less_winter_use(calculate_year_of_bills(case))[0][1:] == (0, reason)
 
 
 def test_savings_from_readings_keep_each_bills_days():
     readings = "read_start=0&date_start=11/30/25&read_dec=200&date_dec=12/20/25"
     case = case_of(town({"months": ["dec"], "standard_days": 30}), readings)
-    assert [saving.amount for saving in list_savings(make_year(case))] == [12 * 30, 12 * 75]
+    assert [
+        saving.amount for saving in list_savings_from_less_winter_use(calculate_year_of_bills(case))
+    ] == [12 * 30, 12 * 75]
 
 
 def test_a_new_account_has_no_winter_to_save_in():
     case = case_of(town(new_account={"basis": "assumed_average", "volume": 5}), "account=new")
-    assert list_savings(make_year(case)) == []
+    assert list_savings_from_less_winter_use(calculate_year_of_bills(case)) == []
 
 
 @pytest.mark.parametrize(
@@ -65,13 +67,13 @@ def test_a_new_account_has_no_winter_to_save_in():
 )
 def test_a_leak_is_half_as_much_again_as_the_next_bill(rule, query, usual):
     case = case_of(town(rule), query)
-    found = price_leak(make_year(case), date.min)
+    found = calculate_leak_cost(calculate_year_of_bills(case), date.min)
     assert (found and found.usual) == usual
 
 
 def test_no_cost_is_claimed_where_a_usual_bill_would_end_the_average():
     case = case_of(town({"too_low": 150}), BILLS(100, 100, 400))
-    assert price_leak(make_year(case), date.min) is None
+    assert calculate_leak_cost(calculate_year_of_bills(case), date.min) is None
 
 
 @pytest.mark.parametrize(
@@ -104,7 +106,9 @@ def test_no_cost_is_claimed_where_a_usual_bill_would_end_the_average():
     ],
 )
 def test_the_year(data, query, totals):
-    assert [bill.total or bill.kind for bill in make_year(case_of(data, query)).bills] == totals
+    assert [
+        bill.total or bill.kind for bill in calculate_year_of_bills(case_of(data, query)).bills
+    ] == totals
 
 
 @pytest.mark.parametrize(
@@ -116,17 +120,22 @@ def test_the_year(data, query, totals):
     ],
 )
 def test_the_winters_own_bills_count_only_where_their_use_is_known(rule, query, own):
-    assert [bill.total for bill in make_year(case_of(town(rule, **SUMMER), query)).own_bills] == own
+    assert [
+        bill.total
+        for bill in calculate_year_of_bills(case_of(town(rule, **SUMMER), query)).own_bills
+    ] == own
 
 
 def test_a_new_account_has_no_winter_bills_of_its_own():
     data = town(new_account={"basis": "flat", "amount": "7"}, **SUMMER)
-    assert make_year(case_of(data, "account=new")).own_bills == []
+    assert calculate_year_of_bills(case_of(data, "account=new")).own_bills == []
 
 
 def test_one_maximum_makes_the_year_a_maximum_that_a_sure_year_is_not_compared_with():
-    sure = make_year(case_of(town(), USUAL))
-    unsure = make_year(case_of(add_schedules(town(), ("2027-01-01", town(basis="lesser"))), USUAL))
+    sure = calculate_year_of_bills(case_of(town(), USUAL))
+    unsure = calculate_year_of_bills(
+        case_of(add_schedules(town(), ("2027-01-01", town(basis="lesser"))), USUAL)
+    )
     assert (sure.is_maximum, unsure.is_maximum) == (False, True)
     assert sure.find_extra_cost_over(unsure) is None
 

@@ -84,7 +84,7 @@ def test_every_line_works_from_the_digits_that_it_shows():
     lines = 0
     for seed in range(600):
         answer = worked(seed)[2]
-        shown = [(step.arithmetic, step.shown) for step in answer.every_step]
+        shown = [(step.arithmetic, step.shown) for step in answer.steps_including_unchanged]
         every = [
             *answer.lines,
             *(ln for each in answer.whole_bill_text.services for ln in each.lines),

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from calculator.history.reading import read_history
+from calculator.history.reading import read_winter_from_usage_history
 from rates.importing import BUNDLED
 from rates.ratefile.text import read_rate_file
 from tests.support import codes
@@ -156,5 +156,5 @@ def test_a_failed_check_names_its_cause(send, content, says):
 def test_a_spoiled_file_gives_a_result_or_a_message(text, dice, junk):
     index = dice.randrange(400)
     spoiled = (text[:index] + junk + text[index + dice.randrange(9) :]).encode()
-    found = read_history(spoiled, "file", KIRBY, {}, date(2026, 7, 1))
+    found = read_winter_from_usage_history(spoiled, "file", KIRBY, {}, date(2026, 7, 1))
     assert found.errors or found.rows

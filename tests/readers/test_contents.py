@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from calculator.history.reading import read_history
+from calculator.history.reading import read_winter_from_usage_history
 from tests.support import bundled_file, parsed
 
 KIRBY = parsed(bundled_file("kirby"))
@@ -20,7 +20,7 @@ SUMMED = ["5208", "5208", "4704"]
 
 
 def read(text, **options):
-    return read_history(text.encode(), "file", KIRBY, options, date(2026, 7, 1))
+    return read_winter_from_usage_history(text.encode(), "file", KIRBY, options, date(2026, 7, 1))
 
 
 def winter(text, **options):
@@ -176,7 +176,7 @@ def test_the_hour_that_repeats_in_the_fall_is_two_hours(downloads, heading, step
         for n in range(125 * 1440 // step)
     ]
     text = "\n".join([f"Time,{heading}", *rows * downloads])
-    found = read_history(text.encode(), "file", utility, {}, date(2026, 7, 1))
+    found = read_winter_from_usage_history(text.encode(), "file", utility, {}, date(2026, 7, 1))
     assert found.inputs["use_nov"] == str(5 * (30 * 24 + 1) * 60 // step)
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from random import Random
 
-from calculator.history.reading import read_history
+from calculator.history.reading import read_winter_from_usage_history
 from tests.support import bundled_file, parsed
 from tests.tables import delimited
 
@@ -64,7 +64,7 @@ def test_a_random_layout_is_never_misread():
     for seed in range(1500):
         trouble = TROUBLES[seed % len(TROUBLES)]
         text, winter = random_layout(Random(seed), trouble)
-        found = read_history(text.encode(), "text", KIRBY, {}, date(2026, 7, 1))
+        found = read_winter_from_usage_history(text.encode(), "text", KIRBY, {}, date(2026, 7, 1))
         given = [found.inputs.get(f"use_{month}") for month in ("dec", "jan", "feb")]
         if trouble == "gas":
             assert "of gas, not water" in found.errors["text"][0], text

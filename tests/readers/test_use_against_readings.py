@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from calculator.history.reading import read_history
+from calculator.history.reading import read_winter_from_usage_history
 from tests.support import bundled_file, parsed
 
 KIRBY = parsed(bundled_file("kirby"))
@@ -15,7 +15,7 @@ def outcome(readings, uses, headings="Reading (gal),Use (gal)", days=(0, 30, 60,
     dates = [date(2025, 11, 15) + timedelta(n) for n in days]
     rows = [",".join(map(str, row)) for row in zip(dates, readings, uses, strict=True)]
     text = "\n".join([f"Date,{headings}", *rows])
-    found = read_history(text.encode(), "text", KIRBY, options, date(2026, 7, 1))
+    found = read_winter_from_usage_history(text.encode(), "text", KIRBY, options, date(2026, 7, 1))
     if found.question:
         return next(iter(found.errors))
     return [note.text for note in found.notes if "does not agree" in note.text]
@@ -91,7 +91,9 @@ def december(step, use, reading, skipped=None):
         if (moment := start + number * step) != skipped:
             rows.append(f"{moment.date() if step.days else moment},{9000 + reading(number)},{use}")
     text = "\n".join(rows)
-    return read_history(text.encode(), "text", KIRBY, {}, date(2026, 7, 1)).inputs["use_dec"]
+    return read_winter_from_usage_history(
+        text.encode(), "text", KIRBY, {}, date(2026, 7, 1)
+    ).inputs["use_dec"]
 
 
 def test_a_register_that_is_read_less_often_than_the_use_need_only_agree_in_total():

@@ -10,7 +10,7 @@ import psycopg
 import pytest
 from django.core.management import CommandError, call_command
 
-from sewerbill.backups.files import write_new_file
+from sewerbill.backups.files import write_owner_only_file
 from tests.support import DATA, kirby_a_dollar_more
 
 OLD_PROGRAM = """#!/bin/sh
@@ -69,7 +69,7 @@ def test_without_nameless_files_an_abandoned_copy_is_deleted_by_the_next(tmp_pat
         (tmp_path / f".sewerbill-unfinished-{name}").touch()
     os.utime(tmp_path / ".sewerbill-unfinished-old", (0, 0))
 
-    write_new_file(tmp_path / "backup", b"whole")
+    write_owner_only_file(tmp_path / "backup", b"whole")
     names = sorted(file.name for file in tmp_path.iterdir())
     assert names == [".sewerbill-unfinished-under-way", "backup"]
     assert (tmp_path / "backup").read_bytes() == b"whole"

@@ -9,7 +9,7 @@ import pytest
 from calculator import templating
 from calculator.page import UtilityPage
 from calculator.questions.calculate import view as calculate_view
-from calculator.wording.summary import format_amount
+from calculator.wording.summary import format_dollars_or_at_most
 from rates.catalog import published_utility
 from rates.engine.exact import to_cents
 from rates.inputs.parameters import SLOTS, TABLE
@@ -121,11 +121,17 @@ def test_the_engines_example_runs():
 
 
 def test_the_example_of_a_question_runs(bundled, rf, monkeypatch):
-    names = {**vars(calculate_view), "to_cents": to_cents, "format_amount": format_amount}
+    names = {
+        **vars(calculate_view),
+        "to_cents": to_cents,
+        "format_dollars_or_at_most": format_dollars_or_at_most,
+    }
     exec(re.search(r"(?s)```python(.*?)```", read("../CONTRIBUTING.md"))[1], names)
     # The example has no template of its own, so it gets the one that every question extends.
-    render = templating.render
-    monkeypatch.setattr(templating, "render", lambda name, context: render("question", context))
+    render = templating.render_jinja_template
+    monkeypatch.setattr(
+        templating, "render_jinja_template", lambda name, context: render("question", context)
+    )
 
     request = rf.get("/kirby/per-day/?use_dec=3000&use_jan=5000&use_feb=5000")
     request.htmx = False

@@ -73,8 +73,8 @@ def test_no_process_outlives_a_server_that_is_killed(site, moment):
 def test_a_busy_process_stops_when_its_input_closes():
     script = """
 import time
-from calculator.children import end_when_input_closes
-end_when_input_closes()
+from calculator.children import exit_when_stdin_closes
+exit_when_stdin_closes()
 time.sleep(100)
 """
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, cwd=ROOT) as child:

@@ -44,7 +44,7 @@ def main() -> int:
         import_module("rates.installation").set_up_database()
 
         print("| | Measured | Target |\n|---|---|---|")
-        for result in _run_chosen_parts(options):
+        for result in _run_chosen_benchmarks(options):
             target = result.target
             if result.meets_target is False:
                 target += " MISSED"
@@ -53,14 +53,16 @@ def main() -> int:
     return exit_status
 
 
-def _run_chosen_parts(options: argparse.Namespace) -> Iterator[Result]:
+def _run_chosen_benchmarks(options: argparse.Namespace) -> Iterator[Result]:
     if options.against:
-        yield from import_module("tools.benchmarks.against").measure(options.against)
+        yield from import_module("tools.benchmarks.against").compare_bulk_runs_with_commit(
+            options.against
+        )
         return
 
     for part in _PARTS:
         if not options.only or part in options.only:
-            yield from import_module(f"tools.benchmarks.{part}").measure()
+            yield from import_module(f"tools.benchmarks.{part}").run_benchmark_group()
 
 
 if __name__ == "__main__":

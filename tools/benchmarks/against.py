@@ -7,15 +7,15 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from tools.benchmarks.bulk import BILLING_ARGUMENTS, write_accounts
-from tools.benchmarks.exports import LINK_ARGUMENTS, write_export
+from tools.benchmarks.bulk import BILLING_ARGUMENTS, write_random_accounts_csv
+from tools.benchmarks.exports import LINK_ARGUMENTS, write_sample_billing_export
 from tools.benchmarks.harness import MANAGE, Result, measure_cpu_seconds
 
 _ROUNDS = 3
 _SET_UP_CODE = "from rates.installation import set_up_database; set_up_database()"
 
 
-def measure(commit: str) -> Iterator[Result]:
+def compare_bulk_runs_with_commit(commit: str) -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder_name:
         folder = Path(folder_name)
         archive = subprocess.check_output(["git", "archive", commit])
@@ -30,9 +30,9 @@ def measure(commit: str) -> Iterator[Result]:
         subprocess.run(set_up, env=old_environment, cwd=folder_name, check=True)
 
         accounts = folder / "accounts.csv"
-        write_accounts(accounts, 100_000)
+        write_random_accounts_csv(accounts, 100_000)
         export = folder / "export.csv"
-        write_export(export, 50_000)
+        write_sample_billing_export(export, 50_000)
         runs = {
             "100,000 accounts": [*BILLING_ARGUMENTS, str(accounts)],
             "50,000 accounts of 12 bills": [*BILLING_ARGUMENTS, str(export), *LINK_ARGUMENTS],

@@ -27,17 +27,17 @@ class RunCost(NamedTuple):
     megabytes: float
 
 
-def measure() -> Iterator[Result]:
+def run_benchmark_group() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "accounts.csv"
-        write_accounts(file, 100_000)
+        write_random_accounts_csv(file, 100_000)
         small_copy_times = []
         small_runs = []
         for _round in range(_ROUNDS):
             small_copy_times.append(time_csv_copy(file))
             small_runs.append(measure_billing_run(file))
 
-        write_accounts(file, 1_000_000)
+        write_random_accounts_csv(file, 1_000_000)
         copy_seconds_before = time_csv_copy(file)
         large_run = measure_billing_run(file)
         copy_seconds_after = time_csv_copy(file)
@@ -58,7 +58,7 @@ def measure() -> Iterator[Result]:
     yield Result("Their memory", measured, "flat, under 200 MB", large_run.megabytes < limit)
 
 
-def write_accounts(path: Path, count: int) -> None:
+def write_random_accounts_csv(path: Path, count: int) -> None:
     """Write a CSV file with a row for each account, holding four random winter bills."""
     generator = random.Random(1)
     headings = ["account_id"]

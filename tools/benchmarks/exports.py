@@ -25,10 +25,10 @@ _OVERCHARGE_CENTS = 300
 _ACCOUNTS_PER_OVERCHARGE = 50
 
 
-def measure() -> Iterator[Result]:
+def run_benchmark_group() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "export.csv"
-        write_export(file, 50_000)
+        write_sample_billing_export(file, 50_000)
         copy_times = []
         billing_times = []
         for _round in range(_ROUNDS):
@@ -40,7 +40,7 @@ def measure() -> Iterator[Result]:
         measured = f"{ratio:.1f} times the copy ({billing_seconds:.1f} s)"
         yield Result("50,000 accounts of 12 bills", measured, "at most 6", ratio <= 6)
 
-        write_export(file, 500_000)
+        write_sample_billing_export(file, 500_000)
         large_run = measure_billing_run(file, *LINK_ARGUMENTS)
         megabytes = large_run.megabytes * count_processes_allowed(8)
 
@@ -48,7 +48,9 @@ def measure() -> Iterator[Result]:
     yield Result(name, f"under {megabytes:.0f} MB", "under 1 GB", megabytes < 1000)
 
 
-def write_export(path: Path, count: int, months: int = 12, has_amounts: bool = True) -> None:
+def write_sample_billing_export(
+    path: Path, count: int, months: int = 12, has_amounts: bool = True
+) -> None:
     """Write a billing export for Cedar Hill, in which one account in fifty is overcharged."""
     generator = random.Random(1)
     with path.open("w") as file:

@@ -66,7 +66,7 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serve_site(folder: str | None = None, workers: int | None = 1) -> Iterator[Server]:
+def run_site_on_free_port(folder: str | None = None, workers: int | None = 1) -> Iterator[Server]:
     """Run the site on a free port during the block, from `folder` or this run's data folder.
 
     `workers=None` uses the site's default number of workers.
@@ -82,12 +82,12 @@ def serve_site(folder: str | None = None, workers: int | None = 1) -> Iterator[S
 
     with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
         try:
-            yield _wait_until_ready(Server(f"http://127.0.0.1:{port}", process.pid))
+            yield _wait_until_server_is_ready(Server(f"http://127.0.0.1:{port}", process.pid))
         finally:
             process.terminate()
 
 
-def _wait_until_ready(server: Server) -> Server:
+def _wait_until_server_is_ready(server: Server) -> Server:
     for _try in range(_STARTUP_TRIES):
         with suppress(OSError):
             server.get("/readyz")

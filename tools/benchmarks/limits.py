@@ -38,13 +38,13 @@ _PAGE_ROUNDS = 7
 _GUARD_ROUNDS = 3
 
 
-def measure() -> Iterator[Result]:
+def run_benchmark_group() -> Iterator[Result]:
     prepare_static_files()
     content = json.dumps(make_largest_rate_file()).encode()
     import_utility(checked_rate_file(content), "Benchmark", replace=True)
 
-    largest = _time_page("/largest/rates/")
-    ordinary = _time_page("/cedar-hill/rates/")
+    largest = _measure_page_cpu_seconds("/largest/rates/")
+    ordinary = _measure_page_cpu_seconds("/cedar-hill/rates/")
     yield Result(
         "The rates page at a rate file's limits",
         f"{largest:.3f} s of CPU, {largest / ordinary:.0f} times Cedar Hill's",
@@ -61,7 +61,9 @@ def _measure_publishing_checks() -> Iterator[Result]:
     """
     data = make_largest_rate_file()
     stored = read_rate_file(json.dumps(data).encode())
-    data["schedules"] += [_make_later_schedule(years) for years in range(1, _PLAN_YEARS + 1)]
+    data["schedules"] += [
+        _make_schedule_with_raised_prices(years) for years in range(1, _PLAN_YEARS + 1)
+    ]
     with_plan = read_rate_file(json.dumps(data).encode())
     cedar_hill = read_rate_file((BUNDLED / "cedar-hill.json").read_bytes())
 
@@ -76,13 +78,13 @@ def _measure_publishing_checks() -> Iterator[Result]:
             seconds < _GUARD_TARGET_SECONDS,
         )
 
-    statements = _capture_review_sql(with_plan)
+    statements = _capture_draft_review_page_sql(with_plan)
     writes = [sql for sql in statements if not sql.startswith("SELECT")]
     measured = f"{len(writes)} among the {len(statements)} statements of a review"
     yield Result("Transactions or writes while it works", measured, "none", not writes)
 
 
-def _make_later_schedule(years: int) -> dict[str, Any]:
+def _make_schedule_with_raised_prices(years: int) -> dict[str, Any]:
     schedule: dict[str, Any] = make_largest_rate_file()["schedules"][0]
     for number, charge in enumerate([*schedule["charges"], *schedule["other_charges"]]):
         # The increases differ and some are steep, so that there is much to confirm.
@@ -105,7 +107,7 @@ def _time_publishing_checks(before: Utility | None, after: Utility) -> float:
     return median(seconds)
 
 
-def _capture_review_sql(with_plan: Utility) -> list[str]:
+def _capture_draft_review_page_sql(with_plan: Utility) -> list[str]:
     """Open the review of the plan as a draft, and return the SQL that it sends."""
     current, *plan = with_plan.schedules
     drafts = [schedule.with_status("draft") for schedule in plan]
@@ -120,7 +122,7 @@ def _capture_review_sql(with_plan: Utility) -> list[str]:
     return [query["sql"] for query in queries]
 
 
-def _time_page(path: str) -> float:
+def _measure_page_cpu_seconds(path: str) -> float:
     """Return the median seconds of CPU that a page takes."""
     client = Client(SERVER_NAME="localhost")
     # The first request also reads the rules, which a worker does only once after each change.
@@ -149,9 +151,9 @@ def make_largest_rate_file() -> dict[str, Any]:
         "status": "published",
         "citation": "Ordinance 2024-100",
         "classes": [_make_customer_class(number) for number in range(1, _CLASS_COUNT + 1)],
-        "choices": [_make_choice(slug, name) for slug, name in _CHOICES.items()],
+        "choices": [_make_rate_choice_with_options(slug, name) for slug, name in _CHOICES.items()],
         "charges": _make_sewer_charges(),
-        "other_charges": _make_other_charges(),
+        "other_charges": _make_non_sewer_charges(),
         "examples": [example],
     }
     return {
@@ -175,7 +177,7 @@ def _make_customer_class(number: int) -> dict[str, Any]:
     return customer
 
 
-def _make_choice(slug: str, name: str) -> dict[str, Any]:
+def _make_rate_choice_with_options(slug: str, name: str) -> dict[str, Any]:
     options = []
     for number in range(1, _OPTION_COUNT + 1):
         options.append({"slug": f"{slug}-{number}", "name": f"{name} {number}"})
@@ -223,7 +225,7 @@ def _make_sewer_charges() -> list[dict[str, Any]]:
     return charges
 
 
-def _make_other_charges() -> list[dict[str, Any]]:
+def _make_non_sewer_charges() -> list[dict[str, Any]]:
     charges = _make_charge_per_option("Water service", "meter", 900, service="water")
     charges += _make_tiers_per_class("Water use", 250, service="water")
     charges += _make_charge_per_option("Stormwater fee", "lot", 400, service="stormwater")

@@ -7,8 +7,12 @@ from statistics import median
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, Request, build_opener
 
-from tools.benchmarks.harness import PAGE_PATH, Result, serve_site
-from tools.benchmarks.staff import make_export_with_names, make_signed_in_headers, upload_export
+from tools.benchmarks.harness import PAGE_PATH, Result, run_site_on_free_port
+from tools.benchmarks.staff import (
+    make_export_with_customer_names,
+    make_signed_in_headers,
+    upload_export_and_wait_for_run,
+)
 
 _ACCOUNTS = 100_000
 _ROUNDS = 40
@@ -21,10 +25,12 @@ _SEARCHES = {
 }
 
 
-def measure() -> Iterator[Result]:
-    with serve_site() as server:
+def run_benchmark_group() -> Iterator[Result]:
+    with run_site_on_free_port() as server:
         # A whole year of bills with names and addresses would be over the admin's limit of 50 MB.
-        run = upload_export(server, make_export_with_names(_ACCOUNTS, months=6))
+        run = upload_export_and_wait_for_run(
+            server, make_export_with_customer_names(_ACCOUNTS, months=6)
+        )
         address = f"{server.url}/admin/rates/utility/{run.utility_id}/accounts/{run.pk}/account/"
         headers = make_signed_in_headers()
         opener = build_opener(ProxyHandler({}))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rates.importing import BUNDLED, checked_rate_file, import_utility
 from rates.ratefile.schema import Utility
-from tools.benchmarks.harness import ESTIMATE_PATH, Result, make_wrk_command, serve_site
+from tools.benchmarks.harness import ESTIMATE_PATH, Result, make_wrk_command, run_site_on_free_port
 
 _SCRIPT = Path(__file__).with_name("count_bills.lua")
 # Both prices and the ordinance change together, so a bill that mixes the two versions matches
@@ -23,9 +23,9 @@ _SECONDS_BETWEEN_CHANGES = 0.25
 _MAX_MEMORY_GROWTH = 1.15
 
 
-def measure() -> Iterator[Result]:
+def run_benchmark_group() -> Iterator[Result]:
     megabyte_samples = []
-    with serve_site() as server:
+    with run_site_on_free_port() as server:
         versions = cycle(_make_two_rate_versions())
         url = server.url + ESTIMATE_PATH
         command = make_wrk_command(url, _LOAD_SECONDS, _CONNECTIONS, "-s", str(_SCRIPT))
@@ -39,11 +39,11 @@ def measure() -> Iterator[Result]:
     original, _changed = _make_two_rate_versions()
     import_utility(original, "Benchmark", replace=True)
 
-    yield _check_answers(report, change_count=len(megabyte_samples))
+    yield _count_wrong_bills_in_wrk_report(report, change_count=len(megabyte_samples))
     yield _check_memory_is_flat(megabyte_samples)
 
 
-def _check_answers(report: str, change_count: int) -> Result:
+def _count_wrong_bills_in_wrk_report(report: str, change_count: int) -> Result:
     """Count the wrong and missing answers in wrk's report. Both correct bills must appear."""
     counts = {answer: int(count) for answer, count in re.findall(r"ANSWER (.*) (\d+)", report)}
     wrong_count = int(re.findall(r"UNANSWERED (\d+)", report)[0])

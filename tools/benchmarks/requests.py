@@ -18,14 +18,14 @@ from tools.benchmarks.harness import (
     QUERY,
     Result,
     measure_requests_per_second,
-    serve_site,
+    run_site_on_free_port,
 )
 
 _BILLS_PER_ROUND = 2000
 
 
-def measure() -> Iterator[Result]:
-    with serve_site() as server:
+def run_benchmark_group() -> Iterator[Result]:
+    with run_site_on_free_port() as server:
         urls = {
             "healthz": server.url + "/healthz",
             "json": server.url + ESTIMATE_PATH,
@@ -35,8 +35,12 @@ def measure() -> Iterator[Result]:
 
     healthz_speed = speeds["healthz"]
     yield Result("/healthz", f"{healthz_speed:,.0f} a second")
-    yield _compare_with_healthz("JSON estimate", speeds["json"], healthz_speed, min_share=0.25)
-    yield _compare_with_healthz("Result page", speeds["page"], healthz_speed, min_share=0.1)
+    yield _compare_throughput_with_healthz(
+        "JSON estimate", speeds["json"], healthz_speed, min_share=0.25
+    )
+    yield _compare_throughput_with_healthz(
+        "Result page", speeds["page"], healthz_speed, min_share=0.1
+    )
 
     seconds = _time_one_bill_in_engine()
     share = seconds * healthz_speed
@@ -46,7 +50,7 @@ def measure() -> Iterator[Result]:
     yield count_queries_per_bill("Queries for a bill")
 
 
-def _compare_with_healthz(
+def _compare_throughput_with_healthz(
     name: str, speed: float, healthz_speed: float, min_share: float
 ) -> Result:
     share = speed / healthz_speed

@@ -9,19 +9,24 @@ from django.db.models import Model
 
 from rates import models
 from rates.rows import PARTS
-from tools.benchmarks.harness import ESTIMATE_PATH, Result, measure_requests_per_second, serve_site
+from tools.benchmarks.harness import (
+    ESTIMATE_PATH,
+    Result,
+    measure_requests_per_second,
+    run_site_on_free_port,
+)
 from tools.benchmarks.requests import count_queries_per_bill
 
 _UTILITY_COUNT = 1000
 _SCHEDULES_PER_UTILITY = 20
 
 
-def measure() -> Iterator[Result]:
+def run_benchmark_group() -> Iterator[Result]:
     _fill_database_with_towns()
     with (
         tempfile.TemporaryDirectory() as folder,
-        serve_site(folder) as small_site,
-        serve_site() as large_site,
+        run_site_on_free_port(folder) as small_site,
+        run_site_on_free_port() as large_site,
     ):
         urls = {"small": small_site.url + ESTIMATE_PATH, "large": large_site.url + ESTIMATE_PATH}
         speeds = measure_requests_per_second(urls)

@@ -8,8 +8,12 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from tools.benchmarks.harness import PAGE_PATH, Result, Server, serve_site
-from tools.benchmarks.staff import make_export_with_names, make_signed_in_headers, upload_export
+from tools.benchmarks.harness import PAGE_PATH, Result, Server, run_site_on_free_port
+from tools.benchmarks.staff import (
+    make_export_with_customer_names,
+    make_signed_in_headers,
+    upload_export_and_wait_for_run,
+)
 from tools.benchmarks.uploads import HISTORY_PATH, make_history_at_row_limit
 
 _TARGET_MEGABYTES = 450
@@ -18,12 +22,12 @@ _ACCOUNTS = 20_000
 _UPLOADS = 4
 
 
-def measure() -> Iterator[Result]:
-    with serve_site(workers=None) as server:
+def run_benchmark_group() -> Iterator[Result]:
+    with run_site_on_free_port(workers=None) as server:
         _warm_up_site(server)
         yield Result("The whole site at rest", f"{_measure_site_megabytes(server):.0f} MB")
         jobs = {
-            "The whole site, through four histories at the row limit": _upload_histories,
+            "The whole site, through four histories at the row limit": _upload_large_histories,
             "The whole site, through a run of 20,000 accounts": _upload_and_review_accounts,
         }
         for name, job in jobs.items():
@@ -41,13 +45,13 @@ def _warm_up_site(server: Server) -> None:
 
 def _upload_and_review_accounts(server: Server) -> None:
     """Upload the accounts, and then download the results and open their longest list."""
-    run = upload_export(server, make_export_with_names(_ACCOUNTS))
+    run = upload_export_and_wait_for_run(server, make_export_with_customer_names(_ACCOUNTS))
     address = f"/admin/rates/utility/{run.utility_id}/accounts/{run.pk}"
     for page in (".csv?sort=total", "/list/matches/?sort=total&page=150"):
         server.get(address + page, make_signed_in_headers())
 
 
-def _upload_histories(server: Server) -> None:
+def _upload_large_histories(server: Server) -> None:
     upload = partial(server.post_file, HISTORY_PATH)
     with ThreadPoolExecutor(_UPLOADS) as senders:
         list(senders.map(upload, [make_history_at_row_limit()] * _UPLOADS))

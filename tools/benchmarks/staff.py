@@ -9,15 +9,15 @@ from django.test import Client
 
 from rates.models import Utility
 from staff.models import AccountRun, ExportMapping
-from tools.benchmarks.exports import write_export
+from tools.benchmarks.exports import write_sample_billing_export
 from tools.benchmarks.harness import Server
 
 
-def make_export_with_names(accounts: int, months: int = 12) -> bytes:
+def make_export_with_customer_names(accounts: int, months: int = 12) -> bytes:
     """Return the last months of an export, with a name and an address on every row."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "export.csv"
-        write_export(file, accounts, months)
+        write_sample_billing_export(file, accounts, months)
         headings, *rows = file.read_text().splitlines()
 
     lines = [f"{headings},Name,Address"]
@@ -27,7 +27,7 @@ def make_export_with_names(accounts: int, months: int = 12) -> bytes:
     return "\n".join(lines).encode()
 
 
-def upload_export(server: Server, content: bytes) -> AccountRun:
+def upload_export_and_wait_for_run(server: Server, content: bytes) -> AccountRun:
     """Upload a file for Cedar Hill, keeping its names and addresses, and wait for the results."""
     # Saving the column mapping first keeps the run from stopping to ask about the columns.
     utility = Utility.objects.get(slug="cedar-hill")

@@ -13,7 +13,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from tools.benchmarks.bulk import time_csv_copy
-from tools.benchmarks.harness import PAGE_PATH, Result, Server, serve_site
+from tools.benchmarks.harness import PAGE_PATH, Result, Server, run_site_on_free_port
 
 HISTORY_PATH = "/api/v1/utilities/kirby/history/"
 _HISTORY_ROWS = 199_000
@@ -32,9 +32,9 @@ def make_history_at_row_limit() -> bytes:
     return "".join(lines).encode()
 
 
-def measure() -> Iterator[Result]:
+def run_benchmark_group() -> Iterator[Result]:
     content = make_history_at_row_limit()
-    with tempfile.TemporaryDirectory() as folder, serve_site() as server:
+    with tempfile.TemporaryDirectory() as folder, run_site_on_free_port() as server:
         file = Path(folder) / "history.csv"
         file.write_bytes(content)
         # This pause lets the account worker finish starting.
@@ -59,7 +59,7 @@ def _time_pages_during_uploads(server: Server, content: bytes) -> list[float]:
     with ThreadPoolExecutor(_PARALLEL_UPLOADS) as senders:
         uploads = [senders.submit(_time_upload, server, content) for _ in range(_PARALLEL_UPLOADS)]
         while not all(upload.done() for upload in uploads):
-            page_times.append(_time_page(server))
+            page_times.append(_time_page_request(server))
 
     # Asking for each result raises the error of any upload that failed.
     for upload in uploads:
@@ -75,7 +75,7 @@ def _time_pages_during_stalled_uploads(server: Server, content_length: int) -> l
         for _upload in range(_STALLED_UPLOADS):
             sender = stack.enter_context(socket.create_connection(("127.0.0.1", port)))
             sender.sendall(f"{head}\r\n\r\na".encode())
-        return [_time_page(server) for _ in range(_PAGES_DURING_STALL)]
+        return [_time_page_request(server) for _ in range(_PAGES_DURING_STALL)]
 
 
 def _time_upload(server: Server, content: bytes) -> float:
@@ -84,7 +84,7 @@ def _time_upload(server: Server, content: bytes) -> float:
     return time.perf_counter() - start
 
 
-def _time_page(server: Server) -> float:
+def _time_page_request(server: Server) -> float:
     time.sleep(0.1)
     start = time.perf_counter()
     server.get(PAGE_PATH)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tools.benchmarks.bulk import measure_billing_run
-from tools.benchmarks.exports import write_export
+from tools.benchmarks.exports import write_sample_billing_export
 from tools.benchmarks.harness import MANAGE, Result, measure_cpu_seconds
 
 _ACCOUNTS = 50_000
@@ -14,15 +14,15 @@ _ROUNDS = 2
 _TOWNS = {"cedar-hill": "on the average", "cedarburg": "each on its own use"}
 
 
-def measure() -> Iterator[Result]:
+def run_benchmark_group() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "export.csv"
-        write_export(file, _ACCOUNTS, has_amounts=False)
+        write_sample_billing_export(file, _ACCOUNTS, has_amounts=False)
         for slug, bills in _TOWNS.items():
-            yield _compare_cpu_time(file, slug, bills)
+            yield _compare_year_and_month_cpu_time(file, slug, bills)
 
         smaller = measure_billing_run(file, "--year").megabytes
-        write_export(file, 4 * _ACCOUNTS, has_amounts=False)
+        write_sample_billing_export(file, 4 * _ACCOUNTS, has_amounts=False)
         larger = measure_billing_run(file, "--year").megabytes
 
     ratio = larger / smaller
@@ -30,7 +30,7 @@ def measure() -> Iterator[Result]:
     yield Result("A year's memory, for four times the accounts", measured, "at most 4", ratio <= 4)
 
 
-def _compare_cpu_time(file: Path, slug: str, bills: str) -> Result:
+def _compare_year_and_month_cpu_time(file: Path, slug: str, bills: str) -> Result:
     command = [*MANAGE, "estimate_accounts", slug, str(file), "--date", "2021-04-15"]
     month_times = []
     year_times = []

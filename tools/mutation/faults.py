@@ -36,35 +36,38 @@ class Fault(NamedTuple):
     def __str__(self) -> str:
         return f"{self.path}: {ast.unparse(self.original)} → {ast.unparse(self.broken)}"
 
-    def plant(self, functions: list[FunctionType]) -> None:
+    def plant_in_live_functions(self, functions: list[FunctionType]) -> None:
         """Swaps the code of live functions, so that whatever imported them has the fault too."""
         filename = str(self.path.resolve())
         tree = ast.parse(self.path.read_bytes())
-        _Replacing(self).visit(tree)
+        _FaultInserter(self).visit(tree)
         module = compile(ast.fix_missing_locations(tree), filename, "exec")
-        broken = {(code.co_qualname, code.co_firstlineno): code for code in _inner_code(module)}
+        broken = {
+            (code.co_qualname, code.co_firstlineno): code
+            for code in _walk_nested_code_objects(module)
+        }
         for function in functions:
             if function.__code__.co_filename == filename:
                 code = function.__code__
                 function.__code__ = broken.get((code.co_qualname, code.co_firstlineno), code)
 
 
-def faults_in(path: Path) -> list[Fault]:
+def list_possible_faults_in_file(path: Path) -> list[Fault]:
     functions = [
         n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.FunctionDef)
     ]
-    nodes = {node for function in functions for node in _running_nodes(function)}
-    found = [Fault(path, *pair) for node in nodes for pair in _ways_to_break(node)]
-    return sorted(found, key=lambda fault: (_place(fault.original), str(fault)))
+    nodes = {node for function in functions for node in _walk_ast_nodes_outside_asserts(function)}
+    found = [Fault(path, *pair) for node in nodes for pair in _list_mutations_of_ast_node(node)]
+    return sorted(found, key=lambda fault: (_get_ast_node_position(fault.original), str(fault)))
 
 
-def _running_nodes(function: ast.FunctionDef) -> Iterator[ast.AST]:
+def _walk_ast_nodes_outside_asserts(function: ast.FunctionDef) -> Iterator[ast.AST]:
     for statement in function.body:
         if not isinstance(statement, ast.Assert):
             yield from ast.walk(statement)
 
 
-def _ways_to_break(node: ast.AST) -> Iterator[tuple[ast.expr, ast.expr]]:
+def _list_mutations_of_ast_node(node: ast.AST) -> Iterator[tuple[ast.expr, ast.expr]]:
     match node:
         case ast.Compare(left, signs, others):
             for place, sign in enumerate(signs):
@@ -90,22 +93,24 @@ def _ways_to_break(node: ast.AST) -> Iterator[tuple[ast.expr, ast.expr]]:
             yield test, ast.BoolOp(ast.And(), [test, ast.Constant(False)])
 
 
-def _place(node: ast.expr) -> tuple[int, int, int | None, int | None, str]:
+def _get_ast_node_position(node: ast.expr) -> tuple[int, int, int | None, int | None, str]:
     return node.lineno, node.col_offset, node.end_lineno, node.end_col_offset, type(node).__name__
 
 
-class _Replacing(ast.NodeTransformer):
+class _FaultInserter(ast.NodeTransformer):
     def __init__(self, fault: Fault) -> None:
         self.fault = fault
 
     def visit(self, node: ast.AST) -> ast.AST:
-        if isinstance(node, ast.expr) and _place(node) == _place(self.fault.original):
+        if isinstance(node, ast.expr) and _get_ast_node_position(node) == _get_ast_node_position(
+            self.fault.original
+        ):
             return ast.copy_location(self.fault.broken, node)
         return self.generic_visit(node)
 
 
-def _inner_code(code: CodeType) -> Iterator[CodeType]:
+def _walk_nested_code_objects(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield constant
-            yield from _inner_code(constant)
+            yield from _walk_nested_code_objects(constant)

@@ -34,7 +34,7 @@ class Reach(NamedTuple):
     lines: set[tuple[str, int]]
 
 
-def passes(test: pytest.Item) -> bool:
+def run_test_and_report_if_passed(test: pytest.Item) -> bool:
     session = test.session
     failures = session.testsfailed
     # With the session next, its fixtures stay set up.
@@ -42,11 +42,11 @@ def passes(test: pytest.Item) -> bool:
     return session.testsfailed == failures
 
 
-def warm_up(tests: list[pytest.Item]) -> list[FunctionType]:
+def warm_up_tests_and_list_functions(tests: list[pytest.Item]) -> list[FunctionType]:
     """Sets up the database and imports what requests need. Gives every function then alive."""
     logging.disable()
     for test in {test.path: test for test in tests}.values():
-        passes(test)
+        run_test_and_report_if_passed(test)
     logging.disable(logging.NOTSET)
     connection.close()
     with closing(sqlite3.connect(connection.settings_dict["NAME"])) as database:
@@ -59,32 +59,34 @@ def warm_up(tests: list[pytest.Item]) -> list[FunctionType]:
     return [function for function in everything if type(function) is FunctionType]
 
 
-def reach_of(filenames: set[str], test: pytest.Item) -> Reach | None:
+def trace_lines_run_by_test(filenames: set[str], test: pytest.Item) -> Reach | None:
     """None where it fails with no fault planted."""
     lines = set()
 
-    def trace(frame: FrameType, event: str, argument: object) -> Any:
+    def record_executed_line(frame: FrameType, event: str, argument: object) -> Any:
         if frame.f_code.co_filename not in filenames:
             return None
         lines.add((frame.f_code.co_filename, frame.f_lineno))
-        return trace
+        return record_executed_line
 
     started = time.monotonic()
-    sys.settrace(trace)
-    return Reach(time.monotonic() - started, lines) if passes(test) else None
+    sys.settrace(record_executed_line)
+    return Reach(time.monotonic() - started, lines) if run_test_and_report_if_passed(test) else None
 
 
-def survives(fault: Fault, functions: list[FunctionType], tests: list[pytest.Item]) -> bool:
-    fault.plant(functions)
+def fault_survives_tests(
+    fault: Fault, functions: list[FunctionType], tests: list[pytest.Item]
+) -> bool:
+    fault.plant_in_live_functions(functions)
     signal.signal(signal.SIGALRM, lambda *_: pytest.fail("It hangs."))
     for test in tests:
         signal.alarm(_SECONDS_UNTIL_HUNG)
-        if not passes(test):
+        if not run_test_and_report_if_passed(test):
             return False
     return True
 
 
-def in_forks(jobs: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+def run_jobs_in_forked_processes(jobs: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
     """Each job's position and result, as they finish. Every core takes one."""
     forking = get_context("fork")
     running: dict[Any, int] = {}
@@ -93,23 +95,24 @@ def in_forks(jobs: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
         while waiting and len(running) < (os.cpu_count() or 1):
             position, job = waiting.pop()
             ours, theirs = forking.Pipe(duplex=False)
-            forking.Process(target=_run_alone, args=(job, theirs), daemon=False).start()
+            forking.Process(
+                target=_run_job_silently_on_database_copy, args=(job, theirs), daemon=False
+            ).start()
             theirs.close()
             running[ours] = position
         for finished in wait(list(running)):
             assert isinstance(finished, Connection)
-            yield running.pop(finished), _result(finished)
+            yield running.pop(finished), _receive_child_process_result(finished)
 
 
-def _result(child: Connection) -> Any:
+def _receive_child_process_result(child: Connection) -> Any:
     """None where the process died, as a fault can make it."""
     with child, suppress(EOFError):
         return child.recv()
     return None
 
 
-def _run_alone(job: Callable[[], Any], parent: Connection) -> None:
-    """Silently, and on a copy of the database."""
+def _run_job_silently_on_database_copy(job: Callable[[], Any], parent: Connection) -> None:
     for stream in (sys.stdout, sys.stderr):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     with tempfile.TemporaryDirectory() as folder:

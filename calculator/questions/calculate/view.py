@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpResponse
 
 from calculator.answer import Answer
-from calculator.cases.timing import find_first_winter_not_closed, find_own_average_start_of_case
+from calculator.cases.timing import find_first_winter_not_closed, find_when_cases_own_average_starts
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.forms.this_bill import make_moved_in_field
@@ -14,13 +14,13 @@ from calculator.navigation import CHECK_PARAMETERS, should_default_to_next_charg
 from calculator.page import UtilityPage
 from calculator.query import get_query_value
 from calculator.questions.check.dates import warn_of_move_in_conflict
-from calculator.questions.check.view import show_check
-from calculator.questions.leak.wording import make_leak_hint
+from calculator.questions.check.view import show_bill_check_page
+from calculator.questions.leak.wording import make_high_bill_hint_and_link_text
 from calculator.questions.registry import Link, Question
-from calculator.questions.winter.wording import format_winter_day
+from calculator.questions.winter.wording import format_winter_start_or_end_day
 from calculator.screen import Result, Screen
 from calculator.visit import ParsedInputs, Visit
-from calculator.wording.advice import describe_sewer_name_on_bill, get_intro
+from calculator.wording.advice import describe_sewer_name_on_bill, get_winter_averaging_intro
 from calculator.wording.headline import Headline
 from calculator.wording.year import describe_own_average_start
 from rates.examples import example_parameters
@@ -35,15 +35,17 @@ from rates.wording.figures import dollars
 ROUTE = ""
 
 
-def show_front_page(page: UtilityPage) -> HttpResponse:
+def show_bill_calculator_page(page: UtilityPage) -> HttpResponse:
     # Old links asked for the check at this address.
     asks_for_check = any(get_query_value(page.request, name) for name in CHECK_PARAMETERS)
     if asks_for_check and get_query_value(page.request, "view") != "bill":
-        return show_check(page)
+        return show_bill_check_page(page)
 
     visit = Visit(page, ROUTE)
-    selection = visit.read_selection()
-    is_undecided = not visit.has_bill_inputs and not visit.has_any("date", "as_of", "charge")
+    selection = visit.read_date_class_and_choices()
+    is_undecided = not visit.has_bill_inputs and not visit.has_any_parameter(
+        "date", "as_of", "charge"
+    )
     if (
         is_undecided
         and not selection.new_account
@@ -53,22 +55,22 @@ def show_front_page(page: UtilityPage) -> HttpResponse:
 
     may_need_nothing = selection.new_account or selection.needs.is_flat_rate
     wants_answer = visit.is_submitted or visit.has_bill_inputs or may_need_nothing
-    inputs = visit.make_inputs()
+    inputs = visit.make_calculator_inputs()
     if "usual" in inputs and "projection" in inputs:
         wants_answer = True
-    parsed = visit.read(inputs, wants_answer=wants_answer)
-    example = _find_example(visit, parsed)
+    parsed = visit.parse_and_calculate(inputs, wants_answer=wants_answer)
+    example = _find_example_matching_inputs(visit, parsed)
 
-    screen = Screen(visit, parsed, _make_form(visit, parsed, example))
+    screen = Screen(visit, parsed, _make_bill_calculator_form(visit, parsed, example))
     screen.is_example = example is not None
     screen.offers_both_winters = example is None and not selection.new_account
 
     intro = ""
     if not selection.new_account:
-        intro = get_intro(page.utility, selection.customer)
+        intro = get_winter_averaging_intro(page.utility, selection.customer)
     example_link = None
     if parsed.answer is None:
-        example_link = _make_example_link(page, parsed.selection)
+        example_link = _make_try_an_example_link(page, parsed.selection)
     screen.extras = {
         "intro": intro,
         "example": example,
@@ -79,12 +81,12 @@ def show_front_page(page: UtilityPage) -> HttpResponse:
         visit.add_today_to_links()
         screen.can_fold = example is None and _needs_no_more_inputs(parsed.answer)
     if parsed.answer and parsed.is_ready:
-        screen.result = _describe_bill(parsed.answer, example)
+        screen.result = _build_calculated_bill_result(parsed.answer, example)
         _add_move_in_date_warning(screen, parsed.answer)
     return screen.respond("calculate")
 
 
-def _find_example(visit: Visit, parsed: ParsedInputs) -> Example | None:
+def _find_example_matching_inputs(visit: Visit, parsed: ParsedInputs) -> Example | None:
     """Return the stored example whose parameters are exactly those in the address, if any."""
     if "date" not in visit.typed or visit.is_submitted or parsed.answer is None:
         return None
@@ -97,7 +99,7 @@ def _find_example(visit: Visit, parsed: ParsedInputs) -> Example | None:
     return None
 
 
-def _make_form(visit: Visit, parsed: ParsedInputs, example: Example | None) -> Form:
+def _make_bill_calculator_form(visit: Visit, parsed: ParsedInputs, example: Example | None) -> Form:
     page = visit.page
     if example:
         # Numbers that are typed over an example are the resident's own, so the form drops its date.
@@ -109,8 +111,8 @@ def _make_form(visit: Visit, parsed: ParsedInputs, example: Example | None) -> F
         form = visit.make_form(parsed, Changeable(), is_asked=is_asked)
 
     if form.selection.needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
-        form.ask_for_winter()
-    form.ask_about_this_bill()
+        form.add_winter_fields()
+    form.add_current_bill_fields()
     return form
 
 
@@ -129,7 +131,7 @@ def _needs_no_more_inputs(answer: Answer) -> bool:
     return answer.bill.kind == "bill"
 
 
-def _describe_bill(answer: Answer, example: Example | None) -> Result:
+def _build_calculated_bill_result(answer: Answer, example: Example | None) -> Result:
     summary = answer.summary
     total = dollars(answer.bill.total)
     headline = Headline(answer.grounds, summary.heading, total, summary.period, summary.why)
@@ -144,15 +146,15 @@ def _describe_bill(answer: Answer, example: Example | None) -> Result:
         after = _("Type over its numbers to get your own bill.")
         return Result(headline._replace(words=words, after=after), details)
 
-    details["leak_hint"] = make_leak_hint(answer)
+    details["leak_hint"] = make_high_bill_hint_and_link_text(answer)
     if answer.case.usage.new_account:
-        own = find_own_average_start_of_case(answer.case)
+        own = find_when_cases_own_average_starts(answer.case)
         if own:
             details["own_average"] = describe_own_average_start(own, answer.case.customer)
     return Result(headline, details)
 
 
-def _make_example_link(page: UtilityPage, selection: Selection) -> tuple[str, str] | None:
+def _make_try_an_example_link(page: UtilityPage, selection: Selection) -> tuple[str, str] | None:
     """Return the address of the schedule's first example, and the words that link to it."""
     if not selection.schedule.examples:
         return None
@@ -169,11 +171,11 @@ def _describe_end_of_open_winter(page: UtilityPage, selection: Selection) -> str
     winter = find_first_winter_not_closed(page.utility, selection.customer, page.today)
     if winter is None or page.today < winter.opens or selection.new_account:
         return ""
-    return format_winter_day(winter.closes, winter)
+    return format_winter_start_or_end_day(winter.closes, winter)
 
 
-def _describe_link(page: UtilityPage, selection: Selection) -> Link:
+def _describe_calculator_page_link(page: UtilityPage, selection: Selection) -> Link:
     return Link(_("Calculate"), _("Calculate my bill"), _("The amount, step by step"))
 
 
-QUESTION = Question(ROUTE, show_front_page, _describe_link, "either")
+QUESTION = Question(ROUTE, show_bill_calculator_page, _describe_calculator_page_link, "either")

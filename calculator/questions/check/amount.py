@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from calculator.cases.jump import find_matching_new_account_charge
-from calculator.cases.variation import is_same_amount, try_bill
-from calculator.cases.volumes import SMALLEST_VOLUME, are_about_the_same
-from calculator.questions.check.search import Search, Span
+from calculator.cases.variation import calculate_bill_or_none, is_within_one_cent
+from calculator.cases.volumes import SMALLEST_VOLUME, are_volumes_about_the_same
+from calculator.questions.check.search import Span, VolumeSearch
 from rates.engine import Bill
 from rates.engine.exact import ZERO, Fraction, round_to
 from rates.engine.units import LARGEST_VOLUME
@@ -41,10 +41,10 @@ class ExplainedAmount:
 
     @property
     def is_within_a_cent(self) -> bool:
-        return is_same_amount(self.total, self.billed)
+        return is_within_one_cent(self.total, self.billed)
 
     @property
-    def spans(self) -> list[Span]:
+    def matching_volume_ranges(self) -> list[Span]:
         return [span for span in (self.by_average, self.by_use) if span]
 
     @property
@@ -54,29 +54,31 @@ class ExplainedAmount:
             if self.fixed_bill.billed_volume is None:
                 return ZERO, Fraction(LARGEST_VOLUME)
             return self.fixed_bill.billed_volume, self.fixed_bill.billed_volume
-        low = min(span.first_volume for span in self.spans)
-        high = max(span.last_volume for span in self.spans)
+        low = min(span.first_volume for span in self.matching_volume_ranges)
+        high = max(span.last_volume for span in self.matching_volume_ranges)
         return low, high
 
     @property
     def has_no_upper_limit(self) -> bool:
         if self.fixed_bill:
             return self.fixed_bill.billed_volume is None
-        return any(span.has_no_upper_limit for span in self.spans)
+        return any(span.has_no_upper_limit for span in self.matching_volume_ranges)
 
     @property
     def is_same_for_any_use(self) -> bool:
         if self.fixed_bill:
             return True
-        return any(span.is_lowest and span.has_no_upper_limit for span in self.spans)
+        return any(
+            span.is_lowest and span.has_no_upper_limit for span in self.matching_volume_ranges
+        )
 
     @property
-    def single_volume(self) -> Fraction | None:
+    def single_matching_volume(self) -> Fraction | None:
         """The volume that is billed, or None if a wide range of volumes costs the same."""
         low, high = self.volumes
-        if not are_about_the_same(self.case.utility, low, high):
+        if not are_volumes_about_the_same(self.case.utility, low, high):
             return None
-        return find_roundest_number(low, high)
+        return find_roundest_number_in_range(low, high)
 
     @property
     def matching_new_account_charge(self) -> Fraction | None:
@@ -86,7 +88,7 @@ class ExplainedAmount:
         return find_matching_new_account_charge(self.case, self.billed)
 
     @property
-    def implied(self) -> ImpliedVolumes:
+    def implied_volume_range(self) -> ImpliedVolumes:
         low, high = self.volumes
         if low < high:
             # Each end is rounded inward, so that it still gives the amount at four decimal places.
@@ -103,17 +105,17 @@ class ExplainedAmount:
         return ImpliedVolumes(nearest, nearest, exact=False)
 
 
-def find_volumes_for_amount(case: Case, billed: Fraction) -> ExplainedAmount:
+def find_volumes_giving_amount_billed(case: Case, billed: Fraction) -> ExplainedAmount:
     by_average = None
     by_use = None
     if _may_be_billed_on_average(case):
-        by_average = Search(case, "average").find_nearest(billed)
+        by_average = VolumeSearch(case, "average").find_range_nearest_to_amount(billed)
     if case.usage.use is not None and not case.selection.needs.is_flat_rate:
-        by_use = Search(case, "use").find_nearest(billed)
+        by_use = VolumeSearch(case, "use").find_range_nearest_to_amount(billed)
 
     totals = [span.total for span in (by_average, by_use) if span]
     if not totals:
-        bill = try_bill(case, case.usage._replace(use=None), with_steps=True)
+        bill = calculate_bill_or_none(case, case.usage._replace(use=None), with_steps=True)
         assert bill is not None
         return ExplainedAmount(case, billed, bill.total, fixed_bill=bill)
 
@@ -134,7 +136,7 @@ def _may_be_billed_on_average(case: Case) -> bool:
     return is_lesser and customer.new_account.basis == "assumed_average"
 
 
-def find_roundest_number(low: Fraction, high: Fraction) -> Fraction:
+def find_roundest_number_in_range(low: Fraction, high: Fraction) -> Fraction:
     """Return the roundest number in a range, as 4,000 is between 3,999 and 4,001."""
     middle = (low + high) / 2
     step = Fraction(LARGEST_VOLUME)

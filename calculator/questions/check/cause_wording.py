@@ -2,11 +2,11 @@
 
 from calculator.questions.check.causes import Adjustment, Cause
 from calculator.questions.check.left_out import KeyLeftOut
-from calculator.questions.check.verdict import Check
-from calculator.wording.digits import Digits
-from calculator.wording.steps import describe_steps
+from calculator.questions.check.verdict import BillCheck
+from calculator.wording.digits import VolumeFormatter
+from calculator.wording.steps import describe_bill_calculation_steps
 from calculator.wording.summary import describe_schedule_dates
-from calculator.wording.tables import get_line_label
+from calculator.wording.tables import get_line_item_label
 from rates.engine import CustomerClass, Option
 from rates.engine.exact import Fraction
 from rates.inputs.dates import slot_name
@@ -16,10 +16,10 @@ from rates.translation import localized, ngettext
 from rates.wording import figures
 
 
-def describe_cause(cause: Cause, check: Check) -> str:
+def describe_cause_of_bill_difference(cause: Cause, check: BillCheck) -> str:
     detail = cause.detail
     if isinstance(detail, Adjustment):
-        return _describe_adjustment(detail)
+        return _describe_leak_or_review_adjustment(detail)
     if isinstance(detail, Schedule):
         dates = {"dates": describe_schedule_dates(check.case.utility, detail)}
         return _("The bill may be at the rates in effect %(dates)s.") % dates
@@ -30,18 +30,18 @@ def describe_cause(cause: Cause, check: Check) -> str:
         name = {"name": localized(detail, "name")}
         return _("The bill may be at the price for “%(name)s”.") % name
     if isinstance(detail, KeyLeftOut):
-        return _describe_skipped_step(detail, check)
+        return _describe_skipped_billing_step(detail, check)
     if isinstance(detail, str):
         sentence = _("The %(month)s bill may have been left out, as after an adjustment.")
         return sentence % {"month": slot_name(detail)}
     if isinstance(detail, int):
-        return _describe_cause_with_number(cause, detail, check)
+        return _describe_line_days_or_units_cause(cause, detail, check)
     if detail is not None:
-        return _describe_multiplier(detail)
-    return _describe_cause_without_detail(cause, check)
+        return _describe_wrong_volume_multiplier(detail)
+    return _describe_fixed_text_mismatch_cause(cause, check)
 
 
-def _describe_cause_without_detail(cause: Cause, check: Check) -> str:
+def _describe_fixed_text_mismatch_cause(cause: Cause, check: BillCheck) -> str:
     rounded = _("The volume may have been rounded to whole thousands of gallons.")
     if check.case.utility.unit in ("cf", "ccf"):
         rounded = _("The volume may have been rounded to whole CCF.")
@@ -62,7 +62,7 @@ def _describe_cause_without_detail(cause: Cause, check: Check) -> str:
     return sentences[cause.code]
 
 
-def _describe_adjustment(adjustment: Adjustment) -> str:
+def _describe_leak_or_review_adjustment(adjustment: Adjustment) -> str:
     if adjustment.code == "reviewed":
         return _("That is the charge that we estimate after a review of the account’s own use.")
     months = {"months": figures.listed([slot_name(slot) for slot in adjustment.slots])}
@@ -81,12 +81,12 @@ def _describe_adjustment(adjustment: Adjustment) -> str:
     return sentence % months
 
 
-def _describe_cause_with_number(cause: Cause, count: int, check: Check) -> str:
+def _describe_line_days_or_units_cause(cause: Cause, count: int, check: BillCheck) -> str:
     if cause.code == "part_of_bill":
         sentence = _(
             "That amount may be the line “%(label)s” alone, without the other sewer lines."
         )
-        return sentence % {"label": get_line_label(check.bill.lines[count])}
+        return sentence % {"label": get_line_item_label(check.bill.lines[count])}
     if cause.code == "part_period":
         sentence = ngettext(
             "The bill may be prorated to %(count)s day, as a first or final bill is.",
@@ -102,7 +102,7 @@ def _describe_cause_with_number(cause: Cause, count: int, check: Check) -> str:
     return sentence % {"count": figures.number(count)}
 
 
-def _describe_multiplier(times: Fraction) -> str:
+def _describe_wrong_volume_multiplier(times: Fraction) -> str:
     if times > 1:
         sentence = _("The volume billed may be %(times)s times too large.")
         return sentence % {"times": figures.number(times)}
@@ -110,10 +110,12 @@ def _describe_multiplier(times: Fraction) -> str:
     return sentence % {"times": figures.number(1 / times)}
 
 
-def _describe_skipped_step(key: KeyLeftOut, check: Check) -> str:
+def _describe_skipped_billing_step(key: KeyLeftOut, check: BillCheck) -> str:
     bill = check.bill
     steps = (*bill.average_steps, *dict.fromkeys(bill.volume_steps))
-    texts = describe_steps(check.case, bill, Digits(check.case, bill), with_unchanged=True)
+    texts = describe_bill_calculation_steps(
+        check.case, bill, VolumeFormatter(check.case, bill), with_unchanged=True
+    )
     for step, text in zip(steps, texts, strict=True):
         if key.skipped and step == key.skipped[-1]:
             return _("The step “%(label)s” may have been skipped.") % {"label": text.label}

@@ -8,24 +8,24 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, get_args
 
-from calculator.cases.usual import find_high_bills
+from calculator.cases.usual import find_unusually_high_winter_bills
 from calculator.cases.variation import (
+    amount_matches_whole_bill,
     calculate_bill,
+    calculate_bill_or_none,
     has_own_average,
-    is_same_amount,
-    matches_whole_bill,
+    is_within_one_cent,
     multiply_all_volumes,
-    replace_class,
-    try_bill,
-    try_reading_again,
+    rebuild_case_or_none,
+    replace_customer_class_in_case,
 )
 from calculator.cases.volumes import (
-    find_least_bill,
-    find_most_bill,
-    get_round_volume,
+    calculate_highest_possible_bill,
+    calculate_lowest_possible_bill,
+    get_thousand_gallons_or_one_ccf,
     price_billed_volume,
 )
-from calculator.questions.check.left_out import KeyLeftOut, try_without_each_key
+from calculator.questions.check.left_out import KeyLeftOut, calculate_bills_omitting_each_rule
 from rates.engine import Bill, Charge, CustomerClass, NewAccount, Option
 from rates.engine.average import adjusted
 from rates.engine.exact import CENT, ZERO, Fraction, Rounding, round_to, to_cents
@@ -97,7 +97,7 @@ class Trial(NamedTuple):
     volume: Fraction | None = None
 
 
-def find_causes(
+def find_causes_of_bill_difference(
     case: Case,
     bill: Bill,
     billed: Fraction,
@@ -106,11 +106,11 @@ def find_causes(
 ) -> list[Cause]:
     if not billed:
         return [Cause("not_billed")]
-    if matches_whole_bill(case, bill, billed):
+    if amount_matches_whole_bill(case, bill, billed):
         return [Cause("whole_bill")]
 
     causes = _find_billing_mistakes(case, bill, billed, last_average)
-    fits_adjustment = adjustment is not None and is_same_amount(adjustment.total, billed)
+    fits_adjustment = adjustment is not None and is_within_one_cent(adjustment.total, billed)
     # A leak that we only guessed at adds nothing to a cause that is already named.
     if adjustment and fits_adjustment and (adjustment.is_reported or not causes):
         causes.append(Cause(adjustment.code, adjustment))
@@ -120,28 +120,30 @@ def find_causes(
 def _find_billing_mistakes(
     case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
 ) -> list[Cause]:
-    if is_same_amount(find_least_bill(case, bill).total, billed):
+    if is_within_one_cent(calculate_lowest_possible_bill(case, bill).total, billed):
         return [Cause("minimum_bill")]
 
     trials = (
-        *_try_other_accounts(case),
-        *_try_other_living_units(case, bill, billed),
-        *_try_parts_and_multiples_of_bill(case, bill),
-        *_try_other_volumes(case, bill, billed, last_average),
+        *_try_billing_as_other_account_types(case),
+        *_try_billing_other_living_unit_counts(case, bill, billed),
+        *_try_one_line_doubled_or_prorated_bill(case, bill),
+        *_try_billing_on_mistaken_volumes(case, bill, billed, last_average),
     )
     causes = []
     for trial in trials:
-        is_new_fit = is_same_amount(trial.total, billed) and trial.cause not in causes
-        if is_new_fit and not _fits_by_chance(case, bill, trial):
+        is_new_fit = is_within_one_cent(trial.total, billed) and trial.cause not in causes
+        if is_new_fit and not _trial_matches_amount_by_chance(case, bill, trial):
             causes.append(trial.cause)
-    return [cause for cause in causes if not _has_a_better_cause(case, bill, cause, causes)]
+    return [
+        cause for cause in causes if not _is_cause_redundant_with_another(case, bill, cause, causes)
+    ]
 
 
-def _fits_by_chance(case: Case, bill: Bill, trial: Trial) -> bool:
+def _trial_matches_amount_by_chance(case: Case, bill: Bill, trial: Trial) -> bool:
     """Return True if other volumes would cost the same, as they do at a cap or within a band."""
     if trial.volume is None:
         return False
-    if trial.total == find_most_bill(case, bill).total:
+    if trial.total == calculate_highest_possible_bill(case, bill).total:
         return True
     if trial.cause.code == "no_cap":
         return False
@@ -151,48 +153,58 @@ def _fits_by_chance(case: Case, bill: Bill, trial: Trial) -> bool:
     return for_less == total == for_more
 
 
-def _has_a_better_cause(case: Case, bill: Bill, cause: Cause, causes: list[Cause]) -> bool:
+def _is_cause_redundant_with_another(
+    case: Case, bill: Bill, cause: Cause, causes: list[Cause]
+) -> bool:
     """Return True if another cause that fits says the same thing better."""
     others = {other.code for other in causes} - {cause.code}
     if cause.code == "rule_left_out":
         return "not_divided" in others
     if cause.code == "bill_left_out":
         # A utility rarely leaves out a bill that is not high, so any other cause is likelier.
-        return bool(others) and cause.detail not in find_high_bills(case, bill)
+        return bool(others) and cause.detail not in find_unusually_high_winter_bills(case, bill)
     return cause.code == "other_units" and "two_periods" in others
 
 
-def _try_changed_case(cause: Cause, case: Case | None) -> Iterator[Trial]:
+def _yield_trial_bill_for_changed_case(cause: Cause, case: Case | None) -> Iterator[Trial]:
     bill = calculate_bill(case)
     if bill:
         yield Trial(cause, bill.total)
 
 
-def _try_bill_on_other_volume(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
+def _yield_trial_bill_with_its_volume(cause: Cause, bill: Bill | None) -> Iterator[Trial]:
     if bill:
         yield Trial(cause, bill.total, bill.billed_volume)
 
 
-def _try_other_accounts(case: Case) -> Iterator[Trial]:
+def _try_billing_as_other_account_types(case: Case) -> Iterator[Trial]:
     """Yield trials of the same water on a new account, or another schedule, class or option."""
     customer = case.customer
     if customer.sewer_average and not case.usage.new_account:
-        yield from _try_changed_case(Cause("new_account"), try_reading_again(case, account="new"))
+        yield from _yield_trial_bill_for_changed_case(
+            Cause("new_account"), rebuild_case_or_none(case, account="new")
+        )
     for schedule in case.utility.published:
         if schedule is not case.schedule:
-            at_other_rates = try_reading_again(case, schedule)
-            yield from _try_changed_case(Cause("other_schedule", schedule), at_other_rates)
+            at_other_rates = rebuild_case_or_none(case, schedule)
+            yield from _yield_trial_bill_for_changed_case(
+                Cause("other_schedule", schedule), at_other_rates
+            )
     for other in case.schedule.classes:
         if other is not customer:
-            as_other = try_reading_again(case, customer=other.slug)
-            yield from _try_changed_case(Cause("other_class", other), as_other)
+            as_other = rebuild_case_or_none(case, customer=other.slug)
+            yield from _yield_trial_bill_for_changed_case(Cause("other_class", other), as_other)
     for choice in case.schedule.choices_for(customer):
         for option in choice.options:
-            answered = try_reading_again(case, None, None, **{f"choice_{choice.slug}": option.slug})
-            yield from _try_changed_case(Cause("other_choice", option), answered)
+            answered = rebuild_case_or_none(
+                case, None, None, **{f"choice_{choice.slug}": option.slug}
+            )
+            yield from _yield_trial_bill_for_changed_case(Cause("other_choice", option), answered)
 
 
-def _try_other_living_units(case: Case, bill: Bill, billed: Fraction) -> Iterator[Trial]:
+def _try_billing_other_living_unit_counts(
+    case: Case, bill: Bill, billed: Fraction
+) -> Iterator[Trial]:
     typed_units = case.usage.units or 1
     if billed < bill.total and typed_units == 1:
         return
@@ -204,16 +216,19 @@ def _try_other_living_units(case: Case, bill: Bill, billed: Fraction) -> Iterato
         charges = tuple(map(_make_fixed_charge_per_unit, rules.charges))
         rules = rules.model_copy(update={"charges": charges})
 
-    def find_total(units: int) -> Fraction:
-        other = try_bill(case, case.usage._replace(units=units), rules)
+    def calculate_total_for_living_units(units: int) -> Fraction:
+        other = calculate_bill_or_none(case, case.usage._replace(units=units), rules)
         if other is None:
             return bill.total
         return other.total
 
     counts = range(1, _MOST_TIMES_THE_TYPED_UNITS * typed_units)
-    units = 1 + bisect_left(counts, billed - CENT, key=find_total)
-    if find_total(units + 1) > find_total(units) + 2 * CENT:
-        yield Trial(Cause("other_units", units), find_total(units))
+    units = 1 + bisect_left(counts, billed - CENT, key=calculate_total_for_living_units)
+    if (
+        calculate_total_for_living_units(units + 1)
+        > calculate_total_for_living_units(units) + 2 * CENT
+    ):
+        yield Trial(Cause("other_units", units), calculate_total_for_living_units(units))
 
 
 def _make_fixed_charge_per_unit(charge: Charge) -> Charge:
@@ -222,7 +237,7 @@ def _make_fixed_charge_per_unit(charge: Charge) -> Charge:
     return charge.model_copy(update={"kind": "per_living_unit"})
 
 
-def _try_parts_and_multiples_of_bill(case: Case, bill: Bill) -> Iterator[Trial]:
+def _try_one_line_doubled_or_prorated_bill(case: Case, bill: Bill) -> Iterator[Trial]:
     """Yield trials in which the amount is one line, two periods or a prorated part of the bill."""
     for position, line in enumerate(bill.lines):
         if line.kind == "charge" and 0 < line.amount < bill.total:
@@ -233,7 +248,7 @@ def _try_parts_and_multiples_of_bill(case: Case, bill: Bill) -> Iterator[Trial]:
     if not days:
         return
     period = usual_days(case.utility.billing)
-    full = try_bill(case, case.usage._replace(days=period))
+    full = calculate_bill_or_none(case, case.usage._replace(days=period))
     if full is None:
         full = bill
     unmetered = ZERO
@@ -246,52 +261,62 @@ def _try_parts_and_multiples_of_bill(case: Case, bill: Bill) -> Iterator[Trial]:
         yield Trial(Cause("part_period", days), total)
 
 
-def _try_other_volumes(
+def _try_billing_on_mistaken_volumes(
     case: Case, bill: Bill, billed: Fraction, last_average: Fraction | None
 ) -> Iterator[Trial]:
     """Yield trials that have the right prices, but find the billed volume in some other way."""
-    for key, without_key in try_without_each_key(case):
+    for key, without_key in calculate_bills_omitting_each_rule(case):
         cause = Cause("rule_left_out", key)
         if key.named_cause:
             cause = Cause(key.named_cause)
-        yield from _try_bill_on_other_volume(cause, without_key)
+        yield from _yield_trial_bill_with_its_volume(cause, without_key)
     is_new_on_actual_use = bill.facts >= {"new_account", "actual"}
     if not (is_new_on_actual_use and case.customer.new_account.factor):
-        yield from _try_actual_use(case)
+        yield from _try_billing_on_actual_use(case)
     if has_own_average(bill):
-        yield from _try_other_averages(case, bill, last_average)
+        yield from _try_billing_on_mistaken_averages(case, bill, last_average)
     if bill.billed_volume:
-        yield from _try_multipliers(case, bill.billed_volume, is_more=billed > bill.total)
-        yield from _try_rounded_volumes(case, bill.billed_volume)
+        yield from _try_billing_with_wrong_multipliers(
+            case, bill.billed_volume, is_more=billed > bill.total
+        )
+        yield from _try_billing_on_rounded_volumes(case, bill.billed_volume)
 
 
-def _try_other_averages(case: Case, bill: Bill, last_average: Fraction | None) -> Iterator[Trial]:
+def _try_billing_on_mistaken_averages(
+    case: Case, bill: Bill, last_average: Fraction | None
+) -> Iterator[Trial]:
     usage = case.usage
     for left_out in usage.bills:
         rest = tuple(each for each in usage.bills if each is not left_out)
-        other = try_bill(case, usage._replace(bills=rest))
+        other = calculate_bill_or_none(case, usage._replace(bills=rest))
         if other and has_own_average(other):
-            yield from _try_bill_on_other_volume(Cause("bill_left_out", left_out.month), other)
-    for winter_sum in _list_winter_sums(case, bill):
-        other = try_bill(case, usage._replace(average=winter_sum))
-        yield from _try_bill_on_other_volume(Cause("not_divided"), other)
+            yield from _yield_trial_bill_with_its_volume(
+                Cause("bill_left_out", left_out.month), other
+            )
+    for winter_sum in _list_undivided_winter_use_totals(case, bill):
+        other = calculate_bill_or_none(case, usage._replace(average=winter_sum))
+        yield from _yield_trial_bill_with_its_volume(Cause("not_divided"), other)
     if last_average is not None:
-        other = try_bill(case, usage._replace(average=last_average))
-        yield from _try_bill_on_other_volume(Cause("last_winter"), other)
+        other = calculate_bill_or_none(case, usage._replace(average=last_average))
+        yield from _yield_trial_bill_with_its_volume(Cause("last_winter"), other)
 
 
-def _try_actual_use(case: Case) -> Iterator[Trial]:
+def _try_billing_on_actual_use(case: Case) -> Iterator[Trial]:
     customer = case.customer
     if customer.sewer_average is None or case.parameters.get("use", "") == "":
         return
     on_use = {"basis": "actual", "average": None, "season": (), "new_account": NewAccount()}
     # A system that forgets the average may or may not remember the cap that goes with it.
     for cap in {customer.cap, None}:
-        without_average = replace_class(case, customer.model_copy(update=on_use | {"cap": cap}))
-        yield from _try_bill_on_other_volume(Cause("actual_use"), calculate_bill(without_average))
+        without_average = replace_customer_class_in_case(
+            case, customer.model_copy(update=on_use | {"cap": cap})
+        )
+        yield from _yield_trial_bill_with_its_volume(
+            Cause("actual_use"), calculate_bill(without_average)
+        )
 
 
-def _list_winter_sums(case: Case, bill: Bill) -> set[Fraction]:
+def _list_undivided_winter_use_totals(case: Case, bill: Bill) -> set[Fraction]:
     """Return the sum of the bills kept and of all bills, with and without the later steps."""
     rule = case.customer.sewer_average
     assert rule is not None
@@ -309,7 +334,9 @@ def _list_winter_sums(case: Case, bill: Bill) -> set[Fraction]:
     return sums | adjusted_sums
 
 
-def _try_multipliers(case: Case, volume: Fraction, is_more: bool) -> Iterator[Trial]:
+def _try_billing_with_wrong_multipliers(
+    case: Case, volume: Fraction, is_more: bool
+) -> Iterator[Trial]:
     """Yield trials of a wrong multiplier, on the typed volumes and on the billed volume."""
     powers_of_ten = [Fraction(10), Fraction(100), Fraction(1000)]
     per_ccf = case.utility.gallons_per_ccf
@@ -322,13 +349,13 @@ def _try_multipliers(case: Case, volume: Fraction, is_more: bool) -> Iterator[Tr
         cause = Cause("multiplier")
         if size.denominator == 1:
             cause = Cause("multiplier", times)
-        yield from _try_bill_on_other_volume(
-            cause, try_bill(case, multiply_all_volumes(case.usage, times))
+        yield from _yield_trial_bill_with_its_volume(
+            cause, calculate_bill_or_none(case, multiply_all_volumes(case.usage, times))
         )
         yield Trial(cause, price_billed_volume(case, volume * times), volume * times)
 
 
-def _try_rounded_volumes(case: Case, volume: Fraction) -> Iterator[Trial]:
-    step = get_round_volume(case.utility)
+def _try_billing_on_rounded_volumes(case: Case, volume: Fraction) -> Iterator[Trial]:
+    step = get_thousand_gallons_or_one_ccf(case.utility)
     for rounded in {round_to(volume, step, direction) for direction in _ROUNDINGS}:
         yield Trial(Cause("rounded_volume"), price_billed_volume(case, rounded), rounded)

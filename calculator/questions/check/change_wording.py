@@ -3,16 +3,16 @@
 from typing import NamedTuple
 
 from calculator.answer import Answer
-from calculator.cases.doubts import find_date_of_old_rates
+from calculator.cases.doubts import find_last_confirmed_date_if_stale
 from calculator.cases.jump import (
     Jump,
     RateChange,
     had_no_service_a_year_ago,
     has_volume_rule_changed,
-    was_new_a_year_ago,
+    was_new_account_a_year_ago,
 )
-from calculator.cases.variation import is_same_amount
-from calculator.wording.summary import format_amount
+from calculator.cases.variation import is_within_one_cent
+from calculator.wording.summary import format_dollars_or_at_most
 from calculator.wording.tables import AmountRow
 from rates.engine.exact import CENT, ZERO, Fraction
 from rates.inputs.case import Case
@@ -32,11 +32,11 @@ class ChangeText(NamedTuple):
     caveat: str = ""
 
 
-def describe_change(answer: Answer) -> ChangeText | None:
+def describe_change_since_last_year(answer: Answer) -> ChangeText | None:
     """Return the change since last year, or None if nothing was typed about last year."""
     is_whole_bill = answer.check is not None and answer.check.is_of_the_whole_bill
-    if answer.jump and not is_whole_bill:
-        return _describe_change_by_use_and_rates(answer, answer.jump)
+    if answer.change_since_last_year and not is_whole_bill:
+        return _describe_change_by_use_and_rates(answer, answer.change_since_last_year)
     if answer.last_billed is not None:
         return _describe_total_change_only(answer, answer.last_billed)
     if answer.last_average is not None and not is_whole_bill:
@@ -56,14 +56,14 @@ def describe_new_account_last_year(answer: Answer) -> str:
             "this one."
         )
         return sentence % {"date": long_date(moved_in)}
-    if was_new_a_year_ago(answer.case):
+    if was_new_account_a_year_ago(answer.case):
         return _("A year ago, no whole winter had set this account’s charge yet.")
 
     as_new = None
     if answer.one_bill:
         as_new = answer.one_bill.last_years_new_account_charge
-    elif answer.jump:
-        as_new = answer.jump.charge_as_new
+    elif answer.change_since_last_year:
+        as_new = answer.change_since_last_year.charge_as_new
     if as_new is None:
         return ""
     sentence = _(
@@ -80,7 +80,7 @@ def _describe_total_change_only(answer: Answer, then: Fraction) -> ChangeText:
     now = answer.billed
     if now is None:
         now = answer.bill.total
-    sentence = describe_size_of_change(now - then, is_maximum=False)
+    sentence = describe_dollar_change_from_last_year(now - then, is_maximum=False)
     new_account = describe_new_account_last_year(answer)
     if new_account:
         sentence += " " + new_account
@@ -103,7 +103,7 @@ def _describe_change_by_use_and_rates(answer: Answer, jump: Jump) -> ChangeText:
         label = _("A year ago, at most")
     rows = [AmountRow(label, dollars(jump.last_total), _describe_last_years_volume(answer, jump))]
     if jump.from_use:
-        label = label_change_in_use(jump)
+        label = label_more_or_less_water(jump)
         rows.append(
             AmountRow(
                 label, signed_dollars(jump.from_use), _describe_this_years_volume(answer, jump)
@@ -123,7 +123,7 @@ def _describe_change_by_use_and_rates(answer: Answer, jump: Jump) -> ChangeText:
     elif amount_matches:
         total_label = _("Your bill")
 
-    is_explained = is_same_amount(now, jump.total)
+    is_explained = is_within_one_cent(now, jump.total)
     remainder = now - jump.last_total - jump.from_use - jump.from_rates
     if remainder:
         label = _("Not explained by the rates here")
@@ -131,26 +131,26 @@ def _describe_change_by_use_and_rates(answer: Answer, jump: Jump) -> ChangeText:
             label = _("Rounding")
         rows.append(AmountRow(label, signed_dollars(remainder)))
 
-    sentence = describe_size_of_change(now - jump.last_total, jump.is_maximum)
+    sentence = describe_dollar_change_from_last_year(now - jump.last_total, jump.is_maximum)
     reason = describe_new_account_last_year(answer)
     if is_explained and not reason:
-        reason = describe_reason_for_change(jump)
+        reason = describe_whether_use_or_rates_changed(jump)
     sentence = f"{sentence} {reason}".strip()
     caveat = ""
     if not (amount_matches and jump.old_rates_known):
-        caveat = warn_of_unknown_rates(answer.case, jump.old_rates_known)
-    caveat = f"{describe_changed_rule(answer.case, jump)} {caveat}".strip()
+        caveat = warn_of_rates_not_on_file(answer.case, jump.old_rates_known)
+    caveat = f"{warn_if_billed_volume_rule_changed(answer.case, jump)} {caveat}".strip()
     total = AmountRow(total_label, dollars(now))
     return ChangeText(sentence, jump.last_total, now, tuple(rows), total, caveat)
 
 
-def label_change_in_use(jump: Jump) -> str:
+def label_more_or_less_water(jump: Jump) -> str:
     if jump.from_use > 0:
         return _("More water")
     return _("Less water")
 
 
-def describe_size_of_change(change: Fraction, is_maximum: bool) -> str:
+def describe_dollar_change_from_last_year(change: Fraction, is_maximum: bool) -> str:
     amount = {"amount": dollars(abs(change))}
     if is_maximum and change > 0:
         return _("The most you can be billed is %(amount)s more than a year ago.") % amount
@@ -165,7 +165,7 @@ def describe_size_of_change(change: Fraction, is_maximum: bool) -> str:
     return _("It is the same as a year ago.")
 
 
-def describe_reason_for_change(jump: Jump) -> str:
+def describe_whether_use_or_rates_changed(jump: Jump) -> str:
     if jump.from_use and jump.from_rates:
         return _("Both the water billed and the rates have changed.")
     if jump.from_rates:
@@ -177,7 +177,7 @@ def describe_reason_for_change(jump: Jump) -> str:
     return ""
 
 
-def describe_changed_rule(case: Case, jump: Jump) -> str:
+def warn_if_billed_volume_rule_changed(case: Case, jump: Jump) -> str:
     """Return a warning if a new share, floor or cap may explain the change in billed water."""
     if not jump.from_use or not has_volume_rule_changed(case):
         return ""
@@ -201,10 +201,10 @@ def _describe_this_years_volume(answer: Answer, jump: Jump) -> str:
     return _("Now %(volume)s") % {"volume": volume}
 
 
-def warn_of_unknown_rates(case: Case, old_rates_known: bool) -> str:
+def warn_of_rates_not_on_file(case: Case, old_rates_known: bool) -> str:
     if not old_rates_known:
         return _("Last year’s rates are not on file, so both years use this bill’s rates.")
-    if find_date_of_old_rates(case.utility, case.schedule, case.usage.date):
+    if find_last_confirmed_date_if_stale(case.utility, case.schedule, case.usage.date):
         return _("This leaves out any change of rates that is not on file here.")
     return ""
 
@@ -213,6 +213,6 @@ def describe_rate_change(change: RateChange, is_maximum: bool) -> str:
     sentence = _("With the rates of %(day)s, this bill goes from %(old)s to %(new)s.")
     return sentence % {
         "day": long_date(change.effective),
-        "old": format_amount(change.old_total, is_maximum),
-        "new": format_amount(change.new_total, is_maximum),
+        "old": format_dollars_or_at_most(change.old_total, is_maximum),
+        "new": format_dollars_or_at_most(change.new_total, is_maximum),
     }

@@ -3,7 +3,7 @@
 from datetime import date
 
 from calculator.answer import Answer
-from calculator.cases.timing import is_before_service, is_winter_ruled_out
+from calculator.cases.timing import is_bill_before_move_in, is_winter_ruled_out_by_move_in
 from rates.calendar import months_on
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date, month_and_year
@@ -37,12 +37,12 @@ def warn_of_move_in_conflict(case: Case) -> str:
 
     # Someone who plans a move may ask what they would pay, with no bill in mind.
     is_about_one_bill = case.parameters.get("billed") or case.parameters.get("date")
-    if is_about_one_bill and is_before_service(case):
+    if is_about_one_bill and is_bill_before_move_in(case):
         sentence = _(
             "This is for a bill of %(date)s, which is before your first day of service, "
             "%(moved_in)s. Check both dates."
         )
-    elif is_winter_ruled_out(case):
+    elif is_winter_ruled_out_by_move_in(case):
         sentence = _(
             "You said that you had service all winter, but your first day of service is "
             "%(moved_in)s. If that date is right, your account is new for this bill."

@@ -5,7 +5,7 @@ from calculator.forms.form import Form
 from calculator.forms.this_bill import (
     get_optional_use_label,
     make_days_field,
-    make_last_average_field,
+    make_last_years_average_field,
     make_moved_in_field,
 )
 from calculator.navigation import CHECK_PARAMETERS
@@ -15,8 +15,8 @@ from rates.inputs.names import has_winter_figures
 from rates.translation import gettext as _
 
 
-def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
-    is_asked = visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
+def make_bill_check_form(visit: Visit, parsed: ParsedInputs) -> Form:
+    is_asked = visit.is_submitted or visit.has_any_parameter(*CHECK_PARAMETERS)
     form = visit.make_form(parsed, Changeable(), is_asked=is_asked)
     controls = form.controls
     needs = parsed.selection.needs
@@ -29,12 +29,12 @@ def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
     form.first.append(controls.make_field("billed", label, " ".join(hints).strip()))
     form.first.append(controls.make_field("last_billed", _("A year ago (optional)")))
     if needs.winter in ("required", "optional") or has_winter_figures(visit.typed):
-        form.ask_for_winter()
+        form.add_winter_fields()
     if form.winter and needs.winter == "required":
         form.winter.note = _(
             "If you don’t have all of this, leave all of it blank. We can start from the amount."
         )
-    form.ask_about_this_bill()
+    form.add_current_bill_fields()
     if "billed_is" in visit.typed:
         parts = [("sewer", _("Sewer alone")), ("whole", _("My whole bill"))]
         legend = _("What is that amount for?")
@@ -48,7 +48,7 @@ def make_form(visit: Visit, parsed: ParsedInputs) -> Form:
         hint = _("Shows whether it was billed on actual use.")
         form.more.append(controls.make_volume_field("use", get_optional_use_label(), hint))
     if needs.winter in ("required", "unless_use"):
-        form.more.append(make_last_average_field(controls, parsed.selection))
-    if controls.is_typed("moved_in") and "moved_in" not in controls.labels:
+        form.more.append(make_last_years_average_field(controls, parsed.selection))
+    if controls.is_any_field_filled("moved_in") and "moved_in" not in controls.labels:
         form.more.append(make_moved_in_field(controls))
     return form

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel
 
-from calculator.cases.variation import try_bill
+from calculator.cases.variation import calculate_bill_or_none
 from rates.engine import Bill, Step, estimate
 from rates.engine.fields import Place
 from rates.engine.kinds import with_value
@@ -35,12 +35,12 @@ class KeyLeftOut(NamedTuple):
     skipped: tuple[Step, ...]
 
 
-def try_without_each_key(case: Case) -> Iterator[tuple[KeyLeftOut, Bill]]:
+def calculate_bills_omitting_each_rule(case: Case) -> Iterator[tuple[KeyLeftOut, Bill]]:
     bill = estimate(case.schedule, case.usage)
     steps = (*bill.average_steps, *bill.volume_steps)
-    for name, changes in _list_schedule_changes(case):
+    for name, changes in _list_schedule_edits_omitting_a_rule(case):
         rules = case.schedule.model_copy(update=changes)
-        other = try_bill(case, None, rules, with_steps=True)
+        other = calculate_bill_or_none(case, None, rules, with_steps=True)
         # With too few bills an account is billed as new, which is a cause of its own.
         if other is None or "new_account" in other.facts - bill.facts:
             continue
@@ -52,11 +52,13 @@ def try_without_each_key(case: Case) -> Iterator[tuple[KeyLeftOut, Bill]]:
         yield KeyLeftOut(name, skipped), other
 
 
-def _list_schedule_changes(case: Case) -> Iterator[tuple[NamedCause | None, dict[str, object]]]:
+def _list_schedule_edits_omitting_a_rule(
+    case: Case,
+) -> Iterator[tuple[NamedCause | None, dict[str, object]]]:
     """Yield each change to the schedule that leaves out a key, with its cause if it has one."""
     customer = case.customer
     without_all = dict.fromkeys(_CAUSE_BY_KEY.values(), customer)
-    for path, default in _list_optional_keys_in_use(customer):
+    for path, default in _list_non_default_rule_keys(customer):
         name = _CAUSE_BY_KEY.get(str(path[-1]))
         yield name, {"classes": (with_value(customer, path, default),)}
         if name:
@@ -66,18 +68,18 @@ def _list_schedule_changes(case: Case) -> Iterator[tuple[NamedCause | None, dict
             yield name, {"classes": (without,)}
 
     for charge in case.schedule.charges_due(customer, case.usage.chosen):
-        for path, default in _list_optional_keys_in_use(charge):
+        for path, default in _list_non_default_rule_keys(charge):
             charges = list(case.schedule.charges)
             charges[charges.index(charge)] = with_value(charge, path, default)
             yield None, {"charges": tuple(charges)}
 
 
-def _list_optional_keys_in_use(rule: BaseModel) -> Iterator[tuple[Place, object]]:
+def _list_non_default_rule_keys(rule: BaseModel) -> Iterator[tuple[Place, object]]:
     """Yield the path and the default of each optional key that a rule or its sections set."""
     for key, field in type(rule).model_fields.items():
         value = getattr(rule, key)
         if isinstance(value, BaseModel):
-            for path, default in _list_optional_keys_in_use(value):
+            for path, default in _list_non_default_rule_keys(value):
                 yield (key, *path), default
         elif not field.is_required() and value != field.default and not _NOT_A_STEP.fullmatch(key):
             yield (key,), field.default

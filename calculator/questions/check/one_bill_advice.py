@@ -1,13 +1,16 @@
 """Cautions for a resident who typed only an amount, and ways for them to check that amount."""
 
-from calculator.cases.doubts import may_depend_on_date
-from calculator.cases.plausibility import find_most_gallons_a_month, to_gallons_a_month
-from calculator.cases.variation import is_same_amount
-from calculator.cases.volumes import are_about_the_same
+from calculator.cases.doubts import bill_may_depend_on_untyped_date
+from calculator.cases.plausibility import find_max_plausible_monthly_gallons, to_gallons_a_month
+from calculator.cases.variation import is_within_one_cent
+from calculator.cases.volumes import are_volumes_about_the_same
 from calculator.questions.check.amount import ExplainedAmount
-from calculator.questions.check.one_bill import OneBill
-from calculator.questions.check.volume_ranges import format_range, format_span
-from calculator.questions.check.winter_sum import WinterSum, find_winter_sum
+from calculator.questions.check.one_bill import AmountOnlyCheck
+from calculator.questions.check.volume_ranges import (
+    format_matching_volume_range,
+    format_volume_range,
+)
+from calculator.questions.check.winter_sum import WinterSum, find_winter_use_total_for_averages
 from calculator.wording.averaging import describe_bills_that_count, describe_dropped_bills
 from rates.engine import Average
 from rates.engine.exact import ZERO
@@ -19,10 +22,10 @@ from rates.wording import figures
 from rates.wording.figures import dollars
 
 
-def list_cautions(one_bill: OneBill) -> list[str]:
+def list_amount_only_check_warnings(one_bill: AmountOnlyCheck) -> list[str]:
     now = one_bill.now
     case = now.case
-    cautions = [warn_of_a_large_amount(now), _warn_that_date_matters(case)]
+    cautions = [warn_if_amount_implies_huge_use(now), _warn_that_bill_date_matters(case)]
     if now.is_within_a_cent and not now.is_exact:
         sentence = _(
             "That is a cent from your %(billed)s. Billing systems round in their own ways."
@@ -59,16 +62,16 @@ def list_cautions(one_bill: OneBill) -> list[str]:
     return [caution for caution in cautions if caution]
 
 
-def warn_of_a_large_amount(amount: ExplainedAmount) -> str:
+def warn_if_amount_implies_huge_use(amount: ExplainedAmount) -> str:
     case = amount.case
     least, _most = amount.volumes
-    if to_gallons_a_month(case, "use", least) <= find_most_gallons_a_month(case):
+    if to_gallons_a_month(case, "use", least) <= find_max_plausible_monthly_gallons(case):
         return ""
     return _("That is a lot of water. Check the amount, and its decimal point.")
 
 
-def _warn_that_date_matters(case: Case) -> str:
-    if not may_depend_on_date(case):
+def _warn_that_bill_date_matters(case: Case) -> str:
+    if not bill_may_depend_on_untyped_date(case):
         return ""
     sentence = _(
         "This is for a bill dated %(date)s. The rule or the rates change near then, so enter "
@@ -82,11 +85,11 @@ def _warn_that_date_matters(case: Case) -> str:
     return sentence % {"date": long_date(case.usage.date)}
 
 
-def list_ways_to_check(one_bill: OneBill) -> list[str]:
+def list_ways_to_verify_amount_billed(one_bill: AmountOnlyCheck) -> list[str]:
     """Return the paragraphs that say how the resident can check the amount."""
     now = one_bill.now
     case = now.case
-    checks = _list_ways_to_check_use(one_bill)
+    checks = _list_ways_to_verify_billed_use(one_bill)
     was_asked_to_compare = bool(checks) and one_bill.use is None and now.by_average is not None
     if now.by_use and one_bill.use is None and case.customer.credit_meter:
         checks.append(_("Take off any water on your credit meter first."))
@@ -98,7 +101,7 @@ def list_ways_to_check(one_bill: OneBill) -> list[str]:
         return checks
     if checks and _is_billed_on_typed_use(one_bill):
         return checks
-    total = find_winter_sum(rule, case.utility.billing, now.by_average)
+    total = find_winter_use_total_for_averages(rule, case.utility.billing, now.by_average)
     if total is None:
         checks.append(_("Your average is from several winters, so ask your utility for each one."))
         return checks
@@ -111,12 +114,12 @@ def list_ways_to_check(one_bill: OneBill) -> list[str]:
     return [check for check in checks if check]
 
 
-def _is_billed_on_typed_use(one_bill: OneBill) -> bool:
-    total = one_bill.total_on_own_use
-    return total is not None and is_same_amount(total, one_bill.now.billed)
+def _is_billed_on_typed_use(one_bill: AmountOnlyCheck) -> bool:
+    total = one_bill.total_if_billed_on_actual_use
+    return total is not None and is_within_one_cent(total, one_bill.now.billed)
 
 
-def _list_ways_to_check_use(one_bill: OneBill) -> list[str]:
+def _list_ways_to_verify_billed_use(one_bill: AmountOnlyCheck) -> list[str]:
     now = one_bill.now
     if now.by_use is None:
         return []
@@ -131,15 +134,15 @@ def _list_ways_to_check_use(one_bill: OneBill) -> list[str]:
             "were below that use."
         )
         return [sentence % {"volume": figures.volume(one_bill.use, utility.unit)}]
-    if one_bill.total_on_own_use is not None:
+    if one_bill.total_if_billed_on_actual_use is not None:
         return []
 
-    use = f"{format_span(utility, now.by_use)} {figures.unit_name(utility.unit)}"
+    use = f"{format_matching_volume_range(utility, now.by_use)} {figures.unit_name(utility.unit)}"
     sentence = _("Look at the water use on this bill. If it is %(use)s, you were billed on it.")
     return [sentence % {"use": use}]
 
 
-def _name_winter_bills(case: Case, rule: Average) -> str:
+def _describe_which_winter_bills_count(case: Case, rule: Average) -> str:
     """Return which bills count, with their years, since a usage chart may cover two winters."""
     winter = case.winter
     if winter is None or winter.window:
@@ -154,15 +157,15 @@ def _name_winter_bills(case: Case, rule: Average) -> str:
 
 
 def _describe_expected_winter_sum(case: Case, rule: Average, total: WinterSum) -> list[str]:
-    sentences = [_name_winter_bills(case, rule), *describe_dropped_bills(rule)]
+    sentences = [_describe_which_winter_bills_count(case, rule), *describe_dropped_bills(rule)]
     utility = case.utility
     parts = {
         "count": figures.count_word(total.bill_count),
-        "range": format_range(utility, total.low, total.high),
+        "range": format_volume_range(utility, total.low, total.high),
         "unit": figures.unit_name(utility.unit),
     }
     low = total.low or ZERO
-    if total.high is not None and are_about_the_same(utility, low, total.high):
+    if total.high is not None and are_volumes_about_the_same(utility, low, total.high):
         sentence = ngettext(
             "That bill should be for about %(range)s %(unit)s.",
             "Those %(count)s bills should add up to about %(range)s %(unit)s.",

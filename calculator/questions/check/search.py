@@ -31,7 +31,7 @@ class Span(NamedTuple):
     has_no_upper_limit: bool
 
 
-class Search:
+class VolumeSearch:
     """A binary search over the values that the rule allows, each of which has an index.
 
     The case has the largest possible value for both its average and its use.
@@ -83,19 +83,19 @@ class Search:
         if rule and bill.average is not None and "lesser" in bill.facts:
             self.end = min(self.end, bill.average * (rule.months_billed or 1) - SMALLEST_VOLUME)
 
-    def _get_value(self, index: int) -> Fraction:
+    def _get_candidate_at_index(self, index: int) -> Fraction:
         return self.start + index * self.step
 
-    def _find_volume(self, index: int) -> Fraction:
+    def _find_billed_volume_at_index(self, index: int) -> Fraction:
         usage = self.case.usage
         if self.unknown == "average":
-            usage = usage._replace(average=self._get_value(index))
+            usage = usage._replace(average=self._get_candidate_at_index(index))
         else:
-            usage = usage._replace(use=self._get_value(index))
+            usage = usage._replace(use=self._get_candidate_at_index(index))
         return estimate(self.rules_without_charges, usage, with_steps=False).billed_volume or ZERO
 
-    def _find_total(self, index: int) -> Fraction:
-        return price_billed_volume(self.case, self._find_volume(index))
+    def _find_bill_total_at_index(self, index: int) -> Fraction:
+        return price_billed_volume(self.case, self._find_billed_volume_at_index(index))
 
     def _split_range_at_tiers(self) -> list[range]:
         """Return the runs of indexes within which the total only increases, or only decreases."""
@@ -108,17 +108,17 @@ class Search:
             if charge.up_to:
                 edges.add(charge.up_to)
         for edge in edges:
-            cuts.add(bisect_right(self.indexes, edge, key=self._find_volume))
+            cuts.add(bisect_right(self.indexes, edge, key=self._find_billed_volume_at_index))
         return [range(start, stop) for start, stop in pairwise(sorted(cuts))]
 
-    def find_nearest(self, amount: Fraction) -> Span:
+    def find_range_nearest_to_amount(self, amount: Fraction) -> Span:
         """Return the span that gives the amount, or else the one whose total is nearest to it."""
         totals = set()
         for run in self.runs:
-            indexes = self._find_indexes_with_totals(run, amount, amount)
+            indexes = self._find_indexes_with_totals_between(run, amount, amount)
             for index in (indexes.start - 1, indexes.start):
                 index_in_run = min(max(index, run[0]), run[-1])
-                totals.add(self._find_total(index_in_run))
+                totals.add(self._find_bill_total_at_index(index_in_run))
         total = min(sorted(totals), key=lambda each: abs(each - amount))
 
         tolerance = self._find_rounding_tolerance()
@@ -126,41 +126,43 @@ class Search:
             total = amount
         least = total - tolerance
         most = total + tolerance
-        matches = [self._find_indexes_with_totals(run, least, most) for run in self.runs]
+        matches = [self._find_indexes_with_totals_between(run, least, most) for run in self.runs]
         first = min(indexes[0] for indexes in matches if indexes)
         last = max(indexes[-1] for indexes in matches if indexes)
         return Span(
             total,
-            self._get_value(first),
-            self._get_value(last),
-            self._find_volume(first),
-            self._find_volume(last),
+            self._get_candidate_at_index(first),
+            self._get_candidate_at_index(last),
+            self._find_billed_volume_at_index(first),
+            self._find_billed_volume_at_index(last),
             is_lowest=first == 0 and not self.is_new_below_start,
             has_no_upper_limit=last == self.indexes[-1]
             and self.end >= LARGEST_VOLUME - SMALLEST_VOLUME,
         )
 
-    def list_averages_to_try(self, use: Fraction) -> list[Fraction]:
+    def list_extreme_averages_for_use(self, use: Fraction) -> list[Fraction]:
         """Return the lowest average, and the highest that is still billed in place of this use."""
 
         def is_billed_on_use(index: int) -> bool:
-            usage = self.case.usage._replace(average=self._get_value(index), use=use)
+            usage = self.case.usage._replace(average=self._get_candidate_at_index(index), use=use)
             return "actual" in estimate(self.rules_without_charges, usage, with_steps=False).facts
 
         first_on_use = bisect_left(self.indexes, True, key=is_billed_on_use)
-        return [self.start, self._get_value(max(first_on_use - 1, 0))]
+        return [self.start, self._get_candidate_at_index(max(first_on_use - 1, 0))]
 
-    def _find_indexes_with_totals(self, run: range, least: Fraction, most: Fraction) -> range:
+    def _find_indexes_with_totals_between(
+        self, run: range, least: Fraction, most: Fraction
+    ) -> range:
         """Return the indexes in a run whose totals are from `least` to `most`.
 
         If there are none, the range is empty and starts where such a total would belong.
         """
-        first_total = self._find_total(run[0])
-        last_total = self._find_total(run[-1])
-        key: Callable[[int], Fraction] = self._find_total
+        first_total = self._find_bill_total_at_index(run[0])
+        last_total = self._find_bill_total_at_index(run[-1])
+        key: Callable[[int], Fraction] = self._find_bill_total_at_index
         if last_total < first_total:
             # Bisection needs increasing totals, so all of the amounts are negated.
-            key = self._find_negated_total
+            key = self._find_negated_bill_total_at_index
             first_total = -first_total
             last_total = -last_total
             least, most = -most, -least
@@ -173,8 +175,8 @@ class Search:
         stop = bisect_right(run, most, key=key)
         return range(run.start + start, run.start + stop)
 
-    def _find_negated_total(self, index: int) -> Fraction:
-        return -self._find_total(index)
+    def _find_negated_bill_total_at_index(self, index: int) -> Fraction:
+        return -self._find_bill_total_at_index(index)
 
     def _find_rounding_tolerance(self) -> Fraction:
         """Return how far a total may dip while the volume increases.

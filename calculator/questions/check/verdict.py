@@ -1,4 +1,4 @@
-"""The `Check`, which compares an amount billed with the rules.
+"""The `BillCheck`, which compares an amount billed with the rules.
 
 It suspects our own assumptions first, and a mistake by the utility last.
 """
@@ -7,12 +7,21 @@ from typing import Literal, get_args
 
 from django.utils.functional import cached_property
 
-from calculator.cases.doubts import Doubt, find_doubts
+from calculator.cases.doubts import Doubt, find_doubts_about_inputs
 from calculator.cases.timing import contradicts_move_in_date
-from calculator.cases.variation import has_own_average, is_same_amount, take_use_from_winter
-from calculator.cases.volumes import find_least_bill, find_volume_costing
-from calculator.cases.year import make_year
-from calculator.questions.check.causes import Adjustment, Cause, CauseCode, find_causes
+from calculator.cases.variation import (
+    copy_use_from_same_month_winter_bill,
+    has_own_average,
+    is_within_one_cent,
+)
+from calculator.cases.volumes import calculate_lowest_possible_bill, find_volume_that_costs_amount
+from calculator.cases.year import calculate_year_of_bills
+from calculator.questions.check.causes import (
+    Adjustment,
+    Cause,
+    CauseCode,
+    find_causes_of_bill_difference,
+)
 from rates.engine import Bill, estimate, whole_bill
 from rates.engine.exact import ONE, ZERO, Fraction
 from rates.inputs.case import Case
@@ -33,7 +42,7 @@ _ONE_TIME_CAUSES = (*_NOT_ONE_FULL_BILL, "actual_use", "new_account", "not_bille
 _LEAST_FOR_A_LETTER = ONE
 
 
-class Check:
+class BillCheck:
     """The comparison of an amount billed with the bill that the rules give.
 
     `case` and `bill` may differ from the page's, because a winter bill is checked on its own use.
@@ -53,7 +62,7 @@ class Check:
         self._bill_as_typed = bill
         self.case = case
         self.bill = bill
-        with_own_use = take_use_from_winter(case)
+        with_own_use = copy_use_from_same_month_winter_bill(case)
         self.is_winter_bill = with_own_use is not None
         if with_own_use:
             self.case = with_own_use
@@ -78,7 +87,7 @@ class Check:
 
     def _seems_to_be_whole_bill(self, whole: Whole) -> bool:
         """Return True if nothing explains the amount as sewer, and it could well be the total."""
-        if self.verdict != "higher" or self._sewer_causes:
+        if self.verdict != "higher" or self._causes_of_sewer_difference:
             return False
         if whole.bill:
             return abs(self.billed - whole.bill.total) < self.difference
@@ -93,7 +102,7 @@ class Check:
 
     @property
     def verdict(self) -> Verdict:
-        if is_same_amount(self.billed, self.expected):
+        if is_within_one_cent(self.billed, self.expected):
             return "matches"
         if self.difference > 0:
             return "higher"
@@ -105,10 +114,12 @@ class Check:
 
     @cached_property
     def doubts(self) -> list[Doubt]:
-        return find_doubts(self._case_as_typed, self._bill_as_typed, self.billed, self.last_average)
+        return find_doubts_about_inputs(
+            self._case_as_typed, self._bill_as_typed, self.billed, self.last_average
+        )
 
     @property
-    def is_in_doubt(self) -> bool:
+    def has_doubt_resident_can_settle(self) -> bool:
         """True if there is a doubt that the resident can settle, which excludes old rates."""
         return any(doubt.code != "rates" for doubt in self.doubts)
 
@@ -124,7 +135,7 @@ class Check:
             if "use" in self.whole.lacking:
                 return "use"
             return "whole_bill"
-        if self._lacks_use:
+        if self._needs_water_use_to_judge:
             return "use"
         if self.verdict == "matches":
             return None
@@ -141,32 +152,34 @@ class Check:
         return None
 
     @property
-    def _lacks_use(self) -> bool:
+    def _needs_water_use_to_judge(self) -> bool:
         if self.bill.kind != "maximum":
             return False
         return self.verdict == "lower" or not self.case.customer.in_season(self.case.usage.date)
 
     @cached_property
-    def _sewer_causes(self) -> list[Cause]:
+    def _causes_of_sewer_difference(self) -> list[Cause]:
         if self.verdict == "matches":
             return []
-        if self._lacks_use:
+        if self._needs_water_use_to_judge:
             # Any lower amount could be for lower use, so only what the resident said is named.
             adjustment = self.adjustment
             if (
                 adjustment
                 and adjustment.is_reported
-                and is_same_amount(adjustment.total, self.billed)
+                and is_within_one_cent(adjustment.total, self.billed)
             ):
                 return [Cause(adjustment.code, adjustment)]
             return []
-        return find_causes(self.case, self.bill, self.billed, self.last_average, self.adjustment)
+        return find_causes_of_bill_difference(
+            self.case, self.bill, self.billed, self.last_average, self.adjustment
+        )
 
     @property
     def causes(self) -> list[Cause]:
         if self.compared_with == "whole":
             return []
-        return self._sewer_causes
+        return self._causes_of_sewer_difference
 
     @property
     def cause_codes(self) -> tuple[CauseCode, ...]:
@@ -177,13 +190,13 @@ class Check:
         return self.compared_with == "whole" or "whole_bill" in self.cause_codes
 
     @property
-    def is_adjusted(self) -> bool:
+    def is_explained_by_adjustment(self) -> bool:
         return any(isinstance(cause.detail, Adjustment) for cause in self.causes)
 
     @property
-    def is_explained(self) -> bool:
+    def is_explained_without_mistake(self) -> bool:
         """True if an adjustment gives the amount, or only causes that are nobody's mistake do."""
-        if self.is_adjusted:
+        if self.is_explained_by_adjustment:
             return True
         return bool(self.causes) and all(code in _NOT_ONE_FULL_BILL for code in self.cause_codes)
 
@@ -191,10 +204,10 @@ class Check:
     def is_worth_a_review(self) -> bool:
         if self.verdict == "matches" or self.lacking or contradicts_move_in_date(self.case):
             return False
-        return not self.is_in_doubt and not self.is_explained
+        return not self.has_doubt_resident_can_settle and not self.is_explained_without_mistake
 
     @property
-    def deserves_a_letter(self) -> bool:
+    def warrants_review_letter(self) -> bool:
         return self.difference >= _LEAST_FOR_A_LETTER and self.is_worth_a_review
 
     @property
@@ -213,16 +226,19 @@ class Check:
         if any(code in _ONE_TIME_CAUSES for code in self.cause_codes):
             return 0
         # An amount below the lowest possible bill must be for a short period or part of a bill.
-        if not self.causes and self.billed < find_least_bill(self.case, self.bill).total:
+        if (
+            not self.causes
+            and self.billed < calculate_lowest_possible_bill(self.case, self.bill).total
+        ):
             return 0
 
-        year = make_year(self.case)
-        if year is None or len(year.known) < 2:
+        year = calculate_year_of_bills(self.case)
+        if year is None or len(year.calculated_bills) < 2:
             return 0
-        return len(year.known)
+        return len(year.calculated_bills)
 
     @property
-    def over_year(self) -> Fraction | None:
+    def difference_over_year(self) -> Fraction | None:
         """The difference added up over the year's bills, or None if it would not repeat."""
         if not self.bills_repeating_difference:
             return None
@@ -233,10 +249,10 @@ class Check:
         """The volume that would cost the amount billed, if no known cause explains that amount."""
         if self.verdict == "matches" or self.causes or self.compared_with == "whole":
             return None
-        return find_volume_costing(self.case, self.billed)
+        return find_volume_that_costs_amount(self.case, self.billed)
 
 
-def read_billed(reader: Reader) -> Fraction | None:
+def read_amount_billed(reader: Reader) -> Fraction | None:
     billed = reader.money("billed")
     if billed is not None:
         # The check uses these inputs even if the rule does not, so their errors are recorded here.
@@ -245,7 +261,7 @@ def read_billed(reader: Reader) -> Fraction | None:
     return billed
 
 
-def read_billed_part(reader: Reader, selection: Selection) -> Part | None:
+def read_whether_sewer_or_whole_bill(reader: Reader, selection: Selection) -> Part | None:
     """Return whether the amount is for sewer or the whole bill, or None if that was not said."""
     part: Part | None = reader.choice("billed_is", get_args(Part))
     if part == "whole" and not selection.schedule.other_charges_for(selection.customer):

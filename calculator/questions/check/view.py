@@ -5,13 +5,13 @@ from django.shortcuts import redirect
 
 from calculator.answer import Answer
 from calculator.navigation import CHECK_PARAMETERS
-from calculator.other_winters import identify_winter, unpack_other_winters
+from calculator.other_winters import identify_winter_from_parameters, unpack_set_aside_winter_inputs
 from calculator.page import UtilityPage
 from calculator.questions.check.dates import warn_of_unlikely_dates
-from calculator.questions.check.form import make_form
-from calculator.questions.check.letter import write_letter
-from calculator.questions.check.one_bill_wording import describe_one_bill
-from calculator.questions.check.wording import describe_check
+from calculator.questions.check.form import make_bill_check_form
+from calculator.questions.check.letter import write_bill_review_letter
+from calculator.questions.check.one_bill_wording import build_amount_only_check_result
+from calculator.questions.check.wording import build_bill_check_result
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
 from calculator.visit import ParsedInputs, Visit
@@ -25,48 +25,50 @@ ROUTE = "check/"
 REQUEST_ROUTE = "review/"
 
 
-def show_check(page: UtilityPage) -> HttpResponse:
+def show_bill_check_page(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, CHECK_PARAMETERS)
-    parsed = _parse_inputs(visit)
+    parsed = _parse_bill_check_inputs(visit)
     answer = parsed.answer
 
-    screen = Screen(visit, parsed, make_form(visit, parsed))
-    screen.offers_both_winters = _may_mean_another_winter(visit)
+    screen = Screen(visit, parsed, make_bill_check_form(visit, parsed))
+    screen.offers_both_winters = _should_offer_both_winters(visit)
     if answer is None or not parsed.is_ready:
         return screen.respond("check")
 
     screen.extras = {"unlikely_date": warn_of_unlikely_dates(answer)}
     if answer.one_bill:
-        screen.result = describe_one_bill(answer, answer.one_bill)
+        screen.result = build_amount_only_check_result(answer, answer.one_bill)
         return screen.respond("check_one_bill")
-    screen.result = describe_check(answer, _get_letter_url(visit, answer))
+    screen.result = build_bill_check_result(
+        answer, _get_review_letter_url_if_warranted(visit, answer)
+    )
     screen.can_fold = _needs_no_more_inputs(answer)
     return screen.respond("check")
 
 
-def show_request_letter(page: UtilityPage) -> HttpResponse:
+def show_bill_review_letter(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE, CHECK_PARAMETERS)
-    parsed = _parse_inputs(visit)
+    parsed = _parse_bill_check_inputs(visit)
     answer = parsed.answer
     go_back = redirect(page.make_url(page.root + ROUTE, visit.typed))
     if answer is None or parsed.reader.errors or not parsed.is_ready:
         return go_back
-    if answer.check is None or not _get_letter_url(visit, answer):
+    if answer.check is None or not _get_review_letter_url_if_warranted(visit, answer):
         return go_back
-    return write_letter(answer.check).respond(visit)
+    return write_bill_review_letter(answer.check).respond(visit)
 
 
-def _may_mean_another_winter(visit: Visit) -> bool:
+def _should_offer_both_winters(visit: Visit) -> bool:
     """Return True if the page is not about today's bill, and the resident may want it to be."""
-    winter = identify_winter(visit.typed)
+    winter = identify_winter_from_parameters(visit.typed)
     if winter == "dated":
-        return "now" in unpack_other_winters(visit.typed)
+        return "now" in unpack_set_aside_winter_inputs(visit.typed)
     return winter == "coming"
 
 
-def _parse_inputs(visit: Visit) -> ParsedInputs:
-    if _has_only_the_amount(visit):
-        parsed = _parse_amount_alone(visit)
+def _parse_bill_check_inputs(visit: Visit) -> ParsedInputs:
+    if _has_no_typed_volumes_to_bill_on(visit):
+        parsed = _parse_amount_billed_without_volumes(visit)
     else:
         parsed = _parse_amount_and_volumes(visit)
     if parsed.answer:
@@ -74,25 +76,27 @@ def _parse_inputs(visit: Visit) -> ParsedInputs:
     return parsed
 
 
-def _parse_amount_alone(visit: Visit) -> ParsedInputs:
-    inputs = {**visit.make_inputs(), "entry": "billed"}
-    wants_answer = visit.is_submitted or visit.has_any(*CHECK_PARAMETERS)
-    parsed = visit.read(inputs, wants_answer=wants_answer)
+def _parse_amount_billed_without_volumes(visit: Visit) -> ParsedInputs:
+    inputs = {**visit.make_calculator_inputs(), "entry": "billed"}
+    wants_answer = visit.is_submitted or visit.has_any_parameter(*CHECK_PARAMETERS)
+    parsed = visit.parse_and_calculate(inputs, wants_answer=wants_answer)
     # The form still asks for the winter in the way that the resident chose.
-    selection = parsed.selection._replace(entry=visit.read_selection().entry)
+    selection = parsed.selection._replace(entry=visit.read_date_class_and_choices().entry)
     return parsed._replace(selection=selection)
 
 
 def _parse_amount_and_volumes(visit: Visit) -> ParsedInputs:
-    has_amount = visit.has_any(*CHECK_PARAMETERS)
+    has_amount = visit.has_any_parameter(*CHECK_PARAMETERS)
     errors = {}
     if visit.is_submitted and not has_amount:
         errors["billed"] = [_("Enter the sewer amount on your bill.")]
     wants_answer = visit.is_submitted or has_amount
-    parsed = visit.read(visit.make_inputs(), wants_answer=wants_answer, errors=errors)
+    parsed = visit.parse_and_calculate(
+        visit.make_calculator_inputs(), wants_answer=wants_answer, errors=errors
+    )
 
     if _is_under_a_new_accounts_maximum(parsed):
-        return _parse_amount_alone(visit)
+        return _parse_amount_billed_without_volumes(visit)
     if "billed" in visit.typed:
         _suggest_clearing_winter_fields(parsed.reader)
     return parsed
@@ -117,9 +121,9 @@ def _suggest_clearing_winter_fields(reader: Reader) -> None:
             return
 
 
-def _has_only_the_amount(visit: Visit) -> bool:
+def _has_no_typed_volumes_to_bill_on(visit: Visit) -> bool:
     """Return True if the bill goes by water use, and none has been typed."""
-    selection = visit.read_selection()
+    selection = visit.read_date_class_and_choices()
     needs = selection.needs
     has_winter = has_winter_figures(visit.typed)
     if needs.winter == "required":
@@ -132,8 +136,8 @@ def _has_only_the_amount(visit: Visit) -> bool:
     return needs.use == "required"
 
 
-def _get_letter_url(visit: Visit, answer: Answer) -> str:
-    if answer.check is None or not answer.check.deserves_a_letter:
+def _get_review_letter_url_if_warranted(visit: Visit, answer: Answer) -> str:
+    if answer.check is None or not answer.check.warrants_review_letter:
         return ""
     if warn_of_unlikely_dates(answer):
         return ""
@@ -148,11 +152,15 @@ def _needs_no_more_inputs(answer: Answer) -> bool:
     return check.bill.kind == "bill"
 
 
-def _describe_link(page: UtilityPage, selection: Selection) -> Link:
+def _describe_bill_check_page_link(page: UtilityPage, selection: Selection) -> Link:
     hint = _("Check it, and see why it changed")
     return Link(_("Check my bill"), _("Is my bill right?"), hint)
 
 
 QUESTION = Question(
-    ROUTE, show_check, _describe_link, "billed", {REQUEST_ROUTE: show_request_letter}
+    ROUTE,
+    show_bill_check_page,
+    _describe_bill_check_page_link,
+    "billed",
+    {REQUEST_ROUTE: show_bill_review_letter},
 )

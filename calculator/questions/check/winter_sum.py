@@ -18,7 +18,9 @@ class WinterSum(NamedTuple):
     high: Fraction | None
 
 
-def find_winter_sum(rule: Average, billing: Billing, span: Span) -> WinterSum | None:
+def find_winter_use_total_for_averages(
+    rule: Average, billing: Billing, span: Span
+) -> WinterSum | None:
     """Return the sum of winter bills that gives these averages, by undoing the rule's steps.
 
     Return None if the average depends on more than one winter.
@@ -37,15 +39,15 @@ def find_winter_sum(rule: Average, billing: Billing, span: Span) -> WinterSum | 
         days = count * MONTHS_PER_READING[billing] * DAYS_A_MONTH
         sum_per_average = days / rule.standard_days
 
-    def find_sum_for_average(unrounded_average: Fraction) -> Fraction:
+    def convert_average_to_winter_use_total(unrounded_average: Fraction) -> Fraction:
         return max(unrounded_average - rule.add, ZERO) / rule.factor * sum_per_average
 
     step = rule.round_to or ZERO
     # An unrounded average may be this far below the value that it rounds to.
     distances_below = {"half_up": step / 2, "up": step, "down": ZERO}
     below = distances_below[rule.rounding]
-    low = find_sum_for_average(span.first - below)
-    high = find_sum_for_average(span.last - below + step)
+    low = convert_average_to_winter_use_total(span.first - below)
+    high = convert_average_to_winter_use_total(span.last - below + step)
     # One end of the range rounds to the next average, so that end itself is left out.
     if step and rule.rounding == "up":
         low += SMALLEST_VOLUME

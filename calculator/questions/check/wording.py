@@ -3,20 +3,23 @@
 from typing import Any
 
 from calculator.answer import Answer
-from calculator.cases.doubts import find_date_of_old_rates
+from calculator.cases.doubts import find_last_confirmed_date_if_stale
 from calculator.charts import make_year_ago_chart
-from calculator.questions.check.cause_wording import describe_cause
-from calculator.questions.check.change_wording import describe_change, describe_rate_change
-from calculator.questions.check.verdict import Check
-from calculator.questions.leak.wording import make_leak_hint
-from calculator.questions.moving.review import find_review_date
+from calculator.questions.check.cause_wording import describe_cause_of_bill_difference
+from calculator.questions.check.change_wording import (
+    describe_change_since_last_year,
+    describe_rate_change,
+)
+from calculator.questions.check.verdict import BillCheck
+from calculator.questions.leak.wording import make_high_bill_hint_and_link_text
+from calculator.questions.moving.review import find_first_new_account_review_date
 from calculator.screen import Result
 from calculator.wording.estimates import Grounds
 from calculator.wording.headline import Headline, Tone
-from calculator.wording.prices import list_prices_due
-from calculator.wording.summary import format_amount
-from calculator.wording.whole import describe_what_whole_bill_needs
-from calculator.wording.year import describe_year
+from calculator.wording.prices import list_prices_account_pays
+from calculator.wording.summary import format_dollars_or_at_most
+from calculator.wording.whole import describe_input_whole_bill_needs
+from calculator.wording.year import describe_year_of_bills
 from rates.calendar import months_on
 from rates.engine.units import MONTHS_PER_BILL
 from rates.inputs.case import Case
@@ -29,10 +32,10 @@ from rates.wording.figures import dollars
 _PERIODS_UNTIL_FIRST_BILL = 2
 
 
-def describe_check(answer: Answer, request_url: str) -> Result:
+def build_bill_check_result(answer: Answer, request_url: str) -> Result:
     """Return the check page's result, once no doubt is left other than the age of the rates."""
     check = answer.check
-    change = describe_change(answer)
+    change = describe_change_since_last_year(answer)
     is_maximum = answer.bill.kind == "maximum"
     chart = None
     if change:
@@ -42,9 +45,9 @@ def describe_check(answer: Answer, request_url: str) -> Result:
         "change": change,
         "chart": chart,
         "calculated": answer,
-        "leak_hint": make_leak_hint(answer),
+        "leak_hint": make_high_bill_hint_and_link_text(answer),
         "rate_changes": [describe_rate_change(each, is_maximum) for each in answer.rate_changes],
-        "year": describe_year(answer.year),
+        "year": describe_year_of_bills(answer.year),
         "request_url": request_url,
     }
     if check is None and change:
@@ -55,33 +58,33 @@ def describe_check(answer: Answer, request_url: str) -> Result:
         return Result(Headline(answer.grounds, summary.heading, total, summary.period), details)
 
     prices = []
-    if _blames_old_rates(check) and check.compared_with == "sewer":
-        prices = list_prices_due(check.case.utility, check.case.selection)
+    if _is_difference_due_to_stale_rates(check) and check.compared_with == "sewer":
+        prices = list_prices_account_pays(check.case.utility, check.case.selection)
     other_causes = check.causes
-    if _is_headline_a_cause(check):
+    if _should_headline_name_the_cause(check):
         other_causes = check.causes[1:]
     details |= {
         # A winter month that is billed on use is checked against its own use.
         "calculated": Answer(check.case, check.bill),
         "prices": prices,
-        "other_causes": [describe_cause(cause, check) for cause in other_causes],
-        "explanation": _explain_no_cause(check),
-        "new_account_reasons": _list_new_account_reasons(check),
+        "other_causes": [describe_cause_of_bill_difference(cause, check) for cause in other_causes],
+        "explanation": _explain_that_no_cause_fits_amount(check),
+        "new_account_reasons": _list_why_new_account_may_pay_less(check),
         "over_year": describe_difference_over_year(check),
         "may_be_sewer_alone": check.compared_with == "whole" and check.billed_is is None,
     }
-    return Result(_make_headline(check), details)
+    return Result(_make_bill_check_headline(check), details)
 
 
-def make_check_placeholders(check: Check) -> dict[str, str]:
+def make_bill_check_text_placeholders(check: BillCheck) -> dict[str, str]:
     """Return the placeholders that sentences about a check share."""
     case = check.case
-    since = find_date_of_old_rates(case.utility, case.schedule, case.usage.date)
+    since = find_last_confirmed_date_if_stale(case.utility, case.schedule, case.usage.date)
     is_maximum = check.bill.kind == "maximum"
     placeholders = {
         "billed": dollars(check.billed),
-        "total": format_amount(check.expected, is_maximum),
-        "sewer": format_amount(check.bill.total, is_maximum),
+        "total": format_dollars_or_at_most(check.expected, is_maximum),
+        "sewer": format_dollars_or_at_most(check.bill.total, is_maximum),
         "gap": dollars(abs(check.difference)),
         "share": "",
         "month": month_and_year(case.usage.date),
@@ -94,20 +97,20 @@ def make_check_placeholders(check: Check) -> dict[str, str]:
     return placeholders
 
 
-def _blames_old_rates(check: Check) -> bool:
+def _is_difference_due_to_stale_rates(check: BillCheck) -> bool:
     """Return True if old rates are the best explanation. A cause that fits exactly is better."""
     return check.has_old_rates and not check.lacking and not check.causes
 
 
-def _is_headline_a_cause(check: Check) -> bool:
-    if check.is_adjusted or "whole_bill" in check.cause_codes:
+def _should_headline_name_the_cause(check: BillCheck) -> bool:
+    if check.is_explained_by_adjustment or "whole_bill" in check.cause_codes:
         return True
     return bool(check.causes) and not check.lacking
 
 
-def _make_headline(check: Check) -> Headline:
+def _make_bill_check_headline(check: BillCheck) -> Headline:
     grounds = Grounds.from_case(check.case)
-    amounts = make_check_placeholders(check)
+    amounts = make_bill_check_text_placeholders(check)
     tone: Tone = "plain"
     if check.verdict == "higher":
         tone = "warm"
@@ -118,20 +121,20 @@ def _make_headline(check: Check) -> Headline:
         words = _("Yes, %(billed)s matches your whole bill") % amounts
         after = _("That is the total with your other charges. The sewer part is %(sewer)s.")
         return Headline(grounds, words, after=after % amounts, tone="good")
-    if _is_headline_a_cause(check):
-        words = describe_cause(check.causes[0], check)
+    if _should_headline_name_the_cause(check):
+        words = describe_cause_of_bill_difference(check.causes[0], check)
         after = _describe_difference_given_cause(check) % amounts
-        if check.is_explained:
+        if check.is_explained_without_mistake:
             tone = "plain"
         return Headline(grounds, words, after=after, tone=tone)
 
     if check.compared_with == "whole":
-        words, after = _compare_with_whole_bill(check)
+        words, after = _describe_difference_from_whole_bill(check)
     elif check.lacking:
         words = _("We need more to check %(billed)s")
-        after = _describe_what_is_lacking(check)
+        after = _describe_input_needed_to_check_bill(check)
     else:
-        words, after = _compare_with_sewer_bill(check)
+        words, after = _describe_difference_from_sewer_bill(check)
 
     if check.lacking or (check.verdict == "matches" and check.bill.kind == "maximum"):
         tone = "plain"
@@ -140,10 +143,10 @@ def _make_headline(check: Check) -> Headline:
     return Headline(grounds, words % amounts, after=after.strip() % amounts, tone=tone)
 
 
-def _describe_difference_given_cause(check: Check) -> str:
-    if check.is_adjusted:
+def _describe_difference_given_cause(check: BillCheck) -> str:
+    if check.is_explained_by_adjustment:
         return _("That gives your %(billed)s. With no adjustment, the rules give %(total)s.")
-    if check.is_explained:
+    if check.is_explained_without_mistake:
         return _("That would give your %(billed)s. For one whole bill, the rules give %(total)s.")
     if check.verdict == "higher":
         return _(
@@ -154,7 +157,7 @@ def _describe_difference_given_cause(check: Check) -> str:
     )
 
 
-def _compare_with_sewer_bill(check: Check) -> tuple[str, str]:
+def _describe_difference_from_sewer_bill(check: BillCheck) -> tuple[str, str]:
     if check.verdict == "matches" and check.case.estimated:
         return _("%(billed)s matches our estimate"), ""
     if check.verdict == "matches" and check.bill.kind == "maximum":
@@ -162,8 +165,8 @@ def _compare_with_sewer_bill(check: Check) -> tuple[str, str]:
         return _("%(billed)s matches the most it can be"), after
     if check.verdict == "matches":
         return _("Yes, %(billed)s matches the rules"), ""
-    if _blames_old_rates(check):
-        return _("The rates here may be out of date"), _describe_old_rates(check)
+    if _is_difference_due_to_stale_rates(check):
+        return _("The rates here may be out of date"), _describe_difference_with_stale_rates(check)
 
     after = _("You were billed %(billed)s. The rules give %(total)s.")
     if check.verdict == "higher":
@@ -171,18 +174,18 @@ def _compare_with_sewer_bill(check: Check) -> tuple[str, str]:
     return _("It is %(gap)s lower than the rules give"), after
 
 
-def _compare_with_whole_bill(check: Check) -> tuple[str, str]:
+def _describe_difference_from_whole_bill(check: BillCheck) -> tuple[str, str]:
     assert check.whole is not None
     if check.whole.bill is None:
         words = _("Is %(billed)s your whole bill?")
         if check.billed_is:
             words = _("We need more to check %(billed)s")
         sewer = _("For sewer alone, the rules give %(sewer)s.")
-        return words, f"{sewer} {describe_what_whole_bill_needs(check.case, check.whole)}"
+        return words, f"{sewer} {describe_input_whole_bill_needs(check.case, check.whole)}"
 
     after = _("For the whole bill, the rules give %(total)s. The sewer part is %(sewer)s.")
     if check.lacking:
-        return _("We need more to check %(billed)s"), _describe_what_is_lacking(check)
+        return _("We need more to check %(billed)s"), _describe_input_needed_to_check_bill(check)
     if check.verdict == "matches":
         return _("Yes, %(billed)s matches your whole bill"), after
     if check.has_old_rates:
@@ -199,7 +202,7 @@ def _compare_with_whole_bill(check: Check) -> tuple[str, str]:
     return _("If %(billed)s is your whole bill, it is %(gap)s lower than the rules give"), after
 
 
-def _describe_what_is_lacking(check: Check) -> str:
+def _describe_input_needed_to_check_bill(check: BillCheck) -> str:
     if check.lacking == "use" and not check.case.customer.in_season(check.case.usage.date):
         return _("A bill with this date is based on its actual use. Enter that use to check it.")
     sentences = {
@@ -214,7 +217,7 @@ def _describe_what_is_lacking(check: Check) -> str:
     return sentences[str(check.lacking)]
 
 
-def _describe_old_rates(check: Check) -> str:
+def _describe_difference_with_stale_rates(check: BillCheck) -> str:
     sentences = [_("They were last known to be current on %(since)s, and give %(total)s.")]
     if check.verdict == "lower":
         sentences.append(_("Your bill of %(billed)s is %(gap)s lower."))
@@ -227,7 +230,7 @@ def _describe_old_rates(check: Check) -> str:
     return " ".join(sentences)
 
 
-def _explain_no_cause(check: Check) -> str:
+def _explain_that_no_cause_fits_amount(check: BillCheck) -> str:
     if check.verdict == "matches" or check.causes or check.lacking:
         return ""
     if check.has_old_rates or check.compared_with == "whole":
@@ -239,7 +242,7 @@ def _explain_no_cause(check: Check) -> str:
     return " ".join(sentences)
 
 
-def _list_new_account_reasons(check: Check) -> list[str]:
+def _list_why_new_account_may_pay_less(check: BillCheck) -> list[str]:
     """Return why a new account's bill may rightly be lower, where no cause gives its amount."""
     case = check.case
     if not case.usage.new_account or check.verdict != "lower" or check.causes or check.lacking:
@@ -253,7 +256,7 @@ def _list_new_account_reasons(check: Check) -> list[str]:
                 "that."
             )
         )
-    review_date = find_review_date(case.utility, case.selection)
+    review_date = find_first_new_account_review_date(case.utility, case.selection)
     is_too_soon = review_date is not None and case.usage.date < review_date
     if case.customer.new_account.review_after and not is_too_soon:
         reasons.append(_("If your account has had a review, its charge may now be lower."))
@@ -268,9 +271,9 @@ def _may_be_the_first_bill(case: Case) -> bool:
     return case.usage.date <= months_on(moved_in, months)
 
 
-def describe_difference_over_year(check: Check) -> str:
+def describe_difference_over_year(check: BillCheck) -> str:
     # With old rates on file, a rate increase is the likelier reason, and that is not a mistake.
-    if not check.over_year or _blames_old_rates(check):
+    if not check.difference_over_year or _is_difference_due_to_stale_rates(check):
         return ""
     sentence = _(
         "If each of the %(count)s bills that this winter sets is off by as much, that comes to "
@@ -278,5 +281,5 @@ def describe_difference_over_year(check: Check) -> str:
     )
     return sentence % {
         "count": check.bills_repeating_difference,
-        "sum": dollars(abs(check.over_year)),
+        "sum": dollars(abs(check.difference_over_year)),
     }

@@ -9,18 +9,18 @@ from typing import NamedTuple
 from calculator.cases.usual import (
     UsualUse,
     assume_usual_use_on_future_bills,
-    find_high_bills,
+    find_unusually_high_winter_bills,
     find_usual_use,
     get_daily_use,
 )
 from calculator.cases.variation import (
     calculate_bill,
+    calculate_bill_or_none,
     has_own_average,
     keeps_any_winter_bill,
-    replace_bills,
-    try_bill,
+    replace_winter_volumes_in_case,
 )
-from calculator.cases.year import CalculatedBill, Year, make_year
+from calculator.cases.year import CalculatedBill, YearOfBills, calculate_year_of_bills
 from rates.engine import Bill, WinterBill
 from rates.engine.exact import ZERO, Fraction
 from rates.inputs.case import Case
@@ -53,12 +53,12 @@ class Leak(NamedTuple):
     # `estimated` lists every volume behind these amounts that the resident did not type.
     estimated: tuple[Estimate, ...]
     # `year` and `charge` assume that the leak is fixed, so any future bills show usual use.
-    year: Year
+    year: YearOfBills
     charge: CalculatedBill
     cost_if_fixed: Fraction
     already_billed: Fraction
     # In `ongoing_year` future bills repeat the leak. It is None unless the latest bill had a leak.
-    ongoing_year: Year | None
+    ongoing_year: YearOfBills | None
     # `cost` assumes that the leak goes on, if it may. Otherwise it equals `cost_if_fixed`.
     cost: Fraction
     usual_total: Fraction
@@ -80,7 +80,7 @@ class Leak(NamedTuple):
         return self.adjusted_total < self.charge.bill.total
 
 
-def read_leak(reader: Reader, case: Case, last_average: Fraction | None) -> LeakInputs:
+def read_leak_inputs(reader: Reader, case: Case, last_average: Fraction | None) -> LeakInputs:
     typed = [bill.month for bill in case.typed_bills]
     named = set(re.findall(r"[^\s,|]+", reader.text("leak").lower()))
     if named and case.usage.average is not None:
@@ -106,7 +106,9 @@ def read_leak(reader: Reader, case: Case, last_average: Fraction | None) -> Leak
     return LeakInputs(slots, instead, last_average, reason)
 
 
-def price_leak(year: Year, today: date, inputs: LeakInputs | None = None) -> Leak | None:
+def calculate_leak_cost(
+    year: YearOfBills, today: date, inputs: LeakInputs | None = None
+) -> Leak | None:
     """Return the leak and its cost.
 
     Return None if no bill had a leak, or if usual bills would leave no average that counts.
@@ -114,10 +116,10 @@ def price_leak(year: Year, today: date, inputs: LeakInputs | None = None) -> Lea
     if inputs is None:
         inputs = LeakInputs()
     case = year.case
-    bill = _find_bill_to_adjust(year).bill
+    bill = _find_bill_for_leak_adjustment(year).bill
     high_slots = inputs.slots
     if not high_slots:
-        high_slots = find_high_bills(case, bill)
+        high_slots = find_unusually_high_winter_bills(case, bill)
     leaky = [each for each in case.typed_bills if each.month in high_slots]
     if not leaky:
         return None
@@ -131,9 +133,9 @@ def price_leak(year: Year, today: date, inputs: LeakInputs | None = None) -> Lea
     usual_volumes = {**usual.volumes, **replacements}
     no_leak = {each.month: min(each.volume, usual_volumes[each.month]) for each in leaky}
 
-    fixed_year: Year | None = year
+    fixed_year: YearOfBills | None = year
     if case.projected:
-        fixed_year = make_year(assume_usual_use_on_future_bills(case, usual))
+        fixed_year = calculate_year_of_bills(assume_usual_use_on_future_bills(case, usual))
     if fixed_year is None:
         return None
     year_without_leak = fixed_year.replace_winter_bills(no_leak)
@@ -149,8 +151,8 @@ def price_leak(year: Year, today: date, inputs: LeakInputs | None = None) -> Lea
         ongoing_year = None
         cost = cost_if_fixed
 
-    charge = _find_bill_to_adjust(fixed_year)
-    usual_bill = _find_bill_to_adjust(year_without_leak).bill
+    charge = _find_bill_for_leak_adjustment(fixed_year)
+    usual_bill = _find_bill_for_leak_adjustment(year_without_leak).bill
     highest = max(reversed(leaky), key=get_daily_use).month
     guessed = [each for each in leaky if each.month not in replacements]
     usual_from = usual.source
@@ -169,11 +171,11 @@ def price_leak(year: Year, today: date, inputs: LeakInputs | None = None) -> Lea
         ongoing_year=ongoing_year,
         cost=cost,
         usual_total=usual_bill.total,
-        adjusted_total=_find_adjusted_total(charge, no_leak, inputs, usual_bill),
+        adjusted_total=_find_total_after_leak_adjustment(charge, no_leak, inputs, usual_bill),
     )
 
 
-def _find_bill_to_adjust(year: Year) -> CalculatedBill:
+def _find_bill_for_leak_adjustment(year: YearOfBills) -> CalculatedBill:
     """Return the bill that was asked about, or else the first that the winter sets."""
     bill = calculate_bill(year.case)
     if bill is None or not year.case.customer.in_season(year.case.usage.date):
@@ -189,7 +191,9 @@ def _list_usual_use_estimate(usual: UsualUse, guessed: list[WinterBill]) -> list
     return [Estimate("usual", usual.volumes[highest.month], usual.source)]
 
 
-def _make_year_with_ongoing_leak(fixed_year: Year, slots: tuple[str, ...]) -> Year | None:
+def _make_year_with_ongoing_leak(
+    fixed_year: YearOfBills, slots: tuple[str, ...]
+) -> YearOfBills | None:
     """Return the year in which each later bill repeats the latest bill, if that had the leak."""
     case = fixed_year.case
     latest = case.typed_bills[-1]
@@ -201,7 +205,7 @@ def _make_year_with_ongoing_leak(fixed_year: Year, slots: tuple[str, ...]) -> Ye
     return fixed_year.replace_winter_bills(volumes)
 
 
-def _find_adjusted_total(
+def _find_total_after_leak_adjustment(
     charge: CalculatedBill, no_leak: dict[str, Fraction], inputs: LeakInputs, usual_bill: Bill
 ) -> Fraction | None:
     case, bill = charge
@@ -211,15 +215,17 @@ def _find_adjusted_total(
 
     adjusted = None
     if method == "replace":
-        adjusted = try_bill(replace_bills(case, {**no_leak, **inputs.instead}))
+        adjusted = calculate_bill_or_none(
+            replace_winter_volumes_in_case(case, {**no_leak, **inputs.instead})
+        )
     elif method == "leave_out":
         rest = tuple(each for each in case.usage.bills if each.month not in no_leak)
-        adjusted = try_bill(case, case.usage._replace(bills=rest))
+        adjusted = calculate_bill_or_none(case, case.usage._replace(bills=rest))
     elif inputs.last_average is not None:
         lower = inputs.last_average
         if bill.rounded_average:
             lower = min(lower, bill.rounded_average)
-        adjusted = try_bill(case, case.usage._replace(average=lower))
+        adjusted = calculate_bill_or_none(case, case.usage._replace(average=lower))
 
     if adjusted is None:
         return None

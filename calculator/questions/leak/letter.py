@@ -4,11 +4,11 @@ from calculator.answer import Answer
 from calculator.letter import Letter
 from calculator.questions.leak.cost import Leak
 from calculator.questions.leak.wording import (
-    get_leak_grounds,
-    list_charge_rows,
-    name_bills,
+    format_bill_month_names,
+    get_leak_cost_assumptions,
+    list_charges_with_and_without_leak,
 )
-from calculator.wording.year import name_months_affected
+from calculator.wording.year import format_months_winter_affects
 from rates.inputs.case import Case
 from rates.inputs.dates import long_date, month_and_year
 from rates.translation import gettext as _
@@ -16,9 +16,9 @@ from rates.translation import localized, ngettext
 from rates.wording import figures
 
 
-def write_letter(answer: Answer, leak: Leak) -> Letter:
+def write_leak_adjustment_letter(answer: Answer, leak: Leak) -> Letter:
     reason = answer.leak_inputs.reason
-    request = [_describe_high_bills(leak, reason)]
+    request = [_describe_high_bills_for_letter(leak, reason)]
     winter = leak.charge.case.winter
     if winter and winter.window:
         # In a window of dates, a bill has a number and no month.
@@ -27,12 +27,12 @@ def write_letter(answer: Answer, leak: Leak) -> Letter:
     request += _describe_usual_use(answer, leak)
     request.append(_("Please adjust my sewer charge."))
     letter = Letter(
-        get_leak_grounds(leak),
+        get_leak_cost_assumptions(leak),
         _("Ask for an adjustment"),
         _("Request for a sewer adjustment"),
-        [" ".join(request), _describe_cost(leak, reason)],
+        [" ".join(request), _describe_leak_cost_for_letter(leak, reason)],
         calculated=Answer(*leak.charge),
-        rows=list_charge_rows(leak, is_leak=reason == "leak"),
+        rows=list_charges_with_and_without_leak(leak, is_leak=reason == "leak"),
         advice=localized(answer.case.utility, "appeal_advice"),
     )
     if reason == "leak":
@@ -47,7 +47,7 @@ def write_letter(answer: Answer, leak: Leak) -> Letter:
     return letter
 
 
-def _describe_high_bills(leak: Leak, reason: str) -> str:
+def _describe_high_bills_for_letter(leak: Leak, reason: str) -> str:
     count = len(leak.slots)
     if reason == "leak":
         sentence = ngettext(
@@ -81,7 +81,7 @@ def _describe_high_bills(leak: Leak, reason: str) -> str:
 def _name_bills_with_years(case: Case, slots: tuple[str, ...]) -> str:
     winter = case.winter
     if winter is None or winter.window:
-        return name_bills(slots)
+        return format_bill_month_names(slots)
     return figures.listed([month_and_year(winter.bill(slot).month) for slot in slots])
 
 
@@ -93,12 +93,12 @@ def _describe_usual_use(answer: Answer, leak: Leak) -> list[str]:
         volume = {"volume": figures.volume(leak.usual, unit)}
         sentences.append(_("I usually use about %(volume)s on a bill.") % volume)
     for slot, instead in answer.leak_inputs.instead.items():
-        parts = {"month": name_bills((slot,)), "volume": figures.volume(instead, unit)}
+        parts = {"month": format_bill_month_names((slot,)), "volume": figures.volume(instead, unit)}
         sentences.append(_("In place of my %(month)s bill, I ask you to count %(volume)s.") % parts)
     return sentences
 
 
-def _describe_cost(leak: Leak, reason: str) -> str:
+def _describe_leak_cost_for_letter(leak: Leak, reason: str) -> str:
     is_maximum = leak.year.is_maximum
     if reason == "leak" and leak.ongoing_year and is_maximum:
         sentence = _(
@@ -113,4 +113,4 @@ def _describe_cost(leak: Leak, reason: str) -> str:
     else:
         sentence = _("The extra water adds about %(amount)s to my sewer bills, %(months)s.")
     amount = figures.dollars(leak.cost_if_fixed)
-    return sentence % {"amount": amount, "months": name_months_affected(leak.year)}
+    return sentence % {"amount": amount, "months": format_months_winter_affects(leak.year)}

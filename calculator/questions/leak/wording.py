@@ -1,16 +1,16 @@
 """The headline and details of the leak page: the leak's cost, and the bill if it is adjusted."""
 
 from calculator.answer import Answer
-from calculator.cases.usual import find_bills_above_typical, find_high_bills
+from calculator.cases.usual import find_bills_above_typical, find_unusually_high_winter_bills
 from calculator.cases.variation import keeps_any_winter_bill
 from calculator.charts import make_winter_chart
 from calculator.questions.leak.cost import Leak
 from calculator.screen import Result
 from calculator.wording.estimates import NO_AMOUNT, Grounds
 from calculator.wording.headline import Headline
-from calculator.wording.summary import describe_period, format_amount
+from calculator.wording.summary import describe_billing_period, format_dollars_or_at_most
 from calculator.wording.tables import AmountRow
-from calculator.wording.year import describe_what_cost_includes, name_months_affected
+from calculator.wording.year import describe_bills_included_in_cost, format_months_winter_affects
 from rates.calendar import Winter
 from rates.engine.exact import Fraction
 from rates.inputs.dates import month_and_year, slot_name
@@ -20,12 +20,12 @@ from rates.wording import figures
 from rates.wording.figures import dollars
 
 
-def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
+def build_leak_cost_result(answer: Answer, leak: Leak, request_url: str) -> Result:
     calculated = Answer(*leak.charge)
     is_leak = answer.leak_inputs.reason == "leak"
-    headline = _describe_no_cost(leak, is_leak)
+    headline = _make_leak_costs_nothing_headline(leak, is_leak)
     if leak.cost_if_fixed > 0:
-        headline = _describe_cost(answer, leak, is_leak)
+        headline = _make_leak_cost_headline(answer, leak, is_leak)
 
     no_help = ""
     may_yet_help = leak.cost_if_fixed <= 0 < leak.cost
@@ -39,7 +39,7 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
     if_it_goes_on = ""
     if is_leak:
         if_it_goes_on = _describe_ongoing_leak(leak)
-    if not should_offer_letter(answer):
+    if not should_offer_leak_adjustment_letter(answer):
         request_url = ""
 
     details = {
@@ -48,18 +48,18 @@ def describe_leak(answer: Answer, leak: Leak, request_url: str) -> Result:
         "warning": answer.unlikely_volume_text,
         "other_high_bills": _warn_of_other_high_bills(answer, leak),
         "chart": chart,
-        "rows": list_charge_rows(leak, is_leak),
+        "rows": list_charges_with_and_without_leak(leak, is_leak),
         "if_it_goes_on": if_it_goes_on,
         "no_help": no_help,
         "request_url": request_url,
-        "counted": describe_what_cost_includes(leak.year),
+        "counted": describe_bills_included_in_cost(leak.year),
     }
     return Result(headline, details)
 
 
 def _warn_of_other_high_bills(answer: Answer, leak: Leak) -> str:
     """Return a warning about high bills that were not checked, which make the cost look small."""
-    high_slots = find_high_bills(answer.case, answer.bill)
+    high_slots = find_unusually_high_winter_bills(answer.case, answer.bill)
     others = tuple(slot for slot in high_slots if slot not in leak.slots)
     if not others:
         return ""
@@ -70,20 +70,20 @@ def _warn_of_other_high_bills(answer: Answer, leak: Leak) -> str:
         "check their boxes.",
         len(others),
     )
-    return sentence % {"months": name_bills(others)}
+    return sentence % {"months": format_bill_month_names(others)}
 
 
-def should_offer_letter(answer: Answer) -> bool:
+def should_offer_leak_adjustment_letter(answer: Answer) -> bool:
     if answer.leak is None or not answer.leak.adjustment_would_help:
         return False
     return answer.unlikely_volume_warning is None
 
 
-def get_leak_grounds(leak: Leak) -> Grounds:
+def get_leak_cost_assumptions(leak: Leak) -> Grounds:
     return Grounds.from_case(leak.charge.case, leak.estimated)
 
 
-def _describe_no_cost(leak: Leak, is_leak: bool) -> Headline:
+def _make_leak_costs_nothing_headline(leak: Leak, is_leak: bool) -> Headline:
     words = _("It adds nothing to these sewer bills")
     if leak.ongoing_year and is_leak:
         words = _("If it is fixed, it will add nothing to these sewer bills")
@@ -95,13 +95,13 @@ def _describe_no_cost(leak: Leak, is_leak: bool) -> Headline:
         sentence = _("Your %(month)s bill is no higher than a usual one of %(volume)s. Check both.")
         volume = figures.volume(leak.usual, leak.charge.case.utility.unit)
         why = sentence % {"month": slot_name(leak.slot), "volume": volume}
-        return Headline(get_leak_grounds(leak), words, after=why)
-    return Headline(get_leak_grounds(leak), words, after=why, tone="good")
+        return Headline(get_leak_cost_assumptions(leak), words, after=why)
+    return Headline(get_leak_cost_assumptions(leak), words, after=why, tone="good")
 
 
-def _describe_cost(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
+def _make_leak_cost_headline(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
     is_named = bool(answer.leak_inputs.slots)
-    sentence = _choose_cost_sentence(leak, is_leak, is_named)
+    sentence = _choose_leak_cost_sentence(leak, is_leak, is_named)
     if not is_named:
         sentence = f"{_describe_high_bills(leak.slots)} {sentence}"
 
@@ -112,14 +112,19 @@ def _describe_cost(answer: Answer, leak: Leak, is_leak: bool) -> Headline:
         remarks.append(_("It counts even though that water is dropped from your average."))
     # We assume that bills come on today's day of the month, which is no guide to a yearly bill.
     if leak.already_billed > 0 and len(leak.year.bills) > 1:
-        remarks.append(_describe_already_billed(leak))
+        remarks.append(_describe_leak_cost_already_billed(leak))
 
-    parts = {"answer": dollars(leak.cost_if_fixed), "months": name_months_affected(leak.year)}
+    parts = {
+        "answer": dollars(leak.cost_if_fixed),
+        "months": format_months_winter_affects(leak.year),
+    }
     after = " ".join(remarks)
-    return Headline.from_sentence(get_leak_grounds(leak), sentence, parts, after=after, tone="warm")
+    return Headline.from_sentence(
+        get_leak_cost_assumptions(leak), sentence, parts, after=after, tone="warm"
+    )
 
 
-def _choose_cost_sentence(leak: Leak, is_leak: bool, is_named: bool) -> str:
+def _choose_leak_cost_sentence(leak: Leak, is_leak: bool, is_named: bool) -> str:
     if not is_leak:
         # Translators: In each of these, "answer" is an amount that is shown in large type.
         return _("The extra water adds about %(answer)s to your sewer bills, %(months)s.")
@@ -137,7 +142,7 @@ def _choose_cost_sentence(leak: Leak, is_leak: bool, is_named: bool) -> str:
     return _("The leak adds about %(answer)s to your sewer bills, %(months)s.")
 
 
-def _describe_already_billed(leak: Leak) -> str:
+def _describe_leak_cost_already_billed(leak: Leak) -> str:
     is_all_billed = leak.already_billed >= leak.cost_if_fixed
     if is_all_billed and leak.year.is_maximum:
         return _("The bills that it raises have already been sent.")
@@ -158,41 +163,44 @@ def _describe_ongoing_leak(leak: Leak) -> str:
     return sentence % {"amount": dollars(leak.cost)}
 
 
-def list_charge_rows(leak: Leak, is_leak: bool) -> list[AmountRow]:
+def list_charges_with_and_without_leak(leak: Leak, is_leak: bool) -> list[AmountRow]:
     """Return the charge with the extra water, without it, and after an adjustment."""
     case, bill = leak.charge
 
-    def make_row(label: str, total: Fraction, detail: str = "") -> AmountRow:
+    def make_labeled_charge_row(label: str, total: Fraction, detail: str = "") -> AmountRow:
         return AmountRow(
-            label, format_amount(total, bill.kind == "maximum"), detail, describe_period(case, bill)
+            label,
+            format_dollars_or_at_most(total, bill.kind == "maximum"),
+            detail,
+            describe_billing_period(case, bill),
         )
 
     label = _("With the extra water")
     if is_leak:
         label = _("With the leak")
-    rows = [make_row(label, bill.total)]
+    rows = [make_labeled_charge_row(label, bill.total)]
 
     method = case.utility.leak_adjustment
     adjusted_total = None
     if leak.adjustment_would_help:
         adjusted_total = leak.adjusted_total
     if method is None or adjusted_total != leak.usual_total:
-        rows.append(make_row(_("With usual use"), leak.usual_total))
+        rows.append(make_labeled_charge_row(_("With usual use"), leak.usual_total))
     if method and adjusted_total is not None:
         how = {
             "leave_out": _("The high bills are left out"),
             "replace": _("Other use takes the place of the high bills"),
             "last_winter": _("The lower of this average and last year’s"),
         }
-        rows.append(make_row(_("If it is adjusted"), adjusted_total, how[method]))
+        rows.append(make_labeled_charge_row(_("If it is adjusted"), adjusted_total, how[method]))
     return rows
 
 
-def describe_no_leak(answer: Answer) -> Result:
+def build_no_leak_found_result(answer: Answer) -> Result:
     """Return what the page says when it has no leak to price."""
     is_named = bool(answer.leak_inputs.slots)
     above_typical = find_bills_above_typical(answer.case, answer.bill)
-    if is_named or find_high_bills(answer.case, answer.bill):
+    if is_named or find_unusually_high_winter_bills(answer.case, answer.bill):
         why = _("These numbers leave no average that counts. Ask your utility.")
         headline = Headline(NO_AMOUNT, _("We cannot price this leak"), after=why)
     elif above_typical:
@@ -213,7 +221,7 @@ def describe_first_bill_to_come(winter: Winter) -> str:
     return sentence % {"month": month_and_year(winter.bills[0].month)}
 
 
-def name_bills(slots: tuple[str, ...]) -> str:
+def format_bill_month_names(slots: tuple[str, ...]) -> str:
     return figures.listed([slot_name(slot) for slot in slots])
 
 
@@ -221,7 +229,7 @@ def _describe_high_bills(slots: tuple[str, ...]) -> str:
     sentence = ngettext(
         "Your %(months)s bill stands out.", "Your %(months)s bills stand out.", len(slots)
     )
-    return sentence % {"months": name_bills(slots)}
+    return sentence % {"months": format_bill_month_names(slots)}
 
 
 def _describe_bills_above_typical(slots: tuple[str, ...]) -> str:
@@ -230,10 +238,10 @@ def _describe_bills_above_typical(slots: tuple[str, ...]) -> str:
         "Your %(months)s bills are far above a typical home’s.",
         len(slots),
     )
-    return sentence % {"months": name_bills(slots)}
+    return sentence % {"months": format_bill_month_names(slots)}
 
 
-def make_leak_hint(answer: Answer) -> tuple[str, str] | None:
+def make_high_bill_hint_and_link_text(answer: Answer) -> tuple[str, str] | None:
     """Return a sentence about any high bills, and the text of a link to the leak page."""
     case = answer.case
     marked = answer.leak_inputs.slots
@@ -243,9 +251,9 @@ def make_leak_hint(answer: Answer) -> tuple[str, str] | None:
             "You marked your %(months)s bills as high.",
             len(marked),
         )
-        return sentence % {"months": name_bills(marked)}, _("See what that costs")
+        return sentence % {"months": format_bill_month_names(marked)}, _("See what that costs")
 
-    slots = find_high_bills(case, answer.bill)
+    slots = find_unusually_high_winter_bills(case, answer.bill)
     # A bill that is dropped costs little, unless the leak goes on into the bills to come.
     if slots and (case.projected or keeps_any_winter_bill(answer.bill, slots)):
         return _describe_high_bills(slots), _("Was it a leak?")

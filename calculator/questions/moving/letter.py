@@ -3,7 +3,7 @@
 from calculator.answer import Answer
 from calculator.letter import Letter
 from calculator.page import UtilityPage
-from calculator.questions.moving.review import Review, find_review_date
+from calculator.questions.moving.review import NewAccountReview, find_first_new_account_review_date
 from calculator.questions.moving.wording import explain_review_average, format_bill_total
 from calculator.visit import ParsedInputs
 from calculator.wording.estimates import NO_AMOUNT
@@ -13,7 +13,9 @@ from rates.translation import ngettext
 from rates.wording import figures
 
 
-def write_letter(page: UtilityPage, parsed: ParsedInputs, review: Review | None) -> Letter:
+def write_new_account_review_letter(
+    page: UtilityPage, parsed: ParsedInputs, review: NewAccountReview | None
+) -> Letter:
     selection = parsed.selection
     request = [_("I am billed for sewer as a new account.")]
     if selection.moved_in:
@@ -33,16 +35,16 @@ def write_letter(page: UtilityPage, parsed: ParsedInputs, review: Review | None)
         letter.calculated = Answer(review.case, review.bill)
         letter.grounds = letter.calculated.grounds
         letter.claims.append(
-            " ".join([_describe_own_bills(review), *explain_review_average(review)])
+            " ".join([_describe_bills_since_move_in(review), *explain_review_average(review)])
         )
 
-    day = find_review_date(page.utility, selection)
+    day = find_first_new_account_review_date(page.utility, selection)
     if day and day > page.today:
         letter.warning = _("Wait until %(date)s to send this.") % {"date": long_date(day)}
     return letter
 
 
-def _describe_own_bills(review: Review) -> str:
+def _describe_bills_since_move_in(review: NewAccountReview) -> str:
     utility = review.case.utility
     volumes = [figures.headline(volume, utility.unit) for volume in review.own_bills]
     sentence = ngettext(

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculator.cases.variation import calculate_bill, has_own_average, try_reading_again
+from calculator.cases.variation import calculate_bill, has_own_average, rebuild_case_or_none
 from calculator.cases.year import get_water_bill_period, is_one_billing_period
 from rates.calendar import months_on, winter_on
 from rates.engine import Average, Bill, estimate
@@ -19,7 +19,7 @@ from rates.inputs.selection import Selection
 from rates.ratefile.schema import Profile
 
 
-class Review(NamedTuple):
+class NewAccountReview(NamedTuple):
     """Our estimate of a new account's charge after a review. The utility's method may differ."""
 
     own_bills: list[Fraction]
@@ -31,14 +31,14 @@ class Review(NamedTuple):
     mean_after: Fraction | None
 
     @property
-    def would_help(self) -> bool:
+    def would_lower_bill(self) -> bool:
         if self.mean_as_new is None or self.mean_after is None:
             # Without both amounts, a lower charge cannot be ruled out.
             return True
         return self.mean_after < self.mean_as_new
 
 
-def find_review_date(utility: Profile, selection: Selection) -> date | None:
+def find_first_new_account_review_date(utility: Profile, selection: Selection) -> date | None:
     count = selection.customer.new_account.review_after
     if count is None or selection.moved_in is None:
         return None
@@ -46,7 +46,7 @@ def find_review_date(utility: Profile, selection: Selection) -> date | None:
     return months_on(selection.moved_in, count * MONTHS_PER_READING[utility.billing])
 
 
-def read_review(reader: Reader, selection: Selection) -> Review | None:
+def read_new_account_review(reader: Reader, selection: Selection) -> NewAccountReview | None:
     """Return the review, or None unless an account that can have one has typed some bills."""
     customer = selection.customer
     rule = customer.sewer_average
@@ -65,7 +65,7 @@ def read_review(reader: Reader, selection: Selection) -> Review | None:
         day = winter.first_day
 
     mean_use = sum(own_bills, ZERO) / len(own_bills)
-    average = _convert_mean_to_average(rule, mean_use, reader.utility.billing)
+    average = _convert_mean_use_to_billing_average(rule, mean_use, reader.utility.billing)
     parameters = {
         **reader.parameters,
         "account": "established",
@@ -81,23 +81,25 @@ def read_review(reader: Reader, selection: Selection) -> Review | None:
     bill = estimate(case.schedule, case.usage)
     if not has_own_average(bill):
         return None
-    mean_as_new = _find_mean_total(case, own_bills, account="new")
-    mean_after = _find_mean_total(case, own_bills)
-    return Review(own_bills, mean_use, case, bill, mean_as_new, mean_after)
+    mean_as_new = _find_mean_bill_for_uses(case, own_bills, account="new")
+    mean_after = _find_mean_bill_for_uses(case, own_bills)
+    return NewAccountReview(own_bills, mean_use, case, bill, mean_as_new, mean_after)
 
 
-def _find_mean_total(case: Case, uses: list[Fraction], **changes: str) -> Fraction | None:
+def _find_mean_bill_for_uses(case: Case, uses: list[Fraction], **changes: str) -> Fraction | None:
     """Return the mean of the bills for these uses, or None if a needed number was not typed."""
     total = ZERO
     for use in uses:
-        bill = calculate_bill(try_reading_again(case, None, None, use=use, **changes))
+        bill = calculate_bill(rebuild_case_or_none(case, None, None, use=use, **changes))
         if bill is None:
             return None
         total += bill.total
     return to_cents(total / len(uses))
 
 
-def _convert_mean_to_average(rule: Average, mean: Fraction, billing: Billing) -> Fraction:
+def _convert_mean_use_to_billing_average(
+    rule: Average, mean: Fraction, billing: Billing
+) -> Fraction:
     """Return the average that the rule's factor, allowance and rounding make of a mean bill."""
     period = get_water_bill_period(billing)
     if rule.standard_days and not is_one_billing_period(rule.standard_days, period):

@@ -32,7 +32,7 @@ def describe_move_in_date(moved_in: date, today: date) -> str:
 
 def explain_why_winter_does_not_count(visit: Visit, winter: Winter) -> Obstacle | None:
     """Return an obstacle if service began too late for the winter to set the charge."""
-    selection = visit.read_selection()
+    selection = visit.read_date_class_and_choices()
     customer = selection.customer
     rule = customer.sewer_average
     # A resident's own answer that the account is established overrides the move-in date.
@@ -42,7 +42,7 @@ def explain_why_winter_does_not_count(visit: Visit, winter: Winter) -> Obstacle 
     is_past = winter.first_day <= visit.page.today
     moved_in = selection.moved_in
     if moved_in and judge_whether_winter_counts(winter, rule, moved_in) == "does_not_count":
-        why = [_describe_late_move_in(visit, winter, moved_in, is_past)]
+        why = [_describe_move_in_too_late_for_winter(visit, winter, moved_in, is_past)]
         link = _("See what I pay, or change that date")
     elif moved_in is None and selection.new_account and is_past:
         sentence = _("You said that your account is new, so it has no %(average)s yet.")
@@ -62,7 +62,9 @@ def explain_why_winter_does_not_count(visit: Visit, winter: Winter) -> Obstacle 
     return Obstacle(Headline(NO_AMOUNT, words, after=" ".join(why)), "new/", link)
 
 
-def _describe_late_move_in(visit: Visit, winter: Winter, moved_in: date, is_past: bool) -> str:
+def _describe_move_in_too_late_for_winter(
+    visit: Visit, winter: Winter, moved_in: date, is_past: bool
+) -> str:
     today = visit.page.today
     if is_past:
         sentence = _(
@@ -81,14 +83,14 @@ def _describe_late_move_in(visit: Visit, winter: Winter, moved_in: date, is_past
         )
     parts = {
         "opens": long_date(winter.opens),
-        "average": figures.average_name(visit.read_selection().customer),
+        "average": figures.average_name(visit.read_date_class_and_choices().customer),
         "starts": month_and_year(first_whole_winter(winter, moved_in).first_day),
     }
     return f"{describe_move_in_date(moved_in, today)} {sentence % parts}"
 
 
 def warn_that_winter_may_not_count(visit: Visit, winter: Winter) -> str:
-    selection = visit.read_selection()
+    selection = visit.read_date_class_and_choices()
     rule = selection.customer.sewer_average
     if rule is None:
         return ""
@@ -115,9 +117,9 @@ def warn_that_winter_may_not_count(visit: Visit, winter: Winter) -> str:
     return ""
 
 
-def list_conditions_for_a_new_account(visit: Visit, winter: Winter) -> list[str]:
+def list_new_account_caveats_for_letter(visit: Visit, winter: Winter) -> list[str]:
     """Return the sentences that a letter must add if its amounts assume that a winter counts."""
-    selection = visit.read_selection()
+    selection = visit.read_date_class_and_choices()
     if selection.moved_in or not selection.new_account:
         return []
     sentence = _("My account is new. The amounts assume that my service began by %(opens)s.")

@@ -2,26 +2,26 @@
 
 from typing import Any, NamedTuple
 
-from calculator.cases.timing import find_own_average_start
-from calculator.cases.volumes import round_for_display
-from calculator.notes import check_volume_parameters
+from calculator.cases.timing import find_when_own_average_starts
+from calculator.cases.volumes import round_volume_for_display
+from calculator.notes import warn_of_unlikely_unitless_volume
 from calculator.page import UtilityPage
-from calculator.questions.moving.review import Review, find_review_date
+from calculator.questions.moving.review import NewAccountReview, find_first_new_account_review_date
 from calculator.questions.moving.standing import describe_move_in_date, is_unlikely_move_in_date
 from calculator.screen import Result
 from calculator.visit import ParsedInputs
 from calculator.wording.estimates import NO_AMOUNT
 from calculator.wording.headline import Headline
-from calculator.wording.prices import list_prices_due
+from calculator.wording.prices import list_prices_account_pays
 from calculator.wording.rules import (
+    describe_months_average_applies,
     describe_months_out_of_season,
     describe_new_account_charge,
     describe_new_account_review,
-    describe_season,
 )
-from calculator.wording.summary import format_amount
+from calculator.wording.summary import format_dollars_or_at_most
 from calculator.wording.tables import AmountRow
-from calculator.wording.year import describe_own_average_start, describe_year
+from calculator.wording.year import describe_own_average_start, describe_year_of_bills
 from rates.engine import Bill
 from rates.inputs.dates import long_date, month_and_year
 from rates.inputs.parameters import OWN_BILLS
@@ -40,8 +40,8 @@ class ReviewOffer(NamedTuple):
     explanation: str = ""
 
 
-def describe_established_account(page: UtilityPage, selection: Selection) -> Result:
-    own = find_own_average_start(page.utility, selection)
+def build_established_account_result(page: UtilityPage, selection: Selection) -> Result:
+    own = find_when_own_average_starts(page.utility, selection)
     assert own is not None
     starts = own.winter.first_day
     parts = {"average": figures.average_name(selection.customer), "month": month_and_year(starts)}
@@ -57,19 +57,19 @@ def describe_established_account(page: UtilityPage, selection: Selection) -> Res
     return Result(headline, {"is_new": False, **_make_move_in_date_context(page, selection)})
 
 
-def describe_new_account(
-    page: UtilityPage, parsed: ParsedInputs, review: Review | None, request_url: str
+def build_new_account_result(
+    page: UtilityPage, parsed: ParsedInputs, review: NewAccountReview | None, request_url: str
 ) -> Result:
     selection = parsed.selection
     customer = selection.customer
     answer = parsed.answer
-    own = find_own_average_start(page.utility, selection)
+    own = find_when_own_average_starts(page.utility, selection)
     assert own is not None
     own_average = describe_own_average_start(own, customer)
 
     terms = [describe_new_account_charge(customer, page.utility)]
     if customer.has_season:
-        terms.append(describe_season(customer))
+        terms.append(describe_months_average_applies(customer))
         terms.append(describe_months_out_of_season(customer))
 
     if answer:
@@ -90,10 +90,10 @@ def describe_new_account(
     details = {
         "is_new": True,
         "terms": " ".join(terms),
-        "prices": list_prices_due(page.utility, selection),
+        "prices": list_prices_account_pays(page.utility, selection),
         "remarks": [localized(remark, "text") for remark in remarks],
-        "year": describe_year(year),
-        "offer": make_review_offer(page, selection, review),
+        "year": describe_year_of_bills(year),
+        "offer": make_new_account_review_offer(page, selection, review),
         "request_url": request_url,
         **_make_move_in_date_context(page, selection),
     }
@@ -114,42 +114,46 @@ def _make_move_in_date_context(page: UtilityPage, selection: Selection) -> dict[
     }
 
 
-def can_have_a_review(page: UtilityPage, selection: Selection) -> bool:
+def can_request_new_account_review(page: UtilityPage, selection: Selection) -> bool:
     if not selection.customer.new_account.review_after or not selection.new_account:
         return False
-    return not _gets_its_own_average_first(page, selection)
+    return not _gets_own_average_before_review(page, selection)
 
 
-def make_review_offer(
-    page: UtilityPage, selection: Selection, review: Review | None
+def make_new_account_review_offer(
+    page: UtilityPage, selection: Selection, review: NewAccountReview | None
 ) -> ReviewOffer | None:
     """Return the page's section on a review, or None if this account cannot have a review."""
     count = selection.customer.new_account.review_after
-    if not count or not can_have_a_review(page, selection):
+    if not count or not can_request_new_account_review(page, selection):
         return None
 
-    sentences = [_describe_review_date(page, selection, count)]
+    sentences = [_describe_when_review_can_be_requested(page, selection, count)]
     if not _has_service_begun(page, selection):
         return ReviewOffer(sentences, [], "", is_worth_asking=False)
     if review is None:
         sentences.append(_("Enter the use on your bills so far for our estimate of the result."))
         return ReviewOffer(sentences, [], "", is_worth_asking=True)
 
-    sentences.append(_describe_estimate(review))
-    if not review.would_help:
+    sentences.append(_describe_average_after_review(review))
+    if not review.would_lower_bill:
         sentences.append(_("By our estimate, a review would not lower your charge."))
     sentences.append(_("Your utility decides, and may calculate it differently."))
 
-    notes = check_volume_parameters(review.case, OWN_BILLS)
+    notes = warn_of_unlikely_unitless_volume(review.case, OWN_BILLS)
     if notes:
         return ReviewOffer(sentences[:1], [], notes[0].text, is_worth_asking=False)
     explanation = " ".join(explain_review_average(review))
     return ReviewOffer(
-        sentences, _list_charges_before_and_after_review(review), "", review.would_help, explanation
+        sentences,
+        _list_charges_before_and_after_review(review),
+        "",
+        review.would_lower_bill,
+        explanation,
     )
 
 
-def _list_charges_before_and_after_review(review: Review) -> list[AmountRow]:
+def _list_charges_before_and_after_review(review: NewAccountReview) -> list[AmountRow]:
     period = figures.every_period(review.case.utility.billing)
     rows = []
     if review.mean_as_new is not None:
@@ -165,16 +169,16 @@ def _list_charges_before_and_after_review(review: Review) -> list[AmountRow]:
     return rows
 
 
-def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool:
+def _gets_own_average_before_review(page: UtilityPage, selection: Selection) -> bool:
     """Return True if the account surely has its own average by the time a request can be sent.
 
     A request is sent today or later, even if the page is about an older bill.
     """
-    own = find_own_average_start(page.utility, selection)
+    own = find_when_own_average_starts(page.utility, selection)
     if own is None:
         return False
     first_day_to_ask = page.today
-    review_date = find_review_date(page.utility, selection)
+    review_date = find_first_new_account_review_date(page.utility, selection)
     if review_date:
         first_day_to_ask = max(review_date, page.today)
 
@@ -185,11 +189,13 @@ def _gets_its_own_average_first(page: UtilityPage, selection: Selection) -> bool
 
 
 def format_bill_total(bill: Bill) -> str:
-    return format_amount(bill.total, bill.kind == "maximum")
+    return format_dollars_or_at_most(bill.total, bill.kind == "maximum")
 
 
-def _describe_review_date(page: UtilityPage, selection: Selection, count: int) -> str:
-    day = find_review_date(page.utility, selection)
+def _describe_when_review_can_be_requested(
+    page: UtilityPage, selection: Selection, count: int
+) -> str:
+    day = find_first_new_account_review_date(page.utility, selection)
     if day is None:
         return describe_new_account_review(count)
     parts = {"count": figures.count_word(count), "date": long_date(day)}
@@ -203,7 +209,7 @@ def _describe_review_date(page: UtilityPage, selection: Selection, count: int) -
     return sentence % parts
 
 
-def _describe_estimate(review: Review) -> str:
+def _describe_average_after_review(review: NewAccountReview) -> str:
     utility = review.case.utility
     count = len(review.own_bills)
     sentence = ngettext(
@@ -213,16 +219,16 @@ def _describe_estimate(review: Review) -> str:
         count,
     )
     assert review.bill.average is not None
-    volume = figures.volume(round_for_display(utility, review.bill.average), utility.unit)
+    volume = figures.volume(round_volume_for_display(utility, review.bill.average), utility.unit)
     return sentence % {"count": figures.count_word(count), "volume": volume}
 
 
-def explain_review_average(review: Review) -> list[str]:
+def explain_review_average(review: NewAccountReview) -> list[str]:
     """Return sentences on how the bills lead to the average, unless it is simply their mean."""
     utility = review.case.utility
     assert review.bill.average is not None
-    mean = round_for_display(utility, review.mean_use)
-    average = round_for_display(utility, review.bill.average)
+    mean = round_volume_for_display(utility, review.mean_use)
+    average = round_volume_for_display(utility, review.bill.average)
     if mean == average:
         return []
 

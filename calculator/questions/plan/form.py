@@ -9,19 +9,19 @@ from rates.ratefile.schema import Schedule
 from rates.translation import gettext as _
 
 
-def make_form(visit: Visit, parsed: ParsedInputs, is_typical: bool) -> Form:
+def make_coming_rates_form(visit: Visit, parsed: ParsedInputs, is_typical: bool) -> Form:
     form = visit.make_form(parsed, Changeable(), is_asked=True)
     # A typical home is entered as an average, but the form must ask for the resident's own bills.
-    form.selection = visit.read_selection()
-    form.ask_for_winter()
-    form.ask_about_this_bill()
+    form.selection = visit.read_date_class_and_choices()
+    form.add_winter_fields()
+    form.add_current_bill_fields()
     if parsed.answer and not is_typical:
         for step in parsed.answer.plan:
-            _add_fields_for_schedule(form, visit, step.schedule)
+            _add_fields_coming_schedule_needs(form, visit, step.schedule)
     return form
 
 
-def _add_fields_for_schedule(form: Form, visit: Visit, schedule: Schedule) -> None:
+def _add_fields_coming_schedule_needs(form: Form, visit: Visit, schedule: Schedule) -> None:
     """Add the fields that a coming schedule's rule needs and today's rule does not."""
     page = visit.page
     controls = form.controls
@@ -39,8 +39,8 @@ def _add_fields_for_schedule(form: Form, visit: Visit, schedule: Schedule) -> No
         Changeable(),
         form.is_projection,
     )
-    other.ask_for_winter()
-    other.ask_about_this_bill()
+    other.add_winter_fields()
+    other.add_current_bill_fields()
     for field in other.list_bill_fields():
         if field.name not in controls.labels:
             controls.labels[field.name] = field.label

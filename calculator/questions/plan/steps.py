@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calculator.cases.variation import calculate_bill, read_again, try_reading_again
+from calculator.cases.variation import (
+    calculate_bill,
+    rebuild_case_or_none,
+    rebuild_case_with_changes,
+)
 from rates.engine import Bill, estimate
 from rates.engine.exact import Fraction
 from rates.inputs.case import Case
@@ -33,18 +37,20 @@ class WholeBillTotals(NamedTuple):
     totals: list[Fraction | None]
 
 
-def list_plan_steps(case: Case, bill: Bill) -> list[PlanStep]:
+def list_bills_under_coming_schedules(case: Case, bill: Bill) -> list[PlanStep]:
     """Return the bill under each coming schedule, on one date so that only the rates differ."""
     schedules = case.utility.coming_after(case.usage.date)
     bills: list[Bill | None] = [bill]
     steps = []
-    for schedule, position in zip(schedules, list_compared_positions(schedules), strict=True):
-        steps.append(_calculate_step(case, schedule, bills[position]))
+    for schedule, position in zip(
+        schedules, list_baseline_index_per_schedule(schedules), strict=True
+    ):
+        steps.append(_calculate_bill_under_coming_schedule(case, schedule, bills[position]))
         bills.append(steps[-1].bill)
     return steps
 
 
-def list_compared_positions(schedules: Sequence[Schedule]) -> list[int]:
+def list_baseline_index_per_schedule(schedules: Sequence[Schedule]) -> list[int]:
     """Return, for each schedule, the position of the step that its change is measured from.
 
     Position 0 is the present rates. Adopted rates are never measured from a proposal, since the
@@ -61,9 +67,11 @@ def list_compared_positions(schedules: Sequence[Schedule]) -> list[int]:
     return positions
 
 
-def _calculate_step(case: Case, schedule: Schedule, before: Bill | None) -> PlanStep:
+def _calculate_bill_under_coming_schedule(
+    case: Case, schedule: Schedule, before: Bill | None
+) -> PlanStep:
     try:
-        new_case = read_again(case, schedule)
+        new_case = rebuild_case_with_changes(case, schedule)
     except InvalidInput as error:
         return PlanStep(schedule, None, None, lacking=tuple(error.errors))
     bill = estimate(schedule, new_case.usage)
@@ -76,7 +84,9 @@ def _calculate_step(case: Case, schedule: Schedule, before: Bill | None) -> Plan
     return PlanStep(schedule, new_case, bill, change, share)
 
 
-def calculate_whole_bills(case: Case, bill: Bill, steps: Sequence[PlanStep]) -> WholeBillTotals:
+def calculate_whole_bill_per_schedule(
+    case: Case, bill: Bill, steps: Sequence[PlanStep]
+) -> WholeBillTotals:
     """Return the totals for the typed use, or else for the billed volume or a typical use."""
     use = Reader(case.utility, case.parameters).volume("use")
     if use is None and bill.billed_volume:
@@ -88,6 +98,6 @@ def calculate_whole_bills(case: Case, bill: Bill, steps: Sequence[PlanStep]) -> 
     coming = [step.schedule for step in steps]
     totals = []
     for schedule in (case.schedule, *coming):
-        other = try_reading_again(case, schedule, use=use)
+        other = rebuild_case_or_none(case, schedule, use=use)
         totals.append(whole_total(other, calculate_bill(other)))
     return WholeBillTotals(use, totals)

@@ -3,8 +3,11 @@
 from django.http import HttpResponse
 
 from calculator.page import UtilityPage
-from calculator.questions.plan.form import make_form
-from calculator.questions.plan.wording import describe_no_plan, describe_plan
+from calculator.questions.plan.form import make_coming_rates_form
+from calculator.questions.plan.wording import (
+    build_coming_rates_result,
+    build_no_coming_rates_result,
+)
 from calculator.questions.registry import Link, Question
 from calculator.screen import Screen
 from calculator.visit import ParsedInputs, Visit
@@ -21,28 +24,28 @@ ROUTE = "plan/"
 _OWN_VOLUMES = [name for name in FIGURES if is_volume(name) and name != "usual"]
 
 
-def show_plan(page: UtilityPage) -> HttpResponse:
+def show_coming_rates_page(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE)
-    is_typical = not visit.has_any(*_OWN_VOLUMES)
+    is_typical = not visit.has_any_parameter(*_OWN_VOLUMES)
     if is_typical:
-        parsed = _read_typical_home(visit)
+        parsed = _parse_inputs_for_typical_home(visit)
     else:
-        parsed = visit.read(visit.make_inputs(), wants_answer=True)
+        parsed = visit.parse_and_calculate(visit.make_calculator_inputs(), wants_answer=True)
         if parsed.answer:
             visit.add_today_to_links()
 
-    screen = Screen(visit, parsed, make_form(visit, parsed, is_typical))
+    screen = Screen(visit, parsed, make_coming_rates_form(visit, parsed, is_typical))
     if parsed.is_ready and not page.utility.coming_after(parsed.selection.date):
-        screen.result = describe_no_plan()
+        screen.result = build_no_coming_rates_result()
     elif parsed.is_ready and parsed.answer:
-        screen.result = describe_plan(parsed.answer, is_typical)
+        screen.result = build_coming_rates_result(parsed.answer, is_typical)
     return screen.respond("plan")
 
 
-def _read_typical_home(visit: Visit) -> ParsedInputs:
+def _parse_inputs_for_typical_home(visit: Visit) -> ParsedInputs:
     """Return the parsed inputs of a home with the resident's usual use, or else typical use."""
     utility = visit.page.utility
-    selection = visit.read_selection()
+    selection = visit.read_date_class_and_choices()
     usual = Reader(utility, visit.typed).volume("usual")
     source: Source = "typical_use"
     scale = Fraction(1)
@@ -60,12 +63,12 @@ def _read_typical_home(visit: Visit) -> ParsedInputs:
         assert isinstance(volume, Fraction)
         estimated.append(Estimate(name, volume * scale, source))
 
-    inputs = home | visit.make_inputs(ignored=("entry",))
+    inputs = home | visit.make_calculator_inputs(ignored=("entry",))
     inputs.pop("projection", None)
-    return visit.read(inputs, wants_answer=True, estimated=tuple(estimated))
+    return visit.parse_and_calculate(inputs, wants_answer=True, estimated=tuple(estimated))
 
 
-def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
+def _describe_coming_rates_page_link(page: UtilityPage, selection: Selection) -> Link | None:
     coming = page.utility.coming_after(page.today)
     if not coming:
         return None
@@ -76,4 +79,4 @@ def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
     return Link(_("New rates"), _("What would new rates cost me?"), hint % month)
 
 
-QUESTION = Question(ROUTE, show_plan, _describe_link, "now")
+QUESTION = Question(ROUTE, show_coming_rates_page, _describe_coming_rates_page_link, "now")

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from calculator.cases.variation import has_own_average, replace_average
-from calculator.cases.volumes import get_round_volume
-from calculator.cases.year import Year, make_year
+from calculator.cases.variation import has_own_average, replace_winter_average_in_case
+from calculator.cases.volumes import get_thousand_gallons_or_one_ccf
+from calculator.cases.year import YearOfBills, calculate_year_of_bills
 from rates.engine import Bill, CustomerClass, WinterBill
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.kinds import with_value
@@ -40,7 +40,7 @@ class WinterPrice(NamedTuple):
     ignores_rounding: bool
 
 
-def _list_bills_that_can_change(case: Case) -> list[WinterBill]:
+def _list_future_or_else_all_winter_bills(case: Case) -> list[WinterBill]:
     """Return the winter bills that are still to come, or all of them if none is still to come."""
     bills = list(case.usage.bills)
     if not case.typed_bills:
@@ -52,7 +52,9 @@ def _list_bills_that_can_change(case: Case) -> list[WinterBill]:
     return bills
 
 
-def _add_water(year: Year, added: Mapping[str, Fraction]) -> Year | None:
+def _add_water_to_winter_bills(
+    year: YearOfBills, added: Mapping[str, Fraction]
+) -> YearOfBills | None:
     """Return the year with water added to some winter bills."""
     volumes = {}
     for bill in year.case.usage.bills:
@@ -60,45 +62,47 @@ def _add_water(year: Year, added: Mapping[str, Fraction]) -> Year | None:
     return year.replace_winter_bills(volumes)
 
 
-def calculate_bill_with_less_water(year: Year) -> Bill | None:
+def calculate_bill_with_less_water(year: YearOfBills) -> Bill | None:
     """Return the new charge with 1,000 gallons or one CCF less on each winter bill to come.
 
     Return None if no bill is still to come, or if one of them is for less than that volume.
     """
-    volume = get_round_volume(year.first.case.utility)
-    bills = _list_bills_that_can_change(year.case)
+    volume = get_thousand_gallons_or_one_ccf(year.first.case.utility)
+    bills = _list_future_or_else_all_winter_bills(year.case)
     has_bills_to_come = bills[-1].month in year.case.projected
     if not has_bills_to_come or any(bill.volume < volume for bill in bills):
         return None
-    lower_year = _add_water(year, {bill.month: -volume for bill in bills})
+    lower_year = _add_water_to_winter_bills(year, {bill.month: -volume for bill in bills})
     if lower_year is None:
         return None
     return lower_year.first.bill
 
 
-def price_more_water(real_year: Year) -> WinterPrice | None:
+def price_extra_winter_water(real_year: YearOfBills) -> WinterPrice | None:
     if not has_own_average(real_year.first.bill) or not real_year.case.usage.bills:
         return None
-    extra_volume = get_round_volume(real_year.case.utility)
-    unrounded_year = _remove_coarse_rounding(real_year, extra_volume)
+    extra_volume = get_thousand_gallons_or_one_ccf(real_year.case.utility)
+    unrounded_year = _recalculate_year_without_rounding(real_year, extra_volume)
     year = real_year
     if unrounded_year:
         year = unrounded_year
 
-    bills = _list_bills_that_can_change(year.case)
+    bills = _list_future_or_else_all_winter_bills(year.case)
     highest = max(bills, key=attrgetter("volume")).month
-    if any(_is_tied_for_highest(year.case, bill) for bill in bills):
+    if any(_is_projected_bill_tied_for_highest(year.case, bill) for bill in bills):
         # A future bill would be dropped only because of our own estimate, which would make its
         # water look free. So the water is spread over all the bills instead.
         bills = list(year.case.usage.bills)
-    spread = _add_water(year, {bill.month: extra_volume / len(bills) for bill in bills})
+    spread = _add_water_to_winter_bills(
+        year, {bill.month: extra_volume / len(bills) for bill in bills}
+    )
     if spread is None:
         return None
     amount = spread.find_extra_cost_over(year)
     if amount is None:
         return None
 
-    on_one_bill = _price_on_dropped_bill(year, highest, extra_volume)
+    on_one_bill = _price_extra_water_on_dropped_bill(year, highest, extra_volume)
     if on_one_bill is not None and on_one_bill >= amount:
         on_one_bill = None
     reason = None
@@ -107,7 +111,7 @@ def price_more_water(real_year: Year) -> WinterPrice | None:
     return WinterPrice(extra_volume, amount, on_one_bill, reason, unrounded_year is not None)
 
 
-def _is_tied_for_highest(case: Case, bill: WinterBill) -> bool:
+def _is_projected_bill_tied_for_highest(case: Case, bill: WinterBill) -> bool:
     """Return True if a projected bill is as high as the highest typed one, and may be dropped."""
     rule = case.customer.average
     if rule is None or bill.month not in case.projected or not case.typed_bills:
@@ -116,22 +120,26 @@ def _is_tied_for_highest(case: Case, bill: WinterBill) -> bool:
     return drops_high_bills and bill.volume == max(each.volume for each in case.typed_bills)
 
 
-def _price_on_dropped_bill(year: Year, slot: str, extra_volume: Fraction) -> Fraction | None:
+def _price_extra_water_on_dropped_bill(
+    year: YearOfBills, slot: str, extra_volume: Fraction
+) -> Fraction | None:
     """Return what the extra volume adds on a bill that is dropped, or None if it would be kept."""
-    dropped = _add_water(year, {slot: extra_volume})
+    dropped = _add_water_to_winter_bills(year, {slot: extra_volume})
     if dropped is None:
         return None
     fates = {entry.bill.month: entry.fate for entry in dropped.first.bill.winter_bills}
     if fates.get(slot, "kept") == "kept":
         return None
     # The first addition may only have changed which bill is dropped, so a second one is priced.
-    more = _add_water(dropped, {slot: extra_volume})
+    more = _add_water_to_winter_bills(dropped, {slot: extra_volume})
     if more is None:
         return None
     return more.find_extra_cost_over(dropped)
 
 
-def _remove_coarse_rounding(year: Year, extra_volume: Fraction) -> Year | None:
+def _recalculate_year_without_rounding(
+    year: YearOfBills, extra_volume: Fraction
+) -> YearOfBills | None:
     """Return the year without the rules' coarse rounding, or None if the rules have none."""
     case = year.case
     largest_step = extra_volume * _LARGEST_HARMLESS_ROUNDING
@@ -150,7 +158,7 @@ def _remove_coarse_rounding(year: Year, extra_volume: Fraction) -> Year | None:
                 is_changed = True
     if not is_changed:
         return None
-    return make_year(case._replace(utility=case.utility.having(*schedules)))
+    return calculate_year_of_bills(case._replace(utility=case.utility.having(*schedules)))
 
 
 def _remove_rounding_from_class(customer: CustomerClass, largest_step: Fraction) -> CustomerClass:
@@ -167,7 +175,7 @@ def _remove_rounding_from_class(customer: CustomerClass, largest_step: Fraction)
     return customer
 
 
-def list_savings(year: Year) -> list[Saving]:
+def list_savings_from_less_winter_use(year: YearOfBills) -> list[Saving]:
     bill = year.first.bill
     if not has_own_average(bill):
         return []
@@ -184,10 +192,12 @@ def list_savings(year: Year) -> list[Saving]:
     return savings
 
 
-def _scale_winter_use(year: Year, share: Fraction) -> Year | None:
+def _scale_winter_use(year: YearOfBills, share: Fraction) -> YearOfBills | None:
     usage = year.case.usage
     if usage.average is not None:
-        return make_year(replace_average(year.case, usage.average * share))
+        return calculate_year_of_bills(
+            replace_winter_average_in_case(year.case, usage.average * share)
+        )
     return year.replace_winter_bills({bill.month: bill.volume * share for bill in usage.bills})
 
 
@@ -205,7 +215,12 @@ def _find_why_bills_are_equal(higher: Bill, lower: Bill) -> NoChangeReason:
         return "band"
     if "volume" not in kinds:
         return "base_rate"
-    if is_same_volume and _sum_kept_water(lower) == _sum_kept_water(higher) > 0:
+    if (
+        is_same_volume
+        and _sum_volumes_of_kept_winter_bills(lower)
+        == _sum_volumes_of_kept_winter_bills(higher)
+        > 0
+    ):
         return "dropped"
 
     steps = (*lower.average_steps, *lower.volume_steps)
@@ -214,5 +229,5 @@ def _find_why_bills_are_equal(higher: Bill, lower: Bill) -> NoChangeReason:
     return "other"
 
 
-def _sum_kept_water(bill: Bill) -> Fraction:
+def _sum_volumes_of_kept_winter_bills(bill: Bill) -> Fraction:
     return sum((entry.volume for entry in bill.winter_bills if entry.fate == "kept"), ZERO)

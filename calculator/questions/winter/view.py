@@ -10,8 +10,12 @@ from calculator.questions.moving.standing import (
     warn_that_winter_may_not_count,
 )
 from calculator.questions.registry import Link, Question
-from calculator.questions.winter.wording import describe_winter_price
-from calculator.screen import Screen, explain_no_average, explain_no_winter
+from calculator.questions.winter.wording import build_extra_winter_water_result
+from calculator.screen import (
+    Screen,
+    explain_class_has_no_winter_average,
+    explain_inputs_give_no_average,
+)
 from calculator.visit import ParsedInputs, Visit
 from rates.calendar import Winter, winter_on
 from rates.inputs.dates import month_and_year
@@ -27,33 +31,33 @@ ROUTE = "winter/"
 _IGNORED_PARAMETERS = ("use", "days", "credit", "charge", "moved_in")
 
 
-def show_winter(page: UtilityPage) -> HttpResponse:
+def show_coming_winter_page(page: UtilityPage) -> HttpResponse:
     visit = Visit(page, ROUTE)
     _select_coming_winter(visit)
 
-    customer = visit.read_selection().customer
+    customer = visit.read_date_class_and_choices().customer
     winter = find_first_winter_not_closed(page.utility, customer, page.today)
     dates = find_winter_timing(page.utility, customer, page.today)
     closed_winter = None
     if dates and dates.state == "closed":
         closed_winter = dates.winter
-    parsed = _parse_inputs(visit, winter, has_just_closed=closed_winter is not None)
-    visit.carry_usual_bills_to_come(parsed.answer)
+    parsed = _parse_winter_page_inputs(visit, winter, has_just_closed=closed_winter is not None)
+    visit.add_expect_usual_use_to_links(parsed.answer)
 
     form = visit.make_form(parsed, Changeable(account=False, date=False), is_asked=True)
     screen = Screen(visit, parsed, form)
     if winter is None:
-        screen.obstacle = explain_no_winter()
+        screen.obstacle = explain_class_has_no_winter_average()
         return screen.respond("winter")
 
     if winter.bills[0].month <= page.today or has_winter_figures(parsed.reader.parameters):
-        form.ask_for_winter()
-    form.ask_about_account()
+        form.add_winter_fields()
+    form.add_account_fields()
     screen.obstacle = explain_why_winter_does_not_count(visit, winter)
     if screen.obstacle is None and parsed.is_ready:
-        screen.obstacle = explain_no_average()
+        screen.obstacle = explain_inputs_give_no_average()
         if parsed.answer:
-            screen.result = describe_winter_price(page, parsed.answer, winter)
+            screen.result = build_extra_winter_water_result(page, parsed.answer, winter)
 
     new_charge = ""
     if closed_winter:
@@ -69,9 +73,9 @@ def _select_coming_winter(visit: Visit) -> None:
     """Make the page about the coming winter, and drop an old link's bills of an earlier winter."""
     visit.typed.pop("date", None)
     visit.typed["charge"] = "next"
-    then = visit.read_selection()
+    then = visit.read_date_class_and_choices()
     visit.typed.pop("as_of", None)
-    now = visit.read_selection()
+    now = visit.read_date_class_and_choices()
 
     utility = visit.page.utility
     if winter_on(utility, then.customer, then.date) == winter_on(utility, now.customer, now.date):
@@ -81,15 +85,17 @@ def _select_coming_winter(visit: Visit) -> None:
             del visit.typed[name]
 
 
-def _parse_inputs(visit: Visit, winter: Winter | None, has_just_closed: bool) -> ParsedInputs:
+def _parse_winter_page_inputs(
+    visit: Visit, winter: Winter | None, has_just_closed: bool
+) -> ParsedInputs:
     ignored = list(_IGNORED_PARAMETERS)
     if has_just_closed:
         # Numbers that were typed for a winter that has closed say nothing about the next winter.
         ignored += [*WINTER_FIGURES, "entry"]
-    inputs = visit.make_inputs_for_each_bill(ignored)
-    rule = visit.read_selection().customer.sewer_average
+    inputs = visit.make_inputs_without_typed_average(ignored)
+    rule = visit.read_date_class_and_choices().customer.sewer_average
     if winter is None or rule is None:
-        return visit.read(inputs, wants_answer=False)
+        return visit.parse_and_calculate(inputs, wants_answer=False)
 
     inputs["account"] = "established"
     first_bill = winter.first_bill(visit.page.today)
@@ -102,10 +108,12 @@ def _parse_inputs(visit: Visit, winter: Winter | None, has_just_closed: bool) ->
             typical = typical_winter_bill(visit.page.utility, rule)
             estimated = (Estimate("usual", typical, "typical_use"),)
     schedule = visit.page.utility.schedule_on(first_bill)
-    return visit.read(inputs, wants_answer=True, estimated=estimated, schedule=schedule)
+    return visit.parse_and_calculate(
+        inputs, wants_answer=True, estimated=estimated, schedule=schedule
+    )
 
 
-def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
+def _describe_winter_page_link(page: UtilityPage, selection: Selection) -> Link | None:
     winter = find_first_winter_not_closed(page.utility, selection.customer, page.today)
     if winter is None:
         return None
@@ -115,4 +123,4 @@ def _describe_link(page: UtilityPage, selection: Selection) -> Link | None:
     return Link(_("This winter"), _("What will this winter cost me?"), hint)
 
 
-QUESTION = Question(ROUTE, show_winter, _describe_link, "coming")
+QUESTION = Question(ROUTE, show_coming_winter_page, _describe_winter_page_link, "coming")

@@ -3,23 +3,23 @@
 from datetime import date
 
 from calculator.answer import Answer
-from calculator.cases.volumes import get_round_volume
-from calculator.cases.year import Year
-from calculator.charts import find_winter_progress
+from calculator.cases.volumes import get_thousand_gallons_or_one_ccf
+from calculator.cases.year import YearOfBills
+from calculator.charts import lay_out_winter_progress_bar
 from calculator.page import UtilityPage
-from calculator.questions.leak.wording import make_leak_hint
+from calculator.questions.leak.wording import make_high_bill_hint_and_link_text
 from calculator.questions.winter.price import WinterPrice
 from calculator.screen import Result
 from calculator.wording.advice import get_winter_tips
 from calculator.wording.averaging import describe_bills_that_count
 from calculator.wording.estimates import Grounds
 from calculator.wording.headline import Headline
-from calculator.wording.summary import describe_period, format_amount
+from calculator.wording.summary import describe_billing_period, format_dollars_or_at_most
 from calculator.wording.tables import AmountRow
 from calculator.wording.year import (
-    describe_what_cost_includes,
-    describe_year,
-    name_months_affected,
+    describe_bills_included_in_cost,
+    describe_year_of_bills,
+    format_months_winter_affects,
     warn_that_dates_are_approximate,
 )
 from rates.calendar import Winter
@@ -31,35 +31,39 @@ from rates.wording import figures
 from rates.wording.figures import dollars
 
 
-def describe_winter_price(page: UtilityPage, answer: Answer, winter: Winter) -> Result | None:
+def build_extra_winter_water_result(
+    page: UtilityPage, answer: Answer, winter: Winter
+) -> Result | None:
     """Return the page's result, or None if the numbers give no average for more water to change."""
-    expected = answer.with_usual_bills_to_come
+    expected = answer.with_usual_use_on_future_bills
     year = expected.year
     rule = expected.case.customer.sewer_average
-    if year is None or rule is None or answer.winter_price is None:
+    if year is None or rule is None or answer.extra_winter_water_price is None:
         return None
 
     counted = [describe_bills_that_count(rule, winter)]
     if winter.period_is_approximate:
         counted.append(warn_that_dates_are_approximate())
-    counted.append(describe_what_cost_includes(year))
+    counted.append(describe_bills_included_in_cost(year))
     customer = {"customer": expected.case.customer.slug}
     details = {
         "calculated": expected,
         "has_own_bills": bool(expected.case.typed_bills),
-        "progress": find_winter_progress(winter, page.today),
-        "rows": _list_new_charges(year, expected.bill_with_less_water),
+        "progress": lay_out_winter_progress_bar(winter, page.today),
+        "rows": _list_next_sewer_charge_rows(year, expected.bill_with_less_water),
         "tips": get_winter_tips(page.utility),
-        "year": describe_year(year),
+        "year": describe_year_of_bills(year),
         "counted": " ".join(counted),
-        "leak_hint": make_leak_hint(expected),
+        "leak_hint": make_high_bill_hint_and_link_text(expected),
         "reminder_url": page.make_url(f"{page.root}reminder.ics", customer),
     }
-    headline = _make_headline(expected.grounds, answer.winter_price, year, winter, page.today)
+    headline = _make_extra_water_cost_headline(
+        expected.grounds, answer.extra_winter_water_price, year, winter, page.today
+    )
     return Result(headline, details)
 
 
-def format_winter_day(day: date, winter: Winter) -> str:
+def format_winter_start_or_end_day(day: date, winter: Winter) -> str:
     """Return a winter's opening or closing day as text, with "about" if staff gave no dates."""
     words = figures.day_and_month(day)
     if winter.period_is_approximate:
@@ -67,22 +71,22 @@ def format_winter_day(day: date, winter: Winter) -> str:
     return words
 
 
-def _make_headline(
-    grounds: Grounds, price: WinterPrice, year: Year, winter: Winter, today: date
+def _make_extra_water_cost_headline(
+    grounds: Grounds, price: WinterPrice, year: YearOfBills, winter: Winter, today: date
 ) -> Headline:
     parts = {
         "measure": _format_extra_volume(price.extra_volume, year.case.utility.unit),
-        "closes": format_winter_day(winter.closes, winter),
+        "closes": format_winter_start_or_end_day(winter.closes, winter),
         "amount": dollars(price.amount),
-        "months": name_months_affected(year),
+        "months": format_months_winter_affects(year),
     }
-    remarks = " ".join(_list_price_caveats(price, year))
+    remarks = " ".join(_list_extra_water_cost_caveats(price, year))
     if today < winter.opens:
         rate = _("Until %(closes)s, each extra %(measure)s then adds about %(amount)s a year.")
         after = f"{rate % parts} {remarks}"
         # Translators: "answer" is a day that is shown in large type, so no period follows it.
         sentence = _("The next winter that counts opens on %(answer)s")
-        opens = format_winter_day(winter.opens, winter)
+        opens = format_winter_start_or_end_day(winter.opens, winter)
         return Headline.from_sentence(grounds, sentence, {"answer": opens}, after=after)
 
     # Translators: "answer" is an amount in large type, with "over a year" beside it.
@@ -104,7 +108,7 @@ def _format_extra_volume(volume: Fraction, unit: Unit) -> str:
     return figures.exact_volume(volume, unit)
 
 
-def _list_price_caveats(price: WinterPrice, year: Year) -> list[str]:
+def _list_extra_water_cost_caveats(price: WinterPrice, year: YearOfBills) -> list[str]:
     if price.no_change_reason:
         return _explain_why_water_adds_nothing(price.no_change_reason)
 
@@ -136,18 +140,24 @@ def _explain_why_water_adds_nothing(reason: str) -> list[str]:
     return []
 
 
-def _list_new_charges(year: Year, lower: Bill | None) -> list[AmountRow]:
+def _list_next_sewer_charge_rows(year: YearOfBills, lower: Bill | None) -> list[AmountRow]:
     """Return a row for the new charge, and a row for the `lower` bill if there is one."""
     case, bill = year.first
-    each = describe_period(case, bill)
+    each = describe_billing_period(case, bill)
     label = _("Your new charge")
     if case.projected:
         label = _("Your new charge, by this estimate")
-    rows = [AmountRow(label, format_amount(bill.total, bill.kind == "maximum"), per=each)]
+    rows = [
+        AmountRow(label, format_dollars_or_at_most(bill.total, bill.kind == "maximum"), per=each)
+    ]
 
     if lower:
-        volume = get_round_volume(case.utility)
+        volume = get_thousand_gallons_or_one_ccf(case.utility)
         parts = {"measure": figures.exact_volume(volume, case.utility.unit)}
         label = _("With %(measure)s less on each bill to come") % parts
-        rows.append(AmountRow(label, format_amount(lower.total, lower.kind == "maximum"), per=each))
+        rows.append(
+            AmountRow(
+                label, format_dollars_or_at_most(lower.total, lower.kind == "maximum"), per=each
+            )
+        )
     return rows

@@ -26,7 +26,7 @@ class Command(PlainCommand):
             for schedule in utility.schedules:
                 schedule_name = f"{slug}, {schedule.effective or 'no start'}, {schedule.status}"
                 for outcome in run_examples(utility, schedule):
-                    self.stdout.write(_format_outcome(schedule_name, outcome))
+                    self.stdout.write(_format_example_pass_or_fail_line(schedule_name, outcome))
                     if outcome.failure and schedule.status in PUBLIC:
                         public_failure_count += 1
 
@@ -36,7 +36,7 @@ class Command(PlainCommand):
             )
 
 
-def _format_outcome(schedule_name: str, outcome: Outcome) -> str:
+def _format_example_pass_or_fail_line(schedule_name: str, outcome: Outcome) -> str:
     if outcome.failure:
         verdict = "FAIL"
         detail = outcome.failure

@@ -5,8 +5,8 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from rates.management.base import PlainCommand
-from sewerbill.backups import BackupError, has_data, make_backup
-from sewerbill.backups.files import write_new_file
+from sewerbill.backups import BackupError, database_has_data, make_backup
+from sewerbill.backups.files import write_owner_only_file
 
 
 class Command(PlainCommand):
@@ -28,7 +28,7 @@ class Command(PlainCommand):
             raise CommandError(f"{file} already exists. Give a new name.")
         if not file.parent.is_dir():
             raise CommandError(f"There is no folder {file.parent}. Make it first.")
-        if not has_data():
+        if not database_has_data():
             raise CommandError("This database is empty. Check SEWERBILL_DATA and DATABASE_URL.")
 
         try:
@@ -40,5 +40,5 @@ class Command(PlainCommand):
             sys.stdout.buffer.write(backup)
             sys.stdout.buffer.flush()
         else:
-            write_new_file(file, backup)
+            write_owner_only_file(file, backup)
             self.stdout.write(f"Backed up to {file}.")

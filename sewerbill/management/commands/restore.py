@@ -8,7 +8,12 @@ from django.utils import timezone
 
 from rates.installation import set_up_database
 from rates.management.base import PlainCommand
-from sewerbill.backups import BackupError, check_backup, has_data, restore
+from sewerbill.backups import (
+    BackupError,
+    check_backup_is_restorable,
+    database_has_data,
+    restore_database_from_backup,
+)
 
 
 class Command(PlainCommand):
@@ -27,13 +32,13 @@ class Command(PlainCommand):
 
         backup = _read_backup(file)
         try:
-            check_backup(backup, name)
+            check_backup_is_restorable(backup, name)
             keep = None
-            if has_data():
+            if database_has_data():
                 if not (yes or _confirm_restore(name)):
                     raise CommandError("Nothing changed. Add --yes to restore without being asked.")
                 keep = settings.DATA_FOLDER / f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}"
-            outcome = restore(backup, keep)
+            outcome = restore_database_from_backup(backup, keep)
         except BackupError as error:
             raise CommandError(error) from None
 

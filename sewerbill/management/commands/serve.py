@@ -14,12 +14,12 @@ from granian.constants import Interfaces
 from granian.log import LogLevels
 
 from calculator.capacity import count_processes_allowed
-from calculator.children import environment_for_children
+from calculator.children import make_child_process_environment
 from rates.installation import finish_first_set_up, setting_up
 from rates.management.base import PlainCommand
 from sewerbill.console import COMMAND
 from sewerbill.static_files import prepare_static_files
-from sewerbill.web_worker import load_application
+from sewerbill.web_worker import load_asgi_application_in_worker
 from staff.housekeeping import delete_expired_until_a_task_waits
 from staff.logins import create_first_superuser
 from staff.storage import may_make_temporary_tables
@@ -56,10 +56,10 @@ class Command(PlainCommand):
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
         if workers < 1 or not 1 <= port <= _HIGHEST_PORT:
             raise CommandError("--workers must be 1 or more, and --port from 1 to 65535.")
-        address = _resolve_unused_address(host, port)
+        address = _resolve_host_and_check_port_is_free(host, port)
 
         self._set_up_site()
-        self._warn_about_database()
+        self._warn_of_database_setup_problems()
         connection.close()
 
         home = _format_home_url(host, port)
@@ -68,7 +68,7 @@ class Command(PlainCommand):
         self._print_line(f"Web workers: {workers}")
 
         Thread(target=_start_account_worker_as_needed, daemon=True).start()
-        _prepare_for_web_workers()
+        _set_spawn_and_malloc_for_workers()
         Granian(
             "sewerbill.asgi:application",
             address=address,
@@ -80,7 +80,7 @@ class Command(PlainCommand):
             workers_kill_timeout=5,
             websockets=False,
             log_level=LogLevels.error,
-        ).serve(target_loader=load_application, wrap_loader=False)
+        ).serve(target_loader=load_asgi_application_in_worker, wrap_loader=False)
 
     def _set_up_site(self) -> None:
         """Prepare the database and the static files, and create the first staff account."""
@@ -93,7 +93,7 @@ class Command(PlainCommand):
                 self._print_line(f"Staff account made. Username: {username}  Password: {password}")
                 self._print_line("The password is shown only this once.")
 
-    def _warn_about_database(self) -> None:
+    def _warn_of_database_setup_problems(self) -> None:
         if connection.vendor == "postgresql" and not os.environ.get("SECRET_KEY"):
             self._print_line(
                 "If other servers share this database, give them all the same SECRET_KEY."
@@ -119,7 +119,7 @@ def _format_home_url(host: str, port: int) -> str:
     return f"http://{host}:{port}{settings.SITE_PATH}/"
 
 
-def _prepare_for_web_workers() -> None:
+def _set_spawn_and_malloc_for_workers() -> None:
     # Granian starts its workers by this method. Forking is unsafe while a thread uses the database.
     multiprocessing.set_start_method("spawn", force=True)
     # Without these settings, Linux's allocator holds on to about 50 MB after large uploads.
@@ -134,7 +134,7 @@ def _start_account_worker_as_needed() -> None:
     The worker exits when it is idle, which gives its memory back to a small host.
     """
     command = [*COMMAND, "run_worker", "--supervised"]
-    environment = environment_for_children()
+    environment = make_child_process_environment()
     while True:
         try:
             # The worker watches this pipe to learn that `serve` has gone. Nothing is written to it.
@@ -145,7 +145,7 @@ def _start_account_worker_as_needed() -> None:
         delete_expired_until_a_task_waits()
 
 
-def _resolve_unused_address(host: str, port: int) -> str:
+def _resolve_host_and_check_port_is_free(host: str, port: int) -> str:
     """Return the host's IP address, or raise CommandError if the port cannot be listened on.
 
     Granian itself would share a port with another Granian, and each would answer some requests.

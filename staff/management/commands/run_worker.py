@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import CommandParser, call_command
 
-from calculator.children import end_when_input_closes, lower_priority
+from calculator.children import exit_when_stdin_closes, lower_process_priority
 from rates.installation import database_file
 from rates.management.base import PlainCommand
 from staff.housekeeping import delete_expired_data_forever
@@ -27,9 +27,9 @@ class Command(PlainCommand):
     def handle(self, *args: Any, supervised: bool, **options: Any) -> None:
         flags = ["--no-reload", "--no-startup-delay"]
         if supervised:
-            end_when_input_closes()
+            exit_when_stdin_closes()
             flags.append("--batch")
-        lower_priority()
+        lower_process_priority()
         Thread(
             target=_delete_expired_until_database_is_restored, args=(database_file(),), daemon=True
         ).start()
