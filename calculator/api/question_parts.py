@@ -6,7 +6,7 @@ from calculator.answer import Answer
 from calculator.api import shapes
 from calculator.api.values import serialize_date, serialize_money, serialize_volume
 from calculator.cases.jump import Jump, RateChange
-from calculator.cases.timing import WinterTiming, find_when_cases_own_average_starts
+from calculator.cases.timing import WinterTiming, find_own_average_start_for_case
 from calculator.cases.year import YearOfBills
 from calculator.questions.check.cause_wording import describe_cause_of_bill_difference
 from calculator.questions.check.verdict import BillCheck
@@ -157,7 +157,7 @@ def serialize_winter_timing(dates: WinterTiming | None, case: Case) -> shapes.Ti
         return None
     own = None
     if case.selection.moved_in:
-        own = find_when_cases_own_average_starts(case)
+        own = find_own_average_start_for_case(case)
     own_average_from = None
     if own:
         own_average_from = own.winter.first_day

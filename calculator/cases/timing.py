@@ -60,7 +60,7 @@ class OwnAverageStart(NamedTuple):
     may_be_sooner: bool
 
 
-def find_when_cases_own_average_starts(case: Case) -> OwnAverageStart | None:
+def find_own_average_start_for_case(case: Case) -> OwnAverageStart | None:
     return find_when_own_average_starts(case.utility, case.selection)
 
 

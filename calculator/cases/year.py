@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
-from calculator.cases.timing import OwnAverageStart, find_when_cases_own_average_starts
+from calculator.cases.timing import OwnAverageStart, find_own_average_start_for_case
 from calculator.cases.variation import rebuild_case_or_none, replace_winter_volumes_in_case
 from rates.calendar import Winter, months_on, year_of_bills
 from rates.engine import Bill, CustomerClass, estimate
@@ -102,7 +102,7 @@ def calculate_year_of_bills(case: Case) -> YearOfBills | None:
     own_start = None
     days = winter.bill_days(case.usage.date)
     if case.usage.new_account:
-        own_start = find_when_cases_own_average_starts(case)
+        own_start = find_own_average_start_for_case(case)
         days = year_of_bills(case.usage.date, MONTHS_PER_BILL[case.utility.billing])
 
     calculator = _YearCalculator(case)

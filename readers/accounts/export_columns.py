@@ -300,7 +300,10 @@ class ExportColumns:
                 self.sample.rows.append((number, cells))
 
     def _detect_rows_for_sewer_service(self, is_billed_mapped: bool) -> bool:
-        """Return True if some rows are lines for sewer, whose amount is then the amount billed."""
+        """Return True if some rows are lines for sewer.
+
+        Unless another column was named, their amount column then takes the role of amount billed.
+        """
         names: set[str] = set()
         for column in self.columns_by_role.get("service", []):
             names.update(self.sample.list_cells_in_column(column))

@@ -22,7 +22,7 @@ def choose_class_code_for_month(
     all_codes = {record.cells[column] for record in coded}
     if len(all_codes) == 1:
         return coded[0].cells[column], ""
-    code = max(coded, key=partial(_rank_row_by_nearness_to_month, month)).cells[column]
+    code = max(coded, key=partial(_rank_row_preferring_latest_up_to_month, month)).cells[column]
     if len({facts.classes[each] for each in all_codes}) == 1:
         return code, ""
     return code, f"Its class changes ({', '.join(sorted(all_codes))}), and {code} was taken."
@@ -40,12 +40,12 @@ def read_living_units_and_choices(
         details[role] = ""
         if filled:
             details[role] = max(
-                reversed(filled), key=partial(_rank_row_by_nearness_to_month, month)
+                reversed(filled), key=partial(_rank_row_preferring_latest_up_to_month, month)
             ).cells[column]
     return details
 
 
-def _rank_row_by_nearness_to_month(month: int, record: UsageRecord) -> int:
+def _rank_row_preferring_latest_up_to_month(month: int, record: UsageRecord) -> int:
     """Return a rank that is highest for the latest row up to a month, or else the first after."""
     months_later = to_month_number(record.bill_day) - month
     if months_later <= 0:

@@ -291,7 +291,7 @@ class ExportRows:
             account.unnumbered += (record,)
 
     def _get_or_add_account(self, number: int, identifier: str) -> GatheredRows | None:
-        """Return a row's account, or None if the row is a total or its account number is bad."""
+        """Return a row's account, or None for a total, a label or a bad account number."""
         if identifier in self._accounts:
             return self._accounts[identifier]
         if is_plain_account_number(identifier):

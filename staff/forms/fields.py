@@ -44,7 +44,7 @@ class UnitInput(forms.TextInput):
 
 
 class TypedField(forms.Field):
-    """A text field whose subclasses parse typed text in `read`, and format a value in `write`."""
+    """A text field whose subclasses define `parse_text` and `format_value`."""
 
     empty: object = None
 

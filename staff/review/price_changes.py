@@ -17,7 +17,7 @@ from staff.review.concern import Finding, truncate_list_with_more_count
 from staff.review.prices import Price, PriceList
 from staff.review.probes import describe_most_affected_sample_bill
 
-_LARGEST_INCREASE = Fraction(15, 100)
+_LARGEST_MODEST_INCREASE = Fraction(15, 100)
 _WIDEST_SPREAD = Fraction(10, 100)
 _ROUND_SHARES = (Fraction(1, 100), Fraction(1, 200), Fraction(1, 1000))
 _REPLACED = "The old price is the one that this change replaces."
@@ -161,13 +161,14 @@ class PriceComparison:
         return [
             change.new.key_path
             for change in self.price_changes
-            if change.has_changed and not _is_modest_increase(change)
+            if change.has_changed and not _is_modest_price_increase(change)
         ]
 
     def _find_outlying_increases(self) -> list[Place]:
         """Return the key paths of the outliers, if the modest increases are too far apart."""
         modest = sorted(
-            filter(_is_modest_increase, self.price_changes), key=attrgetter("fractional_change")
+            filter(_is_modest_price_increase, self.price_changes),
+            key=attrgetter("fractional_change"),
         )
         if (
             not modest
@@ -283,5 +284,5 @@ class PriceComparison:
         return describe_most_affected_sample_bill(self.utility, self.old, self.new, one_change)
 
 
-def _is_modest_increase(change: PriceChange) -> bool:
-    return 0 < change.fractional_change <= _LARGEST_INCREASE
+def _is_modest_price_increase(change: PriceChange) -> bool:
+    return 0 < change.fractional_change <= _LARGEST_MODEST_INCREASE

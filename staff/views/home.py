@@ -98,7 +98,7 @@ def show_utility_overview(request: HttpRequest, pk: int) -> HttpResponse:
         "drafts": row.drafts.all(),
         "failures": failures,
         "winter": _describe_todays_place_in_winter(timeline),
-        "new_rates_date": _find_recent_effective_date(timeline),
+        "new_rates_date": _find_start_of_current_rates_if_new(timeline),
         "is_unconfirmed": bool(utility.published) and _needs_rates_confirmed(row),
         "run": list_searchable_uploads(row).first(),
     }
@@ -107,7 +107,7 @@ def show_utility_overview(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _find_recent_effective_date(timeline: RateTimeline) -> Any:
+def _find_start_of_current_rates_if_new(timeline: RateTimeline) -> Any:
     current = timeline.utility.schedule_on(timeline.today)
     if current and (timeline.today - current.first_day).days < _DAYS_TO_REMIND:
         return current.effective

@@ -45,9 +45,9 @@ def show_account_result_list(request: HttpRequest, run: AccountRun, name: str) -
         return redirect_to_run(run)
     file = StoredUpload(run.about)
     columns = list_columns_for_account_list(listed, file.shape.kept_headings)
-    read_rows, indexes = _load_and_sort_result_list(request, run, listed)
+    read_selected_result_rows, indexes = _load_and_sort_result_list(request, run, listed)
     page = Paginator(indexes, ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    rows = pick_rows_at_indexes(read_rows(), list(page))
+    rows = pick_rows_at_indexes(read_selected_result_rows(), list(page))
 
     run.record_access(request.user.get_username(), "viewed", listed.title)
     context = {
@@ -75,12 +75,12 @@ def _load_and_sort_result_list(
     """Return a function that reads a list's rows, and their indexes in the requested order."""
     packed = run.read_file(listed.table)
 
-    def read_rows() -> Iterator[Cells]:
+    def read_selected_result_rows() -> Iterator[Cells]:
         return listed.select_rows(read_gzipped_result_rows(packed), request.GET.get("reason", ""))
 
     columns = list_columns_for_account_list(listed, StoredUpload(run.about).shape.kept_headings)
     order = choose_list_sort_order(listed, columns, request.GET.get("sort", ""))
-    return read_rows, sort_row_indexes(read_rows(), order)
+    return read_selected_result_rows, sort_row_indexes(read_selected_result_rows(), order)
 
 
 def _get_result_list_or_404(name: str) -> ResultList:
@@ -139,8 +139,8 @@ def download_result_list_csv(
 
 
 def _build_result_list_csv(request: HttpRequest, run: AccountRun, listed: ResultList) -> bytes:
-    read_rows, indexes = _load_and_sort_result_list(request, run, listed)
+    read_selected_result_rows, indexes = _load_and_sort_result_list(request, run, listed)
     columns = listed.csv_columns or run.report["outcomes"]["csv_columns"]
     return build_sorted_csv_bytes(
-        read_rows(), indexes, columns, StoredUpload(run.about).shape.kept_headings
+        read_selected_result_rows(), indexes, columns, StoredUpload(run.about).shape.kept_headings
     )

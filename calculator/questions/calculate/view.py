@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpResponse
 
 from calculator.answer import Answer
-from calculator.cases.timing import find_first_winter_not_closed, find_when_cases_own_average_starts
+from calculator.cases.timing import find_first_winter_not_closed, find_own_average_start_for_case
 from calculator.forms.about import Changeable
 from calculator.forms.form import Form
 from calculator.forms.this_bill import make_moved_in_field
@@ -148,7 +148,7 @@ def _build_calculated_bill_result(answer: Answer, example: Example | None) -> Re
 
     details["leak_hint"] = make_high_bill_hint_and_link_text(answer)
     if answer.case.usage.new_account:
-        own = find_when_cases_own_average_starts(answer.case)
+        own = find_own_average_start_for_case(answer.case)
         if own:
             details["own_average"] = describe_own_average_start(own, answer.case.customer)
     return Result(headline, details)

@@ -64,7 +64,10 @@ def describe_revenue_assumptions(totals: YearTotals, is_export: bool) -> list[st
 def describe_other_rates_assumptions(
     totals: YearTotals, total: RevenueUnderRates, is_export: bool
 ) -> list[str]:
-    """Return the assumptions under other rates that differ from those under the first rates."""
+    """Return a sentence for each assumption that covers more or fewer bills under other rates.
+
+    One more sentence covers any accounts that those rates cannot price.
+    """
     first = totals.by_rates[0]
     sentences = []
     for assumption in ASSUMPTIONS:

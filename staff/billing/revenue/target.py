@@ -156,7 +156,7 @@ def find_increase_for_revenue_target(
 
     search = _RateIncreaseSearch(timeline, comparison, target.raises_limits)
     tenths = search.find_least_increase_for_revenue(target.cents)
-    caveats = _describe_increase_given_amounts_billed(
+    caveats = _describe_increase_needed_if_billing_gap_lasts(
         search, target, tenths
     ) + _list_caveats_on_needed_increase(totals)
     if list_revenue_warnings(totals, comparison.then):
@@ -196,7 +196,7 @@ def find_increase_for_revenue_target(
     return TargetAnswer(sentence, details + caveats, tenths)
 
 
-def _describe_increase_given_amounts_billed(
+def _describe_increase_needed_if_billing_gap_lasts(
     search: _RateIncreaseSearch, target: Target, tenths: int
 ) -> list[str]:
     """Return a sentence on the increase needed if real bills keep differing from the rates.
