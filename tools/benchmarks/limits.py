@@ -72,7 +72,7 @@ def _measure_publishing_checks() -> Iterator[Result]:
     for name, before, after in changes:
         seconds = _time_publishing_checks(before, after)
         yield Result(
-            f"The guard at those limits, {name}",
+            f"The review at those limits, {name}",
             f"{seconds:.2f} s of CPU, {seconds / ordinary:,.0f} times Cedar Hill's first load",
             f"under {_GUARD_TARGET_SECONDS} s",
             seconds < _GUARD_TARGET_SECONDS,
