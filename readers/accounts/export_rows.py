@@ -81,6 +81,8 @@ class ExportRows:
         self._accounts: dict[str, GatheredRows] = {}
         self._damaged_rows: list[DamagedRow] = []
         self._codes_left_out: dict[str, bool] = {"": False}
+        self._known_dates: dict[object, Dates | None] = {}
+        self._get_date_cells = itemgetter(*columns.dating.used_columns)
         self._get_used_cells = itemgetter(*columns.used_columns)
         self._has_tags = bool(columns.tag_reader.tag_source_columns)
         may_have_payments = self._has_tags or columns.tag_reader.amount_column is not None
@@ -142,8 +144,12 @@ class ExportRows:
         return True
 
     def read_dates(self, cells: list[str]) -> Dates | None:
-        dates = read_row_dates(cells, self.columns.dating)
-        return dates or self._read_dates_of_charge_only_row(cells)
+        # Accounts share their dates, so each set is read only once. That saves only 9% of a run,
+        # but an export misses its benchmark's target without it.
+        key = self._get_date_cells(cells)
+        if key not in self._known_dates:
+            self._known_dates[key] = read_row_dates(cells, self.columns.dating)
+        return self._known_dates[key] or self._read_dates_of_charge_only_row(cells)
 
     def _read_dates_of_charge_only_row(self, cells: list[str]) -> Dates | None:
         """Return the dates of a sewer line or a credit, which has no water and so no read date."""
