@@ -14,7 +14,7 @@ from rates.ratefile.schema import Profile, Utility
 from rates.storage import load_utility
 
 # This is enough for any one city, and it limits a worker's memory on a site with 1,000 utilities.
-_MAX_CACHED_UTILITIES = 128
+_MAX_CACHED_UTILITIES = 100
 # The cache maps a utility's slug to its revision and its rules at that revision.
 _cache: dict[str, tuple[str, Utility]] = {}
 _cache_lock = Lock()
