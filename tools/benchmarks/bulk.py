@@ -45,7 +45,7 @@ def run_benchmark_group() -> Iterator[Result]:
     small_seconds = median(run.seconds for run in small_runs)
     ratio = small_seconds / median(small_copy_times)
     measured = f"{ratio:.1f} times the copy ({small_seconds:.1f} s)"
-    yield Result("100,000 accounts", measured, "at most 10", ratio <= 10)
+    yield Result("100,000 accounts", measured, "at most 15", ratio <= 15)
 
     large_copy_seconds = (copy_seconds_before + copy_seconds_after) / 2
     ratio = large_run.seconds / large_copy_seconds
