@@ -151,7 +151,7 @@ class RowTagReader:
         """Return what a row's words say about it, such as its service or that it is void."""
         # A table has few different sets of words. Reading each set only once saves about a fifth
         # of the time for a long history.
-        words = tuple(cells[column] for column in self.word_columns)
+        words = tuple(cells[column] for column in self.tag_source_columns)
         if words not in self._tags_by_words:
             if len(self._tags_by_words) > _MOST_REMEMBERED:
                 self._tags_by_words.clear()
