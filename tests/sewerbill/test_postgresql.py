@@ -107,4 +107,4 @@ def test_a_restore_gives_up_while_another_program_reads(site, postgresql_url):
     site.run("backup", backup)
     with psycopg.connect(postgresql_url) as report_tool:
         report_tool.execute("SELECT count(*) FROM staff_exportmapping")
-        assert "Another program holds" in site.attempt("restore", backup, "--yes").stderr
+        assert "Another program is using" in site.attempt("restore", backup, "--yes").stderr
