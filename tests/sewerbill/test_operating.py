@@ -30,10 +30,10 @@ os.fsync = fsync
 SLOW_STATEMENT = """
 from django.db import OperationalError, connection
 from sewerbill import database
-from staff.storage import moving_a_large_file
+from staff.storage import allow_slow_transaction
 database._STATEMENT_SECONDS = 1
 database.use_connection_pool(1)
-with moving_a_large_file():
+with allow_slow_transaction():
     connection.cursor().execute("SELECT pg_sleep(2.5)")
 try:
     connection.cursor().execute("SELECT pg_sleep(2.5)")
