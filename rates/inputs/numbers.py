@@ -60,7 +60,7 @@ def read_number(text: str, example: str) -> Fraction:
     raise Unreadable(_("Enter a number in digits, like %(example)s.") % {"example": example})
 
 
-def _is_plain_digits(text: str) -> bool:
+def is_plain_digits(text: str) -> bool:
     """Return True for up to nine digits with nothing else, which need no tidying or parsing.
 
     Most cells of an account list are like that. Skipping the parser saves 37% of a bulk run.
@@ -70,7 +70,7 @@ def _is_plain_digits(text: str) -> bool:
 
 def read_volume(text: str, unit: Unit) -> tuple[Fraction, Unit]:
     """Return the volume and its unit, which is `unit` unless the text names its own."""
-    if _is_plain_digits(text):
+    if is_plain_digits(text):
         return Fraction(int(text)), unit
 
     text = tidy(text)
@@ -140,7 +140,7 @@ def read_money(text: str) -> Fraction:
 
 def read_count(text: str, most: int) -> int:
     """Return a whole number from 1 to `most`, such as of days or living units."""
-    if _is_plain_digits(text) and 1 <= int(text) <= most:
+    if is_plain_digits(text) and 1 <= int(text) <= most:
         return int(text)
 
     text = re.sub(r" ?(days?|d[ií]as?|units?|unidad(es)?)$", "", tidy(text))

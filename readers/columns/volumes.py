@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 from rates.engine.exact import ZERO, Fraction
 from rates.engine.units import LARGEST_VOLUME, SMALL_UNITS
-from rates.inputs.numbers import Unreadable, read_number
+from rates.inputs.numbers import Unreadable, is_plain_digits, read_number
 from rates.translation import gettext as _
 from readers.cells.decimals import (
     DecimalMark,
@@ -25,7 +25,6 @@ _AMOUNT = re.compile(
 # A raised 3 after "m" or "ft" is part of the unit.
 _FOOTNOTE = re.compile(r"(?<![mtMT])[⁰¹²³⁴-⁹†‡]+|\[\w\]")
 _LONGEST_AMOUNT = 60
-_MOST_PLAIN_DIGITS = 9
 _MOST_REMEMBERED = 50_000
 
 
@@ -84,7 +83,7 @@ class VolumeColumn:
         if is_blank_or_placeholder(cell):
             return None
 
-        if len(cell) <= _MOST_PLAIN_DIGITS and cell.isdigit() and cell.isascii():
+        if is_plain_digits(cell):
             # A whole number must be readable even if another row leaves the decimal mark unclear.
             volume = int(cell) * self.unit.find_conversion_factor_for_row("", cells)
         else:
