@@ -20,7 +20,7 @@ from rates.inputs.names import MOST_DAYS, Value
 from rates.inputs.reader import Reader
 from readers.accounts.account import Account
 from readers.accounts.account_history import UsualCharge, find_usual_sewer_charge
-from staff.billing.leaks import price_bill_with_leak_adjustment, read_last_winters_average
+from staff.billing.leaks import calculate_cost_of_possible_leak, read_last_winters_average
 from staff.billing.outcomes import Outcome
 
 # These causes change the average, and leave the prices as they should be.
@@ -198,7 +198,7 @@ class _BillDifferenceClassifier:
         """Return True if the amount is what the account would pay with no leak."""
         if not self.leak_slots or self.check.verdict != "lower" or self.check.lacking == "use":
             return False
-        leak = price_bill_with_leak_adjustment(self.account, self.case, self.leak_slots)
+        leak = calculate_cost_of_possible_leak(self.account, self.case, self.leak_slots)
         if leak is None:
             return False
 

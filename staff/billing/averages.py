@@ -21,7 +21,7 @@ from staff.billing.adjustments import AverageAdjustmentFinder
 from staff.billing.audit import reprice_charge_at_later_rates
 from staff.billing.calculating import BillCalculator
 from staff.billing.kept_file import KeptAccount, StoredUpload
-from staff.billing.leaks import find_winter_bills_suggesting_leak, price_bill_with_leak_adjustment
+from staff.billing.leaks import calculate_cost_of_possible_leak, find_winter_bills_suggesting_leak
 from staff.billing.old_charges import OldCharge, OldChargeFinder
 from staff.billing.run import is_account_class_left_out
 
@@ -128,7 +128,7 @@ class AverageFinder:
             new_average.average = adjusted.average
             new_average.total = adjusted.total
         elif leak_slots:
-            new_average.leak = price_bill_with_leak_adjustment(account, case, leak_slots)
+            new_average.leak = calculate_cost_of_possible_leak(account, case, leak_slots)
 
         remarks = list(account.remarks)
         if isinstance(kept, AccountHistory):

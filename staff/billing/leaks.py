@@ -53,7 +53,7 @@ def _find_leak_threshold(
     return min(least, max(usual * TIMES_THE_COOL_MONTHS, usual + margin))
 
 
-def price_bill_with_leak_adjustment(
+def calculate_cost_of_possible_leak(
     account: Account, case: Case, slots: tuple[str, ...]
 ) -> Leak | None:
     """Return the leak as the resident's own page prices it, if it can be priced."""
